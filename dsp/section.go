@@ -1,0 +1,35 @@
+package dsp
+
+import (
+	"math"
+	"math/cmplx"
+)
+
+// A Section is one second-order section of a recursive filter:
+//
+//	(B0 + B1/z + B2/z²) / (1 + A1/z + A2/z²)
+type Section struct{ B0, B1, B2, A1, A2 float64 }
+
+// A Cascade is a recursive filter made of sections in series.
+type Cascade []Section
+
+// Response returns the complex gain at a frequency in cycles per sample.
+func (c Cascade) Response(frequency float64) complex128 {
+	z := cmplx.Rect(1, -2*math.Pi*frequency)
+	h := complex(1, 0)
+	for _, s := range c {
+		h *= (complex(s.B0, 0) + z*(complex(s.B1, 0)+z*complex(s.B2, 0))) /
+			(1 + z*(complex(s.A1, 0)+z*complex(s.A2, 0)))
+	}
+	return h
+}
+
+// Stable reports whether every pole lies inside the unit circle.
+func (c Cascade) Stable() bool {
+	for _, s := range c {
+		if !(math.Abs(s.A2) < 1 && math.Abs(s.A1) < 1+s.A2) {
+			return false
+		}
+	}
+	return true
+}

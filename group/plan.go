@@ -1,0 +1,142 @@
+package group
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// A Channel is one telephone channel as the plan places it. An audio tone of a
+// hertz is on the line at CarrierHz + a (Upper) or CarrierHz − a (Lower).
+type Channel struct {
+	// Number counts from 1: supergroups from the lowest on the line upward, then
+	// their groups, then the groups' channels.
+	Number int
+	// Path is "supergroup.group.channel", such as "9.1.7". It has three parts in
+	// every plan: a run of groups outside any supergroup counts as one supergroup,
+	// and a run of channels outside any group as one group.
+	Path string
+	// CarrierHz is the virtual carrier: where 0 Hz would land.
+	CarrierHz float64
+	Sideband  Sideband
+}
+
+// A Pilot is a reference or line pilot as the plan places it on the line.
+type Pilot struct {
+	FrequencyHz float64
+	Level       level.DBm0
+	// Kind and Block are the kind and name of the [Node] that the pilot belongs to.
+	Kind  Kind
+	Block string
+	// FirstChannel to LastChannel, inclusive, are the numbers of that block's channels.
+	FirstChannel, LastChannel int
+}
+
+// A Node is a block above channel level as the plan places it on the line.
+type Node struct {
+	// Name is "line", "group.9.1", or a kind and a count from the lowest on the
+	// line: "supergroup.9", "mastergroup.2", "supermastergroup.1", "assembly.1".
+	Name string
+	Kind Kind
+	// LowHz and HighHz are where the block's basic band lands.
+	LowHz, HighHz float64
+	// Sideband is the sense of the block's channels on the line; of most of them,
+	// where they differ.
+	Sideband Sideband
+	// FirstChannel to LastChannel, inclusive, are the numbers of its channels.
+	FirstChannel, LastChannel int
+	// CarriersHz are the carriers that put the block into its parent, in turn.
+	CarriersHz []float64
+	// Sense says whether a frequency that rises in the block's basic band rises
+	// (Upper) or falls (Lower) on the line.
+	Sense Sideband
+}
+
+// A Plan is a tree of blocks, checked, with the place of everything in it worked
+// out. It never changes: its methods return copies, and goroutines may share it.
+type Plan struct {
+	name     string
+	channels []Channel
+	pilots   []Pilot
+	nodes    []Node
+	blocks   []Block  // blocks[i] is the subtree of nodes[i]
+	rising   []int    // the channels' numbers, from the lowest on the line
+	occupied interval // what Band returns
+}
+
+// NewPlan works out the plan whose line signal is root's basic band. It refuses
+// blocks that overlap, a block outside its parent's band, a pilot inside a
+// channel and two pilots on one frequency, and names both parties.
+func NewPlan(name string, root Block) (*Plan, error) {
+	p, err := surveyPlan(root)
+	if err != nil {
+		return nil, fmt.Errorf("plan %q: %w", name, err)
+	}
+	p.name = name
+	return p, nil
+}
+
+// Name returns the name that the plan was made with.
+func (p *Plan) Name() string { return p.name }
+
+// Root returns the tree, which the caller may edit to make another plan.
+func (p *Plan) Root() Block { return p.blocks[0].clone() }
+
+// Channels returns every channel; channel n is at index n − 1.
+func (p *Plan) Channels() []Channel { return slices.Clone(p.channels) }
+
+// Pilots returns every pilot, from the lowest on the line.
+func (p *Plan) Pilots() []Pilot { return slices.Clone(p.pilots) }
+
+// Nodes returns every block above channel level, in the order of their channels'
+// numbers, each parent before its children. The first is the root.
+func (p *Plan) Nodes() []Node {
+	nodes := slices.Clone(p.nodes)
+	for i := range nodes {
+		nodes[i].CarriersHz = slices.Clone(nodes[i].CarriersHz)
+	}
+	return nodes
+}
+
+// Band returns the band that the channels occupy, as the Recommendations print it:
+// out to the edges of their groups, and without the line pilots.
+func (p *Plan) Band() (lowHz, highHz float64) { return p.occupied.lowHz, p.occupied.highHz }
+
+// TopHz returns the highest frequency on the line, pilots included.
+func (p *Plan) TopHz() float64 {
+	if len(p.pilots) == 0 {
+		return p.occupied.highHz
+	}
+	return max(p.occupied.highHz, p.pilots[len(p.pilots)-1].FrequencyHz)
+}
+
+// Sub returns the plan of one node alone, in its own basic band and with its
+// pilots: the signal that a tap at that node sees.
+//
+// The new plan numbers its supergroups from its own lowest, which an inverting
+// translation makes the highest of the line. So Sub also returns, for each of the
+// new plan's channels in order, its number in p.
+func (p *Plan) Sub(nodeName string) (*Plan, []int, error) {
+	i, err := p.findNode(nodeName)
+	if err != nil {
+		return nil, nil, err
+	}
+	node := p.nodes[i]
+	sub, err := NewPlan(p.name+"/"+node.Name, p.blocks[i])
+	if err != nil {
+		return nil, nil, err
+	}
+	// Translation keeps the channels in order of frequency, or reverses them all.
+	rising := slices.DeleteFunc(slices.Clone(p.rising), func(n int) bool {
+		return n < node.FirstChannel || n > node.LastChannel
+	})
+	if node.Sense == Lower {
+		slices.Reverse(rising)
+	}
+	numbers := make([]int, len(rising))
+	for rank, n := range sub.rising {
+		numbers[n-1] = rising[rank]
+	}
+	return sub, numbers, nil
+}

@@ -1,0 +1,119 @@
+package audio
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+)
+
+type sampleKind int
+
+const (
+	signed sampleKind = iota
+	unsigned
+	floating
+	aLaw
+	muLaw
+)
+
+// An encoding is the way that one sample is stored.
+type encoding struct {
+	kind      sampleKind
+	bytes     int
+	bigEndian bool
+}
+
+func (e encoding) supported() bool {
+	switch e.kind {
+	case floating:
+		return e.bytes == 4 || e.bytes == 8
+	case aLaw, muLaw:
+		return e.bytes == 1
+	default:
+		return e.bytes >= 1 && e.bytes <= 8
+	}
+}
+
+// decode fills dst from raw, which it may overwrite.
+func (e encoding) decode(dst []float64, raw []byte) {
+	if e.bigEndian {
+		for i := range dst {
+			slices.Reverse(raw[i*e.bytes:][:e.bytes])
+		}
+	}
+	switch {
+	case e.kind == floating && e.bytes == 4:
+		for i := range dst {
+			dst[i] = float64(math.Float32frombits(binary.LittleEndian.Uint32(raw[4*i:])))
+		}
+	case e.kind == floating:
+		for i := range dst {
+			dst[i] = math.Float64frombits(binary.LittleEndian.Uint64(raw[8*i:]))
+		}
+	case e.kind == aLaw:
+		for i := range dst {
+			dst[i] = expandALaw(raw[i])
+		}
+	case e.kind == muLaw:
+		for i := range dst {
+			dst[i] = expandMuLaw(raw[i])
+		}
+	default:
+		// Samples of 12 or 20 bits fill their bytes from the top, so one rule serves all.
+		for i := range dst {
+			var word uint64
+			for _, b := range raw[i*e.bytes:][:e.bytes] {
+				word = word>>8 | uint64(b)<<56
+			}
+			if e.kind == unsigned {
+				word ^= 1 << 63
+			}
+			dst[i] = float64(int64(word)) / (1 << 63)
+		}
+	}
+}
+
+// expandALaw follows Table 1/G.711. Alternate bits are stored inverted.
+func expandALaw(code byte) float64 {
+	code ^= 0x55
+	value := 2*int(code&15) + 1
+	if segment := code >> 4 & 7; segment > 0 {
+		value = (value + 32) << (segment - 1)
+	}
+	if code&0x80 == 0 {
+		value = -value
+	}
+	return float64(value) / 4096
+}
+
+// expandMuLaw follows Table 2/G.711. All bits are stored inverted.
+func expandMuLaw(code byte) float64 {
+	code = ^code
+	value := (2*int(code&15)+33)<<(code>>4&7) - 33
+	if code&0x80 != 0 {
+		value = -value
+	}
+	return float64(value) / 8192
+}
+
+// encode appends samples to dst, little-endian, as float32 or signed integers,
+// and counts those beyond full scale that an integer cannot hold.
+func (e encoding) encode(dst []byte, samples []float32) (_ []byte, clipped int64) {
+	if e.kind == floating {
+		for _, v := range samples {
+			dst = binary.LittleEndian.AppendUint32(dst, math.Float32bits(v))
+		}
+		return dst, 0
+	}
+	fullScale := math.Ldexp(1, 8*e.bytes-1)
+	for _, v := range samples {
+		if v > 1 || v < -1 {
+			clipped++
+		}
+		word := int32(max(-fullScale, min(fullScale-1, math.RoundToEven(float64(v)*fullScale))))
+		for i := range e.bytes {
+			dst = append(dst, byte(word>>(8*i)))
+		}
+	}
+	return dst, clipped
+}

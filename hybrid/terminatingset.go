@@ -1,0 +1,61 @@
+package hybrid
+
+import "github.com/longlines-fdm/longlines/level"
+
+// The fixed delays that let causal filters follow the closed forms. They come
+// on top of the group delay of the networks themselves.
+const (
+	// EchoDelayMs is the fixed delay of the echo, and of the sidetone.
+	EchoDelayMs = 1.0
+	// ThroughDelayMs is the fixed delay between the party and a four-wire point.
+	ThroughDelayMs = 0.5
+)
+
+const samplesPerMs = sampleRateHz / 1000
+
+// A terminatingSet is the linear part of an end: pads, hybrid, loop and telephone.
+type terminatingSet struct {
+	echo, send, receive, sidetone fadingFilter
+	received, spoken              history
+}
+
+type pathTaps struct{ echo, send, receive, sidetone []float64 }
+
+func fitPaths(c Config) pathTaps {
+	if c.FourWire {
+		return pathTaps{send: []float64{1}, receive: []float64{1}}
+	}
+	var echo, send, receive, sidetone [gridPoints]complex128
+	for i := range gridPoints {
+		p := c.analoguePaths(float64(i * gridStepHz))
+		echo[i], send[i], receive[i], sidetone[i] = p.Echo, p.Send, p.Receive, p.Sidetone
+	}
+	const across, through = EchoDelayMs * samplesPerMs, ThroughDelayMs * samplesPerMs
+	t := pathTaps{
+		echo:    fit(&echo, level.Gain(-c.RPadDB-c.TPadDB), across),
+		send:    fit(&send, level.Gain(-c.SLROffsetDB-c.TPadDB), through),
+		receive: fit(&receive, level.Gain(-c.RPadDB-c.RLROffsetDB), through),
+	}
+	if !c.NoSidetone {
+		t.sidetone = fit(&sidetone, level.Gain(-c.SLROffsetDB-c.RLROffsetDB), across)
+	}
+	return t
+}
+
+func (s *terminatingSet) start(t pathTaps) {
+	s.echo.taps, s.send.taps, s.receive.taps, s.sidetone.taps = t.echo, t.send, t.receive, t.sidetone
+}
+
+func (s *terminatingSet) fadeTo(t pathTaps) {
+	s.echo.fadeTo(t.echo)
+	s.send.fadeTo(t.send)
+	s.receive.fadeTo(t.receive)
+	s.sidetone.fadeTo(t.sidetone)
+}
+
+func (s *terminatingSet) next(received, spoken float64) (send, heard float64) {
+	s.received.push(received)
+	s.spoken.push(spoken)
+	return s.send.next(&s.spoken) + s.echo.next(&s.received),
+		s.receive.next(&s.received) + s.sidetone.next(&s.spoken)
+}

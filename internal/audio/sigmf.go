@@ -44,7 +44,7 @@ func (d *decoder) readSigMFMeta() error {
 		err = json.Unmarshal(text, &meta)
 	}
 	if err != nil {
-		return fmt.Errorf("cannot read its description, %s", named(path, err).Error())
+		return fmt.Errorf("cannot read its description, %w", named(path, err))
 	}
 	g := meta.Global
 	e, ok := parseSigMFDatatype(g.Datatype)

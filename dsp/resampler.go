@@ -3,6 +3,8 @@ package dsp
 import (
 	"fmt"
 	"math"
+
+	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
 )
 
 const (
@@ -25,6 +27,7 @@ const (
 // delay: output sample 0 is the instant of input sample 0. Time is counted in
 // integers, so it never drifts.
 type Resampler struct {
+	isa      kernel.ISA
 	up, down int64 // the ratio of the rates, in lowest terms
 
 	// Row p of table is the filter for an instant p/phases of the way from one
@@ -70,7 +73,7 @@ func NewResampler(fromHz, toHz int, passHz float64) (*Resampler, error) {
 			fromHz, toHz, passHz, size, maxResamplerSize)
 	}
 
-	r := &Resampler{up: int64(up), down: int64(fromHz / divisor), taps: int(taps), phases: int64(phases)}
+	r := &Resampler{isa: kernel.Best(), up: int64(up), down: int64(fromHz / divisor), taps: int(taps), phases: int64(phases)}
 	sinc := newKaiserSinc((passHz+stopHz)/2/from, taps/2, resamplerAimDB)
 	r.table = make([]float32, (int(phases)+1)*r.taps)
 	for i := range len(r.table) / 2 {
@@ -145,18 +148,11 @@ func (r *Resampler) drain(dst []float32) []float32 {
 
 func (r *Resampler) filter(x []float32) float32 {
 	if r.phases == r.up {
-		return resamplerDot(x, r.row(r.phase))
+		return r.isa.Dot(x, r.row(r.phase))
 	}
 	row, rest := r.phase*r.phases/r.up, r.phase*r.phases%r.up
-	before, after := resamplerDot(x, r.row(row)), resamplerDot(x, r.row(row+1))
+	before, after := r.isa.Dot(x, r.row(row)), r.isa.Dot(x, r.row(row+1))
 	return before + (after-before)*float32(rest)/float32(r.up)
 }
 
 func (r *Resampler) row(phase int64) []float32 { return r.table[int(phase)*r.taps:][:r.taps] }
-
-func resamplerDot(a, b []float32) (sum float32) {
-	for i, v := range a {
-		sum += v * b[i]
-	}
-	return sum
-}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -22,6 +23,10 @@ type Paths struct {
 // leave out the fixed [Delays] and any echo control.
 func (c Config) Paths(frequencyHz float64) Paths {
 	p := c.analoguePaths(frequencyHz)
+	if c.Codec != Linear {
+		h := dsp.Cascade(portFilter[:]).Response(frequencyHz / sampleRateHz)
+		p.Echo, p.Send, p.Receive = p.Echo*h*h, p.Send*h, p.Receive*h
+	}
 	return p
 }
 

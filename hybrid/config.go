@@ -1,6 +1,10 @@
 package hybrid
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
 
 // The loudness ratings of a telephone that leaves the level of a voice file as
 // it is. Their sum is the -3 dB of Q.552 I.8.4.2. Behind that clause's 3 dB line
@@ -33,10 +37,66 @@ type Config struct {
 	SLROffsetDB, RLROffsetDB float64
 	// NoSidetone keeps the party's own voice out of their ear.
 	NoSidetone bool
+
+	// Codec puts a digital exchange port between the four-wire points and the hybrid.
+	Codec Codec
+	// EchoControl removes this end's echo, which the other party would hear.
+	EchoControl EchoControl
+	// NoNLP switches off a canceller's non-linear processor, and NoComfortNoise
+	// leaves silence where that has cut the send path.
+	NoNLP, NoComfortNoise bool
+	// Seed picks the port's idle noise and the comfort noise. [End.Change] ignores it.
+	Seed uint64
+}
+
+// A Codec is the coding law of an exchange port.
+type Codec int
+
+// The coding laws. Linear is an analogue exchange, with no port at all.
+const (
+	Linear Codec = iota
+	ALaw
+	MuLaw
+)
+
+var codecNames = [...]string{"none", "alaw", "ulaw"}
+
+// ParseCodec reads "none", "alaw" or "ulaw".
+func ParseCodec(name string) (Codec, error) { return parseName[Codec]("codec", name, codecNames[:]) }
+
+// An EchoControl is a kind of echo control device.
+type EchoControl int
+
+// The echo control devices.
+const (
+	NoEchoControl EchoControl = iota
+	Suppressor
+	Canceller
+)
+
+var echoControlNames = [...]string{"none", "suppressor", "canceller"}
+
+// ParseEchoControl reads "none", "suppressor" or "canceller".
+func ParseEchoControl(name string) (EchoControl, error) {
+	return parseName[EchoControl]("echo control", name, echoControlNames[:])
+}
+
+func parseName[T ~int](what, name string, names []string) (T, error) {
+	i := slices.Index(names, strings.ToLower(name))
+	if i < 0 {
+		return 0, fmt.Errorf("unknown %s %q: use %s", what, name, strings.Join(names, ", "))
+	}
+	return T(i), nil
 }
 
 // Validate reports the first field that is missing or out of range.
 func (c Config) Validate() error {
+	if c.Codec < Linear || c.Codec > MuLaw {
+		return fmt.Errorf("unknown codec %d: use Linear, ALaw or MuLaw", c.Codec)
+	}
+	if c.EchoControl < NoEchoControl || c.EchoControl > Canceller {
+		return fmt.Errorf("unknown echo control %d: use NoEchoControl, Suppressor or Canceller", c.EchoControl)
+	}
 	if c.FourWire {
 		return nil
 	}

@@ -1,12 +1,17 @@
 package hybrid
 
-import "math"
+import (
+	"math"
+	"math/rand/v2"
+)
 
 // An End is everything between a circuit's four-wire points and one party. It
 // is not safe for concurrent use.
 type End struct {
-	config Config
-	set    terminatingSet
+	config  Config
+	control echoController
+	port    digitalPort
+	set     terminatingSet
 }
 
 // NewEnd fits the filters of an end. It starts from silence.
@@ -15,17 +20,23 @@ func NewEnd(c Config) (*End, error) {
 		return nil, err
 	}
 	e := &End{config: c}
+	random := rand.New(rand.NewPCG(c.Seed, 0))
+	e.control.start(c, random)
+	e.port.configure(c)
+	e.port.random, e.port.used.value = random, e.port.used.goal
 	e.set.start(fitPaths(c))
 	return e, nil
 }
 
 // Change fades to a new Config over the next 20 ms. The signals in flight are
-// kept. After an error nothing has changed.
+// kept, and so is what a canceller has learnt. After an error nothing has changed.
 func (e *End) Change(c Config) error {
 	if err := c.Validate(); err != nil {
 		return err
 	}
 	e.config = c
+	e.control.configure(c)
+	e.port.configure(c)
 	e.set.fadeTo(fitPaths(c))
 	return nil
 }
@@ -39,15 +50,27 @@ func (e *End) Process(send, heard, received, spoken []float32) {
 		panic("hybrid: the four signals differ in length")
 	}
 	for i := range received {
-		s, h := e.set.next(float64(received[i]), float64(spoken[i]))
-		send[i], heard[i] = narrow(s), narrow(h)
+		far := widen(received[i])
+		s, h := e.set.next(e.port.receive(e.control.receive(far)), widen(spoken[i]))
+		send[i], heard[i] = narrow(e.control.send(e.port.send(s), far)), narrow(h)
 	}
 }
 
-// narrow rounds to a float32 that is not subnormal.
+// widen takes a sample that is not finite as silence: it would stay in the filters for ever.
+func widen(x float32) float64 {
+	if !(math.Abs(float64(x)) <= math.MaxFloat32) {
+		return 0
+	}
+	return float64(x)
+}
+
+// narrow rounds to a float32 that is finite and not subnormal.
 func narrow(x float64) float32 {
 	if math.Abs(x) < 0x1p-126 {
 		return 0
+	}
+	if math.Abs(x) > math.MaxFloat32 {
+		x = math.Copysign(math.MaxFloat32, x)
 	}
 	return float32(x)
 }
@@ -57,10 +80,14 @@ type Delays struct{ SendMs, ReceiveMs, EchoMs float64 }
 
 // Delays returns the fixed delays that such an end adds.
 func (c Config) Delays() Delays {
-	if c.FourWire {
-		return Delays{}
+	var port float64
+	if c.Codec != Linear {
+		port = PortDelayMs
 	}
-	return Delays{ThroughDelayMs, ThroughDelayMs, EchoDelayMs}
+	if c.FourWire {
+		return Delays{SendMs: port, ReceiveMs: port}
+	}
+	return Delays{ThroughDelayMs + port, ThroughDelayMs + port, EchoDelayMs + 2*port}
 }
 
 // Delays returns the fixed delays that the end adds at present.

@@ -3,6 +3,9 @@ package hybrid
 import (
 	"math"
 	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/dsp/fourier"
 )
 
 const (
@@ -10,94 +13,131 @@ const (
 	bandLowHz    = 300
 	bandHighHz   = 3400
 
-	gridStepHz = 10
-	gridPoints = sampleRateHz/2/gridStepHz + 1
-
 	minTaps = 32
-	maxTaps = 256
+	maxTaps = 2048 // only a sharp resonance needs so many
 
-	fitError     = 0.02  // the aim in the band: 0.17 dB and 1.1°
-	fitOvershoot = 0.01  // the aim outside it: no more than 0.09 dB above the closed form
-	fitRounds    = 24    // of reweighting, for each length of filter
-	fitFloor     = 0.01  // errors in a smaller gain count as if it were this large
-	fitCeiling   = 100.0 // a lossless resonance is cut off at this gain
+	fitError   = 0.02  // the aim in the band: 0.17 dB and 1.1°
+	fitFloor   = 0.01  // an error in a smaller gain counts as if the gain were this
+	fitCeiling = 100.0 // a lossless resonance is cut off at this gain
+	fitRounds  = 32    // of reweighting, for each length of filter
 )
 
-// A fitter finds a causal filter for a response known on the grid.
-//
-// An analogue network's response does not end at 4 kHz, so its samples ring
-// before time zero, and a few samples of delay make room for that. Least squares
-// does the rest: each round gives more weight to the frequencies in the band that
-// are still wrong, and to those outside it that have too much gain.
-type fitter struct {
-	want   [gridPoints]complex128 // the response, delayed
-	size   [gridPoints]float64    // what an error is measured against
-	turn   [gridPoints]complex128 // one sample of advance
-	target [gridPoints]complex128
-	weight [gridPoints]float64
+// A fitGoal describes a path that a filter is to follow.
+type fitGoal struct {
+	response  func(frequencyHz float64) complex128
+	gain      float64 // of the pads, which the response includes
+	delay     int     // in samples
+	overshoot float64 // the relative excess of gain that is allowed outside the band
 }
 
-// fit returns the taps of a filter that follows response, delay samples late.
-// The gain is that of the path's pads, which the response includes.
-func fit(response *[gridPoints]complex128, gain float64, delay int) []float64 {
-	var f fitter
-	for i, h := range response {
-		h /= complex(gain, 0)
-		if size := cmplx.Abs(h); size > fitCeiling {
-			h *= complex(fitCeiling/size, 0)
-		}
-		f.size[i] = max(cmplx.Abs(h), fitFloor)
-		hz := float64(i * gridStepHz)
-		if hz > bandHighHz { // a real filter has a real gain at 4 kHz
-			h = complex(real(h), imag(h)*math.Cos(math.Pi/2*(hz-bandHighHz)/(sampleRateHz/2-bandHighHz)))
-		}
-		w := 2 * math.Pi * hz / sampleRateHz
-		f.want[i], f.turn[i] = h*cmplx.Rect(1, -w*float64(delay)), cmplx.Rect(1, w)
-	}
+// fit returns the shortest causal filter that meets the goal, or else the nearest.
+//
+// An analogue network's response does not end at 4 kHz, so its samples ring
+// before time zero, and the delay makes room for that. Least squares does the
+// rest: each round gives more weight to the frequencies in the band that are
+// still wrong, and to those outside it that have too much gain.
+func fit(goal fitGoal) []float64 {
 	var best []float64
 	least := math.Inf(1)
 	for n := minTaps; n <= maxTaps && least > 1; n *= 2 {
-		f.reset()
+		if n > 128 && least < 2 {
+			break // near enough not to be worth a long filter
+		}
+		f := newFitter(goal, max(800, 8*n))
 		for round := 0; round < fitRounds && least > 1; round++ {
 			taps, ok := f.solve(n)
 			if !ok {
 				break
 			}
-			if miss := f.reweight(taps); miss < least {
+			miss := f.reweight(taps)
+			// More taps have to earn their place.
+			if miss < least && (n == len(best) || miss < 0.9*least || miss <= 1) {
 				best, least = taps, miss
+			}
+			if n > 128 && round >= fitRounds/4 && miss > 20 {
+				break // hopeless, and each round is dear
 			}
 		}
 	}
 	for i := range best {
-		best[i] *= gain
+		best[i] *= goal.gain
 	}
 	return best
 }
 
-func inBand(point int) bool { return point*gridStepHz >= bandLowHz && point*gridStepHz <= bandHighHz }
+// A fitter is one weighted least-squares problem on a grid from 0 to 4 kHz.
+type fitter struct {
+	points    []fitPoint
+	overshoot float64
+	fft       *fourier.FFT
+	spectrum  []complex128
+	sequence  []float64
+}
 
-func (f *fitter) reset() {
-	f.target = f.want
-	for i, size := range f.size {
-		f.weight[i] = 1 / (size * size)
-		if !inBand(i) {
-			f.weight[i] *= 0.003
-		}
+type fitPoint struct {
+	target complex128
+	size   float64 // what an error is measured against
+	weight float64
+	inBand bool
+}
+
+func newFitter(goal fitGoal, fftSize int) *fitter {
+	f := &fitter{
+		points:    make([]fitPoint, fftSize/2+1),
+		overshoot: goal.overshoot,
+		fft:       fourier.NewFFT(fftSize),
+		spectrum:  make([]complex128, fftSize/2+1),
+		sequence:  make([]float64, fftSize),
 	}
+	for i := range f.points {
+		hz := float64(i*sampleRateHz) / float64(fftSize)
+		h := goal.response(hz) / complex(goal.gain, 0)
+		if size := cmplx.Abs(h); size > fitCeiling {
+			h *= complex(fitCeiling/size, 0)
+		}
+		p := fitPoint{size: max(cmplx.Abs(h), fitFloor), inBand: hz >= bandLowHz && hz <= bandHighHz}
+		if p.weight = 1 / (p.size * p.size); !p.inBand {
+			p.weight *= 0.003
+		}
+		if hz > bandHighHz { // a real filter has a real gain at 4 kHz
+			h = complex(real(h), imag(h)*math.Cos(math.Pi/2*(hz-bandHighHz)/(sampleRateHz/2-bandHighHz)))
+		}
+		p.target = h * cmplx.Rect(1, -2*math.Pi*hz/sampleRateHz*float64(goal.delay))
+		f.points[i] = p
+	}
+	return f
 }
 
 // solve returns the n taps of least weighted squared error.
 func (f *fitter) solve(n int) ([]float64, bool) {
-	auto, cross := make([]float64, n), make([]float64, n)
-	for i, w := range f.weight {
-		z := complex(w, 0)
-		for k := range n {
-			auto[k] += real(z)
-			cross[k] += real(z * f.target[i])
-			z *= f.turn[i]
-		}
+	for i, p := range f.points {
+		f.spectrum[i] = complex(p.weight, 0)
 	}
-	return solveToeplitz(auto, cross)
+	auto := slices.Clone(f.fft.Sequence(f.sequence, f.spectrum)[:n])
+	for i, p := range f.points {
+		f.spectrum[i] *= p.target
+	}
+	return solveToeplitz(auto, f.fft.Sequence(f.sequence, f.spectrum)[:n])
+}
+
+// reweight prepares the next round, and returns the worst miss as a multiple of its aim.
+func (f *fitter) reweight(taps []float64) (worst float64) {
+	clear(f.sequence[copy(f.sequence, taps):])
+	for i, got := range f.fft.Coefficients(f.spectrum, f.sequence) {
+		p := &f.points[i]
+		var miss float64
+		if p.inBand {
+			miss = cmplx.Abs(got-p.target) / p.size / fitError
+		} else {
+			excess := cmplx.Abs(got) / p.size
+			if miss = (excess - 1) / f.overshoot; miss > 0.5 {
+				p.target = got * complex(0.9/excess, 0)
+			}
+		}
+		p.weight *= min(max(miss/0.7, 1), 2)
+		worst = max(worst, miss)
+	}
+	return worst
 }
 
 // solveToeplitz solves a symmetric Toeplitz system, given its first row, by
@@ -126,23 +166,4 @@ func solveToeplitz(row, right []float64) ([]float64, bool) {
 		}
 	}
 	return x, true
-}
-
-// reweight prepares the next round, and returns the worst miss as a multiple of its aim.
-func (f *fitter) reweight(taps []float64) (worst float64) {
-	for i, size := range f.size {
-		var got complex128
-		for k := len(taps) - 1; k >= 0; k-- {
-			got = got*cmplx.Conj(f.turn[i]) + complex(taps[k], 0)
-		}
-		miss := cmplx.Abs(got-f.want[i]) / size / fitError
-		if !inBand(i) {
-			if miss = (cmplx.Abs(got)/size - 1) / fitOvershoot; miss > 0.5 {
-				f.target[i] = got * complex(0.9*size/cmplx.Abs(got), 0)
-			}
-		}
-		f.weight[i] *= min(max(miss/0.7, 1), 2)
-		worst = max(worst, miss)
-	}
-	return worst
 }

@@ -25,19 +25,32 @@ func fitPaths(c Config) pathTaps {
 	if c.FourWire {
 		return pathTaps{send: []float64{1}, receive: []float64{1}}
 	}
-	var echo, send, receive, sidetone [gridPoints]complex128
-	for i := range gridPoints {
-		p := c.analoguePaths(float64(i * gridStepHz))
-		echo[i], send[i], receive[i], sidetone[i] = p.Echo, p.Send, p.Receive, p.Sidetone
+	// The four fits ask for much the same frequencies.
+	known := make(map[float64]Paths, 512)
+	at := func(hz float64) Paths {
+		p, ok := known[hz]
+		if !ok {
+			p = c.analoguePaths(hz)
+			known[hz] = p
+		}
+		return p
 	}
-	const across, through = EchoDelayMs * samplesPerMs, ThroughDelayMs * samplesPerMs
+	const (
+		across, through = EchoDelayMs * samplesPerMs, ThroughDelayMs * samplesPerMs
+		// Only the echo is inside the four-wire loop, where extra gain could sing.
+		tight, loose = 0.01, 0.4
+	)
 	t := pathTaps{
-		echo:    fit(&echo, level.Gain(-c.RPadDB-c.TPadDB), across),
-		send:    fit(&send, level.Gain(-c.SLROffsetDB-c.TPadDB), through),
-		receive: fit(&receive, level.Gain(-c.RPadDB-c.RLROffsetDB), through),
+		echo: fit(fitGoal{func(hz float64) complex128 { return at(hz).Echo },
+			level.Gain(-c.RPadDB - c.TPadDB), across, tight}),
+		send: fit(fitGoal{func(hz float64) complex128 { return at(hz).Send },
+			level.Gain(-c.SLROffsetDB - c.TPadDB), through, loose}),
+		receive: fit(fitGoal{func(hz float64) complex128 { return at(hz).Receive },
+			level.Gain(-c.RPadDB - c.RLROffsetDB), through, loose}),
 	}
 	if !c.NoSidetone {
-		t.sidetone = fit(&sidetone, level.Gain(-c.SLROffsetDB-c.RLROffsetDB), across)
+		t.sidetone = fit(fitGoal{func(hz float64) complex128 { return at(hz).Sidetone },
+			level.Gain(-c.SLROffsetDB - c.RLROffsetDB), across, loose})
 	}
 	return t
 }

@@ -1,0 +1,130 @@
+package dsp
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
+)
+
+// The banks' delays, in frames. Both are pure: the same at every frequency.
+const (
+	SynthesisDelayFrames = kernel.BranchTaps / 2
+	AnalysisDelayFrames  = kernel.BranchTaps/2 - 1
+)
+
+// BankMultiple divides the number of lanes of a bank.
+const BankMultiple = vectorFFT
+
+// bankFrames is how many frames pass through the branches at a time.
+const bankFrames = 16
+
+// BankLane returns the lane of a bank that carries a frequency of the wideband
+// signal, given in cycles per frame.
+//
+// A bank of n lanes joins frames of n complex signals to frames of n real samples.
+// It cuts the band into n slots, each half a cycle per frame wide. Lane i holds
+// the frequencies from i to i+½, modulo n. So the even slots come first, and the
+// odd ones follow, from the top down, as their mirror images at negative
+// frequencies. In that order one complex FFT of n points does the whole job.
+func BankLane(lanes int, frequency float64) (lane int, mirrored bool) {
+	slot := int(2 * frequency)
+	if slot%2 == 0 {
+		return slot / 2, false
+	}
+	return lanes - 1 - slot/2, true
+}
+
+// BankGain returns the gain of either bank at a frequency of the wideband signal,
+// in cycles per frame, through the lane that BankLane names. It is 1 in the middle
+// of a slot and falls by a fraction of a decibel at the edges.
+func BankGain(frequency float64) float64 { return prototypeGain(math.Mod(frequency, 0.5) - 0.25) }
+
+type bank struct {
+	isa      kernel.ISA
+	fft      *stockham
+	branches *kernel.Branches
+	middle   ComplexFrames // between the transform and the branches
+}
+
+// newBank folds the prototype, the signs of the quarter-turn that each frame adds,
+// and the gain into the branches. tap gives the time, in frames from the
+// prototype's centre, and the sign of a tap of branch zero.
+func newBank(lanes int, gain float64, twiddle func(time float64) complex128, tap func(p int) (time, sign float64)) (bank, error) {
+	fft, err := newStockham(lanes)
+	if err != nil || lanes%BankMultiple != 0 {
+		return bank{}, fmt.Errorf("dsp: no bank of %d lanes: use %d times a product of 2, 3 and 5", lanes, BankMultiple)
+	}
+	branches := kernel.NewBranches(lanes, func(i int) (taps [kernel.BranchTaps]float64, _ complex128) {
+		offset := float64(i) / float64(lanes)
+		for p := range taps {
+			time, sign := tap(p)
+			taps[p] = gain * sign * prototype(time+offset)
+		}
+		return taps, twiddle(offset)
+	})
+	return bank{fft.isa, fft, branches, NewComplexFrames(lanes, bankFrames)}, nil
+}
+
+// A Synthesiser is a twice-oversampled polyphase synthesis bank. Its output is the
+// real part of the sum of its lanes, each interpolated into its own slot: see
+// [BankLane]. The images of a signal within its slot are over 100 dB down.
+type Synthesiser struct{ bank }
+
+// NewSynthesiser returns a bank whose number of lanes is BankMultiple times a product of 2, 3 and 5.
+func NewSynthesiser(lanes int) (*Synthesiser, error) {
+	b, err := newBank(lanes, 1,
+		func(time float64) complex128 { return unitPhasor((time - SynthesisDelayFrames) / 4) },
+		func(p int) (time, sign float64) {
+			return float64(p - SynthesisDelayFrames), [...]float64{1, -1, -1, 1}[p%4]
+		})
+	if err != nil {
+		return nil, err
+	}
+	return &Synthesiser{b}, nil
+}
+
+// Process turns each frame of src into one frame of dst.
+func (s *Synthesiser) Process(dst []float32, src ComplexFrames) {
+	lanes := s.fft.n
+	mustHave(lanes, src.lanes)
+	mustHave(src.count*lanes, len(dst))
+	for done := 0; done < src.count; done += bankFrames {
+		n := min(bankFrames, src.count-done)
+		for i := range n {
+			s.fft.transform(s.middle.frame(i).Swapped(), src.frame(done+i).Swapped())
+		}
+		s.isa.Synthesise(dst[done*lanes:][:n*lanes], s.middle.planes, s.middle.stride, s.branches)
+	}
+}
+
+// An Analyser is the analysis bank that undoes a [Synthesiser]. A lane also picks
+// up the nearer parts of the slots on either side, without aliasing into its own.
+type Analyser struct{ bank }
+
+// NewAnalyser returns a bank whose number of lanes is BankMultiple times a product of 2, 3 and 5.
+func NewAnalyser(lanes int) (*Analyser, error) {
+	b, err := newBank(lanes, 2/float64(lanes),
+		func(time float64) complex128 { return unitPhasor(-(time + AnalysisDelayFrames) / 4) },
+		func(p int) (time, sign float64) {
+			return float64(AnalysisDelayFrames - p), [...]float64{1, 1, -1, -1}[p%4]
+		})
+	if err != nil {
+		return nil, err
+	}
+	return &Analyser{b}, nil
+}
+
+// Process turns each frame of src into one frame of dst.
+func (a *Analyser) Process(dst ComplexFrames, src []float32) {
+	lanes := a.fft.n
+	mustHave(lanes, dst.lanes)
+	mustHave(dst.count*lanes, len(src))
+	for done := 0; done < dst.count; done += bankFrames {
+		n := min(bankFrames, dst.count-done)
+		a.isa.Analyse(a.middle.planes, a.middle.stride, src[done*lanes:][:n*lanes], a.branches)
+		for i := range n {
+			a.fft.transform(dst.frame(done+i), a.middle.frame(i))
+		}
+	}
+}

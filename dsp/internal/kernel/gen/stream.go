@@ -1,0 +1,101 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+)
+
+// fir keeps eight vectors of sums. Taps one vector apart need the same inputs,
+// shifted by one sum, so each load feeds two multiply-adds.
+func (t *target) fir(name string, accumulate bool) {
+	const sums = 8
+	t.function(name, "(dst, src, taps *float32, n, length int)")
+	dst, src := argument("dst"), argument("src")
+	taps, length := argument("taps"), argument("length")
+	loop("outputs", argument("n"), sums*t.lanes, func() {
+		var sum [sums]vec
+		for i := range sum {
+			if accumulate {
+				sum[i] = t.load(t.at(dst, i))
+			} else {
+				sum[i] = t.zero()
+			}
+		}
+		x, tap := duplicate(src), duplicate(taps)
+		loop("taps", duplicate(length), 2*t.lanes, func() {
+			for shift := range t.lanes {
+				near, far := t.broadcast(tap, shift), t.broadcast(tap, shift+t.lanes)
+				for i := range sums + 1 {
+					v := t.load(t.at(x, i).Offset(shift * floatBytes))
+					if i < sums {
+						addProduct(sum[i], v, near)
+					}
+					if i > 0 {
+						addProduct(sum[i-1], v, far)
+					}
+				}
+			}
+			advance(2*t.bytes(), x, tap)
+		})
+		for i, v := range sum {
+			build.VMOVUPS(v, t.at(dst, i))
+		}
+		advance(sums*t.bytes(), dst, src)
+	})
+	finish()
+}
+
+func (t *target) dot() {
+	t.function("dot", "(a, b *float32, n int) float32")
+	a, b := argument("a"), argument("b")
+	sum := [4]vec{t.zero(), t.zero(), t.zero(), t.zero()}
+	loop("vectors", argument("n"), len(sum)*t.lanes, func() {
+		for i := range sum {
+			addProduct(sum[i], t.load(t.at(a, i)), t.at(b, i))
+		}
+		advance(len(sum)*t.bytes(), a, b)
+	})
+	build.Store(t.total(t.add(t.add(sum[0], sum[1]), t.add(sum[2], sum[3]))), build.ReturnIndex(0))
+	finish()
+}
+
+// pointwise emits dst[i] = body(src[i]), a vector at a time.
+func (t *target) pointwise(body func(x vec, dst operand.Mem) vec) {
+	dst, src := argument("dst"), argument("src")
+	loop("vector", argument("n"), t.lanes, func() {
+		build.VMOVUPS(body(t.load(t.at(src, 0)), t.at(dst, 0)), t.at(dst, 0))
+		advance(t.bytes(), dst, src)
+	})
+	finish()
+}
+
+func (t *target) scale() {
+	t.function("scale", "(dst, src *float32, n int, gain float32)")
+	gain := t.scalar("gain")
+	t.pointwise(func(x vec, _ operand.Mem) vec { return t.mul(x, gain) })
+}
+
+func (t *target) addScaled() {
+	t.function("addScaled", "(dst, src *float32, n int, gain float32)")
+	gain := t.scalar("gain")
+	t.pointwise(func(x vec, dst operand.Mem) vec {
+		build.VFMADD213PS(dst, gain, x)
+		return x
+	})
+}
+
+func (t *target) distort() {
+	t.function("distort", "(dst, src *float32, n int, square, cube, limit float32)")
+	square, cube, limit := t.scalar("square"), t.scalar("cube"), t.scalar("limit")
+	floor := t.sub(t.zero(), limit)
+	guard := t.load(t.constant(subnormalGuard))
+	t.pointwise(func(x vec, _ operand.Mem) vec {
+		clipped := t.apply(build.VMAXPS, t.apply(build.VMINPS, x, limit), floor)
+		y := t.sub(clipped, x)
+		power := t.load(guard)
+		addProduct(power, clipped, clipped)
+		build.VFMADD213PS(square, cube, clipped)
+		addProduct(y, power, clipped)
+		return y
+	})
+}

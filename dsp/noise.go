@@ -1,0 +1,49 @@
+package dsp
+
+import (
+	"math/rand/v2"
+
+	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
+)
+
+// Noise is a source of white Gaussian noise. Its peaks reach 6.6 times its r.m.s. value.
+type Noise struct {
+	isa   kernel.ISA
+	state kernel.Random
+	rms   float32
+	batch [kernel.GaussianBatch]float32
+	left  int // how many samples at the end of batch are unused
+}
+
+// NewNoise returns a source. Sources that differ in seed or stream are independent.
+func NewNoise(rms float64, seed, stream uint64) *Noise {
+	n := &Noise{isa: kernel.Best(), rms: float32(rms)}
+	random := rand.NewPCG(seed, stream)
+	for word := range n.state {
+		for lane := range n.state[word] {
+			n.state[word][lane] = uint32(random.Uint64() >> 32)
+		}
+	}
+	return n
+}
+
+// Fill writes the next samples.
+func (n *Noise) Fill(dst []float32) {
+	// The kernel makes two passes, so it is fed pieces that stay in the cache.
+	const piece = 128 * kernel.GaussianBatch
+	for len(dst) > 0 {
+		var done int
+		switch {
+		case n.left > 0:
+			done = copy(dst, n.batch[len(n.batch)-n.left:])
+			n.left -= done
+		case len(dst) < len(n.batch):
+			n.isa.Gaussian(n.batch[:], &n.state, n.rms)
+			n.left = len(n.batch)
+		default:
+			done = min(len(dst)-len(dst)%len(n.batch), piece)
+			n.isa.Gaussian(dst[:done], &n.state, n.rms)
+		}
+		dst = dst[done:]
+	}
+}

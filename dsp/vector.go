@@ -1,0 +1,38 @@
+package dsp
+
+import "github.com/longlines-fdm/longlines/dsp/internal/kernel"
+
+// Vectors is arithmetic on whole slices. The slices of a call have equal lengths,
+// and dst may be src.
+type Vectors struct{ isa kernel.ISA }
+
+// NewVectors selects the kernels.
+func NewVectors() Vectors { return Vectors{kernel.Best()} }
+
+// Scale sets dst to gain·src.
+func (v Vectors) Scale(dst, src []float32, gain float32) {
+	mustHave(len(dst), len(src))
+	v.isa.Scale(dst, src, gain)
+}
+
+// AddScaled adds gain·src to dst.
+func (v Vectors) AddScaled(dst, src []float32, gain float32) {
+	mustHave(len(dst), len(src))
+	v.isa.AddScaled(dst, src, gain)
+}
+
+// Dot returns Σ a[i]·b[i].
+func (v Vectors) Dot(a, b []float32) float32 {
+	mustHave(len(a), len(b))
+	return v.isa.Dot(a, b)
+}
+
+// A Nonlinearity is a memoryless amplifier of unit gain. It clips its input x to c,
+// within ±Limit, and gives c + Square·c² + Cube·c³.
+type Nonlinearity struct{ Square, Cube, Limit float64 }
+
+// Distortion sets dst to what the amplifier adds: its output less its input.
+func (v Vectors) Distortion(dst, src []float32, n Nonlinearity) {
+	mustHave(len(dst), len(src))
+	v.isa.Distort(dst, src, float32(n.Square), float32(n.Cube), float32(n.Limit))
+}

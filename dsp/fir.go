@@ -16,6 +16,7 @@ const firChunk = 18 * kernel.ConvolveOutputs
 type FIR struct {
 	isa      kernel.ISA
 	reversed []float32
+	unused   int       // how many zeros at the start of reversed need no work
 	window   []float32 // len(reversed) samples of history, then a chunk of input
 	tail     []float32
 }
@@ -26,7 +27,7 @@ func NewFIR(taps []float64) (*FIR, error) {
 		return nil, errors.New("dsp: an FIR needs at least one tap, and all must be finite")
 	}
 	length := roundUp(len(taps), kernel.ConvolveTaps)
-	f := &FIR{kernel.Best(), Floats(length), Floats(length + firChunk), Floats(kernel.ConvolveOutputs)}
+	f := &FIR{kernel.Best(), Floats(length), 0, Floats(length + firChunk), Floats(kernel.ConvolveOutputs)}
 	f.SetTaps(taps)
 	return f, nil
 }
@@ -35,6 +36,7 @@ func NewFIR(taps []float64) (*FIR, error) {
 // taps than the filter was made for.
 func (f *FIR) SetTaps(taps []float64) {
 	clear(f.reversed)
+	f.unused = len(f.reversed) - roundUp(max(len(taps), 1), kernel.ConvolveTaps)
 	for i, tap := range taps {
 		f.reversed[len(f.reversed)-1-i] = float32(tap)
 	}
@@ -48,16 +50,16 @@ func (f *FIR) Add(dst, src []float32) { f.run(dst, src, true) }
 
 func (f *FIR) run(dst, src []float32, add bool) {
 	mustHave(len(dst), len(src))
-	history := len(f.reversed)
+	history, taps, window := len(f.reversed), f.reversed[f.unused:], f.window[1+f.unused:]
 	for len(src) > 0 {
 		n := copy(f.window[history:], src)
 		whole := n - n%kernel.ConvolveOutputs
 		if whole > 0 {
-			f.isa.Convolve(dst[:whole], f.window[1:], f.reversed, add)
+			f.isa.Convolve(dst[:whole], window, taps, add)
 		}
 		if whole < n { // the same kernel, so that rounding does not depend on the chunks
 			copy(f.tail, dst[whole:n])
-			f.isa.Convolve(f.tail, f.window[1+whole:], f.reversed, add)
+			f.isa.Convolve(f.tail, window[whole:], taps, add)
 			copy(dst[whole:n], f.tail)
 		}
 		copy(f.window, f.window[n:n+history])

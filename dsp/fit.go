@@ -4,9 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/cmplx"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -54,24 +52,4 @@ func FitFIR(taps int, from, to float64, want Response) ([]float64, error) {
 		return nil, errors.New("dsp: the response spans too many decibels to fit")
 	}
 	return solution.RawVector().Data, nil
-}
-
-// MinimumPhase returns the causal response of least delay whose magnitude is gain,
-// which must be positive from 0 to 0.5.
-func MinimumPhase(gain func(frequency float64) float64) Response {
-	// Folding the cepstrum onto positive time makes the phase the Hilbert transform of the log magnitude.
-	const n = 2048
-	fft := fourier.NewFFT(n)
-	logs := make([]complex128, n/2+1)
-	for k := range logs {
-		logs[k] = complex(math.Log(gain(float64(k)/n)), 0)
-	}
-	cepstrum := fft.Sequence(nil, logs)
-	clear(cepstrum[n/2:])
-	fft.Coefficients(logs, cepstrum)
-	return func(frequency float64) complex128 {
-		k := min(int(frequency*n), n/2-1)
-		part := frequency*n - float64(k)
-		return cmplx.Rect(gain(frequency), 2*(imag(logs[k])*(1-part)+imag(logs[k+1])*part)/n)
-	}
 }

@@ -27,6 +27,9 @@ func NewNoise(rms float64, seed, stream uint64) *Noise {
 	return n
 }
 
+// SetRMS changes the level. Up to 15 samples that are already made keep the old one.
+func (n *Noise) SetRMS(rms float64) { n.rms = float32(rms) }
+
 // Fill writes the next samples.
 func (n *Noise) Fill(dst []float32) {
 	// The kernel makes two passes, so it is fed pieces that stay in the cache.

@@ -68,6 +68,10 @@ type Limiter struct {
 // A Modulator turns real signals into single-sideband ones. The real part of a
 // lane's output is the filtered input, moved in frequency by its carrier.
 type Modulator struct {
+	// Wobble, if set, is called once a frame, and multiplies every lane by a slowly
+	// varying gain: amplitude and phase modulation common to all the carriers.
+	Wobble func() complex64
+
 	weaver
 	limitSquared, release float32
 }
@@ -78,7 +82,7 @@ func NewModulator(f SidebandFilter, limiter Limiter, lanes int) (*Modulator, err
 	if err != nil {
 		return nil, err
 	}
-	m := &Modulator{w, math.MaxFloat32, float32(math.Exp(-2 / max(limiter.ReleaseFrames, 1)))}
+	m := &Modulator{nil, w, math.MaxFloat32, float32(math.Exp(-2 / max(limiter.ReleaseFrames, 1)))}
 	if limiter.Peak > 0 {
 		m.limitSquared = float32(limiter.Peak * limiter.Peak)
 	}
@@ -96,6 +100,9 @@ func (m *Modulator) Process(dst ComplexFrames, src []float32) {
 	for done := 0; done < dst.count; {
 		phasors := m.step(dst.count-done, 2*m.gain) // one sideband holds half the amplitude
 		n := len(phasors)
+		for i := 0; m.Wobble != nil && i < n; i++ {
+			phasors[i] *= m.Wobble()
+		}
 		tile := m.tile[:n*kernel.TileRow]
 		for _, t := range m.active {
 			lane := t * kernel.TileLanes

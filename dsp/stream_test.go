@@ -159,12 +159,14 @@ func TestFitFIRMakesAFractionalDelay(t *testing.T) {
 	}
 }
 
-func TestMinimumPhaseRecoversAKnownFilter(t *testing.T) {
-	taps := []float64{1, -0.9, 0.3} // both zeros are inside the unit circle
-	response := dsp.MinimumPhase(func(f float64) float64 { return cmplx.Abs(dsp.TapResponse(taps, f)) })
-	for i, tap := range must(dsp.FitFIR(3, 0, 0.5, response)) {
-		if math.Abs(tap-taps[i]) > 1e-4 {
-			t.Errorf("tap %d is %g, want %g", i, tap, taps[i])
+func TestCepstrumRecoversAKnownFilter(t *testing.T) {
+	taps := []float64{2, -0.9, 0.3, 0, 0} // both zeros are inside the unit circle
+	c := dsp.NewCepstrum(64, func(f float64) float64 { return math.Log(cmplx.Abs(dsp.TapResponse(taps, f))) })
+	direct := make([]float64, len(taps))
+	c.Taps(direct)
+	for i, fitted := range must(dsp.FitFIR(len(taps), 0, 0.5, c.Response)) {
+		if math.Abs(fitted-taps[i]) > 1e-6 || math.Abs(direct[i]-taps[i]) > 1e-6 {
+			t.Errorf("tap %d is %g by recursion and %g by fitting, want %g", i, direct[i], fitted, taps[i])
 		}
 	}
 }

@@ -51,6 +51,8 @@ type Node struct {
 	// Sense says whether a frequency that rises in the block's basic band rises
 	// (Upper) or falls (Lower) on the line.
 	Sense Sideband
+	// OriginHz is where 0 Hz of the basic band lands: the block's virtual carrier.
+	OriginHz float64
 }
 
 // A Plan is a tree of blocks, checked, with the place of everything in it worked

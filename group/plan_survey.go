@@ -93,7 +93,7 @@ func (s *planSurvey) visit(c Child, toLine transposition) (string, error) {
 
 	node := Node{
 		Name: name, Kind: b.Kind, LowHz: onLine.lowHz, HighHz: onLine.highHz,
-		Sideband: commonSideband(p.channels[first-1:]), Sense: toLine.sense,
+		Sideband: commonSideband(p.channels[first-1:]), Sense: toLine.sense, OriginHz: toLine.at(0),
 		FirstChannel: first, LastChannel: last,
 	}
 	for _, t := range c.Translations {

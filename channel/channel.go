@@ -1,0 +1,112 @@
+// Package channel is the channel modem of G.232, which turns a voice into a single
+// sideband and back.
+//
+// A real channel bank has a minimum-phase filter, with little delay in mid-band and
+// more at the edges. Here it is an elliptic low-pass filter moved up to 1850 Hz. That
+// makes a one-sided filter at 8 kHz, which passes 300 to 3400 Hz and stops both the
+// other sideband and the pilots at -80 and 3920 Hz. The same filter serves to send
+// and to receive.
+//
+// The limiter acts on the envelope of the one-sided signal. A clipper at 8 kHz would
+// fold the harmonics of a loud tone back into the band.
+package channel
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+const (
+	// RateHz is the sample rate of voice signals. One sample period is a frame.
+	RateHz = 8000
+	// LowHz and HighHz bound the band that a channel carries.
+	LowHz, HighHz = 300, 3400
+	// Limit is the level of the loudest tone that the limiter lets out. It is a
+	// design value between the +3.5 dBm0 of G.232 §7 and the +12 dBm0 of §8.
+	Limit level.DBm0 = 9
+
+	centreHz         = (LowHz + HighHz) / 2
+	edgeHz           = 1560
+	referenceHz      = 800 // G.232 §1
+	limiterReleaseMs = 20
+)
+
+// A Grade names a quality of channel filter.
+type Grade string
+
+const (
+	// Precision keeps every unwanted product 70 dB down.
+	Precision Grade = "precision"
+	// Typical is nearer to real plant, and still meets G.232.
+	Typical Grade = "typical"
+	// Faulty fails G.232 §9.2: a loud neighbour is heard, inverted.
+	Faulty Grade = "faulty"
+)
+
+// Equipment is one design of channel modem. It holds no signal, and goroutines may share it.
+type Equipment struct{ filter dsp.SidebandFilter }
+
+// New returns the equipment of a grade.
+func New(grade Grade) (Equipment, error) {
+	var order int
+	var rippleDB, rejectionDB float64
+	switch grade {
+	case Precision:
+		order, rippleDB, rejectionDB = 8, 0.05, 78
+	case Typical:
+		order, rippleDB, rejectionDB = 7, 0.1, 65
+	case Faulty:
+		order, rippleDB, rejectionDB = 5, 0.1, 40
+	default:
+		return Equipment{}, fmt.Errorf("no channel filter %q: use %s, %s or %s", grade, Precision, Typical, Faulty)
+	}
+	lowPass, err := dsp.Elliptic(order, edgeHz/float64(RateHz), rippleDB, rejectionDB)
+	if err != nil {
+		return Equipment{}, err
+	}
+	return FromLowPass(lowPass)
+}
+
+// FromLowPass returns equipment whose filter is a low-pass filter at 8 kHz, moved up
+// to 1850 Hz and scaled to no loss at 800 Hz.
+func FromLowPass(lowPass dsp.Cascade) (Equipment, error) {
+	e := Equipment{dsp.SidebandFilter{LowPass: slices.Clone(lowPass), Centre: centreHz / float64(RateHz)}}
+	gain := cmplx.Abs(e.Response(referenceHz))
+	if len(lowPass) == 0 || !lowPass.Stable() || !(gain > 0) || math.IsInf(gain, 0) {
+		return Equipment{}, errors.New("a channel filter needs stable sections, and must pass 800 Hz")
+	}
+	first := &e.filter.LowPass[0]
+	first.B0, first.B1, first.B2 = first.B0/gain, first.B1/gain, first.B2/gain
+	return e, nil
+}
+
+// Response returns the complex gain of one filter, send or receive. A negative
+// frequency lies on the other side of the carrier.
+func (e Equipment) Response(frequencyHz float64) complex128 {
+	return e.filter.Response(frequencyHz / RateHz)
+}
+
+// DelayMs returns the group delay of one filter.
+func (e Equipment) DelayMs(frequencyHz float64) float64 {
+	const stepHz = 1
+	turn := cmplx.Phase(e.Response(frequencyHz-stepHz/2.0) / e.Response(frequencyHz+stepHz/2.0))
+	return 1000 * turn / (2 * math.Pi * stepHz)
+}
+
+// NewModulator returns the send side of as many channels as there are lanes, for
+// signals on the [level.Voice] scale.
+func (e Equipment) NewModulator(lanes int) (*dsp.Modulator, error) {
+	limiter := dsp.Limiter{Peak: level.Voice.Peak(Limit), ReleaseFrames: limiterReleaseMs * RateHz / 1000}
+	return dsp.NewModulator(e.filter, limiter, lanes)
+}
+
+// NewDemodulator returns the receive side.
+func (e Equipment) NewDemodulator(lanes int) (*dsp.Demodulator, error) {
+	return dsp.NewDemodulator(e.filter, lanes)
+}

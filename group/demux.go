@@ -1,0 +1,130 @@
+package group
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// A Demultiplexer takes channels off a line signal. The line is on the [level.Line]
+// scale, and voice on [level.Voice].
+type Demultiplexer struct {
+	*Layout
+	terminal    Terminal
+	bank        *dsp.Analyser
+	demodulator *dsp.Demodulator
+	frames      dsp.ComplexFrames
+
+	wanted   []int     // channel numbers
+	gains    []float64 // of each channel, before regulation
+	offsetHz float64
+	blocks   *blockRegulators // nil until Regulate is first called
+	age      int              // frames since the start of the demodulator's grid
+}
+
+// NewDemultiplexer returns an unregulated demultiplexer for the numbered channels,
+// or for all of them if none is given.
+func NewDemultiplexer(t Terminal, channels ...int) (*Demultiplexer, error) {
+	layout, err := NewLayout(t.Plan)
+	if err != nil {
+		return nil, err
+	}
+	d := &Demultiplexer{Layout: layout, terminal: t, frames: dsp.NewComplexFrames(layout.lanes, chunkFrames)}
+	if d.bank, err = dsp.NewAnalyser(d.lanes); err != nil {
+		return nil, err
+	}
+	if d.demodulator, err = t.Equipment.NewDemodulator(d.lanes); err != nil {
+		return nil, err
+	}
+	for _, n := range channels {
+		if n < 1 || n > len(d.channels) {
+			return nil, fmt.Errorf("plan %s has no channel %d: use 1 to %d", t.Plan.Name(), n, len(d.channels))
+		}
+		d.wanted = append(d.wanted, n)
+	}
+	for i, p := range d.channels {
+		if len(channels) == 0 {
+			d.wanted = append(d.wanted, i+1)
+		}
+		// The carriers are delayed with the signal, so that a multiplexer's own line
+		// comes back with its polarity.
+		polarity := math.Cos(2 * math.Pi * p.frequency * (MultiplexDelayFrames + DemultiplexDelayFrames))
+		d.gains = append(d.gains, polarity*level.Gain(float64(level.Line-level.Voice)))
+	}
+	d.tune()
+	return d, nil
+}
+
+// Through folds in the response of the filter of one through connection, at a
+// station that the line passed through: see [ThroughLossDB].
+func (d *Demultiplexer) Through(station Kind) {
+	for i, lossDB := range ThroughLossDB(d.terminal.Plan, station) {
+		d.gains[i] *= level.Gain(-lossDB)
+	}
+	d.tune()
+}
+
+// SetOffset raises every voice frequency by detuning the channel carriers. It acts within 8 ms.
+func (d *Demultiplexer) SetOffset(offsetHz float64) {
+	if offsetHz != d.offsetHz {
+		d.offsetHz = offsetHz
+		d.tune()
+	}
+}
+
+func (d *Demultiplexer) tune() {
+	for _, n := range d.wanted {
+		p, gain := d.channels[n-1], d.gains[n-1]
+		if d.blocks != nil {
+			gain *= d.blocks.channelGain(n)
+		}
+		d.demodulator.Tune(p.lane, p.carrier(d.terminal.Carriers.channelHz(n)-p.sense*d.offsetHz, gain))
+	}
+}
+
+// Process turns whole frames of line into as many frames of voice. The two slices
+// have the same length, a multiple of Lanes; it panics otherwise. Lanes with no
+// wanted channel are either cleared or left alone.
+func (d *Demultiplexer) Process(voice, line []float32) {
+	inChunks(voice, line, d.lanes, func(voice, line []float32, n int) {
+		d.bank.Process(d.frames.Slice(0, n), line)
+		// Regulators act on a fixed grid, so that the result does not depend on the chunks.
+		for done := 0; done < n; {
+			frames := d.frames.Slice(done, min(n, done+dsp.RetuneFrames-d.age))
+			d.demodulator.Process(voice[done*d.lanes:][:frames.Len()*d.lanes], frames)
+			done, d.age = done+frames.Len(), (d.age+frames.Len())%dsp.RetuneFrames
+			if d.blocks != nil {
+				d.blocks.listen(frames)
+				if d.age == 0 && d.blocks.update() {
+					d.tune()
+				}
+			}
+		}
+	})
+}
+
+// Regulate switches on or off the regulators of the groups and higher blocks, each of
+// which reads its own pilot (G.241). Switched off, they glide back to no gain.
+func (d *Demultiplexer) Regulate(on bool) {
+	if d.blocks == nil && on {
+		d.blocks = newBlockRegulators(d.terminal, d.lanes)
+	}
+	if d.blocks != nil {
+		d.blocks.on = on
+	}
+}
+
+// Alarms appends the changes of alarm since the last call.
+func (d *Demultiplexer) Alarms(dst []Alarm) []Alarm {
+	if d.blocks != nil {
+		for i := range d.blocks.blocks {
+			dst = d.blocks.blocks[i].Alarms(dst)
+		}
+	}
+	return dst
+}
+
+const retuneSeconds = float64(dsp.RetuneFrames) / channel.RateHz

@@ -1,0 +1,107 @@
+package group
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// Faults are the imperfections of a multiplexer that may change while it runs. The
+// zero value has none.
+type Faults struct {
+	// LinePilotDB and BlockPilotDB are errors in the levels of the line pilots and
+	// of all the others. -Inf cuts them off.
+	LinePilotDB, BlockPilotDB float64
+	// Leak is the amplitude of each channel's leaked carrier against a tone of
+	// 0 dBm0. The carriers of the higher blocks leak less, in the proportion of their
+	// limits in G.232 §5 and G.233 §11.
+	Leak float64
+	// Hum is the amplitude of each of two sidebands, at twice MainsHz, against the
+	// signal that carries them (G.229).
+	Hum float64
+	// JitterDeg is the peak-to-peak phase jitter, at MainsHz (G.229).
+	JitterDeg float64
+	MainsHz   float64
+}
+
+// leakLimit returns the most that a carrier of a rank may leak.
+func leakLimit(k Kind) level.DBm0 {
+	switch k {
+	case KindChannel:
+		return -26
+	case KindGroup:
+		return -47
+	case KindMastergroup:
+		return -45
+	default:
+		return -50
+	}
+}
+
+// SetFaults glides to new faults over about 10 ms.
+func (m *Multiplexer) SetFaults(f Faults) {
+	m.linePilots.target, m.blockPilots.target = level.Gain(f.LinePilotDB), level.Gain(f.BlockPilotDB)
+	if m.leaks.target = f.Leak; f.Leak > 0 && m.leaks.tones == nil {
+		m.leaks.tones = m.leakingCarriers()
+		m.findLooseLanes()
+	}
+	m.hum.mains.SetFrequency(f.MainsHz / channel.RateHz)
+	m.hum.wantDepth, m.hum.wantRadians = 2*f.Hum, f.JitterDeg/2*math.Pi/180
+	if f.Hum > 0 || f.JitterDeg > 0 {
+		m.modulator.Wobble = m.hum.next
+	}
+}
+
+// Settle ends any glide at once.
+func (m *Multiplexer) Settle() {
+	for _, set := range m.toneSets() {
+		set.gain = set.target
+	}
+	m.hum.depth, m.hum.radians = m.hum.wantDepth, m.hum.wantRadians
+}
+
+func (m *Multiplexer) leakingCarriers() []tone {
+	var tones []tone
+	plan, errors := m.terminal.Plan, m.terminal.Carriers
+	phases := rand.New(rand.NewPCG(errors.seed, 1))
+	leak := func(k Kind, frequencyHz float64) {
+		t := newTone(m.lanes, frequencyHz, level.Line.Peak(leakLimit(k)-leakLimit(KindChannel)))
+		t.phasor *= cmplx.Rect(1, 2*math.Pi*phases.Float64())
+		tones = append(tones, t)
+	}
+	for _, c := range plan.Channels() {
+		leak(KindChannel, c.CarrierHz+errors.channelHz(c.Number))
+	}
+	walkNodes(plan, func(node, parent Node) {
+		// The parent's filter stops a carrier that falls outside its band.
+		if len(node.CarriersHz) > 0 && parent.LowHz <= node.OriginHz && node.OriginHz <= parent.HighHz {
+			leak(node.Kind, node.OriginHz+errors.nodeHz[node.Name])
+		}
+	})
+	return tones
+}
+
+// hum is the mains, as it gets into the carrier supplies.
+type hum struct {
+	mains                  dsp.Oscillator
+	depth, radians         float64
+	wantDepth, wantRadians float64
+}
+
+func (h *hum) next() complex64 {
+	h.depth, h.radians = glide(h.depth, h.wantDepth), glide(h.radians, h.wantRadians)
+	mains := h.mains.Next()
+	return complex64(cmplx.Rect(1+h.depth*real(mains*mains), h.radians*imag(mains)))
+}
+
+// glide moves a control one frame towards its target, with a time constant of 4 ms.
+func glide(value, target float64) float64 {
+	if math.Abs(target-value) < 1e-9 {
+		return target
+	}
+	return value + (target-value)/32
+}

@@ -1,0 +1,132 @@
+package group
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// The delays of the two terminals in frames, besides that of their channel filters.
+const (
+	MultiplexDelayFrames   = dsp.SynthesisDelayFrames
+	DemultiplexDelayFrames = dsp.AnalysisDelayFrames
+)
+
+// chunkFrames is how many frames a terminal works on at a time.
+const chunkFrames = 16
+
+// A Terminal describes the translating equipment at one end of a line.
+type Terminal struct {
+	Plan      *Plan
+	Equipment channel.Equipment
+	// Carriers are the errors of its oscillators. The zero value has none.
+	Carriers CarrierErrors
+}
+
+// A Multiplexer modulates every channel of a plan into one line signal, with its
+// pilots. Voice is on the [level.Voice] scale, and the line on [level.Line].
+type Multiplexer struct {
+	*Layout
+	terminal  Terminal
+	modulator *dsp.Modulator
+	bank      *dsp.Synthesiser
+	frames    dsp.ComplexFrames
+
+	linePilots, blockPilots, leaks toneSet
+	// loose lists the lanes that hold a tone but no channel.
+	loose []int
+	hum   hum
+}
+
+// A toneSet is tones that share a level control, which glides so as not to click.
+type toneSet struct {
+	tones        []tone
+	gain, target float64
+}
+
+// NewMultiplexer returns a multiplexer with no faults.
+func NewMultiplexer(t Terminal) (*Multiplexer, error) {
+	layout, err := NewLayout(t.Plan)
+	if err != nil {
+		return nil, err
+	}
+	m := &Multiplexer{Layout: layout, terminal: t, frames: dsp.NewComplexFrames(layout.lanes, chunkFrames)}
+	if m.modulator, err = t.Equipment.NewModulator(m.lanes); err != nil {
+		return nil, err
+	}
+	if m.bank, err = dsp.NewSynthesiser(m.lanes); err != nil {
+		return nil, err
+	}
+	for i, p := range m.channels {
+		m.modulator.Tune(p.lane, p.carrier(t.Carriers.channelHz(i+1), level.Gain(float64(level.Voice-level.Line))))
+	}
+	// Pilots come from separate oscillators. In step, their sum would be a train of spikes.
+	phases := rand.New(rand.NewPCG(t.Carriers.seed, 0))
+	for _, p := range t.Plan.Pilots() {
+		pilot := newTone(m.lanes, p.FrequencyHz+t.Carriers.nodeHz[p.Block], level.Line.Peak(p.Level))
+		pilot.phasor *= cmplx.Rect(1, 2*math.Pi*phases.Float64())
+		if p.Kind == KindLine {
+			m.linePilots.tones = append(m.linePilots.tones, pilot)
+		} else {
+			m.blockPilots.tones = append(m.blockPilots.tones, pilot)
+		}
+	}
+	m.findLooseLanes()
+	m.SetFaults(Faults{})
+	m.Settle()
+	return m, nil
+}
+
+func (m *Multiplexer) toneSets() [3]*toneSet {
+	return [...]*toneSet{&m.linePilots, &m.blockPilots, &m.leaks}
+}
+
+func (m *Multiplexer) findLooseLanes() {
+	taken := make([]bool, m.lanes)
+	for _, p := range m.channels {
+		taken[p.lane] = true
+	}
+	m.loose = nil
+	for _, set := range m.toneSets() {
+		for _, t := range set.tones {
+			if !taken[t.lane] {
+				m.loose, taken[t.lane] = append(m.loose, t.lane), true
+			}
+		}
+	}
+}
+
+// Process turns whole frames of voice into as many frames of line. The two slices
+// have the same length, a multiple of Lanes; it panics otherwise.
+func (m *Multiplexer) Process(line, voice []float32) {
+	inChunks(line, voice, m.lanes, func(line, voice []float32, n int) {
+		frames := m.frames.Slice(0, n)
+		m.modulator.Process(frames, voice)
+		for i := range n {
+			re, im := frames.Frame(i)
+			for _, lane := range m.loose {
+				re[lane], im[lane] = 0, 0
+			}
+			for _, set := range m.toneSets() {
+				set.gain = glide(set.gain, set.target)
+				send(re, im, set.tones, set.gain)
+			}
+		}
+		m.bank.Process(line, frames)
+	})
+}
+
+func inChunks(dst, src []float32, lanes int, process func(dst, src []float32, frames int)) {
+	if len(dst) != len(src) || len(src)%lanes != 0 {
+		panic("group: voice and line must be the same whole number of frames")
+	}
+	for len(src) > 0 {
+		n := min(len(src), chunkFrames*lanes)
+		process(dst[:n], src[:n], n/lanes)
+		dst, src = dst[n:], src[n:]
+	}
+}

@@ -1,0 +1,68 @@
+package group
+
+import (
+	"math"
+
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// ThroughLossDB returns, for each channel in order, the loss of the filter that joins
+// two lines at a station where blocks of one rank pass through whole (G.242). The
+// filter is flat but for its band edges, where it loses 0.5 dB: a design value, half
+// of the Recommendation's tolerance.
+func ThroughLossDB(plan *Plan, station Kind) []float64 {
+	const edgeLossDB, steepness = 0.5, 8
+	channels := plan.Channels()
+	lossDB := make([]float64, len(channels))
+	for _, node := range plan.Nodes() {
+		if node.Kind != station {
+			continue
+		}
+		for _, c := range channels[node.FirstChannel-1 : node.LastChannel] {
+			middleHz := c.CarrierHz + float64(c.Sideband)*slotHz/2
+			position := (2*middleHz - node.LowHz - node.HighHz) / (node.HighHz - node.LowHz)
+			lossDB[c.Number-1] = edgeLossDB * math.Pow(position, steepness)
+		}
+	}
+	return lossDB
+}
+
+// ThroughDelayMs returns the delay of that filter, a design value. Narrower bands take longer.
+func ThroughDelayMs(station Kind) float64 {
+	switch station {
+	case KindChannel:
+		return 0
+	case KindGroup:
+		return 0.1
+	case KindSupergroup:
+		return 0.025
+	default:
+		return 0.005
+	}
+}
+
+// StationNoise returns the noise that equipment adds to a channel when it takes the
+// plan's line down to blocks of one rank and builds it again: a pair of modulators for
+// that rank and each above it, and a through filter unless it reaches the channels.
+// Each has three quarters of what Table 1/G.222 allows, a design value.
+func StationNoise(plan *Plan, station Kind) level.PW0p {
+	const shareOfLimit, throughFilter, channelPair, groupPair, higherPair = 0.75, 10, 200, 80, 60
+	noise := level.PW0p(throughFilter)
+	if station == KindChannel {
+		noise = channelPair
+	}
+	var counted [KindLine]bool
+	for _, node := range plan.Nodes()[1:] {
+		// An assembly takes the place of a supermastergroup.
+		rank := min(node.Kind, KindSupermastergroup)
+		if node.Kind < station || counted[rank] {
+			continue
+		}
+		if counted[rank] = true; rank == KindGroup {
+			noise += groupPair
+		} else {
+			noise += higherPair
+		}
+	}
+	return shareOfLimit * noise
+}

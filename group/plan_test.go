@@ -43,9 +43,9 @@ func TestFind(t *testing.T) {
 
 func TestLargerNodes(t *testing.T) {
 	const up, down = group.Upper, group.Lower
-	node := func(name string, kind group.Kind, lowKHz, highKHz float64, first, last int, sideband, sense group.Sideband, carriersHz ...float64) group.Node {
+	node := func(name string, kind group.Kind, originKHz, lowKHz, highKHz float64, first, last int, sideband, sense group.Sideband, carriersHz ...float64) group.Node {
 		return group.Node{
-			Name: name, Kind: kind, LowHz: lowKHz * 1e3, HighHz: highKHz * 1e3,
+			Name: name, Kind: kind, OriginHz: originKHz * 1e3, LowHz: lowKHz * 1e3, HighHz: highKHz * 1e3,
 			FirstChannel: first, LastChannel: last, Sideband: sideband, Sense: sense, CarriersHz: carriersHz,
 		}
 	}
@@ -53,11 +53,11 @@ func TestLargerNodes(t *testing.T) {
 		plan string
 		want group.Node
 	}{
-		{"g343-1", node("line", group.KindLine, 60, 4092, 1, 960, down, up)},
-		{"g332-1a", node("mastergroup.1", group.KindMastergroup, 316, 1548, 1, 300, down, up, 13200e3)},
-		{"g332-1b", node("supermastergroup.1", group.KindSupermastergroup, 4332, 8204, 901, 1800, down, down, 16720e3)},
-		{"g333-2", node("assembly.3", group.KindAssembly, 13184, 16900, 1801, 2700, down, up, 12648e3, 25520e3)},
-		{"g334-3", node("supermastergroup.1", group.KindSupermastergroup, 596, 4468, 1, 900, up, up, 48400e3, 40480e3)},
+		{"g343-1", node("line", group.KindLine, 0, 60, 4092, 1, 960, down, up)},
+		{"g332-1a", node("mastergroup.1", group.KindMastergroup, -496, 316, 1548, 1, 300, down, up, 13200e3)},
+		{"g332-1b", node("supermastergroup.1", group.KindSupermastergroup, 16720, 4332, 8204, 901, 1800, down, down, 16720e3)},
+		{"g333-2", node("assembly.3", group.KindAssembly, 12872, 13184, 16900, 1801, 2700, down, up, 12648e3, 25520e3)},
+		{"g334-3", node("supermastergroup.1", group.KindSupermastergroup, -7920, 596, 4468, 1, 900, up, up, 48400e3, 40480e3)},
 	} {
 		nodes := builtInPlan(t, c.plan).Nodes()
 		i := slices.IndexFunc(nodes, func(n group.Node) bool { return n.Name == c.want.Name })

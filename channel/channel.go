@@ -41,7 +41,7 @@ const (
 type Grade string
 
 const (
-	// Precision keeps every unwanted product 70 dB down.
+	// Precision keeps the other sideband of speech 78 dB down.
 	Precision Grade = "precision"
 	// Typical is nearer to real plant, and still meets G.232.
 	Typical Grade = "typical"

@@ -21,6 +21,12 @@ func (v Vectors) AddScaled(dst, src []float32, gain float32) {
 	v.isa.AddScaled(dst, src, gain)
 }
 
+// Clip sets dst to src, kept within ±limit.
+func (v Vectors) Clip(dst, src []float32, limit float32) {
+	mustHave(len(dst), len(src))
+	v.isa.Clip(dst, src, limit)
+}
+
 // Dot returns Σ a[i]·b[i].
 func (v Vectors) Dot(a, b []float32) float32 {
 	mustHave(len(a), len(b))

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
 )
@@ -14,14 +15,18 @@ const (
 	// blockTimeConstantS is a design value. Real regulators take tens of seconds,
 	// which is longer than most runs.
 	blockTimeConstantS = 1
-	pilotFilterHz      = 25 // each side of the pilot (G.232 Annex A)
 
-	// The first readings are ignored, while the line fills and the pilot filters charge.
-	blindReadings, settlingReadings = 8, 4
+	// readingFrames is the length of the Hann window through which a pilot is read. It
+	// passes about 25 Hz each side, as the pilot filter of G.232 Annex A does.
+	readingFrames = 4 * dsp.RetuneFrames
+
+	// The first reading is ignored, while the line fills.
+	blindReadings, settlingReadings = 1, 2
 )
 
-// SettleFrames is how long a new regulated demultiplexer takes to find its gains.
-const SettleFrames = (blindReadings + settlingReadings + 1) * dsp.RetuneFrames
+// SettleFrames is how long a new regulated demultiplexer takes to find its gains, and its
+// filters to forget the change.
+const SettleFrames = (blindReadings + settlingReadings + 1) * readingFrames
 
 // blockRegulators is one regulator for each block that has a pilot, parents first.
 type blockRegulators struct {
@@ -30,20 +35,21 @@ type blockRegulators struct {
 	pickOffs []tone
 	sums     []complex128
 	nearest  []int // for each channel, its lowest regulated block, or -1
+	window   [readingFrames]float32
+	age      int // frames into the window
 	readings int
 }
 
 type blockRegulator struct {
 	Regulator
-	parent   int
-	filtered complex128
-	totalDB  float64 // with the parents' gains
+	parent  int
+	totalDB float64 // with the parents' gains
 	// appliedDB and gain are totalDB as the channels last had it.
 	appliedDB, gain float64
 }
 
-func newBlockRegulators(t Terminal, lanes int) *blockRegulators {
-	b := &blockRegulators{nearest: make([]int, len(t.Plan.Channels()))}
+func newBlockRegulators(t Terminal, lanes, age int) *blockRegulators {
+	b := &blockRegulators{age: age, nearest: make([]int, len(t.Plan.Channels()))}
 	for i := range b.nearest {
 		b.nearest[i] = -1
 	}
@@ -58,36 +64,41 @@ func newBlockRegulators(t Terminal, lanes int) *blockRegulators {
 		}
 		b.blocks = append(b.blocks, blockRegulator{
 			Regulator: Regulator{
-				Name: node.Name, RangeDB: blockRangeDB, Rate: retuneSeconds / blockTimeConstantS, Settling: settlingReadings,
+				Name: node.Name, RangeDB: blockRangeDB, Rate: readingFrames / float64(channel.RateHz*blockTimeConstantS), Settling: settlingReadings,
 			},
 			parent: b.nearest[node.FirstChannel-1],
 			gain:   1,
 		})
-		nominalSum := level.Line.Peak(p.Level) * dsp.RetuneFrames
+		nominalSum := level.Line.Peak(p.Level) * readingFrames
 		b.pickOffs = append(b.pickOffs, newTone(lanes, p.FrequencyHz+t.Carriers.nodeHz[node.Name], 1/nominalSum))
 		for n := node.FirstChannel; n <= node.LastChannel; n++ {
 			b.nearest[n-1] = len(b.blocks) - 1
 		}
 	}
+	for i := range b.window {
+		b.window[i] = float32(1 - math.Cos(2*math.Pi*float64(i)/readingFrames))
+	}
 	b.sums = make([]complex128, len(b.blocks))
 	return b
 }
 
-func (b *blockRegulators) listen(frames dsp.ComplexFrames) {
+// listen takes frames that end on or before the end of a reading, and reports whether any gain has moved.
+func (b *blockRegulators) listen(frames dsp.ComplexFrames) bool {
 	for i := range frames.Len() {
 		re, im := frames.Frame(i)
-		correlate(b.sums, re, im, b.pickOffs)
+		correlate(b.sums, re, im, b.pickOffs, b.window[b.age+i])
 	}
+	b.age = (b.age + frames.Len()) % readingFrames
+	return b.age == 0 && b.update()
 }
 
 // update takes a reading of every pilot, and reports whether any gain has moved enough to matter.
 func (b *blockRegulators) update() (moved bool) {
 	const noticeableDB = 0.002
-	smoothing := complex(1-math.Exp(-2*math.Pi*pilotFilterHz*retuneSeconds), 0)
 	b.readings++
 	for i := range b.blocks {
 		r := &b.blocks[i]
-		r.filtered += smoothing * (b.sums[i] - r.filtered)
+		pilot := cmplx.Abs(b.sums[i])
 		b.sums[i] = 0
 		var parentDB float64
 		if r.parent >= 0 {
@@ -97,7 +108,7 @@ func (b *blockRegulators) update() (moved bool) {
 		case !b.on:
 			r.Release()
 		case b.readings > blindReadings:
-			r.Update(level.GainDB(cmplx.Abs(r.filtered)) + parentDB)
+			r.Update(level.GainDB(pilot) + parentDB)
 		}
 		if r.totalDB = parentDB + r.GainDB; math.Abs(r.totalDB-r.appliedDB) > noticeableDB {
 			r.appliedDB, r.gain, moved = r.totalDB, level.Gain(r.totalDB), true

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
 )
@@ -96,11 +95,8 @@ func (d *Demultiplexer) Process(voice, line []float32) {
 			frames := d.frames.Slice(done, min(n, done+dsp.RetuneFrames-d.age))
 			d.demodulator.Process(voice[done*d.lanes:][:frames.Len()*d.lanes], frames)
 			done, d.age = done+frames.Len(), (d.age+frames.Len())%dsp.RetuneFrames
-			if d.blocks != nil {
-				d.blocks.listen(frames)
-				if d.age == 0 && d.blocks.update() {
-					d.tune()
-				}
+			if d.blocks != nil && d.blocks.listen(frames) {
+				d.tune()
 			}
 		}
 	})
@@ -110,7 +106,7 @@ func (d *Demultiplexer) Process(voice, line []float32) {
 // which reads its own pilot (G.241). Switched off, they glide back to no gain.
 func (d *Demultiplexer) Regulate(on bool) {
 	if d.blocks == nil && on {
-		d.blocks = newBlockRegulators(d.terminal, d.lanes)
+		d.blocks = newBlockRegulators(d.terminal, d.lanes, d.age)
 	}
 	if d.blocks != nil {
 		d.blocks.on = on
@@ -126,5 +122,3 @@ func (d *Demultiplexer) Alarms(dst []Alarm) []Alarm {
 	}
 	return dst
 }
-
-const retuneSeconds = float64(dsp.RetuneFrames) / channel.RateHz

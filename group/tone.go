@@ -37,10 +37,10 @@ func send(re, im []float32, tones []tone, gain float64) {
 }
 
 // correlate adds to each sum what a frame holds of its tone, and steps the tones.
-func correlate(sums []complex128, re, im []float32, tones []tone) {
+func correlate(sums []complex128, re, im []float32, tones []tone, weight float32) {
 	for i := range tones {
 		t := &tones[i]
-		sums[i] += complex(float64(re[t.lane]), -float64(im[t.lane])) * t.phasor
+		sums[i] += complex(float64(weight*re[t.lane]), -float64(weight*im[t.lane])) * t.phasor
 		t.phasor *= t.step
 	}
 }

@@ -1573,6 +1573,29 @@ vector:
 	VZEROUPPER
 	RET
 
+// func clipAVX2(dst *float32, src *float32, n int, limit float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·clipAVX2(SB), NOSPLIT, $0-28
+	MOVSS        limit+24(FP), X0
+	VBROADCASTSS X0, Y0
+	VXORPS       Y1, Y1, Y1
+	VSUBPS       Y0, Y1, Y1
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         n+16(FP), DX
+
+vector:
+	VMOVUPS (CX), Y2
+	VMINPS  Y0, Y2, Y2
+	VMAXPS  Y1, Y2, Y2
+	VMOVUPS Y2, (AX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	SUBQ    $+8, DX
+	JG      vector
+	VZEROUPPER
+	RET
+
 // func distortAVX2(dst *float32, src *float32, n int, square float32, cube float32, limit float32)
 // Requires: AVX, AVX2, FMA3, SSE
 TEXT ·distortAVX2(SB), NOSPLIT, $0-36

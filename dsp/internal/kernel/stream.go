@@ -68,6 +68,27 @@ func (isa ISA) AddScaled(dst, src []float32, gain float32) {
 	}
 }
 
+// Clip keeps src within ±limit.
+func (isa ISA) Clip(dst, src []float32, limit float32) {
+	done := isa.vectorPart(len(dst), Lanes)
+	if done > 0 {
+		clipAVX2(&dst[0], first(src, done), done, limit)
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] = clamp(src[i], limit)
+	}
+}
+
+func clamp(x, limit float32) float32 {
+	switch {
+	case x < -limit:
+		return -limit
+	case x < limit:
+		return x
+	}
+	return limit
+}
+
 // Distort writes what an amplifier adds to src: it clips x to c within ±limit,
 // and gives c + square·c² + cube·c³ instead of x.
 func (isa ISA) Distort(dst, src []float32, square, cube, limit float32) {
@@ -77,12 +98,7 @@ func (isa ISA) Distort(dst, src []float32, square, cube, limit float32) {
 	}
 	for i := done; i < len(dst); i++ {
 		x := src[i]
-		c := x
-		if c > limit {
-			c = limit
-		} else if c < -limit {
-			c = -limit
-		}
+		c := clamp(x, limit)
 		dst[i] = c - x + (c*c+subnormalGuard)*(square+cube*c)
 	}
 }

@@ -56,6 +56,9 @@ func scaleAVX2(dst *float32, src *float32, n int, gain float32)
 func addScaledAVX2(dst *float32, src *float32, n int, gain float32)
 
 //go:noescape
+func clipAVX2(dst *float32, src *float32, n int, limit float32)
+
+//go:noescape
 func distortAVX2(dst *float32, src *float32, n int, square float32, cube float32, limit float32)
 
 //go:noescape

@@ -72,6 +72,10 @@ func addScaledAVX2(dst, src *float32, n int, gain float32) {
 	panic("kernel: no assembly in this build")
 }
 
+func clipAVX2(dst, src *float32, n int, limit float32) {
+	panic("kernel: no assembly in this build")
+}
+
 func distortAVX2(dst, src *float32, n int, square, cube, limit float32) {
 	panic("kernel: no assembly in this build")
 }

@@ -66,6 +66,7 @@ func (t *target) emitAll() {
 	t.dot()
 	t.scale()
 	t.addScaled()
+	t.clip()
 	t.distort()
 	t.fade()
 	t.section("section", false)

@@ -84,13 +84,24 @@ func (t *target) addScaled() {
 	})
 }
 
+func (t *target) clip() {
+	t.function("clip", "(dst, src *float32, n int, limit float32)")
+	limit := t.scalar("limit")
+	floor := t.sub(t.zero(), limit)
+	t.pointwise(func(x vec, _ operand.Mem) vec { return t.clamp(x, floor, limit) })
+}
+
+func (t *target) clamp(x, floor, ceiling vec) vec {
+	return t.apply(build.VMAXPS, t.apply(build.VMINPS, x, ceiling), floor)
+}
+
 func (t *target) distort() {
 	t.function("distort", "(dst, src *float32, n int, square, cube, limit float32)")
 	square, cube, limit := t.scalar("square"), t.scalar("cube"), t.scalar("limit")
 	floor := t.sub(t.zero(), limit)
 	guard := t.load(t.constant(subnormalGuard))
 	t.pointwise(func(x vec, _ operand.Mem) vec {
-		clipped := t.apply(build.VMAXPS, t.apply(build.VMINPS, x, limit), floor)
+		clipped := t.clamp(x, floor, limit)
 		y := t.sub(clipped, x)
 		power := t.load(guard)
 		addProduct(power, clipped, clipped)

@@ -1,0 +1,158 @@
+// Package benchmarks times the simulator's two standard jobs, after proving that the
+// engine that it times does the work properly.
+//
+// Its tests hold the kernel benchmarks, beside gonum and go-dsp.
+package benchmarks
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"time"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/testsignals"
+)
+
+// A Job is a standard piece of work.
+type Job string
+
+const (
+	// MuxDemux is one direction: noise in every channel, modulated to the line waveform with
+	// its pilots, and every channel demodulated.
+	MuxDemux Job = "muxdemux"
+	// Full is a whole scenario with both parties talking and every channel of both
+	// directions demodulated.
+	Full Job = "full"
+)
+
+// A Config describes a run.
+type Config struct {
+	Job      Job
+	Scenario longlines.Scenario
+	// Seconds is the simulated time.
+	Seconds float64
+	// Threads caps the threads. Zero means GOMAXPROCS.
+	Threads int
+	// OpenTalker is needed if the scenario has talkers.
+	OpenTalker func(longlines.Talker) (longlines.Source, error)
+}
+
+// A Result is what a run measured.
+type Result struct {
+	Job            Job     `json:"job"`
+	System         string  `json:"system"`
+	Channels       int     `json:"channels"`
+	Threads        int     `json:"threads"`
+	InstructionSet string  `json:"instruction_set"`
+	Seconds        float64 `json:"seconds"`
+	// Realtime is simulated time over elapsed time. Set-up is not counted.
+	Realtime             float64 `json:"realtime"`
+	ChannelsInRealtime   float64 `json:"channels_in_realtime"`
+	LineSamplesPerSecond float64 `json:"line_samples_per_second"`
+	SetupSeconds         float64 `json:"setup_seconds"`
+	Proof                Proof   `json:"proof"`
+}
+
+// An engine is a job that is ready to run.
+type engine interface {
+	// run does at least that many frames, and returns how many.
+	run(frames int) (int, error)
+	Close() error
+}
+
+// Run proves the terminals, then times the job.
+func Run(ctx context.Context, c Config) (Result, error) {
+	const longestS = 1e6
+	if c.Job != MuxDemux && c.Job != Full {
+		return Result{}, fmt.Errorf("no job %q: use %s or %s", c.Job, MuxDemux, Full)
+	}
+	if !(c.Seconds > 0 && c.Seconds <= longestS) {
+		return Result{}, fmt.Errorf("cannot run for %g seconds: use more than 0, and at most %.0f", c.Seconds, longestS)
+	}
+	terminal, err := firstTerminal(c.Scenario)
+	if err != nil {
+		return Result{}, err
+	}
+	layout, err := group.NewLayout(terminal.Plan)
+	if err != nil {
+		return Result{}, err
+	}
+	r := Result{
+		Job: c.Job, System: c.Scenario.System, Channels: layout.Channels(),
+		Threads: cmp.Or(max(c.Threads, 0), runtime.GOMAXPROCS(0)), InstructionSet: dsp.InstructionSet(),
+	}
+	if r.Proof, err = prove(terminal, r.Threads); err != nil {
+		return r, err
+	}
+	runtime.GC() // so that the proof's memory is not collected on the job's time
+
+	began := time.Now()
+	e, err := newEngine(c, terminal, r.Threads)
+	if err != nil {
+		return r, err
+	}
+	r.SetupSeconds = time.Since(began).Seconds()
+
+	began = time.Now()
+	var frames int
+	for wanted := int(math.Ceil(c.Seconds * channel.RateHz)); frames < wanted && err == nil; {
+		var n int
+		n, err = e.run(min(wanted-frames, periodFrames))
+		frames, err = frames+n, cmp.Or(err, ctx.Err())
+	}
+	if err = cmp.Or(err, e.Close()); err != nil { // closing waits for the blocks in hand
+		return r, err
+	}
+	r.Seconds = float64(frames) / channel.RateHz
+	r.Realtime = r.Seconds / time.Since(began).Seconds()
+	r.ChannelsInRealtime = r.Realtime * float64(r.Channels)
+	r.LineSamplesPerSecond = r.Realtime * float64(layout.RateHz())
+	return r, nil
+}
+
+func firstTerminal(s longlines.Scenario) (group.Terminal, error) {
+	if err := s.Validate(); err != nil {
+		return group.Terminal{}, err
+	}
+	links, err := s.Links()
+	if err != nil {
+		return group.Terminal{}, err
+	}
+	equipment, err := channel.New(s.Terminal.Filter)
+	return group.Terminal{Plan: links[0].Plan, Equipment: equipment}, err
+}
+
+func newEngine(c Config, terminal group.Terminal, threads int) (engine, error) {
+	if c.Job == MuxDemux {
+		pair, err := newTerminalPair(terminal, threads)
+		if err == nil {
+			pair.loadWithNoise()
+		}
+		return pair, err
+	}
+	sim, err := longlines.New(c.Scenario, longlines.Options{Threads: threads, AllChannels: true, OpenTalker: c.OpenTalker})
+	if err != nil {
+		return nil, err
+	}
+	f := &fullCall{Simulator: sim}
+	for i := range f.spoken {
+		f.spoken[i], f.heard[i] = make([]float32, periodFrames), make([]float32, periodFrames)
+		testsignals.G227(testsignals.MeanChannelPower, uint64(i)).Fill(f.spoken[i])
+	}
+	return f, nil
+}
+
+type fullCall struct {
+	*longlines.Simulator
+	spoken, heard [2][]float32
+}
+
+func (f *fullCall) run(n int) (int, error) {
+	return n, f.Process(f.heard[0][:n], f.heard[1][:n], f.spoken[0][:n], f.spoken[1][:n])
+}

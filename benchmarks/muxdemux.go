@@ -1,0 +1,85 @@
+package benchmarks
+
+import (
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/pipeline"
+	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/testsignals"
+)
+
+const (
+	// periodFrames is the length of the buffers of voice, which are used in a loop: 0.2 s, as
+	// in the peers.
+	periodFrames = 1600
+	// blockFrames is the simulator's own block at 2500 km.
+	blockFrames = 32
+)
+
+// A terminalPair is a multiplexer and a demultiplexer back to back, on a thread each.
+type terminalPair struct {
+	*group.Layout
+	in, out  []float32
+	pipeline *pipeline.Pipeline[*lineBlock]
+	free     []*lineBlock
+	inFlight int
+	at       int // the next block's place in the buffers
+}
+
+type lineBlock struct{ in, line, out []float32 }
+
+func newTerminalPair(t group.Terminal, threads int) (*terminalPair, error) {
+	mux, err := group.NewMultiplexer(t)
+	if err != nil {
+		return nil, err
+	}
+	demux, err := group.NewDemultiplexer(t)
+	if err != nil {
+		return nil, err
+	}
+	workers, depth := 0, 1
+	if threads > 1 {
+		workers, depth = 2, 8
+	}
+	p := &terminalPair{
+		Layout: mux.Layout, in: dsp.Floats(periodFrames * mux.Lanes()), out: dsp.Floats(periodFrames * mux.Lanes()),
+		pipeline: pipeline.New([]func(*lineBlock){
+			func(b *lineBlock) { mux.Process(b.line, b.in) },
+			func(b *lineBlock) { demux.Process(b.out, b.line) },
+		}, workers, depth),
+	}
+	for range depth {
+		p.free = append(p.free, &lineBlock{line: dsp.Floats(blockFrames * mux.Lanes())})
+	}
+	return p, nil
+}
+
+func (p *terminalPair) loadWithNoise() {
+	dsp.NewNoise(level.Voice.RMS(testsignals.MeanChannelPower), 1, 0).Fill(p.in)
+}
+
+func (p *terminalPair) run(frames int) (int, error) {
+	blocks := (frames + blockFrames - 1) / blockFrames
+	for range blocks {
+		if len(p.free) == 0 {
+			p.collect()
+		}
+		b := p.free[len(p.free)-1]
+		p.free = p.free[:len(p.free)-1]
+		b.in, b.out = p.in[p.at:][:len(b.line)], p.out[p.at:][:len(b.line)]
+		p.at = (p.at + len(b.line)) % len(p.in)
+		p.pipeline.Submit(b)
+		p.inFlight++
+	}
+	return blocks * blockFrames, nil
+}
+
+func (p *terminalPair) collect() {
+	p.free = append(p.free, p.pipeline.Collect())
+	p.inFlight--
+}
+
+func (p *terminalPair) Close() error {
+	p.pipeline.Close()
+	return nil
+}

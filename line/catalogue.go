@@ -1,0 +1,106 @@
+package line
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/longlines-fdm/longlines/group"
+)
+
+// The stations of the reference circuits, all of nine sections. The order is a design
+// choice; the counts give the printed numbers of modulator pairs.
+const (
+	ch  = group.KindChannel
+	gp  = group.KindGroup
+	sg  = group.KindSupergroup
+	mg  = group.KindMastergroup
+	smg = group.KindSupermastergroup
+	asm = group.KindAssembly
+)
+
+// Systems returns the catalogue: the basic blocks, then the coaxial systems by size of cable and band.
+func Systems() []System {
+	var (
+		bySupergroups  = []group.Kind{sg, gp, ch, sg, gp, ch, sg, gp}    // G.341 §3.1: 3, 6, 9 pairs
+		byMastergroups = []group.Kind{mg, sg, ch, mg, sg, ch, mg, sg}    // G.341 §3.2: 3, 3, 6, 9
+		bySupermasters = []group.Kind{smg, mg, sg, ch, smg, mg, gp, sg}  // G.332 §3.1: 2, 3, 5, 7, 9
+		byAssemblies   = []group.Kind{asm, sg, gp, asm, ch, sg, asm, sg} // G.332 §3.2: 2, 3, 6, 9
+	)
+	// Output levels are from §6 of each Recommendation. G.334 and G.346 print none, and only
+	// G.343 and G.344 print their pre-emphasis: the rest are design values in the printed ranges.
+	var (
+		levels12MHz = Levels{-13, 12435e3, 11, 3, 13500e3}
+		g341        = System{Recommendation: "G.341", Cable: smallCoax(), SpanKm: 6, MatchingDB: 54,
+			Levels: Levels{-13, 1300e3, 10, 3, 1450e3}, Repeater: Repeater{10, 69, 78, 9}}
+		g343 = System{Recommendation: "G.343", Cable: smallCoax(), SpanKm: 4, MatchingDB: 50,
+			Levels: Levels{-9, 4028e3, 10, 3, 4700e3}, Repeater: Repeater{6, 81, 99, 17}}
+		g344 = System{Recommendation: "G.344", Cable: smallCoax(), SpanKm: 3, MatchingDB: 50,
+			Levels: Levels{-17, 4287e3, 10, 2.2, 5750e3}, Repeater: Repeater{5, 80, 95, 13}}
+		g345 = System{Recommendation: "G.345", Cable: smallCoax(), SpanKm: 2, MatchingDB: 63,
+			Levels: levels12MHz, Repeater: Repeater{5, 85, 105, 16}}
+		g346 = System{Recommendation: "G.346", Cable: smallCoax(), SpanKm: 2, MatchingDB: 63,
+			Levels: Levels{-6, 17668e3, 11, 3, 19500e3}, Repeater: Repeater{5, 92, 121, 24}}
+		g332 = System{Recommendation: "G.332", Cable: largeCoax(), SpanKm: 4.5, MatchingDB: 48,
+			Levels: levels12MHz, Repeater: Repeater{7, 82, 98, 16}}
+		g334 = System{Recommendation: "G.334", Cable: largeCoax(), SpanKm: 4.5, MatchingDB: 48,
+			Levels: Levels{-8, 17668e3, 11, 3, 19500e3}, Repeater: Repeater{5, 87, 110, 22}}
+		g333 = System{Recommendation: "G.333", Cable: largeCoax(), SpanKm: 1.5, MatchingDB: 65,
+			Levels: Levels{-19, 59684e3, 8, 3, 66000e3}, Repeater: Repeater{7, 85, 109, 17}}
+	)
+	basic := func(name string) System {
+		return System{Name: name, Recommendation: "G.211", PlanName: name, Cable: smallCoax()}
+	}
+	return []System{
+		basic("group"), basic("supergroup"), basic("mastergroup"), basic("supermastergroup"),
+		g341.carrying("g341-a", "300", bySupergroups),
+		g341.carrying("g341-b", "", byMastergroups),
+		g343.carrying("g343-1", "960", bySupergroups),
+		g343.carrying("g343-2", "", byMastergroups),
+		g344.carrying("g344-1", "1260", bySupergroups),
+		g344.carrying("g344-2", "", bySupergroups),
+		g344.carrying("g344-3", "", byMastergroups),
+		g345.carrying("g332-1a", "", bySupermasters),
+		g345.carrying("g332-1b", "", bySupermasters),
+		g345.carrying("g332-2", "", byAssemblies),
+		g346.carrying("g334-1", "", bySupermasters),
+		g346.carrying("g334-2", "", byAssemblies),
+		g346.carrying("g334-3", "", bySupermasters),
+		g332.carrying("g332-1a", "2700", bySupermasters),
+		g332.carrying("g332-1b", "", bySupermasters),
+		g332.carrying("g332-2", "", byAssemblies),
+		g334.carrying("g334-1", "3600", bySupermasters),
+		g334.carrying("g334-2", "", byAssemblies),
+		g334.carrying("g334-3", "", bySupermasters),
+		// The pair counts of G.333 are in a drawing. These are design values, those of G.332.
+		g333.carrying("g333-1", "10800", bySupermasters),
+		g333.carrying("g333-2", "", byAssemblies),
+	}
+}
+
+// carrying returns the plant with a plan, named after its own Recommendation.
+func (s System) carrying(plan, alias string, stations []group.Kind) System {
+	_, variant, _ := strings.Cut(plan, "-")
+	s.Name = strings.ToLower(strings.ReplaceAll(s.Recommendation, ".", "")) + "-" + variant
+	s.Alias, s.PlanName, s.Stations = alias, plan, stations
+	return s
+}
+
+// LongCircuitStations returns the stations between the twelve sections of the 5000 km
+// reference circuit of G.215, which has 1, 3, 6 and 12 pairs of modulators.
+func LongCircuitStations() []group.Kind {
+	return []group.Kind{mg, sg, mg, gp, mg, sg, mg, gp, mg, sg, mg}
+}
+
+// Lookup returns the system with a name or an alias, in any letter case.
+func Lookup(name string) (System, error) {
+	var names []string
+	for _, s := range Systems() {
+		if strings.EqualFold(name, s.Name) || name != "" && name == s.Alias {
+			return s, nil
+		}
+		if names = append(names, s.Name); s.Alias != "" {
+			names = append(names, s.Alias)
+		}
+	}
+	return System{}, fmt.Errorf("no system %q: use one of %s", name, strings.Join(names, ", "))
+}

@@ -1,0 +1,188 @@
+package line
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// A Model says how closely a line follows its plant.
+type Model string
+
+const (
+	// Ideal has no repeaters: nothing but a fault touches the signal.
+	Ideal Model = "ideal"
+	// Lumped runs one equivalent stage for each run of sections with the same plant.
+	Lumped Model = "lumped"
+	// Exact runs every span and repeater.
+	Exact Model = "exact"
+)
+
+// MaxLengthKm bounds the length of a line.
+const MaxLengthKm = 25000
+
+// A Section is a length of one system's plant.
+type Section struct {
+	System   System
+	LengthKm float64
+}
+
+// A Config is what cannot change while a line runs.
+type Config struct {
+	Model Model
+	// Plan is the frequency plan on the line, which sets the sample rate and the pilot.
+	Plan     *group.Plan
+	Sections []Section
+	// EquipmentNoise is the noise of the terminals and stations, in each channel.
+	EquipmentNoise level.PW0p
+	// Seed picks the noise and the plant's tolerances.
+	Seed uint64
+}
+
+// A Line is one direction of transmission. It is for one goroutine at a time.
+type Line struct {
+	lanes    int
+	controls *controls
+	stages   []*stage
+	work     *workspace
+	padding  *dsp.Delay
+	latency  int
+
+	equipment    *dsp.Noise // nil if there is none
+	equipmentRMS float64
+	impulses     *rand.Rand
+}
+
+// chunkFrames is how many frames pass through one stage before the next has its turn.
+const chunkFrames = 8
+
+// New builds a line that starts in the given conditions, with its regulators set for them.
+func New(c Config, start Conditions) (*Line, error) {
+	if err := cmp.Or(c.check(), start.check()); err != nil {
+		return nil, err
+	}
+	layout, err := group.NewLayout(c.Plan)
+	if err != nil {
+		return nil, err
+	}
+	random := rand.New(rand.NewPCG(c.Seed, 0))
+	l := &Line{
+		lanes: layout.Lanes(), controls: newControls(start), work: newWorkspace(layout.Lanes()),
+		impulses: rand.New(rand.NewPCG(c.Seed, 1)),
+	}
+	if c.EquipmentNoise > 0 {
+		perHz := level.DBm0(c.EquipmentNoise.DBm0p()) - level.DBm0(level.PowerDB(psophometricBandwidthHz))
+		l.equipmentRMS = level.Line.RMS(perHz) * math.Sqrt(float64(layout.RateHz())/2)
+		l.equipment = dsp.NewNoise(l.equipmentRMS, c.Seed, 2)
+	}
+	if c.Model != Ideal {
+		if l.stages, err = buildStages(c, layout, start, random); err != nil {
+			return nil, err
+		}
+	}
+	// An even number of frames keeps the phase of every carrier that is a multiple of 4 kHz.
+	samples := len(l.stages) * amplifierDelay
+	l.latency = (samples + 2*l.lanes - 1) / (2 * l.lanes) * 2
+	l.padding = dsp.NewDelay(l.latency*l.lanes - samples)
+	for _, s := range l.stages {
+		if s.regulator != nil {
+			s.regulator.blindFrames += l.latency
+		}
+	}
+	return l, nil
+}
+
+// psophometricBandwidthHz is the width of flat noise that reads the same unweighted:
+// 3.1 kHz, less 2.5 dB (G.223 §4).
+const psophometricBandwidthHz = 1743
+
+func (c Config) check() error {
+	var lengthKm float64
+	for _, s := range c.Sections {
+		if lengthKm += s.LengthKm; !(s.LengthKm >= 0 && lengthKm <= MaxLengthKm) {
+			return fmt.Errorf("a section of %g km: lengths must be positive, and add up to at most %d km", s.LengthKm, MaxLengthKm)
+		}
+	}
+	switch {
+	case c.Plan == nil:
+		return fmt.Errorf("a line needs a frequency plan")
+	case c.Model != Ideal && c.Model != Lumped && c.Model != Exact:
+		return fmt.Errorf("no line model %q: use %s, %s or %s", c.Model, Ideal, Lumped, Exact)
+	}
+	return nil
+}
+
+// LatencyFrames is the time that the line's own filters take. It is far less than the
+// cable's propagation time, and should be counted as part of that.
+func (l *Line) LatencyFrames() int { return l.latency }
+
+// Set glides to new conditions.
+func (l *Line) Set(c Conditions) error {
+	if err := c.check(); err != nil {
+		return err
+	}
+	l.controls.aim(c)
+	return nil
+}
+
+// Process carries whole frames of the line signal, in place. It panics on a part of a frame.
+func (l *Line) Process(signal []float32) {
+	if len(signal)%l.lanes != 0 {
+		panic("line: the signal is not whole frames")
+	}
+	var settings [chunkFrames]setting
+	for len(signal) > 0 {
+		frames := min(len(signal)/l.lanes, chunkFrames)
+		frame := func(i int) []float32 { return signal[i*l.lanes:][:l.lanes] }
+		for i := range frames {
+			settings[i] = l.controls.next()
+			if settings[i].through != 1 {
+				l.work.ramp(frame(i), settings[i].lastThrough, settings[i].through)
+			}
+		}
+		for _, s := range l.stages {
+			for i := range frames {
+				s.process(frame(i), &settings[i], l.work)
+			}
+		}
+		for i := range frames {
+			l.finish(frame(i), &settings[i])
+		}
+		signal = signal[frames*l.lanes:]
+	}
+}
+
+// finish pads the latency, and adds what enters at the stations.
+func (l *Line) finish(frame []float32, s *setting) {
+	if l.latency > 0 {
+		copy(l.work.even, frame)
+		l.padding.Process(frame, l.work.even)
+	}
+	if l.equipment != nil && s.equipment > 0 {
+		l.equipment.Fill(l.work.even)
+		l.work.AddScaled(frame, l.work.even, float32(s.equipment))
+	}
+	if s.ImpulsesPerMinute > 0 && l.impulses.Float64() < s.ImpulsesPerMinute/60/channel.RateHz {
+		// A channel filter turns a spike of unit area into a click of about this peak.
+		const clickPeak = 0.6
+		frame[l.impulses.IntN(l.lanes)] += float32(level.Line.Peak(s.Impulse) * float64(l.lanes) / clickPeak)
+	}
+}
+
+// Alarms appends the changes of alarm since the last call.
+func (l *Line) Alarms(dst []group.Alarm) []group.Alarm {
+	// A fault upsets every regulator after it, so only the last one reports: it is the
+	// one in the receiving station.
+	for i := len(l.stages) - 1; i >= 0; i-- {
+		if r := l.stages[i].regulator; r != nil {
+			return r.Alarms(dst)
+		}
+	}
+	return dst
+}

@@ -1,0 +1,63 @@
+package line
+
+import (
+	"math"
+
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// Noise is the noise in one channel, by its source.
+type Noise struct{ Thermal, SecondOrder, ThirdOrder level.PW0p }
+
+// Total returns the sum.
+func (n Noise) Total() level.PW0p { return n.Thermal + n.SecondOrder + n.ThirdOrder }
+
+// PredictNoise works out on paper what a section adds to a channel at a frequency of the
+// line, below overload, when the plan's channels share a load as flat noise.
+func (s Section) PredictNoise(plan *group.Plan, frequencyHz float64, load level.DBm0, driveDB float64) Noise {
+	repeaters := float64(s.System.Repeaters(s.LengthKm))
+	if repeaters == 0 {
+		return Noise{}
+	}
+	// The load's two-sided spectrum at the repeaters' output, as the power in each bin.
+	const bins = 512
+	binHz := plan.TopHz() / (bins - 1)
+	spectrum := make([]float64, 2*bins+1)
+	channels := plan.Channels()
+	perChannel := load + level.DBm0(driveDB-level.PowerDB(float64(len(channels))))
+	for _, c := range channels {
+		hz := c.CarrierHz + float64(c.Sideband)*2000
+		rms := level.Line.RMS(level.DBm0(perChannel.At(s.System.Levels.At(hz))))
+		k := int(math.Round(hz / binHz))
+		spectrum[bins+k] += rms * rms / 2
+		spectrum[bins-k] += rms * rms / 2
+	}
+	// For Gaussian noise, products of order n have n! times the n-fold convolution.
+	twofold := make([]float64, 4*bins+1)
+	for i, a := range spectrum {
+		for j, b := range spectrum {
+			twofold[i+j] += a * b
+		}
+	}
+	k := min(int(math.Round(frequencyHz/binHz)), bins)
+	var threefold float64
+	for i, a := range spectrum {
+		if j := 3*bins + k - i; j < len(twofold) {
+			threefold += a * twofold[j]
+		}
+	}
+	weighted := func(perHz level.DBm0, count float64) level.PW0p {
+		return level.DBm0p(perHz-level.DBm0(driveDB)).PW0p() * level.PW0p(psophometricBandwidthHz*count)
+	}
+	products := func(powerInBin, count float64) level.PW0p {
+		return weighted(level.DBm(level.Line.Level(2*powerInBin/binHz)).Referred(s.System.Levels.At(frequencyHz)), count)
+	}
+	curve := s.System.Repeater.nonlinearity()
+	sections := math.Ceil(s.LengthKm/homogeneousKm - 1e-9)
+	return Noise{
+		Thermal:     weighted(s.System.thermalNoise(frequencyHz), repeaters),
+		SecondOrder: products(2*curve.Square*curve.Square*twofold[2*bins+k], repeaters),
+		ThirdOrder:  products(6*curve.Cube*curve.Cube*threefold, repeaters*repeaters/sections),
+	}
+}

@@ -1,0 +1,84 @@
+package line
+
+import (
+	"math"
+
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// A System is a frequency plan and the plant that carries it.
+type System struct {
+	// Name is the Recommendation and its plan, such as "g343-1". Alias, if there is
+	// one, is the number of channels.
+	Name, Alias string
+	// Recommendation describes the system, such as "G.343".
+	Recommendation string
+	// PlanName is for [group.LookupPlan].
+	PlanName string
+	Cable    Cable
+	// SpanKm is the spacing of the repeaters. It is zero for a basic block, which is
+	// joined back to back and has none.
+	SpanKm   float64
+	Levels   Levels
+	Repeater Repeater
+	// MatchingDB is N of G.332 §5 at the bottom of the band: how far down a signal is
+	// after reflection from both ends of a span.
+	MatchingDB float64
+	// Stations lists the stations between the homogeneous sections of the reference
+	// circuit, each by the rank of the blocks that pass through it whole.
+	Stations []group.Kind
+}
+
+// Plan returns the system's frequency plan.
+func (s System) Plan() (*group.Plan, error) { return group.LookupPlan(s.PlanName) }
+
+// Repeaters returns how many repeaters a length of line has. A short last span is
+// built out to the nominal loss.
+func (s System) Repeaters(lengthKm float64) int {
+	if s.SpanKm == 0 {
+		return 0
+	}
+	return int(math.Ceil(lengthKm/s.SpanKm - 1e-9))
+}
+
+// Levels is a level diagram: the relative level at each repeater's output. Its slope is
+// the pre-emphasis of G.343 §6.2, a loss of 10·log(1 + A/(1 + B/(f/fr - fr/f)²)) dB.
+type Levels struct {
+	// Output is the level at ReferenceHz.
+	Output      level.DBr
+	ReferenceHz float64
+	A, B        float64
+	ResonanceHz float64
+}
+
+// At returns the relative level at a repeater's output.
+func (l Levels) At(frequencyHz float64) level.DBr {
+	return l.Output + level.DBr(l.emphasisLossDB(l.ReferenceHz)-l.emphasisLossDB(frequencyHz))
+}
+
+func (l Levels) emphasisLossDB(frequencyHz float64) float64 {
+	detuning := frequencyHz/l.ResonanceHz - l.ResonanceHz/frequencyHz
+	return level.PowerDB(1 + l.A/(1+l.B/(detuning*detuning)))
+}
+
+// A Repeater is a line amplifier. No coaxial Recommendation gives these figures: they
+// are design values that meet the noise objective at the system's level diagram.
+type Repeater struct {
+	NoiseFigureDB float64
+	// SecondHarmonicDB and ThirdHarmonicDB are how far the harmonics lie below a tone
+	// of 0 dBm at the output.
+	SecondHarmonicDB, ThirdHarmonicDB float64
+	// Overload is the output level at which a tone begins to clip, so that 1 dB more
+	// raises its third harmonic by 20 dB (G.223 §6.1).
+	Overload level.DBm
+}
+
+// thermalFloor is the noise of a matched source in one hertz, at 290 K.
+const thermalFloor level.DBm = -174
+
+// thermalNoise returns the noise that one repeater adds in one hertz.
+func (s System) thermalNoise(frequencyHz float64) level.DBm0 {
+	input := s.Levels.At(frequencyHz) - level.DBr(s.Cable.LossDB(s.SpanKm, frequencyHz))
+	return (thermalFloor + level.DBm(s.Repeater.NoiseFigureDB)).Referred(input)
+}

@@ -1,0 +1,106 @@
+package longlines
+
+import (
+	"math"
+
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/hybrid"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// A party is one end of the call: everything on the voice side of the terminal. It runs
+// sample by sample, in the caller's goroutine, and so closes the loop.
+type party struct {
+	end                     *hybrid.End
+	spoken, heard, received []float32
+	loss, induction         glide
+	mains                   []float32 // whole cycles of 1 mV of induction
+	phase                   int
+
+	sendTaps, receiveTaps []*queue
+}
+
+func newParty(b *blueprint, index int) (*party, error) {
+	end, err := hybrid.NewEnd(b.start.ends[index])
+	if err != nil {
+		return nil, keyError("ab"[index:index+1], err)
+	}
+	return &party{
+		end:    end,
+		spoken: make([]float32, maxBlockFrames), heard: make([]float32, maxBlockFrames), received: make([]float32, maxBlockFrames),
+		loss: newGlide(b.start.circuitGain), induction: newGlide(b.start.inductionMV), mains: inducedNoise(b.Faults.MainsHz),
+	}, nil
+}
+
+func (p *party) change(now *settings, config hybrid.Config, plantChanged bool) error {
+	p.loss.target, p.induction.target = now.circuitGain, now.inductionMV
+	if !plantChanged {
+		return nil
+	}
+	return p.end.Change(config)
+}
+
+// listen takes n samples of the party's voice, which is nil for silence.
+func (p *party) listen(voice []float32, from, n int) {
+	if p.spoken = p.spoken[:n]; voice == nil {
+		clear(p.spoken)
+	} else {
+		copy(p.spoken, voice[from:])
+	}
+}
+
+// process turns what has been spoken and received into what is sent and heard.
+func (p *party) process(send []float32) {
+	received := p.received[:len(send)]
+	for i := range received {
+		received[i] *= float32(p.loss.next())
+	}
+	p.end.Process(send, p.heard[:len(send)], received, p.spoken)
+	for i := range send {
+		send[i] += float32(p.induction.next()) * p.mains[p.phase]
+		if p.phase++; p.phase == len(p.mains) {
+			p.phase = 0
+		}
+	}
+	for _, q := range p.sendTaps {
+		q.push(send)
+	}
+	for _, q := range p.receiveTaps {
+		q.push(received)
+	}
+}
+
+// inducedNoise returns a tenth of a second of the noise that a power line induces, for a
+// psophometric e.m.f. of 1 mV. The spectrum, odd harmonics that fall as 1/n, is a design value.
+func inducedNoise(mainsHz int) []float32 {
+	// Half of the e.m.f. appears across a matched load of 600 Ω (G.123 §1).
+	const milliwatts = 0.5e-3 * 0.5e-3 / 600 * 1000
+	var weightedPower float64
+	wave := make([]float64, channel.RateHz/10)
+	for n := 1; n*mainsHz < channel.HighHz; n += 2 {
+		hz, amplitude := float64(n*mainsHz), 1/float64(n)
+		weightedPower += amplitude * amplitude / 2 * level.PowerRatio(level.Psophometric(hz))
+		for i := range wave {
+			wave[i] += amplitude * math.Sin(2*math.Pi*hz*float64(i)/channel.RateHz+float64(n*n))
+		}
+	}
+	scale := level.Voice.RMS(level.DBm0(level.PowerDB(milliwatts))) / math.Sqrt(weightedPower)
+	samples := make([]float32, len(wave))
+	for i, v := range wave {
+		samples[i] = float32(scale * v)
+	}
+	return samples
+}
+
+// A glide is a gain that follows its target with a time constant of 4 ms, so as not to click.
+type glide struct{ value, target float64 }
+
+func newGlide(value float64) glide { return glide{value, value} }
+
+// next moves on by a frame.
+func (g *glide) next() float64 {
+	if g.value += (g.target - g.value) / 32; math.Abs(g.target-g.value) < 1e-9 {
+		g.value = g.target
+	}
+	return g.value
+}

@@ -1,0 +1,146 @@
+package longlines
+
+import (
+	"cmp"
+	"fmt"
+	"hash/fnv"
+	"slices"
+
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
+)
+
+// A Link is the part of a route from one channel modulator to the next demodulator.
+type Link struct {
+	Plan     *group.Plan
+	Sections []line.Section
+	// Stations are the through connections on the way, each by the rank of its blocks.
+	Stations []group.Kind
+}
+
+// DelayMs returns the delay of the link's cable and through filters.
+func (l Link) DelayMs() float64 {
+	var ms float64
+	for _, s := range l.Sections {
+		ms += s.System.Cable.DelayMs(s.LengthKm)
+	}
+	for _, station := range l.Stations {
+		ms += group.ThroughDelayMs(station)
+	}
+	return ms
+}
+
+// EquipmentNoise returns the noise of the link's terminals and stations.
+func (l Link) EquipmentNoise() level.PW0p {
+	noise := group.StationNoise(l.Plan, group.KindChannel)
+	for _, station := range l.Stations {
+		noise += group.StationNoise(l.Plan, station)
+	}
+	return noise
+}
+
+// reversed returns the link as the opposite direction meets it.
+func (l Link) reversed() Link {
+	l.Sections = slices.Clone(l.Sections)
+	slices.Reverse(l.Sections)
+	return l
+}
+
+// Links returns the route from A to B, cut at each station that goes down to channels.
+func (s Scenario) Links() ([]Link, error) {
+	sections, err := s.sections()
+	if err != nil {
+		return nil, err
+	}
+	var links []Link
+	var lengthKm float64
+	open := false // whether the last link goes on
+	for i, section := range sections {
+		name := fmt.Sprint("section ", i+1)
+		system, err := line.Lookup(cmp.Or(section.System, s.System))
+		if err = cmp.Or(checkFields(fields("", &section)), err); err != nil {
+			return nil, keyError(name, err)
+		}
+		if !open {
+			plan, err := system.Plan()
+			if err != nil {
+				return nil, err
+			}
+			links = append(links, Link{Plan: plan})
+		}
+		l := &links[len(links)-1]
+		if system.PlanName != l.Plan.Name() {
+			return nil, fmt.Errorf(`%s: %s has another frequency plan than the section before it: end that one with station = "channel"`,
+				name, system.Name)
+		}
+		l.Sections = append(l.Sections, line.Section{System: system, LengthKm: section.LengthKm})
+		lengthKm += section.LengthKm
+		if open = section.Station != group.KindChannel.String(); !open || section.Station == noStation || i == len(sections)-1 {
+			continue
+		}
+		kind, found := findRank(l.Plan, section.Station)
+		if !found {
+			return nil, fmt.Errorf("%s: %s has no %s to connect through: choose a lower station", name, system.Name, section.Station)
+		}
+		l.Stations = append(l.Stations, kind)
+	}
+	if lengthKm > line.MaxLengthKm*(1+1e-9) || len(links) > maxLinks {
+		return nil, fmt.Errorf("the route has %g km and %d channel stations: use at most %d km and %d", lengthKm, len(links)-1, line.MaxLengthKm, maxLinks-1)
+	}
+	return links, nil
+}
+
+func findRank(plan *group.Plan, name string) (group.Kind, bool) {
+	for _, node := range plan.Nodes() {
+		if node.Kind.String() == name {
+			return node.Kind, true
+		}
+	}
+	return 0, false
+}
+
+// sections returns the user's own sections, or those of the layout.
+func (s Scenario) sections() ([]Section, error) {
+	system, err := line.Lookup(s.System)
+	if err != nil {
+		return nil, keyError("system", err)
+	}
+	var stations []group.Kind
+	switch {
+	case len(s.Sections) > 0 && s.Route.Layout != Direct:
+		return nil, fmt.Errorf("route.layout is %q, but the scenario lists sections of its own: keep one or the other", s.Route.Layout)
+	case len(s.Sections) > 0:
+		return s.Sections, nil
+	case s.Route.Layout != Direct && len(system.Stations) == 0:
+		return nil, fmt.Errorf("route.layout is %q, but %s is a basic block with no reference circuit: use %q, or a line system",
+			s.Route.Layout, system.Name, Direct)
+	case s.Route.Layout == Reference:
+		stations = system.Stations
+	case s.Route.Layout == LongReference:
+		stations = line.LongCircuitStations()
+	}
+	plan, err := system.Plan()
+	if err != nil {
+		return nil, err
+	}
+	sections := make([]Section, len(stations)+1)
+	for i := range sections {
+		sections[i] = Section{LengthKm: s.Route.LengthKm / float64(len(sections)), Station: noStation}
+	}
+	for i, kind := range stations {
+		// A plan with no blocks of that rank connects its supergroups instead.
+		if _, found := findRank(plan, kind.String()); !found && kind != group.KindChannel {
+			kind = group.KindSupergroup
+		}
+		sections[i].Station = kind.String()
+	}
+	return sections, nil
+}
+
+// seed returns the seed of one named part, so that adding a part leaves the others' noise as it was.
+func (s Scenario) seed(part string) uint64 {
+	h := fnv.New64a()
+	fmt.Fprint(h, s.Seed, " ", part)
+	return h.Sum64()
+}

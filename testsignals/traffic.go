@@ -1,0 +1,195 @@
+package testsignals
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// The statistics of G.223.
+const (
+	// MeanChannelPower is the mean over time and over many channels in the busy hour (§1).
+	MeanChannelPower level.DBm0 = -15
+
+	activity       = 0.25 // §1
+	talkerSpreadDB = 5.8  // Figure 1
+)
+
+// The rhythm of speech, design values.
+const (
+	meanSpurtS                          = 1.0
+	shortestSyllableS, longestSyllableS = 0.08, 0.24
+	fadeFrames                          = 80
+	tickFrames                          = 64 // how often talkers act
+)
+
+// A Load is a kind of traffic.
+type Load string
+
+const (
+	// Speech is a talker on each channel, who speaks a quarter of the time, at a level of
+	// their own, with the spectrum of G.227.
+	Speech Load = "speech"
+	// Noise is the conventional load of G.223 §2, flat over the channels.
+	Noise Load = "noise"
+	// None leaves the channels idle.
+	None Load = "none"
+)
+
+// Traffic fills frames with an independent signal in each busy lane. Levels count what
+// lies within the channel's band.
+type Traffic struct {
+	lanes      int
+	white      *dsp.Noise
+	spectrum   *dsp.IIR
+	fader      *dsp.Fader
+	random     *rand.Rand
+	talkers    []talker
+	noiseRMS   float64
+	load, next Load
+	gain       float64
+	age        int // frames since the last tick
+	quietTicks int
+}
+
+type talker struct {
+	lane                      int
+	rms, syllable             float64 // while speaking, and the present share of that
+	speaking                  bool
+	spurtTicks, syllableTicks int // until the next change
+}
+
+// NewTraffic returns traffic for a system of the given number of channels, of which those
+// in the busy lanes carry it. Its frames have the given number of lanes, a multiple of
+// [dsp.LaneMultiple].
+func NewTraffic(load Load, channels, lanes int, busy []int, seed uint64) (*Traffic, error) {
+	total, err := ConventionalLoad(channels)
+	if err != nil {
+		return nil, err
+	}
+	spectrum, err := dsp.NewIIR(g227Filter(channel.LowHz, channel.HighHz), lanes)
+	if err != nil {
+		return nil, err
+	}
+	// The channel filters' skirts let a little more through than their nominal band.
+	const passedShare = 3220.0 / (channel.RateHz / 2)
+	t := &Traffic{
+		lanes: lanes, white: dsp.NewNoise(1, seed, 0), spectrum: spectrum, fader: dsp.NewFader(lanes, fadeFrames),
+		random:   rand.New(rand.NewPCG(seed, 1)),
+		noiseRMS: level.Voice.RMS(total) / math.Sqrt(float64(channels)*passedShare),
+	}
+	for i, rms := range talkerLevels(len(busy), t.random) {
+		if busy[i] < 0 || busy[i] >= lanes {
+			return nil, fmt.Errorf("lane %d is not in a frame of %d", busy[i], lanes)
+		}
+		speaking := t.random.Float64() < activity
+		t.talkers = append(t.talkers, talker{lane: busy[i], rms: rms, speaking: speaking, spurtTicks: t.spurt(speaking)})
+	}
+	if err := t.Set(load, 0); err != nil {
+		return nil, err
+	}
+	t.Settle()
+	return t, nil
+}
+
+// talkerLevels returns the levels of n talkers while they speak. They are even quantiles of
+// the log-normal law, in random order, so that any seed gives the same total.
+func talkerLevels(n int, random *rand.Rand) []float64 {
+	rms := make([]float64, n)
+	var power float64
+	for i, rank := range random.Perm(n) {
+		rms[i] = level.Gain(talkerSpreadDB * distuv.UnitNormal.Quantile((float64(rank)+0.5)/float64(n)))
+		power += rms[i] * rms[i]
+	}
+	for i := range rms {
+		rms[i] *= level.Voice.RMS(MeanChannelPower) * math.Sqrt(float64(n)/power/activity)
+	}
+	return rms
+}
+
+// Set glides to another load, raised by gainDB above the conventional one.
+func (t *Traffic) Set(load Load, gainDB float64) error {
+	if load != Speech && load != Noise && load != None {
+		return fmt.Errorf("no load %q: use %s, %s or %s", load, Speech, Noise, None)
+	}
+	t.next, t.gain = load, level.Gain(gainDB)
+	return nil
+}
+
+// Settle ends any glide at once.
+func (t *Traffic) Settle() {
+	t.tick()
+	t.fader.Settle()
+}
+
+// Fill writes whole frames. Lanes that are not busy are silent.
+func (t *Traffic) Fill(frames []float32) {
+	// After this many ticks of no load the faders are far enough down to stop.
+	const silentTicks = 32
+	for len(frames) > 0 {
+		chunk := frames[:min(len(frames), (tickFrames-t.age)*t.lanes)]
+		if t.quietTicks > silentTicks {
+			clear(chunk)
+		} else {
+			t.white.Fill(chunk)
+			if t.load == Speech {
+				t.spectrum.Process(chunk)
+			}
+			t.fader.Process(chunk)
+		}
+		if t.age += len(chunk) / t.lanes; t.age == tickFrames {
+			t.age = 0
+			t.tick()
+		}
+		frames = frames[len(chunk):]
+	}
+}
+
+func (t *Traffic) tick() {
+	if t.load, t.quietTicks = t.next, t.quietTicks+1; t.load != None {
+		t.quietTicks = 0
+	}
+	for i := range t.talkers {
+		var rms float64
+		switch t.load {
+		case Speech:
+			rms = t.speak(&t.talkers[i])
+		case Noise:
+			rms = t.noiseRMS
+		}
+		t.fader.Targets[t.talkers[i].lane] = float32(t.gain * rms)
+	}
+}
+
+// speak moves a talker on by a tick, and returns their level.
+func (t *Traffic) speak(k *talker) float64 {
+	if k.spurtTicks--; k.spurtTicks <= 0 {
+		k.speaking = !k.speaking
+		k.spurtTicks = t.spurt(k.speaking)
+	}
+	if !k.speaking {
+		return 0
+	}
+	if k.syllableTicks--; k.syllableTicks <= 0 {
+		k.syllableTicks = ticks(shortestSyllableS + (longestSyllableS-shortestSyllableS)*t.random.Float64())
+		k.syllable = math.Sqrt(2 * t.random.Float64()) // its mean square is 1
+	}
+	return k.rms * k.syllable
+}
+
+// spurt draws the length of a spurt of speech, or of a pause.
+func (t *Traffic) spurt(speaking bool) int {
+	meanS := meanSpurtS
+	if !speaking {
+		meanS *= (1 - activity) / activity
+	}
+	return ticks(meanS * t.random.ExpFloat64())
+}
+
+func ticks(seconds float64) int { return int(math.Round(seconds * channel.RateHz / tickFrames)) }

@@ -1,0 +1,197 @@
+package longlines
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/hybrid"
+	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
+)
+
+// Limits on a scenario, well above real use.
+const (
+	maxSections = 100
+	maxLinks    = 12
+	maxTalkers  = 500
+	maxEvents   = 10000
+)
+
+// Validate reports the first thing that keeps the scenario from running, events included.
+func (s Scenario) Validate() error {
+	_, err := s.resolve()
+	return err
+}
+
+// A blueprint is a scenario that has been checked, with its names looked up.
+type blueprint struct {
+	Scenario
+	links     []Link // from A to B
+	equipment channel.Equipment
+	circuit   int   // the channel's number
+	talkers   []int // each talker's channel
+	start     *settings
+	events    []Event // in order of time
+
+	// Whether a kind of crosstalk is on at any time, and so needs its plant built.
+	farEnd, nearEnd, goToReturn bool
+}
+
+func (s Scenario) resolve() (*blueprint, error) {
+	if len(s.Sections) > maxSections || len(s.Talkers) > maxTalkers || len(s.Events) > maxEvents {
+		return nil, fmt.Errorf("a scenario may have at most %d sections, %d talkers and %d events", maxSections, maxTalkers, maxEvents)
+	}
+	b := &blueprint{Scenario: s}
+	var err error
+	if b.start, err = s.settings(0); err != nil {
+		return nil, err
+	}
+	if b.links, err = s.Links(); err != nil {
+		return nil, err
+	}
+	if b.equipment, err = channel.New(s.Terminal.Filter); err != nil {
+		return nil, keyError("terminal.filter", err)
+	}
+	if b.circuit, err = b.findChannel(cmp.Or(s.Circuit.Channel, b.middleChannel())); err != nil {
+		return nil, keyError("circuit.channel", err)
+	}
+	return b, cmp.Or(b.resolveEvents(), b.resolveTalkers())
+}
+
+// middleChannel is near the middle of the smallest system on the route.
+func (b *blueprint) middleChannel() string {
+	const perGroup, withinGroup = 12, 7
+	channels := math.MaxInt
+	for _, l := range b.links {
+		channels = min(channels, len(l.Plan.Channels()))
+	}
+	return fmt.Sprint(min(channels/2/perGroup*perGroup+withinGroup, channels))
+}
+
+// findChannel returns the number of a channel that every system on the route has.
+func (b *blueprint) findChannel(numberOrPath string) (int, error) {
+	var c group.Channel
+	for _, l := range b.links {
+		var err error
+		if c, err = l.Plan.Find(numberOrPath); err != nil {
+			return 0, err
+		}
+		numberOrPath = fmt.Sprint(c.Number)
+	}
+	return c.Number, nil
+}
+
+func (b *blueprint) resolveTalkers() error {
+	for i, t := range b.Talkers {
+		name := fmt.Sprint("talker ", i+1)
+		if err := checkFields(fields("", &t)); err != nil {
+			return keyError(name, err)
+		}
+		number, err := b.findChannel(t.Channel)
+		switch {
+		case err != nil:
+			return keyError(name, err)
+		case t.System == ownSystem && number == b.circuit:
+			return fmt.Errorf("%s: A and B talk on channel %d: choose another, or system = %q", name, number, otherSystem)
+		case t.System == otherSystem && !b.farEnd && !b.nearEnd:
+			return fmt.Errorf("%s is on the other system, which nothing couples to this one: set route.crosstalk_db", name)
+		}
+		b.talkers = append(b.talkers, number)
+	}
+	return nil
+}
+
+func (b *blueprint) resolveEvents() error {
+	b.events = slices.Clone(b.Events)
+	slices.SortStableFunc(b.events, func(x, y Event) int { return cmp.Compare(x.AtS, y.AtS) })
+	state := b.Scenario
+	b.noteCrosstalk(b.start)
+	for _, e := range b.events {
+		name := fmt.Sprintf("the event at %g s", e.AtS)
+		if len(e.Set) == 0 {
+			return fmt.Errorf(`%s changes nothing: give it a table such as set = { "b.set" = "open" }`, name)
+		}
+		now, err := state.change(e)
+		if err != nil {
+			return keyError(name, err)
+		}
+		b.noteCrosstalk(now)
+	}
+	return nil
+}
+
+func (b *blueprint) noteCrosstalk(s *settings) {
+	b.farEnd = b.farEnd || s.farEnd > 0
+	b.nearEnd = b.nearEnd || s.nearEnd > 0
+	b.goToReturn = b.goToReturn || s.goToReturn > 0
+}
+
+// change applies an event. After an error the scenario is unchanged.
+func (s *Scenario) change(e Event) (*settings, error) {
+	if err := checkFields(fields("", &e)); err != nil {
+		return nil, err
+	}
+	changed := *s
+	for _, key := range slices.Sorted(maps.Keys(e.Set)) {
+		f, err := findField(fields("", &changed), key)
+		if err != nil {
+			return nil, err
+		}
+		if !f.live() {
+			return nil, fmt.Errorf("%s cannot change during a run: set it for the whole scenario", f.name)
+		}
+		if err := f.set(e.Set[key]); err != nil {
+			return nil, err
+		}
+	}
+	now, err := changed.settings(e.RampS)
+	if err == nil {
+		*s = changed
+	}
+	return now, err
+}
+
+// settings are a scenario's live keys in the form that the parts take. They never change,
+// so the goroutines can share them.
+type settings struct {
+	line                        line.Conditions
+	terminal                    group.Faults
+	traffic                     Traffic
+	offsetHz                    float64
+	farEnd, nearEnd, goToReturn float64 // gains
+	circuitGain, inductionMV    float64
+	ends                        [2]hybrid.Config
+}
+
+func (s Scenario) settings(rampS float64) (*settings, error) {
+	if err := checkFields(fields("", &s)); err != nil {
+		return nil, err
+	}
+	r, f := s.Route, s.Faults
+	now := &settings{
+		line: line.Conditions{
+			DriveDB: r.DriveDB, TemperatureC: r.TemperatureC, RampS: rampS, Regulation: r.Regulation && r.Model != line.Ideal,
+			Thermal: r.ThermalNoise, SecondOrder: r.SecondOrder, ThirdOrder: r.ThirdOrder, Equipment: r.TerminalNoise,
+			LossDB: f.LossDB, ImpulsesPerMinute: f.ImpulsesPerMinute, Impulse: level.DBm0(f.ImpulseDBm0),
+		},
+		terminal: group.Faults{
+			LinePilotDB: f.LinePilotDB, BlockPilotDB: f.BlockPilotDB, Leak: level.Gain(f.CarrierLeakDBm0),
+			Hum: level.Gain(-f.HumDB), JitterDeg: f.JitterDeg, MainsHz: float64(f.MainsHz),
+		},
+		traffic: s.Traffic, offsetHz: r.FrequencyOffsetHz,
+		farEnd: level.Gain(-r.CrosstalkDB), nearEnd: level.Gain(-r.NearEndCrosstalkDB), goToReturn: level.Gain(-r.GoToReturnDB),
+		circuitGain: level.Gain(-s.Circuit.LossDB), inductionMV: f.InductionMV,
+	}
+	if f.Break {
+		now.line.LossDB = math.Inf(1)
+	}
+	var errA, errB error
+	now.ends[0], errA = s.A.config("a", s.seed("a"))
+	now.ends[1], errB = s.B.config("b", s.seed("b"))
+	return now, cmp.Or(errA, errB)
+}

@@ -3,7 +3,6 @@ package longlines
 import (
 	"math"
 
-	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
@@ -76,11 +75,6 @@ type Traffic struct {
 	LevelDB float64          `toml:"level_db" range:"-60,20" live:"" doc:"The traffic's level against the conventional load."`
 }
 
-// Terminal is the channel equipment.
-type Terminal struct {
-	Filter channel.Grade `toml:"filter" oneof:"precision typical faulty" doc:"The grade of the channel filters. A faulty one lets a neighbour be heard."`
-}
-
 // Faults are the troubles that a line in good order does not have.
 type Faults struct {
 	CarrierLeakDBm0   float64 `toml:"carrier_leak_dbm0" range:"-inf,-10" live:"" doc:"The level of each channel's carrier on the line. G.232 §5 allows -26."`
@@ -142,7 +136,7 @@ func Default() Scenario {
 		},
 		Traffic:  Traffic{Load: testsignals.Speech},
 		Circuit:  defaultCircuit(),
-		Terminal: Terminal{Filter: channel.Precision},
+		Terminal: defaultTerminal(),
 		Faults:   Faults{CarrierLeakDBm0: -off, HumDB: off, MainsHz: 50, ImpulseDBm0: -25},
 		A:        defaultEnd(),
 		B:        defaultEnd(),

@@ -54,8 +54,8 @@ func (s Scenario) resolve() (*blueprint, error) {
 	if b.links, err = s.Links(); err != nil {
 		return nil, err
 	}
-	if b.equipment, err = channel.New(s.Terminal.Filter); err != nil {
-		return nil, keyError("terminal.filter", err)
+	if b.equipment, err = s.Terminal.Equipment(); err != nil {
+		return nil, err
 	}
 	if b.circuit, err = b.findChannel(cmp.Or(s.Circuit.Channel, b.middleChannel())); err != nil {
 		return nil, keyError("circuit.channel", err)

@@ -124,7 +124,7 @@ func firstTerminal(s longlines.Scenario) (group.Terminal, error) {
 	if err != nil {
 		return group.Terminal{}, err
 	}
-	equipment, err := channel.New(s.Terminal.Filter)
+	equipment, err := s.Terminal.Equipment()
 	return group.Terminal{Plan: links[0].Plan, Equipment: equipment}, err
 }
 

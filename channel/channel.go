@@ -31,10 +31,9 @@ const (
 	// design value between the +3.5 dBm0 of G.232 §7 and the +12 dBm0 of §8.
 	Limit level.DBm0 = 9
 
-	centreHz         = (LowHz + HighHz) / 2
-	edgeHz           = 1560
-	referenceHz      = 800 // G.232 §1
-	limiterReleaseMs = 20
+	centreHz    = (LowHz + HighHz) / 2
+	edgeHz      = 1560
+	referenceHz = 800 // G.232 §1
 )
 
 // A Grade names a quality of channel filter.
@@ -97,16 +96,4 @@ func (e Equipment) DelayMs(frequencyHz float64) float64 {
 	const stepHz = 1
 	turn := cmplx.Phase(e.Response(frequencyHz-stepHz/2.0) / e.Response(frequencyHz+stepHz/2.0))
 	return 1000 * turn / (2 * math.Pi * stepHz)
-}
-
-// NewModulator returns the send side of as many channels as there are lanes, for
-// signals on the [level.Voice] scale.
-func (e Equipment) NewModulator(lanes int) (*dsp.Modulator, error) {
-	limiter := dsp.Limiter{Peak: level.Voice.Peak(Limit), ReleaseFrames: limiterReleaseMs * RateHz / 1000}
-	return dsp.NewModulator(e.filter, limiter, lanes)
-}
-
-// NewDemodulator returns the receive side.
-func (e Equipment) NewDemodulator(lanes int) (*dsp.Demodulator, error) {
-	return dsp.NewDemodulator(e.filter, lanes)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
 )
@@ -14,7 +15,7 @@ type Demultiplexer struct {
 	*Layout
 	terminal    Terminal
 	bank        *dsp.Analyser
-	demodulator *dsp.Demodulator
+	demodulator *channel.Demodulator
 	frames      dsp.ComplexFrames
 
 	wanted   []int     // channel numbers

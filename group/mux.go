@@ -32,7 +32,7 @@ type Terminal struct {
 type Multiplexer struct {
 	*Layout
 	terminal  Terminal
-	modulator *dsp.Modulator
+	modulator *channel.Modulator
 	bank      *dsp.Synthesiser
 	frames    dsp.ComplexFrames
 

@@ -1529,15 +1529,14 @@ vectors:
 	VADDPS       X0, X1, X1
 	VHADDPS      X1, X1, X1
 	VHADDPS      X1, X1, X1
-	MOVSS        X1, ret+24(FP)
 	VZEROUPPER
+	MOVSS        X1, ret+24(FP)
 	RET
 
 // func scaleAVX2(dst *float32, src *float32, n int, gain float32)
-// Requires: AVX, AVX2, SSE
+// Requires: AVX
 TEXT ·scaleAVX2(SB), NOSPLIT, $0-28
-	MOVSS        gain+24(FP), X0
-	VBROADCASTSS X0, Y0
+	VBROADCASTSS gain+24(FP), Y0
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
 	MOVQ         n+16(FP), DX
@@ -1554,10 +1553,9 @@ vector:
 	RET
 
 // func addScaledAVX2(dst *float32, src *float32, n int, gain float32)
-// Requires: AVX, AVX2, FMA3, SSE
+// Requires: AVX, FMA3
 TEXT ·addScaledAVX2(SB), NOSPLIT, $0-28
-	MOVSS        gain+24(FP), X0
-	VBROADCASTSS X0, Y0
+	VBROADCASTSS gain+24(FP), Y0
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
 	MOVQ         n+16(FP), DX
@@ -1574,10 +1572,9 @@ vector:
 	RET
 
 // func clipAVX2(dst *float32, src *float32, n int, limit float32)
-// Requires: AVX, AVX2, SSE
+// Requires: AVX
 TEXT ·clipAVX2(SB), NOSPLIT, $0-28
-	MOVSS        limit+24(FP), X0
-	VBROADCASTSS X0, Y0
+	VBROADCASTSS limit+24(FP), Y0
 	VXORPS       Y1, Y1, Y1
 	VSUBPS       Y0, Y1, Y1
 	MOVQ         dst+0(FP), AX
@@ -1597,14 +1594,11 @@ vector:
 	RET
 
 // func distortAVX2(dst *float32, src *float32, n int, square float32, cube float32, limit float32)
-// Requires: AVX, AVX2, FMA3, SSE
+// Requires: AVX, FMA3
 TEXT ·distortAVX2(SB), NOSPLIT, $0-36
-	MOVSS        square+24(FP), X0
-	VBROADCASTSS X0, Y0
-	MOVSS        cube+28(FP), X1
-	VBROADCASTSS X1, Y1
-	MOVSS        limit+32(FP), X2
-	VBROADCASTSS X2, Y2
+	VBROADCASTSS square+24(FP), Y0
+	VBROADCASTSS cube+28(FP), Y1
+	VBROADCASTSS limit+32(FP), Y2
 	VXORPS       Y3, Y3, Y3
 	VSUBPS       Y2, Y3, Y3
 	VMOVUPS      all26901d7dAVX2<>+0(SB), Y4
@@ -1636,13 +1630,12 @@ DATA all26901d7dAVX2<>+24(SB)/8, $0x26901d7d26901d7d
 GLOBL all26901d7dAVX2<>(SB), RODATA|NOPTR, $32
 
 // func fadeAVX2(lanes *float32, gains *float32, targets *float32, n int, rate float32)
-// Requires: AVX, AVX2, FMA3, SSE
+// Requires: AVX, FMA3
 TEXT ·fadeAVX2(SB), NOSPLIT, $0-36
 	MOVQ         lanes+0(FP), AX
 	MOVQ         gains+8(FP), CX
 	MOVQ         targets+16(FP), DX
-	MOVSS        rate+32(FP), X0
-	VBROADCASTSS X0, Y0
+	VBROADCASTSS rate+32(FP), Y0
 	VMOVUPS      all26901d7dAVX2<>+0(SB), Y1
 	MOVQ         n+24(FP), BX
 
@@ -1939,13 +1932,11 @@ frame:
 	RET
 
 // func emitAVX2(re *float32, im *float32, tile *float32, rotors *float32, frames int, stride int, limitSquared float32, release float32)
-// Requires: AVX, AVX2, FMA3, SSE
+// Requires: AVX, FMA3
 TEXT ·emitAVX2(SB), NOSPLIT, $0-56
 	MOVQ         rotors+24(FP), AX
-	MOVSS        limitSquared+48(FP), X0
-	VBROADCASTSS X0, Y0
-	MOVSS        release+52(FP), X1
-	VBROADCASTSS X1, Y1
+	VBROADCASTSS limitSquared+48(FP), Y0
+	VBROADCASTSS release+52(FP), Y1
 	VMOVUPS      320(AX), Y2
 	VMOVUPS      352(AX), Y3
 	MOVQ         tile+16(FP), CX
@@ -2264,15 +2255,14 @@ frame:
 	RET
 
 // func gaussianAVX2(dst *float32, state *uint32, n int, rms float32)
-// Requires: AVX, AVX2, FMA3, SSE
+// Requires: AVX, AVX2, FMA3
 TEXT ·gaussianAVX2(SB), NOSPLIT, $0-28
 	MOVQ         state+8(FP), AX
 	VMOVUPS      (AX), Y0
 	VMOVUPS      32(AX), Y1
 	VMOVUPS      64(AX), Y2
 	VMOVUPS      96(AX), Y3
-	MOVSS        rms+24(FP), X4
-	VBROADCASTSS X4, Y4
+	VBROADCASTSS rms+24(FP), Y4
 	MOVQ         dst+0(FP), CX
 	MOVQ         n+16(FP), DX
 

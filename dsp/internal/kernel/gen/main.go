@@ -155,10 +155,15 @@ func (t *target) broadcast(p reg.Register, i int) vec {
 	return v
 }
 
-// scalar spreads a float32 parameter over a vector.
+// scalar spreads a float32 parameter over a vector. It avoids build.Load, whose SSE
+// instruction would stall for hundreds of cycles among AVX ones.
 func (t *target) scalar(name string) vec {
+	parameter, err := build.Param(name).Resolve()
+	if err != nil {
+		log.Fatal(err)
+	}
 	v := t.register()
-	build.VBROADCASTSS(build.Load(build.Param(name), build.XMM()), v)
+	build.VBROADCASTSS(parameter.Addr, v)
 	return v
 }
 

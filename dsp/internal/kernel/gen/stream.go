@@ -55,8 +55,10 @@ func (t *target) dot() {
 		}
 		advance(len(sum)*t.bytes(), a, b)
 	})
-	build.Store(t.total(t.add(t.add(sum[0], sum[1]), t.add(sum[2], sum[3]))), build.ReturnIndex(0))
-	finish()
+	total := t.total(t.add(t.add(sum[0], sum[1]), t.add(sum[2], sum[3])))
+	build.VZEROUPPER() // before the store, which is SSE
+	build.Store(total, build.ReturnIndex(0))
+	build.RET()
 }
 
 // pointwise emits dst[i] = body(src[i]), a vector at a time.

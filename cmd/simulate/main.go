@@ -1,0 +1,93 @@
+// Command simulate runs, measures and listens to calls over analogue carrier telephone systems.
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// The exit statuses.
+const (
+	statusDone        = 0
+	statusLimitMissed = 1
+	statusBadInput    = 2
+	statusInterrupted = 130
+)
+
+// errLimitMissed marks an error that ends the program with statusLimitMissed.
+var errLimitMissed = errors.New("a limit was not met")
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal kills
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// An app is what every command shares: the two streams and the common flags.
+type app struct {
+	stdout, stderr io.Writer
+	json           bool
+	threads        int
+	sets           []string
+}
+
+// run is the whole program, and returns its exit status.
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	a := &app{stdout: stdout, stderr: stderr}
+	root := a.rootCommand()
+	root.SetArgs(append([]string{}, args...))
+	err := root.ExecuteContext(ctx)
+	switch {
+	case ctx.Err() != nil:
+		fmt.Fprintln(stderr, "simulate: interrupted")
+		return statusInterrupted
+	case err == nil:
+		return statusDone
+	}
+	fmt.Fprintln(stderr, "simulate:", err)
+	if errors.Is(err, errLimitMissed) {
+		return statusLimitMissed
+	}
+	return statusBadInput
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "simulate",
+		Short:         "Simulate a telephone call over an analogue carrier system",
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(*cobra.Command, []string) error {
+			if a.threads < 0 {
+				return fmt.Errorf("--threads is %d: use 1 or more", a.threads)
+			}
+			if a.threads > 0 && a.threads < runtime.GOMAXPROCS(0) {
+				runtime.GOMAXPROCS(a.threads)
+			}
+			return nil
+		},
+	}
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	flags := root.PersistentFlags()
+	flags.BoolVar(&a.json, "json", false, "print one JSON object")
+	flags.IntVar(&a.threads, "threads", 0, "use at most `N` threads (default: all cores)")
+	flags.StringArrayVar(&a.sets, "set", nil, "override a scenario key, as `key=value`")
+	root.AddCommand(commands(a)...)
+	return root
+}
+
+func printJSON[T any](w io.Writer, result T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(result)
+}

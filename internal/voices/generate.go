@@ -1,6 +1,7 @@
 //go:build ignore
 
-// Generate speaks script.txt with flite (the Debian package of that name) into a.wav and b.wav.
+// Generate speaks script.txt with flite (the Debian package of that name) into a.wav, b.wav and
+// neighbour.wav.
 package main
 
 import (
@@ -43,7 +44,7 @@ func generate() error {
 	if err != nil {
 		return err
 	}
-	voices := map[string]string{"A": "slt", "B": "rms"}
+	voices := map[string]string{"A": "slt", "B": "rms", "N": "awb"}
 	tracks := map[string][]float32{}
 	free := 0 // the first sample at which the next phrase may start
 	for line := range strings.Lines(string(script)) {
@@ -53,10 +54,13 @@ func generate() error {
 		}
 		seconds, err := strconv.ParseFloat(fields[0], 64)
 		if err != nil || !(seconds < 60) || len(fields) < 3 || voices[fields[1]] == "" {
-			return fmt.Errorf("%q: want a time under 60 s, A or B, and words", line)
+			return fmt.Errorf("%q: want a time under 60 s, A, B or N, and words", line)
 		}
 		start, speaker := int(math.Round(seconds*rateHz)), fields[1]
-		if start < free {
+		if speaker == "N" && start < len(tracks[speaker]) {
+			return fmt.Errorf("%q: the last phrase lasts until %.2f s", line, float64(len(tracks[speaker]))/rateHz)
+		}
+		if speaker != "N" && start < free {
 			return fmt.Errorf("%q: no time for the last phrase's echo; start at %.2f s or later", line, float64(free)/rateHz)
 		}
 		phrase, err := speak(voices[speaker], strings.Join(fields[2:], " "))
@@ -64,9 +68,11 @@ func generate() error {
 			return err
 		}
 		tracks[speaker] = append(pad(tracks[speaker], start), phrase...)
-		free = start + len(phrase) + leastPause
+		if speaker != "N" {
+			free = start + len(phrase) + leastPause
+		}
 	}
-	return errors.Join(save("a.wav", pad(tracks["A"], free)), save("b.wav", pad(tracks["B"], free)))
+	return errors.Join(save("a.wav", pad(tracks["A"], free)), save("b.wav", pad(tracks["B"], free)), save("neighbour.wav", tracks["N"]))
 }
 
 func pad(track []float32, length int) []float32 {

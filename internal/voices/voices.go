@@ -2,12 +2,14 @@
 // long-distance call, with pauses in which an echo can be heard.
 //
 // The voices are synthetic. The flite speech synthesiser spoke script.txt, with
-// its voice slt as A and rms as B. The two recordings are of equal length and
-// start at the same instant. They are 8 kHz, at -14 dBm0 while speech is active.
+// its voice slt as A, rms as B, and awb as a neighbour on another channel. The
+// recordings of A and B are of equal length and start at the same instant. All
+// are 8 kHz, at -14 dBm0 while speech is active.
 package voices
 
 import (
 	_ "embed" // for the recordings
+	"fmt"
 	"strings"
 
 	"github.com/longlines-fdm/longlines/internal/audio"
@@ -20,7 +22,25 @@ var (
 	a string
 	//go:embed b.wav
 	b string
+	//go:embed neighbour.wav
+	neighbour string
 )
+
+// Prefix begins the name of a built-in voice, where a file's name would stand.
+const Prefix = "builtin:"
+
+// Open returns the voice "builtin:a", "builtin:b" or "builtin:neighbour".
+func Open(name string) (*audio.Reader, error) {
+	switch strings.ToLower(name) {
+	case Prefix + "a":
+		return A(), nil
+	case Prefix + "b":
+		return B(), nil
+	case Prefix + "neighbour":
+		return open(neighbour, "built-in neighbour"), nil
+	}
+	return nil, fmt.Errorf("no voice is called %[2]q: use %[1]sa, %[1]sb or %[1]sneighbour", Prefix, name)
+}
 
 // A returns what party A says, from the beginning.
 func A() *audio.Reader { return open(a, "built-in voice A") }

@@ -1,0 +1,149 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/scenarios"
+)
+
+const (
+	// standardStream names standard input or output.
+	standardStream = "-"
+	// voicePassHz is the band that is kept of a recording at another rate.
+	voicePassHz = 3700
+)
+
+// A loadedScenario is a valid scenario and where it came from. Close it if it opened talkers.
+type loadedScenario struct {
+	longlines.Scenario
+	name string // as the user gave it, or "default"
+	path string // empty unless it is a file
+	dir  string // what the talkers' files are relative to
+	*recordings
+}
+
+// loadScenario reads the scenario that args names, if any, and applies --set.
+func (a *app) loadScenario(args []string) (loadedScenario, error) {
+	s := loadedScenario{Scenario: longlines.Default(), name: "default", dir: ".", recordings: &recordings{app: a}}
+	if len(args) > 0 {
+		s.name = args[0]
+		text, err := s.read()
+		if err != nil {
+			return s, err
+		}
+		if s.Scenario, err = longlines.Parse(text); err != nil {
+			return s, fmt.Errorf("%s: %w", s.name, err)
+		}
+	}
+	for _, setting := range a.sets {
+		key, value, found := strings.Cut(setting, "=")
+		if !found {
+			return s, fmt.Errorf("--set %s: write key=value, such as route.length_km=500", setting)
+		}
+		if err := s.Set(key, value); err != nil {
+			return s, fmt.Errorf("--set %s: %w", setting, err)
+		}
+	}
+	err := s.Validate()
+	if err != nil && len(args) > 0 {
+		err = fmt.Errorf("%s: %w", s.name, err)
+	}
+	return s, err
+}
+
+// read finds the scenario's text. A file hides a built-in scenario of its name; a folder does not.
+func (s *loadedScenario) read() ([]byte, error) {
+	const enough = longlines.MaxScenarioBytes + 1
+	if s.name == standardStream {
+		s.name = "standard input"
+		return io.ReadAll(io.LimitReader(os.Stdin, enough))
+	}
+	if info, statErr := os.Stat(s.name); statErr != nil || info.IsDir() {
+		text, err := scenarios.Text(s.name)
+		if err == nil {
+			return text, nil
+		}
+		if errors.Is(statErr, fs.ErrNotExist) {
+			return nil, fmt.Errorf("%s: there is no such file, and %w", s.name, err)
+		}
+	}
+	file, err := os.Open(s.name)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	s.path, s.dir = s.name, filepath.Dir(s.name)
+	return io.ReadAll(io.LimitReader(file, enough))
+}
+
+// talkerPath returns where a talker's recording is.
+func (s loadedScenario) talkerPath(t longlines.Talker) string {
+	if filepath.IsAbs(t.File) || strings.HasPrefix(t.File, voices.Prefix) {
+		return t.File
+	}
+	return cmp.Or(s.dir, ".") + string(filepath.Separator) + t.File // never "-", which Join could leave
+}
+
+// openTalker is for longlines.Options.OpenTalker.
+func (s loadedScenario) openTalker(t longlines.Talker) (longlines.Source, error) {
+	if t.File == "" {
+		return nil, fmt.Errorf(`it has no recording: add file = "name.wav", or %q`, voices.Prefix+"neighbour")
+	}
+	return s.openVoice(s.talkerPath(t))
+}
+
+// recordings are the voice files that a command has open.
+type recordings struct {
+	app  *app
+	open []*audio.Reader
+}
+
+// openVoice opens a file, "-" or a built-in voice, at the channel's rate.
+func (r *recordings) openVoice(path string) (*audio.Reader, error) {
+	open := audio.Open
+	if strings.HasPrefix(path, voices.Prefix) {
+		open = voices.Open
+	}
+	file, err := open(path)
+	if err != nil {
+		return nil, err
+	}
+	voice, err := file.Resample(channel.RateHz, voicePassHz)
+	if err != nil {
+		file.Close()
+		return nil, err
+	}
+	r.open = append(r.open, voice)
+	return voice, nil
+}
+
+// close closes the recordings opened so far, and prints their warnings.
+func (r *recordings) close() {
+	var warnings []string
+	for _, voice := range r.open {
+		for _, warning := range voice.Warnings() {
+			if !slices.Contains(warnings, warning) {
+				warnings = append(warnings, warning)
+				r.app.warnf("%s", warning)
+			}
+		}
+		voice.Close()
+	}
+	r.open = nil
+}
+
+func (a *app) warnf(format string, args ...any) {
+	fmt.Fprintf(a.stderr, "simulate: warning: "+format+"\n", args...)
+}

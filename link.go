@@ -19,6 +19,7 @@ type link struct {
 	blockFrames int
 	exact       bool
 
+	circuit circuitPlant
 	sender  *sender
 	nodes   []*nodeTap // on the first link only
 	leak    coupling   // go-to-return, on the first link only
@@ -89,7 +90,8 @@ func newLink(b *blueprint, d *direction, index int, points []tapPoint, options O
 	for _, station := range l.Stations {
 		l.demux.Through(station)
 	}
-	return l, nil
+	l.circuit, err = newCircuitPlant(b, d, l, fromA)
+	return l, err
 }
 
 // conditions confines the faults that happen in one place to the first link.
@@ -136,6 +138,7 @@ func (l *link) send(b *block) {
 		l.sender.change(b.set, faults)
 		l.leak.set(b.set.goToReturn)
 	}
+	l.circuit.send(b, l)
 	l.sender.process(l.signal(b), b)
 	for i, n := range l.nodes {
 		n.process(b.nodes[i], l.sender.voice, b.set)
@@ -175,6 +178,7 @@ func (l *link) receive(b *block) {
 			b.channels[i][f] = l.voice[f*l.lanes+lane]
 		}
 	}
+	l.circuit.receive(b)
 	l.blockAlarms = l.demux.Alarms(l.blockAlarms[:0])
 	l.report(b, l.blockAlarms)
 }

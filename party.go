@@ -17,6 +17,9 @@ type party struct {
 	mains                   []float32 // whole cycles of 1 mV of induction
 	phase                   int
 
+	signalling *queue // the received signal, frame by frame; nil without signalling
+	signalled  bool
+
 	sendTaps, receiveTaps []*queue
 }
 
@@ -67,6 +70,10 @@ func (p *party) process(send []float32) {
 	}
 	for _, q := range p.receiveTaps {
 		q.push(received)
+	}
+	if p.signalling != nil {
+		p.signalling.pop(received) // which is free again
+		p.signalled = received[len(received)-1] != 0
 	}
 }
 

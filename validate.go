@@ -165,6 +165,7 @@ type settings struct {
 	offsetHz                    float64
 	farEnd, nearEnd, goToReturn float64 // gains
 	circuitGain, inductionMV    float64
+	signalAB, signalBA          bool
 	ends                        [2]hybrid.Config
 }
 
@@ -186,6 +187,7 @@ func (s Scenario) settings(rampS float64) (*settings, error) {
 		traffic: s.Traffic, offsetHz: r.FrequencyOffsetHz,
 		farEnd: level.Gain(-r.CrosstalkDB), nearEnd: level.Gain(-r.NearEndCrosstalkDB), goToReturn: level.Gain(-r.GoToReturnDB),
 		circuitGain: level.Gain(-s.Circuit.LossDB), inductionMV: f.InductionMV,
+		signalAB: s.Circuit.SignalAB, signalBA: s.Circuit.SignalBA,
 	}
 	if f.Break {
 		now.line.LossDB = math.Inf(1)
@@ -193,5 +195,5 @@ func (s Scenario) settings(rampS float64) (*settings, error) {
 	var errA, errB error
 	now.ends[0], errA = s.A.config("a", s.seed("a"))
 	now.ends[1], errB = s.B.config("b", s.seed("b"))
-	return now, cmp.Or(errA, errB)
+	return now, cmp.Or(errA, errB, s.Circuit.check())
 }

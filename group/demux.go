@@ -23,6 +23,7 @@ type Demultiplexer struct {
 	offsetHz float64
 	blocks   *blockRegulators // nil until Regulate is first called
 	age      int              // frames since the start of the demodulator's grid
+	signals  []*SignalReceiver
 }
 
 // NewDemultiplexer returns an unregulated demultiplexer for the numbered channels,
@@ -77,12 +78,20 @@ func (d *Demultiplexer) SetOffset(offsetHz float64) {
 
 func (d *Demultiplexer) tune() {
 	for _, n := range d.wanted {
-		p, gain := d.channels[n-1], d.gains[n-1]
-		if d.blocks != nil {
-			gain *= d.blocks.channelGain(n)
-		}
-		d.demodulator.Tune(p.lane, p.carrier(d.terminal.Carriers.channelHz(n)-p.sense*d.offsetHz, gain))
+		p := d.channels[n-1]
+		d.demodulator.Tune(p.lane, p.carrier(d.terminal.Carriers.channelHz(n)-p.sense*d.offsetHz, d.gain(n)))
 	}
+	for _, r := range d.signals {
+		r.tune(d)
+	}
+}
+
+// gain returns a channel's gain, with regulation.
+func (d *Demultiplexer) gain(number int) float64 {
+	if d.blocks == nil {
+		return d.gains[number-1]
+	}
+	return d.gains[number-1] * d.blocks.channelGain(number)
 }
 
 // Process turns whole frames of line into as many frames of voice. The two slices
@@ -96,6 +105,9 @@ func (d *Demultiplexer) Process(voice, line []float32) {
 			frames := d.frames.Slice(done, min(n, done+dsp.RetuneFrames-d.age))
 			d.demodulator.Process(voice[done*d.lanes:][:frames.Len()*d.lanes], frames)
 			done, d.age = done+frames.Len(), (d.age+frames.Len())%dsp.RetuneFrames
+			for _, r := range d.signals {
+				r.listen(frames)
+			}
 			if d.blocks != nil && d.blocks.listen(frames) {
 				d.tune()
 			}

@@ -38,8 +38,9 @@ type Multiplexer struct {
 
 	linePilots, blockPilots, leaks toneSet
 	// loose lists the lanes that hold a tone but no channel.
-	loose []int
-	hum   hum
+	loose   []int
+	hum     hum
+	signals []*SignalSender
 }
 
 // A toneSet is tones that share a level control, which glides so as not to click.
@@ -114,6 +115,9 @@ func (m *Multiplexer) Process(line, voice []float32) {
 			for _, set := range m.toneSets() {
 				set.gain = glide(set.gain, set.target)
 				send(re, im, set.tones, set.gain)
+			}
+			for _, s := range m.signals {
+				s.send(re, im)
 			}
 		}
 		m.bank.Process(line, frames)

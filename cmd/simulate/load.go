@@ -11,8 +11,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spf13/cobra"
+
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/audio"
 	"github.com/longlines-fdm/longlines/internal/voices"
 	"github.com/longlines-fdm/longlines/scenarios"
@@ -63,11 +66,38 @@ func (a *app) loadScenario(args []string) (loadedScenario, error) {
 	return s, err
 }
 
+// loadSystem is loadScenario for a command that also has --system, which may be empty.
+func (a *app) loadSystem(system string, args []string) (loadedScenario, error) {
+	with := *a
+	if system != "" {
+		with.sets = append(slices.Clip(a.sets), "system="+system)
+	}
+	return with.loadScenario(args)
+}
+
+// loadTerminal returns a system's terminal, with true carriers.
+func (a *app) loadTerminal(system string, args []string) (group.Terminal, error) {
+	s, err := a.loadSystem(system, args)
+	if err != nil {
+		return group.Terminal{}, err
+	}
+	links, err := s.Links()
+	if err != nil {
+		return group.Terminal{}, err
+	}
+	equipment, err := s.Terminal.Equipment()
+	return group.Terminal{Plan: links[0].Plan, Equipment: equipment}, err
+}
+
+func addSystemFlag(cmd *cobra.Command, system *string) {
+	cmd.Flags().StringVar(system, "system", "", "the system's `NAME`, as \"simulate systems\" lists it (default "+longlines.Default().System+")")
+}
+
 // read finds the scenario's text. A file hides a built-in scenario of its name; a folder does not.
 func (s *loadedScenario) read() ([]byte, error) {
 	const enough = longlines.MaxScenarioBytes + 1
 	if s.name == standardStream {
-		s.name = "standard input"
+		s.name, s.stdinTaken = "standard input", true
 		return io.ReadAll(io.LimitReader(os.Stdin, enough))
 	}
 	if info, statErr := os.Stat(s.name); statErr != nil || info.IsDir() {
@@ -96,6 +126,15 @@ func (s loadedScenario) talkerPath(t longlines.Talker) string {
 	return cmp.Or(s.dir, ".") + string(filepath.Separator) + t.File // never "-", which Join could leave
 }
 
+// files lists the paths that the scenario reads, which no output may replace.
+func (s loadedScenario) files() []string {
+	paths := []string{s.path}
+	for _, t := range s.Talkers {
+		paths = append(paths, s.talkerPath(t))
+	}
+	return paths
+}
+
 // openTalker is for longlines.Options.OpenTalker.
 func (s loadedScenario) openTalker(t longlines.Talker) (longlines.Source, error) {
 	if t.File == "" {
@@ -106,12 +145,19 @@ func (s loadedScenario) openTalker(t longlines.Talker) (longlines.Source, error)
 
 // recordings are the voice files that a command has open.
 type recordings struct {
-	app  *app
-	open []*audio.Reader
+	app        *app
+	open       []*audio.Reader
+	stdinTaken bool
 }
 
 // openVoice opens a file, "-" or a built-in voice, at the channel's rate.
 func (r *recordings) openVoice(path string) (*audio.Reader, error) {
+	if path == standardStream {
+		if r.stdinTaken {
+			return nil, errors.New("standard input (-) can be read only once: name a file for the other input")
+		}
+		r.stdinTaken = true
+	}
 	open := audio.Open
 	if strings.HasPrefix(path, voices.Prefix) {
 		open = voices.Open
@@ -127,6 +173,19 @@ func (r *recordings) openVoice(path string) (*audio.Reader, error) {
 	}
 	r.open = append(r.open, voice)
 	return voice, nil
+}
+
+// seconds returns the length of the longest recording, or 0 if any is of unknown length.
+func (r *recordings) seconds() float64 {
+	var longest float64
+	for _, recording := range r.open {
+		samples, known := recording.Len()
+		if !known {
+			return 0
+		}
+		longest = max(longest, float64(samples)/float64(recording.RateHz()))
+	}
+	return longest
 }
 
 // close closes the recordings opened so far, and prints their warnings.

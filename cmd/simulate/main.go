@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -62,8 +63,15 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 
 func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:           "simulate",
-		Short:         "Simulate a telephone call over an analogue carrier system",
+		Use:   "simulate",
+		Short: "Simulate a telephone call over an analogue carrier system",
+		Long: `Simulate a telephone call over an analogue carrier system.
+
+With no command, it holds the call of the built-in scenario "echo" between the built-in
+voices, and writes what each party hears.`,
+		Example: `  simulate
+  simulate call long-haul --a me.wav --set route.length_km=5000`,
+		Version:       programVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		PersistentPreRunE: func(*cobra.Command, []string) error {
@@ -82,8 +90,37 @@ func (a *app) rootCommand() *cobra.Command {
 	flags.BoolVar(&a.json, "json", false, "print one JSON object")
 	flags.IntVar(&a.threads, "threads", 0, "use at most `N` threads (default: all cores)")
 	flags.StringArrayVar(&a.sets, "set", nil, "override a scenario key, as `key=value`")
+	a.addFirstCall(root)
 	root.AddCommand(commands(a)...)
 	return root
+}
+
+// addFirstCall makes the bare command a demonstration.
+func (a *app) addFirstCall(root *cobra.Command) {
+	var flags callFlags
+	flags.register(root)
+	root.RunE = func(cmd *cobra.Command, _ []string) error {
+		if err := a.holdCall(cmd, []string{"echo"}, flags); err != nil || a.json || cmd.Context().Err() != nil {
+			return err
+		}
+		_, err := fmt.Fprint(a.stdout, `
+Try next (from a clone, "simulate" is "go run ./cmd/simulate"):
+  simulate call echo --a you.wav                       your own voice
+  simulate call echo --set b.echo_control=canceller    take A's echo away
+  simulate scenarios                                   more to hear
+  simulate scenarios echo > mine.toml                  a file to edit, then "call mine.toml"
+  simulate --help                                      everything else
+`)
+		return err
+	}
+}
+
+// programVersion returns the version that the Go tool stamped on the build.
+func programVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
 }
 
 func printJSON[T any](w io.Writer, result T) error {

@@ -1,0 +1,85 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+func newPlanCommand(a *app) *cobra.Command {
+	var system string
+	cmd := &cobra.Command{
+		Use:   "plan [SCENARIO]",
+		Short: "Print where a system's channels and pilots lie on the line",
+		Long: `Print a frequency plan. A tone of f hertz is on the line at the channel's carrier plus f
+if its sideband is upper, and minus f if it is lower.`,
+		Example: `  simulate plan --system supergroup
+  simulate plan --system 2700 --json`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			terminal, err := a.loadTerminal(system, args)
+			if err != nil {
+				return err
+			}
+			listing := listPlan(terminal.Plan)
+			if a.json {
+				return printJSON(a.stdout, listing)
+			}
+			return listing.print(a.stdout)
+		},
+	}
+	addSystemFlag(cmd, &system)
+	return cmd
+}
+
+type planListing struct {
+	Plan     string          `json:"plan"`
+	LowHz    float64         `json:"low_hz"`
+	HighHz   float64         `json:"high_hz"`
+	Channels []listedChannel `json:"channels"`
+	Pilots   []listedPilot   `json:"pilots"`
+}
+
+type listedChannel struct {
+	Number    int            `json:"number"`
+	Path      string         `json:"path"`
+	CarrierHz float64        `json:"carrier_hz"`
+	Sideband  group.Sideband `json:"sideband"`
+}
+
+type listedPilot struct {
+	FrequencyHz float64    `json:"frequency_hz"`
+	Level       level.DBm0 `json:"level_dbm0"`
+	Block       string     `json:"block"`
+}
+
+func listPlan(plan *group.Plan) planListing {
+	l := planListing{Plan: plan.Name(), Pilots: []listedPilot{}}
+	l.LowHz, l.HighHz = plan.Band()
+	for _, c := range plan.Channels() {
+		l.Channels = append(l.Channels, listedChannel{c.Number, c.Path, c.CarrierHz, c.Sideband})
+	}
+	for _, p := range plan.Pilots() {
+		l.Pilots = append(l.Pilots, listedPilot{p.FrequencyHz, p.Level, p.Block})
+	}
+	return l
+}
+
+func (l planListing) print(w io.Writer) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
+	fmt.Fprintf(table, "%s: %d channels from %g to %g kHz\n\n", l.Plan, len(l.Channels), l.LowHz/1000, l.HighHz/1000)
+	fmt.Fprintln(table, "Channel\tPath\tCarrier, kHz\tSideband\t")
+	for _, c := range l.Channels {
+		fmt.Fprintf(table, "%d\t%s\t%g\t%s\t\n", c.Number, c.Path, c.CarrierHz/1000, c.Sideband)
+	}
+	fmt.Fprintln(table, "\nPilot, kHz\tdBm0\tOf\t")
+	for _, p := range l.Pilots {
+		fmt.Fprintf(table, "%.3f\t%g\t%s\t\n", p.FrequencyHz/1000, p.Level, p.Block)
+	}
+	return table.Flush()
+}

@@ -1,0 +1,213 @@
+// Package call runs a scenario from recordings to recordings: it feeds the simulator, knows
+// when the last echo has gone, and can take what each party hears apart.
+package call
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"math"
+	"time"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/channel"
+)
+
+// chunkFrames is how often the call reports progress and looks for an interruption.
+const chunkFrames = 256
+
+// parties names the recordings of what A and B hear.
+func parties() [2]string { return [2]string{"a", "b"} }
+
+// A Config describes a call.
+type Config struct {
+	Scenario longlines.Scenario
+	// Options are the simulator's. OpenTap also opens "a" and "b", which are what the parties
+	// hear, and the stems.
+	Options longlines.Options
+	// Voices are what A and B say. Nil is silence.
+	Voices [2]longlines.Source
+	// Frames is the length of the run. Zero lets the recordings and their echoes end.
+	Frames int64
+	// Stems adds "a.speech", "a.echo", "a.crosstalk" and "a.noise", and the same for B.
+	Stems bool
+}
+
+// A Result is what a call found, as far as it ran.
+type Result struct {
+	Channel  int     `json:"channel"`
+	Path     string  `json:"path"`
+	Seconds  float64 `json:"seconds"`
+	OneWayMs float64 `json:"one_way_ms"`
+	// Realtime is simulated time over elapsed time. Set-up is not counted.
+	Realtime float64           `json:"realtime"`
+	Alarms   []longlines.Alarm `json:"alarms"`
+}
+
+// A Call is ready to run, once. It must be closed.
+type Call struct {
+	run
+	stems  *stems // nil unless wanted
+	sinks  [2]longlines.Sink
+	voices [2]*input
+	inputs []*input // the voices and the talkers
+	spoken [2][]float32
+	frames int64
+	alarms []longlines.Alarm
+}
+
+// A run is a simulator, and the chunk that each party last heard.
+type run struct {
+	sim   *longlines.Simulator
+	heard [2][]float32
+}
+
+func newRun(s longlines.Scenario, options longlines.Options) (run, error) {
+	sim, err := longlines.New(s, options)
+	return run{sim, newChunks()}, err
+}
+
+func newChunks() [2][]float32 {
+	return [2][]float32{make([]float32, chunkFrames), make([]float32, chunkFrames)}
+}
+
+func (r *run) process(n int, spokenA, spokenB []float32) error {
+	r.heard = [2][]float32{r.heard[0][:n], r.heard[1][:n]}
+	return r.sim.Process(r.heard[0], r.heard[1], spokenA, spokenB)
+}
+
+// New builds the plant and opens every output.
+func New(config Config) (*Call, error) {
+	c := &Call{spoken: newChunks(), frames: config.Frames, alarms: []longlines.Alarm{}}
+	for i, voice := range config.Voices {
+		c.voices[i] = c.follow(voice)
+	}
+	var err error
+	if c.run, err = newRun(config.Scenario, c.watch(config.Options)); err != nil {
+		return nil, err
+	}
+	for i, party := range parties() {
+		if err == nil {
+			c.sinks[i], err = config.Options.OpenTap(party, channel.RateHz)
+		}
+	}
+	if err == nil && config.Stems {
+		c.stems = &stems{}
+		err = c.stems.open(config.Scenario, config.Options)
+	}
+	if err != nil {
+		c.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+// watch returns options through which the call learns of alarms, and of the end of each talker.
+func (c *Call) watch(options longlines.Options) longlines.Options {
+	watched := options
+	watched.OnAlarm = func(alarm longlines.Alarm) {
+		c.alarms = append(c.alarms, alarm)
+		if options.OnAlarm != nil {
+			options.OnAlarm(alarm)
+		}
+	}
+	if options.OpenTalker != nil {
+		watched.OpenTalker = func(t longlines.Talker) (longlines.Source, error) {
+			source, err := options.OpenTalker(t)
+			return c.follow(source), err
+		}
+	}
+	return watched
+}
+
+func (c *Call) follow(source longlines.Source) *input {
+	c.inputs = append(c.inputs, &input{source})
+	return c.inputs[len(c.inputs)-1]
+}
+
+// Run holds the call, and tells progress of the frames as they are done. If the context
+// ends, it stops early without an error, and the outputs all hold the same length of time.
+func (c *Call) Run(ctx context.Context, progress func(frames int)) (Result, error) {
+	began := time.Now()
+	echoes := newTail(c.sim.OneWayMs())
+	wanted := cmp.Or(c.frames, math.MaxInt64)
+	var done int64
+	for done < wanted && ctx.Err() == nil {
+		n, inputEnded := int(min(chunkFrames, wanted-done)), c.inputEnded()
+		if err := c.step(n); err != nil {
+			return Result{}, err
+		}
+		done += int64(n)
+		progress(n)
+		if c.frames == 0 && inputEnded && echoes.over(c.heard) {
+			break
+		}
+	}
+	err := c.Close() // which delivers the last of the taps and alarms
+	seconds, circuit := float64(done)/channel.RateHz, c.sim.Channel()
+	return Result{
+		Channel: circuit.Number, Path: circuit.Path, Seconds: seconds, OneWayMs: c.sim.OneWayMs(),
+		Realtime: seconds / max(time.Since(began), time.Microsecond).Seconds(), Alarms: c.alarms,
+	}, err
+}
+
+func (c *Call) step(n int) error {
+	a, b := c.spoken[0][:n], c.spoken[1][:n]
+	if err := cmp.Or(c.voices[0].fill(a), c.voices[1].fill(b)); err != nil {
+		return err
+	}
+	if err := c.process(n, a, b); err != nil {
+		return err
+	}
+	err := cmp.Or(c.sinks[0].Write(c.heard[0]), c.sinks[1].Write(c.heard[1]))
+	if err == nil && c.stems != nil {
+		err = c.stems.step(a, b)
+	}
+	return err
+}
+
+func (c *Call) inputEnded() bool {
+	for _, in := range c.inputs {
+		if in.source != nil {
+			return false
+		}
+	}
+	return true
+}
+
+// Close ends the simulators. Closing again does nothing.
+func (c *Call) Close() error {
+	err := c.sim.Close()
+	if c.stems != nil {
+		err = cmp.Or(err, c.stems.close())
+	}
+	return err
+}
+
+// An input is a recording that is forgotten when it ends. The zero value is silent.
+type input struct{ source longlines.Source }
+
+func (in *input) Read(dst []float32) (int, error) {
+	if in.source == nil {
+		return 0, io.EOF
+	}
+	n, err := in.source.Read(dst)
+	if errors.Is(err, io.EOF) {
+		in.source = nil
+	}
+	return n, err
+}
+
+// fill reads all of dst, with silence after the end.
+func (in *input) fill(dst []float32) error {
+	for len(dst) > 0 && in.source != nil {
+		n, err := in.Read(dst)
+		if err != nil && !errors.Is(err, io.EOF) {
+			return err
+		}
+		dst = dst[n:]
+	}
+	clear(dst)
+	return nil
+}

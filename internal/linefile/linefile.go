@@ -1,0 +1,138 @@
+// Package linefile streams recordings through a lone terminal: voices into a line signal,
+// and a line signal back into voices. The terminal's delay is not removed.
+package linefile
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/audio"
+)
+
+const (
+	chunkFrames = 32
+	// tailFrames, 12 ms, lets the last of the input out of the filters.
+	tailFrames = 96
+)
+
+// A Voice is a recording at 8 kHz, and the number of the channel that carries it.
+type Voice struct {
+	Channel int
+	*audio.Reader
+}
+
+// Multiplex writes the line that carries the voices, for a number of frames or, if that is
+// zero, until they end. Voices on one channel add. It returns the frames written, and stops
+// early without an error if the context ends.
+func Multiplex(ctx context.Context, dst longlines.Sink, mux *group.Multiplexer, voices []Voice, frames int64, progress func(frames int)) (int64, error) {
+	lanes := mux.Lanes()
+	line, lanesIn, samples := dsp.Floats(lanes*chunkFrames), dsp.Floats(lanes*chunkFrames), make([]float32, chunkFrames)
+	var done, inputEnd int64
+	for ctx.Err() == nil {
+		clear(lanesIn)
+		for _, v := range voices {
+			n, err := read(samples, v.Reader)
+			if err != nil {
+				return done, err
+			}
+			for f, sample := range samples[:n] {
+				lanesIn[f*lanes+mux.Lane(v.Channel)] += sample
+				inputEnd = max(inputEnd, done+int64(f)+1)
+			}
+		}
+		n := int(min(chunkFrames, cmp.Or(frames, inputEnd+tailFrames)-done))
+		if n <= 0 {
+			break
+		}
+		mux.Process(line[:n*lanes], lanesIn[:n*lanes])
+		if err := dst.Write(line[:n*lanes]); err != nil {
+			return done, err
+		}
+		done += int64(n)
+		progress(n)
+	}
+	return done, nil
+}
+
+// A Receiver takes some channels off a recording of a line.
+type Receiver struct {
+	demux    *group.Demultiplexer
+	line     *audio.Reader
+	channels []group.Channel
+}
+
+// NewReceiver accepts a recording at any rate that holds the channels.
+func NewReceiver(t group.Terminal, line *audio.Reader, channels []group.Channel) (*Receiver, error) {
+	// No resampler of reasonable length keeps more of a recording's rate.
+	const usableBand = 0.498
+	var numbers []int
+	var topHz float64
+	for _, c := range channels {
+		sense := float64(c.Sideband)
+		edgeHz := c.CarrierHz + max(sense*channel.LowHz, sense*channel.HighHz)
+		if leastHz := math.Ceil(edgeHz / usableBand); float64(line.RateHz()) < leastHz {
+			return nil, fmt.Errorf("%s has %d samples a second, too few for channel %d of %s, which reaches %.1f kHz: that takes %.0f or more",
+				line.Name(), line.RateHz(), c.Number, t.Plan.Name(), edgeHz/1000, leastHz)
+		}
+		numbers, topHz = append(numbers, c.Number), max(topHz, edgeHz)
+	}
+	demux, err := group.NewDemultiplexer(t, numbers...)
+	if err != nil {
+		return nil, err
+	}
+	// Keeping no more than the wanted channels leaves the widest transition, and so the shortest filter.
+	line, err = line.Resample(demux.RateHz(), topHz)
+	return &Receiver{demux, line, channels}, err
+}
+
+// Run writes each channel to the sink in its place. It returns the frames written, and stops
+// early without an error if the context ends.
+func (r *Receiver) Run(ctx context.Context, dst []longlines.Sink, progress func(frames int)) (int64, error) {
+	lanes := r.demux.Lanes()
+	line, lanesOut, samples := dsp.Floats(lanes*chunkFrames), dsp.Floats(lanes*chunkFrames), make([]float32, chunkFrames)
+	var done, inputEnd int64
+	for ctx.Err() == nil {
+		got, err := read(line, r.line)
+		if err != nil {
+			return done, err
+		}
+		clear(line[got:])
+		inputEnd += int64((got + lanes - 1) / lanes)
+		n := int(min(chunkFrames, inputEnd+tailFrames-done))
+		if n <= 0 {
+			break
+		}
+		r.demux.Process(lanesOut, line)
+		for i, c := range r.channels {
+			for f := range n {
+				samples[f] = lanesOut[f*lanes+r.demux.Lane(c.Number)]
+			}
+			if err := dst[i].Write(samples[:n]); err != nil {
+				return done, err
+			}
+		}
+		done += int64(n)
+		progress(n)
+	}
+	return done, nil
+}
+
+// read fills dst unless the recording ends, which is no error.
+func read(dst []float32, r *audio.Reader) (int, error) {
+	n, err := r.Read(dst)
+	if err == nil && n < len(dst) {
+		_, err = r.Read(dst[n:]) // for the reason
+	}
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return n, err
+}

@@ -1,0 +1,50 @@
+package measure
+
+import (
+	"fmt"
+
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// MaxSeconds bounds the time for which a meter reads.
+const MaxSeconds = 900
+
+// Options say where and for how long to measure. The zero value is valid, and a
+// measurement ignores what it has no use for.
+type Options struct {
+	// Channels lists numbers ("487"), paths ("9.1.7"), ranges ("1-12") and the words
+	// "bottom", "middle", "top" and "all". None means the channel that A and B talk on.
+	Channels []string
+	// Seconds is how long a meter reads. Zero means the measurement's own choice.
+	Seconds float64
+	// ToneHz is the frequency of a test tone. Zero means the measurement's own choice.
+	ToneHz float64
+	// Level is that of the tone of [Tone], or the threshold of [Impulses]. Nil means the
+	// measurement's own choice.
+	Level *level.DBm0
+	// Threads caps the goroutines that work at once. Zero means GOMAXPROCS.
+	Threads int
+	// Progress, if set, is told of each further stretch of simulated time.
+	Progress func(seconds float64)
+}
+
+func (o Options) validate() error {
+	const shortestS, quietest, loudest = 0.2, -80, 20
+	switch {
+	case o.Seconds != 0 && !(shortestS <= o.Seconds && o.Seconds <= MaxSeconds):
+		return fmt.Errorf("cannot measure for %g s: use %g to %d", o.Seconds, shortestS, MaxSeconds)
+	case o.ToneHz != 0 && !(channel.LowHz <= o.ToneHz && o.ToneHz <= channel.HighHz):
+		return fmt.Errorf("a tone of %g Hz is outside the channel: use %d to %d", o.ToneHz, channel.LowHz, channel.HighHz)
+	case o.Level != nil && !(quietest <= *o.Level && *o.Level <= loudest):
+		return fmt.Errorf("the level is %g dBm0: use %d to %d", *o.Level, quietest, loudest)
+	}
+	return nil
+}
+
+func (o Options) levelOr(usual level.DBm0) level.DBm0 {
+	if o.Level == nil {
+		return usual
+	}
+	return *o.Level
+}

@@ -7,8 +7,8 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// A four-wire party is rated in the middle of the objectives of G.121 §2.1.
-const fourWireSLRDB, fourWireRLRDB = 8, 2
+// FourWireSLRDB and FourWireRLRDB rate a four-wire party in the middle of the objectives of G.121 §1.2.
+const FourWireSLRDB, FourWireRLRDB = 8, 2
 
 // Ratings are the figures by which a transmission plan judges an end, without
 // its echo control. A path that does not exist has a loss of +Inf.
@@ -33,8 +33,8 @@ func (c Config) Ratings() Ratings {
 	r := Ratings{
 		SendLossDB:      lossDB(p.Send),
 		ReceiveLossDB:   lossDB(p.Receive),
-		SLRDB:           fourWireSLRDB,
-		RLRDB:           fourWireRLRDB,
+		SLRDB:           FourWireSLRDB,
+		RLRDB:           FourWireRLRDB,
 		STMRDB:          NominalSetSLRDB + NominalSetRLRDB - 1 + c.sidetoneLossDB(),
 		EchoLossDB:      EchoLossDB(echo),
 		StabilityLossDB: StabilityLossDB(echo),

@@ -9,14 +9,15 @@
 //
 // The limiter acts on the envelope of the one-sided signal. A clipper at 8 kHz would
 // fold the harmonics of a loud tone back into the band.
+//
+// A filter of your own can take the place of the elliptic one, as a low-pass prototype
+// ([FromLowPass]), or work beside it, as a real band-pass filter ([FromBandPass]).
 package channel
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
@@ -30,10 +31,11 @@ const (
 	// Limit is the level of the loudest tone that the limiter lets out. It is a
 	// design value between the +3.5 dBm0 of G.232 §7 and the +12 dBm0 of §8.
 	Limit level.DBm0 = 9
+	// ReferenceHz is the frequency against which a channel's loss is stated (G.232 §1).
+	ReferenceHz = 800
 
-	centreHz    = (LowHz + HighHz) / 2
-	edgeHz      = 1560
-	referenceHz = 800 // G.232 §1
+	centreHz = (LowHz + HighHz) / 2
+	edgeHz   = 1560
 )
 
 // A Grade names a quality of channel filter.
@@ -49,7 +51,11 @@ const (
 )
 
 // Equipment is one design of channel modem. It holds no signal, and goroutines may share it.
-type Equipment struct{ filter dsp.SidebandFilter }
+type Equipment struct {
+	filter      dsp.SidebandFilter
+	voiceFilter dsp.Cascade // in tandem, if there is one
+	limit       level.DBm0
+}
 
 // New returns the equipment of a grade.
 func New(grade Grade) (Equipment, error) {
@@ -65,30 +71,13 @@ func New(grade Grade) (Equipment, error) {
 	default:
 		return Equipment{}, fmt.Errorf("no channel filter %q: use %s, %s or %s", grade, Precision, Typical, Faulty)
 	}
-	lowPass, err := dsp.Elliptic(order, edgeHz/float64(RateHz), rippleDB, rejectionDB)
-	if err != nil {
-		return Equipment{}, err
-	}
-	return FromLowPass(lowPass)
-}
-
-// FromLowPass returns equipment whose filter is a low-pass filter at 8 kHz, moved up
-// to 1850 Hz and scaled to no loss at 800 Hz.
-func FromLowPass(lowPass dsp.Cascade) (Equipment, error) {
-	e := Equipment{dsp.SidebandFilter{LowPass: slices.Clone(lowPass), Centre: centreHz / float64(RateHz)}}
-	gain := cmplx.Abs(e.Response(referenceHz))
-	if len(lowPass) == 0 || !lowPass.Stable() || !(gain > 0) || math.IsInf(gain, 0) {
-		return Equipment{}, errors.New("a channel filter needs stable sections, and must pass 800 Hz")
-	}
-	first := &e.filter.LowPass[0]
-	first.B0, first.B1, first.B2 = first.B0/gain, first.B1/gain, first.B2/gain
-	return e, nil
+	return FromElliptic(order, edgeHz, rippleDB, rejectionDB)
 }
 
 // Response returns the complex gain of one filter, send or receive. A negative
 // frequency lies on the other side of the carrier.
 func (e Equipment) Response(frequencyHz float64) complex128 {
-	return e.filter.Response(frequencyHz / RateHz)
+	return e.filter.Response(frequencyHz/RateHz) * e.voiceFilter.Response(frequencyHz/RateHz)
 }
 
 // DelayMs returns the group delay of one filter.

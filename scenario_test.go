@@ -1,0 +1,164 @@
+package longlines_test
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/longlines-fdm/longlines"
+)
+
+const everyKindOfKey = `version = 1
+title = "A \"title\" at 10 °C"
+system = 960
+seed = 7
+
+[route]
+extra_delay_ms = 270
+crosstalk_db = 60
+regulation = false
+
+[circuit]
+channel = "9.1.7"
+
+[b]
+set = 900
+balance = "270+(750||0.15µF)"
+
+[[section]]
+length_km = 100
+station = "group"
+
+[[section]]
+length_km = 50.5
+
+[[talker]]
+channel = 488
+file = "neighbour.wav"
+
+[[event]]
+at_s = 4
+set = { "b.set" = "open", route.drive_db = 3 }
+`
+
+func parseValid(t *testing.T, text string) longlines.Scenario {
+	t.Helper()
+	s, err := longlines.Parse([]byte(text))
+	if err == nil {
+		err = s.Validate()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func TestParse(t *testing.T) {
+	want := longlines.Default()
+	want.Title, want.Seed, want.Circuit.Channel = `A "title" at 10 °C`, 7, "9.1.7"
+	want.Route.ExtraDelayMs, want.Route.CrosstalkDB, want.Route.Regulation = 270, 60, false
+	want.B.Set, want.B.Balance = "900", "270+(750||0.15µF)"
+	want.Sections = []longlines.Section{{LengthKm: 100, Station: "group"}, {LengthKm: 50.5, Station: "none"}}
+	want.Talkers = []longlines.Talker{{Channel: "488", Direction: longlines.AB, File: "neighbour.wav", System: "own"}}
+	want.Events = []longlines.Event{{AtS: 4, Set: map[string]string{"b.set": "open", "route.drive_db": "3"}}}
+
+	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(everyKindOfKey)
+	bigEndian, _ := unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(everyKindOfKey)
+	windows, _ := charmap.Windows1252.NewEncoder().String(everyKindOfKey)
+	for name, text := range map[string]string{
+		"plain": everyKindOfKey, "written back": want.TOML(), "mark": "\ufeff" + everyKindOfKey,
+		"UTF-16": utf16, "UTF-16 with no mark": bigEndian, "code page": windows,
+		"CRLF":        strings.ReplaceAll(everyKindOfKey, "\n", "\r\n"),
+		"letter case": strings.NewReplacer("[route]", "[Route]", "talker", "TALKER", `"group"`, `"Group"`).Replace(everyKindOfKey),
+	} {
+		if got := parseValid(t, text); !reflect.DeepEqual(got, want) {
+			t.Errorf("%s:\n got %+v\nwant %+v", name, got, want)
+		}
+	}
+	if got := parseValid(t, ""); !reflect.DeepEqual(got, longlines.Default()) {
+		t.Errorf("an empty file gives %+v", got)
+	}
+}
+
+func TestBadScenariosAreRefusedByName(t *testing.T) {
+	for text, want := range map[string]string{
+		"[route]\n\nlenght_km = 5":                              `line 3: unknown key "route.lenght_km": the nearest is "route.length_km"`,
+		"length_km = 5":                                         `"route.length_km"`,
+		"[route]\nlength_km = -5":                               "line 2: route.length_km is -5: use 0 to 25000",
+		"[route]\nlength_km = nan":                              "route.length_km is NaN",
+		"[route]\nlength_km = \"5 km\"":                         "no unit",
+		"[route]\nlength_km = 2,5":                              "line 2",
+		"[route]\nlength_km = [1]":                              "route.length_km is a list",
+		"[route]\nmodel = \"fast\"":                             "use lumped, exact or ideal",
+		"seed = 1\nSEED = 2":                                    "seed is given twice",
+		"seed = 1.5":                                            "whole number",
+		"version = 2\nnew_key = 1":                              "upgrade",
+		"system = \"961\"":                                      `no system "961"`,
+		"[circuit]\nchannel = 961":                              "circuit.channel",
+		"[b]\nbalance = \"270+(\"":                              "b.balance",
+		"[talker]\nchannel = 1":                                 "[[talker]]",
+		"[[talker]]\nchannel = 487":                             "A and B talk on channel 487",
+		"[[talker]]\nchannel = 1\nsystem = \"other\"":           "set route.crosstalk_db",
+		"[[event]]\nat_s = 1":                                   "changes nothing",
+		"[[event]]\nat_s = 1\nset = {route.length_km = 5}":      "route.length_km cannot change during a run",
+		"[[event]]\nat_s = 1\nset = {\"b.set\" = \"wet\"}":      "the event at 1 s: b.set",
+		"[[section]]\n[[section]]\nsystem = \"300\"":            `station = "channel"`,
+		"system = \"group\"\n[route]\nlayout = \"reference\"":   "basic block",
+		"RIFF\x00\x00\x00\x00WAVE":                              "not a text file",
+		strings.Repeat("#", longlines.MaxScenarioBytes+1):       "at most",
+		strings.Repeat("[[section]]\nlength_km = 20000\n", 2):   "at most 25000 km",
+		strings.Repeat("[[section]]\nlength_km = 1\n", 101):     "at most 100 sections",
+		"a = " + strings.Repeat("{a=", 9) + "1" + "}}}}}}}}}\n": "unknown key",
+	} {
+		s, err := longlines.Parse([]byte(text))
+		if err == nil {
+			err = s.Validate()
+		}
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%.60q: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestSet(t *testing.T) {
+	s := longlines.Default()
+	for _, pair := range [][2]string{{"route.crosstalk_db", "50"}, {"route.crosstalk_db", "off"}, {"faults.carrier_leak_dbm0", "off"}, {" A.Port ", `"etsi"`}} {
+		if err := s.Set(pair[0], pair[1]); err != nil {
+			t.Error(err)
+		}
+	}
+	if s.Set("route.length_km", "1e9") == nil || !reflect.DeepEqual(s, longlines.Default()) {
+		t.Errorf("the scenario has become %+v", s)
+	}
+}
+
+func TestEveryKeyIsDocumentedAndTakesItsOwnValue(t *testing.T) {
+	s := longlines.Default()
+	for _, key := range s.Keys() {
+		if table, _, _ := strings.Cut(key.Name, "."); table != "section" && table != "talker" && table != "event" {
+			if err := s.Set(key.Name, key.Value); err != nil {
+				t.Error(err)
+			}
+		}
+		if !strings.HasSuffix(key.Doc, ".") {
+			t.Errorf("%s: %q", key.Name, key.Doc)
+		}
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	f.Add([]byte(everyKindOfKey))
+	f.Add([]byte("event = [{at_s = 1, set = 3}]\n[route]\nmodel = 1979-05-27"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		s, err := longlines.Parse(data)
+		if err != nil || s.Validate() != nil {
+			return
+		}
+		if again, err := longlines.Parse([]byte(s.TOML())); err != nil || again.TOML() != s.TOML() {
+			t.Errorf("%v, after writing back:\n%s", err, s.TOML())
+		}
+	})
+}

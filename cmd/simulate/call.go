@@ -20,6 +20,7 @@ type callFlags struct {
 	voices          [2]string
 	seconds         float64
 	out, format     string
+	plot            string
 	taps            []string
 	stems, noReport bool
 }
@@ -33,6 +34,7 @@ func (f *callFlags) register(cmd *cobra.Command) {
 	flags.StringSliceVar(&f.taps, "tap", nil, "also record a `POINT`, such as b.receive, channel.488, group.9.1 or line.ab")
 	flags.BoolVar(&f.stems, "stems", false, "also write each party's speech, echo, crosstalk and noise apart")
 	flags.BoolVar(&f.noReport, "no-report", false, "do not write report.html")
+	flags.StringVar(&f.plot, "plot", "", "draw the line's spectrum and what each party heard in `FILE`, as .svg or .png")
 	addFormatFlag(cmd, &f.format)
 }
 
@@ -41,7 +43,8 @@ func newCallCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "call [SCENARIO]",
 		Short: "Hold a two-way call, and write what each party hears",
-		Long: `Hold a two-way call. a.wav is what A hears, and b.wav what B hears.
+		Long: `Hold a two-way call. a.wav is what A hears, and b.wav what B hears. report.html has
+players, spectrograms, the line's spectrum, the levels and the echo path.
 
 SCENARIO is a TOML file or the name of a built-in one. With no voice file the built-in
 voices talk; with only one, the other party is silent. Ctrl-C keeps what has been simulated.`,
@@ -99,6 +102,10 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 			a.printAlarm(alarm)
 		},
 	}
+	reporter, err := newCallReporter(&config, flags, files.inputs)
+	if err != nil {
+		return err
+	}
 	if !a.json && s.Title != "" {
 		fmt.Fprintf(a.stdout, "%s: %s\n", s.name, s.Title)
 	}
@@ -119,7 +126,11 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 	if frames == 0 && cmd.Context().Err() == nil {
 		a.warnOfLateEvents(s.Events, result.Seconds)
 	}
-	return a.printCall(s, callResult{s.name, s.System, result, files.paths})
+	reports, err := reporter.save(s.Scenario, result)
+	if err != nil {
+		return err
+	}
+	return a.printCall(s, callResult{s.name, s.System, result, append(files.paths, reports...)})
 }
 
 // openParties opens what A and B say: the built-in conversation, unless a file is given.
@@ -162,7 +173,7 @@ func (a *app) printCall(s loadedScenario, r callResult) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "Channel %d (%s) of system %s, %.1f ms one way.\n", r.Channel, r.Path, r.System, r.OneWayMs)
 	fmt.Fprintf(&text, "Simulated %.1f s at %.2f times real time.\n\n", r.Seconds, r.Realtime)
-	hearers := map[string]string{"a.wav": "  what A hears", "b.wav": "  what B hears"}
+	hearers := map[string]string{"a.wav": "  what A hears", "b.wav": "  what B hears", reportName: "  open it in a browser"}
 	for _, path := range r.Files {
 		fmt.Fprintf(&text, "  %s%s\n", path, hearers[filepath.Base(path)])
 	}

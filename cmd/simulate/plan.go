@@ -1,40 +1,75 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/report"
 	"github.com/longlines-fdm/longlines/level"
 )
 
 func newPlanCommand(a *app) *cobra.Command {
-	var system string
+	var system, plot, channel string
 	cmd := &cobra.Command{
 		Use:   "plan [SCENARIO]",
 		Short: "Print where a system's channels and pilots lie on the line",
 		Long: `Print a frequency plan. A tone of f hertz is on the line at the channel's carrier plus f
 if its sideband is upper, and minus f if it is lower.`,
 		Example: `  simulate plan --system supergroup
-  simulate plan --system 2700 --json`,
+  simulate plan --system 2700 --json
+  simulate plan --system 10800 --plot plan.svg --channel 40.2.7`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			terminal, err := a.loadTerminal(system, args)
 			if err != nil {
 				return err
 			}
+			if plot != "" {
+				err = refuseToReplace(plot, args)
+				if err == nil {
+					err = drawPlan(plot, terminal.Plan, channel)
+				}
+			} else if channel != "" {
+				err = errors.New("--channel picks what a drawing enlarges: add --plot FILE")
+			}
 			listing := listPlan(terminal.Plan)
-			if a.json {
+			switch {
+			case err != nil:
+				return err
+			case a.json:
 				return printJSON(a.stdout, listing)
+			case plot != "":
+				_, err = fmt.Fprintf(a.stdout, "Wrote %s.\n", plot)
+				return err
 			}
 			return listing.print(a.stdout)
 		},
 	}
 	addSystemFlag(cmd, &system)
+	cmd.Flags().StringVar(&plot, "plot", "", "draw the plan in `FILE`, as .svg or .png, instead of listing it")
+	cmd.Flags().StringVar(&channel, "channel", "", "enlarge the drawing down to channel `N`, a number or a path (default: one near the middle)")
 	return cmd
+}
+
+func drawPlan(path string, plan *group.Plan, numberOrPath string) error {
+	channels := len(plan.Channels())
+	channel, err := plan.Find(cmp.Or(numberOrPath, strconv.Itoa(channels/2+1)))
+	if err != nil {
+		return fmt.Errorf("--channel: %w", err)
+	}
+	lowHz, highHz := plan.Band()
+	return report.Save(path, report.FrequencyPlan{
+		Title:   fmt.Sprintf("%s: %d channels from %g to %g kHz", plan.Name(), channels, lowHz/1000, highHz/1000),
+		Caption: "A triangle is tallest where the voice frequencies are highest. Blocks are marked with their edges, and channels with their virtual carriers.",
+		Plan:    plan, Channel: channel.Number,
+	})
 }
 
 type planListing struct {

@@ -32,6 +32,8 @@ type Config struct {
 	Frames int64
 	// Stems adds "a.speech", "a.echo", "a.crosstalk" and "a.noise", and the same for B.
 	Stems bool
+	// OnVoices, if set, sees each chunk of the call. It may not keep the slices.
+	OnVoices func(heardA, heardB, spokenA, spokenB []float32)
 }
 
 // A Result is what a call found, as far as it ran.
@@ -55,6 +57,8 @@ type Call struct {
 	spoken [2][]float32
 	frames int64
 	alarms []longlines.Alarm
+
+	onVoices func(heardA, heardB, spokenA, spokenB []float32)
 }
 
 // A run is a simulator, and the chunk that each party last heard.
@@ -79,7 +83,7 @@ func (r *run) process(n int, spokenA, spokenB []float32) error {
 
 // New builds the plant and opens every output.
 func New(config Config) (*Call, error) {
-	c := &Call{spoken: newChunks(), frames: config.Frames, alarms: []longlines.Alarm{}}
+	c := &Call{spoken: newChunks(), frames: config.Frames, alarms: []longlines.Alarm{}, onVoices: config.OnVoices}
 	for i, voice := range config.Voices {
 		c.voices[i] = c.follow(voice)
 	}
@@ -159,6 +163,9 @@ func (c *Call) step(n int) error {
 	}
 	if err := c.process(n, a, b); err != nil {
 		return err
+	}
+	if c.onVoices != nil {
+		c.onVoices(c.heard[0], c.heard[1], a, b)
 	}
 	err := cmp.Or(c.sinks[0].Write(c.heard[0]), c.sinks[1].Write(c.heard[1]))
 	if err == nil && c.stems != nil {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -104,6 +105,15 @@ func roundStep(x float64) float64 {
 	return 10 * decade
 }
 
+// title returns the label, cut to a length if need be, and then the unit.
+func (a Axis) title(style text.Style, length vg.Length) string {
+	unit := ""
+	if a.Unit != "" {
+		unit = printable(" (" + a.Unit + ")")
+	}
+	return shorten(a.Label, style, length-style.Width(unit)) + unit
+}
+
 // apply sets up an axis of gonum's that is about length long.
 func (a Axis) apply(dst *plot.Axis, length, tickSpacing vg.Length) {
 	dst.Min, dst.Max, dst.Padding = a.Min, a.Max, 0
@@ -114,11 +124,7 @@ func (a Axis) apply(dst *plot.Axis, length, tickSpacing vg.Length) {
 	dst.Label.TextStyle.Font, dst.Label.TextStyle.Color = lettering(10, ink).Font, ink
 	dst.Tick.Label.Font, dst.Tick.Label.Color = lettering(smallPrint, ink).Font, grey
 	dst.Label.Padding = 3
-	unit := ""
-	if a.Unit != "" {
-		unit = printable(" (" + a.Unit + ")")
-	}
-	dst.Label.Text = shorten(a.Label, dst.Label.TextStyle, length-dst.Label.TextStyle.Width(unit)) + unit
+	dst.Label.Text = a.title(dst.Label.TextStyle, length)
 
 	ticks := a.ticks(max(2, int(length/tickSpacing)))
 	if len(a.Names) > 0 {

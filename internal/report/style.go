@@ -13,14 +13,16 @@ import (
 )
 
 var (
-	paper   = color.White
-	ink     = color.RGBA{0x1d, 0x26, 0x30, 0xff}
-	grey    = color.RGBA{0x55, 0x61, 0x6e, 0xff}
-	rule    = color.RGBA{0xdd, 0xe3, 0xe9, 0xff}
-	red     = color.RGBA{0xb9, 0x2b, 0x1c, 0xff}
-	paleRed = color.RGBA{0xfa, 0xe3, 0xdf, 0xff}
-	blue    = color.RGBA{0x00, 0x66, 0xa8, 0xff}
-	orange  = color.RGBA{0xd9, 0x82, 0x00, 0xff}
+	paper    = color.White
+	ink      = color.RGBA{0x1d, 0x26, 0x30, 0xff}
+	grey     = color.RGBA{0x55, 0x61, 0x6e, 0xff}
+	rule     = color.RGBA{0xdd, 0xe3, 0xe9, 0xff}
+	red      = color.RGBA{0xb9, 0x2b, 0x1c, 0xff}
+	paleRed  = color.RGBA{0xfa, 0xe3, 0xdf, 0xff}
+	blue     = color.RGBA{0x00, 0x66, 0xa8, 0xff}
+	orange   = color.RGBA{0xd9, 0x82, 0x00, 0xff}
+	paleBlue = color.RGBA{0xb9, 0xd7, 0xec, 0xff}
+	mist     = color.RGBA{0xf2, 0xf5, 0xf8, 0xff}
 
 	// Curves avoid red, which is for limits.
 	curveColours = [...]color.RGBA{blue, orange, {0x00, 0x8f, 0x68, 0xff}, {0x8a, 0x4f, 0xb0, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, ink}
@@ -133,4 +135,16 @@ func legend(keys []key, width vg.Length) drawing {
 			c.FillText(style, vg.Point{X: x + sampleWidth + gap, Y: y}, k.name)
 		}
 	}}
+}
+
+func triangle(c draw.Canvas, colour color.Color, left, right, apex, y, height vg.Length) {
+	corners := []vg.Point{{X: left, Y: y}, {X: right, Y: y}, {X: apex, Y: y + height}, {X: left, Y: y}}
+	c.FillPolygon(colour, corners)
+	c.StrokeLines(pen(grey, 0.5), corners)
+}
+
+// arrow paints a pilot, from y upward.
+func arrow(c draw.Canvas, colour color.Color, x, y, height vg.Length) {
+	c.StrokeLine2(pen(colour, 0.8), x, y, x, y+height-3)
+	c.FillPolygon(colour, []vg.Point{{X: x - 2, Y: y + height - 5}, {X: x + 2, Y: y + height - 5}, {X: x, Y: y + height}})
 }

@@ -1,0 +1,209 @@
+package callreport
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/report"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+const listedAlarms = 100 // the most that the table holds
+
+// A Call is what the report needs to know besides the signals.
+type Call struct {
+	// Scenario is as it stood before any event.
+	Scenario longlines.Scenario
+	Channel  int
+	OneWayMs float64
+	Alarms   []longlines.Alarm
+	// Arguments, such as the voice files, follow the scenario's name when it is run again.
+	Arguments []string
+}
+
+// Document returns the report of the call so far.
+func (r *Recorder) Document(c Call) (report.Document, error) {
+	links, err := c.Scenario.Links()
+	if err != nil {
+		return report.Document{}, err
+	}
+	a, b, err := c.Scenario.Ends()
+	if err != nil {
+		return report.Document{}, err
+	}
+	circuitChannel, err := links[0].Plan.Find(strconv.Itoa(c.Channel))
+	if err != nil {
+		return report.Document{}, err
+	}
+	paper := circuit{a, b, c.Scenario.Circuit.LossDB}
+	return report.Document{
+		Title:    cmp.Or(c.Scenario.Title, "A call over a carrier system"),
+		Subtitle: c.Scenario.Listen,
+		Sections: []report.Section{
+			{Parts: []report.Part{r.facts(links, circuitChannel, c.OneWayMs)}},
+			{Heading: "The conversation", Parts: r.conversation()},
+			{Heading: "The line", Parts: r.lineParts(links[len(links)-1].Plan, c.Channel)},
+			{Heading: "Levels", Parts: []report.Part{paper.levelDiagram()}},
+			{Heading: "The echo path", Parts: paper.echoParts()},
+			{Heading: "Alarms", Parts: alarmParts(c.Alarms)},
+			{Heading: "Run it again", Parts: []report.Part{
+				report.Text("Save this as call.toml. The keys that it leaves out have their default values."),
+				report.Code(c.Scenario.TOML()),
+				report.Code(shellWords(append([]string{"simulate", "call", "call.toml"}, c.Arguments...))),
+			}},
+		},
+	}, nil
+}
+
+// Overview returns the call in three pictures: the line, and what each party heard.
+func (r *Recorder) Overview(c Call) ([]report.Picture, error) {
+	links, err := c.Scenario.Links()
+	if err != nil {
+		return nil, err
+	}
+	line, ok := r.lineParts(links[len(links)-1].Plan, c.Channel)[0].(report.LineSpectrum)
+	a, b := r.heardA.spectrogram(), r.heardB.spectrogram()
+	if !ok || len(a.Columns) == 0 {
+		return nil, errors.New("the call was too short to draw: let it run for 0.1 s or more")
+	}
+	line.Caption, a.Title, b.Title = "", "What A heard", "What B heard"
+	return []report.Picture{line, a, b}, nil
+}
+
+func (r *Recorder) facts(links []longlines.Link, c group.Channel, oneWayMs float64) report.Facts {
+	var lengthKm float64
+	for _, l := range links {
+		for _, s := range l.Sections {
+			lengthKm += s.LengthKm
+		}
+	}
+	plan := links[0].Plan
+	return report.Facts{
+		{Name: "System " + plan.Name(), Value: fmt.Sprint(len(plan.Channels()), " channels")},
+		{Name: "Route", Value: fmt.Sprintf("%.6g km", lengthKm)},
+		{Name: "Channel", Value: fmt.Sprintf("%d (%s)", c.Number, c.Path)},
+		{Name: fmt.Sprintf("Carrier, %s sideband", c.Sideband), Value: fmt.Sprintf("%.8g kHz", c.CarrierHz/1000)},
+		{Name: "One-way delay", Value: fmt.Sprintf("%.1f ms", oneWayMs)},
+		{Name: "Length of call", Value: fmt.Sprintf("%.1f s", float64(r.samples)/channel.RateHz)},
+	}
+}
+
+func (r *Recorder) conversation() []report.Part {
+	tracks := []struct {
+		title string
+		*track
+	}{{"What A said", &r.spokenA}, {"What B heard", &r.heardB}, {"What B said", &r.spokenB}, {"What A heard", &r.heardA}}
+	loudest := max(1, r.spokenA.peak, r.spokenB.peak, r.heardA.peak, r.heardB.peak)
+	intro := "The players share one gain, and the spectrograms one scale of colour."
+	if loudest > 1 {
+		intro += fmt.Sprintf(" The players are turned down by %.1f dB so as not to clip.", level.GainDB(loudest))
+	}
+	if r.samples > playerSeconds*channel.RateHz {
+		intro += fmt.Sprintf(" The players hold only the first %d s; a.wav and b.wav have the whole call.", playerSeconds)
+	}
+	parts := []report.Part{report.Text(intro)}
+	for _, t := range tracks {
+		if t.peak == 0 {
+			parts = append(parts, report.Text(t.title+": nothing."))
+			continue
+		}
+		samples := make([]float32, len(t.opening))
+		for i, x := range t.opening {
+			samples[i] = x / float32(loudest)
+		}
+		parts = append(parts, report.Audio{Title: t.title, RateHz: channel.RateHz, Samples: samples})
+		if picture := t.spectrogram(); len(picture.Columns) > 0 {
+			picture.Caption = fmt.Sprintf("Mean level %s dBm0, pauses included. The highest peak is that of a sine at %s dBm0.",
+				decibels(level.Voice.Level(t.energy/float64(r.samples))), decibels(level.Voice.Level(t.peak*t.peak/2)))
+			parts = append(parts, picture)
+		}
+	}
+	return parts
+}
+
+func (t *track) spectrogram() report.Spectrogram {
+	columns, samples := t.picture.Columns()
+	for _, column := range columns {
+		toLevels(column, level.Voice)
+	}
+	return report.Spectrogram{
+		Columns: columns, Seconds: float64(samples) / channel.RateHz, TopHz: channel.RateHz / 2,
+		Level: report.Axis{Label: "Level", Unit: "dBm0", Min: -90, Max: -10},
+	}
+}
+
+// toLevels turns mean squares into dBm0, in place.
+func toLevels(power []float64, scale level.Scale) []float64 {
+	for i, p := range power {
+		power[i] = float64(scale.Level(p))
+	}
+	return power
+}
+
+func (r *Recorder) lineParts(plan *group.Plan, number int) []report.Part {
+	if r.line == nil || r.line.Power() == nil {
+		return []report.Part{report.Text("The call was too short to analyse the line.")}
+	}
+	whole := report.LineSpectrum{
+		Title: "The line from A as B's terminal receives it",
+		Caption: fmt.Sprintf("The mean over the call, in a bandwidth of %.0f Hz. A tone reads its true level. "+
+			"A triangle is tallest where the voice frequencies are highest.", r.line.NoiseBins()*r.lineBinHz),
+		Plan: plan, Channel: number, LevelsDBm0: toLevels(r.line.Power(), level.Line), BinHz: r.lineBinHz,
+	}
+	parts := []report.Part{whole}
+	if len(plan.Nodes()) > 1 {
+		near := whole
+		near.Title, near.Caption, near.Close = "The call's channel among its neighbours", "", true
+		parts = append(parts, near)
+	}
+	pilots := report.Table{Columns: []string{"Pilot that serves the call", "Frequency (kHz)", "Nominal (dBm0)", "Received (dBm0)"}}
+	for _, p := range plan.Pilots() {
+		if p.FirstChannel <= number && number <= p.LastChannel {
+			pilots.Rows = append(pilots.Rows, report.Row{Cells: []string{
+				strings.Replace(p.Block, ".", " ", 1), fmt.Sprintf("%.3f", p.FrequencyHz/1000),
+				decibels(p.Level), decibels(whole.LevelsDBm0[int(math.Round(p.FrequencyHz/r.lineBinHz))]),
+			}})
+		}
+	}
+	return append(parts, pilots)
+}
+
+func alarmParts(alarms []longlines.Alarm) []report.Part {
+	if len(alarms) == 0 {
+		return []report.Part{report.Text("No regulator raised an alarm.")}
+	}
+	table := report.Table{Columns: []string{"Time (s)", "Direction", "Link", "Regulator", "Pilot"}}
+	direction := map[longlines.Direction]string{longlines.AB: "A to B", longlines.BA: "B to A"}
+	for _, a := range alarms[:min(len(alarms), listedAlarms)] {
+		table.Rows = append(table.Rows, report.Row{Cells: []string{
+			fmt.Sprintf("%.2f", a.TimeS), direction[a.Direction], strconv.Itoa(a.Link), a.Regulator, string(a.State),
+		}})
+	}
+	if len(alarms) > listedAlarms {
+		return []report.Part{report.Text(fmt.Sprintf("These are the first %d of %d.", listedAlarms, len(alarms))), table}
+	}
+	return []report.Part{table}
+}
+
+func decibels[T ~float64](db T) string {
+	return strings.NewReplacer("-", "−", "+Inf", "∞", "Inf", "∞").Replace(fmt.Sprintf("%.1f", db))
+}
+
+// shellWords joins words so that a POSIX shell reads them back unchanged.
+func shellWords(words []string) string {
+	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_./"
+	quoted := make([]string, len(words))
+	for i, word := range words {
+		if quoted[i] = word; word == "" || strings.Trim(word, plain) != "" {
+			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(quoted, " ")
+}

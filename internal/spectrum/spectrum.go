@@ -1,0 +1,81 @@
+// Package spectrum analyses signals of any length in a fixed amount of memory, for pictures.
+//
+// Powers are mean squares, scaled so that a sine reads its own at its peak.
+package spectrum
+
+import (
+	"fmt"
+
+	"github.com/longlines-fdm/longlines/dsp"
+)
+
+// An analyser cuts a stream into frames, one every hop samples, and finds their power spectra.
+type analyser struct {
+	fft       *dsp.RealFFT
+	window    []float32
+	noiseBins float64 // the window's noise bandwidth
+	hop, skip int
+	frame     []float32 // the part that has arrived
+	windowed  []float32
+	bins      []complex64
+	power     []float64
+}
+
+func newAnalyser(size, hop int, shape func([]float64) []float64) (*analyser, error) {
+	fft, err := dsp.NewRealFFT(size)
+	if err != nil {
+		return nil, err
+	}
+	if hop < 1 {
+		return nil, fmt.Errorf("frames are %d samples apart: use 1 or more", hop)
+	}
+	a := &analyser{
+		fft: fft, hop: hop,
+		window: make([]float32, size), frame: make([]float32, 0, size), windowed: make([]float32, size),
+		bins: make([]complex64, size/2+1), power: make([]float64, size/2+1),
+	}
+	weights := make([]float64, size)
+	for i := range weights {
+		weights[i] = 1
+	}
+	var sum, squares float64
+	for _, w := range shape(weights) {
+		sum, squares = sum+w, squares+w*w
+	}
+	for i, w := range weights {
+		a.window[i] = float32(w / sum)
+	}
+	a.noiseBins = float64(size) * squares / (sum * sum)
+	return a, nil
+}
+
+// write calls emit with the spectrum of each frame that the samples complete.
+func (a *analyser) write(samples []float32, emit func(power []float64)) {
+	size := len(a.window)
+	for len(samples) > 0 {
+		skipped := min(a.skip, len(samples))
+		taken := min(size-len(a.frame), len(samples)-skipped)
+		a.frame = append(a.frame, samples[skipped:skipped+taken]...)
+		a.skip, samples = a.skip-skipped, samples[skipped+taken:]
+		if len(a.frame) < size {
+			return
+		}
+		for i, x := range a.frame {
+			a.windowed[i] = x * a.window[i]
+		}
+		a.fft.Forward(a.bins, a.windowed)
+		for i, z := range a.bins {
+			re, im := float64(real(z)), float64(imag(z))
+			a.power[i] = 2 * (re*re + im*im)
+		}
+		emit(a.power)
+		a.frame = a.frame[:copy(a.frame, a.frame[min(a.hop, size):])]
+		a.skip = max(0, a.hop-size)
+	}
+}
+
+func accumulate(dst, src []float64) {
+	for i, x := range src {
+		dst[i] += x
+	}
+}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 )
 
@@ -21,7 +22,11 @@ func (c *coupling) set(gain float64) {
 	}
 }
 
+// add clips src in place, far above any load. Go-to-return crosstalk closes a loop, and a
+// line without repeaters has nothing else to bound it if it sings.
 func (c *coupling) add(dst, src []float32, lanes int) {
+	const ceiling level.DBm0 = 60
+	c.vectors.Clip(src, src, float32(level.Line.Peak(ceiling)))
 	for ; len(dst) > 0; dst, src = dst[lanes:], src[lanes:] {
 		c.vectors.AddScaled(dst[:lanes], src[:lanes], float32(c.gain.next()))
 	}

@@ -44,6 +44,10 @@ func (l Link) EquipmentNoise() level.PW0p {
 func (l Link) reversed() Link {
 	l.Sections = slices.Clone(l.Sections)
 	slices.Reverse(l.Sections)
+	// Each station now ends the section on its other side.
+	for i := range l.Sections {
+		l.Sections[i].Station = i+1 < len(l.Sections) && l.Sections[i+1].Station
+	}
 	return l
 }
 
@@ -84,6 +88,7 @@ func (s Scenario) Links() ([]Link, error) {
 			return nil, fmt.Errorf("%s: %s has no %s to connect through: choose a lower station", name, system.Name, section.Station)
 		}
 		l.Stations = append(l.Stations, kind)
+		l.Sections[len(l.Sections)-1].Station = true
 	}
 	if lengthKm > line.MaxLengthKm*(1+1e-9) || len(links) > maxLinks {
 		return nil, fmt.Errorf("the route has %g km and %d channel stations: use at most %d km and %d", lengthKm, len(links)-1, line.MaxLengthKm, maxLinks-1)
@@ -108,6 +113,8 @@ func (s Scenario) sections() ([]Section, error) {
 	}
 	var stations []group.Kind
 	switch {
+	case s.Circuit.Tandem > 1:
+		return s.tandemSections()
 	case len(s.Sections) > 0 && s.Route.Layout != Direct:
 		return nil, fmt.Errorf("route.layout is %q, but the scenario lists sections of its own: keep one or the other", s.Route.Layout)
 	case len(s.Sections) > 0:
@@ -129,13 +136,23 @@ func (s Scenario) sections() ([]Section, error) {
 		sections[i] = Section{LengthKm: s.Route.LengthKm / float64(len(sections)), Station: noStation}
 	}
 	for i, kind := range stations {
-		// A plan with no blocks of that rank connects its supergroups instead.
-		if _, found := findRank(plan, kind.String()); !found && kind != group.KindChannel {
-			kind = group.KindSupergroup
-		}
-		sections[i].Station = kind.String()
+		sections[i].Station = nearestRank(plan, kind).String()
 	}
 	return sections, nil
+}
+
+// nearestRank returns the rank that stands in for one that a plan may lack: assemblies
+// for mastergroups, or else supergroups.
+func nearestRank(plan *group.Plan, kind group.Kind) group.Kind {
+	if kind <= group.KindSupergroup {
+		return kind
+	}
+	for _, rank := range []group.Kind{kind, group.KindAssembly} {
+		if _, found := findRank(plan, rank.String()); found {
+			return rank
+		}
+	}
+	return group.KindSupergroup
 }
 
 // seed returns the seed of one named part, so that adding a part leaves the others' noise as it was.

@@ -89,12 +89,14 @@ func (b *blockRegulators) listen(frames dsp.ComplexFrames) bool {
 		correlate(b.sums, re, im, b.pickOffs, b.window[b.age+i])
 	}
 	b.age = (b.age + frames.Len()) % readingFrames
-	return b.age == 0 && b.update()
+	if b.age == 0 {
+		b.update()
+	}
+	return b.age%dsp.RetuneFrames == 0 && b.apply()
 }
 
-// update takes a reading of every pilot, and reports whether any gain has moved enough to matter.
-func (b *blockRegulators) update() (moved bool) {
-	const noticeableDB = 0.002
+// update takes a reading of every pilot.
+func (b *blockRegulators) update() {
 	b.readings++
 	for i := range b.blocks {
 		r := &b.blocks[i]
@@ -110,9 +112,25 @@ func (b *blockRegulators) update() (moved bool) {
 		case b.readings > blindReadings:
 			r.Update(level.GainDB(pilot) + parentDB)
 		}
-		if r.totalDB = parentDB + r.GainDB; math.Abs(r.totalDB-r.appliedDB) > noticeableDB {
-			r.appliedDB, r.gain, moved = r.totalDB, level.Gain(r.totalDB), true
+		r.totalDB = parentDB + r.GainDB
+	}
+}
+
+// apply moves the channels' gains, and reports whether any has moved enough to matter. A
+// large change is spread over the time to the next reading, so as not to tick.
+func (b *blockRegulators) apply() (moved bool) {
+	const noticeableDB, audibleDB = 0.002, 0.01
+	for i := range b.blocks {
+		r := &b.blocks[i]
+		changeDB := r.totalDB - r.appliedDB
+		if math.Abs(changeDB) <= noticeableDB {
+			continue
 		}
+		if math.Abs(changeDB) > audibleDB && b.readings > blindReadings+settlingReadings {
+			changeDB /= float64((readingFrames - b.age) / dsp.RetuneFrames)
+		}
+		r.appliedDB += changeDB
+		r.gain, moved = level.Gain(r.appliedDB), true
 	}
 	return moved
 }

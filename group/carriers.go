@@ -24,12 +24,12 @@ func carrierAccuracy(k Kind, carrierHz float64) float64 {
 	}
 }
 
-// NewCarrierErrors draws an error for each oscillator, evenly within a third of what
-// G.225 allows (a design value). Each of the stations that a line passes through on
-// its way to this one adds the errors of two oscillators for every rank from its own
-// upward.
+// NewCarrierErrors draws an error for each oscillator, evenly within a sixth of what
+// G.225 allows: a design value that keeps every reference circuit within 2 Hz from end
+// to end. Each station that a line passes through on its way to this one adds the
+// errors of two oscillators for every rank from its own upward.
 func NewCarrierErrors(plan *Plan, seed uint64, through ...Kind) CarrierErrors {
-	const shareOfLimit, channelCarrierHz = 1.0 / 3, 84e3
+	const shareOfLimit, channelCarrierHz = 1.0 / 6, 84e3
 	random := rand.New(rand.NewPCG(seed, 2))
 	draw := func(k Kind, carrierHz float64) float64 {
 		oscillators := 1

@@ -34,45 +34,73 @@ type Regulator struct {
 	GainDB float64
 
 	readings        int
+	recentDB        float64 // the mean of the latest readings
 	state, reported PilotState
 }
 
+// These are design values.
 const (
-	// lostMarginDB is how far below its range a pilot counts as lost, a design value.
+	// lostMarginDB is how far below its range a pilot counts as lost.
 	lostMarginDB = 10
-	// alarmHysteresisDB keeps a pilot at the edge of the range from chattering.
+	// alarmHysteresisDB keeps a pilot at the edge of a state from chattering.
 	alarmHysteresisDB = 0.5
+	// A reading that is suddenDB from the recent mean is not acted on. That mean moves
+	// recentSpeed times as fast as the gain.
+	suddenDB, recentSpeed = 2.5, 8
 )
 
 // Update takes the level of the pilot before the regulator's own gain, against its
-// nominal level. While the pilot is lost the gain holds.
+// nominal level. The gain holds while the pilot is lost, and also through a sudden
+// change until the new level has lasted. Otherwise each regulator would chase a failing
+// pilot a little way, and a line has hundreds.
 func (r *Regulator) Update(pilotDB float64) {
+	lostDB := -r.RangeDB - lostMarginDB
+	if floorDB := lostDB - suddenDB - alarmHysteresisDB; !(pilotDB > floorDB) {
+		pilotDB = floorDB
+	}
+	pilotDB = min(pilotDB, -lostDB)
+
+	rate, settling := r.Rate, r.readings < max(r.Settling, 1)
+	if settling {
+		r.readings++
+		r.recentDB += (pilotDB - r.recentDB) / float64(r.readings)
+		if r.Settling > 0 {
+			rate = max(rate, 1/float64(r.readings))
+		}
+	} else {
+		r.recentDB += min(recentSpeed*rate, 1) * (pilotDB - r.recentDB)
+	}
+	if !settling && math.Abs(pilotDB-r.recentDB) > suddenDB {
+		return
+	}
+	if r.judge(lostDB); r.state != PilotLost && pilotDB > lostDB {
+		r.GainDB = max(-r.RangeDB, min(r.GainDB-rate*(pilotDB+r.GainDB), r.RangeDB))
+	}
+}
+
+func (r *Regulator) judge(lostDB float64) {
 	edgeDB := r.RangeDB
-	if r.state == PilotHigh || r.state == PilotLow {
+	switch r.state {
+	case PilotHigh, PilotLow:
 		edgeDB -= alarmHysteresisDB
+	case PilotLost:
+		lostDB += alarmHysteresisDB
 	}
 	switch {
-	case !(pilotDB > -r.RangeDB-lostMarginDB):
+	case r.recentDB < lostDB:
 		r.state = PilotLost
-		return
-	case pilotDB > edgeDB:
+	case r.recentDB > edgeDB:
 		r.state = PilotHigh
-	case pilotDB < -edgeDB:
+	case r.recentDB < -edgeDB:
 		r.state = PilotLow
 	default:
 		r.state = PilotNormal
 	}
-	rate := r.Rate
-	if r.readings < r.Settling {
-		r.readings++
-		rate = max(rate, 1/float64(r.readings))
-	}
-	r.GainDB = max(-r.RangeDB, min(r.GainDB-rate*(pilotDB+r.GainDB), r.RangeDB))
 }
 
 // Release takes the place of Update while the regulator is switched off: the gain glides to zero.
 func (r *Regulator) Release() {
-	r.state, r.Settling = PilotNormal, 0
+	r.state, r.Settling, r.readings = PilotNormal, 0, 0
 	if r.GainDB -= r.Rate * r.GainDB; math.Abs(r.GainDB) < 1e-6 {
 		r.GainDB = 0
 	}

@@ -8,10 +8,10 @@ import (
 
 // ThroughLossDB returns, for each channel in order, the loss of the filter that joins
 // two lines at a station where blocks of one rank pass through whole (G.242). The
-// filter is flat but for its band edges, where it loses 0.5 dB: a design value, half
-// of the Recommendation's tolerance.
+// filter is flat but for its band edges, where it loses 0.15 dB. That is a design value:
+// the six filters of a reference circuit together stay within 1 dB.
 func ThroughLossDB(plan *Plan, station Kind) []float64 {
-	const edgeLossDB, steepness = 0.5, 8
+	const edgeLossDB, steepness = 0.15, 8
 	channels := plan.Channels()
 	lossDB := make([]float64, len(channels))
 	for _, node := range plan.Nodes() {

@@ -40,9 +40,9 @@ func Systems() []System {
 			Levels: levels12MHz, Repeater: Repeater{5, 85, 105, 16}}
 		g346 = System{Recommendation: "G.346", Cable: smallCoax(), SpanKm: 2, MatchingDB: 63,
 			Levels: Levels{-6, 17668e3, 11, 3, 19500e3}, Repeater: Repeater{5, 92, 121, 24}}
-		g332 = System{Recommendation: "G.332", Cable: largeCoax(), SpanKm: 4.5, MatchingDB: 48,
+		g332 = System{Recommendation: "G.332", Cable: largeCoax(), SpanKm: 4.5, MatchingDB: 48.5,
 			Levels: levels12MHz, Repeater: Repeater{7, 82, 98, 16}}
-		g334 = System{Recommendation: "G.334", Cable: largeCoax(), SpanKm: 4.5, MatchingDB: 48,
+		g334 = System{Recommendation: "G.334", Cable: largeCoax(), SpanKm: 4.5, MatchingDB: 48.5,
 			Levels: Levels{-8, 17668e3, 11, 3, 19500e3}, Repeater: Repeater{5, 87, 110, 22}}
 		g333 = System{Recommendation: "G.333", Cable: largeCoax(), SpanKm: 1.5, MatchingDB: 65,
 			Levels: Levels{-19, 59684e3, 8, 3, 66000e3}, Repeater: Repeater{7, 85, 109, 17}}

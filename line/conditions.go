@@ -66,15 +66,16 @@ type setting struct {
 
 // controls turns steps in the conditions into glides, so that they make no click.
 type controls struct {
-	target          Conditions
-	now, want       setting
-	degreesPerFrame float64
+	target Conditions
+	// Two lags in tandem, from want through halfway to now, start a glide without a corner.
+	now, halfway, want setting
+	degreesPerFrame    float64
 }
 
 func newControls(start Conditions) *controls {
 	c := &controls{}
 	c.aim(start)
-	c.now = c.want
+	c.now, c.halfway = c.want, c.want
 	return c
 }
 
@@ -101,18 +102,24 @@ func (c *controls) aim(target Conditions) {
 }
 
 func (c *controls) next() setting {
-	now, want := &c.now, &c.want
+	now := &c.now
 	now.lastThrough = now.through
+	c.halfway.approach(&c.want)
+	now.approach(&c.halfway)
+	now.warmingC += max(-c.degreesPerFrame, min(c.want.warmingC-now.warmingC, c.degreesPerFrame))
+	return *now
+}
+
+// approach moves the gains on by a frame.
+func (s *setting) approach(goal *setting) {
 	for _, pair := range [...][2]*float64{
-		{&now.drive, &want.drive}, {&now.through, &want.through}, {&now.thermal, &want.thermal},
-		{&now.second, &want.second}, {&now.third, &want.third}, {&now.equipment, &want.equipment},
+		{&s.drive, &goal.drive}, {&s.through, &goal.through}, {&s.thermal, &goal.thermal},
+		{&s.second, &goal.second}, {&s.third, &goal.third}, {&s.equipment, &goal.equipment},
 	} {
-		const timeConstantFrames = 24
+		const timeConstantFrames = 16
 		value, target := pair[0], *pair[1]
 		if *value += (target - *value) / timeConstantFrames; math.Abs(target-*value) < 1e-7 {
 			*value = target
 		}
 	}
-	now.warmingC += max(-c.degreesPerFrame, min(want.warmingC-now.warmingC, c.degreesPerFrame))
-	return *now
 }

@@ -31,6 +31,9 @@ const MaxLengthKm = 25000
 type Section struct {
 	System   System
 	LengthKm float64
+	// Station says that the section ends at a station, which blocks the line pilot and
+	// sends a new one (G.243). A lumped line shows that only where the plant changes.
+	Station bool
 }
 
 // A Config is what cannot change while a line runs.
@@ -53,6 +56,8 @@ type Line struct {
 	work     *workspace
 	padding  *dsp.Delay
 	latency  int
+	// reporting lists the regulators that raise alarms.
+	reporting []*regulator
 
 	equipment    *dsp.Noise // nil if there is none
 	equipmentRMS float64
@@ -86,6 +91,7 @@ func New(c Config, start Conditions) (*Line, error) {
 			return nil, err
 		}
 	}
+	l.reporting = reportingRegulators(l.stages)
 	// An even number of frames keeps the phase of every carrier that is a multiple of 4 kHz.
 	samples := len(l.stages) * amplifierDelay
 	l.latency = (samples + 2*l.lanes - 1) / (2 * l.lanes) * 2
@@ -103,15 +109,22 @@ func New(c Config, start Conditions) (*Line, error) {
 const psophometricBandwidthHz = 1743
 
 func (c Config) check() error {
+	const milliwatt = 1e9
 	var lengthKm float64
 	for _, s := range c.Sections {
 		if lengthKm += s.LengthKm; !(s.LengthKm >= 0 && lengthKm <= MaxLengthKm) {
 			return fmt.Errorf("a section of %g km: lengths must be positive, and add up to at most %d km", s.LengthKm, MaxLengthKm)
 		}
+		const leastSpanKm, mostSpanKm = 1, 100
+		if km := s.System.SpanKm; km != 0 && !(leastSpanKm <= km && km <= mostSpanKm) {
+			return fmt.Errorf("a repeater spacing of %g km: use %d to %d km, or 0 for no repeaters", km, leastSpanKm, mostSpanKm)
+		}
 	}
 	switch {
 	case c.Plan == nil:
 		return fmt.Errorf("a line needs a frequency plan")
+	case !(0 <= c.EquipmentNoise && c.EquipmentNoise <= milliwatt):
+		return fmt.Errorf("the equipment noise is %g pW0p: use 0 to %g", float64(c.EquipmentNoise), milliwatt)
 	case c.Model != Ideal && c.Model != Lumped && c.Model != Exact:
 		return fmt.Errorf("no line model %q: use %s, %s or %s", c.Model, Ideal, Lumped, Exact)
 	}
@@ -175,14 +188,11 @@ func (l *Line) finish(frame []float32, s *setting) {
 	}
 }
 
-// Alarms appends the changes of alarm since the last call.
+// Alarms appends the changes of alarm since the last call. The regulator is "line", or
+// "line.1", "line.2" and so on if stations divide the line.
 func (l *Line) Alarms(dst []group.Alarm) []group.Alarm {
-	// A fault upsets every regulator after it, so only the last one reports: it is the
-	// one in the receiving station.
-	for i := len(l.stages) - 1; i >= 0; i-- {
-		if r := l.stages[i].regulator; r != nil {
-			return r.Alarms(dst)
-		}
+	for _, r := range l.reporting {
+		dst = r.Alarms(dst)
 	}
 	return dst
 }

@@ -14,7 +14,8 @@ type Noise struct{ Thermal, SecondOrder, ThirdOrder level.PW0p }
 func (n Noise) Total() level.PW0p { return n.Thermal + n.SecondOrder + n.ThirdOrder }
 
 // PredictNoise works out on paper what a section adds to a channel at a frequency of the
-// line, below overload, when the plan's channels share a load as flat noise.
+// line, below overload, when the plan's channels share a load as flat noise. The
+// predictions for the sections of a route add up to the route's.
 func (s Section) PredictNoise(plan *group.Plan, frequencyHz float64, load level.DBm0, driveDB float64) Noise {
 	repeaters := float64(s.System.Repeaters(s.LengthKm))
 	if repeaters == 0 {

@@ -1,6 +1,7 @@
 package line
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/longlines-fdm/longlines/dsp"
@@ -69,4 +70,21 @@ func (r *regulator) read(frame []float32, appliedDB float64, on bool, v dsp.Vect
 	default:
 		r.Release()
 	}
+}
+
+// reportingRegulators names and returns the last regulator on each pilot. A fault upsets
+// every regulator after it, so only the one in the receiving station raises an alarm.
+func reportingRegulators(stages []*stage) []*regulator {
+	var last []*regulator
+	for i, s := range stages {
+		if s.regulator != nil && (s.station != nil || i == len(stages)-1) {
+			last = append(last, s.regulator)
+		}
+	}
+	for i, r := range last {
+		if len(last) > 1 {
+			r.Name = fmt.Sprint(r.Name, ".", i+1)
+		}
+	}
+	return last
 }

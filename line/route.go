@@ -29,6 +29,7 @@ type part struct {
 	reflectionKm   float64 // the span's true length; zero for no reflection
 	// A regulated part has a regulator for the last stretchKm of cable, up to its own end.
 	stretchKm float64
+	station   bool // whether a station follows it
 }
 
 // buildStages turns the sections into stages, in the order that the signal meets them.
@@ -86,6 +87,7 @@ func repeaterParts(sections []Section, random *rand.Rand) []part {
 			if (i+1)%regulatedSpans == 0 || i == repeaters-1 {
 				p.stretchKm = float64(i%regulatedSpans+1) * spanKm
 			}
+			p.station = s.Station && i == repeaters-1
 			parts = append(parts, p)
 		}
 		pieces := min(int(math.Ceil(s.LengthKm/homogeneousKm-1e-9)), repeaters)
@@ -136,6 +138,7 @@ func lump(parts []part) part {
 	for _, p := range parts {
 		sum.repeaters += p.repeaters
 		sum.lengthKm += p.lengthKm
+		sum.station = p.station
 		sum.second += p.second
 		sum.third += p.third
 		sum.stretchKm = max(sum.stretchKm, p.stretchKm)

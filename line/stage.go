@@ -34,6 +34,7 @@ type stage struct {
 	span      *span
 	regulator *regulator // nil at most repeaters
 	amplifier *amplifier
+	station   *station // nil but at the end of a regulated section
 
 	white      *dsp.Noise
 	noiseShape *dsp.FIR
@@ -59,6 +60,9 @@ func newStage(d *design, p part, tandem int, start Conditions, seed, index uint6
 	}
 	if p.stretchKm > 0 && d.pilot.FrequencyHz > 0 {
 		s.regulator = newRegulator(d, p.stretchKm, start)
+		if p.station {
+			s.station = newStation(d)
+		}
 	}
 	if p.reflectionKm > 0 {
 		roundTripS := d.system.Cable.DelayMs(2*p.reflectionKm) / 1000
@@ -91,6 +95,9 @@ func (s *stage) process(frame []float32, set *setting, w *workspace) {
 		s.noiseShape.Add(frame, w.even)
 	}
 	s.amplifier.process(frame, set, w)
+	if s.station != nil {
+		s.station.process(frame, w.Vectors)
+	}
 }
 
 const frameSeconds = 1.0 / channel.RateHz

@@ -1,0 +1,11 @@
+//go:build acceptance
+
+package line_test
+
+import (
+	"testing"
+
+	"github.com/longlines-fdm/longlines/line"
+)
+
+func TestRegulatorsInTandemOverAWholeRoute(t *testing.T) { checkTandem(t, line.Exact, 2500) }

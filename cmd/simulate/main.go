@@ -30,6 +30,8 @@ var errLimitMissed = errors.New("a limit was not met")
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal kills
+	// A closed pipe then fails a write, and the command can remove its unfinished files.
+	signal.Ignore(syscall.SIGPIPE)
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
@@ -51,7 +53,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	case ctx.Err() != nil:
 		fmt.Fprintln(stderr, "simulate: interrupted")
 		return statusInterrupted
-	case err == nil:
+	case err == nil || errors.Is(err, syscall.EPIPE):
 		return statusDone
 	}
 	fmt.Fprintln(stderr, "simulate:", err)

@@ -25,7 +25,11 @@ func load(t *testing.T, r *audio.Reader) []float32 {
 }
 
 func TestLevelsAndSize(t *testing.T) {
-	for _, r := range []*audio.Reader{A(), B()} {
+	for _, name := range []string{"a", "b", "neighbour"} {
+		r, err := Open(Prefix + name)
+		if err != nil {
+			t.Fatal(err)
+		}
 		var active []float32
 		for frame := range slices.Chunk(load(t, r), rateHz/100) {
 			if level.Voice.Measure(frame) > -45 {
@@ -39,8 +43,8 @@ func TestLevelsAndSize(t *testing.T) {
 			t.Errorf("%s: peaks at %g", r.Name(), peak)
 		}
 	}
-	if size := len(a) + len(b); len(a) != len(b) || size >= 1e6 {
-		t.Errorf("the recordings take %d and %d bytes, want equal and under 1 MB together", len(a), len(b))
+	if size := len(a) + len(b) + len(neighbour); len(a) != len(b) || size >= 1e6 {
+		t.Errorf("A takes %d bytes, B %d and all %d: want A and B equal, and under 1 MB in all", len(a), len(b), size)
 	}
 }
 
@@ -52,7 +56,7 @@ func TestRecordingsFollowTheScript(t *testing.T) {
 	tracks := map[string][]float32{"A": load(t, A()), "B": load(t, B())}
 	for line := range strings.Lines(string(script)) {
 		fields := strings.Fields(line)
-		if len(fields) == 0 || strings.HasPrefix(line, "#") {
+		if len(fields) == 0 || strings.HasPrefix(line, "#") || fields[1] == "N" {
 			continue
 		}
 		seconds, err := strconv.ParseFloat(fields[0], 64)

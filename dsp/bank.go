@@ -16,9 +16,6 @@ const (
 // BankMultiple divides the number of lanes of a bank.
 const BankMultiple = vectorFFT
 
-// bankFrames is how many frames pass through the branches at a time.
-const bankFrames = 16
-
 // BankLane returns the lane of a bank that carries a frequency of the wideband
 // signal, given in cycles per frame.
 //
@@ -44,7 +41,6 @@ type bank struct {
 	isa      kernel.ISA
 	fft      *stockham
 	branches *kernel.Branches
-	middle   ComplexFrames // between the transform and the branches
 }
 
 // newBank folds the prototype, the signs of the quarter-turn that each frame adds,
@@ -63,7 +59,7 @@ func newBank(lanes int, gain float64, twiddle func(time float64) complex128, tap
 		}
 		return taps, twiddle(offset)
 	})
-	return bank{fft.isa, fft, branches, NewComplexFrames(lanes, bankFrames)}, nil
+	return bank{fft.isa, fft, branches}, nil
 }
 
 // A Synthesiser is a twice-oversampled polyphase synthesis bank. Its output is the
@@ -84,17 +80,16 @@ func NewSynthesiser(lanes int) (*Synthesiser, error) {
 	return &Synthesiser{b}, nil
 }
 
-// Process turns each frame of src into one frame of dst.
+// Process turns each frame of src into one frame of dst. It uses src as scratch space.
 func (s *Synthesiser) Process(dst []float32, src ComplexFrames) {
 	lanes := s.fft.n
 	mustHave(lanes, src.lanes)
 	mustHave(src.count*lanes, len(dst))
-	for done := 0; done < src.count; done += bankFrames {
-		n := min(bankFrames, src.count-done)
-		for i := range n {
-			s.fft.transform(s.middle.frame(i).Swapped(), src.frame(done+i).Swapped())
-		}
-		s.isa.Synthesise(dst[done*lanes:][:n*lanes], s.middle.planes, s.middle.stride, s.branches)
+	for i := range src.count {
+		s.fft.inPlace(src.frame(i).Swapped())
+	}
+	if src.count > 0 {
+		s.isa.Synthesise(dst, src.planes, src.stride, s.branches)
 	}
 }
 
@@ -120,11 +115,10 @@ func (a *Analyser) Process(dst ComplexFrames, src []float32) {
 	lanes := a.fft.n
 	mustHave(lanes, dst.lanes)
 	mustHave(dst.count*lanes, len(src))
-	for done := 0; done < dst.count; done += bankFrames {
-		n := min(bankFrames, dst.count-done)
-		a.isa.Analyse(a.middle.planes, a.middle.stride, src[done*lanes:][:n*lanes], a.branches)
-		for i := range n {
-			a.fft.transform(dst.frame(done+i), a.middle.frame(i))
-		}
+	if dst.count > 0 {
+		a.isa.Analyse(dst.planes, dst.stride, src, a.branches)
+	}
+	for i := range dst.count {
+		a.fft.inPlace(dst.frame(i))
 	}
 }

@@ -3,6 +3,7 @@ package dsp
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
 )
@@ -42,12 +43,45 @@ func newStockham(n int) (*stockham, error) {
 	if n%vectorFFT == 0 {
 		run, s.laneTwiddles = kernel.Lanes, kernel.LaneTwiddles(n)
 	}
-	for _, radix := range []int{4, 2, 3, 5} {
-		for ; n/run%radix == 0; run *= radix {
-			s.passes = append(s.passes, newPass(radix, n/run/radix, run))
-		}
+	for _, radix := range radices(n / run) {
+		s.passes = append(s.passes, newPass(radix, n/run/radix, run))
+		run *= radix
 	}
 	return s, nil
+}
+
+// radices factors n into the fewest passes. Radix 4 comes first where it can, since that
+// pass can read alternating parts, and the largest last, where there are no twiddles.
+func radices(n int) []int {
+	var best []int
+	var try func(rest int, chosen []int)
+	try = func(rest int, chosen []int) {
+		if rest == 1 {
+			if best == nil || passCost(chosen) < passCost(best) {
+				best = append([]int{}, chosen...)
+			}
+			return
+		}
+		for _, radix := range []int{2, 3, 4, 5, 6, 8} {
+			if rest%radix == 0 && (len(chosen) == 0 || radix >= chosen[len(chosen)-1]) {
+				try(rest/radix, append(chosen, radix))
+			}
+		}
+	}
+	try(n, nil)
+	if i := slices.Index(best, 4); i > 0 {
+		best = slices.Insert(slices.Delete(best, i, i+1), 0, 4)
+	}
+	return best
+}
+
+// passCost estimates the instructions that the passes spend on each vector.
+func passCost(radices []int) int {
+	cost := 0
+	for _, radix := range radices {
+		cost += [...]int{2: 12, 13, 14, 18, 18, 8: 20}[radix]
+	}
+	return cost
 }
 
 func newPass(radix, groups, run int) fftPass {
@@ -61,36 +95,40 @@ func newPass(radix, groups, run int) fftPass {
 	return fftPass{radix, groups, run, twiddles}
 }
 
-// steps counts the passes, each of which moves the data to the other scratch buffer.
-func (s *stockham) steps() int {
-	if s.laneTwiddles != nil {
-		return len(s.passes) + 1
-	}
-	return len(s.passes)
-}
-
-// transform is the forward transform. src may be scratch[0], and then dst may be
-// scratch[steps%2].
-func (s *stockham) transform(dst, src kernel.Split) {
-	last := s.steps() - 1
-	for i, p := range s.passes {
-		to := s.scratch[(i+1)%2]
-		if i == last {
-			to = dst
-		}
+// runPasses runs the passes from the given one, between the scratch buffers. src may be
+// scratch[from%2]. It returns the buffer with the result, and the other one.
+func (s *stockham) runPasses(src kernel.Split, from int) (result, spare kernel.Split) {
+	for i := from; i < len(s.passes); i++ {
+		p, to := &s.passes[i], s.scratch[(i+1)%2]
 		s.isa.Pass(to, src, p.radix, p.groups, p.run, p.twiddles)
 		src = to
 	}
-	if s.laneTwiddles != nil {
-		s.isa.LanePass(dst, src.Slice(0, s.n), s.laneTwiddles)
-	}
+	return src, s.scratch[(len(s.passes)+1)%2]
 }
 
-// inScratch transforms scratch[0]. It returns the buffer with the result, and the other one.
-func (s *stockham) inScratch() (result, spare kernel.Split) {
-	result, spare = s.scratch[s.steps()%2], s.scratch[(s.steps()+1)%2]
-	s.transform(result, s.scratch[0])
-	return result, spare
+// inPlace transforms planes whose size vectorFFT divides.
+func (s *stockham) inPlace(z kernel.Split) {
+	result, _ := s.runPasses(z, 0)
+	s.isa.LanePass(z, result.Slice(0, s.n), s.laneTwiddles)
+}
+
+// begin runs all but the pass across the lanes, on alternating real and imaginary parts.
+func (s *stockham) begin(pairs []float32) (result, spare kernel.Split) {
+	if s.laneTwiddles != nil && s.passes[0].radix == 4 {
+		s.isa.FirstPass(s.scratch[1], pairs, s.scratch[0], s.passes[0].twiddles)
+		return s.runPasses(s.scratch[1], 1)
+	}
+	s.isa.SplitPairs(s.scratch[0], pairs)
+	return s.runPasses(s.scratch[0], 0)
+}
+
+// finish runs the pass across the lanes, if there is one.
+func (s *stockham) finish(z, other kernel.Split) (result, spare kernel.Split) {
+	if s.laneTwiddles == nil {
+		return z, other
+	}
+	s.isa.LanePass(other, z.Slice(0, s.n), s.laneTwiddles)
+	return other, z
 }
 
 // NextFFTSize returns the least product of 2, 3 and 5 that is at least n.
@@ -125,9 +163,12 @@ func NewFFT(n int) (*FFT, error) {
 func (f *FFT) Forward(dst, src []complex64) {
 	s := f.plan
 	mustHave(s.n, len(dst), len(src))
-	s.isa.SplitPairs(s.scratch[0], kernel.Pairs(src))
-	result, _ := s.inScratch()
-	s.isa.JoinPairs(kernel.Pairs(dst), result)
+	z, spare := s.begin(kernel.Pairs(src))
+	if s.laneTwiddles != nil {
+		s.isa.LanePassJoin(kernel.Pairs(dst), z.Slice(0, s.n), spare, s.laneTwiddles)
+	} else {
+		s.isa.JoinPairs(kernel.Pairs(dst), z)
+	}
 }
 
 // Inverse sets dst[t] to Σ src[k]·exp(+2πi·kt/n). The slices hold n points and may be the same.
@@ -135,7 +176,7 @@ func (f *FFT) Inverse(dst, src []complex64) {
 	s := f.plan
 	mustHave(s.n, len(dst), len(src))
 	s.isa.SplitPairs(s.scratch[0].Swapped(), kernel.Pairs(src))
-	result, _ := s.inScratch()
+	result, _ := s.finish(s.runPasses(s.scratch[0], 0))
 	s.isa.JoinPairs(kernel.Pairs(dst), result.Swapped())
 }
 

@@ -12,7 +12,7 @@ import (
 // firChunk keeps a filter's input in the first-level cache.
 const firChunk = 18 * kernel.ConvolveOutputs
 
-// An FIR filters one signal by direct convolution. Its cost steps up every 16 taps.
+// An FIR filters one signal by direct convolution. Its cost steps up every 8 taps.
 type FIR struct {
 	isa      kernel.ISA
 	reversed []float32
@@ -51,15 +51,21 @@ func (f *FIR) Add(dst, src []float32) { f.run(dst, src, true) }
 func (f *FIR) run(dst, src []float32, add bool) {
 	mustHave(len(dst), len(src))
 	history, taps, window := len(f.reversed), f.reversed[f.unused:], f.window[1+f.unused:]
+	base := func(x []float32) []float32 {
+		if add {
+			return x
+		}
+		return nil
+	}
 	for len(src) > 0 {
 		n := copy(f.window[history:], src)
 		whole := n - n%kernel.ConvolveOutputs
 		if whole > 0 {
-			f.isa.Convolve(dst[:whole], window, taps, add)
+			f.isa.Convolve(dst[:whole], base(dst), window, taps)
 		}
 		if whole < n { // the same kernel, so that rounding does not depend on the chunks
 			copy(f.tail, dst[whole:n])
-			f.isa.Convolve(f.tail, window[whole:], taps, add)
+			f.isa.Convolve(f.tail, base(f.tail), window[whole:], taps)
 			copy(dst[whole:n], f.tail)
 		}
 		copy(f.window, f.window[n:n+history])

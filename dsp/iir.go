@@ -39,9 +39,7 @@ func newCascade(c Cascade, tiles int) (*cascade, error) {
 }
 
 func (k *cascade) filter(tile int, rows []float32, frames, stride int) {
-	for i := range k.sections {
-		k.isa.Filter(rows, frames, stride, &k.sections[i], &k.state[tile*len(k.sections)+i])
-	}
+	k.isa.Filter(rows, frames, stride, k.sections, k.state[tile*len(k.sections):])
 }
 
 func checkLanes(lanes int) error {

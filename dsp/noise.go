@@ -6,18 +6,27 @@ import (
 	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
 )
 
-// Noise is a source of white Gaussian noise. Its peaks reach 6.6 times its r.m.s. value.
+// Noise is a source of white noise.
 type Noise struct {
-	isa   kernel.ISA
-	state kernel.Random
-	rms   float32
-	batch [kernel.GaussianBatch]float32
-	left  int // how many samples at the end of batch are unused
+	generate func([]float32, *kernel.Random, float32)
+	state    kernel.Random
+	rms      float32
+	batch    [kernel.NoiseBatch]float32
+	left     int // how many samples at the end of batch are unused
 }
 
-// NewNoise returns a source. Sources that differ in seed or stream are independent.
+// NewUniformNoise returns a source whose samples are spread evenly. It costs a fifth of a
+// Gaussian one, and a narrow band of it is Gaussian all the same.
+func NewUniformNoise(rms float64, seed, stream uint64) *Noise {
+	n := NewNoise(rms, seed, stream)
+	n.generate = kernel.Best().Uniform
+	return n
+}
+
+// NewNoise returns a Gaussian source, whose peaks reach 6.6 times its r.m.s. value. Sources
+// that differ in seed or stream are independent.
 func NewNoise(rms float64, seed, stream uint64) *Noise {
-	n := &Noise{isa: kernel.Best(), rms: float32(rms)}
+	n := &Noise{generate: kernel.Best().Gaussian, rms: float32(rms)}
 	random := rand.NewPCG(seed, stream)
 	for word := range n.state {
 		for lane := range n.state[word] {
@@ -33,7 +42,7 @@ func (n *Noise) SetRMS(rms float64) { n.rms = float32(rms) }
 // Fill writes the next samples.
 func (n *Noise) Fill(dst []float32) {
 	// The kernel makes two passes, so it is fed pieces that stay in the cache.
-	const piece = 128 * kernel.GaussianBatch
+	const piece = 128 * kernel.NoiseBatch
 	for len(dst) > 0 {
 		var done int
 		switch {
@@ -41,11 +50,11 @@ func (n *Noise) Fill(dst []float32) {
 			done = copy(dst, n.batch[len(n.batch)-n.left:])
 			n.left -= done
 		case len(dst) < len(n.batch):
-			n.isa.Gaussian(n.batch[:], &n.state, n.rms)
+			n.generate(n.batch[:], &n.state, n.rms)
 			n.left = len(n.batch)
 		default:
 			done = min(len(dst)-len(dst)%len(n.batch), piece)
-			n.isa.Gaussian(dst[:done], &n.state, n.rms)
+			n.generate(dst[:done], &n.state, n.rms)
 		}
 		dst = dst[done:]
 	}

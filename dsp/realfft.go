@@ -34,8 +34,7 @@ func NewRealFFT(n int) (*RealFFT, error) {
 func (f *RealFFT) Forward(dst []complex64, src []float32) {
 	s := f.half
 	mustHave(2*s.n, len(src), 2*len(dst)-2)
-	s.isa.SplitPairs(s.scratch[0], src)
-	z, bins := s.inScratch()
+	z, bins := s.finish(s.begin(src))
 	z.Re[s.n], z.Im[s.n] = z.Re[0], z.Im[0]
 	s.isa.Mirror(bins, z, f.forward)
 	s.isa.JoinPairs(kernel.Pairs(dst[:s.n]), bins)
@@ -50,7 +49,7 @@ func (f *RealFFT) Inverse(dst []float32, src []complex64) {
 	s.isa.SplitPairs(bins, kernel.Pairs(src))
 	bins.Im[0], bins.Im[s.n] = 0, 0
 	s.isa.Mirror(s.scratch[0].Swapped(), bins, f.inverse)
-	z, _ := s.inScratch()
+	z, _ := s.finish(s.runPasses(s.scratch[0], 0))
 	s.isa.JoinPairs(dst, z.Swapped())
 	s.isa.AddScaled(dst, dst, 1) // a transform of half the size gives half the scale
 }

@@ -93,7 +93,7 @@ func NewModulator(f SidebandFilter, limiter Limiter, lanes int) (*Modulator, err
 func (m *Modulator) Tune(lane int, c Carrier) { m.tune(lane, m.centre+c.Frequency, c.Gain, c.Mirrored) }
 
 // Process modulates whole frames of src into as many frames of dst. Lanes that
-// were never tuned are either cleared or left alone.
+// were never tuned are cleared.
 func (m *Modulator) Process(dst ComplexFrames, src []float32) {
 	mustHave(m.lanes, dst.lanes)
 	mustHave(dst.count*m.lanes, len(src))
@@ -111,6 +111,23 @@ func (m *Modulator) Process(dst ComplexFrames, src []float32) {
 			m.isa.Emit(dst.planes.From(done*dst.stride+lane), dst.stride, tile, &m.tiles[t], m.limitSquared, m.release)
 		}
 		done += n
+	}
+	m.clearIdle(dst)
+}
+
+func (m *Modulator) clearIdle(dst ComplexFrames) {
+	from := 0
+	for i := range len(m.active) + 1 {
+		to := m.lanes
+		if i < len(m.active) {
+			to = m.active[i] * kernel.TileLanes
+		}
+		for f := 0; from < to && f < dst.count; f++ {
+			idle := dst.frame(f).Slice(from, to)
+			clear(idle.Re)
+			clear(idle.Im)
+		}
+		from = to + kernel.TileLanes
 	}
 }
 

@@ -148,6 +148,23 @@ func TestNoiseIsWhiteAndGaussian(t *testing.T) {
 	}
 }
 
+func TestUniformNoiseIsWhite(t *testing.T) {
+	const n = 1 << 18
+	x, wide := make([]float32, n), make([]float64, n)
+	dsp.NewUniformNoise(0.5, 1, 1).Fill(x)
+	for i, v := range x {
+		wide[i] = float64(v)
+	}
+	if mean, rms := stat.MeanStdDev(wide, nil); math.Abs(mean) > 0.005 || math.Abs(rms-0.5) > 0.002 {
+		t.Errorf("mean %g, r.m.s. %g", mean, rms)
+	}
+	for lag := 1; lag <= 33; lag++ {
+		if c := stat.Correlation(wide[lag:], wide[:n-lag], nil); math.Abs(c) > 4.5/math.Sqrt(n) {
+			t.Errorf("correlation %g at lag %d", c, lag)
+		}
+	}
+}
+
 func TestFitFIRMakesAFractionalDelay(t *testing.T) {
 	want := func(f float64) complex128 { return cmplx.Rect(1, -2*math.Pi*f*23.5) }
 	taps := must(dsp.FitFIR(48, 0, 0.44, want))

@@ -33,9 +33,9 @@ func (v Vectors) Dot(a, b []float32) float32 {
 	return v.isa.Dot(a, b)
 }
 
-// A Nonlinearity is a memoryless amplifier of unit gain. It clips its input x to c,
-// within ±Limit, and gives c + Square·c² + Cube·c³.
-type Nonlinearity struct{ Square, Cube, Limit float64 }
+// MultiplyAdds keeps the processor's multipliers as busy as they can be, for measuring its
+// peak rate. It does at least n multiply-adds, and returns how many.
+func (v Vectors) MultiplyAdds(n int) int { return v.isa.MultiplyAdds(n) }
 
 // Distortion sets dst to what the amplifier adds: its output less its input.
 func (v Vectors) Distortion(dst, src []float32, n Nonlinearity) {

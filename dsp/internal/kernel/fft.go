@@ -2,7 +2,7 @@ package kernel
 
 import "math"
 
-// Pass is one decimation-in-frequency pass of a Stockham transform, of radix 2 to 5.
+// Pass is one decimation-in-frequency pass of a Stockham transform, of radix 2 to 6, or 8.
 // For each of the groups g and each q below run, it transforms the points
 // src[q+run·(g+groups·i)] into dst[q+run·(g·radix+i)], and multiplies output i > 0
 // by the group's next twiddle, a (re, im) pair. A single group has no twiddles.
@@ -14,18 +14,32 @@ func (isa ISA) Pass(dst, src Split, radix, groups, run int, twiddles []float32) 
 	n := radix * groups * run
 	dr, di, sr, si := first(dst.Re, n), first(dst.Im, n), first(src.Re, n), first(src.Im, n)
 	if groups == 1 {
-		[...]func(_, _, _, _, _ *float32, _, _ int){
-			2: lastPass2AVX2, lastPass3AVX2, lastPass4AVX2, lastPass5AVX2,
-		}[radix](dr, di, sr, si, nil, groups, run)
-		return
+		lastPasses[radix](dr, di, sr, si, nil, groups, run)
+	} else {
+		passes[radix](dr, di, sr, si, first(twiddles, 2*(radix-1)*groups), groups, run)
 	}
-	[...]func(_, _, _, _, _ *float32, _, _ int){
-		2: pass2AVX2, pass3AVX2, pass4AVX2, pass5AVX2,
-	}[radix](dr, di, sr, si, first(twiddles, 2*(radix-1)*groups), groups, run)
+}
+
+type passKernel func(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int)
+
+var (
+	passes     = [...]passKernel{2: pass2AVX2, pass3AVX2, pass4AVX2, pass5AVX2, pass6AVX2, 8: pass8AVX2}
+	lastPasses = [...]passKernel{2: lastPass2AVX2, lastPass3AVX2, lastPass4AVX2, lastPass5AVX2, lastPass6AVX2, 8: lastPass8AVX2}
+)
+
+// FirstPass is SplitPairs into scratch, then a Pass of radix 4 whose run is Lanes.
+func (isa ISA) FirstPass(dst Split, src []float32, scratch Split, twiddles []float32) {
+	n := len(src) / 2
+	if groups := n / (4 * Lanes); isa.vector {
+		firstPassAVX2(first(dst.Re, n), first(dst.Im, n), &src[0], first(twiddles, 6*groups), groups)
+	} else {
+		isa.SplitPairs(scratch, src)
+		passGo(dst, scratch, 4, groups, Lanes, twiddles)
+	}
 }
 
 func passGo(dst, src Split, radix, groups, run int, twiddles []float32) {
-	var x [5]point
+	var x [8]point
 	for g := range groups {
 		for q := range run {
 			for i := range radix {
@@ -43,7 +57,7 @@ func passGo(dst, src Split, radix, groups, run int, twiddles []float32) {
 	}
 }
 
-func smallDFT(x *[5]point, radix int) {
+func smallDFT(x *[8]point, radix int) {
 	switch radix {
 	case 2:
 		x[0], x[1] = x[0].add(x[1]), x[0].sub(x[1])
@@ -63,7 +77,23 @@ func smallDFT(x *[5]point, radix int) {
 		a, b, c, d := x[1].add(x[4]), x[2].add(x[3]), x[1].sub(x[4]).timesJ(), x[2].sub(x[3]).timesJ()
 		even1, odd1 := x[0].add(a.scale(cos1)).add(b.scale(cos2)), c.scale(sin1).add(d.scale(sin2))
 		even2, odd2 := x[0].add(a.scale(cos2)).add(b.scale(cos1)), c.scale(sin2).sub(d.scale(sin1))
-		*x = [5]point{x[0].add(a).add(b), even1.sub(odd1), even2.sub(odd2), even2.add(odd2), even1.add(odd1)}
+		x[0], x[1], x[2], x[3], x[4] = x[0].add(a).add(b), even1.sub(odd1), even2.sub(odd2), even2.add(odd2), even1.add(odd1)
+	case 6, 8:
+		const h, sin = math.Sqrt2 / 2, 0.8660254037844386
+		turns := [4]point{{1, 0}, {h, -h}, {0, -1}, {-h, -h}}
+		if radix == 6 {
+			turns = [4]point{{1, 0}, {0.5, -sin}, {-0.5, -sin}}
+		}
+		var even, odd [8]point
+		half := radix / 2
+		for j := range half {
+			even[j], odd[j] = x[j].add(x[j+half]), x[j].sub(x[j+half]).mul(turns[j])
+		}
+		smallDFT(&even, half)
+		smallDFT(&odd, half)
+		for j := range half {
+			x[2*j], x[2*j+1] = even[j], odd[j]
+		}
 	}
 }
 
@@ -81,8 +111,6 @@ func (isa ISA) LanePass(dst, src Split, twiddles []float32) {
 			first(twiddles, 2*(n-vectors)), vectors)
 		return
 	}
-	const h = math.Sqrt2 / 2
-	eighths := [4]point{{1, 0}, {h, -h}, {0, -1}, {-h, -h}}
 	for k := range vectors {
 		var x [Lanes]point
 		x[0] = src.at(k * Lanes)
@@ -90,16 +118,20 @@ func (isa ISA) LanePass(dst, src Split, twiddles []float32) {
 			w := twiddles[laneTwiddleIndex(k, j):]
 			x[j] = src.at(k*Lanes + j).mul(point{w[0], w[Lanes]})
 		}
-		var even, odd [5]point
-		for j, w := range eighths {
-			even[j], odd[j] = x[j].add(x[j+4]), x[j].sub(x[j+4]).mul(w)
+		smallDFT(&x, Lanes)
+		for i, y := range x {
+			dst.set(k+vectors*i, y)
 		}
-		smallDFT(&even, 4)
-		smallDFT(&odd, 4)
-		for i := range 4 {
-			dst.set(k+vectors*2*i, even[i])
-			dst.set(k+vectors*(2*i+1), odd[i])
-		}
+	}
+}
+
+// LanePassJoin is LanePass into scratch, then JoinPairs.
+func (isa ISA) LanePassJoin(dst []float32, src, scratch Split, twiddles []float32) {
+	if n := len(src.Re); isa.vector {
+		lanePassJoinAVX2(first(dst, 2*n), nil, first(src.Re, n), first(src.Im, n), first(twiddles, 2*(n-n/Lanes)), n/Lanes)
+	} else {
+		isa.LanePass(scratch, src, twiddles)
+		isa.JoinPairs(dst, scratch)
 	}
 }
 

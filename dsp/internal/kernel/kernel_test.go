@@ -61,7 +61,7 @@ func (a *arena) branches(width int) *Branches {
 
 func twinCases() map[string]func(ISA, *arena) {
 	cases := map[string]func(ISA, *arena){}
-	for radix := 2; radix <= 5; radix++ {
+	for _, radix := range []int{2, 3, 4, 5, 6, 8} {
 		for _, groups := range []int{1, 3} {
 			for _, run := range []int{8, 24} {
 				cases[fmt.Sprintf("pass/%d/%d/%d", radix, groups, run)] = func(isa ISA, a *arena) {
@@ -75,18 +75,27 @@ func twinCases() map[string]func(ISA, *arena) {
 		add := func(name string, f func(ISA, *arena)) { cases[fmt.Sprint(name, "/", n)] = f }
 		add("lanePass", func(isa ISA, a *arena) { isa.LanePass(a.split(n), a.split(n), a.floats(len(LaneTwiddles(n)))) })
 		add("mirror", func(isa ISA, a *arena) { isa.Mirror(a.split(n), a.split(n+1), a.split(n)) })
-		add("convolve", func(isa ISA, a *arena) { isa.Convolve(a.floats(n), a.floats(n+15), a.floats(16), false) })
-		add("convolveAdd", func(isa ISA, a *arena) { isa.Convolve(a.floats(n), a.floats(n+47), a.floats(48), true) })
-		add("gaussian", func(isa ISA, a *arena) {
+		add("firstPass", func(isa ISA, a *arena) { isa.FirstPass(a.split(n), a.floats(2*n), NewSplit(n), a.floats(6*n/32)) })
+		add("lanePassJoin", func(isa ISA, a *arena) {
+			isa.LanePassJoin(a.floats(2*n), a.split(n), NewSplit(n), a.floats(len(LaneTwiddles(n))))
+		})
+		for taps := ConvolveTaps; taps <= 7*ConvolveTaps; taps += ConvolveTaps {
+			add(fmt.Sprint("convolve", taps), func(isa ISA, a *arena) {
+				isa.Convolve(a.floats(n), nil, a.floats(n+taps-1), a.floats(taps))
+				isa.Convolve(a.floats(n), a.floats(n), a.floats(n+taps-1), a.floats(taps))
+			})
+		}
+		add("noise", func(isa ISA, a *arena) {
 			var s Random
 			for i := range 4 * Lanes {
 				s[i%4][i/4] = a.random.Uint32()
 			}
 			isa.Gaussian(a.floats(n), &s, 0.5)
+			isa.Uniform(a.floats(n), &s, 0.5)
 			isa.Gaussian(a.floats(n), &s, 2)
 		})
 	}
-	for _, n := range []int{1, 2, 7, 8, 37, 100} {
+	for _, n := range []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 37, 100} {
 		add := func(name string, f func(ISA, *arena)) { cases[fmt.Sprint(name, "/", n)] = f }
 		add("splitPairs", func(isa ISA, a *arena) { isa.SplitPairs(a.split(n), a.floats(2*n)) })
 		add("joinPairs", func(isa ISA, a *arena) { isa.JoinPairs(a.floats(2*n), a.split(n)) })
@@ -100,9 +109,10 @@ func twinCases() map[string]func(ISA, *arena) {
 		const stride = 40
 		for _, b2 := range []float32{1, 0.4} {
 			add(fmt.Sprint("filter", b2), func(isa ISA, a *arena) {
-				var state SectionState
+				sections := []Section{{0.7, b2, -0.5, 0.6}, {-0.3, 1, 0.2, 0.3}, {0.1, 1, 0.3, 0.1}}
+				states := make([]SectionState, len(sections))
 				for range 2 {
-					isa.Filter(a.floats((n-1)*stride+TileRow), n, stride, &Section{0.7, b2, -0.5, 0.6}, &state)
+					isa.Filter(a.floats((n-1)*stride+TileRow), n, stride, sections, states)
 				}
 			})
 		}
@@ -142,7 +152,7 @@ func TestAssemblyAgreesWithItsTwin(t *testing.T) {
 					if guard && (v != guardValue || want.buffers[b][i] != guardValue) {
 						t.Fatalf("buffer %d: guard cell %d was overwritten", b, i-guardCells)
 					}
-					if w := want.buffers[b][i]; !(math.Abs(float64(v-w)) < 1e-5) {
+					if w := want.buffers[b][i]; !(math.Abs(float64(v-w)) < 1e-5*max(1, math.Abs(float64(w)))) {
 						t.Fatalf("buffer %d, element %d: assembly %g, Go %g", b, i-guardCells, v, w)
 					}
 				}

@@ -6,136 +6,130 @@
 
 // func pass2AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
 // Requires: AVX, FMA3
-TEXT ·pass2AVX2(SB), NOSPLIT, $0-56
-	MOVQ  groups+40(FP), AX
-	MOVQ  run+48(FP), CX
-	SHLQ  $0x02, CX
-	MOVQ  twiddles+32(FP), DX
-	MOVQ  CX, BX
-	IMULQ AX, BX
-	LEAQ  (BX)(BX*2), SI
-	MOVQ  srcRe+16(FP), SI
-	MOVQ  srcIm+24(FP), DI
-	LEAQ  (CX)(CX*2), R8
-	MOVQ  dstRe+0(FP), R8
-	MOVQ  dstIm+8(FP), R9
+TEXT ·pass2AVX2(SB), NOSPLIT, $8-56
+	MOVQ  run+48(FP), AX
+	SHLQ  $0x02, AX
+	MOVQ  twiddles+32(FP), CX
+	MOVQ  groups+40(FP), DX
+	MOVQ  DX, (SP)
+	IMULQ AX, DX
+	MOVQ  srcRe+16(FP), BX
+	MOVQ  srcIm+24(FP), SI
+	MOVQ  dstRe+0(FP), DI
+	MOVQ  dstIm+8(FP), R8
 
 group:
-	MOVQ CX, R10
+	MOVQ AX, R9
 
 vector:
-	VMOVUPS      (SI), Y0
-	VMOVUPS      (DI), Y1
-	VMOVUPS      (SI)(BX*1), Y2
-	VMOVUPS      (DI)(BX*1), Y3
+	VMOVUPS      (BX), Y0
+	VMOVUPS      (SI), Y1
+	VMOVUPS      (BX)(DX*1), Y2
+	VMOVUPS      (SI)(DX*1), Y3
 	VADDPS       Y2, Y0, Y4
 	VSUBPS       Y2, Y0, Y0
 	VADDPS       Y3, Y1, Y2
 	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      Y4, (R8)
-	VMOVUPS      Y2, (R9)
-	VBROADCASTSS (DX), Y2
-	VBROADCASTSS 4(DX), Y3
+	VMOVUPS      Y4, (DI)
+	VMOVUPS      Y2, (R8)
+	VBROADCASTSS (CX), Y2
+	VBROADCASTSS 4(CX), Y3
 	VMULPS       Y2, Y0, Y4
 	VMULPS       Y2, Y1, Y2
 	VFNMADD231PS Y3, Y1, Y4
 	VFMADD231PS  Y3, Y0, Y2
-	VMOVUPS      Y4, (R8)(CX*1)
-	VMOVUPS      Y2, (R9)(CX*1)
+	VMOVUPS      Y4, (DI)(AX*1)
+	VMOVUPS      Y2, (R8)(AX*1)
+	ADDQ         $+32, BX
 	ADDQ         $+32, SI
 	ADDQ         $+32, DI
 	ADDQ         $+32, R8
-	ADDQ         $+32, R9
-	SUBQ         $+32, R10
+	SUBQ         $+32, R9
 	JG           vector
-	LEAQ         (R8)(CX*1), R8
-	LEAQ         (R9)(CX*1), R9
-	ADDQ         $+8, DX
-	SUBQ         $+1, AX
+	LEAQ         (DI)(AX*1), DI
+	LEAQ         (R8)(AX*1), R8
+	ADDQ         $+8, CX
+	SUBQ         $+1, (SP)
 	JG           group
 	VZEROUPPER
 	RET
 
 // func lastPass2AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
 // Requires: AVX
-TEXT ·lastPass2AVX2(SB), NOSPLIT, $0-56
-	MOVQ  groups+40(FP), AX
-	MOVQ  run+48(FP), CX
-	SHLQ  $0x02, CX
-	MOVQ  twiddles+32(FP), DX
-	MOVQ  CX, BX
-	IMULQ AX, BX
-	LEAQ  (BX)(BX*2), SI
-	MOVQ  srcRe+16(FP), SI
-	MOVQ  srcIm+24(FP), DI
-	LEAQ  (CX)(CX*2), R8
-	MOVQ  dstRe+0(FP), R8
-	MOVQ  dstIm+8(FP), R9
+TEXT ·lastPass2AVX2(SB), NOSPLIT, $8-56
+	MOVQ  run+48(FP), AX
+	SHLQ  $0x02, AX
+	MOVQ  twiddles+32(FP), CX
+	MOVQ  groups+40(FP), DX
+	MOVQ  DX, (SP)
+	IMULQ AX, DX
+	MOVQ  srcRe+16(FP), BX
+	MOVQ  srcIm+24(FP), SI
+	MOVQ  dstRe+0(FP), DI
+	MOVQ  dstIm+8(FP), R8
 
 group:
-	MOVQ CX, R10
+	MOVQ AX, R9
 
 vector:
-	VMOVUPS (SI), Y0
-	VMOVUPS (DI), Y1
-	VMOVUPS (SI)(BX*1), Y2
-	VMOVUPS (DI)(BX*1), Y3
+	VMOVUPS (BX), Y0
+	VMOVUPS (SI), Y1
+	VMOVUPS (BX)(DX*1), Y2
+	VMOVUPS (SI)(DX*1), Y3
 	VADDPS  Y2, Y0, Y4
 	VSUBPS  Y2, Y0, Y0
 	VADDPS  Y3, Y1, Y2
 	VSUBPS  Y3, Y1, Y1
-	VMOVUPS Y4, (R8)
-	VMOVUPS Y2, (R9)
-	VMOVUPS Y0, (R8)(CX*1)
-	VMOVUPS Y1, (R9)(CX*1)
+	VMOVUPS Y4, (DI)
+	VMOVUPS Y2, (R8)
+	VMOVUPS Y0, (DI)(AX*1)
+	VMOVUPS Y1, (R8)(AX*1)
+	ADDQ    $+32, BX
 	ADDQ    $+32, SI
 	ADDQ    $+32, DI
 	ADDQ    $+32, R8
-	ADDQ    $+32, R9
-	SUBQ    $+32, R10
+	SUBQ    $+32, R9
 	JG      vector
-	LEAQ    (R8)(CX*1), R8
-	LEAQ    (R9)(CX*1), R9
-	ADDQ    $+8, DX
-	SUBQ    $+1, AX
+	LEAQ    (DI)(AX*1), DI
+	LEAQ    (R8)(AX*1), R8
+	ADDQ    $+8, CX
+	SUBQ    $+1, (SP)
 	JG      group
 	VZEROUPPER
 	RET
 
 // func pass3AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
 // Requires: AVX, FMA3
-TEXT ·pass3AVX2(SB), NOSPLIT, $0-56
-	MOVQ  groups+40(FP), AX
-	MOVQ  run+48(FP), CX
-	SHLQ  $0x02, CX
-	MOVQ  twiddles+32(FP), DX
-	MOVQ  CX, BX
-	IMULQ AX, BX
-	LEAQ  (BX)(BX*2), SI
-	MOVQ  srcRe+16(FP), SI
-	MOVQ  srcIm+24(FP), DI
-	LEAQ  (CX)(CX*2), R8
-	MOVQ  dstRe+0(FP), R8
-	MOVQ  dstIm+8(FP), R9
+TEXT ·pass3AVX2(SB), NOSPLIT, $8-56
+	MOVQ  run+48(FP), AX
+	SHLQ  $0x02, AX
+	MOVQ  twiddles+32(FP), CX
+	MOVQ  groups+40(FP), DX
+	MOVQ  DX, (SP)
+	IMULQ AX, DX
+	MOVQ  srcRe+16(FP), BX
+	MOVQ  srcIm+24(FP), SI
+	MOVQ  dstRe+0(FP), DI
+	MOVQ  dstIm+8(FP), R8
 
 group:
-	MOVQ CX, R10
+	MOVQ AX, R9
 
 vector:
-	VMOVUPS      (SI)(BX*1), Y0
-	VMOVUPS      (DI)(BX*1), Y1
-	VMOVUPS      (SI)(BX*2), Y2
-	VMOVUPS      (DI)(BX*2), Y3
+	VMOVUPS      (BX)(DX*1), Y0
+	VMOVUPS      (SI)(DX*1), Y1
+	VMOVUPS      (BX)(DX*2), Y2
+	VMOVUPS      (SI)(DX*2), Y3
 	VADDPS       Y2, Y0, Y4
 	VSUBPS       Y2, Y0, Y0
 	VADDPS       Y3, Y1, Y2
 	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      (SI), Y3
-	VMOVUPS      (DI), Y5
+	VMOVUPS      (BX), Y3
+	VMOVUPS      (SI), Y5
 	VADDPS       Y4, Y3, Y6
 	VADDPS       Y2, Y5, Y7
-	VMOVUPS      Y6, (R8)
-	VMOVUPS      Y7, (R9)
+	VMOVUPS      Y6, (DI)
+	VMOVUPS      Y7, (R8)
 	VFMADD231PS  allbf000000AVX2<>+0(SB), Y4, Y3
 	VFMADD231PS  allbf000000AVX2<>+0(SB), Y2, Y5
 	VMULPS       all3f5db3d7AVX2<>+0(SB), Y0, Y0
@@ -144,32 +138,32 @@ vector:
 	VSUBPS       Y1, Y3, Y1
 	VSUBPS       Y0, Y5, Y3
 	VADDPS       Y0, Y5, Y0
-	VBROADCASTSS (DX), Y4
-	VBROADCASTSS 4(DX), Y5
+	VBROADCASTSS (CX), Y4
+	VBROADCASTSS 4(CX), Y5
 	VMULPS       Y4, Y2, Y6
 	VMULPS       Y4, Y3, Y4
 	VFNMADD231PS Y5, Y3, Y6
 	VFMADD231PS  Y5, Y2, Y4
-	VMOVUPS      Y6, (R8)(CX*1)
-	VMOVUPS      Y4, (R9)(CX*1)
-	VBROADCASTSS 8(DX), Y2
-	VBROADCASTSS 12(DX), Y3
+	VMOVUPS      Y6, (DI)(AX*1)
+	VMOVUPS      Y4, (R8)(AX*1)
+	VBROADCASTSS 8(CX), Y2
+	VBROADCASTSS 12(CX), Y3
 	VMULPS       Y2, Y1, Y4
 	VMULPS       Y2, Y0, Y2
 	VFNMADD231PS Y3, Y0, Y4
 	VFMADD231PS  Y3, Y1, Y2
-	VMOVUPS      Y4, (R8)(CX*2)
-	VMOVUPS      Y2, (R9)(CX*2)
+	VMOVUPS      Y4, (DI)(AX*2)
+	VMOVUPS      Y2, (R8)(AX*2)
+	ADDQ         $+32, BX
 	ADDQ         $+32, SI
 	ADDQ         $+32, DI
 	ADDQ         $+32, R8
-	ADDQ         $+32, R9
-	SUBQ         $+32, R10
+	SUBQ         $+32, R9
 	JG           vector
-	LEAQ         (R8)(CX*2), R8
-	LEAQ         (R9)(CX*2), R9
-	ADDQ         $+16, DX
-	SUBQ         $+1, AX
+	LEAQ         (DI)(AX*2), DI
+	LEAQ         (R8)(AX*2), R8
+	ADDQ         $+16, CX
+	SUBQ         $+1, (SP)
 	JG           group
 	VZEROUPPER
 	RET
@@ -188,38 +182,36 @@ GLOBL all3f5db3d7AVX2<>(SB), RODATA|NOPTR, $32
 
 // func lastPass3AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
 // Requires: AVX, FMA3
-TEXT ·lastPass3AVX2(SB), NOSPLIT, $0-56
-	MOVQ  groups+40(FP), AX
-	MOVQ  run+48(FP), CX
-	SHLQ  $0x02, CX
-	MOVQ  twiddles+32(FP), DX
-	MOVQ  CX, BX
-	IMULQ AX, BX
-	LEAQ  (BX)(BX*2), SI
-	MOVQ  srcRe+16(FP), SI
-	MOVQ  srcIm+24(FP), DI
-	LEAQ  (CX)(CX*2), R8
-	MOVQ  dstRe+0(FP), R8
-	MOVQ  dstIm+8(FP), R9
+TEXT ·lastPass3AVX2(SB), NOSPLIT, $8-56
+	MOVQ  run+48(FP), AX
+	SHLQ  $0x02, AX
+	MOVQ  twiddles+32(FP), CX
+	MOVQ  groups+40(FP), DX
+	MOVQ  DX, (SP)
+	IMULQ AX, DX
+	MOVQ  srcRe+16(FP), BX
+	MOVQ  srcIm+24(FP), SI
+	MOVQ  dstRe+0(FP), DI
+	MOVQ  dstIm+8(FP), R8
 
 group:
-	MOVQ CX, R10
+	MOVQ AX, R9
 
 vector:
-	VMOVUPS     (SI)(BX*1), Y0
-	VMOVUPS     (DI)(BX*1), Y1
-	VMOVUPS     (SI)(BX*2), Y2
-	VMOVUPS     (DI)(BX*2), Y3
+	VMOVUPS     (BX)(DX*1), Y0
+	VMOVUPS     (SI)(DX*1), Y1
+	VMOVUPS     (BX)(DX*2), Y2
+	VMOVUPS     (SI)(DX*2), Y3
 	VADDPS      Y2, Y0, Y4
 	VSUBPS      Y2, Y0, Y0
 	VADDPS      Y3, Y1, Y2
 	VSUBPS      Y3, Y1, Y1
-	VMOVUPS     (SI), Y3
-	VMOVUPS     (DI), Y5
+	VMOVUPS     (BX), Y3
+	VMOVUPS     (SI), Y5
 	VADDPS      Y4, Y3, Y6
 	VADDPS      Y2, Y5, Y7
-	VMOVUPS     Y6, (R8)
-	VMOVUPS     Y7, (R9)
+	VMOVUPS     Y6, (DI)
+	VMOVUPS     Y7, (R8)
 	VFMADD231PS allbf000000AVX2<>+0(SB), Y4, Y3
 	VFMADD231PS allbf000000AVX2<>+0(SB), Y2, Y5
 	VMULPS      all3f5db3d7AVX2<>+0(SB), Y0, Y0
@@ -228,56 +220,56 @@ vector:
 	VSUBPS      Y1, Y3, Y1
 	VSUBPS      Y0, Y5, Y3
 	VADDPS      Y0, Y5, Y0
-	VMOVUPS     Y2, (R8)(CX*1)
-	VMOVUPS     Y3, (R9)(CX*1)
-	VMOVUPS     Y1, (R8)(CX*2)
-	VMOVUPS     Y0, (R9)(CX*2)
+	VMOVUPS     Y2, (DI)(AX*1)
+	VMOVUPS     Y3, (R8)(AX*1)
+	VMOVUPS     Y1, (DI)(AX*2)
+	VMOVUPS     Y0, (R8)(AX*2)
+	ADDQ        $+32, BX
 	ADDQ        $+32, SI
 	ADDQ        $+32, DI
 	ADDQ        $+32, R8
-	ADDQ        $+32, R9
-	SUBQ        $+32, R10
+	SUBQ        $+32, R9
 	JG          vector
-	LEAQ        (R8)(CX*2), R8
-	LEAQ        (R9)(CX*2), R9
-	ADDQ        $+16, DX
-	SUBQ        $+1, AX
+	LEAQ        (DI)(AX*2), DI
+	LEAQ        (R8)(AX*2), R8
+	ADDQ        $+16, CX
+	SUBQ        $+1, (SP)
 	JG          group
 	VZEROUPPER
 	RET
 
 // func pass4AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
 // Requires: AVX, FMA3
-TEXT ·pass4AVX2(SB), NOSPLIT, $0-56
-	MOVQ  groups+40(FP), AX
-	MOVQ  run+48(FP), CX
-	SHLQ  $0x02, CX
-	MOVQ  twiddles+32(FP), DX
-	MOVQ  CX, BX
-	IMULQ AX, BX
-	LEAQ  (BX)(BX*2), SI
-	MOVQ  srcRe+16(FP), DI
-	MOVQ  srcIm+24(FP), R8
-	LEAQ  (CX)(CX*2), R9
-	MOVQ  dstRe+0(FP), R10
-	MOVQ  dstIm+8(FP), R11
+TEXT ·pass4AVX2(SB), NOSPLIT, $8-56
+	MOVQ   run+48(FP), AX
+	SHLQ   $0x02, AX
+	MOVQ   twiddles+32(FP), CX
+	MOVQ   groups+40(FP), DX
+	MOVQ   DX, (SP)
+	IMULQ  AX, DX
+	MOVQ   srcRe+16(FP), BX
+	MOVQ   srcIm+24(FP), SI
+	IMUL3Q $0x03, DX, DI
+	MOVQ   dstRe+0(FP), R8
+	MOVQ   dstIm+8(FP), R9
+	IMUL3Q $0x03, AX, R10
 
 group:
-	MOVQ CX, R12
+	MOVQ AX, R11
 
 vector:
-	VMOVUPS      (DI), Y0
-	VMOVUPS      (R8), Y1
-	VMOVUPS      (DI)(BX*2), Y2
-	VMOVUPS      (R8)(BX*2), Y3
+	VMOVUPS      (BX), Y0
+	VMOVUPS      (SI), Y1
+	VMOVUPS      (BX)(DX*2), Y2
+	VMOVUPS      (SI)(DX*2), Y3
 	VADDPS       Y2, Y0, Y4
 	VSUBPS       Y2, Y0, Y0
 	VADDPS       Y3, Y1, Y2
 	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      (DI)(BX*1), Y3
-	VMOVUPS      (R8)(BX*1), Y5
-	VMOVUPS      (DI)(SI*1), Y6
-	VMOVUPS      (R8)(SI*1), Y7
+	VMOVUPS      (BX)(DX*1), Y3
+	VMOVUPS      (SI)(DX*1), Y5
+	VMOVUPS      (BX)(DI*1), Y6
+	VMOVUPS      (SI)(DI*1), Y7
 	VADDPS       Y6, Y3, Y8
 	VSUBPS       Y6, Y3, Y3
 	VADDPS       Y7, Y5, Y6
@@ -286,82 +278,82 @@ vector:
 	VSUBPS       Y8, Y4, Y4
 	VADDPS       Y6, Y2, Y8
 	VSUBPS       Y6, Y2, Y2
-	VMOVUPS      Y7, (R10)
-	VMOVUPS      Y8, (R11)
-	VBROADCASTSS 8(DX), Y6
-	VBROADCASTSS 12(DX), Y7
+	VMOVUPS      Y7, (R8)
+	VMOVUPS      Y8, (R9)
+	VBROADCASTSS 8(CX), Y6
+	VBROADCASTSS 12(CX), Y7
 	VMULPS       Y6, Y4, Y8
 	VMULPS       Y6, Y2, Y6
 	VFNMADD231PS Y7, Y2, Y8
 	VFMADD231PS  Y7, Y4, Y6
-	VMOVUPS      Y8, (R10)(CX*2)
-	VMOVUPS      Y6, (R11)(CX*2)
+	VMOVUPS      Y8, (R8)(AX*2)
+	VMOVUPS      Y6, (R9)(AX*2)
 	VADDPS       Y5, Y0, Y2
 	VSUBPS       Y5, Y0, Y0
 	VSUBPS       Y3, Y1, Y4
 	VADDPS       Y3, Y1, Y1
-	VBROADCASTSS (DX), Y3
-	VBROADCASTSS 4(DX), Y5
+	VBROADCASTSS (CX), Y3
+	VBROADCASTSS 4(CX), Y5
 	VMULPS       Y3, Y2, Y6
 	VMULPS       Y3, Y4, Y3
 	VFNMADD231PS Y5, Y4, Y6
 	VFMADD231PS  Y5, Y2, Y3
-	VMOVUPS      Y6, (R10)(CX*1)
-	VMOVUPS      Y3, (R11)(CX*1)
-	VBROADCASTSS 16(DX), Y2
-	VBROADCASTSS 20(DX), Y3
+	VMOVUPS      Y6, (R8)(AX*1)
+	VMOVUPS      Y3, (R9)(AX*1)
+	VBROADCASTSS 16(CX), Y2
+	VBROADCASTSS 20(CX), Y3
 	VMULPS       Y2, Y0, Y4
 	VMULPS       Y2, Y1, Y2
 	VFNMADD231PS Y3, Y1, Y4
 	VFMADD231PS  Y3, Y0, Y2
-	VMOVUPS      Y4, (R10)(R9*1)
-	VMOVUPS      Y2, (R11)(R9*1)
-	ADDQ         $+32, DI
+	VMOVUPS      Y4, (R8)(R10*1)
+	VMOVUPS      Y2, (R9)(R10*1)
+	ADDQ         $+32, BX
+	ADDQ         $+32, SI
 	ADDQ         $+32, R8
-	ADDQ         $+32, R10
-	ADDQ         $+32, R11
-	SUBQ         $+32, R12
+	ADDQ         $+32, R9
+	SUBQ         $+32, R11
 	JG           vector
-	LEAQ         (R10)(R9*1), R10
-	LEAQ         (R11)(R9*1), R11
-	ADDQ         $+24, DX
-	SUBQ         $+1, AX
+	LEAQ         (R8)(R10*1), R8
+	LEAQ         (R9)(R10*1), R9
+	ADDQ         $+24, CX
+	SUBQ         $+1, (SP)
 	JG           group
 	VZEROUPPER
 	RET
 
 // func lastPass4AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
 // Requires: AVX
-TEXT ·lastPass4AVX2(SB), NOSPLIT, $0-56
-	MOVQ  groups+40(FP), AX
-	MOVQ  run+48(FP), CX
-	SHLQ  $0x02, CX
-	MOVQ  twiddles+32(FP), DX
-	MOVQ  CX, BX
-	IMULQ AX, BX
-	LEAQ  (BX)(BX*2), SI
-	MOVQ  srcRe+16(FP), DI
-	MOVQ  srcIm+24(FP), R8
-	LEAQ  (CX)(CX*2), R9
-	MOVQ  dstRe+0(FP), R10
-	MOVQ  dstIm+8(FP), R11
+TEXT ·lastPass4AVX2(SB), NOSPLIT, $8-56
+	MOVQ   run+48(FP), AX
+	SHLQ   $0x02, AX
+	MOVQ   twiddles+32(FP), CX
+	MOVQ   groups+40(FP), DX
+	MOVQ   DX, (SP)
+	IMULQ  AX, DX
+	MOVQ   srcRe+16(FP), BX
+	MOVQ   srcIm+24(FP), SI
+	IMUL3Q $0x03, DX, DI
+	MOVQ   dstRe+0(FP), R8
+	MOVQ   dstIm+8(FP), R9
+	IMUL3Q $0x03, AX, R10
 
 group:
-	MOVQ CX, R12
+	MOVQ AX, R11
 
 vector:
-	VMOVUPS (DI), Y0
-	VMOVUPS (R8), Y1
-	VMOVUPS (DI)(BX*2), Y2
-	VMOVUPS (R8)(BX*2), Y3
+	VMOVUPS (BX), Y0
+	VMOVUPS (SI), Y1
+	VMOVUPS (BX)(DX*2), Y2
+	VMOVUPS (SI)(DX*2), Y3
 	VADDPS  Y2, Y0, Y4
 	VSUBPS  Y2, Y0, Y0
 	VADDPS  Y3, Y1, Y2
 	VSUBPS  Y3, Y1, Y1
-	VMOVUPS (DI)(BX*1), Y3
-	VMOVUPS (R8)(BX*1), Y5
-	VMOVUPS (DI)(SI*1), Y6
-	VMOVUPS (R8)(SI*1), Y7
+	VMOVUPS (BX)(DX*1), Y3
+	VMOVUPS (SI)(DX*1), Y5
+	VMOVUPS (BX)(DI*1), Y6
+	VMOVUPS (SI)(DI*1), Y7
 	VADDPS  Y6, Y3, Y8
 	VSUBPS  Y6, Y3, Y3
 	VADDPS  Y7, Y5, Y6
@@ -370,76 +362,76 @@ vector:
 	VSUBPS  Y8, Y4, Y4
 	VADDPS  Y6, Y2, Y8
 	VSUBPS  Y6, Y2, Y2
-	VMOVUPS Y7, (R10)
-	VMOVUPS Y8, (R11)
-	VMOVUPS Y4, (R10)(CX*2)
-	VMOVUPS Y2, (R11)(CX*2)
+	VMOVUPS Y7, (R8)
+	VMOVUPS Y8, (R9)
+	VMOVUPS Y4, (R8)(AX*2)
+	VMOVUPS Y2, (R9)(AX*2)
 	VADDPS  Y5, Y0, Y2
 	VSUBPS  Y5, Y0, Y0
 	VSUBPS  Y3, Y1, Y4
 	VADDPS  Y3, Y1, Y1
-	VMOVUPS Y2, (R10)(CX*1)
-	VMOVUPS Y4, (R11)(CX*1)
-	VMOVUPS Y0, (R10)(R9*1)
-	VMOVUPS Y1, (R11)(R9*1)
-	ADDQ    $+32, DI
+	VMOVUPS Y2, (R8)(AX*1)
+	VMOVUPS Y4, (R9)(AX*1)
+	VMOVUPS Y0, (R8)(R10*1)
+	VMOVUPS Y1, (R9)(R10*1)
+	ADDQ    $+32, BX
+	ADDQ    $+32, SI
 	ADDQ    $+32, R8
-	ADDQ    $+32, R10
-	ADDQ    $+32, R11
-	SUBQ    $+32, R12
+	ADDQ    $+32, R9
+	SUBQ    $+32, R11
 	JG      vector
-	LEAQ    (R10)(R9*1), R10
-	LEAQ    (R11)(R9*1), R11
-	ADDQ    $+24, DX
-	SUBQ    $+1, AX
+	LEAQ    (R8)(R10*1), R8
+	LEAQ    (R9)(R10*1), R9
+	ADDQ    $+24, CX
+	SUBQ    $+1, (SP)
 	JG      group
 	VZEROUPPER
 	RET
 
 // func pass5AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
 // Requires: AVX, FMA3
-TEXT ·pass5AVX2(SB), NOSPLIT, $0-56
-	MOVQ  groups+40(FP), AX
-	MOVQ  run+48(FP), CX
-	SHLQ  $0x02, CX
-	MOVQ  twiddles+32(FP), DX
-	MOVQ  CX, BX
-	IMULQ AX, BX
-	LEAQ  (BX)(BX*2), SI
-	MOVQ  srcRe+16(FP), DI
-	MOVQ  srcIm+24(FP), R8
-	LEAQ  (CX)(CX*2), R9
-	MOVQ  dstRe+0(FP), R10
-	MOVQ  dstIm+8(FP), R11
+TEXT ·pass5AVX2(SB), NOSPLIT, $8-56
+	MOVQ   run+48(FP), AX
+	SHLQ   $0x02, AX
+	MOVQ   twiddles+32(FP), CX
+	MOVQ   groups+40(FP), DX
+	MOVQ   DX, (SP)
+	IMULQ  AX, DX
+	MOVQ   srcRe+16(FP), BX
+	MOVQ   srcIm+24(FP), SI
+	IMUL3Q $0x03, DX, DI
+	MOVQ   dstRe+0(FP), R8
+	MOVQ   dstIm+8(FP), R9
+	IMUL3Q $0x03, AX, R10
 
 group:
-	MOVQ CX, R12
+	MOVQ AX, R11
 
 vector:
-	VMOVUPS      (DI)(BX*1), Y0
-	VMOVUPS      (R8)(BX*1), Y1
-	VMOVUPS      (DI)(BX*4), Y2
-	VMOVUPS      (R8)(BX*4), Y3
+	VMOVUPS      (BX)(DX*1), Y0
+	VMOVUPS      (SI)(DX*1), Y1
+	VMOVUPS      (BX)(DX*4), Y2
+	VMOVUPS      (SI)(DX*4), Y3
 	VADDPS       Y2, Y0, Y4
 	VSUBPS       Y2, Y0, Y0
 	VADDPS       Y3, Y1, Y2
 	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      (DI)(BX*2), Y3
-	VMOVUPS      (R8)(BX*2), Y5
-	VMOVUPS      (DI)(SI*1), Y6
-	VMOVUPS      (R8)(SI*1), Y7
+	VMOVUPS      (BX)(DX*2), Y3
+	VMOVUPS      (SI)(DX*2), Y5
+	VMOVUPS      (BX)(DI*1), Y6
+	VMOVUPS      (SI)(DI*1), Y7
 	VADDPS       Y6, Y3, Y8
 	VSUBPS       Y6, Y3, Y3
 	VADDPS       Y7, Y5, Y6
 	VSUBPS       Y7, Y5, Y5
-	VMOVUPS      (DI), Y7
-	VMOVUPS      (R8), Y9
+	VMOVUPS      (BX), Y7
+	VMOVUPS      (SI), Y9
 	VADDPS       Y4, Y7, Y10
 	VADDPS       Y8, Y10, Y10
 	VADDPS       Y2, Y9, Y11
 	VADDPS       Y6, Y11, Y11
-	VMOVUPS      Y10, (R10)
-	VMOVUPS      Y11, (R11)
+	VMOVUPS      Y10, (R8)
+	VMOVUPS      Y11, (R9)
 	VMOVUPS      Y7, Y10
 	VMOVUPS      Y9, Y11
 	VFMADD231PS  all3e9e377aAVX2<>+0(SB), Y4, Y10
@@ -460,22 +452,22 @@ vector:
 	VSUBPS       Y4, Y10, Y4
 	VSUBPS       Y2, Y11, Y8
 	VADDPS       Y2, Y11, Y2
-	VBROADCASTSS (DX), Y10
-	VBROADCASTSS 4(DX), Y11
+	VBROADCASTSS (CX), Y10
+	VBROADCASTSS 4(CX), Y11
 	VMULPS       Y10, Y6, Y12
 	VMULPS       Y10, Y8, Y10
 	VFNMADD231PS Y11, Y8, Y12
 	VFMADD231PS  Y11, Y6, Y10
-	VMOVUPS      Y12, (R10)(CX*1)
-	VMOVUPS      Y10, (R11)(CX*1)
-	VBROADCASTSS 24(DX), Y6
-	VBROADCASTSS 28(DX), Y8
+	VMOVUPS      Y12, (R8)(AX*1)
+	VMOVUPS      Y10, (R9)(AX*1)
+	VBROADCASTSS 24(CX), Y6
+	VBROADCASTSS 28(CX), Y8
 	VMULPS       Y6, Y4, Y10
 	VMULPS       Y6, Y2, Y6
 	VFNMADD231PS Y8, Y2, Y10
 	VFMADD231PS  Y8, Y4, Y6
-	VMOVUPS      Y10, (R10)(CX*4)
-	VMOVUPS      Y6, (R11)(CX*4)
+	VMOVUPS      Y10, (R8)(AX*4)
+	VMOVUPS      Y6, (R9)(AX*4)
 	VMULPS       all3f167918AVX2<>+0(SB), Y0, Y0
 	VMULPS       all3f167918AVX2<>+0(SB), Y1, Y1
 	VFMADD231PS  allbf737871AVX2<>+0(SB), Y3, Y0
@@ -484,32 +476,32 @@ vector:
 	VSUBPS       Y1, Y7, Y1
 	VSUBPS       Y0, Y9, Y3
 	VADDPS       Y0, Y9, Y0
-	VBROADCASTSS 8(DX), Y4
-	VBROADCASTSS 12(DX), Y5
+	VBROADCASTSS 8(CX), Y4
+	VBROADCASTSS 12(CX), Y5
 	VMULPS       Y4, Y2, Y6
 	VMULPS       Y4, Y3, Y4
 	VFNMADD231PS Y5, Y3, Y6
 	VFMADD231PS  Y5, Y2, Y4
-	VMOVUPS      Y6, (R10)(CX*2)
-	VMOVUPS      Y4, (R11)(CX*2)
-	VBROADCASTSS 16(DX), Y2
-	VBROADCASTSS 20(DX), Y3
+	VMOVUPS      Y6, (R8)(AX*2)
+	VMOVUPS      Y4, (R9)(AX*2)
+	VBROADCASTSS 16(CX), Y2
+	VBROADCASTSS 20(CX), Y3
 	VMULPS       Y2, Y1, Y4
 	VMULPS       Y2, Y0, Y2
 	VFNMADD231PS Y3, Y0, Y4
 	VFMADD231PS  Y3, Y1, Y2
-	VMOVUPS      Y4, (R10)(R9*1)
-	VMOVUPS      Y2, (R11)(R9*1)
-	ADDQ         $+32, DI
+	VMOVUPS      Y4, (R8)(R10*1)
+	VMOVUPS      Y2, (R9)(R10*1)
+	ADDQ         $+32, BX
+	ADDQ         $+32, SI
 	ADDQ         $+32, R8
-	ADDQ         $+32, R10
-	ADDQ         $+32, R11
-	SUBQ         $+32, R12
+	ADDQ         $+32, R9
+	SUBQ         $+32, R11
 	JG           vector
-	LEAQ         (R10)(CX*4), R10
-	LEAQ         (R11)(CX*4), R11
-	ADDQ         $+32, DX
-	SUBQ         $+1, AX
+	LEAQ         (R8)(AX*4), R8
+	LEAQ         (R9)(AX*4), R9
+	ADDQ         $+32, CX
+	SUBQ         $+1, (SP)
 	JG           group
 	VZEROUPPER
 	RET
@@ -546,48 +538,48 @@ GLOBL allbf737871AVX2<>(SB), RODATA|NOPTR, $32
 
 // func lastPass5AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
 // Requires: AVX, FMA3
-TEXT ·lastPass5AVX2(SB), NOSPLIT, $0-56
-	MOVQ  groups+40(FP), AX
-	MOVQ  run+48(FP), CX
-	SHLQ  $0x02, CX
-	MOVQ  twiddles+32(FP), DX
-	MOVQ  CX, BX
-	IMULQ AX, BX
-	LEAQ  (BX)(BX*2), SI
-	MOVQ  srcRe+16(FP), DI
-	MOVQ  srcIm+24(FP), R8
-	LEAQ  (CX)(CX*2), R9
-	MOVQ  dstRe+0(FP), R10
-	MOVQ  dstIm+8(FP), R11
+TEXT ·lastPass5AVX2(SB), NOSPLIT, $8-56
+	MOVQ   run+48(FP), AX
+	SHLQ   $0x02, AX
+	MOVQ   twiddles+32(FP), CX
+	MOVQ   groups+40(FP), DX
+	MOVQ   DX, (SP)
+	IMULQ  AX, DX
+	MOVQ   srcRe+16(FP), BX
+	MOVQ   srcIm+24(FP), SI
+	IMUL3Q $0x03, DX, DI
+	MOVQ   dstRe+0(FP), R8
+	MOVQ   dstIm+8(FP), R9
+	IMUL3Q $0x03, AX, R10
 
 group:
-	MOVQ CX, R12
+	MOVQ AX, R11
 
 vector:
-	VMOVUPS     (DI)(BX*1), Y0
-	VMOVUPS     (R8)(BX*1), Y1
-	VMOVUPS     (DI)(BX*4), Y2
-	VMOVUPS     (R8)(BX*4), Y3
+	VMOVUPS     (BX)(DX*1), Y0
+	VMOVUPS     (SI)(DX*1), Y1
+	VMOVUPS     (BX)(DX*4), Y2
+	VMOVUPS     (SI)(DX*4), Y3
 	VADDPS      Y2, Y0, Y4
 	VSUBPS      Y2, Y0, Y0
 	VADDPS      Y3, Y1, Y2
 	VSUBPS      Y3, Y1, Y1
-	VMOVUPS     (DI)(BX*2), Y3
-	VMOVUPS     (R8)(BX*2), Y5
-	VMOVUPS     (DI)(SI*1), Y6
-	VMOVUPS     (R8)(SI*1), Y7
+	VMOVUPS     (BX)(DX*2), Y3
+	VMOVUPS     (SI)(DX*2), Y5
+	VMOVUPS     (BX)(DI*1), Y6
+	VMOVUPS     (SI)(DI*1), Y7
 	VADDPS      Y6, Y3, Y8
 	VSUBPS      Y6, Y3, Y3
 	VADDPS      Y7, Y5, Y6
 	VSUBPS      Y7, Y5, Y5
-	VMOVUPS     (DI), Y7
-	VMOVUPS     (R8), Y9
+	VMOVUPS     (BX), Y7
+	VMOVUPS     (SI), Y9
 	VADDPS      Y4, Y7, Y10
 	VADDPS      Y8, Y10, Y10
 	VADDPS      Y2, Y9, Y11
 	VADDPS      Y6, Y11, Y11
-	VMOVUPS     Y10, (R10)
-	VMOVUPS     Y11, (R11)
+	VMOVUPS     Y10, (R8)
+	VMOVUPS     Y11, (R9)
 	VMOVUPS     Y7, Y10
 	VMOVUPS     Y9, Y11
 	VFMADD231PS all3e9e377aAVX2<>+0(SB), Y4, Y10
@@ -608,10 +600,10 @@ vector:
 	VSUBPS      Y4, Y10, Y4
 	VSUBPS      Y2, Y11, Y8
 	VADDPS      Y2, Y11, Y2
-	VMOVUPS     Y6, (R10)(CX*1)
-	VMOVUPS     Y8, (R11)(CX*1)
-	VMOVUPS     Y4, (R10)(CX*4)
-	VMOVUPS     Y2, (R11)(CX*4)
+	VMOVUPS     Y6, (R8)(AX*1)
+	VMOVUPS     Y8, (R9)(AX*1)
+	VMOVUPS     Y4, (R8)(AX*4)
+	VMOVUPS     Y2, (R9)(AX*4)
 	VMULPS      all3f167918AVX2<>+0(SB), Y0, Y0
 	VMULPS      all3f167918AVX2<>+0(SB), Y1, Y1
 	VFMADD231PS allbf737871AVX2<>+0(SB), Y3, Y0
@@ -620,37 +612,657 @@ vector:
 	VSUBPS      Y1, Y7, Y1
 	VSUBPS      Y0, Y9, Y3
 	VADDPS      Y0, Y9, Y0
-	VMOVUPS     Y2, (R10)(CX*2)
-	VMOVUPS     Y3, (R11)(CX*2)
-	VMOVUPS     Y1, (R10)(R9*1)
-	VMOVUPS     Y0, (R11)(R9*1)
-	ADDQ        $+32, DI
+	VMOVUPS     Y2, (R8)(AX*2)
+	VMOVUPS     Y3, (R9)(AX*2)
+	VMOVUPS     Y1, (R8)(R10*1)
+	VMOVUPS     Y0, (R9)(R10*1)
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
 	ADDQ        $+32, R8
-	ADDQ        $+32, R10
-	ADDQ        $+32, R11
-	SUBQ        $+32, R12
+	ADDQ        $+32, R9
+	SUBQ        $+32, R11
 	JG          vector
-	LEAQ        (R10)(CX*4), R10
-	LEAQ        (R11)(CX*4), R11
-	ADDQ        $+32, DX
-	SUBQ        $+1, AX
+	LEAQ        (R8)(AX*4), R8
+	LEAQ        (R9)(AX*4), R9
+	ADDQ        $+32, CX
+	SUBQ        $+1, (SP)
 	JG          group
+	VZEROUPPER
+	RET
+
+// func pass6AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// Requires: AVX, FMA3
+TEXT ·pass6AVX2(SB), NOSPLIT, $8-56
+	MOVQ   run+48(FP), AX
+	SHLQ   $0x02, AX
+	MOVQ   twiddles+32(FP), CX
+	MOVQ   groups+40(FP), DX
+	MOVQ   DX, (SP)
+	IMULQ  AX, DX
+	MOVQ   srcRe+16(FP), BX
+	MOVQ   srcIm+24(FP), SI
+	IMUL3Q $0x03, DX, DI
+	IMUL3Q $0x05, DX, R8
+	MOVQ   dstRe+0(FP), R9
+	MOVQ   dstIm+8(FP), R10
+	IMUL3Q $0x03, AX, R11
+	IMUL3Q $0x05, AX, R12
+
+group:
+	MOVQ AX, R13
+
+vector:
+	VMOVUPS      (BX), Y0
+	VMOVUPS      (SI), Y1
+	VMOVUPS      (BX)(DI*1), Y2
+	VMOVUPS      (SI)(DI*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y3, Y1, Y2
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      (BX)(DX*2), Y3
+	VMOVUPS      (SI)(DX*2), Y5
+	VMOVUPS      (BX)(R8*1), Y6
+	VMOVUPS      (SI)(R8*1), Y7
+	VADDPS       Y6, Y3, Y8
+	VSUBPS       Y6, Y3, Y3
+	VADDPS       Y7, Y5, Y6
+	VSUBPS       Y7, Y5, Y5
+	VMOVUPS      (BX)(DX*4), Y7
+	VMOVUPS      (SI)(DX*4), Y9
+	VMOVUPS      (BX)(DX*1), Y10
+	VMOVUPS      (SI)(DX*1), Y11
+	VADDPS       Y10, Y7, Y12
+	VSUBPS       Y10, Y7, Y7
+	VADDPS       Y11, Y9, Y10
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y8, Y11
+	VSUBPS       Y12, Y8, Y8
+	VADDPS       Y10, Y6, Y12
+	VSUBPS       Y10, Y6, Y6
+	VADDPS       Y11, Y4, Y10
+	VADDPS       Y12, Y2, Y13
+	VMOVUPS      Y10, (R9)
+	VMOVUPS      Y13, (R10)
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y11, Y4
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y12, Y2
+	VMULPS       all3f5db3d7AVX2<>+0(SB), Y8, Y8
+	VMULPS       all3f5db3d7AVX2<>+0(SB), Y6, Y6
+	VADDPS       Y6, Y4, Y10
+	VSUBPS       Y6, Y4, Y4
+	VSUBPS       Y8, Y2, Y6
+	VADDPS       Y8, Y2, Y2
+	VBROADCASTSS 24(CX), Y8
+	VBROADCASTSS 28(CX), Y11
+	VMULPS       Y8, Y10, Y12
+	VMULPS       Y8, Y6, Y8
+	VFNMADD231PS Y11, Y6, Y12
+	VFMADD231PS  Y11, Y10, Y8
+	VMOVUPS      Y12, (R9)(AX*4)
+	VMOVUPS      Y8, (R10)(AX*4)
+	VBROADCASTSS 8(CX), Y6
+	VBROADCASTSS 12(CX), Y8
+	VMULPS       Y6, Y4, Y10
+	VMULPS       Y6, Y2, Y6
+	VFNMADD231PS Y8, Y2, Y10
+	VFMADD231PS  Y8, Y4, Y6
+	VMOVUPS      Y10, (R9)(AX*2)
+	VMOVUPS      Y6, (R10)(AX*2)
+	VADDPS       Y7, Y3, Y2
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y9, Y5, Y4
+	VSUBPS       Y9, Y5, Y5
+	VADDPS       Y2, Y0, Y6
+	VADDPS       Y4, Y1, Y7
+	VBROADCASTSS 16(CX), Y8
+	VBROADCASTSS 20(CX), Y9
+	VMULPS       Y8, Y6, Y10
+	VMULPS       Y8, Y7, Y8
+	VFNMADD231PS Y9, Y7, Y10
+	VFMADD231PS  Y9, Y6, Y8
+	VMOVUPS      Y10, (R9)(R11*1)
+	VMOVUPS      Y8, (R10)(R11*1)
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y2, Y0
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y4, Y1
+	VMULPS       all3f5db3d7AVX2<>+0(SB), Y3, Y2
+	VMULPS       all3f5db3d7AVX2<>+0(SB), Y5, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS (CX), Y2
+	VBROADCASTSS 4(CX), Y5
+	VMULPS       Y2, Y4, Y6
+	VMULPS       Y2, Y3, Y2
+	VFNMADD231PS Y5, Y3, Y6
+	VFMADD231PS  Y5, Y4, Y2
+	VMOVUPS      Y6, (R9)(AX*1)
+	VMOVUPS      Y2, (R10)(AX*1)
+	VBROADCASTSS 32(CX), Y2
+	VBROADCASTSS 36(CX), Y3
+	VMULPS       Y2, Y0, Y4
+	VMULPS       Y2, Y1, Y2
+	VFNMADD231PS Y3, Y1, Y4
+	VFMADD231PS  Y3, Y0, Y2
+	VMOVUPS      Y4, (R9)(R12*1)
+	VMOVUPS      Y2, (R10)(R12*1)
+	ADDQ         $+32, BX
+	ADDQ         $+32, SI
+	ADDQ         $+32, R9
+	ADDQ         $+32, R10
+	SUBQ         $+32, R13
+	JG           vector
+	LEAQ         (R9)(R12*1), R9
+	LEAQ         (R10)(R12*1), R10
+	ADDQ         $+40, CX
+	SUBQ         $+1, (SP)
+	JG           group
+	VZEROUPPER
+	RET
+
+// func lastPass6AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// Requires: AVX, FMA3
+TEXT ·lastPass6AVX2(SB), NOSPLIT, $8-56
+	MOVQ   run+48(FP), AX
+	SHLQ   $0x02, AX
+	MOVQ   twiddles+32(FP), CX
+	MOVQ   groups+40(FP), DX
+	MOVQ   DX, (SP)
+	IMULQ  AX, DX
+	MOVQ   srcRe+16(FP), BX
+	MOVQ   srcIm+24(FP), SI
+	IMUL3Q $0x03, DX, DI
+	IMUL3Q $0x05, DX, R8
+	MOVQ   dstRe+0(FP), R9
+	MOVQ   dstIm+8(FP), R10
+	IMUL3Q $0x03, AX, R11
+	IMUL3Q $0x05, AX, R12
+
+group:
+	MOVQ AX, R13
+
+vector:
+	VMOVUPS     (BX), Y0
+	VMOVUPS     (SI), Y1
+	VMOVUPS     (BX)(DI*1), Y2
+	VMOVUPS     (SI)(DI*1), Y3
+	VADDPS      Y2, Y0, Y4
+	VSUBPS      Y2, Y0, Y0
+	VADDPS      Y3, Y1, Y2
+	VSUBPS      Y3, Y1, Y1
+	VMOVUPS     (BX)(DX*2), Y3
+	VMOVUPS     (SI)(DX*2), Y5
+	VMOVUPS     (BX)(R8*1), Y6
+	VMOVUPS     (SI)(R8*1), Y7
+	VADDPS      Y6, Y3, Y8
+	VSUBPS      Y6, Y3, Y3
+	VADDPS      Y7, Y5, Y6
+	VSUBPS      Y7, Y5, Y5
+	VMOVUPS     (BX)(DX*4), Y7
+	VMOVUPS     (SI)(DX*4), Y9
+	VMOVUPS     (BX)(DX*1), Y10
+	VMOVUPS     (SI)(DX*1), Y11
+	VADDPS      Y10, Y7, Y12
+	VSUBPS      Y10, Y7, Y7
+	VADDPS      Y11, Y9, Y10
+	VSUBPS      Y11, Y9, Y9
+	VADDPS      Y12, Y8, Y11
+	VSUBPS      Y12, Y8, Y8
+	VADDPS      Y10, Y6, Y12
+	VSUBPS      Y10, Y6, Y6
+	VADDPS      Y11, Y4, Y10
+	VADDPS      Y12, Y2, Y13
+	VMOVUPS     Y10, (R9)
+	VMOVUPS     Y13, (R10)
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y11, Y4
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y12, Y2
+	VMULPS      all3f5db3d7AVX2<>+0(SB), Y8, Y8
+	VMULPS      all3f5db3d7AVX2<>+0(SB), Y6, Y6
+	VADDPS      Y6, Y4, Y10
+	VSUBPS      Y6, Y4, Y4
+	VSUBPS      Y8, Y2, Y6
+	VADDPS      Y8, Y2, Y2
+	VMOVUPS     Y10, (R9)(AX*4)
+	VMOVUPS     Y6, (R10)(AX*4)
+	VMOVUPS     Y4, (R9)(AX*2)
+	VMOVUPS     Y2, (R10)(AX*2)
+	VADDPS      Y7, Y3, Y2
+	VSUBPS      Y7, Y3, Y3
+	VADDPS      Y9, Y5, Y4
+	VSUBPS      Y9, Y5, Y5
+	VADDPS      Y2, Y0, Y6
+	VADDPS      Y4, Y1, Y7
+	VMOVUPS     Y6, (R9)(R11*1)
+	VMOVUPS     Y7, (R10)(R11*1)
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y2, Y0
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y4, Y1
+	VMULPS      all3f5db3d7AVX2<>+0(SB), Y3, Y2
+	VMULPS      all3f5db3d7AVX2<>+0(SB), Y5, Y3
+	VADDPS      Y3, Y0, Y4
+	VSUBPS      Y3, Y0, Y0
+	VSUBPS      Y2, Y1, Y3
+	VADDPS      Y2, Y1, Y1
+	VMOVUPS     Y4, (R9)(AX*1)
+	VMOVUPS     Y3, (R10)(AX*1)
+	VMOVUPS     Y0, (R9)(R12*1)
+	VMOVUPS     Y1, (R10)(R12*1)
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
+	ADDQ        $+32, R9
+	ADDQ        $+32, R10
+	SUBQ        $+32, R13
+	JG          vector
+	LEAQ        (R9)(R12*1), R9
+	LEAQ        (R10)(R12*1), R10
+	ADDQ        $+40, CX
+	SUBQ        $+1, (SP)
+	JG          group
+	VZEROUPPER
+	RET
+
+// func pass8AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// Requires: AVX, FMA3
+TEXT ·pass8AVX2(SB), NOSPLIT, $8-56
+	MOVQ   run+48(FP), AX
+	SHLQ   $0x02, AX
+	MOVQ   twiddles+32(FP), CX
+	MOVQ   groups+40(FP), DX
+	MOVQ   DX, (SP)
+	IMULQ  AX, DX
+	MOVQ   srcRe+16(FP), BX
+	MOVQ   srcIm+24(FP), SI
+	IMUL3Q $0x03, DX, DI
+	IMUL3Q $0x05, DX, R8
+	IMUL3Q $0x07, DX, R9
+	MOVQ   dstRe+0(FP), R10
+	MOVQ   dstIm+8(FP), R11
+	IMUL3Q $0x03, AX, R12
+	IMUL3Q $0x05, AX, R13
+	IMUL3Q $0x07, AX, R14
+
+group:
+	MOVQ AX, R15
+
+vector:
+	VMOVUPS      (BX), Y0
+	VMOVUPS      (SI), Y1
+	VADDPS       (BX)(DX*4), Y0, Y0
+	VADDPS       (SI)(DX*4), Y1, Y1
+	VMOVUPS      (BX)(DX*1), Y2
+	VMOVUPS      (SI)(DX*1), Y3
+	VADDPS       (BX)(R8*1), Y2, Y2
+	VADDPS       (SI)(R8*1), Y3, Y3
+	VMOVUPS      (BX)(DX*2), Y4
+	VMOVUPS      (SI)(DX*2), Y5
+	VADDPS       (BX)(DI*2), Y4, Y4
+	VADDPS       (SI)(DI*2), Y5, Y5
+	VMOVUPS      (BX)(DI*1), Y6
+	VMOVUPS      (SI)(DI*1), Y7
+	VADDPS       (BX)(R9*1), Y6, Y6
+	VADDPS       (SI)(R9*1), Y7, Y7
+	VADDPS       Y4, Y0, Y8
+	VSUBPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y4
+	VSUBPS       Y5, Y1, Y1
+	VADDPS       Y6, Y2, Y5
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y5, Y8, Y7
+	VSUBPS       Y5, Y8, Y5
+	VADDPS       Y6, Y4, Y8
+	VSUBPS       Y6, Y4, Y4
+	VMOVUPS      Y7, (R10)
+	VMOVUPS      Y8, (R11)
+	VBROADCASTSS 24(CX), Y6
+	VBROADCASTSS 28(CX), Y7
+	VMULPS       Y6, Y5, Y8
+	VMULPS       Y6, Y4, Y6
+	VFNMADD231PS Y7, Y4, Y8
+	VFMADD231PS  Y7, Y5, Y6
+	VMOVUPS      Y8, (R10)(AX*4)
+	VMOVUPS      Y6, (R11)(AX*4)
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 8(CX), Y2
+	VBROADCASTSS 12(CX), Y5
+	VMULPS       Y2, Y4, Y6
+	VMULPS       Y2, Y3, Y2
+	VFNMADD231PS Y5, Y3, Y6
+	VFMADD231PS  Y5, Y4, Y2
+	VMOVUPS      Y6, (R10)(AX*2)
+	VMOVUPS      Y2, (R11)(AX*2)
+	VBROADCASTSS 40(CX), Y2
+	VBROADCASTSS 44(CX), Y3
+	VMULPS       Y2, Y0, Y4
+	VMULPS       Y2, Y1, Y2
+	VFNMADD231PS Y3, Y1, Y4
+	VFMADD231PS  Y3, Y0, Y2
+	VMOVUPS      Y4, (R10)(R12*2)
+	VMOVUPS      Y2, (R11)(R12*2)
+	VMOVUPS      (BX), Y0
+	VMOVUPS      (SI), Y1
+	VSUBPS       (BX)(DX*4), Y0, Y0
+	VSUBPS       (SI)(DX*4), Y1, Y1
+	VMOVUPS      (BX)(DX*2), Y2
+	VMOVUPS      (SI)(DX*2), Y3
+	VSUBPS       (BX)(DI*2), Y2, Y2
+	VSUBPS       (SI)(DI*2), Y3, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (BX)(DX*1), Y2
+	VMOVUPS      (SI)(DX*1), Y5
+	VSUBPS       (BX)(R8*1), Y2, Y2
+	VSUBPS       (SI)(R8*1), Y5, Y5
+	VMOVUPS      (BX)(DI*1), Y6
+	VMOVUPS      (SI)(DI*1), Y7
+	VSUBPS       (BX)(R9*1), Y6, Y6
+	VSUBPS       (SI)(R9*1), Y7, Y7
+	VADDPS       Y7, Y2, Y8
+	VSUBPS       Y7, Y2, Y2
+	VSUBPS       Y6, Y5, Y7
+	VADDPS       Y6, Y5, Y5
+	VADDPS       Y7, Y8, Y6
+	VSUBPS       Y8, Y7, Y7
+	VMOVUPS      Y4, Y8
+	VMOVUPS      Y3, Y9
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y6, Y4
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y7, Y3
+	VBROADCASTSS (CX), Y10
+	VBROADCASTSS 4(CX), Y11
+	VMULPS       Y10, Y4, Y12
+	VMULPS       Y10, Y3, Y10
+	VFNMADD231PS Y11, Y3, Y12
+	VFMADD231PS  Y11, Y4, Y10
+	VMOVUPS      Y12, (R10)(AX*1)
+	VMOVUPS      Y10, (R11)(AX*1)
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y6, Y8
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y7, Y9
+	VBROADCASTSS 32(CX), Y3
+	VBROADCASTSS 36(CX), Y4
+	VMULPS       Y3, Y8, Y6
+	VMULPS       Y3, Y9, Y3
+	VFNMADD231PS Y4, Y9, Y6
+	VFMADD231PS  Y4, Y8, Y3
+	VMOVUPS      Y6, (R10)(R13*1)
+	VMOVUPS      Y3, (R11)(R13*1)
+	VSUBPS       Y2, Y5, Y3
+	VADDPS       Y5, Y2, Y2
+	VMOVUPS      Y0, Y4
+	VMOVUPS      Y1, Y5
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y3, Y0
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y2, Y1
+	VBROADCASTSS 16(CX), Y6
+	VBROADCASTSS 20(CX), Y7
+	VMULPS       Y6, Y0, Y8
+	VMULPS       Y6, Y1, Y6
+	VFNMADD231PS Y7, Y1, Y8
+	VFMADD231PS  Y7, Y0, Y6
+	VMOVUPS      Y8, (R10)(R12*1)
+	VMOVUPS      Y6, (R11)(R12*1)
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y3, Y4
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y2, Y5
+	VBROADCASTSS 48(CX), Y0
+	VBROADCASTSS 52(CX), Y1
+	VMULPS       Y0, Y4, Y2
+	VMULPS       Y0, Y5, Y0
+	VFNMADD231PS Y1, Y5, Y2
+	VFMADD231PS  Y1, Y4, Y0
+	VMOVUPS      Y2, (R10)(R14*1)
+	VMOVUPS      Y0, (R11)(R14*1)
+	ADDQ         $+32, BX
+	ADDQ         $+32, SI
+	ADDQ         $+32, R10
+	ADDQ         $+32, R11
+	SUBQ         $+32, R15
+	JG           vector
+	LEAQ         (R10)(R14*1), R10
+	LEAQ         (R11)(R14*1), R11
+	ADDQ         $+56, CX
+	SUBQ         $+1, (SP)
+	JG           group
+	VZEROUPPER
+	RET
+
+DATA all3f3504f3AVX2<>+0(SB)/8, $0x3f3504f33f3504f3
+DATA all3f3504f3AVX2<>+8(SB)/8, $0x3f3504f33f3504f3
+DATA all3f3504f3AVX2<>+16(SB)/8, $0x3f3504f33f3504f3
+DATA all3f3504f3AVX2<>+24(SB)/8, $0x3f3504f33f3504f3
+GLOBL all3f3504f3AVX2<>(SB), RODATA|NOPTR, $32
+
+// func lastPass8AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// Requires: AVX, FMA3
+TEXT ·lastPass8AVX2(SB), NOSPLIT, $8-56
+	MOVQ   run+48(FP), AX
+	SHLQ   $0x02, AX
+	MOVQ   twiddles+32(FP), CX
+	MOVQ   groups+40(FP), DX
+	MOVQ   DX, (SP)
+	IMULQ  AX, DX
+	MOVQ   srcRe+16(FP), BX
+	MOVQ   srcIm+24(FP), SI
+	IMUL3Q $0x03, DX, DI
+	IMUL3Q $0x05, DX, R8
+	IMUL3Q $0x07, DX, R9
+	MOVQ   dstRe+0(FP), R10
+	MOVQ   dstIm+8(FP), R11
+	IMUL3Q $0x03, AX, R12
+	IMUL3Q $0x05, AX, R13
+	IMUL3Q $0x07, AX, R14
+
+group:
+	MOVQ AX, R15
+
+vector:
+	VMOVUPS      (BX), Y0
+	VMOVUPS      (SI), Y1
+	VADDPS       (BX)(DX*4), Y0, Y0
+	VADDPS       (SI)(DX*4), Y1, Y1
+	VMOVUPS      (BX)(DX*1), Y2
+	VMOVUPS      (SI)(DX*1), Y3
+	VADDPS       (BX)(R8*1), Y2, Y2
+	VADDPS       (SI)(R8*1), Y3, Y3
+	VMOVUPS      (BX)(DX*2), Y4
+	VMOVUPS      (SI)(DX*2), Y5
+	VADDPS       (BX)(DI*2), Y4, Y4
+	VADDPS       (SI)(DI*2), Y5, Y5
+	VMOVUPS      (BX)(DI*1), Y6
+	VMOVUPS      (SI)(DI*1), Y7
+	VADDPS       (BX)(R9*1), Y6, Y6
+	VADDPS       (SI)(R9*1), Y7, Y7
+	VADDPS       Y4, Y0, Y8
+	VSUBPS       Y4, Y0, Y0
+	VADDPS       Y5, Y1, Y4
+	VSUBPS       Y5, Y1, Y1
+	VADDPS       Y6, Y2, Y5
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y5, Y8, Y7
+	VSUBPS       Y5, Y8, Y5
+	VADDPS       Y6, Y4, Y8
+	VSUBPS       Y6, Y4, Y4
+	VMOVUPS      Y7, (R10)
+	VMOVUPS      Y8, (R11)
+	VMOVUPS      Y5, (R10)(AX*4)
+	VMOVUPS      Y4, (R11)(AX*4)
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y4, (R10)(AX*2)
+	VMOVUPS      Y3, (R11)(AX*2)
+	VMOVUPS      Y0, (R10)(R12*2)
+	VMOVUPS      Y1, (R11)(R12*2)
+	VMOVUPS      (BX), Y0
+	VMOVUPS      (SI), Y1
+	VSUBPS       (BX)(DX*4), Y0, Y0
+	VSUBPS       (SI)(DX*4), Y1, Y1
+	VMOVUPS      (BX)(DX*2), Y2
+	VMOVUPS      (SI)(DX*2), Y3
+	VSUBPS       (BX)(DI*2), Y2, Y2
+	VSUBPS       (SI)(DI*2), Y3, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (BX)(DX*1), Y2
+	VMOVUPS      (SI)(DX*1), Y5
+	VSUBPS       (BX)(R8*1), Y2, Y2
+	VSUBPS       (SI)(R8*1), Y5, Y5
+	VMOVUPS      (BX)(DI*1), Y6
+	VMOVUPS      (SI)(DI*1), Y7
+	VSUBPS       (BX)(R9*1), Y6, Y6
+	VSUBPS       (SI)(R9*1), Y7, Y7
+	VADDPS       Y7, Y2, Y8
+	VSUBPS       Y7, Y2, Y2
+	VSUBPS       Y6, Y5, Y7
+	VADDPS       Y6, Y5, Y5
+	VADDPS       Y7, Y8, Y6
+	VSUBPS       Y8, Y7, Y7
+	VMOVUPS      Y4, Y8
+	VMOVUPS      Y3, Y9
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y6, Y4
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y7, Y3
+	VMOVUPS      Y4, (R10)(AX*1)
+	VMOVUPS      Y3, (R11)(AX*1)
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y6, Y8
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y7, Y9
+	VMOVUPS      Y8, (R10)(R13*1)
+	VMOVUPS      Y9, (R11)(R13*1)
+	VSUBPS       Y2, Y5, Y3
+	VADDPS       Y5, Y2, Y2
+	VMOVUPS      Y0, Y4
+	VMOVUPS      Y1, Y5
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y3, Y0
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y2, Y1
+	VMOVUPS      Y0, (R10)(R12*1)
+	VMOVUPS      Y1, (R11)(R12*1)
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y3, Y4
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y2, Y5
+	VMOVUPS      Y4, (R10)(R14*1)
+	VMOVUPS      Y5, (R11)(R14*1)
+	ADDQ         $+32, BX
+	ADDQ         $+32, SI
+	ADDQ         $+32, R10
+	ADDQ         $+32, R11
+	SUBQ         $+32, R15
+	JG           vector
+	LEAQ         (R10)(R14*1), R10
+	LEAQ         (R11)(R14*1), R11
+	ADDQ         $+56, CX
+	SUBQ         $+1, (SP)
+	JG           group
+	VZEROUPPER
+	RET
+
+// func firstPassAVX2(dstRe *float32, dstIm *float32, src *float32, twiddles *float32, groups int)
+// Requires: AVX, FMA3
+TEXT ·firstPassAVX2(SB), NOSPLIT, $0-40
+	MOVQ   groups+32(FP), AX
+	MOVQ   twiddles+24(FP), CX
+	MOVQ   dstRe+0(FP), DX
+	MOVQ   dstIm+8(FP), BX
+	IMUL3Q $0x00000040, AX, SI
+	MOVQ   src+16(FP), DI
+	IMUL3Q $0x03, SI, R8
+
+group:
+	VBROADCASTF128 (DI), Y0
+	VINSERTF128    $0x01, 32(DI), Y0, Y0
+	VBROADCASTF128 16(DI), Y1
+	VINSERTF128    $0x01, 48(DI), Y1, Y1
+	VSHUFPS        $0x88, Y1, Y0, Y2
+	VSHUFPS        $0xdd, Y1, Y0, Y0
+	VBROADCASTF128 (DI)(SI*2), Y1
+	VINSERTF128    $0x01, 32(DI)(SI*2), Y1, Y1
+	VBROADCASTF128 16(DI)(SI*2), Y3
+	VINSERTF128    $0x01, 48(DI)(SI*2), Y3, Y3
+	VSHUFPS        $0x88, Y3, Y1, Y4
+	VSHUFPS        $0xdd, Y3, Y1, Y1
+	VADDPS         Y4, Y2, Y3
+	VSUBPS         Y4, Y2, Y2
+	VADDPS         Y1, Y0, Y4
+	VSUBPS         Y1, Y0, Y0
+	VBROADCASTF128 (DI)(SI*1), Y1
+	VINSERTF128    $0x01, 32(DI)(SI*1), Y1, Y1
+	VBROADCASTF128 16(DI)(SI*1), Y5
+	VINSERTF128    $0x01, 48(DI)(SI*1), Y5, Y5
+	VSHUFPS        $0x88, Y5, Y1, Y6
+	VSHUFPS        $0xdd, Y5, Y1, Y1
+	VBROADCASTF128 (DI)(R8*1), Y5
+	VINSERTF128    $0x01, 32(DI)(R8*1), Y5, Y5
+	VBROADCASTF128 16(DI)(R8*1), Y7
+	VINSERTF128    $0x01, 48(DI)(R8*1), Y7, Y7
+	VSHUFPS        $0x88, Y7, Y5, Y8
+	VSHUFPS        $0xdd, Y7, Y5, Y5
+	VADDPS         Y8, Y6, Y7
+	VSUBPS         Y8, Y6, Y6
+	VADDPS         Y5, Y1, Y8
+	VSUBPS         Y5, Y1, Y1
+	VADDPS         Y7, Y3, Y5
+	VSUBPS         Y7, Y3, Y3
+	VADDPS         Y8, Y4, Y7
+	VSUBPS         Y8, Y4, Y4
+	VMOVUPS        Y5, (DX)
+	VMOVUPS        Y7, (BX)
+	VBROADCASTSS   8(CX), Y5
+	VBROADCASTSS   12(CX), Y7
+	VMULPS         Y5, Y3, Y8
+	VMULPS         Y5, Y4, Y5
+	VFNMADD231PS   Y7, Y4, Y8
+	VFMADD231PS    Y7, Y3, Y5
+	VMOVUPS        Y8, 64(DX)
+	VMOVUPS        Y5, 64(BX)
+	VADDPS         Y1, Y2, Y3
+	VSUBPS         Y1, Y2, Y1
+	VSUBPS         Y6, Y0, Y2
+	VADDPS         Y6, Y0, Y0
+	VBROADCASTSS   (CX), Y4
+	VBROADCASTSS   4(CX), Y5
+	VMULPS         Y4, Y3, Y6
+	VMULPS         Y4, Y2, Y4
+	VFNMADD231PS   Y5, Y2, Y6
+	VFMADD231PS    Y5, Y3, Y4
+	VMOVUPS        Y6, 32(DX)
+	VMOVUPS        Y4, 32(BX)
+	VBROADCASTSS   16(CX), Y2
+	VBROADCASTSS   20(CX), Y3
+	VMULPS         Y2, Y1, Y4
+	VMULPS         Y2, Y0, Y2
+	VFNMADD231PS   Y3, Y0, Y4
+	VFMADD231PS    Y3, Y1, Y2
+	VMOVUPS        Y4, 96(DX)
+	VMOVUPS        Y2, 96(BX)
+	ADDQ           $+64, DI
+	ADDQ           $+128, DX
+	ADDQ           $+128, BX
+	ADDQ           $+24, CX
+	SUBQ           $+1, AX
+	JG             group
 	VZEROUPPER
 	RET
 
 // func lanePassAVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, vectors int)
 // Requires: AVX, FMA3
 TEXT ·lanePassAVX2(SB), NOSPLIT, $544-48
-	MOVQ vectors+40(FP), AX
-	MOVQ twiddles+32(FP), CX
-	MOVQ srcRe+16(FP), DX
-	MOVQ srcIm+24(FP), BX
-	MOVQ vectors+40(FP), SI
-	SHLQ $0x02, SI
-	MOVQ dstRe+0(FP), DI
-	MOVQ dstIm+8(FP), R8
-	LEAQ 31(SP), R9
-	ANDQ $-32, R9
+	MOVQ   vectors+40(FP), AX
+	MOVQ   twiddles+32(FP), CX
+	MOVQ   srcRe+16(FP), DX
+	MOVQ   srcIm+24(FP), BX
+	MOVQ   vectors+40(FP), SI
+	SHLQ   $0x02, SI
+	MOVQ   dstRe+0(FP), DI
+	MOVQ   dstIm+8(FP), R8
+	IMUL3Q $0x03, SI, R9
+	IMUL3Q $0x05, SI, R10
+	IMUL3Q $0x07, SI, R11
+	LEAQ   31(SP), R12
+	ANDQ   $-32, R12
 
 square:
 	VBROADCASTF128 (DX), Y0
@@ -685,26 +1297,26 @@ square:
 	VSHUFPS        $0xee, Y8, Y6, Y6
 	VSHUFPS        $0x44, Y5, Y1, Y8
 	VSHUFPS        $0xee, Y5, Y1, Y1
-	VMOVUPS        Y3, (R9)
-	VMOVUPS        Y7, 32(R9)
+	VMOVUPS        Y3, (R12)
+	VMOVUPS        Y7, 32(R12)
 	VMULPS         (CX), Y2, Y3
 	VMULPS         (CX), Y6, Y5
 	VFNMADD231PS   32(CX), Y6, Y3
 	VFMADD231PS    32(CX), Y2, Y5
-	VMOVUPS        Y3, 64(R9)
-	VMOVUPS        Y5, 96(R9)
+	VMOVUPS        Y3, 64(R12)
+	VMOVUPS        Y5, 96(R12)
 	VMULPS         64(CX), Y4, Y2
 	VMULPS         64(CX), Y8, Y3
 	VFNMADD231PS   96(CX), Y8, Y2
 	VFMADD231PS    96(CX), Y4, Y3
-	VMOVUPS        Y2, 128(R9)
-	VMOVUPS        Y3, 160(R9)
+	VMOVUPS        Y2, 128(R12)
+	VMOVUPS        Y3, 160(R12)
 	VMULPS         128(CX), Y0, Y2
 	VMULPS         128(CX), Y1, Y3
 	VFNMADD231PS   160(CX), Y1, Y2
 	VFMADD231PS    160(CX), Y0, Y3
-	VMOVUPS        Y2, 192(R9)
-	VMOVUPS        Y3, 224(R9)
+	VMOVUPS        Y2, 192(R12)
+	VMOVUPS        Y3, 224(R12)
 	VBROADCASTF128 16(DX), Y0
 	VINSERTF128    $0x01, 144(DX), Y0, Y0
 	VBROADCASTF128 48(DX), Y1
@@ -741,123 +1353,114 @@ square:
 	VMULPS         192(CX), Y7, Y9
 	VFNMADD231PS   224(CX), Y7, Y5
 	VFMADD231PS    224(CX), Y3, Y9
+	VMOVUPS        Y5, 256(R12)
+	VMOVUPS        Y9, 288(R12)
 	VMULPS         256(CX), Y2, Y3
-	VMULPS         256(CX), Y6, Y7
+	VMULPS         256(CX), Y6, Y5
 	VFNMADD231PS   288(CX), Y6, Y3
-	VFMADD231PS    288(CX), Y2, Y7
+	VFMADD231PS    288(CX), Y2, Y5
+	VMOVUPS        Y3, 320(R12)
+	VMOVUPS        Y5, 352(R12)
 	VMULPS         320(CX), Y4, Y2
-	VMULPS         320(CX), Y8, Y6
+	VMULPS         320(CX), Y8, Y3
 	VFNMADD231PS   352(CX), Y8, Y2
-	VFMADD231PS    352(CX), Y4, Y6
-	VMULPS         384(CX), Y0, Y4
-	VMULPS         384(CX), Y1, Y8
-	VFNMADD231PS   416(CX), Y1, Y4
-	VFMADD231PS    416(CX), Y0, Y8
-	VMOVUPS        (R9), Y0
-	VMOVUPS        32(R9), Y1
-	VADDPS         Y5, Y0, Y10
-	VSUBPS         Y5, Y0, Y0
-	VADDPS         Y9, Y1, Y5
-	VSUBPS         Y9, Y1, Y1
-	VMOVUPS        Y0, 256(R9)
-	VMOVUPS        Y1, 288(R9)
-	VMOVUPS        64(R9), Y0
-	VMOVUPS        96(R9), Y1
-	VADDPS         Y3, Y0, Y9
-	VSUBPS         Y3, Y0, Y0
-	VADDPS         Y7, Y1, Y3
-	VSUBPS         Y7, Y1, Y1
-	VMULPS         all3f3504f3AVX2<>+0(SB), Y0, Y7
-	VMULPS         all3f3504f3AVX2<>+0(SB), Y1, Y11
-	VFNMADD231PS   allbf3504f3AVX2<>+0(SB), Y1, Y7
-	VFMADD231PS    allbf3504f3AVX2<>+0(SB), Y0, Y11
-	VMOVUPS        Y7, 320(R9)
-	VMOVUPS        Y11, 352(R9)
-	VMOVUPS        128(R9), Y0
-	VMOVUPS        160(R9), Y1
-	VADDPS         Y2, Y0, Y7
-	VSUBPS         Y2, Y0, Y0
-	VADDPS         Y6, Y1, Y2
-	VSUBPS         Y6, Y1, Y1
-	VXORPS         all80000000AVX2<>+0(SB), Y0, Y0
-	VMOVUPS        Y1, 384(R9)
-	VMOVUPS        Y0, 416(R9)
-	VMOVUPS        192(R9), Y0
-	VMOVUPS        224(R9), Y1
-	VADDPS         Y4, Y0, Y6
+	VFMADD231PS    352(CX), Y4, Y3
+	VMOVUPS        Y2, 384(R12)
+	VMOVUPS        Y3, 416(R12)
+	VMULPS         384(CX), Y0, Y2
+	VMULPS         384(CX), Y1, Y3
+	VFNMADD231PS   416(CX), Y1, Y2
+	VFMADD231PS    416(CX), Y0, Y3
+	VMOVUPS        Y2, 448(R12)
+	VMOVUPS        Y3, 480(R12)
+	VMOVUPS        (R12), Y0
+	VMOVUPS        32(R12), Y1
+	VADDPS         256(R12), Y0, Y0
+	VADDPS         288(R12), Y1, Y1
+	VMOVUPS        64(R12), Y2
+	VMOVUPS        96(R12), Y3
+	VADDPS         320(R12), Y2, Y2
+	VADDPS         352(R12), Y3, Y3
+	VMOVUPS        128(R12), Y4
+	VMOVUPS        160(R12), Y5
+	VADDPS         384(R12), Y4, Y4
+	VADDPS         416(R12), Y5, Y5
+	VMOVUPS        192(R12), Y6
+	VMOVUPS        224(R12), Y7
+	VADDPS         448(R12), Y6, Y6
+	VADDPS         480(R12), Y7, Y7
+	VADDPS         Y4, Y0, Y8
 	VSUBPS         Y4, Y0, Y0
-	VADDPS         Y8, Y1, Y4
-	VSUBPS         Y8, Y1, Y1
-	VMULPS         allbf3504f3AVX2<>+0(SB), Y0, Y8
-	VMULPS         allbf3504f3AVX2<>+0(SB), Y1, Y11
-	VFNMADD231PS   allbf3504f3AVX2<>+0(SB), Y1, Y8
-	VFMADD231PS    allbf3504f3AVX2<>+0(SB), Y0, Y11
-	VMOVUPS        Y8, 448(R9)
-	VMOVUPS        Y11, 480(R9)
-	VADDPS         Y7, Y10, Y0
-	VSUBPS         Y7, Y10, Y1
-	VADDPS         Y2, Y5, Y7
-	VSUBPS         Y2, Y5, Y2
-	VADDPS         Y6, Y9, Y5
-	VSUBPS         Y6, Y9, Y6
-	VADDPS         Y4, Y3, Y8
-	VSUBPS         Y4, Y3, Y3
-	VADDPS         Y5, Y0, Y4
-	VSUBPS         Y5, Y0, Y0
-	VADDPS         Y8, Y7, Y5
-	VSUBPS         Y8, Y7, Y7
-	IMUL3Q         $0x00, SI, R10
-	VMOVUPS        Y4, (DI)(R10*1)
-	VMOVUPS        Y5, (R8)(R10*1)
-	IMUL3Q         $0x04, SI, R10
-	VMOVUPS        Y0, (DI)(R10*1)
-	VMOVUPS        Y7, (R8)(R10*1)
-	VADDPS         Y3, Y1, Y0
-	VSUBPS         Y3, Y1, Y1
-	VSUBPS         Y6, Y2, Y3
-	VADDPS         Y6, Y2, Y2
-	IMUL3Q         $0x02, SI, R10
-	VMOVUPS        Y0, (DI)(R10*1)
-	VMOVUPS        Y3, (R8)(R10*1)
-	IMUL3Q         $0x06, SI, R10
-	VMOVUPS        Y1, (DI)(R10*1)
-	VMOVUPS        Y2, (R8)(R10*1)
-	VMOVUPS        256(R9), Y0
-	VMOVUPS        288(R9), Y1
-	VMOVUPS        384(R9), Y2
-	VMOVUPS        416(R9), Y3
-	VADDPS         Y2, Y0, Y4
-	VSUBPS         Y2, Y0, Y0
-	VADDPS         Y3, Y1, Y2
-	VSUBPS         Y3, Y1, Y1
-	VMOVUPS        320(R9), Y3
-	VMOVUPS        352(R9), Y5
-	VMOVUPS        448(R9), Y6
-	VMOVUPS        480(R9), Y7
-	VADDPS         Y6, Y3, Y8
-	VSUBPS         Y6, Y3, Y3
-	VADDPS         Y7, Y5, Y6
-	VSUBPS         Y7, Y5, Y5
-	VADDPS         Y8, Y4, Y7
-	VSUBPS         Y8, Y4, Y4
-	VADDPS         Y6, Y2, Y8
+	VADDPS         Y5, Y1, Y4
+	VSUBPS         Y5, Y1, Y1
+	VADDPS         Y6, Y2, Y5
 	VSUBPS         Y6, Y2, Y2
-	IMUL3Q         $0x01, SI, R10
-	VMOVUPS        Y7, (DI)(R10*1)
-	VMOVUPS        Y8, (R8)(R10*1)
-	IMUL3Q         $0x05, SI, R10
-	VMOVUPS        Y4, (DI)(R10*1)
-	VMOVUPS        Y2, (R8)(R10*1)
-	VADDPS         Y5, Y0, Y2
-	VSUBPS         Y5, Y0, Y0
-	VSUBPS         Y3, Y1, Y4
-	VADDPS         Y3, Y1, Y1
-	IMUL3Q         $0x03, SI, R10
-	VMOVUPS        Y2, (DI)(R10*1)
-	VMOVUPS        Y4, (R8)(R10*1)
-	IMUL3Q         $0x07, SI, R10
-	VMOVUPS        Y0, (DI)(R10*1)
-	VMOVUPS        Y1, (R8)(R10*1)
+	VADDPS         Y7, Y3, Y6
+	VSUBPS         Y7, Y3, Y3
+	VADDPS         Y5, Y8, Y7
+	VSUBPS         Y5, Y8, Y5
+	VADDPS         Y6, Y4, Y8
+	VSUBPS         Y6, Y4, Y4
+	VMOVUPS        Y7, (DI)
+	VMOVUPS        Y8, (R8)
+	VMOVUPS        Y5, (DI)(SI*4)
+	VMOVUPS        Y4, (R8)(SI*4)
+	VADDPS         Y3, Y0, Y4
+	VSUBPS         Y3, Y0, Y0
+	VSUBPS         Y2, Y1, Y3
+	VADDPS         Y2, Y1, Y1
+	VMOVUPS        Y4, (DI)(SI*2)
+	VMOVUPS        Y3, (R8)(SI*2)
+	VMOVUPS        Y0, (DI)(R9*2)
+	VMOVUPS        Y1, (R8)(R9*2)
+	VMOVUPS        (R12), Y0
+	VMOVUPS        32(R12), Y1
+	VSUBPS         256(R12), Y0, Y0
+	VSUBPS         288(R12), Y1, Y1
+	VMOVUPS        128(R12), Y2
+	VMOVUPS        160(R12), Y3
+	VSUBPS         384(R12), Y2, Y2
+	VSUBPS         416(R12), Y3, Y3
+	VADDPS         Y3, Y0, Y4
+	VSUBPS         Y3, Y0, Y0
+	VSUBPS         Y2, Y1, Y3
+	VADDPS         Y2, Y1, Y1
+	VMOVUPS        64(R12), Y2
+	VMOVUPS        96(R12), Y5
+	VSUBPS         320(R12), Y2, Y2
+	VSUBPS         352(R12), Y5, Y5
+	VMOVUPS        192(R12), Y6
+	VMOVUPS        224(R12), Y7
+	VSUBPS         448(R12), Y6, Y6
+	VSUBPS         480(R12), Y7, Y7
+	VADDPS         Y7, Y2, Y8
+	VSUBPS         Y7, Y2, Y2
+	VSUBPS         Y6, Y5, Y7
+	VADDPS         Y6, Y5, Y5
+	VADDPS         Y7, Y8, Y6
+	VSUBPS         Y8, Y7, Y7
+	VMOVUPS        Y4, Y8
+	VMOVUPS        Y3, Y9
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y6, Y4
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y7, Y3
+	VMOVUPS        Y4, (DI)(SI*1)
+	VMOVUPS        Y3, (R8)(SI*1)
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y6, Y8
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y7, Y9
+	VMOVUPS        Y8, (DI)(R10*1)
+	VMOVUPS        Y9, (R8)(R10*1)
+	VSUBPS         Y2, Y5, Y3
+	VADDPS         Y5, Y2, Y2
+	VMOVUPS        Y0, Y4
+	VMOVUPS        Y1, Y5
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y3, Y0
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y2, Y1
+	VMOVUPS        Y0, (DI)(R9*1)
+	VMOVUPS        Y1, (R8)(R9*1)
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y3, Y4
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y2, Y5
+	VMOVUPS        Y4, (DI)(R11*1)
+	VMOVUPS        Y5, (R8)(R11*1)
 	ADDQ           $+256, DX
 	ADDQ           $+256, BX
 	ADDQ           $+32, DI
@@ -868,23 +1471,262 @@ square:
 	VZEROUPPER
 	RET
 
-DATA all3f3504f3AVX2<>+0(SB)/8, $0x3f3504f33f3504f3
-DATA all3f3504f3AVX2<>+8(SB)/8, $0x3f3504f33f3504f3
-DATA all3f3504f3AVX2<>+16(SB)/8, $0x3f3504f33f3504f3
-DATA all3f3504f3AVX2<>+24(SB)/8, $0x3f3504f33f3504f3
-GLOBL all3f3504f3AVX2<>(SB), RODATA|NOPTR, $32
+// func lanePassJoinAVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, vectors int)
+// Requires: AVX, FMA3
+TEXT ·lanePassJoinAVX2(SB), NOSPLIT, $544-48
+	MOVQ   vectors+40(FP), AX
+	MOVQ   twiddles+32(FP), CX
+	MOVQ   srcRe+16(FP), DX
+	MOVQ   srcIm+24(FP), BX
+	MOVQ   vectors+40(FP), SI
+	SHLQ   $0x02, SI
+	SHLQ   $0x01, SI
+	MOVQ   dstRe+0(FP), DI
+	MOVQ   dstIm+8(FP), R8
+	IMUL3Q $0x03, SI, R9
+	IMUL3Q $0x05, SI, R10
+	IMUL3Q $0x07, SI, R11
+	LEAQ   31(SP), R12
+	ANDQ   $-32, R12
 
-DATA allbf3504f3AVX2<>+0(SB)/8, $0xbf3504f3bf3504f3
-DATA allbf3504f3AVX2<>+8(SB)/8, $0xbf3504f3bf3504f3
-DATA allbf3504f3AVX2<>+16(SB)/8, $0xbf3504f3bf3504f3
-DATA allbf3504f3AVX2<>+24(SB)/8, $0xbf3504f3bf3504f3
-GLOBL allbf3504f3AVX2<>(SB), RODATA|NOPTR, $32
-
-DATA all80000000AVX2<>+0(SB)/8, $0x8000000080000000
-DATA all80000000AVX2<>+8(SB)/8, $0x8000000080000000
-DATA all80000000AVX2<>+16(SB)/8, $0x8000000080000000
-DATA all80000000AVX2<>+24(SB)/8, $0x8000000080000000
-GLOBL all80000000AVX2<>(SB), RODATA|NOPTR, $32
+square:
+	VBROADCASTF128 (DX), Y0
+	VINSERTF128    $0x01, 128(DX), Y0, Y0
+	VBROADCASTF128 32(DX), Y1
+	VINSERTF128    $0x01, 160(DX), Y1, Y1
+	VUNPCKLPS      Y1, Y0, Y2
+	VUNPCKHPS      Y1, Y0, Y0
+	VBROADCASTF128 64(DX), Y1
+	VINSERTF128    $0x01, 192(DX), Y1, Y1
+	VBROADCASTF128 96(DX), Y3
+	VINSERTF128    $0x01, 224(DX), Y3, Y3
+	VUNPCKLPS      Y3, Y1, Y4
+	VUNPCKHPS      Y3, Y1, Y1
+	VSHUFPS        $0x44, Y4, Y2, Y3
+	VSHUFPS        $0xee, Y4, Y2, Y2
+	VSHUFPS        $0x44, Y1, Y0, Y4
+	VSHUFPS        $0xee, Y1, Y0, Y0
+	VBROADCASTF128 (BX), Y1
+	VINSERTF128    $0x01, 128(BX), Y1, Y1
+	VBROADCASTF128 32(BX), Y5
+	VINSERTF128    $0x01, 160(BX), Y5, Y5
+	VUNPCKLPS      Y5, Y1, Y6
+	VUNPCKHPS      Y5, Y1, Y1
+	VBROADCASTF128 64(BX), Y5
+	VINSERTF128    $0x01, 192(BX), Y5, Y5
+	VBROADCASTF128 96(BX), Y7
+	VINSERTF128    $0x01, 224(BX), Y7, Y7
+	VUNPCKLPS      Y7, Y5, Y8
+	VUNPCKHPS      Y7, Y5, Y5
+	VSHUFPS        $0x44, Y8, Y6, Y7
+	VSHUFPS        $0xee, Y8, Y6, Y6
+	VSHUFPS        $0x44, Y5, Y1, Y8
+	VSHUFPS        $0xee, Y5, Y1, Y1
+	VMOVUPS        Y3, (R12)
+	VMOVUPS        Y7, 32(R12)
+	VMULPS         (CX), Y2, Y3
+	VMULPS         (CX), Y6, Y5
+	VFNMADD231PS   32(CX), Y6, Y3
+	VFMADD231PS    32(CX), Y2, Y5
+	VMOVUPS        Y3, 64(R12)
+	VMOVUPS        Y5, 96(R12)
+	VMULPS         64(CX), Y4, Y2
+	VMULPS         64(CX), Y8, Y3
+	VFNMADD231PS   96(CX), Y8, Y2
+	VFMADD231PS    96(CX), Y4, Y3
+	VMOVUPS        Y2, 128(R12)
+	VMOVUPS        Y3, 160(R12)
+	VMULPS         128(CX), Y0, Y2
+	VMULPS         128(CX), Y1, Y3
+	VFNMADD231PS   160(CX), Y1, Y2
+	VFMADD231PS    160(CX), Y0, Y3
+	VMOVUPS        Y2, 192(R12)
+	VMOVUPS        Y3, 224(R12)
+	VBROADCASTF128 16(DX), Y0
+	VINSERTF128    $0x01, 144(DX), Y0, Y0
+	VBROADCASTF128 48(DX), Y1
+	VINSERTF128    $0x01, 176(DX), Y1, Y1
+	VUNPCKLPS      Y1, Y0, Y2
+	VUNPCKHPS      Y1, Y0, Y0
+	VBROADCASTF128 80(DX), Y1
+	VINSERTF128    $0x01, 208(DX), Y1, Y1
+	VBROADCASTF128 112(DX), Y3
+	VINSERTF128    $0x01, 240(DX), Y3, Y3
+	VUNPCKLPS      Y3, Y1, Y4
+	VUNPCKHPS      Y3, Y1, Y1
+	VSHUFPS        $0x44, Y4, Y2, Y3
+	VSHUFPS        $0xee, Y4, Y2, Y2
+	VSHUFPS        $0x44, Y1, Y0, Y4
+	VSHUFPS        $0xee, Y1, Y0, Y0
+	VBROADCASTF128 16(BX), Y1
+	VINSERTF128    $0x01, 144(BX), Y1, Y1
+	VBROADCASTF128 48(BX), Y5
+	VINSERTF128    $0x01, 176(BX), Y5, Y5
+	VUNPCKLPS      Y5, Y1, Y6
+	VUNPCKHPS      Y5, Y1, Y1
+	VBROADCASTF128 80(BX), Y5
+	VINSERTF128    $0x01, 208(BX), Y5, Y5
+	VBROADCASTF128 112(BX), Y7
+	VINSERTF128    $0x01, 240(BX), Y7, Y7
+	VUNPCKLPS      Y7, Y5, Y8
+	VUNPCKHPS      Y7, Y5, Y5
+	VSHUFPS        $0x44, Y8, Y6, Y7
+	VSHUFPS        $0xee, Y8, Y6, Y6
+	VSHUFPS        $0x44, Y5, Y1, Y8
+	VSHUFPS        $0xee, Y5, Y1, Y1
+	VMULPS         192(CX), Y3, Y5
+	VMULPS         192(CX), Y7, Y9
+	VFNMADD231PS   224(CX), Y7, Y5
+	VFMADD231PS    224(CX), Y3, Y9
+	VMOVUPS        Y5, 256(R12)
+	VMOVUPS        Y9, 288(R12)
+	VMULPS         256(CX), Y2, Y3
+	VMULPS         256(CX), Y6, Y5
+	VFNMADD231PS   288(CX), Y6, Y3
+	VFMADD231PS    288(CX), Y2, Y5
+	VMOVUPS        Y3, 320(R12)
+	VMOVUPS        Y5, 352(R12)
+	VMULPS         320(CX), Y4, Y2
+	VMULPS         320(CX), Y8, Y3
+	VFNMADD231PS   352(CX), Y8, Y2
+	VFMADD231PS    352(CX), Y4, Y3
+	VMOVUPS        Y2, 384(R12)
+	VMOVUPS        Y3, 416(R12)
+	VMULPS         384(CX), Y0, Y2
+	VMULPS         384(CX), Y1, Y3
+	VFNMADD231PS   416(CX), Y1, Y2
+	VFMADD231PS    416(CX), Y0, Y3
+	VMOVUPS        Y2, 448(R12)
+	VMOVUPS        Y3, 480(R12)
+	VMOVUPS        (R12), Y0
+	VMOVUPS        32(R12), Y1
+	VADDPS         256(R12), Y0, Y0
+	VADDPS         288(R12), Y1, Y1
+	VMOVUPS        64(R12), Y2
+	VMOVUPS        96(R12), Y3
+	VADDPS         320(R12), Y2, Y2
+	VADDPS         352(R12), Y3, Y3
+	VMOVUPS        128(R12), Y4
+	VMOVUPS        160(R12), Y5
+	VADDPS         384(R12), Y4, Y4
+	VADDPS         416(R12), Y5, Y5
+	VMOVUPS        192(R12), Y6
+	VMOVUPS        224(R12), Y7
+	VADDPS         448(R12), Y6, Y6
+	VADDPS         480(R12), Y7, Y7
+	VADDPS         Y4, Y0, Y8
+	VSUBPS         Y4, Y0, Y0
+	VADDPS         Y5, Y1, Y4
+	VSUBPS         Y5, Y1, Y1
+	VADDPS         Y6, Y2, Y5
+	VSUBPS         Y6, Y2, Y2
+	VADDPS         Y7, Y3, Y6
+	VSUBPS         Y7, Y3, Y3
+	VADDPS         Y5, Y8, Y7
+	VSUBPS         Y5, Y8, Y5
+	VADDPS         Y6, Y4, Y8
+	VSUBPS         Y6, Y4, Y4
+	VUNPCKLPS      Y8, Y7, Y6
+	VUNPCKHPS      Y8, Y7, Y7
+	VPERM2F128     $0x20, Y7, Y6, Y8
+	VMOVUPS        Y8, (DI)
+	VPERM2F128     $0x31, Y7, Y6, Y6
+	VMOVUPS        Y6, 32(DI)
+	VUNPCKLPS      Y4, Y5, Y6
+	VUNPCKHPS      Y4, Y5, Y4
+	VPERM2F128     $0x20, Y4, Y6, Y5
+	VMOVUPS        Y5, (DI)(SI*4)
+	VPERM2F128     $0x31, Y4, Y6, Y4
+	VMOVUPS        Y4, 32(DI)(SI*4)
+	VADDPS         Y3, Y0, Y4
+	VSUBPS         Y3, Y0, Y0
+	VSUBPS         Y2, Y1, Y3
+	VADDPS         Y2, Y1, Y1
+	VUNPCKLPS      Y3, Y4, Y2
+	VUNPCKHPS      Y3, Y4, Y3
+	VPERM2F128     $0x20, Y3, Y2, Y4
+	VMOVUPS        Y4, (DI)(SI*2)
+	VPERM2F128     $0x31, Y3, Y2, Y2
+	VMOVUPS        Y2, 32(DI)(SI*2)
+	VUNPCKLPS      Y1, Y0, Y2
+	VUNPCKHPS      Y1, Y0, Y0
+	VPERM2F128     $0x20, Y0, Y2, Y1
+	VMOVUPS        Y1, (DI)(R9*2)
+	VPERM2F128     $0x31, Y0, Y2, Y0
+	VMOVUPS        Y0, 32(DI)(R9*2)
+	VMOVUPS        (R12), Y0
+	VMOVUPS        32(R12), Y1
+	VSUBPS         256(R12), Y0, Y0
+	VSUBPS         288(R12), Y1, Y1
+	VMOVUPS        128(R12), Y2
+	VMOVUPS        160(R12), Y3
+	VSUBPS         384(R12), Y2, Y2
+	VSUBPS         416(R12), Y3, Y3
+	VADDPS         Y3, Y0, Y4
+	VSUBPS         Y3, Y0, Y0
+	VSUBPS         Y2, Y1, Y3
+	VADDPS         Y2, Y1, Y1
+	VMOVUPS        64(R12), Y2
+	VMOVUPS        96(R12), Y5
+	VSUBPS         320(R12), Y2, Y2
+	VSUBPS         352(R12), Y5, Y5
+	VMOVUPS        192(R12), Y6
+	VMOVUPS        224(R12), Y7
+	VSUBPS         448(R12), Y6, Y6
+	VSUBPS         480(R12), Y7, Y7
+	VADDPS         Y7, Y2, Y8
+	VSUBPS         Y7, Y2, Y2
+	VSUBPS         Y6, Y5, Y7
+	VADDPS         Y6, Y5, Y5
+	VADDPS         Y7, Y8, Y6
+	VSUBPS         Y8, Y7, Y7
+	VMOVUPS        Y4, Y8
+	VMOVUPS        Y3, Y9
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y6, Y4
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y7, Y3
+	VUNPCKLPS      Y3, Y4, Y10
+	VUNPCKHPS      Y3, Y4, Y3
+	VPERM2F128     $0x20, Y3, Y10, Y4
+	VMOVUPS        Y4, (DI)(SI*1)
+	VPERM2F128     $0x31, Y3, Y10, Y3
+	VMOVUPS        Y3, 32(DI)(SI*1)
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y6, Y8
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y7, Y9
+	VUNPCKLPS      Y9, Y8, Y3
+	VUNPCKHPS      Y9, Y8, Y4
+	VPERM2F128     $0x20, Y4, Y3, Y6
+	VMOVUPS        Y6, (DI)(R10*1)
+	VPERM2F128     $0x31, Y4, Y3, Y3
+	VMOVUPS        Y3, 32(DI)(R10*1)
+	VSUBPS         Y2, Y5, Y3
+	VADDPS         Y5, Y2, Y2
+	VMOVUPS        Y0, Y4
+	VMOVUPS        Y1, Y5
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y3, Y0
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y2, Y1
+	VUNPCKLPS      Y1, Y0, Y6
+	VUNPCKHPS      Y1, Y0, Y0
+	VPERM2F128     $0x20, Y0, Y6, Y1
+	VMOVUPS        Y1, (DI)(R9*1)
+	VPERM2F128     $0x31, Y0, Y6, Y0
+	VMOVUPS        Y0, 32(DI)(R9*1)
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y3, Y4
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y2, Y5
+	VUNPCKLPS      Y5, Y4, Y0
+	VUNPCKHPS      Y5, Y4, Y1
+	VPERM2F128     $0x20, Y1, Y0, Y2
+	VMOVUPS        Y2, (DI)(R11*1)
+	VPERM2F128     $0x31, Y1, Y0, Y0
+	VMOVUPS        Y0, 32(DI)(R11*1)
+	ADDQ           $+256, DX
+	ADDQ           $+256, BX
+	ADDQ           $+64, DI
+	ADDQ           $+64, R8
+	ADDQ           $+448, CX
+	SUBQ           $+8, AX
+	JG             square
+	VZEROUPPER
+	RET
 
 // func splitPairsAVX2(re *float32, im *float32, src *float32, n int)
 // Requires: AVX
@@ -982,14 +1824,15 @@ vector:
 	VZEROUPPER
 	RET
 
-// func convolveAVX2(dst *float32, src *float32, taps *float32, n int, length int)
+// func convolveAVX2(dst *float32, base *float32, src *float32, taps *float32, n int, length int)
 // Requires: AVX, FMA3
-TEXT ·convolveAVX2(SB), NOSPLIT, $0-40
+TEXT ·convolveAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
-	MOVQ src+8(FP), CX
-	MOVQ taps+16(FP), DX
-	MOVQ length+32(FP), BX
-	MOVQ n+24(FP), SI
+	MOVQ base+8(FP), CX
+	MOVQ src+16(FP), DX
+	MOVQ taps+24(FP), BX
+	MOVQ length+40(FP), SI
+	MOVQ n+32(FP), DI
 
 outputs:
 	VXORPS Y0, Y0, Y0
@@ -1000,501 +1843,1400 @@ outputs:
 	VXORPS Y5, Y5, Y5
 	VXORPS Y6, Y6, Y6
 	VXORPS Y7, Y7, Y7
-	MOVQ   CX, DI
 	MOVQ   DX, R8
 	MOVQ   BX, R9
+	MOVQ   SI, R10
 
-taps:
-	VBROADCASTSS (R8), Y8
-	VBROADCASTSS 32(R8), Y9
-	VMOVUPS      (DI), Y10
+three:
+	CMPQ         R10, $0x18
+	JL           two
+	VBROADCASTSS (R9), Y8
+	VBROADCASTSS 32(R9), Y9
+	VBROADCASTSS 64(R9), Y10
+	VMOVUPS      (R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      32(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      64(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      96(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      128(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      160(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      192(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      224(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      256(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      288(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 4(R9), Y8
+	VBROADCASTSS 36(R9), Y9
+	VBROADCASTSS 68(R9), Y10
+	VMOVUPS      4(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      36(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      68(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      100(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      132(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      164(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      196(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      228(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      260(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      292(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 8(R9), Y8
+	VBROADCASTSS 40(R9), Y9
+	VBROADCASTSS 72(R9), Y10
+	VMOVUPS      8(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      40(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      72(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      104(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      136(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      168(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      200(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      232(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      264(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      296(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 12(R9), Y8
+	VBROADCASTSS 44(R9), Y9
+	VBROADCASTSS 76(R9), Y10
+	VMOVUPS      12(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      44(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      76(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      108(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      140(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      172(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      204(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      236(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      268(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      300(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 16(R9), Y8
+	VBROADCASTSS 48(R9), Y9
+	VBROADCASTSS 80(R9), Y10
+	VMOVUPS      16(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      48(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      80(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      112(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      144(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      176(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      208(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      240(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      272(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      304(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 20(R9), Y8
+	VBROADCASTSS 52(R9), Y9
+	VBROADCASTSS 84(R9), Y10
+	VMOVUPS      20(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      52(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      84(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      116(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      148(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      180(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      212(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      244(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      276(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      308(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 24(R9), Y8
+	VBROADCASTSS 56(R9), Y9
+	VBROADCASTSS 88(R9), Y10
+	VMOVUPS      24(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      56(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      88(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      120(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      152(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      184(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      216(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      248(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      280(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      312(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 28(R9), Y8
+	VBROADCASTSS 60(R9), Y9
+	VBROADCASTSS 92(R9), Y10
+	VMOVUPS      28(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      60(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      92(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      124(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      156(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      188(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      220(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      252(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      284(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      316(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	ADDQ         $+96, R8
+	ADDQ         $+96, R9
+	SUBQ         $0x18, R10
+	JMP          three
+
+two:
+	CMPQ         R10, $0x08
+	JL           done
+	JE           one
+	VBROADCASTSS (R9), Y8
+	VBROADCASTSS 32(R9), Y9
+	VMOVUPS      (R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      32(DI), Y10
+	VMOVUPS      32(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      64(DI), Y10
+	VMOVUPS      64(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      96(DI), Y10
+	VMOVUPS      96(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      128(DI), Y10
+	VMOVUPS      128(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      160(DI), Y10
+	VMOVUPS      160(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      192(DI), Y10
+	VMOVUPS      192(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      224(DI), Y10
+	VMOVUPS      224(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      256(DI), Y8
+	VMOVUPS      256(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 4(R8), Y8
-	VBROADCASTSS 36(R8), Y9
-	VMOVUPS      4(DI), Y10
+	VBROADCASTSS 4(R9), Y8
+	VBROADCASTSS 36(R9), Y9
+	VMOVUPS      4(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      36(DI), Y10
+	VMOVUPS      36(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      68(DI), Y10
+	VMOVUPS      68(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      100(DI), Y10
+	VMOVUPS      100(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      132(DI), Y10
+	VMOVUPS      132(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      164(DI), Y10
+	VMOVUPS      164(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      196(DI), Y10
+	VMOVUPS      196(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      228(DI), Y10
+	VMOVUPS      228(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      260(DI), Y8
+	VMOVUPS      260(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 8(R8), Y8
-	VBROADCASTSS 40(R8), Y9
-	VMOVUPS      8(DI), Y10
+	VBROADCASTSS 8(R9), Y8
+	VBROADCASTSS 40(R9), Y9
+	VMOVUPS      8(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      40(DI), Y10
+	VMOVUPS      40(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      72(DI), Y10
+	VMOVUPS      72(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      104(DI), Y10
+	VMOVUPS      104(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      136(DI), Y10
+	VMOVUPS      136(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      168(DI), Y10
+	VMOVUPS      168(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      200(DI), Y10
+	VMOVUPS      200(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      232(DI), Y10
+	VMOVUPS      232(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      264(DI), Y8
+	VMOVUPS      264(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 12(R8), Y8
-	VBROADCASTSS 44(R8), Y9
-	VMOVUPS      12(DI), Y10
+	VBROADCASTSS 12(R9), Y8
+	VBROADCASTSS 44(R9), Y9
+	VMOVUPS      12(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      44(DI), Y10
+	VMOVUPS      44(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      76(DI), Y10
+	VMOVUPS      76(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      108(DI), Y10
+	VMOVUPS      108(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      140(DI), Y10
+	VMOVUPS      140(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      172(DI), Y10
+	VMOVUPS      172(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      204(DI), Y10
+	VMOVUPS      204(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      236(DI), Y10
+	VMOVUPS      236(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      268(DI), Y8
+	VMOVUPS      268(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 16(R8), Y8
-	VBROADCASTSS 48(R8), Y9
-	VMOVUPS      16(DI), Y10
+	VBROADCASTSS 16(R9), Y8
+	VBROADCASTSS 48(R9), Y9
+	VMOVUPS      16(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      48(DI), Y10
+	VMOVUPS      48(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      80(DI), Y10
+	VMOVUPS      80(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      112(DI), Y10
+	VMOVUPS      112(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      144(DI), Y10
+	VMOVUPS      144(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      176(DI), Y10
+	VMOVUPS      176(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      208(DI), Y10
+	VMOVUPS      208(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      240(DI), Y10
+	VMOVUPS      240(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      272(DI), Y8
+	VMOVUPS      272(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 20(R8), Y8
-	VBROADCASTSS 52(R8), Y9
-	VMOVUPS      20(DI), Y10
+	VBROADCASTSS 20(R9), Y8
+	VBROADCASTSS 52(R9), Y9
+	VMOVUPS      20(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      52(DI), Y10
+	VMOVUPS      52(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      84(DI), Y10
+	VMOVUPS      84(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      116(DI), Y10
+	VMOVUPS      116(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      148(DI), Y10
+	VMOVUPS      148(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      180(DI), Y10
+	VMOVUPS      180(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      212(DI), Y10
+	VMOVUPS      212(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      244(DI), Y10
+	VMOVUPS      244(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      276(DI), Y8
+	VMOVUPS      276(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 24(R8), Y8
-	VBROADCASTSS 56(R8), Y9
-	VMOVUPS      24(DI), Y10
+	VBROADCASTSS 24(R9), Y8
+	VBROADCASTSS 56(R9), Y9
+	VMOVUPS      24(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      56(DI), Y10
+	VMOVUPS      56(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      88(DI), Y10
+	VMOVUPS      88(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      120(DI), Y10
+	VMOVUPS      120(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      152(DI), Y10
+	VMOVUPS      152(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      184(DI), Y10
+	VMOVUPS      184(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      216(DI), Y10
+	VMOVUPS      216(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      248(DI), Y10
+	VMOVUPS      248(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      280(DI), Y8
+	VMOVUPS      280(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 28(R8), Y8
-	VBROADCASTSS 60(R8), Y9
-	VMOVUPS      28(DI), Y10
+	VBROADCASTSS 28(R9), Y8
+	VBROADCASTSS 60(R9), Y9
+	VMOVUPS      28(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      60(DI), Y10
+	VMOVUPS      60(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      92(DI), Y10
+	VMOVUPS      92(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      124(DI), Y10
+	VMOVUPS      124(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      156(DI), Y10
+	VMOVUPS      156(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      188(DI), Y10
+	VMOVUPS      188(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      220(DI), Y10
+	VMOVUPS      220(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      252(DI), Y10
+	VMOVUPS      252(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      284(DI), Y8
+	VMOVUPS      284(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	ADDQ         $+64, DI
 	ADDQ         $+64, R8
-	SUBQ         $+16, R9
-	JG           taps
-	VMOVUPS      Y0, (AX)
-	VMOVUPS      Y1, 32(AX)
-	VMOVUPS      Y2, 64(AX)
-	VMOVUPS      Y3, 96(AX)
-	VMOVUPS      Y4, 128(AX)
-	VMOVUPS      Y5, 160(AX)
-	VMOVUPS      Y6, 192(AX)
-	VMOVUPS      Y7, 224(AX)
-	ADDQ         $+256, AX
-	ADDQ         $+256, CX
-	SUBQ         $+64, SI
-	JG           outputs
+	ADDQ         $+64, R9
+	JMP          done
+
+one:
+	VBROADCASTSS (R9), Y8
+	VMOVUPS      (R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      32(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      64(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      96(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      128(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      160(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      192(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      224(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 4(R9), Y8
+	VMOVUPS      4(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      36(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      68(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      100(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      132(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      164(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      196(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      228(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 8(R9), Y8
+	VMOVUPS      8(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      40(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      72(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      104(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      136(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      168(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      200(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      232(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 12(R9), Y8
+	VMOVUPS      12(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      44(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      76(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      108(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      140(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      172(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      204(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      236(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 16(R9), Y8
+	VMOVUPS      16(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      48(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      80(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      112(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      144(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      176(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      208(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      240(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 20(R9), Y8
+	VMOVUPS      20(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      52(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      84(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      116(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      148(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      180(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      212(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      244(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 24(R9), Y8
+	VMOVUPS      24(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      56(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      88(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      120(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      152(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      184(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      216(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      248(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 28(R9), Y8
+	VMOVUPS      28(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      60(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      92(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      124(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      156(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      188(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      220(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      252(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	ADDQ         $+32, R8
+	ADDQ         $+32, R9
+
+done:
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	VMOVUPS Y4, 128(AX)
+	VMOVUPS Y5, 160(AX)
+	VMOVUPS Y6, 192(AX)
+	VMOVUPS Y7, 224(AX)
+	ADDQ    $+256, AX
+	ADDQ    $+256, CX
+	ADDQ    $+256, DX
+	SUBQ    $+64, DI
+	JG      outputs
 	VZEROUPPER
 	RET
 
-// func convolveAddAVX2(dst *float32, src *float32, taps *float32, n int, length int)
+// func convolveAddAVX2(dst *float32, base *float32, src *float32, taps *float32, n int, length int)
 // Requires: AVX, FMA3
-TEXT ·convolveAddAVX2(SB), NOSPLIT, $0-40
+TEXT ·convolveAddAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
-	MOVQ src+8(FP), CX
-	MOVQ taps+16(FP), DX
-	MOVQ length+32(FP), BX
-	MOVQ n+24(FP), SI
+	MOVQ base+8(FP), CX
+	MOVQ src+16(FP), DX
+	MOVQ taps+24(FP), BX
+	MOVQ length+40(FP), SI
+	MOVQ n+32(FP), DI
 
 outputs:
-	VMOVUPS (AX), Y0
-	VMOVUPS 32(AX), Y1
-	VMOVUPS 64(AX), Y2
-	VMOVUPS 96(AX), Y3
-	VMOVUPS 128(AX), Y4
-	VMOVUPS 160(AX), Y5
-	VMOVUPS 192(AX), Y6
-	VMOVUPS 224(AX), Y7
-	MOVQ    CX, DI
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS 64(CX), Y2
+	VMOVUPS 96(CX), Y3
+	VMOVUPS 128(CX), Y4
+	VMOVUPS 160(CX), Y5
+	VMOVUPS 192(CX), Y6
+	VMOVUPS 224(CX), Y7
 	MOVQ    DX, R8
 	MOVQ    BX, R9
+	MOVQ    SI, R10
 
-taps:
-	VBROADCASTSS (R8), Y8
-	VBROADCASTSS 32(R8), Y9
-	VMOVUPS      (DI), Y10
+three:
+	CMPQ         R10, $0x18
+	JL           two
+	VBROADCASTSS (R9), Y8
+	VBROADCASTSS 32(R9), Y9
+	VBROADCASTSS 64(R9), Y10
+	VMOVUPS      (R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      32(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      64(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      96(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      128(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      160(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      192(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      224(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      256(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      288(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 4(R9), Y8
+	VBROADCASTSS 36(R9), Y9
+	VBROADCASTSS 68(R9), Y10
+	VMOVUPS      4(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      36(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      68(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      100(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      132(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      164(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      196(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      228(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      260(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      292(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 8(R9), Y8
+	VBROADCASTSS 40(R9), Y9
+	VBROADCASTSS 72(R9), Y10
+	VMOVUPS      8(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      40(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      72(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      104(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      136(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      168(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      200(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      232(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      264(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      296(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 12(R9), Y8
+	VBROADCASTSS 44(R9), Y9
+	VBROADCASTSS 76(R9), Y10
+	VMOVUPS      12(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      44(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      76(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      108(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      140(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      172(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      204(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      236(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      268(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      300(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 16(R9), Y8
+	VBROADCASTSS 48(R9), Y9
+	VBROADCASTSS 80(R9), Y10
+	VMOVUPS      16(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      48(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      80(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      112(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      144(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      176(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      208(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      240(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      272(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      304(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 20(R9), Y8
+	VBROADCASTSS 52(R9), Y9
+	VBROADCASTSS 84(R9), Y10
+	VMOVUPS      20(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      52(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      84(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      116(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      148(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      180(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      212(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      244(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      276(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      308(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 24(R9), Y8
+	VBROADCASTSS 56(R9), Y9
+	VBROADCASTSS 88(R9), Y10
+	VMOVUPS      24(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      56(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      88(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      120(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      152(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      184(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      216(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      248(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      280(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      312(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	VBROADCASTSS 28(R9), Y8
+	VBROADCASTSS 60(R9), Y9
+	VBROADCASTSS 92(R9), Y10
+	VMOVUPS      28(R8), Y11
+	VFMADD231PS  Y8, Y11, Y0
+	VMOVUPS      60(R8), Y11
+	VFMADD231PS  Y8, Y11, Y1
+	VFMADD231PS  Y9, Y11, Y0
+	VMOVUPS      92(R8), Y11
+	VFMADD231PS  Y8, Y11, Y2
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y0
+	VMOVUPS      124(R8), Y11
+	VFMADD231PS  Y8, Y11, Y3
+	VFMADD231PS  Y9, Y11, Y2
+	VFMADD231PS  Y10, Y11, Y1
+	VMOVUPS      156(R8), Y11
+	VFMADD231PS  Y8, Y11, Y4
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y2
+	VMOVUPS      188(R8), Y11
+	VFMADD231PS  Y8, Y11, Y5
+	VFMADD231PS  Y9, Y11, Y4
+	VFMADD231PS  Y10, Y11, Y3
+	VMOVUPS      220(R8), Y11
+	VFMADD231PS  Y8, Y11, Y6
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      252(R8), Y11
+	VFMADD231PS  Y8, Y11, Y7
+	VFMADD231PS  Y9, Y11, Y6
+	VFMADD231PS  Y10, Y11, Y5
+	VMOVUPS      284(R8), Y8
+	VFMADD231PS  Y9, Y8, Y7
+	VFMADD231PS  Y10, Y8, Y6
+	VMOVUPS      316(R8), Y8
+	VFMADD231PS  Y10, Y8, Y7
+	ADDQ         $+96, R8
+	ADDQ         $+96, R9
+	SUBQ         $0x18, R10
+	JMP          three
+
+two:
+	CMPQ         R10, $0x08
+	JL           done
+	JE           one
+	VBROADCASTSS (R9), Y8
+	VBROADCASTSS 32(R9), Y9
+	VMOVUPS      (R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      32(DI), Y10
+	VMOVUPS      32(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      64(DI), Y10
+	VMOVUPS      64(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      96(DI), Y10
+	VMOVUPS      96(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      128(DI), Y10
+	VMOVUPS      128(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      160(DI), Y10
+	VMOVUPS      160(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      192(DI), Y10
+	VMOVUPS      192(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      224(DI), Y10
+	VMOVUPS      224(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      256(DI), Y8
+	VMOVUPS      256(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 4(R8), Y8
-	VBROADCASTSS 36(R8), Y9
-	VMOVUPS      4(DI), Y10
+	VBROADCASTSS 4(R9), Y8
+	VBROADCASTSS 36(R9), Y9
+	VMOVUPS      4(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      36(DI), Y10
+	VMOVUPS      36(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      68(DI), Y10
+	VMOVUPS      68(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      100(DI), Y10
+	VMOVUPS      100(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      132(DI), Y10
+	VMOVUPS      132(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      164(DI), Y10
+	VMOVUPS      164(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      196(DI), Y10
+	VMOVUPS      196(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      228(DI), Y10
+	VMOVUPS      228(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      260(DI), Y8
+	VMOVUPS      260(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 8(R8), Y8
-	VBROADCASTSS 40(R8), Y9
-	VMOVUPS      8(DI), Y10
+	VBROADCASTSS 8(R9), Y8
+	VBROADCASTSS 40(R9), Y9
+	VMOVUPS      8(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      40(DI), Y10
+	VMOVUPS      40(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      72(DI), Y10
+	VMOVUPS      72(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      104(DI), Y10
+	VMOVUPS      104(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      136(DI), Y10
+	VMOVUPS      136(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      168(DI), Y10
+	VMOVUPS      168(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      200(DI), Y10
+	VMOVUPS      200(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      232(DI), Y10
+	VMOVUPS      232(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      264(DI), Y8
+	VMOVUPS      264(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 12(R8), Y8
-	VBROADCASTSS 44(R8), Y9
-	VMOVUPS      12(DI), Y10
+	VBROADCASTSS 12(R9), Y8
+	VBROADCASTSS 44(R9), Y9
+	VMOVUPS      12(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      44(DI), Y10
+	VMOVUPS      44(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      76(DI), Y10
+	VMOVUPS      76(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      108(DI), Y10
+	VMOVUPS      108(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      140(DI), Y10
+	VMOVUPS      140(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      172(DI), Y10
+	VMOVUPS      172(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      204(DI), Y10
+	VMOVUPS      204(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      236(DI), Y10
+	VMOVUPS      236(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      268(DI), Y8
+	VMOVUPS      268(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 16(R8), Y8
-	VBROADCASTSS 48(R8), Y9
-	VMOVUPS      16(DI), Y10
+	VBROADCASTSS 16(R9), Y8
+	VBROADCASTSS 48(R9), Y9
+	VMOVUPS      16(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      48(DI), Y10
+	VMOVUPS      48(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      80(DI), Y10
+	VMOVUPS      80(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      112(DI), Y10
+	VMOVUPS      112(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      144(DI), Y10
+	VMOVUPS      144(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      176(DI), Y10
+	VMOVUPS      176(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      208(DI), Y10
+	VMOVUPS      208(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      240(DI), Y10
+	VMOVUPS      240(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      272(DI), Y8
+	VMOVUPS      272(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 20(R8), Y8
-	VBROADCASTSS 52(R8), Y9
-	VMOVUPS      20(DI), Y10
+	VBROADCASTSS 20(R9), Y8
+	VBROADCASTSS 52(R9), Y9
+	VMOVUPS      20(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      52(DI), Y10
+	VMOVUPS      52(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      84(DI), Y10
+	VMOVUPS      84(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      116(DI), Y10
+	VMOVUPS      116(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      148(DI), Y10
+	VMOVUPS      148(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      180(DI), Y10
+	VMOVUPS      180(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      212(DI), Y10
+	VMOVUPS      212(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      244(DI), Y10
+	VMOVUPS      244(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      276(DI), Y8
+	VMOVUPS      276(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 24(R8), Y8
-	VBROADCASTSS 56(R8), Y9
-	VMOVUPS      24(DI), Y10
+	VBROADCASTSS 24(R9), Y8
+	VBROADCASTSS 56(R9), Y9
+	VMOVUPS      24(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      56(DI), Y10
+	VMOVUPS      56(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      88(DI), Y10
+	VMOVUPS      88(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      120(DI), Y10
+	VMOVUPS      120(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      152(DI), Y10
+	VMOVUPS      152(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      184(DI), Y10
+	VMOVUPS      184(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      216(DI), Y10
+	VMOVUPS      216(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      248(DI), Y10
+	VMOVUPS      248(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      280(DI), Y8
+	VMOVUPS      280(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 28(R8), Y8
-	VBROADCASTSS 60(R8), Y9
-	VMOVUPS      28(DI), Y10
+	VBROADCASTSS 28(R9), Y8
+	VBROADCASTSS 60(R9), Y9
+	VMOVUPS      28(R8), Y10
 	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      60(DI), Y10
+	VMOVUPS      60(R8), Y10
 	VFMADD231PS  Y8, Y10, Y1
 	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      92(DI), Y10
+	VMOVUPS      92(R8), Y10
 	VFMADD231PS  Y8, Y10, Y2
 	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      124(DI), Y10
+	VMOVUPS      124(R8), Y10
 	VFMADD231PS  Y8, Y10, Y3
 	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      156(DI), Y10
+	VMOVUPS      156(R8), Y10
 	VFMADD231PS  Y8, Y10, Y4
 	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      188(DI), Y10
+	VMOVUPS      188(R8), Y10
 	VFMADD231PS  Y8, Y10, Y5
 	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      220(DI), Y10
+	VMOVUPS      220(R8), Y10
 	VFMADD231PS  Y8, Y10, Y6
 	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      252(DI), Y10
+	VMOVUPS      252(R8), Y10
 	VFMADD231PS  Y8, Y10, Y7
 	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      284(DI), Y8
+	VMOVUPS      284(R8), Y8
 	VFMADD231PS  Y9, Y8, Y7
-	ADDQ         $+64, DI
 	ADDQ         $+64, R8
-	SUBQ         $+16, R9
-	JG           taps
-	VMOVUPS      Y0, (AX)
-	VMOVUPS      Y1, 32(AX)
-	VMOVUPS      Y2, 64(AX)
-	VMOVUPS      Y3, 96(AX)
-	VMOVUPS      Y4, 128(AX)
-	VMOVUPS      Y5, 160(AX)
-	VMOVUPS      Y6, 192(AX)
-	VMOVUPS      Y7, 224(AX)
-	ADDQ         $+256, AX
-	ADDQ         $+256, CX
-	SUBQ         $+64, SI
-	JG           outputs
+	ADDQ         $+64, R9
+	JMP          done
+
+one:
+	VBROADCASTSS (R9), Y8
+	VMOVUPS      (R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      32(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      64(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      96(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      128(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      160(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      192(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      224(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 4(R9), Y8
+	VMOVUPS      4(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      36(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      68(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      100(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      132(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      164(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      196(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      228(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 8(R9), Y8
+	VMOVUPS      8(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      40(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      72(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      104(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      136(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      168(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      200(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      232(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 12(R9), Y8
+	VMOVUPS      12(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      44(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      76(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      108(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      140(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      172(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      204(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      236(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 16(R9), Y8
+	VMOVUPS      16(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      48(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      80(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      112(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      144(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      176(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      208(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      240(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 20(R9), Y8
+	VMOVUPS      20(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      52(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      84(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      116(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      148(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      180(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      212(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      244(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 24(R9), Y8
+	VMOVUPS      24(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      56(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      88(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      120(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      152(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      184(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      216(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      248(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	VBROADCASTSS 28(R9), Y8
+	VMOVUPS      28(R8), Y9
+	VFMADD231PS  Y8, Y9, Y0
+	VMOVUPS      60(R8), Y9
+	VFMADD231PS  Y8, Y9, Y1
+	VMOVUPS      92(R8), Y9
+	VFMADD231PS  Y8, Y9, Y2
+	VMOVUPS      124(R8), Y9
+	VFMADD231PS  Y8, Y9, Y3
+	VMOVUPS      156(R8), Y9
+	VFMADD231PS  Y8, Y9, Y4
+	VMOVUPS      188(R8), Y9
+	VFMADD231PS  Y8, Y9, Y5
+	VMOVUPS      220(R8), Y9
+	VFMADD231PS  Y8, Y9, Y6
+	VMOVUPS      252(R8), Y9
+	VFMADD231PS  Y8, Y9, Y7
+	ADDQ         $+32, R8
+	ADDQ         $+32, R9
+
+done:
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	VMOVUPS Y4, 128(AX)
+	VMOVUPS Y5, 160(AX)
+	VMOVUPS Y6, 192(AX)
+	VMOVUPS Y7, 224(AX)
+	ADDQ    $+256, AX
+	ADDQ    $+256, CX
+	ADDQ    $+256, DX
+	SUBQ    $+64, DI
+	JG      outputs
 	VZEROUPPER
 	RET
 
@@ -1667,214 +3409,567 @@ TEXT ·sectionAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSS 4(BX), Y1
 	VBROADCASTSS 8(BX), Y2
 	VBROADCASTSS 12(BX), Y3
-	VMOVUPS      all26901d7dAVX2<>+0(SB), Y4
-	VMOVUPS      (CX), Y5
-	VMOVUPS      32(CX), Y6
-	VMOVUPS      64(CX), Y7
-	VMOVUPS      96(CX), Y8
-	VMOVUPS      128(CX), Y9
-	VMOVUPS      160(CX), Y10
+	VMOVUPS      (CX), Y4
+	VMOVUPS      128(CX), Y5
+	VMOVUPS      32(CX), Y7
+	VMOVUPS      160(CX), Y8
+	VMOVUPS      64(CX), Y10
 	VMOVUPS      192(CX), Y11
-	VMOVUPS      224(CX), Y12
+	VMOVUPS      96(CX), Y13
+	VMOVUPS      224(CX), Y14
 	MOVQ         frames+24(FP), BX
 
 frames:
-	VADDPS       (AX), Y4, Y13
-	VMULPS       Y1, Y9, Y14
-	VFMADD231PS  Y0, Y5, Y14
-	VFNMADD213PS Y13, Y3, Y9
-	VFNMADD231PS Y2, Y5, Y9
-	VADDPS       Y9, Y14, Y13
-	VMOVUPS      Y13, (AX)
-	VADDPS       32(AX), Y4, Y13
-	VMULPS       Y1, Y10, Y14
-	VFMADD231PS  Y0, Y6, Y14
-	VFNMADD213PS Y13, Y3, Y10
-	VFNMADD231PS Y2, Y6, Y10
-	VADDPS       Y10, Y14, Y13
-	VMOVUPS      Y13, 32(AX)
-	VADDPS       64(AX), Y4, Y13
-	VMULPS       Y1, Y11, Y14
-	VFMADD231PS  Y0, Y7, Y14
-	VFNMADD213PS Y13, Y3, Y11
-	VFNMADD231PS Y2, Y7, Y11
-	VADDPS       Y11, Y14, Y13
-	VMOVUPS      Y13, 64(AX)
-	VADDPS       96(AX), Y4, Y13
-	VMULPS       Y1, Y12, Y14
-	VFMADD231PS  Y0, Y8, Y14
-	VFNMADD213PS Y13, Y3, Y12
-	VFNMADD231PS Y2, Y8, Y12
-	VADDPS       Y12, Y14, Y13
+	VMOVUPS      (AX), Y6
+	VADDPS       all26901d7dAVX2<>+0(SB), Y6, Y6
+	VFNMADD231PS Y3, Y5, Y6
+	VFNMADD231PS Y2, Y4, Y6
+	VMULPS       Y1, Y5, Y5
+	VFMADD231PS  Y0, Y4, Y5
+	VADDPS       Y6, Y5, Y5
+	VMOVUPS      Y5, (AX)
+	VMOVUPS      32(AX), Y9
+	VADDPS       all26901d7dAVX2<>+0(SB), Y9, Y9
+	VFNMADD231PS Y3, Y8, Y9
+	VFNMADD231PS Y2, Y7, Y9
+	VMULPS       Y1, Y8, Y8
+	VFMADD231PS  Y0, Y7, Y8
+	VADDPS       Y9, Y8, Y8
+	VMOVUPS      Y8, 32(AX)
+	VMOVUPS      64(AX), Y12
+	VADDPS       all26901d7dAVX2<>+0(SB), Y12, Y12
+	VFNMADD231PS Y3, Y11, Y12
+	VFNMADD231PS Y2, Y10, Y12
+	VMULPS       Y1, Y11, Y11
+	VFMADD231PS  Y0, Y10, Y11
+	VADDPS       Y12, Y11, Y11
+	VMOVUPS      Y11, 64(AX)
+	VMOVUPS      96(AX), Y15
+	VADDPS       all26901d7dAVX2<>+0(SB), Y15, Y15
+	VFNMADD231PS Y3, Y14, Y15
+	VFNMADD231PS Y2, Y13, Y15
+	VMULPS       Y1, Y14, Y14
+	VFMADD231PS  Y0, Y13, Y14
+	VADDPS       Y15, Y14, Y14
+	VMOVUPS      Y14, 96(AX)
+	ADDQ         DX, AX
+	DECQ         BX
+	JZ           framesExit0
+	VMOVUPS      (AX), Y5
+	VADDPS       all26901d7dAVX2<>+0(SB), Y5, Y5
+	VFNMADD231PS Y3, Y4, Y5
+	VFNMADD231PS Y2, Y6, Y5
+	VMULPS       Y1, Y4, Y4
+	VFMADD231PS  Y0, Y6, Y4
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      32(AX), Y8
+	VADDPS       all26901d7dAVX2<>+0(SB), Y8, Y8
+	VFNMADD231PS Y3, Y7, Y8
+	VFNMADD231PS Y2, Y9, Y8
+	VMULPS       Y1, Y7, Y7
+	VFMADD231PS  Y0, Y9, Y7
+	VADDPS       Y8, Y7, Y7
+	VMOVUPS      Y7, 32(AX)
+	VMOVUPS      64(AX), Y11
+	VADDPS       all26901d7dAVX2<>+0(SB), Y11, Y11
+	VFNMADD231PS Y3, Y10, Y11
+	VFNMADD231PS Y2, Y12, Y11
+	VMULPS       Y1, Y10, Y10
+	VFMADD231PS  Y0, Y12, Y10
+	VADDPS       Y11, Y10, Y10
+	VMOVUPS      Y10, 64(AX)
+	VMOVUPS      96(AX), Y14
+	VADDPS       all26901d7dAVX2<>+0(SB), Y14, Y14
+	VFNMADD231PS Y3, Y13, Y14
+	VFNMADD231PS Y2, Y15, Y14
+	VMULPS       Y1, Y13, Y13
+	VFMADD231PS  Y0, Y15, Y13
+	VADDPS       Y14, Y13, Y13
 	VMOVUPS      Y13, 96(AX)
 	ADDQ         DX, AX
-	CMPQ         BX, $0x01
-	JE           odd
-	VADDPS       (AX), Y4, Y13
-	VMULPS       Y1, Y5, Y14
-	VFMADD231PS  Y0, Y9, Y14
-	VFNMADD213PS Y13, Y3, Y5
-	VFNMADD231PS Y2, Y9, Y5
-	VADDPS       Y5, Y14, Y13
-	VMOVUPS      Y13, (AX)
-	VADDPS       32(AX), Y4, Y13
-	VMULPS       Y1, Y6, Y14
-	VFMADD231PS  Y0, Y10, Y14
-	VFNMADD213PS Y13, Y3, Y6
-	VFNMADD231PS Y2, Y10, Y6
-	VADDPS       Y6, Y14, Y13
-	VMOVUPS      Y13, 32(AX)
-	VADDPS       64(AX), Y4, Y13
-	VMULPS       Y1, Y7, Y14
-	VFMADD231PS  Y0, Y11, Y14
-	VFNMADD213PS Y13, Y3, Y7
-	VFNMADD231PS Y2, Y11, Y7
-	VADDPS       Y7, Y14, Y13
-	VMOVUPS      Y13, 64(AX)
-	VADDPS       96(AX), Y4, Y13
-	VMULPS       Y1, Y8, Y14
-	VFMADD231PS  Y0, Y12, Y14
-	VFNMADD213PS Y13, Y3, Y8
-	VFNMADD231PS Y2, Y12, Y8
-	VADDPS       Y8, Y14, Y13
-	VMOVUPS      Y13, 96(AX)
+	DECQ         BX
+	JZ           framesExit1
+	VMOVUPS      (AX), Y4
+	VADDPS       all26901d7dAVX2<>+0(SB), Y4, Y4
+	VFNMADD231PS Y3, Y6, Y4
+	VFNMADD231PS Y2, Y5, Y4
+	VMULPS       Y1, Y6, Y6
+	VFMADD231PS  Y0, Y5, Y6
+	VADDPS       Y4, Y6, Y6
+	VMOVUPS      Y6, (AX)
+	VMOVUPS      32(AX), Y7
+	VADDPS       all26901d7dAVX2<>+0(SB), Y7, Y7
+	VFNMADD231PS Y3, Y9, Y7
+	VFNMADD231PS Y2, Y8, Y7
+	VMULPS       Y1, Y9, Y9
+	VFMADD231PS  Y0, Y8, Y9
+	VADDPS       Y7, Y9, Y9
+	VMOVUPS      Y9, 32(AX)
+	VMOVUPS      64(AX), Y10
+	VADDPS       all26901d7dAVX2<>+0(SB), Y10, Y10
+	VFNMADD231PS Y3, Y12, Y10
+	VFNMADD231PS Y2, Y11, Y10
+	VMULPS       Y1, Y12, Y12
+	VFMADD231PS  Y0, Y11, Y12
+	VADDPS       Y10, Y12, Y12
+	VMOVUPS      Y12, 64(AX)
+	VMOVUPS      96(AX), Y13
+	VADDPS       all26901d7dAVX2<>+0(SB), Y13, Y13
+	VFNMADD231PS Y3, Y15, Y13
+	VFNMADD231PS Y2, Y14, Y13
+	VMULPS       Y1, Y15, Y15
+	VFMADD231PS  Y0, Y14, Y15
+	VADDPS       Y13, Y15, Y15
+	VMOVUPS      Y15, 96(AX)
 	ADDQ         DX, AX
-	SUBQ         $+2, BX
-	JG           frames
-	VMOVUPS      Y5, (CX)
-	VMOVUPS      Y6, 32(CX)
-	VMOVUPS      Y7, 64(CX)
-	VMOVUPS      Y8, 96(CX)
-	VMOVUPS      Y9, 128(CX)
-	VMOVUPS      Y10, 160(CX)
+	DECQ         BX
+	JNZ          frames
+	VMOVUPS      Y4, (CX)
+	VMOVUPS      Y5, 128(CX)
+	VMOVUPS      Y7, 32(CX)
+	VMOVUPS      Y8, 160(CX)
+	VMOVUPS      Y10, 64(CX)
 	VMOVUPS      Y11, 192(CX)
-	VMOVUPS      Y12, 224(CX)
-	VZEROUPPER
-	RET
+	VMOVUPS      Y13, 96(CX)
+	VMOVUPS      Y14, 224(CX)
+	JMP          framesDone
 
-odd:
-	VMOVUPS Y9, (CX)
-	VMOVUPS Y10, 32(CX)
+framesExit1:
+	VMOVUPS Y5, (CX)
+	VMOVUPS Y6, 128(CX)
+	VMOVUPS Y8, 32(CX)
+	VMOVUPS Y9, 160(CX)
 	VMOVUPS Y11, 64(CX)
-	VMOVUPS Y12, 96(CX)
-	VMOVUPS Y5, 128(CX)
-	VMOVUPS Y6, 160(CX)
-	VMOVUPS Y7, 192(CX)
-	VMOVUPS Y8, 224(CX)
+	VMOVUPS Y12, 192(CX)
+	VMOVUPS Y14, 96(CX)
+	VMOVUPS Y15, 224(CX)
+	JMP     framesDone
+
+framesExit0:
+	VMOVUPS Y6, (CX)
+	VMOVUPS Y4, 128(CX)
+	VMOVUPS Y9, 32(CX)
+	VMOVUPS Y7, 160(CX)
+	VMOVUPS Y12, 64(CX)
+	VMOVUPS Y10, 192(CX)
+	VMOVUPS Y15, 96(CX)
+	VMOVUPS Y13, 224(CX)
+
+framesDone:
 	VZEROUPPER
 	RET
 
-// func notchSectionAVX2(rows *float32, state *float32, coefficients *float32, frames int, stride int)
+// func notchPairAVX2(rows *float32, state *float32, coefficients *float32, frames int, stride int)
 // Requires: AVX, FMA3
-TEXT ·notchSectionAVX2(SB), NOSPLIT, $0-40
+TEXT ·notchPairAVX2(SB), NOSPLIT, $0-40
 	MOVQ         rows+0(FP), AX
 	MOVQ         state+8(FP), CX
 	MOVQ         stride+32(FP), DX
 	SHLQ         $0x02, DX
 	MOVQ         coefficients+16(FP), BX
 	VBROADCASTSS (BX), Y0
-	VBROADCASTSS 4(BX), Y1
 	VBROADCASTSS 8(BX), Y1
 	VBROADCASTSS 12(BX), Y2
-	VMOVUPS      all26901d7dAVX2<>+0(SB), Y3
-	VMOVUPS      (CX), Y4
+	VMOVUPS      (CX), Y3
+	VMOVUPS      128(CX), Y4
 	VMOVUPS      32(CX), Y5
-	VMOVUPS      64(CX), Y6
-	VMOVUPS      96(CX), Y7
-	VMOVUPS      128(CX), Y8
-	VMOVUPS      160(CX), Y9
-	VMOVUPS      192(CX), Y10
-	VMOVUPS      224(CX), Y11
+	VMOVUPS      160(CX), Y6
+	VBROADCASTSS 16(BX), Y7
+	VBROADCASTSS 24(BX), Y8
+	VBROADCASTSS 28(BX), Y9
+	VMOVUPS      256(CX), Y10
+	VMOVUPS      384(CX), Y11
+	VMOVUPS      288(CX), Y13
+	VMOVUPS      416(CX), Y14
 	MOVQ         frames+24(FP), BX
 
-frames:
-	VADDPS       (AX), Y3, Y12
-	VMOVAPS      Y8, Y13
-	VFMADD231PS  Y0, Y4, Y13
-	VFNMADD213PS Y12, Y2, Y8
-	VFNMADD231PS Y1, Y4, Y8
-	VADDPS       Y8, Y13, Y12
+real:
+	VMOVUPS      (AX), Y12
+	VADDPS       all26901d7dAVX2<>+0(SB), Y12, Y12
+	VFNMADD231PS Y2, Y4, Y12
+	VFNMADD231PS Y1, Y3, Y12
+	VFMADD231PS  Y0, Y3, Y4
+	VADDPS       Y12, Y4, Y4
+	VFNMADD231PS Y9, Y11, Y4
+	VFNMADD231PS Y8, Y10, Y4
+	VFMADD231PS  Y7, Y10, Y11
+	VADDPS       Y4, Y11, Y11
+	VMOVUPS      Y11, (AX)
+	VMOVUPS      32(AX), Y15
+	VADDPS       all26901d7dAVX2<>+0(SB), Y15, Y15
+	VFNMADD231PS Y2, Y6, Y15
+	VFNMADD231PS Y1, Y5, Y15
+	VFMADD231PS  Y0, Y5, Y6
+	VADDPS       Y15, Y6, Y6
+	VFNMADD231PS Y9, Y14, Y6
+	VFNMADD231PS Y8, Y13, Y6
+	VFMADD231PS  Y7, Y13, Y14
+	VADDPS       Y6, Y14, Y14
+	VMOVUPS      Y14, 32(AX)
+	ADDQ         DX, AX
+	DECQ         BX
+	JZ           realExit0
+	VMOVUPS      (AX), Y11
+	VADDPS       all26901d7dAVX2<>+0(SB), Y11, Y11
+	VFNMADD231PS Y2, Y3, Y11
+	VFNMADD231PS Y1, Y12, Y11
+	VFMADD231PS  Y0, Y12, Y3
+	VADDPS       Y11, Y3, Y3
+	VFNMADD231PS Y9, Y10, Y3
+	VFNMADD231PS Y8, Y4, Y3
+	VFMADD231PS  Y7, Y4, Y10
+	VADDPS       Y3, Y10, Y10
+	VMOVUPS      Y10, (AX)
+	VMOVUPS      32(AX), Y14
+	VADDPS       all26901d7dAVX2<>+0(SB), Y14, Y14
+	VFNMADD231PS Y2, Y5, Y14
+	VFNMADD231PS Y1, Y15, Y14
+	VFMADD231PS  Y0, Y15, Y5
+	VADDPS       Y14, Y5, Y5
+	VFNMADD231PS Y9, Y13, Y5
+	VFNMADD231PS Y8, Y6, Y5
+	VFMADD231PS  Y7, Y6, Y13
+	VADDPS       Y5, Y13, Y13
+	VMOVUPS      Y13, 32(AX)
+	ADDQ         DX, AX
+	DECQ         BX
+	JZ           realExit1
+	VMOVUPS      (AX), Y10
+	VADDPS       all26901d7dAVX2<>+0(SB), Y10, Y10
+	VFNMADD231PS Y2, Y12, Y10
+	VFNMADD231PS Y1, Y11, Y10
+	VFMADD231PS  Y0, Y11, Y12
+	VADDPS       Y10, Y12, Y12
+	VFNMADD231PS Y9, Y4, Y12
+	VFNMADD231PS Y8, Y3, Y12
+	VFMADD231PS  Y7, Y3, Y4
+	VADDPS       Y12, Y4, Y4
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      32(AX), Y13
+	VADDPS       all26901d7dAVX2<>+0(SB), Y13, Y13
+	VFNMADD231PS Y2, Y15, Y13
+	VFNMADD231PS Y1, Y14, Y13
+	VFMADD231PS  Y0, Y14, Y15
+	VADDPS       Y13, Y15, Y15
+	VFNMADD231PS Y9, Y6, Y15
+	VFNMADD231PS Y8, Y5, Y15
+	VFMADD231PS  Y7, Y5, Y6
+	VADDPS       Y15, Y6, Y6
+	VMOVUPS      Y6, 32(AX)
+	ADDQ         DX, AX
+	DECQ         BX
+	JZ           realExit2
+	VMOVUPS      (AX), Y4
+	VADDPS       all26901d7dAVX2<>+0(SB), Y4, Y4
+	VFNMADD231PS Y2, Y11, Y4
+	VFNMADD231PS Y1, Y10, Y4
+	VFMADD231PS  Y0, Y10, Y11
+	VADDPS       Y4, Y11, Y11
+	VFNMADD231PS Y9, Y3, Y11
+	VFNMADD231PS Y8, Y12, Y11
+	VFMADD231PS  Y7, Y12, Y3
+	VADDPS       Y11, Y3, Y3
+	VMOVUPS      Y3, (AX)
+	VMOVUPS      32(AX), Y6
+	VADDPS       all26901d7dAVX2<>+0(SB), Y6, Y6
+	VFNMADD231PS Y2, Y14, Y6
+	VFNMADD231PS Y1, Y13, Y6
+	VFMADD231PS  Y0, Y13, Y14
+	VADDPS       Y6, Y14, Y14
+	VFNMADD231PS Y9, Y5, Y14
+	VFNMADD231PS Y8, Y15, Y14
+	VFMADD231PS  Y7, Y15, Y5
+	VADDPS       Y14, Y5, Y5
+	VMOVUPS      Y5, 32(AX)
+	ADDQ         DX, AX
+	DECQ         BX
+	JZ           realExit3
+	VMOVUPS      (AX), Y3
+	VADDPS       all26901d7dAVX2<>+0(SB), Y3, Y3
+	VFNMADD231PS Y2, Y10, Y3
+	VFNMADD231PS Y1, Y4, Y3
+	VFMADD231PS  Y0, Y4, Y10
+	VADDPS       Y3, Y10, Y10
+	VFNMADD231PS Y9, Y12, Y10
+	VFNMADD231PS Y8, Y11, Y10
+	VFMADD231PS  Y7, Y11, Y12
+	VADDPS       Y10, Y12, Y12
 	VMOVUPS      Y12, (AX)
-	VADDPS       32(AX), Y3, Y12
-	VMOVAPS      Y9, Y13
-	VFMADD231PS  Y0, Y5, Y13
-	VFNMADD213PS Y12, Y2, Y9
-	VFNMADD231PS Y1, Y5, Y9
-	VADDPS       Y9, Y13, Y12
-	VMOVUPS      Y12, 32(AX)
-	VADDPS       64(AX), Y3, Y12
-	VMOVAPS      Y10, Y13
+	VMOVUPS      32(AX), Y5
+	VADDPS       all26901d7dAVX2<>+0(SB), Y5, Y5
+	VFNMADD231PS Y2, Y13, Y5
+	VFNMADD231PS Y1, Y6, Y5
 	VFMADD231PS  Y0, Y6, Y13
-	VFNMADD213PS Y12, Y2, Y10
-	VFNMADD231PS Y1, Y6, Y10
-	VADDPS       Y10, Y13, Y12
-	VMOVUPS      Y12, 64(AX)
-	VADDPS       96(AX), Y3, Y12
-	VMOVAPS      Y11, Y13
-	VFMADD231PS  Y0, Y7, Y13
-	VFNMADD213PS Y12, Y2, Y11
-	VFNMADD231PS Y1, Y7, Y11
-	VADDPS       Y11, Y13, Y12
-	VMOVUPS      Y12, 96(AX)
+	VADDPS       Y5, Y13, Y13
+	VFNMADD231PS Y9, Y15, Y13
+	VFNMADD231PS Y8, Y14, Y13
+	VFMADD231PS  Y7, Y14, Y15
+	VADDPS       Y13, Y15, Y15
+	VMOVUPS      Y15, 32(AX)
 	ADDQ         DX, AX
-	CMPQ         BX, $0x01
-	JE           odd
-	VADDPS       (AX), Y3, Y12
-	VMOVAPS      Y4, Y13
-	VFMADD231PS  Y0, Y8, Y13
-	VFNMADD213PS Y12, Y2, Y4
-	VFNMADD231PS Y1, Y8, Y4
-	VADDPS       Y4, Y13, Y12
-	VMOVUPS      Y12, (AX)
-	VADDPS       32(AX), Y3, Y12
-	VMOVAPS      Y5, Y13
-	VFMADD231PS  Y0, Y9, Y13
-	VFNMADD213PS Y12, Y2, Y5
-	VFNMADD231PS Y1, Y9, Y5
-	VADDPS       Y5, Y13, Y12
-	VMOVUPS      Y12, 32(AX)
-	VADDPS       64(AX), Y3, Y12
-	VMOVAPS      Y6, Y13
-	VFMADD231PS  Y0, Y10, Y13
-	VFNMADD213PS Y12, Y2, Y6
-	VFNMADD231PS Y1, Y10, Y6
-	VADDPS       Y6, Y13, Y12
-	VMOVUPS      Y12, 64(AX)
-	VADDPS       96(AX), Y3, Y12
-	VMOVAPS      Y7, Y13
-	VFMADD231PS  Y0, Y11, Y13
-	VFNMADD213PS Y12, Y2, Y7
-	VFNMADD231PS Y1, Y11, Y7
-	VADDPS       Y7, Y13, Y12
-	VMOVUPS      Y12, 96(AX)
-	ADDQ         DX, AX
-	SUBQ         $+2, BX
-	JG           frames
-	VMOVUPS      Y4, (CX)
+	DECQ         BX
+	JNZ          real
+	VMOVUPS      Y3, (CX)
+	VMOVUPS      Y4, 128(CX)
 	VMOVUPS      Y5, 32(CX)
-	VMOVUPS      Y6, 64(CX)
-	VMOVUPS      Y7, 96(CX)
-	VMOVUPS      Y8, 128(CX)
-	VMOVUPS      Y9, 160(CX)
-	VMOVUPS      Y10, 192(CX)
-	VMOVUPS      Y11, 224(CX)
-	VZEROUPPER
-	RET
+	VMOVUPS      Y6, 160(CX)
+	VMOVUPS      Y10, 256(CX)
+	VMOVUPS      Y11, 384(CX)
+	VMOVUPS      Y13, 288(CX)
+	VMOVUPS      Y14, 416(CX)
+	JMP          realDone
 
-odd:
-	VMOVUPS Y8, (CX)
-	VMOVUPS Y9, 32(CX)
-	VMOVUPS Y10, 64(CX)
-	VMOVUPS Y11, 96(CX)
-	VMOVUPS Y4, 128(CX)
+realExit3:
+	VMOVUPS Y4, (CX)
+	VMOVUPS Y10, 128(CX)
+	VMOVUPS Y6, 32(CX)
+	VMOVUPS Y13, 160(CX)
+	VMOVUPS Y11, 256(CX)
+	VMOVUPS Y12, 384(CX)
+	VMOVUPS Y14, 288(CX)
+	VMOVUPS Y15, 416(CX)
+	JMP     realDone
+
+realExit2:
+	VMOVUPS Y10, (CX)
+	VMOVUPS Y11, 128(CX)
+	VMOVUPS Y13, 32(CX)
+	VMOVUPS Y14, 160(CX)
+	VMOVUPS Y12, 256(CX)
+	VMOVUPS Y3, 384(CX)
+	VMOVUPS Y15, 288(CX)
+	VMOVUPS Y5, 416(CX)
+	JMP     realDone
+
+realExit1:
+	VMOVUPS Y11, (CX)
+	VMOVUPS Y12, 128(CX)
+	VMOVUPS Y14, 32(CX)
+	VMOVUPS Y15, 160(CX)
+	VMOVUPS Y3, 256(CX)
+	VMOVUPS Y4, 384(CX)
+	VMOVUPS Y5, 288(CX)
+	VMOVUPS Y6, 416(CX)
+	JMP     realDone
+
+realExit0:
+	VMOVUPS Y12, (CX)
+	VMOVUPS Y3, 128(CX)
+	VMOVUPS Y15, 32(CX)
 	VMOVUPS Y5, 160(CX)
-	VMOVUPS Y6, 192(CX)
-	VMOVUPS Y7, 224(CX)
+	VMOVUPS Y4, 256(CX)
+	VMOVUPS Y10, 384(CX)
+	VMOVUPS Y6, 288(CX)
+	VMOVUPS Y13, 416(CX)
+
+realDone:
+	MOVQ         rows+0(FP), AX
+	MOVQ         state+8(FP), CX
+	MOVQ         stride+32(FP), DX
+	SHLQ         $0x02, DX
+	MOVQ         coefficients+16(FP), BX
+	VBROADCASTSS (BX), Y0
+	VBROADCASTSS 8(BX), Y1
+	VBROADCASTSS 12(BX), Y2
+	VMOVUPS      64(CX), Y3
+	VMOVUPS      192(CX), Y4
+	VMOVUPS      96(CX), Y5
+	VMOVUPS      224(CX), Y6
+	VBROADCASTSS 16(BX), Y7
+	VBROADCASTSS 24(BX), Y8
+	VBROADCASTSS 28(BX), Y9
+	VMOVUPS      320(CX), Y10
+	VMOVUPS      448(CX), Y11
+	VMOVUPS      352(CX), Y13
+	VMOVUPS      480(CX), Y14
+	MOVQ         frames+24(FP), BX
+
+imaginary:
+	VMOVUPS      64(AX), Y12
+	VADDPS       all26901d7dAVX2<>+0(SB), Y12, Y12
+	VFNMADD231PS Y2, Y4, Y12
+	VFNMADD231PS Y1, Y3, Y12
+	VFMADD231PS  Y0, Y3, Y4
+	VADDPS       Y12, Y4, Y4
+	VFNMADD231PS Y9, Y11, Y4
+	VFNMADD231PS Y8, Y10, Y4
+	VFMADD231PS  Y7, Y10, Y11
+	VADDPS       Y4, Y11, Y11
+	VMOVUPS      Y11, 64(AX)
+	VMOVUPS      96(AX), Y15
+	VADDPS       all26901d7dAVX2<>+0(SB), Y15, Y15
+	VFNMADD231PS Y2, Y6, Y15
+	VFNMADD231PS Y1, Y5, Y15
+	VFMADD231PS  Y0, Y5, Y6
+	VADDPS       Y15, Y6, Y6
+	VFNMADD231PS Y9, Y14, Y6
+	VFNMADD231PS Y8, Y13, Y6
+	VFMADD231PS  Y7, Y13, Y14
+	VADDPS       Y6, Y14, Y14
+	VMOVUPS      Y14, 96(AX)
+	ADDQ         DX, AX
+	DECQ         BX
+	JZ           imaginaryExit0
+	VMOVUPS      64(AX), Y11
+	VADDPS       all26901d7dAVX2<>+0(SB), Y11, Y11
+	VFNMADD231PS Y2, Y3, Y11
+	VFNMADD231PS Y1, Y12, Y11
+	VFMADD231PS  Y0, Y12, Y3
+	VADDPS       Y11, Y3, Y3
+	VFNMADD231PS Y9, Y10, Y3
+	VFNMADD231PS Y8, Y4, Y3
+	VFMADD231PS  Y7, Y4, Y10
+	VADDPS       Y3, Y10, Y10
+	VMOVUPS      Y10, 64(AX)
+	VMOVUPS      96(AX), Y14
+	VADDPS       all26901d7dAVX2<>+0(SB), Y14, Y14
+	VFNMADD231PS Y2, Y5, Y14
+	VFNMADD231PS Y1, Y15, Y14
+	VFMADD231PS  Y0, Y15, Y5
+	VADDPS       Y14, Y5, Y5
+	VFNMADD231PS Y9, Y13, Y5
+	VFNMADD231PS Y8, Y6, Y5
+	VFMADD231PS  Y7, Y6, Y13
+	VADDPS       Y5, Y13, Y13
+	VMOVUPS      Y13, 96(AX)
+	ADDQ         DX, AX
+	DECQ         BX
+	JZ           imaginaryExit1
+	VMOVUPS      64(AX), Y10
+	VADDPS       all26901d7dAVX2<>+0(SB), Y10, Y10
+	VFNMADD231PS Y2, Y12, Y10
+	VFNMADD231PS Y1, Y11, Y10
+	VFMADD231PS  Y0, Y11, Y12
+	VADDPS       Y10, Y12, Y12
+	VFNMADD231PS Y9, Y4, Y12
+	VFNMADD231PS Y8, Y3, Y12
+	VFMADD231PS  Y7, Y3, Y4
+	VADDPS       Y12, Y4, Y4
+	VMOVUPS      Y4, 64(AX)
+	VMOVUPS      96(AX), Y13
+	VADDPS       all26901d7dAVX2<>+0(SB), Y13, Y13
+	VFNMADD231PS Y2, Y15, Y13
+	VFNMADD231PS Y1, Y14, Y13
+	VFMADD231PS  Y0, Y14, Y15
+	VADDPS       Y13, Y15, Y15
+	VFNMADD231PS Y9, Y6, Y15
+	VFNMADD231PS Y8, Y5, Y15
+	VFMADD231PS  Y7, Y5, Y6
+	VADDPS       Y15, Y6, Y6
+	VMOVUPS      Y6, 96(AX)
+	ADDQ         DX, AX
+	DECQ         BX
+	JZ           imaginaryExit2
+	VMOVUPS      64(AX), Y4
+	VADDPS       all26901d7dAVX2<>+0(SB), Y4, Y4
+	VFNMADD231PS Y2, Y11, Y4
+	VFNMADD231PS Y1, Y10, Y4
+	VFMADD231PS  Y0, Y10, Y11
+	VADDPS       Y4, Y11, Y11
+	VFNMADD231PS Y9, Y3, Y11
+	VFNMADD231PS Y8, Y12, Y11
+	VFMADD231PS  Y7, Y12, Y3
+	VADDPS       Y11, Y3, Y3
+	VMOVUPS      Y3, 64(AX)
+	VMOVUPS      96(AX), Y6
+	VADDPS       all26901d7dAVX2<>+0(SB), Y6, Y6
+	VFNMADD231PS Y2, Y14, Y6
+	VFNMADD231PS Y1, Y13, Y6
+	VFMADD231PS  Y0, Y13, Y14
+	VADDPS       Y6, Y14, Y14
+	VFNMADD231PS Y9, Y5, Y14
+	VFNMADD231PS Y8, Y15, Y14
+	VFMADD231PS  Y7, Y15, Y5
+	VADDPS       Y14, Y5, Y5
+	VMOVUPS      Y5, 96(AX)
+	ADDQ         DX, AX
+	DECQ         BX
+	JZ           imaginaryExit3
+	VMOVUPS      64(AX), Y3
+	VADDPS       all26901d7dAVX2<>+0(SB), Y3, Y3
+	VFNMADD231PS Y2, Y10, Y3
+	VFNMADD231PS Y1, Y4, Y3
+	VFMADD231PS  Y0, Y4, Y10
+	VADDPS       Y3, Y10, Y10
+	VFNMADD231PS Y9, Y12, Y10
+	VFNMADD231PS Y8, Y11, Y10
+	VFMADD231PS  Y7, Y11, Y12
+	VADDPS       Y10, Y12, Y12
+	VMOVUPS      Y12, 64(AX)
+	VMOVUPS      96(AX), Y5
+	VADDPS       all26901d7dAVX2<>+0(SB), Y5, Y5
+	VFNMADD231PS Y2, Y13, Y5
+	VFNMADD231PS Y1, Y6, Y5
+	VFMADD231PS  Y0, Y6, Y13
+	VADDPS       Y5, Y13, Y13
+	VFNMADD231PS Y9, Y15, Y13
+	VFNMADD231PS Y8, Y14, Y13
+	VFMADD231PS  Y7, Y14, Y15
+	VADDPS       Y13, Y15, Y15
+	VMOVUPS      Y15, 96(AX)
+	ADDQ         DX, AX
+	DECQ         BX
+	JNZ          imaginary
+	VMOVUPS      Y3, 64(CX)
+	VMOVUPS      Y4, 192(CX)
+	VMOVUPS      Y5, 96(CX)
+	VMOVUPS      Y6, 224(CX)
+	VMOVUPS      Y10, 320(CX)
+	VMOVUPS      Y11, 448(CX)
+	VMOVUPS      Y13, 352(CX)
+	VMOVUPS      Y14, 480(CX)
+	JMP          imaginaryDone
+
+imaginaryExit3:
+	VMOVUPS Y4, 64(CX)
+	VMOVUPS Y10, 192(CX)
+	VMOVUPS Y6, 96(CX)
+	VMOVUPS Y13, 224(CX)
+	VMOVUPS Y11, 320(CX)
+	VMOVUPS Y12, 448(CX)
+	VMOVUPS Y14, 352(CX)
+	VMOVUPS Y15, 480(CX)
+	JMP     imaginaryDone
+
+imaginaryExit2:
+	VMOVUPS Y10, 64(CX)
+	VMOVUPS Y11, 192(CX)
+	VMOVUPS Y13, 96(CX)
+	VMOVUPS Y14, 224(CX)
+	VMOVUPS Y12, 320(CX)
+	VMOVUPS Y3, 448(CX)
+	VMOVUPS Y15, 352(CX)
+	VMOVUPS Y5, 480(CX)
+	JMP     imaginaryDone
+
+imaginaryExit1:
+	VMOVUPS Y11, 64(CX)
+	VMOVUPS Y12, 192(CX)
+	VMOVUPS Y14, 96(CX)
+	VMOVUPS Y15, 224(CX)
+	VMOVUPS Y3, 320(CX)
+	VMOVUPS Y4, 448(CX)
+	VMOVUPS Y5, 352(CX)
+	VMOVUPS Y6, 480(CX)
+	JMP     imaginaryDone
+
+imaginaryExit0:
+	VMOVUPS Y12, 64(CX)
+	VMOVUPS Y3, 192(CX)
+	VMOVUPS Y15, 96(CX)
+	VMOVUPS Y5, 224(CX)
+	VMOVUPS Y4, 320(CX)
+	VMOVUPS Y10, 448(CX)
+	VMOVUPS Y6, 352(CX)
+	VMOVUPS Y13, 480(CX)
+
+imaginaryDone:
 	VZEROUPPER
 	RET
 
 // func mixDownAVX2(tile *float32, lanes *float32, phasors *float32, frames int, stride int)
-// Requires: AVX
+// Requires: AVX, MMX+
 TEXT ·mixDownAVX2(SB), NOSPLIT, $0-40
 	MOVQ tile+0(FP), AX
 	MOVQ lanes+8(FP), CX
@@ -1886,6 +3981,7 @@ TEXT ·mixDownAVX2(SB), NOSPLIT, $0-40
 frame:
 	VBROADCASTSS (DX), Y0
 	VBROADCASTSS 4(DX), Y1
+	PREFETCHT0   128(CX)
 	VMOVUPS      (CX), Y2
 	VMULPS       Y0, Y2, Y3
 	VMULPS       Y1, Y2, Y2
@@ -1905,7 +4001,7 @@ frame:
 	RET
 
 // func mixUpAVX2(tile *float32, lanes *float32, phasors *float32, frames int, stride int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·mixUpAVX2(SB), NOSPLIT, $0-40
 	MOVQ tile+0(FP), AX
 	MOVQ lanes+8(FP), CX
@@ -1917,6 +4013,7 @@ TEXT ·mixUpAVX2(SB), NOSPLIT, $0-40
 frame:
 	VBROADCASTSS (DX), Y0
 	VBROADCASTSS 4(DX), Y1
+	PREFETCHT0   128(CX)
 	VMULPS       (AX), Y0, Y2
 	VFMADD231PS  64(AX), Y1, Y2
 	VMOVUPS      Y2, (CX)
@@ -1932,167 +4029,153 @@ frame:
 	RET
 
 // func emitAVX2(re *float32, im *float32, tile *float32, rotors *float32, frames int, stride int, limitSquared float32, release float32)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·emitAVX2(SB), NOSPLIT, $0-56
-	MOVQ         rotors+24(FP), AX
-	VBROADCASTSS limitSquared+48(FP), Y0
-	VBROADCASTSS release+52(FP), Y1
-	VMOVUPS      320(AX), Y2
-	VMOVUPS      352(AX), Y3
-	MOVQ         tile+16(FP), CX
-	MOVQ         re+0(FP), DX
-	MOVQ         im+8(FP), BX
+	MOVQ         tile+16(FP), AX
+	MOVQ         re+0(FP), CX
+	MOVQ         im+8(FP), DX
+	MOVQ         rotors+24(FP), BX
+	VMOVUPS      (BX), Y0
+	VMOVUPS      64(BX), Y1
+	VMOVUPS      32(BX), Y2
+	VMOVUPS      96(BX), Y3
+	VBROADCASTSS limitSquared+48(FP), Y4
+	VBROADCASTSS release+52(FP), Y5
+	VMOVUPS      320(BX), Y6
+	VMOVUPS      352(BX), Y7
 	MOVQ         stride+40(FP), SI
 	SHLQ         $0x02, SI
-	VMOVUPS      (AX), Y4
-	VMOVUPS      32(AX), Y5
-	VMOVUPS      64(AX), Y6
-	VMOVUPS      96(AX), Y7
 	MOVQ         frames+32(FP), DI
 
 frame:
-	VMOVUPS     (CX), Y8
-	VMOVUPS     64(CX), Y9
+	PREFETCHT0  128(CX)
+	PREFETCHT0  128(DX)
+	VMOVUPS     (AX), Y8
+	VMOVUPS     64(AX), Y9
 	VMULPS      Y8, Y8, Y10
 	VFMADD231PS Y9, Y9, Y10
-	VMULPS      Y1, Y2, Y2
-	VMAXPS      Y0, Y10, Y10
-	VMAXPS      Y10, Y2, Y2
-	VSUBPS      Y2, Y0, Y10
-	VMOVMSKPS   Y10, R8
+	VMULPS      Y5, Y6, Y6
+	VMAXPS      Y10, Y6, Y6
+	VMOVUPS     32(AX), Y10
+	VMOVUPS     96(AX), Y11
+	VMULPS      Y10, Y10, Y12
+	VFMADD231PS Y11, Y11, Y12
+	VMULPS      Y5, Y7, Y7
+	VMAXPS      Y12, Y7, Y7
+	VMAXPS      Y7, Y6, Y12
+	VSUBPS      Y12, Y4, Y12
+	VMOVMSKPS   Y12, R8
 	TESTL       R8, R8
-	JZ          quiet0
-	VDIVPS      Y2, Y0, Y10
-	VSQRTPS     Y10, Y10
-	VMULPS      Y10, Y8, Y8
-	VMULPS      Y10, Y9, Y9
+	JNZ         limit
 
-quiet0:
-	VMULPS       Y4, Y8, Y10
-	VMULPS       Y4, Y9, Y11
-	VFNMADD231PS Y6, Y9, Y10
-	VFMADD231PS  Y6, Y8, Y11
-	VMULPS       256(AX), Y11, Y8
-	VMOVUPS      Y10, (DX)
-	VMOVUPS      Y8, (BX)
-	VMOVUPS      128(AX), Y8
-	VMOVUPS      192(AX), Y9
-	VMULPS       Y8, Y4, Y10
-	VMULPS       Y8, Y6, Y8
-	VFNMADD231PS Y9, Y6, Y10
-	VFMADD231PS  Y9, Y4, Y8
-	VMOVAPS      Y10, Y4
-	VMOVAPS      Y8, Y6
-	VMOVUPS      32(CX), Y8
-	VMOVUPS      96(CX), Y9
-	VMULPS       Y8, Y8, Y10
-	VFMADD231PS  Y9, Y9, Y10
-	VMULPS       Y1, Y3, Y3
-	VMAXPS       Y0, Y10, Y10
-	VMAXPS       Y10, Y3, Y3
-	VSUBPS       Y3, Y0, Y10
-	VMOVMSKPS    Y10, R8
-	TESTL        R8, R8
-	JZ           quiet1
-	VDIVPS       Y3, Y0, Y10
-	VSQRTPS      Y10, Y10
-	VMULPS       Y10, Y8, Y8
-	VMULPS       Y10, Y9, Y9
-
-quiet1:
-	VMULPS       Y5, Y8, Y10
-	VMULPS       Y5, Y9, Y11
-	VFNMADD231PS Y7, Y9, Y10
-	VFMADD231PS  Y7, Y8, Y11
-	VMULPS       288(AX), Y11, Y8
-	VMOVUPS      Y10, 32(DX)
-	VMOVUPS      Y8, 32(BX)
-	VMOVUPS      160(AX), Y8
-	VMOVUPS      224(AX), Y9
-	VMULPS       Y8, Y5, Y10
-	VMULPS       Y8, Y7, Y8
-	VFNMADD231PS Y9, Y7, Y10
-	VFMADD231PS  Y9, Y5, Y8
-	VMOVAPS      Y10, Y5
-	VMOVAPS      Y8, Y7
-	ADDQ         $+128, CX
-	ADDQ         SI, DX
-	ADDQ         SI, BX
-	SUBQ         $+1, DI
-	JG           frame
-	VMOVUPS      Y4, (AX)
-	VMOVUPS      Y5, 32(AX)
-	VMOVUPS      Y6, 64(AX)
-	VMOVUPS      Y7, 96(AX)
-	VMOVUPS      Y2, 320(AX)
-	VMOVUPS      Y3, 352(AX)
+limited:
+	VMULPS      Y1, Y9, Y12
+	VMULPS      Y1, Y8, Y13
+	VFMSUB132PS Y0, Y12, Y8
+	VFMADD132PS Y0, Y13, Y9
+	VMULPS      256(BX), Y9, Y9
+	VMOVUPS     Y8, (CX)
+	VMOVUPS     Y9, (DX)
+	VMULPS      Y3, Y11, Y8
+	VMULPS      Y3, Y10, Y9
+	VFMSUB132PS Y2, Y8, Y10
+	VFMADD132PS Y2, Y9, Y11
+	VMULPS      288(BX), Y11, Y8
+	VMOVUPS     Y10, 32(CX)
+	VMOVUPS     Y8, 32(DX)
+	VMULPS      192(BX), Y1, Y8
+	VMULPS      192(BX), Y0, Y9
+	VFMSUB132PS 128(BX), Y8, Y0
+	VFMADD132PS 128(BX), Y9, Y1
+	VMULPS      224(BX), Y3, Y8
+	VMULPS      224(BX), Y2, Y9
+	VFMSUB132PS 160(BX), Y8, Y2
+	VFMADD132PS 160(BX), Y9, Y3
+	ADDQ        $+128, AX
+	ADDQ        SI, CX
+	ADDQ        SI, DX
+	SUBQ        $+1, DI
+	JG          frame
+	VMOVUPS     Y0, (BX)
+	VMOVUPS     Y1, 64(BX)
+	VMOVUPS     Y2, 32(BX)
+	VMOVUPS     Y3, 96(BX)
+	VMOVUPS     Y6, 320(BX)
+	VMOVUPS     Y7, 352(BX)
 	VZEROUPPER
 	RET
 
+limit:
+	VMAXPS  Y4, Y6, Y12
+	VDIVPS  Y12, Y4, Y12
+	VSQRTPS Y12, Y12
+	VMULPS  Y12, Y8, Y8
+	VMULPS  Y12, Y9, Y9
+	VMAXPS  Y4, Y7, Y12
+	VDIVPS  Y12, Y4, Y12
+	VSQRTPS Y12, Y12
+	VMULPS  Y12, Y10, Y10
+	VMULPS  Y12, Y11, Y11
+	JMP     limited
+
 // func absorbAVX2(tile *float32, re *float32, im *float32, rotors *float32, frames int, stride int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·absorbAVX2(SB), NOSPLIT, $0-48
-	MOVQ    rotors+24(FP), AX
-	MOVQ    tile+0(FP), CX
-	MOVQ    re+8(FP), DX
-	MOVQ    im+16(FP), BX
+	MOVQ    tile+0(FP), AX
+	MOVQ    re+8(FP), CX
+	MOVQ    im+16(FP), DX
+	MOVQ    rotors+24(FP), BX
+	VMOVUPS (BX), Y0
+	VMOVUPS 64(BX), Y1
+	VMOVUPS 32(BX), Y2
+	VMOVUPS 96(BX), Y3
+	VMOVUPS 256(BX), Y4
+	VMOVUPS 288(BX), Y5
 	MOVQ    stride+40(FP), SI
 	SHLQ    $0x02, SI
-	VMOVUPS (AX), Y0
-	VMOVUPS 32(AX), Y1
-	VMOVUPS 64(AX), Y2
-	VMOVUPS 96(AX), Y3
 	MOVQ    frames+32(FP), DI
 
 frame:
-	VMOVUPS      (DX), Y4
-	VMOVUPS      (BX), Y5
-	VMULPS       256(AX), Y5, Y5
-	VMULPS       Y0, Y4, Y6
-	VMULPS       Y0, Y5, Y7
-	VFNMADD231PS Y2, Y5, Y6
-	VFMADD231PS  Y2, Y4, Y7
-	VMOVUPS      Y6, (CX)
-	VMOVUPS      Y7, 64(CX)
-	VMOVUPS      128(AX), Y4
-	VMOVUPS      192(AX), Y5
-	VMULPS       Y4, Y0, Y6
-	VMULPS       Y4, Y2, Y4
-	VFNMADD231PS Y5, Y2, Y6
-	VFMADD231PS  Y5, Y0, Y4
-	VMOVAPS      Y6, Y0
-	VMOVAPS      Y4, Y2
-	VMOVUPS      32(DX), Y4
-	VMOVUPS      32(BX), Y5
-	VMULPS       288(AX), Y5, Y5
-	VMULPS       Y1, Y4, Y6
-	VMULPS       Y1, Y5, Y7
-	VFNMADD231PS Y3, Y5, Y6
-	VFMADD231PS  Y3, Y4, Y7
-	VMOVUPS      Y6, 32(CX)
-	VMOVUPS      Y7, 96(CX)
-	VMOVUPS      160(AX), Y4
-	VMOVUPS      224(AX), Y5
-	VMULPS       Y4, Y1, Y6
-	VMULPS       Y4, Y3, Y4
-	VFNMADD231PS Y5, Y3, Y6
-	VFMADD231PS  Y5, Y1, Y4
-	VMOVAPS      Y6, Y1
-	VMOVAPS      Y4, Y3
-	ADDQ         $+128, CX
+	PREFETCHT0   128(CX)
+	PREFETCHT0   128(DX)
+	VMOVUPS      (CX), Y6
+	VMULPS       (DX), Y4, Y7
+	VMULPS       Y0, Y6, Y8
+	VMULPS       Y0, Y7, Y9
+	VFNMADD231PS Y1, Y7, Y8
+	VFMADD231PS  Y1, Y6, Y9
+	VMOVUPS      Y8, (AX)
+	VMOVUPS      Y9, 64(AX)
+	VMOVUPS      32(CX), Y6
+	VMULPS       32(DX), Y5, Y7
+	VMULPS       Y2, Y6, Y8
+	VMULPS       Y2, Y7, Y9
+	VFNMADD231PS Y3, Y7, Y8
+	VFMADD231PS  Y3, Y6, Y9
+	VMOVUPS      Y8, 32(AX)
+	VMOVUPS      Y9, 96(AX)
+	VMULPS       192(BX), Y1, Y6
+	VMULPS       192(BX), Y0, Y7
+	VFMSUB132PS  128(BX), Y6, Y0
+	VFMADD132PS  128(BX), Y7, Y1
+	VMULPS       224(BX), Y3, Y6
+	VMULPS       224(BX), Y2, Y7
+	VFMSUB132PS  160(BX), Y6, Y2
+	VFMADD132PS  160(BX), Y7, Y3
+	ADDQ         $+128, AX
+	ADDQ         SI, CX
 	ADDQ         SI, DX
-	ADDQ         SI, BX
 	SUBQ         $+1, DI
 	JG           frame
-	VMOVUPS      Y0, (AX)
-	VMOVUPS      Y1, 32(AX)
-	VMOVUPS      Y2, 64(AX)
-	VMOVUPS      Y3, 96(AX)
+	VMOVUPS      Y0, (BX)
+	VMOVUPS      Y1, 64(BX)
+	VMOVUPS      Y2, 32(BX)
+	VMOVUPS      Y3, 96(BX)
 	VZEROUPPER
 	RET
 
 // func synthesiseAVX2(line *float32, re *float32, im *float32, coefficients *float32, state *float32, width int, frames int, stride int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·synthesiseAVX2(SB), NOSPLIT, $0-64
 	MOVQ line+0(FP), AX
 	MOVQ re+8(FP), CX
@@ -2115,44 +4198,211 @@ column:
 	VMOVUPS 192(SI), Y6
 	VMOVUPS 224(SI), Y7
 	VMOVUPS 256(SI), Y8
+	MOVQ    AX, R10
+	XORQ    R11, R11
 	VMOVUPS 320(BX), Y9
 	VMOVUPS 352(BX), Y10
-	MOVQ    AX, R10
-	MOVQ    CX, R11
-	MOVQ    DX, R12
-	MOVQ    frames+48(FP), R13
+	MOVQ    frames+48(FP), R12
 
 frame:
-	VMOVUPS      (R11), Y11
-	VMOVUPS      (R12), Y12
+	PREFETCHT0   128(R10)
+	VMOVUPS      (CX)(R11*1), Y11
+	VMOVUPS      (DX)(R11*1), Y12
 	VMULPS       Y9, Y11, Y13
 	VMULPS       Y9, Y12, Y14
 	VFNMADD231PS Y10, Y12, Y13
 	VFMADD231PS  Y10, Y11, Y14
 	VFMADD231PS  (BX), Y13, Y0
-	VMOVUPS      Y0, (R10)
 	VFMADD231PS  32(BX), Y14, Y1
-	VMOVAPS      Y1, Y0
 	VFMADD231PS  64(BX), Y13, Y2
-	VMOVAPS      Y2, Y1
 	VFMADD231PS  96(BX), Y14, Y3
-	VMOVAPS      Y3, Y2
 	VFMADD231PS  128(BX), Y13, Y4
-	VMOVAPS      Y4, Y3
 	VFMADD231PS  160(BX), Y14, Y5
-	VMOVAPS      Y5, Y4
 	VFMADD231PS  192(BX), Y13, Y6
-	VMOVAPS      Y6, Y5
 	VFMADD231PS  224(BX), Y14, Y7
-	VMOVAPS      Y7, Y6
 	VFMADD231PS  256(BX), Y13, Y8
-	VMOVAPS      Y8, Y7
+	VMOVUPS      Y0, (R10)
+	VMULPS       288(BX), Y14, Y0
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit0
+	PREFETCHT0   128(R10)
+	VMOVUPS      (CX)(R11*1), Y11
+	VMOVUPS      (DX)(R11*1), Y12
+	VMULPS       Y9, Y11, Y13
+	VMULPS       Y9, Y12, Y14
+	VFNMADD231PS Y10, Y12, Y13
+	VFMADD231PS  Y10, Y11, Y14
+	VFMADD231PS  (BX), Y13, Y1
+	VFMADD231PS  32(BX), Y14, Y2
+	VFMADD231PS  64(BX), Y13, Y3
+	VFMADD231PS  96(BX), Y14, Y4
+	VFMADD231PS  128(BX), Y13, Y5
+	VFMADD231PS  160(BX), Y14, Y6
+	VFMADD231PS  192(BX), Y13, Y7
+	VFMADD231PS  224(BX), Y14, Y8
+	VFMADD231PS  256(BX), Y13, Y0
+	VMOVUPS      Y1, (R10)
+	VMULPS       288(BX), Y14, Y1
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit1
+	PREFETCHT0   128(R10)
+	VMOVUPS      (CX)(R11*1), Y11
+	VMOVUPS      (DX)(R11*1), Y12
+	VMULPS       Y9, Y11, Y13
+	VMULPS       Y9, Y12, Y14
+	VFNMADD231PS Y10, Y12, Y13
+	VFMADD231PS  Y10, Y11, Y14
+	VFMADD231PS  (BX), Y13, Y2
+	VFMADD231PS  32(BX), Y14, Y3
+	VFMADD231PS  64(BX), Y13, Y4
+	VFMADD231PS  96(BX), Y14, Y5
+	VFMADD231PS  128(BX), Y13, Y6
+	VFMADD231PS  160(BX), Y14, Y7
+	VFMADD231PS  192(BX), Y13, Y8
+	VFMADD231PS  224(BX), Y14, Y0
+	VFMADD231PS  256(BX), Y13, Y1
+	VMOVUPS      Y2, (R10)
+	VMULPS       288(BX), Y14, Y2
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit2
+	PREFETCHT0   128(R10)
+	VMOVUPS      (CX)(R11*1), Y11
+	VMOVUPS      (DX)(R11*1), Y12
+	VMULPS       Y9, Y11, Y13
+	VMULPS       Y9, Y12, Y14
+	VFNMADD231PS Y10, Y12, Y13
+	VFMADD231PS  Y10, Y11, Y14
+	VFMADD231PS  (BX), Y13, Y3
+	VFMADD231PS  32(BX), Y14, Y4
+	VFMADD231PS  64(BX), Y13, Y5
+	VFMADD231PS  96(BX), Y14, Y6
+	VFMADD231PS  128(BX), Y13, Y7
+	VFMADD231PS  160(BX), Y14, Y8
+	VFMADD231PS  192(BX), Y13, Y0
+	VFMADD231PS  224(BX), Y14, Y1
+	VFMADD231PS  256(BX), Y13, Y2
+	VMOVUPS      Y3, (R10)
+	VMULPS       288(BX), Y14, Y3
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit3
+	PREFETCHT0   128(R10)
+	VMOVUPS      (CX)(R11*1), Y11
+	VMOVUPS      (DX)(R11*1), Y12
+	VMULPS       Y9, Y11, Y13
+	VMULPS       Y9, Y12, Y14
+	VFNMADD231PS Y10, Y12, Y13
+	VFMADD231PS  Y10, Y11, Y14
+	VFMADD231PS  (BX), Y13, Y4
+	VFMADD231PS  32(BX), Y14, Y5
+	VFMADD231PS  64(BX), Y13, Y6
+	VFMADD231PS  96(BX), Y14, Y7
+	VFMADD231PS  128(BX), Y13, Y8
+	VFMADD231PS  160(BX), Y14, Y0
+	VFMADD231PS  192(BX), Y13, Y1
+	VFMADD231PS  224(BX), Y14, Y2
+	VFMADD231PS  256(BX), Y13, Y3
+	VMOVUPS      Y4, (R10)
+	VMULPS       288(BX), Y14, Y4
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit4
+	PREFETCHT0   128(R10)
+	VMOVUPS      (CX)(R11*1), Y11
+	VMOVUPS      (DX)(R11*1), Y12
+	VMULPS       Y9, Y11, Y13
+	VMULPS       Y9, Y12, Y14
+	VFNMADD231PS Y10, Y12, Y13
+	VFMADD231PS  Y10, Y11, Y14
+	VFMADD231PS  (BX), Y13, Y5
+	VFMADD231PS  32(BX), Y14, Y6
+	VFMADD231PS  64(BX), Y13, Y7
+	VFMADD231PS  96(BX), Y14, Y8
+	VFMADD231PS  128(BX), Y13, Y0
+	VFMADD231PS  160(BX), Y14, Y1
+	VFMADD231PS  192(BX), Y13, Y2
+	VFMADD231PS  224(BX), Y14, Y3
+	VFMADD231PS  256(BX), Y13, Y4
+	VMOVUPS      Y5, (R10)
+	VMULPS       288(BX), Y14, Y5
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit5
+	PREFETCHT0   128(R10)
+	VMOVUPS      (CX)(R11*1), Y11
+	VMOVUPS      (DX)(R11*1), Y12
+	VMULPS       Y9, Y11, Y13
+	VMULPS       Y9, Y12, Y14
+	VFNMADD231PS Y10, Y12, Y13
+	VFMADD231PS  Y10, Y11, Y14
+	VFMADD231PS  (BX), Y13, Y6
+	VFMADD231PS  32(BX), Y14, Y7
+	VFMADD231PS  64(BX), Y13, Y8
+	VFMADD231PS  96(BX), Y14, Y0
+	VFMADD231PS  128(BX), Y13, Y1
+	VFMADD231PS  160(BX), Y14, Y2
+	VFMADD231PS  192(BX), Y13, Y3
+	VFMADD231PS  224(BX), Y14, Y4
+	VFMADD231PS  256(BX), Y13, Y5
+	VMOVUPS      Y6, (R10)
+	VMULPS       288(BX), Y14, Y6
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit6
+	PREFETCHT0   128(R10)
+	VMOVUPS      (CX)(R11*1), Y11
+	VMOVUPS      (DX)(R11*1), Y12
+	VMULPS       Y9, Y11, Y13
+	VMULPS       Y9, Y12, Y14
+	VFNMADD231PS Y10, Y12, Y13
+	VFMADD231PS  Y10, Y11, Y14
+	VFMADD231PS  (BX), Y13, Y7
+	VFMADD231PS  32(BX), Y14, Y8
+	VFMADD231PS  64(BX), Y13, Y0
+	VFMADD231PS  96(BX), Y14, Y1
+	VFMADD231PS  128(BX), Y13, Y2
+	VFMADD231PS  160(BX), Y14, Y3
+	VFMADD231PS  192(BX), Y13, Y4
+	VFMADD231PS  224(BX), Y14, Y5
+	VFMADD231PS  256(BX), Y13, Y6
+	VMOVUPS      Y7, (R10)
+	VMULPS       288(BX), Y14, Y7
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit7
+	PREFETCHT0   128(R10)
+	VMOVUPS      (CX)(R11*1), Y11
+	VMOVUPS      (DX)(R11*1), Y12
+	VMULPS       Y9, Y11, Y13
+	VMULPS       Y9, Y12, Y14
+	VFNMADD231PS Y10, Y12, Y13
+	VFMADD231PS  Y10, Y11, Y14
+	VFMADD231PS  (BX), Y13, Y8
+	VFMADD231PS  32(BX), Y14, Y0
+	VFMADD231PS  64(BX), Y13, Y1
+	VFMADD231PS  96(BX), Y14, Y2
+	VFMADD231PS  128(BX), Y13, Y3
+	VFMADD231PS  160(BX), Y14, Y4
+	VFMADD231PS  192(BX), Y13, Y5
+	VFMADD231PS  224(BX), Y14, Y6
+	VFMADD231PS  256(BX), Y13, Y7
+	VMOVUPS      Y8, (R10)
 	VMULPS       288(BX), Y14, Y8
 	ADDQ         DI, R10
 	ADDQ         R8, R11
-	ADDQ         R8, R12
-	SUBQ         $+1, R13
-	JG           frame
+	DECQ         R12
+	JNZ          frame
 	VMOVUPS      Y0, (SI)
 	VMOVUPS      Y1, 32(SI)
 	VMOVUPS      Y2, 64(SI)
@@ -2162,18 +4412,116 @@ frame:
 	VMOVUPS      Y6, 192(SI)
 	VMOVUPS      Y7, 224(SI)
 	VMOVUPS      Y8, 256(SI)
-	ADDQ         $+32, AX
-	ADDQ         $+32, CX
-	ADDQ         $+32, DX
-	ADDQ         $+384, BX
-	ADDQ         $+288, SI
-	SUBQ         $+8, R9
-	JG           column
+	JMP          frameDone
+
+frameExit7:
+	VMOVUPS Y8, (SI)
+	VMOVUPS Y0, 32(SI)
+	VMOVUPS Y1, 64(SI)
+	VMOVUPS Y2, 96(SI)
+	VMOVUPS Y3, 128(SI)
+	VMOVUPS Y4, 160(SI)
+	VMOVUPS Y5, 192(SI)
+	VMOVUPS Y6, 224(SI)
+	VMOVUPS Y7, 256(SI)
+	JMP     frameDone
+
+frameExit6:
+	VMOVUPS Y7, (SI)
+	VMOVUPS Y8, 32(SI)
+	VMOVUPS Y0, 64(SI)
+	VMOVUPS Y1, 96(SI)
+	VMOVUPS Y2, 128(SI)
+	VMOVUPS Y3, 160(SI)
+	VMOVUPS Y4, 192(SI)
+	VMOVUPS Y5, 224(SI)
+	VMOVUPS Y6, 256(SI)
+	JMP     frameDone
+
+frameExit5:
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	VMOVUPS Y8, 64(SI)
+	VMOVUPS Y0, 96(SI)
+	VMOVUPS Y1, 128(SI)
+	VMOVUPS Y2, 160(SI)
+	VMOVUPS Y3, 192(SI)
+	VMOVUPS Y4, 224(SI)
+	VMOVUPS Y5, 256(SI)
+	JMP     frameDone
+
+frameExit4:
+	VMOVUPS Y5, (SI)
+	VMOVUPS Y6, 32(SI)
+	VMOVUPS Y7, 64(SI)
+	VMOVUPS Y8, 96(SI)
+	VMOVUPS Y0, 128(SI)
+	VMOVUPS Y1, 160(SI)
+	VMOVUPS Y2, 192(SI)
+	VMOVUPS Y3, 224(SI)
+	VMOVUPS Y4, 256(SI)
+	JMP     frameDone
+
+frameExit3:
+	VMOVUPS Y4, (SI)
+	VMOVUPS Y5, 32(SI)
+	VMOVUPS Y6, 64(SI)
+	VMOVUPS Y7, 96(SI)
+	VMOVUPS Y8, 128(SI)
+	VMOVUPS Y0, 160(SI)
+	VMOVUPS Y1, 192(SI)
+	VMOVUPS Y2, 224(SI)
+	VMOVUPS Y3, 256(SI)
+	JMP     frameDone
+
+frameExit2:
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	VMOVUPS Y5, 64(SI)
+	VMOVUPS Y6, 96(SI)
+	VMOVUPS Y7, 128(SI)
+	VMOVUPS Y8, 160(SI)
+	VMOVUPS Y0, 192(SI)
+	VMOVUPS Y1, 224(SI)
+	VMOVUPS Y2, 256(SI)
+	JMP     frameDone
+
+frameExit1:
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, 32(SI)
+	VMOVUPS Y4, 64(SI)
+	VMOVUPS Y5, 96(SI)
+	VMOVUPS Y6, 128(SI)
+	VMOVUPS Y7, 160(SI)
+	VMOVUPS Y8, 192(SI)
+	VMOVUPS Y0, 224(SI)
+	VMOVUPS Y1, 256(SI)
+	JMP     frameDone
+
+frameExit0:
+	VMOVUPS Y1, (SI)
+	VMOVUPS Y2, 32(SI)
+	VMOVUPS Y3, 64(SI)
+	VMOVUPS Y4, 96(SI)
+	VMOVUPS Y5, 128(SI)
+	VMOVUPS Y6, 160(SI)
+	VMOVUPS Y7, 192(SI)
+	VMOVUPS Y8, 224(SI)
+	VMOVUPS Y0, 256(SI)
+
+frameDone:
+	ADDQ $+32, AX
+	ADDQ $+32, CX
+	ADDQ $+32, DX
+	ADDQ $+384, BX
+	ADDQ $+288, SI
+	SUBQ $+8, R9
+	JG   column
 	VZEROUPPER
 	RET
 
 // func analyseAVX2(line *float32, re *float32, im *float32, coefficients *float32, state *float32, width int, frames int, stride int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·analyseAVX2(SB), NOSPLIT, $0-64
 	MOVQ line+0(FP), AX
 	MOVQ re+8(FP), CX
@@ -2196,45 +4544,211 @@ column:
 	VMOVUPS 192(SI), Y6
 	VMOVUPS 224(SI), Y7
 	VMOVUPS 256(SI), Y8
+	MOVQ    AX, R10
+	XORQ    R11, R11
 	VMOVUPS 320(BX), Y9
 	VMOVUPS 352(BX), Y10
-	MOVQ    AX, R10
-	MOVQ    CX, R11
-	MOVQ    DX, R12
-	MOVQ    frames+48(FP), R13
+	MOVQ    frames+48(FP), R12
 
 frame:
-	VMOVUPS      (R10), Y11
-	VMULPS       288(BX), Y8, Y12
-	VMOVAPS      Y7, Y8
-	VMULPS       256(BX), Y7, Y13
-	VMOVAPS      Y6, Y7
-	VFMADD231PS  224(BX), Y6, Y12
-	VMOVAPS      Y5, Y6
-	VFMADD231PS  192(BX), Y5, Y13
-	VMOVAPS      Y4, Y5
-	VFMADD231PS  160(BX), Y4, Y12
-	VMOVAPS      Y3, Y4
-	VFMADD231PS  128(BX), Y3, Y13
-	VMOVAPS      Y2, Y3
-	VFMADD231PS  96(BX), Y2, Y12
-	VMOVAPS      Y1, Y2
-	VFMADD231PS  64(BX), Y1, Y13
-	VMOVAPS      Y0, Y1
-	VFMADD231PS  32(BX), Y0, Y12
-	VMOVAPS      Y11, Y0
-	VFMADD231PS  (BX), Y11, Y13
-	VMULPS       Y9, Y13, Y11
-	VMULPS       Y9, Y12, Y14
-	VFNMADD231PS Y10, Y12, Y11
-	VFMADD231PS  Y10, Y13, Y14
-	VMOVUPS      Y11, (R11)
-	VMOVUPS      Y14, (R12)
+	PREFETCHT0   128(R10)
+	VMULPS       288(BX), Y8, Y11
+	VMOVUPS      (R10), Y8
+	VMULPS       256(BX), Y7, Y12
+	VFMADD231PS  224(BX), Y6, Y11
+	VFMADD231PS  192(BX), Y5, Y12
+	VFMADD231PS  160(BX), Y4, Y11
+	VFMADD231PS  128(BX), Y3, Y12
+	VFMADD231PS  96(BX), Y2, Y11
+	VFMADD231PS  64(BX), Y1, Y12
+	VFMADD231PS  32(BX), Y0, Y11
+	VFMADD231PS  (BX), Y8, Y12
+	VMULPS       Y9, Y12, Y13
+	VMULPS       Y9, Y11, Y14
+	VFNMADD231PS Y10, Y11, Y13
+	VFMADD231PS  Y10, Y12, Y14
+	VMOVUPS      Y13, (CX)(R11*1)
+	VMOVUPS      Y14, (DX)(R11*1)
 	ADDQ         DI, R10
 	ADDQ         R8, R11
-	ADDQ         R8, R12
-	SUBQ         $+1, R13
-	JG           frame
+	DECQ         R12
+	JZ           frameExit0
+	PREFETCHT0   128(R10)
+	VMULPS       288(BX), Y7, Y11
+	VMOVUPS      (R10), Y7
+	VMULPS       256(BX), Y6, Y12
+	VFMADD231PS  224(BX), Y5, Y11
+	VFMADD231PS  192(BX), Y4, Y12
+	VFMADD231PS  160(BX), Y3, Y11
+	VFMADD231PS  128(BX), Y2, Y12
+	VFMADD231PS  96(BX), Y1, Y11
+	VFMADD231PS  64(BX), Y0, Y12
+	VFMADD231PS  32(BX), Y8, Y11
+	VFMADD231PS  (BX), Y7, Y12
+	VMULPS       Y9, Y12, Y13
+	VMULPS       Y9, Y11, Y14
+	VFNMADD231PS Y10, Y11, Y13
+	VFMADD231PS  Y10, Y12, Y14
+	VMOVUPS      Y13, (CX)(R11*1)
+	VMOVUPS      Y14, (DX)(R11*1)
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit1
+	PREFETCHT0   128(R10)
+	VMULPS       288(BX), Y6, Y11
+	VMOVUPS      (R10), Y6
+	VMULPS       256(BX), Y5, Y12
+	VFMADD231PS  224(BX), Y4, Y11
+	VFMADD231PS  192(BX), Y3, Y12
+	VFMADD231PS  160(BX), Y2, Y11
+	VFMADD231PS  128(BX), Y1, Y12
+	VFMADD231PS  96(BX), Y0, Y11
+	VFMADD231PS  64(BX), Y8, Y12
+	VFMADD231PS  32(BX), Y7, Y11
+	VFMADD231PS  (BX), Y6, Y12
+	VMULPS       Y9, Y12, Y13
+	VMULPS       Y9, Y11, Y14
+	VFNMADD231PS Y10, Y11, Y13
+	VFMADD231PS  Y10, Y12, Y14
+	VMOVUPS      Y13, (CX)(R11*1)
+	VMOVUPS      Y14, (DX)(R11*1)
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit2
+	PREFETCHT0   128(R10)
+	VMULPS       288(BX), Y5, Y11
+	VMOVUPS      (R10), Y5
+	VMULPS       256(BX), Y4, Y12
+	VFMADD231PS  224(BX), Y3, Y11
+	VFMADD231PS  192(BX), Y2, Y12
+	VFMADD231PS  160(BX), Y1, Y11
+	VFMADD231PS  128(BX), Y0, Y12
+	VFMADD231PS  96(BX), Y8, Y11
+	VFMADD231PS  64(BX), Y7, Y12
+	VFMADD231PS  32(BX), Y6, Y11
+	VFMADD231PS  (BX), Y5, Y12
+	VMULPS       Y9, Y12, Y13
+	VMULPS       Y9, Y11, Y14
+	VFNMADD231PS Y10, Y11, Y13
+	VFMADD231PS  Y10, Y12, Y14
+	VMOVUPS      Y13, (CX)(R11*1)
+	VMOVUPS      Y14, (DX)(R11*1)
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit3
+	PREFETCHT0   128(R10)
+	VMULPS       288(BX), Y4, Y11
+	VMOVUPS      (R10), Y4
+	VMULPS       256(BX), Y3, Y12
+	VFMADD231PS  224(BX), Y2, Y11
+	VFMADD231PS  192(BX), Y1, Y12
+	VFMADD231PS  160(BX), Y0, Y11
+	VFMADD231PS  128(BX), Y8, Y12
+	VFMADD231PS  96(BX), Y7, Y11
+	VFMADD231PS  64(BX), Y6, Y12
+	VFMADD231PS  32(BX), Y5, Y11
+	VFMADD231PS  (BX), Y4, Y12
+	VMULPS       Y9, Y12, Y13
+	VMULPS       Y9, Y11, Y14
+	VFNMADD231PS Y10, Y11, Y13
+	VFMADD231PS  Y10, Y12, Y14
+	VMOVUPS      Y13, (CX)(R11*1)
+	VMOVUPS      Y14, (DX)(R11*1)
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit4
+	PREFETCHT0   128(R10)
+	VMULPS       288(BX), Y3, Y11
+	VMOVUPS      (R10), Y3
+	VMULPS       256(BX), Y2, Y12
+	VFMADD231PS  224(BX), Y1, Y11
+	VFMADD231PS  192(BX), Y0, Y12
+	VFMADD231PS  160(BX), Y8, Y11
+	VFMADD231PS  128(BX), Y7, Y12
+	VFMADD231PS  96(BX), Y6, Y11
+	VFMADD231PS  64(BX), Y5, Y12
+	VFMADD231PS  32(BX), Y4, Y11
+	VFMADD231PS  (BX), Y3, Y12
+	VMULPS       Y9, Y12, Y13
+	VMULPS       Y9, Y11, Y14
+	VFNMADD231PS Y10, Y11, Y13
+	VFMADD231PS  Y10, Y12, Y14
+	VMOVUPS      Y13, (CX)(R11*1)
+	VMOVUPS      Y14, (DX)(R11*1)
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit5
+	PREFETCHT0   128(R10)
+	VMULPS       288(BX), Y2, Y11
+	VMOVUPS      (R10), Y2
+	VMULPS       256(BX), Y1, Y12
+	VFMADD231PS  224(BX), Y0, Y11
+	VFMADD231PS  192(BX), Y8, Y12
+	VFMADD231PS  160(BX), Y7, Y11
+	VFMADD231PS  128(BX), Y6, Y12
+	VFMADD231PS  96(BX), Y5, Y11
+	VFMADD231PS  64(BX), Y4, Y12
+	VFMADD231PS  32(BX), Y3, Y11
+	VFMADD231PS  (BX), Y2, Y12
+	VMULPS       Y9, Y12, Y13
+	VMULPS       Y9, Y11, Y14
+	VFNMADD231PS Y10, Y11, Y13
+	VFMADD231PS  Y10, Y12, Y14
+	VMOVUPS      Y13, (CX)(R11*1)
+	VMOVUPS      Y14, (DX)(R11*1)
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit6
+	PREFETCHT0   128(R10)
+	VMULPS       288(BX), Y1, Y11
+	VMOVUPS      (R10), Y1
+	VMULPS       256(BX), Y0, Y12
+	VFMADD231PS  224(BX), Y8, Y11
+	VFMADD231PS  192(BX), Y7, Y12
+	VFMADD231PS  160(BX), Y6, Y11
+	VFMADD231PS  128(BX), Y5, Y12
+	VFMADD231PS  96(BX), Y4, Y11
+	VFMADD231PS  64(BX), Y3, Y12
+	VFMADD231PS  32(BX), Y2, Y11
+	VFMADD231PS  (BX), Y1, Y12
+	VMULPS       Y9, Y12, Y13
+	VMULPS       Y9, Y11, Y14
+	VFNMADD231PS Y10, Y11, Y13
+	VFMADD231PS  Y10, Y12, Y14
+	VMOVUPS      Y13, (CX)(R11*1)
+	VMOVUPS      Y14, (DX)(R11*1)
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JZ           frameExit7
+	PREFETCHT0   128(R10)
+	VMULPS       288(BX), Y0, Y11
+	VMOVUPS      (R10), Y0
+	VMULPS       256(BX), Y8, Y12
+	VFMADD231PS  224(BX), Y7, Y11
+	VFMADD231PS  192(BX), Y6, Y12
+	VFMADD231PS  160(BX), Y5, Y11
+	VFMADD231PS  128(BX), Y4, Y12
+	VFMADD231PS  96(BX), Y3, Y11
+	VFMADD231PS  64(BX), Y2, Y12
+	VFMADD231PS  32(BX), Y1, Y11
+	VFMADD231PS  (BX), Y0, Y12
+	VMULPS       Y9, Y12, Y13
+	VMULPS       Y9, Y11, Y14
+	VFNMADD231PS Y10, Y11, Y13
+	VFMADD231PS  Y10, Y12, Y14
+	VMOVUPS      Y13, (CX)(R11*1)
+	VMOVUPS      Y14, (DX)(R11*1)
+	ADDQ         DI, R10
+	ADDQ         R8, R11
+	DECQ         R12
+	JNZ          frame
 	VMOVUPS      Y0, (SI)
 	VMOVUPS      Y1, 32(SI)
 	VMOVUPS      Y2, 64(SI)
@@ -2244,13 +4758,111 @@ frame:
 	VMOVUPS      Y6, 192(SI)
 	VMOVUPS      Y7, 224(SI)
 	VMOVUPS      Y8, 256(SI)
-	ADDQ         $+32, AX
-	ADDQ         $+32, CX
-	ADDQ         $+32, DX
-	ADDQ         $+384, BX
-	ADDQ         $+288, SI
-	SUBQ         $+8, R9
-	JG           column
+	JMP          frameDone
+
+frameExit7:
+	VMOVUPS Y1, (SI)
+	VMOVUPS Y2, 32(SI)
+	VMOVUPS Y3, 64(SI)
+	VMOVUPS Y4, 96(SI)
+	VMOVUPS Y5, 128(SI)
+	VMOVUPS Y6, 160(SI)
+	VMOVUPS Y7, 192(SI)
+	VMOVUPS Y8, 224(SI)
+	VMOVUPS Y0, 256(SI)
+	JMP     frameDone
+
+frameExit6:
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, 32(SI)
+	VMOVUPS Y4, 64(SI)
+	VMOVUPS Y5, 96(SI)
+	VMOVUPS Y6, 128(SI)
+	VMOVUPS Y7, 160(SI)
+	VMOVUPS Y8, 192(SI)
+	VMOVUPS Y0, 224(SI)
+	VMOVUPS Y1, 256(SI)
+	JMP     frameDone
+
+frameExit5:
+	VMOVUPS Y3, (SI)
+	VMOVUPS Y4, 32(SI)
+	VMOVUPS Y5, 64(SI)
+	VMOVUPS Y6, 96(SI)
+	VMOVUPS Y7, 128(SI)
+	VMOVUPS Y8, 160(SI)
+	VMOVUPS Y0, 192(SI)
+	VMOVUPS Y1, 224(SI)
+	VMOVUPS Y2, 256(SI)
+	JMP     frameDone
+
+frameExit4:
+	VMOVUPS Y4, (SI)
+	VMOVUPS Y5, 32(SI)
+	VMOVUPS Y6, 64(SI)
+	VMOVUPS Y7, 96(SI)
+	VMOVUPS Y8, 128(SI)
+	VMOVUPS Y0, 160(SI)
+	VMOVUPS Y1, 192(SI)
+	VMOVUPS Y2, 224(SI)
+	VMOVUPS Y3, 256(SI)
+	JMP     frameDone
+
+frameExit3:
+	VMOVUPS Y5, (SI)
+	VMOVUPS Y6, 32(SI)
+	VMOVUPS Y7, 64(SI)
+	VMOVUPS Y8, 96(SI)
+	VMOVUPS Y0, 128(SI)
+	VMOVUPS Y1, 160(SI)
+	VMOVUPS Y2, 192(SI)
+	VMOVUPS Y3, 224(SI)
+	VMOVUPS Y4, 256(SI)
+	JMP     frameDone
+
+frameExit2:
+	VMOVUPS Y6, (SI)
+	VMOVUPS Y7, 32(SI)
+	VMOVUPS Y8, 64(SI)
+	VMOVUPS Y0, 96(SI)
+	VMOVUPS Y1, 128(SI)
+	VMOVUPS Y2, 160(SI)
+	VMOVUPS Y3, 192(SI)
+	VMOVUPS Y4, 224(SI)
+	VMOVUPS Y5, 256(SI)
+	JMP     frameDone
+
+frameExit1:
+	VMOVUPS Y7, (SI)
+	VMOVUPS Y8, 32(SI)
+	VMOVUPS Y0, 64(SI)
+	VMOVUPS Y1, 96(SI)
+	VMOVUPS Y2, 128(SI)
+	VMOVUPS Y3, 160(SI)
+	VMOVUPS Y4, 192(SI)
+	VMOVUPS Y5, 224(SI)
+	VMOVUPS Y6, 256(SI)
+	JMP     frameDone
+
+frameExit0:
+	VMOVUPS Y8, (SI)
+	VMOVUPS Y0, 32(SI)
+	VMOVUPS Y1, 64(SI)
+	VMOVUPS Y2, 96(SI)
+	VMOVUPS Y3, 128(SI)
+	VMOVUPS Y4, 160(SI)
+	VMOVUPS Y5, 192(SI)
+	VMOVUPS Y6, 224(SI)
+	VMOVUPS Y7, 256(SI)
+
+frameDone:
+	ADDQ $+32, AX
+	ADDQ $+32, CX
+	ADDQ $+32, DX
+	ADDQ $+384, BX
+	ADDQ $+288, SI
+	SUBQ $+8, R9
+	JG   column
 	VZEROUPPER
 	RET
 
@@ -2397,6 +5009,12 @@ DATA allc0800000AVX2<>+16(SB)/8, $0xc0800000c0800000
 DATA allc0800000AVX2<>+24(SB)/8, $0xc0800000c0800000
 GLOBL allc0800000AVX2<>(SB), RODATA|NOPTR, $32
 
+DATA all80000000AVX2<>+0(SB)/8, $0x8000000080000000
+DATA all80000000AVX2<>+8(SB)/8, $0x8000000080000000
+DATA all80000000AVX2<>+16(SB)/8, $0x8000000080000000
+DATA all80000000AVX2<>+24(SB)/8, $0x8000000080000000
+GLOBL all80000000AVX2<>(SB), RODATA|NOPTR, $32
+
 DATA all30490fdbAVX2<>+0(SB)/8, $0x30490fdb30490fdb
 DATA all30490fdbAVX2<>+8(SB)/8, $0x30490fdb30490fdb
 DATA all30490fdbAVX2<>+16(SB)/8, $0x30490fdb30490fdb
@@ -2444,3 +5062,79 @@ DATA allbe2aaaabAVX2<>+8(SB)/8, $0xbe2aaaabbe2aaaab
 DATA allbe2aaaabAVX2<>+16(SB)/8, $0xbe2aaaabbe2aaaab
 DATA allbe2aaaabAVX2<>+24(SB)/8, $0xbe2aaaabbe2aaaab
 GLOBL allbe2aaaabAVX2<>(SB), RODATA|NOPTR, $32
+
+// func uniformAVX2(dst *float32, state *uint32, n int, scale float32)
+// Requires: AVX, AVX2
+TEXT ·uniformAVX2(SB), NOSPLIT, $0-28
+	MOVQ         dst+0(FP), AX
+	MOVQ         state+8(FP), CX
+	VMOVUPS      (CX), Y0
+	VMOVUPS      32(CX), Y1
+	VMOVUPS      64(CX), Y2
+	VMOVUPS      96(CX), Y3
+	VBROADCASTSS scale+24(FP), Y4
+	MOVQ         n+16(FP), DX
+
+batch:
+	VPADDD    Y3, Y0, Y5
+	VPSLLD    $0x09, Y1, Y6
+	VXORPS    Y0, Y2, Y2
+	VXORPS    Y1, Y3, Y3
+	VXORPS    Y2, Y1, Y1
+	VXORPS    Y3, Y0, Y0
+	VXORPS    Y6, Y2, Y2
+	VPSLLD    $0x0b, Y3, Y6
+	VPSRLD    $0x15, Y3, Y3
+	VORPS     Y6, Y3, Y3
+	VCVTDQ2PS Y5, Y6
+	VMULPS    Y4, Y6, Y6
+	VPSLLD    $0x10, Y5, Y5
+	VCVTDQ2PS Y5, Y5
+	VMULPS    Y4, Y5, Y5
+	VMOVUPS   Y6, (AX)
+	VMOVUPS   Y5, 32(AX)
+	ADDQ      $+64, AX
+	SUBQ      $+16, DX
+	JG        batch
+	VMOVUPS   Y0, (CX)
+	VMOVUPS   Y1, 32(CX)
+	VMOVUPS   Y2, 64(CX)
+	VMOVUPS   Y3, 96(CX)
+	VZEROUPPER
+	RET
+
+// func peakAVX2(rounds int)
+// Requires: AVX, FMA3
+TEXT ·peakAVX2(SB), NOSPLIT, $0-8
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	VXORPS Y12, Y12, Y12
+	MOVQ   rounds+0(FP), AX
+
+round:
+	VFMADD231PS Y0, Y0, Y1
+	VFMADD231PS Y0, Y0, Y2
+	VFMADD231PS Y0, Y0, Y3
+	VFMADD231PS Y0, Y0, Y4
+	VFMADD231PS Y0, Y0, Y5
+	VFMADD231PS Y0, Y0, Y6
+	VFMADD231PS Y0, Y0, Y7
+	VFMADD231PS Y0, Y0, Y8
+	VFMADD231PS Y0, Y0, Y9
+	VFMADD231PS Y0, Y0, Y10
+	VFMADD231PS Y0, Y0, Y11
+	VFMADD231PS Y0, Y0, Y12
+	SUBQ        $+1, AX
+	JG          round
+	VZEROUPPER
+	RET

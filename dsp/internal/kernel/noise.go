@@ -5,8 +5,8 @@ import (
 	"math/bits"
 )
 
-// GaussianBatch divides the number of samples that Gaussian makes.
-const GaussianBatch = 2 * Lanes
+// NoiseBatch divides the number of samples that Gaussian and Uniform make.
+const NoiseBatch = 2 * Lanes
 
 // Random is the state of Lanes xoshiro128+ generators (Blackman and Vigna).
 type Random [4][Lanes]uint32
@@ -25,14 +25,14 @@ func (s *Random) next(i int) uint32 {
 // Gaussian fills dst with normal deviates by the Box-Muller method. They reach
 // 6.6 times rms.
 func (isa ISA) Gaussian(dst []float32, s *Random, rms float32) {
-	if len(dst)%GaussianBatch != 0 {
+	if len(dst)%NoiseBatch != 0 {
 		panic("kernel: noise is not in whole batches")
 	}
 	if isa.vector {
 		gaussianAVX2(&dst[0], &s[0][0], len(dst), rms)
 		return
 	}
-	for ; len(dst) > 0; dst = dst[GaussianBatch:] {
+	for ; len(dst) > 0; dst = dst[NoiseBatch:] {
 		for i := range Lanes {
 			radius := rms * rayleigh(s.next(i))
 			word := s.next(i)
@@ -55,4 +55,22 @@ func rayleigh(word uint32) float32 {
 	z2 := z * z
 	squared := (float32(exponent)-31)*(-2*math.Ln2) + z*(-4+z2*(-4.0/3+z2*(-4.0/5+z2*(-4.0/7))))
 	return float32(math.Sqrt(float64(squared)))
+}
+
+// Uniform fills dst with deviates that are spread evenly, in 65 536 steps or more.
+func (isa ISA) Uniform(dst []float32, s *Random, rms float32) {
+	if len(dst)%NoiseBatch != 0 {
+		panic("kernel: noise is not in whole batches")
+	}
+	scale := rms * float32(math.Sqrt(3)/(1<<31))
+	if isa.vector {
+		uniformAVX2(&dst[0], &s[0][0], len(dst), scale)
+		return
+	}
+	for ; len(dst) > 0; dst = dst[NoiseBatch:] {
+		for i := range Lanes {
+			word := s.next(i)
+			dst[i], dst[Lanes+i] = scale*float32(int32(word)), scale*float32(int32(word<<16))
+		}
+	}
 }

@@ -1,27 +1,27 @@
 package kernel
 
+import "runtime"
+
 const (
 	// ConvolveOutputs divides the number of outputs of a convolution.
 	ConvolveOutputs = 8 * Lanes
 	// ConvolveTaps divides its number of taps.
-	ConvolveTaps = 2 * Lanes
+	ConvolveTaps = Lanes
 )
 
-// Convolve sets dst[i] to Σ taps[k]·src[i+k], or adds that to it.
-func (isa ISA) Convolve(dst, src, taps []float32, add bool) {
+// Convolve sets dst[i] to base[i] + Σ taps[k]·src[i+k]. A nil base is zero.
+func (isa ISA) Convolve(dst, base, src, taps []float32) {
 	if len(dst)%ConvolveOutputs != 0 || len(taps)%ConvolveTaps != 0 {
 		panic("kernel: convolution is not in whole vectors")
 	}
 	x := first(src, len(dst)+len(taps)-1)
 	switch {
-	case isa.vector && add:
-		convolveAddAVX2(&dst[0], x, &taps[0], len(dst), len(taps))
+	case isa.vector && base != nil:
+		convolveAddAVX2(&dst[0], first(base, len(dst)), x, &taps[0], len(dst), len(taps))
 	case isa.vector:
-		convolveAVX2(&dst[0], x, &taps[0], len(dst), len(taps))
+		convolveAVX2(&dst[0], nil, x, &taps[0], len(dst), len(taps))
 	default:
-		if !add {
-			clear(dst)
-		}
+		clear(dst[copy(dst, base):])
 		for k := 0; k < len(taps); k += 4 {
 			a, b, c, d := taps[k], taps[k+1], taps[k+2], taps[k+3]
 			x0, x1, x2 := src[k], src[k+1], src[k+2]
@@ -113,4 +113,22 @@ func (isa ISA) Fade(lanes, gains, targets []float32, rate float32) {
 		gains[i] += rate * (targets[i] + subnormalGuard - gains[i])
 		lanes[i] *= gains[i]
 	}
+}
+
+// MultiplyAdds does nothing but independent multiply-adds, at least n of them, and returns how many.
+func (isa ISA) MultiplyAdds(n int) int {
+	const sums = 12
+	if isa.vector {
+		rounds := n/(sums*Lanes) + 1
+		peakAVX2(rounds)
+		return rounds * sums * Lanes
+	}
+	rounds, x := n/sums+1, float32(n&1)
+	var a, b, c, d, e, f, g, h, i, j, k, l float32
+	for range rounds {
+		a, b, c, d, e, f = a*x+1, b*x+2, c*x+3, d*x+4, e*x+5, f*x+6
+		g, h, i, j, k, l = g*x+7, h*x+8, i*x+9, j*x+10, k*x+11, l*x+12
+	}
+	runtime.KeepAlive(a + b + c + d + e + f + g + h + i + j + k + l)
+	return rounds * sums
 }

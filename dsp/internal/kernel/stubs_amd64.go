@@ -29,7 +29,25 @@ func pass5AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, t
 func lastPass5AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
 
 //go:noescape
+func pass6AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+
+//go:noescape
+func lastPass6AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+
+//go:noescape
+func pass8AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+
+//go:noescape
+func lastPass8AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+
+//go:noescape
+func firstPassAVX2(dstRe *float32, dstIm *float32, src *float32, twiddles *float32, groups int)
+
+//go:noescape
 func lanePassAVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, vectors int)
+
+//go:noescape
+func lanePassJoinAVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, vectors int)
 
 //go:noescape
 func splitPairsAVX2(re *float32, im *float32, src *float32, n int)
@@ -41,10 +59,10 @@ func joinPairsAVX2(dst *float32, re *float32, im *float32, n int)
 func mirrorAVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, weightRe *float32, weightIm *float32, n int)
 
 //go:noescape
-func convolveAVX2(dst *float32, src *float32, taps *float32, n int, length int)
+func convolveAVX2(dst *float32, base *float32, src *float32, taps *float32, n int, length int)
 
 //go:noescape
-func convolveAddAVX2(dst *float32, src *float32, taps *float32, n int, length int)
+func convolveAddAVX2(dst *float32, base *float32, src *float32, taps *float32, n int, length int)
 
 //go:noescape
 func dotAVX2(a *float32, b *float32, n int) float32
@@ -68,7 +86,7 @@ func fadeAVX2(lanes *float32, gains *float32, targets *float32, n int, rate floa
 func sectionAVX2(rows *float32, state *float32, coefficients *float32, frames int, stride int)
 
 //go:noescape
-func notchSectionAVX2(rows *float32, state *float32, coefficients *float32, frames int, stride int)
+func notchPairAVX2(rows *float32, state *float32, coefficients *float32, frames int, stride int)
 
 //go:noescape
 func mixDownAVX2(tile *float32, lanes *float32, phasors *float32, frames int, stride int)
@@ -90,3 +108,9 @@ func analyseAVX2(line *float32, re *float32, im *float32, coefficients *float32,
 
 //go:noescape
 func gaussianAVX2(dst *float32, state *uint32, n int, rms float32)
+
+//go:noescape
+func uniformAVX2(dst *float32, state *uint32, n int, scale float32)
+
+//go:noescape
+func peakAVX2(rounds int)

@@ -36,7 +36,31 @@ func lastPass5AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run in
 	panic("kernel: no assembly in this build")
 }
 
+func pass6AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+	panic("kernel: no assembly in this build")
+}
+
+func lastPass6AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+	panic("kernel: no assembly in this build")
+}
+
+func pass8AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+	panic("kernel: no assembly in this build")
+}
+
+func lastPass8AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+	panic("kernel: no assembly in this build")
+}
+
+func firstPassAVX2(dstRe, dstIm, src, twiddles *float32, groups int) {
+	panic("kernel: no assembly in this build")
+}
+
 func lanePassAVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, vectors int) {
+	panic("kernel: no assembly in this build")
+}
+
+func lanePassJoinAVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, vectors int) {
 	panic("kernel: no assembly in this build")
 }
 
@@ -52,11 +76,11 @@ func mirrorAVX2(dstRe, dstIm, srcRe, srcIm, weightRe, weightIm *float32, n int) 
 	panic("kernel: no assembly in this build")
 }
 
-func convolveAVX2(dst, src, taps *float32, n, length int) {
+func convolveAVX2(dst, base, src, taps *float32, n, length int) {
 	panic("kernel: no assembly in this build")
 }
 
-func convolveAddAVX2(dst, src, taps *float32, n, length int) {
+func convolveAddAVX2(dst, base, src, taps *float32, n, length int) {
 	panic("kernel: no assembly in this build")
 }
 
@@ -88,7 +112,7 @@ func sectionAVX2(rows, state, coefficients *float32, frames, stride int) {
 	panic("kernel: no assembly in this build")
 }
 
-func notchSectionAVX2(rows, state, coefficients *float32, frames, stride int) {
+func notchPairAVX2(rows, state, coefficients *float32, frames, stride int) {
 	panic("kernel: no assembly in this build")
 }
 
@@ -117,5 +141,13 @@ func analyseAVX2(line, re, im, coefficients, state *float32, width, frames, stri
 }
 
 func gaussianAVX2(dst *float32, state *uint32, n int, rms float32) {
+	panic("kernel: no assembly in this build")
+}
+
+func uniformAVX2(dst *float32, state *uint32, n int, scale float32) {
+	panic("kernel: no assembly in this build")
+}
+
+func peakAVX2(rounds int) {
 	panic("kernel: no assembly in this build")
 }

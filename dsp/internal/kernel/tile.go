@@ -16,24 +16,37 @@ type Section struct{ B1, B2, A1, A2 float32 }
 // SectionState is a section's memory for TileRow signals.
 type SectionState [2][TileRow]float32
 
-// Filter runs a section in place down TileRow signals whose frames are stride apart.
-func (isa ISA) Filter(rows []float32, frames, stride int, s *Section, state *SectionState) {
+// Filter runs sections in series, in place, down TileRow signals whose frames are stride apart.
+func (isa ISA) Filter(rows []float32, frames, stride int, sections []Section, states []SectionState) {
 	p := first(rows, (frames-1)*stride+TileRow)
-	switch {
-	case isa.vector && s.B2 == 1:
-		notchSectionAVX2(p, &state[0][0], &s.B1, frames, stride)
-	case isa.vector:
-		sectionAVX2(p, &state[0][0], &s.B1, frames, stride)
-	default:
-		b1, b2, a1, a2 := s.B1, s.B2, s.A1, s.A2
-		for f := range frames {
-			row := (*[TileRow]float32)(rows[f*stride:])
-			for i := range row {
-				w1, w2 := state[0][i], state[1][i]
-				w := row[i] + subnormalGuard - a2*w2 - a1*w1
-				row[i] = b2*w2 + b1*w1 + w
-				state[0][i], state[1][i] = w, w1
-			}
+	states = states[:len(sections)]
+	for i := 0; i < len(sections); i++ {
+		s := &sections[i]
+		switch {
+		case !isa.vector:
+			s.run(rows, frames, stride, &states[i])
+		case i+1 < len(sections) && s.pairsWith(&sections[i+1]):
+			notchPairAVX2(p, &states[i][0][0], &s.B1, frames, stride)
+			i++
+		default:
+			sectionAVX2(p, &states[i][0][0], &s.B1, frames, stride)
+		}
+	}
+}
+
+// pairsWith reports whether both sections have their zeros on the unit circle, and the
+// first passes the subnormal guard on to the second.
+func (s *Section) pairsWith(next *Section) bool { return s.B2 == 1 && next.B2 == 1 && s.B1 > -1.99 }
+
+func (s *Section) run(rows []float32, frames, stride int, state *SectionState) {
+	b1, b2, a1, a2 := s.B1, s.B2, s.A1, s.A2
+	for f := range frames {
+		row := (*[TileRow]float32)(rows[f*stride:])
+		for i := range row {
+			w1, w2 := state[0][i], state[1][i]
+			w := row[i] + subnormalGuard - a2*w2 - a1*w1
+			row[i] = b2*w2 + b1*w1 + w
+			state[0][i], state[1][i] = w, w1
 		}
 	}
 }
@@ -98,7 +111,7 @@ func (isa ISA) Emit(dst Split, stride int, tile []float32, r *Rotors, limitSquar
 		row := (*[TileRow]float32)(tile[f*TileRow:])
 		for i := range TileLanes {
 			z := point{row[i], row[TileLanes+i]}
-			r.Peak[i] = max(z.re*z.re+z.im*z.im, r.Peak[i]*release, limitSquared)
+			r.Peak[i] = max(z.re*z.re+z.im*z.im, r.Peak[i]*release)
 			if r.Peak[i] > limitSquared {
 				z = z.scale(float32(math.Sqrt(float64(limitSquared / r.Peak[i]))))
 			}

@@ -1,9 +1,10 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
 )
 
 // branchTaps matches kernel.BranchTaps.
@@ -11,28 +12,36 @@ const branchTaps = 10
 
 // A branchWalk is one vector of polyphase branches in one frame.
 type branchWalk struct {
-	line, re, im     operand.Mem
-	twiddle          pair
-	state            []vec
-	coefficientsBase reg.Register
+	line, re, im operand.Mem
+	twiddle      pair
+	coefficient  func(p int) operand.Mem
 }
 
 // branches emits a walk down each column of branches, with the delay line in registers.
-func (t *target) branches(name string, body func(branchWalk)) {
+// body does one frame, and rotates the delay line's registers by one place.
+func (t *target) branches(name string, body func(w branchWalk, delayed []vec)) {
 	t.function(name, "(line, re, im, coefficients, state *float32, width, frames, stride int)")
 	line, re, im := argument("line"), argument("re"), argument("im")
 	coefficients, state := argument("coefficients"), argument("state")
 	lineStride, stride := byteCount("width"), byteCount("stride")
 	loop("column", argument("width"), t.lanes, func() {
 		delayed := t.loadAll(state, 0, branchTaps-1)
-		twiddle := t.loadPair(t.at(coefficients, branchTaps), t.at(coefficients, branchTaps+1))
-		x, laneRe, laneIm := duplicate(line), duplicate(re), duplicate(im)
-		loop("frame", argument("frames"), 1, func() {
-			body(branchWalk{t.at(x, 0), t.at(laneRe, 0), t.at(laneIm, 0), twiddle, delayed, coefficients})
+		x, row := duplicate(line), build.GP64()
+		build.XORQ(row, row)
+		w := branchWalk{
+			t.at(x, 0), operand.Mem{Base: re, Index: row, Scale: 1}, operand.Mem{Base: im, Index: row, Scale: 1},
+			t.loadPair(t.at(coefficients, branchTaps), t.at(coefficients, branchTaps+1)),
+			func(p int) operand.Mem { return t.at(coefficients, p) },
+		}
+		rotating("frame", argument("frames"), len(delayed), func() {
+			prefetch(w.line)
+			body(w, delayed)
 			advanceBy(lineStride, x)
-			advanceBy(stride, laneRe, laneIm)
+			advanceBy(stride, row)
+		}, func() func() {
+			now := slices.Clone(delayed)
+			return func() { t.storeAll(state, 0, now) }
 		})
-		t.storeAll(state, 0, delayed)
 		advance(t.bytes(), line, re, im)
 		advance((branchTaps+2)*t.bytes(), coefficients)
 		advance((branchTaps-1)*t.bytes(), state)
@@ -41,34 +50,33 @@ func (t *target) branches(name string, body func(branchWalk)) {
 }
 
 func (t *target) synthesise() {
-	t.branches("synthesise", func(w branchWalk) {
+	t.branches("synthesise", func(w branchWalk, sums []vec) {
 		z := t.rotate(t.loadPair(w.re, w.im), w.twiddle.re, w.twiddle.im)
 		rails := [2]vec{z.re, z.im}
-		for p, sum := range w.state {
-			addProduct(sum, rails[p%2], t.at(w.coefficientsBase, p))
-			if p == 0 {
-				build.VMOVUPS(sum, w.line)
-			} else {
-				build.VMOVAPS(sum, w.state[p-1])
-			}
+		for p, sum := range sums {
+			addProduct(sum, rails[p%2], w.coefficient(p))
 		}
 		const last = branchTaps - 1
-		build.VMULPS(t.at(w.coefficientsBase, last), rails[last%2], w.state[last-1])
+		done := sums[0]
+		build.VMOVUPS(done, w.line)
+		build.VMULPS(w.coefficient(last), rails[last%2], done)
+		copy(sums, append(slices.Clone(sums[1:]), done))
 	})
 }
 
 func (t *target) analyse() {
-	t.branches("analyse", func(w branchWalk) {
-		history := append([]vec{t.load(w.line)}, w.state...)
+	t.branches("analyse", func(w branchWalk, history []vec) {
+		const last = branchTaps - 1
 		var rails [2]vec
-		for p := branchTaps - 1; p >= 0; p-- {
-			if c := t.at(w.coefficientsBase, p); rails[p%2] == nil {
-				rails[p%2] = t.mul(history[p], c)
+		oldest := history[last-1]
+		rails[last%2] = t.mul(oldest, w.coefficient(last))
+		build.VMOVUPS(w.line, oldest)
+		copy(history, append([]vec{oldest}, history[:last-1]...))
+		for p := last - 1; p >= 0; p-- {
+			if rails[p%2] == nil {
+				rails[p%2] = t.mul(history[p], w.coefficient(p))
 			} else {
-				addProduct(rails[p%2], history[p], c)
-			}
-			if p > 0 {
-				build.VMOVAPS(history[p-1], history[p])
+				addProduct(rails[p%2], history[p], w.coefficient(p))
 			}
 		}
 		t.rotate(pair{rails[0], rails[1]}, w.twiddle.re, w.twiddle.im).store(w.re, w.im)

@@ -11,26 +11,44 @@ import (
 
 const planes = "dstRe, dstIm, srcRe, srcIm"
 
-// A comb addresses up to five equally spaced vectors in two planes.
-type comb struct{ re, im, step, step3 reg.Register }
+// A comb addresses up to eight equally spaced vectors in two planes.
+type comb struct {
+	re, im reg.Register
+	steps  map[int]reg.Register // odd multiples of the spacing
+}
 
-func newComb(name string, step reg.Register) comb {
-	step3 := build.GP64()
-	build.LEAQ(operand.Mem{Base: step, Index: step, Scale: 2}, step3)
-	return comb{argument(name + "Re"), argument(name + "Im"), step, step3}
+func newComb(re, im, step reg.Register, teeth int) comb {
+	c := comb{re, im, map[int]reg.Register{1: step}}
+	for i := 3; i < teeth; i += 2 {
+		c.steps[i] = build.GP64()
+		build.IMUL3Q(operand.U8(uint8(i)), step, c.steps[i])
+	}
+	return c
 }
 
 func (c comb) tooth(i int) (re, im operand.Mem) {
 	var m operand.Mem
-	switch i {
-	case 1, 2, 4:
-		m = operand.Mem{Index: c.step, Scale: uint8(i)}
-	case 3:
-		m = operand.Mem{Index: c.step3, Scale: 1}
+	if i > 0 {
+		scale := i & -i
+		m = operand.Mem{Index: c.steps[i/scale], Scale: uint8(scale)}
 	}
 	re, im = m, m
 	re.Base, im.Base = c.re, c.im
 	return re, im
+}
+
+// A source is a vector of complex numbers in memory or in registers.
+type source struct{ re, im operand.Op }
+
+func inMemory(re, im operand.Mem) source { return source{re, im} }
+
+func (z pair) source() source { return source{z.re, z.im} }
+
+func (t *target) inRegisters(s source) pair {
+	if re, ok := s.re.(vec); ok {
+		return pair{re, s.im.(vec)}
+	}
+	return t.loadPair(s.re, s.im)
 }
 
 // butterfly returns a+b and a-b.
@@ -64,7 +82,8 @@ func (t *target) combine(base *pair, a pair, ka float64, b pair, kb float64) pai
 
 // dft emits a small forward transform. It asks for each input and hands over
 // each output as late and as early as it can, to stay within the registers.
-func (t *target) dft(radix int, in func(int) pair, out func(int, pair)) {
+func (t *target) dft(radix int, read func(int) source, out func(int, pair)) {
+	in := func(i int) pair { return t.inRegisters(read(i)) }
 	both := func(i, j int) func(a, b pair) {
 		return func(a, b pair) { out(i, a); out(j, b) }
 	}
@@ -95,7 +114,47 @@ func (t *target) dft(radix int, in func(int) pair, out func(int, pair)) {
 		even2 := t.combine(&x, sum14, cos2, sum23, cos1)
 		both(1, 4)(t.quarterTurns(even1, t.combine(nil, difference14, sin1, difference23, sin2)))
 		both(2, 3)(t.quarterTurns(even2, t.combine(nil, difference14, sin2, difference23, -sin1)))
+	case 6:
+		// Good and Thomas: with coprime factors, the indices do the work of the twiddles.
+		var sums, differences [3]pair
+		for i := range 3 {
+			sums[i], differences[i] = t.butterfly(in(2*i), in((2*i+3)%6))
+		}
+		t.dft(3, func(i int) source { return sums[i].source() }, func(i int, y pair) { out(4*i%6, y) })
+		t.dft(3, func(i int) source { return differences[i].source() }, func(i int, y pair) { out((4*i+3)%6, y) })
+	case 8:
+		var sums [4]pair
+		// Sixteen registers cannot hold it all, so the inputs are read twice.
+		for i := range 4 {
+			a, b := in(i), read(i+4)
+			sums[i] = pair{t.add(a.re, b.re), t.add(a.im, b.im)}
+		}
+		t.dft(4, func(i int) source { return sums[i].source() }, func(i int, y pair) { out(2*i, y) })
+		t.oddEighths(func(i int) pair {
+			a, b := in(i), read(i+4)
+			return pair{t.sub(a.re, b.re), t.sub(a.im, b.im)}
+		}, out)
 	}
+}
+
+// oddEighths gives the odd outputs of an eight-point transform, from the differences between
+// the two halves of its input.
+func (t *target) oddEighths(in func(int) pair, out func(int, pair)) {
+	evenMinus, evenPlus := t.quarterTurns(in(0), in(2))
+	oddMinus, oddPlus := t.quarterTurns(in(1), in(3))
+	half := t.constant(math.Sqrt2 / 2)
+	// finish gives even ± (x, sign·y)/√2.
+	finish := func(i int, even pair, x, y vec, plus, minus func(sum, a vec, b operand.Op)) {
+		other := t.loadPair(even.re, even.im)
+		addProduct(even.re, x, half)
+		plus(even.im, y, half)
+		out(i, even)
+		subProduct(other.re, x, half)
+		minus(other.im, y, half)
+		out(i+4, other)
+	}
+	finish(1, evenMinus, t.add(oddMinus.re, oddMinus.im), t.sub(oddMinus.im, oddMinus.re), addProduct, subProduct)
+	finish(3, evenPlus, t.sub(oddPlus.im, oddPlus.re), t.add(oddPlus.re, oddPlus.im), subProduct, addProduct)
 }
 
 func (t *target) pass(radix int, twiddled bool) {
@@ -104,16 +163,19 @@ func (t *target) pass(radix int, twiddled bool) {
 		name = "pass"
 	}
 	t.function(fmt.Sprintf("%s%d", name, radix), "("+planes+", twiddles *float32, groups, run int)")
-	groups, run, twiddles := argument("groups"), byteCount("run"), argument("twiddles")
-	spacing := duplicate(run)
-	build.IMULQ(groups, spacing)
-	src, dst := newComb("src", spacing), newComb("dst", run)
+	run, twiddles := byteCount("run"), argument("twiddles")
+	spacing := argument("groups")
+	groups := build.AllocLocal(8) // the registers are all taken
+	build.MOVQ(spacing, groups)
+	build.IMULQ(run, spacing)
+	src := newComb(argument("srcRe"), argument("srcIm"), spacing, radix)
+	dst := newComb(argument("dstRe"), argument("dstIm"), run, radix)
 
 	loop("group", groups, 1, func() {
 		loop("vector", duplicate(run), t.bytes(), func() {
-			t.dft(radix, func(i int) pair { return t.loadPair(src.tooth(i)) }, func(i int, y pair) {
-				if twiddled && i > 0 {
-					y = t.rotate(y, t.broadcast(twiddles, 2*i-2), t.broadcast(twiddles, 2*i-1))
+			t.dft(radix, func(i int) source { return inMemory(src.tooth(i)) }, func(i int, y pair) {
+				if twiddled {
+					y = t.twiddle(y, twiddles, i)
 				}
 				y.store(dst.tooth(i))
 			})
@@ -127,22 +189,50 @@ func (t *target) pass(radix int, twiddled bool) {
 	finish()
 }
 
-// lanePass is the transform across the lanes: a transposition, then radix-2
-// stages through the stack until four-point transforms finish the job.
-func (t *target) lanePass() {
-	t.function("lanePass", "("+planes+", twiddles *float32, vectors int)")
+func (t *target) twiddle(y pair, twiddles reg.Register, i int) pair {
+	if i == 0 {
+		return y
+	}
+	return t.rotate(y, t.broadcast(twiddles, 2*i-2), t.broadcast(twiddles, 2*i-1))
+}
+
+// firstPass is a pass of radix 4, with runs of one vector, that reads alternating parts.
+func (t *target) firstPass() {
+	const radix = 4
+	t.function("firstPass", "(dstRe, dstIm, src, twiddles *float32, groups int)")
+	groups, twiddles := argument("groups"), argument("twiddles")
+	dstRe, dstIm, spacing := argument("dstRe"), argument("dstIm"), build.GP64()
+	build.IMUL3Q(operand.U32(uint32(2*t.bytes())), groups, spacing)
+	src := newComb(argument("src"), nil, spacing, radix)
+	loop("group", groups, 1, func() {
+		t.dft(radix, func(i int) source {
+			m, _ := src.tooth(i)
+			re, im := t.split(m)
+			return source{re, im}
+		}, func(i int, y pair) { t.twiddle(y, twiddles, i).store(t.at(dstRe, i), t.at(dstIm, i)) })
+		advance(2*t.bytes(), src.re)
+		advance(radix*t.bytes(), dstRe, dstIm)
+		advance(2*(radix-1)*floatBytes, twiddles)
+	})
+	finish()
+}
+
+// lanePass is the transform across the lanes: a transposition, the twiddles, and a
+// transform of as many points as there are lanes. If joined, it writes alternating parts
+// to dstRe alone.
+func (t *target) lanePass(name string, joined bool) {
+	t.function(name, "("+planes+", twiddles *float32, vectors int)")
 	vectors, twiddles := argument("vectors"), argument("twiddles")
 	srcRe, srcIm := argument("srcRe"), argument("srcIm")
-	spacing := byteCount("vectors")
-	dstRe, dstIm := argument("dstRe"), argument("dstIm")
-
-	stack := build.GP64()
-	build.LEAQ(build.AllocLocal((2*t.lanes+1)*t.bytes()).Offset(t.bytes()-1), stack)
-	build.ANDQ(operand.I32(int32(-t.bytes())), stack)
-	slot := func(i int) (re, im operand.Op) { return t.at(stack, 2*i), t.at(stack, 2*i+1) }
+	spacing, step := byteCount("vectors"), t.bytes()
+	if joined {
+		build.SHLQ(operand.Imm(1), spacing)
+		step *= 2
+	}
+	dst := newComb(argument("dstRe"), argument("dstIm"), spacing, t.lanes)
+	stack := t.stackSlots(2 * t.lanes)
 
 	loop("square", vectors, t.lanes, func() {
-		held := map[int]pair{}
 		for first := 0; first < t.lanes; first += 4 {
 			re := t.columns(func(i int) operand.Mem { return t.at(srcRe, i) }, first)
 			im := t.columns(func(i int) operand.Mem { return t.at(srcIm, i) }, first)
@@ -151,47 +241,20 @@ func (t *target) lanePass() {
 				if lane > 0 {
 					z = t.rotate(z, t.at(twiddles, 2*lane-2), t.at(twiddles, 2*lane-1))
 				}
-				if held[lane] = z; first+4 < t.lanes {
-					z.store(slot(lane))
-					delete(held, lane)
-				}
+				z.store(t.at(stack, 2*lane), t.at(stack, 2*lane+1))
 			}
 		}
-		take := func(i int) pair {
-			if z, ok := held[i]; ok {
-				delete(held, i)
-				return z
+		t.dft(t.lanes, func(i int) source {
+			return source{t.at(stack, 2*i), t.at(stack, 2*i+1)}
+		}, func(i int, y pair) {
+			if re, im := dst.tooth(i); joined {
+				t.join(re, y.re, y.im)
+			} else {
+				y.store(re, im)
 			}
-			return t.loadPair(slot(i))
-		}
-		// transform handles n slots from base, whose outputs are rows row, row+rowStep, …
-		var transform func(base, n, row, rowStep int)
-		transform = func(base, n, row, rowStep int) {
-			if n == 4 {
-				t.dft(4, func(i int) pair { return take(base + i) }, func(i int, y pair) {
-					offset := build.GP64()
-					build.IMUL3Q(operand.U8(uint8(row+i*rowStep)), spacing, offset)
-					y.store(operand.Mem{Base: dstRe, Index: offset, Scale: 1}, operand.Mem{Base: dstIm, Index: offset, Scale: 1})
-				})
-				return
-			}
-			for i := range n / 2 {
-				a, b := take(base+i), take(base+n/2+i)
-				sum, difference := t.butterfly(a, b)
-				if sin, cos := math.Sincos(-2 * math.Pi * float64(i) / float64(n)); 4*i == n {
-					difference = pair{difference.im, t.apply(build.VXORPS, difference.re, t.bits(1<<31))}
-				} else if i > 0 {
-					difference = t.rotate(difference, t.constant(cos), t.constant(sin))
-				}
-				difference.store(slot(base + n/2 + i))
-				held[base+i] = sum
-			}
-			transform(base, n/2, row, 2*rowStep)
-			transform(base+n/2, n/2, row+rowStep, 2*rowStep)
-		}
-		transform(0, t.lanes, 0, 1)
+		})
 		advance(t.lanes*t.bytes(), srcRe, srcIm)
-		advance(t.bytes(), dstRe, dstIm)
+		advance(step, dst.re, dst.im)
 		advance(2*(t.lanes-1)*t.bytes(), twiddles)
 	})
 	finish()

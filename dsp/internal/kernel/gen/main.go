@@ -53,11 +53,13 @@ type target struct {
 
 func (t *target) emitAll() {
 	t.constants = map[uint32]operand.Mem{}
-	for _, radix := range []int{2, 3, 4, 5} {
+	for _, radix := range []int{2, 3, 4, 5, 6, 8} {
 		t.pass(radix, true)
 		t.pass(radix, false)
 	}
-	t.lanePass()
+	t.firstPass()
+	t.lanePass("lanePass", false)
+	t.lanePass("lanePassJoin", true)
 	t.splitPairs()
 	t.joinPairs()
 	t.mirror()
@@ -69,8 +71,8 @@ func (t *target) emitAll() {
 	t.clip()
 	t.distort()
 	t.fade()
-	t.section("section", false)
-	t.section("notchSection", true)
+	t.section()
+	t.notchPair()
 	t.mixDown()
 	t.mixUp()
 	t.emit()
@@ -78,6 +80,8 @@ func (t *target) emitAll() {
 	t.synthesise()
 	t.analyse()
 	t.gaussian()
+	t.uniform()
+	t.peak()
 }
 
 // bytes is the size of one vector.
@@ -124,11 +128,54 @@ func advanceBy(bytes reg.Register, pointers ...reg.Register) {
 }
 
 // loop runs body, then takes step from count, while count stays above zero.
-func loop(label string, count reg.Register, step int, body func()) {
+func loop(label string, count operand.Op, step int, body func()) {
 	build.Label(label)
 	body()
 	build.SUBQ(operand.I32(int32(step)), count)
 	build.JG(operand.LabelRef(label))
+}
+
+// rotating emits a loop over frames in which registers pass their roles on, and so spare
+// the moves. step emits one frame and renames; after period frames the roles are as they
+// began. leave emits the way out for the roles of the moment.
+func rotating(name string, frames reg.Register, period int, step func(), leave func() func()) {
+	exits := make([]func(), period)
+	build.Label(name)
+	for i := range period {
+		step()
+		exits[i] = leave()
+		build.DECQ(frames)
+		if i < period-1 {
+			build.JZ(operand.LabelRef(fmt.Sprint(name, "Exit", i)))
+		} else {
+			build.JNZ(operand.LabelRef(name))
+		}
+	}
+	for i := period - 1; i >= 0; i-- {
+		if i < period-1 {
+			build.Label(fmt.Sprint(name, "Exit", i))
+		}
+		exits[i]()
+		if i > 0 {
+			build.JMP(operand.LabelRef(name + "Done"))
+		}
+	}
+	build.Label(name + "Done")
+}
+
+// prefetch asks for the cache line that a later tile or column will want. The processor's
+// own prefetcher does not follow a walk down a column.
+func prefetch(m operand.Mem) {
+	const aheadBytes = 128
+	build.PREFETCHT0(m.Offset(aheadBytes))
+}
+
+// stackSlots returns aligned room for n vectors.
+func (t *target) stackSlots(n int) reg.Register {
+	stack := build.GP64()
+	build.LEAQ(build.AllocLocal((n+1)*t.bytes()).Offset(t.bytes()-1), stack)
+	build.ANDQ(operand.I32(int32(-t.bytes())), stack)
+	return stack
 }
 
 // at addresses the i-th vector from a pointer.
@@ -213,4 +260,11 @@ func (t *target) rotate(z pair, re, im operand.Op) pair {
 	subProduct(y.re, z.im, im)
 	addProduct(y.im, z.re, im)
 	return y
+}
+
+// turn is rotate in place.
+func (t *target) turn(z pair, re, im operand.Op) {
+	cross, back := t.mul(z.im, im), t.mul(z.re, im)
+	build.VFMSUB132PS(re, cross, z.re)
+	build.VFMADD132PS(re, back, z.im)
 }

@@ -75,3 +75,18 @@ func (t *target) gaussian() {
 	})
 	finish()
 }
+
+// uniform makes two samples of each word, from its halves.
+func (t *target) uniform() {
+	t.function("uniform", "(dst *float32, state *uint32, n int, scale float32)")
+	dst, state := argument("dst"), argument("state")
+	s := t.loadAll(state, 0, 4)
+	scale := t.scalar("scale")
+	loop("batch", argument("n"), 2*t.lanes, func() {
+		word := t.xoshiro(s)
+		pair{t.mul(t.toFloat(word), scale), t.mul(t.toFloat(t.shift(build.VPSLLD, word, 16)), scale)}.store(t.at(dst, 0), t.at(dst, 1))
+		advance(2*t.bytes(), dst)
+	})
+	t.storeAll(state, 0, s)
+	finish()
+}

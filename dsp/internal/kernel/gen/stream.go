@@ -6,41 +6,72 @@ import (
 )
 
 // fir keeps eight vectors of sums. Taps one vector apart need the same inputs,
-// shifted by one sum, so each load feeds two multiply-adds.
+// shifted by one sum, so each load feeds up to three multiply-adds.
 func (t *target) fir(name string, accumulate bool) {
 	const sums = 8
-	t.function(name, "(dst, src, taps *float32, n, length int)")
-	dst, src := argument("dst"), argument("src")
+	t.function(name, "(dst, base, src, taps *float32, n, length int)")
+	dst, base, src := argument("dst"), argument("base"), argument("src")
 	taps, length := argument("taps"), argument("length")
 	loop("outputs", argument("n"), sums*t.lanes, func() {
 		var sum [sums]vec
 		for i := range sum {
 			if accumulate {
-				sum[i] = t.load(t.at(dst, i))
+				sum[i] = t.load(t.at(base, i))
 			} else {
 				sum[i] = t.zero()
 			}
 		}
-		x, tap := duplicate(src), duplicate(taps)
-		loop("taps", duplicate(length), 2*t.lanes, func() {
+		x, tap, left := duplicate(src), duplicate(taps), duplicate(length)
+		group := func(vectors int) {
 			for shift := range t.lanes {
-				near, far := t.broadcast(tap, shift), t.broadcast(tap, shift+t.lanes)
-				for i := range sums + 1 {
+				c := make([]vec, vectors)
+				for k := range c {
+					c[k] = t.broadcast(tap, shift+k*t.lanes)
+				}
+				for i := range sums + vectors - 1 {
 					v := t.load(t.at(x, i).Offset(shift * floatBytes))
-					if i < sums {
-						addProduct(sum[i], v, near)
-					}
-					if i > 0 {
-						addProduct(sum[i-1], v, far)
+					for k := max(i-sums+1, 0); k <= min(i, vectors-1); k++ {
+						addProduct(sum[i-k], v, c[k])
 					}
 				}
 			}
-			advance(2*t.bytes(), x, tap)
-		})
+			advance(vectors*t.bytes(), x, tap)
+		}
+		// Groups of three leave none, one or two vectors of taps.
+		build.Label("three")
+		build.CMPQ(left, operand.U8(uint8(3*t.lanes)))
+		build.JL(operand.LabelRef("two"))
+		group(3)
+		build.SUBQ(operand.U8(uint8(3*t.lanes)), left)
+		build.JMP(operand.LabelRef("three"))
+		build.Label("two")
+		build.CMPQ(left, operand.U8(uint8(t.lanes)))
+		build.JL(operand.LabelRef("done"))
+		build.JE(operand.LabelRef("one"))
+		group(2)
+		build.JMP(operand.LabelRef("done"))
+		build.Label("one")
+		group(1)
+		build.Label("done")
 		for i, v := range sum {
 			build.VMOVUPS(v, t.at(dst, i))
 		}
-		advance(sums*t.bytes(), dst, src)
+		advance(sums*t.bytes(), dst, base, src)
+	})
+	finish()
+}
+
+// peak is nothing but independent multiply-adds, to measure the core's limit.
+func (t *target) peak() {
+	t.function("peak", "(rounds int)")
+	sums, x := make([]vec, 12), t.zero()
+	for i := range sums {
+		sums[i] = t.zero()
+	}
+	loop("round", argument("rounds"), 1, func() {
+		for _, sum := range sums {
+			addProduct(sum, x, x)
+		}
 	})
 	finish()
 }

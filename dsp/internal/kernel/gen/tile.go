@@ -1,7 +1,7 @@
 package main
 
 import (
-	"fmt"
+	"slices"
 
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
@@ -38,47 +38,77 @@ func (t *target) storeAll(p reg.Register, first int, v []vec) {
 	}
 }
 
-// section is direct form II, whose recurrence is a single multiply-add deep.
-// With its zeros on the unit circle, b2 is 1 and an adder does that term.
-func (t *target) section(name string, notch bool) {
-	t.function(name, "(rows, state, coefficients *float32, frames, stride int)")
+// A biquad is one vector of a section in direct form II, whose recurrence is a single
+// multiply-add deep.
+type biquad struct{ w1, w2 vec }
+
+// step filters x. No value is moved: x becomes the newest state, and the oldest becomes the
+// output. With its zeros on the unit circle a section has no b2.
+func (q *biquad) step(x, b1, b2, a1, a2 vec) (y vec) {
+	subProduct(x, q.w2, a2)
+	subProduct(x, q.w1, a1)
+	y = q.w2
+	if b2 != nil {
+		build.VMULPS(b2, y, y)
+	}
+	addProduct(y, q.w1, b1)
+	build.VADDPS(x, y, y)
+	q.w1, q.w2 = x, q.w1
+	return y
+}
+
+// sections emits count sections in series down some vectors of a tile, from the first.
+func (t *target) sections(name string, count, first, vectors int, notch bool) {
+	const coefficientsEach = 4
 	rows, state, stride := argument("rows"), argument("state"), byteCount("stride")
 	c := argument("coefficients")
-	b1, b2, a1, a2 := t.broadcast(c, 0), t.broadcast(c, 1), t.broadcast(c, 2), t.broadcast(c, 3)
-	guard := t.load(t.constant(subnormalGuard))
 	width := 2 * t.rail()
-	w1, w2 := t.loadAll(state, 0, width), t.loadAll(state, width, width)
-	frames := argument("frames")
+	slot := func(section, age, i int) operand.Mem { return t.at(state, (2*section+age)*width+first+i) }
 
-	// step leaves the newest state in older, so two steps restore the roles.
-	step := func(newer, older []vec) {
-		for i := range width {
-			x := t.add(guard, t.at(rows, i))
-			y := t.register()
-			if notch {
-				build.VMOVAPS(older[i], y)
-			} else {
-				y = t.mul(older[i], b2)
+	coefficients, chains, spare := make([][coefficientsEach]vec, count), make([]biquad, count*vectors), make([]vec, vectors)
+	for s := range count {
+		for k := range coefficientsEach {
+			if k != 1 || !notch {
+				coefficients[s][k] = t.broadcast(c, s*coefficientsEach+k)
 			}
-			addProduct(y, newer[i], b1)
-			build.VFNMADD213PS(x, a2, older[i])
-			subProduct(older[i], newer[i], a1)
-			build.VMOVUPS(t.add(y, older[i]), t.at(rows, i))
+		}
+		for i := range vectors {
+			chains[s*vectors+i], spare[i] = biquad{t.load(slot(s, 0, i)), t.load(slot(s, 1, i))}, t.register()
+		}
+	}
+	rotating(name, argument("frames"), 2*count+1, func() {
+		for i := range vectors {
+			build.VMOVUPS(t.at(rows, first+i), spare[i])
+			build.VADDPS(t.constant(subnormalGuard), spare[i], spare[i])
+			for s, k := range coefficients {
+				spare[i] = chains[s*vectors+i].step(spare[i], k[0], k[1], k[2], k[3])
+			}
+			build.VMOVUPS(spare[i], t.at(rows, first+i))
 		}
 		advanceBy(stride, rows)
-	}
-	loop("frames", frames, 2, func() {
-		step(w1, w2)
-		build.CMPQ(frames, operand.Imm(1))
-		build.JE(operand.LabelRef("odd"))
-		step(w2, w1)
+	}, func() func() {
+		now := slices.Clone(chains)
+		return func() {
+			for j, q := range now {
+				pair{q.w1, q.w2}.store(slot(j/vectors, 0, j%vectors), slot(j/vectors, 1, j%vectors))
+			}
+		}
 	})
-	t.storeAll(state, 0, w1)
-	t.storeAll(state, width, w2)
+}
+
+const sectionParameters = "(rows, state, coefficients *float32, frames, stride int)"
+
+func (t *target) section() {
+	t.function("section", sectionParameters)
+	t.sections("frames", 1, 0, 2*t.rail(), false)
 	finish()
-	build.Label("odd")
-	t.storeAll(state, 0, w2)
-	t.storeAll(state, width, w1)
+}
+
+// notchPair runs two sections at once, on one rail and then the other.
+func (t *target) notchPair() {
+	t.function("notchPair", sectionParameters)
+	t.sections("real", 2, 0, t.rail(), true)
+	t.sections("imaginary", 2, t.rail(), t.rail(), true)
 	finish()
 }
 
@@ -89,6 +119,7 @@ func (t *target) mix(name string, body func(re, im, frame operand.Mem, cos, sin 
 	stride := byteCount("stride")
 	loop("frame", argument("frames"), 1, func() {
 		cos, sin := t.broadcast(phasors, 0), t.broadcast(phasors, 1)
+		prefetch(t.at(lanes, 0))
 		for i := range t.rail() {
 			body(t.at(tile, i), t.at(tile, t.rail()+i), t.at(lanes, i), cos, sin)
 		}
@@ -114,71 +145,94 @@ func (t *target) mixUp() {
 	})
 }
 
-// A rotorWalk is what emit and absorb see of one vector of lanes in one frame.
+// A rotorWalk is a walk down a tile and the same lanes of complex frames.
 type rotorWalk struct {
-	index                          int
-	tileRe, tileIm, laneRe, laneIm operand.Mem
-	phasor                         pair
-	conjugate                      operand.Mem
+	*target
+	tile, re, im, rotors reg.Register
+	phasors              []pair
 }
 
-// rotors emits a walk down a tile and the same lanes of complex frames, turning
-// each lane's phasor once a frame.
-func (t *target) rotors(rotors reg.Register, body func(rotorWalk)) {
-	tile, re, im, stride := argument("tile"), argument("re"), argument("im"), byteCount("stride")
-	n := t.rail()
-	pRe, pIm := t.loadAll(rotors, phasorRe*n, n), t.loadAll(rotors, phasorIm*n, n)
+func (w rotorWalk) row(name, i int) operand.Mem { return w.at(w.rotors, name*w.rail()+i) }
+
+func (t *target) newRotorWalk() rotorWalk {
+	w := rotorWalk{t, argument("tile"), argument("re"), argument("im"), argument("rotors"), nil}
+	for i := range t.rail() {
+		w.phasors = append(w.phasors, t.loadPair(w.row(phasorRe, i), w.row(phasorIm, i)))
+	}
+	return w
+}
+
+// run emits the frames, and turns each lane's phasor after each.
+func (w rotorWalk) run(frame func()) {
+	stride := byteCount("stride")
 	loop("frame", argument("frames"), 1, func() {
-		for i := range n {
-			p := pair{pRe[i], pIm[i]}
-			body(rotorWalk{i, t.at(tile, i), t.at(tile, n+i), t.at(re, i), t.at(im, i), p, t.at(rotors, conjugate*n+i)})
-			next := t.rotate(p, t.load(t.at(rotors, stepRe*n+i)), t.load(t.at(rotors, stepIm*n+i)))
-			build.VMOVAPS(next.re, p.re)
-			build.VMOVAPS(next.im, p.im)
+		prefetch(w.at(w.re, 0))
+		prefetch(w.at(w.im, 0))
+		frame()
+		for i, p := range w.phasors {
+			w.turn(p, w.row(stepRe, i), w.row(stepIm, i))
 		}
-		advance(2*n*t.bytes(), tile)
-		advanceBy(stride, re, im)
+		advance(2*w.rail()*w.bytes(), w.tile)
+		advanceBy(stride, w.re, w.im)
 	})
-	t.storeAll(rotors, phasorRe*n, pRe)
-	t.storeAll(rotors, phasorIm*n, pIm)
+	for i, p := range w.phasors {
+		p.store(w.row(phasorRe, i), w.row(phasorIm, i))
+	}
 }
 
 func (t *target) emit() {
 	t.function("emit", "(re, im, tile, rotors *float32, frames, stride int, limitSquared, release float32)")
-	rotors := argument("rotors")
+	w := t.newRotorWalk()
 	limit, release := t.scalar("limitSquared"), t.scalar("release")
-	peaks := t.loadAll(rotors, peak*t.rail(), t.rail())
-	t.rotors(rotors, func(w rotorWalk) {
-		z, held := t.loadPair(w.tileRe, w.tileIm), peaks[w.index]
-		power := t.mul(z.re, z.re)
-		addProduct(power, z.im, z.im)
-		build.VMULPS(release, held, held)
-		build.VMAXPS(t.apply(build.VMAXPS, power, limit), held, held)
-
+	peaks := t.loadAll(w.rotors, peak*t.rail(), t.rail())
+	signals := make([]pair, t.rail())
+	w.run(func() {
+		var highest vec
+		for i, held := range peaks {
+			z := t.loadPair(t.at(w.tile, i), t.at(w.tile, t.rail()+i))
+			power := t.mul(z.re, z.re)
+			addProduct(power, z.im, z.im)
+			build.VMULPS(release, held, held)
+			build.VMAXPS(power, held, held)
+			if signals[i] = z; i == 0 {
+				highest = held
+			} else {
+				highest = t.apply(build.VMAXPS, highest, held)
+			}
+		}
 		// The divider is slow, and most of the time no lane is over the limit.
-		quiet := fmt.Sprint("quiet", w.index)
-		over, anyLane := t.sub(limit, held), build.GP32()
-		build.VMOVMSKPS(over, anyLane)
-		build.TESTL(anyLane, anyLane)
-		build.JZ(operand.LabelRef(quiet))
-		gain := t.apply(build.VDIVPS, limit, held)
+		over := build.GP32()
+		build.VMOVMSKPS(t.sub(limit, highest), over)
+		build.TESTL(over, over)
+		build.JNZ(operand.LabelRef("limit"))
+		build.Label("limited")
+		for i, z := range signals {
+			t.turn(z, w.phasors[i].re, w.phasors[i].im)
+			pair{z.re, t.mul(z.im, w.row(conjugate, i))}.store(t.at(w.re, i), t.at(w.im, i))
+		}
+	})
+	t.storeAll(w.rotors, peak*t.rail(), peaks)
+	finish()
+
+	build.Label("limit")
+	for i, z := range signals {
+		gain := t.apply(build.VDIVPS, limit, t.apply(build.VMAXPS, peaks[i], limit))
 		build.VSQRTPS(gain, gain)
 		build.VMULPS(gain, z.re, z.re)
 		build.VMULPS(gain, z.im, z.im)
-		build.Label(quiet)
-
-		y := t.rotate(z, w.phasor.re, w.phasor.im)
-		pair{y.re, t.mul(y.im, w.conjugate)}.store(w.laneRe, w.laneIm)
-	})
-	t.storeAll(rotors, peak*t.rail(), peaks)
-	finish()
+	}
+	build.JMP(operand.LabelRef("limited"))
 }
 
 func (t *target) absorb() {
 	t.function("absorb", "(tile, re, im, rotors *float32, frames, stride int)")
-	t.rotors(argument("rotors"), func(w rotorWalk) {
-		z := pair{t.load(w.laneRe), t.mul(t.load(w.laneIm), w.conjugate)}
-		t.rotate(z, w.phasor.re, w.phasor.im).store(w.tileRe, w.tileIm)
+	w := t.newRotorWalk()
+	signs := t.loadAll(w.rotors, conjugate*t.rail(), t.rail())
+	w.run(func() {
+		for i, p := range w.phasors {
+			z := pair{t.load(t.at(w.re, i)), t.mul(signs[i], t.at(w.im, i))}
+			t.rotate(z, p.re, p.im).store(t.at(w.tile, i), t.at(w.tile, t.rail()+i))
+		}
 	})
 	finish()
 }

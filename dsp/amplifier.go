@@ -1,0 +1,80 @@
+package dsp
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
+)
+
+// A Nonlinearity is a memoryless transfer curve of unit gain. It clips its input x to c,
+// within ±Limit, and gives c + Square·c² + Cube·c³.
+type Nonlinearity struct{ Square, Cube, Limit float64 }
+
+// An Amplifier passes a wideband signal through a nonlinearity that sits between two filters,
+// without aliasing its products of second and third order.
+//
+// Those reach three times the top of the band, so they are made at twice the sample rate:
+// once on the samples, and once between them. Only what the nonlinearity adds takes that way
+// and is filtered back down. The signal itself is merely delayed, and so crosses hundreds of
+// amplifiers without gathering the filters' errors.
+type Amplifier struct {
+	isa                       kernel.ISA
+	before, halfSample, after []float32 // reversed
+	delay, history            int
+	// Each window holds history samples, then a chunk.
+	input, even, odd, sum []float32
+}
+
+// NewAmplifier returns an amplifier between the filters before and after, each of which should
+// undo the other. halfSample has an even length, and delays the band by half of one less. The
+// amplifier's own delay is twice that.
+func NewAmplifier(before, halfSample, after []float64) (*Amplifier, error) {
+	all := slices.Concat(before, halfSample, after)
+	if len(before) == 0 || len(after) == 0 || len(halfSample) == 0 || len(halfSample)%2 != 0 || slices.ContainsFunc(all, notFinite) {
+		return nil, errors.New("dsp: an amplifier needs finite taps, and an even number for the half-sample delay")
+	}
+	reversed := func(taps []float64, gain float64) []float32 {
+		r := Floats(roundUp(len(taps), kernel.ConvolveTaps))
+		for i, tap := range taps {
+			r[len(r)-1-i] = float32(gain * tap)
+		}
+		return r
+	}
+	// The last filter also averages the two phases.
+	a := &Amplifier{
+		isa: kernel.Best(), before: reversed(before, 1), halfSample: reversed(halfSample, 1), after: reversed(after, 0.5),
+		delay: len(halfSample) - 1,
+	}
+	a.history = roundUp(max(len(a.before), len(a.halfSample), len(a.after)), 2*kernel.Lanes)
+	for _, window := range []*[]float32{&a.input, &a.even, &a.odd, &a.sum} {
+		*window = Floats(a.history + firChunk)
+	}
+	return a, nil
+}
+
+// Process works in place on a multiple of 64 samples. It first clips them to ±ceiling: the
+// filters do not cancel a gross excess exactly, and in a chain what is left would grow.
+func (a *Amplifier) Process(signal []float32, curve Nonlinearity, ceiling float64) {
+	frameCount(len(signal), kernel.ConvolveOutputs)
+	square, cube, limit := float32(curve.Square), float32(curve.Cube), float32(curve.Limit)
+	for chunk := range slices.Chunk(signal, firChunk) {
+		n := len(chunk)
+		now := func(window []float32) []float32 { return window[a.history:][:n] }
+		delayed := func(window []float32) []float32 { return window[a.history-a.delay:][:n] }
+		filter := func(dst, base, window, taps []float32) {
+			a.isa.Convolve(dst, base, window[a.history+1-len(taps):], taps)
+		}
+
+		a.isa.Clip(now(a.input), chunk, float32(ceiling))
+		filter(now(a.even), nil, a.input, a.before)
+		filter(now(a.odd), nil, a.even, a.halfSample)
+		a.isa.Distort(now(a.odd), now(a.odd), square, cube, limit)
+		a.isa.Distort(now(a.sum), delayed(a.even), square, cube, limit)
+		filter(now(a.sum), now(a.sum), a.odd, a.halfSample)
+		filter(chunk, delayed(a.input), a.sum, a.after)
+		for _, window := range [...][]float32{a.input, a.even, a.odd, a.sum} {
+			copy(window, window[n:n+a.history])
+		}
+	}
+}

@@ -60,7 +60,7 @@ if its sideband is upper, and minus f if it is lower.`,
 
 func drawPlan(path string, plan *group.Plan, numberOrPath string) error {
 	channels := len(plan.Channels())
-	channel, err := plan.Find(cmp.Or(numberOrPath, strconv.Itoa(channels/2+1)))
+	channel, err := plan.Find(cmp.Or(numberOrPath, strconv.Itoa(channels/24*12+7)))
 	if err != nil {
 		return fmt.Errorf("--channel: %w", err)
 	}

@@ -74,9 +74,17 @@ func (b *block) contents() string {
 	return strings.Join(kinds, " and ")
 }
 
+// band leaves out the parts of a line's band that carry no channels.
+func (b *block) band(plan *group.Plan) (lowHz, highHz float64) {
+	if b.Kind == group.KindLine {
+		return plan.Band()
+	}
+	return b.LowHz, b.HighHz
+}
+
 // pilots returns the pilots of a block and of its children, and a band that holds them all.
 func (b *block) pilots(plan *group.Plan) (pilots []group.Pilot, lowHz, highHz float64) {
-	lowHz, highHz = b.LowHz, b.HighHz
+	lowHz, highHz = b.band(plan)
 	for _, p := range plan.Pilots() {
 		if p.Block == b.Name || slices.ContainsFunc(b.children, func(c *block) bool { return c.Name == p.Block }) {
 			pilots = append(pilots, p)
@@ -99,18 +107,19 @@ type shelf struct {
 	taken  [][2]vg.Length
 }
 
-// put centres a label on x, or as near as the canvas allows.
-func (s *shelf) put(label string, style text.Style, x vg.Length) {
+// put centres a label on x, or as near as the canvas allows, and reports whether it had room.
+func (s *shelf) put(label string, style text.Style, x vg.Length) bool {
 	const gap = 3
 	width := style.Width(label)
 	left := max(s.canvas.Min.X, min(x-width/2, s.canvas.Max.X-width))
 	for _, span := range s.taken {
 		if left < span[1]+gap && span[0] < left+width+gap {
-			return
+			return false
 		}
 	}
 	s.taken = append(s.taken, [2]vg.Length{left, left + width})
 	s.canvas.FillText(style, vg.Point{X: left, Y: s.y}, label)
+	return true
 }
 
 // paintTriangles stands a block's children on a line, numbered beneath. Each is tallest
@@ -132,4 +141,8 @@ func (b *block) paintTriangles(c draw.Canvas, toX func(hz float64) vg.Length, y,
 		triangle(c, colour, left, right, apex, y, height)
 		numbers.put(child.number(), lettering(smallPrint, ink), (left+right)/2)
 	}
+}
+
+func channelKey(channel int) key {
+	return key{fmt.Sprint("holds channel ", channel), func(c draw.Canvas) { fillBox(c, orange, c.Min.X, c.Min.Y, c.Max.X, c.Max.Y) }}
 }

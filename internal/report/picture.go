@@ -1,9 +1,9 @@
 package report
 
 import (
-	"bytes"
 	"fmt"
 	"html/template"
+	"image/png"
 	"io"
 	"path/filepath"
 	"strings"
@@ -65,17 +65,35 @@ func Save(path string, pictures ...Picture) error {
 			rows = append(rows, paragraph(title, lettering(12, ink)), d, paragraph(caption, lettering(smallPrint, grey)))
 		}
 		all := stack(rows...)
-		width, height := wideWidth+2*margin, all.height+2*margin
-		var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
 		if strings.EqualFold(filepath.Ext(path), ".png") {
-			canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}
+			canvas := vgimg.NewWith(vgimg.UseWH(wideWidth+2*margin, all.height+2*margin), vgimg.UseDPI(pngDPI))
+			all.paintWithin(canvas, margin)
+			return png.Encode(w, canvas.Image())
 		}
-		c := draw.New(canvas)
-		fillBox(c, paper, c.Min.X, c.Min.Y, c.Max.X, c.Max.Y)
-		all.paint(draw.Crop(c, margin, -margin, margin, -margin))
-		_, err := canvas.WriteTo(w)
+		svg, err := all.svg(wideWidth, margin)
+		if err == nil {
+			_, err = io.WriteString(w, svg)
+		}
 		return err
 	})
+}
+
+func (d drawing) paintWithin(canvas vg.CanvasSizer, margin vg.Length) {
+	c := draw.New(canvas)
+	fillBox(c, paper, c.Min.X, c.Min.Y, c.Max.X, c.Max.Y)
+	d.paint(draw.Crop(c, margin, -margin, margin, -margin))
+}
+
+// svg is safe as markup because vgsvg escapes every string that it letters.
+func (d drawing) svg(width, margin vg.Length) (string, error) {
+	canvas := vgsvg.New(width+2*margin, d.height+2*margin)
+	d.paintWithin(canvas, margin)
+	var b strings.Builder
+	_, err := canvas.WriteTo(&b)
+	// vgsvg calls its PNG images JPEG, and lets a browser shrink them away from their axes.
+	return strings.NewReplacer(
+		`<image `, `<image preserveAspectRatio="none" `, `="data:image/jpg;`, `="data:image/png;`,
+	).Replace(b.String()), err
 }
 
 // stack puts drawings one under another.
@@ -109,19 +127,13 @@ func pictureHTML(page *template.Template, p Picture) (template.HTML, error) {
 	}{title, caption, wide, narrow})
 }
 
-// inlineSVG is safe as markup because vgsvg escapes every string that it letters.
 func inlineSVG(p Picture, width vg.Length) (template.HTML, error) {
 	d, err := p.layOut(width)
 	if err != nil {
 		return "", err
 	}
 	const edge = 2 // keeps the outermost strokes whole
-	canvas := vgsvg.New(width+2*edge, d.height+2*edge)
-	d.paint(draw.Crop(draw.New(canvas), edge, -edge, edge, -edge))
-	var b bytes.Buffer
-	if _, err := canvas.WriteTo(&b); err != nil {
-		return "", err
-	}
-	_, body, _ := strings.Cut(b.String(), "<svg") // HTML has no use for the XML declaration.
-	return template.HTML("<svg" + body), nil
+	svg, err := d.svg(width, edge)
+	_, body, _ := strings.Cut(svg, "<svg") // HTML has no use for the XML declaration.
+	return template.HTML("<svg" + body), err
 }

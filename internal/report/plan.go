@@ -45,7 +45,7 @@ func (f FrequencyPlan) layOut(width vg.Length) (drawing, error) {
 		{"erect", func(c draw.Canvas) { triangle(c, paleBlue, c.Min.X, c.Max.X, c.Max.X, c.Min.Y, 8) }},
 		{"inverted", func(c draw.Canvas) { triangle(c, paleBlue, c.Min.X, c.Max.X, c.Min.X, c.Min.Y, 8) }},
 		{"pilot", func(c draw.Canvas) { arrow(c, red, c.Center().X, c.Min.Y-1, 11) }},
-		{fmt.Sprint("holds channel ", f.Channel), func(c draw.Canvas) { fillBox(c, orange, c.Min.X, c.Min.Y, c.Max.X, c.Max.Y) }},
+		channelKey(f.Channel),
 	}, width)}
 	for i, b := range path[:len(path)-1] {
 		rows = append(rows, drawing{planRow, func(c draw.Canvas) { f.paintRow(c, b) }})
@@ -79,15 +79,21 @@ func (f FrequencyPlan) paintRow(c draw.Canvas, b *block) {
 	b.paintTriangles(c, toX, y, planTriangles, f.Channel)
 
 	edges := shelf{canvas: c, y: y - 19}
-	path := b.towards(f.Channel)
-	for _, child := range slices.Concat(path[:2], b.children) {
-		low, high := child.LowHz, child.HighHz
-		if child.Kind == group.KindChannel { // A channel is known by its virtual carrier.
-			low = f.Plan.Channels()[child.FirstChannel-1].CarrierHz
-			high = low
+	mark := func(hz float64) {
+		if x := toX(hz); edges.put(kilohertz(hz), lettering(8, grey), x) {
+			c.StrokeLine2(pen(grey, 0.4), x, y, x, y-14)
 		}
-		edges.put(kilohertz(low), lettering(8, grey), toX(low))
-		edges.put(kilohertz(high), lettering(8, grey), toX(high))
+	}
+	low, high := b.band(f.Plan)
+	mark(low)
+	mark(high)
+	for _, child := range slices.Concat(b.towards(f.Channel)[1:2], b.children) {
+		if child.Kind == group.KindChannel { // A channel is known by its virtual carrier.
+			mark(f.Plan.Channels()[child.FirstChannel-1].CarrierHz)
+		} else {
+			mark(child.LowHz)
+			mark(child.HighHz)
+		}
 	}
 
 	pilots, _, _ := b.pilots(f.Plan)

@@ -202,3 +202,10 @@ func TestTrianglesShowTheSense(t *testing.T) {
 		t.Errorf("the triangles peak at %v kHz; want 16, starting %v", apexes, want)
 	}
 }
+
+func TestASpectrogramFillsItsAxes(t *testing.T) {
+	svg := saved(t, "s.svg", Spectrogram{Columns: [][]float64{{0, 1}}, Seconds: 1, TopHz: 4000})
+	if !bytes.Contains(svg, []byte(`<image preserveAspectRatio="none"`)) || !bytes.Contains(svg, []byte("data:image/png;base64,iVBOR")) {
+		t.Error("the image is not a PNG that stretches")
+	}
+}

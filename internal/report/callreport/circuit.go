@@ -65,7 +65,7 @@ func (c circuit) echoParts() []report.Part {
 	}
 	table := report.Table{Columns: []string{"End", "Echo loss, G.122 §4.2 (dB)", "Stability loss, G.122 §3.1 (dB)"}}
 	add := func(name string, lossDB func(hz float64) float64) {
-		curve := report.Curve{Name: name}
+		curve := report.Curve{Name: name, Dashed: len(figure.Curves) == 1} // B may lie on top of A.
 		for hz := 100.0; hz < 4000; hz += 20 {
 			curve.X, curve.Y = append(curve.X, hz), append(curve.Y, lossDB(hz))
 		}

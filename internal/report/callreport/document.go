@@ -86,10 +86,10 @@ func (r *Recorder) facts(links []longlines.Link, c group.Channel, oneWayMs float
 	}
 	plan := links[0].Plan
 	return report.Facts{
-		{Name: "System " + plan.Name(), Value: fmt.Sprint(len(plan.Channels()), " channels")},
+		{Name: fmt.Sprint(len(plan.Channels()), " channels"), Value: plan.Name()},
 		{Name: "Route", Value: fmt.Sprintf("%.6g km", lengthKm)},
 		{Name: "Channel", Value: fmt.Sprintf("%d (%s)", c.Number, c.Path)},
-		{Name: fmt.Sprintf("Carrier, %s sideband", c.Sideband), Value: fmt.Sprintf("%.8g kHz", c.CarrierHz/1000)},
+		{Name: fmt.Sprintf("Carrier (%s)", c.Sideband), Value: fmt.Sprintf("%.8g kHz", c.CarrierHz/1000)},
 		{Name: "One-way delay", Value: fmt.Sprintf("%.1f ms", oneWayMs)},
 		{Name: "Length of call", Value: fmt.Sprintf("%.1f s", float64(r.samples)/channel.RateHz)},
 	}
@@ -172,7 +172,7 @@ func (r *Recorder) lineParts(plan *group.Plan, number int) []report.Part {
 			}})
 		}
 	}
-	return append(parts, pilots)
+	return append(parts, pilots, report.Text("A pilot is read before the terminal's regulators, together with any speech close beside it."))
 }
 
 func alarmParts(alarms []longlines.Alarm) []report.Part {

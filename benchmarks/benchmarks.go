@@ -5,12 +5,17 @@
 package benchmarks
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"math"
 	"runtime"
+	"runtime/pprof"
 	"time"
+
+	"github.com/google/pprof/profile"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
@@ -41,6 +46,8 @@ type Config struct {
 	Threads int
 	// OpenTalker is needed if the scenario has talkers.
 	OpenTalker func(longlines.Talker) (longlines.Source, error)
+	// Profile, if set, receives the processor profile of the timed run, for go tool pprof.
+	Profile io.Writer
 }
 
 // A Result is what a run measured.
@@ -56,7 +63,12 @@ type Result struct {
 	ChannelsInRealtime   float64 `json:"channels_in_realtime"`
 	LineSamplesPerSecond float64 `json:"line_samples_per_second"`
 	SetupSeconds         float64 `json:"setup_seconds"`
-	Proof                Proof   `json:"proof"`
+	// PeakMemoryMB is that of the whole process, the proof included.
+	PeakMemoryMB float64 `json:"peak_memory_mb"`
+	Proof        Proof   `json:"proof"`
+	Machine      Machine `json:"machine"`
+	// Stages is empty if the process was already being profiled.
+	Stages []Stage `json:"stages"`
 }
 
 // An engine is a job that is ready to run.
@@ -99,21 +111,57 @@ func Run(ctx context.Context, c Config) (Result, error) {
 	}
 	r.SetupSeconds = time.Since(began).Seconds()
 
-	began = time.Now()
-	var frames int
-	for wanted := int(math.Ceil(c.Seconds * channel.RateHz)); frames < wanted && err == nil; {
+	var recorded bytes.Buffer
+	profiling := pprof.StartCPUProfile(&recorded) == nil
+	frames, elapsed, err := timeEngine(ctx, e, int(math.Ceil(c.Seconds*channel.RateHz)))
+	if profiling {
+		pprof.StopCPUProfile()
+	}
+	if err != nil {
+		return r, err
+	}
+	r.Seconds = float64(frames) / channel.RateHz
+	r.Realtime = r.Seconds / elapsed.Seconds()
+	r.ChannelsInRealtime = r.Realtime * float64(r.Channels)
+	r.LineSamplesPerSecond = r.Realtime * float64(layout.RateHz())
+	r.PeakMemoryMB = peakMemoryMB()
+	r.Machine = MeasureMachine()
+	if !profiling {
+		return r, nil
+	}
+
+	if c.Profile != nil {
+		if _, err := c.Profile.Write(recorded.Bytes()); err != nil {
+			return r, err
+		}
+	}
+	p, err := profile.Parse(&recorded)
+	if err != nil {
+		return r, err
+	}
+	counted := true
+	if c.Job == Full {
+		frames, counted = 2*frames, hasStandardWork(c.Scenario)
+	}
+	r.Stages = stages(p, float64(frames), float64(r.Channels), float64(layout.Lanes()), r.Machine.MultiplyAddsPerSecond, counted)
+	return r, nil
+}
+
+// hasStandardWork reports whether a scenario does what the counts of work assume.
+func hasStandardWork(s longlines.Scenario) bool {
+	standard := longlines.Default()
+	return s.Route == standard.Route && s.Traffic == standard.Traffic && len(s.Sections) == 0
+}
+
+func timeEngine(ctx context.Context, e engine, wanted int) (frames int, elapsed time.Duration, err error) {
+	began := time.Now()
+	for frames < wanted && err == nil {
 		var n int
 		n, err = e.run(min(wanted-frames, periodFrames))
 		frames, err = frames+n, cmp.Or(err, ctx.Err())
 	}
-	if err = cmp.Or(err, e.Close()); err != nil { // closing waits for the blocks in hand
-		return r, err
-	}
-	r.Seconds = float64(frames) / channel.RateHz
-	r.Realtime = r.Seconds / time.Since(began).Seconds()
-	r.ChannelsInRealtime = r.Realtime * float64(r.Channels)
-	r.LineSamplesPerSecond = r.Realtime * float64(layout.RateHz())
-	return r, nil
+	err = cmp.Or(err, e.Close()) // closing waits for the blocks in hand
+	return frames, time.Since(began), err
 }
 
 func firstTerminal(s longlines.Scenario) (group.Terminal, error) {

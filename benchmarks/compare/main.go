@@ -1,0 +1,162 @@
+// Command compare runs the simulator in turn with the peers that are installed, and prints
+// the medians, their spread, and the ratios.
+//
+// Run it in the repository, on a machine that is otherwise idle:
+//
+//	go run ./benchmarks/compare [-runs 3] [-only muxdemux,full,fft,fir] [-json FILE] [-chart FILE]
+package main
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/longlines-fdm/longlines/internal/report"
+)
+
+// A contender is one program on one piece of work.
+type contender struct {
+	name    string
+	measure func() (float64, error)
+}
+
+// A contest sets the first contender, the simulator, against the others. More is faster.
+type contest struct {
+	group, work, unit string
+	contenders        []contender
+}
+
+// A row is one contender's result.
+type row struct {
+	Work    string  `json:"work"`
+	Program string  `json:"program"`
+	Unit    string  `json:"unit"`
+	Median  float64 `json:"median"`
+	Least   float64 `json:"least"`
+	Most    float64 `json:"most"`
+	// Ratio is the median, over the rounds, of the simulator's figure over this one.
+	Ratio float64 `json:"ratio,omitempty"`
+}
+
+func main() {
+	log.SetFlags(0)
+	runs := flag.Int("runs", 3, "rounds of each contest")
+	only := flag.String("only", "muxdemux,full,fft,fir", "the groups of contests to run")
+	jsonPath := flag.String("json", "", "also write the table to this file")
+	chartPath := flag.String("chart", "", "draw the ratios in this SVG or PNG file")
+	flag.Parse()
+	if err := run(*runs, strings.Split(*only, ","), *jsonPath, *chartPath); err != nil {
+		log.Fatal("compare: ", err)
+	}
+}
+
+func run(runs int, groups []string, jsonPath, chartPath string) error {
+	if runs < 1 {
+		return fmt.Errorf("-runs is %d: use 1 or more", runs)
+	}
+	if chartPath != "" {
+		if err := report.CheckPictureName(chartPath); err != nil {
+			return err
+		}
+	}
+	bin, err := os.MkdirTemp("", "compare")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(bin)
+	all, err := contests(bin)
+	if err != nil {
+		return err
+	}
+	var rows []row
+	for _, c := range all {
+		if !slices.Contains(groups, c.group) {
+			continue
+		}
+		log.Println(c.work)
+		results, err := c.run(runs)
+		if err != nil {
+			return err
+		}
+		rows = append(rows, results...)
+	}
+	if len(rows) == 0 {
+		return fmt.Errorf("-only names no group of contests: see -help")
+	}
+	if err := printTable(os.Stdout, rows); err != nil {
+		return err
+	}
+	if jsonPath != "" {
+		text, err := json.MarshalIndent(rows, "", "  ")
+		if err != nil {
+			return err
+		}
+		if err := os.WriteFile(jsonPath, append(text, '\n'), 0o644); err != nil {
+			return err
+		}
+	}
+	if chartPath != "" {
+		return report.Save(chartPath, chart(rows))
+	}
+	return nil
+}
+
+// run interleaves the contenders, so that a change in the machine's speed meets them all.
+func (c contest) run(rounds int) ([]row, error) {
+	figures, ratios := make([][]float64, len(c.contenders)), make([][]float64, len(c.contenders))
+	for round := range rounds {
+		for i, who := range c.contenders {
+			figure, err := who.measure()
+			if err != nil {
+				return nil, fmt.Errorf("%s, %s: %w", c.work, who.name, err)
+			}
+			figures[i] = append(figures[i], figure)
+			ratios[i] = append(ratios[i], figures[0][round]/figure)
+		}
+	}
+	var rows []row
+	for i, who := range c.contenders {
+		rows = append(rows, row{c.work, who.name, c.unit, median(figures[i]), slices.Min(figures[i]), slices.Max(figures[i]), median(ratios[i])})
+	}
+	rows[0].Ratio = 0
+	return rows, nil
+}
+
+func median(x []float64) float64 {
+	sorted := slices.Sorted(slices.Values(x))
+	return (sorted[(len(x)-1)/2] + sorted[len(x)/2]) / 2
+}
+
+func printTable(w io.Writer, rows []row) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "Work\tProgram\tMedian\tSpread\tUnit\tlonglines ÷ this")
+	for _, r := range rows {
+		work, ratio := r.Work, ""
+		if r.Ratio > 0 {
+			work, ratio = "", fmt.Sprintf("%.2f", r.Ratio)
+		}
+		fmt.Fprintf(table, "%s\t%s\t%.4g\t%.4g to %.4g\t%s\t%s\n", work, r.Program, r.Median, r.Least, r.Most, r.Unit, ratio)
+	}
+	return table.Flush()
+}
+
+// chart draws the ratio to the first peer of each contest.
+func chart(rows []row) report.Figure {
+	f := report.Figure{Title: "longlines against the first peer of each contest", X: report.Axis{Label: "Ratio of speeds"}}
+	var points report.Curve
+	for i, r := range slices.Backward(rows) {
+		if r.Ratio > 0 && rows[i-1].Ratio == 0 {
+			points.X, points.Y = append(points.X, r.Ratio), append(points.Y, float64(len(f.Y.Names)))
+			f.Y.Names = append(f.Y.Names, r.Work)
+		}
+	}
+	points.Scatter = true
+	f.Curves = []report.Curve{points, {Name: "level", X: []float64{1, 1}, Y: []float64{0, float64(len(f.Y.Names) - 1)}, Dashed: true}}
+	return f
+}

@@ -1,0 +1,23 @@
+package main
+
+import (
+	"slices"
+	"testing"
+)
+
+func TestContestInterleavesAndTakesMedians(t *testing.T) {
+	var order []string
+	playing := func(name string, figures ...float64) contender {
+		return contender{name, func() (float64, error) {
+			order = append(order, name)
+			next := figures[0]
+			figures = figures[1:]
+			return next, nil
+		}}
+	}
+	rows, err := contest{"g", "work", "u", []contender{playing("ours", 10, 30, 20), playing("peer", 5, 10, 20)}}.run(3)
+	want := []row{{"work", "ours", "u", 20, 10, 30, 0}, {"work", "peer", "u", 10, 5, 20, 2}}
+	if err != nil || !slices.Equal(rows, want) || !slices.Equal(order, slices.Repeat([]string{"ours", "peer"}, 3)) {
+		t.Errorf("%v in the order %v: %v", rows, order, err)
+	}
+}

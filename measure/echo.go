@@ -34,14 +34,14 @@ type EchoResult struct {
 }
 
 // Echo measures the echo of end B with tone bursts and noise. One end or the other is always
-// four-wire meanwhile, so a loop that would sing can be measured too. The scenario's events do
-// not happen, and the options' taps are not used.
-func Echo(ctx context.Context, s longlines.Scenario, options longlines.Options) (EchoResult, error) {
+// four-wire meanwhile, so a loop that would sing can be measured too. It uses the first of the
+// options' channels, and reads the echo for a second unless they say otherwise.
+func Echo(ctx context.Context, s longlines.Scenario, o Options) (EchoResult, error) {
 	var r EchoResult
-	if err := s.Validate(); err != nil {
+	if err := cmp.Or(s.Validate(), o.validate()); err != nil {
 		return r, err
 	}
-	t, err := newEchoTest(ctx, s, options)
+	t, err := newEchoTest(ctx, s, o)
 	if err != nil {
 		return r, err
 	}
@@ -88,6 +88,7 @@ const (
 // An echoTest is a simulator with recorders on its four-wire points.
 type echoTest struct {
 	ctx       context.Context
+	options   Options
 	simulator *longlines.Simulator
 	taps      map[string]*echoRecorder
 	// flightFrames is long enough for a signal to cross the circuit, and for a change to settle.
@@ -107,11 +108,11 @@ func openEnd(e longlines.End) longlines.End {
 	return e
 }
 
-func newEchoTest(ctx context.Context, s longlines.Scenario, options longlines.Options) (*echoTest, error) {
-	t := &echoTest{ctx: ctx, taps: map[string]*echoRecorder{}}
-	s.Events, s.A, s.B = nil, openEnd(s.A), openEnd(s.B)
+func newEchoTest(ctx context.Context, s longlines.Scenario, o Options) (*echoTest, error) {
+	t := &echoTest{ctx: ctx, options: o, taps: map[string]*echoRecorder{}}
+	s.Events, s.Talkers, s.A, s.B = nil, nil, openEnd(s.A), openEnd(s.B)
 	s.A.Sidetone, s.B.Sidetone = false, false
-	options.Taps = []string{"a.send", "a.receive", "b.send", "b.receive"}
+	options := longlines.Options{Threads: o.Threads, Taps: []string{"a.send", "a.receive", "b.send", "b.receive"}}
 	options.OpenTap = func(point string, _ int) (longlines.Sink, error) {
 		t.taps[point] = &echoRecorder{}
 		return t.taps[point], nil
@@ -151,6 +152,9 @@ func (t *echoTest) send(fromA, fromB []float32) ([]float32, error) {
 		to := min(from+chunk, n)
 		if err := cmp.Or(t.ctx.Err(), t.simulator.Process(a[from:to], nil, a[from:to], b[from:to])); err != nil {
 			return nil, err
+		}
+		if t.options.Progress != nil {
+			t.options.Progress(float64(to-from) / channel.RateHz)
 		}
 	}
 	return a, nil
@@ -197,8 +201,7 @@ func (t *echoTest) pathOfB(b longlines.End, trainingS float64) (echoPath, error)
 	if err := t.connect(openEnd(b), b); err != nil {
 		return nil, err
 	}
-	const measuringS = 1
-	noise := testsignals.Record(testsignals.White(echoNoiseLevel, 1), trainingS+measuringS)
+	noise := testsignals.Record(testsignals.White(echoNoiseLevel, 1), trainingS+cmp.Or(t.options.Seconds, 1))
 	if _, err := t.send(noise, nil); err != nil {
 		return nil, err
 	}

@@ -1,0 +1,69 @@
+package measure_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/measure"
+)
+
+func echoOf(ctx context.Context, t *testing.T, settings string) (measure.EchoResult, error) {
+	t.Helper()
+	s := longlines.Default()
+	for setting := range strings.FieldsSeq("system=group traffic.load=none " + settings) {
+		key, value, _ := strings.Cut(setting, "=")
+		if err := s.Set(key, value); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return measure.Echo(ctx, s, measure.Options{Threads: 1})
+}
+
+func TestEchoOfKnownEnds(t *testing.T) {
+	const reflecting = "b.port=600 b.balance=600 b.loop_km=0 b.set=open "
+	for _, c := range []struct {
+		settings                   string
+		echoDB, stabilityDB, delay float64
+	}{
+		// A stability loss of 0 is not checked. These two are cases of Q.552 I.8.4.
+		{"", 32.66, 0, 1},
+		{"b.set=etsi b.loop_km=4 route.extra_delay_ms=300 route.frequency_offset_hz=10", 21.81, 0, 601},
+		{reflecting, 7, 7, 1},
+		{reflecting + "a.set=open circuit.loss_db=-10", 7, 7, 1}, // which would sing
+		{"b.termination=four-wire", measure.NoEchoDB, measure.NoEchoDB, 0},
+	} {
+		r, err := echoOf(t.Context(), t, "route.length_km=0 "+c.settings)
+		if err != nil {
+			t.Fatal(err)
+		}
+		const terminalsMs = 2 * 2.5
+		if math.Abs(r.EchoLossDB-c.echoDB) > 0.1 || c.stabilityDB != 0 && math.Abs(r.StabilityLossDB-c.stabilityDB) > 0.1 ||
+			math.Abs(r.RoundTripMs-c.delay-terminalsMs) > 0.7 || !(r.TELRDB <= measure.NoEchoDB) {
+			t.Errorf("%+v: got %+v", c, r)
+		}
+	}
+}
+
+func TestEchoCountsEchoControl(t *testing.T) {
+	for _, control := range []string{"suppressor", "canceller"} {
+		r, err := echoOf(t.Context(), t, "b.set=open b.port=600 b.balance=600 b.loop_km=0 b.echo_control="+control)
+		if t.Logf("%s: %+v", control, r); err != nil || r.EchoControlDB < 55 || math.Abs(r.EchoLossDB-r.EchoControlDB-7) > 0.1 || r.TELRDB < 60 {
+			t.Error("want 7 dB from the pad, and 55 dB or more from the device", err)
+		}
+	}
+}
+
+func TestEchoFailsPlainly(t *testing.T) {
+	if _, err := echoOf(t.Context(), t, "faults.break=true"); err == nil || !strings.Contains(err.Error(), "does not cross") {
+		t.Errorf("a cut cable gives %v", err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := echoOf(ctx, t, ""); !errors.Is(err, context.Canceled) {
+		t.Errorf("an interruption gives %v", err)
+	}
+}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -45,6 +46,9 @@ func (a *app) loadScenario(args []string) (loadedScenario, error) {
 		text, err := s.read()
 		if err != nil {
 			return s, err
+		}
+		if len(bytes.TrimSpace(text)) == 0 {
+			a.warnf("%s is empty, so every key has its default", s.name)
 		}
 		if s.Scenario, err = longlines.Parse(text); err != nil {
 			return s, fmt.Errorf("%s: %w", s.name, err)

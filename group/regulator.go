@@ -35,6 +35,7 @@ type Regulator struct {
 
 	readings        int
 	recentDB        float64 // the mean of the latest readings
+	memoryDB        float64 // the mean of the latest gains
 	state, reported PilotState
 }
 
@@ -70,11 +71,17 @@ func (r *Regulator) Update(pilotDB float64) {
 	} else {
 		r.recentDB += min(recentSpeed*rate, 1) * (pilotDB - r.recentDB)
 	}
+	if !settling && pilotDB < lostDB {
+		r.GainDB = r.memoryDB // gives back what it gained as the pilot began to fail
+	}
 	if !settling && math.Abs(pilotDB-r.recentDB) > suddenDB {
 		return
 	}
 	if r.judge(lostDB); r.state != PilotLost && pilotDB > lostDB {
 		r.GainDB = max(-r.RangeDB, min(r.GainDB-rate*(pilotDB+r.GainDB), r.RangeDB))
+	}
+	if r.memoryDB += min(recentSpeed*rate, 1) * (r.GainDB - r.memoryDB); settling {
+		r.memoryDB = r.GainDB
 	}
 }
 

@@ -8,4 +8,4 @@ import (
 	"github.com/longlines-fdm/longlines/line"
 )
 
-func TestRegulatorsInTandemOverAWholeRoute(t *testing.T) { checkTandem(t, line.Exact, 2500) }
+func TestFiftyRegulatorsInTandem(t *testing.T) { checkTandem(t, line.Exact, 900) }

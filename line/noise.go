@@ -30,9 +30,13 @@ func (s Section) PredictNoise(plan *group.Plan, frequencyHz float64, load level.
 	for _, c := range channels {
 		hz := c.CarrierHz + float64(c.Sideband)*2000
 		rms := level.Line.RMS(level.DBm0(perChannel.At(s.System.Levels.At(hz))))
-		k := int(math.Round(hz / binHz))
-		spectrum[bins+k] += rms * rms / 2
-		spectrum[bins-k] += rms * rms / 2
+		// Spread over its slot, a channel does not beat with the bins.
+		const slotHz, slices = 4000, 16
+		for i := range slices {
+			k := int(math.Round((hz + slotHz*((float64(i)+0.5)/slices-0.5)) / binHz))
+			spectrum[bins+k] += rms * rms / 2 / slices
+			spectrum[bins-k] += rms * rms / 2 / slices
+		}
 	}
 	// For Gaussian noise, products of order n have n! times the n-fold convolution.
 	twofold := make([]float64, 4*bins+1)

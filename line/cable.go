@@ -5,8 +5,10 @@ import "math"
 const (
 	// NominalTemperatureC is the temperature for which cables are specified and equalisers made.
 	NominalTemperatureC = 10
-	// MinTemperatureC and MaxTemperatureC bound the temperatures that regulators are designed for.
-	MinTemperatureC, MaxTemperatureC = -20, 45
+	// MinTemperatureC is the lowest temperature that regulators are designed for.
+	MinTemperatureC = -20
+	// MaxTemperatureC is the highest.
+	MaxTemperatureC = 45
 
 	// lossPerDegree is the relative rise of a cable's loss with temperature, a design value.
 	lossPerDegree = 0.002

@@ -95,3 +95,21 @@ func TestModulatorAndDemodulatorFollowTheirResponse(t *testing.T) {
 		}
 	}
 }
+
+func TestTonesGoInAndAreFoundAgain(t *testing.T) {
+	const lanes, count, frames = 32, 20, 200
+	var sent, sought []dsp.Tone
+	for i := range count {
+		tone := dsp.Tone{Lane: i * 7 % 9, Frequency: float64(i+1) / frames, Phasor: complex(float64(i), 1)}
+		sent, sought = append(sent, tone), append(sought, dsp.Tone{Lane: tone.Lane, Frequency: -tone.Frequency, Phasor: 1})
+	}
+	signal, gains := dsp.NewComplexFrames(lanes, frames), slices.Repeat([]float32{0.5}, frames)
+	sender, finder := dsp.NewTones(sent), dsp.NewTones(sought)
+	inPieces(frames, func(from, to int) { sender.Add(signal.Slice(from, to), gains[from:to]) })
+	finder.Correlate(signal, gains)
+	for i, tone := range sent {
+		if got := 4 * complex128(finder.TakeSum(i)) / frames; cmplx.Abs(got-tone.Phasor) > 1e-4 || finder.TakeSum(i) != 0 {
+			t.Errorf("tone %d reads %g, want %g", i, got, tone.Phasor)
+		}
+	}
+}

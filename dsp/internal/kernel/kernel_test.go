@@ -131,6 +131,13 @@ func twinCases() map[string]func(ISA, *arena) {
 				isa.Absorb(a.floats(n*TileRow), a.split(strided), stride, r)
 			}
 		})
+		add("tones", func(isa ISA, a *arena) {
+			r, lanes := a.rotors(), &ToneLanes{3, 3, 15, 0, 7, 1, 9, 14, 2, 2, 2, 11}
+			for range 2 {
+				isa.Scatter(a.split(strided), stride, lanes, r, a.floats(n))
+				isa.Gather((*[TileRow]float32)(a.floats(TileRow)), a.split(strided), stride, lanes, r, a.floats(n))
+			}
+		})
 		add("synthesise", func(isa ISA, a *arena) { isa.Synthesise(a.floats(n*16), a.split(strided), stride, a.branches(16)) })
 		add("analyse", func(isa ISA, a *arena) { isa.Analyse(a.split(strided), stride, a.floats(n*16), a.branches(16)) })
 	}

@@ -4174,6 +4174,241 @@ frame:
 	VZEROUPPER
 	RET
 
+// func scatterAVX2(re *float32, im *float32, rotors *float32, gains *float32, lanes *int32, frames int, stride int)
+// Requires: AVX, FMA3
+TEXT ·scatterAVX2(SB), NOSPLIT, $160-56
+	MOVQ    lanes+32(FP), AX
+	LEAQ    31(SP), CX
+	ANDQ    $-32, CX
+	MOVQ    re+0(FP), DX
+	MOVQ    im+8(FP), BX
+	MOVQ    rotors+16(FP), SI
+	VMOVUPS (SI), Y0
+	VMOVUPS 64(SI), Y1
+	VMOVUPS 32(SI), Y2
+	VMOVUPS 96(SI), Y3
+	MOVQ    gains+24(FP), DI
+	MOVQ    stride+48(FP), R8
+	SHLQ    $0x02, R8
+	MOVQ    frames+40(FP), R9
+
+frame:
+	VBROADCASTSS (DI), Y4
+	VMULPS       Y4, Y0, Y5
+	VMULPS       Y4, Y1, Y6
+	VMULPS       Y4, Y2, Y7
+	VMULPS       Y4, Y3, Y4
+	VMOVUPS      Y5, (CX)
+	VMOVUPS      Y6, 64(CX)
+	VMOVUPS      Y7, 32(CX)
+	VMOVUPS      Y4, 96(CX)
+	MOVLQSX      (AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       (CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       64(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      4(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       4(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       68(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      8(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       8(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       72(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      12(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       12(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       76(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      16(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       16(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       80(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      20(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       20(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       84(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      24(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       24(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       88(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      28(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       28(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       92(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      32(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       32(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       96(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      36(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       36(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       100(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      40(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       40(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       104(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      44(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       44(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       108(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      48(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       48(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       112(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      52(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       52(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       116(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      56(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       56(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       120(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	MOVLQSX      60(AX), R10
+	VMOVSS       (DX)(R10*4), X4
+	VADDSS       60(CX), X4, X4
+	VMOVSS       X4, (DX)(R10*4)
+	VMOVSS       (BX)(R10*4), X4
+	VADDSS       124(CX), X4, X4
+	VMOVSS       X4, (BX)(R10*4)
+	VMULPS       192(SI), Y1, Y4
+	VMULPS       192(SI), Y0, Y5
+	VFMSUB132PS  128(SI), Y4, Y0
+	VFMADD132PS  128(SI), Y5, Y1
+	VMULPS       224(SI), Y3, Y4
+	VMULPS       224(SI), Y2, Y5
+	VFMSUB132PS  160(SI), Y4, Y2
+	VFMADD132PS  160(SI), Y5, Y3
+	ADDQ         $+4, DI
+	ADDQ         R8, DX
+	ADDQ         R8, BX
+	SUBQ         $+1, R9
+	JG           frame
+	VMOVUPS      Y0, (SI)
+	VMOVUPS      Y1, 64(SI)
+	VMOVUPS      Y2, 32(SI)
+	VMOVUPS      Y3, 96(SI)
+	VZEROUPPER
+	RET
+
+// func gatherAVX2(sums *float32, re *float32, im *float32, rotors *float32, gains *float32, lanes *int32, frames int, stride int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·gatherAVX2(SB), NOSPLIT, $0-64
+	MOVQ    sums+0(FP), AX
+	MOVQ    lanes+40(FP), CX
+	MOVQ    re+8(FP), DX
+	MOVQ    im+16(FP), BX
+	MOVQ    rotors+24(FP), SI
+	VMOVUPS (SI), Y0
+	VMOVUPS 64(SI), Y1
+	VMOVUPS 32(SI), Y2
+	VMOVUPS 96(SI), Y3
+	MOVQ    gains+32(FP), DI
+	MOVQ    stride+56(FP), R8
+	SHLQ    $0x02, R8
+	MOVQ    frames+48(FP), R9
+
+frame:
+	VBROADCASTSS (DI), Y4
+	VMULPS       Y4, Y0, Y5
+	VMULPS       Y4, Y1, Y6
+	VMULPS       Y4, Y2, Y7
+	VMULPS       Y4, Y3, Y4
+	VMOVUPS      (CX), Y9
+	VPCMPEQD     Y9, Y9, Y10
+	VXORPS       Y8, Y8, Y8
+	VGATHERDPS   Y10, (DX)(Y9*4), Y8
+	VMOVUPS      (CX), Y10
+	VPCMPEQD     Y10, Y10, Y11
+	VXORPS       Y9, Y9, Y9
+	VGATHERDPS   Y11, (BX)(Y10*4), Y9
+	VMULPS       Y6, Y9, Y10
+	VMULPS       Y6, Y8, Y6
+	VFMSUB132PS  Y5, Y10, Y8
+	VFMADD132PS  Y5, Y6, Y9
+	VADDPS       (AX), Y8, Y5
+	VADDPS       64(AX), Y9, Y6
+	VMOVUPS      Y5, (AX)
+	VMOVUPS      Y6, 64(AX)
+	VMOVUPS      32(CX), Y6
+	VPCMPEQD     Y6, Y6, Y8
+	VXORPS       Y5, Y5, Y5
+	VGATHERDPS   Y8, (DX)(Y6*4), Y5
+	VMOVUPS      32(CX), Y8
+	VPCMPEQD     Y8, Y8, Y9
+	VXORPS       Y6, Y6, Y6
+	VGATHERDPS   Y9, (BX)(Y8*4), Y6
+	VMULPS       Y4, Y6, Y8
+	VMULPS       Y4, Y5, Y4
+	VFMSUB132PS  Y7, Y8, Y5
+	VFMADD132PS  Y7, Y4, Y6
+	VADDPS       32(AX), Y5, Y4
+	VADDPS       96(AX), Y6, Y5
+	VMOVUPS      Y4, 32(AX)
+	VMOVUPS      Y5, 96(AX)
+	VMULPS       192(SI), Y1, Y4
+	VMULPS       192(SI), Y0, Y5
+	VFMSUB132PS  128(SI), Y4, Y0
+	VFMADD132PS  128(SI), Y5, Y1
+	VMULPS       224(SI), Y3, Y4
+	VMULPS       224(SI), Y2, Y5
+	VFMSUB132PS  160(SI), Y4, Y2
+	VFMADD132PS  160(SI), Y5, Y3
+	ADDQ         $+4, DI
+	ADDQ         R8, DX
+	ADDQ         R8, BX
+	SUBQ         $+1, R9
+	JG           frame
+	VMOVUPS      Y0, (SI)
+	VMOVUPS      Y1, 64(SI)
+	VMOVUPS      Y2, 32(SI)
+	VMOVUPS      Y3, 96(SI)
+	VZEROUPPER
+	RET
+
 // func synthesiseAVX2(line *float32, re *float32, im *float32, coefficients *float32, state *float32, width int, frames int, stride int)
 // Requires: AVX, FMA3, MMX+
 TEXT ·synthesiseAVX2(SB), NOSPLIT, $0-64

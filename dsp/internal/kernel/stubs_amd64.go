@@ -101,6 +101,12 @@ func emitAVX2(re *float32, im *float32, tile *float32, rotors *float32, frames i
 func absorbAVX2(tile *float32, re *float32, im *float32, rotors *float32, frames int, stride int)
 
 //go:noescape
+func scatterAVX2(re *float32, im *float32, rotors *float32, gains *float32, lanes *int32, frames int, stride int)
+
+//go:noescape
+func gatherAVX2(sums *float32, re *float32, im *float32, rotors *float32, gains *float32, lanes *int32, frames int, stride int)
+
+//go:noescape
 func synthesiseAVX2(line *float32, re *float32, im *float32, coefficients *float32, state *float32, width int, frames int, stride int)
 
 //go:noescape

@@ -132,6 +132,14 @@ func absorbAVX2(tile, re, im, rotors *float32, frames, stride int) {
 	panic("kernel: no assembly in this build")
 }
 
+func scatterAVX2(re, im, rotors, gains *float32, lanes *int32, frames, stride int) {
+	panic("kernel: no assembly in this build")
+}
+
+func gatherAVX2(sums, re, im, rotors, gains *float32, lanes *int32, frames, stride int) {
+	panic("kernel: no assembly in this build")
+}
+
 func synthesiseAVX2(line, re, im, coefficients, state *float32, width, frames, stride int) {
 	panic("kernel: no assembly in this build")
 }

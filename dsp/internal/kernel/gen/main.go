@@ -77,6 +77,8 @@ func (t *target) emitAll() {
 	t.mixUp()
 	t.emit()
 	t.absorb()
+	t.scatter()
+	t.gather()
 	t.synthesise()
 	t.analyse()
 	t.gaussian()

@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 // shuffles are the moves between lanes that a target must supply.
@@ -16,6 +17,8 @@ type shuffles interface {
 	join(dst operand.Mem, even, odd vec)
 	// reversed loads a vector with its lanes in the opposite order.
 	reversed(src operand.Mem) vec
+	// gathered loads the floats at a vector of indices.
+	gathered(base reg.Register, indices operand.Mem) vec
 	// total sums a vector's lanes into the first lane of an XMM register.
 	total(v vec) vec
 }
@@ -75,6 +78,15 @@ func (ymmShuffles) join(dst operand.Mem, even, odd vec) {
 func (ymmShuffles) reversed(src operand.Mem) vec {
 	v := halves(src.Offset(halfBytes), src)
 	return pick(0x1b, v, v)
+}
+
+func (ymmShuffles) gathered(base reg.Register, indices operand.Mem) vec {
+	v, index, mask := build.YMM(), build.YMM(), build.YMM()
+	build.VMOVUPS(indices, index)
+	build.VPCMPEQD(index, index, mask)
+	build.VXORPS(v, v, v)
+	build.VGATHERDPS(mask, operand.Mem{Base: base, Index: index, Scale: floatBytes}, v)
+	return v
 }
 
 func (ymmShuffles) total(v vec) vec {

@@ -156,10 +156,26 @@ func (w rotorWalk) row(name, i int) operand.Mem { return w.at(w.rotors, name*w.r
 
 func (t *target) newRotorWalk() rotorWalk {
 	w := rotorWalk{t, argument("tile"), argument("re"), argument("im"), argument("rotors"), nil}
-	for i := range t.rail() {
-		w.phasors = append(w.phasors, t.loadPair(w.row(phasorRe, i), w.row(phasorIm, i)))
-	}
+	w.loadPhasors()
 	return w
+}
+
+func (w *rotorWalk) loadPhasors() {
+	for i := range w.rail() {
+		w.phasors = append(w.phasors, w.loadPair(w.row(phasorRe, i), w.row(phasorIm, i)))
+	}
+}
+
+func (w rotorWalk) turnPhasors() {
+	for i, p := range w.phasors {
+		w.turn(p, w.row(stepRe, i), w.row(stepIm, i))
+	}
+}
+
+func (w rotorWalk) storePhasors() {
+	for i, p := range w.phasors {
+		p.store(w.row(phasorRe, i), w.row(phasorIm, i))
+	}
 }
 
 // run emits the frames, and turns each lane's phasor after each.
@@ -169,15 +185,11 @@ func (w rotorWalk) run(frame func()) {
 		prefetch(w.at(w.re, 0))
 		prefetch(w.at(w.im, 0))
 		frame()
-		for i, p := range w.phasors {
-			w.turn(p, w.row(stepRe, i), w.row(stepIm, i))
-		}
+		w.turnPhasors()
 		advance(2*w.rail()*w.bytes(), w.tile)
 		advanceBy(stride, w.re, w.im)
 	})
-	for i, p := range w.phasors {
-		p.store(w.row(phasorRe, i), w.row(phasorIm, i))
-	}
+	w.storePhasors()
 }
 
 func (t *target) emit() {

@@ -37,8 +37,3 @@ func (v Vectors) Dot(a, b []float32) float32 {
 // peak rate. It does at least n multiply-adds, and returns how many.
 func (v Vectors) MultiplyAdds(n int) int { return v.isa.MultiplyAdds(n) }
 
-// Distortion sets dst to what the amplifier adds: its output less its input.
-func (v Vectors) Distortion(dst, src []float32, n Nonlinearity) {
-	mustHave(len(dst), len(src))
-	v.isa.Distort(dst, src, float32(n.Square), float32(n.Cube), float32(n.Limit))
-}

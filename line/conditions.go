@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -66,16 +67,18 @@ type setting struct {
 
 // controls turns steps in the conditions into glides, so that they make no click.
 type controls struct {
-	target Conditions
-	// Two lags in tandem, from want through halfway to now, start a glide without a corner.
-	now, halfway, want setting
-	degreesPerFrame    float64
+	target                                            Conditions
+	drive, thermal, second, third, equipment, through dsp.Glide
+	warmingC, degreesPerFrame, lastThrough            float64
 }
 
 func newControls(start Conditions) *controls {
-	c := &controls{}
+	c := &controls{warmingC: start.TemperatureC - NominalTemperatureC}
 	c.aim(start)
-	c.now, c.halfway = c.want, c.want
+	for _, g := range []*dsp.Glide{&c.drive, &c.thermal, &c.second, &c.third, &c.equipment, &c.through} {
+		g.Settle()
+	}
+	c.lastThrough = c.through.Target
 	return c
 }
 
@@ -90,36 +93,21 @@ func (c *controls) aim(target Conditions) {
 		const degreesPerSecond = 5
 		c.degreesPerFrame = degreesPerSecond / float64(channel.RateHz)
 		if target.RampS > 0 {
-			c.degreesPerFrame = math.Abs(target.TemperatureC-NominalTemperatureC-c.now.warmingC) / target.RampS / channel.RateHz
+			c.degreesPerFrame = math.Abs(target.TemperatureC-NominalTemperatureC-c.warmingC) / target.RampS / channel.RateHz
 		}
 	}
 	c.target = target
-	c.want = setting{
-		Conditions: &c.target, warmingC: target.TemperatureC - NominalTemperatureC,
-		drive: level.Gain(target.DriveDB), through: level.Gain(-target.LossDB),
-		thermal: on(target.Thermal), second: on(target.SecondOrder), third: on(target.ThirdOrder), equipment: on(target.Equipment),
-	}
+	c.drive.Target, c.through.Target = level.Gain(target.DriveDB), level.Gain(-target.LossDB)
+	c.thermal.Target, c.equipment.Target = on(target.Thermal), on(target.Equipment)
+	c.second.Target, c.third.Target = on(target.SecondOrder), on(target.ThirdOrder)
 }
 
 func (c *controls) next() setting {
-	now := &c.now
-	now.lastThrough = now.through
-	c.halfway.approach(&c.want)
-	now.approach(&c.halfway)
-	now.warmingC += max(-c.degreesPerFrame, min(c.want.warmingC-now.warmingC, c.degreesPerFrame))
-	return *now
-}
-
-// approach moves the gains on by a frame.
-func (s *setting) approach(goal *setting) {
-	for _, pair := range [...][2]*float64{
-		{&s.drive, &goal.drive}, {&s.through, &goal.through}, {&s.thermal, &goal.thermal},
-		{&s.second, &goal.second}, {&s.third, &goal.third}, {&s.equipment, &goal.equipment},
-	} {
-		const timeConstantFrames = 16
-		value, target := pair[0], *pair[1]
-		if *value += (target - *value) / timeConstantFrames; math.Abs(target-*value) < 1e-7 {
-			*value = target
-		}
+	c.warmingC += max(-c.degreesPerFrame, min(c.target.TemperatureC-NominalTemperatureC-c.warmingC, c.degreesPerFrame))
+	s := setting{
+		Conditions: &c.target, warmingC: c.warmingC, drive: c.drive.Next(), through: c.through.Next(), lastThrough: c.lastThrough,
+		thermal: c.thermal.Next(), second: c.second.Next(), third: c.third.Next(), equipment: c.equipment.Next(),
 	}
+	c.lastThrough = s.through
+	return s
 }

@@ -93,7 +93,7 @@ func (d *design) shape(gainDB func(hz float64) float64) dsp.Cepstrum {
 
 // fitWithin returns the shortest filter that follows a response within a tolerance.
 func fitWithin(toleranceDB, from, to float64, want dsp.Response) ([]float64, error) {
-	const step, longest, points = 16, 256, 200
+	const step, longest, points = 8, 256, 200
 	for length := step; length <= longest; length += step {
 		taps, err := dsp.FitFIR(length, from, to, want)
 		if err != nil {

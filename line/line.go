@@ -59,9 +59,8 @@ type Line struct {
 	// reporting lists the regulators that raise alarms.
 	reporting []*regulator
 
-	equipment    *dsp.Noise // nil if there is none
-	equipmentRMS float64
-	impulses     *rand.Rand
+	equipment *dsp.Noise // nil if there is none
+	impulses  *rand.Rand
 }
 
 // chunkFrames is how many frames pass through one stage before the next has its turn.
@@ -83,8 +82,8 @@ func New(c Config, start Conditions) (*Line, error) {
 	}
 	if c.EquipmentNoise > 0 {
 		perHz := level.DBm0(c.EquipmentNoise.DBm0p()) - level.DBm0(level.PowerDB(psophometricBandwidthHz))
-		l.equipmentRMS = level.Line.RMS(perHz) * math.Sqrt(float64(layout.RateHz())/2)
-		l.equipment = dsp.NewNoise(l.equipmentRMS, c.Seed, 2)
+		rms := level.Line.RMS(perHz) * math.Sqrt(float64(layout.RateHz())/2)
+		l.equipment = dsp.NewUniformNoise(rms, c.Seed, 2)
 	}
 	if c.Model != Ideal {
 		if l.stages, err = buildStages(c, layout, start, random); err != nil {
@@ -174,12 +173,12 @@ func (l *Line) Process(signal []float32) {
 // finish pads the latency, and adds what enters at the stations.
 func (l *Line) finish(frame []float32, s *setting) {
 	if l.latency > 0 {
-		copy(l.work.even, frame)
-		l.padding.Process(frame, l.work.even)
+		copy(l.work.frame, frame)
+		l.padding.Process(frame, l.work.frame)
 	}
 	if l.equipment != nil && s.equipment > 0 {
-		l.equipment.Fill(l.work.even)
-		l.work.AddScaled(frame, l.work.even, float32(s.equipment))
+		l.equipment.Fill(l.work.frame)
+		l.work.AddScaled(frame, l.work.frame, float32(s.equipment))
 	}
 	if s.ImpulsesPerMinute > 0 && l.impulses.Float64() < s.ImpulsesPerMinute/60/channel.RateHz {
 		// A channel filter turns a spike of unit area into a click of about this peak.

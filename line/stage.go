@@ -10,11 +10,11 @@ import (
 // A workspace is scratch space for one frame, which the stages share.
 type workspace struct {
 	dsp.Vectors
-	even, odd, sum []float32
+	frame []float32
 }
 
 func newWorkspace(lanes int) *workspace {
-	return &workspace{dsp.NewVectors(), dsp.Floats(lanes), dsp.Floats(lanes), dsp.Floats(lanes)}
+	return &workspace{dsp.NewVectors(), dsp.Floats(lanes)}
 }
 
 // ramp scales a frame by a gain that moves evenly from one value to another.
@@ -47,7 +47,7 @@ type stage struct {
 // newStage builds one of a number of stages in tandem.
 func newStage(d *design, p part, tandem int, start Conditions, seed, index uint64) (*stage, error) {
 	const firstStream = 16
-	s := &stage{noiseRMS: math.Sqrt(float64(p.repeaters)), white: dsp.NewNoise(1, seed, firstStream+index)}
+	s := &stage{noiseRMS: math.Sqrt(float64(p.repeaters)), white: dsp.NewUniformNoise(1, seed, firstStream+index)}
 	var err error
 	if s.span, err = newSpan(d, p, tandem, start); err != nil {
 		return nil, err
@@ -78,8 +78,8 @@ func newStage(d *design, p part, tandem int, start Conditions, seed, index uint6
 
 func (s *stage) process(frame []float32, set *setting, w *workspace) {
 	if s.reflection != nil {
-		s.reflectionDelay.Process(w.even, frame)
-		s.reflection.Add(frame, w.even)
+		s.reflectionDelay.Process(w.frame, frame)
+		s.reflection.Add(frame, w.frame)
 	}
 	var gainDB float64
 	if s.regulator != nil {
@@ -91,10 +91,10 @@ func (s *stage) process(frame []float32, set *setting, w *workspace) {
 	}
 	if set.thermal > 0 {
 		s.white.SetRMS(s.noiseRMS * set.thermal / set.drive)
-		s.white.Fill(w.even)
-		s.noiseShape.Add(frame, w.even)
+		s.white.Fill(w.frame)
+		s.noiseShape.Add(frame, w.frame)
 	}
-	s.amplifier.process(frame, set, w)
+	s.amplifier.process(frame, set)
 	if s.station != nil {
 		s.station.process(frame, w.Vectors)
 	}

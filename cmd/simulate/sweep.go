@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -55,7 +56,7 @@ func parseSweep(text string, base longlines.Scenario) (sweep, error) {
 		w.values[i] = strings.TrimSpace(w.values[i])
 		s := base
 		if err = s.Set(w.key, w.values[i]); err == nil {
-			err = s.Validate()
+			err = cmp.Or(s.Terminal.ReadFile("."), s.Validate())
 		}
 		if err != nil {
 			return w, w.pointError(i, err)

@@ -1,0 +1,228 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/report"
+	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/measure"
+)
+
+// testSetFlags are those that measure and check share.
+type testSetFlags struct {
+	measure.Options
+	system, report, plot string
+	csv                  bool
+}
+
+func (f *testSetFlags) register(cmd *cobra.Command) {
+	addSystemFlag(cmd, &f.system)
+	flags := cmd.Flags()
+	flags.StringSliceVar(&f.Channels, "channel", nil, "the `CHANNELS`: numbers, paths, ranges such as 1-12, bottom, middle, top or all")
+	flags.Float64Var(&f.Seconds, "seconds", 0, "let each meter read for `T` seconds")
+	flags.BoolVar(&f.csv, "csv", false, "print CSV")
+	flags.StringVar(&f.report, "report", "", "write a report as one HTML `FILE`")
+	flags.StringVar(&f.plot, "plot", "", "draw the curves in an SVG or PNG `FILE`")
+}
+
+// prepare refuses what would fail only after a long measurement.
+func (f *testSetFlags) prepare(a *app, cmd *cobra.Command, inputs []string, outputs ...string) error {
+	f.Threads = a.threads
+	if f.csv && a.json {
+		return errors.New("--csv and --json cannot share standard output: choose one")
+	}
+	if cmd.Flags().Changed("seconds") && f.Seconds == 0 {
+		return errors.New("--seconds is 0: give a time, or leave it out")
+	}
+	if f.plot != "" {
+		if err := report.CheckPictureName(f.plot); err != nil {
+			return err
+		}
+	}
+	outputs = append(outputs, f.report, f.plot)
+	for i, path := range outputs {
+		if path != "" && slices.Contains(outputs[:i], path) {
+			return fmt.Errorf("two outputs are both named %s: give each a name of its own", path)
+		}
+		if path == standardStream {
+			return errors.New("the results take standard output (-): name a file for the other outputs")
+		}
+		if err := refuseToReplace(path, inputs); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// spin shows a spinner while the simulator runs, and returns the function that clears it.
+func (f *testSetFlags) spin(a *app, label string) (stop func()) {
+	bar := a.newProgress(label, 0)
+	f.Progress = func(float64) { bar.add(1) }
+	return bar.clear
+}
+
+// saveDocuments writes the plot and the report, if they are wanted.
+func (f *testSetFlags) saveDocuments(document report.Document, figures []report.Figure) error {
+	if f.report != "" {
+		if err := document.Save(f.report); err != nil {
+			return err
+		}
+	}
+	if f.plot == "" {
+		return nil
+	}
+	if len(figures) == 0 {
+		return errors.New("--plot has no curve to draw: measure several channels, or add --sweep")
+	}
+	pictures := make([]report.Picture, len(figures))
+	for i, figure := range figures {
+		pictures[i] = figure
+	}
+	return report.Save(f.plot, pictures...)
+}
+
+func scenarioSection(s longlines.Scenario) report.Section {
+	return report.Section{Heading: "The scenario", Parts: []report.Part{report.Code(s.TOML())}}
+}
+
+type measureFlags struct {
+	testSetFlags
+	stage, sweep, file string
+	levelDBm0          float64
+	impulse, line      bool
+}
+
+func newMeasureCommand(a *app) *cobra.Command {
+	var f measureFlags
+	var kinds strings.Builder
+	for _, k := range measurements() {
+		fmt.Fprintf(&kinds, "\n  %-10s %s", k.name, k.about)
+	}
+	cmd := &cobra.Command{
+		Use:   "measure KIND [SCENARIO]",
+		Short: "Make one measurement, with signals",
+		Long:  "Send a test signal through the simulator, and read what arrives. The kinds are:\n" + kinds.String(),
+		Example: `  simulate measure noise --channel bottom,middle,top --set traffic.load=noise
+  simulate measure response --stage send --plot send.svg
+  simulate measure npr --sweep traffic.level_db=-8:8:4 --plot npr.svg
+  simulate measure noise --file recording.wav`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) < 1 || len(args) > 2 {
+				return errors.New("give a kind of measurement, and perhaps a scenario. The kinds are:" + kinds.String())
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, args []string) error { return a.measure(cmd, args, f) },
+	}
+	f.register(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&f.stage, "stage", string(measure.Route), "for response, the `STAGE`: route, pair, send, receive, through or hybrid")
+	flags.BoolVar(&f.impulse, "impulse", false, "for response, list the impulse response instead")
+	flags.Float64Var(&f.ToneHz, "frequency", 0, "the test tone's frequency in `HZ`")
+	flags.Float64Var(&f.levelDBm0, "level", 0, "the test tone's level, or the threshold for impulses, in `DBM0`")
+	flags.StringVar(&f.sweep, "sweep", "", sweepUsage)
+	flags.StringVar(&f.file, "file", "", "read a recording in `FILE`, with no simulator")
+	flags.BoolVar(&f.line, "line", false, "for level, the recording is a line file")
+	return cmd
+}
+
+func (a *app) measure(cmd *cobra.Command, args []string, f measureFlags) error {
+	kind, err := findMeasurement(args[0])
+	if err != nil {
+		return err
+	}
+	takes := "system csv report plot " + kind.flags
+	if f.file != "" {
+		takes = "system csv report plot " + kind.fileFlags
+	}
+	for _, name := range strings.Fields("file channel seconds stage impulse frequency level sweep line") {
+		if cmd.Flags().Changed(name) && !slices.Contains(strings.Fields(takes), name) {
+			return fmt.Errorf("measure %s has no use for --%s here: it takes --%s", kind.name, name, strings.Join(strings.Fields(takes), ", --"))
+		}
+	}
+	if cmd.Flags().Changed("level") {
+		f.Level = new(level.DBm0(f.levelDBm0))
+	}
+	s, err := a.loadSystem(f.system, args[1:])
+	if err != nil {
+		return err
+	}
+	defer s.close()
+	if err := f.prepare(a, cmd, append(s.files(), f.file)); err != nil {
+		return err
+	}
+
+	var m measured
+	stop := f.spin(a, "Measuring")
+	switch {
+	case f.file != "":
+		m, err = kind.read(cmd.Context(), s, f)
+	case f.sweep != "":
+		m, err = sweepMeasurement(cmd.Context(), kind, s.Scenario, f)
+	default:
+		m, err = kind.run(cmd.Context(), s.Scenario, f)
+	}
+	if stop(); err != nil {
+		return err
+	}
+	switch {
+	case a.json:
+		err = printJSON(a.stdout, m.json)
+	case f.csv:
+		err = m.sheet.writeCSV(a.stdout)
+	default:
+		err = m.sheet.writeTable(a.stdout)
+	}
+	return cmp.Or(err, f.saveDocuments(m.document(kind, s, f), m.figures))
+}
+
+func (m measured) document(kind measurement, s loadedScenario, f measureFlags) report.Document {
+	results := report.Section{Heading: "Results"}
+	for _, figure := range m.figures {
+		results.Parts = append(results.Parts, figure)
+	}
+	table := report.Table{Columns: m.sheet.columns}
+	for _, row := range m.sheet.texts() {
+		table.Rows = append(table.Rows, report.Row{Cells: row})
+	}
+	results.Parts = append(results.Parts, table)
+	document := report.Document{Title: "Measurement: " + kind.about, Subtitle: cmp.Or(f.file, s.Title, s.name), Sections: []report.Section{results}}
+	if f.file == "" {
+		document.Sections = append(document.Sections, scenarioSection(s.Scenario))
+	}
+	return document
+}
+
+func sweepMeasurement(ctx context.Context, kind measurement, base longlines.Scenario, f measureFlags) (measured, error) {
+	w, err := parseSweep(f.sweep, base)
+	if err != nil {
+		return measured{}, err
+	}
+	f.Threads = 1
+	points, err := runSweep(ctx, w, func(ctx context.Context, s longlines.Scenario) (measured, error) { return kind.run(ctx, s, f) })
+	if err != nil {
+		return measured{}, err
+	}
+	sheets := make([]sheet, len(points))
+	for i, p := range points {
+		if sheets[i] = p.sheet; p.summary != nil {
+			sheets[i] = *p.summary
+		}
+	}
+	all := w.join(sheets)
+	m := measured{json: sweepResult{w.key, all}, sheet: all}
+	if kind.headline == "" {
+		m.figures = overlayFigures(w, points)
+	} else {
+		m.figures = []report.Figure{sweepFigure(w, sheets, kind)}
+	}
+	return m, nil
+}

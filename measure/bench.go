@@ -1,0 +1,232 @@
+package measure
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/testsignals"
+)
+
+// settleS lets the channel filters forget the start of a signal.
+const settleS = 0.06
+
+// A bench is a scenario made ready for test signals. Its methods that change it return a copy.
+type bench struct {
+	Options
+	ctx      context.Context
+	scenario longlines.Scenario
+	links    []longlines.Link
+	channels []group.Channel // those that cross the whole route, as they leave A
+	circuit  int
+}
+
+func newBench(ctx context.Context, s longlines.Scenario, o Options) (bench, error) {
+	b := bench{Options: o, ctx: ctx}
+	var err error
+	if b.circuit, err = s.CircuitChannel(); err != nil {
+		return b, err
+	}
+	if b.links, err = s.Links(); err != nil {
+		return b, err
+	}
+	b.channels = b.links[0].Plan.Channels()
+	for _, l := range b.links {
+		b.channels = b.channels[:min(len(b.channels), len(l.Plan.Channels()))]
+	}
+	s.Events, s.Talkers, s.A, s.B = nil, nil, openEnd(s.A), openEnd(s.B)
+	s.Circuit.LossDB, s.Circuit.LossDeviationDB = 0, 0
+	b.scenario = s
+	return b, o.validate()
+}
+
+// backToBack returns the scenario's channel equipment alone: two 12-channel terminals
+// joined to each other, which is where the limits of G.232 apply.
+func backToBack(s longlines.Scenario, model line.Model) longlines.Scenario {
+	t := longlines.Default()
+	t.System, t.Seed, t.Terminal, t.Traffic.Load = "group", s.Seed, s.Terminal, testsignals.None
+	t.Route.LengthKm, t.Route.ExtraDelayMs, t.Route.Model, t.Route.TerminalNoise = 0, 10, model, s.Route.TerminalNoise
+	t.Faults.CarrierLeakDBm0 = s.Faults.CarrierLeakDBm0
+	return t
+}
+
+// newTerminalBench is a bench for terminals back to back. Each chosen channel becomes its
+// place within its group.
+func newTerminalBench(ctx context.Context, s longlines.Scenario, o Options, model line.Model) (bench, error) {
+	b, err := newBench(ctx, s, o)
+	if err != nil {
+		return b, err
+	}
+	numbers, err := b.choose()
+	if err != nil {
+		return b, err
+	}
+	o.Channels = nil
+	for _, n := range numbers {
+		o.Channels = append(o.Channels, strconv.Itoa((n-1)%channelsInGroup+1))
+	}
+	return newBench(ctx, backToBack(s, model), o)
+}
+
+// idle takes the traffic off the other channels, and the compandor off the circuit.
+func (b bench) idle() bench {
+	b.scenario.Traffic.Load, b.scenario.Circuit.Compandor = testsignals.None, false
+	return b
+}
+
+// still also stops the noise and locks the carriers, so that only the signal's own path is left.
+func (b bench) still() bench {
+	b = b.idle()
+	r, f := &b.scenario.Route, &b.scenario.Faults
+	r.ThermalNoise, r.TerminalNoise, r.OscillatorError, r.FrequencyOffsetHz = false, false, false, 0
+	f.HumDB, f.JitterDeg, f.InductionMV, f.ImpulsesPerMinute = math.Inf(1), 0, 0, 0
+	return b
+}
+
+func (b bench) lengthKm() (km float64) {
+	for _, l := range b.links {
+		for _, s := range l.Sections {
+			km += s.LengthKm
+		}
+	}
+	return km
+}
+
+// flightFrames is a little less than the time that a signal takes to arrive.
+func (b bench) flightFrames() int {
+	ms := b.scenario.Route.ExtraDelayMs - 1
+	for _, l := range b.links {
+		ms += l.DelayMs()
+	}
+	return max(frames(ms/1000), 0)
+}
+
+// A feed is a signal for one channel. Even a silent one takes the channel from the traffic.
+type feed struct {
+	channel int
+	signal  []float32
+	reverse bool // from B to A
+	other   bool // on the second system in the cable
+}
+
+func feedAll(channels []int, signal []float32) []feed {
+	feeds := make([]feed, len(channels))
+	for i, n := range channels {
+		feeds[i] = feed{channel: n, signal: signal}
+	}
+	return feeds
+}
+
+// Read plays the signal.
+func (f *feed) Read(dst []float32) (int, error) {
+	n := copy(dst, f.signal)
+	if f.signal = f.signal[n:]; n == 0 {
+		return 0, io.EOF
+	}
+	return n, nil
+}
+
+type recording struct{ samples []float32 }
+
+func (r *recording) Write(samples []float32) error {
+	r.samples = append(r.samples, samples...)
+	return nil
+}
+
+// carry sends the feeds, and returns length samples of each listened channel from the
+// moment when they begin to arrive.
+func (b bench) carry(length int, feeds []feed, listened []int) ([][]float32, error) {
+	recordings := make([]recording, len(listened))
+	taps := map[string]longlines.Sink{}
+	for i, n := range listened {
+		if n == b.circuit {
+			taps["b.receive"] = &recordings[i]
+		} else {
+			taps[tapName(n)] = &recordings[i]
+		}
+	}
+	if err := b.run(b.flightFrames()+length, feeds, taps); err != nil {
+		return nil, err
+	}
+	heard := make([][]float32, len(listened))
+	for i, r := range recordings {
+		heard[i] = r.samples[b.flightFrames():]
+	}
+	return heard, nil
+}
+
+// run simulates length frames.
+func (b bench) run(length int, feeds []feed, taps map[string]longlines.Sink) error {
+	s, loaded := b.scenario, len(b.channels)-1
+	var spoken [2]feed
+	for i, f := range feeds {
+		t := longlines.Talker{Channel: strconv.Itoa(f.channel), Direction: longlines.AB, System: "own", File: strconv.Itoa(i)}
+		end := 0
+		if f.reverse {
+			t.Direction, end = longlines.BA, 1
+		}
+		switch {
+		case f.other:
+			t.System = "other"
+		case f.channel == b.circuit:
+			spoken[end] = f
+			continue
+		case !f.reverse:
+			loaded--
+		}
+		s.Talkers = append(s.Talkers, t)
+	}
+	// The other channels make up the load of those that are taken, as in G.230 §1.
+	const mostTrafficDB = 20
+	s.Traffic.LevelDB = min(s.Traffic.LevelDB+level.PowerDB(float64(len(b.channels))/float64(max(loaded, 1))), mostTrafficDB)
+
+	simulator, err := longlines.New(s, longlines.Options{
+		Threads: b.Threads,
+		OpenTalker: func(t longlines.Talker) (longlines.Source, error) {
+			i, err := strconv.Atoi(t.File)
+			return new(feeds[i]), err
+		},
+		Taps:    slices.Sorted(maps.Keys(taps)),
+		OpenTap: func(point string, _ int) (longlines.Sink, error) { return taps[point], nil },
+	})
+	if err != nil {
+		return err
+	}
+	const chunk = 160
+	var voices [2][chunk]float32
+	for done := 0; done < length && err == nil; done += chunk {
+		for i := range voices {
+			n, _ := spoken[i].Read(voices[i][:]) // silence follows the end
+			clear(voices[i][n:])
+		}
+		n := min(chunk, length-done)
+		err = cmp.Or(b.ctx.Err(), simulator.Process(nil, nil, voices[0][:n], voices[1][:n]))
+		if b.Progress != nil {
+			b.Progress(float64(n) / channel.RateHz)
+		}
+	}
+	return cmp.Or(err, simulator.Close())
+}
+
+// silence returns time for the filters to settle and a meter to read.
+func (b bench) silence(usualS float64) []float32 {
+	return make([]float32, frames(settleS+cmp.Or(b.Seconds, usualS)))
+}
+
+// play returns as much of a signal.
+func (b bench) play(signal testsignals.Signal, usualS float64) []float32 {
+	samples := b.silence(usualS)
+	signal.Fill(samples)
+	return samples
+}
+
+func settled(heard []float32) []float32 { return heard[frames(settleS):] }

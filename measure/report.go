@@ -1,0 +1,196 @@
+package measure
+
+import (
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// A Source says whose a limit is.
+type Source string
+
+// The sources of limits.
+const (
+	// Recommendation is a figure that the text of the clause gives.
+	Recommendation Source = "recommendation"
+	// Design is this project's own figure, where the text gives none that could be confirmed.
+	Design Source = "design"
+	// User is a limit from a mask or a baseline.
+	User Source = "user"
+)
+
+// A Bound says which side of a limit is allowed.
+type Bound string
+
+// The bounds.
+const (
+	AtMost  Bound = "at most"
+	AtLeast Bound = "at least"
+)
+
+// A Limit is one thing that is checked.
+type Limit struct {
+	Clause string  `json:"clause"`
+	Name   string  `json:"name"`
+	Bound  Bound   `json:"bound"`
+	Value  float64 `json:"limit"`
+	Unit   string  `json:"unit"`
+	Source Source  `json:"source"`
+}
+
+// A Result is a limit, and the worst value that was measured against it.
+type Result struct {
+	// Kind names the measurement, which may serve several limits.
+	Kind string `json:"kind"`
+	Limit
+	Measured float64 `json:"measured"`
+	// Where names the frequency or the channel of that value.
+	Where string `json:"where"`
+	// Margin is negative if the limit is missed.
+	Margin float64 `json:"margin"`
+	Pass   bool    `json:"pass"`
+}
+
+func (l Limit) margin(measured float64) float64 {
+	if l.Bound == AtLeast {
+		return measured - l.Value
+	}
+	return l.Value - measured
+}
+
+// String describes the result in a line.
+func (r Result) String() string {
+	text := fmt.Sprintf("%s, %s: %.4g %s", r.Clause, r.Name, r.Measured, r.Unit)
+	if r.Where != "" {
+		text += " at " + r.Where
+	}
+	return fmt.Sprintf("%s; the limit is %s %.4g %s", text, r.Bound, r.Value, r.Unit)
+}
+
+// An Axis is a quantity and its unit.
+type Axis struct{ Label, Unit string }
+
+// A Curve is what was measured, and the limits that it must keep to.
+type Curve struct {
+	Title        string
+	XAxis, YAxis Axis
+	X, Y         []float64
+	Edges        []Edge
+}
+
+// An Edge is a limit over a range of a curve, ends included.
+type Edge struct {
+	Limit
+	From, To float64
+	Pass     bool
+}
+
+// A Report holds the results of checks, and the curves behind them.
+type Report struct {
+	Results []Result `json:"checks"`
+	Curves  []Curve  `json:"-"`
+}
+
+// Add appends another report.
+func (r *Report) Add(other Report) {
+	r.Results, r.Curves = append(r.Results, other.Results...), append(r.Curves, other.Curves...)
+}
+
+// Failures returns the results that miss their limits.
+func (r Report) Failures() []Result {
+	return slices.DeleteFunc(slices.Clone(r.Results), func(r Result) bool { return r.Pass })
+}
+
+// Err describes every failure, or is nil if there is none.
+func (r Report) Err() error {
+	var errs []error
+	for _, failure := range r.Failures() {
+		errs = append(errs, errors.New(failure.String()))
+	}
+	return errors.Join(errs...)
+}
+
+// judge adds the result of one reading.
+func (r *Report) judge(l Limit, measured float64, where string) bool {
+	margin := l.margin(measured)
+	r.Results = append(r.Results, Result{Limit: l, Measured: measured, Where: where, Margin: margin, Pass: margin >= 0})
+	return margin >= 0
+}
+
+// judgeWorst adds the result of the worst of some readings.
+func judgeWorst[T any](r *Report, l Limit, readings []T, read func(T) (measured float64, where string)) {
+	if len(readings) == 0 {
+		return
+	}
+	worst, place := read(readings[0])
+	for _, reading := range readings[1:] {
+		if measured, where := read(reading); l.margin(measured) < l.margin(worst) {
+			worst, place = measured, where
+		}
+	}
+	r.judge(l, worst, place)
+}
+
+// judgeCurve adds a curve, and the worst point against each of its edges.
+func (r *Report) judgeCurve(c Curve) error {
+	for i, e := range c.Edges {
+		worst := -1
+		for j, x := range c.X {
+			if e.From <= x && x <= e.To && (worst < 0 || e.margin(c.Y[j]) < e.margin(c.Y[worst])) {
+				worst = j
+			}
+		}
+		if worst < 0 {
+			return fmt.Errorf("%s has no point from %g to %g %s: its points run from %g to %g, %g apart",
+				c.Title, e.From, e.To, c.XAxis.Unit, c.X[0], c.X[len(c.X)-1], c.X[1]-c.X[0])
+		}
+		c.Edges[i].Pass = r.judge(e.Limit, c.Y[worst], fmt.Sprintf("%g %s", c.X[worst], c.XAxis.Unit))
+	}
+	r.Curves = append(r.Curves, c)
+	return nil
+}
+
+func (r Report) ofKind(kind string) Report {
+	for i := range r.Results {
+		r.Results[i].Kind = kind
+	}
+	return r
+}
+
+// WriteJUnit writes the results as a JUnit test suite of the given name.
+func (r Report) WriteJUnit(w io.Writer, name string) error {
+	type failure struct {
+		Message string `xml:"message,attr"`
+	}
+	type testCase struct {
+		Class   string   `xml:"classname,attr"`
+		Name    string   `xml:"name,attr"`
+		Failure *failure `xml:"failure"`
+		Output  string   `xml:"system-out"`
+	}
+	type suite struct {
+		Name     string     `xml:"name,attr"`
+		Tests    int        `xml:"tests,attr"`
+		Failures int        `xml:"failures,attr"`
+		Errors   int        `xml:"errors,attr"`
+		Cases    []testCase `xml:"testcase"`
+	}
+	s := suite{Name: name, Tests: len(r.Results), Failures: len(r.Failures())}
+	for _, result := range r.Results {
+		c := testCase{Class: "longlines." + result.Kind, Name: fmt.Sprintf("%s, %s, %s", result.Clause, result.Name, result.Bound), Output: result.String()}
+		if !result.Pass {
+			c.Failure = &failure{result.String()}
+		}
+		s.Cases = append(s.Cases, c)
+	}
+	text, err := xml.MarshalIndent(struct {
+		XMLName xml.Name `xml:"testsuites"`
+		Suite   suite    `xml:"testsuite"`
+	}{Suite: s}, "", "  ")
+	if err == nil {
+		_, err = fmt.Fprintf(w, "%s%s\n", xml.Header, text)
+	}
+	return err
+}

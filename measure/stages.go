@@ -1,0 +1,129 @@
+package measure
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/hybrid"
+	"github.com/longlines-fdm/longlines/line"
+)
+
+// filterResponse sends an impulse through one side of the channel modem, with its carrier at 0 Hz.
+func filterResponse(t longlines.Terminal, stage Stage) (StageResponse, error) {
+	const lanes = dsp.LaneMultiple
+	equipment, err := t.Equipment()
+	if err != nil {
+		return StageResponse{}, err
+	}
+	voice, sideband := dsp.Floats(lanes*responseFrames), dsp.NewComplexFrames(lanes, responseFrames)
+	impulse := make([]complex128, responseFrames)
+	if stage == Send {
+		m, err := equipment.NewModulator(lanes)
+		if err != nil {
+			return StageResponse{}, err
+		}
+		m.Tune(0, dsp.Carrier{Gain: 1})
+		voice[0] = impulseHeight / 2 // a sideband takes the whole amplitude of a real signal
+		m.Process(sideband, voice)
+		for i := range impulse {
+			re, im := sideband.Frame(i)
+			impulse[i] = complex(float64(re[0]), float64(im[0])) / impulseHeight
+		}
+	} else {
+		d, err := equipment.NewDemodulator(lanes)
+		if err != nil {
+			return StageResponse{}, err
+		}
+		// The output is real, so a second lane takes an impulse in quadrature.
+		d.Tune(0, dsp.Carrier{Gain: 1})
+		d.Tune(1, dsp.Carrier{Gain: 1})
+		re, im := sideband.Frame(0)
+		re[0], im[1] = 1, -1
+		d.Process(voice, sideband)
+		for i := range impulse {
+			impulse[i] = complex(float64(voice[i*lanes]), float64(voice[i*lanes+1]))
+		}
+	}
+	return transform(impulse, 0, stepHz-nyquistHz), nil
+}
+
+func hybridResponse(s longlines.Scenario) (StageResponse, error) {
+	_, config, err := s.Ends()
+	if err != nil {
+		return StageResponse{}, err
+	}
+	config.Codec, config.EchoControl = hybrid.Linear, hybrid.NoEchoControl
+	end, err := hybrid.NewEnd(config)
+	if err != nil {
+		return StageResponse{}, err
+	}
+	signal, party := make([]float32, responseFrames), make([]float32, responseFrames)
+	signal[0] = 1
+	end.Process(signal, party, signal, party)
+	impulse := make([]complex128, responseFrames)
+	for i, h := range signal {
+		impulse[i] = complex(float64(h), 0)
+	}
+	return transform(impulse, 0, stepHz), nil
+}
+
+// throughResponse compares the middle of each channel of a group, with and without a through
+// connection on the way.
+func throughResponse(ctx context.Context, s longlines.Scenario, o Options) (StageResponse, error) {
+	const middleHz = nyquistHz / 2
+	s, o.Channels = backToBack(s, line.Ideal), []string{"all"}
+	var responses [2][]StageResponse
+	var channels []group.Channel
+	for i, station := range []string{"none", group.KindGroup.String()} {
+		s.Sections = []longlines.Section{{Station: station}, {Station: "none"}}
+		b, err := newBench(ctx, s, o)
+		if err != nil {
+			return StageResponse{}, err
+		}
+		if responses[i], err = b.responses(0); err != nil {
+			return StageResponse{}, err
+		}
+		channels = b.channels
+	}
+	var r StageResponse
+	for i, c := range slices.Backward(channels) {
+		without, with := responses[0][i].At(middleHz), responses[1][i].At(middleHz)
+		r.Points = append(r.Points, ResponsePoint{
+			centreHz(c), with.LossDB - without.LossDB, with.DelayMs - without.DelayMs, math.Remainder(with.PhaseDeg-without.PhaseDeg, 360),
+		})
+	}
+	return r, nil
+}
+
+// relativeLoss returns the loss against that at 800 Hz, for the stages whose limits are stated so.
+func (r StageResponse) relativeLoss() (hz, lossDB []float64) {
+	var referenceDB float64
+	if r.Stage.isChannel() {
+		referenceDB = r.At(channel.ReferenceHz).LossDB
+	}
+	for _, p := range r.Points {
+		hz, lossDB = append(hz, p.FrequencyHz), append(lossDB, p.LossDB-referenceDB)
+	}
+	return hz, lossDB
+}
+
+func (s Stage) isChannel() bool { return s != Hybrid && s != Through }
+
+// relativeDelay returns the group delay in the pass band, against its least value there.
+func (r StageResponse) relativeDelay() (hz, delayMs []float64) {
+	for _, p := range r.Points {
+		if r.Stage == Through || channel.LowHz <= p.FrequencyHz && p.FrequencyHz <= channel.HighHz {
+			hz, delayMs = append(hz, p.FrequencyHz), append(delayMs, p.DelayMs)
+		}
+	}
+	least := slices.Min(delayMs)
+	for i := range delayMs {
+		delayMs[i] -= least
+	}
+	return hz, delayMs
+}

@@ -16,10 +16,11 @@ const (
 	minTaps = 32
 	maxTaps = 2048 // only a sharp resonance needs so many
 
-	fitError   = 0.02  // the aim in the band: 0.17 dB and 1.1°
-	fitFloor   = 0.01  // an error in a smaller gain counts as if the gain were this
-	fitCeiling = 100.0 // a lossless resonance is cut off at this gain
-	fitRounds  = 32    // of reweighting, for each length of filter
+	fitError     = 0.02  // the aim in the band: 0.17 dB and 1.1°
+	fitShortfall = 0.08  // how far the greatest gain may fall short, if it is outside the band: 0.7 dB
+	fitFloor     = 0.01  // an error in a smaller gain counts as if the gain were this
+	fitCeiling   = 100.0 // a lossless resonance is cut off at this gain
+	fitRounds    = 32    // of reweighting, for each length of filter
 )
 
 // A fitGoal describes a path that a filter is to follow.
@@ -79,6 +80,8 @@ type fitPoint struct {
 	size   float64 // what an error is measured against
 	weight float64
 	inBand bool
+	// crest marks the greatest gain, which sets the stability loss.
+	crest bool
 }
 
 func newFitter(goal fitGoal, fftSize int) *fitter {
@@ -89,6 +92,9 @@ func newFitter(goal fitGoal, fftSize int) *fitter {
 		spectrum:  make([]complex128, fftSize/2+1),
 		sequence:  make([]float64, fftSize),
 	}
+	// A real filter has a real gain at 4 kHz, so the phase above the band is eased towards that.
+	turn := math.Remainder(cmplx.Phase(goal.response(sampleRateHz/2)), math.Pi)
+	var greatest float64
 	for i := range f.points {
 		hz := float64(i*sampleRateHz) / float64(fftSize)
 		h := goal.response(hz) / complex(goal.gain, 0)
@@ -99,11 +105,14 @@ func newFitter(goal fitGoal, fftSize int) *fitter {
 		if p.weight = 1 / (p.size * p.size); !p.inBand {
 			p.weight *= 0.003
 		}
-		if hz > bandHighHz { // a real filter has a real gain at 4 kHz
-			h = complex(real(h), imag(h)*math.Cos(math.Pi/2*(hz-bandHighHz)/(sampleRateHz/2-bandHighHz)))
+		if hz > bandHighHz {
+			h *= cmplx.Rect(1, -turn*(1-math.Cos(math.Pi/2*(hz-bandHighHz)/(sampleRateHz/2-bandHighHz))))
 		}
 		p.target = h * cmplx.Rect(1, -2*math.Pi*hz/sampleRateHz*float64(goal.delay))
-		f.points[i] = p
+		f.points[i], greatest = p, max(greatest, p.size)
+	}
+	for i := range f.points {
+		f.points[i].crest = f.points[i].size == greatest && greatest > fitFloor
 	}
 	return f
 }
@@ -131,7 +140,9 @@ func (f *fitter) reweight(taps []float64) (worst float64) {
 		} else {
 			excess := cmplx.Abs(got) / p.size
 			if miss = (excess - 1) / f.overshoot; miss > 0.5 {
-				p.target = got * complex(0.9/excess, 0)
+				p.target = got * complex(0.95/excess, 0)
+			} else if p.crest {
+				miss = max(miss, (1-excess)/max(f.overshoot, fitShortfall))
 			}
 		}
 		p.weight *= min(max(miss/0.7, 1), 2)

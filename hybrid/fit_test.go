@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -50,16 +51,32 @@ func (m *misfit) add(response []float32, delayMs float64, want func(hz float64) 
 	}
 }
 
+func leastLossDB(response []float32) float64 {
+	padded := make([]float64, 2*maxTaps)
+	for i, x := range response {
+		padded[i] = float64(x)
+	}
+	least := math.Inf(1)
+	for _, h := range fourier.NewFFT(len(padded)).Coefficients(nil, padded) {
+		least = min(least, lossDB(h))
+	}
+	return least
+}
+
 func impulse() []float32 { return append([]float32{1}, make([]float32, maxTaps)...) }
 
 func TestFiltersFollowTheClosedForms(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	var echo, through, sidetone misfit
+	var stabilityDB float64
 	for range 100 {
 		c := randomEnd(r)
 		e := must(NewEnd(c))
 		send, heard := run(e, impulse(), nil)
 		echo.add(send, EchoDelayMs, func(hz float64) complex128 { return c.Paths(hz).Echo })
+		if want := c.Ratings().StabilityLossDB; want < 40 {
+			stabilityDB = max(stabilityDB, math.Abs(leastLossDB(send)-want))
+		}
 		through.add(heard, ThroughDelayMs, func(hz float64) complex128 { return c.Paths(hz).Receive })
 		send, heard = run(e, nil, impulse())
 		through.add(send, ThroughDelayMs, func(hz float64) complex128 { return c.Paths(hz).Send })
@@ -69,6 +86,9 @@ func TestFiltersFollowTheClosedForms(t *testing.T) {
 		if t.Logf("%s: %+.2f", name, m); !(m.db <= 0.5 && m.degrees <= 5) {
 			t.Errorf("%s is not within 0.5 dB and 5°", name)
 		}
+	}
+	if t.Logf("stability loss: %.2f", stabilityDB); stabilityDB > 1 {
+		t.Error("the stability loss is not within 1 dB")
 	}
 	if echo.outsideDB > 0.2 {
 		t.Errorf("outside the band the echo is %.2f dB too strong", echo.outsideDB)

@@ -8,7 +8,10 @@ import (
 )
 
 // FourWireSLRDB and FourWireRLRDB rate a four-wire party in the middle of the objectives of G.121 §1.2.
-const FourWireSLRDB, FourWireRLRDB = 8, 2
+const (
+	FourWireSLRDB = 8
+	FourWireRLRDB = 2
+)
 
 // Ratings are the figures by which a transmission plan judges an end, without
 // its echo control. A path that does not exist has a loss of +Inf.

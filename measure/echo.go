@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"strconv"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
@@ -38,9 +39,15 @@ type EchoResult struct {
 // options' channels, and reads the echo for a second unless they say otherwise.
 func Echo(ctx context.Context, s longlines.Scenario, o Options) (EchoResult, error) {
 	var r EchoResult
-	if err := cmp.Or(s.Validate(), o.validate()); err != nil {
+	b, err := newBench(ctx, s, o)
+	if err != nil {
 		return r, err
 	}
+	numbers, err := b.choose()
+	if err != nil {
+		return r, err
+	}
+	s.Circuit.Channel, s.Talkers = strconv.Itoa(numbers[0]), nil
 	t, err := newEchoTest(ctx, s, o)
 	if err != nil {
 		return r, err
@@ -110,7 +117,7 @@ func openEnd(e longlines.End) longlines.End {
 
 func newEchoTest(ctx context.Context, s longlines.Scenario, o Options) (*echoTest, error) {
 	t := &echoTest{ctx: ctx, options: o, taps: map[string]*echoRecorder{}}
-	s.Events, s.Talkers, s.A, s.B = nil, nil, openEnd(s.A), openEnd(s.B)
+	s.Events, s.A, s.B = nil, openEnd(s.A), openEnd(s.B)
 	s.A.Sidetone, s.B.Sidetone = false, false
 	options := longlines.Options{Threads: o.Threads, Taps: []string{"a.send", "a.receive", "b.send", "b.receive"}}
 	options.OpenTap = func(point string, _ int) (longlines.Sink, error) {

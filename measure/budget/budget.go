@@ -10,6 +10,7 @@ import (
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/testsignals"
 )
 
 // NoPathDB stands for the loss of a path that does not exist, and its negative for the level
@@ -176,7 +177,7 @@ func (b *Budget) party(near, far end, noise level.PW0p) Party {
 		RoundTripMs: 2*b.OneWayMs + far.Delays().EchoMs,
 		Noise:       level.DBm0p(finite(float64(noise.DBm0p()))),
 	}
-	p.EchoControlDB = p.EchoLossDB - finite(own.EchoLossDB)
+	p.EchoControlDB = min(near.controlDB(), NoPathDB-finite(own.EchoLossDB))
 
 	m, delays := DefaultEModel(), near.Delays()
 	m.SLRDB, m.RLRDB, m.TELRDB = finite(other.SLRDB+b.LossDB), p.RLRDB, p.TELRDB
@@ -206,6 +207,7 @@ func omitted(s longlines.Scenario) []string {
 		{"faults", faults != none},
 		{"events", len(s.Events) > 0},
 		{"talkers", len(s.Talkers) > 0},
+		{"the second system's bursts of speech", s.Traffic.Load == testsignals.Speech && min(s.Route.CrosstalkDB, s.Route.NearEndCrosstalkDB) < math.Inf(1)},
 		{"go-to-return crosstalk", !math.IsInf(s.Route.GoToReturnDB, 0)},
 		{"the cable's temperature", s.Route.TemperatureC != line.NominalTemperatureC},
 		{"frequency offset", s.Route.FrequencyOffsetHz != 0},

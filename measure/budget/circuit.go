@@ -130,17 +130,43 @@ func linkNoise(s longlines.Scenario, l longlines.Link, number int, last bool) (N
 		}
 	}
 	if r.Model != line.Ideal {
+		excess := level.PW0p(1)
+		if s.Traffic.Load == testsignals.Speech {
+			excess = speechExcess(l.Plan, number)
+		}
 		for _, section := range l.Sections {
 			p := section.PredictNoise(l.Plan, lineHz(l.Plan, number), load, r.DriveDB)
 			count(&n.Thermal, r.ThermalNoise, p.Thermal)
 			count(&n.SecondOrder, r.SecondOrder && busy, p.SecondOrder)
-			count(&n.ThirdOrder, r.ThirdOrder && busy, p.ThirdOrder)
+			count(&n.ThirdOrder, r.ThirdOrder && busy, p.ThirdOrder*excess)
 		}
 		count(&n.Equipment, r.TerminalNoise, l.EquipmentNoise())
 	}
 	coupling := level.PW0p(level.PowerRatio(-r.CrosstalkDB) + level.PowerRatio(-r.NearEndCrosstalkDB))
 	count(&n.Crosstalk, last && busy, coupling*level.DBm0p(load-sharesDB-weightingDB).PW0p())
 	return n, nil
+}
+
+// speechExcess returns how much more third-order noise talkers make in a channel than flat noise
+// of the same mean power.
+func speechExcess(plan *group.Plan, number int) level.PW0p {
+	// A product A + B - C of three G.227 spectra gathers near 600 Hz, where a psophometer is keen,
+	// or near 3400 Hz in a channel of the other sideband. These are the weighted convolutions.
+	const sameSideband, otherSideband = 1.33, 0.68
+	// One channel's power has a mean square of this many times its squared mean, from the spread
+	// of talkers (5.9), their activity (4) and their syllables (4/3). Products follow the cube.
+	const spread = 31
+	channels := plan.Channels()
+	var shape float64
+	for _, c := range channels {
+		if c.Sideband == channels[number-1].Sideband {
+			shape += sameSideband
+		} else {
+			shape += otherSideband
+		}
+	}
+	n := float64(len(channels))
+	return level.PW0p(shape / n * (1 + 3*spread/n))
 }
 
 // gain returns the voltage gain of one direction.

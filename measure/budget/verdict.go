@@ -13,7 +13,7 @@ func (b *Budget) judge(sings bool) {
 			p.Rating.R, p.Rating.MOS = 0, 1
 		}
 		b.R, b.MOS = 0, 1
-		b.Verdict = fmt.Sprintf("The call is unusable: the circuit sings near %.0f Hz.", b.Loop.FrequencyHz)
+		b.Verdict = fmt.Sprintf("The call is unusable: the circuit sings, with %.1f dB of gain round its loop.", -b.Loop.MarginDB)
 		return
 	}
 	worse, name := b.B, "B"

@@ -58,7 +58,7 @@ type Facts []Fact
 // A Fact is a name, and a value with its unit.
 type Fact struct{ Name, Value string }
 
-// A Table is rows of text. If any row has a verdict, a last column shows them, and the
+// A Table is rows of text. If any row has a verdict, a first column shows them, and the
 // failures come first. A column of numbers, with or without units, is aligned to the right.
 type Table struct {
 	Columns []string

@@ -98,7 +98,7 @@ func (f Figure) paintMask(c draw.Canvas, p *plot.Plot) {
 			edge = c.Max.Y
 		}
 		for _, run := range f.limitRuns(c, p, l) {
-			area := append(run, vg.Point{X: run[len(run)-1].X, Y: edge}, vg.Point{X: run[0].X, Y: edge})
+			area := slices.Concat(run, []vg.Point{{X: run[len(run)-1].X, Y: edge}, {X: run[0].X, Y: edge}})
 			c.FillPolygon(paleRed, c.ClipPolygonXY(area))
 		}
 	}

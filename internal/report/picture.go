@@ -36,7 +36,7 @@ const (
 
 const (
 	margin vg.Length = 10 // round a picture in a file of its own
-	pngDPI           = 120
+	pngDPI int       = 120
 )
 
 // CheckPictureName reports whether [Save] knows the format that a file name asks for.

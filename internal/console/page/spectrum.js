@@ -1,0 +1,231 @@
+import {$, all, clamp, number, write} from './format.js';
+import {Waterfall, dbm0} from './waterfall.js';
+
+const narrowestHz = 5000, slotHz = 4000;
+const topDBm0 = 15, bottomDBm0 = -105;
+const rowHeight = 17, plotTop = 2 * rowHeight + 4, axisHeight = 18;
+const colours = {grid: '#1d252b', block: '#222d36', dim: '#97a5af', ink: '#e4e9ec', amber: '#f2b347', teal: '#5fd0c0', pilot: '#c9a7ff'};
+
+const spoken = name => name.replace('.', ' ');
+const brief = name => name.replace(/^supermastergroup\./, 'SMG ').replace(/^mastergroup\./, 'MG ')
+  .replace(/^supergroup\./, 'SG ').replace(/^group\./, 'G ').replace('.', name.startsWith('group') ? '.' : ' ');
+
+// A Spectrum draws the line with its plan, and lets the listener zoom and pick a channel.
+export class Spectrum {
+  canvas = $('#spectrum');
+  pen = this.canvas.getContext('2d');
+  waterfall = new Waterfall($('#waterfall'));
+  circuit = 0;
+  heard = 0;
+
+  constructor(ask, hear) {
+    this.ask = ask;
+    this.hear = hear;
+    for (const canvas of all('#line canvas')) this.listenTo(canvas);
+    this.canvas.addEventListener('keydown', event => this.press(event));
+    for (const button of all('[data-span]')) button.addEventListener('click', () => this.zoomTo(Number(button.dataset.span)));
+    new ResizeObserver(() => this.draw()).observe(this.canvas);
+  }
+
+  setPlan(plan) {
+    this.plan = plan;
+    // The rows of labels, lowest rank first. A lower sideband's slot lies below its carrier.
+    this.channels = plan.carriers_hz.map((carrier, i) => {
+      const low_hz = carrier > 0 ? carrier : -carrier - slotHz;
+      return {name: String(i + 1), low_hz, high_hz: low_hz + slotHz, carrier};
+    });
+    const blocks = plan.blocks.slice(1), ranks = [...new Set(blocks.map(b => b.rank))].sort();
+    this.rows = [this.channels, ...ranks.map(rank => blocks.filter(b => b.rank === rank))];
+    this.pilots = plan.pilots.toSorted((a, b) => b.rank - a.rank);
+    const margin = 0.03 * (plan.top_hz - plan.blocks[0].low_hz);
+    this.whole = {low: Math.max(plan.blocks[0].low_hz - margin, 0), high: plan.top_hz + margin};
+    this.sweep = null;
+    this.look(0, Infinity);
+  }
+
+  // look shows a span, as near to starting at low as the band allows.
+  look(low, span) {
+    this.span = clamp(span, narrowestHz, this.whole.high - this.whole.low);
+    low = clamp(low, this.whole.low, this.whole.high - this.span);
+    this.low = low;
+    this.ask({view: {low_hz: low, high_hz: low + this.span}});
+    this.waterfall.clear();
+    this.draw();
+  }
+
+  zoom(factor, aboutHz) {
+    const span = Math.max(this.span * factor, narrowestHz);
+    this.look(aboutHz - (aboutHz - this.low) * span / this.span, span);
+  }
+
+  // zoomTo centres on the largest block that fits the span and holds the channel being heard.
+  zoomTo(span) {
+    const channel = this.channels[(this.heard || this.circuit) - 1] ?? this.channels[this.channels.length >> 1];
+    const block = this.plan.blocks.find(b => b.high_hz - b.low_hz <= span && b.low_hz <= channel.low_hz && channel.high_hz <= b.high_hz) ?? channel;
+    this.look((block.low_hz + block.high_hz - span) / 2, span);
+  }
+
+  hzAt(event) { return this.low + this.span * event.offsetX / this.canvas.clientWidth; }
+  channelAt(hz) { return this.channels.findIndex(c => c.low_hz <= hz && hz < c.high_hz) + 1; }
+
+  pick(hz) {
+    const channel = this.channelAt(hz);
+    if (channel > 0) this.hear(channel);
+  }
+
+  listenTo(canvas) {
+    let grip = null;
+    const on = (name, handle) => canvas.addEventListener(name, event => this.plan && handle(event), {passive: false});
+    on('pointerdown', event => {
+      grip = {x: event.offsetX, low: this.low, dragged: false};
+      canvas.setPointerCapture(event.pointerId);
+    });
+    on('pointermove', event => {
+      if (grip && (grip.dragged ||= Math.abs(event.offsetX - grip.x) > 4)) {
+        this.look(grip.low - (event.offsetX - grip.x) * this.span / canvas.clientWidth, this.span);
+      }
+      this.describe(this.hzAt(event));
+    });
+    on('pointerup', event => {
+      if (grip && !grip.dragged) this.pick(this.hzAt(event));
+      grip = null;
+    });
+    on('pointercancel', () => { grip = null; });
+    on('wheel', event => {
+      event.preventDefault();
+      this.zoom(Math.exp(clamp(event.deltaY, -100, 100) / 300), this.hzAt(event));
+    });
+  }
+
+  press(event) {
+    const middle = this.low + this.span / 2, step = Math.max(this.span / 10, slotHz);
+    const action = {
+      '+': () => this.zoom(0.5, middle), '=': () => this.zoom(0.5, middle), '-': () => this.zoom(2, middle),
+      ArrowLeft: () => this.look(this.low - step, this.span), ArrowRight: () => this.look(this.low + step, this.span),
+      Home: () => this.look(0, Infinity), Enter: () => this.pick(middle), Escape: () => this.hear(0),
+    }[event.key];
+    if (!action || !this.plan || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+    this.describe(this.low + this.span / 2);
+  }
+
+  describe(hz) {
+    const words = [`${number(hz / 1000, 2)} kHz`], channel = this.channelAt(hz);
+    const pilot = this.pilots.find(p => Math.abs(p.hz - hz) < this.span / 400);
+    if (channel > 0) words.push(`channel ${channel}, ${this.channels[channel - 1].carrier > 0 ? 'upper' : 'lower'} sideband`);
+    const block = this.plan.blocks.findLast(b => b.low_hz <= hz && hz < b.high_hz);
+    if (block) words.push(spoken(block.name));
+    if (pilot) words.push(`pilot of ${spoken(pilot.block)}`);
+    write($('#pointer'), words.join(' · '));
+  }
+
+  add(sweep) {
+    const columns = Uint8Array.from(atob(sweep.columns), letter => letter.charCodeAt(0));
+    this.sweep = {...sweep, columns};
+    if (document.hidden) return;
+    if (sweep.low_hz === this.low && sweep.high_hz === this.low + this.span) this.waterfall.add(columns);
+    this.draw();
+  }
+
+  x(hz) { return (hz - this.low) / this.span * this.width; }
+  y(level) { return plotTop + (topDBm0 - Math.max(level, bottomDBm0)) / (topDBm0 - bottomDBm0) * (this.bottom - plotTop); }
+
+  draw() {
+    if (!this.plan) return;
+    const {canvas, pen} = this, scale = devicePixelRatio;
+    this.width = canvas.clientWidth;
+    this.bottom = canvas.clientHeight - axisHeight;
+    const width = Math.round(scale * this.width), height = Math.round(scale * canvas.clientHeight);
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, {width, height});
+    pen.setTransform(scale, 0, 0, scale, 0, 0);
+    pen.clearRect(0, 0, this.width, canvas.clientHeight);
+    pen.font = '11px system-ui, sans-serif';
+    pen.textBaseline = 'middle';
+    this.drawGrid();
+    this.drawBlocks();
+    this.drawTrace();
+    this.drawChannel(this.circuit, 'A–B', colours.amber, 26);
+    this.drawChannel(this.heard, `hearing ${this.heard}`, colours.ink, 40);
+    this.drawPilots();
+    for (let level = 0; level > bottomDBm0; level -= 20) this.label(level ? number(level) : '0 dBm0', 4, this.y(level) - 7, colours.dim, 'left');
+  }
+
+  label(text, x, y, colour, align = 'center') {
+    Object.assign(this.pen, {fillStyle: colour, textAlign: align});
+    this.pen.fillText(text, x, y);
+  }
+
+  fill(colour, ...rectangle) {
+    this.pen.fillStyle = colour;
+    this.pen.fillRect(...rectangle);
+  }
+
+  drawGrid() {
+    for (let level = 0; level > bottomDBm0; level -= 20) this.fill(colours.grid, 0, Math.round(this.y(level)), this.width, 1);
+    const least = this.span * 80 / this.width, decade = 10 ** Math.floor(Math.log10(least));
+    const step = decade * [1, 2, 5, 10].find(factor => decade * factor >= least);
+    for (let hz = Math.ceil(this.low / step) * step; hz < this.low + this.span; hz += step) {
+      const x = Math.round(this.x(hz));
+      this.fill(colours.grid, x, plotTop, 1, this.bottom - plotTop);
+      if (x > 30 && x < this.width - 30) this.label(`${number(hz / 1000, step < 1000 ? 1 : 0)} kHz`, x, this.bottom + axisHeight / 2 + 1, colours.dim);
+    }
+  }
+
+  // drawBlocks names the lowest rank that is wide enough to read and the rank above it or, at the top, below it.
+  drawBlocks() {
+    const readable = this.rows.findIndex(([b]) => this.x(b.high_hz) - this.x(b.low_hz) > 34);
+    const lower = Math.max(Math.min(readable < 0 ? Infinity : readable, this.rows.length - 2), 0);
+    this.rows.slice(lower, lower + 2).reverse().forEach((row, i) => {
+      for (const b of row) {
+        const left = Math.max(this.x(b.low_hz), 0), right = Math.min(this.x(b.high_hz), this.width), y = 2 + i * rowHeight;
+        if (right <= left) continue;
+        this.fill(colours.block, left + 0.5, y, right - left - 1, rowHeight - 2);
+        if (right - left < 14) continue;
+        const names = b.carrier ? [`channel ${b.name}`, b.name] : [spoken(b.name), brief(b.name), b.name.replace(/^\w+\./, '')];
+        const name = names.find(text => this.pen.measureText(text).width < right - left - 4);
+        if (name) this.label(name, (left + right) / 2, y + rowHeight / 2, colours.ink);
+      }
+    });
+  }
+
+  drawTrace() {
+    if (!this.sweep) return this.label('Press Listen to start the line', this.width / 2, this.y(-50), colours.dim);
+    const {pen, sweep: {low_hz, high_hz, columns}} = this;
+    pen.beginPath();
+    pen.moveTo(this.x(low_hz), this.bottom);
+    // Bars, filled as one shape, cost a small part of what a stroked line would.
+    columns.forEach((code, i) => {
+      for (const edge of [i, i + 1]) pen.lineTo(this.x(low_hz + (high_hz - low_hz) * edge / columns.length), this.y(dbm0(code)));
+    });
+    pen.lineTo(this.x(high_hz), this.bottom);
+    pen.fillStyle = pen.createLinearGradient(0, this.y(-10), 0, this.bottom);
+    pen.fillStyle.addColorStop(0, '#9ff5e6');
+    pen.fillStyle.addColorStop(0.5, '#3fa89dd0');
+    pen.fillStyle.addColorStop(1, '#17505a70');
+    pen.fill();
+  }
+
+  drawChannel(channelNumber, text, colour, depth) {
+    const channel = this.channels[channelNumber - 1];
+    if (!channel) return;
+    const left = this.x(channel.low_hz), width = Math.max(this.x(channel.high_hz) - left, 1.5);
+    this.fill(colour + (width > 8 ? '18' : '90'), left, plotTop, width, this.bottom - plotTop);
+    this.label(text, left + (width > 70 ? width / 2 : width + 4), plotTop + depth, colour, width > 70 ? 'center' : 'left');
+  }
+
+  // drawPilots marks the pilots, and names those that there is room for, the highest ranks first.
+  drawPilots() {
+    const taken = [];
+    for (const pilot of this.pilots) {
+      const x = this.x(pilot.hz), crowded = this.span / this.width > 1500 * 5 ** (pilot.rank - 1);
+      if (x < 0 || x > this.width || crowded) continue;
+      this.fill(colours.pilot, x - 1, plotTop, 2, 5);
+      const text = this.span < 3e5 ? `${brief(pilot.block)} pilot, ${number(pilot.hz / 1000, 2)}` : `${brief(pilot.block)} pilot`;
+      const half = this.pen.measureText(text).width / 2 + 5, middle = clamp(x, half + 44, this.width - half);
+      if (taken.some(other => Math.abs(other.middle - middle) < other.half + half)) continue;
+      taken.push({middle, half});
+      this.label(text, middle, plotTop + 12, colours.pilot);
+    }
+  }
+}

@@ -1,0 +1,139 @@
+package live
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/hybrid"
+	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/testsignals"
+)
+
+// A design is what must be simulated to grant a wish. It never changes once published.
+type design struct {
+	wish
+	asked     time.Time
+	simulated longlines.Scenario
+	values    map[string]string // of simulated
+	idle      int               // the channel kept free for the noise meter, if any
+	figures   Figures
+	endsMs    float64 // what the ends add to the delay of the listener's echo
+}
+
+// Figures are worked out from the closed forms of the two ends, without echo control.
+// A path that does not exist has a loss of [NoPathDB].
+type Figures struct {
+	// EchoLossDB is that of G.122 at the end far from the listener.
+	EchoLossDB float64 `json:"echo_loss_db"`
+	// SingingMarginDB is the least loss round the four-wire loop. Below zero it sings.
+	SingingMarginDB float64 `json:"singing_margin_db"`
+}
+
+// NoPathDB stands for an infinite loss, which JSON cannot hold.
+const NoPathDB = 200
+
+// neverS is the latest time that an event may have.
+const neverS = 1e7
+
+func newDesign(w wish) (*design, error) {
+	s := w.scenario
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
+	// The engine runs the events itself, but the simulator must build the plant that they need.
+	s.Events = slices.Clone(s.Events)
+	for i := range s.Events {
+		s.Events[i].AtS = neverS
+	}
+	if w.monitor.Voice == Microphone {
+		s.Route.ExtraDelayMs = max(s.Route.ExtraDelayMs-w.bufferingMs/2, 0)
+		// Late by the buffering, the sidetone would pass for an echo.
+		[]*longlines.End{&s.A, &s.B}[w.monitor.near()].Sidetone = false
+	}
+	near, far, err := s.Ends()
+	if err == nil && w.monitor.Ideal {
+		s = idealised(s, near.Ratings(), far.Ratings())
+		near, far, err = s.Ends()
+	}
+	if err != nil {
+		return nil, err
+	}
+	d := &design{wish: w, simulated: s, values: Values(s)}
+	if w.monitor.Ear == EarB {
+		near, far = far, near
+	}
+	d.endsMs = near.Delays().SendMs + far.Delays().EchoMs + near.Delays().ReceiveMs
+	loopGain := complex(level.Gain(-2*s.Circuit.LossDB), 0)
+	d.figures = Figures{
+		EchoLossDB: min(hybrid.EchoLossDB(func(hz float64) complex128 { return far.Paths(hz).Echo }), NoPathDB),
+		SingingMarginDB: min(hybrid.StabilityLossDB(func(hz float64) complex128 {
+			return near.Paths(hz).Echo * far.Paths(hz).Echo * loopGain
+		}), NoPathDB),
+	}
+	return d, d.chooseChannels()
+}
+
+// idealised returns the same call on perfect plant, with the ends' loss moved into the circuit.
+func idealised(s longlines.Scenario, a, b hybrid.Ratings) longlines.Scenario {
+	ideal := longlines.Default()
+	ideal.System, ideal.Seed, ideal.Sections, ideal.Traffic = s.System, s.Seed, s.Sections, s.Traffic
+	ideal.Route.LengthKm, ideal.Route.ExtraDelayMs, ideal.Route.Layout = s.Route.LengthKm, s.Route.ExtraDelayMs, s.Route.Layout
+	ideal.Route.Model, ideal.Circuit.Channel = line.Ideal, s.Circuit.Channel
+	ideal.A.Termination, ideal.B.Termination = "four-wire", "four-wire"
+	ideal.Talkers = slices.DeleteFunc(slices.Clone(s.Talkers), func(t longlines.Talker) bool { return t.System != "own" })
+	lossDB := s.Circuit.LossDB + (a.SendLossDB+b.ReceiveLossDB+b.SendLossDB+a.ReceiveLossDB)/2
+	const mostDB = 40 // more than this is an end that is open or short
+	if math.Abs(lossDB) < mostDB {
+		ideal.Circuit.LossDB = lossDB
+	}
+	return ideal
+}
+
+// chooseChannels checks the monitored channel, and finds one near the circuit to leave idle.
+func (d *design) chooseChannels() error {
+	links, err := d.simulated.Links()
+	if err != nil {
+		return err
+	}
+	count := math.MaxInt
+	for _, l := range links {
+		count = min(count, len(l.Plan.Channels()))
+	}
+	if d.monitor.Channel < 0 || d.monitor.Channel > count {
+		return fmt.Errorf("there is no channel %d: use 1 to %d", d.monitor.Channel, count)
+	}
+	number := func(name string) int {
+		c, _ := links[0].Plan.Find(name) // The scenario is valid.
+		return c.Number
+	}
+	// By default the circuit is the seventh channel of the middle group.
+	circuit := number(cmp.Or(d.simulated.Circuit.Channel, strconv.Itoa(min(count/24*12+7, count))))
+	for _, offset := range []int{-2, 2, -3, 3, -4, 4} {
+		n := circuit + offset
+		taken := slices.ContainsFunc(d.simulated.Talkers, func(t longlines.Talker) bool { return number(t.Channel) == n })
+		if n >= 1 && n <= count && !taken {
+			d.idle = n
+			break
+		}
+	}
+	return nil
+}
+
+// advice says what would most lighten the work.
+func (d *design) advice() string {
+	switch r := d.simulated.Route; {
+	case r.Model == line.Exact:
+		return "use the lumped model instead of the exact one"
+	case !math.IsInf(min(r.CrosstalkDB, r.NearEndCrosstalkDB), 1):
+		return "choose a system with fewer channels, or a scenario without crosstalk"
+	case d.simulated.Traffic.Load != testsignals.None:
+		return "choose a system with fewer channels, switch the traffic off, or close other programs"
+	}
+	return "choose a system with fewer channels, or close other programs"
+}

@@ -1,0 +1,249 @@
+package live
+
+import (
+	"cmp"
+	"context"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+const (
+	stepFrames = 80 // the most that is simulated between two looks at the controls
+	fadeFrames = 80
+)
+
+// Options are what an engine keeps for life.
+type Options struct {
+	// Threads caps the simulator's goroutines. Zero means GOMAXPROCS.
+	Threads int
+	// Voices are what A and B say, over and over. If both are nil and the voice is
+	// [Recorded], they hold the built-in conversation.
+	Voices [2][]float32
+	// Analyser, if set, is joined to the line from A to B.
+	Analyser *Analyser
+}
+
+// An Engine is a call with controls. Prepare, Process and Close are for one goroutine at
+// a time; the other methods are for any.
+type Engine struct {
+	threads  int
+	analyser *Analyser
+	voices   [2]*loop
+	builtIn  bool
+	period   int64 // of the conversation
+
+	editing sync.Mutex
+	wanted  atomic.Pointer[design]
+
+	following   *design
+	plant, next *plant
+	reached     bool       // whether the plant is all that the design asks
+	building    chan built // nil unless a build is under way
+	frame       int64      // of the programme
+	fade        float32
+	limiter     limiter
+	spoken      [2][stepFrames]float32
+	heard       [2][stepFrames]float32
+	meters      meters
+}
+
+type built struct {
+	plant *plant
+	err   error
+}
+
+// New returns an engine, which must be closed. It builds nothing until it is asked for sound.
+func New(p *Programme, m Monitor, o Options) (*Engine, error) {
+	e := &Engine{threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), analyser: o.Analyser}
+	if e.builtIn = o.Voices[0] == nil && o.Voices[1] == nil; e.builtIn {
+		var errA, errB error
+		o.Voices[0], errA = Record(voices.A())
+		o.Voices[1], errB = Record(voices.B())
+		if err := cmp.Or(errA, errB); err != nil {
+			return nil, err
+		}
+	}
+	e.period = int64(max(len(o.Voices[0]), len(o.Voices[1]))) + pauseFrames
+	for i, samples := range o.Voices {
+		e.voices[i] = newLoop(samples, e.period, 0)
+	}
+	e.meters.applied = make(chan struct{}, 1)
+	e.wanted.Store(&design{})
+	if err := cmp.Or(e.Load(p), e.SetMonitor(m)); err != nil {
+		return nil, err
+	}
+	return e, nil
+}
+
+// Prepare waits until the plant is all that the controls ask. Without it, Process is
+// silent until the first build is done.
+func (e *Engine) Prepare(ctx context.Context) error {
+	for {
+		e.fade = 0
+		if err := e.steer(); err != nil || e.reached {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(time.Millisecond):
+		}
+	}
+}
+
+// Process takes the next samples of the input, at 8 kHz, and makes as many for each ear.
+// Whatever the input and the circuit do, the output stays within ±[Ceiling].
+func (e *Engine) Process(left, right, input []float32) error {
+	for len(input) > 0 {
+		n, began := min(len(input), stepFrames), time.Now()
+		if err := e.steer(); err != nil {
+			return err
+		}
+		if err := e.step(left[:n], right[:n], input[:n]); err != nil {
+			return err
+		}
+		e.measure(n, time.Since(began))
+		left, right, input = left[n:], right[n:], input[n:]
+	}
+	return nil
+}
+
+// steer keeps the plant in line with the controls.
+func (e *Engine) steer() error {
+	d := e.wanted.Load()
+	if events := d.scenario.Events; e.playing(d) && len(events) > 0 && events[0].AtS*channel.RateHz <= float64(e.frame) {
+		if err := e.runEvent(d.run); err != nil {
+			return err
+		}
+		d = e.wanted.Load()
+	}
+	select {
+	case b := <-e.building:
+		if e.building, e.next = nil, b.plant; b.err != nil {
+			return b.err
+		}
+	default:
+	}
+	switch {
+	case e.next != nil && e.fade == 0:
+		e.swap()
+		e.following, e.reached = d, e.plant.follow(d)
+	case d != e.following:
+		e.following, e.reached = d, e.plant != nil && e.plant.follow(d)
+		if e.reached {
+			e.noteControl(time.Since(d.asked))
+		}
+	}
+	if !e.reached && e.building == nil && e.next == nil {
+		e.startBuild(d)
+	}
+	return nil
+}
+
+// playing reports whether the plant belongs to a design's programme.
+func (e *Engine) playing(d *design) bool { return e.plant != nil && e.plant.design.run == d.run }
+
+func (e *Engine) startBuild(d *design) {
+	frame, done := e.frame, make(chan built, 1)
+	if !e.playing(d) {
+		frame = 0
+	}
+	e.building = done
+	go func() {
+		p, err := e.build(d, frame)
+		done <- built{p, err}
+	}()
+}
+
+func (e *Engine) swap() {
+	if !e.playing(e.next.design) {
+		e.frame, e.voices[0].at, e.voices[1].at = 0, 0, 0
+	}
+	if e.plant != nil {
+		e.plant.Close()
+	}
+	e.plant, e.next = e.next, nil
+}
+
+func (e *Engine) step(left, right, input []float32) error {
+	d, n := e.following, len(input)
+	if !e.playing(d) && e.fade == 0 {
+		clear(left)
+		clear(right)
+		return nil
+	}
+	e.speak(d.monitor, input)
+	p, a, b := e.plant, e.heard[0][:n], e.heard[1][:n]
+	p.monitored = p.monitored[:0]
+	if err := p.Process(a, b, e.spoken[0][:n], e.spoken[1][:n]); err != nil {
+		return err
+	}
+	e.frame += int64(n)
+	switch m := d.monitor; {
+	case m.Channel > 0 && len(p.monitored) == n:
+		a, b = p.monitored, p.monitored
+	case m.Ear == EarA:
+		b = a
+	case m.Ear == EarB:
+		a = b
+	}
+	slope := float32(1) / fadeFrames
+	if e.next != nil || !e.playing(d) {
+		slope = -slope
+	}
+	volume := float32(level.Gain(d.monitor.VolumeDB))
+	for i := range input {
+		e.fade = min(max(e.fade+slope, 0), 1)
+		l, r := e.limiter.next(volume*a[i], volume*b[i])
+		left[i], right[i] = e.fade*l, e.fade*r
+	}
+	return nil
+}
+
+// speak fills in what each party says.
+func (e *Engine) speak(m Monitor, input []float32) {
+	for i, voice := range e.voices {
+		spoken := e.spoken[i][:len(input)]
+		_, _ = voice.Read(spoken)
+		switch {
+		case m.Voice == Recorded:
+		case i == m.near():
+			for j, sample := range input {
+				spoken[j] = tame(sample)
+			}
+		case e.builtIn:
+			clear(spoken)
+		}
+	}
+}
+
+// tame brings a sample from outside within full scale, and takes NaN as silence.
+func tame(sample float32) float32 {
+	if sample >= -1 || sample < -1 {
+		return min(max(sample, -1), 1)
+	}
+	return 0
+}
+
+// Close ends the simulator. One that is still being built is closed as soon as it is ready.
+func (e *Engine) Close() {
+	for _, p := range []*plant{e.plant, e.next} {
+		if p != nil {
+			p.Close()
+		}
+	}
+	if pending := e.building; pending != nil {
+		go func() {
+			if b := <-pending; b.err == nil {
+				b.plant.Close()
+			}
+		}()
+	}
+	e.plant, e.next, e.building = nil, nil, nil
+}

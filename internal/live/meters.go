@@ -1,0 +1,210 @@
+package live
+
+import (
+	"math"
+	"sync"
+	"time"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+const (
+	// FloorDBm0 is the lowest level that a meter shows.
+	FloorDBm0 = -120
+	// readingFrames is the time over which a level is read.
+	readingFrames = channel.RateHz / 20
+	shownAlarms   = 4
+)
+
+// Levels are the powers at one end, in dBm0: at the telephone, and at the four-wire points.
+type Levels struct {
+	Spoken  float64 `json:"spoken"`
+	Send    float64 `json:"send"`
+	Receive float64 `json:"receive"`
+	Heard   float64 `json:"heard"`
+}
+
+// A Status is the reading of every meter. All its numbers are finite.
+type Status struct {
+	Figures
+	// Revision changes whenever [Engine.Settings] does.
+	Revision int `json:"revision"`
+	// Seconds is how much of the programme has been played.
+	Seconds float64 `json:"seconds"`
+	A       Levels  `json:"a"`
+	B       Levels  `json:"b"`
+	// Channel is the one that A and B talk on.
+	Channel int `json:"channel"`
+	// NoiseDBm0p is measured from A to B on IdleChannel, which carries no traffic.
+	NoiseDBm0p  float64 `json:"noise_dbm0p"`
+	IdleChannel int     `json:"idle_channel"`
+	// EchoDelayMs is how late the listener's own voice returns. For a live talker it
+	// includes BufferingMs.
+	EchoDelayMs float64 `json:"echo_delay_ms"`
+	BufferingMs float64 `json:"buffering_ms"`
+	// AlarmCount pilots are in alarm, and Alarms holds the first few.
+	AlarmCount int                          `json:"alarm_count"`
+	Alarms     [shownAlarms]longlines.Alarm `json:"alarms"`
+
+	// Rebuilding is true while a change waits for a new simulator.
+	Rebuilding bool `json:"rebuilding"`
+	// Controls counts the changes that needed no rebuild. SlowestControlMs is the longest
+	// that one took to reach the simulator.
+	Controls         int     `json:"controls"`
+	SlowestControlMs float64 `json:"slowest_control_ms"`
+	// Load is the share of real time spent waiting for the simulator. Advice says how to lower it.
+	Load   float64 `json:"load"`
+	Advice string  `json:"advice"`
+}
+
+// Overloaded reports whether the machine has too little in hand.
+func (s Status) Overloaded() bool { return s.Load > 0.9 }
+
+type meters struct {
+	spoken, heard [2]power
+	frames        int
+	busy          time.Duration
+	applied       chan struct{}
+
+	mu     sync.Mutex
+	status Status
+}
+
+// Status returns the latest readings, which are made twenty times a second.
+func (e *Engine) Status() Status {
+	e.meters.mu.Lock()
+	s := e.meters.status
+	e.meters.mu.Unlock()
+	d := e.wanted.Load()
+	s.Figures, s.Revision, s.BufferingMs, s.Advice = d.figures, d.revision, d.bufferingMs, d.advice()
+	return s
+}
+
+// Applied signals that a control has reached the simulator.
+func (e *Engine) Applied() <-chan struct{} { return e.meters.applied }
+
+func (e *Engine) noteControl(took time.Duration) {
+	m := &e.meters
+	m.mu.Lock()
+	m.status.Controls++
+	m.status.SlowestControlMs = max(m.status.SlowestControlMs, took.Seconds()*1000)
+	m.mu.Unlock()
+	select {
+	case m.applied <- struct{}{}:
+	default:
+	}
+}
+
+// measure takes in the step that has just been made.
+func (e *Engine) measure(frames int, took time.Duration) {
+	m, p, d := &e.meters, e.plant, e.following
+	for i := range m.spoken {
+		m.spoken[i].add(e.spoken[i][:frames])
+		m.heard[i].add(e.heard[i][:frames])
+	}
+	if m.frames, m.busy = m.frames+frames, m.busy+took; m.frames < readingFrames {
+		return
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	s := &m.status
+	s.Load += (m.busy.Seconds()*channel.RateHz/float64(m.frames) - s.Load) / 20
+	m.frames, m.busy = 0, 0
+	if s.Rebuilding = !e.reached; p == nil {
+		return
+	}
+	for i, end := range []*Levels{&s.A, &s.B} {
+		*end = Levels{m.spoken[i].read(), p.send[i].read(), p.receive[i].read(), m.heard[i].read()}
+	}
+	s.Seconds, s.Channel = float64(e.frame)/channel.RateHz, p.Channel().Number
+	s.NoiseDBm0p, s.IdleChannel = shown(p.noise.meanSquare), p.design.idle
+	if s.EchoDelayMs = 2*p.OneWayMs() + d.endsMs; d.monitor.Voice == Microphone {
+		s.EchoDelayMs += d.bufferingMs
+	}
+	s.AlarmCount = len(p.alarms)
+	clear(s.Alarms[copy(s.Alarms[:], p.alarms):])
+}
+
+func shown(meanSquare float64) float64 {
+	return max(float64(level.Voice.Level(meanSquare)), FloorDBm0)
+}
+
+// A power averages a signal between readings.
+type power struct {
+	sum   float64
+	count int
+}
+
+func (p *power) add(samples []float32) {
+	for _, x := range samples {
+		p.sum += float64(x) * float64(x)
+	}
+	p.count += len(samples)
+}
+
+func (p *power) read() float64 {
+	meanSquare := p.sum / float64(max(p.count, 1))
+	*p = power{}
+	return shown(meanSquare)
+}
+
+// A psophometer weights each eighth of a second by its spectrum, and averages over about four.
+type psophometer struct {
+	fft             *dsp.RealFFT
+	window, samples []float32
+	bins            []complex64
+	weights         []float64
+	readings        int
+	meanSquare      float64
+}
+
+func newPsophometer() (*psophometer, error) {
+	const n = 1024
+	fft, err := dsp.NewRealFFT(n)
+	p := &psophometer{fft: fft, window: newWindow(n), samples: make([]float32, 0, n), bins: make([]complex64, n/2+1)}
+	var energy float64
+	for _, w := range p.window {
+		energy += float64(w * w)
+	}
+	p.weights = make([]float64, len(p.bins))
+	for k := 1; k < n/2; k++ {
+		p.weights[k] = 2 / (n * energy) * level.PowerRatio(level.Psophometric(float64(k)*channel.RateHz/n))
+	}
+	return p, err
+}
+
+func (p *psophometer) add(samples []float32) {
+	for _, x := range samples {
+		if p.samples = append(p.samples, x*p.window[len(p.samples)]); len(p.samples) < len(p.window) {
+			continue
+		}
+		p.fft.Forward(p.bins, p.samples)
+		p.samples = p.samples[:0]
+		var sum float64
+		for k, bin := range p.bins {
+			sum += p.weights[k] * squared(bin)
+		}
+		p.readings = min(p.readings+1, 4)
+		p.meanSquare += (max(sum, 1e-30) - p.meanSquare) / float64(p.readings)
+	}
+}
+
+func squared(z complex64) float64 {
+	re, im := float64(real(z)), float64(imag(z))
+	return re*re + im*im
+}
+
+// newWindow returns the four-term Blackman-Harris window, whose side lobes are 92 dB down,
+// scaled so that a sine's bin holds its amplitude.
+func newWindow(n int) []float32 {
+	const a0, a1, a2, a3 = 0.35875, 0.48829, 0.14128, 0.01168
+	window := make([]float32, n)
+	for i := range window {
+		c := math.Cos(2 * math.Pi * float64(i) / float64(n))
+		window[i] = float32((a0 - a1*c + a2*(2*c*c-1) - a3*(4*c*c-3)*c) * 2 / (a0 * float64(n)))
+	}
+	return window
+}

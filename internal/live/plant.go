@@ -1,0 +1,123 @@
+package live
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/group"
+)
+
+// A plant is one simulator, and the instruments that are wired to it.
+type plant struct {
+	*longlines.Simulator
+	design *design           // as built
+	values map[string]string // as it runs now
+	live   map[string]bool   // the keys that an event may change
+
+	send, receive [2]power
+	noise         *psophometer
+	monitored     []float32 // the monitored channel's samples in this step
+	alarms        []longlines.Alarm
+}
+
+// A sinkFunc is a tap that cannot fail.
+type sinkFunc func([]float32)
+
+func (f sinkFunc) Write(samples []float32) error {
+	f(samples)
+	return nil
+}
+
+// build makes the plant of a design, with its talkers at some frame of their recordings.
+func (e *Engine) build(d *design, frame int64) (*plant, error) {
+	noise, err := newPsophometer()
+	if err != nil {
+		return nil, err
+	}
+	p := &plant{design: d, values: maps.Clone(d.values), live: map[string]bool{}, noise: noise, monitored: make([]float32, 0, stepFrames)}
+	for _, key := range d.simulated.Keys() {
+		p.live[key.Name] = key.Live
+	}
+	taps := map[string]sinkFunc{
+		"a.send": p.send[0].add, "a.receive": p.receive[0].add, "b.send": p.send[1].add, "b.receive": p.receive[1].add,
+	}
+	s := d.simulated
+	for _, number := range []int{d.idle, d.monitor.Channel} {
+		if number > 0 {
+			taps["channel."+strconv.Itoa(number)] = func(samples []float32) { p.takeChannel(number, samples) }
+		}
+	}
+	if d.idle > 0 {
+		// A talker with no recording keeps the traffic off the channel.
+		s.Talkers = append(slices.Clip(s.Talkers), longlines.Talker{Channel: strconv.Itoa(d.idle), Direction: longlines.AB, System: "own"})
+	}
+	if e.analyser != nil {
+		taps[lineTap] = nil
+	}
+	p.Simulator, err = longlines.New(s, longlines.Options{
+		Threads: e.threads,
+		Taps:    slices.Sorted(maps.Keys(taps)),
+		OpenTap: func(point string, rateHz int) (longlines.Sink, error) {
+			if point == lineTap {
+				return sinkFunc(func(samples []float32) { e.analyser.capture(samples, rateHz) }), nil
+			}
+			return taps[point], nil
+		},
+		OpenTalker: func(t longlines.Talker) (longlines.Source, error) {
+			return newLoop(d.programme.recordings[t.File], e.period, frame), nil
+		},
+		OnAlarm: p.noteAlarm,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+const lineTap = "line.ab"
+
+func (p *plant) takeChannel(number int, samples []float32) {
+	if number == p.design.idle {
+		p.noise.add(samples)
+	}
+	if number == p.design.monitor.Channel {
+		p.monitored = append(p.monitored, samples...)
+	}
+}
+
+// noteAlarm keeps the alarms that stand, oldest first.
+func (p *plant) noteAlarm(alarm longlines.Alarm) {
+	p.alarms = slices.DeleteFunc(p.alarms, func(a longlines.Alarm) bool {
+		return a.Direction == alarm.Direction && a.Link == alarm.Link && a.Regulator == alarm.Regulator
+	})
+	if alarm.State != group.PilotNormal {
+		p.alarms = append(p.alarms, alarm)
+	}
+}
+
+// follow brings the plant as near to a design as an event can, and reports whether it got there.
+func (p *plant) follow(d *design) bool {
+	if d.run != p.design.run || d.monitor.Ideal != p.design.monitor.Ideal {
+		return false
+	}
+	// A tap that is no longer heard does no harm.
+	reached := d.monitor.Channel == 0 || d.monitor.Channel == p.design.monitor.Channel
+	event := longlines.Event{RampS: d.rampS, Set: map[string]string{}}
+	for key, value := range d.values {
+		switch {
+		case value == p.values[key]:
+		case p.live[key]:
+			event.Set[key] = value
+		default:
+			reached = false
+		}
+	}
+	// The design is valid, so a refusal means plant that was not built, as for crosstalk.
+	if len(event.Set) > 0 && p.Apply(event) != nil {
+		return false
+	}
+	maps.Copy(p.values, event.Set)
+	return reached
+}

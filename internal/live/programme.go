@@ -1,0 +1,85 @@
+package live
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/channel"
+)
+
+// maxRecordingMinutes bounds a recording, which is held in memory so that it can repeat.
+const maxRecordingMinutes = 60
+
+// A Programme is a scenario with its talkers' recordings. It never changes, so engines may share it.
+type Programme struct {
+	scenario   longlines.Scenario
+	recordings map[string][]float32 // by Talker.File
+}
+
+// NewProgramme checks a scenario and reads its talkers. Nothing opens a file after this.
+func NewProgramme(s longlines.Scenario, open func(longlines.Talker) (longlines.Source, error)) (*Programme, error) {
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
+	p := &Programme{s, map[string][]float32{}}
+	for i, t := range s.Talkers {
+		if _, known := p.recordings[t.File]; known {
+			continue
+		}
+		source, err := open(t)
+		if err == nil {
+			p.recordings[t.File], err = Record(source)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("talker %d: %w", i+1, err)
+		}
+	}
+	return p, nil
+}
+
+// Title returns the scenario's title.
+func (p *Programme) Title() string { return p.scenario.Title }
+
+// Record reads the whole of a source. The result is not nil, even if it is empty.
+func Record(source longlines.Source) ([]float32, error) {
+	samples, second := []float32{}, make([]float32, channel.RateHz)
+	for len(samples) <= maxRecordingMinutes*60*channel.RateHz {
+		n, err := source.Read(second)
+		samples = append(samples, second[:n]...)
+		if errors.Is(err, io.EOF) {
+			return samples, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return nil, fmt.Errorf("the recording is longer than %d minutes: cut it, or use the command call", maxRecordingMinutes)
+}
+
+// A loop plays a recording again and again, at the start of each period.
+type loop struct {
+	samples    []float32
+	period, at int64
+}
+
+// pauseFrames is the least silence between two playings, in which the last echo is heard.
+const pauseFrames = channel.RateHz
+
+// newLoop keeps a recording in step with a conversation of some period, if it fits in that.
+func newLoop(samples []float32, period, at int64) *loop {
+	return &loop{samples, max(period, int64(len(samples))+pauseFrames), at}
+}
+
+// Read never fails and never ends.
+func (l *loop) Read(dst []float32) (int, error) {
+	for i := range dst {
+		dst[i] = 0
+		if at := l.at % l.period; at < int64(len(l.samples)) {
+			dst[i] = l.samples[at]
+		}
+		l.at++
+	}
+	return len(dst), nil
+}

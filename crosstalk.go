@@ -12,13 +12,13 @@ import (
 // A coupling adds a share of one line signal to another.
 type coupling struct {
 	vectors dsp.Vectors
-	gain    glide
+	gain    dsp.Glide
 	running bool
 }
 
 func (c *coupling) set(gain float64) {
-	if c.gain.target = gain; !c.running {
-		*c = coupling{dsp.NewVectors(), newGlide(gain), true}
+	if c.gain.Target = gain; !c.running {
+		*c = coupling{dsp.NewVectors(), dsp.NewGlide(gain), true}
 	}
 }
 
@@ -28,7 +28,7 @@ func (c *coupling) add(dst, src []float32, lanes int) {
 	const ceiling level.DBm0 = 60
 	c.vectors.Clip(src, src, float32(level.Line.Peak(ceiling)))
 	for ; len(dst) > 0; dst, src = dst[lanes:], src[lanes:] {
-		c.vectors.AddScaled(dst[:lanes], src[:lanes], float32(c.gain.next()))
+		c.vectors.AddScaled(dst[:lanes], src[:lanes], float32(c.gain.Next()))
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/level"
 )
@@ -13,7 +14,7 @@ import (
 type party struct {
 	end                     *hybrid.End
 	spoken, heard, received []float32
-	loss, induction         glide
+	loss, induction         dsp.Glide
 	mains                   []float32 // whole cycles of 1 mV of induction
 	phase                   int
 
@@ -31,12 +32,12 @@ func newParty(b *blueprint, index int) (*party, error) {
 	return &party{
 		end:    end,
 		spoken: make([]float32, maxBlockFrames), heard: make([]float32, maxBlockFrames), received: make([]float32, maxBlockFrames),
-		loss: newGlide(b.start.circuitGain), induction: newGlide(b.start.inductionMV), mains: inducedNoise(b.Faults.MainsHz),
+		loss: dsp.NewGlide(b.start.circuitGain), induction: dsp.NewGlide(b.start.inductionMV), mains: inducedNoise(b.Faults.MainsHz),
 	}, nil
 }
 
 func (p *party) change(now *settings, config hybrid.Config, plantChanged bool) error {
-	p.loss.target, p.induction.target = now.circuitGain, now.inductionMV
+	p.loss.Target, p.induction.Target = now.circuitGain, now.inductionMV
 	if !plantChanged {
 		return nil
 	}
@@ -56,11 +57,11 @@ func (p *party) listen(voice []float32, from, n int) {
 func (p *party) process(send []float32) {
 	received := p.received[:len(send)]
 	for i := range received {
-		received[i] *= float32(p.loss.next())
+		received[i] *= float32(p.loss.Next())
 	}
 	p.end.Process(send, p.heard[:len(send)], received, p.spoken)
 	for i := range send {
-		send[i] += float32(p.induction.next()) * p.mains[p.phase]
+		send[i] += float32(p.induction.Next()) * p.mains[p.phase]
 		if p.phase++; p.phase == len(p.mains) {
 			p.phase = 0
 		}
@@ -97,17 +98,4 @@ func inducedNoise(mainsHz int) []float32 {
 		samples[i] = float32(scale * v)
 	}
 	return samples
-}
-
-// A glide is a gain that follows its target with a time constant of 4 ms, so as not to click.
-type glide struct{ value, target float64 }
-
-func newGlide(value float64) glide { return glide{value, value} }
-
-// next moves on by a frame.
-func (g *glide) next() float64 {
-	if g.value += (g.target - g.value) / 32; math.Abs(g.target-g.value) < 1e-9 {
-		g.value = g.target
-	}
-	return g.value
 }

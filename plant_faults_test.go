@@ -133,7 +133,7 @@ func TestPlantEventsMakeNoClick(t *testing.T) {
 	for _, change := range []string{
 		"route.drive_db=6", "route.temperature_c=20", "route.regulation=false", "route.frequency_offset_hz=5", "route.go_to_return_db=20",
 		"route.crosstalk_db=30", "faults.loss_db=6", "faults.break=true", "faults.line_pilot_db=-2", "faults.block_pilot_db=0",
-		"faults.carrier_leak_dbm0=-26", "faults.hum_db=30", "faults.jitter_deg=10",
+		"faults.carrier_leak_dbm0=-26", "faults.hum_db=30", "faults.jitter_deg=10", "circuit.loss_db=6",
 	} {
 		s := plantScenario(t, plantQuiet, "system=300 route.length_km=300 faults.block_pilot_db=-2 circuit.channel=3.3.3")
 		s.Events = []longlines.Event{plantEvent(0.1503, change)}

@@ -32,8 +32,7 @@ const SettleFrames = (blindReadings + settlingReadings + 1) * readingFrames
 type blockRegulators struct {
 	on       bool
 	blocks   []blockRegulator
-	pickOffs []tone
-	sums     []complex128
+	pickOffs *dsp.Tones
 	nearest  []int // for each channel, its lowest regulated block, or -1
 	window   [readingFrames]float32
 	age      int // frames into the window
@@ -57,6 +56,7 @@ func newBlockRegulators(t Terminal, lanes, age int) *blockRegulators {
 	for _, p := range t.Plan.Pilots() {
 		pilots[p.Block] = p
 	}
+	var pickOffs []dsp.Tone
 	for _, node := range t.Plan.Nodes() {
 		p, found := pilots[node.Name]
 		if !found || node.Kind == KindLine {
@@ -70,7 +70,7 @@ func newBlockRegulators(t Terminal, lanes, age int) *blockRegulators {
 			gain:   1,
 		})
 		nominalSum := level.Line.Peak(p.Level) * readingFrames
-		b.pickOffs = append(b.pickOffs, newTone(lanes, p.FrequencyHz+t.Carriers.nodeHz[node.Name], 1/nominalSum))
+		pickOffs = append(pickOffs, pickOff(lanes, p.FrequencyHz+t.Carriers.nodeHz[node.Name], 1/nominalSum))
 		for n := node.FirstChannel; n <= node.LastChannel; n++ {
 			b.nearest[n-1] = len(b.blocks) - 1
 		}
@@ -78,16 +78,13 @@ func newBlockRegulators(t Terminal, lanes, age int) *blockRegulators {
 	for i := range b.window {
 		b.window[i] = float32(1 - math.Cos(2*math.Pi*float64(i)/readingFrames))
 	}
-	b.sums = make([]complex128, len(b.blocks))
+	b.pickOffs = dsp.NewTones(pickOffs)
 	return b
 }
 
 // listen takes frames that end on or before the end of a reading, and reports whether any gain has moved.
 func (b *blockRegulators) listen(frames dsp.ComplexFrames) bool {
-	for i := range frames.Len() {
-		re, im := frames.Frame(i)
-		correlate(b.sums, re, im, b.pickOffs, b.window[b.age+i])
-	}
+	b.pickOffs.Correlate(frames, b.window[b.age:][:frames.Len()])
 	b.age = (b.age + frames.Len()) % readingFrames
 	if b.age == 0 {
 		b.update()
@@ -100,8 +97,7 @@ func (b *blockRegulators) update() {
 	b.readings++
 	for i := range b.blocks {
 		r := &b.blocks[i]
-		pilot := cmplx.Abs(b.sums[i])
-		b.sums[i] = 0
+		pilot := cmplx.Abs(complex128(b.pickOffs.TakeSum(i)))
 		var parentDB float64
 		if r.parent >= 0 {
 			parentDB = b.blocks[r.parent].totalDB

@@ -44,13 +44,12 @@ func leakLimit(k Kind) level.DBm0 {
 
 // SetFaults glides to new faults over about 10 ms.
 func (m *Multiplexer) SetFaults(f Faults) {
-	m.linePilots.target, m.blockPilots.target = level.Gain(f.LinePilotDB), level.Gain(f.BlockPilotDB)
-	if m.leaks.target = f.Leak; f.Leak > 0 && m.leaks.tones == nil {
-		m.leaks.tones = m.leakingCarriers()
-		m.findLooseLanes()
+	m.linePilots.gain.Target, m.blockPilots.gain.Target = level.Gain(f.LinePilotDB), level.Gain(f.BlockPilotDB)
+	if m.leaks.gain.Target = f.Leak; f.Leak > 0 && m.leaks.tones == nil {
+		m.leaks.tones = dsp.NewTones(m.leakingCarriers())
 	}
 	m.hum.mains.SetFrequency(f.MainsHz / channel.RateHz)
-	m.hum.wantDepth, m.hum.wantRadians = 2*f.Hum, f.JitterDeg/2*math.Pi/180
+	m.hum.depth.Target, m.hum.radians.Target = 2*f.Hum, f.JitterDeg/2*math.Pi/180
 	if f.Hum > 0 || f.JitterDeg > 0 {
 		m.modulator.Wobble = m.hum.next
 	}
@@ -59,19 +58,18 @@ func (m *Multiplexer) SetFaults(f Faults) {
 // Settle ends any glide at once.
 func (m *Multiplexer) Settle() {
 	for _, set := range m.toneSets() {
-		set.gain = set.target
+		set.gain.Settle()
 	}
-	m.hum.depth, m.hum.radians = m.hum.wantDepth, m.hum.wantRadians
+	m.hum.depth.Settle()
+	m.hum.radians.Settle()
 }
 
-func (m *Multiplexer) leakingCarriers() []tone {
-	var tones []tone
+func (m *Multiplexer) leakingCarriers() []dsp.Tone {
+	var tones []dsp.Tone
 	plan, errors := m.terminal.Plan, m.terminal.Carriers
 	phases := rand.New(rand.NewPCG(errors.seed, 1))
 	leak := func(k Kind, frequencyHz float64) {
-		t := newTone(m.lanes, frequencyHz, level.Line.Peak(leakLimit(k)-leakLimit(KindChannel)))
-		t.phasor *= cmplx.Rect(1, 2*math.Pi*phases.Float64())
-		tones = append(tones, t)
+		tones = append(tones, anyPhase(newTone(m.lanes, frequencyHz, level.Line.Peak(leakLimit(k)-leakLimit(KindChannel))), phases))
 	}
 	for _, c := range plan.Channels() {
 		leak(KindChannel, c.CarrierHz+errors.channelHz(c.Number))
@@ -87,21 +85,11 @@ func (m *Multiplexer) leakingCarriers() []tone {
 
 // hum is the mains, as it gets into the carrier supplies.
 type hum struct {
-	mains                  dsp.Oscillator
-	depth, radians         float64
-	wantDepth, wantRadians float64
+	mains          dsp.Oscillator
+	depth, radians dsp.Glide
 }
 
 func (h *hum) next() complex64 {
-	h.depth, h.radians = glide(h.depth, h.wantDepth), glide(h.radians, h.wantRadians)
 	mains := h.mains.Next()
-	return complex64(cmplx.Rect(1+h.depth*real(mains*mains), h.radians*imag(mains)))
-}
-
-// glide moves a control one frame towards its target, with a time constant of 4 ms.
-func glide(value, target float64) float64 {
-	if math.Abs(target-value) < 1e-9 {
-		return target
-	}
-	return value + (target-value)/32
+	return complex64(cmplx.Rect(1+h.depth.Next()*real(mains*mains), h.radians.Next()*imag(mains)))
 }

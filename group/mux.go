@@ -1,8 +1,6 @@
 package group
 
 import (
-	"math"
-	"math/cmplx"
 	"math/rand/v2"
 
 	"github.com/longlines-fdm/longlines/channel"
@@ -37,16 +35,8 @@ type Multiplexer struct {
 	frames    dsp.ComplexFrames
 
 	linePilots, blockPilots, leaks toneSet
-	// loose lists the lanes that hold a tone but no channel.
-	loose   []int
-	hum     hum
-	signals []*SignalSender
-}
-
-// A toneSet is tones that share a level control, which glides so as not to click.
-type toneSet struct {
-	tones        []tone
-	gain, target float64
+	hum                            hum
+	signals                        []*SignalSender
 }
 
 // NewMultiplexer returns a multiplexer with no faults.
@@ -65,18 +55,17 @@ func NewMultiplexer(t Terminal) (*Multiplexer, error) {
 	for i, p := range m.channels {
 		m.modulator.Tune(p.lane, p.carrier(t.Carriers.channelHz(i+1), level.Gain(float64(level.Voice-level.Line))))
 	}
-	// Pilots come from separate oscillators. In step, their sum would be a train of spikes.
+	var linePilots, blockPilots []dsp.Tone
 	phases := rand.New(rand.NewPCG(t.Carriers.seed, 0))
 	for _, p := range t.Plan.Pilots() {
-		pilot := newTone(m.lanes, p.FrequencyHz+t.Carriers.nodeHz[p.Block], level.Line.Peak(p.Level))
-		pilot.phasor *= cmplx.Rect(1, 2*math.Pi*phases.Float64())
+		pilot := anyPhase(newTone(m.lanes, p.FrequencyHz+t.Carriers.nodeHz[p.Block], level.Line.Peak(p.Level)), phases)
 		if p.Kind == KindLine {
-			m.linePilots.tones = append(m.linePilots.tones, pilot)
+			linePilots = append(linePilots, pilot)
 		} else {
-			m.blockPilots.tones = append(m.blockPilots.tones, pilot)
+			blockPilots = append(blockPilots, pilot)
 		}
 	}
-	m.findLooseLanes()
+	m.linePilots.tones, m.blockPilots.tones = dsp.NewTones(linePilots), dsp.NewTones(blockPilots)
 	m.SetFaults(Faults{})
 	m.Settle()
 	return m, nil
@@ -86,39 +75,17 @@ func (m *Multiplexer) toneSets() [3]*toneSet {
 	return [...]*toneSet{&m.linePilots, &m.blockPilots, &m.leaks}
 }
 
-func (m *Multiplexer) findLooseLanes() {
-	taken := make([]bool, m.lanes)
-	for _, p := range m.channels {
-		taken[p.lane] = true
-	}
-	m.loose = nil
-	for _, set := range m.toneSets() {
-		for _, t := range set.tones {
-			if !taken[t.lane] {
-				m.loose, taken[t.lane] = append(m.loose, t.lane), true
-			}
-		}
-	}
-}
-
 // Process turns whole frames of voice into as many frames of line. The two slices
 // have the same length, a multiple of Lanes; it panics otherwise.
 func (m *Multiplexer) Process(line, voice []float32) {
 	inChunks(line, voice, m.lanes, func(line, voice []float32, n int) {
 		frames := m.frames.Slice(0, n)
 		m.modulator.Process(frames, voice)
-		for i := range n {
-			re, im := frames.Frame(i)
-			for _, lane := range m.loose {
-				re[lane], im[lane] = 0, 0
-			}
-			for _, set := range m.toneSets() {
-				set.gain = glide(set.gain, set.target)
-				send(re, im, set.tones, set.gain)
-			}
-			for _, s := range m.signals {
-				s.send(re, im)
-			}
+		for _, set := range m.toneSets() {
+			set.send(frames)
+		}
+		for _, s := range m.signals {
+			s.send(frames)
 		}
 		m.bank.Process(line, frames)
 	})

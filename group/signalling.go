@@ -52,7 +52,8 @@ type SignalSender struct {
 	// On sends the tone. Change it between calls to the multiplexer's Process.
 	On bool
 
-	tone   [1]tone
+	tone   *dsp.Tones
+	gains  [chunkFrames]float32
 	filter signalFilter
 }
 
@@ -62,26 +63,30 @@ func (m *Multiplexer) AddSignalling(number int, l level.DBm0) (*SignalSender, er
 	if err != nil {
 		return nil, err
 	}
-	s := &SignalSender{tone: [1]tone{newTone(m.lanes, hz, level.Line.Peak(l))}}
+	s := &SignalSender{tone: dsp.NewTones([]dsp.Tone{newTone(m.lanes, hz, level.Line.Peak(l))})}
 	m.signals = append(m.signals, s)
 	return s, nil
 }
 
-func (s *SignalSender) send(re, im []float32) {
+func (s *SignalSender) send(frames dsp.ComplexFrames) {
 	var key complex128
 	if s.On {
 		key = 1
 	}
-	send(re, im, s.tone[:], real(s.filter.next(key)))
+	gains := s.gains[:frames.Len()]
+	for i := range gains {
+		gains[i] = float32(real(s.filter.next(key)))
+	}
+	s.tone.Add(frames, gains)
 }
 
 // A SignalReceiver detects one channel's signalling tone, which leaves before the receive filter.
 type SignalReceiver struct {
 	number    int
-	hz        float64 // on the line, with no offset
 	threshold float64 // on the voice scale, so that it follows the regulators
 	gain      float64
-	pickOff   [1]tone
+	pickOff   dsp.Tone // with no offset
+	mixer     dsp.Oscillator
 	filter    signalFilter
 	heard     int // frames for which the tone has been above the threshold
 }
@@ -99,8 +104,8 @@ func (d *Demultiplexer) AddSignalling(number int, nominal level.DBm0) (*SignalRe
 		return nil, err
 	}
 	r := &SignalReceiver{
-		number: number, hz: hz, threshold: level.Voice.Peak(nominal + signalThresholdDB),
-		pickOff: [1]tone{newTone(d.lanes, hz, 1)},
+		number: number, threshold: level.Voice.Peak(nominal + signalThresholdDB),
+		pickOff: pickOff(d.lanes, hz, 1),
 	}
 	d.signals = append(d.signals, r)
 	d.tune()
@@ -112,21 +117,19 @@ func (r *SignalReceiver) On() bool { return r.heard == signalOperateFrames }
 
 // tune follows the channel's own carrier and gain.
 func (r *SignalReceiver) tune(d *Demultiplexer) {
-	r.gain = math.Abs(d.gain(r.number))
-	p, t := d.channels[r.number-1], &r.pickOff[0]
-	turn := -2 * math.Pi * d.offsetHz / channel.RateHz
-	if p.mirrored {
-		turn = -turn
+	r.gain = math.Abs(d.gain(r.number)) * real(r.pickOff.Phasor)
+	offset := d.offsetHz / channel.RateHz
+	if d.channels[r.number-1].mirrored {
+		offset = -offset
 	}
-	t.step = newTone(d.lanes, r.hz, 1).step * cmplx.Rect(1, turn)
+	r.mixer.SetFrequency(r.pickOff.Frequency + offset)
 }
 
 func (r *SignalReceiver) listen(frames dsp.ComplexFrames) {
 	for i := range frames.Len() {
-		var envelope [1]complex128
 		re, im := frames.Frame(i)
-		correlate(envelope[:], re, im, r.pickOff[:], 1)
-		if r.heard = min(r.heard+1, signalOperateFrames); r.gain*cmplx.Abs(r.filter.next(envelope[0])) < r.threshold {
+		envelope := complex128(complex(re[r.pickOff.Lane], im[r.pickOff.Lane])) * r.mixer.Next()
+		if r.heard = min(r.heard+1, signalOperateFrames); r.gain*cmplx.Abs(r.filter.next(envelope)) < r.threshold {
 			r.heard = 0
 		}
 	}

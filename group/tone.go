@@ -3,44 +3,51 @@ package group
 import (
 	"math"
 	"math/cmplx"
+	"math/rand/v2"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 )
 
-// A tone is a steady frequency of the line as its lane of the bank sees it. Pilots
-// enter and leave this way, on the line side of the channel filters.
-type tone struct {
-	lane         int
-	phasor, step complex128
-}
-
-// newTone returns a tone of the given amplitude at the far side of the bank.
-func newTone(lanes int, frequencyHz, amplitude float64) tone {
+// newTone returns a steady frequency of the line as its lane of the bank sees it, for the given
+// amplitude at the far side of the bank. Pilots enter and leave this way, on the line side of
+// the channel filters.
+func newTone(lanes int, frequencyHz, amplitude float64) dsp.Tone {
 	frequency := frequencyHz / channel.RateHz
 	lane, mirrored := dsp.BankLane(lanes, frequency)
-	step := cmplx.Rect(1, 2*math.Pi*math.Remainder(frequency, 1))
+	t := dsp.Tone{Lane: lane, Frequency: frequency, Phasor: complex(amplitude/dsp.BankGain(frequency), 0)}
 	if mirrored {
-		step = cmplx.Conj(step)
+		t.Frequency = -frequency
 	}
-	return tone{lane, complex(amplitude/dsp.BankGain(frequency), 0), step}
+	return t
 }
 
-// send adds tones to a frame, and steps them.
-func send(re, im []float32, tones []tone, gain float64) {
-	for i := range tones {
-		t := &tones[i]
-		re[t.lane] += float32(gain * real(t.phasor))
-		im[t.lane] += float32(gain * imag(t.phasor))
-		t.phasor *= t.step
-	}
+// pickOff returns the tone that finds a frequency of the line, with a gain.
+func pickOff(lanes int, frequencyHz, gain float64) dsp.Tone {
+	t := newTone(lanes, frequencyHz, gain)
+	t.Frequency = -t.Frequency
+	return t
 }
 
-// correlate adds to each sum what a frame holds of its tone, and steps the tones.
-func correlate(sums []complex128, re, im []float32, tones []tone, weight float32) {
-	for i := range tones {
-		t := &tones[i]
-		sums[i] += complex(float64(weight*re[t.lane]), -float64(weight*im[t.lane])) * t.phasor
-		t.phasor *= t.step
+// anyPhase stands for a tone's own oscillator. In step, many tones would add up to a train of spikes.
+func anyPhase(t dsp.Tone, random *rand.Rand) dsp.Tone {
+	t.Phasor *= cmplx.Rect(1, 2*math.Pi*random.Float64())
+	return t
+}
+
+// A toneSet is tones that share a level control.
+type toneSet struct {
+	tones *dsp.Tones // nil if there are none
+	gain  dsp.Glide
+	gains [chunkFrames]float32
+}
+
+func (s *toneSet) send(frames dsp.ComplexFrames) {
+	gains := s.gains[:frames.Len()]
+	for i := range gains {
+		gains[i] = float32(s.gain.Next())
+	}
+	if s.tones != nil {
+		s.tones.Add(frames, gains)
 	}
 }

@@ -59,13 +59,13 @@ func newDesign(system System, plan *group.Plan, layout *group.Layout) (*design, 
 	}
 	low, top := lowHz/d.rateHz, topHz/d.rateHz
 	emphasis := d.shape(inBand(func(hz float64) float64 { return float64(system.Levels.At(hz)) }))
-	noise := d.shape(inBand(func(hz float64) float64 {
+	noiseDB := inBand(func(hz float64) float64 {
 		return level.GainDB(level.Line.RMS(system.thermalNoise(hz)) * math.Sqrt(d.rateHz/2))
-	}))
+	})
 	var errs [4]error
 	d.emphasis, errs[0] = fitWithin(0.05, 0, top, emphasis.Response)
 	d.deEmphasis, errs[1] = fitWithin(0.05, 0, top, func(f float64) complex128 { return 1 / dsp.TapResponse(d.emphasis, f) })
-	d.noise, errs[2] = fitWithin(0.3, low, top, noise.Response)
+	d.noise, errs[2] = d.fitGain(0.4, low, top, noiseDB)
 	d.halfSample, errs[3] = dsp.FitFIR(halfSampleTaps, 0, top, func(f float64) complex128 {
 		return cmplx.Rect(1, -math.Pi*f*(halfSampleTaps-1))
 	})
@@ -93,9 +93,34 @@ func (d *design) shape(gainDB func(hz float64) float64) dsp.Cepstrum {
 
 // fitWithin returns the shortest filter that follows a response within a tolerance.
 func fitWithin(toleranceDB, from, to float64, want dsp.Response) ([]float64, error) {
+	return shortest(toleranceDB, from, to, func(length int) ([]float64, dsp.Response, error) {
+		taps, err := dsp.FitFIR(length, from, to, want)
+		return taps, want, err
+	})
+}
+
+// fitGain is fitWithin for a filter whose phase does not matter, which can be much shorter:
+// each fit takes its phase from the one before.
+func (d *design) fitGain(toleranceDB, from, to float64, gainDB func(hz float64) float64) ([]float64, error) {
+	const rounds = 4
+	start := d.shape(gainDB)
+	return shortest(toleranceDB, from, to, func(length int) (taps []float64, want dsp.Response, err error) {
+		phase := start.Response
+		want = func(f float64) complex128 { return cmplx.Rect(level.Gain(gainDB(f*d.rateHz)), cmplx.Phase(phase(f))) }
+		for i := 0; i < rounds && err == nil; i++ {
+			var fitted []float64
+			fitted, err = dsp.FitFIR(length, from, to, want)
+			taps, phase = fitted, func(f float64) complex128 { return dsp.TapResponse(fitted, f) }
+		}
+		return taps, want, err
+	})
+}
+
+// shortest tries longer and longer filters until one is within a tolerance of what it should be.
+func shortest(toleranceDB, from, to float64, fit func(length int) ([]float64, dsp.Response, error)) ([]float64, error) {
 	const step, longest, points = 8, 256, 200
 	for length := step; length <= longest; length += step {
-		taps, err := dsp.FitFIR(length, from, to, want)
+		taps, want, err := fit(length)
 		if err != nil {
 			return nil, err
 		}

@@ -96,7 +96,7 @@ func TestExactAndLumpedAgree(t *testing.T) {
 }
 
 func TestThermalNoiseFollowsTheLevelDiagram(t *testing.T) {
-	got := newLoading("960", 400).measure(newRig("960", line.Lumped, line.Conditions{Thermal: true, TemperatureC: 10}, 280))
+	got := newLoading("960", 2000).measure(newRig("960", line.Lumped, line.Conditions{Thermal: true, TemperatureC: 10}, 280))
 	// kT in 3.1 kHz, weighted; the noise figure; 70 repeaters; the span's loss and the output level.
 	const atInput = -174 + 34.9 - 2.5 + 6 + 18.45
 	want(t, "at 72 kHz", got[0], atInput+5.8+18.2, 0.6)

@@ -100,6 +100,7 @@ func New(scenario Scenario, options Options) (*Simulator, error) {
 	for _, d := range s.directions {
 		d.start(s.blockFrames, threads/len(s.directions))
 	}
+	s.wireSignalling()
 	if b.goToReturn {
 		s.directions[0].leakFrom(s.directions[1])
 		s.directions[1].leakFrom(s.directions[0])

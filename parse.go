@@ -161,8 +161,12 @@ func (p *parser) flatten(prefix string, value any) map[string]string {
 			text = strconv.FormatFloat(v, 'g', -1, 64)
 		case string, bool, int64:
 			text = fmt.Sprint(v)
+		case []any:
+			if text = numberRows(v); !strings.HasSuffix(key, "coefficients") || text == "" {
+				p.fail(key, fmt.Errorf("%s is a list: only terminal.coefficients may be one, of numbers or of rows of numbers", key))
+			}
 		default:
-			p.fail(key, fmt.Errorf("%s is a list or a date: use a number, true or false, or text in quotes", key))
+			p.fail(key, fmt.Errorf("%s is a date: use a number, true or false, or text in quotes", key))
 		}
 		if _, twice := values[key]; twice {
 			p.fail(key, fmt.Errorf("%s is given twice: keep one", key))
@@ -173,6 +177,27 @@ func (p *parser) flatten(prefix string, value any) map[string]string {
 		walk(strings.TrimSuffix(prefix, "."), value, 0)
 	}
 	return values
+}
+
+// numberRows returns a list of numbers, or a list of such lists, as text. It is empty for any other list.
+func numberRows(list []any) string {
+	var b strings.Builder
+	for _, item := range list {
+		row, isRow := item.([]any)
+		if !isRow {
+			row = []any{item}
+		}
+		for _, x := range row {
+			switch x.(type) {
+			case float64, int64:
+				fmt.Fprint(&b, x, " ")
+			default:
+				return ""
+			}
+		}
+		b.WriteString("\n")
+	}
+	return b.String()
 }
 
 // TOML returns a file that Parse reads back as the same scenario. It leaves out the keys

@@ -123,6 +123,15 @@ func TestBadScenariosAreRefusedByName(t *testing.T) {
 	}
 }
 
+func TestCoefficientsMayBeLists(t *testing.T) {
+	lists := parseValid(t, "[terminal]\nfilter = \"fir\"\ncoefficients = [0.25, 1, 2.5e-1]")
+	text := parseValid(t, "[terminal]\nfilter = \"fir\"\ncoefficients = \"0.25 1 0.25\"")
+	a, _ := lists.Terminal.Equipment()
+	if b, _ := text.Terminal.Equipment(); a.Response(2000) != b.Response(2000) {
+		t.Errorf("%g from a list, %g from text", a.Response(2000), b.Response(2000))
+	}
+}
+
 func TestSet(t *testing.T) {
 	s := longlines.Default()
 	for _, pair := range [][2]string{{"route.crosstalk_db", "50"}, {"route.crosstalk_db", "off"}, {"faults.carrier_leak_dbm0", "off"}, {" A.Port ", `"etsi"`}} {

@@ -17,6 +17,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/longlines-fdm/longlines/internal/atomicfile"
 	"github.com/longlines-fdm/longlines/internal/report"
 )
 
@@ -97,7 +98,7 @@ func run(runs int, groups []string, jsonPath, chartPath string) error {
 		if err != nil {
 			return err
 		}
-		if err := os.WriteFile(jsonPath, append(text, '\n'), 0o644); err != nil {
+		if err := atomicfile.WriteBytes(jsonPath, append(text, '\n')); err != nil {
 			return err
 		}
 	}

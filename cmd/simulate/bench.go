@@ -1,18 +1,15 @@
 package main
 
 import (
-	"cmp"
+	"bytes"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
-	"runtime"
-	"runtime/pprof"
-	"strings"
+	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/longlines-fdm/longlines/benchmarks"
+	"github.com/longlines-fdm/longlines/internal/atomicfile"
 )
 
 type benchFlags struct {
@@ -40,13 +37,8 @@ First it proves that every channel passes 300-3400 Hz within 0.5 dB and leaks le
 	addSystemFlag(cmd, &flags.system)
 	cmd.Flags().StringVar(&flags.job, "job", string(benchmarks.Full), "the `JOB`: muxdemux or full")
 	cmd.Flags().Float64Var(&flags.seconds, "seconds", 10, "simulate `T` seconds")
-	cmd.Flags().StringVar(&flags.profile, "cpuprofile", "", "write a profile of the whole command to `FILE`, for go tool pprof")
+	cmd.Flags().StringVar(&flags.profile, "cpuprofile", "", "write a profile of the timed run to `FILE`, for go tool pprof")
 	return cmd
-}
-
-type benchResult struct {
-	benchmarks.Result
-	PeakMemoryMB float64 `json:"peak_memory_mb"`
 }
 
 func (a *app) bench(cmd *cobra.Command, args []string, flags benchFlags) error {
@@ -55,17 +47,18 @@ func (a *app) bench(cmd *cobra.Command, args []string, flags benchFlags) error {
 		return err
 	}
 	defer s.close()
-	var r benchResult
-	job := func() (err error) {
-		r.Result, err = benchmarks.Run(cmd.Context(), benchmarks.Config{
-			Job: benchmarks.Job(flags.job), Scenario: s.Scenario, Seconds: flags.seconds, Threads: a.threads, OpenTalker: s.openTalker,
-		})
-		return err
+	if flags.profile != "" {
+		if err := refuseToReplace(flags.profile, s.files()); err != nil {
+			return err
+		}
 	}
-	if flags.profile == "" {
-		err = job()
-	} else if err = refuseToReplace(flags.profile, s.files()); err == nil {
-		err = profileCPU(flags.profile, job)
+	var profile bytes.Buffer
+	r, err := benchmarks.Run(cmd.Context(), benchmarks.Config{
+		Job: benchmarks.Job(flags.job), Scenario: s.Scenario, Seconds: flags.seconds, Threads: a.threads,
+		OpenTalker: s.openTalker, Profile: &profile,
+	})
+	if err == nil && flags.profile != "" {
+		err = atomicfile.WriteBytes(flags.profile, profile.Bytes())
 	}
 	if errors.Is(err, benchmarks.ErrProof) {
 		return fmt.Errorf("%w: %w", errLimitMissed, err)
@@ -73,50 +66,29 @@ func (a *app) bench(cmd *cobra.Command, args []string, flags benchFlags) error {
 	if err != nil {
 		return err
 	}
-	r.PeakMemoryMB = peakMemoryMB()
 	if a.json {
 		return printJSON(a.stdout, r)
 	}
-	_, err = fmt.Fprintf(a.stdout, `Job     %s on system %s: %d channels, %g s
+	fmt.Fprintf(a.stdout, `Job     %s on system %s: %d channels, %g s
 Using   %s, threads: %d
 Proof   gain %+.2f to %+.2f dB, worst leak %.1f dB
 Speed   %.2f times real time: %.0f channels, %.1f million line samples a second
 Set-up  %.2f s
 Memory  %.0f MB at the peak
+Core    %.1f multiply-adds and %.1f bytes of memory a nanosecond, at best
+
 `, r.Job, r.System, r.Channels, r.Seconds, r.InstructionSet, r.Threads, r.Proof.LeastGainDB, r.Proof.MostGainDB, r.Proof.LeakDB,
-		r.Realtime, r.ChannelsInRealtime, r.LineSamplesPerSecond/1e6, r.SetupSeconds, r.PeakMemoryMB)
-	return err
-}
+		r.Realtime, r.ChannelsInRealtime, r.LineSamplesPerSecond/1e6, r.SetupSeconds, r.PeakMemoryMB,
+		r.Machine.MultiplyAddsPerSecond/1e9, r.Machine.MemoryBytesPerSecond/1e9)
 
-func profileCPU(path string, job func() error) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("--cpuprofile %s: name an ordinary file", path)
+	table := tabwriter.NewWriter(a.stdout, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "Stage\tShare of the time\tShare of the core's peak")
+	for _, stage := range r.Stages {
+		ofBound := "-"
+		if stage.OfBound > 0 {
+			ofBound = fmt.Sprintf("%.0f %%", 100*stage.OfBound)
+		}
+		fmt.Fprintf(table, "%s\t%.0f %%\t%s\n", stage.Name, 100*stage.Share, ofBound)
 	}
-	file, err := os.CreateTemp(filepath.Dir(path), ".longlines-*.tmp")
-	if err != nil {
-		return fmt.Errorf("--cpuprofile %s: %w", path, err)
-	}
-	defer os.Remove(file.Name())
-	if err = pprof.StartCPUProfile(file); err == nil {
-		err = job()
-		pprof.StopCPUProfile()
-	}
-	if err = cmp.Or(err, file.Close()); err != nil {
-		return err
-	}
-	return os.Rename(file.Name(), path)
-}
-
-// peakMemoryMB returns the peak resident size where Linux reports it, and elsewhere all
-// that the runtime has taken from the system.
-func peakMemoryMB() float64 {
-	status, _ := os.ReadFile("/proc/self/status")
-	_, peak, _ := strings.Cut(string(status), "VmHWM:")
-	var kibibytes float64
-	if _, err := fmt.Sscan(peak, &kibibytes); err == nil {
-		return kibibytes * 1024 / 1e6
-	}
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return float64(stats.Sys) / 1e6
+	return table.Flush()
 }

@@ -94,12 +94,18 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 	defer files.abort()
 
 	var bar progress
+	var alarms int
 	config.Options = longlines.Options{
 		Threads: a.threads, OpenTalker: s.openTalker, Taps: flags.taps,
 		OpenTap: func(name string, rateHz int) (longlines.Sink, error) { return files.createIn(flags.out, name, rateHz) },
 		OnAlarm: func(alarm longlines.Alarm) {
-			bar.clear()
-			a.printAlarm(alarm)
+			const mostShown = 12
+			if alarms++; alarms <= mostShown {
+				bar.clear()
+				a.printAlarm(alarm)
+			} else if alarms == mostShown+1 {
+				fmt.Fprintf(a.stderr, "more alarms follow: --json lists the first %d\n", call.MaxAlarms)
+			}
 		},
 	}
 	reporter, err := newCallReporter(&config, flags, files.inputs)

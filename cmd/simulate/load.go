@@ -50,7 +50,10 @@ func (a *app) loadScenario(args []string) (loadedScenario, error) {
 		if len(bytes.TrimSpace(text)) == 0 {
 			a.warnf("%s is empty, so every key has its default", s.name)
 		}
-		if s.Scenario, err = longlines.Parse(text); err != nil {
+		if s.Scenario, err = longlines.Parse(text); err == nil {
+			err = s.Terminal.ReadFile(s.dir)
+		}
+		if err != nil {
 			return s, fmt.Errorf("%s: %w", s.name, err)
 		}
 	}
@@ -63,7 +66,10 @@ func (a *app) loadScenario(args []string) (loadedScenario, error) {
 			return s, fmt.Errorf("--set %s: %w", setting, err)
 		}
 	}
-	err := s.Validate()
+	err := s.Terminal.ReadFile(".")
+	if err == nil {
+		err = s.Validate()
+	}
 	if err != nil && len(args) > 0 {
 		err = fmt.Errorf("%s: %w", s.name, err)
 	}

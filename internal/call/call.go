@@ -36,6 +36,9 @@ type Config struct {
 	OnVoices func(heardA, heardB, spokenA, spokenB []float32)
 }
 
+// MaxAlarms is how many alarms a Result keeps, so that memory does not grow with the run.
+const MaxAlarms = 10000
+
 // A Result is what a call found, as far as it ran.
 type Result struct {
 	Channel  int     `json:"channel"`
@@ -111,7 +114,9 @@ func New(config Config) (*Call, error) {
 func (c *Call) watch(options longlines.Options) longlines.Options {
 	watched := options
 	watched.OnAlarm = func(alarm longlines.Alarm) {
-		c.alarms = append(c.alarms, alarm)
+		if len(c.alarms) < MaxAlarms {
+			c.alarms = append(c.alarms, alarm)
+		}
 		if options.OnAlarm != nil {
 			options.OnAlarm(alarm)
 		}

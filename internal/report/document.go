@@ -8,6 +8,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/longlines-fdm/longlines/internal/atomicfile"
 )
 
 // A Document is a whole report.
@@ -75,7 +77,7 @@ type Row struct {
 var pageSource string
 
 // Save writes the document as an HTML file, which takes its name only when it is complete.
-func (d Document) Save(path string) error { return writeFile(path, d.Write) }
+func (d Document) Save(path string) error { return atomicfile.Write(path, d.Write) }
 
 // Write writes the document as HTML.
 func (d Document) Write(w io.Writer) error {

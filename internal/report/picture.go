@@ -12,6 +12,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/longlines-fdm/longlines/internal/atomicfile"
 )
 
 // A Picture is a part that [Save] can also write alone.
@@ -54,7 +56,7 @@ func Save(path string, pictures ...Picture) error {
 	if err := CheckPictureName(path); err != nil {
 		return err
 	}
-	return writeFile(path, func(w io.Writer) error {
+	return atomicfile.Write(path, func(w io.Writer) error {
 		var rows []drawing
 		for _, p := range pictures {
 			d, err := p.layOut(wideWidth)

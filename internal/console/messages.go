@@ -64,7 +64,7 @@ func (s *server) menu() *menu {
 	for _, system := range line.Systems() {
 		label := system.Name
 		if system.Alias != "" {
-			label = fmt.Sprintf("%s channels (%s)", system.Alias, system.Name)
+			label = fmt.Sprintf("%s (%s)", system.Alias, system.Name)
 		}
 		m.Systems = append(m.Systems, choice{system.Name, label})
 	}

@@ -15,7 +15,7 @@ type Spectrum struct {
 	LowHz        float64 `json:"low_hz"`
 	HighHz       float64 `json:"high_hz"`
 	ResolutionHz float64 `json:"resolution_hz"`
-	// Columns holds the strongest bin of each, as the level of a tone, in half decibels above [FloorDBm0].
+	// Columns holds the strongest bin of each, as the level of a tone, in half decibels above -120 dBm0.
 	Columns []byte `json:"columns"`
 }
 
@@ -88,7 +88,7 @@ func (a *Analyser) Sweep(lowHz, highHz float64) (*Spectrum, error) {
 		for k, end := max(bin(c), 0), min(max(bin(c+1), bin(c)+1), len(a.bins)); k < end; k++ {
 			peak = max(peak, squared(a.bins[k]))
 		}
-		s.Columns[c] = byte(min(max(math.Round(2*(float64(level.Line.Level(peak/2))-FloorDBm0)), 0), math.MaxUint8))
+		s.Columns[c] = byte(min(max(math.Round(2*(float64(level.Line.Level(peak/2))-floorDBm0)), 0), math.MaxUint8))
 	}
 	return s, nil
 }

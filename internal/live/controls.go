@@ -6,7 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
+	"strconv"
 	"time"
 
 	"github.com/longlines-fdm/longlines"
@@ -176,7 +176,10 @@ func (e *Engine) Settings() (longlines.Scenario, Monitor) {
 func Values(s longlines.Scenario) map[string]string {
 	values := map[string]string{}
 	for _, key := range s.Keys() {
-		values[key.Name] = strings.Trim(key.Value, `"`)
+		values[key.Name] = key.Value
+		if text, err := strconv.Unquote(key.Value); err == nil {
+			values[key.Name] = text
+		}
 	}
 	return values
 }

@@ -1,11 +1,9 @@
 package live
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/longlines-fdm/longlines"
@@ -27,7 +25,7 @@ type design struct {
 }
 
 // Figures are worked out from the closed forms of the two ends, without echo control.
-// A path that does not exist has a loss of [NoPathDB].
+// A path that does not exist has a loss of 200 dB.
 type Figures struct {
 	// EchoLossDB is that of G.122 at the end far from the listener.
 	EchoLossDB float64 `json:"echo_loss_db"`
@@ -35,8 +33,8 @@ type Figures struct {
 	SingingMarginDB float64 `json:"singing_margin_db"`
 }
 
-// NoPathDB stands for an infinite loss, which JSON cannot hold.
-const NoPathDB = 200
+// noPathDB stands for an infinite loss, which JSON cannot hold.
+const noPathDB = 200
 
 // neverS is the latest time that an event may have.
 const neverS = 1e7
@@ -69,14 +67,22 @@ func newDesign(w wish) (*design, error) {
 		near, far = far, near
 	}
 	d.endsMs = near.Delays().SendMs + far.Delays().EchoMs + near.Delays().ReceiveMs
-	loopGain := complex(level.Gain(-2*s.Circuit.LossDB), 0)
+	links, err := s.Links()
+	if err != nil {
+		return nil, err
+	}
+	lossDB := s.Circuit.LossDB
+	for i := range links {
+		lossDB += s.LossErrorDB(i)
+	}
+	loopGain := complex(level.Gain(-2*lossDB), 0)
 	d.figures = Figures{
-		EchoLossDB: min(hybrid.EchoLossDB(func(hz float64) complex128 { return far.Paths(hz).Echo }), NoPathDB),
+		EchoLossDB: min(hybrid.EchoLossDB(func(hz float64) complex128 { return far.Paths(hz).Echo }), noPathDB),
 		SingingMarginDB: min(hybrid.StabilityLossDB(func(hz float64) complex128 {
 			return near.Paths(hz).Echo * far.Paths(hz).Echo * loopGain
-		}), NoPathDB),
+		}), noPathDB),
 	}
-	return d, d.chooseChannels()
+	return d, d.chooseChannels(links)
 }
 
 // idealised returns the same call on perfect plant, with the ends' loss moved into the circuit.
@@ -84,7 +90,7 @@ func idealised(s longlines.Scenario, a, b hybrid.Ratings) longlines.Scenario {
 	ideal := longlines.Default()
 	ideal.System, ideal.Seed, ideal.Sections, ideal.Traffic = s.System, s.Seed, s.Sections, s.Traffic
 	ideal.Route.LengthKm, ideal.Route.ExtraDelayMs, ideal.Route.Layout = s.Route.LengthKm, s.Route.ExtraDelayMs, s.Route.Layout
-	ideal.Route.Model, ideal.Circuit.Channel = line.Ideal, s.Circuit.Channel
+	ideal.Route.Model, ideal.Circuit.Channel, ideal.Circuit.Tandem = line.Ideal, s.Circuit.Channel, s.Circuit.Tandem
 	ideal.A.Termination, ideal.B.Termination = "four-wire", "four-wire"
 	ideal.Talkers = slices.DeleteFunc(slices.Clone(s.Talkers), func(t longlines.Talker) bool { return t.System != "own" })
 	lossDB := s.Circuit.LossDB + (a.SendLossDB+b.ReceiveLossDB+b.SendLossDB+a.ReceiveLossDB)/2
@@ -96,11 +102,7 @@ func idealised(s longlines.Scenario, a, b hybrid.Ratings) longlines.Scenario {
 }
 
 // chooseChannels checks the monitored channel, and finds one near the circuit to leave idle.
-func (d *design) chooseChannels() error {
-	links, err := d.simulated.Links()
-	if err != nil {
-		return err
-	}
+func (d *design) chooseChannels(links []longlines.Link) error {
 	count := math.MaxInt
 	for _, l := range links {
 		count = min(count, len(l.Plan.Channels()))
@@ -112,8 +114,10 @@ func (d *design) chooseChannels() error {
 		c, _ := links[0].Plan.Find(name) // The scenario is valid.
 		return c.Number
 	}
-	// By default the circuit is the seventh channel of the middle group.
-	circuit := number(cmp.Or(d.simulated.Circuit.Channel, strconv.Itoa(min(count/24*12+7, count))))
+	circuit, err := d.simulated.CircuitChannel()
+	if err != nil {
+		return err
+	}
 	for _, offset := range []int{-2, 2, -3, 3, -4, 4} {
 		n := circuit + offset
 		taken := slices.ContainsFunc(d.simulated.Talkers, func(t longlines.Talker) bool { return number(t.Channel) == n })

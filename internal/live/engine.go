@@ -98,7 +98,7 @@ func (e *Engine) Prepare(ctx context.Context) error {
 }
 
 // Process takes the next samples of the input, at 8 kHz, and makes as many for each ear.
-// Whatever the input and the circuit do, the output stays within ±[Ceiling].
+// Whatever the input and the circuit do, the output stays within half of full scale.
 func (e *Engine) Process(left, right, input []float32) error {
 	for len(input) > 0 {
 		n, began := min(len(input), stepFrames), time.Now()

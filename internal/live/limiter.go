@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// Ceiling is the greatest sample that an engine puts out: 6 dB below full scale.
-	Ceiling = 0.5
+	// ceiling is the greatest sample that an engine puts out: 6 dB below full scale.
+	ceiling = 0.5
 	// sustainedRMS bounds a steady sound, such as singing, to about the level of loud speech.
 	sustainedRMS = 0.1
 )
@@ -21,6 +21,6 @@ func (l *limiter) next(left, right float32) (float32, float32) {
 	size := max(math.Abs(float64(left)), math.Abs(float64(right)), floor)
 	l.peak = max(size, l.peak*(1-rate))
 	l.meanSquare += (size*size - l.meanSquare) * rate
-	gain := min(1, Ceiling/l.peak, sustainedRMS/math.Sqrt(l.meanSquare))
+	gain := min(1, ceiling/l.peak, sustainedRMS/math.Sqrt(l.meanSquare))
 	return float32(gain * float64(left)), float32(gain * float64(right))
 }

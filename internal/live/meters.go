@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// FloorDBm0 is the lowest level that a meter shows.
-	FloorDBm0 = -120
+	// floorDBm0 is the lowest level that a meter shows.
+	floorDBm0 = -120
 	// readingFrames is the time over which a level is read.
 	readingFrames = channel.RateHz / 20
 	shownAlarms   = 4
@@ -119,9 +119,9 @@ func (e *Engine) measure(frames int, took time.Duration) {
 	for i, end := range []*Levels{&s.A, &s.B} {
 		*end = Levels{m.spoken[i].read(), p.send[i].read(), p.receive[i].read(), m.heard[i].read()}
 	}
-	s.Seconds, s.Channel = float64(e.frame)/channel.RateHz, p.Channel().Number
+	s.Seconds, s.Channel = float64(e.frame)/channel.RateHz, p.circuit
 	s.NoiseDBm0p, s.IdleChannel = shown(p.noise.meanSquare), p.design.idle
-	if s.EchoDelayMs = 2*p.OneWayMs() + d.endsMs; d.monitor.Voice == Microphone {
+	if s.EchoDelayMs = 2*p.oneWayMs + d.endsMs; d.monitor.Voice == Microphone {
 		s.EchoDelayMs += d.bufferingMs
 	}
 	s.AlarmCount = len(p.alarms)
@@ -129,7 +129,7 @@ func (e *Engine) measure(frames int, took time.Duration) {
 }
 
 func shown(meanSquare float64) float64 {
-	return max(float64(level.Voice.Level(meanSquare)), FloorDBm0)
+	return max(float64(level.Voice.Level(meanSquare)), floorDBm0)
 }
 
 // A power averages a signal between readings.

@@ -16,6 +16,9 @@ type plant struct {
 	values map[string]string // as it runs now
 	live   map[string]bool   // the keys that an event may change
 
+	circuit  int
+	oneWayMs float64
+
 	send, receive [2]power
 	noise         *psophometer
 	monitored     []float32 // the monitored channel's samples in this step
@@ -73,6 +76,7 @@ func (e *Engine) build(d *design, frame int64) (*plant, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.circuit, p.oneWayMs = p.Channel().Number, p.OneWayMs()
 	return p, nil
 }
 

@@ -52,7 +52,7 @@ export class Controls {
   label(input, value) {
     if (input.type !== 'range') return;
     const text = value === 'off' ? 'Off' : `${number(value, value % 1 ? 1 : 0)} ${input.dataset.unit}`;
-    write(input.parentElement.querySelector('output'), text);
+    write(input.parentElement.querySelector('data'), text);
     input.setAttribute('aria-valuetext', text);
   }
 }

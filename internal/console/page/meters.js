@@ -44,6 +44,6 @@ export function showStatus(s, sound) {
   });
   let strain = '';
   if (overloaded) strain = `This machine cannot keep up: ${s.advice}.`;
-  else if (broken && sound.underruns > 2) strain = `The sound is breaking up. Choose a longer buffer below, or ${s.advice}.`;
+  else if (broken && sound.underruns > 2) strain = `The sound is breaking up. Try a longer buffer, at the foot of the page. Failing that, ${s.advice}.`;
   write($('#strain'), sound.running ? strain : '');
 }

@@ -4,7 +4,7 @@ import {Waterfall, dbm0} from './waterfall.js';
 const narrowestHz = 5000, slotHz = 4000;
 const topDBm0 = 15, bottomDBm0 = -105;
 const rowHeight = 17, plotTop = 2 * rowHeight + 4, axisHeight = 18;
-const colours = {grid: '#1d252b', block: '#222d36', dim: '#97a5af', ink: '#e4e9ec', amber: '#f2b347', teal: '#5fd0c0', pilot: '#c9a7ff'};
+const colours = {shade: '#090c0fd0', grid: '#1d252b', block: '#222d36', dim: '#97a5af', ink: '#e4e9ec', amber: '#f2b347', teal: '#5fd0c0', pilot: '#c9a7ff'};
 
 const spoken = name => name.replace('.', ' ');
 const brief = name => name.replace(/^supermastergroup\./, 'SMG ').replace(/^mastergroup\./, 'MG ')
@@ -148,7 +148,11 @@ export class Spectrum {
     this.drawChannel(this.circuit, 'A–B', colours.amber, 26);
     this.drawChannel(this.heard, `hearing ${this.heard}`, colours.ink, 40);
     this.drawPilots();
-    for (let level = 0; level > bottomDBm0; level -= 20) this.label(level ? number(level) : '0 dBm0', 4, this.y(level) - 7, colours.dim, 'left');
+    for (let level = 0; level > bottomDBm0; level -= 20) {
+      const text = level ? number(level) : '0 dBm0';
+      this.fill(colours.shade, 0, this.y(level) - 7, pen.measureText(text).width + 7, 14);
+      this.label(text, 3, this.y(level), colours.dim, 'left');
+    }
   }
 
   label(text, x, y, colour, align = 'center') {

@@ -2,7 +2,7 @@ import {clamp} from './format.js';
 
 // The colours run through these, from the level of noise to that of a pilot.
 const stops = [[9, 12, 15], [17, 44, 66], [24, 110, 120], [95, 190, 150], [242, 179, 71], [255, 245, 220]];
-const lowDBm0 = -85, highDBm0 = -5;
+const lowDBm0 = -85, highDBm0 = 0;
 
 // dbm0 decodes a column of a spectrum.
 export const dbm0 = code => code / 2 - 120;

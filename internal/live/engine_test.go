@@ -1,0 +1,281 @@
+package live
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/scenarios"
+)
+
+const smallCall = `system = "group"
+route.model = "ideal"
+route.extra_delay_ms = 100
+traffic.load = "none"
+b.balance = "300"
+`
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// A rig is an engine whose rebuilds are waited for, so that no test depends on the clock.
+type rig struct {
+	*testing.T
+	*Engine
+}
+
+func newEngine(t *testing.T, scenario string, voice Voice, o Options) *Engine {
+	s, err := longlines.Parse([]byte(scenario))
+	must(t, err)
+	p, err := NewProgramme(s, func(t longlines.Talker) (longlines.Source, error) { return voices.Open(t.File) })
+	must(t, err)
+	e, err := New(p, Monitor{Ear: EarA, Voice: voice}, o)
+	must(t, err)
+	t.Cleanup(e.Close)
+	return e
+}
+
+func newRig(t *testing.T, scenario string, voice Voice, o Options) rig {
+	e := newEngine(t, scenario, voice, o)
+	must(t, e.Prepare(t.Context()))
+	return rig{t, e}
+}
+
+func (r rig) set(key, value string) { must(r.T, r.Set(map[string]string{key: value})) }
+
+func (r rig) monitor(m Monitor) {
+	must(r.T, r.SetMonitor(m))
+	must(r.T, r.Prepare(r.Context()))
+}
+
+// hear plays an input, and returns the left ear.
+func (r rig) hear(input []float32) []float32 {
+	left, right := make([]float32, len(input)), make([]float32, len(input))
+	must(r.T, r.Process(left, right, input))
+	return left
+}
+
+func silence(seconds float64) []float32 { return make([]float32, int(seconds*channel.RateHz)) }
+
+// pip returns half a second with a smooth burst of 1 kHz at 50 ms.
+func pip(rateHz int) []float32 {
+	samples := make([]float32, rateHz/2)
+	for i := range samples {
+		s := float64(i)/float64(rateHz) - 0.05
+		samples[i] = float32(0.2 * math.Exp(-s*s/1e-4) * math.Sin(2*math.Pi*1000*s))
+	}
+	return samples
+}
+
+// centreMs returns the time about which a signal's energy balances.
+func centreMs(samples []float32, rateHz int) float64 {
+	var moment, energy float64
+	for i, x := range samples {
+		moment, energy = moment+float64(i)*float64(x*x), energy+float64(x*x)
+	}
+	return 1000 * moment / energy / float64(rateHz)
+}
+
+func dbm0(samples []float32) float64 { return float64(level.Voice.Measure(samples)) }
+
+func near(t *testing.T, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s is %.2f, want %.2f ± %g", what, got, want, tolerance)
+	}
+}
+
+func TestTheEchoDelayShownIsTheOneHeard(t *testing.T) {
+	for _, c := range []struct {
+		rateHz          int
+		cardMs, growsMs float64
+	}{{8000, 0, 0}, {11025, 30, 0}, {44100, 40, 0}, {48000, 60, 0}, {8000, 250, 50}} {
+		r := newRig(t, smallCall, Microphone, Options{})
+		r.hear(silence(0.1))
+		unbufferedMs := r.Status().EchoDelayMs
+		converter, err := NewConverter(r.Engine, c.rateHz)
+		must(t, err)
+		must(t, r.SetBuffering(c.cardMs+converter.DelayMs()))
+		must(t, r.Prepare(t.Context()))
+		var left []float32
+		for block := range slices.Chunk(pip(c.rateHz), 37) {
+			stereo := make([]float32, 2*len(block))
+			must(t, converter.Process(stereo, block))
+			for i := range block {
+				left = append(left, stereo[2*i])
+			}
+		}
+		// Sidetone would pull the centre far forward.
+		near(t, "the delay heard", centreMs(left, c.rateHz)-50+c.cardMs, r.Status().EchoDelayMs, 1)
+		near(t, "the delay with buffering", r.Status().EchoDelayMs, unbufferedMs+c.growsMs, 0.5)
+	}
+}
+
+func TestALiveKeyActsAtOnce(t *testing.T) {
+	r := newRig(t, smallCall, Microphone, Options{})
+	before, figures := dbm0(r.hear(pip(channel.RateHz))), r.Status().Figures
+	r.set("circuit.loss_db", "5.5")
+	near(t, "the fall of the echo", before-dbm0(r.hear(pip(channel.RateHz))), 10, 0.3)
+	s := r.Status()
+	near(t, "the rise of the singing margin", s.SingingMarginDB-figures.SingingMarginDB, 10, 1e-6)
+	if s.Controls != 1 || s.Rebuilding {
+		t.Errorf("status %+v", s)
+	}
+}
+
+func TestARebuildFadesOutAndIn(t *testing.T) {
+	r := newRig(t, smallCall, Playback, Options{})
+	tone := silence(0.01)
+	for i := range tone {
+		tone[i] = float32(0.2 * math.Sin(2*math.Pi*float64(i)/8))
+	}
+	var heard []float32
+	for range 10 {
+		heard = r.hear(tone)
+	}
+	r.set("route.extra_delay_ms", "200")
+	steady, old := slices.Max(heard), r.plant
+	for r.plant == old {
+		last := r.hear(tone)
+		if r.plant != old && (slices.Max(heard[72:]) > steady/4 || slices.Max(last[:8]) > steady/4) {
+			t.Error("the sound was cut, not faded")
+		}
+		heard = last
+	}
+	r.hear(silence(0.1))
+	near(t, "the echo delay", r.Status().EchoDelayMs, 420, 20)
+}
+
+func TestEventsShowAndOutlastARebuild(t *testing.T) {
+	r := newRig(t, smallCall+"[[event]]\nat_s = 0.2\nset = { 'b.set' = 'open' }", Recorded, Options{})
+	for _, want := range []string{"600", "open", "open"} {
+		r.hear(silence(0.15))
+		r.set("route.crosstalk_db", "60") // needs plant that was not built
+		must(t, r.Prepare(t.Context()))
+		shown, _ := r.Settings()
+		if running := r.plant.Scenario(); shown.B.Set != want || running.B.Set != want || running.Route.CrosstalkDB != 60 {
+			t.Errorf("at %g s b.set shows %s and is %s, want %s", r.Status().Seconds, shown.B.Set, running.B.Set, want)
+		}
+	}
+}
+
+func TestSingingAndWildInputAreLimited(t *testing.T) {
+	r := newRig(t, "system = 'group'\nroute.model = 'ideal'\ncircuit.loss_db = -15\na.balance = 'open'\nb.set = 'open'", Playback, Options{})
+	r.monitor(Monitor{Ear: EarA, Voice: Playback, VolumeDB: 40})
+	input := silence(1.5)
+	copy(input[500:], []float32{float32(math.NaN()), float32(math.Inf(1)), -1e30})
+	heard := r.hear(input)
+	if peak := max(slices.Max(heard), -slices.Min(heard)); !(peak <= ceiling) || r.Status().SingingMarginDB >= 0 {
+		t.Errorf("the peak is %g, with a margin of %g dB", peak, r.Status().SingingMarginDB)
+	}
+	near(t, "the singing", dbm0(heard[channel.RateHz:]), float64(level.Voice.Level(sustainedRMS*sustainedRMS)), 1)
+}
+
+func TestTheIdealCircuitIsAsLoudAndHasNoEcho(t *testing.T) {
+	r := newRig(t, smallCall, Playback, Options{})
+	r.hear(pip(channel.RateHz))
+	var atB, atA [2]float64
+	for i, ideal := range []bool{false, true} {
+		r.monitor(Monitor{Ear: EarBoth, Voice: Playback, Ideal: ideal})
+		left, right := silence(0.5), silence(0.5)
+		must(t, r.Process(left, right, pip(channel.RateHz)))
+		atA[i], atB[i] = dbm0(left), dbm0(right)
+	}
+	near(t, "the level at B", atB[1], atB[0], 1)
+	if atA[1] > atA[0]-40 {
+		t.Errorf("A hears %.1f dBm0, and on the ideal circuit %.1f", atA[0], atA[1])
+	}
+}
+
+func TestAnyChannelCanBeHeard(t *testing.T) {
+	r := newRig(t, smallCall+"[[talker]]\nchannel = 5\nfile = 'builtin:neighbour'", Playback, Options{})
+	r.monitor(Monitor{Ear: EarA, Voice: Playback, Channel: 5})
+	near(t, "the neighbour", dbm0(r.hear(silence(2.5))[channel.RateHz:]), -15, 4)
+	r.monitor(Monitor{Ear: EarA, Voice: Playback, Channel: 2})
+	if got := dbm0(r.hear(silence(0.5))); got > -70 || r.Status().IdleChannel != 9 {
+		t.Errorf("an empty channel has %.1f dBm0, and the idle one is %d", got, r.Status().IdleChannel)
+	}
+}
+
+func TestANewSystemDropsWhatItCannotKeep(t *testing.T) {
+	r := newRig(t, "system = 'supergroup'\nroute.model = 'ideal'\ncircuit.channel = 50", Recorded, Options{})
+	if err := r.Set(map[string]string{"system": "none"}); err == nil || !strings.Contains(err.Error(), "none") {
+		t.Errorf("an unknown system gives %v", err)
+	}
+	r.set("system", "group")
+	must(t, r.Prepare(t.Context()))
+	if r.hear(silence(0.1)); r.Status().Channel != 7 {
+		t.Errorf("the circuit is on channel %d", r.Status().Channel)
+	}
+}
+
+func TestEveryBuiltInScenarioTakesTheControls(t *testing.T) {
+	for _, name := range scenarios.Names() {
+		t.Run(name, func(t *testing.T) {
+			text, err := scenarios.Text(name)
+			must(t, err)
+			e := newEngine(t, string(text), Microphone, Options{})
+			must(t, e.SetMonitor(Monitor{Ear: EarB, Voice: Microphone, Ideal: true}))
+			must(t, e.Set(map[string]string{"system": "group"}))
+		})
+	}
+}
+
+func TestPilotAlarmsComeAndGo(t *testing.T) {
+	r := newRig(t, "system = 'group'\ntraffic.load = 'none'", Recorded, Options{})
+	for _, cut := range []string{"true", "false"} {
+		r.set("faults.break", cut)
+		if r.hear(silence(2)); (r.Status().AlarmCount > 0) != (cut == "true") {
+			t.Errorf("with break = %s the alarms are %v", cut, r.Status().Alarms)
+		}
+	}
+}
+
+func TestThePsophometerFollowsG223(t *testing.T) {
+	for hz, weightDB := range map[float64]float64{300: -10.6, 800: 0, 1000: 1, 3000: -5.6} {
+		p, err := newPsophometer()
+		must(t, err)
+		tone := silence(0.5)
+		for i := range tone {
+			tone[i] = float32(level.Voice.Peak(-50) * math.Sin(2*math.Pi*hz*float64(i)/channel.RateHz))
+		}
+		p.add(tone)
+		near(t, "the reading", shown(p.meanSquare), -50+weightDB, 0.1)
+	}
+}
+
+func TestTheAnalyserFindsTheGroupPilot(t *testing.T) {
+	var a Analyser
+	r := newRig(t, smallCall, Playback, Options{Analyser: &a})
+	for _, view := range [][2]float64{{0, 1e6}, {82e3, 87e3}} {
+		var s *Spectrum
+		for range 2 {
+			r.hear(silence(0.1))
+			var err error
+			s, err = a.Sweep(view[0], view[1])
+			must(t, err)
+		}
+		peak, columnHz := slices.Max(s.Columns), (view[1]-view[0])/spectrumColumns
+		near(t, "the pilot's level", float64(peak)/2+floorDBm0, -20, 1)
+		near(t, "its frequency", view[0]+columnHz*float64(slices.Index(s.Columns, peak)), 84080, max(columnHz, s.ResolutionHz))
+	}
+}
+
+func TestPlayingDoesNotAllocate(t *testing.T) {
+	r := newRig(t, smallCall, Recorded, Options{Threads: 1})
+	converter, err := NewConverter(r.Engine, 44100)
+	must(t, err)
+	stereo, input := make([]float32, 2*4410), make([]float32, 4410)
+	if n := testing.AllocsPerRun(5, func() { _ = converter.Process(stereo, input) }); n > 0 {
+		t.Errorf("%g allocations in a tenth of a second", n)
+	}
+}

@@ -26,8 +26,10 @@ import (
 const (
 	// RateHz is the sample rate of voice signals. One sample period is a frame.
 	RateHz = 8000
-	// LowHz and HighHz bound the band that a channel carries.
-	LowHz, HighHz = 300, 3400
+	// LowHz is the bottom of the band that a channel carries.
+	LowHz = 300
+	// HighHz is its top.
+	HighHz = 3400
 	// Limit is the level of the loudest tone that the limiter lets out. It is a
 	// design value between the +3.5 dBm0 of G.232 §7 and the +12 dBm0 of §8.
 	Limit level.DBm0 = 9

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -14,6 +15,8 @@ import (
 
 // MaxSections bounds the second-order sections of a user's filter.
 const MaxSections = 64
+
+const sectionOrder = "b0 b1 b2 a0 a1 a2"
 
 // ParseSections reads second-order sections as SciPy writes them: b0 b1 b2 a0 a1 a2 for
 // each. The text may come from print, repr, numpy.savetxt, JSON or a spreadsheet.
@@ -50,6 +53,8 @@ func ParseTaps(text string) (dsp.Cascade, error) {
 var (
 	// wrapping is what Python puts round an array.
 	wrapping = regexp.MustCompile(`^\s*\w+\s*=|(np\.|numpy\.)?(array|float64)\(|dtype=[\w.]+|shape=\(.*?\)`)
+	// spoiltCell is a spreadsheet's error, or an accountant's negative number.
+	spoiltCell = regexp.MustCompile(`#(DIV/0|NUM|REF|VALUE|NAME)[!?]|#?\b[nN]/[aA]\b|(^|[\s,;"])\([\d.,eE+-]*\d\)`)
 	// decimalComma matches a number such as -0,25.
 	decimalComma = regexp.MustCompile(`^[-+]?\d+,\d+([eE][-+]?\d+)?$`)
 )
@@ -60,6 +65,9 @@ func parseNumbers(text string) ([]float64, error) {
 	var rows [][]string
 	commasAreDecimal := true
 	for row := range strings.Lines(strings.ReplaceAll(text, "−", "-")) {
+		if cell := spoiltCell.FindString(row); cell != "" && !strings.HasPrefix(row, "# ") {
+			return nil, fmt.Errorf("line %d has %q: use a plain number, with a minus sign if it is negative", len(rows)+1, strings.TrimLeft(cell, " \t,;\""))
+		}
 		row, _, _ = strings.Cut(row, "#")
 		words := strings.FieldsFunc(wrapping.ReplaceAllString(row, " "), func(r rune) bool {
 			return unicode.IsSpace(r) || strings.ContainsRune(`;|[](){}"'`, r)
@@ -77,11 +85,15 @@ func parseNumbers(text string) ([]float64, error) {
 	}
 	var numbers []float64
 	for i, words := range rows {
-		for j, word := range strings.Fields(strings.ReplaceAll(strings.Join(words, " "), ",", comma)) {
-			x, err := strconv.ParseFloat(word, 64)
-			if err != nil && j == 0 && len(numbers) == 0 && unicode.IsLetter([]rune(word)[0]) {
-				break
+		words = strings.Fields(strings.ReplaceAll(strings.Join(words, " "), ",", comma))
+		if len(numbers) == 0 && !slices.ContainsFunc(words, looksNumeric) {
+			if header := strings.ToLower(strings.Join(words, " ")); strings.Contains(header, "a1") && !strings.Contains(header, sectionOrder) {
+				return nil, fmt.Errorf("line %d names the columns %q: put them in the order %s", i+1, header, sectionOrder)
 			}
+			continue
+		}
+		for _, word := range words {
+			x, err := strconv.ParseFloat(word, 64)
 			if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
 				return nil, fmt.Errorf("line %d has %q: use finite numbers, all of them written out, and # before a comment", i+1, word)
 			}
@@ -92,4 +104,9 @@ func parseNumbers(text string) ([]float64, error) {
 		return nil, errors.New("there are no coefficients: give numbers, separated by spaces, commas or lines")
 	}
 	return numbers, nil
+}
+
+func looksNumeric(word string) bool {
+	_, err := strconv.ParseFloat(word, 64)
+	return err == nil || strings.ContainsFunc(word, unicode.IsDigit) && !strings.ContainsFunc(word, unicode.IsLetter)
 }

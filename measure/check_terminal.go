@@ -69,7 +69,7 @@ func (c *checker) suppression() error {
 
 func (c *checker) linearity() error {
 	const linearTo, loudest, reference = 3.5, 20, -10
-	s, o := c.terminal()
+	s, o := c.terminal(plainChannel)
 	var loudestOut []GainPoint
 	var gain Curve
 	tones := []float64{channel.LowHz, channel.ReferenceHz, channel.HighHz}

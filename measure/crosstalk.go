@@ -24,6 +24,8 @@ const (
 	// FarEnd and NearEnd are from the same channel of a second system in the cable.
 	FarEnd  Coupling = "far-end"
 	NearEnd Coupling = "near-end"
+	// PilotBeat is by intermodulation with the line pilot (G.221 §2.2).
+	PilotBeat Coupling = "pilot-beat"
 	// Adjacent is inverted speech in a neighbouring channel (G.232 §9.2).
 	Adjacent Coupling = "adjacent"
 )

@@ -143,7 +143,7 @@ func parseBand(keys, values []string) (Band, error) {
 			b.Name = value
 		case key == "stage":
 			b.Stage = Stage(strings.ToLower(value))
-		case key == "" || key == "note" || key == "notes" || key == "comment":
+		case slices.Contains([]string{"", "note", "comment", "remark"}, strings.TrimSuffix(key, "s")):
 		case !isNumber:
 			return b, fmt.Errorf("unknown key %q: use %s", keys[i], maskKeys)
 		case *number != nil:

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 )
 
@@ -62,11 +63,11 @@ func (l Limit) margin(measured float64) float64 {
 
 // String describes the result in a line.
 func (r Result) String() string {
-	text := fmt.Sprintf("%s, %s: %.4g %s", r.Clause, r.Name, r.Measured, r.Unit)
+	text := fmt.Sprintf("%s, %s: %.9g %s", r.Clause, r.Name, math.Round(r.Measured*1000)/1000+0, r.Unit)
 	if r.Where != "" {
 		text += " at " + r.Where
 	}
-	return fmt.Sprintf("%s; the limit is %s %.4g %s", text, r.Bound, r.Value, r.Unit)
+	return fmt.Sprintf("%s; the limit is %s %g %s", text, r.Bound, r.Value, r.Unit)
 }
 
 // An Axis is a quantity and its unit.

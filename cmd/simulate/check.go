@@ -1,22 +1,18 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"crypto/rand"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/atomicfile"
 	"github.com/longlines-fdm/longlines/measure"
 )
 
@@ -83,7 +79,7 @@ func (a *app) check(cmd *cobra.Command, args []string, f checkFlags) error {
 	}
 	title := cmp.Or(s.Title, s.name)
 	if f.junit != "" {
-		if err := writeWhole(f.junit, func(w io.Writer) error { return results.WriteJUnit(w, title) }); err != nil {
+		if err := atomicfile.Write(f.junit, func(w io.Writer) error { return results.WriteJUnit(w, title) }); err != nil {
 			return err
 		}
 	}
@@ -118,7 +114,7 @@ func (f checkFlags) run(ctx context.Context, s longlines.Scenario) (measure.Repo
 	if baseline, err = measure.NewBaseline(ctx, s, f.Options); err != nil {
 		return all, err
 	}
-	return all, writeWhole(f.save, func(w io.Writer) error {
+	return all, atomicfile.Write(f.save, func(w io.Writer) error {
 		text, err := json.Marshal(baseline)
 		if err == nil { // A line for each point suits a diff.
 			_, err = fmt.Fprintf(w, "%s\n", strings.NewReplacer(`{"frequency_hz"`, "\n"+`{"frequency_hz"`, `{"stage"`, "\n"+`{"stage"`).Replace(string(text)))
@@ -151,26 +147,4 @@ func parseUserFile[T any](path string, parse func([]byte) (T, error)) (parsed T,
 		err = fmt.Errorf("%s: %w", path, err)
 	}
 	return parsed, err
-}
-
-// writeWhole replaces a file with what write makes, or leaves it as it was.
-func writeWhole(path string, write func(io.Writer) error) error {
-	var content bytes.Buffer
-	if err := write(&content); err != nil {
-		return err
-	}
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return os.WriteFile(path, content.Bytes(), 0o666) // a pipe or a device
-	}
-	target := path
-	if resolved, err := filepath.EvalSymlinks(path); err == nil {
-		target = resolved
-	}
-	temporary := filepath.Join(filepath.Dir(target), ".longlines-"+rand.Text()+".tmp")
-	defer os.Remove(temporary)
-	err := os.WriteFile(temporary, content.Bytes(), 0o666)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return fmt.Errorf("cannot write %s: %w", path, pathErr.Err)
-	}
-	return os.Rename(temporary, target)
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -26,13 +27,15 @@ func newConformanceCommand(a *app) *cobra.Command {
 			f := testSetFlags{Options: measure.Options{Threads: a.threads}}
 			stop := f.spin(a, "Checking")
 			results, err := measure.Check(cmd.Context(), s, f.Options)
-			if stop(); err != nil {
+			beats, errBeats := measure.PilotCrosstalk(cmd.Context(), s, f.Options)
+			stop()
+			if err = cmp.Or(err, errBeats); err != nil {
 				return err
 			}
 			if a.json {
 				err = a.printChecks(results, false)
 			} else {
-				_, err = io.WriteString(a.stdout, conformancePage(results))
+				_, err = io.WriteString(a.stdout, conformancePage(results, beats))
 			}
 			if err == nil && results.Err() != nil {
 				err = fmt.Errorf("%w: %w", errLimitMissed, results.Err())
@@ -42,7 +45,7 @@ func newConformanceCommand(a *app) *cobra.Command {
 	}
 }
 
-func conformancePage(r measure.Report) string {
+func conformancePage(r measure.Report, beats []measure.CrosstalkRatio) string {
 	var page strings.Builder
 	page.WriteString(conformanceHead)
 	for _, kind := range measure.Kinds() {
@@ -64,6 +67,15 @@ func conformancePage(r measure.Report) string {
 			fmt.Fprintf(&page, "| %s | %s | %s | %s | %s | %s |\n", result.Clause, result.Name, limitText(result.Limit), result.Source, value, verdict)
 		}
 	}
+	page.WriteString(conformanceBeat)
+	const objectiveDB = 74
+	for _, b := range beats {
+		verdict := "met"
+		if b.RatioDB < objectiveDB {
+			verdict = "**not met**"
+		}
+		fmt.Fprintf(&page, "| G.221 §2.2 | channel %d into %d | ≥ %d dB | %.1f | %s |\n", b.From, b.Into, objectiveDB, b.RatioDB, verdict)
+	}
 	return page.String() + conformanceTail
 }
 
@@ -79,6 +91,17 @@ for other plant. Readings better than 90 dB, or below -100 dBm0, are shown as th
 [Measuring](measuring.md) describes the test set.
 `
 
+const conformanceBeat = `
+## Measured, but left out of the check
+
+A channel that beats with the line pilot can be heard, the right way up, in another. The repeaters'
+design values were chosen for noise alone, and ` + "`check`" + ` does not hold them to this design objective.
+` + "`measure beat`" + ` sends a tone of 0 dBm0 over one homogeneous section, into a selective meter.
+
+| Clause | What | Objective | Measured | Verdict |
+|---|---|---|--:|---|
+`
+
 const conformanceTail = `
 ## Not modelled, or not checked
 
@@ -88,7 +111,6 @@ const conformanceTail = `
 | G.232 §5.2, §6 | Leaks outside the group; surges | There are no pre-modulation stages, and no voltages. |
 | G.232 §11, §12 | Levels, impedances and return loss at the terminals | Signals are referred to 0 dBr. Only the two-wire ends have impedances. |
 | G.233 §11 | Leak of the group and higher carriers | It is modelled in a fixed proportion to the channels' leak, and not checked apart. |
-| G.221 §2.2 | Intelligible crosstalk by intermodulation with a line pilot | It arises on the waveform, but only a channel's own group is read. |
 | G.222 §1.1 | A mean over one minute | The plant is stationary, so the meter reads for under a second. ` + "`--seconds 60`" + ` reads for the minute. |
 | G.222 §1.2 | Fading on radio relays | Only cable is modelled. |
 | G.228 §3, §4 | The test set's band-limiting and band-stop filters | The load enters through the channel modulators, and a slot is a quiet channel. |

@@ -52,6 +52,8 @@ func measurements() []measurement {
 		{"modulator", "the noise of the channel modulators (G.230)", timed, "", "noise_pw0p", "channel",
 			listing(measure.ModulatorNoise, "channels", "channel", "noise_pw0p"), nil},
 		{"crosstalk", "intelligible crosstalk", timed, "", "ratio_db", "coupling", listing(measure.Crosstalk, "ratios", "", ""), nil},
+		{"beat", "intelligible crosstalk by way of the line pilot", "sweep seconds", "", "ratio_db", "into_channel",
+			listing(measure.PilotCrosstalk, "ratios", "", ""), nil},
 		{"adjacent", "crosstalk into the adjacent channels", timed, "", "ratio_db", "into_channel",
 			listing(measure.AdjacentCrosstalk, "ratios", "", ""), nil},
 		{"leak", "carrier leak", "sweep", "file", "level_dbm0", "channel",
@@ -76,7 +78,7 @@ func findMeasurement(name string) (measurement, error) {
 
 // listed returns rows under a JSON key, with a figure of column y against column x if there are several.
 func listed[T any](rows []T, key, x, y string) measured {
-	m := measured{json: map[string][]T{key: rows}, sheet: newSheet(rows...)}
+	m := measured{json: map[string][]T{key: append([]T{}, rows...)}, sheet: newSheet(rows...)}
 	if x != "" && len(rows) > 1 {
 		figure := m.sheet.figure(x, y, "point")
 		for i := range figure.Curves {

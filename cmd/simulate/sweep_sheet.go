@@ -128,5 +128,5 @@ func (s sheet) MarshalJSON() ([]byte, error) {
 		}
 		objects[i] = "{" + strings.Join(pairs, ",") + "}"
 	}
-	return []byte("[" + strings.Join(objects, ",") + "]"), nil
+	return json.RawMessage("[" + strings.Join(objects, ",") + "]").MarshalJSON()
 }

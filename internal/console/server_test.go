@@ -225,11 +225,11 @@ func TestAListenerThatNeverReadsIsDismissed(t *testing.T) {
 	address := startConsole(t, smallCall, Config{Listeners: 2, patience: 2 * time.Second})
 	deaf := join(t, address)
 	deaf.say(`{"rate_hz": 192000, "set": {"system": "supergroup"}}`)
-	dismissed := make(chan error)
+	dismissed := make(chan struct{})
 	go func() {
 		for block := make([]byte, maxMessageBytes); ; {
 			if err := deaf.conn.Write(t.Context(), websocket.MessageBinary, block); err != nil {
-				dismissed <- err
+				close(dismissed)
 				return
 			}
 		}

@@ -96,9 +96,9 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 
 func TestTheEchoDelayShownIsTheOneHeard(t *testing.T) {
 	for _, c := range []struct {
-		rateHz          int
-		cardMs, growsMs float64
-	}{{8000, 0, 0}, {11025, 30, 0}, {44100, 40, 0}, {48000, 60, 0}, {8000, 250, 50}} {
+		rateHz int
+		cardMs float64
+	}{{8000, 0}, {11025, 30}, {44100, 40}, {48000, 60}, {48000, 250}} {
 		r := newRig(t, smallCall, Microphone, Options{})
 		r.hear(silence(0.1))
 		unbufferedMs := r.Status().EchoDelayMs
@@ -116,7 +116,8 @@ func TestTheEchoDelayShownIsTheOneHeard(t *testing.T) {
 		}
 		// Sidetone would pull the centre far forward.
 		near(t, "the delay heard", centreMs(left, c.rateHz)-50+c.cardMs, r.Status().EchoDelayMs, 1)
-		near(t, "the delay with buffering", r.Status().EchoDelayMs, unbufferedMs+c.growsMs, 0.5)
+		// The extra delay hides 100 ms each way.
+		near(t, "the delay with buffering", r.Status().EchoDelayMs, unbufferedMs+max(c.cardMs+converter.DelayMs()-200, 0), 0.5)
 	}
 }
 
@@ -277,5 +278,26 @@ func TestPlayingDoesNotAllocate(t *testing.T) {
 	stereo, input := make([]float32, 2*4410), make([]float32, 4410)
 	if n := testing.AllocsPerRun(5, func() { _ = converter.Process(stereo, input) }); n > 0 {
 		t.Errorf("%g allocations in a tenth of a second", n)
+	}
+}
+
+func TestTheConverterKeepsTheChannelAndStopsAliases(t *testing.T) {
+	const rateHz = 48000
+	r := newRig(t, "system = 'group'\nroute.model = 'ideal'\ntraffic.load = 'none'", Playback, Options{})
+	r.monitor(Monitor{Ear: EarBoth, Voice: Playback, Ideal: true})
+	converter, err := NewConverter(r.Engine, rateHz)
+	must(t, err)
+	atB := func(hz float64) float64 {
+		input, stereo := make([]float32, rateHz/2), make([]float32, rateHz)
+		for i := range input {
+			input[i] = float32(0.1 * math.Sin(2*math.Pi*hz*float64(i)/rateHz))
+		}
+		must(t, converter.Process(stereo, input))
+		return dbm0(stereo[rateHz*3/4:])
+	}
+	idle, reference := atB(0), atB(1000) // An idle channel has a trace of the group pilot.
+	near(t, "the level at 3300 Hz", atB(3300), reference, 0.2)
+	for _, hz := range []float64{4700, 7000, 15000} {
+		near(t, "the level with a tone that would alias", atB(hz), idle, 0.5)
 	}
 }

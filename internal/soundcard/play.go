@@ -16,7 +16,7 @@ import (
 
 const (
 	blockTime        = 5 * time.Millisecond
-	microphoneBuffer = 30 * time.Millisecond
+	microphoneBuffer = 40 * time.Millisecond
 	safeBuffer       = 100 * time.Millisecond
 	// patience is how long a device may be silent before it is taken to have gone.
 	patience = 3 * time.Second

@@ -1,6 +1,9 @@
 import {Tape} from './tape.js';
 
 const quantum = 128;
+// A live talker gets all the slack that this total leaves. Recordings can afford more.
+const microphoneBufferingMs = 78;
+const safeLagMs = 150;
 const maxFileMB = 50;
 const maxFileMinutes = 10;
 
@@ -10,6 +13,7 @@ export class Sound {
   underruns = 0;
   lastUnderrun = -Infinity;
   converterMs = 0;
+  fixedMs = -Infinity;
   chosenLagMs = 0;
   choices = 0;
 
@@ -96,16 +100,18 @@ export class Sound {
 
   // retime sets the lag from input to output, and tells the simulator the whole buffering.
   retime() {
-    if (!this.node) return;
+    if (!this.converterMs) return;
     const {sampleRate, baseLatency, outputLatency = 0} = this.context;
     // An answer needs a block to fill, one turn of the browser's own buffer, and time to be made.
     const shortestMs = 1000 * (this.block / sampleRate + baseLatency) + 12;
-    const lagMs = this.chosenLagMs || (this.microphone ? shortestMs : Math.max(shortestMs, 150));
-    const lag = quantum * Math.round(lagMs / 1000 * sampleRate / quantum);
-    this.node.port.postMessage({lag});
     const inputLatency = this.microphone?.getSettings().latency ?? 0;
-    const ms = 1000 * (inputLatency + lag / sampleRate + baseLatency + outputLatency) + this.converterMs;
+    const fixedMs = 1000 * (inputLatency + baseLatency + outputLatency) + this.converterMs;
     // Each new figure rebuilds the line, so ignore a wobble too small to hear.
-    if (Math.abs(ms - (this.bufferingMs ?? -Infinity)) > 5) this.ask({buffering_ms: this.bufferingMs = ms});
+    if (Math.abs(fixedMs - this.fixedMs) > 5) this.fixedMs = fixedMs;
+    const lagMs = this.chosenLagMs || Math.max(shortestMs, this.microphone ? microphoneBufferingMs - this.fixedMs : safeLagMs);
+    const lag = quantum * Math.floor(lagMs / 1000 * sampleRate / quantum);
+    this.node.port.postMessage({lag});
+    const ms = this.fixedMs + 1000 * lag / sampleRate;
+    if (ms !== this.bufferingMs) this.ask({buffering_ms: this.bufferingMs = ms});
   }
 }

@@ -31,21 +31,21 @@ func Systems() []System {
 	var (
 		levels12MHz = Levels{-13, 12435e3, 11, 3, 13500e3}
 		g341        = System{Recommendation: "G.341", Cable: smallCoax(), SpanKm: 6, MatchingDB: 54,
-			Levels: Levels{-13, 1300e3, 10, 3, 1450e3}, Repeater: Repeater{10, 69, 78, 9}}
+			Levels: Levels{-13, 1300e3, 10, 3, 1450e3}, Repeater: Repeater{10, 79, 78, 9}}
 		g343 = System{Recommendation: "G.343", Cable: smallCoax(), SpanKm: 4, MatchingDB: 50,
-			Levels: Levels{-9, 4028e3, 10, 3, 4700e3}, Repeater: Repeater{6, 81, 99, 17}}
+			Levels: Levels{-9, 4028e3, 10, 3, 4700e3}, Repeater: Repeater{6, 91, 99, 17}}
 		g344 = System{Recommendation: "G.344", Cable: smallCoax(), SpanKm: 3, MatchingDB: 50,
-			Levels: Levels{-17, 4287e3, 10, 2.2, 5750e3}, Repeater: Repeater{5, 80, 95, 13}}
+			Levels: Levels{-17, 4287e3, 10, 2.2, 5750e3}, Repeater: Repeater{5, 89, 95, 13}}
 		g345 = System{Recommendation: "G.345", Cable: smallCoax(), SpanKm: 2, MatchingDB: 63,
-			Levels: levels12MHz, Repeater: Repeater{5, 85, 105, 16}}
+			Levels: levels12MHz, Repeater: Repeater{5, 93, 105, 16}}
 		g346 = System{Recommendation: "G.346", Cable: smallCoax(), SpanKm: 2, MatchingDB: 63,
-			Levels: Levels{-6, 17668e3, 11, 3, 19500e3}, Repeater: Repeater{5, 92, 121, 24}}
+			Levels: Levels{-6, 17668e3, 11, 3, 19500e3}, Repeater: Repeater{5, 100, 121, 24}}
 		g332 = System{Recommendation: "G.332", Cable: largeCoax(), SpanKm: 4.5, MatchingDB: 48.5,
-			Levels: levels12MHz, Repeater: Repeater{7, 82, 98, 16}}
+			Levels: levels12MHz, Repeater: Repeater{7, 90, 98, 16}}
 		g334 = System{Recommendation: "G.334", Cable: largeCoax(), SpanKm: 4.5, MatchingDB: 48.5,
-			Levels: Levels{-8, 17668e3, 11, 3, 19500e3}, Repeater: Repeater{5, 87, 110, 22}}
+			Levels: Levels{-8, 17668e3, 11, 3, 19500e3}, Repeater: Repeater{5, 95, 110, 22}}
 		g333 = System{Recommendation: "G.333", Cable: largeCoax(), SpanKm: 1.5, MatchingDB: 65,
-			Levels: Levels{-19, 59684e3, 8, 3, 66000e3}, Repeater: Repeater{7, 85, 109, 17}}
+			Levels: Levels{-19, 59684e3, 8, 3, 66000e3}, Repeater: Repeater{7, 93, 109, 17}}
 	)
 	basic := func(name string) System {
 		return System{Name: name, Recommendation: "G.211", PlanName: name, Cable: smallCoax()}

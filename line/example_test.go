@@ -46,9 +46,9 @@ func ExampleSection_PredictNoise() {
 		fmt.Printf("%+g dB: thermal %.0f, products %.0f pW0p\n", driveDB, n.Thermal, n.SecondOrder+n.ThirdOrder)
 	}
 	// Output:
-	// -6 dB: thermal 905, products 4 pW0p
-	// +0 dB: thermal 227, products 57 pW0p
-	// +6 dB: thermal 57, products 865 pW0p
+	// -6 dB: thermal 905, products 3 pW0p
+	// +0 dB: thermal 227, products 54 pW0p
+	// +6 dB: thermal 57, products 853 pW0p
 }
 
 func ExampleLevels_At() {

@@ -105,6 +105,11 @@ func (c *checker) crosstalk() error {
 	}
 	judge(goToReturn, GoToReturn)
 	judge(Limit{"G.221 §2.1", "crosstalk ratio from the second system", AtLeast, 65, "dB", Design}, FarEnd, NearEnd)
+	if err != nil {
+		return err
+	}
+	ratios, err = PilotCrosstalk(c.ctx, c.scenario, Options{Threads: c.options.Threads})
+	judge(Limit{"G.221 §2.2", "crosstalk ratio through the line pilot, in one section", AtLeast, 74, "dB", Recommendation}, PilotBeat)
 	return err
 }
 

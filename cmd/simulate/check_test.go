@@ -45,6 +45,7 @@ func TestEachCheckFailsOnItsFault(t *testing.T) {
 		{"tone", "faults.jitter_deg=7", "G.229 §2"},
 		{"tone", "faults.block_pilot_db=2", "G.214"},
 		{"crosstalk", "system=300 route.drive_db=-25", "G.232 §9.1"},
+		{"crosstalk", "system=300 route.drive_db=6", "G.221 §2.2"},
 		{"crosstalk", "route.go_to_return_db=50", "G.232 §9.3"},
 		{"crosstalk", "route.crosstalk_db=60", "second system"},
 		{"pilots", "faults.block_pilot_db=0.3", "G.241 §3"},

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -27,15 +26,14 @@ func newConformanceCommand(a *app) *cobra.Command {
 			f := testSetFlags{Options: measure.Options{Threads: a.threads}}
 			stop := f.spin(a, "Checking")
 			results, err := measure.Check(cmd.Context(), s, f.Options)
-			beats, errBeats := measure.PilotCrosstalk(cmd.Context(), s, f.Options)
 			stop()
-			if err = cmp.Or(err, errBeats); err != nil {
+			if err != nil {
 				return err
 			}
 			if a.json {
 				err = a.printChecks(results, false)
 			} else {
-				_, err = io.WriteString(a.stdout, conformancePage(results, beats))
+				_, err = io.WriteString(a.stdout, conformancePage(results))
 			}
 			if err == nil && results.Err() != nil {
 				err = fmt.Errorf("%w: %w", errLimitMissed, results.Err())
@@ -45,7 +43,7 @@ func newConformanceCommand(a *app) *cobra.Command {
 	}
 }
 
-func conformancePage(r measure.Report, beats []measure.CrosstalkRatio) string {
+func conformancePage(r measure.Report) string {
 	var page strings.Builder
 	page.WriteString(conformanceHead)
 	for _, kind := range measure.Kinds() {
@@ -67,15 +65,6 @@ func conformancePage(r measure.Report, beats []measure.CrosstalkRatio) string {
 			fmt.Fprintf(&page, "| %s | %s | %s | %s | %s | %s |\n", result.Clause, result.Name, limitText(result.Limit), result.Source, value, verdict)
 		}
 	}
-	page.WriteString(conformanceBeat)
-	const objectiveDB = 74
-	for _, b := range beats {
-		verdict := "met"
-		if b.RatioDB < objectiveDB {
-			verdict = "**not met**"
-		}
-		fmt.Fprintf(&page, "| G.221 §2.2 | channel %d into %d | ≥ %d dB | %.1f | %s |\n", b.From, b.Into, objectiveDB, b.RatioDB, verdict)
-	}
 	return page.String() + conformanceTail
 }
 
@@ -89,17 +78,6 @@ A limit marked *recommendation* is a figure in the text of its clause. One marke
 project's own: the clause gives none, gives it in a drawing that could not be confirmed, or gives it
 for other plant. Readings better than 90 dB, or below -100 dBm0, are shown as those figures.
 [Measuring](measuring.md) describes the test set.
-`
-
-const conformanceBeat = `
-## Measured, but left out of the check
-
-A channel that beats with the line pilot can be heard, the right way up, in another. The repeaters'
-design values were chosen for noise alone, and ` + "`check`" + ` does not hold them to this design objective.
-` + "`measure beat`" + ` sends a tone of 0 dBm0 over one homogeneous section, into a selective meter.
-
-| Clause | What | Objective | Measured | Verdict |
-|---|---|---|--:|---|
 `
 
 const conformanceTail = `

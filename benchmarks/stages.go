@@ -33,7 +33,7 @@ func stageRules() []stageRule {
 		// Each way: four sections of 4 on two rails, 2 for the mixer and 8 for the carrier. The limiter adds 4.
 		{"channel modems", []string{"Modulator).Process", "Demodulator).Process"}, func(channels, _ float64) float64 { return 88 * channels }},
 		// Two transforms, each of the conventional 5·n·log₂n operations, two to a multiply-add.
-		{"FFT", []string{"stockham"}, func(_, lanes float64) float64 { return 5 * lanes * math.Log2(lanes) }},
+		{"FFT", []string{"Transform)"}, func(_, lanes float64) float64 { return 5 * lanes * math.Log2(lanes) }},
 		// Each way: ten taps and a twiddle.
 		{"polyphase filters", []string{"Synthesiser).Process", "Analyser).Process"}, func(_, lanes float64) float64 { return 28 * lanes }},
 		{"pilots and regulators", []string{"/group.", "regulator"}, nil},

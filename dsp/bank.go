@@ -14,7 +14,7 @@ const (
 )
 
 // BankMultiple divides the number of lanes of a bank.
-const BankMultiple = vectorFFT
+const BankMultiple = kernel.VectorPoints
 
 // BankLane returns the lane of a bank that carries a frequency of the wideband
 // signal, given in cycles per frame.
@@ -39,7 +39,8 @@ func BankGain(frequency float64) float64 { return prototypeGain(math.Mod(frequen
 
 type bank struct {
 	isa      kernel.ISA
-	fft      *stockham
+	fft      *kernel.Transform
+	lanes    int
 	branches *kernel.Branches
 }
 
@@ -47,7 +48,7 @@ type bank struct {
 // and the gain into the branches. tap gives the time, in frames from the
 // prototype's centre, and the sign of a tap of branch zero.
 func newBank(lanes int, gain float64, twiddle func(time float64) complex128, tap func(p int) (time, sign float64)) (bank, error) {
-	fft, err := newStockham(lanes)
+	fft, err := newTransform(lanes)
 	if err != nil || lanes%BankMultiple != 0 {
 		return bank{}, fmt.Errorf("dsp: no bank of %d lanes: use %d times a product of 2, 3 and 5", lanes, BankMultiple)
 	}
@@ -59,7 +60,7 @@ func newBank(lanes int, gain float64, twiddle func(time float64) complex128, tap
 		}
 		return taps, twiddle(offset)
 	})
-	return bank{fft.isa, fft, branches}, nil
+	return bank{kernel.Best(), fft, lanes, branches}, nil
 }
 
 // A Synthesiser is a twice-oversampled polyphase synthesis bank. Its output is the
@@ -82,11 +83,11 @@ func NewSynthesiser(lanes int) (*Synthesiser, error) {
 
 // Process turns each frame of src into one frame of dst. It uses src as scratch space.
 func (s *Synthesiser) Process(dst []float32, src ComplexFrames) {
-	lanes := s.fft.n
-	mustHave(lanes, src.lanes)
-	mustHave(src.count*lanes, len(dst))
+	mustHave(s.lanes, src.lanes)
+	mustHave(src.count*s.lanes, len(dst))
 	for i := range src.count {
-		s.fft.inPlace(src.frame(i).Swapped())
+		frame := src.frame(i).Swapped()
+		s.fft.InPlace(&frame)
 	}
 	if src.count > 0 {
 		s.isa.Synthesise(dst, src.planes, src.stride, s.branches)
@@ -112,13 +113,13 @@ func NewAnalyser(lanes int) (*Analyser, error) {
 
 // Process turns each frame of src into one frame of dst.
 func (a *Analyser) Process(dst ComplexFrames, src []float32) {
-	lanes := a.fft.n
-	mustHave(lanes, dst.lanes)
-	mustHave(dst.count*lanes, len(src))
+	mustHave(a.lanes, dst.lanes)
+	mustHave(dst.count*a.lanes, len(src))
 	if dst.count > 0 {
 		a.isa.Analyse(dst.planes, dst.stride, src, a.branches)
 	}
 	for i := range dst.count {
-		a.fft.inPlace(dst.frame(i))
+		frame := dst.frame(i)
+		a.fft.InPlace(&frame)
 	}
 }

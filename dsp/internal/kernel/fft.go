@@ -2,40 +2,41 @@ package kernel
 
 import "math"
 
-// Pass is one decimation-in-frequency pass of a Stockham transform, of radix 2 to 6, or 8.
+// A pass is one decimation-in-frequency pass of a Stockham transform, of radix 2 to 6, or 8.
 // For each of the groups g and each q below run, it transforms the points
 // src[q+run·(g+groups·i)] into dst[q+run·(g·radix+i)], and multiplies output i > 0
-// by the group's next twiddle, a (re, im) pair. A single group has no twiddles.
-func (isa ISA) Pass(dst, src Split, radix, groups, run int, twiddles []float32) {
-	if !isa.vector || run%Lanes != 0 {
-		passGo(dst, src, radix, groups, run, twiddles)
-		return
-	}
-	n := radix * groups * run
-	dr, di, sr, si := first(dst.Re, n), first(dst.Im, n), first(src.Re, n), first(src.Im, n)
-	if groups == 1 {
-		lastPasses[radix](dr, di, sr, si, nil, groups, run)
-	} else {
-		passes[radix](dr, di, sr, si, first(twiddles, 2*(radix-1)*groups), groups, run)
-	}
+// by the group's next twiddle, a (re, im) pair. A single group needs no twiddles.
+type pass struct {
+	radix, groups, run int
+	twiddles           []float32
+	assembly           passKernel
 }
 
 type passKernel func(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int)
 
-var (
-	passes     = [...]passKernel{2: pass2AVX2, pass3AVX2, pass4AVX2, pass5AVX2, pass6AVX2, 8: pass8AVX2}
-	lastPasses = [...]passKernel{2: lastPass2AVX2, lastPass3AVX2, lastPass4AVX2, lastPass5AVX2, lastPass6AVX2, 8: lastPass8AVX2}
-)
-
-// FirstPass is SplitPairs into scratch, then a Pass of radix 4 whose run is Lanes.
-func (isa ISA) FirstPass(dst Split, src []float32, scratch Split, twiddles []float32) {
-	n := len(src) / 2
-	if groups := n / (4 * Lanes); isa.vector {
-		firstPassAVX2(first(dst.Re, n), first(dst.Im, n), &src[0], first(twiddles, 6*groups), groups)
-	} else {
-		isa.SplitPairs(scratch, src)
-		passGo(dst, scratch, 4, groups, Lanes, twiddles)
+func newPass(radix, groups, run int) pass {
+	p := pass{radix: radix, groups: groups, run: run}
+	for g := range groups {
+		for i := 1; i < radix; i++ {
+			sin, cos := math.Sincos(-2 * math.Pi * float64(g*i) / float64(radix*groups))
+			p.twiddles = append(p.twiddles, float32(cos), float32(sin))
+		}
 	}
+	p.assembly = [...]passKernel{2: pass2AVX2, pass3AVX2, pass4AVX2, pass5AVX2, pass6AVX2, 8: pass8AVX2}[radix]
+	if groups == 1 {
+		p.assembly = [...]passKernel{2: lastPass2AVX2, lastPass3AVX2, lastPass4AVX2, lastPass5AVX2, lastPass6AVX2, 8: lastPass8AVX2}[radix]
+	}
+	return p
+}
+
+// pass needs a run that Lanes divides, if it is to use the assembly.
+func (isa ISA) pass(dst, src *Split, p *pass) {
+	if !isa.vector {
+		passGo(*dst, *src, p.radix, p.groups, p.run, p.twiddles)
+		return
+	}
+	n := p.radix * p.groups * p.run
+	p.assembly(first(dst.Re, n), first(dst.Im, n), first(src.Re, n), first(src.Im, n), &p.twiddles[0], p.groups, p.run)
 }
 
 func passGo(dst, src Split, radix, groups, run int, twiddles []float32) {
@@ -97,14 +98,13 @@ func smallDFT(x *[8]point, radix int) {
 	}
 }
 
-// LanePass finishes a transform whose other passes ran down each of the Lanes
-// lanes alone. With v = len(src.Re)/Lanes vectors, a multiple of Lanes,
+// lanePass finishes a transform whose other passes ran down each of the Lanes
+// lanes alone. With v = n/Lanes vectors, a multiple of Lanes,
 //
 //	dst[k+v·i] = Σ over lanes j of src[k·Lanes+j] · twiddle(k, j) · exp(-2πi·ij/Lanes).
 //
-// The twiddles come from [LaneTwiddles].
-func (isa ISA) LanePass(dst, src Split, twiddles []float32) {
-	n := len(src.Re)
+// The twiddles come from laneTwiddles.
+func (isa ISA) lanePass(dst, src *Split, n int, twiddles []float32) {
 	vectors := n / Lanes
 	if isa.vector {
 		lanePassAVX2(first(dst.Re, n), first(dst.Im, n), first(src.Re, n), first(src.Im, n),
@@ -125,18 +125,8 @@ func (isa ISA) LanePass(dst, src Split, twiddles []float32) {
 	}
 }
 
-// LanePassJoin is LanePass into scratch, then JoinPairs.
-func (isa ISA) LanePassJoin(dst []float32, src, scratch Split, twiddles []float32) {
-	if n := len(src.Re); isa.vector {
-		lanePassJoinAVX2(first(dst, 2*n), nil, first(src.Re, n), first(src.Im, n), first(twiddles, 2*(n-n/Lanes)), n/Lanes)
-	} else {
-		isa.LanePass(scratch, src, twiddles)
-		isa.JoinPairs(dst, scratch)
-	}
-}
-
-// LaneTwiddles returns the table that LanePass needs for n points.
-func LaneTwiddles(n int) []float32 {
+// laneTwiddles returns the table that lanePass needs for n points.
+func laneTwiddles(n int) []float32 {
 	vectors := n / Lanes
 	twiddles := Floats(2 * (n - vectors))
 	for k := range vectors {
@@ -151,8 +141,8 @@ func LaneTwiddles(n int) []float32 {
 
 func laneTwiddleIndex(k, j int) int { return 2*Lanes*(k/Lanes*(Lanes-1)+j-1) + k%Lanes }
 
-// SplitPairs deals the even floats of src to dst.Re and the odd ones to dst.Im.
-func (isa ISA) SplitPairs(dst Split, src []float32) {
+// splitPairs deals the even floats of src to dst.Re and the odd ones to dst.Im.
+func (isa ISA) splitPairs(dst *Split, src []float32) {
 	done := isa.vectorPart(len(src)/2, Lanes)
 	if done > 0 {
 		splitPairsAVX2(first(dst.Re, done), first(dst.Im, done), &src[0], done)
@@ -162,8 +152,8 @@ func (isa ISA) SplitPairs(dst Split, src []float32) {
 	}
 }
 
-// JoinPairs undoes SplitPairs.
-func (isa ISA) JoinPairs(dst []float32, src Split) {
+// joinPairs undoes splitPairs.
+func (isa ISA) joinPairs(dst []float32, src *Split) {
 	done := isa.vectorPart(len(dst)/2, Lanes)
 	if done > 0 {
 		joinPairsAVX2(&dst[0], first(src.Re, done), first(src.Im, done), done)
@@ -173,17 +163,17 @@ func (isa ISA) JoinPairs(dst []float32, src Split) {
 	}
 }
 
-// Mirror blends each of the first n = len(weight.Re) points of src with the
-// conjugate of its mirror image: dst[k] = w[k]·src[k] + (1-w[k])·conj(src[n-k]).
-func (isa ISA) Mirror(dst, src, weight Split) {
-	n := len(weight.Re)
-	if isa.vector && n%Lanes == 0 {
-		mirrorAVX2(first(dst.Re, n), first(dst.Im, n), first(src.Re, n+1), first(src.Im, n+1),
-			first(weight.Re, n), first(weight.Im, n), n)
+// mirror blends each of the first n = len(dst)/2 points of src with the conjugate of its mirror
+// image, w[k]·src[k] + (1-w[k])·conj(src[n-k]), and writes the parts alternately.
+func (isa ISA) mirror(dst []float32, src, weight *Split) {
+	n := len(dst) / 2
+	if isa.vector {
+		mirrorAVX2(&dst[0], first(src.Re, n+1), first(src.Im, n+1), first(weight.Re, n), first(weight.Im, n), n)
 		return
 	}
 	for k := range n {
 		image := point{src.Re[n-k], -src.Im[n-k]}
-		dst.set(k, src.at(k).sub(image).mul(weight.at(k)).add(image))
+		z := src.at(k).sub(image).mul(weight.at(k)).add(image)
+		dst[2*k], dst[2*k+1] = z.re, z.im
 	}
 }

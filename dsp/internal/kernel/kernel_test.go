@@ -36,6 +36,20 @@ func (a *arena) floats(n int) []float32 {
 
 func (a *arena) split(n int) Split { return Split{a.floats(n), a.floats(n)} }
 
+func (a *arena) planes(n int) *Split { return new(a.split(n)) }
+
+// transform returns a plan whose scratch space is guarded too. That is cleared afterwards, since
+// the two kinds of kernel leave different things there.
+func (a *arena) transform(isa ISA, n int, use func(*Transform)) {
+	t := isa.NewTransform(n)
+	t.scratch = [2]Split{a.split(n + 1), a.split(n + 1)}
+	use(t)
+	for _, s := range t.scratch {
+		clear(s.Re)
+		clear(s.Im)
+	}
+}
+
 // keep adds state that lives outside the arena to the comparison.
 func (a *arena) keep(x []float32) { copy(a.floats(len(x)), x) }
 
@@ -66,18 +80,20 @@ func twinCases() map[string]func(ISA, *arena) {
 			for _, run := range []int{8, 24} {
 				cases[fmt.Sprintf("pass/%d/%d/%d", radix, groups, run)] = func(isa ISA, a *arena) {
 					n := radix * groups * run
-					isa.Pass(a.split(n), a.split(n), radix, groups, run, a.floats(2*(radix-1)*groups))
+					isa.pass(a.planes(n), a.planes(n), new(newPass(radix, groups, run)))
 				}
 			}
 		}
 	}
 	for _, n := range []int{64, 192} {
 		add := func(name string, f func(ISA, *arena)) { cases[fmt.Sprint(name, "/", n)] = f }
-		add("lanePass", func(isa ISA, a *arena) { isa.LanePass(a.split(n), a.split(n), a.floats(len(LaneTwiddles(n)))) })
-		add("mirror", func(isa ISA, a *arena) { isa.Mirror(a.split(n), a.split(n+1), a.split(n)) })
-		add("firstPass", func(isa ISA, a *arena) { isa.FirstPass(a.split(n), a.floats(2*n), NewSplit(n), a.floats(6*n/32)) })
-		add("lanePassJoin", func(isa ISA, a *arena) {
-			isa.LanePassJoin(a.floats(2*n), a.split(n), NewSplit(n), a.floats(len(LaneTwiddles(n))))
+		add("lanePass", func(isa ISA, a *arena) { isa.lanePass(a.planes(n), a.planes(n), n, a.floats(len(laneTwiddles(n)))) })
+		add("mirror", func(isa ISA, a *arena) { isa.mirror(a.floats(2*n), a.planes(n+1), a.planes(n)) })
+		add("transform", func(isa ISA, a *arena) {
+			a.transform(isa, 2*n, func(t *Transform) {
+				t.Forward(a.floats(4*n), a.floats(4*n))
+				t.InPlace(a.planes(2 * n))
+			})
 		})
 		for taps := ConvolveTaps; taps <= 7*ConvolveTaps; taps += ConvolveTaps {
 			add(fmt.Sprint("convolve", taps), func(isa ISA, a *arena) {
@@ -97,8 +113,8 @@ func twinCases() map[string]func(ISA, *arena) {
 	}
 	for _, n := range []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 37, 100} {
 		add := func(name string, f func(ISA, *arena)) { cases[fmt.Sprint(name, "/", n)] = f }
-		add("splitPairs", func(isa ISA, a *arena) { isa.SplitPairs(a.split(n), a.floats(2*n)) })
-		add("joinPairs", func(isa ISA, a *arena) { isa.JoinPairs(a.floats(2*n), a.split(n)) })
+		add("splitPairs", func(isa ISA, a *arena) { isa.splitPairs(a.planes(n), a.floats(2*n)) })
+		add("joinPairs", func(isa ISA, a *arena) { isa.joinPairs(a.floats(2*n), a.planes(n)) })
 		add("dot", func(isa ISA, a *arena) { a.keep([]float32{isa.Dot(a.floats(n), a.floats(n))}) })
 		add("scale", func(isa ISA, a *arena) { isa.Scale(a.floats(n), a.floats(n), 0.3) })
 		add("addScaled", func(isa ISA, a *arena) { isa.AddScaled(a.floats(n), a.floats(n), 0.3) })

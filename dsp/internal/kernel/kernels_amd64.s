@@ -1778,48 +1778,50 @@ vector:
 	VZEROUPPER
 	RET
 
-// func mirrorAVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, weightRe *float32, weightIm *float32, n int)
+// func mirrorAVX2(dst *float32, srcRe *float32, srcIm *float32, weightRe *float32, weightIm *float32, n int)
 // Requires: AVX, FMA3
-TEXT ·mirrorAVX2(SB), NOSPLIT, $0-56
-	MOVQ dstRe+0(FP), AX
-	MOVQ dstIm+8(FP), CX
-	MOVQ srcRe+16(FP), DX
-	MOVQ srcIm+24(FP), BX
-	MOVQ weightRe+32(FP), SI
-	MOVQ weightIm+40(FP), DI
-	MOVQ n+48(FP), R8
-	LEAQ -28(DX)(R8*4), R9
-	LEAQ -28(BX)(R8*4), R10
+TEXT ·mirrorAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ srcRe+8(FP), CX
+	MOVQ srcIm+16(FP), DX
+	MOVQ weightRe+24(FP), BX
+	MOVQ weightIm+32(FP), SI
+	MOVQ n+40(FP), DI
+	LEAQ -28(CX)(DI*4), R8
+	LEAQ -28(DX)(DI*4), R9
 
 vector:
-	VBROADCASTF128 16(R9), Y0
-	VINSERTF128    $0x01, (R9), Y0, Y0
+	VBROADCASTF128 16(R8), Y0
+	VINSERTF128    $0x01, (R8), Y0, Y0
 	VSHUFPS        $0x1b, Y0, Y0, Y0
-	VBROADCASTF128 16(R10), Y1
-	VINSERTF128    $0x01, (R10), Y1, Y1
+	VBROADCASTF128 16(R9), Y1
+	VINSERTF128    $0x01, (R9), Y1, Y1
 	VSHUFPS        $0x1b, Y1, Y1, Y1
-	VMOVUPS        (DX), Y2
+	VMOVUPS        (CX), Y2
 	VSUBPS         Y0, Y2, Y2
-	VADDPS         (BX), Y1, Y3
-	VMOVUPS        (SI), Y4
-	VMOVUPS        (DI), Y5
+	VADDPS         (DX), Y1, Y3
+	VMOVUPS        (BX), Y4
+	VMOVUPS        (SI), Y5
 	VMULPS         Y4, Y2, Y6
 	VMULPS         Y4, Y3, Y4
 	VFNMADD231PS   Y5, Y3, Y6
 	VFMADD231PS    Y5, Y2, Y4
 	VADDPS         Y0, Y6, Y0
 	VSUBPS         Y1, Y4, Y1
-	VMOVUPS        Y0, (AX)
-	VMOVUPS        Y1, (CX)
-	ADDQ           $+32, AX
+	VUNPCKLPS      Y1, Y0, Y2
+	VUNPCKHPS      Y1, Y0, Y0
+	VPERM2F128     $0x20, Y0, Y2, Y1
+	VMOVUPS        Y1, (AX)
+	VPERM2F128     $0x31, Y0, Y2, Y0
+	VMOVUPS        Y0, 32(AX)
+	ADDQ           $+64, AX
 	ADDQ           $+32, CX
 	ADDQ           $+32, DX
 	ADDQ           $+32, BX
 	ADDQ           $+32, SI
-	ADDQ           $+32, DI
+	ADDQ           $-32, R8
 	ADDQ           $-32, R9
-	ADDQ           $-32, R10
-	SUBQ           $+8, R8
+	SUBQ           $+8, DI
 	JG             vector
 	VZEROUPPER
 	RET

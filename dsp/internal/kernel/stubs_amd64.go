@@ -56,7 +56,7 @@ func splitPairsAVX2(re *float32, im *float32, src *float32, n int)
 func joinPairsAVX2(dst *float32, re *float32, im *float32, n int)
 
 //go:noescape
-func mirrorAVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, weightRe *float32, weightIm *float32, n int)
+func mirrorAVX2(dst *float32, srcRe *float32, srcIm *float32, weightRe *float32, weightIm *float32, n int)
 
 //go:noescape
 func convolveAVX2(dst *float32, base *float32, src *float32, taps *float32, n int, length int)

@@ -72,7 +72,7 @@ func joinPairsAVX2(dst, re, im *float32, n int) {
 	panic("kernel: no assembly in this build")
 }
 
-func mirrorAVX2(dstRe, dstIm, srcRe, srcIm, weightRe, weightIm *float32, n int) {
+func mirrorAVX2(dst, srcRe, srcIm, weightRe, weightIm *float32, n int) {
 	panic("kernel: no assembly in this build")
 }
 

@@ -284,9 +284,8 @@ func (t *target) joinPairs() {
 }
 
 func (t *target) mirror() {
-	t.function("mirror", "("+planes+", weightRe, weightIm *float32, n int)")
-	dstRe, dstIm := argument("dstRe"), argument("dstIm")
-	srcRe, srcIm := argument("srcRe"), argument("srcIm")
+	t.function("mirror", "(dst, srcRe, srcIm, weightRe, weightIm *float32, n int)")
+	dst, srcRe, srcIm := argument("dst"), argument("srcRe"), argument("srcIm")
 	weightRe, weightIm := argument("weightRe"), argument("weightIm")
 	n := argument("n")
 	backRe, backIm := build.GP64(), build.GP64()
@@ -296,8 +295,9 @@ func (t *target) mirror() {
 		back := pair{t.reversed(t.at(backRe, 0)), t.reversed(t.at(backIm, 0))}
 		gap := pair{t.sub(t.load(t.at(srcRe, 0)), back.re), t.add(back.im, t.at(srcIm, 0))}
 		y := t.rotate(gap, t.load(t.at(weightRe, 0)), t.load(t.at(weightIm, 0)))
-		pair{t.add(y.re, back.re), t.sub(y.im, back.im)}.store(t.at(dstRe, 0), t.at(dstIm, 0))
-		advance(t.bytes(), dstRe, dstIm, srcRe, srcIm, weightRe, weightIm)
+		t.join(t.at(dst, 0), t.add(y.re, back.re), t.sub(y.im, back.im))
+		advance(2*t.bytes(), dst)
+		advance(t.bytes(), srcRe, srcIm, weightRe, weightIm)
 		advance(-t.bytes(), backRe, backIm)
 	})
 	finish()

@@ -107,7 +107,7 @@ func (d *direction) start(blockFrames, workers int) {
 		workers = 0
 	}
 	depth := min(d.delayFrames/blockFrames, min(workers, len(stages))+1)
-	d.pipeline = pipeline.New(stages, min(workers, depth), depth)
+	d.pipeline = pipeline.New(stages, 0, min(workers, depth), depth)
 
 	signals := func(count int) [][]float32 {
 		all := make([][]float32, count)

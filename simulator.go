@@ -97,8 +97,12 @@ func New(scenario Scenario, options Options) (*Simulator, error) {
 	if threads <= 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
-	for _, d := range s.directions {
-		d.start(s.blockFrames, threads/len(s.directions))
+	workers := [2]int{threads / 2, threads / 2}
+	if threads == 2 {
+		workers[1] = 0 // the caller runs that direction itself, which spares a hand-over
+	}
+	for i, d := range s.directions {
+		d.start(s.blockFrames, workers[i])
 	}
 	s.wireSignalling()
 	if b.goToReturn {

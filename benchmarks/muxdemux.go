@@ -39,14 +39,14 @@ func newTerminalPair(t group.Terminal, threads int) (*terminalPair, error) {
 	}
 	workers, depth := 0, 1
 	if threads > 1 {
-		workers, depth = 2, 8
+		workers, depth = 1, 4
 	}
 	p := &terminalPair{
 		Layout: mux.Layout, in: dsp.Floats(periodFrames * mux.Lanes()), out: dsp.Floats(periodFrames * mux.Lanes()),
 		pipeline: pipeline.New([]func(*lineBlock){
 			func(b *lineBlock) { mux.Process(b.line, b.in) },
 			func(b *lineBlock) { demux.Process(b.out, b.line) },
-		}, workers, depth),
+		}, 1, workers, depth),
 	}
 	for range depth {
 		p.free = append(p.free, &lineBlock{line: dsp.Floats(blockFrames * mux.Lanes())})

@@ -15,7 +15,7 @@ func TestEveryStageSeesEveryBlockInOrder(t *testing.T) {
 			seen := 0
 			stages = append(stages, func(b *[]int) { *b, seen = append(*b, i, seen), seen+1 })
 		}
-		p := pipeline.New(stages, workers, depth)
+		p := pipeline.New(stages, workers%2, workers, depth)
 		for n := range blocks + depth {
 			if oldest := n - depth; oldest >= 0 {
 				if got := *p.Collect(); !slices.Equal(got, []int{0, oldest, 1, oldest, 2, oldest}) {

@@ -1249,7 +1249,7 @@ group:
 
 // func lanePassAVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, vectors int)
 // Requires: AVX, FMA3
-TEXT ·lanePassAVX2(SB), NOSPLIT, $544-48
+TEXT ·lanePassAVX2(SB), NOSPLIT, $288-48
 	MOVQ   vectors+40(FP), AX
 	MOVQ   twiddles+32(FP), CX
 	MOVQ   srcRe+16(FP), DX
@@ -1299,24 +1299,30 @@ square:
 	VSHUFPS        $0xee, Y5, Y1, Y1
 	VMOVUPS        Y3, (R12)
 	VMOVUPS        Y7, 32(R12)
-	VMULPS         (CX), Y2, Y3
-	VMULPS         (CX), Y6, Y5
-	VFNMADD231PS   32(CX), Y6, Y3
-	VFMADD231PS    32(CX), Y2, Y5
-	VMOVUPS        Y3, 64(R12)
-	VMOVUPS        Y5, 96(R12)
-	VMULPS         64(CX), Y4, Y2
-	VMULPS         64(CX), Y8, Y3
-	VFNMADD231PS   96(CX), Y8, Y2
-	VFMADD231PS    96(CX), Y4, Y3
-	VMOVUPS        Y2, 128(R12)
-	VMOVUPS        Y3, 160(R12)
-	VMULPS         128(CX), Y0, Y2
-	VMULPS         128(CX), Y1, Y3
-	VFNMADD231PS   160(CX), Y1, Y2
-	VFMADD231PS    160(CX), Y0, Y3
-	VMOVUPS        Y2, 192(R12)
-	VMOVUPS        Y3, 224(R12)
+	VMOVUPS        (CX), Y3
+	VMOVUPS        32(CX), Y5
+	VMULPS         Y3, Y2, Y7
+	VMULPS         Y3, Y6, Y3
+	VFNMADD231PS   Y5, Y6, Y7
+	VFMADD231PS    Y5, Y2, Y3
+	VMOVUPS        Y7, 64(R12)
+	VMOVUPS        Y3, 96(R12)
+	VMOVUPS        64(CX), Y2
+	VMOVUPS        96(CX), Y3
+	VMULPS         Y2, Y4, Y5
+	VMULPS         Y2, Y8, Y2
+	VFNMADD231PS   Y3, Y8, Y5
+	VFMADD231PS    Y3, Y4, Y2
+	VMOVUPS        Y5, 128(R12)
+	VMOVUPS        Y2, 160(R12)
+	VMOVUPS        128(CX), Y2
+	VMOVUPS        160(CX), Y3
+	VMULPS         Y2, Y0, Y4
+	VMULPS         Y2, Y1, Y2
+	VFNMADD231PS   Y3, Y1, Y4
+	VFMADD231PS    Y3, Y0, Y2
+	VMOVUPS        Y4, 192(R12)
+	VMOVUPS        Y2, 224(R12)
 	VBROADCASTF128 16(DX), Y0
 	VINSERTF128    $0x01, 144(DX), Y0, Y0
 	VBROADCASTF128 48(DX), Y1
@@ -1349,90 +1355,98 @@ square:
 	VSHUFPS        $0xee, Y8, Y6, Y6
 	VSHUFPS        $0x44, Y5, Y1, Y8
 	VSHUFPS        $0xee, Y5, Y1, Y1
-	VMULPS         192(CX), Y3, Y5
-	VMULPS         192(CX), Y7, Y9
-	VFNMADD231PS   224(CX), Y7, Y5
-	VFMADD231PS    224(CX), Y3, Y9
-	VMOVUPS        Y5, 256(R12)
-	VMOVUPS        Y9, 288(R12)
-	VMULPS         256(CX), Y2, Y3
-	VMULPS         256(CX), Y6, Y5
-	VFNMADD231PS   288(CX), Y6, Y3
-	VFMADD231PS    288(CX), Y2, Y5
-	VMOVUPS        Y3, 320(R12)
-	VMOVUPS        Y5, 352(R12)
-	VMULPS         320(CX), Y4, Y2
-	VMULPS         320(CX), Y8, Y3
-	VFNMADD231PS   352(CX), Y8, Y2
-	VFMADD231PS    352(CX), Y4, Y3
-	VMOVUPS        Y2, 384(R12)
-	VMOVUPS        Y3, 416(R12)
-	VMULPS         384(CX), Y0, Y2
-	VMULPS         384(CX), Y1, Y3
-	VFNMADD231PS   416(CX), Y1, Y2
-	VFMADD231PS    416(CX), Y0, Y3
-	VMOVUPS        Y2, 448(R12)
-	VMOVUPS        Y3, 480(R12)
-	VMOVUPS        (R12), Y0
-	VMOVUPS        32(R12), Y1
-	VADDPS         256(R12), Y0, Y0
-	VADDPS         288(R12), Y1, Y1
+	VMOVUPS        192(CX), Y5
+	VMOVUPS        224(CX), Y9
+	VMULPS         Y5, Y3, Y10
+	VMULPS         Y5, Y7, Y5
+	VFNMADD231PS   Y9, Y7, Y10
+	VFMADD231PS    Y9, Y3, Y5
+	VMOVUPS        (R12), Y3
+	VMOVUPS        32(R12), Y7
+	VADDPS         Y10, Y3, Y9
+	VSUBPS         Y10, Y3, Y3
+	VADDPS         Y5, Y7, Y10
+	VSUBPS         Y5, Y7, Y5
+	VMOVUPS        Y3, (R12)
+	VMOVUPS        Y5, 32(R12)
+	VMOVUPS        256(CX), Y3
+	VMOVUPS        288(CX), Y5
+	VMULPS         Y3, Y2, Y7
+	VMULPS         Y3, Y6, Y3
+	VFNMADD231PS   Y5, Y6, Y7
+	VFMADD231PS    Y5, Y2, Y3
 	VMOVUPS        64(R12), Y2
-	VMOVUPS        96(R12), Y3
-	VADDPS         320(R12), Y2, Y2
-	VADDPS         352(R12), Y3, Y3
-	VMOVUPS        128(R12), Y4
-	VMOVUPS        160(R12), Y5
-	VADDPS         384(R12), Y4, Y4
-	VADDPS         416(R12), Y5, Y5
-	VMOVUPS        192(R12), Y6
-	VMOVUPS        224(R12), Y7
-	VADDPS         448(R12), Y6, Y6
-	VADDPS         480(R12), Y7, Y7
-	VADDPS         Y4, Y0, Y8
+	VMOVUPS        96(R12), Y5
+	VADDPS         Y7, Y2, Y6
+	VSUBPS         Y7, Y2, Y2
+	VADDPS         Y3, Y5, Y7
+	VSUBPS         Y3, Y5, Y3
+	VMOVUPS        Y2, 64(R12)
+	VMOVUPS        Y3, 96(R12)
+	VMOVUPS        320(CX), Y2
+	VMOVUPS        352(CX), Y3
+	VMULPS         Y2, Y4, Y5
+	VMULPS         Y2, Y8, Y2
+	VFNMADD231PS   Y3, Y8, Y5
+	VFMADD231PS    Y3, Y4, Y2
+	VMOVUPS        128(R12), Y3
+	VMOVUPS        160(R12), Y4
+	VADDPS         Y5, Y3, Y8
+	VSUBPS         Y5, Y3, Y3
+	VADDPS         Y2, Y4, Y5
+	VSUBPS         Y2, Y4, Y2
+	VMOVUPS        Y3, 128(R12)
+	VMOVUPS        Y2, 160(R12)
+	VMOVUPS        384(CX), Y2
+	VMOVUPS        416(CX), Y3
+	VMULPS         Y2, Y0, Y4
+	VMULPS         Y2, Y1, Y2
+	VFNMADD231PS   Y3, Y1, Y4
+	VFMADD231PS    Y3, Y0, Y2
+	VMOVUPS        192(R12), Y0
+	VMOVUPS        224(R12), Y1
+	VADDPS         Y4, Y0, Y3
 	VSUBPS         Y4, Y0, Y0
-	VADDPS         Y5, Y1, Y4
-	VSUBPS         Y5, Y1, Y1
-	VADDPS         Y6, Y2, Y5
+	VADDPS         Y2, Y1, Y4
+	VSUBPS         Y2, Y1, Y1
+	VMOVUPS        Y0, 192(R12)
+	VMOVUPS        Y1, 224(R12)
+	VADDPS         Y8, Y9, Y0
+	VSUBPS         Y8, Y9, Y1
+	VADDPS         Y5, Y10, Y2
+	VSUBPS         Y5, Y10, Y5
+	VADDPS         Y3, Y6, Y8
+	VSUBPS         Y3, Y6, Y3
+	VADDPS         Y4, Y7, Y6
+	VSUBPS         Y4, Y7, Y4
+	VADDPS         Y8, Y0, Y7
+	VSUBPS         Y8, Y0, Y0
+	VADDPS         Y6, Y2, Y8
 	VSUBPS         Y6, Y2, Y2
-	VADDPS         Y7, Y3, Y6
-	VSUBPS         Y7, Y3, Y3
-	VADDPS         Y5, Y8, Y7
-	VSUBPS         Y5, Y8, Y5
-	VADDPS         Y6, Y4, Y8
-	VSUBPS         Y6, Y4, Y4
 	VMOVUPS        Y7, (DI)
 	VMOVUPS        Y8, (R8)
-	VMOVUPS        Y5, (DI)(SI*4)
-	VMOVUPS        Y4, (R8)(SI*4)
-	VADDPS         Y3, Y0, Y4
-	VSUBPS         Y3, Y0, Y0
-	VSUBPS         Y2, Y1, Y3
-	VADDPS         Y2, Y1, Y1
-	VMOVUPS        Y4, (DI)(SI*2)
-	VMOVUPS        Y3, (R8)(SI*2)
-	VMOVUPS        Y0, (DI)(R9*2)
-	VMOVUPS        Y1, (R8)(R9*2)
+	VMOVUPS        Y0, (DI)(SI*4)
+	VMOVUPS        Y2, (R8)(SI*4)
+	VADDPS         Y4, Y1, Y0
+	VSUBPS         Y4, Y1, Y1
+	VSUBPS         Y3, Y5, Y2
+	VADDPS         Y3, Y5, Y3
+	VMOVUPS        Y0, (DI)(SI*2)
+	VMOVUPS        Y2, (R8)(SI*2)
+	VMOVUPS        Y1, (DI)(R9*2)
+	VMOVUPS        Y3, (R8)(R9*2)
 	VMOVUPS        (R12), Y0
 	VMOVUPS        32(R12), Y1
-	VSUBPS         256(R12), Y0, Y0
-	VSUBPS         288(R12), Y1, Y1
 	VMOVUPS        128(R12), Y2
 	VMOVUPS        160(R12), Y3
-	VSUBPS         384(R12), Y2, Y2
-	VSUBPS         416(R12), Y3, Y3
 	VADDPS         Y3, Y0, Y4
 	VSUBPS         Y3, Y0, Y0
 	VSUBPS         Y2, Y1, Y3
 	VADDPS         Y2, Y1, Y1
 	VMOVUPS        64(R12), Y2
 	VMOVUPS        96(R12), Y5
-	VSUBPS         320(R12), Y2, Y2
-	VSUBPS         352(R12), Y5, Y5
 	VMOVUPS        192(R12), Y6
 	VMOVUPS        224(R12), Y7
-	VSUBPS         448(R12), Y6, Y6
-	VSUBPS         480(R12), Y7, Y7
 	VADDPS         Y7, Y2, Y8
 	VSUBPS         Y7, Y2, Y2
 	VSUBPS         Y6, Y5, Y7
@@ -1473,7 +1487,7 @@ square:
 
 // func lanePassJoinAVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, vectors int)
 // Requires: AVX, FMA3
-TEXT ·lanePassJoinAVX2(SB), NOSPLIT, $544-48
+TEXT ·lanePassJoinAVX2(SB), NOSPLIT, $288-48
 	MOVQ   vectors+40(FP), AX
 	MOVQ   twiddles+32(FP), CX
 	MOVQ   srcRe+16(FP), DX
@@ -1524,24 +1538,30 @@ square:
 	VSHUFPS        $0xee, Y5, Y1, Y1
 	VMOVUPS        Y3, (R12)
 	VMOVUPS        Y7, 32(R12)
-	VMULPS         (CX), Y2, Y3
-	VMULPS         (CX), Y6, Y5
-	VFNMADD231PS   32(CX), Y6, Y3
-	VFMADD231PS    32(CX), Y2, Y5
-	VMOVUPS        Y3, 64(R12)
-	VMOVUPS        Y5, 96(R12)
-	VMULPS         64(CX), Y4, Y2
-	VMULPS         64(CX), Y8, Y3
-	VFNMADD231PS   96(CX), Y8, Y2
-	VFMADD231PS    96(CX), Y4, Y3
-	VMOVUPS        Y2, 128(R12)
-	VMOVUPS        Y3, 160(R12)
-	VMULPS         128(CX), Y0, Y2
-	VMULPS         128(CX), Y1, Y3
-	VFNMADD231PS   160(CX), Y1, Y2
-	VFMADD231PS    160(CX), Y0, Y3
-	VMOVUPS        Y2, 192(R12)
-	VMOVUPS        Y3, 224(R12)
+	VMOVUPS        (CX), Y3
+	VMOVUPS        32(CX), Y5
+	VMULPS         Y3, Y2, Y7
+	VMULPS         Y3, Y6, Y3
+	VFNMADD231PS   Y5, Y6, Y7
+	VFMADD231PS    Y5, Y2, Y3
+	VMOVUPS        Y7, 64(R12)
+	VMOVUPS        Y3, 96(R12)
+	VMOVUPS        64(CX), Y2
+	VMOVUPS        96(CX), Y3
+	VMULPS         Y2, Y4, Y5
+	VMULPS         Y2, Y8, Y2
+	VFNMADD231PS   Y3, Y8, Y5
+	VFMADD231PS    Y3, Y4, Y2
+	VMOVUPS        Y5, 128(R12)
+	VMOVUPS        Y2, 160(R12)
+	VMOVUPS        128(CX), Y2
+	VMOVUPS        160(CX), Y3
+	VMULPS         Y2, Y0, Y4
+	VMULPS         Y2, Y1, Y2
+	VFNMADD231PS   Y3, Y1, Y4
+	VFMADD231PS    Y3, Y0, Y2
+	VMOVUPS        Y4, 192(R12)
+	VMOVUPS        Y2, 224(R12)
 	VBROADCASTF128 16(DX), Y0
 	VINSERTF128    $0x01, 144(DX), Y0, Y0
 	VBROADCASTF128 48(DX), Y1
@@ -1574,106 +1594,114 @@ square:
 	VSHUFPS        $0xee, Y8, Y6, Y6
 	VSHUFPS        $0x44, Y5, Y1, Y8
 	VSHUFPS        $0xee, Y5, Y1, Y1
-	VMULPS         192(CX), Y3, Y5
-	VMULPS         192(CX), Y7, Y9
-	VFNMADD231PS   224(CX), Y7, Y5
-	VFMADD231PS    224(CX), Y3, Y9
-	VMOVUPS        Y5, 256(R12)
-	VMOVUPS        Y9, 288(R12)
-	VMULPS         256(CX), Y2, Y3
-	VMULPS         256(CX), Y6, Y5
-	VFNMADD231PS   288(CX), Y6, Y3
-	VFMADD231PS    288(CX), Y2, Y5
-	VMOVUPS        Y3, 320(R12)
-	VMOVUPS        Y5, 352(R12)
-	VMULPS         320(CX), Y4, Y2
-	VMULPS         320(CX), Y8, Y3
-	VFNMADD231PS   352(CX), Y8, Y2
-	VFMADD231PS    352(CX), Y4, Y3
-	VMOVUPS        Y2, 384(R12)
-	VMOVUPS        Y3, 416(R12)
-	VMULPS         384(CX), Y0, Y2
-	VMULPS         384(CX), Y1, Y3
-	VFNMADD231PS   416(CX), Y1, Y2
-	VFMADD231PS    416(CX), Y0, Y3
-	VMOVUPS        Y2, 448(R12)
-	VMOVUPS        Y3, 480(R12)
-	VMOVUPS        (R12), Y0
-	VMOVUPS        32(R12), Y1
-	VADDPS         256(R12), Y0, Y0
-	VADDPS         288(R12), Y1, Y1
+	VMOVUPS        192(CX), Y5
+	VMOVUPS        224(CX), Y9
+	VMULPS         Y5, Y3, Y10
+	VMULPS         Y5, Y7, Y5
+	VFNMADD231PS   Y9, Y7, Y10
+	VFMADD231PS    Y9, Y3, Y5
+	VMOVUPS        (R12), Y3
+	VMOVUPS        32(R12), Y7
+	VADDPS         Y10, Y3, Y9
+	VSUBPS         Y10, Y3, Y3
+	VADDPS         Y5, Y7, Y10
+	VSUBPS         Y5, Y7, Y5
+	VMOVUPS        Y3, (R12)
+	VMOVUPS        Y5, 32(R12)
+	VMOVUPS        256(CX), Y3
+	VMOVUPS        288(CX), Y5
+	VMULPS         Y3, Y2, Y7
+	VMULPS         Y3, Y6, Y3
+	VFNMADD231PS   Y5, Y6, Y7
+	VFMADD231PS    Y5, Y2, Y3
 	VMOVUPS        64(R12), Y2
-	VMOVUPS        96(R12), Y3
-	VADDPS         320(R12), Y2, Y2
-	VADDPS         352(R12), Y3, Y3
-	VMOVUPS        128(R12), Y4
-	VMOVUPS        160(R12), Y5
-	VADDPS         384(R12), Y4, Y4
-	VADDPS         416(R12), Y5, Y5
-	VMOVUPS        192(R12), Y6
-	VMOVUPS        224(R12), Y7
-	VADDPS         448(R12), Y6, Y6
-	VADDPS         480(R12), Y7, Y7
-	VADDPS         Y4, Y0, Y8
+	VMOVUPS        96(R12), Y5
+	VADDPS         Y7, Y2, Y6
+	VSUBPS         Y7, Y2, Y2
+	VADDPS         Y3, Y5, Y7
+	VSUBPS         Y3, Y5, Y3
+	VMOVUPS        Y2, 64(R12)
+	VMOVUPS        Y3, 96(R12)
+	VMOVUPS        320(CX), Y2
+	VMOVUPS        352(CX), Y3
+	VMULPS         Y2, Y4, Y5
+	VMULPS         Y2, Y8, Y2
+	VFNMADD231PS   Y3, Y8, Y5
+	VFMADD231PS    Y3, Y4, Y2
+	VMOVUPS        128(R12), Y3
+	VMOVUPS        160(R12), Y4
+	VADDPS         Y5, Y3, Y8
+	VSUBPS         Y5, Y3, Y3
+	VADDPS         Y2, Y4, Y5
+	VSUBPS         Y2, Y4, Y2
+	VMOVUPS        Y3, 128(R12)
+	VMOVUPS        Y2, 160(R12)
+	VMOVUPS        384(CX), Y2
+	VMOVUPS        416(CX), Y3
+	VMULPS         Y2, Y0, Y4
+	VMULPS         Y2, Y1, Y2
+	VFNMADD231PS   Y3, Y1, Y4
+	VFMADD231PS    Y3, Y0, Y2
+	VMOVUPS        192(R12), Y0
+	VMOVUPS        224(R12), Y1
+	VADDPS         Y4, Y0, Y3
 	VSUBPS         Y4, Y0, Y0
-	VADDPS         Y5, Y1, Y4
-	VSUBPS         Y5, Y1, Y1
-	VADDPS         Y6, Y2, Y5
+	VADDPS         Y2, Y1, Y4
+	VSUBPS         Y2, Y1, Y1
+	VMOVUPS        Y0, 192(R12)
+	VMOVUPS        Y1, 224(R12)
+	VADDPS         Y8, Y9, Y0
+	VSUBPS         Y8, Y9, Y1
+	VADDPS         Y5, Y10, Y2
+	VSUBPS         Y5, Y10, Y5
+	VADDPS         Y3, Y6, Y8
+	VSUBPS         Y3, Y6, Y3
+	VADDPS         Y4, Y7, Y6
+	VSUBPS         Y4, Y7, Y4
+	VADDPS         Y8, Y0, Y7
+	VSUBPS         Y8, Y0, Y0
+	VADDPS         Y6, Y2, Y8
 	VSUBPS         Y6, Y2, Y2
-	VADDPS         Y7, Y3, Y6
-	VSUBPS         Y7, Y3, Y3
-	VADDPS         Y5, Y8, Y7
-	VSUBPS         Y5, Y8, Y5
-	VADDPS         Y6, Y4, Y8
-	VSUBPS         Y6, Y4, Y4
 	VUNPCKLPS      Y8, Y7, Y6
 	VUNPCKHPS      Y8, Y7, Y7
 	VPERM2F128     $0x20, Y7, Y6, Y8
 	VMOVUPS        Y8, (DI)
 	VPERM2F128     $0x31, Y7, Y6, Y6
 	VMOVUPS        Y6, 32(DI)
-	VUNPCKLPS      Y4, Y5, Y6
-	VUNPCKHPS      Y4, Y5, Y4
-	VPERM2F128     $0x20, Y4, Y6, Y5
-	VMOVUPS        Y5, (DI)(SI*4)
-	VPERM2F128     $0x31, Y4, Y6, Y4
-	VMOVUPS        Y4, 32(DI)(SI*4)
-	VADDPS         Y3, Y0, Y4
-	VSUBPS         Y3, Y0, Y0
-	VSUBPS         Y2, Y1, Y3
-	VADDPS         Y2, Y1, Y1
-	VUNPCKLPS      Y3, Y4, Y2
-	VUNPCKHPS      Y3, Y4, Y3
-	VPERM2F128     $0x20, Y3, Y2, Y4
-	VMOVUPS        Y4, (DI)(SI*2)
-	VPERM2F128     $0x31, Y3, Y2, Y2
-	VMOVUPS        Y2, 32(DI)(SI*2)
-	VUNPCKLPS      Y1, Y0, Y2
-	VUNPCKHPS      Y1, Y0, Y0
-	VPERM2F128     $0x20, Y0, Y2, Y1
-	VMOVUPS        Y1, (DI)(R9*2)
-	VPERM2F128     $0x31, Y0, Y2, Y0
+	VUNPCKLPS      Y2, Y0, Y6
+	VUNPCKHPS      Y2, Y0, Y0
+	VPERM2F128     $0x20, Y0, Y6, Y2
+	VMOVUPS        Y2, (DI)(SI*4)
+	VPERM2F128     $0x31, Y0, Y6, Y0
+	VMOVUPS        Y0, 32(DI)(SI*4)
+	VADDPS         Y4, Y1, Y0
+	VSUBPS         Y4, Y1, Y1
+	VSUBPS         Y3, Y5, Y2
+	VADDPS         Y3, Y5, Y3
+	VUNPCKLPS      Y2, Y0, Y4
+	VUNPCKHPS      Y2, Y0, Y0
+	VPERM2F128     $0x20, Y0, Y4, Y2
+	VMOVUPS        Y2, (DI)(SI*2)
+	VPERM2F128     $0x31, Y0, Y4, Y0
+	VMOVUPS        Y0, 32(DI)(SI*2)
+	VUNPCKLPS      Y3, Y1, Y0
+	VUNPCKHPS      Y3, Y1, Y1
+	VPERM2F128     $0x20, Y1, Y0, Y2
+	VMOVUPS        Y2, (DI)(R9*2)
+	VPERM2F128     $0x31, Y1, Y0, Y0
 	VMOVUPS        Y0, 32(DI)(R9*2)
 	VMOVUPS        (R12), Y0
 	VMOVUPS        32(R12), Y1
-	VSUBPS         256(R12), Y0, Y0
-	VSUBPS         288(R12), Y1, Y1
 	VMOVUPS        128(R12), Y2
 	VMOVUPS        160(R12), Y3
-	VSUBPS         384(R12), Y2, Y2
-	VSUBPS         416(R12), Y3, Y3
 	VADDPS         Y3, Y0, Y4
 	VSUBPS         Y3, Y0, Y0
 	VSUBPS         Y2, Y1, Y3
 	VADDPS         Y2, Y1, Y1
 	VMOVUPS        64(R12), Y2
 	VMOVUPS        96(R12), Y5
-	VSUBPS         320(R12), Y2, Y2
-	VSUBPS         352(R12), Y5, Y5
 	VMOVUPS        192(R12), Y6
 	VMOVUPS        224(R12), Y7
-	VSUBPS         448(R12), Y6, Y6
-	VSUBPS         480(R12), Y7, Y7
 	VADDPS         Y7, Y2, Y8
 	VSUBPS         Y7, Y2, Y2
 	VSUBPS         Y6, Y5, Y7

@@ -219,7 +219,7 @@ func (t *target) firstPass() {
 
 // lanePass is the transform across the lanes: a transposition, the twiddles, and a
 // transform of as many points as there are lanes. If joined, it writes alternating parts
-// to dstRe alone.
+// to dstRe alone. Sixteen lanes would need the odd outputs of a transform of that size.
 func (t *target) lanePass(name string, joined bool) {
 	t.function(name, "("+planes+", twiddles *float32, vectors int)")
 	vectors, twiddles := argument("vectors"), argument("twiddles")
@@ -230,29 +230,37 @@ func (t *target) lanePass(name string, joined bool) {
 		step *= 2
 	}
 	dst := newComb(argument("dstRe"), argument("dstIm"), spacing, t.lanes)
-	stack := t.stackSlots(2 * t.lanes)
+	stack := t.stackSlots(t.lanes)
 
 	loop("square", vectors, t.lanes, func() {
+		out := func(i int, y pair) {
+			if re, im := dst.tooth(i); joined {
+				t.join(re, y.re, y.im)
+			} else {
+				y.store(re, im)
+			}
+		}
+		slot := func(i int) (re, im operand.Op) { return t.at(stack, 2*i), t.at(stack, 2*i+1) }
+		// The first half of the columns waits on the stack for the second, and so do their differences.
+		half := t.lanes / 2
+		sums := make([]pair, half)
 		for first := 0; first < t.lanes; first += 4 {
 			re := t.columns(func(i int) operand.Mem { return t.at(srcRe, i) }, first)
 			im := t.columns(func(i int) operand.Mem { return t.at(srcIm, i) }, first)
 			for i := range 4 {
 				z, lane := pair{re[i], im[i]}, first+i
 				if lane > 0 {
-					z = t.rotate(z, t.at(twiddles, 2*lane-2), t.at(twiddles, 2*lane-1))
+					z = t.rotate(z, t.load(t.at(twiddles, 2*lane-2)), t.load(t.at(twiddles, 2*lane-1)))
 				}
-				z.store(t.at(stack, 2*lane), t.at(stack, 2*lane+1))
+				if lane >= half {
+					lane -= half
+					sums[lane], z = t.butterfly(t.loadPair(slot(lane)), z)
+				}
+				z.store(slot(lane))
 			}
 		}
-		t.dft(t.lanes, func(i int) source {
-			return source{t.at(stack, 2*i), t.at(stack, 2*i+1)}
-		}, func(i int, y pair) {
-			if re, im := dst.tooth(i); joined {
-				t.join(re, y.re, y.im)
-			} else {
-				y.store(re, im)
-			}
-		})
+		t.dft(half, func(i int) source { return sums[i].source() }, func(i int, y pair) { out(2*i, y) })
+		t.oddEighths(func(i int) pair { return t.loadPair(slot(i)) }, out)
 		advance(t.lanes*t.bytes(), srcRe, srcIm)
 		advance(step, dst.re, dst.im)
 		advance(2*(t.lanes-1)*t.bytes(), twiddles)

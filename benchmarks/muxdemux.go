@@ -39,7 +39,7 @@ func newTerminalPair(t group.Terminal, threads int) (*terminalPair, error) {
 	}
 	workers, depth := 0, 1
 	if threads > 1 {
-		workers, depth = 1, 4
+		workers, depth = 1, 8
 	}
 	p := &terminalPair{
 		Layout: mux.Layout, in: dsp.Floats(periodFrames * mux.Lanes()), out: dsp.Floats(periodFrames * mux.Lanes()),

@@ -49,11 +49,16 @@ func newWeaver(f SidebandFilter, lanes int) (weaver, error) {
 
 // step starts the next run of frames, and returns the common mixer's phasors for it.
 func (w *weaver) step(wanted int, gain float64) []complex64 {
-	phasors := w.phasors[:w.next(wanted)]
-	for i := range phasors {
-		phasors[i] = complex64(w.mixer.Next() * complex(gain, 0))
+	from := w.age
+	if from == 0 {
+		// One sine and cosine a restart, and a recurrence between them.
+		p, turn := w.mixer.Phasor()*complex(gain, 0), unitPhasor(-w.centre)
+		for i := range w.phasors {
+			w.phasors[i], p = complex64(p), p*turn
+		}
+		w.mixer.Skip(RetuneFrames)
 	}
-	return phasors
+	return w.phasors[from:][:w.next(wanted)]
 }
 
 // A Limiter bounds the envelope of a single-sideband signal. Unlike a clipper it
@@ -122,10 +127,9 @@ func (m *Modulator) clearIdle(dst ComplexFrames) {
 		if i < len(m.active) {
 			to = m.active[i] * kernel.TileLanes
 		}
-		for f := 0; from < to && f < dst.count; f++ {
-			idle := dst.frame(f).Slice(from, to)
-			clear(idle.Re)
-			clear(idle.Im)
+		for row := 0; from < to && row < dst.count*dst.stride; row += dst.stride {
+			clear(dst.planes.Re[row+from : row+to])
+			clear(dst.planes.Im[row+from : row+to])
 		}
 		from = to + kernel.TileLanes
 	}

@@ -4471,6 +4471,8 @@ column:
 
 frame:
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMOVUPS      (CX)(R11*1), Y11
 	VMOVUPS      (DX)(R11*1), Y12
 	VMULPS       Y9, Y11, Y13
@@ -4493,6 +4495,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit0
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMOVUPS      (CX)(R11*1), Y11
 	VMOVUPS      (DX)(R11*1), Y12
 	VMULPS       Y9, Y11, Y13
@@ -4515,6 +4519,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit1
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMOVUPS      (CX)(R11*1), Y11
 	VMOVUPS      (DX)(R11*1), Y12
 	VMULPS       Y9, Y11, Y13
@@ -4537,6 +4543,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit2
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMOVUPS      (CX)(R11*1), Y11
 	VMOVUPS      (DX)(R11*1), Y12
 	VMULPS       Y9, Y11, Y13
@@ -4559,6 +4567,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit3
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMOVUPS      (CX)(R11*1), Y11
 	VMOVUPS      (DX)(R11*1), Y12
 	VMULPS       Y9, Y11, Y13
@@ -4581,6 +4591,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit4
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMOVUPS      (CX)(R11*1), Y11
 	VMOVUPS      (DX)(R11*1), Y12
 	VMULPS       Y9, Y11, Y13
@@ -4603,6 +4615,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit5
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMOVUPS      (CX)(R11*1), Y11
 	VMOVUPS      (DX)(R11*1), Y12
 	VMULPS       Y9, Y11, Y13
@@ -4625,6 +4639,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit6
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMOVUPS      (CX)(R11*1), Y11
 	VMOVUPS      (DX)(R11*1), Y12
 	VMULPS       Y9, Y11, Y13
@@ -4647,6 +4663,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit7
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMOVUPS      (CX)(R11*1), Y11
 	VMOVUPS      (DX)(R11*1), Y12
 	VMULPS       Y9, Y11, Y13
@@ -4817,6 +4835,8 @@ column:
 
 frame:
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMULPS       288(BX), Y8, Y11
 	VMOVUPS      (R10), Y8
 	VMULPS       256(BX), Y7, Y12
@@ -4839,6 +4859,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit0
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMULPS       288(BX), Y7, Y11
 	VMOVUPS      (R10), Y7
 	VMULPS       256(BX), Y6, Y12
@@ -4861,6 +4883,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit1
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMULPS       288(BX), Y6, Y11
 	VMOVUPS      (R10), Y6
 	VMULPS       256(BX), Y5, Y12
@@ -4883,6 +4907,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit2
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMULPS       288(BX), Y5, Y11
 	VMOVUPS      (R10), Y5
 	VMULPS       256(BX), Y4, Y12
@@ -4905,6 +4931,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit3
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMULPS       288(BX), Y4, Y11
 	VMOVUPS      (R10), Y4
 	VMULPS       256(BX), Y3, Y12
@@ -4927,6 +4955,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit4
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMULPS       288(BX), Y3, Y11
 	VMOVUPS      (R10), Y3
 	VMULPS       256(BX), Y2, Y12
@@ -4949,6 +4979,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit5
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMULPS       288(BX), Y2, Y11
 	VMOVUPS      (R10), Y2
 	VMULPS       256(BX), Y1, Y12
@@ -4971,6 +5003,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit6
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMULPS       288(BX), Y1, Y11
 	VMOVUPS      (R10), Y1
 	VMULPS       256(BX), Y0, Y12
@@ -4993,6 +5027,8 @@ frame:
 	DECQ         R12
 	JZ           frameExit7
 	PREFETCHT0   128(R10)
+	PREFETCHT0   128(CX)(R11*1)
+	PREFETCHT0   128(DX)(R11*1)
 	VMULPS       288(BX), Y0, Y11
 	VMOVUPS      (R10), Y0
 	VMULPS       256(BX), Y8, Y12

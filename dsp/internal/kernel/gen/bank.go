@@ -34,7 +34,9 @@ func (t *target) branches(name string, body func(w branchWalk, delayed []vec)) {
 			func(p int) operand.Mem { return t.at(coefficients, p) },
 		}
 		rotating("frame", argument("frames"), len(delayed), func() {
-			prefetch(w.line)
+			for _, m := range []operand.Mem{w.line, w.re, w.im} {
+				prefetch(m)
+			}
 			body(w, delayed)
 			advanceBy(lineStride, x)
 			advanceBy(stride, row)

@@ -36,4 +36,3 @@ func (v Vectors) Dot(a, b []float32) float32 {
 // MultiplyAdds keeps the processor's multipliers as busy as they can be, for measuring its
 // peak rate. It does at least n multiply-adds, and returns how many.
 func (v Vectors) MultiplyAdds(n int) int { return v.isa.MultiplyAdds(n) }
-

@@ -99,12 +99,12 @@ func (t *Transform) begin(pairs []float32) (result, spare *Split) {
 }
 
 // finish runs the pass across the lanes, if there is one.
-func (t *Transform) finish(z, other *Split) (result, spare *Split) {
+func (t *Transform) finish(z, other *Split) *Split {
 	if t.laneTwiddles == nil {
-		return z, other
+		return z
 	}
 	t.isa.lanePass(other, z, t.n, t.laneTwiddles)
-	return other, z
+	return other
 }
 
 // Forward transforms n points whose parts alternate. dst may be src.
@@ -114,15 +114,14 @@ func (t *Transform) Forward(dst, src []float32) {
 		lanePassJoinAVX2(first(dst, 2*t.n), nil, &z.Re[0], &z.Im[0], &t.laneTwiddles[0], t.n/Lanes)
 		return
 	}
-	z, _ = t.finish(z, spare)
-	t.isa.joinPairs(dst, z)
+	t.isa.joinPairs(dst, t.finish(z, spare))
 }
 
 // Inverse is the forward transform with the two parts exchanged, before and after.
 func (t *Transform) Inverse(dst, src []float32) {
 	swapped := t.scratch[0].Swapped()
 	t.isa.splitPairs(&swapped, src)
-	z, _ := t.finish(t.passesFrom(0))
+	z := t.finish(t.passesFrom(0))
 	swapped = z.Swapped()
 	t.isa.joinPairs(dst, &swapped)
 }
@@ -143,7 +142,7 @@ func (t *Transform) RealWeights(inverse bool) *Split {
 // RealForward transforms 2n real samples, which ride as the two parts of n points, into n+1 bins.
 func (t *Transform) RealForward(dst, src []float32, weights *Split) {
 	n := t.n
-	z, _ := t.finish(t.begin(src))
+	z := t.finish(t.begin(src))
 	z.Re[n], z.Im[n] = z.Re[0], z.Im[0]
 	t.isa.mirror(dst[:2*n], z, weights)
 	dst[2*n], dst[2*n+1] = z.Re[0]-z.Im[0], 0

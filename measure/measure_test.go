@@ -91,7 +91,10 @@ func TestCrosstalkReadsBackItsRatios(t *testing.T) {
 
 func TestPilotBeatIsOfTheSecondOrder(t *testing.T) {
 	ratio := func(settings string) float64 {
-		return got(measure.PilotCrosstalk(t.Context(), plant(t, "system=300;"+settings), on()))(t)[1].RatioDB
+		// Noise would put a floor under the meter at about 87 dB, and a third-order product
+		// lands on the same frequency.
+		const quiet = "system=300;route.thermal_noise=false;route.terminal_noise=false;route.third_order=false;"
+		return got(measure.PilotCrosstalk(t.Context(), plant(t, quiet+settings), on()))(t)[1].RatioDB
 	}
 	usual := ratio("")
 	wantNear(t, "the ratio's fall with 6 dB of drive", usual-ratio("route.drive_db=6"), 6, 0.7)

@@ -77,17 +77,24 @@ func (p programs) chainContests() []contest {
 	const unit = "times real time"
 	var list []contest
 	for _, size := range []struct {
-		channels, system string
-		seconds          float64 // of muxdemux: between one and two seconds' work
-	}{{"60", "supergroup", 200}, {"960", "960", 40}, {"2700", "2700", 12}, {"10800", "10800", 2.4}} {
+		channels int
+		system   string
+		seconds  float64 // of muxdemux: between one and two seconds' work
+	}{{60, "supergroup", 200}, {960, "960", 40}, {2700, "2700", 12}, {10800, "10800", 2.4}} {
 		seconds := func(share float64) string { return fmt.Sprint(size.seconds * share) }
 		ours := func(name, job string, share float64, threads string) []contender {
 			return command(name, "realtime", p.simulate, "bench", "--json", "--system", size.system, "--job", job, "--seconds", seconds(share), "--threads", threads)
 		}
-		purposeBuilt := command("C on FFTW, one way", "realtime", p.fftw, size.channels, seconds(1), "2")
+		purposeBuilt := command("C on FFTW, one way", "realtime", p.fftw, fmt.Sprint(size.channels), seconds(1), "2")
+		against := func(job string, share float64) contest {
+			return contest{
+				job, fmt.Sprintf("%s, %d channels", job, size.channels), unit, point{channelsAxis, job, float64(size.channels)},
+				append(ours("longlines", job, share, "2"), purposeBuilt...),
+			}
+		}
 
-		muxDemux := contest{"muxdemux", "muxdemux, " + size.channels + " channels", unit, append(ours("longlines", "muxdemux", 1, "2"), purposeBuilt...)}
-		if size.channels == "960" {
+		muxDemux := against("muxdemux", 1)
+		if size.channels == 960 {
 			for _, toolkit := range [][]contender{
 				command("SciPy", "realtime", p.scipy, filepath.Join(peers, "fdm_scipy.py"), "960", "4", "2"),
 				command("GNU Radio", "realtime", p.gnuradio, filepath.Join(peers, "fdm_gnuradio.py"), "960", "0.5", "pfb"),
@@ -98,9 +105,9 @@ func (p programs) chainContests() []contest {
 		}
 		list = append(list, muxDemux)
 
-		if size.channels != "60" {
-			full := contest{"full", "full, " + size.channels + " channels", unit, append(ours("longlines", "full", 0.3, "2"), purposeBuilt...)}
-			if size.channels == "960" {
+		if size.channels != 60 {
+			full := against("full", 0.3)
+			if size.channels == 960 {
 				full.contenders = append(full.contenders, ours("longlines, one thread", "full", 0.2, "1")...)
 			}
 			list = append(list, full)
@@ -113,7 +120,7 @@ func (p programs) kernelContests() []contest {
 	var list []contest
 	for _, kind := range []string{"complex", "real"} {
 		for n := 256; n <= 16384; n *= 4 {
-			c := contest{"fft", fmt.Sprintf("%s FFT of %d", kind, n), "points a nanosecond", []contender{
+			c := contest{"fft", fmt.Sprintf("%s FFT of %d", kind, n), "points a nanosecond", point{pointsAxis, kind, float64(n)}, []contender{
 				{"longlines", func() (float64, error) { return timeFFT(kind, n) }},
 			}}
 			for _, fftw := range command("FFTW", "ns", p.fftwFFT, fmt.Sprint(n), kind) {
@@ -126,7 +133,7 @@ func (p programs) kernelContests() []contest {
 		}
 	}
 	for _, taps := range []int{64, 256} {
-		list = append(list, contest{"fir", fmt.Sprintf("FIR of %d taps", taps), "multiply-adds a nanosecond", []contender{
+		list = append(list, contest{"fir", fmt.Sprintf("FIR of %d taps", taps), "multiply-adds a nanosecond", point{}, []contender{
 			{"longlines", func() (float64, error) { return timeFIR(taps) }},
 			{"the core's peak", func() (float64, error) { return benchmarks.PeakMultiplyAdds() / 1e9, nil }},
 		}})

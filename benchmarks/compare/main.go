@@ -30,7 +30,14 @@ type contender struct {
 // A contest sets the first contender, the simulator, against the others. More is faster.
 type contest struct {
 	group, work, unit string
+	point             point
 	contenders        []contender
+}
+
+// A point is a contest's place in the charts. The zero value is not drawn.
+type point struct {
+	axis, series string
+	size         float64
 }
 
 // A row is one contender's result.
@@ -43,6 +50,8 @@ type row struct {
 	Most    float64 `json:"most"`
 	// Ratio is the median, over the rounds, of the simulator's figure over this one.
 	Ratio float64 `json:"ratio,omitempty"`
+
+	point point
 }
 
 func main() {
@@ -103,7 +112,7 @@ func run(runs int, groups []string, jsonPath, chartPath string) error {
 		}
 	}
 	if chartPath != "" {
-		return report.Save(chartPath, chart(rows))
+		return report.Save(chartPath, charts(rows)...)
 	}
 	return nil
 }
@@ -123,9 +132,12 @@ func (c contest) run(rounds int) ([]row, error) {
 	}
 	var rows []row
 	for i, who := range c.contenders {
-		rows = append(rows, row{c.work, who.name, c.unit, median(figures[i]), slices.Min(figures[i]), slices.Max(figures[i]), median(ratios[i])})
+		rows = append(rows, row{c.work, who.name, c.unit, median(figures[i]), slices.Min(figures[i]), slices.Max(figures[i]), median(ratios[i]), point{}})
 	}
 	rows[0].Ratio = 0
+	if len(rows) > 1 {
+		rows[1].point = c.point
+	}
 	return rows, nil
 }
 
@@ -147,17 +159,28 @@ func printTable(w io.Writer, rows []row) error {
 	return table.Flush()
 }
 
-// chart draws the ratio to the first peer of each contest.
-func chart(rows []row) report.Figure {
-	f := report.Figure{Title: "longlines against the first peer of each contest", X: report.Axis{Label: "Ratio of speeds"}}
-	var points report.Curve
-	for i, r := range slices.Backward(rows) {
-		if r.Ratio > 0 && rows[i-1].Ratio == 0 {
-			points.X, points.Y = append(points.X, r.Ratio), append(points.Y, float64(len(f.Y.Names)))
-			f.Y.Names = append(f.Y.Names, r.Work)
+// charts draws the ratio to the first peer of each contest, against the size of the work.
+func charts(rows []row) []report.Picture {
+	var pictures []report.Picture
+	for _, chart := range [][2]string{{channelsAxis, "Against vector C on FFTW, one direction"}, {pointsAxis, "FFT against FFTW"}} {
+		f := report.Figure{
+			Title: chart[1], X: report.Axis{Label: chart[0], Log: true}, Y: report.Axis{Label: "Ratio of speeds"},
+		}
+		for _, r := range rows {
+			if r.point.axis != chart[0] {
+				continue
+			}
+			i := slices.IndexFunc(f.Curves, func(c report.Curve) bool { return c.Name == r.point.series })
+			if i < 0 {
+				i, f.Curves = len(f.Curves), append(f.Curves, report.Curve{Name: r.point.series})
+			}
+			f.Curves[i].X, f.Curves[i].Y = append(f.Curves[i].X, r.point.size), append(f.Curves[i].Y, r.Ratio)
+		}
+		if len(f.Curves) > 0 {
+			pictures = append(pictures, f)
 		}
 	}
-	points.Scatter = true
-	f.Curves = []report.Curve{points, {Name: "level", X: []float64{1, 1}, Y: []float64{0, float64(len(f.Y.Names) - 1)}, Dashed: true}}
-	return f
+	return pictures
 }
+
+const channelsAxis, pointsAxis = "Channels", "Points"

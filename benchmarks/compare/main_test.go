@@ -15,8 +15,8 @@ func TestContestInterleavesAndTakesMedians(t *testing.T) {
 			return next, nil
 		}}
 	}
-	rows, err := contest{"g", "work", "u", []contender{playing("ours", 10, 30, 20), playing("peer", 5, 10, 20)}}.run(3)
-	want := []row{{"work", "ours", "u", 20, 10, 30, 0}, {"work", "peer", "u", 10, 5, 20, 2}}
+	rows, err := contest{"g", "work", "u", point{size: 9}, []contender{playing("ours", 10, 30, 20), playing("peer", 5, 10, 20)}}.run(3)
+	want := []row{{"work", "ours", "u", 20, 10, 30, 0, point{}}, {"work", "peer", "u", 10, 5, 20, 2, point{size: 9}}}
 	if err != nil || !slices.Equal(rows, want) || !slices.Equal(order, slices.Repeat([]string{"ours", "peer"}, 3)) {
 		t.Errorf("%v in the order %v: %v", rows, order, err)
 	}

@@ -51,6 +51,15 @@ func (l Link) reversed() Link {
 	return l
 }
 
+// IdealTerminal returns the translating equipment at A, with true carriers.
+func (s Scenario) IdealTerminal() (group.Terminal, error) {
+	b, err := s.resolve()
+	if err != nil {
+		return group.Terminal{}, err
+	}
+	return group.Terminal{Plan: b.links[0].Plan, Equipment: b.equipment}, nil
+}
+
 // Links returns the route from A to B, cut at each station that goes down to channels.
 func (s Scenario) Links() ([]Link, error) {
 	sections, err := s.sections()

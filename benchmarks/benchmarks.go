@@ -87,7 +87,7 @@ func Run(ctx context.Context, c Config) (Result, error) {
 	if !(c.Seconds > 0 && c.Seconds <= longestS) {
 		return Result{}, fmt.Errorf("cannot run for %g seconds: use more than 0, and at most %.0f", c.Seconds, longestS)
 	}
-	terminal, err := firstTerminal(c.Scenario)
+	terminal, err := c.Scenario.IdealTerminal()
 	if err != nil {
 		return Result{}, err
 	}
@@ -162,18 +162,6 @@ func timeEngine(ctx context.Context, e engine, wanted int) (frames int, elapsed 
 	}
 	err = cmp.Or(err, e.Close()) // closing waits for the blocks in hand
 	return frames, time.Since(began), err
-}
-
-func firstTerminal(s longlines.Scenario) (group.Terminal, error) {
-	if err := s.Validate(); err != nil {
-		return group.Terminal{}, err
-	}
-	links, err := s.Links()
-	if err != nil {
-		return group.Terminal{}, err
-	}
-	equipment, err := s.Terminal.Equipment()
-	return group.Terminal{Plan: links[0].Plan, Equipment: equipment}, err
 }
 
 func newEngine(c Config, terminal group.Terminal, threads int) (engine, error) {

@@ -91,12 +91,7 @@ func (a *app) loadTerminal(system string, args []string) (group.Terminal, error)
 	if err != nil {
 		return group.Terminal{}, err
 	}
-	links, err := s.Links()
-	if err != nil {
-		return group.Terminal{}, err
-	}
-	equipment, err := s.Terminal.Equipment()
-	return group.Terminal{Plan: links[0].Plan, Equipment: equipment}, err
+	return s.IdealTerminal()
 }
 
 func addSystemFlag(cmd *cobra.Command, system *string) {

@@ -135,6 +135,8 @@ func (s Scenario) sections() ([]Section, error) {
 		stations = system.Stations
 	case s.Route.Layout == LongReference:
 		stations = line.LongCircuitStations()
+	default:
+		return []Section{{LengthKm: s.Route.LengthKm, Station: noStation}}, nil
 	}
 	plan, err := system.Plan()
 	if err != nil {

@@ -22,11 +22,15 @@ func (c *coupling) set(gain float64) {
 	}
 }
 
-// add clips src in place, far above any load. Go-to-return crosstalk closes a loop, and a
-// line without repeaters has nothing else to bound it if it sings.
-func (c *coupling) add(dst, src []float32, lanes int) {
+// addLooped is add for go-to-return crosstalk, which closes a loop. It clips src in place, far
+// above any load, since a line without repeaters has nothing else to bound it if it sings.
+func (c *coupling) addLooped(dst, src []float32, lanes int) {
 	const ceiling level.DBm0 = 60
 	c.vectors.Clip(src, src, float32(level.Line.Peak(ceiling)))
+	c.add(dst, src, lanes)
+}
+
+func (c *coupling) add(dst, src []float32, lanes int) {
 	for ; len(dst) > 0; dst, src = dst[lanes:], src[lanes:] {
 		c.vectors.AddScaled(dst[:lanes], src[:lanes], float32(c.gain.Next()))
 	}

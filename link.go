@@ -144,7 +144,7 @@ func (l *link) send(b *block) {
 		n.process(b.nodes[i], l.sender.voice, b.set)
 	}
 	if l.index == 0 && b.leak != nil {
-		l.leak.add(l.signal(b), b.leak, l.lanes)
+		l.leak.addLooped(l.signal(b), b.leak, l.lanes)
 	}
 	if l.farEnd != nil {
 		l.farEnd.couple(l.signal(b), b)

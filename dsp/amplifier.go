@@ -36,9 +36,7 @@ func NewAmplifier(before, halfSample, after []float64) (*Amplifier, error) {
 	}
 	reversed := func(taps []float64, gain float64) []float32 {
 		r := Floats(roundUp(len(taps), kernel.ConvolveTaps))
-		for i, tap := range taps {
-			r[len(r)-1-i] = float32(gain * tap)
-		}
+		reverseTaps(r, taps, gain)
 		return r
 	}
 	// The last filter also averages the two phases.

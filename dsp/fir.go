@@ -35,10 +35,15 @@ func NewFIR(taps []float64) (*FIR, error) {
 // SetTaps changes the response and keeps the history. It panics if there are more
 // taps than the filter was made for.
 func (f *FIR) SetTaps(taps []float64) {
-	clear(f.reversed)
 	f.unused = len(f.reversed) - roundUp(max(len(taps), 1), kernel.ConvolveTaps)
+	reverseTaps(f.reversed, taps, 1)
+}
+
+// reverseTaps lays taps out as the kernel wants them: backwards, after any zeros.
+func reverseTaps(dst []float32, taps []float64, gain float64) {
+	clear(dst)
 	for i, tap := range taps {
-		f.reversed[len(f.reversed)-1-i] = float32(tap)
+		dst[len(dst)-1-i] = float32(gain * tap)
 	}
 }
 

@@ -35,7 +35,7 @@ const (
 // readSelective reads a tone that is within an oscillator's error of a frequency.
 func (s *Spectrum) readSelective(hz float64) (level.DBm0, error) {
 	const searchHz = 8
-	if topHz := float64(len(s.power)-1) * s.binHz; hz >= topHz {
+	if topHz := float64(s.mean.Bins()-1) * s.binHz; hz >= topHz {
 		return 0, fmt.Errorf("the signal ends at %.0f Hz, below %.0f Hz: check the system, and the recording's rate", topHz, hz)
 	}
 	if !s.Ready() {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/dsp/window"
 
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/spectrum"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -20,18 +21,9 @@ const noiseResolutionHz = 16
 // overlapping segments, in a fixed amount of memory. Its window's side lobes are 92 dB down,
 // and its main lobe reaches four bins to each side.
 type Spectrum struct {
-	scale    level.Scale
-	binHz    float64
-	fft      *dsp.RealFFT
-	window   []float32
-	pending  []float32 // up to a segment
-	windowed []float32
-	bins     []complex64
-	power    []float64 // summed over the segments
-	segments int
-
-	// These turn a bin into the mean square of a tone that peaks in it, and of the noise in its width.
-	toneGain, noiseGain float64
+	scale level.Scale
+	binHz float64
+	mean  *spectrum.Average
 }
 
 // NewSpectrum returns an analyser whose segments last up to 1/resolutionHz, and at least
@@ -46,51 +38,23 @@ func NewSpectrum(rateHz int, scale level.Scale, resolutionHz float64) (*Spectrum
 	for half := dsp.NextFFTSize(int(0.45 * samples)); 2*half <= int(samples+1e-6); half = dsp.NextFFTSize(half + 1) {
 		size = 2 * half
 	}
-	fft, err := dsp.NewRealFFT(size)
+	mean, err := spectrum.NewAverage(size, size/4, window.BlackmanHarris)
 	if err != nil {
 		return nil, err
 	}
-	s := &Spectrum{
-		scale: scale, binHz: float64(rateHz) / float64(size), fft: fft,
-		window: make([]float32, size), pending: make([]float32, 0, size), windowed: dsp.Floats(size),
-		bins: make([]complex64, size/2+1), power: make([]float64, size/2+1),
-	}
-	var sum, squares float64
-	for i, w := range window.NewValues(window.BlackmanHarris, size) {
-		s.window[i], sum, squares = float32(w), sum+w, squares+w*w
-	}
-	s.toneGain, s.noiseGain = 2/(sum*sum), 2/(float64(size)*squares)
-	return s, nil
+	return &Spectrum{scale, float64(rateHz) / float64(size), mean}, nil
 }
 
 // Write takes the next samples. It never fails.
 func (s *Spectrum) Write(samples []float32) error {
-	for size := len(s.window); len(samples) > 0; {
-		n := min(len(samples), size-len(s.pending))
-		s.pending, samples = append(s.pending, samples[:n]...), samples[n:]
-		if len(s.pending) < size {
-			break
-		}
-		for i, x := range s.pending {
-			s.windowed[i] = x * s.window[i]
-		}
-		s.fft.Forward(s.bins, s.windowed)
-		for i, bin := range s.bins {
-			re, im := float64(real(bin)), float64(imag(bin))
-			s.power[i] += re*re + im*im
-		}
-		s.segments++
-		s.pending = s.pending[:copy(s.pending, s.pending[size/4:])]
-	}
+	s.mean.Write(samples)
 	return nil
 }
 
 // Ready reports whether a whole segment has been written.
-func (s *Spectrum) Ready() bool { return s.segments > 0 }
+func (s *Spectrum) Ready() bool { return s.mean.Frames() > 0 }
 
-func (s *Spectrum) level(summedPower float64) level.DBm0 {
-	return max(s.scale.Level(summedPower/float64(max(s.segments, 1))), Floor)
-}
+func (s *Spectrum) level(power float64) level.DBm0 { return max(s.scale.Level(power), Floor) }
 
 // Band returns the weighted power between two frequencies.
 func (s *Spectrum) Band(fromHz, toHz float64, weighting level.Weighting) level.DBm0 {
@@ -99,10 +63,10 @@ func (s *Spectrum) Band(fromHz, toHz float64, weighting level.Weighting) level.D
 		hz := float64(i) * s.binHz
 		share := (min(toHz, hz+s.binHz/2) - max(fromHz, hz-s.binHz/2)) / s.binHz
 		if share > 0 && hz > 0 {
-			sum += share * s.power[i] * level.PowerRatio(weighting(hz))
+			sum += share * s.mean.Power(i) * level.PowerRatio(weighting(hz))
 		}
 	}
-	return s.level(sum * s.noiseGain)
+	return s.level(sum / s.mean.NoiseBins())
 }
 
 // bin returns the nearest bin that exists.
@@ -110,7 +74,7 @@ func (s *Spectrum) bin(hz float64) int {
 	if !(hz > 0) {
 		return 0
 	}
-	return int(min(math.Round(hz/s.binHz), float64(len(s.power)-1)))
+	return int(min(math.Round(hz/s.binHz), float64(s.mean.Bins()-1)))
 }
 
 // Peak is the selective level meter. It returns the level and frequency of the strongest
@@ -118,21 +82,21 @@ func (s *Spectrum) bin(hz float64) int {
 func (s *Spectrum) Peak(fromHz, toHz float64) (l level.DBm0, frequencyHz float64) {
 	best := s.bin(fromHz)
 	for i := best; i <= s.bin(toHz); i++ {
-		if s.power[i] > s.power[best] {
+		if s.mean.Power(i) > s.mean.Power(best) {
 			best = i
 		}
 	}
-	power, offset := s.power[best], 0.0
-	if best > 0 && best < len(s.power)-1 {
+	power, offset := s.mean.Power(best), 0.0
+	if best > 0 && best < s.mean.Bins()-1 {
 		// The main lobe is nearly a parabola in decibels. It falls by 3 dB in a bin; a much
 		// sharper peak is noise, and is left as it is.
-		below, above := math.Log(s.power[best-1]/power), math.Log(s.power[best+1]/power)
+		below, above := math.Log(s.mean.Power(best-1)/power), math.Log(s.mean.Power(best+1)/power)
 		if bend := below + above; below <= 0 && above <= 0 && -3 < bend && bend < 0 {
 			offset = (below - above) / (2 * bend)
 			power *= math.Exp((above - below) * offset / 4)
 		}
 	}
-	return s.level(power * s.toneGain), (float64(best) + offset) * s.binHz
+	return s.level(power), (float64(best) + offset) * s.binHz
 }
 
 // Slot is the receiver of the noise power ratio set. It returns the power in the 1.74 kHz

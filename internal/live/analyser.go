@@ -92,3 +92,20 @@ func (a *Analyser) Sweep(lowHz, highHz float64) (*Spectrum, error) {
 	}
 	return s, nil
 }
+
+func squared(z complex64) float64 {
+	re, im := float64(real(z)), float64(imag(z))
+	return re*re + im*im
+}
+
+// newWindow returns the four-term Blackman-Harris window, whose side lobes are 92 dB down,
+// scaled so that a sine's bin holds its amplitude.
+func newWindow(n int) []float32 {
+	const a0, a1, a2, a3 = 0.35875, 0.48829, 0.14128, 0.01168
+	window := make([]float32, n)
+	for i := range window {
+		c := math.Cos(2 * math.Pi * float64(i) / float64(n))
+		window[i] = float32((a0 - a1*c + a2*(2*c*c-1) - a3*(4*c*c-3)*c) * 2 / (a0 * float64(n)))
+	}
+	return window
+}

@@ -1,13 +1,14 @@
 package live
 
 import (
-	"math"
 	"sync"
 	"time"
 
+	"gonum.org/v1/gonum/dsp/window"
+
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
-	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/spectrum"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -153,58 +154,34 @@ func (p *power) read() float64 {
 
 // A psophometer weights each eighth of a second by its spectrum, and averages over about four.
 type psophometer struct {
-	fft             *dsp.RealFFT
-	window, samples []float32
-	bins            []complex64
-	weights         []float64
-	readings        int
-	meanSquare      float64
+	mean       *spectrum.Average
+	weights    []float64
+	readings   int
+	meanSquare float64
 }
 
 func newPsophometer() (*psophometer, error) {
 	const n = 1024
-	fft, err := dsp.NewRealFFT(n)
-	p := &psophometer{fft: fft, window: newWindow(n), samples: make([]float32, 0, n), bins: make([]complex64, n/2+1)}
-	var energy float64
-	for _, w := range p.window {
-		energy += float64(w * w)
+	mean, err := spectrum.NewAverage(n, n, window.BlackmanHarris)
+	if err != nil {
+		return nil, err
 	}
-	p.weights = make([]float64, len(p.bins))
+	p := &psophometer{mean: mean, weights: make([]float64, n/2)}
 	for k := 1; k < n/2; k++ {
-		p.weights[k] = 2 / (n * energy) * level.PowerRatio(level.Psophometric(float64(k)*channel.RateHz/n))
+		p.weights[k] = level.PowerRatio(level.Psophometric(float64(k)*channel.RateHz/n)) / mean.NoiseBins()
 	}
-	return p, err
+	return p, nil
 }
 
 func (p *psophometer) add(samples []float32) {
-	for _, x := range samples {
-		if p.samples = append(p.samples, x*p.window[len(p.samples)]); len(p.samples) < len(p.window) {
-			continue
-		}
-		p.fft.Forward(p.bins, p.samples)
-		p.samples = p.samples[:0]
-		var sum float64
-		for k, bin := range p.bins {
-			sum += p.weights[k] * squared(bin)
-		}
-		p.readings = min(p.readings+1, 4)
-		p.meanSquare += (max(sum, 1e-30) - p.meanSquare) / float64(p.readings)
+	if p.mean.Write(samples); p.mean.Frames() == 0 {
+		return
 	}
-}
-
-func squared(z complex64) float64 {
-	re, im := float64(real(z)), float64(imag(z))
-	return re*re + im*im
-}
-
-// newWindow returns the four-term Blackman-Harris window, whose side lobes are 92 dB down,
-// scaled so that a sine's bin holds its amplitude.
-func newWindow(n int) []float32 {
-	const a0, a1, a2, a3 = 0.35875, 0.48829, 0.14128, 0.01168
-	window := make([]float32, n)
-	for i := range window {
-		c := math.Cos(2 * math.Pi * float64(i) / float64(n))
-		window[i] = float32((a0 - a1*c + a2*(2*c*c-1) - a3*(4*c*c-3)*c) * 2 / (a0 * float64(n)))
+	var sum float64
+	for k, weight := range p.weights {
+		sum += weight * p.mean.Power(k)
 	}
-	return window
+	p.mean.Reset()
+	p.readings = min(p.readings+1, 4)
+	p.meanSquare += (max(sum, 1e-30) - p.meanSquare) / float64(p.readings)
 }

@@ -1,45 +1,44 @@
 package spectrum
 
-import (
-	"gonum.org/v1/gonum/dsp/window"
-)
-
-// An Average is the mean spectrum of a stream. Its window has a flat top, so that a tone
-// between two bins still reads true.
+// An Average is the mean spectrum of a stream.
 type Average struct {
 	analyser *analyser
 	sum      []float64
 	frames   int
 }
 
-// NewAverage analyses a frame of size samples in every hop, and ignores those between.
-func NewAverage(size, hop int) (*Average, error) {
-	a, err := newAnalyser(size, hop, window.FlatTop)
+// NewAverage analyses a frame of size samples in every hop, and ignores any between. The
+// shape is one of gonum's windows.
+func NewAverage(size, hop int, shape func([]float64) []float64) (*Average, error) {
+	a, err := newAnalyser(size, hop, shape)
 	if err != nil {
 		return nil, err
 	}
-	return &Average{analyser: a, sum: make([]float64, len(a.power))}, nil
+	return &Average{analyser: a, sum: make([]float64, len(a.bins))}, nil
 }
 
 // Write takes the next samples.
 func (a *Average) Write(samples []float32) {
-	a.analyser.write(samples, func(power []float64) {
-		accumulate(a.sum, power)
+	a.analyser.write(samples, func() []float64 {
 		a.frames++
+		return a.sum
 	})
 }
 
-// Power returns the bins from zero to half the sample rate, or nil before the first whole frame.
-func (a *Average) Power() []float64 {
-	if a.frames == 0 {
-		return nil
-	}
-	mean := make([]float64, len(a.sum))
-	for i, sum := range a.sum {
-		mean[i] = sum / float64(a.frames)
-	}
-	return mean
-}
+// Frames returns how many whole frames the mean holds.
+func (a *Average) Frames() int { return a.frames }
+
+// Bins returns the number of bins, which run from zero to half the sample rate.
+func (a *Average) Bins() int { return len(a.sum) }
+
+// Power returns one bin, which is zero before the first whole frame.
+func (a *Average) Power(bin int) float64 { return a.sum[bin] / float64(max(a.frames, 1)) }
 
 // NoiseBins returns the width, in bins, of the band of noise that each bin reads.
 func (a *Average) NoiseBins() float64 { return a.analyser.noiseBins }
+
+// Reset begins a new mean with the next frame to be completed.
+func (a *Average) Reset() {
+	clear(a.sum)
+	a.frames = 0
+}

@@ -2,6 +2,7 @@ package spectrum
 
 import (
 	"gonum.org/v1/gonum/dsp/window"
+	"gonum.org/v1/gonum/floats"
 )
 
 // maxColumns is even, and about the width of a picture in pixels.
@@ -24,7 +25,7 @@ func NewSpectrogram(size int) (*Spectrogram, error) {
 	}
 	s := &Spectrogram{analyser: a, sums: make([][]float64, maxColumns), perColumn: 1}
 	for i := range s.sums {
-		s.sums[i] = make([]float64, len(a.power))
+		s.sums[i] = make([]float64, len(a.bins))
 	}
 	s.Write(make([]float32, (size-a.hop)/2)) // centres each frame on its column
 	return s, nil
@@ -32,19 +33,18 @@ func NewSpectrogram(size int) (*Spectrogram, error) {
 
 // Write takes the next samples.
 func (s *Spectrogram) Write(samples []float32) {
-	s.analyser.write(samples, func(power []float64) {
+	s.analyser.write(samples, func() []float64 {
 		if s.frames == s.perColumn*maxColumns {
 			s.halve()
 		}
-		accumulate(s.sums[s.frames/s.perColumn], power)
 		s.frames++
+		return s.sums[(s.frames-1)/s.perColumn]
 	})
 }
 
 func (s *Spectrogram) halve() {
 	for i := range maxColumns / 2 {
-		copy(s.sums[i], s.sums[2*i])
-		accumulate(s.sums[i], s.sums[2*i+1])
+		floats.AddTo(s.sums[i], s.sums[2*i], s.sums[2*i+1])
 	}
 	for _, column := range s.sums[maxColumns/2:] {
 		clear(column)

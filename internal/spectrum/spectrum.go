@@ -1,10 +1,12 @@
-// Package spectrum analyses signals of any length in a fixed amount of memory, for pictures.
+// Package spectrum analyses signals of any length in a fixed amount of memory.
 //
 // Powers are mean squares, scaled so that a sine reads its own at its peak.
 package spectrum
 
 import (
 	"fmt"
+
+	"gonum.org/v1/gonum/dsp/window"
 
 	"github.com/longlines-fdm/longlines/dsp"
 )
@@ -18,7 +20,6 @@ type analyser struct {
 	frame     []float32 // the part that has arrived
 	windowed  []float32
 	bins      []complex64
-	power     []float64
 }
 
 func newAnalyser(size, hop int, shape func([]float64) []float64) (*analyser, error) {
@@ -32,14 +33,11 @@ func newAnalyser(size, hop int, shape func([]float64) []float64) (*analyser, err
 	a := &analyser{
 		fft: fft, hop: hop,
 		window: make([]float32, size), frame: make([]float32, 0, size), windowed: make([]float32, size),
-		bins: make([]complex64, size/2+1), power: make([]float64, size/2+1),
+		bins: make([]complex64, size/2+1),
 	}
-	weights := make([]float64, size)
-	for i := range weights {
-		weights[i] = 1
-	}
+	weights := window.NewValues(shape, size)
 	var sum, squares float64
-	for _, w := range shape(weights) {
+	for _, w := range weights {
 		sum, squares = sum+w, squares+w*w
 	}
 	for i, w := range weights {
@@ -49,8 +47,8 @@ func newAnalyser(size, hop int, shape func([]float64) []float64) (*analyser, err
 	return a, nil
 }
 
-// write calls emit with the spectrum of each frame that the samples complete.
-func (a *analyser) write(samples []float32, emit func(power []float64)) {
+// write adds the spectrum of each frame that the samples complete to the sum that next returns.
+func (a *analyser) write(samples []float32, next func() (sum []float64)) {
 	size := len(a.window)
 	for len(samples) > 0 {
 		skipped := min(a.skip, len(samples))
@@ -64,18 +62,12 @@ func (a *analyser) write(samples []float32, emit func(power []float64)) {
 			a.windowed[i] = x * a.window[i]
 		}
 		a.fft.Forward(a.bins, a.windowed)
+		sum := next()
 		for i, z := range a.bins {
 			re, im := float64(real(z)), float64(imag(z))
-			a.power[i] = 2 * (re*re + im*im)
+			sum[i] += 2 * (re*re + im*im)
 		}
-		emit(a.power)
 		a.frame = a.frame[:copy(a.frame, a.frame[min(a.hop, size):])]
 		a.skip = max(0, a.hop-size)
-	}
-}
-
-func accumulate(dst, src []float64) {
-	for i, x := range src {
-		dst[i] += x
 	}
 }

@@ -5,7 +5,16 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/dsp/window"
 )
+
+func binsOf(a *Average) (power []float64) {
+	for i := range a.Bins() {
+		power = append(power, a.Power(i))
+	}
+	return power
+}
 
 func sine(n int, frequency float64) []float32 {
 	x := make([]float32, n)
@@ -18,14 +27,14 @@ func sine(n int, frequency float64) []float32 {
 func TestAverageReadsAToneBetweenBinsWhateverTheChunks(t *testing.T) {
 	var first []float64
 	for _, chunk := range []int{20000, 1, 777} {
-		a, err := NewAverage(1024, 3000)
+		a, err := NewAverage(1024, 3000, window.FlatTop)
 		if err != nil {
 			t.Fatal(err)
 		}
 		for part := range slices.Chunk(sine(20000, 100.5/1024), chunk) {
 			a.Write(part)
 		}
-		power := a.Power()
+		power := binsOf(a)
 		if db := 10 * math.Log10(power[100]/0.5); math.Abs(db) > 0.02 || power[120] > 0.5e-9 {
 			t.Errorf("the tone reads %.3f dB off, and leaks %g", db, power[120])
 		}
@@ -38,14 +47,14 @@ func TestAverageReadsAToneBetweenBinsWhateverTheChunks(t *testing.T) {
 }
 
 func TestAverageStatesItsNoiseBandwidth(t *testing.T) {
-	a, _ := NewAverage(256, 128)
+	a, _ := NewAverage(256, 128, window.BlackmanHarris)
 	random, noise := rand.New(rand.NewPCG(1, 2)), make([]float32, 100000)
 	for i := range noise {
 		noise[i] = float32(random.NormFloat64())
 	}
 	a.Write(noise)
 	var total float64
-	for _, p := range a.Power() {
+	for _, p := range binsOf(a) {
 		total += p / a.NoiseBins()
 	}
 	if math.Abs(total-1) > 0.03 {

@@ -148,14 +148,18 @@ func toLevels(power []float64, scale level.Scale) []float64 {
 }
 
 func (r *Recorder) lineParts(plan *group.Plan, number int) []report.Part {
-	if r.line == nil || r.line.Power() == nil {
+	if r.line == nil || r.line.Frames() == 0 {
 		return []report.Part{report.Text("The call was too short to analyse the line.")}
+	}
+	power := make([]float64, r.line.Bins())
+	for i := range power {
+		power[i] = r.line.Power(i)
 	}
 	whole := report.LineSpectrum{
 		Title: "The line from A as B's terminal receives it",
 		Caption: fmt.Sprintf("The mean over the call, in a bandwidth of %.0f Hz. A tone reads its true level. "+
 			"A triangle is tallest where the voice frequencies are highest.", r.line.NoiseBins()*r.lineBinHz),
-		Plan: plan, Channel: number, LevelsDBm0: toLevels(r.line.Power(), level.Line), BinHz: r.lineBinHz,
+		Plan: plan, Channel: number, LevelsDBm0: toLevels(power, level.Line), BinHz: r.lineBinHz,
 	}
 	parts := []report.Part{whole}
 	if len(plan.Nodes()) > 1 {

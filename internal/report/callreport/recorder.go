@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/bits"
 
+	"gonum.org/v1/gonum/dsp/window"
+
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/internal/spectrum"
@@ -71,7 +73,7 @@ func (t *track) write(samples []float32) {
 func (r *Recorder) OpenLine(rateHz int) (longlines.Sink, error) {
 	size := max(4096, 1<<bits.Len(uint(rateHz/lineBinHz)))
 	var err error
-	r.line, err = spectrum.NewAverage(size, rateHz/lineFramesPerSecond)
+	r.line, err = spectrum.NewAverage(size, rateHz/lineFramesPerSecond, window.FlatTop) // so that a tone between two bins reads true
 	r.lineBinHz = float64(rateHz) / float64(size)
 	return lineSink{r.line}, err
 }

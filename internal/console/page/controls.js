@@ -1,13 +1,25 @@
-import {all, number, write} from './format.js';
+import {$, all, number, write} from './format.js';
+
+// layOutEnds makes the controls of A and of B from one template.
+function layOutEnds() {
+  const template = $('#end');
+  template.replaceWith(...['a', 'b'].map(end => {
+    const copy = template.content.cloneNode(true);
+    copy.querySelector('legend').append(` ${end.toUpperCase()}`);
+    for (const input of copy.querySelectorAll('[name]')) input.name = `${end}.${input.name}`;
+    return copy;
+  }));
+}
 
 // Controls ties each named input to the scenario key of that name.
 export class Controls {
-  inputs = all('#controls [name]');
   touched = new Map();
   waiting = null;
 
   constructor(ask) {
     this.ask = ask;
+    layOutEnds();
+    this.inputs = all('#controls [name]');
     for (const input of this.inputs) input.addEventListener('input', () => this.move(input));
   }
 

@@ -82,6 +82,27 @@ type Block struct {
 type BlockPilot struct {
 	FrequencyHz float64
 	Level       level.DBm0
+	Role        PilotRole
+}
+
+// A PilotRole is the part of a line's loss that a pilot's regulator corrects (G.323 §5).
+type PilotRole int8
+
+// The roles. A block has at most one pilot in each but the last. Below the line, only the
+// flat pilot is read.
+const (
+	RoleFlat PilotRole = iota // the main pilot
+	RoleSlope
+	RoleCurvature
+	RoleMonitor // sent, but read by no regulator
+)
+
+// String returns "flat", "slope", "curvature" or "monitor".
+func (r PilotRole) String() string {
+	if r < RoleFlat || r > RoleMonitor {
+		return fmt.Sprintf("PilotRole(%d)", int8(r))
+	}
+	return [...]string{"flat", "slope", "curvature", "monitor"}[r]
 }
 
 // A Child is a block and the way into its parent's basic band.
@@ -133,6 +154,9 @@ func (b Block) check() error {
 		return fmt.Errorf("the %v is empty: give it at least one child", b.Kind)
 	}
 	for _, p := range b.Pilots {
+		if p.Role < RoleFlat || p.Role > RoleMonitor {
+			return fmt.Errorf("pilot at %s: %v is not a role", formatKHz(p.FrequencyHz), p.Role)
+		}
 		if !(p.FrequencyHz > 0 && b.band().holds(interval{p.FrequencyHz, p.FrequencyHz})) {
 			return fmt.Errorf("pilot at %s must lie in the block's band, %v", formatKHz(p.FrequencyHz), b.band())
 		}
@@ -144,6 +168,21 @@ func (b Block) check() error {
 }
 
 func (b Block) band() interval { return interval{b.LowHz, b.HighHz} }
+
+// extent returns the narrowest band that holds the block's pilots and children. A child
+// that cannot be placed is left for the survey to refuse.
+func (b Block) extent() (lowHz, highHz float64) {
+	lowHz = maxPlanHz
+	for _, p := range b.Pilots {
+		lowHz, highHz = min(lowHz, p.FrequencyHz), max(highHz, p.FrequencyHz)
+	}
+	for _, c := range b.Children {
+		t, _ := c.transposition()
+		band := t.band(c.Block.band())
+		lowHz, highHz = min(lowHz, band.lowHz), max(highHz, band.highHz)
+	}
+	return lowHz, highHz
+}
 
 // transposition composes the child's translations into one.
 func (c Child) transposition() (transposition, error) {

@@ -54,7 +54,9 @@ func newBlockRegulators(t Terminal, lanes, age int) *blockRegulators {
 	}
 	pilots := map[string]Pilot{}
 	for _, p := range t.Plan.Pilots() {
-		pilots[p.Block] = p
+		if p.Role == RoleFlat {
+			pilots[p.Block] = p
+		}
 	}
 	var pickOffs []dsp.Tone
 	for _, node := range t.Plan.Nodes() {

@@ -10,22 +10,31 @@ import (
 
 // LookupPlan returns one of the plans that [PlanNames] lists.
 //
-// Every block carries its reference pilot at −20 dBm0 (Table 1/G.241), and a line
-// its main regulating pilot at −10 dBm0.
+// Every standard block carries its reference pilot at −20 dBm0 (Table 1/G.241), and a
+// line its regulating pilots. Where the directions differ, the plan is that from A to B.
 func LookupPlan(name string) (*Plan, error) {
 	for _, entry := range planCatalogue() {
 		if entry.name == name {
 			return NewPlan(name, entry.root())
 		}
 	}
+	for _, entry := range twoWayCatalogue() {
+		if entry.name == name {
+			aToB, bToA := entry.roots()
+			return NewTwoWayPlan(name, aToB, bToA)
+		}
+	}
 	return nil, fmt.Errorf("there is no plan %q: choose from %s", name, strings.Join(PlanNames(), ", "))
 }
 
-// PlanNames lists the built-in plans: the basic blocks, then the coaxial systems
-// by Recommendation and plan.
+// PlanNames lists the built-in plans: the basic blocks, the coaxial systems, those of
+// the other media, and last those whose directions differ.
 func PlanNames() []string {
 	var names []string
 	for _, entry := range planCatalogue() {
+		names = append(names, entry.name)
+	}
+	for _, entry := range twoWayCatalogue() {
 		names = append(names, entry.name)
 	}
 	return names
@@ -36,8 +45,12 @@ type catalogueEntry struct {
 	root func() Block
 }
 
-// planCatalogue gives each line as its main pilot and its blocks.
 func planCatalogue() []catalogueEntry {
+	return slices.Concat(coaxialCatalogue(), pairCatalogue(), submarineCatalogue(), radioCatalogue())
+}
+
+// coaxialCatalogue gives each line as its main pilot and its blocks.
+func coaxialCatalogue() []catalogueEntry {
 	return []catalogueEntry{
 		{"group", basicGroup},
 		{"supergroup", basicSupergroup},
@@ -93,8 +106,15 @@ const coaxialLowHz = 60 * kilohertz
 func lineOf(pilotHz float64, runs ...[]Child) Block {
 	return Block{
 		Kind: KindLine, LowHz: coaxialLowHz, HighHz: pilotHz,
-		Pilots: []BlockPilot{{pilotHz, linePilotLevel}}, Children: slices.Concat(runs...),
+		Pilots: []BlockPilot{{pilotHz, linePilotLevel, RoleFlat}}, Children: slices.Concat(runs...),
 	}
+}
+
+// lineAround returns a line that is just wide enough for its blocks and pilots.
+func lineAround(pilots []BlockPilot, runs ...[]Child) Block {
+	b := Block{Kind: KindLine, Pilots: pilots, Children: slices.Concat(runs...)}
+	b.LowHz, b.HighHz = b.extent()
+	return b
 }
 
 // supermastergroupCarriersKHz returns the way from the basic band to line position

@@ -11,9 +11,11 @@ const kilohertz = 1000
 // referencePilotLevel is that of the first pilot listed for each block in Table 1/G.241.
 const referencePilotLevel level.DBm0 = -20
 
+func basicChannel() Block { return Block{Kind: KindChannel, LowHz: 300, HighHz: 3400} }
+
 // basicGroup is group B: channel n is the lower sideband of 112 − 4n kHz.
 func basicGroup() Block {
-	channel := Block{Kind: KindChannel, LowHz: 300, HighHz: 3400}
+	channel := basicChannel()
 	var channels []Child
 	for n := 1; n <= 12; n++ {
 		channels = append(channels, lowerSidebandOf(channel, 112-4*n))
@@ -22,13 +24,14 @@ func basicGroup() Block {
 }
 
 // basicSupergroup turns groups 1 to 5 erect, on carriers from 420 to 612 kHz.
-func basicSupergroup() Block {
-	group := basicGroup()
+func basicSupergroup() Block { return supergroupOf(basicGroup(), 411.920*kilohertz) }
+
+func supergroupOf(group Block, pilotHz float64) Block {
 	var groups []Child
 	for n := 1; n <= 5; n++ {
 		groups = append(groups, lowerSidebandOf(group, 420+48*(n-1)))
 	}
-	return basicBlock(KindSupergroup, 312, 552, 411.920*kilohertz, groups)
+	return basicBlock(KindSupergroup, 312, 552, pilotHz, groups)
 }
 
 // supergroupsNumbered returns a run of the standard supergroups 1 to 16.
@@ -73,7 +76,7 @@ func basicSupermastergroup() Block {
 func basicBlock(kind Kind, lowKHz, highKHz, pilotHz float64, children []Child) Block {
 	return Block{
 		Kind: kind, LowHz: lowKHz * kilohertz, HighHz: highKHz * kilohertz,
-		Pilots: []BlockPilot{{pilotHz, referencePilotLevel}}, Children: children,
+		Pilots: []BlockPilot{{pilotHz, referencePilotLevel, RoleFlat}}, Children: children,
 	}
 }
 

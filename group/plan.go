@@ -26,6 +26,7 @@ type Channel struct {
 type Pilot struct {
 	FrequencyHz float64
 	Level       level.DBm0
+	Role        PilotRole
 	// Kind and Block are the kind and name of the [Node] that the pilot belongs to.
 	Kind  Kind
 	Block string
@@ -65,6 +66,8 @@ type Plan struct {
 	blocks   []Block  // blocks[i] is the subtree of nodes[i]
 	rising   []int    // the channels' numbers, from the lowest on the line
 	occupied interval // what Band returns
+	voice    interval // what VoiceBand returns
+	back     *Plan    // nil if the directions are alike
 }
 
 // NewPlan works out the plan whose line signal is root's basic band. It refuses
@@ -78,6 +81,40 @@ func NewPlan(name string, root Block) (*Plan, error) {
 	p.name = name
 	return p, nil
 }
+
+// NewTwoWayPlan works out a plan whose directions differ, as they do when both share one
+// pair. It returns that from A to B, whose [Plan.Return] is the other. The two must have
+// as many channels, and the same voice band.
+func NewTwoWayPlan(name string, aToB, bToA Block) (*Plan, error) {
+	p, err := NewPlan(name, aToB)
+	if err != nil {
+		return nil, err
+	}
+	back, err := surveyPlan(bToA)
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("plan %q, from B to A: %w", name, err)
+	case len(back.channels) != len(p.channels):
+		return nil, fmt.Errorf("plan %q has %d channels from A to B and %d from B to A: give both directions as many",
+			name, len(p.channels), len(back.channels))
+	case back.voice != p.voice:
+		return nil, fmt.Errorf("plan %q has channels of %v from A to B and of %v from B to A: give both directions one kind",
+			name, p.voice, back.voice)
+	}
+	back.name, back.back, p.back = name, p, back
+	return p, nil
+}
+
+// Return returns the plan of the opposite direction: p itself, unless the directions differ.
+func (p *Plan) Return() *Plan {
+	if p.back == nil {
+		return p
+	}
+	return p.back
+}
+
+// VoiceBand returns the audio band that every channel passes, 300-3400 Hz in most plans.
+func (p *Plan) VoiceBand() (lowHz, highHz float64) { return p.voice.lowHz, p.voice.highHz }
 
 // Name returns the name that the plan was made with.
 func (p *Plan) Name() string { return p.name }

@@ -79,6 +79,11 @@ func (s *planSurvey) visit(c Child, toLine transposition) (string, error) {
 		p.occupied = interval{min(p.occupied.lowHz, onLine.lowHz), max(p.occupied.highHz, onLine.highHz)}
 	}
 	if b.Kind == KindChannel {
+		if len(p.channels) > 0 && b.band() != p.voice {
+			return "", fmt.Errorf("channel %s passes %v and channel %s passes %v: give a plan one kind of channel",
+				p.channels[0].Path, p.voice, name, b.band())
+		}
+		p.voice = b.band()
 		p.channels = append(p.channels, Channel{len(p.channels) + 1, name, toLine.originHz, toLine.sense})
 		s.passbands = append(s.passbands, onLine)
 		return "channel " + name, nil
@@ -101,7 +106,7 @@ func (s *planSurvey) visit(c Child, toLine transposition) (string, error) {
 	}
 	p.nodes[index] = node
 	for _, pilot := range b.Pilots {
-		p.pilots = append(p.pilots, Pilot{toLine.at(pilot.FrequencyHz), pilot.Level, b.Kind, name, first, last})
+		p.pilots = append(p.pilots, Pilot{toLine.at(pilot.FrequencyHz), pilot.Level, pilot.Role, b.Kind, name, first, last})
 	}
 	return name, nil
 }

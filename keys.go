@@ -1,14 +1,18 @@
 package longlines
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/longlines-fdm/longlines/internal/spelling"
+	"github.com/longlines-fdm/longlines/internal/textfile"
+	"github.com/longlines-fdm/longlines/internal/tomlfile"
 )
 
 // A Key describes one key of a scenario file.
@@ -50,13 +54,48 @@ func appendFields(list []field, prefix string, v reflect.Value) []field {
 }
 
 func findField(list []field, name string) (field, error) {
-	names := make([]string, len(list))
-	for i, f := range list {
-		if names[i] = f.name; strings.EqualFold(f.name, name) {
+	for _, f := range list {
+		if strings.EqualFold(f.name, name) {
 			return f, nil
 		}
 	}
-	return field{}, fmt.Errorf("unknown key %q: the nearest is %q", name, spelling.Nearest(name, names))
+	names := make([]string, len(list))
+	for i, f := range list {
+		names[i] = f.name
+	}
+	return field{}, fmt.Errorf("unknown key %.80q: %s", name, keyHint(strings.ToLower(name), names))
+}
+
+// keyHint names the nearest key. A key is often right, but has strayed under another table.
+func keyHint(name string, names []string) string {
+	table, last := "", name
+	if dot := strings.LastIndexByte(name, '.'); dot >= 0 {
+		table, last = name[:dot], name[dot+1:]
+	}
+	if list, _, _ := strings.Cut(name, "."); !strings.HasPrefix(names[0], list+".") {
+		for _, known := range []string{"section", "talker", "event"} {
+			if list == known || list == known+"s" {
+				return fmt.Sprintf("give it in a scenario file, under [[%s]]", known)
+			}
+		}
+	}
+	nearest := spelling.Nearest(name, names)
+	if table == "" || strings.HasPrefix(nearest, table+"."+last) {
+		return fmt.Sprintf("the nearest is %q", nearest)
+	}
+	var s Scenario
+	for _, f := range fields("", &s) {
+		switch {
+		case strings.HasSuffix(nearest, "."+last):
+		case f.name == last:
+			return fmt.Sprintf("%q belongs at the top, before the first table", last)
+		case strings.HasSuffix(f.name, "."+last) && table == "event":
+			return fmt.Sprintf("an event's changes go in a table, such as set = { %q = ... }", f.name)
+		case strings.HasSuffix(f.name, "."+last):
+			return fmt.Sprintf("the nearest is %q, in another table", f.name)
+		}
+	}
+	return fmt.Sprintf("the nearest is %q", nearest)
 }
 
 // Keys lists every key with its value, followed by the keys of a section, a talker and an
@@ -71,61 +110,89 @@ func (s Scenario) Keys() []Key {
 }
 
 // Set gives a key such as "route.length_km" a value. Strings need no quotes, and "off"
-// stands for a ratio that is infinite. After an error the scenario is unchanged.
+// stands for a ratio that is infinite. A number may have a decimal comma and the key's unit.
+// After an error the scenario is unchanged.
 func (s *Scenario) Set(key, value string) error {
 	changed := *s
 	f, err := findField(fields("", &changed), strings.TrimSpace(key))
 	if err != nil {
 		return err
 	}
-	value = strings.TrimSpace(value)
-	if n := len(value); n >= 2 && value[0] == value[n-1] && (value[0] == '"' || value[0] == '\'') {
-		value = value[1 : n-1]
-	}
-	if err := f.set(value); err != nil {
+	if err := f.set(unquote(strings.TrimSpace(value))); err != nil {
 		return err
 	}
 	*s = changed
 	return nil
 }
 
+// unquote removes the quotes, straight or curly, that a shell has left on a value.
+func unquote(text string) string {
+	for _, pair := range [][2]string{{`"`, `"`}, {"'", "'"}, {"“", "”"}, {"‘", "’"}, {"„", "“"}} {
+		if rest, opened := strings.CutPrefix(text, pair[0]); opened && strings.HasSuffix(rest, pair[1]) {
+			return strings.TrimSuffix(rest, pair[1])
+		}
+	}
+	return text
+}
+
 func (f field) set(text string) error {
 	switch f.value.Kind() {
 	case reflect.Bool:
-		word := strings.ToLower(text)
-		on := slices.Contains([]string{"true", "on", "yes"}, word)
-		if !on && !slices.Contains([]string{"false", "off", "no"}, word) {
-			return fmt.Errorf("%s is %q: use true or false", f.name, text)
+		on, ok := tomlfile.Bool(text)
+		if !ok {
+			return fmt.Errorf("%s is %.80q: use true or false", f.name, text)
 		}
 		f.value.SetBool(on)
 	case reflect.Int:
-		n, err := strconv.ParseFloat(text, 64)
-		if err != nil || n != math.Trunc(n) || math.Abs(n) > min(math.MaxInt, 1<<53) {
-			return fmt.Errorf("%s is %q: use a whole number, %s", f.name, text, f.allowed())
+		n, err := f.number(text)
+		if err != nil {
+			return err
+		}
+		if n != math.Trunc(n) || math.Abs(n) > min(math.MaxInt, 1<<53) {
+			return fmt.Errorf("%s is %.80q: use a whole number, %s", f.name, text, f.allowed())
 		}
 		f.value.SetInt(int64(n))
 	case reflect.Float64:
-		x, err := strconv.ParseFloat(text, 64)
-		if least, most := f.bounds(); strings.EqualFold(text, "off") && math.IsInf(most-least, 0) {
-			x, err = math.Inf(int(math.Copysign(1, least+most))), nil
-		}
+		x, err := f.number(text)
 		if err != nil {
-			return fmt.Errorf("%s is %q: use a number, with a decimal point and no unit, %s", f.name, text, f.allowed())
+			return err
 		}
 		f.value.SetFloat(x)
 	default:
 		if f.tag.Get("oneof") != "" {
-			text = strings.ToLower(text)
+			text = strings.ToLower(strings.TrimSpace(text))
 		}
 		f.value.SetString(text)
 	}
 	return f.check()
 }
 
+// pointedThousands is a route's length as much of Europe writes it.
+var pointedThousands = regexp.MustCompile(`^[1-9]\d?\.\d\d0( ?km)?$`)
+
+func (f field) number(text string) (float64, error) {
+	if least, most := f.bounds(); strings.EqualFold(strings.TrimSpace(text), "off") && math.IsInf(most-least, 0) {
+		return math.Inf(int(math.Copysign(1, least+most))), nil
+	}
+	x, err := textfile.Number(f.name, text)
+	switch {
+	case errors.Is(err, textfile.ErrNotANumber):
+		err = fmt.Errorf("%w, %s", err, f.allowed())
+	case strings.HasSuffix(f.name, "length_km") && pointedThousands.MatchString(text):
+		err = fmt.Errorf("the point may mark thousands or decimals, so write %.0f or %g", 1000*x, x)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("%s is %.80q: %w", f.name, text, err)
+	}
+	return x, nil
+}
+
 func (f field) check() error {
 	valid := true
 	if words := strings.Fields(f.tag.Get("oneof")); len(words) > 0 {
-		valid = slices.Contains(words, fmt.Sprint(f.value))
+		if valid = slices.Contains(words, fmt.Sprint(f.value)); !valid && f.value.Kind() == reflect.String {
+			return fmt.Errorf("%s is %.80q: use %s; the nearest is %q", f.name, f.value, f.allowed(), spelling.Nearest(f.value.String(), words))
+		}
 	} else if f.tag.Get("range") != "" {
 		least, most := f.bounds()
 		x := f.value.Convert(reflect.TypeFor[float64]()).Float()

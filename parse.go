@@ -1,203 +1,140 @@
 package longlines
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/pelletier/go-toml/v2"
-
 	"github.com/longlines-fdm/longlines/internal/textfile"
+	"github.com/longlines-fdm/longlines/internal/tomlfile"
 )
 
 // MaxScenarioBytes bounds the size of a scenario file.
-const MaxScenarioBytes = 1 << 20
-
-// A table is TOML as it is decoded, before its keys are known.
-type table = map[string]any
+const MaxScenarioBytes = textfile.MaxBytes
 
 // Parse reads a scenario file. A key that it leaves out keeps its value in [Default].
 // Parse checks each key alone; [Scenario.Validate] checks them together.
 func Parse(data []byte) (Scenario, error) {
-	if len(data) > MaxScenarioBytes {
-		return Scenario{}, fmt.Errorf("a scenario may have at most %d bytes", MaxScenarioBytes)
-	}
-	text, err := textfile.Decode(data)
+	document, err := tomlfile.Parse(data)
 	if err != nil {
 		return Scenario{}, err
 	}
-	var document table
-	if err := toml.Unmarshal([]byte(text), &document); err != nil {
-		if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
-			row, _ := syntax.Position()
-			return Scenario{}, fmt.Errorf("line %d: %w: write key = value, with text in straight quotes and a point in decimals", row, err)
-		}
+	if err := document.CheckVersion(FormatVersion); err != nil {
 		return Scenario{}, err
 	}
-	if version, ok := document["version"].(int64); ok && version > FormatVersion {
-		return Scenario{}, fmt.Errorf("version is %d, but this program reads version %d: upgrade it", version, FormatVersion)
-	}
-	p := parser{text: text}
 	s := Default()
-	s.Sections = parseList(&p, document, "section", defaultSection)
-	s.Talkers = parseList(&p, document, "talker", defaultTalker)
-	for _, entry := range p.takeList(document, "event") {
-		e := Event{Set: p.flatten("", take(entry, "set"))}
-		p.assign(fields("event.", &e), "event.", entry)
-		s.Events = append(s.Events, e)
-	}
-	p.assign(fields("", &s), "", document)
-	if p.err != nil {
-		return Scenario{}, p.err
+	var errs [3]error
+	s.Sections, errs[0] = parseList(document.Take("section"), defaultSection())
+	s.Talkers, errs[1] = parseList(document.Take("talker"), defaultTalker())
+	s.Events, errs[2] = parseEvents(document.Take("event"))
+	if err := cmp.Or(assign(fields("", &s), "", document, nil), cmp.Or(errs[:]...)); err != nil {
+		return Scenario{}, err
 	}
 	return s, nil
 }
 
-// A parser keeps the first error, and the text in which to find its line.
-type parser struct {
-	text string
-	err  error
+func parseList[T any](list *tomlfile.Value, defaults T) ([]T, error) {
+	tables, err := list.Tables()
+	var items []T
+	for i := 0; err == nil && i < len(tables); i++ {
+		item, prefix := defaults, list.Name+"."
+		err = assign(fields(prefix, &item), prefix, tables[i], nil)
+		items = append(items, item)
+	}
+	return items, err
 }
 
-func (p *parser) fail(key string, err error) {
-	if p.err != nil || err == nil {
-		return
+func parseEvents(list *tomlfile.Value) ([]Event, error) {
+	tables, err := list.Tables()
+	if err != nil {
+		return nil, err
 	}
-	if p.err = err; lineOf(p.text, key) > 0 {
-		p.err = fmt.Errorf("line %d: %w", lineOf(p.text, key), err)
-	}
-}
-
-// lineOf returns the line that sets a dotted key, or 0 unless there is exactly one.
-func lineOf(text, key string) (number int) {
-	var header string
-	for i, row := range strings.Split(text, "\n") {
-		row, _, _ = strings.Cut(strings.TrimSpace(row), "#")
-		name, _, isKey := strings.Cut(row, "=")
-		switch {
-		case strings.HasPrefix(row, "["):
-			header = strings.Trim(row, "[] \t") + "."
-		case isKey && strings.EqualFold(header+strings.Trim(name, " \t\"'"), key):
-			if number > 0 {
-				return 0
-			}
-			number = i + 1
+	trial := Default() // on which the changes are tried, for errors that have a line
+	keys := fields("", &trial)
+	var events []Event
+	for _, table := range tables {
+		e := Event{Set: map[string]string{}}
+		if set := table.Take("set"); set != nil && set.Kind != tomlfile.Table {
+			return nil, set.Errorf(`event.set is a table, such as set = { "b.set" = "open" }`)
+		} else if set != nil {
+			err = assign(keys, "", set, e.Set)
 		}
+		if err = cmp.Or(err, assign(fields("event.", &e), "event.", table, nil)); err != nil {
+			return nil, err
+		}
+		events = append(events, e)
 	}
-	return number
+	return events, nil
 }
 
-// take removes a key, in any letter case, and returns its value.
-func take(t table, name string) any {
-	for _, key := range slices.Sorted(maps.Keys(t)) {
-		if value := t[key]; strings.EqualFold(key, name) {
-			delete(t, key)
-			return value
+// assign sets the fields that a table and the tables within it name. An event's table may
+// name only live keys, and they are also noted in changes.
+func assign(list []field, prefix string, table *tomlfile.Value, changes map[string]string) error {
+	lines := map[string]int{}
+	for key, v := range table.Leaves(prefix) {
+		if first, twice := lines[key]; twice {
+			return v.Errorf("%s is given twice, first on line %d: keep one", key, first)
+		}
+		lines[key] = v.Line
+		if v.Kind == tomlfile.Table && slices.ContainsFunc(list, func(f field) bool { return strings.HasPrefix(f.name, key+".") }) {
+			continue // a heading with nothing under it
+		}
+		if tables, _ := v.Tables(); len(tables) > 0 {
+			return v.Errorf("there is no list %.80q: only [[section]], [[talker]] and [[event]] have double brackets", key)
+		}
+		f, err := findField(list, key)
+		if err != nil {
+			return v.Errorf("%w", err)
+		}
+		text, err := valueText(key, v)
+		if err == nil && changes != nil {
+			if changes[key] = text; !f.live() {
+				err = fmt.Errorf("%s cannot change during a run: set it for the whole scenario", key)
+			}
+		}
+		if err = cmp.Or(err, f.set(text)); err != nil {
+			return v.Errorf("%w", err)
 		}
 	}
 	return nil
 }
 
-func (p *parser) takeList(document table, name string) []table {
-	value := take(document, name)
-	entries, isList := value.([]any)
-	var tables []table
-	for _, entry := range entries {
-		if t, isTable := entry.(table); isTable {
-			tables = append(tables, t)
+// valueText returns a value as [Scenario.Set] would take it.
+func valueText(key string, v *tomlfile.Value) (string, error) {
+	switch {
+	case v.Kind == tomlfile.Table:
+		return "", fmt.Errorf("%s is a key, not a table: write %[1]s = value", key)
+	case v.Kind == tomlfile.List:
+		rows, ok := numberRows(v)
+		if !ok || !strings.HasSuffix(key, "coefficients") {
+			return "", fmt.Errorf("%s is a list: only terminal.coefficients may be one, of numbers or of rows of numbers", key)
 		}
+		return rows, nil
+	case strings.HasSuffix(key, "file") || strings.HasSuffix(key, "system"):
+		return v.Path(), nil
 	}
-	if value != nil && (!isList || len(tables) < len(entries)) {
-		p.fail(name, fmt.Errorf("%s is a list of tables: begin each with [[%s]]", name, name))
-	}
-	return tables
+	return v.Text, nil
 }
 
-func parseList[T any](p *parser, document table, name string, fresh func() T) []T {
-	var list []T
-	for _, entry := range p.takeList(document, name) {
-		item := fresh()
-		p.assign(fields(name+".", &item), name+".", entry)
-		list = append(list, item)
-	}
-	return list
-}
-
-func (p *parser) assign(list []field, prefix string, t table) {
-	values := p.flatten(prefix, t)
-	for _, key := range slices.Sorted(maps.Keys(values)) {
-		if p.err != nil {
-			return
-		}
-		f, err := findField(list, key)
-		if err == nil {
-			err = f.set(values[key])
-		}
-		p.fail(key, err)
-	}
-}
-
-// flatten returns the values in a table and the tables within it, as text, by dotted key.
-func (p *parser) flatten(prefix string, value any) map[string]string {
-	const deepest = 4
-	values := map[string]string{}
-	var walk func(key string, value any, depth int)
-	walk = func(key string, value any, depth int) {
-		var text string
-		switch v := value.(type) {
-		case table:
-			if depth == deepest {
-				p.fail(key, fmt.Errorf("unknown key %q: no key has so many parts", key))
-				return
-			}
-			for _, name := range slices.Sorted(maps.Keys(v)) {
-				walk(strings.TrimPrefix(key+"."+strings.ToLower(name), "."), v[name], depth+1)
-			}
-			return
-		case float64:
-			text = strconv.FormatFloat(v, 'g', -1, 64)
-		case string, bool, int64:
-			text = fmt.Sprint(v)
-		case []any:
-			if text = numberRows(v); !strings.HasSuffix(key, "coefficients") || text == "" {
-				p.fail(key, fmt.Errorf("%s is a list: only terminal.coefficients may be one, of numbers or of rows of numbers", key))
-			}
-		default:
-			p.fail(key, fmt.Errorf("%s is a date: use a number, true or false, or text in quotes", key))
-		}
-		if _, twice := values[key]; twice {
-			p.fail(key, fmt.Errorf("%s is given twice: keep one", key))
-		}
-		values[key] = text
-	}
-	if _, isTable := value.(table); isTable {
-		walk(strings.TrimSuffix(prefix, "."), value, 0)
-	}
-	return values
-}
-
-// numberRows returns a list of numbers, or a list of such lists, as text. It is empty for any other list.
-func numberRows(list []any) string {
+// numberRows returns a list of numbers, or a list of such lists, with a line for each item.
+func numberRows(list *tomlfile.Value) (text string, ok bool) {
 	var b strings.Builder
-	for _, item := range list {
-		row, isRow := item.([]any)
-		if !isRow {
-			row = []any{item}
+	for _, item := range list.Items {
+		row := []*tomlfile.Value{item}
+		if item.Kind == tomlfile.List {
+			row = item.Items
 		}
 		for _, x := range row {
-			switch x.(type) {
-			case float64, int64:
-				fmt.Fprint(&b, x, " ")
-			default:
-				return ""
+			if _, err := textfile.Number("", x.Text); err != nil {
+				return "", false
 			}
+			b.WriteString(x.Text + " ")
 		}
 		b.WriteString("\n")
 	}
-	return b.String()
+	return b.String(), b.Len() > 0
 }
 
 // TOML returns a file that Parse reads back as the same scenario. It leaves out the keys

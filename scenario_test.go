@@ -71,6 +71,7 @@ func TestParse(t *testing.T) {
 	for name, text := range map[string]string{
 		"plain": everyKindOfKey, "written back": want.TOML(), "mark": "\ufeff" + everyKindOfKey,
 		"UTF-16": utf16, "UTF-16 with no mark": bigEndian, "code page": windows,
+		"as typed":    strings.NewReplacer(`"9.1.7"`, "9.1.7", "50.5", "50,5 km", "false", "False", `"group"`, "“group”", "[b]", "[a]\n[b]").Replace(everyKindOfKey),
 		"CRLF":        strings.ReplaceAll(everyKindOfKey, "\n", "\r\n"),
 		"letter case": strings.NewReplacer("[route]", "[Route]", "talker", "TALKER", `"group"`, `"Group"`).Replace(everyKindOfKey),
 	} {
@@ -89,8 +90,17 @@ func TestBadScenariosAreRefusedByName(t *testing.T) {
 		"length_km = 5":                                         `"route.length_km"`,
 		"[route]\nlength_km = -5":                               "line 2: route.length_km is -5: use 0 to 25000",
 		"[route]\nlength_km = nan":                              "route.length_km is NaN",
-		"[route]\nlength_km = \"5 km\"":                         "no unit",
-		"[route]\nlength_km = 2,5":                              "line 2",
+		"[route]\nlength_km = \"5 mi\"":                         "no unit",
+		"[route]\nlength_km = 2,500":                            "line 2: route.length_km is \"2,500\": the comma may mark thousands",
+		"[route]\nlength_km = 2.500":                            "write 2500 or 2.5",
+		"[route]\nseed = 2":                                     `"seed" belongs at the top`,
+		"[circuit]\nextra_delay_ms = 2":                         `the nearest is "route.extra_delay_ms"`,
+		"[rout]":                                                "line 1: unknown key",
+		"[[talkers]]\nchannel = 1":                              "[[talker]]",
+		"[route]\nmodel = exakt":                                `the nearest is "exact"`,
+		"[[event]]\n[[event]]\nset.b.sett = 1":                  `line 3: unknown key "b.sett": the nearest is "b.set"`,
+		"[[event]]\nb.set = 1":                                  "line 2: unknown key",
+		"[[event]]\nset = { b.set = 1, 'b.set' = 2 }":           "b.set is given twice",
 		"[route]\nlength_km = [1]":                              "route.length_km is a list",
 		"[route]\nmodel = \"fast\"":                             "use lumped, exact or ideal",
 		"seed = 1\nSEED = 2":                                    "seed is given twice",
@@ -123,6 +133,14 @@ func TestBadScenariosAreRefusedByName(t *testing.T) {
 	}
 }
 
+func TestWindowsPathsKeepTheirBackslashes(t *testing.T) {
+	for _, quoted := range []string{`"takes\new.wav"`, `"takes\\new.wav"`, `'takes\new.wav'`, `takes\new.wav`} {
+		if got := parseValid(t, "[[talker]]\nchannel = 1\nfile = "+quoted).Talkers[0].File; got != `takes\new.wav` {
+			t.Errorf("%s gives %q", quoted, got)
+		}
+	}
+}
+
 func TestCoefficientsMayBeLists(t *testing.T) {
 	lists := parseValid(t, "[terminal]\nfilter = \"fir\"\ncoefficients = [0.25, 1, 2.5e-1]")
 	text := parseValid(t, "[terminal]\nfilter = \"fir\"\ncoefficients = \"0.25 1 0.25\"")
@@ -134,7 +152,8 @@ func TestCoefficientsMayBeLists(t *testing.T) {
 
 func TestSet(t *testing.T) {
 	s := longlines.Default()
-	for _, pair := range [][2]string{{"route.crosstalk_db", "50"}, {"route.crosstalk_db", "off"}, {"faults.carrier_leak_dbm0", "off"}, {" A.Port ", `"etsi"`}} {
+	for _, pair := range [][2]string{{"route.crosstalk_db", "50"}, {"route.crosstalk_db", "off"}, {"faults.carrier_leak_dbm0", "off"}, {" A.Port ", `"etsi"`},
+		{"route.length_km", "2 500 km"}, {"circuit.loss_db", "0,5dB"}, {"faults.impulse_dbm0", "−25"}, {"route.temperature_c", "10 °C"}, {"b.cable", "“0.5mm”"}} {
 		if err := s.Set(pair[0], pair[1]); err != nil {
 			t.Error(err)
 		}
@@ -161,6 +180,7 @@ func TestEveryKeyIsDocumentedAndTakesItsOwnValue(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add([]byte(everyKindOfKey))
 	f.Add([]byte("event = [{at_s = 1, set = 3}]\n[route]\nmodel = 1979-05-27"))
+	f.Add([]byte("[Route]\nlength_km = 2,5 km\nmodel = “exact”\n[terminal]\nfilter = fir\ncoefficients = [0.25, 1, 0.25]\n[[talker]]\nchannel = 1.1.1\nfile = \"C:\\x.wav\""))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		s, err := longlines.Parse(data)
 		if err != nil || s.Validate() != nil {

@@ -1,14 +1,9 @@
 package channel
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
-	"regexp"
-	"slices"
-	"strconv"
-	"strings"
-	"unicode"
 
 	"github.com/longlines-fdm/longlines/dsp"
 )
@@ -22,10 +17,14 @@ const sectionOrder = "b0 b1 b2 a0 a1 a2"
 // each. The text may come from print, repr, numpy.savetxt, JSON or a spreadsheet.
 func ParseSections(text string) (dsp.Cascade, error) {
 	const width = 6
-	numbers, err := parseNumbers(text)
+	rows, err := parseRows(text, width)
 	if err != nil {
 		return nil, err
 	}
+	if n := len(rows[0].numbers); len(rows) > 1 && n > 1 && n%3 != 0 && haveWidth(rows, n) {
+		return nil, fmt.Errorf("each row has %d coefficients: give a row of %s for each section", n, sectionOrder)
+	}
+	numbers := joinRows(rows)
 	if len(numbers)%width != 0 || len(numbers) > width*MaxSections {
 		return nil, fmt.Errorf("there are %d coefficients: give b0 b1 b2 a0 a1 a2 for each of 1 to %d sections", len(numbers), MaxSections)
 	}
@@ -43,70 +42,30 @@ func ParseSections(text string) (dsp.Cascade, error) {
 // ParseTaps reads the taps of an FIR filter, written in any of the ways that
 // [ParseSections] reads, and factors them with [FactorTaps].
 func ParseTaps(text string) (dsp.Cascade, error) {
-	taps, err := parseNumbers(text)
+	rows, err := parseRows(text, 1)
 	if err != nil {
 		return nil, err
 	}
-	return FactorTaps(taps)
+	if len(rows) > 2 && haveWidth(rows, 2) {
+		return nil, errors.New("there are two columns: give the taps alone, in one column or one row")
+	}
+	if line := lineOfGap(rows); line > 0 {
+		return nil, fmt.Errorf("line %d is blank, in a column of taps: write 0 if it is a tap, or else remove it", line)
+	}
+	return FactorTaps(joinRows(rows))
 }
 
-var (
-	// wrapping is what Python puts round an array.
-	wrapping = regexp.MustCompile(`^\s*\w+\s*=|(np\.|numpy\.)?(array|float64)\(|dtype=[\w.]+|shape=\(.*?\)`)
-	// spoiltCell is a spreadsheet's error, or an accountant's negative number.
-	spoiltCell = regexp.MustCompile(`#(DIV/0|NUM|REF|VALUE|NAME)[!?]|#?\b[nN]/[aA]\b|(^|[\s,;"])\([\d.,eE+-]*\d\)`)
-	// decimalComma matches a number such as -0,25.
-	decimalComma = regexp.MustCompile(`^[-+]?\d+,\d+([eE][-+]?\d+)?$`)
-)
-
-// parseNumbers skips comments, and lines with no numbers, such as a header, before the first number.
-func parseNumbers(text string) ([]float64, error) {
-	// Where every comma stands between digits and no number has a point, commas are decimal.
-	var rows [][]string
-	commasAreDecimal := true
-	for row := range strings.Lines(strings.ReplaceAll(text, "−", "-")) {
-		if cell := spoiltCell.FindString(row); cell != "" && !strings.HasPrefix(row, "# ") {
-			return nil, fmt.Errorf("line %d has %q: use a plain number, with a minus sign if it is negative", len(rows)+1, strings.TrimLeft(cell, " \t,;\""))
-		}
-		row, _, _ = strings.Cut(row, "#")
-		words := strings.FieldsFunc(wrapping.ReplaceAllString(row, " "), func(r rune) bool {
-			return unicode.IsSpace(r) || strings.ContainsRune(`;|[](){}"'`, r)
-		})
-		for _, word := range words {
-			if !unicode.IsLetter([]rune(word)[0]) && strings.ContainsAny(word, ".,") && !decimalComma.MatchString(word) {
-				commasAreDecimal = false
-			}
-		}
-		rows = append(rows, words)
-	}
-	comma := " "
-	if commasAreDecimal {
-		comma = "."
-	}
-	var numbers []float64
-	for i, words := range rows {
-		words = strings.Fields(strings.ReplaceAll(strings.Join(words, " "), ",", comma))
-		if len(numbers) == 0 && !slices.ContainsFunc(words, looksNumeric) {
-			if header := strings.ToLower(strings.Join(words, " ")); strings.Contains(header, "a1") && !strings.Contains(header, sectionOrder) {
-				return nil, fmt.Errorf("line %d names the columns %q: put them in the order %s", i+1, header, sectionOrder)
-			}
-			continue
-		}
-		for _, word := range words {
-			x, err := strconv.ParseFloat(word, 64)
-			if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
-				return nil, fmt.Errorf("line %d has %q: use finite numbers, all of them written out, and # before a comment", i+1, word)
-			}
-			numbers = append(numbers, x)
+// lineOfGap returns the first blank line inside a single column, or 0. A spreadsheet saves
+// an empty cell so. In a file that is double-spaced throughout, blank lines mean nothing.
+func lineOfGap(rows []row) int {
+	first, gaps := 0, 0
+	for _, r := range rows[1:] {
+		if r.blankBefore > 0 {
+			first, gaps = cmp.Or(first, r.blankBefore), gaps+1
 		}
 	}
-	if len(numbers) == 0 {
-		return nil, errors.New("there are no coefficients: give numbers, separated by spaces, commas or lines")
+	if !haveWidth(rows, 1) || gaps == len(rows)-1 && gaps > 1 {
+		return 0
 	}
-	return numbers, nil
-}
-
-func looksNumeric(word string) bool {
-	_, err := strconv.ParseFloat(word, 64)
-	return err == nil || strings.ContainsFunc(word, unicode.IsDigit) && !strings.ContainsFunc(word, unicode.IsLetter)
+	return first
 }

@@ -1,12 +1,15 @@
 package measure
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/textfile"
@@ -17,6 +20,10 @@ const (
 	baselineFormat = "longlines-baseline"
 	// BaselineVersion is the version of the baseline format that this package reads and writes.
 	BaselineVersion = 1
+
+	maxBaselineBytes     = 16 << 20
+	maxBaselineValues    = 200_000
+	maxBaselineResponses = 100
 )
 
 // A Baseline is a record of responses, for a later run to be compared with. Store it as JSON.
@@ -57,13 +64,23 @@ func NewBaseline(ctx context.Context, s longlines.Scenario, o Options) (Baseline
 // ParseBaseline reads the JSON of a [Baseline].
 func ParseBaseline(data []byte) (Baseline, error) {
 	var b Baseline
+	if len(data) > maxBaselineBytes || bytes.Count(data, []byte(",")) > maxBaselineValues {
+		return b, fmt.Errorf("this is too large for a baseline, which has at most %d bytes and %d values", maxBaselineBytes, maxBaselineValues)
+	}
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return b, err
 	}
 	// A later version may not fit these types, and its number is the more useful message.
 	if err = json.Unmarshal([]byte(text), &b); err != nil && b.Version <= BaselineVersion {
-		return b, fmt.Errorf("this is not a baseline (%w): save one again", err)
+		var offset int64
+		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+			offset = syntax.Offset
+		} else if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+			offset = mismatch.Offset
+		}
+		line := 1 + strings.Count(text[:min(int(offset), len(text))], "\n")
+		return b, fmt.Errorf("line %d: this is not a baseline, or it has been cut or edited (%w): save one again", line, err)
 	}
 	return b, b.validate()
 }
@@ -74,6 +91,8 @@ func (b Baseline) validate() error {
 		return fmt.Errorf("the baseline's version is %d, but this program reads version %d: upgrade it", b.Version, BaselineVersion)
 	case b.Format != baselineFormat || b.Version < 1 || len(b.Responses) == 0:
 		return fmt.Errorf("this is not a baseline, which has the format %q, a version and responses: save one again", baselineFormat)
+	case len(b.Responses) > maxBaselineResponses:
+		return fmt.Errorf("the baseline has %d responses: use at most %d", len(b.Responses), maxBaselineResponses)
 	}
 	return nil
 }

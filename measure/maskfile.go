@@ -1,36 +1,43 @@
 package measure
 
 import (
-	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 
-	"github.com/pelletier/go-toml/v2"
-
+	"github.com/longlines-fdm/longlines/internal/spelling"
 	"github.com/longlines-fdm/longlines/internal/textfile"
+	"github.com/longlines-fdm/longlines/internal/tomlfile"
 )
 
-const maskKeys = "from_hz, to_hz, min_loss_db, max_loss_db, max_delay_ms, stage and name"
+// maxBands bounds a mask, far above the points that a response has.
+const maxBands = 10_000
+
+// maskKeys lists the keys of a band.
+func maskKeys() []string {
+	return []string{"from_hz", "to_hz", "min_loss_db", "max_loss_db", "max_delay_ms", "stage", "name"}
+}
 
 var (
-	tomlMask = regexp.MustCompile(`(?im)^\s*(\[\[|band\s*=)`)
+	tomlMask      = regexp.MustCompile(`(?im)^\s*(\[\[|\[\s*bands?\s*\]|(bands?|from_hz)\s*=)`)
+	numberHeading = regexp.MustCompile(`(from|to)k?hz|(min|max)(loss)?db|maxdelayms`)
 	// groupedDigits could be 3400 or 3.4.
-	groupedDigits = regexp.MustCompile(`^-?[1-9]\d{0,2}[,.]\d{3}$`)
+	groupedDigits = regexp.MustCompile(`^-?[1-9]\d{0,2}[,.]\d{3}( ?\pL+)?$`)
 )
 
 // ParseMask reads a mask from CSV with a header, or from TOML with a [[band]] for each band.
 // The columns or keys are from_hz, to_hz, min_loss_db, max_loss_db, max_delay_ms, stage and
 // name. A limit that is left empty is not checked.
 func ParseMask(data []byte) (Mask, error) {
+	if len(data) > textfile.MaxBytes {
+		return nil, textfile.ErrTooLarge
+	}
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return nil, err
@@ -40,40 +47,47 @@ func ParseMask(data []byte) (Mask, error) {
 		parse = parseTOMLMask
 	}
 	mask, err := parse(text)
-	if err == nil && len(mask) == 0 {
-		err = errors.New("the mask has no bands: give a row or a [[band]] for each, with " + maskKeys)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(mask) == 0:
+		return nil, errors.New("the mask has no bands: give a row or a [[band]] for each, with " + strings.Join(maskKeys(), ", "))
+	case len(mask) > maxBands:
+		return nil, fmt.Errorf("the mask has %d bands: use at most %d", len(mask), maxBands)
 	}
-	return mask, err
+	return mask, nil
 }
 
 func parseTOMLMask(text string) (Mask, error) {
-	var document map[string]any
-	if err := toml.Unmarshal([]byte(text), &document); err != nil {
-		if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
-			row, _ := syntax.Position()
-			return nil, fmt.Errorf("line %d: %w: write key = value, with text in straight quotes and a point in decimals", row, err)
-		}
+	document, err := tomlfile.Parse([]byte(text))
+	if err != nil {
 		return nil, err
 	}
+	tables, err := document.Take("band").Tables()
+	if err != nil {
+		return nil, err
+	}
+	for _, stray := range document.Items {
+		if stray.Name != "title" {
+			return nil, stray.Errorf("unknown key %.80q: a mask has only a title and [[band]] tables", stray.Name)
+		}
+	}
 	var mask Mask
-	for _, key := range slices.Sorted(maps.Keys(document)) {
-		tables, isList := document[key].([]any)
-		if !isList || !strings.EqualFold(key, "band") {
-			return nil, fmt.Errorf("unknown key %q: a mask has only [[band]] tables", key)
-		}
-		for _, entry := range tables {
-			table, _ := entry.(map[string]any)
-			keys := slices.Sorted(maps.Keys(table))
-			values := make([]string, len(keys))
-			for i, key := range keys {
-				values[i] = fmt.Sprint(table[key])
+	for _, table := range tables {
+		var b draftBand
+		for _, v := range table.Items {
+			if v.Kind != tomlfile.Scalar {
+				return nil, v.Errorf("%s takes one value, not a list or a table", v.Key())
 			}
-			band, err := parseBand(keys, values)
-			if err != nil {
-				return nil, fmt.Errorf("band %d: %w", len(mask)+1, err)
+			if err := b.set(v.Name, v.Text); err != nil {
+				return nil, v.Errorf("%w", err)
 			}
-			mask = append(mask, band)
 		}
+		band, err := b.finish()
+		if err != nil {
+			return nil, table.Errorf("%w", err)
+		}
+		mask = append(mask, band)
 	}
 	return mask, nil
 }
@@ -88,81 +102,163 @@ func plainKey(key string) string {
 	}, key)
 }
 
-// parseCSVMask skips whatever comes before the header, whose commonest separator is the file's.
+// findMaskKey returns the key that a heading stands for, which is empty for a column of notes.
+func findMaskKey(heading string) (string, error) {
+	plain := plainKey(heading)
+	if slices.Contains([]string{"", "note", "comment", "remark", "unnamed"}, strings.TrimSuffix(plain, "s")) {
+		return "", nil
+	}
+	for _, key := range maskKeys() {
+		if plain == plainKey(key) || plain == plainKey(strings.Replace(key, "loss", "", 1)) {
+			return key, nil
+		}
+	}
+	if strings.HasSuffix(plain, "khz") {
+		return "", fmt.Errorf("%.80q is in kilohertz: give from_hz and to_hz in hertz", heading)
+	}
+	return "", fmt.Errorf("unknown key %.80q: the nearest is %q", heading, spelling.Nearest(strings.TrimSpace(heading), maskKeys()))
+}
+
+// findHeader returns the first row that names two columns of numbers, and its commonest
+// separator. The row may follow a #, as numpy.savetxt has it, if there is no other.
+func findHeader(lines []string) (row int, separator rune) {
+	row = -1
+	for i, text := range lines {
+		commented := strings.HasPrefix(strings.TrimSpace(text), "#")
+		if commented && row >= 0 || len(numberHeading.FindAllStringIndex(plainKey(text), 2)) < 2 {
+			continue
+		}
+		row, separator = i, ' '
+		most := 0
+		for _, r := range ",;\t|" {
+			if count := strings.Count(text, string(r)); count > most {
+				separator, most = r, count
+			}
+		}
+		if !commented {
+			break
+		}
+	}
+	return row, separator
+}
+
+// parseCSVMask skips whatever comes before the header, and rows that are empty or rules.
 func parseCSVMask(text string) (Mask, error) {
 	lines := strings.Split(text, "\n")
-	start := slices.IndexFunc(lines, func(row string) bool {
-		return !strings.HasPrefix(row, "#") && strings.Contains(plainKey(row), "fromhz")
-	})
+	start, separator := findHeader(lines)
 	if start < 0 {
-		return nil, errors.New("there is no header: begin with a row that names the columns, from " + maskKeys)
+		return nil, errors.New("there is no header: begin with a row that names the columns, from " + strings.Join(maskKeys(), ", "))
 	}
-	reader := csv.NewReader(strings.NewReader(strings.Join(lines[start:], "\n")))
-	reader.Comma = slices.MaxFunc([]rune(",;\t|"), func(x, y rune) int {
-		return cmp.Compare(strings.Count(lines[start], string(x)), strings.Count(lines[start], string(y)))
-	})
-	reader.Comment, reader.FieldsPerRecord, reader.TrimLeadingSpace = '#', -1, reader.Comma != '\t'
+	lines[start] = strings.TrimLeft(lines[start], "# ")
+	for i, row := range lines {
+		if i < start || strings.HasPrefix(strings.TrimSpace(row), "#") || strings.Trim(row, `-:|,;" `+"\t") == "" {
+			lines[i] = "" // which keeps the numbers of the lines
+		} else if separator == ' ' {
+			lines[i] = strings.Join(strings.Fields(row), " ")
+		}
+	}
+	reader := csv.NewReader(strings.NewReader(strings.Join(lines, "\n")))
+	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = separator, -1, separator != '\t'
 	var header []string
 	var mask Mask
 	for {
 		record, err := reader.Read()
-		switch {
-		case errors.Is(err, io.EOF):
+		if errors.Is(err, io.EOF) {
 			return mask, nil
-		case err != nil:
-			return nil, fmt.Errorf("counting from the header: %w", err)
-		case header == nil:
-			header = record
-		case strings.TrimSpace(strings.Join(record, "")) != "" && !slices.Equal(record, header):
-			band, err := parseBand(header, record)
-			if row, _ := reader.FieldPos(0); err != nil {
-				return nil, fmt.Errorf("line %d: %w", start+row, err)
-			}
+		} else if err != nil {
+			return nil, err
+		}
+		if header == nil {
+			header, err = record, checkHeader(record)
+		} else if !slices.Equal(record, header) {
+			var band Band
+			band, err = parseMaskRow(header, record, separator)
 			mask = append(mask, band)
+		}
+		if row, _ := reader.FieldPos(0); err != nil {
+			return nil, fmt.Errorf("line %d: %w", row, err)
 		}
 	}
 }
 
-func parseBand(keys, values []string) (Band, error) {
-	var b Band
-	var from, to *float64
-	numbers := map[string]**float64{
-		"fromhz": &from, "tohz": &to, "maxdelayms": &b.MaxDelayMs,
-		"minlossdb": &b.MinLossDB, "mindb": &b.MinLossDB, "maxlossdb": &b.MaxLossDB, "maxdb": &b.MaxLossDB,
+func checkHeader(headings []string) error {
+	seen := map[string]bool{}
+	for _, heading := range headings {
+		key, err := findMaskKey(heading)
+		if err != nil {
+			return err
+		}
+		if key != "" && seen[key] {
+			return fmt.Errorf("%s is given twice: keep one", key)
+		}
+		seen[key] = true
 	}
-	for i, value := range values {
-		if value = strings.TrimSpace(value); value == "" {
-			continue
-		}
-		if i >= len(keys) {
-			return b, fmt.Errorf("%q has no column: put text or a decimal comma in quotes", value)
-		}
-		key := plainKey(keys[i])
-		switch number, isNumber := numbers[key]; {
-		case key == "name":
-			b.Name = value
-		case key == "stage":
-			b.Stage = Stage(strings.ToLower(value))
-		case slices.Contains([]string{"", "note", "comment", "remark"}, strings.TrimSuffix(key, "s")):
-		case !isNumber:
-			return b, fmt.Errorf("unknown key %q: use %s", keys[i], maskKeys)
-		case *number != nil:
-			return b, fmt.Errorf("%s is given twice: keep one", keys[i])
-		case strings.HasSuffix(key, "hz") && groupedDigits.MatchString(value):
-			return b, fmt.Errorf("%s is %q: write whole hertz, with no separator", keys[i], value)
+	return nil
+}
+
+func parseMaskRow(header, cells []string, separator rune) (Band, error) {
+	if separator == ' ' && len(cells) != len(header) {
+		return Band{}, fmt.Errorf("there are %d values for %d columns: separate them with commas, so that a blank shows", len(cells), len(header))
+	}
+	var b draftBand
+	for i, cell := range cells {
+		var err error
+		switch cell = strings.TrimSpace(cell); {
+		case cell == "":
+		case i >= len(header) || i > 0 && strings.TrimSpace(header[i]) == "" && unicode.IsDigit(rune(cell[0])):
+			err = fmt.Errorf("%.80q has no column: put text or a decimal comma in quotes", cell)
 		default:
-			x, err := strconv.ParseFloat(strings.NewReplacer(",", ".", "−", "-").Replace(value), 64)
-			if err != nil {
-				return b, fmt.Errorf("%s is %q: use a number with no unit, or nothing", keys[i], value)
-			}
-			if open := math.IsInf(x, 1) && strings.HasPrefix(key, "max") || math.IsInf(x, -1) && strings.HasPrefix(key, "min"); !open {
-				*number = &x
-			}
+			err = b.set(header[i], cell)
+		}
+		if err != nil {
+			return Band{}, err
 		}
 	}
-	if from == nil || to == nil {
-		return b, errors.New("a band needs both from_hz and to_hz")
+	return b.finish()
+}
+
+// A draftBand is a band that is being read.
+type draftBand struct {
+	Band
+	from, to *float64
+}
+
+func (b *draftBand) set(heading, value string) error {
+	key, err := findMaskKey(heading)
+	number := map[string]**float64{
+		"from_hz": &b.from, "to_hz": &b.to, "min_loss_db": &b.MinLossDB, "max_loss_db": &b.MaxLossDB, "max_delay_ms": &b.MaxDelayMs,
+	}[key]
+	switch value = strings.TrimSpace(value); {
+	case key == "name":
+		b.Name = value
+	case key == "stage":
+		b.Stage = Stage(strings.ToLower(value))
+	case number == nil || value == "":
+	case *number != nil:
+		return fmt.Errorf("%s is given twice: keep one", key)
+	case strings.HasSuffix(key, "hz") && groupedDigits.MatchString(textfile.PlainMinus(value)):
+		return fmt.Errorf("%s is %q: write whole hertz, with no separator", key, value)
+	default:
+		if !strings.HasSuffix(key, "hz") && groupedDigits.MatchString(textfile.PlainMinus(value)) {
+			value = strings.Replace(value, ",", ".", 1) // no limit runs to thousands of decibels
+		}
+		x, err := textfile.Number(key, value)
+		if errors.Is(err, textfile.ErrNotANumber) {
+			return fmt.Errorf("%s is %.80q: use a number, or nothing where there is no limit", key, value)
+		} else if err != nil {
+			return fmt.Errorf("%s is %.80q: %w", key, value, err)
+		}
+		if open := math.IsInf(x, 1) && strings.HasPrefix(key, "max") || math.IsInf(x, -1) && strings.HasPrefix(key, "min"); !open {
+			*number = &x
+		}
 	}
-	b.FromHz, b.ToHz = *from, *to
-	return b, b.validate()
+	return err
+}
+
+func (b *draftBand) finish() (Band, error) {
+	if b.from == nil || b.to == nil {
+		return Band{}, errors.New("a band needs both from_hz and to_hz")
+	}
+	b.FromHz, b.ToHz = *b.from, *b.to
+	return b.Band, b.validate()
 }

@@ -7,6 +7,7 @@ package tomlfile
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -93,6 +94,25 @@ func (v *Value) Tables() ([]*Value, error) {
 		return nil, v.Errorf("%s is a list of tables: begin each with [[%[1]s]]", v.Key())
 	}
 	return v.Items, nil
+}
+
+// Leaves yields the scalars, lists and empty tables in a table and the tables within it, by
+// dotted keys that begin with prefix.
+func (v *Value) Leaves(prefix string) iter.Seq2[string, *Value] {
+	return func(yield func(string, *Value) bool) { v.leaves(prefix, yield) }
+}
+
+func (v *Value) leaves(prefix string, yield func(string, *Value) bool) bool {
+	for _, item := range v.Items {
+		if key := prefix + item.Name; item.Kind == Table && len(item.Items) > 0 {
+			if !item.leaves(key+".", yield) {
+				return false
+			}
+		} else if !yield(key, item) {
+			return false
+		}
+	}
+	return true
 }
 
 // Path returns a scalar that names a file. In "takes\new.wav" the backslash is no escape.

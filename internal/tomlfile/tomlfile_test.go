@@ -5,6 +5,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/longlines-fdm/longlines/internal/textfile"
 	"github.com/longlines-fdm/longlines/internal/tomlfile"
 )
 
@@ -80,4 +83,29 @@ func TestFaultsHaveTheirLineAndCause(t *testing.T) {
 			t.Errorf("%.50q: got %v, want %q", text, err, want)
 		}
 	}
+}
+
+// FuzzParse holds the reader to the library's own: mending may add to what is accepted, but
+// must not change the text of a file that is already TOML.
+func FuzzParse(f *testing.F) {
+	f.Add(cleanJourney)
+	f.Add("count = 2,5 km\n; note\n[[Stop]]\nname = “C:\\x”\ngains_db = [\n1,\n-2]\n")
+	f.Add("a.b = { c = [[1, 2], [3]], d = 1979-05-27 }\nx = \"\"\"\nlong\"\"\"\n[[a.e]]\n[a.e.f]\n")
+	f.Fuzz(func(t *testing.T, text string) {
+		document, err := tomlfile.Parse([]byte(text))
+		if err != nil {
+			return
+		}
+		_ = tomlfile.Decode(new(journey), document)
+		var strict map[string]any
+		if decoded, _ := textfile.Decode([]byte(text)); toml.Unmarshal([]byte(decoded), &strict) != nil {
+			return
+		}
+		for key, value := range strict {
+			got := document.Take(strings.ToLower(strings.TrimSpace(key)))
+			if want, isText := value.(string); isText && (got == nil || got.Text != want) {
+				t.Errorf("%s is %+v, want %q", key, got, want)
+			}
+		}
+	})
 }

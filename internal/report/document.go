@@ -1,7 +1,8 @@
 package report
 
 import (
-	"bytes"
+	"bufio"
+	"cmp"
 	_ "embed"
 	"fmt"
 	"html/template"
@@ -45,7 +46,7 @@ func VerdictOf(passed bool) Verdict {
 
 // A Part is [Text], [Code], [Facts], a [Table], an [Audio] or any [Picture].
 type Part interface {
-	html(page *template.Template) (template.HTML, error)
+	html(w io.Writer, page *template.Template) error
 }
 
 // Text is a paragraph.
@@ -79,53 +80,55 @@ var pageSource string
 // Save writes the document as an HTML file, which takes its name only when it is complete.
 func (d Document) Save(path string) error { return atomicfile.Write(path, d.Write) }
 
-// Write writes the document as HTML.
-func (d Document) Write(w io.Writer) error {
+// Write writes the document as HTML, a part at a time.
+func (d Document) Write(to io.Writer) error {
+	w := bufio.NewWriter(to)
 	page, err := template.New("page").Parse(pageSource)
 	if err != nil {
 		return err
 	}
-	type section struct {
-		Section
-		Body []template.HTML
-	}
-	var sections []section
+	err = page.Execute(w, d)
 	for _, s := range d.Sections {
-		if len(s.Parts) == 0 {
-			continue
+		if err == nil && len(s.Parts) > 0 {
+			err = s.html(w, page)
 		}
-		body := make([]template.HTML, len(s.Parts))
-		for i, part := range s.Parts {
-			if body[i], err = part.html(page); err != nil {
-				return fmt.Errorf("section %q: %w", s.Heading, err)
-			}
-		}
-		sections = append(sections, section{s, body})
 	}
-	return page.Execute(w, struct {
-		Title, Subtitle string
-		Sections        []section
-	}{d.Title, d.Subtitle, sections})
+	if err != nil {
+		return err
+	}
+	return cmp.Or(page.ExecuteTemplate(w, "foot", nil), w.Flush())
 }
 
-// fill runs one of the page's templates, which escapes the data.
-func fill[T any](page *template.Template, name string, data T) (template.HTML, error) {
-	var b bytes.Buffer
-	err := page.ExecuteTemplate(&b, name, data)
-	return template.HTML(b.String()), err
+func (s Section) html(w io.Writer, page *template.Template) error {
+	if err := page.ExecuteTemplate(w, "section", s); err != nil {
+		return err
+	}
+	for _, part := range s.Parts {
+		if err := part.html(w, page); err != nil {
+			return fmt.Errorf("section %q: %w", s.Heading, err)
+		}
+	}
+	_, err := io.WriteString(w, "</section>\n")
+	return err
 }
 
-func (t Text) html(page *template.Template) (template.HTML, error)  { return fill(page, "text", t) }
-func (c Code) html(page *template.Template) (template.HTML, error)  { return fill(page, "code", c) }
-func (f Facts) html(page *template.Template) (template.HTML, error) { return fill(page, "facts", f) }
+func (t Text) html(w io.Writer, page *template.Template) error {
+	return page.ExecuteTemplate(w, "text", t)
+}
+func (c Code) html(w io.Writer, page *template.Template) error {
+	return page.ExecuteTemplate(w, "code", c)
+}
+func (f Facts) html(w io.Writer, page *template.Template) error {
+	return page.ExecuteTemplate(w, "facts", f)
+}
 
-func (t Table) html(page *template.Template) (template.HTML, error) {
+func (t Table) html(w io.Writer, page *template.Template) error {
 	var failed, others []Row
 	judged := false
 	numbers := make([]int, len(t.Columns)) // a column's numbers less its words
 	for _, row := range t.Rows {
 		if len(row.Cells) != len(t.Columns) {
-			return "", fmt.Errorf("a row has %d cells for %d columns", len(row.Cells), len(t.Columns))
+			return fmt.Errorf("a row has %d cells for %d columns", len(row.Cells), len(t.Columns))
 		}
 		judged = judged || row.Verdict != ""
 		if row.Verdict == Fail {
@@ -141,7 +144,7 @@ func (t Table) html(page *template.Template) (template.HTML, error) {
 			}
 		}
 	}
-	return fill(page, "table", struct {
+	return page.ExecuteTemplate(w, "table", struct {
 		Columns []string
 		Rows    []Row
 		Numbers []int

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"html/template"
+	"io"
 	"math"
 	"slices"
 
@@ -42,8 +43,8 @@ type Limit struct {
 
 const markedPoints = 32 // the most that a curve may have and still show each
 
-func (f Figure) html(page *template.Template) (template.HTML, error) { return pictureHTML(page, f) }
-func (f Figure) words() (title, caption string)                      { return f.Title, f.Caption }
+func (f Figure) html(w io.Writer, page *template.Template) error { return pictureHTML(w, page, f) }
+func (f Figure) words() (title, caption string)                  { return f.Title, f.Caption }
 
 func (f Figure) layOut(width vg.Length) (drawing, error) {
 	var xs, ys []float64

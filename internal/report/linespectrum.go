@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"html/template"
+	"io"
 	"math"
 
 	"gonum.org/v1/plot"
@@ -27,8 +28,8 @@ type LineSpectrum struct {
 
 const spectrumFloorDBm0 = -110
 
-func (s LineSpectrum) html(page *template.Template) (template.HTML, error) {
-	return pictureHTML(page, s)
+func (s LineSpectrum) html(w io.Writer, page *template.Template) error {
+	return pictureHTML(w, page, s)
 }
 
 func (s LineSpectrum) words() (title, caption string) { return s.Title, s.Caption }

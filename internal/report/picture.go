@@ -113,17 +113,17 @@ func stack(rows ...drawing) drawing {
 	}}
 }
 
-func pictureHTML(page *template.Template, p Picture) (template.HTML, error) {
+func pictureHTML(w io.Writer, page *template.Template, p Picture) error {
 	wide, err := inlineSVG(p, wideWidth)
 	if err != nil {
-		return "", err
+		return err
 	}
 	narrow, err := inlineSVG(p, narrowWidth)
 	if err != nil {
-		return "", err
+		return err
 	}
 	title, caption := p.words()
-	return fill(page, "picture", struct {
+	return page.ExecuteTemplate(w, "picture", struct {
 		Title, Caption string
 		Wide, Narrow   template.HTML
 	}{title, caption, wide, narrow})

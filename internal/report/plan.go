@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"html/template"
+	"io"
 	"slices"
 	"strings"
 
@@ -30,8 +31,8 @@ const (
 	planFunnel    vg.Length = 22
 )
 
-func (f FrequencyPlan) html(page *template.Template) (template.HTML, error) {
-	return pictureHTML(page, f)
+func (f FrequencyPlan) html(w io.Writer, page *template.Template) error {
+	return pictureHTML(w, page, f)
 }
 
 func (f FrequencyPlan) words() (title, caption string) { return f.Title, f.Caption }

@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"encoding/base64"
 	"encoding/xml"
 	"errors"
 	"image/png"
@@ -55,7 +56,7 @@ func pageOf(t *testing.T, parts ...Part) string {
 
 func TestUsersTextStaysTextInHTML(t *testing.T) {
 	page := pageOf(t, Text(hostile), Code(hostile), Facts{{hostile, hostile}}, hostileFigure(),
-		Table{[]string{hostile}, []Row{{[]string{hostile}, Fail}}}, Audio{hostile, hostile, 8000, nil})
+		Table{[]string{hostile}, []Row{{[]string{hostile}, Fail}}}, Audio{hostile, hostile, 8000, nil, 1})
 	if strings.Contains(page, "<script") || strings.Contains(page, `1">&lt;`) {
 		t.Error("the text became markup")
 	}
@@ -92,7 +93,14 @@ func TestFailuresComeFirst(t *testing.T) {
 }
 
 func TestAudioReadsBack(t *testing.T) {
-	r, err := audio.NewReader(bytes.NewReader(Audio{RateHz: 8000, Samples: []float32{0.5, -0.25, -3}}.wav()), "player")
+	var page strings.Builder
+	player := Audio{RateHz: 8000, Samples: []float32{1, -0.5, -3}, FullScale: 2}
+	if err := (Document{Sections: []Section{{Parts: []Part{player}}}}).Write(&page); err != nil {
+		t.Fatal(err)
+	}
+	_, source, _ := strings.Cut(page.String(), "wav;base64,")
+	source, _, _ = strings.Cut(source, `"`)
+	r, err := audio.NewReader(base64.NewDecoder(base64.StdEncoding, strings.NewReader(source)), "player")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -173,7 +181,7 @@ func TestNoLabelsOfAnyPlanOverlap(t *testing.T) {
 		for _, width := range []vg.Length{wideWidth, narrowWidth} {
 			var labels []*recorder.FillString
 			right := func(l *recorder.FillString) vg.Length { return l.Point.X + lettering(l.Font.Size, ink).Width(l.String) }
-			for _, action := range record(t, FrequencyPlan{Plan: plan, Channel: len(plan.Channels()) / 2}, width) {
+			for _, action := range record(t, FrequencyPlan{Plan: plan, Channel: (len(plan.Channels()) + 1) / 2}, width) {
 				if l, ok := action.(*recorder.FillString); ok {
 					if right(l) > width || slices.ContainsFunc(labels, func(m *recorder.FillString) bool {
 						return math.Abs(float64(l.Point.Y-m.Point.Y)) < 8 && l.Point.X < right(m) && m.Point.X < right(l)

@@ -5,6 +5,7 @@ import (
 	"html/template"
 	"image"
 	"image/color"
+	"io"
 	"math"
 
 	"gonum.org/v1/plot"
@@ -38,8 +39,8 @@ func heat() color.Palette {
 	return palette
 }
 
-func (s Spectrogram) html(page *template.Template) (template.HTML, error) {
-	return pictureHTML(page, s)
+func (s Spectrogram) html(w io.Writer, page *template.Template) error {
+	return pictureHTML(w, page, s)
 }
 
 func (s Spectrogram) words() (title, caption string) { return s.Title, s.Caption }

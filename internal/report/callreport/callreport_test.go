@@ -84,7 +84,7 @@ func TestALongLoudCallIsCutAndSaysSo(t *testing.T) {
 		r.Voices(second, second, second, second)
 	}
 	call := Call{Scenario: scenario(t, ""), Channel: 1, Alarms: make([]longlines.Alarm, 130)}
-	if player := partsOf[report.Audio](t, r, call)[0]; len(player.Samples) != playerSeconds*8000 || player.Samples[0] != 1 {
+	if player := partsOf[report.Audio](t, r, call)[0]; len(player.Samples) != playerSeconds*8000 || float64(player.Samples[0]) != player.FullScale {
 		t.Errorf("a player holds %d samples, and peaks at %g", len(player.Samples), player.Samples[0])
 	}
 	if got := partsOf[report.Spectrogram](t, r, call)[0].Seconds; math.Abs(got-playerSeconds-5) > 0.1 {

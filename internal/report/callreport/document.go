@@ -114,11 +114,7 @@ func (r *Recorder) conversation() []report.Part {
 			parts = append(parts, report.Text(t.title+": nothing."))
 			continue
 		}
-		samples := make([]float32, len(t.opening))
-		for i, x := range t.opening {
-			samples[i] = x / float32(loudest)
-		}
-		parts = append(parts, report.Audio{Title: t.title, RateHz: channel.RateHz, Samples: samples})
+		parts = append(parts, report.Audio{Title: t.title, RateHz: channel.RateHz, Samples: t.opening, FullScale: loudest})
 		if picture := t.spectrogram(); len(picture.Columns) > 0 {
 			picture.Caption = fmt.Sprintf("Mean level %s dBm0, pauses included. The highest peak is that of a sine at %s dBm0.",
 				decibels(level.Voice.Level(t.energy/float64(r.samples))), decibels(level.Voice.Level(t.peak*t.peak/2)))

@@ -43,6 +43,7 @@ type track struct {
 func NewRecorder() (*Recorder, error) {
 	r := &Recorder{}
 	for _, t := range []*track{&r.spokenA, &r.spokenB, &r.heardA, &r.heardB} {
+		t.opening = make([]float32, 0, playerSeconds*channel.RateHz)
 		var err error
 		if t.picture, err = spectrum.NewSpectrogram(voiceFrame); err != nil {
 			return nil, err

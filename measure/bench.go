@@ -148,6 +148,7 @@ func (b bench) carry(length int, feeds []feed, listened []int) ([][]float32, err
 	recordings := make([]recording, len(listened))
 	taps := map[string]longlines.Sink{}
 	for i, n := range listened {
+		recordings[i].samples = make([]float32, 0, b.flightFrames()+length)
 		if n == b.circuit {
 			taps["b.receive"] = &recordings[i]
 		} else {

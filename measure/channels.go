@@ -2,11 +2,13 @@ package measure
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/group"
 )
 
@@ -23,6 +25,20 @@ func (b bench) place(number int) Place { return Place{number, b.channels[number-
 // centreHz returns the middle of a channel's slot on the line.
 func centreHz(c group.Channel) float64 { return c.CarrierHz + float64(c.Sideband)*nyquistHz/2 }
 
+// Channels returns the channels that the options name, each once, without measuring them.
+func Channels(s longlines.Scenario, o Options) ([]Place, error) {
+	b, err := newBench(context.Background(), s, o)
+	if err != nil {
+		return nil, err
+	}
+	numbers, err := b.choose()
+	places := make([]Place, len(numbers))
+	for i, n := range numbers {
+		places[i] = b.place(n)
+	}
+	return places, err
+}
+
 // choose returns the channels that the options name, each once.
 func (b bench) choose() ([]int, error) {
 	if len(b.Channels) == 0 {
@@ -30,8 +46,13 @@ func (b bench) choose() ([]int, error) {
 	}
 	var numbers []int
 	taken := make([]bool, len(b.channels)+1)
+	seen := map[string]bool{}
 	for _, name := range b.Channels {
-		first, last, err := b.find(strings.ToLower(strings.TrimSpace(name)))
+		if name = strings.ToLower(strings.TrimSpace(name)); seen[name] {
+			continue
+		}
+		seen[name] = true
+		first, last, err := b.find(name)
 		if err != nil {
 			return nil, err
 		}
@@ -80,11 +101,12 @@ const (
 // results in the order of the channels. Neighbours go in different batches where they can.
 func eachBatch[T any](b bench, share float64, measure func(batch []int) ([]T, error)) ([]T, error) {
 	const mostTalkers, fewWithoutHarm = 480, 3
+	const mostRecordedS = 4000 // in all the channels of a run: 128 MB
 	numbers, err := b.choose()
 	if err != nil {
 		return nil, err
 	}
-	size := min(max(int(share*float64(len(b.channels))), min(fewWithoutHarm, len(b.channels)/channelsInGroup)), mostTalkers)
+	size := min(max(int(share*float64(len(b.channels))), min(fewWithoutHarm, len(b.channels)/channelsInGroup)), mostTalkers, int(mostRecordedS/(2*max(b.Seconds, 1))))
 	if share == oneAtATime || size == 0 {
 		size = 1
 	}

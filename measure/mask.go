@@ -50,6 +50,10 @@ func CheckMask(ctx context.Context, s longlines.Scenario, mask Mask, o Options) 
 	if len(mask) == 0 {
 		return report, errors.New("the mask has no bands")
 	}
+	const mostBands = 1000
+	if len(mask) > mostBands {
+		return report, fmt.Errorf("the mask has %d bands: use at most %d", len(mask), mostBands)
+	}
 	var stages []Stage
 	for i, b := range mask {
 		if err := b.validate(); err != nil {

@@ -10,6 +10,12 @@ import (
 // MaxSeconds bounds the time for which a meter reads.
 const MaxSeconds = 900
 
+const (
+	mostChannelNames = 20000
+	// mostResponses bounds the channels of one [Response], each of which has 400 points.
+	mostResponses = 1000
+)
+
 // Options say where and for how long to measure. The zero value is valid, and a
 // measurement ignores what it has no use for.
 type Options struct {
@@ -32,6 +38,8 @@ type Options struct {
 func (o Options) validate() error {
 	const shortestS, quietest, loudest = 0.2, -80, 20
 	switch {
+	case len(o.Channels) > mostChannelNames:
+		return fmt.Errorf("the list of channels has %d entries: use at most %d, with ranges such as 1-12", len(o.Channels), mostChannelNames)
 	case o.Seconds != 0 && !(shortestS <= o.Seconds && o.Seconds <= MaxSeconds):
 		return fmt.Errorf("cannot measure for %g s: use %g to %d", o.Seconds, shortestS, MaxSeconds)
 	case o.ToneHz != 0 && !(channel.LowHz <= o.ToneHz && o.ToneHz <= channel.HighHz):

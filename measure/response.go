@@ -105,6 +105,9 @@ func Response(ctx context.Context, s longlines.Scenario, stage Stage, o Options)
 
 // responses measures the chosen channels, and leaves a known delay out of the results.
 func (b bench) responses(ignoredMs float64) ([]StageResponse, error) {
+	if numbers, _ := b.choose(); len(numbers) > mostResponses {
+		return nil, fmt.Errorf("cannot hold the responses of %d channels: choose at most %d", len(numbers), mostResponses)
+	}
 	// Half the difference between an impulse and its negative is free of steady tones and
 	// of even-order products.
 	signal := make([]float32, 2*responseFrames)

@@ -13,8 +13,12 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/textfile"
 	"github.com/longlines-fdm/longlines/measure"
 )
+
+// maxBaselineBytes holds the most channels that a baseline can have.
+const maxBaselineBytes = 64 << 20
 
 type checkFlags struct {
 	testSetFlags
@@ -95,8 +99,8 @@ func (a *app) check(cmd *cobra.Command, args []string, f checkFlags) error {
 // run reads the user's files first, so that a bad one stops it early.
 func (f checkFlags) run(ctx context.Context, s longlines.Scenario) (measure.Report, error) {
 	var all measure.Report
-	mask, errMask := parseUserFile(f.mask, measure.ParseMask)
-	baseline, errBaseline := parseUserFile(f.baseline, measure.ParseBaseline)
+	mask, errMask := parseUserFile(f.mask, textfile.MaxBytes, measure.ParseMask)
+	baseline, errBaseline := parseUserFile(f.baseline, maxBaselineBytes, measure.ParseBaseline)
 	err := cmp.Or(errMask, errBaseline)
 	add := func(r measure.Report, failure error) { all.Add(r); err = failure }
 	if err == nil && f.mask != "" {
@@ -124,24 +128,18 @@ func (f checkFlags) run(ctx context.Context, s longlines.Scenario) (measure.Repo
 }
 
 // parseUserFile parses a file or standard input, unless the path is empty.
-func parseUserFile[T any](path string, parse func([]byte) (T, error)) (parsed T, err error) {
-	const mostBytes = 1 << 29
+func parseUserFile[T any](path string, mostBytes int, parse func([]byte) (T, error)) (parsed T, err error) {
 	if path == "" {
 		return parsed, nil
 	}
-	file := os.Stdin
+	var data []byte
 	if path != standardStream {
-		if file, err = os.Open(path); err != nil {
-			return parsed, err
-		}
-		defer file.Close()
+		data, err = textfile.Read(path, mostBytes)
+	} else if data, err = io.ReadAll(io.LimitReader(os.Stdin, int64(mostBytes)+1)); len(data) > mostBytes {
+		err = fmt.Errorf("standard input is too large: it may have at most %d bytes", mostBytes)
 	}
-	data, err := io.ReadAll(io.LimitReader(file, mostBytes))
 	if err != nil {
 		return parsed, err
-	}
-	if len(data) == mostBytes {
-		return parsed, fmt.Errorf("%s has over %d bytes: name a mask or a baseline", path, mostBytes)
 	}
 	if parsed, err = parse(data); err != nil {
 		err = fmt.Errorf("%s: %w", path, err)

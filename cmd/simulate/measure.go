@@ -206,6 +206,9 @@ func sweepMeasurement(ctx context.Context, kind measurement, base longlines.Scen
 	if err != nil {
 		return measured{}, err
 	}
+	if err := checkSweepSize(w, kind, f.Options); err != nil {
+		return measured{}, err
+	}
 	f.Threads = 1
 	points, err := runSweep(ctx, w, func(ctx context.Context, s longlines.Scenario) (measured, error) { return kind.run(ctx, s, f) })
 	if err != nil {
@@ -225,4 +228,22 @@ func sweepMeasurement(ctx context.Context, kind measurement, base longlines.Scen
 		m.figures = []report.Figure{sweepFigure(w, sheets, kind)}
 	}
 	return m, nil
+}
+
+// checkSweepSize bounds the results that a sweep holds until its end.
+func checkSweepSize(w sweep, kind measurement, o measure.Options) error {
+	most, total := maxSweepReadings, 0
+	if kind.headline == "" {
+		most = maxSweepPoints // each reading is a curve
+	}
+	for i, s := range w.scenarios {
+		places, err := measure.Channels(s, o)
+		if err != nil {
+			return w.pointError(i, err)
+		}
+		if total += len(places); total > most {
+			return fmt.Errorf("--sweep would read %d channels at each of %d points: choose fewer, to make at most %d readings", len(places), len(w.values), most)
+		}
+	}
+	return nil
 }

@@ -16,8 +16,9 @@ import (
 )
 
 const (
-	sweepUsage     = "repeat for each value of a key: `key=from:to:step`, key=a,b,c or system=all"
-	maxSweepPoints = 1000
+	sweepUsage       = "repeat for each value of a key: `key=from:to:step`, key=a,b,c or system=all"
+	maxSweepPoints   = 1000
+	maxSweepReadings = 50000 // points times channels
 )
 
 // A sweep is a scenario for each value of one key.
@@ -43,14 +44,13 @@ func parseSweep(text string, base longlines.Scenario) (sweep, error) {
 		}
 	case strings.Contains(list, ":"):
 		w.values, err = sweepSteps(list)
+	case strings.Count(list, ",") >= maxSweepPoints:
+		err = fmt.Errorf("--sweep has %d points: use at most %d", strings.Count(list, ",")+1, maxSweepPoints)
 	default:
 		w.values = strings.Split(list, ",")
 	}
 	if err != nil {
 		return w, err
-	}
-	if len(w.values) > maxSweepPoints {
-		return w, fmt.Errorf("--sweep has %d points: use at most %d", len(w.values), maxSweepPoints)
 	}
 	for i := range w.values {
 		w.values[i] = strings.TrimSpace(w.values[i])

@@ -87,7 +87,7 @@ func buildArchive(ctx context.Context, target string, manual []member) (name str
 	}
 	path := filepath.Join(scratch, program)
 	env := []string{"CGO_ENABLED=0", "GOOS=" + system, "GOARCH=" + processor, "GOAMD64=v1"}
-	if _, err := goTool(ctx, env, "build", "-trimpath", "-ldflags=-s -w", "-o", path, "./cmd/simulate"); err != nil {
+	if _, err := goTool(ctx, env, "build", "-buildvcs=auto", "-trimpath", "-ldflags=-s -w", "-o", path, "./cmd/simulate"); err != nil {
 		return "", nil, err
 	}
 	binary, err := os.ReadFile(path)

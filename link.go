@@ -2,6 +2,7 @@ package longlines
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
@@ -18,6 +19,7 @@ type link struct {
 	lanes       int
 	blockFrames int
 	exact       bool
+	fades       bool // whether it is the first link with a radio hop
 
 	circuit circuitPlant
 	sender  *sender
@@ -41,6 +43,7 @@ func newLink(b *blueprint, d *direction, index int, points []tapPoint, options O
 		fromA = len(b.links) - 1 - index
 		l.Link = b.links[fromA].reversed()
 	}
+	l.fades = !slices.ContainsFunc(d.links, func(before *link) bool { return before.fades }) && slices.ContainsFunc(l.Sections, byRadio)
 	name := fmt.Sprint(d.way, " link ", fromA)
 
 	// Each station has one set of oscillators for both directions.
@@ -57,7 +60,7 @@ func newLink(b *blueprint, d *direction, index int, points []tapPoint, options O
 	if l.sender, err = newOwnSender(b, d, index, near, b.seed(name+" traffic"), options); err != nil {
 		return nil, err
 	}
-	l.lanes = l.sender.Lanes()
+	l.lanes, l.sender.extraLoadDB = l.sender.Lanes(), l.Sections[0].System.ExtraLoadDB
 	for _, number := range d.followed {
 		l.followed = append(l.followed, l.sender.Lane(number))
 	}
@@ -100,7 +103,14 @@ func (l *link) conditions(s *settings) line.Conditions {
 	if l.index > 0 {
 		c.LossDB, c.ImpulsesPerMinute = 0, 0
 	}
+	if !l.fades {
+		c.FadeDB = 0
+	}
 	return c
+}
+
+func byRadio(s line.Section) bool {
+	return slices.Contains([]line.Medium{line.RadioRelay, line.HFRadio, line.Satellite}, s.System.Medium)
 }
 
 // work is a rough count of the line samples that a frame passes through.

@@ -185,7 +185,7 @@ func plantNoise(t *testing.T, seconds float64, settings ...string) (measured, pr
 		for _, link := range plantLinks(t, s) {
 			load := level.DBm0(-15 + level.PowerDB(float64(len(link.Plan.Channels())))) // G.223 §2
 			for _, section := range link.Sections {
-				predicted[i] += float64(section.PredictNoise(link.Plan, c.CarrierHz+2000*float64(c.Sideband), load, s.Route.DriveDB).Total())
+				predicted[i] += float64(section.PredictNoise(link.Plan, c.CarrierHz+2000*float64(c.Sideband), load, s.LineConditions()).Total())
 			}
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
 )
 
 // plantDelayMs measures the group delay at 1 kHz, from the phases of two tones 16 Hz apart.
@@ -55,7 +56,7 @@ func TestPlantSystemsInTandem(t *testing.T) {
 	var predicted float64
 	for _, link := range plantLinks(t, s) {
 		for _, section := range link.Sections {
-			predicted += float64(section.PredictNoise(link.Plan, link.Plan.Channels()[149].CarrierHz, 0, 0).Thermal)
+			predicted += float64(section.PredictNoise(link.Plan, link.Plan.Channels()[149].CarrierHz, 0, line.Nominal()).Thermal)
 		}
 	}
 	call := plantRun(t, s, 0.4, plantTone(1000, 0, 0.4), nil)

@@ -13,6 +13,7 @@ import (
 
 // A Link is the part of a route from one channel modulator to the next demodulator.
 type Link struct {
+	// Plan is the one from A to B. Its Return method gives the other.
 	Plan     *group.Plan
 	Sections []line.Section
 	// Stations are the through connections on the way, each by the rank of its blocks.
@@ -23,7 +24,7 @@ type Link struct {
 func (l Link) DelayMs() float64 {
 	var ms float64
 	for _, s := range l.Sections {
-		ms += s.System.Cable.DelayMs(s.LengthKm)
+		ms += s.DelayMs()
 	}
 	for _, station := range l.Stations {
 		ms += group.ThroughDelayMs(station)
@@ -42,7 +43,7 @@ func (l Link) EquipmentNoise() level.PW0p {
 
 // reversed returns the link as the opposite direction meets it.
 func (l Link) reversed() Link {
-	l.Sections = slices.Clone(l.Sections)
+	l.Plan, l.Sections = l.Plan.Return(), slices.Clone(l.Sections)
 	slices.Reverse(l.Sections)
 	// Each station now ends the section on its other side.
 	for i := range l.Sections {
@@ -71,21 +72,16 @@ func (s Scenario) Links() ([]Link, error) {
 	open := false // whether the last link goes on
 	for i, section := range sections {
 		name := fmt.Sprint("section ", i+1)
-		system, err := line.Lookup(cmp.Or(section.System, s.System))
+		system, err := s.lookup(cmp.Or(section.System, s.System))
 		if err = cmp.Or(checkFields(fields("", &section)), err); err != nil {
 			return nil, keyError(name, err)
 		}
 		if !open {
-			plan, err := system.Plan()
-			if err != nil {
-				return nil, err
-			}
-			links = append(links, Link{Plan: plan})
+			links = append(links, Link{})
 		}
 		l := &links[len(links)-1]
-		if system.PlanName != l.Plan.Name() {
-			return nil, fmt.Errorf(`%s: %s has another frequency plan than the section before it: end that one with station = "channel"`,
-				name, system.Name)
+		if err := l.admit(system); err != nil {
+			return nil, keyError(name, err)
 		}
 		l.Sections = append(l.Sections, line.Section{System: system, LengthKm: section.LengthKm})
 		lengthKm += section.LengthKm
@@ -105,6 +101,25 @@ func (s Scenario) Links() ([]Link, error) {
 	return links, nil
 }
 
+// admit readies the link for a section of a system. The first gives the link its plan.
+func (l *Link) admit(system line.System) error {
+	if l.Plan != nil && l.Sections[len(l.Sections)-1].System.Name == system.Name {
+		return nil
+	}
+	plan, err := system.Plan()
+	if err != nil || l.Plan == nil {
+		l.Plan = plan
+		return err
+	}
+	if !slices.Equal(plan.Channels(), l.Plan.Channels()) || !slices.Equal(plan.Return().Channels(), l.Plan.Return().Channels()) {
+		return fmt.Errorf(`%s has another frequency plan than the section before it: end that one with station = "channel"`, system.Name)
+	}
+	// No pilot passes from one medium to another (G.423 §3.1).
+	before := &l.Sections[len(l.Sections)-1]
+	before.Station = before.Station || before.System.Medium != system.Medium
+	return nil
+}
+
 func findRank(plan *group.Plan, name string) (group.Kind, bool) {
 	for _, node := range plan.Nodes() {
 		if node.Kind.String() == name {
@@ -116,9 +131,9 @@ func findRank(plan *group.Plan, name string) (group.Kind, bool) {
 
 // sections returns the user's own sections, or those of the layout.
 func (s Scenario) sections() ([]Section, error) {
-	system, err := line.Lookup(s.System)
+	system, err := s.LineSystem()
 	if err != nil {
-		return nil, keyError("system", err)
+		return nil, err
 	}
 	var stations []group.Kind
 	switch {
@@ -129,7 +144,7 @@ func (s Scenario) sections() ([]Section, error) {
 	case len(s.Sections) > 0:
 		return s.Sections, nil
 	case s.Route.Layout != Direct && len(system.Stations) == 0:
-		return nil, fmt.Errorf("route.layout is %q, but %s is a basic block with no reference circuit: use %q, or a line system",
+		return nil, fmt.Errorf("route.layout is %q, but %s has no reference circuit: use %q, or another system",
 			s.Route.Layout, system.Name, Direct)
 	case s.Route.Layout == Reference:
 		stations = system.Stations
@@ -153,17 +168,14 @@ func (s Scenario) sections() ([]Section, error) {
 }
 
 // nearestRank returns the rank that stands in for one that a plan may lack: assemblies
-// for mastergroups, or else supergroups.
+// for mastergroups, or else the next one down.
 func nearestRank(plan *group.Plan, kind group.Kind) group.Kind {
-	if kind <= group.KindSupergroup {
-		return kind
-	}
-	for _, rank := range []group.Kind{kind, group.KindAssembly} {
-		if _, found := findRank(plan, rank.String()); found {
+	for _, rank := range []group.Kind{kind, group.KindAssembly, group.KindSupergroup, group.KindGroup} {
+		if _, found := findRank(plan, rank.String()); found && (rank <= kind || kind > group.KindSupergroup) {
 			return rank
 		}
 	}
-	return group.KindSupergroup
+	return group.KindChannel
 }
 
 // seed returns the seed of one named part, so that adding a part leaves the others' noise as it was.

@@ -15,11 +15,12 @@ const FormatVersion = 1
 // Each field is a key of the TOML file, and its tags say what the key means (doc), what it
 // may be (range, oneof), and whether an event may change it (live).
 type Scenario struct {
-	Version int    `toml:"version" range:"1,1" doc:"The version of the format."`
-	Title   string `toml:"title" doc:"One line that says what the scenario shows."`
-	Listen  string `toml:"listen" doc:"What to listen for."`
-	System  string `toml:"system" doc:"The line system, by name or alias."`
-	Seed    int    `toml:"seed" range:"0,9e15" doc:"Picks the noise, the traffic and the plant's tolerances."`
+	Version    int    `toml:"version" range:"1,1" doc:"The version of the format."`
+	Title      string `toml:"title" doc:"One line that says what the scenario shows."`
+	Listen     string `toml:"listen" doc:"What to listen for."`
+	System     string `toml:"system" doc:"The line system: a name, an alias, or a .toml file of your own, relative to the scenario file."`
+	Definition string `toml:"definition" doc:"The text of a system file, for system = \"custom\"."`
+	Seed       int    `toml:"seed" range:"0,9e15" doc:"Picks the noise, the traffic and the plant's tolerances."`
 
 	Route    Route    `toml:"route"`
 	Traffic  Traffic  `toml:"traffic"`
@@ -40,7 +41,7 @@ type Layout string
 const (
 	// Direct has terminals at the two ends only.
 	Direct Layout = "direct"
-	// Reference is the system's reference circuit: nine sections, with stations between them.
+	// Reference is the system's reference circuit: equal sections, with stations between them.
 	Reference Layout = "reference"
 	// LongReference is the circuit of G.215, meant for 5000 km: twelve sections.
 	LongReference Layout = "g215"
@@ -53,11 +54,14 @@ type Route struct {
 	Model        line.Model `toml:"model" oneof:"lumped exact ideal" doc:"One equivalent repeater, every repeater, or no plant and true carriers."`
 	Layout       Layout     `toml:"layout" oneof:"direct reference g215" doc:"No stations on the way, the system's reference circuit, or the one for 5000 km."`
 
-	FrequencyOffsetHz float64 `toml:"frequency_offset_hz" range:"-500,500" live:"" doc:"Net carrier error from A to B, added to the oscillators' own. B to A has the opposite."`
-	DriveDB           float64 `toml:"drive_db" range:"-40,40" live:"" doc:"Repeater levels against the design (G.228 A.3 b)."`
-	TemperatureC      float64 `toml:"temperature_c" range:"-20,45" live:"" doc:"The temperature of the cable. An event moves it in a ramp."`
-	Regulation        bool    `toml:"regulation" live:"" doc:"Whether the line, group and higher regulators follow their pilots."`
+	FrequencyOffsetHz float64      `toml:"frequency_offset_hz" range:"-500,500" live:"" doc:"Net carrier error from A to B, added to the oscillators' own. B to A has the opposite."`
+	DriveDB           float64      `toml:"drive_db" range:"-40,40" live:"" doc:"Repeater levels against the design (G.228 A.3 b)."`
+	TemperatureC      float64      `toml:"temperature_c" range:"-20,45" live:"" doc:"The temperature of the cable. An event moves it in a ramp."`
+	Weather           line.Weather `toml:"weather" oneof:"dry wet iced" live:"" doc:"The state of an open-wire line. An event moves it in a ramp."`
+	Fading            bool         `toml:"fading" live:"" doc:"Whether radio paths fade of their own accord."`
+	Regulation        bool         `toml:"regulation" live:"" doc:"Whether the line, group and higher regulators follow their pilots."`
 
+	OtherSystem        string  `toml:"other_system" doc:"Names the second system in the cable or on the pole. It couples as the plant does, but for a ratio that is given."`
 	CrosstalkDB        float64 `toml:"crosstalk_db" range:"10,inf" live:"" doc:"Equal-level far-end ratio from a second system in the cable."`
 	NearEndCrosstalkDB float64 `toml:"near_end_crosstalk_db" range:"10,inf" live:"" doc:"Equal-level ratio from the second system's opposite direction."`
 	GoToReturnDB       float64 `toml:"go_to_return_db" range:"10,inf" live:"" doc:"Ratio from the line that a terminal receives into the line that it sends."`
@@ -87,6 +91,7 @@ type Faults struct {
 	LinePilotDB       float64 `toml:"line_pilot_db" range:"-100,10" live:"" doc:"An error in the level of the line pilot as sent."`
 	BlockPilotDB      float64 `toml:"block_pilot_db" range:"-100,10" live:"" doc:"An error in the levels of the group and higher pilots as sent."`
 	LossDB            float64 `toml:"loss_db" range:"-20,100" live:"" doc:"A flat loss in the first span of each direction."`
+	FadeDB            float64 `toml:"fade_db" range:"0,80" live:"" doc:"A fade forced on one radio hop in each direction."`
 	Break             bool    `toml:"break" live:"" doc:"Whether the cable is cut."`
 }
 
@@ -118,7 +123,7 @@ const (
 // An Event changes keys during the run.
 type Event struct {
 	AtS   float64           `toml:"at_s" range:"0,1e7" doc:"When the change begins."`
-	RampS float64           `toml:"ramp_s" range:"0,1e7" doc:"How long a change of temperature takes. Zero means 5 °C a second."`
+	RampS float64           `toml:"ramp_s" range:"0,1e7" doc:"How long a change of temperature or weather takes. Zero means 5 °C a second, or 2 s for the weather."`
 	Set   map[string]string `toml:"set" doc:"The keys and their new values."`
 }
 
@@ -130,7 +135,7 @@ func Default() Scenario {
 		Version: FormatVersion, System: "960", Seed: 1,
 		Route: Route{
 			LengthKm: 2500, Model: line.Lumped, Layout: Direct,
-			TemperatureC: line.NominalTemperatureC, Regulation: true,
+			TemperatureC: line.NominalTemperatureC, Weather: line.Dry, Fading: true, Regulation: true,
 			CrosstalkDB: off, NearEndCrosstalkDB: off, GoToReturnDB: off,
 			ThermalNoise: true, SecondOrder: true, ThirdOrder: true, TerminalNoise: true, OscillatorError: true,
 		},

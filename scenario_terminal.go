@@ -3,9 +3,6 @@ package longlines
 import (
 	"errors"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/internal/textfile"
@@ -48,27 +45,16 @@ func (t *Terminal) ReadFile(dir string) error {
 	if t.File == "" {
 		return nil
 	}
-	path := t.File
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(dir, path)
-	}
-	file, err := os.Open(path)
+	path := textfile.Locate(dir, t.File)
+	data, err := textfile.Read(path, textfile.MaxBytes)
 	if err != nil {
 		return keyError("terminal.file", err)
-	}
-	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, MaxScenarioBytes+1))
-	if err != nil {
-		return keyError("terminal.file", err)
-	}
-	if len(data) > MaxScenarioBytes {
-		return fmt.Errorf("terminal.file: %s has over %d bytes: give a text file of coefficients", path, MaxScenarioBytes)
 	}
 	text, err := textfile.Decode(data)
 	if err == nil {
 		t.Coefficients, t.File = text, ""
 	}
-	return keyError("terminal.file", err)
+	return keyError("terminal.file: "+path, err)
 }
 
 // Equipment designs the channel modem.

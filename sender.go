@@ -19,6 +19,8 @@ type sender struct {
 	inputs  []input
 	voice   []float32
 	running bool
+
+	extraLoadDB float64
 }
 
 // An input is a signal of the block, and the channel that it takes from the traffic.
@@ -64,7 +66,7 @@ func newOwnSender(b *blueprint, d *direction, index int, t group.Terminal, seed 
 func (s *sender) allocate(blockFrames int) { s.voice = dsp.Floats(s.Lanes() * blockFrames) }
 
 func (s *sender) change(now *settings, faults group.Faults) {
-	mustBeValid(s.traffic.Set(now.traffic.Load, now.traffic.LevelDB))
+	mustBeValid(s.traffic.Set(now.traffic.Load, now.traffic.LevelDB+s.extraLoadDB))
 	s.SetFaults(faults)
 	if !s.running {
 		s.traffic.Settle()

@@ -2,6 +2,7 @@ package longlines
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -75,6 +76,11 @@ var errClosed = errors.New("the simulator is closed")
 // New builds the plant, and runs it in silence until the line is full and the regulators
 // have settled.
 func New(scenario Scenario, options Options) (*Simulator, error) {
+	return NewContext(context.Background(), scenario, options)
+}
+
+// NewContext is New, but gives up when ctx ends. The context has no hold on the run itself.
+func NewContext(ctx context.Context, scenario Scenario, options Options) (*Simulator, error) {
 	b, err := scenario.resolve()
 	if err != nil {
 		return nil, err
@@ -113,7 +119,7 @@ func New(scenario Scenario, options Options) (*Simulator, error) {
 	for err == nil && min(s.directions[0].submitted, s.directions[1].submitted) < 0 {
 		for _, d := range s.directions {
 			if d.submitted < 0 {
-				err = cmp.Or(err, d.submit())
+				err = cmp.Or(err, ctx.Err(), d.submit())
 			}
 		}
 	}

@@ -175,11 +175,7 @@ func (s Scenario) settings(rampS float64) (*settings, error) {
 	}
 	r, f := s.Route, s.Faults
 	now := &settings{
-		line: line.Conditions{
-			DriveDB: r.DriveDB, TemperatureC: r.TemperatureC, RampS: rampS, Regulation: r.Regulation && r.Model != line.Ideal,
-			Thermal: r.ThermalNoise, SecondOrder: r.SecondOrder, ThirdOrder: r.ThirdOrder, Equipment: r.TerminalNoise,
-			LossDB: f.LossDB, ImpulsesPerMinute: f.ImpulsesPerMinute, Impulse: level.DBm0(f.ImpulseDBm0),
-		},
+		line: s.LineConditions(),
 		terminal: group.Faults{
 			LinePilotDB: f.LinePilotDB, BlockPilotDB: f.BlockPilotDB, Leak: level.Gain(f.CarrierLeakDBm0),
 			Hum: level.Gain(-f.HumDB), JitterDeg: f.JitterDeg, MainsHz: float64(f.MainsHz),
@@ -189,11 +185,24 @@ func (s Scenario) settings(rampS float64) (*settings, error) {
 		circuitGain: level.Gain(-s.Circuit.LossDB), inductionMV: f.InductionMV,
 		signalAB: s.Circuit.SignalAB, signalBA: s.Circuit.SignalBA,
 	}
-	if f.Break {
-		now.line.LossDB = math.Inf(1)
-	}
+	now.line.RampS = rampS
 	var errA, errB error
 	now.ends[0], errA = s.A.config("a", s.seed("a"))
 	now.ends[1], errB = s.B.config("b", s.seed("b"))
 	return now, cmp.Or(errA, errB, s.Circuit.check())
+}
+
+// LineConditions returns the conditions that the scenario's keys put on its line.
+func (s Scenario) LineConditions() line.Conditions {
+	r, f := s.Route, s.Faults
+	c := line.Conditions{
+		DriveDB: r.DriveDB, TemperatureC: r.TemperatureC, Weather: r.Weather, Regulation: r.Regulation && r.Model != line.Ideal,
+		Fading: r.Fading, FadeDB: f.FadeDB,
+		Thermal: r.ThermalNoise, SecondOrder: r.SecondOrder, ThirdOrder: r.ThirdOrder, Equipment: r.TerminalNoise,
+		LossDB: f.LossDB, ImpulsesPerMinute: f.ImpulsesPerMinute, Impulse: level.DBm0(f.ImpulseDBm0),
+	}
+	if f.Break {
+		c.LossDB = math.Inf(1)
+	}
+	return c
 }

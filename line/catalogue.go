@@ -2,9 +2,11 @@ package line
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/spelling"
 )
 
 // The stations of the reference circuits, all of nine sections. The order is a design
@@ -18,8 +20,21 @@ const (
 	asm = group.KindAssembly
 )
 
-// Systems returns the catalogue: the basic blocks, then the coaxial systems by size of cable and band.
+// Systems returns the catalogue: the basic blocks, then the systems by medium and size.
 func Systems() []System {
+	return slices.Concat(basicBlocks(), coaxialSystems(), radioSystems())
+}
+
+func basicBlocks() (blocks []System) {
+	for _, name := range []string{"group", "supergroup", "mastergroup", "supermastergroup"} {
+		blocks = append(blocks, System{
+			Name: name, Recommendation: "G.211", Medium: BackToBack, PlanName: name, Cable: smallCoax(), Limits: generalLimits(),
+		})
+	}
+	return blocks
+}
+
+func coaxialSystems() []System {
 	var (
 		bySupergroups  = []group.Kind{sg, gp, ch, sg, gp, ch, sg, gp}    // G.341 §3.1: 3, 6, 9 pairs
 		byMastergroups = []group.Kind{mg, sg, ch, mg, sg, ch, mg, sg}    // G.341 §3.2: 3, 3, 6, 9
@@ -47,11 +62,7 @@ func Systems() []System {
 		g333 = System{Recommendation: "G.333", Cable: largeCoax(), SpanKm: 1.5, MatchingDB: 65,
 			Levels: Levels{-19, 59684e3, 8, 3, 66000e3}, Repeater: Repeater{7, 93, 109, 17}}
 	)
-	basic := func(name string) System {
-		return System{Name: name, Recommendation: "G.211", PlanName: name, Cable: smallCoax()}
-	}
 	return []System{
-		basic("group"), basic("supergroup"), basic("mastergroup"), basic("supermastergroup"),
 		g341.carrying("g341-a", "300", bySupergroups),
 		g341.carrying("g341-b", "", byMastergroups),
 		g343.carrying("g343-1", "960", bySupergroups),
@@ -77,11 +88,12 @@ func Systems() []System {
 	}
 }
 
-// carrying returns the plant with a plan, named after its own Recommendation.
+// carrying returns a coaxial plant with a plan, named after its own Recommendation.
 func (s System) carrying(plan, alias string, stations []group.Kind) System {
 	_, variant, _ := strings.Cut(plan, "-")
 	s.Name = strings.ToLower(strings.ReplaceAll(s.Recommendation, ".", "")) + "-" + variant
 	s.Alias, s.PlanName, s.Stations = alias, plan, stations
+	s.Medium, s.Limits = Coaxial, coaxialLimits()
 	return s
 }
 
@@ -102,5 +114,5 @@ func Lookup(name string) (System, error) {
 			names = append(names, s.Alias)
 		}
 	}
-	return System{}, fmt.Errorf("no system %q: use one of %s", name, strings.Join(names, ", "))
+	return System{}, fmt.Errorf("no system %.80q: the nearest is %q; use one of %s", name, spelling.Nearest(name, names), strings.Join(names, ", "))
 }

@@ -9,15 +9,32 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
+// Weather is the state of an open-wire line.
+type Weather string
+
+// Rain makes the insulators leak, and ice is a lossy sleeve on the wires.
+const (
+	Dry  Weather = "dry"
+	Wet  Weather = "wet"
+	Iced Weather = "iced"
+)
+
 // Conditions are what may change while a line runs.
 type Conditions struct {
 	// DriveDB raises the levels at every repeater against the design, and lowers them
 	// again at the far end (G.228 A.3 b).
 	DriveDB      float64
 	TemperatureC float64
-	// RampS is how long a change of temperature takes. Zero means 5 °C a second.
+	// RampS is how long a change of temperature or weather takes. Zero means 5 °C a second,
+	// and two seconds for the weather.
 	RampS      float64
 	Regulation bool
+
+	// Weather is what an open-wire line hangs in. Empty means [Dry].
+	Weather Weather
+	// Fading lets radio paths fade of their own accord. FadeDB is a fade forced on one hop.
+	Fading bool
+	FadeDB float64
 
 	// These switch the sources of noise on.
 	Thermal, SecondOrder, ThirdOrder, Equipment bool
@@ -33,7 +50,7 @@ type Conditions struct {
 // Nominal returns the conditions that the plant is designed for, with all its noise.
 func Nominal() Conditions {
 	return Conditions{
-		TemperatureC: NominalTemperatureC, Regulation: true,
+		TemperatureC: NominalTemperatureC, Regulation: true, Weather: Dry, Fading: true,
 		Thermal: true, SecondOrder: true, ThirdOrder: true, Equipment: true,
 	}
 }
@@ -46,6 +63,7 @@ func (c Conditions) check() error {
 		{"drive in dB", c.DriveDB, -40, 40},
 		{"temperature in °C", c.TemperatureC, MinTemperatureC, MaxTemperatureC},
 		{"ramp in seconds", c.RampS, 0, math.MaxFloat64},
+		{"fade in dB", c.FadeDB, 0, 80},
 		{"loss in dB", c.LossDB, -20, math.Inf(1)},
 		{"number of impulses a minute", c.ImpulsesPerMinute, 0, 60000},
 		{"impulse level in dBm0", float64(c.Impulse), math.Inf(-1), 10},
@@ -53,6 +71,9 @@ func (c Conditions) check() error {
 		if !(v.least <= v.value && v.value <= v.most) {
 			return fmt.Errorf("the %s is %g: use %g to %g", v.name, v.value, v.least, v.most)
 		}
+	}
+	if w := c.Weather; w != "" && w != Dry && w != Wet && w != Iced {
+		return fmt.Errorf("the weather is %q: use %s, %s or %s", w, Dry, Wet, Iced)
 	}
 	return nil
 }

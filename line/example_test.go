@@ -42,7 +42,7 @@ func ExampleSection_PredictNoise() {
 	section := line.Section{System: system, LengthKm: 280}
 	const load = 14.8 // G.223 §2
 	for _, driveDB := range []float64{-6, 0, 6} {
-		n := section.PredictNoise(plan, 4026e3, load, driveDB)
+		n := section.PredictNoise(plan, 4026e3, load, line.Conditions{DriveDB: driveDB})
 		fmt.Printf("%+g dB: thermal %.0f, products %.0f pW0p\n", driveDB, n.Thermal, n.SecondOrder+n.ThirdOrder)
 	}
 	// Output:

@@ -36,6 +36,11 @@ type Section struct {
 	Station bool
 }
 
+// DelayMs returns the time that a signal takes to cross the section.
+func (s Section) DelayMs() float64 {
+	return s.System.Cable.DelayMs(s.LengthKm) + s.System.SectionDelayMs
+}
+
 // A Config is what cannot change while a line runs.
 type Config struct {
 	Model Model
@@ -52,12 +57,12 @@ type Config struct {
 type Line struct {
 	lanes    int
 	controls *controls
-	stages   []*stage
+	elements []element
 	work     *workspace
 	padding  *dsp.Delay
 	latency  int
 	// reporting lists the regulators that raise alarms.
-	reporting []*regulator
+	reporting []*group.Regulator
 
 	equipment *dsp.Noise // nil if there is none
 	impulses  *rand.Rand
@@ -86,20 +91,19 @@ func New(c Config, start Conditions) (*Line, error) {
 		l.equipment = dsp.NewUniformNoise(rms, c.Seed, 2)
 	}
 	if c.Model != Ideal {
-		if l.stages, err = buildStages(c, layout, start, random); err != nil {
+		if l.elements, err = buildElements(c, layout, start, random); err != nil {
 			return nil, err
 		}
 	}
-	l.reporting = reportingRegulators(l.stages)
+	l.reporting = reportingRegulators(l.elements)
+	var samples int
+	for _, e := range l.elements {
+		samples += e.delaySamples()
+	}
 	// An even number of frames keeps the phase of every carrier that is a multiple of 4 kHz.
-	samples := len(l.stages) * amplifierDelay
 	l.latency = (samples + 2*l.lanes - 1) / (2 * l.lanes) * 2
 	l.padding = dsp.NewDelay(l.latency*l.lanes - samples)
-	for _, s := range l.stages {
-		if s.regulator != nil {
-			s.regulator.blindFrames += l.latency
-		}
-	}
+	startRegulators(l.elements, l.latency)
 	return l, nil
 }
 
@@ -114,7 +118,7 @@ func (c Config) check() error {
 		if lengthKm += s.LengthKm; !(s.LengthKm >= 0 && lengthKm <= MaxLengthKm) {
 			return fmt.Errorf("a section of %g km: lengths must be positive, and add up to at most %d km", s.LengthKm, MaxLengthKm)
 		}
-		const leastSpanKm, mostSpanKm = 1, 100
+		const leastSpanKm, mostSpanKm = 1, 500
 		if km := s.System.SpanKm; km != 0 && !(leastSpanKm <= km && km <= mostSpanKm) {
 			return fmt.Errorf("a repeater spacing of %g km: use %d to %d km, or 0 for no repeaters", km, leastSpanKm, mostSpanKm)
 		}
@@ -158,7 +162,7 @@ func (l *Line) Process(signal []float32) {
 				l.work.ramp(frame(i), settings[i].lastThrough, settings[i].through)
 			}
 		}
-		for _, s := range l.stages {
+		for _, s := range l.elements {
 			for i := range frames {
 				s.process(frame(i), &settings[i], l.work)
 			}

@@ -15,8 +15,13 @@ func (n Noise) Total() level.PW0p { return n.Thermal + n.SecondOrder + n.ThirdOr
 
 // PredictNoise works out on paper what a section adds to a channel at a frequency of the
 // line, below overload, when the plan's channels share a load as flat noise. The
-// predictions for the sections of a route add up to the route's.
-func (s Section) PredictNoise(plan *group.Plan, frequencyHz float64, load level.DBm0, driveDB float64) Noise {
+// predictions for the sections of a route add up to the route's. Of the conditions, it
+// heeds the drive and the weather, and not the switches of the sources.
+func (s Section) PredictNoise(plan *group.Plan, frequencyHz float64, load level.DBm0, c Conditions) Noise {
+	if s.System.radio != nil {
+		return s.System.radio.predictNoise(s, plan, frequencyHz, load, c)
+	}
+	driveDB := c.DriveDB
 	repeaters := float64(s.System.Repeaters(s.LengthKm))
 	if repeaters == 0 {
 		return Noise{}

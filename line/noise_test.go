@@ -133,7 +133,7 @@ func TestEachSourceMatchesItsPrediction(t *testing.T) {
 				var predicted level.PW0p
 				for _, km := range route.lengthsKm {
 					section := line.Section{System: r.system, LengthKm: km}
-					predicted += source.share(section.PredictNoise(r.plan, middleHz(l.idle[i][3]), l.load, 0))
+					predicted += source.share(section.PredictNoise(r.plan, middleHz(l.idle[i][3]), l.load, line.Nominal()))
 				}
 				what := fmt.Sprint(route, " ", name, ", ", end)
 				want(t, what+", against the prediction", nominal[i]-float64(predicted.DBm0p()), 0, 1)

@@ -72,19 +72,43 @@ func (r *regulator) read(frame []float32, appliedDB float64, on bool, v dsp.Vect
 	}
 }
 
+// startRegulators has each regulator wait for its pilot to cross the line's own filters.
+func startRegulators(elements []element, latencyFrames int) {
+	first := true
+	for _, e := range elements {
+		w := e.watch()
+		if len(w.regulators) == 0 {
+			continue
+		}
+		*w.blindFrames += latencyFrames
+		// Only the first regulators hunt for their setting: those after would hunt with them.
+		for i := 0; first && i < len(w.regulators); i++ {
+			w.regulators[i].Settling = settlingFrames
+		}
+		first = false
+	}
+}
+
 // reportingRegulators names and returns the last regulator on each pilot. A fault upsets
-// every regulator after it, so only the one in the receiving station raises an alarm.
-func reportingRegulators(stages []*stage) []*regulator {
-	var last []*regulator
-	for i, s := range stages {
-		if s.regulator != nil && (s.station != nil || i == len(stages)-1) {
-			last = append(last, s.regulator)
+// every regulator after it, so only those in the receiving station raise an alarm.
+func reportingRegulators(elements []element) []*group.Regulator {
+	var sections [][]*group.Regulator
+	var last, all []*group.Regulator
+	for i, e := range elements {
+		w := e.watch()
+		if len(w.regulators) > 0 {
+			last = w.regulators
+		}
+		if last != nil && (w.station || i == len(elements)-1) {
+			sections, last = append(sections, last), nil
 		}
 	}
-	for i, r := range last {
-		if len(last) > 1 {
-			r.Name = fmt.Sprint(r.Name, ".", i+1)
+	for i, regulators := range sections {
+		for _, r := range regulators {
+			if all = append(all, r); len(sections) > 1 {
+				r.Name = fmt.Sprint(r.Name, ".", i+1)
+			}
 		}
 	}
-	return last
+	return all
 }

@@ -32,41 +32,43 @@ type part struct {
 	station   bool // whether a station follows it
 }
 
-// buildStages turns the sections into stages, in the order that the signal meets them.
-func buildStages(c Config, layout *group.Layout, start Conditions, random *rand.Rand) ([]*stage, error) {
-	var stages []*stage
+// buildElements turns the sections into elements, in the order that the signal meets them.
+func buildElements(c Config, layout *group.Layout, start Conditions, random *rand.Rand) ([]element, error) {
+	const firstStream = 16
+	var elements []element
 	for sections := c.Sections; len(sections) > 0; {
 		system, run := sections[0].System, 1
 		for run < len(sections) && sections[run].System.Name == system.Name {
 			run++
 		}
-		parts := repeaterParts(sections[:run], random)
-		if sections = sections[run:]; len(parts) == 0 {
-			continue
+		at := site{system, sections[:run], c.Model, c.Plan, layout, start, random, c.Seed, firstStream + uint64(len(elements))}
+		build := coaxialElements
+		if system.radio != nil {
+			build = system.radio.elements
 		}
-		if c.Model == Lumped {
-			parts = []part{lump(parts)}
-		}
-		d, err := newDesign(system, c.Plan, layout)
+		more, err := build(at)
 		if err != nil {
 			return nil, err
 		}
-		for _, p := range parts {
-			s, err := newStage(d, p, len(parts), start, c.Seed, uint64(len(stages)))
-			if err != nil {
-				return nil, err
-			}
-			stages = append(stages, s)
-		}
+		elements, sections = append(elements, more...), sections[run:]
 	}
-	for _, s := range stages {
-		// Only the first regulator hunts for its setting: those after it would hunt with it.
-		if s.regulator != nil {
-			s.regulator.Settling = settlingFrames
-			break
-		}
+	return elements, nil
+}
+
+func coaxialElements(at site) ([]element, error) {
+	parts := repeaterParts(at.sections, at.random)
+	if len(parts) == 0 {
+		return nil, nil
 	}
-	return stages, nil
+	if at.model == Lumped {
+		parts = []part{lump(parts)}
+	}
+	d, err := newDesign(at.system, at.plan, at.layout)
+	stages := make([]element, len(parts))
+	for i := 0; i < len(parts) && err == nil; i++ {
+		stages[i], err = newStage(d, parts[i], len(parts), at.start, at.seed, at.firstStream+uint64(i))
+	}
+	return stages, err
 }
 
 // repeaterParts lays out the repeaters of sections that have the same plant.

@@ -45,9 +45,8 @@ type stage struct {
 }
 
 // newStage builds one of a number of stages in tandem.
-func newStage(d *design, p part, tandem int, start Conditions, seed, index uint64) (*stage, error) {
-	const firstStream = 16
-	s := &stage{noiseRMS: math.Sqrt(float64(p.repeaters)), white: dsp.NewUniformNoise(1, seed, firstStream+index)}
+func newStage(d *design, p part, tandem int, start Conditions, seed, stream uint64) (*stage, error) {
+	s := &stage{noiseRMS: math.Sqrt(float64(p.repeaters)), white: dsp.NewUniformNoise(1, seed, stream)}
 	var err error
 	if s.span, err = newSpan(d, p, tandem, start); err != nil {
 		return nil, err

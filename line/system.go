@@ -14,9 +14,12 @@ type System struct {
 	Name, Alias string
 	// Recommendation describes the system, such as "G.343".
 	Recommendation string
+	Medium         Medium
 	// PlanName is for [group.LookupPlan].
 	PlanName string
 	Cable    Cable
+	// SectionDelayMs is the delay of a section besides that of its length, such as a satellite's.
+	SectionDelayMs float64
 	// SpanKm is the spacing of the repeaters. It is zero for a basic block, which is
 	// joined back to back and has none.
 	SpanKm   float64
@@ -28,10 +31,31 @@ type System struct {
 	// Stations lists the stations between the homogeneous sections of the reference
 	// circuit, each by the rank of the blocks that pass through it whole.
 	Stations []group.Kind
+	// ExtraLoadDB is how far its traffic lies above the conventional load of G.223.
+	ExtraLoadDB float64
+	Crosstalk   Crosstalk
+	Limits      Limits
+
+	plan  *group.Plan // in place of PlanName, in a user's own system
+	radio radioPath   // nil on a cable
 }
 
-// Plan returns the system's frequency plan.
-func (s System) Plan() (*group.Plan, error) { return group.LookupPlan(s.PlanName) }
+// Crosstalk is the coupling between two pairs over one span, at the top of the band. A figure
+// of zero stands for none.
+type Crosstalk struct {
+	// FarEndDB is the ratio of signal to crosstalk, at equal levels.
+	FarEndDB float64
+	// NearEndDB is the loss from one pair's sending end to the same end of the other.
+	NearEndDB float64
+}
+
+// Plan returns the system's frequency plan from A to B. Its Return method gives the other.
+func (s System) Plan() (*group.Plan, error) {
+	if s.plan != nil {
+		return s.plan, nil
+	}
+	return group.LookupPlan(s.PlanName)
+}
 
 // Repeaters returns how many repeaters a length of line has. A short last span is
 // built out to the nominal loss.
@@ -44,6 +68,7 @@ func (s System) Repeaters(lengthKm float64) int {
 
 // Levels is a level diagram: the relative level at each repeater's output. Its slope is
 // the pre-emphasis of G.343 §6.2, a loss of 10·log(1 + A/(1 + B/(f/fr - fr/f)²)) dB.
+// With A zero it is flat.
 type Levels struct {
 	// Output is the level at ReferenceHz.
 	Output      level.DBr
@@ -54,6 +79,9 @@ type Levels struct {
 
 // At returns the relative level at a repeater's output.
 func (l Levels) At(frequencyHz float64) level.DBr {
+	if l.A == 0 {
+		return l.Output
+	}
 	return l.Output + level.DBr(l.emphasisLossDB(l.ReferenceHz)-l.emphasisLossDB(frequencyHz))
 }
 

@@ -135,7 +135,7 @@ func linkNoise(s longlines.Scenario, l longlines.Link, number int, last bool) (N
 			excess = speechExcess(l.Plan, number)
 		}
 		for _, section := range l.Sections {
-			p := section.PredictNoise(l.Plan, lineHz(l.Plan, number), load, r.DriveDB)
+			p := section.PredictNoise(l.Plan, lineHz(l.Plan, number), load, s.LineConditions())
 			count(&n.Thermal, r.ThermalNoise, p.Thermal)
 			count(&n.SecondOrder, r.SecondOrder && busy, p.SecondOrder)
 			count(&n.ThirdOrder, r.ThirdOrder && busy, p.ThirdOrder*excess)

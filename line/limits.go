@@ -1,0 +1,51 @@
+package line
+
+// A Limit is a figure that a system must meet. The zero value stands for none. A value
+// with no clause is a design value.
+type Limit struct {
+	Clause string
+	Value  float64
+}
+
+// Limits are what a system's own Recommendation asks of it.
+type Limits struct {
+	// ReferenceKm is the length of the circuit that the noise objectives are for.
+	ReferenceKm float64
+	// NoisePW0p bounds all the noise in a channel of that circuit. TerminalNoisePW0p is the
+	// share of the modulating equipment, and the line has the rest.
+	NoisePW0p, TerminalNoisePW0p Limit
+
+	// FrequencyErrorHz bounds the error from end to end, and SectionErrorHz that of one
+	// section of the reference circuit.
+	FrequencyErrorHz, SectionErrorHz Limit
+	// LinePilotDBm0 is the level of the line pilots: on open wire, the highest allowed.
+	LinePilotDBm0 Limit
+	// PilotError bounds the error of a line pilot's frequency, as a share of it.
+	PilotError Limit
+	// RegulationDB is the least flat change of loss that the line regulators take up.
+	RegulationDB Limit
+
+	// SecondHarmonicDB and ThirdHarmonicDB are the least ratios of one repeater, for a tone
+	// of HarmonicTestDBm0.
+	SecondHarmonicDB, ThirdHarmonicDB Limit
+	HarmonicTestDBm0                  float64
+	// OverloadDBm is a repeater's least overload point, and NoiseFigureDB its greatest noise figure.
+	OverloadDBm, NoiseFigureDB Limit
+
+	// FarEndDB and NearEndDB are the least of the figures of [Crosstalk], over one span.
+	FarEndDB, NearEndDB Limit
+}
+
+// generalLimits are those of G.222 and G.225, which hold unless a system has its own.
+func generalLimits() Limits {
+	return Limits{
+		ReferenceKm: 2500, NoisePW0p: Limit{"G.222 §1.1", 10000}, TerminalNoisePW0p: Limit{"G.222 §4", 2500},
+		FrequencyErrorHz: Limit{"G.225 §1", 2},
+	}
+}
+
+func coaxialLimits() Limits {
+	l := generalLimits()
+	l.LinePilotDBm0, l.PilotError = Limit{"G.332 §2.1", -10}, Limit{"G.332 §2.1", 1e-5}
+	return l
+}

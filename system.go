@@ -1,0 +1,81 @@
+package longlines
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/longlines-fdm/longlines/internal/textfile"
+	"github.com/longlines-fdm/longlines/line"
+)
+
+// customSystem names the system that a scenario's own Definition describes.
+const customSystem = "custom"
+
+func isSystemFile(name string) bool { return strings.EqualFold(filepath.Ext(name), ".toml") }
+
+// LineSystem returns the system that the scenario names or defines.
+func (s Scenario) LineSystem() (line.System, error) {
+	system, err := s.lookup(s.System)
+	return system, keyError("system", err)
+}
+
+func (s Scenario) lookup(name string) (line.System, error) {
+	switch {
+	case isSystemFile(name):
+		return line.System{}, fmt.Errorf("%.80q has not been read: only the key system may name a file, and Scenario.ReadFiles reads it", name)
+	case !strings.EqualFold(name, customSystem):
+		return line.Lookup(name)
+	case s.Definition == "":
+		return line.System{}, errors.New(`"custom" needs the key definition: give it, or the name of a .toml file`)
+	}
+	return line.System{}, errors.New("system files cannot be read yet")
+}
+
+// ReadFiles takes in the files that System and Terminal name, and returns their paths. A
+// system file becomes the Definition of the system "custom". Relative names start from dir.
+// Nothing else in this package opens a file.
+func (s *Scenario) ReadFiles(dir string) (paths []string, err error) {
+	if s.Terminal.File != "" {
+		paths = append(paths, textfile.Locate(dir, s.Terminal.File))
+	}
+	if isSystemFile(s.System) {
+		path := textfile.Locate(dir, s.System)
+		data, err := textfile.Read(path, textfile.MaxBytes)
+		if err != nil {
+			return nil, keyError("system", err)
+		}
+		read := Scenario{System: customSystem}
+		var errText error
+		read.Definition, errText = textfile.Decode(data)
+		if _, err := read.lookup(customSystem); cmp.Or(errText, err) != nil {
+			return nil, keyError(path, cmp.Or(errText, err))
+		}
+		s.System, s.Definition, paths = customSystem, read.Definition, append(paths, path)
+	}
+	return paths, s.Terminal.ReadFile(dir)
+}
+
+// defaultFor returns the scenario of a file that only names a system.
+func defaultFor(system string) Scenario {
+	s := Default()
+	if found, err := line.Lookup(system); err == nil {
+		s.System = found.Name
+		radioDefaults(&s)
+	}
+	s.System = system
+	return s
+}
+
+// changeSystem names another system. Each key that has the old one's default takes the new one's.
+func (s *Scenario) changeSystem(system string) {
+	before, after := defaultFor(s.System), defaultFor(system)
+	was, now := fields("", &before), fields("", &after)
+	for i, f := range fields("", s) {
+		if f.value.Equal(was[i].value) {
+			f.value.Set(now[i].value)
+		}
+	}
+}

@@ -1,0 +1,178 @@
+package line
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// G.451 gives no figure but the top of the band. The rest are design values.
+const (
+	hfLowHz, hfHighHz = 250, 2950
+
+	// hfFullLoad is the level that loads the transmitter fully with no gain. It arrives unchanged.
+	hfFullLoad level.DBm0 = -10
+	// The transmitter raises a talker by up to hfLoadingDB, and takes less than hfSpeech for a pause.
+	hfLoadingDB            = 12
+	hfSpeech    level.DBm0 = -36
+	// hfCarrierDB is the reduced carrier against full load.
+	hfCarrierDB = -16
+
+	// The second sky wave comes hfEchoFrames after the first, which puts a notch in every kilohertz.
+	hfEchoFrames = channel.RateHz / 1000
+	hfSpreadHz   = 0.5
+
+	// hfNoise is unweighted, with the receiver's gain at its usual value. The most gain that the
+	// receiver adds leaves it 5 dB short of operating an echo suppressor (§2.3).
+	hfNoise       level.DBm0 = -48
+	hfGainRangeDB            = 12
+
+	// A crash of static starts at a log-normal level above the noise, and dies away.
+	crashesPerS, crashDB, crashDeviationDB, crashDecayS = 0.5, 11, 5, 0.06
+)
+
+// hfRadio is the plant of an HF radiotelephone circuit.
+type hfRadio struct{}
+
+func (hfRadio) elements(at site) ([]element, error) { return eachSection(at, newHFLink) }
+
+// predictNoise is for a steady path. The receiver's gain raises the noise as it makes up for a fade.
+func (hfRadio) predictNoise(_ Section, _ *group.Plan, _ float64, _ level.DBm0, c Conditions) Noise {
+	return Noise{Thermal: flatNoise(hfNoise+level.DBm0(min(c.FadeDB, hfGainRangeDB)-c.DriveDB), hfLowHz, hfHighHz)}
+}
+
+// An hfLink is a single-sideband transmitter, the ionosphere and a receiver (G.451 §2). Between
+// its tuner's two halves, full load is an envelope of 1.
+type hfLink struct {
+	*tuner
+	sendFilter, receiveFilter *sidebandFilter
+	loader                    loader
+	sky                       sky
+	gainControl               gainControl
+	conditions                radioConditions
+	fullLoad, carrier         float64
+}
+
+func newHFLink(at site, fades bool) (element, error) {
+	const order, rippleDB = 8, 0.1
+	l := &hfLink{
+		loader: newLoader(), sky: newSky(at.random), gainControl: newGainControl(), conditions: newRadioConditions(at.start, fades),
+		fullLoad: level.Line.Peak(hfFullLoad), carrier: level.Gain(hfCarrierDB),
+	}
+	var err error
+	if l.tuner, err = newTuner(at.plan, at.layout.Lanes()); err != nil {
+		return nil, err
+	}
+	if l.sendFilter, err = newSidebandFilter(order, hfLowHz, hfHighHz, rippleDB); err != nil {
+		return nil, err
+	}
+	l.receiveFilter, err = newSidebandFilter(order, hfLowHz, hfHighHz, rippleDB)
+	return l, err
+}
+
+func (l *hfLink) process(frame []float32, set *setting, w *workspace) {
+	fading, forced := l.conditions.next(set.Conditions)
+	sent := l.loader.next(l.sendFilter.next(scaled(l.down(frame, w.Vectors), 1/l.fullLoad))) + complex(l.carrier, 0)
+	// More drive is more power, for which the receiver is lined up.
+	arriving := scaled(l.sky.carry(sent, fading), math.Sqrt(forced)) + scaled(l.sky.noise(fading), set.thermal/set.drive)
+	sideband := l.receiveFilter.next(arriving)
+	gain := l.gainControl.next(scaled(arriving, 1/l.carrier), sideband)
+	l.up(frame, scaled(sideband, gain*l.fullLoad), w.Vectors)
+}
+
+// A loader is the constant-volume amplifier that keeps the transmitter fully loaded (§2.2). It
+// brings the loudest syllables to full load, and holds its gain through a pause.
+type loader struct {
+	meter, loudest   float64 // powers
+	speech, quietest float64
+}
+
+func newLoader() loader {
+	return loader{loudest: 1, speech: level.PowerRatio(float64(hfSpeech - hfFullLoad)), quietest: level.PowerRatio(-hfLoadingDB)}
+}
+
+func (l *loader) next(z complex128) complex128 {
+	const meterS, recoveryS, peakEnvelopePower = 0.01, 0.4, 4
+	l.meter = lag(l.meter, power(z), meterS)
+	if l.meter > l.speech {
+		l.loudest = max(l.meter, lag(l.loudest, 0, recoveryS), l.quietest)
+	}
+	return scaled(z, 1/math.Sqrt(max(l.loudest, power(z)/peakEnvelopePower)))
+}
+
+// lag moves a value towards a target for one frame.
+func lag(value, target, timeConstantS float64) float64 {
+	if value += (target - value) * frameSeconds / timeConstantS; value < 1e-30 {
+		return 0
+	}
+	return value
+}
+
+// sky is two sky waves of equal mean power that fade apart, and the noise at the aerial.
+type sky struct {
+	first, second *scatter
+	sent          [hfEchoFrames]complex128
+	oldest        int
+
+	random            *rand.Rand
+	crashes           clicker
+	noisePower, crash float64
+}
+
+func newSky(random *rand.Rand) sky {
+	return sky{
+		first: newScatter(hfSpreadHz, random), second: newScatter(hfSpreadHz, random), crashes: newClicker(random),
+		random:     branch(random),
+		noisePower: level.PowerRatio(float64(hfNoise-hfFullLoad)) * channel.RateHz / (hfHighHz - hfLowHz),
+	}
+}
+
+// carry blends from one steady path, when fading is 0, to the two fading ones.
+func (s *sky) carry(z complex128, fading float64) complex128 {
+	late := s.sent[s.oldest]
+	s.sent[s.oldest], s.oldest = z, (s.oldest+1)%hfEchoFrames
+	return scaled(z, 1-fading) + scaled(s.first.next()*z+s.second.next()*late, fading/math.Sqrt2)
+}
+
+func (s *sky) noise(fading float64) complex128 {
+	s.crash = lag(s.crash, 0, crashDecayS)
+	for range s.crashes.count(crashesPerS * frameSeconds) {
+		s.crash += level.PowerRatio(crashDB + crashDeviationDB*s.random.NormFloat64())
+	}
+	return gaussian(s.random, s.noisePower*(1+fading*s.crash))
+}
+
+// A gainControl makes up for fading (§2.5). It holds the reduced carrier at its usual level,
+// unless the carrier lies in a notch and the sideband would then pass full load.
+type gainControl struct {
+	carrier            [2]complex128 // through two lags
+	sideband, strength float64       // powers
+	weakest            float64
+	frames             int
+}
+
+func newGainControl() gainControl {
+	return gainControl{strength: 1, weakest: level.PowerRatio(-hfGainRangeDB)}
+}
+
+// next takes all that arrives, scaled so that the usual carrier is 1, and the sideband alone.
+func (g *gainControl) next(arriving, sideband complex128) (gain float64) {
+	const carrierS, meterS, attackS, recoveryS, waitFrames = 0.008, 0.01, 0.005, 0.1, 0.05 * channel.RateHz
+	for i := range g.carrier {
+		g.carrier[i] = flushed(g.carrier[i] + scaled(arriving-g.carrier[i], frameSeconds/carrierS))
+		arriving = g.carrier[i]
+	}
+	g.sideband = lag(g.sideband, power(sideband), meterS)
+	switch now := max(power(arriving), g.sideband, g.weakest); {
+	case g.frames < waitFrames: // for the lags to fill
+		g.frames++
+	case now > g.strength:
+		g.strength = lag(g.strength, now, attackS)
+	default:
+		g.strength = lag(g.strength, now, recoveryS)
+	}
+	return 1 / math.Sqrt(g.strength)
+}

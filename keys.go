@@ -118,7 +118,10 @@ func (s *Scenario) Set(key, value string) error {
 	if err != nil {
 		return err
 	}
-	if err := f.set(unquote(strings.TrimSpace(value))); err != nil {
+	if value = unquote(strings.TrimSpace(value)); f.name == "system" {
+		changed.changeSystem(value)
+	}
+	if err := f.set(value); err != nil {
 		return err
 	}
 	*s = changed

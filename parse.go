@@ -14,8 +14,8 @@ import (
 // MaxScenarioBytes bounds the size of a scenario file.
 const MaxScenarioBytes = textfile.MaxBytes
 
-// Parse reads a scenario file. A key that it leaves out keeps its value in [Default].
-// Parse checks each key alone; [Scenario.Validate] checks them together.
+// Parse reads a scenario file. A key that it leaves out keeps its value in [Default], or
+// the one that suits its system. Parse checks each key alone; [Scenario.Validate] checks them together.
 func Parse(data []byte) (Scenario, error) {
 	document, err := tomlfile.Parse(data)
 	if err != nil {
@@ -25,6 +25,11 @@ func Parse(data []byte) (Scenario, error) {
 		return Scenario{}, err
 	}
 	s := Default()
+	for key, v := range document.Leaves("") {
+		if key == "system" {
+			s = defaultFor(v.Text)
+		}
+	}
 	var errs [3]error
 	s.Sections, errs[0] = parseList(document.Take("section"), defaultSection())
 	s.Talkers, errs[1] = parseList(document.Take("talker"), defaultTalker())
@@ -142,7 +147,8 @@ func numberRows(list *tomlfile.Value) (text string, ok bool) {
 func (s Scenario) TOML() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "version = %d\n", s.Version)
-	defaults, header := Default(), ""
+	defaults, header := defaultFor(s.System), ""
+	defaults.System = Default().System
 	standard := fields("", &defaults)
 	for i, f := range fields("", &s) {
 		if f.toml() == standard[i].toml() {

@@ -64,7 +64,7 @@ func (s Scenario) IdealTerminal() (group.Terminal, error) {
 // Links returns the route from A to B, cut at each station that goes down to channels.
 func (s Scenario) Links() ([]Link, error) {
 	sections, err := s.sections()
-	if err != nil {
+	if err = cmp.Or(s.checkCounts(), err); err != nil {
 		return nil, err
 	}
 	var links []Link

@@ -82,6 +82,9 @@ func New(scenario Scenario, options Options) (*Simulator, error) {
 // NewContext is New, but gives up when ctx ends. The context has no hold on the run itself.
 func NewContext(ctx context.Context, scenario Scenario, options Options) (*Simulator, error) {
 	b, err := scenario.resolve()
+	if err == nil {
+		err = b.checkCost(options.Taps)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -14,14 +14,6 @@ import (
 	"github.com/longlines-fdm/longlines/line"
 )
 
-// Limits on a scenario, well above real use.
-const (
-	maxSections = 100
-	maxLinks    = 12
-	maxTalkers  = 500
-	maxEvents   = 10000
-)
-
 // Validate reports the first thing that keeps the scenario from running, events included.
 func (s Scenario) Validate() error {
 	_, err := s.resolve()
@@ -43,8 +35,8 @@ type blueprint struct {
 }
 
 func (s Scenario) resolve() (*blueprint, error) {
-	if len(s.Sections) > maxSections || len(s.Talkers) > maxTalkers || len(s.Events) > maxEvents {
-		return nil, fmt.Errorf("a scenario may have at most %d sections, %d talkers and %d events", maxSections, maxTalkers, maxEvents)
+	if err := s.checkCounts(); err != nil {
+		return nil, err
 	}
 	b := &blueprint{Scenario: s}
 	var err error
@@ -60,7 +52,7 @@ func (s Scenario) resolve() (*blueprint, error) {
 	if b.circuit, err = b.findChannel(cmp.Or(s.Circuit.Channel, b.middleChannel())); err != nil {
 		return nil, keyError("circuit.channel", err)
 	}
-	return b, cmp.Or(b.resolveEvents(), b.resolveTalkers())
+	return b, cmp.Or(b.resolveEvents(), b.resolveTalkers(), b.checkCost(nil))
 }
 
 // middleChannel is near the middle of the smallest system on the route.

@@ -21,9 +21,8 @@ const (
 	// BaselineVersion is the version of the baseline format that this package reads and writes.
 	BaselineVersion = 1
 
-	maxBaselineBytes     = 16 << 20
-	maxBaselineValues    = 200_000
-	maxBaselineResponses = 100
+	maxBaselineBytes     = 64 << 20
+	maxBaselineResponses = 1100
 )
 
 // A Baseline is a record of responses, for a later run to be compared with. Store it as JSON.
@@ -64,8 +63,12 @@ func NewBaseline(ctx context.Context, s longlines.Scenario, o Options) (Baseline
 // ParseBaseline reads the JSON of a [Baseline].
 func ParseBaseline(data []byte) (Baseline, error) {
 	var b Baseline
-	if len(data) > maxBaselineBytes || bytes.Count(data, []byte(",")) > maxBaselineValues {
-		return b, fmt.Errorf("this is too large for a baseline, which has at most %d bytes and %d values", maxBaselineBytes, maxBaselineValues)
+	if len(data) > maxBaselineBytes {
+		return b, fmt.Errorf("this is too large for a baseline, which has at most %d bytes", maxBaselineBytes)
+	}
+	// Every value has a name. A list of bare ones would take many times its size to decode.
+	if bytes.Count(data, []byte(",")) > 2*bytes.Count(data, []byte(`":`))+len(data)/16+1000 {
+		return b, errors.New("this is not a baseline: save one again")
 	}
 	text, err := textfile.Decode(data)
 	if err != nil {

@@ -16,8 +16,8 @@ import (
 	"github.com/longlines-fdm/longlines/internal/tomlfile"
 )
 
-// maxBands bounds a mask, far above the points that a response has.
-const maxBands = 10_000
+// maxBands bounds a mask, above the points that a response has.
+const maxBands = 1000
 
 // maskKeys lists the keys of a band.
 func maskKeys() []string {

@@ -31,19 +31,19 @@ func TestMaskFilesOfOtherPrograms(t *testing.T) {
 func TestMaskFileFaultsHaveTheirLineAndCause(t *testing.T) {
 	const header = "\nfrom_hz,to_hz,max_loss_db,name\n"
 	for text, want := range map[string]string{
-		header + "300,3400,1,\xcf\xee\xeb\xee\xf1\xe0":    "line 3 is in a code page",
-		header + "300,3400,1,\x92\xca\x89\xdf":            "line 3 is in a code page",
-		header + "300,3.4 kHz,1":                          "line 3: to_hz is \"3.4 kHz\": kHz is not the unit",
-		header + "300,3400,1,\"open\n":                    "line 3",
-		"from_hz,to_hz,max_loss_db,\n300,3400,1,5":        `line 2: "5" has no column`,
-		"from_hz to_hz min_db max_db\n300 3400 1":         "3 values for 4 columns",
-		"from_khz,to_khz,max_db\n0.3,3.4,1":               "kilohertz",
-		"form_hz,to_hz,max_db":                            `line 1: unknown key "form_hz": the nearest is "from_hz"`,
-		"from_hz,to_hz,max_db,max_loss_db":                "twice",
-		"[[band]]\nfrom_hz = 1\nmax_los_db = 1":           `line 3: unknown key "max_los_db": the nearest is "max_loss_db"`,
-		"[band]\nfrom_hz = 1":                             "[[band]]",
-		"PK\x03\x04":                                      "save it as CSV",
-		header + strings.Repeat("300,3400,1,x\n", 10_001): "at most 10000",
+		header + "300,3400,1,\xcf\xee\xeb\xee\xf1\xe0":  "line 3 is in a code page",
+		header + "300,3400,1,\x92\xca\x89\xdf":          "line 3 is in a code page",
+		header + "300,3.4 kHz,1":                        "line 3: to_hz is \"3.4 kHz\": kHz is not the unit",
+		header + "300,3400,1,\"open\n":                  "line 3",
+		"from_hz,to_hz,max_loss_db,\n300,3400,1,5":      `line 2: "5" has no column`,
+		"from_hz to_hz min_db max_db\n300 3400 1":       "3 values for 4 columns",
+		"from_khz,to_khz,max_db\n0.3,3.4,1":             "kilohertz",
+		"form_hz,to_hz,max_db":                          `line 1: unknown key "form_hz": the nearest is "from_hz"`,
+		"from_hz,to_hz,max_db,max_loss_db":              "twice",
+		"[[band]]\nfrom_hz = 1\nmax_los_db = 1":         `line 3: unknown key "max_los_db": the nearest is "max_loss_db"`,
+		"[band]\nfrom_hz = 1":                           "[[band]]",
+		"PK\x03\x04":                                    "save it as CSV",
+		header + strings.Repeat("300,3400,1,x\n", 1001): "at most 1000",
 	} {
 		if _, err := measure.ParseMask([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.70q gives %v, want %q", text, err, want)

@@ -12,12 +12,18 @@ import (
 	"strings"
 )
 
+const preface = `simulate contains the following software, under these terms.
+
+It is based in part on the work of the FreeType Team (www.freetype.org), which it uses under
+the FreeType License.
+`
+
 // licenceFile matches a path in a module that holds terms or credits.
-var licenceFile = regexp.MustCompile(`(?i)^(third_party_licenses/.*|(un)?licen[cs]e[^/]*|copying[^/]*|notice[^/]*|patents)$`)
+var licenceFile = regexp.MustCompile(`(?i)^(third_party_licenses/.*|licenses/ftl.txt|(un)?licen[cs]e[^/]*|copying[^/]*|notice[^/]*|patents)$`)
 
 // thirdPartyNotices gathers the licences of Go and of the modules that are linked into a program.
 func thirdPartyNotices(ctx context.Context, info *buildinfo.BuildInfo) ([]byte, error) {
-	notices := bytes.NewBufferString("simulate contains the following software, under these terms.\n")
+	notices := bytes.NewBufferString(preface)
 	root, err := goTool(ctx, nil, "env", "GOROOT")
 	if err != nil {
 		return nil, err
@@ -45,7 +51,7 @@ func appendLicences(dst *bytes.Buffer, name string, module fs.FS) error {
 	}
 	before := dst.Len()
 	for _, path := range append(top, nested...) {
-		if !licenceFile.MatchString(path) || strings.HasSuffix(path, ".go") {
+		if info, err := fs.Stat(module, path); err != nil || info.IsDir() || !licenceFile.MatchString(path) || strings.HasSuffix(path, ".go") {
 			continue
 		}
 		text, err := fs.ReadFile(module, path)

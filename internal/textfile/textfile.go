@@ -30,11 +30,12 @@ func Read(path string, maxBytes int) ([]byte, error) {
 		return nil, err
 	}
 	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, int64(maxBytes)+1))
-	if len(data) > maxBytes {
-		return nil, fmt.Errorf("%s is too large: it may have at most %d bytes", path, maxBytes)
+	if info, err := file.Stat(); err != nil || info.Size() <= int64(maxBytes) {
+		if data, err := io.ReadAll(io.LimitReader(file, int64(maxBytes)+1)); len(data) <= maxBytes {
+			return data, err
+		}
 	}
-	return data, err
+	return nil, fmt.Errorf("%s is too large: it may have at most %d bytes", path, maxBytes)
 }
 
 // Locate returns the path of a file that another file in dir names. Backslashes separate

@@ -124,7 +124,7 @@ func (b *builder) add(parent *Value, kind Kind, name string, line int) (*Value, 
 		return nil, v.Errorf("tables and lists may nest at most %d deep", MaxDepth)
 	}
 	if b.values++; b.values > maxValues {
-		return nil, v.Errorf("a file may have at most %d values", maxValues)
+		return nil, v.Errorf("%w", errTooManyValues)
 	}
 	parent.Items = append(parent.Items, v)
 	if parent.Kind == Table {

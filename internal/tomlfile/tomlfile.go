@@ -22,6 +22,8 @@ const (
 	maxValues = 100_000
 )
 
+var errTooManyValues = fmt.Errorf("a file may have at most %d values", maxValues)
+
 // A Kind is a shape of value.
 type Kind int
 
@@ -57,6 +59,10 @@ func Parse(data []byte) (*Value, error) {
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return nil, err
+	}
+	// The library holds a whole list or dotted key before its size can be counted.
+	if strings.Count(text, ",")+strings.Count(text, ".")+strings.Count(text, "[") > 2*maxValues {
+		return nil, errTooManyValues
 	}
 	return parseText(text)
 }

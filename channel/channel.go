@@ -7,6 +7,9 @@
 // other sideband and the pilots at -80 and 3920 Hz. The same filter serves to send
 // and to receive.
 //
+// Channels with another band, such as the 3 kHz channels of G.235, have their filter from
+// [Equipment.ForBand].
+//
 // The limiter acts on the envelope of the one-sided signal. A clipper at 8 kHz would
 // fold the harmonics of a loud tone back into the band.
 //
@@ -15,7 +18,6 @@
 package channel
 
 import (
-	"fmt"
 	"math"
 	"math/cmplx"
 
@@ -37,7 +39,6 @@ const (
 	ReferenceHz = 800
 
 	centreHz = (LowHz + HighHz) / 2
-	edgeHz   = 1560
 )
 
 // A Grade names a quality of channel filter.
@@ -57,23 +58,15 @@ type Equipment struct {
 	filter      dsp.SidebandFilter
 	voiceFilter dsp.Cascade // in tandem, if there is one
 	limit       level.DBm0
+	grade       Grade // of the sideband filter; empty if that is the user's own
 }
 
 // New returns the equipment of a grade.
 func New(grade Grade) (Equipment, error) {
-	var order int
-	var rippleDB, rejectionDB float64
-	switch grade {
-	case Precision:
-		order, rippleDB, rejectionDB = 8, 0.05, 78
-	case Typical:
-		order, rippleDB, rejectionDB = 7, 0.1, 65
-	case Faulty:
-		order, rippleDB, rejectionDB = 5, 0.1, 40
-	default:
-		return Equipment{}, fmt.Errorf("no channel filter %q: use %s, %s or %s", grade, Precision, Typical, Faulty)
+	if _, err := grade.design(true); err != nil {
+		return Equipment{}, err
 	}
-	return FromElliptic(order, edgeHz, rippleDB, rejectionDB)
+	return Equipment{grade: grade, limit: Limit}.ForBand(LowHz, HighHz)
 }
 
 // Response returns the complex gain of one filter, send or receive. A negative

@@ -19,10 +19,14 @@ func FromElliptic(order int, edgeHz, rippleDB, rejectionDB float64) (Equipment, 
 	if err != nil {
 		return Equipment{}, err
 	}
-	gain := cmplx.Abs(lowPass.Response(float64(ReferenceHz-centreHz) / RateHz))
-	first := &lowPass[0]
-	first.B0, first.B1, first.B2 = first.B0/gain, first.B1/gain, first.B2/gain
+	normalise(lowPass, ReferenceHz-centreHz)
 	return FromLowPass(lowPass)
+}
+
+// normalise scales a filter to no loss at a frequency.
+func normalise(filter dsp.Cascade, frequencyHz float64) {
+	gain, first := cmplx.Abs(filter.Response(frequencyHz/RateHz)), &filter[0]
+	first.B0, first.B1, first.B2 = first.B0/gain, first.B1/gain, first.B2/gain
 }
 
 // FromLowPass returns equipment whose filter is a low-pass prototype at 8 kHz, moved up

@@ -47,7 +47,7 @@ type blockRegulator struct {
 	appliedDB, gain float64
 }
 
-func newBlockRegulators(t Terminal, lanes, age int) *blockRegulators {
+func newBlockRegulators(t Terminal, layout *Layout, age int) *blockRegulators {
 	b := &blockRegulators{age: age, nearest: make([]int, len(t.Plan.Channels()))}
 	for i := range b.nearest {
 		b.nearest[i] = -1
@@ -72,7 +72,7 @@ func newBlockRegulators(t Terminal, lanes, age int) *blockRegulators {
 			gain:   1,
 		})
 		nominalSum := level.Line.Peak(p.Level) * readingFrames
-		pickOffs = append(pickOffs, pickOff(lanes, p.FrequencyHz+t.Carriers.nodeHz[node.Name], 1/nominalSum))
+		pickOffs = append(pickOffs, layout.pickOff(p.FrequencyHz+t.Carriers.nodeHz[node.Name], 1/nominalSum))
 		for n := node.FirstChannel; n <= node.LastChannel; n++ {
 			b.nearest[n-1] = len(b.blocks) - 1
 		}

@@ -13,7 +13,12 @@ func TestEveryPlanIsTabled(t *testing.T) {
 	for _, table := range tabledPlans() {
 		tabled = append(tabled, table.name)
 	}
-	if got := group.PlanNames()[:len(tabled)]; !slices.Equal(got, tabled) {
+	for _, table := range mediumPlans() {
+		if !table.back {
+			tabled = append(tabled, table.name)
+		}
+	}
+	if got := group.PlanNames(); !slices.Equal(got, tabled) {
 		t.Errorf("the plans are %v, the tables %v", got, tabled)
 	}
 }

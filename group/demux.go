@@ -3,6 +3,7 @@ package group
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
@@ -14,12 +15,13 @@ import (
 type Demultiplexer struct {
 	*Layout
 	terminal    Terminal
-	bank        *dsp.Analyser
+	bank        analyser
 	demodulator *channel.Demodulator
 	frames      dsp.ComplexFrames
 
-	wanted   []int     // channel numbers
-	gains    []float64 // of each channel, before regulation
+	wanted   []int        // channel numbers
+	gains    []float64    // of each channel, before regulation
+	phases   []complex128 // of each channel's carrier
 	offsetHz float64
 	blocks   *blockRegulators // nil until Regulate is first called
 	age      int              // frames since the start of the demodulator's grid
@@ -34,10 +36,14 @@ func NewDemultiplexer(t Terminal, channels ...int) (*Demultiplexer, error) {
 		return nil, err
 	}
 	d := &Demultiplexer{Layout: layout, terminal: t, frames: dsp.NewComplexFrames(layout.lanes, chunkFrames)}
-	if d.bank, err = dsp.NewAnalyser(d.lanes); err != nil {
+	if d.bank, err = d.newAnalyser(); err != nil {
 		return nil, err
 	}
-	if d.demodulator, err = t.Equipment.NewDemodulator(d.lanes); err != nil {
+	equipment, err := t.Equipment.ForBand(t.Plan.VoiceBand())
+	if err != nil {
+		return nil, err
+	}
+	if d.demodulator, err = equipment.NewDemodulator(d.lanes); err != nil {
 		return nil, err
 	}
 	for _, n := range channels {
@@ -51,9 +57,9 @@ func NewDemultiplexer(t Terminal, channels ...int) (*Demultiplexer, error) {
 			d.wanted = append(d.wanted, i+1)
 		}
 		// The carriers are delayed with the signal, so that a multiplexer's own line
-		// comes back with its polarity.
-		polarity := math.Cos(2 * math.Pi * p.frequency * (MultiplexDelayFrames + DemultiplexDelayFrames))
-		d.gains = append(d.gains, polarity*level.Gain(float64(level.Line-level.Voice)))
+		// comes back in phase.
+		d.phases = append(d.phases, cmplx.Rect(1, 2*math.Pi*p.frequency*(MultiplexDelayFrames+DemultiplexDelayFrames)))
+		d.gains = append(d.gains, level.Gain(float64(level.Line-level.Voice)))
 	}
 	d.tune()
 	return d, nil
@@ -78,8 +84,8 @@ func (d *Demultiplexer) SetOffset(offsetHz float64) {
 
 func (d *Demultiplexer) tune() {
 	for _, n := range d.wanted {
-		p := d.channels[n-1]
-		d.demodulator.Tune(p.lane, p.carrier(d.terminal.Carriers.channelHz(n)-p.sense*d.offsetHz, d.gain(n)))
+		p, gain := d.channels[n-1], d.phases[n-1]*complex(d.gain(n), 0)
+		d.demodulator.Tune(p.lane, p.carrier(d.terminal.Carriers.channelHz(n)-p.sense*d.offsetHz, gain))
 	}
 	for _, r := range d.signals {
 		r.tune(d)
@@ -119,7 +125,7 @@ func (d *Demultiplexer) Process(voice, line []float32) {
 // which reads its own pilot (G.241). Switched off, they glide back to no gain.
 func (d *Demultiplexer) Regulate(on bool) {
 	if d.blocks == nil && on {
-		d.blocks = newBlockRegulators(d.terminal, d.lanes, d.age)
+		d.blocks = newBlockRegulators(d.terminal, d.Layout, d.age)
 	}
 	if d.blocks != nil {
 		d.blocks.on = on

@@ -11,6 +11,9 @@
 // FFT for each 125 µs frame. A [Demultiplexer] does the reverse, and also reads the
 // pilots and regulates each block by them.
 //
+// A plan with carriers off that raster, such as staggered open wire, has the same modems and
+// the same delay, and a bank whose lanes may lie anywhere. Its FFT is ten times as long.
+//
 // Both work on frames. A frame of voice holds one 8 kHz sample of every channel, in
 // the lanes that the [Layout] assigns; a frame of line holds as many samples as there
 // are lanes.

@@ -69,18 +69,30 @@ func (m *Multiplexer) leakingCarriers() []dsp.Tone {
 	plan, errors := m.terminal.Plan, m.terminal.Carriers
 	phases := rand.New(rand.NewPCG(errors.seed, 1))
 	leak := func(k Kind, frequencyHz float64) {
-		tones = append(tones, anyPhase(newTone(m.lanes, frequencyHz, level.Line.Peak(leakLimit(k)-leakLimit(KindChannel))), phases))
+		if frequencyHz < 1 { // a channel left at voice frequency has no carrier
+			return
+		}
+		tones = append(tones, anyPhase(m.newTone(frequencyHz, level.Line.Peak(leakLimit(k)-leakLimit(KindChannel))), phases))
 	}
 	for _, c := range plan.Channels() {
 		leak(KindChannel, c.CarrierHz+errors.channelHz(c.Number))
 	}
+	for _, node := range leakingNodes(plan) {
+		leak(node.Kind, node.OriginHz+errors.nodeHz[node.Name])
+	}
+	return tones
+}
+
+// leakingNodes returns the blocks whose carriers reach the line. The parent's filter stops a
+// carrier that falls outside its band.
+func leakingNodes(plan *Plan) []Node {
+	var nodes []Node
 	walkNodes(plan, func(node, parent Node) {
-		// The parent's filter stops a carrier that falls outside its band.
 		if len(node.CarriersHz) > 0 && parent.LowHz <= node.OriginHz && node.OriginHz <= parent.HighHz {
-			leak(node.Kind, node.OriginHz+errors.nodeHz[node.Name])
+			nodes = append(nodes, node)
 		}
 	})
-	return tones
+	return nodes
 }
 
 // hum is the mains, as it gets into the carrier supplies.

@@ -19,7 +19,8 @@ const chunkFrames = 16
 
 // A Terminal describes the translating equipment at one end of a line.
 type Terminal struct {
-	Plan      *Plan
+	Plan *Plan
+	// Equipment is fitted to the plan's voice band: see [channel.Equipment.ForBand].
 	Equipment channel.Equipment
 	// Carriers are the errors of its oscillators. The zero value has none.
 	Carriers CarrierErrors
@@ -31,7 +32,7 @@ type Multiplexer struct {
 	*Layout
 	terminal  Terminal
 	modulator *channel.Modulator
-	bank      *dsp.Synthesiser
+	bank      synthesiser
 	frames    dsp.ComplexFrames
 
 	linePilots, blockPilots, leaks toneSet
@@ -46,19 +47,23 @@ func NewMultiplexer(t Terminal) (*Multiplexer, error) {
 		return nil, err
 	}
 	m := &Multiplexer{Layout: layout, terminal: t, frames: dsp.NewComplexFrames(layout.lanes, chunkFrames)}
-	if m.modulator, err = t.Equipment.NewModulator(m.lanes); err != nil {
+	equipment, err := t.Equipment.ForBand(t.Plan.VoiceBand())
+	if err != nil {
 		return nil, err
 	}
-	if m.bank, err = dsp.NewSynthesiser(m.lanes); err != nil {
+	if m.modulator, err = equipment.NewModulator(m.lanes); err != nil {
+		return nil, err
+	}
+	if m.bank, err = m.newSynthesiser(); err != nil {
 		return nil, err
 	}
 	for i, p := range m.channels {
-		m.modulator.Tune(p.lane, p.carrier(t.Carriers.channelHz(i+1), level.Gain(float64(level.Voice-level.Line))))
+		m.modulator.Tune(p.lane, p.carrier(t.Carriers.channelHz(i+1), complex(level.Gain(float64(level.Voice-level.Line)), 0)))
 	}
 	var linePilots, blockPilots []dsp.Tone
 	phases := rand.New(rand.NewPCG(t.Carriers.seed, 0))
 	for _, p := range t.Plan.Pilots() {
-		pilot := anyPhase(newTone(m.lanes, p.FrequencyHz+t.Carriers.nodeHz[p.Block], level.Line.Peak(p.Level)), phases)
+		pilot := anyPhase(m.newTone(p.FrequencyHz+t.Carriers.nodeHz[p.Block], level.Line.Peak(p.Level)), phases)
 		if p.Kind == KindLine {
 			linePilots = append(linePilots, pilot)
 		} else {

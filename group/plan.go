@@ -2,6 +2,7 @@ package group
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/longlines-fdm/longlines/level"
@@ -115,6 +116,12 @@ func (p *Plan) Return() *Plan {
 
 // VoiceBand returns the audio band that every channel passes, 300-3400 Hz in most plans.
 func (p *Plan) VoiceBand() (lowHz, highHz float64) { return p.voice.lowHz, p.voice.highHz }
+
+// SpacingHz returns the width of line that a channel takes: the width of its voice band, to
+// the next whole kilohertz. That is 4000, or 3000 for the channels of G.235.
+func (p *Plan) SpacingHz() float64 {
+	return min(slotHz, kilohertz*math.Ceil((p.voice.highHz-p.voice.lowHz)/kilohertz))
+}
 
 // Name returns the name that the plan was made with.
 func (p *Plan) Name() string { return p.name }

@@ -44,7 +44,14 @@ func (t Terminal) signallingHz(number int, l level.DBm0) (float64, error) {
 		return 0, fmt.Errorf("signalling at %g dBm0: use -60 to 0 dBm0", l)
 	}
 	c := channels[number-1]
-	return c.CarrierHz + float64(c.Sideband)*SignallingHz + t.Carriers.channelHz(number), nil
+	hz := c.CarrierHz + float64(c.Sideband)*SignallingHz
+	for _, other := range channels {
+		if audioHz := float64(other.Sideband) * (hz - other.CarrierHz); t.Plan.voice.holds(interval{audioHz, audioHz}) {
+			return 0, fmt.Errorf("plan %s has no room for out-of-band signalling: the tone of channel %s would lie inside channel %s",
+				t.Plan.Name(), c.Path, other.Path)
+		}
+	}
+	return hz + t.Carriers.channelHz(number), nil
 }
 
 // A SignalSender keys one channel's signalling tone, which enters after the send filter.
@@ -63,7 +70,7 @@ func (m *Multiplexer) AddSignalling(number int, l level.DBm0) (*SignalSender, er
 	if err != nil {
 		return nil, err
 	}
-	s := &SignalSender{tone: dsp.NewTones([]dsp.Tone{newTone(m.lanes, hz, level.Line.Peak(l))})}
+	s := &SignalSender{tone: dsp.NewTones([]dsp.Tone{m.newTone(hz, level.Line.Peak(l))})}
 	m.signals = append(m.signals, s)
 	return s, nil
 }
@@ -105,7 +112,7 @@ func (d *Demultiplexer) AddSignalling(number int, nominal level.DBm0) (*SignalRe
 	}
 	r := &SignalReceiver{
 		number: number, threshold: level.Voice.Peak(nominal + signalThresholdDB),
-		pickOff: pickOff(d.lanes, hz, 1),
+		pickOff: d.pickOff(hz, 1),
 	}
 	d.signals = append(d.signals, r)
 	d.tune()
@@ -117,7 +124,7 @@ func (r *SignalReceiver) On() bool { return r.heard == signalOperateFrames }
 
 // tune follows the channel's own carrier and gain.
 func (r *SignalReceiver) tune(d *Demultiplexer) {
-	r.gain = math.Abs(d.gain(r.number)) * real(r.pickOff.Phasor)
+	r.gain = d.gain(r.number) * real(r.pickOff.Phasor)
 	offset := d.offsetHz / channel.RateHz
 	if d.channels[r.number-1].mirrored {
 		offset = -offset

@@ -47,9 +47,13 @@ func ThroughDelayMs(station Kind) float64 {
 // Each has three quarters of what Table 1/G.222 allows, a design value.
 func StationNoise(plan *Plan, station Kind) level.PW0p {
 	const shareOfLimit, throughFilter, channelPair, groupPair, higherPair = 0.75, 10, 200, 80, 60
+	const narrowPair = 100 // G.235 §8
 	noise := level.PW0p(throughFilter)
 	if station == KindChannel {
 		noise = channelPair
+		if plan.SpacingHz() < slotHz {
+			noise = narrowPair
+		}
 	}
 	var counted [KindLine]bool
 	for _, node := range plan.Nodes()[1:] {

@@ -12,9 +12,12 @@ import (
 // newTone returns a steady frequency of the line as its lane of the bank sees it, for the given
 // amplitude at the far side of the bank. Pilots enter and leave this way, on the line side of
 // the channel filters.
-func newTone(lanes int, frequencyHz, amplitude float64) dsp.Tone {
+func (l *Layout) newTone(frequencyHz, amplitude float64) dsp.Tone {
 	frequency := frequencyHz / channel.RateHz
-	lane, mirrored := dsp.BankLane(lanes, frequency)
+	if l.free != nil {
+		return l.free.tone(frequency, amplitude)
+	}
+	lane, mirrored := dsp.BankLane(l.lanes, frequency)
 	t := dsp.Tone{Lane: lane, Frequency: frequency, Phasor: complex(amplitude/dsp.BankGain(frequency), 0)}
 	if mirrored {
 		t.Frequency = -frequency
@@ -23,8 +26,8 @@ func newTone(lanes int, frequencyHz, amplitude float64) dsp.Tone {
 }
 
 // pickOff returns the tone that finds a frequency of the line, with a gain.
-func pickOff(lanes int, frequencyHz, gain float64) dsp.Tone {
-	t := newTone(lanes, frequencyHz, gain)
+func (l *Layout) pickOff(frequencyHz, gain float64) dsp.Tone {
+	t := l.newTone(frequencyHz, gain)
 	t.Frequency = -t.Frequency
 	return t
 }

@@ -116,7 +116,7 @@ func TestBadScenariosAreRefusedByName(t *testing.T) {
 		"[[event]]\nat_s = 1\nset = {route.length_km = 5}":      "route.length_km cannot change during a run",
 		"[[event]]\nat_s = 1\nset = {\"b.set\" = \"wet\"}":      "the event at 1 s: b.set",
 		"[[section]]\n[[section]]\nsystem = \"300\"":            `station = "channel"`,
-		"system = \"group\"\n[route]\nlayout = \"reference\"":   "basic block",
+		"system = \"group\"\n[route]\nlayout = \"reference\"":   "no reference circuit",
 		"RIFF\x00\x00\x00\x00WAVE":                              "not a text file",
 		strings.Repeat("#", longlines.MaxScenarioBytes+1):       "at most",
 		strings.Repeat("[[section]]\nlength_km = 20000\n", 2):   "at most 25000 km",

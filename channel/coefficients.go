@@ -50,7 +50,7 @@ func ParseTaps(text string) (dsp.Cascade, error) {
 		return nil, errors.New("there are two columns: give the taps alone, in one column or one row")
 	}
 	if line := lineOfGap(rows); line > 0 {
-		return nil, fmt.Errorf("line %d is blank, in a column of taps: write 0 if it is a tap, or else remove it", line)
+		return nil, fmt.Errorf("line %d of the coefficients is blank: write 0 if it is a tap, or else remove it", line)
 	}
 	return FactorTaps(joinRows(rows))
 }
@@ -59,9 +59,9 @@ func ParseTaps(text string) (dsp.Cascade, error) {
 // an empty cell so. In a file that is double-spaced throughout, blank lines mean nothing.
 func lineOfGap(rows []row) int {
 	first, gaps := 0, 0
-	for _, r := range rows[1:] {
-		if r.blankBefore > 0 {
-			first, gaps = cmp.Or(first, r.blankBefore), gaps+1
+	for i, r := range rows {
+		if first = cmp.Or(first, r.blankBefore); r.blankBefore > 0 && i > 0 {
+			gaps++
 		}
 	}
 	if !haveWidth(rows, 1) || gaps == len(rows)-1 && gaps > 1 {

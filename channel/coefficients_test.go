@@ -32,9 +32,10 @@ func TestTapsAreReadAsTheyAreSaved(t *testing.T) {
 
 func TestAmbiguousTapsAreRefused(t *testing.T) {
 	for text, want := range map[string]string{
-		"0.25\n1\n\n0.25":       "line 3 is blank",
-		"0.25\n\"\"\n1\n0.25":   "line 2 is blank",
-		"0.25;\n;\n1;\n0.25;":   "line 2 is blank",
+		"0.25\n1\n\n0.25":       "line 3 of the coefficients is blank",
+		"0.25\n\"\"\n1\n0.25":   "line 2 of the coefficients is blank",
+		"0.25;\n;\n1;\n0.25;":   "line 2 of the coefficients is blank",
+		"tap\n\n1\n0.25":        "line 2 of the coefficients is blank",
 		"0.25,,0.25":            "blank cell",
 		"0.25\t\t0.25":          "blank cell",
 		"0,25\n0.5\n0.25":       "one number or two",
@@ -42,7 +43,7 @@ func TestAmbiguousTapsAreRefused(t *testing.T) {
 		"1,1":                   "one number or two",
 		"0,05,0,9,0,05":         "decimal comma",
 		"25%\n50%\n25%":         "5%",
-		"b = [1 2]\na = [1 .5]": "line 2 begins a second array",
+		"b = [1 2]\na = [1 .5]": "begins a second array",
 		".1 1\n.2 .5\n.1 .3":    "two columns",
 		"0.25x\n1\n0.25":        "0.25x",
 	} {

@@ -54,10 +54,10 @@ func parseRows(text string, width int) ([]row, error) {
 		for word := range strings.FieldsSeq(strings.ReplaceAll(strings.Join(r.words, " "), ",", comma)) {
 			x, err := strconv.ParseFloat(word, 64)
 			if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
-				return nil, fmt.Errorf("line %d has %.80q: use finite numbers, all of them written out, and # before a comment", r.line, word)
+				return nil, fmt.Errorf("line %d of the coefficients has %.80q: use finite numbers, all of them written out, and # before a comment", r.line, word)
 			}
 			if decimals.MatchString(word) {
-				return nil, fmt.Errorf("line %d has %.80q, which looks like the end of a number with a decimal comma: use points", r.line, word)
+				return nil, fmt.Errorf("line %d of the coefficients has %.80q, which looks like the end of a number with a decimal comma: use points", r.line, word)
 			}
 			rows[i].numbers = append(rows[i].numbers, x)
 		}
@@ -70,16 +70,17 @@ func splitRows(text string) ([]row, error) {
 	const mostRows = 10_000
 	var rows []row
 	var line, blank int
+	var named bool // whether the latest heading could be that of one column
 	for whole := range strings.Lines(text) {
 		line++
 		whole = strings.TrimRight(whole, "\r\n")
 		content, _, _ := strings.Cut(whole, "#")
 		content, _, _ = strings.Cut(content, "%")
 		if cell := spoiltCell.FindString(whole); cell != "" && !strings.HasPrefix(whole, "# ") && !strings.HasPrefix(whole, "%") {
-			return nil, fmt.Errorf("line %d has %q: use a plain number, with a minus sign if it is negative", line, strings.Trim(cell, " \t,;\""))
+			return nil, fmt.Errorf("line %d of the coefficients has %q: use a plain number, with a minus sign if it is negative", line, strings.Trim(cell, " \t,;\""))
 		}
 		if len(rows) > 0 && assignment.MatchString(content) {
-			return nil, fmt.Errorf("line %d begins a second array: give only the taps, or second-order sections (scipy.signal.tf2sos makes them)", line)
+			return nil, fmt.Errorf("line %d of the coefficients begins a second array: give only the taps, or second-order sections (scipy.signal.tf2sos makes them)", line)
 		}
 		content = quotedDecimalComma.ReplaceAllString(assignment.ReplaceAllString(content, ""), "$1.$2")
 		words := strings.FieldsFunc(wrapping.ReplaceAllString(content, " "), func(r rune) bool {
@@ -87,14 +88,17 @@ func splitRows(text string) ([]row, error) {
 		})
 		switch cells := strings.Fields(strings.ReplaceAll(strings.Join(words, " "), ",", " ")); {
 		case strings.Trim(whole, " \t,;\"") == "":
-			blank = line
+			if len(rows) > 0 || named || strings.Contains(whole, `""`) {
+				blank = line
+			}
 		case len(cells) == 0:
 		case len(rows) == 0 && isHeading(cells):
+			named, blank = len(cells) == 1, 0
 			if header := strings.ToLower(strings.Join(cells, " ")); strings.Contains(header, "a1") && !strings.Contains(header, sectionOrder) {
-				return nil, fmt.Errorf("line %d names the columns %.80q: put them in the order %s", line, header, sectionOrder)
+				return nil, fmt.Errorf("line %d of the coefficients names the columns %.80q: put them in the order %s", line, header, sectionOrder)
 			}
 		case blankCell.MatchString(content):
-			return nil, fmt.Errorf("line %d has a blank cell: write 0 if it is a coefficient, or else remove it", line)
+			return nil, fmt.Errorf("line %d of the coefficients has a blank cell: write 0 if it is a coefficient, or else remove it", line)
 		case len(rows) == mostRows:
 			return nil, fmt.Errorf("there are over %d rows: use at most %d taps or %d sections", mostRows, MaxTaps, MaxSections)
 		default:
@@ -134,7 +138,7 @@ func meaningOfComma(rows []row) (string, error) {
 			words++
 			switch inner := strings.TrimSuffix(word, ","); {
 			case decimalComma.MatchString(inner):
-				if example = fmt.Sprintf("line %d has %.80q", r.line, inner); inner != word {
+				if example = fmt.Sprintf("line %d of the coefficients has %.80q", r.line, inner); inner != word {
 					trailing++
 				}
 			case strings.Contains(inner, ","):

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -85,7 +86,30 @@ func ParseBaseline(data []byte) (Baseline, error) {
 		line := 1 + strings.Count(text[:min(int(offset), len(text))], "\n")
 		return b, fmt.Errorf("line %d: this is not a baseline, or it has been cut or edited (%w): save one again", line, err)
 	}
-	return b, b.validate()
+	return b, cmp.Or(b.validate(), checkPointsAreWhole(text))
+}
+
+// checkPointsAreWhole finds a value that is null or missing, which would be read as zero.
+func checkPointsAreWhole(text string) error {
+	var b struct {
+		Responses []struct {
+			Stage  Stage `json:"stage"`
+			Points []struct {
+				FrequencyHz float64  `json:"frequency_hz"`
+				LossDB      *float64 `json:"loss_db"`
+				DelayMs     *float64 `json:"delay_ms"`
+			} `json:"points"`
+		} `json:"responses"`
+	}
+	err := json.Unmarshal([]byte(text), &b)
+	for _, r := range b.Responses {
+		for _, p := range r.Points {
+			if p.LossDB == nil || p.DelayMs == nil {
+				return fmt.Errorf("the baseline lacks the loss or delay of the %s stage at %g Hz: save it again", r.Stage, p.FrequencyHz)
+			}
+		}
+	}
+	return err
 }
 
 func (b Baseline) validate() error {

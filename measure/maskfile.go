@@ -230,7 +230,7 @@ func (b *draftBand) set(heading, value string) error {
 	}[key]
 	switch value = strings.TrimSpace(value); {
 	case key == "name":
-		b.Name = value
+		b.Name = strings.Join(strings.FieldsFunc(value, unicode.IsControl), " ")
 	case key == "stage":
 		b.Stage = Stage(strings.ToLower(value))
 	case number == nil || value == "":

@@ -13,6 +13,7 @@ var savedMasks = []string{
 	"name,from_hz,to_hz,max_loss_db\nDämpfung,300,3400,1.125\n",
 	"name,from_hz,to_hz,max_loss_db\n# \xcf\xee\xeb\xee\xf1\xe0\nD\xe4mpfung,300,3400,1.125\n",
 	"sep=;\nLimits from Hz 300 up\nName;From (Hz);To (Hz);Max dB;Notes\nDämpfung;300 Hz;3\u00a0400;1,125 dB;why\n",
+	"```csv\nname,from_hz,to_hz,max_db\nDämpfung,300,3400,1.125\n```\n",
 	"# name from_hz to_hz max_loss_db\nDämpfung   300 3400   1.125\n",
 	",name,from_hz,to_hz,max_loss_db\n0,Dämpfung,300,3400,1.125\n",
 	"| name | from_hz | to_hz | max_loss_db |\n|---|---|--:|---|\n| Dämpfung | 300 | 3400 | 1.125 |\n",
@@ -47,6 +48,15 @@ func TestMaskFileFaultsHaveTheirLineAndCause(t *testing.T) {
 	} {
 		if _, err := measure.ParseMask([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.70q gives %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestBaselineWithAMissingValueIsRefused(t *testing.T) {
+	for _, point := range []string{`"loss_db": null, "delay_ms": 1`, `"loss_db": 1`} {
+		text := `{"format": "longlines-baseline", "version": 1, "responses": [{"stage": "pair", "points": [{"frequency_hz": 300, ` + point + `}]}]}`
+		if _, err := measure.ParseBaseline([]byte(text)); err == nil || !strings.Contains(err.Error(), "300 Hz") {
+			t.Errorf("%s gives %v", point, err)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -22,6 +23,9 @@ const MaxBytes = 1 << 20
 
 // ErrTooLarge is the refusal of a file that has over [MaxBytes].
 var ErrTooLarge = fmt.Errorf("the file is too large: it may have at most %d bytes", MaxBytes)
+
+// fence is the first or last line of a block that was copied from Markdown.
+var fence = regexp.MustCompile("^(\\s*)```\\w*|```\\s*$")
 
 // Read returns a file's bytes. It stops just past the limit, so an endless file is safe.
 func Read(path string, maxBytes int) ([]byte, error) {
@@ -85,6 +89,9 @@ func Decode(data []byte) (string, error) {
 		if text, err = fromCodePage(text); err != nil {
 			return "", err
 		}
+	}
+	if strings.HasPrefix(strings.TrimSpace(text), "```") {
+		text = fence.ReplaceAllString(text, "$1")
 	}
 	return strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u3000", " ", "\u200b", "", "\u200e", "").Replace(text), nil
 }

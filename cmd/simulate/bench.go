@@ -47,10 +47,8 @@ func (a *app) bench(cmd *cobra.Command, args []string, flags benchFlags) error {
 		return err
 	}
 	defer s.close()
-	if flags.profile != "" {
-		if err := refuseToReplace(flags.profile, s.files()); err != nil {
-			return err
-		}
+	if err := checkOutput(flags.profile, s.files()); err != nil {
+		return err
 	}
 	var profile bytes.Buffer
 	r, err := benchmarks.Run(cmd.Context(), benchmarks.Config{

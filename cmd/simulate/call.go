@@ -14,6 +14,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/internal/call"
 	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/line"
 )
 
 type callFlags struct {
@@ -55,6 +56,7 @@ voices talk; with only one, the other party is silent. Ctrl-C keeps what has bee
 		RunE: func(cmd *cobra.Command, args []string) error { return a.holdCall(cmd, args, flags) },
 	}
 	flags.register(cmd)
+	a.addRawFlag(cmd)
 	return cmd
 }
 
@@ -115,7 +117,10 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 	if !a.json && s.Title != "" {
 		fmt.Fprintf(a.stdout, "%s: %s\n", s.name, s.Title)
 	}
-	c, err := call.New(config)
+	if s.Route.Model == line.Exact && isTerminal(a.stderr) {
+		fmt.Fprintln(a.stderr, "Settling every repeater, which takes minutes on a long route.")
+	}
+	c, err := call.New(cmd.Context(), config)
 	if err != nil {
 		return err
 	}

@@ -29,7 +29,11 @@ func newCallReporter(config *call.Config, flags callFlags, inputs []string) (r c
 	if !flags.noReport {
 		r.page = filepath.Join(flags.out, reportName)
 	}
-	err = cmp.Or(err, refuseToReplace(r.page, inputs), refuseToReplace(r.plot, inputs))
+	checkPlot := checkOutput
+	if sameOutput(filepath.Dir(r.plot), flags.out) {
+		checkPlot = refuseToReplace // the call will make that folder
+	}
+	err = cmp.Or(err, refuseToReplace(r.page, inputs), checkPlot(r.plot, inputs))
 	if err != nil || r.page == "" && r.plot == "" {
 		return r, err
 	}

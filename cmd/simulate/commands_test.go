@@ -209,7 +209,7 @@ func TestBadInputIsNamedAndWritesNothing(t *testing.T) {
 		"mux --in 1=a.wav -o a.wav":             "replace the input",
 		"demux a.wav":                           "--channel",
 		"demux a.wav --channel 961":             "961",
-		"demux a.wav --channel 487":             "too few for channel 487",
+		"demux a.wav --channel 487":             "but channel 487 of",
 		"plan --system coax":                    "coax",
 		"scenarios nothing":                     "nothing",
 		"signal pink -o s.wav":                  "pink",

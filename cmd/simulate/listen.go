@@ -61,6 +61,7 @@ This needs a build with the tag portaudio; "simulate serve" does not.
 	flags.StringVar(&f.card.Output, "output", "", "the `DEVICE` to play on, by number or name")
 	flags.IntVar(&f.card.RateHz, "rate", 0, "the sample rate in `HZ` (default: the device's own)")
 	flags.Float64Var(&f.bufferMs, "buffer", 0, "hold `MS` of sound in hand (default: 40 with a microphone, else 100)")
+	a.addRawFlag(cmd)
 	return cmd
 }
 

@@ -18,7 +18,9 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/textfile"
 	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/scenarios"
 )
 
@@ -27,37 +29,49 @@ const (
 	standardStream = "-"
 	// voicePassHz is the band that is kept of a recording at another rate.
 	voicePassHz = 3700
+	systemUsage = "the system's `NAME`, as \"simulate systems\" lists it, or a plan file (default: the scenario's, or 960)"
 )
 
 // A loadedScenario is a valid scenario and where it came from. Close it if it opened talkers.
 type loadedScenario struct {
 	longlines.Scenario
-	name string // as the user gave it, or "default"
-	path string // empty unless it is a file
-	dir  string // what the talkers' files are relative to
+	name    string   // as the user gave it, or "default"
+	dir     string   // what the talkers' files are relative to
+	sources []string // the files that it was read from
 	*recordings
 }
 
 // loadScenario reads the scenario that args names, if any, and applies --set.
-func (a *app) loadScenario(args []string) (loadedScenario, error) {
+func (a *app) loadScenario(args []string) (loadedScenario, error) { return a.loadSystem("", args) }
+
+// loadSystem is loadScenario for a command that also has --system, which may be empty.
+func (a *app) loadSystem(system string, args []string) (loadedScenario, error) {
 	s := loadedScenario{Scenario: longlines.Default(), name: "default", dir: ".", recordings: &recordings{app: a}}
+	var text []byte
+	var err error
 	if len(args) > 0 {
 		s.name = args[0]
-		text, err := s.read()
-		if err != nil {
+		if text, err = s.read(); err != nil {
 			return s, err
 		}
 		if len(bytes.TrimSpace(text)) == 0 {
 			a.warnf("%s is empty, so every key has its default", s.name)
 		}
 		if s.Scenario, err = longlines.Parse(text); err == nil {
-			err = s.Terminal.ReadFile(s.dir)
+			err = withLine(s.readFiles(s.dir), text, nil)
 		}
 		if err != nil {
 			return s, fmt.Errorf("%s: %w", s.name, err)
 		}
 	}
-	for _, setting := range a.sets {
+	// The system comes first, since it brings defaults of its own.
+	isSystem := func(setting string) bool { return keyOfSetting(setting) == "system" }
+	sets := slices.DeleteFunc(slices.Clone(a.sets), func(setting string) bool { return !isSystem(setting) })
+	if system != "" {
+		sets = append(sets, "system="+system)
+	}
+	sets = append(sets, slices.DeleteFunc(slices.Clone(a.sets), isSystem)...)
+	for _, setting := range sets {
 		key, value, found := strings.Cut(setting, "=")
 		if !found {
 			return s, fmt.Errorf("--set %s: write key=value, such as route.length_km=500", setting)
@@ -66,23 +80,25 @@ func (a *app) loadScenario(args []string) (loadedScenario, error) {
 			return s, fmt.Errorf("--set %s: %w", setting, err)
 		}
 	}
-	err := s.Terminal.ReadFile(".")
-	if err == nil {
+	if err = s.readFiles("."); err == nil {
 		err = s.Validate()
 	}
 	if err != nil && len(args) > 0 {
-		err = fmt.Errorf("%s: %w", s.name, err)
+		err = fmt.Errorf("%s: %w", s.name, withLine(err, text, sets))
 	}
+	a.inputs = s.files()
 	return s, err
 }
 
-// loadSystem is loadScenario for a command that also has --system, which may be empty.
-func (a *app) loadSystem(system string, args []string) (loadedScenario, error) {
-	with := *a
-	if system != "" {
-		with.sets = append(slices.Clip(a.sets), "system="+system)
-	}
-	return with.loadScenario(args)
+func (s *loadedScenario) readFiles(dir string) error {
+	paths, err := s.ReadFiles(dir)
+	s.sources = append(s.sources, paths...)
+	return err
+}
+
+func keyOfSetting(setting string) string {
+	key, _, _ := strings.Cut(setting, "=")
+	return strings.ToLower(strings.TrimSpace(key))
 }
 
 // loadTerminal returns a system's terminal, with true carriers.
@@ -95,15 +111,28 @@ func (a *app) loadTerminal(system string, args []string) (group.Terminal, error)
 }
 
 func addSystemFlag(cmd *cobra.Command, system *string) {
-	cmd.Flags().StringVar(system, "system", "", "the system's `NAME`, as \"simulate systems\" lists it (default "+longlines.Default().System+")")
+	cmd.Flags().StringVar(system, "system", "", systemUsage)
 }
+
+// offerSystemFlag gives --system to a command that takes a scenario and lacks it.
+func (a *app) offerSystemFlag(cmd *cobra.Command) {
+	if cmd.Flags().Lookup("system") == nil && (strings.Contains(cmd.Use, "[SCENARIO]") || !cmd.HasParent()) {
+		cmd.Flags().Func("system", systemUsage, func(name string) error {
+			a.sets = append(a.sets, "system="+name)
+			return nil
+		})
+	}
+}
+
+func (a *app) addRawFlag(cmd *cobra.Command) { cmd.Flags().Var(&a.raw, "raw", audio.RawUsage) }
 
 // read finds the scenario's text. A file hides a built-in scenario of its name; a folder does not.
 func (s *loadedScenario) read() ([]byte, error) {
 	const enough = longlines.MaxScenarioBytes + 1
 	if s.name == standardStream {
-		s.name, s.stdinTaken = "standard input", true
-		return io.ReadAll(io.LimitReader(os.Stdin, enough))
+		s.name, s.stdinTaken, s.sources = "standard input", true, []string{standardStream}
+		text, err := io.ReadAll(io.LimitReader(s.app.stdin(standardStream), enough))
+		return text, cmp.Or(err, s.app.interruption())
 	}
 	if info, statErr := os.Stat(s.name); statErr != nil || info.IsDir() {
 		text, err := scenarios.Text(s.name)
@@ -119,21 +148,21 @@ func (s *loadedScenario) read() ([]byte, error) {
 		return nil, err
 	}
 	defer file.Close()
-	s.path, s.dir = s.name, filepath.Dir(s.name)
+	s.sources, s.dir = []string{s.name}, filepath.Dir(s.name)
 	return io.ReadAll(io.LimitReader(file, enough))
 }
 
 // talkerPath returns where a talker's recording is.
 func (s loadedScenario) talkerPath(t longlines.Talker) string {
-	if filepath.IsAbs(t.File) || strings.HasPrefix(t.File, voices.Prefix) {
+	if strings.HasPrefix(t.File, voices.Prefix) {
 		return t.File
 	}
-	return cmp.Or(s.dir, ".") + string(filepath.Separator) + t.File // never "-", which Join could leave
+	return textfile.Locate(s.dir, t.File)
 }
 
 // files lists the paths that the scenario reads, which no output may replace.
 func (s loadedScenario) files() []string {
-	paths := []string{s.path}
+	paths := slices.Clone(s.sources)
 	for _, t := range s.Talkers {
 		paths = append(paths, s.talkerPath(t))
 	}
@@ -163,7 +192,7 @@ func (r *recordings) openVoice(path string) (*audio.Reader, error) {
 		}
 		r.stdinTaken = true
 	}
-	open := audio.Open
+	open := func(path string) (*audio.Reader, error) { return r.app.raw.OpenFrom(r.app.stdin(path), path) }
 	if strings.HasPrefix(path, voices.Prefix) {
 		open = voices.Open
 	}
@@ -171,6 +200,7 @@ func (r *recordings) openVoice(path string) (*audio.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
+	file.WatchLevel(level.Voice)
 	voice, err := file.Resample(channel.RateHz, voicePassHz)
 	if err != nil {
 		file.Close()

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -14,6 +15,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/longlines-fdm/longlines/internal/audio"
 )
 
 // The exit statuses.
@@ -28,7 +31,11 @@ const (
 var errLimitMissed = errors.New("a limit was not met")
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	context.AfterFunc(ctx, stop) // a second signal kills
 	// A closed pipe then fails a write, and the command can remove its unfinished files.
 	signal.Ignore(syscall.SIGPIPE)
@@ -41,19 +48,30 @@ type app struct {
 	json           bool
 	threads        int
 	sets           []string
+	raw            audio.Raw // what a recording with no header holds
+
+	interrupted <-chan struct{}
+	inputs      []string // the files of the scenario that has been loaded
 }
 
 // run is the whole program, and returns its exit status.
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	a := &app{stdout: stdout, stderr: stderr}
+	results := &resultStream{raw: stdout}
+	a := &app{stdout: results, stderr: stderr, interrupted: ctx.Done()}
 	root := a.rootCommand()
 	root.SetArgs(append([]string{}, args...))
-	err := root.ExecuteContext(ctx)
+	err := checkDashes(args)
+	if err == nil {
+		err = cmp.Or(root.ExecuteContext(ctx), results.err)
+	}
 	switch {
 	case ctx.Err() != nil:
+		if err != nil && !errors.Is(err, ctx.Err()) && !errors.Is(err, context.Cause(ctx)) && !isClosedPipe(err) {
+			fmt.Fprintln(stderr, "simulate:", err) // such as a file that could not be completed
+		}
 		fmt.Fprintln(stderr, "simulate: interrupted")
 		return statusInterrupted
-	case err == nil || errors.Is(err, syscall.EPIPE):
+	case err == nil || isClosedPipe(err):
 		return statusDone
 	}
 	fmt.Fprintln(stderr, "simulate:", err)
@@ -94,6 +112,12 @@ voices, and writes what each party hears.`,
 	flags.StringArrayVar(&a.sets, "set", nil, "override a scenario key, as `key=value`")
 	a.addFirstCall(root)
 	root.AddCommand(commands(a)...)
+	addShellCommands(root)
+	for _, cmd := range append(root.Commands(), root) {
+		a.offerSystemFlag(cmd)
+		easeUsage(cmd)
+		addCompletions(cmd)
+	}
 	return root
 }
 
@@ -101,6 +125,7 @@ voices, and writes what each party hears.`,
 func (a *app) addFirstCall(root *cobra.Command) {
 	var flags callFlags
 	flags.register(root)
+	a.addRawFlag(root)
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
 		if err := a.holdCall(cmd, []string{"echo"}, flags); err != nil || a.json || cmd.Context().Err() != nil {
 			return err

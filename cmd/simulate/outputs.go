@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -26,6 +27,7 @@ type outputs struct {
 
 	paths   []string
 	writers []*audio.Writer
+	smallMB float64 // the expected size of those that have not said theirs
 }
 
 func (a *app) newOutputs(format string, inputs []string, seconds func() float64) (*outputs, error) {
@@ -33,7 +35,7 @@ func (a *app) newOutputs(format string, inputs []string, seconds func() float64)
 	if err != nil {
 		return nil, fmt.Errorf("--format: %w", err)
 	}
-	return &outputs{app: a, format: parsed, inputs: inputs, seconds: seconds}, nil
+	return &outputs{app: a, format: parsed, inputs: slices.Concat(inputs, a.inputs), seconds: seconds}, nil
 }
 
 func addFormatFlag(cmd *cobra.Command, format *string) {
@@ -52,9 +54,9 @@ func (o *outputs) createIn(dir, name string, rateHz int) (*audio.Writer, error) 
 }
 
 func (o *outputs) create(path string, rateHz int) (w *audio.Writer, err error) {
-	switch {
+	switch path = audio.DataPath(path); {
 	case path != standardStream:
-		if err = refuseToReplace(path, o.inputs); err == nil {
+		if err = checkOutput(path, o.inputs); err == nil {
 			w, err = audio.Create(path, rateHz, o.format)
 		}
 	case o.app.json:
@@ -62,7 +64,15 @@ func (o *outputs) create(path string, rateHz int) (w *audio.Writer, err error) {
 	case isTerminal(o.app.stdout):
 		err = errors.New("standard output is a terminal: redirect it, or name a file")
 	default:
-		w, err = audio.NewWriter(o.app.stdout, "standard output", rateHz, o.format)
+		// A recording stops when its pipe closes, unlike text.
+		stream := rawStream(o.app.stdout)
+		if file, isFile := stream.(*os.File); isFile {
+			info, _ := file.Stat()
+			err = refuseSameFile("standard output", info, o.inputs)
+		}
+		if err == nil {
+			w, err = audio.NewWriter(stream, "standard output", rateHz, o.format)
+		}
 	}
 	if err != nil {
 		return nil, err
@@ -78,37 +88,30 @@ func (o *outputs) announceSize(path string, rateHz int) {
 	bytes := cmp.Or(map[audio.Format]int{audio.S16: 2, audio.S24: 3}[o.format], 4)
 	switch mbPerSecond, seconds := float64(rateHz)*float64(bytes)/1e6, o.seconds(); {
 	case path == standardStream:
+	case mbPerSecond*seconds >= 10_000:
+		o.app.warnf("%s will take about %.0f GB: --seconds shortens it", path, mbPerSecond*seconds/1000)
 	case mbPerSecond*seconds >= hugeMB:
 		o.app.warnf("%s will take about %.0f MB: --seconds shortens it", path, mbPerSecond*seconds)
 	case seconds == 0 && rateHz > channel.RateHz:
 		o.app.warnf("%s will grow by %.1f MB for each second of input", path, mbPerSecond)
-	}
-}
-
-// refuseToReplace returns an error if the file at path is an input, under whatever name.
-func refuseToReplace(path string, inputs []string) error {
-	output, err := os.Stat(path)
-	if err != nil || !output.Mode().IsRegular() {
-		return nil
-	}
-	for _, name := range inputs {
-		input, err := os.Stat(name)
-		if name == standardStream {
-			input, err = os.Stdin.Stat()
-		} else if stem, isMeta := strings.CutSuffix(name, ".sigmf-meta"); isMeta {
-			input, err = os.Stat(stem + ".sigmf-data")
-		}
-		if err == nil && os.SameFile(input, output) {
-			return fmt.Errorf("writing %s would replace the input %s: send the output somewhere else", path, name)
+	default:
+		before := o.smallMB
+		if o.smallMB += mbPerSecond * seconds; before < 10*hugeMB && o.smallMB >= 10*hugeMB {
+			o.app.warnf("the files will take over %d MB, at about %.0f MB each: --seconds shortens them", 10*hugeMB, mbPerSecond*seconds)
 		}
 	}
-	return nil
 }
 
 // commit completes the recordings, unless they hold no frames to replace earlier ones with.
 func (o *outputs) commit(frames int64) error {
 	if frames == 0 {
 		return errors.New("stopped before the first sample: nothing was written")
+	}
+	// A full disk must show before any earlier file is replaced.
+	for _, w := range o.writers {
+		if err := w.Flush(); err != nil {
+			return err
+		}
 	}
 	for i, w := range o.writers {
 		if err := w.Close(); err != nil {

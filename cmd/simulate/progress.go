@@ -34,7 +34,7 @@ func (a *app) newProgress(label string, total int64) progress {
 }
 
 func isTerminal(w io.Writer) bool {
-	file, isFile := w.(*os.File)
+	file, isFile := rawStream(w).(*os.File)
 	return isFile && term.IsTerminal(int(file.Fd()))
 }
 

@@ -31,6 +31,7 @@ it is interrupted. Each open page has a call of its own.`,
 	}
 	cmd.Flags().StringVar(&address, "addr", "127.0.0.1:8480", "listen on `HOST:PORT`; port 0 picks a free one")
 	cmd.Flags().IntVar(&listeners, "listeners", 4, "admit at most `N` pages at once")
+	a.addRawFlag(cmd)
 	return cmd
 }
 

@@ -21,7 +21,8 @@ type File struct {
 
 // Create starts a file. A device or a pipe is written directly, and never replaced.
 func Create(path string) (*File, error) {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	earlier, err := os.Stat(path)
+	if err == nil && !earlier.Mode().IsRegular() {
 		f, err := os.OpenFile(path, os.O_WRONLY, 0)
 		return &File{File: f}, err
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -33,6 +34,9 @@ func Create(path string) (*File, error) {
 	// os.CreateTemp would leave the file readable by its owner alone.
 	temporary := filepath.Join(filepath.Dir(path), ".longlines-"+rand.Text()+".tmp")
 	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err == nil && earlier != nil {
+		_ = f.Chmod(earlier.Mode().Perm()) // A private file stays private, where the disk has modes.
+	}
 	return &File{f, path}, err
 }
 

@@ -70,8 +70,8 @@ type run struct {
 	heard [2][]float32
 }
 
-func newRun(s longlines.Scenario, options longlines.Options) (run, error) {
-	sim, err := longlines.New(s, options)
+func newRun(ctx context.Context, s longlines.Scenario, options longlines.Options) (run, error) {
+	sim, err := longlines.NewContext(ctx, s, options)
 	return run{sim, newChunks()}, err
 }
 
@@ -85,13 +85,13 @@ func (r *run) process(n int, spokenA, spokenB []float32) error {
 }
 
 // New builds the plant and opens every output.
-func New(config Config) (*Call, error) {
+func New(ctx context.Context, config Config) (*Call, error) {
 	c := &Call{spoken: newChunks(), frames: config.Frames, alarms: []longlines.Alarm{}, onVoices: config.OnVoices}
 	for i, voice := range config.Voices {
 		c.voices[i] = c.follow(voice)
 	}
 	var err error
-	if c.run, err = newRun(config.Scenario, c.watch(config.Options)); err != nil {
+	if c.run, err = newRun(ctx, config.Scenario, c.watch(config.Options)); err != nil {
 		return nil, err
 	}
 	for i, party := range parties() {
@@ -101,7 +101,7 @@ func New(config Config) (*Call, error) {
 	}
 	if err == nil && config.Stems {
 		c.stems = &stems{}
-		err = c.stems.open(config.Scenario, config.Options)
+		err = c.stems.open(ctx, config.Scenario, config.Options)
 	}
 	if err != nil {
 		c.Close()

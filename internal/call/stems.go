@@ -2,6 +2,7 @@ package call
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"math"
 	"slices"
@@ -22,7 +23,7 @@ type stems struct {
 	difference []float32
 }
 
-func (s *stems) open(scenario longlines.Scenario, options longlines.Options) (err error) {
+func (s *stems) open(ctx context.Context, scenario longlines.Scenario, options longlines.Options) (err error) {
 	create := func(name string) (sink longlines.Sink) {
 		if err == nil {
 			sink, err = options.OpenTap(name, channel.RateHz)
@@ -36,7 +37,7 @@ func (s *stems) open(scenario longlines.Scenario, options longlines.Options) (er
 	}
 	build := func(r *run, scenario longlines.Scenario, open func(longlines.Talker) (longlines.Source, error)) {
 		if err == nil {
-			*r, err = newRun(scenario, longlines.Options{Threads: options.Threads, OpenTalker: open})
+			*r, err = newRun(ctx, scenario, longlines.Options{Threads: options.Threads, OpenTalker: open})
 		}
 	}
 	// Silent talkers keep their channels, so that the traffic on the rest stays as it was.

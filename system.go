@@ -31,7 +31,7 @@ func (s Scenario) lookup(name string) (line.System, error) {
 	case s.Definition == "":
 		return line.System{}, errors.New(`"custom" needs the key definition: give it, or the name of a .toml file`)
 	}
-	return line.System{}, errors.New("system files cannot be read yet")
+	return line.ParseSystem([]byte(s.Definition))
 }
 
 // ReadFiles takes in the files that System and Terminal name, and returns their paths. A

@@ -88,8 +88,8 @@ type BlockPilot struct {
 // A PilotRole is the part of a line's loss that a pilot's regulator corrects (G.323 §5).
 type PilotRole int8
 
-// The roles. A block has at most one pilot in each but the last. Below the line, only the
-// flat pilot is read.
+// The roles. A block has at most one pilot in each of the first three, and each of those needs
+// the one before. Below the line, only the flat pilot is read.
 const (
 	RoleFlat PilotRole = iota // the main pilot
 	RoleSlope
@@ -153,6 +153,7 @@ func (b Block) check() error {
 	case b.Kind != KindChannel && len(b.Children) == 0:
 		return fmt.Errorf("the %v is empty: give it at least one child", b.Kind)
 	}
+	var roles [RoleMonitor + 1]int
 	for _, p := range b.Pilots {
 		if p.Role < RoleFlat || p.Role > RoleMonitor {
 			return fmt.Errorf("pilot at %s: %v is not a role", formatKHz(p.FrequencyHz), p.Role)
@@ -163,15 +164,24 @@ func (b Block) check() error {
 		if !(minPilotLevel <= p.Level && p.Level <= maxPilotLevel) {
 			return fmt.Errorf("pilot level %g dBm0 must be from %g to %g", p.Level, minPilotLevel, maxPilotLevel)
 		}
+		roles[p.Role]++
+	}
+	for role := RoleFlat; role < RoleMonitor; role++ {
+		switch {
+		case roles[role] > 1:
+			return fmt.Errorf("%d pilots have the role %v: keep one, and make the others monitors", roles[role], role)
+		case role > RoleFlat && roles[role] > roles[role-1]:
+			return fmt.Errorf("there is a %v pilot but no %v pilot, which its regulator builds on", role, role-1)
+		}
 	}
 	return nil
 }
 
 func (b Block) band() interval { return interval{b.LowHz, b.HighHz} }
 
-// extent returns the narrowest band that holds the block's pilots and children. A child
-// that cannot be placed is left for the survey to refuse.
-func (b Block) extent() (lowHz, highHz float64) {
+// Extent returns the narrowest band that holds the block's pilots and children. A child
+// that cannot be placed is left for [NewPlan] to refuse.
+func (b Block) Extent() (lowHz, highHz float64) {
 	lowHz = maxPlanHz
 	for _, p := range b.Pilots {
 		lowHz, highHz = min(lowHz, p.FrequencyHz), max(highHz, p.FrequencyHz)

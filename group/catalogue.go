@@ -113,7 +113,7 @@ func lineOf(pilotHz float64, runs ...[]Child) Block {
 // lineAround returns a line that is just wide enough for its blocks and pilots.
 func lineAround(pilots []BlockPilot, runs ...[]Child) Block {
 	b := Block{Kind: KindLine, Pilots: pilots, Children: slices.Concat(runs...)}
-	b.LowHz, b.HighHz = b.extent()
+	b.LowHz, b.HighHz = b.Extent()
 	return b
 }
 

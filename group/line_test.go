@@ -179,7 +179,9 @@ func TestLineMaskCatchesAMiswiredTerminal(t *testing.T) {
 			b.Children[0].Block.Children[0].Translations[0] = group.Translation{CarrierHz: 104e3, Sideband: group.Upper}
 		},
 		"supergroup pilot": func(b *group.Block) { b.Pilots[0].Level += 0.2 },
-		"stray":            func(b *group.Block) { b.Pilots = append(b.Pilots, group.BlockPilot{FrequencyHz: 547_920, Level: -89}) },
+		"stray": func(b *group.Block) {
+			b.Pilots = append(b.Pilots, group.BlockPilot{FrequencyHz: 547_920, Level: -89, Role: group.RoleMonitor})
+		},
 	} {
 		root := builtInPlan(t, table.name).Root()
 		miswire(&root)

@@ -13,9 +13,9 @@ import (
 )
 
 type muxFlags struct {
-	system, output, format string
-	inputs                 []string
-	seconds                float64
+	system, direction, output, format string
+	inputs                            []string
+	seconds                           float64
 }
 
 func newMuxCommand(a *app) *cobra.Command {
@@ -33,6 +33,8 @@ In a line file a full-scale sine is +40 dBm0. It is WAV, or SigMF if its name en
 		RunE: func(cmd *cobra.Command, _ []string) error { return a.multiplex(cmd, flags) },
 	}
 	addSystemFlag(cmd, &flags.system)
+	addDirectionFlag(cmd, &flags.direction)
+	a.addRawFlag(cmd)
 	addFormatFlag(cmd, &flags.format)
 	cmd.Flags().StringArrayVar(&flags.inputs, "in", nil, "a channel and its recording, as `N=FILE`")
 	cmd.Flags().Float64Var(&flags.seconds, "seconds", 0, "write `T` seconds (default: until the input ends)")
@@ -49,6 +51,9 @@ func (a *app) multiplex(cmd *cobra.Command, flags muxFlags) error {
 	}
 	terminal, err := a.loadTerminal(flags.system, nil)
 	if err != nil {
+		return err
+	}
+	if terminal.Plan, err = planFor(terminal.Plan, flags.direction); err != nil {
 		return err
 	}
 	inputs := &recordings{app: a}

@@ -98,7 +98,7 @@ func (s *planSurvey) visit(c Child, toLine transposition) (string, error) {
 
 	node := Node{
 		Name: name, Kind: b.Kind, LowHz: onLine.lowHz, HighHz: onLine.highHz,
-		Sideband: commonSideband(p.channels[first-1:]), Sense: toLine.sense, OriginHz: toLine.at(0),
+		Sideband: commonSideband(p.channels[first-1:], b.Kind, toLine.sense), Sense: toLine.sense, OriginHz: toLine.at(0),
 		FirstChannel: first, LastChannel: last,
 	}
 	for _, t := range c.Translations {
@@ -145,15 +145,22 @@ func (s *planSurvey) visitChildren(name string, b Block, toLine transposition) e
 	return nil
 }
 
-func commonSideband(channels []Channel) Sideband {
+// commonSideband counts the channels of a block. Where they are even, as in G.235, the block is
+// taken for a standard one: inverted in the basic group, and erect in the basic supergroup.
+func commonSideband(channels []Channel, kind Kind, sense Sideband) Sideband {
 	votes := 0
 	for _, c := range channels {
 		votes += int(c.Sideband)
 	}
-	if votes < 0 {
+	switch {
+	case votes < 0:
 		return Lower
+	case votes > 0:
+		return Upper
+	case kind == KindGroup:
+		return -sense
 	}
-	return Upper
+	return sense
 }
 
 func (s *planSurvey) sortByFrequency() {

@@ -90,7 +90,7 @@ func (b *built) blame(err error, cleared map[*built]bool) error {
 	if inner := errors.Unwrap(err); inner != nil {
 		err = inner
 	}
-	return b.source.Errorf("%s: %v", b.source.Key(), err)
+	return b.source.Errorf("[%s] %v", b.source.Key(), err)
 }
 
 // define builds every named block, so that a slip shows even in one that is not used yet.
@@ -232,7 +232,7 @@ func (b *builder) fill(block built, t blockTable, source *tomlfile.Value) (*buil
 		return nil, source.Errorf("%s has %d pilots in all: a plan may have at most %d", source.Key(), block.pilots, maxChannels)
 	}
 	if err := block.setBand(t.BandKHz); err != nil {
-		return nil, source.Errorf("%s: %v", source.Key(), err)
+		return nil, source.Errorf("[%s] %v", source.Key(), err)
 	}
 	return &block, nil
 }

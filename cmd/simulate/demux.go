@@ -12,11 +12,12 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/audio"
 	"github.com/longlines-fdm/longlines/internal/linefile"
+	"github.com/longlines-fdm/longlines/level"
 )
 
 type demuxFlags struct {
-	system, out, format string
-	channels            []string
+	system, direction, out, format string
+	channels                       []string
 }
 
 func newDemuxCommand(a *app) *cobra.Command {
@@ -26,15 +27,20 @@ func newDemuxCommand(a *app) *cobra.Command {
 		Short: "Take channels off a line file",
 		Long: `Take channels off a line file, and write each as DIR/N.wav.
 
-The file may come from any program, at any rate that holds the wanted channels. A
-full-scale sine in it is +40 dBm0. It needs no pilots, and its level is not regulated.`,
+The file may come from any program, at any rate that holds the wanted channels. It may be
+a complex recording of part of the line, as an SDR makes: SigMF, or bare samples with
+--raw TYPE:RATE@CENTRE_HZ. A full-scale sine in it is +40 dBm0. It needs no pilots, and
+its level is not regulated.`,
 		Example: `  simulate demux --system group group.wav --channel 1 --channel 2
-  simulate demux --system 960 line.sigmf-data --channel 9.1.7 --out - | play -`,
+  simulate demux --system 960 line.sigmf-data --channel 9.1.7 --out - | play -
+  simulate demux --system 960 capture.iq --raw cu8:240000@2200000 --channel 9.1.7`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return a.demultiplex(cmd.Context(), args[0], flags) },
 	}
 	addSystemFlag(cmd, &flags.system)
+	addDirectionFlag(cmd, &flags.direction)
 	addFormatFlag(cmd, &flags.format)
+	a.addRawFlag(cmd)
 	cmd.Flags().StringSliceVar(&flags.channels, "channel", nil, "a channel `N` to recover, by number or path")
 	cmd.Flags().StringVar(&flags.out, "out", "out", "write into the folder `DIR`, or one channel to -")
 	return cmd
@@ -43,6 +49,9 @@ full-scale sine in it is +40 dBm0. It needs no pilots, and its level is not regu
 func (a *app) demultiplex(ctx context.Context, path string, flags demuxFlags) error {
 	terminal, err := a.loadTerminal(flags.system, nil)
 	if err != nil {
+		return err
+	}
+	if terminal.Plan, err = planFor(terminal.Plan, flags.direction); err != nil {
 		return err
 	}
 	if len(flags.channels) == 0 {
@@ -54,10 +63,11 @@ func (a *app) demultiplex(ctx context.Context, path string, flags demuxFlags) er
 			return fmt.Errorf("--channel %s: %w", name, err)
 		}
 	}
-	line, err := audio.Open(path)
+	line, err := a.raw.OpenLine(a.stdin(path), path)
 	if err != nil {
 		return err
 	}
+	line.WatchLevel(level.Line)
 	input := &recordings{app: a, open: []*audio.Reader{line}}
 	defer input.close()
 	receiver, err := linefile.NewReceiver(terminal, line, channels)

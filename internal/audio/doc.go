@@ -1,9 +1,10 @@
 // Package audio streams sound files as mono float32 samples, with full scale at ±1.
 //
-// A [Reader] takes WAV in its common forms (integer, floating-point, A-law and
-// µ-law; RIFF, RIFX and RF64), which it knows by content, and real SigMF
-// recordings, which have no header and so are known by name. It never seeks, so
-// a pipe serves as well as a file. [Reader.Resample] delivers it at another rate.
+// A [Reader] knows its file by content. It decodes WAV, AIFF, Sun AU, FLAC, MP3 and Ogg
+// Vorbis itself, and hands other formats to ffmpeg if that is installed. Samples with no
+// header are described by a [Raw], or by the other file of a SigMF pair. A pipe serves as
+// well as a file. [Reader.Resample] delivers a recording at another rate, and [Reader.Tune]
+// puts a complex one back in its place on the line.
 //
 // A [Writer] makes WAV or SigMF. The file takes its name only when it is
 // complete, so a failed run leaves nothing behind and spoils no earlier result.
@@ -14,7 +15,16 @@ package audio
 const (
 	standardStream = "-"
 	standardInput  = "standard input"
-	maxRateHz      = 1_000_000_000
+	// unknown stands for a length or a size.
+	unknown = -1
 	// blockBytes is about how much is read or written at a time.
 	blockBytes = 1 << 16
+)
+
+// The limits of a recording that is read.
+const (
+	minRateHz   = 1000
+	maxRateHz   = 1_000_000_000
+	maxChannels = 256
+	maxCentreHz = 1e12
 )

@@ -1,72 +1,141 @@
 package audio
 
 import (
-	"errors"
+	"bytes"
+	"cmp"
 	"fmt"
+	"io"
+	"os/exec"
+	"path/filepath"
+	"slices"
 	"strings"
+	"sync"
+	"unicode"
 )
 
-// foreignError says what a file that is not WAV seems to be, and how to convert it.
-func foreignError(name string, head []byte) error {
-	if matches(head, "RIFF") && len(head) < 12 {
-		return errors.New("the WAV file is cut short in its header")
-	}
-	if format := foreignFormat(head); format != "" {
-		return fmt.Errorf("this is %s, not WAV; %s", format, conversion(name))
-	}
-	return fmt.Errorf("this is not a WAV file; if it is sound, %s", conversion(name))
+// A foreign format is one that only ffmpeg can read.
+type foreign struct {
+	name    string // as it follows "this is"
+	demuxer string // ffmpeg's
 }
 
-func foreignFormat(head []byte) string {
-	for _, f := range []struct{ signature, name string }{
-		{"fLaC", "FLAC"}, {"OggS", "Ogg"}, {"ID3", "MP3"}, {"FORM????AIF", "AIFF"},
-		{"????ftyp", "MP4 or M4A"}, {"\x1a\x45\xdf\xa3", "Matroska or WebM"}, {".snd", "Sun AU"},
-		{"caff", "CAF"}, {"riff", "Wave64"}, {"wvpk", "WavPack"}, {"#!AMR", "AMR"},
-		{"NIST_1A", "NIST SPHERE"}, {"\x30\x26\xb2\x75", "WMA"}, {"RIFF????AVI", "AVI"},
+func (f foreign) Error() string { return "this is " + f.name }
+
+// foreignFormat knows no format that can refer to another file or to an address.
+func foreignFormat(head []byte) (foreign, bool) {
+	for _, f := range []struct{ signature, name, demuxer string }{
+		{"????ftyp", "MP4 or M4A", "mov"}, {"????moov", "QuickTime", "mov"}, {"\x1a\x45\xdf\xa3", "Matroska or WebM", "matroska"},
+		{"caff", "CAF", "caf"}, {"riff", "Wave64", "w64"}, {"wvpk", "WavPack", "wv"}, {"#!AMR", "AMR", "amr"},
+		{"NIST_1A", "NIST SPHERE", "nistsphere"}, {"\x30\x26\xb2\x75", "WMA", "asf"}, {"RIFF????AVI", "AVI", "avi"},
+		{"MAC ", "Monkey's Audio", "ape"}, {"TTA1", "True Audio", "tta"}, {"FLV\x01", "Flash video", "flv"},
+		{"Creative Voice", "Creative VOC", "voc"}, {".SoX", "SoX's own format", "sox"}, {"\x00\x00\x01\xba\x44", "MPEG video", "mpeg"},
 	} {
 		if matches(head, f.signature) {
-			return f.name
+			return foreign{f.name, f.demuxer}, true
 		}
 	}
-	// Bare MPEG frames begin with a run of ones, and then give their layer.
-	switch {
-	case len(head) < 2 || head[0] != 0xff:
-	case head[1]&0xf6 == 0xf0:
-		return "AAC"
-	case head[1]&0xe6 == 0xe2:
-		return "MP3"
-	}
-	return ""
+	return foreign{}, false
 }
 
-// matches reports whether head begins with signature, in which ? is any byte.
-func matches(head []byte, signature string) bool {
-	for i := range len(signature) {
-		if i >= len(head) || signature[i] != '?' && signature[i] != head[i] {
-			return false
+// arguments name the demuxer, so that ffmpeg cannot take the input for a playlist, and allow
+// only the protocol that brings it. Behind "file:", a name can be neither an option nor
+// another protocol.
+func (f foreign) arguments(in *input) (arguments []string, piped bool) {
+	from, piped := []string{"-protocol_whitelist", "pipe", "-i", "pipe:0"}, true
+	if path, err := filepath.EvalSymlinks(in.name); in.file != nil && err == nil && !strings.HasPrefix(path, "/dev/") {
+		from, piped = []string{"-protocol_whitelist", "file", "-i", "file:" + path}, false
+	} else if slices.Contains([]string{"mov", "caf", "aiff", "ape", "tta"}, f.demuxer) { // These seek.
+		from = []string{"-protocol_whitelist", "cache,pipe", "-read_ahead_limit", "-1", "-i", "cache:pipe:0"}
+	}
+	return slices.Concat([]string{"-nostdin", "-v", "error", "-f", f.demuxer}, from,
+		[]string{"-map", "0:a:0", "-map_metadata", "-1", "-c:a", "pcm_f32le", "-f", "wav", "pipe:1"}), piped
+}
+
+// open streams the input through ffmpeg.
+func (f foreign) open(in *input) (stream, error) {
+	program, err := exec.LookPath("ffmpeg")
+	whole := in.replay()
+	if err != nil || !in.useFFmpeg {
+		return stream{}, fmt.Errorf("%w, which needs ffmpeg: install that, or elsewhere %s", f, conversion(in.name))
+	} else if whole == nil {
+		return stream{}, fmt.Errorf("%w, with too long a header for a pipe: name the file instead", f)
+	}
+	var complaint firstLine
+	arguments, piped := f.arguments(in)
+	cmd := exec.Command(program, arguments...)
+	cmd.Stderr = &complaint
+	stdin, inErr := cmd.StdinPipe()
+	stdout, outErr := cmd.StdoutPipe()
+	if err = cmp.Or(inErr, outErr); err == nil {
+		err = cmd.Start()
+	}
+	if err != nil {
+		return stream{}, fmt.Errorf("%w, and ffmpeg does not start: %w", f, err)
+	}
+	// Were this left to exec, Wait would hang while a live pipe had nothing to say.
+	go func() {
+		if piped {
+			_, _ = io.Copy(stdin, whole) // ffmpeg may stop reading; it reports an input that is cut short.
 		}
+		stdin.Close()
+	}()
+	// stop returns what ffmpeg found wrong, if anything.
+	stop := sync.OnceValue(func() string {
+		stdout.Close()
+		if err := cmd.Wait(); err != nil {
+			return cmp.Or(complaint.String(), err.Error())
+		}
+		return complaint.String()
+	})
+	in.closers = append(in.closers, func() error {
+		_ = cmd.Process.Kill() // It may have ended already.
+		stop()
+		return nil
+	})
+
+	converted := newInput(stdout, in.name)
+	converted.source.keeping = false
+	s, err := openWAV(converted)
+	if ended(err) {
+		return s, fmt.Errorf("%w, but ffmpeg cannot read it: %s", f, cmp.Or(stop(), "it gave no sound"))
 	}
-	return true
+	next := s.next
+	s.next = func() ([]float64, error) {
+		block, err := next()
+		if err != nil && stop() != "" {
+			err = flaw(fmt.Sprintf("the file is cut short or damaged (ffmpeg: %s)", stop()))
+		}
+		return block, err
+	}
+	return s, err
 }
 
-func codecName(tag uint16) string {
-	switch tag {
-	case 0x02, 0x11:
-		return "ADPCM"
-	case 0x31:
-		return "GSM"
-	case 0x55:
-		return "MP3"
+// firstLine keeps the start of what a program says.
+type firstLine struct{ text []byte }
+
+func (l *firstLine) Write(text []byte) (int, error) {
+	const enough = 200
+	l.text = append(l.text, text[:min(len(text), enough-len(l.text))]...)
+	return len(text), nil
+}
+
+// String leaves out the "[decoder @ address]" with which ffmpeg begins, and control characters.
+func (l *firstLine) String() string {
+	line, _, _ := bytes.Cut(l.text, []byte("\n"))
+	if _, rest, ok := bytes.Cut(line, []byte("] ")); ok {
+		line = rest
 	}
-	return fmt.Sprintf("codec %#04x", tag)
+	return strings.Join(strings.FieldsFunc(string(line), func(r rune) bool { return !unicode.IsPrint(r) }), " ")
 }
 
 // conversion gives a command that can be pasted into a shell.
 func conversion(name string) string {
-	switch {
-	case name == standardInput:
+	if name == standardInput {
 		name = "FILE"
-	case strings.ContainsAny(name, " \t\n!\"#$&'()*;<>?[\\]`{|}~"):
+	} else if !filepath.IsAbs(name) && (strings.HasPrefix(name, "-") || strings.Contains(name, ":")) {
+		name = "./" + name
+	}
+	if strings.ContainsAny(name, " \t\n!\"#$&'()*;<>?[\\]`{|}~") {
 		name = "'" + strings.ReplaceAll(name, "'", `'\''`) + "'"
 	}
 	return "convert it with: ffmpeg -i " + name + " -c:a pcm_f32le converted.wav"

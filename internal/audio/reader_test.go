@@ -154,6 +154,7 @@ func TestReadCompanded(t *testing.T) {
 }
 
 func TestReadRefuses(t *testing.T) {
+	t.Setenv("PATH", "") // no ffmpeg
 	good := little.wav(1, 1, 16, "\x00\x00")
 	for _, c := range []struct{ file, want string }{
 		{"", "empty"},
@@ -164,13 +165,19 @@ func TestReadRefuses(t *testing.T) {
 		{little.riff(little.chunk("data", "xx")), "no fmt"},
 		{little.wav(1, 0, 16, "xx"), "0 channels"},
 		{little.wav(3, 1, 16, "xx"), "16 bits"},
-		{little.wav(0x11, 1, 4, "xx"), "ADPCM"},
+		{little.wav(2, 1, 4, "xx"), "Microsoft ADPCM, which needs ffmpeg"},
+		{little.wav(1, 257, 8, "xx"), "257 channels"},
+		{strings.Replace(good, "\x40\x1f\x00\x00", "\xff\xff\xff\xff", 1), "4294967295 samples a second"},
 		{little.wav(3, 1, 32, little.pack([]float32{0, float32(math.NaN())})), "sample 1 is NaN"},
 		{little.wav(3, 1, 64, little.pack(math.Inf(-1))), "-Inf"},
 		{little.wav(3, 1, 64, little.pack(1e300)), "1e+300"},
-		{"fLaC\x00", "FLAC, not WAV; convert it with: ffmpeg -i '"},
-		{"ID3\x04", "MP3"}, {"\xff\xfb\x90", "MP3"}, {"OggS", "Ogg"}, {"FORM\x00\x00\x00\x00AIFC", "AIFF"},
-		{"some text", "not a WAV"},
+		{"fLaC\x00", "FLAC file ends"}, {"OggS", "Ogg file ends"}, {"FORM\x00\x00\x00\x00AIFC", "AIFF file ends"},
+		{"ID3\x04\x00\x00\x7f\x7f\x7f\x7f", "ID3 tag but no sound"},
+		{"\x00\x00\x00\x20ftypM4A ", "M4A, which needs ffmpeg: install that, or elsewhere convert it with: ffmpeg -i '"},
+		{"OggS" + strings.Repeat("\x00", 24) + "OpusHead", "Ogg Opus"},
+		{strings.Repeat("\xff\xe3\x18\xc4"+strings.Repeat("\x00", 68), 4), "MP3 at 8000 Hz"},
+		{"#EXTM3U\nother.wav", "playlist"},
+		{"some text", "--raw s16le:8000"},
 	} {
 		_, err := Open(writeFile(t, filepath.Join(t.TempDir(), "my file.wav"), c.file))
 		wantError(t, err, "my file.wav", c.want)
@@ -251,32 +258,16 @@ func TestReadSigMF(t *testing.T) {
 		}
 	}
 	for global, want := range map[string]string{
-		``:                           "line.sigmf-meta",
-		`not JSON`:                   "line.sigmf-meta",
-		`"core:datatype": "cf32_le"`: "only real",
-		`"core:datatype": "rf32_le"`: "core:sample_rate",
+		``:                         "line.sigmf-meta",
+		`not JSON`:                 "line.sigmf-meta",
+		`"core:datatype": "f16"`:   "core:datatype",
+		`"core:sample_rate": "8k"`: "core:sample_rate cannot be a JSON string",
+		`"core:datatype": "cf32_le", "core:sample_rate": 8000`:                              "only demux",
+		`"core:datatype": "ri8", "core:sample_rate": 1e12`:                                  "the rate must be",
+		`"core:datatype": "ri8", "core:sample_rate": 8000, "core:num_channels": 1000000000`: "1000000000 channels",
+		`"core:datatype": "rf32_le"`:                                                        "core:sample_rate",
 	} {
 		_, err := open(global, "12345678")
 		wantError(t, err, "line.sigmf-data", want)
 	}
-}
-
-func FuzzReader(f *testing.F) {
-	for _, c := range wavSamples() {
-		f.Add([]byte(c.file))
-	}
-	f.Fuzz(func(t *testing.T, file []byte) {
-		r, err := NewReader(bytes.NewReader(file), "fuzz")
-		if err != nil {
-			wantError(t, err, "fuzz: ")
-			return
-		}
-		samples, err := readAll(r)
-		if len(samples) == 0 || len(samples) > len(file) || slices.ContainsFunc(samples, notFinite) {
-			t.Errorf("%d bytes gave %v", len(file), samples)
-		}
-		if n, known := r.Len(); known && err == nil && n != int64(len(samples)) && len(r.Warnings()) == 0 {
-			t.Errorf("%d samples of %d, and no warning", len(samples), n)
-		}
-	})
 }

@@ -2,10 +2,15 @@ package audio
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 // A SigMF recording is a pair of files: bare samples, and JSON that describes them.
@@ -13,65 +18,134 @@ const (
 	sigmfData    = ".sigmf-data"
 	sigmfMeta    = ".sigmf-meta"
 	sigmfVersion = "1.2.5"
+	maxMetaBytes = 16 << 20
+	// maxCaptures bounds the memory that a description can take.
+	maxCaptures = 1 << 16
 )
 
 type sigmfMetadata struct {
 	Global struct {
-		Datatype string  `json:"core:datatype"`
-		Version  string  `json:"core:version"`
-		RateHz   float64 `json:"core:sample_rate"`
-		Channels int     `json:"core:num_channels"`
-		Recorder string  `json:"core:recorder"`
+		Datatype      string  `json:"core:datatype"`
+		Version       string  `json:"core:version"`
+		RateHz        float64 `json:"core:sample_rate"`
+		Channels      int     `json:"core:num_channels"`
+		Recorder      string  `json:"core:recorder"`
+		TrailingBytes int64   `json:"core:trailing_bytes,omitempty"`
 	} `json:"global"`
-	Captures    []sigmfSegment `json:"captures"`
-	Annotations []sigmfSegment `json:"annotations"`
+	Captures    sigmfCaptures `json:"captures"`
+	Annotations [0]struct{}   `json:"annotations"`
 }
 
-type sigmfSegment struct {
-	Start float64 `json:"core:sample_start"`
+type sigmfCapture struct {
+	Start       float64  `json:"core:sample_start"`
+	CentreHz    *float64 `json:"core:frequency,omitempty"`
+	HeaderBytes int64    `json:"core:header_bytes,omitempty"`
+}
+
+type sigmfCaptures []sigmfCapture
+
+// UnmarshalJSON counts the captures before it makes room for them.
+func (c *sigmfCaptures) UnmarshalJSON(text []byte) error {
+	var counted []struct{}
+	if err := json.Unmarshal(text, &counted); err != nil || len(counted) > maxCaptures {
+		return fmt.Errorf("captures must be a list of at most %d objects", maxCaptures)
+	}
+	return json.Unmarshal(text, (*[]sigmfCapture)(c))
+}
+
+// DataPath returns the file that holds the samples of a recording: the path itself, unless
+// it names the description of a SigMF pair.
+func DataPath(path string) string {
+	if base, ok := strings.CutSuffix(path, sigmfMeta); ok {
+		return base + sigmfData
+	}
+	return path
 }
 
 func sigmfMetaPath(dataPath string) string {
 	return strings.TrimSuffix(dataPath, sigmfData) + sigmfMeta
 }
 
-func (d *decoder) readSigMFMeta() error {
-	path := sigmfMetaPath(d.name)
-	var meta sigmfMetadata
-	meta.Global.Channels = 1
-	text, err := os.ReadFile(path)
+// openSigMF falls back on the raw format if the samples have lost their description.
+func openSigMF(in *input, fallback Raw) (stream, error) {
+	path := sigmfMetaPath(in.name)
+	f, err := os.Open(path)
+	if errors.Is(err, os.ErrNotExist) && fallback.stated() {
+		return fallback.stream(in)
+	}
+	var raw Raw
 	if err == nil {
-		err = json.Unmarshal(text, &meta)
+		defer f.Close()
+		raw, err = parseSigMF(f, in.warnf)
 	}
 	if err != nil {
-		return fmt.Errorf("cannot read its description, %w", named(path, err))
+		return stream{}, fmt.Errorf("cannot use its description, %w", named(path, err))
 	}
-	g := meta.Global
-	e, ok := parseSigMFDatatype(g.Datatype)
-	switch {
-	case !ok:
-		return fmt.Errorf("core:datatype is %q in %s: only real samples can be read, such as rf32_le or ri16_le", g.Datatype, path)
-	case g.RateHz < 1 || g.RateHz > maxRateHz:
-		return fmt.Errorf("core:sample_rate is %g or missing in %s: give a rate from 1 to %d Hz", g.RateHz, path, maxRateHz)
-	case g.Channels < 1 || g.Channels > math.MaxUint16:
-		return fmt.Errorf("core:num_channels is %d in %s: give from 1 to %d", g.Channels, path, math.MaxUint16)
-	}
-	d.layout = layout{encoding: e, rateHz: int(math.Round(g.RateHz)), channels: g.Channels, dataBytes: unknown}
-	if float64(d.rateHz) != g.RateHz {
-		d.warnf("its rate of %.12g Hz is taken as %d Hz", g.RateHz, d.rateHz)
-	}
-	return nil
+	return raw.stream(in)
 }
 
-func parseSigMFDatatype(datatype string) (encoding, bool) {
-	number, order, _ := strings.Cut(datatype, "_")
-	e, ok := map[string]encoding{
-		"rf64": {kind: floating, bytes: 8}, "rf32": {kind: floating, bytes: 4},
-		"ri32": {kind: signed, bytes: 4}, "ri16": {kind: signed, bytes: 2}, "ri8": {kind: signed, bytes: 1},
-		"ru32": {kind: unsigned, bytes: 4}, "ru16": {kind: unsigned, bytes: 2}, "ru8": {kind: unsigned, bytes: 1},
-	}[number]
-	e.bigEndian = order == "be"
-	return e, ok && (order == "le" || order == "be" || order == "" && e.bytes == 1)
+func parseSigMF(description io.Reader, warnf func(string, ...any)) (Raw, error) {
+	// The specification asks for UTF-8, but an editor may have saved it otherwise.
+	text, err := io.ReadAll(io.LimitReader(transform.NewReader(description, unicode.BOMOverride(transform.Nop)), maxMetaBytes+1))
+	if err != nil {
+		return Raw{}, err
+	}
+	if len(text) > maxMetaBytes {
+		return Raw{}, fmt.Errorf("it is over %d MiB: take out its annotations", maxMetaBytes>>20)
+	}
+	var meta sigmfMetadata
+	meta.Global.Channels = 1
+	if err := json.Unmarshal(text, &meta); err != nil {
+		return Raw{}, explainJSON(text, err)
+	}
+	g := meta.Global
+	raw, ok := parseSampleType(g.Datatype)
+	switch {
+	case !ok:
+		return raw, fmt.Errorf("core:datatype is %q: use a type such as rf32_le, cf32_le, ci16_le or cu8", g.Datatype)
+	case g.RateHz == 0:
+		return raw, errors.New("core:sample_rate is missing: add it, in Hz")
+	case g.TrailingBytes != 0:
+		return raw, errors.New("core:trailing_bytes is not supported: cut them off the samples")
+	}
+	if err := raw.setShape(g.RateHz, g.Channels); err != nil {
+		return raw, err
+	}
+	if float64(raw.rateHz) != g.RateHz {
+		warnf("its rate of %.12g Hz is taken as %d Hz", g.RateHz, raw.rateHz)
+	}
+	var centreHz *float64
+	for _, c := range meta.Captures {
+		switch {
+		case c.HeaderBytes != 0:
+			return raw, errors.New("core:header_bytes is not supported: cut them out of the samples")
+		case centreHz == nil:
+			centreHz = c.CentreHz
+		case c.CentreHz != nil && *c.CentreHz != *centreHz && raw.iq:
+			return raw, fmt.Errorf("core:frequency moves from %.12g to %.12g Hz at sample %.0f: cut the recording there", *centreHz, *c.CentreHz, c.Start)
+		}
+	}
+	switch {
+	case raw.iq && centreHz == nil:
+		warnf("its description has no core:frequency, so its centre is taken as 0 Hz")
+	case raw.iq && math.Abs(*centreHz) > maxCentreHz:
+		return raw, fmt.Errorf("core:frequency is %g: give the centre in Hz, at most %g", *centreHz, maxCentreHz)
+	case raw.iq:
+		raw.centreHz = *centreHz
+	case centreHz != nil && *centreHz != 0:
+		warnf("its core:frequency of %.12g Hz is ignored: real samples are taken to cover the line from 0 Hz", *centreHz)
+	}
+	return raw, nil
+}
+
+func explainJSON(text []byte, err error) error {
+	if e, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Errorf("line %d is not JSON: %w", 1+strings.Count(string(text[:e.Offset]), "\n"), err)
+	}
+	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && e.Field != "" {
+		return fmt.Errorf("%s cannot be a JSON %s", e.Field, e.Value)
+	}
+	return err
 }
 
 // sigmfDescription returns the metadata of a mono recording.
@@ -80,7 +154,7 @@ func sigmfDescription(format Format, rateHz int) ([]byte, error) {
 	if !ok {
 		return nil, fmt.Errorf("SigMF has no %s samples: choose %s, %s or %s", format, F32, S16, S32)
 	}
-	meta := sigmfMetadata{Captures: []sigmfSegment{{}}, Annotations: []sigmfSegment{}}
+	meta := sigmfMetadata{Captures: sigmfCaptures{{}}}
 	g := &meta.Global
 	g.Datatype, g.Version, g.RateHz, g.Channels, g.Recorder = datatype, sigmfVersion, float64(rateHz), 1, "longlines"
 	text, err := json.MarshalIndent(meta, "", "  ")

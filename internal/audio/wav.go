@@ -1,11 +1,9 @@
 package audio
 
 import (
-	"bufio"
+	"cmp"
 	"encoding/binary"
-	"errors"
 	"fmt"
-	"io"
 	"math"
 )
 
@@ -15,6 +13,7 @@ const (
 	tagFloat      = 3
 	tagALaw       = 6
 	tagMuLaw      = 7
+	tagIMA        = 0x11
 	tagExtensible = 0xfffe
 )
 
@@ -24,59 +23,46 @@ const (
 	ds64Bytes = 28
 )
 
-// readWAVHeader reads up to the first sample, and returns how many bytes that was.
-func readWAVHeader(in *bufio.Reader, name string) (l layout, offset int64, err error) {
-	head, _ := in.Peek(12) // A short file is refused below.
-	if !matches(head, "R???????WAVE") && !matches(head, "BW64????WAVE") {
-		return l, 0, foreignError(name, head)
-	}
+// A wavFormat is the content of a fmt chunk.
+type wavFormat struct {
+	tag                               uint16
+	rateHz, channels, blockSize, bits int
+	bigEndian                         bool
+}
+
+func openWAV(in *input) (stream, error) {
+	head, err := in.take(12)
 	var order binary.ByteOrder = binary.LittleEndian
 	if matches(head, "RIFX") {
 		order = binary.BigEndian
 	}
-	riffBytes, dataBytes64 := int64(order.Uint32(head[4:])), int64(unknown)
-	read := func(n int64) []byte { // It keeps no more than any known chunk needs.
-		body := make([]byte, 40)
-		kept := min(n, int64(len(body)))
-		if err == nil {
-			_, err = io.ReadFull(in, body[:kept])
-		}
-		if err == nil {
-			_, err = io.CopyN(io.Discard, in, n-kept)
-		}
-		offset += n
-		return body
-	}
-	read(12)
+	// Offsets count from the start of the RIFF chunk, which a tag may precede.
+	start := in.offset() - 12
+	riffBytes, dataBytes64, factFrames := int64(order.Uint32(head[4:])), int64(unknown), int64(0)
+	var format *wavFormat
 	for err == nil {
-		chunk := read(8)
-		id, size := string(chunk[:4]), int64(order.Uint32(chunk[4:]))
-		if err == nil && id == "data" {
-			if l.channels == 0 {
-				return l, 0, fmt.Errorf("the WAV file has no fmt chunk before its samples; %s", conversion(name))
+		var id string
+		var size int64
+		if id, size, err = in.chunkHeader(order); err != nil {
+			break
+		}
+		if id == "data" {
+			if format == nil {
+				return stream{}, foreign{"a WAV file with no fmt chunk before its samples", "wav"}
 			}
-			l.dataBytes = dataSize(size, dataBytes64, riffBytes+8-offset)
-			return l, offset, nil
+			return format.open(in, dataSize(size, dataBytes64, start+riffBytes+8-in.offset()), factFrames)
 		}
-		body := read(size)
-		// Chunks of odd size should be padded with a zero, but some writers forget.
-		if pad, _ := in.Peek(1); size%2 == 1 && len(pad) == 1 && pad[0] <= ' ' {
-			read(1)
-		}
-		switch {
-		case err != nil:
-		case id == "ds64":
+		var body []byte
+		switch body, err = in.chunkBody(size); id {
+		case "ds64":
 			riffBytes, dataBytes64 = int64(order.Uint64(body)), int64(order.Uint64(body[8:]))
-		case id == "fmt ":
-			if l, err = parseFormatChunk(body, order); err != nil {
-				err = fmt.Errorf("%w; %s", err, conversion(name))
-			}
+		case "fact":
+			factFrames = int64(order.Uint32(body))
+		case "fmt ":
+			format = parseFormatChunk(body, order)
 		}
 	}
-	if ended(err) {
-		err = errors.New("the WAV file ends before its samples begin: it is cut short or damaged")
-	}
-	return l, 0, err
+	return stream{}, err
 }
 
 // dataSize interprets the size of a data chunk, given how much of the RIFF
@@ -88,7 +74,7 @@ func dataSize(size, size64, remaining int64) int64 {
 			return unknown
 		}
 	}
-	if lastChunk := remaining <= size+1; lastChunk && (size == 0 || size >= 1<<31-1<<16 && size <= 1<<31) {
+	if lastChunk := remaining <= size+1; lastChunk && (size == 0 || nearTwoGB(size)) {
 		return unknown
 	}
 	if size == 0 && remaining > 1<<30 {
@@ -97,36 +83,46 @@ func dataSize(size, size64, remaining int64) int64 {
 	return size
 }
 
-func parseFormatChunk(body []byte, order binary.ByteOrder) (layout, error) {
-	tag, channels, rateHz := order.Uint16(body), int(order.Uint16(body[2:])), order.Uint32(body[4:])
-	frameBytes, bits := int(order.Uint16(body[12:])), int(order.Uint16(body[14:]))
-	if tag == tagExtensible {
+func nearTwoGB(size int64) bool { return size >= 1<<31-1<<25 && size <= 1<<31 }
+
+func parseFormatChunk(body []byte, order binary.ByteOrder) *wavFormat {
+	f := &wavFormat{
+		tag: order.Uint16(body), channels: int(order.Uint16(body[2:])), rateHz: int(order.Uint32(body[4:])),
+		blockSize: int(order.Uint16(body[12:])), bits: int(order.Uint16(body[14:])), bigEndian: order == binary.BigEndian,
+	}
+	if f.tag == tagExtensible {
 		// The real tag begins a GUID, which big-endian writers swap as 16 bits or as 32.
-		tag = order.Uint16(body[24:]) | order.Uint16(body[26:])
+		f.tag = order.Uint16(body[24:]) | order.Uint16(body[26:])
 	}
-	l := layout{rateHz: int(rateHz), channels: channels}
-	if channels == 0 || rateHz == 0 || rateHz > maxRateHz {
-		return l, fmt.Errorf("the WAV header is damaged: it gives %d channels at %d Hz", channels, rateHz)
+	return f
+}
+
+func (f wavFormat) open(in *input, dataBytes, factFrames int64) (stream, error) {
+	if err := checkShape(float64(f.rateHz), f.channels); err != nil {
+		return stream{}, err
 	}
-	l.bytes, l.bigEndian = max(frameBytes/channels, (bits+7)/8), order == binary.BigEndian
-	switch tag {
+	e := encoding{bytes: max(f.blockSize/f.channels, (f.bits+7)/8), bigEndian: f.bigEndian}
+	switch f.tag {
 	case tagPCM:
-		if l.bytes == 1 {
-			l.kind = unsigned
+		if e.bytes == 1 {
+			e.kind = unsigned
 		}
 	case tagFloat:
-		l.kind = floating
+		e.kind = floating
 	case tagALaw:
-		l.kind = aLaw
+		e.kind = aLaw
 	case tagMuLaw:
-		l.kind = muLaw
+		e.kind = muLaw
+	case tagIMA:
+		return openIMA(in, f, dataBytes, factFrames)
 	default:
-		return l, fmt.Errorf("the WAV file is compressed with %s, which is not supported", codecName(tag))
+		codec := map[uint16]string{0x02: "Microsoft ADPCM", 0x31: "GSM", 0x50: "MP2", 0x55: "MP3"}[f.tag]
+		return stream{}, foreign{"WAV compressed with " + cmp.Or(codec, fmt.Sprintf("codec %#04x", f.tag)), "wav"}
 	}
-	if !l.supported() || bits == 0 {
-		return l, fmt.Errorf("WAV samples of %d bits in %d bytes are not supported", bits, l.bytes)
+	if !e.supported() || f.bits == 0 {
+		return stream{}, foreign{fmt.Sprintf("WAV with samples of %d bits in %d bytes", f.bits, e.bytes), "wav"}
 	}
-	return l, nil
+	return openPCM(in, layout{e, f.rateHz, f.channels}, dataBytes)
 }
 
 // wavHeader returns the header of a mono file of so many samples, which may be

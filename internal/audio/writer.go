@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 )
@@ -60,7 +61,7 @@ type Writer struct {
 }
 
 // Create starts a WAV file, which becomes RF64 if it outgrows 4 GB; or a SigMF
-// recording, if path ends in .sigmf-data. Nothing appears under that name until
+// recording, if path names either of its pair. Nothing appears under that name until
 // Close. Standard output ("-"), a device or a named pipe is written directly.
 func Create(path string, rateHz int, format Format) (*Writer, error) {
 	switch path {
@@ -68,6 +69,11 @@ func Create(path string, rateHz int, format Format) (*Writer, error) {
 		return nil, errors.New("the output file has no name: give one, or - for standard output")
 	case standardStream:
 		return NewWriter(os.Stdout, "standard output", rateHz, format)
+	}
+	path = DataPath(path)
+	switch ending := strings.ToLower(filepath.Ext(path)); ending {
+	case ".aif", ".aifc", ".aiff", ".au", ".flac", ".m4a", ".mp3", ".ogg", ".opus", ".raw", ".sigmf":
+		return nil, fmt.Errorf("%s: cannot write a %s file: end the name in .wav or %s", path, ending, sigmfData)
 	}
 	w, err := newWriter(path, rateHz, format)
 	if err != nil {
@@ -173,6 +179,17 @@ func notFinite(v float32) bool { return !(v >= -math.MaxFloat32 && v <= math.Max
 
 // Clipped returns how many samples were beyond the full scale of an integer format.
 func (w *Writer) Clipped() int64 { return w.clipped }
+
+// Flush writes out what is held back, so that a full disk is found before any of a set of
+// files is closed and replaces an earlier one.
+func (w *Writer) Flush() error {
+	if w.err == nil && !w.done {
+		if err := w.out.Flush(); err != nil {
+			w.err = named(w.name, err)
+		}
+	}
+	return w.err
+}
 
 // Close completes the file and gives it its name. If that fails, it removes the file.
 func (w *Writer) Close() error {

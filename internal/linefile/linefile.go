@@ -69,27 +69,25 @@ type Receiver struct {
 	channels []group.Channel
 }
 
-// NewReceiver accepts a recording at any rate that holds the channels.
+// NewReceiver accepts a recording, real or complex, of any part of the line that holds the channels.
 func NewReceiver(t group.Terminal, line *audio.Reader, channels []group.Channel) (*Receiver, error) {
-	// No resampler of reasonable length keeps more of a recording's rate.
-	const usableBand = 0.498
 	var numbers []int
-	var topHz float64
+	heldFromHz, heldToHz := line.Band()
+	lowHz, highHz := math.Inf(1), 0.0
 	for _, c := range channels {
-		sense := float64(c.Sideband)
-		edgeHz := c.CarrierHz + max(sense*channel.LowHz, sense*channel.HighHz)
-		if leastHz := math.Ceil(edgeHz / usableBand); float64(line.RateHz()) < leastHz {
-			return nil, fmt.Errorf("%s has %d samples a second, too few for channel %d of %s, which reaches %.1f kHz: that takes %.0f or more",
-				line.Name(), line.RateHz(), c.Number, t.Plan.Name(), edgeHz/1000, leastHz)
+		near, far := c.CarrierHz+float64(c.Sideband)*channel.LowHz, c.CarrierHz+float64(c.Sideband)*channel.HighHz
+		fromHz, toHz := min(near, far), max(near, far)
+		if fromHz < heldFromHz || toHz > heldToHz {
+			return nil, fmt.Errorf("%s, at %d samples a second, holds the line from %.1f to %.1f kHz, but channel %d of %s lies from %.1f to %.1f kHz: choose another channel, or record that band",
+				line.Name(), line.RateHz(), max(0, heldFromHz)/1000, heldToHz/1000, c.Number, t.Plan.Name(), fromHz/1000, toHz/1000)
 		}
-		numbers, topHz = append(numbers, c.Number), max(topHz, edgeHz)
+		numbers, lowHz, highHz = append(numbers, c.Number), min(lowHz, fromHz), max(highHz, toHz)
 	}
 	demux, err := group.NewDemultiplexer(t, numbers...)
 	if err != nil {
 		return nil, err
 	}
-	// Keeping no more than the wanted channels leaves the widest transition, and so the shortest filter.
-	line, err = line.Resample(demux.RateHz(), topHz)
+	line, err = line.Tune(demux.RateHz(), lowHz, highHz)
 	return &Receiver{demux, line, channels}, err
 }
 

@@ -1,0 +1,182 @@
+package audio
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/jfreymuth/oggvorbis"
+)
+
+const (
+	oggHeaderBytes = 27
+	maxPageBytes   = oggHeaderBytes + 255 + 255*255
+	// maxPacketBytes leaves room for a picture among the comments.
+	maxPacketBytes = 16 << 20
+)
+
+func openOgg(in *input) (stream, error) {
+	head := in.head(oggHeaderBytes + 1 + 8)
+	if len(head) < oggHeaderBytes+1+8 {
+		return stream{}, io.EOF
+	}
+	if packet := head[oggHeaderBytes+1:]; matches(packet, "OpusHead") {
+		return stream{}, foreign{"Ogg Opus", "ogg"}
+	} else if !matches(packet, "\x01vorbis") {
+		return stream{}, foreign{"Ogg that is not plain Vorbis", "ogg"}
+	}
+	v := &vorbisStream{in: in}
+	if err := v.startLink(); err != nil {
+		if _, isForeign := errors.AsType[foreign](err); isForeign || ended(err) {
+			return stream{}, err
+		}
+		return stream{}, fmt.Errorf("the headers of this Ogg Vorbis file cannot be used: %w", err)
+	}
+	s := stream{rateHz: v.decoder.SampleRate(), channels: v.decoder.Channels(), frames: lastGranule(in, v.pages.serial), next: v.next}
+	// The library decodes one packet at most for a buffer shorter than the shortest.
+	v.block, v.samples = make([]float32, 31*s.channels), make([]float64, 31*s.channels)
+	return s, nil
+}
+
+// lastGranule returns the length that the last page of a file gives, or unknown.
+func lastGranule(in *input, serial uint32) int64 {
+	if in.file == nil {
+		return unknown
+	}
+	tail := make([]byte, min(in.size, maxPageBytes))
+	_, err := in.file.ReadAt(tail, in.size-int64(len(tail)))
+	page := tail[max(0, bytes.LastIndex(tail, []byte("OggS\x00"))):]
+	if err != nil || len(page) < oggHeaderBytes || page[5]&4 == 0 || binary.LittleEndian.Uint32(page[14:]) != serial {
+		return unknown
+	}
+	return max(unknown, int64(binary.LittleEndian.Uint64(page[6:])))
+}
+
+// A vorbisStream decodes a chain of links, each with its own headers. Most files have one.
+type vorbisStream struct {
+	in      *input
+	pages   *oggPages
+	decoder *oggvorbis.Reader
+	block   []float32
+	samples []float64
+}
+
+func (v *vorbisStream) startLink() error {
+	v.pages = &oggPages{in: v.in}
+	return shielded(func() (err error) {
+		v.decoder, err = oggvorbis.NewReader(v.pages)
+		return err
+	})
+}
+
+func (v *vorbisStream) next() ([]float64, error) {
+	var n int
+	err := shielded(func() (err error) {
+		n, err = v.decoder.Read(v.block)
+		return err
+	})
+	switch {
+	case err == nil:
+		for i, sample := range v.block[:n] {
+			v.samples[i] = float64(sample)
+		}
+		return v.samples[:n], nil
+	case !v.pages.last && ended(err):
+		return nil, cutShort
+	case !v.pages.last || !ended(err) && v.decoder.Position() < v.pages.granule:
+		return nil, damaged
+	case !matches(v.in.head(4), "OggS"):
+		return nil, io.EOF
+	}
+	before := v.decoder
+	if v.startLink() != nil {
+		return nil, damaged
+	}
+	if v.decoder.SampleRate() != before.SampleRate() || v.decoder.Channels() != before.Channels() {
+		return nil, reshaped
+	}
+	return nil, nil
+}
+
+// oggPages passes on the pages of one link, once it has seen that they are safe for the library.
+type oggPages struct {
+	in      *input
+	serial  uint32
+	granule int64
+	last    bool
+	page    []byte // still to be passed on
+
+	packets     int // completed so far
+	packetBytes int
+	header      []byte // the packet so far, if it is one of the first three
+}
+
+func (p *oggPages) Read(dst []byte) (int, error) {
+	for len(p.page) == 0 {
+		if p.last {
+			return 0, io.EOF
+		}
+		if err := p.readPage(); err != nil {
+			return 0, err
+		}
+	}
+	n := copy(dst, p.page)
+	p.page = p.page[n:]
+	return n, nil
+}
+
+func (p *oggPages) readPage() error {
+	head := p.in.head(oggHeaderBytes)
+	if len(head) < oggHeaderBytes {
+		return io.ErrUnexpectedEOF
+	} else if !matches(head, "OggS") {
+		return damaged
+	}
+	size := oggHeaderBytes + int(head[26])
+	bodyAt := size
+	for _, segment := range p.in.head(size)[oggHeaderBytes:] {
+		size += int(segment)
+	}
+	page, err := p.in.take(size)
+	if err != nil {
+		return err
+	}
+	if serial := binary.LittleEndian.Uint32(page[14:]); p.packets == 0 && p.packetBytes == 0 {
+		p.serial = serial
+	} else if serial != p.serial {
+		return nil // of another track
+	}
+	if continued := page[5]&1 != 0; continued && p.packetBytes == 0 && p.packets < 3 {
+		return damaged // The library would skip a packet that has been checked, and take the next.
+	}
+	body := page[bodyAt:]
+	for _, segment := range page[oggHeaderBytes:bodyAt] {
+		if err := p.addSegment(body[:segment]); err != nil {
+			return err
+		}
+		body = body[segment:]
+	}
+	p.granule, p.last = int64(binary.LittleEndian.Uint64(page[6:])), page[5]&4 != 0
+	if bodyAt > oggHeaderBytes { // The library cannot take an empty page.
+		p.page = page
+	}
+	return nil
+}
+
+func (p *oggPages) addSegment(segment []byte) (err error) {
+	if p.packetBytes += len(segment); p.packetBytes > maxPacketBytes {
+		return fmt.Errorf("a packet is over %d MiB", maxPacketBytes>>20)
+	}
+	if p.packets < 3 {
+		p.header = append(p.header, segment...)
+	}
+	if len(segment) < 255 {
+		if p.packets < 3 {
+			err = checkVorbisHeader(p.header, p.packets)
+		}
+		p.packets, p.packetBytes, p.header = p.packets+1, 0, nil
+	}
+	return err
+}

@@ -165,13 +165,25 @@ func (f field) set(text string) error {
 		if f.tag.Get("oneof") != "" {
 			text = strings.ToLower(strings.TrimSpace(text))
 		}
+		if networkKey.MatchString(f.name) {
+			if doubt := groupedInNetwork.FindStringSubmatch(text); doubt != nil {
+				return fmt.Errorf("%s is %.80q: %s may have thousands or decimals, so write it as in 1200 or 1.2", f.name, text, doubt[2])
+			}
+			text = commaInNetwork.ReplaceAllString(text, "$1.$3")
+		}
 		f.value.SetString(text)
 	}
 	return f.check()
 }
 
-// pointedThousands is a route's length as much of Europe writes it.
-var pointedThousands = regexp.MustCompile(`^[1-9]\d?\.\d\d0( ?km)?$`)
+var (
+	// pointedThousands is a route's length as much of Europe writes it.
+	pointedThousands = regexp.MustCompile(`^[1-9]\d?\.\d\d0( ?km)?$`)
+	// networkKey is an impedance or a cable, whose text has numbers within it.
+	networkKey       = regexp.MustCompile(`^[ab]\.(port|balance|set|set_balance|cable)$`)
+	commaInNetwork   = regexp.MustCompile(`((^|[^\w.])\d+),(\d)`)
+	groupedInNetwork = regexp.MustCompile(`(^|[^\w.])([1-9]\d{0,2},\d{3}|[1-9]\d?\.\d\d0)\s*($|[+|)Ω]|(?i:ohm))`)
+)
 
 func (f field) number(text string) (float64, error) {
 	if least, most := f.bounds(); strings.EqualFold(strings.TrimSpace(text), "off") && math.IsInf(most-least, 0) {

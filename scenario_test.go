@@ -71,7 +71,7 @@ func TestParse(t *testing.T) {
 	for name, text := range map[string]string{
 		"plain": everyKindOfKey, "written back": want.TOML(), "mark": "\ufeff" + everyKindOfKey,
 		"UTF-16": utf16, "UTF-16 with no mark": bigEndian, "code page": windows,
-		"as typed":    strings.NewReplacer(`"9.1.7"`, "9.1.7", "50.5", "50,5 km", "false", "False", `"group"`, "“group”", "[b]", "[a]\n[b]").Replace(everyKindOfKey),
+		"as typed":    strings.NewReplacer(`"9.1.7"`, "9.1.7", "50.5", "50,5 km", "0.15", "0,15", "false", "False", `"group"`, "“group”", "[b]", "[a]\n[b]").Replace(everyKindOfKey),
 		"CRLF":        strings.ReplaceAll(everyKindOfKey, "\n", "\r\n"),
 		"letter case": strings.NewReplacer("[route]", "[Route]", "talker", "TALKER", `"group"`, `"Group"`).Replace(everyKindOfKey),
 	} {
@@ -95,6 +95,8 @@ func TestBadScenariosAreRefusedByName(t *testing.T) {
 		"[route]\nlength_km = 2.500":                            "write 2500 or 2.5",
 		"[route]\nseed = 2":                                     `"seed" belongs at the top`,
 		"[circuit]\nextra_delay_ms = 2":                         `the nearest is "route.extra_delay_ms"`,
+		"[b]\nset = 1,200":                                      "thousands or decimals",
+		"[b]\nset = 1.200":                                      "thousands or decimals",
 		"[rout]":                                                "line 1: unknown key",
 		"[[talkers]]\nchannel = 1":                              "[[talker]]",
 		"[route]\nmodel = exakt":                                `the nearest is "exact"`,

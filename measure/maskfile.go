@@ -53,7 +53,7 @@ func ParseMask(data []byte) (Mask, error) {
 	case len(mask) == 0:
 		return nil, errors.New("the mask has no bands: give a row or a [[band]] for each, with " + strings.Join(maskKeys(), ", "))
 	case len(mask) > maxBands:
-		return nil, fmt.Errorf("the mask has %d bands: use at most %d", len(mask), maxBands)
+		return nil, fmt.Errorf("the mask has too many bands: use at most %d", maxBands)
 	}
 	return mask, nil
 }
@@ -73,7 +73,7 @@ func parseTOMLMask(text string) (Mask, error) {
 		}
 	}
 	var mask Mask
-	for _, table := range tables {
+	for _, table := range tables[:min(len(tables), maxBands+1)] {
 		var b draftBand
 		for _, v := range table.Items {
 			if v.Kind != tomlfile.Scalar {
@@ -163,7 +163,7 @@ func parseCSVMask(text string) (Mask, error) {
 	var mask Mask
 	for {
 		record, err := reader.Read()
-		if errors.Is(err, io.EOF) {
+		if errors.Is(err, io.EOF) || len(mask) > maxBands {
 			return mask, nil
 		} else if err != nil {
 			return nil, err

@@ -21,7 +21,7 @@ type callFlags struct {
 	voices          [2]string
 	seconds         float64
 	out, format     string
-	plot            string
+	plot, raw       string
 	taps            []string
 	stems, noReport bool
 }
@@ -73,6 +73,9 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 	if err != nil {
 		return err
 	}
+	for i, name := range flags.taps {
+		flags.taps[i] = strings.ToLower(strings.TrimSpace(name))
+	}
 	s, err := a.loadScenario(args)
 	if err != nil {
 		return err
@@ -110,6 +113,7 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 			}
 		},
 	}
+	flags.raw = a.raw.String()
 	reporter, err := newCallReporter(&config, flags, files.inputs)
 	if err != nil {
 		return err

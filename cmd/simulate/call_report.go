@@ -42,6 +42,9 @@ func newCallReporter(config *call.Config, flags callFlags, inputs []string) (r c
 			r.arguments = append(r.arguments, flag, flags.voices[i])
 		}
 	}
+	if flags.raw != "" {
+		r.arguments = append(r.arguments, "--raw", flags.raw)
+	}
 	if flags.seconds > 0 {
 		r.arguments = append(r.arguments, "--seconds", strconv.FormatFloat(flags.seconds, 'f', -1, 64))
 	}

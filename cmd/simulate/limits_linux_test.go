@@ -24,6 +24,8 @@ func TestLimitsRefuseQuicklyInLittleMemory(t *testing.T) {
 		"tables.toml":    "a = " + strings.Repeat("{a=", 17) + "1" + strings.Repeat("}", 17),
 		"dotted.toml":    strings.Repeat("a.", 1e5) + "a = 1",
 		"values.toml":    "a = [" + strings.Repeat("1,", 5e5) + "]",
+		"wide.toml":      "like = 960\n[line]\nholds = [{ block = 'supergroup', carrier_khz = 1116, count = 20000, step_khz = 248 }]",
+		"high.toml":      "like = 960\n[line]\nholds = [{ block = 'supergroup', carrier_khz = 1e7 }]",
 		"taps.txt":       strings.Repeat("0.5\n", 258),
 		"many-taps.txt":  strings.Repeat("1\n", 5e5),
 		"sections.txt":   strings.Repeat("1 0 0 1 0 0\n", 65),
@@ -66,6 +68,8 @@ func TestLimitsRefuseQuicklyInLittleMemory(t *testing.T) {
 		"call --a fast.wav":                      "1000000000",
 		"call --a taps.txt --raw s16le:999":      "1000",
 		"call --a taps.txt --raw s16le:8000:257": "256",
+		"call --system wide.toml":                "at most 20000",
+		"call --system high.toml":                "kHz",
 		"plan --system deep.toml":                "at most 16 deep",
 		taps + " --set system=10800":             "at most 1000",
 
@@ -97,6 +101,8 @@ func TestLimitsRefuseQuicklyInLittleMemory(t *testing.T) {
 		if status := p.status(t); status != statusBadInput || !strings.HasPrefix(p.errors.String(), "simulate: ") || !strings.Contains(p.errors.String(), want) {
 			t.Errorf("%.100s: status %d and %.300q, want %q", line, status, p.errors.String(), want)
 		}
+		state := p.ProcessState
+		t.Logf("%.2f s: %.100s", (state.UserTime() + state.SystemTime()).Seconds(), line)
 	}
 	if left := folderContents(t, "out"); len(left) > 0 {
 		t.Errorf("the refusals left %d files", len(left))

@@ -139,9 +139,17 @@ func (s *loadedScenario) read() ([]byte, error) {
 		if err == nil {
 			return text, nil
 		}
+		for _, hidden := range []string{".toml", ".txt", ".toml.txt"} { // as Windows hides them
+			if _, err := os.Stat(s.name + hidden); err == nil {
+				return nil, fmt.Errorf("%s: there is no such file, but there is %[1]s%s", s.name, hidden)
+			}
+		}
 		if errors.Is(statErr, fs.ErrNotExist) {
 			return nil, fmt.Errorf("%s: there is no such file, and %w", s.name, err)
 		}
+	}
+	if slices.Contains([]string{".wav", ".mp3", ".flac", ".ogg", ".m4a", ".aiff", ".au"}, strings.ToLower(filepath.Ext(s.name))) {
+		return nil, fmt.Errorf("%s is a recording, not a scenario: give it with a flag, as in call --a %[1]s", s.name)
 	}
 	file, err := os.Open(s.name)
 	if err != nil {
@@ -174,7 +182,14 @@ func (s loadedScenario) openTalker(t longlines.Talker) (longlines.Source, error)
 	if t.File == "" {
 		return nil, fmt.Errorf(`it has no recording: add file = "name.wav", or %q`, voices.Prefix+"neighbour")
 	}
-	return s.openVoice(s.talkerPath(t))
+	if t.Raw == "" {
+		return s.openVoice(s.talkerPath(t))
+	}
+	raw, err := audio.ParseRaw(t.Raw)
+	if err != nil {
+		return nil, fmt.Errorf("talker.raw: %w", err)
+	}
+	return s.openVoiceAs(raw, s.talkerPath(t))
 }
 
 // recordings are the voice files that a command has open.
@@ -186,13 +201,17 @@ type recordings struct {
 
 // openVoice opens a file, "-" or a built-in voice, at the channel's rate.
 func (r *recordings) openVoice(path string) (*audio.Reader, error) {
+	return r.openVoiceAs(r.app.raw, path)
+}
+
+func (r *recordings) openVoiceAs(raw audio.Raw, path string) (*audio.Reader, error) {
 	if path == standardStream {
 		if r.stdinTaken {
 			return nil, errors.New("standard input (-) can be read only once: name a file for the other input")
 		}
 		r.stdinTaken = true
 	}
-	open := func(path string) (*audio.Reader, error) { return r.app.raw.OpenFrom(r.app.stdin(path), path) }
+	open := func(path string) (*audio.Reader, error) { return raw.OpenFrom(r.app.stdin(path), path) }
 	if strings.HasPrefix(path, voices.Prefix) {
 		open = voices.Open
 	}

@@ -121,12 +121,16 @@ func TestFullDiskLeavesEarlierResultsWhole(t *testing.T) {
 }
 
 func TestNoOutputReplacesAnInput(t *testing.T) {
+	plan, err := os.ReadFile("../../examples/plans/bell-l600.toml")
+	if err != nil {
+		t.Fatal(err)
+	}
 	t.Chdir(t.TempDir())
 	const scenario = "system = 'group'\n"
 	for name, text := range map[string]string{
 		"s.toml": scenario, "report.html": scenario, "talk.toml": scenario + "[[talker]]\nchannel = 1\nfile = 'b.wav'",
 		"fir.toml": scenario + "[terminal]\nfilter = 'fir'\nfile = 'taps.svg'", "taps.svg": "1", "mask.csv": "from_hz,to_hz,max_db\n300,3400,1",
-		"base.json": "{}", "plan.toml": smallPlanFile, "planned.toml": "system = 'plan.toml'",
+		"base.json": "{}", "plan.toml": string(plan), "planned.toml": "system = 'plan.toml'",
 	} {
 		saveScratch(t, name, text)
 	}
@@ -157,10 +161,10 @@ func TestNoOutputReplacesAnInput(t *testing.T) {
 		"plan fir.toml --plot taps.svg":                                                      "",
 		"plan --system plan.toml --plot plan.svg":                                            "",
 		"bench s.toml --cpuprofile s.toml":                                                   "",
-		"measure tone fir.toml --report taps.svg":                                            "",
-		"measure tone - --report s.toml":                                                     "exec < s.toml",
+		"measure noise fir.toml --report taps.svg":                                           "",
+		"measure noise - --report s.toml":                                                    "exec < s.toml",
 		"measure noise --set system=group --set terminal.filter=fir --set terminal.coefficients=1 --sweep terminal.file=taps.svg --plot taps.svg": "",
-		"measure tone --file b.wav --report hard.wav":             "",
+		"measure noise --file b.wav --report hard.wav":            "",
 		"measure level --file l.sigmf-data --report l.sigmf-meta": "",
 		"check s.toml --mask mask.csv --junit ./mask.csv":         "",
 		"check s.toml --baseline base.json --save here/base.json": "",
@@ -204,5 +208,3 @@ func TestClosedPipeEndsQuietly(t *testing.T) {
 		t.Error("the files of call or check are missing")
 	}
 }
-
-const smallPlanFile = ``

@@ -2,11 +2,14 @@ package main
 
 import (
 	"io"
+	"math"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/spf13/cobra"
+
+	"github.com/longlines-fdm/longlines/level"
 )
 
 func TestEveryHelpHasExamplesWhoseFlagsExist(t *testing.T) {
@@ -62,11 +65,22 @@ func TestShellCompletesNames(t *testing.T) {
 	}
 }
 
+func TestTalkerMayBeRaw(t *testing.T) {
+	t.Chdir(t.TempDir())
+	saveScratch(t, "takes/new.raw", strings.Repeat("\x00\x10\x00\x10\x00\xf0\x00\xf0", 1000)) // 2 kHz at 8 kHz
+	saveScratch(t, "s.toml", "[[talker]]\nchannel = 1\nfile = \"takes\\new.raw\"\nraw = s16le:8000")
+	mustRunLine(t, smallCall+"s.toml --seconds 0.4 --tap Channel.1")
+	if l := toneInRecording(t, "out/channel.1.wav", level.Voice, 2000); math.Abs(l+11.9) > 0.5 {
+		t.Errorf("the talker arrives at %.1f dBm0, want -11.9", l)
+	}
+}
+
 func TestMistakesInUsageSayWhatToType(t *testing.T) {
 	t.Chdir(t.TempDir())
 	saveScratch(t, "names.toml", "system = 'group'\n[b]\nbalance = 'etzi'")
 	saveScratch(t, "talker.toml", "system = 'group'\n[[talker]]\nchannel = 1\n[[talker]]\nchannel = 13")
 	saveScratch(t, "event.toml", "system = 'group'\n\n[[event]]\nat_s = 0,5\nset = { b.set = 'wet' }")
+	saveScratch(t, "me.wav", "RIFF")
 	for line, want := range map[string]string{
 		"call --secnds 1":                       "the nearest is --seconds",
 		"call -seconds 1":                       "the nearest is --seconds",
@@ -78,6 +92,8 @@ func TestMistakesInUsageSayWhatToType(t *testing.T) {
 		"call --plot nowhere/x.svg":             "no folder nowhere/",
 		"call names.toml":                       "names.toml: line 3: b.balance",
 		"call names.toml --set b.balance=other": "names.toml: b.balance",
+		"call talker":                           "there is talker.toml",
+		"call me.wav":                           "--a me.wav",
 		"call talker.toml":                      "line 4: talker 2",
 		"call event.toml":                       "line 3: the event at 0.5 s",
 	} {

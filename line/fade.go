@@ -14,7 +14,7 @@ const (
 	knotS, knotCorrelation = 10, 0.99
 	// protectionDifference is the mean square difference between the gains of the working
 	// and the protection channel.
-	protectionDifference = 0.003
+	protectionDifference = 0.0042
 )
 
 // A hop is the path between two radio stations. In a spell of multipath its gain is a complex

@@ -56,10 +56,10 @@ type hfLink struct {
 	fullLoad, carrier         float64
 }
 
-func newHFLink(at site, fades bool) (element, error) {
+func newHFLink(at site) (element, error) {
 	const order, rippleDB = 8, 0.1
 	l := &hfLink{
-		loader: newLoader(), sky: newSky(at.random), gainControl: newGainControl(), conditions: newRadioConditions(at.start, fades),
+		loader: newLoader(), sky: newSky(at.random), gainControl: newGainControl(), conditions: newRadioConditions(at.start, at.fades),
 		fullLoad: level.Line.Peak(hfFullLoad), carrier: level.Gain(hfCarrierDB),
 	}
 	var err error

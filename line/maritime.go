@@ -54,12 +54,12 @@ type maritimeLink struct {
 	carrierToNoise, seaGain, hissPower, click float64
 }
 
-func newMaritimeLink(at site, fades bool) (element, error) {
+func newMaritimeLink(at site) (element, error) {
 	const order, rippleDB = 5, 0.5
 	peak, random := level.Line.Peak(maritimeNoise), at.random
 	l := &maritimeLink{
 		sea: newScatter(seaSpreadHz, random), clicks: newClicker(random), random: branch(random),
-		conditions: newRadioConditions(at.start, fades), carrierToNoise: level.PowerRatio(maritimeCarrierToNoiseDB), seaGain: level.Gain(seaScatterDB),
+		conditions: newRadioConditions(at.start, at.fades), carrierToNoise: level.PowerRatio(maritimeCarrierToNoiseDB), seaGain: level.Gain(seaScatterDB),
 		hissPower: peak * peak * channel.RateHz / (maritimeHighHz - maritimeLowHz),
 		// A slip is one cycle within a frame. One sideband of it has twice the amplitude.
 		click: 2 * level.Line.RMS(0) * channel.RateHz / maritimeDeviationHz,

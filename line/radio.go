@@ -89,14 +89,14 @@ func (c *radioConditions) next(set *Conditions) (fading, carrier float64) {
 }
 
 // eachSection builds one radiotelephone link for each section.
-func eachSection(at site, build func(at site, fades bool) (element, error)) ([]element, error) {
+func eachSection(at site, build func(site) (element, error)) ([]element, error) {
 	var elements []element
-	for i := range at.sections {
-		e, err := build(at, i == 0)
+	for range at.sections {
+		e, err := build(at)
 		if err != nil {
 			return nil, err
 		}
-		elements = append(elements, e)
+		elements, at.fades = append(elements, e), false
 	}
 	return elements, nil
 }

@@ -12,13 +12,13 @@ import (
 )
 
 // A hop is engineered to these design values, whatever its capacity. With 54 of them, the
-// noise of a month comes close under the objectives of G.441.
+// noise of a month meets G.441 and G.442 with little to spare.
 const (
 	// hopHiss is the thermal noise at the top of the baseband in calm. It sets the received power.
 	hopHiss level.PW0p = 27
 	// hopSquare and hopCube are the distortion, for a signal whose r.m.s. value is 1 at the
 	// conventional load.
-	hopSquare, hopCube = 3.4e-4, -1.1e-4
+	hopSquare, hopCube = 5.2e-4, -2.6e-4
 	// Above this share of the baseband, the distortion of delay outweighs that of the modems.
 	delayDistortionCorner = 0.2
 )

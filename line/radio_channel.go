@@ -65,7 +65,7 @@ func (t *tuner) up(frame []float32, z complex128, v dsp.Vectors) {
 
 // flushed ends a decay long before it reaches the slow subnormal numbers.
 func flushed(z complex128) complex128 {
-	if power(z) < 1e-40 {
+	if power(z) < 1e-24 {
 		return 0
 	}
 	return z

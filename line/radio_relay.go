@@ -82,7 +82,7 @@ type chain struct {
 // newChain builds the hops after the first ones of a run, up to a total.
 func newChain(at site, b *baseband, f basebandFilters, first, total int, stream uint64) (*chain, error) {
 	c := &chain{
-		baseband: b, weather: newHopWeather(total-first, at.random), conditions: newRadioConditions(at.start, first == 0),
+		baseband: b, weather: newHopWeather(total-first, at.random), conditions: newRadioConditions(at.start, at.fades && first == 0),
 		curve: b.curve, white: dsp.NewUniformNoise(1, at.seed, stream), clicks: newClicker(at.random),
 		click: level.Line.RMS(0) * float64(at.layout.RateHz()) / b.deviationHz, memory: len(f.deEmphasis),
 	}

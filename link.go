@@ -69,8 +69,13 @@ func newLink(b *blueprint, d *direction, index int, points []tapPoint, options O
 			return nil, err
 		}
 	}
-	if index == len(b.links)-1 {
-		if l.farEnd, l.nearEnd, err = newNeighbours(b, d, l.Plan, options); err != nil {
+	if index == len(b.links)-1 && b.farEnd {
+		if l.farEnd, err = newNeighbour(b, d, l, line.FarEnd, options); err != nil {
+			return nil, err
+		}
+	}
+	if index == len(b.links)-1 && b.nearEnd {
+		if l.nearEnd, err = newNeighbour(b, d, l, line.NearEnd, options); err != nil {
 			return nil, err
 		}
 	}

@@ -91,7 +91,7 @@ func TestPlantLayoutsHaveThePrintedModulatorPairs(t *testing.T) {
 	}
 	for _, system := range line.Systems() {
 		for _, layout := range []string{"reference", "g215"} {
-			if system.SpanKm == 0 {
+			if len(system.Stations) == 0 {
 				continue
 			}
 			if noise := plantEquipmentNoise(t, "system="+system.Name+" route.layout="+layout); noise > 2500 {

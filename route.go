@@ -68,11 +68,16 @@ func (s Scenario) Links() ([]Link, error) {
 		return nil, err
 	}
 	var links []Link
+	systems := map[string]line.System{}
 	var lengthKm float64
 	open := false // whether the last link goes on
 	for i, section := range sections {
 		name := fmt.Sprint("section ", i+1)
-		system, err := s.lookup(cmp.Or(section.System, s.System))
+		wanted := cmp.Or(section.System, s.System)
+		if _, known := systems[wanted]; !known {
+			systems[wanted], err = s.lookup(wanted)
+		}
+		system := systems[wanted]
 		if err = cmp.Or(checkFields(fields("", &section)), err); err != nil {
 			return nil, keyError(name, err)
 		}
@@ -162,7 +167,9 @@ func (s Scenario) sections() ([]Section, error) {
 		sections[i] = Section{LengthKm: s.Route.LengthKm / float64(len(sections)), Station: noStation}
 	}
 	for i, kind := range stations {
-		sections[i].Station = nearestRank(plan, kind).String()
+		if kind != group.KindLine {
+			sections[i].Station = nearestRank(plan, kind).String()
+		}
 	}
 	return sections, nil
 }

@@ -62,8 +62,8 @@ type Route struct {
 	Regulation        bool         `toml:"regulation" live:"" doc:"Whether the line, group and higher regulators follow their pilots."`
 
 	OtherSystem        string  `toml:"other_system" doc:"Names the second system in the cable or on the pole. It couples as the plant does, but for a ratio that is given."`
-	CrosstalkDB        float64 `toml:"crosstalk_db" range:"10,inf" live:"" doc:"Equal-level far-end ratio from a second system in the cable."`
-	NearEndCrosstalkDB float64 `toml:"near_end_crosstalk_db" range:"10,inf" live:"" doc:"Equal-level ratio from the second system's opposite direction."`
+	CrosstalkDB        float64 `toml:"crosstalk_db" range:"10,inf" live:"" doc:"Equal-level far-end ratio from a second system in the cable, at the top of the band."`
+	NearEndCrosstalkDB float64 `toml:"near_end_crosstalk_db" range:"10,inf" live:"" doc:"Equal-level ratio from the second system's opposite direction, at the top of the band and before any directional filter."`
 	GoToReturnDB       float64 `toml:"go_to_return_db" range:"10,inf" live:"" doc:"Ratio from the line that a terminal receives into the line that it sends."`
 
 	ThermalNoise    bool `toml:"thermal_noise" live:"" doc:"Whether the repeaters add thermal noise."`
@@ -107,6 +107,7 @@ type Talker struct {
 	Channel   string    `toml:"channel" doc:"The channel, by number or path."`
 	Direction Direction `toml:"direction" oneof:"ab ba" doc:"The way that the talker speaks."`
 	File      string    `toml:"file" doc:"The recording, relative to the scenario file."`
+	Raw       string    `toml:"raw" doc:"The format of a file with no header, such as s16le:8000."`
 	System    string    `toml:"system" oneof:"own other" doc:"The call's own system, or the second one in the cable."`
 	GainDB    float64   `toml:"gain_db" range:"-60,40" doc:"Raises the recording above its own level."`
 }
@@ -123,7 +124,7 @@ const (
 // An Event changes keys during the run.
 type Event struct {
 	AtS   float64           `toml:"at_s" range:"0,1e7" doc:"When the change begins."`
-	RampS float64           `toml:"ramp_s" range:"0,1e7" doc:"How long a change of temperature or weather takes. Zero means 5 °C a second, or 2 s for the weather."`
+	RampS float64           `toml:"ramp_s" range:"0,1e7" doc:"How long a change of temperature, weather or fade takes. Zero means 5 °C a second, or 2 s for the weather."`
 	Set   map[string]string `toml:"set" doc:"The keys and their new values."`
 }
 

@@ -40,7 +40,8 @@ func newSender(t group.Terminal, inputs []input, seed uint64) (*sender, error) {
 			busy = append(busy, mux.Lane(number))
 		}
 	}
-	traffic, err := testsignals.NewTraffic(testsignals.None, mux.Channels(), mux.Lanes(), busy, seed)
+	// G.223 §2.1 starts at twelve channels. Fewer are each as busy as one of those.
+	traffic, err := testsignals.NewTraffic(testsignals.None, max(mux.Channels(), 12), mux.Lanes(), busy, seed)
 	return &sender{Multiplexer: mux, traffic: traffic, inputs: inputs}, err
 }
 

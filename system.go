@@ -43,19 +43,33 @@ func (s *Scenario) ReadFiles(dir string) (paths []string, err error) {
 	}
 	if isSystemFile(s.System) {
 		path := textfile.Locate(dir, s.System)
-		data, err := textfile.Read(path, textfile.MaxBytes)
-		if err != nil {
+		if err := s.readSystem(path); err != nil {
 			return nil, keyError("system", err)
 		}
-		read := Scenario{System: customSystem}
-		var errText error
-		read.Definition, errText = textfile.Decode(data)
-		if _, err := read.lookup(customSystem); cmp.Or(errText, err) != nil {
-			return nil, keyError(path, cmp.Or(errText, err))
-		}
-		s.System, s.Definition, paths = customSystem, read.Definition, append(paths, path)
+		paths = append(paths, path)
 	}
 	return paths, s.Terminal.ReadFile(dir)
+}
+
+func (s *Scenario) readSystem(path string) error {
+	data, err := textfile.Read(path, textfile.MaxBytes)
+	if err != nil {
+		return err
+	}
+	system, errSystem := line.ParseSystem(data)
+	text, errText := textfile.Decode(data)
+	if err := cmp.Or(errSystem, errText); err != nil {
+		return keyError(path, err)
+	}
+	// It takes the defaults of the systems that it is like.
+	for _, like := range line.Systems() {
+		if like.Recommendation == system.Recommendation && like.Medium == system.Medium {
+			s.changeSystem(like.Name)
+			break
+		}
+	}
+	s.System, s.Definition = customSystem, text
+	return nil
 }
 
 // defaultFor returns the scenario of a file that only names a system.
@@ -64,6 +78,9 @@ func defaultFor(system string) Scenario {
 	if found, err := line.Lookup(system); err == nil {
 		s.System = found.Name
 		radioDefaults(&s)
+		if found.Recommendation == "G.235" {
+			s.Terminal.LimitDBm0 = 11 // G.235 §6 wants 10 to 12
+		}
 	}
 	s.System = system
 	return s

@@ -23,7 +23,8 @@ func (s Scenario) Validate() error {
 // A blueprint is a scenario that has been checked, with its names looked up.
 type blueprint struct {
 	Scenario
-	links     []Link // from A to B
+	links     []Link          // from A to B
+	second    [2]secondSystem // beside the link at B, and the one at A
 	equipment channel.Equipment
 	circuit   int   // the channel's number
 	talkers   []int // each talker's channel
@@ -46,6 +47,12 @@ func (s Scenario) resolve() (*blueprint, error) {
 	if b.links, err = s.Links(); err != nil {
 		return nil, err
 	}
+	for i, l := range []Link{b.links[len(b.links)-1], b.links[0]} {
+		if b.second[i], err = s.secondSystem(l); err != nil {
+			return nil, keyError("route.other_system", err)
+		}
+	}
+	b.farEnd, b.nearEnd = b.plantCoupling(line.FarEnd) > 0, b.plantCoupling(line.NearEnd) > 0
 	if b.equipment, err = s.Terminal.Equipment(); err != nil {
 		return nil, err
 	}
@@ -61,6 +68,9 @@ func (b *blueprint) middleChannel() string {
 	channels := math.MaxInt
 	for _, l := range b.links {
 		channels = min(channels, len(l.Plan.Channels()))
+	}
+	if channels < perGroup {
+		return fmt.Sprint((channels + 1) / 2)
 	}
 	return fmt.Sprint(min(channels/2/perGroup*perGroup+withinGroup, channels))
 }
@@ -85,6 +95,11 @@ func (b *blueprint) resolveTalkers() error {
 			return keyError(name, err)
 		}
 		number, err := b.findChannel(t.Channel)
+		if t.System == otherSystem && b.Route.OtherSystem != "" {
+			var c group.Channel
+			c, err = b.second[0].plan.Find(t.Channel)
+			number = c.Number
+		}
 		switch {
 		case err != nil:
 			return keyError(name, err)

@@ -9,7 +9,7 @@ import (
 	"github.com/longlines-fdm/longlines/internal/spelling"
 )
 
-// The stations of the reference circuits, all of nine sections. The order is a design
+// The stations of the reference circuits. The order is a design
 // choice; the counts give the printed numbers of modulator pairs.
 const (
 	ch  = group.KindChannel
@@ -22,21 +22,25 @@ const (
 
 // Systems returns the catalogue: the basic blocks, then the systems by medium and size.
 func Systems() []System {
-	return slices.Concat(basicBlocks(), coaxialSystems(), radioSystems())
+	return slices.Concat(basicBlocks(), coaxialSystems(), pairSystems(), twelvePlusTwelveSystems(),
+		openWireSystems(), submarineSystems(), radioSystems())
 }
 
 func basicBlocks() (blocks []System) {
-	for _, name := range []string{"group", "supergroup", "mastergroup", "supermastergroup"} {
+	for _, name := range []string{"group", "supergroup", "mastergroup", "supermastergroup", "g235-group"} {
 		blocks = append(blocks, System{
 			Name: name, Recommendation: "G.211", Medium: BackToBack, PlanName: name, Cable: smallCoax(), Limits: generalLimits(),
 		})
 	}
+	blocks[len(blocks)-1].Recommendation = "G.235"
 	return blocks
 }
 
+// bySupergroups returns the stations of G.341 §3.1: 3, 6 and 9 pairs.
+func bySupergroups() []group.Kind { return []group.Kind{sg, gp, ch, sg, gp, ch, sg, gp} }
+
 func coaxialSystems() []System {
 	var (
-		bySupergroups  = []group.Kind{sg, gp, ch, sg, gp, ch, sg, gp}    // G.341 §3.1: 3, 6, 9 pairs
 		byMastergroups = []group.Kind{mg, sg, ch, mg, sg, ch, mg, sg}    // G.341 §3.2: 3, 3, 6, 9
 		bySupermasters = []group.Kind{smg, mg, sg, ch, smg, mg, gp, sg}  // G.332 §3.1: 2, 3, 5, 7, 9
 		byAssemblies   = []group.Kind{asm, sg, gp, asm, ch, sg, asm, sg} // G.332 §3.2: 2, 3, 6, 9
@@ -63,12 +67,12 @@ func coaxialSystems() []System {
 			Levels: Levels{-19, 59684e3, 8, 3, 66000e3}, Repeater: Repeater{7, 93, 109, 17}}
 	)
 	return []System{
-		g341.carrying("g341-a", "300", bySupergroups),
+		g341.carrying("g341-a", "300", bySupergroups()),
 		g341.carrying("g341-b", "", byMastergroups),
-		g343.carrying("g343-1", "960", bySupergroups),
+		g343.carrying("g343-1", "960", bySupergroups()),
 		g343.carrying("g343-2", "", byMastergroups),
-		g344.carrying("g344-1", "1260", bySupergroups),
-		g344.carrying("g344-2", "", bySupergroups),
+		g344.carrying("g344-1", "1260", bySupergroups()),
+		g344.carrying("g344-2", "", bySupergroups()),
 		g344.carrying("g344-3", "", byMastergroups),
 		g345.carrying("g332-1a", "", bySupermasters),
 		g345.carrying("g332-1b", "", bySupermasters),

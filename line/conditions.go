@@ -1,10 +1,10 @@
 package line
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
-	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
 )
@@ -25,7 +25,7 @@ type Conditions struct {
 	// again at the far end (G.228 A.3 b).
 	DriveDB      float64
 	TemperatureC float64
-	// RampS is how long a change of temperature or weather takes. Zero means 5 °C a second,
+	// RampS is how long a change of temperature, weather or fade takes. Zero means 5 °C a second,
 	// and two seconds for the weather.
 	RampS      float64
 	Regulation bool
@@ -56,32 +56,41 @@ func Nominal() Conditions {
 }
 
 func (c Conditions) check() error {
-	for _, v := range []struct {
-		name               string
-		value, least, most float64
-	}{
-		{"drive in dB", c.DriveDB, -40, 40},
-		{"temperature in °C", c.TemperatureC, MinTemperatureC, MaxTemperatureC},
-		{"ramp in seconds", c.RampS, 0, math.MaxFloat64},
-		{"fade in dB", c.FadeDB, 0, 80},
-		{"loss in dB", c.LossDB, -20, math.Inf(1)},
-		{"number of impulses a minute", c.ImpulsesPerMinute, 0, 60000},
-		{"impulse level in dBm0", float64(c.Impulse), math.Inf(-1), 10},
-	} {
-		if !(v.least <= v.value && v.value <= v.most) {
-			return fmt.Errorf("the %s is %g: use %g to %g", v.name, v.value, v.least, v.most)
-		}
-	}
 	if w := c.Weather; w != "" && w != Dry && w != Wet && w != Iced {
 		return fmt.Errorf("the weather is %q: use %s, %s or %s", w, Dry, Wet, Iced)
 	}
-	return nil
+	return checkFigures(
+		figure{"the drive in dB", c.DriveDB, -40, 40},
+		figure{"the temperature in °C", c.TemperatureC, MinTemperatureC, MaxTemperatureC},
+		figure{"the ramp in seconds", c.RampS, 0, math.MaxFloat64},
+		figure{"the fade in dB", c.FadeDB, 0, 80},
+		figure{"the loss in dB", c.LossDB, -20, math.Inf(1)},
+		figure{"the number of impulses a minute", c.ImpulsesPerMinute, 0, 60000},
+		figure{"the impulse level in dBm0", float64(c.Impulse), math.Inf(-1), 10},
+	)
+}
+
+// A climate is how far a line is from the dry, nominal one.
+type climate struct {
+	warmingC float64
+	wetness  float64 // the added loss, as a multiple of that of wet weather
+}
+
+func (c Conditions) climate() climate {
+	now := climate{warmingC: c.TemperatureC - NominalTemperatureC}
+	switch c.Weather {
+	case Wet:
+		now.wetness = 1
+	case Iced:
+		now.wetness = 3.1
+	}
+	return now
 }
 
 // A setting is the conditions of one frame, as gains on their way to their targets.
 type setting struct {
 	*Conditions
-	warmingC                                          float64
+	climate
 	drive, thermal, second, third, equipment, through float64
 	lastThrough                                       float64
 }
@@ -90,11 +99,13 @@ type setting struct {
 type controls struct {
 	target                                            Conditions
 	drive, thermal, second, third, equipment, through dsp.Glide
-	warmingC, degreesPerFrame, lastThrough            float64
+	lastThrough                                       float64
+	// now moves towards goal, by at most step in a frame.
+	now, goal, step climate
 }
 
 func newControls(start Conditions) *controls {
-	c := &controls{warmingC: start.TemperatureC - NominalTemperatureC}
+	c := &controls{now: start.climate(), goal: start.climate()}
 	c.aim(start)
 	for _, g := range []*dsp.Glide{&c.drive, &c.thermal, &c.second, &c.third, &c.equipment, &c.through} {
 		g.Settle()
@@ -110,13 +121,19 @@ func (c *controls) aim(target Conditions) {
 		}
 		return 0
 	}
-	if target.TemperatureC != c.target.TemperatureC {
+	goal := target.climate()
+	if goal.warmingC != c.goal.warmingC {
 		const degreesPerSecond = 5
-		c.degreesPerFrame = degreesPerSecond / float64(channel.RateHz)
+		c.step.warmingC = degreesPerSecond * frameSeconds
 		if target.RampS > 0 {
-			c.degreesPerFrame = math.Abs(target.TemperatureC-NominalTemperatureC-c.warmingC) / target.RampS / channel.RateHz
+			c.step.warmingC = math.Abs(goal.warmingC-c.now.warmingC) / target.RampS * frameSeconds
 		}
 	}
+	if goal.wetness != c.goal.wetness {
+		const usualS = 2
+		c.step.wetness = math.Abs(goal.wetness-c.now.wetness) / cmp.Or(target.RampS, usualS) * frameSeconds
+	}
+	c.goal = goal
 	c.target = target
 	c.drive.Target, c.through.Target = level.Gain(target.DriveDB), level.Gain(-target.LossDB)
 	c.thermal.Target, c.equipment.Target = on(target.Thermal), on(target.Equipment)
@@ -124,9 +141,10 @@ func (c *controls) aim(target Conditions) {
 }
 
 func (c *controls) next() setting {
-	c.warmingC += max(-c.degreesPerFrame, min(c.target.TemperatureC-NominalTemperatureC-c.warmingC, c.degreesPerFrame))
+	c.now.warmingC += max(-c.step.warmingC, min(c.goal.warmingC-c.now.warmingC, c.step.warmingC))
+	c.now.wetness += max(-c.step.wetness, min(c.goal.wetness-c.now.wetness, c.step.wetness))
 	s := setting{
-		Conditions: &c.target, warmingC: c.warmingC, drive: c.drive.Next(), through: c.through.Next(), lastThrough: c.lastThrough,
+		Conditions: &c.target, climate: c.now, drive: c.drive.Next(), through: c.through.Next(), lastThrough: c.lastThrough,
 		thermal: c.thermal.Next(), second: c.second.Next(), third: c.third.Next(), equipment: c.equipment.Next(),
 	}
 	c.lastThrough = s.through

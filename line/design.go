@@ -58,15 +58,12 @@ func newDesign(system System, plan *group.Plan, layout *group.Layout) (*design, 
 		return func(hz float64) float64 { return gainDB(max(lowHz, min(hz, topHz))) }
 	}
 	low, top := lowHz/d.rateHz, topHz/d.rateHz
-	emphasis := d.shape(inBand(func(hz float64) float64 { return float64(system.Levels.At(hz)) }))
 	noiseDB := inBand(func(hz float64) float64 {
 		return level.GainDB(level.Line.RMS(system.thermalNoise(hz)) * math.Sqrt(d.rateHz/2))
 	})
-	var errs [4]error
-	d.emphasis, errs[0] = fitWithin(0.05, 0, top, emphasis.Response)
-	d.deEmphasis, errs[1] = fitWithin(0.05, 0, top, func(f float64) complex128 { return 1 / dsp.TapResponse(d.emphasis, f) })
-	d.noise, errs[2] = d.fitGain(0.4, low, top, noiseDB)
-	d.halfSample, errs[3] = dsp.FitFIR(halfSampleTaps, 0, top, func(f float64) complex128 {
+	errs := [3]error{d.fitEmphasis(lowHz, topHz)}
+	d.noise, errs[1] = d.fitGain(0.4, low, top, noiseDB)
+	d.halfSample, errs[2] = dsp.FitFIR(halfSampleTaps, 0, top, func(f float64) complex128 {
 		return cmplx.Rect(1, -math.Pi*f*(halfSampleTaps-1))
 	})
 	if err := cmp.Or(errs[:]...); err != nil {
@@ -83,6 +80,16 @@ func newDesign(system System, plan *group.Plan, layout *group.Layout) (*design, 
 		d.reflection[i] *= scale
 	}
 	return d, nil
+}
+
+// fitEmphasis makes the filters to the repeaters' output level and back.
+func (d *design) fitEmphasis(lowHz, topHz float64) (err error) {
+	emphasis := d.shape(func(hz float64) float64 { return float64(d.system.Levels.At(max(lowHz, min(hz, topHz)))) })
+	if d.emphasis, err = fitWithin(0.05, 0, topHz/d.rateHz, emphasis.Response); err != nil {
+		return err
+	}
+	d.deEmphasis, err = fitWithin(0.05, 0, topHz/d.rateHz, func(f float64) complex128 { return 1 / dsp.TapResponse(d.emphasis, f) })
+	return err
 }
 
 // shape returns the minimum-phase filter with a gain in decibels. A cable's skin effect

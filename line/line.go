@@ -2,6 +2,7 @@ package line
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -38,7 +39,11 @@ type Section struct {
 
 // DelayMs returns the time that a signal takes to cross the section.
 func (s Section) DelayMs() float64 {
-	return s.System.Cable.DelayMs(s.LengthKm) + s.System.SectionDelayMs
+	ms := s.System.Cable.DelayMs(s.LengthKm) + s.System.SectionDelayMs
+	if s.System.frogging {
+		ms += mirrorDelayMs * float64(s.System.Repeaters(s.LengthKm))
+	}
+	return ms
 }
 
 // A Config is what cannot change while a line runs.
@@ -57,6 +62,7 @@ type Config struct {
 type Line struct {
 	lanes    int
 	controls *controls
+	settings [chunkFrames]setting
 	elements []element
 	work     *workspace
 	padding  *dsp.Delay
@@ -113,19 +119,19 @@ const psophometricBandwidthHz = 1743
 
 func (c Config) check() error {
 	const milliwatt = 1e9
+	if c.Plan == nil {
+		return errors.New("a line needs a frequency plan")
+	}
 	var lengthKm float64
 	for _, s := range c.Sections {
 		if lengthKm += s.LengthKm; !(s.LengthKm >= 0 && lengthKm <= MaxLengthKm) {
 			return fmt.Errorf("a section of %g km: lengths must be positive, and add up to at most %d km", s.LengthKm, MaxLengthKm)
 		}
-		const leastSpanKm, mostSpanKm = 1, 500
-		if km := s.System.SpanKm; km != 0 && !(leastSpanKm <= km && km <= mostSpanKm) {
-			return fmt.Errorf("a repeater spacing of %g km: use %d to %d km, or 0 for no repeaters", km, leastSpanKm, mostSpanKm)
+		if err := s.System.checkFigures(c.Plan); err != nil {
+			return err
 		}
 	}
 	switch {
-	case c.Plan == nil:
-		return fmt.Errorf("a line needs a frequency plan")
 	case !(0 <= c.EquipmentNoise && c.EquipmentNoise <= milliwatt):
 		return fmt.Errorf("the equipment noise is %g pW0p: use 0 to %g", float64(c.EquipmentNoise), milliwatt)
 	case c.Model != Ideal && c.Model != Lumped && c.Model != Exact:
@@ -152,7 +158,7 @@ func (l *Line) Process(signal []float32) {
 	if len(signal)%l.lanes != 0 {
 		panic("line: the signal is not whole frames")
 	}
-	var settings [chunkFrames]setting
+	settings := &l.settings
 	for len(signal) > 0 {
 		frames := min(len(signal)/l.lanes, chunkFrames)
 		frame := func(i int) []float32 { return signal[i*l.lanes:][:l.lanes] }
@@ -191,8 +197,8 @@ func (l *Line) finish(frame []float32, s *setting) {
 	}
 }
 
-// Alarms appends the changes of alarm since the last call. The regulator is "line", or
-// "line.1", "line.2" and so on if stations divide the line.
+// Alarms appends the changes of alarm since the last call. The regulator is "line",
+// "line.slope" or "line.curvature". If stations divide the line, ".1", ".2" and so on follow.
 func (l *Line) Alarms(dst []group.Alarm) []group.Alarm {
 	for _, r := range l.reporting {
 		dst = r.Alarms(dst)

@@ -51,6 +51,8 @@ type site struct {
 	seed   uint64
 	// firstStream and the streams after it, one for each element, are free for noise.
 	firstStream uint64
+	// fades is true of the line's first run by radio, which takes [Conditions].FadeDB.
+	fades bool
 }
 
 // An element is one step on the signal's way.

@@ -81,7 +81,7 @@ func ParseSystem(text []byte) (System, error) {
 	}
 	s, err := Lookup(strings.TrimSpace(first.Like))
 	if err != nil {
-		return System{}, fmt.Errorf("like: %w", err)
+		return System{}, keyOrFile(doc, "like").Errorf("like: %v", err)
 	}
 	// Now that its defaults are known, the file is read again over them.
 	usual := plantOf(s)
@@ -89,7 +89,7 @@ func ParseSystem(text []byte) (System, error) {
 	if err := tomlfile.Decode(&file, doc); err != nil {
 		return System{}, err
 	}
-	if err := file.check(s, usual); err != nil {
+	if err := file.check(doc, s, usual); err != nil {
 		return System{}, err
 	}
 	s.Name, s.Alias = cmp.Or(strings.TrimSpace(file.Name), "custom"), ""
@@ -100,17 +100,17 @@ func ParseSystem(text []byte) (System, error) {
 		}
 		s.PlanName = ""
 	}
-	return s, nil
+	return s, s.validate()
 }
 
-func (f systemFile) check(like System, usual systemFile) error {
-	for _, name := range []string{f.Name, f.Cable.Name} {
+func (f systemFile) check(doc *tomlfile.Value, like System, usual systemFile) error {
+	for i, name := range []string{f.Name, f.Cable.Name} {
 		if len([]rune(name)) > maxNameLength || strings.ContainsFunc(name, unicode.IsControl) {
-			return fmt.Errorf("name is %.60q: use one line of at most %d characters", name, maxNameLength)
+			return keyOrFile(doc, []string{"name", "cable"}[i]).Errorf("name is %.60q: use one line of at most %d characters", name, maxNameLength)
 		}
 	}
 	if _, err := Lookup(f.Name); err == nil {
-		return fmt.Errorf("name is %q: choose one that no built-in system has", f.Name)
+		return keyOrFile(doc, "name").Errorf("name is %q: choose one that no built-in system has", f.Name)
 	}
 	if part := cmp.Or(f.Blocks, f.Return); f.Line == nil && part != nil {
 		return part.Errorf("there is %s, but no [line]: add it, and say what it holds", part.Name)
@@ -120,6 +120,16 @@ func (f systemFile) check(like System, usual systemFile) error {
 		return fmt.Errorf("%s has no cable and no repeaters to change: remove those tables, or name a cable system in like", like.Name)
 	}
 	return nil
+}
+
+// keyOrFile returns what an error about an outermost key should point at.
+func keyOrFile(doc *tomlfile.Value, name string) *tomlfile.Value {
+	for _, item := range doc.Items {
+		if item.Name == name {
+			return item
+		}
+	}
+	return doc
 }
 
 func plantOf(s System) systemFile {

@@ -190,7 +190,7 @@ func badSystemTexts() map[string][]string {
 		holds(`{ block = "group", carrier_khz = 120 }, { block = "group-3khz" }`):                          {"one kind of channel"},
 		"[return]\nholds = [{ block = \"group\" }]":                                                        {"no [line]"},
 		"version = 2\nnew_key = 1":                                                                         {"version"},
-		`name = "G341-A"`:                                                                                  {"built-in"},
+		`name = "G341-A"`:                                                                                  {"line 2", "built-in"},
 	}
 }
 

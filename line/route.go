@@ -10,7 +10,7 @@ import (
 const (
 	// homogeneousKm is the longest section within which third-order products add in voltage (G.222 §2.4).
 	homogeneousKm = 280
-	// regulatedSpans is how many spans one regulator serves.
+	// regulatedSpans is how many spans one regulator serves on coaxial cable.
 	regulatedSpans = 3
 
 	// An equaliser's error is a few slow ripples across the band, each of this r.m.s.
@@ -36,14 +36,16 @@ type part struct {
 func buildElements(c Config, layout *group.Layout, start Conditions, random *rand.Rand) ([]element, error) {
 	const firstStream = 16
 	var elements []element
+	var radioMet bool
 	for sections := c.Sections; len(sections) > 0; {
 		system, run := sections[0].System, 1
 		for run < len(sections) && sections[run].System.Name == system.Name {
 			run++
 		}
-		at := site{system, sections[:run], c.Model, c.Plan, layout, start, random, c.Seed, firstStream + uint64(len(elements))}
-		build := coaxialElements
+		at := site{system, sections[:run], c.Model, c.Plan, layout, start, random, c.Seed, firstStream + uint64(len(elements)), false}
+		build := cableElements
 		if system.radio != nil {
+			at.fades, radioMet = !radioMet, true
 			build = system.radio.elements
 		}
 		more, err := build(at)
@@ -56,7 +58,7 @@ func buildElements(c Config, layout *group.Layout, start Conditions, random *ran
 }
 
 func coaxialElements(at site) ([]element, error) {
-	parts := repeaterParts(at.sections, at.random)
+	parts := repeaterParts(at.sections, regulatedSpans, at.random)
 	if len(parts) == 0 {
 		return nil, nil
 	}
@@ -72,7 +74,7 @@ func coaxialElements(at site) ([]element, error) {
 }
 
 // repeaterParts lays out the repeaters of sections that have the same plant.
-func repeaterParts(sections []Section, random *rand.Rand) []part {
+func repeaterParts(sections []Section, stretchSpans int, random *rand.Rand) []part {
 	var parts []part
 	var homogeneous [][2]int // ranges of parts
 	for _, s := range sections {
@@ -86,8 +88,8 @@ func repeaterParts(sections []Section, random *rand.Rand) []part {
 			for k := range p.residualDB {
 				p.residualDB[k] = residualDB * random.NormFloat64()
 			}
-			if (i+1)%regulatedSpans == 0 || i == repeaters-1 {
-				p.stretchKm = float64(i%regulatedSpans+1) * spanKm
+			if (i+1)%stretchSpans == 0 || i == repeaters-1 {
+				p.stretchKm = float64(i%stretchSpans+1) * spanKm
 			}
 			p.station = s.Station && i == repeaters-1
 			parts = append(parts, p)

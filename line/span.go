@@ -85,13 +85,16 @@ func (s *span) redesign() {
 		s.cepstrum[i+1] += db * nepersPerDB
 	}
 	s.cepstrum.Taps(s.taps)
+	s.filter.SetTaps(trimmed(s.taps, s.tolerance))
+}
 
-	// The nearer the filter is to flat, the sooner its response dies away.
-	length := len(s.taps)
+// trimmed drops the tail of a response. The nearer a filter is to flat, the sooner that dies away.
+func trimmed(taps []float64, tolerance float64) []float64 {
+	length := len(taps)
 	for dropped := 0.0; length > 1; length-- {
-		if dropped += math.Abs(s.taps[length-1]); dropped > s.tolerance*min(s.taps[0], 1) {
+		if dropped += math.Abs(taps[length-1]); dropped > tolerance*min(taps[0], 1) {
 			break
 		}
 	}
-	s.filter.SetTaps(s.taps[:length])
+	return taps[:length]
 }

@@ -29,7 +29,8 @@ type System struct {
 	// after reflection from both ends of a span.
 	MatchingDB float64
 	// Stations lists the stations between the homogeneous sections of the reference
-	// circuit, each by the rank of the blocks that pass through it whole.
+	// circuit, each by the rank of the blocks that pass through it whole. At one of
+	// [group.KindLine] the sections are joined directly.
 	Stations []group.Kind
 	// ExtraLoadDB is how far its traffic lies above the conventional load of G.223.
 	ExtraLoadDB float64
@@ -38,6 +39,9 @@ type System struct {
 
 	plan  *group.Plan // in place of PlanName, in a user's own system
 	radio radioPath   // nil on a cable
+
+	regulation regulation // zero on land coaxial cable
+	frogging   bool
 }
 
 // Crosstalk is the coupling between two pairs over one span, at the top of the band. A figure
@@ -63,7 +67,11 @@ func (s System) Repeaters(lengthKm float64) int {
 	if s.SpanKm == 0 {
 		return 0
 	}
-	return int(math.Ceil(lengthKm/s.SpanKm - 1e-9))
+	n := int(math.Ceil(lengthKm/s.SpanKm - 1e-9))
+	if s.frogging {
+		n += n % 2 // to end in the band that it began in
+	}
+	return n
 }
 
 // Levels is a level diagram: the relative level at each repeater's output. Its slope is
@@ -108,5 +116,9 @@ const thermalFloor level.DBm = -174
 // thermalNoise returns the noise that one repeater adds in one hertz.
 func (s System) thermalNoise(frequencyHz float64) level.DBm0 {
 	input := s.Levels.At(frequencyHz) - level.DBr(s.Cable.LossDB(s.SpanKm, frequencyHz))
-	return (thermalFloor + level.DBm(s.Repeater.NoiseFigureDB)).Referred(input)
+	aboveFloorDB := s.Repeater.NoiseFigureDB
+	if s.Cable.staticDB > 0 {
+		aboveFloorDB = level.PowerDB(level.PowerRatio(aboveFloorDB) + level.PowerRatio(s.Cable.staticDB)*100e3/frequencyHz)
+	}
+	return (thermalFloor + level.DBm(aboveFloorDB)).Referred(input)
 }

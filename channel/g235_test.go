@@ -64,6 +64,9 @@ func TestDelayOfANarrowChannel(t *testing.T) {
 		for hz := 565; hz <= 2550; hz++ {
 			least = min(least, delayMs(hz))
 		}
+		if filters == 1 {
+			t.Logf("%.2f ms at 1000 Hz, and %.2f ms more at 3000 Hz", delayMs(1000), delayMs(3000)-delayMs(1000))
+		}
 		edgeMs := delayMs(1000) + 2
 		return breaches([]bandLimit{{1000, 1000, 0, 1}, {565, 2550, 0, least + 0.75}, {300, 565, 0, edgeMs}, {2550, 3000, 0, edgeMs}}, delayMs)
 	}

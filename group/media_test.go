@@ -1,9 +1,11 @@
 package group_test
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
@@ -11,6 +13,7 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/group/internal/plain"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
 )
 
 // A periodicRig runs the fast terminals on signals that repeat, and reads their harmonics.
@@ -153,40 +156,56 @@ func TestOtherMediaAreWhereTheTablesPutThem(t *testing.T) {
 
 // Every channel carries a tone of its own. The first and the last have 1 kHz, which must be on the
 // line where the table has it.
-func TestEnginesAgreeOnOtherMedia(t *testing.T) {
-	forEachMediumPlan(t, func(t *testing.T, plan *group.Plan, table mediumPlan) {
-		toleranceDB, floorDBm0 := agreementDB, float64(agreementFloor)
-		if _, highHz := plan.VoiceBand(); highHz != channel.HighHz {
-			toleranceDB, floorDBm0 = 0.15, -62 // the ripple and the stop band of the narrow filters
+func TestEnginesAgreeOnOtherMedia(t *testing.T) { forEachMediumPlan(t, wantEnginesToAgree) }
+
+func TestEnginesAgreeOnTheBellPlans(t *testing.T) {
+	for _, table := range []mediumPlan{
+		{name: "bell-l600", channels: 600, first: 299, last: 2551},
+		{name: "bell-l3", channels: 1860, first: 313, last: 8047},
+		{name: "bell-l4", channels: 3600, first: 803, last: 17_545},
+	} {
+		text, errRead := os.ReadFile("../examples/plans/" + table.name + ".toml")
+		system, errParse := line.ParseSystem(text)
+		plan, errPlan := system.Plan()
+		if err := cmp.Or(errRead, errParse, errPlan); err != nil {
+			t.Fatal(err)
 		}
-		rig, rng := newPeriodicRig(t, plan), rand.New(rand.NewPCG(uint64(table.channels), 3))
-		tones, voices := make([]channelTone, table.channels), make([]plain.Signal, table.channels)
-		for i := range tones {
-			tones[i] = channelTone{i + 1, float64(400 + harmonicHz*rng.IntN(63)), -10 * rng.Float64()}
-			if i == 0 || i == len(tones)-1 {
-				tones[i].hz = 1000
+		t.Run(table.name, func(t *testing.T) { wantEnginesToAgree(t, plan, table) })
+	}
+}
+
+func wantEnginesToAgree(t *testing.T, plan *group.Plan, table mediumPlan) {
+	toleranceDB, floorDBm0 := agreementDB, float64(agreementFloor)
+	if _, highHz := plan.VoiceBand(); highHz != channel.HighHz {
+		toleranceDB, floorDBm0 = 0.15, -62 // the ripple and the stop band of the narrow filters
+	}
+	rig, rng := newPeriodicRig(t, plan), rand.New(rand.NewPCG(uint64(table.channels), 3))
+	tones, voices := make([]channelTone, table.channels), make([]plain.Signal, table.channels)
+	for i := range tones {
+		tones[i] = channelTone{i + 1, float64(400 + harmonicHz*rng.IntN(63)), -10 * rng.Float64()}
+		if i == 0 || i == len(tones)-1 {
+			tones[i].hz = 1000
+		}
+		voices[i] = plain.Tone(tones[i].hz, level.DBm0(tones[i].dBm0))
+	}
+	plainLine, fastLine := plain.Multiplex(plan, voices), rig.send(rig.multiplexer(t), tones)
+	wantHarmonics(t, "the line", fastLine, plainLine, toleranceDB, floorDBm0)
+	for i, kHz := range map[int]float64{0: table.first, len(tones) - 1: table.last} {
+		got := sinusoidDBm0(fastLine[int(math.Round(kHz*1e3/fastLine[1].FrequencyHz))])
+		if math.Abs(got-tones[i].dBm0) > toleranceDB {
+			t.Errorf("%g kHz is at %.2f dBm0, want channel %d at %.2f", kHz, got, i+1, tones[i].dBm0)
+		}
+	}
+	channels, pilots := plan.Channels(), plan.Pilots()
+	for i, got := range rig.receive(t, rig.demultiplexer(t), plainLine) {
+		// A line pilot on a channel's virtual carrier comes out as a direct current, 47 dB down.
+		for _, p := range pilots {
+			if p.FrequencyHz == channels[i].CarrierHz && sinusoidDBm0(got[0]) < float64(p.Level)-47 {
+				got[0].Phasor = 0
 			}
-			voices[i] = plain.Tone(tones[i].hz, level.DBm0(tones[i].dBm0))
 		}
-		plainLine, fastLine := plain.Multiplex(plan, voices), rig.send(rig.multiplexer(t), tones)
-		wantHarmonics(t, "the line", fastLine, plainLine, toleranceDB, floorDBm0)
-		for i, kHz := range map[int]float64{0: table.first, len(tones) - 1: table.last} {
-			got := sinusoidDBm0(fastLine[int(math.Round(kHz*1e3/fastLine[1].FrequencyHz))])
-			if math.Abs(got-tones[i].dBm0) > toleranceDB {
-				t.Errorf("%g kHz is at %.2f dBm0, want channel %d at %.2f", kHz, got, i+1, tones[i].dBm0)
-			}
-		}
-		channels, pilots := plan.Channels(), plan.Pilots()
-		for i, got := range rig.receive(t, rig.demultiplexer(t), plainLine) {
-			// A line pilot on a channel's virtual carrier comes out as a direct current, 47 dB down.
-			for _, p := range pilots {
-				if p.FrequencyHz == channels[i].CarrierHz && sinusoidDBm0(got[0]) < float64(p.Level)-47 {
-					got[0].Phasor = 0
-				}
-			}
-			wantHarmonics(t, "channel "+channels[i].Path, got, voices[i], toleranceDB, floorDBm0)
-		}
-	})
+		wantHarmonics(t, "channel "+channels[i].Path, got, voices[i], toleranceDB, floorDBm0)
+	}
 }
 
 // A frogging repeater turns one band into the other with a single modulator (G.326).

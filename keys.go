@@ -1,6 +1,7 @@
 package longlines
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -160,7 +161,7 @@ func (f field) set(text string) error {
 		if err != nil {
 			return err
 		}
-		f.value.SetFloat(x)
+		f.value.SetFloat(cmp.Or(x, 0)) // never minus zero
 	default:
 		if f.tag.Get("oneof") != "" {
 			text = strings.ToLower(strings.TrimSpace(text))
@@ -285,7 +286,7 @@ func quote(text string) string {
 		switch {
 		case r == '"' || r == '\\':
 			b.WriteString(`\` + string(r))
-		case r < ' ' || r == 0x7f:
+		case !strconv.IsPrint(r) && r <= 0xffff: // such as a no-break space, which Parse would not keep
 			fmt.Fprintf(&b, `\u%04X`, r)
 		default:
 			b.WriteRune(r)

@@ -181,12 +181,17 @@ func TestEveryKeyIsDocumentedAndTakesItsOwnValue(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add([]byte(everyKindOfKey))
+	f.Add([]byte(strings.NewReplacer("960", "group", "9.1.7", "1.1.7", "488", "8", `station = "group"`, "").Replace(everyKindOfKey)))
+	f.Add([]byte(`title = "a\u00a0b"` + "\nroute.drive_db = -0.0"))
 	f.Add([]byte("event = [{at_s = 1, set = 3}]\n[route]\nmodel = 1979-05-27"))
 	f.Add([]byte("[Route]\nlength_km = 2,5 km\nmodel = “exact”\n[terminal]\nfilter = fir\ncoefficients = [0.25, 1, 0.25]\n[[talker]]\nchannel = 1.1.1\nfile = \"C:\\x.wav\""))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		s, err := longlines.Parse(data)
-		if err != nil || s.Validate() != nil {
+		if err != nil {
 			return
+		}
+		if s.System == "group" { // Larger plans are too slow to build for every input.
+			_ = s.Validate()
 		}
 		if again, err := longlines.Parse([]byte(s.TOML())); err != nil || again.TOML() != s.TOML() {
 			t.Errorf("%v, after writing back:\n%s", err, s.TOML())

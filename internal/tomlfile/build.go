@@ -75,7 +75,9 @@ type fault struct {
 
 func firstFault(data []byte) *fault {
 	var p unstable.Parser
-	for p.Reset(data); p.NextExpression(); {
+	p.Reset(data)
+	for more := true; more; {
+		more = p.NextExpression()
 	}
 	if p.Error() == nil {
 		return nil

@@ -105,3 +105,26 @@ func TestDemuxReadsPartOfTheLine(t *testing.T) {
 		t.Errorf("from bare samples, the tone is at %.2f dBm0", got)
 	}
 }
+
+// A burst that ends with the file must come back with the energy of one that is followed by silence.
+func TestMuxAndDemuxKeepTheTail(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, system := range []string{"group", "g235-group", "g311-a --direction ba"} {
+		var energyDB [2]float64
+		for i, silence := range []int{0, 400} {
+			voice := make([]byte, 4*(200+silence))
+			for k := range 16 {
+				binary.LittleEndian.PutUint32(voice[4*(184+k):], math.Float32bits(float32(0.2*math.Sin(2*math.Pi*float64(k)/8))))
+			}
+			saveScratch(t, "burst.raw", string(voice))
+			mustRunLine(t, "mux --in 1=burst.raw --raw f32le:8000 -o line.sigmf-meta --system "+system)
+			mustRunLine(t, "demux line.sigmf-data --channel 1 --system "+system)
+			back, _ := loadRecording(t, "out/1.wav")
+			energyDB[i] = float64(level.Voice.Measure(back[150:])) + 10*math.Log10(float64(len(back)-150))
+		}
+		// The burst is 16 samples at −10.8 dBm0, of which a little lies outside the band.
+		if math.Abs(energyDB[0]-energyDB[1]) > 0.05 || math.Abs(energyDB[0]-1.2) > 0.5 {
+			t.Errorf("%s: the burst's energy is %.2f dB at the end of a file, and %.2f dB before it", system, energyDB[0], energyDB[1])
+		}
+	}
+}

@@ -61,10 +61,10 @@ func parseCommonChunk(body []byte, compressed bool) (layout, error) {
 	}
 	codec, width := "none", (bits+7)/8
 	if compressed {
-		codec = strings.ToLower(string(body[18:22]))
+		codec = strings.ToLower(strings.TrimSpace(string(body[18:22])))
 	}
 	e, ok := map[string]encoding{
-		"none": {signed, width, true}, "twos": {signed, width, true}, "sowt": {signed, width, false}, "raw ": {unsigned, width, true},
+		"none": {signed, width, true}, "twos": {signed, width, true}, "sowt": {signed, width, false}, "raw": {unsigned, width, true},
 		"in24": {signed, 3, true}, "in32": {signed, 4, true}, "42ni": {signed, 3, false}, "23ni": {signed, 4, false},
 		"fl32": {floating, 4, true}, "fl64": {floating, 8, true}, "alaw": {aLaw, 1, true}, "ulaw": {muLaw, 1, true},
 	}[codec]

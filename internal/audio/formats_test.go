@@ -93,6 +93,20 @@ func TestCompressedFilesAreUsedAsFarAsTheyGo(t *testing.T) {
 	}
 }
 
+func TestTheEndOfAnOggFileShowsWhetherItIsWhole(t *testing.T) {
+	file := loadSample(t, "8000-mono.ogg")
+	for _, cut := range []int{0, 1, 100} {
+		r, err := Open(writeFile(t, filepath.Join(t.TempDir(), "x"), file[:len(file)-cut]))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if whole := finalPage(r.file.input) != nil; whole != (cut == 0) {
+			t.Errorf("less %d bytes, it is whole: %t", cut, whole)
+		}
+		r.Close()
+	}
+}
+
 func TestJoinedFiles(t *testing.T) {
 	ogg := loadSample(t, "8000-mono.ogg")
 	if got, warnings := decodeText(t, ogg+ogg); len(got) != 4000 || warnings != "" {
@@ -268,7 +282,7 @@ func TestEveryTypeOfSampleHasTheSameLevel(t *testing.T) {
 func TestResamplingKeepsTheTail(t *testing.T) {
 	for _, rateHz := range []int{6000, 11025, 44100, 48000, 192000} {
 		// A pulse of 1 kHz, whose middle is 4 ms from the end.
-		pulse := func(s float64) float64 { return math.Exp(-math.Pow((s-0.196)/0.001, 2)) * math.Cos(2*math.Pi*1000*s) }
+		pulse := func(s float64) float64 { return math.Exp(-1e6*(s-0.196)*(s-0.196)) * math.Cos(2*math.Pi*1000*s) }
 		in := make([]float32, rateHz/5)
 		for i := range in {
 			in[i] = float32(pulse(float64(i) / float64(rateHz)))

@@ -24,6 +24,7 @@ func fuzzFormat(f *testing.F, signature string, repair func([]byte) []byte) {
 	for _, file := range files {
 		if matches([]byte(file), signature) {
 			f.Add([]byte(file))
+			f.Add([]byte(file[:len(file)/3]))
 		}
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
@@ -32,7 +33,7 @@ func fuzzFormat(f *testing.F, signature string, repair func([]byte) []byte) {
 			wantError(t, err, "fuzz: ")
 			return
 		}
-		samples := make([]float32, 1<<15)
+		samples := make([]float32, 1<<13)
 		n, _ := r.Read(samples)
 		if n == 0 || slices.ContainsFunc(samples, notFinite) || r.RateHz() < minRateHz || r.RateHz() > maxRateHz {
 			t.Errorf("%d samples at %d Hz, or one is not finite", n, r.RateHz())

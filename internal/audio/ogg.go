@@ -18,6 +18,14 @@ const (
 )
 
 func openOgg(in *input) (stream, error) {
+	s, err := openVorbis(in)
+	if _, isForeign := errors.AsType[foreign](err); isForeign && in.file != nil && finalPage(in) == nil {
+		in.warnf("%s; using what it has", cutShort) // ffmpeg would not say.
+	}
+	return s, err
+}
+
+func openVorbis(in *input) (stream, error) {
 	head := in.head(oggHeaderBytes + 1 + 8)
 	if len(head) < oggHeaderBytes+1+8 {
 		return stream{}, io.EOF
@@ -34,24 +42,36 @@ func openOgg(in *input) (stream, error) {
 		}
 		return stream{}, fmt.Errorf("the headers of this Ogg Vorbis file cannot be used: %w", err)
 	}
-	s := stream{rateHz: v.decoder.SampleRate(), channels: v.decoder.Channels(), frames: lastGranule(in, v.pages.serial), next: v.next}
+	s := stream{rateHz: v.decoder.SampleRate(), channels: v.decoder.Channels(), frames: unknown, next: v.next}
+	if page := finalPage(in); page != nil && binary.LittleEndian.Uint32(page[14:]) == v.pages.serial {
+		s.frames = max(unknown, int64(binary.LittleEndian.Uint64(page[6:])))
+	}
 	// The library decodes one packet at most for a buffer shorter than the shortest.
 	v.block, v.samples = make([]float32, 31*s.channels), make([]float64, 31*s.channels)
 	return s, nil
 }
 
-// lastGranule returns the length that the last page of a file gives, or unknown.
-func lastGranule(in *input, serial uint32) int64 {
+// finalPage returns the page that ends a file, or nil if that is not known to end its stream.
+func finalPage(in *input) []byte {
 	if in.file == nil {
-		return unknown
+		return nil
 	}
 	tail := make([]byte, min(in.size, maxPageBytes))
 	_, err := in.file.ReadAt(tail, in.size-int64(len(tail)))
 	page := tail[max(0, bytes.LastIndex(tail, []byte("OggS\x00"))):]
-	if err != nil || len(page) < oggHeaderBytes || page[5]&4 == 0 || binary.LittleEndian.Uint32(page[14:]) != serial {
-		return unknown
+	if err != nil || len(page) < oggHeaderBytes || page[5]&4 == 0 || len(page) < pageBytes(page) {
+		return nil
 	}
-	return max(unknown, int64(binary.LittleEndian.Uint64(page[6:])))
+	return page
+}
+
+// pageBytes returns the size of a page, from its header and as much as there is of its table.
+func pageBytes(page []byte) int {
+	size := oggHeaderBytes + int(page[26])
+	for _, segment := range page[oggHeaderBytes:min(size, len(page))] {
+		size += int(segment)
+	}
+	return size
 }
 
 // A vorbisStream decodes a chain of links, each with its own headers. Most files have one.
@@ -134,12 +154,8 @@ func (p *oggPages) readPage() error {
 	} else if !matches(head, "OggS") {
 		return damaged
 	}
-	size := oggHeaderBytes + int(head[26])
-	bodyAt := size
-	for _, segment := range p.in.head(size)[oggHeaderBytes:] {
-		size += int(segment)
-	}
-	page, err := p.in.take(size)
+	bodyAt := oggHeaderBytes + int(head[26])
+	page, err := p.in.take(pageBytes(p.in.head(bodyAt)))
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -140,6 +141,9 @@ func parseSigMF(description io.Reader, warnf func(string, ...any)) (Raw, error) 
 
 func explainJSON(text []byte, err error) error {
 	if e, ok := errors.AsType[*json.SyntaxError](err); ok {
+		if !utf8.Valid(text[:e.Offset]) {
+			return errors.New("it is not in UTF-8: save it so")
+		}
 		return fmt.Errorf("line %d is not JSON: %w", 1+strings.Count(string(text[:e.Offset]), "\n"), err)
 	}
 	if e, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && e.Field != "" {

@@ -11,7 +11,6 @@ import (
 	"math"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/audio"
@@ -73,9 +72,10 @@ type Receiver struct {
 func NewReceiver(t group.Terminal, line *audio.Reader, channels []group.Channel) (*Receiver, error) {
 	var numbers []int
 	heldFromHz, heldToHz := line.Band()
+	voiceLowHz, voiceHighHz := t.Plan.VoiceBand()
 	lowHz, highHz := math.Inf(1), 0.0
 	for _, c := range channels {
-		near, far := c.CarrierHz+float64(c.Sideband)*channel.LowHz, c.CarrierHz+float64(c.Sideband)*channel.HighHz
+		near, far := c.CarrierHz+float64(c.Sideband)*voiceLowHz, c.CarrierHz+float64(c.Sideband)*voiceHighHz
 		fromHz, toHz := min(near, far), max(near, far)
 		if fromHz < heldFromHz || toHz > heldToHz {
 			return nil, fmt.Errorf("%s, at %d samples a second, holds the line from %.1f to %.1f kHz, but channel %d of %s lies from %.1f to %.1f kHz: choose another channel, or record that band",

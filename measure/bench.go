@@ -13,7 +13,6 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
-	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
@@ -26,8 +25,10 @@ type bench struct {
 	ctx      context.Context
 	scenario longlines.Scenario
 	links    []longlines.Link
-	channels []group.Channel // those that cross the whole route, as they leave A
+	channels []group.Channel // those that cross the whole route, as they are sent
 	circuit  int
+	// lowHz to highHz is the voice band that every link passes.
+	lowHz, highHz float64
 }
 
 func newBench(ctx context.Context, s longlines.Scenario, o Options) (bench, error) {
@@ -39,42 +40,33 @@ func newBench(ctx context.Context, s longlines.Scenario, o Options) (bench, erro
 	if b.links, err = s.Links(); err != nil {
 		return b, err
 	}
-	b.channels = b.links[0].Plan.Channels()
+	b.channels, b.highHz = b.sentPlan().Channels(), nyquistHz
 	for _, l := range b.links {
-		b.channels = b.channels[:min(len(b.channels), len(l.Plan.Channels()))]
+		lowHz, highHz := l.Plan.VoiceBand()
+		b.channels, b.lowHz, b.highHz = b.channels[:min(len(b.channels), len(l.Plan.Channels()))], max(b.lowHz, lowHz), min(b.highHz, highHz)
 	}
 	s.Events, s.Talkers, s.A, s.B = nil, nil, openEnd(s.A), openEnd(s.B)
 	s.Circuit.LossDB, s.Circuit.LossDeviationDB = 0, 0
 	b.scenario = s
-	return b, o.validate()
+	return b, o.validate(b.lowHz, b.highHz)
 }
 
-// backToBack returns the scenario's channel equipment alone: two 12-channel terminals
-// joined to each other, which is where the limits of G.232 apply.
-func backToBack(s longlines.Scenario, model line.Model) longlines.Scenario {
-	t := longlines.Default()
-	t.System, t.Seed, t.Terminal, t.Traffic.Load = "group", s.Seed, s.Terminal, testsignals.None
-	t.Route.LengthKm, t.Route.ExtraDelayMs, t.Route.Model, t.Route.TerminalNoise = 0, 10, model, s.Route.TerminalNoise
-	t.Faults.CarrierLeakDBm0 = s.Faults.CarrierLeakDBm0
-	return t
+func (b bench) reversed() bool { return b.Direction == longlines.BA }
+
+// sentPlan returns the plan of the line that leaves the sending terminal.
+func (b bench) sentPlan() *group.Plan {
+	if b.reversed() {
+		return b.links[len(b.links)-1].Plan.Return()
+	}
+	return b.links[0].Plan
 }
 
-// newTerminalBench is a bench for terminals back to back. Each chosen channel becomes its
-// place within its group.
-func newTerminalBench(ctx context.Context, s longlines.Scenario, o Options, model line.Model) (bench, error) {
-	b, err := newBench(ctx, s, o)
-	if err != nil {
-		return b, err
+// receivedLine returns the line that reaches the receiving terminal.
+func (b bench) receivedLine() lineTap {
+	if b.reversed() {
+		return lineTap{"line.ba", b.links[0].Plan.Return()}
 	}
-	numbers, err := b.choose()
-	if err != nil {
-		return b, err
-	}
-	o.Channels = nil
-	for _, n := range numbers {
-		o.Channels = append(o.Channels, strconv.Itoa((n-1)%channelsInGroup+1))
-	}
-	return newBench(ctx, backToBack(s, model), o)
+	return lineTap{"line.ab", b.links[len(b.links)-1].Plan}
 }
 
 // idle takes the traffic off the other channels, and the compandor off the circuit.
@@ -87,7 +79,7 @@ func (b bench) idle() bench {
 func (b bench) still() bench {
 	b = b.idle()
 	r, f := &b.scenario.Route, &b.scenario.Faults
-	r.ThermalNoise, r.TerminalNoise, r.OscillatorError, r.FrequencyOffsetHz = false, false, false, 0
+	r.ThermalNoise, r.TerminalNoise, r.OscillatorError, r.Fading, r.FrequencyOffsetHz = false, false, false, false, 0
 	f.HumDB, f.JitterDeg, f.InductionMV, f.ImpulsesPerMinute = math.Inf(1), 0, 0, 0
 	return b
 }
@@ -114,7 +106,7 @@ func (b bench) flightFrames() int {
 type feed struct {
 	channel int
 	signal  []float32
-	reverse bool // from B to A
+	reverse bool // against the direction of the measurement
 	other   bool // on the second system in the cable
 }
 
@@ -145,14 +137,37 @@ func (r *recording) Write(samples []float32) error {
 // carry sends the feeds, and returns length samples of each listened channel from the
 // moment when they begin to arrive.
 func (b bench) carry(length int, feeds []feed, listened []int) ([][]float32, error) {
+	// A's terminal has a tap on the circuit alone. And a system of a few channels cannot spare
+	// one for a circuit that is not being measured.
+	if !b.reversed() && len(b.channels) >= channelsInGroup {
+		return b.record(length, feeds, listened)
+	}
+	var heard [][]float32
+	for _, n := range listened {
+		moved := b
+		moved.circuit, moved.scenario.Circuit.Channel = n, strconv.Itoa(n)
+		moved.scenario.Circuit.Compandor = b.scenario.Circuit.Compandor && n == b.circuit
+		one, err := moved.record(length, feeds, []int{n})
+		if err != nil {
+			return nil, err
+		}
+		heard = append(heard, one...)
+	}
+	return heard, nil
+}
+
+func (b bench) record(length int, feeds []feed, listened []int) ([][]float32, error) {
 	recordings := make([]recording, len(listened))
 	taps := map[string]longlines.Sink{}
 	for i, n := range listened {
 		recordings[i].samples = make([]float32, 0, b.flightFrames()+length)
-		if n == b.circuit {
-			taps["b.receive"] = &recordings[i]
-		} else {
+		switch {
+		case n != b.circuit:
 			taps[tapName(n)] = &recordings[i]
+		case b.reversed():
+			taps["a.receive"] = &recordings[i]
+		default:
+			taps["b.receive"] = &recordings[i]
 		}
 	}
 	if err := b.run(b.flightFrames()+length, feeds, taps); err != nil {
@@ -172,7 +187,7 @@ func (b bench) run(length int, feeds []feed, taps map[string]longlines.Sink) err
 	for i, f := range feeds {
 		t := longlines.Talker{Channel: strconv.Itoa(f.channel), Direction: longlines.AB, System: "own", File: strconv.Itoa(i)}
 		end := 0
-		if f.reverse {
+		if f.reverse != b.reversed() {
 			t.Direction, end = longlines.BA, 1
 		}
 		switch {
@@ -190,7 +205,7 @@ func (b bench) run(length int, feeds []feed, taps map[string]longlines.Sink) err
 	const mostTrafficDB = 20
 	s.Traffic.LevelDB = min(s.Traffic.LevelDB+level.PowerDB(float64(len(b.channels))/float64(max(loaded, 1))), mostTrafficDB)
 
-	simulator, err := longlines.New(s, longlines.Options{
+	simulator, err := longlines.NewContext(b.ctx, s, longlines.Options{
 		Threads: b.Threads,
 		OpenTalker: func(t longlines.Talker) (longlines.Source, error) {
 			i, err := strconv.Atoi(t.File)

@@ -23,7 +23,30 @@ type Place struct {
 func (b bench) place(number int) Place { return Place{number, b.channels[number-1].Path} }
 
 // centreHz returns the middle of a channel's slot on the line.
-func centreHz(c group.Channel) float64 { return c.CarrierHz + float64(c.Sideband)*nyquistHz/2 }
+func (b bench) centreHz(c group.Channel) float64 { return onLine(c, b.sentPlan().SpacingHz()/2) }
+
+// onLine returns where a voice frequency lands.
+func onLine(c group.Channel, voiceHz float64) float64 {
+	return c.CarrierHz + float64(c.Sideband)*voiceHz
+}
+
+// groupOf returns the channels of the group that holds one.
+func (b bench) groupOf(number int) []int {
+	path := b.channels[number-1].Path
+	prefix := path[:strings.LastIndex(path, ".")+1]
+	var members []int
+	for _, c := range b.channels {
+		if strings.HasPrefix(c.Path, prefix) {
+			members = append(members, c.Number)
+		}
+	}
+	return members
+}
+
+// rising returns the channels from the bottom of the line to its top.
+func (b bench) rising() []group.Channel {
+	return slices.SortedFunc(slices.Values(b.channels), func(x, y group.Channel) int { return cmp.Compare(b.centreHz(x), b.centreHz(y)) })
+}
 
 // Channels returns the channels that the options name, each once, without measuring them.
 func Channels(s longlines.Scenario, o Options) ([]Place, error) {
@@ -70,16 +93,15 @@ func (b bench) find(name string) (first, last int, err error) {
 		return 1, len(b.channels), nil
 	}
 	if i := slices.Index([]string{"bottom", "middle", "top"}, name); i >= 0 {
-		rising := slices.SortedFunc(slices.Values(b.channels), func(x, y group.Channel) int { return cmp.Compare(centreHz(x), centreHz(y)) })
-		n := rising[i*(len(rising)-1)/2].Number
+		n := b.rising()[i*(len(b.channels)-1)/2].Number
 		return n, n, nil
 	}
 	from, to, isRange := strings.Cut(name, "-")
 	if !isRange || from == "" {
 		from, to = name, name
 	}
-	low, errLow := b.links[0].Plan.Find(from)
-	high, errHigh := b.links[0].Plan.Find(to)
+	low, errLow := b.sentPlan().Find(from)
+	high, errHigh := b.sentPlan().Find(to)
 	if err := cmp.Or(errLow, errHigh); err != nil {
 		return 0, 0, fmt.Errorf("%w; there are also ranges such as 1-12, and bottom, middle, top and all", err)
 	}

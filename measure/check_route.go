@@ -5,8 +5,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
@@ -20,48 +24,98 @@ func (c *checker) route(load testsignals.Load, usualS float64, channels ...strin
 	return s, o
 }
 
-// noiseObjective returns the limit for the whole route. The Recommendations give one for their
-// reference circuits, which a shorter route must also meet. A longer one gets it pro rata.
-func (c *checker) noiseObjective() Limit {
-	l, referenceKm := Limit{"G.222 §1.1", "noise in a channel", AtMost, 10000, "pW0p", Recommendation}, 2500.0
-	if c.scenario.Route.Layout == longlines.LongReference {
-		l.Clause, referenceKm = "G.222 §3.1", 5000
+// loaded is route under the conditions that the noise objectives are for.
+func (c *checker) loaded(usualS float64, channels ...string) (longlines.Scenario, Options) {
+	s, o := c.route(testsignals.Noise, usualS, channels...)
+	if s.Route.Weather == line.Dry {
+		s.Route.Weather = line.Wet // G.311 §8
 	}
-	// Nine sections of 280 km count as 2500 km.
-	if share := c.bench.lengthKm() / referenceKm; share > 1.01 {
-		l.Value, l.Source = math.Round(l.Value*share), Design
+	return s, o
+}
+
+// noiseLimits are those of a whole route. They are zero if one of its systems has none.
+type noiseLimits struct{ total, terminals, perKm Limit }
+
+// noiseObjectives starts from each system's reference circuit, whose objective a shorter route
+// must also meet. A longer route gets it pro rata, and a mixed one the mean by length.
+func (c *checker) noiseObjectives() noiseLimits {
+	var sum noiseLimits
+	parts, lengthKm := c.bench.parts(), c.bench.lengthKm()
+	var circuits float64 // how many reference circuits the route makes
+	for _, p := range parts {
+		figures := p.System.Limits
+		if c.scenario.Route.Layout == longlines.LongReference {
+			figures.NoisePW0p.Clause, figures.ReferenceKm = "G.222 §3.1", 2*figures.ReferenceKm
+		}
+		if figures.NoisePW0p.Value == 0 {
+			return noiseLimits{}
+		}
+		share := 1 / float64(len(parts))
+		if lengthKm > 0 {
+			share = p.LengthKm / lengthKm
+		}
+		mix := func(sum *Limit, figure line.Limit, name, unit string) {
+			l := limitOf(p.System, figure, name, AtMost, unit)
+			if sum.Name != "" && sum.Clause != l.Clause {
+				l.Clause, l.Source = sum.Clause, Design
+				if clause := cmp.Or(figure.Clause, p.System.Recommendation); !strings.Contains(sum.Clause, clause) {
+					l.Clause += ", " + clause
+				}
+			}
+			l.Value = sum.Value + share*l.Value
+			*sum = l
+		}
+		mix(&sum.total, figures.NoisePW0p, "noise in a channel", "pW0p")
+		mix(&sum.terminals, figures.TerminalNoisePW0p, "noise of all the modulating equipment", "pW0p")
+		if own := p.System.Limits; own.ReferenceKm > 0 {
+			circuits += p.LengthKm / figures.ReferenceKm
+			mix(&sum.perKm, line.Limit{Clause: own.NoisePW0p.Clause, Value: (own.NoisePW0p.Value - own.TerminalNoisePW0p.Value) / own.ReferenceKm},
+				"noise of the line", "pW0p/km")
+		}
 	}
-	return l
+	for _, l := range []*Limit{&sum.total, &sum.terminals} {
+		if circuits > 1.01 { // Nine sections of 280 km count as 2500 km.
+			l.Value, l.Source = l.Value*circuits, Design
+		}
+		l.Value = math.Round(l.Value)
+	}
+	sum.perKm.Value = math.Round(100*sum.perKm.Value) / 100
+	return sum
 }
 
 func (c *checker) noise() error {
-	const shortestSectionKm = 250
-	s, o := c.route(testsignals.Noise, 0.7, "bottom", "middle", "top")
+	const shortestSectionKm = 250 // On a shorter line its share is lost in the terminals' noise.
+	limits := c.noiseObjectives()
+	if limits.total.Value == 0 {
+		return nil
+	}
+	if c.bench.lengthKm() < shortestSectionKm {
+		limits.perKm.Value = 0
+	}
+	s, o := c.loaded(0.7, "bottom", "middle", "top")
 	noises, err := Noise(c.ctx, s, o)
-	judgeWorst(&c.Report, c.noiseObjective(), noises,
-		func(n ChannelNoise) (float64, string) { return float64(n.PW0p), inChannel(n.Channel) })
-	terminals := Limit{"G.222 §4", "noise of all the modulating equipment", AtMost, 2500, "pW0p", Recommendation}
-	if objective := c.noiseObjective(); objective.Source == Design {
-		terminals.Value, terminals.Source = objective.Value/4, Design
+	judge := func(l Limit, read func(ChannelNoise) level.PW0p) {
+		if l.Value > 0 {
+			judgeWorst(&c.Report, l, noises, func(n ChannelNoise) (float64, string) { return float64(read(n)), inChannel(n.Channel) })
+		}
 	}
-	judgeWorst(&c.Report, terminals, noises,
-		func(n ChannelNoise) (float64, string) { return float64(n.Terminals), inChannel(n.Channel) })
-	// This is the 7500 pW0p that the two clauses leave. On a short line it is lost in the terminals' noise.
-	if c.bench.lengthKm() >= shortestSectionKm {
-		judgeWorst(&c.Report, Limit{"G.222 §1.1, §4", "noise of the line", AtMost, 3, "pW0p/km", Recommendation}, noises,
-			func(n ChannelNoise) (float64, string) { return float64(n.LinePerKm), inChannel(n.Channel) })
-	}
+	judge(limits.total, func(n ChannelNoise) level.PW0p { return n.PW0p })
+	judge(limits.terminals, func(n ChannelNoise) level.PW0p { return n.Terminals })
+	judge(limits.perKm, func(n ChannelNoise) level.PW0p { return n.LinePerKm })
 	return err
 }
 
 func (c *checker) npr() error {
-	s, o := c.route(testsignals.Noise, 0.3)
+	l := c.noiseObjectives().total
+	if l.Value == 0 || len(c.bench.channels) < channelsInGroup {
+		return nil
+	}
+	s, o := c.loaded(0.3)
 	o.Channels = nil
 	slots, err := NPR(c.ctx, s, o)
 	if err != nil {
 		return err
 	}
-	l := c.noiseObjective()
 	l.Clause, l.Name = "G.228 A.2.1", "noise by the power ratio, against "+l.Clause
 	curve := Curve{Title: "Noise in the slots of G.228", XAxis: Axis{"Line frequency", "kHz"}, YAxis: Axis{"Noise", l.Unit}}
 	for _, slot := range slots {
@@ -77,7 +131,12 @@ func (c *checker) tone() error {
 	judge := func(l Limit, read func(ChannelTone) float64) {
 		judgeWorst(&c.Report, l, tones, func(t ChannelTone) (float64, string) { return read(t), inChannel(t.Channel) })
 	}
-	judge(Limit{"G.225 §1", "frequency error", AtMost, 2, "Hz", Recommendation}, func(t ChannelTone) float64 { return math.Abs(t.ErrorHz) })
+	loosest := slices.MaxFunc(c.bench.systems(), func(p, q routePart) int {
+		return cmp.Compare(p.System.Limits.FrequencyErrorHz.Value, q.System.Limits.FrequencyErrorHz.Value)
+	}).System
+	if figure := loosest.Limits.FrequencyErrorHz; figure.Value > 0 {
+		judge(limitOf(loosest, figure, "frequency error", AtMost, "Hz"), func(t ChannelTone) float64 { return math.Abs(t.ErrorHz) })
+	}
 	judge(Limit{"G.229 §1.1", "hum sidebands below the signal", AtLeast, 45, "dB", Recommendation},
 		func(t ChannelTone) float64 { return min(t.SidebandDB, bestRatioDB) })
 	judge(Limit{"G.229 §2, Note 1", "phase jitter, peak to peak", AtMost, 6, "deg", Recommendation}, func(t ChannelTone) float64 { return t.JitterDeg })
@@ -103,12 +162,15 @@ func (c *checker) crosstalk() error {
 	if s.A.EchoControl == "suppressor" || s.B.EchoControl == "suppressor" {
 		goToReturn.Value = 68
 	}
+	if goToReturn.Value < g235GoToReturnDB && slices.ContainsFunc(c.bench.systems(), func(p routePart) bool { return p.terminals() == g235Group }) {
+		goToReturn.Clause, goToReturn.Value = "G.235 §7.1", g235GoToReturnDB
+	}
 	judge(goToReturn, GoToReturn)
 	judge(Limit{"G.221 §2.1", "crosstalk ratio from the second system", AtLeast, 65, "dB", Design}, FarEnd, NearEnd)
 	if err != nil {
 		return err
 	}
-	ratios, err = PilotCrosstalk(c.ctx, c.scenario, Options{Threads: c.options.Threads})
+	ratios, err = PilotCrosstalk(c.ctx, c.scenario, Options{Threads: c.options.Threads, Direction: c.options.Direction})
 	judge(Limit{"G.221 §2.2", "crosstalk ratio through the line pilot, in one section", AtLeast, 74, "dB", Recommendation}, PilotBeat)
 	return err
 }
@@ -117,13 +179,39 @@ func (c *checker) pilots() error {
 	levels, err := Pilots(c.ctx, c.scenario, c.options)
 	judge := func(l Limit, point string) {
 		at := slices.DeleteFunc(slices.Clone(levels), func(p PilotLevel) bool { return p.Point != point })
-		judgeWorst(&c.Report, l, at, func(p PilotLevel) (float64, string) {
-			return math.Abs(p.ErrorDB), fmt.Sprintf("%g kHz", p.FrequencyHz/1000)
-		})
+		judgeWorst(&c.Report, l, at, func(p PilotLevel) (float64, string) { return math.Abs(p.ErrorDB), atPilot(p) })
 	}
 	judge(Limit{"G.241 §3", "error of a pilot as sent", AtMost, 0.1, "dB", Recommendation}, sentPoint)
 	judge(Limit{"G.241 §1", "error of a pilot as received", AtMost, 4, "dB", Recommendation}, receivedPoint)
+	c.judgeLinePilots(c.bench.sendingPart().System, slices.DeleteFunc(levels, func(p PilotLevel) bool {
+		return p.Point != sentPoint || p.Block != group.KindLine.String()
+	}))
 	return err
+}
+
+func atPilot(p PilotLevel) string { return fmt.Sprintf("%g kHz", p.FrequencyHz/1000) }
+
+// judgeLinePilots holds the pilots to the system's Recommendation, whatever its plan says of them.
+func (r *Report) judgeLinePilots(s line.System, sent []PilotLevel) {
+	if figure := s.Limits.LinePilotDBm0; figure.Value != 0 {
+		// Only G.332 §2.1 says how closely a pilot is set.
+		l := limitOf(s, line.Limit{Clause: figure.Clause, Value: 0.1}, fmt.Sprintf("error of a line pilot against %g dBm0", figure.Value), AtMost, "dB")
+		if s.Medium != line.Coaxial {
+			l.Source = Design
+		}
+		judgeWorst(r, l, sent, func(p PilotLevel) (float64, string) {
+			errorDB := float64(p.Level) - figure.Value
+			if s.Medium == line.OpenWire { // where the level is the highest allowed
+				errorDB = max(errorDB, 0)
+			}
+			return math.Abs(errorDB), atPilot(p)
+		})
+	}
+	if figure := s.Limits.PilotError; figure.Value != 0 {
+		figure.Value = math.Round(figure.Value*1e8) / 100
+		judgeWorst(r, limitOf(s, figure, "frequency error of a line pilot", AtMost, "ppm"), sent,
+			func(p PilotLevel) (float64, string) { return 1e6 * math.Abs(p.ErrorHz) / p.FrequencyHz, atPilot(p) })
+	}
 }
 
 func (c *checker) impulses() error {

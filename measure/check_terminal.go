@@ -13,7 +13,7 @@ import (
 
 // terminal returns the channel equipment back to back, and options for some of its channels.
 func (c *checker) terminal(channels ...string) (longlines.Scenario, Options) {
-	return backToBack(c.scenario, line.Ideal), Options{Channels: channels, Threads: c.options.Threads, Progress: c.options.Progress}
+	return backToBack(c.scenario, c.part.terminals(), line.Ideal), Options{Channels: channels, Threads: c.options.Threads, Progress: c.options.Progress}
 }
 
 func (c *checker) judgeStage(stage Stage, source Source, mask Mask) error {
@@ -60,10 +60,7 @@ func (c *checker) suppression() error {
 	err = cmp.Or(err,
 		c.judgeStage(Send, Recommendation, Mask{table3(3920, 20), table3(-80, 20)}),
 		c.judgeStage(Receive, Recommendation, Mask{table3(3920, 40), table3(-80, 20)}))
-	judgeWorst(&c.Report, Limit{"G.232 Annex A", "residue of the group pilot", AtMost, -73, "dBm0p", Recommendation}, residues,
-		func(n ChannelNoise) (float64, string) {
-			return max(float64(n.DBm0p), quietestLevel), inChannel(n.Channel)
-		})
+	judgeWorst(&c.Report, Limit{"G.232 Annex A", "residue of the group pilot", AtMost, -73, "dBm0p", Recommendation}, residues, readResidue)
 	return err
 }
 
@@ -99,15 +96,13 @@ func (c *checker) linearity() error {
 }
 
 func (c *checker) leak() error {
-	carriers, err := CarrierLeak(c.ctx, c.scenario, Options{Threads: c.options.Threads})
+	s, o := c.terminal()
+	carriers, err := CarrierLeak(c.ctx, s, o)
 	var milliwatts float64
 	for _, carrier := range carriers {
 		milliwatts += level.PowerRatio(float64(carrier.Level))
 	}
-	judgeWorst(&c.Report, Limit{"G.232 §5.1", "carrier leak of a channel", AtMost, -26, "dBm0", Recommendation}, carriers,
-		func(l CarrierLevel) (float64, string) {
-			return max(float64(l.Level), quietestLevel), inChannel(l.Channel)
-		})
+	judgeWorst(&c.Report, Limit{"G.232 §5.1", "carrier leak of a channel", AtMost, -26, "dBm0", Recommendation}, carriers, readLeak)
 	c.judge(Limit{"G.232 §5.1", "carrier leak of a group", AtMost, -20, "dBm0", Recommendation}, max(level.PowerDB(milliwatts), quietestLevel), "")
 	return err
 }
@@ -133,4 +128,12 @@ func (c *checker) modulator() error {
 	judgeWorst(&c.Report, Limit{"G.222 §4", "noise of a pair of channel modulators", AtMost, 200, "pW0p", Recommendation}, noises,
 		func(n TerminalNoise) (float64, string) { return float64(n.PW0p), inChannel(n.Channel) })
 	return err
+}
+
+func readLeak(l CarrierLevel) (float64, string) {
+	return max(float64(l.Level), quietestLevel), inChannel(l.Channel)
+}
+
+func readResidue(n ChannelNoise) (float64, string) {
+	return max(float64(n.DBm0p), quietestLevel), inChannel(n.Channel)
 }

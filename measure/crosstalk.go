@@ -38,31 +38,27 @@ type CrosstalkRatio struct {
 	RatioDB  float64  `json:"ratio_db"`
 }
 
-// groupOf returns the channels of the group that holds one.
-func groupOf(number int) []int {
-	members := make([]int, channelsInGroup)
-	for i := range members {
-		members[i] = (number-1)/channelsInGroup*channelsInGroup + i + 1
-	}
-	return members
-}
-
 // Crosstalk measures intelligible crosstalk on an idle system, with tones of 0 dBm0 and a
 // selective meter. Where there is none, the ratio is that of the noise in the meter's band.
-// The second system's couplings are measured if the scenario has them.
+// The second system's couplings are measured if the scenario has them. From B to A, where each
+// channel needs a run of its own, the group is read only in the two next channels.
 func Crosstalk(ctx context.Context, s longlines.Scenario, o Options) ([]CrosstalkRatio, error) {
 	b, err := newBench(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}
 	ratios, err := eachBatch(b, oneAtATime, func(batch []int) ([][]CrosstalkRatio, error) {
-		ratios, err := b.idle().intelligible(batch[0])
+		others := slices.DeleteFunc(b.groupOf(batch[0]), func(n int) bool {
+			return n == batch[0] || b.reversed() && n != batch[0]-1 && n != batch[0]+1
+		})
+		ratios, err := b.idle().intelligible(batch[0], others)
 		return [][]CrosstalkRatio{ratios}, err
 	})
 	return slices.Concat(ratios...), err
 }
 
-func (b bench) intelligible(number int) ([]CrosstalkRatio, error) {
+// intelligible measures the ways into a channel, and from it into some others.
+func (b bench) intelligible(number int, others []int) ([]CrosstalkRatio, error) {
 	// Each way in has a tone of its own, clear of the others' products and hum sidebands.
 	type way struct {
 		coupling Coupling
@@ -70,18 +66,17 @@ func (b bench) intelligible(number int) ([]CrosstalkRatio, error) {
 		feed
 	}
 	ways := []way{{WithinGroup, channel.ReferenceHz, feed{}}, {GoToReturn, 1035, feed{reverse: true}}}
-	if !math.IsInf(b.scenario.Route.CrosstalkDB, 0) {
+	route := b.scenario.Route
+	if route.OtherSystem != "" || !math.IsInf(route.CrosstalkDB, 0) {
 		ways = append(ways, way{FarEnd, 1325, feed{other: true}})
 	}
-	if !math.IsInf(b.scenario.Route.NearEndCrosstalkDB, 0) {
+	if route.OtherSystem != "" || !math.IsInf(route.NearEndCrosstalkDB, 0) {
 		ways = append(ways, way{NearEnd, 1715, feed{other: true, reverse: true}})
 	}
-	members := groupOf(number)
 	var feeds []feed
 	for _, w := range ways {
 		feeds = append(feeds, feed{number, b.play(testsignals.Tone(w.hz, 0), 1), w.reverse, w.other})
 	}
-	others := slices.DeleteFunc(members, func(n int) bool { return n == number })
 	heard, err := b.carry(len(feeds[0].signal), append(feeds, feedAll(others, nil)...), append([]int{number}, others...))
 	if err != nil {
 		return nil, err
@@ -92,17 +87,20 @@ func (b bench) intelligible(number int) ([]CrosstalkRatio, error) {
 			return nil, err
 		}
 	}
-	offsetHz := b.scenario.Route.FrequencyOffsetHz
+	offsetHz := route.FrequencyOffsetHz
+	if b.reversed() {
+		offsetHz = -offsetHz
+	}
 	read := func(s *Spectrum, hz float64) float64 {
 		const searchHz = 3 // for the oscillators' errors
 		l, _ := s.Peak(hz+offsetHz-searchHz, hz+offsetHz+searchHz)
 		return float64(l)
 	}
 	wanted := read(spectra[0], channel.ReferenceHz)
-	ratios := []CrosstalkRatio{{WithinGroup, number, 0, math.Inf(1)}}
+	var ratios []CrosstalkRatio
 	for i, n := range others {
-		if ratioDB := wanted - read(spectra[i+1], channel.ReferenceHz); ratioDB < ratios[0].RatioDB {
-			ratios[0].Into, ratios[0].RatioDB = n, ratioDB
+		if ratioDB := wanted - read(spectra[i+1], channel.ReferenceHz); i == 0 || ratioDB < ratios[0].RatioDB {
+			ratios = []CrosstalkRatio{{WithinGroup, number, n, ratioDB}}
 		}
 	}
 	for _, w := range ways[1:] {
@@ -115,20 +113,25 @@ func (b bench) intelligible(number int) ([]CrosstalkRatio, error) {
 // on the psophometer with what the next channel on each side gains (G.232 §9.2). The plant's
 // noise is off, and what remains of the background is subtracted.
 func AdjacentCrosstalk(ctx context.Context, s longlines.Scenario, o Options) ([]CrosstalkRatio, error) {
-	const load = -6 // dBm0, so that the peaks stay clear of the limiter
 	b, err := newBench(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}
+	ratios, _, err := b.adjacent(-6) // so that the peaks stay clear of the limiter
+	return ratios, err
+}
+
+// adjacent also returns what the psophometer reads of the signal sent.
+func (b bench) adjacent(load level.DBm0) ([]CrosstalkRatio, level.DBm0p, error) {
 	b = b.still()
-	quiet, loud := b.silence(1), b.play(testsignals.G227(load, uint64(s.Seed)), 1)
+	quiet, loud := b.silence(1), b.play(testsignals.G227(load, uint64(b.scenario.Seed)), 1)
 	sent, err := ReadNoise(settled(loud))
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	ratios, err := eachBatch(b, oneAtATime, func(batch []int) ([][]CrosstalkRatio, error) {
 		from := batch[0]
-		neighbours := slices.DeleteFunc(groupOf(from), func(n int) bool { return n != from-1 && n != from+1 })
+		neighbours := slices.DeleteFunc(b.groupOf(from), func(n int) bool { return n != from-1 && n != from+1 })
 		feeds := append(feedAll(neighbours, nil), feed{channel: from, signal: slices.Concat(quiet, loud)})
 		heard, err := b.carry(2*len(quiet), feeds, neighbours)
 		var ratios []CrosstalkRatio
@@ -141,5 +144,5 @@ func AdjacentCrosstalk(ctx context.Context, s longlines.Scenario, o Options) ([]
 		}
 		return [][]CrosstalkRatio{ratios}, err
 	})
-	return slices.Concat(ratios...), err
+	return slices.Concat(ratios...), sent.DBm0p, err
 }

@@ -20,13 +20,13 @@ func PilotCrosstalk(ctx context.Context, s longlines.Scenario, o Options) ([]Cro
 	if err != nil {
 		return nil, err
 	}
-	first := b.links[0].Sections[0]
-	s.System, s.Sections, s.Circuit.Tandem, s.Circuit.Channel = first.System.Name, nil, 1, ""
-	s.Route.Layout, s.Route.LengthKm, s.Route.FrequencyOffsetHz = longlines.Direct, min(first.LengthKm, sectionKm), 0
+	first := b.sendingPart()
+	s = first.alone(s, min(first.LengthKm, sectionKm))
+	s.Route.FrequencyOffsetHz = 0
 	if b, err = newBench(ctx, s, o); err != nil {
 		return nil, err
 	}
-	ratios := pilotBeats(b.links[0].Plan)
+	ratios := pilotBeats(b.sentPlan())
 	if len(ratios) == 0 {
 		return nil, nil
 	}
@@ -58,10 +58,9 @@ func PilotCrosstalk(ctx context.Context, s longlines.Scenario, o Options) ([]Cro
 // and a tone in one is the same tone in the other.
 func pilotBeats(plan *group.Plan) []CrosstalkRatio {
 	channels := plan.Channels()
-	onLine := func(c group.Channel) float64 { return c.CarrierHz + float64(c.Sideband)*channel.ReferenceHz }
 	numbers := map[float64]int{}
 	for _, c := range channels {
-		numbers[onLine(c)] = c.Number
+		numbers[onLine(c, channel.ReferenceHz)] = c.Number
 	}
 	var pairs []CrosstalkRatio
 	for _, c := range channels {
@@ -69,7 +68,7 @@ func pilotBeats(plan *group.Plan) []CrosstalkRatio {
 			if p.Kind != group.KindLine {
 				continue
 			}
-			for _, hz := range []float64{math.Abs(p.FrequencyHz - onLine(c)), p.FrequencyHz + onLine(c)} {
+			for _, hz := range []float64{math.Abs(p.FrequencyHz - onLine(c, channel.ReferenceHz)), p.FrequencyHz + onLine(c, channel.ReferenceHz)} {
 				if into := numbers[hz]; into > 0 {
 					pairs = append(pairs, CrosstalkRatio{Coupling: PilotBeat, From: c.Number, Into: into})
 				}

@@ -125,7 +125,7 @@ func newEchoTest(ctx context.Context, s longlines.Scenario, o Options) (*echoTes
 		return t.taps[point], nil
 	}
 	var err error
-	if t.simulator, err = longlines.New(s, options); err != nil {
+	if t.simulator, err = longlines.NewContext(ctx, s, options); err != nil {
 		return nil, err
 	}
 	const settleMs = 40

@@ -20,7 +20,7 @@ type Band struct {
 	FromHz, ToHz float64
 	// MinLossDB and MaxLossDB are against the loss at 800 Hz, but absolute for [Hybrid] and [Through].
 	MinLossDB, MaxLossDB *float64
-	// MaxDelayMs is against the least group delay from 300 to 3400 Hz.
+	// MaxDelayMs is against the least group delay in the voice band: 300 to 3400 Hz on most systems.
 	MaxDelayMs *float64
 }
 

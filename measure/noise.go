@@ -3,6 +3,7 @@ package measure
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -34,7 +35,7 @@ func Noise(ctx context.Context, s longlines.Scenario, o Options) ([]ChannelNoise
 	}
 	read := func(p Place, heard []float32) (ChannelNoise, error) {
 		reading, err := ReadNoise(settled(heard))
-		return ChannelNoise{Place: p, LineHz: centreHz(b.channels[p.Channel-1]), NoiseReading: reading}, err
+		return ChannelNoise{Place: p, LineHz: b.centreHz(b.channels[p.Channel-1]), NoiseReading: reading}, err
 	}
 	noises, err := eachChannel(b, quietShare, b.silence(1), read)
 	if err != nil {
@@ -42,6 +43,7 @@ func Noise(ctx context.Context, s longlines.Scenario, o Options) ([]ChannelNoise
 	}
 	r, f, off := &b.scenario.Route, &b.scenario.Faults, math.Inf(1)
 	r.ThermalNoise, r.SecondOrder, r.ThirdOrder, r.DriveDB = false, false, false, 0
+	r.OtherSystem, r.Fading, f.FadeDB = "", false, 0
 	r.CrosstalkDB, r.NearEndCrosstalkDB, f.ImpulsesPerMinute, f.InductionMV = off, off, 0, 0
 	if r.Model == line.Exact {
 		r.Model = line.Lumped
@@ -66,7 +68,7 @@ type TerminalNoise struct {
 	NoiseReading
 }
 
-// ModulatorNoise reads a quiet channel of two terminals back to back, with the other eleven
+// ModulatorNoise reads a quiet channel of two terminals back to back, with the others
 // loaded as in G.230 §1.
 func ModulatorNoise(ctx context.Context, s longlines.Scenario, o Options) ([]TerminalNoise, error) {
 	const neighbour, others = -15, -6.4
@@ -80,7 +82,7 @@ func ModulatorNoise(ctx context.Context, s longlines.Scenario, o Options) ([]Ter
 	}
 	return eachBatch(b, oneAtATime, func(batch []int) ([]TerminalNoise, error) {
 		var feeds []feed
-		for n := 1; n <= channelsInGroup; n++ {
+		for n := 1; n <= len(b.channels); n++ {
 			load := level.DBm0(others)
 			if n == batch[0]-1 || n == batch[0]+1 {
 				load = neighbour
@@ -89,7 +91,7 @@ func ModulatorNoise(ctx context.Context, s longlines.Scenario, o Options) ([]Ter
 				feeds = append(feeds, feed{channel: n, signal: b.play(testsignals.G227(load, uint64(s.Seed+n)), 2)})
 			}
 		}
-		heard, err := b.carry(len(feeds[0].signal), feeds, batch)
+		heard, err := b.carry(len(b.silence(2)), feeds, batch)
 		if err != nil {
 			return nil, err
 		}
@@ -126,6 +128,10 @@ type Slot struct {
 	Noise level.DBm0p `json:"noise_dbm0p"`
 }
 
+// furthestSlotHz is how far from a slot the channel that stands for it may be. Beyond that,
+// the slot is in a gap of the plan, or outside the channels that cross the route.
+const furthestSlotHz = 50e3
+
 // slotsKHz returns the measuring frequencies of Table 2/G.228, or of Table 1/G.230 for a basic block.
 func slotsKHz(system string, channels int) []float64 {
 	const largest = 10800
@@ -151,14 +157,17 @@ func NPR(ctx context.Context, s longlines.Scenario, o Options) ([]Slot, error) {
 	}
 	b = b.idle()
 	b.scenario.Traffic.Load = testsignals.Noise
-	plan := b.links[0].Plan
+	plan := b.sentPlan()
 	count := len(plan.Channels())
+	if count < channelsInGroup {
+		return nil, fmt.Errorf("G.228 has no noise power ratio for %d channels: measure their noise instead", count)
+	}
 	load, err := testsignals.ConventionalLoad(count)
 	if err != nil {
 		return nil, err
 	}
 	lowHz, highHz := plan.Band()
-	load += level.DBm0(s.Traffic.LevelDB)
+	load += level.DBm0(s.Traffic.LevelDB + b.sendingPart().System.ExtraLoadDB)
 	// Equation A-2 is written for a load of -15 dBm0 in each of N channels.
 	excessDB := float64(load-testsignals.MeanChannelPower) - level.PowerDB(float64(count))
 	gapsDB := level.PowerDB((highHz - lowHz) / nyquistHz / float64(count))
@@ -168,10 +177,15 @@ func NPR(ctx context.Context, s longlines.Scenario, o Options) ([]Slot, error) {
 		for _, kHz := range slotsKHz(plan.Name(), count) {
 			if hz := 1000 * kHz; lowHz < hz && hz < highHz {
 				nearest := slices.MinFunc(b.channels, func(x, y group.Channel) int {
-					return cmp.Compare(math.Abs(centreHz(x)-hz), math.Abs(centreHz(y)-hz))
+					return cmp.Compare(math.Abs(b.centreHz(x)-hz), math.Abs(b.centreHz(y)-hz))
 				})
-				b.Channels, nominalHz[nearest.Number] = append(b.Channels, nearest.Path), hz
+				if math.Abs(b.centreHz(nearest)-hz) <= furthestSlotHz {
+					b.Channels, nominalHz[nearest.Number] = append(b.Channels, nearest.Path), hz
+				}
 			}
+		}
+		if len(b.Channels) < 2 { // The table has no slots for this band.
+			b.Channels = []string{"bottom", "top"}
 		}
 	}
 	empty := b.silence(1)
@@ -184,7 +198,7 @@ func NPR(ctx context.Context, s longlines.Scenario, o Options) ([]Slot, error) {
 			return Slot{}, err
 		}
 		nprDB := float64(with.Slot(middleHz) - without.Slot(middleHz))
-		frequencyHz := cmp.Or(nominalHz[p.Channel], centreHz(b.channels[p.Channel-1]))
+		frequencyHz := cmp.Or(nominalHz[p.Channel], b.centreHz(b.channels[p.Channel-1]))
 		return Slot{frequencyHz, p.Channel, nprDB, level.DBm0p(-nprDB + channelInSlotDB - gapsDB + excessDB)}, nil
 	})
 }

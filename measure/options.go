@@ -3,7 +3,7 @@ package measure
 import (
 	"fmt"
 
-	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -22,6 +22,9 @@ type Options struct {
 	// Channels lists numbers ("487"), paths ("9.1.7"), ranges ("1-12") and the words
 	// "bottom", "middle", "top" and "all". None means the channel that A and B talk on.
 	Channels []string
+	// Direction is the way that the signals go. Empty means from A to B, and for [Check] also
+	// from B to A where the frequency plans differ.
+	Direction longlines.Direction
 	// Seconds is how long a meter reads. Zero means the measurement's own choice.
 	Seconds float64
 	// ToneHz is the frequency of a test tone. Zero means the measurement's own choice.
@@ -35,15 +38,17 @@ type Options struct {
 	Progress func(seconds float64)
 }
 
-func (o Options) validate() error {
+func (o Options) validate(lowHz, highHz float64) error {
 	const shortestS, quietest, loudest = 0.2, -80, 20
 	switch {
 	case len(o.Channels) > mostChannelNames:
 		return fmt.Errorf("the list of channels has %d entries: use at most %d, with ranges such as 1-12", len(o.Channels), mostChannelNames)
+	case o.Direction != "" && o.Direction != longlines.AB && o.Direction != longlines.BA:
+		return fmt.Errorf("there is no direction %q: use ab or ba", o.Direction)
 	case o.Seconds != 0 && !(shortestS <= o.Seconds && o.Seconds <= MaxSeconds):
 		return fmt.Errorf("cannot measure for %g s: use %g to %d", o.Seconds, shortestS, MaxSeconds)
-	case o.ToneHz != 0 && !(channel.LowHz <= o.ToneHz && o.ToneHz <= channel.HighHz):
-		return fmt.Errorf("a tone of %g Hz is outside the channel: use %d to %d", o.ToneHz, channel.LowHz, channel.HighHz)
+	case o.ToneHz != 0 && !(lowHz <= o.ToneHz && o.ToneHz <= highHz):
+		return fmt.Errorf("a tone of %g Hz is outside the channel: use %g to %g", o.ToneHz, lowHz, highHz)
 	case o.Level != nil && !(quietest <= *o.Level && *o.Level <= loudest):
 		return fmt.Errorf("the level is %g dBm0: use %d to %d", *o.Level, quietest, loudest)
 	}

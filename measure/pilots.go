@@ -22,8 +22,9 @@ type PilotLevel struct {
 	Block       string     `json:"block"`
 	FrequencyHz float64    `json:"frequency_hz"`
 	Level       level.DBm0 `json:"level_dbm0"`
-	// ErrorDB is against the pilot's nominal level.
+	// ErrorDB and ErrorHz are against the pilot's nominal level and frequency.
 	ErrorDB float64 `json:"error_db"`
+	ErrorHz float64 `json:"error_hz"`
 }
 
 // The points at which [Pilots] reads.
@@ -33,49 +34,67 @@ const (
 )
 
 // readSelective reads a tone that is within an oscillator's error of a frequency.
-func (s *Spectrum) readSelective(hz float64) (level.DBm0, error) {
+func (s *Spectrum) readSelective(hz float64) (l level.DBm0, foundHz float64, err error) {
 	const searchHz = 8
 	if topHz := float64(s.mean.Bins()-1) * s.binHz; hz >= topHz {
-		return 0, fmt.Errorf("the signal ends at %.0f Hz, below %.0f Hz: check the system, and the recording's rate", topHz, hz)
+		return 0, 0, fmt.Errorf("the signal ends at %.0f Hz, below %.0f Hz: check the system, and the recording's rate", topHz, hz)
 	}
 	if !s.Ready() {
-		return 0, errors.New("the signal is too short for a selective reading: give at least 0.1 s")
+		return 0, 0, errors.New("the signal is too short for a selective reading: give at least 0.1 s")
 	}
-	l, _ := s.Peak(hz-searchHz, hz+searchHz)
-	return l, nil
+	l, foundHz = s.Peak(hz-searchHz, hz+searchHz)
+	return l, foundHz, nil
 }
 
 // ReadPilots reads a plan's pilots from the spectrum of a line signal.
 func ReadPilots(s *Spectrum, plan *group.Plan) ([]PilotLevel, error) {
 	var levels []PilotLevel
 	for _, p := range plan.Pilots() {
-		l, err := s.readSelective(p.FrequencyHz)
+		l, hz, err := s.readSelective(p.FrequencyHz)
 		if err != nil {
 			return nil, err
 		}
-		levels = append(levels, PilotLevel{receivedPoint, p.Block, p.FrequencyHz, l, float64(l - p.Level)})
+		levels = append(levels, PilotLevel{receivedPoint, p.Block, p.FrequencyHz, l, float64(l - p.Level), hz - p.FrequencyHz})
 	}
 	return levels, nil
 }
 
-// Pilots reads every pilot on an idle line: as A sends it, and as it reaches B's terminal,
+// Pilots reads every pilot on an idle line: as it is sent, and as it reaches the far terminal,
 // before the regulators of the blocks.
 func Pilots(ctx context.Context, s longlines.Scenario, o Options) ([]PilotLevel, error) {
 	b, err := newBench(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}
-	first, last := b.links[0].Plan, b.links[len(b.links)-1].Plan
-	spectra, err := b.idle().analyseLines(lineTap{first.Nodes()[0].Name, first}, lineTap{"line.ab", last})
+	sent, err := b.sentPilots()
 	if err != nil {
 		return nil, err
 	}
-	sent, errSent := ReadPilots(spectra[0], first)
-	received, errReceived := ReadPilots(spectra[1], last)
-	for i := range sent {
-		sent[i].Point = sentPoint
+	received, err := b.receivedPilots()
+	return append(sent, received...), err
+}
+
+func (b bench) receivedPilots() ([]PilotLevel, error) {
+	spectrum, err := b.idle().analyseLine(nil)
+	if err != nil {
+		return nil, err
 	}
-	return append(sent, received...), errors.Join(errSent, errReceived)
+	return ReadPilots(spectrum, b.receivedLine().plan)
+}
+
+// sentPilots reads the sending terminal through a cord.
+func (b bench) sentPilots() ([]PilotLevel, error) {
+	s := b.sendingPart().alone(b.scenario, 0)
+	s.Route.Model, s.Faults.LossDB, s.Faults.Break, s.Faults.ImpulsesPerMinute = line.Ideal, 0, false, 0
+	b, err := newBench(b.ctx, s, b.Options)
+	if err != nil {
+		return nil, err
+	}
+	levels, err := b.receivedPilots()
+	for i := range levels {
+		levels[i].Point = sentPoint
+	}
+	return levels, err
 }
 
 // A lineTap is a tap's name, and the plan of the signal there.
@@ -84,21 +103,34 @@ type lineTap struct {
 	plan *group.Plan
 }
 
-// analyseLines runs the bench for one segment of an analyser on each tap.
-func (b bench) analyseLines(taps ...lineTap) ([]*Spectrum, error) {
-	spectra := make([]*Spectrum, len(taps))
-	sinks := map[string]longlines.Sink{}
-	for i, t := range taps {
-		layout, err := group.NewLayout(t.plan)
-		if err != nil {
-			return nil, err
-		}
-		if spectra[i], err = NewSpectrum(layout.RateHz(), level.Line, LineResolutionHz); err != nil {
-			return nil, err
-		}
-		sinks[t.name] = spectra[i]
+// A lateSink drops the first samples of a tap.
+type lateSink struct {
+	longlines.Sink
+	skip int
+}
+
+func (s *lateSink) Write(samples []float32) error {
+	n := min(s.skip, len(samples))
+	s.skip -= n
+	return s.Sink.Write(samples[n:])
+}
+
+// analyseLine analyses one segment of the received line, once any feeds have arrived and settled.
+func (b bench) analyseLine(feeds []feed) (*Spectrum, error) {
+	tap, waitFrames := b.receivedLine(), 0
+	layout, err := group.NewLayout(tap.plan)
+	if err != nil {
+		return nil, err
 	}
-	return spectra, b.run(channel.RateHz/LineResolutionHz, nil, sinks)
+	spectrum, err := NewSpectrum(layout.RateHz(), level.Line, LineResolutionHz)
+	if err != nil {
+		return nil, err
+	}
+	if len(feeds) > 0 {
+		waitFrames = b.flightFrames() + frames(settleS)
+	}
+	sink := &lateSink{spectrum, waitFrames * layout.Lanes()}
+	return spectrum, b.run(waitFrames+channel.RateHz/LineResolutionHz, feeds, map[string]longlines.Sink{tap.name: sink})
 }
 
 // A CarrierLevel is what is left of a channel's carrier.
@@ -112,7 +144,7 @@ type CarrierLevel struct {
 func ReadCarriers(s *Spectrum, plan *group.Plan) ([]CarrierLevel, error) {
 	var levels []CarrierLevel
 	for _, c := range plan.Channels() {
-		l, err := s.readSelective(c.CarrierHz)
+		l, _, err := s.readSelective(c.CarrierHz)
 		if err != nil {
 			return nil, err
 		}
@@ -121,17 +153,16 @@ func ReadCarriers(s *Spectrum, plan *group.Plan) ([]CarrierLevel, error) {
 	return levels, nil
 }
 
-// CarrierLeak reads the twelve carriers of an idle basic group, as it leaves the channel
+// CarrierLeak reads the carriers of an idle basic group, as it leaves the channel
 // equipment (G.232 §5.1).
 func CarrierLeak(ctx context.Context, s longlines.Scenario, o Options) ([]CarrierLevel, error) {
 	b, err := newTerminalBench(ctx, s, o, line.Ideal)
 	if err != nil {
 		return nil, err
 	}
-	plan := b.links[0].Plan
-	spectra, err := b.analyseLines(lineTap{"line.ab", plan})
+	spectrum, err := b.analyseLine(nil)
 	if err != nil {
 		return nil, err
 	}
-	return ReadCarriers(spectra[0], plan)
+	return ReadCarriers(spectrum, b.sentPlan())
 }

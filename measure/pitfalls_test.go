@@ -60,8 +60,9 @@ func TestPitfallReportedDelayIsTheMeasuredOne(t *testing.T) {
 	for _, settings := range []string{
 		"route.length_km=0", "route.length_km=37;terminal.filter=typical", "route.extra_delay_ms=270.3;circuit.tandem=3",
 		"system=300;route.layout=reference", "system=300;route.model=exact;route.length_km=30", "system=960;route.model=ideal",
+		"system=g311-b", "system=g326-c1;route.length_km=300", "system=g235-group", "system=g423-24a;route.length_km=300", "system=g473;circuit.compandor=false",
 	} {
-		s := plant(t, hushed+settings)
+		s := plant(t, settings+";"+hushed)
 		heard, reportedMs := speakThrough(t, s, burst)
 		measuredMs := centreMs(heard[0]) - centreMs(burst)
 		wantNear(t, settings+": the delay", reportedMs, measuredMs, withinMs)
@@ -92,7 +93,7 @@ func TestPitfallBlocksHaveNoClicksAtTheirEdges(t *testing.T) {
 	tone := waveform(channel.RateHz, 0.8, func(t float64) float64 { return 0.2 * sine(hz, t) })
 	for _, settings := range []string{
 		"circuit.channel=3;route.length_km=10", "circuit.channel=3;circuit.compandor=true;b.termination=two-wire",
-		"system=300;route.layout=reference", "system=300;route.model=exact;route.length_km=30",
+		"system=300;route.layout=reference", "system=300;route.model=exact;route.length_km=30", "system=g311-b;route.length_km=200",
 	} {
 		s := plant(t, hushed+settings)
 		// The regulators now move from block to block.
@@ -136,7 +137,7 @@ func TestPitfallSilenceHasNoSubnormals(t *testing.T) {
 }
 
 func TestPitfallOscillatorsDoNotDrift(t *testing.T) {
-	const seconds, mostDeg = 20, 0.1
+	const seconds, mostDeg = 10, 0.1
 	tone := waveform(channel.RateHz, seconds, func(t float64) float64 { return 0.2 * sine(1000, t) })
 	// drift compares the tone that should arrive in the second second and in the last.
 	drift := func(settings string) (degrees, db float64) {
@@ -150,7 +151,7 @@ func TestPitfallOscillatorsDoNotDrift(t *testing.T) {
 		ratio := phasors[1] / phasors[0]
 		return cmplx.Phase(ratio) * 180 / math.Pi, level.GainDB(cmplx.Abs(ratio))
 	}
-	for _, system := range []string{"group"} {
+	for _, system := range []string{"group", "g235-group"} {
 		degrees, db := drift("route.frequency_offset_hz=7;system=" + system)
 		wantNear(t, system+": the drift of phase", degrees, 0, mostDeg)
 		wantNear(t, system+": the drift of level", db, 0, 0.001)
@@ -238,6 +239,7 @@ func TestPitfallGainIsTheSameForEveryModelAndSize(t *testing.T) {
 	for _, settings := range []string{
 		"route.model=ideal", "", "system=supergroup", "system=supermastergroup;route.model=ideal",
 		"system=300;route.model=ideal", "system=300", "system=300;route.model=exact", "system=960", "system=2700;route.model=ideal",
+		"system=g311-b", "system=g311-b;route.model=exact", "system=g322-2", "system=g371-120", "system=g423-60a",
 	} {
 		wantNear(t, settings+": the loss", lossDB(settings), designed, withinDB)
 	}

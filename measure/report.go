@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 )
 
 // A Source says whose a limit is.
@@ -91,12 +92,38 @@ type Edge struct {
 // A Report holds the results of checks, and the curves behind them.
 type Report struct {
 	Results []Result `json:"checks"`
-	Curves  []Curve  `json:"-"`
+	// Skipped lists the kinds of check that were wanted, but do not apply.
+	Skipped []Skip  `json:"skipped,omitempty"`
+	Curves  []Curve `json:"-"`
+}
+
+// A Skip is a kind of check that was not made.
+type Skip struct {
+	Kind   string `json:"kind"`
+	Reason string `json:"reason"`
 }
 
 // Add appends another report.
 func (r *Report) Add(other Report) {
 	r.Results, r.Curves = append(r.Results, other.Results...), append(r.Curves, other.Curves...)
+	r.Skipped = append(r.Skipped, other.Skipped...)
+}
+
+// addWorse adds a report of the same checks in another place, and keeps the worse result of each limit.
+func (r *Report) addWorse(other Report, place string) {
+	label := func(text string) string { return strings.Trim(text+", "+place, ", ") }
+	for _, result := range other.Results {
+		result.Where = label(result.Where)
+		if i := slices.IndexFunc(r.Results, func(old Result) bool { return old.Limit == result.Limit }); i < 0 {
+			r.Results = append(r.Results, result)
+		} else if result.Margin < r.Results[i].Margin {
+			r.Results[i] = result
+		}
+	}
+	for _, c := range other.Curves {
+		c.Title = label(c.Title)
+		r.Curves = append(r.Curves, c)
+	}
 }
 
 // Failures returns the results that miss their limits.
@@ -145,7 +172,7 @@ func (r *Report) judgeCurve(c Curve) error {
 		}
 		if worst < 0 {
 			return fmt.Errorf("%s has no point from %g to %g %s: its points run from %g to %g, %g apart",
-				c.Title, e.From, e.To, c.XAxis.Unit, c.X[0], c.X[len(c.X)-1], c.X[1]-c.X[0])
+				c.Title, e.From, e.To, c.XAxis.Unit, c.X[0], c.X[len(c.X)-1], c.X[min(1, len(c.X)-1)]-c.X[0])
 		}
 		c.Edges[i].Pass = r.judge(e.Limit, c.Y[worst], fmt.Sprintf("%g %s", c.X[worst], c.XAxis.Unit))
 	}

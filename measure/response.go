@@ -67,6 +67,8 @@ type StageResponse struct {
 	// Impulse ends where the rest is 100 dB down. The through filter has none, since the
 	// simulator gives it one loss and delay in each channel.
 	Impulse []ImpulsePoint `json:"impulse,omitempty"`
+
+	lowHz, highHz float64 // the voice band
 }
 
 const (
@@ -91,15 +93,16 @@ func Response(ctx context.Context, s longlines.Scenario, stage Stage, o Options)
 	case Route:
 		return b.responses(0)
 	case Pair:
-		r, err = pairResponse(ctx, s, o)
+		r, err = b.pairResponse()
 	case Send, Receive:
-		r, err = filterResponse(s.Terminal, stage)
+		r, err = filterResponse(s.Terminal, b.sentPlan(), stage)
 	case Through:
-		r, err = throughResponse(ctx, s, o)
+		r, err = b.throughResponse()
 	case Hybrid:
 		r, err = hybridResponse(s)
 	}
 	r.Stage = stage
+	r.lowHz, r.highHz = b.sentPlan().VoiceBand()
 	return []StageResponse{r}, err
 }
 
@@ -118,19 +121,18 @@ func (b bench) responses(ignoredMs float64) ([]StageResponse, error) {
 			impulse[i] = complex(float64(heard[i]-heard[i+responseFrames])/(2*impulseHeight), 0)
 		}
 		r := transform(impulse, b.flightFrames()-frames(ignoredMs/1000), stepHz)
-		r.Stage, r.Channel = Route, p.Channel
+		r.Stage, r.Channel, r.lowHz, r.highHz = Route, p.Channel, b.lowHz, b.highHz
 		return r, nil
 	})
 }
 
-func pairResponse(ctx context.Context, s longlines.Scenario, o Options) (StageResponse, error) {
-	o.Channels = nil
-	s = backToBack(s, line.Ideal)
-	b, err := newBench(ctx, s, o)
+func (b bench) pairResponse() (StageResponse, error) {
+	b.Channels = nil
+	b, err := newBench(b.ctx, backToBack(b.scenario, b.sendingPart().terminals(), line.Ideal), b.Options)
 	if err != nil {
 		return StageResponse{}, err
 	}
-	responses, err := b.responses(s.Route.ExtraDelayMs) // the cord between the terminals
+	responses, err := b.responses(cordMs + b.links[0].DelayMs())
 	if err != nil {
 		return StageResponse{}, err
 	}

@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -14,9 +13,12 @@ import (
 )
 
 // filterResponse sends an impulse through one side of the channel modem, with its carrier at 0 Hz.
-func filterResponse(t longlines.Terminal, stage Stage) (StageResponse, error) {
+func filterResponse(t longlines.Terminal, plan *group.Plan, stage Stage) (StageResponse, error) {
 	const lanes = dsp.LaneMultiple
 	equipment, err := t.Equipment()
+	if err == nil {
+		equipment, err = equipment.ForBand(plan.VoiceBand())
+	}
 	if err != nil {
 		return StageResponse{}, err
 	}
@@ -74,14 +76,15 @@ func hybridResponse(s longlines.Scenario) (StageResponse, error) {
 
 // throughResponse compares the middle of each channel of a group, with and without a through
 // connection on the way.
-func throughResponse(ctx context.Context, s longlines.Scenario, o Options) (StageResponse, error) {
+func (b bench) throughResponse() (StageResponse, error) {
 	const middleHz = nyquistHz / 2
-	s, o.Channels = backToBack(s, line.Ideal), []string{"all"}
+	s, o := backToBack(b.scenario, g232Group, line.Ideal), b.Options
+	o.Channels, o.ToneHz = []string{"all"}, 0
 	var responses [2][]StageResponse
 	var channels []group.Channel
 	for i, station := range []string{"none", group.KindGroup.String()} {
 		s.Sections = []longlines.Section{{Station: station}, {Station: "none"}}
-		b, err := newBench(ctx, s, o)
+		b, err := newBench(b.ctx, s, o)
 		if err != nil {
 			return StageResponse{}, err
 		}
@@ -94,7 +97,7 @@ func throughResponse(ctx context.Context, s longlines.Scenario, o Options) (Stag
 	for i, c := range slices.Backward(channels) {
 		without, with := responses[0][i].At(middleHz), responses[1][i].At(middleHz)
 		r.Points = append(r.Points, ResponsePoint{
-			centreHz(c), with.LossDB - without.LossDB, with.DelayMs - without.DelayMs, math.Remainder(with.PhaseDeg-without.PhaseDeg, 360),
+			onLine(c, middleHz), with.LossDB - without.LossDB, with.DelayMs - without.DelayMs, math.Remainder(with.PhaseDeg-without.PhaseDeg, 360),
 		})
 	}
 	return r, nil
@@ -117,7 +120,7 @@ func (s Stage) isChannel() bool { return s != Hybrid && s != Through }
 // relativeDelay returns the group delay in the pass band, against its least value there.
 func (r StageResponse) relativeDelay() (hz, delayMs []float64) {
 	for _, p := range r.Points {
-		if r.Stage == Through || channel.LowHz <= p.FrequencyHz && p.FrequencyHz <= channel.HighHz {
+		if r.Stage == Through || r.lowHz <= p.FrequencyHz && p.FrequencyHz <= r.highHz {
 			hz, delayMs = append(hz, p.FrequencyHz), append(delayMs, p.DelayMs)
 		}
 	}

@@ -51,7 +51,7 @@ func Gain(ctx context.Context, s longlines.Scenario, o Options) ([]GainPoint, er
 	const stepS = 2 * settleS
 	b = b.still()
 	b.scenario.Circuit.Compandor = s.Circuit.Compandor
-	levels := []level.DBm0{-40, -30, -20, -10, -5, 0, 3.5, 6, 8, 10, 12, 15, 20}
+	levels := []level.DBm0{-40, -30, -20, -10, -5, 0, 3.5, 4, 6, 8, 10, 12, 15, 20}
 	var steps []float32
 	for _, l := range levels {
 		steps = append(steps, testsignals.Record(testsignals.Tone(cmp.Or(o.ToneHz, channel.ReferenceHz), l), stepS)...)

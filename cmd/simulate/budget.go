@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -73,11 +74,11 @@ func (a *app) printBudget(s longlines.Scenario, loops string, csv bool) error {
 }
 
 func (a *app) sweepBudget(ctx context.Context, text string, base longlines.Scenario, csv bool) error {
-	w, err := parseSweep(text, base)
+	w, err := parseSweep(text, base, nil)
 	if err != nil {
 		return err
 	}
-	sheets, err := runSweep(ctx, w, func(_ context.Context, s longlines.Scenario) (sheet, error) {
+	sheets, failure := runSweep(ctx, &w, func(_ context.Context, s longlines.Scenario) (sheet, error) {
 		plan, err := budget.Draw(s)
 		figures := plan.Figures()
 		if !a.json && !csv {
@@ -86,14 +87,15 @@ func (a *app) sweepBudget(ctx context.Context, text string, base longlines.Scena
 		return budgetSheet(figures), err
 	})
 	switch {
-	case err != nil:
-		return err
+	case len(sheets) == 0:
 	case a.json:
-		return printJSON(a.stdout, sweepResult{w.key, w.join(sheets)})
+		err = printJSON(a.stdout, sweepResult{w.key, w.join(sheets)})
 	case csv:
-		return w.join(sheets).writeCSV(a.stdout)
+		err = w.join(sheets).writeCSV(a.stdout)
+	default:
+		err = w.join(sheets).writeTable(a.stdout)
 	}
-	return w.join(sheets).writeTable(a.stdout)
+	return cmp.Or(err, failure)
 }
 
 // budgetHeadlines keeps as many figures as fit across a terminal.

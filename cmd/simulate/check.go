@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -40,6 +39,7 @@ func newCheckCommand(a *app) *cobra.Command {
 		Long: `Measure the plant against every limit that applies to it. The exit status is 1 if one is missed.
 With --mask or --baseline, your own limits take the place of the usual ones.`,
 		Example: `  simulate check --report check.html
+  simulate check --system g311-a --set route.layout=reference
   simulate check --set route.drive_db=12 --only noise
   simulate check my-filter.toml --mask limits.csv --junit results.xml
   simulate check my-filter.toml --save baseline.json
@@ -74,9 +74,12 @@ func (a *app) check(cmd *cobra.Command, args []string, f checkFlags) error {
 		return err
 	}
 	stop := f.spin(a, "Checking")
-	results, err := f.run(cmd.Context(), s.Scenario)
+	results, err := f.run(cmd.Context(), a, s.Scenario)
 	if stop(); err != nil {
 		return err
+	}
+	if len(results.Results) == 0 && len(results.Skipped) > 0 {
+		return fmt.Errorf("the check %s does not apply: %s", results.Skipped[0].Kind, results.Skipped[0].Reason)
 	}
 	if err := a.printChecks(results, f.csv); err != nil {
 		return err
@@ -97,10 +100,10 @@ func (a *app) check(cmd *cobra.Command, args []string, f checkFlags) error {
 }
 
 // run reads the user's files first, so that a bad one stops it early.
-func (f checkFlags) run(ctx context.Context, s longlines.Scenario) (measure.Report, error) {
+func (f checkFlags) run(ctx context.Context, a *app, s longlines.Scenario) (measure.Report, error) {
 	var all measure.Report
-	mask, errMask := parseUserFile(f.mask, textfile.MaxBytes, measure.ParseMask)
-	baseline, errBaseline := parseUserFile(f.baseline, maxBaselineBytes, measure.ParseBaseline)
+	mask, errMask := parseUserFile(a, f.mask, textfile.MaxBytes, measure.ParseMask)
+	baseline, errBaseline := parseUserFile(a, f.baseline, maxBaselineBytes, measure.ParseBaseline)
 	err := cmp.Or(errMask, errBaseline)
 	add := func(r measure.Report, failure error) { all.Add(r); err = failure }
 	if err == nil && f.mask != "" {
@@ -128,14 +131,14 @@ func (f checkFlags) run(ctx context.Context, s longlines.Scenario) (measure.Repo
 }
 
 // parseUserFile parses a file or standard input, unless the path is empty.
-func parseUserFile[T any](path string, mostBytes int, parse func([]byte) (T, error)) (parsed T, err error) {
+func parseUserFile[T any](a *app, path string, mostBytes int, parse func([]byte) (T, error)) (parsed T, err error) {
 	if path == "" {
 		return parsed, nil
 	}
 	var data []byte
 	if path != standardStream {
 		data, err = textfile.Read(path, mostBytes)
-	} else if data, err = io.ReadAll(io.LimitReader(os.Stdin, int64(mostBytes)+1)); len(data) > mostBytes {
+	} else if data, err = io.ReadAll(io.LimitReader(a.stdin(path), int64(mostBytes)+1)); len(data) > mostBytes {
 		err = fmt.Errorf("standard input is too large: it may have at most %d bytes", mostBytes)
 	}
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/report"
@@ -38,7 +39,18 @@ func checkSheet(results []measure.Result) sheet {
 }
 
 func checkTally(r measure.Report) string {
-	return fmt.Sprintf("%d of %d checks pass.", len(r.Results)-len(r.Failures()), len(r.Results))
+	var text strings.Builder
+	for i, skip := range r.Skipped {
+		if i == 0 || r.Skipped[i-1].Reason != skip.Reason {
+			text.WriteString("Not checked: ")
+		}
+		if i+1 < len(r.Skipped) && r.Skipped[i+1].Reason == skip.Reason {
+			text.WriteString(skip.Kind + ", ")
+		} else {
+			fmt.Fprintf(&text, "%s, since %s.\n", skip.Kind, skip.Reason)
+		}
+	}
+	return fmt.Sprintf("%s%d of %d checks pass.", &text, len(r.Results)-len(r.Failures()), len(r.Results))
 }
 
 func (a *app) printChecks(r measure.Report, csv bool) error {

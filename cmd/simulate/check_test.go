@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"encoding/xml"
+	"fmt"
 	"os"
 	"slices"
 	"strings"
@@ -15,6 +16,9 @@ import (
 func TestCheckPassesOnABasicGroup(t *testing.T) {
 	results := jsonOfLine[measure.Report](t, "check --system group --json").Results
 	for _, kind := range measure.Kinds() {
+		if kind.Name == "repeater" {
+			break // A basic group has no line plant.
+		}
 		if !slices.ContainsFunc(results, func(r measure.Result) bool { return r.Kind == kind.Name }) {
 			t.Errorf("no result of the kind %s", kind.Name)
 		}
@@ -23,7 +27,17 @@ func TestCheckPassesOnABasicGroup(t *testing.T) {
 
 func TestEachCheckFailsOnItsFault(t *testing.T) {
 	const elliptic = "terminal.filter=elliptic "
-	tried := map[string]bool{}
+	const narrow = "system=g235-group "
+	t.Chdir(t.TempDir())
+	for name, text := range map[string]string{
+		"second": "like = 'g322-12'\nrepeater.second_harmonic_db = 67", "third": "like = 'g322-12'\nrepeater.third_harmonic_db = 69",
+		"overload": "like = 'g322-12'\nrepeater.overload_dbm = 13", "hiss": "like = 'g322-12'\nrepeater.noise_figure_db = 11",
+		"unbalanced": "like = 'g311-a'\ncrosstalk.far_end_db = 64",
+	} {
+		saveScratch(t, name+".toml", text)
+	}
+	// The faults of radio need events and long runs, and are planted beside its checks.
+	tried := map[string]bool{"fading": true, "baseband": true, "hf": true, "maritime": true}
 	for _, c := range []struct{ kind, fault, fails string }{
 		{"response", elliptic + "terminal.edge_hz=1400", "G.232 §1, pair loss, 300 to 400"},
 		{"response", elliptic + "terminal.edge_hz=1800 terminal.ripple_db=1", "G.232 §2"},
@@ -50,12 +64,31 @@ func TestEachCheckFailsOnItsFault(t *testing.T) {
 		{"crosstalk", "route.crosstalk_db=60", "second system"},
 		{"pilots", "faults.block_pilot_db=0.3", "G.241 §3"},
 		{"pilots", "faults.loss_db=6", "G.241 §1"},
+		{"response", narrow + elliptic + "terminal.order=16 terminal.rejection_db=120", "G.235 §3"},
+		{"response", narrow + elliptic + "terminal.ripple_db=1", "G.235 §2"},
+		{"suppression", narrow + elliptic + "terminal.order=2 terminal.rejection_db=20", "G.235 §9.1"},
+		{"linearity", narrow + "terminal.limit_dbm0=9", "G.235 §6, change of gain at +15"},
+		{"linearity", narrow + "terminal.limit_dbm0=3", "G.235 §6, change of gain up to"},
+		{"leak", narrow + "faults.carrier_leak_dbm0=-69", "G.235 §5"},
+		{"adjacent", narrow + "terminal.filter=faulty", "G.235 §7.2"},
+		{"crosstalk", narrow + "route.go_to_return_db=62", "G.235 §7.1"},
+		{"noise", "system=g361-1 route.weather=iced", "B to A; the limit is at most 20000"},
+		{"pilots", "system=g322-12 route.length_km=50 faults.line_pilot_db=-2", "against -15 dBm0"},
+		{"repeater", "system=second.toml", "second harmonic"},
+		{"repeater", "system=third.toml", "third harmonic"},
+		{"repeater", "system=overload.toml", "overload point"},
+		{"repeater", "system=hiss.toml", "noise figure"},
+		{"coupling", "system=unbalanced.toml", "G.313 §2"},
+		{"regulation", "system=g323 route.regulation=false", "G.323 §5"},
+		{"regulation", "system=g361-1 route.regulation=false", "a wet span"},
+		{"regulation", "system=300 route.regulation=false", "warmer"},
+		{"section", "system=g325-1 route.frequency_offset_hz=0.4", "G.325 §5"},
 		{"impulses", "faults.impulses_per_minute=300", "G.123"},
 	} {
 		tried[c.kind] = true
 		status, stdout, stderr := runLine(t, "check --json --only "+c.kind+" --set system=group --set "+strings.ReplaceAll(c.fault, " ", " --set "))
 		var r measure.Report
-		if err := json.Unmarshal([]byte(stdout), &r); err != nil || status != statusLimitMissed || !strings.Contains(r.Err().Error(), c.fails) {
+		if err := json.Unmarshal([]byte(stdout), &r); err != nil || status != statusLimitMissed || !strings.Contains(fmt.Sprint(r.Err()), c.fails) {
 			t.Errorf("%s should fail %s: status %d, %v, %s", c.fault, c.fails, status, r.Err(), stderr)
 		}
 	}

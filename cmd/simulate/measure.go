@@ -27,6 +27,7 @@ func (f *testSetFlags) register(cmd *cobra.Command) {
 	addSystemFlag(cmd, &f.system)
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.Channels, "channel", nil, "the `CHANNELS`: numbers, paths, ranges such as 1-12, bottom, middle, top or all")
+	flags.StringVar((*string)(&f.Direction), "direction", "", "send the signals `ab` or ba (default: ab; check takes both where their bands differ)")
 	flags.Float64Var(&f.Seconds, "seconds", 0, "let each meter read for `T` seconds")
 	flags.BoolVar(&f.csv, "csv", false, "print CSV")
 	flags.StringVar(&f.report, "report", "", "write a report as one HTML `FILE`")
@@ -35,7 +36,7 @@ func (f *testSetFlags) register(cmd *cobra.Command) {
 
 // prepare refuses what would fail only after a long measurement.
 func (f *testSetFlags) prepare(a *app, cmd *cobra.Command, inputs []string, outputs ...string) error {
-	f.Threads = a.threads
+	f.Threads, f.Direction = a.threads, longlines.Direction(strings.ToLower(string(f.Direction)))
 	if f.csv && a.json {
 		return errors.New("--csv and --json cannot share standard output: choose one")
 	}
@@ -49,13 +50,13 @@ func (f *testSetFlags) prepare(a *app, cmd *cobra.Command, inputs []string, outp
 	}
 	outputs = append(outputs, f.report, f.plot)
 	for i, path := range outputs {
-		if path != "" && slices.Contains(outputs[:i], path) {
+		if slices.ContainsFunc(outputs[:i], func(other string) bool { return sameOutput(path, other) }) {
 			return fmt.Errorf("two outputs are both named %s: give each a name of its own", path)
 		}
 		if path == standardStream {
 			return errors.New("the results take standard output (-): name a file for the other outputs")
 		}
-		if err := refuseToReplace(path, inputs); err != nil {
+		if err := checkOutput(path, inputs); err != nil {
 			return err
 		}
 	}
@@ -103,7 +104,9 @@ type measureFlags struct {
 func newMeasureCommand(a *app) *cobra.Command {
 	var f measureFlags
 	var kinds strings.Builder
+	var names []string
 	for _, k := range measurements() {
+		names = append(names, k.name)
 		fmt.Fprintf(&kinds, "\n  %-10s %s", k.name, k.about)
 	}
 	cmd := &cobra.Command{
@@ -114,6 +117,7 @@ func newMeasureCommand(a *app) *cobra.Command {
   simulate measure response --stage send --plot send.svg
   simulate measure npr --sweep traffic.level_db=-8:8:4 --plot npr.svg
   simulate measure noise --file recording.wav`,
+		ValidArgs: names,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) < 1 || len(args) > 2 {
 				return errors.New("give a kind of measurement, and perhaps a scenario. The kinds are:" + kinds.String())
@@ -123,6 +127,7 @@ func newMeasureCommand(a *app) *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error { return a.measure(cmd, args, f) },
 	}
 	f.register(cmd)
+	a.addRawFlag(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.stage, "stage", string(measure.Route), "for response, the `STAGE`: route, pair, send, receive, through or hybrid")
 	flags.BoolVar(&f.impulse, "impulse", false, "for response, list the impulse response instead")
@@ -141,9 +146,9 @@ func (a *app) measure(cmd *cobra.Command, args []string, f measureFlags) error {
 	}
 	takes := "system csv report plot " + kind.flags
 	if f.file != "" {
-		takes = "system csv report plot " + kind.fileFlags
+		takes = "system csv report plot raw " + kind.fileFlags
 	}
-	for _, name := range strings.Fields("file channel seconds stage impulse frequency level sweep line") {
+	for _, name := range strings.Fields("file raw channel direction seconds stage impulse frequency level sweep line") {
 		if cmd.Flags().Changed(name) && !slices.Contains(strings.Fields(takes), name) {
 			return fmt.Errorf("measure %s has no use for --%s here: it takes --%s", kind.name, name, strings.Join(strings.Fields(takes), ", --"))
 		}
@@ -156,22 +161,30 @@ func (a *app) measure(cmd *cobra.Command, args []string, f measureFlags) error {
 		return err
 	}
 	defer s.close()
-	if err := f.prepare(a, cmd, append(s.files(), f.file)); err != nil {
+	var w sweep
+	if f.sweep != "" {
+		if w, err = parseSweep(f.sweep, s.Scenario, boundReadings(kind, f.Channels)); err != nil {
+			return err
+		}
+	}
+	if err := f.prepare(a, cmd, slices.Concat(s.files(), w.files, []string{f.file})); err != nil {
 		return err
 	}
 
 	var m measured
+	var failure error
 	stop := f.spin(a, "Measuring")
 	switch {
 	case f.file != "":
-		m, err = kind.read(cmd.Context(), s, f)
+		m, failure = kind.read(cmd.Context(), s, f)
 	case f.sweep != "":
-		m, err = sweepMeasurement(cmd.Context(), kind, s.Scenario, f)
+		m, failure = sweepMeasurement(cmd.Context(), kind, w, f)
 	default:
-		m, err = kind.run(cmd.Context(), s.Scenario, f)
+		m, failure = kind.run(cmd.Context(), s.Scenario, f)
 	}
-	if stop(); err != nil {
-		return err
+	// An interrupted sweep still gives the points that it has finished.
+	if stop(); failure != nil && (f.sweep == "" || m.json == nil) {
+		return failure
 	}
 	switch {
 	case a.json:
@@ -181,7 +194,7 @@ func (a *app) measure(cmd *cobra.Command, args []string, f measureFlags) error {
 	default:
 		err = m.sheet.writeTable(a.stdout)
 	}
-	return cmp.Or(err, f.saveDocuments(m.document(kind, s, f), m.figures))
+	return cmp.Or(err, f.saveDocuments(m.document(kind, s, f), m.figures), failure)
 }
 
 func (m measured) document(kind measurement, s loadedScenario, f measureFlags) report.Document {
@@ -201,17 +214,10 @@ func (m measured) document(kind measurement, s loadedScenario, f measureFlags) r
 	return document
 }
 
-func sweepMeasurement(ctx context.Context, kind measurement, base longlines.Scenario, f measureFlags) (measured, error) {
-	w, err := parseSweep(f.sweep, base)
-	if err != nil {
-		return measured{}, err
-	}
-	if err := checkSweepSize(w, kind, f.Options); err != nil {
-		return measured{}, err
-	}
+func sweepMeasurement(ctx context.Context, kind measurement, w sweep, f measureFlags) (measured, error) {
 	f.Threads = 1
-	points, err := runSweep(ctx, w, func(ctx context.Context, s longlines.Scenario) (measured, error) { return kind.run(ctx, s, f) })
-	if err != nil {
+	points, err := runSweep(ctx, &w, func(ctx context.Context, s longlines.Scenario) (measured, error) { return kind.run(ctx, s, f) })
+	if len(points) == 0 {
 		return measured{}, err
 	}
 	sheets := make([]sheet, len(points))
@@ -227,23 +233,29 @@ func sweepMeasurement(ctx context.Context, kind measurement, base longlines.Scen
 	} else {
 		m.figures = []report.Figure{sweepFigure(w, sheets, kind)}
 	}
-	return m, nil
+	return m, err
 }
 
-// checkSweepSize bounds the results that a sweep holds until its end.
-func checkSweepSize(w sweep, kind measurement, o measure.Options) error {
+// boundReadings bounds the results that a sweep holds until its end.
+func boundReadings(kind measurement, channels []string) func(sweep) error {
 	most, total := maxSweepReadings, 0
 	if kind.headline == "" {
 		most = maxSweepPoints // each reading is a curve
 	}
-	for i, s := range w.scenarios {
-		places, err := measure.Channels(s, o)
+	return func(w sweep) error {
+		last := len(w.scenarios) - 1
+		places, err := measure.Channels(w.scenarios[last], measure.Options{Channels: channels})
 		if err != nil {
-			return w.pointError(i, err)
+			return w.pointError(last, err)
 		}
-		if total += len(places); total > most {
+		total += len(places)
+		toCome := (len(w.values) - last - 1) * len(places)
+		if w.key == "system" { // whose points differ in size
+			toCome = 0
+		}
+		if total+toCome > most {
 			return fmt.Errorf("--sweep would read %d channels at each of %d points: choose fewer, to make at most %d readings", len(places), len(w.values), most)
 		}
+		return nil
 	}
-	return nil
 }

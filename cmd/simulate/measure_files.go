@@ -71,7 +71,7 @@ func readImpulseFile(ctx context.Context, s loadedScenario, f measureFlags) (mea
 
 // analyseFile returns the spectrum of a recording at its own rate, and half that rate.
 func analyseFile(ctx context.Context, s loadedScenario, path string, scale level.Scale) (*measure.Spectrum, float64, error) {
-	r, err := audio.Open(path)
+	r, err := s.app.raw.OpenFrom(s.app.stdin(path), path)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -119,11 +119,15 @@ func lineFile[T any](meter func(*measure.Spectrum, *group.Plan) ([]T, error), ke
 		if err != nil {
 			return measured{}, err
 		}
+		plan, err := planFor(links[0].Plan, cmp.Or(string(f.Direction), "ab"))
+		if err != nil {
+			return measured{}, err
+		}
 		spectrum, _, err := analyseFile(ctx, s, f.file, level.Line)
 		if err != nil {
 			return measured{}, err
 		}
-		rows, err := meter(spectrum, links[0].Plan)
+		rows, err := meter(spectrum, plan)
 		return listed(rows, key, "frequency_hz", "level_dbm0"), err
 	}
 }

@@ -36,13 +36,13 @@ type measured struct {
 }
 
 func measurements() []measurement {
-	const timed, toned = "sweep channel seconds", "sweep channel seconds frequency level"
+	const timed, toned = "sweep channel direction seconds", "sweep channel direction seconds frequency level"
 	tone := func(headline string) func(context.Context, longlines.Scenario, measureFlags) (measured, error) {
 		return listing(measure.Tone, "channels", "channel", headline)
 	}
 	return []measurement{
-		{"response", "loss, group delay and phase against frequency", "sweep channel stage impulse", "", "", "", measureResponse, nil},
-		{"gain", "gain against level", "sweep channel frequency", "", "", "", measureGain, nil},
+		{"response", "loss, group delay and phase against frequency", "sweep channel direction stage impulse", "", "", "", measureResponse, nil},
+		{"gain", "gain against level", "sweep channel direction frequency", "", "", "", measureGain, nil},
 		{"level", "the selective level of a tone", toned, "file frequency line", "level_dbm0", "channel", tone("level_dbm0"), readLevelFile},
 		{"frequency", "the frequency error", toned, "file", "frequency_error_hz", "channel", tone("frequency_error_hz"), readToneFile},
 		{"hum", "the sidebands of mains hum", toned, "file", "sideband_db", "channel", tone("sideband_db"), readToneFile},
@@ -52,15 +52,15 @@ func measurements() []measurement {
 		{"modulator", "the noise of the channel modulators (G.230)", timed, "", "noise_pw0p", "channel",
 			listing(measure.ModulatorNoise, "channels", "channel", "noise_pw0p"), nil},
 		{"crosstalk", "intelligible crosstalk", timed, "", "ratio_db", "coupling", listing(measure.Crosstalk, "ratios", "", ""), nil},
-		{"beat", "intelligible crosstalk by way of the line pilot", "sweep seconds", "", "ratio_db", "into_channel",
+		{"beat", "intelligible crosstalk by way of the line pilot", "sweep direction seconds", "", "ratio_db", "into_channel",
 			listing(measure.PilotCrosstalk, "ratios", "", ""), nil},
 		{"adjacent", "crosstalk into the adjacent channels", timed, "", "ratio_db", "into_channel",
 			listing(measure.AdjacentCrosstalk, "ratios", "", ""), nil},
-		{"leak", "carrier leak", "sweep", "file", "level_dbm0", "channel",
+		{"leak", "carrier leak", "sweep", "file direction", "level_dbm0", "channel",
 			listing(measure.CarrierLeak, "carriers", "frequency_hz", "level_dbm0"), lineFile(measure.ReadCarriers, "carriers")},
 		{"impulses", "a count of clicks", timed + " level", "file level", "impulses", "channel",
 			listing(measure.Impulses, "channels", "channel", "impulses"), readImpulseFile},
-		{"pilots", "the levels of the pilots", "sweep", "file", "error_db", "point",
+		{"pilots", "the levels of the pilots", "sweep direction", "file direction", "error_db", "point",
 			listing(measure.Pilots, "pilots", "frequency_hz", "error_db"), lineFile(measure.ReadPilots, "pilots")},
 		{"echo", "echo loss, stability loss and round trip", "sweep", "", "echo_loss_db", "", measureEcho, nil},
 	}

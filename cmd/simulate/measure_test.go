@@ -37,7 +37,7 @@ func TestSweepKeepsItsOrder(t *testing.T) {
 			t.Errorf("row %d reads %g Hz, want %g", i, got, want)
 		}
 	}
-	if w, err := parseSweep("route.drive_db=-0.3:0.1:0.1", longlines.Default()); err != nil || !slices.Equal(w.values, []string{"-0.3", "-0.2", "-0.1", "0", "0.1"}) {
+	if w, err := parseSweep("route.drive_db=-0.3:0.1:0.1", longlines.Default(), nil); err != nil || !slices.Equal(w.values, []string{"-0.3", "-0.2", "-0.1", "0", "0.1"}) {
 		t.Errorf("the steps are %v, %v", w.values, err)
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/textfile"
 	"github.com/longlines-fdm/longlines/line"
 )
 
@@ -26,10 +27,12 @@ type sweep struct {
 	key       string
 	values    []string
 	scenarios []longlines.Scenario
+	files     []string // that its values name
 }
 
-// parseSweep reads the argument of --sweep, and checks every point before any is run.
-func parseSweep(text string, base longlines.Scenario) (sweep, error) {
+// parseSweep reads the argument of --sweep, and checks every point before any is run. If
+// admit is set, it may refuse the sweep as soon as a point has been added.
+func parseSweep(text string, base longlines.Scenario, admit func(sweep) error) (sweep, error) {
 	key, list, _ := strings.Cut(text, "=")
 	w := sweep{key: strings.ToLower(strings.TrimSpace(key))}
 	var err error
@@ -43,7 +46,7 @@ func parseSweep(text string, base longlines.Scenario) (sweep, error) {
 			}
 		}
 	case strings.Contains(list, ":"):
-		w.values, err = sweepSteps(list)
+		w.values, err = sweepSteps(w.key, list)
 	case strings.Count(list, ",") >= maxSweepPoints:
 		err = fmt.Errorf("--sweep has %d points: use at most %d", strings.Count(list, ",")+1, maxSweepPoints)
 	default:
@@ -56,12 +59,18 @@ func parseSweep(text string, base longlines.Scenario) (sweep, error) {
 		w.values[i] = strings.TrimSpace(w.values[i])
 		s := base
 		if err = s.Set(w.key, w.values[i]); err == nil {
-			err = cmp.Or(s.Terminal.ReadFile("."), s.Validate())
+			var files []string
+			files, err = s.ReadFiles(".")
+			w.files, err = append(w.files, files...), cmp.Or(err, s.Validate())
 		}
 		if err != nil {
 			return w, w.pointError(i, err)
 		}
-		w.scenarios = append(w.scenarios, s)
+		if w.scenarios = append(w.scenarios, s); admit != nil {
+			if err := admit(w); err != nil {
+				return w, err
+			}
+		}
 	}
 	return w, nil
 }
@@ -70,11 +79,11 @@ func (w sweep) pointError(i int, err error) error {
 	return fmt.Errorf("--sweep at %s=%s: %w", w.key, w.values[i], err)
 }
 
-func sweepSteps(text string) ([]string, error) {
+func sweepSteps(key, text string) ([]string, error) {
 	parts := strings.Split(text, ":")
 	var numbers [3]float64
 	for i, part := range parts {
-		x, err := strconv.ParseFloat(strings.TrimSpace(part), 64)
+		x, err := textfile.Number(key, part)
 		if err != nil || len(parts) != len(numbers) || math.IsNaN(x) || math.IsInf(x, 0) {
 			return nil, fmt.Errorf("--sweep has the range %q: use three numbers, from:to:step", text)
 		}
@@ -99,11 +108,12 @@ func sweepSteps(text string) ([]string, error) {
 }
 
 // runSweep evaluates the points side by side, and returns their results in order. Each
-// should use one thread. The first error stops the rest.
-func runSweep[T any](ctx context.Context, w sweep, evaluate func(context.Context, longlines.Scenario) (T, error)) ([]T, error) {
-	ctx, fail := context.WithCancelCause(ctx)
+// should use one thread. The first error stops the rest. If it is interrupted, it cuts the
+// sweep down to the points that were finished, and returns those with the error.
+func runSweep[T any](parent context.Context, w *sweep, evaluate func(context.Context, longlines.Scenario) (T, error)) ([]T, error) {
+	ctx, fail := context.WithCancelCause(parent)
 	defer fail(nil)
-	results := make([]T, len(w.scenarios))
+	results, finished := make([]T, len(w.scenarios)), make([]bool, len(w.scenarios))
 	var taken atomic.Int64
 	var workers sync.WaitGroup
 	for range min(runtime.GOMAXPROCS(0), len(results)) {
@@ -113,11 +123,23 @@ func runSweep[T any](ctx context.Context, w sweep, evaluate func(context.Context
 				if results[i], err = evaluate(ctx, w.scenarios[i]); err != nil {
 					fail(w.pointError(i, err))
 				}
+				finished[i] = err == nil
 			}
 		})
 	}
 	workers.Wait()
-	return results, context.Cause(ctx)
+	if ctx.Err() != nil && parent.Err() == nil {
+		return nil, context.Cause(ctx)
+	}
+	kept := 0
+	for i := range results {
+		if finished[i] {
+			results[kept], w.values[kept], w.scenarios[kept] = results[i], w.values[i], w.scenarios[i]
+			kept++
+		}
+	}
+	w.values, w.scenarios = w.values[:kept], w.scenarios[:kept]
+	return results[:kept], parent.Err()
 }
 
 // join stacks the sheets of the points, which have the same columns, behind a column for the key.

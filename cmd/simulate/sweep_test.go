@@ -20,7 +20,7 @@ func FuzzSweep(f *testing.F) {
 		if lower := strings.ToLower(text); strings.Contains(lower, "file") || strings.ContainsAny(text, `/\`) {
 			t.Skip("the value may name a file")
 		}
-		w, err := parseSweep(text, base)
+		w, err := parseSweep(text, base, nil)
 		if err != nil {
 			return
 		}

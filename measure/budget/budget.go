@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
@@ -32,10 +33,12 @@ type Budget struct {
 
 	LevelsAB []Level `json:"levels_ab"`
 	LevelsBA []Level `json:"levels_ba"`
-	Noise    Noise   `json:"noise"`
-	Loop     Loop    `json:"loop"`
-	A        Party   `json:"a"`
-	B        Party   `json:"b"`
+	// Noise is that from A to B. NoiseBA differs from it where the two directions have different bands.
+	Noise   Noise `json:"noise"`
+	NoiseBA Noise `json:"noise_ba"`
+	Loop    Loop  `json:"loop"`
+	A       Party `json:"a"`
+	B       Party `json:"b"`
 
 	// R and MOS are those of the party who is worse off, and Verdict says why.
 	R       float64 `json:"r"`
@@ -120,7 +123,7 @@ func Draw(s longlines.Scenario) (Budget, error) {
 		System: s.System, Channel: number, LengthKm: c.lengthKm, Circuits: len(c.links),
 		LossDB: -level.GainDB(c.gain(referenceHz)), OneWayMs: c.oneWayMs,
 		LevelsAB: c.levels(a, b, s.Route.DriveDB), LevelsBA: c.levels(b, a, s.Route.DriveDB),
-		Noise: c.noise, Loop: c.loop(a, b, cmp.Or(s.Circuit.LossDeviationDB, 1)), Omitted: omitted(s),
+		Noise: c.noise[0], NoiseBA: c.noise[1], Loop: c.loop(a, b, cmp.Or(s.Circuit.LossDeviationDB, 1)), Omitted: omitted(s, c.media),
 	}
 	plan.A = plan.party(a, b, c.receivedNoise(a, b, s.Faults.InductionMV))
 	plan.B = plan.party(b, a, c.receivedNoise(b, a, s.Faults.InductionMV))
@@ -154,7 +157,7 @@ func (c *circuit) receivedNoise(near, far end, inductionMV float64) level.PW0p {
 	induced := inductionMV * inductionMV / 4 / 600 * 1e6
 	ownNoise, otherNoise := c.idleNoise(near.name == "B"), c.idleNoise(near.name != "B")
 	var sum, weights float64
-	for hz := float64(channel.LowHz); hz <= channel.HighHz; hz += 10 {
+	for hz := c.lowHz; hz <= c.highHz; hz += 10 {
 		through := math.Pow(c.gain(hz), 2)
 		atFar := otherNoise + through*(float64(near.ratings.SendNoise)+induced)
 		direct := ownNoise + through*(float64(far.ratings.SendNoise)+induced+math.Pow(far.echo(hz), 2)*atFar)
@@ -196,9 +199,11 @@ func (b *Budget) party(near, far end, noise level.PW0p) Party {
 	return p
 }
 
-func omitted(s longlines.Scenario) []string {
+func omitted(s longlines.Scenario, media []line.Medium) []string {
 	faults, none := s.Faults, longlines.Default().Faults
 	faults.InductionMV, faults.MainsHz, faults.ImpulseDBm0 = none.InductionMV, none.MainsHz, none.ImpulseDBm0
+	faults.FadeDB = none.FadeDB
+	has := func(medium line.Medium) bool { return slices.Contains(media, medium) }
 	list := []string{}
 	for _, thing := range []struct {
 		name    string
@@ -207,7 +212,9 @@ func omitted(s longlines.Scenario) []string {
 		{"faults", faults != none},
 		{"events", len(s.Events) > 0},
 		{"talkers", len(s.Talkers) > 0},
-		{"the second system's bursts of speech", s.Traffic.Load == testsignals.Speech && min(s.Route.CrosstalkDB, s.Route.NearEndCrosstalkDB) < math.Inf(1)},
+		{"the second system's bursts of speech", s.Traffic.Load == testsignals.Speech && (s.Route.OtherSystem != "" || min(s.Route.CrosstalkDB, s.Route.NearEndCrosstalkDB) < math.Inf(1))},
+		{"fading", s.Route.Fading && (has(line.RadioRelay) || has(line.HFRadio) || has(line.Satellite))},
+		{"the gain controls of HF radio", has(line.HFRadio)},
 		{"go-to-return crosstalk", !math.IsInf(s.Route.GoToReturnDB, 0)},
 		{"the cable's temperature", s.Route.TemperatureC != line.NominalTemperatureC},
 		{"frequency offset", s.Route.FrequencyOffsetHz != 0},

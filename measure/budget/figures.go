@@ -51,7 +51,7 @@ func atMost(most float64, clause string) []Objective   { return within(math.Inf(
 // Figures lists the budget's numbers, but for the level diagrams and the proposed balances.
 // Every budget gives the same names in the same order.
 func (b Budget) Figures() []Figure {
-	const circuit, noise, loop, opinion = "Four-wire circuit", "Noise of the route", "Four-wire loop", "E-model"
+	const circuit, noise, loop, opinion = "Four-wire circuit", "Noise of the route, from A to B", "Four-wire loop", "E-model"
 	n := b.Noise
 	return slices.Concat([]Figure{
 		{"loss_db", circuit, "Loss at 1020 Hz", b.LossDB, "dB", nil},
@@ -62,8 +62,8 @@ func (b Budget) Figures() []Figure {
 		{"noise.third_order_pw0p", noise, "Third-order products", float64(n.ThirdOrder), "pW0p", nil},
 		{"noise.equipment_pw0p", noise, "Terminals and stations", float64(n.Equipment), "pW0p", nil},
 		{"noise.crosstalk_pw0p", noise, "Crosstalk", float64(n.Crosstalk), "pW0p", nil},
-		{"noise.total_pw0p", noise, "Total", float64(n.Total), "pW0p", slices.Concat(
-			atMost(float64(n.G222Limit), "G.222"), atMost(float64(n.G123Limit), "G.123"))},
+		{"noise.total_pw0p", noise, "Total", float64(n.Total), "pW0p", n.objectives()},
+		{"noise_ba.total_pw0p", noise, "Total from B to A", float64(b.NoiseBA.Total), "pW0p", b.NoiseBA.objectives()},
 
 		{"loop.singing_margin_db", loop, "Singing margin", b.Loop.MarginDB, "dB", nil},
 		{"loop.ripple_db", loop, "Ripple", b.Loop.RippleDB, "dB", nil},
@@ -73,6 +73,13 @@ func (b Budget) Figures() []Figure {
 		{"r", opinion, "R of the worse side", b.R, "", nil},
 		{"mos", opinion, "MOS", b.MOS, "", nil},
 	})
+}
+
+func (n Noise) objectives() []Objective {
+	if n.Limit == 0 {
+		return nil
+	}
+	return slices.Concat(atMost(float64(n.Limit), n.LimitClause), atMost(float64(n.G123Limit), "G.123"))
 }
 
 func (p Party) figures(prefix, topic string) []Figure {

@@ -3,8 +3,8 @@ package budget
 import (
 	"fmt"
 
-	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
 )
 
 // A Level is one point of a level diagram, for a tone of 1020 Hz.
@@ -16,9 +16,9 @@ type Level struct {
 }
 
 // repeaterLevels returns the channel's levels on the two sides of a link's first span.
-func repeaterLevels(l longlines.Link, number int) []Level {
-	system, hz := l.Sections[0].System, lineHz(l.Plan, number)
-	if system.Repeaters(l.Sections[0].LengthKm) == 0 {
+func repeaterLevels(first line.Section, hz float64) []Level {
+	system := first.System
+	if byRadio(first) || system.Repeaters(first.LengthKm) == 0 {
 		return nil
 	}
 	output := system.Levels.At(hz)
@@ -39,11 +39,11 @@ func (c *circuit) levels(from, to end, driveDB float64) []Level {
 	add(from.name+"'s four-wire send point", 0)
 	var db float64
 	for i := range c.links {
-		l := c.links[i]
+		l, way := c.links[i], 0
 		if from.name != "A" {
-			l = c.links[len(c.links)-1-i]
+			l, way = c.links[len(c.links)-1-i], 1
 		}
-		for _, p := range l.repeater {
+		for _, p := range l.repeater[way] {
 			add(p.Point, float64(p.DBr)+driveDB+db)
 		}
 		if db -= l.lossDB; i < len(c.links)-1 {

@@ -1,0 +1,169 @@
+package measure
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/testsignals"
+)
+
+// bestHarmonicDB is as far down as the meter can see a harmonic.
+const bestHarmonicDB = 130
+
+func (c *checker) repeater() error {
+	b := c.bench.still()
+	r, f := &b.scenario.Route, &b.scenario.Faults
+	// Pilots would add to the peaks, and make products of their own.
+	const cutDB = -100
+	r.Regulation, f.LinePilotDB, f.BlockPilotDB, f.CarrierLeakDBm0 = false, cutDB, cutDB, math.Inf(-1)
+	r.Weather, r.TemperatureC, f.LossDB = line.Dry, line.NominalTemperatureC, 0
+	return cmp.Or(c.secondHarmonic(b), c.twoTones(b), c.noiseFigure(b))
+}
+
+// outputDBr returns the relative level at the repeater's output, for a voice frequency in a channel.
+func (c *checker) outputDBr(in group.Channel, voiceHz float64) float64 {
+	return float64(c.part.System.Levels.At(onLine(in, voiceHz))) + c.scenario.Route.DriveDB
+}
+
+// harmonicTestDBm returns the output level of the Recommendation's test tone, where it is highest.
+func (c *checker) harmonicTestDBm() float64 {
+	rising := c.bench.rising()
+	return c.part.System.Limits.HarmonicTestDBm0 + max(c.outputDBr(rising[0], 0), c.outputDBr(rising[len(rising)-1], 0))
+}
+
+// secondHarmonic reads nothing in a band of less than an octave, where the line filters stop it.
+func (c *checker) secondHarmonic(b bench) error {
+	figure := c.part.System.Limits.SecondHarmonicDB
+	from, toneHz, into, harmonicHz := b.harmonicPath()
+	if figure.Value == 0 || toneHz == 0 {
+		return nil
+	}
+	tone := b.play(testsignals.Tone(toneHz, 0), 0.2)
+	heard, err := b.carry(len(tone), []feed{{channel: from.Number, signal: tone}}, []int{into.Number})
+	if err != nil {
+		return err
+	}
+	harmonic, err := readPeak(settled(heard[0]), harmonicHz)
+	toneDBm, harmonicDBm := c.outputDBr(from, toneHz), harmonic+c.outputDBr(into, harmonicHz)
+	// The ratio falls by a decibel for each that the tone rises.
+	ratioDB := toneDBm - harmonicDBm + toneDBm - c.harmonicTestDBm()
+	c.judge(limitOf(c.part.System, figure, "second harmonic ratio of a repeater", AtLeast, "dB"), min(ratioDB, bestHarmonicDB), inChannel(into.Number))
+	return err
+}
+
+// harmonicPath finds the lowest channel with a tone whose second harmonic lands well within
+// another. The frequencies are zero if there is none.
+func (b bench) harmonicPath() (from group.Channel, toneHz float64, into group.Channel, harmonicHz float64) {
+	const lowestHz, highestHz = 500, 2900
+	for _, from := range b.rising() {
+		for _, toneHz := range []float64{730, 1330, 2330} {
+			for _, into := range b.channels {
+				if hz := (2*onLine(from, toneHz) - into.CarrierHz) * float64(into.Sideband); lowestHz <= hz && hz <= highestHz {
+					return from, toneHz, into, hz
+				}
+			}
+		}
+	}
+	return from, 0, into, 0
+}
+
+func readPeak(voice []float32, hz float64) (dBm0 float64, err error) {
+	spectrum, err := analyseFinely(voice)
+	if err != nil {
+		return 0, err
+	}
+	l, _ := spectrum.Peak(hz-1, hz+1)
+	return float64(l), nil
+}
+
+// twoTones follows the second definition of G.223 §6.1, which needs no harmonic in the band.
+func (c *checker) twoTones(b bench) error {
+	const (
+		aHz, bHz, productHz = 1300, 1700, 900
+		// The steps run from this far below the least overload point to as far above it, and
+		// end at the level of a tone that the channel's limiter leaves alone.
+		reachDB, loudest = 6, 0
+		// A product rises 3 dB a step until the peaks clip.
+		cubicRiseDB = 4.5
+		stepS       = 0.15
+	)
+	limits := c.part.System.Limits
+	if limits.ThirdHarmonicDB.Value == 0 && limits.OverloadDBm.Value == 0 {
+		return nil
+	}
+	top := b.rising()[len(b.channels)-1]
+	firstDBm := cmp.Or(limits.OverloadDBm.Value, c.harmonicTestDBm()+2*reachDB) - reachDB // a tone with the same peaks
+	const mostDriveDB = 40
+	b.scenario.Route.DriveDB = min(firstDBm+2*reachDB-loudest-float64(c.part.System.Levels.At(onLine(top, productHz))), mostDriveDB)
+	outputDBr := float64(c.part.System.Levels.At(onLine(top, productHz))) + b.scenario.Route.DriveDB
+	eachDB := level.GainDB(0.5)
+	var steps []float32
+	for i := range 2*reachDB + 1 {
+		l := level.DBm0(firstDBm + float64(i) + eachDB - outputDBr)
+		step := testsignals.Record(testsignals.Tone(aHz, l), settleS+stepS)
+		for j, x := range testsignals.Record(testsignals.Tone(bHz, l), settleS+stepS) {
+			step[j] += x
+		}
+		steps = append(steps, step...)
+	}
+	heard, err := b.carry(len(steps), []feed{{channel: top.Number, signal: steps}}, []int{top.Number})
+	if err != nil {
+		return err
+	}
+	products := make([]float64, 2*reachDB+1)
+	for i := range products {
+		if products[i], err = readPeak(settled(heard[0][i*frames(settleS+stepS):])[:frames(stepS)], productHz); err != nil {
+			return err
+		}
+	}
+	if limits.ThirdHarmonicDB.Value != 0 {
+		// The product has three times the amplitude of a harmonic, whose ratio falls 2 dB for each that a tone rises.
+		// The products of a frogging pair add in voltage.
+		toneDBm, repeaters := firstDBm+eachDB, float64(c.part.System.Repeaters(c.part.System.SpanKm))
+		ratioDB := toneDBm - (products[0] + outputDBr) + level.GainDB(3*repeaters) + 2*(toneDBm-c.harmonicTestDBm())
+		c.judge(limitOf(c.part.System, limits.ThirdHarmonicDB, "third harmonic ratio of a repeater", AtLeast, "dB"), min(ratioDB, bestHarmonicDB), inChannel(top.Number))
+	}
+	if limits.OverloadDBm.Value != 0 {
+		// The scatter of a product that is lost in rounding is no overload, and one this strong always is.
+		const faintestDB, clippedDB = 100, 30
+		clean := 0
+		for ; clean < 2*reachDB; clean++ {
+			ratioDB := firstDBm + float64(clean+1) + eachDB - outputDBr - products[clean+1]
+			if ratioDB < clippedDB || ratioDB < faintestDB && products[clean+1]-products[clean] > cubicRiseDB {
+				break
+			}
+		}
+		c.judge(limitOf(c.part.System, limits.OverloadDBm, "overload point of a repeater", AtLeast, "dBm"), firstDBm+float64(clean), inChannel(top.Number))
+	}
+	return nil
+}
+
+func (c *checker) noiseFigure(b bench) error {
+	// thermalDBm is the noise of a matched source at 290 K, in the 1.74 kHz that a psophometer stands for.
+	const thermalDBm, middleHz = -174 + 32.4, 1500
+	system := c.part.System
+	if system.Limits.NoiseFigureDB.Value == 0 {
+		return nil
+	}
+	b.scenario.Route.ThermalNoise, b.Channels = true, []string{"top"}
+	noises, err := eachChannel(b, oneAtATime, b.silence(1), func(p Place, heard []float32) (ChannelNoise, error) {
+		reading, err := ReadNoise(settled(heard))
+		return ChannelNoise{Place: p, NoiseReading: reading}, err
+	})
+	judgeWorst(&c.Report, limitOf(system, system.Limits.NoiseFigureDB, "noise figure of a repeater", AtMost, "dB"), noises, func(n ChannelNoise) (float64, string) {
+		top := b.channels[n.Channel-1]
+		hz := onLine(top, middleHz)
+		spans := level.PowerRatio(system.Cable.LossDB(system.SpanKm, hz))
+		if system.Repeaters(system.SpanKm) == 2 { // A frogging pair takes the channel through the other band as well.
+			lowHz, _ := c.part.plan.Band()
+			_, highHz := c.part.plan.Return().Band()
+			spans += level.PowerRatio(system.Cable.LossDB(system.SpanKm, lowHz+highHz-hz))
+		}
+		inputDBr := c.outputDBr(top, middleHz) - level.PowerDB(spans)
+		return float64(n.DBm0p) + inputDBr - thermalDBm, inChannel(n.Channel)
+	})
+	return err
+}

@@ -13,6 +13,7 @@ func FuzzRequest(f *testing.F) {
 	for _, seed := range []string{
 		`{"rate_hz": 44100}`, `{"load": "test"}`, `{"buffering_ms": 1e308}`, `{"view": {"low_hz": 6e4, "high_hz": 1e9}}`,
 		`{"set": {"system": "supergroup", "b.balance": "270+(750||150n)", "route.length_km": "NaN"}}`,
+		`{"set": {"system": "g451", "faults.fade_db": "30"}}`, `{"set": {"system": "g361-2", "route.weather": "iced"}}`,
 		`{"set": {"a.set": "open", "route.crosstalk_db": "off"}}`,
 		`{"monitor": {"ear": "both", "voice": "microphone", "channel": 12, "ideal": true, "volume_db": -60}}`, `null`, `[`,
 	} {

@@ -3,6 +3,7 @@ package console
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/group"
@@ -54,19 +55,21 @@ type menu struct {
 type choice struct {
 	Value string `json:"value"`
 	Label string `json:"label"`
+	// Medium sorts the systems into lists.
+	Medium line.Medium `json:"medium,omitempty"`
 }
 
 func (s *server) menu() *menu {
 	m := &menu{First: s.Name}
 	for _, name := range s.names {
-		m.Scenarios = append(m.Scenarios, choice{name, s.programmes[name].Title()})
+		m.Scenarios = append(m.Scenarios, choice{Value: name, Label: s.programmes[name].Title()})
 	}
 	for _, system := range line.Systems() {
 		label := system.Name
 		if system.Alias != "" {
 			label = fmt.Sprintf("%s (%s)", system.Alias, system.Name)
 		}
-		m.Systems = append(m.Systems, choice{system.Name, label})
+		m.Systems = append(m.Systems, choice{system.Name, label, system.Medium})
 	}
 	return m
 }
@@ -77,21 +80,28 @@ type settings struct {
 	// Sections counts those that the scenario lays out, which fix its length.
 	Sections int     `json:"sections"`
 	LengthKm float64 `json:"length_km"`
-	File     string  `json:"file"`
+	// Media are those of the route, which decide the controls that the page shows.
+	Media []line.Medium `json:"media"`
+	File  string        `json:"file"`
 }
 
 // describe returns the settings, and the plan of the line that arrives at B.
 func describe(s longlines.Scenario, m live.Monitor) (*settings, *group.Plan, error) {
 	links, errLinks := s.Links()
-	system, errSystem := line.Lookup(s.System)
+	system, errSystem := s.LineSystem()
 	if err := cmp.Or(errLinks, errSystem); err != nil {
 		return nil, nil, err
 	}
 	d := &settings{Values: live.Values(s), Monitor: m, Sections: len(s.Sections), File: s.TOML()}
-	d.Values["system"] = system.Name
+	if _, err := line.Lookup(s.System); err == nil { // and not the user's own
+		d.Values["system"] = system.Name
+	}
 	for _, l := range links {
 		for _, section := range l.Sections {
 			d.LengthKm += section.LengthKm
+			if !slices.Contains(d.Media, section.System.Medium) {
+				d.Media = append(d.Media, section.System.Medium)
+			}
 		}
 	}
 	return d, links[len(links)-1].Plan, nil
@@ -99,7 +109,13 @@ func describe(s longlines.Scenario, m live.Monitor) (*settings, *group.Plan, err
 
 // A plan names what the spectrum shows.
 type plan struct {
-	TopHz float64 `json:"top_hz"`
+	// Its band holds every channel and pilot.
+	band
+	// Return is the band of the channels from B to A, if that is another.
+	Return    *band   `json:"return,omitempty"`
+	SpacingHz float64 `json:"spacing_hz"`
+	// VoiceHz is the middle of the voice band.
+	VoiceHz float64 `json:"voice_hz"`
 	// CarriersHz has each channel's carrier, negative for a lower sideband.
 	CarriersHz []float64 `json:"carriers_hz"`
 	Blocks     []block   `json:"blocks"`
@@ -115,11 +131,18 @@ type block struct {
 type pilot struct {
 	Hz    float64 `json:"hz"`
 	Block string  `json:"block"`
+	Name  string  `json:"name"`
 	Rank  int     `json:"rank"`
 }
 
 func newPlan(p *group.Plan) *plan {
-	out := &plan{TopHz: p.TopHz(), Blocks: []block{}, Pilots: []pilot{}}
+	lowHz, highHz := p.VoiceBand()
+	out := &plan{SpacingHz: p.SpacingHz(), VoiceHz: (lowHz + highHz) / 2, Blocks: []block{}, Pilots: []pilot{}}
+	out.LowHz, _ = p.Band()
+	if out.HighHz = p.TopHz(); p.Return() != p {
+		out.Return = &band{}
+		out.Return.LowHz, out.Return.HighHz = p.Return().Band()
+	}
 	for _, c := range p.Channels() {
 		out.CarriersHz = append(out.CarriersHz, c.CarrierHz*float64(c.Sideband))
 	}
@@ -127,7 +150,16 @@ func newPlan(p *group.Plan) *plan {
 		out.Blocks = append(out.Blocks, block{band{n.LowHz, n.HighHz}, n.Name, int(n.Kind)})
 	}
 	for _, each := range p.Pilots() {
-		out.Pilots = append(out.Pilots, pilot{each.FrequencyHz, each.Block, int(each.Kind)})
+		out.Pilots = append(out.Pilots, pilot{each.FrequencyHz, each.Block, pilotName(each), int(each.Kind)})
+		out.LowHz = min(out.LowHz, each.FrequencyHz)
 	}
 	return out
+}
+
+// pilotName says what a pilot is for, such as "slope pilot".
+func pilotName(p group.Pilot) string {
+	if p.Role == group.RoleFlat {
+		return "pilot"
+	}
+	return p.Role.String() + " pilot"
 }

@@ -9,6 +9,8 @@ import (
 	"math"
 	"net"
 	"net/http"
+	"os"
+	"path/filepath"
 	"runtime"
 	"strings"
 	"testing"
@@ -258,4 +260,35 @@ func TestThePageFetchesNothingFromElsewhere(t *testing.T) {
 	if policy := response.Header.Get("Content-Security-Policy"); !strings.HasPrefix(policy, "default-src 'self';") || strings.Contains(string(page), "://") {
 		t.Errorf("the page may reach out; its policy is %q", policy)
 	}
+}
+
+func TestAPageCannotNameAFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "mine.toml")
+	must(t, os.WriteFile(path, []byte(`like = "g322-12"`), 0o600))
+	c := join(t, startConsole(t, smallCall, Config{}))
+	for _, r := range []request{
+		{Set: map[string]string{"system": path}}, {Set: map[string]string{"terminal.file": path}},
+		{Set: map[string]string{"route.other_system": path}}, {Load: path},
+	} {
+		text, err := json.Marshal(r)
+		must(t, err)
+		c.say(string(text))
+		c.await(func(u update) bool {
+			if u.Settings != nil && u.Settings.Values["system"] != "group" {
+				t.Fatalf("%s was granted", text)
+			}
+			return u.Error != ""
+		})
+	}
+}
+
+func TestThePageIsToldOfTheMediumAndBothBands(t *testing.T) {
+	c := join(t, startConsole(t, "system = 'custom'\ndefinition = \"like = 'g361-1'\"", Config{}))
+	u := c.await(func(u update) bool { return u.Plan != nil })
+	if s, p := u.Settings, u.Plan; s.Values["system"] != "custom" || fmt.Sprint(s.Media) != "[open-wire]" ||
+		len(p.CarriersHz) != 3 || p.HighHz != 16110 || p.Return == nil || p.Return.LowHz < 18000 {
+		t.Errorf("the page is told of %s on %v, with %+v", s.Values["system"], s.Media, p)
+	}
+	c.say(`{"set": {"route.weather": "iced"}}`)
+	c.await(func(u update) bool { return u.Settings != nil && u.Settings.Values["route.weather"] == "iced" })
 }

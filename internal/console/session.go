@@ -202,13 +202,14 @@ func (c *session) grant(r request) error {
 }
 
 // set keeps a page to the keys that it has controls for. Some others, such as the exact
-// model, could start a build that takes minutes and cannot be stopped.
+// model, could start a build that takes minutes and cannot be stopped. No file is read,
+// whatever the values are: a system is one of the catalogue, or the scenario's own.
 func (c *session) set(keys map[string]string) error {
 	for key := range keys {
 		switch key {
 		case "system", "route.length_km", "route.extra_delay_ms", "route.drive_db", "route.crosstalk_db",
 			"route.frequency_offset_hz", "route.temperature_c", "route.regulation", "circuit.loss_db",
-			"traffic.load", "traffic.level_db", "faults.break",
+			"traffic.load", "traffic.level_db", "faults.break", "route.weather", "route.fading", "faults.fade_db",
 			"a.loop_km", "a.balance", "a.set", "a.echo_control", "b.loop_km", "b.balance", "b.set", "b.echo_control":
 		default:
 			return fmt.Errorf("the console has no control for %q: put it in the scenario, or use --set", key)
@@ -222,7 +223,7 @@ func (c *session) report(ctx context.Context) error {
 	ticker := time.NewTicker(updateInterval)
 	defer ticker.Stop()
 	var told live.Status
-	var planName string
+	var planName, system string
 	for u := (update{Menu: c.menu()}); ; u = (update{}) {
 		status := c.engine.Status()
 		if status.Revision != told.Revision {
@@ -230,8 +231,9 @@ func (c *session) report(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			if u.Settings = now; linePlan.Name() != planName {
-				u.Plan, planName = newPlan(linePlan), linePlan.Name()
+			// Two plans may have one name, if one is the user's.
+			if u.Settings = now; linePlan.Name() != planName || now.Values["system"] != system {
+				u.Plan, planName, system = newPlan(linePlan), linePlan.Name(), now.Values["system"]
 			}
 		}
 		if status != told {

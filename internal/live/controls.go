@@ -107,8 +107,8 @@ func (e *Engine) Load(p *Programme) error {
 	})
 }
 
-// Set changes scenario keys. A new system gives up the channel numbers and the layout
-// that it cannot keep. After an error nothing has changed.
+// Set changes scenario keys. A new system gives up the channel numbers, second system,
+// signalling and layout that it cannot keep. After an error nothing has changed.
 func (e *Engine) Set(keys map[string]string) error {
 	return e.change(func(w *wish) error { return w.set(keys) })
 }
@@ -125,10 +125,13 @@ func (w *wish) set(keys map[string]string) error {
 	}
 	w.monitor.Channel = 0
 	if s.Validate() != nil {
-		s.Circuit.Channel, s.Talkers = "", nil
+		s.Circuit.Channel, s.Talkers, s.Route.OtherSystem = "", nil, ""
 	}
 	if s.Validate() != nil {
 		s.Route.Layout, s.Sections = longlines.Direct, nil
+	}
+	if s.Validate() != nil {
+		s.Circuit.Signalling, s.Circuit.SignalAB, s.Circuit.SignalBA = "none", false, false
 	}
 	return nil
 }

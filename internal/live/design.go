@@ -88,7 +88,7 @@ func newDesign(w wish) (*design, error) {
 // idealised returns the same call on perfect plant, with the ends' loss moved into the circuit.
 func idealised(s longlines.Scenario, a, b hybrid.Ratings) longlines.Scenario {
 	ideal := longlines.Default()
-	ideal.System, ideal.Seed, ideal.Sections, ideal.Traffic = s.System, s.Seed, s.Sections, s.Traffic
+	ideal.System, ideal.Definition, ideal.Seed, ideal.Sections, ideal.Traffic = s.System, s.Definition, s.Seed, s.Sections, s.Traffic
 	ideal.Route.LengthKm, ideal.Route.ExtraDelayMs, ideal.Route.Layout = s.Route.LengthKm, s.Route.ExtraDelayMs, s.Route.Layout
 	ideal.Route.Model, ideal.Circuit.Channel, ideal.Circuit.Tandem = line.Ideal, s.Circuit.Channel, s.Circuit.Tandem
 	ideal.A.Termination, ideal.B.Termination = "four-wire", "four-wire"
@@ -118,7 +118,7 @@ func (d *design) chooseChannels(links []longlines.Link) error {
 	if err != nil {
 		return err
 	}
-	for _, offset := range []int{-2, 2, -3, 3, -4, 4} {
+	for _, offset := range []int{-2, 2, -3, 3, -4, 4, -1, 1} {
 		n := circuit + offset
 		taken := slices.ContainsFunc(d.simulated.Talkers, func(t longlines.Talker) bool { return number(t.Channel) == n })
 		if n >= 1 && n <= count && !taken {
@@ -134,7 +134,7 @@ func (d *design) advice() string {
 	switch r := d.simulated.Route; {
 	case r.Model == line.Exact:
 		return "use the lumped model instead of the exact one"
-	case !math.IsInf(min(r.CrosstalkDB, r.NearEndCrosstalkDB), 1):
+	case r.OtherSystem != "" || !math.IsInf(min(r.CrosstalkDB, r.NearEndCrosstalkDB), 1):
 		return "choose a system with fewer channels, or a scenario without crosstalk"
 	case d.simulated.Traffic.Load != testsignals.None:
 		return "choose a system with fewer channels, switch the traffic off, or close other programs"

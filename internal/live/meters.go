@@ -39,7 +39,8 @@ type Status struct {
 	B       Levels  `json:"b"`
 	// Channel is the one that A and B talk on.
 	Channel int `json:"channel"`
-	// NoiseDBm0p is measured from A to B on IdleChannel, which carries no traffic.
+	// NoiseDBm0p is measured from A to B on IdleChannel, which carries no traffic. That is
+	// zero if the system has no channel to spare.
 	NoiseDBm0p  float64 `json:"noise_dbm0p"`
 	IdleChannel int     `json:"idle_channel"`
 	// EchoDelayMs is how late the listener's own voice returns. For a live talker it

@@ -34,9 +34,9 @@ func blocksOf(plan *group.Plan) *block {
 	for _, n := range plan.Nodes() {
 		add(n)
 	}
+	lowHz, highHz := plan.VoiceBand()
 	for _, c := range plan.Channels() {
-		// The speech band of 300 to 3400 Hz.
-		from, to := c.CarrierHz+300*float64(c.Sideband), c.CarrierHz+3400*float64(c.Sideband)
+		from, to := c.CarrierHz+lowHz*float64(c.Sideband), c.CarrierHz+highHz*float64(c.Sideband)
 		add(group.Node{
 			Name: "channel." + strconv.Itoa(c.Number), Kind: group.KindChannel, Sideband: c.Sideband,
 			LowHz: min(from, to), HighHz: max(from, to), FirstChannel: c.Number, LastChannel: c.Number,
@@ -97,6 +97,9 @@ func (b *block) pilots(plan *group.Plan) (pilots []group.Pilot, lowHz, highHz fl
 func kilohertz(hz float64) string { return strconv.FormatFloat(hz/1000, 'g', 9, 64) }
 
 func pilotName(p group.Pilot) string {
+	if p.Role != group.RoleFlat {
+		return fmt.Sprintf("%s pilot %s kHz", p.Role, kilohertz(p.FrequencyHz))
+	}
 	return fmt.Sprintf("%s pilot %s kHz", p.Kind, kilohertz(p.FrequencyHz))
 }
 

@@ -95,10 +95,19 @@ function save(blob, extension) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
+const media = {
+  none: 'Back to back', coaxial: 'Coaxial cable', 'symmetric-pair': 'Symmetric pairs', 'open-wire': 'Open wire',
+  submarine: 'Submarine cable', 'radio-relay': 'Radio relay', 'hf-radio': 'HF radio', satellite: 'Satellite',
+};
+
 const updates = {
   menu({first, scenarios, systems}) {
     for (const {value, label} of scenarios) $('#scenario').add(Object.assign(new Option(value), {title: label}));
-    for (const {value, label} of systems) $('[name=system]').add(new Option(label, value));
+    for (const [medium, members] of Map.groupBy(systems, system => system.medium)) {
+      const list = Object.assign(document.createElement('optgroup'), {label: media[medium] ?? medium});
+      list.append(...members.map(({value, label}) => new Option(label, value)));
+      $('[name=system]').add(list);
+    }
     $('#scenario').value = first;
     $('#play').disabled = false;
   },
@@ -108,6 +117,7 @@ const updates = {
   },
   plan(plan) {
     spectrum.setPlan(plan);
+    write($('#return'), plan.return ? `B to A is at ${number(plan.return.low_hz / 1000)}–${number(plan.return.high_hz / 1000)} kHz` : '');
     $('#channel').max = plan.carriers_hz.length;
   },
   settings(settings) {
@@ -119,7 +129,7 @@ const updates = {
   },
   status(status) {
     spectrum.circuit = status.channel;
-    if (!document.hidden) showStatus(status, sound);
+    if (!document.hidden) showStatus(status, sound, latest.plan);
   },
   spectrum: sweep => spectrum.add(sweep),
   error: text => notify(text),

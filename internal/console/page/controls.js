@@ -48,6 +48,10 @@ export class Controls {
 
   show(settings) {
     this.settings = settings;
+    for (const control of all('[data-only], [data-except]')) {
+      const {only, except} = control.dataset;
+      control.hidden = !settings.media.some(medium => only ? only.split(' ').includes(medium) : !except.split(' ').includes(medium));
+    }
     for (const input of this.inputs.filter(each => !this.touched.has(each))) {
       let value = settings.values[input.name];
       if (input.name === 'route.length_km') {

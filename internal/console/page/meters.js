@@ -13,7 +13,7 @@ function show(id, value, text, {poor, bad, note}) {
 
 const loss = db => db >= noPathDB ? 'No echo' : `${number(db, 1)} dB`;
 
-export function showStatus(s, sound) {
+export function showStatus(s, sound, plan) {
   const margin = s.singing_margin_db;
   show('#echo-loss', s.echo_loss_db, loss(s.echo_loss_db), {poor: s.echo_loss_db < 20, bad: s.echo_loss_db < 10});
   show('#margin', margin, loss(margin), {
@@ -27,14 +27,16 @@ export function showStatus(s, sound) {
     write(point.querySelector('data'), dbm0 < quietDBm0 ? '–' : `${number(dbm0)}${innerWidth > 1350 ? ' dBm0' : ''}`);
   }
   const picowatts = Number((10 ** (s.noise_dbm0p / 10 + 9)).toPrecision(2));
-  show('#noise', s.noise_dbm0p, `${number(s.noise_dbm0p, 1)} dBm0p`, {
+  if (s.idle_channel === 0) show('#noise', -80, '–', {note: 'No channel is idle'});
+  else show('#noise', s.noise_dbm0p, `${number(s.noise_dbm0p, 1)} dBm0p`, {
     poor: s.noise_dbm0p > -50, bad: s.noise_dbm0p > -40, note: `${number(picowatts)} pW0p on idle channel ${s.idle_channel}`,
   });
   show('#delay', s.echo_delay_ms, `${number(s.echo_delay_ms)} ms`, {
     poor: s.echo_delay_ms > 50, note: sound.microphone ? `As heard, with ${number(s.buffering_ms)} ms of buffering` : 'There and back',
   });
   const [first] = s.alarms, count = s.alarm_count;
-  show('#pilots', null, count === 0 ? 'Normal' : `${count} in alarm`, {
+  if (plan.pilots.length === 0 && count === 0) show('#pilots', null, '–', {note: 'The line has none'});
+  else show('#pilots', null, count === 0 ? 'Normal' : `${count} in alarm`, {
     bad: count > 0, note: count === 0 ? 'No regulator is in alarm' : `${first.regulator} ${first.state}, ${first.direction === 'ab' ? 'A to B' : 'B to A'}`,
   });
   const overloaded = s.load > 0.9, broken = performance.now() - sound.lastUnderrun < 4000;

@@ -1,7 +1,7 @@
 import {$, all, clamp, number, write} from './format.js';
 import {Waterfall, dbm0} from './waterfall.js';
 
-const narrowestHz = 5000, slotHz = 4000;
+const narrowestHz = 5000;
 const topDBm0 = 15, bottomDBm0 = -105;
 const rowHeight = 17, plotTop = 2 * rowHeight + 4, axisHeight = 18;
 const colours = {shade: '#090c0fd0', grid: '#1d252b', block: '#222d36', dim: '#97a5af', ink: '#e4e9ec', amber: '#f2b347', teal: '#5fd0c0', pilot: '#c9a7ff'};
@@ -29,16 +29,21 @@ export class Spectrum {
 
   setPlan(plan) {
     this.plan = plan;
-    // The rows of labels, lowest rank first. A lower sideband's slot lies below its carrier.
+    // The rows of labels, lowest rank first. A slot is centred on its speech, unless it can start at its carrier.
+    const width = plan.spacing_hz, middle = width >= 2 * plan.voice_hz ? width / 2 : plan.voice_hz;
     this.channels = plan.carriers_hz.map((carrier, i) => {
-      const low_hz = carrier > 0 ? carrier : -carrier - slotHz;
-      return {name: String(i + 1), low_hz, high_hz: low_hz + slotHz, carrier};
+      const low_hz = Math.abs(carrier) + Math.sign(carrier) * middle - width / 2;
+      return {name: String(i + 1), low_hz, high_hz: low_hz + width, carrier};
     });
     const blocks = plan.blocks.slice(1), ranks = [...new Set(blocks.map(b => b.rank))].sort();
     this.rows = [this.channels, ...ranks.map(rank => blocks.filter(b => b.rank === rank))];
     this.pilots = plan.pilots.toSorted((a, b) => b.rank - a.rank);
-    const margin = 0.03 * (plan.top_hz - plan.blocks[0].low_hz);
-    this.whole = {low: Math.max(plan.blocks[0].low_hz - margin, 0), high: plan.top_hz + margin};
+    const margin = Math.max(0.03 * (plan.high_hz - plan.low_hz), 1500);
+    this.whole = {low: Math.max(plan.low_hz - margin, 0), high: plan.high_hz + margin};
+    for (const button of all('[data-span]')) {
+      const span = Number(button.dataset.span);
+      button.hidden = span < Infinity && span >= plan.high_hz - plan.low_hz;
+    }
     this.sweep = null;
     this.look(0, Infinity);
   }
@@ -98,7 +103,7 @@ export class Spectrum {
   }
 
   press(event) {
-    const middle = this.low + this.span / 2, step = Math.max(this.span / 10, slotHz);
+    const middle = this.low + this.span / 2, step = Math.max(this.span / 10, this.plan?.spacing_hz);
     const action = {
       '+': () => this.zoom(0.5, middle), '=': () => this.zoom(0.5, middle), '-': () => this.zoom(2, middle),
       ArrowLeft: () => this.look(this.low - step, this.span), ArrowRight: () => this.look(this.low + step, this.span),
@@ -116,7 +121,7 @@ export class Spectrum {
     if (channel > 0) words.push(`channel ${channel}, ${this.channels[channel - 1].carrier > 0 ? 'upper' : 'lower'} sideband`);
     const block = this.plan.blocks.findLast(b => b.low_hz <= hz && hz < b.high_hz);
     if (block) words.push(spoken(block.name));
-    if (pilot) words.push(`pilot of ${spoken(pilot.block)}`);
+    if (pilot) words.push(`${pilot.name} of ${spoken(pilot.block)}`);
     write($('#pointer'), words.join(' · '));
   }
 
@@ -225,7 +230,7 @@ export class Spectrum {
       const x = this.x(pilot.hz), crowded = this.span / this.width > 1500 * 5 ** (pilot.rank - 1);
       if (x < 0 || x > this.width || crowded) continue;
       this.fill(colours.pilot, x - 1, plotTop, 2, 5);
-      const text = this.span < 3e5 ? `${brief(pilot.block)} pilot, ${number(pilot.hz / 1000, 2)}` : `${brief(pilot.block)} pilot`;
+      const text = this.span < 3e5 ? `${brief(pilot.block)} ${pilot.name}, ${number(pilot.hz / 1000, 2)}` : `${brief(pilot.block)} ${pilot.name}`;
       const half = this.pen.measureText(text).width / 2 + 5, middle = clamp(x, half + 44, this.width - half);
       if (taken.some(other => Math.abs(other.middle - middle) < other.half + half)) continue;
       taken.push({middle, half});

@@ -73,8 +73,8 @@ func withCompanion(path string) []string {
 // sameOutput reports whether two paths lead to one place, whether or not a file is there yet.
 func sameOutput(p, q string) bool {
 	resolve := func(path string) string {
-		if real, err := filepath.EvalSymlinks(path); err == nil {
-			path = real
+		if target, err := filepath.EvalSymlinks(path); err == nil {
+			path = target
 		} else if folder, err := filepath.EvalSymlinks(filepath.Dir(path)); err == nil {
 			path = filepath.Join(folder, filepath.Base(path))
 		}

@@ -67,7 +67,7 @@ func (a *app) loadSystem(system string, args []string) (loadedScenario, error) {
 	// The system comes first, since it brings defaults of its own.
 	isSystem := func(setting string) bool { return keyOfSetting(setting) == "system" }
 	sets := slices.DeleteFunc(slices.Clone(a.sets), func(setting string) bool { return !isSystem(setting) })
-	if system != "" {
+	if system = cmp.Or(system, a.system); system != "" {
 		sets = append(sets, "system="+system)
 	}
 	sets = append(sets, slices.DeleteFunc(slices.Clone(a.sets), isSystem)...)
@@ -117,10 +117,7 @@ func addSystemFlag(cmd *cobra.Command, system *string) {
 // offerSystemFlag gives --system to a command that takes a scenario and lacks it.
 func (a *app) offerSystemFlag(cmd *cobra.Command) {
 	if cmd.Flags().Lookup("system") == nil && (strings.Contains(cmd.Use, "[SCENARIO]") || !cmd.HasParent()) {
-		cmd.Flags().Func("system", systemUsage, func(name string) error {
-			a.sets = append(a.sets, "system="+name)
-			return nil
-		})
+		addSystemFlag(cmd, &a.system)
 	}
 }
 

@@ -48,6 +48,7 @@ type app struct {
 	json           bool
 	threads        int
 	sets           []string
+	system         string    // for a command that has no --system of its own
 	raw            audio.Raw // what a recording with no header holds
 
 	interrupted <-chan struct{}

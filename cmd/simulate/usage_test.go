@@ -65,6 +65,15 @@ func TestShellCompletesNames(t *testing.T) {
 	}
 }
 
+func TestSystemFlagHoldsBesideSet(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, line := range []string{"call --system supergroup --set seed=2", "call --set seed=2 --system supergroup", "--system supergroup --set seed=2"} {
+		if r := jsonOfLine[struct{ System string }](t, line+" --seconds 0.01 --no-report"); r.System != "supergroup" {
+			t.Errorf("%s runs %s", line, r.System)
+		}
+	}
+}
+
 func TestTalkerMayBeRaw(t *testing.T) {
 	t.Chdir(t.TempDir())
 	saveScratch(t, "takes/new.raw", strings.Repeat("\x00\x10\x00\x10\x00\xf0\x00\xf0", 1000)) // 2 kHz at 8 kHz

@@ -10,7 +10,7 @@
 // Measurements, such as [Noise], [NPR] and [Response], connect generators and meters to a
 // simulator. Each takes a context, a scenario and [Options], and returns plain data whose
 // numbers are all finite. The signal goes in at a channel's four-wire input at A, and is
-// read at its four-wire output at B, both at 0 dBr. The scenario's events and talkers are
+// read at its four-wire output at B, both at 0 dBr, unless the options turn it round. The scenario's events and talkers are
 // left out, and so are the two ends and the circuit's own loss, except by [Echo].
 //
 // Checks compare measurements with limits: [Check] with those of the Recommendations,

@@ -162,6 +162,11 @@ func TestThePageInChromium(t *testing.T) {
 	p.until("$('#margin .reading').textContent === 'No echo'")
 	p.move("[name=system]", "supergroup")
 	p.until("latest.plan.carriers_hz.length === 60 && latest.status.channel === 31")
+	const shown = "['route.weather', 'faults.fade_db', 'traffic.load'].filter(key => $(`[name='${key}']`).checkVisibility()).join()"
+	for system, controls := range map[string]string{"g361-1": "route.weather,traffic.load", "g451": "faults.fade_db", "g322-12": "traffic.load"} {
+		p.move("[name=system]", system)
+		p.until(fmt.Sprintf("latest.settings.values.system === %q && %s === %q", system, shown, controls))
+	}
 	if notice := evaluate[string](p, "return $('#notice').textContent"); notice != "" {
 		t.Errorf("the page says %q", notice)
 	}

@@ -40,8 +40,13 @@ func (s LineSpectrum) layOut(width vg.Length) (drawing, error) {
 	if s.Close && len(path) > 1 {
 		b = path[len(path)-2]
 	}
+	drawn := b // One block across the whole picture would say nothing.
+	for len(drawn.children) == 1 && len(drawn.children[0].children) > 0 {
+		drawn = drawn.children[0]
+	}
 	pilots, low, high := b.pilots(s.Plan)
-	low, high = max(low/2, low-(high-low)/50), high+(high-low)/50
+	margin := max((high-low)/50, 500)
+	low, high = max(low/2, low-margin), high+margin
 	x, unitHz := Axis{Label: "Line frequency", Unit: "kHz"}, 1e3
 	if high-low > 2e6 {
 		x.Unit, unitHz = "MHz", 1e6
@@ -58,9 +63,11 @@ func (s LineSpectrum) layOut(width vg.Length) (drawing, error) {
 	y.Min, y.Max = max(spectrumFloorDBm0, 10*math.Floor(y.Min/10)), max(0, y.Max)
 
 	keys := []key{
-		{b.contents(), func(c draw.Canvas) { triangle(c, paleBlue, c.Min.X, c.Max.X, c.Max.X, c.Min.Y, 8) }},
+		{drawn.contents(), func(c draw.Canvas) { triangle(c, paleBlue, c.Min.X, c.Max.X, c.Max.X, c.Min.Y, 8) }},
 		channelKey(s.Channel),
-		{"a pilot's nominal level", func(c draw.Canvas) { ring(c, c.Center()) }},
+	}
+	if len(pilots) > 0 {
+		keys = append(keys, key{"a pilot's nominal level", func(c draw.Canvas) { ring(c, c.Center()) }})
 	}
 	// Where bins are too many to tell apart, they are drawn pale, behind their mean.
 	var mean Curve
@@ -77,7 +84,7 @@ func (s LineSpectrum) layOut(width vg.Length) (drawing, error) {
 		scales := Figure{X: x, Y: y}
 		c.StrokeLines(fine, scales.runs(c, p, curve.X, curve.Y)...)
 		c.StrokeLines(pen(blue, 0.9), scales.runs(c, p, mean.X, mean.Y)...)
-		b.paintTriangles(c, toX, c.Max.Y+15, 14, s.Channel)
+		drawn.paintTriangles(c, toX, c.Max.Y+15, 14, s.Channel)
 		labels := shelf{canvas: c, y: c.Max.Y + strip - 5}
 		for _, pilot := range pilots {
 			at := toX(pilot.FrequencyHz)

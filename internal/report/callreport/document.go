@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,9 +14,13 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/report"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
 )
 
-const listedAlarms = 100 // the most that the table holds
+const (
+	listedAlarms    = 100 // the most that the table holds
+	channelsInGroup = 16  // at most
+)
 
 // A Call is what the report needs to know besides the signals.
 type Call struct {
@@ -68,31 +73,54 @@ func (r *Recorder) Overview(c Call) ([]report.Picture, error) {
 	if err != nil {
 		return nil, err
 	}
-	line, ok := r.lineParts(links[len(links)-1].Plan, c.Channel)[0].(report.LineSpectrum)
+	spectrum, ok := r.lineParts(links[len(links)-1].Plan, c.Channel)[0].(report.LineSpectrum)
 	a, b := r.heardA.spectrogram(), r.heardB.spectrogram()
 	if !ok || len(a.Columns) == 0 {
 		return nil, errors.New("the call was too short to draw: let it run for 0.1 s or more")
 	}
-	line.Caption, a.Title, b.Title = "", "What A heard", "What B heard"
-	return []report.Picture{line, a, b}, nil
+	spectrum.Caption, a.Title, b.Title = "", "What A heard", "What B heard"
+	return []report.Picture{spectrum, a, b}, nil
 }
 
 func (r *Recorder) facts(links []longlines.Link, c group.Channel, oneWayMs float64) report.Facts {
 	var lengthKm float64
+	var systems, media []string
 	for _, l := range links {
 		for _, s := range l.Sections {
 			lengthKm += s.LengthKm
+			if !slices.Contains(systems, s.System.Name) {
+				systems = append(systems, s.System.Name)
+			}
+			if medium := mediumName(s.System.Medium); !slices.Contains(media, medium) {
+				media = append(media, medium)
+			}
 		}
 	}
 	plan := links[0].Plan
-	return report.Facts{
-		{Name: fmt.Sprint(len(plan.Channels()), " channels"), Value: plan.Name()},
-		{Name: "Route", Value: fmt.Sprintf("%.6g km", lengthKm)},
+	size := fmt.Sprint(len(plan.Channels()), " channels")
+	if len(plan.Channels()) == 1 {
+		size = "One channel"
+	}
+	carrier := func(way string, c group.Channel) report.Fact {
+		return report.Fact{Name: fmt.Sprintf("Carrier%s (%s)", way, c.Sideband), Value: fmt.Sprintf("%.8g kHz", c.CarrierHz/1000)}
+	}
+	carriers := report.Facts{carrier("", c)}
+	if back := plan.Return(); back != plan {
+		carriers = report.Facts{carrier(" to B", c), carrier(" to A", back.Channels()[c.Number-1])}
+	}
+	return slices.Concat(report.Facts{
+		{Name: size, Value: strings.Join(systems, ", ")},
+		{Name: "Route: " + strings.Join(media, ", "), Value: fmt.Sprintf("%.6g km", lengthKm)},
 		{Name: "Channel", Value: fmt.Sprintf("%d (%s)", c.Number, c.Path)},
-		{Name: fmt.Sprintf("Carrier (%s)", c.Sideband), Value: fmt.Sprintf("%.8g kHz", c.CarrierHz/1000)},
+	}, carriers, report.Facts{
 		{Name: "One-way delay", Value: fmt.Sprintf("%.1f ms", oneWayMs)},
 		{Name: "Length of call", Value: fmt.Sprintf("%.1f s", float64(r.samples)/channel.RateHz)},
-	}
+	})
+}
+
+func mediumName(m line.Medium) string {
+	names := map[line.Medium]string{line.BackToBack: "back to back", line.HFRadio: "HF radio"}
+	return cmp.Or(names[m], strings.ReplaceAll(string(m), "-", " "))
 }
 
 func (r *Recorder) conversation() []report.Part {
@@ -158,7 +186,7 @@ func (r *Recorder) lineParts(plan *group.Plan, number int) []report.Part {
 		Plan: plan, Channel: number, LevelsDBm0: toLevels(power, level.Line), BinHz: r.lineBinHz,
 	}
 	parts := []report.Part{whole}
-	if len(plan.Nodes()) > 1 {
+	if len(plan.Nodes()) > 1 && len(plan.Channels()) > channelsInGroup {
 		near := whole
 		near.Title, near.Caption, near.Close = "The call's channel among its neighbours", "", true
 		parts = append(parts, near)
@@ -166,11 +194,18 @@ func (r *Recorder) lineParts(plan *group.Plan, number int) []report.Part {
 	pilots := report.Table{Columns: []string{"Pilot that serves the call", "Frequency (kHz)", "Nominal (dBm0)", "Received (dBm0)"}}
 	for _, p := range plan.Pilots() {
 		if p.FirstChannel <= number && number <= p.LastChannel {
+			name := strings.Replace(p.Block, ".", " ", 1)
+			if p.Role != group.RoleFlat {
+				name += ", " + p.Role.String()
+			}
 			pilots.Rows = append(pilots.Rows, report.Row{Cells: []string{
-				strings.Replace(p.Block, ".", " ", 1), fmt.Sprintf("%.3f", p.FrequencyHz/1000),
+				name, fmt.Sprintf("%.3f", p.FrequencyHz/1000),
 				decibels(p.Level), decibels(whole.LevelsDBm0[int(math.Round(p.FrequencyHz/r.lineBinHz))]),
 			}})
 		}
+	}
+	if len(pilots.Rows) == 0 {
+		return parts
 	}
 	return append(parts, pilots, report.Text("A pilot is read before the terminal's regulators, together with any speech close beside it."))
 }

@@ -11,7 +11,7 @@ import (
 
 // Spans, noise figures and crosstalk are design values, inside the printed limits. So are the
 // harmonic ratios: at the least that is printed, third-order products that add in voltage would
-// take most systems past their noise objective.
+// take several systems past their noise objective.
 
 // sixSections returns the stations of G.322 §1.1.1 and G.311 §7: 3 pairs of channel
 // modulators, and 6 of every higher rank.
@@ -130,7 +130,7 @@ func openWireSystems() []System {
 			ReferenceKm: 2500, NoisePW0p: Limit{"G.311 §8", 20000}, TerminalNoisePW0p: Limit{"G.311 §8", 2500},
 			FrequencyErrorHz: Limit{"G.311 §6", 2}, LinePilotDBm0: Limit{"G.311 §5", -20}, PilotError: Limit{"G.311 §5", 5e-6},
 			SecondHarmonicDB: Limit{"G.312 §3", 70}, ThirdHarmonicDB: Limit{"G.312 §3", 80}, OverloadDBm: Limit{"G.312 §4", 33},
-			FarEndDB: Limit{"G.313 §2", 65}, NearEndDB: Limit{"G.313 §2", 42},
+			FarEndDB: Limit{"G.313 §2", 65},
 		},
 	}
 	// G.361 has no reference circuit and no noise objective: it borrows that of G.311.

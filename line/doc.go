@@ -1,5 +1,5 @@
-// Package line is the plant between two terminals: coaxial cable, repeaters and their
-// regulators, and the catalogue of line systems.
+// Package line is the plant between two terminals: cable, wire or radio, repeaters and
+// their regulators, and the catalogue of line systems.
 //
 // A span of cable loses some 40 dB at the top of the band and little at the bottom. The
 // repeater after it has an equaliser that cancels both the loss and its phase. What is
@@ -13,7 +13,12 @@
 // and repeater on the waveform. The [Lumped] model runs one stage of the same kind,
 // whose constants are those sums.
 //
+// Pairs, open wire and submarine cable have a stage of the same kind, with up to three
+// regulators: flat, slope and curvature. Their pilots lie among the channels, so each is
+// read through a narrow filter. Where one pair carries both directions, directional filters
+// part the two bands, and frogging repeaters swap them at every span.
+//
 // A [Line] takes and gives the signal at flat level, on the [level.Line] scale.
-// Propagation time is not part of it: the caller holds the signal back by the
-// [Cable]'s delay, and can hide its own buffering there.
+// Propagation time is not part of it: the caller holds the signal back by
+// [Section.DelayMs], and can hide its own buffering there.
 package line

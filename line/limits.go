@@ -32,8 +32,8 @@ type Limits struct {
 	// OverloadDBm is a repeater's least overload point, and NoiseFigureDB its greatest noise figure.
 	OverloadDBm, NoiseFigureDB Limit
 
-	// FarEndDB and NearEndDB are the least of the figures of [Crosstalk], over one span.
-	FarEndDB, NearEndDB Limit
+	// FarEndDB is the least far-end crosstalk ratio over one span.
+	FarEndDB Limit
 }
 
 // generalLimits are those of G.222 and G.225, which hold unless a system has its own.

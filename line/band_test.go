@@ -238,3 +238,16 @@ func TestAPlantThatCannotBeBuiltIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestWireLinesDoNotAllocate(t *testing.T) {
+	for _, system := range []string{"g323", "g326-c1", "g311-a"} {
+		c := line.Nominal()
+		r := newRig(system, line.Exact, c, 120)
+		c.TemperatureC, c.Weather = 30, line.Wet
+		r.set(t, c)
+		signal := make([]float32, 64*r.lanes)
+		if n := testing.AllocsPerRun(8, func() { r.Process(signal) }); n > 0 {
+			t.Errorf("%s makes %g allocations", system, n)
+		}
+	}
+}

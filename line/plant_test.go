@@ -199,7 +199,7 @@ func TestBadInputIsRefused(t *testing.T) {
 		"-1 km":       func(c *line.Config, _ *line.Conditions) { c.Sections[0].LengthKm = -1 },
 		"NaN km":      func(c *line.Config, _ *line.Conditions) { c.Sections[0].LengthKm = math.NaN() },
 		"+Inf pW0p":   func(c *line.Config, _ *line.Conditions) { c.EquipmentNoise = level.PW0p(math.Inf(1)) },
-		"spacing":     func(c *line.Config, _ *line.Conditions) { c.Sections[0].System.SpanKm = -4 },
+		"span_km":     func(c *line.Config, _ *line.Conditions) { c.Sections[0].System.SpanKm = -4 },
 		"temperature": func(_ *line.Config, c *line.Conditions) { c.TemperatureC = 46 },
 		"drive":       func(_ *line.Config, c *line.Conditions) { c.DriveDB = math.NaN() },
 	} {

@@ -18,7 +18,7 @@ func radioDefaults(s *Scenario) {
 		return
 	}
 	// A is a ship with four-wire switching and a two-wire telephone, type C of Table 1/G.473. Its
-	// pads give the 12 dB of §4.2 with the telephone on its hook.
+	// pads make up for the short loop, and give the 12 dB of §4.2 with the telephone on its hook.
 	s.Route.LengthKm, s.Circuit.Compandor, s.Circuit.LossDB = 0, true, 2
-	s.A.LoopKm, s.A.Port, s.A.Balance, s.A.SetBalance, s.A.RPadDB, s.A.TPadDB = 0.1, "600", "600", "600", 7.5, 1
+	s.A.LoopKm, s.A.Port, s.A.Balance, s.A.RPadDB, s.A.TPadDB = 0.1, "600", "600", 9.5, 2.5
 }

@@ -15,9 +15,11 @@ const (
 
 	// hfFullLoad is the level that loads the transmitter fully with no gain. It arrives unchanged.
 	hfFullLoad level.DBm0 = -10
-	// The transmitter raises a talker by up to hfLoadingDB, and takes less than hfSpeech for a pause.
-	hfLoadingDB            = 12
-	hfSpeech    level.DBm0 = -36
+	// The transmitter takes less than hfSpeech for a pause.
+	hfSpeech level.DBm0 = -36
+
+	// hfLoadingDB is the most that it raises a talker.
+	hfLoadingDB = 12
 	// hfCarrierDB is the reduced carrier against full load.
 	hfCarrierDB = -16
 
@@ -25,10 +27,11 @@ const (
 	hfEchoFrames = channel.RateHz / 1000
 	hfSpreadHz   = 0.5
 
-	// hfNoise is unweighted, with the receiver's gain at its usual value. The most gain that the
-	// receiver adds leaves it 5 dB short of operating an echo suppressor (§2.3).
-	hfNoise       level.DBm0 = -48
-	hfGainRangeDB            = 12
+	// hfNoise is unweighted, with the receiver's gain at its usual value.
+	hfNoise level.DBm0 = -48
+
+	// hfGainRangeDB leaves that noise 5 dB short of operating an echo suppressor (§2.3).
+	hfGainRangeDB = 12
 
 	// A crash of static starts at a log-normal level above the noise, and dies away.
 	crashesPerS, crashDB, crashDeviationDB, crashDecayS = 0.5, 11, 5, 0.06
@@ -71,6 +74,10 @@ func newHFLink(at site) (element, error) {
 	}
 	l.receiveFilter, err = newSidebandFilter(order, hfLowHz, hfHighHz, rippleDB)
 	return l, err
+}
+
+func (l *hfLink) delaySamples() int {
+	return l.tuner.delaySamples() + l.sendFilter.delaySamples(l.lanes) + l.receiveFilter.delaySamples(l.lanes)
 }
 
 func (l *hfLink) process(frame []float32, set *setting, w *workspace) {

@@ -72,6 +72,10 @@ func newMaritimeLink(at site) (element, error) {
 	return l, err
 }
 
+func (l *maritimeLink) delaySamples() int {
+	return l.tuner.delaySamples() + l.filter.delaySamples(l.lanes)
+}
+
 func (l *maritimeLink) process(frame []float32, set *setting, w *workspace) {
 	fading, forced := l.conditions.next(set.Conditions)
 	r := receive(forced*power(1+scaled(l.sea.next(), fading*l.seaGain)), l.carrierToNoise)

@@ -17,8 +17,8 @@ const (
 	// hopHiss is the thermal noise at the top of the baseband in calm. It sets the received power.
 	hopHiss level.PW0p = 27
 	// hopSquare and hopCube are the distortion, for a signal whose r.m.s. value is 1 at the
-	// conventional load.
-	hopSquare, hopCube = 5.2e-4, -2.6e-4
+	// conventional load. The beat with a line pilot (G.221 §2.2) bounds the square term.
+	hopSquare, hopCube = 0.9e-4, -3.1e-4
 	// Above this share of the baseband, the distortion of delay outweighs that of the modems.
 	delayDistortionCorner = 0.2
 )

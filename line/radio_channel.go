@@ -107,6 +107,13 @@ func (f *sidebandFilter) next(z complex128) complex128 {
 	return z
 }
 
+// delaySamples returns the group delay at 1 kHz, in samples of a line.
+func (f *sidebandFilter) delaySamples(lanes int) int {
+	const at, step = 1000 * frameSeconds, frameSeconds
+	frames := -cmplx.Phase(f.design.Response(at+step/2)/f.design.Response(at-step/2)) / (2 * math.Pi * step)
+	return int(math.Round(frames * float64(lanes)))
+}
+
 // flatNoise returns what a psophometer reads of noise that is spread evenly over a band.
 func flatNoise(unweighted level.DBm0, lowHz, highHz float64) level.PW0p {
 	const points = 100

@@ -50,11 +50,12 @@ func radioKinds() []Kind {
 // radioExempt says why a general kind of check does not apply to a route, or nothing if it does.
 func radioExempt(s longlines.Scenario, kind string) (reason string) {
 	links, err := s.Links()
-	if err != nil || slices.ContainsFunc(radioKinds(), func(k Kind) bool { return k.Name == kind }) {
+	ofRelay := kind == "fading" || kind == "baseband"
+	if err != nil || kind == "hf" || kind == "maritime" || ofRelay && !routeHas(links, line.RadioRelay) {
 		return ""
 	}
 	multiplexed := slices.ContainsFunc(links, func(l longlines.Link) bool { return len(l.Plan.Channels()) > 1 })
-	onRoute := slices.Contains([]string{"noise", "npr", "tone", "crosstalk", "pilots", "impulses"}, kind)
+	onRoute := ofRelay || slices.Contains([]string{"noise", "npr", "tone", "crosstalk", "pilots", "impulses"}, kind)
 	switch {
 	case multiplexed && !onRoute:
 		return ""

@@ -56,7 +56,7 @@ func TestRadioChecksFindTheirFaults(t *testing.T) {
 		{"g451", "hf", "route.drive_db = -14\nb.echo_control = \"none\"\nfaults.fade_db = 6", "G.451 §2.5; G.451 §2.3; G.451 §2.4"},
 		{"g451", "hf", "route.model = \"ideal\"\n" + radioDullFilter, "G.451 §2.1; G.451 §2.2"},
 		{"g473", "maritime", "", ""},
-		{"g473", "maritime", "circuit.compandor = false\ncircuit.loss_db = 0.5\na.echo_control = \"none\"\n" + radioDullFilter, "G.473 §6.4; G.473 §6.2; G.473 §4.2; G.473 §6.6; G.473 §6.7"},
+		{"g473", "maritime", "circuit.compandor = false\ncircuit.loss_db = -0.5\na.echo_control = \"none\"\n" + radioDullFilter, "G.473 §6.4; G.473 §6.2; G.473 §4.2; G.473 §6.6; G.473 §6.7"},
 	} {
 		f.run(t)
 	}
@@ -64,7 +64,7 @@ func TestRadioChecksFindTheirFaults(t *testing.T) {
 
 // The objectives are ceilings, and a line that never faded would pass: the month must come near them.
 func TestRadioMonthComesNearItsObjectives(t *testing.T) {
-	report, err := measure.Check(t.Context(), radioScenario(t, `system = "g423-24a"`), measure.Options{Threads: 1}, "fading")
+	report, err := measure.Check(t.Context(), radioScenario(t, `system = "g423-60a"`), measure.Options{Threads: 1}, "fading")
 	if err != nil || report.Err() != nil {
 		t.Fatal(err, report.Err())
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
@@ -57,6 +58,15 @@ func Echo(ctx context.Context, s longlines.Scenario, o Options) (EchoResult, err
 	ab, ba, err := t.circuit()
 	if err != nil {
 		return r, err
+	}
+	if routeHas(b.links, line.HFRadio) { // whose gain controls move the centre of a burst, but are too slow for an impulse
+		b.Channels = []string{s.Circuit.Channel}
+		responses, err := b.responses(0)
+		if err != nil {
+			return r, err
+		}
+		ab.delayMs = responses[0].At(echoToneHz).DelayMs
+		ba.delayMs = ab.delayMs
 	}
 	loudnessDB, err := t.loudnessOfA(s.A)
 	if err != nil {

@@ -160,7 +160,7 @@ func NPR(ctx context.Context, s longlines.Scenario, o Options) ([]Slot, error) {
 	plan := b.sentPlan()
 	count := len(plan.Channels())
 	if count < channelsInGroup {
-		return nil, fmt.Errorf("G.228 has no noise power ratio for %d channels: measure their noise instead", count)
+		return nil, fmt.Errorf("a noise power ratio needs %d channels, and the system has %d: measure the noise instead", channelsInGroup, count)
 	}
 	load, err := testsignals.ConventionalLoad(count)
 	if err != nil {

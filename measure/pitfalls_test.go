@@ -48,7 +48,7 @@ func speakThrough(t *testing.T, s longlines.Scenario, spoken []float32, taps ...
 
 func TestPitfallReportedDelayIsTheMeasuredOne(t *testing.T) {
 	const frameMs, withinMs = 1000.0 / channel.RateHz, 0.05
-	burst := waveform(channel.RateHz, 0.4, func(t float64) float64 { return 0.2 * math.Exp(-math.Pow((t-0.03)/0.008, 2)) * sine(1000, t) })
+	burst := waveform(channel.RateHz, 0.4, func(t float64) float64 { return 0.2 * math.Exp(-(t-0.03)*(t-0.03)/64e-6) * sine(1000, t) })
 	centreMs := func(x []float32) float64 {
 		var moment, mass float64
 		for i, sample := range x {

@@ -84,3 +84,8 @@ func TestTheSubmarineLoadIsTwoDecibelsHigher(t *testing.T) {
 	// G.223 gives 120 channels 7.3 dBm0, over 123 slots of 4 kHz; the receiver takes 1.74 of the 4.
 	wantNear(t, "the load in the slot", float64(slot.Noise)+slot.NPRDB, 7.3+2-level.PowerDB(123)+level.PowerDB(1.74/4), 0.1)
 }
+
+func TestTheRoundTripOfHFRadioIsTheBudgets(t *testing.T) {
+	s := plant(t, "system=g451;route.fading=false;b.echo_control=none")
+	wantNear(t, "the round trip", got(measure.Echo(t.Context(), s, on()))(t).RoundTripMs, got(budget.Draw(s))(t).A.RoundTripMs, 1)
+}

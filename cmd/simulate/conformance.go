@@ -20,7 +20,7 @@ func newConformanceCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:     "conformance",
 		Short:   "Check every system, and print the manual's conformance page",
-		Long:    "Check every system on its reference circuit, and print the manual's conformance page. It takes a minute or two.",
+		Long:    "Check every system on its reference circuit, and print the manual's conformance page. It takes about two minutes on two cores.",
 		Example: "  simulate conformance > conformance.md",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -75,11 +75,12 @@ func checkSystems(ctx context.Context, systems []line.System, o measure.Options)
 		w.values, w.scenarios = append(w.values, system.Name), append(w.scenarios, s)
 	}
 	return runSweep(ctx, &w, func(ctx context.Context, s longlines.Scenario) (checkedSystem, error) {
-		links, err := s.Links()
-		if err != nil {
+		system, errSystem := s.LineSystem()
+		links, errLinks := s.Links()
+		if err := cmp.Or(errSystem, errLinks); err != nil {
 			return checkedSystem{}, err
 		}
-		kinds, o := conformanceKinds(s.System), o
+		kinds, o := conformanceKinds(system), o
 		if len(links[0].Plan.Channels()) > fullyCheckedChannels {
 			kinds, o.Seconds = []string{"noise", "tone", "pilots", "fading"}, 0.2
 		}
@@ -91,15 +92,20 @@ func checkSystems(ctx context.Context, systems []line.System, o measure.Options)
 // fullyCheckedChannels keeps the page to a few minutes' work.
 const fullyCheckedChannels = 960
 
-// conformanceKinds checks the channel equipment only on the two systems that stand for all the rest.
-func conformanceKinds(system string) (kinds []string) {
+// conformanceKinds leaves out what another system has already shown.
+func conformanceKinds(system line.System) (kinds []string) {
 	for _, k := range measure.Kinds() {
 		kinds = append(kinds, k.Name)
 	}
-	if system != "group" && system != "g235-group" {
-		kinds = kinds[slices.Index(kinds, "noise"):]
+	if system.Name == "group" || system.Name == "g235-group" {
+		return kinds
 	}
-	return kinds
+	kinds = kinds[slices.Index(kinds, "noise"):]
+	all := line.Systems()
+	if all[slices.IndexFunc(all, func(s line.System) bool { return s.Recommendation == system.Recommendation })].Name == system.Name {
+		return kinds
+	}
+	return slices.DeleteFunc(kinds, func(kind string) bool { return kind == "npr" || kind == "impulses" })
 }
 
 func conformanceFigure(r measure.Result) string {
@@ -180,8 +186,9 @@ Recommendation, on its reference circuit if it has one, as
 ` + "`simulate check --system NAME --set route.layout=reference`" + ` does. Where the two directions have
 different bands, it checks both. Every figure comes from a signal sent through the simulator, and
 is the worst that was read. The channel equipment is checked once for G.232, on ` + "`group`" + `, and once for
-G.235, on ` + "`g235-group`" + `. To save time, a system of over 960 channels has only its noise, tone, pilots and
-fading checked here, with readings of 0.2 s.
+G.235, on ` + "`g235-group`" + `. To save time, the power ratio and impulses are checked only on the first system
+of each Recommendation, and a system of over 960 channels has only its noise, tone, pilots and fading
+checked, with readings of 0.2 s.
 
 A limit marked *recommendation* is a figure in the text of its clause. One marked *design* is this
 project's own: the clause gives none, gives it in a drawing that could not be confirmed, or gives it

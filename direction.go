@@ -91,23 +91,28 @@ func (d *direction) follow(number int) {
 func (d *direction) first() *link { return d.links[0] }
 func (d *direction) last() *link  { return d.links[len(d.links)-1] }
 
-// start makes the blocks and the workers.
-func (d *direction) start(blockFrames, workers int) {
+// work is a rough count of the line samples that a frame passes through.
+func (d *direction) work() (samples int) {
+	for _, l := range d.links {
+		samples += l.work()
+	}
+	return samples
+}
+
+// start makes the blocks, and gives the stages to a crew of so many threads.
+func (d *direction) start(blockFrames int, crew *pipeline.Crew, threads int) {
 	var stages []func(*block)
-	var widest, work int
+	var widest int
 	for _, l := range d.links {
 		stages = append(stages, l.send, l.carry, l.receive)
 		widest = max(widest, l.lanes)
-		work += l.work() * blockFrames
 		l.allocate(blockFrames)
 	}
-	// Handing a block to another goroutine costs as much as this many line samples.
-	const worthAThread = 4096
-	if work < worthAThread {
-		workers = 0
+	depth := 1
+	if threads > 1 {
+		depth = min(d.delayFrames/blockFrames, min(threads, len(stages))+2)
 	}
-	depth := min(d.delayFrames/blockFrames, min(workers, len(stages))+1)
-	d.pipeline = pipeline.New(stages, 0, min(workers, depth), depth)
+	d.pipeline = pipeline.New(crew, stages, depth)
 
 	signals := func(count int) [][]float32 {
 		all := make([][]float32, count)

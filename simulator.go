@@ -11,6 +11,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/pipeline"
 )
 
 // A Source delivers a voice signal at 8 kHz. It returns [io.EOF] when it has no more,
@@ -65,6 +66,7 @@ type Simulator struct {
 	ends       [2]*party
 	directions [2]*direction
 	taps       []*tap
+	crew       pipeline.Crew
 
 	blockFrames int
 	frame       int64 // frames since time zero
@@ -106,13 +108,15 @@ func NewContext(ctx context.Context, scenario Scenario, options Options) (*Simul
 	if threads <= 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
-	workers := [2]int{threads / 2, threads / 2}
-	if threads == 2 {
-		workers[1] = 0 // the caller runs that direction itself, which spares a hand-over
+	// Handing a block to another thread costs as much as this many line samples.
+	const worthAThread = 4096
+	if s.directions[0].work()*s.blockFrames < worthAThread {
+		threads = 1
 	}
-	for i, d := range s.directions {
-		d.start(s.blockFrames, workers[i])
+	for _, d := range s.directions {
+		d.start(s.blockFrames, &s.crew, threads)
 	}
+	s.crew.Start(threads)
 	s.wireSignalling()
 	if b.goToReturn {
 		s.directions[0].leakFrom(s.directions[1])
@@ -268,8 +272,6 @@ func (s *Simulator) Close() error {
 }
 
 func (s *Simulator) stop() {
-	for _, d := range s.directions {
-		d.pipeline.Close()
-	}
+	s.crew.Close()
 	s.err = errClosed
 }

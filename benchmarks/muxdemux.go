@@ -21,6 +21,7 @@ type terminalPair struct {
 	*group.Layout
 	in, out  []float32
 	pipeline *pipeline.Pipeline[*lineBlock]
+	crew     pipeline.Crew
 	free     []*lineBlock
 	inFlight int
 	at       int // the next block's place in the buffers
@@ -37,17 +38,18 @@ func newTerminalPair(t group.Terminal, threads int) (*terminalPair, error) {
 	if err != nil {
 		return nil, err
 	}
-	workers, depth := 0, 1
+	depth := 1
 	if threads > 1 {
-		workers, depth = 1, 8
+		depth = 8
 	}
 	p := &terminalPair{
 		Layout: mux.Layout, in: dsp.Floats(periodFrames * mux.Lanes()), out: dsp.Floats(periodFrames * mux.Lanes()),
-		pipeline: pipeline.New([]func(*lineBlock){
-			func(b *lineBlock) { mux.Process(b.line, b.in) },
-			func(b *lineBlock) { demux.Process(b.out, b.line) },
-		}, 1, workers, depth),
 	}
+	p.pipeline = pipeline.New(&p.crew, []func(*lineBlock){
+		func(b *lineBlock) { mux.Process(b.line, b.in) },
+		func(b *lineBlock) { demux.Process(b.out, b.line) },
+	}, depth)
+	p.crew.Start(threads)
 	for range depth {
 		p.free = append(p.free, &lineBlock{line: dsp.Floats(blockFrames * mux.Lanes())})
 	}
@@ -56,6 +58,7 @@ func newTerminalPair(t group.Terminal, threads int) (*terminalPair, error) {
 
 func (p *terminalPair) loadWithNoise() {
 	dsp.NewNoise(level.Voice.RMS(testsignals.MeanChannelPower), 1, 0).Fill(p.in)
+	copy(p.out, p.in) // so that its pages are mapped before the clock starts, as in the peers
 }
 
 func (p *terminalPair) run(frames int) (int, error) {
@@ -80,6 +83,9 @@ func (p *terminalPair) collect() {
 }
 
 func (p *terminalPair) Close() error {
-	p.pipeline.Close()
+	for p.inFlight > 0 {
+		p.collect()
+	}
+	p.crew.Close()
 	return nil
 }

@@ -28,17 +28,17 @@ type stageRule struct {
 
 func stageRules() []stageRule {
 	return []stageRule{
-		// Box and Muller take about 20 a sample, the spectrum 11 and the fader 4.
-		{"traffic", []string{"/testsignals."}, func(_, lanes float64) float64 { return 35 * lanes }},
-		// Each way: four sections of 4 on two rails, 2 for the mixer and 8 for the carrier. The limiter adds 4.
-		{"channel modems", []string{"Modulator).Process", "Demodulator).Process"}, func(channels, _ float64) float64 { return 88 * channels }},
+		// The generator takes about 8 a sample, the spectrum 12 and the fader 4.
+		{"traffic", []string{"/testsignals."}, func(_, lanes float64) float64 { return 24 * lanes }},
+		// Each way: four sections of 4 on two rails, 2 for the mixer and 6 for the carrier. The limiter adds 3.
+		{"channel modems", []string{"Modulator).Process", "Demodulator).Process"}, func(channels, _ float64) float64 { return 83 * channels }},
 		// Two transforms, each of the conventional 5·n·log₂n operations, two to a multiply-add.
 		{"FFT", []string{"Transform)"}, func(_, lanes float64) float64 { return 5 * lanes * math.Log2(lanes) }},
-		// Each way: ten taps and a twiddle.
-		{"polyphase filters", []string{"Synthesiser).Process", "Analyser).Process"}, func(_, lanes float64) float64 { return 28 * lanes }},
+		// Each way: ten taps, and 2 for the twiddle.
+		{"polyphase filters", []string{"Synthesiser).Process", "Analyser).Process"}, func(_, lanes float64) float64 { return 24 * lanes }},
 		{"pilots and regulators", []string{"/group.", "regulator"}, nil},
-		// Two half-sample filters of 48 taps, two of 16 for the emphasis, and the curve twice.
-		{"repeater distortion", []string{"Amplifier).Process"}, func(_, lanes float64) float64 { return 140 * lanes }},
+		// Two half-sample filters of 48 taps, 12 taps of emphasis, and the curve twice.
+		{"repeater distortion", []string{"Amplifier).Process"}, func(_, lanes float64) float64 { return 122 * lanes }},
 		{"cable and noise", []string{"/line."}, nil},
 		{"two-wire ends", []string{"/hybrid."}, nil},
 		{"other", nil, nil},

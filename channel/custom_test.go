@@ -86,7 +86,7 @@ func TestVoiceFilterLeavesItsInputAlone(t *testing.T) {
 	voice := dsp.Floats(lanes * count)
 	dsp.NewNoise(0.1, 1, 1).Fill(voice)
 	before := slices.Clone(voice)
-	var last []float32
+	var last complex64
 	for _, chunk := range []int{count, 1} {
 		m, err := equipment.NewModulator(lanes)
 		if err != nil {
@@ -97,10 +97,10 @@ func TestVoiceFilterLeavesItsInputAlone(t *testing.T) {
 		for i := 0; i < count; i += chunk {
 			m.Process(sent.Slice(i, i+chunk), voice[i*lanes:][:chunk*lanes])
 		}
-		re, _ := sent.Frame(count - 1)
-		if re[0] == 0 || last != nil && !slices.Equal(re, last) || !slices.Equal(voice, before) {
+		got := sent.At(count-1, 0)
+		if got == 0 || last != 0 && got != last || !slices.Equal(voice, before) {
 			t.Errorf("chunks of %d change the input or the output", chunk)
 		}
-		last = re
+		last = got
 	}
 }

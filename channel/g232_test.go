@@ -42,8 +42,7 @@ func (b modemBench) run(t *testing.T, in []float32) (sent []complex128, received
 	modulator.Process(frames, voice)
 	demodulator.Process(voice, frames)
 	for f := len(in) - channel.RateHz; f < len(in); f++ {
-		re, im := frames.Frame(f)
-		sent, received = append(sent, complex128(complex(re[0], im[0]))), append(received, float64(voice[f*lanes]))
+		sent, received = append(sent, complex128(frames.At(f, 0))), append(received, float64(voice[f*lanes]))
 	}
 	return sent, received
 }

@@ -32,8 +32,7 @@ func narrowSpectrum(t *testing.T, grade channel.Grade, lowHz, highHz float64) []
 	modulator.Process(frames, voice)
 	sent := make([]complex128, channel.RateHz)
 	for f := range sent {
-		re, im := frames.Frame(f)
-		sent[f] = complex128(complex(re[0], im[0]))
+		sent[f] = complex128(frames.At(f, 0))
 	}
 	return fourier.NewCmplxFFT(len(sent)).Coefficients(nil, sent)
 }

@@ -26,27 +26,29 @@ type Amplifier struct {
 	input, even, odd, sum []float32
 }
 
+// amplifierChunk keeps the windows in the first-level cache.
+const amplifierChunk = 24 * kernel.SymmetricTaps
+
 // NewAmplifier returns an amplifier between the filters before and after, each of which should
-// undo the other. halfSample has an even length, and delays the band by half of one less. The
-// amplifier's own delay is twice that.
+// undo the other. halfSample has an even length and delays the band by half of one less, so only
+// its symmetric part is used; 48 taps have a kernel of their own. The amplifier's delay is twice that.
 func NewAmplifier(before, halfSample, after []float64) (*Amplifier, error) {
 	all := slices.Concat(before, halfSample, after)
 	if len(before) == 0 || len(after) == 0 || len(halfSample) == 0 || len(halfSample)%2 != 0 || slices.ContainsFunc(all, notFinite) {
 		return nil, errors.New("dsp: an amplifier needs finite taps, and an even number for the half-sample delay")
 	}
-	reversed := func(taps []float64, gain float64) []float32 {
-		r := Floats(roundUp(len(taps), kernel.ConvolveTaps))
-		reverseTaps(r, taps, gain)
-		return r
-	}
-	// The last filter also averages the two phases.
 	a := &Amplifier{
-		isa: kernel.Best(), before: reversed(before, 1), halfSample: reversed(halfSample, 1), after: reversed(after, 0.5),
+		isa: kernel.Best(), before: Floats(len(before)), halfSample: Floats(len(halfSample)), after: Floats(len(after)),
 		delay: len(halfSample) - 1,
 	}
-	a.history = roundUp(max(len(a.before), len(a.halfSample), len(a.after)), 2*kernel.Lanes)
+	reverseTaps(a.before, before, 1)
+	reverseTaps(a.after, after, 0.5) // the last filter also averages the two phases
+	for i, tap := range halfSample {
+		a.halfSample[i] = float32((tap + halfSample[a.delay-i]) / 2)
+	}
+	a.history = roundUp(max(len(before), len(halfSample), len(after)), 2*kernel.Lanes)
 	for _, window := range []*[]float32{&a.input, &a.even, &a.odd, &a.sum} {
-		*window = Floats(a.history + firChunk)
+		*window = Floats(a.history + amplifierChunk)
 	}
 	return a, nil
 }
@@ -56,23 +58,32 @@ func NewAmplifier(before, halfSample, after []float64) (*Amplifier, error) {
 func (a *Amplifier) Process(signal []float32, curve Nonlinearity, ceiling float64) {
 	frameCount(len(signal), kernel.ConvolveOutputs)
 	square, cube, limit := float32(curve.Square), float32(curve.Cube), float32(curve.Limit)
-	for chunk := range slices.Chunk(signal, firChunk) {
+	for chunk := range slices.Chunk(signal, amplifierChunk) {
 		n := len(chunk)
 		now := func(window []float32) []float32 { return window[a.history:][:n] }
-		delayed := func(window []float32) []float32 { return window[a.history-a.delay:][:n] }
-		filter := func(dst, base, window, taps []float32) {
-			a.isa.Convolve(dst, base, window[a.history+1-len(taps):], taps)
-		}
+		delayed := func(window []float32) []float32 { return window[a.history-a.delay:] }
 
 		a.isa.Clip(now(a.input), chunk, float32(ceiling))
-		filter(now(a.even), nil, a.input, a.before)
-		filter(now(a.odd), nil, a.even, a.halfSample)
+		a.isa.Convolve(now(a.even), nil, a.input[a.history+1-len(a.before):], a.before)
+		a.between(now(a.odd), nil, delayed(a.even))
 		a.isa.Distort(now(a.odd), now(a.odd), square, cube, limit)
 		a.isa.Distort(now(a.sum), delayed(a.even), square, cube, limit)
-		filter(now(a.sum), now(a.sum), a.odd, a.halfSample)
-		filter(chunk, delayed(a.input), a.sum, a.after)
+		a.between(now(a.sum), now(a.sum), delayed(a.odd))
+		a.isa.Convolve(chunk, delayed(a.input), a.sum[a.history+1-len(a.after):], a.after)
 		for _, window := range [...][]float32{a.input, a.even, a.odd, a.sum} {
 			copy(window, window[n:n+a.history])
 		}
 	}
+}
+
+// between runs the half-sample filter. It may write past the end of dst, within its window.
+func (a *Amplifier) between(dst, base, src []float32) {
+	if len(a.halfSample) != kernel.SymmetricTaps {
+		a.isa.Convolve(dst, base, src, a.halfSample)
+		return
+	}
+	if dst = dst[:roundUp(len(dst), kernel.SymmetricTaps)]; base != nil {
+		base = base[:len(dst)]
+	}
+	a.isa.ConvolveSymmetric(dst, base, src, a.halfSample)
 }

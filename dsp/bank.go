@@ -37,6 +37,10 @@ func BankLane(lanes int, frequency float64) (lane int, mirrored bool) {
 // of a slot and falls by a fraction of a decibel at the edges.
 func BankGain(frequency float64) float64 { return prototypeGain(math.Mod(frequency, 0.5) - 0.25) }
 
+// BankResponse returns the gain of either bank's prototype filter at a distance from the middle
+// of its slot, in cycles per frame. The filter lasts twice SynthesisDelayFrames.
+func BankResponse(distance float64) float64 { return prototypeGain(distance) }
+
 type bank struct {
 	isa      kernel.ISA
 	fft      *kernel.Transform
@@ -48,8 +52,7 @@ type bank struct {
 // and the gain into the branches. tap gives the time, in frames from the
 // prototype's centre, and the sign of a tap of branch zero.
 func newBank(lanes int, gain float64, twiddle func(time float64) complex128, tap func(p int) (time, sign float64)) (bank, error) {
-	fft, err := newTransform(lanes)
-	if err != nil || lanes%BankMultiple != 0 {
+	if !isFFTSize(lanes) || lanes%BankMultiple != 0 {
 		return bank{}, fmt.Errorf("dsp: no bank of %d lanes: use %d times a product of 2, 3 and 5", lanes, BankMultiple)
 	}
 	branches := kernel.NewBranches(lanes, func(i int) (taps [kernel.BranchTaps]float64, _ complex128) {
@@ -60,7 +63,7 @@ func newBank(lanes int, gain float64, twiddle func(time float64) complex128, tap
 		}
 		return taps, twiddle(offset)
 	})
-	return bank{kernel.Best(), fft, lanes, branches}, nil
+	return bank{kernel.Best(), kernel.Best().NewTransform(lanes), lanes, branches}, nil
 }
 
 // A Synthesiser is a twice-oversampled polyphase synthesis bank. Its output is the
@@ -85,12 +88,9 @@ func NewSynthesiser(lanes int) (*Synthesiser, error) {
 func (s *Synthesiser) Process(dst []float32, src ComplexFrames) {
 	mustHave(s.lanes, src.lanes)
 	mustHave(src.count*s.lanes, len(dst))
-	for i := range src.count {
-		frame := src.frame(i).Swapped()
-		s.fft.InPlace(&frame)
-	}
+	s.fft.InPlace(src.rows, src.stride, true)
 	if src.count > 0 {
-		s.isa.Synthesise(dst, src.planes, src.stride, s.branches)
+		s.isa.Synthesise(dst, src.rows, src.stride, s.branches)
 	}
 }
 
@@ -116,10 +116,7 @@ func (a *Analyser) Process(dst ComplexFrames, src []float32) {
 	mustHave(a.lanes, dst.lanes)
 	mustHave(dst.count*a.lanes, len(src))
 	if dst.count > 0 {
-		a.isa.Analyse(dst.planes, dst.stride, src, a.branches)
+		a.isa.Analyse(dst.rows, dst.stride, src, a.branches)
 	}
-	for i := range dst.count {
-		frame := dst.frame(i)
-		a.fft.InPlace(&frame)
-	}
+	a.fft.InPlace(dst.rows, dst.stride, false)
 }

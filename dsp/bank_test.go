@@ -24,9 +24,7 @@ func TestBanksCarryAToneWithAPureDelay(t *testing.T) {
 			}
 			in, out := dsp.NewComplexFrames(lanes, frames), dsp.NewComplexFrames(lanes, frames)
 			for f := range frames {
-				re, im := in.Frame(f)
-				z := turn(signed * float64(f))
-				re[lane], im[lane] = float32(real(z)), float32(imag(z))
+				in.Set(f, lane, complex64(turn(signed*float64(f))))
 			}
 			line := make([]float32, lanes*frames)
 			synthesiser, analyser := must(dsp.NewSynthesiser(lanes)), must(dsp.NewAnalyser(lanes))
@@ -45,9 +43,8 @@ func TestBanksCarryAToneWithAPureDelay(t *testing.T) {
 				worst = max(worst, math.Abs(float64(line[i])-want))
 			}
 			for f := settled; f < frames; f++ {
-				re, im := out.Frame(f)
 				want := complex(gain*gain, 0) * turn(signed*float64(f-dsp.SynthesisDelayFrames-dsp.AnalysisDelayFrames))
-				worst = max(worst, cmplx.Abs(complex128(complex(re[lane], im[lane]))-want))
+				worst = max(worst, cmplx.Abs(complex128(out.At(f, lane))-want))
 			}
 			if db := 20 * math.Log10(worst); db > -94 {
 				t.Errorf("%d lanes, frequency %g: peak error %.1f dB", lanes, frequency, db)
@@ -87,10 +84,9 @@ func TestModulatorAndDemodulatorFollowTheirResponse(t *testing.T) {
 			if carrier.Mirrored {
 				want = cmplx.Conj(want)
 			}
-			re, im := sideband.Frame(f)
 			wantBack := real(carrier.Gain * carrier.Gain * upper * filter.Response(tone))
-			if cmplx.Abs(complex128(complex(re[lane], im[lane]))-want) > 1e-5 || math.Abs(float64(back[f*lanes+lane])-wantBack) > 1e-5 {
-				t.Fatalf("%+v, frame %d: %g%+gi and %g, want %g and %g", carrier, f, re[lane], im[lane], back[f*lanes+lane], want, wantBack)
+			if cmplx.Abs(complex128(sideband.At(f, lane))-want) > 1e-5 || math.Abs(float64(back[f*lanes+lane])-wantBack) > 1e-5 {
+				t.Fatalf("%+v, frame %d: %g and %g, want %g and %g", carrier, f, sideband.At(f, lane), back[f*lanes+lane], want, wantBack)
 			}
 		}
 	}

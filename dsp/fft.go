@@ -9,12 +9,7 @@ import (
 // maxFFT bounds a plan's memory.
 const maxFFT = 1 << 24
 
-func newTransform(n int) (*kernel.Transform, error) {
-	if n < 1 || n > maxFFT || NextFFTSize(n) != n {
-		return nil, fmt.Errorf("dsp: no FFT of size %d: use a product of 2, 3 and 5 up to %d", n, maxFFT)
-	}
-	return kernel.Best().NewTransform(n), nil
-}
+func isFFTSize(n int) bool { return 1 <= n && n <= maxFFT && NextFFTSize(n) == n }
 
 // NextFFTSize returns the least product of 2, 3 and 5 that is at least n.
 func NextFFTSize(n int) int {
@@ -40,11 +35,10 @@ type FFT struct {
 
 // NewFFT plans for n points, a product of 2, 3 and 5. Multiples of 64 are the fast ones.
 func NewFFT(n int) (*FFT, error) {
-	plan, err := newTransform(n)
-	if err != nil {
-		return nil, err
+	if !isFFTSize(n) {
+		return nil, fmt.Errorf("dsp: no FFT of size %d: use a product of 2, 3 and 5 up to %d", n, maxFFT)
 	}
-	return &FFT{plan, n}, nil
+	return &FFT{kernel.Best().NewTransform(n), n}, nil
 }
 
 // Forward sets dst[k] to Σ src[t]·exp(-2πi·kt/n). The slices hold n points and may be the same.

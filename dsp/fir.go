@@ -9,16 +9,12 @@ import (
 	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
 )
 
-// firChunk keeps a filter's input in the first-level cache.
-const firChunk = 18 * kernel.ConvolveOutputs
-
-// An FIR filters one signal by direct convolution. Its cost steps up every 8 taps.
+// An FIR filters one signal by direct convolution.
 type FIR struct {
 	isa      kernel.ISA
 	reversed []float32
-	unused   int       // how many zeros at the start of reversed need no work
-	window   []float32 // len(reversed) samples of history, then a chunk of input
-	tail     []float32
+	// Only the first outputs of a call need the history. head holds it and their inputs.
+	history, head, first []float32
 }
 
 // NewFIR returns a filter with the given impulse response.
@@ -26,22 +22,21 @@ func NewFIR(taps []float64) (*FIR, error) {
 	if len(taps) == 0 || slices.ContainsFunc(taps, notFinite) {
 		return nil, errors.New("dsp: an FIR needs at least one tap, and all must be finite")
 	}
-	length := roundUp(len(taps), kernel.ConvolveTaps)
-	f := &FIR{kernel.Best(), Floats(length), 0, Floats(length + firChunk), Floats(kernel.ConvolveOutputs)}
+	most := roundUp(len(taps), kernel.ConvolveOutputs) + kernel.ConvolveOutputs
+	f := &FIR{kernel.Best(), Floats(len(taps)), Floats(len(taps) - 1), Floats(len(taps) - 1 + most), Floats(most)}
 	f.SetTaps(taps)
 	return f, nil
 }
 
-// SetTaps changes the response and keeps the history. It panics if there are more
-// taps than the filter was made for.
+// SetTaps changes the response and keeps the history. It panics if there are none, or more
+// than the filter was made for.
 func (f *FIR) SetTaps(taps []float64) {
-	f.unused = len(f.reversed) - roundUp(max(len(taps), 1), kernel.ConvolveTaps)
+	f.reversed = f.reversed[:len(taps)]
 	reverseTaps(f.reversed, taps, 1)
 }
 
-// reverseTaps lays taps out as the kernel wants them: backwards, after any zeros.
+// reverseTaps lays taps out as the kernel wants them.
 func reverseTaps(dst []float32, taps []float64, gain float64) {
-	clear(dst)
 	for i, tap := range taps {
 		dst[len(dst)-1-i] = float32(gain * tap)
 	}
@@ -55,26 +50,35 @@ func (f *FIR) Add(dst, src []float32) { f.run(dst, src, true) }
 
 func (f *FIR) run(dst, src []float32, add bool) {
 	mustHave(len(dst), len(src))
-	history, taps, window := len(f.reversed), f.reversed[f.unused:], f.window[1+f.unused:]
-	base := func(x []float32) []float32 {
-		if add {
-			return x
-		}
-		return nil
+	if len(src) == 0 {
+		return
 	}
-	for len(src) > 0 {
-		n := copy(f.window[history:], src)
-		whole := n - n%kernel.ConvolveOutputs
-		if whole > 0 {
-			f.isa.Convolve(dst[:whole], base(dst), window, taps)
+	reach := len(f.reversed) - 1
+	body := max(len(src)-reach, 0) / kernel.ConvolveOutputs * kernel.ConvolveOutputs
+	head := len(src) - body
+
+	copy(f.head, f.history[len(f.history)-reach:])
+	copy(f.head[reach:], src[:head])
+	kept := copy(f.history, f.history[min(len(src), len(f.history)):])
+	copy(f.history[kept:], src[len(src)-(len(f.history)-kept):])
+
+	convolve := func(dst, src []float32) {
+		if add {
+			f.isa.Convolve(dst, dst, src, f.reversed)
+		} else {
+			f.isa.Convolve(dst, nil, src, f.reversed)
 		}
-		if whole < n { // the same kernel, so that rounding does not depend on the chunks
-			copy(f.tail, dst[whole:n])
-			f.isa.Convolve(f.tail, base(f.tail), window[whole:], taps)
-			copy(dst[whole:n], f.tail)
-		}
-		copy(f.window, f.window[n:n+history])
-		dst, src = dst[n:], src[n:]
+	}
+	if body > 0 {
+		convolve(dst[head:], src[head-reach:])
+	}
+	switch whole := roundUp(head, kernel.ConvolveOutputs); {
+	case head < whole: // the same kernel, so that rounding does not depend on the chunks
+		copy(f.first, dst[:head])
+		convolve(f.first[:whole], f.head)
+		copy(dst[:head], f.first)
+	case head > 0:
+		convolve(dst[:head], f.head)
 	}
 }
 

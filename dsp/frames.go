@@ -2,19 +2,23 @@ package dsp
 
 import "github.com/longlines-fdm/longlines/dsp/internal/kernel"
 
-// ComplexFrames holds frames of complex signals, with the real and the imaginary
-// parts in separate planes.
+// ComplexFrames holds frames of complex signals, laid out for the vector kernels.
 type ComplexFrames struct {
-	planes               kernel.Split
+	rows                 kernel.Rows
 	lanes, count, stride int
 }
 
 // NewComplexFrames returns count silent frames.
 func NewComplexFrames(lanes, count int) ComplexFrames {
-	// An odd number of cache lines between frames spreads a column over all cache sets.
-	const line = 16
-	stride := (roundUp(lanes, line)/line | 1) * line
-	return ComplexFrames{kernel.NewSplit(count * stride), lanes, count, stride}
+	// An odd number of cache lines between frames spreads a column over all cache sets. Small
+	// frames do not need that, and are transformed sooner if they lie end to end.
+	const small = 24
+	rows := roundUp(lanes, kernel.Lanes) / kernel.Lanes
+	if rows > small {
+		rows |= 1
+	}
+	stride := rows * kernel.Row
+	return ComplexFrames{kernel.Floats(count * stride), lanes, count, stride}
 }
 
 // Len returns the number of frames.
@@ -22,15 +26,21 @@ func (c ComplexFrames) Len() int { return c.count }
 
 // Slice returns a view of frames from to to.
 func (c ComplexFrames) Slice(from, to int) ComplexFrames {
-	return ComplexFrames{c.planes.Slice(from*c.stride, to*c.stride), c.lanes, to - from, c.stride}
+	return ComplexFrames{c.rows[from*c.stride : to*c.stride], c.lanes, to - from, c.stride}
 }
 
-// Frame returns a view of the lanes of frame i.
-func (c ComplexFrames) Frame(i int) (re, im []float32) {
-	f := c.frame(i)
-	return f.Re, f.Im
+// At returns one sample.
+func (c ComplexFrames) At(frame, lane int) complex64 {
+	z := c.frame(frame)[kernel.RowIndex(lane):]
+	return complex(z[0], z[kernel.Lanes])
 }
 
-func (c ComplexFrames) frame(i int) kernel.Split {
-	return c.planes.Slice(i*c.stride, i*c.stride+c.lanes)
+// Set changes one sample.
+func (c ComplexFrames) Set(frame, lane int, sample complex64) {
+	z := c.frame(frame)[kernel.RowIndex(lane):]
+	z[0], z[kernel.Lanes] = real(sample), imag(sample)
+}
+
+func (c ComplexFrames) frame(i int) kernel.Rows {
+	return c.rows[i*c.stride:][:2*roundUp(c.lanes, kernel.Lanes)]
 }

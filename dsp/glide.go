@@ -19,11 +19,17 @@ func (g *Glide) Settle() { *g = NewGlide(g.Target) }
 
 // Next moves on by a step, and returns the value. It reaches the target exactly.
 func (g *Glide) Next() float64 {
+	if g.value != g.Target || g.halfway != g.Target {
+		g.move()
+	}
+	return g.value
+}
+
+func (g *Glide) move() {
 	const timeConstant, arrived = 16, 1e-8
 	g.halfway += (g.Target - g.halfway) / timeConstant
 	g.value += (g.halfway - g.value) / timeConstant
 	if math.Abs(g.Target-g.value)+math.Abs(g.Target-g.halfway) < arrived {
 		g.Settle()
 	}
-	return g.value
 }

@@ -13,33 +13,22 @@ const LaneMultiple = kernel.TileRow
 // tileFrames is how many frames a tile filters at a time, within the first-level cache.
 const tileFrames = 64
 
-// A cascade is a Cascade as the kernels want it, with the gain taken out.
-type cascade struct {
-	isa      kernel.ISA
-	sections []kernel.Section
-	state    []kernel.SectionState // for each tile, for each section
-	gain     float64
-}
-
-func newCascade(c Cascade, tiles int) (*cascade, error) {
+// forKernels returns the sections with their gain taken out, and that gain.
+func (c Cascade) forKernels() (sections []kernel.Section, gain float64, err error) {
 	if !c.Stable() {
-		return nil, errors.New("dsp: the filter is unstable: it has a pole on or outside the unit circle")
+		return nil, 0, errors.New("dsp: the filter is unstable: it has a pole on or outside the unit circle")
 	}
-	k := &cascade{isa: kernel.Best(), state: make([]kernel.SectionState, tiles*len(c)), gain: 1}
+	gain = 1
 	for i, s := range c {
 		if notFinite(s.B0) || notFinite(s.B1/s.B0) || notFinite(s.B2/s.B0) {
-			return nil, fmt.Errorf("dsp: section %d needs finite coefficients, and B0 other than zero", i+1)
+			return nil, 0, fmt.Errorf("dsp: section %d needs finite coefficients, and B0 other than zero", i+1)
 		}
-		k.gain *= s.B0
-		k.sections = append(k.sections, kernel.Section{
+		gain *= s.B0
+		sections = append(sections, kernel.Section{
 			B1: float32(s.B1 / s.B0), B2: float32(s.B2 / s.B0), A1: float32(s.A1), A2: float32(s.A2),
 		})
 	}
-	return k, nil
-}
-
-func (k *cascade) filter(tile int, rows []float32, frames, stride int) {
-	k.isa.Filter(rows, frames, stride, k.sections, k.state[tile*len(k.sections):])
+	return sections, gain, nil
 }
 
 func checkLanes(lanes int) error {
@@ -51,8 +40,11 @@ func checkLanes(lanes int) error {
 
 // An IIR runs one recursive filter on every lane of its frames.
 type IIR struct {
-	*cascade
-	lanes int
+	isa      kernel.ISA
+	sections []kernel.Section
+	state    []kernel.SectionState // for each tile, for each section
+	gain     float64
+	lanes    int
 }
 
 // NewIIR returns a filter for frames of the given number of lanes.
@@ -60,11 +52,11 @@ func NewIIR(c Cascade, lanes int) (*IIR, error) {
 	if err := checkLanes(lanes); err != nil {
 		return nil, err
 	}
-	k, err := newCascade(c, lanes/kernel.TileRow)
+	sections, gain, err := c.forKernels()
 	if err != nil {
 		return nil, err
 	}
-	return &IIR{k, lanes}, nil
+	return &IIR{kernel.Best(), sections, make([]kernel.SectionState, lanes/kernel.TileRow*len(c)), gain, lanes}, nil
 }
 
 // Process filters whole frames in place.
@@ -72,7 +64,7 @@ func (f *IIR) Process(frames []float32) {
 	for left := frameCount(len(frames), f.lanes); left > 0; left -= tileFrames {
 		n := min(left, tileFrames)
 		for tile := range f.lanes / kernel.TileRow {
-			f.filter(tile, frames[tile*kernel.TileRow:], n, f.lanes)
+			f.isa.Filter(frames[tile*kernel.TileRow:], n, f.lanes, f.sections, f.state[tile*len(f.sections):])
 		}
 		chunk := frames[:n*f.lanes]
 		if f.gain != 1 {

@@ -10,30 +10,28 @@ import (
 // [FFT] does, and costs half as much: the even and odd samples ride as the two
 // parts of one complex signal.
 type RealFFT struct {
-	half             *kernel.Transform
-	isa              kernel.ISA
-	n                int
-	forward, inverse *kernel.Split // the weights that untangle the two parts
+	half *kernel.RealTransform
+	isa  kernel.ISA
+	n    int
 }
 
 // NewRealFFT plans for n points, an even product of 2, 3 and 5. Multiples of 128 are the fast ones.
 func NewRealFFT(n int) (*RealFFT, error) {
-	half, err := newTransform(n / 2)
-	if err != nil || n%2 != 0 {
+	if !isFFTSize(n/2) || n%2 != 0 {
 		return nil, fmt.Errorf("dsp: no real FFT of size %d: use an even product of 2, 3 and 5 up to %d", n, 2*maxFFT)
 	}
-	return &RealFFT{half, kernel.Best(), n, half.RealWeights(false), half.RealWeights(true)}, nil
+	return &RealFFT{kernel.Best().NewRealTransform(n / 2), kernel.Best(), n}, nil
 }
 
 // Forward transforms n samples into the n/2+1 bins from zero to the Nyquist frequency.
 func (f *RealFFT) Forward(dst []complex64, src []float32) {
 	mustHave(f.n, len(src), 2*len(dst)-2)
-	f.half.RealForward(kernel.Pairs(dst), src, f.forward)
+	f.half.Forward(kernel.Pairs(dst), src)
 }
 
 // Inverse transforms n/2+1 bins into n samples.
 func (f *RealFFT) Inverse(dst []float32, src []complex64) {
 	mustHave(f.n, len(dst), 2*len(src)-2)
-	f.half.RealInverse(dst, kernel.Pairs(src), f.inverse)
+	f.half.Inverse(dst, kernel.Pairs(src))
 	f.isa.Scale(dst, dst, 2) // a transform of half the size gives half the scale
 }

@@ -3,6 +3,7 @@ package dsp
 import (
 	"fmt"
 	"math"
+	"math/bits"
 
 	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
 )
@@ -21,16 +22,16 @@ func (f SidebandFilter) Response(frequency float64) complex128 {
 
 // weaver is what the two directions of Weaver's method share: a mixer common to
 // all lanes on the real side, the low-pass filter on both rails, and a mixer for
-// each lane on the complex side. A tile of lanes goes through all three while it
-// is in the first-level cache.
+// each lane on the complex side.
 type weaver struct {
-	*cascade
-	rotors
-	lanes   int
-	centre  float64
-	mixer   Oscillator
-	phasors []complex64
-	tile    []float32
+	isa kernel.ISA
+	carriers
+	grid
+	modem        *kernel.Modem
+	lanes        int
+	centre, gain float64
+	mixer        Oscillator
+	phasors      []complex64
 }
 
 func newWeaver(f SidebandFilter, lanes int) (weaver, error) {
@@ -40,15 +41,15 @@ func newWeaver(f SidebandFilter, lanes int) (weaver, error) {
 	if notFinite(f.Centre) {
 		return weaver{}, fmt.Errorf("dsp: a sideband filter cannot be centred on %g", f.Centre)
 	}
-	k, err := newCascade(f.LowPass, lanes/kernel.TileLanes)
+	sections, gain, err := f.LowPass.forKernels()
 	return weaver{
-		k, newRotors(lanes), lanes, f.Centre, NewOscillator(-f.Centre),
-		make([]complex64, RetuneFrames), Floats(RetuneFrames * kernel.TileRow),
+		isa: kernel.Best(), carriers: newCarriers(lanes), modem: kernel.NewModem(sections, lanes), lanes: lanes,
+		centre: f.Centre, gain: gain, mixer: NewOscillator(-f.Centre), phasors: make([]complex64, RetuneFrames),
 	}, err
 }
 
-// step starts the next run of frames, and returns the common mixer's phasors for it.
-func (w *weaver) step(wanted int, gain float64) []complex64 {
+// run returns the next frames that lie before a restart, from frame done on.
+func (w *weaver) run(sideband ComplexFrames, voice []float32, done int, gain float64) kernel.ModemRun {
 	from := w.age
 	if from == 0 {
 		// One sine and cosine a restart, and a recurrence between them.
@@ -57,8 +58,12 @@ func (w *weaver) step(wanted int, gain float64) []complex64 {
 			w.phasors[i], p = complex64(p), p*turn
 		}
 		w.mixer.Skip(RetuneFrames)
+		w.restart(w.isa, w.modem.Carriers)
 	}
-	return w.phasors[from:][:w.next(wanted)]
+	return kernel.ModemRun{
+		Rows: sideband.rows[done*sideband.stride:], RowsStride: sideband.stride, Real: voice[done*w.lanes:], RealStride: w.lanes,
+		Phasors: w.phasors[from:][:w.next(sideband.count-done)],
+	}
 }
 
 // A Limiter bounds the envelope of a single-sideband signal. Unlike a clipper it
@@ -79,6 +84,10 @@ type Modulator struct {
 
 	weaver
 	limitSquared, release float32
+	// The limiter acts after the kernel, on the few lanes that need it. A bit of loud marks
+	// each, for as long as its memory of the squared envelope, in peaks, is over the limit.
+	loud  []uint8
+	peaks []float32
 }
 
 // NewModulator returns a modulator whose lanes are all idle.
@@ -87,7 +96,10 @@ func NewModulator(f SidebandFilter, limiter Limiter, lanes int) (*Modulator, err
 	if err != nil {
 		return nil, err
 	}
-	m := &Modulator{nil, w, math.MaxFloat32, float32(math.Exp(-2 / max(limiter.ReleaseFrames, 1)))}
+	m := &Modulator{
+		weaver: w, limitSquared: math.MaxFloat32, release: float32(math.Exp(-2 / max(limiter.ReleaseFrames, 1))),
+		loud: make([]uint8, lanes/kernel.Lanes), peaks: make([]float32, lanes),
+	}
 	if limiter.Peak > 0 {
 		m.limitSquared = float32(limiter.Peak * limiter.Peak)
 	}
@@ -95,43 +107,77 @@ func NewModulator(f SidebandFilter, limiter Limiter, lanes int) (*Modulator, err
 }
 
 // Tune sets a lane's carrier, with no jump in phase, from the next multiple of RetuneFrames.
-func (m *Modulator) Tune(lane int, c Carrier) { m.tune(lane, m.centre+c.Frequency, c.Gain, c.Mirrored) }
+// Its impurities are 100 dB down, but only 70 dB if it takes the filter's centre to within
+// a hundredth of a cycle of 0 or ½.
+func (m *Modulator) Tune(lane int, c Carrier) {
+	c.Frequency += m.centre
+	m.tune(lane, c)
+}
 
 // Process modulates whole frames of src into as many frames of dst. Lanes that
 // were never tuned are cleared.
 func (m *Modulator) Process(dst ComplexFrames, src []float32) {
 	mustHave(m.lanes, dst.lanes)
 	mustHave(dst.count*m.lanes, len(src))
+	m.clearIdle(dst)
 	for done := 0; done < dst.count; {
-		phasors := m.step(dst.count-done, 2*m.gain) // one sideband holds half the amplitude
-		n := len(phasors)
+		r := m.run(dst, src, done, 2*m.gain) // one sideband holds half the amplitude
+		n := len(r.Phasors)
 		for i := 0; m.Wobble != nil && i < n; i++ {
-			phasors[i] *= m.Wobble()
+			r.Phasors[i] *= m.Wobble()
 		}
-		tile := m.tile[:n*kernel.TileRow]
-		for _, t := range m.active {
-			lane := t * kernel.TileLanes
-			m.isa.MixDown(tile, src[done*m.lanes+lane:], m.lanes, phasors)
-			m.filter(t, tile, n, kernel.TileRow)
-			m.isa.Emit(dst.planes.From(done*dst.stride+lane), dst.stride, tile, &m.tiles[t], m.limitSquared, m.release)
+		for _, vectors := range m.active {
+			const rounding = 0.999
+			r.From, r.To = vectors[0], vectors[1]
+			m.isa.Modulate(m.modem, &r, m.loud, rounding*m.limitSquared)
+		}
+		for v, loud := range m.loud {
+			for ; loud != 0; loud &= loud - 1 {
+				if i := bits.TrailingZeros8(loud); !m.limit(dst.Slice(done, done+n), v*kernel.Lanes+i) {
+					m.loud[v] &^= 1 << i
+				}
+			}
 		}
 		done += n
 	}
-	m.clearIdle(dst)
+}
+
+// limit bounds one lane's envelope, and reports whether the limiter is still acting.
+func (m *Modulator) limit(frames ComplexFrames, lane int) bool {
+	gainSquared := m.gainSquared(lane)
+	if gainSquared == 0 {
+		m.peaks[lane] = 0
+		return false
+	}
+	peak, scale := m.peaks[lane], 1/gainSquared
+	for at := kernel.RowIndex(lane); at < len(frames.rows); at += frames.stride {
+		re, im := &frames.rows[at], &frames.rows[at+kernel.Lanes]
+		peak *= m.release
+		if power := (*re**re + *im**im) * scale; power > peak {
+			peak = power
+		}
+		if peak > m.limitSquared {
+			cut := float32(math.Sqrt(float64(m.limitSquared / peak)))
+			*re, *im = *re*cut, *im*cut
+		}
+	}
+	m.peaks[lane] = peak
+	return peak > m.limitSquared
 }
 
 func (m *Modulator) clearIdle(dst ComplexFrames) {
-	from := 0
-	for i := range len(m.active) + 1 {
-		to := m.lanes
-		if i < len(m.active) {
-			to = m.active[i] * kernel.TileLanes
+	const fewLanes = 256 // one sweep is then quicker than several short ones a frame
+	if m.lanes <= fewLanes {
+		clear(dst.rows)
+		return
+	}
+	for row := 0; row < len(dst.rows); row += dst.stride {
+		frame, from := dst.rows[row:][:2*m.lanes], 0
+		for _, vectors := range m.active {
+			clear(frame[from : vectors[0]*kernel.Row])
+			from = vectors[1] * kernel.Row
 		}
-		for row := 0; from < to && row < dst.count*dst.stride; row += dst.stride {
-			clear(dst.planes.Re[row+from : row+to])
-			clear(dst.planes.Im[row+from : row+to])
-		}
-		from = to + kernel.TileLanes
+		clear(frame[from:])
 	}
 }
 
@@ -150,7 +196,8 @@ func NewDemodulator(f SidebandFilter, lanes int) (*Demodulator, error) {
 
 // Tune sets a lane's carrier, with no jump in phase, from the next multiple of RetuneFrames.
 func (d *Demodulator) Tune(lane int, c Carrier) {
-	d.tune(lane, -d.centre-c.Frequency, c.Gain, c.Mirrored)
+	c.Frequency = -d.centre - c.Frequency
+	d.tune(lane, c)
 }
 
 // Process demodulates the frames of src into as many whole frames of dst. Lanes
@@ -159,15 +206,11 @@ func (d *Demodulator) Process(dst []float32, src ComplexFrames) {
 	mustHave(d.lanes, src.lanes)
 	mustHave(src.count*d.lanes, len(dst))
 	for done := 0; done < src.count; {
-		phasors := d.step(src.count-done, d.gain)
-		n := len(phasors)
-		tile := d.tile[:n*kernel.TileRow]
-		for _, t := range d.active {
-			lane := t * kernel.TileLanes
-			d.isa.Absorb(tile, src.planes.From(done*src.stride+lane), src.stride, &d.tiles[t])
-			d.filter(t, tile, n, kernel.TileRow)
-			d.isa.MixUp(dst[done*d.lanes+lane:], tile, d.lanes, phasors)
+		r := d.run(src, dst, done, d.gain)
+		for _, vectors := range d.active {
+			r.From, r.To = vectors[0], vectors[1]
+			d.isa.Demodulate(d.modem, &r)
 		}
-		done += n
+		done += len(r.Phasors)
 	}
 }

@@ -45,6 +45,7 @@ type blockRegulator struct {
 	totalDB float64 // with the parents' gains
 	// appliedDB and gain are totalDB as the channels last had it.
 	appliedDB, gain float64
+	moved           bool // whether they have yet to hear of the last change
 }
 
 func newBlockRegulators(t Terminal, layout *Layout, age int) *blockRegulators {
@@ -121,7 +122,7 @@ func (b *blockRegulators) apply() (moved bool) {
 	for i := range b.blocks {
 		r := &b.blocks[i]
 		changeDB := r.totalDB - r.appliedDB
-		if math.Abs(changeDB) <= noticeableDB {
+		if r.moved = math.Abs(changeDB) > noticeableDB; !r.moved {
 			continue
 		}
 		if math.Abs(changeDB) > audibleDB && b.readings > blindReadings+settlingReadings {
@@ -131,6 +132,11 @@ func (b *blockRegulators) apply() (moved bool) {
 		r.gain, moved = level.Gain(r.appliedDB), true
 	}
 	return moved
+}
+
+func (b *blockRegulators) hasMoved(number int) bool {
+	i := b.nearest[number-1]
+	return i >= 0 && b.blocks[i].moved
 }
 
 func (b *blockRegulators) channelGain(number int) float64 {

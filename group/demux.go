@@ -35,7 +35,7 @@ func NewDemultiplexer(t Terminal, channels ...int) (*Demultiplexer, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Demultiplexer{Layout: layout, terminal: t, frames: dsp.NewComplexFrames(layout.lanes, chunkFrames)}
+	d := &Demultiplexer{Layout: layout, terminal: t, frames: dsp.NewComplexFrames(layout.lanes, chunkFrames(layout.lanes))}
 	if d.bank, err = d.newAnalyser(); err != nil {
 		return nil, err
 	}
@@ -82,8 +82,13 @@ func (d *Demultiplexer) SetOffset(offsetHz float64) {
 	}
 }
 
-func (d *Demultiplexer) tune() {
+func (d *Demultiplexer) tune() { d.retune(func(int) bool { return true }) }
+
+func (d *Demultiplexer) retune(changed func(number int) bool) {
 	for _, n := range d.wanted {
+		if !changed(n) {
+			continue
+		}
 		p, gain := d.channels[n-1], d.phases[n-1]*complex(d.gain(n), 0)
 		d.demodulator.Tune(p.lane, p.carrier(d.terminal.Carriers.channelHz(n)-p.sense*d.offsetHz, gain))
 	}
@@ -115,7 +120,7 @@ func (d *Demultiplexer) Process(voice, line []float32) {
 				r.listen(frames)
 			}
 			if d.blocks != nil && d.blocks.listen(frames) {
-				d.tune()
+				d.retune(d.blocks.hasMoved)
 			}
 		}
 	})

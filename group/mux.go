@@ -14,8 +14,17 @@ const (
 	DemultiplexDelayFrames = dsp.AnalysisDelayFrames
 )
 
-// chunkFrames is how many frames a terminal works on at a time.
-const chunkFrames = 16
+const maxChunkFrames = 32
+
+// chunkFrames returns how many frames a terminal works on at a time: fewer of the large ones,
+// to stay in the second-level cache.
+func chunkFrames(lanes int) int {
+	const small = 512
+	if lanes <= small {
+		return maxChunkFrames
+	}
+	return maxChunkFrames / 2
+}
 
 // A Terminal describes the translating equipment at one end of a line.
 type Terminal struct {
@@ -46,7 +55,7 @@ func NewMultiplexer(t Terminal) (*Multiplexer, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Multiplexer{Layout: layout, terminal: t, frames: dsp.NewComplexFrames(layout.lanes, chunkFrames)}
+	m := &Multiplexer{Layout: layout, terminal: t, frames: dsp.NewComplexFrames(layout.lanes, chunkFrames(layout.lanes))}
 	equipment, err := t.Equipment.ForBand(t.Plan.VoiceBand())
 	if err != nil {
 		return nil, err
@@ -101,7 +110,7 @@ func inChunks(dst, src []float32, lanes int, process func(dst, src []float32, fr
 		panic("group: voice and line must be the same whole number of frames")
 	}
 	for len(src) > 0 {
-		n := min(len(src), chunkFrames*lanes)
+		n := min(len(src), chunkFrames(lanes)*lanes)
 		process(dst[:n], src[:n], n/lanes)
 		dst, src = dst[n:], src[n:]
 	}

@@ -60,7 +60,7 @@ type SignalSender struct {
 	On bool
 
 	tone   *dsp.Tones
-	gains  [chunkFrames]float32
+	gains  [maxChunkFrames]float32
 	filter signalFilter
 }
 
@@ -134,8 +134,7 @@ func (r *SignalReceiver) tune(d *Demultiplexer) {
 
 func (r *SignalReceiver) listen(frames dsp.ComplexFrames) {
 	for i := range frames.Len() {
-		re, im := frames.Frame(i)
-		envelope := complex128(complex(re[r.pickOff.Lane], im[r.pickOff.Lane])) * r.mixer.Next()
+		envelope := complex128(frames.At(i, r.pickOff.Lane)) * r.mixer.Next()
 		if r.heard = min(r.heard+1, signalOperateFrames); r.gain*cmplx.Abs(r.filter.next(envelope)) < r.threshold {
 			r.heard = 0
 		}

@@ -42,7 +42,7 @@ func anyPhase(t dsp.Tone, random *rand.Rand) dsp.Tone {
 type toneSet struct {
 	tones *dsp.Tones // nil if there are none
 	gain  dsp.Glide
-	gains [chunkFrames]float32
+	gains [maxChunkFrames]float32
 }
 
 func (s *toneSet) send(frames dsp.ComplexFrames) {

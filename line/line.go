@@ -182,10 +182,7 @@ func (l *Line) Process(signal []float32) {
 
 // finish pads the latency, and adds what enters at the stations.
 func (l *Line) finish(frame []float32, s *setting) {
-	if l.latency > 0 {
-		copy(l.work.frame, frame)
-		l.padding.Process(frame, l.work.frame)
-	}
+	l.padding.Process(frame, frame)
 	if l.equipment != nil && s.equipment > 0 {
 		l.equipment.Fill(l.work.frame)
 		l.work.AddScaled(frame, l.work.frame, float32(s.equipment))

@@ -33,8 +33,7 @@ func filterResponse(t longlines.Terminal, plan *group.Plan, stage Stage) (StageR
 		voice[0] = impulseHeight / 2 // a sideband takes the whole amplitude of a real signal
 		m.Process(sideband, voice)
 		for i := range impulse {
-			re, im := sideband.Frame(i)
-			impulse[i] = complex(float64(re[0]), float64(im[0])) / impulseHeight
+			impulse[i] = complex128(sideband.At(i, 0)) / impulseHeight
 		}
 	} else {
 		d, err := equipment.NewDemodulator(lanes)
@@ -44,8 +43,8 @@ func filterResponse(t longlines.Terminal, plan *group.Plan, stage Stage) (StageR
 		// The output is real, so a second lane takes an impulse in quadrature.
 		d.Tune(0, dsp.Carrier{Gain: 1})
 		d.Tune(1, dsp.Carrier{Gain: 1})
-		re, im := sideband.Frame(0)
-		re[0], im[1] = 1, -1
+		sideband.Set(0, 0, 1)
+		sideband.Set(0, 1, -1i)
 		d.Process(voice, sideband)
 		for i := range impulse {
 			impulse[i] = complex(float64(voice[i*lanes]), float64(voice[i*lanes+1]))

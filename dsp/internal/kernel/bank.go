@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 // BranchTaps is the length of each branch of a polyphase bank, in frames.
 const BranchTaps = 10
 
@@ -7,21 +9,24 @@ const BranchTaps = 10
 // for each sample of a frame. Even taps belong to the real part of the complex
 // side and odd taps to the imaginary part.
 type Branches struct {
-	width        int
-	coefficients []float32 // for each vector of branches: the taps, then the twiddle
+	width int
+	// coefficients holds, for each vector of branches, the taps times the twiddle's real part,
+	// and then its tangent. That leaves two products to turn by it.
+	coefficients []float32
 	state        []float32
 }
 
 // NewBranches returns width branches, a multiple of Lanes, each as design describes it.
 func NewBranches(width int, design func(branch int) (taps [BranchTaps]float64, twiddle complex128)) *Branches {
-	b := &Branches{width, Floats((BranchTaps + 2) * width), Floats((BranchTaps - 1) * width)}
+	b := &Branches{width, Floats((BranchTaps + 1) * width), Floats((BranchTaps - 1) * width)}
 	for i := range width {
 		taps, twiddle := design(i)
 		c, _ := b.branch(i)
+		cos := math.Copysign(max(math.Abs(real(twiddle)), 1e-7), real(twiddle))
 		for p, tap := range taps {
-			c[p*Lanes] = float32(tap)
+			c[p*Lanes] = float32(cos * tap)
 		}
-		c[BranchTaps*Lanes], c[(BranchTaps+1)*Lanes] = float32(real(twiddle)), float32(imag(twiddle))
+		c[BranchTaps*Lanes] = float32(imag(twiddle) / cos)
 	}
 	return b
 }
@@ -29,22 +34,22 @@ func NewBranches(width int, design func(branch int) (taps [BranchTaps]float64, t
 // branch returns the coefficients and the state of branch i, each Lanes apart.
 func (b *Branches) branch(i int) (coefficients, state []float32) {
 	column, lane := i-i%Lanes, i%Lanes
-	return b.coefficients[column*(BranchTaps+2)+lane:], b.state[column*(BranchTaps-1)+lane:]
+	return b.coefficients[column*(BranchTaps+1)+lane:], b.state[column*(BranchTaps-1)+lane:]
 }
 
 // Synthesise turns complex frames, stride apart, into whole frames of line:
 // twiddle first, then filter.
-func (isa ISA) Synthesise(line []float32, src Split, stride int, b *Branches) {
+func (isa ISA) Synthesise(line []float32, src Rows, stride int, b *Branches) {
 	frames := len(line) / b.width
-	if n := (frames-1)*stride + b.width; isa.vector {
-		synthesiseAVX2(&line[0], first(src.Re, n), first(src.Im, n), &b.coefficients[0], &b.state[0], b.width, frames, stride)
+	if n := (frames-1)*stride + 2*b.width; isa.vector {
+		synthesiseAVX2(&line[0], first(src, n), &b.coefficients[0], &b.state[0], b.width, frames, stride)
 		return
 	}
 	for i := range b.width {
 		c, sums := b.branch(i)
-		twiddle := point{c[BranchTaps*Lanes], c[(BranchTaps+1)*Lanes]}
+		twiddle := point{1, c[BranchTaps*Lanes]}
 		for f := range frames {
-			z := src.at(f*stride + i).mul(twiddle)
+			z := src.at(f*stride + RowIndex(i)).mul(twiddle)
 			rails := [2]float32{z.re, z.im}
 			line[f*b.width+i] = sums[0] + c[0]*z.re
 			const last = BranchTaps - 1
@@ -58,15 +63,15 @@ func (isa ISA) Synthesise(line []float32, src Split, stride int, b *Branches) {
 
 // Analyse turns whole frames of line into complex frames, stride apart:
 // filter first, then twiddle.
-func (isa ISA) Analyse(dst Split, stride int, line []float32, b *Branches) {
+func (isa ISA) Analyse(dst Rows, stride int, line []float32, b *Branches) {
 	frames := len(line) / b.width
-	if n := (frames-1)*stride + b.width; isa.vector {
-		analyseAVX2(&line[0], first(dst.Re, n), first(dst.Im, n), &b.coefficients[0], &b.state[0], b.width, frames, stride)
+	if n := (frames-1)*stride + 2*b.width; isa.vector {
+		analyseAVX2(&line[0], first(dst, n), &b.coefficients[0], &b.state[0], b.width, frames, stride)
 		return
 	}
 	for i := range b.width {
 		c, history := b.branch(i)
-		twiddle := point{c[BranchTaps*Lanes], c[(BranchTaps+1)*Lanes]}
+		twiddle := point{1, c[BranchTaps*Lanes]}
 		for f := range frames {
 			x := line[f*b.width+i]
 			rails := [2]float32{c[0] * x, 0}
@@ -74,7 +79,7 @@ func (isa ISA) Analyse(dst Split, stride int, line []float32, b *Branches) {
 				x, history[(p-1)*Lanes] = history[(p-1)*Lanes], x
 				rails[p%2] += c[p*Lanes] * x
 			}
-			dst.set(f*stride+i, point{rails[0], rails[1]}.mul(twiddle))
+			dst.set(f*stride+RowIndex(i), point{rails[0], rails[1]}.mul(twiddle))
 		}
 	}
 }

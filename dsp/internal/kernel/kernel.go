@@ -33,27 +33,6 @@ func (isa ISA) String() string {
 	return "go"
 }
 
-// Split is a complex vector with its real and imaginary parts in separate planes.
-type Split struct{ Re, Im []float32 }
-
-// NewSplit returns n zeros. The planes are staggered so that equal indices do not
-// compete for a cache set.
-func NewSplit(n int) Split {
-	const pageFloats, stagger = 1024, 5 * cacheLineFloats
-	gap := (n+pageFloats-1)/pageFloats*pageFloats + stagger
-	all := Floats(gap + n)
-	return Split{all[:n:n], all[gap:]}
-}
-
-// Slice returns elements from to to.
-func (s Split) Slice(from, to int) Split { return Split{s.Re[from:to], s.Im[from:to]} }
-
-// From returns the elements from i on.
-func (s Split) From(i int) Split { return Split{s.Re[i:], s.Im[i:]} }
-
-// Swapped exchanges the planes, which turns a forward transform into an inverse one.
-func (s Split) Swapped() Split { return Split{s.Im, s.Re} }
-
 // Floats returns n zeros that start on a cache line.
 func Floats(n int) []float32 {
 	all := make([]float32, n+cacheLineFloats)

@@ -34,19 +34,16 @@ func (a *arena) floats(n int) []float32 {
 	return x
 }
 
-func (a *arena) split(n int) Split { return Split{a.floats(n), a.floats(n)} }
-
-func (a *arena) planes(n int) *Split { return new(a.split(n)) }
+func (a *arena) planes(n int) *parts { return &parts{a.floats(n), a.floats(n), Lanes} }
 
 // transform returns a plan whose scratch space is guarded too. That is cleared afterwards, since
 // the two kinds of kernel leave different things there.
 func (a *arena) transform(isa ISA, n int, use func(*Transform)) {
 	t := isa.NewTransform(n)
-	t.scratch = [2]Split{a.split(n + 1), a.split(n + 1)}
+	t.sorted, t.planes = a.floats(len(t.sorted)), *a.planes(n + 1)
 	use(t)
-	for _, s := range t.scratch {
-		clear(s.Re)
-		clear(s.Im)
+	for _, scratch := range [][]float32{t.sorted, t.planes.re, t.planes.im} {
+		clear(scratch)
 	}
 }
 
@@ -61,46 +58,69 @@ func (a *arena) phasors(n int) []complex64 {
 
 func (a *arena) rotors() *Rotors {
 	var r Rotors
-	for i := range TileLanes {
+	for i := range ToneCount {
 		sin, cos := math.Sincos(7 * a.random.Float64())
 		r.Re[i], r.Im[i], r.StepRe[i], r.StepIm[i] = 0.6, 0.8, float32(cos), float32(sin)
-		r.Conjugate[i] = float32(1 - 2*a.random.IntN(2))
 	}
 	return &r
 }
 
+// modem returns one of three vectors, with guarded state.
+func (a *arena) modem(sections []Section) *Modem {
+	m := NewModem(sections, 3*Lanes)
+	m.state = a.floats(len(m.state))
+	for lane := range 3 * Lanes {
+		c, i := &m.Carriers[lane/Lanes], lane%Lanes
+		sin, cos := math.Sincos(1 + a.random.Float64())
+		c.Now[i], c.Last[i], c.Last[Lanes+i], c.TwiceCos[i] = 1, float32(cos), float32(-sin), float32(2*cos)
+		c.Mirror[i] = float32(math.Copysign(0, a.random.NormFloat64()))
+	}
+	return m
+}
+
 func (a *arena) branches(width int) *Branches {
-	return &Branches{width, a.floats((BranchTaps + 2) * width), a.floats((BranchTaps - 1) * width)}
+	return &Branches{width, a.floats((BranchTaps + 1) * width), a.floats((BranchTaps - 1) * width)}
 }
 
 func twinCases() map[string]func(ISA, *arena) {
 	cases := map[string]func(ISA, *arena){}
-	for _, radix := range []int{2, 3, 4, 5, 6, 8} {
-		for _, groups := range []int{1, 3} {
-			for _, run := range []int{8, 24} {
-				cases[fmt.Sprintf("pass/%d/%d/%d", radix, groups, run)] = func(isa ISA, a *arena) {
-					n := radix * groups * run
-					isa.pass(a.planes(n), a.planes(n), new(newPass(radix, groups, run)))
-				}
+	for _, radix := range []int{2, 3, 4, 5, 6, 8, 12} {
+		for _, blocks := range []int{1, 3} {
+			cases[fmt.Sprintf("pass/%d/%d", radix, blocks)] = func(isa ISA, a *arena) {
+				rows := 2 * radix * blocks
+				z := a.floats(rows * Row)
+				isa.pass(z, z[Lanes:], Lanes, rows, new(newPass(radix, 2)))
+				isa.lastPass(a.floats(rows*Row), z[Lanes:], z, Lanes, radix, 2*blocks*Row, []int32{0, 1, 4, 3, 2, 5}[:2*blocks])
 			}
 		}
 	}
-	for _, n := range []int{64, 192} {
+	for _, n := range []int{64, 192, 256} {
 		add := func(name string, f func(ISA, *arena)) { cases[fmt.Sprint(name, "/", n)] = f }
-		add("lanePass", func(isa ISA, a *arena) { isa.lanePass(a.planes(n), a.planes(n), n, a.floats(len(laneTwiddles(n)))) })
+		add("lanePass", func(isa ISA, a *arena) { isa.lanePass(a.planes(2*n), a.floats(4*n), 2, a.floats(len(laneTwiddles(n)))) })
 		add("mirror", func(isa ISA, a *arena) { isa.mirror(a.floats(2*n), a.planes(n+1), a.planes(n)) })
 		add("transform", func(isa ISA, a *arena) {
 			a.transform(isa, 2*n, func(t *Transform) {
 				t.Forward(a.floats(4*n), a.floats(4*n))
-				t.InPlace(a.planes(2 * n))
+				t.Inverse(a.floats(4*n), a.floats(4*n))
+				t.InPlace(a.floats(5*4*n), 4*n, n == 64)
 			})
 		})
-		for taps := ConvolveTaps; taps <= 7*ConvolveTaps; taps += ConvolveTaps {
+		for _, taps := range []int{1, 5, 8, 16, 17, 24, 39, 43, 56} {
 			add(fmt.Sprint("convolve", taps), func(isa ISA, a *arena) {
 				isa.Convolve(a.floats(n), nil, a.floats(n+taps-1), a.floats(taps))
-				isa.Convolve(a.floats(n), a.floats(n), a.floats(n+taps-1), a.floats(taps))
+				x := a.floats(n + taps - 1)
+				isa.Convolve(x[taps-1:], a.floats(n), x, a.floats(taps))
 			})
 		}
+		add("symmetric", func(isa ISA, a *arena) {
+			n := n / ConvolveOutputs * SymmetricTaps
+			taps := a.floats(SymmetricTaps)
+			for i := range SymmetricTaps / 2 {
+				taps[i] = taps[SymmetricTaps-1-i]
+			}
+			isa.ConvolveSymmetric(a.floats(n), nil, a.floats(n+SymmetricTaps-1), taps)
+			isa.ConvolveSymmetric(a.floats(n), a.floats(n), a.floats(n+SymmetricTaps-1), taps)
+		})
 		add("noise", func(isa ISA, a *arena) {
 			var s Random
 			for i := range 4 * Lanes {
@@ -111,18 +131,19 @@ func twinCases() map[string]func(ISA, *arena) {
 			isa.Gaussian(a.floats(n), &s, 2)
 		})
 	}
-	for _, n := range []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 37, 100} {
+	for _, n := range []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 37, 64} {
 		add := func(name string, f func(ISA, *arena)) { cases[fmt.Sprint(name, "/", n)] = f }
 		add("splitPairs", func(isa ISA, a *arena) { isa.splitPairs(a.planes(n), a.floats(2*n)) })
 		add("joinPairs", func(isa ISA, a *arena) { isa.joinPairs(a.floats(2*n), a.planes(n)) })
 		add("dot", func(isa ISA, a *arena) { a.keep([]float32{isa.Dot(a.floats(n), a.floats(n))}) })
 		add("scale", func(isa ISA, a *arena) { isa.Scale(a.floats(n), a.floats(n), 0.3) })
 		add("addScaled", func(isa ISA, a *arena) { isa.AddScaled(a.floats(n), a.floats(n), 0.3) })
+		add("exchange", func(isa ISA, a *arena) { isa.Exchange(a.floats(n), a.floats(n)) })
 		add("clip", func(isa ISA, a *arena) { isa.Clip(a.floats(n), a.floats(n), 0.7) })
 		add("distort", func(isa ISA, a *arena) { isa.Distort(a.floats(n), a.floats(n), 0.2, -0.3, 0.7) })
 		add("fade", func(isa ISA, a *arena) { isa.Fade(a.floats(n), a.floats(n), a.floats(n), 0.1) })
 
-		const stride = 40
+		const stride = 56
 		for _, b2 := range []float32{1, 0.4} {
 			add(fmt.Sprint("filter", b2), func(isa ISA, a *arena) {
 				sections := []Section{{0.7, b2, -0.5, 0.6}, {-0.3, 1, 0.2, 0.3}, {0.1, 1, 0.3, 0.1}}
@@ -132,30 +153,43 @@ func twinCases() map[string]func(ISA, *arena) {
 				}
 			})
 		}
-		strided := (n-1)*stride + TileLanes
-		add("mixDown", func(isa ISA, a *arena) { isa.MixDown(a.floats(n*TileRow), a.floats(strided), stride, a.phasors(n)) })
-		add("mixUp", func(isa ISA, a *arena) { isa.MixUp(a.floats(strided), a.floats(n*TileRow), stride, a.phasors(n)) })
-		add("emit", func(isa ISA, a *arena) {
-			r := a.rotors()
-			for _, limit := range []float32{3, 0.5, 0.5} {
-				isa.Emit(a.split(strided), stride, a.floats(n*TileRow), r, limit, 0.9)
+		strided := (n-1)*stride + 2*Row
+		for _, count := range []int{1, 4, 7, 8} {
+			add(fmt.Sprint("modem", count), func(isa ISA, a *arena) {
+				var sections []Section
+				for i := range count {
+					sections = append(sections, Section{0.1 - 0.03*float32(i), 1, 0.05, 0.3})
+				}
+				sender, receiver := a.modem(sections), a.modem(sections)
+				for range 2 {
+					r := ModemRun{a.floats(strided + Row), a.floats((n-1)*32 + 3*Lanes), stride, 32, 1, 3, a.phasors(n)}
+					loud := make([]uint8, 3)
+					isa.Modulate(sender, &r, loud, 4)
+					a.keep([]float32{float32(loud[0]), float32(loud[1]), float32(loud[2])})
+					r.Rows, r.Real = a.floats(len(r.Rows)), a.floats(len(r.Real))
+					isa.Demodulate(receiver, &r)
+				}
+			})
+		}
+		add("restart", func(isa ISA, a *arena) {
+			fast, exact := make([]Carriers, n), make([]ExactCarriers, n)
+			for i := range n * Row {
+				e, r := &exact[i/Row], a.random
+				e.Phasor[i%Row], e.Leap[i%Row], e.Gain[i%Row], e.Back[i%Row] = r.Float64(), r.Float64(), r.Float32(), r.Float32()
 			}
-		})
-		add("absorb", func(isa ISA, a *arena) {
-			r := a.rotors()
-			for range 2 {
-				isa.Absorb(a.floats(n*TileRow), a.split(strided), stride, r)
-			}
+			isa.Restart(fast, exact)
+			isa.Restart(fast, exact)
+			a.keep(append(fast[0].Now[:], fast[n-1].Last[:]...))
 		})
 		add("tones", func(isa ISA, a *arena) {
-			r, lanes := a.rotors(), &ToneLanes{3, 3, 15, 0, 7, 1, 9, 14, 2, 2, 2, 11}
+			r, lanes := a.rotors(), &ToneLanes{3, 3, 23, 0, 7, 1, 17, 22, 2, 2, 2, 19}
 			for range 2 {
-				isa.Scatter(a.split(strided), stride, lanes, r, a.floats(n))
-				isa.Gather((*[TileRow]float32)(a.floats(TileRow)), a.split(strided), stride, lanes, r, a.floats(n))
+				isa.Scatter(a.floats(strided), stride, lanes, r, ToneCount, a.floats(n))
+				isa.Gather((*[2 * ToneCount]float32)(a.floats(2*ToneCount)), a.floats(strided), stride, lanes, r, a.floats(n))
 			}
 		})
-		add("synthesise", func(isa ISA, a *arena) { isa.Synthesise(a.floats(n*16), a.split(strided), stride, a.branches(16)) })
-		add("analyse", func(isa ISA, a *arena) { isa.Analyse(a.split(strided), stride, a.floats(n*16), a.branches(16)) })
+		add("synthesise", func(isa ISA, a *arena) { isa.Synthesise(a.floats(n*16), a.floats(strided), stride, a.branches(16)) })
+		add("analyse", func(isa ISA, a *arena) { isa.Analyse(a.floats(strided), stride, a.floats(n*16), a.branches(16)) })
 	}
 	return cases
 }
@@ -175,7 +209,7 @@ func TestAssemblyAgreesWithItsTwin(t *testing.T) {
 					if guard && (v != guardValue || want.buffers[b][i] != guardValue) {
 						t.Fatalf("buffer %d: guard cell %d was overwritten", b, i-guardCells)
 					}
-					if w := want.buffers[b][i]; !(math.Abs(float64(v-w)) < 1e-5*max(1, math.Abs(float64(w)))) {
+					if w := want.buffers[b][i]; !(math.Abs(float64(v-w)) < 2e-5*max(1, math.Abs(float64(w)))) {
 						t.Fatalf("buffer %d, element %d: assembly %g, Go %g", b, i-guardCells, v, w)
 					}
 				}

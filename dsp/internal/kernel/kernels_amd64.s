@@ -4,167 +4,140 @@
 
 #include "textflag.h"
 
-// func pass2AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// func pass2AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 // Requires: AVX, FMA3
-TEXT ·pass2AVX2(SB), NOSPLIT, $8-56
-	MOVQ  run+48(FP), AX
-	SHLQ  $0x02, AX
-	MOVQ  twiddles+32(FP), CX
-	MOVQ  groups+40(FP), DX
-	MOVQ  DX, (SP)
-	IMULQ AX, DX
-	MOVQ  srcRe+16(FP), BX
-	MOVQ  srcIm+24(FP), SI
-	MOVQ  dstRe+0(FP), DI
-	MOVQ  dstIm+8(FP), R8
+TEXT ·pass2AVX2(SB), NOSPLIT, $0-40
+	MOVQ   re+0(FP), AX
+	MOVQ   im+8(FP), CX
+	MOVQ   groups+24(FP), DX
+	IMUL3Q $0x00000040, DX, DX
+	MOVQ   blocks+32(FP), BX
+
+block:
+	MOVQ twiddles+16(FP), SI
+	MOVQ groups+24(FP), DI
 
 group:
-	MOVQ AX, R9
-
-vector:
-	VMOVUPS      (BX), Y0
-	VMOVUPS      (SI), Y1
-	VMOVUPS      (BX)(DX*1), Y2
-	VMOVUPS      (SI)(DX*1), Y3
-	VADDPS       Y2, Y0, Y4
-	VSUBPS       Y2, Y0, Y0
-	VADDPS       Y3, Y1, Y2
-	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      Y4, (DI)
-	VMOVUPS      Y2, (R8)
-	VBROADCASTSS (CX), Y2
-	VBROADCASTSS 4(CX), Y3
+	VMOVUPS      (AX), Y0
+	VMOVUPS      (CX), Y1
+	VADDPS       (AX)(DX*1), Y0, Y2
+	VSUBPS       (AX)(DX*1), Y0, Y0
+	VADDPS       (CX)(DX*1), Y1, Y3
+	VSUBPS       (CX)(DX*1), Y1, Y1
+	VMOVUPS      Y2, (AX)
+	VMOVUPS      Y3, (CX)
+	VBROADCASTSS (SI), Y2
+	VBROADCASTSS 4(SI), Y3
 	VMULPS       Y2, Y0, Y4
-	VMULPS       Y2, Y1, Y2
 	VFNMADD231PS Y3, Y1, Y4
-	VFMADD231PS  Y3, Y0, Y2
-	VMOVUPS      Y4, (DI)(AX*1)
-	VMOVUPS      Y2, (R8)(AX*1)
-	ADDQ         $+32, BX
-	ADDQ         $+32, SI
-	ADDQ         $+32, DI
-	ADDQ         $+32, R8
-	SUBQ         $+32, R9
-	JG           vector
-	LEAQ         (DI)(AX*1), DI
-	LEAQ         (R8)(AX*1), R8
-	ADDQ         $+8, CX
-	SUBQ         $+1, (SP)
+	VMULPS       Y2, Y1, Y1
+	VFMADD231PS  Y3, Y0, Y1
+	VMOVUPS      Y4, (AX)(DX*1)
+	VMOVUPS      Y1, (CX)(DX*1)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $+8, SI
+	SUBQ         $+1, DI
 	JG           group
+	LEAQ         (AX)(DX*1), AX
+	LEAQ         (CX)(DX*1), CX
+	SUBQ         $+1, BX
+	JG           block
 	VZEROUPPER
 	RET
 
-// func lastPass2AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// func lastPass2AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
 // Requires: AVX
-TEXT ·lastPass2AVX2(SB), NOSPLIT, $8-56
-	MOVQ  run+48(FP), AX
-	SHLQ  $0x02, AX
-	MOVQ  twiddles+32(FP), CX
-	MOVQ  groups+40(FP), DX
-	MOVQ  DX, (SP)
-	IMULQ AX, DX
-	MOVQ  srcRe+16(FP), BX
-	MOVQ  srcIm+24(FP), SI
-	MOVQ  dstRe+0(FP), DI
-	MOVQ  dstIm+8(FP), R8
+TEXT ·lastPass2AVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ re+8(FP), CX
+	MOVQ im+16(FP), DX
+	MOVQ targets+24(FP), BX
+	MOVQ spacing+40(FP), DI
+	SHLQ $0x02, DI
+	MOVQ blocks+32(FP), R8
 
-group:
-	MOVQ AX, R9
-
-vector:
-	VMOVUPS (BX), Y0
-	VMOVUPS (SI), Y1
-	VMOVUPS (BX)(DX*1), Y2
-	VMOVUPS (SI)(DX*1), Y3
-	VADDPS  Y2, Y0, Y4
-	VSUBPS  Y2, Y0, Y0
-	VADDPS  Y3, Y1, Y2
-	VSUBPS  Y3, Y1, Y1
-	VMOVUPS Y4, (DI)
-	VMOVUPS Y2, (R8)
-	VMOVUPS Y0, (DI)(AX*1)
-	VMOVUPS Y1, (R8)(AX*1)
-	ADDQ    $+32, BX
-	ADDQ    $+32, SI
-	ADDQ    $+32, DI
-	ADDQ    $+32, R8
-	SUBQ    $+32, R9
-	JG      vector
-	LEAQ    (DI)(AX*1), DI
-	LEAQ    (R8)(AX*1), R8
-	ADDQ    $+8, CX
-	SUBQ    $+1, (SP)
-	JG      group
+block:
+	MOVLQSX (BX), SI
+	IMUL3Q  $0x00000040, SI, SI
+	ADDQ    AX, SI
+	VMOVUPS (CX), Y0
+	VMOVUPS (DX), Y1
+	VADDPS  64(CX), Y0, Y2
+	VSUBPS  64(CX), Y0, Y0
+	VADDPS  64(DX), Y1, Y3
+	VSUBPS  64(DX), Y1, Y1
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, 32(SI)
+	VMOVUPS Y0, (SI)(DI*1)
+	VMOVUPS Y1, 32(SI)(DI*1)
+	ADDQ    $+128, CX
+	ADDQ    $+128, DX
+	ADDQ    $+4, BX
+	SUBQ    $+1, R8
+	JG      block
 	VZEROUPPER
 	RET
 
-// func pass3AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// func pass3AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 // Requires: AVX, FMA3
-TEXT ·pass3AVX2(SB), NOSPLIT, $8-56
-	MOVQ  run+48(FP), AX
-	SHLQ  $0x02, AX
-	MOVQ  twiddles+32(FP), CX
-	MOVQ  groups+40(FP), DX
-	MOVQ  DX, (SP)
-	IMULQ AX, DX
-	MOVQ  srcRe+16(FP), BX
-	MOVQ  srcIm+24(FP), SI
-	MOVQ  dstRe+0(FP), DI
-	MOVQ  dstIm+8(FP), R8
+TEXT ·pass3AVX2(SB), NOSPLIT, $0-40
+	MOVQ   re+0(FP), AX
+	MOVQ   im+8(FP), CX
+	MOVQ   groups+24(FP), DX
+	IMUL3Q $0x00000040, DX, DX
+	MOVQ   blocks+32(FP), BX
+
+block:
+	MOVQ twiddles+16(FP), SI
+	MOVQ groups+24(FP), DI
 
 group:
-	MOVQ AX, R9
-
-vector:
-	VMOVUPS      (BX)(DX*1), Y0
-	VMOVUPS      (SI)(DX*1), Y1
-	VMOVUPS      (BX)(DX*2), Y2
-	VMOVUPS      (SI)(DX*2), Y3
-	VADDPS       Y2, Y0, Y4
-	VSUBPS       Y2, Y0, Y0
-	VADDPS       Y3, Y1, Y2
-	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      (BX), Y3
-	VMOVUPS      (SI), Y5
-	VADDPS       Y4, Y3, Y6
-	VADDPS       Y2, Y5, Y7
-	VMOVUPS      Y6, (DI)
-	VMOVUPS      Y7, (R8)
-	VFMADD231PS  allbf000000AVX2<>+0(SB), Y4, Y3
-	VFMADD231PS  allbf000000AVX2<>+0(SB), Y2, Y5
+	VMOVUPS      (AX)(DX*1), Y0
+	VMOVUPS      (CX)(DX*1), Y1
+	VADDPS       (AX)(DX*2), Y0, Y2
+	VSUBPS       (AX)(DX*2), Y0, Y0
+	VADDPS       (CX)(DX*2), Y1, Y3
+	VSUBPS       (CX)(DX*2), Y1, Y1
+	VMOVUPS      (AX), Y4
+	VMOVUPS      (CX), Y5
+	VADDPS       Y2, Y4, Y6
+	VADDPS       Y3, Y5, Y7
+	VMOVUPS      Y6, (AX)
+	VMOVUPS      Y7, (CX)
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y2, Y4
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y3, Y5
 	VMULPS       all3f5db3d7AVX2<>+0(SB), Y0, Y0
 	VMULPS       all3f5db3d7AVX2<>+0(SB), Y1, Y1
-	VADDPS       Y1, Y3, Y2
-	VSUBPS       Y1, Y3, Y1
+	VADDPS       Y1, Y4, Y2
+	VSUBPS       Y1, Y4, Y1
 	VSUBPS       Y0, Y5, Y3
 	VADDPS       Y0, Y5, Y0
-	VBROADCASTSS (CX), Y4
-	VBROADCASTSS 4(CX), Y5
+	VBROADCASTSS (SI), Y4
+	VBROADCASTSS 4(SI), Y5
 	VMULPS       Y4, Y2, Y6
-	VMULPS       Y4, Y3, Y4
 	VFNMADD231PS Y5, Y3, Y6
-	VFMADD231PS  Y5, Y2, Y4
-	VMOVUPS      Y6, (DI)(AX*1)
-	VMOVUPS      Y4, (R8)(AX*1)
-	VBROADCASTSS 8(CX), Y2
-	VBROADCASTSS 12(CX), Y3
+	VMULPS       Y4, Y3, Y3
+	VFMADD231PS  Y5, Y2, Y3
+	VMOVUPS      Y6, (AX)(DX*1)
+	VMOVUPS      Y3, (CX)(DX*1)
+	VBROADCASTSS 8(SI), Y2
+	VBROADCASTSS 12(SI), Y3
 	VMULPS       Y2, Y1, Y4
-	VMULPS       Y2, Y0, Y2
 	VFNMADD231PS Y3, Y0, Y4
-	VFMADD231PS  Y3, Y1, Y2
-	VMOVUPS      Y4, (DI)(AX*2)
-	VMOVUPS      Y2, (R8)(AX*2)
-	ADDQ         $+32, BX
-	ADDQ         $+32, SI
-	ADDQ         $+32, DI
-	ADDQ         $+32, R8
-	SUBQ         $+32, R9
-	JG           vector
-	LEAQ         (DI)(AX*2), DI
-	LEAQ         (R8)(AX*2), R8
-	ADDQ         $+16, CX
-	SUBQ         $+1, (SP)
+	VMULPS       Y2, Y0, Y0
+	VFMADD231PS  Y3, Y1, Y0
+	VMOVUPS      Y4, (AX)(DX*2)
+	VMOVUPS      Y0, (CX)(DX*2)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $+16, SI
+	SUBQ         $+1, DI
 	JG           group
+	LEAQ         (AX)(DX*2), AX
+	LEAQ         (CX)(DX*2), CX
+	SUBQ         $+1, BX
+	JG           block
 	VZEROUPPER
 	RET
 
@@ -180,329 +153,282 @@ DATA all3f5db3d7AVX2<>+16(SB)/8, $0x3f5db3d73f5db3d7
 DATA all3f5db3d7AVX2<>+24(SB)/8, $0x3f5db3d73f5db3d7
 GLOBL all3f5db3d7AVX2<>(SB), RODATA|NOPTR, $32
 
-// func lastPass3AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// func lastPass3AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
 // Requires: AVX, FMA3
-TEXT ·lastPass3AVX2(SB), NOSPLIT, $8-56
-	MOVQ  run+48(FP), AX
-	SHLQ  $0x02, AX
-	MOVQ  twiddles+32(FP), CX
-	MOVQ  groups+40(FP), DX
-	MOVQ  DX, (SP)
-	IMULQ AX, DX
-	MOVQ  srcRe+16(FP), BX
-	MOVQ  srcIm+24(FP), SI
-	MOVQ  dstRe+0(FP), DI
-	MOVQ  dstIm+8(FP), R8
+TEXT ·lastPass3AVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ re+8(FP), CX
+	MOVQ im+16(FP), DX
+	MOVQ targets+24(FP), BX
+	MOVQ spacing+40(FP), DI
+	SHLQ $0x02, DI
+	MOVQ blocks+32(FP), R8
 
-group:
-	MOVQ AX, R9
-
-vector:
-	VMOVUPS     (BX)(DX*1), Y0
-	VMOVUPS     (SI)(DX*1), Y1
-	VMOVUPS     (BX)(DX*2), Y2
-	VMOVUPS     (SI)(DX*2), Y3
-	VADDPS      Y2, Y0, Y4
-	VSUBPS      Y2, Y0, Y0
-	VADDPS      Y3, Y1, Y2
-	VSUBPS      Y3, Y1, Y1
-	VMOVUPS     (BX), Y3
-	VMOVUPS     (SI), Y5
-	VADDPS      Y4, Y3, Y6
-	VADDPS      Y2, Y5, Y7
-	VMOVUPS     Y6, (DI)
-	VMOVUPS     Y7, (R8)
-	VFMADD231PS allbf000000AVX2<>+0(SB), Y4, Y3
-	VFMADD231PS allbf000000AVX2<>+0(SB), Y2, Y5
+block:
+	MOVLQSX     (BX), SI
+	IMUL3Q      $0x00000040, SI, SI
+	ADDQ        AX, SI
+	VMOVUPS     64(CX), Y0
+	VMOVUPS     64(DX), Y1
+	VADDPS      128(CX), Y0, Y2
+	VSUBPS      128(CX), Y0, Y0
+	VADDPS      128(DX), Y1, Y3
+	VSUBPS      128(DX), Y1, Y1
+	VMOVUPS     (CX), Y4
+	VMOVUPS     (DX), Y5
+	VADDPS      Y2, Y4, Y6
+	VADDPS      Y3, Y5, Y7
+	VMOVUPS     Y6, (SI)
+	VMOVUPS     Y7, 32(SI)
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y2, Y4
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y3, Y5
 	VMULPS      all3f5db3d7AVX2<>+0(SB), Y0, Y0
 	VMULPS      all3f5db3d7AVX2<>+0(SB), Y1, Y1
-	VADDPS      Y1, Y3, Y2
-	VSUBPS      Y1, Y3, Y1
+	VADDPS      Y1, Y4, Y2
+	VSUBPS      Y1, Y4, Y1
 	VSUBPS      Y0, Y5, Y3
 	VADDPS      Y0, Y5, Y0
-	VMOVUPS     Y2, (DI)(AX*1)
-	VMOVUPS     Y3, (R8)(AX*1)
-	VMOVUPS     Y1, (DI)(AX*2)
-	VMOVUPS     Y0, (R8)(AX*2)
-	ADDQ        $+32, BX
-	ADDQ        $+32, SI
-	ADDQ        $+32, DI
-	ADDQ        $+32, R8
-	SUBQ        $+32, R9
-	JG          vector
-	LEAQ        (DI)(AX*2), DI
-	LEAQ        (R8)(AX*2), R8
-	ADDQ        $+16, CX
-	SUBQ        $+1, (SP)
-	JG          group
+	VMOVUPS     Y2, (SI)(DI*1)
+	VMOVUPS     Y3, 32(SI)(DI*1)
+	VMOVUPS     Y1, (SI)(DI*2)
+	VMOVUPS     Y0, 32(SI)(DI*2)
+	ADDQ        $+192, CX
+	ADDQ        $+192, DX
+	ADDQ        $+4, BX
+	SUBQ        $+1, R8
+	JG          block
 	VZEROUPPER
 	RET
 
-// func pass4AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// func pass4AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 // Requires: AVX, FMA3
-TEXT ·pass4AVX2(SB), NOSPLIT, $8-56
-	MOVQ   run+48(FP), AX
-	SHLQ   $0x02, AX
-	MOVQ   twiddles+32(FP), CX
-	MOVQ   groups+40(FP), DX
-	MOVQ   DX, (SP)
-	IMULQ  AX, DX
-	MOVQ   srcRe+16(FP), BX
-	MOVQ   srcIm+24(FP), SI
-	IMUL3Q $0x03, DX, DI
-	MOVQ   dstRe+0(FP), R8
-	MOVQ   dstIm+8(FP), R9
-	IMUL3Q $0x03, AX, R10
+TEXT ·pass4AVX2(SB), NOSPLIT, $0-40
+	MOVQ   re+0(FP), AX
+	MOVQ   im+8(FP), CX
+	MOVQ   groups+24(FP), DX
+	IMUL3Q $0x00000040, DX, DX
+	IMUL3Q $0x03, DX, BX
+	MOVQ   blocks+32(FP), SI
+
+block:
+	MOVQ twiddles+16(FP), DI
+	MOVQ groups+24(FP), R8
 
 group:
-	MOVQ AX, R11
-
-vector:
-	VMOVUPS      (BX), Y0
-	VMOVUPS      (SI), Y1
-	VMOVUPS      (BX)(DX*2), Y2
-	VMOVUPS      (SI)(DX*2), Y3
-	VADDPS       Y2, Y0, Y4
-	VSUBPS       Y2, Y0, Y0
-	VADDPS       Y3, Y1, Y2
-	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      (BX)(DX*1), Y3
-	VMOVUPS      (SI)(DX*1), Y5
-	VMOVUPS      (BX)(DI*1), Y6
-	VMOVUPS      (SI)(DI*1), Y7
-	VADDPS       Y6, Y3, Y8
-	VSUBPS       Y6, Y3, Y3
-	VADDPS       Y7, Y5, Y6
-	VSUBPS       Y7, Y5, Y5
-	VADDPS       Y8, Y4, Y7
-	VSUBPS       Y8, Y4, Y4
+	VMOVUPS      (AX), Y0
+	VMOVUPS      (CX), Y1
+	VADDPS       (AX)(DX*2), Y0, Y2
+	VSUBPS       (AX)(DX*2), Y0, Y0
+	VADDPS       (CX)(DX*2), Y1, Y3
+	VSUBPS       (CX)(DX*2), Y1, Y1
+	VMOVUPS      (AX)(DX*1), Y4
+	VMOVUPS      (CX)(DX*1), Y5
+	VADDPS       (AX)(BX*1), Y4, Y6
+	VSUBPS       (AX)(BX*1), Y4, Y4
+	VADDPS       (CX)(BX*1), Y5, Y7
+	VSUBPS       (CX)(BX*1), Y5, Y5
 	VADDPS       Y6, Y2, Y8
 	VSUBPS       Y6, Y2, Y2
-	VMOVUPS      Y7, (R8)
-	VMOVUPS      Y8, (R9)
-	VBROADCASTSS 8(CX), Y6
-	VBROADCASTSS 12(CX), Y7
-	VMULPS       Y6, Y4, Y8
-	VMULPS       Y6, Y2, Y6
-	VFNMADD231PS Y7, Y2, Y8
-	VFMADD231PS  Y7, Y4, Y6
-	VMOVUPS      Y8, (R8)(AX*2)
-	VMOVUPS      Y6, (R9)(AX*2)
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VMOVUPS      Y8, (AX)
+	VMOVUPS      Y6, (CX)
+	VBROADCASTSS 8(DI), Y6
+	VBROADCASTSS 12(DI), Y7
+	VMULPS       Y6, Y2, Y8
+	VFNMADD231PS Y7, Y3, Y8
+	VMULPS       Y6, Y3, Y3
+	VFMADD231PS  Y7, Y2, Y3
+	VMOVUPS      Y8, (AX)(DX*2)
+	VMOVUPS      Y3, (CX)(DX*2)
 	VADDPS       Y5, Y0, Y2
 	VSUBPS       Y5, Y0, Y0
-	VSUBPS       Y3, Y1, Y4
-	VADDPS       Y3, Y1, Y1
-	VBROADCASTSS (CX), Y3
-	VBROADCASTSS 4(CX), Y5
-	VMULPS       Y3, Y2, Y6
-	VMULPS       Y3, Y4, Y3
-	VFNMADD231PS Y5, Y4, Y6
+	VSUBPS       Y4, Y1, Y3
+	VADDPS       Y4, Y1, Y1
+	VBROADCASTSS (DI), Y4
+	VBROADCASTSS 4(DI), Y5
+	VMULPS       Y4, Y2, Y6
+	VFNMADD231PS Y5, Y3, Y6
+	VMULPS       Y4, Y3, Y3
 	VFMADD231PS  Y5, Y2, Y3
-	VMOVUPS      Y6, (R8)(AX*1)
-	VMOVUPS      Y3, (R9)(AX*1)
-	VBROADCASTSS 16(CX), Y2
-	VBROADCASTSS 20(CX), Y3
+	VMOVUPS      Y6, (AX)(DX*1)
+	VMOVUPS      Y3, (CX)(DX*1)
+	VBROADCASTSS 16(DI), Y2
+	VBROADCASTSS 20(DI), Y3
 	VMULPS       Y2, Y0, Y4
-	VMULPS       Y2, Y1, Y2
 	VFNMADD231PS Y3, Y1, Y4
-	VFMADD231PS  Y3, Y0, Y2
-	VMOVUPS      Y4, (R8)(R10*1)
-	VMOVUPS      Y2, (R9)(R10*1)
-	ADDQ         $+32, BX
-	ADDQ         $+32, SI
-	ADDQ         $+32, R8
-	ADDQ         $+32, R9
-	SUBQ         $+32, R11
-	JG           vector
-	LEAQ         (R8)(R10*1), R8
-	LEAQ         (R9)(R10*1), R9
-	ADDQ         $+24, CX
-	SUBQ         $+1, (SP)
+	VMULPS       Y2, Y1, Y1
+	VFMADD231PS  Y3, Y0, Y1
+	VMOVUPS      Y4, (AX)(BX*1)
+	VMOVUPS      Y1, (CX)(BX*1)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $+24, DI
+	SUBQ         $+1, R8
 	JG           group
+	LEAQ         (AX)(BX*1), AX
+	LEAQ         (CX)(BX*1), CX
+	SUBQ         $+1, SI
+	JG           block
 	VZEROUPPER
 	RET
 
-// func lastPass4AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// func lastPass4AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
 // Requires: AVX
-TEXT ·lastPass4AVX2(SB), NOSPLIT, $8-56
-	MOVQ   run+48(FP), AX
-	SHLQ   $0x02, AX
-	MOVQ   twiddles+32(FP), CX
-	MOVQ   groups+40(FP), DX
-	MOVQ   DX, (SP)
-	IMULQ  AX, DX
-	MOVQ   srcRe+16(FP), BX
-	MOVQ   srcIm+24(FP), SI
-	IMUL3Q $0x03, DX, DI
-	MOVQ   dstRe+0(FP), R8
-	MOVQ   dstIm+8(FP), R9
-	IMUL3Q $0x03, AX, R10
+TEXT ·lastPass4AVX2(SB), NOSPLIT, $0-48
+	MOVQ   dst+0(FP), AX
+	MOVQ   re+8(FP), CX
+	MOVQ   im+16(FP), DX
+	MOVQ   targets+24(FP), BX
+	MOVQ   spacing+40(FP), DI
+	SHLQ   $0x02, DI
+	IMUL3Q $0x03, DI, R8
+	MOVQ   blocks+32(FP), R9
 
-group:
-	MOVQ AX, R11
-
-vector:
-	VMOVUPS (BX), Y0
-	VMOVUPS (SI), Y1
-	VMOVUPS (BX)(DX*2), Y2
-	VMOVUPS (SI)(DX*2), Y3
-	VADDPS  Y2, Y0, Y4
-	VSUBPS  Y2, Y0, Y0
-	VADDPS  Y3, Y1, Y2
-	VSUBPS  Y3, Y1, Y1
-	VMOVUPS (BX)(DX*1), Y3
-	VMOVUPS (SI)(DX*1), Y5
-	VMOVUPS (BX)(DI*1), Y6
-	VMOVUPS (SI)(DI*1), Y7
-	VADDPS  Y6, Y3, Y8
-	VSUBPS  Y6, Y3, Y3
-	VADDPS  Y7, Y5, Y6
-	VSUBPS  Y7, Y5, Y5
-	VADDPS  Y8, Y4, Y7
-	VSUBPS  Y8, Y4, Y4
+block:
+	MOVLQSX (BX), SI
+	IMUL3Q  $0x00000040, SI, SI
+	ADDQ    AX, SI
+	VMOVUPS (CX), Y0
+	VMOVUPS (DX), Y1
+	VADDPS  128(CX), Y0, Y2
+	VSUBPS  128(CX), Y0, Y0
+	VADDPS  128(DX), Y1, Y3
+	VSUBPS  128(DX), Y1, Y1
+	VMOVUPS 64(CX), Y4
+	VMOVUPS 64(DX), Y5
+	VADDPS  192(CX), Y4, Y6
+	VSUBPS  192(CX), Y4, Y4
+	VADDPS  192(DX), Y5, Y7
+	VSUBPS  192(DX), Y5, Y5
 	VADDPS  Y6, Y2, Y8
 	VSUBPS  Y6, Y2, Y2
-	VMOVUPS Y7, (R8)
-	VMOVUPS Y8, (R9)
-	VMOVUPS Y4, (R8)(AX*2)
-	VMOVUPS Y2, (R9)(AX*2)
+	VADDPS  Y7, Y3, Y6
+	VSUBPS  Y7, Y3, Y3
+	VMOVUPS Y8, (SI)
+	VMOVUPS Y6, 32(SI)
+	VMOVUPS Y2, (SI)(DI*2)
+	VMOVUPS Y3, 32(SI)(DI*2)
 	VADDPS  Y5, Y0, Y2
 	VSUBPS  Y5, Y0, Y0
-	VSUBPS  Y3, Y1, Y4
-	VADDPS  Y3, Y1, Y1
-	VMOVUPS Y2, (R8)(AX*1)
-	VMOVUPS Y4, (R9)(AX*1)
-	VMOVUPS Y0, (R8)(R10*1)
-	VMOVUPS Y1, (R9)(R10*1)
-	ADDQ    $+32, BX
-	ADDQ    $+32, SI
-	ADDQ    $+32, R8
-	ADDQ    $+32, R9
-	SUBQ    $+32, R11
-	JG      vector
-	LEAQ    (R8)(R10*1), R8
-	LEAQ    (R9)(R10*1), R9
-	ADDQ    $+24, CX
-	SUBQ    $+1, (SP)
-	JG      group
+	VSUBPS  Y4, Y1, Y3
+	VADDPS  Y4, Y1, Y1
+	VMOVUPS Y2, (SI)(DI*1)
+	VMOVUPS Y3, 32(SI)(DI*1)
+	VMOVUPS Y0, (SI)(R8*1)
+	VMOVUPS Y1, 32(SI)(R8*1)
+	ADDQ    $+256, CX
+	ADDQ    $+256, DX
+	ADDQ    $+4, BX
+	SUBQ    $+1, R9
+	JG      block
 	VZEROUPPER
 	RET
 
-// func pass5AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// func pass5AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 // Requires: AVX, FMA3
-TEXT ·pass5AVX2(SB), NOSPLIT, $8-56
-	MOVQ   run+48(FP), AX
-	SHLQ   $0x02, AX
-	MOVQ   twiddles+32(FP), CX
-	MOVQ   groups+40(FP), DX
-	MOVQ   DX, (SP)
-	IMULQ  AX, DX
-	MOVQ   srcRe+16(FP), BX
-	MOVQ   srcIm+24(FP), SI
-	IMUL3Q $0x03, DX, DI
-	MOVQ   dstRe+0(FP), R8
-	MOVQ   dstIm+8(FP), R9
-	IMUL3Q $0x03, AX, R10
+TEXT ·pass5AVX2(SB), NOSPLIT, $0-40
+	MOVQ   re+0(FP), AX
+	MOVQ   im+8(FP), CX
+	MOVQ   groups+24(FP), DX
+	IMUL3Q $0x00000040, DX, DX
+	IMUL3Q $0x03, DX, BX
+	MOVQ   blocks+32(FP), SI
+
+block:
+	MOVQ twiddles+16(FP), DI
+	MOVQ groups+24(FP), R8
 
 group:
-	MOVQ AX, R11
-
-vector:
-	VMOVUPS      (BX)(DX*1), Y0
-	VMOVUPS      (SI)(DX*1), Y1
-	VMOVUPS      (BX)(DX*4), Y2
-	VMOVUPS      (SI)(DX*4), Y3
-	VADDPS       Y2, Y0, Y4
-	VSUBPS       Y2, Y0, Y0
-	VADDPS       Y3, Y1, Y2
-	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      (BX)(DX*2), Y3
-	VMOVUPS      (SI)(DX*2), Y5
-	VMOVUPS      (BX)(DI*1), Y6
-	VMOVUPS      (SI)(DI*1), Y7
-	VADDPS       Y6, Y3, Y8
-	VSUBPS       Y6, Y3, Y3
-	VADDPS       Y7, Y5, Y6
-	VSUBPS       Y7, Y5, Y5
-	VMOVUPS      (BX), Y7
-	VMOVUPS      (SI), Y9
-	VADDPS       Y4, Y7, Y10
-	VADDPS       Y8, Y10, Y10
-	VADDPS       Y2, Y9, Y11
-	VADDPS       Y6, Y11, Y11
-	VMOVUPS      Y10, (R8)
-	VMOVUPS      Y11, (R9)
-	VMOVUPS      Y7, Y10
+	VMOVUPS      (AX)(DX*1), Y0
+	VMOVUPS      (CX)(DX*1), Y1
+	VADDPS       (AX)(DX*4), Y0, Y2
+	VSUBPS       (AX)(DX*4), Y0, Y0
+	VADDPS       (CX)(DX*4), Y1, Y3
+	VSUBPS       (CX)(DX*4), Y1, Y1
+	VMOVUPS      (AX)(DX*2), Y4
+	VMOVUPS      (CX)(DX*2), Y5
+	VADDPS       (AX)(BX*1), Y4, Y6
+	VSUBPS       (AX)(BX*1), Y4, Y4
+	VADDPS       (CX)(BX*1), Y5, Y7
+	VSUBPS       (CX)(BX*1), Y5, Y5
+	VMOVUPS      (AX), Y8
+	VMOVUPS      (CX), Y9
+	VADDPS       Y2, Y8, Y10
+	VADDPS       Y6, Y10, Y10
+	VADDPS       Y3, Y9, Y11
+	VADDPS       Y7, Y11, Y11
+	VMOVUPS      Y10, (AX)
+	VMOVUPS      Y11, (CX)
+	VMOVUPS      Y8, Y10
 	VMOVUPS      Y9, Y11
-	VFMADD231PS  all3e9e377aAVX2<>+0(SB), Y4, Y10
-	VFMADD231PS  all3e9e377aAVX2<>+0(SB), Y2, Y11
-	VFMADD231PS  allbf4f1bbdAVX2<>+0(SB), Y8, Y10
-	VFMADD231PS  allbf4f1bbdAVX2<>+0(SB), Y6, Y11
-	VMOVUPS      Y7, Y7
+	VFMADD231PS  all3e9e377aAVX2<>+0(SB), Y2, Y10
+	VFMADD231PS  all3e9e377aAVX2<>+0(SB), Y3, Y11
+	VFMADD231PS  allbf4f1bbdAVX2<>+0(SB), Y6, Y10
+	VFMADD231PS  allbf4f1bbdAVX2<>+0(SB), Y7, Y11
+	VMOVUPS      Y8, Y8
 	VMOVUPS      Y9, Y9
-	VFMADD231PS  allbf4f1bbdAVX2<>+0(SB), Y4, Y7
-	VFMADD231PS  allbf4f1bbdAVX2<>+0(SB), Y2, Y9
-	VFMADD231PS  all3e9e377aAVX2<>+0(SB), Y8, Y7
-	VFMADD231PS  all3e9e377aAVX2<>+0(SB), Y6, Y9
+	VFMADD231PS  allbf4f1bbdAVX2<>+0(SB), Y2, Y8
+	VFMADD231PS  allbf4f1bbdAVX2<>+0(SB), Y3, Y9
+	VFMADD231PS  all3e9e377aAVX2<>+0(SB), Y6, Y8
+	VFMADD231PS  all3e9e377aAVX2<>+0(SB), Y7, Y9
 	VMULPS       all3f737871AVX2<>+0(SB), Y0, Y2
-	VMULPS       all3f737871AVX2<>+0(SB), Y1, Y4
-	VFMADD231PS  all3f167918AVX2<>+0(SB), Y3, Y2
-	VFMADD231PS  all3f167918AVX2<>+0(SB), Y5, Y4
-	VADDPS       Y4, Y10, Y6
-	VSUBPS       Y4, Y10, Y4
-	VSUBPS       Y2, Y11, Y8
+	VMULPS       all3f737871AVX2<>+0(SB), Y1, Y3
+	VFMADD231PS  all3f167918AVX2<>+0(SB), Y4, Y2
+	VFMADD231PS  all3f167918AVX2<>+0(SB), Y5, Y3
+	VADDPS       Y3, Y10, Y6
+	VSUBPS       Y3, Y10, Y3
+	VSUBPS       Y2, Y11, Y7
 	VADDPS       Y2, Y11, Y2
-	VBROADCASTSS (CX), Y10
-	VBROADCASTSS 4(CX), Y11
+	VBROADCASTSS (DI), Y10
+	VBROADCASTSS 4(DI), Y11
 	VMULPS       Y10, Y6, Y12
-	VMULPS       Y10, Y8, Y10
-	VFNMADD231PS Y11, Y8, Y12
-	VFMADD231PS  Y11, Y6, Y10
-	VMOVUPS      Y12, (R8)(AX*1)
-	VMOVUPS      Y10, (R9)(AX*1)
-	VBROADCASTSS 24(CX), Y6
-	VBROADCASTSS 28(CX), Y8
-	VMULPS       Y6, Y4, Y10
-	VMULPS       Y6, Y2, Y6
-	VFNMADD231PS Y8, Y2, Y10
-	VFMADD231PS  Y8, Y4, Y6
-	VMOVUPS      Y10, (R8)(AX*4)
-	VMOVUPS      Y6, (R9)(AX*4)
+	VFNMADD231PS Y11, Y7, Y12
+	VMULPS       Y10, Y7, Y7
+	VFMADD231PS  Y11, Y6, Y7
+	VMOVUPS      Y12, (AX)(DX*1)
+	VMOVUPS      Y7, (CX)(DX*1)
+	VBROADCASTSS 24(DI), Y6
+	VBROADCASTSS 28(DI), Y7
+	VMULPS       Y6, Y3, Y10
+	VFNMADD231PS Y7, Y2, Y10
+	VMULPS       Y6, Y2, Y2
+	VFMADD231PS  Y7, Y3, Y2
+	VMOVUPS      Y10, (AX)(DX*4)
+	VMOVUPS      Y2, (CX)(DX*4)
 	VMULPS       all3f167918AVX2<>+0(SB), Y0, Y0
 	VMULPS       all3f167918AVX2<>+0(SB), Y1, Y1
-	VFMADD231PS  allbf737871AVX2<>+0(SB), Y3, Y0
+	VFMADD231PS  allbf737871AVX2<>+0(SB), Y4, Y0
 	VFMADD231PS  allbf737871AVX2<>+0(SB), Y5, Y1
-	VADDPS       Y1, Y7, Y2
-	VSUBPS       Y1, Y7, Y1
+	VADDPS       Y1, Y8, Y2
+	VSUBPS       Y1, Y8, Y1
 	VSUBPS       Y0, Y9, Y3
 	VADDPS       Y0, Y9, Y0
-	VBROADCASTSS 8(CX), Y4
-	VBROADCASTSS 12(CX), Y5
+	VBROADCASTSS 8(DI), Y4
+	VBROADCASTSS 12(DI), Y5
 	VMULPS       Y4, Y2, Y6
-	VMULPS       Y4, Y3, Y4
 	VFNMADD231PS Y5, Y3, Y6
-	VFMADD231PS  Y5, Y2, Y4
-	VMOVUPS      Y6, (R8)(AX*2)
-	VMOVUPS      Y4, (R9)(AX*2)
-	VBROADCASTSS 16(CX), Y2
-	VBROADCASTSS 20(CX), Y3
+	VMULPS       Y4, Y3, Y3
+	VFMADD231PS  Y5, Y2, Y3
+	VMOVUPS      Y6, (AX)(DX*2)
+	VMOVUPS      Y3, (CX)(DX*2)
+	VBROADCASTSS 16(DI), Y2
+	VBROADCASTSS 20(DI), Y3
 	VMULPS       Y2, Y1, Y4
-	VMULPS       Y2, Y0, Y2
 	VFNMADD231PS Y3, Y0, Y4
-	VFMADD231PS  Y3, Y1, Y2
-	VMOVUPS      Y4, (R8)(R10*1)
-	VMOVUPS      Y2, (R9)(R10*1)
-	ADDQ         $+32, BX
-	ADDQ         $+32, SI
-	ADDQ         $+32, R8
-	ADDQ         $+32, R9
-	SUBQ         $+32, R11
-	JG           vector
-	LEAQ         (R8)(AX*4), R8
-	LEAQ         (R9)(AX*4), R9
-	ADDQ         $+32, CX
-	SUBQ         $+1, (SP)
+	VMULPS       Y2, Y0, Y0
+	VFMADD231PS  Y3, Y1, Y0
+	VMOVUPS      Y4, (AX)(BX*1)
+	VMOVUPS      Y0, (CX)(BX*1)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $+32, DI
+	SUBQ         $+1, R8
 	JG           group
+	LEAQ         (AX)(DX*4), AX
+	LEAQ         (CX)(DX*4), CX
+	SUBQ         $+1, SI
+	JG           block
 	VZEROUPPER
 	RET
 
@@ -536,192 +462,166 @@ DATA allbf737871AVX2<>+16(SB)/8, $0xbf737871bf737871
 DATA allbf737871AVX2<>+24(SB)/8, $0xbf737871bf737871
 GLOBL allbf737871AVX2<>(SB), RODATA|NOPTR, $32
 
-// func lastPass5AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// func lastPass5AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
 // Requires: AVX, FMA3
-TEXT ·lastPass5AVX2(SB), NOSPLIT, $8-56
-	MOVQ   run+48(FP), AX
-	SHLQ   $0x02, AX
-	MOVQ   twiddles+32(FP), CX
-	MOVQ   groups+40(FP), DX
-	MOVQ   DX, (SP)
-	IMULQ  AX, DX
-	MOVQ   srcRe+16(FP), BX
-	MOVQ   srcIm+24(FP), SI
-	IMUL3Q $0x03, DX, DI
-	MOVQ   dstRe+0(FP), R8
-	MOVQ   dstIm+8(FP), R9
-	IMUL3Q $0x03, AX, R10
+TEXT ·lastPass5AVX2(SB), NOSPLIT, $0-48
+	MOVQ   dst+0(FP), AX
+	MOVQ   re+8(FP), CX
+	MOVQ   im+16(FP), DX
+	MOVQ   targets+24(FP), BX
+	MOVQ   spacing+40(FP), DI
+	SHLQ   $0x02, DI
+	IMUL3Q $0x03, DI, R8
+	MOVQ   blocks+32(FP), R9
 
-group:
-	MOVQ AX, R11
-
-vector:
-	VMOVUPS     (BX)(DX*1), Y0
-	VMOVUPS     (SI)(DX*1), Y1
-	VMOVUPS     (BX)(DX*4), Y2
-	VMOVUPS     (SI)(DX*4), Y3
-	VADDPS      Y2, Y0, Y4
-	VSUBPS      Y2, Y0, Y0
-	VADDPS      Y3, Y1, Y2
-	VSUBPS      Y3, Y1, Y1
-	VMOVUPS     (BX)(DX*2), Y3
-	VMOVUPS     (SI)(DX*2), Y5
-	VMOVUPS     (BX)(DI*1), Y6
-	VMOVUPS     (SI)(DI*1), Y7
-	VADDPS      Y6, Y3, Y8
-	VSUBPS      Y6, Y3, Y3
-	VADDPS      Y7, Y5, Y6
-	VSUBPS      Y7, Y5, Y5
-	VMOVUPS     (BX), Y7
-	VMOVUPS     (SI), Y9
-	VADDPS      Y4, Y7, Y10
-	VADDPS      Y8, Y10, Y10
-	VADDPS      Y2, Y9, Y11
-	VADDPS      Y6, Y11, Y11
-	VMOVUPS     Y10, (R8)
-	VMOVUPS     Y11, (R9)
-	VMOVUPS     Y7, Y10
+block:
+	MOVLQSX     (BX), SI
+	IMUL3Q      $0x00000040, SI, SI
+	ADDQ        AX, SI
+	VMOVUPS     64(CX), Y0
+	VMOVUPS     64(DX), Y1
+	VADDPS      256(CX), Y0, Y2
+	VSUBPS      256(CX), Y0, Y0
+	VADDPS      256(DX), Y1, Y3
+	VSUBPS      256(DX), Y1, Y1
+	VMOVUPS     128(CX), Y4
+	VMOVUPS     128(DX), Y5
+	VADDPS      192(CX), Y4, Y6
+	VSUBPS      192(CX), Y4, Y4
+	VADDPS      192(DX), Y5, Y7
+	VSUBPS      192(DX), Y5, Y5
+	VMOVUPS     (CX), Y8
+	VMOVUPS     (DX), Y9
+	VADDPS      Y2, Y8, Y10
+	VADDPS      Y6, Y10, Y10
+	VADDPS      Y3, Y9, Y11
+	VADDPS      Y7, Y11, Y11
+	VMOVUPS     Y10, (SI)
+	VMOVUPS     Y11, 32(SI)
+	VMOVUPS     Y8, Y10
 	VMOVUPS     Y9, Y11
-	VFMADD231PS all3e9e377aAVX2<>+0(SB), Y4, Y10
-	VFMADD231PS all3e9e377aAVX2<>+0(SB), Y2, Y11
-	VFMADD231PS allbf4f1bbdAVX2<>+0(SB), Y8, Y10
-	VFMADD231PS allbf4f1bbdAVX2<>+0(SB), Y6, Y11
-	VMOVUPS     Y7, Y7
+	VFMADD231PS all3e9e377aAVX2<>+0(SB), Y2, Y10
+	VFMADD231PS all3e9e377aAVX2<>+0(SB), Y3, Y11
+	VFMADD231PS allbf4f1bbdAVX2<>+0(SB), Y6, Y10
+	VFMADD231PS allbf4f1bbdAVX2<>+0(SB), Y7, Y11
+	VMOVUPS     Y8, Y8
 	VMOVUPS     Y9, Y9
-	VFMADD231PS allbf4f1bbdAVX2<>+0(SB), Y4, Y7
-	VFMADD231PS allbf4f1bbdAVX2<>+0(SB), Y2, Y9
-	VFMADD231PS all3e9e377aAVX2<>+0(SB), Y8, Y7
-	VFMADD231PS all3e9e377aAVX2<>+0(SB), Y6, Y9
+	VFMADD231PS allbf4f1bbdAVX2<>+0(SB), Y2, Y8
+	VFMADD231PS allbf4f1bbdAVX2<>+0(SB), Y3, Y9
+	VFMADD231PS all3e9e377aAVX2<>+0(SB), Y6, Y8
+	VFMADD231PS all3e9e377aAVX2<>+0(SB), Y7, Y9
 	VMULPS      all3f737871AVX2<>+0(SB), Y0, Y2
-	VMULPS      all3f737871AVX2<>+0(SB), Y1, Y4
-	VFMADD231PS all3f167918AVX2<>+0(SB), Y3, Y2
-	VFMADD231PS all3f167918AVX2<>+0(SB), Y5, Y4
-	VADDPS      Y4, Y10, Y6
-	VSUBPS      Y4, Y10, Y4
-	VSUBPS      Y2, Y11, Y8
+	VMULPS      all3f737871AVX2<>+0(SB), Y1, Y3
+	VFMADD231PS all3f167918AVX2<>+0(SB), Y4, Y2
+	VFMADD231PS all3f167918AVX2<>+0(SB), Y5, Y3
+	VADDPS      Y3, Y10, Y6
+	VSUBPS      Y3, Y10, Y3
+	VSUBPS      Y2, Y11, Y7
 	VADDPS      Y2, Y11, Y2
-	VMOVUPS     Y6, (R8)(AX*1)
-	VMOVUPS     Y8, (R9)(AX*1)
-	VMOVUPS     Y4, (R8)(AX*4)
-	VMOVUPS     Y2, (R9)(AX*4)
+	VMOVUPS     Y6, (SI)(DI*1)
+	VMOVUPS     Y7, 32(SI)(DI*1)
+	VMOVUPS     Y3, (SI)(DI*4)
+	VMOVUPS     Y2, 32(SI)(DI*4)
 	VMULPS      all3f167918AVX2<>+0(SB), Y0, Y0
 	VMULPS      all3f167918AVX2<>+0(SB), Y1, Y1
-	VFMADD231PS allbf737871AVX2<>+0(SB), Y3, Y0
+	VFMADD231PS allbf737871AVX2<>+0(SB), Y4, Y0
 	VFMADD231PS allbf737871AVX2<>+0(SB), Y5, Y1
-	VADDPS      Y1, Y7, Y2
-	VSUBPS      Y1, Y7, Y1
+	VADDPS      Y1, Y8, Y2
+	VSUBPS      Y1, Y8, Y1
 	VSUBPS      Y0, Y9, Y3
 	VADDPS      Y0, Y9, Y0
-	VMOVUPS     Y2, (R8)(AX*2)
-	VMOVUPS     Y3, (R9)(AX*2)
-	VMOVUPS     Y1, (R8)(R10*1)
-	VMOVUPS     Y0, (R9)(R10*1)
-	ADDQ        $+32, BX
-	ADDQ        $+32, SI
-	ADDQ        $+32, R8
-	ADDQ        $+32, R9
-	SUBQ        $+32, R11
-	JG          vector
-	LEAQ        (R8)(AX*4), R8
-	LEAQ        (R9)(AX*4), R9
-	ADDQ        $+32, CX
-	SUBQ        $+1, (SP)
-	JG          group
+	VMOVUPS     Y2, (SI)(DI*2)
+	VMOVUPS     Y3, 32(SI)(DI*2)
+	VMOVUPS     Y1, (SI)(R8*1)
+	VMOVUPS     Y0, 32(SI)(R8*1)
+	ADDQ        $+320, CX
+	ADDQ        $+320, DX
+	ADDQ        $+4, BX
+	SUBQ        $+1, R9
+	JG          block
 	VZEROUPPER
 	RET
 
-// func pass6AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// func pass6AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 // Requires: AVX, FMA3
-TEXT ·pass6AVX2(SB), NOSPLIT, $8-56
-	MOVQ   run+48(FP), AX
-	SHLQ   $0x02, AX
-	MOVQ   twiddles+32(FP), CX
-	MOVQ   groups+40(FP), DX
-	MOVQ   DX, (SP)
-	IMULQ  AX, DX
-	MOVQ   srcRe+16(FP), BX
-	MOVQ   srcIm+24(FP), SI
-	IMUL3Q $0x03, DX, DI
-	IMUL3Q $0x05, DX, R8
-	MOVQ   dstRe+0(FP), R9
-	MOVQ   dstIm+8(FP), R10
-	IMUL3Q $0x03, AX, R11
-	IMUL3Q $0x05, AX, R12
+TEXT ·pass6AVX2(SB), NOSPLIT, $0-40
+	MOVQ   re+0(FP), AX
+	MOVQ   im+8(FP), CX
+	MOVQ   groups+24(FP), DX
+	IMUL3Q $0x00000040, DX, DX
+	IMUL3Q $0x03, DX, BX
+	IMUL3Q $0x05, DX, SI
+	MOVQ   blocks+32(FP), DI
+
+block:
+	MOVQ twiddles+16(FP), R8
+	MOVQ groups+24(FP), R9
 
 group:
-	MOVQ AX, R13
-
-vector:
-	VMOVUPS      (BX), Y0
-	VMOVUPS      (SI), Y1
-	VMOVUPS      (BX)(DI*1), Y2
-	VMOVUPS      (SI)(DI*1), Y3
-	VADDPS       Y2, Y0, Y4
-	VSUBPS       Y2, Y0, Y0
-	VADDPS       Y3, Y1, Y2
-	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      (BX)(DX*2), Y3
-	VMOVUPS      (SI)(DX*2), Y5
-	VMOVUPS      (BX)(R8*1), Y6
-	VMOVUPS      (SI)(R8*1), Y7
-	VADDPS       Y6, Y3, Y8
-	VSUBPS       Y6, Y3, Y3
-	VADDPS       Y7, Y5, Y6
-	VSUBPS       Y7, Y5, Y5
-	VMOVUPS      (BX)(DX*4), Y7
-	VMOVUPS      (SI)(DX*4), Y9
-	VMOVUPS      (BX)(DX*1), Y10
-	VMOVUPS      (SI)(DX*1), Y11
-	VADDPS       Y10, Y7, Y12
-	VSUBPS       Y10, Y7, Y7
-	VADDPS       Y11, Y9, Y10
-	VSUBPS       Y11, Y9, Y9
-	VADDPS       Y12, Y8, Y11
-	VSUBPS       Y12, Y8, Y8
+	VMOVUPS      (AX), Y0
+	VMOVUPS      (CX), Y1
+	VADDPS       (AX)(BX*1), Y0, Y2
+	VSUBPS       (AX)(BX*1), Y0, Y0
+	VADDPS       (CX)(BX*1), Y1, Y3
+	VSUBPS       (CX)(BX*1), Y1, Y1
+	VMOVUPS      (AX)(DX*2), Y4
+	VMOVUPS      (CX)(DX*2), Y5
+	VADDPS       (AX)(SI*1), Y4, Y6
+	VSUBPS       (AX)(SI*1), Y4, Y4
+	VADDPS       (CX)(SI*1), Y5, Y7
+	VSUBPS       (CX)(SI*1), Y5, Y5
+	VMOVUPS      (AX)(DX*4), Y8
+	VMOVUPS      (CX)(DX*4), Y9
+	VADDPS       (AX)(DX*1), Y8, Y10
+	VSUBPS       (AX)(DX*1), Y8, Y8
+	VADDPS       (CX)(DX*1), Y9, Y11
+	VSUBPS       (CX)(DX*1), Y9, Y9
 	VADDPS       Y10, Y6, Y12
 	VSUBPS       Y10, Y6, Y6
-	VADDPS       Y11, Y4, Y10
-	VADDPS       Y12, Y2, Y13
-	VMOVUPS      Y10, (R9)
-	VMOVUPS      Y13, (R10)
-	VFMADD231PS  allbf000000AVX2<>+0(SB), Y11, Y4
+	VADDPS       Y11, Y7, Y10
+	VSUBPS       Y11, Y7, Y7
+	VADDPS       Y12, Y2, Y11
+	VADDPS       Y10, Y3, Y13
+	VMOVUPS      Y11, (AX)
+	VMOVUPS      Y13, (CX)
 	VFMADD231PS  allbf000000AVX2<>+0(SB), Y12, Y2
-	VMULPS       all3f5db3d7AVX2<>+0(SB), Y8, Y8
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y10, Y3
 	VMULPS       all3f5db3d7AVX2<>+0(SB), Y6, Y6
-	VADDPS       Y6, Y4, Y10
-	VSUBPS       Y6, Y4, Y4
-	VSUBPS       Y8, Y2, Y6
-	VADDPS       Y8, Y2, Y2
-	VBROADCASTSS 24(CX), Y8
-	VBROADCASTSS 28(CX), Y11
-	VMULPS       Y8, Y10, Y12
-	VMULPS       Y8, Y6, Y8
-	VFNMADD231PS Y11, Y6, Y12
-	VFMADD231PS  Y11, Y10, Y8
-	VMOVUPS      Y12, (R9)(AX*4)
-	VMOVUPS      Y8, (R10)(AX*4)
-	VBROADCASTSS 8(CX), Y6
-	VBROADCASTSS 12(CX), Y8
-	VMULPS       Y6, Y4, Y10
-	VMULPS       Y6, Y2, Y6
-	VFNMADD231PS Y8, Y2, Y10
-	VFMADD231PS  Y8, Y4, Y6
-	VMOVUPS      Y10, (R9)(AX*2)
-	VMOVUPS      Y6, (R10)(AX*2)
-	VADDPS       Y7, Y3, Y2
-	VSUBPS       Y7, Y3, Y3
+	VMULPS       all3f5db3d7AVX2<>+0(SB), Y7, Y7
+	VADDPS       Y7, Y2, Y10
+	VSUBPS       Y7, Y2, Y2
+	VSUBPS       Y6, Y3, Y7
+	VADDPS       Y6, Y3, Y3
+	VBROADCASTSS 24(R8), Y6
+	VBROADCASTSS 28(R8), Y11
+	VMULPS       Y6, Y10, Y12
+	VFNMADD231PS Y11, Y7, Y12
+	VMULPS       Y6, Y7, Y7
+	VFMADD231PS  Y11, Y10, Y7
+	VMOVUPS      Y12, (AX)(DX*4)
+	VMOVUPS      Y7, (CX)(DX*4)
+	VBROADCASTSS 8(R8), Y6
+	VBROADCASTSS 12(R8), Y7
+	VMULPS       Y6, Y2, Y10
+	VFNMADD231PS Y7, Y3, Y10
+	VMULPS       Y6, Y3, Y3
+	VFMADD231PS  Y7, Y2, Y3
+	VMOVUPS      Y10, (AX)(DX*2)
+	VMOVUPS      Y3, (CX)(DX*2)
+	VADDPS       Y8, Y4, Y2
+	VSUBPS       Y8, Y4, Y3
 	VADDPS       Y9, Y5, Y4
 	VSUBPS       Y9, Y5, Y5
 	VADDPS       Y2, Y0, Y6
 	VADDPS       Y4, Y1, Y7
-	VBROADCASTSS 16(CX), Y8
-	VBROADCASTSS 20(CX), Y9
+	VBROADCASTSS 16(R8), Y8
+	VBROADCASTSS 20(R8), Y9
 	VMULPS       Y8, Y6, Y10
-	VMULPS       Y8, Y7, Y8
 	VFNMADD231PS Y9, Y7, Y10
-	VFMADD231PS  Y9, Y6, Y8
-	VMOVUPS      Y10, (R9)(R11*1)
-	VMOVUPS      Y8, (R10)(R11*1)
+	VMULPS       Y8, Y7, Y7
+	VFMADD231PS  Y9, Y6, Y7
+	VMOVUPS      Y10, (AX)(BX*1)
+	VMOVUPS      Y7, (CX)(BX*1)
 	VFMADD231PS  allbf000000AVX2<>+0(SB), Y2, Y0
 	VFMADD231PS  allbf000000AVX2<>+0(SB), Y4, Y1
 	VMULPS       all3f5db3d7AVX2<>+0(SB), Y3, Y2
@@ -730,110 +630,97 @@ vector:
 	VSUBPS       Y3, Y0, Y0
 	VSUBPS       Y2, Y1, Y3
 	VADDPS       Y2, Y1, Y1
-	VBROADCASTSS (CX), Y2
-	VBROADCASTSS 4(CX), Y5
+	VBROADCASTSS (R8), Y2
+	VBROADCASTSS 4(R8), Y5
 	VMULPS       Y2, Y4, Y6
-	VMULPS       Y2, Y3, Y2
 	VFNMADD231PS Y5, Y3, Y6
-	VFMADD231PS  Y5, Y4, Y2
-	VMOVUPS      Y6, (R9)(AX*1)
-	VMOVUPS      Y2, (R10)(AX*1)
-	VBROADCASTSS 32(CX), Y2
-	VBROADCASTSS 36(CX), Y3
+	VMULPS       Y2, Y3, Y3
+	VFMADD231PS  Y5, Y4, Y3
+	VMOVUPS      Y6, (AX)(DX*1)
+	VMOVUPS      Y3, (CX)(DX*1)
+	VBROADCASTSS 32(R8), Y2
+	VBROADCASTSS 36(R8), Y3
 	VMULPS       Y2, Y0, Y4
-	VMULPS       Y2, Y1, Y2
 	VFNMADD231PS Y3, Y1, Y4
-	VFMADD231PS  Y3, Y0, Y2
-	VMOVUPS      Y4, (R9)(R12*1)
-	VMOVUPS      Y2, (R10)(R12*1)
-	ADDQ         $+32, BX
-	ADDQ         $+32, SI
-	ADDQ         $+32, R9
-	ADDQ         $+32, R10
-	SUBQ         $+32, R13
-	JG           vector
-	LEAQ         (R9)(R12*1), R9
-	LEAQ         (R10)(R12*1), R10
-	ADDQ         $+40, CX
-	SUBQ         $+1, (SP)
+	VMULPS       Y2, Y1, Y1
+	VFMADD231PS  Y3, Y0, Y1
+	VMOVUPS      Y4, (AX)(SI*1)
+	VMOVUPS      Y1, (CX)(SI*1)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $+40, R8
+	SUBQ         $+1, R9
 	JG           group
+	LEAQ         (AX)(SI*1), AX
+	LEAQ         (CX)(SI*1), CX
+	SUBQ         $+1, DI
+	JG           block
 	VZEROUPPER
 	RET
 
-// func lastPass6AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// func lastPass6AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
 // Requires: AVX, FMA3
-TEXT ·lastPass6AVX2(SB), NOSPLIT, $8-56
-	MOVQ   run+48(FP), AX
-	SHLQ   $0x02, AX
-	MOVQ   twiddles+32(FP), CX
-	MOVQ   groups+40(FP), DX
-	MOVQ   DX, (SP)
-	IMULQ  AX, DX
-	MOVQ   srcRe+16(FP), BX
-	MOVQ   srcIm+24(FP), SI
-	IMUL3Q $0x03, DX, DI
-	IMUL3Q $0x05, DX, R8
-	MOVQ   dstRe+0(FP), R9
-	MOVQ   dstIm+8(FP), R10
-	IMUL3Q $0x03, AX, R11
-	IMUL3Q $0x05, AX, R12
+TEXT ·lastPass6AVX2(SB), NOSPLIT, $0-48
+	MOVQ   dst+0(FP), AX
+	MOVQ   re+8(FP), CX
+	MOVQ   im+16(FP), DX
+	MOVQ   targets+24(FP), BX
+	MOVQ   spacing+40(FP), DI
+	SHLQ   $0x02, DI
+	IMUL3Q $0x03, DI, R8
+	IMUL3Q $0x05, DI, R9
+	MOVQ   blocks+32(FP), R10
 
-group:
-	MOVQ AX, R13
-
-vector:
-	VMOVUPS     (BX), Y0
-	VMOVUPS     (SI), Y1
-	VMOVUPS     (BX)(DI*1), Y2
-	VMOVUPS     (SI)(DI*1), Y3
-	VADDPS      Y2, Y0, Y4
-	VSUBPS      Y2, Y0, Y0
-	VADDPS      Y3, Y1, Y2
-	VSUBPS      Y3, Y1, Y1
-	VMOVUPS     (BX)(DX*2), Y3
-	VMOVUPS     (SI)(DX*2), Y5
-	VMOVUPS     (BX)(R8*1), Y6
-	VMOVUPS     (SI)(R8*1), Y7
-	VADDPS      Y6, Y3, Y8
-	VSUBPS      Y6, Y3, Y3
-	VADDPS      Y7, Y5, Y6
-	VSUBPS      Y7, Y5, Y5
-	VMOVUPS     (BX)(DX*4), Y7
-	VMOVUPS     (SI)(DX*4), Y9
-	VMOVUPS     (BX)(DX*1), Y10
-	VMOVUPS     (SI)(DX*1), Y11
-	VADDPS      Y10, Y7, Y12
-	VSUBPS      Y10, Y7, Y7
-	VADDPS      Y11, Y9, Y10
-	VSUBPS      Y11, Y9, Y9
-	VADDPS      Y12, Y8, Y11
-	VSUBPS      Y12, Y8, Y8
+block:
+	MOVLQSX     (BX), SI
+	IMUL3Q      $0x00000040, SI, SI
+	ADDQ        AX, SI
+	VMOVUPS     (CX), Y0
+	VMOVUPS     (DX), Y1
+	VADDPS      192(CX), Y0, Y2
+	VSUBPS      192(CX), Y0, Y0
+	VADDPS      192(DX), Y1, Y3
+	VSUBPS      192(DX), Y1, Y1
+	VMOVUPS     128(CX), Y4
+	VMOVUPS     128(DX), Y5
+	VADDPS      320(CX), Y4, Y6
+	VSUBPS      320(CX), Y4, Y4
+	VADDPS      320(DX), Y5, Y7
+	VSUBPS      320(DX), Y5, Y5
+	VMOVUPS     256(CX), Y8
+	VMOVUPS     256(DX), Y9
+	VADDPS      64(CX), Y8, Y10
+	VSUBPS      64(CX), Y8, Y8
+	VADDPS      64(DX), Y9, Y11
+	VSUBPS      64(DX), Y9, Y9
 	VADDPS      Y10, Y6, Y12
 	VSUBPS      Y10, Y6, Y6
-	VADDPS      Y11, Y4, Y10
-	VADDPS      Y12, Y2, Y13
-	VMOVUPS     Y10, (R9)
-	VMOVUPS     Y13, (R10)
-	VFMADD231PS allbf000000AVX2<>+0(SB), Y11, Y4
+	VADDPS      Y11, Y7, Y10
+	VSUBPS      Y11, Y7, Y7
+	VADDPS      Y12, Y2, Y11
+	VADDPS      Y10, Y3, Y13
+	VMOVUPS     Y11, (SI)
+	VMOVUPS     Y13, 32(SI)
 	VFMADD231PS allbf000000AVX2<>+0(SB), Y12, Y2
-	VMULPS      all3f5db3d7AVX2<>+0(SB), Y8, Y8
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y10, Y3
 	VMULPS      all3f5db3d7AVX2<>+0(SB), Y6, Y6
-	VADDPS      Y6, Y4, Y10
-	VSUBPS      Y6, Y4, Y4
-	VSUBPS      Y8, Y2, Y6
-	VADDPS      Y8, Y2, Y2
-	VMOVUPS     Y10, (R9)(AX*4)
-	VMOVUPS     Y6, (R10)(AX*4)
-	VMOVUPS     Y4, (R9)(AX*2)
-	VMOVUPS     Y2, (R10)(AX*2)
-	VADDPS      Y7, Y3, Y2
-	VSUBPS      Y7, Y3, Y3
+	VMULPS      all3f5db3d7AVX2<>+0(SB), Y7, Y7
+	VADDPS      Y7, Y2, Y10
+	VSUBPS      Y7, Y2, Y2
+	VSUBPS      Y6, Y3, Y7
+	VADDPS      Y6, Y3, Y3
+	VMOVUPS     Y10, (SI)(DI*4)
+	VMOVUPS     Y7, 32(SI)(DI*4)
+	VMOVUPS     Y2, (SI)(DI*2)
+	VMOVUPS     Y3, 32(SI)(DI*2)
+	VADDPS      Y8, Y4, Y2
+	VSUBPS      Y8, Y4, Y3
 	VADDPS      Y9, Y5, Y4
 	VSUBPS      Y9, Y5, Y5
 	VADDPS      Y2, Y0, Y6
 	VADDPS      Y4, Y1, Y7
-	VMOVUPS     Y6, (R9)(R11*1)
-	VMOVUPS     Y7, (R10)(R11*1)
+	VMOVUPS     Y6, (SI)(R8*1)
+	VMOVUPS     Y7, 32(SI)(R8*1)
 	VFMADD231PS allbf000000AVX2<>+0(SB), Y2, Y0
 	VFMADD231PS allbf000000AVX2<>+0(SB), Y4, Y1
 	VMULPS      all3f5db3d7AVX2<>+0(SB), Y3, Y2
@@ -842,189 +729,174 @@ vector:
 	VSUBPS      Y3, Y0, Y0
 	VSUBPS      Y2, Y1, Y3
 	VADDPS      Y2, Y1, Y1
-	VMOVUPS     Y4, (R9)(AX*1)
-	VMOVUPS     Y3, (R10)(AX*1)
-	VMOVUPS     Y0, (R9)(R12*1)
-	VMOVUPS     Y1, (R10)(R12*1)
-	ADDQ        $+32, BX
-	ADDQ        $+32, SI
-	ADDQ        $+32, R9
-	ADDQ        $+32, R10
-	SUBQ        $+32, R13
-	JG          vector
-	LEAQ        (R9)(R12*1), R9
-	LEAQ        (R10)(R12*1), R10
-	ADDQ        $+40, CX
-	SUBQ        $+1, (SP)
-	JG          group
+	VMOVUPS     Y4, (SI)(DI*1)
+	VMOVUPS     Y3, 32(SI)(DI*1)
+	VMOVUPS     Y0, (SI)(R9*1)
+	VMOVUPS     Y1, 32(SI)(R9*1)
+	ADDQ        $+384, CX
+	ADDQ        $+384, DX
+	ADDQ        $+4, BX
+	SUBQ        $+1, R10
+	JG          block
 	VZEROUPPER
 	RET
 
-// func pass8AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// func pass8AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 // Requires: AVX, FMA3
-TEXT ·pass8AVX2(SB), NOSPLIT, $8-56
-	MOVQ   run+48(FP), AX
-	SHLQ   $0x02, AX
-	MOVQ   twiddles+32(FP), CX
-	MOVQ   groups+40(FP), DX
-	MOVQ   DX, (SP)
-	IMULQ  AX, DX
-	MOVQ   srcRe+16(FP), BX
-	MOVQ   srcIm+24(FP), SI
-	IMUL3Q $0x03, DX, DI
-	IMUL3Q $0x05, DX, R8
-	IMUL3Q $0x07, DX, R9
-	MOVQ   dstRe+0(FP), R10
-	MOVQ   dstIm+8(FP), R11
-	IMUL3Q $0x03, AX, R12
-	IMUL3Q $0x05, AX, R13
-	IMUL3Q $0x07, AX, R14
+TEXT ·pass8AVX2(SB), NOSPLIT, $160-40
+	MOVQ   re+0(FP), AX
+	MOVQ   im+8(FP), CX
+	MOVQ   groups+24(FP), DX
+	IMUL3Q $0x00000040, DX, DX
+	IMUL3Q $0x03, DX, BX
+	IMUL3Q $0x05, DX, SI
+	IMUL3Q $0x07, DX, DI
+	LEAQ   31(SP), R8
+	ANDQ   $-32, R8
+	MOVQ   blocks+32(FP), R9
+
+block:
+	MOVQ twiddles+16(FP), R10
+	MOVQ groups+24(FP), R11
 
 group:
-	MOVQ AX, R15
-
-vector:
-	VMOVUPS      (BX), Y0
-	VMOVUPS      (SI), Y1
-	VADDPS       (BX)(DX*4), Y0, Y0
-	VADDPS       (SI)(DX*4), Y1, Y1
-	VMOVUPS      (BX)(DX*1), Y2
-	VMOVUPS      (SI)(DX*1), Y3
-	VADDPS       (BX)(R8*1), Y2, Y2
-	VADDPS       (SI)(R8*1), Y3, Y3
-	VMOVUPS      (BX)(DX*2), Y4
-	VMOVUPS      (SI)(DX*2), Y5
-	VADDPS       (BX)(DI*2), Y4, Y4
-	VADDPS       (SI)(DI*2), Y5, Y5
-	VMOVUPS      (BX)(DI*1), Y6
-	VMOVUPS      (SI)(DI*1), Y7
-	VADDPS       (BX)(R9*1), Y6, Y6
-	VADDPS       (SI)(R9*1), Y7, Y7
-	VADDPS       Y4, Y0, Y8
-	VSUBPS       Y4, Y0, Y0
-	VADDPS       Y5, Y1, Y4
-	VSUBPS       Y5, Y1, Y1
-	VADDPS       Y6, Y2, Y5
-	VSUBPS       Y6, Y2, Y2
-	VADDPS       Y7, Y3, Y6
-	VSUBPS       Y7, Y3, Y3
-	VADDPS       Y5, Y8, Y7
-	VSUBPS       Y5, Y8, Y5
-	VADDPS       Y6, Y4, Y8
-	VSUBPS       Y6, Y4, Y4
-	VMOVUPS      Y7, (R10)
-	VMOVUPS      Y8, (R11)
-	VBROADCASTSS 24(CX), Y6
-	VBROADCASTSS 28(CX), Y7
-	VMULPS       Y6, Y5, Y8
-	VMULPS       Y6, Y4, Y6
-	VFNMADD231PS Y7, Y4, Y8
-	VFMADD231PS  Y7, Y5, Y6
-	VMOVUPS      Y8, (R10)(AX*4)
-	VMOVUPS      Y6, (R11)(AX*4)
-	VADDPS       Y3, Y0, Y4
-	VSUBPS       Y3, Y0, Y0
-	VSUBPS       Y2, Y1, Y3
-	VADDPS       Y2, Y1, Y1
-	VBROADCASTSS 8(CX), Y2
-	VBROADCASTSS 12(CX), Y5
-	VMULPS       Y2, Y4, Y6
-	VMULPS       Y2, Y3, Y2
-	VFNMADD231PS Y5, Y3, Y6
-	VFMADD231PS  Y5, Y4, Y2
-	VMOVUPS      Y6, (R10)(AX*2)
-	VMOVUPS      Y2, (R11)(AX*2)
-	VBROADCASTSS 40(CX), Y2
-	VBROADCASTSS 44(CX), Y3
-	VMULPS       Y2, Y0, Y4
-	VMULPS       Y2, Y1, Y2
-	VFNMADD231PS Y3, Y1, Y4
-	VFMADD231PS  Y3, Y0, Y2
-	VMOVUPS      Y4, (R10)(R12*2)
-	VMOVUPS      Y2, (R11)(R12*2)
-	VMOVUPS      (BX), Y0
-	VMOVUPS      (SI), Y1
-	VSUBPS       (BX)(DX*4), Y0, Y0
-	VSUBPS       (SI)(DX*4), Y1, Y1
-	VMOVUPS      (BX)(DX*2), Y2
-	VMOVUPS      (SI)(DX*2), Y3
-	VSUBPS       (BX)(DI*2), Y2, Y2
-	VSUBPS       (SI)(DI*2), Y3, Y3
-	VADDPS       Y3, Y0, Y4
-	VSUBPS       Y3, Y0, Y0
-	VSUBPS       Y2, Y1, Y3
-	VADDPS       Y2, Y1, Y1
-	VMOVUPS      (BX)(DX*1), Y2
-	VMOVUPS      (SI)(DX*1), Y5
-	VSUBPS       (BX)(R8*1), Y2, Y2
-	VSUBPS       (SI)(R8*1), Y5, Y5
-	VMOVUPS      (BX)(DI*1), Y6
-	VMOVUPS      (SI)(DI*1), Y7
-	VSUBPS       (BX)(R9*1), Y6, Y6
-	VSUBPS       (SI)(R9*1), Y7, Y7
-	VADDPS       Y7, Y2, Y8
-	VSUBPS       Y7, Y2, Y2
-	VSUBPS       Y6, Y5, Y7
-	VADDPS       Y6, Y5, Y5
-	VADDPS       Y7, Y8, Y6
-	VSUBPS       Y8, Y7, Y7
-	VMOVUPS      Y4, Y8
+	VMOVUPS      (AX)(DX*1), Y0
+	VMOVUPS      (CX)(DX*1), Y1
+	VADDPS       (AX)(SI*1), Y0, Y2
+	VSUBPS       (AX)(SI*1), Y0, Y0
+	VADDPS       (CX)(SI*1), Y1, Y3
+	VSUBPS       (CX)(SI*1), Y1, Y1
+	VMOVUPS      Y0, (R8)
+	VMOVUPS      Y1, 32(R8)
+	VMOVUPS      (AX)(BX*1), Y0
+	VMOVUPS      (CX)(BX*1), Y1
+	VADDPS       (AX)(DI*1), Y0, Y4
+	VSUBPS       (AX)(DI*1), Y0, Y0
+	VADDPS       (CX)(DI*1), Y1, Y5
+	VSUBPS       (CX)(DI*1), Y1, Y1
+	VMOVUPS      Y0, 64(R8)
+	VMOVUPS      Y1, 96(R8)
+	VMOVUPS      (AX), Y0
+	VMOVUPS      (CX), Y1
+	VADDPS       (AX)(DX*4), Y0, Y6
+	VSUBPS       (AX)(DX*4), Y0, Y0
+	VADDPS       (CX)(DX*4), Y1, Y7
+	VSUBPS       (CX)(DX*4), Y1, Y1
+	VMOVUPS      (AX)(DX*2), Y8
+	VMOVUPS      (CX)(DX*2), Y9
+	VADDPS       (AX)(BX*2), Y8, Y10
+	VSUBPS       (AX)(BX*2), Y8, Y8
+	VADDPS       (CX)(BX*2), Y9, Y11
+	VSUBPS       (CX)(BX*2), Y9, Y9
+	VADDPS       Y10, Y6, Y12
+	VSUBPS       Y10, Y6, Y6
+	VADDPS       Y11, Y7, Y10
+	VSUBPS       Y11, Y7, Y7
+	VADDPS       Y4, Y2, Y11
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y11, Y12, Y5
+	VSUBPS       Y11, Y12, Y11
+	VADDPS       Y4, Y10, Y12
+	VSUBPS       Y4, Y10, Y4
+	VMOVUPS      Y5, (AX)
+	VMOVUPS      Y12, (CX)
+	VBROADCASTSS 24(R10), Y5
+	VBROADCASTSS 28(R10), Y10
+	VMULPS       Y5, Y11, Y12
+	VFNMADD231PS Y10, Y4, Y12
+	VMULPS       Y5, Y4, Y4
+	VFMADD231PS  Y10, Y11, Y4
+	VMOVUPS      Y12, (AX)(DX*4)
+	VMOVUPS      Y4, (CX)(DX*4)
+	VADDPS       Y3, Y6, Y4
+	VSUBPS       Y3, Y6, Y3
+	VSUBPS       Y2, Y7, Y5
+	VADDPS       Y2, Y7, Y2
+	VBROADCASTSS 8(R10), Y6
+	VBROADCASTSS 12(R10), Y7
+	VMULPS       Y6, Y4, Y10
+	VFNMADD231PS Y7, Y5, Y10
+	VMULPS       Y6, Y5, Y5
+	VFMADD231PS  Y7, Y4, Y5
+	VMOVUPS      Y10, (AX)(DX*2)
+	VMOVUPS      Y5, (CX)(DX*2)
+	VBROADCASTSS 40(R10), Y4
+	VBROADCASTSS 44(R10), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y5, Y2, Y6
+	VMULPS       Y4, Y2, Y2
+	VFMADD231PS  Y5, Y3, Y2
+	VMOVUPS      Y6, (AX)(BX*2)
+	VMOVUPS      Y2, (CX)(BX*2)
+	VADDPS       Y9, Y0, Y2
+	VSUBPS       Y9, Y0, Y0
+	VSUBPS       Y8, Y1, Y3
+	VADDPS       Y8, Y1, Y1
+	VMOVUPS      (R8), Y4
+	VMOVUPS      32(R8), Y5
+	VADDPS       96(R8), Y4, Y6
+	VSUBPS       96(R8), Y4, Y4
+	VSUBPS       64(R8), Y5, Y7
+	VADDPS       64(R8), Y5, Y5
+	VADDPS       Y7, Y6, Y8
+	VSUBPS       Y6, Y7, Y6
+	VMOVUPS      Y2, Y7
 	VMOVUPS      Y3, Y9
-	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y6, Y4
-	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y7, Y3
-	VBROADCASTSS (CX), Y10
-	VBROADCASTSS 4(CX), Y11
-	VMULPS       Y10, Y4, Y12
-	VMULPS       Y10, Y3, Y10
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y8, Y2
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y6, Y3
+	VBROADCASTSS (R10), Y10
+	VBROADCASTSS 4(R10), Y11
+	VMULPS       Y10, Y2, Y12
 	VFNMADD231PS Y11, Y3, Y12
-	VFMADD231PS  Y11, Y4, Y10
-	VMOVUPS      Y12, (R10)(AX*1)
-	VMOVUPS      Y10, (R11)(AX*1)
-	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y6, Y8
-	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y7, Y9
-	VBROADCASTSS 32(CX), Y3
-	VBROADCASTSS 36(CX), Y4
-	VMULPS       Y3, Y8, Y6
-	VMULPS       Y3, Y9, Y3
-	VFNMADD231PS Y4, Y9, Y6
-	VFMADD231PS  Y4, Y8, Y3
-	VMOVUPS      Y6, (R10)(R13*1)
-	VMOVUPS      Y3, (R11)(R13*1)
-	VSUBPS       Y2, Y5, Y3
-	VADDPS       Y5, Y2, Y2
+	VMULPS       Y10, Y3, Y3
+	VFMADD231PS  Y11, Y2, Y3
+	VMOVUPS      Y12, (AX)(DX*1)
+	VMOVUPS      Y3, (CX)(DX*1)
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y8, Y7
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y6, Y9
+	VBROADCASTSS 32(R10), Y2
+	VBROADCASTSS 36(R10), Y3
+	VMULPS       Y2, Y7, Y6
+	VFNMADD231PS Y3, Y9, Y6
+	VMULPS       Y2, Y9, Y9
+	VFMADD231PS  Y3, Y7, Y9
+	VMOVUPS      Y6, (AX)(SI*1)
+	VMOVUPS      Y9, (CX)(SI*1)
+	VSUBPS       Y4, Y5, Y2
+	VADDPS       Y5, Y4, Y3
 	VMOVUPS      Y0, Y4
 	VMOVUPS      Y1, Y5
-	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y3, Y0
-	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y2, Y1
-	VBROADCASTSS 16(CX), Y6
-	VBROADCASTSS 20(CX), Y7
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y2, Y0
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y3, Y1
+	VBROADCASTSS 16(R10), Y6
+	VBROADCASTSS 20(R10), Y7
 	VMULPS       Y6, Y0, Y8
-	VMULPS       Y6, Y1, Y6
 	VFNMADD231PS Y7, Y1, Y8
-	VFMADD231PS  Y7, Y0, Y6
-	VMOVUPS      Y8, (R10)(R12*1)
-	VMOVUPS      Y6, (R11)(R12*1)
-	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y3, Y4
-	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y2, Y5
-	VBROADCASTSS 48(CX), Y0
-	VBROADCASTSS 52(CX), Y1
+	VMULPS       Y6, Y1, Y1
+	VFMADD231PS  Y7, Y0, Y1
+	VMOVUPS      Y8, (AX)(BX*1)
+	VMOVUPS      Y1, (CX)(BX*1)
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y2, Y4
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y3, Y5
+	VBROADCASTSS 48(R10), Y0
+	VBROADCASTSS 52(R10), Y1
 	VMULPS       Y0, Y4, Y2
-	VMULPS       Y0, Y5, Y0
 	VFNMADD231PS Y1, Y5, Y2
-	VFMADD231PS  Y1, Y4, Y0
-	VMOVUPS      Y2, (R10)(R14*1)
-	VMOVUPS      Y0, (R11)(R14*1)
-	ADDQ         $+32, BX
-	ADDQ         $+32, SI
-	ADDQ         $+32, R10
-	ADDQ         $+32, R11
-	SUBQ         $+32, R15
-	JG           vector
-	LEAQ         (R10)(R14*1), R10
-	LEAQ         (R11)(R14*1), R11
-	ADDQ         $+56, CX
-	SUBQ         $+1, (SP)
+	VMULPS       Y0, Y5, Y5
+	VFMADD231PS  Y1, Y4, Y5
+	VMOVUPS      Y2, (AX)(DI*1)
+	VMOVUPS      Y5, (CX)(DI*1)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $+56, R10
+	SUBQ         $+1, R11
 	JG           group
+	LEAQ         (AX)(DI*1), AX
+	LEAQ         (CX)(DI*1), CX
+	SUBQ         $+1, R9
+	JG           block
 	VZEROUPPER
 	RET
 
@@ -1034,170 +906,623 @@ DATA all3f3504f3AVX2<>+16(SB)/8, $0x3f3504f33f3504f3
 DATA all3f3504f3AVX2<>+24(SB)/8, $0x3f3504f33f3504f3
 GLOBL all3f3504f3AVX2<>(SB), RODATA|NOPTR, $32
 
-// func lastPass8AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+// func lastPass8AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
 // Requires: AVX, FMA3
-TEXT ·lastPass8AVX2(SB), NOSPLIT, $8-56
-	MOVQ   run+48(FP), AX
-	SHLQ   $0x02, AX
-	MOVQ   twiddles+32(FP), CX
-	MOVQ   groups+40(FP), DX
-	MOVQ   DX, (SP)
-	IMULQ  AX, DX
-	MOVQ   srcRe+16(FP), BX
-	MOVQ   srcIm+24(FP), SI
-	IMUL3Q $0x03, DX, DI
-	IMUL3Q $0x05, DX, R8
-	IMUL3Q $0x07, DX, R9
-	MOVQ   dstRe+0(FP), R10
-	MOVQ   dstIm+8(FP), R11
-	IMUL3Q $0x03, AX, R12
-	IMUL3Q $0x05, AX, R13
-	IMUL3Q $0x07, AX, R14
+TEXT ·lastPass8AVX2(SB), NOSPLIT, $160-48
+	MOVQ   dst+0(FP), AX
+	MOVQ   re+8(FP), CX
+	MOVQ   im+16(FP), DX
+	MOVQ   targets+24(FP), BX
+	LEAQ   31(SP), DI
+	ANDQ   $-32, DI
+	MOVQ   spacing+40(FP), R8
+	SHLQ   $0x02, R8
+	IMUL3Q $0x03, R8, R9
+	IMUL3Q $0x05, R8, R10
+	IMUL3Q $0x07, R8, R11
+	MOVQ   blocks+32(FP), R12
 
-group:
-	MOVQ AX, R15
-
-vector:
-	VMOVUPS      (BX), Y0
-	VMOVUPS      (SI), Y1
-	VADDPS       (BX)(DX*4), Y0, Y0
-	VADDPS       (SI)(DX*4), Y1, Y1
-	VMOVUPS      (BX)(DX*1), Y2
-	VMOVUPS      (SI)(DX*1), Y3
-	VADDPS       (BX)(R8*1), Y2, Y2
-	VADDPS       (SI)(R8*1), Y3, Y3
-	VMOVUPS      (BX)(DX*2), Y4
-	VMOVUPS      (SI)(DX*2), Y5
-	VADDPS       (BX)(DI*2), Y4, Y4
-	VADDPS       (SI)(DI*2), Y5, Y5
-	VMOVUPS      (BX)(DI*1), Y6
-	VMOVUPS      (SI)(DI*1), Y7
-	VADDPS       (BX)(R9*1), Y6, Y6
-	VADDPS       (SI)(R9*1), Y7, Y7
-	VADDPS       Y4, Y0, Y8
-	VSUBPS       Y4, Y0, Y0
-	VADDPS       Y5, Y1, Y4
-	VSUBPS       Y5, Y1, Y1
-	VADDPS       Y6, Y2, Y5
-	VSUBPS       Y6, Y2, Y2
-	VADDPS       Y7, Y3, Y6
-	VSUBPS       Y7, Y3, Y3
-	VADDPS       Y5, Y8, Y7
-	VSUBPS       Y5, Y8, Y5
-	VADDPS       Y6, Y4, Y8
-	VSUBPS       Y6, Y4, Y4
-	VMOVUPS      Y7, (R10)
-	VMOVUPS      Y8, (R11)
-	VMOVUPS      Y5, (R10)(AX*4)
-	VMOVUPS      Y4, (R11)(AX*4)
-	VADDPS       Y3, Y0, Y4
-	VSUBPS       Y3, Y0, Y0
-	VSUBPS       Y2, Y1, Y3
-	VADDPS       Y2, Y1, Y1
-	VMOVUPS      Y4, (R10)(AX*2)
-	VMOVUPS      Y3, (R11)(AX*2)
-	VMOVUPS      Y0, (R10)(R12*2)
-	VMOVUPS      Y1, (R11)(R12*2)
-	VMOVUPS      (BX), Y0
-	VMOVUPS      (SI), Y1
-	VSUBPS       (BX)(DX*4), Y0, Y0
-	VSUBPS       (SI)(DX*4), Y1, Y1
-	VMOVUPS      (BX)(DX*2), Y2
-	VMOVUPS      (SI)(DX*2), Y3
-	VSUBPS       (BX)(DI*2), Y2, Y2
-	VSUBPS       (SI)(DI*2), Y3, Y3
-	VADDPS       Y3, Y0, Y4
-	VSUBPS       Y3, Y0, Y0
-	VSUBPS       Y2, Y1, Y3
-	VADDPS       Y2, Y1, Y1
-	VMOVUPS      (BX)(DX*1), Y2
-	VMOVUPS      (SI)(DX*1), Y5
-	VSUBPS       (BX)(R8*1), Y2, Y2
-	VSUBPS       (SI)(R8*1), Y5, Y5
-	VMOVUPS      (BX)(DI*1), Y6
-	VMOVUPS      (SI)(DI*1), Y7
-	VSUBPS       (BX)(R9*1), Y6, Y6
-	VSUBPS       (SI)(R9*1), Y7, Y7
-	VADDPS       Y7, Y2, Y8
-	VSUBPS       Y7, Y2, Y2
-	VSUBPS       Y6, Y5, Y7
-	VADDPS       Y6, Y5, Y5
-	VADDPS       Y7, Y8, Y6
-	VSUBPS       Y8, Y7, Y7
-	VMOVUPS      Y4, Y8
+block:
+	MOVLQSX      (BX), SI
+	IMUL3Q       $0x00000040, SI, SI
+	ADDQ         AX, SI
+	VMOVUPS      64(CX), Y0
+	VMOVUPS      64(DX), Y1
+	VADDPS       320(CX), Y0, Y2
+	VSUBPS       320(CX), Y0, Y0
+	VADDPS       320(DX), Y1, Y3
+	VSUBPS       320(DX), Y1, Y1
+	VMOVUPS      Y0, (DI)
+	VMOVUPS      Y1, 32(DI)
+	VMOVUPS      192(CX), Y0
+	VMOVUPS      192(DX), Y1
+	VADDPS       448(CX), Y0, Y4
+	VSUBPS       448(CX), Y0, Y0
+	VADDPS       448(DX), Y1, Y5
+	VSUBPS       448(DX), Y1, Y1
+	VMOVUPS      Y0, 64(DI)
+	VMOVUPS      Y1, 96(DI)
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VADDPS       256(CX), Y0, Y6
+	VSUBPS       256(CX), Y0, Y0
+	VADDPS       256(DX), Y1, Y7
+	VSUBPS       256(DX), Y1, Y1
+	VMOVUPS      128(CX), Y8
+	VMOVUPS      128(DX), Y9
+	VADDPS       384(CX), Y8, Y10
+	VSUBPS       384(CX), Y8, Y8
+	VADDPS       384(DX), Y9, Y11
+	VSUBPS       384(DX), Y9, Y9
+	VADDPS       Y10, Y6, Y12
+	VSUBPS       Y10, Y6, Y6
+	VADDPS       Y11, Y7, Y10
+	VSUBPS       Y11, Y7, Y7
+	VADDPS       Y4, Y2, Y11
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y11, Y12, Y5
+	VSUBPS       Y11, Y12, Y11
+	VADDPS       Y4, Y10, Y12
+	VSUBPS       Y4, Y10, Y4
+	VMOVUPS      Y5, (SI)
+	VMOVUPS      Y12, 32(SI)
+	VMOVUPS      Y11, (SI)(R8*4)
+	VMOVUPS      Y4, 32(SI)(R8*4)
+	VADDPS       Y3, Y6, Y4
+	VSUBPS       Y3, Y6, Y3
+	VSUBPS       Y2, Y7, Y5
+	VADDPS       Y2, Y7, Y2
+	VMOVUPS      Y4, (SI)(R8*2)
+	VMOVUPS      Y5, 32(SI)(R8*2)
+	VMOVUPS      Y3, (SI)(R9*2)
+	VMOVUPS      Y2, 32(SI)(R9*2)
+	VADDPS       Y9, Y0, Y2
+	VSUBPS       Y9, Y0, Y0
+	VSUBPS       Y8, Y1, Y3
+	VADDPS       Y8, Y1, Y1
+	VMOVUPS      (DI), Y4
+	VMOVUPS      32(DI), Y5
+	VADDPS       96(DI), Y4, Y6
+	VSUBPS       96(DI), Y4, Y4
+	VSUBPS       64(DI), Y5, Y7
+	VADDPS       64(DI), Y5, Y5
+	VADDPS       Y7, Y6, Y8
+	VSUBPS       Y6, Y7, Y6
+	VMOVUPS      Y2, Y7
 	VMOVUPS      Y3, Y9
-	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y6, Y4
-	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y7, Y3
-	VMOVUPS      Y4, (R10)(AX*1)
-	VMOVUPS      Y3, (R11)(AX*1)
-	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y6, Y8
-	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y7, Y9
-	VMOVUPS      Y8, (R10)(R13*1)
-	VMOVUPS      Y9, (R11)(R13*1)
-	VSUBPS       Y2, Y5, Y3
-	VADDPS       Y5, Y2, Y2
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y8, Y2
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y6, Y3
+	VMOVUPS      Y2, (SI)(R8*1)
+	VMOVUPS      Y3, 32(SI)(R8*1)
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y8, Y7
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y6, Y9
+	VMOVUPS      Y7, (SI)(R10*1)
+	VMOVUPS      Y9, 32(SI)(R10*1)
+	VSUBPS       Y4, Y5, Y2
+	VADDPS       Y5, Y4, Y3
 	VMOVUPS      Y0, Y4
 	VMOVUPS      Y1, Y5
-	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y3, Y0
-	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y2, Y1
-	VMOVUPS      Y0, (R10)(R12*1)
-	VMOVUPS      Y1, (R11)(R12*1)
-	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y3, Y4
-	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y2, Y5
-	VMOVUPS      Y4, (R10)(R14*1)
-	VMOVUPS      Y5, (R11)(R14*1)
-	ADDQ         $+32, BX
-	ADDQ         $+32, SI
-	ADDQ         $+32, R10
-	ADDQ         $+32, R11
-	SUBQ         $+32, R15
-	JG           vector
-	LEAQ         (R10)(R14*1), R10
-	LEAQ         (R11)(R14*1), R11
-	ADDQ         $+56, CX
-	SUBQ         $+1, (SP)
-	JG           group
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y2, Y0
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y3, Y1
+	VMOVUPS      Y0, (SI)(R9*1)
+	VMOVUPS      Y1, 32(SI)(R9*1)
+	VFNMADD231PS all3f3504f3AVX2<>+0(SB), Y2, Y4
+	VFMADD231PS  all3f3504f3AVX2<>+0(SB), Y3, Y5
+	VMOVUPS      Y4, (SI)(R11*1)
+	VMOVUPS      Y5, 32(SI)(R11*1)
+	ADDQ         $+512, CX
+	ADDQ         $+512, DX
+	ADDQ         $+4, BX
+	SUBQ         $+1, R12
+	JG           block
 	VZEROUPPER
 	RET
 
-// func firstPassAVX2(dstRe *float32, dstIm *float32, src *float32, twiddles *float32, groups int)
+// func pass12AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 // Requires: AVX, FMA3
-TEXT ·firstPassAVX2(SB), NOSPLIT, $0-40
-	MOVQ   groups+32(FP), AX
-	MOVQ   twiddles+24(FP), CX
-	MOVQ   dstRe+0(FP), DX
-	MOVQ   dstIm+8(FP), BX
-	IMUL3Q $0x00000040, AX, SI
-	MOVQ   src+16(FP), DI
-	IMUL3Q $0x03, SI, R8
+TEXT ·pass12AVX2(SB), NOSPLIT, $480-40
+	MOVQ   re+0(FP), AX
+	MOVQ   im+8(FP), CX
+	MOVQ   groups+24(FP), DX
+	IMUL3Q $0x00000040, DX, DX
+	IMUL3Q $0x03, DX, BX
+	IMUL3Q $0x05, DX, SI
+	IMUL3Q $0x07, DX, DI
+	IMUL3Q $0x09, DX, R8
+	IMUL3Q $0x0b, DX, R9
+	LEAQ   31(SP), R10
+	ANDQ   $-32, R10
+	MOVQ   blocks+32(FP), R11
+
+block:
+	MOVQ twiddles+16(FP), R12
+	MOVQ groups+24(FP), R13
 
 group:
-	VBROADCASTF128 (DI), Y0
-	VINSERTF128    $0x01, 32(DI), Y0, Y0
-	VBROADCASTF128 16(DI), Y1
-	VINSERTF128    $0x01, 48(DI), Y1, Y1
+	VMOVUPS      (AX), Y0
+	VMOVUPS      (CX), Y1
+	VADDPS       (AX)(BX*2), Y0, Y2
+	VSUBPS       (AX)(BX*2), Y0, Y0
+	VADDPS       (CX)(BX*2), Y1, Y3
+	VSUBPS       (CX)(BX*2), Y1, Y1
+	VMOVUPS      (AX)(BX*1), Y4
+	VMOVUPS      (CX)(BX*1), Y5
+	VADDPS       (AX)(R8*1), Y4, Y6
+	VSUBPS       (AX)(R8*1), Y4, Y4
+	VADDPS       (CX)(R8*1), Y5, Y7
+	VSUBPS       (CX)(R8*1), Y5, Y5
+	VADDPS       Y6, Y2, Y8
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VMOVUPS      Y8, (R10)
+	VMOVUPS      Y6, 32(R10)
+	VMOVUPS      Y2, 64(R10)
+	VMOVUPS      Y3, 96(R10)
+	VADDPS       Y5, Y0, Y2
+	VSUBPS       Y5, Y0, Y0
+	VSUBPS       Y4, Y1, Y3
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      Y2, 128(R10)
+	VMOVUPS      Y3, 160(R10)
+	VMOVUPS      Y0, 192(R10)
+	VMOVUPS      Y1, 224(R10)
+	VMOVUPS      (AX)(DX*4), Y0
+	VMOVUPS      (CX)(DX*4), Y1
+	VADDPS       (AX)(SI*2), Y0, Y2
+	VSUBPS       (AX)(SI*2), Y0, Y0
+	VADDPS       (CX)(SI*2), Y1, Y3
+	VSUBPS       (CX)(SI*2), Y1, Y1
+	VMOVUPS      (AX)(DI*1), Y4
+	VMOVUPS      (CX)(DI*1), Y5
+	VADDPS       (AX)(DX*1), Y4, Y6
+	VSUBPS       (AX)(DX*1), Y4, Y4
+	VADDPS       (CX)(DX*1), Y5, Y7
+	VSUBPS       (CX)(DX*1), Y5, Y5
+	VADDPS       Y6, Y2, Y8
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VMOVUPS      Y2, 256(R10)
+	VMOVUPS      Y3, 288(R10)
+	VADDPS       Y5, Y0, Y2
+	VSUBPS       Y5, Y0, Y0
+	VSUBPS       Y4, Y1, Y3
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      Y2, 320(R10)
+	VMOVUPS      Y3, 352(R10)
+	VMOVUPS      Y0, 384(R10)
+	VMOVUPS      Y1, 416(R10)
+	VMOVUPS      (AX)(DX*8), Y0
+	VMOVUPS      (CX)(DX*8), Y1
+	VADDPS       (AX)(DX*2), Y0, Y2
+	VSUBPS       (AX)(DX*2), Y0, Y0
+	VADDPS       (CX)(DX*2), Y1, Y3
+	VSUBPS       (CX)(DX*2), Y1, Y1
+	VMOVUPS      (AX)(R9*1), Y4
+	VMOVUPS      (CX)(R9*1), Y5
+	VADDPS       (AX)(SI*1), Y4, Y7
+	VSUBPS       (AX)(SI*1), Y4, Y4
+	VADDPS       (CX)(SI*1), Y5, Y9
+	VSUBPS       (CX)(SI*1), Y5, Y5
+	VADDPS       Y7, Y2, Y10
+	VSUBPS       Y7, Y2, Y2
+	VADDPS       Y9, Y3, Y7
+	VSUBPS       Y9, Y3, Y3
+	VADDPS       Y5, Y0, Y9
+	VSUBPS       Y5, Y0, Y0
+	VSUBPS       Y4, Y1, Y5
+	VADDPS       Y4, Y1, Y1
+	VADDPS       Y10, Y8, Y4
+	VSUBPS       Y10, Y8, Y8
+	VADDPS       Y7, Y6, Y10
+	VSUBPS       Y7, Y6, Y6
+	VMOVUPS      (R10), Y7
+	VMOVUPS      32(R10), Y11
+	VADDPS       Y4, Y7, Y12
+	VADDPS       Y10, Y11, Y13
+	VMOVUPS      Y12, (AX)
+	VMOVUPS      Y13, (CX)
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y4, Y7
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y10, Y11
+	VMULPS       all3f5db3d7AVX2<>+0(SB), Y8, Y4
+	VMULPS       all3f5db3d7AVX2<>+0(SB), Y6, Y6
+	VADDPS       Y6, Y7, Y8
+	VSUBPS       Y6, Y7, Y6
+	VSUBPS       Y4, Y11, Y7
+	VADDPS       Y4, Y11, Y4
+	VBROADCASTSS 24(R12), Y10
+	VBROADCASTSS 28(R12), Y11
+	VMULPS       Y10, Y8, Y12
+	VFNMADD231PS Y11, Y7, Y12
+	VMULPS       Y10, Y7, Y7
+	VFMADD231PS  Y11, Y8, Y7
+	VMOVUPS      Y12, (AX)(DX*4)
+	VMOVUPS      Y7, (CX)(DX*4)
+	VBROADCASTSS 56(R12), Y7
+	VBROADCASTSS 60(R12), Y8
+	VMULPS       Y7, Y6, Y10
+	VFNMADD231PS Y8, Y4, Y10
+	VMULPS       Y7, Y4, Y4
+	VFMADD231PS  Y8, Y6, Y4
+	VMOVUPS      Y10, (AX)(DX*8)
+	VMOVUPS      Y4, (CX)(DX*8)
+	VMOVUPS      320(R10), Y4
+	VMOVUPS      352(R10), Y6
+	VADDPS       Y9, Y4, Y7
+	VSUBPS       Y9, Y4, Y4
+	VADDPS       Y5, Y6, Y8
+	VSUBPS       Y5, Y6, Y5
+	VMOVUPS      128(R10), Y6
+	VMOVUPS      160(R10), Y9
+	VADDPS       Y7, Y6, Y10
+	VADDPS       Y8, Y9, Y11
+	VBROADCASTSS 64(R12), Y12
+	VBROADCASTSS 68(R12), Y13
+	VMULPS       Y12, Y10, Y14
+	VFNMADD231PS Y13, Y11, Y14
+	VMULPS       Y12, Y11, Y11
+	VFMADD231PS  Y13, Y10, Y11
+	VMOVUPS      Y14, (AX)(R8*1)
+	VMOVUPS      Y11, (CX)(R8*1)
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y7, Y6
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y8, Y9
+	VMULPS       all3f5db3d7AVX2<>+0(SB), Y4, Y4
+	VMULPS       all3f5db3d7AVX2<>+0(SB), Y5, Y5
+	VADDPS       Y5, Y6, Y7
+	VSUBPS       Y5, Y6, Y5
+	VSUBPS       Y4, Y9, Y6
+	VADDPS       Y4, Y9, Y4
+	VBROADCASTSS (R12), Y8
+	VBROADCASTSS 4(R12), Y9
+	VMULPS       Y8, Y7, Y10
+	VFNMADD231PS Y9, Y6, Y10
+	VMULPS       Y8, Y6, Y6
+	VFMADD231PS  Y9, Y7, Y6
+	VMOVUPS      Y10, (AX)(DX*1)
+	VMOVUPS      Y6, (CX)(DX*1)
+	VBROADCASTSS 32(R12), Y6
+	VBROADCASTSS 36(R12), Y7
+	VMULPS       Y6, Y5, Y8
+	VFNMADD231PS Y7, Y4, Y8
+	VMULPS       Y6, Y4, Y4
+	VFMADD231PS  Y7, Y5, Y4
+	VMOVUPS      Y8, (AX)(SI*1)
+	VMOVUPS      Y4, (CX)(SI*1)
+	VMOVUPS      256(R10), Y4
+	VMOVUPS      288(R10), Y5
+	VADDPS       Y2, Y4, Y6
+	VSUBPS       Y2, Y4, Y2
+	VADDPS       Y3, Y5, Y4
+	VSUBPS       Y3, Y5, Y3
+	VMOVUPS      64(R10), Y5
+	VMOVUPS      96(R10), Y7
+	VADDPS       Y6, Y5, Y8
+	VADDPS       Y4, Y7, Y9
+	VBROADCASTSS 40(R12), Y10
+	VBROADCASTSS 44(R12), Y11
+	VMULPS       Y10, Y8, Y12
+	VFNMADD231PS Y11, Y9, Y12
+	VMULPS       Y10, Y9, Y9
+	VFMADD231PS  Y11, Y8, Y9
+	VMOVUPS      Y12, (AX)(BX*2)
+	VMOVUPS      Y9, (CX)(BX*2)
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y6, Y5
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y4, Y7
+	VMULPS       all3f5db3d7AVX2<>+0(SB), Y2, Y2
+	VMULPS       all3f5db3d7AVX2<>+0(SB), Y3, Y3
+	VADDPS       Y3, Y5, Y4
+	VSUBPS       Y3, Y5, Y3
+	VSUBPS       Y2, Y7, Y5
+	VADDPS       Y2, Y7, Y2
+	VBROADCASTSS 72(R12), Y6
+	VBROADCASTSS 76(R12), Y7
+	VMULPS       Y6, Y4, Y8
+	VFNMADD231PS Y7, Y5, Y8
+	VMULPS       Y6, Y5, Y5
+	VFMADD231PS  Y7, Y4, Y5
+	VMOVUPS      Y8, (AX)(SI*2)
+	VMOVUPS      Y5, (CX)(SI*2)
+	VBROADCASTSS 8(R12), Y4
+	VBROADCASTSS 12(R12), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y5, Y2, Y6
+	VMULPS       Y4, Y2, Y2
+	VFMADD231PS  Y5, Y3, Y2
+	VMOVUPS      Y6, (AX)(DX*2)
+	VMOVUPS      Y2, (CX)(DX*2)
+	VMOVUPS      384(R10), Y2
+	VMOVUPS      416(R10), Y3
+	VADDPS       Y0, Y2, Y4
+	VSUBPS       Y0, Y2, Y0
+	VADDPS       Y1, Y3, Y2
+	VSUBPS       Y1, Y3, Y1
+	VMOVUPS      192(R10), Y3
+	VMOVUPS      224(R10), Y5
+	VADDPS       Y4, Y3, Y6
+	VADDPS       Y2, Y5, Y7
+	VBROADCASTSS 16(R12), Y8
+	VBROADCASTSS 20(R12), Y9
+	VMULPS       Y8, Y6, Y10
+	VFNMADD231PS Y9, Y7, Y10
+	VMULPS       Y8, Y7, Y7
+	VFMADD231PS  Y9, Y6, Y7
+	VMOVUPS      Y10, (AX)(BX*1)
+	VMOVUPS      Y7, (CX)(BX*1)
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y4, Y3
+	VFMADD231PS  allbf000000AVX2<>+0(SB), Y2, Y5
+	VMULPS       all3f5db3d7AVX2<>+0(SB), Y0, Y0
+	VMULPS       all3f5db3d7AVX2<>+0(SB), Y1, Y1
+	VADDPS       Y1, Y3, Y2
+	VSUBPS       Y1, Y3, Y1
+	VSUBPS       Y0, Y5, Y3
+	VADDPS       Y0, Y5, Y0
+	VBROADCASTSS 48(R12), Y4
+	VBROADCASTSS 52(R12), Y5
+	VMULPS       Y4, Y2, Y6
+	VFNMADD231PS Y5, Y3, Y6
+	VMULPS       Y4, Y3, Y3
+	VFMADD231PS  Y5, Y2, Y3
+	VMOVUPS      Y6, (AX)(DI*1)
+	VMOVUPS      Y3, (CX)(DI*1)
+	VBROADCASTSS 80(R12), Y2
+	VBROADCASTSS 84(R12), Y3
+	VMULPS       Y2, Y1, Y4
+	VFNMADD231PS Y3, Y0, Y4
+	VMULPS       Y2, Y0, Y0
+	VFMADD231PS  Y3, Y1, Y0
+	VMOVUPS      Y4, (AX)(R9*1)
+	VMOVUPS      Y0, (CX)(R9*1)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $+88, R12
+	SUBQ         $+1, R13
+	JG           group
+	LEAQ         (AX)(R9*1), AX
+	LEAQ         (CX)(R9*1), CX
+	SUBQ         $+1, R11
+	JG           block
+	VZEROUPPER
+	RET
+
+// func lastPass12AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
+// Requires: AVX, FMA3
+TEXT ·lastPass12AVX2(SB), NOSPLIT, $480-48
+	MOVQ   dst+0(FP), AX
+	MOVQ   re+8(FP), CX
+	MOVQ   im+16(FP), DX
+	MOVQ   targets+24(FP), BX
+	LEAQ   31(SP), DI
+	ANDQ   $-32, DI
+	MOVQ   spacing+40(FP), R8
+	SHLQ   $0x02, R8
+	IMUL3Q $0x03, R8, R9
+	IMUL3Q $0x05, R8, R10
+	IMUL3Q $0x07, R8, R11
+	IMUL3Q $0x09, R8, R12
+	IMUL3Q $0x0b, R8, R13
+	MOVQ   blocks+32(FP), R14
+
+block:
+	MOVLQSX     (BX), SI
+	IMUL3Q      $0x00000040, SI, SI
+	ADDQ        AX, SI
+	VMOVUPS     (CX), Y0
+	VMOVUPS     (DX), Y1
+	VADDPS      384(CX), Y0, Y2
+	VSUBPS      384(CX), Y0, Y0
+	VADDPS      384(DX), Y1, Y3
+	VSUBPS      384(DX), Y1, Y1
+	VMOVUPS     192(CX), Y4
+	VMOVUPS     192(DX), Y5
+	VADDPS      576(CX), Y4, Y6
+	VSUBPS      576(CX), Y4, Y4
+	VADDPS      576(DX), Y5, Y7
+	VSUBPS      576(DX), Y5, Y5
+	VADDPS      Y6, Y2, Y8
+	VSUBPS      Y6, Y2, Y2
+	VADDPS      Y7, Y3, Y6
+	VSUBPS      Y7, Y3, Y3
+	VMOVUPS     Y8, (DI)
+	VMOVUPS     Y6, 32(DI)
+	VMOVUPS     Y2, 64(DI)
+	VMOVUPS     Y3, 96(DI)
+	VADDPS      Y5, Y0, Y2
+	VSUBPS      Y5, Y0, Y0
+	VSUBPS      Y4, Y1, Y3
+	VADDPS      Y4, Y1, Y1
+	VMOVUPS     Y2, 128(DI)
+	VMOVUPS     Y3, 160(DI)
+	VMOVUPS     Y0, 192(DI)
+	VMOVUPS     Y1, 224(DI)
+	VMOVUPS     256(CX), Y0
+	VMOVUPS     256(DX), Y1
+	VADDPS      640(CX), Y0, Y2
+	VSUBPS      640(CX), Y0, Y0
+	VADDPS      640(DX), Y1, Y3
+	VSUBPS      640(DX), Y1, Y1
+	VMOVUPS     448(CX), Y4
+	VMOVUPS     448(DX), Y5
+	VADDPS      64(CX), Y4, Y6
+	VSUBPS      64(CX), Y4, Y4
+	VADDPS      64(DX), Y5, Y7
+	VSUBPS      64(DX), Y5, Y5
+	VADDPS      Y6, Y2, Y8
+	VSUBPS      Y6, Y2, Y2
+	VADDPS      Y7, Y3, Y6
+	VSUBPS      Y7, Y3, Y3
+	VMOVUPS     Y2, 256(DI)
+	VMOVUPS     Y3, 288(DI)
+	VADDPS      Y5, Y0, Y2
+	VSUBPS      Y5, Y0, Y0
+	VSUBPS      Y4, Y1, Y3
+	VADDPS      Y4, Y1, Y1
+	VMOVUPS     Y2, 320(DI)
+	VMOVUPS     Y3, 352(DI)
+	VMOVUPS     Y0, 384(DI)
+	VMOVUPS     Y1, 416(DI)
+	VMOVUPS     512(CX), Y0
+	VMOVUPS     512(DX), Y1
+	VADDPS      128(CX), Y0, Y2
+	VSUBPS      128(CX), Y0, Y0
+	VADDPS      128(DX), Y1, Y3
+	VSUBPS      128(DX), Y1, Y1
+	VMOVUPS     704(CX), Y4
+	VMOVUPS     704(DX), Y5
+	VADDPS      320(CX), Y4, Y7
+	VSUBPS      320(CX), Y4, Y4
+	VADDPS      320(DX), Y5, Y9
+	VSUBPS      320(DX), Y5, Y5
+	VADDPS      Y7, Y2, Y10
+	VSUBPS      Y7, Y2, Y2
+	VADDPS      Y9, Y3, Y7
+	VSUBPS      Y9, Y3, Y3
+	VADDPS      Y5, Y0, Y9
+	VSUBPS      Y5, Y0, Y0
+	VSUBPS      Y4, Y1, Y5
+	VADDPS      Y4, Y1, Y1
+	VADDPS      Y10, Y8, Y4
+	VSUBPS      Y10, Y8, Y8
+	VADDPS      Y7, Y6, Y10
+	VSUBPS      Y7, Y6, Y6
+	VMOVUPS     (DI), Y7
+	VMOVUPS     32(DI), Y11
+	VADDPS      Y4, Y7, Y12
+	VADDPS      Y10, Y11, Y13
+	VMOVUPS     Y12, (SI)
+	VMOVUPS     Y13, 32(SI)
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y4, Y7
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y10, Y11
+	VMULPS      all3f5db3d7AVX2<>+0(SB), Y8, Y4
+	VMULPS      all3f5db3d7AVX2<>+0(SB), Y6, Y6
+	VADDPS      Y6, Y7, Y8
+	VSUBPS      Y6, Y7, Y6
+	VSUBPS      Y4, Y11, Y7
+	VADDPS      Y4, Y11, Y4
+	VMOVUPS     Y8, (SI)(R8*4)
+	VMOVUPS     Y7, 32(SI)(R8*4)
+	VMOVUPS     Y6, (SI)(R8*8)
+	VMOVUPS     Y4, 32(SI)(R8*8)
+	VMOVUPS     320(DI), Y4
+	VMOVUPS     352(DI), Y6
+	VADDPS      Y9, Y4, Y7
+	VSUBPS      Y9, Y4, Y4
+	VADDPS      Y5, Y6, Y8
+	VSUBPS      Y5, Y6, Y5
+	VMOVUPS     128(DI), Y6
+	VMOVUPS     160(DI), Y9
+	VADDPS      Y7, Y6, Y10
+	VADDPS      Y8, Y9, Y11
+	VMOVUPS     Y10, (SI)(R12*1)
+	VMOVUPS     Y11, 32(SI)(R12*1)
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y7, Y6
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y8, Y9
+	VMULPS      all3f5db3d7AVX2<>+0(SB), Y4, Y4
+	VMULPS      all3f5db3d7AVX2<>+0(SB), Y5, Y5
+	VADDPS      Y5, Y6, Y7
+	VSUBPS      Y5, Y6, Y5
+	VSUBPS      Y4, Y9, Y6
+	VADDPS      Y4, Y9, Y4
+	VMOVUPS     Y7, (SI)(R8*1)
+	VMOVUPS     Y6, 32(SI)(R8*1)
+	VMOVUPS     Y5, (SI)(R10*1)
+	VMOVUPS     Y4, 32(SI)(R10*1)
+	VMOVUPS     256(DI), Y4
+	VMOVUPS     288(DI), Y5
+	VADDPS      Y2, Y4, Y6
+	VSUBPS      Y2, Y4, Y2
+	VADDPS      Y3, Y5, Y4
+	VSUBPS      Y3, Y5, Y3
+	VMOVUPS     64(DI), Y5
+	VMOVUPS     96(DI), Y7
+	VADDPS      Y6, Y5, Y8
+	VADDPS      Y4, Y7, Y9
+	VMOVUPS     Y8, (SI)(R9*2)
+	VMOVUPS     Y9, 32(SI)(R9*2)
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y6, Y5
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y4, Y7
+	VMULPS      all3f5db3d7AVX2<>+0(SB), Y2, Y2
+	VMULPS      all3f5db3d7AVX2<>+0(SB), Y3, Y3
+	VADDPS      Y3, Y5, Y4
+	VSUBPS      Y3, Y5, Y3
+	VSUBPS      Y2, Y7, Y5
+	VADDPS      Y2, Y7, Y2
+	VMOVUPS     Y4, (SI)(R10*2)
+	VMOVUPS     Y5, 32(SI)(R10*2)
+	VMOVUPS     Y3, (SI)(R8*2)
+	VMOVUPS     Y2, 32(SI)(R8*2)
+	VMOVUPS     384(DI), Y2
+	VMOVUPS     416(DI), Y3
+	VADDPS      Y0, Y2, Y4
+	VSUBPS      Y0, Y2, Y0
+	VADDPS      Y1, Y3, Y2
+	VSUBPS      Y1, Y3, Y1
+	VMOVUPS     192(DI), Y3
+	VMOVUPS     224(DI), Y5
+	VADDPS      Y4, Y3, Y6
+	VADDPS      Y2, Y5, Y7
+	VMOVUPS     Y6, (SI)(R9*1)
+	VMOVUPS     Y7, 32(SI)(R9*1)
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y4, Y3
+	VFMADD231PS allbf000000AVX2<>+0(SB), Y2, Y5
+	VMULPS      all3f5db3d7AVX2<>+0(SB), Y0, Y0
+	VMULPS      all3f5db3d7AVX2<>+0(SB), Y1, Y1
+	VADDPS      Y1, Y3, Y2
+	VSUBPS      Y1, Y3, Y1
+	VSUBPS      Y0, Y5, Y3
+	VADDPS      Y0, Y5, Y0
+	VMOVUPS     Y2, (SI)(R11*1)
+	VMOVUPS     Y3, 32(SI)(R11*1)
+	VMOVUPS     Y1, (SI)(R13*1)
+	VMOVUPS     Y0, 32(SI)(R13*1)
+	ADDQ        $+768, CX
+	ADDQ        $+768, DX
+	ADDQ        $+4, BX
+	SUBQ        $+1, R14
+	JG          block
+	VZEROUPPER
+	RET
+
+// func firstPass4AVX2(dst *float32, src *float32, twiddles *float32, groups int)
+// Requires: AVX, FMA3
+TEXT ·firstPass4AVX2(SB), NOSPLIT, $0-32
+	MOVQ   twiddles+16(FP), AX
+	MOVQ   src+8(FP), CX
+	MOVQ   groups+24(FP), DX
+	IMUL3Q $0x00000040, DX, DX
+	IMUL3Q $0x03, DX, BX
+	MOVQ   dst+0(FP), SI
+	MOVQ   groups+24(FP), DI
+
+group:
+	VBROADCASTF128 (CX), Y0
+	VINSERTF128    $0x01, 32(CX), Y0, Y0
+	VBROADCASTF128 16(CX), Y1
+	VINSERTF128    $0x01, 48(CX), Y1, Y1
 	VSHUFPS        $0x88, Y1, Y0, Y2
 	VSHUFPS        $0xdd, Y1, Y0, Y0
-	VBROADCASTF128 (DI)(SI*2), Y1
-	VINSERTF128    $0x01, 32(DI)(SI*2), Y1, Y1
-	VBROADCASTF128 16(DI)(SI*2), Y3
-	VINSERTF128    $0x01, 48(DI)(SI*2), Y3, Y3
+	VBROADCASTF128 (CX)(DX*2), Y1
+	VINSERTF128    $0x01, 32(CX)(DX*2), Y1, Y1
+	VBROADCASTF128 16(CX)(DX*2), Y3
+	VINSERTF128    $0x01, 48(CX)(DX*2), Y3, Y3
 	VSHUFPS        $0x88, Y3, Y1, Y4
 	VSHUFPS        $0xdd, Y3, Y1, Y1
 	VADDPS         Y4, Y2, Y3
 	VSUBPS         Y4, Y2, Y2
 	VADDPS         Y1, Y0, Y4
 	VSUBPS         Y1, Y0, Y0
-	VBROADCASTF128 (DI)(SI*1), Y1
-	VINSERTF128    $0x01, 32(DI)(SI*1), Y1, Y1
-	VBROADCASTF128 16(DI)(SI*1), Y5
-	VINSERTF128    $0x01, 48(DI)(SI*1), Y5, Y5
+	VBROADCASTF128 (CX)(DX*1), Y1
+	VINSERTF128    $0x01, 32(CX)(DX*1), Y1, Y1
+	VBROADCASTF128 16(CX)(DX*1), Y5
+	VINSERTF128    $0x01, 48(CX)(DX*1), Y5, Y5
 	VSHUFPS        $0x88, Y5, Y1, Y6
 	VSHUFPS        $0xdd, Y5, Y1, Y1
-	VBROADCASTF128 (DI)(R8*1), Y5
-	VINSERTF128    $0x01, 32(DI)(R8*1), Y5, Y5
-	VBROADCASTF128 16(DI)(R8*1), Y7
-	VINSERTF128    $0x01, 48(DI)(R8*1), Y7, Y7
+	VBROADCASTF128 (CX)(BX*1), Y5
+	VINSERTF128    $0x01, 32(CX)(BX*1), Y5, Y5
+	VBROADCASTF128 16(CX)(BX*1), Y7
+	VINSERTF128    $0x01, 48(CX)(BX*1), Y7, Y7
 	VSHUFPS        $0x88, Y7, Y5, Y8
 	VSHUFPS        $0xdd, Y7, Y5, Y5
 	VADDPS         Y8, Y6, Y7
@@ -1208,561 +1533,699 @@ group:
 	VSUBPS         Y7, Y3, Y3
 	VADDPS         Y8, Y4, Y7
 	VSUBPS         Y8, Y4, Y4
-	VMOVUPS        Y5, (DX)
-	VMOVUPS        Y7, (BX)
-	VBROADCASTSS   8(CX), Y5
-	VBROADCASTSS   12(CX), Y7
+	VMOVUPS        Y5, (SI)
+	VMOVUPS        Y7, 32(SI)
+	VBROADCASTSS   8(AX), Y5
+	VBROADCASTSS   12(AX), Y7
 	VMULPS         Y5, Y3, Y8
-	VMULPS         Y5, Y4, Y5
 	VFNMADD231PS   Y7, Y4, Y8
-	VFMADD231PS    Y7, Y3, Y5
-	VMOVUPS        Y8, 64(DX)
-	VMOVUPS        Y5, 64(BX)
+	VMULPS         Y5, Y4, Y4
+	VFMADD231PS    Y7, Y3, Y4
+	VMOVUPS        Y8, (SI)(DX*2)
+	VMOVUPS        Y4, 32(SI)(DX*2)
 	VADDPS         Y1, Y2, Y3
 	VSUBPS         Y1, Y2, Y1
 	VSUBPS         Y6, Y0, Y2
 	VADDPS         Y6, Y0, Y0
-	VBROADCASTSS   (CX), Y4
-	VBROADCASTSS   4(CX), Y5
+	VBROADCASTSS   (AX), Y4
+	VBROADCASTSS   4(AX), Y5
 	VMULPS         Y4, Y3, Y6
-	VMULPS         Y4, Y2, Y4
 	VFNMADD231PS   Y5, Y2, Y6
-	VFMADD231PS    Y5, Y3, Y4
-	VMOVUPS        Y6, 32(DX)
-	VMOVUPS        Y4, 32(BX)
-	VBROADCASTSS   16(CX), Y2
-	VBROADCASTSS   20(CX), Y3
+	VMULPS         Y4, Y2, Y2
+	VFMADD231PS    Y5, Y3, Y2
+	VMOVUPS        Y6, (SI)(DX*1)
+	VMOVUPS        Y2, 32(SI)(DX*1)
+	VBROADCASTSS   16(AX), Y2
+	VBROADCASTSS   20(AX), Y3
 	VMULPS         Y2, Y1, Y4
-	VMULPS         Y2, Y0, Y2
 	VFNMADD231PS   Y3, Y0, Y4
-	VFMADD231PS    Y3, Y1, Y2
-	VMOVUPS        Y4, 96(DX)
-	VMOVUPS        Y2, 96(BX)
-	ADDQ           $+64, DI
-	ADDQ           $+128, DX
-	ADDQ           $+128, BX
-	ADDQ           $+24, CX
-	SUBQ           $+1, AX
+	VMULPS         Y2, Y0, Y0
+	VFMADD231PS    Y3, Y1, Y0
+	VMOVUPS        Y4, (SI)(BX*1)
+	VMOVUPS        Y0, 32(SI)(BX*1)
+	ADDQ           $+64, CX
+	ADDQ           $+64, SI
+	ADDQ           $+24, AX
+	SUBQ           $+1, DI
 	JG             group
 	VZEROUPPER
 	RET
 
-// func lanePassAVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, vectors int)
+// func firstPass8AVX2(dst *float32, src *float32, twiddles *float32, groups int)
 // Requires: AVX, FMA3
-TEXT ·lanePassAVX2(SB), NOSPLIT, $288-48
-	MOVQ   vectors+40(FP), AX
-	MOVQ   twiddles+32(FP), CX
-	MOVQ   srcRe+16(FP), DX
-	MOVQ   srcIm+24(FP), BX
-	MOVQ   vectors+40(FP), SI
-	SHLQ   $0x02, SI
-	MOVQ   dstRe+0(FP), DI
-	MOVQ   dstIm+8(FP), R8
-	IMUL3Q $0x03, SI, R9
-	IMUL3Q $0x05, SI, R10
-	IMUL3Q $0x07, SI, R11
-	LEAQ   31(SP), R12
-	ANDQ   $-32, R12
+TEXT ·firstPass8AVX2(SB), NOSPLIT, $160-32
+	MOVQ   twiddles+16(FP), AX
+	LEAQ   31(SP), CX
+	ANDQ   $-32, CX
+	MOVQ   src+8(FP), DX
+	MOVQ   groups+24(FP), BX
+	IMUL3Q $0x00000040, BX, BX
+	IMUL3Q $0x03, BX, SI
+	IMUL3Q $0x05, BX, DI
+	IMUL3Q $0x07, BX, R8
+	MOVQ   dst+0(FP), R9
+	MOVQ   groups+24(FP), R10
 
-square:
-	VBROADCASTF128 (DX), Y0
-	VINSERTF128    $0x01, 128(DX), Y0, Y0
-	VBROADCASTF128 32(DX), Y1
-	VINSERTF128    $0x01, 160(DX), Y1, Y1
-	VUNPCKLPS      Y1, Y0, Y2
-	VUNPCKHPS      Y1, Y0, Y0
-	VBROADCASTF128 64(DX), Y1
-	VINSERTF128    $0x01, 192(DX), Y1, Y1
-	VBROADCASTF128 96(DX), Y3
-	VINSERTF128    $0x01, 224(DX), Y3, Y3
-	VUNPCKLPS      Y3, Y1, Y4
-	VUNPCKHPS      Y3, Y1, Y1
-	VSHUFPS        $0x44, Y4, Y2, Y3
-	VSHUFPS        $0xee, Y4, Y2, Y2
-	VSHUFPS        $0x44, Y1, Y0, Y4
-	VSHUFPS        $0xee, Y1, Y0, Y0
-	VBROADCASTF128 (BX), Y1
-	VINSERTF128    $0x01, 128(BX), Y1, Y1
-	VBROADCASTF128 32(BX), Y5
-	VINSERTF128    $0x01, 160(BX), Y5, Y5
-	VUNPCKLPS      Y5, Y1, Y6
-	VUNPCKHPS      Y5, Y1, Y1
-	VBROADCASTF128 64(BX), Y5
-	VINSERTF128    $0x01, 192(BX), Y5, Y5
-	VBROADCASTF128 96(BX), Y7
-	VINSERTF128    $0x01, 224(BX), Y7, Y7
-	VUNPCKLPS      Y7, Y5, Y8
-	VUNPCKHPS      Y7, Y5, Y5
-	VSHUFPS        $0x44, Y8, Y6, Y7
-	VSHUFPS        $0xee, Y8, Y6, Y6
-	VSHUFPS        $0x44, Y5, Y1, Y8
-	VSHUFPS        $0xee, Y5, Y1, Y1
-	VMOVUPS        Y3, (R12)
-	VMOVUPS        Y7, 32(R12)
-	VMOVUPS        (CX), Y3
-	VMOVUPS        32(CX), Y5
-	VMULPS         Y3, Y2, Y7
-	VMULPS         Y3, Y6, Y3
-	VFNMADD231PS   Y5, Y6, Y7
-	VFMADD231PS    Y5, Y2, Y3
-	VMOVUPS        Y7, 64(R12)
-	VMOVUPS        Y3, 96(R12)
-	VMOVUPS        64(CX), Y2
-	VMOVUPS        96(CX), Y3
-	VMULPS         Y2, Y4, Y5
-	VMULPS         Y2, Y8, Y2
-	VFNMADD231PS   Y3, Y8, Y5
-	VFMADD231PS    Y3, Y4, Y2
-	VMOVUPS        Y5, 128(R12)
-	VMOVUPS        Y2, 160(R12)
-	VMOVUPS        128(CX), Y2
-	VMOVUPS        160(CX), Y3
-	VMULPS         Y2, Y0, Y4
-	VMULPS         Y2, Y1, Y2
-	VFNMADD231PS   Y3, Y1, Y4
-	VFMADD231PS    Y3, Y0, Y2
-	VMOVUPS        Y4, 192(R12)
-	VMOVUPS        Y2, 224(R12)
-	VBROADCASTF128 16(DX), Y0
-	VINSERTF128    $0x01, 144(DX), Y0, Y0
-	VBROADCASTF128 48(DX), Y1
-	VINSERTF128    $0x01, 176(DX), Y1, Y1
-	VUNPCKLPS      Y1, Y0, Y2
-	VUNPCKHPS      Y1, Y0, Y0
-	VBROADCASTF128 80(DX), Y1
-	VINSERTF128    $0x01, 208(DX), Y1, Y1
-	VBROADCASTF128 112(DX), Y3
-	VINSERTF128    $0x01, 240(DX), Y3, Y3
-	VUNPCKLPS      Y3, Y1, Y4
-	VUNPCKHPS      Y3, Y1, Y1
-	VSHUFPS        $0x44, Y4, Y2, Y3
-	VSHUFPS        $0xee, Y4, Y2, Y2
-	VSHUFPS        $0x44, Y1, Y0, Y4
-	VSHUFPS        $0xee, Y1, Y0, Y0
-	VBROADCASTF128 16(BX), Y1
-	VINSERTF128    $0x01, 144(BX), Y1, Y1
-	VBROADCASTF128 48(BX), Y5
-	VINSERTF128    $0x01, 176(BX), Y5, Y5
-	VUNPCKLPS      Y5, Y1, Y6
-	VUNPCKHPS      Y5, Y1, Y1
-	VBROADCASTF128 80(BX), Y5
-	VINSERTF128    $0x01, 208(BX), Y5, Y5
-	VBROADCASTF128 112(BX), Y7
-	VINSERTF128    $0x01, 240(BX), Y7, Y7
-	VUNPCKLPS      Y7, Y5, Y8
-	VUNPCKHPS      Y7, Y5, Y5
-	VSHUFPS        $0x44, Y8, Y6, Y7
-	VSHUFPS        $0xee, Y8, Y6, Y6
-	VSHUFPS        $0x44, Y5, Y1, Y8
-	VSHUFPS        $0xee, Y5, Y1, Y1
-	VMOVUPS        192(CX), Y5
-	VMOVUPS        224(CX), Y9
-	VMULPS         Y5, Y3, Y10
-	VMULPS         Y5, Y7, Y5
-	VFNMADD231PS   Y9, Y7, Y10
-	VFMADD231PS    Y9, Y3, Y5
-	VMOVUPS        (R12), Y3
-	VMOVUPS        32(R12), Y7
-	VADDPS         Y10, Y3, Y9
-	VSUBPS         Y10, Y3, Y3
-	VADDPS         Y5, Y7, Y10
-	VSUBPS         Y5, Y7, Y5
-	VMOVUPS        Y3, (R12)
-	VMOVUPS        Y5, 32(R12)
-	VMOVUPS        256(CX), Y3
-	VMOVUPS        288(CX), Y5
-	VMULPS         Y3, Y2, Y7
-	VMULPS         Y3, Y6, Y3
-	VFNMADD231PS   Y5, Y6, Y7
-	VFMADD231PS    Y5, Y2, Y3
-	VMOVUPS        64(R12), Y2
-	VMOVUPS        96(R12), Y5
-	VADDPS         Y7, Y2, Y6
-	VSUBPS         Y7, Y2, Y2
-	VADDPS         Y3, Y5, Y7
-	VSUBPS         Y3, Y5, Y3
-	VMOVUPS        Y2, 64(R12)
-	VMOVUPS        Y3, 96(R12)
-	VMOVUPS        320(CX), Y2
-	VMOVUPS        352(CX), Y3
-	VMULPS         Y2, Y4, Y5
-	VMULPS         Y2, Y8, Y2
-	VFNMADD231PS   Y3, Y8, Y5
-	VFMADD231PS    Y3, Y4, Y2
-	VMOVUPS        128(R12), Y3
-	VMOVUPS        160(R12), Y4
-	VADDPS         Y5, Y3, Y8
-	VSUBPS         Y5, Y3, Y3
-	VADDPS         Y2, Y4, Y5
-	VSUBPS         Y2, Y4, Y2
-	VMOVUPS        Y3, 128(R12)
-	VMOVUPS        Y2, 160(R12)
-	VMOVUPS        384(CX), Y2
-	VMOVUPS        416(CX), Y3
-	VMULPS         Y2, Y0, Y4
-	VMULPS         Y2, Y1, Y2
-	VFNMADD231PS   Y3, Y1, Y4
-	VFMADD231PS    Y3, Y0, Y2
-	VMOVUPS        192(R12), Y0
-	VMOVUPS        224(R12), Y1
-	VADDPS         Y4, Y0, Y3
-	VSUBPS         Y4, Y0, Y0
-	VADDPS         Y2, Y1, Y4
-	VSUBPS         Y2, Y1, Y1
-	VMOVUPS        Y0, 192(R12)
-	VMOVUPS        Y1, 224(R12)
-	VADDPS         Y8, Y9, Y0
-	VSUBPS         Y8, Y9, Y1
-	VADDPS         Y5, Y10, Y2
-	VSUBPS         Y5, Y10, Y5
-	VADDPS         Y3, Y6, Y8
-	VSUBPS         Y3, Y6, Y3
-	VADDPS         Y4, Y7, Y6
-	VSUBPS         Y4, Y7, Y4
-	VADDPS         Y8, Y0, Y7
-	VSUBPS         Y8, Y0, Y0
-	VADDPS         Y6, Y2, Y8
+group:
+	VBROADCASTF128 (DX)(BX*1), Y0
+	VINSERTF128    $0x01, 32(DX)(BX*1), Y0, Y0
+	VBROADCASTF128 16(DX)(BX*1), Y1
+	VINSERTF128    $0x01, 48(DX)(BX*1), Y1, Y1
+	VSHUFPS        $0x88, Y1, Y0, Y2
+	VSHUFPS        $0xdd, Y1, Y0, Y0
+	VBROADCASTF128 (DX)(DI*1), Y1
+	VINSERTF128    $0x01, 32(DX)(DI*1), Y1, Y1
+	VBROADCASTF128 16(DX)(DI*1), Y3
+	VINSERTF128    $0x01, 48(DX)(DI*1), Y3, Y3
+	VSHUFPS        $0x88, Y3, Y1, Y4
+	VSHUFPS        $0xdd, Y3, Y1, Y1
+	VADDPS         Y4, Y2, Y3
+	VSUBPS         Y4, Y2, Y2
+	VADDPS         Y1, Y0, Y4
+	VSUBPS         Y1, Y0, Y0
+	VMOVUPS        Y2, (CX)
+	VMOVUPS        Y0, 32(CX)
+	VBROADCASTF128 (DX)(SI*1), Y0
+	VINSERTF128    $0x01, 32(DX)(SI*1), Y0, Y0
+	VBROADCASTF128 16(DX)(SI*1), Y1
+	VINSERTF128    $0x01, 48(DX)(SI*1), Y1, Y1
+	VSHUFPS        $0x88, Y1, Y0, Y2
+	VSHUFPS        $0xdd, Y1, Y0, Y0
+	VBROADCASTF128 (DX)(R8*1), Y1
+	VINSERTF128    $0x01, 32(DX)(R8*1), Y1, Y1
+	VBROADCASTF128 16(DX)(R8*1), Y5
+	VINSERTF128    $0x01, 48(DX)(R8*1), Y5, Y5
+	VSHUFPS        $0x88, Y5, Y1, Y6
+	VSHUFPS        $0xdd, Y5, Y1, Y1
+	VADDPS         Y6, Y2, Y5
 	VSUBPS         Y6, Y2, Y2
-	VMOVUPS        Y7, (DI)
-	VMOVUPS        Y8, (R8)
-	VMOVUPS        Y0, (DI)(SI*4)
-	VMOVUPS        Y2, (R8)(SI*4)
-	VADDPS         Y4, Y1, Y0
-	VSUBPS         Y4, Y1, Y1
-	VSUBPS         Y3, Y5, Y2
-	VADDPS         Y3, Y5, Y3
-	VMOVUPS        Y0, (DI)(SI*2)
-	VMOVUPS        Y2, (R8)(SI*2)
-	VMOVUPS        Y1, (DI)(R9*2)
-	VMOVUPS        Y3, (R8)(R9*2)
-	VMOVUPS        (R12), Y0
-	VMOVUPS        32(R12), Y1
-	VMOVUPS        128(R12), Y2
-	VMOVUPS        160(R12), Y3
-	VADDPS         Y3, Y0, Y4
-	VSUBPS         Y3, Y0, Y0
-	VSUBPS         Y2, Y1, Y3
-	VADDPS         Y2, Y1, Y1
-	VMOVUPS        64(R12), Y2
-	VMOVUPS        96(R12), Y5
-	VMOVUPS        192(R12), Y6
-	VMOVUPS        224(R12), Y7
-	VADDPS         Y7, Y2, Y8
-	VSUBPS         Y7, Y2, Y2
-	VSUBPS         Y6, Y5, Y7
-	VADDPS         Y6, Y5, Y5
-	VADDPS         Y7, Y8, Y6
-	VSUBPS         Y8, Y7, Y7
-	VMOVUPS        Y4, Y8
-	VMOVUPS        Y3, Y9
-	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y6, Y4
-	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y7, Y3
-	VMOVUPS        Y4, (DI)(SI*1)
-	VMOVUPS        Y3, (R8)(SI*1)
-	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y6, Y8
-	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y7, Y9
-	VMOVUPS        Y8, (DI)(R10*1)
-	VMOVUPS        Y9, (R8)(R10*1)
-	VSUBPS         Y2, Y5, Y3
-	VADDPS         Y5, Y2, Y2
-	VMOVUPS        Y0, Y4
-	VMOVUPS        Y1, Y5
-	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y3, Y0
-	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y2, Y1
-	VMOVUPS        Y0, (DI)(R9*1)
-	VMOVUPS        Y1, (R8)(R9*1)
-	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y3, Y4
-	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y2, Y5
-	VMOVUPS        Y4, (DI)(R11*1)
-	VMOVUPS        Y5, (R8)(R11*1)
-	ADDQ           $+256, DX
-	ADDQ           $+256, BX
-	ADDQ           $+32, DI
-	ADDQ           $+32, R8
-	ADDQ           $+448, CX
-	SUBQ           $+8, AX
-	JG             square
+	VADDPS         Y1, Y0, Y6
+	VSUBPS         Y1, Y0, Y0
+	VMOVUPS        Y2, 64(CX)
+	VMOVUPS        Y0, 96(CX)
+	VBROADCASTF128 (DX), Y0
+	VINSERTF128    $0x01, 32(DX), Y0, Y0
+	VBROADCASTF128 16(DX), Y1
+	VINSERTF128    $0x01, 48(DX), Y1, Y1
+	VSHUFPS        $0x88, Y1, Y0, Y2
+	VSHUFPS        $0xdd, Y1, Y0, Y0
+	VBROADCASTF128 (DX)(BX*4), Y1
+	VINSERTF128    $0x01, 32(DX)(BX*4), Y1, Y1
+	VBROADCASTF128 16(DX)(BX*4), Y7
+	VINSERTF128    $0x01, 48(DX)(BX*4), Y7, Y7
+	VSHUFPS        $0x88, Y7, Y1, Y8
+	VSHUFPS        $0xdd, Y7, Y1, Y1
+	VADDPS         Y8, Y2, Y7
+	VSUBPS         Y8, Y2, Y2
+	VADDPS         Y1, Y0, Y8
+	VSUBPS         Y1, Y0, Y0
+	VBROADCASTF128 (DX)(BX*2), Y1
+	VINSERTF128    $0x01, 32(DX)(BX*2), Y1, Y1
+	VBROADCASTF128 16(DX)(BX*2), Y9
+	VINSERTF128    $0x01, 48(DX)(BX*2), Y9, Y9
+	VSHUFPS        $0x88, Y9, Y1, Y10
+	VSHUFPS        $0xdd, Y9, Y1, Y1
+	VBROADCASTF128 (DX)(SI*2), Y9
+	VINSERTF128    $0x01, 32(DX)(SI*2), Y9, Y9
+	VBROADCASTF128 16(DX)(SI*2), Y11
+	VINSERTF128    $0x01, 48(DX)(SI*2), Y11, Y11
+	VSHUFPS        $0x88, Y11, Y9, Y12
+	VSHUFPS        $0xdd, Y11, Y9, Y9
+	VADDPS         Y12, Y10, Y11
+	VSUBPS         Y12, Y10, Y10
+	VADDPS         Y9, Y1, Y12
+	VSUBPS         Y9, Y1, Y1
+	VADDPS         Y11, Y7, Y9
+	VSUBPS         Y11, Y7, Y7
+	VADDPS         Y12, Y8, Y11
+	VSUBPS         Y12, Y8, Y8
+	VADDPS         Y5, Y3, Y12
+	VSUBPS         Y5, Y3, Y3
+	VADDPS         Y6, Y4, Y5
+	VSUBPS         Y6, Y4, Y4
+	VADDPS         Y12, Y9, Y6
+	VSUBPS         Y12, Y9, Y9
+	VADDPS         Y5, Y11, Y12
+	VSUBPS         Y5, Y11, Y5
+	VMOVUPS        Y6, (R9)
+	VMOVUPS        Y12, 32(R9)
+	VBROADCASTSS   24(AX), Y6
+	VBROADCASTSS   28(AX), Y11
+	VMULPS         Y6, Y9, Y12
+	VFNMADD231PS   Y11, Y5, Y12
+	VMULPS         Y6, Y5, Y5
+	VFMADD231PS    Y11, Y9, Y5
+	VMOVUPS        Y12, (R9)(BX*4)
+	VMOVUPS        Y5, 32(R9)(BX*4)
+	VADDPS         Y4, Y7, Y5
+	VSUBPS         Y4, Y7, Y4
+	VSUBPS         Y3, Y8, Y6
+	VADDPS         Y3, Y8, Y3
+	VBROADCASTSS   8(AX), Y7
+	VBROADCASTSS   12(AX), Y8
+	VMULPS         Y7, Y5, Y9
+	VFNMADD231PS   Y8, Y6, Y9
+	VMULPS         Y7, Y6, Y6
+	VFMADD231PS    Y8, Y5, Y6
+	VMOVUPS        Y9, (R9)(BX*2)
+	VMOVUPS        Y6, 32(R9)(BX*2)
+	VBROADCASTSS   40(AX), Y5
+	VBROADCASTSS   44(AX), Y6
+	VMULPS         Y5, Y4, Y7
+	VFNMADD231PS   Y6, Y3, Y7
+	VMULPS         Y5, Y3, Y3
+	VFMADD231PS    Y6, Y4, Y3
+	VMOVUPS        Y7, (R9)(SI*2)
+	VMOVUPS        Y3, 32(R9)(SI*2)
+	VADDPS         Y1, Y2, Y3
+	VSUBPS         Y1, Y2, Y1
+	VSUBPS         Y10, Y0, Y2
+	VADDPS         Y10, Y0, Y0
+	VMOVUPS        (CX), Y4
+	VMOVUPS        32(CX), Y5
+	VADDPS         96(CX), Y4, Y6
+	VSUBPS         96(CX), Y4, Y4
+	VSUBPS         64(CX), Y5, Y7
+	VADDPS         64(CX), Y5, Y5
+	VADDPS         Y7, Y6, Y8
+	VSUBPS         Y6, Y7, Y6
+	VMOVUPS        Y3, Y7
+	VMOVUPS        Y2, Y9
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y8, Y3
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y6, Y2
+	VBROADCASTSS   (AX), Y10
+	VBROADCASTSS   4(AX), Y11
+	VMULPS         Y10, Y3, Y12
+	VFNMADD231PS   Y11, Y2, Y12
+	VMULPS         Y10, Y2, Y2
+	VFMADD231PS    Y11, Y3, Y2
+	VMOVUPS        Y12, (R9)(BX*1)
+	VMOVUPS        Y2, 32(R9)(BX*1)
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y8, Y7
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y6, Y9
+	VBROADCASTSS   32(AX), Y2
+	VBROADCASTSS   36(AX), Y3
+	VMULPS         Y2, Y7, Y6
+	VFNMADD231PS   Y3, Y9, Y6
+	VMULPS         Y2, Y9, Y9
+	VFMADD231PS    Y3, Y7, Y9
+	VMOVUPS        Y6, (R9)(DI*1)
+	VMOVUPS        Y9, 32(R9)(DI*1)
+	VSUBPS         Y4, Y5, Y2
+	VADDPS         Y5, Y4, Y3
+	VMOVUPS        Y1, Y4
+	VMOVUPS        Y0, Y5
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y2, Y1
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y3, Y0
+	VBROADCASTSS   16(AX), Y6
+	VBROADCASTSS   20(AX), Y7
+	VMULPS         Y6, Y1, Y8
+	VFNMADD231PS   Y7, Y0, Y8
+	VMULPS         Y6, Y0, Y0
+	VFMADD231PS    Y7, Y1, Y0
+	VMOVUPS        Y8, (R9)(SI*1)
+	VMOVUPS        Y0, 32(R9)(SI*1)
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y2, Y4
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y3, Y5
+	VBROADCASTSS   48(AX), Y0
+	VBROADCASTSS   52(AX), Y1
+	VMULPS         Y0, Y4, Y2
+	VFNMADD231PS   Y1, Y5, Y2
+	VMULPS         Y0, Y5, Y5
+	VFMADD231PS    Y1, Y4, Y5
+	VMOVUPS        Y2, (R9)(R8*1)
+	VMOVUPS        Y5, 32(R9)(R8*1)
+	ADDQ           $+64, DX
+	ADDQ           $+64, R9
+	ADDQ           $+56, AX
+	SUBQ           $+1, R10
+	JG             group
 	VZEROUPPER
 	RET
 
-// func lanePassJoinAVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, vectors int)
+// func lanePassAVX2(re *float32, im *float32, src *float32, twiddles *float32, rows int, step int, frames int)
 // Requires: AVX, FMA3
-TEXT ·lanePassJoinAVX2(SB), NOSPLIT, $288-48
-	MOVQ   vectors+40(FP), AX
-	MOVQ   twiddles+32(FP), CX
-	MOVQ   srcRe+16(FP), DX
-	MOVQ   srcIm+24(FP), BX
-	MOVQ   vectors+40(FP), SI
-	SHLQ   $0x02, SI
-	SHLQ   $0x01, SI
-	MOVQ   dstRe+0(FP), DI
-	MOVQ   dstIm+8(FP), R8
-	IMUL3Q $0x03, SI, R9
-	IMUL3Q $0x05, SI, R10
-	IMUL3Q $0x07, SI, R11
-	LEAQ   31(SP), R12
-	ANDQ   $-32, R12
+TEXT ·lanePassAVX2(SB), NOSPLIT, $544-56
+	MOVQ   src+16(FP), AX
+	MOVQ   step+40(FP), CX
+	SHLQ   $0x02, CX
+	MOVQ   rows+32(FP), DX
+	IMULQ  CX, DX
+	SHRQ   $0x03, DX
+	MOVQ   re+0(FP), BX
+	MOVQ   im+8(FP), SI
+	IMUL3Q $0x03, DX, DI
+	IMUL3Q $0x05, DX, R8
+	IMUL3Q $0x07, DX, R9
+	LEAQ   31(SP), R10
+	ANDQ   $-32, R10
+
+frame:
+	MOVQ twiddles+24(FP), R11
+	MOVQ rows+32(FP), R12
 
 square:
-	VBROADCASTF128 (DX), Y0
-	VINSERTF128    $0x01, 128(DX), Y0, Y0
-	VBROADCASTF128 32(DX), Y1
-	VINSERTF128    $0x01, 160(DX), Y1, Y1
+	VBROADCASTF128 16(AX), Y0
+	VINSERTF128    $0x01, 272(AX), Y0, Y0
+	VBROADCASTF128 80(AX), Y1
+	VINSERTF128    $0x01, 336(AX), Y1, Y1
 	VUNPCKLPS      Y1, Y0, Y2
 	VUNPCKHPS      Y1, Y0, Y0
-	VBROADCASTF128 64(DX), Y1
-	VINSERTF128    $0x01, 192(DX), Y1, Y1
-	VBROADCASTF128 96(DX), Y3
-	VINSERTF128    $0x01, 224(DX), Y3, Y3
+	VBROADCASTF128 144(AX), Y1
+	VINSERTF128    $0x01, 400(AX), Y1, Y1
+	VBROADCASTF128 208(AX), Y3
+	VINSERTF128    $0x01, 464(AX), Y3, Y3
 	VUNPCKLPS      Y3, Y1, Y4
 	VUNPCKHPS      Y3, Y1, Y1
 	VSHUFPS        $0x44, Y4, Y2, Y3
 	VSHUFPS        $0xee, Y4, Y2, Y2
 	VSHUFPS        $0x44, Y1, Y0, Y4
 	VSHUFPS        $0xee, Y1, Y0, Y0
-	VBROADCASTF128 (BX), Y1
-	VINSERTF128    $0x01, 128(BX), Y1, Y1
-	VBROADCASTF128 32(BX), Y5
-	VINSERTF128    $0x01, 160(BX), Y5, Y5
+	VBROADCASTF128 48(AX), Y1
+	VINSERTF128    $0x01, 304(AX), Y1, Y1
+	VBROADCASTF128 112(AX), Y5
+	VINSERTF128    $0x01, 368(AX), Y5, Y5
 	VUNPCKLPS      Y5, Y1, Y6
 	VUNPCKHPS      Y5, Y1, Y1
-	VBROADCASTF128 64(BX), Y5
-	VINSERTF128    $0x01, 192(BX), Y5, Y5
-	VBROADCASTF128 96(BX), Y7
-	VINSERTF128    $0x01, 224(BX), Y7, Y7
+	VBROADCASTF128 176(AX), Y5
+	VINSERTF128    $0x01, 432(AX), Y5, Y5
+	VBROADCASTF128 240(AX), Y7
+	VINSERTF128    $0x01, 496(AX), Y7, Y7
 	VUNPCKLPS      Y7, Y5, Y8
 	VUNPCKHPS      Y7, Y5, Y5
 	VSHUFPS        $0x44, Y8, Y6, Y7
 	VSHUFPS        $0xee, Y8, Y6, Y6
 	VSHUFPS        $0x44, Y5, Y1, Y8
 	VSHUFPS        $0xee, Y5, Y1, Y1
-	VMOVUPS        Y3, (R12)
-	VMOVUPS        Y7, 32(R12)
-	VMOVUPS        (CX), Y3
-	VMOVUPS        32(CX), Y5
-	VMULPS         Y3, Y2, Y7
-	VMULPS         Y3, Y6, Y3
-	VFNMADD231PS   Y5, Y6, Y7
-	VFMADD231PS    Y5, Y2, Y3
-	VMOVUPS        Y7, 64(R12)
-	VMOVUPS        Y3, 96(R12)
-	VMOVUPS        64(CX), Y2
-	VMOVUPS        96(CX), Y3
-	VMULPS         Y2, Y4, Y5
-	VMULPS         Y2, Y8, Y2
-	VFNMADD231PS   Y3, Y8, Y5
-	VFMADD231PS    Y3, Y4, Y2
-	VMOVUPS        Y5, 128(R12)
-	VMOVUPS        Y2, 160(R12)
-	VMOVUPS        128(CX), Y2
-	VMOVUPS        160(CX), Y3
-	VMULPS         Y2, Y0, Y4
-	VMULPS         Y2, Y1, Y2
-	VFNMADD231PS   Y3, Y1, Y4
-	VFMADD231PS    Y3, Y0, Y2
-	VMOVUPS        Y4, 192(R12)
-	VMOVUPS        Y2, 224(R12)
-	VBROADCASTF128 16(DX), Y0
-	VINSERTF128    $0x01, 144(DX), Y0, Y0
-	VBROADCASTF128 48(DX), Y1
-	VINSERTF128    $0x01, 176(DX), Y1, Y1
+	VMULPS         192(R11), Y3, Y5
+	VMULPS         192(R11), Y7, Y9
+	VFNMADD231PS   224(R11), Y7, Y5
+	VFMADD231PS    224(R11), Y3, Y9
+	VMOVUPS        Y5, (R10)
+	VMOVUPS        Y9, 32(R10)
+	VMULPS         256(R11), Y2, Y3
+	VMULPS         256(R11), Y6, Y5
+	VFNMADD231PS   288(R11), Y6, Y3
+	VFMADD231PS    288(R11), Y2, Y5
+	VMOVUPS        Y3, 64(R10)
+	VMOVUPS        Y5, 96(R10)
+	VMULPS         320(R11), Y4, Y2
+	VMULPS         320(R11), Y8, Y3
+	VFNMADD231PS   352(R11), Y8, Y2
+	VFMADD231PS    352(R11), Y4, Y3
+	VMOVUPS        Y2, 128(R10)
+	VMOVUPS        Y3, 160(R10)
+	VMULPS         384(R11), Y0, Y2
+	VMULPS         384(R11), Y1, Y3
+	VFNMADD231PS   416(R11), Y1, Y2
+	VFMADD231PS    416(R11), Y0, Y3
+	VMOVUPS        Y2, 192(R10)
+	VMOVUPS        Y3, 224(R10)
+	VBROADCASTF128 (AX), Y0
+	VINSERTF128    $0x01, 256(AX), Y0, Y0
+	VBROADCASTF128 64(AX), Y1
+	VINSERTF128    $0x01, 320(AX), Y1, Y1
 	VUNPCKLPS      Y1, Y0, Y2
 	VUNPCKHPS      Y1, Y0, Y0
-	VBROADCASTF128 80(DX), Y1
-	VINSERTF128    $0x01, 208(DX), Y1, Y1
-	VBROADCASTF128 112(DX), Y3
-	VINSERTF128    $0x01, 240(DX), Y3, Y3
+	VBROADCASTF128 128(AX), Y1
+	VINSERTF128    $0x01, 384(AX), Y1, Y1
+	VBROADCASTF128 192(AX), Y3
+	VINSERTF128    $0x01, 448(AX), Y3, Y3
 	VUNPCKLPS      Y3, Y1, Y4
 	VUNPCKHPS      Y3, Y1, Y1
 	VSHUFPS        $0x44, Y4, Y2, Y3
 	VSHUFPS        $0xee, Y4, Y2, Y2
 	VSHUFPS        $0x44, Y1, Y0, Y4
 	VSHUFPS        $0xee, Y1, Y0, Y0
-	VBROADCASTF128 16(BX), Y1
-	VINSERTF128    $0x01, 144(BX), Y1, Y1
-	VBROADCASTF128 48(BX), Y5
-	VINSERTF128    $0x01, 176(BX), Y5, Y5
+	VBROADCASTF128 32(AX), Y1
+	VINSERTF128    $0x01, 288(AX), Y1, Y1
+	VBROADCASTF128 96(AX), Y5
+	VINSERTF128    $0x01, 352(AX), Y5, Y5
 	VUNPCKLPS      Y5, Y1, Y6
 	VUNPCKHPS      Y5, Y1, Y1
-	VBROADCASTF128 80(BX), Y5
-	VINSERTF128    $0x01, 208(BX), Y5, Y5
-	VBROADCASTF128 112(BX), Y7
-	VINSERTF128    $0x01, 240(BX), Y7, Y7
+	VBROADCASTF128 160(AX), Y5
+	VINSERTF128    $0x01, 416(AX), Y5, Y5
+	VBROADCASTF128 224(AX), Y7
+	VINSERTF128    $0x01, 480(AX), Y7, Y7
 	VUNPCKLPS      Y7, Y5, Y8
 	VUNPCKHPS      Y7, Y5, Y5
 	VSHUFPS        $0x44, Y8, Y6, Y7
 	VSHUFPS        $0xee, Y8, Y6, Y6
 	VSHUFPS        $0x44, Y5, Y1, Y8
 	VSHUFPS        $0xee, Y5, Y1, Y1
-	VMOVUPS        192(CX), Y5
-	VMOVUPS        224(CX), Y9
-	VMULPS         Y5, Y3, Y10
-	VMULPS         Y5, Y7, Y5
-	VFNMADD231PS   Y9, Y7, Y10
-	VFMADD231PS    Y9, Y3, Y5
-	VMOVUPS        (R12), Y3
-	VMOVUPS        32(R12), Y7
-	VADDPS         Y10, Y3, Y9
-	VSUBPS         Y10, Y3, Y3
-	VADDPS         Y5, Y7, Y10
-	VSUBPS         Y5, Y7, Y5
-	VMOVUPS        Y3, (R12)
-	VMOVUPS        Y5, 32(R12)
-	VMOVUPS        256(CX), Y3
-	VMOVUPS        288(CX), Y5
-	VMULPS         Y3, Y2, Y7
-	VMULPS         Y3, Y6, Y3
-	VFNMADD231PS   Y5, Y6, Y7
-	VFMADD231PS    Y5, Y2, Y3
-	VMOVUPS        64(R12), Y2
-	VMOVUPS        96(R12), Y5
-	VADDPS         Y7, Y2, Y6
-	VSUBPS         Y7, Y2, Y2
-	VADDPS         Y3, Y5, Y7
-	VSUBPS         Y3, Y5, Y3
-	VMOVUPS        Y2, 64(R12)
-	VMOVUPS        Y3, 96(R12)
-	VMOVUPS        320(CX), Y2
-	VMOVUPS        352(CX), Y3
-	VMULPS         Y2, Y4, Y5
-	VMULPS         Y2, Y8, Y2
-	VFNMADD231PS   Y3, Y8, Y5
-	VFMADD231PS    Y3, Y4, Y2
-	VMOVUPS        128(R12), Y3
-	VMOVUPS        160(R12), Y4
-	VADDPS         Y5, Y3, Y8
-	VSUBPS         Y5, Y3, Y3
-	VADDPS         Y2, Y4, Y5
-	VSUBPS         Y2, Y4, Y2
-	VMOVUPS        Y3, 128(R12)
-	VMOVUPS        Y2, 160(R12)
-	VMOVUPS        384(CX), Y2
-	VMOVUPS        416(CX), Y3
-	VMULPS         Y2, Y0, Y4
-	VMULPS         Y2, Y1, Y2
-	VFNMADD231PS   Y3, Y1, Y4
-	VFMADD231PS    Y3, Y0, Y2
-	VMOVUPS        192(R12), Y0
-	VMOVUPS        224(R12), Y1
-	VADDPS         Y4, Y0, Y3
-	VSUBPS         Y4, Y0, Y0
-	VADDPS         Y2, Y1, Y4
-	VSUBPS         Y2, Y1, Y1
-	VMOVUPS        Y0, 192(R12)
-	VMOVUPS        Y1, 224(R12)
-	VADDPS         Y8, Y9, Y0
-	VSUBPS         Y8, Y9, Y1
-	VADDPS         Y5, Y10, Y2
-	VSUBPS         Y5, Y10, Y5
-	VADDPS         Y3, Y6, Y8
-	VSUBPS         Y3, Y6, Y3
-	VADDPS         Y4, Y7, Y6
-	VSUBPS         Y4, Y7, Y4
-	VADDPS         Y8, Y0, Y7
-	VSUBPS         Y8, Y0, Y0
-	VADDPS         Y6, Y2, Y8
-	VSUBPS         Y6, Y2, Y2
-	VUNPCKLPS      Y8, Y7, Y6
-	VUNPCKHPS      Y8, Y7, Y7
-	VPERM2F128     $0x20, Y7, Y6, Y8
-	VMOVUPS        Y8, (DI)
-	VPERM2F128     $0x31, Y7, Y6, Y6
-	VMOVUPS        Y6, 32(DI)
-	VUNPCKLPS      Y2, Y0, Y6
-	VUNPCKHPS      Y2, Y0, Y0
-	VPERM2F128     $0x20, Y0, Y6, Y2
-	VMOVUPS        Y2, (DI)(SI*4)
-	VPERM2F128     $0x31, Y0, Y6, Y0
-	VMOVUPS        Y0, 32(DI)(SI*4)
-	VADDPS         Y4, Y1, Y0
-	VSUBPS         Y4, Y1, Y1
-	VSUBPS         Y3, Y5, Y2
-	VADDPS         Y3, Y5, Y3
-	VUNPCKLPS      Y2, Y0, Y4
-	VUNPCKHPS      Y2, Y0, Y0
-	VPERM2F128     $0x20, Y0, Y4, Y2
-	VMOVUPS        Y2, (DI)(SI*2)
-	VPERM2F128     $0x31, Y0, Y4, Y0
-	VMOVUPS        Y0, 32(DI)(SI*2)
-	VUNPCKLPS      Y3, Y1, Y0
-	VUNPCKHPS      Y3, Y1, Y1
-	VPERM2F128     $0x20, Y1, Y0, Y2
-	VMOVUPS        Y2, (DI)(R9*2)
-	VPERM2F128     $0x31, Y1, Y0, Y0
-	VMOVUPS        Y0, 32(DI)(R9*2)
-	VMOVUPS        (R12), Y0
-	VMOVUPS        32(R12), Y1
-	VMOVUPS        128(R12), Y2
-	VMOVUPS        160(R12), Y3
-	VADDPS         Y3, Y0, Y4
-	VSUBPS         Y3, Y0, Y0
-	VSUBPS         Y2, Y1, Y3
-	VADDPS         Y2, Y1, Y1
-	VMOVUPS        64(R12), Y2
-	VMOVUPS        96(R12), Y5
-	VMOVUPS        192(R12), Y6
-	VMOVUPS        224(R12), Y7
-	VADDPS         Y7, Y2, Y8
-	VSUBPS         Y7, Y2, Y2
-	VSUBPS         Y6, Y5, Y7
-	VADDPS         Y6, Y5, Y5
-	VADDPS         Y7, Y8, Y6
-	VSUBPS         Y8, Y7, Y7
-	VMOVUPS        Y4, Y8
-	VMOVUPS        Y3, Y9
-	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y6, Y4
-	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y7, Y3
-	VUNPCKLPS      Y3, Y4, Y10
-	VUNPCKHPS      Y3, Y4, Y3
-	VPERM2F128     $0x20, Y3, Y10, Y4
-	VMOVUPS        Y4, (DI)(SI*1)
-	VPERM2F128     $0x31, Y3, Y10, Y3
-	VMOVUPS        Y3, 32(DI)(SI*1)
-	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y6, Y8
-	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y7, Y9
-	VUNPCKLPS      Y9, Y8, Y3
-	VUNPCKHPS      Y9, Y8, Y4
-	VPERM2F128     $0x20, Y4, Y3, Y6
-	VMOVUPS        Y6, (DI)(R10*1)
-	VPERM2F128     $0x31, Y4, Y3, Y3
-	VMOVUPS        Y3, 32(DI)(R10*1)
-	VSUBPS         Y2, Y5, Y3
-	VADDPS         Y5, Y2, Y2
-	VMOVUPS        Y0, Y4
-	VMOVUPS        Y1, Y5
-	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y3, Y0
-	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y2, Y1
-	VUNPCKLPS      Y1, Y0, Y6
+	VADDPS         (R10), Y3, Y5
+	VSUBPS         (R10), Y3, Y3
+	VADDPS         32(R10), Y7, Y9
+	VSUBPS         32(R10), Y7, Y7
+	VMULPS         (R11), Y2, Y10
+	VMULPS         (R11), Y6, Y11
+	VFNMADD231PS   32(R11), Y6, Y10
+	VFMADD231PS    32(R11), Y2, Y11
+	VADDPS         64(R10), Y10, Y2
+	VSUBPS         64(R10), Y10, Y6
+	VADDPS         96(R10), Y11, Y10
+	VSUBPS         96(R10), Y11, Y11
+	VMULPS         64(R11), Y4, Y12
+	VMULPS         64(R11), Y8, Y13
+	VFNMADD231PS   96(R11), Y8, Y12
+	VFMADD231PS    96(R11), Y4, Y13
+	VADDPS         128(R10), Y12, Y4
+	VSUBPS         128(R10), Y12, Y8
+	VADDPS         160(R10), Y13, Y12
+	VSUBPS         160(R10), Y13, Y13
+	VMOVUPS        Y8, 256(R10)
+	VMOVUPS        Y13, 288(R10)
+	VMULPS         128(R11), Y0, Y8
+	VMULPS         128(R11), Y1, Y13
+	VFNMADD231PS   160(R11), Y1, Y8
+	VFMADD231PS    160(R11), Y0, Y13
+	VADDPS         192(R10), Y8, Y0
+	VSUBPS         192(R10), Y8, Y1
+	VADDPS         224(R10), Y13, Y8
+	VSUBPS         224(R10), Y13, Y13
+	VMOVUPS        Y1, 320(R10)
+	VMOVUPS        Y13, 352(R10)
+	VADDPS         Y4, Y5, Y1
+	VSUBPS         Y4, Y5, Y4
+	VADDPS         Y12, Y9, Y5
+	VSUBPS         Y12, Y9, Y9
+	VADDPS         Y0, Y2, Y12
+	VSUBPS         Y0, Y2, Y0
+	VADDPS         Y8, Y10, Y2
+	VSUBPS         Y8, Y10, Y8
+	VADDPS         Y12, Y1, Y10
+	VSUBPS         Y12, Y1, Y1
+	VADDPS         Y2, Y5, Y12
+	VSUBPS         Y2, Y5, Y2
+	VMOVUPS        Y10, (BX)
+	VMOVUPS        Y12, (SI)
+	VMOVUPS        Y1, (BX)(DX*4)
+	VMOVUPS        Y2, (SI)(DX*4)
+	VADDPS         Y8, Y4, Y1
+	VSUBPS         Y8, Y4, Y2
+	VSUBPS         Y0, Y9, Y4
+	VADDPS         Y0, Y9, Y0
+	VMOVUPS        Y1, (BX)(DX*2)
+	VMOVUPS        Y4, (SI)(DX*2)
+	VMOVUPS        Y2, (BX)(DI*2)
+	VMOVUPS        Y0, (SI)(DI*2)
+	VADDPS         288(R10), Y3, Y0
+	VSUBPS         288(R10), Y3, Y1
+	VSUBPS         256(R10), Y7, Y2
+	VADDPS         256(R10), Y7, Y3
+	VADDPS         352(R10), Y6, Y4
+	VSUBPS         352(R10), Y6, Y5
+	VSUBPS         320(R10), Y11, Y6
+	VADDPS         320(R10), Y11, Y7
+	VADDPS         Y6, Y4, Y8
+	VSUBPS         Y4, Y6, Y4
+	VMOVUPS        Y0, Y6
+	VMOVUPS        Y2, Y9
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y8, Y0
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y4, Y2
+	VMOVUPS        Y0, (BX)(DX*1)
+	VMOVUPS        Y2, (SI)(DX*1)
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y8, Y6
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y4, Y9
+	VMOVUPS        Y6, (BX)(R8*1)
+	VMOVUPS        Y9, (SI)(R8*1)
+	VSUBPS         Y5, Y7, Y0
+	VADDPS         Y7, Y5, Y2
+	VMOVUPS        Y1, Y4
+	VMOVUPS        Y3, Y5
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y0, Y1
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y2, Y3
+	VMOVUPS        Y1, (BX)(DI*1)
+	VMOVUPS        Y3, (SI)(DI*1)
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y0, Y4
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y2, Y5
+	VMOVUPS        Y4, (BX)(R9*1)
+	VMOVUPS        Y5, (SI)(R9*1)
+	ADDQ           $+512, AX
+	ADDQ           CX, BX
+	ADDQ           CX, SI
+	ADDQ           $+448, R11
+	SUBQ           $+8, R12
+	JG             square
+	LEAQ           (BX)(R9*1), BX
+	LEAQ           (SI)(R9*1), SI
+	SUBQ           $+1, frames+48(FP)
+	JG             frame
+	VZEROUPPER
+	RET
+
+// func lanePassJoinAVX2(re *float32, im *float32, src *float32, twiddles *float32, rows int, step int, frames int)
+// Requires: AVX, FMA3
+TEXT ·lanePassJoinAVX2(SB), NOSPLIT, $544-56
+	MOVQ   src+16(FP), AX
+	MOVQ   step+40(FP), CX
+	SHLQ   $0x02, CX
+	MOVQ   rows+32(FP), DX
+	IMULQ  CX, DX
+	SHRQ   $0x03, DX
+	MOVQ   re+0(FP), BX
+	MOVQ   im+8(FP), SI
+	IMUL3Q $0x03, DX, DI
+	IMUL3Q $0x05, DX, R8
+	IMUL3Q $0x07, DX, R9
+	LEAQ   31(SP), R10
+	ANDQ   $-32, R10
+
+frame:
+	MOVQ twiddles+24(FP), R11
+	MOVQ rows+32(FP), R12
+
+square:
+	VBROADCASTF128 16(AX), Y0
+	VINSERTF128    $0x01, 272(AX), Y0, Y0
+	VBROADCASTF128 80(AX), Y1
+	VINSERTF128    $0x01, 336(AX), Y1, Y1
+	VUNPCKLPS      Y1, Y0, Y2
 	VUNPCKHPS      Y1, Y0, Y0
-	VPERM2F128     $0x20, Y0, Y6, Y1
-	VMOVUPS        Y1, (DI)(R9*1)
-	VPERM2F128     $0x31, Y0, Y6, Y0
-	VMOVUPS        Y0, 32(DI)(R9*1)
-	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y3, Y4
+	VBROADCASTF128 144(AX), Y1
+	VINSERTF128    $0x01, 400(AX), Y1, Y1
+	VBROADCASTF128 208(AX), Y3
+	VINSERTF128    $0x01, 464(AX), Y3, Y3
+	VUNPCKLPS      Y3, Y1, Y4
+	VUNPCKHPS      Y3, Y1, Y1
+	VSHUFPS        $0x44, Y4, Y2, Y3
+	VSHUFPS        $0xee, Y4, Y2, Y2
+	VSHUFPS        $0x44, Y1, Y0, Y4
+	VSHUFPS        $0xee, Y1, Y0, Y0
+	VBROADCASTF128 48(AX), Y1
+	VINSERTF128    $0x01, 304(AX), Y1, Y1
+	VBROADCASTF128 112(AX), Y5
+	VINSERTF128    $0x01, 368(AX), Y5, Y5
+	VUNPCKLPS      Y5, Y1, Y6
+	VUNPCKHPS      Y5, Y1, Y1
+	VBROADCASTF128 176(AX), Y5
+	VINSERTF128    $0x01, 432(AX), Y5, Y5
+	VBROADCASTF128 240(AX), Y7
+	VINSERTF128    $0x01, 496(AX), Y7, Y7
+	VUNPCKLPS      Y7, Y5, Y8
+	VUNPCKHPS      Y7, Y5, Y5
+	VSHUFPS        $0x44, Y8, Y6, Y7
+	VSHUFPS        $0xee, Y8, Y6, Y6
+	VSHUFPS        $0x44, Y5, Y1, Y8
+	VSHUFPS        $0xee, Y5, Y1, Y1
+	VMULPS         192(R11), Y3, Y5
+	VMULPS         192(R11), Y7, Y9
+	VFNMADD231PS   224(R11), Y7, Y5
+	VFMADD231PS    224(R11), Y3, Y9
+	VMOVUPS        Y5, (R10)
+	VMOVUPS        Y9, 32(R10)
+	VMULPS         256(R11), Y2, Y3
+	VMULPS         256(R11), Y6, Y5
+	VFNMADD231PS   288(R11), Y6, Y3
+	VFMADD231PS    288(R11), Y2, Y5
+	VMOVUPS        Y3, 64(R10)
+	VMOVUPS        Y5, 96(R10)
+	VMULPS         320(R11), Y4, Y2
+	VMULPS         320(R11), Y8, Y3
+	VFNMADD231PS   352(R11), Y8, Y2
+	VFMADD231PS    352(R11), Y4, Y3
+	VMOVUPS        Y2, 128(R10)
+	VMOVUPS        Y3, 160(R10)
+	VMULPS         384(R11), Y0, Y2
+	VMULPS         384(R11), Y1, Y3
+	VFNMADD231PS   416(R11), Y1, Y2
+	VFMADD231PS    416(R11), Y0, Y3
+	VMOVUPS        Y2, 192(R10)
+	VMOVUPS        Y3, 224(R10)
+	VBROADCASTF128 (AX), Y0
+	VINSERTF128    $0x01, 256(AX), Y0, Y0
+	VBROADCASTF128 64(AX), Y1
+	VINSERTF128    $0x01, 320(AX), Y1, Y1
+	VUNPCKLPS      Y1, Y0, Y2
+	VUNPCKHPS      Y1, Y0, Y0
+	VBROADCASTF128 128(AX), Y1
+	VINSERTF128    $0x01, 384(AX), Y1, Y1
+	VBROADCASTF128 192(AX), Y3
+	VINSERTF128    $0x01, 448(AX), Y3, Y3
+	VUNPCKLPS      Y3, Y1, Y4
+	VUNPCKHPS      Y3, Y1, Y1
+	VSHUFPS        $0x44, Y4, Y2, Y3
+	VSHUFPS        $0xee, Y4, Y2, Y2
+	VSHUFPS        $0x44, Y1, Y0, Y4
+	VSHUFPS        $0xee, Y1, Y0, Y0
+	VBROADCASTF128 32(AX), Y1
+	VINSERTF128    $0x01, 288(AX), Y1, Y1
+	VBROADCASTF128 96(AX), Y5
+	VINSERTF128    $0x01, 352(AX), Y5, Y5
+	VUNPCKLPS      Y5, Y1, Y6
+	VUNPCKHPS      Y5, Y1, Y1
+	VBROADCASTF128 160(AX), Y5
+	VINSERTF128    $0x01, 416(AX), Y5, Y5
+	VBROADCASTF128 224(AX), Y7
+	VINSERTF128    $0x01, 480(AX), Y7, Y7
+	VUNPCKLPS      Y7, Y5, Y8
+	VUNPCKHPS      Y7, Y5, Y5
+	VSHUFPS        $0x44, Y8, Y6, Y7
+	VSHUFPS        $0xee, Y8, Y6, Y6
+	VSHUFPS        $0x44, Y5, Y1, Y8
+	VSHUFPS        $0xee, Y5, Y1, Y1
+	VADDPS         (R10), Y3, Y5
+	VSUBPS         (R10), Y3, Y3
+	VADDPS         32(R10), Y7, Y9
+	VSUBPS         32(R10), Y7, Y7
+	VMULPS         (R11), Y2, Y10
+	VMULPS         (R11), Y6, Y11
+	VFNMADD231PS   32(R11), Y6, Y10
+	VFMADD231PS    32(R11), Y2, Y11
+	VADDPS         64(R10), Y10, Y2
+	VSUBPS         64(R10), Y10, Y6
+	VADDPS         96(R10), Y11, Y10
+	VSUBPS         96(R10), Y11, Y11
+	VMULPS         64(R11), Y4, Y12
+	VMULPS         64(R11), Y8, Y13
+	VFNMADD231PS   96(R11), Y8, Y12
+	VFMADD231PS    96(R11), Y4, Y13
+	VADDPS         128(R10), Y12, Y4
+	VSUBPS         128(R10), Y12, Y8
+	VADDPS         160(R10), Y13, Y12
+	VSUBPS         160(R10), Y13, Y13
+	VMOVUPS        Y8, 256(R10)
+	VMOVUPS        Y13, 288(R10)
+	VMULPS         128(R11), Y0, Y8
+	VMULPS         128(R11), Y1, Y13
+	VFNMADD231PS   160(R11), Y1, Y8
+	VFMADD231PS    160(R11), Y0, Y13
+	VADDPS         192(R10), Y8, Y0
+	VSUBPS         192(R10), Y8, Y1
+	VADDPS         224(R10), Y13, Y8
+	VSUBPS         224(R10), Y13, Y13
+	VMOVUPS        Y1, 320(R10)
+	VMOVUPS        Y13, 352(R10)
+	VADDPS         Y4, Y5, Y1
+	VSUBPS         Y4, Y5, Y4
+	VADDPS         Y12, Y9, Y5
+	VSUBPS         Y12, Y9, Y9
+	VADDPS         Y0, Y2, Y12
+	VSUBPS         Y0, Y2, Y0
+	VADDPS         Y8, Y10, Y2
+	VSUBPS         Y8, Y10, Y8
+	VADDPS         Y12, Y1, Y10
+	VSUBPS         Y12, Y1, Y1
+	VADDPS         Y2, Y5, Y12
+	VSUBPS         Y2, Y5, Y2
+	VUNPCKLPS      Y12, Y10, Y5
+	VUNPCKHPS      Y12, Y10, Y10
+	VPERM2F128     $0x20, Y10, Y5, Y12
+	VMOVUPS        Y12, (BX)
+	VPERM2F128     $0x31, Y10, Y5, Y5
+	VMOVUPS        Y5, 32(BX)
+	VUNPCKLPS      Y2, Y1, Y5
+	VUNPCKHPS      Y2, Y1, Y1
+	VPERM2F128     $0x20, Y1, Y5, Y2
+	VMOVUPS        Y2, (BX)(DX*4)
+	VPERM2F128     $0x31, Y1, Y5, Y1
+	VMOVUPS        Y1, 32(BX)(DX*4)
+	VADDPS         Y8, Y4, Y1
+	VSUBPS         Y8, Y4, Y2
+	VSUBPS         Y0, Y9, Y4
+	VADDPS         Y0, Y9, Y0
+	VUNPCKLPS      Y4, Y1, Y5
+	VUNPCKHPS      Y4, Y1, Y1
+	VPERM2F128     $0x20, Y1, Y5, Y4
+	VMOVUPS        Y4, (BX)(DX*2)
+	VPERM2F128     $0x31, Y1, Y5, Y1
+	VMOVUPS        Y1, 32(BX)(DX*2)
+	VUNPCKLPS      Y0, Y2, Y1
+	VUNPCKHPS      Y0, Y2, Y0
+	VPERM2F128     $0x20, Y0, Y1, Y2
+	VMOVUPS        Y2, (BX)(DI*2)
+	VPERM2F128     $0x31, Y0, Y1, Y0
+	VMOVUPS        Y0, 32(BX)(DI*2)
+	VADDPS         288(R10), Y3, Y0
+	VSUBPS         288(R10), Y3, Y1
+	VSUBPS         256(R10), Y7, Y2
+	VADDPS         256(R10), Y7, Y3
+	VADDPS         352(R10), Y6, Y4
+	VSUBPS         352(R10), Y6, Y5
+	VSUBPS         320(R10), Y11, Y6
+	VADDPS         320(R10), Y11, Y7
+	VADDPS         Y6, Y4, Y8
+	VSUBPS         Y4, Y6, Y4
+	VMOVUPS        Y0, Y6
+	VMOVUPS        Y2, Y9
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y8, Y0
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y4, Y2
+	VUNPCKLPS      Y2, Y0, Y10
+	VUNPCKHPS      Y2, Y0, Y0
+	VPERM2F128     $0x20, Y0, Y10, Y2
+	VMOVUPS        Y2, (BX)(DX*1)
+	VPERM2F128     $0x31, Y0, Y10, Y0
+	VMOVUPS        Y0, 32(BX)(DX*1)
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y8, Y6
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y4, Y9
+	VUNPCKLPS      Y9, Y6, Y0
+	VUNPCKHPS      Y9, Y6, Y2
+	VPERM2F128     $0x20, Y2, Y0, Y4
+	VMOVUPS        Y4, (BX)(R8*1)
+	VPERM2F128     $0x31, Y2, Y0, Y0
+	VMOVUPS        Y0, 32(BX)(R8*1)
+	VSUBPS         Y5, Y7, Y0
+	VADDPS         Y7, Y5, Y2
+	VMOVUPS        Y1, Y4
+	VMOVUPS        Y3, Y5
+	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y0, Y1
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y2, Y3
+	VUNPCKLPS      Y3, Y1, Y6
+	VUNPCKHPS      Y3, Y1, Y1
+	VPERM2F128     $0x20, Y1, Y6, Y3
+	VMOVUPS        Y3, (BX)(DI*1)
+	VPERM2F128     $0x31, Y1, Y6, Y1
+	VMOVUPS        Y1, 32(BX)(DI*1)
+	VFNMADD231PS   all3f3504f3AVX2<>+0(SB), Y0, Y4
 	VFMADD231PS    all3f3504f3AVX2<>+0(SB), Y2, Y5
 	VUNPCKLPS      Y5, Y4, Y0
 	VUNPCKHPS      Y5, Y4, Y1
 	VPERM2F128     $0x20, Y1, Y0, Y2
-	VMOVUPS        Y2, (DI)(R11*1)
+	VMOVUPS        Y2, (BX)(R9*1)
 	VPERM2F128     $0x31, Y1, Y0, Y0
-	VMOVUPS        Y0, 32(DI)(R11*1)
-	ADDQ           $+256, DX
-	ADDQ           $+256, BX
-	ADDQ           $+64, DI
-	ADDQ           $+64, R8
-	ADDQ           $+448, CX
-	SUBQ           $+8, AX
+	VMOVUPS        Y0, 32(BX)(R9*1)
+	ADDQ           $+512, AX
+	ADDQ           CX, BX
+	ADDQ           CX, SI
+	ADDQ           $+448, R11
+	SUBQ           $+8, R12
 	JG             square
+	LEAQ           (BX)(R9*1), BX
+	LEAQ           (SI)(R9*1), SI
+	SUBQ           $+1, frames+48(FP)
+	JG             frame
 	VZEROUPPER
 	RET
 
-// func splitPairsAVX2(re *float32, im *float32, src *float32, n int)
+// func splitPairsAVX2(re *float32, im *float32, src *float32, n int, step int)
 // Requires: AVX
-TEXT ·splitPairsAVX2(SB), NOSPLIT, $0-32
+TEXT ·splitPairsAVX2(SB), NOSPLIT, $0-40
 	MOVQ re+0(FP), AX
 	MOVQ im+8(FP), CX
 	MOVQ src+16(FP), DX
-	MOVQ n+24(FP), BX
+	MOVQ step+32(FP), BX
+	SHLQ $0x02, BX
+	MOVQ n+24(FP), SI
 
 vector:
 	VBROADCASTF128 (DX), Y0
@@ -1773,10 +2236,10 @@ vector:
 	VSHUFPS        $0xdd, Y1, Y0, Y0
 	VMOVUPS        Y2, (AX)
 	VMOVUPS        Y0, (CX)
-	ADDQ           $+32, AX
-	ADDQ           $+32, CX
+	ADDQ           BX, AX
+	ADDQ           BX, CX
 	ADDQ           $+64, DX
-	SUBQ           $+8, BX
+	SUBQ           $+8, SI
 	JG             vector
 	VZEROUPPER
 	RET
@@ -1863,19 +2326,32 @@ TEXT ·convolveAVX2(SB), NOSPLIT, $0-48
 	MOVQ taps+24(FP), BX
 	MOVQ length+40(FP), SI
 	MOVQ n+32(FP), DI
+	SHLQ $0x02, DI
 
 outputs:
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	VXORPS Y2, Y2, Y2
-	VXORPS Y3, Y3, Y3
-	VXORPS Y4, Y4, Y4
-	VXORPS Y5, Y5, Y5
-	VXORPS Y6, Y6, Y6
-	VXORPS Y7, Y7, Y7
-	MOVQ   DX, R8
-	MOVQ   BX, R9
-	MOVQ   SI, R10
+	VXORPS  Y0, Y0, Y0
+	VXORPS  Y1, Y1, Y1
+	VXORPS  Y2, Y2, Y2
+	VXORPS  Y3, Y3, Y3
+	VXORPS  Y4, Y4, Y4
+	VXORPS  Y5, Y5, Y5
+	VXORPS  Y6, Y6, Y6
+	VXORPS  Y7, Y7, Y7
+	TESTQ   CX, CX
+	JZ      begun
+	VMOVUPS -256(CX)(DI*1), Y0
+	VMOVUPS -224(CX)(DI*1), Y1
+	VMOVUPS -192(CX)(DI*1), Y2
+	VMOVUPS -160(CX)(DI*1), Y3
+	VMOVUPS -128(CX)(DI*1), Y4
+	VMOVUPS -96(CX)(DI*1), Y5
+	VMOVUPS -64(CX)(DI*1), Y6
+	VMOVUPS -32(CX)(DI*1), Y7
+
+begun:
+	MOVQ BX, R9
+	MOVQ SI, R10
+	LEAQ -256(DX)(DI*1), R8
 
 three:
 	CMPQ         R10, $0x18
@@ -2182,9 +2658,8 @@ three:
 	JMP          three
 
 two:
-	CMPQ         R10, $0x08
-	JL           done
-	JE           one
+	CMPQ         R10, $0x10
+	JL           single
 	VBROADCASTSS (R9), Y8
 	VBROADCASTSS 32(R9), Y9
 	VMOVUPS      (R8), Y10
@@ -2403,870 +2878,226 @@ two:
 	VFMADD231PS  Y9, Y8, Y7
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
-	JMP          done
+	SUBQ         $0x10, R10
+	JMP          two
 
-one:
+single:
+	TESTQ R10, R10
+	JZ    done
+
+tap:
 	VBROADCASTSS (R9), Y8
-	VMOVUPS      (R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      32(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      64(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      96(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      128(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      160(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      192(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      224(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 4(R9), Y8
-	VMOVUPS      4(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      36(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      68(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      100(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      132(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      164(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      196(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      228(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 8(R9), Y8
-	VMOVUPS      8(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      40(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      72(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      104(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      136(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      168(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      200(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      232(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 12(R9), Y8
-	VMOVUPS      12(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      44(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      76(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      108(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      140(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      172(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      204(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      236(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 16(R9), Y8
-	VMOVUPS      16(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      48(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      80(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      112(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      144(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      176(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      208(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      240(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 20(R9), Y8
-	VMOVUPS      20(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      52(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      84(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      116(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      148(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      180(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      212(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      244(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 24(R9), Y8
-	VMOVUPS      24(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      56(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      88(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      120(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      152(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      184(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      216(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      248(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 28(R9), Y8
-	VMOVUPS      28(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      60(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      92(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      124(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      156(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      188(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      220(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      252(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	ADDQ         $+32, R8
-	ADDQ         $+32, R9
+	VFMADD231PS  (R8), Y8, Y0
+	VFMADD231PS  32(R8), Y8, Y1
+	VFMADD231PS  64(R8), Y8, Y2
+	VFMADD231PS  96(R8), Y8, Y3
+	VFMADD231PS  128(R8), Y8, Y4
+	VFMADD231PS  160(R8), Y8, Y5
+	VFMADD231PS  192(R8), Y8, Y6
+	VFMADD231PS  224(R8), Y8, Y7
+	ADDQ         $+4, R8
+	ADDQ         $+4, R9
+	SUBQ         $+1, R10
+	JG           tap
 
 done:
-	VMOVUPS Y0, (AX)
-	VMOVUPS Y1, 32(AX)
-	VMOVUPS Y2, 64(AX)
-	VMOVUPS Y3, 96(AX)
-	VMOVUPS Y4, 128(AX)
-	VMOVUPS Y5, 160(AX)
-	VMOVUPS Y6, 192(AX)
-	VMOVUPS Y7, 224(AX)
-	ADDQ    $+256, AX
-	ADDQ    $+256, CX
-	ADDQ    $+256, DX
-	SUBQ    $+64, DI
+	VMOVUPS Y0, -256(AX)(DI*1)
+	VMOVUPS Y1, -224(AX)(DI*1)
+	VMOVUPS Y2, -192(AX)(DI*1)
+	VMOVUPS Y3, -160(AX)(DI*1)
+	VMOVUPS Y4, -128(AX)(DI*1)
+	VMOVUPS Y5, -96(AX)(DI*1)
+	VMOVUPS Y6, -64(AX)(DI*1)
+	VMOVUPS Y7, -32(AX)(DI*1)
+	SUBQ    $+256, DI
 	JG      outputs
 	VZEROUPPER
 	RET
 
-// func convolveAddAVX2(dst *float32, base *float32, src *float32, taps *float32, n int, length int)
+// func convolveSymmetricAVX2(dst *float32, base *float32, src *float32, taps *float32, n int)
 // Requires: AVX, FMA3
-TEXT ·convolveAddAVX2(SB), NOSPLIT, $0-48
-	MOVQ dst+0(FP), AX
-	MOVQ base+8(FP), CX
-	MOVQ src+16(FP), DX
-	MOVQ taps+24(FP), BX
-	MOVQ length+40(FP), SI
-	MOVQ n+32(FP), DI
+TEXT ·convolveSymmetricAVX2(SB), NOSPLIT, $320-40
+	MOVQ    base+8(FP), AX
+	MOVQ    taps+24(FP), DX
+	MOVQ    src+16(FP), BX
+	MOVQ    src+16(FP), SI
+	ADDQ    $+28, SI
+	LEAQ    31(SP), R8
+	ANDQ    $-32, R8
+	MOVQ    $0x00000004, DI
+	MOVQ    $0x000000c0, CX
+	TESTQ   AX, AX
+	JNZ     shift
+	VXORPS  Y0, Y0, Y0
+	VMOVUPS Y0, (R8)
+	VMOVUPS Y0, 32(R8)
+	VMOVUPS Y0, 64(R8)
+	VMOVUPS Y0, 96(R8)
+	VMOVUPS Y0, 128(R8)
+	VMOVUPS Y0, 160(R8)
+	MOVQ    R8, AX
+	XORQ    CX, CX
+
+shift:
+	VBROADCASTSS (DX), Y0
+	VBROADCASTSS 32(DX), Y1
+	VBROADCASTSS 64(DX), Y2
+	VBROADCASTSS 96(DX), Y3
+	VMOVUPS      Y3, 192(R8)
+	VBROADCASTSS 128(DX), Y3
+	VMOVUPS      Y3, 224(R8)
+	VBROADCASTSS 160(DX), Y3
+	VMOVUPS      Y3, 256(R8)
+	MOVQ         dst+0(FP), R9
+	MOVQ         BX, R10
+	MOVQ         SI, R11
+	VMOVUPS      (R10), Y3
+	VMOVUPS      32(R10), Y4
+	VMOVUPS      64(R10), Y5
+	VMOVUPS      96(R10), Y6
+	VMOVUPS      128(R10), Y7
+	VMOVUPS      (R11), Y9
+	VMOVUPS      32(R11), Y10
+	VMOVUPS      64(R11), Y11
+	VMOVUPS      96(R11), Y12
+	VMOVUPS      128(R11), Y13
+	MOVQ         n+32(FP), R12
 
 outputs:
-	VMOVUPS (CX), Y0
+	VMOVUPS     160(R10), Y8
+	VMOVUPS     160(R11), Y14
+	VADDPS      Y14, Y3, Y3
+	VFMADD213PS (AX), Y0, Y3
+	VADDPS      Y13, Y4, Y15
+	VFMADD231PS Y1, Y15, Y3
+	VADDPS      Y12, Y5, Y15
+	VFMADD231PS Y2, Y15, Y3
+	VADDPS      Y11, Y6, Y15
+	VFMADD231PS 192(R8), Y15, Y3
+	VADDPS      Y10, Y7, Y15
+	VFMADD231PS 224(R8), Y15, Y3
+	VADDPS      Y9, Y8, Y9
+	VFMADD231PS 256(R8), Y9, Y3
+	VMOVUPS     Y3, (R9)
+	VMOVUPS     192(R10), Y3
+	VMOVUPS     192(R11), Y9
+	VADDPS      Y9, Y4, Y4
+	VFMADD213PS 32(AX), Y0, Y4
+	VADDPS      Y14, Y5, Y15
+	VFMADD231PS Y1, Y15, Y4
+	VADDPS      Y13, Y6, Y15
+	VFMADD231PS Y2, Y15, Y4
+	VADDPS      Y12, Y7, Y15
+	VFMADD231PS 192(R8), Y15, Y4
+	VADDPS      Y11, Y8, Y15
+	VFMADD231PS 224(R8), Y15, Y4
+	VADDPS      Y10, Y3, Y10
+	VFMADD231PS 256(R8), Y10, Y4
+	VMOVUPS     Y4, 32(R9)
+	VMOVUPS     224(R10), Y4
+	VMOVUPS     224(R11), Y10
+	VADDPS      Y10, Y5, Y5
+	VFMADD213PS 64(AX), Y0, Y5
+	VADDPS      Y9, Y6, Y15
+	VFMADD231PS Y1, Y15, Y5
+	VADDPS      Y14, Y7, Y15
+	VFMADD231PS Y2, Y15, Y5
+	VADDPS      Y13, Y8, Y15
+	VFMADD231PS 192(R8), Y15, Y5
+	VADDPS      Y12, Y3, Y15
+	VFMADD231PS 224(R8), Y15, Y5
+	VADDPS      Y11, Y4, Y11
+	VFMADD231PS 256(R8), Y11, Y5
+	VMOVUPS     Y5, 64(R9)
+	VMOVUPS     256(R10), Y5
+	VMOVUPS     256(R11), Y11
+	VADDPS      Y11, Y6, Y6
+	VFMADD213PS 96(AX), Y0, Y6
+	VADDPS      Y10, Y7, Y15
+	VFMADD231PS Y1, Y15, Y6
+	VADDPS      Y9, Y8, Y15
+	VFMADD231PS Y2, Y15, Y6
+	VADDPS      Y14, Y3, Y15
+	VFMADD231PS 192(R8), Y15, Y6
+	VADDPS      Y13, Y4, Y15
+	VFMADD231PS 224(R8), Y15, Y6
+	VADDPS      Y12, Y5, Y12
+	VFMADD231PS 256(R8), Y12, Y6
+	VMOVUPS     Y6, 96(R9)
+	VMOVUPS     288(R10), Y6
+	VMOVUPS     288(R11), Y12
+	VADDPS      Y12, Y7, Y7
+	VFMADD213PS 128(AX), Y0, Y7
+	VADDPS      Y11, Y8, Y15
+	VFMADD231PS Y1, Y15, Y7
+	VADDPS      Y10, Y3, Y15
+	VFMADD231PS Y2, Y15, Y7
+	VADDPS      Y9, Y4, Y15
+	VFMADD231PS 192(R8), Y15, Y7
+	VADDPS      Y14, Y5, Y15
+	VFMADD231PS 224(R8), Y15, Y7
+	VADDPS      Y13, Y6, Y13
+	VFMADD231PS 256(R8), Y13, Y7
+	VMOVUPS     Y7, 128(R9)
+	VMOVUPS     320(R10), Y7
+	VMOVUPS     320(R11), Y13
+	VADDPS      Y13, Y8, Y8
+	VFMADD213PS 160(AX), Y0, Y8
+	VADDPS      Y12, Y3, Y15
+	VFMADD231PS Y1, Y15, Y8
+	VADDPS      Y11, Y4, Y15
+	VFMADD231PS Y2, Y15, Y8
+	VADDPS      Y10, Y5, Y15
+	VFMADD231PS 192(R8), Y15, Y8
+	VADDPS      Y9, Y6, Y15
+	VFMADD231PS 224(R8), Y15, Y8
+	VADDPS      Y14, Y7, Y14
+	VFMADD231PS 256(R8), Y14, Y8
+	VMOVUPS     Y8, 160(R9)
+	ADDQ        $+192, R10
+	ADDQ        $+192, R11
+	ADDQ        $+192, R9
+	ADDQ        CX, AX
+	SUBQ        $+48, R12
+	JG          outputs
+	MOVQ        dst+0(FP), AX
+	MOVQ        $0x000000c0, CX
+	ADDQ        $+4, BX
+	ADDQ        $+4, DX
+	ADDQ        $-4, SI
+	SUBQ        $+1, DI
+	JG          shift
+	VZEROUPPER
+	RET
+
+// func exchangeAVX2(dst *float32, src *float32, n int)
+// Requires: AVX
+TEXT ·exchangeAVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ n+16(FP), DX
+
+vectors:
+	VMOVUPS (AX), Y0
+	VMOVUPS (CX), Y1
+	VMOVUPS Y0, (CX)
+	VMOVUPS Y1, (AX)
+	VMOVUPS 32(AX), Y0
 	VMOVUPS 32(CX), Y1
-	VMOVUPS 64(CX), Y2
-	VMOVUPS 96(CX), Y3
-	VMOVUPS 128(CX), Y4
-	VMOVUPS 160(CX), Y5
-	VMOVUPS 192(CX), Y6
-	VMOVUPS 224(CX), Y7
-	MOVQ    DX, R8
-	MOVQ    BX, R9
-	MOVQ    SI, R10
-
-three:
-	CMPQ         R10, $0x18
-	JL           two
-	VBROADCASTSS (R9), Y8
-	VBROADCASTSS 32(R9), Y9
-	VBROADCASTSS 64(R9), Y10
-	VMOVUPS      (R8), Y11
-	VFMADD231PS  Y8, Y11, Y0
-	VMOVUPS      32(R8), Y11
-	VFMADD231PS  Y8, Y11, Y1
-	VFMADD231PS  Y9, Y11, Y0
-	VMOVUPS      64(R8), Y11
-	VFMADD231PS  Y8, Y11, Y2
-	VFMADD231PS  Y9, Y11, Y1
-	VFMADD231PS  Y10, Y11, Y0
-	VMOVUPS      96(R8), Y11
-	VFMADD231PS  Y8, Y11, Y3
-	VFMADD231PS  Y9, Y11, Y2
-	VFMADD231PS  Y10, Y11, Y1
-	VMOVUPS      128(R8), Y11
-	VFMADD231PS  Y8, Y11, Y4
-	VFMADD231PS  Y9, Y11, Y3
-	VFMADD231PS  Y10, Y11, Y2
-	VMOVUPS      160(R8), Y11
-	VFMADD231PS  Y8, Y11, Y5
-	VFMADD231PS  Y9, Y11, Y4
-	VFMADD231PS  Y10, Y11, Y3
-	VMOVUPS      192(R8), Y11
-	VFMADD231PS  Y8, Y11, Y6
-	VFMADD231PS  Y9, Y11, Y5
-	VFMADD231PS  Y10, Y11, Y4
-	VMOVUPS      224(R8), Y11
-	VFMADD231PS  Y8, Y11, Y7
-	VFMADD231PS  Y9, Y11, Y6
-	VFMADD231PS  Y10, Y11, Y5
-	VMOVUPS      256(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VFMADD231PS  Y10, Y8, Y6
-	VMOVUPS      288(R8), Y8
-	VFMADD231PS  Y10, Y8, Y7
-	VBROADCASTSS 4(R9), Y8
-	VBROADCASTSS 36(R9), Y9
-	VBROADCASTSS 68(R9), Y10
-	VMOVUPS      4(R8), Y11
-	VFMADD231PS  Y8, Y11, Y0
-	VMOVUPS      36(R8), Y11
-	VFMADD231PS  Y8, Y11, Y1
-	VFMADD231PS  Y9, Y11, Y0
-	VMOVUPS      68(R8), Y11
-	VFMADD231PS  Y8, Y11, Y2
-	VFMADD231PS  Y9, Y11, Y1
-	VFMADD231PS  Y10, Y11, Y0
-	VMOVUPS      100(R8), Y11
-	VFMADD231PS  Y8, Y11, Y3
-	VFMADD231PS  Y9, Y11, Y2
-	VFMADD231PS  Y10, Y11, Y1
-	VMOVUPS      132(R8), Y11
-	VFMADD231PS  Y8, Y11, Y4
-	VFMADD231PS  Y9, Y11, Y3
-	VFMADD231PS  Y10, Y11, Y2
-	VMOVUPS      164(R8), Y11
-	VFMADD231PS  Y8, Y11, Y5
-	VFMADD231PS  Y9, Y11, Y4
-	VFMADD231PS  Y10, Y11, Y3
-	VMOVUPS      196(R8), Y11
-	VFMADD231PS  Y8, Y11, Y6
-	VFMADD231PS  Y9, Y11, Y5
-	VFMADD231PS  Y10, Y11, Y4
-	VMOVUPS      228(R8), Y11
-	VFMADD231PS  Y8, Y11, Y7
-	VFMADD231PS  Y9, Y11, Y6
-	VFMADD231PS  Y10, Y11, Y5
-	VMOVUPS      260(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VFMADD231PS  Y10, Y8, Y6
-	VMOVUPS      292(R8), Y8
-	VFMADD231PS  Y10, Y8, Y7
-	VBROADCASTSS 8(R9), Y8
-	VBROADCASTSS 40(R9), Y9
-	VBROADCASTSS 72(R9), Y10
-	VMOVUPS      8(R8), Y11
-	VFMADD231PS  Y8, Y11, Y0
-	VMOVUPS      40(R8), Y11
-	VFMADD231PS  Y8, Y11, Y1
-	VFMADD231PS  Y9, Y11, Y0
-	VMOVUPS      72(R8), Y11
-	VFMADD231PS  Y8, Y11, Y2
-	VFMADD231PS  Y9, Y11, Y1
-	VFMADD231PS  Y10, Y11, Y0
-	VMOVUPS      104(R8), Y11
-	VFMADD231PS  Y8, Y11, Y3
-	VFMADD231PS  Y9, Y11, Y2
-	VFMADD231PS  Y10, Y11, Y1
-	VMOVUPS      136(R8), Y11
-	VFMADD231PS  Y8, Y11, Y4
-	VFMADD231PS  Y9, Y11, Y3
-	VFMADD231PS  Y10, Y11, Y2
-	VMOVUPS      168(R8), Y11
-	VFMADD231PS  Y8, Y11, Y5
-	VFMADD231PS  Y9, Y11, Y4
-	VFMADD231PS  Y10, Y11, Y3
-	VMOVUPS      200(R8), Y11
-	VFMADD231PS  Y8, Y11, Y6
-	VFMADD231PS  Y9, Y11, Y5
-	VFMADD231PS  Y10, Y11, Y4
-	VMOVUPS      232(R8), Y11
-	VFMADD231PS  Y8, Y11, Y7
-	VFMADD231PS  Y9, Y11, Y6
-	VFMADD231PS  Y10, Y11, Y5
-	VMOVUPS      264(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VFMADD231PS  Y10, Y8, Y6
-	VMOVUPS      296(R8), Y8
-	VFMADD231PS  Y10, Y8, Y7
-	VBROADCASTSS 12(R9), Y8
-	VBROADCASTSS 44(R9), Y9
-	VBROADCASTSS 76(R9), Y10
-	VMOVUPS      12(R8), Y11
-	VFMADD231PS  Y8, Y11, Y0
-	VMOVUPS      44(R8), Y11
-	VFMADD231PS  Y8, Y11, Y1
-	VFMADD231PS  Y9, Y11, Y0
-	VMOVUPS      76(R8), Y11
-	VFMADD231PS  Y8, Y11, Y2
-	VFMADD231PS  Y9, Y11, Y1
-	VFMADD231PS  Y10, Y11, Y0
-	VMOVUPS      108(R8), Y11
-	VFMADD231PS  Y8, Y11, Y3
-	VFMADD231PS  Y9, Y11, Y2
-	VFMADD231PS  Y10, Y11, Y1
-	VMOVUPS      140(R8), Y11
-	VFMADD231PS  Y8, Y11, Y4
-	VFMADD231PS  Y9, Y11, Y3
-	VFMADD231PS  Y10, Y11, Y2
-	VMOVUPS      172(R8), Y11
-	VFMADD231PS  Y8, Y11, Y5
-	VFMADD231PS  Y9, Y11, Y4
-	VFMADD231PS  Y10, Y11, Y3
-	VMOVUPS      204(R8), Y11
-	VFMADD231PS  Y8, Y11, Y6
-	VFMADD231PS  Y9, Y11, Y5
-	VFMADD231PS  Y10, Y11, Y4
-	VMOVUPS      236(R8), Y11
-	VFMADD231PS  Y8, Y11, Y7
-	VFMADD231PS  Y9, Y11, Y6
-	VFMADD231PS  Y10, Y11, Y5
-	VMOVUPS      268(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VFMADD231PS  Y10, Y8, Y6
-	VMOVUPS      300(R8), Y8
-	VFMADD231PS  Y10, Y8, Y7
-	VBROADCASTSS 16(R9), Y8
-	VBROADCASTSS 48(R9), Y9
-	VBROADCASTSS 80(R9), Y10
-	VMOVUPS      16(R8), Y11
-	VFMADD231PS  Y8, Y11, Y0
-	VMOVUPS      48(R8), Y11
-	VFMADD231PS  Y8, Y11, Y1
-	VFMADD231PS  Y9, Y11, Y0
-	VMOVUPS      80(R8), Y11
-	VFMADD231PS  Y8, Y11, Y2
-	VFMADD231PS  Y9, Y11, Y1
-	VFMADD231PS  Y10, Y11, Y0
-	VMOVUPS      112(R8), Y11
-	VFMADD231PS  Y8, Y11, Y3
-	VFMADD231PS  Y9, Y11, Y2
-	VFMADD231PS  Y10, Y11, Y1
-	VMOVUPS      144(R8), Y11
-	VFMADD231PS  Y8, Y11, Y4
-	VFMADD231PS  Y9, Y11, Y3
-	VFMADD231PS  Y10, Y11, Y2
-	VMOVUPS      176(R8), Y11
-	VFMADD231PS  Y8, Y11, Y5
-	VFMADD231PS  Y9, Y11, Y4
-	VFMADD231PS  Y10, Y11, Y3
-	VMOVUPS      208(R8), Y11
-	VFMADD231PS  Y8, Y11, Y6
-	VFMADD231PS  Y9, Y11, Y5
-	VFMADD231PS  Y10, Y11, Y4
-	VMOVUPS      240(R8), Y11
-	VFMADD231PS  Y8, Y11, Y7
-	VFMADD231PS  Y9, Y11, Y6
-	VFMADD231PS  Y10, Y11, Y5
-	VMOVUPS      272(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VFMADD231PS  Y10, Y8, Y6
-	VMOVUPS      304(R8), Y8
-	VFMADD231PS  Y10, Y8, Y7
-	VBROADCASTSS 20(R9), Y8
-	VBROADCASTSS 52(R9), Y9
-	VBROADCASTSS 84(R9), Y10
-	VMOVUPS      20(R8), Y11
-	VFMADD231PS  Y8, Y11, Y0
-	VMOVUPS      52(R8), Y11
-	VFMADD231PS  Y8, Y11, Y1
-	VFMADD231PS  Y9, Y11, Y0
-	VMOVUPS      84(R8), Y11
-	VFMADD231PS  Y8, Y11, Y2
-	VFMADD231PS  Y9, Y11, Y1
-	VFMADD231PS  Y10, Y11, Y0
-	VMOVUPS      116(R8), Y11
-	VFMADD231PS  Y8, Y11, Y3
-	VFMADD231PS  Y9, Y11, Y2
-	VFMADD231PS  Y10, Y11, Y1
-	VMOVUPS      148(R8), Y11
-	VFMADD231PS  Y8, Y11, Y4
-	VFMADD231PS  Y9, Y11, Y3
-	VFMADD231PS  Y10, Y11, Y2
-	VMOVUPS      180(R8), Y11
-	VFMADD231PS  Y8, Y11, Y5
-	VFMADD231PS  Y9, Y11, Y4
-	VFMADD231PS  Y10, Y11, Y3
-	VMOVUPS      212(R8), Y11
-	VFMADD231PS  Y8, Y11, Y6
-	VFMADD231PS  Y9, Y11, Y5
-	VFMADD231PS  Y10, Y11, Y4
-	VMOVUPS      244(R8), Y11
-	VFMADD231PS  Y8, Y11, Y7
-	VFMADD231PS  Y9, Y11, Y6
-	VFMADD231PS  Y10, Y11, Y5
-	VMOVUPS      276(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VFMADD231PS  Y10, Y8, Y6
-	VMOVUPS      308(R8), Y8
-	VFMADD231PS  Y10, Y8, Y7
-	VBROADCASTSS 24(R9), Y8
-	VBROADCASTSS 56(R9), Y9
-	VBROADCASTSS 88(R9), Y10
-	VMOVUPS      24(R8), Y11
-	VFMADD231PS  Y8, Y11, Y0
-	VMOVUPS      56(R8), Y11
-	VFMADD231PS  Y8, Y11, Y1
-	VFMADD231PS  Y9, Y11, Y0
-	VMOVUPS      88(R8), Y11
-	VFMADD231PS  Y8, Y11, Y2
-	VFMADD231PS  Y9, Y11, Y1
-	VFMADD231PS  Y10, Y11, Y0
-	VMOVUPS      120(R8), Y11
-	VFMADD231PS  Y8, Y11, Y3
-	VFMADD231PS  Y9, Y11, Y2
-	VFMADD231PS  Y10, Y11, Y1
-	VMOVUPS      152(R8), Y11
-	VFMADD231PS  Y8, Y11, Y4
-	VFMADD231PS  Y9, Y11, Y3
-	VFMADD231PS  Y10, Y11, Y2
-	VMOVUPS      184(R8), Y11
-	VFMADD231PS  Y8, Y11, Y5
-	VFMADD231PS  Y9, Y11, Y4
-	VFMADD231PS  Y10, Y11, Y3
-	VMOVUPS      216(R8), Y11
-	VFMADD231PS  Y8, Y11, Y6
-	VFMADD231PS  Y9, Y11, Y5
-	VFMADD231PS  Y10, Y11, Y4
-	VMOVUPS      248(R8), Y11
-	VFMADD231PS  Y8, Y11, Y7
-	VFMADD231PS  Y9, Y11, Y6
-	VFMADD231PS  Y10, Y11, Y5
-	VMOVUPS      280(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VFMADD231PS  Y10, Y8, Y6
-	VMOVUPS      312(R8), Y8
-	VFMADD231PS  Y10, Y8, Y7
-	VBROADCASTSS 28(R9), Y8
-	VBROADCASTSS 60(R9), Y9
-	VBROADCASTSS 92(R9), Y10
-	VMOVUPS      28(R8), Y11
-	VFMADD231PS  Y8, Y11, Y0
-	VMOVUPS      60(R8), Y11
-	VFMADD231PS  Y8, Y11, Y1
-	VFMADD231PS  Y9, Y11, Y0
-	VMOVUPS      92(R8), Y11
-	VFMADD231PS  Y8, Y11, Y2
-	VFMADD231PS  Y9, Y11, Y1
-	VFMADD231PS  Y10, Y11, Y0
-	VMOVUPS      124(R8), Y11
-	VFMADD231PS  Y8, Y11, Y3
-	VFMADD231PS  Y9, Y11, Y2
-	VFMADD231PS  Y10, Y11, Y1
-	VMOVUPS      156(R8), Y11
-	VFMADD231PS  Y8, Y11, Y4
-	VFMADD231PS  Y9, Y11, Y3
-	VFMADD231PS  Y10, Y11, Y2
-	VMOVUPS      188(R8), Y11
-	VFMADD231PS  Y8, Y11, Y5
-	VFMADD231PS  Y9, Y11, Y4
-	VFMADD231PS  Y10, Y11, Y3
-	VMOVUPS      220(R8), Y11
-	VFMADD231PS  Y8, Y11, Y6
-	VFMADD231PS  Y9, Y11, Y5
-	VFMADD231PS  Y10, Y11, Y4
-	VMOVUPS      252(R8), Y11
-	VFMADD231PS  Y8, Y11, Y7
-	VFMADD231PS  Y9, Y11, Y6
-	VFMADD231PS  Y10, Y11, Y5
-	VMOVUPS      284(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VFMADD231PS  Y10, Y8, Y6
-	VMOVUPS      316(R8), Y8
-	VFMADD231PS  Y10, Y8, Y7
-	ADDQ         $+96, R8
-	ADDQ         $+96, R9
-	SUBQ         $0x18, R10
-	JMP          three
-
-two:
-	CMPQ         R10, $0x08
-	JL           done
-	JE           one
-	VBROADCASTSS (R9), Y8
-	VBROADCASTSS 32(R9), Y9
-	VMOVUPS      (R8), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      32(R8), Y10
-	VFMADD231PS  Y8, Y10, Y1
-	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      64(R8), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      96(R8), Y10
-	VFMADD231PS  Y8, Y10, Y3
-	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      128(R8), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      160(R8), Y10
-	VFMADD231PS  Y8, Y10, Y5
-	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      192(R8), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      224(R8), Y10
-	VFMADD231PS  Y8, Y10, Y7
-	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      256(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 4(R9), Y8
-	VBROADCASTSS 36(R9), Y9
-	VMOVUPS      4(R8), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      36(R8), Y10
-	VFMADD231PS  Y8, Y10, Y1
-	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      68(R8), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      100(R8), Y10
-	VFMADD231PS  Y8, Y10, Y3
-	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      132(R8), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      164(R8), Y10
-	VFMADD231PS  Y8, Y10, Y5
-	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      196(R8), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      228(R8), Y10
-	VFMADD231PS  Y8, Y10, Y7
-	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      260(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 8(R9), Y8
-	VBROADCASTSS 40(R9), Y9
-	VMOVUPS      8(R8), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      40(R8), Y10
-	VFMADD231PS  Y8, Y10, Y1
-	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      72(R8), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      104(R8), Y10
-	VFMADD231PS  Y8, Y10, Y3
-	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      136(R8), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      168(R8), Y10
-	VFMADD231PS  Y8, Y10, Y5
-	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      200(R8), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      232(R8), Y10
-	VFMADD231PS  Y8, Y10, Y7
-	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      264(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 12(R9), Y8
-	VBROADCASTSS 44(R9), Y9
-	VMOVUPS      12(R8), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      44(R8), Y10
-	VFMADD231PS  Y8, Y10, Y1
-	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      76(R8), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      108(R8), Y10
-	VFMADD231PS  Y8, Y10, Y3
-	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      140(R8), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      172(R8), Y10
-	VFMADD231PS  Y8, Y10, Y5
-	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      204(R8), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      236(R8), Y10
-	VFMADD231PS  Y8, Y10, Y7
-	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      268(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 16(R9), Y8
-	VBROADCASTSS 48(R9), Y9
-	VMOVUPS      16(R8), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      48(R8), Y10
-	VFMADD231PS  Y8, Y10, Y1
-	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      80(R8), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      112(R8), Y10
-	VFMADD231PS  Y8, Y10, Y3
-	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      144(R8), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      176(R8), Y10
-	VFMADD231PS  Y8, Y10, Y5
-	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      208(R8), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      240(R8), Y10
-	VFMADD231PS  Y8, Y10, Y7
-	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      272(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 20(R9), Y8
-	VBROADCASTSS 52(R9), Y9
-	VMOVUPS      20(R8), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      52(R8), Y10
-	VFMADD231PS  Y8, Y10, Y1
-	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      84(R8), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      116(R8), Y10
-	VFMADD231PS  Y8, Y10, Y3
-	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      148(R8), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      180(R8), Y10
-	VFMADD231PS  Y8, Y10, Y5
-	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      212(R8), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      244(R8), Y10
-	VFMADD231PS  Y8, Y10, Y7
-	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      276(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 24(R9), Y8
-	VBROADCASTSS 56(R9), Y9
-	VMOVUPS      24(R8), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      56(R8), Y10
-	VFMADD231PS  Y8, Y10, Y1
-	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      88(R8), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      120(R8), Y10
-	VFMADD231PS  Y8, Y10, Y3
-	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      152(R8), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      184(R8), Y10
-	VFMADD231PS  Y8, Y10, Y5
-	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      216(R8), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      248(R8), Y10
-	VFMADD231PS  Y8, Y10, Y7
-	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      280(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	VBROADCASTSS 28(R9), Y8
-	VBROADCASTSS 60(R9), Y9
-	VMOVUPS      28(R8), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VMOVUPS      60(R8), Y10
-	VFMADD231PS  Y8, Y10, Y1
-	VFMADD231PS  Y9, Y10, Y0
-	VMOVUPS      92(R8), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y1
-	VMOVUPS      124(R8), Y10
-	VFMADD231PS  Y8, Y10, Y3
-	VFMADD231PS  Y9, Y10, Y2
-	VMOVUPS      156(R8), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y3
-	VMOVUPS      188(R8), Y10
-	VFMADD231PS  Y8, Y10, Y5
-	VFMADD231PS  Y9, Y10, Y4
-	VMOVUPS      220(R8), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y5
-	VMOVUPS      252(R8), Y10
-	VFMADD231PS  Y8, Y10, Y7
-	VFMADD231PS  Y9, Y10, Y6
-	VMOVUPS      284(R8), Y8
-	VFMADD231PS  Y9, Y8, Y7
-	ADDQ         $+64, R8
-	ADDQ         $+64, R9
-	JMP          done
-
-one:
-	VBROADCASTSS (R9), Y8
-	VMOVUPS      (R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      32(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      64(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      96(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      128(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      160(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      192(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      224(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 4(R9), Y8
-	VMOVUPS      4(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      36(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      68(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      100(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      132(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      164(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      196(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      228(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 8(R9), Y8
-	VMOVUPS      8(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      40(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      72(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      104(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      136(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      168(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      200(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      232(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 12(R9), Y8
-	VMOVUPS      12(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      44(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      76(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      108(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      140(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      172(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      204(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      236(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 16(R9), Y8
-	VMOVUPS      16(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      48(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      80(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      112(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      144(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      176(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      208(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      240(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 20(R9), Y8
-	VMOVUPS      20(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      52(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      84(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      116(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      148(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      180(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      212(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      244(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 24(R9), Y8
-	VMOVUPS      24(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      56(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      88(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      120(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      152(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      184(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      216(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      248(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	VBROADCASTSS 28(R9), Y8
-	VMOVUPS      28(R8), Y9
-	VFMADD231PS  Y8, Y9, Y0
-	VMOVUPS      60(R8), Y9
-	VFMADD231PS  Y8, Y9, Y1
-	VMOVUPS      92(R8), Y9
-	VFMADD231PS  Y8, Y9, Y2
-	VMOVUPS      124(R8), Y9
-	VFMADD231PS  Y8, Y9, Y3
-	VMOVUPS      156(R8), Y9
-	VFMADD231PS  Y8, Y9, Y4
-	VMOVUPS      188(R8), Y9
-	VFMADD231PS  Y8, Y9, Y5
-	VMOVUPS      220(R8), Y9
-	VFMADD231PS  Y8, Y9, Y6
-	VMOVUPS      252(R8), Y9
-	VFMADD231PS  Y8, Y9, Y7
-	ADDQ         $+32, R8
-	ADDQ         $+32, R9
-
-done:
-	VMOVUPS Y0, (AX)
+	VMOVUPS Y0, 32(CX)
 	VMOVUPS Y1, 32(AX)
-	VMOVUPS Y2, 64(AX)
-	VMOVUPS Y3, 96(AX)
-	VMOVUPS Y4, 128(AX)
-	VMOVUPS Y5, 160(AX)
-	VMOVUPS Y6, 192(AX)
-	VMOVUPS Y7, 224(AX)
-	ADDQ    $+256, AX
-	ADDQ    $+256, CX
-	ADDQ    $+256, DX
-	SUBQ    $+64, DI
-	JG      outputs
+	VMOVUPS 64(AX), Y0
+	VMOVUPS 64(CX), Y1
+	VMOVUPS Y0, 64(CX)
+	VMOVUPS Y1, 64(AX)
+	VMOVUPS 96(AX), Y0
+	VMOVUPS 96(CX), Y1
+	VMOVUPS Y0, 96(CX)
+	VMOVUPS Y1, 96(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	SUBQ    $+32, DX
+	JG      vectors
 	VZEROUPPER
 	RET
 
@@ -3313,14 +3144,23 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-28
 	MOVQ         src+8(FP), CX
 	MOVQ         n+16(FP), DX
 
-vector:
+vectors:
 	VMOVUPS (CX), Y1
 	VMULPS  Y0, Y1, Y1
 	VMOVUPS Y1, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $+32, CX
-	SUBQ    $+8, DX
-	JG      vector
+	VMOVUPS 32(CX), Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS 64(CX), Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 64(AX)
+	VMOVUPS 96(CX), Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 96(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	SUBQ    $+32, DX
+	JG      vectors
 	VZEROUPPER
 	RET
 
@@ -3332,14 +3172,23 @@ TEXT ·addScaledAVX2(SB), NOSPLIT, $0-28
 	MOVQ         src+8(FP), CX
 	MOVQ         n+16(FP), DX
 
-vector:
+vectors:
 	VMOVUPS     (CX), Y1
 	VFMADD213PS (AX), Y0, Y1
 	VMOVUPS     Y1, (AX)
-	ADDQ        $+32, AX
-	ADDQ        $+32, CX
-	SUBQ        $+8, DX
-	JG          vector
+	VMOVUPS     32(CX), Y1
+	VFMADD213PS 32(AX), Y0, Y1
+	VMOVUPS     Y1, 32(AX)
+	VMOVUPS     64(CX), Y1
+	VFMADD213PS 64(AX), Y0, Y1
+	VMOVUPS     Y1, 64(AX)
+	VMOVUPS     96(CX), Y1
+	VFMADD213PS 96(AX), Y0, Y1
+	VMOVUPS     Y1, 96(AX)
+	ADDQ        $+128, AX
+	ADDQ        $+128, CX
+	SUBQ        $+32, DX
+	JG          vectors
 	VZEROUPPER
 	RET
 
@@ -3353,15 +3202,27 @@ TEXT ·clipAVX2(SB), NOSPLIT, $0-28
 	MOVQ         src+8(FP), CX
 	MOVQ         n+16(FP), DX
 
-vector:
+vectors:
 	VMOVUPS (CX), Y2
 	VMINPS  Y0, Y2, Y2
 	VMAXPS  Y1, Y2, Y2
 	VMOVUPS Y2, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $+32, CX
-	SUBQ    $+8, DX
-	JG      vector
+	VMOVUPS 32(CX), Y2
+	VMINPS  Y0, Y2, Y2
+	VMAXPS  Y1, Y2, Y2
+	VMOVUPS Y2, 32(AX)
+	VMOVUPS 64(CX), Y2
+	VMINPS  Y0, Y2, Y2
+	VMAXPS  Y1, Y2, Y2
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS 96(CX), Y2
+	VMINPS  Y0, Y2, Y2
+	VMAXPS  Y1, Y2, Y2
+	VMOVUPS Y2, 96(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	SUBQ    $+32, DX
+	JG      vectors
 	VZEROUPPER
 	RET
 
@@ -3378,7 +3239,7 @@ TEXT ·distortAVX2(SB), NOSPLIT, $0-36
 	MOVQ         src+8(FP), CX
 	MOVQ         n+16(FP), DX
 
-vector:
+vectors:
 	VMOVUPS     (CX), Y5
 	VMINPS      Y2, Y5, Y6
 	VMAXPS      Y3, Y6, Y6
@@ -3388,10 +3249,37 @@ vector:
 	VFMADD213PS Y0, Y1, Y6
 	VFMADD231PS Y6, Y7, Y5
 	VMOVUPS     Y5, (AX)
-	ADDQ        $+32, AX
-	ADDQ        $+32, CX
-	SUBQ        $+8, DX
-	JG          vector
+	VMOVUPS     32(CX), Y5
+	VMINPS      Y2, Y5, Y6
+	VMAXPS      Y3, Y6, Y6
+	VSUBPS      Y5, Y6, Y5
+	VMOVUPS     Y4, Y7
+	VFMADD231PS Y6, Y6, Y7
+	VFMADD213PS Y0, Y1, Y6
+	VFMADD231PS Y6, Y7, Y5
+	VMOVUPS     Y5, 32(AX)
+	VMOVUPS     64(CX), Y5
+	VMINPS      Y2, Y5, Y6
+	VMAXPS      Y3, Y6, Y6
+	VSUBPS      Y5, Y6, Y5
+	VMOVUPS     Y4, Y7
+	VFMADD231PS Y6, Y6, Y7
+	VFMADD213PS Y0, Y1, Y6
+	VFMADD231PS Y6, Y7, Y5
+	VMOVUPS     Y5, 64(AX)
+	VMOVUPS     96(CX), Y5
+	VMINPS      Y2, Y5, Y6
+	VMAXPS      Y3, Y6, Y6
+	VSUBPS      Y5, Y6, Y5
+	VMOVUPS     Y4, Y7
+	VFMADD231PS Y6, Y6, Y7
+	VFMADD213PS Y0, Y1, Y6
+	VFMADD231PS Y6, Y7, Y5
+	VMOVUPS     Y5, 96(AX)
+	ADDQ        $+128, AX
+	ADDQ        $+128, CX
+	SUBQ        $+32, DX
+	JG          vectors
 	VZEROUPPER
 	RET
 
@@ -3411,7 +3299,7 @@ TEXT ·fadeAVX2(SB), NOSPLIT, $0-36
 	VMOVUPS      all26901d7dAVX2<>+0(SB), Y1
 	MOVQ         n+24(FP), BX
 
-vector:
+vectors:
 	VMOVUPS     (CX), Y2
 	VADDPS      (DX), Y1, Y3
 	VSUBPS      Y2, Y3, Y3
@@ -3419,11 +3307,32 @@ vector:
 	VMOVUPS     Y2, (CX)
 	VMULPS      (AX), Y2, Y2
 	VMOVUPS     Y2, (AX)
-	ADDQ        $+32, AX
-	ADDQ        $+32, CX
-	ADDQ        $+32, DX
-	SUBQ        $+8, BX
-	JG          vector
+	VMOVUPS     32(CX), Y2
+	VADDPS      32(DX), Y1, Y3
+	VSUBPS      Y2, Y3, Y3
+	VFMADD231PS Y0, Y3, Y2
+	VMOVUPS     Y2, 32(CX)
+	VMULPS      32(AX), Y2, Y2
+	VMOVUPS     Y2, 32(AX)
+	VMOVUPS     64(CX), Y2
+	VADDPS      64(DX), Y1, Y3
+	VSUBPS      Y2, Y3, Y3
+	VFMADD231PS Y0, Y3, Y2
+	VMOVUPS     Y2, 64(CX)
+	VMULPS      64(AX), Y2, Y2
+	VMOVUPS     Y2, 64(AX)
+	VMOVUPS     96(CX), Y2
+	VADDPS      96(DX), Y1, Y3
+	VSUBPS      Y2, Y3, Y3
+	VFMADD231PS Y0, Y3, Y2
+	VMOVUPS     Y2, 96(CX)
+	VMULPS      96(AX), Y2, Y2
+	VMOVUPS     Y2, 96(AX)
+	ADDQ        $+128, AX
+	ADDQ        $+128, CX
+	ADDQ        $+128, DX
+	SUBQ        $+32, BX
+	JG          vectors
 	VZEROUPPER
 	RET
 
@@ -3449,7 +3358,7 @@ TEXT ·sectionAVX2(SB), NOSPLIT, $0-40
 	VMOVUPS      224(CX), Y14
 	MOVQ         frames+24(FP), BX
 
-frames:
+frame:
 	VMOVUPS      (AX), Y6
 	VADDPS       all26901d7dAVX2<>+0(SB), Y6, Y6
 	VFNMADD231PS Y3, Y5, Y6
@@ -3484,7 +3393,7 @@ frames:
 	VMOVUPS      Y14, 96(AX)
 	ADDQ         DX, AX
 	DECQ         BX
-	JZ           framesExit0
+	JZ           frameExit0
 	VMOVUPS      (AX), Y5
 	VADDPS       all26901d7dAVX2<>+0(SB), Y5, Y5
 	VFNMADD231PS Y3, Y4, Y5
@@ -3519,7 +3428,7 @@ frames:
 	VMOVUPS      Y13, 96(AX)
 	ADDQ         DX, AX
 	DECQ         BX
-	JZ           framesExit1
+	JZ           frameExit1
 	VMOVUPS      (AX), Y4
 	VADDPS       all26901d7dAVX2<>+0(SB), Y4, Y4
 	VFNMADD231PS Y3, Y6, Y4
@@ -3554,7 +3463,7 @@ frames:
 	VMOVUPS      Y15, 96(AX)
 	ADDQ         DX, AX
 	DECQ         BX
-	JNZ          frames
+	JNZ          frame
 	VMOVUPS      Y4, (CX)
 	VMOVUPS      Y5, 128(CX)
 	VMOVUPS      Y7, 32(CX)
@@ -3563,9 +3472,9 @@ frames:
 	VMOVUPS      Y11, 192(CX)
 	VMOVUPS      Y13, 96(CX)
 	VMOVUPS      Y14, 224(CX)
-	JMP          framesDone
+	JMP          frameDone
 
-framesExit1:
+frameExit1:
 	VMOVUPS Y5, (CX)
 	VMOVUPS Y6, 128(CX)
 	VMOVUPS Y8, 32(CX)
@@ -3574,9 +3483,9 @@ framesExit1:
 	VMOVUPS Y12, 192(CX)
 	VMOVUPS Y14, 96(CX)
 	VMOVUPS Y15, 224(CX)
-	JMP     framesDone
+	JMP     frameDone
 
-framesExit0:
+frameExit0:
 	VMOVUPS Y6, (CX)
 	VMOVUPS Y4, 128(CX)
 	VMOVUPS Y9, 32(CX)
@@ -3586,815 +3495,4173 @@ framesExit0:
 	VMOVUPS Y15, 96(CX)
 	VMOVUPS Y13, 224(CX)
 
-framesDone:
+frameDone:
 	VZEROUPPER
 	RET
 
-// func notchPairAVX2(rows *float32, state *float32, coefficients *float32, frames int, stride int)
+// func modulateNotchAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, loud *uint8, vectors int, frames int, middlePairs int, rowsStride int, realStride int, loudSquared float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·modulateNotchAVX2(SB), NOSPLIT, $0-108
+	MOVQ rows+0(FP), AX
+	MOVQ reals+8(FP), CX
+	MOVQ carriers+16(FP), DX
+	MOVQ state+24(FP), BX
+	MOVQ rowsStride+88(FP), DI
+	SHLQ $0x02, DI
+	MOVQ realStride+96(FP), R8
+	SHLQ $0x02, R8
+
+vector:
+	MOVQ    coefficients+32(FP), SI
+	MOVQ    CX, R9
+	VMOVUPS (SI), Y0
+	VMOVUPS 64(SI), Y1
+	VMOVUPS 96(SI), Y2
+	VMOVUPS (BX), Y3
+	VMOVUPS 64(BX), Y4
+	VMOVUPS 32(BX), Y5
+	VMOVUPS 96(BX), Y6
+	VMOVUPS 128(SI), Y7
+	VMOVUPS 192(SI), Y8
+	VMOVUPS 128(BX), Y9
+	VMOVUPS 192(BX), Y10
+	VMOVUPS 160(BX), Y11
+	VMOVUPS 224(BX), Y12
+	MOVQ    tile+48(FP), R10
+	MOVQ    phasors+40(FP), R11
+	MOVQ    frames+72(FP), R12
+
+first:
+	VMOVUPS      (R9), Y15
+	VBROADCASTSS (R11), Y13
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y13
+	VBROADCASTSS 4(R11), Y14
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y14
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	VFNMADD231PS Y2, Y4, Y13
+	VFNMADD231PS Y1, Y3, Y13
+	VFMADD231PS  Y0, Y3, Y4
+	VADDPS       Y13, Y4, Y4
+	VFNMADD231PS Y2, Y6, Y14
+	VFNMADD231PS Y1, Y5, Y14
+	VFMADD231PS  Y0, Y5, Y6
+	VADDPS       Y14, Y6, Y6
+	VFNMADD231PS 224(SI), Y10, Y4
+	VFNMADD231PS Y8, Y9, Y4
+	VFMADD231PS  Y7, Y9, Y10
+	VADDPS       Y4, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y6
+	VFNMADD231PS Y8, Y11, Y6
+	VFMADD231PS  Y7, Y11, Y12
+	VADDPS       Y6, Y12, Y12
+	VMOVUPS      Y10, (R10)
+	VMOVUPS      Y12, 32(R10)
+	DECQ         R12
+	JZ           firstExit0
+	VMOVUPS      (R9), Y15
+	VBROADCASTSS 8(R11), Y10
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y10
+	VBROADCASTSS 12(R11), Y12
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y12
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	VFNMADD231PS Y2, Y3, Y10
+	VFNMADD231PS Y1, Y13, Y10
+	VFMADD231PS  Y0, Y13, Y3
+	VADDPS       Y10, Y3, Y3
+	VFNMADD231PS Y2, Y5, Y12
+	VFNMADD231PS Y1, Y14, Y12
+	VFMADD231PS  Y0, Y14, Y5
+	VADDPS       Y12, Y5, Y5
+	VFNMADD231PS 224(SI), Y9, Y3
+	VFNMADD231PS Y8, Y4, Y3
+	VFMADD231PS  Y7, Y4, Y9
+	VADDPS       Y3, Y9, Y9
+	VFNMADD231PS 224(SI), Y11, Y5
+	VFNMADD231PS Y8, Y6, Y5
+	VFMADD231PS  Y7, Y6, Y11
+	VADDPS       Y5, Y11, Y11
+	VMOVUPS      Y9, 64(R10)
+	VMOVUPS      Y11, 96(R10)
+	DECQ         R12
+	JZ           firstExit1
+	VMOVUPS      (R9), Y15
+	VBROADCASTSS 16(R11), Y9
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y9
+	VBROADCASTSS 20(R11), Y11
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y11
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	VFNMADD231PS Y2, Y13, Y9
+	VFNMADD231PS Y1, Y10, Y9
+	VFMADD231PS  Y0, Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS Y2, Y14, Y11
+	VFNMADD231PS Y1, Y12, Y11
+	VFMADD231PS  Y0, Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VFNMADD231PS 224(SI), Y4, Y13
+	VFNMADD231PS Y8, Y3, Y13
+	VFMADD231PS  Y7, Y3, Y4
+	VADDPS       Y13, Y4, Y4
+	VFNMADD231PS 224(SI), Y6, Y14
+	VFNMADD231PS Y8, Y5, Y14
+	VFMADD231PS  Y7, Y5, Y6
+	VADDPS       Y14, Y6, Y6
+	VMOVUPS      Y4, 128(R10)
+	VMOVUPS      Y6, 160(R10)
+	DECQ         R12
+	JZ           firstExit2
+	VMOVUPS      (R9), Y15
+	VBROADCASTSS 24(R11), Y4
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y4
+	VBROADCASTSS 28(R11), Y6
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y6
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	VFNMADD231PS Y2, Y10, Y4
+	VFNMADD231PS Y1, Y9, Y4
+	VFMADD231PS  Y0, Y9, Y10
+	VADDPS       Y4, Y10, Y10
+	VFNMADD231PS Y2, Y12, Y6
+	VFNMADD231PS Y1, Y11, Y6
+	VFMADD231PS  Y0, Y11, Y12
+	VADDPS       Y6, Y12, Y12
+	VFNMADD231PS 224(SI), Y3, Y10
+	VFNMADD231PS Y8, Y13, Y10
+	VFMADD231PS  Y7, Y13, Y3
+	VADDPS       Y10, Y3, Y3
+	VFNMADD231PS 224(SI), Y5, Y12
+	VFNMADD231PS Y8, Y14, Y12
+	VFMADD231PS  Y7, Y14, Y5
+	VADDPS       Y12, Y5, Y5
+	VMOVUPS      Y3, 192(R10)
+	VMOVUPS      Y5, 224(R10)
+	DECQ         R12
+	JZ           firstExit3
+	VMOVUPS      (R9), Y15
+	VBROADCASTSS 32(R11), Y3
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y3
+	VBROADCASTSS 36(R11), Y5
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y5
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	VFNMADD231PS Y2, Y9, Y3
+	VFNMADD231PS Y1, Y4, Y3
+	VFMADD231PS  Y0, Y4, Y9
+	VADDPS       Y3, Y9, Y9
+	VFNMADD231PS Y2, Y11, Y5
+	VFNMADD231PS Y1, Y6, Y5
+	VFMADD231PS  Y0, Y6, Y11
+	VADDPS       Y5, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y9
+	VFNMADD231PS Y8, Y10, Y9
+	VFMADD231PS  Y7, Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 224(SI), Y14, Y11
+	VFNMADD231PS Y8, Y12, Y11
+	VFMADD231PS  Y7, Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VMOVUPS      Y13, 256(R10)
+	VMOVUPS      Y14, 288(R10)
+	ADDQ         $+320, R10
+	ADDQ         $+40, R11
+	DECQ         R12
+	JNZ          first
+	VMOVUPS      Y3, (BX)
+	VMOVUPS      Y4, 64(BX)
+	VMOVUPS      Y5, 32(BX)
+	VMOVUPS      Y6, 96(BX)
+	VMOVUPS      Y9, 128(BX)
+	VMOVUPS      Y10, 192(BX)
+	VMOVUPS      Y11, 160(BX)
+	VMOVUPS      Y12, 224(BX)
+	JMP          firstDone
+
+firstExit3:
+	VMOVUPS Y4, (BX)
+	VMOVUPS Y9, 64(BX)
+	VMOVUPS Y6, 32(BX)
+	VMOVUPS Y11, 96(BX)
+	VMOVUPS Y10, 128(BX)
+	VMOVUPS Y13, 192(BX)
+	VMOVUPS Y12, 160(BX)
+	VMOVUPS Y14, 224(BX)
+	JMP     firstDone
+
+firstExit2:
+	VMOVUPS Y9, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y11, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y13, 128(BX)
+	VMOVUPS Y3, 192(BX)
+	VMOVUPS Y14, 160(BX)
+	VMOVUPS Y5, 224(BX)
+	JMP     firstDone
+
+firstExit1:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y13, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y14, 96(BX)
+	VMOVUPS Y3, 128(BX)
+	VMOVUPS Y4, 192(BX)
+	VMOVUPS Y5, 160(BX)
+	VMOVUPS Y6, 224(BX)
+	JMP     firstDone
+
+firstExit0:
+	VMOVUPS Y13, (BX)
+	VMOVUPS Y3, 64(BX)
+	VMOVUPS Y14, 32(BX)
+	VMOVUPS Y5, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y9, 192(BX)
+	VMOVUPS Y6, 160(BX)
+	VMOVUPS Y11, 224(BX)
+
+firstDone:
+	ADDQ  $+256, BX
+	ADDQ  $+256, SI
+	MOVQ  middlePairs+80(FP), R9
+	TESTQ R9, R9
+	JZ    noMiddle
+
+pair:
+	VMOVUPS (SI), Y0
+	VMOVUPS 64(SI), Y1
+	VMOVUPS 96(SI), Y2
+	VMOVUPS (BX), Y3
+	VMOVUPS 64(BX), Y4
+	VMOVUPS 32(BX), Y5
+	VMOVUPS 96(BX), Y6
+	VMOVUPS 128(SI), Y7
+	VMOVUPS 192(SI), Y8
+	VMOVUPS 224(SI), Y9
+	VMOVUPS 128(BX), Y10
+	VMOVUPS 192(BX), Y11
+	VMOVUPS 160(BX), Y12
+	VMOVUPS 224(BX), Y13
+	MOVQ    tile+48(FP), R10
+	MOVQ    phasors+40(FP), R11
+	MOVQ    frames+72(FP), R12
+
+middle:
+	VMOVUPS      (R10), Y14
+	VMOVUPS      32(R10), Y15
+	VFNMADD231PS Y2, Y4, Y14
+	VFNMADD231PS Y1, Y3, Y14
+	VFMADD231PS  Y0, Y3, Y4
+	VADDPS       Y14, Y4, Y4
+	VFNMADD231PS Y2, Y6, Y15
+	VFNMADD231PS Y1, Y5, Y15
+	VFMADD231PS  Y0, Y5, Y6
+	VADDPS       Y15, Y6, Y6
+	VFNMADD231PS Y9, Y11, Y4
+	VFNMADD231PS Y8, Y10, Y4
+	VFMADD231PS  Y7, Y10, Y11
+	VADDPS       Y4, Y11, Y11
+	VFNMADD231PS Y9, Y13, Y6
+	VFNMADD231PS Y8, Y12, Y6
+	VFMADD231PS  Y7, Y12, Y13
+	VADDPS       Y6, Y13, Y13
+	VMOVUPS      Y11, (R10)
+	VMOVUPS      Y13, 32(R10)
+	DECQ         R12
+	JZ           middleExit0
+	VMOVUPS      64(R10), Y11
+	VMOVUPS      96(R10), Y13
+	VFNMADD231PS Y2, Y3, Y11
+	VFNMADD231PS Y1, Y14, Y11
+	VFMADD231PS  Y0, Y14, Y3
+	VADDPS       Y11, Y3, Y3
+	VFNMADD231PS Y2, Y5, Y13
+	VFNMADD231PS Y1, Y15, Y13
+	VFMADD231PS  Y0, Y15, Y5
+	VADDPS       Y13, Y5, Y5
+	VFNMADD231PS Y9, Y10, Y3
+	VFNMADD231PS Y8, Y4, Y3
+	VFMADD231PS  Y7, Y4, Y10
+	VADDPS       Y3, Y10, Y10
+	VFNMADD231PS Y9, Y12, Y5
+	VFNMADD231PS Y8, Y6, Y5
+	VFMADD231PS  Y7, Y6, Y12
+	VADDPS       Y5, Y12, Y12
+	VMOVUPS      Y10, 64(R10)
+	VMOVUPS      Y12, 96(R10)
+	DECQ         R12
+	JZ           middleExit1
+	VMOVUPS      128(R10), Y10
+	VMOVUPS      160(R10), Y12
+	VFNMADD231PS Y2, Y14, Y10
+	VFNMADD231PS Y1, Y11, Y10
+	VFMADD231PS  Y0, Y11, Y14
+	VADDPS       Y10, Y14, Y14
+	VFNMADD231PS Y2, Y15, Y12
+	VFNMADD231PS Y1, Y13, Y12
+	VFMADD231PS  Y0, Y13, Y15
+	VADDPS       Y12, Y15, Y15
+	VFNMADD231PS Y9, Y4, Y14
+	VFNMADD231PS Y8, Y3, Y14
+	VFMADD231PS  Y7, Y3, Y4
+	VADDPS       Y14, Y4, Y4
+	VFNMADD231PS Y9, Y6, Y15
+	VFNMADD231PS Y8, Y5, Y15
+	VFMADD231PS  Y7, Y5, Y6
+	VADDPS       Y15, Y6, Y6
+	VMOVUPS      Y4, 128(R10)
+	VMOVUPS      Y6, 160(R10)
+	DECQ         R12
+	JZ           middleExit2
+	VMOVUPS      192(R10), Y4
+	VMOVUPS      224(R10), Y6
+	VFNMADD231PS Y2, Y11, Y4
+	VFNMADD231PS Y1, Y10, Y4
+	VFMADD231PS  Y0, Y10, Y11
+	VADDPS       Y4, Y11, Y11
+	VFNMADD231PS Y2, Y13, Y6
+	VFNMADD231PS Y1, Y12, Y6
+	VFMADD231PS  Y0, Y12, Y13
+	VADDPS       Y6, Y13, Y13
+	VFNMADD231PS Y9, Y3, Y11
+	VFNMADD231PS Y8, Y14, Y11
+	VFMADD231PS  Y7, Y14, Y3
+	VADDPS       Y11, Y3, Y3
+	VFNMADD231PS Y9, Y5, Y13
+	VFNMADD231PS Y8, Y15, Y13
+	VFMADD231PS  Y7, Y15, Y5
+	VADDPS       Y13, Y5, Y5
+	VMOVUPS      Y3, 192(R10)
+	VMOVUPS      Y5, 224(R10)
+	DECQ         R12
+	JZ           middleExit3
+	VMOVUPS      256(R10), Y3
+	VMOVUPS      288(R10), Y5
+	VFNMADD231PS Y2, Y10, Y3
+	VFNMADD231PS Y1, Y4, Y3
+	VFMADD231PS  Y0, Y4, Y10
+	VADDPS       Y3, Y10, Y10
+	VFNMADD231PS Y2, Y12, Y5
+	VFNMADD231PS Y1, Y6, Y5
+	VFMADD231PS  Y0, Y6, Y12
+	VADDPS       Y5, Y12, Y12
+	VFNMADD231PS Y9, Y14, Y10
+	VFNMADD231PS Y8, Y11, Y10
+	VFMADD231PS  Y7, Y11, Y14
+	VADDPS       Y10, Y14, Y14
+	VFNMADD231PS Y9, Y15, Y12
+	VFNMADD231PS Y8, Y13, Y12
+	VFMADD231PS  Y7, Y13, Y15
+	VADDPS       Y12, Y15, Y15
+	VMOVUPS      Y14, 256(R10)
+	VMOVUPS      Y15, 288(R10)
+	ADDQ         $+320, R10
+	ADDQ         $+40, R11
+	DECQ         R12
+	JNZ          middle
+	VMOVUPS      Y3, (BX)
+	VMOVUPS      Y4, 64(BX)
+	VMOVUPS      Y5, 32(BX)
+	VMOVUPS      Y6, 96(BX)
+	VMOVUPS      Y10, 128(BX)
+	VMOVUPS      Y11, 192(BX)
+	VMOVUPS      Y12, 160(BX)
+	VMOVUPS      Y13, 224(BX)
+	JMP          middleDone
+
+middleExit3:
+	VMOVUPS Y4, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y6, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y11, 128(BX)
+	VMOVUPS Y14, 192(BX)
+	VMOVUPS Y13, 160(BX)
+	VMOVUPS Y15, 224(BX)
+	JMP     middleDone
+
+middleExit2:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y11, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y13, 96(BX)
+	VMOVUPS Y14, 128(BX)
+	VMOVUPS Y3, 192(BX)
+	VMOVUPS Y15, 160(BX)
+	VMOVUPS Y5, 224(BX)
+	JMP     middleDone
+
+middleExit1:
+	VMOVUPS Y11, (BX)
+	VMOVUPS Y14, 64(BX)
+	VMOVUPS Y13, 32(BX)
+	VMOVUPS Y15, 96(BX)
+	VMOVUPS Y3, 128(BX)
+	VMOVUPS Y4, 192(BX)
+	VMOVUPS Y5, 160(BX)
+	VMOVUPS Y6, 224(BX)
+	JMP     middleDone
+
+middleExit0:
+	VMOVUPS Y14, (BX)
+	VMOVUPS Y3, 64(BX)
+	VMOVUPS Y15, 32(BX)
+	VMOVUPS Y5, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y10, 192(BX)
+	VMOVUPS Y6, 160(BX)
+	VMOVUPS Y12, 224(BX)
+
+middleDone:
+	ADDQ $+256, BX
+	ADDQ $+256, SI
+	SUBQ $+1, R9
+	JG   pair
+
+noMiddle:
+	MOVQ    AX, R9
+	VXORPS  Y0, Y0, Y0
+	VMOVUPS (DX), Y1
+	VMOVUPS 32(DX), Y2
+	VMOVUPS 64(DX), Y3
+	VMOVUPS 96(DX), Y4
+	VMOVUPS (BX), Y5
+	VMOVUPS 64(BX), Y6
+	VMOVUPS 32(BX), Y7
+	VMOVUPS 96(BX), Y8
+	VMOVUPS 128(BX), Y9
+	VMOVUPS 192(BX), Y10
+	VMOVUPS 160(BX), Y11
+	VMOVUPS 224(BX), Y12
+	MOVQ    tile+48(FP), R10
+	MOVQ    phasors+40(FP), R11
+	MOVQ    frames+72(FP), R12
+
+last:
+	VMOVUPS      (R10), Y13
+	VMOVUPS      32(R10), Y14
+	VFNMADD231PS 96(SI), Y6, Y13
+	VFNMADD231PS 64(SI), Y5, Y13
+	VFMADD231PS  (SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 96(SI), Y8, Y14
+	VFNMADD231PS 64(SI), Y7, Y14
+	VFMADD231PS  (SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VFNMADD231PS 224(SI), Y10, Y6
+	VFNMADD231PS 192(SI), Y9, Y6
+	VFMADD231PS  128(SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y8
+	VFNMADD231PS 192(SI), Y11, Y8
+	VFMADD231PS  128(SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VMULPS       Y10, Y10, Y15
+	VFMADD231PS  Y12, Y12, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y1, Y10, Y15
+	VFNMADD231PS Y2, Y12, Y15
+	VMULPS       Y1, Y12, Y12
+	VFMADD231PS  Y2, Y10, Y12
+	VXORPS       160(DX), Y12, Y12
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y12, 32(R9)
+	VFMSUB231PS  128(DX), Y1, Y3
+	VFMSUB231PS  128(DX), Y2, Y4
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit0
+	VMOVUPS      64(R10), Y10
+	VMOVUPS      96(R10), Y12
+	VFNMADD231PS 96(SI), Y5, Y10
+	VFNMADD231PS 64(SI), Y13, Y10
+	VFMADD231PS  (SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 96(SI), Y7, Y12
+	VFNMADD231PS 64(SI), Y14, Y12
+	VFMADD231PS  (SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VFNMADD231PS 224(SI), Y9, Y5
+	VFNMADD231PS 192(SI), Y6, Y5
+	VFMADD231PS  128(SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 224(SI), Y11, Y7
+	VFNMADD231PS 192(SI), Y8, Y7
+	VFMADD231PS  128(SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VMULPS       Y9, Y9, Y15
+	VFMADD231PS  Y11, Y11, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y3, Y9, Y15
+	VFNMADD231PS Y4, Y11, Y15
+	VMULPS       Y3, Y11, Y11
+	VFMADD231PS  Y4, Y9, Y11
+	VXORPS       160(DX), Y11, Y11
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y11, 32(R9)
+	VFMSUB231PS  128(DX), Y3, Y1
+	VFMSUB231PS  128(DX), Y4, Y2
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit1
+	VMOVUPS      128(R10), Y9
+	VMOVUPS      160(R10), Y11
+	VFNMADD231PS 96(SI), Y13, Y9
+	VFNMADD231PS 64(SI), Y10, Y9
+	VFMADD231PS  (SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 96(SI), Y14, Y11
+	VFNMADD231PS 64(SI), Y12, Y11
+	VFMADD231PS  (SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VFNMADD231PS 224(SI), Y6, Y13
+	VFNMADD231PS 192(SI), Y5, Y13
+	VFMADD231PS  128(SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 224(SI), Y8, Y14
+	VFNMADD231PS 192(SI), Y7, Y14
+	VFMADD231PS  128(SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VMULPS       Y6, Y6, Y15
+	VFMADD231PS  Y8, Y8, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y1, Y6, Y15
+	VFNMADD231PS Y2, Y8, Y15
+	VMULPS       Y1, Y8, Y8
+	VFMADD231PS  Y2, Y6, Y8
+	VXORPS       160(DX), Y8, Y8
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y8, 32(R9)
+	VFMSUB231PS  128(DX), Y1, Y3
+	VFMSUB231PS  128(DX), Y2, Y4
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit2
+	VMOVUPS      192(R10), Y6
+	VMOVUPS      224(R10), Y8
+	VFNMADD231PS 96(SI), Y10, Y6
+	VFNMADD231PS 64(SI), Y9, Y6
+	VFMADD231PS  (SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 96(SI), Y12, Y8
+	VFNMADD231PS 64(SI), Y11, Y8
+	VFMADD231PS  (SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VFNMADD231PS 224(SI), Y5, Y10
+	VFNMADD231PS 192(SI), Y13, Y10
+	VFMADD231PS  128(SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 224(SI), Y7, Y12
+	VFNMADD231PS 192(SI), Y14, Y12
+	VFMADD231PS  128(SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VMULPS       Y5, Y5, Y15
+	VFMADD231PS  Y7, Y7, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y3, Y5, Y15
+	VFNMADD231PS Y4, Y7, Y15
+	VMULPS       Y3, Y7, Y7
+	VFMADD231PS  Y4, Y5, Y7
+	VXORPS       160(DX), Y7, Y7
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y7, 32(R9)
+	VFMSUB231PS  128(DX), Y3, Y1
+	VFMSUB231PS  128(DX), Y4, Y2
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit3
+	VMOVUPS      256(R10), Y5
+	VMOVUPS      288(R10), Y7
+	VFNMADD231PS 96(SI), Y9, Y5
+	VFNMADD231PS 64(SI), Y6, Y5
+	VFMADD231PS  (SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 96(SI), Y11, Y7
+	VFNMADD231PS 64(SI), Y8, Y7
+	VFMADD231PS  (SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y9
+	VFNMADD231PS 192(SI), Y10, Y9
+	VFMADD231PS  128(SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 224(SI), Y14, Y11
+	VFNMADD231PS 192(SI), Y12, Y11
+	VFMADD231PS  128(SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VMULPS       Y13, Y13, Y15
+	VFMADD231PS  Y14, Y14, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y1, Y13, Y15
+	VFNMADD231PS Y2, Y14, Y15
+	VMULPS       Y1, Y14, Y14
+	VFMADD231PS  Y2, Y13, Y14
+	VXORPS       160(DX), Y14, Y14
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y14, 32(R9)
+	VFMSUB231PS  128(DX), Y1, Y3
+	VFMSUB231PS  128(DX), Y2, Y4
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit4
+	VMOVUPS      320(R10), Y13
+	VMOVUPS      352(R10), Y14
+	VFNMADD231PS 96(SI), Y6, Y13
+	VFNMADD231PS 64(SI), Y5, Y13
+	VFMADD231PS  (SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 96(SI), Y8, Y14
+	VFNMADD231PS 64(SI), Y7, Y14
+	VFMADD231PS  (SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VFNMADD231PS 224(SI), Y10, Y6
+	VFNMADD231PS 192(SI), Y9, Y6
+	VFMADD231PS  128(SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y8
+	VFNMADD231PS 192(SI), Y11, Y8
+	VFMADD231PS  128(SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VMULPS       Y10, Y10, Y15
+	VFMADD231PS  Y12, Y12, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y3, Y10, Y15
+	VFNMADD231PS Y4, Y12, Y15
+	VMULPS       Y3, Y12, Y12
+	VFMADD231PS  Y4, Y10, Y12
+	VXORPS       160(DX), Y12, Y12
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y12, 32(R9)
+	VFMSUB231PS  128(DX), Y3, Y1
+	VFMSUB231PS  128(DX), Y4, Y2
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit5
+	VMOVUPS      384(R10), Y10
+	VMOVUPS      416(R10), Y12
+	VFNMADD231PS 96(SI), Y5, Y10
+	VFNMADD231PS 64(SI), Y13, Y10
+	VFMADD231PS  (SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 96(SI), Y7, Y12
+	VFNMADD231PS 64(SI), Y14, Y12
+	VFMADD231PS  (SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VFNMADD231PS 224(SI), Y9, Y5
+	VFNMADD231PS 192(SI), Y6, Y5
+	VFMADD231PS  128(SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 224(SI), Y11, Y7
+	VFNMADD231PS 192(SI), Y8, Y7
+	VFMADD231PS  128(SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VMULPS       Y9, Y9, Y15
+	VFMADD231PS  Y11, Y11, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y1, Y9, Y15
+	VFNMADD231PS Y2, Y11, Y15
+	VMULPS       Y1, Y11, Y11
+	VFMADD231PS  Y2, Y9, Y11
+	VXORPS       160(DX), Y11, Y11
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y11, 32(R9)
+	VFMSUB231PS  128(DX), Y1, Y3
+	VFMSUB231PS  128(DX), Y2, Y4
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit6
+	VMOVUPS      448(R10), Y9
+	VMOVUPS      480(R10), Y11
+	VFNMADD231PS 96(SI), Y13, Y9
+	VFNMADD231PS 64(SI), Y10, Y9
+	VFMADD231PS  (SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 96(SI), Y14, Y11
+	VFNMADD231PS 64(SI), Y12, Y11
+	VFMADD231PS  (SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VFNMADD231PS 224(SI), Y6, Y13
+	VFNMADD231PS 192(SI), Y5, Y13
+	VFMADD231PS  128(SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 224(SI), Y8, Y14
+	VFNMADD231PS 192(SI), Y7, Y14
+	VFMADD231PS  128(SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VMULPS       Y6, Y6, Y15
+	VFMADD231PS  Y8, Y8, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y3, Y6, Y15
+	VFNMADD231PS Y4, Y8, Y15
+	VMULPS       Y3, Y8, Y8
+	VFMADD231PS  Y4, Y6, Y8
+	VXORPS       160(DX), Y8, Y8
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y8, 32(R9)
+	VFMSUB231PS  128(DX), Y3, Y1
+	VFMSUB231PS  128(DX), Y4, Y2
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit7
+	VMOVUPS      512(R10), Y6
+	VMOVUPS      544(R10), Y8
+	VFNMADD231PS 96(SI), Y10, Y6
+	VFNMADD231PS 64(SI), Y9, Y6
+	VFMADD231PS  (SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 96(SI), Y12, Y8
+	VFNMADD231PS 64(SI), Y11, Y8
+	VFMADD231PS  (SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VFNMADD231PS 224(SI), Y5, Y10
+	VFNMADD231PS 192(SI), Y13, Y10
+	VFMADD231PS  128(SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 224(SI), Y7, Y12
+	VFNMADD231PS 192(SI), Y14, Y12
+	VFMADD231PS  128(SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VMULPS       Y5, Y5, Y15
+	VFMADD231PS  Y7, Y7, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y1, Y5, Y15
+	VFNMADD231PS Y2, Y7, Y15
+	VMULPS       Y1, Y7, Y7
+	VFMADD231PS  Y2, Y5, Y7
+	VXORPS       160(DX), Y7, Y7
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y7, 32(R9)
+	VFMSUB231PS  128(DX), Y1, Y3
+	VFMSUB231PS  128(DX), Y2, Y4
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit8
+	VMOVUPS      576(R10), Y5
+	VMOVUPS      608(R10), Y7
+	VFNMADD231PS 96(SI), Y9, Y5
+	VFNMADD231PS 64(SI), Y6, Y5
+	VFMADD231PS  (SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 96(SI), Y11, Y7
+	VFNMADD231PS 64(SI), Y8, Y7
+	VFMADD231PS  (SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y9
+	VFNMADD231PS 192(SI), Y10, Y9
+	VFMADD231PS  128(SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 224(SI), Y14, Y11
+	VFNMADD231PS 192(SI), Y12, Y11
+	VFMADD231PS  128(SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VMULPS       Y13, Y13, Y15
+	VFMADD231PS  Y14, Y14, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y3, Y13, Y15
+	VFNMADD231PS Y4, Y14, Y15
+	VMULPS       Y3, Y14, Y14
+	VFMADD231PS  Y4, Y13, Y14
+	VXORPS       160(DX), Y14, Y14
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y14, 32(R9)
+	VFMSUB231PS  128(DX), Y3, Y1
+	VFMSUB231PS  128(DX), Y4, Y2
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	ADDQ         $+640, R10
+	ADDQ         $+80, R11
+	DECQ         R12
+	JNZ          last
+	VMOVUPS      Y5, (BX)
+	VMOVUPS      Y6, 64(BX)
+	VMOVUPS      Y7, 32(BX)
+	VMOVUPS      Y8, 96(BX)
+	VMOVUPS      Y9, 128(BX)
+	VMOVUPS      Y10, 192(BX)
+	VMOVUPS      Y11, 160(BX)
+	VMOVUPS      Y12, 224(BX)
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y2, 32(DX)
+	VMOVUPS      Y3, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	JMP          lastDone
+
+lastExit8:
+	VMOVUPS Y6, (BX)
+	VMOVUPS Y9, 64(BX)
+	VMOVUPS Y8, 32(BX)
+	VMOVUPS Y11, 96(BX)
+	VMOVUPS Y10, 128(BX)
+	VMOVUPS Y13, 192(BX)
+	VMOVUPS Y12, 160(BX)
+	VMOVUPS Y14, 224(BX)
+	VMOVUPS Y3, (DX)
+	VMOVUPS Y4, 32(DX)
+	VMOVUPS Y1, 64(DX)
+	VMOVUPS Y2, 96(DX)
+	JMP     lastDone
+
+lastExit7:
+	VMOVUPS Y9, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y11, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y13, 128(BX)
+	VMOVUPS Y5, 192(BX)
+	VMOVUPS Y14, 160(BX)
+	VMOVUPS Y7, 224(BX)
+	VMOVUPS Y1, (DX)
+	VMOVUPS Y2, 32(DX)
+	VMOVUPS Y3, 64(DX)
+	VMOVUPS Y4, 96(DX)
+	JMP     lastDone
+
+lastExit6:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y13, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y14, 96(BX)
+	VMOVUPS Y5, 128(BX)
+	VMOVUPS Y6, 192(BX)
+	VMOVUPS Y7, 160(BX)
+	VMOVUPS Y8, 224(BX)
+	VMOVUPS Y3, (DX)
+	VMOVUPS Y4, 32(DX)
+	VMOVUPS Y1, 64(DX)
+	VMOVUPS Y2, 96(DX)
+	JMP     lastDone
+
+lastExit5:
+	VMOVUPS Y13, (BX)
+	VMOVUPS Y5, 64(BX)
+	VMOVUPS Y14, 32(BX)
+	VMOVUPS Y7, 96(BX)
+	VMOVUPS Y6, 128(BX)
+	VMOVUPS Y9, 192(BX)
+	VMOVUPS Y8, 160(BX)
+	VMOVUPS Y11, 224(BX)
+	VMOVUPS Y1, (DX)
+	VMOVUPS Y2, 32(DX)
+	VMOVUPS Y3, 64(DX)
+	VMOVUPS Y4, 96(DX)
+	JMP     lastDone
+
+lastExit4:
+	VMOVUPS Y5, (BX)
+	VMOVUPS Y6, 64(BX)
+	VMOVUPS Y7, 32(BX)
+	VMOVUPS Y8, 96(BX)
+	VMOVUPS Y9, 128(BX)
+	VMOVUPS Y10, 192(BX)
+	VMOVUPS Y11, 160(BX)
+	VMOVUPS Y12, 224(BX)
+	VMOVUPS Y3, (DX)
+	VMOVUPS Y4, 32(DX)
+	VMOVUPS Y1, 64(DX)
+	VMOVUPS Y2, 96(DX)
+	JMP     lastDone
+
+lastExit3:
+	VMOVUPS Y6, (BX)
+	VMOVUPS Y9, 64(BX)
+	VMOVUPS Y8, 32(BX)
+	VMOVUPS Y11, 96(BX)
+	VMOVUPS Y10, 128(BX)
+	VMOVUPS Y13, 192(BX)
+	VMOVUPS Y12, 160(BX)
+	VMOVUPS Y14, 224(BX)
+	VMOVUPS Y1, (DX)
+	VMOVUPS Y2, 32(DX)
+	VMOVUPS Y3, 64(DX)
+	VMOVUPS Y4, 96(DX)
+	JMP     lastDone
+
+lastExit2:
+	VMOVUPS Y9, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y11, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y13, 128(BX)
+	VMOVUPS Y5, 192(BX)
+	VMOVUPS Y14, 160(BX)
+	VMOVUPS Y7, 224(BX)
+	VMOVUPS Y3, (DX)
+	VMOVUPS Y4, 32(DX)
+	VMOVUPS Y1, 64(DX)
+	VMOVUPS Y2, 96(DX)
+	JMP     lastDone
+
+lastExit1:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y13, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y14, 96(BX)
+	VMOVUPS Y5, 128(BX)
+	VMOVUPS Y6, 192(BX)
+	VMOVUPS Y7, 160(BX)
+	VMOVUPS Y8, 224(BX)
+	VMOVUPS Y1, (DX)
+	VMOVUPS Y2, 32(DX)
+	VMOVUPS Y3, 64(DX)
+	VMOVUPS Y4, 96(DX)
+	JMP     lastDone
+
+lastExit0:
+	VMOVUPS Y13, (BX)
+	VMOVUPS Y5, 64(BX)
+	VMOVUPS Y14, 32(BX)
+	VMOVUPS Y7, 96(BX)
+	VMOVUPS Y6, 128(BX)
+	VMOVUPS Y9, 192(BX)
+	VMOVUPS Y8, 160(BX)
+	VMOVUPS Y11, 224(BX)
+	VMOVUPS Y3, (DX)
+	VMOVUPS Y4, 32(DX)
+	VMOVUPS Y1, 64(DX)
+	VMOVUPS Y2, 96(DX)
+
+lastDone:
+	ADDQ         $+256, BX
+	ADDQ         $+256, SI
+	MOVQ         loud+56(FP), R9
+	VBROADCASTSS loudSquared+104(FP), Y1
+	VSUBPS       Y0, Y1, Y0
+	VMOVMSKPS    Y0, SI
+	ORB          SI, (R9)
+	INCQ         loud+56(FP)
+	ADDQ         $+64, AX
+	ADDQ         $+32, CX
+	ADDQ         $+192, DX
+	SUBQ         $+1, vectors+64(FP)
+	JG           vector
+	VZEROUPPER
+	RET
+
+// func demodulateNotchAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, loud *uint8, vectors int, frames int, middlePairs int, rowsStride int, realStride int, loudSquared float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·demodulateNotchAVX2(SB), NOSPLIT, $0-108
+	MOVQ rows+0(FP), AX
+	MOVQ reals+8(FP), CX
+	MOVQ carriers+16(FP), DX
+	MOVQ state+24(FP), BX
+	MOVQ rowsStride+88(FP), DI
+	SHLQ $0x02, DI
+	MOVQ realStride+96(FP), R8
+	SHLQ $0x02, R8
+
+vector:
+	MOVQ    coefficients+32(FP), SI
+	MOVQ    AX, R9
+	VMOVUPS (DX), Y0
+	VMOVUPS 32(DX), Y1
+	VMOVUPS 64(DX), Y2
+	VMOVUPS 96(DX), Y3
+	VMOVUPS 160(DX), Y4
+	VMOVUPS (BX), Y5
+	VMOVUPS 64(BX), Y6
+	VMOVUPS 32(BX), Y7
+	VMOVUPS 96(BX), Y8
+	VMOVUPS 128(BX), Y9
+	VMOVUPS 192(BX), Y10
+	VMOVUPS 160(BX), Y11
+	VMOVUPS 224(BX), Y12
+	MOVQ    tile+48(FP), R10
+	MOVQ    phasors+40(FP), R11
+	MOVQ    frames+72(FP), R12
+
+first:
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y13
+	VMOVUPS      Y13, Y14
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y0, Y13
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y1, Y14
+	VFNMADD231PS Y1, Y15, Y13
+	VFMADD231PS  Y0, Y15, Y14
+	VFMSUB231PS  128(DX), Y0, Y2
+	VFMSUB231PS  128(DX), Y1, Y3
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y6, Y13
+	VFNMADD231PS 64(SI), Y5, Y13
+	VFMADD231PS  (SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 96(SI), Y8, Y14
+	VFNMADD231PS 64(SI), Y7, Y14
+	VFMADD231PS  (SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VFNMADD231PS 224(SI), Y10, Y6
+	VFNMADD231PS 192(SI), Y9, Y6
+	VFMADD231PS  128(SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y8
+	VFNMADD231PS 192(SI), Y11, Y8
+	VFMADD231PS  128(SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VMOVUPS      Y10, (R10)
+	VMOVUPS      Y12, 32(R10)
+	DECQ         R12
+	JZ           firstExit0
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y10
+	VMOVUPS      Y10, Y12
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y2, Y10
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y3, Y12
+	VFNMADD231PS Y3, Y15, Y10
+	VFMADD231PS  Y2, Y15, Y12
+	VFMSUB231PS  128(DX), Y2, Y0
+	VFMSUB231PS  128(DX), Y3, Y1
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y5, Y10
+	VFNMADD231PS 64(SI), Y13, Y10
+	VFMADD231PS  (SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 96(SI), Y7, Y12
+	VFNMADD231PS 64(SI), Y14, Y12
+	VFMADD231PS  (SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VFNMADD231PS 224(SI), Y9, Y5
+	VFNMADD231PS 192(SI), Y6, Y5
+	VFMADD231PS  128(SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 224(SI), Y11, Y7
+	VFNMADD231PS 192(SI), Y8, Y7
+	VFMADD231PS  128(SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VMOVUPS      Y9, 64(R10)
+	VMOVUPS      Y11, 96(R10)
+	DECQ         R12
+	JZ           firstExit1
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y9
+	VMOVUPS      Y9, Y11
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y0, Y9
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y1, Y11
+	VFNMADD231PS Y1, Y15, Y9
+	VFMADD231PS  Y0, Y15, Y11
+	VFMSUB231PS  128(DX), Y0, Y2
+	VFMSUB231PS  128(DX), Y1, Y3
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y13, Y9
+	VFNMADD231PS 64(SI), Y10, Y9
+	VFMADD231PS  (SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 96(SI), Y14, Y11
+	VFNMADD231PS 64(SI), Y12, Y11
+	VFMADD231PS  (SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VFNMADD231PS 224(SI), Y6, Y13
+	VFNMADD231PS 192(SI), Y5, Y13
+	VFMADD231PS  128(SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 224(SI), Y8, Y14
+	VFNMADD231PS 192(SI), Y7, Y14
+	VFMADD231PS  128(SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VMOVUPS      Y6, 128(R10)
+	VMOVUPS      Y8, 160(R10)
+	DECQ         R12
+	JZ           firstExit2
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y6
+	VMOVUPS      Y6, Y8
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y2, Y6
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y3, Y8
+	VFNMADD231PS Y3, Y15, Y6
+	VFMADD231PS  Y2, Y15, Y8
+	VFMSUB231PS  128(DX), Y2, Y0
+	VFMSUB231PS  128(DX), Y3, Y1
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y10, Y6
+	VFNMADD231PS 64(SI), Y9, Y6
+	VFMADD231PS  (SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 96(SI), Y12, Y8
+	VFNMADD231PS 64(SI), Y11, Y8
+	VFMADD231PS  (SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VFNMADD231PS 224(SI), Y5, Y10
+	VFNMADD231PS 192(SI), Y13, Y10
+	VFMADD231PS  128(SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 224(SI), Y7, Y12
+	VFNMADD231PS 192(SI), Y14, Y12
+	VFMADD231PS  128(SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VMOVUPS      Y5, 192(R10)
+	VMOVUPS      Y7, 224(R10)
+	DECQ         R12
+	JZ           firstExit3
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y5
+	VMOVUPS      Y5, Y7
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y0, Y5
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y1, Y7
+	VFNMADD231PS Y1, Y15, Y5
+	VFMADD231PS  Y0, Y15, Y7
+	VFMSUB231PS  128(DX), Y0, Y2
+	VFMSUB231PS  128(DX), Y1, Y3
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y9, Y5
+	VFNMADD231PS 64(SI), Y6, Y5
+	VFMADD231PS  (SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 96(SI), Y11, Y7
+	VFNMADD231PS 64(SI), Y8, Y7
+	VFMADD231PS  (SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y9
+	VFNMADD231PS 192(SI), Y10, Y9
+	VFMADD231PS  128(SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 224(SI), Y14, Y11
+	VFNMADD231PS 192(SI), Y12, Y11
+	VFMADD231PS  128(SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VMOVUPS      Y13, 256(R10)
+	VMOVUPS      Y14, 288(R10)
+	DECQ         R12
+	JZ           firstExit4
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y13
+	VMOVUPS      Y13, Y14
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y2, Y13
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y3, Y14
+	VFNMADD231PS Y3, Y15, Y13
+	VFMADD231PS  Y2, Y15, Y14
+	VFMSUB231PS  128(DX), Y2, Y0
+	VFMSUB231PS  128(DX), Y3, Y1
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y6, Y13
+	VFNMADD231PS 64(SI), Y5, Y13
+	VFMADD231PS  (SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 96(SI), Y8, Y14
+	VFNMADD231PS 64(SI), Y7, Y14
+	VFMADD231PS  (SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VFNMADD231PS 224(SI), Y10, Y6
+	VFNMADD231PS 192(SI), Y9, Y6
+	VFMADD231PS  128(SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y8
+	VFNMADD231PS 192(SI), Y11, Y8
+	VFMADD231PS  128(SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VMOVUPS      Y10, 320(R10)
+	VMOVUPS      Y12, 352(R10)
+	DECQ         R12
+	JZ           firstExit5
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y10
+	VMOVUPS      Y10, Y12
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y0, Y10
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y1, Y12
+	VFNMADD231PS Y1, Y15, Y10
+	VFMADD231PS  Y0, Y15, Y12
+	VFMSUB231PS  128(DX), Y0, Y2
+	VFMSUB231PS  128(DX), Y1, Y3
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y5, Y10
+	VFNMADD231PS 64(SI), Y13, Y10
+	VFMADD231PS  (SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 96(SI), Y7, Y12
+	VFNMADD231PS 64(SI), Y14, Y12
+	VFMADD231PS  (SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VFNMADD231PS 224(SI), Y9, Y5
+	VFNMADD231PS 192(SI), Y6, Y5
+	VFMADD231PS  128(SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 224(SI), Y11, Y7
+	VFNMADD231PS 192(SI), Y8, Y7
+	VFMADD231PS  128(SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VMOVUPS      Y9, 384(R10)
+	VMOVUPS      Y11, 416(R10)
+	DECQ         R12
+	JZ           firstExit6
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y9
+	VMOVUPS      Y9, Y11
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y2, Y9
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y3, Y11
+	VFNMADD231PS Y3, Y15, Y9
+	VFMADD231PS  Y2, Y15, Y11
+	VFMSUB231PS  128(DX), Y2, Y0
+	VFMSUB231PS  128(DX), Y3, Y1
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y13, Y9
+	VFNMADD231PS 64(SI), Y10, Y9
+	VFMADD231PS  (SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 96(SI), Y14, Y11
+	VFNMADD231PS 64(SI), Y12, Y11
+	VFMADD231PS  (SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VFNMADD231PS 224(SI), Y6, Y13
+	VFNMADD231PS 192(SI), Y5, Y13
+	VFMADD231PS  128(SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 224(SI), Y8, Y14
+	VFNMADD231PS 192(SI), Y7, Y14
+	VFMADD231PS  128(SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VMOVUPS      Y6, 448(R10)
+	VMOVUPS      Y8, 480(R10)
+	DECQ         R12
+	JZ           firstExit7
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y6
+	VMOVUPS      Y6, Y8
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y0, Y6
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y1, Y8
+	VFNMADD231PS Y1, Y15, Y6
+	VFMADD231PS  Y0, Y15, Y8
+	VFMSUB231PS  128(DX), Y0, Y2
+	VFMSUB231PS  128(DX), Y1, Y3
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y10, Y6
+	VFNMADD231PS 64(SI), Y9, Y6
+	VFMADD231PS  (SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 96(SI), Y12, Y8
+	VFNMADD231PS 64(SI), Y11, Y8
+	VFMADD231PS  (SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VFNMADD231PS 224(SI), Y5, Y10
+	VFNMADD231PS 192(SI), Y13, Y10
+	VFMADD231PS  128(SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 224(SI), Y7, Y12
+	VFNMADD231PS 192(SI), Y14, Y12
+	VFMADD231PS  128(SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VMOVUPS      Y5, 512(R10)
+	VMOVUPS      Y7, 544(R10)
+	DECQ         R12
+	JZ           firstExit8
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y5
+	VMOVUPS      Y5, Y7
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y2, Y5
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y3, Y7
+	VFNMADD231PS Y3, Y15, Y5
+	VFMADD231PS  Y2, Y15, Y7
+	VFMSUB231PS  128(DX), Y2, Y0
+	VFMSUB231PS  128(DX), Y3, Y1
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y9, Y5
+	VFNMADD231PS 64(SI), Y6, Y5
+	VFMADD231PS  (SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 96(SI), Y11, Y7
+	VFNMADD231PS 64(SI), Y8, Y7
+	VFMADD231PS  (SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y9
+	VFNMADD231PS 192(SI), Y10, Y9
+	VFMADD231PS  128(SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 224(SI), Y14, Y11
+	VFNMADD231PS 192(SI), Y12, Y11
+	VFMADD231PS  128(SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VMOVUPS      Y13, 576(R10)
+	VMOVUPS      Y14, 608(R10)
+	ADDQ         $+640, R10
+	ADDQ         $+80, R11
+	DECQ         R12
+	JNZ          first
+	VMOVUPS      Y5, (BX)
+	VMOVUPS      Y6, 64(BX)
+	VMOVUPS      Y7, 32(BX)
+	VMOVUPS      Y8, 96(BX)
+	VMOVUPS      Y9, 128(BX)
+	VMOVUPS      Y10, 192(BX)
+	VMOVUPS      Y11, 160(BX)
+	VMOVUPS      Y12, 224(BX)
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      Y2, 64(DX)
+	VMOVUPS      Y3, 96(DX)
+	JMP          firstDone
+
+firstExit8:
+	VMOVUPS Y6, (BX)
+	VMOVUPS Y9, 64(BX)
+	VMOVUPS Y8, 32(BX)
+	VMOVUPS Y11, 96(BX)
+	VMOVUPS Y10, 128(BX)
+	VMOVUPS Y13, 192(BX)
+	VMOVUPS Y12, 160(BX)
+	VMOVUPS Y14, 224(BX)
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	VMOVUPS Y0, 64(DX)
+	VMOVUPS Y1, 96(DX)
+	JMP     firstDone
+
+firstExit7:
+	VMOVUPS Y9, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y11, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y13, 128(BX)
+	VMOVUPS Y5, 192(BX)
+	VMOVUPS Y14, 160(BX)
+	VMOVUPS Y7, 224(BX)
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	VMOVUPS Y2, 64(DX)
+	VMOVUPS Y3, 96(DX)
+	JMP     firstDone
+
+firstExit6:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y13, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y14, 96(BX)
+	VMOVUPS Y5, 128(BX)
+	VMOVUPS Y6, 192(BX)
+	VMOVUPS Y7, 160(BX)
+	VMOVUPS Y8, 224(BX)
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	VMOVUPS Y0, 64(DX)
+	VMOVUPS Y1, 96(DX)
+	JMP     firstDone
+
+firstExit5:
+	VMOVUPS Y13, (BX)
+	VMOVUPS Y5, 64(BX)
+	VMOVUPS Y14, 32(BX)
+	VMOVUPS Y7, 96(BX)
+	VMOVUPS Y6, 128(BX)
+	VMOVUPS Y9, 192(BX)
+	VMOVUPS Y8, 160(BX)
+	VMOVUPS Y11, 224(BX)
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	VMOVUPS Y2, 64(DX)
+	VMOVUPS Y3, 96(DX)
+	JMP     firstDone
+
+firstExit4:
+	VMOVUPS Y5, (BX)
+	VMOVUPS Y6, 64(BX)
+	VMOVUPS Y7, 32(BX)
+	VMOVUPS Y8, 96(BX)
+	VMOVUPS Y9, 128(BX)
+	VMOVUPS Y10, 192(BX)
+	VMOVUPS Y11, 160(BX)
+	VMOVUPS Y12, 224(BX)
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	VMOVUPS Y0, 64(DX)
+	VMOVUPS Y1, 96(DX)
+	JMP     firstDone
+
+firstExit3:
+	VMOVUPS Y6, (BX)
+	VMOVUPS Y9, 64(BX)
+	VMOVUPS Y8, 32(BX)
+	VMOVUPS Y11, 96(BX)
+	VMOVUPS Y10, 128(BX)
+	VMOVUPS Y13, 192(BX)
+	VMOVUPS Y12, 160(BX)
+	VMOVUPS Y14, 224(BX)
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	VMOVUPS Y2, 64(DX)
+	VMOVUPS Y3, 96(DX)
+	JMP     firstDone
+
+firstExit2:
+	VMOVUPS Y9, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y11, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y13, 128(BX)
+	VMOVUPS Y5, 192(BX)
+	VMOVUPS Y14, 160(BX)
+	VMOVUPS Y7, 224(BX)
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	VMOVUPS Y0, 64(DX)
+	VMOVUPS Y1, 96(DX)
+	JMP     firstDone
+
+firstExit1:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y13, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y14, 96(BX)
+	VMOVUPS Y5, 128(BX)
+	VMOVUPS Y6, 192(BX)
+	VMOVUPS Y7, 160(BX)
+	VMOVUPS Y8, 224(BX)
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	VMOVUPS Y2, 64(DX)
+	VMOVUPS Y3, 96(DX)
+	JMP     firstDone
+
+firstExit0:
+	VMOVUPS Y13, (BX)
+	VMOVUPS Y5, 64(BX)
+	VMOVUPS Y14, 32(BX)
+	VMOVUPS Y7, 96(BX)
+	VMOVUPS Y6, 128(BX)
+	VMOVUPS Y9, 192(BX)
+	VMOVUPS Y8, 160(BX)
+	VMOVUPS Y11, 224(BX)
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	VMOVUPS Y0, 64(DX)
+	VMOVUPS Y1, 96(DX)
+
+firstDone:
+	ADDQ  $+256, BX
+	ADDQ  $+256, SI
+	MOVQ  middlePairs+80(FP), R9
+	TESTQ R9, R9
+	JZ    noMiddle
+
+pair:
+	VMOVUPS (SI), Y0
+	VMOVUPS 64(SI), Y1
+	VMOVUPS 96(SI), Y2
+	VMOVUPS (BX), Y3
+	VMOVUPS 64(BX), Y4
+	VMOVUPS 32(BX), Y5
+	VMOVUPS 96(BX), Y6
+	VMOVUPS 128(SI), Y7
+	VMOVUPS 192(SI), Y8
+	VMOVUPS 224(SI), Y9
+	VMOVUPS 128(BX), Y10
+	VMOVUPS 192(BX), Y11
+	VMOVUPS 160(BX), Y12
+	VMOVUPS 224(BX), Y13
+	MOVQ    tile+48(FP), R10
+	MOVQ    phasors+40(FP), R11
+	MOVQ    frames+72(FP), R12
+
+middle:
+	VMOVUPS      (R10), Y14
+	VMOVUPS      32(R10), Y15
+	VFNMADD231PS Y2, Y4, Y14
+	VFNMADD231PS Y1, Y3, Y14
+	VFMADD231PS  Y0, Y3, Y4
+	VADDPS       Y14, Y4, Y4
+	VFNMADD231PS Y2, Y6, Y15
+	VFNMADD231PS Y1, Y5, Y15
+	VFMADD231PS  Y0, Y5, Y6
+	VADDPS       Y15, Y6, Y6
+	VFNMADD231PS Y9, Y11, Y4
+	VFNMADD231PS Y8, Y10, Y4
+	VFMADD231PS  Y7, Y10, Y11
+	VADDPS       Y4, Y11, Y11
+	VFNMADD231PS Y9, Y13, Y6
+	VFNMADD231PS Y8, Y12, Y6
+	VFMADD231PS  Y7, Y12, Y13
+	VADDPS       Y6, Y13, Y13
+	VMOVUPS      Y11, (R10)
+	VMOVUPS      Y13, 32(R10)
+	DECQ         R12
+	JZ           middleExit0
+	VMOVUPS      64(R10), Y11
+	VMOVUPS      96(R10), Y13
+	VFNMADD231PS Y2, Y3, Y11
+	VFNMADD231PS Y1, Y14, Y11
+	VFMADD231PS  Y0, Y14, Y3
+	VADDPS       Y11, Y3, Y3
+	VFNMADD231PS Y2, Y5, Y13
+	VFNMADD231PS Y1, Y15, Y13
+	VFMADD231PS  Y0, Y15, Y5
+	VADDPS       Y13, Y5, Y5
+	VFNMADD231PS Y9, Y10, Y3
+	VFNMADD231PS Y8, Y4, Y3
+	VFMADD231PS  Y7, Y4, Y10
+	VADDPS       Y3, Y10, Y10
+	VFNMADD231PS Y9, Y12, Y5
+	VFNMADD231PS Y8, Y6, Y5
+	VFMADD231PS  Y7, Y6, Y12
+	VADDPS       Y5, Y12, Y12
+	VMOVUPS      Y10, 64(R10)
+	VMOVUPS      Y12, 96(R10)
+	DECQ         R12
+	JZ           middleExit1
+	VMOVUPS      128(R10), Y10
+	VMOVUPS      160(R10), Y12
+	VFNMADD231PS Y2, Y14, Y10
+	VFNMADD231PS Y1, Y11, Y10
+	VFMADD231PS  Y0, Y11, Y14
+	VADDPS       Y10, Y14, Y14
+	VFNMADD231PS Y2, Y15, Y12
+	VFNMADD231PS Y1, Y13, Y12
+	VFMADD231PS  Y0, Y13, Y15
+	VADDPS       Y12, Y15, Y15
+	VFNMADD231PS Y9, Y4, Y14
+	VFNMADD231PS Y8, Y3, Y14
+	VFMADD231PS  Y7, Y3, Y4
+	VADDPS       Y14, Y4, Y4
+	VFNMADD231PS Y9, Y6, Y15
+	VFNMADD231PS Y8, Y5, Y15
+	VFMADD231PS  Y7, Y5, Y6
+	VADDPS       Y15, Y6, Y6
+	VMOVUPS      Y4, 128(R10)
+	VMOVUPS      Y6, 160(R10)
+	DECQ         R12
+	JZ           middleExit2
+	VMOVUPS      192(R10), Y4
+	VMOVUPS      224(R10), Y6
+	VFNMADD231PS Y2, Y11, Y4
+	VFNMADD231PS Y1, Y10, Y4
+	VFMADD231PS  Y0, Y10, Y11
+	VADDPS       Y4, Y11, Y11
+	VFNMADD231PS Y2, Y13, Y6
+	VFNMADD231PS Y1, Y12, Y6
+	VFMADD231PS  Y0, Y12, Y13
+	VADDPS       Y6, Y13, Y13
+	VFNMADD231PS Y9, Y3, Y11
+	VFNMADD231PS Y8, Y14, Y11
+	VFMADD231PS  Y7, Y14, Y3
+	VADDPS       Y11, Y3, Y3
+	VFNMADD231PS Y9, Y5, Y13
+	VFNMADD231PS Y8, Y15, Y13
+	VFMADD231PS  Y7, Y15, Y5
+	VADDPS       Y13, Y5, Y5
+	VMOVUPS      Y3, 192(R10)
+	VMOVUPS      Y5, 224(R10)
+	DECQ         R12
+	JZ           middleExit3
+	VMOVUPS      256(R10), Y3
+	VMOVUPS      288(R10), Y5
+	VFNMADD231PS Y2, Y10, Y3
+	VFNMADD231PS Y1, Y4, Y3
+	VFMADD231PS  Y0, Y4, Y10
+	VADDPS       Y3, Y10, Y10
+	VFNMADD231PS Y2, Y12, Y5
+	VFNMADD231PS Y1, Y6, Y5
+	VFMADD231PS  Y0, Y6, Y12
+	VADDPS       Y5, Y12, Y12
+	VFNMADD231PS Y9, Y14, Y10
+	VFNMADD231PS Y8, Y11, Y10
+	VFMADD231PS  Y7, Y11, Y14
+	VADDPS       Y10, Y14, Y14
+	VFNMADD231PS Y9, Y15, Y12
+	VFNMADD231PS Y8, Y13, Y12
+	VFMADD231PS  Y7, Y13, Y15
+	VADDPS       Y12, Y15, Y15
+	VMOVUPS      Y14, 256(R10)
+	VMOVUPS      Y15, 288(R10)
+	ADDQ         $+320, R10
+	ADDQ         $+40, R11
+	DECQ         R12
+	JNZ          middle
+	VMOVUPS      Y3, (BX)
+	VMOVUPS      Y4, 64(BX)
+	VMOVUPS      Y5, 32(BX)
+	VMOVUPS      Y6, 96(BX)
+	VMOVUPS      Y10, 128(BX)
+	VMOVUPS      Y11, 192(BX)
+	VMOVUPS      Y12, 160(BX)
+	VMOVUPS      Y13, 224(BX)
+	JMP          middleDone
+
+middleExit3:
+	VMOVUPS Y4, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y6, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y11, 128(BX)
+	VMOVUPS Y14, 192(BX)
+	VMOVUPS Y13, 160(BX)
+	VMOVUPS Y15, 224(BX)
+	JMP     middleDone
+
+middleExit2:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y11, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y13, 96(BX)
+	VMOVUPS Y14, 128(BX)
+	VMOVUPS Y3, 192(BX)
+	VMOVUPS Y15, 160(BX)
+	VMOVUPS Y5, 224(BX)
+	JMP     middleDone
+
+middleExit1:
+	VMOVUPS Y11, (BX)
+	VMOVUPS Y14, 64(BX)
+	VMOVUPS Y13, 32(BX)
+	VMOVUPS Y15, 96(BX)
+	VMOVUPS Y3, 128(BX)
+	VMOVUPS Y4, 192(BX)
+	VMOVUPS Y5, 160(BX)
+	VMOVUPS Y6, 224(BX)
+	JMP     middleDone
+
+middleExit0:
+	VMOVUPS Y14, (BX)
+	VMOVUPS Y3, 64(BX)
+	VMOVUPS Y15, 32(BX)
+	VMOVUPS Y5, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y10, 192(BX)
+	VMOVUPS Y6, 160(BX)
+	VMOVUPS Y12, 224(BX)
+
+middleDone:
+	ADDQ $+256, BX
+	ADDQ $+256, SI
+	SUBQ $+1, R9
+	JG   pair
+
+noMiddle:
+	MOVQ    CX, R9
+	VMOVUPS (SI), Y0
+	VMOVUPS 64(SI), Y1
+	VMOVUPS 96(SI), Y2
+	VMOVUPS (BX), Y3
+	VMOVUPS 64(BX), Y4
+	VMOVUPS 32(BX), Y5
+	VMOVUPS 96(BX), Y6
+	VMOVUPS 128(SI), Y7
+	VMOVUPS 192(SI), Y8
+	VMOVUPS 128(BX), Y9
+	VMOVUPS 192(BX), Y10
+	VMOVUPS 160(BX), Y11
+	VMOVUPS 224(BX), Y12
+	MOVQ    tile+48(FP), R10
+	MOVQ    phasors+40(FP), R11
+	MOVQ    frames+72(FP), R12
+
+last:
+	VMOVUPS      (R10), Y13
+	VMOVUPS      32(R10), Y14
+	VFNMADD231PS Y2, Y4, Y13
+	VFNMADD231PS Y1, Y3, Y13
+	VFMADD231PS  Y0, Y3, Y4
+	VADDPS       Y13, Y4, Y4
+	VFNMADD231PS Y2, Y6, Y14
+	VFNMADD231PS Y1, Y5, Y14
+	VFMADD231PS  Y0, Y5, Y6
+	VADDPS       Y14, Y6, Y6
+	VFNMADD231PS 224(SI), Y10, Y4
+	VFNMADD231PS Y8, Y9, Y4
+	VFMADD231PS  Y7, Y9, Y10
+	VADDPS       Y4, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y6
+	VFNMADD231PS Y8, Y11, Y6
+	VFMADD231PS  Y7, Y11, Y12
+	VADDPS       Y6, Y12, Y12
+	VBROADCASTSS (R11), Y15
+	VMULPS       Y15, Y10, Y10
+	VBROADCASTSS 4(R11), Y15
+	VFMADD231PS  Y15, Y12, Y10
+	VMOVUPS      Y10, (R9)
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	DECQ         R12
+	JZ           lastExit0
+	VMOVUPS      64(R10), Y10
+	VMOVUPS      96(R10), Y12
+	VFNMADD231PS Y2, Y3, Y10
+	VFNMADD231PS Y1, Y13, Y10
+	VFMADD231PS  Y0, Y13, Y3
+	VADDPS       Y10, Y3, Y3
+	VFNMADD231PS Y2, Y5, Y12
+	VFNMADD231PS Y1, Y14, Y12
+	VFMADD231PS  Y0, Y14, Y5
+	VADDPS       Y12, Y5, Y5
+	VFNMADD231PS 224(SI), Y9, Y3
+	VFNMADD231PS Y8, Y4, Y3
+	VFMADD231PS  Y7, Y4, Y9
+	VADDPS       Y3, Y9, Y9
+	VFNMADD231PS 224(SI), Y11, Y5
+	VFNMADD231PS Y8, Y6, Y5
+	VFMADD231PS  Y7, Y6, Y11
+	VADDPS       Y5, Y11, Y11
+	VBROADCASTSS 8(R11), Y15
+	VMULPS       Y15, Y9, Y9
+	VBROADCASTSS 12(R11), Y15
+	VFMADD231PS  Y15, Y11, Y9
+	VMOVUPS      Y9, (R9)
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	DECQ         R12
+	JZ           lastExit1
+	VMOVUPS      128(R10), Y9
+	VMOVUPS      160(R10), Y11
+	VFNMADD231PS Y2, Y13, Y9
+	VFNMADD231PS Y1, Y10, Y9
+	VFMADD231PS  Y0, Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS Y2, Y14, Y11
+	VFNMADD231PS Y1, Y12, Y11
+	VFMADD231PS  Y0, Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VFNMADD231PS 224(SI), Y4, Y13
+	VFNMADD231PS Y8, Y3, Y13
+	VFMADD231PS  Y7, Y3, Y4
+	VADDPS       Y13, Y4, Y4
+	VFNMADD231PS 224(SI), Y6, Y14
+	VFNMADD231PS Y8, Y5, Y14
+	VFMADD231PS  Y7, Y5, Y6
+	VADDPS       Y14, Y6, Y6
+	VBROADCASTSS 16(R11), Y15
+	VMULPS       Y15, Y4, Y4
+	VBROADCASTSS 20(R11), Y15
+	VFMADD231PS  Y15, Y6, Y4
+	VMOVUPS      Y4, (R9)
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	DECQ         R12
+	JZ           lastExit2
+	VMOVUPS      192(R10), Y4
+	VMOVUPS      224(R10), Y6
+	VFNMADD231PS Y2, Y10, Y4
+	VFNMADD231PS Y1, Y9, Y4
+	VFMADD231PS  Y0, Y9, Y10
+	VADDPS       Y4, Y10, Y10
+	VFNMADD231PS Y2, Y12, Y6
+	VFNMADD231PS Y1, Y11, Y6
+	VFMADD231PS  Y0, Y11, Y12
+	VADDPS       Y6, Y12, Y12
+	VFNMADD231PS 224(SI), Y3, Y10
+	VFNMADD231PS Y8, Y13, Y10
+	VFMADD231PS  Y7, Y13, Y3
+	VADDPS       Y10, Y3, Y3
+	VFNMADD231PS 224(SI), Y5, Y12
+	VFNMADD231PS Y8, Y14, Y12
+	VFMADD231PS  Y7, Y14, Y5
+	VADDPS       Y12, Y5, Y5
+	VBROADCASTSS 24(R11), Y15
+	VMULPS       Y15, Y3, Y3
+	VBROADCASTSS 28(R11), Y15
+	VFMADD231PS  Y15, Y5, Y3
+	VMOVUPS      Y3, (R9)
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	DECQ         R12
+	JZ           lastExit3
+	VMOVUPS      256(R10), Y3
+	VMOVUPS      288(R10), Y5
+	VFNMADD231PS Y2, Y9, Y3
+	VFNMADD231PS Y1, Y4, Y3
+	VFMADD231PS  Y0, Y4, Y9
+	VADDPS       Y3, Y9, Y9
+	VFNMADD231PS Y2, Y11, Y5
+	VFNMADD231PS Y1, Y6, Y5
+	VFMADD231PS  Y0, Y6, Y11
+	VADDPS       Y5, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y9
+	VFNMADD231PS Y8, Y10, Y9
+	VFMADD231PS  Y7, Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 224(SI), Y14, Y11
+	VFNMADD231PS Y8, Y12, Y11
+	VFMADD231PS  Y7, Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VBROADCASTSS 32(R11), Y15
+	VMULPS       Y15, Y13, Y13
+	VBROADCASTSS 36(R11), Y15
+	VFMADD231PS  Y15, Y14, Y13
+	VMOVUPS      Y13, (R9)
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	ADDQ         $+320, R10
+	ADDQ         $+40, R11
+	DECQ         R12
+	JNZ          last
+	VMOVUPS      Y3, (BX)
+	VMOVUPS      Y4, 64(BX)
+	VMOVUPS      Y5, 32(BX)
+	VMOVUPS      Y6, 96(BX)
+	VMOVUPS      Y9, 128(BX)
+	VMOVUPS      Y10, 192(BX)
+	VMOVUPS      Y11, 160(BX)
+	VMOVUPS      Y12, 224(BX)
+	JMP          lastDone
+
+lastExit3:
+	VMOVUPS Y4, (BX)
+	VMOVUPS Y9, 64(BX)
+	VMOVUPS Y6, 32(BX)
+	VMOVUPS Y11, 96(BX)
+	VMOVUPS Y10, 128(BX)
+	VMOVUPS Y13, 192(BX)
+	VMOVUPS Y12, 160(BX)
+	VMOVUPS Y14, 224(BX)
+	JMP     lastDone
+
+lastExit2:
+	VMOVUPS Y9, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y11, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y13, 128(BX)
+	VMOVUPS Y3, 192(BX)
+	VMOVUPS Y14, 160(BX)
+	VMOVUPS Y5, 224(BX)
+	JMP     lastDone
+
+lastExit1:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y13, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y14, 96(BX)
+	VMOVUPS Y3, 128(BX)
+	VMOVUPS Y4, 192(BX)
+	VMOVUPS Y5, 160(BX)
+	VMOVUPS Y6, 224(BX)
+	JMP     lastDone
+
+lastExit0:
+	VMOVUPS Y13, (BX)
+	VMOVUPS Y3, 64(BX)
+	VMOVUPS Y14, 32(BX)
+	VMOVUPS Y5, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y9, 192(BX)
+	VMOVUPS Y6, 160(BX)
+	VMOVUPS Y11, 224(BX)
+
+lastDone:
+	ADDQ $+256, BX
+	ADDQ $+256, SI
+	ADDQ $+64, AX
+	ADDQ $+32, CX
+	ADDQ $+192, DX
+	SUBQ $+1, vectors+64(FP)
+	JG   vector
+	VZEROUPPER
+	RET
+
+// func modulateAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, loud *uint8, vectors int, frames int, middlePairs int, rowsStride int, realStride int, loudSquared float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·modulateAVX2(SB), NOSPLIT, $0-108
+	MOVQ rows+0(FP), AX
+	MOVQ reals+8(FP), CX
+	MOVQ carriers+16(FP), DX
+	MOVQ state+24(FP), BX
+	MOVQ rowsStride+88(FP), DI
+	SHLQ $0x02, DI
+	MOVQ realStride+96(FP), R8
+	SHLQ $0x02, R8
+
+vector:
+	MOVQ    coefficients+32(FP), SI
+	MOVQ    CX, R9
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVUPS 64(SI), Y2
+	VMOVUPS 96(SI), Y3
+	VMOVUPS (BX), Y4
+	VMOVUPS 64(BX), Y5
+	VMOVUPS 32(BX), Y6
+	VMOVUPS 96(BX), Y7
+	VMOVUPS 128(SI), Y8
+	VMOVUPS 128(BX), Y9
+	VMOVUPS 192(BX), Y10
+	VMOVUPS 160(BX), Y11
+	VMOVUPS 224(BX), Y12
+	MOVQ    tile+48(FP), R10
+	MOVQ    phasors+40(FP), R11
+	MOVQ    frames+72(FP), R12
+
+first:
+	VMOVUPS      (R9), Y15
+	VBROADCASTSS (R11), Y13
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y13
+	VBROADCASTSS 4(R11), Y14
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y14
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	VFNMADD231PS Y3, Y5, Y13
+	VFNMADD231PS Y2, Y4, Y13
+	VMULPS       Y1, Y5, Y5
+	VFMADD231PS  Y0, Y4, Y5
+	VADDPS       Y13, Y5, Y5
+	VFNMADD231PS Y3, Y7, Y14
+	VFNMADD231PS Y2, Y6, Y14
+	VMULPS       Y1, Y7, Y7
+	VFMADD231PS  Y0, Y6, Y7
+	VADDPS       Y14, Y7, Y7
+	VFNMADD231PS 224(SI), Y10, Y5
+	VFNMADD231PS 192(SI), Y9, Y5
+	VMULPS       160(SI), Y10, Y10
+	VFMADD231PS  Y8, Y9, Y10
+	VADDPS       Y5, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y7
+	VFNMADD231PS 192(SI), Y11, Y7
+	VMULPS       160(SI), Y12, Y12
+	VFMADD231PS  Y8, Y11, Y12
+	VADDPS       Y7, Y12, Y12
+	VMOVUPS      Y10, (R10)
+	VMOVUPS      Y12, 32(R10)
+	DECQ         R12
+	JZ           firstExit0
+	VMOVUPS      (R9), Y15
+	VBROADCASTSS 8(R11), Y10
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y10
+	VBROADCASTSS 12(R11), Y12
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y12
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	VFNMADD231PS Y3, Y4, Y10
+	VFNMADD231PS Y2, Y13, Y10
+	VMULPS       Y1, Y4, Y4
+	VFMADD231PS  Y0, Y13, Y4
+	VADDPS       Y10, Y4, Y4
+	VFNMADD231PS Y3, Y6, Y12
+	VFNMADD231PS Y2, Y14, Y12
+	VMULPS       Y1, Y6, Y6
+	VFMADD231PS  Y0, Y14, Y6
+	VADDPS       Y12, Y6, Y6
+	VFNMADD231PS 224(SI), Y9, Y4
+	VFNMADD231PS 192(SI), Y5, Y4
+	VMULPS       160(SI), Y9, Y9
+	VFMADD231PS  Y8, Y5, Y9
+	VADDPS       Y4, Y9, Y9
+	VFNMADD231PS 224(SI), Y11, Y6
+	VFNMADD231PS 192(SI), Y7, Y6
+	VMULPS       160(SI), Y11, Y11
+	VFMADD231PS  Y8, Y7, Y11
+	VADDPS       Y6, Y11, Y11
+	VMOVUPS      Y9, 64(R10)
+	VMOVUPS      Y11, 96(R10)
+	DECQ         R12
+	JZ           firstExit1
+	VMOVUPS      (R9), Y15
+	VBROADCASTSS 16(R11), Y9
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y9
+	VBROADCASTSS 20(R11), Y11
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y11
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	VFNMADD231PS Y3, Y13, Y9
+	VFNMADD231PS Y2, Y10, Y9
+	VMULPS       Y1, Y13, Y13
+	VFMADD231PS  Y0, Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS Y3, Y14, Y11
+	VFNMADD231PS Y2, Y12, Y11
+	VMULPS       Y1, Y14, Y14
+	VFMADD231PS  Y0, Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VFNMADD231PS 224(SI), Y5, Y13
+	VFNMADD231PS 192(SI), Y4, Y13
+	VMULPS       160(SI), Y5, Y5
+	VFMADD231PS  Y8, Y4, Y5
+	VADDPS       Y13, Y5, Y5
+	VFNMADD231PS 224(SI), Y7, Y14
+	VFNMADD231PS 192(SI), Y6, Y14
+	VMULPS       160(SI), Y7, Y7
+	VFMADD231PS  Y8, Y6, Y7
+	VADDPS       Y14, Y7, Y7
+	VMOVUPS      Y5, 128(R10)
+	VMOVUPS      Y7, 160(R10)
+	DECQ         R12
+	JZ           firstExit2
+	VMOVUPS      (R9), Y15
+	VBROADCASTSS 24(R11), Y5
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y5
+	VBROADCASTSS 28(R11), Y7
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y7
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	VFNMADD231PS Y3, Y10, Y5
+	VFNMADD231PS Y2, Y9, Y5
+	VMULPS       Y1, Y10, Y10
+	VFMADD231PS  Y0, Y9, Y10
+	VADDPS       Y5, Y10, Y10
+	VFNMADD231PS Y3, Y12, Y7
+	VFNMADD231PS Y2, Y11, Y7
+	VMULPS       Y1, Y12, Y12
+	VFMADD231PS  Y0, Y11, Y12
+	VADDPS       Y7, Y12, Y12
+	VFNMADD231PS 224(SI), Y4, Y10
+	VFNMADD231PS 192(SI), Y13, Y10
+	VMULPS       160(SI), Y4, Y4
+	VFMADD231PS  Y8, Y13, Y4
+	VADDPS       Y10, Y4, Y4
+	VFNMADD231PS 224(SI), Y6, Y12
+	VFNMADD231PS 192(SI), Y14, Y12
+	VMULPS       160(SI), Y6, Y6
+	VFMADD231PS  Y8, Y14, Y6
+	VADDPS       Y12, Y6, Y6
+	VMOVUPS      Y4, 192(R10)
+	VMOVUPS      Y6, 224(R10)
+	DECQ         R12
+	JZ           firstExit3
+	VMOVUPS      (R9), Y15
+	VBROADCASTSS 32(R11), Y4
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y4
+	VBROADCASTSS 36(R11), Y6
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y15, Y6
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	VFNMADD231PS Y3, Y9, Y4
+	VFNMADD231PS Y2, Y5, Y4
+	VMULPS       Y1, Y9, Y9
+	VFMADD231PS  Y0, Y5, Y9
+	VADDPS       Y4, Y9, Y9
+	VFNMADD231PS Y3, Y11, Y6
+	VFNMADD231PS Y2, Y7, Y6
+	VMULPS       Y1, Y11, Y11
+	VFMADD231PS  Y0, Y7, Y11
+	VADDPS       Y6, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y9
+	VFNMADD231PS 192(SI), Y10, Y9
+	VMULPS       160(SI), Y13, Y13
+	VFMADD231PS  Y8, Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 224(SI), Y14, Y11
+	VFNMADD231PS 192(SI), Y12, Y11
+	VMULPS       160(SI), Y14, Y14
+	VFMADD231PS  Y8, Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VMOVUPS      Y13, 256(R10)
+	VMOVUPS      Y14, 288(R10)
+	ADDQ         $+320, R10
+	ADDQ         $+40, R11
+	DECQ         R12
+	JNZ          first
+	VMOVUPS      Y4, (BX)
+	VMOVUPS      Y5, 64(BX)
+	VMOVUPS      Y6, 32(BX)
+	VMOVUPS      Y7, 96(BX)
+	VMOVUPS      Y9, 128(BX)
+	VMOVUPS      Y10, 192(BX)
+	VMOVUPS      Y11, 160(BX)
+	VMOVUPS      Y12, 224(BX)
+	JMP          firstDone
+
+firstExit3:
+	VMOVUPS Y5, (BX)
+	VMOVUPS Y9, 64(BX)
+	VMOVUPS Y7, 32(BX)
+	VMOVUPS Y11, 96(BX)
+	VMOVUPS Y10, 128(BX)
+	VMOVUPS Y13, 192(BX)
+	VMOVUPS Y12, 160(BX)
+	VMOVUPS Y14, 224(BX)
+	JMP     firstDone
+
+firstExit2:
+	VMOVUPS Y9, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y11, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y13, 128(BX)
+	VMOVUPS Y4, 192(BX)
+	VMOVUPS Y14, 160(BX)
+	VMOVUPS Y6, 224(BX)
+	JMP     firstDone
+
+firstExit1:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y13, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y14, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 192(BX)
+	VMOVUPS Y6, 160(BX)
+	VMOVUPS Y7, 224(BX)
+	JMP     firstDone
+
+firstExit0:
+	VMOVUPS Y13, (BX)
+	VMOVUPS Y4, 64(BX)
+	VMOVUPS Y14, 32(BX)
+	VMOVUPS Y6, 96(BX)
+	VMOVUPS Y5, 128(BX)
+	VMOVUPS Y9, 192(BX)
+	VMOVUPS Y7, 160(BX)
+	VMOVUPS Y11, 224(BX)
+
+firstDone:
+	ADDQ  $+256, BX
+	ADDQ  $+256, SI
+	MOVQ  middlePairs+80(FP), R9
+	TESTQ R9, R9
+	JZ    noMiddle
+
+pair:
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVUPS 64(SI), Y2
+	VMOVUPS 96(SI), Y3
+	VMOVUPS (BX), Y4
+	VMOVUPS 64(BX), Y5
+	VMOVUPS 32(BX), Y6
+	VMOVUPS 96(BX), Y7
+	VMOVUPS 128(SI), Y8
+	VMOVUPS 160(SI), Y9
+	VMOVUPS 128(BX), Y10
+	VMOVUPS 192(BX), Y11
+	VMOVUPS 160(BX), Y12
+	VMOVUPS 224(BX), Y13
+	MOVQ    tile+48(FP), R10
+	MOVQ    phasors+40(FP), R11
+	MOVQ    frames+72(FP), R12
+
+middle:
+	VMOVUPS      (R10), Y14
+	VMOVUPS      32(R10), Y15
+	VFNMADD231PS Y3, Y5, Y14
+	VFNMADD231PS Y2, Y4, Y14
+	VMULPS       Y1, Y5, Y5
+	VFMADD231PS  Y0, Y4, Y5
+	VADDPS       Y14, Y5, Y5
+	VFNMADD231PS Y3, Y7, Y15
+	VFNMADD231PS Y2, Y6, Y15
+	VMULPS       Y1, Y7, Y7
+	VFMADD231PS  Y0, Y6, Y7
+	VADDPS       Y15, Y7, Y7
+	VFNMADD231PS 224(SI), Y11, Y5
+	VFNMADD231PS 192(SI), Y10, Y5
+	VMULPS       Y9, Y11, Y11
+	VFMADD231PS  Y8, Y10, Y11
+	VADDPS       Y5, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y7
+	VFNMADD231PS 192(SI), Y12, Y7
+	VMULPS       Y9, Y13, Y13
+	VFMADD231PS  Y8, Y12, Y13
+	VADDPS       Y7, Y13, Y13
+	VMOVUPS      Y11, (R10)
+	VMOVUPS      Y13, 32(R10)
+	DECQ         R12
+	JZ           middleExit0
+	VMOVUPS      64(R10), Y11
+	VMOVUPS      96(R10), Y13
+	VFNMADD231PS Y3, Y4, Y11
+	VFNMADD231PS Y2, Y14, Y11
+	VMULPS       Y1, Y4, Y4
+	VFMADD231PS  Y0, Y14, Y4
+	VADDPS       Y11, Y4, Y4
+	VFNMADD231PS Y3, Y6, Y13
+	VFNMADD231PS Y2, Y15, Y13
+	VMULPS       Y1, Y6, Y6
+	VFMADD231PS  Y0, Y15, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 224(SI), Y10, Y4
+	VFNMADD231PS 192(SI), Y5, Y4
+	VMULPS       Y9, Y10, Y10
+	VFMADD231PS  Y8, Y5, Y10
+	VADDPS       Y4, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y6
+	VFNMADD231PS 192(SI), Y7, Y6
+	VMULPS       Y9, Y12, Y12
+	VFMADD231PS  Y8, Y7, Y12
+	VADDPS       Y6, Y12, Y12
+	VMOVUPS      Y10, 64(R10)
+	VMOVUPS      Y12, 96(R10)
+	DECQ         R12
+	JZ           middleExit1
+	VMOVUPS      128(R10), Y10
+	VMOVUPS      160(R10), Y12
+	VFNMADD231PS Y3, Y14, Y10
+	VFNMADD231PS Y2, Y11, Y10
+	VMULPS       Y1, Y14, Y14
+	VFMADD231PS  Y0, Y11, Y14
+	VADDPS       Y10, Y14, Y14
+	VFNMADD231PS Y3, Y15, Y12
+	VFNMADD231PS Y2, Y13, Y12
+	VMULPS       Y1, Y15, Y15
+	VFMADD231PS  Y0, Y13, Y15
+	VADDPS       Y12, Y15, Y15
+	VFNMADD231PS 224(SI), Y5, Y14
+	VFNMADD231PS 192(SI), Y4, Y14
+	VMULPS       Y9, Y5, Y5
+	VFMADD231PS  Y8, Y4, Y5
+	VADDPS       Y14, Y5, Y5
+	VFNMADD231PS 224(SI), Y7, Y15
+	VFNMADD231PS 192(SI), Y6, Y15
+	VMULPS       Y9, Y7, Y7
+	VFMADD231PS  Y8, Y6, Y7
+	VADDPS       Y15, Y7, Y7
+	VMOVUPS      Y5, 128(R10)
+	VMOVUPS      Y7, 160(R10)
+	DECQ         R12
+	JZ           middleExit2
+	VMOVUPS      192(R10), Y5
+	VMOVUPS      224(R10), Y7
+	VFNMADD231PS Y3, Y11, Y5
+	VFNMADD231PS Y2, Y10, Y5
+	VMULPS       Y1, Y11, Y11
+	VFMADD231PS  Y0, Y10, Y11
+	VADDPS       Y5, Y11, Y11
+	VFNMADD231PS Y3, Y13, Y7
+	VFNMADD231PS Y2, Y12, Y7
+	VMULPS       Y1, Y13, Y13
+	VFMADD231PS  Y0, Y12, Y13
+	VADDPS       Y7, Y13, Y13
+	VFNMADD231PS 224(SI), Y4, Y11
+	VFNMADD231PS 192(SI), Y14, Y11
+	VMULPS       Y9, Y4, Y4
+	VFMADD231PS  Y8, Y14, Y4
+	VADDPS       Y11, Y4, Y4
+	VFNMADD231PS 224(SI), Y6, Y13
+	VFNMADD231PS 192(SI), Y15, Y13
+	VMULPS       Y9, Y6, Y6
+	VFMADD231PS  Y8, Y15, Y6
+	VADDPS       Y13, Y6, Y6
+	VMOVUPS      Y4, 192(R10)
+	VMOVUPS      Y6, 224(R10)
+	DECQ         R12
+	JZ           middleExit3
+	VMOVUPS      256(R10), Y4
+	VMOVUPS      288(R10), Y6
+	VFNMADD231PS Y3, Y10, Y4
+	VFNMADD231PS Y2, Y5, Y4
+	VMULPS       Y1, Y10, Y10
+	VFMADD231PS  Y0, Y5, Y10
+	VADDPS       Y4, Y10, Y10
+	VFNMADD231PS Y3, Y12, Y6
+	VFNMADD231PS Y2, Y7, Y6
+	VMULPS       Y1, Y12, Y12
+	VFMADD231PS  Y0, Y7, Y12
+	VADDPS       Y6, Y12, Y12
+	VFNMADD231PS 224(SI), Y14, Y10
+	VFNMADD231PS 192(SI), Y11, Y10
+	VMULPS       Y9, Y14, Y14
+	VFMADD231PS  Y8, Y11, Y14
+	VADDPS       Y10, Y14, Y14
+	VFNMADD231PS 224(SI), Y15, Y12
+	VFNMADD231PS 192(SI), Y13, Y12
+	VMULPS       Y9, Y15, Y15
+	VFMADD231PS  Y8, Y13, Y15
+	VADDPS       Y12, Y15, Y15
+	VMOVUPS      Y14, 256(R10)
+	VMOVUPS      Y15, 288(R10)
+	ADDQ         $+320, R10
+	ADDQ         $+40, R11
+	DECQ         R12
+	JNZ          middle
+	VMOVUPS      Y4, (BX)
+	VMOVUPS      Y5, 64(BX)
+	VMOVUPS      Y6, 32(BX)
+	VMOVUPS      Y7, 96(BX)
+	VMOVUPS      Y10, 128(BX)
+	VMOVUPS      Y11, 192(BX)
+	VMOVUPS      Y12, 160(BX)
+	VMOVUPS      Y13, 224(BX)
+	JMP          middleDone
+
+middleExit3:
+	VMOVUPS Y5, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y7, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y11, 128(BX)
+	VMOVUPS Y14, 192(BX)
+	VMOVUPS Y13, 160(BX)
+	VMOVUPS Y15, 224(BX)
+	JMP     middleDone
+
+middleExit2:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y11, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y13, 96(BX)
+	VMOVUPS Y14, 128(BX)
+	VMOVUPS Y4, 192(BX)
+	VMOVUPS Y15, 160(BX)
+	VMOVUPS Y6, 224(BX)
+	JMP     middleDone
+
+middleExit1:
+	VMOVUPS Y11, (BX)
+	VMOVUPS Y14, 64(BX)
+	VMOVUPS Y13, 32(BX)
+	VMOVUPS Y15, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 192(BX)
+	VMOVUPS Y6, 160(BX)
+	VMOVUPS Y7, 224(BX)
+	JMP     middleDone
+
+middleExit0:
+	VMOVUPS Y14, (BX)
+	VMOVUPS Y4, 64(BX)
+	VMOVUPS Y15, 32(BX)
+	VMOVUPS Y6, 96(BX)
+	VMOVUPS Y5, 128(BX)
+	VMOVUPS Y10, 192(BX)
+	VMOVUPS Y7, 160(BX)
+	VMOVUPS Y12, 224(BX)
+
+middleDone:
+	ADDQ $+256, BX
+	ADDQ $+256, SI
+	SUBQ $+1, R9
+	JG   pair
+
+noMiddle:
+	MOVQ    AX, R9
+	VXORPS  Y0, Y0, Y0
+	VMOVUPS (DX), Y1
+	VMOVUPS 32(DX), Y2
+	VMOVUPS 64(DX), Y3
+	VMOVUPS 96(DX), Y4
+	VMOVUPS (BX), Y5
+	VMOVUPS 64(BX), Y6
+	VMOVUPS 32(BX), Y7
+	VMOVUPS 96(BX), Y8
+	VMOVUPS 128(BX), Y9
+	VMOVUPS 192(BX), Y10
+	VMOVUPS 160(BX), Y11
+	VMOVUPS 224(BX), Y12
+	MOVQ    tile+48(FP), R10
+	MOVQ    phasors+40(FP), R11
+	MOVQ    frames+72(FP), R12
+
+last:
+	VMOVUPS      (R10), Y13
+	VMOVUPS      32(R10), Y14
+	VFNMADD231PS 96(SI), Y6, Y13
+	VFNMADD231PS 64(SI), Y5, Y13
+	VMULPS       32(SI), Y6, Y6
+	VFMADD231PS  (SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 96(SI), Y8, Y14
+	VFNMADD231PS 64(SI), Y7, Y14
+	VMULPS       32(SI), Y8, Y8
+	VFMADD231PS  (SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VFNMADD231PS 224(SI), Y10, Y6
+	VFNMADD231PS 192(SI), Y9, Y6
+	VMULPS       160(SI), Y10, Y10
+	VFMADD231PS  128(SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y8
+	VFNMADD231PS 192(SI), Y11, Y8
+	VMULPS       160(SI), Y12, Y12
+	VFMADD231PS  128(SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VMULPS       Y10, Y10, Y15
+	VFMADD231PS  Y12, Y12, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y1, Y10, Y15
+	VFNMADD231PS Y2, Y12, Y15
+	VMULPS       Y1, Y12, Y12
+	VFMADD231PS  Y2, Y10, Y12
+	VXORPS       160(DX), Y12, Y12
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y12, 32(R9)
+	VFMSUB231PS  128(DX), Y1, Y3
+	VFMSUB231PS  128(DX), Y2, Y4
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit0
+	VMOVUPS      64(R10), Y10
+	VMOVUPS      96(R10), Y12
+	VFNMADD231PS 96(SI), Y5, Y10
+	VFNMADD231PS 64(SI), Y13, Y10
+	VMULPS       32(SI), Y5, Y5
+	VFMADD231PS  (SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 96(SI), Y7, Y12
+	VFNMADD231PS 64(SI), Y14, Y12
+	VMULPS       32(SI), Y7, Y7
+	VFMADD231PS  (SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VFNMADD231PS 224(SI), Y9, Y5
+	VFNMADD231PS 192(SI), Y6, Y5
+	VMULPS       160(SI), Y9, Y9
+	VFMADD231PS  128(SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 224(SI), Y11, Y7
+	VFNMADD231PS 192(SI), Y8, Y7
+	VMULPS       160(SI), Y11, Y11
+	VFMADD231PS  128(SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VMULPS       Y9, Y9, Y15
+	VFMADD231PS  Y11, Y11, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y3, Y9, Y15
+	VFNMADD231PS Y4, Y11, Y15
+	VMULPS       Y3, Y11, Y11
+	VFMADD231PS  Y4, Y9, Y11
+	VXORPS       160(DX), Y11, Y11
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y11, 32(R9)
+	VFMSUB231PS  128(DX), Y3, Y1
+	VFMSUB231PS  128(DX), Y4, Y2
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit1
+	VMOVUPS      128(R10), Y9
+	VMOVUPS      160(R10), Y11
+	VFNMADD231PS 96(SI), Y13, Y9
+	VFNMADD231PS 64(SI), Y10, Y9
+	VMULPS       32(SI), Y13, Y13
+	VFMADD231PS  (SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 96(SI), Y14, Y11
+	VFNMADD231PS 64(SI), Y12, Y11
+	VMULPS       32(SI), Y14, Y14
+	VFMADD231PS  (SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VFNMADD231PS 224(SI), Y6, Y13
+	VFNMADD231PS 192(SI), Y5, Y13
+	VMULPS       160(SI), Y6, Y6
+	VFMADD231PS  128(SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 224(SI), Y8, Y14
+	VFNMADD231PS 192(SI), Y7, Y14
+	VMULPS       160(SI), Y8, Y8
+	VFMADD231PS  128(SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VMULPS       Y6, Y6, Y15
+	VFMADD231PS  Y8, Y8, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y1, Y6, Y15
+	VFNMADD231PS Y2, Y8, Y15
+	VMULPS       Y1, Y8, Y8
+	VFMADD231PS  Y2, Y6, Y8
+	VXORPS       160(DX), Y8, Y8
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y8, 32(R9)
+	VFMSUB231PS  128(DX), Y1, Y3
+	VFMSUB231PS  128(DX), Y2, Y4
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit2
+	VMOVUPS      192(R10), Y6
+	VMOVUPS      224(R10), Y8
+	VFNMADD231PS 96(SI), Y10, Y6
+	VFNMADD231PS 64(SI), Y9, Y6
+	VMULPS       32(SI), Y10, Y10
+	VFMADD231PS  (SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 96(SI), Y12, Y8
+	VFNMADD231PS 64(SI), Y11, Y8
+	VMULPS       32(SI), Y12, Y12
+	VFMADD231PS  (SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VFNMADD231PS 224(SI), Y5, Y10
+	VFNMADD231PS 192(SI), Y13, Y10
+	VMULPS       160(SI), Y5, Y5
+	VFMADD231PS  128(SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 224(SI), Y7, Y12
+	VFNMADD231PS 192(SI), Y14, Y12
+	VMULPS       160(SI), Y7, Y7
+	VFMADD231PS  128(SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VMULPS       Y5, Y5, Y15
+	VFMADD231PS  Y7, Y7, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y3, Y5, Y15
+	VFNMADD231PS Y4, Y7, Y15
+	VMULPS       Y3, Y7, Y7
+	VFMADD231PS  Y4, Y5, Y7
+	VXORPS       160(DX), Y7, Y7
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y7, 32(R9)
+	VFMSUB231PS  128(DX), Y3, Y1
+	VFMSUB231PS  128(DX), Y4, Y2
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit3
+	VMOVUPS      256(R10), Y5
+	VMOVUPS      288(R10), Y7
+	VFNMADD231PS 96(SI), Y9, Y5
+	VFNMADD231PS 64(SI), Y6, Y5
+	VMULPS       32(SI), Y9, Y9
+	VFMADD231PS  (SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 96(SI), Y11, Y7
+	VFNMADD231PS 64(SI), Y8, Y7
+	VMULPS       32(SI), Y11, Y11
+	VFMADD231PS  (SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y9
+	VFNMADD231PS 192(SI), Y10, Y9
+	VMULPS       160(SI), Y13, Y13
+	VFMADD231PS  128(SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 224(SI), Y14, Y11
+	VFNMADD231PS 192(SI), Y12, Y11
+	VMULPS       160(SI), Y14, Y14
+	VFMADD231PS  128(SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VMULPS       Y13, Y13, Y15
+	VFMADD231PS  Y14, Y14, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y1, Y13, Y15
+	VFNMADD231PS Y2, Y14, Y15
+	VMULPS       Y1, Y14, Y14
+	VFMADD231PS  Y2, Y13, Y14
+	VXORPS       160(DX), Y14, Y14
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y14, 32(R9)
+	VFMSUB231PS  128(DX), Y1, Y3
+	VFMSUB231PS  128(DX), Y2, Y4
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit4
+	VMOVUPS      320(R10), Y13
+	VMOVUPS      352(R10), Y14
+	VFNMADD231PS 96(SI), Y6, Y13
+	VFNMADD231PS 64(SI), Y5, Y13
+	VMULPS       32(SI), Y6, Y6
+	VFMADD231PS  (SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 96(SI), Y8, Y14
+	VFNMADD231PS 64(SI), Y7, Y14
+	VMULPS       32(SI), Y8, Y8
+	VFMADD231PS  (SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VFNMADD231PS 224(SI), Y10, Y6
+	VFNMADD231PS 192(SI), Y9, Y6
+	VMULPS       160(SI), Y10, Y10
+	VFMADD231PS  128(SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y8
+	VFNMADD231PS 192(SI), Y11, Y8
+	VMULPS       160(SI), Y12, Y12
+	VFMADD231PS  128(SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VMULPS       Y10, Y10, Y15
+	VFMADD231PS  Y12, Y12, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y3, Y10, Y15
+	VFNMADD231PS Y4, Y12, Y15
+	VMULPS       Y3, Y12, Y12
+	VFMADD231PS  Y4, Y10, Y12
+	VXORPS       160(DX), Y12, Y12
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y12, 32(R9)
+	VFMSUB231PS  128(DX), Y3, Y1
+	VFMSUB231PS  128(DX), Y4, Y2
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit5
+	VMOVUPS      384(R10), Y10
+	VMOVUPS      416(R10), Y12
+	VFNMADD231PS 96(SI), Y5, Y10
+	VFNMADD231PS 64(SI), Y13, Y10
+	VMULPS       32(SI), Y5, Y5
+	VFMADD231PS  (SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 96(SI), Y7, Y12
+	VFNMADD231PS 64(SI), Y14, Y12
+	VMULPS       32(SI), Y7, Y7
+	VFMADD231PS  (SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VFNMADD231PS 224(SI), Y9, Y5
+	VFNMADD231PS 192(SI), Y6, Y5
+	VMULPS       160(SI), Y9, Y9
+	VFMADD231PS  128(SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 224(SI), Y11, Y7
+	VFNMADD231PS 192(SI), Y8, Y7
+	VMULPS       160(SI), Y11, Y11
+	VFMADD231PS  128(SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VMULPS       Y9, Y9, Y15
+	VFMADD231PS  Y11, Y11, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y1, Y9, Y15
+	VFNMADD231PS Y2, Y11, Y15
+	VMULPS       Y1, Y11, Y11
+	VFMADD231PS  Y2, Y9, Y11
+	VXORPS       160(DX), Y11, Y11
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y11, 32(R9)
+	VFMSUB231PS  128(DX), Y1, Y3
+	VFMSUB231PS  128(DX), Y2, Y4
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit6
+	VMOVUPS      448(R10), Y9
+	VMOVUPS      480(R10), Y11
+	VFNMADD231PS 96(SI), Y13, Y9
+	VFNMADD231PS 64(SI), Y10, Y9
+	VMULPS       32(SI), Y13, Y13
+	VFMADD231PS  (SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 96(SI), Y14, Y11
+	VFNMADD231PS 64(SI), Y12, Y11
+	VMULPS       32(SI), Y14, Y14
+	VFMADD231PS  (SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VFNMADD231PS 224(SI), Y6, Y13
+	VFNMADD231PS 192(SI), Y5, Y13
+	VMULPS       160(SI), Y6, Y6
+	VFMADD231PS  128(SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 224(SI), Y8, Y14
+	VFNMADD231PS 192(SI), Y7, Y14
+	VMULPS       160(SI), Y8, Y8
+	VFMADD231PS  128(SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VMULPS       Y6, Y6, Y15
+	VFMADD231PS  Y8, Y8, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y3, Y6, Y15
+	VFNMADD231PS Y4, Y8, Y15
+	VMULPS       Y3, Y8, Y8
+	VFMADD231PS  Y4, Y6, Y8
+	VXORPS       160(DX), Y8, Y8
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y8, 32(R9)
+	VFMSUB231PS  128(DX), Y3, Y1
+	VFMSUB231PS  128(DX), Y4, Y2
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit7
+	VMOVUPS      512(R10), Y6
+	VMOVUPS      544(R10), Y8
+	VFNMADD231PS 96(SI), Y10, Y6
+	VFNMADD231PS 64(SI), Y9, Y6
+	VMULPS       32(SI), Y10, Y10
+	VFMADD231PS  (SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 96(SI), Y12, Y8
+	VFNMADD231PS 64(SI), Y11, Y8
+	VMULPS       32(SI), Y12, Y12
+	VFMADD231PS  (SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VFNMADD231PS 224(SI), Y5, Y10
+	VFNMADD231PS 192(SI), Y13, Y10
+	VMULPS       160(SI), Y5, Y5
+	VFMADD231PS  128(SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 224(SI), Y7, Y12
+	VFNMADD231PS 192(SI), Y14, Y12
+	VMULPS       160(SI), Y7, Y7
+	VFMADD231PS  128(SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VMULPS       Y5, Y5, Y15
+	VFMADD231PS  Y7, Y7, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y1, Y5, Y15
+	VFNMADD231PS Y2, Y7, Y15
+	VMULPS       Y1, Y7, Y7
+	VFMADD231PS  Y2, Y5, Y7
+	VXORPS       160(DX), Y7, Y7
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y7, 32(R9)
+	VFMSUB231PS  128(DX), Y1, Y3
+	VFMSUB231PS  128(DX), Y2, Y4
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	DECQ         R12
+	JZ           lastExit8
+	VMOVUPS      576(R10), Y5
+	VMOVUPS      608(R10), Y7
+	VFNMADD231PS 96(SI), Y9, Y5
+	VFNMADD231PS 64(SI), Y6, Y5
+	VMULPS       32(SI), Y9, Y9
+	VFMADD231PS  (SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 96(SI), Y11, Y7
+	VFNMADD231PS 64(SI), Y8, Y7
+	VMULPS       32(SI), Y11, Y11
+	VFMADD231PS  (SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y9
+	VFNMADD231PS 192(SI), Y10, Y9
+	VMULPS       160(SI), Y13, Y13
+	VFMADD231PS  128(SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 224(SI), Y14, Y11
+	VFNMADD231PS 192(SI), Y12, Y11
+	VMULPS       160(SI), Y14, Y14
+	VFMADD231PS  128(SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VMULPS       Y13, Y13, Y15
+	VFMADD231PS  Y14, Y14, Y15
+	VMAXPS       Y15, Y0, Y0
+	VMULPS       Y3, Y13, Y15
+	VFNMADD231PS Y4, Y14, Y15
+	VMULPS       Y3, Y14, Y14
+	VFMADD231PS  Y4, Y13, Y14
+	VXORPS       160(DX), Y14, Y14
+	VMOVUPS      Y15, (R9)
+	VMOVUPS      Y14, 32(R9)
+	VFMSUB231PS  128(DX), Y3, Y1
+	VFMSUB231PS  128(DX), Y4, Y2
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	ADDQ         $+640, R10
+	ADDQ         $+80, R11
+	DECQ         R12
+	JNZ          last
+	VMOVUPS      Y5, (BX)
+	VMOVUPS      Y6, 64(BX)
+	VMOVUPS      Y7, 32(BX)
+	VMOVUPS      Y8, 96(BX)
+	VMOVUPS      Y9, 128(BX)
+	VMOVUPS      Y10, 192(BX)
+	VMOVUPS      Y11, 160(BX)
+	VMOVUPS      Y12, 224(BX)
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y2, 32(DX)
+	VMOVUPS      Y3, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	JMP          lastDone
+
+lastExit8:
+	VMOVUPS Y6, (BX)
+	VMOVUPS Y9, 64(BX)
+	VMOVUPS Y8, 32(BX)
+	VMOVUPS Y11, 96(BX)
+	VMOVUPS Y10, 128(BX)
+	VMOVUPS Y13, 192(BX)
+	VMOVUPS Y12, 160(BX)
+	VMOVUPS Y14, 224(BX)
+	VMOVUPS Y3, (DX)
+	VMOVUPS Y4, 32(DX)
+	VMOVUPS Y1, 64(DX)
+	VMOVUPS Y2, 96(DX)
+	JMP     lastDone
+
+lastExit7:
+	VMOVUPS Y9, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y11, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y13, 128(BX)
+	VMOVUPS Y5, 192(BX)
+	VMOVUPS Y14, 160(BX)
+	VMOVUPS Y7, 224(BX)
+	VMOVUPS Y1, (DX)
+	VMOVUPS Y2, 32(DX)
+	VMOVUPS Y3, 64(DX)
+	VMOVUPS Y4, 96(DX)
+	JMP     lastDone
+
+lastExit6:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y13, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y14, 96(BX)
+	VMOVUPS Y5, 128(BX)
+	VMOVUPS Y6, 192(BX)
+	VMOVUPS Y7, 160(BX)
+	VMOVUPS Y8, 224(BX)
+	VMOVUPS Y3, (DX)
+	VMOVUPS Y4, 32(DX)
+	VMOVUPS Y1, 64(DX)
+	VMOVUPS Y2, 96(DX)
+	JMP     lastDone
+
+lastExit5:
+	VMOVUPS Y13, (BX)
+	VMOVUPS Y5, 64(BX)
+	VMOVUPS Y14, 32(BX)
+	VMOVUPS Y7, 96(BX)
+	VMOVUPS Y6, 128(BX)
+	VMOVUPS Y9, 192(BX)
+	VMOVUPS Y8, 160(BX)
+	VMOVUPS Y11, 224(BX)
+	VMOVUPS Y1, (DX)
+	VMOVUPS Y2, 32(DX)
+	VMOVUPS Y3, 64(DX)
+	VMOVUPS Y4, 96(DX)
+	JMP     lastDone
+
+lastExit4:
+	VMOVUPS Y5, (BX)
+	VMOVUPS Y6, 64(BX)
+	VMOVUPS Y7, 32(BX)
+	VMOVUPS Y8, 96(BX)
+	VMOVUPS Y9, 128(BX)
+	VMOVUPS Y10, 192(BX)
+	VMOVUPS Y11, 160(BX)
+	VMOVUPS Y12, 224(BX)
+	VMOVUPS Y3, (DX)
+	VMOVUPS Y4, 32(DX)
+	VMOVUPS Y1, 64(DX)
+	VMOVUPS Y2, 96(DX)
+	JMP     lastDone
+
+lastExit3:
+	VMOVUPS Y6, (BX)
+	VMOVUPS Y9, 64(BX)
+	VMOVUPS Y8, 32(BX)
+	VMOVUPS Y11, 96(BX)
+	VMOVUPS Y10, 128(BX)
+	VMOVUPS Y13, 192(BX)
+	VMOVUPS Y12, 160(BX)
+	VMOVUPS Y14, 224(BX)
+	VMOVUPS Y1, (DX)
+	VMOVUPS Y2, 32(DX)
+	VMOVUPS Y3, 64(DX)
+	VMOVUPS Y4, 96(DX)
+	JMP     lastDone
+
+lastExit2:
+	VMOVUPS Y9, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y11, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y13, 128(BX)
+	VMOVUPS Y5, 192(BX)
+	VMOVUPS Y14, 160(BX)
+	VMOVUPS Y7, 224(BX)
+	VMOVUPS Y3, (DX)
+	VMOVUPS Y4, 32(DX)
+	VMOVUPS Y1, 64(DX)
+	VMOVUPS Y2, 96(DX)
+	JMP     lastDone
+
+lastExit1:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y13, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y14, 96(BX)
+	VMOVUPS Y5, 128(BX)
+	VMOVUPS Y6, 192(BX)
+	VMOVUPS Y7, 160(BX)
+	VMOVUPS Y8, 224(BX)
+	VMOVUPS Y1, (DX)
+	VMOVUPS Y2, 32(DX)
+	VMOVUPS Y3, 64(DX)
+	VMOVUPS Y4, 96(DX)
+	JMP     lastDone
+
+lastExit0:
+	VMOVUPS Y13, (BX)
+	VMOVUPS Y5, 64(BX)
+	VMOVUPS Y14, 32(BX)
+	VMOVUPS Y7, 96(BX)
+	VMOVUPS Y6, 128(BX)
+	VMOVUPS Y9, 192(BX)
+	VMOVUPS Y8, 160(BX)
+	VMOVUPS Y11, 224(BX)
+	VMOVUPS Y3, (DX)
+	VMOVUPS Y4, 32(DX)
+	VMOVUPS Y1, 64(DX)
+	VMOVUPS Y2, 96(DX)
+
+lastDone:
+	ADDQ         $+256, BX
+	ADDQ         $+256, SI
+	MOVQ         loud+56(FP), R9
+	VBROADCASTSS loudSquared+104(FP), Y1
+	VSUBPS       Y0, Y1, Y0
+	VMOVMSKPS    Y0, SI
+	ORB          SI, (R9)
+	INCQ         loud+56(FP)
+	ADDQ         $+64, AX
+	ADDQ         $+32, CX
+	ADDQ         $+192, DX
+	SUBQ         $+1, vectors+64(FP)
+	JG           vector
+	VZEROUPPER
+	RET
+
+// func demodulateAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, loud *uint8, vectors int, frames int, middlePairs int, rowsStride int, realStride int, loudSquared float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·demodulateAVX2(SB), NOSPLIT, $0-108
+	MOVQ rows+0(FP), AX
+	MOVQ reals+8(FP), CX
+	MOVQ carriers+16(FP), DX
+	MOVQ state+24(FP), BX
+	MOVQ rowsStride+88(FP), DI
+	SHLQ $0x02, DI
+	MOVQ realStride+96(FP), R8
+	SHLQ $0x02, R8
+
+vector:
+	MOVQ    coefficients+32(FP), SI
+	MOVQ    AX, R9
+	VMOVUPS (DX), Y0
+	VMOVUPS 32(DX), Y1
+	VMOVUPS 64(DX), Y2
+	VMOVUPS 96(DX), Y3
+	VMOVUPS 160(DX), Y4
+	VMOVUPS (BX), Y5
+	VMOVUPS 64(BX), Y6
+	VMOVUPS 32(BX), Y7
+	VMOVUPS 96(BX), Y8
+	VMOVUPS 128(BX), Y9
+	VMOVUPS 192(BX), Y10
+	VMOVUPS 160(BX), Y11
+	VMOVUPS 224(BX), Y12
+	MOVQ    tile+48(FP), R10
+	MOVQ    phasors+40(FP), R11
+	MOVQ    frames+72(FP), R12
+
+first:
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y13
+	VMOVUPS      Y13, Y14
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y0, Y13
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y1, Y14
+	VFNMADD231PS Y1, Y15, Y13
+	VFMADD231PS  Y0, Y15, Y14
+	VFMSUB231PS  128(DX), Y0, Y2
+	VFMSUB231PS  128(DX), Y1, Y3
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y6, Y13
+	VFNMADD231PS 64(SI), Y5, Y13
+	VMULPS       32(SI), Y6, Y6
+	VFMADD231PS  (SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 96(SI), Y8, Y14
+	VFNMADD231PS 64(SI), Y7, Y14
+	VMULPS       32(SI), Y8, Y8
+	VFMADD231PS  (SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VFNMADD231PS 224(SI), Y10, Y6
+	VFNMADD231PS 192(SI), Y9, Y6
+	VMULPS       160(SI), Y10, Y10
+	VFMADD231PS  128(SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y8
+	VFNMADD231PS 192(SI), Y11, Y8
+	VMULPS       160(SI), Y12, Y12
+	VFMADD231PS  128(SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VMOVUPS      Y10, (R10)
+	VMOVUPS      Y12, 32(R10)
+	DECQ         R12
+	JZ           firstExit0
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y10
+	VMOVUPS      Y10, Y12
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y2, Y10
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y3, Y12
+	VFNMADD231PS Y3, Y15, Y10
+	VFMADD231PS  Y2, Y15, Y12
+	VFMSUB231PS  128(DX), Y2, Y0
+	VFMSUB231PS  128(DX), Y3, Y1
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y5, Y10
+	VFNMADD231PS 64(SI), Y13, Y10
+	VMULPS       32(SI), Y5, Y5
+	VFMADD231PS  (SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 96(SI), Y7, Y12
+	VFNMADD231PS 64(SI), Y14, Y12
+	VMULPS       32(SI), Y7, Y7
+	VFMADD231PS  (SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VFNMADD231PS 224(SI), Y9, Y5
+	VFNMADD231PS 192(SI), Y6, Y5
+	VMULPS       160(SI), Y9, Y9
+	VFMADD231PS  128(SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 224(SI), Y11, Y7
+	VFNMADD231PS 192(SI), Y8, Y7
+	VMULPS       160(SI), Y11, Y11
+	VFMADD231PS  128(SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VMOVUPS      Y9, 64(R10)
+	VMOVUPS      Y11, 96(R10)
+	DECQ         R12
+	JZ           firstExit1
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y9
+	VMOVUPS      Y9, Y11
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y0, Y9
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y1, Y11
+	VFNMADD231PS Y1, Y15, Y9
+	VFMADD231PS  Y0, Y15, Y11
+	VFMSUB231PS  128(DX), Y0, Y2
+	VFMSUB231PS  128(DX), Y1, Y3
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y13, Y9
+	VFNMADD231PS 64(SI), Y10, Y9
+	VMULPS       32(SI), Y13, Y13
+	VFMADD231PS  (SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 96(SI), Y14, Y11
+	VFNMADD231PS 64(SI), Y12, Y11
+	VMULPS       32(SI), Y14, Y14
+	VFMADD231PS  (SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VFNMADD231PS 224(SI), Y6, Y13
+	VFNMADD231PS 192(SI), Y5, Y13
+	VMULPS       160(SI), Y6, Y6
+	VFMADD231PS  128(SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 224(SI), Y8, Y14
+	VFNMADD231PS 192(SI), Y7, Y14
+	VMULPS       160(SI), Y8, Y8
+	VFMADD231PS  128(SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VMOVUPS      Y6, 128(R10)
+	VMOVUPS      Y8, 160(R10)
+	DECQ         R12
+	JZ           firstExit2
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y6
+	VMOVUPS      Y6, Y8
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y2, Y6
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y3, Y8
+	VFNMADD231PS Y3, Y15, Y6
+	VFMADD231PS  Y2, Y15, Y8
+	VFMSUB231PS  128(DX), Y2, Y0
+	VFMSUB231PS  128(DX), Y3, Y1
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y10, Y6
+	VFNMADD231PS 64(SI), Y9, Y6
+	VMULPS       32(SI), Y10, Y10
+	VFMADD231PS  (SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 96(SI), Y12, Y8
+	VFNMADD231PS 64(SI), Y11, Y8
+	VMULPS       32(SI), Y12, Y12
+	VFMADD231PS  (SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VFNMADD231PS 224(SI), Y5, Y10
+	VFNMADD231PS 192(SI), Y13, Y10
+	VMULPS       160(SI), Y5, Y5
+	VFMADD231PS  128(SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 224(SI), Y7, Y12
+	VFNMADD231PS 192(SI), Y14, Y12
+	VMULPS       160(SI), Y7, Y7
+	VFMADD231PS  128(SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VMOVUPS      Y5, 192(R10)
+	VMOVUPS      Y7, 224(R10)
+	DECQ         R12
+	JZ           firstExit3
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y5
+	VMOVUPS      Y5, Y7
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y0, Y5
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y1, Y7
+	VFNMADD231PS Y1, Y15, Y5
+	VFMADD231PS  Y0, Y15, Y7
+	VFMSUB231PS  128(DX), Y0, Y2
+	VFMSUB231PS  128(DX), Y1, Y3
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y9, Y5
+	VFNMADD231PS 64(SI), Y6, Y5
+	VMULPS       32(SI), Y9, Y9
+	VFMADD231PS  (SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 96(SI), Y11, Y7
+	VFNMADD231PS 64(SI), Y8, Y7
+	VMULPS       32(SI), Y11, Y11
+	VFMADD231PS  (SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y9
+	VFNMADD231PS 192(SI), Y10, Y9
+	VMULPS       160(SI), Y13, Y13
+	VFMADD231PS  128(SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 224(SI), Y14, Y11
+	VFNMADD231PS 192(SI), Y12, Y11
+	VMULPS       160(SI), Y14, Y14
+	VFMADD231PS  128(SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VMOVUPS      Y13, 256(R10)
+	VMOVUPS      Y14, 288(R10)
+	DECQ         R12
+	JZ           firstExit4
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y13
+	VMOVUPS      Y13, Y14
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y2, Y13
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y3, Y14
+	VFNMADD231PS Y3, Y15, Y13
+	VFMADD231PS  Y2, Y15, Y14
+	VFMSUB231PS  128(DX), Y2, Y0
+	VFMSUB231PS  128(DX), Y3, Y1
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y6, Y13
+	VFNMADD231PS 64(SI), Y5, Y13
+	VMULPS       32(SI), Y6, Y6
+	VFMADD231PS  (SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 96(SI), Y8, Y14
+	VFNMADD231PS 64(SI), Y7, Y14
+	VMULPS       32(SI), Y8, Y8
+	VFMADD231PS  (SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VFNMADD231PS 224(SI), Y10, Y6
+	VFNMADD231PS 192(SI), Y9, Y6
+	VMULPS       160(SI), Y10, Y10
+	VFMADD231PS  128(SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y8
+	VFNMADD231PS 192(SI), Y11, Y8
+	VMULPS       160(SI), Y12, Y12
+	VFMADD231PS  128(SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VMOVUPS      Y10, 320(R10)
+	VMOVUPS      Y12, 352(R10)
+	DECQ         R12
+	JZ           firstExit5
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y10
+	VMOVUPS      Y10, Y12
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y0, Y10
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y1, Y12
+	VFNMADD231PS Y1, Y15, Y10
+	VFMADD231PS  Y0, Y15, Y12
+	VFMSUB231PS  128(DX), Y0, Y2
+	VFMSUB231PS  128(DX), Y1, Y3
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y5, Y10
+	VFNMADD231PS 64(SI), Y13, Y10
+	VMULPS       32(SI), Y5, Y5
+	VFMADD231PS  (SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 96(SI), Y7, Y12
+	VFNMADD231PS 64(SI), Y14, Y12
+	VMULPS       32(SI), Y7, Y7
+	VFMADD231PS  (SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VFNMADD231PS 224(SI), Y9, Y5
+	VFNMADD231PS 192(SI), Y6, Y5
+	VMULPS       160(SI), Y9, Y9
+	VFMADD231PS  128(SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 224(SI), Y11, Y7
+	VFNMADD231PS 192(SI), Y8, Y7
+	VMULPS       160(SI), Y11, Y11
+	VFMADD231PS  128(SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VMOVUPS      Y9, 384(R10)
+	VMOVUPS      Y11, 416(R10)
+	DECQ         R12
+	JZ           firstExit6
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y9
+	VMOVUPS      Y9, Y11
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y2, Y9
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y3, Y11
+	VFNMADD231PS Y3, Y15, Y9
+	VFMADD231PS  Y2, Y15, Y11
+	VFMSUB231PS  128(DX), Y2, Y0
+	VFMSUB231PS  128(DX), Y3, Y1
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y13, Y9
+	VFNMADD231PS 64(SI), Y10, Y9
+	VMULPS       32(SI), Y13, Y13
+	VFMADD231PS  (SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 96(SI), Y14, Y11
+	VFNMADD231PS 64(SI), Y12, Y11
+	VMULPS       32(SI), Y14, Y14
+	VFMADD231PS  (SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VFNMADD231PS 224(SI), Y6, Y13
+	VFNMADD231PS 192(SI), Y5, Y13
+	VMULPS       160(SI), Y6, Y6
+	VFMADD231PS  128(SI), Y5, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 224(SI), Y8, Y14
+	VFNMADD231PS 192(SI), Y7, Y14
+	VMULPS       160(SI), Y8, Y8
+	VFMADD231PS  128(SI), Y7, Y8
+	VADDPS       Y14, Y8, Y8
+	VMOVUPS      Y6, 448(R10)
+	VMOVUPS      Y8, 480(R10)
+	DECQ         R12
+	JZ           firstExit7
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y6
+	VMOVUPS      Y6, Y8
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y0, Y6
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y1, Y8
+	VFNMADD231PS Y1, Y15, Y6
+	VFMADD231PS  Y0, Y15, Y8
+	VFMSUB231PS  128(DX), Y0, Y2
+	VFMSUB231PS  128(DX), Y1, Y3
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y10, Y6
+	VFNMADD231PS 64(SI), Y9, Y6
+	VMULPS       32(SI), Y10, Y10
+	VFMADD231PS  (SI), Y9, Y10
+	VADDPS       Y6, Y10, Y10
+	VFNMADD231PS 96(SI), Y12, Y8
+	VFNMADD231PS 64(SI), Y11, Y8
+	VMULPS       32(SI), Y12, Y12
+	VFMADD231PS  (SI), Y11, Y12
+	VADDPS       Y8, Y12, Y12
+	VFNMADD231PS 224(SI), Y5, Y10
+	VFNMADD231PS 192(SI), Y13, Y10
+	VMULPS       160(SI), Y5, Y5
+	VFMADD231PS  128(SI), Y13, Y5
+	VADDPS       Y10, Y5, Y5
+	VFNMADD231PS 224(SI), Y7, Y12
+	VFNMADD231PS 192(SI), Y14, Y12
+	VMULPS       160(SI), Y7, Y7
+	VFMADD231PS  128(SI), Y14, Y7
+	VADDPS       Y12, Y7, Y7
+	VMOVUPS      Y5, 512(R10)
+	VMOVUPS      Y7, 544(R10)
+	DECQ         R12
+	JZ           firstExit8
+	VXORPS       32(R9), Y4, Y15
+	VMOVUPS      (R9), Y5
+	VMOVUPS      Y5, Y7
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y2, Y5
+	VFMADD213PS  all26901d7dAVX2<>+0(SB), Y3, Y7
+	VFNMADD231PS Y3, Y15, Y5
+	VFMADD231PS  Y2, Y15, Y7
+	VFMSUB231PS  128(DX), Y2, Y0
+	VFMSUB231PS  128(DX), Y3, Y1
+	PREFETCHT0   256(R9)
+	ADDQ         DI, R9
+	VFNMADD231PS 96(SI), Y9, Y5
+	VFNMADD231PS 64(SI), Y6, Y5
+	VMULPS       32(SI), Y9, Y9
+	VFMADD231PS  (SI), Y6, Y9
+	VADDPS       Y5, Y9, Y9
+	VFNMADD231PS 96(SI), Y11, Y7
+	VFNMADD231PS 64(SI), Y8, Y7
+	VMULPS       32(SI), Y11, Y11
+	VFMADD231PS  (SI), Y8, Y11
+	VADDPS       Y7, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y9
+	VFNMADD231PS 192(SI), Y10, Y9
+	VMULPS       160(SI), Y13, Y13
+	VFMADD231PS  128(SI), Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 224(SI), Y14, Y11
+	VFNMADD231PS 192(SI), Y12, Y11
+	VMULPS       160(SI), Y14, Y14
+	VFMADD231PS  128(SI), Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VMOVUPS      Y13, 576(R10)
+	VMOVUPS      Y14, 608(R10)
+	ADDQ         $+640, R10
+	ADDQ         $+80, R11
+	DECQ         R12
+	JNZ          first
+	VMOVUPS      Y5, (BX)
+	VMOVUPS      Y6, 64(BX)
+	VMOVUPS      Y7, 32(BX)
+	VMOVUPS      Y8, 96(BX)
+	VMOVUPS      Y9, 128(BX)
+	VMOVUPS      Y10, 192(BX)
+	VMOVUPS      Y11, 160(BX)
+	VMOVUPS      Y12, 224(BX)
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      Y2, 64(DX)
+	VMOVUPS      Y3, 96(DX)
+	JMP          firstDone
+
+firstExit8:
+	VMOVUPS Y6, (BX)
+	VMOVUPS Y9, 64(BX)
+	VMOVUPS Y8, 32(BX)
+	VMOVUPS Y11, 96(BX)
+	VMOVUPS Y10, 128(BX)
+	VMOVUPS Y13, 192(BX)
+	VMOVUPS Y12, 160(BX)
+	VMOVUPS Y14, 224(BX)
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	VMOVUPS Y0, 64(DX)
+	VMOVUPS Y1, 96(DX)
+	JMP     firstDone
+
+firstExit7:
+	VMOVUPS Y9, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y11, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y13, 128(BX)
+	VMOVUPS Y5, 192(BX)
+	VMOVUPS Y14, 160(BX)
+	VMOVUPS Y7, 224(BX)
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	VMOVUPS Y2, 64(DX)
+	VMOVUPS Y3, 96(DX)
+	JMP     firstDone
+
+firstExit6:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y13, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y14, 96(BX)
+	VMOVUPS Y5, 128(BX)
+	VMOVUPS Y6, 192(BX)
+	VMOVUPS Y7, 160(BX)
+	VMOVUPS Y8, 224(BX)
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	VMOVUPS Y0, 64(DX)
+	VMOVUPS Y1, 96(DX)
+	JMP     firstDone
+
+firstExit5:
+	VMOVUPS Y13, (BX)
+	VMOVUPS Y5, 64(BX)
+	VMOVUPS Y14, 32(BX)
+	VMOVUPS Y7, 96(BX)
+	VMOVUPS Y6, 128(BX)
+	VMOVUPS Y9, 192(BX)
+	VMOVUPS Y8, 160(BX)
+	VMOVUPS Y11, 224(BX)
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	VMOVUPS Y2, 64(DX)
+	VMOVUPS Y3, 96(DX)
+	JMP     firstDone
+
+firstExit4:
+	VMOVUPS Y5, (BX)
+	VMOVUPS Y6, 64(BX)
+	VMOVUPS Y7, 32(BX)
+	VMOVUPS Y8, 96(BX)
+	VMOVUPS Y9, 128(BX)
+	VMOVUPS Y10, 192(BX)
+	VMOVUPS Y11, 160(BX)
+	VMOVUPS Y12, 224(BX)
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	VMOVUPS Y0, 64(DX)
+	VMOVUPS Y1, 96(DX)
+	JMP     firstDone
+
+firstExit3:
+	VMOVUPS Y6, (BX)
+	VMOVUPS Y9, 64(BX)
+	VMOVUPS Y8, 32(BX)
+	VMOVUPS Y11, 96(BX)
+	VMOVUPS Y10, 128(BX)
+	VMOVUPS Y13, 192(BX)
+	VMOVUPS Y12, 160(BX)
+	VMOVUPS Y14, 224(BX)
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	VMOVUPS Y2, 64(DX)
+	VMOVUPS Y3, 96(DX)
+	JMP     firstDone
+
+firstExit2:
+	VMOVUPS Y9, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y11, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y13, 128(BX)
+	VMOVUPS Y5, 192(BX)
+	VMOVUPS Y14, 160(BX)
+	VMOVUPS Y7, 224(BX)
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	VMOVUPS Y0, 64(DX)
+	VMOVUPS Y1, 96(DX)
+	JMP     firstDone
+
+firstExit1:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y13, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y14, 96(BX)
+	VMOVUPS Y5, 128(BX)
+	VMOVUPS Y6, 192(BX)
+	VMOVUPS Y7, 160(BX)
+	VMOVUPS Y8, 224(BX)
+	VMOVUPS Y0, (DX)
+	VMOVUPS Y1, 32(DX)
+	VMOVUPS Y2, 64(DX)
+	VMOVUPS Y3, 96(DX)
+	JMP     firstDone
+
+firstExit0:
+	VMOVUPS Y13, (BX)
+	VMOVUPS Y5, 64(BX)
+	VMOVUPS Y14, 32(BX)
+	VMOVUPS Y7, 96(BX)
+	VMOVUPS Y6, 128(BX)
+	VMOVUPS Y9, 192(BX)
+	VMOVUPS Y8, 160(BX)
+	VMOVUPS Y11, 224(BX)
+	VMOVUPS Y2, (DX)
+	VMOVUPS Y3, 32(DX)
+	VMOVUPS Y0, 64(DX)
+	VMOVUPS Y1, 96(DX)
+
+firstDone:
+	ADDQ  $+256, BX
+	ADDQ  $+256, SI
+	MOVQ  middlePairs+80(FP), R9
+	TESTQ R9, R9
+	JZ    noMiddle
+
+pair:
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVUPS 64(SI), Y2
+	VMOVUPS 96(SI), Y3
+	VMOVUPS (BX), Y4
+	VMOVUPS 64(BX), Y5
+	VMOVUPS 32(BX), Y6
+	VMOVUPS 96(BX), Y7
+	VMOVUPS 128(SI), Y8
+	VMOVUPS 160(SI), Y9
+	VMOVUPS 128(BX), Y10
+	VMOVUPS 192(BX), Y11
+	VMOVUPS 160(BX), Y12
+	VMOVUPS 224(BX), Y13
+	MOVQ    tile+48(FP), R10
+	MOVQ    phasors+40(FP), R11
+	MOVQ    frames+72(FP), R12
+
+middle:
+	VMOVUPS      (R10), Y14
+	VMOVUPS      32(R10), Y15
+	VFNMADD231PS Y3, Y5, Y14
+	VFNMADD231PS Y2, Y4, Y14
+	VMULPS       Y1, Y5, Y5
+	VFMADD231PS  Y0, Y4, Y5
+	VADDPS       Y14, Y5, Y5
+	VFNMADD231PS Y3, Y7, Y15
+	VFNMADD231PS Y2, Y6, Y15
+	VMULPS       Y1, Y7, Y7
+	VFMADD231PS  Y0, Y6, Y7
+	VADDPS       Y15, Y7, Y7
+	VFNMADD231PS 224(SI), Y11, Y5
+	VFNMADD231PS 192(SI), Y10, Y5
+	VMULPS       Y9, Y11, Y11
+	VFMADD231PS  Y8, Y10, Y11
+	VADDPS       Y5, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y7
+	VFNMADD231PS 192(SI), Y12, Y7
+	VMULPS       Y9, Y13, Y13
+	VFMADD231PS  Y8, Y12, Y13
+	VADDPS       Y7, Y13, Y13
+	VMOVUPS      Y11, (R10)
+	VMOVUPS      Y13, 32(R10)
+	DECQ         R12
+	JZ           middleExit0
+	VMOVUPS      64(R10), Y11
+	VMOVUPS      96(R10), Y13
+	VFNMADD231PS Y3, Y4, Y11
+	VFNMADD231PS Y2, Y14, Y11
+	VMULPS       Y1, Y4, Y4
+	VFMADD231PS  Y0, Y14, Y4
+	VADDPS       Y11, Y4, Y4
+	VFNMADD231PS Y3, Y6, Y13
+	VFNMADD231PS Y2, Y15, Y13
+	VMULPS       Y1, Y6, Y6
+	VFMADD231PS  Y0, Y15, Y6
+	VADDPS       Y13, Y6, Y6
+	VFNMADD231PS 224(SI), Y10, Y4
+	VFNMADD231PS 192(SI), Y5, Y4
+	VMULPS       Y9, Y10, Y10
+	VFMADD231PS  Y8, Y5, Y10
+	VADDPS       Y4, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y6
+	VFNMADD231PS 192(SI), Y7, Y6
+	VMULPS       Y9, Y12, Y12
+	VFMADD231PS  Y8, Y7, Y12
+	VADDPS       Y6, Y12, Y12
+	VMOVUPS      Y10, 64(R10)
+	VMOVUPS      Y12, 96(R10)
+	DECQ         R12
+	JZ           middleExit1
+	VMOVUPS      128(R10), Y10
+	VMOVUPS      160(R10), Y12
+	VFNMADD231PS Y3, Y14, Y10
+	VFNMADD231PS Y2, Y11, Y10
+	VMULPS       Y1, Y14, Y14
+	VFMADD231PS  Y0, Y11, Y14
+	VADDPS       Y10, Y14, Y14
+	VFNMADD231PS Y3, Y15, Y12
+	VFNMADD231PS Y2, Y13, Y12
+	VMULPS       Y1, Y15, Y15
+	VFMADD231PS  Y0, Y13, Y15
+	VADDPS       Y12, Y15, Y15
+	VFNMADD231PS 224(SI), Y5, Y14
+	VFNMADD231PS 192(SI), Y4, Y14
+	VMULPS       Y9, Y5, Y5
+	VFMADD231PS  Y8, Y4, Y5
+	VADDPS       Y14, Y5, Y5
+	VFNMADD231PS 224(SI), Y7, Y15
+	VFNMADD231PS 192(SI), Y6, Y15
+	VMULPS       Y9, Y7, Y7
+	VFMADD231PS  Y8, Y6, Y7
+	VADDPS       Y15, Y7, Y7
+	VMOVUPS      Y5, 128(R10)
+	VMOVUPS      Y7, 160(R10)
+	DECQ         R12
+	JZ           middleExit2
+	VMOVUPS      192(R10), Y5
+	VMOVUPS      224(R10), Y7
+	VFNMADD231PS Y3, Y11, Y5
+	VFNMADD231PS Y2, Y10, Y5
+	VMULPS       Y1, Y11, Y11
+	VFMADD231PS  Y0, Y10, Y11
+	VADDPS       Y5, Y11, Y11
+	VFNMADD231PS Y3, Y13, Y7
+	VFNMADD231PS Y2, Y12, Y7
+	VMULPS       Y1, Y13, Y13
+	VFMADD231PS  Y0, Y12, Y13
+	VADDPS       Y7, Y13, Y13
+	VFNMADD231PS 224(SI), Y4, Y11
+	VFNMADD231PS 192(SI), Y14, Y11
+	VMULPS       Y9, Y4, Y4
+	VFMADD231PS  Y8, Y14, Y4
+	VADDPS       Y11, Y4, Y4
+	VFNMADD231PS 224(SI), Y6, Y13
+	VFNMADD231PS 192(SI), Y15, Y13
+	VMULPS       Y9, Y6, Y6
+	VFMADD231PS  Y8, Y15, Y6
+	VADDPS       Y13, Y6, Y6
+	VMOVUPS      Y4, 192(R10)
+	VMOVUPS      Y6, 224(R10)
+	DECQ         R12
+	JZ           middleExit3
+	VMOVUPS      256(R10), Y4
+	VMOVUPS      288(R10), Y6
+	VFNMADD231PS Y3, Y10, Y4
+	VFNMADD231PS Y2, Y5, Y4
+	VMULPS       Y1, Y10, Y10
+	VFMADD231PS  Y0, Y5, Y10
+	VADDPS       Y4, Y10, Y10
+	VFNMADD231PS Y3, Y12, Y6
+	VFNMADD231PS Y2, Y7, Y6
+	VMULPS       Y1, Y12, Y12
+	VFMADD231PS  Y0, Y7, Y12
+	VADDPS       Y6, Y12, Y12
+	VFNMADD231PS 224(SI), Y14, Y10
+	VFNMADD231PS 192(SI), Y11, Y10
+	VMULPS       Y9, Y14, Y14
+	VFMADD231PS  Y8, Y11, Y14
+	VADDPS       Y10, Y14, Y14
+	VFNMADD231PS 224(SI), Y15, Y12
+	VFNMADD231PS 192(SI), Y13, Y12
+	VMULPS       Y9, Y15, Y15
+	VFMADD231PS  Y8, Y13, Y15
+	VADDPS       Y12, Y15, Y15
+	VMOVUPS      Y14, 256(R10)
+	VMOVUPS      Y15, 288(R10)
+	ADDQ         $+320, R10
+	ADDQ         $+40, R11
+	DECQ         R12
+	JNZ          middle
+	VMOVUPS      Y4, (BX)
+	VMOVUPS      Y5, 64(BX)
+	VMOVUPS      Y6, 32(BX)
+	VMOVUPS      Y7, 96(BX)
+	VMOVUPS      Y10, 128(BX)
+	VMOVUPS      Y11, 192(BX)
+	VMOVUPS      Y12, 160(BX)
+	VMOVUPS      Y13, 224(BX)
+	JMP          middleDone
+
+middleExit3:
+	VMOVUPS Y5, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y7, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y11, 128(BX)
+	VMOVUPS Y14, 192(BX)
+	VMOVUPS Y13, 160(BX)
+	VMOVUPS Y15, 224(BX)
+	JMP     middleDone
+
+middleExit2:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y11, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y13, 96(BX)
+	VMOVUPS Y14, 128(BX)
+	VMOVUPS Y4, 192(BX)
+	VMOVUPS Y15, 160(BX)
+	VMOVUPS Y6, 224(BX)
+	JMP     middleDone
+
+middleExit1:
+	VMOVUPS Y11, (BX)
+	VMOVUPS Y14, 64(BX)
+	VMOVUPS Y13, 32(BX)
+	VMOVUPS Y15, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 192(BX)
+	VMOVUPS Y6, 160(BX)
+	VMOVUPS Y7, 224(BX)
+	JMP     middleDone
+
+middleExit0:
+	VMOVUPS Y14, (BX)
+	VMOVUPS Y4, 64(BX)
+	VMOVUPS Y15, 32(BX)
+	VMOVUPS Y6, 96(BX)
+	VMOVUPS Y5, 128(BX)
+	VMOVUPS Y10, 192(BX)
+	VMOVUPS Y7, 160(BX)
+	VMOVUPS Y12, 224(BX)
+
+middleDone:
+	ADDQ $+256, BX
+	ADDQ $+256, SI
+	SUBQ $+1, R9
+	JG   pair
+
+noMiddle:
+	MOVQ    CX, R9
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVUPS 64(SI), Y2
+	VMOVUPS 96(SI), Y3
+	VMOVUPS (BX), Y4
+	VMOVUPS 64(BX), Y5
+	VMOVUPS 32(BX), Y6
+	VMOVUPS 96(BX), Y7
+	VMOVUPS 128(SI), Y8
+	VMOVUPS 128(BX), Y9
+	VMOVUPS 192(BX), Y10
+	VMOVUPS 160(BX), Y11
+	VMOVUPS 224(BX), Y12
+	MOVQ    tile+48(FP), R10
+	MOVQ    phasors+40(FP), R11
+	MOVQ    frames+72(FP), R12
+
+last:
+	VMOVUPS      (R10), Y13
+	VMOVUPS      32(R10), Y14
+	VFNMADD231PS Y3, Y5, Y13
+	VFNMADD231PS Y2, Y4, Y13
+	VMULPS       Y1, Y5, Y5
+	VFMADD231PS  Y0, Y4, Y5
+	VADDPS       Y13, Y5, Y5
+	VFNMADD231PS Y3, Y7, Y14
+	VFNMADD231PS Y2, Y6, Y14
+	VMULPS       Y1, Y7, Y7
+	VFMADD231PS  Y0, Y6, Y7
+	VADDPS       Y14, Y7, Y7
+	VFNMADD231PS 224(SI), Y10, Y5
+	VFNMADD231PS 192(SI), Y9, Y5
+	VMULPS       160(SI), Y10, Y10
+	VFMADD231PS  Y8, Y9, Y10
+	VADDPS       Y5, Y10, Y10
+	VFNMADD231PS 224(SI), Y12, Y7
+	VFNMADD231PS 192(SI), Y11, Y7
+	VMULPS       160(SI), Y12, Y12
+	VFMADD231PS  Y8, Y11, Y12
+	VADDPS       Y7, Y12, Y12
+	VBROADCASTSS (R11), Y15
+	VMULPS       Y15, Y10, Y10
+	VBROADCASTSS 4(R11), Y15
+	VFMADD231PS  Y15, Y12, Y10
+	VMOVUPS      Y10, (R9)
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	DECQ         R12
+	JZ           lastExit0
+	VMOVUPS      64(R10), Y10
+	VMOVUPS      96(R10), Y12
+	VFNMADD231PS Y3, Y4, Y10
+	VFNMADD231PS Y2, Y13, Y10
+	VMULPS       Y1, Y4, Y4
+	VFMADD231PS  Y0, Y13, Y4
+	VADDPS       Y10, Y4, Y4
+	VFNMADD231PS Y3, Y6, Y12
+	VFNMADD231PS Y2, Y14, Y12
+	VMULPS       Y1, Y6, Y6
+	VFMADD231PS  Y0, Y14, Y6
+	VADDPS       Y12, Y6, Y6
+	VFNMADD231PS 224(SI), Y9, Y4
+	VFNMADD231PS 192(SI), Y5, Y4
+	VMULPS       160(SI), Y9, Y9
+	VFMADD231PS  Y8, Y5, Y9
+	VADDPS       Y4, Y9, Y9
+	VFNMADD231PS 224(SI), Y11, Y6
+	VFNMADD231PS 192(SI), Y7, Y6
+	VMULPS       160(SI), Y11, Y11
+	VFMADD231PS  Y8, Y7, Y11
+	VADDPS       Y6, Y11, Y11
+	VBROADCASTSS 8(R11), Y15
+	VMULPS       Y15, Y9, Y9
+	VBROADCASTSS 12(R11), Y15
+	VFMADD231PS  Y15, Y11, Y9
+	VMOVUPS      Y9, (R9)
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	DECQ         R12
+	JZ           lastExit1
+	VMOVUPS      128(R10), Y9
+	VMOVUPS      160(R10), Y11
+	VFNMADD231PS Y3, Y13, Y9
+	VFNMADD231PS Y2, Y10, Y9
+	VMULPS       Y1, Y13, Y13
+	VFMADD231PS  Y0, Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS Y3, Y14, Y11
+	VFNMADD231PS Y2, Y12, Y11
+	VMULPS       Y1, Y14, Y14
+	VFMADD231PS  Y0, Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VFNMADD231PS 224(SI), Y5, Y13
+	VFNMADD231PS 192(SI), Y4, Y13
+	VMULPS       160(SI), Y5, Y5
+	VFMADD231PS  Y8, Y4, Y5
+	VADDPS       Y13, Y5, Y5
+	VFNMADD231PS 224(SI), Y7, Y14
+	VFNMADD231PS 192(SI), Y6, Y14
+	VMULPS       160(SI), Y7, Y7
+	VFMADD231PS  Y8, Y6, Y7
+	VADDPS       Y14, Y7, Y7
+	VBROADCASTSS 16(R11), Y15
+	VMULPS       Y15, Y5, Y5
+	VBROADCASTSS 20(R11), Y15
+	VFMADD231PS  Y15, Y7, Y5
+	VMOVUPS      Y5, (R9)
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	DECQ         R12
+	JZ           lastExit2
+	VMOVUPS      192(R10), Y5
+	VMOVUPS      224(R10), Y7
+	VFNMADD231PS Y3, Y10, Y5
+	VFNMADD231PS Y2, Y9, Y5
+	VMULPS       Y1, Y10, Y10
+	VFMADD231PS  Y0, Y9, Y10
+	VADDPS       Y5, Y10, Y10
+	VFNMADD231PS Y3, Y12, Y7
+	VFNMADD231PS Y2, Y11, Y7
+	VMULPS       Y1, Y12, Y12
+	VFMADD231PS  Y0, Y11, Y12
+	VADDPS       Y7, Y12, Y12
+	VFNMADD231PS 224(SI), Y4, Y10
+	VFNMADD231PS 192(SI), Y13, Y10
+	VMULPS       160(SI), Y4, Y4
+	VFMADD231PS  Y8, Y13, Y4
+	VADDPS       Y10, Y4, Y4
+	VFNMADD231PS 224(SI), Y6, Y12
+	VFNMADD231PS 192(SI), Y14, Y12
+	VMULPS       160(SI), Y6, Y6
+	VFMADD231PS  Y8, Y14, Y6
+	VADDPS       Y12, Y6, Y6
+	VBROADCASTSS 24(R11), Y15
+	VMULPS       Y15, Y4, Y4
+	VBROADCASTSS 28(R11), Y15
+	VFMADD231PS  Y15, Y6, Y4
+	VMOVUPS      Y4, (R9)
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	DECQ         R12
+	JZ           lastExit3
+	VMOVUPS      256(R10), Y4
+	VMOVUPS      288(R10), Y6
+	VFNMADD231PS Y3, Y9, Y4
+	VFNMADD231PS Y2, Y5, Y4
+	VMULPS       Y1, Y9, Y9
+	VFMADD231PS  Y0, Y5, Y9
+	VADDPS       Y4, Y9, Y9
+	VFNMADD231PS Y3, Y11, Y6
+	VFNMADD231PS Y2, Y7, Y6
+	VMULPS       Y1, Y11, Y11
+	VFMADD231PS  Y0, Y7, Y11
+	VADDPS       Y6, Y11, Y11
+	VFNMADD231PS 224(SI), Y13, Y9
+	VFNMADD231PS 192(SI), Y10, Y9
+	VMULPS       160(SI), Y13, Y13
+	VFMADD231PS  Y8, Y10, Y13
+	VADDPS       Y9, Y13, Y13
+	VFNMADD231PS 224(SI), Y14, Y11
+	VFNMADD231PS 192(SI), Y12, Y11
+	VMULPS       160(SI), Y14, Y14
+	VFMADD231PS  Y8, Y12, Y14
+	VADDPS       Y11, Y14, Y14
+	VBROADCASTSS 32(R11), Y15
+	VMULPS       Y15, Y13, Y13
+	VBROADCASTSS 36(R11), Y15
+	VFMADD231PS  Y15, Y14, Y13
+	VMOVUPS      Y13, (R9)
+	PREFETCHT0   256(R9)
+	ADDQ         R8, R9
+	ADDQ         $+320, R10
+	ADDQ         $+40, R11
+	DECQ         R12
+	JNZ          last
+	VMOVUPS      Y4, (BX)
+	VMOVUPS      Y5, 64(BX)
+	VMOVUPS      Y6, 32(BX)
+	VMOVUPS      Y7, 96(BX)
+	VMOVUPS      Y9, 128(BX)
+	VMOVUPS      Y10, 192(BX)
+	VMOVUPS      Y11, 160(BX)
+	VMOVUPS      Y12, 224(BX)
+	JMP          lastDone
+
+lastExit3:
+	VMOVUPS Y5, (BX)
+	VMOVUPS Y9, 64(BX)
+	VMOVUPS Y7, 32(BX)
+	VMOVUPS Y11, 96(BX)
+	VMOVUPS Y10, 128(BX)
+	VMOVUPS Y13, 192(BX)
+	VMOVUPS Y12, 160(BX)
+	VMOVUPS Y14, 224(BX)
+	JMP     lastDone
+
+lastExit2:
+	VMOVUPS Y9, (BX)
+	VMOVUPS Y10, 64(BX)
+	VMOVUPS Y11, 32(BX)
+	VMOVUPS Y12, 96(BX)
+	VMOVUPS Y13, 128(BX)
+	VMOVUPS Y4, 192(BX)
+	VMOVUPS Y14, 160(BX)
+	VMOVUPS Y6, 224(BX)
+	JMP     lastDone
+
+lastExit1:
+	VMOVUPS Y10, (BX)
+	VMOVUPS Y13, 64(BX)
+	VMOVUPS Y12, 32(BX)
+	VMOVUPS Y14, 96(BX)
+	VMOVUPS Y4, 128(BX)
+	VMOVUPS Y5, 192(BX)
+	VMOVUPS Y6, 160(BX)
+	VMOVUPS Y7, 224(BX)
+	JMP     lastDone
+
+lastExit0:
+	VMOVUPS Y13, (BX)
+	VMOVUPS Y4, 64(BX)
+	VMOVUPS Y14, 32(BX)
+	VMOVUPS Y6, 96(BX)
+	VMOVUPS Y5, 128(BX)
+	VMOVUPS Y9, 192(BX)
+	VMOVUPS Y7, 160(BX)
+	VMOVUPS Y11, 224(BX)
+
+lastDone:
+	ADDQ $+256, BX
+	ADDQ $+256, SI
+	ADDQ $+64, AX
+	ADDQ $+32, CX
+	ADDQ $+192, DX
+	SUBQ $+1, vectors+64(FP)
+	JG   vector
+	VZEROUPPER
+	RET
+
+// func restartAVX2(fast *float32, exact *float64, vectors int)
 // Requires: AVX, FMA3
-TEXT ·notchPairAVX2(SB), NOSPLIT, $0-40
-	MOVQ         rows+0(FP), AX
-	MOVQ         state+8(FP), CX
-	MOVQ         stride+32(FP), DX
-	SHLQ         $0x02, DX
-	MOVQ         coefficients+16(FP), BX
-	VBROADCASTSS (BX), Y0
-	VBROADCASTSS 8(BX), Y1
-	VBROADCASTSS 12(BX), Y2
-	VMOVUPS      (CX), Y3
-	VMOVUPS      128(CX), Y4
-	VMOVUPS      32(CX), Y5
-	VMOVUPS      160(CX), Y6
-	VBROADCASTSS 16(BX), Y7
-	VBROADCASTSS 24(BX), Y8
-	VBROADCASTSS 28(BX), Y9
-	VMOVUPS      256(CX), Y10
-	VMOVUPS      384(CX), Y11
-	VMOVUPS      288(CX), Y13
-	VMOVUPS      416(CX), Y14
-	MOVQ         frames+24(FP), BX
+TEXT ·restartAVX2(SB), NOSPLIT, $0-24
+	MOVQ fast+0(FP), AX
+	MOVQ exact+8(FP), CX
+	MOVQ vectors+16(FP), DX
 
-real:
-	VMOVUPS      (AX), Y12
-	VADDPS       all26901d7dAVX2<>+0(SB), Y12, Y12
-	VFNMADD231PS Y2, Y4, Y12
-	VFNMADD231PS Y1, Y3, Y12
-	VFMADD231PS  Y0, Y3, Y4
-	VADDPS       Y12, Y4, Y4
-	VFNMADD231PS Y9, Y11, Y4
-	VFNMADD231PS Y8, Y10, Y4
-	VFMADD231PS  Y7, Y10, Y11
-	VADDPS       Y4, Y11, Y11
-	VMOVUPS      Y11, (AX)
-	VMOVUPS      32(AX), Y15
-	VADDPS       all26901d7dAVX2<>+0(SB), Y15, Y15
-	VFNMADD231PS Y2, Y6, Y15
-	VFNMADD231PS Y1, Y5, Y15
-	VFMADD231PS  Y0, Y5, Y6
-	VADDPS       Y15, Y6, Y6
-	VFNMADD231PS Y9, Y14, Y6
-	VFNMADD231PS Y8, Y13, Y6
-	VFMADD231PS  Y7, Y13, Y14
-	VADDPS       Y6, Y14, Y14
-	VMOVUPS      Y14, 32(AX)
-	ADDQ         DX, AX
-	DECQ         BX
-	JZ           realExit0
-	VMOVUPS      (AX), Y11
-	VADDPS       all26901d7dAVX2<>+0(SB), Y11, Y11
-	VFNMADD231PS Y2, Y3, Y11
-	VFNMADD231PS Y1, Y12, Y11
-	VFMADD231PS  Y0, Y12, Y3
-	VADDPS       Y11, Y3, Y3
-	VFNMADD231PS Y9, Y10, Y3
-	VFNMADD231PS Y8, Y4, Y3
-	VFMADD231PS  Y7, Y4, Y10
-	VADDPS       Y3, Y10, Y10
-	VMOVUPS      Y10, (AX)
-	VMOVUPS      32(AX), Y14
-	VADDPS       all26901d7dAVX2<>+0(SB), Y14, Y14
-	VFNMADD231PS Y2, Y5, Y14
-	VFNMADD231PS Y1, Y15, Y14
-	VFMADD231PS  Y0, Y15, Y5
-	VADDPS       Y14, Y5, Y5
-	VFNMADD231PS Y9, Y13, Y5
-	VFNMADD231PS Y8, Y6, Y5
-	VFMADD231PS  Y7, Y6, Y13
-	VADDPS       Y5, Y13, Y13
-	VMOVUPS      Y13, 32(AX)
-	ADDQ         DX, AX
-	DECQ         BX
-	JZ           realExit1
-	VMOVUPS      (AX), Y10
-	VADDPS       all26901d7dAVX2<>+0(SB), Y10, Y10
-	VFNMADD231PS Y2, Y12, Y10
-	VFNMADD231PS Y1, Y11, Y10
-	VFMADD231PS  Y0, Y11, Y12
-	VADDPS       Y10, Y12, Y12
-	VFNMADD231PS Y9, Y4, Y12
-	VFNMADD231PS Y8, Y3, Y12
-	VFMADD231PS  Y7, Y3, Y4
-	VADDPS       Y12, Y4, Y4
-	VMOVUPS      Y4, (AX)
-	VMOVUPS      32(AX), Y13
-	VADDPS       all26901d7dAVX2<>+0(SB), Y13, Y13
-	VFNMADD231PS Y2, Y15, Y13
-	VFNMADD231PS Y1, Y14, Y13
-	VFMADD231PS  Y0, Y14, Y15
-	VADDPS       Y13, Y15, Y15
-	VFNMADD231PS Y9, Y6, Y15
-	VFNMADD231PS Y8, Y5, Y15
-	VFMADD231PS  Y7, Y5, Y6
-	VADDPS       Y15, Y6, Y6
-	VMOVUPS      Y6, 32(AX)
-	ADDQ         DX, AX
-	DECQ         BX
-	JZ           realExit2
-	VMOVUPS      (AX), Y4
-	VADDPS       all26901d7dAVX2<>+0(SB), Y4, Y4
-	VFNMADD231PS Y2, Y11, Y4
-	VFNMADD231PS Y1, Y10, Y4
-	VFMADD231PS  Y0, Y10, Y11
-	VADDPS       Y4, Y11, Y11
-	VFNMADD231PS Y9, Y3, Y11
-	VFNMADD231PS Y8, Y12, Y11
-	VFMADD231PS  Y7, Y12, Y3
-	VADDPS       Y11, Y3, Y3
-	VMOVUPS      Y3, (AX)
-	VMOVUPS      32(AX), Y6
-	VADDPS       all26901d7dAVX2<>+0(SB), Y6, Y6
-	VFNMADD231PS Y2, Y14, Y6
-	VFNMADD231PS Y1, Y13, Y6
-	VFMADD231PS  Y0, Y13, Y14
-	VADDPS       Y6, Y14, Y14
-	VFNMADD231PS Y9, Y5, Y14
-	VFNMADD231PS Y8, Y15, Y14
-	VFMADD231PS  Y7, Y15, Y5
-	VADDPS       Y14, Y5, Y5
-	VMOVUPS      Y5, 32(AX)
-	ADDQ         DX, AX
-	DECQ         BX
-	JZ           realExit3
-	VMOVUPS      (AX), Y3
-	VADDPS       all26901d7dAVX2<>+0(SB), Y3, Y3
-	VFNMADD231PS Y2, Y10, Y3
-	VFNMADD231PS Y1, Y4, Y3
-	VFMADD231PS  Y0, Y4, Y10
-	VADDPS       Y3, Y10, Y10
-	VFNMADD231PS Y9, Y12, Y10
-	VFNMADD231PS Y8, Y11, Y10
-	VFMADD231PS  Y7, Y11, Y12
-	VADDPS       Y10, Y12, Y12
-	VMOVUPS      Y12, (AX)
-	VMOVUPS      32(AX), Y5
-	VADDPS       all26901d7dAVX2<>+0(SB), Y5, Y5
-	VFNMADD231PS Y2, Y13, Y5
-	VFNMADD231PS Y1, Y6, Y5
-	VFMADD231PS  Y0, Y6, Y13
-	VADDPS       Y5, Y13, Y13
-	VFNMADD231PS Y9, Y15, Y13
-	VFNMADD231PS Y8, Y14, Y13
-	VFMADD231PS  Y7, Y14, Y15
-	VADDPS       Y13, Y15, Y15
-	VMOVUPS      Y15, 32(AX)
-	ADDQ         DX, AX
-	DECQ         BX
-	JNZ          real
-	VMOVUPS      Y3, (CX)
-	VMOVUPS      Y4, 128(CX)
-	VMOVUPS      Y5, 32(CX)
-	VMOVUPS      Y6, 160(CX)
-	VMOVUPS      Y10, 256(CX)
-	VMOVUPS      Y11, 384(CX)
-	VMOVUPS      Y13, 288(CX)
-	VMOVUPS      Y14, 416(CX)
-	JMP          realDone
-
-realExit3:
-	VMOVUPS Y4, (CX)
-	VMOVUPS Y10, 128(CX)
-	VMOVUPS Y6, 32(CX)
-	VMOVUPS Y13, 160(CX)
-	VMOVUPS Y11, 256(CX)
-	VMOVUPS Y12, 384(CX)
-	VMOVUPS Y14, 288(CX)
-	VMOVUPS Y15, 416(CX)
-	JMP     realDone
-
-realExit2:
-	VMOVUPS Y10, (CX)
-	VMOVUPS Y11, 128(CX)
-	VMOVUPS Y13, 32(CX)
-	VMOVUPS Y14, 160(CX)
-	VMOVUPS Y12, 256(CX)
-	VMOVUPS Y3, 384(CX)
-	VMOVUPS Y15, 288(CX)
-	VMOVUPS Y5, 416(CX)
-	JMP     realDone
-
-realExit1:
-	VMOVUPS Y11, (CX)
-	VMOVUPS Y12, 128(CX)
-	VMOVUPS Y14, 32(CX)
-	VMOVUPS Y15, 160(CX)
-	VMOVUPS Y3, 256(CX)
-	VMOVUPS Y4, 384(CX)
-	VMOVUPS Y5, 288(CX)
-	VMOVUPS Y6, 416(CX)
-	JMP     realDone
-
-realExit0:
-	VMOVUPS Y12, (CX)
-	VMOVUPS Y3, 128(CX)
-	VMOVUPS Y15, 32(CX)
-	VMOVUPS Y5, 160(CX)
-	VMOVUPS Y4, 256(CX)
-	VMOVUPS Y10, 384(CX)
-	VMOVUPS Y6, 288(CX)
-	VMOVUPS Y13, 416(CX)
-
-realDone:
-	MOVQ         rows+0(FP), AX
-	MOVQ         state+8(FP), CX
-	MOVQ         stride+32(FP), DX
-	SHLQ         $0x02, DX
-	MOVQ         coefficients+16(FP), BX
-	VBROADCASTSS (BX), Y0
-	VBROADCASTSS 8(BX), Y1
-	VBROADCASTSS 12(BX), Y2
-	VMOVUPS      64(CX), Y3
-	VMOVUPS      192(CX), Y4
-	VMOVUPS      96(CX), Y5
-	VMOVUPS      224(CX), Y6
-	VBROADCASTSS 16(BX), Y7
-	VBROADCASTSS 24(BX), Y8
-	VBROADCASTSS 28(BX), Y9
-	VMOVUPS      320(CX), Y10
-	VMOVUPS      448(CX), Y11
-	VMOVUPS      352(CX), Y13
-	VMOVUPS      480(CX), Y14
-	MOVQ         frames+24(FP), BX
-
-imaginary:
-	VMOVUPS      64(AX), Y12
-	VADDPS       all26901d7dAVX2<>+0(SB), Y12, Y12
-	VFNMADD231PS Y2, Y4, Y12
-	VFNMADD231PS Y1, Y3, Y12
-	VFMADD231PS  Y0, Y3, Y4
-	VADDPS       Y12, Y4, Y4
-	VFNMADD231PS Y9, Y11, Y4
-	VFNMADD231PS Y8, Y10, Y4
-	VFMADD231PS  Y7, Y10, Y11
-	VADDPS       Y4, Y11, Y11
-	VMOVUPS      Y11, 64(AX)
-	VMOVUPS      96(AX), Y15
-	VADDPS       all26901d7dAVX2<>+0(SB), Y15, Y15
-	VFNMADD231PS Y2, Y6, Y15
-	VFNMADD231PS Y1, Y5, Y15
-	VFMADD231PS  Y0, Y5, Y6
-	VADDPS       Y15, Y6, Y6
-	VFNMADD231PS Y9, Y14, Y6
-	VFNMADD231PS Y8, Y13, Y6
-	VFMADD231PS  Y7, Y13, Y14
-	VADDPS       Y6, Y14, Y14
-	VMOVUPS      Y14, 96(AX)
-	ADDQ         DX, AX
-	DECQ         BX
-	JZ           imaginaryExit0
-	VMOVUPS      64(AX), Y11
-	VADDPS       all26901d7dAVX2<>+0(SB), Y11, Y11
-	VFNMADD231PS Y2, Y3, Y11
-	VFNMADD231PS Y1, Y12, Y11
-	VFMADD231PS  Y0, Y12, Y3
-	VADDPS       Y11, Y3, Y3
-	VFNMADD231PS Y9, Y10, Y3
-	VFNMADD231PS Y8, Y4, Y3
-	VFMADD231PS  Y7, Y4, Y10
-	VADDPS       Y3, Y10, Y10
-	VMOVUPS      Y10, 64(AX)
-	VMOVUPS      96(AX), Y14
-	VADDPS       all26901d7dAVX2<>+0(SB), Y14, Y14
-	VFNMADD231PS Y2, Y5, Y14
-	VFNMADD231PS Y1, Y15, Y14
-	VFMADD231PS  Y0, Y15, Y5
-	VADDPS       Y14, Y5, Y5
-	VFNMADD231PS Y9, Y13, Y5
-	VFNMADD231PS Y8, Y6, Y5
-	VFMADD231PS  Y7, Y6, Y13
-	VADDPS       Y5, Y13, Y13
-	VMOVUPS      Y13, 96(AX)
-	ADDQ         DX, AX
-	DECQ         BX
-	JZ           imaginaryExit1
-	VMOVUPS      64(AX), Y10
-	VADDPS       all26901d7dAVX2<>+0(SB), Y10, Y10
-	VFNMADD231PS Y2, Y12, Y10
-	VFNMADD231PS Y1, Y11, Y10
-	VFMADD231PS  Y0, Y11, Y12
-	VADDPS       Y10, Y12, Y12
-	VFNMADD231PS Y9, Y4, Y12
-	VFNMADD231PS Y8, Y3, Y12
-	VFMADD231PS  Y7, Y3, Y4
-	VADDPS       Y12, Y4, Y4
+vector:
+	VCVTPD2PSY   (CX), X0
+	VCVTPD2PSY   32(CX), X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VCVTPD2PSY   64(CX), X1
+	VCVTPD2PSY   96(CX), X2
+	VINSERTF128  $0x01, X2, Y1, Y1
+	VMULPS       256(CX), Y0, Y2
+	VMULPS       256(CX), Y1, Y3
+	VFNMADD231PS 288(CX), Y1, Y2
+	VFMADD231PS  288(CX), Y0, Y3
+	VMOVUPS      Y2, (AX)
+	VMOVUPS      Y3, 32(AX)
+	VMULPS       320(CX), Y2, Y4
+	VMULPS       320(CX), Y3, Y5
+	VFNMADD231PS 352(CX), Y3, Y4
+	VFMADD231PS  352(CX), Y2, Y5
 	VMOVUPS      Y4, 64(AX)
-	VMOVUPS      96(AX), Y13
-	VADDPS       all26901d7dAVX2<>+0(SB), Y13, Y13
-	VFNMADD231PS Y2, Y15, Y13
-	VFNMADD231PS Y1, Y14, Y13
-	VFMADD231PS  Y0, Y14, Y15
-	VADDPS       Y13, Y15, Y15
-	VFNMADD231PS Y9, Y6, Y15
-	VFNMADD231PS Y8, Y5, Y15
-	VFMADD231PS  Y7, Y5, Y6
-	VADDPS       Y15, Y6, Y6
-	VMOVUPS      Y6, 96(AX)
-	ADDQ         DX, AX
-	DECQ         BX
-	JZ           imaginaryExit2
-	VMOVUPS      64(AX), Y4
-	VADDPS       all26901d7dAVX2<>+0(SB), Y4, Y4
-	VFNMADD231PS Y2, Y11, Y4
-	VFNMADD231PS Y1, Y10, Y4
-	VFMADD231PS  Y0, Y10, Y11
-	VADDPS       Y4, Y11, Y11
-	VFNMADD231PS Y9, Y3, Y11
-	VFNMADD231PS Y8, Y12, Y11
-	VFMADD231PS  Y7, Y12, Y3
-	VADDPS       Y11, Y3, Y3
-	VMOVUPS      Y3, 64(AX)
-	VMOVUPS      96(AX), Y6
-	VADDPS       all26901d7dAVX2<>+0(SB), Y6, Y6
-	VFNMADD231PS Y2, Y14, Y6
-	VFNMADD231PS Y1, Y13, Y6
-	VFMADD231PS  Y0, Y13, Y14
-	VADDPS       Y6, Y14, Y14
-	VFNMADD231PS Y9, Y5, Y14
-	VFNMADD231PS Y8, Y15, Y14
-	VFMADD231PS  Y7, Y15, Y5
-	VADDPS       Y14, Y5, Y5
 	VMOVUPS      Y5, 96(AX)
-	ADDQ         DX, AX
-	DECQ         BX
-	JZ           imaginaryExit3
-	VMOVUPS      64(AX), Y3
-	VADDPS       all26901d7dAVX2<>+0(SB), Y3, Y3
-	VFNMADD231PS Y2, Y10, Y3
-	VFNMADD231PS Y1, Y4, Y3
-	VFMADD231PS  Y0, Y4, Y10
-	VADDPS       Y3, Y10, Y10
-	VFNMADD231PS Y9, Y12, Y10
-	VFNMADD231PS Y8, Y11, Y10
-	VFMADD231PS  Y7, Y11, Y12
-	VADDPS       Y10, Y12, Y12
-	VMOVUPS      Y12, 64(AX)
-	VMOVUPS      96(AX), Y5
-	VADDPS       all26901d7dAVX2<>+0(SB), Y5, Y5
-	VFNMADD231PS Y2, Y13, Y5
-	VFNMADD231PS Y1, Y6, Y5
-	VFMADD231PS  Y0, Y6, Y13
-	VADDPS       Y5, Y13, Y13
-	VFNMADD231PS Y9, Y15, Y13
-	VFNMADD231PS Y8, Y14, Y13
-	VFMADD231PS  Y7, Y14, Y15
-	VADDPS       Y13, Y15, Y15
-	VMOVUPS      Y15, 96(AX)
-	ADDQ         DX, AX
-	DECQ         BX
-	JNZ          imaginary
-	VMOVUPS      Y3, 64(CX)
-	VMOVUPS      Y4, 192(CX)
-	VMOVUPS      Y5, 96(CX)
-	VMOVUPS      Y6, 224(CX)
-	VMOVUPS      Y10, 320(CX)
-	VMOVUPS      Y11, 448(CX)
-	VMOVUPS      Y13, 352(CX)
-	VMOVUPS      Y14, 480(CX)
-	JMP          imaginaryDone
-
-imaginaryExit3:
-	VMOVUPS Y4, 64(CX)
-	VMOVUPS Y10, 192(CX)
-	VMOVUPS Y6, 96(CX)
-	VMOVUPS Y13, 224(CX)
-	VMOVUPS Y11, 320(CX)
-	VMOVUPS Y12, 448(CX)
-	VMOVUPS Y14, 352(CX)
-	VMOVUPS Y15, 480(CX)
-	JMP     imaginaryDone
-
-imaginaryExit2:
-	VMOVUPS Y10, 64(CX)
-	VMOVUPS Y11, 192(CX)
-	VMOVUPS Y13, 96(CX)
-	VMOVUPS Y14, 224(CX)
-	VMOVUPS Y12, 320(CX)
-	VMOVUPS Y3, 448(CX)
-	VMOVUPS Y15, 352(CX)
-	VMOVUPS Y5, 480(CX)
-	JMP     imaginaryDone
-
-imaginaryExit1:
-	VMOVUPS Y11, 64(CX)
-	VMOVUPS Y12, 192(CX)
-	VMOVUPS Y14, 96(CX)
-	VMOVUPS Y15, 224(CX)
-	VMOVUPS Y3, 320(CX)
-	VMOVUPS Y4, 448(CX)
-	VMOVUPS Y5, 352(CX)
-	VMOVUPS Y6, 480(CX)
-	JMP     imaginaryDone
-
-imaginaryExit0:
-	VMOVUPS Y12, 64(CX)
-	VMOVUPS Y3, 192(CX)
-	VMOVUPS Y15, 96(CX)
-	VMOVUPS Y5, 224(CX)
-	VMOVUPS Y4, 320(CX)
-	VMOVUPS Y10, 448(CX)
-	VMOVUPS Y6, 352(CX)
-	VMOVUPS Y13, 480(CX)
-
-imaginaryDone:
-	VZEROUPPER
-	RET
-
-// func mixDownAVX2(tile *float32, lanes *float32, phasors *float32, frames int, stride int)
-// Requires: AVX, MMX+
-TEXT ·mixDownAVX2(SB), NOSPLIT, $0-40
-	MOVQ tile+0(FP), AX
-	MOVQ lanes+8(FP), CX
-	MOVQ phasors+16(FP), DX
-	MOVQ stride+32(FP), BX
-	SHLQ $0x02, BX
-	MOVQ frames+24(FP), SI
-
-frame:
-	VBROADCASTSS (DX), Y0
-	VBROADCASTSS 4(DX), Y1
-	PREFETCHT0   128(CX)
 	VMOVUPS      (CX), Y2
-	VMULPS       Y0, Y2, Y3
-	VMULPS       Y1, Y2, Y2
-	VMOVUPS      Y3, (AX)
-	VMOVUPS      Y2, 64(AX)
+	VMOVUPS      64(CX), Y3
+	VMULPD       128(CX), Y2, Y4
+	VMULPD       128(CX), Y3, Y5
+	VFNMADD231PD 192(CX), Y3, Y4
+	VFMADD231PD  192(CX), Y2, Y5
+	VMOVUPS      Y4, (CX)
+	VMOVUPS      Y5, 64(CX)
 	VMOVUPS      32(CX), Y2
-	VMULPS       Y0, Y2, Y0
-	VMULPS       Y1, Y2, Y1
-	VMOVUPS      Y0, 32(AX)
-	VMOVUPS      Y1, 96(AX)
-	ADDQ         $+128, AX
-	ADDQ         $+8, DX
-	ADDQ         BX, CX
-	SUBQ         $+1, SI
-	JG           frame
+	VMOVUPS      96(CX), Y3
+	VMULPD       160(CX), Y2, Y4
+	VMULPD       160(CX), Y3, Y5
+	VFNMADD231PD 224(CX), Y3, Y4
+	VFMADD231PD  224(CX), Y2, Y5
+	VMOVUPS      Y4, 32(CX)
+	VMOVUPS      Y5, 96(CX)
+	ADDQ         $+192, AX
+	ADDQ         $+384, CX
+	SUBQ         $+1, DX
+	JG           vector
 	VZEROUPPER
 	RET
 
-// func mixUpAVX2(tile *float32, lanes *float32, phasors *float32, frames int, stride int)
-// Requires: AVX, FMA3, MMX+
-TEXT ·mixUpAVX2(SB), NOSPLIT, $0-40
-	MOVQ tile+0(FP), AX
-	MOVQ lanes+8(FP), CX
-	MOVQ phasors+16(FP), DX
-	MOVQ stride+32(FP), BX
-	SHLQ $0x02, BX
-	MOVQ frames+24(FP), SI
-
-frame:
-	VBROADCASTSS (DX), Y0
-	VBROADCASTSS 4(DX), Y1
-	PREFETCHT0   128(CX)
-	VMULPS       (AX), Y0, Y2
-	VFMADD231PS  64(AX), Y1, Y2
-	VMOVUPS      Y2, (CX)
-	VMULPS       32(AX), Y0, Y0
-	VFMADD231PS  96(AX), Y1, Y0
-	VMOVUPS      Y0, 32(CX)
-	ADDQ         $+128, AX
-	ADDQ         $+8, DX
-	ADDQ         BX, CX
-	SUBQ         $+1, SI
-	JG           frame
-	VZEROUPPER
-	RET
-
-// func emitAVX2(re *float32, im *float32, tile *float32, rotors *float32, frames int, stride int, limitSquared float32, release float32)
-// Requires: AVX, FMA3, MMX+
-TEXT ·emitAVX2(SB), NOSPLIT, $0-56
-	MOVQ         tile+16(FP), AX
-	MOVQ         re+0(FP), CX
-	MOVQ         im+8(FP), DX
-	MOVQ         rotors+24(FP), BX
-	VMOVUPS      (BX), Y0
-	VMOVUPS      64(BX), Y1
-	VMOVUPS      32(BX), Y2
-	VMOVUPS      96(BX), Y3
-	VBROADCASTSS limitSquared+48(FP), Y4
-	VBROADCASTSS release+52(FP), Y5
-	VMOVUPS      320(BX), Y6
-	VMOVUPS      352(BX), Y7
-	MOVQ         stride+40(FP), SI
-	SHLQ         $0x02, SI
-	MOVQ         frames+32(FP), DI
-
-frame:
-	PREFETCHT0  128(CX)
-	PREFETCHT0  128(DX)
-	VMOVUPS     (AX), Y8
-	VMOVUPS     64(AX), Y9
-	VMULPS      Y8, Y8, Y10
-	VFMADD231PS Y9, Y9, Y10
-	VMULPS      Y5, Y6, Y6
-	VMAXPS      Y10, Y6, Y6
-	VMOVUPS     32(AX), Y10
-	VMOVUPS     96(AX), Y11
-	VMULPS      Y10, Y10, Y12
-	VFMADD231PS Y11, Y11, Y12
-	VMULPS      Y5, Y7, Y7
-	VMAXPS      Y12, Y7, Y7
-	VMAXPS      Y7, Y6, Y12
-	VSUBPS      Y12, Y4, Y12
-	VMOVMSKPS   Y12, R8
-	TESTL       R8, R8
-	JNZ         limit
-
-limited:
-	VMULPS      Y1, Y9, Y12
-	VMULPS      Y1, Y8, Y13
-	VFMSUB132PS Y0, Y12, Y8
-	VFMADD132PS Y0, Y13, Y9
-	VMULPS      256(BX), Y9, Y9
-	VMOVUPS     Y8, (CX)
-	VMOVUPS     Y9, (DX)
-	VMULPS      Y3, Y11, Y8
-	VMULPS      Y3, Y10, Y9
-	VFMSUB132PS Y2, Y8, Y10
-	VFMADD132PS Y2, Y9, Y11
-	VMULPS      288(BX), Y11, Y8
-	VMOVUPS     Y10, 32(CX)
-	VMOVUPS     Y8, 32(DX)
-	VMULPS      192(BX), Y1, Y8
-	VMULPS      192(BX), Y0, Y9
-	VFMSUB132PS 128(BX), Y8, Y0
-	VFMADD132PS 128(BX), Y9, Y1
-	VMULPS      224(BX), Y3, Y8
-	VMULPS      224(BX), Y2, Y9
-	VFMSUB132PS 160(BX), Y8, Y2
-	VFMADD132PS 160(BX), Y9, Y3
-	ADDQ        $+128, AX
-	ADDQ        SI, CX
-	ADDQ        SI, DX
-	SUBQ        $+1, DI
-	JG          frame
-	VMOVUPS     Y0, (BX)
-	VMOVUPS     Y1, 64(BX)
-	VMOVUPS     Y2, 32(BX)
-	VMOVUPS     Y3, 96(BX)
-	VMOVUPS     Y6, 320(BX)
-	VMOVUPS     Y7, 352(BX)
-	VZEROUPPER
-	RET
-
-limit:
-	VMAXPS  Y4, Y6, Y12
-	VDIVPS  Y12, Y4, Y12
-	VSQRTPS Y12, Y12
-	VMULPS  Y12, Y8, Y8
-	VMULPS  Y12, Y9, Y9
-	VMAXPS  Y4, Y7, Y12
-	VDIVPS  Y12, Y4, Y12
-	VSQRTPS Y12, Y12
-	VMULPS  Y12, Y10, Y10
-	VMULPS  Y12, Y11, Y11
-	JMP     limited
-
-// func absorbAVX2(tile *float32, re *float32, im *float32, rotors *float32, frames int, stride int)
-// Requires: AVX, FMA3, MMX+
-TEXT ·absorbAVX2(SB), NOSPLIT, $0-48
-	MOVQ    tile+0(FP), AX
-	MOVQ    re+8(FP), CX
-	MOVQ    im+16(FP), DX
-	MOVQ    rotors+24(FP), BX
+// func scatterAVX2(rows *float32, rotors *float32, gains *float32, lanes *int32, tones int, frames int, stride int)
+// Requires: AVX, FMA3
+TEXT ·scatterAVX2(SB), NOSPLIT, $160-56
+	MOVQ    lanes+24(FP), AX
+	LEAQ    31(SP), CX
+	ANDQ    $-32, CX
+	MOVQ    rows+0(FP), DX
+	MOVQ    rotors+8(FP), BX
+	MOVQ    gains+16(FP), SI
+	MOVQ    stride+48(FP), DI
+	SHLQ    $0x02, DI
 	VMOVUPS (BX), Y0
 	VMOVUPS 64(BX), Y1
 	VMOVUPS 32(BX), Y2
 	VMOVUPS 96(BX), Y3
-	VMOVUPS 256(BX), Y4
-	VMOVUPS 288(BX), Y5
-	MOVQ    stride+40(FP), SI
-	SHLQ    $0x02, SI
-	MOVQ    frames+32(FP), DI
+	MOVQ    frames+40(FP), R8
 
 frame:
-	PREFETCHT0   128(CX)
-	PREFETCHT0   128(DX)
-	VMOVUPS      (CX), Y6
-	VMULPS       (DX), Y4, Y7
-	VMULPS       Y0, Y6, Y8
-	VMULPS       Y0, Y7, Y9
-	VFNMADD231PS Y1, Y7, Y8
-	VFMADD231PS  Y1, Y6, Y9
-	VMOVUPS      Y8, (AX)
-	VMOVUPS      Y9, 64(AX)
-	VMOVUPS      32(CX), Y6
-	VMULPS       32(DX), Y5, Y7
-	VMULPS       Y2, Y6, Y8
-	VMULPS       Y2, Y7, Y9
-	VFNMADD231PS Y3, Y7, Y8
-	VFMADD231PS  Y3, Y6, Y9
-	VMOVUPS      Y8, 32(AX)
-	VMOVUPS      Y9, 96(AX)
-	VMULPS       192(BX), Y1, Y6
-	VMULPS       192(BX), Y0, Y7
-	VFMSUB132PS  128(BX), Y6, Y0
-	VFMADD132PS  128(BX), Y7, Y1
-	VMULPS       224(BX), Y3, Y6
-	VMULPS       224(BX), Y2, Y7
-	VFMSUB132PS  160(BX), Y6, Y2
-	VFMADD132PS  160(BX), Y7, Y3
-	ADDQ         $+128, AX
-	ADDQ         SI, CX
-	ADDQ         SI, DX
-	SUBQ         $+1, DI
-	JG           frame
-	VMOVUPS      Y0, (BX)
-	VMOVUPS      Y1, 64(BX)
-	VMOVUPS      Y2, 32(BX)
-	VMOVUPS      Y3, 96(BX)
-	VZEROUPPER
-	RET
-
-// func scatterAVX2(re *float32, im *float32, rotors *float32, gains *float32, lanes *int32, frames int, stride int)
-// Requires: AVX, FMA3
-TEXT ·scatterAVX2(SB), NOSPLIT, $160-56
-	MOVQ    lanes+32(FP), AX
-	LEAQ    31(SP), CX
-	ANDQ    $-32, CX
-	MOVQ    re+0(FP), DX
-	MOVQ    im+8(FP), BX
-	MOVQ    rotors+16(FP), SI
-	VMOVUPS (SI), Y0
-	VMOVUPS 64(SI), Y1
-	VMOVUPS 32(SI), Y2
-	VMOVUPS 96(SI), Y3
-	MOVQ    gains+24(FP), DI
-	MOVQ    stride+48(FP), R8
-	SHLQ    $0x02, R8
-	MOVQ    frames+40(FP), R9
-
-frame:
-	VBROADCASTSS (DI), Y4
+	VBROADCASTSS (SI), Y4
 	VMULPS       Y4, Y0, Y5
 	VMULPS       Y4, Y1, Y6
+	VMULPS       192(BX), Y1, Y7
+	VMULPS       192(BX), Y0, Y8
+	VFMSUB132PS  128(BX), Y7, Y0
+	VFMADD132PS  128(BX), Y8, Y1
 	VMULPS       Y4, Y2, Y7
 	VMULPS       Y4, Y3, Y4
+	VMULPS       224(BX), Y3, Y8
+	VMULPS       224(BX), Y2, Y9
+	VFMSUB132PS  160(BX), Y8, Y2
+	VFMADD132PS  160(BX), Y9, Y3
 	VMOVUPS      Y5, (CX)
 	VMOVUPS      Y6, 64(CX)
 	VMOVUPS      Y7, 32(CX)
 	VMOVUPS      Y4, 96(CX)
-	MOVLQSX      (AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	MOVLQSX      (AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       (CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       64(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      4(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	MOVLQSX      4(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       4(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       68(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      8(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	MOVLQSX      8(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       8(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       72(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      12(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	MOVLQSX      12(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       12(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       76(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      16(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	CMPQ         tones+32(FP), $0x04
+	JLE          added
+	MOVLQSX      16(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       16(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       80(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      20(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	MOVLQSX      20(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       20(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       84(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      24(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	MOVLQSX      24(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       24(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       88(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      28(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	MOVLQSX      28(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       28(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       92(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      32(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	CMPQ         tones+32(FP), $0x08
+	JLE          added
+	MOVLQSX      32(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       32(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       96(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      36(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	MOVLQSX      36(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       36(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       100(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      40(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	MOVLQSX      40(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       40(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       104(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      44(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	MOVLQSX      44(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       44(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       108(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      48(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	CMPQ         tones+32(FP), $0x0c
+	JLE          added
+	MOVLQSX      48(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       48(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       112(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      52(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	MOVLQSX      52(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       52(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       116(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      56(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	MOVLQSX      56(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       56(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       120(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	MOVLQSX      60(AX), R10
-	VMOVSS       (DX)(R10*4), X4
+	VMOVSS       X4, 32(DX)(R9*4)
+	MOVLQSX      60(AX), R9
+	VMOVSS       (DX)(R9*4), X4
 	VADDSS       60(CX), X4, X4
-	VMOVSS       X4, (DX)(R10*4)
-	VMOVSS       (BX)(R10*4), X4
+	VMOVSS       X4, (DX)(R9*4)
+	VMOVSS       32(DX)(R9*4), X4
 	VADDSS       124(CX), X4, X4
-	VMOVSS       X4, (BX)(R10*4)
-	VMULPS       192(SI), Y1, Y4
-	VMULPS       192(SI), Y0, Y5
-	VFMSUB132PS  128(SI), Y4, Y0
-	VFMADD132PS  128(SI), Y5, Y1
-	VMULPS       224(SI), Y3, Y4
-	VMULPS       224(SI), Y2, Y5
-	VFMSUB132PS  160(SI), Y4, Y2
-	VFMADD132PS  160(SI), Y5, Y3
-	ADDQ         $+4, DI
-	ADDQ         R8, DX
-	ADDQ         R8, BX
-	SUBQ         $+1, R9
-	JG           frame
-	VMOVUPS      Y0, (SI)
-	VMOVUPS      Y1, 64(SI)
-	VMOVUPS      Y2, 32(SI)
-	VMOVUPS      Y3, 96(SI)
+	VMOVSS       X4, 32(DX)(R9*4)
+
+added:
+	ADDQ    $+4, SI
+	ADDQ    DI, DX
+	SUBQ    $+1, R8
+	JG      frame
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 64(BX)
+	VMOVUPS Y2, 32(BX)
+	VMOVUPS Y3, 96(BX)
 	VZEROUPPER
 	RET
 
-// func gatherAVX2(sums *float32, re *float32, im *float32, rotors *float32, gains *float32, lanes *int32, frames int, stride int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·gatherAVX2(SB), NOSPLIT, $0-64
+// func gatherAVX2(sums *float32, rows *float32, rotors *float32, gains *float32, lanes *int32, frames int, stride int)
+// Requires: AVX, FMA3
+TEXT ·gatherAVX2(SB), NOSPLIT, $0-56
 	MOVQ    sums+0(FP), AX
-	MOVQ    lanes+40(FP), CX
-	MOVQ    re+8(FP), DX
-	MOVQ    im+16(FP), BX
-	MOVQ    rotors+24(FP), SI
-	VMOVUPS (SI), Y0
-	VMOVUPS 64(SI), Y1
-	VMOVUPS 32(SI), Y2
-	VMOVUPS 96(SI), Y3
-	MOVQ    gains+32(FP), DI
-	MOVQ    stride+56(FP), R8
-	SHLQ    $0x02, R8
-	MOVQ    frames+48(FP), R9
+	MOVQ    lanes+32(FP), CX
+	MOVQ    rows+8(FP), DX
+	MOVQ    rotors+16(FP), BX
+	MOVQ    gains+24(FP), SI
+	MOVQ    stride+48(FP), DI
+	SHLQ    $0x02, DI
+	VMOVUPS (BX), Y0
+	VMOVUPS 64(BX), Y1
+	VMOVUPS 32(BX), Y2
+	VMOVUPS 96(BX), Y3
+	MOVQ    frames+40(FP), R8
 
 frame:
-	VBROADCASTSS (DI), Y4
+	VBROADCASTSS (SI), Y4
 	VMULPS       Y4, Y0, Y5
 	VMULPS       Y4, Y1, Y6
+	VMULPS       192(BX), Y1, Y7
+	VMULPS       192(BX), Y0, Y8
+	VFMSUB132PS  128(BX), Y7, Y0
+	VFMADD132PS  128(BX), Y8, Y1
 	VMULPS       Y4, Y2, Y7
 	VMULPS       Y4, Y3, Y4
-	VMOVUPS      (CX), Y9
-	VPCMPEQD     Y9, Y9, Y10
-	VXORPS       Y8, Y8, Y8
-	VGATHERDPS   Y10, (DX)(Y9*4), Y8
-	VMOVUPS      (CX), Y10
-	VPCMPEQD     Y10, Y10, Y11
-	VXORPS       Y9, Y9, Y9
-	VGATHERDPS   Y11, (BX)(Y10*4), Y9
+	VMULPS       224(BX), Y3, Y8
+	VMULPS       224(BX), Y2, Y9
+	VFMSUB132PS  160(BX), Y8, Y2
+	VFMADD132PS  160(BX), Y9, Y3
+	MOVLQSX      (CX), R9
+	VBROADCASTSS (DX)(R9*4), Y8
+	VBROADCASTSS 32(DX)(R9*4), Y9
+	MOVLQSX      4(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y10
+	VBLENDPS     $0x02, Y10, Y8, Y8
+	VBROADCASTSS 32(DX)(R9*4), Y10
+	VBLENDPS     $0x02, Y10, Y9, Y9
+	MOVLQSX      8(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y10
+	VBLENDPS     $0x04, Y10, Y8, Y8
+	VBROADCASTSS 32(DX)(R9*4), Y10
+	VBLENDPS     $0x04, Y10, Y9, Y9
+	MOVLQSX      12(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y10
+	VBLENDPS     $0x08, Y10, Y8, Y8
+	VBROADCASTSS 32(DX)(R9*4), Y10
+	VBLENDPS     $0x08, Y10, Y9, Y9
+	MOVLQSX      16(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y10
+	VBLENDPS     $0x10, Y10, Y8, Y8
+	VBROADCASTSS 32(DX)(R9*4), Y10
+	VBLENDPS     $0x10, Y10, Y9, Y9
+	MOVLQSX      20(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y10
+	VBLENDPS     $0x20, Y10, Y8, Y8
+	VBROADCASTSS 32(DX)(R9*4), Y10
+	VBLENDPS     $0x20, Y10, Y9, Y9
+	MOVLQSX      24(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y10
+	VBLENDPS     $0x40, Y10, Y8, Y8
+	VBROADCASTSS 32(DX)(R9*4), Y10
+	VBLENDPS     $0x40, Y10, Y9, Y9
+	MOVLQSX      28(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y10
+	VBLENDPS     $0x80, Y10, Y8, Y8
+	VBROADCASTSS 32(DX)(R9*4), Y10
+	VBLENDPS     $0x80, Y10, Y9, Y9
 	VMULPS       Y6, Y9, Y10
 	VMULPS       Y6, Y8, Y6
 	VFMSUB132PS  Y5, Y10, Y8
@@ -4403,14 +7670,44 @@ frame:
 	VADDPS       64(AX), Y9, Y6
 	VMOVUPS      Y5, (AX)
 	VMOVUPS      Y6, 64(AX)
-	VMOVUPS      32(CX), Y6
-	VPCMPEQD     Y6, Y6, Y8
-	VXORPS       Y5, Y5, Y5
-	VGATHERDPS   Y8, (DX)(Y6*4), Y5
-	VMOVUPS      32(CX), Y8
-	VPCMPEQD     Y8, Y8, Y9
-	VXORPS       Y6, Y6, Y6
-	VGATHERDPS   Y9, (BX)(Y8*4), Y6
+	MOVLQSX      32(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y5
+	VBROADCASTSS 32(DX)(R9*4), Y6
+	MOVLQSX      36(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y8
+	VBLENDPS     $0x02, Y8, Y5, Y5
+	VBROADCASTSS 32(DX)(R9*4), Y8
+	VBLENDPS     $0x02, Y8, Y6, Y6
+	MOVLQSX      40(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y8
+	VBLENDPS     $0x04, Y8, Y5, Y5
+	VBROADCASTSS 32(DX)(R9*4), Y8
+	VBLENDPS     $0x04, Y8, Y6, Y6
+	MOVLQSX      44(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y8
+	VBLENDPS     $0x08, Y8, Y5, Y5
+	VBROADCASTSS 32(DX)(R9*4), Y8
+	VBLENDPS     $0x08, Y8, Y6, Y6
+	MOVLQSX      48(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y8
+	VBLENDPS     $0x10, Y8, Y5, Y5
+	VBROADCASTSS 32(DX)(R9*4), Y8
+	VBLENDPS     $0x10, Y8, Y6, Y6
+	MOVLQSX      52(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y8
+	VBLENDPS     $0x20, Y8, Y5, Y5
+	VBROADCASTSS 32(DX)(R9*4), Y8
+	VBLENDPS     $0x20, Y8, Y6, Y6
+	MOVLQSX      56(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y8
+	VBLENDPS     $0x40, Y8, Y5, Y5
+	VBROADCASTSS 32(DX)(R9*4), Y8
+	VBLENDPS     $0x40, Y8, Y6, Y6
+	MOVLQSX      60(CX), R9
+	VBROADCASTSS (DX)(R9*4), Y8
+	VBLENDPS     $0x80, Y8, Y5, Y5
+	VBROADCASTSS 32(DX)(R9*4), Y8
+	VBLENDPS     $0x80, Y8, Y6, Y6
 	VMULPS       Y4, Y6, Y8
 	VMULPS       Y4, Y5, Y4
 	VFMSUB132PS  Y7, Y8, Y5
@@ -4419,39 +7716,29 @@ frame:
 	VADDPS       96(AX), Y6, Y5
 	VMOVUPS      Y4, 32(AX)
 	VMOVUPS      Y5, 96(AX)
-	VMULPS       192(SI), Y1, Y4
-	VMULPS       192(SI), Y0, Y5
-	VFMSUB132PS  128(SI), Y4, Y0
-	VFMADD132PS  128(SI), Y5, Y1
-	VMULPS       224(SI), Y3, Y4
-	VMULPS       224(SI), Y2, Y5
-	VFMSUB132PS  160(SI), Y4, Y2
-	VFMADD132PS  160(SI), Y5, Y3
-	ADDQ         $+4, DI
-	ADDQ         R8, DX
-	ADDQ         R8, BX
-	SUBQ         $+1, R9
+	ADDQ         $+4, SI
+	ADDQ         DI, DX
+	SUBQ         $+1, R8
 	JG           frame
-	VMOVUPS      Y0, (SI)
-	VMOVUPS      Y1, 64(SI)
-	VMOVUPS      Y2, 32(SI)
-	VMOVUPS      Y3, 96(SI)
+	VMOVUPS      Y0, (BX)
+	VMOVUPS      Y1, 64(BX)
+	VMOVUPS      Y2, 32(BX)
+	VMOVUPS      Y3, 96(BX)
 	VZEROUPPER
 	RET
 
-// func synthesiseAVX2(line *float32, re *float32, im *float32, coefficients *float32, state *float32, width int, frames int, stride int)
+// func synthesiseAVX2(line *float32, rows *float32, coefficients *float32, state *float32, width int, frames int, stride int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·synthesiseAVX2(SB), NOSPLIT, $0-64
+TEXT ·synthesiseAVX2(SB), NOSPLIT, $0-56
 	MOVQ line+0(FP), AX
-	MOVQ re+8(FP), CX
-	MOVQ im+16(FP), DX
-	MOVQ coefficients+24(FP), BX
-	MOVQ state+32(FP), SI
-	MOVQ width+40(FP), DI
+	MOVQ rows+8(FP), CX
+	MOVQ coefficients+16(FP), BX
+	MOVQ state+24(FP), SI
+	MOVQ width+32(FP), DI
 	SHLQ $0x02, DI
-	MOVQ stride+56(FP), R8
+	MOVQ stride+48(FP), R8
 	SHLQ $0x02, R8
-	MOVQ width+40(FP), R9
+	MOVQ width+32(FP), R9
 
 column:
 	VMOVUPS (SI), Y0
@@ -4463,228 +7750,258 @@ column:
 	VMOVUPS 192(SI), Y6
 	VMOVUPS 224(SI), Y7
 	VMOVUPS 256(SI), Y8
-	MOVQ    AX, R10
-	XORQ    R11, R11
+	MOVQ    AX, DX
+	MOVQ    CX, R10
 	VMOVUPS 320(BX), Y9
-	VMOVUPS 352(BX), Y10
-	MOVQ    frames+48(FP), R12
+	VMOVUPS (BX), Y10
+	VMOVUPS 32(BX), Y11
+	VMOVUPS 64(BX), Y12
+	VMOVUPS 96(BX), Y13
+	MOVQ    frames+40(FP), R11
 
 frame:
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMOVUPS      (CX)(R11*1), Y11
-	VMOVUPS      (DX)(R11*1), Y12
-	VMULPS       Y9, Y11, Y13
-	VMULPS       Y9, Y12, Y14
-	VFNMADD231PS Y10, Y12, Y13
-	VFMADD231PS  Y10, Y11, Y14
-	VFMADD231PS  (BX), Y13, Y0
-	VFMADD231PS  32(BX), Y14, Y1
-	VFMADD231PS  64(BX), Y13, Y2
-	VFMADD231PS  96(BX), Y14, Y3
-	VFMADD231PS  128(BX), Y13, Y4
-	VFMADD231PS  160(BX), Y14, Y5
-	VFMADD231PS  192(BX), Y13, Y6
-	VFMADD231PS  224(BX), Y14, Y7
-	VFMADD231PS  256(BX), Y13, Y8
-	VMOVUPS      Y0, (R10)
-	VMULPS       288(BX), Y14, Y0
-	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	VMOVUPS      (R10), Y14
+	VMOVUPS      32(R10), Y15
+	VFNMADD231PS Y9, Y15, Y14
+	VFMADD231PS  (R10), Y9, Y15
+	VFMADD231PS  Y10, Y14, Y0
+	VFMADD231PS  Y11, Y15, Y1
+	VFMADD231PS  Y12, Y14, Y2
+	VFMADD231PS  Y13, Y15, Y3
+	VFMADD231PS  128(BX), Y14, Y4
+	VFMADD231PS  160(BX), Y15, Y5
+	VFMADD231PS  192(BX), Y14, Y6
+	VFMADD231PS  224(BX), Y15, Y7
+	VFMADD231PS  256(BX), Y14, Y8
+	VMOVUPS      Y0, (DX)
+	VMULPS       288(BX), Y15, Y0
+	BYTE         $0x0f
+	BYTE         $0x0d
+	BYTE         $0x8a
+	BYTE         $0x00
+	BYTE         $0x01
+	BYTE         $0x00
+	BYTE         $0x00
+	ADDQ         DI, DX
+	PREFETCHT0   256(R10)
+	ADDQ         R8, R10
+	DECQ         R11
 	JZ           frameExit0
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMOVUPS      (CX)(R11*1), Y11
-	VMOVUPS      (DX)(R11*1), Y12
-	VMULPS       Y9, Y11, Y13
-	VMULPS       Y9, Y12, Y14
-	VFNMADD231PS Y10, Y12, Y13
-	VFMADD231PS  Y10, Y11, Y14
-	VFMADD231PS  (BX), Y13, Y1
-	VFMADD231PS  32(BX), Y14, Y2
-	VFMADD231PS  64(BX), Y13, Y3
-	VFMADD231PS  96(BX), Y14, Y4
-	VFMADD231PS  128(BX), Y13, Y5
-	VFMADD231PS  160(BX), Y14, Y6
-	VFMADD231PS  192(BX), Y13, Y7
-	VFMADD231PS  224(BX), Y14, Y8
-	VFMADD231PS  256(BX), Y13, Y0
-	VMOVUPS      Y1, (R10)
-	VMULPS       288(BX), Y14, Y1
-	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	VMOVUPS      (R10), Y14
+	VMOVUPS      32(R10), Y15
+	VFNMADD231PS Y9, Y15, Y14
+	VFMADD231PS  (R10), Y9, Y15
+	VFMADD231PS  Y10, Y14, Y1
+	VFMADD231PS  Y11, Y15, Y2
+	VFMADD231PS  Y12, Y14, Y3
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  128(BX), Y14, Y5
+	VFMADD231PS  160(BX), Y15, Y6
+	VFMADD231PS  192(BX), Y14, Y7
+	VFMADD231PS  224(BX), Y15, Y8
+	VFMADD231PS  256(BX), Y14, Y0
+	VMOVUPS      Y1, (DX)
+	VMULPS       288(BX), Y15, Y1
+	BYTE         $0x0f
+	BYTE         $0x0d
+	BYTE         $0x8a
+	BYTE         $0x00
+	BYTE         $0x01
+	BYTE         $0x00
+	BYTE         $0x00
+	ADDQ         DI, DX
+	PREFETCHT0   256(R10)
+	ADDQ         R8, R10
+	DECQ         R11
 	JZ           frameExit1
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMOVUPS      (CX)(R11*1), Y11
-	VMOVUPS      (DX)(R11*1), Y12
-	VMULPS       Y9, Y11, Y13
-	VMULPS       Y9, Y12, Y14
-	VFNMADD231PS Y10, Y12, Y13
-	VFMADD231PS  Y10, Y11, Y14
-	VFMADD231PS  (BX), Y13, Y2
-	VFMADD231PS  32(BX), Y14, Y3
-	VFMADD231PS  64(BX), Y13, Y4
-	VFMADD231PS  96(BX), Y14, Y5
-	VFMADD231PS  128(BX), Y13, Y6
-	VFMADD231PS  160(BX), Y14, Y7
-	VFMADD231PS  192(BX), Y13, Y8
-	VFMADD231PS  224(BX), Y14, Y0
-	VFMADD231PS  256(BX), Y13, Y1
-	VMOVUPS      Y2, (R10)
-	VMULPS       288(BX), Y14, Y2
-	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	VMOVUPS      (R10), Y14
+	VMOVUPS      32(R10), Y15
+	VFNMADD231PS Y9, Y15, Y14
+	VFMADD231PS  (R10), Y9, Y15
+	VFMADD231PS  Y10, Y14, Y2
+	VFMADD231PS  Y11, Y15, Y3
+	VFMADD231PS  Y12, Y14, Y4
+	VFMADD231PS  Y13, Y15, Y5
+	VFMADD231PS  128(BX), Y14, Y6
+	VFMADD231PS  160(BX), Y15, Y7
+	VFMADD231PS  192(BX), Y14, Y8
+	VFMADD231PS  224(BX), Y15, Y0
+	VFMADD231PS  256(BX), Y14, Y1
+	VMOVUPS      Y2, (DX)
+	VMULPS       288(BX), Y15, Y2
+	BYTE         $0x0f
+	BYTE         $0x0d
+	BYTE         $0x8a
+	BYTE         $0x00
+	BYTE         $0x01
+	BYTE         $0x00
+	BYTE         $0x00
+	ADDQ         DI, DX
+	PREFETCHT0   256(R10)
+	ADDQ         R8, R10
+	DECQ         R11
 	JZ           frameExit2
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMOVUPS      (CX)(R11*1), Y11
-	VMOVUPS      (DX)(R11*1), Y12
-	VMULPS       Y9, Y11, Y13
-	VMULPS       Y9, Y12, Y14
-	VFNMADD231PS Y10, Y12, Y13
-	VFMADD231PS  Y10, Y11, Y14
-	VFMADD231PS  (BX), Y13, Y3
-	VFMADD231PS  32(BX), Y14, Y4
-	VFMADD231PS  64(BX), Y13, Y5
-	VFMADD231PS  96(BX), Y14, Y6
-	VFMADD231PS  128(BX), Y13, Y7
-	VFMADD231PS  160(BX), Y14, Y8
-	VFMADD231PS  192(BX), Y13, Y0
-	VFMADD231PS  224(BX), Y14, Y1
-	VFMADD231PS  256(BX), Y13, Y2
-	VMOVUPS      Y3, (R10)
-	VMULPS       288(BX), Y14, Y3
-	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	VMOVUPS      (R10), Y14
+	VMOVUPS      32(R10), Y15
+	VFNMADD231PS Y9, Y15, Y14
+	VFMADD231PS  (R10), Y9, Y15
+	VFMADD231PS  Y10, Y14, Y3
+	VFMADD231PS  Y11, Y15, Y4
+	VFMADD231PS  Y12, Y14, Y5
+	VFMADD231PS  Y13, Y15, Y6
+	VFMADD231PS  128(BX), Y14, Y7
+	VFMADD231PS  160(BX), Y15, Y8
+	VFMADD231PS  192(BX), Y14, Y0
+	VFMADD231PS  224(BX), Y15, Y1
+	VFMADD231PS  256(BX), Y14, Y2
+	VMOVUPS      Y3, (DX)
+	VMULPS       288(BX), Y15, Y3
+	BYTE         $0x0f
+	BYTE         $0x0d
+	BYTE         $0x8a
+	BYTE         $0x00
+	BYTE         $0x01
+	BYTE         $0x00
+	BYTE         $0x00
+	ADDQ         DI, DX
+	PREFETCHT0   256(R10)
+	ADDQ         R8, R10
+	DECQ         R11
 	JZ           frameExit3
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMOVUPS      (CX)(R11*1), Y11
-	VMOVUPS      (DX)(R11*1), Y12
-	VMULPS       Y9, Y11, Y13
-	VMULPS       Y9, Y12, Y14
-	VFNMADD231PS Y10, Y12, Y13
-	VFMADD231PS  Y10, Y11, Y14
-	VFMADD231PS  (BX), Y13, Y4
-	VFMADD231PS  32(BX), Y14, Y5
-	VFMADD231PS  64(BX), Y13, Y6
-	VFMADD231PS  96(BX), Y14, Y7
-	VFMADD231PS  128(BX), Y13, Y8
-	VFMADD231PS  160(BX), Y14, Y0
-	VFMADD231PS  192(BX), Y13, Y1
-	VFMADD231PS  224(BX), Y14, Y2
-	VFMADD231PS  256(BX), Y13, Y3
-	VMOVUPS      Y4, (R10)
-	VMULPS       288(BX), Y14, Y4
-	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	VMOVUPS      (R10), Y14
+	VMOVUPS      32(R10), Y15
+	VFNMADD231PS Y9, Y15, Y14
+	VFMADD231PS  (R10), Y9, Y15
+	VFMADD231PS  Y10, Y14, Y4
+	VFMADD231PS  Y11, Y15, Y5
+	VFMADD231PS  Y12, Y14, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  128(BX), Y14, Y8
+	VFMADD231PS  160(BX), Y15, Y0
+	VFMADD231PS  192(BX), Y14, Y1
+	VFMADD231PS  224(BX), Y15, Y2
+	VFMADD231PS  256(BX), Y14, Y3
+	VMOVUPS      Y4, (DX)
+	VMULPS       288(BX), Y15, Y4
+	BYTE         $0x0f
+	BYTE         $0x0d
+	BYTE         $0x8a
+	BYTE         $0x00
+	BYTE         $0x01
+	BYTE         $0x00
+	BYTE         $0x00
+	ADDQ         DI, DX
+	PREFETCHT0   256(R10)
+	ADDQ         R8, R10
+	DECQ         R11
 	JZ           frameExit4
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMOVUPS      (CX)(R11*1), Y11
-	VMOVUPS      (DX)(R11*1), Y12
-	VMULPS       Y9, Y11, Y13
-	VMULPS       Y9, Y12, Y14
-	VFNMADD231PS Y10, Y12, Y13
-	VFMADD231PS  Y10, Y11, Y14
-	VFMADD231PS  (BX), Y13, Y5
-	VFMADD231PS  32(BX), Y14, Y6
-	VFMADD231PS  64(BX), Y13, Y7
-	VFMADD231PS  96(BX), Y14, Y8
-	VFMADD231PS  128(BX), Y13, Y0
-	VFMADD231PS  160(BX), Y14, Y1
-	VFMADD231PS  192(BX), Y13, Y2
-	VFMADD231PS  224(BX), Y14, Y3
-	VFMADD231PS  256(BX), Y13, Y4
-	VMOVUPS      Y5, (R10)
-	VMULPS       288(BX), Y14, Y5
-	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	VMOVUPS      (R10), Y14
+	VMOVUPS      32(R10), Y15
+	VFNMADD231PS Y9, Y15, Y14
+	VFMADD231PS  (R10), Y9, Y15
+	VFMADD231PS  Y10, Y14, Y5
+	VFMADD231PS  Y11, Y15, Y6
+	VFMADD231PS  Y12, Y14, Y7
+	VFMADD231PS  Y13, Y15, Y8
+	VFMADD231PS  128(BX), Y14, Y0
+	VFMADD231PS  160(BX), Y15, Y1
+	VFMADD231PS  192(BX), Y14, Y2
+	VFMADD231PS  224(BX), Y15, Y3
+	VFMADD231PS  256(BX), Y14, Y4
+	VMOVUPS      Y5, (DX)
+	VMULPS       288(BX), Y15, Y5
+	BYTE         $0x0f
+	BYTE         $0x0d
+	BYTE         $0x8a
+	BYTE         $0x00
+	BYTE         $0x01
+	BYTE         $0x00
+	BYTE         $0x00
+	ADDQ         DI, DX
+	PREFETCHT0   256(R10)
+	ADDQ         R8, R10
+	DECQ         R11
 	JZ           frameExit5
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMOVUPS      (CX)(R11*1), Y11
-	VMOVUPS      (DX)(R11*1), Y12
-	VMULPS       Y9, Y11, Y13
-	VMULPS       Y9, Y12, Y14
-	VFNMADD231PS Y10, Y12, Y13
-	VFMADD231PS  Y10, Y11, Y14
-	VFMADD231PS  (BX), Y13, Y6
-	VFMADD231PS  32(BX), Y14, Y7
-	VFMADD231PS  64(BX), Y13, Y8
-	VFMADD231PS  96(BX), Y14, Y0
-	VFMADD231PS  128(BX), Y13, Y1
-	VFMADD231PS  160(BX), Y14, Y2
-	VFMADD231PS  192(BX), Y13, Y3
-	VFMADD231PS  224(BX), Y14, Y4
-	VFMADD231PS  256(BX), Y13, Y5
-	VMOVUPS      Y6, (R10)
-	VMULPS       288(BX), Y14, Y6
-	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	VMOVUPS      (R10), Y14
+	VMOVUPS      32(R10), Y15
+	VFNMADD231PS Y9, Y15, Y14
+	VFMADD231PS  (R10), Y9, Y15
+	VFMADD231PS  Y10, Y14, Y6
+	VFMADD231PS  Y11, Y15, Y7
+	VFMADD231PS  Y12, Y14, Y8
+	VFMADD231PS  Y13, Y15, Y0
+	VFMADD231PS  128(BX), Y14, Y1
+	VFMADD231PS  160(BX), Y15, Y2
+	VFMADD231PS  192(BX), Y14, Y3
+	VFMADD231PS  224(BX), Y15, Y4
+	VFMADD231PS  256(BX), Y14, Y5
+	VMOVUPS      Y6, (DX)
+	VMULPS       288(BX), Y15, Y6
+	BYTE         $0x0f
+	BYTE         $0x0d
+	BYTE         $0x8a
+	BYTE         $0x00
+	BYTE         $0x01
+	BYTE         $0x00
+	BYTE         $0x00
+	ADDQ         DI, DX
+	PREFETCHT0   256(R10)
+	ADDQ         R8, R10
+	DECQ         R11
 	JZ           frameExit6
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMOVUPS      (CX)(R11*1), Y11
-	VMOVUPS      (DX)(R11*1), Y12
-	VMULPS       Y9, Y11, Y13
-	VMULPS       Y9, Y12, Y14
-	VFNMADD231PS Y10, Y12, Y13
-	VFMADD231PS  Y10, Y11, Y14
-	VFMADD231PS  (BX), Y13, Y7
-	VFMADD231PS  32(BX), Y14, Y8
-	VFMADD231PS  64(BX), Y13, Y0
-	VFMADD231PS  96(BX), Y14, Y1
-	VFMADD231PS  128(BX), Y13, Y2
-	VFMADD231PS  160(BX), Y14, Y3
-	VFMADD231PS  192(BX), Y13, Y4
-	VFMADD231PS  224(BX), Y14, Y5
-	VFMADD231PS  256(BX), Y13, Y6
-	VMOVUPS      Y7, (R10)
-	VMULPS       288(BX), Y14, Y7
-	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	VMOVUPS      (R10), Y14
+	VMOVUPS      32(R10), Y15
+	VFNMADD231PS Y9, Y15, Y14
+	VFMADD231PS  (R10), Y9, Y15
+	VFMADD231PS  Y10, Y14, Y7
+	VFMADD231PS  Y11, Y15, Y8
+	VFMADD231PS  Y12, Y14, Y0
+	VFMADD231PS  Y13, Y15, Y1
+	VFMADD231PS  128(BX), Y14, Y2
+	VFMADD231PS  160(BX), Y15, Y3
+	VFMADD231PS  192(BX), Y14, Y4
+	VFMADD231PS  224(BX), Y15, Y5
+	VFMADD231PS  256(BX), Y14, Y6
+	VMOVUPS      Y7, (DX)
+	VMULPS       288(BX), Y15, Y7
+	BYTE         $0x0f
+	BYTE         $0x0d
+	BYTE         $0x8a
+	BYTE         $0x00
+	BYTE         $0x01
+	BYTE         $0x00
+	BYTE         $0x00
+	ADDQ         DI, DX
+	PREFETCHT0   256(R10)
+	ADDQ         R8, R10
+	DECQ         R11
 	JZ           frameExit7
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMOVUPS      (CX)(R11*1), Y11
-	VMOVUPS      (DX)(R11*1), Y12
-	VMULPS       Y9, Y11, Y13
-	VMULPS       Y9, Y12, Y14
-	VFNMADD231PS Y10, Y12, Y13
-	VFMADD231PS  Y10, Y11, Y14
-	VFMADD231PS  (BX), Y13, Y8
-	VFMADD231PS  32(BX), Y14, Y0
-	VFMADD231PS  64(BX), Y13, Y1
-	VFMADD231PS  96(BX), Y14, Y2
-	VFMADD231PS  128(BX), Y13, Y3
-	VFMADD231PS  160(BX), Y14, Y4
-	VFMADD231PS  192(BX), Y13, Y5
-	VFMADD231PS  224(BX), Y14, Y6
-	VFMADD231PS  256(BX), Y13, Y7
-	VMOVUPS      Y8, (R10)
-	VMULPS       288(BX), Y14, Y8
-	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	VMOVUPS      (R10), Y14
+	VMOVUPS      32(R10), Y15
+	VFNMADD231PS Y9, Y15, Y14
+	VFMADD231PS  (R10), Y9, Y15
+	VFMADD231PS  Y10, Y14, Y8
+	VFMADD231PS  Y11, Y15, Y0
+	VFMADD231PS  Y12, Y14, Y1
+	VFMADD231PS  Y13, Y15, Y2
+	VFMADD231PS  128(BX), Y14, Y3
+	VFMADD231PS  160(BX), Y15, Y4
+	VFMADD231PS  192(BX), Y14, Y5
+	VFMADD231PS  224(BX), Y15, Y6
+	VFMADD231PS  256(BX), Y14, Y7
+	VMOVUPS      Y8, (DX)
+	VMULPS       288(BX), Y15, Y8
+	BYTE         $0x0f
+	BYTE         $0x0d
+	BYTE         $0x8a
+	BYTE         $0x00
+	BYTE         $0x01
+	BYTE         $0x00
+	BYTE         $0x00
+	ADDQ         DI, DX
+	PREFETCHT0   256(R10)
+	ADDQ         R8, R10
+	DECQ         R11
 	JNZ          frame
 	VMOVUPS      Y0, (SI)
 	VMOVUPS      Y1, 32(SI)
@@ -4794,375 +8111,356 @@ frameExit0:
 
 frameDone:
 	ADDQ $+32, AX
-	ADDQ $+32, CX
-	ADDQ $+32, DX
-	ADDQ $+384, BX
+	ADDQ $+64, CX
+	ADDQ $+352, BX
 	ADDQ $+288, SI
 	SUBQ $+8, R9
 	JG   column
 	VZEROUPPER
 	RET
 
-// func analyseAVX2(line *float32, re *float32, im *float32, coefficients *float32, state *float32, width int, frames int, stride int)
+// func analyseAVX2(line *float32, rows *float32, coefficients *float32, state *float32, width int, frames int, stride int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·analyseAVX2(SB), NOSPLIT, $0-64
+TEXT ·analyseAVX2(SB), NOSPLIT, $0-56
 	MOVQ line+0(FP), AX
-	MOVQ re+8(FP), CX
-	MOVQ im+16(FP), DX
-	MOVQ coefficients+24(FP), BX
-	MOVQ state+32(FP), SI
-	MOVQ width+40(FP), DI
+	MOVQ rows+8(FP), CX
+	MOVQ coefficients+16(FP), DX
+	MOVQ state+24(FP), BX
+	MOVQ width+32(FP), SI
+	SHLQ $0x02, SI
+	MOVQ stride+48(FP), DI
 	SHLQ $0x02, DI
-	MOVQ stride+56(FP), R8
-	SHLQ $0x02, R8
-	MOVQ width+40(FP), R9
+	MOVQ width+32(FP), R8
 
 column:
-	VMOVUPS (SI), Y0
-	VMOVUPS 32(SI), Y1
-	VMOVUPS 64(SI), Y2
-	VMOVUPS 96(SI), Y3
-	VMOVUPS 128(SI), Y4
-	VMOVUPS 160(SI), Y5
-	VMOVUPS 192(SI), Y6
-	VMOVUPS 224(SI), Y7
-	VMOVUPS 256(SI), Y8
-	MOVQ    AX, R10
-	XORQ    R11, R11
-	VMOVUPS 320(BX), Y9
-	VMOVUPS 352(BX), Y10
-	MOVQ    frames+48(FP), R12
+	VMOVUPS (BX), Y0
+	VMOVUPS 32(BX), Y1
+	VMOVUPS 64(BX), Y2
+	VMOVUPS 96(BX), Y3
+	VMOVUPS 128(BX), Y4
+	VMOVUPS 160(BX), Y5
+	VMOVUPS 192(BX), Y6
+	VMOVUPS 224(BX), Y7
+	VMOVUPS 256(BX), Y8
+	MOVQ    AX, R9
+	MOVQ    CX, R10
+	VMOVUPS 320(DX), Y9
+	VMOVUPS (DX), Y10
+	VMOVUPS 32(DX), Y11
+	VMOVUPS 64(DX), Y12
+	MOVQ    frames+40(FP), R11
 
 frame:
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMULPS       288(BX), Y8, Y11
-	VMOVUPS      (R10), Y8
-	VMULPS       256(BX), Y7, Y12
-	VFMADD231PS  224(BX), Y6, Y11
-	VFMADD231PS  192(BX), Y5, Y12
-	VFMADD231PS  160(BX), Y4, Y11
-	VFMADD231PS  128(BX), Y3, Y12
-	VFMADD231PS  96(BX), Y2, Y11
-	VFMADD231PS  64(BX), Y1, Y12
-	VFMADD231PS  32(BX), Y0, Y11
-	VFMADD231PS  (BX), Y8, Y12
-	VMULPS       Y9, Y12, Y13
-	VMULPS       Y9, Y11, Y14
-	VFNMADD231PS Y10, Y11, Y13
-	VFMADD231PS  Y10, Y12, Y14
-	VMOVUPS      Y13, (CX)(R11*1)
-	VMOVUPS      Y14, (DX)(R11*1)
+	VMULPS       288(DX), Y8, Y13
+	VMOVUPS      (R9), Y8
+	VMULPS       256(DX), Y7, Y14
+	VFMADD231PS  224(DX), Y6, Y13
+	VFMADD231PS  192(DX), Y5, Y14
+	VFMADD231PS  160(DX), Y4, Y13
+	VFMADD231PS  128(DX), Y3, Y14
+	VFMADD231PS  96(DX), Y2, Y13
+	VFMADD231PS  Y12, Y1, Y14
+	VFMADD231PS  Y11, Y0, Y13
+	VFMADD231PS  Y10, Y8, Y14
+	VMOVUPS      Y14, Y15
+	VFNMADD231PS Y9, Y13, Y15
+	VFMADD231PS  Y9, Y14, Y13
+	VMOVUPS      Y15, (R10)
+	VMOVUPS      Y13, 32(R10)
+	PREFETCHT0   256(R9)
+	ADDQ         SI, R9
+	PREFETCHT0   256(R10)
 	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	DECQ         R11
 	JZ           frameExit0
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMULPS       288(BX), Y7, Y11
-	VMOVUPS      (R10), Y7
-	VMULPS       256(BX), Y6, Y12
-	VFMADD231PS  224(BX), Y5, Y11
-	VFMADD231PS  192(BX), Y4, Y12
-	VFMADD231PS  160(BX), Y3, Y11
-	VFMADD231PS  128(BX), Y2, Y12
-	VFMADD231PS  96(BX), Y1, Y11
-	VFMADD231PS  64(BX), Y0, Y12
-	VFMADD231PS  32(BX), Y8, Y11
-	VFMADD231PS  (BX), Y7, Y12
-	VMULPS       Y9, Y12, Y13
-	VMULPS       Y9, Y11, Y14
-	VFNMADD231PS Y10, Y11, Y13
-	VFMADD231PS  Y10, Y12, Y14
-	VMOVUPS      Y13, (CX)(R11*1)
-	VMOVUPS      Y14, (DX)(R11*1)
+	VMULPS       288(DX), Y7, Y13
+	VMOVUPS      (R9), Y7
+	VMULPS       256(DX), Y6, Y14
+	VFMADD231PS  224(DX), Y5, Y13
+	VFMADD231PS  192(DX), Y4, Y14
+	VFMADD231PS  160(DX), Y3, Y13
+	VFMADD231PS  128(DX), Y2, Y14
+	VFMADD231PS  96(DX), Y1, Y13
+	VFMADD231PS  Y12, Y0, Y14
+	VFMADD231PS  Y11, Y8, Y13
+	VFMADD231PS  Y10, Y7, Y14
+	VMOVUPS      Y14, Y15
+	VFNMADD231PS Y9, Y13, Y15
+	VFMADD231PS  Y9, Y14, Y13
+	VMOVUPS      Y15, (R10)
+	VMOVUPS      Y13, 32(R10)
+	PREFETCHT0   256(R9)
+	ADDQ         SI, R9
+	PREFETCHT0   256(R10)
 	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	DECQ         R11
 	JZ           frameExit1
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMULPS       288(BX), Y6, Y11
-	VMOVUPS      (R10), Y6
-	VMULPS       256(BX), Y5, Y12
-	VFMADD231PS  224(BX), Y4, Y11
-	VFMADD231PS  192(BX), Y3, Y12
-	VFMADD231PS  160(BX), Y2, Y11
-	VFMADD231PS  128(BX), Y1, Y12
-	VFMADD231PS  96(BX), Y0, Y11
-	VFMADD231PS  64(BX), Y8, Y12
-	VFMADD231PS  32(BX), Y7, Y11
-	VFMADD231PS  (BX), Y6, Y12
-	VMULPS       Y9, Y12, Y13
-	VMULPS       Y9, Y11, Y14
-	VFNMADD231PS Y10, Y11, Y13
-	VFMADD231PS  Y10, Y12, Y14
-	VMOVUPS      Y13, (CX)(R11*1)
-	VMOVUPS      Y14, (DX)(R11*1)
+	VMULPS       288(DX), Y6, Y13
+	VMOVUPS      (R9), Y6
+	VMULPS       256(DX), Y5, Y14
+	VFMADD231PS  224(DX), Y4, Y13
+	VFMADD231PS  192(DX), Y3, Y14
+	VFMADD231PS  160(DX), Y2, Y13
+	VFMADD231PS  128(DX), Y1, Y14
+	VFMADD231PS  96(DX), Y0, Y13
+	VFMADD231PS  Y12, Y8, Y14
+	VFMADD231PS  Y11, Y7, Y13
+	VFMADD231PS  Y10, Y6, Y14
+	VMOVUPS      Y14, Y15
+	VFNMADD231PS Y9, Y13, Y15
+	VFMADD231PS  Y9, Y14, Y13
+	VMOVUPS      Y15, (R10)
+	VMOVUPS      Y13, 32(R10)
+	PREFETCHT0   256(R9)
+	ADDQ         SI, R9
+	PREFETCHT0   256(R10)
 	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	DECQ         R11
 	JZ           frameExit2
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMULPS       288(BX), Y5, Y11
-	VMOVUPS      (R10), Y5
-	VMULPS       256(BX), Y4, Y12
-	VFMADD231PS  224(BX), Y3, Y11
-	VFMADD231PS  192(BX), Y2, Y12
-	VFMADD231PS  160(BX), Y1, Y11
-	VFMADD231PS  128(BX), Y0, Y12
-	VFMADD231PS  96(BX), Y8, Y11
-	VFMADD231PS  64(BX), Y7, Y12
-	VFMADD231PS  32(BX), Y6, Y11
-	VFMADD231PS  (BX), Y5, Y12
-	VMULPS       Y9, Y12, Y13
-	VMULPS       Y9, Y11, Y14
-	VFNMADD231PS Y10, Y11, Y13
-	VFMADD231PS  Y10, Y12, Y14
-	VMOVUPS      Y13, (CX)(R11*1)
-	VMOVUPS      Y14, (DX)(R11*1)
+	VMULPS       288(DX), Y5, Y13
+	VMOVUPS      (R9), Y5
+	VMULPS       256(DX), Y4, Y14
+	VFMADD231PS  224(DX), Y3, Y13
+	VFMADD231PS  192(DX), Y2, Y14
+	VFMADD231PS  160(DX), Y1, Y13
+	VFMADD231PS  128(DX), Y0, Y14
+	VFMADD231PS  96(DX), Y8, Y13
+	VFMADD231PS  Y12, Y7, Y14
+	VFMADD231PS  Y11, Y6, Y13
+	VFMADD231PS  Y10, Y5, Y14
+	VMOVUPS      Y14, Y15
+	VFNMADD231PS Y9, Y13, Y15
+	VFMADD231PS  Y9, Y14, Y13
+	VMOVUPS      Y15, (R10)
+	VMOVUPS      Y13, 32(R10)
+	PREFETCHT0   256(R9)
+	ADDQ         SI, R9
+	PREFETCHT0   256(R10)
 	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	DECQ         R11
 	JZ           frameExit3
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMULPS       288(BX), Y4, Y11
-	VMOVUPS      (R10), Y4
-	VMULPS       256(BX), Y3, Y12
-	VFMADD231PS  224(BX), Y2, Y11
-	VFMADD231PS  192(BX), Y1, Y12
-	VFMADD231PS  160(BX), Y0, Y11
-	VFMADD231PS  128(BX), Y8, Y12
-	VFMADD231PS  96(BX), Y7, Y11
-	VFMADD231PS  64(BX), Y6, Y12
-	VFMADD231PS  32(BX), Y5, Y11
-	VFMADD231PS  (BX), Y4, Y12
-	VMULPS       Y9, Y12, Y13
-	VMULPS       Y9, Y11, Y14
-	VFNMADD231PS Y10, Y11, Y13
-	VFMADD231PS  Y10, Y12, Y14
-	VMOVUPS      Y13, (CX)(R11*1)
-	VMOVUPS      Y14, (DX)(R11*1)
+	VMULPS       288(DX), Y4, Y13
+	VMOVUPS      (R9), Y4
+	VMULPS       256(DX), Y3, Y14
+	VFMADD231PS  224(DX), Y2, Y13
+	VFMADD231PS  192(DX), Y1, Y14
+	VFMADD231PS  160(DX), Y0, Y13
+	VFMADD231PS  128(DX), Y8, Y14
+	VFMADD231PS  96(DX), Y7, Y13
+	VFMADD231PS  Y12, Y6, Y14
+	VFMADD231PS  Y11, Y5, Y13
+	VFMADD231PS  Y10, Y4, Y14
+	VMOVUPS      Y14, Y15
+	VFNMADD231PS Y9, Y13, Y15
+	VFMADD231PS  Y9, Y14, Y13
+	VMOVUPS      Y15, (R10)
+	VMOVUPS      Y13, 32(R10)
+	PREFETCHT0   256(R9)
+	ADDQ         SI, R9
+	PREFETCHT0   256(R10)
 	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	DECQ         R11
 	JZ           frameExit4
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMULPS       288(BX), Y3, Y11
-	VMOVUPS      (R10), Y3
-	VMULPS       256(BX), Y2, Y12
-	VFMADD231PS  224(BX), Y1, Y11
-	VFMADD231PS  192(BX), Y0, Y12
-	VFMADD231PS  160(BX), Y8, Y11
-	VFMADD231PS  128(BX), Y7, Y12
-	VFMADD231PS  96(BX), Y6, Y11
-	VFMADD231PS  64(BX), Y5, Y12
-	VFMADD231PS  32(BX), Y4, Y11
-	VFMADD231PS  (BX), Y3, Y12
-	VMULPS       Y9, Y12, Y13
-	VMULPS       Y9, Y11, Y14
-	VFNMADD231PS Y10, Y11, Y13
-	VFMADD231PS  Y10, Y12, Y14
-	VMOVUPS      Y13, (CX)(R11*1)
-	VMOVUPS      Y14, (DX)(R11*1)
+	VMULPS       288(DX), Y3, Y13
+	VMOVUPS      (R9), Y3
+	VMULPS       256(DX), Y2, Y14
+	VFMADD231PS  224(DX), Y1, Y13
+	VFMADD231PS  192(DX), Y0, Y14
+	VFMADD231PS  160(DX), Y8, Y13
+	VFMADD231PS  128(DX), Y7, Y14
+	VFMADD231PS  96(DX), Y6, Y13
+	VFMADD231PS  Y12, Y5, Y14
+	VFMADD231PS  Y11, Y4, Y13
+	VFMADD231PS  Y10, Y3, Y14
+	VMOVUPS      Y14, Y15
+	VFNMADD231PS Y9, Y13, Y15
+	VFMADD231PS  Y9, Y14, Y13
+	VMOVUPS      Y15, (R10)
+	VMOVUPS      Y13, 32(R10)
+	PREFETCHT0   256(R9)
+	ADDQ         SI, R9
+	PREFETCHT0   256(R10)
 	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	DECQ         R11
 	JZ           frameExit5
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMULPS       288(BX), Y2, Y11
-	VMOVUPS      (R10), Y2
-	VMULPS       256(BX), Y1, Y12
-	VFMADD231PS  224(BX), Y0, Y11
-	VFMADD231PS  192(BX), Y8, Y12
-	VFMADD231PS  160(BX), Y7, Y11
-	VFMADD231PS  128(BX), Y6, Y12
-	VFMADD231PS  96(BX), Y5, Y11
-	VFMADD231PS  64(BX), Y4, Y12
-	VFMADD231PS  32(BX), Y3, Y11
-	VFMADD231PS  (BX), Y2, Y12
-	VMULPS       Y9, Y12, Y13
-	VMULPS       Y9, Y11, Y14
-	VFNMADD231PS Y10, Y11, Y13
-	VFMADD231PS  Y10, Y12, Y14
-	VMOVUPS      Y13, (CX)(R11*1)
-	VMOVUPS      Y14, (DX)(R11*1)
+	VMULPS       288(DX), Y2, Y13
+	VMOVUPS      (R9), Y2
+	VMULPS       256(DX), Y1, Y14
+	VFMADD231PS  224(DX), Y0, Y13
+	VFMADD231PS  192(DX), Y8, Y14
+	VFMADD231PS  160(DX), Y7, Y13
+	VFMADD231PS  128(DX), Y6, Y14
+	VFMADD231PS  96(DX), Y5, Y13
+	VFMADD231PS  Y12, Y4, Y14
+	VFMADD231PS  Y11, Y3, Y13
+	VFMADD231PS  Y10, Y2, Y14
+	VMOVUPS      Y14, Y15
+	VFNMADD231PS Y9, Y13, Y15
+	VFMADD231PS  Y9, Y14, Y13
+	VMOVUPS      Y15, (R10)
+	VMOVUPS      Y13, 32(R10)
+	PREFETCHT0   256(R9)
+	ADDQ         SI, R9
+	PREFETCHT0   256(R10)
 	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	DECQ         R11
 	JZ           frameExit6
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMULPS       288(BX), Y1, Y11
-	VMOVUPS      (R10), Y1
-	VMULPS       256(BX), Y0, Y12
-	VFMADD231PS  224(BX), Y8, Y11
-	VFMADD231PS  192(BX), Y7, Y12
-	VFMADD231PS  160(BX), Y6, Y11
-	VFMADD231PS  128(BX), Y5, Y12
-	VFMADD231PS  96(BX), Y4, Y11
-	VFMADD231PS  64(BX), Y3, Y12
-	VFMADD231PS  32(BX), Y2, Y11
-	VFMADD231PS  (BX), Y1, Y12
-	VMULPS       Y9, Y12, Y13
-	VMULPS       Y9, Y11, Y14
-	VFNMADD231PS Y10, Y11, Y13
-	VFMADD231PS  Y10, Y12, Y14
-	VMOVUPS      Y13, (CX)(R11*1)
-	VMOVUPS      Y14, (DX)(R11*1)
+	VMULPS       288(DX), Y1, Y13
+	VMOVUPS      (R9), Y1
+	VMULPS       256(DX), Y0, Y14
+	VFMADD231PS  224(DX), Y8, Y13
+	VFMADD231PS  192(DX), Y7, Y14
+	VFMADD231PS  160(DX), Y6, Y13
+	VFMADD231PS  128(DX), Y5, Y14
+	VFMADD231PS  96(DX), Y4, Y13
+	VFMADD231PS  Y12, Y3, Y14
+	VFMADD231PS  Y11, Y2, Y13
+	VFMADD231PS  Y10, Y1, Y14
+	VMOVUPS      Y14, Y15
+	VFNMADD231PS Y9, Y13, Y15
+	VFMADD231PS  Y9, Y14, Y13
+	VMOVUPS      Y15, (R10)
+	VMOVUPS      Y13, 32(R10)
+	PREFETCHT0   256(R9)
+	ADDQ         SI, R9
+	PREFETCHT0   256(R10)
 	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	DECQ         R11
 	JZ           frameExit7
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(CX)(R11*1)
-	PREFETCHT0   128(DX)(R11*1)
-	VMULPS       288(BX), Y0, Y11
-	VMOVUPS      (R10), Y0
-	VMULPS       256(BX), Y8, Y12
-	VFMADD231PS  224(BX), Y7, Y11
-	VFMADD231PS  192(BX), Y6, Y12
-	VFMADD231PS  160(BX), Y5, Y11
-	VFMADD231PS  128(BX), Y4, Y12
-	VFMADD231PS  96(BX), Y3, Y11
-	VFMADD231PS  64(BX), Y2, Y12
-	VFMADD231PS  32(BX), Y1, Y11
-	VFMADD231PS  (BX), Y0, Y12
-	VMULPS       Y9, Y12, Y13
-	VMULPS       Y9, Y11, Y14
-	VFNMADD231PS Y10, Y11, Y13
-	VFMADD231PS  Y10, Y12, Y14
-	VMOVUPS      Y13, (CX)(R11*1)
-	VMOVUPS      Y14, (DX)(R11*1)
+	VMULPS       288(DX), Y0, Y13
+	VMOVUPS      (R9), Y0
+	VMULPS       256(DX), Y8, Y14
+	VFMADD231PS  224(DX), Y7, Y13
+	VFMADD231PS  192(DX), Y6, Y14
+	VFMADD231PS  160(DX), Y5, Y13
+	VFMADD231PS  128(DX), Y4, Y14
+	VFMADD231PS  96(DX), Y3, Y13
+	VFMADD231PS  Y12, Y2, Y14
+	VFMADD231PS  Y11, Y1, Y13
+	VFMADD231PS  Y10, Y0, Y14
+	VMOVUPS      Y14, Y15
+	VFNMADD231PS Y9, Y13, Y15
+	VFMADD231PS  Y9, Y14, Y13
+	VMOVUPS      Y15, (R10)
+	VMOVUPS      Y13, 32(R10)
+	PREFETCHT0   256(R9)
+	ADDQ         SI, R9
+	PREFETCHT0   256(R10)
 	ADDQ         DI, R10
-	ADDQ         R8, R11
-	DECQ         R12
+	DECQ         R11
 	JNZ          frame
-	VMOVUPS      Y0, (SI)
-	VMOVUPS      Y1, 32(SI)
-	VMOVUPS      Y2, 64(SI)
-	VMOVUPS      Y3, 96(SI)
-	VMOVUPS      Y4, 128(SI)
-	VMOVUPS      Y5, 160(SI)
-	VMOVUPS      Y6, 192(SI)
-	VMOVUPS      Y7, 224(SI)
-	VMOVUPS      Y8, 256(SI)
+	VMOVUPS      Y0, (BX)
+	VMOVUPS      Y1, 32(BX)
+	VMOVUPS      Y2, 64(BX)
+	VMOVUPS      Y3, 96(BX)
+	VMOVUPS      Y4, 128(BX)
+	VMOVUPS      Y5, 160(BX)
+	VMOVUPS      Y6, 192(BX)
+	VMOVUPS      Y7, 224(BX)
+	VMOVUPS      Y8, 256(BX)
 	JMP          frameDone
 
 frameExit7:
-	VMOVUPS Y1, (SI)
-	VMOVUPS Y2, 32(SI)
-	VMOVUPS Y3, 64(SI)
-	VMOVUPS Y4, 96(SI)
-	VMOVUPS Y5, 128(SI)
-	VMOVUPS Y6, 160(SI)
-	VMOVUPS Y7, 192(SI)
-	VMOVUPS Y8, 224(SI)
-	VMOVUPS Y0, 256(SI)
+	VMOVUPS Y1, (BX)
+	VMOVUPS Y2, 32(BX)
+	VMOVUPS Y3, 64(BX)
+	VMOVUPS Y4, 96(BX)
+	VMOVUPS Y5, 128(BX)
+	VMOVUPS Y6, 160(BX)
+	VMOVUPS Y7, 192(BX)
+	VMOVUPS Y8, 224(BX)
+	VMOVUPS Y0, 256(BX)
 	JMP     frameDone
 
 frameExit6:
-	VMOVUPS Y2, (SI)
-	VMOVUPS Y3, 32(SI)
-	VMOVUPS Y4, 64(SI)
-	VMOVUPS Y5, 96(SI)
-	VMOVUPS Y6, 128(SI)
-	VMOVUPS Y7, 160(SI)
-	VMOVUPS Y8, 192(SI)
-	VMOVUPS Y0, 224(SI)
-	VMOVUPS Y1, 256(SI)
+	VMOVUPS Y2, (BX)
+	VMOVUPS Y3, 32(BX)
+	VMOVUPS Y4, 64(BX)
+	VMOVUPS Y5, 96(BX)
+	VMOVUPS Y6, 128(BX)
+	VMOVUPS Y7, 160(BX)
+	VMOVUPS Y8, 192(BX)
+	VMOVUPS Y0, 224(BX)
+	VMOVUPS Y1, 256(BX)
 	JMP     frameDone
 
 frameExit5:
-	VMOVUPS Y3, (SI)
-	VMOVUPS Y4, 32(SI)
-	VMOVUPS Y5, 64(SI)
-	VMOVUPS Y6, 96(SI)
-	VMOVUPS Y7, 128(SI)
-	VMOVUPS Y8, 160(SI)
-	VMOVUPS Y0, 192(SI)
-	VMOVUPS Y1, 224(SI)
-	VMOVUPS Y2, 256(SI)
+	VMOVUPS Y3, (BX)
+	VMOVUPS Y4, 32(BX)
+	VMOVUPS Y5, 64(BX)
+	VMOVUPS Y6, 96(BX)
+	VMOVUPS Y7, 128(BX)
+	VMOVUPS Y8, 160(BX)
+	VMOVUPS Y0, 192(BX)
+	VMOVUPS Y1, 224(BX)
+	VMOVUPS Y2, 256(BX)
 	JMP     frameDone
 
 frameExit4:
-	VMOVUPS Y4, (SI)
-	VMOVUPS Y5, 32(SI)
-	VMOVUPS Y6, 64(SI)
-	VMOVUPS Y7, 96(SI)
-	VMOVUPS Y8, 128(SI)
-	VMOVUPS Y0, 160(SI)
-	VMOVUPS Y1, 192(SI)
-	VMOVUPS Y2, 224(SI)
-	VMOVUPS Y3, 256(SI)
+	VMOVUPS Y4, (BX)
+	VMOVUPS Y5, 32(BX)
+	VMOVUPS Y6, 64(BX)
+	VMOVUPS Y7, 96(BX)
+	VMOVUPS Y8, 128(BX)
+	VMOVUPS Y0, 160(BX)
+	VMOVUPS Y1, 192(BX)
+	VMOVUPS Y2, 224(BX)
+	VMOVUPS Y3, 256(BX)
 	JMP     frameDone
 
 frameExit3:
-	VMOVUPS Y5, (SI)
-	VMOVUPS Y6, 32(SI)
-	VMOVUPS Y7, 64(SI)
-	VMOVUPS Y8, 96(SI)
-	VMOVUPS Y0, 128(SI)
-	VMOVUPS Y1, 160(SI)
-	VMOVUPS Y2, 192(SI)
-	VMOVUPS Y3, 224(SI)
-	VMOVUPS Y4, 256(SI)
+	VMOVUPS Y5, (BX)
+	VMOVUPS Y6, 32(BX)
+	VMOVUPS Y7, 64(BX)
+	VMOVUPS Y8, 96(BX)
+	VMOVUPS Y0, 128(BX)
+	VMOVUPS Y1, 160(BX)
+	VMOVUPS Y2, 192(BX)
+	VMOVUPS Y3, 224(BX)
+	VMOVUPS Y4, 256(BX)
 	JMP     frameDone
 
 frameExit2:
-	VMOVUPS Y6, (SI)
-	VMOVUPS Y7, 32(SI)
-	VMOVUPS Y8, 64(SI)
-	VMOVUPS Y0, 96(SI)
-	VMOVUPS Y1, 128(SI)
-	VMOVUPS Y2, 160(SI)
-	VMOVUPS Y3, 192(SI)
-	VMOVUPS Y4, 224(SI)
-	VMOVUPS Y5, 256(SI)
+	VMOVUPS Y6, (BX)
+	VMOVUPS Y7, 32(BX)
+	VMOVUPS Y8, 64(BX)
+	VMOVUPS Y0, 96(BX)
+	VMOVUPS Y1, 128(BX)
+	VMOVUPS Y2, 160(BX)
+	VMOVUPS Y3, 192(BX)
+	VMOVUPS Y4, 224(BX)
+	VMOVUPS Y5, 256(BX)
 	JMP     frameDone
 
 frameExit1:
-	VMOVUPS Y7, (SI)
-	VMOVUPS Y8, 32(SI)
-	VMOVUPS Y0, 64(SI)
-	VMOVUPS Y1, 96(SI)
-	VMOVUPS Y2, 128(SI)
-	VMOVUPS Y3, 160(SI)
-	VMOVUPS Y4, 192(SI)
-	VMOVUPS Y5, 224(SI)
-	VMOVUPS Y6, 256(SI)
+	VMOVUPS Y7, (BX)
+	VMOVUPS Y8, 32(BX)
+	VMOVUPS Y0, 64(BX)
+	VMOVUPS Y1, 96(BX)
+	VMOVUPS Y2, 128(BX)
+	VMOVUPS Y3, 160(BX)
+	VMOVUPS Y4, 192(BX)
+	VMOVUPS Y5, 224(BX)
+	VMOVUPS Y6, 256(BX)
 	JMP     frameDone
 
 frameExit0:
-	VMOVUPS Y8, (SI)
-	VMOVUPS Y0, 32(SI)
-	VMOVUPS Y1, 64(SI)
-	VMOVUPS Y2, 96(SI)
-	VMOVUPS Y3, 128(SI)
-	VMOVUPS Y4, 160(SI)
-	VMOVUPS Y5, 192(SI)
-	VMOVUPS Y6, 224(SI)
-	VMOVUPS Y7, 256(SI)
+	VMOVUPS Y8, (BX)
+	VMOVUPS Y0, 32(BX)
+	VMOVUPS Y1, 64(BX)
+	VMOVUPS Y2, 96(BX)
+	VMOVUPS Y3, 128(BX)
+	VMOVUPS Y4, 160(BX)
+	VMOVUPS Y5, 192(BX)
+	VMOVUPS Y6, 224(BX)
+	VMOVUPS Y7, 256(BX)
 
 frameDone:
 	ADDQ $+32, AX
-	ADDQ $+32, CX
-	ADDQ $+32, DX
-	ADDQ $+384, BX
-	ADDQ $+288, SI
-	SUBQ $+8, R9
+	ADDQ $+64, CX
+	ADDQ $+352, DX
+	ADDQ $+288, BX
+	SUBQ $+8, R8
 	JG   column
 	VZEROUPPER
 	RET
@@ -5182,27 +8480,27 @@ TEXT ·gaussianAVX2(SB), NOSPLIT, $0-28
 radius:
 	VPADDD      Y3, Y0, Y5
 	VPSLLD      $0x09, Y1, Y6
-	VXORPS      Y0, Y2, Y2
-	VXORPS      Y1, Y3, Y3
-	VXORPS      Y2, Y1, Y1
-	VXORPS      Y3, Y0, Y0
-	VXORPS      Y6, Y2, Y2
+	VPXOR       Y0, Y2, Y2
+	VPXOR       Y1, Y3, Y3
+	VPXOR       Y2, Y1, Y1
+	VPXOR       Y3, Y0, Y0
+	VPXOR       Y6, Y2, Y2
 	VPSLLD      $0x0b, Y3, Y6
 	VPSRLD      $0x15, Y3, Y3
-	VORPS       Y6, Y3, Y3
+	VPOR        Y6, Y3, Y3
 	VPSRLD      $0x01, Y5, Y5
 	VCVTDQ2PS   Y5, Y5
 	VADDPS      all3f000000AVX2<>+0(SB), Y5, Y5
 	VPADDD      Y3, Y0, Y6
 	VPSLLD      $0x09, Y1, Y7
-	VXORPS      Y0, Y2, Y2
-	VXORPS      Y1, Y3, Y3
-	VXORPS      Y2, Y1, Y1
-	VXORPS      Y3, Y0, Y0
-	VXORPS      Y7, Y2, Y2
+	VPXOR       Y0, Y2, Y2
+	VPXOR       Y1, Y3, Y3
+	VPXOR       Y2, Y1, Y1
+	VPXOR       Y3, Y0, Y0
+	VPXOR       Y7, Y2, Y2
 	VPSLLD      $0x0b, Y3, Y7
 	VPSRLD      $0x15, Y3, Y3
-	VORPS       Y7, Y3, Y3
+	VPOR        Y7, Y3, Y3
 	VMOVUPS     Y6, 32(CX)
 	VPSUBD      all3f3504f3AVX2<>+0(SB), Y5, Y6
 	VPSRAD      $0x17, Y6, Y6
@@ -5379,14 +8677,14 @@ TEXT ·uniformAVX2(SB), NOSPLIT, $0-28
 batch:
 	VPADDD    Y3, Y0, Y5
 	VPSLLD    $0x09, Y1, Y6
-	VXORPS    Y0, Y2, Y2
-	VXORPS    Y1, Y3, Y3
-	VXORPS    Y2, Y1, Y1
-	VXORPS    Y3, Y0, Y0
-	VXORPS    Y6, Y2, Y2
+	VPXOR     Y0, Y2, Y2
+	VPXOR     Y1, Y3, Y3
+	VPXOR     Y2, Y1, Y1
+	VPXOR     Y3, Y0, Y0
+	VPXOR     Y6, Y2, Y2
 	VPSLLD    $0x0b, Y3, Y6
 	VPSRLD    $0x15, Y3, Y3
-	VORPS     Y6, Y3, Y3
+	VPOR      Y6, Y3, Y3
 	VCVTDQ2PS Y5, Y6
 	VMULPS    Y4, Y6, Y6
 	VPSLLD    $0x10, Y5, Y5

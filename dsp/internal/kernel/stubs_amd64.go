@@ -5,52 +5,61 @@
 package kernel
 
 //go:noescape
-func pass2AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+func pass2AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 
 //go:noescape
-func lastPass2AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+func lastPass2AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
 
 //go:noescape
-func pass3AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+func pass3AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 
 //go:noescape
-func lastPass3AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+func lastPass3AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
 
 //go:noescape
-func pass4AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+func pass4AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 
 //go:noescape
-func lastPass4AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+func lastPass4AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
 
 //go:noescape
-func pass5AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+func pass5AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 
 //go:noescape
-func lastPass5AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+func lastPass5AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
 
 //go:noescape
-func pass6AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+func pass6AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 
 //go:noescape
-func lastPass6AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+func lastPass6AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
 
 //go:noescape
-func pass8AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+func pass8AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 
 //go:noescape
-func lastPass8AVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, groups int, run int)
+func lastPass8AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
 
 //go:noescape
-func firstPassAVX2(dstRe *float32, dstIm *float32, src *float32, twiddles *float32, groups int)
+func pass12AVX2(re *float32, im *float32, twiddles *float32, groups int, blocks int)
 
 //go:noescape
-func lanePassAVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, vectors int)
+func lastPass12AVX2(dst *float32, re *float32, im *float32, targets *int32, blocks int, spacing int)
 
 //go:noescape
-func lanePassJoinAVX2(dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, twiddles *float32, vectors int)
+func firstPass4AVX2(dst *float32, src *float32, twiddles *float32, groups int)
 
 //go:noescape
-func splitPairsAVX2(re *float32, im *float32, src *float32, n int)
+func firstPass8AVX2(dst *float32, src *float32, twiddles *float32, groups int)
+
+//go:noescape
+func lanePassAVX2(re *float32, im *float32, src *float32, twiddles *float32, rows int, step int, frames int)
+
+//go:noescape
+func lanePassJoinAVX2(re *float32, im *float32, src *float32, twiddles *float32, rows int, step int, frames int)
+
+//go:noescape
+func splitPairsAVX2(re *float32, im *float32, src *float32, n int, step int)
 
 //go:noescape
 func joinPairsAVX2(dst *float32, re *float32, im *float32, n int)
@@ -62,7 +71,10 @@ func mirrorAVX2(dst *float32, srcRe *float32, srcIm *float32, weightRe *float32,
 func convolveAVX2(dst *float32, base *float32, src *float32, taps *float32, n int, length int)
 
 //go:noescape
-func convolveAddAVX2(dst *float32, base *float32, src *float32, taps *float32, n int, length int)
+func convolveSymmetricAVX2(dst *float32, base *float32, src *float32, taps *float32, n int)
+
+//go:noescape
+func exchangeAVX2(dst *float32, src *float32, n int)
 
 //go:noescape
 func dotAVX2(a *float32, b *float32, n int) float32
@@ -86,31 +98,31 @@ func fadeAVX2(lanes *float32, gains *float32, targets *float32, n int, rate floa
 func sectionAVX2(rows *float32, state *float32, coefficients *float32, frames int, stride int)
 
 //go:noescape
-func notchPairAVX2(rows *float32, state *float32, coefficients *float32, frames int, stride int)
+func modulateNotchAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, loud *uint8, vectors int, frames int, middlePairs int, rowsStride int, realStride int, loudSquared float32)
 
 //go:noescape
-func mixDownAVX2(tile *float32, lanes *float32, phasors *float32, frames int, stride int)
+func demodulateNotchAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, loud *uint8, vectors int, frames int, middlePairs int, rowsStride int, realStride int, loudSquared float32)
 
 //go:noescape
-func mixUpAVX2(tile *float32, lanes *float32, phasors *float32, frames int, stride int)
+func modulateAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, loud *uint8, vectors int, frames int, middlePairs int, rowsStride int, realStride int, loudSquared float32)
 
 //go:noescape
-func emitAVX2(re *float32, im *float32, tile *float32, rotors *float32, frames int, stride int, limitSquared float32, release float32)
+func demodulateAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, loud *uint8, vectors int, frames int, middlePairs int, rowsStride int, realStride int, loudSquared float32)
 
 //go:noescape
-func absorbAVX2(tile *float32, re *float32, im *float32, rotors *float32, frames int, stride int)
+func restartAVX2(fast *float32, exact *float64, vectors int)
 
 //go:noescape
-func scatterAVX2(re *float32, im *float32, rotors *float32, gains *float32, lanes *int32, frames int, stride int)
+func scatterAVX2(rows *float32, rotors *float32, gains *float32, lanes *int32, tones int, frames int, stride int)
 
 //go:noescape
-func gatherAVX2(sums *float32, re *float32, im *float32, rotors *float32, gains *float32, lanes *int32, frames int, stride int)
+func gatherAVX2(sums *float32, rows *float32, rotors *float32, gains *float32, lanes *int32, frames int, stride int)
 
 //go:noescape
-func synthesiseAVX2(line *float32, re *float32, im *float32, coefficients *float32, state *float32, width int, frames int, stride int)
+func synthesiseAVX2(line *float32, rows *float32, coefficients *float32, state *float32, width int, frames int, stride int)
 
 //go:noescape
-func analyseAVX2(line *float32, re *float32, im *float32, coefficients *float32, state *float32, width int, frames int, stride int)
+func analyseAVX2(line *float32, rows *float32, coefficients *float32, state *float32, width int, frames int, stride int)
 
 //go:noescape
 func gaussianAVX2(dst *float32, state *uint32, n int, rms float32)

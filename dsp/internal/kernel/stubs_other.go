@@ -4,67 +4,79 @@
 
 package kernel
 
-func pass2AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+func pass2AVX2(re, im, twiddles *float32, groups, blocks int) {
 	panic("kernel: no assembly in this build")
 }
 
-func lastPass2AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+func lastPass2AVX2(dst, re, im *float32, targets *int32, blocks, spacing int) {
 	panic("kernel: no assembly in this build")
 }
 
-func pass3AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+func pass3AVX2(re, im, twiddles *float32, groups, blocks int) {
 	panic("kernel: no assembly in this build")
 }
 
-func lastPass3AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+func lastPass3AVX2(dst, re, im *float32, targets *int32, blocks, spacing int) {
 	panic("kernel: no assembly in this build")
 }
 
-func pass4AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+func pass4AVX2(re, im, twiddles *float32, groups, blocks int) {
 	panic("kernel: no assembly in this build")
 }
 
-func lastPass4AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+func lastPass4AVX2(dst, re, im *float32, targets *int32, blocks, spacing int) {
 	panic("kernel: no assembly in this build")
 }
 
-func pass5AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+func pass5AVX2(re, im, twiddles *float32, groups, blocks int) {
 	panic("kernel: no assembly in this build")
 }
 
-func lastPass5AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+func lastPass5AVX2(dst, re, im *float32, targets *int32, blocks, spacing int) {
 	panic("kernel: no assembly in this build")
 }
 
-func pass6AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+func pass6AVX2(re, im, twiddles *float32, groups, blocks int) {
 	panic("kernel: no assembly in this build")
 }
 
-func lastPass6AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+func lastPass6AVX2(dst, re, im *float32, targets *int32, blocks, spacing int) {
 	panic("kernel: no assembly in this build")
 }
 
-func pass8AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+func pass8AVX2(re, im, twiddles *float32, groups, blocks int) {
 	panic("kernel: no assembly in this build")
 }
 
-func lastPass8AVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, groups, run int) {
+func lastPass8AVX2(dst, re, im *float32, targets *int32, blocks, spacing int) {
 	panic("kernel: no assembly in this build")
 }
 
-func firstPassAVX2(dstRe, dstIm, src, twiddles *float32, groups int) {
+func pass12AVX2(re, im, twiddles *float32, groups, blocks int) {
 	panic("kernel: no assembly in this build")
 }
 
-func lanePassAVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, vectors int) {
+func lastPass12AVX2(dst, re, im *float32, targets *int32, blocks, spacing int) {
 	panic("kernel: no assembly in this build")
 }
 
-func lanePassJoinAVX2(dstRe, dstIm, srcRe, srcIm, twiddles *float32, vectors int) {
+func firstPass4AVX2(dst, src, twiddles *float32, groups int) {
 	panic("kernel: no assembly in this build")
 }
 
-func splitPairsAVX2(re, im, src *float32, n int) {
+func firstPass8AVX2(dst, src, twiddles *float32, groups int) {
+	panic("kernel: no assembly in this build")
+}
+
+func lanePassAVX2(re, im, src, twiddles *float32, rows, step, frames int) {
+	panic("kernel: no assembly in this build")
+}
+
+func lanePassJoinAVX2(re, im, src, twiddles *float32, rows, step, frames int) {
+	panic("kernel: no assembly in this build")
+}
+
+func splitPairsAVX2(re, im, src *float32, n, step int) {
 	panic("kernel: no assembly in this build")
 }
 
@@ -80,7 +92,11 @@ func convolveAVX2(dst, base, src, taps *float32, n, length int) {
 	panic("kernel: no assembly in this build")
 }
 
-func convolveAddAVX2(dst, base, src, taps *float32, n, length int) {
+func convolveSymmetricAVX2(dst, base, src, taps *float32, n int) {
+	panic("kernel: no assembly in this build")
+}
+
+func exchangeAVX2(dst, src *float32, n int) {
 	panic("kernel: no assembly in this build")
 }
 
@@ -112,39 +128,39 @@ func sectionAVX2(rows, state, coefficients *float32, frames, stride int) {
 	panic("kernel: no assembly in this build")
 }
 
-func notchPairAVX2(rows, state, coefficients *float32, frames, stride int) {
+func modulateNotchAVX2(rows, reals, carriers, state, coefficients, phasors, tile *float32, loud *uint8, vectors, frames, middlePairs, rowsStride, realStride int, loudSquared float32) {
 	panic("kernel: no assembly in this build")
 }
 
-func mixDownAVX2(tile, lanes, phasors *float32, frames, stride int) {
+func demodulateNotchAVX2(rows, reals, carriers, state, coefficients, phasors, tile *float32, loud *uint8, vectors, frames, middlePairs, rowsStride, realStride int, loudSquared float32) {
 	panic("kernel: no assembly in this build")
 }
 
-func mixUpAVX2(tile, lanes, phasors *float32, frames, stride int) {
+func modulateAVX2(rows, reals, carriers, state, coefficients, phasors, tile *float32, loud *uint8, vectors, frames, middlePairs, rowsStride, realStride int, loudSquared float32) {
 	panic("kernel: no assembly in this build")
 }
 
-func emitAVX2(re, im, tile, rotors *float32, frames, stride int, limitSquared, release float32) {
+func demodulateAVX2(rows, reals, carriers, state, coefficients, phasors, tile *float32, loud *uint8, vectors, frames, middlePairs, rowsStride, realStride int, loudSquared float32) {
 	panic("kernel: no assembly in this build")
 }
 
-func absorbAVX2(tile, re, im, rotors *float32, frames, stride int) {
+func restartAVX2(fast *float32, exact *float64, vectors int) {
 	panic("kernel: no assembly in this build")
 }
 
-func scatterAVX2(re, im, rotors, gains *float32, lanes *int32, frames, stride int) {
+func scatterAVX2(rows, rotors, gains *float32, lanes *int32, tones, frames, stride int) {
 	panic("kernel: no assembly in this build")
 }
 
-func gatherAVX2(sums, re, im, rotors, gains *float32, lanes *int32, frames, stride int) {
+func gatherAVX2(sums, rows, rotors, gains *float32, lanes *int32, frames, stride int) {
 	panic("kernel: no assembly in this build")
 }
 
-func synthesiseAVX2(line, re, im, coefficients, state *float32, width, frames, stride int) {
+func synthesiseAVX2(line, rows, coefficients, state *float32, width, frames, stride int) {
 	panic("kernel: no assembly in this build")
 }
 
-func analyseAVX2(line, re, im, coefficients, state *float32, width, frames, stride int) {
+func analyseAVX2(line, rows, coefficients, state *float32, width, frames, stride int) {
 	panic("kernel: no assembly in this build")
 }
 

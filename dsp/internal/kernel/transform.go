@@ -8,39 +8,61 @@ import (
 // VectorPoints divides the sizes of transform that run on vectors.
 const VectorPoints = Lanes * Lanes
 
-// A Transform is a plan for forward FFTs of one size, a product of 2, 3 and 5, by Stockham's
-// method. A size that VectorPoints divides is treated as Lanes interleaved transforms, one in
-// each lane, and a last pass across the lanes.
+// cachedPoints is how many points the first-level cache holds twice over.
+const cachedPoints = 1600
+
+// A Transform is a plan for FFTs of one size, a product of 2, 3 and 5. A size that VectorPoints
+// divides is treated as Lanes interleaved transforms, one in each lane, and a last pass across
+// the lanes. Any other has rows of one number, which are simply pairs.
 type Transform struct {
-	isa          ISA
-	n            int
+	isa      ISA
+	n, width int
+	// batch is how many small frames that lie end to end can share each pass.
+	batch        int
 	passes       []pass
+	lastRadix    int
+	targets      []int32
 	laneTwiddles []float32
-	// scratch has a spare element, for a real transform's Nyquist bin.
-	scratch [2]Split
+	sorted       Rows  // what the last pass down the lanes writes
+	planes       parts // with a spare element, for a real transform's Nyquist bin
 }
 
 // NewTransform plans for n points.
 func (isa ISA) NewTransform(n int) *Transform {
-	// The offset keeps the two buffers out of each other's cache sets.
-	const offset = 10 * cacheLineFloats
-	t := &Transform{n: n, scratch: [2]Split{NewSplit(n + 1), NewSplit(offset + n + 1).From(offset)}}
-	run := 1
+	// The offset keeps the buffer out of the cache sets of its caller's.
+	const offset = 11 * cacheLineFloats
+	t := &Transform{n: n, width: 1, batch: 1, lastRadix: 1, targets: []int32{0}}
 	if n%VectorPoints == 0 {
-		t.isa, run, t.laneTwiddles = isa, Lanes, laneTwiddles(n)
+		t.isa, t.width, t.batch, t.laneTwiddles = isa, Lanes, max(cachedPoints/n, 1), laneTwiddles(n)
 	}
-	for _, radix := range radices(n / run) {
-		t.passes = append(t.passes, newPass(radix, n/run/radix, run))
-		run *= radix
+	t.sorted, t.planes = Floats(offset + 2*n*t.batch)[offset:], newPlanes(n+1)
+	rows := n / t.width
+	for _, radix := range radices(rows) {
+		if rows /= radix; rows == 1 {
+			t.lastRadix = radix
+			break
+		}
+		t.passes = append(t.passes, newPass(radix, rows))
+		// Each block splits into radix of them, by the next digit of its outputs' index.
+		split := make([]int32, 0, radix*len(t.targets))
+		for _, target := range t.targets {
+			for digit := range radix {
+				split = append(split, target+int32(digit*len(t.targets)))
+			}
+		}
+		t.targets = split
+	}
+	for i := range (t.batch - 1) * len(t.targets) {
+		t.targets = append(t.targets, t.targets[i]+int32(n/t.width))
 	}
 	return t
 }
 
-// radices factors n into the cheapest passes. Radix 4 comes first where it can, since that
-// pass can read alternating parts, and the largest last, where there are no twiddles.
+// radices factors n into the cheapest passes. The largest comes last, where there are no
+// twiddles, and radix 4 first where it can, since that pass can read alternating parts.
 func radices(n int) []int {
 	// cost estimates the instructions that a pass spends on each vector.
-	cost := [...]int{2: 12, 13, 14, 18, 18, 8: 20}
+	cost := [...]int{2: 12, 13, 14, 18, 17, 8: 19, 12: 22}
 	var best []int
 	least := math.MaxInt
 	var try func(rest, spent int, chosen []int)
@@ -61,98 +83,124 @@ func radices(n int) []int {
 	return best
 }
 
-// InPlace transforms planes whose size VectorPoints divides.
-func (t *Transform) InPlace(z *Split) {
-	// The planes serve as one of the two buffers, which keeps more in the first-level cache.
-	src := z
-	for i := range t.passes {
-		to := &t.scratch[0]
-		if (len(t.passes)-i)%2 == 0 {
-			if to = z; i == 0 {
-				to = &t.scratch[1]
+// descend runs the passes down the lanes, from the i-th on, on some rows that start at row from.
+func (t *Transform) descend(re, im []float32, i, from, rows int) {
+	for ; i < len(t.passes); i++ {
+		p := &t.passes[i]
+		if block := p.radix * p.groups; rows*t.width > cachedPoints && block < rows {
+			// What overflows the first-level cache is finished a block at a time.
+			for end := from + rows; from < end; from += block {
+				t.descend(re, im, i, from, block)
 			}
+			return
 		}
-		t.isa.pass(to, src, &t.passes[i])
-		src = to
+		t.isa.pass(re[2*t.width*from:], im[2*t.width*from:], t.width, rows, p)
 	}
-	t.isa.lanePass(z, src, t.n, t.laneTwiddles)
+	t.isa.lastPass(t.sorted, re[2*t.width*from:], im[2*t.width*from:], t.width, t.lastRadix, 2*t.n/t.lastRadix, t.targets[from/t.lastRadix:][:rows/t.lastRadix])
 }
 
-// passesFrom runs the passes from the i-th on, whose input is in scratch[i%2]. It returns the
-// buffer with the result, and the other one.
-func (t *Transform) passesFrom(i int) (result, spare *Split) {
-	for ; i < len(t.passes); i++ {
-		t.isa.pass(&t.scratch[(i+1)&1], &t.scratch[i&1], &t.passes[i])
+// InPlace transforms frames of rows, stride apart, forward or back. VectorPoints divides the size.
+func (t *Transform) InPlace(z Rows, stride int, inverse bool) {
+	size, batch := 2*t.n, 1
+	if stride == size {
+		batch = t.batch
 	}
-	return &t.scratch[i&1], &t.scratch[(i+1)&1]
+	for len(z) > 0 {
+		frames := min(batch, len(z)/stride)
+		p := z.parts()
+		if inverse {
+			p.re, p.im = p.im, p.re
+		}
+		t.descend(p.re, p.im, 0, 0, frames*t.n/Lanes)
+		t.isa.lanePass(&p, t.sorted, frames, t.laneTwiddles)
+		z = z[frames*stride:]
+	}
 }
 
 // begin runs all but the pass across the lanes, on alternating real and imaginary parts.
-func (t *Transform) begin(pairs []float32) (result, spare *Split) {
-	if t.isa.vector && t.passes[0].radix == 4 {
-		p, to := &t.passes[0], &t.scratch[1]
-		firstPassAVX2(&to.Re[0], &to.Im[0], first(pairs, 2*t.n), &p.twiddles[0], p.groups)
-		return t.passesFrom(1)
+// work is as long as pairs, and may be the same.
+func (t *Transform) begin(work, pairs []float32, inverse bool) {
+	re, im, rows := work[:2*t.n], work[t.width:2*t.n], t.n/t.width
+	switch {
+	case t.isa.vector && !inverse && len(t.passes) > 0 && (t.passes[0].radix == 4 || t.passes[0].radix == 8):
+		p, assembly := &t.passes[0], firstPass4AVX2
+		if p.radix == 8 {
+			assembly = firstPass8AVX2
+		}
+		assembly(&re[0], first(pairs, 2*t.n), &p.twiddles[0], p.groups)
+		t.descend(re, im, 1, 0, rows)
+		return
+	case t.width == 1:
+		copy(re, pairs)
+	default:
+		t.isa.splitPairs(&parts{re, im, Row}, pairs)
 	}
-	t.isa.splitPairs(&t.scratch[0], pairs)
-	return t.passesFrom(0)
+	if inverse {
+		re, im = im, re
+	}
+	t.descend(re, im, 0, 0, rows)
 }
 
-// finish runs the pass across the lanes, if there is one.
-func (t *Transform) finish(z, other *Split) *Split {
-	if t.laneTwiddles == nil {
-		return z
+// finish completes what begin began, into the planes.
+func (t *Transform) finish() *parts {
+	if t.width == 1 {
+		t.isa.splitPairs(&t.planes, t.sorted[:2*t.n])
+	} else {
+		t.isa.lanePass(&t.planes, t.sorted, 1, t.laneTwiddles)
 	}
-	t.isa.lanePass(other, z, t.n, t.laneTwiddles)
-	return other
+	return &t.planes
 }
 
 // Forward transforms n points whose parts alternate. dst may be src.
 func (t *Transform) Forward(dst, src []float32) {
-	z, spare := t.begin(src)
+	t.begin(dst, src, false)
 	if t.isa.vector {
-		lanePassJoinAVX2(first(dst, 2*t.n), nil, &z.Re[0], &z.Im[0], &t.laneTwiddles[0], t.n/Lanes)
+		lanePassJoinAVX2(first(dst, 2*t.n), nil, &t.sorted[0], &t.laneTwiddles[0], t.n/Lanes, Row, 1)
 		return
 	}
-	t.isa.joinPairs(dst, t.finish(z, spare))
+	t.isa.joinPairs(dst, t.finish())
 }
 
 // Inverse is the forward transform with the two parts exchanged, before and after.
 func (t *Transform) Inverse(dst, src []float32) {
-	swapped := t.scratch[0].Swapped()
-	t.isa.splitPairs(&swapped, src)
-	z := t.finish(t.passesFrom(0))
-	swapped = z.Swapped()
+	t.begin(dst, src, true)
+	swapped := t.finish().swapped()
 	t.isa.joinPairs(dst, &swapped)
 }
 
-// RealWeights returns the weights with which RealForward untangles the even and the odd
-// samples, or with which RealInverse tangles them.
-func (t *Transform) RealWeights(inverse bool) *Split {
-	w := NewSplit(t.n)
-	for k := range t.n {
-		sin, cos := math.Sincos(math.Pi * float64(k) / float64(t.n))
-		if w.Re[k], w.Im[k] = float32(1-sin)/2, float32(-cos)/2; inverse {
-			w.Im[k] = -w.Im[k]
-		}
+// A RealTransform is a plan for 2n real samples, which ride as the two parts of n points.
+type RealTransform struct {
+	*Transform
+	// These untangle the even and the odd samples, and tangle them.
+	forward, inverse parts
+}
+
+// NewRealTransform plans for 2n samples.
+func (isa ISA) NewRealTransform(n int) *RealTransform {
+	t := &RealTransform{isa.NewTransform(n), newPlanes(n), newPlanes(n)}
+	for k := range n {
+		sin, cos := math.Sincos(math.Pi * float64(k) / float64(n))
+		t.forward.set(k, point{float32(1-sin) / 2, float32(-cos) / 2})
+		t.inverse.set(k, point{float32(1-sin) / 2, float32(cos) / 2})
 	}
-	return &w
+	return t
 }
 
-// RealForward transforms 2n real samples, which ride as the two parts of n points, into n+1 bins.
-func (t *Transform) RealForward(dst, src []float32, weights *Split) {
+// Forward transforms 2n samples into n+1 bins.
+func (t *RealTransform) Forward(dst, src []float32) {
 	n := t.n
-	z := t.finish(t.begin(src))
-	z.Re[n], z.Im[n] = z.Re[0], z.Im[0]
-	t.isa.mirror(dst[:2*n], z, weights)
-	dst[2*n], dst[2*n+1] = z.Re[0]-z.Im[0], 0
+	t.begin(dst, src, false)
+	z := t.finish()
+	z.set(n, z.at(0))
+	t.isa.mirror(dst[:2*n], z, &t.forward)
+	dst[2*n], dst[2*n+1] = z.re[0]-z.im[0], 0
 }
 
-// RealInverse undoes RealForward, but for a factor of n.
-func (t *Transform) RealInverse(dst, src []float32, weights *Split) {
-	bins := &t.scratch[1]
+// Inverse undoes Forward, but for a factor of n.
+func (t *RealTransform) Inverse(dst, src []float32) {
+	bins := &t.planes
 	t.isa.splitPairs(bins, src)
-	bins.Im[0], bins.Im[t.n] = 0, 0
-	t.isa.mirror(dst, bins, weights)
-	t.Inverse(dst, dst)
+	bins.im[0], bins.im[t.n] = 0, 0
+	t.isa.mirror(dst, bins, &t.inverse)
+	t.Transform.Inverse(dst, dst)
 }

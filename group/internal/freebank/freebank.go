@@ -82,7 +82,7 @@ func NewSynthesiser(frame int, middles []float64) (*Synthesiser, error) {
 // Process turns each frame of lanes into one frame of line.
 func (s *Synthesiser) Process(line []float32, lanes dsp.ComplexFrames) {
 	for f := range lanes.Len() {
-		s.spread(lanes.Frame(f))
+		s.spread(lanes, f)
 		for i := range terms {
 			s.spectrum[terms+i] += conjugate(s.spectrum[terms-i])
 		}
@@ -93,13 +93,13 @@ func (s *Synthesiser) Process(line []float32, lanes dsp.ComplexFrames) {
 	}
 }
 
-func (s *Synthesiser) spread(re, im []float32) {
+func (s *Synthesiser) spread(lanes dsp.ComplexFrames, frame int) {
 	clear(s.spectrum)
 	for lane := range s.pulses {
-		p, x, y := &s.pulses[lane], re[lane], im[lane]
+		p, z := &s.pulses[lane], lanes.At(frame, lane)
 		sums := (*[terms]complex64)(s.spectrum[p.first:])
 		for i, w := range &p.weights {
-			sums[i] += complex(w*x, w*y)
+			sums[i] += complex(w*real(z), w*imag(z))
 		}
 	}
 }
@@ -123,11 +123,11 @@ func (a *Analyser) Process(lanes dsp.ComplexFrames, line []float32) {
 		for i := 1; i < terms; i++ {
 			a.spectrum[terms-i] = conjugate(a.spectrum[terms+i])
 		}
-		a.gather(lanes.Frame(f))
+		a.gather(lanes, f)
 	}
 }
 
-func (a *Analyser) gather(re, im []float32) {
+func (a *Analyser) gather(lanes dsp.ComplexFrames, frame int) {
 	for lane := range a.pulses {
 		p := &a.pulses[lane]
 		near := (*[terms]complex64)(a.spectrum[p.first:])
@@ -135,6 +135,6 @@ func (a *Analyser) gather(re, im []float32) {
 		for i, w := range &p.weights {
 			x, y = x+w*real(near[i]), y+w*imag(near[i])
 		}
-		re[lane], im[lane] = x, y
+		lanes.Set(frame, lane, complex(x, y))
 	}
 }

@@ -13,11 +13,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const (
-	floatBytes = 4
-	// tileLanes matches kernel.TileLanes.
-	tileLanes = 16
-)
+const floatBytes = 4
 
 func main() {
 	build.ConstraintExpr("!purego")
@@ -53,18 +49,20 @@ type target struct {
 
 func (t *target) emitAll() {
 	t.constants = map[uint32]operand.Mem{}
-	for _, radix := range []int{2, 3, 4, 5, 6, 8} {
-		t.pass(radix, true)
-		t.pass(radix, false)
+	for _, radix := range []int{2, 3, 4, 5, 6, 8, 12} {
+		t.pass(radix)
+		t.lastPass(radix)
 	}
-	t.firstPass()
+	t.firstPass(4)
+	t.firstPass(8)
 	t.lanePass("lanePass", false)
 	t.lanePass("lanePassJoin", true)
 	t.splitPairs()
 	t.joinPairs()
 	t.mirror()
-	t.fir("convolve", false)
-	t.fir("convolveAdd", true)
+	t.convolve()
+	t.convolveSymmetric()
+	t.exchange()
 	t.dot()
 	t.scale()
 	t.addScaled()
@@ -72,11 +70,11 @@ func (t *target) emitAll() {
 	t.distort()
 	t.fade()
 	t.section()
-	t.notchPair()
-	t.mixDown()
-	t.mixUp()
-	t.emit()
-	t.absorb()
+	for _, notch := range []bool{true, false} {
+		t.modulate(notch)
+		t.demodulate(notch)
+	}
+	t.restart()
 	t.scatter()
 	t.gather()
 	t.synthesise()
@@ -165,13 +163,6 @@ func rotating(name string, frames reg.Register, period int, step func(), leave f
 	build.Label(name + "Done")
 }
 
-// prefetch asks for the cache line that a later tile or column will want. The processor's
-// own prefetcher does not follow a walk down a column.
-func prefetch(m operand.Mem) {
-	const aheadBytes = 128
-	build.PREFETCHT0(m.Offset(aheadBytes))
-}
-
 // stackSlots returns aligned room for n vectors.
 func (t *target) stackSlots(n int) reg.Register {
 	stack := build.GP64()
@@ -197,24 +188,30 @@ func (t *target) zero() vec {
 	return v
 }
 
-// broadcast spreads the i-th float from a pointer over a vector.
-func (t *target) broadcast(p reg.Register, i int) vec {
+// spread loads one float into every lane.
+func (t *target) spread(m operand.Mem) vec {
 	v := t.register()
-	build.VBROADCASTSS(operand.Mem{Base: p, Disp: i * floatBytes}, v)
+	build.VBROADCASTSS(m, v)
 	return v
+}
+
+// broadcast spreads the i-th float from a pointer.
+func (t *target) broadcast(p reg.Register, i int) vec {
+	return t.spread(operand.Mem{Base: p, Disp: i * floatBytes})
+}
+
+// parameter returns a parameter's place on the stack.
+func parameter(name string) operand.Mem {
+	p, err := build.Param(name).Resolve()
+	if err != nil {
+		log.Fatal(err)
+	}
+	return p.Addr
 }
 
 // scalar spreads a float32 parameter over a vector. It avoids build.Load, whose SSE
 // instruction would stall for hundreds of cycles among AVX ones.
-func (t *target) scalar(name string) vec {
-	parameter, err := build.Param(name).Resolve()
-	if err != nil {
-		log.Fatal(err)
-	}
-	v := t.register()
-	build.VBROADCASTSS(parameter.Addr, v)
-	return v
-}
+func (t *target) scalar(name string) vec { return t.spread(parameter(name)) }
 
 // bits is a vector in memory with the same word in every lane.
 func (t *target) bits(word uint32) operand.Mem {

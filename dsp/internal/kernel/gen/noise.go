@@ -30,12 +30,12 @@ func (t *target) polynomial(x vec, c ...float64) vec {
 func (t *target) xoshiro(s []vec) vec {
 	out := t.apply(build.VPADDD, s[0], s[3])
 	shifted := t.shift(build.VPSLLD, s[1], 9)
-	build.VXORPS(s[0], s[2], s[2])
-	build.VXORPS(s[1], s[3], s[3])
-	build.VXORPS(s[2], s[1], s[1])
-	build.VXORPS(s[3], s[0], s[0])
-	build.VXORPS(shifted, s[2], s[2])
-	build.VORPS(t.shift(build.VPSLLD, s[3], 11), t.shift(build.VPSRLD, s[3], 21), s[3])
+	build.VPXOR(s[0], s[2], s[2])
+	build.VPXOR(s[1], s[3], s[3])
+	build.VPXOR(s[2], s[1], s[1])
+	build.VPXOR(s[3], s[0], s[0])
+	build.VPXOR(shifted, s[2], s[2])
+	build.VPOR(t.shift(build.VPSLLD, s[3], 11), t.shift(build.VPSRLD, s[3], 21), s[3])
 	return out
 }
 

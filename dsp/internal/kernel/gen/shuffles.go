@@ -17,8 +17,10 @@ type shuffles interface {
 	join(dst operand.Mem, even, odd vec)
 	// reversed loads a vector with its lanes in the opposite order.
 	reversed(src operand.Mem) vec
-	// gathered loads the floats at a vector of indices.
-	gathered(base reg.Register, indices operand.Mem) vec
+	// gathered loads from rows the complex numbers whose real parts are at a vector of indices.
+	gathered(rows reg.Register, indices operand.Mem) pair
+	// narrowed loads two vectors of double precision as one of single.
+	narrowed(src operand.Mem) vec
 	// total sums a vector's lanes into the first lane of an XMM register.
 	total(v vec) vec
 }
@@ -80,13 +82,24 @@ func (ymmShuffles) reversed(src operand.Mem) vec {
 	return pick(0x1b, v, v)
 }
 
-func (ymmShuffles) gathered(base reg.Register, indices operand.Mem) vec {
-	v, index, mask := build.YMM(), build.YMM(), build.YMM()
-	build.VMOVUPS(indices, index)
-	build.VPCMPEQD(index, index, mask)
-	build.VXORPS(v, v, v)
-	build.VGATHERDPS(mask, operand.Mem{Base: base, Index: index, Scale: floatBytes}, v)
-	return v
+// gathered broadcasts and blends, since on some processors the gather instruction is far slower.
+func (ymmShuffles) gathered(rows reg.Register, indices operand.Mem) pair {
+	z := pair{build.YMM(), build.YMM()}
+	for lane := range 8 {
+		index := build.GP64()
+		build.MOVLQSX(indices.Offset(4*lane), index)
+		for part, v := range []vec{z.re, z.im} {
+			cell := operand.Mem{Base: rows, Index: index, Scale: floatBytes, Disp: part * 2 * halfBytes}
+			if lane == 0 {
+				build.VBROADCASTSS(cell, v)
+				continue
+			}
+			x := build.YMM()
+			build.VBROADCASTSS(cell, x)
+			build.VBLENDPS(operand.Imm(1<<lane), x, v, v)
+		}
+	}
+	return z
 }
 
 func (ymmShuffles) total(v vec) vec {
@@ -96,4 +109,12 @@ func (ymmShuffles) total(v vec) vec {
 	build.VHADDPS(x, x, x)
 	build.VHADDPS(x, x, x)
 	return x
+}
+
+func (ymmShuffles) narrowed(src operand.Mem) vec {
+	low, high := build.YMM(), build.XMM()
+	build.VCVTPD2PSY(src, low.AsX())
+	build.VCVTPD2PSY(src.Offset(2*halfBytes), high)
+	build.VINSERTF128(operand.Imm(1), high, low, low)
+	return low
 }

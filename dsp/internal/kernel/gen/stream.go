@@ -1,27 +1,36 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
-// fir keeps eight vectors of sums. Taps one vector apart need the same inputs,
+// convolve keeps eight vectors of sums. Taps one vector apart need the same inputs,
 // shifted by one sum, so each load feeds up to three multiply-adds.
-func (t *target) fir(name string, accumulate bool) {
+func (t *target) convolve() {
 	const sums = 8
-	t.function(name, "(dst, base, src, taps *float32, n, length int)")
+	t.function("convolve", "(dst, base, src, taps *float32, n, length int)")
 	dst, base, src := argument("dst"), argument("base"), argument("src")
-	taps, length := argument("taps"), argument("length")
-	loop("outputs", argument("n"), sums*t.lanes, func() {
+	taps, length, end := argument("taps"), argument("length"), byteCount("n")
+	loop("outputs", end, sums*t.bytes(), func() {
+		block := func(p reg.Register, i int) operand.Mem {
+			return operand.Mem{Base: p, Index: end, Scale: 1, Disp: (i - sums) * t.bytes()}
+		}
 		var sum [sums]vec
 		for i := range sum {
-			if accumulate {
-				sum[i] = t.load(t.at(base, i))
-			} else {
-				sum[i] = t.zero()
-			}
+			sum[i] = t.zero()
 		}
-		x, tap, left := duplicate(src), duplicate(taps), duplicate(length)
+		build.TESTQ(base, base)
+		build.JZ(operand.LabelRef("begun"))
+		for i, v := range sum {
+			build.VMOVUPS(block(base, i), v)
+		}
+		build.Label("begun")
+		x, tap, left := build.GP64(), duplicate(taps), duplicate(length)
+		build.LEAQ(block(src, 0), x)
 		group := func(vectors int) {
 			for shift := range t.lanes {
 				c := make([]vec, vectors)
@@ -37,28 +46,91 @@ func (t *target) fir(name string, accumulate bool) {
 			}
 			advance(vectors*t.bytes(), x, tap)
 		}
-		// Groups of three leave none, one or two vectors of taps.
-		build.Label("three")
-		build.CMPQ(left, operand.U8(uint8(3*t.lanes)))
-		build.JL(operand.LabelRef("two"))
-		group(3)
-		build.SUBQ(operand.U8(uint8(3*t.lanes)), left)
-		build.JMP(operand.LabelRef("three"))
-		build.Label("two")
-		build.CMPQ(left, operand.U8(uint8(t.lanes)))
-		build.JL(operand.LabelRef("done"))
-		build.JE(operand.LabelRef("one"))
-		group(2)
-		build.JMP(operand.LabelRef("done"))
-		build.Label("one")
-		group(1)
+		for _, step := range []struct {
+			vectors    int
+			name, next string
+		}{{3, "three", "two"}, {2, "two", "single"}} {
+			build.Label(step.name)
+			build.CMPQ(left, operand.U8(uint8(step.vectors*t.lanes)))
+			build.JL(operand.LabelRef(step.next))
+			group(step.vectors)
+			build.SUBQ(operand.U8(uint8(step.vectors*t.lanes)), left)
+			build.JMP(operand.LabelRef(step.name))
+		}
+		build.Label("single")
+		build.TESTQ(left, left)
+		build.JZ(operand.LabelRef("done"))
+		loop("tap", left, 1, func() {
+			c := t.broadcast(tap, 0)
+			for i, v := range sum {
+				addProduct(v, c, t.at(x, i))
+			}
+			advance(floatBytes, x, tap)
+		})
 		build.Label("done")
 		for i, v := range sum {
-			build.VMOVUPS(v, t.at(dst, i))
+			build.VMOVUPS(v, block(dst, i))
 		}
-		advance(sums*t.bytes(), dst, base, src)
 	})
 	finish()
+}
+
+// convolveSymmetric slides two windows of six vectors along the signal, once for each of four
+// shifts. The taps a vector apart that meet one window are those that meet the other, backwards.
+func (t *target) convolveSymmetric() {
+	const window, resident = 6, 3
+	t.function("convolveSymmetric", "(dst, base, src, taps *float32, n int)")
+	base, step, taps := argument("base"), build.GP64(), argument("taps")
+	early, late := argument("src"), argument("src")
+	advance((t.lanes-1)*floatBytes, late)
+	shifts, stack := build.GP64(), t.stackSlots(2*window-resident)
+	build.MOVQ(operand.U32(uint32(t.lanes/2)), shifts)
+	// With no base, the first round reads the same zeros again and again.
+	build.MOVQ(operand.U32(uint32(window*t.bytes())), step)
+	build.TESTQ(base, base)
+	build.JNZ(operand.LabelRef("shift"))
+	t.storeAll(stack, 0, slices.Repeat([]vec{t.zero()}, window))
+	build.MOVQ(stack, base)
+	build.XORQ(step, step)
+	loop("shift", shifts, 1, func() {
+		var c [window]operand.Op
+		for k := range c {
+			if c[k] = t.broadcast(taps, k*t.lanes); k >= resident {
+				build.VMOVUPS(c[k], t.at(stack, window+k-resident))
+				c[k] = t.at(stack, window+k-resident)
+			}
+		}
+		dst, x, y := argument("dst"), duplicate(early), duplicate(late)
+		a, b := append(t.loadAll(x, 0, window-1), t.register()), append(t.loadAll(y, 0, window-1), t.register())
+		loop("outputs", argument("n"), window*t.lanes, func() {
+			for i := range window {
+				build.VMOVUPS(t.at(x, i+window-1), a[window-1])
+				build.VMOVUPS(t.at(y, i+window-1), b[window-1])
+				// The oldest input has no further use, and takes the sum.
+				sum := a[0]
+				build.VADDPS(b[window-1], sum, sum)
+				build.VFMADD213PS(t.at(base, i), c[0].(vec), sum)
+				for k := 1; k < window; k++ {
+					addProduct(sum, t.add(a[k], b[window-1-k]), c[k])
+				}
+				build.VMOVUPS(sum, t.at(dst, i))
+				a, b = append(a[1:], a[0]), append(b[1:], b[0])
+			}
+			advance(window*t.bytes(), x, y, dst)
+			advanceBy(step, base)
+		})
+		build.Load(build.Param("dst"), base)
+		build.MOVQ(operand.U32(uint32(window*t.bytes())), step)
+		advance(floatBytes, early, taps)
+		advance(-floatBytes, late)
+	})
+	finish()
+}
+
+func (t *target) exchange() {
+	t.function("exchange", "(dst, src *float32, n int)")
+	dst, src := argument("dst"), argument("src")
+	t.each(func(i int) { t.loadPair(t.at(dst, i), t.at(src, i)).store(t.at(src, i), t.at(dst, i)) }, dst, src)
 }
 
 // peak is nothing but independent multiply-adds, to measure the core's limit.
@@ -92,14 +164,24 @@ func (t *target) dot() {
 	build.RET()
 }
 
-// pointwise emits dst[i] = body(src[i]), a vector at a time.
-func (t *target) pointwise(body func(x vec, dst operand.Mem) vec) {
-	dst, src := argument("dst"), argument("src")
-	loop("vector", argument("n"), t.lanes, func() {
-		build.VMOVUPS(body(t.load(t.at(src, 0)), t.at(dst, 0)), t.at(dst, 0))
-		advance(t.bytes(), dst, src)
+// strideVectors is how many vectors the simple loops take in each turn.
+const strideVectors = 4
+
+// each emits a loop over n floats of some slices, with a body for each vector of a turn.
+func (t *target) each(body func(i int), slices ...reg.Register) {
+	loop("vectors", argument("n"), strideVectors*t.lanes, func() {
+		for i := range strideVectors {
+			body(i)
+		}
+		advance(strideVectors*t.bytes(), slices...)
 	})
 	finish()
+}
+
+// pointwise emits dst[i] = body(src[i]).
+func (t *target) pointwise(body func(x vec, dst operand.Mem) vec) {
+	dst, src := argument("dst"), argument("src")
+	t.each(func(i int) { build.VMOVUPS(body(t.load(t.at(src, i)), t.at(dst, i)), t.at(dst, i)) }, dst, src)
 }
 
 func (t *target) scale() {

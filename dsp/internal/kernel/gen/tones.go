@@ -6,55 +6,76 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// tones emits a walk down complex frames for a tile of tones, each in a lane of its own choice.
+// toneVectors is the number of vectors in kernel.ToneCount.
+const toneVectors = 2
+
+// The fields of kernel.Rotors.
+const (
+	phasorRe = iota
+	phasorIm
+	stepRe
+	stepIm
+)
+
+// tones emits a walk down complex frames for some tones, each in a lane of its own choice.
 // frame gets the phasors, scaled by that frame's gain.
-func (t *target) tones(frame func(scaled []pair, re, im reg.Register)) {
-	w := rotorWalk{target: t, re: argument("re"), im: argument("im"), rotors: argument("rotors")}
-	w.loadPhasors()
-	gains, stride := argument("gains"), byteCount("stride")
+func (t *target) tones(frame func(scaled []pair, rows reg.Register)) {
+	rows, rotors, gains, stride := argument("rows"), argument("rotors"), argument("gains"), byteCount("stride")
+	field := func(name, i int) operand.Mem { return t.at(rotors, name*toneVectors+i) }
+	var phasors []pair
+	for i := range toneVectors {
+		phasors = append(phasors, t.loadPair(field(phasorRe, i), field(phasorIm, i)))
+	}
 	loop("frame", argument("frames"), 1, func() {
 		gain := t.broadcast(gains, 0)
 		var scaled []pair
-		for _, p := range w.phasors {
+		for i, p := range phasors {
 			scaled = append(scaled, pair{t.mul(p.re, gain), t.mul(p.im, gain)})
+			t.turn(p, field(stepRe, i), field(stepIm, i))
 		}
-		frame(scaled, w.re, w.im)
-		w.turnPhasors()
+		frame(scaled, rows)
 		advance(floatBytes, gains)
-		advanceBy(stride, w.re, w.im)
+		advanceBy(stride, rows)
 	})
-	w.storePhasors()
+	for i, p := range phasors {
+		p.store(field(phasorRe, i), field(phasorIm, i))
+	}
 }
 
 func (t *target) scatter() {
-	t.function("scatter", "(re, im, rotors, gains *float32, lanes *int32, frames, stride int)")
-	lanes, stack := argument("lanes"), t.stackSlots(2*t.rail())
-	t.tones(func(scaled []pair, re, im reg.Register) {
+	t.function("scatter", "(rows, rotors, gains *float32, lanes *int32, tones, frames, stride int)")
+	lanes, stack, count := argument("lanes"), t.stackSlots(2*toneVectors), toneVectors*t.lanes
+	t.tones(func(scaled []pair, rows reg.Register) {
 		for i, z := range scaled {
-			z.store(t.at(stack, i), t.at(stack, t.rail()+i))
+			z.store(t.at(stack, i), t.at(stack, toneVectors+i))
 		}
-		for i := range tileLanes {
+		for i := range count {
+			if i > 0 && i%4 == 0 {
+				build.CMPQ(parameter("tones"), operand.U8(uint8(i)))
+				build.JLE(operand.LabelRef("added"))
+			}
 			lane := build.GP64()
 			build.MOVLQSX(operand.Mem{Base: lanes, Disp: 4 * i}, lane)
-			for part, plane := range []reg.Register{re, im} {
-				x, cell := build.XMM(), operand.Mem{Base: plane, Index: lane, Scale: floatBytes}
+			for part := range 2 {
+				x, cell := build.XMM(), operand.Mem{Base: rows, Index: lane, Scale: floatBytes, Disp: part * t.bytes()}
 				build.VMOVSS(cell, x)
-				build.VADDSS(operand.Mem{Base: stack, Disp: (part*tileLanes + i) * floatBytes}, x, x)
+				build.VADDSS(operand.Mem{Base: stack, Disp: (part*count + i) * floatBytes}, x, x)
 				build.VMOVSS(x, cell)
 			}
 		}
+		build.Label("added")
 	})
 	finish()
 }
 
 func (t *target) gather() {
-	t.function("gather", "(sums, re, im, rotors, gains *float32, lanes *int32, frames, stride int)")
+	t.function("gather", "(sums, rows, rotors, gains *float32, lanes *int32, frames, stride int)")
 	sums, lanes := argument("sums"), argument("lanes")
-	t.tones(func(scaled []pair, re, im reg.Register) {
+	t.tones(func(scaled []pair, rows reg.Register) {
 		for i, p := range scaled {
-			z := pair{t.gathered(re, t.at(lanes, i)), t.gathered(im, t.at(lanes, i))}
+			z := t.gathered(rows, t.at(lanes, i))
 			t.turn(z, p.re, p.im)
-			sumRe, sumIm := t.at(sums, i), t.at(sums, t.rail()+i)
+			sumRe, sumIm := t.at(sums, i), t.at(sums, toneVectors+i)
 			pair{t.add(z.re, sumRe), t.add(z.im, sumIm)}.store(sumRe, sumIm)
 		}
 	})

@@ -1,0 +1,36 @@
+package kernel
+
+// TileRow is the number of signals that a filter runs side by side.
+const TileRow = 4 * Lanes
+
+// A Section is the filter (1 + B1/z + B2/z²) / (1 + A1/z + A2/z²).
+type Section struct{ B1, B2, A1, A2 float32 }
+
+// SectionState is a section's memory for TileRow signals.
+type SectionState [2][TileRow]float32
+
+// Filter runs sections in series, in place, down TileRow signals whose frames are stride apart.
+func (isa ISA) Filter(rows []float32, frames, stride int, sections []Section, states []SectionState) {
+	p := first(rows, (frames-1)*stride+TileRow)
+	states = states[:len(sections)]
+	for i := range sections {
+		if isa.vector {
+			sectionAVX2(p, &states[i][0][0], &sections[i].B1, frames, stride)
+		} else {
+			sections[i].run(rows, frames, stride, &states[i])
+		}
+	}
+}
+
+func (s *Section) run(rows []float32, frames, stride int, state *SectionState) {
+	b1, b2, a1, a2 := s.B1, s.B2, s.A1, s.A2
+	for f := range frames {
+		row := (*[TileRow]float32)(rows[f*stride:])
+		for i := range row {
+			w1, w2 := state[0][i], state[1][i]
+			w := row[i] + subnormalGuard - a2*w2 - a1*w1
+			row[i] = b2*w2 + b1*w1 + w
+			state[0][i], state[1][i] = w, w1
+		}
+	}
+}

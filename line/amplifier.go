@@ -2,9 +2,6 @@ package line
 
 import "github.com/longlines-fdm/longlines/dsp"
 
-// amplifierDelay is the delay of an amplifier in samples: two half-sample filters.
-const amplifierDelay = halfSampleTaps - 1
-
 // An amplifier distorts the line signal at the repeaters' own levels.
 type amplifier struct {
 	*dsp.Amplifier

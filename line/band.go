@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/longlines-fdm/longlines/dsp"
@@ -109,7 +108,8 @@ func (b *band) gainDB(c dsp.Cepstrum, frequencyHz float64) float64 {
 func (b *band) fitAmplifier() (err error) {
 	top := b.topHz / b.rateHz
 	b.halfSample, err = shortest(0.1, 0, top, func(length int) ([]float64, dsp.Response, error) {
-		want := func(f float64) complex128 { return cmplx.Rect(1, -math.Pi*f*float64(length-1)) }
+		length = (length + 7) / 8 * 8 // the spare taps keep aliases well below the tolerance
+		want := halfSampleDelay(length)
 		taps, err := dsp.FitFIR(length, 0, top, want)
 		return taps, want, err
 	})

@@ -63,9 +63,7 @@ func newDesign(system System, plan *group.Plan, layout *group.Layout) (*design, 
 	})
 	errs := [3]error{d.fitEmphasis(lowHz, topHz)}
 	d.noise, errs[1] = d.fitGain(0.4, low, top, noiseDB)
-	d.halfSample, errs[2] = dsp.FitFIR(halfSampleTaps, 0, top, func(f float64) complex128 {
-		return cmplx.Rect(1, -math.Pi*f*(halfSampleTaps-1))
-	})
+	d.halfSample, errs[2] = dsp.FitFIR(halfSampleTaps, 0, top, halfSampleDelay(halfSampleTaps))
 	if err := cmp.Or(errs[:]...); err != nil {
 		return nil, fmt.Errorf("system %s: %w", system.Name, err)
 	}
@@ -84,8 +82,8 @@ func newDesign(system System, plan *group.Plan, layout *group.Layout) (*design, 
 
 // fitEmphasis makes the filters to the repeaters' output level and back.
 func (d *design) fitEmphasis(lowHz, topHz float64) (err error) {
-	emphasis := d.shape(func(hz float64) float64 { return float64(d.system.Levels.At(max(lowHz, min(hz, topHz)))) })
-	if d.emphasis, err = fitWithin(0.05, 0, topHz/d.rateHz, emphasis.Response); err != nil {
+	levelDB := func(hz float64) float64 { return float64(d.system.Levels.At(max(lowHz, min(hz, topHz)))) }
+	if d.emphasis, err = d.fitMinimumPhase(0.05, topHz/d.rateHz, levelDB); err != nil {
 		return err
 	}
 	d.deEmphasis, err = fitWithin(0.05, 0, topHz/d.rateHz, func(f float64) complex128 { return 1 / dsp.TapResponse(d.emphasis, f) })
@@ -96,51 +94,6 @@ func (d *design) fitEmphasis(lowHz, topHz float64) (err error) {
 // has minimum phase, and so have the networks that shape the line signal.
 func (d *design) shape(gainDB func(hz float64) float64) dsp.Cepstrum {
 	return dsp.NewCepstrum(shapeTerms, func(f float64) float64 { return nepersPerDB * gainDB(f*d.rateHz) })
-}
-
-// fitWithin returns the shortest filter that follows a response within a tolerance.
-func fitWithin(toleranceDB, from, to float64, want dsp.Response) ([]float64, error) {
-	return shortest(toleranceDB, from, to, func(length int) ([]float64, dsp.Response, error) {
-		taps, err := dsp.FitFIR(length, from, to, want)
-		return taps, want, err
-	})
-}
-
-// fitGain is fitWithin for a filter whose phase does not matter, which can be much shorter:
-// each fit takes its phase from the one before.
-func (d *design) fitGain(toleranceDB, from, to float64, gainDB func(hz float64) float64) ([]float64, error) {
-	const rounds = 4
-	start := d.shape(gainDB)
-	return shortest(toleranceDB, from, to, func(length int) (taps []float64, want dsp.Response, err error) {
-		phase := start.Response
-		want = func(f float64) complex128 { return cmplx.Rect(level.Gain(gainDB(f*d.rateHz)), cmplx.Phase(phase(f))) }
-		for i := 0; i < rounds && err == nil; i++ {
-			var fitted []float64
-			fitted, err = dsp.FitFIR(length, from, to, want)
-			taps, phase = fitted, func(f float64) complex128 { return dsp.TapResponse(fitted, f) }
-		}
-		return taps, want, err
-	})
-}
-
-// shortest tries longer and longer filters until one is within a tolerance of what it should be.
-func shortest(toleranceDB, from, to float64, fit func(length int) ([]float64, dsp.Response, error)) ([]float64, error) {
-	const step, longest, points = 8, 256, 200
-	for length := step; length <= longest; length += step {
-		taps, want, err := fit(length)
-		if err != nil {
-			return nil, err
-		}
-		var worst float64
-		for i := range points + 1 {
-			f := from + (to-from)*float64(i)/points
-			worst = max(worst, cmplx.Abs(cmplx.Log(dsp.TapResponse(taps, f)/want(f))))
-		}
-		if worst <= toleranceDB*nepersPerDB {
-			return taps, nil
-		}
-	}
-	return nil, fmt.Errorf("its level diagram is too steep to follow within %g dB", toleranceDB)
 }
 
 // nonlinearity returns one repeater's transfer curve, for its output on the scale that

@@ -72,7 +72,7 @@ type watch struct {
 	station bool
 }
 
-func (s *stage) delaySamples() int { return amplifierDelay }
+func (s *stage) delaySamples() int { return halfSampleTaps - 1 }
 
 func (s *stage) watch() watch {
 	if s.regulator == nil {

@@ -136,7 +136,7 @@ func plantOf(s System) systemFile {
 	c, l, r := s.Cable, s.Levels, s.Repeater
 	return systemFile{
 		ExtraLoadDB: s.ExtraLoadDB,
-		Cable: cableTable{c.Name, c.FlatDB, c.RootDB, c.LinearDB, c.DelayUsPerKm},
+		Cable:       cableTable{c.Name, c.FlatDB, c.RootDB, c.LinearDB, c.DelayUsPerKm},
 		Repeater: repeaterTable{
 			s.SpanKm, float64(l.Output), r.NoiseFigureDB, r.SecondHarmonicDB, r.ThirdHarmonicDB, float64(r.Overload), s.MatchingDB,
 		},

@@ -3,7 +3,6 @@ package line
 import (
 	"cmp"
 	"math"
-	"math/cmplx"
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
@@ -118,8 +117,6 @@ func (b *baseband) filters(layout *group.Layout) (f basebandFilters, err error) 
 	if err != nil {
 		return f, err
 	}
-	f.halfSample, err = dsp.FitFIR(halfSampleTaps, 0, topHz/d.rateHz, func(frequency float64) complex128 {
-		return cmplx.Rect(1, -math.Pi*frequency*(halfSampleTaps-1))
-	})
+	f.halfSample, err = dsp.FitFIR(halfSampleTaps, 0, topHz/d.rateHz, halfSampleDelay(halfSampleTaps))
 	return f, err
 }

@@ -45,17 +45,18 @@ const (
 // Traffic fills frames with an independent signal in each busy lane. Levels count what
 // lies within the channel's band.
 type Traffic struct {
-	lanes      int
-	white      *dsp.Noise
-	spectrum   *dsp.IIR
-	fader      *dsp.Fader
-	random     *rand.Rand
-	talkers    []talker
-	noiseRMS   float64
-	load, next Load
-	gain       float64
-	age        int // frames since the last tick
-	quietTicks int
+	lanes int
+	// Uniform noise is far cheaper, and serves for speech, which is not Gaussian anyway.
+	gaussian, uniform *dsp.Noise
+	spectrum          *dsp.IIR
+	fader             *dsp.Fader
+	random            *rand.Rand
+	talkers           []talker
+	noiseRMS          float64
+	load, next        Load
+	gain              float64
+	age               int // frames since the last tick
+	quietTicks        int
 }
 
 type talker struct {
@@ -73,14 +74,20 @@ func NewTraffic(load Load, channels, lanes int, busy []int, seed uint64) (*Traff
 	if err != nil {
 		return nil, err
 	}
-	spectrum, err := dsp.NewIIR(g227Filter(channel.LowHz, channel.HighHz), lanes)
+	// The filter's gain goes into its noise, which spares a pass.
+	filter, rms := g227Filter(channel.LowHz, channel.HighHz), 1.0
+	for i, s := range filter {
+		filter[i].B0, filter[i].B1, filter[i].B2, rms = 1, s.B1/s.B0, s.B2/s.B0, rms*s.B0
+	}
+	spectrum, err := dsp.NewIIR(filter, lanes)
 	if err != nil {
 		return nil, err
 	}
 	// The channel filters' skirts let a little more through than their nominal band.
 	const passedShare = 3220.0 / (channel.RateHz / 2)
 	t := &Traffic{
-		lanes: lanes, white: dsp.NewNoise(1, seed, 0), spectrum: spectrum, fader: dsp.NewFader(lanes, fadeFrames),
+		lanes: lanes, gaussian: dsp.NewNoise(1, seed, 0), uniform: dsp.NewUniformNoise(rms, seed, 2),
+		spectrum: spectrum, fader: dsp.NewFader(lanes, fadeFrames),
 		random:   rand.New(rand.NewPCG(seed, 1)),
 		noiseRMS: level.Voice.RMS(total) / math.Sqrt(float64(channels)*passedShare),
 	}
@@ -134,13 +141,15 @@ func (t *Traffic) Fill(frames []float32) {
 	const silentTicks = 32
 	for len(frames) > 0 {
 		chunk := frames[:min(len(frames), (tickFrames-t.age)*t.lanes)]
-		if t.quietTicks > silentTicks {
+		switch {
+		case t.quietTicks > silentTicks:
 			clear(chunk)
-		} else {
-			t.white.Fill(chunk)
-			if t.load == Speech {
-				t.spectrum.Process(chunk)
-			}
+		case t.load == Speech:
+			t.uniform.Fill(chunk)
+			t.spectrum.Process(chunk)
+			t.fader.Process(chunk)
+		default:
+			t.gaussian.Fill(chunk)
 			t.fader.Process(chunk)
 		}
 		if t.age += len(chunk) / t.lanes; t.age == tickFrames {

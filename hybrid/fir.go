@@ -1,5 +1,7 @@
 package hybrid
 
+import "gonum.org/v1/gonum/floats"
+
 // fadeSamples is how long a change takes: 20 ms.
 const fadeSamples = 160
 
@@ -20,17 +22,7 @@ func (h *history) latest(n int) []float64 { return h.samples[h.newest : h.newest
 
 // filter returns the present output of a filter whose input is the history.
 func (h *history) filter(taps []float64) float64 {
-	x := h.latest(len(taps))
-	var even, odd float64
-	for len(taps) >= 2 && len(x) >= 2 {
-		even += taps[0] * x[0]
-		odd += taps[1] * x[1]
-		taps, x = taps[2:], x[2:]
-	}
-	if len(taps) == 1 {
-		even += taps[0] * x[0]
-	}
-	return even + odd
+	return floats.Dot(taps, h.latest(len(taps)))
 }
 
 // A fadingFilter is a FIR filter that can be given new taps while it runs.

@@ -230,6 +230,17 @@ func (s *Simulator) Apply(e Event) error {
 	return nil
 }
 
+// Prepare does the slow part of an event ahead of time, given the scenario that it will lead to,
+// so that [Simulator.Apply] does not hold up live sound. It changes nothing that is heard. Alone
+// among the methods, it may be called from another goroutine.
+func (s *Simulator) Prepare(next Scenario) error {
+	a, b, err := next.Ends()
+	if err != nil {
+		return err
+	}
+	return cmp.Or(s.ends[0].end.Prepare(a), s.ends[1].end.Prepare(b))
+}
+
 // Scenario returns the scenario as the events so far have left it.
 func (s *Simulator) Scenario() Scenario { return s.state }
 

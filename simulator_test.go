@@ -1,6 +1,7 @@
 package longlines_test
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"math"
@@ -329,5 +330,35 @@ func TestProcessRefusesBadSamplesAndGoesOn(t *testing.T) {
 	}
 	if err := sim.Process(make([]float32, 100), nil, nil, nil); err != nil {
 		t.Error(err)
+	}
+}
+
+// Fitting the filters of an end is most of an event's work, and of its allocations.
+func TestAPreparedEventIsLightAndSoundsTheSame(t *testing.T) {
+	var heard [2][]float32
+	var allocations [2]uint64
+	for i := range heard {
+		s := longlines.Default()
+		s.System = "group"
+		sim, err := longlines.New(s, longlines.Options{Threads: 1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer sim.Close()
+		if s.B.LoopKm = 5; i == 1 {
+			err = sim.Prepare(s)
+		}
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		err = cmp.Or(err, sim.Apply(longlines.Event{Set: map[string]string{"b.loop_km": "5"}}))
+		runtime.ReadMemStats(&after)
+		heard[i], allocations[i] = make([]float32, 800), after.TotalAlloc-before.TotalAlloc
+		heard[i][0] = 0.5
+		if err = cmp.Or(err, sim.Process(heard[i], nil, heard[i], nil)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if !slices.Equal(heard[0], heard[1]) || allocations[1] > allocations[0]/2 {
+		t.Errorf("the event allocates %d bytes, and %d once prepared, or the sound differs", allocations[0], allocations[1])
 	}
 }

@@ -3,6 +3,8 @@ package hybrid
 import (
 	"math"
 	"math/rand/v2"
+	"reflect"
+	"sync/atomic"
 )
 
 // An End is everything between a circuit's four-wire points and one party. It
@@ -12,6 +14,21 @@ type End struct {
 	control echoController
 	port    digitalPort
 	set     terminatingSet
+	fitted  atomic.Pointer[fittedPaths] // the latest
+}
+
+type fittedPaths struct {
+	config Config
+	taps   pathTaps
+}
+
+func (e *End) paths(c Config) pathTaps {
+	f := e.fitted.Load()
+	if f == nil || !reflect.DeepEqual(f.config, c) {
+		f = &fittedPaths{c, fitPaths(c)}
+		e.fitted.Store(f)
+	}
+	return f.taps
 }
 
 // NewEnd fits the filters of an end. It starts from silence.
@@ -24,7 +41,7 @@ func NewEnd(c Config) (*End, error) {
 	e.control.start(c, random)
 	e.port.configure(c)
 	e.port.random, e.port.used.value = random, e.port.used.goal
-	e.set.start(fitPaths(c))
+	e.set.start(e.paths(c))
 	return e, nil
 }
 
@@ -37,7 +54,17 @@ func (e *End) Change(c Config) error {
 	e.config = c
 	e.control.configure(c)
 	e.port.configure(c)
-	e.set.fadeTo(fitPaths(c))
+	e.set.fadeTo(e.paths(c))
+	return nil
+}
+
+// Prepare fits the filters for a Config, which takes milliseconds, so that a Change to it
+// is quick. Alone among the methods, it may be called while the end is in use.
+func (e *End) Prepare(c Config) error {
+	if err := c.Validate(); err != nil {
+		return err
+	}
+	e.paths(c)
 	return nil
 }
 

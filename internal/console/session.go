@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	updateInterval = time.Second / 15
+	updateInterval = time.Second / 10
 	// startVolumeDB makes up the loss of an ordinary connection.
 	startVolumeDB = 6
 )

@@ -90,6 +90,11 @@ func (e *Engine) change(edit func(*wish) error) error {
 	if err != nil {
 		return err
 	}
+	if p := e.running.Load(); p != nil {
+		if err := p.Prepare(d.simulated); err != nil {
+			return err
+		}
+	}
 	d.asked = asked
 	e.wanted.Store(d)
 	return nil

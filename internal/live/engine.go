@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/internal/voices"
 	"github.com/longlines-fdm/longlines/level"
@@ -40,6 +41,7 @@ type Engine struct {
 
 	editing sync.Mutex
 	wanted  atomic.Pointer[design]
+	running atomic.Pointer[longlines.Simulator] // the plant's, for the controls to prepare
 
 	following   *design
 	plant, next *plant
@@ -169,6 +171,7 @@ func (e *Engine) swap() {
 		e.plant.Close()
 	}
 	e.plant, e.next = e.next, nil
+	e.running.Store(e.plant.Simulator)
 }
 
 func (e *Engine) step(left, right, input []float32) error {

@@ -1,3 +1,4 @@
+import {Bars} from './bars.js';
 import {$, all, clamp, number, write} from './format.js';
 import {Waterfall, dbm0} from './waterfall.js';
 
@@ -15,6 +16,7 @@ export class Spectrum {
   canvas = $('#spectrum');
   pen = this.canvas.getContext('2d');
   waterfall = new Waterfall($('#waterfall'));
+  bars = new Bars();
   circuit = 0;
   heard = 0;
 
@@ -200,19 +202,10 @@ export class Spectrum {
 
   drawTrace() {
     if (!this.sweep) return this.label('Press Listen to start the line', this.width / 2, this.y(-50), colours.dim);
-    const {pen, sweep: {low_hz, high_hz, columns}} = this;
-    pen.beginPath();
-    pen.moveTo(this.x(low_hz), this.bottom);
-    // Bars, filled as one shape, cost a small part of what a stroked line would.
-    columns.forEach((code, i) => {
-      for (const edge of [i, i + 1]) pen.lineTo(this.x(low_hz + (high_hz - low_hz) * edge / columns.length), this.y(dbm0(code)));
-    });
-    pen.lineTo(this.x(high_hz), this.bottom);
-    pen.fillStyle = pen.createLinearGradient(0, this.y(-10), 0, this.bottom);
-    pen.fillStyle.addColorStop(0, '#9ff5e6');
-    pen.fillStyle.addColorStop(0.5, '#3fa89dd0');
-    pen.fillStyle.addColorStop(1, '#17505a70');
-    pen.fill();
+    const {low_hz, high_hz, columns} = this.sweep, height = Math.max(Math.round(this.bottom - plotTop), 1);
+    const bars = this.bars.paint(columns.length, height, i => this.y(dbm0(columns[i])) - plotTop);
+    this.pen.imageSmoothingEnabled = this.x(high_hz) - this.x(low_hz) < columns.length;
+    this.pen.drawImage(bars, this.x(low_hz), plotTop, this.x(high_hz) - this.x(low_hz), height);
   }
 
   drawChannel(channelNumber, text, colour, depth) {

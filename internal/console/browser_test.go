@@ -24,6 +24,7 @@ var (
 	playFor  = flag.Duration("play", 5*time.Minute, "how long BenchmarkPage plays")
 	playText = flag.String("scenario", "", "BenchmarkPage's scenario, as TOML")
 	buffer   = flag.String("buffer", "0", "BenchmarkPage's choice of buffer: 0 (automatic), 80, 160 or 400")
+	voice    = flag.String("voice", "microphone", "who talks in BenchmarkPage: microphone or recorded")
 )
 
 // A tab is the console in Chromium, whose microphone says "pip" once a second.
@@ -176,9 +177,9 @@ func TestThePageInChromium(t *testing.T) {
 func BenchmarkPage(b *testing.B) {
 	p := openTab(b, startConsole(b, *playText, Config{}))
 	p.move("#buffer", *buffer)
-	p.move("#voice", "microphone")
+	p.move("#voice", *voice)
 	p.click("#play")
-	p.until("sound.microphone && latest.status.seconds > 2 && !latest.status.rebuilding")
+	p.until(fmt.Sprint("!!sound.microphone === ", *voice == "microphone", " && latest.status.seconds > 2 && !latest.status.rebuilding"))
 	atStart := evaluate[float64](p, "return sound.underruns")
 	var slowestMs, load float64
 	for i, end := 0, time.Now().Add(*playFor); time.Now().Before(end); i++ {
@@ -192,7 +193,7 @@ func BenchmarkPage(b *testing.B) {
 		time.Sleep(time.Second)
 	}
 	b.Log(evaluate[string](p, `const c = sound.context;
-		return [c.sampleRate, 'Hz; seconds of latency: input', sound.microphone.getSettings().latency,
+		return [c.sampleRate, 'Hz; seconds of latency: input', sound.microphone?.getSettings().latency,
 			'browser', c.baseLatency, 'output', c.outputLatency, 'conversion', sound.converterMs / 1000].join(' ')`))
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(atStart, "underruns-starting")

@@ -11,9 +11,6 @@ import (
 	"github.com/longlines-fdm/longlines/internal/tomlfile"
 )
 
-// MaxScenarioBytes bounds the size of a scenario file.
-const MaxScenarioBytes = textfile.MaxBytes
-
 // Parse reads a scenario file. A key that it leaves out keeps its value in [Default], or
 // the one that suits its system. Parse checks each key alone; [Scenario.Validate] checks them together.
 func Parse(data []byte) (Scenario, error) {

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/longlines-fdm/longlines/channel"
-	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/hybrid"
+	"github.com/longlines-fdm/longlines/internal/glide"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -14,7 +14,7 @@ import (
 type party struct {
 	end                     *hybrid.End
 	spoken, heard, received []float32
-	loss, induction         dsp.Glide
+	loss, induction         glide.Control
 	mains                   []float32 // whole cycles of 1 mV of induction
 	phase                   int
 
@@ -32,7 +32,7 @@ func newParty(b *blueprint, index int) (*party, error) {
 	return &party{
 		end:    end,
 		spoken: make([]float32, maxBlockFrames), heard: make([]float32, maxBlockFrames), received: make([]float32, maxBlockFrames),
-		loss: dsp.NewGlide(b.start.circuitGain), induction: dsp.NewGlide(b.start.inductionMV), mains: inducedNoise(b.Faults.MainsHz),
+		loss: glide.New(b.start.circuitGain), induction: glide.New(b.start.inductionMV), mains: inducedNoise(b.Faults.MainsHz),
 	}, nil
 }
 

@@ -56,7 +56,7 @@ func TestPlantSystemsInTandem(t *testing.T) {
 	var predicted float64
 	for _, link := range plantLinks(t, s) {
 		for _, section := range link.Sections {
-			predicted += float64(section.PredictNoise(link.Plan, link.Plan.Channels()[149].CarrierHz, 0, line.Nominal()).Thermal)
+			predicted += float64(section.PredictNoise(link.Plan, link.Plan.Channels()[149].CarrierHz, 0, line.NominalConditions()).Thermal)
 		}
 	}
 	call := plantRun(t, s, 0.4, plantTone(1000, 0, 0.4), nil)

@@ -27,9 +27,23 @@ func (l Link) DelayMs() float64 {
 		ms += s.DelayMs()
 	}
 	for _, station := range l.Stations {
-		ms += group.ThroughDelayMs(station)
+		ms += throughDelayMs(station)
 	}
 	return ms
+}
+
+// throughDelayMs returns the delay of a station's through filter, a design value. Narrower bands take longer.
+func throughDelayMs(station group.Kind) float64 {
+	switch station {
+	case group.KindChannel:
+		return 0
+	case group.KindGroup:
+		return 0.1
+	case group.KindSupergroup:
+		return 0.025
+	default:
+		return 0.005
+	}
 }
 
 // EquipmentNoise returns the noise of the link's terminals and stations.
@@ -154,7 +168,7 @@ func (s Scenario) sections() ([]Section, error) {
 	case s.Route.Layout == Reference:
 		stations = system.Stations
 	case s.Route.Layout == LongReference:
-		stations = line.LongCircuitStations()
+		stations = longCircuitStations()
 	default:
 		return []Section{{LengthKm: s.Route.LengthKm, Station: noStation}}, nil
 	}
@@ -172,6 +186,13 @@ func (s Scenario) sections() ([]Section, error) {
 		}
 	}
 	return sections, nil
+}
+
+// longCircuitStations returns the stations between the twelve sections of the 5000 km
+// reference circuit of G.215, which has 1, 3, 6 and 12 pairs of modulators.
+func longCircuitStations() []group.Kind {
+	const mg, sg, gp = group.KindMastergroup, group.KindSupergroup, group.KindGroup
+	return []group.Kind{mg, sg, mg, gp, mg, sg, mg, gp, mg, sg, mg}
 }
 
 // nearestRank returns the rank that stands in for one that a plan may lack: assemblies

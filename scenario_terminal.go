@@ -39,9 +39,9 @@ func defaultTerminal() Terminal {
 	}
 }
 
-// ReadFile replaces File, if it is set, with the Coefficients that it holds. A relative
+// readFile replaces File, if it is set, with the Coefficients that it holds. A relative
 // name starts from dir.
-func (t *Terminal) ReadFile(dir string) error {
+func (t *Terminal) readFile(dir string) error {
 	if t.File == "" {
 		return nil
 	}
@@ -73,7 +73,7 @@ func (t Terminal) design() (channel.Equipment, error) {
 	case !listed && t.Coefficients+t.File != "":
 		return channel.Equipment{}, fmt.Errorf(`filter is %q, which takes no coefficients: use filter = "sos" or "fir"`, t.Filter)
 	case t.File != "":
-		return channel.Equipment{}, errors.New("file has not been read: give the coefficients themselves, or call Terminal.ReadFile")
+		return channel.Equipment{}, errors.New("file has not been read: give the coefficients themselves, or call Scenario.ReadFiles")
 	case t.Filter == EllipticFilter:
 		return channel.FromElliptic(t.Order, t.EdgeHz, t.RippleDB, t.RejectionDB)
 	case !listed:

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/textfile"
 )
 
 const everyKindOfKey = `version = 1
@@ -120,7 +121,7 @@ func TestBadScenariosAreRefusedByName(t *testing.T) {
 		"[[section]]\n[[section]]\nsystem = \"300\"":            `station = "channel"`,
 		"system = \"group\"\n[route]\nlayout = \"reference\"":   "no reference circuit",
 		"RIFF\x00\x00\x00\x00WAVE":                              "not a text file",
-		strings.Repeat("#", longlines.MaxScenarioBytes+1):       "at most",
+		strings.Repeat("#", textfile.MaxBytes+1):                "at most",
 		strings.Repeat("[[section]]\nlength_km = 20000\n", 2):   "at most 25000 km",
 		strings.Repeat("[[section]]\nlength_km = 1\n", 101):     "at most 100 sections",
 		"a = " + strings.Repeat("{a=", 9) + "1" + "}}}}}}}}}\n": "unknown key",

@@ -40,8 +40,7 @@ func newSender(t group.Terminal, inputs []input, seed uint64) (*sender, error) {
 			busy = append(busy, mux.Lane(number))
 		}
 	}
-	// G.223 §2.1 starts at twelve channels. Fewer are each as busy as one of those.
-	traffic, err := testsignals.NewTraffic(testsignals.None, max(mux.Channels(), 12), mux.Lanes(), busy, seed)
+	traffic, err := testsignals.NewTraffic(testsignals.None, t.Plan, mux.Lanes(), busy, seed)
 	return &sender{Multiplexer: mux, traffic: traffic, inputs: inputs}, err
 }
 

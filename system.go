@@ -27,7 +27,7 @@ func (s Scenario) lookup(name string) (line.System, error) {
 	case isSystemFile(name):
 		return line.System{}, fmt.Errorf("%.80q has not been read: only the key system may name a file, and Scenario.ReadFiles reads it", name)
 	case !strings.EqualFold(name, customSystem):
-		return line.Lookup(name)
+		return line.LookupSystem(name)
 	case s.Definition == "":
 		return line.System{}, errors.New(`"custom" needs the key definition: give it, or the name of a .toml file`)
 	}
@@ -48,7 +48,7 @@ func (s *Scenario) ReadFiles(dir string) (paths []string, err error) {
 		}
 		paths = append(paths, path)
 	}
-	return paths, s.Terminal.ReadFile(dir)
+	return paths, s.Terminal.readFile(dir)
 }
 
 func (s *Scenario) readSystem(path string) error {
@@ -75,7 +75,7 @@ func (s *Scenario) readSystem(path string) error {
 // defaultFor returns the scenario of a file that only names a system.
 func defaultFor(system string) Scenario {
 	s := Default()
-	if found, err := line.Lookup(system); err == nil {
+	if found, err := line.LookupSystem(system); err == nil {
 		s.System = found.Name
 		radioDefaults(&s)
 		if found.Recommendation == "G.235" {

@@ -167,7 +167,7 @@ func TestWireNearEndCrosstalkIsHeardOnlyInTheSameBand(t *testing.T) {
 	}
 	// G.311 sends that way in 36-84 kHz: its channel 6 is the upper sideband of 56 kHz too.
 	heard := wireOverheard(t, settings+"g311-a", longlines.Talker{Channel: "6", Direction: longlines.BA}, 1000)
-	system, _ := line.Lookup("g325-1")
+	system, _ := line.LookupSystem("g325-1")
 	spanDB := system.Cable.LossDB(system.SpanKm, 120e3) - system.Cable.LossDB(system.SpanKm, 57e3)
 	plantWant(t, "from open wire", heard.dBm0At(1000), -30+15*math.Log10(57.0/120)-spanDB, 0.4)
 }

@@ -5,15 +5,15 @@ import (
 	"testing"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/benchmarks"
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/internal/bench"
 )
 
 func TestJobsRunAfterTheirProof(t *testing.T) {
 	s := longlines.Default()
 	s.System = "supergroup"
-	for _, job := range []benchmarks.Job{benchmarks.MuxDemux, benchmarks.Full} {
-		r, err := benchmarks.Run(t.Context(), benchmarks.Config{Job: job, Scenario: s, Seconds: 0.1, Threads: 2})
+	for _, job := range []bench.Job{bench.MuxDemux, bench.Full} {
+		r, err := bench.Run(t.Context(), bench.Config{Job: job, Scenario: s, Seconds: 0.1, Threads: 2})
 		if err != nil || r.Channels != 60 || r.Seconds != 0.1 || !(r.Realtime > 0) || r.Proof.LeakDB > -70 || r.Proof.LeakDB < -100 {
 			t.Errorf("%+v, %v", r, err)
 		}
@@ -23,7 +23,7 @@ func TestJobsRunAfterTheirProof(t *testing.T) {
 func TestProofFailsOnLeakyFilters(t *testing.T) {
 	s := longlines.Default()
 	s.System, s.Terminal.Filter = "group", channel.Typical
-	if r, err := benchmarks.Run(t.Context(), benchmarks.Config{Job: benchmarks.MuxDemux, Scenario: s, Seconds: 0.1}); !errors.Is(err, benchmarks.ErrProof) {
+	if r, err := bench.Run(t.Context(), bench.Config{Job: bench.MuxDemux, Scenario: s, Seconds: 0.1}); !errors.Is(err, bench.ErrProof) {
 		t.Errorf("%+v, %v", r, err)
 	}
 }

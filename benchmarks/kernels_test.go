@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/benchmarks"
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/bench"
 )
 
 // To compare the libraries: go test -bench . -count 10 | benchstat -col /library -
@@ -83,11 +83,11 @@ func BenchmarkFIR(b *testing.B) {
 }
 
 func BenchmarkJob(b *testing.B) {
-	for _, job := range []benchmarks.Job{benchmarks.MuxDemux, benchmarks.Full} {
+	for _, job := range []bench.Job{bench.MuxDemux, bench.Full} {
 		b.Run(string(job), func(b *testing.B) {
 			var sum float64
 			for b.Loop() {
-				sum += must(benchmarks.Run(b.Context(), benchmarks.Config{Job: job, Scenario: longlines.Default(), Seconds: 5})).Realtime
+				sum += must(bench.Run(b.Context(), bench.Config{Job: job, Scenario: longlines.Default(), Seconds: 5})).Realtime
 			}
 			b.ReportMetric(sum/float64(b.N), "realtime")
 		})

@@ -8,8 +8,8 @@ import (
 	"github.com/longlines-fdm/longlines/dsp"
 )
 
-// MaxSections bounds the second-order sections of a user's filter.
-const MaxSections = 64
+// maxSections bounds the second-order sections of a user's filter.
+const maxSections = 64
 
 const sectionOrder = "b0 b1 b2 a0 a1 a2"
 
@@ -25,8 +25,8 @@ func ParseSections(text string) (dsp.Cascade, error) {
 		return nil, fmt.Errorf("each row has %d coefficients: give a row of %s for each section", n, sectionOrder)
 	}
 	numbers := joinRows(rows)
-	if len(numbers)%width != 0 || len(numbers) > width*MaxSections {
-		return nil, fmt.Errorf("there are %d coefficients: give b0 b1 b2 a0 a1 a2 for each of 1 to %d sections", len(numbers), MaxSections)
+	if len(numbers)%width != 0 || len(numbers) > width*maxSections {
+		return nil, fmt.Errorf("there are %d coefficients: give b0 b1 b2 a0 a1 a2 for each of 1 to %d sections", len(numbers), maxSections)
 	}
 	var filter dsp.Cascade
 	for ; len(numbers) > 0; numbers = numbers[width:] {

@@ -100,7 +100,7 @@ func splitRows(text string) ([]row, error) {
 		case blankCell.MatchString(content):
 			return nil, fmt.Errorf("line %d of the coefficients has a blank cell: write 0 if it is a coefficient, or else remove it", line)
 		case len(rows) == mostRows:
-			return nil, fmt.Errorf("there are over %d rows: use at most %d taps or %d sections", mostRows, MaxTaps, MaxSections)
+			return nil, fmt.Errorf("there are over %d rows: use at most %d taps or %d sections", mostRows, maxTaps, maxSections)
 		default:
 			rows, blank = append(rows, row{line: line, blankBefore: blank, words: words}), 0
 		}

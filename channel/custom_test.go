@@ -69,7 +69,7 @@ func TestFactorsMatchTheTaps(t *testing.T) {
 			t.Errorf("%d taps are not seen as a prototype", len(taps))
 		}
 	}
-	for _, taps := range [][]float64{nil, {0, 0}, {math.NaN()}, make([]float64, channel.MaxTaps+1)} {
+	for _, taps := range [][]float64{nil, {0, 0}, {math.NaN()}, make([]float64, 258)} {
 		if _, err := channel.FactorTaps(taps); err == nil {
 			t.Errorf("%d bad taps are accepted", len(taps))
 		}

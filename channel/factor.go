@@ -14,15 +14,15 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// MaxTaps bounds the length of a user's FIR filter.
-const MaxTaps = 257
+// maxTaps bounds the length of a user's FIR filter.
+const maxTaps = 257
 
 // FactorTaps turns an FIR filter into the second-order sections that the modem runs. Zeros
 // before the first tap are dropped, and their delay with them. It is an error unless the
 // sections, run in float32, give the taps back with an error at least 80 dB down.
 func FactorTaps(taps []float64) (dsp.Cascade, error) {
-	if len(taps) == 0 || len(taps) > MaxTaps {
-		return nil, fmt.Errorf("the filter has %d taps: use 1 to %d", len(taps), MaxTaps)
+	if len(taps) == 0 || len(taps) > maxTaps {
+		return nil, fmt.Errorf("the filter has %d taps: use 1 to %d", len(taps), maxTaps)
 	}
 	size := floats.Norm(taps, 2)
 	if !(1e-6 < size && size < 1e6) {

@@ -12,7 +12,7 @@ const (
 
 // A Modulator is the send side of many channels, one in each lane.
 type Modulator struct {
-	*dsp.Modulator
+	sideband    *dsp.Modulator
 	voiceFilter *dsp.IIR // nil if there is none
 	scratch     []float32
 }
@@ -24,7 +24,7 @@ func (e Equipment) NewModulator(lanes int) (*Modulator, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Modulator{Modulator: sideband}
+	m := &Modulator{sideband: sideband}
 	if e.voiceFilter != nil {
 		m.scratch = dsp.Floats(scratchFrames * lanes)
 		m.voiceFilter, err = dsp.NewIIR(e.voiceFilter, lanes)
@@ -32,23 +32,29 @@ func (e Equipment) NewModulator(lanes int) (*Modulator, error) {
 	return m, err
 }
 
+// Tune sets a lane's carrier, as [dsp.Modulator.Tune] does.
+func (m *Modulator) Tune(lane int, c dsp.Carrier) { m.sideband.Tune(lane, c) }
+
+// SetWobble gives all the carriers a common modulation: see [dsp.Modulator]. Nil ends it.
+func (m *Modulator) SetWobble(gain func() complex64) { m.sideband.Wobble = gain }
+
 // Process modulates whole frames of src into as many frames of dst, and leaves src as it is.
 func (m *Modulator) Process(dst dsp.ComplexFrames, src []float32) {
 	if m.voiceFilter == nil {
-		m.Modulator.Process(dst, src)
+		m.sideband.Process(dst, src)
 		return
 	}
 	lanes := len(m.scratch) / scratchFrames
 	for done := 0; done < dst.Len(); done += scratchFrames {
 		filtered := m.scratch[:copy(m.scratch, src[done*lanes:])]
 		m.voiceFilter.Process(filtered)
-		m.Modulator.Process(dst.Slice(done, min(done+scratchFrames, dst.Len())), filtered)
+		m.sideband.Process(dst.Slice(done, min(done+scratchFrames, dst.Len())), filtered)
 	}
 }
 
 // A Demodulator is the receive side of many channels, one in each lane.
 type Demodulator struct {
-	*dsp.Demodulator
+	sideband    *dsp.Demodulator
 	voiceFilter *dsp.IIR // nil if there is none
 }
 
@@ -58,21 +64,24 @@ func (e Equipment) NewDemodulator(lanes int) (*Demodulator, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Demodulator{Demodulator: sideband}
+	d := &Demodulator{sideband: sideband}
 	if e.voiceFilter != nil {
 		d.voiceFilter, err = dsp.NewIIR(e.voiceFilter, lanes)
 	}
 	return d, err
 }
 
+// Tune sets a lane's carrier, as [dsp.Demodulator.Tune] does.
+func (d *Demodulator) Tune(lane int, c dsp.Carrier) { d.sideband.Tune(lane, c) }
+
 // Process demodulates the frames of src into as many whole frames of dst. Lanes that were
 // never tuned are either cleared or left alone.
 func (d *Demodulator) Process(dst []float32, src dsp.ComplexFrames) {
 	if d.voiceFilter == nil {
-		d.Demodulator.Process(dst, src)
+		d.sideband.Process(dst, src)
 		return
 	}
 	clear(dst) // or idle lanes would be filtered again and again
-	d.Demodulator.Process(dst, src)
+	d.sideband.Process(dst, src)
 	d.voiceFilter.Process(dst)
 }

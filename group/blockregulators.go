@@ -6,6 +6,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/servo"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -40,7 +41,7 @@ type blockRegulators struct {
 }
 
 type blockRegulator struct {
-	Regulator
+	servo.Loop
 	parent  int
 	totalDB float64 // with the parents' gains
 	// appliedDB and gain are totalDB as the channels last had it.
@@ -66,7 +67,7 @@ func newBlockRegulators(t Terminal, layout *Layout, age int) *blockRegulators {
 			continue
 		}
 		b.blocks = append(b.blocks, blockRegulator{
-			Regulator: Regulator{
+			Loop: servo.Loop{
 				Name: node.Name, RangeDB: blockRangeDB, Rate: readingFrames / float64(channel.RateHz*blockTimeConstantS), Settling: settlingReadings,
 			},
 			parent: b.nearest[node.FirstChannel-1],

@@ -141,7 +141,10 @@ func (d *Demultiplexer) Regulate(on bool) {
 func (d *Demultiplexer) Alarms(dst []Alarm) []Alarm {
 	if d.blocks != nil {
 		for i := range d.blocks.blocks {
-			dst = d.blocks.blocks[i].Alarms(dst)
+			r := &d.blocks.blocks[i]
+			if state, changed := r.Changed(); changed {
+				dst = append(dst, Alarm{r.Name, PilotState(state)})
+			}
 		}
 	}
 	return dst

@@ -7,6 +7,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/glide"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -51,7 +52,7 @@ func (m *Multiplexer) SetFaults(f Faults) {
 	m.hum.mains.SetFrequency(f.MainsHz / channel.RateHz)
 	m.hum.depth.Target, m.hum.radians.Target = 2*f.Hum, f.JitterDeg/2*math.Pi/180
 	if f.Hum > 0 || f.JitterDeg > 0 {
-		m.modulator.Wobble = m.hum.next
+		m.modulator.SetWobble(m.hum.next)
 	}
 }
 
@@ -98,7 +99,7 @@ func leakingNodes(plan *Plan) []Node {
 // hum is the mains, as it gets into the carrier supplies.
 type hum struct {
 	mains          dsp.Oscillator
-	depth, radians dsp.Glide
+	depth, radians glide.Control
 }
 
 func (h *hum) next() complex64 {

@@ -27,20 +27,6 @@ func ThroughLossDB(plan *Plan, station Kind) []float64 {
 	return lossDB
 }
 
-// ThroughDelayMs returns the delay of that filter, a design value. Narrower bands take longer.
-func ThroughDelayMs(station Kind) float64 {
-	switch station {
-	case KindChannel:
-		return 0
-	case KindGroup:
-		return 0.1
-	case KindSupergroup:
-		return 0.025
-	default:
-		return 0.005
-	}
-}
-
 // StationNoise returns the noise that equipment adds to a channel when it takes the
 // plan's line down to blocks of one rank and builds it again: a pair of modulators for
 // that rank and each above it, and a through filter unless it reaches the channels.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/glide"
 )
 
 // newTone returns a steady frequency of the line as its lane of the bank sees it, for the given
@@ -41,7 +42,7 @@ func anyPhase(t dsp.Tone, random *rand.Rand) dsp.Tone {
 // A toneSet is tones that share a level control.
 type toneSet struct {
 	tones *dsp.Tones // nil if there are none
-	gain  dsp.Glide
+	gain  glide.Control
 	gains [maxChunkFrames]float32
 }
 

@@ -109,12 +109,12 @@ type Delays struct{ SendMs, ReceiveMs, EchoMs float64 }
 func (c Config) Delays() Delays {
 	var port float64
 	if c.Codec != Linear {
-		port = PortDelayMs
+		port = portDelayMs
 	}
 	if c.FourWire {
 		return Delays{SendMs: port, ReceiveMs: port}
 	}
-	return Delays{ThroughDelayMs + port, ThroughDelayMs + port, EchoDelayMs + 2*port}
+	return Delays{throughDelayMs + port, throughDelayMs + port, echoDelayMs + 2*port}
 }
 
 // Delays returns the fixed delays that the end adds at present.

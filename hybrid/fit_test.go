@@ -73,14 +73,14 @@ func TestFiltersFollowTheClosedForms(t *testing.T) {
 		c := randomEnd(r)
 		e := must(NewEnd(c))
 		send, heard := run(e, impulse(), nil)
-		echo.add(send, EchoDelayMs, func(hz float64) complex128 { return c.Paths(hz).Echo })
+		echo.add(send, echoDelayMs, func(hz float64) complex128 { return c.Paths(hz).Echo })
 		if want := c.Ratings().StabilityLossDB; want < 40 {
 			stabilityDB = max(stabilityDB, math.Abs(leastLossDB(send)-want))
 		}
-		through.add(heard, ThroughDelayMs, func(hz float64) complex128 { return c.Paths(hz).Receive })
+		through.add(heard, throughDelayMs, func(hz float64) complex128 { return c.Paths(hz).Receive })
 		send, heard = run(e, nil, impulse())
-		through.add(send, ThroughDelayMs, func(hz float64) complex128 { return c.Paths(hz).Send })
-		sidetone.add(heard, EchoDelayMs, func(hz float64) complex128 { return c.Paths(hz).Sidetone })
+		through.add(send, throughDelayMs, func(hz float64) complex128 { return c.Paths(hz).Send })
+		sidetone.add(heard, echoDelayMs, func(hz float64) complex128 { return c.Paths(hz).Sidetone })
 	}
 	for name, m := range map[string]misfit{"echo": echo, "through": through, "sidetone": sidetone} {
 		if t.Logf("%s: %+.2f", name, m); !(m.db <= 0.5 && m.degrees <= 5) {

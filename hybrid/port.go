@@ -8,11 +8,11 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// PortDelayMs is the fixed delay of a digital port in each direction, a design value.
-const PortDelayMs = 0.375
+// portDelayMs is the fixed delay of a digital port in each direction, a design value.
+const portDelayMs = 0.375
 
 const (
-	portDelaySamples = PortDelayMs * samplesPerMs
+	portDelaySamples = portDelayMs * samplesPerMs
 
 	// portNoiseDBmp is the analogue noise at the two-wire port, a design value
 	// 3 dB inside the allowance of Q.552 §3.3.2.1.

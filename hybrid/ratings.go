@@ -105,20 +105,6 @@ func EchoLossDB(gain func(frequencyHz float64) complex128) float64 {
 	return weightedLossDB(func(point int) complex128 { return gain(echoHz(point)) })
 }
 
-// A LossPoint is a loss measured at one frequency.
-type LossPoint struct{ FrequencyHz, LossDB float64 }
-
-// TabulatedEchoLossDB returns the echo loss of a path known only at some points,
-// which rise from 300 to 3400 Hz (G.122 B.4).
-func TabulatedEchoLossDB(points []LossPoint) float64 {
-	var sum float64
-	for i := 1; i < len(points); i++ {
-		lo, hi := points[i-1], points[i]
-		sum += (level.PowerRatio(-lo.LossDB) + level.PowerRatio(-hi.LossDB)) / 2 * math.Log(hi.FrequencyHz/lo.FrequencyHz)
-	}
-	return -level.PowerDB(sum / math.Log(float64(bandHighHz)/bandLowHz))
-}
-
 // StabilityLossDB returns the least loss of a path from 0 to 4 kHz (G.122 §3.1), in steps of 5 Hz.
 func StabilityLossDB(gain func(frequencyHz float64) complex128) float64 {
 	var most float64

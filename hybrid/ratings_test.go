@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/cmplx"
 	"testing"
+
+	"gonum.org/v1/gonum/interp"
 )
 
 const bestOfQ552 = "230+(1040||160n)"
@@ -28,10 +30,18 @@ func TestEchoLossOfQ552(t *testing.T) {
 }
 
 func TestTableB1OfG122(t *testing.T) {
-	near(t, "echo loss", TabulatedEchoLossDB([]LossPoint{
-		{300, math.Inf(1)}, {500, 9.05}, {800, 5.56}, {1000, 4.46}, {1500, 3.19},
-		{2000, 3.09}, {2500, 4.08}, {3000, 7.45}, {3400, math.Inf(1)},
-	}), 5.6, 0.05)
+	hz := []float64{300, 500, 800, 1000, 1500, 2000, 2500, 3000, 3400}
+	powers := []float64{math.Inf(1), 9.05, 5.56, 4.46, 3.19, 3.09, 4.08, 7.45, math.Inf(1)}
+	for i := range hz {
+		hz[i], powers[i] = math.Log(hz[i]), math.Pow(10, -powers[i]/10)
+	}
+	// B.4 joins the points by straight lines, in power against the logarithm of frequency.
+	var path interp.PiecewiseLinear
+	if err := path.Fit(hz, powers); err != nil {
+		t.Fatal(err)
+	}
+	gain := func(hz float64) complex128 { return complex(math.Sqrt(path.Predict(math.Log(hz))), 0) }
+	near(t, "echo loss", EchoLossDB(gain), 5.6, 0.05)
 }
 
 func TestSingingRisk(t *testing.T) {

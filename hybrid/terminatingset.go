@@ -5,10 +5,10 @@ import "github.com/longlines-fdm/longlines/level"
 // The fixed delays that let causal filters follow the closed forms. They come
 // on top of the group delay of the networks themselves.
 const (
-	// EchoDelayMs is the fixed delay of the echo, and of the sidetone.
-	EchoDelayMs = 1.0
-	// ThroughDelayMs is the fixed delay between the party and a four-wire point.
-	ThroughDelayMs = 0.5
+	// echoDelayMs is the fixed delay of the echo, and of the sidetone.
+	echoDelayMs = 1.0
+	// throughDelayMs is the fixed delay between the party and a four-wire point.
+	throughDelayMs = 0.5
 )
 
 const samplesPerMs = sampleRateHz / 1000
@@ -36,7 +36,7 @@ func fitPaths(c Config) pathTaps {
 		return p
 	}
 	const (
-		across, through = EchoDelayMs * samplesPerMs, ThroughDelayMs * samplesPerMs
+		across, through = echoDelayMs * samplesPerMs, throughDelayMs * samplesPerMs
 		// Only the echo is inside the four-wire loop, where extra gain could sing.
 		tight, loose = 0.01, 0.4
 	)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/servo"
 )
 
 const (
@@ -29,7 +30,7 @@ type bank struct {
 }
 
 type loop struct {
-	group.Regulator
+	servo.Loop
 	filter *pilotFilter
 	// steadiness is the mean direction of the pilot's phasor. It is short if the filter holds
 	// only noise or speech, which a regulator with 40 dB of range would otherwise chase.
@@ -48,8 +49,8 @@ func newBank(b *band, stretchKm float64, layout *group.Layout, start climate, re
 	k := &bank{band: b, stretchKm: stretchKm, blindFrames: pilotSettleFrames}
 	for _, n := range b.networks {
 		l := &loop{
-			Regulator: group.Regulator{Name: n.pilot.Block, RangeDB: n.rangeDB, Rate: bankRate},
-			filter:    newPilotFilter(n.pilot, layout), present: true,
+			Loop:   servo.Loop{Name: n.pilot.Block, RangeDB: n.rangeDB, Rate: bankRate},
+			filter: newPilotFilter(n.pilot, layout), present: true,
 		}
 		if len(k.loops) > 0 {
 			l.Name += "." + n.pilot.Role.String()
@@ -177,7 +178,7 @@ func (k *bank) settings() (shown, hidden gains) {
 func (k *bank) watch() watch {
 	w := watch{blindFrames: &k.blindFrames}
 	for _, l := range k.loops {
-		w.regulators = append(w.regulators, &l.Regulator)
+		w.regulators = append(w.regulators, &l.Loop)
 	}
 	return w
 }

@@ -153,7 +153,7 @@ func TestWeatherMovesTheLossAgainstTheRegulators(t *testing.T) {
 }
 
 func TestALostPilotIsNotChasedIntoTheSpeech(t *testing.T) {
-	c := line.Nominal()
+	c := line.NominalConditions()
 	c.Weather = line.Wet
 	for _, model := range bothModels {
 		r := newRig("g311-a", model, c, 300)
@@ -177,7 +177,7 @@ func idleNoise(system line.System, model line.Model, c line.Conditions, lengthKm
 			busy = append(busy, mux.Lane(number))
 		}
 	}
-	traffic := must(testsignals.NewTraffic(testsignals.Noise, max(mux.Channels(), 12), mux.Lanes(), busy, 1))
+	traffic := must(testsignals.NewTraffic(testsignals.Noise, plan, mux.Lanes(), busy, 1))
 	traffic.Settle()
 	voice, signal := make([]float32, frames*mux.Lanes()), make([]float32, frames*mux.Lanes())
 	traffic.Fill(voice)
@@ -210,9 +210,9 @@ func TestWireModelsAgreeWithEachOtherAndWithPaper(t *testing.T) {
 		{"g311-a", line.Dry, 500, []int{6}}, {"g311-b", line.Wet, 500, []int{11}}, {"g311-a", line.Iced, 500, []int{2}},
 		{"g361-1", line.Wet, 880, []int{2}}, {"g371-120", line.Dry, 600, []int{118}},
 	} {
-		c := line.Nominal()
+		c := line.NominalConditions()
 		c.Weather = route.weather
-		system := must(line.Lookup(route.system))
+		system := must(line.LookupSystem(route.system))
 		for _, idle := range route.channels {
 			what := fmt.Sprint(route.system, ", ", route.weather, ", channel ", idle)
 			lumped, predicted := idleNoise(system, line.Lumped, c, route.lengthKm, idle)
@@ -241,7 +241,7 @@ func TestAPlantThatCannotBeBuiltIsRefused(t *testing.T) {
 
 func TestWireLinesDoNotAllocate(t *testing.T) {
 	for _, system := range []string{"g323", "g326-c1", "g311-a"} {
-		c := line.Nominal()
+		c := line.NominalConditions()
 		r := newRig(system, line.Exact, c, 120)
 		c.TemperatureC, c.Weather = 30, line.Wet
 		r.set(t, c)

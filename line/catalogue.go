@@ -101,14 +101,8 @@ func (s System) carrying(plan, alias string, stations []group.Kind) System {
 	return s
 }
 
-// LongCircuitStations returns the stations between the twelve sections of the 5000 km
-// reference circuit of G.215, which has 1, 3, 6 and 12 pairs of modulators.
-func LongCircuitStations() []group.Kind {
-	return []group.Kind{mg, sg, mg, gp, mg, sg, mg, gp, mg, sg, mg}
-}
-
-// Lookup returns the system with a name or an alias, in any letter case.
-func Lookup(name string) (System, error) {
+// LookupSystem returns the system with a name or an alias, in any letter case.
+func LookupSystem(name string) (System, error) {
 	var names []string
 	for _, s := range Systems() {
 		if strings.EqualFold(name, s.Name) || name != "" && name == s.Alias {

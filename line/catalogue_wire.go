@@ -69,7 +69,7 @@ func pairSystems() []System {
 	g323.Repeater = Repeater{4.5, 89, 111, 25}
 	l := &g323.Limits
 	l.LinePilotDBm0.Value, l.RegulationDB = -17, Limit{"G.323 §5", 4}
-	l.SecondHarmonicDB, l.ThirdHarmonicDB, l.HarmonicTestDBm0 = Limit{"G.323 §7", 87}, Limit{"G.323 §7", 109}, 1
+	l.SecondHarmonicDB, l.ThirdHarmonicDB, l.HarmonicTest = Limit{"G.323 §7", 87}, Limit{"G.323 §7", 109}, 1
 	l.NoiseFigureDB, l.OverloadDBm = Limit{"G.323 §6", 6}, Limit{"G.323 §9", 23}
 
 	return slices.Concat(

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/glide"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -47,8 +47,8 @@ type Conditions struct {
 	Impulse           level.DBm0
 }
 
-// Nominal returns the conditions that the plant is designed for, with all its noise.
-func Nominal() Conditions {
+// NominalConditions returns the conditions that the plant is designed for, with all its noise.
+func NominalConditions() Conditions {
 	return Conditions{
 		TemperatureC: NominalTemperatureC, Regulation: true, Weather: Dry, Fading: true,
 		Thermal: true, SecondOrder: true, ThirdOrder: true, Equipment: true,
@@ -98,7 +98,7 @@ type setting struct {
 // controls turns steps in the conditions into glides, so that they make no click.
 type controls struct {
 	target                                            Conditions
-	drive, thermal, second, third, equipment, through dsp.Glide
+	drive, thermal, second, third, equipment, through glide.Control
 	lastThrough                                       float64
 	// now moves towards goal, by at most step in a frame.
 	now, goal, step climate
@@ -107,7 +107,7 @@ type controls struct {
 func newControls(start Conditions) *controls {
 	c := &controls{now: start.climate(), goal: start.climate()}
 	c.aim(start)
-	for _, g := range []*dsp.Glide{&c.drive, &c.thermal, &c.second, &c.third, &c.equipment, &c.through} {
+	for _, g := range []*glide.Control{&c.drive, &c.thermal, &c.second, &c.third, &c.equipment, &c.through} {
 		g.Settle()
 	}
 	c.lastThrough = c.through.Target

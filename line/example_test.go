@@ -12,14 +12,14 @@ import (
 
 // With its regulators off, 40 km of warm cable loses the top of the band.
 func ExampleNew() {
-	system, err := line.Lookup("960")
+	system, err := line.LookupSystem("960")
 	if err != nil {
 		log.Fatal(err)
 	}
 	plan, _ := system.Plan()
 	layout, _ := group.NewLayout(plan)
 
-	warm := line.Nominal()
+	warm := line.NominalConditions()
 	warm.TemperatureC, warm.Regulation = 25, false
 	l, err := line.New(line.Config{Model: line.Exact, Plan: plan, Sections: []line.Section{{System: system, LengthKm: 40}}}, warm)
 	if err != nil {
@@ -37,7 +37,7 @@ func ExampleNew() {
 
 // Too little drive leaves thermal noise, and too much makes products.
 func ExampleSection_PredictNoise() {
-	system, _ := line.Lookup("960")
+	system, _ := line.LookupSystem("960")
 	plan, _ := system.Plan()
 	section := line.Section{System: system, LengthKm: 280}
 	const load = 14.8 // G.223 §2
@@ -52,7 +52,7 @@ func ExampleSection_PredictNoise() {
 }
 
 func ExampleLevels_At() {
-	system, _ := line.Lookup("g343-1")
+	system, _ := line.LookupSystem("g343-1")
 	fmt.Printf("%.1f dBr at 60 kHz, %.1f dBr at 4028 kHz\n", system.Levels.At(60e3), system.Levels.At(4028e3))
 	// Output: -18.2 dBr at 60 kHz, -9.0 dBr at 4028 kHz
 }

@@ -1,5 +1,7 @@
 package line
 
+import "github.com/longlines-fdm/longlines/level"
+
 // A Limit is a figure that a system must meet. The zero value stands for none. A value
 // with no clause is a design value.
 type Limit struct {
@@ -26,9 +28,9 @@ type Limits struct {
 	RegulationDB Limit
 
 	// SecondHarmonicDB and ThirdHarmonicDB are the least ratios of one repeater, for a tone
-	// of HarmonicTestDBm0.
+	// of HarmonicTest.
 	SecondHarmonicDB, ThirdHarmonicDB Limit
-	HarmonicTestDBm0                  float64
+	HarmonicTest                      level.DBm0
 	// OverloadDBm is a repeater's least overload point, and NoiseFigureDB its greatest noise figure.
 	OverloadDBm, NoiseFigureDB Limit
 

@@ -10,6 +10,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/servo"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -68,7 +69,7 @@ type Line struct {
 	padding  *dsp.Delay
 	latency  int
 	// reporting lists the regulators that raise alarms.
-	reporting []*group.Regulator
+	reporting []*servo.Loop
 
 	equipment *dsp.Noise // nil if there is none
 	impulses  *rand.Rand
@@ -198,7 +199,9 @@ func (l *Line) finish(frame []float32, s *setting) {
 // "line.slope" or "line.curvature". If stations divide the line, ".1", ".2" and so on follow.
 func (l *Line) Alarms(dst []group.Alarm) []group.Alarm {
 	for _, r := range l.reporting {
-		dst = r.Alarms(dst)
+		if state, changed := r.Changed(); changed {
+			dst = append(dst, group.Alarm{Regulator: r.Name, State: group.PilotState(state)})
+		}
 	}
 	return dst
 }

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/servo"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -65,7 +66,7 @@ type element interface {
 
 // A watch lets the line start an element's regulators, and hear their alarms.
 type watch struct {
-	regulators []*group.Regulator
+	regulators []*servo.Loop
 	// blindFrames counts down to their first reading.
 	blindFrames *int
 	// station says that the pilots end here.
@@ -78,5 +79,5 @@ func (s *stage) watch() watch {
 	if s.regulator == nil {
 		return watch{}
 	}
-	return watch{[]*group.Regulator{&s.regulator.Regulator}, &s.regulator.blindFrames, s.station != nil}
+	return watch{[]*servo.Loop{&s.regulator.Loop}, &s.regulator.blindFrames, s.station != nil}
 }

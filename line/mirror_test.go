@@ -12,7 +12,7 @@ import (
 // A tone must lie in the high band on every other span, and nowhere else.
 func TestEachFroggingRepeaterMirrorsTheWaveform(t *testing.T) {
 	for name, hz := range map[string][2]float64{"g326-c1": {20e3, 112e3}, "g326-c2": {8e3, 106e3}} {
-		system, _ := Lookup(name)
+		system, _ := LookupSystem(name)
 		plan, _ := system.Plan()
 		layout, _ := group.NewLayout(plan)
 		l, err := New(Config{Model: Exact, Plan: plan, Sections: []Section{{System: system, LengthKm: 70}}}, Conditions{TemperatureC: NominalTemperatureC})

@@ -24,7 +24,7 @@ type loading struct {
 const fillingFrames = 80
 
 func newLoading(system string, frames int) *loading {
-	plan := must(must(line.Lookup(system)).Plan())
+	plan := must(must(line.LookupSystem(system)).Plan())
 	l := &loading{terminal: group.Terminal{Plan: plan, Equipment: must(channel.New(channel.Precision))}}
 	mux := must(group.NewMultiplexer(l.terminal))
 	mux.SetFaults(group.Faults{BlockPilotDB: math.Inf(-1)})
@@ -42,7 +42,7 @@ func newLoading(system string, frames int) *loading {
 		}
 	}
 	l.load = level.DBm0(-15 + level.PowerDB(float64(len(busy))))
-	traffic := must(testsignals.NewTraffic(testsignals.Noise, mux.Channels(), mux.Lanes(), busy, 1))
+	traffic := must(testsignals.NewTraffic(testsignals.Noise, plan, mux.Lanes(), busy, 1))
 	traffic.Settle()
 	voice := make([]float32, frames*mux.Lanes())
 	l.signal = make([]float32, len(voice))
@@ -83,7 +83,7 @@ func TestExactAndLumpedAgree(t *testing.T) {
 	for name, c := range map[string]line.Conditions{
 		"thermal":  {Thermal: true},
 		"products": {SecondOrder: true, ThirdOrder: true},
-		"loaded":   line.Nominal(),
+		"loaded":   line.NominalConditions(),
 	} {
 		c.TemperatureC = line.NominalTemperatureC
 		for _, repeaters := range []float64{10, 30, 70} {
@@ -133,7 +133,7 @@ func TestEachSourceMatchesItsPrediction(t *testing.T) {
 				var predicted level.PW0p
 				for _, km := range route.lengthsKm {
 					section := line.Section{System: r.system, LengthKm: km}
-					predicted += source.share(section.PredictNoise(r.plan, middleHz(l.idle[i][3]), l.load, line.Nominal()))
+					predicted += source.share(section.PredictNoise(r.plan, middleHz(l.idle[i][3]), l.load, line.NominalConditions()))
 				}
 				what := fmt.Sprint(route, " ", name, ", ", end)
 				want(t, what+", against the prediction", nominal[i]-float64(predicted.DBm0p()), 0, 1)

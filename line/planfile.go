@@ -79,7 +79,7 @@ func ParseSystem(text []byte) (System, error) {
 	if first.Like == "" {
 		return System{}, errors.New(`name the built-in system whose medium this one has, such as like = "g343-1", above the first table`)
 	}
-	s, err := Lookup(strings.TrimSpace(first.Like))
+	s, err := LookupSystem(strings.TrimSpace(first.Like))
 	if err != nil {
 		return System{}, keyOrFile(doc, "like").Errorf("like: %v", err)
 	}
@@ -109,7 +109,7 @@ func (f systemFile) check(doc *tomlfile.Value, like System, usual systemFile) er
 			return keyOrFile(doc, []string{"name", "cable"}[i]).Errorf("name is %.60q: use one line of at most %d characters", name, maxNameLength)
 		}
 	}
-	if _, err := Lookup(f.Name); err == nil {
+	if _, err := LookupSystem(f.Name); err == nil {
 		return keyOrFile(doc, "name").Errorf("name is %q: choose one that no built-in system has", f.Name)
 	}
 	if part := cmp.Or(f.Blocks, f.Return); f.Line == nil && part != nil {

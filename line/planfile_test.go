@@ -122,7 +122,7 @@ func TestASystemFileChangesOnlyWhatItNames(t *testing.T) {
 		repeater = { noise_figure_db = 9, output_dbr = -10, overload_dbm = 15 }
 		emphasis.resonance_khz = 4800
 		crosstalk.far_end_db = 70`)
-	want, err := line.Lookup("960")
+	want, err := line.LookupSystem("960")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -22,7 +22,7 @@ func TestPreEmphasis(t *testing.T) {
 		"960":  {[]float64{10.41, 10.36, 9.87, 8.15, 5.09, 1.17, 0.46}, 5, -9},
 		"1260": {[]float64{10.41, 10.39, 10.14, 9.26, 7.55, 4.68, 3.78}, 6, -17},
 	} {
-		levels := must(line.Lookup(name)).Levels
+		levels := must(line.LookupSystem(name)).Levels
 		for i, f := range kHz {
 			want(t, fmt.Sprint(name, " at ", f), float64(levels.At(f*1e3)), c.dBr+c.lossDB[c.reference]-c.lossDB[i], 0.011)
 		}
@@ -31,7 +31,7 @@ func TestPreEmphasis(t *testing.T) {
 		name                          string
 		lowKHz, topKHz, dBr, from, to float64
 	}{{"300", 60, 1300, -13, 5, 15}, {"2700", 316, 12435, -13, 9, 12}, {"10800", 4332, 59684, -19, 7, 10}} {
-		levels := must(line.Lookup(c.name)).Levels
+		levels := must(line.LookupSystem(c.name)).Levels
 		top := float64(levels.At(c.topKHz * 1e3))
 		want(t, c.name+" output", top, c.dBr, 0.01)
 		want(t, c.name+" pre-emphasis", top-float64(levels.At(c.lowKHz*1e3)), (c.from+c.to)/2, (c.to-c.from)/2)
@@ -39,7 +39,7 @@ func TestPreEmphasis(t *testing.T) {
 }
 
 func TestSpanLosses(t *testing.T) {
-	small, large := must(line.Lookup("300")).Cable, must(line.Lookup("2700")).Cable
+	small, large := must(line.LookupSystem("300")).Cable, must(line.LookupSystem("2700")).Cable
 	want(t, "G.341 §6.2.1", small.LossDB(6, 1300e3), 35, 1)
 	want(t, "G.341 §6.2.2", small.LossDB(8, 1300e3), 49, 1.5)
 	want(t, "G.332 §6.1", large.LossDB(4.5, 12435e3), 37.5, 1)
@@ -81,7 +81,7 @@ func TestOverloadPoint(t *testing.T) {
 		}
 		return math.NaN()
 	}
-	stated := float64(must(line.Lookup("960")).Repeater.Overload)
+	stated := float64(must(line.LookupSystem("960")).Repeater.Overload)
 	for _, km := range []float64{4, 12} {
 		exact := overloadDBm(line.Exact, km)
 		want(t, fmt.Sprint("exact overload point, km ", km), exact, stated, 0.75)
@@ -157,7 +157,7 @@ func TestExtremesStayFinite(t *testing.T) {
 		km     float64
 	}{{"300", line.Lumped, 0}, {"300", line.Lumped, 1e-3}, {"300", line.Lumped, line.MaxLengthKm}, {"2700", line.Lumped, line.MaxLengthKm}, {"300", line.Exact, 200}} {
 		for corner := range 8 {
-			c := line.Nominal()
+			c := line.NominalConditions()
 			c.TemperatureC = [...]float64{line.MinTemperatureC, line.MaxTemperatureC}[corner&1]
 			c.DriveDB = [...]float64{-40, 40}[corner>>1&1]
 			c.Regulation = corner&4 == 0
@@ -173,8 +173,8 @@ func TestExtremesStayFinite(t *testing.T) {
 func TestChunksDoNotMatterAndNothingIsAllocated(t *testing.T) {
 	var outputs [2][]float32
 	for i, frames := range []int{1, 100} {
-		r := newRig("300", line.Exact, line.Nominal(), 40)
-		c := line.Nominal()
+		r := newRig("300", line.Exact, line.NominalConditions(), 40)
+		c := line.NominalConditions()
 		c.TemperatureC, c.DriveDB, c.LossDB, c.ImpulsesPerMinute = 30, 3, 1, 6000
 		r.set(t, c)
 		outputs[i] = slices.Repeat(r.period(tones{400: 0, 1364: -10}), 25)
@@ -192,7 +192,7 @@ func TestChunksDoNotMatterAndNothingIsAllocated(t *testing.T) {
 }
 
 func TestBadInputIsRefused(t *testing.T) {
-	system := must(line.Lookup("300"))
+	system := must(line.LookupSystem("300"))
 	for words, spoil := range map[string]func(*line.Config, *line.Conditions){
 		"plan":        func(c *line.Config, _ *line.Conditions) { c.Plan = nil },
 		"rough":       func(c *line.Config, _ *line.Conditions) { c.Model = "rough" },
@@ -204,7 +204,7 @@ func TestBadInputIsRefused(t *testing.T) {
 		"drive":       func(_ *line.Config, c *line.Conditions) { c.DriveDB = math.NaN() },
 	} {
 		config := line.Config{Model: line.Lumped, Plan: must(system.Plan()), Sections: []line.Section{{System: system, LengthKm: 10}}}
-		conditions := line.Nominal()
+		conditions := line.NominalConditions()
 		spoil(&config, &conditions)
 		if _, err := line.New(config, conditions); err == nil || !strings.Contains(err.Error(), words) {
 			t.Errorf("want an error that names %q, got %v", words, err)

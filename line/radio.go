@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/glide"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -53,7 +53,7 @@ func radioSystems() []System {
 
 // radioConditions turns steps in the conditions of a radio path into glides.
 type radioConditions struct {
-	fading dsp.Glide
+	fading glide.Control
 	// fades says whether this is the path that takes the forced fade.
 	fades                    bool
 	fadeDB, targetDB, stepDB float64
@@ -63,7 +63,7 @@ type radioConditions struct {
 func newRadioConditions(start Conditions, fades bool) radioConditions {
 	c := radioConditions{fades: fades, carrier: 1}
 	if start.Fading {
-		c.fading = dsp.NewGlide(1)
+		c.fading = glide.New(1)
 	}
 	if fades {
 		c.fadeDB, c.targetDB, c.carrier = start.FadeDB, start.FadeDB, level.PowerRatio(-start.FadeDB)

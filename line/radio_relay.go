@@ -8,6 +8,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/servo"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -181,7 +182,7 @@ func (c Config) PredictFading(dst []level.PW0p, frequencyHz float64, start Condi
 
 // A basebandRegulator sets a flat gain from the line pilot (G.423 §3).
 type basebandRegulator struct {
-	group.Regulator
+	servo.Loop
 	pilot       *pilotFilter
 	blindFrames int
 }
@@ -189,7 +190,7 @@ type basebandRegulator struct {
 func newBasebandRegulator(p group.Pilot, layout *group.Layout) *basebandRegulator {
 	const rangeDB = 4 // a design value
 	return &basebandRegulator{
-		group.Regulator{Name: p.Block, Rate: regulatorRate, RangeDB: rangeDB}, newPilotFilter(p, layout), pilotSettleFrames,
+		servo.Loop{Name: p.Block, Rate: regulatorRate, RangeDB: rangeDB}, newPilotFilter(p, layout), pilotSettleFrames,
 	}
 }
 
@@ -209,5 +210,5 @@ func (r *basebandRegulator) process(frame []float32, set *setting, w *workspace)
 func (*basebandRegulator) delaySamples() int { return 0 }
 
 func (r *basebandRegulator) watch() watch {
-	return watch{regulators: []*group.Regulator{&r.Regulator}, blindFrames: &r.blindFrames}
+	return watch{regulators: []*servo.Loop{&r.Loop}, blindFrames: &r.blindFrames}
 }

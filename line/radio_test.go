@@ -24,7 +24,7 @@ func radioNear(t *testing.T, what string, got, want, tolerance float64) {
 
 func radioLine(t *testing.T, name string, c Conditions) (*Line, Config) {
 	t.Helper()
-	system, err := Lookup(name)
+	system, err := LookupSystem(name)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -41,7 +41,7 @@ func radioLine(t *testing.T, name string, c Conditions) (*Line, Config) {
 }
 
 func radioCalm() Conditions {
-	c := Nominal()
+	c := NominalConditions()
 	c.Fading, c.Regulation = false, false
 	return c
 }
@@ -131,7 +131,7 @@ func TestRadioWaveformFollowsTheMonth(t *testing.T) {
 // the odds go as the square.
 func TestRadioFadesHaveTheirLaw(t *testing.T) {
 	const hops, seconds, shallow, deep, burst = 54, 20 * 24 * 3600, 0.2, 3e-4, 27 * 1.78 / 1e5
-	l, _ := radioLine(t, "g423-24a", Nominal())
+	l, _ := radioLine(t, "g423-24a", NominalConditions())
 	w := l.elements[0].(*chain).weather
 	var belowShallow, belowDeep, burstS, bursts float64
 	var inBurst [hops]bool
@@ -162,7 +162,7 @@ func TestRadioFadesHaveTheirLaw(t *testing.T) {
 // For a Gaussian Doppler spectrum, the r.m.s. rate of change gives the spread.
 func TestHFPathIsRayleighWithItsSpread(t *testing.T) {
 	const frames = 300 * channel.RateHz
-	l, _ := radioLine(t, "g451", Nominal())
+	l, _ := radioLine(t, "g451", NominalConditions())
 	path := l.elements[0].(*hfLink).sky.first
 	var mean, change, faded float64
 	for last, i := path.next(), 0; i < frames; i++ {
@@ -179,7 +179,7 @@ func TestHFPathIsRayleighWithItsSpread(t *testing.T) {
 // A comb of faint tones shows the path. Its power ripples across the band with the period of the notches.
 func TestHFNotchesAreAKilohertzApartAndMove(t *testing.T) {
 	const binHz, carrierBin, first, last = 50, 16000 / 50, 8, 56
-	c := Nominal()
+	c := NominalConditions()
 	c.Thermal = false
 	l, _ := radioLine(t, "g451", c)
 	comb := make([]float32, channel.RateHz/binHz*l.lanes)
@@ -252,7 +252,7 @@ func TestMaritimeFadeMakesThePredictedNoise(t *testing.T) {
 
 func TestRadioStreams(t *testing.T) {
 	for name, fadeDB := range map[string]float64{"g423-24a": 50, "g451": 6, "g473": 8} {
-		c := Nominal()
+		c := NominalConditions()
 		c.FadeDB = fadeDB
 		whole, _ := radioLine(t, name, c)
 		pieces, _ := radioLine(t, name, c)

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/longlines-fdm/longlines/dsp"
-	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/servo"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -21,7 +21,7 @@ const (
 
 // A regulator reads the line pilot after its own network, and sets the network's slope.
 type regulator struct {
-	group.Regulator
+	servo.Loop
 	// cos and sin pick the pilot out of one frame. Their window keeps out the channels,
 	// which are at least five bins away.
 	cos, sin    []float32
@@ -31,7 +31,7 @@ type regulator struct {
 func newRegulator(d *design, stretchKm float64, start Conditions) *regulator {
 	const spareDB = 2
 	r := &regulator{
-		Regulator: group.Regulator{
+		Loop: servo.Loop{
 			Name: d.pilot.Block, Rate: regulatorRate,
 			RangeDB: d.driftDB(regulatedSpans*d.system.SpanKm, MaxTemperatureC-NominalTemperatureC) + spareDB,
 		},
@@ -91,9 +91,9 @@ func startRegulators(elements []element, latencyFrames int) {
 
 // reportingRegulators names and returns the last regulator on each pilot. A fault upsets
 // every regulator after it, so only those in the receiving station raise an alarm.
-func reportingRegulators(elements []element) []*group.Regulator {
-	var sections [][]*group.Regulator
-	var last, all []*group.Regulator
+func reportingRegulators(elements []element) []*servo.Loop {
+	var sections [][]*servo.Loop
+	var last, all []*servo.Loop
 	for i, e := range elements {
 		w := e.watch()
 		if len(w.regulators) > 0 {

@@ -37,7 +37,7 @@ type rig struct {
 }
 
 func newRig(system string, model line.Model, c line.Conditions, lengthsKm ...float64) *rig {
-	r := &rig{system: must(line.Lookup(system))}
+	r := &rig{system: must(line.LookupSystem(system))}
 	r.plan = must(r.system.Plan())
 	r.lanes = must(group.NewLayout(r.plan)).Lanes()
 	config := line.Config{Model: model, Plan: r.plan, Seed: 1}

@@ -33,7 +33,7 @@ func (s System) validate() error {
 			return err
 		}
 		config := Config{Model: Lumped, Plan: p, Sections: []Section{{System: s, LengthKm: s.SpanKm}}}
-		if _, err := New(config, Nominal()); err != nil || p == p.Return() {
+		if _, err := New(config, NominalConditions()); err != nil || p == p.Return() {
 			return err
 		}
 	}

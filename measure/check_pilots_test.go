@@ -12,7 +12,7 @@ import (
 // No key detunes a pilot, so the fault is planted in a line signal made here.
 func TestADetunedLinePilotFails(t *testing.T) {
 	const rateHz = 320000
-	system, err := line.Lookup("g311-a")
+	system, err := line.LookupSystem("g311-a")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -31,7 +31,7 @@ func (c *checker) outputDBr(in group.Channel, voiceHz float64) float64 {
 // harmonicTestDBm returns the output level of the Recommendation's test tone, where it is highest.
 func (c *checker) harmonicTestDBm() float64 {
 	rising := c.bench.rising()
-	return c.part.System.Limits.HarmonicTestDBm0 + max(c.outputDBr(rising[0], 0), c.outputDBr(rising[len(rising)-1], 0))
+	return float64(c.part.System.Limits.HarmonicTest) + max(c.outputDBr(rising[0], 0), c.outputDBr(rising[len(rising)-1], 0))
 }
 
 // secondHarmonic reads nothing in a band of less than an octave, where the line filters stop it.

@@ -14,8 +14,8 @@ import (
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
-// NoEchoDB is the loss that [Echo] reports for a path that returns nothing.
-const NoEchoDB = 120
+// NoPathDB is the loss that [Echo] reports for a path that returns nothing.
+const NoPathDB = 120
 
 // An EchoResult describes the echo that end B returns to A.
 type EchoResult struct {
@@ -78,18 +78,18 @@ func Echo(ctx context.Context, s longlines.Scenario, o Options) (EchoResult, err
 	if err != nil {
 		return r, err
 	}
-	r.EchoLossDB = min(hybrid.EchoLossDB(plain.at), NoEchoDB)
+	r.EchoLossDB = min(hybrid.EchoLossDB(plain.at), NoPathDB)
 	if s.B.EchoControl = control; control != echoPartAbsent {
 		const trainingS = 2
 		controlled, err := t.pathOfB(s.B, trainingS)
 		if err != nil {
 			return r, err
 		}
-		r.EchoControlDB = min(hybrid.EchoLossDB(controlled.at), NoEchoDB) - r.EchoLossDB
+		r.EchoControlDB = min(hybrid.EchoLossDB(controlled.at), NoPathDB) - r.EchoLossDB
 		r.EchoLossDB += r.EchoControlDB
 	}
 	r.LossABDB, r.LossBADB = ab.lossDB, ba.lossDB
-	r.TELRDB = min(loudnessDB+ab.lossDB+r.EchoLossDB+ba.lossDB, NoEchoDB)
+	r.TELRDB = min(loudnessDB+ab.lossDB+r.EchoLossDB+ba.lossDB, NoPathDB)
 	r.RoundTripMs = ab.delayMs + plain.delayMs() + ba.delayMs
 	r.StabilityLossDB, err = stabilityOfB(s)
 	return r, err
@@ -243,5 +243,5 @@ func stabilityOfB(s longlines.Scenario) (float64, error) {
 	noise := testsignals.Record(testsignals.White(echoNoiseLevel, 1), seconds)
 	echo, silence := make([]float32, len(noise)), make([]float32, len(noise))
 	end.Process(echo, silence, noise, silence)
-	return min(hybrid.StabilityLossDB(newEchoPath(noise, echo).at), NoEchoDB), nil
+	return min(hybrid.StabilityLossDB(newEchoPath(noise, echo).at), NoPathDB), nil
 }

@@ -34,7 +34,7 @@ func TestEchoOfKnownEnds(t *testing.T) {
 		{"b.set=etsi b.loop_km=4 route.extra_delay_ms=300 route.frequency_offset_hz=10", 21.81, 0, 601},
 		{reflecting, 7, 7, 1},
 		{reflecting + "a.set=open circuit.loss_db=-10", 7, 7, 1}, // which would sing
-		{"b.termination=four-wire", measure.NoEchoDB, measure.NoEchoDB, 0},
+		{"b.termination=four-wire", measure.NoPathDB, measure.NoPathDB, 0},
 	} {
 		r, err := echoOf(t.Context(), t, "route.length_km=0 "+c.settings)
 		if err != nil {
@@ -42,7 +42,7 @@ func TestEchoOfKnownEnds(t *testing.T) {
 		}
 		const terminalsMs = 2 * 2.5
 		if math.Abs(r.EchoLossDB-c.echoDB) > 0.1 || c.stabilityDB != 0 && math.Abs(r.StabilityLossDB-c.stabilityDB) > 0.1 ||
-			math.Abs(r.RoundTripMs-c.delay-terminalsMs) > 0.7 || !(r.TELRDB <= measure.NoEchoDB) {
+			math.Abs(r.RoundTripMs-c.delay-terminalsMs) > 0.7 || !(r.TELRDB <= measure.NoPathDB) {
 			t.Errorf("%+v: got %+v", c, r)
 		}
 	}

@@ -19,8 +19,8 @@ func TestTheBudgetsNoiseIsMeasuredOnEachMedium(t *testing.T) {
 	} {
 		s := plant(t, settings+";traffic.load=noise;route.fading=false")
 		plan := got(budget.Draw(s))(t)
-		predicted := map[longlines.Direction]budget.Noise{longlines.AB: plan.Noise}
-		if plan.NoiseBA != plan.Noise {
+		predicted := map[longlines.Direction]budget.Noise{longlines.AB: plan.NoiseAB}
+		if plan.NoiseBA != plan.NoiseAB {
 			predicted[longlines.BA] = plan.NoiseBA
 		}
 		for direction, noise := range predicted {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
@@ -78,7 +79,11 @@ func trafficLanes(t *testing.T, load testsignals.Load, lanes, frames, chunk int)
 	for lane := range lanes - 1 {
 		busy = append(busy, lane)
 	}
-	traffic, err := testsignals.NewTraffic(load, 960, lanes, busy, 1)
+	plan, err := group.LookupPlan("mastergroup")
+	if err != nil {
+		t.Fatal(err)
+	}
+	traffic, err := testsignals.NewTraffic(load, plan, lanes, busy, 1)
 	if err != nil {
 		t.Fatal(err)
 	}

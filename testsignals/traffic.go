@@ -3,12 +3,14 @@ package testsignals
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -66,16 +68,18 @@ type talker struct {
 	spurtTicks, syllableTicks int // until the next change
 }
 
-// NewTraffic returns traffic for a system of the given number of channels, of which those
-// in the busy lanes carry it. Its frames have the given number of lanes, a multiple of
-// [dsp.LaneMultiple].
-func NewTraffic(load Load, channels, lanes int, busy []int, seed uint64) (*Traffic, error) {
+// NewTraffic returns traffic for a plan's channels, of which those in the busy lanes carry it.
+// Its frames have the given number of lanes, a multiple of [dsp.LaneMultiple]: see [group.Layout].
+func NewTraffic(load Load, plan *group.Plan, lanes int, busy []int, seed uint64) (*Traffic, error) {
+	// G.223 §2.1 starts at twelve channels. Fewer are each as busy as one of those.
+	channels := max(len(plan.Channels()), 12)
+	lowHz, highHz := plan.VoiceBand()
 	total, err := ConventionalLoad(channels)
 	if err != nil {
 		return nil, err
 	}
 	// The filter's gain goes into its noise, which spares a pass.
-	filter, rms := g227Filter(channel.LowHz, channel.HighHz), 1.0
+	filter, rms := g227Filter(lowHz, highHz), 1.0
 	for i, s := range filter {
 		filter[i].B0, filter[i].B1, filter[i].B2, rms = 1, s.B1/s.B0, s.B2/s.B0, rms*s.B0
 	}
@@ -83,8 +87,11 @@ func NewTraffic(load Load, channels, lanes int, busy []int, seed uint64) (*Traff
 	if err != nil {
 		return nil, err
 	}
-	// The channel filters' skirts let a little more through than their nominal band.
-	const passedShare = 3220.0 / (channel.RateHz / 2)
+	passedHz, err := noiseBandwidthHz(lowHz, highHz)
+	if err != nil {
+		return nil, err
+	}
+	passedShare := passedHz / (channel.RateHz / 2)
 	t := &Traffic{
 		lanes: lanes, gaussian: dsp.NewNoise(1, seed, 0), uniform: dsp.NewUniformNoise(rms, seed, 2),
 		spectrum: spectrum, fader: dsp.NewFader(lanes, fadeFrames),
@@ -103,6 +110,24 @@ func NewTraffic(load Load, channels, lanes int, busy []int, seed uint64) (*Traff
 	}
 	t.Settle()
 	return t, nil
+}
+
+// noiseBandwidthHz returns how much of a flat noise a good channel filter passes. Its skirts
+// let a little more through than its nominal band.
+func noiseBandwidthHz(lowHz, highHz float64) (float64, error) {
+	const usualHz, stepHz = 3220, 10
+	if lowHz == channel.LowHz && highHz == channel.HighHz {
+		return usualHz, nil
+	}
+	equipment, err := channel.New(channel.Precision)
+	if err == nil {
+		equipment, err = equipment.ForBand(lowHz, highHz)
+	}
+	var passedHz float64
+	for hz := stepHz / 2.0; err == nil && hz < channel.RateHz/2; hz += stepHz {
+		passedHz += stepHz * math.Pow(cmplx.Abs(equipment.Response(hz)), 2)
+	}
+	return passedHz, err
 }
 
 // talkerLevels returns the levels of n talkers while they speak. They are even quantiles of

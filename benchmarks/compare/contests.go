@@ -9,8 +9,8 @@ import (
 	"regexp"
 	"strconv"
 
-	"github.com/longlines-fdm/longlines/benchmarks"
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/bench"
 )
 
 const peers = "benchmarks/peers"
@@ -135,7 +135,7 @@ func (p programs) kernelContests() []contest {
 	for _, taps := range []int{64, 256} {
 		list = append(list, contest{"fir", fmt.Sprintf("FIR of %d taps", taps), "multiply-adds a nanosecond", point{}, []contender{
 			{"longlines", func() (float64, error) { return timeFIR(taps) }},
-			{"the core's peak", func() (float64, error) { return benchmarks.PeakMultiplyAdds() / 1e9, nil }},
+			{"the core's peak", func() (float64, error) { return bench.PeakMultiplyAdds() / 1e9, nil }},
 		}})
 	}
 	return list
@@ -154,7 +154,7 @@ func timeFFT(kind string, n int) (pointsPerNs float64, err error) {
 		if err != nil {
 			return 0, err
 		}
-		return float64(n) / 1e9 / benchmarks.BestSeconds(func() { fft.Forward(bins[:n/2+1], x[:n]) }), nil
+		return float64(n) / 1e9 / bench.BestSeconds(func() { fft.Forward(bins[:n/2+1], x[:n]) }), nil
 	}
 	fft, err := dsp.NewFFT(n)
 	if err != nil {
@@ -164,7 +164,7 @@ func timeFFT(kind string, n int) (pointsPerNs float64, err error) {
 	for i := range z {
 		z[i] = complex(x[2*i], x[2*i+1])
 	}
-	return float64(n) / 1e9 / benchmarks.BestSeconds(func() { fft.Forward(bins, z) }), nil
+	return float64(n) / 1e9 / bench.BestSeconds(func() { fft.Forward(bins, z) }), nil
 }
 
 func timeFIR(length int) (multiplyAddsPerNs float64, err error) {
@@ -177,5 +177,5 @@ func timeFIR(length int) (multiplyAddsPerNs float64, err error) {
 	if err != nil {
 		return 0, err
 	}
-	return float64(samples*length) / 1e9 / benchmarks.BestSeconds(func() { fir.Process(y, x) }), nil
+	return float64(samples*length) / 1e9 / bench.BestSeconds(func() { fir.Process(y, x) }), nil
 }

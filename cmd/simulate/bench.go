@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/longlines-fdm/longlines/benchmarks"
 	"github.com/longlines-fdm/longlines/internal/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/bench"
 )
 
 type benchFlags struct {
@@ -35,7 +35,7 @@ First it proves that every channel passes 300-3400 Hz within 0.5 dB and leaks le
 		RunE: func(cmd *cobra.Command, args []string) error { return a.bench(cmd, args, flags) },
 	}
 	addSystemFlag(cmd, &flags.system)
-	cmd.Flags().StringVar(&flags.job, "job", string(benchmarks.Full), "the `JOB`: muxdemux or full")
+	cmd.Flags().StringVar(&flags.job, "job", string(bench.Full), "the `JOB`: muxdemux or full")
 	cmd.Flags().Float64Var(&flags.seconds, "seconds", 10, "simulate `T` seconds")
 	cmd.Flags().StringVar(&flags.profile, "cpuprofile", "", "write a profile of the timed run to `FILE`, for go tool pprof")
 	return cmd
@@ -51,14 +51,14 @@ func (a *app) bench(cmd *cobra.Command, args []string, flags benchFlags) error {
 		return err
 	}
 	var profile bytes.Buffer
-	r, err := benchmarks.Run(cmd.Context(), benchmarks.Config{
-		Job: benchmarks.Job(flags.job), Scenario: s.Scenario, Seconds: flags.seconds, Threads: a.threads,
+	r, err := bench.Run(cmd.Context(), bench.Config{
+		Job: bench.Job(flags.job), Scenario: s.Scenario, Seconds: flags.seconds, Threads: a.threads,
 		OpenTalker: s.openTalker, Profile: &profile,
 	})
 	if err == nil && flags.profile != "" {
 		err = atomicfile.WriteBytes(flags.profile, profile.Bytes())
 	}
-	if errors.Is(err, benchmarks.ErrProof) {
+	if errors.Is(err, bench.ErrProof) {
 		return fmt.Errorf("%w: %w", errLimitMissed, err)
 	}
 	if err != nil {

@@ -103,7 +103,7 @@ func budgetHeadlines(figures []budget.Figure) []budget.Figure {
 	var kept []budget.Figure
 	for _, f := range figures {
 		switch f.Name {
-		case "one_way_ms", "noise.total_pw0p", "loop.singing_margin_db", "a.telr_db", "b.olr_db", "b.echo_loss_db", "r", "mos":
+		case "one_way_ms", "noise_ab.total_pw0p", "loop.singing_margin_db", "a.telr_db", "b.olr_db", "b.echo_loss_db", "r", "mos":
 			kept = append(kept, f)
 		}
 	}

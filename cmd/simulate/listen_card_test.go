@@ -108,8 +108,8 @@ func TestListenNamesItsDevices(t *testing.T) {
 	if status, stdout, _ := runLiveCommand(t, "listen", "--devices"); status != statusDone || !strings.Contains(stdout, "default") {
 		t.Errorf("status %d: %s", status, stdout)
 	}
-	expectLiveRefusal(t, "--devices", "listen", "--output", "gramophone")
-	expectLiveRefusal(t, "sample rate is 5", "listen", "--output", "def", "--rate", "5")
+	expectLiveRefusal(t, "--devices", "listen", "--output-device", "gramophone")
+	expectLiveRefusal(t, "sample rate is 5", "listen", "--output-device", "def", "--rate", "5")
 	useALSA(t, "pcm.default { type plug; slave.pcm unplugged }")
 	expectLiveRefusal(t, "there is no sound output", "listen")
 }

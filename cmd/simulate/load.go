@@ -125,7 +125,7 @@ func (a *app) addRawFlag(cmd *cobra.Command) { cmd.Flags().Var(&a.raw, "raw", au
 
 // read finds the scenario's text. A file hides a built-in scenario of its name; a folder does not.
 func (s *loadedScenario) read() ([]byte, error) {
-	const enough = longlines.MaxScenarioBytes + 1
+	const enough = textfile.MaxBytes + 1
 	if s.name == standardStream {
 		s.name, s.stdinTaken, s.sources = "standard input", true, []string{standardStream}
 		text, err := io.ReadAll(io.LimitReader(s.app.stdin(standardStream), enough))

@@ -93,7 +93,7 @@ func describe(s longlines.Scenario, m live.Monitor) (*settings, *group.Plan, err
 		return nil, nil, err
 	}
 	d := &settings{Values: live.Values(s), Monitor: m, Sections: len(s.Sections), File: s.TOML()}
-	if _, err := line.Lookup(s.System); err == nil { // and not the user's own
+	if _, err := line.LookupSystem(s.System); err == nil { // and not the user's own
 		d.Values["system"] = system.Name
 	}
 	for _, l := range links {

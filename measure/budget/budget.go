@@ -33,8 +33,8 @@ type Budget struct {
 
 	LevelsAB []Level `json:"levels_ab"`
 	LevelsBA []Level `json:"levels_ba"`
-	// Noise is that from A to B. NoiseBA differs from it where the two directions have different bands.
-	Noise   Noise `json:"noise"`
+	// NoiseAB and NoiseBA differ where the two directions have different bands.
+	NoiseAB Noise `json:"noise_ab"`
 	NoiseBA Noise `json:"noise_ba"`
 	Loop    Loop  `json:"loop"`
 	A       Party `json:"a"`
@@ -123,7 +123,7 @@ func Draw(s longlines.Scenario) (Budget, error) {
 		System: s.System, Channel: number, LengthKm: c.lengthKm, Circuits: len(c.links),
 		LossDB: -level.GainDB(c.gain(referenceHz)), OneWayMs: c.oneWayMs,
 		LevelsAB: c.levels(a, b, s.Route.DriveDB), LevelsBA: c.levels(b, a, s.Route.DriveDB),
-		Noise: c.noise[0], NoiseBA: c.noise[1], Loop: c.loop(a, b, cmp.Or(s.Circuit.LossDeviationDB, 1)), Omitted: omitted(s, c.media),
+		NoiseAB: c.noise[0], NoiseBA: c.noise[1], Loop: c.loop(a, b, cmp.Or(s.Circuit.LossDeviationDB, 1)), Omitted: omitted(s, c.media),
 	}
 	plan.A = plan.party(a, b, c.receivedNoise(a, b, s.Faults.InductionMV))
 	plan.B = plan.party(b, a, c.receivedNoise(b, a, s.Faults.InductionMV))

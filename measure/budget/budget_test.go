@@ -44,8 +44,8 @@ func TestAPlanThatCanBeAddedUpByHand(t *testing.T) {
 	want(t, "B's echo loss", plan.B.EchoLossDB, 7+1+6.02, 0.01)
 	want(t, "A's TELR", plan.A.TELRDB, 5-1+2*(2+filtersDB)+14.02, 0.05)
 	want(t, "the level at B's port", float64(plan.LevelsAB[len(plan.LevelsAB)-2].DBr), -2-filtersDB-7, 0.02)
-	want(t, "the limit of G.222", float64(plan.Noise.Limit), 10000, 0)
-	want(t, "the limit of G.123", float64(plan.Noise.G123Limit), 12000, 0)
+	want(t, "the limit of G.222", float64(plan.NoiseAB.Limit), 10000, 0)
+	want(t, "the limit of G.123", float64(plan.NoiseAB.G123Limit), 12000, 0)
 }
 
 func TestTheRiskOfSingingInG122(t *testing.T) {

@@ -52,17 +52,17 @@ func atMost(most float64, clause string) []Objective   { return within(math.Inf(
 // Every budget gives the same names in the same order.
 func (b Budget) Figures() []Figure {
 	const circuit, noise, loop, opinion = "Four-wire circuit", "Noise of the route, from A to B", "Four-wire loop", "E-model"
-	n := b.Noise
+	n := b.NoiseAB
 	return slices.Concat([]Figure{
 		{"loss_db", circuit, "Loss at 1020 Hz", b.LossDB, "dB", nil},
 		{"one_way_ms", circuit, "Delay, one way", b.OneWayMs, "ms", nil},
 
-		{"noise.thermal_pw0p", noise, "Thermal", float64(n.Thermal), "pW0p", nil},
-		{"noise.second_order_pw0p", noise, "Second-order products", float64(n.SecondOrder), "pW0p", nil},
-		{"noise.third_order_pw0p", noise, "Third-order products", float64(n.ThirdOrder), "pW0p", nil},
-		{"noise.equipment_pw0p", noise, "Terminals and stations", float64(n.Equipment), "pW0p", nil},
-		{"noise.crosstalk_pw0p", noise, "Crosstalk", float64(n.Crosstalk), "pW0p", nil},
-		{"noise.total_pw0p", noise, "Total", float64(n.Total), "pW0p", n.objectives()},
+		{"noise_ab.thermal_pw0p", noise, "Thermal", float64(n.Thermal), "pW0p", nil},
+		{"noise_ab.second_order_pw0p", noise, "Second-order products", float64(n.SecondOrder), "pW0p", nil},
+		{"noise_ab.third_order_pw0p", noise, "Third-order products", float64(n.ThirdOrder), "pW0p", nil},
+		{"noise_ab.equipment_pw0p", noise, "Terminals and stations", float64(n.Equipment), "pW0p", nil},
+		{"noise_ab.crosstalk_pw0p", noise, "Crosstalk", float64(n.Crosstalk), "pW0p", nil},
+		{"noise_ab.total_pw0p", noise, "Total", float64(n.Total), "pW0p", n.objectives()},
 		{"noise_ba.total_pw0p", noise, "Total from B to A", float64(b.NoiseBA.Total), "pW0p", b.NoiseBA.objectives()},
 
 		{"loop.singing_margin_db", loop, "Singing margin", b.Loop.MarginDB, "dB", nil},

@@ -12,7 +12,7 @@ type Level struct {
 	Point string `json:"point"`
 	// DBr is against the sending end's four-wire point. At a two-wire port it is the level of
 	// the plan, as if the line matched it.
-	DBr level.DBr `json:"dbr"`
+	DBr level.DBr `json:"level_dbr"`
 }
 
 // repeaterLevels returns the channel's levels on the two sides of a link's first span.

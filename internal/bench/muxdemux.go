@@ -1,4 +1,4 @@
-package benchmarks
+package bench
 
 import (
 	"github.com/longlines-fdm/longlines/dsp"

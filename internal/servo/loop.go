@@ -1,28 +1,23 @@
-package group
+// Package servo is the control loop that the line's regulators and the terminal's share.
+package servo
 
 import "math"
 
-// A PilotState is what a regulator makes of its pilot.
-type PilotState string
+// A State is what a regulator makes of its pilot.
+type State string
 
 // The states of a pilot. All but the first are alarms.
 const (
-	PilotNormal PilotState = "normal"
-	PilotHigh   PilotState = "high"
-	PilotLow    PilotState = "low"
-	PilotLost   PilotState = "lost"
+	Normal State = "normal"
+	High   State = "high"
+	Low    State = "low"
+	Lost   State = "lost"
 )
 
-// An Alarm reports that a regulator's pilot has changed state.
-type Alarm struct {
-	Regulator string     `json:"regulator"`
-	State     PilotState `json:"state"`
-}
-
-// A Regulator is the control loop that sets a gain from readings of a pilot. It is
+// A Loop sets a gain from readings of a pilot. It is
 // of the first order, so that any number in tandem settle without a growing
 // oscillation (G.214). Set its exported fields before the first Update.
-type Regulator struct {
+type Loop struct {
 	Name string
 	// RangeDB bounds the gain either way. A pilot further off than that raises an alarm.
 	RangeDB float64
@@ -36,7 +31,7 @@ type Regulator struct {
 	readings        int
 	recentDB        float64 // the mean of the latest readings
 	memoryDB        float64 // the mean of the latest gains
-	state, reported PilotState
+	state, reported State
 }
 
 // These are design values.
@@ -54,7 +49,7 @@ const (
 // nominal level. The gain holds while the pilot is lost, and also through a sudden
 // change until the new level has lasted. Otherwise each regulator would chase a failing
 // pilot a little way, and a line has hundreds.
-func (r *Regulator) Update(pilotDB float64) {
+func (r *Loop) Update(pilotDB float64) {
 	lostDB := -r.RangeDB - lostMarginDB
 	if floorDB := lostDB - suddenDB - alarmHysteresisDB; !(pilotDB > floorDB) {
 		pilotDB = floorDB
@@ -77,7 +72,7 @@ func (r *Regulator) Update(pilotDB float64) {
 	if !settling && math.Abs(pilotDB-r.recentDB) > suddenDB {
 		return
 	}
-	if r.judge(lostDB); r.state != PilotLost && pilotDB > lostDB {
+	if r.judge(lostDB); r.state != Lost && pilotDB > lostDB {
 		r.GainDB = max(-r.RangeDB, min(r.GainDB-rate*(pilotDB+r.GainDB), r.RangeDB))
 	}
 	if r.memoryDB += min(recentSpeed*rate, 1) * (r.GainDB - r.memoryDB); settling {
@@ -85,39 +80,37 @@ func (r *Regulator) Update(pilotDB float64) {
 	}
 }
 
-func (r *Regulator) judge(lostDB float64) {
+func (r *Loop) judge(lostDB float64) {
 	edgeDB := r.RangeDB
 	switch r.state {
-	case PilotHigh, PilotLow:
+	case High, Low:
 		edgeDB -= alarmHysteresisDB
-	case PilotLost:
+	case Lost:
 		lostDB += alarmHysteresisDB
 	}
 	switch {
 	case r.recentDB < lostDB:
-		r.state = PilotLost
+		r.state = Lost
 	case r.recentDB > edgeDB:
-		r.state = PilotHigh
+		r.state = High
 	case r.recentDB < -edgeDB:
-		r.state = PilotLow
+		r.state = Low
 	default:
-		r.state = PilotNormal
+		r.state = Normal
 	}
 }
 
 // Release takes the place of Update while the regulator is switched off: the gain glides to zero.
-func (r *Regulator) Release() {
-	r.state, r.Settling, r.readings = PilotNormal, 0, 0
+func (r *Loop) Release() {
+	r.state, r.Settling, r.readings = Normal, 0, 0
 	if r.GainDB -= r.Rate * r.GainDB; math.Abs(r.GainDB) < 1e-6 {
 		r.GainDB = 0
 	}
 }
 
-// Alarms appends an alarm if the state has changed since the last call.
-func (r *Regulator) Alarms(dst []Alarm) []Alarm {
-	if r.state != r.reported && (r.reported != "" || r.state != PilotNormal) {
-		dst = append(dst, Alarm{r.Name, r.state})
-	}
+// Changed returns the state, and reports whether it has changed since the last call.
+func (r *Loop) Changed() (state State, changed bool) {
+	changed = r.state != r.reported && (r.reported != "" || r.state != Normal)
 	r.reported = r.state
-	return dst
+	return r.state, changed
 }

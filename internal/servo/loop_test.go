@@ -1,46 +1,46 @@
-package group_test
+package servo_test
 
 import (
 	"math"
 	"slices"
 	"testing"
 
-	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/servo"
 )
 
 // feedRegulator gives a regulator one reading many times, and returns the states that it reports.
-func feedRegulator(r *group.Regulator, pilotDB float64, readings int) (states []group.PilotState) {
+func feedRegulator(r *servo.Loop, pilotDB float64, readings int) (states []servo.State) {
 	for range readings {
 		r.Update(pilotDB)
-		for _, alarm := range r.Alarms(nil) {
-			states = append(states, alarm.State)
+		if state, changed := r.Changed(); changed {
+			states = append(states, state)
 		}
 	}
 	return states
 }
 
 func TestRegulatorFollowsHoldsAndAlarms(t *testing.T) {
-	r := &group.Regulator{RangeDB: 4, Rate: 0.01, Settling: 2}
+	r := &servo.Loop{RangeDB: 4, Rate: 0.01, Settling: 2}
 	for _, step := range []struct {
 		what     string
 		pilotDB  float64
 		readings int
 		gainDB   float64
-		alarm    group.PilotState
+		alarm    servo.State
 	}{
 		{"starts settled", -1, 2, 1, ""},
 		{"moves 1-1/e of the way in a time constant", 1, 100, -1 + 2/math.E, ""},
 		{"settles", 1, 900, -1, ""},
 		{"ignores a spike", 30, 1, -1, ""},
-		{"holds a lost pilot", math.Inf(-1), 500, -1, group.PilotLost},
+		{"holds a lost pilot", math.Inf(-1), 500, -1, servo.Lost},
 		{"holds through NaN", math.NaN(), 5, -1, ""},
-		{"recovers", 1, 100, -1, group.PilotNormal},
-		{"stops at its range", -6, 1000, 4, group.PilotLow},
+		{"recovers", 1, 100, -1, servo.Normal},
+		{"stops at its range", -6, 1000, 4, servo.Low},
 		{"keeps the alarm just inside it", -3.8, 1000, 3.8, ""},
-		{"clears", -3, 1000, 3, group.PilotNormal},
-		{"stops at the other end", math.Inf(1), 1000, -4, group.PilotHigh},
+		{"clears", -3, 1000, 3, servo.Normal},
+		{"stops at the other end", math.Inf(1), 1000, -4, servo.High},
 	} {
-		var want []group.PilotState
+		var want []servo.State
 		if step.alarm != "" {
 			want = append(want, step.alarm)
 		}

@@ -1,8 +1,6 @@
-// Package benchmarks times the simulator's two standard jobs, after proving that the
+// Package bench times the simulator's two standard jobs, after proving that the
 // engine that it times does the work properly.
-//
-// Its tests hold the kernel benchmarks, beside gonum and go-dsp.
-package benchmarks
+package bench
 
 import (
 	"bytes"

@@ -9,6 +9,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
 )
 
 // Circuit is the four-wire circuit that A and B talk on. Where the route goes down to
@@ -16,7 +17,7 @@ import (
 type Circuit struct {
 	Channel         string  `toml:"channel" doc:"The channel, by number or path. By default it is near the middle of the system."`
 	LossDB          float64 `toml:"loss_db" range:"-40,60" live:"" doc:"The four-wire loss, each way. Negative is gain."`
-	Tandem          int     `toml:"tandem" range:"1,12" doc:"Cuts a direct route into this many equal four-wire circuits."`
+	Tandem          int     `toml:"tandem" range:"1,12" doc:"Cuts a direct route into this many equal four-wire circuits. By satellite, each is a whole hop."`
 	LossDeviationDB float64 `toml:"loss_deviation_db" range:"0,6" doc:"The standard deviation of each circuit's seeded error of loss. G.122 §2.2 allows 1."`
 	Compandor       bool    `toml:"compandor" doc:"Whether each circuit has a 2:1 compandor."`
 	Signalling      string  `toml:"signalling" oneof:"none low high" doc:"Out-of-band signalling at 3825 Hz, at -20 or -5 dBm0 (G.232 Annex B)."`
@@ -31,6 +32,18 @@ func defaultCircuit() Circuit { return Circuit{LossDB: 0.5, Tandem: 1, Signallin
 func (c Circuit) check() error {
 	if c.Signalling == noSignalling && (c.SignalAB || c.SignalBA) {
 		return errors.New(`the circuit has no signalling to key: set circuit.signalling to "low" or "high"`)
+	}
+	return nil
+}
+
+// checkSignalling refuses a tone that a single channel's radio would filter out.
+func (b *blueprint) checkSignalling() error {
+	for _, l := range b.links {
+		for _, s := range l.Sections {
+			if m := s.System.Medium; b.Circuit.Signalling != noSignalling && (m == line.HFRadio || m == line.Satellite) {
+				return fmt.Errorf("circuit.signalling: the radio of %s does not pass the tone at %d Hz: use %q", s.System.Name, group.SignallingHz, noSignalling)
+			}
+		}
 	}
 	return nil
 }

@@ -23,6 +23,9 @@ func Parse(data []byte) (Scenario, error) {
 	}
 	s := Default()
 	for key, v := range document.Leaves("") {
+		if key == "like" {
+			return Scenario{}, v.Errorf("this describes a system, not a scenario: name the file with --system, or in a scenario's key system")
+		}
 		if key == "system" {
 			s = defaultFor(v.Text)
 		}

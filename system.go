@@ -22,10 +22,20 @@ func (s Scenario) LineSystem() (line.System, error) {
 	return system, keyError("system", err)
 }
 
+// SystemName returns System, or for a system of the user's own the name in its Definition.
+func (s Scenario) SystemName() string {
+	if system, err := s.LineSystem(); err == nil && strings.EqualFold(s.System, customSystem) {
+		return system.Name
+	}
+	return s.System
+}
+
 func (s Scenario) lookup(name string) (line.System, error) {
 	switch {
+	case isSystemFile(name) && name == s.System:
+		return line.System{}, fmt.Errorf("%.80q has not been read: call Scenario.ReadFiles first", name)
 	case isSystemFile(name):
-		return line.System{}, fmt.Errorf("%.80q has not been read: only the key system may name a file, and Scenario.ReadFiles reads it", name)
+		return line.System{}, fmt.Errorf(`only the key system may name a file such as %.80q: use a built-in system here, or "custom" for that key's file`, name)
 	case !strings.EqualFold(name, customSystem):
 		return line.LookupSystem(name)
 	case s.Definition == "":

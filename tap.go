@@ -34,6 +34,8 @@ func (b *blueprint) resolveTaps(names []string) ([]tapPoint, error) {
 		var err error
 		if number, isChannel := strings.CutPrefix(name, "channel."); isChannel {
 			p.channel, err = b.findChannel(number)
+		} else if name == group.KindLine.String() {
+			err = errors.New("name a direction: line.ab or line.ba")
 		} else if !slices.Contains(fixedTaps(), name) {
 			if p.node, p.members, err = b.links[0].Plan.Sub(name); err != nil {
 				err = fmt.Errorf("%w; the other taps are channel.N, %s", err, strings.Join(fixedTaps(), ", "))

@@ -59,7 +59,7 @@ func (s Scenario) resolve() (*blueprint, error) {
 	if b.circuit, err = b.findChannel(cmp.Or(s.Circuit.Channel, b.middleChannel())); err != nil {
 		return nil, keyError("circuit.channel", err)
 	}
-	return b, cmp.Or(b.resolveEvents(), b.resolveTalkers(), b.checkCost(nil))
+	return b, cmp.Or(b.checkSignalling(), b.resolveEvents(), b.resolveTalkers(), b.checkCost(nil))
 }
 
 // middleChannel is near the middle of the smallest system on the route.

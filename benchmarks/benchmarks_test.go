@@ -20,6 +20,17 @@ func TestJobsRunAfterTheirProof(t *testing.T) {
 	}
 }
 
+func TestProofFollowsTheVoiceBand(t *testing.T) {
+	s := longlines.Default()
+	s.System = "g235-group"
+	for filter, want := range map[channel.Grade]error{channel.Precision: nil, channel.Faulty: bench.ErrProof} {
+		s.Terminal.Filter = filter
+		if r, err := bench.Run(t.Context(), bench.Config{Job: bench.MuxDemux, Scenario: s, Seconds: 0.01}); !errors.Is(err, want) {
+			t.Errorf("%s: %+v, %v", filter, r.Proof, err)
+		}
+	}
+}
+
 func TestProofFailsOnLeakyFilters(t *testing.T) {
 	s := longlines.Default()
 	s.System, s.Terminal.Filter = "group", channel.Typical

@@ -1,6 +1,7 @@
 package group
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -27,7 +28,7 @@ func (p *Plan) findNode(name string) (int, error) {
 		return i, nil
 	}
 	var ranges []string
-	for kind := KindGroup; kind <= KindLine; kind++ {
+	for kind := KindGroup; kind < KindLine; kind++ {
 		nodes := slices.DeleteFunc(slices.Clone(p.nodes), func(n Node) bool { return n.Kind != kind })
 		switch {
 		case len(nodes) == 1:
@@ -36,7 +37,7 @@ func (p *Plan) findNode(name string) (int, error) {
 			ranges = append(ranges, nodes[0].Name+" to "+nodes[len(nodes)-1].Name)
 		}
 	}
-	return 0, fmt.Errorf("%s has no block %q: it has %s", p.name, name, strings.Join(ranges, ", "))
+	return 0, fmt.Errorf("the plan has no block %q: it has %s", name, cmp.Or(strings.Join(ranges, ", "), "only channels"))
 }
 
 // A blockNamer names the blocks of a tree as a walk enters them.

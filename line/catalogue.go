@@ -112,5 +112,14 @@ func LookupSystem(name string) (System, error) {
 			names = append(names, s.Alias)
 		}
 	}
-	return System{}, fmt.Errorf("no system %.80q: the nearest is %q; use one of %s", name, spelling.Nearest(name, names), strings.Join(names, ", "))
+	const mostShown = 8
+	alike := slices.DeleteFunc(slices.Clone(names), func(known string) bool { return !strings.HasPrefix(known, strings.ToLower(name)+"-") })
+	advice := fmt.Sprintf("the nearest is %q", spelling.Nearest(name, names))
+	if len(alike) > mostShown {
+		alike = append(alike[:mostShown], "…")
+	}
+	if len(alike) > 0 {
+		advice = "choose from " + strings.Join(alike, ", ")
+	}
+	return System{}, fmt.Errorf(`no system %.80q: %s. "simulate systems" lists them all, and a file of your own ends in .toml`, name, advice)
 }

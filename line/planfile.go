@@ -73,7 +73,7 @@ func ParseSystem(text []byte) (System, error) {
 		return System{}, err
 	}
 	var first systemFile
-	if err := cmp.Or(doc.CheckVersion(systemFileVersion), tomlfile.Decode(&first, doc)); err != nil {
+	if err := cmp.Or(doc.CheckVersion(systemFileVersion), refuseScenario(doc), tomlfile.Decode(&first, doc)); err != nil {
 		return System{}, err
 	}
 	if first.Like == "" {
@@ -101,6 +101,19 @@ func ParseSystem(text []byte) (System, error) {
 		s.PlanName = ""
 	}
 	return s, s.validate()
+}
+
+// refuseScenario knows a scenario by a key that no system has.
+func refuseScenario(doc *tomlfile.Value) error {
+	if keyOrFile(doc, "like") != doc {
+		return nil
+	}
+	for _, name := range []string{"system", "route", "circuit", "traffic", "a", "b"} {
+		if key := keyOrFile(doc, name); key != doc {
+			return key.Errorf("this is a scenario, not a system: give the file after the command, with no --system")
+		}
+	}
+	return nil
 }
 
 func (f systemFile) check(doc *tomlfile.Value, like System, usual systemFile) error {

@@ -58,9 +58,15 @@ func ParseMask(data []byte) (Mask, error) {
 	return mask, nil
 }
 
+// maskVersion is the version of the TOML form that this package reads.
+const maskVersion = 1
+
 func parseTOMLMask(text string) (Mask, error) {
 	document, err := tomlfile.Parse([]byte(text))
 	if err != nil {
+		return nil, err
+	}
+	if err := document.CheckVersion(maskVersion); err != nil {
 		return nil, err
 	}
 	tables, err := document.Take("band").Tables()
@@ -68,8 +74,8 @@ func parseTOMLMask(text string) (Mask, error) {
 		return nil, err
 	}
 	for _, stray := range document.Items {
-		if stray.Name != "title" {
-			return nil, stray.Errorf("unknown key %.80q: a mask has only a title and [[band]] tables", stray.Name)
+		if stray.Name != "title" && stray.Name != "version" {
+			return nil, stray.Errorf("unknown key %.80q: a mask has only a title, a version and [[band]] tables", stray.Name)
 		}
 	}
 	var mask Mask

@@ -47,7 +47,7 @@ func (a *app) bench(cmd *cobra.Command, args []string, flags benchFlags) error {
 		return err
 	}
 	defer s.close()
-	if err := checkOutput(flags.profile, s.files()); err != nil {
+	if err := a.checkOutput(flags.profile, s.files()); err != nil {
 		return err
 	}
 	var profile bytes.Buffer

@@ -114,7 +114,7 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 		},
 	}
 	flags.raw = a.raw.String()
-	reporter, err := newCallReporter(&config, flags, files.inputs)
+	reporter, err := a.newCallReporter(&config, flags, files.inputs)
 	if err != nil {
 		return err
 	}
@@ -145,7 +145,7 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 	if err != nil {
 		return err
 	}
-	return a.printCall(s, callResult{s.name, s.System, result, append(files.paths, reports...)})
+	return a.printCall(s, callResult{s.name, s.SystemName(), result, append(files.paths, reports...)})
 }
 
 // openParties opens what A and B say: the built-in conversation, unless a file is given.

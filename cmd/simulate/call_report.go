@@ -22,14 +22,14 @@ type callReporter struct {
 }
 
 // newCallReporter sets a recorder to watch the call that config describes.
-func newCallReporter(config *call.Config, flags callFlags, inputs []string) (r callReporter, err error) {
+func (a *app) newCallReporter(config *call.Config, flags callFlags, inputs []string) (r callReporter, err error) {
 	if r.plot = flags.plot; r.plot != "" {
 		err = report.CheckPictureName(r.plot)
 	}
 	if !flags.noReport {
 		r.page = filepath.Join(flags.out, reportName)
 	}
-	checkPlot := checkOutput
+	checkPlot := a.checkOutput
 	if sameOutput(filepath.Dir(r.plot), flags.out) {
 		checkPlot = refuseToReplace // the call will make that folder
 	}

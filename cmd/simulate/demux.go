@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -13,6 +16,7 @@ import (
 	"github.com/longlines-fdm/longlines/internal/audio"
 	"github.com/longlines-fdm/longlines/internal/linefile"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/measure"
 )
 
 type demuxFlags struct {
@@ -41,13 +45,17 @@ its level is not regulated.`,
 	addDirectionFlag(cmd, &flags.direction)
 	addFormatFlag(cmd, &flags.format)
 	a.addRawFlag(cmd)
-	cmd.Flags().StringSliceVar(&flags.channels, "channel", nil, "a channel `N` to recover, by number or path")
+	cmd.Flags().StringSliceVar(&flags.channels, "channel", nil, "the `CHANNELS`: numbers, paths, ranges such as 1-12, bottom, middle, top or all")
 	cmd.Flags().StringVar(&flags.out, "out", "out", "write into the folder `DIR`, or one channel to -")
 	return cmd
 }
 
 func (a *app) demultiplex(ctx context.Context, path string, flags demuxFlags) error {
-	terminal, err := a.loadTerminal(flags.system, nil)
+	s, err := a.loadSystem(flags.system, nil)
+	if err != nil {
+		return err
+	}
+	terminal, err := s.IdealTerminal()
 	if err != nil {
 		return err
 	}
@@ -57,11 +65,9 @@ func (a *app) demultiplex(ctx context.Context, path string, flags demuxFlags) er
 	if len(flags.channels) == 0 {
 		return errors.New("no channel is wanted: add --channel N")
 	}
-	channels := make([]group.Channel, len(flags.channels))
-	for i, name := range flags.channels {
-		if channels[i], err = terminal.Plan.Find(name); err != nil {
-			return fmt.Errorf("--channel %s: %w", name, err)
-		}
+	names, channels, err := flags.findChannels(s.Scenario, terminal.Plan)
+	if err != nil {
+		return err
 	}
 	line, err := a.raw.OpenLine(a.stdin(path), path)
 	if err != nil {
@@ -80,15 +86,18 @@ func (a *app) demultiplex(ctx context.Context, path string, flags demuxFlags) er
 	}
 	defer files.abort()
 	sinks := make([]longlines.Sink, len(channels))
-	for i, name := range flags.channels {
+	var heard bool
+	for i, name := range names {
+		var file *audio.Writer
 		if flags.out == standardStream && len(channels) == 1 {
-			sinks[i], err = files.create(standardStream, channel.RateHz)
+			file, err = files.create(standardStream, channel.RateHz)
 		} else {
-			sinks[i], err = files.createIn(flags.out, name, channel.RateHz)
+			file, err = files.createIn(flags.out, name, channel.RateHz)
 		}
 		if err != nil {
 			return err
 		}
+		sinks[i] = &watchedSink{Sink: file, heard: &heard}
 	}
 	bar := a.newProgress("Demultiplexing", int64(input.seconds()*channel.RateHz))
 	frames, err := receiver.Run(ctx, sinks, bar.add)
@@ -96,5 +105,49 @@ func (a *app) demultiplex(ctx context.Context, path string, flags demuxFlags) er
 	if err != nil {
 		return err
 	}
+	if !heard && terminal.Plan.Return() != terminal.Plan {
+		a.warnf("the channels are empty, and %s has a band for each direction: try the other --direction", s.SystemName())
+	}
 	return files.finish(frames, channel.RateHz)
+}
+
+// findChannels returns the wanted channels and the names of their files. One that is given
+// alone keeps the name that it was given by; those of a range or a word take their numbers.
+func (f demuxFlags) findChannels(s longlines.Scenario, plan *group.Plan) (names []string, channels []group.Channel, err error) {
+	all := plan.Channels()
+	add := func(name string, c group.Channel) {
+		if !slices.Contains(names, name) {
+			names, channels = append(names, name), append(channels, c)
+		}
+	}
+	for _, name := range f.channels {
+		if c, err := plan.Find(name); err == nil {
+			add(name, c)
+			continue
+		}
+		places, err := measure.Channels(s, measure.Options{Channels: []string{name}, Direction: longlines.Direction(strings.ToLower(f.direction))})
+		if err != nil {
+			return nil, nil, fmt.Errorf("--channel %s: %w", name, err)
+		}
+		for _, p := range places {
+			add(strconv.Itoa(p.Channel), all[p.Channel-1])
+		}
+	}
+	return names, channels, nil
+}
+
+// A watchedSink notes whether anything louder than the pilots' remains passes through it.
+type watchedSink struct {
+	longlines.Sink
+	heard   *bool
+	samples int
+}
+
+func (w *watchedSink) Write(samples []float32) error {
+	const empty, clickSamples = -60, 400 // the pilots start with a click
+	if settled := samples[min(max(clickSamples-w.samples, 0), len(samples)):]; !*w.heard && len(settled) > 0 {
+		*w.heard = level.Voice.Measure(settled) > empty
+	}
+	w.samples += len(samples)
+	return w.Sink.Write(samples)
 }

@@ -10,7 +10,7 @@ import (
 
 // checkOutput refuses, before any work is done, a path that could not or must not be
 // written. An empty path is an output that is not wanted.
-func checkOutput(path string, inputs []string) error {
+func (a *app) checkOutput(path string, inputs []string) error {
 	if path == "" {
 		return nil
 	}
@@ -19,6 +19,7 @@ func checkOutput(path string, inputs []string) error {
 			return fmt.Errorf("cannot write %s: there is no folder %s", path, folder)
 		}
 	}
+	a.warnOfLeftovers(filepath.Dir(path))
 	return refuseToReplace(path, inputs)
 }
 

@@ -83,7 +83,9 @@ func (a *app) loadSystem(system string, args []string) (loadedScenario, error) {
 	if err = s.readFiles("."); err == nil {
 		err = s.Validate()
 	}
-	if err != nil && len(args) > 0 {
+	if err == nil {
+		a.warnOfIdleKeys(s.Scenario)
+	} else if len(args) > 0 {
 		err = fmt.Errorf("%s: %w", s.name, withLine(err, text, sets))
 	}
 	a.inputs = s.files()

@@ -52,6 +52,7 @@ type app struct {
 	raw            audio.Raw // what a recording with no header holds
 
 	interrupted <-chan struct{}
+	folders     []string // those that have been searched for leftovers
 	inputs      []string // the files of the scenario that has been loaded
 }
 

@@ -56,7 +56,7 @@ func (f *testSetFlags) prepare(a *app, cmd *cobra.Command, inputs []string, outp
 		if path == standardStream {
 			return errors.New("the results take standard output (-): name a file for the other outputs")
 		}
-		if err := checkOutput(path, inputs); err != nil {
+		if err := a.checkOutput(path, inputs); err != nil {
 			return err
 		}
 	}
@@ -185,6 +185,9 @@ func (a *app) measure(cmd *cobra.Command, args []string, f measureFlags) error {
 	// An interrupted sweep still gives the points that it has finished.
 	if stop(); failure != nil && (f.sweep == "" || m.json == nil) {
 		return failure
+	}
+	if len(m.sheet.rows) == 0 {
+		a.warnf("there is nothing to read: %s", kind.whyEmpty())
 	}
 	switch {
 	case a.json:

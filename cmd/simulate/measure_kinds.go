@@ -66,6 +66,19 @@ func measurements() []measurement {
 	}
 }
 
+// whyEmpty explains a result with no rows.
+func (m measurement) whyEmpty() string {
+	switch m.name {
+	case "adjacent", "crosstalk":
+		return "the channel has no neighbour"
+	case "beat":
+		return "no channel's beat with a line pilot lands the right way up in another"
+	case "pilots":
+		return "the system has no pilots"
+	}
+	return "the system has nothing of this kind"
+}
+
 func findMeasurement(name string) (measurement, error) {
 	var names []string
 	for _, k := range measurements() {

@@ -56,7 +56,7 @@ func (o *outputs) createIn(dir, name string, rateHz int) (*audio.Writer, error) 
 func (o *outputs) create(path string, rateHz int) (w *audio.Writer, err error) {
 	switch path = audio.DataPath(path); {
 	case path != standardStream:
-		if err = checkOutput(path, o.inputs); err == nil {
+		if err = o.app.checkOutput(path, o.inputs); err == nil {
 			w, err = audio.Create(path, rateHz, o.format)
 		}
 	case o.app.json:

@@ -38,7 +38,7 @@ if its sideband is upper, and minus f if it is lower.`,
 				return err
 			}
 			if plot != "" {
-				err = checkOutput(plot, a.inputs)
+				err = a.checkOutput(plot, a.inputs)
 				if err == nil {
 					err = drawPlan(plot, plan, planTitle(plan, direction), channel)
 				}

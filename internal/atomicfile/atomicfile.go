@@ -11,7 +11,24 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
+	"time"
 )
+
+// Pattern matches the temporary names.
+const Pattern = ".longlines-*.tmp"
+
+// Leftovers counts the temporary files in a folder that nothing has written to for a minute,
+// as a kill leaves them. They are not removed, since a run that waits on a pipe looks the same.
+func Leftovers(dir string) (count int, size int64) {
+	names, _ := fs.Glob(os.DirFS(dir), Pattern) // the pattern is valid
+	for _, name := range names {
+		if info, err := os.Stat(filepath.Join(dir, name)); err == nil && time.Since(info.ModTime()) > time.Minute {
+			count, size = count+1, size+info.Size()
+		}
+	}
+	return count, size
+}
 
 // A File is being written. Defer Abort, and call Commit on success.
 type File struct {
@@ -32,7 +49,7 @@ func Create(path string) (*File, error) {
 		path = resolved // Replace the file, not the link to it.
 	}
 	// os.CreateTemp would leave the file readable by its owner alone.
-	temporary := filepath.Join(filepath.Dir(path), ".longlines-"+rand.Text()+".tmp")
+	temporary := filepath.Join(filepath.Dir(path), strings.Replace(Pattern, "*", rand.Text(), 1))
 	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err == nil && earlier != nil {
 		_ = f.Chmod(earlier.Mode().Perm()) // A private file stays private, where the disk has modes.

@@ -69,6 +69,7 @@ type decoder struct {
 	meter
 	decoded int64 // frames
 	block   []float32
+	kept    remainder
 }
 
 // decode reads the header and the first samples, so that a file that is bad from the start

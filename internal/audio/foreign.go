@@ -114,14 +114,18 @@ func (f foreign) open(in *input) (stream, error) {
 type firstLine struct{ text []byte }
 
 func (l *firstLine) Write(text []byte) (int, error) {
-	const enough = 200
+	const enough = 400
 	l.text = append(l.text, text[:min(len(text), enough-len(l.text))]...)
 	return len(text), nil
 }
 
 // String leaves out the "[decoder @ address]" with which ffmpeg begins, and control characters.
 func (l *firstLine) String() string {
-	line, _, _ := bytes.Cut(l.text, []byte("\n"))
+	line, later, _ := bytes.Cut(l.text, []byte("\n"))
+	// It says this of every MP4 in a pipe, whole or not.
+	for bytes.Contains(line, []byte("failed to seekback")) || bytes.Contains(line, []byte("Last message repeated")) {
+		line, later, _ = bytes.Cut(later, []byte("\n"))
+	}
 	if _, rest, ok := bytes.Cut(line, []byte("] ")); ok {
 		line = rest
 	}

@@ -41,6 +41,22 @@ func (m *meter) measure(block []float32) {
 	m.samples += int64(len(block))
 }
 
+// leastKeptShare is the share of a voice's power that resampling must leave.
+const leastKeptShare = 1e-3
+
+// A remainder is what resampling has left of a recording.
+type remainder struct {
+	energy  float64
+	samples int64
+}
+
+func (r *remainder) add(samples []float32) {
+	for _, x := range samples {
+		r.energy += float64(x) * float64(x)
+	}
+	r.samples += int64(len(samples))
+}
+
 // WatchLevel adds a warning if what is read, on the given scale, is very hot or silent.
 func (r *Reader) WatchLevel(scale level.Scale) { r.file.scale = &scale }
 
@@ -60,6 +76,8 @@ func (d *decoder) levelWarnings() []string {
 		warning = "it is almost silent: " + levels
 	case meanSquare > hotMeanSquare || float64(d.full) > hotShare*float64(d.samples) || d.peak > hotPeak:
 		warning = "it is very hot, and may be distorted: " + levels
+	case *d.scale == level.Voice && d.kept.samples > 0 && d.kept.energy/float64(d.kept.samples) < leastKeptShare*meanSquare:
+		warning = `almost all of it lies above the voice band: if it is a line file, take its channels off with "simulate demux"`
 	default:
 		return nil
 	}

@@ -44,6 +44,9 @@ func (r *Reader) Resample(rateHz int, passHz float64) (*Reader, error) {
 		if errors.Is(err, io.EOF) {
 			out = resampler.Flush(out)
 		}
+		if rateHz < r.rateHz {
+			r.file.kept.add(out)
+		}
 		return out, err
 	}
 	return &Reader{rateHz: rateHz, length: resampledLength(r.length, r.rateHz, rateHz), file: r.file, next: next}, nil

@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -101,7 +102,10 @@ func parseSigMF(description io.Reader, warnf func(string, ...any)) (Raw, error) 
 	}
 	g := meta.Global
 	raw, ok := parseSampleType(g.Datatype)
-	switch {
+	major, _, _ := strings.Cut(g.Version, ".")
+	switch version, _ := strconv.Atoi(major); {
+	case version > 1:
+		return raw, fmt.Errorf("core:version is %.20q, but this program reads version 1 of SigMF: upgrade it", g.Version)
 	case !ok:
 		return raw, fmt.Errorf("core:datatype is %q: use a type such as rf32_le, cf32_le, ci16_le or cu8", g.Datatype)
 	case g.RateHz == 0:

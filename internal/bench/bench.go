@@ -94,7 +94,7 @@ func Run(ctx context.Context, c Config) (Result, error) {
 		return Result{}, err
 	}
 	r := Result{
-		Job: c.Job, System: c.Scenario.System, Channels: layout.Channels(),
+		Job: c.Job, System: c.Scenario.SystemName(), Channels: layout.Channels(),
 		Threads: cmp.Or(max(c.Threads, 0), runtime.GOMAXPROCS(0)), InstructionSet: dsp.InstructionSet(),
 	}
 	if r.Proof, err = prove(terminal, r.Threads); err != nil {

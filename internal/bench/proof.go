@@ -18,7 +18,7 @@ var ErrProof = errors.New("the terminals miss the specification")
 
 // A Proof is the worst that any channel did, back to back.
 type Proof struct {
-	// LeastGainDB and MostGainDB bound the gain from 300 to 3400 Hz.
+	// LeastGainDB and MostGainDB bound the gain over the voice band.
 	LeastGainDB float64 `json:"least_gain_db"`
 	MostGainDB  float64 `json:"most_gain_db"`
 	// LeakDB is the strongest frequency in any channel that was not sent into it, against a test tone.
@@ -31,6 +31,9 @@ const (
 	gainToleranceDB   = 0.5
 	leakLimitDB       = -70
 	pilotResidueLimit = -73 // G.232 Annex A
+	// narrowLeakLimitDB is for any other band than the usual one, and within it. G.235 §7.2 limits
+	// only what is heard, to -60 dBm0p.
+	narrowLeakLimitDB = -60
 
 	binHz                = channel.RateHz / periodFrames
 	toneLevel level.DBm0 = -20
@@ -38,10 +41,21 @@ const (
 	turns = 3
 )
 
-// hasTone says whether a loaded channel carries a bin: every 100 Hz from 300 to 3400, and a
+// provedBand returns the ends of the comb. Any band but the usual one has a notch just beyond
+// each edge, where G.235 allows it to droop, so the comb stays 100 Hz or more inside.
+func provedBand(plan *group.Plan) (lowHz, highHz int) {
+	low, high := plan.VoiceBand()
+	if low == channel.LowHz && high == channel.HighHz {
+		return channel.LowHz, channel.HighHz
+	}
+	return 100 * int(math.Ceil(low/100)+1), 100 * (int(high/100) - 1)
+}
+
+// hasTone says whether a loaded channel carries a bin: every 100 Hz of the voice band, and a
 // marker that tells it from the other channels.
-func hasTone(number, bin int) bool {
-	const step, low, high = 100 / binHz, channel.LowHz / binHz, channel.HighHz / binHz
+func (m meter) hasTone(number, bin int) bool {
+	const step = 100 / binHz
+	low, high := m.lowBin, m.highBin
 	id := number / turns % ((high - low) / step * (step - 1))
 	return low <= bin && bin <= high && bin%step == 0 || bin == low+id/(step-1)*step+id%(step-1)+1
 }
@@ -57,7 +71,8 @@ func prove(t group.Terminal, threads int) (Proof, error) {
 	if err != nil {
 		return Proof{}, err
 	}
-	m := meter{pair, fft, make([]float32, periodFrames), make([]complex64, periodFrames/2+1)}
+	lowHz, highHz := provedBand(t.Plan)
+	m := meter{pair, lowHz / binHz, highHz / binHz, fft, make([]float32, periodFrames), make([]complex64, periodFrames/2+1)}
 	proof := Proof{LeastGainDB: math.Inf(1), MostGainDB: math.Inf(-1), PilotResidue: level.DBm0p(math.Inf(-1))}
 
 	// With no speech, whatever arrives is from the pilots.
@@ -72,13 +87,17 @@ func prove(t group.Terminal, threads int) (Proof, error) {
 			proof.PilotResidue = max(proof.PilotResidue, residue)
 		}
 	})
+	usual, limitDB := lowHz == channel.LowHz && highHz == channel.HighHz, float64(leakLimitDB)
+	if !usual {
+		limitDB = narrowLeakLimitDB
+	}
 	var leak float64
 	for turn := range turns {
 		m.load(turn)
 		m.measure(func(number, bin int, gain float64) {
-			if number%turns == turn && hasTone(number, bin) {
+			if number%turns == turn && m.hasTone(number, bin) {
 				proof.LeastGainDB, proof.MostGainDB = min(proof.LeastGainDB, level.GainDB(gain)), max(proof.MostGainDB, level.GainDB(gain))
-			} else if gain > leak && !pilots[number][bin] {
+			} else if gain > leak && !pilots[number][bin] && (usual || m.lowBin <= bin && bin <= m.highBin) {
 				leak = gain
 			}
 		})
@@ -86,18 +105,19 @@ func prove(t group.Terminal, threads int) (Proof, error) {
 	const silenceDB = -300 // keeps the figures finite
 	proof.LeakDB, proof.PilotResidue = max(level.GainDB(leak), silenceDB), max(proof.PilotResidue, silenceDB)
 	if !(proof.LeastGainDB > -gainToleranceDB && proof.MostGainDB < gainToleranceDB &&
-		proof.LeakDB < leakLimitDB && proof.PilotResidue < pilotResidueLimit) {
-		return proof, fmt.Errorf("%w: gain %.2f to %.2f dB (limit ±%g), leak %.1f dB (limit %d), pilot residue %.1f dBm0p (limit %d)",
-			ErrProof, proof.LeastGainDB, proof.MostGainDB, gainToleranceDB, proof.LeakDB, leakLimitDB, proof.PilotResidue, pilotResidueLimit)
+		proof.LeakDB < limitDB && proof.PilotResidue < pilotResidueLimit) {
+		return proof, fmt.Errorf("%w: gain %.2f to %.2f dB (limit ±%g), leak %.1f dB (limit %g), pilot residue %.1f dBm0p (limit %d)",
+			ErrProof, proof.LeastGainDB, proof.MostGainDB, gainToleranceDB, proof.LeakDB, limitDB, proof.PilotResidue, pilotResidueLimit)
 	}
 	return proof, nil
 }
 
 type meter struct {
 	*terminalPair
-	fft     *dsp.RealFFT
-	samples []float32
-	bins    []complex64
+	lowBin, highBin int
+	fft             *dsp.RealFFT
+	samples         []float32
+	bins            []complex64
 }
 
 func (m meter) load(turn int) {
@@ -108,7 +128,7 @@ func (m meter) load(turn int) {
 			continue
 		}
 		for bin := range m.bins {
-			if m.bins[bin] = 0; hasTone(number, bin) {
+			if m.bins[bin] = 0; m.hasTone(number, bin) {
 				m.bins[bin] = complex64(cmplx.Rect(level.Voice.Peak(toneLevel)/2, 2*math.Pi*random.Float64()))
 			}
 		}

@@ -120,7 +120,7 @@ func Draw(s longlines.Scenario) (Budget, error) {
 	}
 	a, b := end{"A", configA, configA.Ratings()}, end{"B", configB, configB.Ratings()}
 	plan := Budget{
-		System: s.System, Channel: number, LengthKm: c.lengthKm, Circuits: len(c.links),
+		System: s.SystemName(), Channel: number, LengthKm: c.lengthKm, Circuits: len(c.links),
 		LossDB: -level.GainDB(c.gain(referenceHz)), OneWayMs: c.oneWayMs,
 		LevelsAB: c.levels(a, b, s.Route.DriveDB), LevelsBA: c.levels(b, a, s.Route.DriveDB),
 		NoiseAB: c.noise[0], NoiseBA: c.noise[1], Loop: c.loop(a, b, cmp.Or(s.Circuit.LossDeviationDB, 1)), Omitted: omitted(s, c.media),

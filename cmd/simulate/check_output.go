@@ -53,13 +53,16 @@ func checkTally(r measure.Report) string {
 	return fmt.Sprintf("%s%d of %d checks pass.", &text, len(r.Results)-len(r.Failures()), len(r.Results))
 }
 
+// A checkResult is what check prints.
+type checkResult struct {
+	Pass bool `json:"pass"`
+	measure.Report
+}
+
 func (a *app) printChecks(r measure.Report, csv bool) error {
 	switch {
 	case a.json:
-		return printJSON(a.stdout, struct {
-			Pass bool `json:"pass"`
-			measure.Report
-		}{r.Err() == nil, r})
+		return printJSON(a.stdout, checkResult{r.Err() == nil, r})
 	case csv:
 		return newSheet(r.Results...).writeCSV(a.stdout)
 	}

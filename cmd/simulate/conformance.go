@@ -40,10 +40,7 @@ func newConformanceCommand(a *app) *cobra.Command {
 				}
 			}
 			if a.json {
-				err = printJSON(a.stdout, struct {
-					Pass    bool            `json:"pass"`
-					Systems []checkedSystem `json:"systems"`
-				}{missed == nil, systems})
+				err = printJSON(a.stdout, conformanceResult{missed == nil, systems})
 			} else {
 				_, err = io.WriteString(a.stdout, conformancePage(systems))
 			}
@@ -53,6 +50,12 @@ func newConformanceCommand(a *app) *cobra.Command {
 			return err
 		},
 	}
+}
+
+// A conformanceResult is what conformance prints.
+type conformanceResult struct {
+	Pass    bool            `json:"pass"`
+	Systems []checkedSystem `json:"systems"`
 }
 
 // A checkedSystem is a system's results on its own reference circuit.

@@ -128,13 +128,17 @@ func (a *app) newListenEngine(args []string, f listenFlags) (*live.Engine, error
 	return live.New(programme, monitor, options)
 }
 
+type deviceList struct {
+	Devices []soundcard.Device `json:"devices"`
+}
+
 func (a *app) printSoundDevices() error {
 	devices, err := soundcard.Devices()
 	switch {
 	case err != nil:
 		return err
 	case a.json:
-		return printJSON(a.stdout, map[string][]soundcard.Device{"devices": devices})
+		return printJSON(a.stdout, deviceList{devices})
 	case len(devices) == 0:
 		return errors.New(`there is no sound device: connect one, or write files with "simulate call"`)
 	}

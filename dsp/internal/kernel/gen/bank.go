@@ -25,7 +25,7 @@ func (t *target) branches(name string, resident int, lineFrames cursor, body fun
 	coefficients, state := argument("coefficients"), argument("state")
 	lineStride, stride := byteCount("width"), byteCount("stride")
 	loop("column", argument("width"), t.lanes, func() {
-		delayed := t.loadAll(state, 0, branchTaps-1)
+		delayed := t.loadAll(state, branchTaps-1)
 		x, nextLine := lineFrames(line, lineStride)
 		row, nextRow := frames(rows, stride)
 		w := branchWalk{line: t.at(x, 0), re: t.at(row, 0), im: t.at(row, 1), tangent: t.load(t.at(coefficients, branchTaps))}
@@ -40,7 +40,7 @@ func (t *target) branches(name string, resident int, lineFrames cursor, body fun
 			nextRow()
 		}, func() func() {
 			now := slices.Clone(delayed)
-			return func() { t.storeAll(state, 0, now) }
+			return func() { t.storeAll(state, now) }
 		})
 		advance(t.bytes(), line)
 		advance(t.rowBytes(), rows)

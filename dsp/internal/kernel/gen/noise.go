@@ -44,7 +44,7 @@ func (t *target) xoshiro(s []vec) vec {
 func (t *target) gaussian() {
 	t.function("gaussian", "(dst *float32, state *uint32, n int, rms float32)")
 	state := argument("state")
-	s := t.loadAll(state, 0, 4)
+	s := t.loadAll(state, 4)
 	rms := t.scalar("rms")
 
 	dst := argument("dst")
@@ -59,7 +59,7 @@ func (t *target) gaussian() {
 		build.VMOVUPS(squared, t.at(dst, 0))
 		advance(2*t.bytes(), dst)
 	})
-	t.storeAll(state, 0, s)
+	t.storeAll(state, s)
 
 	dst = argument("dst")
 	loop("angle", argument("n"), 2*t.lanes, func() {
@@ -80,13 +80,13 @@ func (t *target) gaussian() {
 func (t *target) uniform() {
 	t.function("uniform", "(dst *float32, state *uint32, n int, scale float32)")
 	dst, state := argument("dst"), argument("state")
-	s := t.loadAll(state, 0, 4)
+	s := t.loadAll(state, 4)
 	scale := t.scalar("scale")
 	loop("batch", argument("n"), 2*t.lanes, func() {
 		word := t.xoshiro(s)
 		pair{t.mul(t.toFloat(word), scale), t.mul(t.toFloat(t.shift(build.VPSLLD, word, 16)), scale)}.store(t.at(dst, 0), t.at(dst, 1))
 		advance(2*t.bytes(), dst)
 	})
-	t.storeAll(state, 0, s)
+	t.storeAll(state, s)
 	finish()
 }

@@ -9,17 +9,17 @@ import (
 // subnormalGuard matches the constant of the same name in the parent package.
 const subnormalGuard = 1e-15
 
-func (t *target) loadAll(p reg.Register, first, n int) []vec {
+func (t *target) loadAll(p reg.Register, n int) []vec {
 	v := make([]vec, n)
 	for i := range v {
-		v[i] = t.load(t.at(p, first+i))
+		v[i] = t.load(t.at(p, i))
 	}
 	return v
 }
 
-func (t *target) storeAll(p reg.Register, first int, v []vec) {
+func (t *target) storeAll(p reg.Register, v []vec) {
 	for i := range v {
-		build.VMOVUPS(v[i], t.at(p, first+i))
+		build.VMOVUPS(v[i], t.at(p, i))
 	}
 }
 

@@ -89,7 +89,7 @@ func (t *target) convolveSymmetric() {
 	build.MOVQ(operand.U32(uint32(window*t.bytes())), step)
 	build.TESTQ(base, base)
 	build.JNZ(operand.LabelRef("shift"))
-	t.storeAll(stack, 0, slices.Repeat([]vec{t.zero()}, window))
+	t.storeAll(stack, slices.Repeat([]vec{t.zero()}, window))
 	build.MOVQ(stack, base)
 	build.XORQ(step, step)
 	loop("shift", shifts, 1, func() {
@@ -101,7 +101,7 @@ func (t *target) convolveSymmetric() {
 			}
 		}
 		dst, x, y := argument("dst"), duplicate(early), duplicate(late)
-		a, b := append(t.loadAll(x, 0, window-1), t.register()), append(t.loadAll(y, 0, window-1), t.register())
+		a, b := append(t.loadAll(x, window-1), t.register()), append(t.loadAll(y, window-1), t.register())
 		loop("outputs", argument("n"), window*t.lanes, func() {
 			for i := range window {
 				build.VMOVUPS(t.at(x, i+window-1), a[window-1])

@@ -29,7 +29,7 @@ func NextFFTSize(n int) int {
 // An FFT is a plan for complex transforms of one size. Neither direction scales:
 // Forward and then Inverse multiplies by the size.
 type FFT struct {
-	plan *kernel.Transform
+	plan *kernel.ComplexTransform
 	n    int
 }
 
@@ -38,7 +38,7 @@ func NewFFT(n int) (*FFT, error) {
 	if !isFFTSize(n) {
 		return nil, fmt.Errorf("dsp: no FFT of size %d: use a product of 2, 3 and 5 up to %d", n, maxFFT)
 	}
-	return &FFT{kernel.Best().NewTransform(n), n}, nil
+	return &FFT{kernel.Best().NewComplexTransform(n), n}, nil
 }
 
 // Forward sets dst[k] to Σ src[t]·exp(-2πi·kt/n). The slices hold n points and may be the same.

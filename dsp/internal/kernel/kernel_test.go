@@ -38,8 +38,8 @@ func (a *arena) planes(n int) *parts { return &parts{a.floats(n), a.floats(n), L
 
 // transform returns a plan whose scratch space is guarded too. That is cleared afterwards, since
 // the two kinds of kernel leave different things there.
-func (a *arena) transform(isa ISA, n int, use func(*Transform)) {
-	t := isa.NewTransform(n)
+func (a *arena) transform(isa ISA, n int, use func(*ComplexTransform)) {
+	t := isa.NewComplexTransform(n)
 	t.sorted, t.planes = a.floats(len(t.sorted)), *a.planes(n + 1)
 	use(t)
 	for _, scratch := range [][]float32{t.sorted, t.planes.re, t.planes.im} {
@@ -99,7 +99,7 @@ func twinCases() map[string]func(ISA, *arena) {
 		add("lanePass", func(isa ISA, a *arena) { isa.lanePass(a.planes(2*n), a.floats(4*n), 2, a.floats(len(laneTwiddles(n)))) })
 		add("mirror", func(isa ISA, a *arena) { isa.mirror(a.floats(2*n), a.planes(n+1), a.planes(n)) })
 		add("transform", func(isa ISA, a *arena) {
-			a.transform(isa, 2*n, func(t *Transform) {
+			a.transform(isa, 2*n, func(t *ComplexTransform) {
 				t.Forward(a.floats(4*n), a.floats(4*n))
 				t.Inverse(a.floats(4*n), a.floats(4*n))
 				t.InPlace(a.floats(5*4*n), 4*n, n == 64)

@@ -151,21 +151,43 @@ func (t *Transform) finish() *parts {
 	return &t.planes
 }
 
-// Forward transforms n points whose parts alternate. dst may be src.
-func (t *Transform) Forward(dst, src []float32) {
-	t.begin(dst, src, false)
-	if t.isa.vector {
-		lanePassJoinAVX2(first(dst, 2*t.n), nil, &t.sorted[0], &t.laneTwiddles[0], t.n/Lanes, Row, 1)
-		return
-	}
-	t.isa.joinPairs(dst, t.finish())
-}
-
 // Inverse is the forward transform with the two parts exchanged, before and after.
 func (t *Transform) Inverse(dst, src []float32) {
 	t.begin(dst, src, true)
 	swapped := t.finish().swapped()
 	t.isa.joinPairs(dst, &swapped)
+}
+
+// A ComplexTransform is a plan for n points whose parts alternate.
+type ComplexTransform struct {
+	*Transform
+	joinTwiddles []float32
+}
+
+// NewComplexTransform plans for n points.
+func (isa ISA) NewComplexTransform(n int) *ComplexTransform {
+	t := isa.NewTransform(n)
+	return &ComplexTransform{t, inJoinOrder(t.laneTwiddles)}
+}
+
+// inJoinOrder exchanges the middle pairs of each vector. With its lanes in that order, the
+// assembly alternates the two parts without a shuffle across the middle.
+func inJoinOrder(vectors []float32) []float32 {
+	ordered := Floats(len(vectors))
+	for i := range ordered {
+		ordered[i] = vectors[i-i%Lanes+[Lanes]int{0, 1, 4, 5, 2, 3, 6, 7}[i%Lanes]]
+	}
+	return ordered
+}
+
+// Forward transforms src into dst, which may be the same.
+func (t *ComplexTransform) Forward(dst, src []float32) {
+	t.begin(dst, src, false)
+	if t.isa.vector {
+		lanePassJoinAVX2(first(dst, 2*t.n), nil, &t.sorted[0], &t.joinTwiddles[0], t.n/Lanes, Row, 1)
+		return
+	}
+	t.isa.joinPairs(dst, t.finish())
 }
 
 // A RealTransform is a plan for 2n real samples, which ride as the two parts of n points.

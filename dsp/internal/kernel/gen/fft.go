@@ -121,7 +121,7 @@ func (t *target) lastPass(radix int) {
 
 // lanePass is the transform across the lanes: a transposition, the twiddles, and a
 // transform of as many points as there are lanes. If joined, it writes alternating parts
-// to re alone. Sixteen lanes would need the odd outputs of a transform of that size.
+// to re alone, and the twiddles are in joinOrder. Sixteen lanes would need the odd outputs of a transform of that size.
 func (t *target) lanePass(name string, joined bool) {
 	t.function(name, "(re, im, src, twiddles *float32, rows, step, frames int)")
 	src, step := argument("src"), byteCount("step")
@@ -130,11 +130,15 @@ func (t *target) lanePass(name string, joined bool) {
 	build.SHRQ(operand.Imm(uint64(bits.TrailingZeros(uint(t.lanes)))), spacing)
 	dst := newComb(argument("re"), argument("im"), spacing, t.lanes)
 	stack := t.stackSlots(2 * t.lanes)
+	row := func(lane int) int { return lane }
+	if joined {
+		row = t.joinOrder
+	}
 
 	square := func(twiddles reg.Register) {
 		out := func(i int, y pair) {
 			if re, im := dst.tooth(i); joined {
-				t.join(re, y.re, y.im)
+				t.joinInOrder(re, y.re, y.im)
 			} else {
 				y.store(re, im)
 			}
@@ -142,8 +146,8 @@ func (t *target) lanePass(name string, joined bool) {
 		// The later columns wait on the stack for the earlier ones, and so do most differences.
 		half, s := t.lanes/2, &shelf{target: t, stack: stack}
 		column := func(first int, use func(lane int, z pair)) {
-			re := t.columns(func(i int) operand.Mem { return t.at(src, 2*i) }, first)
-			im := t.columns(func(i int) operand.Mem { return t.at(src, 2*i+1) }, first)
+			re := t.columns(func(i int) operand.Mem { return t.at(src, 2*row(i)) }, first)
+			im := t.columns(func(i int) operand.Mem { return t.at(src, 2*row(i)+1) }, first)
 			for i := range half {
 				z, lane := pair{re[i], im[i]}, first+i
 				if lane > 0 {

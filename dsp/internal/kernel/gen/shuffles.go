@@ -15,6 +15,9 @@ type shuffles interface {
 	split(src operand.Mem) (even, odd vec)
 	// join undoes split.
 	join(dst operand.Mem, even, odd vec)
+	// joinInOrder is a cheaper join, for vectors that hold element joinOrder(lane) in each lane.
+	joinInOrder(dst operand.Mem, even, odd vec)
+	joinOrder(lane int) int
 	// reversed loads a vector with its lanes in the opposite order.
 	reversed(src operand.Mem) vec
 	// gathered loads from rows the complex numbers whose real parts are at a vector of indices.
@@ -76,6 +79,14 @@ func (ymmShuffles) join(dst operand.Mem, even, odd vec) {
 		build.VMOVUPS(v, dst.Offset(2*halfBytes*i))
 	}
 }
+
+func (ymmShuffles) joinInOrder(dst operand.Mem, even, odd vec) {
+	low, high := unpack(even, odd)
+	build.VMOVUPS(low, dst)
+	build.VMOVUPS(high, dst.Offset(2*halfBytes))
+}
+
+func (ymmShuffles) joinOrder(lane int) int { return [...]int{0, 1, 4, 5, 2, 3, 6, 7}[lane] }
 
 func (ymmShuffles) reversed(src operand.Mem) vec {
 	v := halves(src.Offset(halfBytes), src)

@@ -11,9 +11,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/longlines-fdm/longlines/internal/spelling"
-	"github.com/longlines-fdm/longlines/internal/textfile"
-	"github.com/longlines-fdm/longlines/internal/tomlfile"
+	"github.com/longlines-fdm/longlines/internal/text/spelling"
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/internal/text/tomlfile"
 )
 
 // A Key describes one key of a scenario file.

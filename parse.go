@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/longlines-fdm/longlines/internal/textfile"
-	"github.com/longlines-fdm/longlines/internal/tomlfile"
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/internal/text/tomlfile"
 )
 
 // Parse reads a scenario file. A key that it leaves out keeps its value in [Default], or

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/longlines-fdm/longlines/channel"
-	"github.com/longlines-fdm/longlines/internal/textfile"
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
 	"github.com/longlines-fdm/longlines/level"
 )
 

@@ -9,7 +9,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/textfile"
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
 )
 
 const everyKindOfKey = `version = 1

@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/longlines-fdm/longlines/internal/textfile"
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
 	"github.com/longlines-fdm/longlines/line"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/longlines-fdm/longlines/internal/textfile"
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
 )
 
 // A row is the numbers on one line of a file of coefficients.

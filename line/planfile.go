@@ -7,9 +7,9 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/longlines-fdm/longlines/internal/planfile"
-	"github.com/longlines-fdm/longlines/internal/tomlfile"
+	"github.com/longlines-fdm/longlines/internal/text/tomlfile"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line/internal/planfile"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/textfile"
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
 	"github.com/longlines-fdm/longlines/level"
 )
 

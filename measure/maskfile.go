@@ -11,9 +11,9 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/longlines-fdm/longlines/internal/spelling"
-	"github.com/longlines-fdm/longlines/internal/textfile"
-	"github.com/longlines-fdm/longlines/internal/tomlfile"
+	"github.com/longlines-fdm/longlines/internal/text/spelling"
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/internal/text/tomlfile"
 )
 
 // maxBands bounds a mask, above the points that a response has.

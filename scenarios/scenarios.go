@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/longlines-fdm/longlines/internal/spelling"
+	"github.com/longlines-fdm/longlines/internal/text/spelling"
 )
 
 const extension = ".toml"

@@ -1,0 +1,188 @@
+package command
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/measure/budget"
+)
+
+func newBudgetCommand(a *app) *cobra.Command {
+	var loops, sweepText string
+	var csv bool
+	cmd := &cobra.Command{
+		Use:   "budget [SCENARIO]",
+		Short: "Draw up the plan on paper: levels, noise, echo and loudness",
+		Long: `Work out a call's levels, noise, delay, loudness, echo and stability from the closed forms,
+and rate it with the E-model. No signal is run. The objectives are mostly meant for the mean of
+many calls, so missing one does not change the exit status.`,
+		Example: `  simulate budget long-loop
+  simulate budget --set b.cable=0.4mm --loops 1:5 --json
+  simulate budget satellite-echo --sweep route.extra_delay_ms=0:300:50`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			s, err := a.loadScenario(args)
+			if err != nil {
+				return err
+			}
+			if sweepText != "" {
+				return a.sweepBudget(cmd.Context(), sweepText, s.Scenario, csv)
+			}
+			return a.printBudget(s.Scenario, loops, csv)
+		},
+	}
+	cmd.Flags().StringVar(&loops, "loops", "", "propose a balance for loops of `from:to` km (default: 0 to 4, or to the longer loop)")
+	cmd.Flags().StringVar(&sweepText, "sweep", "", sweepUsage)
+	cmd.Flags().BoolVar(&csv, "csv", false, "print the figures as CSV")
+	return cmd
+}
+
+func (a *app) printBudget(s longlines.Scenario, loops string, csv bool) error {
+	shortestKm, longestKm := 0.0, max(4, s.A.LoopKm, s.B.LoopKm) // Q.552 I.8.2 takes 0 to 4 km
+	if loops != "" {
+		from, to, _ := strings.Cut(loops, ":")
+		var fromErr, toErr error
+		shortestKm, fromErr = strconv.ParseFloat(from, 64)
+		longestKm, toErr = strconv.ParseFloat(to, 64)
+		if fromErr != nil || toErr != nil {
+			return fmt.Errorf("--loops is %q: use two lengths in km, such as 0:4", loops)
+		}
+	}
+	plan, err := budget.Draw(s)
+	if err != nil {
+		return err
+	}
+	if err := plan.ProposeBalances(s, shortestKm, longestKm); err != nil {
+		return err
+	}
+	switch {
+	case a.json:
+		return printJSON(a.stdout, plan)
+	case csv:
+		return budgetSheet(plan.Figures()).writeCSV(a.stdout)
+	}
+	return writeBudget(a.stdout, plan)
+}
+
+func (a *app) sweepBudget(ctx context.Context, text string, base longlines.Scenario, csv bool) error {
+	w, err := parseSweep(text, base, nil)
+	if err != nil {
+		return err
+	}
+	sheets, failure := runSweep(ctx, &w, func(_ context.Context, s longlines.Scenario) (sheet, error) {
+		plan, err := budget.Draw(s)
+		figures := plan.Figures()
+		if !a.json && !csv {
+			figures = budgetHeadlines(figures)
+		}
+		return budgetSheet(figures), err
+	})
+	switch {
+	case len(sheets) == 0:
+	case a.json:
+		err = printJSON(a.stdout, sweepResult{w.key, w.join(sheets)})
+	case csv:
+		err = w.join(sheets).writeCSV(a.stdout)
+	default:
+		err = w.join(sheets).writeTable(a.stdout)
+	}
+	return cmp.Or(err, failure)
+}
+
+// budgetHeadlines keeps as many figures as fit across a terminal.
+func budgetHeadlines(figures []budget.Figure) []budget.Figure {
+	var kept []budget.Figure
+	for _, f := range figures {
+		switch f.Name {
+		case "one_way_ms", "noise_ab.total_pw0p", "loop.singing_margin_db", "a.telr_db", "b.olr_db", "b.echo_loss_db", "r", "mos":
+			kept = append(kept, f)
+		}
+	}
+	return kept
+}
+
+func budgetSheet(figures []budget.Figure) sheet {
+	s := sheet{rows: make([][]sheetCell, 1)}
+	for _, f := range figures {
+		s.columns = append(s.columns, f.Name)
+		s.rows[0] = append(s.rows[0], sheetCell{sheetNumber(f.Value), f.Value, true})
+	}
+	return s
+}
+
+// budgetColumns is the width of the table to the left of the objectives.
+const budgetColumns = 50
+
+func writeBudget(w io.Writer, plan budget.Budget) error {
+	table := bufio.NewWriter(w)
+	row := func(label string, value float64, unit, objectives string) {
+		figure := fmt.Sprintf("  %-32s%8s %s", label, budgetValue(value, unit), unit)
+		fmt.Fprintln(table, strings.TrimRight(fmt.Sprintf("%-*s%s", budgetColumns, figure, objectives), " "))
+	}
+	fmt.Fprintf(table, "System %s, channel %d, %.6g km", plan.System, plan.Channel, plan.LengthKm)
+	if plan.Circuits > 1 {
+		fmt.Fprintf(table, ", %d circuits in tandem", plan.Circuits)
+	}
+	fmt.Fprintln(table)
+	for i, diagram := range [][]budget.Level{plan.LevelsAB, plan.LevelsBA} {
+		fmt.Fprintf(table, "\nLevels, %s\n", [...]string{"A to B", "B to A"}[i])
+		for _, l := range diagram {
+			row(l.Point, float64(l.DBr), "dBr", "")
+		}
+	}
+	var topic string
+	for _, f := range plan.Figures() {
+		if f.Topic != topic {
+			topic = f.Topic
+			fmt.Fprintf(table, "\n%s\n", topic)
+		}
+		row(f.Label, f.Value, f.Unit, budgetObjectives(f))
+	}
+	fmt.Fprintln(table)
+	for i, b := range []*budget.Balance{plan.A.Balance, plan.B.Balance} {
+		if b != nil {
+			fmt.Fprintf(table, "The best balance at %c for loops of %g to %g km is %s: %.1f dB of echo loss at worst.\n",
+				"AB"[i], b.ShortestKm, b.LongestKm, b.Network, b.WorstEchoLossDB)
+		}
+	}
+	if len(plan.Omitted) > 0 {
+		fmt.Fprintf(table, "The plan leaves out: %s.\n", strings.Join(plan.Omitted, "; "))
+	}
+	fmt.Fprintln(table, plan.Verdict)
+	return table.Flush()
+}
+
+func budgetValue(value float64, unit string) string {
+	switch decibels := strings.HasPrefix(unit, "dB"); {
+	case decibels && value >= budget.NoPathDB:
+		return "inf"
+	case decibels && value <= -budget.NoPathDB:
+		return "-inf"
+	case unit == "pW0p":
+		return fmt.Sprintf("%.0f", value)
+	case unit == "" && 0 < value && value < 1:
+		return fmt.Sprintf("%.4f", value)
+	}
+	return fmt.Sprintf("%.1f", math.Round(value*10)/10+0) // adding zero drops the sign of -0
+}
+
+func budgetObjectives(f budget.Figure) string {
+	var lines []string
+	for _, o := range f.Objectives {
+		verdict := "meets"
+		if !o.Met(f.Value) {
+			verdict = "MISSES"
+		}
+		lines = append(lines, fmt.Sprintf("%-8s%s", verdict, o))
+	}
+	return strings.Join(lines, "\n"+strings.Repeat(" ", budgetColumns))
+}

@@ -1,0 +1,145 @@
+package command
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"encoding/xml"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/longlines-fdm/longlines/measure"
+)
+
+func TestCheckPassesOnABasicGroup(t *testing.T) {
+	results := jsonOfLine[measure.Report](t, "check --system group --json").Results
+	for _, kind := range measure.Kinds() {
+		if kind.Name == "repeater" {
+			break // A basic group has no line plant.
+		}
+		if !slices.ContainsFunc(results, func(r measure.Result) bool { return r.Kind == kind.Name }) {
+			t.Errorf("no result of the kind %s", kind.Name)
+		}
+	}
+}
+
+func TestEachCheckFailsOnItsFault(t *testing.T) {
+	const elliptic = "terminal.filter=elliptic "
+	const narrow = "system=g235-group "
+	t.Chdir(t.TempDir())
+	for name, text := range map[string]string{
+		"second": "like = 'g322-12'\nrepeater.second_harmonic_db = 67", "third": "like = 'g322-12'\nrepeater.third_harmonic_db = 69",
+		"overload": "like = 'g322-12'\nrepeater.overload_dbm = 13", "hiss": "like = 'g322-12'\nrepeater.noise_figure_db = 11",
+		"unbalanced": "like = 'g311-a'\ncrosstalk.far_end_db = 64",
+	} {
+		saveScratch(t, name+".toml", text)
+	}
+	// The faults of radio need events and long runs, and are planted beside its checks.
+	tried := map[string]bool{"fading": true, "baseband": true, "hf": true, "maritime": true}
+	for _, c := range []struct{ kind, fault, fails string }{
+		{"response", elliptic + "terminal.edge_hz=1400", "G.232 §1, pair loss, 300 to 400"},
+		{"response", elliptic + "terminal.edge_hz=1800 terminal.ripple_db=1", "G.232 §2"},
+		{"response", elliptic + "terminal.order=16 terminal.rejection_db=120 terminal.edge_hz=1300", "G.232 §3"},
+		{"suppression", elliptic + "terminal.edge_hz=2000", "G.232 §13.1"},
+		{"suppression", elliptic + "terminal.edge_hz=2100", "G.232 Annex A"},
+		{"linearity", "terminal.limit_dbm0=2", "G.232 §7"},
+		{"linearity", "terminal.limit_dbm0=13", "G.232 §8"},
+		{"leak", "faults.carrier_leak_dbm0=-25", "leak of a channel"},
+		{"leak", "faults.carrier_leak_dbm0=-29", "leak of a group"},
+		{"adjacent", "terminal.filter=faulty", "G.232 §9.2"},
+		{"modulator", "terminal.filter=faulty", "G.222 §4"},
+		{"noise", "system=300 route.drive_db=12", "G.222 §1.1, noise"},
+		{"noise", "system=300 route.drive_db=-9", "noise of the line"},
+		{"noise", "terminal.filter=faulty", "all the modulating"},
+		{"npr", "system=300 route.drive_db=12", "G.228"},
+		{"tone", "route.frequency_offset_hz=5", "G.225"},
+		{"tone", "faults.hum_db=43", "G.229 §1.1"},
+		{"tone", "faults.jitter_deg=7", "G.229 §2"},
+		{"tone", "faults.block_pilot_db=2", "G.214"},
+		{"crosstalk", "system=300 route.drive_db=-25", "G.232 §9.1"},
+		{"crosstalk", "system=300 route.drive_db=6", "G.221 §2.2"},
+		{"crosstalk", "route.go_to_return_db=50", "G.232 §9.3"},
+		{"crosstalk", "route.crosstalk_db=60", "second system"},
+		{"pilots", "faults.block_pilot_db=0.3", "G.241 §3"},
+		{"pilots", "faults.loss_db=6", "G.241 §1"},
+		{"response", narrow + elliptic + "terminal.order=16 terminal.rejection_db=120", "G.235 §3"},
+		{"response", narrow + elliptic + "terminal.ripple_db=1", "G.235 §2"},
+		{"suppression", narrow + elliptic + "terminal.order=2 terminal.rejection_db=20", "G.235 §9.1"},
+		{"linearity", narrow + "terminal.limit_dbm0=9", "G.235 §6, change of gain at +15"},
+		{"linearity", narrow + "terminal.limit_dbm0=3", "G.235 §6, change of gain up to"},
+		{"leak", narrow + "faults.carrier_leak_dbm0=-69", "G.235 §5"},
+		{"adjacent", narrow + "terminal.filter=faulty", "G.235 §7.2"},
+		{"crosstalk", narrow + "route.go_to_return_db=62", "G.235 §7.1"},
+		{"noise", "system=g361-1 route.weather=iced", "B to A; the limit is at most 20000"},
+		{"pilots", "system=g322-12 route.length_km=50 faults.line_pilot_db=-2", "against -15 dBm0"},
+		{"repeater", "system=second.toml", "second harmonic"},
+		{"repeater", "system=third.toml", "third harmonic"},
+		{"repeater", "system=overload.toml", "overload point"},
+		{"repeater", "system=hiss.toml", "noise figure"},
+		{"coupling", "system=unbalanced.toml", "G.313 §2"},
+		{"regulation", "system=g323 route.regulation=false", "G.323 §5"},
+		{"regulation", "system=g361-1 route.regulation=false", "a wet span"},
+		{"regulation", "system=300 route.regulation=false", "warmer"},
+		{"section", "system=g325-1 route.frequency_offset_hz=0.4", "G.325 §5"},
+		{"impulses", "faults.impulses_per_minute=300", "G.123"},
+	} {
+		tried[c.kind] = true
+		status, stdout, stderr := runLine(t, "check --json --only "+c.kind+" --set system=group --set "+strings.ReplaceAll(c.fault, " ", " --set "))
+		var r measure.Report
+		if err := json.Unmarshal([]byte(stdout), &r); err != nil || status != statusLimitMissed || !strings.Contains(fmt.Sprint(r.Err()), c.fails) {
+			t.Errorf("%s should fail %s: status %d, %v, %s", c.fault, c.fails, status, r.Err(), stderr)
+		}
+	}
+	if len(tried) != len(measure.Kinds()) {
+		t.Errorf("%d of the %d kinds have a fault", len(tried), len(measure.Kinds()))
+	}
+}
+
+func TestCheckOfAUsersFilter(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := os.Mkdir("design", 0o777); err != nil {
+		t.Fatal(err)
+	}
+	saveScratch(t, "design/mine.toml", "system = 'group'\n[terminal]\nfilter = 'fir'\nfile = 'taps.txt'\n")
+	saveScratch(t, "design/taps.txt", "1\n0.01\n")
+	mustRunLine(t, "check design/mine.toml --only response --save base.json")
+	mustRunLine(t, "check design/mine.toml --baseline base.json")
+	saveScratch(t, "design/taps.txt", "1\n0.022\n")
+	if status, _, stderr := runLine(t, "check design/mine.toml --baseline base.json"); status != statusLimitMissed || !strings.Contains(stderr, " dB at ") {
+		t.Errorf("a changed filter gives status %d, %s", status, stderr)
+	}
+	for _, line := range []string{"--baseline base.json --save base.json", "--baseline design/taps.txt", "--mask base.json", "--only nose", "--mask="} {
+		if status, _, stderr := runLine(t, "check design/mine.toml "+line); status != statusBadInput {
+			t.Errorf("%s gives status %d, %s", line, status, stderr)
+		}
+	}
+}
+
+func TestCheckKeepsTextAsText(t *testing.T) {
+	const title, name = `=1+1 "]]><script>alert(1)</script>`, "=cmd|<script>"
+	t.Chdir(t.TempDir())
+	saveScratch(t, "s.toml", "title = '"+title+"'\n")
+	saveScratch(t, "mask.csv", "name,from_hz,to_hz,max_loss_db\n"+name+",300,3400,-1\n")
+	status, stdout, stderr := runLine(t, "check s.toml --mask mask.csv --csv --junit j.xml --report r.html --plot p.svg")
+	records, err := csv.NewReader(strings.NewReader(stdout)).ReadAll()
+	if status != statusLimitMissed || err != nil || !slices.Contains(records[1], "'"+name) || !slices.Contains(records[1], "-1") {
+		t.Fatalf("status %d, %v, %q, %s", status, err, records, stderr)
+	}
+	var junit struct {
+		Suite struct {
+			Name     string `xml:"name,attr"`
+			Failures int    `xml:"failures,attr"`
+		} `xml:"testsuite"`
+	}
+	text, _ := os.ReadFile("j.xml")
+	if err := xml.Unmarshal(text, &junit); err != nil || junit.Suite.Name != title || junit.Suite.Failures != 1 {
+		t.Errorf("JUnit gives %+v, %v", junit, err)
+	}
+	for _, path := range []string{"j.xml", "r.html", "p.svg"} {
+		if text, err := os.ReadFile(path); err != nil || strings.Contains(string(text), "<script>") {
+			t.Errorf("%s has markup, or %v", path, err)
+		}
+	}
+}

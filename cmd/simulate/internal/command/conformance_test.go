@@ -1,0 +1,74 @@
+//go:build acceptance
+
+package command
+
+import (
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/measure"
+)
+
+// sameToLastDigit allows the rounding of another instruction set to move a figure's last digit by one.
+func sameToLastDigit(old, now string) bool {
+	x, errOld := strconv.ParseFloat(strings.TrimSpace(old), 64)
+	y, errNow := strconv.ParseFloat(strings.TrimSpace(now), 64)
+	_, decimals, _ := strings.Cut(strings.TrimSpace(old), ".")
+	return old == now || errOld == nil && errNow == nil && math.Abs(x-y) < 1.5*math.Pow10(-len(decimals))
+}
+
+// The whole page takes minutes, so this measures a system of each medium again, and looks for the rest.
+func TestConformancePageIsCurrent(t *testing.T) {
+	const remedy = "run simulate conformance > docs/conformance.md"
+	text, err := os.ReadFile("../../../../docs/conformance.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	page := string(text)
+	if !strings.HasPrefix(page, conformanceHead) || !strings.HasSuffix(page, conformanceTail) || strings.Contains(page, conformanceVerdict(false)) {
+		t.Errorf("the page has other words than the command's, or a failure: %s", remedy)
+	}
+	rowOf := func(name string) []string {
+		start := strings.Index(page, "\n| `"+name+"` |")
+		if start < 0 {
+			t.Fatalf("the page lacks %s: %s", name, remedy)
+		}
+		row, _, _ := strings.Cut(page[start+1:], "\n")
+		return strings.Split(row, "|")
+	}
+	sample := slices.DeleteFunc(line.Systems(), func(s line.System) bool {
+		rowOf(s.Name)
+		return !slices.Contains(strings.Fields("group g235-group g341-a g323 g311-a g371-120 g423-24a g451 g473"), s.Name)
+	})
+	checked, err := checkSystems(t.Context(), sample, measure.Options{Threads: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, s := range checked {
+		if old, now := rowOf(s.Name), strings.TrimSpace(s.row()); !slices.EqualFunc(old, strings.Split(now, "|"), sameToLastDigit) {
+			t.Errorf("the page has %s, but now it is %s (%v): %s", strings.Join(old, "|"), now, s.Err(), remedy)
+		}
+	}
+}
+
+func TestBaselineHoldsOnThePlainGoKernels(t *testing.T) {
+	const variable = "LONGLINES_TEST_BASELINE"
+	if path := os.Getenv(variable); path != "" {
+		mustRunLine(t, "check --baseline "+path)
+		return
+	}
+	path := filepath.Join(t.TempDir(), "base.json")
+	mustRunLine(t, "check --only response --save "+path)
+	again := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
+	again.Env = append(os.Environ(), "LONGLINES_ISA=go", variable+"="+path)
+	if output, err := again.CombinedOutput(); err != nil {
+		t.Errorf("%v:\n%s", err, output)
+	}
+}

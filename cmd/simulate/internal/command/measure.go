@@ -1,0 +1,264 @@
+package command
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/report"
+	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/measure"
+)
+
+// testSetFlags are those that measure and check share.
+type testSetFlags struct {
+	measure.Options
+	system, report, plot string
+	csv                  bool
+}
+
+func (f *testSetFlags) register(cmd *cobra.Command) {
+	addSystemFlag(cmd, &f.system)
+	flags := cmd.Flags()
+	flags.StringSliceVar(&f.Channels, "channel", nil, "the `CHANNELS`: numbers, paths, ranges such as 1-12, bottom, middle, top or all")
+	flags.StringVar((*string)(&f.Direction), "direction", "", "send the signals `ab` or ba (default: ab; check takes both where their bands differ)")
+	flags.Float64Var(&f.Seconds, "seconds", 0, "let each meter read for `T` seconds")
+	flags.BoolVar(&f.csv, "csv", false, "print CSV")
+	flags.StringVar(&f.report, "report", "", "write a report as one HTML `FILE`")
+	flags.StringVar(&f.plot, "plot", "", "draw the curves in an SVG or PNG `FILE`")
+}
+
+// prepare refuses what would fail only after a long measurement.
+func (f *testSetFlags) prepare(a *app, cmd *cobra.Command, inputs []string, outputs ...string) error {
+	f.Threads, f.Direction = a.threads, longlines.Direction(strings.ToLower(string(f.Direction)))
+	if f.csv && a.json {
+		return errors.New("--csv and --json cannot share standard output: choose one")
+	}
+	if cmd.Flags().Changed("seconds") && f.Seconds == 0 {
+		return errors.New("--seconds is 0: give a time, or leave it out")
+	}
+	if f.plot != "" {
+		if err := report.CheckPictureName(f.plot); err != nil {
+			return err
+		}
+	}
+	outputs = append(outputs, f.report, f.plot)
+	for i, path := range outputs {
+		if slices.ContainsFunc(outputs[:i], func(other string) bool { return sameOutput(path, other) }) {
+			return fmt.Errorf("two outputs are both named %s: give each a name of its own", path)
+		}
+		if path == standardStream {
+			return errors.New("the results take standard output (-): name a file for the other outputs")
+		}
+		if err := a.checkOutput(path, inputs); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// spin shows a spinner while the simulator runs, and returns the function that clears it.
+func (f *testSetFlags) spin(a *app, label string) (stop func()) {
+	bar := a.newProgress(label, 0)
+	f.Progress = func(float64) { bar.add(1) }
+	return bar.clear
+}
+
+// saveDocuments writes the plot and the report, if they are wanted.
+func (f *testSetFlags) saveDocuments(document report.Document, figures []report.Figure) error {
+	if f.report != "" {
+		if err := document.Save(f.report); err != nil {
+			return err
+		}
+	}
+	if f.plot == "" {
+		return nil
+	}
+	if len(figures) == 0 {
+		return errors.New("--plot has no curve to draw: measure several channels, or add --sweep")
+	}
+	pictures := make([]report.Picture, len(figures))
+	for i, figure := range figures {
+		pictures[i] = figure
+	}
+	return report.Save(f.plot, pictures...)
+}
+
+func scenarioSection(s longlines.Scenario) report.Section {
+	return report.Section{Heading: "The scenario", Parts: []report.Part{report.Code(s.TOML())}}
+}
+
+type measureFlags struct {
+	testSetFlags
+	stage, sweep, file string
+	levelDBm0          float64
+	impulse, line      bool
+}
+
+func newMeasureCommand(a *app) *cobra.Command {
+	var f measureFlags
+	var kinds strings.Builder
+	var names []string
+	for _, k := range measurements() {
+		names = append(names, k.name)
+		fmt.Fprintf(&kinds, "\n  %-10s %s", k.name, k.about)
+	}
+	cmd := &cobra.Command{
+		Use:   "measure KIND [SCENARIO]",
+		Short: "Make one measurement, with signals",
+		Long:  "Send a test signal through the simulator, and read what arrives. The kinds are:\n" + kinds.String(),
+		Example: `  simulate measure noise --channel bottom,middle,top --set traffic.load=noise
+  simulate measure response --stage send --plot send.svg
+  simulate measure npr --sweep traffic.level_db=-8:8:4 --plot npr.svg
+  simulate measure noise --file recording.wav`,
+		ValidArgs: names,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) < 1 || len(args) > 2 {
+				return errors.New("give a kind of measurement, and perhaps a scenario. The kinds are:" + kinds.String())
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, args []string) error { return a.measure(cmd, args, f) },
+	}
+	f.register(cmd)
+	a.addRawFlag(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&f.stage, "stage", string(measure.Route), "for response, the `STAGE`: route, pair, send, receive, through or hybrid")
+	flags.BoolVar(&f.impulse, "impulse", false, "for response, list the impulse response instead")
+	flags.Float64Var(&f.ToneHz, "frequency", 0, "the test tone's frequency in `HZ`")
+	flags.Float64Var(&f.levelDBm0, "level", 0, "the test tone's level, or the threshold for impulses, in `DBM0`")
+	flags.StringVar(&f.sweep, "sweep", "", sweepUsage)
+	flags.StringVar(&f.file, "file", "", "read a recording in `FILE`, with no simulator")
+	flags.BoolVar(&f.line, "line", false, "for level, the recording is a line file")
+	return cmd
+}
+
+func (a *app) measure(cmd *cobra.Command, args []string, f measureFlags) error {
+	kind, err := findMeasurement(args[0])
+	if err != nil {
+		return err
+	}
+	takes := "system csv report plot " + kind.flags
+	if f.file != "" {
+		takes = "system csv report plot raw " + kind.fileFlags
+	}
+	for _, name := range strings.Fields("file raw channel direction seconds stage impulse frequency level sweep line") {
+		if cmd.Flags().Changed(name) && !slices.Contains(strings.Fields(takes), name) {
+			return fmt.Errorf("measure %s has no use for --%s here: it takes --%s", kind.name, name, strings.Join(strings.Fields(takes), ", --"))
+		}
+	}
+	if cmd.Flags().Changed("level") {
+		f.Level = new(level.DBm0(f.levelDBm0))
+	}
+	s, err := a.loadSystem(f.system, args[1:])
+	if err != nil {
+		return err
+	}
+	defer s.close()
+	var w sweep
+	if f.sweep != "" {
+		if w, err = parseSweep(f.sweep, s.Scenario, boundReadings(kind, f.Channels)); err != nil {
+			return err
+		}
+	}
+	if err := f.prepare(a, cmd, slices.Concat(s.files(), w.files, []string{f.file})); err != nil {
+		return err
+	}
+
+	var m measured
+	var failure error
+	stop := f.spin(a, "Measuring")
+	switch {
+	case f.file != "":
+		m, failure = kind.read(cmd.Context(), s, f)
+	case f.sweep != "":
+		m, failure = sweepMeasurement(cmd.Context(), kind, w, f)
+	default:
+		m, failure = kind.run(cmd.Context(), s.Scenario, f)
+	}
+	// An interrupted sweep still gives the points that it has finished.
+	if stop(); failure != nil && (f.sweep == "" || m.json == nil) {
+		return failure
+	}
+	if len(m.sheet.rows) == 0 {
+		a.warnf("there is nothing to read: %s", kind.whyEmpty())
+	}
+	switch {
+	case a.json:
+		err = printJSON(a.stdout, m.json)
+	case f.csv:
+		err = m.sheet.writeCSV(a.stdout)
+	default:
+		err = m.sheet.writeTable(a.stdout)
+	}
+	return cmp.Or(err, f.saveDocuments(m.document(kind, s, f), m.figures), failure)
+}
+
+func (m measured) document(kind measurement, s loadedScenario, f measureFlags) report.Document {
+	results := report.Section{Heading: "Results"}
+	for _, figure := range m.figures {
+		results.Parts = append(results.Parts, figure)
+	}
+	table := report.Table{Columns: m.sheet.columns}
+	for _, row := range m.sheet.texts() {
+		table.Rows = append(table.Rows, report.Row{Cells: row})
+	}
+	results.Parts = append(results.Parts, table)
+	document := report.Document{Title: "Measurement: " + kind.about, Subtitle: cmp.Or(f.file, s.Title, s.name), Sections: []report.Section{results}}
+	if f.file == "" {
+		document.Sections = append(document.Sections, scenarioSection(s.Scenario))
+	}
+	return document
+}
+
+func sweepMeasurement(ctx context.Context, kind measurement, w sweep, f measureFlags) (measured, error) {
+	f.Threads = 1
+	points, err := runSweep(ctx, &w, func(ctx context.Context, s longlines.Scenario) (measured, error) { return kind.run(ctx, s, f) })
+	if len(points) == 0 {
+		return measured{}, err
+	}
+	sheets := make([]sheet, len(points))
+	for i, p := range points {
+		if sheets[i] = p.sheet; p.summary != nil {
+			sheets[i] = *p.summary
+		}
+	}
+	all := w.join(sheets)
+	m := measured{json: sweepResult{w.key, all}, sheet: all}
+	if kind.headline == "" {
+		m.figures = overlayFigures(w, points)
+	} else {
+		m.figures = []report.Figure{sweepFigure(w, sheets, kind)}
+	}
+	return m, err
+}
+
+// boundReadings bounds the results that a sweep holds until its end.
+func boundReadings(kind measurement, channels []string) func(sweep) error {
+	most, total := maxSweepReadings, 0
+	if kind.headline == "" {
+		most = maxSweepPoints // each reading is a curve
+	}
+	return func(w sweep) error {
+		last := len(w.scenarios) - 1
+		places, err := measure.Channels(w.scenarios[last], measure.Options{Channels: channels})
+		if err != nil {
+			return w.pointError(last, err)
+		}
+		total += len(places)
+		toCome := (len(w.values) - last - 1) * len(places)
+		if w.key == "system" { // whose points differ in size
+			toCome = 0
+		}
+		if total+toCome > most {
+			return fmt.Errorf("--sweep would read %d channels at each of %d points: choose fewer, to make at most %d readings", len(places), len(w.values), most)
+		}
+		return nil
+	}
+}

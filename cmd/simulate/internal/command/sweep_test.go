@@ -1,0 +1,50 @@
+package command
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/longlines-fdm/longlines"
+)
+
+func FuzzSweep(f *testing.F) {
+	for _, seed := range []string{
+		"route.drive_db=-8:8:4", "seed=3:1:1", "traffic.load=noise, none", "SYSTEM=group,300", "b.loop_km=1:1:0",
+		"b.loop_km=0:1e308:1e-308", "route.length_km=-1e308:1e308:1e308", "b.balance=600,270+(750||150n)", "=", "a:b",
+	} {
+		f.Add(seed)
+	}
+	base := longlines.Default()
+	base.System = "group"
+	f.Fuzz(func(t *testing.T, text string) {
+		if lower := strings.ToLower(text); strings.Contains(lower, "file") || strings.ContainsAny(text, `/\`) {
+			t.Skip("the value may name a file")
+		}
+		w, err := parseSweep(text, base, nil)
+		if err != nil {
+			return
+		}
+		if n := len(w.scenarios); n == 0 || n > maxSweepPoints || n != len(w.values) {
+			t.Fatalf("%q gives %d scenarios for %d values", text, n, len(w.values))
+		}
+		if err := w.scenarios[0].Validate(); err != nil {
+			t.Fatalf("%q gives a scenario that cannot run: %v", text, err)
+		}
+	})
+}
+
+func TestTheTestSetRefusesWhatItCannotHold(t *testing.T) {
+	for line, want := range map[string]string{
+		"budget --sweep seed=1:1001:1":                                           "at most 1000 points",
+		"budget --sweep seed=1" + strings.Repeat(",1", 1000):                     "1001 points",
+		"measure noise --system 300 --channel all --sweep seed=1:167:1":          "at most 50000 readings",
+		"measure response --system group --channel all --sweep seed=1:84:1":      "at most 1000 readings",
+		"measure response --system 1260 --channel all":                           "at most 1000",
+		"measure noise --system group --channel 1" + strings.Repeat(",1", 20000): "at most 20000",
+		"check --system group --seconds 901":                                     "to 900",
+	} {
+		if status, _, stderr := runLine(t, line); status != statusBadInput || !strings.Contains(stderr, want) {
+			t.Errorf("%.70s gives status %d, %s", line, status, stderr)
+		}
+	}
+}

@@ -1,0 +1,204 @@
+//go:build acceptance
+
+package console
+
+import (
+	"bytes"
+	"context"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
+	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+var (
+	playFor  = flag.Duration("play", 5*time.Minute, "how long BenchmarkPage plays")
+	playText = flag.String("scenario", "", "BenchmarkPage's scenario, as TOML")
+	buffer   = flag.String("buffer", "0", "BenchmarkPage's choice of buffer: 0 (automatic), 80, 160 or 400")
+	voice    = flag.String("voice", "microphone", "who talks in BenchmarkPage: microphone or recorded")
+)
+
+// A tab is the console in Chromium, whose microphone says "pip" once a second.
+type tab struct {
+	testing.TB
+	ctx  context.Context
+	pips string
+}
+
+func openTab(t testing.TB, address string) tab {
+	const rateHz = 48000
+	pips, second := filepath.Join(t.TempDir(), "pips.wav"), make([]float32, rateHz)
+	for i := range rateHz / 10 {
+		second[i] = float32(0.2 * math.Sin(2*math.Pi*1000*float64(i)/rateHz))
+	}
+	w, err := audio.Create(pips, rateHz, audio.S16)
+	must(t, err)
+	must(t, w.Write(second))
+	must(t, w.Close())
+
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.DisableGPU, chromedp.WindowSize(1440, 1100),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("disable-audio-output", true), // a stand-in that keeps time, in place of the machine's sound system
+		chromedp.Flag("use-fake-ui-for-media-stream", true), chromedp.Flag("use-fake-device-for-media-stream", true),
+		chromedp.Flag("use-file-for-fake-audio-capture", pips))
+	ctx, stopBrowser := chromedp.NewExecAllocator(context.Background(), options...)
+	ctx, closeTab := chromedp.NewContext(ctx)
+	messages, done := chromedp.Console(ctx), make(chan struct{})
+	go func() {
+		defer close(done)
+		for m, err := range messages {
+			if err != nil {
+				return
+			}
+			t.Errorf("the browser's console says: %s: %s", m.Type, m.Text)
+		}
+	}()
+	t.Cleanup(func() {
+		closeTab()
+		stopBrowser()
+		<-done
+	})
+	p := tab{t, ctx, pips}
+	must(t, chromedp.Do(ctx, chromedp.Navigate("http://"+address)))
+	p.until("latest.settings")
+	return p
+}
+
+// evaluate runs a function's body, with the page's exports in scope.
+func evaluate[T any](p tab, body string) T {
+	p.Helper()
+	value, err := chromedp.Run(p.ctx, chromedp.Evaluate[T](`import('/app.js').then(async ({sound, latest}) => {
+		const $ = selector => document.querySelector(selector);
+		const move = (selector, value) => {
+			$(selector).value = value;
+			for (const name of ['input', 'change']) $(selector).dispatchEvent(new Event(name));
+		};
+		`+body+`})`, chromedp.EvalAwaitPromise))
+	must(p, err)
+	return value
+}
+
+func (p tab) until(condition string) {
+	p.Helper()
+	eventually(p, condition, func() bool { return evaluate[bool](p, "return !!("+condition+")") })
+}
+
+func (p tab) move(selector, value string) {
+	evaluate[chromedp.Void](p, fmt.Sprintf("move(%q, %q)", selector, value))
+}
+
+func (p tab) click(selector string) {
+	must(p, chromedp.Do(p.ctx, chromedp.Click(chromedp.CSS(selector))))
+}
+
+// loudest plays two seconds more, and returns the level of the loudest 50 ms in them.
+func (p tab) loudest() float64 {
+	p.until(fmt.Sprint("latest.status.seconds > ", evaluate[float64](p, "return latest.status.seconds")+3))
+	file := evaluate[[][]byte](p, `return [new Uint8Array(await sound.tape.wav(2).arrayBuffer()).toBase64()]`)[0]
+	played, err := audio.NewReader(bytes.NewReader(file), "the page's recording")
+	must(p, err)
+	samples, err := live.Record(played)
+	must(p, err)
+	loudest := math.Inf(-1)
+	for n := played.RateHz() / 20; len(samples) >= n; samples = samples[n/4:] {
+		loudest = max(loudest, float64(level.Voice.Measure(samples[:n])))
+	}
+	return loudest
+}
+
+// heardDelay times a pip from the page's input to its output, and takes from that what the
+// page shows, less the sound card's own latency. It gives a large number if it saw no pip.
+const heardDelay = `
+	sound.probes ??= [sound.source, sound.node].map(node => node.connect(new AnalyserNode(sound.context, {fftSize: 32768})));
+	const [spoken, heard] = sound.probes.map(probe => {
+		const samples = new Float32Array(probe.fftSize);
+		probe.getFloatTimeDomainData(samples);
+		return samples;
+	}).map(samples => {
+		const peak = samples.reduce((a, b) => Math.max(a, b));
+		return samples.findIndex(x => x > peak / 2);
+	});
+	const c = sound.context, cardMs = 1000 * (c.baseLatency + c.outputLatency + sound.microphone.getSettings().latency);
+	return spoken > 100 ? 1000 * (heard - spoken) / c.sampleRate + cardMs - latest.status.echo_delay_ms : 1e6;`
+
+func TestThePageInChromium(t *testing.T) {
+	p := openTab(t, startConsole(t, smallCall, Config{}))
+	if unlabelled := evaluate[string](p, `return [...document.querySelectorAll('input, select')]
+		.filter(e => !e.labels.length && !e.ariaLabel).map(e => e.outerHTML).join()`); unlabelled != "" {
+		t.Errorf("no label on %s", unlabelled)
+	}
+	p.move("#buffer", "160")
+	p.move("#voice", "microphone")
+	p.click("#play")
+	p.until("sound.microphone && latest.status.seconds > 1 && !latest.status.rebuilding && latest.spectrum")
+	p.until("(s => !s.echoCancellation && !s.autoGainControl && !s.noiseSuppression)(sound.microphone.getSettings())")
+
+	// B is silent and there is no sidetone, so all that A hears is echo.
+	var before, after, errorMs float64
+	eventually(t, "the echo is heard", func() bool { before = p.loudest(); return before > -40 })
+	eventually(t, "the echo is as late as the page says", func() bool { errorMs = evaluate[float64](p, heardDelay); return math.Abs(errorMs) < 6 })
+	p.until("Math.abs(latest.status.echo_delay_ms - 305) < 40")
+	p.move(`[name="b.balance"]`, "etsi")
+	eventually(t, "the echo is fainter, but still there", func() bool { after = p.loudest(); return after < before-6 && after > -60 })
+	t.Logf("the echo fell from %.1f to %.1f dBm0, and came %.1f ms later than shown", before, after, errorMs)
+
+	must(t, chromedp.Do(p.ctx, chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{p.pips})))
+	p.until("latest.settings.monitor.voice === 'playback' && !sound.microphone")
+	eventually(t, "the file is heard, as sidetone", func() bool { return p.loudest() > after+3 })
+
+	p.click("#spectrum") // in the middle of the group
+	p.until("[6, 7].includes(latest.settings.monitor.channel)")
+	must(t, chromedp.Do(p.ctx, chromedp.KeyEvent("++++")))
+	p.until("latest.spectrum.high_hz - latest.spectrum.low_hz < 6000")
+	p.click("#ideal")
+	p.until("$('#margin .reading').textContent === 'No echo'")
+	p.move("[name=system]", "supergroup")
+	p.until("latest.plan.carriers_hz.length === 60 && latest.status.channel === 31")
+	const shown = "['route.weather', 'faults.fade_db', 'traffic.load'].filter(key => $(`[name='${key}']`).checkVisibility()).join()"
+	for system, controls := range map[string]string{"g361-1": "route.weather,traffic.load", "g451": "faults.fade_db", "g322-12": "traffic.load"} {
+		p.move("[name=system]", system)
+		p.until(fmt.Sprintf("latest.settings.values.system === %q && %s === %q", system, shown, controls))
+	}
+	if notice := evaluate[string](p, "return $('#notice').textContent"); notice != "" {
+		t.Errorf("the page says %q", notice)
+	}
+}
+
+// BenchmarkPage talks into the page, and moves a control every second. Run it with -benchtime 1x.
+func BenchmarkPage(b *testing.B) {
+	p := openTab(b, startConsole(b, *playText, Config{}))
+	p.move("#buffer", *buffer)
+	p.move("#voice", *voice)
+	p.click("#play")
+	p.until(fmt.Sprint("!!sound.microphone === ", *voice == "microphone", " && latest.status.seconds > 2 && !latest.status.rebuilding"))
+	atStart := evaluate[float64](p, "return sound.underruns")
+	var slowestMs, load float64
+	for i, end := 0, time.Now().Add(*playFor); time.Now().Before(end); i++ {
+		// This is the time there and back, so it is more than the time to reach the simulator.
+		slowestMs = max(slowestMs, evaluate[float64](p, fmt.Sprintf(`
+			const began = performance.now(), count = latest.status.controls;
+			move('[name="b.loop_km"]', %d);
+			while (latest.status.controls === count && performance.now() < began + 5000) await new Promise(wake => setTimeout(wake, 1));
+			return performance.now() - began`, 3+i%2)))
+		load = max(load, evaluate[float64](p, "return latest.status.load"))
+		time.Sleep(time.Second)
+	}
+	b.Log(evaluate[string](p, `const c = sound.context;
+		return [c.sampleRate, 'Hz; seconds of latency: input', sound.microphone?.getSettings().latency,
+			'browser', c.baseLatency, 'output', c.outputLatency, 'conversion', sound.converterMs / 1000].join(' ')`))
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(atStart, "underruns-starting")
+	b.ReportMetric(evaluate[float64](p, "return sound.underruns")-atStart, "underruns")
+	b.ReportMetric(slowestMs, "control-ms")
+	b.ReportMetric(evaluate[float64](p, "return latest.status.buffering_ms"), "buffering-ms")
+	b.ReportMetric(load, "peak-load")
+}

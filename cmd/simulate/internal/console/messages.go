@@ -1,0 +1,165 @@
+package console
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/line"
+)
+
+// A request is what a page asks. It fills in only what it wants changed.
+type request struct {
+	RateHz      int               `json:"rate_hz,omitempty"`
+	Load        string            `json:"load,omitempty"`
+	Set         map[string]string `json:"set,omitempty"`
+	Monitor     *live.Monitor     `json:"monitor,omitempty"`
+	BufferingMs *float64          `json:"buffering_ms,omitempty"`
+	View        *band             `json:"view,omitempty"`
+}
+
+// An update is what a page is told.
+type update struct {
+	Menu *menu `json:"menu,omitempty"`
+	// ConverterMs answers a rate with the delay of converting to it and from it.
+	ConverterMs *float64       `json:"converter_ms,omitempty"`
+	Settings    *settings      `json:"settings,omitempty"`
+	Plan        *plan          `json:"plan,omitempty"`
+	Status      *live.Status   `json:"status,omitempty"`
+	Spectrum    *live.Spectrum `json:"spectrum,omitempty"`
+	Error       string         `json:"error,omitempty"`
+}
+
+type band struct {
+	LowHz  float64 `json:"low_hz"`
+	HighHz float64 `json:"high_hz"`
+}
+
+func (b band) check() error {
+	const topHz = 1e9
+	if !(0 <= b.LowHz && b.LowHz < b.HighHz && b.HighHz <= topHz) {
+		return fmt.Errorf("cannot show %g to %g Hz: use a rising band from 0 to %g Hz", b.LowHz, b.HighHz, topHz)
+	}
+	return nil
+}
+
+type menu struct {
+	First     string   `json:"first"`
+	Scenarios []choice `json:"scenarios"`
+	Systems   []choice `json:"systems"`
+}
+
+type choice struct {
+	Value string `json:"value"`
+	Label string `json:"label"`
+	// Medium sorts the systems into lists.
+	Medium line.Medium `json:"medium,omitempty"`
+}
+
+func (s *server) menu() *menu {
+	m := &menu{First: s.Name}
+	for _, name := range s.names {
+		m.Scenarios = append(m.Scenarios, choice{Value: name, Label: s.programmes[name].Title()})
+	}
+	for _, system := range line.Systems() {
+		label := system.Name
+		if system.Alias != "" {
+			label = fmt.Sprintf("%s (%s)", system.Alias, system.Name)
+		}
+		m.Systems = append(m.Systems, choice{system.Name, label, system.Medium})
+	}
+	return m
+}
+
+type settings struct {
+	Values  map[string]string `json:"values"`
+	Monitor live.Monitor      `json:"monitor"`
+	// Sections counts those that the scenario lays out, which fix its length.
+	Sections int     `json:"sections"`
+	LengthKm float64 `json:"length_km"`
+	// Media are those of the route, which decide the controls that the page shows.
+	Media []line.Medium `json:"media"`
+	File  string        `json:"file"`
+}
+
+// describe returns the settings, and the plan of the line that arrives at B.
+func describe(s longlines.Scenario, m live.Monitor) (*settings, *group.Plan, error) {
+	links, errLinks := s.Links()
+	system, errSystem := s.LineSystem()
+	if err := cmp.Or(errLinks, errSystem); err != nil {
+		return nil, nil, err
+	}
+	d := &settings{Values: live.Values(s), Monitor: m, Sections: len(s.Sections), File: s.TOML()}
+	if _, err := line.LookupSystem(s.System); err == nil { // and not the user's own
+		d.Values["system"] = system.Name
+	}
+	for _, l := range links {
+		for _, section := range l.Sections {
+			d.LengthKm += section.LengthKm
+			if !slices.Contains(d.Media, section.System.Medium) {
+				d.Media = append(d.Media, section.System.Medium)
+			}
+		}
+	}
+	return d, links[len(links)-1].Plan, nil
+}
+
+// A plan names what the spectrum shows.
+type plan struct {
+	// Its band holds every channel and pilot.
+	band
+	// Return is the band of the channels from B to A, if that is another.
+	Return    *band   `json:"return,omitempty"`
+	SpacingHz float64 `json:"spacing_hz"`
+	// VoiceHz is the middle of the voice band.
+	VoiceHz float64 `json:"voice_hz"`
+	// CarriersHz has each channel's carrier, negative for a lower sideband.
+	CarriersHz []float64 `json:"carriers_hz"`
+	Blocks     []block   `json:"blocks"`
+	Pilots     []pilot   `json:"pilots"`
+}
+
+type block struct {
+	band
+	Name string `json:"name"`
+	Rank int    `json:"rank"`
+}
+
+type pilot struct {
+	Hz    float64 `json:"hz"`
+	Block string  `json:"block"`
+	Name  string  `json:"name"`
+	Rank  int     `json:"rank"`
+}
+
+func newPlan(p *group.Plan) *plan {
+	lowHz, highHz := p.VoiceBand()
+	out := &plan{SpacingHz: p.SpacingHz(), VoiceHz: (lowHz + highHz) / 2, Blocks: []block{}, Pilots: []pilot{}}
+	out.LowHz, _ = p.Band()
+	if out.HighHz = p.TopHz(); p.Return() != p {
+		out.Return = &band{}
+		out.Return.LowHz, out.Return.HighHz = p.Return().Band()
+	}
+	for _, c := range p.Channels() {
+		out.CarriersHz = append(out.CarriersHz, c.CarrierHz*float64(c.Sideband))
+	}
+	for _, n := range p.Nodes() {
+		out.Blocks = append(out.Blocks, block{band{n.LowHz, n.HighHz}, n.Name, int(n.Kind)})
+	}
+	for _, each := range p.Pilots() {
+		out.Pilots = append(out.Pilots, pilot{each.FrequencyHz, each.Block, pilotName(each), int(each.Kind)})
+		out.LowHz = min(out.LowHz, each.FrequencyHz)
+	}
+	return out
+}
+
+// pilotName says what a pilot is for, such as "slope pilot".
+func pilotName(p group.Pilot) string {
+	if p.Role == group.RoleFlat {
+		return "pilot"
+	}
+	return p.Role.String() + " pilot"
+}

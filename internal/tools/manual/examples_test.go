@@ -1,0 +1,248 @@
+//go:build acceptance && unix
+
+package manual
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+)
+
+// notRun lists the beginnings of the commands that are only checked for their flags.
+var notRun = []struct{ prefix, reason string }{
+	{"simulate listen", "it needs a sound card"},
+	{"simulate conformance", "it is slow, and a test in cmd/simulate runs it"},
+	{"go run ./benchmarks/compare", "it takes ten minutes"},
+	{"go run ./internal/tools/release", "its own test builds an archive and runs it"},
+	{"go install ", "it needs the network or PortAudio; the test of internal/tools/release installs from a clone"},
+	{"go get ", "it needs the network"},
+	{"export GIT_CONFIG_GLOBAL", "it is part of that install"},
+	{"git ", "it would change the repository or the user's settings"},
+	{"go test ", "CI runs the tests itself, and the benchmarks take five minutes each"},
+	{"go generate ", "CI runs it itself"},
+	{".ci/run", "it is what runs this test"},
+}
+
+// The calls of this page last 21 s each, so they are cut short. The README's runs whole.
+const tourPage, tourFlags = "docs/listening.md", " --seconds 1"
+
+// A reader follows pages with a built program.
+type reader struct {
+	repository, bin string
+	outputs         map[string]string
+}
+
+func newReader(t *testing.T) *reader {
+	t.Helper()
+	repository, err := filepath.Abs(root)
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := &reader{repository: repository, bin: t.TempDir(), outputs: map[string]string{}}
+	if _, err := r.shell(repository, "CGO_ENABLED=0 go build -o '"+r.bin+"' ./cmd/simulate", 0); err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func TestTheManualsExamplesWork(t *testing.T) {
+	r := newReader(t)
+	for _, p := range readPages(t) {
+		t.Run(filepath.Base(p.path), func(t *testing.T) {
+			if err := r.follow(t, p); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+	for _, fault := range []struct{ name, text, want string }{
+		{"flag", "```sh\nsimulate systems --jsno\n```", "--jsno"},
+		{"flag of a command that is not run", "```sh\nsimulate listen --mike\n```", "--mike"},
+		{"flag in a sentence", "Use `simulate check --maks FILE`.", "--maks"},
+		{"command in a sentence", "Use `simulate chek`.", "chek"},
+		{"flag of a Go command", "```sh\ngo run ./benchmarks/compare -rnus 5\n```", "-rnus"},
+		{"pattern of tests", "```sh\ngo test ./level -run 'Psoph|Absent'\n```", "Absent"},
+		{"name of a test", "See `TestAbsent`.", "TestAbsent"},
+		{"status", "```sh\nsimulate systems # status 1\n```", "want 1"},
+		{"output", "```sh\nsimulate systems\n```\n\n```text\ng999\n```", "g999"},
+		{"key", "```toml\n[route]\nlenght_km = 5\n```", "lenght_km"},
+		{"program", "```sh\ngo mod init planted\n```\n```go\npackage main\nfunc main() { absent() }\n```", "absent"},
+		{"language", "```bash\nsimulate\n```", "bash"},
+	} {
+		t.Run("planted wrong "+fault.name, func(t *testing.T) {
+			err := r.follow(t, parsePage("planted.md", fault.text))
+			if err == nil || !strings.Contains(err.Error(), fault.want) {
+				t.Errorf("got %v, want a failure that names %q", err, fault.want)
+			}
+		})
+	}
+}
+
+// follow tries a page's examples in order, in a folder of their own.
+func (r *reader) follow(t *testing.T, p page) error {
+	dir := t.TempDir()
+	const furnish = `simulate signal g227 --level -15 --seconds 0.5 -o me.wav &&
+		for name in you alice bob neighbour; do cp me.wav $name.wav; done &&
+		cp "$REPOSITORY"/internal/tools/manual/testdata/* "$REPOSITORY"/go.sum .`
+	if _, err := r.shell(dir, furnish, 0); err != nil {
+		return err
+	}
+	errs := []error{r.checkProse(p.prose)}
+	for _, b := range p.blocks {
+		output, err := r.try(t, dir, p, b)
+		if err == nil {
+			err = shows(output, b.shown)
+		}
+		if err != nil {
+			errs = append(errs, fmt.Errorf("%s:%d: %w", p.path, b.line, err))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+func (r *reader) try(t *testing.T, dir string, p page, b block) (output string, err error) {
+	withFile := func(name, command string) (string, error) {
+		if b.file != "" {
+			name = b.file
+		}
+		path := filepath.Join(dir, name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(b.text), 0o644)); err != nil {
+			return "", err
+		}
+		return r.shell(dir, strings.ReplaceAll(command, "FILE", name), 0)
+	}
+	const briefCall = "simulate call --seconds 0.01 --no-report "
+	switch {
+	case b.language == "sh":
+		return r.runCommands(t, dir, p, b.text)
+	case b.language == "toml" && strings.Contains("\n"+b.text, "\nlike ="):
+		return withFile("block.toml", briefCall+"--system FILE")
+	case b.language == "toml":
+		return withFile("block.toml", briefCall+"FILE")
+	case b.language == "csv":
+		return withFile("block.csv", "true") // the page's commands read it
+	case b.language == "go" && strings.HasPrefix(b.text, "package main"):
+		return withFile(fmt.Sprintf("line%d/main.go", b.line), "go mod tidy && go run ./FILE")
+	case b.language == "go":
+		return withFile(fmt.Sprintf("line%d/block_test.go", b.line), "go mod tidy && go test ./FILE")
+	case b.language == "" || b.language == "text":
+		return "", nil // a diagram
+	}
+	return "", fmt.Errorf("no way to try a block of %s", b.language)
+}
+
+var statusComment = regexp.MustCompile(`status (\d+)`)
+
+func (r *reader) runCommands(t *testing.T, dir string, p page, text string) (output string, err error) {
+	text = strings.NewReplacer("\\\n", " ", "go run ./cmd/simulate", "simulate", "/path/to/longlines", `"$REPOSITORY"`).Replace(text)
+	var errs []error
+	for line := range strings.Lines(text) {
+		command, comment, _ := strings.Cut(" "+line, " #")
+		command = strings.TrimSpace(command)
+		status := 0
+		if m := statusComment.FindStringSubmatch(comment); m != nil {
+			status, _ = strconv.Atoi(m[1])
+		}
+		switch reason := whyNotRun(command); {
+		case command == "":
+		case reason != "":
+			t.Logf("not run, since %s: %s", reason, command)
+			errs = append(errs, r.checkFlags(command))
+		case strings.HasPrefix(command, "simulate serve"):
+			errs = append(errs, r.serve(dir, command))
+		default:
+			if p.path == tourPage && strings.HasPrefix(command, "simulate call") {
+				command += tourFlags
+			}
+			out, err := r.shell(dir, command, status)
+			output, errs = output+out, append(errs, err)
+		}
+	}
+	return output, errors.Join(errs...)
+}
+
+func whyNotRun(command string) string {
+	for _, n := range notRun {
+		if strings.HasPrefix(command, n.prefix) {
+			return n.reason
+		}
+	}
+	return ""
+}
+
+func (r *reader) command(dir, line string) *exec.Cmd {
+	cmd := exec.Command("bash", "-o", "pipefail", "-c", line)
+	cmd.Dir = dir
+	cmd.Env = append(cmd.Environ(), "PATH="+r.bin+":"+os.Getenv("PATH"), "REPOSITORY="+r.repository, "GOWORK=off")
+	return cmd
+}
+
+// shell runs a line, which must end with the given status.
+func (r *reader) shell(dir, line string, status int) (output string, err error) {
+	cmd := r.command(dir, line)
+	out, err := cmd.CombinedOutput()
+	if cmd.ProcessState == nil {
+		return "", err
+	}
+	if got := cmd.ProcessState.ExitCode(); got != status {
+		return "", fmt.Errorf("%s: status %d, want %d\n%s", line, got, status, out)
+	}
+	return string(out), nil
+}
+
+var consoleAddress = regexp.MustCompile(`http://127\.0\.0\.1:\d+/`)
+
+// serve starts the console on a free port, fetches its page, and stops it with Ctrl-C.
+func (r *reader) serve(dir, line string) error {
+	cmd := r.command(dir, "exec "+line+" --addr 127.0.0.1:0 2>&1")
+	out, err := cmd.StdoutPipe()
+	if err != nil {
+		return err
+	}
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	defer time.AfterFunc(time.Minute, func() { _ = cmd.Process.Kill() }).Stop()
+	var said, url string
+	for lines := bufio.NewScanner(out); url == "" && lines.Scan(); {
+		said += lines.Text() + "\n"
+		url = consoleAddress.FindString(said)
+	}
+	if url == "" {
+		return errors.Join(fmt.Errorf("%s gave no address\n%s", line, said), cmd.Wait())
+	}
+	response, err := http.Get(url)
+	if err == nil {
+		if err = response.Body.Close(); response.StatusCode != http.StatusOK {
+			err = fmt.Errorf("%s answered %s", line, response.Status)
+		}
+	}
+	err = errors.Join(err, cmd.Process.Signal(os.Interrupt))
+	_ = cmd.Wait() // the status is judged below
+	if status := cmd.ProcessState.ExitCode(); status != 0 && status != 130 {
+		err = errors.Join(err, fmt.Errorf("%s: status %d after Ctrl-C", line, status))
+	}
+	return err
+}
+
+// shows reports an error unless the output holds the lines that are shown, in order. Spacing
+// does not count, and … stands for anything.
+func shows(output, shown string) error {
+	squeeze := func(s string) string { return strings.Join(strings.Fields(s), " ") }
+	rest := squeeze(output)
+	for piece := range strings.FieldsFuncSeq(shown, func(c rune) bool { return c == '\n' || c == '…' }) {
+		var found bool
+		if _, rest, found = strings.Cut(rest, squeeze(piece)); !found {
+			return fmt.Errorf("the page shows %q, but the output is\n%s", piece, output)
+		}
+	}
+	return nil
+}

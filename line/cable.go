@@ -1,6 +1,6 @@
 package line
 
-import "math"
+import "github.com/longlines-fdm/longlines/line/internal/plant"
 
 const (
 	// NominalTemperatureC is the temperature for which cables are specified and equalisers made.
@@ -8,10 +8,7 @@ const (
 	// MinTemperatureC is the lowest temperature that regulators are designed for.
 	MinTemperatureC = -20
 	// MaxTemperatureC is the highest.
-	MaxTemperatureC = 45
-
-	// lossPerDegree is the relative rise of a cable's loss with temperature, a design value.
-	lossPerDegree = 0.002
+	MaxTemperatureC = NominalTemperatureC + plant.GreatestWarmingC
 )
 
 // A Cable is a type of pair. With f in MHz it loses FlatDB + RootDB·√f + LinearDB·f a
@@ -20,49 +17,25 @@ type Cable struct {
 	Name                     string
 	FlatDB, RootDB, LinearDB float64
 	DelayUsPerKm             float64
-
-	// On open wire, wet weather adds wetFlatDB + wetLinearDB·f. The wires also pick up static
-	// and radio, which at 100 kHz lie staticDB above thermal noise, and fall 3 dB an octave.
-	wetFlatDB, wetLinearDB, staticDB float64
 }
 
 // The laws are design values that fit the tables of G.623 and G.622.
-func largeCoax() Cable { return newCable("2.6/9.5 mm coaxial", 0.013, 2.305, 0.003, 3.47) }
-func smallCoax() Cable { return newCable("1.2/4.4 mm coaxial", 0.07, 5.15, 0.005, 3.53) }
+func largeCoax() Cable { return Cable{"2.6/9.5 mm coaxial", 0.013, 2.305, 0.003, 3.47} }
+func smallCoax() Cable { return Cable{"1.2/4.4 mm coaxial", 0.07, 5.15, 0.005, 3.53} }
 
 // These are design values, for types II and I of G.611 and for a cable of the 1960s.
-func quadCable() Cable     { return newCable("1.2 mm star quad", 0.45, 3.28, 3.47, 4.6) }
-func deloadedCable() Cable { return newCable("0.9 mm deloaded pair", 1.2, 3.6, 5.4, 4.9) }
-func seaCable() Cable      { return newCable("25 mm submarine coaxial", 0.02, 1.25, 0.03, 5.05) }
+func quadCable() Cable     { return Cable{"1.2 mm star quad", 0.45, 3.28, 3.47, 4.6} }
+func deloadedCable() Cable { return Cable{"0.9 mm deloaded pair", 1.2, 3.6, 5.4, 4.9} }
+func seaCable() Cable      { return Cable{"25 mm submarine coaxial", 0.02, 1.25, 0.03, 5.05} }
 
 // openWire is a design value too. At 143 kHz, 100 km lose 20 dB when dry, 33 dB when wet (G.313 §1
 // allows 34) and 62 dB under ice (G.312 §1 provides for 64).
-func openWire() Cable {
-	c := newCable("open wire", 0.02, 0.42, 0.15, 3.45)
-	c.wetFlatDB, c.wetLinearDB, c.staticDB = 0.015, 0.83, 63
-	return c
-}
-
-func newCable(name string, flatDB, rootDB, linearDB, delayUsPerKm float64) Cable {
-	return Cable{Name: name, FlatDB: flatDB, RootDB: rootDB, LinearDB: linearDB, DelayUsPerKm: delayUsPerKm}
-}
+func openWire() Cable { return Cable{"open wire", 0.02, 0.42, 0.15, 3.45} }
 
 // LossDB returns the loss of a length of cable at the nominal temperature.
 func (c Cable) LossDB(lengthKm, frequencyHz float64) float64 {
-	mhz := frequencyHz / 1e6
-	return lengthKm * (c.FlatDB + c.RootDB*math.Sqrt(mhz) + c.LinearDB*mhz)
+	return plant.Cable(c).LossDB(lengthKm, frequencyHz)
 }
 
 // DelayMs returns the propagation time of a length of cable.
-func (c Cable) DelayMs(lengthKm float64) float64 { return lengthKm * c.DelayUsPerKm / 1000 }
-
-// warmingDB returns what a degree adds to the loss. Copper's resistance rises twice as fast as
-// its skin effect, and the dielectric's loss stays, which gives the ratio of G.323 §5 a.
-func (c Cable) warmingDB(lengthKm, frequencyHz float64) float64 {
-	return lengthKm * lossPerDegree * (2*c.FlatDB + c.RootDB*math.Sqrt(frequencyHz/1e6))
-}
-
-// wetDB returns what wet weather adds to the loss.
-func (c Cable) wetDB(lengthKm, frequencyHz float64) float64 {
-	return lengthKm * (c.wetFlatDB + c.wetLinearDB*frequencyHz/1e6)
-}
+func (c Cable) DelayMs(lengthKm float64) float64 { return plant.Cable(c).DelayMs(lengthKm) }

@@ -21,15 +21,20 @@ const (
 )
 
 // Systems returns the catalogue: the basic blocks, then the systems by medium and size.
-func Systems() []System {
-	return slices.Concat(basicBlocks(), coaxialSystems(), pairSystems(), twelvePlusTwelveSystems(),
-		openWireSystems(), submarineSystems(), radioSystems())
+func Systems() (all []System) {
+	for _, row := range media() {
+		for _, s := range row.systems() {
+			s.Medium = row.Medium
+			all = append(all, s)
+		}
+	}
+	return all
 }
 
 func basicBlocks() (blocks []System) {
 	for _, name := range []string{"group", "supergroup", "mastergroup", "supermastergroup", "g235-group"} {
 		blocks = append(blocks, System{
-			Name: name, Recommendation: "G.211", Medium: BackToBack, PlanName: name, Cable: smallCoax(), Limits: generalLimits(),
+			Name: name, Recommendation: "G.211", PlanName: name, Cable: smallCoax(), Limits: generalLimits(),
 		})
 	}
 	blocks[len(blocks)-1].Recommendation = "G.235"
@@ -97,7 +102,7 @@ func (s System) carrying(plan, alias string, stations []group.Kind) System {
 	_, variant, _ := strings.Cut(plan, "-")
 	s.Name = strings.ToLower(strings.ReplaceAll(s.Recommendation, ".", "")) + "-" + variant
 	s.Alias, s.PlanName, s.Stations = alias, plan, stations
-	s.Medium, s.Limits = Coaxial, coaxialLimits()
+	s.Limits = coaxialLimits()
 	return s
 }
 

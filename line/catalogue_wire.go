@@ -1,7 +1,6 @@
 package line
 
 import (
-	"math"
 	"slices"
 	"strings"
 
@@ -17,12 +16,6 @@ import (
 // modulators, and 6 of every higher rank.
 func sixSections() []group.Kind { return []group.Kind{gp, ch, gp, ch, gp} }
 
-// buriedPairs is the regulation of G.323 §5 and §11, which the other pair systems borrow: each
-// repeater follows the temperature of the soil, and pilots correct the rest at attended stations.
-func buriedPairs() regulation {
-	return regulation{stretchKm: 220, exposure: 0.1, compensated: 0.9, rangeDB: [...]float64{4, 3.5, 3}}
-}
-
 // flatRepeater returns a repeater from its harmonic ratios for a tone of 0 dBm0.
 func flatRepeater(output level.DBr, noiseFigureDB, secondDB, thirdDB float64, overload level.DBm) Repeater {
 	return Repeater{noiseFigureDB, secondDB + float64(output), thirdDB + 2*float64(output), overload}
@@ -37,7 +30,7 @@ func (s System) named(plans ...string) (systems []System) {
 	return systems
 }
 
-// pairSystems have a cable for each direction.
+// pairSystems have a cable for each direction, but for the last few.
 func pairSystems() []System {
 	// lowGain takes the output level of G.322 §2.2.1 and the ratios of Table 1/G.322.
 	lowGain := func(spanKm float64, output level.DBr, secondDB, thirdDB, thirdMarginDB float64) System {
@@ -48,9 +41,9 @@ func pairSystems() []System {
 		limits.NoiseFigureDB, limits.OverloadDBm = Limit{"G.322 §2.2.4", 10}, Limit{"G.322 §2.2.5", 14}
 		limits.FarEndDB = Limit{Value: 69.5} // the example of G.322 §1.5
 		return System{
-			Recommendation: "G.322", Medium: SymmetricPair, Cable: quadCable(), SpanKm: spanKm, Levels: Levels{Output: output},
+			Recommendation: "G.322", Cable: quadCable(), SpanKm: spanKm, Levels: Levels{Output: output},
 			Repeater: flatRepeater(output, 7, secondDB+4, thirdDB+thirdMarginDB, 16),
-			Stations: sixSections(), Crosstalk: Crosstalk{FarEndDB: 90}, Limits: limits, regulation: buriedPairs(),
+			Stations: sixSections(), Crosstalk: Crosstalk{FarEndDB: 90}, Limits: limits,
 		}
 	}
 	bothMethods := func(s System, plans ...string) (systems []System) {
@@ -80,6 +73,7 @@ func pairSystems() []System {
 		bothMethods(lowGain(13, -14, 82, 98, 4), "g322-2", "g322-2bis"),
 		twoSupergroups.named("g322-3", "g322-3bis", "g322-4"),
 		g323.named("g323"),
+		twelvePlusTwelveSystems(),
 	)
 }
 
@@ -96,13 +90,13 @@ func twelvePlusTwelveSystems() (systems []System) {
 		limits.SecondHarmonicDB, limits.ThirdHarmonicDB = Limit{"G.326 §2.1", secondDB}, Limit{"G.326 §2.1", thirdDB}
 		limits.NoiseFigureDB = Limit{"G.326 §2.2", 10}
 		return System{
-			Recommendation: "G.326", Medium: SymmetricPair, Cable: deloadedCable(), SpanKm: spanKm, Levels: Levels{Output: output},
-			Stations: slices.Clone(stations), Crosstalk: Crosstalk{FarEndDB: 90, NearEndDB: 75}, Limits: limits, regulation: buriedPairs(),
+			Recommendation: "G.326", Cable: deloadedCable(), SpanKm: spanKm, Levels: Levels{Output: output},
+			Stations: slices.Clone(stations), Crosstalk: Crosstalk{FarEndDB: 90, NearEndDB: 75}, Limits: limits,
 		}
 	}
 	a, b, c := plant(9, -11, 78, 92), plant(18.5, 7, 74, 78), plant(18.5, 7, 70, 90)
 	a.Repeater, b.Repeater, c.Repeater = flatRepeater(-11, 8, 83, 100, 13), flatRepeater(7, 7, 80, 94, 29), flatRepeater(7, 7, 77, 94, 29)
-	c.frogging = true
+	c.variant.Frogging = true
 	// G.325 describes no repeater. This one has the level and the span of its frontier section (§6).
 	frontier := plant(8, -15, 0, 0)
 	frontier.Recommendation, frontier.Repeater = "G.325", flatRepeater(-15, 8, 84, 101, 9)
@@ -122,10 +116,8 @@ func twelvePlusTwelveSystems() (systems []System) {
 func openWireSystems() []System {
 	const output level.DBr = 17 // G.313 §1, G.361 §1.2
 	g311 := System{
-		Recommendation: "G.311", Medium: OpenWire, Cable: openWire(), SpanKm: 100, Levels: Levels{Output: output},
+		Recommendation: "G.311", Cable: openWire(), SpanKm: 100, Levels: Levels{Output: output},
 		Repeater: flatRepeater(output, 10, 72, 82, 35), Stations: sixSections(), Crosstalk: Crosstalk{68, 48},
-		// Every repeater is regulated, up to the 64 dB of gain that G.312 §1 gives for ice.
-		regulation: regulation{exposure: 1, rangeDB: [...]float64{44, 24, 6}},
 		Limits: Limits{
 			ReferenceKm: 2500, NoisePW0p: Limit{"G.311 §8", 20000}, TerminalNoisePW0p: Limit{"G.311 §8", 2500},
 			FrequencyErrorHz: Limit{"G.311 §6", 2}, LinePilotDBm0: Limit{"G.311 §5", -20}, PilotError: Limit{"G.311 §5", 5e-6},
@@ -136,7 +128,7 @@ func openWireSystems() []System {
 	// G.361 has no reference circuit and no noise objective: it borrows that of G.311.
 	g361 := g311
 	g361.Recommendation, g361.SpanKm, g361.Stations, g361.Crosstalk = "G.361", 220, nil, Crosstalk{75, 55}
-	g361.regulation.rangeDB[0] = 32
+	g361.variant.FlatRangeDB = 32
 	g361.Limits = Limits{
 		ReferenceKm: 2500, NoisePW0p: Limit{Value: 20000}, TerminalNoisePW0p: Limit{Value: 2500},
 		FrequencyErrorHz: Limit{"G.361 §1.8", 2}, LinePilotDBm0: Limit{"G.361 §1.3", -15}, PilotError: Limit{"G.361 §1.3", 2.5e-5},
@@ -149,11 +141,9 @@ func openWireSystems() []System {
 func submarineSystems() []System {
 	plant := func(spanKm float64, levels Levels, repeater Repeater) System {
 		return System{
-			Recommendation: "G.371", Medium: Submarine, Cable: seaCable(), SpanKm: spanKm, Levels: levels, Repeater: repeater,
+			Recommendation: "G.371", Cable: seaCable(), SpanKm: spanKm, Levels: levels, Repeater: repeater,
 			ExtraLoadDB: 2, // -13 dBm0 a channel, G.371 §3
 			Limits:      generalLimits(),
-			// Only the shore ends feel the seasons, and only the shore station has a regulator.
-			regulation: regulation{stretchKm: math.Inf(1), exposure: 0.005, rangeDB: [...]float64{8, 4, 3}},
 		}
 	}
 	small := plant(60, Levels{-4, 552e3, 10, 3, 620e3}, Repeater{5, 82, 97, 23})

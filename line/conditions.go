@@ -7,6 +7,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/internal/glide"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
 
 // Weather is the state of an open-wire line.
@@ -26,7 +27,7 @@ type Conditions struct {
 	DriveDB      float64
 	TemperatureC float64
 	// RampS is how long a change of temperature, weather or fade takes. Zero means 5 °C a second,
-	// and two seconds for the weather.
+	// two seconds for the weather, and 50 ms for a fade.
 	RampS      float64
 	Regulation bool
 
@@ -39,7 +40,7 @@ type Conditions struct {
 	// These switch the sources of noise on.
 	Thermal, SecondOrder, ThirdOrder, Equipment bool
 
-	// LossDB is a flat loss in the first span. +Inf is a break.
+	// LossDB is a flat loss in the first span. +Inf is a break, which comes and goes within a frame.
 	LossDB float64
 	// ImpulsesPerMinute is the mean rate of spikes on the line. Each is a click in every
 	// channel, whose envelope peaks at about that of a tone of level Impulse.
@@ -70,82 +71,91 @@ func (c Conditions) check() error {
 	)
 }
 
-// A climate is how far a line is from the dry, nominal one.
-type climate struct {
-	warmingC float64
-	wetness  float64 // the added loss, as a multiple of that of wet weather
-}
-
-func (c Conditions) climate() climate {
-	now := climate{warmingC: c.TemperatureC - NominalTemperatureC}
+func (c Conditions) climate() plant.Climate {
+	now := plant.Climate{WarmingC: c.TemperatureC - NominalTemperatureC}
 	switch c.Weather {
 	case Wet:
-		now.wetness = 1
+		now.Wetness = 1
 	case Iced:
-		now.wetness = 3.1
+		now.Wetness = 3.1
 	}
 	return now
 }
 
 // A setting is the conditions of one frame, as gains on their way to their targets.
 type setting struct {
-	*Conditions
-	climate
-	drive, thermal, second, third, equipment, through float64
-	lastThrough                                       float64
+	plant.Setting
+	equipment, through, lastThrough float64
 }
 
-// controls turns steps in the conditions into glides, so that they make no click.
+// A ramp moves towards its goal by a step in each frame.
+type ramp struct{ now, goal, step float64 }
+
+// aim sets out for a new goal, to be reached in a time.
+func (r *ramp) aim(goal, seconds float64) {
+	if goal != r.goal {
+		r.goal, r.step = goal, math.Abs(goal-r.now)/seconds*plant.FrameSeconds
+	}
+}
+
+func (r *ramp) next() float64 {
+	r.now = max(r.now-r.step, min(r.goal, r.now+r.step))
+	return r.now
+}
+
+// controls turns steps in the conditions into ramps and glides, so that they make no click.
 type controls struct {
-	target                                            Conditions
-	drive, thermal, second, third, equipment, through glide.Control
-	lastThrough                                       float64
-	// now moves towards goal, by at most step in a frame.
-	now, goal, step climate
+	target                                                    Conditions
+	warmingC, wetness, fadeDB                                 ramp
+	drive, thermal, second, third, fading, equipment, through glide.Control
+	lastThrough                                               float64
 }
 
 func newControls(start Conditions) *controls {
-	c := &controls{now: start.climate(), goal: start.climate()}
+	c := &controls{}
 	c.aim(start)
-	for _, g := range []*glide.Control{&c.drive, &c.thermal, &c.second, &c.third, &c.equipment, &c.through} {
+	for _, r := range []*ramp{&c.warmingC, &c.wetness, &c.fadeDB} {
+		r.now = r.goal
+	}
+	for _, g := range []*glide.Control{&c.drive, &c.thermal, &c.second, &c.third, &c.fading, &c.equipment, &c.through} {
 		g.Settle()
 	}
-	c.lastThrough = c.through.Target
+	c.lastThrough = c.through.Target * on(!c.broken())
 	return c
 }
 
+func on(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+func (c *controls) broken() bool { return math.IsInf(c.target.LossDB, 1) }
+
 func (c *controls) aim(target Conditions) {
-	on := func(b bool) float64 {
-		if b {
-			return 1
-		}
-		return 0
-	}
+	const degreesPerS, weatherS, shortestFadeS = 5, 2, 0.05
 	goal := target.climate()
-	if goal.warmingC != c.goal.warmingC {
-		const degreesPerSecond = 5
-		c.step.warmingC = degreesPerSecond * frameSeconds
-		if target.RampS > 0 {
-			c.step.warmingC = math.Abs(goal.warmingC-c.now.warmingC) / target.RampS * frameSeconds
-		}
+	c.warmingC.aim(goal.WarmingC, cmp.Or(target.RampS, math.Abs(goal.WarmingC-c.warmingC.now)/degreesPerS, 1))
+	c.wetness.aim(goal.Wetness, cmp.Or(target.RampS, weatherS))
+	c.fadeDB.aim(target.FadeDB, cmp.Or(target.RampS, shortestFadeS))
+	if c.target = target; !c.broken() {
+		c.through.Target = level.Gain(-target.LossDB)
 	}
-	if goal.wetness != c.goal.wetness {
-		const usualS = 2
-		c.step.wetness = math.Abs(goal.wetness-c.now.wetness) / cmp.Or(target.RampS, usualS) * frameSeconds
-	}
-	c.goal = goal
-	c.target = target
-	c.drive.Target, c.through.Target = level.Gain(target.DriveDB), level.Gain(-target.LossDB)
+	c.drive.Target, c.fading.Target = level.Gain(target.DriveDB), on(target.Fading)
 	c.thermal.Target, c.equipment.Target = on(target.Thermal), on(target.Equipment)
 	c.second.Target, c.third.Target = on(target.SecondOrder), on(target.ThirdOrder)
 }
 
+// next moves on by a frame. A break does not glide, or a short one would be only a dip.
 func (c *controls) next() setting {
-	c.now.warmingC += max(-c.step.warmingC, min(c.goal.warmingC-c.now.warmingC, c.step.warmingC))
-	c.now.wetness += max(-c.step.wetness, min(c.goal.wetness-c.now.wetness, c.step.wetness))
 	s := setting{
-		Conditions: &c.target, climate: c.now, drive: c.drive.Next(), through: c.through.Next(), lastThrough: c.lastThrough,
-		thermal: c.thermal.Next(), second: c.second.Next(), third: c.third.Next(), equipment: c.equipment.Next(),
+		Setting: plant.Setting{
+			Climate: plant.Climate{WarmingC: c.warmingC.next(), Wetness: c.wetness.next()}, Regulation: c.target.Regulation,
+			Drive: c.drive.Next(), Thermal: c.thermal.Next(), Second: c.second.Next(), Third: c.third.Next(),
+			Fading: c.fading.Next(), Carrier: level.PowerRatio(-c.fadeDB.next()),
+		},
+		equipment: c.equipment.Next(), through: c.through.Next() * on(!c.broken()), lastThrough: c.lastThrough,
 	}
 	c.lastThrough = s.through
 	return s

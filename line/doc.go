@@ -13,10 +13,7 @@
 // and repeater on the waveform. The [Lumped] model runs one stage of the same kind,
 // whose constants are those sums.
 //
-// Pairs, open wire and submarine cable have a stage of the same kind, with up to three
-// regulators: flat, slope and curvature. Their pilots lie among the channels, so each is
-// read through a narrow filter. Where one pair carries both directions, directional filters
-// part the two bands, and frogging repeaters swap them at every span.
+// A system's [Medium] selects its plant, and its traits say which [Conditions] it feels.
 //
 // A [Line] takes and gives the signal at flat level, on the [level.Line] scale.
 // Propagation time is not part of it: the caller holds the signal back by

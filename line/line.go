@@ -12,6 +12,8 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/servo"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line/internal/plant"
+	"github.com/longlines-fdm/longlines/line/internal/wire"
 )
 
 // A Model says how closely a line follows its plant.
@@ -41,10 +43,14 @@ type Section struct {
 // DelayMs returns the time that a signal takes to cross the section.
 func (s Section) DelayMs() float64 {
 	ms := s.System.Cable.DelayMs(s.LengthKm) + s.System.SectionDelayMs
-	if s.System.frogging {
-		ms += mirrorDelayMs * float64(s.System.Repeaters(s.LengthKm))
+	if s.System.variant.Frogging {
+		ms += wire.MirrorDelayMs * float64(s.System.Repeaters(s.LengthKm))
 	}
 	return ms
+}
+
+func (s Section) plant() plant.Section {
+	return plant.Section{System: s.System.plant(), LengthKm: s.LengthKm, Station: s.Station}
 }
 
 // A Config is what cannot change while a line runs.
@@ -64,8 +70,8 @@ type Line struct {
 	lanes    int
 	controls *controls
 	settings [chunkFrames]setting
-	elements []element
-	work     *workspace
+	elements []plant.Element
+	work     *plant.Workspace
 	padding  *dsp.Delay
 	latency  int
 	// reporting lists the regulators that raise alarms.
@@ -87,36 +93,30 @@ func New(c Config, start Conditions) (*Line, error) {
 	if err != nil {
 		return nil, err
 	}
-	random := rand.New(rand.NewPCG(c.Seed, 0))
 	l := &Line{
-		lanes: layout.Lanes(), controls: newControls(start), work: newWorkspace(layout.Lanes()),
+		lanes: layout.Lanes(), controls: newControls(start), work: &plant.Workspace{Vectors: dsp.NewVectors(), Frame: dsp.Floats(layout.Lanes())},
 		impulses: rand.New(rand.NewPCG(c.Seed, 1)),
 	}
 	if c.EquipmentNoise > 0 {
-		perHz := level.DBm0(c.EquipmentNoise.DBm0p()) - level.DBm0(level.PowerDB(psophometricBandwidthHz))
+		perHz := level.DBm0(c.EquipmentNoise.DBm0p()) - level.DBm0(level.PowerDB(plant.PsophometricBandwidthHz))
 		rms := level.Line.RMS(perHz) * math.Sqrt(float64(layout.RateHz())/2)
 		l.equipment = dsp.NewUniformNoise(rms, c.Seed, 2)
 	}
 	if c.Model != Ideal {
-		if l.elements, err = buildElements(c, layout, start, random); err != nil {
+		if l.elements, err = buildElements(c, layout, newControls(start).next().Setting); err != nil {
 			return nil, err
 		}
 	}
-	l.reporting = reportingRegulators(l.elements)
 	var samples int
 	for _, e := range l.elements {
-		samples += e.delaySamples()
+		samples += e.DelaySamples()
 	}
 	// An even number of frames keeps the phase of every carrier that is a multiple of 4 kHz.
 	l.latency = (samples + 2*l.lanes - 1) / (2 * l.lanes) * 2
 	l.padding = dsp.NewDelay(l.latency*l.lanes - samples)
-	startRegulators(l.elements, l.latency)
+	l.reporting = startRegulators(l.elements, l.latency)
 	return l, nil
 }
-
-// psophometricBandwidthHz is the width of flat noise that reads the same unweighted:
-// 3.1 kHz, less 2.5 dB (G.223 §4).
-const psophometricBandwidthHz = 1743
 
 func (c Config) check() error {
 	const milliwatt = 1e9
@@ -145,7 +145,7 @@ func (c Config) check() error {
 // cable's propagation time, and should be counted as part of that.
 func (l *Line) LatencyFrames() int { return l.latency }
 
-// Set glides to new conditions.
+// Set glides to new conditions. A ramp that is under way goes on, unless its own goal changes.
 func (l *Line) Set(c Conditions) error {
 	if err := c.check(); err != nil {
 		return err
@@ -165,13 +165,11 @@ func (l *Line) Process(signal []float32) {
 		frame := func(i int) []float32 { return signal[i*l.lanes:][:l.lanes] }
 		for i := range frames {
 			settings[i] = l.controls.next()
-			if settings[i].through != 1 {
-				l.work.ramp(frame(i), settings[i].lastThrough, settings[i].through)
-			}
+			l.attenuate(frame(i), settings[i].lastThrough, settings[i].through)
 		}
 		for _, s := range l.elements {
 			for i := range frames {
-				s.process(frame(i), &settings[i], l.work)
+				s.Process(frame(i), &settings[i].Setting, l.work)
 			}
 		}
 		for i := range frames {
@@ -181,17 +179,29 @@ func (l *Line) Process(signal []float32) {
 	}
 }
 
+// attenuate scales a frame by a gain that moves evenly from one value to another.
+func (l *Line) attenuate(frame []float32, from, to float64) {
+	if from != to {
+		step := (to - from) / float64(len(frame))
+		for i := range frame {
+			frame[i] *= float32(from + step*float64(i+1))
+		}
+	} else if to != 1 {
+		l.work.Scale(frame, frame, float32(to))
+	}
+}
+
 // finish pads the latency, and adds what enters at the stations.
 func (l *Line) finish(frame []float32, s *setting) {
 	l.padding.Process(frame, frame)
 	if l.equipment != nil && s.equipment > 0 {
-		l.equipment.Fill(l.work.frame)
-		l.work.AddScaled(frame, l.work.frame, float32(s.equipment))
+		l.equipment.Fill(l.work.Frame)
+		l.work.AddScaled(frame, l.work.Frame, float32(s.equipment))
 	}
-	if s.ImpulsesPerMinute > 0 && l.impulses.Float64() < s.ImpulsesPerMinute/60/channel.RateHz {
+	if c := &l.controls.target; c.ImpulsesPerMinute > 0 && l.impulses.Float64() < c.ImpulsesPerMinute/60/channel.RateHz {
 		// A channel filter turns a spike of unit area into a click of about this peak.
 		const clickPeak = 0.6
-		frame[l.impulses.IntN(l.lanes)] += float32(level.Line.Peak(s.Impulse) * float64(l.lanes) / clickPeak)
+		frame[l.impulses.IntN(l.lanes)] += float32(level.Line.Peak(c.Impulse) * float64(l.lanes) / clickPeak)
 	}
 }
 

@@ -1,11 +1,13 @@
 package line
 
 import (
-	"math/rand/v2"
+	"math"
+	"slices"
 
-	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/servo"
-	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line/internal/coax"
+	"github.com/longlines-fdm/longlines/line/internal/plant"
+	"github.com/longlines-fdm/longlines/line/internal/radio"
+	"github.com/longlines-fdm/longlines/line/internal/wire"
 )
 
 // A Medium is what carries a system's line signal.
@@ -30,54 +32,70 @@ const (
 	Satellite Medium = "satellite"
 )
 
-// A radioPath is the plant of a system that has no cable and no line repeaters.
-type radioPath interface {
-	// elements returns what a run of sections does to the signal, in order. It is not
-	// called for an ideal line.
-	elements(at site) ([]element, error)
-	// predictNoise is [Section.PredictNoise].
-	predictNoise(s Section, plan *group.Plan, frequencyHz float64, load level.DBm0, c Conditions) Noise
+// A Trait is something that only some media have. A scenario's key says which one it needs.
+type Trait string
+
+const (
+	// TraitPlant is anything at all between the terminals.
+	TraitPlant Trait = "line plant"
+	// TraitMultiplex is channels side by side, with their traffic and pilots.
+	TraitMultiplex Trait = "multiplex"
+	// TraitRepeaters is amplifiers along the way, which make intermodulation.
+	TraitRepeaters Trait = "repeaters"
+	// TraitCable is spans of metal, whose loss follows the temperature.
+	TraitCable Trait = "cable"
+	// TraitWeather is wires that rain and ice can reach.
+	TraitWeather Trait = "open wire"
+	// TraitRadio is paths that fade.
+	TraitRadio Trait = "radio"
+)
+
+// A mediumRow is all that the rest of the product knows of a medium.
+type mediumRow struct {
+	Medium
+	title   string
+	traits  []Trait
+	plant   plant.Medium // nil for none
+	systems func() []System
+	// balanced pairs couple more as the frequency rises.
+	balanced bool
 }
 
-// A site is a run of sections that have the same plant, and all that is needed to build it.
-type site struct {
-	system   System
-	sections []Section
-	model    Model
-	plan     *group.Plan
-	layout   *group.Layout
-	start    Conditions
-
-	random *rand.Rand // for tolerances: it must not be kept
-	seed   uint64
-	// firstStream and the streams after it, one for each element, are free for noise.
-	firstStream uint64
-	// fades is true of the line's first run by radio, which takes [Conditions].FadeDB.
-	fades bool
-}
-
-// An element is one step on the signal's way.
-type element interface {
-	process(frame []float32, set *setting, w *workspace)
-	delaySamples() int
-	// watch is the zero value unless the element has regulators.
-	watch() watch
-}
-
-// A watch lets the line start an element's regulators, and hear their alarms.
-type watch struct {
-	regulators []*servo.Loop
-	// blindFrames counts down to their first reading.
-	blindFrames *int
-	// station says that the pilots end here.
-	station bool
-}
-
-func (s *stage) delaySamples() int { return halfSampleTaps - 1 }
-
-func (s *stage) watch() watch {
-	if s.regulator == nil {
-		return watch{}
+// media lists them in the catalogue's order. The figures of wire are design values, unless a clause is named.
+func media() []mediumRow {
+	cable := []Trait{TraitPlant, TraitMultiplex, TraitRepeaters, TraitCable}
+	var (
+		// G.323 §5 and §11: each repeater follows the soil's temperature, and attended stations correct the rest.
+		buried = wire.Medium{StretchKm: 220, Exposure: 0.1, Compensated: 0.9, RangeDB: [...]float64{4, 3.5, 3}}
+		// Every repeater is regulated, up to the 64 dB of gain that G.312 §1 gives for ice.
+		onPoles = wire.Medium{Exposure: 1, RangeDB: [...]float64{44, 24, 6}, WetFlatDB: 0.015, WetLinearDB: 0.83, StaticDB: 63}
+		// Only the shore ends feel the seasons, and only the shore station has a regulator.
+		underSea = wire.Medium{StretchKm: math.Inf(1), Exposure: 0.005, RangeDB: [...]float64{8, 4, 3}}
+	)
+	return []mediumRow{
+		{BackToBack, "Back to back", []Trait{TraitMultiplex}, nil, basicBlocks, false},
+		{Coaxial, "Coaxial cable", cable, coax.Medium{}, coaxialSystems, false},
+		{SymmetricPair, "Symmetric pairs", cable, buried, pairSystems, true},
+		{OpenWire, "Open wire", append(cable, TraitWeather), onPoles, openWireSystems, true},
+		{Submarine, "Submarine cable", cable, underSea, submarineSystems, false},
+		{RadioRelay, "Radio relay", []Trait{TraitPlant, TraitMultiplex, TraitRepeaters, TraitRadio}, radio.Relay{}, relaySystems, false},
+		{HFRadio, "HF radio", []Trait{TraitPlant, TraitRadio}, radio.HF{}, hfSystems, false},
+		{Satellite, "Maritime satellite", []Trait{TraitPlant, TraitRadio}, radio.Maritime{}, maritimeSystems, false},
 	}
-	return watch{[]*servo.Loop{&s.regulator.Loop}, &s.regulator.blindFrames, s.station != nil}
 }
+
+// row is the zero value for a medium that does not exist.
+func (m Medium) row() mediumRow {
+	for _, row := range media() {
+		if row.Medium == m {
+			return row
+		}
+	}
+	return mediumRow{}
+}
+
+// Title returns the medium's name for a heading, such as "Open wire".
+func (m Medium) Title() string { return m.row().title }
+
+// Has reports whether the medium has a trait.
+func (m Medium) Has(t Trait) bool { return slices.Contains(m.row().traits, t) }

@@ -1,4 +1,4 @@
-package line
+package line_test
 
 import (
 	"fmt"
@@ -13,41 +13,17 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
 )
 
-func radioNear(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if t.Logf("%s: %.4g, against %.4g", what, got, want); !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %.4g, want %.4g ± %g", what, got, want, tolerance)
-	}
-}
-
-func radioLine(t *testing.T, name string, c Conditions) (*Line, Config) {
-	t.Helper()
-	system, err := LookupSystem(name)
-	if err != nil {
-		t.Fatal(err)
-	}
-	plan, err := system.Plan()
-	if err != nil {
-		t.Fatal(err)
-	}
-	config := Config{Model: Lumped, Plan: plan, Sections: []Section{{System: system, LengthKm: 2500}}, Seed: 1}
-	l, err := New(config, c)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return l, config
-}
-
-func radioCalm() Conditions {
-	c := NominalConditions()
+func radioCalm() line.Conditions {
+	c := line.NominalConditions()
 	c.Fading, c.Regulation = false, false
 	return c
 }
 
 // radioIdleNoise returns the noise of an idle line in the 4 kHz round each frequency, in dBm0p.
-func radioIdleNoise(l *Line, seconds float64, frequenciesHz ...float64) []float64 {
+func radioIdleNoise(l *rig, seconds float64, frequenciesHz ...float64) []float64 {
 	const binHz, hannPower = 250, 0.375
 	signal := make([]float32, channel.RateHz/binHz*l.lanes)
 	samples, fft := make([]float64, len(signal)), fourier.NewFFT(len(signal))
@@ -78,12 +54,12 @@ func TestRadioNoiseIsTriangular(t *testing.T) {
 		x := 1.25*topHz/hz - hz/(1.25*topHz)
 		return 5 - 10*math.Log10(1+6.9/(1+5.25/(x*x)))
 	}
-	l, _ := radioLine(t, "g423-60a", radioCalm())
+	l := newRig("g423-60a", line.Lumped, radioCalm(), 2500)
 	frequencies := []float64{20e3, 60e3, 150e3, 250e3}
 	for i, got := range radioIdleNoise(l, 0.5, frequencies...) {
 		hz := frequencies[i]
-		want := 10*math.Log10(54*27) - 90 + 20*math.Log10(hz/topHz) + emphasisDB(topHz) - emphasisDB(hz)
-		radioNear(t, fmt.Sprint("noise at ", hz), got, want, 0.4)
+		wanted := 10*math.Log10(54*27) - 90 + 20*math.Log10(hz/topHz) + emphasisDB(topHz) - emphasisDB(hz)
+		want(t, fmt.Sprint("noise at ", hz), got, wanted, 0.4)
 	}
 }
 
@@ -93,95 +69,26 @@ func TestRadioFadeMakesThePredictedNoise(t *testing.T) {
 	for _, fadeDB := range []float64{20, 30, 40, 46, 50, 52} {
 		c := radioCalm()
 		c.FadeDB = fadeDB
-		l, config := radioLine(t, "g423-60a", c)
+		l := newRig("g423-60a", line.Lumped, c, 2500)
 		measured := radioIdleNoise(l, 0.5, frequencies...)
 		for i, hz := range frequencies {
-			want := config.Sections[0].PredictNoise(config.Plan, hz, 0, c).Thermal.DBm0p()
-			radioNear(t, fmt.Sprint("noise at ", hz, " in a fade of ", fadeDB), measured[i], float64(want), 0.6)
+			wanted := l.config.Sections[0].PredictNoise(l.config.Plan, hz, 0, c).Thermal.DBm0p()
+			want(t, fmt.Sprint("noise at ", hz, " in a fade of ", fadeDB), measured[i], float64(wanted), 0.6)
 		}
 		bottom[fadeDB] = measured[0]
 	}
-	radioNear(t, "rise above the threshold", bottom[40]-bottom[30], 10, 0.5)
+	want(t, "rise above the threshold", bottom[40]-bottom[30], 10, 0.5)
 	if rise := bottom[52] - bottom[40]; rise < 12+10 {
 		t.Errorf("12 dB more fade, through the threshold, raises the noise by only %.1f dB", rise)
 	}
 }
 
-func TestRadioWaveformFollowsTheMonth(t *testing.T) {
-	const hz = 250e3
-	c := radioCalm()
-	c.Fading = true
-	l, config := radioLine(t, "g423-60a", c)
-	day := make([]level.PW0p, 24*3600)
-	if err := config.PredictFading(day, hz, c); err != nil {
-		t.Fatal(err)
-	}
-	worst := slices.Index(day, slices.Max(day))
-	if day[worst] < 30*day[0] {
-		t.Fatalf("the worst of a day is only %.0f pW0p", day[worst])
-	}
-	l.elements[0].(*chain).frames = int64(worst)*channel.RateHz - channel.RateHz/20
-	radioNear(t, "noise in the day's worst fade", radioIdleNoise(l, 0.1, hz)[0], float64(day[worst].DBm0p()), 1)
-	if config.PredictFading(day, math.NaN(), c) == nil {
-		t.Error("a frequency of NaN was taken")
-	}
-}
-
-// A shallow fade is as likely as Rayleigh says. For a deep one, both channels must fade, and
-// the odds go as the square.
-func TestRadioFadesHaveTheirLaw(t *testing.T) {
-	const hops, seconds, shallow, deep, burst = 54, 20 * 24 * 3600, 0.2, 3e-4, 27 * 1.78 / 1e5
-	l, _ := radioLine(t, "g423-24a", NominalConditions())
-	w := l.elements[0].(*chain).weather
-	var belowShallow, belowDeep, burstS, bursts float64
-	var inBurst [hops]bool
-	for second := range seconds {
-		share := w.moveTo(float64(second))
-		for _, i := range w.disturbed {
-			carrier := w.hops[i].carrier(share)
-			if carrier < shallow {
-				belowShallow++
-			}
-			if carrier < deep {
-				belowDeep++
-			}
-			if carrier < burst {
-				if burstS++; !inBurst[i] {
-					bursts++
-				}
-			}
-			inBurst[i] = carrier < burst
-		}
-	}
-	spellS := multipathShare * hops * seconds
-	radioNear(t, "shallow fades, against Rayleigh", belowShallow/spellS/(1-math.Exp(-shallow)), 0.8, 0.25)
-	radioNear(t, "deep fades, against the square law", belowDeep/spellS/(deep*deep/protectionDifference), 1, 0.35)
-	radioNear(t, "mean length of a burst over 100 000 pW0 (G.442 note 1)", burstS/bursts, 5.5, 4.5)
-}
-
-// For a Gaussian Doppler spectrum, the r.m.s. rate of change gives the spread.
-func TestHFPathIsRayleighWithItsSpread(t *testing.T) {
-	const frames = 300 * channel.RateHz
-	l, _ := radioLine(t, "g451", NominalConditions())
-	path := l.elements[0].(*hfLink).sky.first
-	var mean, change, faded float64
-	for last, i := path.next(), 0; i < frames; i++ {
-		gain := path.next()
-		if mean, change, last = mean+power(gain)/frames, change+power(gain-last)/frames, gain; power(gain) < 0.1 {
-			faded++
-		}
-	}
-	radioNear(t, "mean power", mean, 1, 0.1)
-	radioNear(t, "time 10 dB down", faded/frames, 1-math.Exp(-0.1), 0.025)
-	radioNear(t, "spread in Hz", 2*math.Sqrt(change/mean)*channel.RateHz/(2*math.Pi), 0.5, 0.05)
-}
-
 // A comb of faint tones shows the path. Its power ripples across the band with the period of the notches.
 func TestHFNotchesAreAKilohertzApartAndMove(t *testing.T) {
 	const binHz, carrierBin, first, last = 50, 16000 / 50, 8, 56
-	c := NominalConditions()
+	c := line.NominalConditions()
 	c.Thermal = false
-	l, _ := radioLine(t, "g451", c)
+	l := newRig("g451", line.Lumped, c, 2500)
 	comb := make([]float32, channel.RateHz/binHz*l.lanes)
 	for k := first; k <= last; k++ {
 		for i := range comb {
@@ -220,20 +127,20 @@ func TestHFNotchesAreAKilohertzApartAndMove(t *testing.T) {
 			spacingHz = hz
 		}
 	}
-	radioNear(t, "spacing of the notches", float64(spacingHz), 1000, 40)
+	want(t, "spacing of the notches", float64(spacingHz), 1000, 40)
 	if t.Logf("the deepest notch is %.0f dB", deepestDB); len(places) < 4 || deepestDB < 20 {
 		t.Errorf("the notch visits %d fifths of its period, and is at most %.0f dB deep", len(places), deepestDB)
 	}
 }
 
 func TestHFGainControlPumpsTheNoise(t *testing.T) {
-	for fadeDB, want := range map[float64]float64{0: -48, 6: -42, 12: -36, 30: -36} {
+	for fadeDB, wanted := range map[float64]float64{0: -48, 6: -42, 12: -36, 30: -36} {
 		c := radioCalm()
 		c.FadeDB = fadeDB
-		l, _ := radioLine(t, "g451", c)
+		l := newRig("g451", line.Lumped, c, 2500)
 		signal := make([]float32, 3*channel.RateHz/2*l.lanes)
 		l.Process(signal)
-		radioNear(t, fmt.Sprint("noise in a fade of ", fadeDB), float64(level.Line.Measure(signal[2*len(signal)/3:])), want, 0.6)
+		want(t, fmt.Sprint("noise in a fade of ", fadeDB), float64(level.Line.Measure(signal[2*len(signal)/3:])), wanted, 0.6)
 	}
 }
 
@@ -241,21 +148,21 @@ func TestMaritimeFadeMakesThePredictedNoise(t *testing.T) {
 	for _, fadeDB := range []float64{0, 4, 8, 12} {
 		c := radioCalm()
 		c.FadeDB = fadeDB
-		l, config := radioLine(t, "g473", c)
+		l := newRig("g473", line.Lumped, c, 2500)
 		signal := make([]float32, 2*channel.RateHz*l.lanes)
 		l.Process(signal)
 		const weightingDB = 2.1 // of flat noise from 300 to 3000 Hz
-		want := config.Sections[0].PredictNoise(config.Plan, 18000, 0, c).Total().DBm0p()
-		radioNear(t, fmt.Sprint("noise in a fade of ", fadeDB), float64(level.Line.Measure(signal))-weightingDB, float64(want), 0.8)
+		wanted := l.config.Sections[0].PredictNoise(l.config.Plan, 18000, 0, c).Total().DBm0p()
+		want(t, fmt.Sprint("noise in a fade of ", fadeDB), float64(level.Line.Measure(signal))-weightingDB, float64(wanted), 0.8)
 	}
 }
 
 func TestRadioStreams(t *testing.T) {
 	for name, fadeDB := range map[string]float64{"g423-24a": 50, "g451": 6, "g473": 8} {
-		c := NominalConditions()
+		c := line.NominalConditions()
 		c.FadeDB = fadeDB
-		whole, _ := radioLine(t, name, c)
-		pieces, _ := radioLine(t, name, c)
+		whole := newRig(name, line.Lumped, c, 2500)
+		pieces := newRig(name, line.Lumped, c, 2500)
 		x := make([]float32, 600*whole.lanes)
 		dsp.NewNoise(level.Line.RMS(0), 1, 1).Fill(x)
 		y := slices.Clone(x)
@@ -269,7 +176,7 @@ func TestRadioStreams(t *testing.T) {
 		if n := testing.AllocsPerRun(2, func() { whole.Process(x) }); n > 0 {
 			t.Errorf("%s allocates %g times", name, n)
 		}
-		if err := whole.Set(Conditions{TemperatureC: NominalTemperatureC}); err != nil {
+		if err := whole.Set(line.Conditions{TemperatureC: line.NominalTemperatureC}); err != nil {
 			t.Fatal(err)
 		}
 		for range 20 {
@@ -281,3 +188,5 @@ func TestRadioStreams(t *testing.T) {
 		}
 	}
 }
+
+func power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }

@@ -32,6 +32,7 @@ type rig struct {
 	*line.Line
 	system line.System
 	plan   *group.Plan
+	config line.Config
 	lanes  int
 	alarms []group.Alarm
 }
@@ -44,7 +45,7 @@ func newRig(system string, model line.Model, c line.Conditions, lengthsKm ...flo
 	for _, km := range lengthsKm {
 		config.Sections = append(config.Sections, line.Section{System: r.system, LengthKm: km})
 	}
-	r.Line = must(line.New(config, c))
+	r.config, r.Line = config, must(line.New(config, c))
 	return r
 }
 

@@ -1,10 +1,11 @@
 package line
 
 import (
-	"math"
+	"cmp"
 
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
 
 // A System is a frequency plan and the plant that carries it.
@@ -14,7 +15,8 @@ type System struct {
 	Name, Alias string
 	// Recommendation describes the system, such as "G.343".
 	Recommendation string
-	Medium         Medium
+	// Medium selects the plant. Left empty, it is [Coaxial] if there is a SpanKm, and else [BackToBack].
+	Medium Medium
 	// PlanName is for [group.LookupPlan].
 	PlanName string
 	Cable    Cable
@@ -37,11 +39,8 @@ type System struct {
 	Crosstalk   Crosstalk
 	Limits      Limits
 
-	plan  *group.Plan // in place of PlanName, in a user's own system
-	radio radioPath   // nil on a cable
-
-	regulation regulation // zero on land coaxial cable
-	frogging   bool
+	plan    *group.Plan // in place of PlanName, in a user's own system
+	variant plant.Variant
 }
 
 // Crosstalk is the coupling between two pairs over one span, at the top of the band. A figure
@@ -63,15 +62,20 @@ func (s System) Plan() (*group.Plan, error) {
 
 // Repeaters returns how many repeaters a length of line has. A short last span is
 // built out to the nominal loss.
-func (s System) Repeaters(lengthKm float64) int {
+func (s System) Repeaters(lengthKm float64) int { return s.plant().Repeaters(lengthKm) }
+
+func (s System) plant() plant.System {
+	return plant.System{
+		Name: s.Name, Cable: plant.Cable(s.Cable), SpanKm: s.SpanKm, MatchingDB: s.MatchingDB,
+		Levels: plant.Levels(s.Levels), Repeater: plant.Repeater(s.Repeater), Variant: s.variant,
+	}
+}
+
+func (s System) medium() Medium {
 	if s.SpanKm == 0 {
-		return 0
+		return cmp.Or(s.Medium, BackToBack)
 	}
-	n := int(math.Ceil(lengthKm/s.SpanKm - 1e-9))
-	if s.frogging {
-		n += n % 2 // to end in the band that it began in
-	}
-	return n
+	return cmp.Or(s.Medium, Coaxial)
 }
 
 // Levels is a level diagram: the relative level at each repeater's output. Its slope is
@@ -86,17 +90,7 @@ type Levels struct {
 }
 
 // At returns the relative level at a repeater's output.
-func (l Levels) At(frequencyHz float64) level.DBr {
-	if l.A == 0 {
-		return l.Output
-	}
-	return l.Output + level.DBr(l.emphasisLossDB(l.ReferenceHz)-l.emphasisLossDB(frequencyHz))
-}
-
-func (l Levels) emphasisLossDB(frequencyHz float64) float64 {
-	detuning := frequencyHz/l.ResonanceHz - l.ResonanceHz/frequencyHz
-	return level.PowerDB(1 + l.A/(1+l.B/(detuning*detuning)))
-}
+func (l Levels) At(frequencyHz float64) level.DBr { return plant.Levels(l).At(frequencyHz) }
 
 // A Repeater is a line amplifier. No coaxial Recommendation gives these figures: they
 // are design values that meet the noise objective at the system's level diagram.
@@ -108,17 +102,4 @@ type Repeater struct {
 	// Overload is the output level at which a tone begins to clip, so that 1 dB more
 	// raises its third harmonic by 20 dB (G.223 §6.1).
 	Overload level.DBm
-}
-
-// thermalFloor is the noise of a matched source in one hertz, at 290 K.
-const thermalFloor level.DBm = -174
-
-// thermalNoise returns the noise that one repeater adds in one hertz.
-func (s System) thermalNoise(frequencyHz float64) level.DBm0 {
-	input := s.Levels.At(frequencyHz) - level.DBr(s.Cable.LossDB(s.SpanKm, frequencyHz))
-	aboveFloorDB := s.Repeater.NoiseFigureDB
-	if s.Cable.staticDB > 0 {
-		aboveFloorDB = level.PowerDB(level.PowerRatio(aboveFloorDB) + level.PowerRatio(s.Cable.staticDB)*100e3/frequencyHz)
-	}
-	return (thermalFloor + level.DBm(aboveFloorDB)).Referred(input)
 }

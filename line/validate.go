@@ -1,10 +1,12 @@
 package line
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
 
 // A figure is a number, and the range that it must be in.
@@ -49,12 +51,17 @@ func (s System) checkFigures(plan *group.Plan) error {
 		figure{"a section's delay in ms", s.SectionDelayMs, 0, 1000},
 		figure{"extra_load_db", s.ExtraLoadDB, -20, 10},
 	)
-	if err != nil || s.SpanKm == 0 && (s.Medium == BackToBack || s.Medium == "") || s.radio != nil {
+	medium := s.medium()
+	if medium.Has(TraitRepeaters) {
+		err = cmp.Or(err, checkFigures(figure{"repeater.span_km", s.SpanKm, 1, 500}))
+	}
+	if medium.Title() == "" {
+		return fmt.Errorf("system %s has the medium %q, which does not exist: use one such as %q", s.Name, medium, Coaxial)
+	} else if err != nil || !medium.Has(TraitCable) {
 		return err
 	}
-	_, topHz := occupied(plan)
+	_, topHz := plant.Occupied(plan)
 	figures := []figure{
-		{"repeater.span_km", s.SpanKm, 1, 500},
 		{"cable.flat_db", c.FlatDB, 0, 100},
 		{"cable.root_db", c.RootDB, 0.001, 100},
 		{"cable.linear_db", c.LinearDB, 0, 100},
@@ -81,7 +88,7 @@ func (s System) checkFigures(plan *group.Plan) error {
 		return err
 	}
 	// A curve that turns back before it clips is no amplifier.
-	if n := r.nonlinearity(); 2*n.Square*n.Limit+3*math.Abs(n.Cube)*n.Limit*n.Limit > 1 {
+	if n := plant.Repeater(r).Nonlinearity(); 2*n.Square*n.Limit+3*math.Abs(n.Cube)*n.Limit*n.Limit > 1 {
 		return fmt.Errorf("harmonic ratios of %g and %g dB fold the signal over below the overload point of %g dBm: raise them, or lower it",
 			r.SecondHarmonicDB, r.ThirdHarmonicDB, float64(r.Overload))
 	}

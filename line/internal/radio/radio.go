@@ -1,9 +1,44 @@
-package line
+// Package radio is the plant of radio relay, HF radio and the maritime satellite circuit.
+//
+// None has a waveform at radio frequency. A relay's hops act on the baseband as FM receivers
+// would, and a radiotelephone acts on the complex envelope of its one channel.
+package radio
 
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
+
+// forcedFade is true of the one path of a line that takes the forced fade.
+type forcedFade bool
+
+// carrier returns the share of the carrier's power that the path has left.
+func (f forcedFade) carrier(set *plant.Setting) float64 {
+	if f {
+		return set.Carrier
+	}
+	return 1
+}
+
+// eachSection builds one radiotelephone link for each section.
+func eachSection(at plant.Spec, build func(plant.Spec) (plant.Element, error)) ([]plant.Element, error) {
+	var elements []plant.Element
+	for range at.Sections {
+		e, err := build(at)
+		if err != nil {
+			return nil, err
+		}
+		elements, at.Fades = append(elements, e), false
+	}
+	return elements, nil
+}
+
+// branch returns a generator of its own, seeded from another.
+func branch(random *rand.Rand) *rand.Rand {
+	return rand.New(rand.NewPCG(random.Uint64(), random.Uint64()))
+}
 
 // A reception is what FM receivers in tandem give, against what one gives in calm.
 type reception struct {

@@ -1,4 +1,4 @@
-package line
+package radio
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line/internal/plant"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
@@ -24,10 +25,10 @@ const (
 
 // A baseband is how a plan modulates a radio carrier.
 type baseband struct {
-	relay
-	plan     *group.Plan
-	emphasis Levels
-	topHz    float64
+	deviationHz float64
+	plan        *group.Plan
+	emphasis    plant.Levels
+	topHz       float64
 
 	carrierToDensityHz float64 // the carrier against the noise in one hertz, in calm
 	carrierToNoise     float64 // against all the noise in the receiver
@@ -35,17 +36,18 @@ type baseband struct {
 	curve              dsp.Nonlinearity
 }
 
-func newBaseband(r relay, plan *group.Plan) *baseband {
-	const peakFactor, clippingFactor, fewestChannels = 3.76, 10, 12
+func newBaseband(s plant.System, plan *group.Plan) *baseband {
+	const peakFactor, clippingFactor, fewestChannels, usualDeviationHz = 3.76, 10, 12, 200e3
 	_, topHz := plan.Band()
 	// The pre-emphasis, after CCIR Recommendation 275, rises from -4 to +4 dB.
-	b := &baseband{relay: r, plan: plan, topHz: topHz, emphasis: Levels{0, 0.608 * topHz, 6.9, 5.25, 1.25 * topHz}, carrierToDensityHz: 1}
+	emphasis := plant.Levels{ReferenceHz: 0.608 * topHz, A: 6.9, B: 5.25, ResonanceHz: 1.25 * topHz}
+	b := &baseband{deviationHz: cmp.Or(s.DeviationHz, usualDeviationHz), plan: plan, topHz: topHz, emphasis: emphasis, carrierToDensityHz: 1}
 	hiss, _ := b.noiseOf(topHz, 0)
 	b.carrierToDensityHz = hiss / float64(hopHiss)
 
 	channels := max(len(plan.Channels()), fewestChannels)
 	load, _ := testsignals.ConventionalLoad(channels)                               // which refuses only fewer
-	bandwidthHz := 2 * (peakFactor*level.Gain(float64(load))*r.deviationHz + topHz) // Carson's rule
+	bandwidthHz := 2 * (peakFactor*level.Gain(float64(load))*b.deviationHz + topHz) // Carson's rule
 	b.carrierToNoise, b.rmsBandwidthHz = b.carrierToDensityHz/bandwidthHz, bandwidthHz/math.Sqrt(12)
 
 	// A small system has more load in each channel, and must be the more linear for it.
@@ -57,7 +59,7 @@ func newBaseband(r relay, plan *group.Plan) *baseband {
 // inChannel returns the noise in pW0p that a deviation of 1 Hz² in each hertz makes in a channel.
 func (b *baseband) inChannel(frequencyHz, driveDB float64) float64 {
 	testToneHz := b.deviationHz * level.Gain(float64(b.emphasis.At(frequencyHz))+driveDB)
-	return float64(level.DBm0p(0).PW0p()) * psophometricBandwidthHz / (testToneHz * testToneHz)
+	return float64(level.DBm0p(0).PW0p()) * plant.PsophometricBandwidthHz / (testToneHz * testToneHz)
 }
 
 // noiseOf returns the noise in pW0p for a [reception]'s hiss of 1, and for its slips of 1. A
@@ -74,14 +76,14 @@ func (b *baseband) productGainDB(frequencyHz float64) float64 {
 }
 
 // products returns one hop's intermodulation in pW0p, under a load of flat noise.
-func (b *baseband) products(frequencyHz float64, load level.DBm0, driveDB float64) (second, third float64) {
+func (b *baseband) products(in plant.Channel) (second, third float64) {
 	// A repeater with the same curve and emphasis makes the same products, but for their way out.
 	a := level.Line.Peak(0)
-	repeater := Section{LengthKm: 1, System: System{SpanKm: 1, Levels: b.emphasis, Repeater: Repeater{
+	repeater := plant.Section{LengthKm: 1, System: plant.System{Levels: b.emphasis, Repeater: plant.Repeater{
 		SecondHarmonicDB: -level.GainDB(b.curve.Square * a / 2), ThirdHarmonicDB: -level.GainDB(-b.curve.Cube * a * a / 4),
 	}}}
-	n := repeater.PredictNoise(b.plan, frequencyHz, load, Conditions{DriveDB: driveDB, TemperatureC: NominalTemperatureC})
-	rise := level.PowerRatio(b.productGainDB(frequencyHz) + float64(b.emphasis.At(frequencyHz)))
+	n := repeater.RepeaterNoise(in, 1, 0)
+	rise := level.PowerRatio(b.productGainDB(in.FrequencyHz) + float64(b.emphasis.At(in.FrequencyHz)))
 	return rise * float64(n.SecondOrder), rise * float64(n.ThirdOrder)
 }
 
@@ -94,10 +96,10 @@ type basebandFilters struct {
 
 func (b *baseband) filters(layout *group.Layout) (f basebandFilters, err error) {
 	const toleranceDB = 0.1
-	d := &design{lanes: layout.Lanes(), rateHz: float64(layout.RateHz())}
+	d := plant.NewDesign(plant.System{}, layout)
 	topHz := b.plan.TopHz()
 	fit := func(gainDB func(hz float64) float64) []float64 {
-		taps, failure := d.fitGain(toleranceDB, 0, topHz/d.rateHz, func(hz float64) float64 { return gainDB(max(1, min(hz, topHz))) })
+		taps, failure := d.FitGain(toleranceDB, 0, topHz/d.RateHz, func(hz float64) float64 { return gainDB(max(1, min(hz, topHz))) })
 		err = cmp.Or(err, failure)
 		return taps
 	}
@@ -107,8 +109,8 @@ func (b *baseband) filters(layout *group.Layout) (f basebandFilters, err error) 
 	// A first difference makes the steep part of the rise, and leaves a gentle shape to fit.
 	gentle := fit(func(hz float64) float64 {
 		hiss, _ := b.noiseOf(hz, 0)
-		perHz := level.DBm0(level.PW0p(hiss / psophometricBandwidthHz).DBm0p())
-		return level.GainDB(level.Line.RMS(perHz) * math.Sqrt(d.rateHz/2) / (2 * math.Sin(math.Pi*hz/d.rateHz)))
+		perHz := level.DBm0(level.PW0p(hiss / plant.PsophometricBandwidthHz).DBm0p())
+		return level.GainDB(level.Line.RMS(perHz) * math.Sqrt(d.RateHz/2) / (2 * math.Sin(math.Pi*hz/d.RateHz)))
 	})
 	f.hiss = make([]float64, len(gentle)+1)
 	for i, tap := range gentle {
@@ -117,6 +119,6 @@ func (b *baseband) filters(layout *group.Layout) (f basebandFilters, err error) 
 	if err != nil {
 		return f, err
 	}
-	f.halfSample, err = dsp.FitFIR(halfSampleTaps, 0, topHz/d.rateHz, halfSampleDelay(halfSampleTaps))
+	f.halfSample, err = dsp.FitFIR(plant.HalfSampleTaps, 0, topHz/d.RateHz, plant.HalfSampleDelay(plant.HalfSampleTaps))
 	return f, err
 }

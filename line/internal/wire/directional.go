@@ -1,4 +1,4 @@
-package line
+package wire
 
 import (
 	"fmt"
@@ -7,22 +7,23 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
 
 // directionalDB is the rejection of a directional filter, a design value.
 const directionalDB = 66
 
 // sharesPair reports whether the two directions are in separate bands on one pair.
-func (s System) sharesPair(plan *group.Plan) bool {
-	low, top := occupied(plan)
-	otherLow, otherTop := occupied(plan.Return())
-	return s.SpanKm > 0 && s.radio == nil && (top < otherLow || otherTop < low)
+func sharesPair(plan *group.Plan) bool {
+	low, top := plant.Occupied(plan)
+	otherLow, otherTop := plant.Occupied(plan.Return())
+	return top < otherLow || otherTop < low
 }
 
 // directionalTaps returns the filter that passes a plan's band, and stops the opposite direction's.
 func directionalTaps(plan *group.Plan, rateHz float64) ([]float64, error) {
-	low, top := occupied(plan)
-	otherLow, otherTop := occupied(plan.Return())
+	low, top := plant.Occupied(plan)
+	otherLow, otherTop := plant.Occupied(plan.Return())
 	from, to := min(top, otherTop), max(low, otherLow)
 	// Any narrower, and the filter would cost more than the rest of the line.
 	if leastHz := rateHz / 400; to-from < leastHz {
@@ -54,14 +55,13 @@ func newDirectionalFilter(plan *group.Plan, layout *group.Layout) (*directionalF
 	return &directionalFilter{filter, len(taps) / 2}, err
 }
 
-func (f *directionalFilter) process(frame []float32, _ *setting, _ *workspace) {
+func (f *directionalFilter) Process(frame []float32, _ *plant.Setting, _ *plant.Workspace) {
 	f.filter.Process(frame, frame)
 }
-func (f *directionalFilter) delaySamples() int { return f.delay }
-func (*directionalFilter) watch() watch        { return watch{} }
+func (f *directionalFilter) DelaySamples() int { return f.delay }
 
-// mirrorDelayMs is what the modulator and filter of a frogging repeater add to the delay.
-const mirrorDelayMs = 0.06
+// MirrorDelayMs is what the modulator and filter of a frogging repeater add to the delay.
+const MirrorDelayMs = 0.06
 
 // mirrorHz returns the carrier that turns one direction's band into the other's.
 func mirrorHz(plan *group.Plan) float64 {
@@ -72,9 +72,9 @@ func mirrorHz(plan *group.Plan) float64 {
 
 // repeaterFor returns the amplifier that sends a plan's band. In a frogging line, every
 // second-order product of the high band falls outside it, and the directional filter stops it.
-func (s System) repeaterFor(plan *group.Plan) Repeater {
+func repeaterFor(s plant.System, plan *group.Plan) plant.Repeater {
 	r := s.Repeater
-	if low, top := plan.Band(); s.frogging && top < 2*low {
+	if low, top := plan.Band(); s.Frogging && top < 2*low {
 		r.SecondHarmonicDB = math.Inf(1)
 	}
 	return r
@@ -91,17 +91,17 @@ type mirror struct {
 }
 
 // newMirror returns the modulator into a band, for a signal that is late by some samples.
-func newMirror(b *band, lateSamples int) (*mirror, error) {
+func newMirror(d *design, lateSamples int) (*mirror, error) {
 	// What this lets through, the next mirror turns back into the band. A line has over a hundred.
 	const rejectionDB = 86
-	carrierHz := mirrorHz(b.plan)
-	taps, err := dsp.Kaiser(b.topHz/b.rateHz, (2*carrierHz-b.topHz)/b.rateHz, rejectionDB)
+	carrierHz := mirrorHz(d.plan)
+	taps, err := dsp.Kaiser(d.topHz/d.RateHz, (2*carrierHz-d.topHz)/d.RateHz, rejectionDB)
 	if err != nil {
 		return nil, err
 	}
-	m := &mirror{carrier: make([]float32, b.lanes*channel.RateHz/1000), delay: len(taps) / 2}
+	m := &mirror{carrier: make([]float32, d.Lanes*channel.RateHz/1000), delay: len(taps) / 2}
 	for i := range m.carrier {
-		m.carrier[i] = float32(2 * math.Cos(2*math.Pi*carrierHz*float64(i-lateSamples)/b.rateHz))
+		m.carrier[i] = float32(2 * math.Cos(2*math.Pi*carrierHz*float64(i-lateSamples)/d.RateHz))
 	}
 	m.filter, err = dsp.NewFIR(taps)
 	return m, err
@@ -115,11 +115,11 @@ func (m *mirror) modulate(frame []float32) {
 }
 
 // checkFrogging refuses a plan whose two directions no carrier turns into each other.
-func checkFrogging(s System, plan *group.Plan, layout *group.Layout) error {
+func checkFrogging(plan *group.Plan, layout *group.Layout) error {
 	carrierHz := mirrorHz(plan)
-	low, top := occupied(plan)
-	otherLow, otherTop := occupied(plan.Return())
-	if !s.sharesPair(plan) || low+otherTop != carrierHz || top+otherLow != carrierHz || math.Mod(carrierHz, 1000) != 0 ||
+	low, top := plant.Occupied(plan)
+	otherLow, otherTop := plant.Occupied(plan.Return())
+	if !sharesPair(plan) || low+otherTop != carrierHz || top+otherLow != carrierHz || math.Mod(carrierHz, 1000) != 0 ||
 		carrierHz+max(top, otherTop) > float64(layout.RateHz())/2 {
 		return fmt.Errorf("frogging repeaters need two bands that mirror each other about a whole number of kilohertz, "+
 			"below %d kHz: use the bands of G.325, or another plant", layout.RateHz()/4000+4)

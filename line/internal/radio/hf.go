@@ -1,12 +1,12 @@
-package line
+package radio
 
 import (
 	"math"
 	"math/rand/v2"
 
 	"github.com/longlines-fdm/longlines/channel"
-	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
 
 // G.451 gives no figure but the top of the band. The rest are design values.
@@ -37,14 +37,15 @@ const (
 	crashesPerS, crashDB, crashDeviationDB, crashDecayS = 0.5, 11, 5, 0.06
 )
 
-// hfRadio is the plant of an HF radiotelephone circuit.
-type hfRadio struct{}
+// HF is the plant of an HF radiotelephone circuit.
+type HF struct{}
 
-func (hfRadio) elements(at site) ([]element, error) { return eachSection(at, newHFLink) }
+// Elements returns a link for each section.
+func (HF) Elements(at plant.Spec) ([]plant.Element, error) { return eachSection(at, newHFLink) }
 
-// predictNoise is for a steady path. The receiver's gain raises the noise as it makes up for a fade.
-func (hfRadio) predictNoise(_ Section, _ *group.Plan, _ float64, _ level.DBm0, c Conditions) Noise {
-	return Noise{Thermal: flatNoise(hfNoise+level.DBm0(min(c.FadeDB, hfGainRangeDB)-c.DriveDB), hfLowHz, hfHighHz)}
+// PredictNoise is for a steady path. The receiver's gain raises the noise as it makes up for a fade.
+func (HF) PredictNoise(_ plant.Section, c plant.Channel) plant.Noise {
+	return plant.Noise{Thermal: flatNoise(hfNoise+level.DBm0(min(c.FadeDB, hfGainRangeDB)-c.DriveDB), hfLowHz, hfHighHz)}
 }
 
 // An hfLink is a single-sideband transmitter, the ionosphere and a receiver (G.451 §2). Between
@@ -55,18 +56,18 @@ type hfLink struct {
 	loader                    loader
 	sky                       sky
 	gainControl               gainControl
-	conditions                radioConditions
+	forced                    forcedFade
 	fullLoad, carrier         float64
 }
 
-func newHFLink(at site) (element, error) {
+func newHFLink(at plant.Spec) (plant.Element, error) {
 	const order, rippleDB = 8, 0.1
 	l := &hfLink{
-		loader: newLoader(), sky: newSky(at.random), gainControl: newGainControl(), conditions: newRadioConditions(at.start, at.fades),
+		loader: newLoader(), sky: newSky(at.Random), gainControl: newGainControl(), forced: forcedFade(at.Fades),
 		fullLoad: level.Line.Peak(hfFullLoad), carrier: level.Gain(hfCarrierDB),
 	}
 	var err error
-	if l.tuner, err = newTuner(at.plan, at.layout.Lanes()); err != nil {
+	if l.tuner, err = newTuner(at.Plan, at.Layout.Lanes()); err != nil {
 		return nil, err
 	}
 	if l.sendFilter, err = newSidebandFilter(order, hfLowHz, hfHighHz, rippleDB); err != nil {
@@ -76,15 +77,15 @@ func newHFLink(at site) (element, error) {
 	return l, err
 }
 
-func (l *hfLink) delaySamples() int {
-	return l.tuner.delaySamples() + l.sendFilter.delaySamples(l.lanes) + l.receiveFilter.delaySamples(l.lanes)
+func (l *hfLink) DelaySamples() int {
+	return l.tuner.DelaySamples() + l.sendFilter.delaySamples(l.lanes) + l.receiveFilter.delaySamples(l.lanes)
 }
 
-func (l *hfLink) process(frame []float32, set *setting, w *workspace) {
-	fading, forced := l.conditions.next(set.Conditions)
+func (l *hfLink) Process(frame []float32, set *plant.Setting, w *plant.Workspace) {
+	fading, forced := set.Fading, l.forced.carrier(set)
 	sent := l.loader.next(l.sendFilter.next(scaled(l.down(frame, w.Vectors), 1/l.fullLoad))) + complex(l.carrier, 0)
 	// More drive is more power, for which the receiver is lined up.
-	arriving := scaled(l.sky.carry(sent, fading), math.Sqrt(forced)) + scaled(l.sky.noise(fading), set.thermal/set.drive)
+	arriving := scaled(l.sky.carry(sent, fading), math.Sqrt(forced)) + scaled(l.sky.noise(fading), set.Thermal/set.Drive)
 	sideband := l.receiveFilter.next(arriving)
 	gain := l.gainControl.next(scaled(arriving, 1/l.carrier), sideband)
 	l.up(frame, scaled(sideband, gain*l.fullLoad), w.Vectors)
@@ -112,7 +113,7 @@ func (l *loader) next(z complex128) complex128 {
 
 // lag moves a value towards a target for one frame.
 func lag(value, target, timeConstantS float64) float64 {
-	if value += (target - value) * frameSeconds / timeConstantS; value < 1e-30 {
+	if value += (target - value) * plant.FrameSeconds / timeConstantS; value < 1e-30 {
 		return 0
 	}
 	return value
@@ -146,7 +147,7 @@ func (s *sky) carry(z complex128, fading float64) complex128 {
 
 func (s *sky) noise(fading float64) complex128 {
 	s.crash = lag(s.crash, 0, crashDecayS)
-	for range s.crashes.count(crashesPerS * frameSeconds) {
+	for range s.crashes.count(crashesPerS * plant.FrameSeconds) {
 		s.crash += level.PowerRatio(crashDB + crashDeviationDB*s.random.NormFloat64())
 	}
 	return gaussian(s.random, s.noisePower*(1+fading*s.crash))
@@ -169,7 +170,7 @@ func newGainControl() gainControl {
 func (g *gainControl) next(arriving, sideband complex128) (gain float64) {
 	const carrierS, meterS, attackS, recoveryS, waitFrames = 0.008, 0.01, 0.005, 0.1, 0.05 * channel.RateHz
 	for i := range g.carrier {
-		g.carrier[i] = flushed(g.carrier[i] + scaled(arriving-g.carrier[i], frameSeconds/carrierS))
+		g.carrier[i] = flushed(g.carrier[i] + scaled(arriving-g.carrier[i], plant.FrameSeconds/carrierS))
 		arriving = g.carrier[i]
 	}
 	g.sideband = lag(g.sideband, power(sideband), meterS)

@@ -129,7 +129,7 @@ func (f systemFile) check(doc *tomlfile.Value, like System, usual systemFile) er
 		return part.Errorf("there is %s, but no [line]: add it, and say what it holds", part.Name)
 	}
 	samePlant := f.Cable == usual.Cable && f.Repeater == usual.Repeater && f.Emphasis == usual.Emphasis && f.Crosstalk == usual.Crosstalk
-	if !samePlant && (like.radio != nil || like.Medium == BackToBack) {
+	if !samePlant && !like.Medium.Has(TraitCable) {
 		return fmt.Errorf("%s has no cable and no repeaters to change: remove those tables, or name a cable system in like", like.Name)
 	}
 	return nil

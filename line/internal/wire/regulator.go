@@ -1,4 +1,4 @@
-package line
+package wire
 
 import (
 	"math"
@@ -7,22 +7,23 @@ import (
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/servo"
+	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
 
 const (
 	// The pilot filters lag, which makes a chain of regulators overshoot unless they are
 	// this much slower. The time constant is a design value.
-	bankTimeConstantS = 0.4
-	readingFrames     = 4
-	bankRate          = readingFrames * frameSeconds / bankTimeConstantS
+	timeConstantS = 0.4
+	readingFrames = 4
+	rate          = readingFrames * plant.FrameSeconds / timeConstantS
 )
 
 // gains are the settings of the flat, slope and curvature networks, in decibels.
 type gains [mostPilots]float64
 
-// A bank is the regulators of one attended repeater. Each reads its own pilot, after all the networks.
-type bank struct {
-	band      *band
+// The regulators are those of one attended repeater. Each reads its own pilot, after all the networks.
+type regulators struct {
+	design    *design
 	stretchKm float64
 	loops     []*loop
 
@@ -31,7 +32,7 @@ type bank struct {
 
 type loop struct {
 	servo.Loop
-	filter *pilotFilter
+	filter *plant.PilotFilter
 	// steadiness is the mean direction of the pilot's phasor. It is short if the filter holds
 	// only noise or speech, which a regulator with 40 dB of range would otherwise chase.
 	steadiness complex128
@@ -45,58 +46,58 @@ type loop struct {
 	hiddenDB, lagDB float64
 }
 
-func newBank(b *band, stretchKm float64, layout *group.Layout, start climate, regulated bool) *bank {
-	k := &bank{band: b, stretchKm: stretchKm, blindFrames: pilotSettleFrames}
-	for _, n := range b.networks {
+func newRegulators(d *design, stretchKm float64, layout *group.Layout, start plant.Climate, regulated bool) *regulators {
+	r := &regulators{design: d, stretchKm: stretchKm, blindFrames: plant.PilotSettleFrames}
+	for _, n := range d.networks {
 		l := &loop{
-			Loop:   servo.Loop{Name: n.pilot.Block, RangeDB: n.rangeDB, Rate: bankRate},
-			filter: newPilotFilter(n.pilot, layout), present: true,
+			Loop:   servo.Loop{Name: n.pilot.Block, RangeDB: n.rangeDB, Rate: rate},
+			filter: plant.NewPilotFilter(n.pilot, layout), present: true,
 		}
-		if len(k.loops) > 0 {
+		if len(r.loops) > 0 {
 			l.Name += "." + n.pilot.Role.String()
 		}
-		k.loops = append(k.loops, l)
+		r.loops = append(r.loops, l)
 	}
 	if regulated {
-		k.followOnPaper(start, true)
+		r.followOnPaper(start, true)
 	}
-	for _, l := range k.loops {
+	for _, l := range r.loops {
 		l.GainDB = l.hiddenDB
 	}
-	return k
+	return r
 }
 
 // read takes a frame that has been through the networks at the given settings.
-func (k *bank) read(frame []float32, applied *gains, set *setting, v dsp.Vectors) {
-	for i, l := range k.loops {
-		l.filter.read(frame, v)
-		l.steadiness *= l.filter.turn
+func (r *regulators) read(frame []float32, applied *gains, set *plant.Setting, v dsp.Vectors) {
+	for i, l := range r.loops {
+		l.filter.Read(frame, v)
+		l.steadiness *= l.filter.Turn
 		db := applied[i]
 		for j, lag := range l.seenDB {
 			if math.Abs(db-lag) > 1e-9 {
-				db = lag + (db-lag)/pilotLagFrames
+				db = lag + (db-lag)/plant.PilotLagFrames
 			}
 			l.seenDB[j] = db
 		}
 	}
-	if k.blindFrames > 0 {
-		if k.blindFrames--; k.blindFrames == 0 {
-			k.firstLook()
+	if r.blindFrames > 0 {
+		if r.blindFrames--; r.blindFrames == 0 {
+			r.firstLook()
 		}
 		return
 	}
-	if k.age++; k.age < readingFrames {
+	if r.age++; r.age < readingFrames {
 		return
 	}
-	k.age = 0
-	k.followOnPaper(set.climate, set.Regulation)
+	r.age = 0
+	r.followOnPaper(set.Climate, set.Regulation)
 
 	// Each regulator leaves to those before it what they are on their way to removing.
 	var aims gains
-	for i, l := range k.loops {
-		n := &k.band.networks[i]
+	for i, l := range r.loops {
+		n := &r.design.networks[i]
 		errorDB := l.judge()
-		for j, other := range k.loops {
+		for j, other := range r.loops {
 			errorDB += n.networkDB[j] * (aims[j] - other.seenDB[len(other.seenDB)-1])
 		}
 		if !set.Regulation {
@@ -112,11 +113,11 @@ func (k *bank) read(frame []float32, applied *gains, set *setting, v dsp.Vectors
 }
 
 // firstLook trusts the pilots that are about where they should be. Others must prove steady.
-func (k *bank) firstLook() {
+func (r *regulators) firstLook() {
 	const faintestDB = -25
-	for _, l := range k.loops {
-		if l.present = l.filter.errorDB() > faintestDB; l.present {
-			l.steadiness = heading(l.filter.phasor())
+	for _, l := range r.loops {
+		if l.present = l.filter.ErrorDB() > faintestDB; l.present {
+			l.steadiness = heading(l.filter.Phasor())
 		}
 	}
 }
@@ -124,7 +125,7 @@ func (k *bank) firstLook() {
 // judge returns the pilot's error, or -Inf while it is not there.
 func (l *loop) judge() float64 {
 	const timeConstantS, lost, regained = 0.064, 0.75, 0.9
-	l.steadiness += (heading(l.filter.phasor()) - l.steadiness) * (readingFrames * frameSeconds / timeConstantS)
+	l.steadiness += (heading(l.filter.Phasor()) - l.steadiness) * (readingFrames * plant.FrameSeconds / timeConstantS)
 	size := cmplx.Abs(l.steadiness)
 	if size < 1e-9 {
 		l.steadiness = 0
@@ -132,7 +133,7 @@ func (l *loop) judge() float64 {
 	if l.present = size > regained || l.present && size > lost; !l.present {
 		return math.Inf(-1)
 	}
-	return l.filter.errorDB()
+	return l.filter.ErrorDB()
 }
 
 func heading(phasor complex128) complex128 {
@@ -143,11 +144,11 @@ func heading(phasor complex128) complex128 {
 }
 
 // followOnPaper moves the hidden settings. Like the real ones, they hold without their pilot.
-func (k *bank) followOnPaper(c climate, on bool) {
-	for i, l := range k.loops {
-		n := &k.band.networks[i]
-		errorDB := k.stretchKm * (c.warmingC*n.warmDB + c.wetness*n.wetDB)
-		for j, before := range k.loops[:i] {
+func (r *regulators) followOnPaper(c plant.Climate, on bool) {
+	for i, l := range r.loops {
+		n := &r.design.networks[i]
+		errorDB := r.stretchKm * (c.WarmingC*n.warmDB + c.Wetness*n.wetDB)
+		for j, before := range r.loops[:i] {
 			errorDB += n.networkDB[j] * before.hiddenDB
 		}
 		wantedDB := max(-l.RangeDB, min(-errorDB, l.RangeDB))
@@ -165,20 +166,20 @@ func decay(db float64) float64 {
 	if math.Abs(db) < 1e-9 {
 		return 0
 	}
-	return db * (1 - bankRate)
+	return db * (1 - rate)
 }
 
-func (k *bank) settings() (shown, hidden gains) {
-	for i, l := range k.loops {
+func (r *regulators) settings() (shown, hidden gains) {
+	for i, l := range r.loops {
 		shown[i], hidden[i] = l.GainDB, l.hiddenDB
 	}
 	return shown, hidden
 }
 
-func (k *bank) watch() watch {
-	w := watch{blindFrames: &k.blindFrames}
-	for _, l := range k.loops {
-		w.regulators = append(w.regulators, &l.Loop)
+func (r *regulators) Regulation() plant.Regulation {
+	w := plant.Regulation{BlindFrames: &r.blindFrames}
+	for _, l := range r.loops {
+		w.Loops = append(w.Loops, &l.Loop)
 	}
 	return w
 }

@@ -1,4 +1,4 @@
-package line
+package radio
 
 import (
 	"fmt"
@@ -10,6 +10,7 @@ import (
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
 
 // A tuner takes a line's only channel down to one complex sample a frame, and puts it back.
@@ -45,10 +46,8 @@ func newTuner(plan *group.Plan, lanes int) (*tuner, error) {
 	return t, nil
 }
 
-// delaySamples is that of down and up together.
-func (t *tuner) delaySamples() int { return len(t.past) - t.lanes }
-
-func (*tuner) watch() watch { return watch{} }
+// DelaySamples is that of down and up together.
+func (t *tuner) DelaySamples() int { return len(t.past) - t.lanes }
 
 func (t *tuner) down(frame []float32, v dsp.Vectors) complex128 {
 	copy(t.past[copy(t.past, t.past[t.lanes:]):], frame)
@@ -87,7 +86,7 @@ func newSidebandFilter(order int, lowHz, highHz, rippleDB float64) (*sidebandFil
 		return nil, err
 	}
 	f := &sidebandFilter{design: dsp.SidebandFilter{LowPass: slices.Clone(lowPass), Centre: (lowHz + highHz) / 2 / channel.RateHz}}
-	first, trim := &f.design.LowPass[0], 1/cmplx.Abs(f.design.Response(channel.ReferenceHz*frameSeconds))
+	first, trim := &f.design.LowPass[0], 1/cmplx.Abs(f.design.Response(channel.ReferenceHz*plant.FrameSeconds))
 	first.B0, first.B1, first.B2 = trim*first.B0, trim*first.B1, trim*first.B2
 	once, twice := turn(f.design.Centre), turn(2*f.design.Centre)
 	for _, s := range f.design.LowPass {
@@ -109,7 +108,7 @@ func (f *sidebandFilter) next(z complex128) complex128 {
 
 // delaySamples returns the group delay at 1 kHz, in samples of a line.
 func (f *sidebandFilter) delaySamples(lanes int) int {
-	const at, step = 1000 * frameSeconds, frameSeconds
+	const at, step = 1000 * plant.FrameSeconds, plant.FrameSeconds
 	frames := -cmplx.Phase(f.design.Response(at+step/2)/f.design.Response(at-step/2)) / (2 * math.Pi * step)
 	return int(math.Round(frames * float64(lanes)))
 }

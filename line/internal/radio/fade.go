@@ -1,8 +1,10 @@
-package line
+package radio
 
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
 
 // The fading of a line-of-sight hop in its worst month. All are design values.
@@ -114,7 +116,7 @@ func newScatter(spreadHz float64, random *rand.Rand) *scatter {
 		// One ray near the middle of each equal share of the spectrum.
 		share := (float64(i) + 0.25 + random.Float64()/2) / n
 		shiftHz := spreadHz / 2 * math.Sqrt2 * math.Erfinv(2*share-1)
-		s.rays[i], s.turns[i] = turn(random.Float64())/complex(math.Sqrt(n), 0), turn(shiftHz*frameSeconds)
+		s.rays[i], s.turns[i] = turn(random.Float64())/complex(math.Sqrt(n), 0), turn(shiftHz*plant.FrameSeconds)
 	}
 	return &s
 }

@@ -1,0 +1,74 @@
+package plant
+
+import (
+	"math"
+
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// PsophometricBandwidthHz is the width of flat noise that reads the same unweighted:
+// 3.1 kHz, less 2.5 dB (G.223 §4).
+const PsophometricBandwidthHz = 1743
+
+// Noise is the noise in one channel, by its source.
+type Noise struct{ Thermal, SecondOrder, ThirdOrder level.PW0p }
+
+// A Channel is where on a line noise is predicted, and in what conditions.
+type Channel struct {
+	Plan        *group.Plan
+	FrequencyHz float64
+	// Load is shared by the plan's channels, as flat noise.
+	Load                     level.DBm0
+	DriveDB, FadeDB, Wetness float64
+}
+
+// RepeaterNoise returns the noise of some of the section's repeaters, each of which adds a
+// thermal noise in one hertz.
+func (s Section) RepeaterNoise(in Channel, repeaters float64, thermal level.DBm0) Noise {
+	plan, frequencyHz, driveDB := in.Plan, in.FrequencyHz, in.DriveDB
+	// The load's two-sided spectrum at the repeaters' output, as the power in each bin.
+	const bins = 512
+	binHz := plan.TopHz() / (bins - 1)
+	spectrum := make([]float64, 2*bins+1)
+	channels, slotHz := plan.Channels(), plan.SpacingHz()
+	slices := 16 * int(math.Ceil(slotHz/binHz))
+	perChannel := in.Load + level.DBm0(driveDB-level.PowerDB(float64(len(channels))))
+	for _, c := range channels {
+		hz := c.CarrierHz + float64(c.Sideband)*slotHz/2
+		rms := level.Line.RMS(level.DBm0(perChannel.At(s.System.Levels.At(hz))))
+		// Spread over its slot, a channel does not beat with the bins.
+		for i := range slices {
+			k := int(math.Round((hz + slotHz*((float64(i)+0.5)/float64(slices)-0.5)) / binHz))
+			spectrum[bins+k] += rms * rms / 2 / float64(slices)
+			spectrum[bins-k] += rms * rms / 2 / float64(slices)
+		}
+	}
+	// For Gaussian noise, products of order n have n! times the n-fold convolution.
+	twofold := make([]float64, 4*bins+1)
+	for i, a := range spectrum {
+		for j, b := range spectrum {
+			twofold[i+j] += a * b
+		}
+	}
+	k := min(int(math.Round(frequencyHz/binHz)), bins)
+	var threefold float64
+	for i, a := range spectrum {
+		if j := 3*bins + k - i; j < len(twofold) {
+			threefold += a * twofold[j]
+		}
+	}
+	weighted := func(perHz level.DBm0, count float64) level.PW0p {
+		return level.DBm0p(perHz-level.DBm0(driveDB)).PW0p() * level.PW0p(PsophometricBandwidthHz*count)
+	}
+	products := func(powerInBin, count float64) level.PW0p {
+		return weighted(level.DBm(level.Line.Level(2*powerInBin/binHz)).Referred(s.System.Levels.At(frequencyHz)), count)
+	}
+	curve := s.System.Repeater.Nonlinearity()
+	sections := math.Ceil(s.LengthKm/homogeneousKm - 1e-9)
+	return Noise{
+		Thermal:     weighted(thermal, repeaters),
+		SecondOrder: products(2*curve.Square*curve.Square*twofold[2*bins+k], repeaters),
+		ThirdOrder:  products(6*curve.Cube*curve.Cube*threefold, repeaters*repeaters/sections),
+	}
+}

@@ -1,0 +1,49 @@
+package line
+
+import (
+	"fmt"
+
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line/internal/plant"
+	"github.com/longlines-fdm/longlines/line/internal/radio"
+)
+
+// Noise is the noise in one channel, by its source.
+type Noise struct{ Thermal, SecondOrder, ThirdOrder level.PW0p }
+
+// Total returns the sum.
+func (n Noise) Total() level.PW0p { return n.Thermal + n.SecondOrder + n.ThirdOrder }
+
+// PredictNoise works out on paper what a section adds to a channel at a frequency of the
+// line, below overload, when the plan's channels share a load as flat noise. The
+// predictions for the sections of a route add up to the route's. Of the conditions, it
+// heeds the drive, the weather and the forced fade, and not the switches of the sources.
+func (s Section) PredictNoise(plan *group.Plan, frequencyHz float64, load level.DBm0, c Conditions) Noise {
+	medium := s.System.medium().row().plant
+	if medium == nil {
+		return Noise{}
+	}
+	in := plant.Channel{Plan: plan, FrequencyHz: frequencyHz, Load: load, DriveDB: c.DriveDB, FadeDB: c.FadeDB, Wetness: c.climate().Wetness}
+	return Noise(medium.PredictNoise(s.plant(), in))
+}
+
+// PredictFading runs the fading of the line's radio-relay hops at its own slow rate, with no
+// signal. It fills dst with the noise that their receivers put in a channel at a frequency, once
+// a second from the start of the [Line] that [New] would build. Intermodulation, which does
+// not fade, is left out. A month takes about a second.
+func (c Config) PredictFading(dst []level.PW0p, frequencyHz float64, start Conditions) error {
+	l, err := New(c, start)
+	if err != nil {
+		return err
+	}
+	if !(0 < frequencyHz && frequencyHz <= c.Plan.TopHz()) {
+		return fmt.Errorf("%g Hz is outside the baseband: use up to %g", frequencyHz, c.Plan.TopHz())
+	}
+	clear(dst)
+	set := l.controls.next()
+	for _, e := range l.elements {
+		radio.AddFading(dst, e, plant.Channel{FrequencyHz: frequencyHz, DriveDB: start.DriveDB}, &set.Setting)
+	}
+	return nil
+}

@@ -15,6 +15,9 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      - linters: [staticcheck]
+        text: "exported only for this module's own packages"
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -10,7 +10,7 @@
 // what a party hears is demodulated from that waveform. Crosstalk, intermodulation, echo
 // and singing all arise on the way. The loop through both hybrids is closed.
 //
-// The two directions run in blocks, side by side on their own goroutines. The blocks
+// The two directions run in batches, side by side on their own goroutines. The batches
 // hide inside the cable's propagation time, so they add no delay; on a short route they
 // shrink. A scenario and its seed give the same samples for any size of chunk and any
 // number of threads.

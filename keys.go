@@ -1,19 +1,14 @@
 package longlines
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"math"
-	"reflect"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
+	"time"
 
-	"github.com/longlines-fdm/longlines/internal/text/spelling"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
-	"github.com/longlines-fdm/longlines/internal/text/tomlfile"
+	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/testsignals"
 )
 
 // A Key describes one key of a scenario file.
@@ -28,86 +23,14 @@ type Key struct {
 	Live bool
 }
 
-// A field is a key, and the place of its value.
-type field struct {
-	name  string
-	value reflect.Value
-	tag   reflect.StructTag
-}
-
-// fields lists the plain keys of the struct that pointer points to, and of the structs within it.
-func fields[T any](prefix string, pointer *T) []field {
-	return appendFields(nil, prefix, reflect.ValueOf(pointer).Elem())
-}
-
-func appendFields(list []field, prefix string, v reflect.Value) []field {
-	for i := range v.NumField() {
-		tag := v.Type().Field(i).Tag
-		switch name := prefix + tag.Get("toml"); v.Field(i).Kind() {
-		case reflect.Struct:
-			list = appendFields(list, name+".", v.Field(i))
-		case reflect.Slice, reflect.Map:
-		default:
-			list = append(list, field{name, v.Field(i), tag})
-		}
-	}
-	return list
-}
-
-func findField(list []field, name string) (field, error) {
-	for _, f := range list {
-		if strings.EqualFold(f.name, name) {
-			return f, nil
-		}
-	}
-	names := make([]string, len(list))
-	for i, f := range list {
-		names[i] = f.name
-	}
-	return field{}, fmt.Errorf("unknown key %.80q: %s", name, keyHint(strings.ToLower(name), names))
-}
-
-// keyHint names the nearest key. A key is often right, but has strayed under another table.
-func keyHint(name string, names []string) string {
-	table, last := "", name
-	if dot := strings.LastIndexByte(name, '.'); dot >= 0 {
-		table, last = name[:dot], name[dot+1:]
-	}
-	if list, _, _ := strings.Cut(name, "."); !strings.HasPrefix(names[0], list+".") {
-		for _, known := range []string{"section", "talker", "event"} {
-			if list == known || list == known+"s" {
-				return fmt.Sprintf("give it in a scenario file, under [[%s]]", known)
-			}
-		}
-	}
-	nearest := spelling.Nearest(name, names)
-	if table == "" || strings.HasPrefix(nearest, table+"."+last) {
-		return fmt.Sprintf("the nearest is %q", nearest)
-	}
-	var s Scenario
-	for _, f := range fields("", &s) {
-		switch {
-		case strings.HasSuffix(nearest, "."+last):
-		case f.name == last:
-			return fmt.Sprintf("%q belongs at the top, before the first table", last)
-		case strings.HasSuffix(f.name, "."+last) && table == "event":
-			return fmt.Sprintf("an event's changes go in a table, such as set = { %q = ... }", f.name)
-		case strings.HasSuffix(f.name, "."+last):
-			return fmt.Sprintf("the nearest is %q, in another table", f.name)
-		}
-	}
-	return fmt.Sprintf("the nearest is %q", nearest)
-}
-
 // Keys lists every key with its value, followed by the keys of a section, a talker and an
 // event with their defaults.
-func (s Scenario) Keys() []Key {
-	section, talker := defaultSection(), defaultTalker()
-	var keys []Key
-	for _, f := range slices.Concat(fields("", &s), fields("section.", &section), fields("talker.", &talker), fields("event.", &Event{})) {
-		keys = append(keys, Key{f.name, f.tag.Get("doc"), f.toml(), f.allowed(), f.live()})
+func (s Scenario) Keys() (all []Key) {
+	section, talker := keys.WithDefaults[Section](), keys.WithDefaults[Talker]()
+	for _, k := range slices.Concat(keys.Of("", &s), keys.Of("section.", &section), keys.Of("talker.", &talker), keys.Of("event.", &Event{})) {
+		all = append(all, Key{k.Name, k.Tag.Get("doc"), k.TOML(), k.Allowed(), k.Live()})
 	}
-	return keys
+	return all
 }
 
 // Set gives a key such as "route.length_km" a value. Strings need no quotes, and "off"
@@ -115,14 +38,14 @@ func (s Scenario) Keys() []Key {
 // After an error the scenario is unchanged.
 func (s *Scenario) Set(key, value string) error {
 	changed := *s
-	f, err := findField(fields("", &changed), strings.TrimSpace(key))
+	k, err := keys.Find(&changed, strings.TrimSpace(key))
 	if err != nil {
 		return err
 	}
-	if value = unquote(strings.TrimSpace(value)); f.name == "system" {
-		changed.changeSystem(value)
+	if value = unquote(strings.TrimSpace(value)); k.Name == "system" {
+		changed.changeDefaults(defaultFor(value))
 	}
-	if err := f.set(value); err != nil {
+	if err := k.Set(value); err != nil {
 		return err
 	}
 	*s = changed
@@ -139,158 +62,94 @@ func unquote(text string) string {
 	return text
 }
 
-func (f field) set(text string) error {
-	switch f.value.Kind() {
-	case reflect.Bool:
-		on, ok := tomlfile.Bool(text)
-		if !ok {
-			return fmt.Errorf("%s is %.80q: use true or false", f.name, text)
-		}
-		f.value.SetBool(on)
-	case reflect.Int:
-		n, err := f.number(text)
-		if err != nil {
-			return err
-		}
-		if n != math.Trunc(n) || math.Abs(n) > min(math.MaxInt, 1<<53) {
-			return fmt.Errorf("%s is %.80q: use a whole number, %s", f.name, text, f.allowed())
-		}
-		f.value.SetInt(int64(n))
-	case reflect.Float64:
-		x, err := f.number(text)
-		if err != nil {
-			return err
-		}
-		f.value.SetFloat(cmp.Or(x, 0)) // never minus zero
-	default:
-		if f.tag.Get("oneof") != "" {
-			text = strings.ToLower(strings.TrimSpace(text))
-		}
-		if networkKey.MatchString(f.name) {
-			if doubt := groupedInNetwork.FindStringSubmatch(text); doubt != nil {
-				return fmt.Errorf("%s is %.80q: %s may have thousands or decimals, so write it as in 1200 or 1.2", f.name, text, doubt[2])
-			}
-			text = commaInNetwork.ReplaceAllString(text, "$1.$3")
-		}
-		f.value.SetString(text)
-	}
-	return f.check()
-}
-
-var (
-	// pointedThousands is a route's length as much of Europe writes it.
-	pointedThousands = regexp.MustCompile(`^[1-9]\d?\.\d\d0( ?km)?$`)
-	// networkKey is an impedance or a cable, whose text has numbers within it.
-	networkKey       = regexp.MustCompile(`^[ab]\.(port|balance|set|set_balance|cable)$`)
-	commaInNetwork   = regexp.MustCompile(`((^|[^\w.])\d+),(\d)`)
-	groupedInNetwork = regexp.MustCompile(`(^|[^\w.])([1-9]\d{0,2},\d{3}|[1-9]\d?\.\d\d0)\s*($|[+|)Ω]|(?i:ohm))`)
-)
-
-func (f field) number(text string) (float64, error) {
-	if least, most := f.bounds(); strings.EqualFold(strings.TrimSpace(text), "off") && math.IsInf(most-least, 0) {
-		return math.Inf(int(math.Copysign(1, least+most))), nil
-	}
-	x, err := textfile.Number(f.name, text)
-	switch {
-	case errors.Is(err, textfile.ErrNotANumber):
-		err = fmt.Errorf("%w, %s", err, f.allowed())
-	case strings.HasSuffix(f.name, "length_km") && pointedThousands.MatchString(text):
-		err = fmt.Errorf("the point may mark thousands or decimals, so write %.0f or %g", 1000*x, x)
-	}
+// setLive is Set for an event. It returns the key's own spelling.
+func (s *Scenario) setLive(key, value string) (string, error) {
+	k, err := keys.Find(s, key)
 	if err != nil {
-		return 0, fmt.Errorf("%s is %.80q: %w", f.name, text, err)
+		return "", err
+	} else if !k.Live() {
+		return "", fmt.Errorf("%s cannot change during a run: set it for the whole scenario", k.Name)
 	}
-	return x, nil
+	return k.Name, k.Set(value)
 }
 
-func (f field) check() error {
-	valid := true
-	if words := strings.Fields(f.tag.Get("oneof")); len(words) > 0 {
-		if valid = slices.Contains(words, fmt.Sprint(f.value)); !valid && f.value.Kind() == reflect.String {
-			return fmt.Errorf("%s is %.80q: use %s; the nearest is %q", f.name, f.value, f.allowed(), spelling.Nearest(f.value.String(), words))
-		}
-	} else if f.tag.Get("range") != "" {
-		least, most := f.bounds()
-		x := f.value.Convert(reflect.TypeFor[float64]()).Float()
-		valid = least <= x && x <= most
-	}
-	if !valid {
-		return fmt.Errorf("%s is %s: use %s", f.name, f.toml(), f.allowed())
-	}
-	return nil
+// defaultFor returns the scenario of a file that only names a system.
+func defaultFor(name string) Scenario {
+	system, _ := line.LookupSystem(name)
+	s := defaultsOf(system)
+	s.System = name
+	return s
 }
 
-func checkFields(list []field) error {
-	for _, f := range list {
-		if err := f.check(); err != nil {
-			return err
-		}
+func defaultsOf(system line.System) Scenario {
+	s := Default()
+	switch system.Recommendation {
+	case "G.235":
+		s.Terminal.LimitDBm0 = 11 // §6 wants 10 to 12
+	case "G.451": // §2.4, across an ocean
+		s.A.EchoControl, s.B.EchoControl, s.Route.LengthKm = "suppressor", "suppressor", 5500
+	case "G.473":
+		// §6.7. A is a ship with four-wire switching and a two-wire telephone, type C of Table 1. Its
+		// pads make up for the short loop, and give the 12 dB of §4.2 with the telephone on its hook.
+		s.A.EchoControl, s.B.EchoControl, s.Route.LengthKm, s.Circuit.Compandor, s.Circuit.LossDB = "suppressor", "suppressor", 0, true, 2
+		s.A.LoopKm, s.A.Port, s.A.Balance, s.A.RPadDB, s.A.TPadDB = 0.1, "600", "600", 9.5, 2.5
 	}
-	return nil
-}
-
-func (f field) bounds() (least, most float64) {
-	from, to, _ := strings.Cut(f.tag.Get("range"), ",")
-	least, _ = strconv.ParseFloat(from, 64)
-	most, _ = strconv.ParseFloat(to, 64)
-	return least, most
-}
-
-func (f field) allowed() string {
-	if words := strings.Fields(f.tag.Get("oneof")); len(words) > 0 {
-		return strings.Join(words[:len(words)-1], ", ") + " or " + words[len(words)-1]
+	if system.Name != "" && !system.Medium.Has(line.TraitMultiplex) {
+		s.Traffic.Load = testsignals.None
 	}
-	switch least, most := f.bounds(); {
-	case f.tag.Get("range") == "":
-		return ""
-	case least == most:
-		return formatNumber(least)
-	case math.IsInf(most, 0):
-		return formatNumber(least) + " or more, or off"
-	case math.IsInf(least, 0):
-		return formatNumber(most) + " or less, or off"
-	default:
-		return formatNumber(least) + " to " + formatNumber(most)
-	}
+	return s
 }
 
-func (f field) live() bool {
-	_, live := f.tag.Lookup("live")
-	return live
-}
-
-func (f field) toml() string {
-	switch {
-	case f.value.Kind() == reflect.String:
-		return quote(f.value.String())
-	case f.value.Kind() != reflect.Float64:
-		return fmt.Sprint(f.value)
-	case math.IsInf(f.value.Float(), 0):
-		return `"off"`
-	default:
-		return formatNumber(f.value.Float())
-	}
-}
-
-func formatNumber(x float64) string {
-	if math.Abs(x) < 1e15 {
-		return strconv.FormatFloat(x, 'f', -1, 64)
-	}
-	return strconv.FormatFloat(x, 'g', -1, 64)
-}
-
-// quote returns a TOML string. Go's own quoting has escapes that TOML lacks.
-func quote(text string) string {
-	var b strings.Builder
-	for _, r := range text {
-		switch {
-		case r == '"' || r == '\\':
-			b.WriteString(`\` + string(r))
-		case !strconv.IsPrint(r) && r <= 0xffff: // such as a no-break space, which Parse would not keep
-			fmt.Fprintf(&b, `\u%04X`, r)
-		default:
-			b.WriteRune(r)
+// changeDefaults gives each key that has its present system's default that of another.
+func (s *Scenario) changeDefaults(after Scenario) {
+	before := defaultFor(s.System)
+	was, now := keys.Of("", &before), keys.Of("", &after)
+	for i, k := range keys.Of("", s) {
+		if k.Text() == was[i].Text() {
+			_ = k.Set(now[i].Text()) // a default is allowed
 		}
 	}
-	return `"` + b.String() + `"`
+}
+
+// A Warning says that a key will not do what it seems to.
+type Warning struct {
+	Key string
+	// Text is a sentence that begins with the key.
+	Text string
+}
+
+// Warnings names the keys of a valid scenario that are set to no purpose, or changed too quickly.
+func (s Scenario) Warnings() (all []Warning) {
+	links, _ := s.Links()
+	system, _ := s.LineSystem()
+	defaults := defaultsOf(system)
+	usual := keys.Of("", &defaults)
+	for i, k := range keys.Of("", &s) {
+		var timesS []float64
+		for _, e := range s.Events {
+			for name := range e.Set {
+				if strings.EqualFold(name, k.Name) {
+					timesS = append(timesS, e.AtS)
+				}
+			}
+		}
+		slices.Sort(timesS)
+		if trait := line.Trait(k.Tag.Get("needs")); trait != "" && (k.Text() != usual[i].Text() || timesS != nil) && !anyHas(links, trait) {
+			all = append(all, Warning{k.Name, fmt.Sprintf("%s has no effect: the route has no %s", k.Name, trait)})
+		}
+		step, _ := time.ParseDuration(k.Tag.Get("live"))
+		for j := 1; j < len(timesS); j++ {
+			if timesS[j]-timesS[j-1] < step.Seconds() {
+				all = append(all, Warning{k.Name, fmt.Sprintf("%s is heeded only every %v, so its value at %g s may be missed or last too long", k.Name, step, timesS[j-1])})
+				break
+			}
+		}
+	}
+	return all
+}
+
+func anyHas(links []Link, trait line.Trait) bool {
+	return slices.ContainsFunc(links, func(l Link) bool {
+		return slices.ContainsFunc(l.Sections, func(s line.Section) bool { return s.System.Medium.Has(trait) })
+	})
 }

@@ -2,14 +2,47 @@ package longlines
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
-	"hash/fnv"
 	"slices"
+	"strings"
 
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 )
+
+// customSystem names the system that a scenario's own Definition describes.
+const customSystem = "custom"
+
+// LineSystem returns the system that the scenario names or defines.
+func (s Scenario) LineSystem() (line.System, error) {
+	system, err := s.lookup(s.System)
+	return system, keys.Wrap("system", err)
+}
+
+// SystemName returns System, or for a system of the user's own the name in its Definition.
+func (s Scenario) SystemName() string {
+	if system, err := s.LineSystem(); err == nil && strings.EqualFold(s.System, customSystem) {
+		return system.Name
+	}
+	return s.System
+}
+
+func (s Scenario) lookup(name string) (line.System, error) {
+	switch {
+	case isSystemFile(name) && name == s.System:
+		return line.System{}, fmt.Errorf("%.80q has not been read: call Scenario.ReadFiles first", name)
+	case isSystemFile(name):
+		return line.System{}, fmt.Errorf(`only the key system may name a file such as %.80q: use a built-in system here, or "custom" for that key's file`, name)
+	case !strings.EqualFold(name, customSystem):
+		return line.LookupSystem(name)
+	case s.Definition == "":
+		return line.System{}, errors.New(`"custom" needs the key definition: give it, or the name of a .toml file`)
+	}
+	return line.ParseSystem([]byte(s.Definition))
+}
 
 // A Link is the part of a route from one channel modulator to the next demodulator.
 type Link struct {
@@ -47,32 +80,14 @@ func throughDelayMs(station group.Kind) float64 {
 }
 
 // EquipmentNoise returns the noise of the link's terminals and stations.
+//
+// Deprecated: exported only for this module's own packages. Package budget gives the noise.
 func (l Link) EquipmentNoise() level.PW0p {
 	noise := group.StationNoise(l.Plan, group.KindChannel)
 	for _, station := range l.Stations {
 		noise += group.StationNoise(l.Plan, station)
 	}
 	return noise
-}
-
-// reversed returns the link as the opposite direction meets it.
-func (l Link) reversed() Link {
-	l.Plan, l.Sections = l.Plan.Return(), slices.Clone(l.Sections)
-	slices.Reverse(l.Sections)
-	// Each station now ends the section on its other side.
-	for i := range l.Sections {
-		l.Sections[i].Station = i+1 < len(l.Sections) && l.Sections[i+1].Station
-	}
-	return l
-}
-
-// IdealTerminal returns the translating equipment at A, with true carriers.
-func (s Scenario) IdealTerminal() (group.Terminal, error) {
-	b, err := s.resolve()
-	if err != nil {
-		return group.Terminal{}, err
-	}
-	return group.Terminal{Plan: b.links[0].Plan, Equipment: b.equipment}, nil
 }
 
 // Links returns the route from A to B, cut at each station that goes down to channels.
@@ -83,39 +98,33 @@ func (s Scenario) Links() ([]Link, error) {
 	}
 	var links []Link
 	systems := map[string]line.System{}
-	var lengthKm float64
 	open := false // whether the last link goes on
 	for i, section := range sections {
-		name := fmt.Sprint("section ", i+1)
 		wanted := cmp.Or(section.System, s.System)
 		if _, known := systems[wanted]; !known {
 			systems[wanted], err = s.lookup(wanted)
 		}
 		system := systems[wanted]
-		if err = cmp.Or(checkFields(fields("", &section)), err); err != nil {
-			return nil, keyError(name, err)
+		if err = cmp.Or(keys.Of("", &section).Check(), err); err != nil {
+			return nil, keys.InTable("section", i, err)
 		}
 		if !open {
 			links = append(links, Link{})
 		}
 		l := &links[len(links)-1]
 		if err := l.admit(system); err != nil {
-			return nil, keyError(name, err)
+			return nil, keys.InTable("section", i, err)
 		}
 		l.Sections = append(l.Sections, line.Section{System: system, LengthKm: section.LengthKm})
-		lengthKm += section.LengthKm
-		if open = section.Station != group.KindChannel.String(); !open || section.Station == noStation || i == len(sections)-1 {
+		if open = section.Station != group.KindChannel.String(); !open || section.Station == none || i == len(sections)-1 {
 			continue
 		}
 		kind, found := findRank(l.Plan, section.Station)
 		if !found {
-			return nil, fmt.Errorf("%s: %s has no %s to connect through: choose a lower station", name, system.Name, section.Station)
+			return nil, keys.InTable("section", i, fmt.Errorf("%s has no %s to connect through: choose a lower station", system.Name, section.Station))
 		}
 		l.Stations = append(l.Stations, kind)
 		l.Sections[len(l.Sections)-1].Station = true
-	}
-	if lengthKm > line.MaxLengthKm*(1+1e-9) || len(links) > maxLinks {
-		return nil, fmt.Errorf("the route has %g km and %d channel stations: use at most %d km and %d", lengthKm, len(links)-1, line.MaxLengthKm, maxLinks-1)
 	}
 	return links, nil
 }
@@ -159,18 +168,18 @@ func (s Scenario) sections() ([]Section, error) {
 	case s.Circuit.Tandem > 1:
 		return s.tandemSections()
 	case len(s.Sections) > 0 && s.Route.Layout != Direct:
-		return nil, fmt.Errorf("route.layout is %q, but the scenario lists sections of its own: keep one or the other", s.Route.Layout)
+		return nil, keys.Errorf("route.layout", " is %q, but the scenario lists sections of its own: keep one or the other", s.Route.Layout)
 	case len(s.Sections) > 0:
 		return s.Sections, nil
 	case s.Route.Layout != Direct && len(system.Stations) == 0:
-		return nil, fmt.Errorf("route.layout is %q, but %s has no reference circuit: use %q, or another system",
+		return nil, keys.Errorf("route.layout", " is %q, but %s has no reference circuit: use %q, or another system",
 			s.Route.Layout, system.Name, Direct)
 	case s.Route.Layout == Reference:
 		stations = system.Stations
 	case s.Route.Layout == LongReference:
 		stations = longCircuitStations()
 	default:
-		return []Section{{LengthKm: s.Route.LengthKm, Station: noStation}}, nil
+		return []Section{{LengthKm: s.Route.LengthKm, Station: none}}, nil
 	}
 	plan, err := system.Plan()
 	if err != nil {
@@ -178,7 +187,7 @@ func (s Scenario) sections() ([]Section, error) {
 	}
 	sections := make([]Section, len(stations)+1)
 	for i := range sections {
-		sections[i] = Section{LengthKm: s.Route.LengthKm / float64(len(sections)), Station: noStation}
+		sections[i] = Section{LengthKm: s.Route.LengthKm / float64(len(sections)), Station: none}
 	}
 	for i, kind := range stations {
 		if kind != group.KindLine {
@@ -206,9 +215,14 @@ func nearestRank(plan *group.Plan, kind group.Kind) group.Kind {
 	return group.KindChannel
 }
 
-// seed returns the seed of one named part, so that adding a part leaves the others' noise as it was.
-func (s Scenario) seed(part string) uint64 {
-	h := fnv.New64a()
-	fmt.Fprint(h, s.Seed, " ", part)
-	return h.Sum64()
+// tandemSections cuts the route into circuits of equal length.
+func (s Scenario) tandemSections() ([]Section, error) {
+	n := s.Circuit.Tandem
+	switch {
+	case n > maxLinks:
+		return nil, keys.Errorf("circuit.tandem", " is %d: use 1 to %d", n, maxLinks)
+	case len(s.Sections) > 0 || s.Route.Layout != Direct:
+		return nil, keys.Errorf("circuit.tandem", ` is %d, but the route has stations of its own: leave it at 1, and end each circuit with station = "channel"`, n)
+	}
+	return slices.Repeat([]Section{{LengthKm: s.Route.LengthKm / float64(n), Station: group.KindChannel.String()}}, n), nil
 }

@@ -1,15 +1,20 @@
 package longlines_test
 
 import (
+	"cmp"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/line"
 )
 
 const everyKindOfKey = `version = 1
@@ -113,7 +118,7 @@ func TestBadScenariosAreRefusedByName(t *testing.T) {
 		"[circuit]\nchannel = 961":                              "circuit.channel",
 		"[b]\nbalance = \"270+(\"":                              "b.balance",
 		"[talker]\nchannel = 1":                                 "[[talker]]",
-		"[[talker]]\nchannel = 487":                             "A and B talk on channel 487",
+		"[[talker]]\nchannel = 487":                             "channel 487 is the one that A and B talk on",
 		"[[talker]]\nchannel = 1\nsystem = \"other\"":           "set route.crosstalk_db",
 		"[[event]]\nat_s = 1":                                   "changes nothing",
 		"[[event]]\nat_s = 1\nset = {route.length_km = 5}":      "route.length_km cannot change during a run",
@@ -198,4 +203,38 @@ func FuzzParse(f *testing.F) {
 			t.Errorf("%v, after writing back:\n%s", err, s.TOML())
 		}
 	})
+}
+
+// A slip in a tag would otherwise hide a control, or warn of a key on every medium.
+func TestEveryTagMeansSomething(t *testing.T) {
+	s, section, talker := longlines.Default(), keys.WithDefaults[longlines.Section](), keys.WithDefaults[longlines.Talker]()
+	for _, k := range slices.Concat(keys.Of("", &s), keys.Of("", &section), keys.Of("", &talker)) {
+		has := func(s line.System) bool { return s.Medium.Has(line.Trait(k.Tag.Get("needs"))) }
+		if k.Tag.Get("needs") != "" && !slices.ContainsFunc(line.Systems(), has) {
+			t.Errorf("no medium has what %s needs", k.Name)
+		}
+		if text, given := k.Tag.Lookup("default"); given && k.Text() != text {
+			t.Errorf("%s does not take its default", k.Name)
+		}
+		if _, err := time.ParseDuration(cmp.Or(k.Tag.Get("live"), "0")); err != nil || !slices.Contains([]string{"", "path", "network", "numbers"}, k.Tag.Get("form")) {
+			t.Errorf("%s has the tags %s", k.Name, k.Tag)
+		}
+	}
+}
+
+func TestWarningsNameTheirKeys(t *testing.T) {
+	const pulse = "[[event]]\nat_s = 1\nset.route.frequency_offset_hz = 100\n[[event]]\nset.route.frequency_offset_hz = 0\nat_s = "
+	for text, want := range map[string]string{
+		"": "", "system = 'g451'": "", "route.weather = 'wet'": "route.weather", "system = 'g311-a'\nroute.weather = 'wet'": "",
+		"system = 'g423-24a'\nroute.temperature_c = 20": "route.temperature_c", "route.fading = false": "route.fading",
+		"system = 'group'\n[[event]]\nset.route.drive_db = 3": "route.drive_db", pulse + "1.003": "route.frequency_offset_hz", pulse + "1.1": "",
+	} {
+		var named []string
+		for _, w := range parseValid(t, text).Warnings() {
+			named = append(named, w.Key)
+		}
+		if strings.Join(named, " ") != want {
+			t.Errorf("%q warns of %v, want %q", text, named, want)
+		}
+	}
 }

@@ -1,17 +1,16 @@
 package longlines
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/pipeline"
+	"github.com/longlines-fdm/longlines/internal/engine"
+	"github.com/longlines-fdm/longlines/internal/text/keys"
 )
 
 // A Source delivers a voice signal at 8 kHz. It returns [io.EOF] when it has no more,
@@ -58,22 +57,11 @@ type Options struct {
 
 // A Simulator runs one call. It is for one goroutine at a time, and must be closed.
 type Simulator struct {
-	blueprint *blueprint
-	state     Scenario // with the events so far
-	events    []Event  // still to come
-
-	// ends[i] sends into directions[i], and receives from the other.
-	ends       [2]*party
-	directions [2]*direction
-	taps       []*tap
-	crew       pipeline.Crew
-
-	blockFrames int
-	frame       int64 // frames since time zero
-	err         error
+	engine   *engine.Engine
+	resolved *resolved
+	state    Scenario // with the events so far
+	events   []int    // those still to come
 }
-
-var errClosed = errors.New("the simulator is closed")
 
 // New builds the plant, and runs it in silence until the line is full and the regulators
 // have settled.
@@ -83,71 +71,34 @@ func New(scenario Scenario, options Options) (*Simulator, error) {
 
 // NewContext is New, but gives up when ctx ends. The context has no hold on the run itself.
 func NewContext(ctx context.Context, scenario Scenario, options Options) (*Simulator, error) {
-	b, err := scenario.resolve()
-	if err == nil {
-		err = b.checkCost(options.Taps)
-	}
+	r, err := scenario.resolve()
 	if err != nil {
 		return nil, err
 	}
-	s := &Simulator{blueprint: b, state: scenario, events: b.events}
-	points, err := b.resolveTaps(options.Taps)
-	if err != nil {
-		return nil, err
-	}
-	for i, way := range []Direction{AB, BA} {
-		if s.ends[i], err = newParty(b, i); err != nil {
-			return nil, err
+	for i, t := range scenario.Talkers {
+		if options.OpenTalker == nil {
+			return nil, keys.InTable("talker", i, fmt.Errorf("set Options.OpenTalker to open %q", t.File))
 		}
-		if s.directions[i], err = newDirection(b, way, points, options); err != nil {
-			return nil, err
-		}
+		r.Talkers[i].Open = func() (engine.Source, error) { return options.OpenTalker(t) }
 	}
-	s.blockFrames = blockFrames(min(s.directions[0].delayFrames, s.directions[1].delayFrames))
-	threads := options.Threads
-	if threads <= 0 {
-		threads = runtime.GOMAXPROCS(0)
+	if len(options.Taps) > 0 && options.OpenTap == nil {
+		return nil, errors.New("there are taps, but no Options.OpenTap to write them to")
 	}
-	// Handing a block to another thread costs as much as this many line samples.
-	const worthAThread = 4096
-	if s.directions[0].work()*s.blockFrames < worthAThread {
-		threads = 1
-	}
-	for _, d := range s.directions {
-		d.start(s.blockFrames, &s.crew, threads)
-	}
-	s.crew.Start(threads)
-	s.wireSignalling()
-	if b.goToReturn {
-		s.directions[0].leakFrom(s.directions[1])
-		s.directions[1].leakFrom(s.directions[0])
-	}
-	err = s.attachTaps(points, options)
-	for err == nil && min(s.directions[0].submitted, s.directions[1].submitted) < 0 {
-		for _, d := range s.directions {
-			if d.submitted < 0 {
-				err = cmp.Or(err, ctx.Err(), d.submit())
+	e, err := engine.New(ctx, &r.Config, engine.Options{
+		Threads: options.Threads, AllChannels: options.AllChannels, Taps: options.Taps,
+		OpenTap: func(point string, rateHz int) (engine.Sink, error) { return options.OpenTap(point, rateHz) },
+		OnAlarm: func(a engine.Alarm) {
+			if options.OnAlarm != nil {
+				options.OnAlarm(Alarm{a.TimeS, Direction(a.Way.String()), a.Link, a.Alarm})
 			}
-		}
-	}
+		},
+	})
 	if err != nil {
-		s.stop()
 		return nil, err
 	}
-	return s, nil
+	scenario.Events = slices.Clone(scenario.Events)
+	return &Simulator{e, r, scenario, scenario.eventOrder()}, nil
 }
-
-// blockFrames returns the size of block that hides in a delay with room to spare, so that
-// the workers have another in hand while one is being exchanged.
-func blockFrames(delayFrames int) int {
-	frames := maxBlockFrames
-	for frames > 1 && 2*frames > delayFrames {
-		frames /= 2
-	}
-	return frames
-}
-
-const maxBlockFrames = 32
 
 // Process runs the call for as many samples as the slices hold. All four have the same
 // length, except that nil stands for a silent party or for an ear that is not wanted. An
@@ -156,78 +107,45 @@ const maxBlockFrames = 32
 func (s *Simulator) Process(heardA, heardB, spokenA, spokenB []float32) error {
 	heard, spoken := [2][]float32{heardA, heardB}, [2][]float32{spokenA, spokenB}
 	length := max(len(heardA), len(heardB), len(spokenA), len(spokenB))
-	for i := range s.ends {
+	for i, who := range [...]string{"A", "B"} {
 		if heard[i] != nil && len(heard[i]) != length || spoken[i] != nil && len(spoken[i]) != length {
 			return errors.New("the signals of A and B must have the same length, or be nil")
 		}
-		if at := slices.IndexFunc(spoken[i], unusable); at >= 0 {
-			return fmt.Errorf("sample %d of what %c says is %g: full scale is 1, and the limit %d", s.frame+int64(at), "AB"[i], spoken[i][at], loudest)
-		}
-	}
-	for done := 0; done < length && s.err == nil; {
-		filled := int(s.frame % int64(s.blockFrames))
-		n := s.runEvents(min(length-done, s.blockFrames-filled))
-		for i, end := range s.ends {
-			end.listen(spoken[i], done, n)
-		}
-		for i, end := range s.ends {
-			s.directions[1-i].receive(end.received[:n])
-			end.process(s.directions[i].sending()[filled:][:n])
-			if heard[i] != nil {
-				copy(heard[i][done:], end.heard[:n])
-			}
-		}
-		done, s.frame = done+n, s.frame+int64(n)
-		if filled+n == s.blockFrames {
-			s.submit()
-		}
-		s.deliverTaps()
-	}
-	return s.err
-}
-
-// loudest bounds an input sample, so that its square stays far from overflow.
-const loudest = 1_000_000
-
-func unusable(sample float32) bool { return !(math.Abs(float64(sample)) <= loudest) }
-
-func (s *Simulator) submit() {
-	s.err = cmp.Or(s.err, s.directions[0].submit(), s.directions[1].submit())
-}
-
-// runEvents applies the events that are due, and returns how many of the wanted frames
-// lie before the next.
-func (s *Simulator) runEvents(wanted int) int {
-	for len(s.events) > 0 {
-		if wait := int64(math.Round(s.events[0].AtS*channel.RateHz)) - s.frame; wait > 0 {
-			return int(min(wait, int64(wanted)))
-		}
-		s.err = cmp.Or(s.err, s.Apply(s.events[0]))
-		s.events = s.events[1:]
-	}
-	return wanted
-}
-
-// Apply makes an event happen now, whatever its time. After an error nothing has changed.
-// A kind of crosstalk that the scenario never uses cannot be switched on: give it a high
-// ratio there instead.
-func (s *Simulator) Apply(e Event) error {
-	state := s.state
-	now, err := state.change(e)
-	if err != nil {
-		return err
-	}
-	if b := s.blueprint; now.farEnd > 0 && !b.farEnd || now.nearEnd > 0 && !b.nearEnd || now.goToReturn > 0 && !b.goToReturn {
-		return errors.New("crosstalk that the scenario has off cannot start during a run: start with a high ratio instead")
-	}
-	for i, changed := range []bool{state.A != s.state.A, state.B != s.state.B} {
-		if err := s.ends[i].change(now, now.ends[i], changed); err != nil {
+		if err := engine.CheckSamples(spoken[i], who, s.engine.Frame()); err != nil {
 			return err
 		}
-		s.directions[i].pending = now
 	}
-	s.state = state
-	return nil
+	done := 0
+	for ; len(s.events) > 0; s.events = s.events[1:] {
+		e := s.state.Events[s.events[0]]
+		at := int64(done) + int64(math.Round(e.AtS*channel.RateHz)) - s.engine.Frame()
+		if at >= int64(length) {
+			break
+		}
+		s.engine.Process(heard, spoken, done, int(at))
+		done = int(at)
+		if err := s.Apply(e); err != nil {
+			s.engine.Fail(err)
+			break
+		}
+	}
+	s.engine.Process(heard, spoken, done, length)
+	return s.engine.Err()
+}
+
+// Apply makes an event happen at the next sample, whatever its time. After an error nothing
+// has changed. A kind of crosstalk that the scenario never uses cannot be switched on: give
+// it a high ratio there instead.
+func (s *Simulator) Apply(e Event) error {
+	state := s.state
+	changes, err := state.change(e, s.resolved.plantCoupling)
+	for i := 0; i < len(changes) && err == nil; i++ {
+		err = s.engine.Change(changes[i])
+	}
+	if err == nil {
+		s.state = state
+	}
+	return err
 }
 
 // Prepare does the slow part of an event ahead of time, given the scenario that it will lead to,
@@ -238,7 +156,7 @@ func (s *Simulator) Prepare(next Scenario) error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(s.ends[0].end.Prepare(a), s.ends[1].end.Prepare(b))
+	return s.engine.Prepare(a, b)
 }
 
 // Scenario returns the scenario as the events so far have left it.
@@ -246,43 +164,16 @@ func (s *Simulator) Scenario() Scenario { return s.state }
 
 // Channel returns the channel that A and B talk on, as it leaves A's terminal.
 func (s *Simulator) Channel() group.Channel {
-	return s.blueprint.links[0].Plan.Channels()[s.blueprint.circuit-1]
+	return s.resolved.Links[0].Plan.Channels()[s.resolved.Channel-1]
 }
 
 // OneWayMs returns the group delay at 1 kHz from one end's four-wire send point to the
 // other's receive point.
-func (s *Simulator) OneWayMs() float64 {
-	d := s.directions[0]
-	frames := d.delayFrames
-	for _, l := range d.links {
-		frames += group.MultiplexDelayFrames + l.line.LatencyFrames() + group.DemultiplexDelayFrames
-	}
-	return 1000*float64(frames)/channel.RateHz + float64(2*len(d.links))*s.blueprint.equipment.DelayMs(1000)
-}
+func (s *Simulator) OneWayMs() float64 { return s.engine.OneWayMs() }
+
+// SignalReceived reports whether each end is now receiving the other's signalling tone.
+func (s *Simulator) SignalReceived() (atA, atB bool) { return s.engine.Signalled() }
 
 // Close completes the taps and ends the simulator's goroutines. It returns the error that
-// ended the run, if one did.
-func (s *Simulator) Close() error {
-	if errors.Is(s.err, errClosed) {
-		return nil
-	}
-	if filled := s.frame % int64(s.blockFrames); filled > 0 && s.err == nil {
-		for i, d := range s.directions {
-			clear(d.sending()[filled:])
-			s.directions[1-i].receive(s.ends[i].received[filled:s.blockFrames])
-		}
-		s.submit()
-	}
-	for _, d := range s.directions {
-		d.drain()
-	}
-	s.deliverTaps()
-	err := s.err
-	s.stop()
-	return err
-}
-
-func (s *Simulator) stop() {
-	s.crew.Close()
-	s.err = errClosed
-}
+// ended the run, if one did. After it, Process, Apply and Prepare are refused.
+func (s *Simulator) Close() error { return s.engine.Close() }

@@ -36,6 +36,8 @@ func (e Equipment) NewModulator(lanes int) (*Modulator, error) {
 func (m *Modulator) Tune(lane int, c dsp.Carrier) { m.sideband.Tune(lane, c) }
 
 // SetWobble gives all the carriers a common modulation: see [dsp.Modulator]. Nil ends it.
+//
+// Deprecated: exported only for this module's own packages. Use the faults of a multiplexer.
 func (m *Modulator) SetWobble(gain func() complex64) { m.sideband.Wobble = gain }
 
 // Process modulates whole frames of src into as many frames of dst, and leaves src as it is.

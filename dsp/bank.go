@@ -39,6 +39,8 @@ func BankGain(frequency float64) float64 { return prototypeGain(math.Mod(frequen
 
 // BankResponse returns the gain of either bank's prototype filter at a distance from the middle
 // of its slot, in cycles per frame. The filter lasts twice SynthesisDelayFrames.
+//
+// Deprecated: exported only for this module's own packages.
 func BankResponse(distance float64) float64 { return prototypeGain(distance) }
 
 type bank struct {

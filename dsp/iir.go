@@ -75,6 +75,8 @@ func (f *IIR) Process(frames []float32) {
 }
 
 // A Fader scales each lane of its frames by a gain that glides towards a target.
+//
+// Deprecated: exported only for this module's own packages.
 type Fader struct {
 	// Targets holds each lane's final gain. Change it between calls to Process.
 	Targets []float32
@@ -85,6 +87,8 @@ type Fader struct {
 }
 
 // NewFader returns a fader whose gains start at zero and move with the given time constant.
+//
+// Deprecated: exported only for this module's own packages.
 func NewFader(lanes int, timeConstantFrames float64) *Fader {
 	return &Fader{Floats(lanes), kernel.Best(), Floats(lanes), float32(1 / max(timeConstantFrames, 1))}
 }

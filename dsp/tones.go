@@ -11,6 +11,8 @@ type Tone struct {
 
 // Tones is a set of tones that go into frames, or are looked for there. Its methods panic if
 // a tone's lane is not in the frames, or unless there is one gain for each frame.
+//
+// Deprecated: exported only for this module's own packages.
 type Tones struct {
 	isa kernel.ISA
 	grid
@@ -26,6 +28,8 @@ type toneBatch struct {
 }
 
 // NewTones returns a set whose time is zero.
+//
+// Deprecated: exported only for this module's own packages.
 func NewTones(tones []Tone) *Tones {
 	t := &Tones{isa: kernel.Best(), batches: make([]toneBatch, roundUp(len(tones), kernel.ToneCount)/kernel.ToneCount)}
 	for n := range len(t.batches) * kernel.ToneCount {

@@ -35,4 +35,6 @@ func (v Vectors) Dot(a, b []float32) float32 {
 
 // MultiplyAdds keeps the processor's multipliers as busy as they can be, for measuring its
 // peak rate. It does at least n multiply-adds, and returns how many.
+//
+// Deprecated: exported only for this module's own packages.
 func (v Vectors) MultiplyAdds(n int) int { return v.isa.MultiplyAdds(n) }

@@ -181,6 +181,8 @@ func (b Block) band() interval { return interval{b.LowHz, b.HighHz} }
 
 // Extent returns the narrowest band that holds the block's pilots and children. A child
 // that cannot be placed is left for [NewPlan] to refuse.
+//
+// Deprecated: exported only for this module's own packages.
 func (b Block) Extent() (lowHz, highHz float64) {
 	lowHz = maxPlanHz
 	for _, p := range b.Pilots {

@@ -27,6 +27,8 @@ const (
 
 // SettleFrames is how long a new regulated demultiplexer takes to find its gains, and its
 // filters to forget the change.
+//
+// Deprecated: exported only for this module's own packages.
 const SettleFrames = (blindReadings + settlingReadings + 1) * readingFrames
 
 // blockRegulators is one regulator for each block that has a pilot, parents first.

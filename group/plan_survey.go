@@ -15,8 +15,8 @@ type planSurvey struct {
 	passbands []interval // of each channel, on the line
 }
 
-// A childSite is a child and its place in its parent's basic band.
-type childSite struct {
+// A placedChild is a child and its place in its parent's basic band.
+type placedChild struct {
 	Child
 	toParent transposition
 	band     interval
@@ -112,34 +112,34 @@ func (s *planSurvey) visit(c Child, toLine transposition) (string, error) {
 }
 
 func (s *planSurvey) visitChildren(name string, b Block, toLine transposition) error {
-	sites := make([]childSite, len(b.Children))
+	children := make([]placedChild, len(b.Children))
 	for i, c := range b.Children {
 		toParent, err := c.transposition()
 		if err = cmp.Or(c.Block.check(), err); err != nil {
 			return fmt.Errorf("child %d of %s: %w", i+1, name, err)
 		}
-		sites[i] = childSite{Child: c, toParent: toParent, band: toParent.band(c.Block.band())}
+		children[i] = placedChild{Child: c, toParent: toParent, band: toParent.band(c.Block.band())}
 	}
 	if b.Kind > KindSupergroup {
-		slices.SortStableFunc(sites, func(x, y childSite) int {
+		slices.SortStableFunc(children, func(x, y placedChild) int {
 			return cmp.Compare(toLine.at(x.band.lowHz), toLine.at(y.band.lowHz))
 		})
 	}
-	for i, site := range sites {
+	for i, child := range children {
 		var err error
-		if sites[i].name, err = s.visit(site.Child, site.toParent.then(toLine)); err != nil {
+		if children[i].name, err = s.visit(child.Child, child.toParent.then(toLine)); err != nil {
 			return err
 		}
 	}
 
-	slices.SortStableFunc(sites, func(x, y childSite) int { return cmp.Compare(x.band.lowHz, y.band.lowHz) })
-	for i, site := range sites {
-		if !b.band().holds(site.band) {
-			return fmt.Errorf("%s (%v) lies outside the band of %s (%v)", site.name, site.band, name, b.band())
+	slices.SortStableFunc(children, func(x, y placedChild) int { return cmp.Compare(x.band.lowHz, y.band.lowHz) })
+	for i, child := range children {
+		if !b.band().holds(child.band) {
+			return fmt.Errorf("%s (%v) lies outside the band of %s (%v)", child.name, child.band, name, b.band())
 		}
-		if i > 0 && site.band.lowHz < sites[i-1].band.highHz-edgeSlackHz {
-			below := sites[i-1]
-			return fmt.Errorf("%s (%v) overlaps %s (%v) in %s", below.name, below.band, site.name, site.band, name)
+		if i > 0 && child.band.lowHz < children[i-1].band.highHz-edgeSlackHz {
+			below := children[i-1]
+			return fmt.Errorf("%s (%v) overlaps %s (%v) in %s", below.name, below.band, child.name, child.band, name)
 		}
 	}
 	return nil

@@ -10,6 +10,8 @@ import (
 // two lines at a station where blocks of one rank pass through whole (G.242). The
 // filter is flat but for its band edges, where it loses 0.15 dB. That is a design value:
 // the six filters of a reference circuit together stay within 1 dB.
+//
+// Deprecated: exported only for this module's own packages.
 func ThroughLossDB(plan *Plan, station Kind) []float64 {
 	const edgeLossDB, steepness = 0.15, 8
 	channels := plan.Channels()
@@ -31,6 +33,8 @@ func ThroughLossDB(plan *Plan, station Kind) []float64 {
 // plan's line down to blocks of one rank and builds it again: a pair of modulators for
 // that rank and each above it, and a through filter unless it reaches the channels.
 // Each has three quarters of what Table 1/G.222 allows, a design value.
+//
+// Deprecated: exported only for this module's own packages.
 func StationNoise(plan *Plan, station Kind) level.PW0p {
 	const shareOfLimit, throughFilter, channelPair, groupPair, higherPair = 0.75, 10, 200, 80, 60
 	const narrowPair = 100 // G.235 §8

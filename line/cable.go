@@ -14,9 +14,11 @@ const (
 // A Cable is a type of pair. With f in MHz it loses FlatDB + RootDB·√f + LinearDB·f a
 // kilometre. The middle term, the skin effect, dominates.
 type Cable struct {
-	Name                     string
-	FlatDB, RootDB, LinearDB float64
-	DelayUsPerKm             float64
+	Name         string  `toml:"name"`
+	FlatDB       float64 `toml:"flat_db"`
+	RootDB       float64 `toml:"root_db"`
+	LinearDB     float64 `toml:"linear_db"`
+	DelayUsPerKm float64 `toml:"delay_us_per_km"`
 }
 
 // The laws are design values that fit the tables of G.623 and G.622.

@@ -18,6 +18,8 @@ const (
 
 // CouplingPower returns the share of a second system's power that the section's own plant lets
 // in at equal levels, at the top of the band and before any directional filter. Spans add in power.
+//
+// Deprecated: exported only for this module's own packages.
 func (s Section) CouplingPower(c Coupling, plan *group.Plan) float64 {
 	system := s.System
 	ratioDB := system.Crosstalk.FarEndDB
@@ -36,6 +38,8 @@ func (s Section) CouplingPower(c Coupling, plan *group.Plan) float64 {
 // CouplingDB returns how much stronger a coupling is at a frequency of a plan's band than at the
 // top of the line band. Between balanced pairs the far end rises 6 dB an octave, and the near end
 // 4.5 dB besides the loss of a span. On other media both are flat.
+//
+// Deprecated: exported only for this module's own packages.
 func (s System) CouplingDB(c Coupling, plan *group.Plan, frequencyHz float64) float64 {
 	if !s.Medium.row().balanced {
 		return 0
@@ -45,6 +49,8 @@ func (s System) CouplingDB(c Coupling, plan *group.Plan, frequencyHz float64) fl
 
 // CouplingTaps returns CouplingDB as a filter at the line's rate, or nil if it is flat. Near-end
 // crosstalk joins a line after its last repeater, so its filter includes the directional one.
+//
+// Deprecated: exported only for this module's own packages.
 func (s System) CouplingTaps(c Coupling, plan *group.Plan) ([]float64, error) {
 	if !s.Medium.row().balanced {
 		return nil, nil

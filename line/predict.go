@@ -32,6 +32,8 @@ func (s Section) PredictNoise(plan *group.Plan, frequencyHz float64, load level.
 // signal. It fills dst with the noise that their receivers put in a channel at a frequency, once
 // a second from the start of the [Line] that [New] would build. Intermodulation, which does
 // not fade, is left out. A month takes about a second.
+//
+// Deprecated: exported only for this module's own packages.
 func (c Config) PredictFading(dst []level.PW0p, frequencyHz float64, start Conditions) error {
 	l, err := New(c, start)
 	if err != nil {

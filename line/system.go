@@ -47,9 +47,9 @@ type System struct {
 // of zero stands for none.
 type Crosstalk struct {
 	// FarEndDB is the ratio of signal to crosstalk, at equal levels.
-	FarEndDB float64
+	FarEndDB float64 `toml:"far_end_db"`
 	// NearEndDB is the loss from one pair's sending end to the same end of the other.
-	NearEndDB float64
+	NearEndDB float64 `toml:"near_end_db"`
 }
 
 // Plan returns the system's frequency plan from A to B. Its Return method gives the other.

@@ -84,7 +84,7 @@ func ParseBaseline(data []byte) (Baseline, error) {
 			offset = mismatch.Offset
 		}
 		line := 1 + strings.Count(text[:min(int(offset), len(text))], "\n")
-		return b, fmt.Errorf("line %d: this is not a baseline, or it has been cut or edited (%w): save one again", line, err)
+		return b, textfile.LineErrorf(line, "this is not a baseline, or it has been cut or edited (%w): save one again", err)
 	}
 	return b, cmp.Or(b.validate(), checkPointsAreWhole(text))
 }

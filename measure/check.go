@@ -8,47 +8,8 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/measure/internal/rig"
 )
-
-// A Kind is one measurement that [Check] makes.
-type Kind struct {
-	Name string
-	// Method says how it is measured.
-	Method string
-	run    func(*checker) error
-}
-
-// Kinds lists the measurements of [Check]: those on the channel equipment, on the route, on
-// each system's line plant, and on radio.
-func Kinds() []Kind {
-	return append([]Kind{
-		{"response", "An impulse crosses two terminals back to back, or for G.235 each side alone. Its transform gives loss and group delay every 10 Hz.",
-			onTerminals((*checker).response, (*checker).narrowResponse)},
-		{"suppression", "An impulse crosses the send filter alone, and the receive filter alone. A psophometer reads the idle channels beside the group pilot.",
-			onTerminals((*checker).suppression, (*checker).narrowSuppression)},
-		{"linearity", "Tones rise to +20 dBm0 through two terminals back to back, into a square-law meter.", onTerminals((*checker).linearity, (*checker).narrowLinearity)},
-		{"leak", "A selective meter reads the carriers in an idle basic group.", onTerminals((*checker).leak, (*checker).narrowLeak)},
-		{"adjacent", "The G.227 signal loads a channel of two terminals back to back. A psophometer compares it with the next channel on each side.",
-			onTerminals((*checker).adjacent, (*checker).narrowAdjacent)},
-		{"modulator", "A psophometer reads a quiet channel of two terminals back to back, with the other eleven loaded as in G.230 §1, or for G.235 idle.",
-			onTerminals((*checker).modulator, (*checker).narrowModulator)},
-		{"noise", "A psophometer reads the bottom, middle and top channels, with the system's conventional load on the rest. A second run, with a line that adds nothing, splits the total. Open wire is wet, and radio does not fade.",
-			eachWay((*checker).noise)},
-		{"npr", "Under the same load, a receiver 1.74 kHz wide reads each slot of G.228 empty and then filled. Equation A-2 turns the ratio into noise. A band with no slots uses its bottom and top channels.",
-			eachWay((*checker).npr)},
-		{"tone", "A tone of 1020 Hz at -10 dBm0 crosses the bottom, middle and top channels of the idle route, into a wave analyser and a jitter meter.", eachWay((*checker).tone)},
-		{"crosstalk", "Tones of 0 dBm0 enter one channel of the idle route, in each direction and on any second system. A selective meter reads its group; with no crosstalk it reads the noise.",
-			eachWay((*checker).crosstalk)},
-		{"pilots", "A selective meter reads every pilot on the idle line, as sent and as received.", eachWay((*checker).pilots)},
-		{"impulses", "A counter watches a quiet channel of the idle route, for long enough to see several of any spikes that the scenario has, up to 30 s.", eachWay((*checker).impulses)},
-		{"repeater", "One span carries no pilots. A tone's second harmonic is read in the channel where it lands. Two tones rise by steps of 1 dB: their product 2A - B gives the third harmonic, and the overload point where it leaves its cubic law (G.223 §6.1). A quiet top channel gives the noise figure.",
-			onEachSystem((*checker).repeater)},
-		{"coupling", "A tone enters the top channel of a second system of the same kind, over one span. A selective meter reads the same channel of the first.", onEachSystem((*checker).coupling)},
-		{"regulation", "A selective meter on the line reads tones in the bottom, middle and top channels, before and after the cable's loss, weather or temperature changes.",
-			onEachSystem((*checker).regulation)},
-		{"section", "A tone crosses one section of the reference circuit, into a wave analyser.", onEachSystem((*checker).section)},
-	}, radioKinds()...)
-}
 
 // A checker gathers the results of one kind.
 type checker struct {
@@ -57,9 +18,9 @@ type checker struct {
 	// scenario is the user's original, without the compandor and the fading.
 	scenario, original longlines.Scenario
 	options            Options
-	bench              bench
+	rig                rig.Rig
 	// part is the section whose plant or terminals are being checked.
-	part routePart
+	part rig.Part
 }
 
 // repeat runs a check on a changed copy of the checker, and keeps the worse results.
@@ -67,7 +28,7 @@ func (c *checker) repeat(check func(*checker) error, place string, change func(*
 	again := *c
 	again.Report = Report{}
 	change(&again)
-	if again.bench, err = newBench(c.ctx, again.scenario, again.options); err == nil {
+	if again.rig, err = newRig(c.ctx, again.scenario, again.options); err == nil {
 		err = check(&again)
 	}
 	c.addWorse(again.Report, place)
@@ -75,59 +36,59 @@ func (c *checker) repeat(check func(*checker) error, place string, change func(*
 }
 
 // eachWay makes a check in both directions, if their plans differ and the user has not chosen one.
-func eachWay(check func(*checker) error) func(*checker) error {
+func (c *checker) eachWay(check func(*checker) error) error {
+	if c.options.Direction != "" || !slices.ContainsFunc(c.rig.Links, func(l longlines.Link) bool { return l.Plan.Return() != l.Plan }) {
+		return check(c)
+	}
+	if err := c.repeat(check, "A to B", func(c *checker) { c.options.Direction = longlines.AB }); err != nil {
+		return err
+	}
+	return c.repeat(check, "B to A", func(c *checker) { c.options.Direction = longlines.BA })
+}
+
+// apply makes a check wherever on the route it applies.
+func (c *checker) apply(e entry) (err error) {
+	if e.scope == onRoute {
+		return c.eachWay(e.check)
+	} else if c.rig.Has(e.medium) {
+		return e.check(c)
+	}
+	systems := c.rig.Systems()
+	for i := 0; i < len(systems) && err == nil; i++ {
+		p, place := systems[i], ""
+		if c.part = p; len(systems) > 1 {
+			place = p.System.Name
+		}
+		if e.scope == onTerminals && !slices.ContainsFunc(systems[:i], func(q rig.Part) bool { return q.Terminals() == p.Terminals() }) {
+			err = e.check(c)
+		} else if e.scope == onEachCable && p.System.Medium.Has(line.TraitCable) && c.scenario.Route.Model != line.Ideal {
+			err = c.repeat(func(c *checker) error { return c.eachWay(e.check) }, place, func(c *checker) {
+				c.scenario, c.options.Channels = p.Alone(c.scenario, p.System.SpanKm), nil
+			})
+		}
+	}
+	return err
+}
+
+// eitherGroup chooses a check by the channel equipment. Other equipment has no Recommendation.
+func eitherGroup(g232, g235 func(*checker) error) func(*checker) error {
 	return func(c *checker) error {
-		differs := func(l longlines.Link) bool { return l.Plan.Return() != l.Plan }
-		if c.options.Direction != "" || !slices.ContainsFunc(c.bench.links, differs) {
+		if check := map[string]func(*checker) error{rig.G232Group: g232, rig.G235Group: g235}[c.part.Terminals()]; check != nil {
 			return check(c)
 		}
-		if err := c.repeat(check, "A to B", func(c *checker) { c.options.Direction = longlines.AB }); err != nil {
-			return err
-		}
-		return c.repeat(check, "B to A", func(c *checker) { c.options.Direction = longlines.BA })
-	}
-}
-
-// onEachSystem makes a check, each way, on one span of each cable system that the route has.
-func onEachSystem(check func(*checker) error) func(*checker) error {
-	return func(c *checker) error {
-		systems := c.bench.systems()
-		for _, p := range systems {
-			if p.System.SpanKm == 0 || byRadio(p.System) || c.scenario.Route.Model == line.Ideal {
-				continue
-			}
-			var place string
-			if len(systems) > 1 {
-				place = p.System.Name
-			}
-			if err := c.repeat(eachWay(check), place, func(c *checker) {
-				c.part, c.scenario, c.options.Channels = p, p.alone(c.scenario, p.System.SpanKm), nil
-			}); err != nil {
-				return err
-			}
-		}
 		return nil
 	}
 }
 
-func byRadio(s line.System) bool {
-	return slices.Contains([]line.Medium{line.RadioRelay, line.HFRadio, line.Satellite}, s.Medium)
-}
-
-// onTerminals makes a check on each standard kind of channel equipment that the route has.
-func onTerminals(g232, g235 func(*checker) error) func(*checker) error {
-	return func(c *checker) error {
-		checks := map[string]func(*checker) error{g232Group: g232, g235Group: g235}
-		for _, c.part = range c.bench.systems() {
-			if check, due := checks[c.part.terminals()]; due {
-				if err := check(c); err != nil {
-					return err
-				}
-			}
-			delete(checks, c.part.terminals())
-		}
-		return nil
+// exemption says why a check for multiplex plant does not apply to a route that has a medium of one channel.
+func (e entry) exemption(b rig.Rig) string {
+	parts := b.Parts()
+	lone := slices.IndexFunc(parts, func(p rig.Part) bool { return !p.System.Medium.Has(line.TraitMultiplex) })
+	endToEnd := e.scope == onRoute || b.Has(e.medium) && e.medium.Has(line.TraitMultiplex)
+	if lone < 0 || !endToEnd && (e.medium != "" || slices.ContainsFunc(parts, func(p rig.Part) bool { return len(p.Plan.Channels()) > 1 })) {
+		return ""
 	}
+	return fmt.Sprintf("%s has one channel, and the limits of %s", parts[lone].System.Name, parts[lone].System.Recommendation)
 }
 
 // Check measures the scenario's plant against every limit that applies to it, or against
@@ -148,23 +109,23 @@ func Check(ctx context.Context, s longlines.Scenario, o Options, kinds ...string
 	original := s
 	s.Circuit.Compandor, s.Route.Fading = false, false // the general objectives are for a bare, steady channel
 	o.ToneHz, o.Level = 0, nil
-	b, err := newBench(ctx, s, o)
+	b, err := newRig(ctx, s, o)
 	if err == nil {
-		_, err = b.choose()
+		_, err = b.Choose()
 	}
 	if err != nil {
 		return report, err
 	}
-	for _, k := range Kinds() {
-		if len(kinds) > 0 && !slices.Contains(kinds, k.Name) {
+	for _, k := range registry() {
+		if k.check == nil || len(kinds) > 0 && !slices.Contains(kinds, k.Name) {
 			continue
 		}
-		if reason := radioExempt(original, k.Name); reason != "" {
+		if reason := k.exemption(b); reason != "" {
 			report.Skipped = append(report.Skipped, Skip{k.Name, reason})
 			continue
 		}
-		c := checker{ctx: ctx, scenario: s, original: original, options: o, bench: b}
-		if err := k.run(&c); err != nil {
+		c := checker{ctx: ctx, scenario: s, original: original, options: o, rig: b}
+		if err := c.apply(k); err != nil {
 			return report, err
 		}
 		if len(c.Results) == 0 && len(kinds) > 0 {

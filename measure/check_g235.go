@@ -96,11 +96,11 @@ func (c *checker) narrowLeak() error {
 
 func (c *checker) narrowAdjacent() error {
 	s, o := c.terminal("3", "4")
-	b, err := newBench(c.ctx, s, o)
+	b, err := newRig(c.ctx, s, o)
 	if err != nil {
 		return err
 	}
-	ratios, sent, err := b.adjacent(0)
+	ratios, sent, err := adjacent(b, 0)
 	judgeWorst(&c.Report, Limit{"G.235 §7.2", "noise from a neighbour at 0 dBm0", AtMost, -60, "dBm0p", Recommendation}, ratios,
 		func(r CrosstalkRatio) (float64, string) {
 			return max(float64(sent)-r.RatioDB, quietestLevel), inChannel(r.Into)

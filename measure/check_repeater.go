@@ -7,6 +7,7 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/measure/internal/rig"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
@@ -14,8 +15,8 @@ import (
 const bestHarmonicDB = 130
 
 func (c *checker) repeater() error {
-	b := c.bench.still()
-	r, f := &b.scenario.Route, &b.scenario.Faults
+	b := c.rig.Still()
+	r, f := &b.Scenario.Route, &b.Scenario.Faults
 	// Pilots would add to the peaks, and make products of their own.
 	const cutDB = -100
 	r.Regulation, f.LinePilotDB, f.BlockPilotDB, f.CarrierLeakDBm0 = false, cutDB, cutDB, math.Inf(-1)
@@ -25,28 +26,28 @@ func (c *checker) repeater() error {
 
 // outputDBr returns the relative level at the repeater's output, for a voice frequency in a channel.
 func (c *checker) outputDBr(in group.Channel, voiceHz float64) float64 {
-	return float64(c.part.System.Levels.At(onLine(in, voiceHz))) + c.scenario.Route.DriveDB
+	return float64(c.part.System.Levels.At(rig.OnLine(in, voiceHz))) + c.scenario.Route.DriveDB
 }
 
 // harmonicTestDBm returns the output level of the Recommendation's test tone, where it is highest.
 func (c *checker) harmonicTestDBm() float64 {
-	rising := c.bench.rising()
+	rising := c.rig.Rising()
 	return float64(c.part.System.Limits.HarmonicTest) + max(c.outputDBr(rising[0], 0), c.outputDBr(rising[len(rising)-1], 0))
 }
 
 // secondHarmonic reads nothing in a band of less than an octave, where the line filters stop it.
-func (c *checker) secondHarmonic(b bench) error {
+func (c *checker) secondHarmonic(b rig.Rig) error {
 	figure := c.part.System.Limits.SecondHarmonicDB
-	from, toneHz, into, harmonicHz := b.harmonicPath()
+	from, toneHz, into, harmonicHz := harmonicPath(b)
 	if figure.Value == 0 || toneHz == 0 {
 		return nil
 	}
-	tone := b.play(testsignals.Tone(toneHz, 0), 0.2)
-	heard, err := b.carry(len(tone), []feed{{channel: from.Number, signal: tone}}, []int{into.Number})
+	tone := b.Play(testsignals.Tone(toneHz, 0), 0.2)
+	heard, err := b.Carry(len(tone), []rig.Feed{{Channel: from.Number, Signal: tone}}, []int{into.Number})
 	if err != nil {
 		return err
 	}
-	harmonic, err := readPeak(settled(heard[0]), harmonicHz)
+	harmonic, err := readPeak(rig.Settled(heard[0]), harmonicHz)
 	toneDBm, harmonicDBm := c.outputDBr(from, toneHz), harmonic+c.outputDBr(into, harmonicHz)
 	// The ratio falls by a decibel for each that the tone rises.
 	ratioDB := toneDBm - harmonicDBm + toneDBm - c.harmonicTestDBm()
@@ -56,12 +57,12 @@ func (c *checker) secondHarmonic(b bench) error {
 
 // harmonicPath finds the lowest channel with a tone whose second harmonic lands well within
 // another. The frequencies are zero if there is none.
-func (b bench) harmonicPath() (from group.Channel, toneHz float64, into group.Channel, harmonicHz float64) {
+func harmonicPath(b rig.Rig) (from group.Channel, toneHz float64, into group.Channel, harmonicHz float64) {
 	const lowestHz, highestHz = 500, 2900
-	for _, from := range b.rising() {
+	for _, from := range b.Rising() {
 		for _, toneHz := range []float64{730, 1330, 2330} {
-			for _, into := range b.channels {
-				if hz := (2*onLine(from, toneHz) - into.CarrierHz) * float64(into.Sideband); lowestHz <= hz && hz <= highestHz {
+			for _, into := range b.All {
+				if hz := (2*rig.OnLine(from, toneHz) - into.CarrierHz) * float64(into.Sideband); lowestHz <= hz && hz <= highestHz {
 					return from, toneHz, into, hz
 				}
 			}
@@ -80,7 +81,7 @@ func readPeak(voice []float32, hz float64) (dBm0 float64, err error) {
 }
 
 // twoTones follows the second definition of G.223 §6.1, which needs no harmonic in the band.
-func (c *checker) twoTones(b bench) error {
+func (c *checker) twoTones(b rig.Rig) error {
 	const (
 		aHz, bHz, productHz = 1300, 1700, 900
 		// The steps run from this far below the least overload point to as far above it, and
@@ -94,28 +95,28 @@ func (c *checker) twoTones(b bench) error {
 	if limits.ThirdHarmonicDB.Value == 0 && limits.OverloadDBm.Value == 0 {
 		return nil
 	}
-	top := b.rising()[len(b.channels)-1]
+	top := b.Rising()[len(b.All)-1]
 	firstDBm := cmp.Or(limits.OverloadDBm.Value, c.harmonicTestDBm()+2*reachDB) - reachDB // a tone with the same peaks
 	const mostDriveDB = 40
-	b.scenario.Route.DriveDB = min(firstDBm+2*reachDB-loudest-float64(c.part.System.Levels.At(onLine(top, productHz))), mostDriveDB)
-	outputDBr := float64(c.part.System.Levels.At(onLine(top, productHz))) + b.scenario.Route.DriveDB
+	b.Scenario.Route.DriveDB = min(firstDBm+2*reachDB-loudest-float64(c.part.System.Levels.At(rig.OnLine(top, productHz))), mostDriveDB)
+	outputDBr := float64(c.part.System.Levels.At(rig.OnLine(top, productHz))) + b.Scenario.Route.DriveDB
 	eachDB := level.GainDB(0.5)
 	var steps []float32
 	for i := range 2*reachDB + 1 {
 		l := level.DBm0(firstDBm + float64(i) + eachDB - outputDBr)
-		step := testsignals.Record(testsignals.Tone(aHz, l), settleS+stepS)
-		for j, x := range testsignals.Record(testsignals.Tone(bHz, l), settleS+stepS) {
+		step := testsignals.Record(testsignals.Tone(aHz, l), rig.SettleS+stepS)
+		for j, x := range testsignals.Record(testsignals.Tone(bHz, l), rig.SettleS+stepS) {
 			step[j] += x
 		}
 		steps = append(steps, step...)
 	}
-	heard, err := b.carry(len(steps), []feed{{channel: top.Number, signal: steps}}, []int{top.Number})
+	heard, err := b.Carry(len(steps), []rig.Feed{{Channel: top.Number, Signal: steps}}, []int{top.Number})
 	if err != nil {
 		return err
 	}
 	products := make([]float64, 2*reachDB+1)
 	for i := range products {
-		if products[i], err = readPeak(settled(heard[0][i*frames(settleS+stepS):])[:frames(stepS)], productHz); err != nil {
+		if products[i], err = readPeak(rig.Settled(heard[0][i*rig.Frames(rig.SettleS+stepS):])[:rig.Frames(stepS)], productHz); err != nil {
 			return err
 		}
 	}
@@ -141,25 +142,25 @@ func (c *checker) twoTones(b bench) error {
 	return nil
 }
 
-func (c *checker) noiseFigure(b bench) error {
+func (c *checker) noiseFigure(b rig.Rig) error {
 	// thermalDBm is the noise of a matched source at 290 K, in the 1.74 kHz that a psophometer stands for.
 	const thermalDBm, middleHz = -174 + 32.4, 1500
 	system := c.part.System
 	if system.Limits.NoiseFigureDB.Value == 0 {
 		return nil
 	}
-	b.scenario.Route.ThermalNoise, b.Channels = true, []string{"top"}
-	noises, err := eachChannel(b, oneAtATime, b.silence(1), func(p Place, heard []float32) (ChannelNoise, error) {
-		reading, err := ReadNoise(settled(heard))
-		return ChannelNoise{Place: p, NoiseReading: reading}, err
+	b.Scenario.Route.ThermalNoise, b.Channels = true, []string{"top"}
+	noises, err := rig.EachChannel(b, rig.OneAtATime, b.Silence(1), func(c group.Channel, heard []float32) (ChannelNoise, error) {
+		reading, err := ReadNoise(rig.Settled(heard))
+		return ChannelNoise{Place: placeOf(c), NoiseReading: reading}, err
 	})
 	judgeWorst(&c.Report, limitOf(system, system.Limits.NoiseFigureDB, "noise figure of a repeater", AtMost, "dB"), noises, func(n ChannelNoise) (float64, string) {
-		top := b.channels[n.Channel-1]
-		hz := onLine(top, middleHz)
+		top := b.All[n.Channel-1]
+		hz := rig.OnLine(top, middleHz)
 		spans := level.PowerRatio(system.Cable.LossDB(system.SpanKm, hz))
 		if system.Repeaters(system.SpanKm) == 2 { // A frogging pair takes the channel through the other band as well.
-			lowHz, _ := c.part.plan.Band()
-			_, highHz := c.part.plan.Return().Band()
+			lowHz, _ := c.part.Plan.Band()
+			_, highHz := c.part.Plan.Return().Band()
 			spans += level.PowerRatio(system.Cable.LossDB(system.SpanKm, lowHz+highHz-hz))
 		}
 		inputDBr := c.outputDBr(top, middleHz) - level.PowerDB(spans)

@@ -9,6 +9,7 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/measure/internal/rig"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
@@ -18,9 +19,9 @@ func (c *checker) coupling() error {
 	if system.Limits.FarEndDB.Value == 0 {
 		return nil
 	}
-	b := c.bench.still()
-	b.scenario.Route.OtherSystem, b.scenario.Route.Weather, b.Seconds = c.part.name, line.Dry, 0.2
-	ratios, err := b.intelligible(b.rising()[len(b.channels)-1].Number, nil)
+	b := c.rig.Still()
+	b.Scenario.Route.OtherSystem, b.Scenario.Route.Weather, b.Seconds = c.part.Name, line.Dry, 0.2
+	ratios, err := intelligible(b, b.Rising()[len(b.All)-1].Number, nil)
 	ratios = slices.DeleteFunc(ratios, func(r CrosstalkRatio) bool { return r.Coupling != FarEnd })
 	judgeWorst(&c.Report, limitOf(system, system.Limits.FarEndDB, "far-end crosstalk ratio of a span", AtLeast, "dB"), ratios, readRatio)
 	return err
@@ -70,18 +71,18 @@ func sectionKm(system line.System) float64 {
 // regulation reads the line itself, since the regulators of the blocks would hide its errors.
 func (c *checker) regulation() error {
 	regulated := false
-	for _, p := range c.bench.sentPlan().Pilots() {
+	for _, p := range c.rig.SentPlan().Pilots() {
 		regulated = regulated || p.Kind == group.KindLine && p.Role == group.RoleFlat
 	}
 	if !regulated {
 		return nil
 	}
-	s := c.bench.still().scenario
+	s := c.rig.Still().Scenario
 	s.Route.Weather, s.Route.TemperatureC, s.Faults.LossDB = line.Dry, line.NominalTemperatureC, 0
 	if c.part.System.Medium != line.OpenWire {
 		s.Route.LengthKm = sectionKm(c.part.System)
 	}
-	rising := c.bench.rising()
+	rising := c.rig.Rising()
 	channels := []group.Channel{rising[0], rising[len(rising)/2], rising[len(rising)-1]}
 	before, err := c.lineLevels(s, channels)
 	if err != nil {
@@ -106,20 +107,20 @@ func (c *checker) regulation() error {
 // lineLevels sends a tone into each channel, and reads it on the received line.
 func (c *checker) lineLevels(s longlines.Scenario, channels []group.Channel) ([]level.DBm0, error) {
 	const toneHz = 1500 // far from any pilot
-	b, err := newBench(c.ctx, s, c.options)
+	b, err := newRig(c.ctx, s, c.options)
 	if err != nil {
 		return nil, err
 	}
-	var feeds []feed
+	var feeds []rig.Feed
 	for i, each := range channels {
 		if i == 0 || each != channels[i-1] {
-			feeds = append(feeds, feed{channel: each.Number, signal: testsignals.Record(testsignals.Tone(toneHz, -10), 0.2)})
+			feeds = append(feeds, rig.Feed{Channel: each.Number, Signal: testsignals.Record(testsignals.Tone(toneHz, -10), 0.2)})
 		}
 	}
-	spectrum, err := b.analyseLine(feeds)
+	spectrum, err := analyseLine(b, feeds)
 	levels := make([]level.DBm0, len(channels))
 	for i := 0; i < len(channels) && err == nil; i++ {
-		levels[i], _, err = spectrum.readSelective(onLine(channels[i], toneHz))
+		levels[i], _, err = spectrum.readSelective(rig.OnLine(channels[i], toneHz))
 	}
 	return levels, err
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/measure/internal/rig"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
@@ -40,11 +41,11 @@ type EchoResult struct {
 // options' channels, and reads the echo for a second unless they say otherwise.
 func Echo(ctx context.Context, s longlines.Scenario, o Options) (EchoResult, error) {
 	var r EchoResult
-	b, err := newBench(ctx, s, o)
+	b, err := newRig(ctx, s, o)
 	if err != nil {
 		return r, err
 	}
-	numbers, err := b.choose()
+	numbers, err := b.Choose()
 	if err != nil {
 		return r, err
 	}
@@ -59,13 +60,13 @@ func Echo(ctx context.Context, s longlines.Scenario, o Options) (EchoResult, err
 	if err != nil {
 		return r, err
 	}
-	if routeHas(b.links, line.HFRadio) { // whose gain controls move the centre of a burst, but are too slow for an impulse
+	if b.Has(line.HFRadio) { // whose gain controls move the centre of a burst, but are too slow for an impulse
 		b.Channels = []string{s.Circuit.Channel}
-		responses, err := b.responses(0)
+		all, err := responses(b, 0)
 		if err != nil {
 			return r, err
 		}
-		ab.delayMs = responses[0].At(echoToneHz).DelayMs
+		ab.delayMs = all[0].At(echoToneHz).DelayMs
 		ba.delayMs = ab.delayMs
 	}
 	loudnessDB, err := t.loudnessOfA(s.A)
@@ -107,31 +108,18 @@ type echoTest struct {
 	ctx       context.Context
 	options   Options
 	simulator *longlines.Simulator
-	taps      map[string]*echoRecorder
+	taps      map[string]*rig.Recording
 	// flightFrames is long enough for a signal to cross the circuit, and for a change to settle.
 	flightFrames int
 }
 
-type echoRecorder struct{ samples []float32 }
-
-func (r *echoRecorder) Write(samples []float32) error {
-	r.samples = append(r.samples, samples...)
-	return nil
-}
-
-// openEnd joins a party straight to the four-wire points.
-func openEnd(e longlines.End) longlines.End {
-	e.Termination, e.Codec, e.EchoControl = echoFourWire, echoPartAbsent, echoPartAbsent
-	return e
-}
-
 func newEchoTest(ctx context.Context, s longlines.Scenario, o Options) (*echoTest, error) {
-	t := &echoTest{ctx: ctx, options: o, taps: map[string]*echoRecorder{}}
-	s.Events, s.A, s.B = nil, openEnd(s.A), openEnd(s.B)
+	t := &echoTest{ctx: ctx, options: o, taps: map[string]*rig.Recording{}}
+	s.Events, s.A, s.B = nil, rig.OpenEnd(s.A), rig.OpenEnd(s.B)
 	s.A.Sidetone, s.B.Sidetone = false, false
 	options := longlines.Options{Threads: o.Threads, Taps: []string{"a.send", "a.receive", "b.send", "b.receive"}}
 	options.OpenTap = func(point string, _ int) (longlines.Sink, error) {
-		t.taps[point] = &echoRecorder{}
+		t.taps[point] = &rig.Recording{}
 		return t.taps[point], nil
 	}
 	var err error
@@ -158,7 +146,7 @@ func (t *echoTest) connect(a, b longlines.End) error {
 // send speaks at each end, and records until that has crossed the circuit. It returns what A hears.
 func (t *echoTest) send(fromA, fromB []float32) ([]float32, error) {
 	for _, r := range t.taps {
-		r.samples = r.samples[:0]
+		r.Samples = r.Samples[:0]
 	}
 	n := max(len(fromA), len(fromB)) + t.flightFrames
 	a, b := make([]float32, n), make([]float32, n)
@@ -185,7 +173,7 @@ func (t *echoTest) circuit() (ab, ba echoLeg, err error) {
 	if _, err := t.send(burst, burst); err != nil {
 		return ab, ba, err
 	}
-	sent, atB, atA := findBurst(burst), findBurst(t.taps["b.receive"].samples), findBurst(t.taps["a.receive"].samples)
+	sent, atB, atA := findBurst(burst), findBurst(t.taps["b.receive"].Samples), findBurst(t.taps["a.receive"].Samples)
 	if !atA.clear || !atB.clear {
 		return ab, ba, errors.New("a test tone does not cross the circuit above its noise, so there is no echo to measure: mend the line first")
 	}
@@ -197,25 +185,25 @@ func (t *echoTest) loudnessOfA(a longlines.End) (float64, error) {
 	if a.Termination == echoFourWire {
 		return hybrid.FourWireSLRDB + hybrid.FourWireRLRDB, nil
 	}
-	if err := t.connect(a, openEnd(a)); err != nil {
+	if err := t.connect(a, rig.OpenEnd(a)); err != nil {
 		return 0, err
 	}
 	burst := echoBurst()
 	if _, err := t.send(burst, nil); err != nil {
 		return 0, err
 	}
-	sendLossDB := findBurst(burst).db - findBurst(t.taps["a.send"].samples).db
+	sendLossDB := findBurst(burst).db - findBurst(t.taps["a.send"].Samples).db
 	heard, err := t.send(nil, burst)
 	if err != nil {
 		return 0, err
 	}
-	receiveLossDB := findBurst(t.taps["a.receive"].samples).db - findBurst(heard).db
+	receiveLossDB := findBurst(t.taps["a.receive"].Samples).db - findBurst(heard).db
 	return hybrid.NominalSetSLRDB + sendLossDB + hybrid.NominalSetRLRDB + receiveLossDB, nil
 }
 
 // pathOfB sends noise from A, and compares B's four-wire points once the training is over.
 func (t *echoTest) pathOfB(b longlines.End, trainingS float64) (echoPath, error) {
-	if err := t.connect(openEnd(b), b); err != nil {
+	if err := t.connect(rig.OpenEnd(b), b); err != nil {
 		return nil, err
 	}
 	noise := testsignals.Record(testsignals.White(echoNoiseLevel, 1), trainingS+cmp.Or(t.options.Seconds, 1))
@@ -225,7 +213,7 @@ func (t *echoTest) pathOfB(b longlines.End, trainingS float64) (echoPath, error)
 	// The record ends before the noise does, while an echo control device is still at work.
 	arrival := int(t.simulator.OneWayMs() * channel.RateHz / 1000)
 	from, to := arrival+int(trainingS*channel.RateHz), arrival+len(noise)
-	return newEchoPath(t.taps["b.receive"].samples[from:to], t.taps["b.send"].samples[from:to]), nil
+	return newEchoPath(t.taps["b.receive"].Samples[from:to], t.taps["b.send"].Samples[from:to]), nil
 }
 
 // stabilityOfB takes the end off the circuit, whose filters would stop the edges of the band.

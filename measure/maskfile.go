@@ -69,12 +69,12 @@ func parseTOMLMask(text string) (Mask, error) {
 	if err := document.CheckVersion(maskVersion); err != nil {
 		return nil, err
 	}
-	tables, err := document.Take("band").Tables()
+	tables, err := document.Find("band").Tables()
 	if err != nil {
 		return nil, err
 	}
 	for _, stray := range document.Items {
-		if stray.Name != "title" && stray.Name != "version" {
+		if !slices.Contains([]string{"title", "version", "band"}, stray.Name) {
 			return nil, stray.Errorf("unknown key %.80q: a mask has only a title, a version and [[band]] tables", stray.Name)
 		}
 	}
@@ -182,7 +182,7 @@ func parseCSVMask(text string) (Mask, error) {
 			mask = append(mask, band)
 		}
 		if row, _ := reader.FieldPos(0); err != nil {
-			return nil, fmt.Errorf("line %d: %w", row, err)
+			return nil, textfile.LineErrorf(row, "%w", err)
 		}
 	}
 }

@@ -12,16 +12,14 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/measure/internal/rig"
 )
 
 const nyquistHz = channel.RateHz / 2
 
-// frames returns the number of voice samples in a time.
-func frames(seconds float64) int { return int(math.Round(seconds * channel.RateHz)) }
-
 // analyse returns the spectrum of a voice signal.
 func analyse(voice []float32, resolutionHz float64) (*Spectrum, error) {
-	if shortest := frames(0.15); len(voice) < shortest {
+	if shortest := rig.Frames(0.15); len(voice) < shortest {
 		return nil, fmt.Errorf("there are only %d samples to read: the meter needs %d, at 8 kHz", len(voice), shortest)
 	}
 	if slices.ContainsFunc(voice, func(x float32) bool { return !(math.Abs(float64(x)) < 1e12) }) {
@@ -129,7 +127,7 @@ func readJitter(voice []float32, toneHz float64) (float64, error) {
 	for i, step := range steps {
 		phase += step - drift - math.Sqrt2*w*phase - wander
 		wander += w * w * phase
-		if i >= frames(settleS) {
+		if i >= rig.Frames(settleS) {
 			least, most = min(least, phase), max(most, phase)
 		}
 	}
@@ -150,7 +148,7 @@ const ImpulseThreshold level.DBm0 = -35
 // threshold. After each it is deaf for 125 ms, a design value.
 func CountImpulses(voice []float32, threshold level.DBm0) ImpulseReading {
 	r := ImpulseReading{Threshold: threshold, Seconds: float64(len(voice)) / channel.RateHz}
-	peak, deafFrames := level.Voice.Peak(threshold), frames(0.125)
+	peak, deafFrames := level.Voice.Peak(threshold), rig.Frames(0.125)
 	for i := 0; i < len(voice); i++ {
 		if math.Abs(float64(voice[i])) > peak {
 			r.Count++

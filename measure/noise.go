@@ -11,6 +11,7 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/measure/internal/rig"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
@@ -29,33 +30,33 @@ type ChannelNoise struct {
 // Noise reads quiet channels for a second, while the others carry the scenario's traffic. A
 // second run, in which the line adds nothing, gives the terminals' share.
 func Noise(ctx context.Context, s longlines.Scenario, o Options) ([]ChannelNoise, error) {
-	b, err := newBench(ctx, s, o)
+	b, err := newRig(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}
-	read := func(p Place, heard []float32) (ChannelNoise, error) {
-		reading, err := ReadNoise(settled(heard))
-		return ChannelNoise{Place: p, LineHz: b.centreHz(b.channels[p.Channel-1]), NoiseReading: reading}, err
+	read := func(c group.Channel, heard []float32) (ChannelNoise, error) {
+		reading, err := ReadNoise(rig.Settled(heard))
+		return ChannelNoise{Place: placeOf(c), LineHz: b.CentreHz(c), NoiseReading: reading}, err
 	}
-	noises, err := eachChannel(b, quietShare, b.silence(1), read)
+	noises, err := rig.EachChannel(b, rig.QuietShare, b.Silence(1), read)
 	if err != nil {
 		return nil, err
 	}
-	r, f, off := &b.scenario.Route, &b.scenario.Faults, math.Inf(1)
+	r, f, off := &b.Scenario.Route, &b.Scenario.Faults, math.Inf(1)
 	r.ThermalNoise, r.SecondOrder, r.ThirdOrder, r.DriveDB = false, false, false, 0
 	r.OtherSystem, r.Fading, f.FadeDB = "", false, 0
 	r.CrosstalkDB, r.NearEndCrosstalkDB, f.ImpulsesPerMinute, f.InductionMV = off, off, 0, 0
 	if r.Model == line.Exact {
 		r.Model = line.Lumped
 	}
-	terminals, err := eachChannel(b, quietShare, b.silence(1), read)
+	terminals, err := rig.EachChannel(b, rig.QuietShare, b.Silence(1), read)
 	if err != nil {
 		return nil, err
 	}
 	for i := range noises {
 		n := &noises[i]
-		if n.Terminals = min(terminals[i].PW0p, n.PW0p); b.lengthKm() >= 1 {
-			n.LinePerKm = (n.PW0p - n.Terminals) / level.PW0p(b.lengthKm())
+		if n.Terminals = min(terminals[i].PW0p, n.PW0p); b.LengthKm() >= 1 {
+			n.LinePerKm = (n.PW0p - n.Terminals) / level.PW0p(b.LengthKm())
 		}
 	}
 	return noises, nil
@@ -76,27 +77,27 @@ func ModulatorNoise(ctx context.Context, s longlines.Scenario, o Options) ([]Ter
 	if s.Route.Model == line.Ideal {
 		model = line.Ideal
 	}
-	b, err := newTerminalBench(ctx, s, o, model)
+	b, err := newTerminalRig(ctx, s, o, model)
 	if err != nil {
 		return nil, err
 	}
-	return eachBatch(b, oneAtATime, func(batch []int) ([]TerminalNoise, error) {
-		var feeds []feed
-		for n := 1; n <= len(b.channels); n++ {
+	return rig.InTurns(b, rig.OneAtATime, func(turn []int) ([]TerminalNoise, error) {
+		var feeds []rig.Feed
+		for n := 1; n <= len(b.All); n++ {
 			load := level.DBm0(others)
-			if n == batch[0]-1 || n == batch[0]+1 {
+			if n == turn[0]-1 || n == turn[0]+1 {
 				load = neighbour
 			}
-			if n != batch[0] {
-				feeds = append(feeds, feed{channel: n, signal: b.play(testsignals.G227(load, uint64(s.Seed+n)), 2)})
+			if n != turn[0] {
+				feeds = append(feeds, rig.Feed{Channel: n, Signal: b.Play(testsignals.G227(load, uint64(s.Seed+n)), 2)})
 			}
 		}
-		heard, err := b.carry(len(b.silence(2)), feeds, batch)
+		heard, err := b.Carry(len(b.Silence(2)), feeds, turn)
 		if err != nil {
 			return nil, err
 		}
-		reading, err := ReadNoise(settled(heard[0]))
-		return []TerminalNoise{{batch[0], reading}}, err
+		reading, err := ReadNoise(rig.Settled(heard[0]))
+		return []TerminalNoise{{turn[0], reading}}, err
 	})
 }
 
@@ -109,12 +110,12 @@ type ChannelImpulses struct {
 // Impulses counts the clicks in quiet channels for ten seconds. The options' Level is the
 // threshold, [ImpulseThreshold] unless it is set.
 func Impulses(ctx context.Context, s longlines.Scenario, o Options) ([]ChannelImpulses, error) {
-	b, err := newBench(ctx, s, o)
+	b, err := newRig(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}
-	return eachChannel(b, quietShare, b.silence(10), func(p Place, heard []float32) (ChannelImpulses, error) {
-		return ChannelImpulses{p, CountImpulses(settled(heard), o.levelOr(ImpulseThreshold))}, nil
+	return rig.EachChannel(b, rig.QuietShare, b.Silence(10), func(c group.Channel, heard []float32) (ChannelImpulses, error) {
+		return ChannelImpulses{placeOf(c), CountImpulses(rig.Settled(heard), o.levelOr(ImpulseThreshold))}, nil
 	})
 }
 
@@ -151,23 +152,23 @@ func slotsKHz(system string, channels int) []float64 {
 // traffic level. Each slot is read empty for a second, and then filled to the density of
 // that load spread over the whole band.
 func NPR(ctx context.Context, s longlines.Scenario, o Options) ([]Slot, error) {
-	b, err := newBench(ctx, s, o)
+	b, err := newRig(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}
-	b = b.idle()
-	b.scenario.Traffic.Load = testsignals.Noise
-	plan := b.sentPlan()
+	b = b.Idle()
+	b.Scenario.Traffic.Load = testsignals.Noise
+	plan := b.SentPlan()
 	count := len(plan.Channels())
-	if count < channelsInGroup {
-		return nil, fmt.Errorf("a noise power ratio needs %d channels, and the system has %d: measure the noise instead", channelsInGroup, count)
+	if count < rig.ChannelsInGroup {
+		return nil, fmt.Errorf("a noise power ratio needs %d channels, and the system has %d: measure the noise instead", rig.ChannelsInGroup, count)
 	}
 	load, err := testsignals.ConventionalLoad(count)
 	if err != nil {
 		return nil, err
 	}
 	lowHz, highHz := plan.Band()
-	load += level.DBm0(s.Traffic.LevelDB + b.sendingPart().System.ExtraLoadDB)
+	load += level.DBm0(s.Traffic.LevelDB + b.SendingPart().System.ExtraLoadDB)
 	// Equation A-2 is written for a load of -15 dBm0 in each of N channels.
 	excessDB := float64(load-testsignals.MeanChannelPower) - level.PowerDB(float64(count))
 	gapsDB := level.PowerDB((highHz - lowHz) / nyquistHz / float64(count))
@@ -176,10 +177,10 @@ func NPR(ctx context.Context, s longlines.Scenario, o Options) ([]Slot, error) {
 	if len(o.Channels) == 0 {
 		for _, kHz := range slotsKHz(plan.Name(), count) {
 			if hz := 1000 * kHz; lowHz < hz && hz < highHz {
-				nearest := slices.MinFunc(b.channels, func(x, y group.Channel) int {
-					return cmp.Compare(math.Abs(b.centreHz(x)-hz), math.Abs(b.centreHz(y)-hz))
+				nearest := slices.MinFunc(b.All, func(x, y group.Channel) int {
+					return cmp.Compare(math.Abs(b.CentreHz(x)-hz), math.Abs(b.CentreHz(y)-hz))
 				})
-				if math.Abs(b.centreHz(nearest)-hz) <= furthestSlotHz {
+				if math.Abs(b.CentreHz(nearest)-hz) <= furthestSlotHz {
 					b.Channels, nominalHz[nearest.Number] = append(b.Channels, nearest.Path), hz
 				}
 			}
@@ -188,17 +189,17 @@ func NPR(ctx context.Context, s longlines.Scenario, o Options) ([]Slot, error) {
 			b.Channels = []string{"bottom", "top"}
 		}
 	}
-	empty := b.silence(1)
-	filled := b.play(testsignals.White(testsignals.MeanChannelPower+level.DBm0(excessDB-gapsDB), uint64(s.Seed)), 1)
-	return eachChannel(b, quietShare, slices.Concat(empty, filled), func(p Place, heard []float32) (Slot, error) {
+	empty := b.Silence(1)
+	filled := b.Play(testsignals.White(testsignals.MeanChannelPower+level.DBm0(excessDB-gapsDB), uint64(s.Seed)), 1)
+	return rig.EachChannel(b, rig.QuietShare, slices.Concat(empty, filled), func(c group.Channel, heard []float32) (Slot, error) {
 		const middleHz, channelInSlotDB = 1850, -18.6
-		without, errWithout := analyse(settled(heard[:len(empty)]), noiseResolutionHz)
-		with, errWith := analyse(settled(heard[len(empty):]), noiseResolutionHz)
+		without, errWithout := analyse(rig.Settled(heard[:len(empty)]), noiseResolutionHz)
+		with, errWith := analyse(rig.Settled(heard[len(empty):]), noiseResolutionHz)
 		if err := cmp.Or(errWithout, errWith); err != nil {
 			return Slot{}, err
 		}
 		nprDB := float64(with.Slot(middleHz) - without.Slot(middleHz))
-		frequencyHz := cmp.Or(nominalHz[p.Channel], b.centreHz(b.channels[p.Channel-1]))
-		return Slot{frequencyHz, p.Channel, nprDB, level.DBm0p(-nprDB + channelInSlotDB - gapsDB + excessDB)}, nil
+		frequencyHz := cmp.Or(nominalHz[c.Number], b.CentreHz(c))
+		return Slot{frequencyHz, c.Number, nprDB, level.DBm0p(-nprDB + channelInSlotDB - gapsDB + excessDB)}, nil
 	})
 }

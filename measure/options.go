@@ -1,10 +1,14 @@
 package measure
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/measure/internal/rig"
 )
 
 // MaxSeconds bounds the time for which a meter reads.
@@ -55,9 +59,49 @@ func (o Options) validate(lowHz, highHz float64) error {
 	return nil
 }
 
+// newRig makes a scenario ready for the signals that the options ask for.
+func newRig(ctx context.Context, s longlines.Scenario, o Options) (rig.Rig, error) {
+	b, err := rig.New(ctx, s, rig.Options{Channels: o.Channels, Back: o.Direction == longlines.BA, Seconds: o.Seconds, Threads: o.Threads, Progress: o.Progress})
+	if err != nil {
+		return b, err
+	}
+	return b, o.validate(b.LowHz, b.HighHz)
+}
+
+// newTerminalRig is newRig for the sending end's terminals, back to back.
+func newTerminalRig(ctx context.Context, s longlines.Scenario, o Options, model line.Model) (rig.Rig, error) {
+	b, err := newRig(ctx, s, o)
+	if err != nil {
+		return b, err
+	}
+	return b.Terminals(model)
+}
+
 func (o Options) levelOr(usual level.DBm0) level.DBm0 {
 	if o.Level == nil {
 		return usual
 	}
 	return *o.Level
+}
+
+// A Place says which channel was measured.
+type Place struct {
+	Channel int    `json:"channel"`
+	Path    string `json:"path"`
+}
+
+func placeOf(c group.Channel) Place { return Place{c.Number, c.Path} }
+
+// Channels returns the channels that the options name, each once, without measuring them.
+func Channels(s longlines.Scenario, o Options) ([]Place, error) {
+	b, err := newRig(context.Background(), s, o)
+	if err != nil {
+		return nil, err
+	}
+	numbers, err := b.Choose()
+	places := make([]Place, len(numbers))
+	for i, n := range numbers {
+		places[i] = placeOf(b.All[n-1])
+	}
+	return places, err
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/measure/internal/rig"
 )
 
 // LineResolutionHz tells a pilot from the carrier 80 Hz away.
@@ -62,45 +63,40 @@ func ReadPilots(s *Spectrum, plan *group.Plan) ([]PilotLevel, error) {
 // Pilots reads every pilot on an idle line: as it is sent, and as it reaches the far terminal,
 // before the regulators of the blocks.
 func Pilots(ctx context.Context, s longlines.Scenario, o Options) ([]PilotLevel, error) {
-	b, err := newBench(ctx, s, o)
+	b, err := newRig(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}
-	sent, err := b.sentPilots()
+	sent, err := sentPilots(b)
 	if err != nil {
 		return nil, err
 	}
-	received, err := b.receivedPilots()
+	received, err := receivedPilots(b)
 	return append(sent, received...), err
 }
 
-func (b bench) receivedPilots() ([]PilotLevel, error) {
-	spectrum, err := b.idle().analyseLine(nil)
+func receivedPilots(b rig.Rig) ([]PilotLevel, error) {
+	spectrum, err := analyseLine(b.Idle(), nil)
 	if err != nil {
 		return nil, err
 	}
-	return ReadPilots(spectrum, b.receivedLine().plan)
+	_, plan := b.ReceivedLine()
+	return ReadPilots(spectrum, plan)
 }
 
 // sentPilots reads the sending terminal through a cord.
-func (b bench) sentPilots() ([]PilotLevel, error) {
-	s := b.sendingPart().alone(b.scenario, 0)
+func sentPilots(b rig.Rig) ([]PilotLevel, error) {
+	s := b.SendingPart().Alone(b.Scenario, 0)
 	s.Route.Model, s.Faults.LossDB, s.Faults.Break, s.Faults.ImpulsesPerMinute = line.Ideal, 0, false, 0
-	b, err := newBench(b.ctx, s, b.Options)
+	b, err := b.On(s)
 	if err != nil {
 		return nil, err
 	}
-	levels, err := b.receivedPilots()
+	levels, err := receivedPilots(b)
 	for i := range levels {
 		levels[i].Point = sentPoint
 	}
 	return levels, err
-}
-
-// A lineTap is a tap's name, and the plan of the signal there.
-type lineTap struct {
-	name string
-	plan *group.Plan
 }
 
 // A lateSink drops the first samples of a tap.
@@ -116,9 +112,9 @@ func (s *lateSink) Write(samples []float32) error {
 }
 
 // analyseLine analyses one segment of the received line, once any feeds have arrived and settled.
-func (b bench) analyseLine(feeds []feed) (*Spectrum, error) {
-	tap, waitFrames := b.receivedLine(), 0
-	layout, err := group.NewLayout(tap.plan)
+func analyseLine(b rig.Rig, feeds []rig.Feed) (*Spectrum, error) {
+	tap, plan := b.ReceivedLine()
+	layout, err := group.NewLayout(plan)
 	if err != nil {
 		return nil, err
 	}
@@ -126,11 +122,12 @@ func (b bench) analyseLine(feeds []feed) (*Spectrum, error) {
 	if err != nil {
 		return nil, err
 	}
+	var waitFrames int
 	if len(feeds) > 0 {
-		waitFrames = b.flightFrames() + frames(settleS)
+		waitFrames = b.FlightFrames() + rig.Frames(rig.SettleS)
 	}
 	sink := &lateSink{spectrum, waitFrames * layout.Lanes()}
-	return spectrum, b.run(waitFrames+channel.RateHz/LineResolutionHz, feeds, map[string]longlines.Sink{tap.name: sink})
+	return spectrum, b.Run(waitFrames+channel.RateHz/LineResolutionHz, feeds, map[string]longlines.Sink{tap: sink})
 }
 
 // A CarrierLevel is what is left of a channel's carrier.
@@ -156,13 +153,13 @@ func ReadCarriers(s *Spectrum, plan *group.Plan) ([]CarrierLevel, error) {
 // CarrierLeak reads the carriers of an idle basic group, as it leaves the channel
 // equipment (G.232 §5.1).
 func CarrierLeak(ctx context.Context, s longlines.Scenario, o Options) ([]CarrierLevel, error) {
-	b, err := newTerminalBench(ctx, s, o, line.Ideal)
+	b, err := newTerminalRig(ctx, s, o, line.Ideal)
 	if err != nil {
 		return nil, err
 	}
-	spectrum, err := b.analyseLine(nil)
+	spectrum, err := analyseLine(b, nil)
 	if err != nil {
 		return nil, err
 	}
-	return ReadCarriers(spectrum, b.sentPlan())
+	return ReadCarriers(spectrum, b.SentPlan())
 }

@@ -12,8 +12,10 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/measure/internal/rig"
 )
 
 // A Stage is a part of the plant whose response can be measured.
@@ -84,60 +86,60 @@ const (
 // carriers locked. There is one result for each chosen channel of the route, and one for
 // any other stage.
 func Response(ctx context.Context, s longlines.Scenario, stage Stage, o Options) ([]StageResponse, error) {
-	b, err := newBench(ctx, s, o)
+	b, err := newRig(ctx, s, o)
 	if err = cmp.Or(err, stage.validate()); err != nil {
 		return nil, err
 	}
 	var r StageResponse
 	switch stage {
 	case Route:
-		return b.responses(0)
+		return responses(b, 0)
 	case Pair:
-		r, err = b.pairResponse()
+		r, err = pairResponse(b)
 	case Send, Receive:
-		r, err = filterResponse(s.Terminal, b.sentPlan(), stage)
+		r, err = filterResponse(s.Terminal, b.SentPlan(), stage)
 	case Through:
-		r, err = b.throughResponse()
+		r, err = throughResponse(b)
 	case Hybrid:
 		r, err = hybridResponse(s)
 	}
 	r.Stage = stage
-	r.lowHz, r.highHz = b.sentPlan().VoiceBand()
+	r.lowHz, r.highHz = b.SentPlan().VoiceBand()
 	return []StageResponse{r}, err
 }
 
 // responses measures the chosen channels, and leaves a known delay out of the results.
-func (b bench) responses(ignoredMs float64) ([]StageResponse, error) {
-	if numbers, _ := b.choose(); len(numbers) > mostResponses {
+func responses(b rig.Rig, ignoredMs float64) ([]StageResponse, error) {
+	if numbers, _ := b.Choose(); len(numbers) > mostResponses {
 		return nil, fmt.Errorf("cannot hold the responses of %d channels: choose at most %d", len(numbers), mostResponses)
 	}
 	// Half the difference between an impulse and its negative is free of steady tones and
 	// of even-order products.
 	signal := make([]float32, 2*responseFrames)
 	signal[0], signal[responseFrames] = impulseHeight, -impulseHeight
-	return eachChannel(b.still(), quietShare, signal, func(p Place, heard []float32) (StageResponse, error) {
+	return rig.EachChannel(b.Still(), rig.QuietShare, signal, func(c group.Channel, heard []float32) (StageResponse, error) {
 		impulse := make([]complex128, responseFrames)
 		for i := range impulse {
 			impulse[i] = complex(float64(heard[i]-heard[i+responseFrames])/(2*impulseHeight), 0)
 		}
-		r := transform(impulse, b.flightFrames()-frames(ignoredMs/1000), stepHz)
-		r.Stage, r.Channel, r.lowHz, r.highHz = Route, p.Channel, b.lowHz, b.highHz
+		r := transform(impulse, b.FlightFrames()-rig.Frames(ignoredMs/1000), stepHz)
+		r.Stage, r.Channel, r.lowHz, r.highHz = Route, c.Number, b.LowHz, b.HighHz
 		return r, nil
 	})
 }
 
-func (b bench) pairResponse() (StageResponse, error) {
+func pairResponse(b rig.Rig) (StageResponse, error) {
 	b.Channels = nil
-	b, err := newBench(b.ctx, backToBack(b.scenario, b.sendingPart().terminals(), line.Ideal), b.Options)
+	b, err := b.On(rig.BackToBack(b.Scenario, b.SendingPart().Terminals(), line.Ideal))
 	if err != nil {
 		return StageResponse{}, err
 	}
-	responses, err := b.responses(cordMs + b.links[0].DelayMs())
+	all, err := responses(b, rig.CordMs+b.Links[0].DelayMs())
 	if err != nil {
 		return StageResponse{}, err
 	}
-	responses[0].Channel = 0
-	return responses[0], nil
+	all[0].Channel = 0
+	return all[0], nil
 }
 
 // transform returns the response from a frequency upward, of an impulse response that

@@ -10,6 +10,7 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/measure/internal/rig"
 )
 
 // filterResponse sends an impulse through one side of the channel modem, with its carrier at 0 Hz.
@@ -75,28 +76,28 @@ func hybridResponse(s longlines.Scenario) (StageResponse, error) {
 
 // throughResponse compares the middle of each channel of a group, with and without a through
 // connection on the way.
-func (b bench) throughResponse() (StageResponse, error) {
+func throughResponse(b rig.Rig) (StageResponse, error) {
 	const middleHz = nyquistHz / 2
-	s, o := backToBack(b.scenario, g232Group, line.Ideal), b.Options
-	o.Channels, o.ToneHz = []string{"all"}, 0
-	var responses [2][]StageResponse
+	s := rig.BackToBack(b.Scenario, rig.G232Group, line.Ideal)
+	b.Channels = []string{"all"}
+	var pair [2][]StageResponse
 	var channels []group.Channel
 	for i, station := range []string{"none", group.KindGroup.String()} {
 		s.Sections = []longlines.Section{{Station: station}, {Station: "none"}}
-		b, err := newBench(b.ctx, s, o)
+		b, err := b.On(s)
 		if err != nil {
 			return StageResponse{}, err
 		}
-		if responses[i], err = b.responses(0); err != nil {
+		if pair[i], err = responses(b, 0); err != nil {
 			return StageResponse{}, err
 		}
-		channels = b.channels
+		channels = b.All
 	}
 	var r StageResponse
 	for i, c := range slices.Backward(channels) {
-		without, with := responses[0][i].At(middleHz), responses[1][i].At(middleHz)
+		without, with := pair[0][i].At(middleHz), pair[1][i].At(middleHz)
 		r.Points = append(r.Points, ResponsePoint{
-			onLine(c, middleHz), with.LossDB - without.LossDB, with.DelayMs - without.DelayMs, math.Remainder(with.PhaseDeg-without.PhaseDeg, 360),
+			rig.OnLine(c, middleHz), with.LossDB - without.LossDB, with.DelayMs - without.DelayMs, math.Remainder(with.PhaseDeg-without.PhaseDeg, 360),
 		})
 	}
 	return r, nil

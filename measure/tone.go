@@ -7,7 +7,9 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/measure/internal/rig"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
@@ -22,14 +24,14 @@ type ChannelTone struct {
 // Tone sends a tone for a second, at 1020 Hz and -10 dBm0 unless the options say otherwise,
 // and reads its selective level, frequency, hum sidebands and jitter.
 func Tone(ctx context.Context, s longlines.Scenario, o Options) ([]ChannelTone, error) {
-	b, err := newBench(ctx, s, o)
+	b, err := newRig(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}
 	hz, sent := cmp.Or(o.ToneHz, 1020), o.levelOr(-10)
-	return eachChannel(b, loudShare, b.play(testsignals.Tone(hz, sent), 1), func(p Place, heard []float32) (ChannelTone, error) {
-		r, err := ReadTone(settled(heard), s.Faults.MainsHz)
-		return ChannelTone{p, r, float64(sent - r.Level), r.FrequencyHz - hz}, err
+	return rig.EachChannel(b, rig.LoudShare, b.Play(testsignals.Tone(hz, sent), 1), func(c group.Channel, heard []float32) (ChannelTone, error) {
+		r, err := ReadTone(rig.Settled(heard), s.Faults.MainsHz)
+		return ChannelTone{placeOf(c), r, float64(sent - r.Level), r.FrequencyHz - hz}, err
 	})
 }
 
@@ -44,24 +46,24 @@ type GainPoint struct {
 // Gain raises a tone, of 800 Hz unless the options say otherwise, from -40 to +20 dBm0, and
 // reads the whole power that arrives (G.232 §7 and §8). The plant's noise is off.
 func Gain(ctx context.Context, s longlines.Scenario, o Options) ([]GainPoint, error) {
-	b, err := newBench(ctx, s, o)
+	b, err := newRig(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}
-	const stepS = 2 * settleS
-	b = b.still()
-	b.scenario.Circuit.Compandor = s.Circuit.Compandor
+	const stepS = 2 * rig.SettleS
+	b = b.Still()
+	b.Scenario.Circuit.Compandor = s.Circuit.Compandor
 	levels := []level.DBm0{-40, -30, -20, -10, -5, 0, 3.5, 4, 6, 8, 10, 12, 15, 20}
 	var steps []float32
 	for _, l := range levels {
 		steps = append(steps, testsignals.Record(testsignals.Tone(cmp.Or(o.ToneHz, channel.ReferenceHz), l), stepS)...)
 	}
-	curves, err := eachChannel(b, loudShare, steps, func(p Place, heard []float32) ([]GainPoint, error) {
+	curves, err := rig.EachChannel(b, rig.LoudShare, steps, func(c group.Channel, heard []float32) ([]GainPoint, error) {
 		points := make([]GainPoint, len(levels))
 		for i, in := range levels {
 			// Fifty milliseconds hold whole half-cycles of any multiple of 10 Hz.
-			out := max(level.Voice.Measure(heard[frames(float64(i+1)*stepS-0.05):][:frames(0.05)]), Floor)
-			points[i] = GainPoint{p.Channel, in, out, float64(out - in)}
+			out := max(level.Voice.Measure(heard[rig.Frames(float64(i+1)*stepS-0.05):][:rig.Frames(0.05)]), Floor)
+			points[i] = GainPoint{c.Number, in, out, float64(out - in)}
 		}
 		return points, nil
 	})

@@ -158,7 +158,7 @@ func timeEngine(ctx context.Context, e engine, wanted int) (frames int, elapsed 
 		n, err = e.run(min(wanted-frames, periodFrames))
 		frames, err = frames+n, cmp.Or(err, ctx.Err())
 	}
-	err = cmp.Or(err, e.Close()) // closing waits for the blocks in hand
+	err = cmp.Or(err, e.Close()) // closing waits for the batches in hand
 	return frames, time.Since(began), err
 }
 

@@ -12,22 +12,22 @@ const (
 	// periodFrames is the length of the buffers of voice, which are used in a loop: 0.2 s, as
 	// in the peers.
 	periodFrames = 1600
-	// blockFrames is the simulator's own block at 2500 km.
-	blockFrames = 32
+	// batchFrames is the simulator's own batch at 2500 km.
+	batchFrames = 32
 )
 
 // A terminalPair is a multiplexer and a demultiplexer back to back, on a thread each.
 type terminalPair struct {
 	*group.Layout
 	in, out  []float32
-	pipeline *pipeline.Pipeline[*lineBlock]
-	crew     pipeline.Crew
-	free     []*lineBlock
+	pipeline *pipeline.Pipeline[*batch]
+	pool     pipeline.Pool
+	free     []*batch
 	inFlight int
-	at       int // the next block's place in the buffers
+	at       int // the next batch's place in the buffers
 }
 
-type lineBlock struct{ in, line, out []float32 }
+type batch struct{ in, line, out []float32 }
 
 func newTerminalPair(t group.Terminal, threads int) (*terminalPair, error) {
 	mux, err := group.NewMultiplexer(t)
@@ -45,13 +45,13 @@ func newTerminalPair(t group.Terminal, threads int) (*terminalPair, error) {
 	p := &terminalPair{
 		Layout: mux.Layout, in: dsp.Floats(periodFrames * mux.Lanes()), out: dsp.Floats(periodFrames * mux.Lanes()),
 	}
-	p.pipeline = pipeline.New(&p.crew, []func(*lineBlock){
-		func(b *lineBlock) { mux.Process(b.line, b.in) },
-		func(b *lineBlock) { demux.Process(b.out, b.line) },
+	p.pipeline = pipeline.New(&p.pool, []func(*batch){
+		func(b *batch) { mux.Process(b.line, b.in) },
+		func(b *batch) { demux.Process(b.out, b.line) },
 	}, depth)
-	p.crew.Start(threads)
+	p.pool.Start(threads)
 	for range depth {
-		p.free = append(p.free, &lineBlock{line: dsp.Floats(blockFrames * mux.Lanes())})
+		p.free = append(p.free, &batch{line: dsp.Floats(batchFrames * mux.Lanes())})
 	}
 	return p, nil
 }
@@ -62,8 +62,8 @@ func (p *terminalPair) loadWithNoise() {
 }
 
 func (p *terminalPair) run(frames int) (int, error) {
-	blocks := (frames + blockFrames - 1) / blockFrames
-	for range blocks {
+	batches := (frames + batchFrames - 1) / batchFrames
+	for range batches {
 		if len(p.free) == 0 {
 			p.collect()
 		}
@@ -74,7 +74,7 @@ func (p *terminalPair) run(frames int) (int, error) {
 		p.pipeline.Submit(b)
 		p.inFlight++
 	}
-	return blocks * blockFrames, nil
+	return batches * batchFrames, nil
 }
 
 func (p *terminalPair) collect() {
@@ -86,6 +86,6 @@ func (p *terminalPair) Close() error {
 	for p.inFlight > 0 {
 		p.collect()
 	}
-	p.crew.Close()
+	p.pool.Close()
 	return nil
 }

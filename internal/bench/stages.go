@@ -39,7 +39,7 @@ func stageRules() []stageRule {
 		{"pilots and regulators", []string{"/group.", "regulator"}, nil},
 		// Two half-sample filters of 48 taps, 12 taps of emphasis, and the curve twice.
 		{"repeater distortion", []string{"Amplifier).Process"}, func(_, lanes float64) float64 { return 122 * lanes }},
-		{"cable and noise", []string{"/line."}, nil},
+		{"cable and noise", []string{"longlines/line"}, nil},
 		{"two-wire ends", []string{"/hybrid."}, nil},
 		{"other", nil, nil},
 	}

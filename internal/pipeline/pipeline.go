@@ -1,15 +1,15 @@
-// Package pipeline passes blocks of work through stages, in order, on a chosen number of
-// threads. Each stage sees every block in turn, so the result is the same however the stages
+// Package pipeline passes batches of work through stages, in order, on a chosen number of
+// threads. Each stage sees every batch in turn, so the result is the same however the stages
 // are shared out.
 package pipeline
 
 import "sync/atomic"
 
-// A Pipeline is for the goroutine that owns its crew, which submits blocks and later collects them.
+// A Pipeline is for the goroutine that owns its pool, which submits batches and later collects them.
 type Pipeline[T any] struct {
-	crew      *Crew
+	pool      *Pool
 	stages    []*stage
-	blocks    []T // a ring
+	batches   []T // a ring
 	submitted counter
 	collected int64
 }
@@ -23,11 +23,11 @@ type counter struct {
 
 // A stage may run on any thread, but on one at a time.
 type stage struct {
-	// state is twice the number of blocks that are done, plus one while a thread has the stage.
+	// state is twice the number of batches that are done, plus one while a thread has the stage.
 	state counter
 	// input is the state of what comes before.
 	input *counter
-	run   func(block int64)
+	run   func(batch int64)
 }
 
 func (s *stage) ready() bool {
@@ -35,7 +35,7 @@ func (s *stage) ready() bool {
 	return state%2 == 0 && s.input.Load() >= state+2
 }
 
-// try runs the stage on its next block, if it is ready.
+// try runs the stage on its next batch, if it is ready.
 func (s *stage) try() bool {
 	state := s.state.Load()
 	if state%2 != 0 || s.input.Load() < state+2 || !s.state.CompareAndSwap(state, state+1) {
@@ -46,25 +46,25 @@ func (s *stage) try() bool {
 	return true
 }
 
-// New gives stages to a crew that has not started. At most depth blocks may be submitted and not
+// New gives stages to a pool that has not started. At most depth batches may be submitted and not
 // yet collected.
-func New[T any](crew *Crew, stages []func(T), depth int) *Pipeline[T] {
-	p := &Pipeline[T]{crew: crew, blocks: make([]T, depth)}
+func New[T any](pool *Pool, stages []func(T), depth int) *Pipeline[T] {
+	p := &Pipeline[T]{pool: pool, batches: make([]T, depth)}
 	input := &p.submitted
 	for _, run := range stages {
-		s := &stage{input: input, run: func(block int64) { run(p.blocks[block%int64(depth)]) }}
+		s := &stage{input: input, run: func(batch int64) { run(p.batches[batch%int64(depth)]) }}
 		p.stages, input = append(p.stages, s), &s.state
 	}
-	crew.stages = append(crew.stages, p.stages...)
+	pool.stages = append(pool.stages, p.stages...)
 	return p
 }
 
-// Submit hands a block to the first stage. A crew of one does all its work at once.
-func (p *Pipeline[T]) Submit(block T) {
-	p.blocks[p.submitted.Load()/2%int64(len(p.blocks))] = block
+// Submit hands a batch to the first stage. A pool of one does all its work at once.
+func (p *Pipeline[T]) Submit(batch T) {
+	p.batches[p.submitted.Load()/2%int64(len(p.batches))] = batch
 	p.submitted.Add(2)
-	if len(p.crew.shifts) > 1 {
-		p.crew.wake()
+	if len(p.pool.threads) > 1 {
+		p.pool.wake()
 		return
 	}
 	for _, s := range p.stages {
@@ -72,10 +72,10 @@ func (p *Pipeline[T]) Submit(block T) {
 	}
 }
 
-// Collect works with the crew until the oldest block has left the last stage.
+// Collect works with the pool until the oldest batch has left the last stage.
 func (p *Pipeline[T]) Collect() T {
-	block := p.blocks[p.collected%int64(len(p.blocks))]
+	batch := p.batches[p.collected%int64(len(p.batches))]
 	p.collected++
-	p.crew.work(0, &p.stages[len(p.stages)-1].state, 2*p.collected)
-	return block
+	p.pool.work(0, &p.stages[len(p.stages)-1].state, 2*p.collected)
+	return batch
 }

@@ -161,3 +161,10 @@ func grid(c draw.Canvas, p *plot.Plot) {
 		c.StrokeLine2(pen(rule, 0.5), c.Min.X, toY(t.Value), c.Max.X, toY(t.Value))
 	}
 }
+
+// UnitOf returns the unit that ends the name of a key or a column, if one does.
+func UnitOf(name string) string {
+	return map[string]string{
+		"hz": "Hz", "db": "dB", "dbm0": "dBm0", "dbm0p": "dBm0p", "pw0p": "pW0p", "ms": "ms", "deg": "degrees", "km": "km", "c": "°C", "mv": "mV",
+	}[name[strings.LastIndex(name, "_")+1:]]
+}

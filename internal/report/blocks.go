@@ -103,15 +103,15 @@ func pilotName(p group.Pilot) string {
 	return fmt.Sprintf("%s pilot %s kHz", p.Kind, kilohertz(p.FrequencyHz))
 }
 
-// A shelf is a row of labels that leaves out any which would touch an earlier one.
-type shelf struct {
+// A labelRow is a row of labels that leaves out any which would touch an earlier one.
+type labelRow struct {
 	canvas draw.Canvas
 	y      vg.Length
 	taken  [][2]vg.Length
 }
 
 // put centres a label on x, or as near as the canvas allows, and reports whether it had room.
-func (s *shelf) put(label string, style text.Style, x vg.Length) bool {
+func (s *labelRow) put(label string, style text.Style, x vg.Length) bool {
 	const gap = 3
 	width := style.Width(label)
 	left := max(s.canvas.Min.X, min(x-width/2, s.canvas.Max.X-width))
@@ -128,7 +128,7 @@ func (s *shelf) put(label string, style text.Style, x vg.Length) bool {
 // paintTriangles stands a block's children on a line, numbered beneath. Each is tallest
 // where its channels' voice frequencies are highest. The one that holds the channel is orange.
 func (b *block) paintTriangles(c draw.Canvas, toX func(hz float64) vg.Length, y, height vg.Length, channel int) {
-	numbers := shelf{canvas: c, y: y - 7}
+	numbers := labelRow{canvas: c, y: y - 7}
 	if path := b.towards(channel); len(path) > 1 {
 		numbers.put(path[1].number(), lettering(smallPrint, ink), toX((path[1].LowHz+path[1].HighHz)/2))
 	}

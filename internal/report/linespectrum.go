@@ -85,7 +85,7 @@ func (s LineSpectrum) layOut(width vg.Length) (drawing, error) {
 		c.StrokeLines(fine, scales.runs(c, p, curve.X, curve.Y)...)
 		c.StrokeLines(pen(blue, 0.9), scales.runs(c, p, mean.X, mean.Y)...)
 		drawn.paintTriangles(c, toX, c.Max.Y+15, 14, s.Channel)
-		labels := shelf{canvas: c, y: c.Max.Y + strip - 5}
+		labels := labelRow{canvas: c, y: c.Max.Y + strip - 5}
 		for _, pilot := range pilots {
 			at := toX(pilot.FrequencyHz)
 			ring(c, vg.Point{X: at, Y: toY(max(y.Min, float64(pilot.Level)))})

@@ -79,7 +79,7 @@ func (f FrequencyPlan) paintRow(c draw.Canvas, b *block) {
 	c.StrokeLine2(pen(grey, 0.6), c.Min.X, y, c.Max.X, y)
 	b.paintTriangles(c, toX, y, planTriangles, f.Channel)
 
-	edges := shelf{canvas: c, y: y - 19}
+	edges := labelRow{canvas: c, y: y - 19}
 	mark := func(hz float64) {
 		if x := toX(hz); edges.put(kilohertz(hz), lettering(8, grey), x) {
 			c.StrokeLine2(pen(grey, 0.4), x, y, x, y-14)
@@ -99,7 +99,7 @@ func (f FrequencyPlan) paintRow(c draw.Canvas, b *block) {
 
 	pilots, _, _ := b.pilots(f.Plan)
 	slices.SortStableFunc(pilots, func(p, q group.Pilot) int { return cmp.Compare(q.Kind, p.Kind) })
-	labels := shelf{canvas: c, y: y + planPilots + 6}
+	labels := labelRow{canvas: c, y: y + planPilots + 6}
 	for _, p := range pilots {
 		if x := toX(p.FrequencyHz); p.Block == b.Name {
 			arrow(c, red, x, y, planPilots)

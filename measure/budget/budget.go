@@ -203,7 +203,6 @@ func omitted(s longlines.Scenario, media []line.Medium) []string {
 	faults, none := s.Faults, longlines.Default().Faults
 	faults.InductionMV, faults.MainsHz, faults.ImpulseDBm0 = none.InductionMV, none.MainsHz, none.ImpulseDBm0
 	faults.FadeDB = none.FadeDB
-	has := func(medium line.Medium) bool { return slices.Contains(media, medium) }
 	list := []string{}
 	for _, thing := range []struct {
 		name    string
@@ -213,8 +212,8 @@ func omitted(s longlines.Scenario, media []line.Medium) []string {
 		{"events", len(s.Events) > 0},
 		{"talkers", len(s.Talkers) > 0},
 		{"the second system's bursts of speech", s.Traffic.Load == testsignals.Speech && (s.Route.OtherSystem != "" || min(s.Route.CrosstalkDB, s.Route.NearEndCrosstalkDB) < math.Inf(1))},
-		{"fading", s.Route.Fading && (has(line.RadioRelay) || has(line.HFRadio) || has(line.Satellite))},
-		{"the gain controls of HF radio", has(line.HFRadio)},
+		{"fading", s.Route.Fading && slices.ContainsFunc(media, func(m line.Medium) bool { return m.Has(line.TraitRadio) })},
+		{"the gain controls of HF radio", slices.Contains(media, line.HFRadio)},
 		{"go-to-return crosstalk", !math.IsInf(s.Route.GoToReturnDB, 0)},
 		{"the cable's temperature", s.Route.TemperatureC != line.NominalTemperatureC},
 		{"frequency offset", s.Route.FrequencyOffsetHz != 0},

@@ -18,7 +18,7 @@ type Level struct {
 // repeaterLevels returns the channel's levels on the two sides of a link's first span.
 func repeaterLevels(first line.Section, hz float64) []Level {
 	system := first.System
-	if byRadio(first) || system.Repeaters(first.LengthKm) == 0 {
+	if !system.Medium.Has(line.TraitCable) || system.Repeaters(first.LengthKm) == 0 {
 		return nil
 	}
 	output := system.Levels.At(hz)

@@ -102,9 +102,7 @@ func adjacentShare(plan *group.Plan, number int, equipment channel.Equipment) fl
 	return leaked / sent
 }
 
-func byRadio(s line.Section) bool {
-	return slices.Contains([]line.Medium{line.RadioRelay, line.HFRadio, line.Satellite}, s.System.Medium)
-}
+func byRadio(s line.Section) bool { return s.System.Medium.Has(line.TraitRadio) }
 
 // speechExcess returns how much more third-order noise talkers make in a channel than flat noise
 // of the same mean power.

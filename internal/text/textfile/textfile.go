@@ -24,6 +24,29 @@ const MaxBytes = 1 << 20
 // ErrTooLarge is the refusal of a file that has over [MaxBytes].
 var ErrTooLarge = fmt.Errorf("the file is too large: it may have at most %d bytes", MaxBytes)
 
+// An Error is a fault in a file that says where it is. The text of Err already names the key.
+type Error struct {
+	// Key is dotted, and counts the tables of a list from 1, as in "talker.2". It may be empty.
+	Key string
+	// Line is zero if it is not known.
+	Line int
+	Err  error
+}
+
+func (e *Error) Error() string {
+	if e.Line == 0 {
+		return e.Err.Error()
+	}
+	return fmt.Sprintf("line %d: %v", e.Line, e.Err)
+}
+
+func (e *Error) Unwrap() error { return e.Err }
+
+// LineErrorf returns an [Error] that has a line and no key.
+func LineErrorf(line int, format string, args ...any) error {
+	return &Error{Line: line, Err: fmt.Errorf(format, args...)}
+}
+
 // fence is the first or last line of a block that was copied from Markdown.
 var fence = regexp.MustCompile("^(\\s*)```\\w*|```\\s*$")
 

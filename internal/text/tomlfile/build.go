@@ -3,12 +3,13 @@ package tomlfile
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
 )
 
 // A builder makes the tree from the library's expressions. The library's own decoder keeps
@@ -164,13 +165,13 @@ func (b *builder) open(table *Value, kind Kind, name string, line int, through b
 	case through && len(v.Items) > 0 && v.Items[len(v.Items)-1].Kind == Table:
 		return v.Items[len(v.Items)-1], nil
 	case v.Kind != Scalar:
-		return nil, fmt.Errorf("line %d: %s has other brackets on line %d: write [[%[2]s]] for each of a list, or [%[2]s] for one table", line, v.Key(), v.Line)
+		return nil, textfile.LineErrorf(line, "%s has other brackets on line %d: write [[%[1]s]] for each of a list, or [%[1]s] for one table", v.Key(), v.Line)
 	}
 	return nil, twice(v, line)
 }
 
 func twice(first *Value, line int) error {
-	return fmt.Errorf("line %d: %s is given twice, first on line %d: keep one", line, first.Key(), first.Line)
+	return textfile.LineErrorf(line, "%s is given twice, first on line %d: keep one", first.Key(), first.Line)
 }
 
 func (b *builder) header(n *unstable.Node) (*Value, error) {

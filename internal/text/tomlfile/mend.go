@@ -1,7 +1,6 @@
 package tomlfile
 
 import (
-	"fmt"
 	"regexp"
 	"strings"
 
@@ -40,7 +39,7 @@ func syntaxError(number int, row, message string) error {
 	advice := "write key = value, with text in quotes"
 	switch content, _, _ := strings.Cut(row, "#"); {
 	case strings.Contains(message, "nested more than"):
-		return fmt.Errorf("line %d: tables and lists may nest at most %d deep", number, MaxDepth)
+		return textfile.LineErrorf(number, "tables and lists may nest at most %d deep", MaxDepth)
 	case number == 1 && (strings.HasPrefix(row, "{") || strings.HasPrefix(row, "<") || row == "---"):
 		advice = "this must be TOML, not JSON, YAML or XML"
 	case strings.ContainsAny(content, "“”„‘’"):
@@ -58,5 +57,5 @@ func syntaxError(number int, row, message string) error {
 	case strings.HasSuffix(strings.TrimSpace(content), "="):
 		advice = "give the key a value, or remove it"
 	}
-	return fmt.Errorf("line %d: cannot read `%.80s` (%s): %s", number, row, message, advice)
+	return textfile.LineErrorf(number, "cannot read `%.80s` (%s): %s", row, message, advice)
 }

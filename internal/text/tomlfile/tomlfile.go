@@ -6,8 +6,8 @@
 package tomlfile
 
 import (
+	"errors"
 	"fmt"
-	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -78,17 +78,36 @@ func (v *Value) Key() string {
 	return v.parent.Key() + "." + v.Name
 }
 
-// Errorf returns an error that begins with the value's line.
+// Errorf returns a [textfile.Error] with the value's key and line.
 func (v *Value) Errorf(format string, args ...any) error {
-	return fmt.Errorf("line %d: %w", v.Line, fmt.Errorf(format, args...))
+	return &textfile.Error{Key: v.Key(), Line: v.Line, Err: fmt.Errorf(format, args...)}
 }
 
-// Take removes a key from a table and returns its value, or nil.
-func (v *Value) Take(name string) *Value {
-	item := v.byName[name]
-	delete(v.byName, name)
-	v.Items = slices.DeleteFunc(v.Items, func(x *Value) bool { return x == item })
-	return item
+// Find returns the value with a dotted key, in which the items of a list count from 1, or nil.
+func (v *Value) Find(key string) *Value {
+	for i, item := range v.Items {
+		name := item.Name
+		if v.Kind == List {
+			name = strconv.Itoa(i + 1)
+		}
+		if key == name {
+			return item
+		}
+		if rest, within := strings.CutPrefix(key, name+"."); within {
+			if found := item.Find(rest); found != nil {
+				return found
+			}
+		}
+	}
+	return nil
+}
+
+// Locate gives an error the line of its key, if it is a [textfile.Error] whose key this table has.
+func (v *Value) Locate(err error) error {
+	if e, ok := errors.AsType[*textfile.Error](err); ok && v.Find(e.Key) != nil {
+		return v.Find(e.Key).Errorf("%w", err)
+	}
+	return err
 }
 
 // Tables returns the items of a list of tables. A nil value has none.
@@ -100,25 +119,6 @@ func (v *Value) Tables() ([]*Value, error) {
 		return nil, v.Errorf("%s is a list of tables: begin each with [[%[1]s]]", v.Key())
 	}
 	return v.Items, nil
-}
-
-// Leaves yields the scalars, lists and empty tables in a table and the tables within it, by
-// dotted keys that begin with prefix.
-func (v *Value) Leaves(prefix string) iter.Seq2[string, *Value] {
-	return func(yield func(string, *Value) bool) { v.leaves(prefix, yield) }
-}
-
-func (v *Value) leaves(prefix string, yield func(string, *Value) bool) bool {
-	for _, item := range v.Items {
-		if key := prefix + item.Name; item.Kind == Table && len(item.Items) > 0 {
-			if !item.leaves(key+".", yield) {
-				return false
-			}
-		} else if !yield(key, item) {
-			return false
-		}
-	}
-	return true
 }
 
 // Path returns a scalar that names a file. In "takes\new.wav" the backslash is no escape.
@@ -138,11 +138,4 @@ func (v *Value) CheckVersion(latest int) error {
 		}
 	}
 	return nil
-}
-
-// Bool reads true, on, yes or their opposites, in any letter case.
-func Bool(text string) (value, ok bool) {
-	word := strings.ToLower(strings.TrimSpace(text))
-	value = slices.Contains([]string{"true", "on", "yes"}, word)
-	return value, value || slices.Contains([]string{"false", "off", "no"}, word)
 }

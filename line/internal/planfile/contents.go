@@ -4,7 +4,8 @@ import (
 	"math"
 
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/text/tomlfile"
+	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -13,7 +14,7 @@ func hertz(kHz float64) float64 { return math.Round(kHz*1e6) / 1e3 }
 
 // An entryTable places a block in another, or a run of them on carriers a step apart.
 type entryTable struct {
-	Line        tomlfile.Line
+	Line        keys.Line
 	Block       string    `toml:"block"`
 	CarriersKHz []float64 `toml:"carrier_khz"`
 	Sidebands   []string  `toml:"sideband"`
@@ -27,14 +28,14 @@ func (b *builder) hold(parent *built, entries []entryTable) error {
 	for _, e := range entries {
 		line := int(e.Line)
 		if e.Block == "" {
-			return errorAt(line, `say what is held, such as block = "group"`)
+			return textfile.LineErrorf(line, `say what is held, such as block = "group"`)
 		}
 		part, err := b.named(e.Block, line)
 		if err != nil {
 			return err
 		}
 		if part.Kind >= parent.Kind {
-			return errorAt(line, "%s is a %v, which cannot hold the %v %s: a block holds only those of a lower rank",
+			return textfile.LineErrorf(line, "%s is a %v, which cannot hold the %v %s: a block holds only those of a lower rank",
 				parent.source.Key(), parent.Kind, part.Kind, fold(e.Block))
 		}
 		count, err := e.count()
@@ -44,9 +45,9 @@ func (b *builder) hold(parent *built, entries []entryTable) error {
 		parent.channels, parent.pilots, b.entries = parent.channels+count*part.channels, parent.pilots+count*part.pilots, b.entries+count
 		switch {
 		case parent.channels > maxChannels:
-			return errorAt(line, "this brings %s to %d channels: a plan may have at most %d", parent.source.Key(), parent.channels, maxChannels)
+			return textfile.LineErrorf(line, "this brings %s to %d channels: a plan may have at most %d", parent.source.Key(), parent.channels, maxChannels)
 		case b.entries > maxEntries:
-			return errorAt(line, "the file places over %d blocks: name a block once, and hold it many times", maxEntries)
+			return textfile.LineErrorf(line, "the file places over %d blocks: name a block once, and hold it many times", maxEntries)
 		}
 		for i := range count {
 			translations, err := e.translations(i)
@@ -67,11 +68,11 @@ func (e entryTable) count() (int, error) {
 	}
 	switch line := int(e.Line); {
 	case count < 1 || count > maxChannels:
-		return 0, errorAt(line, "count is %d: use 1 to %d", count, maxChannels)
+		return 0, textfile.LineErrorf(line, "count is %d: use 1 to %d", count, maxChannels)
 	case count > 1 && (e.StepKHz == 0 || len(e.CarriersKHz) == 0):
-		return 0, errorAt(line, "count is %d: give the first carrier_khz, and the step_khz from each to the next", count)
+		return 0, textfile.LineErrorf(line, "count is %d: give the first carrier_khz, and the step_khz from each to the next", count)
 	case e.Count == nil && e.StepKHz != 0:
-		return 0, errorAt(line, "step_khz is %g: give the count of blocks too", e.StepKHz)
+		return 0, textfile.LineErrorf(line, "step_khz is %g: give the count of blocks too", e.StepKHz)
 	}
 	return count, nil
 }
@@ -81,9 +82,9 @@ func (e entryTable) translations(index int) ([]group.Translation, error) {
 	line, carriers := int(e.Line), len(e.CarriersKHz)
 	switch {
 	case carriers > maxCarriers:
-		return nil, errorAt(line, "there are %d carriers in turn: use at most %d, and an entry for each block", carriers, maxCarriers)
+		return nil, textfile.LineErrorf(line, "there are %d carriers in turn: use at most %d, and an entry for each block", carriers, maxCarriers)
 	case len(e.Sidebands) > min(carriers, 1) && len(e.Sidebands) != carriers:
-		return nil, errorAt(line, "there are %d sidebands and %d carriers: give a carrier for each sideband", len(e.Sidebands), carriers)
+		return nil, textfile.LineErrorf(line, "there are %d sidebands and %d carriers: give a carrier for each sideband", len(e.Sidebands), carriers)
 	}
 	var all []group.Translation
 	for i, kHz := range e.CarriersKHz {
@@ -103,7 +104,7 @@ func (e entryTable) translations(index int) ([]group.Translation, error) {
 }
 
 type pilotTable struct {
-	Line         tomlfile.Line
+	Line         keys.Line
 	FrequencyKHz float64  `toml:"frequency_khz"`
 	LevelDBm0    *float64 `toml:"level_dbm0"`
 	Role         string   `toml:"role"`
@@ -118,7 +119,7 @@ func pilots(tables []pilotTable, owner group.Kind) ([]group.BlockPilot, error) {
 	for i, t := range tables {
 		p := group.BlockPilot{FrequencyHz: hertz(t.FrequencyKHz), Level: blockLevel, Role: group.RoleMonitor}
 		if !(p.FrequencyHz > 0) {
-			return nil, errorAt(int(t.Line), "a pilot needs a frequency_khz above 0, not %g", t.FrequencyKHz)
+			return nil, textfile.LineErrorf(int(t.Line), "a pilot needs a frequency_khz above 0, not %g", t.FrequencyKHz)
 		}
 		if t.LevelDBm0 != nil {
 			p.Level = level.DBm0(*t.LevelDBm0)

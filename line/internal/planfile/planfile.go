@@ -13,7 +13,9 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/internal/text/spelling"
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
 	"github.com/longlines-fdm/longlines/internal/text/tomlfile"
 )
 
@@ -124,7 +126,7 @@ func (b *builder) named(name string, line int) (*built, error) {
 		return block, nil
 	}
 	if i := slices.Index(b.open, name); i >= 0 {
-		return nil, errorAt(line, "block %s is made of itself: %s needs %s", name, strings.Join(b.open[i:], " needs "), name)
+		return nil, textfile.LineErrorf(line, "block %s is made of itself: %s needs %s", name, strings.Join(b.open[i:], " needs "), name)
 	}
 	var block *built
 	var err error
@@ -141,7 +143,7 @@ func (b *builder) named(name string, line int) (*built, error) {
 			names = append(names, own)
 		}
 		slices.Sort(names)
-		return nil, errorAt(line, "there is no block %.60q: did you mean %s?", name, spelling.Nearest(name, names))
+		return nil, textfile.LineErrorf(line, "there is no block %.60q: did you mean %s?", name, spelling.Nearest(name, names))
 	}
 	if err == nil {
 		b.blocks[name] = block
@@ -159,7 +161,7 @@ type blockTable struct {
 
 func (b *builder) block(source *tomlfile.Value) (*built, error) {
 	var t blockTable
-	if err := tomlfile.Decode(&t, source); err != nil {
+	if err := keys.Decode(&t, source); err != nil {
 		return nil, err
 	}
 	var block built
@@ -188,7 +190,7 @@ func blockKinds() []group.Kind {
 // line builds the root of one direction. It may be like that direction of a built-in plan.
 func (b *builder) line(source *tomlfile.Value, back bool) (*built, error) {
 	var t blockTable
-	if err := tomlfile.Decode(&t, source); err != nil {
+	if err := keys.Decode(&t, source); err != nil {
 		return nil, err
 	}
 	if t.Kind != "" && fold(t.Kind) != group.KindLine.String() {
@@ -263,10 +265,6 @@ func (b *built) setBand(kHz []float64) error {
 	return err
 }
 
-func errorAt(line int, format string, args ...any) error {
-	return fmt.Errorf("line %d: %s", line, fmt.Sprintf(format, args...))
-}
-
 func fold(name string) string { return strings.ToLower(strings.TrimSpace(name)) }
 
 // choose returns the option with a name, in any letter case.
@@ -278,5 +276,5 @@ func choose[T fmt.Stringer](line int, key, name string, options []T) (T, error) 
 		}
 		names = append(names, option.String())
 	}
-	return options[0], errorAt(line, "%s is %.60q: use one of %s", key, name, strings.Join(names, ", "))
+	return options[0], textfile.LineErrorf(line, "%s is %.60q: use one of %s", key, name, strings.Join(names, ", "))
 }

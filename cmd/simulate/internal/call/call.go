@@ -12,13 +12,11 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/measure"
 )
 
 // chunkFrames is how often the call reports progress and looks for an interruption.
 const chunkFrames = 256
-
-// parties names the recordings of what A and B hear.
-func parties() [2]string { return [2]string{"a", "b"} }
 
 // A Config describes a call.
 type Config struct {
@@ -52,56 +50,38 @@ type Result struct {
 
 // A Call is ready to run, once. It must be closed.
 type Call struct {
-	run
-	stems  *stems // nil unless wanted
-	sinks  [2]longlines.Sink
-	voices [2]*input
-	inputs []*input // the voices and the talkers
-	spoken [2][]float32
-	frames int64
-	alarms []longlines.Alarm
+	sim           *longlines.Simulator
+	stems         *measure.Stems   // nil unless wanted
+	sinks         []longlines.Sink // what A and B hear, and then the stems
+	voices        [2]*input
+	inputs        []*input // the voices and the talkers
+	spoken, heard [2][chunkFrames]float32
+	frames        int64
+	alarms        []longlines.Alarm
 
 	onVoices func(heardA, heardB, spokenA, spokenB []float32)
 }
 
-// A run is a simulator, and the chunk that each party last heard.
-type run struct {
-	sim   *longlines.Simulator
-	heard [2][]float32
-}
-
-func newRun(ctx context.Context, s longlines.Scenario, options longlines.Options) (run, error) {
-	sim, err := longlines.NewContext(ctx, s, options)
-	return run{sim, newChunks()}, err
-}
-
-func newChunks() [2][]float32 {
-	return [2][]float32{make([]float32, chunkFrames), make([]float32, chunkFrames)}
-}
-
-func (r *run) process(n int, spokenA, spokenB []float32) error {
-	r.heard = [2][]float32{r.heard[0][:n], r.heard[1][:n]}
-	return r.sim.Process(r.heard[0], r.heard[1], spokenA, spokenB)
-}
-
 // New builds the plant and opens every output.
 func New(ctx context.Context, config Config) (*Call, error) {
-	c := &Call{spoken: newChunks(), frames: config.Frames, alarms: []longlines.Alarm{}, onVoices: config.OnVoices}
+	c := &Call{frames: config.Frames, alarms: []longlines.Alarm{}, onVoices: config.OnVoices}
 	for i, voice := range config.Voices {
 		c.voices[i] = c.follow(voice)
 	}
 	var err error
-	if c.run, err = newRun(ctx, config.Scenario, c.watch(config.Options)); err != nil {
+	if c.sim, err = longlines.NewContext(ctx, config.Scenario, c.intercept(config.Options)); err != nil {
 		return nil, err
 	}
-	for i, party := range parties() {
-		if err == nil {
-			c.sinks[i], err = config.Options.OpenTap(party, channel.RateHz)
-		}
+	names := []string{"a", "b"}
+	if config.Stems {
+		names = append(names, "a.speech", "a.echo", "a.crosstalk", "a.noise", "b.speech", "b.echo", "b.crosstalk", "b.noise")
+	}
+	c.sinks = make([]longlines.Sink, len(names))
+	for i := 0; i < len(names) && err == nil; i++ {
+		c.sinks[i], err = config.Options.OpenTap(names[i], channel.RateHz)
 	}
 	if err == nil && config.Stems {
-		c.stems = &stems{}
-		err = c.stems.open(ctx, config.Scenario, config.Options)
+		c.stems, err = measure.NewStems(ctx, config.Scenario, config.Options)
 	}
 	if err != nil {
 		c.Close()
@@ -110,8 +90,8 @@ func New(ctx context.Context, config Config) (*Call, error) {
 	return c, nil
 }
 
-// watch returns options through which the call learns of alarms, and of the end of each talker.
-func (c *Call) watch(options longlines.Options) longlines.Options {
+// intercept returns options through which the call learns of alarms, and of the end of each talker.
+func (c *Call) intercept(options longlines.Options) longlines.Options {
 	watched := options
 	watched.OnAlarm = func(alarm longlines.Alarm) {
 		if len(c.alarms) < MaxAlarms {
@@ -149,7 +129,7 @@ func (c *Call) Run(ctx context.Context, progress func(frames int)) (Result, erro
 		}
 		done += int64(n)
 		progress(n)
-		if c.frames == 0 && inputEnded && echoes.over(c.heard) {
+		if c.frames == 0 && inputEnded && echoes.over([2][]float32{c.heard[0][:n], c.heard[1][:n]}) {
 			break
 		}
 	}
@@ -162,19 +142,21 @@ func (c *Call) Run(ctx context.Context, progress func(frames int)) (Result, erro
 }
 
 func (c *Call) step(n int) error {
-	a, b := c.spoken[0][:n], c.spoken[1][:n]
-	if err := cmp.Or(c.voices[0].fill(a), c.voices[1].fill(b)); err != nil {
-		return err
-	}
-	if err := c.process(n, a, b); err != nil {
+	a, b, heardA, heardB := c.spoken[0][:n], c.spoken[1][:n], c.heard[0][:n], c.heard[1][:n]
+	if err := cmp.Or(c.voices[0].fill(a), c.voices[1].fill(b), c.sim.Process(heardA, heardB, a, b)); err != nil {
 		return err
 	}
 	if c.onVoices != nil {
-		c.onVoices(c.heard[0], c.heard[1], a, b)
+		c.onVoices(heardA, heardB, a, b)
 	}
-	err := cmp.Or(c.sinks[0].Write(c.heard[0]), c.sinks[1].Write(c.heard[1]))
-	if err == nil && c.stems != nil {
-		err = c.stems.step(a, b)
+	var atA, atB measure.Heard
+	var err error
+	if c.stems != nil {
+		atA, atB, err = c.stems.Process(a, b)
+	}
+	signals := [...][]float32{heardA, heardB, atA.Speech, atA.Echo, atA.Crosstalk, atA.Noise, atB.Speech, atB.Echo, atB.Crosstalk, atB.Noise}
+	for i := 0; i < len(c.sinks) && err == nil; i++ {
+		err = c.sinks[i].Write(signals[i])
 	}
 	return err
 }
@@ -192,7 +174,7 @@ func (c *Call) inputEnded() bool {
 func (c *Call) Close() error {
 	err := c.sim.Close()
 	if c.stems != nil {
-		err = cmp.Or(err, c.stems.close())
+		err = cmp.Or(err, c.stems.Close())
 	}
 	return err
 }

@@ -14,7 +14,6 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/report"
 	"github.com/longlines-fdm/longlines/level"
-	"github.com/longlines-fdm/longlines/line"
 )
 
 const (
@@ -91,7 +90,7 @@ func (r *Recorder) facts(links []longlines.Link, c group.Channel, oneWayMs float
 			if !slices.Contains(systems, s.System.Name) {
 				systems = append(systems, s.System.Name)
 			}
-			if medium := mediumName(s.System.Medium); !slices.Contains(media, medium) {
+			if medium := s.System.Medium.Title(); !slices.Contains(media, medium) {
 				media = append(media, medium)
 			}
 		}
@@ -116,11 +115,6 @@ func (r *Recorder) facts(links []longlines.Link, c group.Channel, oneWayMs float
 		{Name: "One-way delay", Value: fmt.Sprintf("%.1f ms", oneWayMs)},
 		{Name: "Length of call", Value: fmt.Sprintf("%.1f s", float64(r.samples)/channel.RateHz)},
 	})
-}
-
-func mediumName(m line.Medium) string {
-	names := map[line.Medium]string{line.BackToBack: "back to back", line.HFRadio: "HF radio"}
-	return cmp.Or(names[m], strings.ReplaceAll(string(m), "-", " "))
 }
 
 func (r *Recorder) conversation() []report.Part {

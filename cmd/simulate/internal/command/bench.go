@@ -13,8 +13,8 @@ import (
 )
 
 type benchFlags struct {
-	system, job, profile string
-	seconds              float64
+	job, profile string
+	seconds      float64
 }
 
 func newBenchCommand(a *app) *cobra.Command {
@@ -34,7 +34,6 @@ First it proves that every channel passes 300-3400 Hz within 0.5 dB and leaks le
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return a.bench(cmd, args, flags) },
 	}
-	addSystemFlag(cmd, &flags.system)
 	cmd.Flags().StringVar(&flags.job, "job", string(bench.Full), "the `JOB`: muxdemux or full")
 	cmd.Flags().Float64Var(&flags.seconds, "seconds", 10, "simulate `T` seconds")
 	cmd.Flags().StringVar(&flags.profile, "cpuprofile", "", "write a profile of the timed run to `FILE`, for go tool pprof")
@@ -42,7 +41,7 @@ First it proves that every channel passes 300-3400 Hz within 0.5 dB and leaks le
 }
 
 func (a *app) bench(cmd *cobra.Command, args []string, flags benchFlags) error {
-	s, err := a.loadSystem(flags.system, args)
+	s, err := a.loadScenario(args)
 	if err != nil {
 		return err
 	}

@@ -7,17 +7,20 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/measure"
 	"github.com/longlines-fdm/longlines/measure/budget"
 )
 
 func newBudgetCommand(a *app) *cobra.Command {
-	var loops, sweepText string
+	var loops string
+	var sweep sweepFlag
 	var csv bool
 	cmd := &cobra.Command{
 		Use:   "budget [SCENARIO]",
@@ -34,14 +37,14 @@ many calls, so missing one does not change the exit status.`,
 			if err != nil {
 				return err
 			}
-			if sweepText != "" {
-				return a.sweepBudget(cmd.Context(), sweepText, s.Scenario, csv)
+			if sweep != nil {
+				return a.sweepBudget(cmd.Context(), sweep, s.Scenario, csv)
 			}
 			return a.printBudget(s.Scenario, loops, csv)
 		},
 	}
 	cmd.Flags().StringVar(&loops, "loops", "", "propose a balance for loops of `from:to` km (default: 0 to 4, or to the longer loop)")
-	cmd.Flags().StringVar(&sweepText, "sweep", "", sweepUsage)
+	cmd.Flags().Var(&sweep, "sweep", sweepUsage)
 	cmd.Flags().BoolVar(&csv, "csv", false, "print the figures as CSV")
 	return cmd
 }
@@ -73,41 +76,24 @@ func (a *app) printBudget(s longlines.Scenario, loops string, csv bool) error {
 	return writeBudget(a.stdout, plan)
 }
 
-func (a *app) sweepBudget(ctx context.Context, text string, base longlines.Scenario, csv bool) error {
-	w, err := parseSweep(text, base, nil)
+func (a *app) sweepBudget(ctx context.Context, axes sweepFlag, base longlines.Scenario, csv bool) error {
+	w, _, err := axes.points(base, nil)
 	if err != nil {
 		return err
 	}
-	sheets, failure := runSweep(ctx, &w, func(_ context.Context, s longlines.Scenario) (sheet, error) {
+	m, failure := runSweep(ctx, w, measure.Measurement{}, func(_ context.Context, s longlines.Scenario) (measured, error) {
 		plan, err := budget.Draw(s)
 		figures := plan.Figures()
-		if !a.json && !csv {
-			figures = budgetHeadlines(figures)
+		if !a.json && !csv { // as many as fit across a terminal
+			const headlines = "one_way_ms noise_ab.total_pw0p loop.singing_margin_db a.telr_db b.olr_db b.echo_loss_db r mos"
+			figures = slices.DeleteFunc(figures, func(f budget.Figure) bool { return !slices.Contains(strings.Fields(headlines), f.Name) })
 		}
-		return budgetSheet(figures), err
+		return measured{sheet: budgetSheet(figures)}, err
 	})
-	switch {
-	case len(sheets) == 0:
-	case a.json:
-		err = printJSON(a.stdout, sweepResult{w.key, w.join(sheets)})
-	case csv:
-		err = w.join(sheets).writeCSV(a.stdout)
-	default:
-		err = w.join(sheets).writeTable(a.stdout)
+	if m.json == nil {
+		return failure
 	}
-	return cmp.Or(err, failure)
-}
-
-// budgetHeadlines keeps as many figures as fit across a terminal.
-func budgetHeadlines(figures []budget.Figure) []budget.Figure {
-	var kept []budget.Figure
-	for _, f := range figures {
-		switch f.Name {
-		case "one_way_ms", "noise_ab.total_pw0p", "loop.singing_margin_db", "a.telr_db", "b.olr_db", "b.echo_loss_db", "r", "mos":
-			kept = append(kept, f)
-		}
-	}
-	return kept
+	return cmp.Or(a.printSheet(m, csv), failure)
 }
 
 func budgetSheet(figures []budget.Figure) sheet {

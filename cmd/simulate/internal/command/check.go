@@ -61,7 +61,7 @@ With --mask or --baseline, your own limits take the place of the usual ones.`,
 }
 
 func (a *app) check(cmd *cobra.Command, args []string, f checkFlags) error {
-	s, err := a.loadSystem(f.system, args)
+	s, err := a.loadScenario(args)
 	if err != nil {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 	"io"
 	"runtime"
 	"runtime/debug"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -33,7 +34,7 @@ type app struct {
 	json           bool
 	threads        int
 	sets           []string
-	system         string    // for a command that has no --system of its own
+	system         string
 	raw            audio.Raw // what a recording with no header holds
 
 	interrupted <-chan struct{}
@@ -105,7 +106,9 @@ voices, and writes what each party hears.`,
 	)
 	addShellCommands(root)
 	for _, cmd := range append(root.Commands(), root) {
-		a.offerSystemFlag(cmd)
+		if cmd == root || strings.Contains(cmd.Use, "[SCENARIO]") {
+			a.addSystemFlag(cmd)
+		}
 		easeUsage(cmd)
 		addCompletions(cmd)
 	}

@@ -1,8 +1,6 @@
 package command
 
 import (
-	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -11,8 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/measure"
 )
 
@@ -27,9 +23,9 @@ func newConformanceCommand(a *app) *cobra.Command {
 			if len(a.sets) > 0 {
 				return fmt.Errorf(`the page is for the default plant: use "simulate check --set %s"`, a.sets[0])
 			}
-			f := testSetFlags{Options: measure.Options{Threads: 1}}
+			var f testSetFlags
 			stop := f.spin(a, "Checking")
-			systems, err := checkSystems(cmd.Context(), line.Systems(), f.Options)
+			systems, err := measure.Conformance(cmd.Context(), f.Options)
 			if stop(); err != nil {
 				return err
 			}
@@ -54,61 +50,8 @@ func newConformanceCommand(a *app) *cobra.Command {
 
 // A conformanceResult is what conformance prints.
 type conformanceResult struct {
-	Pass    bool            `json:"pass"`
-	Systems []checkedSystem `json:"systems"`
-}
-
-// A checkedSystem is a system's results on its own reference circuit.
-type checkedSystem struct {
-	Name     string  `json:"name"`
-	LengthKm float64 `json:"length_km"`
-	measure.Report
-}
-
-func checkSystems(ctx context.Context, systems []line.System, o measure.Options) ([]checkedSystem, error) {
-	w := sweep{key: "system"}
-	for _, system := range systems {
-		s := longlines.Default()
-		if err := s.Set(w.key, system.Name); err != nil {
-			return nil, err
-		}
-		if s.Route.LengthKm = cmp.Or(system.Limits.ReferenceKm, s.Route.LengthKm); len(system.Stations) > 0 {
-			s.Route.Layout = longlines.Reference
-		}
-		w.values, w.scenarios = append(w.values, system.Name), append(w.scenarios, s)
-	}
-	return runSweep(ctx, &w, func(ctx context.Context, s longlines.Scenario) (checkedSystem, error) {
-		system, errSystem := s.LineSystem()
-		links, errLinks := s.Links()
-		if err := cmp.Or(errSystem, errLinks); err != nil {
-			return checkedSystem{}, err
-		}
-		kinds, o := conformanceKinds(system), o
-		if len(links[0].Plan.Channels()) > fullyCheckedChannels {
-			kinds, o.Seconds = []string{"noise", "tone", "pilots", "fading"}, 0.2
-		}
-		r, err := measure.Check(ctx, s, o, kinds...)
-		return checkedSystem{s.System, s.Route.LengthKm, measure.Report{Results: r.Results}}, err
-	})
-}
-
-// fullyCheckedChannels keeps the page to a few minutes' work.
-const fullyCheckedChannels = 960
-
-// conformanceKinds leaves out what another system has already shown.
-func conformanceKinds(system line.System) (kinds []string) {
-	for _, k := range measure.Kinds() {
-		kinds = append(kinds, k.Name)
-	}
-	if system.Name == "group" || system.Name == "g235-group" {
-		return kinds
-	}
-	kinds = kinds[slices.Index(kinds, "noise"):]
-	all := line.Systems()
-	if all[slices.IndexFunc(all, func(s line.System) bool { return s.Recommendation == system.Recommendation })].Name == system.Name {
-		return kinds
-	}
-	return slices.DeleteFunc(kinds, func(kind string) bool { return kind == "npr" || kind == "impulses" })
+	Pass    bool                   `json:"pass"`
+	Systems []measure.SystemReport `json:"systems"`
 }
 
 func conformanceFigure(r measure.Result) string {
@@ -128,8 +71,8 @@ func conformanceVerdict(pass bool) string {
 	return "**fail**"
 }
 
-// row is the system's line in the table of systems.
-func (s checkedSystem) row() string {
+// conformanceRow is the system's line in the table of systems.
+func conformanceRow(s measure.SystemReport) string {
 	cells := []string{"`" + s.Name + "`", fmt.Sprintf("%g", s.LengthKm)}
 	for _, name := range []string{"noise in a channel", "noise of the line", "frequency error", "intelligible crosstalk ratio in a group"} {
 		cell := "-"
@@ -141,11 +84,11 @@ func (s checkedSystem) row() string {
 	return fmt.Sprintf("| %s | %d | %s |\n", strings.Join(cells, " | "), len(s.Results), conformanceVerdict(s.Err() == nil))
 }
 
-func conformancePage(systems []checkedSystem) string {
+func conformancePage(systems []measure.SystemReport) string {
 	var page strings.Builder
 	page.WriteString(conformanceHead)
 	for _, s := range systems {
-		page.WriteString(s.row())
+		page.WriteString(conformanceRow(s))
 	}
 	// A limit stands once, with the worst of the systems that it applies to.
 	type entry struct {

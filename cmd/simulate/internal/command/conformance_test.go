@@ -43,16 +43,15 @@ func TestConformancePageIsCurrent(t *testing.T) {
 		row, _, _ := strings.Cut(page[start+1:], "\n")
 		return strings.Split(row, "|")
 	}
-	sample := slices.DeleteFunc(line.Systems(), func(s line.System) bool {
+	for _, s := range line.Systems() {
 		rowOf(s.Name)
-		return !slices.Contains(strings.Fields("group g235-group g341-a g323 g311-a g371-120 g423-24a g451 g473"), s.Name)
-	})
-	checked, err := checkSystems(t.Context(), sample, measure.Options{Threads: 1})
+	}
+	checked, err := measure.Conformance(t.Context(), measure.Options{}, strings.Fields("group g235-group g341-a g323 g311-a g371-120 g423-24a g451 g473")...)
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, s := range checked {
-		if old, now := rowOf(s.Name), strings.TrimSpace(s.row()); !slices.EqualFunc(old, strings.Split(now, "|"), sameToLastDigit) {
+		if old, now := rowOf(s.Name), strings.TrimSpace(conformanceRow(s)); !slices.EqualFunc(old, strings.Split(now, "|"), sameToLastDigit) {
 			t.Errorf("the page has %s, but now it is %s (%v): %s", strings.Join(old, "|"), now, s.Err(), remedy)
 		}
 	}

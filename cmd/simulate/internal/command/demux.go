@@ -20,8 +20,8 @@ import (
 )
 
 type demuxFlags struct {
-	system, direction, out, format string
-	channels                       []string
+	direction, out, format string
+	channels               []string
 }
 
 func newDemuxCommand(a *app) *cobra.Command {
@@ -41,7 +41,7 @@ its level is not regulated.`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return a.demultiplex(cmd.Context(), args[0], flags) },
 	}
-	addSystemFlag(cmd, &flags.system)
+	a.addSystemFlag(cmd)
 	addDirectionFlag(cmd, &flags.direction)
 	addFormatFlag(cmd, &flags.format)
 	a.addRawFlag(cmd)
@@ -51,7 +51,7 @@ its level is not regulated.`,
 }
 
 func (a *app) demultiplex(ctx context.Context, path string, flags demuxFlags) error {
-	s, err := a.loadSystem(flags.system, nil)
+	s, err := a.loadScenario(nil)
 	if err != nil {
 		return err
 	}

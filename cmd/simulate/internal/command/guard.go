@@ -5,7 +5,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+
+	"github.com/longlines-fdm/longlines/internal/atomicfile"
 )
 
 // checkOutput refuses, before any work is done, a path that could not or must not be
@@ -83,4 +86,15 @@ func sameOutput(p, q string) bool {
 		return absolute
 	}
 	return p != "" && q != "" && resolve(p) == resolve(q)
+}
+
+func (a *app) warnOfLeftovers(dir string) {
+	if slices.Contains(a.folders, dir) {
+		return
+	}
+	a.folders = append(a.folders, dir)
+	if count, size := atomicfile.Leftovers(dir); count > 0 {
+		a.warnf("a killed run seems to have left unfinished files (%d, %.1f MB): you may remove %s",
+			count, float64(size)/1e6, filepath.Join(dir, atomicfile.Pattern))
+	}
 }

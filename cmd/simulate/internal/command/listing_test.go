@@ -143,19 +143,19 @@ func (o *offer) addPrintedJSON(t *testing.T) {
 		{"measure response --channel 1,2", small},
 		{"measure noise --sweep seed=1,2", small + " --seconds 0.2"},
 	}
-	for _, k := range measurements() {
-		flags, file := small, " tone.wav"
-		if strings.Contains(k.flags, "seconds") {
+	for _, k := range measure.Measurements() {
+		flags, file, meter := small, " tone.wav", fileMeters()[k.Name]
+		if strings.Contains(k.Takes, "seconds") {
 			flags += " --seconds 0.2"
 		}
-		if k.name == "beat" {
+		if k.Name == "beat" {
 			flags += " --system g322-24"
 		}
-		if strings.Contains(k.fileFlags, "direction") {
+		if strings.Contains(meter.takes, "direction") {
 			file = " line.wav --system group"
 		}
-		if runs = append(runs, [2]string{"measure " + k.name, flags}); k.read != nil {
-			runs = append(runs, [2]string{"measure " + k.name + " --file", file})
+		if runs = append(runs, [2]string{"measure " + k.Name, flags}); meter.read != nil {
+			runs = append(runs, [2]string{"measure " + k.Name + " --file", file})
 		}
 	}
 	for _, r := range runs {

@@ -19,6 +19,7 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/audio"
 	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/internal/text/tomlfile"
 	"github.com/longlines-fdm/longlines/internal/voices"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/scenarios"
@@ -41,11 +42,8 @@ type loadedScenario struct {
 	*recordings
 }
 
-// loadScenario reads the scenario that args names, if any, and applies --set.
-func (a *app) loadScenario(args []string) (loadedScenario, error) { return a.loadSystem("", args) }
-
-// loadSystem is loadScenario for a command that also has --system, which may be empty.
-func (a *app) loadSystem(system string, args []string) (loadedScenario, error) {
+// loadScenario reads the scenario that args names, if any, and applies --system and --set.
+func (a *app) loadScenario(args []string) (loadedScenario, error) {
 	s := loadedScenario{Scenario: longlines.Default(), name: "default", dir: ".", recordings: &recordings{app: a}}
 	var text []byte
 	var err error
@@ -67,8 +65,8 @@ func (a *app) loadSystem(system string, args []string) (loadedScenario, error) {
 	// The system comes first, since it brings defaults of its own.
 	isSystem := func(setting string) bool { return keyOfSetting(setting) == "system" }
 	sets := slices.DeleteFunc(slices.Clone(a.sets), func(setting string) bool { return !isSystem(setting) })
-	if system = cmp.Or(system, a.system); system != "" {
-		sets = append(sets, "system="+system)
+	if a.system != "" {
+		sets = append(sets, "system="+a.system)
 	}
 	sets = append(sets, slices.DeleteFunc(slices.Clone(a.sets), isSystem)...)
 	for _, setting := range sets {
@@ -84,12 +82,24 @@ func (a *app) loadSystem(system string, args []string) (loadedScenario, error) {
 		err = s.Validate()
 	}
 	if err == nil {
-		a.warnOfIdleKeys(s.Scenario)
+		for _, w := range s.Warnings() {
+			a.warnf("%s", w.Text)
+		}
 	} else if len(args) > 0 {
 		err = fmt.Errorf("%s: %w", s.name, withLine(err, text, sets))
 	}
 	a.inputs = s.files()
 	return s, err
+}
+
+// withLine gives an error the line of its key in a scenario file, unless a --set has overridden that key.
+func withLine(err error, text []byte, sets []string) error {
+	fault, named := errors.AsType[*textfile.Error](err)
+	document, errParse := tomlfile.Parse(text)
+	if !named || errParse != nil || slices.ContainsFunc(sets, func(setting string) bool { return keyOfSetting(setting) == fault.Key }) {
+		return err
+	}
+	return document.Locate(err)
 }
 
 func (s *loadedScenario) readFiles(dir string) error {
@@ -103,24 +113,17 @@ func keyOfSetting(setting string) string {
 	return strings.ToLower(strings.TrimSpace(key))
 }
 
-// loadTerminal returns a system's terminal, with true carriers.
-func (a *app) loadTerminal(system string, args []string) (group.Terminal, error) {
-	s, err := a.loadSystem(system, args)
+// loadTerminal returns a scenario's terminal, with true carriers.
+func (a *app) loadTerminal(args []string) (group.Terminal, error) {
+	s, err := a.loadScenario(args)
 	if err != nil {
 		return group.Terminal{}, err
 	}
 	return s.IdealTerminal()
 }
 
-func addSystemFlag(cmd *cobra.Command, system *string) {
-	cmd.Flags().StringVar(system, "system", "", systemUsage)
-}
-
-// offerSystemFlag gives --system to a command that takes a scenario and lacks it.
-func (a *app) offerSystemFlag(cmd *cobra.Command) {
-	if cmd.Flags().Lookup("system") == nil && (strings.Contains(cmd.Use, "[SCENARIO]") || !cmd.HasParent()) {
-		addSystemFlag(cmd, &a.system)
-	}
+func (a *app) addSystemFlag(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&a.system, "system", "", systemUsage)
 }
 
 func (a *app) addRawFlag(cmd *cobra.Command) { cmd.Flags().Var(&a.raw, "raw", audio.RawUsage) }

@@ -19,12 +19,11 @@ import (
 // testSetFlags are those that measure and check share.
 type testSetFlags struct {
 	measure.Options
-	system, report, plot string
-	csv                  bool
+	report, plot string
+	csv          bool
 }
 
 func (f *testSetFlags) register(cmd *cobra.Command) {
-	addSystemFlag(cmd, &f.system)
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.Channels, "channel", nil, "the `CHANNELS`: numbers, paths, ranges such as 1-12, bottom, middle, top or all")
 	flags.StringVar((*string)(&f.Direction), "direction", "", "send the signals `ab` or ba (default: ab; check takes both where their bands differ)")
@@ -96,18 +95,19 @@ func scenarioSection(s longlines.Scenario) report.Section {
 
 type measureFlags struct {
 	testSetFlags
-	stage, sweep, file string
-	levelDBm0          float64
-	impulse, line      bool
+	stage, file   string
+	sweep         sweepFlag
+	levelDBm0     float64
+	impulse, line bool
 }
 
 func newMeasureCommand(a *app) *cobra.Command {
 	var f measureFlags
 	var kinds strings.Builder
 	var names []string
-	for _, k := range measurements() {
-		names = append(names, k.name)
-		fmt.Fprintf(&kinds, "\n  %-10s %s", k.name, k.about)
+	for _, k := range measure.Measurements() {
+		names = append(names, k.Name)
+		fmt.Fprintf(&kinds, "\n  %-10s %s", k.Name, k.About)
 	}
 	cmd := &cobra.Command{
 		Use:   "measure KIND [SCENARIO]",
@@ -118,13 +118,13 @@ func newMeasureCommand(a *app) *cobra.Command {
   simulate measure npr --sweep traffic.level_db=-8:8:4 --plot npr.svg
   simulate measure noise --file recording.wav`,
 		ValidArgs: names,
-		Args: func(_ *cobra.Command, args []string) error {
+		Args:      cobra.ArbitraryArgs,
+		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) < 1 || len(args) > 2 {
 				return errors.New("give a kind of measurement, and perhaps a scenario. The kinds are:" + kinds.String())
 			}
-			return nil
+			return a.measure(cmd, args, f)
 		},
-		RunE: func(cmd *cobra.Command, args []string) error { return a.measure(cmd, args, f) },
 	}
 	f.register(cmd)
 	a.addRawFlag(cmd)
@@ -133,7 +133,7 @@ func newMeasureCommand(a *app) *cobra.Command {
 	flags.BoolVar(&f.impulse, "impulse", false, "for response, list the impulse response instead")
 	flags.Float64Var(&f.ToneHz, "frequency", 0, "the test tone's frequency in `HZ`")
 	flags.Float64Var(&f.levelDBm0, "level", 0, "the test tone's level, or the threshold for impulses, in `DBM0`")
-	flags.StringVar(&f.sweep, "sweep", "", sweepUsage)
+	flags.Var(&f.sweep, "sweep", sweepUsage)
 	flags.StringVar(&f.file, "file", "", "read a recording in `FILE`, with no simulator")
 	flags.BoolVar(&f.line, "line", false, "for level, the recording is a line file")
 	return cmd
@@ -144,30 +144,28 @@ func (a *app) measure(cmd *cobra.Command, args []string, f measureFlags) error {
 	if err != nil {
 		return err
 	}
-	takes := "system csv report plot " + kind.flags
+	takes := "system csv report plot sweep " + kind.Takes
 	if f.file != "" {
-		takes = "system csv report plot raw " + kind.fileFlags
+		takes = "system csv report plot raw " + kind.file.takes
 	}
 	for _, name := range strings.Fields("file raw channel direction seconds stage impulse frequency level sweep line") {
 		if cmd.Flags().Changed(name) && !slices.Contains(strings.Fields(takes), name) {
-			return fmt.Errorf("measure %s has no use for --%s here: it takes --%s", kind.name, name, strings.Join(strings.Fields(takes), ", --"))
+			return fmt.Errorf("measure %s has no use for --%s here: it takes --%s", kind.Name, name, strings.Join(strings.Fields(takes), ", --"))
 		}
 	}
 	if cmd.Flags().Changed("level") {
 		f.Level = new(level.DBm0(f.levelDBm0))
 	}
-	s, err := a.loadSystem(f.system, args[1:])
+	s, err := a.loadScenario(args[1:])
 	if err != nil {
 		return err
 	}
 	defer s.close()
-	var w sweep
-	if f.sweep != "" {
-		if w, err = parseSweep(f.sweep, s.Scenario, boundReadings(kind, f.Channels)); err != nil {
-			return err
-		}
+	w, files, err := f.sweep.points(s.Scenario, boundReadings(kind, f.Channels))
+	if err != nil {
+		return err
 	}
-	if err := f.prepare(a, cmd, slices.Concat(s.files(), w.files, []string{f.file})); err != nil {
+	if err := f.prepare(a, cmd, slices.Concat(s.files(), files, []string{f.file})); err != nil {
 		return err
 	}
 
@@ -176,28 +174,21 @@ func (a *app) measure(cmd *cobra.Command, args []string, f measureFlags) error {
 	stop := f.spin(a, "Measuring")
 	switch {
 	case f.file != "":
-		m, failure = kind.read(cmd.Context(), s, f)
-	case f.sweep != "":
-		m, failure = sweepMeasurement(cmd.Context(), kind, w, f)
+		m, failure = kind.file.read(cmd.Context(), s, f)
+	case f.sweep != nil:
+		f.Threads = 1
+		m, failure = runSweep(cmd.Context(), w, kind.Measurement, func(ctx context.Context, s longlines.Scenario) (measured, error) { return kind.run(ctx, s, f) })
 	default:
 		m, failure = kind.run(cmd.Context(), s.Scenario, f)
 	}
-	// An interrupted sweep still gives the points that it has finished.
-	if stop(); failure != nil && (f.sweep == "" || m.json == nil) {
+	// A sweep still gives the points that it has finished.
+	if stop(); failure != nil && (f.sweep == nil || m.json == nil) {
 		return failure
 	}
 	if len(m.sheet.rows) == 0 {
 		a.warnf("there is nothing to read: %s", kind.whyEmpty())
 	}
-	switch {
-	case a.json:
-		err = printJSON(a.stdout, m.json)
-	case f.csv:
-		err = m.sheet.writeCSV(a.stdout)
-	default:
-		err = m.sheet.writeTable(a.stdout)
-	}
-	return cmp.Or(err, f.saveDocuments(m.document(kind, s, f), m.figures), failure)
+	return cmp.Or(a.printSheet(m, f.csv), f.saveDocuments(m.document(kind, s, f), m.figures), failure)
 }
 
 func (m measured) document(kind measurement, s loadedScenario, f measureFlags) report.Document {
@@ -210,55 +201,19 @@ func (m measured) document(kind measurement, s loadedScenario, f measureFlags) r
 		table.Rows = append(table.Rows, report.Row{Cells: row})
 	}
 	results.Parts = append(results.Parts, table)
-	document := report.Document{Title: "Measurement: " + kind.about, Subtitle: cmp.Or(f.file, s.Title, s.name), Sections: []report.Section{results}}
+	document := report.Document{Title: "Measurement: " + kind.About, Subtitle: cmp.Or(f.file, s.Title, s.name), Sections: []report.Section{results}}
 	if f.file == "" {
 		document.Sections = append(document.Sections, scenarioSection(s.Scenario))
 	}
 	return document
 }
 
-func sweepMeasurement(ctx context.Context, kind measurement, w sweep, f measureFlags) (measured, error) {
-	f.Threads = 1
-	points, err := runSweep(ctx, &w, func(ctx context.Context, s longlines.Scenario) (measured, error) { return kind.run(ctx, s, f) })
-	if len(points) == 0 {
-		return measured{}, err
+func (a *app) printSheet(m measured, csv bool) error {
+	switch {
+	case a.json:
+		return printJSON(a.stdout, m.json)
+	case csv:
+		return m.sheet.writeCSV(a.stdout)
 	}
-	sheets := make([]sheet, len(points))
-	for i, p := range points {
-		if sheets[i] = p.sheet; p.summary != nil {
-			sheets[i] = *p.summary
-		}
-	}
-	all := w.join(sheets)
-	m := measured{json: sweepResult{w.key, all}, sheet: all}
-	if kind.headline == "" {
-		m.figures = overlayFigures(w, points)
-	} else {
-		m.figures = []report.Figure{sweepFigure(w, sheets, kind)}
-	}
-	return m, err
-}
-
-// boundReadings bounds the results that a sweep holds until its end.
-func boundReadings(kind measurement, channels []string) func(sweep) error {
-	most, total := maxSweepReadings, 0
-	if kind.headline == "" {
-		most = maxSweepPoints // each reading is a curve
-	}
-	return func(w sweep) error {
-		last := len(w.scenarios) - 1
-		places, err := measure.Channels(w.scenarios[last], measure.Options{Channels: channels})
-		if err != nil {
-			return w.pointError(last, err)
-		}
-		total += len(places)
-		toCome := (len(w.values) - last - 1) * len(places)
-		if w.key == "system" { // whose points differ in size
-			toCome = 0
-		}
-		if total+toCome > most {
-			return fmt.Errorf("--sweep would read %d channels at each of %d points: choose fewer, to make at most %d readings", len(places), len(w.values), most)
-		}
-		return nil
-	}
+	return m.sheet.writeTable(a.stdout)
 }

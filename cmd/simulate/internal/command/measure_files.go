@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"reflect"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
@@ -13,6 +14,21 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/measure"
 )
+
+// A fileMeter makes a measurement on a recording. It takes flags of its own.
+type fileMeter struct {
+	takes string
+	read  func(context.Context, loadedScenario, measureFlags) (measured, error)
+}
+
+func fileMeters() map[string]fileMeter {
+	tone := fileMeter{"file", readToneFile}
+	return map[string]fileMeter{
+		"level": {"file frequency line", readLevelFile}, "frequency": tone, "hum": tone, "jitter": tone,
+		"noise": {"file", readNoiseFile}, "impulses": {"file level", readImpulseFile},
+		"leak": {"file direction", lineFile(measure.ReadCarriers, "carriers")}, "pilots": {"file direction", lineFile(measure.ReadPilots, "pilots")},
+	}
+}
 
 // drainRecording hands a whole recording to a function, a piece at a time.
 func drainRecording(ctx context.Context, r *audio.Reader, take func([]float32) error) error {
@@ -128,6 +144,6 @@ func lineFile[T any](meter func(*measure.Spectrum, *group.Plan) ([]T, error), ke
 			return measured{}, err
 		}
 		rows, err := meter(spectrum, plan)
-		return listed(rows, key, "frequency_hz", "level_dbm0"), err
+		return listed(reflect.ValueOf(rows), key, "frequency_hz", "level_dbm0"), err
 	}
 }

@@ -1,9 +1,11 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -14,17 +16,10 @@ import (
 	"github.com/longlines-fdm/longlines/measure"
 )
 
-// A measurement is one kind that the measure command knows.
+// A measurement is one of the library's, and how the command runs and shows it.
 type measurement struct {
-	name, about string
-	// flags and fileFlags list what it takes without --file and with it.
-	flags, fileFlags string
-	// headline is the column that a sweep draws, with a curve for each value of series. Without
-	// one, a sweep overlays the measurement's own curves.
-	headline, series string
-
-	run  func(context.Context, longlines.Scenario, measureFlags) (measured, error)
-	read func(context.Context, loadedScenario, measureFlags) (measured, error)
+	measure.Measurement
+	file fileMeter
 }
 
 // measured is a result in each of the forms that it may be wanted in.
@@ -35,40 +30,9 @@ type measured struct {
 	figures []report.Figure
 }
 
-func measurements() []measurement {
-	const timed, toned = "sweep channel direction seconds", "sweep channel direction seconds frequency level"
-	tone := func(headline string) func(context.Context, longlines.Scenario, measureFlags) (measured, error) {
-		return listing(measure.Tone, "channels", "channel", headline)
-	}
-	return []measurement{
-		{"response", "loss, group delay and phase against frequency", "sweep channel direction stage impulse", "", "", "", measureResponse, nil},
-		{"gain", "gain against level", "sweep channel direction frequency", "", "", "", measureGain, nil},
-		{"level", "the selective level of a tone", toned, "file frequency line", "level_dbm0", "channel", tone("level_dbm0"), readLevelFile},
-		{"frequency", "the frequency error", toned, "file", "frequency_error_hz", "channel", tone("frequency_error_hz"), readToneFile},
-		{"hum", "the sidebands of mains hum", toned, "file", "sideband_db", "channel", tone("sideband_db"), readToneFile},
-		{"jitter", "phase jitter", toned, "file", "jitter_deg", "channel", tone("jitter_deg"), readToneFile},
-		{"noise", "psophometric and C-message noise", timed, "file", "noise_dbm0p", "channel", measureNoise, readNoiseFile},
-		{"npr", "the noise power ratio (G.228)", timed, "", "npr_db", "frequency_hz", listing(measure.NPR, "slots", "frequency_hz", "npr_db"), nil},
-		{"modulator", "the noise of the channel modulators (G.230)", timed, "", "noise_pw0p", "channel",
-			listing(measure.ModulatorNoise, "channels", "channel", "noise_pw0p"), nil},
-		{"crosstalk", "intelligible crosstalk", timed, "", "ratio_db", "coupling", listing(measure.Crosstalk, "ratios", "", ""), nil},
-		{"beat", "intelligible crosstalk by way of the line pilot", "sweep direction seconds", "", "ratio_db", "into_channel",
-			listing(measure.PilotCrosstalk, "ratios", "", ""), nil},
-		{"adjacent", "crosstalk into the adjacent channels", timed, "", "ratio_db", "into_channel",
-			listing(measure.AdjacentCrosstalk, "ratios", "", ""), nil},
-		{"leak", "carrier leak", "sweep", "file direction", "level_dbm0", "channel",
-			listing(measure.CarrierLeak, "carriers", "frequency_hz", "level_dbm0"), lineFile(measure.ReadCarriers, "carriers")},
-		{"impulses", "a count of clicks", timed + " level", "file level", "impulses", "channel",
-			listing(measure.Impulses, "channels", "channel", "impulses"), readImpulseFile},
-		{"pilots", "the levels of the pilots", "sweep direction", "file direction", "error_db", "point",
-			listing(measure.Pilots, "pilots", "frequency_hz", "error_db"), lineFile(measure.ReadPilots, "pilots")},
-		{"echo", "echo loss, stability loss and round trip", "sweep", "", "echo_loss_db", "", measureEcho, nil},
-	}
-}
-
 // whyEmpty explains a result with no rows.
 func (m measurement) whyEmpty() string {
-	switch m.name {
+	switch m.Name {
 	case "adjacent", "crosstalk":
 		return "the channel has no neighbour"
 	case "beat":
@@ -81,18 +45,46 @@ func (m measurement) whyEmpty() string {
 
 func findMeasurement(name string) (measurement, error) {
 	var names []string
-	for _, k := range measurements() {
-		if names = append(names, k.name); strings.EqualFold(k.name, name) {
-			return k, nil
+	for _, k := range measure.Measurements() {
+		if k.Name == "response" {
+			k.Takes += " stage impulse"
+		}
+		if names = append(names, k.Name); strings.EqualFold(k.Name, name) {
+			return measurement{k, fileMeters()[k.Name]}, nil
 		}
 	}
 	return measurement{}, fmt.Errorf("there is no measurement %q: the nearest is %q, of %s", name, spelling.Nearest(name, names), strings.Join(names, ", "))
 }
 
+func (m measurement) run(ctx context.Context, s longlines.Scenario, f measureFlags) (measured, error) {
+	if m.Name == "response" {
+		return measureResponse(ctx, s, f)
+	}
+	result, err := m.Run(ctx, s, f.Options)
+	rows := reflect.ValueOf(result)
+	if m.Rows == "" {
+		return measured{json: result, sheet: sheetOf(reflect.Append(reflect.Zero(reflect.SliceOf(rows.Type())), rows))}, err
+	} else if err != nil {
+		return measured{}, err
+	}
+	shown := listed(rows, m.Rows, m.Against, m.Headline)
+	switch result := result.(type) {
+	case []measure.GainPoint:
+		shown.figures = []report.Figure{shown.sheet.figure("in_dbm0", "gain_db", "channel")}
+	case []measure.ChannelNoise: // whose JSON has the worst channel at its top
+		shown.json = struct {
+			measure.ChannelNoise
+			Channels []measure.ChannelNoise `json:"channels"`
+		}{slices.MaxFunc(result, func(x, y measure.ChannelNoise) int { return cmp.Compare(x.PW0p, y.PW0p) }), result}
+	}
+	return shown, nil
+}
+
 // listed returns rows under a JSON key, with a figure of column y against column x if there are several.
-func listed[T any](rows []T, key, x, y string) measured {
-	m := measured{json: map[string][]T{key: append([]T{}, rows...)}, sheet: newSheet(rows...)}
-	if x != "" && len(rows) > 1 {
+func listed(rows reflect.Value, key, x, y string) measured {
+	neverNil := reflect.AppendSlice(reflect.MakeSlice(rows.Type(), 0, 0), rows)
+	m := measured{json: map[string]any{key: neverNil.Interface()}, sheet: sheetOf(rows)}
+	if x != "" && rows.Len() > 1 {
 		figure := m.sheet.figure(x, y, "point")
 		for i := range figure.Curves {
 			figure.Curves[i].Scatter = true
@@ -102,46 +94,8 @@ func listed[T any](rows []T, key, x, y string) measured {
 	return m
 }
 
-func listing[T any](run func(context.Context, longlines.Scenario, measure.Options) ([]T, error), key, x, y string,
-) func(context.Context, longlines.Scenario, measureFlags) (measured, error) {
-	return func(ctx context.Context, s longlines.Scenario, f measureFlags) (measured, error) {
-		rows, err := run(ctx, s, f.Options)
-		return listed(rows, key, x, y), err
-	}
-}
-
 func single[T any](result T, err error) (measured, error) {
 	return measured{json: result, sheet: newSheet(result)}, err
-}
-
-func measureEcho(ctx context.Context, s longlines.Scenario, f measureFlags) (measured, error) {
-	return single(measure.Echo(ctx, s, f.Options))
-}
-
-// measureNoise puts the worst channel at the top of its JSON.
-func measureNoise(ctx context.Context, s longlines.Scenario, f measureFlags) (measured, error) {
-	noises, err := measure.Noise(ctx, s, f.Options)
-	if err != nil {
-		return measured{}, err
-	}
-	m, worst := listed(noises, "channels", "line_hz", "noise_dbm0p"), noises[0]
-	for _, n := range noises {
-		if n.PW0p > worst.PW0p {
-			worst = n
-		}
-	}
-	m.json = struct {
-		measure.ChannelNoise
-		Channels []measure.ChannelNoise `json:"channels"`
-	}{worst, noises}
-	return m, nil
-}
-
-func measureGain(ctx context.Context, s longlines.Scenario, f measureFlags) (measured, error) {
-	points, err := measure.Gain(ctx, s, f.Options)
-	m := listed(points, "points", "", "")
-	m.figures = []report.Figure{m.sheet.figure("in_dbm0", "gain_db", "channel")}
-	return m, err
 }
 
 // A responseSummary is a response in one row.
@@ -162,10 +116,10 @@ func measureResponse(ctx context.Context, s longlines.Scenario, f measureFlags) 
 	if err != nil {
 		return measured{}, err
 	}
-	var channels sweep
+	channels := measure.Sweep{Keys: []string{"channel"}}
 	var curves, impulses, summaries []sheet
 	for _, r := range responses {
-		channels.key, channels.values = "channel", append(channels.values, fmt.Sprint(r.Channel))
+		channels.Points = append(channels.Points, measure.Point{Values: []string{fmt.Sprint(r.Channel)}})
 		curves, impulses = append(curves, newSheet(r.Points...)), append(impulses, newSheet(r.Impulse...))
 		summaries = append(summaries, newSheet(responseSummary{
 			r.At(channel.LowHz).LossDB, r.At(channel.ReferenceHz).LossDB, r.At(channel.HighHz).LossDB, r.At(1000).DelayMs,
@@ -174,7 +128,7 @@ func measureResponse(ctx context.Context, s longlines.Scenario, f measureFlags) 
 	curve, impulse, summary := curves[0], impulses[0], summaries[0]
 	m := measured{json: responses[0]}
 	if len(responses) > 1 {
-		curve, impulse, summary = channels.join(curves), channels.join(impulses), channels.join(summaries)
+		curve, impulse, summary = joinSheets(channels, curves), joinSheets(channels, impulses), joinSheets(channels, summaries)
 		m.json = struct {
 			measure.StageResponse
 			Channels []measure.StageResponse `json:"channels"`

@@ -3,29 +3,28 @@ package command
 import (
 	"math"
 	"os"
-	"slices"
 	"strings"
 	"testing"
 
-	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/measure"
 )
 
 func TestEveryMeasurementRunsAndSweeps(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for _, k := range measurements() {
-		line := "measure " + k.name + " --system group"
-		if k.name == "beat" {
+	for _, k := range measure.Measurements() {
+		line := "measure " + k.Name + " --system group"
+		if k.Name == "beat" {
 			line += " --system 300"
 		}
-		if strings.Contains(k.flags, "seconds") {
+		if strings.Contains(k.Takes, "seconds") {
 			line += " --seconds 0.2"
 		}
 		if len(jsonOfLine[map[string]any](t, line+" --json")) == 0 {
-			t.Errorf("%s prints nothing", k.name)
+			t.Errorf("%s prints nothing", k.Name)
 		}
 		rows := jsonOfLine[struct{ Rows []map[string]any }](t, line+" --json --sweep seed=1,2 --plot sweep.svg").Rows
-		if _, err := os.Stat("sweep.svg"); err != nil || rows[len(rows)-1]["seed"] != 2.0 || k.headline != "" && rows[0][k.headline] == nil {
-			t.Errorf("%s sweeps as %v, %v", k.name, rows, err)
+		if _, err := os.Stat("sweep.svg"); err != nil || rows[len(rows)-1]["seed"] != 2.0 || k.Headline != "" && rows[0][k.Headline] == nil {
+			t.Errorf("%s sweeps as %v, %v", k.Name, rows, err)
 		}
 	}
 }
@@ -36,9 +35,6 @@ func TestSweepKeepsItsOrder(t *testing.T) {
 		if got := rows[i]["frequency_error_hz"].(float64); math.Abs(got-want) > 0.02 {
 			t.Errorf("row %d reads %g Hz, want %g", i, got, want)
 		}
-	}
-	if w, err := parseSweep("route.drive_db=-0.3:0.1:0.1", longlines.Default(), nil); err != nil || !slices.Equal(w.values, []string{"-0.3", "-0.2", "-0.1", "0", "0.1"}) {
-		t.Errorf("the steps are %v, %v", w.values, err)
 	}
 }
 

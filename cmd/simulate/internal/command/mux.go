@@ -13,9 +13,9 @@ import (
 )
 
 type muxFlags struct {
-	system, direction, output, format string
-	inputs                            []string
-	seconds                           float64
+	direction, output, format string
+	inputs                    []string
+	seconds                   float64
 }
 
 func newMuxCommand(a *app) *cobra.Command {
@@ -32,7 +32,7 @@ In a line file a full-scale sine is +40 dBm0. It is WAV, or SigMF if its name en
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return a.multiplex(cmd, flags) },
 	}
-	addSystemFlag(cmd, &flags.system)
+	a.addSystemFlag(cmd)
 	addDirectionFlag(cmd, &flags.direction)
 	a.addRawFlag(cmd)
 	addFormatFlag(cmd, &flags.format)
@@ -49,7 +49,7 @@ func (a *app) multiplex(cmd *cobra.Command, flags muxFlags) error {
 	if err != nil {
 		return err
 	}
-	terminal, err := a.loadTerminal(flags.system, nil)
+	terminal, err := a.loadTerminal(nil)
 	if err != nil {
 		return err
 	}

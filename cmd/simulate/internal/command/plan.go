@@ -17,7 +17,7 @@ import (
 )
 
 func newPlanCommand(a *app) *cobra.Command {
-	var system, direction, plot, channel string
+	var direction, channel, plot string
 	cmd := &cobra.Command{
 		Use:   "plan [SCENARIO]",
 		Short: "Print where a system's channels and pilots lie on the line",
@@ -29,7 +29,7 @@ if its sideband is upper, and minus f if it is lower.`,
   simulate plan --system 10800 --plot plan.svg --channel 40.2.7`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			terminal, err := a.loadTerminal(system, args)
+			terminal, err := a.loadTerminal(args)
 			if err != nil {
 				return err
 			}
@@ -58,7 +58,6 @@ if its sideband is upper, and minus f if it is lower.`,
 			return listing.print(a.stdout, planTitle(plan, direction))
 		},
 	}
-	addSystemFlag(cmd, &system)
 	addDirectionFlag(cmd, &direction)
 	cmd.Flags().StringVar(&plot, "plot", "", "draw the plan in `FILE`, as .svg or .png, instead of listing it")
 	cmd.Flags().StringVar(&channel, "channel", "", "enlarge the drawing down to channel `N`, a number or a path (default: one near the middle)")

@@ -166,7 +166,8 @@ func TestInterruptedCallLeavesValidFiles(t *testing.T) {
 	}
 
 	// A run that is stopped at once says how large its tap would be, and spoils nothing.
-	var stderr strings.Builder
+	var stderr stoppingWriter
+	ctx, stderr.stop = context.WithCancel(t.Context())
 	Run(ctx, strings.Fields(smallCall+"--seconds 1000 --tap line.ab"), io.Discard, &stderr)
 	files, _ := filepath.Glob("out/*")
 	if again, _ := loadRecording(t, "out/b.wav"); !slices.Equal(again, heard) || len(files) != 3 {
@@ -175,6 +176,17 @@ func TestInterruptedCallLeavesValidFiles(t *testing.T) {
 	if want := fmt.Sprintf("%d MB", 4*rateHz/1000); !strings.Contains(stderr.String(), want) {
 		t.Errorf("no word of %s in %q", want, stderr.String())
 	}
+}
+
+// A stoppingWriter presses Ctrl-C at the first message.
+type stoppingWriter struct {
+	bytes.Buffer
+	stop func()
+}
+
+func (w *stoppingWriter) Write(text []byte) (int, error) {
+	w.stop()
+	return w.Buffer.Write(text)
 }
 
 func TestMuxPutsAToneAndThePilotOnTheLine(t *testing.T) {

@@ -3,162 +3,114 @@ package command
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
-	"runtime"
+	"slices"
 	"strconv"
 	"strings"
-	"sync"
-	"sync/atomic"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
-	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/internal/report"
+	"github.com/longlines-fdm/longlines/measure"
 )
 
-const (
-	sweepUsage       = "repeat for each value of a key: `key=from:to:step`, key=a,b,c or system=all"
-	maxSweepPoints   = 1000
-	maxSweepReadings = 50000 // points times channels
-)
+const sweepUsage = "repeat for each value of a key: `key=from:to:step`, key=a,b,c or system=all. Several make a grid"
 
-// A sweep is a scenario for each value of one key.
-type sweep struct {
-	key       string
-	values    []string
-	scenarios []longlines.Scenario
-	files     []string // that its values name
+// A sweepFlag gathers the axes of a sweep.
+type sweepFlag []string
+
+func (f *sweepFlag) String() string { return strings.Join(*f, " ") }
+func (*sweepFlag) Type() string     { return "string" }
+
+func (f *sweepFlag) Set(axis string) error {
+	if axis != "" {
+		*f = append(*f, axis)
+	}
+	return nil
 }
 
-// parseSweep reads the argument of --sweep, and checks every point before any is run. If
-// admit is set, it may refuse the sweep as soon as a point has been added.
-func parseSweep(text string, base longlines.Scenario, admit func(sweep) error) (sweep, error) {
-	key, list, _ := strings.Cut(text, "=")
-	w := sweep{key: strings.ToLower(strings.TrimSpace(key))}
-	var err error
-	switch list = strings.TrimSpace(list); {
-	case list == "":
-		return w, fmt.Errorf("--sweep is %q: use key=from:to:step or key=a,b,c", text)
-	case w.key == "system" && strings.EqualFold(list, "all"):
-		for _, system := range line.Systems() {
-			if base.Route.Layout == longlines.Direct || len(system.Stations) > 0 {
-				w.values = append(w.values, system.Name)
-			}
-		}
-	case strings.Contains(list, ":"):
-		w.values, err = sweepSteps(w.key, list)
-	case strings.Count(list, ",") >= maxSweepPoints:
-		err = fmt.Errorf("--sweep has %d points: use at most %d", strings.Count(list, ",")+1, maxSweepPoints)
-	default:
-		w.values = strings.Split(list, ",")
-	}
-	if err != nil {
-		return w, err
-	}
-	for i := range w.values {
-		w.values[i] = strings.TrimSpace(w.values[i])
-		s := base
-		if err = s.Set(w.key, w.values[i]); err == nil {
-			var files []string
-			files, err = s.ReadFiles(".")
-			w.files, err = append(w.files, files...), cmp.Or(err, s.Validate())
+// points checks every point before any is run, and returns the files that they name. If admit is
+// set, it may refuse the sweep at each point.
+func (f sweepFlag) points(base longlines.Scenario, admit func(w measure.Sweep, i int) error) (w measure.Sweep, files []string, err error) {
+	w, err = measure.NewSweep(base, f...)
+	for i := 0; i < len(w.Points) && f != nil && err == nil; i++ {
+		p := w.Points[i]
+		if files, err = append(files, p.Files...), p.Scenario.Validate(); err == nil && admit != nil {
+			err = admit(w, i)
 		}
 		if err != nil {
-			return w, w.pointError(i, err)
-		}
-		if w.scenarios = append(w.scenarios, s); admit != nil {
-			if err := admit(w); err != nil {
-				return w, err
-			}
+			err = fmt.Errorf("the sweep at %s: %w", p.Label, err)
 		}
 	}
-	return w, nil
+	return w, files, err
 }
 
-func (w sweep) pointError(i int, err error) error {
-	return fmt.Errorf("--sweep at %s=%s: %w", w.key, w.values[i], err)
-}
-
-func sweepSteps(key, text string) ([]string, error) {
-	parts := strings.Split(text, ":")
-	var numbers [3]float64
-	for i, part := range parts {
-		x, err := textfile.Number(key, part)
-		if err != nil || len(parts) != len(numbers) || math.IsNaN(x) || math.IsInf(x, 0) {
-			return nil, fmt.Errorf("--sweep has the range %q: use three numbers, from:to:step", text)
+// boundReadings bounds the results that a sweep holds until its end.
+func boundReadings(kind measurement, channels []string) func(measure.Sweep, int) error {
+	most, total := 50000, 0
+	if kind.Headline == "" {
+		most = 1000 // each reading is a curve
+	}
+	return func(w measure.Sweep, i int) error {
+		places, err := measure.Channels(w.Points[i].Scenario, measure.Options{Channels: channels})
+		toCome := (len(w.Points) - i - 1) * len(places)
+		if slices.Contains(w.Keys, "system") { // whose points differ in size
+			toCome = 0
 		}
-		numbers[i] = x
-	}
-	from, to := numbers[0], numbers[1]
-	step := math.Copysign(numbers[2], to-from)
-	steps := math.Floor((to-from)/step + 1e-9)
-	if !(steps < maxSweepPoints) {
-		return nil, fmt.Errorf("--sweep has the step %g: use one that gives at most %d points", numbers[2], maxSweepPoints)
-	}
-	values := make([]string, int(steps)+1)
-	for i := range values {
-		// Rounding keeps 0.1 + 0.2 from showing as 0.30000000000000004.
-		x := from + float64(i)*step
-		if math.Abs(x) < math.Abs(step)*1e-9 {
-			x = 0
+		if total += len(places); total+toCome > most {
+			return fmt.Errorf("it would read %d channels at each of %d points: choose fewer, to make at most %d readings", len(places), len(w.Points), most)
 		}
-		values[i] = strconv.FormatFloat(x, 'g', 12, 64)
+		return err
 	}
-	return values, nil
-}
-
-// runSweep evaluates the points side by side, and returns their results in order. Each
-// should use one thread. The first error stops the rest. If it is interrupted, it cuts the
-// sweep down to the points that were finished, and returns those with the error.
-func runSweep[T any](parent context.Context, w *sweep, evaluate func(context.Context, longlines.Scenario) (T, error)) ([]T, error) {
-	ctx, fail := context.WithCancelCause(parent)
-	defer fail(nil)
-	results, finished := make([]T, len(w.scenarios)), make([]bool, len(w.scenarios))
-	var taken atomic.Int64
-	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), len(results)) {
-		workers.Go(func() {
-			for i := int(taken.Add(1)) - 1; i < len(results) && ctx.Err() == nil; i = int(taken.Add(1)) - 1 {
-				var err error
-				if results[i], err = evaluate(ctx, w.scenarios[i]); err != nil {
-					fail(w.pointError(i, err))
-				}
-				finished[i] = err == nil
-			}
-		})
-	}
-	workers.Wait()
-	if ctx.Err() != nil && parent.Err() == nil {
-		return nil, context.Cause(ctx)
-	}
-	kept := 0
-	for i := range results {
-		if finished[i] {
-			results[kept], w.values[kept], w.scenarios[kept] = results[i], w.values[i], w.scenarios[i]
-			kept++
-		}
-	}
-	w.values, w.scenarios = w.values[:kept], w.scenarios[:kept]
-	return results[:kept], parent.Err()
-}
-
-// join stacks the sheets of the points, which have the same columns, behind a column for the key.
-func (w sweep) join(sheets []sheet) sheet {
-	all := sheet{columns: append([]string{w.key}, sheets[0].columns...)}
-	for i, s := range sheets {
-		value := sheetCell{text: w.values[i]}
-		if x, err := strconv.ParseFloat(value.text, 64); err == nil && w.key != "system" && !math.IsInf(x, 0) && !math.IsNaN(x) {
-			value.number, value.isNumber = x, true
-		}
-		for _, row := range s.rows {
-			all.rows = append(all.rows, append([]sheetCell{value}, row...))
-		}
-	}
-	return all
 }
 
 // A sweepResult is a sweep as --json prints it.
 type sweepResult struct {
-	Key  string `json:"sweep"`
-	Rows sheet  `json:"rows"`
+	Keys   string   `json:"sweep"`
+	Rows   sheet    `json:"rows"`
+	Failed []string `json:"failed,omitempty"`
+}
+
+// runSweep gathers the points that give a result, and returns the errors of the others.
+func runSweep(ctx context.Context, w measure.Sweep, kind measure.Measurement, run func(context.Context, longlines.Scenario) (measured, error)) (measured, error) {
+	all, errs := measure.RunSweep(ctx, w, run)
+	done, result := measure.Sweep{Keys: w.Keys}, sweepResult{Keys: strings.Join(w.Keys, ",")}
+	var points []measured
+	var sheets []sheet
+	for i, m := range all {
+		if errs[i] == nil {
+			done.Points, points, sheets = append(done.Points, w.Points[i]), append(points, m), append(sheets, *cmp.Or(m.summary, &m.sheet))
+		} else if ctx.Err() == nil {
+			result.Failed = append(result.Failed, errs[i].Error())
+		}
+	}
+	failure := cmp.Or(ctx.Err(), errors.Join(errs...))
+	if len(points) == 0 {
+		return measured{}, failure
+	}
+	result.Rows = joinSheets(done, sheets)
+	m := measured{json: result, sheet: result.Rows}
+	if kind.Headline == "" {
+		m.figures = overlayFigures(done, points)
+	} else {
+		m.figures = []report.Figure{sweepFigure(done, result.Rows, kind.Headline, kind.Series)}
+	}
+	return m, failure
+}
+
+// joinSheets stacks the sheets of the points, which have the same columns, behind a column for each key.
+func joinSheets(w measure.Sweep, sheets []sheet) sheet {
+	all := sheet{columns: slices.Concat(w.Keys, sheets[0].columns)}
+	for i, s := range sheets {
+		var values []sheetCell
+		for k, text := range w.Points[i].Values {
+			x, err := strconv.ParseFloat(text, 64)
+			values = append(values, sheetCell{text, x, err == nil && w.Keys[k] != "system" && !math.IsInf(x, 0) && !math.IsNaN(x)})
+		}
+		for _, row := range s.rows {
+			all.rows = append(all.rows, slices.Concat(values, row))
+		}
+	}
+	return all
 }

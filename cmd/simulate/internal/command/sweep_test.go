@@ -20,14 +20,14 @@ func FuzzSweep(f *testing.F) {
 		if lower := strings.ToLower(text); strings.Contains(lower, "file") || strings.ContainsAny(text, `/\`) {
 			t.Skip("the value may name a file")
 		}
-		w, err := parseSweep(text, base, nil)
+		w, _, err := sweepFlag{text}.points(base, nil)
 		if err != nil {
 			return
 		}
-		if n := len(w.scenarios); n == 0 || n > maxSweepPoints || n != len(w.values) {
-			t.Fatalf("%q gives %d scenarios for %d values", text, n, len(w.values))
+		if n := len(w.Points); n == 0 || n > 1000 {
+			t.Fatalf("%q gives %d points", text, n)
 		}
-		if err := w.scenarios[0].Validate(); err != nil {
+		if err := w.Points[0].Scenario.Validate(); err != nil {
 			t.Fatalf("%q gives a scenario that cannot run: %v", text, err)
 		}
 	})

@@ -40,9 +40,8 @@ func easeUsage(cmd *cobra.Command) {
 	})
 	if count := cmd.Args; count != nil {
 		cmd.Args = func(cmd *cobra.Command, args []string) error {
-			err := count(cmd, args)
-			if err == nil || !beginsWith(err, "accepts") && !beginsWith(err, "unknown command") {
-				return err // The command has a message of its own.
+			if count(cmd, args) == nil {
+				return nil
 			}
 			given := "nothing"
 			if len(args) > 0 {

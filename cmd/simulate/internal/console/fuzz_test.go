@@ -28,7 +28,7 @@ func FuzzRequest(f *testing.F) {
 		if json.Unmarshal(message, &r) != nil {
 			return
 		}
-		c := &session{server: &server{programmes: map[string]*live.Programme{"test": programme}}}
+		c := &session{server: &server{controls: controls(), programmes: map[string]*live.Programme{"test": programme}}}
 		var err error
 		c.engine, err = live.New(programme, live.Monitor{Ear: live.EarA, Voice: live.Recorded}, live.Options{Threads: 1})
 		must(t, err)
@@ -37,7 +37,7 @@ func FuzzRequest(f *testing.F) {
 			_, _ = live.NewConverter(c.engine, r.RateHz) // a refusal is as good as a converter
 		}
 		_ = c.grant(r)
-		now, linePlan, err := describe(c.engine.Settings())
+		now, linePlan, err := c.describe(c.engine.Settings())
 		must(t, err)
 		_, err = json.Marshal(update{Settings: now, Plan: newPlan(linePlan), Status: new(c.engine.Status())})
 		must(t, err)

@@ -47,29 +47,16 @@ func (b band) check() error {
 }
 
 type menu struct {
-	First     string   `json:"first"`
-	Scenarios []choice `json:"scenarios"`
-	Systems   []choice `json:"systems"`
-}
-
-type choice struct {
-	Value string `json:"value"`
-	Label string `json:"label"`
-	// Medium sorts the systems into lists.
-	Medium line.Medium `json:"medium,omitempty"`
+	First     string    `json:"first"`
+	Scenarios []choice  `json:"scenarios"`
+	Systems   []choice  `json:"systems"`
+	Controls  []control `json:"controls"`
 }
 
 func (s *server) menu() *menu {
-	m := &menu{First: s.Name}
+	m := &menu{First: s.Name, Systems: systems(), Controls: s.controls}
 	for _, name := range s.names {
 		m.Scenarios = append(m.Scenarios, choice{Value: name, Label: s.programmes[name].Title()})
-	}
-	for _, system := range line.Systems() {
-		label := system.Name
-		if system.Alias != "" {
-			label = fmt.Sprintf("%s (%s)", system.Alias, system.Name)
-		}
-		m.Systems = append(m.Systems, choice{system.Name, label, system.Medium})
 	}
 	return m
 }
@@ -80,13 +67,14 @@ type settings struct {
 	// Sections counts those that the scenario lays out, which fix its length.
 	Sections int     `json:"sections"`
 	LengthKm float64 `json:"length_km"`
-	// Media are those of the route, which decide the controls that the page shows.
-	Media []line.Medium `json:"media"`
-	File  string        `json:"file"`
+	// Media are those of the route, and Hidden the controls that they have no use for.
+	Media  []line.Medium `json:"media"`
+	Hidden []string      `json:"hidden"`
+	File   string        `json:"file"`
 }
 
 // describe returns the settings, and the plan of the line that arrives at B.
-func describe(s longlines.Scenario, m live.Monitor) (*settings, *group.Plan, error) {
+func (c *session) describe(s longlines.Scenario, m live.Monitor) (*settings, *group.Plan, error) {
 	links, errLinks := s.Links()
 	system, errSystem := s.LineSystem()
 	if err := cmp.Or(errLinks, errSystem); err != nil {
@@ -98,10 +86,14 @@ func describe(s longlines.Scenario, m live.Monitor) (*settings, *group.Plan, err
 	}
 	for _, l := range links {
 		for _, section := range l.Sections {
-			d.LengthKm += section.LengthKm
-			if !slices.Contains(d.Media, section.System.Medium) {
+			if d.LengthKm += section.LengthKm; !slices.Contains(d.Media, section.System.Medium) {
 				d.Media = append(d.Media, section.System.Medium)
 			}
+		}
+	}
+	for _, k := range c.controls {
+		if k.Needs != "" && !slices.ContainsFunc(d.Media, func(m line.Medium) bool { return m.Has(k.Needs) }) {
+			d.Hidden = append(d.Hidden, k.Key)
 		}
 	}
 	return d, links[len(links)-1].Plan, nil

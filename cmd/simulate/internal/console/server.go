@@ -56,6 +56,7 @@ type server struct {
 	loopback   bool
 	names      []string // of the programmes, in the menu's order
 	programmes map[string]*live.Programme
+	controls   []control
 	seats      chan struct{}
 	routes     *http.ServeMux
 }
@@ -88,7 +89,7 @@ func newServer(c Config, address net.Addr) (*server, error) {
 	}
 	tcp, isTCP := address.(*net.TCPAddr)
 	s := &server{
-		Config: c, loopback: isTCP && tcp.IP.IsLoopback(), names: scenarios.Names(),
+		Config: c, loopback: isTCP && tcp.IP.IsLoopback(), names: scenarios.Names(), controls: controls(),
 		programmes: map[string]*live.Programme{}, seats: make(chan struct{}, c.Listeners), routes: http.NewServeMux(),
 	}
 	for _, name := range s.names {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -52,7 +53,7 @@ func (s *server) attend(ctx context.Context, conn *websocket.Conn) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	var parts sync.WaitGroup
-	for _, part := range []func(context.Context) error{c.receive, c.obey, c.report, c.watch} {
+	for _, part := range []func(context.Context) error{c.receive, c.obey, c.report, c.ping} {
 		parts.Go(func() {
 			defer cancel()
 			if err := part(ctx); ctx.Err() == nil {
@@ -73,8 +74,8 @@ func (c *session) tell(ctx context.Context, u update) error {
 	return c.conn.Write(ctx, websocket.MessageText, text)
 }
 
-// watch ends when the page has stopped reading, which also frees a write that is stuck.
-func (c *session) watch(ctx context.Context) error {
+// ping ends when the page has stopped reading, which also frees a write that is stuck.
+func (c *session) ping(ctx context.Context) error {
 	for {
 		select {
 		case <-ctx.Done():
@@ -202,16 +203,11 @@ func (c *session) grant(r request) error {
 }
 
 // set keeps a page to the keys that it has controls for. Some others, such as the exact
-// model, could start a build that takes minutes and cannot be stopped. No file is read,
+// model, could start a build that takes minutes. No file is read,
 // whatever the values are: a system is one of the catalogue, or the scenario's own.
 func (c *session) set(keys map[string]string) error {
 	for key := range keys {
-		switch key {
-		case "system", "route.length_km", "route.extra_delay_ms", "route.drive_db", "route.crosstalk_db",
-			"route.frequency_offset_hz", "route.temperature_c", "route.regulation", "circuit.loss_db",
-			"traffic.load", "traffic.level_db", "faults.break", "route.weather", "route.fading", "faults.fade_db",
-			"a.loop_km", "a.balance", "a.set", "a.echo_control", "b.loop_km", "b.balance", "b.set", "b.echo_control":
-		default:
+		if !slices.ContainsFunc(c.controls, func(k control) bool { return k.Key == key }) {
 			return fmt.Errorf("the console has no control for %q: put it in the scenario, or use --set", key)
 		}
 	}
@@ -227,7 +223,7 @@ func (c *session) report(ctx context.Context) error {
 	for u := (update{Menu: c.menu()}); ; u = (update{}) {
 		status := c.engine.Status()
 		if status.Revision != told.Revision {
-			now, linePlan, err := describe(c.engine.Settings())
+			now, linePlan, err := c.describe(c.engine.Settings())
 			if err != nil {
 				return err
 			}

@@ -6,10 +6,10 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/text/keys"
 )
 
 // An Ear is the place from which the call is heard.
@@ -65,33 +65,32 @@ func (m Monitor) near() int {
 	return 0
 }
 
-// A wish is the position of every control.
-type wish struct {
+// controls holds the position of each.
+type controls struct {
 	programme   *Programme
 	revision    int                // counts the changes
 	run         int                // counts the programmes loaded
 	scenario    longlines.Scenario // with only the events still to come, in order
 	monitor     Monitor
 	bufferingMs float64
-	rampS       float64 // for the latest change
 }
 
 // change publishes the design that follows from an edit. After an error nothing has changed.
-func (e *Engine) change(edit func(*wish) error) error {
+func (e *Engine) change(edit func(*controls) error) error {
 	asked := time.Now()
 	e.editing.Lock()
 	defer e.editing.Unlock()
-	w := e.wanted.Load().wish
-	w.revision, w.rampS = w.revision+1, 0
-	if err := edit(&w); err != nil {
+	c := e.wanted.Load().controls
+	c.revision++
+	if err := edit(&c); err != nil {
 		return err
 	}
-	d, err := newDesign(w)
+	d, err := newDesign(c)
 	if err != nil {
 		return err
 	}
 	if p := e.running.Load(); p != nil {
-		if err := p.Prepare(d.simulated); err != nil {
+		if err := p.Prepare(d.simulated); err != nil && e.running.Load() == p { // and has not just been closed
 			return err
 		}
 	}
@@ -102,10 +101,10 @@ func (e *Engine) change(edit func(*wish) error) error {
 
 // Load starts a programme from its beginning.
 func (e *Engine) Load(p *Programme) error {
-	return e.change(func(w *wish) error {
-		w.programme, w.scenario, w.monitor.Channel = p, p.scenario, 0
-		w.run++
-		w.scenario.Events = slices.SortedStableFunc(slices.Values(p.scenario.Events), func(x, y longlines.Event) int {
+	return e.change(func(c *controls) error {
+		c.programme, c.scenario, c.monitor.Channel = p, p.scenario, 0
+		c.run++
+		c.scenario.Events = slices.SortedStableFunc(slices.Values(p.scenario.Events), func(x, y longlines.Event) int {
 			return cmp.Compare(x.AtS, y.AtS)
 		})
 		return nil
@@ -115,11 +114,11 @@ func (e *Engine) Load(p *Programme) error {
 // Set changes scenario keys. A new system gives up the channel numbers, second system,
 // signalling and layout that it cannot keep. After an error nothing has changed.
 func (e *Engine) Set(keys map[string]string) error {
-	return e.change(func(w *wish) error { return w.set(keys) })
+	return e.change(func(c *controls) error { return c.set(keys) })
 }
 
-func (w *wish) set(keys map[string]string) error {
-	s, system := &w.scenario, w.scenario.System
+func (c *controls) set(keys map[string]string) error {
+	s, system := &c.scenario, c.scenario.System
 	for _, key := range slices.Sorted(maps.Keys(keys)) {
 		if err := s.Set(key, keys[key]); err != nil {
 			return err
@@ -128,7 +127,7 @@ func (w *wish) set(keys map[string]string) error {
 	if s.System == system {
 		return nil
 	}
-	w.monitor.Channel = 0
+	c.monitor.Channel = 0
 	if s.Validate() != nil {
 		s.Circuit.Channel, s.Talkers, s.Route.OtherSystem = "", nil, ""
 	}
@@ -143,8 +142,8 @@ func (w *wish) set(keys map[string]string) error {
 
 // SetMonitor changes how the listener is joined to the call.
 func (e *Engine) SetMonitor(m Monitor) error {
-	return e.change(func(w *wish) error {
-		w.monitor = m
+	return e.change(func(c *controls) error {
+		c.monitor = m
 		return m.check()
 	})
 }
@@ -155,8 +154,8 @@ func (e *Engine) SetBuffering(ms float64) error {
 	if !(ms >= 0 && ms <= 5000) {
 		return fmt.Errorf("the buffering is %g ms: use 0 to 5000", ms)
 	}
-	return e.change(func(w *wish) error {
-		w.bufferingMs = ms
+	return e.change(func(c *controls) error {
+		c.bufferingMs = ms
 		return nil
 	})
 }
@@ -164,13 +163,13 @@ func (e *Engine) SetBuffering(ms float64) error {
 // runEvent makes the next of the scenario's own events happen. They pass through the
 // controls, so that they show there and outlast a rebuild.
 func (e *Engine) runEvent(run int) error {
-	return e.change(func(w *wish) error {
-		if w.run != run {
+	return e.change(func(c *controls) error {
+		if c.run != run {
 			return nil
 		}
-		event := w.scenario.Events[0]
-		w.scenario.Events, w.rampS = w.scenario.Events[1:], event.RampS
-		return w.set(event.Set)
+		event := c.scenario.Events[0]
+		c.scenario.Events = c.scenario.Events[1:]
+		return c.set(event.Set)
 	})
 }
 
@@ -183,11 +182,8 @@ func (e *Engine) Settings() (longlines.Scenario, Monitor) {
 // Values returns a scenario's keys with their values, in the form that [Engine.Set] takes.
 func Values(s longlines.Scenario) map[string]string {
 	values := map[string]string{}
-	for _, key := range s.Keys() {
-		values[key.Name] = key.Value
-		if text, err := strconv.Unquote(key.Value); err == nil {
-			values[key.Name] = text
-		}
+	for _, k := range keys.Of("", &s) {
+		values[k.Name] = k.Text()
 	}
 	return values
 }

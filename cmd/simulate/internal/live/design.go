@@ -13,13 +13,12 @@ import (
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
-// A design is what must be simulated to grant a wish. It never changes once published.
+// A design is what must be simulated to follow the controls. It never changes once published.
 type design struct {
-	wish
+	controls
 	asked     time.Time
 	simulated longlines.Scenario
-	values    map[string]string // of simulated
-	idle      int               // the channel kept free for the noise meter, if any
+	idle      int // the channel kept free for the noise meter, if any
 	figures   Figures
 	endsMs    float64 // what the ends add to the delay of the listener's echo
 }
@@ -39,8 +38,8 @@ const noPathDB = 200
 // neverS is the latest time that an event may have.
 const neverS = 1e7
 
-func newDesign(w wish) (*design, error) {
-	s := w.scenario
+func newDesign(c controls) (*design, error) {
+	s := c.scenario
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
@@ -49,21 +48,21 @@ func newDesign(w wish) (*design, error) {
 	for i := range s.Events {
 		s.Events[i].AtS = neverS
 	}
-	if w.monitor.Voice == Microphone {
-		s.Route.ExtraDelayMs = max(s.Route.ExtraDelayMs-w.bufferingMs/2, 0)
+	if c.monitor.Voice == Microphone {
+		s.Route.ExtraDelayMs = max(s.Route.ExtraDelayMs-c.bufferingMs/2, 0)
 		// Late by the buffering, the sidetone would pass for an echo.
-		[]*longlines.End{&s.A, &s.B}[w.monitor.near()].Sidetone = false
+		[]*longlines.End{&s.A, &s.B}[c.monitor.near()].Sidetone = false
 	}
 	near, far, err := s.Ends()
-	if err == nil && w.monitor.Ideal {
+	if err == nil && c.monitor.Ideal {
 		s = idealised(s, near.Ratings(), far.Ratings())
 		near, far, err = s.Ends()
 	}
 	if err != nil {
 		return nil, err
 	}
-	d := &design{wish: w, simulated: s, values: Values(s)}
-	if w.monitor.Ear == EarB {
+	d := &design{controls: c, simulated: s}
+	if c.monitor.Ear == EarB {
 		near, far = far, near
 	}
 	d.endsMs = near.Delays().SendMs + far.Delays().EchoMs + near.Delays().ReceiveMs

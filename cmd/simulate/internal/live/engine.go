@@ -3,6 +3,8 @@ package live
 import (
 	"cmp"
 	"context"
+	"errors"
+	"math"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -47,7 +49,9 @@ type Engine struct {
 	plant, next *plant
 	reached     bool       // whether the plant is all that the design asks
 	building    chan built // nil unless a build is under way
-	frame       int64      // of the programme
+	cancelBuild context.CancelFunc
+	frame       int64 // of the programme
+	closed      bool
 	fade        float32
 	limiter     limiter
 	spoken      [2][stepFrames]float32
@@ -88,7 +92,7 @@ func New(p *Programme, m Monitor, o Options) (*Engine, error) {
 func (e *Engine) Prepare(ctx context.Context) error {
 	for {
 		e.fade = 0
-		if err := e.steer(); err != nil || e.reached {
+		if _, err := e.steer(0); err != nil || e.reached {
 			return err
 		}
 		select {
@@ -103,8 +107,9 @@ func (e *Engine) Prepare(ctx context.Context) error {
 // Whatever the input and the circuit do, the output stays within half of full scale.
 func (e *Engine) Process(left, right, input []float32) error {
 	for len(input) > 0 {
-		n, began := min(len(input), stepFrames), time.Now()
-		if err := e.steer(); err != nil {
+		began := time.Now()
+		n, err := e.steer(min(len(input), stepFrames))
+		if err != nil {
 			return err
 		}
 		if err := e.step(left[:n], right[:n], input[:n]); err != nil {
@@ -116,36 +121,46 @@ func (e *Engine) Process(left, right, input []float32) error {
 	return nil
 }
 
-// steer keeps the plant in line with the controls.
-func (e *Engine) steer() error {
-	d := e.wanted.Load()
-	if events := d.scenario.Events; e.playing(d) && len(events) > 0 && events[0].AtS*channel.RateHz <= float64(e.frame) {
-		if err := e.runEvent(d.run); err != nil {
-			return err
-		}
-		d = e.wanted.Load()
+// steer keeps the plant in line with the controls and the scenario's events. It returns how many
+// of the wanted frames lie before the next event.
+func (e *Engine) steer(frames int) (int, error) {
+	if e.closed {
+		return 0, errors.New("the call has been closed")
 	}
+	d := e.wanted.Load()
 	select {
 	case b := <-e.building:
 		if e.building, e.next = nil, b.plant; b.err != nil {
-			return b.err
+			return 0, b.err
 		}
 	default:
 	}
 	switch {
 	case e.next != nil && e.fade == 0:
 		e.swap()
-		e.following, e.reached = d, e.plant.follow(d)
+		e.following, e.reached = d, e.plant.follow(d, longlines.Event{})
 	case d != e.following:
-		e.following, e.reached = d, e.plant != nil && e.plant.follow(d)
+		e.following, e.reached = d, e.plant != nil && e.plant.follow(d, longlines.Event{})
 		if e.reached {
 			e.noteControl(time.Since(d.asked))
 		}
 	}
+	for e.playing(d) && len(d.scenario.Events) > 0 {
+		event := d.scenario.Events[0]
+		if wait := int64(math.Round(event.AtS*channel.RateHz)) - e.frame; wait > 0 {
+			frames = int(min(wait, int64(frames)))
+			break
+		}
+		if err := e.runEvent(d.run); err != nil {
+			return 0, err
+		}
+		d = e.wanted.Load()
+		e.following, e.reached = d, e.plant.follow(d, event)
+	}
 	if !e.reached && e.building == nil && e.next == nil {
 		e.startBuild(d)
 	}
-	return nil
+	return frames, nil
 }
 
 // playing reports whether the plant belongs to a design's programme.
@@ -156,9 +171,11 @@ func (e *Engine) startBuild(d *design) {
 	if !e.playing(d) {
 		frame = 0
 	}
-	e.building = done
+	ctx, cancel := context.WithCancel(context.Background())
+	e.building, e.cancelBuild = done, cancel
 	go func() {
-		p, err := e.build(d, frame)
+		defer cancel()
+		p, err := e.build(ctx, d, frame)
 		done <- built{p, err}
 	}()
 }
@@ -167,11 +184,10 @@ func (e *Engine) swap() {
 	if !e.playing(e.next.design) {
 		e.frame, e.voices[0].at, e.voices[1].at = 0, 0, 0
 	}
-	if e.plant != nil {
+	if e.running.Store(e.next.Simulator); e.plant != nil {
 		e.plant.Close()
 	}
 	e.plant, e.next = e.next, nil
-	e.running.Store(e.plant.Simulator)
 }
 
 func (e *Engine) step(left, right, input []float32) error {
@@ -234,19 +250,16 @@ func tame(sample float32) float32 {
 	return 0
 }
 
-// Close ends the simulator. One that is still being built is closed as soon as it is ready.
+// Close ends the simulator, and stops the building of another.
 func (e *Engine) Close() {
+	if e.building != nil {
+		e.cancelBuild()
+		e.next = (<-e.building).plant
+	}
 	for _, p := range []*plant{e.plant, e.next} {
 		if p != nil {
 			p.Close()
 		}
 	}
-	if pending := e.building; pending != nil {
-		go func() {
-			if b := <-pending; b.err == nil {
-				b.plant.Close()
-			}
-		}()
-	}
-	e.plant, e.next, e.building = nil, nil, nil
+	e.plant, e.next, e.building, e.closed = nil, nil, nil, true
 }

@@ -1,7 +1,9 @@
 package live
 
 import (
+	"errors"
 	"math"
+	"runtime/pprof"
 	"slices"
 	"strings"
 	"testing"
@@ -11,6 +13,7 @@ import (
 	"github.com/longlines-fdm/longlines/internal/voices"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/scenarios"
+	"github.com/longlines-fdm/longlines/testsignals"
 )
 
 const smallCall = `system = "group"
@@ -299,5 +302,44 @@ func TestTheConverterKeepsTheChannelAndStopsAliases(t *testing.T) {
 	near(t, "the level at 3300 Hz", atB(3300), reference, 0.2)
 	for _, hz := range []float64{4700, 7000, 15000} {
 		near(t, "the level with a tone that would alias", atB(hz), idle, 0.5)
+	}
+}
+
+func TestEventsHappenAsInACall(t *testing.T) {
+	const events = `system = "300"
+route.length_km = 40
+route.regulation = false
+traffic.load = "none"
+event = [
+  { at_s = 0.1001, set = { faults.break = true } }, { at_s = 0.1031, set = { faults.break = false } },
+  { at_s = 0.15, ramp_s = 600, set = { route.temperature_c = 40 } }, { at_s = 0.15, set = { route.drive_db = 1 } },
+  { at_s = 0.2, ramp_s = 0.05, set = { route.temperature_c = 40 } },
+]`
+	tone := testsignals.Record(testsignals.Tone(1000, -20), 0.3)
+	r := newRig(t, events, Recorded, Options{Voices: [2][]float32{tone, {}}})
+	r.monitor(Monitor{Ear: EarB, Voice: Recorded})
+	s, _ := r.Settings()
+	sim, err := longlines.New(s, longlines.Options{})
+	must(t, err)
+	want, got := make([]float32, len(tone)), r.hear(silence(0.3))
+	must(t, errors.Join(sim.Process(nil, want, tone, nil), sim.Close()))
+	for i := range got {
+		got[i] -= want[i]
+	}
+	if difference := dbm0(got[fadeFrames:]); difference > -80 {
+		t.Errorf("the live call differs by %.1f dBm0", difference)
+	}
+}
+
+func TestCloseStopsABuild(t *testing.T) {
+	// Left to itself, this would take several minutes.
+	e := newEngine(t, "system = '2700'\nroute.model = 'exact'\nroute.length_km = 2000\nroute.extra_delay_ms = 2000", Recorded, Options{})
+	sound := silence(0.01)
+	must(t, e.Process(sound, sound, sound))
+	e.Close()
+	var stacks strings.Builder
+	must(t, pprof.Lookup("goroutine").WriteTo(&stacks, 1))
+	if strings.Contains(stacks.String(), "engine.New") || e.Process(sound, sound, sound) == nil {
+		t.Error("the engine is still at work after Close")
 	}
 }

@@ -1,20 +1,20 @@
 package live
 
 import (
+	"context"
 	"maps"
 	"slices"
 	"strconv"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/text/keys"
 )
 
 // A plant is one simulator, and the instruments that are wired to it.
 type plant struct {
 	*longlines.Simulator
-	design *design           // as built
-	values map[string]string // as it runs now
-	live   map[string]bool   // the keys that an event may change
+	design *design // as built
 
 	circuit  int
 	oneWayMs float64
@@ -34,15 +34,12 @@ func (f sinkFunc) Write(samples []float32) error {
 }
 
 // build makes the plant of a design, with its talkers at some frame of their recordings.
-func (e *Engine) build(d *design, frame int64) (*plant, error) {
+func (e *Engine) build(ctx context.Context, d *design, frame int64) (*plant, error) {
 	noise, err := newPsophometer()
 	if err != nil {
 		return nil, err
 	}
-	p := &plant{design: d, values: maps.Clone(d.values), live: map[string]bool{}, noise: noise, monitored: make([]float32, 0, stepFrames)}
-	for _, key := range d.simulated.Keys() {
-		p.live[key.Name] = key.Live
-	}
+	p := &plant{design: d, noise: noise, monitored: make([]float32, 0, stepFrames)}
 	taps := map[string]sinkFunc{
 		"a.send": p.send[0].add, "a.receive": p.receive[0].add, "b.send": p.send[1].add, "b.receive": p.receive[1].add,
 	}
@@ -59,7 +56,7 @@ func (e *Engine) build(d *design, frame int64) (*plant, error) {
 	if e.analyser != nil {
 		taps[lineTap] = nil
 	}
-	p.Simulator, err = longlines.New(s, longlines.Options{
+	p.Simulator, err = longlines.NewContext(ctx, s, longlines.Options{
 		Threads: e.threads,
 		Taps:    slices.Sorted(maps.Keys(taps)),
 		OpenTap: func(point string, rateHz int) (longlines.Sink, error) {
@@ -102,26 +99,23 @@ func (p *plant) noteAlarm(alarm longlines.Alarm) {
 }
 
 // follow brings the plant as near to a design as an event can, and reports whether it got there.
-func (p *plant) follow(d *design) bool {
+// The scenario's own event, if one has led to the design, gives its ramp and names its keys.
+func (p *plant) follow(d *design, own longlines.Event) bool {
 	if d.run != p.design.run || d.monitor.Ideal != p.design.monitor.Ideal {
 		return false
 	}
 	// A tap that is no longer heard does no harm.
 	reached := d.monitor.Channel == 0 || d.monitor.Channel == p.design.monitor.Channel
-	event := longlines.Event{RampS: d.rampS, Set: map[string]string{}}
-	for key, value := range d.values {
-		switch {
-		case value == p.values[key]:
-		case p.live[key]:
-			event.Set[key] = value
+	event, now := longlines.Event{RampS: own.RampS, Set: map[string]string{}}, Values(p.Scenario())
+	for _, k := range keys.Of("", &d.simulated) {
+		switch _, named := own.Set[k.Name]; {
+		case k.Text() == now[k.Name] && !named:
+		case k.Live():
+			event.Set[k.Name] = k.Text()
 		default:
 			reached = false
 		}
 	}
 	// The design is valid, so a refusal means plant that was not built, as for crosstalk.
-	if len(event.Set) > 0 && p.Apply(event) != nil {
-		return false
-	}
-	maps.Copy(p.values, event.Set)
-	return reached
+	return (len(event.Set) == 0 || p.Apply(event) == nil) && reached
 }

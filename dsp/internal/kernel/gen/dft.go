@@ -7,23 +7,23 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// A shelf is room on the stack for what the registers cannot hold.
-type shelf struct {
+// A spillArea is room on the stack for what the registers cannot hold.
+type spillArea struct {
 	*target
 	stack reg.Register
 	used  int
 }
 
-// newShelf makes the room that a small transform needs.
-func (t *target) newShelf(radix int) *shelf {
-	s := &shelf{target: t}
+// newSpillArea makes the room that a small transform needs.
+func (t *target) newSpillArea(radix int) *spillArea {
+	s := &spillArea{target: t}
 	if room := map[int]int{8: 2, 12: 7}[radix]; room > 0 {
 		s.stack = t.stackSlots(2 * room)
 	}
 	return s
 }
 
-func (s *shelf) put(z pair) source {
+func (s *spillArea) put(z pair) source {
 	re, im := s.at(s.stack, s.used), s.at(s.stack, s.used+1)
 	s.used += 2
 	z.store(re, im)
@@ -75,7 +75,7 @@ func (t *target) combine(base *pair, a pair, ka float64, b pair, kb float64) pai
 
 // dft emits a small forward transform. It asks for each input and hands over each output as
 // late and as early as it can, to stay within the registers, but reads all before it writes any.
-func (s *shelf) dft(radix int, read func(int) source, out func(int, pair)) {
+func (s *spillArea) dft(radix int, read func(int) source, out func(int, pair)) {
 	t := s.target
 	in := func(i int) pair { return t.inRegisters(read(i)) }
 	both := func(i, j int) func(a, b pair) {

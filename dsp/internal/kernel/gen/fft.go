@@ -9,26 +9,28 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// A comb addresses up to twelve equally spaced rows.
-type comb struct {
+// stridedRows addresses up to twelve equally spaced rows.
+type stridedRows struct {
 	re, im reg.Register
 	gap    int                  // bytes from im to the imaginary parts
 	steps  map[int]reg.Register // odd multiples of the spacing
 }
 
-func newComb(re, im, step reg.Register, teeth int) comb {
-	c := comb{re: re, im: im, steps: map[int]reg.Register{1: step}}
-	for i := 3; i < teeth; i += 2 {
+func newStridedRows(re, im, step reg.Register, count int) stridedRows {
+	c := stridedRows{re: re, im: im, steps: map[int]reg.Register{1: step}}
+	for i := 3; i < count; i += 2 {
 		c.steps[i] = build.GP64()
 		build.IMUL3Q(operand.U8(uint8(i)), step, c.steps[i])
 	}
 	return c
 }
 
-// over returns the same comb on rows whose parts are side by side.
-func (c comb) over(rows reg.Register, t *target) comb { return comb{rows, rows, t.bytes(), c.steps} }
+// over returns the same spacing on rows whose parts are side by side.
+func (c stridedRows) over(rows reg.Register, t *target) stridedRows {
+	return stridedRows{rows, rows, t.bytes(), c.steps}
+}
 
-func (c comb) tooth(i int) (re, im operand.Mem) {
+func (c stridedRows) row(i int) (re, im operand.Mem) {
 	var m operand.Mem
 	if i > 0 {
 		scale := i & -i
@@ -39,9 +41,9 @@ func (c comb) tooth(i int) (re, im operand.Mem) {
 	return re, im
 }
 
-// skip moves the comb on by some teeth.
-func (c comb) skip(teeth int) {
-	re, im := c.tooth(teeth)
+// skip moves on by some rows.
+func (c stridedRows) skip(count int) {
+	re, im := c.row(count)
 	build.LEAQ(re, c.re)
 	build.LEAQ(im, c.im)
 }
@@ -58,12 +60,12 @@ func (t *target) rowCount(name string) reg.Register {
 
 func (t *target) pass(radix int) {
 	t.function(fmt.Sprint("pass", radix), "(re, im, twiddles *float32, groups, blocks int)")
-	rows, s := newComb(argument("re"), argument("im"), t.rowCount("groups"), radix), t.newShelf(radix)
+	rows, s := newStridedRows(argument("re"), argument("im"), t.rowCount("groups"), radix), t.newSpillArea(radix)
 	loop("block", argument("blocks"), 1, func() {
 		twiddles := argument("twiddles")
 		loop("group", argument("groups"), 1, func() {
-			s.dft(radix, func(i int) source { return inMemory(rows.tooth(i)) }, func(i int, y pair) {
-				t.twiddle(y, twiddles, i).store(rows.tooth(i))
+			s.dft(radix, func(i int) source { return inMemory(rows.row(i)) }, func(i int, y pair) {
+				t.twiddle(y, twiddles, i).store(rows.row(i))
 			})
 			advance(t.rowBytes(), rows.re, rows.im)
 			advance(2*(radix-1)*floatBytes, twiddles)
@@ -88,15 +90,15 @@ func (t *target) twiddle(y pair, twiddles reg.Register, i int) pair {
 // firstPass is a pass on one block, which reads alternating parts.
 func (t *target) firstPass(radix int) {
 	t.function(fmt.Sprint("firstPass", radix), "(dst, src, twiddles *float32, groups int)")
-	twiddles, s := argument("twiddles"), t.newShelf(radix)
-	src := newComb(argument("src"), nil, t.rowCount("groups"), radix)
+	twiddles, s := argument("twiddles"), t.newSpillArea(radix)
+	src := newStridedRows(argument("src"), nil, t.rowCount("groups"), radix)
 	dst := src.over(argument("dst"), t)
 	loop("group", argument("groups"), 1, func() {
 		s.dft(radix, func(i int) source {
-			m, _ := src.tooth(i)
+			m, _ := src.row(i)
 			re, im := t.split(m)
 			return source{re, im}
-		}, func(i int, y pair) { t.twiddle(y, twiddles, i).store(dst.tooth(i)) })
+		}, func(i int, y pair) { t.twiddle(y, twiddles, i).store(dst.row(i)) })
 		advance(t.rowBytes(), src.re, dst.re)
 		advance(2*(radix-1)*floatBytes, twiddles)
 	})
@@ -106,13 +108,13 @@ func (t *target) firstPass(radix int) {
 func (t *target) lastPass(radix int) {
 	t.function(fmt.Sprint("lastPass", radix), "(dst, re, im *float32, targets *int32, blocks, spacing int)")
 	base, re, im, targets := argument("dst"), argument("re"), argument("im"), argument("targets")
-	row, s := build.GP64(), t.newShelf(radix)
-	dst := newComb(nil, nil, byteCount("spacing"), radix).over(row, t)
+	row, s := build.GP64(), t.newSpillArea(radix)
+	dst := newStridedRows(nil, nil, byteCount("spacing"), radix).over(row, t)
 	loop("block", argument("blocks"), 1, func() {
 		build.MOVLQSX(operand.Mem{Base: targets}, row)
 		build.IMUL3Q(operand.U32(uint32(t.rowBytes())), row, row)
 		build.ADDQ(base, row)
-		s.dft(radix, func(i int) source { return inMemory(t.at(re, 2*i), t.at(im, 2*i)) }, func(i int, y pair) { y.store(dst.tooth(i)) })
+		s.dft(radix, func(i int) source { return inMemory(t.at(re, 2*i), t.at(im, 2*i)) }, func(i int, y pair) { y.store(dst.row(i)) })
 		advance(radix*t.rowBytes(), re, im)
 		advance(4, targets)
 	})
@@ -128,7 +130,7 @@ func (t *target) lanePass(name string, joined bool) {
 	spacing := argument("rows")
 	build.IMULQ(step, spacing)
 	build.SHRQ(operand.Imm(uint64(bits.TrailingZeros(uint(t.lanes)))), spacing)
-	dst := newComb(argument("re"), argument("im"), spacing, t.lanes)
+	dst := newStridedRows(argument("re"), argument("im"), spacing, t.lanes)
 	stack := t.stackSlots(2 * t.lanes)
 	row := func(lane int) int { return lane }
 	if joined {
@@ -137,14 +139,14 @@ func (t *target) lanePass(name string, joined bool) {
 
 	square := func(twiddles reg.Register) {
 		out := func(i int, y pair) {
-			if re, im := dst.tooth(i); joined {
+			if re, im := dst.row(i); joined {
 				t.joinInOrder(re, y.re, y.im)
 			} else {
 				y.store(re, im)
 			}
 		}
 		// The later columns wait on the stack for the earlier ones, and so do most differences.
-		half, s := t.lanes/2, &shelf{target: t, stack: stack}
+		half, s := t.lanes/2, &spillArea{target: t, stack: stack}
 		column := func(first int, use func(lane int, z pair)) {
 			re := t.columns(func(i int) operand.Mem { return t.at(src, 2*row(i)) }, first)
 			im := t.columns(func(i int) operand.Mem { return t.at(src, 2*row(i)+1) }, first)

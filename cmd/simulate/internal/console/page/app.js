@@ -95,19 +95,10 @@ function save(blob, extension) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
-const media = {
-  none: 'Back to back', coaxial: 'Coaxial cable', 'symmetric-pair': 'Symmetric pairs', 'open-wire': 'Open wire',
-  submarine: 'Submarine cable', 'radio-relay': 'Radio relay', 'hf-radio': 'HF radio', satellite: 'Satellite',
-};
-
 const updates = {
-  menu({first, scenarios, systems}) {
+  menu({first, scenarios, controls: list}) {
     for (const {value, label} of scenarios) $('#scenario').add(Object.assign(new Option(value), {title: label}));
-    for (const [medium, members] of Map.groupBy(systems, system => system.medium)) {
-      const list = Object.assign(document.createElement('optgroup'), {label: media[medium] ?? medium});
-      list.append(...members.map(({value, label}) => new Option(label, value)));
-      $('[name=system]').add(list);
-    }
+    controls.layOut(list);
     $('#scenario').value = first;
     $('#play').disabled = false;
   },

@@ -1,14 +1,26 @@
 import {$, all, number, write} from './format.js';
 
-// layOutEnds makes the controls of A and of B from one template.
-function layOutEnds() {
-  const template = $('#end');
-  template.replaceWith(...['a', 'b'].map(end => {
-    const copy = template.content.cloneNode(true);
-    copy.querySelector('legend').append(` ${end.toUpperCase()}`);
-    for (const input of copy.querySelectorAll('[name]')) input.name = `${end}.${input.name}`;
-    return copy;
-  }));
+function make(tag, properties, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+// draw returns a control's label, with its input inside.
+function draw({key: name, label, slider, choices}) {
+  const text = make('span', {}, label);
+  if (choices) {
+    const lists = [...Map.groupBy(choices, choice => choice.list)].flatMap(([list, members]) => {
+      const options = members.map(choice => new Option(choice.label, choice.value));
+      return list ? make('optgroup', {label: list}, ...options) : options;
+    });
+    return make('label', {}, text, make('select', {name}, ...lists));
+  }
+  if (!slider) return make('label', {className: 'check'}, make('input', {type: 'checkbox', name}), text);
+  const {min, max, step, ...data} = slider;
+  const input = make('input', {type: 'range', name, min, max, step});
+  Object.assign(input.dataset, data);
+  return make('label', {className: 'slider'}, text, make('data', {ariaHidden: 'true'}), input);
 }
 
 // Controls ties each named input to the scenario key of that name.
@@ -18,7 +30,12 @@ export class Controls {
 
   constructor(ask) {
     this.ask = ask;
-    layOutEnds();
+  }
+
+  layOut(controls) {
+    for (const [panel, members] of Map.groupBy(controls, control => control.panel)) {
+      $('#controls').append(make('fieldset', {}, make('legend', {}, panel), ...members.map(draw)));
+    }
     this.inputs = all('#controls [name]');
     for (const input of this.inputs) input.addEventListener('input', () => this.move(input));
   }
@@ -48,10 +65,7 @@ export class Controls {
 
   show(settings) {
     this.settings = settings;
-    for (const control of all('[data-only], [data-except]')) {
-      const {only, except} = control.dataset;
-      control.hidden = !settings.media.some(medium => only ? only.split(' ').includes(medium) : !except.split(' ').includes(medium));
-    }
+    for (const input of this.inputs) input.parentElement.hidden = Boolean(settings.hidden?.includes(input.name));
     for (const input of this.inputs.filter(each => !this.touched.has(each))) {
       let value = settings.values[input.name];
       if (input.name === 'route.length_km') {

@@ -1,0 +1,355 @@
+package longlines
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"hash/fnv"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/hybrid"
+	"github.com/longlines-fdm/longlines/internal/engine"
+	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
+)
+
+// Limits on a scenario, well above real use. docs/limits.md states them.
+const maxSections, maxLinks, maxTalkers, maxEvents = 100, 12, 500, 10000
+
+// checkCounts refuses a scenario that is too large, before anything is built for it.
+func (s Scenario) checkCounts() error {
+	var stations int
+	var lengthKm float64
+	for i, section := range s.Sections {
+		if lengthKm += section.LengthKm; section.Station == group.KindChannel.String() && i < len(s.Sections)-1 {
+			stations++
+		}
+	}
+	for _, c := range []struct {
+		count, most int
+		what        string
+	}{
+		{len(s.Sections), maxSections, "sections"}, {len(s.Talkers), maxTalkers, "talkers"},
+		{len(s.Events), maxEvents, "events"}, {stations, maxLinks - 1, "channel stations"},
+	} {
+		if c.count > c.most {
+			return fmt.Errorf("a scenario may have at most %d %s, and this has %d", c.most, c.what, c.count)
+		}
+	}
+	if len(s.Sections) == 0 {
+		lengthKm = s.Route.LengthKm
+	}
+	if lengthKm > line.MaxLengthKm*(1+1e-9) {
+		return fmt.Errorf("the route adds up to %g km: use at most %d km", lengthKm, line.MaxLengthKm)
+	}
+	return nil
+}
+
+// Validate reports the first thing that keeps the scenario from running, events included.
+func (s Scenario) Validate() error {
+	_, err := s.resolve()
+	return err
+}
+
+// A resolved scenario has been checked, and made into what the engine takes.
+type resolved struct {
+	engine.Config
+	// plantCoupling is the gain of each coupling from a second system that is named, gathered over the route.
+	plantCoupling [2]float64
+}
+
+func (s Scenario) resolve() (*resolved, error) {
+	links, err := s.Links()
+	if err = cmp.Or(keys.Of("", &s).Check(), err); err != nil {
+		return nil, err
+	}
+	hasPlant := s.Route.Model != line.Ideal
+	r := &resolved{Config: engine.Config{
+		Model: s.Route.Model, ExtraDelayMs: s.Route.ExtraDelayMs, CarrierErrors: s.Route.OscillatorError && hasPlant, Seed: s.seed,
+		Compandor: s.Circuit.Compandor, Signalling: map[string]level.DBm0{"low": group.LowSignalling, "high": group.HighSignalling}[s.Circuit.Signalling],
+	}}
+	var powers [2]float64
+	channels := math.MaxInt
+	for i, l := range links {
+		r.Links = append(r.Links, engine.Link{Plan: l.Plan, Sections: l.Sections, Stations: l.Stations, DelayMs: l.DelayMs(), LossDB: s.LossErrorDB(i)})
+		if channels = min(channels, len(l.Plan.Channels())); hasPlant {
+			r.Links[i].Noise = l.EquipmentNoise()
+		}
+		for _, section := range l.Sections {
+			if r.Signalling != 0 && !section.System.Medium.Has(line.TraitMultiplex) {
+				return nil, keys.Errorf("circuit.signalling", ": %s does not pass the tone at %d Hz: use %q", section.System.Name, group.SignallingHz, none)
+			}
+			for c := 0; c < len(powers) && hasPlant && s.Route.OtherSystem != ""; c++ {
+				powers[c] += section.CouplingPower(line.Coupling(c), l.Plan)
+			}
+		}
+	}
+	r.plantCoupling = [2]float64{math.Sqrt(powers[0]), math.Sqrt(powers[1])}
+	if r.Start, err = s.settings(r.plantCoupling); err != nil {
+		return nil, err
+	}
+	for i, l := range []Link{links[len(links)-1], links[0]} {
+		if r.Second[i], err = s.secondSystem(l); err != nil {
+			return nil, keys.Wrap("route.other_system", err)
+		}
+	}
+	if r.Equipment, err = s.Terminal.Equipment(); err != nil {
+		return nil, err
+	}
+	if r.Channel, err = r.FindChannel(cmp.Or(s.Circuit.Channel, strconv.Itoa(middleChannel(channels)))); err != nil {
+		return nil, keys.Wrap("circuit.channel", err)
+	}
+	return r, cmp.Or(r.tryEvents(s), r.placeTalkers(s), r.CheckCost(nil))
+}
+
+func middleChannel(channels int) int {
+	const perGroup, withinGroup = 12, 7
+	if channels < perGroup {
+		return (channels + 1) / 2
+	}
+	return min(channels/2/perGroup*perGroup+withinGroup, channels)
+}
+
+// secondSystem returns the one beside a link: the same as the link's, unless another is named.
+func (s Scenario) secondSystem(l Link) (engine.SecondSystem, error) {
+	own := l.Sections[0].System
+	if s.Route.OtherSystem == "" {
+		return engine.SecondSystem{Plan: l.Plan, ExtraLoadDB: own.ExtraLoadDB}, nil
+	}
+	system, err := s.lookup(s.Route.OtherSystem)
+	if err != nil {
+		return engine.SecondSystem{}, err
+	}
+	plan, err := system.Plan()
+	if err != nil {
+		return engine.SecondSystem{}, err
+	}
+	layout, errOther := group.NewLayout(plan)
+	ownLayout, errOwn := group.NewLayout(l.Plan)
+	if err := cmp.Or(errOther, errOwn); err != nil {
+		return engine.SecondSystem{}, err
+	}
+	if layout.RateHz() != ownLayout.RateHz() {
+		return engine.SecondSystem{}, fmt.Errorf("%s is sampled at %d kHz and %s at %d kHz: name a system of about the same band",
+			system.Name, layout.RateHz()/1000, own.Name, ownLayout.RateHz()/1000)
+	}
+	return engine.SecondSystem{Plan: plan, ExtraLoadDB: system.ExtraLoadDB}, nil
+}
+
+func (r *resolved) placeTalkers(s Scenario) error {
+	for i, t := range s.Talkers {
+		second := t.System == "other"
+		number, err := r.FindChannel(t.Channel)
+		if second && s.Route.OtherSystem != "" {
+			var c group.Channel
+			c, err = r.Second[0].Plan.Find(t.Channel)
+			number = c.Number
+		}
+		switch err = cmp.Or(keys.Of("", &t).Check(), err); {
+		case err != nil:
+			return keys.InTable("talker", i, err)
+		case !second && number == r.Channel:
+			return keys.InTable("talker", i, fmt.Errorf(`channel %d is the one that A and B talk on: choose another, or system = "other"`, number))
+		case second && r.Peak.Second == [2]float64{}:
+			return keys.InTable("talker", i, errors.New("it is on the other system, which nothing couples to this one: set route.crosstalk_db"))
+		}
+		way := engine.Way(slices.Index([]Direction{AB, BA}, t.Direction))
+		r.Talkers = append(r.Talkers, engine.Talker{Channel: number, Way: way, Second: second, GainDB: t.GainDB})
+	}
+	return nil
+}
+
+// eventOrder returns the indices of the events, in order of time.
+func (s Scenario) eventOrder() []int {
+	order := make([]int, len(s.Events))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(s.Events[i].AtS, s.Events[j].AtS) })
+	return order
+}
+
+// tryEvents checks each in the state that those before it leave, and notes the crosstalk that they bring.
+func (r *resolved) tryEvents(s Scenario) error {
+	r.Peak = r.Start.Crosstalk
+	for _, i := range s.eventOrder() {
+		changes, err := s.change(s.Events[i], r.plantCoupling)
+		if len(s.Events[i].Set) == 0 {
+			err = errors.New(`it changes nothing: give it a table such as set = { "b.set" = "open" }`)
+		}
+		if err != nil {
+			return &textfile.Error{Key: fmt.Sprint("event.", i+1), Err: fmt.Errorf("the event at %g s: %w", s.Events[i].AtS, err)}
+		}
+		now, peak := changes[0], &r.Peak
+		peak.GoToReturn, peak.Second = max(peak.GoToReturn, now.GoToReturn), [2]float64{max(peak.Second[0], now.Second[0]), max(peak.Second[1], now.Second[1])}
+	}
+	return nil
+}
+
+// change applies an event, and returns the settings that the engine must take in turn.
+func (s *Scenario) change(e Event, plantCoupling [2]float64) ([2]*engine.Settings, error) {
+	named := map[string]bool{}
+	for _, key := range slices.Sorted(maps.Keys(e.Set)) {
+		name, err := s.setLive(key, e.Set[key])
+		if named[name] = true; err != nil {
+			return [2]*engine.Settings{}, err
+		}
+	}
+	now, err := s.settings(plantCoupling)
+	now.Line.RampS = e.RampS
+	// A line starts a ramp only for a new goal. An event that repeats a goal must have its own ramp
+	// too, so the line is first aimed elsewhere, for no time at all.
+	first := *now
+	if named["route.temperature_c"] {
+		first.Line.TemperatureC = another(now.Line.TemperatureC, 0, 1)
+	}
+	if named["route.weather"] {
+		first.Line.Weather = another(now.Line.Weather, line.Dry, line.Wet)
+	}
+	if named["faults.fade_db"] {
+		first.Line.FadeDB = another(now.Line.FadeDB, 0, 1)
+	}
+	return [2]*engine.Settings{&first, now}, cmp.Or(keys.Of("", &e).Check(), err)
+}
+
+// another returns one of two values that is not x.
+func another[T comparable](x, one, other T) T {
+	if x == one {
+		return other
+	}
+	return one
+}
+
+// settings are where a live key has its effect.
+func (s Scenario) settings(plantCoupling [2]float64) (*engine.Settings, error) {
+	r, f := s.Route, s.Faults
+	now := &engine.Settings{
+		Line: s.LineConditions(),
+		Terminal: group.Faults{
+			LinePilotDB: f.LinePilotDB, BlockPilotDB: f.BlockPilotDB, Leak: level.Gain(f.CarrierLeakDBm0),
+			Hum: level.Gain(-f.HumDB), JitterDeg: f.JitterDeg, MainsHz: float64(f.MainsHz),
+		},
+		Crosstalk: engine.Crosstalk{GoToReturn: level.Gain(-r.GoToReturnDB), Second: [2]float64{
+			line.FarEnd:  cmp.Or(level.Gain(-r.CrosstalkDB), plantCoupling[line.FarEnd]),
+			line.NearEnd: cmp.Or(level.Gain(-r.NearEndCrosstalkDB), plantCoupling[line.NearEnd]),
+		}},
+		Load: s.Traffic.Load, TrafficDB: s.Traffic.LevelDB, OffsetHz: r.FrequencyOffsetHz,
+		CircuitGain: level.Gain(-s.Circuit.LossDB), InductionMV: f.InductionMV, Signal: [2]bool{s.Circuit.SignalAB, s.Circuit.SignalBA},
+	}
+	if s.Circuit.Signalling == none && now.Signal != [2]bool{} {
+		return now, errors.New(`the circuit has no signalling to key: set circuit.signalling to "low" or "high"`)
+	}
+	var errA, errB error
+	now.Ends[0], errA = s.A.config("a", s.seed("a"))
+	now.Ends[1], errB = s.B.config("b", s.seed("b"))
+	return now, cmp.Or(errA, errB)
+}
+
+// LineConditions returns the conditions that the scenario's keys put on its line.
+//
+// Deprecated: exported only for this module's own packages.
+func (s Scenario) LineConditions() line.Conditions {
+	r, f := s.Route, s.Faults
+	c := line.Conditions{
+		DriveDB: r.DriveDB, TemperatureC: r.TemperatureC, Weather: r.Weather, Regulation: r.Regulation && r.Model != line.Ideal,
+		Fading: r.Fading, FadeDB: f.FadeDB,
+		Thermal: r.ThermalNoise, SecondOrder: r.SecondOrder, ThirdOrder: r.ThirdOrder, Equipment: r.TerminalNoise,
+		LossDB: f.LossDB, ImpulsesPerMinute: f.ImpulsesPerMinute, Impulse: level.DBm0(f.ImpulseDBm0),
+	}
+	if f.Break {
+		c.LossDB = math.Inf(1)
+	}
+	return c
+}
+
+// Ends returns the plant at A and at B, as package hybrid takes it.
+func (s Scenario) Ends() (a, b hybrid.Config, err error) {
+	now, err := s.settings([2]float64{})
+	return now.Ends[0], now.Ends[1], cmp.Or(keys.Of("", &s).Check(), err)
+}
+
+// config parses the end whose keys begin with name.
+func (e End) config(name string, seed uint64) (hybrid.Config, error) {
+	c := hybrid.Config{
+		FourWire: e.Termination == "four-wire", RPadDB: e.RPadDB, TPadDB: e.TPadDB, NoSidetone: !e.Sidetone, Seed: seed,
+		SLROffsetDB: e.SetSLRDB - hybrid.NominalSetSLRDB, RLROffsetDB: e.SetRLRDB - hybrid.NominalSetRLRDB,
+		NoNLP: !e.NLP, NoComfortNoise: !e.ComfortNoise,
+	}
+	var errs [7]error
+	c.Port, errs[0] = hybrid.ParseImpedance(e.Port)
+	c.Balance, errs[1] = hybrid.ParseImpedance(e.Balance)
+	c.Set, errs[2] = hybrid.ParseImpedance(e.Set)
+	c.Loop, errs[3] = hybrid.ParseLoop(e.Cable, e.LoopKm)
+	c.Codec, errs[4] = hybrid.ParseCodec(e.Codec)
+	c.EchoControl, errs[5] = hybrid.ParseEchoControl(e.EchoControl)
+	c.SetBalance, errs[6] = hybrid.ParseImpedance(e.SetBalance)
+	for i, key := range []string{"port", "balance", "set", "cable", "codec", "echo_control", "set_balance"} {
+		errs[i] = keys.Wrap(name+"."+key, errs[i])
+	}
+	if err := cmp.Or(errs[:]...); err != nil {
+		return c, err
+	}
+	return c, keys.Wrap(name, c.Validate())
+}
+
+// CircuitChannel returns the number of the channel that A and B talk on, or the first thing
+// that keeps the scenario from running.
+func (s Scenario) CircuitChannel() (int, error) {
+	r, err := s.resolve()
+	if err != nil {
+		return 0, err
+	}
+	return r.Channel, nil
+}
+
+// LossErrorDB returns the seeded error in the loss of the circuit on one of the route's
+// links, counted from 0 at A. It is Gaussian, and alike in both directions (G.122 §2.2).
+//
+// Deprecated: exported only for this module's own packages. Package budget gives the loss.
+func (s Scenario) LossErrorDB(link int) float64 {
+	return s.Circuit.LossDeviationDB * rand.New(rand.NewPCG(s.seed("circuit loss"), s.seed(fmt.Sprint(link, " loss")))).NormFloat64()
+}
+
+// IdealTerminal returns the translating equipment at A, with true carriers.
+func (s Scenario) IdealTerminal() (group.Terminal, error) {
+	r, err := s.resolve()
+	if err != nil {
+		return group.Terminal{}, err
+	}
+	return group.Terminal{Plan: r.Links[0].Plan, Equipment: r.Equipment}, nil
+}
+
+// PredictCrosstalk works out on paper the share of the second system's power, by both couplings,
+// that reaches B at a frequency of the line. It is zero where that system has no channel.
+//
+// Deprecated: exported only for this module's own packages. Package budget gives the crosstalk.
+func (s Scenario) PredictCrosstalk(frequencyHz float64) (powerRatio float64, err error) {
+	r, err := s.resolve()
+	if err != nil {
+		return 0, err
+	}
+	last := r.Links[len(r.Links)-1]
+	plan := r.Second[0].Plan
+	for _, c := range []line.Coupling{line.FarEnd, line.NearEnd} {
+		if low, high := plan.Band(); low <= frequencyHz && frequencyHz <= high {
+			gain := r.Start.Second[c]
+			powerRatio += gain * gain * level.PowerRatio(last.Sections[0].System.CouplingDB(c, last.Plan, frequencyHz))
+		}
+		plan = plan.Return()
+	}
+	return powerRatio, nil
+}
+
+// seed returns the seed of one named part.
+func (s Scenario) seed(part string) uint64 {
+	h := fnv.New64a()
+	fmt.Fprint(h, s.Seed, " ", part)
+	return h.Sum64()
+}

@@ -1,0 +1,96 @@
+package longlines
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// Terminal is the channel equipment.
+type Terminal struct {
+	Filter channel.Grade `toml:"filter" oneof:"precision typical faulty elliptic sos fir" doc:"A grade of channel filter (a faulty one lets a neighbour be heard), or the form of your own."`
+
+	Order       int     `toml:"order" range:"1,16" doc:"The order of an elliptic filter."`
+	EdgeHz      float64 `toml:"edge_hz" range:"1050,3000" doc:"An elliptic filter passes 1850 Hz plus or minus this."`
+	RippleDB    float64 `toml:"ripple_db" range:"0.001,6" doc:"The pass-band ripple of an elliptic filter."`
+	RejectionDB float64 `toml:"rejection_db" range:"10,120" doc:"The stop-band loss of an elliptic filter."`
+
+	Coefficients string `toml:"coefficients" form:"numbers" doc:"For sos, b0 b1 b2 a0 a1 a2 of each section; for fir, the taps. The rate is 8 kHz."`
+	File         string `toml:"file" form:"path" doc:"A text file of those coefficients, relative to the scenario file."`
+	Shape        string `toml:"shape" oneof:"auto low-pass band-pass" doc:"Whether they are a prototype to move up to 1850 Hz, or a voice-frequency filter to put in tandem."`
+
+	LimitDBm0 float64 `toml:"limit_dbm0" range:"-10,30" doc:"The loudest tone that the limiter lets out. G.232 wants 3.5 to 12."`
+}
+
+// The forms of a user's own filter, for [Terminal].Filter.
+const (
+	EllipticFilter channel.Grade = "elliptic"
+	SOSFilter      channel.Grade = "sos"
+	FIRFilter      channel.Grade = "fir"
+)
+
+func defaultTerminal() Terminal {
+	return Terminal{
+		Filter: channel.Precision, Order: 8, EdgeHz: 1560, RippleDB: 0.05, RejectionDB: 78,
+		Shape: "auto", LimitDBm0: float64(channel.Limit),
+	}
+}
+
+// readFile replaces File, if it is set, with the Coefficients that it holds. A relative
+// name starts from dir.
+func (t *Terminal) readFile(dir string) error {
+	if t.File == "" {
+		return nil
+	}
+	path := textfile.Locate(dir, t.File)
+	data, err := textfile.Read(path, textfile.MaxBytes)
+	if err != nil {
+		return keys.Wrap("terminal.file", err)
+	}
+	text, err := textfile.Decode(data)
+	if err != nil {
+		return keys.Errorf("terminal.file", ": %s: %w", path, err)
+	}
+	t.Coefficients, t.File = text, ""
+	return nil
+}
+
+// Equipment designs the channel modem.
+func (t Terminal) Equipment() (channel.Equipment, error) {
+	e, err := t.design()
+	return e.WithLimit(level.DBm0(t.LimitDBm0)), keys.Wrap("terminal", err)
+}
+
+func (t Terminal) design() (channel.Equipment, error) {
+	usual := defaultTerminal()
+	tuned := t.Order != usual.Order || t.EdgeHz != usual.EdgeHz || t.RippleDB != usual.RippleDB || t.RejectionDB != usual.RejectionDB
+	listed := t.Filter == SOSFilter || t.Filter == FIRFilter
+	switch {
+	case tuned && t.Filter != EllipticFilter:
+		return channel.Equipment{}, fmt.Errorf(`filter is %q, which has no order, edge, ripple or rejection to set: use filter = "elliptic"`, t.Filter)
+	case !listed && t.Coefficients+t.File != "":
+		return channel.Equipment{}, fmt.Errorf(`filter is %q, which takes no coefficients: use filter = "sos" or "fir"`, t.Filter)
+	case t.File != "":
+		return channel.Equipment{}, errors.New("file has not been read: give the coefficients themselves, or call Scenario.ReadFiles")
+	case t.Filter == EllipticFilter:
+		return channel.FromElliptic(t.Order, t.EdgeHz, t.RippleDB, t.RejectionDB)
+	case !listed:
+		return channel.New(t.Filter)
+	}
+	parse := channel.ParseSections
+	if t.Filter == FIRFilter {
+		parse = channel.ParseTaps
+	}
+	filter, err := parse(t.Coefficients)
+	if err != nil {
+		return channel.Equipment{}, err
+	}
+	if t.Shape == "low-pass" || t.Shape == usual.Shape && channel.IsLowPass(filter) {
+		return channel.FromLowPass(filter)
+	}
+	return channel.FromBandPass(filter)
+}

@@ -15,7 +15,7 @@ func TestTheDiagramMatchesTheImports(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, diagram, _ := strings.Cut(string(page), "```layers")
+	_, diagram, _ := strings.Cut(string(page), "```text")
 	diagram, _, _ = strings.Cut(diagram, "```")
 	// place returns the name under which a package stands, and its row.
 	place := func(importPath string) (string, int) {

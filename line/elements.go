@@ -12,7 +12,7 @@ import (
 // buildElements turns the sections into elements, in the order that the signal meets them.
 func buildElements(c Config, layout *group.Layout, start plant.Setting) ([]plant.Element, error) {
 	const firstStream = 16
-	at := plant.Spec{Lumped: c.Model == Lumped, Plan: c.Plan, Layout: layout, Start: start, Random: rand.New(rand.NewPCG(c.Seed, 0)), Seed: c.Seed, Fades: true}
+	at := plant.Spec{Lumped: c.Model == Lumped, Plan: c.Plan, Layout: layout, Start: start, Random: rand.New(rand.NewPCG(c.Seed, 0)), Seed: c.Seed, Fades: true, ConstantLoss: c.ConstantLoss}
 	var elements []plant.Element
 	for i, s := range c.Sections {
 		medium := s.System.medium()

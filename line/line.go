@@ -61,6 +61,9 @@ type Config struct {
 	Sections []Section
 	// EquipmentNoise is the noise of the terminals and stations, in each channel.
 	EquipmentNoise level.PW0p
+	// ConstantLoss gives HF radio the terminals that G.451 §2.4 prefers, whose receiver undoes the
+	// transmitter's changes of gain. A compandor needs them.
+	ConstantLoss bool
 	// Seed picks the noise and the plant's tolerances.
 	Seed uint64
 }

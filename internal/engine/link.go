@@ -71,7 +71,7 @@ func newLink(c *Config, d *direction, index int, points []tapPoint, allChannels 
 			}
 		}
 	}
-	config := line.Config{Model: c.Model, Plan: l.Plan, Sections: l.Sections, EquipmentNoise: l.Noise, Seed: c.Seed(name)}
+	config := line.Config{Model: c.Model, Plan: l.Plan, Sections: l.Sections, EquipmentNoise: l.Noise, ConstantLoss: c.Compandor, Seed: c.Seed(name)}
 	if l.line, err = line.New(config, l.conditions(c.Start)); err != nil {
 		return nil, err
 	}

@@ -38,6 +38,8 @@ type Spec struct {
 	FirstStream uint64
 	// Fades is true of the line's first sections by radio, which take the forced fade.
 	Fades bool
+	// ConstantLoss asks a radiotelephone to keep its overall loss, however it loads its transmitter.
+	ConstantLoss bool
 }
 
 // An Element is one step on the signal's way.

@@ -58,6 +58,7 @@ type hfLink struct {
 	gainControl               gainControl
 	forced                    forcedFade
 	fullLoad, carrier         float64
+	restorer                  *restorer // nil unless the loss is to be constant
 }
 
 func newHFLink(at plant.Spec) (plant.Element, error) {
@@ -65,6 +66,9 @@ func newHFLink(at plant.Spec) (plant.Element, error) {
 	l := &hfLink{
 		loader: newLoader(), sky: newSky(at.Random), gainControl: newGainControl(), forced: forcedFade(at.Fades),
 		fullLoad: level.Line.Peak(hfFullLoad), carrier: level.Gain(hfCarrierDB),
+	}
+	if at.ConstantLoss {
+		l.restorer = &restorer{}
 	}
 	var err error
 	if l.tuner, err = newTuner(at.Plan, at.Layout.Lanes()); err != nil {
@@ -83,11 +87,15 @@ func (l *hfLink) DelaySamples() int {
 
 func (l *hfLink) Process(frame []float32, set *plant.Setting, w *plant.Workspace) {
 	fading, forced := set.Fading, l.forced.carrier(set)
-	sent := l.loader.next(l.sendFilter.next(scaled(l.down(frame, w.Vectors), 1/l.fullLoad))) + complex(l.carrier, 0)
+	spoken := l.sendFilter.next(scaled(l.down(frame, w.Vectors), 1/l.fullLoad))
+	sent := l.loader.next(spoken) + complex(l.carrier, 0)
 	// More drive is more power, for which the receiver is lined up.
 	arriving := scaled(l.sky.carry(sent, fading), math.Sqrt(forced)) + scaled(l.sky.noise(fading), set.Thermal/set.Drive)
 	sideband := l.receiveFilter.next(arriving)
 	gain := l.gainControl.next(scaled(arriving, 1/l.carrier), sideband)
+	if l.restorer != nil {
+		gain *= l.restorer.next(spoken, scaled(sideband, gain), &l.loader)
+	}
 	l.up(frame, scaled(sideband, gain*l.fullLoad), w.Vectors)
 }
 
@@ -109,6 +117,16 @@ func (l *loader) next(z complex128) complex128 {
 		l.loudest = max(l.meter, lag(l.loudest, 0, recoveryS), l.quietest)
 	}
 	return scaled(z, 1/math.Sqrt(max(l.loudest, power(z)/peakEnvelopePower)))
+}
+
+// A restorer gives speech the level at which it was spoken (§2.4). A control channel, which is
+// taken as perfect, tells it that level and the loader's gain.
+type restorer struct{ spoken, received float64 } // powers
+
+func (r *restorer) next(spoken, received complex128, l *loader) (gain float64) {
+	const syllableS = 0.02
+	r.spoken, r.received = lag(r.spoken, power(spoken), syllableS), lag(r.received, power(received)*l.loudest, syllableS)
+	return math.Sqrt(l.loudest * (r.spoken + l.speech) / (r.received + l.speech))
 }
 
 // lag moves a value towards a target for one frame.

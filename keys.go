@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/line"
@@ -35,7 +34,8 @@ func (s Scenario) Keys() (all []Key) {
 
 // Set gives a key such as "route.length_km" a value. Strings need no quotes, and "off"
 // stands for a ratio that is infinite. A number may have a decimal comma and the key's unit.
-// After an error the scenario is unchanged.
+// A new system drops a route.other_system that cannot share its cable. After an error the
+// scenario is unchanged.
 func (s *Scenario) Set(key, value string) error {
 	changed := *s
 	k, err := keys.Find(&changed, strings.TrimSpace(key))
@@ -47,6 +47,9 @@ func (s *Scenario) Set(key, value string) error {
 	}
 	if err := k.Set(value); err != nil {
 		return err
+	}
+	if k.Name == "system" && s.secondSystemFits() && !changed.secondSystemFits() {
+		changed.Route.OtherSystem = ""
 	}
 	*s = changed
 	return nil
@@ -111,45 +114,14 @@ func (s *Scenario) changeDefaults(after Scenario) {
 	}
 }
 
-// A Warning says that a key will not do what it seems to.
-type Warning struct {
-	Key string
-	// Text is a sentence that begins with the key.
-	Text string
-}
-
-// Warnings names the keys of a valid scenario that are set to no purpose, or changed too quickly.
-func (s Scenario) Warnings() (all []Warning) {
-	links, _ := s.Links()
-	system, _ := s.LineSystem()
-	defaults := defaultsOf(system)
-	usual := keys.Of("", &defaults)
-	for i, k := range keys.Of("", &s) {
-		var timesS []float64
-		for _, e := range s.Events {
-			for name := range e.Set {
-				if strings.EqualFold(name, k.Name) {
-					timesS = append(timesS, e.AtS)
-				}
-			}
-		}
-		slices.Sort(timesS)
-		if trait := line.Trait(k.Tag.Get("needs")); trait != "" && (k.Text() != usual[i].Text() || timesS != nil) && !anyHas(links, trait) {
-			all = append(all, Warning{k.Name, fmt.Sprintf("%s has no effect: the route has no %s", k.Name, trait)})
-		}
-		step, _ := time.ParseDuration(k.Tag.Get("live"))
-		for j := 1; j < len(timesS); j++ {
-			if timesS[j]-timesS[j-1] < step.Seconds() {
-				all = append(all, Warning{k.Name, fmt.Sprintf("%s is heeded only every %v, so its value at %g s may be missed or last too long", k.Name, step, timesS[j-1])})
-				break
-			}
-		}
+func (s Scenario) secondSystemFits() bool {
+	if s.Route.OtherSystem == "" {
+		return true
 	}
-	return all
-}
-
-func anyHas(links []Link, trait line.Trait) bool {
-	return slices.ContainsFunc(links, func(l Link) bool {
-		return slices.ContainsFunc(l.Sections, func(s line.Section) bool { return s.System.Medium.Has(trait) })
-	})
+	links, err := s.Links()
+	if err != nil {
+		return true // which is for Validate to report
+	}
+	_, err = s.secondSystem(links[0])
+	return err == nil
 }

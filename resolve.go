@@ -103,10 +103,14 @@ func (s Scenario) resolve() (*resolved, error) {
 	if r.Equipment, err = s.Terminal.Equipment(); err != nil {
 		return nil, err
 	}
-	if r.Channel, err = r.FindChannel(cmp.Or(s.Circuit.Channel, strconv.Itoa(middleChannel(channels)))); err != nil {
+	circuit := cmp.Or(s.Circuit.Channel, "middle")
+	if n, relative := keys.Offset(circuit, map[string]int{"middle": middleChannel(channels), "last": channels}); relative {
+		circuit = strconv.Itoa(max(1, min(n, channels)))
+	}
+	if r.Channel, err = r.FindChannel(circuit); err != nil {
 		return nil, keys.Wrap("circuit.channel", err)
 	}
-	return r, cmp.Or(r.tryEvents(s), r.placeTalkers(s), r.CheckCost(nil))
+	return r, cmp.Or(r.tryEvents(s), r.placeTalkers(s, channels), r.CheckCost(nil))
 }
 
 func middleChannel(channels int) int {
@@ -143,15 +147,17 @@ func (s Scenario) secondSystem(l Link) (engine.SecondSystem, error) {
 	return engine.SecondSystem{Plan: plan, ExtraLoadDB: system.ExtraLoadDB}, nil
 }
 
-func (r *resolved) placeTalkers(s Scenario) error {
+func (r *resolved) placeTalkers(s Scenario, channels int) error {
 	for i, t := range s.Talkers {
 		second := t.System == "other"
-		number, err := r.FindChannel(t.Channel)
+		on, last := &r.Config, channels
 		if second && s.Route.OtherSystem != "" {
-			var c group.Channel
-			c, err = r.Second[0].Plan.Find(t.Channel)
-			number = c.Number
+			on, last = &engine.Config{Links: []engine.Link{{Plan: r.Second[0].Plan}}}, len(r.Second[0].Plan.Channels())
 		}
+		if n, relative := keys.Offset(t.Channel, map[string]int{"call": r.Channel, "last": last}); relative {
+			t.Channel = strconv.Itoa(n)
+		}
+		number, err := on.FindChannel(t.Channel)
 		switch err = cmp.Or(keys.Of("", &t).Check(), err); {
 		case err != nil:
 			return keys.InTable("talker", i, err)

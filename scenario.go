@@ -14,13 +14,14 @@ const FormatVersion = 1
 // A Scenario describes a call. Start from [Default] or [Parse]: the zero value is not valid.
 //
 // Each field is a key of the TOML file. Its tags say what the key means (doc), what it may be
-// (range, oneof), whether an event may change it (live), and what it needs of a medium (needs).
+// (range, oneof), whether an event may change it (live), and what it needs of a medium (needs)
+// or of other keys (when).
 type Scenario struct {
 	Version    int    `toml:"version" range:"1,1" doc:"The version of the format."`
 	Title      string `toml:"title" doc:"One line that says what the scenario shows."`
 	Listen     string `toml:"listen" doc:"What to listen for."`
 	System     string `toml:"system" form:"path" control:"Route/System" doc:"The line system: a name, an alias, or a .toml file of your own, relative to the scenario file."`
-	Definition string `toml:"definition" doc:"The text of a system file, for system = \"custom\"."`
+	Definition string `toml:"definition" when:"system=custom" doc:"The text of a system file, for system = \"custom\"."`
 	Seed       int    `toml:"seed" range:"0,9e15" doc:"Picks the noise, the traffic and the plant's tolerances."`
 
 	Route    Route    `toml:"route"`
@@ -56,39 +57,39 @@ type Route struct {
 	Layout       Layout     `toml:"layout" oneof:"direct reference g215" doc:"No stations on the way, the system's reference circuit, or the one for 5000 km."`
 
 	FrequencyOffsetHz float64      `toml:"frequency_offset_hz" range:"-500,500" live:"8ms" control:"Plant/Carrier error" doc:"Net carrier error from A to B, added to the oscillators' own. B to A has the opposite."`
-	DriveDB           float64      `toml:"drive_db" range:"-40,40" live:"" needs:"line plant" control:"Loading/Drive" doc:"Repeater levels against the design (G.228 A.3 b)."`
-	TemperatureC      float64      `toml:"temperature_c" range:"-20,45" live:"" needs:"cable" control:"Plant/Line temperature" doc:"The temperature of the cable. An event moves it in a ramp."`
-	Weather           line.Weather `toml:"weather" oneof:"dry wet iced" live:"" needs:"open wire" control:"Plant/Weather" doc:"The state of an open-wire line. An event moves it in a ramp."`
-	Fading            bool         `toml:"fading" live:"" needs:"radio" control:"Plant/Natural fading" doc:"Whether radio paths fade of their own accord."`
-	Regulation        bool         `toml:"regulation" live:"" needs:"multiplex" control:"Plant/Pilot regulation" doc:"Whether the line, group and higher regulators follow their pilots."`
+	DriveDB           float64      `toml:"drive_db" range:"-40,40" live:"" needs:"line plant" control:"Loading/Drive" when:"model!=ideal" doc:"Repeater levels against the design (G.228 A.3 b)."`
+	TemperatureC      float64      `toml:"temperature_c" range:"-20,45" live:"ramp" needs:"cable" control:"Plant/Line temperature" when:"model!=ideal" doc:"The temperature of the cable. An event moves it in a ramp."`
+	Weather           line.Weather `toml:"weather" oneof:"dry wet iced" live:"ramp" needs:"open wire" control:"Plant/Weather" when:"model!=ideal" doc:"The state of an open-wire line. An event moves it in a ramp."`
+	Fading            bool         `toml:"fading" live:"" needs:"radio" control:"Plant/Natural fading" when:"model!=ideal" doc:"Whether radio paths fade of their own accord."`
+	Regulation        bool         `toml:"regulation" live:"" needs:"multiplex" control:"Plant/Pilot regulation" when:"model!=ideal" doc:"Whether the line, group and higher regulators follow their pilots."`
 
 	OtherSystem        string  `toml:"other_system" form:"path" doc:"Names the second system in the cable or on the pole. It couples as the plant does, but for a ratio that is given."`
 	CrosstalkDB        float64 `toml:"crosstalk_db" range:"10,inf" live:"" control:"Loading/Crosstalk ratio" doc:"Equal-level far-end ratio from a second system in the cable, at the top of the band."`
 	NearEndCrosstalkDB float64 `toml:"near_end_crosstalk_db" range:"10,inf" live:"" doc:"Equal-level ratio from the second system's opposite direction, at the top of the band and before any directional filter."`
 	GoToReturnDB       float64 `toml:"go_to_return_db" range:"10,inf" live:"" doc:"Ratio from the line that a terminal receives into the line that it sends."`
 
-	ThermalNoise    bool `toml:"thermal_noise" live:"" needs:"line plant" doc:"Whether the repeaters add thermal noise."`
-	SecondOrder     bool `toml:"second_order" live:"" needs:"repeaters" doc:"Whether the repeaters make second-order products."`
-	ThirdOrder      bool `toml:"third_order" live:"" needs:"repeaters" doc:"Whether the repeaters make third-order products."`
-	TerminalNoise   bool `toml:"terminal_noise" live:"" doc:"Whether modulators and through filters add their noise (G.222 §4)."`
-	OscillatorError bool `toml:"oscillator_error" doc:"Whether each oscillator has a seeded error within G.225."`
+	ThermalNoise    bool `toml:"thermal_noise" live:"" needs:"line plant" when:"model!=ideal" doc:"Whether the repeaters add thermal noise."`
+	SecondOrder     bool `toml:"second_order" live:"" needs:"repeaters" when:"model!=ideal" doc:"Whether the repeaters make second-order products."`
+	ThirdOrder      bool `toml:"third_order" live:"" needs:"repeaters" when:"model!=ideal" doc:"Whether the repeaters make third-order products."`
+	TerminalNoise   bool `toml:"terminal_noise" live:"" when:"model!=ideal" doc:"Whether modulators and through filters add their noise (G.222 §4)."`
+	OscillatorError bool `toml:"oscillator_error" when:"model!=ideal" doc:"Whether each oscillator has a seeded error within G.225."`
 }
 
 // Traffic is what the other channels carry.
 type Traffic struct {
 	Load    testsignals.Load `toml:"load" oneof:"speech noise none" live:"8ms" needs:"multiplex" control:"Loading/Traffic" doc:"Talkers, the flat noise load of G.223, or nothing."`
-	LevelDB float64          `toml:"level_db" range:"-60,20" live:"8ms" needs:"multiplex" control:"Loading/Traffic level" doc:"The traffic's level against the conventional load."`
+	LevelDB float64          `toml:"level_db" range:"-60,20" live:"8ms" needs:"multiplex" control:"Loading/Traffic level" when:"load!=none" doc:"The traffic's level against the conventional load."`
 }
 
 // Circuit is the four-wire circuit that A and B talk on. Where the route goes down to
 // channels on the way, it is a chain of circuits in tandem, one on each [Link].
 type Circuit struct {
-	Channel         string  `toml:"channel" doc:"The channel, by number or path. By default it is near the middle of the system."`
+	Channel         string  `toml:"channel" doc:"The channel: a number, a path, or middle (the default) or last, with any step, as in last-5."`
 	LossDB          float64 `toml:"loss_db" range:"-40,60" live:"" control:"Route/Circuit loss" doc:"The four-wire loss, each way. Negative is gain."`
 	Tandem          int     `toml:"tandem" range:"1,12" doc:"Cuts a direct route into this many equal four-wire circuits. By satellite, each is a whole hop."`
 	LossDeviationDB float64 `toml:"loss_deviation_db" range:"0,6" doc:"The standard deviation of each circuit's seeded error of loss. G.122 §2.2 allows 1."`
 	Compandor       bool    `toml:"compandor" doc:"Whether each circuit has a 2:1 compandor."`
-	Signalling      string  `toml:"signalling" oneof:"none low high" doc:"Out-of-band signalling at 3825 Hz, at -20 or -5 dBm0 (G.232 Annex B)."`
+	Signalling      string  `toml:"signalling" oneof:"none low high" when:"signal_ab=true|signal_ba=true" doc:"Out-of-band signalling at 3825 Hz, at -20 or -5 dBm0 (G.232 Annex B)."`
 	SignalAB        bool    `toml:"signal_ab" live:"" doc:"Whether A sends the signalling tone."`
 	SignalBA        bool    `toml:"signal_ba" live:"" doc:"Whether B sends the signalling tone."`
 }
@@ -96,21 +97,21 @@ type Circuit struct {
 // An End is the plant between the four-wire circuit and one party.
 type End struct {
 	Termination  string  `toml:"termination" oneof:"two-wire four-wire" live:"" doc:"A hybrid and a telephone, or the file straight in and out at 0 dBr."`
-	RPadDB       float64 `toml:"r_pad_db" range:"-20,60" live:"" doc:"All the loss from 0 dBr to the two-wire port (G.121 Annex C)."`
-	TPadDB       float64 `toml:"t_pad_db" range:"-20,60" live:"" doc:"All the loss from the two-wire port to 0 dBr."`
-	Port         string  `toml:"port" live:"" form:"network" doc:"The impedance of the two-wire port: a name, ohms, or a network such as 270+(750||150n)."`
-	Balance      string  `toml:"balance" live:"" form:"network" control:"End/Balance" menu:"etsi=ETSI,bt=BT,germany=Germany,usa=USA,900=900 Ω,600=600 Ω,300=300 Ω,150=150 Ω,open=Open" doc:"The hybrid's balance network."`
-	Cable        string  `toml:"cable" live:"" form:"network" doc:"The subscriber's cable: a diameter, a gauge, or pieces in series."`
-	LoopKm       float64 `toml:"loop_km" range:"0,50" live:"" control:"End/Loop" doc:"The length of that cable."`
-	Set          string  `toml:"set" live:"" form:"network" control:"End/Telephone" menu:"600=600 Ω,etsi=ETSI,open=On hook,short=Shorted" doc:"The impedance of the telephone. It may be open or short."`
-	SetSLRDB     float64 `toml:"set_slr_db" range:"-20,40" live:"" doc:"The telephone's send loudness rating. At 5 it sends a file at its own level; more is quieter."`
-	SetRLRDB     float64 `toml:"set_rlr_db" range:"-30,30" live:"" doc:"The telephone's receive loudness rating. At -8 the level at its terminals is heard; more is quieter."`
-	SetBalance   string  `toml:"set_balance" live:"" form:"network" doc:"The balance network of the telephone's own hybrid, which sets the sidetone."`
-	Sidetone     bool    `toml:"sidetone" live:"" doc:"Whether the party hears their own voice in the telephone."`
+	RPadDB       float64 `toml:"r_pad_db" range:"-20,60" live:"" when:"termination=two-wire" doc:"All the loss from 0 dBr to the two-wire port (G.121 Annex C)."`
+	TPadDB       float64 `toml:"t_pad_db" range:"-20,60" live:"" when:"termination=two-wire" doc:"All the loss from the two-wire port to 0 dBr."`
+	Port         string  `toml:"port" live:"" form:"network" when:"termination=two-wire" doc:"The impedance of the two-wire port: a name, ohms, or a network such as 270+(750||150n)."`
+	Balance      string  `toml:"balance" live:"" form:"network" control:"End/Balance" menu:"etsi=ETSI,bt=BT,germany=Germany,usa=USA,900=900 Ω,600=600 Ω,300=300 Ω,150=150 Ω,open=Open" when:"termination=two-wire" doc:"The hybrid's balance network."`
+	Cable        string  `toml:"cable" live:"" form:"network" when:"termination=two-wire loop_km!=0" doc:"The subscriber's cable: a diameter, a gauge, or pieces in series."`
+	LoopKm       float64 `toml:"loop_km" range:"0,50" live:"" control:"End/Loop" when:"termination=two-wire" doc:"The length of that cable."`
+	Set          string  `toml:"set" live:"" form:"network" control:"End/Telephone" menu:"600=600 Ω,etsi=ETSI,open=On hook,short=Shorted" when:"termination=two-wire" doc:"The impedance of the telephone. It may be open or short."`
+	SetSLRDB     float64 `toml:"set_slr_db" range:"-20,40" live:"" when:"termination=two-wire" doc:"The telephone's send loudness rating. At 5 it sends a file at its own level; more is quieter."`
+	SetRLRDB     float64 `toml:"set_rlr_db" range:"-30,30" live:"" when:"termination=two-wire" doc:"The telephone's receive loudness rating. At -8 the level at its terminals is heard; more is quieter."`
+	SetBalance   string  `toml:"set_balance" live:"" form:"network" when:"termination=two-wire sidetone=true" doc:"The balance network of the telephone's own hybrid, which sets the sidetone."`
+	Sidetone     bool    `toml:"sidetone" live:"" when:"termination=two-wire" doc:"Whether the party hears their own voice in the telephone."`
 	Codec        string  `toml:"codec" oneof:"none alaw ulaw" live:"" doc:"The coding law of a digital exchange port."`
 	EchoControl  string  `toml:"echo_control" oneof:"none suppressor canceller" live:"" control:"End/Echo control" doc:"Removes this end's echo, which the other party would hear."`
-	NLP          bool    `toml:"nlp" live:"" doc:"Whether a canceller's non-linear processor cuts the echo that it leaves."`
-	ComfortNoise bool    `toml:"comfort_noise" live:"" doc:"Whether noise fills the gaps that the non-linear processor cuts."`
+	NLP          bool    `toml:"nlp" live:"" when:"echo_control=canceller" doc:"Whether a canceller's non-linear processor cuts the echo that it leaves."`
+	ComfortNoise bool    `toml:"comfort_noise" live:"" when:"echo_control=canceller nlp=true" doc:"Whether noise fills the gaps that the non-linear processor cuts."`
 }
 
 // Faults are the troubles that a line in good order does not have.
@@ -119,13 +120,13 @@ type Faults struct {
 	HumDB             float64 `toml:"hum_db" range:"10,inf" live:"" doc:"How far the sidebands at twice the mains frequency lie below a signal. G.229 asks for 45."`
 	JitterDeg         float64 `toml:"jitter_deg" range:"0,90" live:"" doc:"Phase jitter at the mains frequency, peak to peak."`
 	InductionMV       float64 `toml:"induction_mv" range:"0,100" live:"" doc:"Psophometric e.m.f. from power lines at each end. G.123 allows 1."`
-	MainsHz           int     `toml:"mains_hz" oneof:"50 60" doc:"The frequency of the mains."`
+	MainsHz           int     `toml:"mains_hz" oneof:"50 60" when:"hum_db!=off|jitter_deg!=0|induction_mv!=0" doc:"The frequency of the mains."`
 	ImpulsesPerMinute float64 `toml:"impulses_per_minute" range:"0,60000" live:"" doc:"The mean rate of spikes on the line."`
-	ImpulseDBm0       float64 `toml:"impulse_dbm0" range:"-80,10" live:"" doc:"The peak level of a spike's click in a channel."`
+	ImpulseDBm0       float64 `toml:"impulse_dbm0" range:"-80,10" live:"" when:"impulses_per_minute!=0" doc:"The peak level of a spike's click in a channel."`
 	LinePilotDB       float64 `toml:"line_pilot_db" range:"-100,10" live:"" doc:"An error in the level of the line pilot as sent."`
 	BlockPilotDB      float64 `toml:"block_pilot_db" range:"-100,10" live:"" doc:"An error in the levels of the group and higher pilots as sent."`
 	LossDB            float64 `toml:"loss_db" range:"-20,100" live:"" doc:"A flat loss in the first span of each direction."`
-	FadeDB            float64 `toml:"fade_db" range:"0,80" live:"" needs:"radio" control:"Plant/Forced fade" doc:"A fade forced on one radio hop in each direction."`
+	FadeDB            float64 `toml:"fade_db" range:"0,80" live:"ramp" needs:"radio" control:"Plant/Forced fade" when:"route.model!=ideal" doc:"A fade forced on one radio hop in each direction."`
 	Break             bool    `toml:"break" live:"" control:"Plant/Break the line" doc:"Whether the cable is cut."`
 }
 
@@ -138,7 +139,7 @@ type Section struct {
 
 // A Talker is a recording on another channel.
 type Talker struct {
-	Channel   string    `toml:"channel" doc:"The channel, by number or path."`
+	Channel   string    `toml:"channel" doc:"The channel: a number, a path, or call or last, with any step, as in call+1."`
 	Direction Direction `toml:"direction" oneof:"ab ba" default:"ab" doc:"The way that the talker speaks."`
 	File      string    `toml:"file" form:"path" doc:"The recording, relative to the scenario file."`
 	Raw       string    `toml:"raw" doc:"The format of a file with no header, such as s16le:8000."`

@@ -216,7 +216,7 @@ func TestEveryTagMeansSomething(t *testing.T) {
 		if text, given := k.Tag.Lookup("default"); given && k.Text() != text {
 			t.Errorf("%s does not take its default", k.Name)
 		}
-		if _, err := time.ParseDuration(cmp.Or(k.Tag.Get("live"), "0")); err != nil || !slices.Contains([]string{"", "path", "network", "numbers"}, k.Tag.Get("form")) {
+		if _, err := time.ParseDuration(cmp.Or(strings.TrimPrefix(k.Tag.Get("live"), "ramp"), "0")); err != nil || !slices.Contains([]string{"", "path", "network", "numbers"}, k.Tag.Get("form")) {
 			t.Errorf("%s has the tags %s", k.Name, k.Tag)
 		}
 	}
@@ -228,6 +228,9 @@ func TestWarningsNameTheirKeys(t *testing.T) {
 		"": "", "system = 'g451'": "", "route.weather = 'wet'": "route.weather", "system = 'g311-a'\nroute.weather = 'wet'": "",
 		"system = 'g423-24a'\nroute.temperature_c = 20": "route.temperature_c", "route.fading = false": "route.fading",
 		"system = 'group'\n[[event]]\nset.route.drive_db = 3": "route.drive_db", pulse + "1.003": "route.frequency_offset_hz", pulse + "1.1": "",
+		"route.length_km = 100\n[[section]]": "route.length_km", "[[event]]\nramp_s = 2\nset.route.drive_db = 3": "event.ramp_s",
+		"[[event]]\nramp_s = 2\nset.route.temperature_c = 3": "", "[[section]]\nstation = 'group'": "section.station",
+		"system = 'g451'\nroute.length_km = 400": "route.length_km", "a.nlp = false": "a.nlp", "a.nlp = false\n[[event]]\nset.a.echo_control = 'canceller'": "",
 	} {
 		var named []string
 		for _, w := range parseValid(t, text).Warnings() {

@@ -1,12 +1,14 @@
 package scenarios_test
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/scenarios"
 )
 
@@ -36,6 +38,26 @@ func TestEveryScenarioIsValidAndExplained(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestEveryScenarioFitsEverySystemWithRoomForIt(t *testing.T) {
+	for _, name := range scenarios.Names() {
+		text, _ := scenarios.Text(name)
+		own, _ := longlines.Parse(text)
+		if warnings := own.Warnings(); warnings != nil {
+			t.Errorf("%s gives %v", name, warnings)
+		}
+		for _, system := range line.Systems() {
+			plan, _ := system.Plan()
+			if n := len(plan.Channels()); n > 1000 || n == 1 && name == "adjacent-channel" {
+				continue // too slow, or no neighbour
+			}
+			s := own
+			if err := cmp.Or(s.Set("system", system.Name), s.Validate()); err != nil {
+				t.Errorf("%s on %s: %v", name, system.Name, err)
+			}
+		}
 	}
 }
 

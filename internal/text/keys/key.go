@@ -7,8 +7,9 @@
 //	oneof    the words that it may be
 //	form     "path"; "network", for text with numbers in it; or "numbers", which may be a list
 //	default  its value in a new table of a list
-//	live     an event may change it; "8ms" says that it is heeded only that often
+//	live     an event may change it; "ramp" takes the event's ramp, and "8ms" is heeded only that often
 //	needs    the trait of a medium without which it does nothing
+//	when     what other keys must be for it to act, as in "model!=ideal nlp=true|sidetone=true"
 //	control  its panel and label in the console, such as "Plant/Weather"
 //	menu     the choices that the console offers for free text
 package keys

@@ -8,7 +8,9 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/longlines-fdm/longlines/internal/text/spelling"
 	"github.com/longlines-fdm/longlines/internal/text/textfile"
@@ -85,4 +87,13 @@ func (k Key) check() error {
 		}
 	}
 	return Errorf(k.Name, " is %s: use %s", k.TOML(), k.Allowed())
+}
+
+// Offset reads a number that is given by a word and perhaps a step from it, such as "last-5".
+func Offset(text string, words map[string]int) (n int, ok bool) {
+	text = strings.ReplaceAll(strings.ToLower(textfile.PlainMinus(text)), " ", "")
+	step := strings.TrimLeftFunc(text, unicode.IsLetter)
+	base, known := words[strings.TrimSuffix(text, step)]
+	by, err := strconv.ParseInt(cmp.Or(step, "+0"), 10, 24)
+	return base + int(by), known && err == nil && (step == "" || !unicode.IsDigit(rune(step[0])))
 }

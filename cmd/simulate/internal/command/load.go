@@ -1,7 +1,6 @@
 package command
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -9,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -52,7 +52,7 @@ func (a *app) loadScenario(args []string) (loadedScenario, error) {
 		if text, err = s.read(); err != nil {
 			return s, err
 		}
-		if len(bytes.TrimSpace(text)) == 0 {
+		if regexp.MustCompile(`\A\x{feff}?(\s|#.*)*\z`).Match(text) {
 			a.warnf("%s is empty, so every key has its default", s.name)
 		}
 		if s.Scenario, err = longlines.Parse(text); err == nil {
@@ -74,8 +74,12 @@ func (a *app) loadScenario(args []string) (loadedScenario, error) {
 		if !found {
 			return s, fmt.Errorf("--set %s: write key=value, such as route.length_km=500", setting)
 		}
+		other := s.Route.OtherSystem
 		if err := s.Set(key, value); err != nil {
 			return s, fmt.Errorf("--set %s: %w", setting, err)
+		}
+		if isSystem(setting) && s.Route.OtherSystem != other {
+			a.warnf("route.other_system is left out: %s cannot share a cable with %s", other, s.System)
 		}
 	}
 	if err = s.readFiles("."); err == nil {

@@ -136,12 +136,6 @@ func Check(ctx context.Context, s longlines.Scenario, o Options, kinds ...string
 	return report, nil
 }
 
-// Readings beyond these are the simulator's own rounding, and are reported as these.
-const (
-	bestRatioDB   = 90
-	quietestLevel = -100
-)
-
 func inChannel(number int) string { return fmt.Sprint("channel ", number) }
 
 // limitOf puts a system's figure into words. One with no clause is a design value for the system's Recommendation.

@@ -97,7 +97,8 @@ func (c *checker) noise() error {
 	noises, err := Noise(c.ctx, s, o)
 	judge := func(l Limit, read func(ChannelNoise) level.PW0p) {
 		if l.Value > 0 {
-			judgeWorst(&c.Report, l, noises, func(n ChannelNoise) (float64, string) { return float64(read(n)), inChannel(n.Channel) })
+			result, worst := judgeWorst(&c.Report, l, noises, func(n ChannelNoise) (float64, string) { return float64(read(n)), inChannel(n.Channel) })
+			result.as(Constant, l == limits.terminals).UncertaintyDB = worst.UncertaintyDB
 		}
 	}
 	judge(limits.total, func(n ChannelNoise) level.PW0p { return n.PW0p })
@@ -119,19 +120,27 @@ func (c *checker) npr() error {
 	}
 	l.Clause, l.Name = "G.228 A.2.1", "noise by the power ratio, against "+l.Clause
 	curve := Curve{Title: "Noise in the slots of G.228", XAxis: Axis{"Line frequency", "kHz"}, YAxis: Axis{"Noise", l.Unit}}
+	slices.SortFunc(slots, func(x, y Slot) int { return cmp.Compare(x.FrequencyHz, y.FrequencyHz) })
 	for _, slot := range slots {
 		curve.X, curve.Y = append(curve.X, slot.FrequencyHz/1000), append(curve.Y, float64(slot.Noise.PW0p()))
 	}
-	curve.Edges = []Edge{{Limit: l, From: slices.Min(curve.X), To: slices.Max(curve.X)}}
-	return c.judgeCurve(curve)
+	result, worst := judgeWorst(&c.Report, l, slots, func(s Slot) (float64, string) {
+		return float64(s.Noise.PW0p()), fmt.Sprintf("%g kHz", s.FrequencyHz/1000)
+	})
+	result.UncertaintyDB = worst.UncertaintyDB
+	curve.Edges = []Edge{{Limit: l, From: curve.X[0], To: curve.X[len(slots)-1], Pass: result.Pass}}
+	c.Curves = append(c.Curves, curve)
+	return nil
 }
 
 func (c *checker) tone() error {
 	s, o := c.route(testsignals.None, 0.4, "bottom", "middle", "top")
 	tones, err := Tone(c.ctx, s, o)
-	judge := func(l Limit, read func(ChannelTone) float64) {
-		judgeWorst(&c.Report, l, tones, func(t ChannelTone) (float64, string) { return read(t), inChannel(t.Channel) })
+	judge := func(l Limit, read func(ChannelTone) float64) *Result {
+		result, _ := judgeWorst(&c.Report, l, tones, func(t ChannelTone) (float64, string) { return read(t), inChannel(t.Channel) })
+		return result
 	}
+	onlyNoise := !slices.ContainsFunc(tones, func(t ChannelTone) bool { return !t.AtFloor })
 	loosest := slices.MaxFunc(c.rig.Systems(), func(p, q rig.Part) int {
 		return cmp.Compare(p.System.Limits.FrequencyErrorHz.Value, q.System.Limits.FrequencyErrorHz.Value)
 	}).System
@@ -139,8 +148,9 @@ func (c *checker) tone() error {
 		judge(limitOf(loosest, figure, "frequency error", AtMost, "Hz"), func(t ChannelTone) float64 { return math.Abs(t.ErrorHz) })
 	}
 	judge(Limit{"G.229 §1.1", "hum sidebands below the signal", AtLeast, 45, "dB", Recommendation},
-		func(t ChannelTone) float64 { return min(t.SidebandDB, bestRatioDB) })
-	judge(Limit{"G.229 §2, Note 1", "phase jitter, peak to peak", AtMost, 6, "deg", Recommendation}, func(t ChannelTone) float64 { return t.JitterDeg })
+		func(t ChannelTone) float64 { return min(t.SidebandDB, bestRatioDB) }).as(FloorBound, onlyNoise)
+	judge(Limit{"G.229 §2, Note 1", "phase jitter, peak to peak", AtMost, 6, "deg", Recommendation}, func(t ChannelTone) float64 { return t.JitterDeg }).
+		as(FloorBound, onlyNoise)
 	// G.214 allows a regulated section 1 dB, and G.242 as much to each through connection.
 	stations := 0
 	for _, l := range c.rig.Links {
@@ -156,7 +166,7 @@ func (c *checker) crosstalk() error {
 	ratios, err := Crosstalk(c.ctx, s, o)
 	judge := func(l Limit, couplings ...Coupling) {
 		others := func(r CrosstalkRatio) bool { return !slices.Contains(couplings, r.Coupling) }
-		judgeWorst(&c.Report, l, slices.DeleteFunc(slices.Clone(ratios), others), readRatio)
+		c.judgeRatios(l, slices.DeleteFunc(slices.Clone(ratios), others))
 	}
 	judge(Limit{"G.232 §9.1", "intelligible crosstalk ratio in a group", AtLeast, 65, "dB", Recommendation}, WithinGroup)
 	goToReturn := Limit{"G.232 §9.3", "go-to-return crosstalk ratio", AtLeast, 53, "dB", Recommendation}
@@ -180,7 +190,8 @@ func (c *checker) pilots() error {
 	levels, err := Pilots(c.ctx, c.scenario, c.options)
 	judge := func(l Limit, point string) {
 		at := slices.DeleteFunc(slices.Clone(levels), func(p PilotLevel) bool { return p.Point != point })
-		judgeWorst(&c.Report, l, at, func(p PilotLevel) (float64, string) { return math.Abs(p.ErrorDB), atPilot(p) })
+		result, _ := judgeWorst(&c.Report, l, at, func(p PilotLevel) (float64, string) { return math.Abs(p.ErrorDB), atPilot(p) })
+		result.as(Constant, point == sentPoint)
 	}
 	judge(Limit{"G.241 §3", "error of a pilot as sent", AtMost, 0.1, "dB", Recommendation}, sentPoint)
 	judge(Limit{"G.241 §1", "error of a pilot as received", AtMost, 4, "dB", Recommendation}, receivedPoint)
@@ -200,18 +211,20 @@ func (r *Report) judgeLinePilots(s line.System, sent []PilotLevel) {
 		if s.Medium != line.Coaxial {
 			l.Source = Design
 		}
-		judgeWorst(r, l, sent, func(p PilotLevel) (float64, string) {
+		result, _ := judgeWorst(r, l, sent, func(p PilotLevel) (float64, string) {
 			errorDB := float64(p.Level) - figure.Value
 			if s.Medium == line.OpenWire { // where the level is the highest allowed
 				errorDB = max(errorDB, 0)
 			}
 			return math.Abs(errorDB), atPilot(p)
 		})
+		result.as(Constant, true)
 	}
 	if figure := s.Limits.PilotError; figure.Value != 0 {
 		figure.Value = math.Round(figure.Value*1e8) / 100
-		judgeWorst(r, limitOf(s, figure, "frequency error of a line pilot", AtMost, "ppm"), sent,
+		result, _ := judgeWorst(r, limitOf(s, figure, "frequency error of a line pilot", AtMost, "ppm"), sent,
 			func(p PilotLevel) (float64, string) { return 1e6 * math.Abs(p.ErrorHz) / p.FrequencyHz, atPilot(p) })
+		result.as(Constant, true)
 	}
 }
 
@@ -225,6 +238,7 @@ func (c *checker) impulses() error {
 	s, o := c.route(testsignals.None, usualS)
 	counts, err := Impulses(c.ctx, s, o)
 	l := Limit{"G.123 §3.3", fmt.Sprintf("impulses over -35 dBm0 in %g s", o.Seconds), AtMost, math.Round(allowedPerS * o.Seconds), "counts", Design}
-	judgeWorst(&c.Report, l, counts, func(n ChannelImpulses) (float64, string) { return float64(n.Count), inChannel(n.Channel) })
+	result, worst := judgeWorst(&c.Report, l, counts, func(n ChannelImpulses) (float64, string) { return float64(n.Count), inChannel(n.Channel) })
+	result.as(FloorBound, worst.Count == 0)
 	return err
 }

@@ -103,8 +103,8 @@ func (c *checker) leak() error {
 	for _, carrier := range carriers {
 		milliwatts += level.PowerRatio(float64(carrier.Level))
 	}
-	judgeWorst(&c.Report, Limit{"G.232 §5.1", "carrier leak of a channel", AtMost, -26, "dBm0", Recommendation}, carriers, readLeak)
-	c.judge(Limit{"G.232 §5.1", "carrier leak of a group", AtMost, -20, "dBm0", Recommendation}, max(level.PowerDB(milliwatts), quietestLevel), "")
+	c.judgeLeak(Limit{"G.232 §5.1", "carrier leak of a channel", AtMost, -26, "dBm0", Recommendation}, carriers)
+	c.judge(Limit{"G.232 §5.1", "carrier leak of a group", AtMost, -20, "dBm0", Recommendation}, max(level.PowerDB(milliwatts), quietestLevel), "").as(Constant, true)
 	return err
 }
 
@@ -114,25 +114,30 @@ const plainChannel = "10"
 func (c *checker) adjacent() error {
 	s, o := c.terminal(plainChannel)
 	ratios, err := AdjacentCrosstalk(c.ctx, s, o)
-	judgeWorst(&c.Report, Limit{"G.232 §9.2", "adjacent-channel crosstalk ratio", AtLeast, 60, "dB", Recommendation}, ratios, readRatio)
+	c.judgeRatios(Limit{"G.232 §9.2", "adjacent-channel crosstalk ratio", AtLeast, 60, "dB", Recommendation}, ratios)
 	return err
-}
-
-func readRatio(r CrosstalkRatio) (float64, string) {
-	return min(r.RatioDB, bestRatioDB), inChannel(r.Into)
 }
 
 func (c *checker) modulator() error {
 	s, o := c.terminal("6", plainChannel)
 	s.Route.Model = c.scenario.Route.Model
 	noises, err := ModulatorNoise(c.ctx, s, o)
-	judgeWorst(&c.Report, Limit{"G.222 §4", "noise of a pair of channel modulators", AtMost, 200, "pW0p", Recommendation}, noises,
+	result, worst := judgeWorst(&c.Report, Limit{"G.222 §4", "noise of a pair of channel modulators", AtMost, 200, "pW0p", Recommendation}, noises,
 		func(n TerminalNoise) (float64, string) { return float64(n.PW0p), inChannel(n.Channel) })
+	result.as(Constant, true).UncertaintyDB = worst.UncertaintyDB
 	return err
 }
 
-func readLeak(l CarrierLevel) (float64, string) {
-	return max(float64(l.Level), quietestLevel), inChannel(l.Channel)
+func (r *Report) judgeRatios(l Limit, ratios []CrosstalkRatio) *Result {
+	result, worst := judgeWorst(r, l, ratios, func(r CrosstalkRatio) (float64, string) { return min(r.RatioDB, bestRatioDB), inChannel(r.Into) })
+	return result.as(FloorBound, worst.AtFloor)
+}
+
+func (r *Report) judgeLeak(l Limit, carriers []CarrierLevel) {
+	result, worst := judgeWorst(r, l, carriers, func(c CarrierLevel) (float64, string) {
+		return max(float64(c.Level), quietestLevel), inChannel(c.Channel)
+	})
+	result.as(FloorBound, worst.AtFloor).as(Constant, true)
 }
 
 func readResidue(n ChannelNoise) (float64, string) {

@@ -90,7 +90,7 @@ func (c *checker) narrowLinearity() error {
 func (c *checker) narrowLeak() error {
 	s, o := c.terminal()
 	carriers, err := CarrierLeak(c.ctx, s, o)
-	judgeWorst(&c.Report, Limit{"G.235 §5", "carrier leak of a channel", AtMost, -70, "dBm0", Recommendation}, carriers, readLeak)
+	c.judgeLeak(Limit{"G.235 §5", "carrier leak of a channel", AtMost, -70, "dBm0", Recommendation}, carriers)
 	return err
 }
 
@@ -113,7 +113,8 @@ func (c *checker) narrowModulator() error {
 	s, o := c.terminal("3", "8")
 	s.Route.Model, o.Seconds = c.scenario.Route.Model, 2
 	noises, err := Noise(c.ctx, s, o)
-	judgeWorst(&c.Report, Limit{"G.235 §8", "idle noise of a pair of channel modulators", AtMost, 100, "pW0p", Recommendation}, noises,
+	result, worst := judgeWorst(&c.Report, Limit{"G.235 §8", "idle noise of a pair of channel modulators", AtMost, 100, "pW0p", Recommendation}, noises,
 		func(n ChannelNoise) (float64, string) { return float64(n.PW0p), inChannel(n.Channel) })
+	result.as(Constant, true).UncertaintyDB = worst.UncertaintyDB
 	return err
 }

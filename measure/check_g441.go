@@ -107,7 +107,7 @@ func (c *checker) judgeMonth(month []level.PW0p, where string) {
 	}{{"G.441 §1.1", 20, 7500}, {"G.441 §1, note 3", 3, 20000}, {"G.441 §1.2", 0.1, 47500}} {
 		name := fmt.Sprintf("one-minute mean noise that %g %% of a month exceeds", point.percent)
 		c.judge(Limit{point.clause, name, AtMost, math.Round(point.limit * scale), "pW0p", source},
-			minutes[int(float64(len(minutes))*(1-point.percent/100))], where)
+			minutes[int(float64(len(minutes))*(1-point.percent/100))], where).as(Calculation, true)
 	}
 
 	// A fade is steady for seconds, so one reading a second stands for the meter of 5 ms too.
@@ -126,7 +126,7 @@ func (c *checker) judgeMonth(month []level.PW0p, where string) {
 		pW0, limit float64
 	}{{"G.441 §1.3", 1e6, 0.01}, {"G.442", 1e6, 0.001}, {"G.442", 2e5, 0.01}} {
 		c.judge(Limit{point.clause, fmt.Sprintf("time in a month over %.0f pW0", point.pW0), AtMost, math.Round(point.limit * scale * secondsAMonth / 100), "s", source},
-			secondsOver(month, point.pW0), where)
+			secondsOver(month, point.pW0), where).as(Calculation, true)
 	}
 	var interrupted float64
 	for hour := range slices.Chunk(month, secondsAnHour) {
@@ -134,7 +134,7 @@ func (c *checker) judgeMonth(month []level.PW0p, where string) {
 			interrupted++
 		}
 	}
-	c.judge(Limit{"G.442", "hours of interrupted telegraphy in a month", AtMost, math.Round(7 * scale), "h", source}, interrupted, where)
+	c.judge(Limit{"G.442", "hours of interrupted telegraphy in a month", AtMost, math.Round(7 * scale), "h", source}, interrupted, where).as(Calculation, true)
 }
 
 func (c *checker) baseband() error {

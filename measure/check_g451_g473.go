@@ -82,7 +82,11 @@ func (c *checker) hfLevels() error {
 	loud, errLoud := arrivingLevel(b, 0)
 	b.Scenario.Faults.FadeDB = min(b.Scenario.Faults.FadeDB+fadeDB, deepestDB)
 	faded, errFaded := arrivingLevel(b, 0)
-	c.judge(Limit{"G.451 §2.2", "change of load between talkers of -20 and 0 dBm0", AtMost, 1, "dB", Design}, math.Abs(loud-quiet), "")
+	if b.Scenario.Circuit.Compandor {
+		c.judge(Limit{"G.451 §2.4", "loss to talkers of -20 and 0 dBm0, either way", AtMost, 1, "dB", Design}, max(math.Abs(loud), math.Abs(quiet+20)), "")
+	} else {
+		c.judge(Limit{"G.451 §2.2", "change of load between talkers of -20 and 0 dBm0", AtMost, 1, "dB", Design}, math.Abs(loud-quiet), "")
+	}
 	c.judge(Limit{"G.451 §2.5", fmt.Sprintf("change of level in a fade of %d dB", fadeDB), AtMost, 1, "dB", Design}, math.Abs(loud-faded), "")
 	return cmp.Or(errQuiet, errLoud, errFaded)
 }
@@ -170,7 +174,7 @@ func (c *checker) maritimeResponse() error {
 		return err
 	}
 	c.judge(Limit{"G.473 §6.2", "error of loss, against the nearer of 2 and 5.5 dB", AtMost, 0.5, "dB", Design},
-		min(math.Abs(arriving+fourWireDB), math.Abs(arriving+twoWireDB)), "")
+		min(math.Abs(arriving+fourWireDB), math.Abs(arriving+twoWireDB)), "").as(Constant, true)
 
 	// The path a-b goes out to the ship, across its hybrid, and back.
 	type point struct {

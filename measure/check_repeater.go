@@ -11,9 +11,6 @@ import (
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
-// bestHarmonicDB is as far down as the meter can see a harmonic.
-const bestHarmonicDB = 130
-
 func (c *checker) repeater() error {
 	b := c.rig.Still()
 	r, f := &b.Scenario.Route, &b.Scenario.Faults
@@ -21,7 +18,11 @@ func (c *checker) repeater() error {
 	const cutDB = -100
 	r.Regulation, f.LinePilotDB, f.BlockPilotDB, f.CarrierLeakDBm0 = false, cutDB, cutDB, math.Inf(-1)
 	r.Weather, r.TemperatureC, f.LossDB = line.Dry, line.NominalTemperatureC, 0
-	return cmp.Or(c.secondHarmonic(b), c.twoTones(b), c.noiseFigure(b))
+	err := cmp.Or(c.secondHarmonic(b), c.twoTones(b), c.noiseFigure(b))
+	for i := range c.Results {
+		c.Results[i].as(Constant, true)
+	}
+	return err
 }
 
 // outputDBr returns the relative level at the repeater's output, for a voice frequency in a channel.
@@ -137,7 +138,8 @@ func (c *checker) twoTones(b rig.Rig) error {
 				break
 			}
 		}
-		c.judge(limitOf(c.part.System, limits.OverloadDBm, "overload point of a repeater", AtLeast, "dBm"), firstDBm+float64(clean), inChannel(top.Number))
+		c.judge(limitOf(c.part.System, limits.OverloadDBm, "overload point of a repeater", AtLeast, "dBm"), firstDBm+float64(clean), inChannel(top.Number)).
+			as(FloorBound, clean == 2*reachDB)
 	}
 	return nil
 }

@@ -23,7 +23,7 @@ func (c *checker) coupling() error {
 	b.Scenario.Route.OtherSystem, b.Scenario.Route.Weather, b.Seconds = c.part.Name, line.Dry, 0.2
 	ratios, err := intelligible(b, b.Rising()[len(b.All)-1].Number, nil)
 	ratios = slices.DeleteFunc(ratios, func(r CrosstalkRatio) bool { return r.Coupling != FarEnd })
-	judgeWorst(&c.Report, limitOf(system, system.Limits.FarEndDB, "far-end crosstalk ratio of a span", AtLeast, "dB"), ratios, readRatio)
+	c.judgeRatios(limitOf(system, system.Limits.FarEndDB, "far-end crosstalk ratio of a span", AtLeast, "dB"), ratios).as(Constant, true)
 	return err
 }
 

@@ -38,10 +38,12 @@ type CrosstalkRatio struct {
 	From     int      `json:"from_channel"`
 	Into     int      `json:"into_channel"`
 	RatioDB  float64  `json:"ratio_db"`
+	// AtFloor says that the meter found nothing above its noise, so the true ratio is greater.
+	AtFloor bool `json:"at_floor"`
 }
 
 // Crosstalk measures intelligible crosstalk on an idle system, with tones of 0 dBm0 and a
-// selective meter. Where there is none, the ratio is that of the noise in the meter's band.
+// selective meter. Where there is none, the ratio is that of the noise in the meter's band, and says so.
 // The second system's couplings are measured if the scenario has them. From B to A, where each
 // channel needs a run of its own, the group is read only in the two next channels.
 func Crosstalk(ctx context.Context, s longlines.Scenario, o Options) ([]CrosstalkRatio, error) {
@@ -93,22 +95,28 @@ func intelligible(b rig.Rig, number int, others []int) ([]CrosstalkRatio, error)
 	if b.Back {
 		offsetHz = -offsetHz
 	}
-	read := func(s *Spectrum, hz float64) float64 {
-		const searchHz = 3 // for the oscillators' errors
-		l, _ := s.Peak(hz+offsetHz-searchHz, hz+offsetHz+searchHz)
-		return float64(l)
+	wanted, _ := readTrace(spectra[0], channel.ReferenceHz+offsetHz)
+	ratio := func(coupling Coupling, into int, s *Spectrum, hz float64) CrosstalkRatio {
+		trace, atFloor := readTrace(s, hz+offsetHz)
+		return CrosstalkRatio{coupling, number, into, wanted - trace, atFloor}
 	}
-	wanted := read(spectra[0], channel.ReferenceHz)
 	var ratios []CrosstalkRatio
 	for i, n := range others {
-		if ratioDB := wanted - read(spectra[i+1], channel.ReferenceHz); i == 0 || ratioDB < ratios[0].RatioDB {
-			ratios = []CrosstalkRatio{{WithinGroup, number, n, ratioDB}}
+		if r := ratio(WithinGroup, n, spectra[i+1], channel.ReferenceHz); i == 0 || r.RatioDB < ratios[0].RatioDB {
+			ratios = []CrosstalkRatio{r}
 		}
 	}
 	for _, w := range ways[1:] {
-		ratios = append(ratios, CrosstalkRatio{w.coupling, number, number, wanted - read(spectra[0], w.hz)})
+		ratios = append(ratios, ratio(w.coupling, number, spectra[0], w.hz))
 	}
 	return ratios, nil
+}
+
+// readTrace reads a faint tone, allowing for the oscillators' errors.
+func readTrace(s *Spectrum, hz float64) (dBm0 float64, atFloor bool) {
+	const searchHz = 3
+	l, _ := s.Peak(hz-searchHz, hz+searchHz)
+	return float64(l), s.inNoise(l, hz)
 }
 
 // AdjacentCrosstalk sends the conventional telephone signal into a channel, and compares it
@@ -141,7 +149,7 @@ func adjacent(b rig.Rig, load level.DBm0) ([]CrosstalkRatio, level.DBm0p, error)
 			background, errBackground := ReadNoise(rig.Settled(heard[i][:len(quiet)]))
 			total, errTotal := ReadNoise(rig.Settled(heard[i][len(quiet):]))
 			gained := max(total.PW0p-background.PW0p, level.DBm0p(Floor).PW0p())
-			ratios = append(ratios, CrosstalkRatio{Adjacent, from, neighbours[i], float64(sent.DBm0p - gained.DBm0p())})
+			ratios = append(ratios, CrosstalkRatio{Adjacent, from, neighbours[i], float64(sent.DBm0p - gained.DBm0p()), gained < background.PW0p/20})
 			err = cmp.Or(errBackground, errTotal)
 		}
 		return [][]CrosstalkRatio{ratios}, err
@@ -154,7 +162,7 @@ func adjacent(b rig.Rig, load level.DBm0) ([]CrosstalkRatio, level.DBm0p, error)
 // channels that such a beat joins the right way up, it reads the first and the last. A plan
 // may have none.
 func PilotCrosstalk(ctx context.Context, s longlines.Scenario, o Options) ([]CrosstalkRatio, error) {
-	const sectionKm, searchHz = 280, 3
+	const sectionKm = 280
 	b, err := newRig(ctx, s, o)
 	if err != nil {
 		return nil, err
@@ -187,8 +195,8 @@ func PilotCrosstalk(ctx context.Context, s longlines.Scenario, o Options) ([]Cro
 		if err != nil {
 			return nil, err
 		}
-		l, _ := spectrum.Peak(hz-searchHz, hz+searchHz)
-		ratios[i].RatioDB = -float64(l)
+		trace, atFloor := readTrace(spectrum, hz)
+		ratios[i].RatioDB, ratios[i].AtFloor = -trace, atFloor
 	}
 	return ratios, nil
 }

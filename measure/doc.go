@@ -1,5 +1,5 @@
-// Package measure is the test set. Every figure that it gives comes from sending a
-// signal and reading what arrives.
+// Package measure is the test set. Its figures come from sending a signal and reading
+// what arrives. A check's result says, by its [Basis], if it is less than that.
 //
 // It has three layers.
 //

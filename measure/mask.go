@@ -11,7 +11,8 @@ import (
 	"github.com/longlines-fdm/longlines"
 )
 
-// A Band limits a stage's response between two frequencies, ends included. A nil limit is not checked.
+// A Band limits a stage's response between two frequencies, ends included. A nil limit is not
+// checked. It is an error if any part of the band cannot be measured.
 type Band struct {
 	// Name labels the band's results.
 	Name string
@@ -93,7 +94,7 @@ func (r *Report) judgeMask(response StageResponse, mask Mask, clause string, sou
 	}
 	delay := Curve{Title: "Group delay: " + response.label(), XAxis: frequency, YAxis: Axis{"Delay above the least", "ms"}}
 	loss.X, loss.Y = response.relativeLoss()
-	delay.X, delay.Y = response.relativeDelay()
+	fromHz, toHz := math.Inf(1), math.Inf(-1)
 	for _, b := range mask {
 		add := func(c *Curve, quantity string, bound Bound, value *float64) {
 			if value == nil || cmp.Or(b.Stage, Pair) != response.Stage {
@@ -109,6 +110,10 @@ func (r *Report) judgeMask(response StageResponse, mask Mask, clause string, sou
 		add(&loss, "loss", AtMost, b.MaxLossDB)
 		add(&delay, "delay", AtMost, b.MaxDelayMs)
 	}
+	for _, e := range delay.Edges {
+		fromHz, toHz = min(fromHz, e.From), max(toHz, e.To)
+	}
+	delay.X, delay.Y = response.relativeDelay(fromHz, toHz)
 	for _, c := range []Curve{loss, delay} {
 		if len(c.Edges) > 0 {
 			if err := r.judgeCurve(c); err != nil {

@@ -2,10 +2,12 @@ package measure_test
 
 import (
 	"encoding/json"
+	"math/cmplx"
 	"reflect"
 	"strings"
 	"testing"
 
+	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/measure"
 )
 
@@ -30,7 +32,7 @@ func TestBadMasksAreNamed(t *testing.T) {
 	for text, want := range map[string]string{
 		"": "no header", header: "no bands", header + "300;3400;": "line 2: there is no limit", header + "3400;300;1": "lower first",
 		header + "300;3.400;1": "no separator", header + "300;3400;nan": "NaN", header + "300;3400;1;2": "no column",
-		header + "301;309;1": "no point", "from_hz,to_hz,max_los\n1,2,3": "max_los", "[[band]]\nfrom_hz=1": "to_hz",
+		header + "3000;5000;90": "3990 to 5000 Hz cannot be measured", "from_hz,to_hz,max_los\n1,2,3": "max_los", "[[band]]\nfrom_hz=1": "to_hz",
 	} {
 		mask, err := measure.ParseMask([]byte(text))
 		if err == nil {
@@ -38,6 +40,33 @@ func TestBadMasksAreNamed(t *testing.T) {
 		}
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestAMaskIsMeasuredToItsEnds(t *testing.T) {
+	s := plant(t, "")
+	e := got(s.Terminal.Equipment())(t)
+	judge := func(b measure.Band) (measure.Report, error) {
+		return measure.CheckMask(t.Context(), s, measure.Mask{b}, on())
+	}
+
+	wide := got(judge(measure.Band{FromHz: 200, ToHz: 3500, MaxDelayMs: new(5.0)}))(t).Results[0]
+	if wide.Pass || wide.Where != "3450 Hz" {
+		t.Errorf("the delay beyond the voice band gives %v", wide)
+	}
+	wantNear(t, "the worst delay", wide.Measured, 2*(e.DelayMs(3450)-e.DelayMs(1850)), 0.1)
+
+	// Both ends lie between two points, on the filter's skirt.
+	narrow := got(judge(measure.Band{FromHz: 3501, ToHz: 3506, MaxLossDB: new(99.0)}))(t).Results[0]
+	wantNear(t, "the loss at the end", narrow.Measured, -2*level.GainDB(cmplx.Abs(e.Response(3506))), 0.2)
+
+	for want, b := range map[string]measure.Band{
+		"4600 to 20000 Hz cannot be measured": {Stage: measure.Send, FromHz: 4600, ToHz: 20000, MinLossDB: new(40.0)},
+		"too little passes":                   {FromHz: 300, ToHz: 3900, MaxDelayMs: new(50.0)},
+	} {
+		if _, err := judge(b); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 }

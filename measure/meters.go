@@ -7,6 +7,8 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/longlines-fdm/longlines/channel"
@@ -45,6 +47,9 @@ type NoiseReading struct {
 	DBrnC0 float64 `json:"noise_dbrnc0"`
 	// Flat is the unweighted power from 300 to 3400 Hz.
 	Flat level.DBm0 `json:"flat_dbm0"`
+	// UncertaintyDB is how far the weighted reading may lie from the long-term mean, 19 times in 20.
+	// It comes from the scatter of the reading's own parts.
+	UncertaintyDB float64 `json:"uncertainty_db"`
 }
 
 // ReadNoise reads a voice signal with the psophometer, the C-message meter and a flat one.
@@ -54,12 +59,28 @@ func ReadNoise(voice []float32) (NoiseReading, error) {
 	if err != nil {
 		return NoiseReading{}, err
 	}
+	var parts []float64
+	for part := range slices.Chunk(voice[:len(voice)-len(voice)%segmentFrames], segmentFrames) {
+		one, _ := NewSpectrum(channel.RateHz, level.Voice, noiseResolutionHz) // as analyse has just made
+		_ = one.Write(part)
+		parts = append(parts, level.PowerRatio(float64(one.Band(0, nyquistHz, level.Psophometric))))
+	}
 	weighted := level.DBm0p(s.Band(0, nyquistHz, level.Psophometric))
 	return NoiseReading{
 		DBm0p: weighted, PW0p: weighted.PW0p(),
 		DBrnC0: float64(s.Band(0, nyquistHz, level.CMessage)) - referenceNoise,
-		Flat:   s.Band(channel.LowHz, channel.HighHz, level.Flat),
+		Flat:   s.Band(channel.LowHz, channel.HighHz, level.Flat), UncertaintyDB: uncertaintyDB(parts),
 	}, nil
+}
+
+// segmentFrames is the least that the noise meter's analyser reads.
+const segmentFrames = channel.RateHz / noiseResolutionHz
+
+// uncertaintyDB returns the 95 % interval of the mean of two or more independent powers.
+func uncertaintyDB(powers []float64) float64 {
+	mean, deviation := stat.MeanStdDev(powers, nil)
+	n := float64(len(powers))
+	return level.PowerDB(1 + distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975)*deviation/math.Sqrt(n)/mean)
 }
 
 // A ToneReading describes a tone, and what modulates it.
@@ -71,6 +92,8 @@ type ToneReading struct {
 	SidebandDB float64 `json:"sideband_db"`
 	// JitterDeg is the peak-to-peak phase jitter from 20 to 300 Hz (G.229 §2). Noise adds to it.
 	JitterDeg float64 `json:"jitter_deg"`
+	// AtFloor says that no sideband stands out, so those two figures are only the noise's.
+	AtFloor bool `json:"at_floor"`
 }
 
 // ReadTone reads the strongest tone in a voice signal. Sidebands and jitter read true for a
@@ -87,10 +110,11 @@ func ReadTone(voice []float32, mainsHz int) (ToneReading, error) {
 	}
 	r.Level, r.FrequencyHz = s.Peak(lowestHz, nyquistHz)
 	sideband := Floor
+	r.AtFloor = true
 	for apart := float64(mainsHz); apart <= furthestHz; apart += float64(mainsHz) {
 		for _, hz := range []float64{r.FrequencyHz - apart, r.FrequencyHz + apart} {
 			l, _ := s.Peak(hz-1, hz+1)
-			sideband = max(sideband, l)
+			sideband, r.AtFloor = max(sideband, l), r.AtFloor && (s.inNoise(l, hz) || r.Level-l > bestRatioDB)
 		}
 	}
 	r.SidebandDB = float64(r.Level - sideband)
@@ -139,6 +163,8 @@ type ImpulseReading struct {
 	Count     int        `json:"impulses"`
 	Threshold level.DBm0 `json:"threshold_dbm0"`
 	Seconds   float64    `json:"seconds"`
+	// Uncertainty is how far the count may lie from its long-term mean, 19 times in 20.
+	Uncertainty float64 `json:"uncertainty"`
 }
 
 // ImpulseThreshold is the threshold of G.123 §3.3.
@@ -155,5 +181,6 @@ func CountImpulses(voice []float32, threshold level.DBm0) ImpulseReading {
 			i += deafFrames - 1
 		}
 	}
+	r.Uncertainty = distuv.Gamma{Alpha: float64(r.Count + 1), Beta: 1}.Quantile(0.975) - float64(r.Count)
 	return r
 }

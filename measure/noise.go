@@ -5,7 +5,10 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/group"
@@ -27,18 +30,18 @@ type ChannelNoise struct {
 	LinePerKm level.PW0p `json:"line_pw0p_per_km"`
 }
 
-// Noise reads quiet channels for a second, while the others carry the scenario's traffic. A
-// second run, in which the line adds nothing, gives the terminals' share.
+// Noise reads quiet channels, while the others carry the scenario's traffic. A second run, in
+// which the line adds nothing, gives the terminals' share.
+//
+// Steady noise is read for a second. Under speech, fading or impulses one second says little of the
+// long-term mean that G.222 means, so it reads many, each with other talkers and weather, until the
+// mean is known within half a decibel or [MaxSeconds] have passed. The options' Seconds overrules that.
 func Noise(ctx context.Context, s longlines.Scenario, o Options) ([]ChannelNoise, error) {
 	b, err := newRig(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}
-	read := func(c group.Channel, heard []float32) (ChannelNoise, error) {
-		reading, err := ReadNoise(rig.Settled(heard))
-		return ChannelNoise{Place: placeOf(c), LineHz: b.CentreHz(c), NoiseReading: reading}, err
-	}
-	noises, err := rig.EachChannel(b, rig.QuietShare, b.Silence(1), read)
+	noises, err := longTermNoise(b)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +52,8 @@ func Noise(ctx context.Context, s longlines.Scenario, o Options) ([]ChannelNoise
 	if r.Model == line.Exact {
 		r.Model = line.Lumped
 	}
-	terminals, err := rig.EachChannel(b, rig.QuietShare, b.Silence(1), read)
+	b.Seconds = min(cmp.Or(b.Seconds, 1), 4) // that share is all but steady
+	terminals, err := longTermNoise(b)
 	if err != nil {
 		return nil, err
 	}
@@ -60,6 +64,53 @@ func Noise(ctx context.Context, s longlines.Scenario, o Options) ([]ChannelNoise
 		}
 	}
 	return noises, nil
+}
+
+// longTermNoise returns the mean of as many draws of the scenario as it takes.
+func longTermNoise(b rig.Rig) ([]ChannelNoise, error) {
+	const closeEnoughDB, shortestS = 0.5, 0.2
+	s := b.Scenario
+	fades := s.Route.Fading && slices.ContainsFunc(b.Parts(), func(p rig.Part) bool { return p.System.Medium.Has(line.TraitRadio) })
+	fewest, most := 8, MaxSeconds
+	if s.Traffic.Load != testsignals.Speech && !fades && s.Faults.ImpulsesPerMinute == 0 {
+		fewest, most = 1, 1
+	} else if b.Seconds > 0 {
+		most = max(4, int(math.Ceil(b.Seconds)))
+		fewest, b.Seconds = most, max(b.Seconds/float64(most), shortestS)
+	}
+	seeds := rand.New(rand.NewPCG(uint64(s.Seed), 0))
+	return rig.InTurns(b, rig.QuietShare, func(turn []int) ([]ChannelNoise, error) {
+		b, noises, draws := b, make([]ChannelNoise, len(turn)), make([][]NoiseReading, len(turn))
+		unsure := func(n ChannelNoise) bool { return n.UncertaintyDB > closeEnoughDB }
+		for n := 0; n < fewest || n < most && slices.ContainsFunc(noises, unsure); n++ {
+			quiet := b.Silence(1)
+			heard, err := b.Carry(len(quiet), rig.FeedAll(turn, quiet), turn)
+			for i := 0; i < len(turn) && err == nil; i++ {
+				var one NoiseReading
+				one, err = ReadNoise(rig.Settled(heard[i]))
+				c := b.All[turn[i]-1]
+				draws[i] = append(draws[i], one)
+				noises[i] = ChannelNoise{Place: placeOf(c), LineHz: b.CentreHz(c), NoiseReading: meanNoise(draws[i])}
+			}
+			if err != nil {
+				return nil, err
+			}
+			b.Scenario.Seed = int(seeds.Int32())
+		}
+		return noises, nil
+	})
+}
+
+func meanNoise(readings []NoiseReading) NoiseReading {
+	if len(readings) == 1 {
+		return readings[0]
+	}
+	var weighted, cMessage, flat []float64
+	for _, r := range readings {
+		weighted, cMessage, flat = append(weighted, float64(r.PW0p)), append(cMessage, level.PowerRatio(r.DBrnC0)), append(flat, level.PowerRatio(float64(r.Flat)))
+	}
+	mean := level.PW0p(stat.Mean(weighted, nil))
+	return NoiseReading{mean.DBm0p(), mean, level.PowerDB(stat.Mean(cMessage, nil)), level.DBm0(level.PowerDB(stat.Mean(flat, nil))), uncertaintyDB(weighted)}
 }
 
 // A TerminalNoise is the noise of a pair of channel modulators.
@@ -127,6 +178,8 @@ type Slot struct {
 	NPRDB   float64 `json:"npr_db"`
 	// Noise follows from the ratio by equation A-2 of G.228.
 	Noise level.DBm0p `json:"noise_dbm0p"`
+	// UncertaintyDB is that of both figures, as in [NoiseReading].
+	UncertaintyDB float64 `json:"uncertainty_db"`
 }
 
 // furthestSlotHz is how far from a slot the channel that stands for it may be. Beyond that,
@@ -195,11 +248,13 @@ func NPR(ctx context.Context, s longlines.Scenario, o Options) ([]Slot, error) {
 		const middleHz, channelInSlotDB = 1850, -18.6
 		without, errWithout := analyse(rig.Settled(heard[:len(empty)]), noiseResolutionHz)
 		with, errWith := analyse(rig.Settled(heard[len(empty):]), noiseResolutionHz)
-		if err := cmp.Or(errWithout, errWith); err != nil {
+		quiet, errQuiet := ReadNoise(rig.Settled(heard[:len(empty)]))
+		loud, errLoud := ReadNoise(rig.Settled(heard[len(empty):]))
+		if err := cmp.Or(errWithout, errWith, errQuiet, errLoud); err != nil {
 			return Slot{}, err
 		}
 		nprDB := float64(with.Slot(middleHz) - without.Slot(middleHz))
 		frequencyHz := cmp.Or(nominalHz[c.Number], b.CentreHz(c))
-		return Slot{frequencyHz, c.Number, nprDB, level.DBm0p(-nprDB + channelInSlotDB - gapsDB + excessDB)}, nil
+		return Slot{frequencyHz, c.Number, nprDB, level.DBm0p(-nprDB + channelInSlotDB - gapsDB + excessDB), math.Hypot(quiet.UncertaintyDB, loud.UncertaintyDB)}, nil
 	})
 }

@@ -135,6 +135,8 @@ type CarrierLevel struct {
 	Channel     int        `json:"channel"`
 	FrequencyHz float64    `json:"frequency_hz"`
 	Level       level.DBm0 `json:"level_dbm0"`
+	// AtFloor says that the meter found nothing above its noise, so the true level is lower.
+	AtFloor bool `json:"at_floor"`
 }
 
 // ReadCarriers reads every channel's carrier from the spectrum of a line signal.
@@ -145,7 +147,7 @@ func ReadCarriers(s *Spectrum, plan *group.Plan) ([]CarrierLevel, error) {
 		if err != nil {
 			return nil, err
 		}
-		levels = append(levels, CarrierLevel{c.Number, c.CarrierHz, l})
+		levels = append(levels, CarrierLevel{c.Number, c.CarrierHz, l, l <= quietestLevel || s.inNoise(l, c.CarrierHz)})
 	}
 	return levels, nil
 }

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -42,6 +43,23 @@ type Limit struct {
 	Source Source  `json:"source"`
 }
 
+// A Basis says what kind of figure a result is.
+type Basis string
+
+// The bases.
+const (
+	// Reading is what a meter read of a signal.
+	Reading Basis = "reading"
+	// FloorBound is the most that the meter could show: it found nothing above its floor, so the
+	// plant is at least as good.
+	FloorBound Basis = "bound"
+	// Calculation is worked out, with no signal.
+	Calculation Basis = "calculation"
+	// Constant is a reading too, but of a figure that the model was given. It shows that the model
+	// realises that figure, and no more.
+	Constant Basis = "constant"
+)
+
 // A Result is a limit, and the worst value that was measured against it.
 type Result struct {
 	// Kind names the measurement, which may serve several limits.
@@ -53,6 +71,17 @@ type Result struct {
 	// Margin is negative if the limit is missed.
 	Margin float64 `json:"margin"`
 	Pass   bool    `json:"pass"`
+	Basis  Basis   `json:"basis"`
+	// UncertaintyDB is that of a reading of noise, as in [NoiseReading].
+	UncertaintyDB float64 `json:"uncertainty_db,omitempty"`
+}
+
+// as gives a reading another basis, if a condition holds. A bound stays one.
+func (r *Result) as(basis Basis, condition bool) *Result {
+	if condition && r.Basis != FloorBound {
+		r.Basis = basis
+	}
+	return r
 }
 
 func (l Limit) margin(measured float64) float64 {
@@ -65,6 +94,7 @@ func (l Limit) margin(measured float64) float64 {
 // String describes the result in a line.
 func (r Result) String() string {
 	text := fmt.Sprintf("%s, %s: %.9g %s", r.Clause, r.Name, math.Round(r.Measured*1000)/1000+0, r.Unit)
+	text += map[Basis]string{FloorBound: " or better", Calculation: " by calculation"}[r.Basis]
 	if r.Where != "" {
 		text += " at " + r.Where
 	}
@@ -140,44 +170,79 @@ func (r Report) Err() error {
 	return errors.Join(errs...)
 }
 
-// judge adds the result of one reading.
-func (r *Report) judge(l Limit, measured float64, where string) bool {
+// Readings beyond these are the simulator's own rounding, and are reported as these.
+const (
+	bestRatioDB    = 90
+	bestHarmonicDB = 130
+	quietestLevel  = -100
+)
+
+// judge adds the result of one reading, and returns it until the next is added.
+func (r *Report) judge(l Limit, measured float64, where string) *Result {
 	margin := l.margin(measured)
-	r.Results = append(r.Results, Result{Limit: l, Measured: measured, Where: where, Margin: margin, Pass: margin >= 0})
-	return margin >= 0
+	r.Results = append(r.Results, Result{Limit: l, Measured: measured, Where: where, Margin: margin, Pass: margin >= 0, Basis: Reading})
+	return r.Results[len(r.Results)-1].as(FloorBound, measured == bestRatioDB && l.Unit == "dB" || measured == bestHarmonicDB || measured == quietestLevel)
 }
 
-// judgeWorst adds the result of the worst of some readings.
-func judgeWorst[T any](r *Report, l Limit, readings []T, read func(T) (measured float64, where string)) {
+// judgeWorst adds the result of the worst of some readings, if there are any, and returns both.
+func judgeWorst[T any](r *Report, l Limit, readings []T, read func(T) (measured float64, where string)) (result *Result, worst T) {
 	if len(readings) == 0 {
-		return
+		return &Result{}, worst
 	}
-	worst, place := read(readings[0])
-	for _, reading := range readings[1:] {
-		if measured, where := read(reading); l.margin(measured) < l.margin(worst) {
-			worst, place = measured, where
-		}
+	margin := func(reading T) float64 {
+		measured, _ := read(reading)
+		return l.margin(measured)
 	}
-	r.judge(l, worst, place)
+	worst = slices.MinFunc(readings, func(x, y T) int { return cmp.Compare(margin(x), margin(y)) })
+	measured, where := read(worst)
+	return r.judge(l, measured, where), worst
 }
 
 // judgeCurve adds a curve, and the worst point against each of its edges.
 func (r *Report) judgeCurve(c Curve) error {
 	for i, e := range c.Edges {
-		worst := -1
-		for j, x := range c.X {
-			if e.From <= x && x <= e.To && (worst < 0 || e.margin(c.Y[j]) < e.margin(c.Y[worst])) {
-				worst = j
-			}
+		points, err := c.between(e.From, e.To)
+		if err != nil {
+			return fmt.Errorf("%s, %s: %w", e.Clause, e.Name, err)
 		}
-		if worst < 0 {
-			return fmt.Errorf("%s has no point from %g to %g %s: its points run from %g to %g, %g apart",
-				c.Title, e.From, e.To, c.XAxis.Unit, c.X[0], c.X[len(c.X)-1], c.X[min(1, len(c.X)-1)]-c.X[0])
-		}
-		c.Edges[i].Pass = r.judge(e.Limit, c.Y[worst], fmt.Sprintf("%g %s", c.X[worst], c.XAxis.Unit))
+		result, _ := judgeWorst(r, e.Limit, points, func(p [2]float64) (float64, string) { return p[1], fmt.Sprintf("%g %s", p[0], c.XAxis.Unit) })
+		c.Edges[i].Pass = result.Pass
 	}
 	r.Curves = append(r.Curves, c)
 	return nil
+}
+
+// between returns the points in a range, with its ends interpolated. The curve rises in X, and
+// speaks for one step beyond each of its own ends. A point that is NaN could not be measured.
+func (c Curve) between(from, to float64) (points [][2]float64, err error) {
+	last := len(c.X) - 1
+	if below, above := from < 2*c.X[0]-c.X[min(1, last)], to > 2*c.X[last]-c.X[max(last-1, 0)]; below || above {
+		if above {
+			from = max(from, c.X[last])
+		} else {
+			to = min(to, c.X[0])
+		}
+		return nil, fmt.Errorf("%g to %g %s cannot be measured: keep within %g to %g %[3]s", from, to, c.XAxis.Unit, c.X[0], c.X[last])
+	}
+	at := func(x float64) [2]float64 {
+		x = max(c.X[0], min(x, c.X[last]))
+		i, exact := slices.BinarySearch(c.X, x)
+		if exact {
+			return [2]float64{x, c.Y[i]}
+		}
+		return [2]float64{x, c.Y[i-1] + (c.Y[i]-c.Y[i-1])*(x-c.X[i-1])/(c.X[i]-c.X[i-1])}
+	}
+	points = append(points, at(from))
+	for i, x := range c.X {
+		if from < x && x < to {
+			points = append(points, [2]float64{x, c.Y[i]})
+		}
+	}
+	points = append(points, at(to))
+	if lost := slices.DeleteFunc(slices.Clone(points), func(p [2]float64) bool { return !math.IsNaN(p[1]) }); len(lost) > 0 {
+		return nil, fmt.Errorf("too little passes to measure it from %g to %g %s: leave that part out", lost[0][0], lost[len(lost)-1][0], c.XAxis.Unit)
+	}
+	return points, nil
 }
 
 func (r Report) ofKind(kind string) Report {

@@ -1,8 +1,10 @@
 package measure
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/dsp/window"
 
@@ -88,15 +90,39 @@ func (s *Spectrum) Peak(fromHz, toHz float64) (l level.DBm0, frequencyHz float64
 	}
 	power, offset := s.mean.Power(best), 0.0
 	if best > 0 && best < s.mean.Bins()-1 {
-		// The main lobe is nearly a parabola in decibels. It falls by 3 dB in a bin; a much
-		// sharper peak is noise, and is left as it is.
-		below, above := math.Log(s.mean.Power(best-1)/power), math.Log(s.mean.Power(best+1)/power)
-		if bend := below + above; below <= 0 && above <= 0 && -3 < bend && bend < 0 {
-			offset = (below - above) / (2 * bend)
-			power *= math.Exp((above - below) * offset / 4)
+		// A tone's main lobe falls by 3 dB in a bin. A much sharper peak is noise, and is left as it is.
+		below, above := s.mean.Power(best-1)/power, s.mean.Power(best+1)/power
+		if below <= 1 && above <= 1 && below*above > math.Exp(-3) {
+			for step := 0.25; step > 1e-9; step /= 2 {
+				offset += math.Copysign(step, above*s.lobe(offset+1)-below*s.lobe(offset-1))
+			}
+			power /= s.lobe(offset)
 		}
 	}
 	return s.level(power), (float64(best) + offset) * s.binHz
+}
+
+// lobe returns the share of a tone's power that is read some bins away from it.
+func (s *Spectrum) lobe(bins float64) float64 {
+	terms := [...]float64{0.35875, 0.48829 / 2, 0.14128 / 2, 0.01168 / 2}
+	bins -= bins / float64(2*s.mean.Bins()-2) // the window spans one sample less than the segment
+	var sum float64
+	for k := -3; k <= 3; k++ {
+		x := cmp.Or(math.Pi*(bins+float64(k)), 1e-30)
+		sum += terms[max(k, -k)] / terms[0] * math.Sin(x) / x
+	}
+	return sum * sum
+}
+
+// inNoise reports whether a reading at a frequency is no more than the noise about it might give.
+func (s *Spectrum) inNoise(l level.DBm0, hz float64) bool {
+	const nearBins, clearDB = 40, 13
+	var powers []float64
+	for i := s.bin(hz - nearBins*s.binHz); i <= s.bin(hz+nearBins*s.binHz); i++ {
+		powers = append(powers, s.mean.Power(i))
+	}
+	slices.Sort(powers)
+	return l < s.level(powers[len(powers)/2])+clearDB
 }
 
 // Slot is the receiver of the noise power ratio set. It returns the power in the 1.74 kHz

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
@@ -117,16 +119,21 @@ func (r StageResponse) relativeLoss() (hz, lossDB []float64) {
 
 func (s Stage) isChannel() bool { return s != Hybrid && s != Through }
 
-// relativeDelay returns the group delay in the pass band, against its least value there.
-func (r StageResponse) relativeDelay() (hz, delayMs []float64) {
+// relativeDelay returns the group delay against its least value in the pass band, there and from one
+// frequency to another. It is NaN where too little passes.
+func (r StageResponse) relativeDelay(fromHz, toHz float64) (hz, delayMs []float64) {
+	least := math.Inf(1)
 	for _, p := range r.Points {
-		if r.Stage == Through || r.lowHz <= p.FrequencyHz && p.FrequencyHz <= r.highHz {
+		passBand := r.Stage == Through || r.lowHz <= p.FrequencyHz && p.FrequencyHz <= r.highHz
+		if p.LossDB > deepestLossDB {
+			p.DelayMs = math.NaN()
+		} else if passBand {
+			least = min(least, p.DelayMs)
+		}
+		if passBand || min(fromHz-stepHz, r.lowHz) < p.FrequencyHz && p.FrequencyHz < max(toHz+stepHz, r.highHz) {
 			hz, delayMs = append(hz, p.FrequencyHz), append(delayMs, p.DelayMs)
 		}
 	}
-	least := slices.Min(delayMs)
-	for i := range delayMs {
-		delayMs[i] -= least
-	}
+	floats.AddConst(-least, delayMs)
 	return hz, delayMs
 }

@@ -31,6 +31,9 @@ type Noise struct {
 	// Crosstalk is the mean power that the second system's traffic brings.
 	Crosstalk level.PW0p `json:"crosstalk_pw0p"`
 	Total     level.PW0p `json:"total_pw0p"`
+	// Idle is what a psophometer reads in the idle channel at the far terminal: the total, after the
+	// through filters and any expander.
+	Idle level.PW0p `json:"idle_pw0p"`
 	// Limit is the objective of LimitClause for a route of this length: the terminals' share, and
 	// the line's by the kilometre. G.222 allows 2500 pW0p and 3 a kilometre, which makes 10 000 at
 	// 2500 km. It is zero if a system on the route has no objective.
@@ -98,12 +101,13 @@ func (c *circuit) addLink(s longlines.Scenario, links []longlines.Link, i, numbe
 		if err != nil {
 			return err
 		}
-		c.noise[way].add(n)
 		noise := float64(n.Total) * level.PowerRatio(-throughDB)
 		if s.Circuit.Compandor {
 			// An idle expander has as much loss as the noise is below 0 dBm0.
 			noise *= level.PowerRatio(max(float64(level.PW0p(noise).DBm0p())+weightingDB, -channel.CompandorRangeDB))
 		}
+		n.Idle = level.PW0p(noise)
+		c.noise[way].add(n)
 		drawn.noise[way] = noise * level.PowerRatio(-errorDB)
 		drawn.repeater[way] = repeaterLevels(l.Sections[way*(len(l.Sections)-1)], lineHz(plan, number))
 	}
@@ -150,6 +154,7 @@ func (n *Noise) add(m Noise) {
 	n.Equipment += m.Equipment
 	n.Crosstalk += m.Crosstalk
 	n.Total += m.Total
+	n.Idle += m.Idle
 }
 
 // gain returns the voltage gain of one direction.

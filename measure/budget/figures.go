@@ -62,7 +62,8 @@ func (b Budget) Figures() []Figure {
 		{"noise_ab.third_order_pw0p", noise, "Third-order products", float64(n.ThirdOrder), "pW0p", nil},
 		{"noise_ab.equipment_pw0p", noise, "Terminals and stations", float64(n.Equipment), "pW0p", nil},
 		{"noise_ab.crosstalk_pw0p", noise, "Crosstalk", float64(n.Crosstalk), "pW0p", nil},
-		{"noise_ab.total_pw0p", noise, "Total", float64(n.Total), "pW0p", n.objectives()},
+		{"noise_ab.total_pw0p", noise, "Total, before any expander", float64(n.Total), "pW0p", n.objectives()},
+		{"noise_ab.idle_pw0p", noise, "Received in an idle channel", float64(n.Idle), "pW0p", nil},
 		{"noise_ba.total_pw0p", noise, "Total from B to A", float64(b.NoiseBA.Total), "pW0p", b.NoiseBA.objectives()},
 
 		{"loop.singing_margin_db", loop, "Singing margin", b.Loop.MarginDB, "dB", nil},

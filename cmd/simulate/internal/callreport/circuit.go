@@ -3,6 +3,7 @@ package callreport
 import (
 	"math/cmplx"
 
+	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/internal/report"
 	"github.com/longlines-fdm/longlines/level"
@@ -17,6 +18,8 @@ const (
 type circuit struct {
 	a, b   hybrid.Config
 	lossDB float64 // four-wire, each way
+	// filters are those of the channel on each link, which it passes twice each way.
+	filters []channel.Equipment
 }
 
 func gainDB(gain complex128) float64 { return level.GainDB(cmplx.Abs(gain)) }
@@ -79,7 +82,14 @@ func (c circuit) echoParts() []report.Part {
 		}
 	}
 	if len(figure.Curves) == 2 {
-		add("round the loop", func(hz float64) float64 { return 2*c.lossDB - gainDB(c.a.Paths(hz).Echo*c.b.Paths(hz).Echo) })
+		add("round the loop", func(hz float64) float64 {
+			const highestShownDB = 120
+			lossDB := 2*c.lossDB - gainDB(c.a.Paths(hz).Echo*c.b.Paths(hz).Echo)
+			for _, filter := range c.filters {
+				lossDB -= 4 * gainDB(filter.Response(hz))
+			}
+			return min(lossDB, highestShownDB)
+		})
 		figure.Limits = []report.Limit{{Name: "singing", Y: []float64{0}}}
 	}
 	return []report.Part{figure, table}

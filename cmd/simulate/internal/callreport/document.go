@@ -46,7 +46,12 @@ func (r *Recorder) Document(c Call) (report.Document, error) {
 	if err != nil {
 		return report.Document{}, err
 	}
-	paper := circuit{a, b, c.Scenario.Circuit.LossDB}
+	paper := circuit{a: a, b: b, lossDB: c.Scenario.Circuit.LossDB}
+	equipment, _ := c.Scenario.Terminal.Equipment() // the call has run with it
+	for i, l := range links {
+		filter, _ := equipment.ForBand(l.Plan.VoiceBand())
+		paper.filters, paper.lossDB = append(paper.filters, filter), paper.lossDB+c.Scenario.LossErrorDB(i)
+	}
 	return report.Document{
 		Title:    cmp.Or(c.Scenario.Title, "A call over a carrier system"),
 		Subtitle: c.Scenario.Listen,

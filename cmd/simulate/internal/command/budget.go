@@ -14,14 +14,18 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/measure"
+	"github.com/longlines-fdm/longlines/internal/report"
 	"github.com/longlines-fdm/longlines/measure/budget"
 )
 
+type budgetFlags struct {
+	loops, plot string
+	sweep       sweepFlag
+	csv         bool
+}
+
 func newBudgetCommand(a *app) *cobra.Command {
-	var loops string
-	var sweep sweepFlag
-	var csv bool
+	var f budgetFlags
 	cmd := &cobra.Command{
 		Use:   "budget [SCENARIO]",
 		Short: "Draw up the plan on paper: levels, noise, echo and loudness",
@@ -30,34 +34,40 @@ and rate it with the E-model. No signal is run. The objectives are mostly meant 
 many calls, so missing one does not change the exit status.`,
 		Example: `  simulate budget long-loop
   simulate budget --set b.cable=0.4mm --loops 1:5 --json
-  simulate budget satellite-echo --sweep route.extra_delay_ms=0:300:50`,
+  simulate budget satellite-echo --sweep route.extra_delay_ms=0:300:50 --plot delay.svg`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			s, err := a.loadScenario(args)
 			if err != nil {
 				return err
 			}
-			if sweep != nil {
-				return a.sweepBudget(cmd.Context(), sweep, s.Scenario, csv)
+			if f.plot != "" {
+				if err := cmp.Or(report.CheckPictureName(f.plot), a.checkOutput(f.plot, s.files())); err != nil {
+					return err
+				}
 			}
-			return a.printBudget(s.Scenario, loops, csv)
+			if f.sweep != nil {
+				return a.sweepBudget(cmd.Context(), s.Scenario, f)
+			}
+			return a.printBudget(s.Scenario, f)
 		},
 	}
-	cmd.Flags().StringVar(&loops, "loops", "", "propose a balance for loops of `from:to` km (default: 0 to 4, or to the longer loop)")
-	cmd.Flags().Var(&sweep, "sweep", sweepUsage)
-	cmd.Flags().BoolVar(&csv, "csv", false, "print the figures as CSV")
+	cmd.Flags().StringVar(&f.loops, "loops", "", "propose a balance for loops of `from:to` km (default: 0 to 4, or to the longer loop)")
+	cmd.Flags().Var(&f.sweep, "sweep", sweepUsage)
+	cmd.Flags().BoolVar(&f.csv, "csv", false, "print the figures as CSV")
+	cmd.Flags().StringVar(&f.plot, "plot", "", "draw the level diagram, or a sweep's main figures, in an SVG or PNG `FILE`")
 	return cmd
 }
 
-func (a *app) printBudget(s longlines.Scenario, loops string, csv bool) error {
+func (a *app) printBudget(s longlines.Scenario, f budgetFlags) error {
 	shortestKm, longestKm := 0.0, max(4, s.A.LoopKm, s.B.LoopKm) // Q.552 I.8.2 takes 0 to 4 km
-	if loops != "" {
-		from, to, _ := strings.Cut(loops, ":")
+	if f.loops != "" {
+		from, to, _ := strings.Cut(f.loops, ":")
 		var fromErr, toErr error
 		shortestKm, fromErr = strconv.ParseFloat(from, 64)
 		longestKm, toErr = strconv.ParseFloat(to, 64)
 		if fromErr != nil || toErr != nil {
-			return fmt.Errorf("--loops is %q: use two lengths in km, such as 0:4", loops)
+			return fmt.Errorf("--loops is %q: use two lengths in km, such as 0:4", f.loops)
 		}
 	}
 	plan, err := budget.Draw(s)
@@ -67,37 +77,56 @@ func (a *app) printBudget(s longlines.Scenario, loops string, csv bool) error {
 	if err := plan.ProposeBalances(s, shortestKm, longestKm); err != nil {
 		return err
 	}
+	if f.plot != "" {
+		if err := report.Save(f.plot, levelFigure("A to B", plan.LevelsAB), levelFigure("B to A", plan.LevelsBA)); err != nil {
+			return err
+		}
+	}
 	switch {
 	case a.json:
 		return printJSON(a.stdout, plan)
-	case csv:
+	case f.csv:
 		return budgetSheet(plan.Figures()).writeCSV(a.stdout)
 	}
 	return writeBudget(a.stdout, plan)
 }
 
-func (a *app) sweepBudget(ctx context.Context, axes sweepFlag, base longlines.Scenario, csv bool) error {
-	w, _, err := axes.points(base, nil)
+func levelFigure(way string, diagram []budget.Level) report.Figure {
+	f := report.Figure{Title: "Levels, " + way, X: report.Axis{Label: "Point"}, Y: report.Axis{Label: "Level", Unit: "dBr"}, Curves: make([]report.Curve, 1)}
+	for i, l := range diagram {
+		f.Caption += fmt.Sprintf("%d: %s. ", i+1, l.Point)
+		f.X.Names, f.Curves[0].X, f.Curves[0].Y = append(f.X.Names, strconv.Itoa(i+1)), append(f.Curves[0].X, float64(i)), append(f.Curves[0].Y, float64(l.DBr))
+	}
+	return f
+}
+
+func (a *app) sweepBudget(ctx context.Context, base longlines.Scenario, f budgetFlags) error {
+	// As many as fit across a terminal.
+	headlines := strings.Fields("one_way_ms noise_ab.total_pw0p loop.singing_margin_db a.telr_db b.olr_db b.echo_loss_db r mos")
+	w, _, err := f.sweep.points(base, nil)
 	if err != nil {
 		return err
 	}
-	m, failure := runSweep(ctx, w, measure.Measurement{}, func(_ context.Context, s longlines.Scenario) (measured, error) {
+	m, failure := a.runSweep(ctx, w, headlines, "", func(_ context.Context, s longlines.Scenario) (measured, error) {
 		plan, err := budget.Draw(s)
 		figures := plan.Figures()
-		if !a.json && !csv { // as many as fit across a terminal
-			const headlines = "one_way_ms noise_ab.total_pw0p loop.singing_margin_db a.telr_db b.olr_db b.echo_loss_db r mos"
-			figures = slices.DeleteFunc(figures, func(f budget.Figure) bool { return !slices.Contains(strings.Fields(headlines), f.Name) })
+		if !a.json && !f.csv {
+			figures = slices.DeleteFunc(figures, func(f budget.Figure) bool { return !slices.Contains(headlines, f.Name) })
 		}
-		return measured{sheet: budgetSheet(figures)}, err
+		return measured{json: plan, sheet: budgetSheet(figures)}, err
 	})
 	if m.json == nil {
 		return failure
 	}
-	return cmp.Or(a.printSheet(m, csv), failure)
+	outputs := testSetFlags{plot: f.plot}
+	return cmp.Or(a.printSheet(m, f.csv), outputs.saveDocuments(report.Document{}, m.figures), failure)
 }
 
 func budgetSheet(figures []budget.Figure) sheet {
 	s := sheet{rows: make([][]sheetCell, 1)}
+	if i := slices.IndexFunc(figures, func(f budget.Figure) bool { return f.Name == "noise_ab.idle_pw0p" }); i >= 0 {
+		figures = slices.Concat(figures[:i], figures[i+1:], figures[i:i+1]) // so that the other columns keep their places
+	}
 	for _, f := range figures {
 		s.columns = append(s.columns, f.Name)
 		s.rows[0] = append(s.rows[0], sheetCell{sheetNumber(f.Value), f.Value, true})

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -145,7 +146,9 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 	if err != nil {
 		return err
 	}
-	return a.printCall(s, callResult{s.name, s.SystemName(), result, append(files.paths, reports...)})
+	written := slices.Concat(files.paths, reports)
+	a.setAsideEarlier(flags.out, written, files.inputs)
+	return a.printCall(s, callResult{s.name, s.SystemName(), result, written})
 }
 
 // openParties opens what A and B say: the built-in conversation, unless a file is given.

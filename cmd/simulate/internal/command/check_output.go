@@ -16,21 +16,37 @@ type checkRow struct {
 	Clause   string         `json:"clause"`
 	Name     string         `json:"check"`
 	Limit    string         `json:"limit"`
-	Measured float64        `json:"measured"`
+	Measured string         `json:"measured"`
 	Where    string         `json:"where"`
 	Margin   float64        `json:"margin"`
 	Source   measure.Source `json:"source"`
 	Verdict  string         `json:"verdict"`
+	Basis    string         `json:"basis"`
 }
 
 func limitText(l measure.Limit) string {
 	return fmt.Sprintf("%s %g %s", map[measure.Bound]string{measure.AtMost: "≤", measure.AtLeast: "≥"}[l.Bound], l.Value, l.Unit)
 }
 
+// boundSign says that the truth lies on the good side of a figure that is only the meter's floor.
+func boundSign(r measure.Result) string {
+	if r.Basis != measure.FloorBound {
+		return ""
+	}
+	return map[measure.Bound]string{measure.AtMost: "≤ ", measure.AtLeast: "≥ "}[r.Bound]
+}
+
+func basisText(r measure.Result) string {
+	if r.UncertaintyDB == 0 {
+		return string(r.Basis)
+	}
+	return fmt.Sprintf("%s ±%.1f dB", r.Basis, r.UncertaintyDB)
+}
+
 func checkSheet(results []measure.Result) sheet {
 	rows := make([]checkRow, len(results))
 	for i, r := range results {
-		rows[i] = checkRow{r.Clause, r.Name, limitText(r.Limit), r.Measured, r.Where, r.Margin, r.Source, "FAIL"}
+		rows[i] = checkRow{r.Clause, r.Name, limitText(r.Limit), boundSign(r) + sheetNumber(r.Measured), r.Where, r.Margin, r.Source, "FAIL", basisText(r)}
 		if r.Pass {
 			rows[i].Verdict = "pass"
 		}

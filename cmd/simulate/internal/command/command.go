@@ -52,6 +52,9 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if err == nil {
 		err = cmp.Or(root.ExecuteContext(ctx), results.err)
 	}
+	if err != nil && !errors.Is(err, errLimitMissed) && !isClosedPipe(err) {
+		recordFailure(args, err)
+	}
 	switch {
 	case ctx.Err() != nil:
 		if err != nil && !errors.Is(err, ctx.Err()) && !errors.Is(err, context.Cause(ctx)) && !isClosedPipe(err) {

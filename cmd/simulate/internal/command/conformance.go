@@ -61,7 +61,7 @@ func conformanceFigure(r measure.Result) string {
 	} else if r.Measured > 10 || r.Measured < -10 {
 		decimals = 1
 	}
-	return strings.Replace(fmt.Sprintf("%.*f", decimals, r.Measured), "-0.00", "0.00", 1)
+	return boundSign(r) + strings.Replace(fmt.Sprintf("%.*f", decimals, r.Measured), "-0.00", "0.00", 1)
 }
 
 func conformanceVerdict(pass bool) string {
@@ -112,17 +112,17 @@ func conformancePage(systems []measure.SystemReport) string {
 				}
 			}
 		}
-		fmt.Fprintf(&page, "\n## `%s`\n\n%s\n\n| Clause | What | Limit | Whose | Worst | On | Verdict |\n|---|---|---|---|--:|---|---|\n", kind.Name, kind.Method)
+		fmt.Fprintf(&page, "\n## `%s`\n\n%s\n\n| Clause | What | Limit | Whose | Worst | Basis | On | Verdict |\n|---|---|---|---|--:|---|---|---|\n", kind.Name, kind.Method)
 		for _, e := range entries {
 			on := "`" + e.on + "`"
 			if e.systems > 1 {
 				on += fmt.Sprint(", of ", e.systems)
 			}
-			fmt.Fprintf(&page, "| %s | %s | %s | %s | %s | %s | %s |\n",
-				e.Clause, e.Name, limitText(e.Limit), e.Source, conformanceFigure(e.Result), on, conformanceVerdict(e.Pass))
+			fmt.Fprintf(&page, "| %s | %s | %s | %s | %s | %s | %s | %s |\n",
+				e.Clause, e.Name, limitText(e.Limit), e.Source, conformanceFigure(e.Result), basisText(e.Result), on, conformanceVerdict(e.Pass))
 		}
 	}
-	return page.String() + conformanceTail
+	return page.String()
 }
 
 const conformanceHead = `# Conformance
@@ -130,45 +130,26 @@ const conformanceHead = `# Conformance
 ` + "`simulate conformance`" + ` writes this page; do not edit it. It checks each system against its own
 Recommendation, on its reference circuit if it has one, as
 ` + "`simulate check --system NAME --set route.layout=reference`" + ` does. Where the two directions have
-different bands, it checks both. Every figure comes from a signal sent through the simulator, and
-is the worst that was read. The channel equipment is checked once for G.232, on ` + "`group`" + `, and once for
+different bands, it checks both. Each figure is the worst that was found.
+The channel equipment is checked once for G.232, on ` + "`group`" + `, and once for
 G.235, on ` + "`g235-group`" + `. To save time, the power ratio and impulses are checked only on the first system
 of each Recommendation, and a system of over 960 channels has only its noise, tone, pilots and fading
 checked, with readings of 0.2 s.
 
 A limit marked *recommendation* is a figure in the text of its clause. One marked *design* is this
 project's own: the clause gives none, gives it in a drawing that could not be confirmed, or gives it
-for other plant. Readings better than 90 dB, or below -100 dBm0, are shown as those figures.
-[Measuring](measuring.md) describes the test set.
+for other plant. [Measuring](measuring.md) describes the test set, and
+[the models](models.md#clauses-that-are-not-checked) list the clauses that are not checked.
+
+| Basis | The figure is |
+|---|---|
+| reading | What a meter read of a signal sent through the simulator |
+| bound | The meter's floor: it found nothing, so the plant is at least this good. The default plant has no hum, carrier leak, impulses or crosstalk within a group |
+| constant | A reading of a figure that the model was given. It shows only that the model realises that figure |
+| calculation | Worked out, with no signal |
 
 ## Systems
 
 | System | km | Noise, pW0p | Line's noise, pW0p/km | Frequency error, Hz | Crosstalk in a group, dB | Checks | Verdict |
 |---|--:|--:|--:|--:|--:|--:|---|
-`
-
-const conformanceTail = `
-## Not modelled, or not checked
-
-| Clause | What | Why not |
-|---|---|---|
-| G.232 §1, graphs B and C | Loss of any one pair, and of one side | Every channel has the same filter, so the tighter graph A is checked alone. |
-| G.232 §5.2, §6 | Leaks outside the group; surges | There are no pre-modulation stages, and no voltages. |
-| G.232 §11, §12 | Levels, impedances and return loss at the terminals | Signals are referred to 0 dBr. Only the two-wire ends have impedances. |
-| G.233 §11 | Leak of the group and higher carriers | It is modelled in a fixed proportion to the channels' leak, and not checked apart. |
-| G.222 §1.1 | A mean over one minute | The plant is stationary, so the meter reads for under a second. ` + "`--seconds 60`" + ` reads for the minute. |
-| G.228 §3, §4 | The test set's band-limiting and band-stop filters | The load enters through the channel modulators, and a slot is a quiet channel. |
-| G.229 §1.2, §1.3 | Hum of each modulator and power-feeding section | Hum and jitter enter once, at the sending terminal. |
-| G.230 §2, §3 | Noise of each higher modulator and through filter | Each is a design share of Table 1/G.222, added as noise. Only their sum is checked. |
-| G.235 §5, §9 | Leaks of the subgroup carriers; harmonics of the pilots | The 16 channels are modulated in one step, and the pilots are pure tones. |
-| G.241 §3, §4 | Drift and harmonics of the pilot generators | They are pure tones on their plan's frequencies, so a line pilot's frequency error is the meter's own. |
-| G.242 | Stop band of the through filters | A through filter is a loss and a delay in each channel, and stops everything else. |
-| G.312 §2, G.322 §1.5, G.325 §6 | Impedances and reflection coefficients of repeaters | A span has one figure for its matching, and no impedances. |
-| G.312 §5, §6; G.322, G.323, G.326 | Stability of repeaters, and crosstalk between those of a station | Repeaters do not feed back. Systems couple only along the line. |
-| G.312 §3, G.326 | Second harmonic in the upper band of a two-band system | It falls outside the band, so only the lower band is read. |
-| G.313 §2 | Near-end crosstalk loss of a span | It is modelled, but lands in the other direction's band, where the line filters hide it from the meter. |
-| G.323 §11, §12; G.371 | Power feeding and supervision | There are no voltages, and no supervisory tones. |
-| G.361 §2 | Telegraph channels beside the three telephone channels | Only the telephone channels and pilots are sent. |
-| G.314, G.324, G.327, G.337 to G.339, G.356 | These systems | The Blue Book keeps only their titles. |
-| G.121, G.122, Q.552 | Loudness, echo and stability | They depend on the ends that a scenario chooses. ` + "`measure echo` and `budget`" + ` give them. |
 `

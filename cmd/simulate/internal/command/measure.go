@@ -169,6 +169,13 @@ func (a *app) measure(cmd *cobra.Command, args []string, f measureFlags) error {
 		return err
 	}
 
+	for _, setting := range a.sets {
+		key := keyOfSetting(setting)
+		ofEnds := strings.HasPrefix(key, "a.") || strings.HasPrefix(key, "b.") || strings.HasPrefix(key, "circuit.loss_")
+		if ofEnds && kind.Name != "echo" && !strings.EqualFold(f.stage, string(measure.Hybrid)) {
+			a.warnf("%s has no effect on this result: it is measured between the four-wire points, with no pad", key)
+		}
+	}
 	var m measured
 	var failure error
 	stop := f.spin(a, "Measuring")
@@ -177,7 +184,7 @@ func (a *app) measure(cmd *cobra.Command, args []string, f measureFlags) error {
 		m, failure = kind.file.read(cmd.Context(), s, f)
 	case f.sweep != nil:
 		f.Threads = 1
-		m, failure = runSweep(cmd.Context(), w, kind.Measurement, func(ctx context.Context, s longlines.Scenario) (measured, error) { return kind.run(ctx, s, f) })
+		m, failure = a.runSweep(cmd.Context(), w, strings.Fields(kind.Headline), kind.Series, func(ctx context.Context, s longlines.Scenario) (measured, error) { return kind.run(ctx, s, f) })
 	default:
 		m, failure = kind.run(cmd.Context(), s.Scenario, f)
 	}

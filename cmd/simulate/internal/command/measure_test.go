@@ -52,7 +52,7 @@ func TestMetersReadARecording(t *testing.T) {
 		"impulses --file tone.wav":                       {"impulses", 8},
 		"level --file line.wav --line --frequency 84080": {"level_dbm0", -20},
 	} {
-		if got, found := jsonOfLine[map[string]float64](t, "measure --json "+line)[want.key]; !found || math.Abs(got-want.value) > 0.05 {
+		if got, found := jsonOfLine[map[string]any](t, "measure --json "+line)[want.key].(float64); !found || math.Abs(got-want.value) > 0.05 {
 			t.Errorf("%s reads %g, want %g", line, got, want.value)
 		}
 	}

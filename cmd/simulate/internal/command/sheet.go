@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -31,7 +32,13 @@ func newSheet[T any](rows ...T) sheet { return sheetOf(reflect.ValueOf(rows)) }
 
 func sheetOf(rows reflect.Value) sheet {
 	s := sheet{rows: make([][]sheetCell, rows.Len())}
-	for _, field := range reflect.VisibleFields(rows.Type().Elem()) {
+	fields := reflect.VisibleFields(rows.Type().Elem())
+	// What qualifies a reading comes after all the readings.
+	qualifies := func(f reflect.StructField) int {
+		return strings.Count(f.Name, "Uncertainty") + strings.Count(f.Name, "AtFloor")
+	}
+	slices.SortStableFunc(fields, func(f, g reflect.StructField) int { return qualifies(f) - qualifies(g) })
+	for _, field := range fields {
 		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
 		if kind := field.Type.Kind(); name == "" || name == "-" || kind == reflect.Slice || kind == reflect.Struct {
 			continue
@@ -121,9 +128,12 @@ func (s sheet) MarshalJSON() ([]byte, error) {
 		pairs := make([]string, len(row))
 		for j, c := range row {
 			value := quote(c.text)
-			if c.isNumber {
+			switch {
+			case c.isNumber:
 				value = strconv.FormatFloat(c.number, 'g', -1, 64)
-			} else if c.text == "" {
+			case s.columns[j] == "at_floor":
+				value = c.text
+			case c.text == "":
 				value = "null"
 			}
 			pairs[j] = quote(s.columns[j]) + ":" + value

@@ -6,12 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/report"
 	"github.com/longlines-fdm/longlines/measure"
 )
 
@@ -72,8 +72,9 @@ type sweepResult struct {
 	Failed []string `json:"failed,omitempty"`
 }
 
-// runSweep gathers the points that give a result, and returns the errors of the others.
-func runSweep(ctx context.Context, w measure.Sweep, kind measure.Measurement, run func(context.Context, longlines.Scenario) (measured, error)) (measured, error) {
+// runSweep gathers the points that give a result, and returns the errors of the others. It draws
+// each headline against the first key or, if there is none, the points' own curves.
+func (a *app) runSweep(ctx context.Context, w measure.Sweep, headlines []string, series string, run func(context.Context, longlines.Scenario) (measured, error)) (measured, error) {
 	all, errs := measure.RunSweep(ctx, w, run)
 	done, result := measure.Sweep{Keys: w.Keys}, sweepResult{Keys: strings.Join(w.Keys, ",")}
 	var points []measured
@@ -89,14 +90,35 @@ func runSweep(ctx context.Context, w measure.Sweep, kind measure.Measurement, ru
 	if len(points) == 0 {
 		return measured{}, failure
 	}
+	a.warnOfIdleAxes(done, points)
 	result.Rows = joinSheets(done, sheets)
 	m := measured{json: result, sheet: result.Rows}
-	if kind.Headline == "" {
+	for _, y := range headlines {
+		m.figures = append(m.figures, sweepFigure(done, result.Rows, y, series))
+	}
+	if len(headlines) == 0 {
 		m.figures = overlayFigures(done, points)
-	} else {
-		m.figures = []report.Figure{sweepFigure(done, result.Rows, kind.Headline, kind.Series)}
 	}
 	return m, failure
+}
+
+// warnOfIdleAxes names each key whose values all gave the very same results. A run repeats
+// exactly, so that key has been left out.
+func (a *app) warnOfIdleAxes(w measure.Sweep, points []measured) {
+	for k, key := range w.Keys {
+		firsts, compared, differs := map[string]int{}, false, false
+		for i, p := range w.Points {
+			others := fmt.Sprintf("%q", slices.Delete(slices.Clone(p.Values), k, k+1))
+			if first, seen := firsts[others]; !seen {
+				firsts[others] = i
+			} else if p.Values[k] != w.Points[first].Values[k] {
+				compared, differs = true, differs || !reflect.DeepEqual(points[i].json, points[first].json)
+			}
+		}
+		if compared && !differs {
+			a.warnf("%s has no effect on this result: each of its values gives the same", key)
+		}
+	}
 }
 
 // joinSheets stacks the sheets of the points, which have the same columns, behind a column for each key.

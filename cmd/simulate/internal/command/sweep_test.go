@@ -1,6 +1,8 @@
 package command
 
 import (
+	"bytes"
+	"os"
 	"strings"
 	"testing"
 
@@ -46,5 +48,19 @@ func TestTheTestSetRefusesWhatItCannotHold(t *testing.T) {
 		if status, _, stderr := runLine(t, line); status != statusBadInput || !strings.Contains(stderr, want) {
 			t.Errorf("%.70s gives status %d, %s", line, status, stderr)
 		}
+	}
+}
+
+func TestASweepPlotsAGridAndKeepsWhatDidNotFail(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if rows := jsonOfLine[struct{ Rows []struct{} }](t, "budget --system group --sweep b.loop_km=1,2,3 --sweep a.loop_km=1,2 --plot grid.svg").Rows; len(rows) != 6 {
+		t.Errorf("the grid has %d points", len(rows))
+	}
+	if picture, err := os.ReadFile("grid.svg"); !bytes.Contains(picture, []byte("b.loop_km")) {
+		t.Errorf("the plot lacks its axis: %v", err)
+	}
+	status, stdout, stderr := runLine(t, "measure echo --system group --sweep faults.loss_db=0,100,1 --csv")
+	if status != statusBadInput || strings.Count(stdout, "\n") != 3 || !strings.Contains(stderr, "faults.loss_db=100") {
+		t.Errorf("status %d: %s%s", status, stdout, stderr)
 	}
 }

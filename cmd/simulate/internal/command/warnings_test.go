@@ -12,6 +12,7 @@ func TestSurprisesAreExplained(t *testing.T) {
 	saveScratch(t, "system.toml", "name = 'mine'\nlike = 'group'")
 	saveScratch(t, "scenario.toml", "title = 'mine'\n[route]\nlength_km = 1")
 	saveScratch(t, "event.toml", "system = 'group'\n[[event]]\nset.route.weather = 'wet'")
+	saveScratch(t, "blank.toml", "# to come\n")
 	mustRunLine(t, "signal tone --seconds 0.2 -o tone.wav")
 	mustRunLine(t, "mux --system g311-a --direction ba --in 1=tone.wav -o line.wav")
 	for _, c := range []struct {
@@ -24,6 +25,12 @@ func TestSurprisesAreExplained(t *testing.T) {
 		{"budget --system g311-a --set route.weather=iced", statusDone, ""},
 		{"budget --system g311-a --set faults.fade_db=40", statusDone, "the route has no radio"},
 		{"budget --system g451 --set faults.fade_db=40", statusDone, ""},
+		{"budget blank.toml", statusDone, "is empty"},
+		{"budget --system group --sweep route.weather=dry,wet", statusDone, "route.weather has no effect"},
+		{"measure noise --system group --seconds 0.2 --sweep b.loop_km=1,2", statusDone, "b.loop_km has no effect"},
+		{"measure noise --system group --seconds 0.2 --sweep seed=1,2", statusDone, ""},
+		{"measure level --system group --set circuit.loss_db=3", statusDone, "circuit.loss_db has no effect"},
+		{"budget open-wire-storm --system 300", statusDone, "route.other_system is left out"},
 		{"demux --system g311-a line.wav --channel 1", statusDone, "try the other --direction"},
 		{"demux --system g311-a line.wav --channel 1-3 --direction ba", statusDone, ""},
 		{"measure noise --file line.wav", statusDone, "above the voice band"},

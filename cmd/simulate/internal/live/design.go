@@ -8,8 +8,9 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/hybrid"
-	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/measure/budget"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
@@ -23,7 +24,7 @@ type design struct {
 	endsMs    float64 // what the ends add to the delay of the listener's echo
 }
 
-// Figures are worked out from the closed forms of the two ends, without echo control.
+// Figures are those of the budget, without echo control.
 // A path that does not exist has a loss of 200 dB.
 type Figures struct {
 	// EchoLossDB is that of G.122 at the end far from the listener.
@@ -31,9 +32,6 @@ type Figures struct {
 	// SingingMarginDB is the least loss round the four-wire loop. Below zero it sings.
 	SingingMarginDB float64 `json:"singing_margin_db"`
 }
-
-// noPathDB stands for an infinite loss, which JSON cannot hold.
-const noPathDB = 200
 
 // neverS is the latest time that an event may have.
 const neverS = 1e7
@@ -70,18 +68,22 @@ func newDesign(c controls) (*design, error) {
 	if err != nil {
 		return nil, err
 	}
-	lossDB := s.Circuit.LossDB
-	for i := range links {
-		lossDB += s.LossErrorDB(i)
+	bare := s // whose noise takes no time to work out
+	bare.Route.Model, bare.Traffic.Load, bare.Talkers, bare.Events = line.Ideal, testsignals.None, nil, nil
+	plan, err := budget.Draw(bare)
+	if err != nil {
+		return nil, err
 	}
-	loopGain := complex(level.Gain(-2*lossDB), 0)
-	d.figures = Figures{
-		EchoLossDB: min(hybrid.EchoLossDB(func(hz float64) complex128 { return far.Paths(hz).Echo }), noPathDB),
-		SingingMarginDB: min(hybrid.StabilityLossDB(func(hz float64) complex128 {
-			return near.Paths(hz).Echo * far.Paths(hz).Echo * loopGain
-		}), noPathDB),
+	farParty := []budget.Party{plan.B, plan.A}[c.monitor.near()]
+	d.figures = Figures{shownLoss(farParty.EchoLossDB - farParty.EchoControlDB), shownLoss(plan.Loop.MarginDB)}
+	return d, d.chooseChannels(links, plan.Channel)
+}
+
+func shownLoss(db float64) float64 {
+	if db >= budget.NoPathDB {
+		return 200
 	}
-	return d, d.chooseChannels(links)
+	return db
 }
 
 // idealised returns the same call on perfect plant, with the ends' loss moved into the circuit.
@@ -101,7 +103,7 @@ func idealised(s longlines.Scenario, a, b hybrid.Ratings) longlines.Scenario {
 }
 
 // chooseChannels checks the monitored channel, and finds one near the circuit to leave idle.
-func (d *design) chooseChannels(links []longlines.Link) error {
+func (d *design) chooseChannels(links []longlines.Link, circuit int) error {
 	count := math.MaxInt
 	for _, l := range links {
 		count = min(count, len(l.Plan.Channels()))
@@ -110,12 +112,11 @@ func (d *design) chooseChannels(links []longlines.Link) error {
 		return fmt.Errorf("there is no channel %d: use 1 to %d", d.monitor.Channel, count)
 	}
 	number := func(name string) int {
+		if n, relative := keys.Offset(name, map[string]int{"call": circuit, "last": count}); relative {
+			return n
+		}
 		c, _ := links[0].Plan.Find(name) // The scenario is valid.
 		return c.Number
-	}
-	circuit, err := d.simulated.CircuitChannel()
-	if err != nil {
-		return err
 	}
 	for _, offset := range []int{-2, 2, -3, 3, -4, 4, -1, 1} {
 		n := circuit + offset

@@ -12,6 +12,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/internal/voices"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/measure/budget"
 	"github.com/longlines-fdm/longlines/scenarios"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
@@ -341,5 +342,18 @@ func TestCloseStopsABuild(t *testing.T) {
 	must(t, pprof.Lookup("goroutine").WriteTo(&stacks, 1))
 	if strings.Contains(stacks.String(), "engine.New") || e.Process(sound, sound, sound) == nil {
 		t.Error("the engine is still at work after Close")
+	}
+}
+
+func TestTheSingingMarginIsTheBudgets(t *testing.T) {
+	for _, name := range []string{"echo", "near-singing", "long-haul"} {
+		text, _ := scenarios.Text(name)
+		s, err := longlines.Parse(text)
+		must(t, err)
+		plan, err := budget.Draw(s)
+		must(t, err)
+		d, err := newDesign(controls{scenario: s})
+		must(t, err)
+		near(t, name, d.figures.SingingMarginDB, plan.Loop.MarginDB, 1e-9)
 	}
 }

@@ -1,0 +1,72 @@
+//go:build acceptance && portaudio && linux
+
+package manual
+
+import (
+	"strings"
+	"testing"
+)
+
+// The files that the examples expect their reader to have.
+const helpFiles = `simulate signal g227 --level -15 --seconds 0.5 -o me.wav
+for name in you alice bob recording; do cp me.wav $name.wav; done
+simulate scenarios echo | tee mine.toml > my-route.toml
+echo 'terminal.filter = "typical"' > my-filter.toml
+printf 'from_hz,to_hz,max_loss_db\n300,3400,3\n' > limits.csv
+simulate mux --system group --in 1=me.wav -o group.wav
+simulate mux --system 960 --in 9.1.7=me.wav --seconds 0.1 -o line.sigmf-data
+head -c 96000 /dev/zero > capture.iq
+echo 'pcm.default { type null }' > alsa.conf`
+
+// helpShell stands in for a player and a sound card.
+const helpShell = `play() { wc -c | grep -qv '^0$'; }
+export ALSA_CONFIG_PATH=alsa.conf JACK_NO_START_SERVER=1 JACK_DEFAULT_SERVER=none
+`
+
+func TestEveryExampleInTheHelpRuns(t *testing.T) {
+	r, dir := &reader{repository: root, bin: t.TempDir()}, t.TempDir()
+	must := func(dir, line string, status int) string {
+		output, err := r.shell(dir, line, status)
+		if err != nil {
+			t.Error(err)
+		}
+		return output
+	}
+	section := func(help, heading string) string {
+		_, rest, _ := strings.Cut(help, heading+":\n")
+		rest, _, _ = strings.Cut(rest, "\n\n")
+		return rest
+	}
+	must(root, "go build -tags portaudio -o '"+r.bin+"' ./cmd/simulate", 0)
+	must(dir, "set -e\n"+helpFiles, 0)
+	commands := []string{""}
+	for line := range strings.Lines(section(must(dir, "simulate --help", 0), "Available Commands")) {
+		commands = append(commands, strings.Fields(line)[0])
+	}
+	if len(commands) < 10 {
+		t.Fatalf("the help lists only %q", commands)
+	}
+	for _, command := range commands {
+		examples := section(must(dir, "simulate "+command+" --help", 0), "Examples")
+		if examples == "" {
+			t.Errorf("%s has no examples", command)
+		}
+		for line := range strings.Lines(examples) {
+			line, status := strings.TrimSpace(line), 0
+			switch {
+			case command == "serve":
+				if err := r.serve(dir, line); err != nil {
+					t.Error(err)
+				}
+				continue
+			case command == "listen" && !strings.Contains(line, "--devices"):
+				line += " --seconds 0.5"
+			case command == "conformance": // which takes minutes, and has a test of its own
+				line, status = "timeout --preserve-status -s INT 2 "+line, 130
+			case strings.Contains(line, "route.drive_db=12"):
+				status = 1
+			}
+			must(dir, helpShell+line, status)
+		}
+	}
+}

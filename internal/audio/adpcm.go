@@ -1,6 +1,7 @@
 package audio
 
 import (
+	"bufio"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -17,42 +18,68 @@ var imaSteps = [...]int{
 
 // openIMA reads IMA ADPCM from WAV. A block is rows of four bytes for each channel: first a
 // sample and a step, and then eight codes at a time.
-func openIMA(in *input, f wavFormat, dataBytes, factFrames int64) (stream, error) {
+func openIMA(in *input, f wavFormat, c claim, factFrames int64) (stream, error) {
 	rowBytes := 4 * f.channels
+	f.blockSize = imaBlockSize(in, f)
 	if f.bits != 4 || f.bigEndian || f.blockSize < rowBytes || f.blockSize%rowBytes != 0 {
-		return stream{}, foreign{fmt.Sprintf("IMA ADPCM of %d bits in blocks of %d bytes", f.bits, f.blockSize), "wav"}
+		return openCompressedWAV(in, fmt.Sprintf("IMA ADPCM of %d bits in blocks of %d bytes", f.bits, f.blockSize), c)
 	}
 	framesIn := func(bytes int) int { return max(0, bytes/rowBytes*8-7) }
 	s := stream{rateHz: f.rateHz, channels: f.channels, frames: unknown}
-	var data io.Reader = in
-	if dataBytes != unknown {
+	data := in.findSamples(c)
+	var filling int64 // frames, at the end of the last block
+	if data.bytes != unknown {
 		perBlock := int64(framesIn(f.blockSize))
-		s.frames = min(dataBytes/int64(f.blockSize), 1<<40)*perBlock + int64(framesIn(int(dataBytes%int64(f.blockSize))))
-		// The fact chunk says how much of the last block is filling, unless it is nonsense.
-		if factFrames > max(0, s.frames-perBlock) && factFrames < s.frames {
-			s.frames = factFrames
+		s.frames = min(data.bytes/int64(f.blockSize), 1<<40)*perBlock + int64(framesIn(int(data.bytes%int64(f.blockSize))))
+		// The fact chunk says how much of the last block is sound, unless it is nonsense.
+		if data.exact && factFrames > max(0, s.frames-perBlock) && factFrames < s.frames {
+			s.frames, filling = factFrames, s.frames-factFrames
 		}
-		data = io.LimitReader(in, dataBytes)
 	}
-	block, samples, left := make([]byte, f.blockSize), make([]float64, framesIn(f.blockSize)*f.channels), s.frames
+	block, samples := make([]byte, f.blockSize), make([]float64, framesIn(f.blockSize)*f.channels)
+	blocks := bufio.NewReader(data)
 	s.next = func() ([]float64, error) {
-		n, err := io.ReadFull(data, block)
+		n, err := io.ReadFull(blocks, block)
 		frames := framesIn(n)
 		for c := range min(frames, 1) * f.channels {
 			decodeIMA(samples[c:frames*f.channels], block[4*c:], f.channels)
 		}
-		if left != unknown {
-			frames = int(min(int64(frames), left))
-			left -= int64(frames)
+		if err == nil && filling > 0 {
+			_, err = blocks.Peek(1)
 		}
-		if ended(err) {
-			if err = io.EOF; left > 0 || left == unknown && n%rowBytes != 0 {
-				err = cutShort
-			}
+		switch {
+		case !ended(err):
+		case data.exact:
+			frames, err = max(0, frames-int(filling)), io.EOF
+		case data.short || n%rowBytes != 0:
+			err = cutShort
+		default:
+			err = io.EOF
 		}
 		return samples[:frames*f.channels], err
 	}
 	return s, nil
+}
+
+// imaBlockSize prefers the size that the frames in a block imply, if blocks begin where that
+// says. Each has a step's number in its third byte, and zero in its fourth.
+func imaBlockSize(in *input, f wavFormat) int {
+	const blocks = 8
+	begin := func(size int) bool {
+		head := in.head(min(blocks*size, blockBytes))
+		for at := 0; size > 0 && at+4 <= len(head); at += size {
+			if int(head[at+2]) >= len(imaSteps) || head[at+3] != 0 {
+				return false
+			}
+		}
+		return size > 0
+	}
+	implied := (f.blockFrames + 7) / 8 * 4 * f.channels
+	if f.bits != 4 || f.blockFrames%8 != 1 || implied == f.blockSize || implied > blockBytes || !begin(implied) || implied > f.blockSize && begin(f.blockSize) {
+		return f.blockSize
+	}
+	in.warnf("its header contradicts itself, with blocks of %d bytes and %d samples; using blocks of %d bytes", f.blockSize, f.blockFrames, implied)
+	return implied
 }
 
 // decodeIMA decodes one channel of a block. Both slices begin at that channel.

@@ -10,6 +10,7 @@ import (
 func openAIFF(in *input) (stream, error) {
 	be := binary.BigEndian
 	head, err := in.take(12)
+	start := in.offset() - 12
 	var common []byte
 	for err == nil {
 		var id string
@@ -39,14 +40,22 @@ func openAIFF(in *input) (stream, error) {
 		if err != nil {
 			return stream{}, err
 		}
-		// As in WAV, a program that writes to a pipe puts zero or something huge.
-		dataBytes := size - 8 - gap
-		if dataBytes < 0 || size == openSize || nearTwoGB(size) {
-			dataBytes = unknown
-		} else if promised := int64(be.Uint32(common[2:])) * int64(l.channels*l.bytes); promised > 0 {
-			dataBytes = min(dataBytes, promised)
+		c := claim{bytes: max(0, size-8-gap), guessed: l.isGuess(size - 8 - gap), order: be, encoding: l.encoding}
+		if formBytes := int64(be.Uint32(head[4:])); formBytes != openSize {
+			c.room = start + formBytes + 8 - in.offset()
 		}
-		return openPCM(in, l, dataBytes)
+		// The frames are counted too. The chunk may hold a little more, to fill a block.
+		counted := int64(be.Uint32(common[2:])) * int64(l.frameBytes())
+		switch over := c.bytes - counted; {
+		case size == openSize:
+			c.bytes = unknown
+		case counted == 0 || over <= 0 || c.guessed:
+		case over < max(chunkHeaderBytes, int64(be.Uint32(alignment[4:]))):
+			c.bytes, c.filled = counted, over > 1
+		default:
+			claim{bytes: counted}.overrule(in)
+		}
+		return openPCM(in, l, in.findSamples(c))
 	}
 	return stream{}, err
 }

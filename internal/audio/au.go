@@ -29,9 +29,11 @@ func openAU(in *input) (stream, error) {
 	if err := in.skip(max(0, start-headerBytes)); err != nil {
 		return stream{}, err
 	}
-	if dataBytes == openSize || dataBytes == 0 {
-		dataBytes = unknown
-	}
 	e.bigEndian = order == binary.BigEndian
-	return openPCM(in, layout{e, int(rateHz), int(channels)}, dataBytes)
+	l := layout{e, int(rateHz), int(channels)}
+	c := claim{bytes: dataBytes, guessed: l.isGuess(dataBytes), order: order, encoding: e}
+	if dataBytes == openSize {
+		c.bytes = unknown
+	}
+	return openPCM(in, l, in.findSamples(c))
 }

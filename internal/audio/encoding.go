@@ -61,16 +61,21 @@ func (e encoding) decode(dst []float64, raw []byte) {
 	default:
 		// Samples of 12 or 20 bits fill their bytes from the top, so one rule serves all.
 		for i := range dst {
-			var word uint64
-			for _, b := range raw[i*e.bytes:][:e.bytes] {
-				word = word>>8 | uint64(b)<<56
-			}
+			word := topAligned(raw[i*e.bytes:][:e.bytes])
 			if e.kind == unsigned {
 				word ^= 1 << 63
 			}
 			dst[i] = float64(int64(word)) / (1 << 63)
 		}
 	}
+}
+
+// topAligned returns a little-endian integer in the top bits of a word.
+func topAligned(raw []byte) (word uint64) {
+	for _, b := range raw {
+		word = word>>8 | uint64(b)<<56
+	}
+	return word
 }
 
 // expandALaw follows Table 1/G.711. Alternate bits are stored inverted.

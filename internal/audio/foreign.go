@@ -40,29 +40,36 @@ func foreignFormat(head []byte) (foreign, bool) {
 // arguments name the demuxer, so that ffmpeg cannot take the input for a playlist, and allow
 // only the protocol that brings it. Behind "file:", a name can be neither an option nor
 // another protocol.
-func (f foreign) arguments(in *input) (arguments []string, piped bool) {
-	from, piped := []string{"-protocol_whitelist", "pipe", "-i", "pipe:0"}, true
-	if path, err := filepath.EvalSymlinks(in.name); in.file != nil && err == nil && !strings.HasPrefix(path, "/dev/") {
-		from, piped = []string{"-protocol_whitelist", "file", "-i", "file:" + path}, false
+func (f foreign) arguments(path string) []string {
+	from := []string{"-protocol_whitelist", "pipe", "-i", "pipe:0"}
+	if path != "" {
+		from = []string{"-protocol_whitelist", "file", "-i", "file:" + path}
 	} else if slices.Contains([]string{"mov", "caf", "aiff", "ape", "tta"}, f.demuxer) { // These seek.
 		from = []string{"-protocol_whitelist", "cache,pipe", "-read_ahead_limit", "-1", "-i", "cache:pipe:0"}
 	}
 	return slices.Concat([]string{"-nostdin", "-v", "error", "-f", f.demuxer}, from,
-		[]string{"-map", "0:a:0", "-map_metadata", "-1", "-c:a", "pcm_f32le", "-f", "wav", "pipe:1"}), piped
+		[]string{"-map", "0:a:0", "-map_metadata", "-1", "-c:a", "pcm_f32le", "-f", "wav", "pipe:1"})
 }
 
-// open streams the input through ffmpeg.
+// open streams the input through ffmpeg, from its start.
 func (f foreign) open(in *input) (stream, error) {
+	path, err := filepath.EvalSymlinks(in.name)
+	if in.file == nil || err != nil || strings.HasPrefix(path, "/dev/") {
+		path = ""
+	}
+	return f.convert(in, in.replay(), path)
+}
+
+// convert has ffmpeg read the file at path or, if that is empty, whole.
+func (f foreign) convert(in *input, whole io.Reader, path string) (stream, error) {
 	program, err := exec.LookPath("ffmpeg")
-	whole := in.replay()
 	if err != nil || !in.useFFmpeg {
-		return stream{}, fmt.Errorf("%w, which needs ffmpeg: install that, or elsewhere %s", f, conversion(in.name))
+		return stream{}, fmt.Errorf("%s, which needs ffmpeg: install that, or elsewhere %s", f.Error(), conversion(in.name))
 	} else if whole == nil {
-		return stream{}, fmt.Errorf("%w, with too long a header for a pipe: name the file instead", f)
+		return stream{}, fmt.Errorf("%s, which shows too late in a pipe: name the file instead", f.Error())
 	}
 	var complaint firstLine
-	arguments, piped := f.arguments(in)
-	cmd := exec.Command(program, arguments...)
+	cmd := exec.Command(program, f.arguments(path)...)
 	cmd.Stderr = &complaint
 	stdin, inErr := cmd.StdinPipe()
 	stdout, outErr := cmd.StdoutPipe()
@@ -70,11 +77,11 @@ func (f foreign) open(in *input) (stream, error) {
 		err = cmd.Start()
 	}
 	if err != nil {
-		return stream{}, fmt.Errorf("%w, and ffmpeg does not start: %w", f, err)
+		return stream{}, fmt.Errorf("%s, and ffmpeg does not start: %w", f.Error(), err)
 	}
 	// Were this left to exec, Wait would hang while a live pipe had nothing to say.
 	go func() {
-		if piped {
+		if path == "" {
 			_, _ = io.Copy(stdin, whole) // ffmpeg may stop reading; it reports an input that is cut short.
 		}
 		stdin.Close()
@@ -96,8 +103,8 @@ func (f foreign) open(in *input) (stream, error) {
 	converted := newInput(stdout, in.name)
 	converted.source.keeping = false
 	s, err := openWAV(converted)
-	if ended(err) {
-		return s, fmt.Errorf("%w, but ffmpeg cannot read it: %s", f, cmp.Or(stop(), "it gave no sound"))
+	if ended(err) || err == nil && len(converted.head(1)) == 0 {
+		return s, fmt.Errorf("%s, but ffmpeg cannot read it: %s", f.Error(), cmp.Or(stop(), "it gave no sound"))
 	}
 	next := s.next
 	s.next = func() ([]float64, error) {

@@ -3,12 +3,14 @@ package audio
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"slices"
+	"sync"
 )
 
 // maxReplayBytes is how much of a pipe's header is kept, in case ffmpeg must read it again.
@@ -24,7 +26,7 @@ type input struct {
 	useFFmpeg bool
 	sigmf     bool
 	closers   []func() error
-	warnings  []string
+	warnings  *warningList
 }
 
 // A source counts the bytes that are read, and keeps the first of them.
@@ -50,7 +52,7 @@ func (s *source) Read(dst []byte) (int, error) {
 
 func newInput(r io.Reader, name string) *input {
 	s := &source{Reader: r, keeping: true}
-	return &input{Reader: bufio.NewReaderSize(s, blockBytes), source: s, name: name, size: unknown}
+	return &input{Reader: bufio.NewReaderSize(s, blockBytes), source: s, name: name, size: unknown, warnings: &warningList{}}
 }
 
 // offset returns how many bytes have been consumed.
@@ -73,6 +75,14 @@ func (in *input) skip(n int64) error {
 	_, err := io.CopyN(io.Discard, in, n)
 	return err
 }
+
+// A skipper passes over some bytes when its turn comes in an io.MultiReader.
+type skipper struct {
+	in    *input
+	bytes int64
+}
+
+func (s skipper) Read([]byte) (int, error) { return 0, cmp.Or(s.in.skip(s.bytes), io.EOF) }
 
 // chunkHeader reads the name and size of a chunk of WAV or AIFF.
 func (in *input) chunkHeader(order binary.ByteOrder) (id string, size int64, err error) {
@@ -104,9 +114,27 @@ func (in *input) replay() io.Reader {
 }
 
 func (in *input) warnf(format string, args ...any) {
-	if warning := in.name + ": " + fmt.Sprintf(format, args...); !slices.Contains(in.warnings, warning) {
-		in.warnings = append(in.warnings, warning)
+	in.warnings.add(in.name + ": " + fmt.Sprintf(format, args...))
+}
+
+// A warningList is shared with the goroutine that feeds ffmpeg.
+type warningList struct {
+	mutex sync.Mutex
+	texts []string
+}
+
+func (l *warningList) add(text string) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if !slices.Contains(l.texts, text) {
+		l.texts = append(l.texts, text)
 	}
+}
+
+func (l *warningList) all() []string {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	return slices.Clone(l.texts)
 }
 
 func (in *input) close() (err error) {

@@ -8,58 +8,49 @@ type layout struct {
 	rateHz, channels int
 }
 
+func (l layout) frameBytes() int { return l.channels * l.bytes }
+
+// isGuess is the function isGuess for a size of such samples.
+func (l layout) isGuess(size int64) bool {
+	return isGuess(size, float64(l.rateHz)*float64(l.frameBytes()), l.frameBytes())
+}
+
 // A pcmStream decodes such samples.
 type pcmStream struct {
 	layout
-	in      *input
-	left    int64 // frames, or unknown
-	ending  error // what follows the last of them
+	data    *extent
 	raw     []byte
 	held    int // bytes of an incomplete frame at the start of raw
 	samples []float64
 }
 
-// openPCM reads the next dataBytes, or to the end if that is unknown.
-func openPCM(in *input, l layout, dataBytes int64) (stream, error) {
+func openPCM(in *input, l layout, data *extent) (stream, error) {
 	if err := checkShape(float64(l.rateHz), l.channels); err != nil {
 		return stream{}, err
 	}
-	frameBytes := l.channels * l.bytes
-	block := blockBytes / frameBytes
-	p := &pcmStream{layout: l, in: in, left: unknown, ending: io.EOF, raw: make([]byte, block*frameBytes), samples: make([]float64, block*l.channels)}
-	if held := max(0, in.size-in.offset()); in.size != unknown && (dataBytes == unknown || dataBytes > held) {
-		if dataBytes != unknown || held%int64(frameBytes) != 0 && !endsInPadding(in, held%int64(frameBytes)) {
-			p.ending = cutShort
+	frameBytes := int64(l.frameBytes())
+	block := blockBytes / l.frameBytes()
+	p := &pcmStream{layout: l, data: data, raw: make([]byte, block*l.frameBytes()), samples: make([]float64, block*l.channels)}
+	s := stream{rateHz: l.rateHz, channels: l.channels, frames: unknown, next: p.next}
+	if data.bytes != unknown {
+		s.frames = data.bytes / frameBytes
+		// One byte over may be padding, which next will see.
+		if data.short || !data.exact && data.bytes%frameBytes > 1 {
 			// The run may be over before the file is, so say it now.
-			in.warnFlaw(cutShort, held/int64(frameBytes), l.rateHz)
+			in.warnFlaw(cutShort, s.frames, l.rateHz)
 		}
-		dataBytes = held
 	}
-	if dataBytes != unknown {
-		p.left = dataBytes / int64(frameBytes)
-	}
-	return stream{rateHz: l.rateHz, channels: l.channels, frames: p.left, next: p.next}, nil
-}
-
-// endsInPadding reports whether the bytes left over in a file are the one zero that RIFF requires.
-func endsInPadding(in *input, over int64) bool {
-	var last [1]byte
-	_, err := in.file.ReadAt(last[:], in.size-1)
-	return over == 1 && in.size%2 == 0 && err == nil && last[0] == 0
+	return s, nil
 }
 
 // next waits for one frame only, so that a live pipe is not held up.
 func (p *pcmStream) next() ([]float64, error) {
-	frameBytes, room := p.channels*p.bytes, p.raw
-	if p.left == 0 {
-		return nil, p.ending
-	} else if p.left != unknown {
-		room = room[:min(int64(len(room)/frameBytes), p.left)*int64(frameBytes)]
-	}
-	n, err := io.ReadAtLeast(p.in, room[p.held:], frameBytes-p.held)
+	frameBytes := p.frameBytes()
+	n, err := io.ReadAtLeast(p.data, p.raw[p.held:], frameBytes-p.held)
 	n += p.held
-	switch {
-	case ended(err) && (p.left != unknown || n > 1 || n == 1 && p.raw[0] != 0):
+	// RIFF pads an odd size with one zero.
+	switch ragged := n > 1 || n == 1 && p.raw[0] != 0; {
+	case ended(err) && (p.data.short || ragged && !p.data.exact):
 		return nil, cutShort
 	case ended(err):
 		return nil, io.EOF
@@ -70,8 +61,5 @@ func (p *pcmStream) next() ([]float64, error) {
 	samples := p.samples[:frames*p.channels]
 	p.decode(samples, p.raw)
 	p.held = copy(p.raw, p.raw[frames*frameBytes:n])
-	if p.left != unknown {
-		p.left -= int64(frames)
-	}
 	return samples, nil
 }

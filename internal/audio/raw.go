@@ -106,7 +106,7 @@ func (Raw) Type() string { return "format" }
 func (raw Raw) stated() bool { return raw.channels > 0 }
 
 func (raw Raw) stream(in *input) (stream, error) {
-	s, err := openPCM(in, raw.layout, unknown)
+	s, err := openPCM(in, raw.layout, in.rest())
 	s.iq, s.centreHz = raw.iq, raw.centreHz
 	return s, err
 }

@@ -6,7 +6,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"slices"
 	"strings"
 )
 
@@ -81,7 +80,7 @@ func (r *Reader) Len() (samples int64, known bool) { return max(r.length, 0), r.
 // Warnings returns the faults that did not stop the reading. Ask after the last
 // Read, since a stream is not known to be cut short until it ends.
 func (r *Reader) Warnings() []string {
-	return append(slices.Clone(r.file.warnings), r.file.levelWarnings()...)
+	return append(r.file.warnings.all(), r.file.levelWarnings()...)
 }
 
 // Read fills dst and returns the number of samples. That is less than len(dst)

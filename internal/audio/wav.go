@@ -4,16 +4,20 @@ import (
 	"cmp"
 	"encoding/binary"
 	"fmt"
+	"io"
 	"math"
+	"strings"
 )
 
 // Format tags of the fmt chunk.
 const (
 	tagPCM        = 1
+	tagMSADPCM    = 2
 	tagFloat      = 3
 	tagALaw       = 6
 	tagMuLaw      = 7
 	tagIMA        = 0x11
+	tagGSM        = 0x31
 	tagExtensible = 0xfffe
 )
 
@@ -25,9 +29,12 @@ const (
 
 // A wavFormat is the content of a fmt chunk.
 type wavFormat struct {
-	tag                               uint16
-	rateHz, channels, blockSize, bits int
-	bigEndian                         bool
+	tag                         uint16
+	rateHz, channels, blockSize int
+	bytesPerSecond              int64
+	bits, validBits             int
+	blockFrames                 int // of ADPCM
+	bigEndian                   bool
 }
 
 func openWAV(in *input) (stream, error) {
@@ -50,7 +57,14 @@ func openWAV(in *input) (stream, error) {
 			if format == nil {
 				return stream{}, foreign{"a WAV file with no fmt chunk before its samples", "wav"}
 			}
-			return format.open(in, dataSize(size, dataBytes64, start+riffBytes+8-in.offset()), factFrames)
+			c := claim{bytes: size, guessed: format.isGuess(size), order: order}
+			if size == openSize {
+				c.bytes, c.guessed = max(unknown, dataBytes64), false
+			}
+			if riffBytes != openSize {
+				c.room = start + riffBytes + 8 - in.offset()
+			}
+			return format.open(in, c, factFrames)
 		}
 		var body []byte
 		switch body, err = in.chunkBody(size); id {
@@ -65,48 +79,36 @@ func openWAV(in *input) (stream, error) {
 	return stream{}, err
 }
 
-// dataSize interprets the size of a data chunk, given how much of the RIFF
-// chunk remains. A program writing to a pipe cannot know the size, and puts
-// zero, the greatest number, or something near 2 GB.
-func dataSize(size, size64, remaining int64) int64 {
-	if size == openSize {
-		if size = size64; size < 0 {
-			return unknown
-		}
-	}
-	if lastChunk := remaining <= size+1; lastChunk && (size == 0 || nearTwoGB(size)) {
-		return unknown
-	}
-	if size == 0 && remaining > 1<<30 {
-		return unknown
-	}
-	return size
-}
-
-func nearTwoGB(size int64) bool { return size >= 1<<31-1<<25 && size <= 1<<31 }
-
 func parseFormatChunk(body []byte, order binary.ByteOrder) *wavFormat {
 	f := &wavFormat{
 		tag: order.Uint16(body), channels: int(order.Uint16(body[2:])), rateHz: int(order.Uint32(body[4:])),
-		blockSize: int(order.Uint16(body[12:])), bits: int(order.Uint16(body[14:])), bigEndian: order == binary.BigEndian,
+		bytesPerSecond: int64(order.Uint32(body[8:])), blockSize: int(order.Uint16(body[12:])), bits: int(order.Uint16(body[14:])),
+		bigEndian: order == binary.BigEndian,
 	}
+	f.validBits = f.bits
+	extra := int(order.Uint16(body[18:]))
 	if f.tag == tagExtensible {
 		// The real tag begins a GUID, which big-endian writers swap as 16 bits or as 32.
 		f.tag = order.Uint16(body[24:]) | order.Uint16(body[26:])
+		f.validBits = min(f.bits, cmp.Or(extra, f.bits))
+	}
+	if f.tag == tagIMA || f.tag == tagMSADPCM || f.tag == tagGSM {
+		f.blockFrames = extra
 	}
 	return f
 }
 
-func (f wavFormat) open(in *input, dataBytes, factFrames int64) (stream, error) {
+func (f wavFormat) isGuess(size int64) bool {
+	return isGuess(size, float64(f.rateHz)*float64(f.blockSize)/float64(max(1, f.blockFrames)), f.blockSize)
+}
+
+func (f wavFormat) open(in *input, c claim, factFrames int64) (stream, error) {
 	if err := checkShape(float64(f.rateHz), f.channels); err != nil {
 		return stream{}, err
 	}
-	e := encoding{bytes: max(f.blockSize/f.channels, (f.bits+7)/8), bigEndian: f.bigEndian}
+	e := encoding{bytes: (f.bits + 7) / 8, bigEndian: f.bigEndian}
 	switch f.tag {
 	case tagPCM:
-		if e.bytes == 1 {
-			e.kind = unsigned
-		}
 	case tagFloat:
 		e.kind = floating
 	case tagALaw:
@@ -114,15 +116,49 @@ func (f wavFormat) open(in *input, dataBytes, factFrames int64) (stream, error) 
 	case tagMuLaw:
 		e.kind = muLaw
 	case tagIMA:
-		return openIMA(in, f, dataBytes, factFrames)
+		return openIMA(in, f, c, factFrames)
 	default:
-		codec := map[uint16]string{0x02: "Microsoft ADPCM", 0x31: "GSM", 0x50: "MP2", 0x55: "MP3"}[f.tag]
-		return stream{}, foreign{"WAV compressed with " + cmp.Or(codec, fmt.Sprintf("codec %#04x", f.tag)), "wav"}
+		codec := map[uint16]string{tagMSADPCM: "Microsoft ADPCM", tagGSM: "GSM", 0x50: "MP2", 0x55: "MP3"}[f.tag]
+		return openCompressedWAV(in, "WAV compressed with "+cmp.Or(codec, fmt.Sprintf("codec %#04x", f.tag)), c)
+	}
+	if !e.supported() {
+		e.bytes = f.blockSize / f.channels
 	}
 	if !e.supported() || f.bits == 0 {
 		return stream{}, foreign{fmt.Sprintf("WAV with samples of %d bits in %d bytes", f.bits, e.bytes), "wav"}
 	}
-	return openPCM(in, layout{e, f.rateHz, f.channels}, dataBytes)
+	c.encoding = e
+	data, spareBits := in.findSamples(c), 0
+	if f.tag == tagPCM && f.bits <= 64 {
+		e.bytes, spareBits = f.integerPacking(in, data)
+	}
+	if f.tag == tagPCM && e.bytes == 1 {
+		e.kind = unsigned
+	}
+	l := layout{e, f.rateHz, f.channels}
+	if f.blockSize != l.frameBytes() || uint32(f.bytesPerSecond) != uint32(f.rateHz*l.frameBytes()) {
+		in.warnf("its header contradicts itself, with blocks of %d bytes and %d bytes a second; using blocks of %d bytes at %d Hz",
+			f.blockSize, f.bytesPerSecond, l.frameBytes(), f.rateHz)
+	}
+	s, err := openPCM(in, l, data)
+	if spareBits > 0 {
+		s.next = raised(s.next, spareBits)
+	}
+	return s, err
+}
+
+// openCompressedWAV gives ffmpeg the header with its size left open, and then just the samples,
+// since ffmpeg would stop at a stale size.
+func openCompressedWAV(in *input, name string, c claim) (stream, error) {
+	f, whole := foreign{name, "wav"}, in.replay()
+	if whole == nil {
+		return stream{}, f
+	}
+	const open = "\xff\xff\xff\xff"
+	again := newInput(whole, in.name)
+	again.source.keeping, again.warnings = false, in.warnings
+	header := io.MultiReader(io.LimitReader(again, in.offset()-4), skipper{again, 4}, strings.NewReader(open))
+	return f.convert(in, io.MultiReader(header, again.findSamples(c)), "")
 }
 
 // wavHeader returns the header of a mono file of so many samples, which may be

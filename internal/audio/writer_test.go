@@ -94,7 +94,8 @@ func TestHeaderBecomesRF64(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if n, _ := r.Len(); n != samples {
+		// In a pipe, a 32-bit size so near the greatest may be made up.
+		if n, known := r.Len(); n != samples && (known || form == "RF64") {
 			t.Errorf("%d samples read back as %d", samples, n)
 		}
 	}

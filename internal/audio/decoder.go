@@ -22,6 +22,8 @@ type stream struct {
 	// In a complex recording, the two channels are I and Q about centreHz.
 	iq       bool
 	centreHz float64
+	// received marks a sound file that an SDR program made, whose centreHz may be known.
+	received bool
 	// next returns some whole frames, perhaps with an error. A stream ends with io.EOF or a flaw.
 	next func() ([]float64, error)
 }
@@ -72,10 +74,16 @@ type decoder struct {
 	kept    remainder
 }
 
+// A use fits a stream to what it is wanted for.
+type use func(*input, stream, Raw) (stream, error)
+
 // decode reads the header and the first samples, so that a file that is bad from the start
 // is refused before any work is done. If it fails, it closes the input.
-func (in *input) decode(raw Raw) (*Reader, error) {
+func (in *input) decode(raw Raw, as use) (*Reader, error) {
 	s, err := in.recognise(raw)
+	if err == nil {
+		s, err = as(in, s, raw)
+	}
 	if err != nil {
 		in.close()
 		return nil, named(in.name, err)

@@ -346,7 +346,7 @@ func TestSigMFCaptures(t *testing.T) {
 	for captures, want := range map[string]string{
 		`{"core:frequency": 2e6}, {"core:sample_start": 9, "core:frequency": 2e6}`: "centre 2e+06",
 		`{"core:frequency": 2e6}, {"core:sample_start": 9, "core:frequency": 3e6}`: "moves from 2000000 to 3000000 Hz at sample 9",
-		``: "taken as 0 Hz", `{"core:frequency": 1e300}`: "at most", `{"core:header_bytes": 4}`: "core:header_bytes",
+		``: "taken as 0 Hz", `{"core:frequency": 1e300}`: "at most", `{"core:header_bytes": -4}`: "core:header_bytes",
 		strings.Repeat("{},", maxCaptures) + "{}": "at most 65536",
 	} {
 		var got string

@@ -78,10 +78,19 @@ func FuzzRaw(f *testing.F) {
 func FuzzSigMF(f *testing.F) {
 	f.Add(`{"global": {"core:datatype": "rf32_le", "core:sample_rate": 9600000.5, "core:num_channels": 2}, "captures": [], "annotations": [{}]}`)
 	f.Add("\ufeff" + `{"global": {"core:datatype": "ci16_be", "core:sample_rate": 2e6, "core:trailing_bytes": 0},
-"captures": [{"core:sample_start": 0, "core:frequency": 2268000, "core:header_bytes": 0}, {"core:sample_start": 5}]}`)
+"captures": [{"core:sample_start": 0, "core:frequency": 2268000, "core:header_bytes": 0}, {"core:sample_start": 5, "core:header_bytes": 3}]}`)
 	f.Fuzz(func(t *testing.T, text string) {
-		if raw, err := parseSigMF(strings.NewReader(text), t.Logf); err == nil {
-			tryRaw(t, raw)
+		if d, err := parseSigMF(strings.NewReader(text), t.Logf); err == nil {
+			tryRaw(t, d.Raw)
+			in := newInput(strings.NewReader(text), "fuzz")
+			in.size = int64(len(text))
+			data, err := d.extent(in)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if n, err := io.Copy(io.Discard, data); n != data.bytes {
+				t.Errorf("%d bytes of %d: %v", n, data.bytes, err)
+			}
 		}
 	})
 }

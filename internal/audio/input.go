@@ -24,7 +24,7 @@ type input struct {
 	file      *os.File // nil unless it is a regular file
 	size      int64    // or unknown
 	useFFmpeg bool
-	sigmf     bool
+	sigmf     *description // nil unless it is SigMF
 	closers   []func() error
 	warnings  *warningList
 }

@@ -105,8 +105,8 @@ func (Raw) Type() string { return "format" }
 
 func (raw Raw) stated() bool { return raw.channels > 0 }
 
-func (raw Raw) stream(in *input) (stream, error) {
-	s, err := openPCM(in, raw.layout, in.rest())
+func (raw Raw) stream(in *input, data *extent) (stream, error) {
+	s, err := openPCM(in, raw.layout, data)
 	s.iq, s.centreHz = raw.iq, raw.centreHz
 	return s, err
 }

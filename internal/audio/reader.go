@@ -28,44 +28,52 @@ func (raw Raw) Open(path string) (*Reader, error) { return raw.OpenFrom(os.Stdin
 
 // OpenFrom is Open with a stream that stands for standard input.
 func (raw Raw) OpenFrom(stdin io.Reader, path string) (*Reader, error) {
-	r, err := raw.open(stdin, path)
-	if err == nil && r.file.iq {
-		r.Close()
-		return nil, fmt.Errorf("%s holds complex samples, which only demux takes: give a recording of real ones", r.Name())
-	}
-	return r, err
+	return raw.open(stdin, path, (*input).asSound)
 }
 
 // OpenLine is OpenFrom for a line signal, which may be complex. Read it through [Reader.Tune].
 func (raw Raw) OpenLine(stdin io.Reader, path string) (*Reader, error) {
-	r, err := raw.open(stdin, path)
-	if err == nil && !r.file.iq && r.file.channels == 2 {
-		r.file.warnf("its two channels are averaged; if they are I and Q, give the bare samples with --raw, such as --raw ci16le:%d@CENTRE_HZ", r.rateHz)
-	}
-	return r, err
+	return raw.open(stdin, path, (*input).asLine)
 }
 
-func (raw Raw) open(stdin io.Reader, path string) (*Reader, error) {
+func (raw Raw) open(stdin io.Reader, path string, as use) (*Reader, error) {
 	if path == standardStream {
 		in := newInput(stdin, standardInput)
 		in.useFFmpeg = true
-		return in.decode(raw)
+		return in.decode(raw, as)
 	}
 	path = DataPath(path)
+	var sigmf *description
+	var warnings []string
+	if strings.HasSuffix(path, sigmfData) {
+		d, err := readDescription(path, func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) })
+		if errors.Is(err, fs.ErrNotExist) && raw.stated() { // The samples have lost their description.
+			d, err = description{Raw: raw, path: path}, nil
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: cannot use its description, %w", path, named(sigmfMetaPath(path), err))
+		}
+		sigmf, path = &d, d.path
+	}
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, named(path, err)
 	}
 	in := newInput(f, path)
-	in.useFFmpeg, in.sigmf, in.closers = true, strings.HasSuffix(path, sigmfData), []func() error{f.Close}
+	in.useFFmpeg, in.sigmf, in.closers = true, sigmf, []func() error{f.Close}
 	if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
 		in.file, in.size = f, info.Size()
 	}
-	return in.decode(raw)
+	for _, warning := range warnings {
+		in.warnf("%s", warning)
+	}
+	return in.decode(raw, as)
 }
 
 // NewReader reads a stream, which its messages call name. It never runs ffmpeg.
-func NewReader(in io.Reader, name string) (*Reader, error) { return newInput(in, name).decode(Raw{}) }
+func NewReader(in io.Reader, name string) (*Reader, error) {
+	return newInput(in, name).decode(Raw{}, (*input).asSound)
+}
 
 // Name returns what the recording is called in messages.
 func (r *Reader) Name() string { return r.file.name }

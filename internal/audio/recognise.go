@@ -22,8 +22,12 @@ func (in *input) openNative(raw Raw) (stream, error) {
 	if len(in.head(1)) == 0 {
 		return stream{}, errors.New("the file is empty")
 	}
-	if in.sigmf {
-		return openSigMF(in, raw)
+	if in.sigmf != nil {
+		data, err := in.sigmf.extent(in)
+		if err != nil {
+			return stream{}, err
+		}
+		return in.sigmf.stream(in, data)
 	}
 	tagged := skipID3(in)
 	head := in.head(16)
@@ -53,7 +57,7 @@ func (in *input) openNative(raw Raw) (stream, error) {
 	case startsMPEG(in.head):
 		return openMP3(in)
 	case raw.stated() && !tagged:
-		return raw.stream(in)
+		return raw.stream(in, in.rest())
 	case matches(head, "\xff\xf1"), matches(head, "\xff\xf9"):
 		return stream{}, foreign{"AAC", "aac"}
 	case matches(head, "\x0b\x77"):

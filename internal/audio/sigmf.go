@@ -32,6 +32,9 @@ type sigmfMetadata struct {
 		RateHz        float64 `json:"core:sample_rate"`
 		Channels      int     `json:"core:num_channels"`
 		Recorder      string  `json:"core:recorder"`
+		Dataset       string  `json:"core:dataset,omitempty"`
+		Offset        float64 `json:"core:offset,omitempty"`
+		HeaderBytes   int64   `json:"core:header_bytes,omitempty"`
 		TrailingBytes int64   `json:"core:trailing_bytes,omitempty"`
 	} `json:"global"`
 	Captures    sigmfCaptures `json:"captures"`
@@ -68,38 +71,49 @@ func sigmfMetaPath(dataPath string) string {
 	return strings.TrimSuffix(dataPath, sigmfData) + sigmfMeta
 }
 
-// openSigMF falls back on the raw format if the samples have lost their description.
-func openSigMF(in *input, fallback Raw) (stream, error) {
-	path := sigmfMetaPath(in.name)
-	f, err := os.Open(path)
-	if errors.Is(err, os.ErrNotExist) && fallback.stated() {
-		return fallback.stream(in)
-	}
-	var raw Raw
-	if err == nil {
-		defer f.Close()
-		raw, err = parseSigMF(f, in.warnf)
-	}
-	if err != nil {
-		return stream{}, fmt.Errorf("cannot use its description, %w", named(path, err))
-	}
-	return raw.stream(in)
+// A description is what the metadata says of the samples.
+type description struct {
+	Raw
+	dataset
+	path string // of the samples
 }
 
-func parseSigMF(description io.Reader, warnf func(string, ...any)) (Raw, error) {
-	// The specification asks for UTF-8, but an editor may have saved it otherwise.
-	text, err := io.ReadAll(io.LimitReader(transform.NewReader(description, unicode.BOMOverride(transform.Nop)), maxMetaBytes+1))
+// readDescription reads the other file of a pair.
+func readDescription(dataPath string, warnf func(string, ...any)) (description, error) {
+	f, err := os.Open(sigmfMetaPath(dataPath))
 	if err != nil {
-		return Raw{}, err
+		return description{}, err
+	}
+	defer f.Close()
+	d, err := parseSigMF(f, warnf)
+	if err == nil {
+		d.path, err = d.locate(dataPath, warnf)
+	}
+	return d, err
+}
+
+func parseSigMF(file io.Reader, warnf func(string, ...any)) (d description, err error) {
+	// The specification asks for UTF-8, but an editor may have saved it otherwise.
+	text, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), maxMetaBytes+1))
+	if err != nil {
+		return d, err
 	}
 	if len(text) > maxMetaBytes {
-		return Raw{}, fmt.Errorf("it is over %d MiB: take out its annotations", maxMetaBytes>>20)
+		return d, fmt.Errorf("it is over %d MiB: take out its annotations", maxMetaBytes>>20)
 	}
 	var meta sigmfMetadata
 	meta.Global.Channels = 1
 	if err := json.Unmarshal(text, &meta); err != nil {
-		return Raw{}, explainJSON(text, err)
+		return d, explainJSON(text, err)
 	}
+	if d.Raw, err = meta.samples(warnf); err == nil {
+		d.dataset, err = parseDataset(meta, d.frameBytes())
+	}
+	return d, err
+}
+
+// samples returns the type, rate and centre of the samples.
+func (meta sigmfMetadata) samples(warnf func(string, ...any)) (Raw, error) {
 	g := meta.Global
 	raw, ok := parseSampleType(g.Datatype)
 	major, _, _ := strings.Cut(g.Version, ".")
@@ -110,8 +124,6 @@ func parseSigMF(description io.Reader, warnf func(string, ...any)) (Raw, error) 
 		return raw, fmt.Errorf("core:datatype is %q: use a type such as rf32_le, cf32_le, ci16_le or cu8", g.Datatype)
 	case g.RateHz == 0:
 		return raw, errors.New("core:sample_rate is missing: add it, in Hz")
-	case g.TrailingBytes != 0:
-		return raw, errors.New("core:trailing_bytes is not supported: cut them off the samples")
 	}
 	if err := raw.setShape(g.RateHz, g.Channels); err != nil {
 		return raw, err
@@ -122,8 +134,6 @@ func parseSigMF(description io.Reader, warnf func(string, ...any)) (Raw, error) 
 	var centreHz *float64
 	for _, c := range meta.Captures {
 		switch {
-		case c.HeaderBytes != 0:
-			return raw, errors.New("core:header_bytes is not supported: cut them out of the samples")
 		case centreHz == nil:
 			centreHz = c.CentreHz
 		case c.CentreHz != nil && *c.CentreHz != *centreHz && raw.iq:

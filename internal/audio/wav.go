@@ -47,6 +47,8 @@ func openWAV(in *input) (stream, error) {
 	start := in.offset() - 12
 	riffBytes, dataBytes64, factFrames := int64(order.Uint32(head[4:])), int64(unknown), int64(0)
 	var format *wavFormat
+	var received bool
+	var centreHz float64
 	for err == nil {
 		var id string
 		var size int64
@@ -64,7 +66,12 @@ func openWAV(in *input) (stream, error) {
 			if riffBytes != openSize {
 				c.room = start + riffBytes + 8 - in.offset()
 			}
-			return format.open(in, c, factFrames)
+			s, err := format.open(in, c, factFrames)
+			s.received, s.centreHz = received, centreHz
+			return s, err
+		}
+		if id == "auxi" {
+			received, centreHz = true, parseAuxi(in.head(int(min(size, blockBytes))), order)
 		}
 		var body []byte
 		switch body, err = in.chunkBody(size); id {

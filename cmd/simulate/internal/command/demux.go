@@ -32,9 +32,9 @@ func newDemuxCommand(a *app) *cobra.Command {
 		Long: `Take channels off a line file, and write each as DIR/N.wav.
 
 The file may come from any program, at any rate that holds the wanted channels. It may be
-a complex recording of part of the line, as an SDR makes: SigMF, or bare samples with
---raw TYPE:RATE@CENTRE_HZ. A full-scale sine in it is +40 dBm0. It needs no pilots, and
-its level is not regulated.`,
+a complex recording of part of the line, as an SDR makes: SigMF, a WAV of I and Q, or bare
+samples. --raw TYPE:RATE@CENTRE_HZ gives the centre where the file does not. A full-scale
+sine in it is +40 dBm0. It needs no pilots, and its level is not regulated.`,
 		Example: `  simulate demux --system group group.wav --channel 1 --channel 2
   simulate demux --system 960 line.sigmf-data --channel 9.1.7 --out - | play -
   simulate demux --system 960 capture.iq --raw cu8:240000@2200000 --channel 9.1.7`,

@@ -106,6 +106,49 @@ func TestDemuxReadsPartOfTheLine(t *testing.T) {
 	}
 }
 
+func TestDemuxReadsReceiversWAVFiles(t *testing.T) {
+	t.Chdir(t.TempDir())
+	saveIQ(t, "x", "cf32_le", 48000, 100e3, map[float64]float64{107e3: -10})
+	samples, err := os.ReadFile("x.sigmf-data")
+	if err != nil {
+		t.Fatal(err)
+	}
+	word := func(v int) string { return string(binary.LittleEndian.AppendUint32(nil, uint32(v))) }
+	chunk := func(id, body string) string { return id + word(len(body)) + body }
+	auxi := func(hz int) string { return chunk("auxi", string(make([]byte, 32))+word(hz)+string(make([]byte, 128))) }
+	xml := strings.Join(strings.Split(`<?xml version="1.0"?><SDR-XML-Root><Definition RadioCenterFreq="100000"/></SDR-XML-Root>`, ""), "\x00") + "\x00"
+	for _, c := range []struct{ mark, flags, warning string }{
+		{auxi(100e3), "", ""}, {chunk("auxi", xml), "", ""}, {"", "--raw cf32le:48000@100000", ""},
+		{auxi(125100e3), "--raw cf32le:48000@100000", "not the 125100000 Hz"}, {"", "--raw cu8:8000@100000", "the rate in its header"},
+	} {
+		format := chunk("fmt ", "\x03\x00\x02\x00"+word(48000)+word(8*48000)+"\x08\x00\x20\x00")
+		saveScratch(t, "iq.wav", chunk("RIFF", "WAVE"+format+c.mark+chunk("data", string(samples))))
+		status, _, stderr := runLine(t, "demux --system group iq.wav --channel 1 "+c.flags)
+		if status != statusDone || !strings.Contains(stderr, c.warning) || c.warning == "" && stderr != "" {
+			t.Fatalf("%+v: status %d: %s", c, status, stderr)
+		}
+		if got := toneOffIQ(t, "out/1.wav", 1000); math.Abs(got+10) > 0.1 {
+			t.Errorf("%+v: the tone is at %.2f dBm0", c, got)
+		}
+		if _, _, stderr := runLine(t, "measure noise --file iq.wav"); strings.Contains(stderr, "only demux") != (c.mark != "") {
+			t.Errorf("%+v: as a voice: %s", c, stderr)
+		}
+	}
+}
+
+func TestNoOutputReplacesADataset(t *testing.T) {
+	t.Chdir(t.TempDir())
+	mustRunLine(t, "mux --system group --seconds 0.01 -o 1.wav")
+	saveScratch(t, "x.sigmf-meta", `{"global": {"core:datatype": "rf32_le", "core:sample_rate": 512000, "core:dataset": "1.wav"},
+"captures": [{"core:sample_start": 0, "core:header_bytes": 94}]}`)
+	mustRunLine(t, "demux --system group x.sigmf-meta --channel 1")
+	for _, line := range []string{"demux --system group x.sigmf-meta --channel 1 --out .", "mux --system group --in 1=x.sigmf-data -o 1.wav"} {
+		if status, _, stderr := runLine(t, line); status != statusBadInput || !strings.Contains(stderr, "would replace the input 1.wav") {
+			t.Errorf("%s: status %d: %s", line, status, stderr)
+		}
+	}
+}
+
 // A burst that ends with the file must come back with the energy of one that is followed by silence.
 func TestMuxAndDemuxKeepTheTail(t *testing.T) {
 	t.Chdir(t.TempDir())

@@ -6,9 +6,9 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/longlines-fdm/longlines/internal/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/audio"
 )
 
 // checkOutput refuses, before any work is done, a path that could not or must not be
@@ -29,7 +29,7 @@ func (a *app) checkOutput(path string, inputs []string) error {
 // refuseToReplace returns an error if path is a folder, is read-only, or is an input under
 // whatever name.
 func refuseToReplace(path string, inputs []string) error {
-	for _, name := range withCompanion(path) {
+	for _, name := range audio.PairFiles(path) {
 		info, err := os.Stat(name)
 		switch {
 		case err != nil:
@@ -51,7 +51,7 @@ func refuseSameFile(name string, output fs.FileInfo, inputs []string) error {
 		return nil
 	}
 	for _, given := range inputs {
-		for _, path := range withCompanion(given) {
+		for _, path := range audio.Files(given) {
 			input, err := os.Stat(path)
 			if path == standardStream {
 				input, err = os.Stdin.Stat()
@@ -62,16 +62,6 @@ func refuseSameFile(name string, output fs.FileInfo, inputs []string) error {
 		}
 	}
 	return nil
-}
-
-// withCompanion returns a path, or both files of a SigMF recording.
-func withCompanion(path string) []string {
-	const data, meta = ".sigmf-data", ".sigmf-meta"
-	if extension := filepath.Ext(path); extension == data || extension == meta {
-		stem := strings.TrimSuffix(path, extension)
-		return []string{stem + data, stem + meta}
-	}
-	return []string{path}
 }
 
 // sameOutput reports whether two paths lead to one place, whether or not a file is there yet.

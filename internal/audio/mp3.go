@@ -78,6 +78,14 @@ func startsMPEG(head func(n int) []byte) bool {
 	return true
 }
 
+// repeatsWithinFrame reports whether the first header comes again too soon, as it does if it
+// is really the start of a steady tone.
+func repeatsWithinFrame(head func(n int) []byte) bool {
+	h, _ := parseMPEG(head(4))
+	frame := head(h.frameBytes())
+	return bytes.Contains(frame[4:], frame[:4])
+}
+
 // findMPEG moves to a run of frames, if one begins soon. A file may be cut from a stream.
 func findMPEG(in *input) bool {
 	const soon = 4096

@@ -53,11 +53,17 @@ func (in *input) openNative(raw Raw) (stream, error) {
 		return stream{}, f
 	}
 	// What follows is known by a few bits, which raw samples may have by chance.
-	switch {
-	case startsMPEG(in.head):
+	byName := telephonyRaw(in.name)
+	codec, compressed := telephonyCodec(in.name)
+	switch bare := !tagged && (raw.stated() || byName.stated() || compressed); {
+	case startsMPEG(in.head) && (!bare || !repeatsWithinFrame(in.head)):
 		return openMP3(in)
-	case raw.stated() && !tagged:
+	case bare && raw.stated():
 		return raw.stream(in, in.rest())
+	case bare && compressed:
+		return stream{}, codec
+	case bare:
+		return openByName(in, byName)
 	case matches(head, "\xff\xf1"), matches(head, "\xff\xf9"):
 		return stream{}, foreign{"AAC", "aac"}
 	case matches(head, "\x0b\x77"):

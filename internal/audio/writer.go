@@ -9,7 +9,6 @@ import (
 	"io/fs"
 	"math"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 )
@@ -71,9 +70,8 @@ func Create(path string, rateHz int, format Format) (*Writer, error) {
 		return NewWriter(os.Stdout, "standard output", rateHz, format)
 	}
 	path = DataPath(path)
-	switch ending := strings.ToLower(filepath.Ext(path)); ending {
-	case ".aif", ".aifc", ".aiff", ".au", ".flac", ".m4a", ".mp3", ".ogg", ".opus", ".raw", ".sigmf":
-		return nil, fmt.Errorf("%s: cannot write a %s file: end the name in .wav or %s", path, ending, sigmfData)
+	if err := checkOutputName(path); err != nil {
+		return nil, err
 	}
 	w, err := newWriter(path, rateHz, format)
 	if err != nil {

@@ -24,6 +24,8 @@ type stream struct {
 	centreHz float64
 	// received marks a sound file that an SDR program made, whose centreHz may be known.
 	received bool
+	// mayReplay marks a stream that may yet turn out to need ffmpeg.
+	mayReplay bool
 	// next returns some whole frames, perhaps with an error. A stream ends with io.EOF or a flaw.
 	next func() ([]float64, error)
 }

@@ -101,7 +101,7 @@ func (f foreign) convert(in *input, whole io.Reader, path string) (stream, error
 	})
 
 	converted := newInput(stdout, in.name)
-	converted.source.keeping = false
+	converted.source.forget()
 	s, err := openWAV(converted)
 	if ended(err) || err == nil && len(converted.head(1)) == 0 {
 		return s, fmt.Errorf("%s, but ffmpeg cannot read it: %s", f.Error(), cmp.Or(stop(), "it gave no sound"))

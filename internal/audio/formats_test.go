@@ -119,6 +119,24 @@ func TestJoinedFiles(t *testing.T) {
 	}
 }
 
+func TestIntensityStereoIsNotMisread(t *testing.T) {
+	t.Setenv("PATH", "")
+	file := []byte(loadSample(t, "44100-stereo.mp3"))
+	at := strings.Index(string(file), "\xff\xfb")
+	for range 6 {
+		h, _ := parseMPEG(file[at:])
+		at += h.frameBytes()
+	}
+	file[at+3] = file[at+3]&15 | 0x50
+	r, err := Open(writeFile(t, filepath.Join(t.TempDir(), "x.mp3"), string(file)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close()
+	_, err = readAll(r)
+	wantError(t, err, "x.mp3", "intensity stereo, which needs ffmpeg")
+}
+
 // resealOgg corrects the checksums of pages, so that a change reaches the decoder.
 func resealOgg(file []byte) []byte {
 	for page := file; len(page) > 27 && len(page) >= 27+int(page[26]); {

@@ -13,7 +13,7 @@ import (
 	"sync"
 )
 
-// maxReplayBytes is how much of a pipe's header is kept, in case ffmpeg must read it again.
+// maxReplayBytes is how much of the start of a pipe is kept, in case ffmpeg must read it again.
 const maxReplayBytes = 16 << 20
 
 // An input is the bytes of a recording, and what has gone wrong with them so far.
@@ -41,14 +41,18 @@ type source struct {
 func (s *source) Read(dst []byte) (int, error) {
 	n, err := s.Reader.Read(dst)
 	s.count += int64(n)
-	if s.keeping = s.keeping && s.count <= maxReplayBytes; s.keeping {
+	if s.keeping && s.count <= maxReplayBytes {
 		s.kept = append(s.kept, dst[:n]...)
+	} else {
+		s.forget()
 	}
 	if err != nil && !ended(err) {
 		s.failure = err
 	}
 	return n, err
 }
+
+func (s *source) forget() { s.keeping, s.kept = false, nil }
 
 func newInput(r io.Reader, name string) *input {
 	s := &source{Reader: r, keeping: true}

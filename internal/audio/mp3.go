@@ -27,6 +27,9 @@ func (h mpegHeader) rateHz() int {
 	return [4]int{44100, 48000, 32000}[h>>10&3] >> [4]int{2, 0, 1, 0}[h>>19&3]
 }
 
+// intensity reports whether a frame of layer III is in joint stereo of that kind.
+func (h mpegHeader) intensity() bool { return h>>6&3 == 1 && h>>4&1 == 1 }
+
 func (h mpegHeader) sameStream(other mpegHeader) bool {
 	return h.layer() == other.layer() && h.rateHz() == other.rateHz()
 }
@@ -107,6 +110,8 @@ type mp3Stream struct {
 	reservoir int // the bytes of earlier frames that the decoder holds
 	pcm       []byte
 	samples   []float64
+	delivered int64                     // frames
+	converted func() ([]float64, error) // once ffmpeg has taken over
 
 	// position counts samples from the start of the sound, after the encoder's delay. Those
 	// from length to padded are the encoder's filling.
@@ -126,7 +131,7 @@ func openMP3(in *input) (stream, error) {
 	if m.readInfo(in.head(h.frameBytes())) {
 		_ = in.skip(int64(h.frameBytes())) // next meets the end.
 	}
-	return stream{rateHz: h.rateHz(), channels: 2, frames: m.length, next: m.next}, nil
+	return stream{rateHz: h.rateHz(), channels: 2, frames: m.length, next: m.next, mayReplay: in.file == nil}, nil
 }
 
 // readInfo reports whether a frame holds the encoder's notes in place of sound.
@@ -151,9 +156,15 @@ func (m *mp3Stream) readInfo(frame []byte) bool {
 }
 
 func (m *mp3Stream) next() ([]float64, error) {
+	if m.converted != nil {
+		return m.converted()
+	}
 	h, err := m.findFrame()
 	if err != nil {
 		return nil, err
+	}
+	if h.intensity() {
+		return nil, m.handOver()
 	}
 	m.frame.Reset()
 	if _, err := io.CopyN(&m.frame, m.in, int64(h.frameBytes())); err != nil {
@@ -171,7 +182,28 @@ func (m *mp3Stream) next() ([]float64, error) {
 		}
 		m.position++
 	}
+	m.delivered += int64(len(samples) / 2)
 	return samples, nil
+}
+
+// handOver has ffmpeg decode the file afresh, and drops what has been delivered. The library
+// gets intensity stereo wrong, and any frame may be the first to use it.
+func (m *mp3Stream) handOver() error {
+	s, err := foreign{"MP3 in intensity stereo", "mp3"}.open(m.in)
+	if err != nil {
+		return err
+	} else if s.channels != 2 || s.rateHz != m.first.rateHz() {
+		return reshaped
+	}
+	m.in.source.forget()
+	repeated := 2 * m.delivered
+	m.converted = func() ([]float64, error) {
+		samples, err := s.next()
+		n := min(repeated, int64(len(samples)))
+		repeated -= n
+		return samples[n:], err
+	}
+	return nil
 }
 
 // findFrame passes over tags and damage.

@@ -11,7 +11,9 @@ func (in *input) recognise(raw Raw) (stream, error) {
 	if f, ok := errors.AsType[foreign](err); ok && in.source.failure == nil {
 		s, err = f.open(in)
 	}
-	in.source.keeping, in.source.kept = false, nil
+	if !s.mayReplay {
+		in.source.forget()
+	}
 	if err != nil && in.source.failure != nil {
 		err = in.source.failure
 	}

@@ -163,7 +163,8 @@ func openCompressedWAV(in *input, name string, c claim) (stream, error) {
 	}
 	const open = "\xff\xff\xff\xff"
 	again := newInput(whole, in.name)
-	again.source.keeping, again.warnings = false, in.warnings
+	again.warnings = in.warnings
+	again.source.forget()
 	header := io.MultiReader(io.LimitReader(again, in.offset()-4), skipper{again, 4}, strings.NewReader(open))
 	return f.convert(in, io.MultiReader(header, again.findSamples(c)), "")
 }

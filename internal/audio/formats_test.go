@@ -107,6 +107,19 @@ func TestTheEndOfAnOggFileShowsWhetherItIsWhole(t *testing.T) {
 	}
 }
 
+func TestOggThatStartsLate(t *testing.T) {
+	for _, name := range []string{"8000-mono.ogg", "44100-stereo.ogg"} {
+		want, _ := decodeText(t, loadSample(t, name))
+		file := []byte(loadSample(t, name))
+		for page := file; len(page) > 0; page = page[pageBytes(page):] {
+			if granule := binary.LittleEndian.Uint64(page[6:]); granule > 0 {
+				binary.LittleEndian.PutUint64(page[6:], granule+28_800_000)
+			}
+		}
+		checkFileAndPipe(t, name, string(resealOgg(file)), want, "")
+	}
+}
+
 func TestJoinedFiles(t *testing.T) {
 	ogg := loadSample(t, "8000-mono.ogg")
 	if got, warnings := decodeText(t, ogg+ogg); len(got) != 4000 || warnings != "" {

@@ -35,7 +35,7 @@ func openVorbis(in *input) (stream, error) {
 	} else if !matches(packet, "\x01vorbis") {
 		return stream{}, foreign{"Ogg that is not plain Vorbis", "ogg"}
 	}
-	v := &vorbisStream{in: in}
+	v, start := &vorbisStream{in: in}, in.offset()
 	if err := v.startLink(); err != nil {
 		if _, isForeign := errors.AsType[foreign](err); isForeign || ended(err) {
 			return stream{}, err
@@ -44,11 +44,26 @@ func openVorbis(in *input) (stream, error) {
 	}
 	s := stream{rateHz: v.decoder.SampleRate(), channels: v.decoder.Channels(), frames: unknown, next: v.next}
 	if page := finalPage(in); page != nil && binary.LittleEndian.Uint32(page[14:]) == v.pages.serial {
-		s.frames = max(unknown, int64(binary.LittleEndian.Uint64(page[6:])))
+		s.frames = vorbisLength(in, start, int64(binary.LittleEndian.Uint64(page[6:])))
 	}
-	// The library decodes one packet at most for a buffer shorter than the shortest.
-	v.block, v.samples = make([]float32, 31*s.channels), make([]float64, 31*s.channels)
 	return s, nil
+}
+
+// vorbisLength decodes the start of a file again, to find the position that it counts from.
+func vorbisLength(in *input, offset, finalGranule int64) int64 {
+	v := &vorbisStream{in: newInput(io.NewSectionReader(in.file, offset, in.size-offset), in.name)}
+	v.in.source.forget()
+	err := v.startLink()
+	for err == nil && v.start == unknown {
+		_, err = v.decode()
+	}
+	switch {
+	case v.start != unknown:
+		return max(unknown, finalGranule-v.start)
+	case v.pages.last: // All its sound is on one page.
+		return v.made
+	}
+	return unknown
 }
 
 // finalPage returns the page that ends a file, or nil if that is not known to end its stream.
@@ -81,22 +96,43 @@ type vorbisStream struct {
 	decoder *oggvorbis.Reader
 	block   []float32
 	samples []float64
+	// A link that was cut from a broadcast does not count its samples from zero. Its start is
+	// unknown until the first page of sound has been decoded.
+	start, made int64
 }
 
 func (v *vorbisStream) startLink() error {
-	v.pages = &oggPages{in: v.in}
+	v.pages, v.start, v.made = &oggPages{in: v.in}, unknown, 0
 	return shielded(func() (err error) {
-		v.decoder, err = oggvorbis.NewReader(v.pages)
+		if v.decoder, err = oggvorbis.NewReader(v.pages); err == nil {
+			// The library decodes one packet at most for a buffer shorter than the shortest.
+			v.block, v.samples = make([]float32, 31*v.decoder.Channels()), make([]float64, 31*v.decoder.Channels())
+		}
 		return err
 	})
 }
 
-func (v *vorbisStream) next() ([]float64, error) {
-	var n int
-	err := shielded(func() (err error) {
+// decode fills the start of v.block.
+func (v *vorbisStream) decode() (n int, err error) {
+	granule := v.pages.granule
+	err = shielded(func() (err error) {
 		n, err = v.decoder.Read(v.block)
 		return err
 	})
+	if v.start == unknown && granule > 0 && v.pages.granule != granule {
+		v.start = max(0, granule-v.made)
+	}
+	channels := int64(v.decoder.Channels())
+	frames := int64(n) / channels
+	if v.pages.last && v.start > 0 { // The library would leave the filling at its end.
+		frames = min(frames, max(0, v.pages.granule-v.start-v.made))
+	}
+	v.made += frames
+	return int(frames * channels), err
+}
+
+func (v *vorbisStream) next() ([]float64, error) {
+	n, err := v.decode()
 	switch {
 	case err == nil:
 		for i, sample := range v.block[:n] {

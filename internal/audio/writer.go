@@ -55,6 +55,7 @@ type Writer struct {
 	out      *bufio.Writer
 
 	samples, clipped int64
+	peak             float32
 	err              error
 	done             bool
 }
@@ -154,6 +155,11 @@ func (w *Writer) write(samples []float32) error {
 	if i := slices.IndexFunc(samples, notFinite); i >= 0 {
 		return fmt.Errorf("sample %d is %g, which cannot be written", w.samples+int64(i), samples[i])
 	}
+	for _, v := range samples {
+		if v > w.peak || -v > w.peak {
+			w.peak = max(v, -v)
+		}
+	}
 	for len(samples) > 0 {
 		if w.out.Available() < w.encoding.bytes {
 			if err := w.out.Flush(); err != nil {
@@ -177,6 +183,9 @@ func notFinite(v float32) bool { return !(v >= -math.MaxFloat32 && v <= math.Max
 
 // Clipped returns how many samples were beyond the full scale of an integer format.
 func (w *Writer) Clipped() int64 { return w.clipped }
+
+// PeakDB returns the greatest sample so far, before any clipping, in dB above full scale.
+func (w *Writer) PeakDB() float64 { return 20 * math.Log10(float64(w.peak)) }
 
 // Flush writes out what is held back, so that a full disk is found before any of a set of
 // files is closed and replaces an earlier one.

@@ -117,11 +117,21 @@ func (o *outputs) commit(frames int64) error {
 		if err := w.Close(); err != nil {
 			return err
 		}
-		if w.Clipped() > 0 {
-			o.app.warnf("%s: %d samples were clipped: --format f32 keeps them", o.paths[i], w.Clipped())
-		}
+		o.warnOfPeaks(o.paths[i], w)
 	}
 	return nil
+}
+
+func (o *outputs) warnOfPeaks(name string, w *audio.Writer) {
+	const roundingDB = 0.005
+	if name == standardStream {
+		name = "standard output"
+	}
+	if w.Clipped() > 0 {
+		o.app.warnf("%s: %d samples were clipped, by up to %.2f dB: --format f32 keeps them", name, w.Clipped(), w.PeakDB())
+	} else if w.PeakDB() > roundingDB {
+		o.app.warnf("%s peaks %.2f dB over full scale: the file keeps that, but most players and tools will clip it", name, w.PeakDB())
+	}
 }
 
 func (o *outputs) abort() {

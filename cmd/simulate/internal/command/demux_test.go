@@ -152,7 +152,17 @@ func TestNoOutputReplacesADataset(t *testing.T) {
 // A burst that ends with the file must come back with the energy of one that is followed by silence.
 func TestMuxAndDemuxKeepTheTail(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for _, system := range []string{"group", "g235-group", "g311-a --direction ba"} {
+	// A low-pass prototype of 257 taps, which delays by 16 ms.
+	var taps string
+	for i := -128.0; i <= 128; i++ {
+		x := 2*math.Pi*1600/8000*i + 1e-9
+		taps += fmt.Sprintln(0.4 * math.Sin(x) / x * (0.54 + 0.46*math.Cos(math.Pi*i/128)))
+	}
+	saveScratch(t, "taps.txt", taps)
+	for _, system := range []string{
+		"group", "g235-group", "g311-a --direction ba", "group --set terminal.filter=fir --set terminal.file=taps.txt",
+		"group --set terminal.filter=elliptic --set terminal.order=16",
+	} {
 		var energyDB [2]float64
 		for i, silence := range []int{0, 400} {
 			voice := make([]byte, 4*(200+silence))
@@ -168,6 +178,21 @@ func TestMuxAndDemuxKeepTheTail(t *testing.T) {
 		// The burst is 16 samples at −10.8 dBm0, of which a little lies outside the band.
 		if math.Abs(energyDB[0]-energyDB[1]) > 0.05 || math.Abs(energyDB[0]-1.2) > 0.5 {
 			t.Errorf("%s: the burst's energy is %.2f dB at the end of a file, and %.2f dB before it", system, energyDB[0], energyDB[1])
+		}
+	}
+}
+
+func TestBuiltInFiltersHaveATailOf12ms(t *testing.T) {
+	t.Chdir(t.TempDir())
+	mustRunLine(t, "signal tone --seconds 0.01 -o tone.wav")
+	for _, system := range []string{"group", "g235-group"} {
+		for _, filter := range []string{"precision", "typical", "faulty"} {
+			flags := " --system " + system + " --set terminal.filter=" + filter
+			mustRunLine(t, "mux --in 1=tone.wav -o line.wav"+flags)
+			mustRunLine(t, "demux line.wav --channel 1"+flags)
+			if back, _ := loadRecording(t, "out/1.wav"); len(back) != 80+2*96 {
+				t.Errorf("%s: %d samples", flags, len(back))
+			}
 		}
 	}
 }

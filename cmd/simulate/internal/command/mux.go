@@ -9,7 +9,6 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/linefile"
-	"github.com/longlines-fdm/longlines/group"
 )
 
 type muxFlags struct {
@@ -75,7 +74,7 @@ func (a *app) multiplex(cmd *cobra.Command, flags muxFlags) error {
 		}
 		voices, paths = append(voices, linefile.Voice{Channel: c.Number, Reader: voice}), append(paths, path)
 	}
-	mux, err := group.NewMultiplexer(terminal)
+	sender, err := linefile.NewSender(terminal, voices)
 	if err != nil {
 		return err
 	}
@@ -84,15 +83,15 @@ func (a *app) multiplex(cmd *cobra.Command, flags muxFlags) error {
 		return err
 	}
 	defer files.abort()
-	line, err := files.create(flags.output, mux.RateHz())
+	line, err := files.create(flags.output, sender.RateHz())
 	if err != nil {
 		return err
 	}
 	bar := a.newProgress("Multiplexing", int64(files.seconds()*channel.RateHz))
-	frames, err = linefile.Multiplex(cmd.Context(), line, mux, voices, frames, bar.add)
+	frames, err = sender.Run(cmd.Context(), line, frames, bar.add)
 	bar.clear()
 	if err != nil {
 		return err
 	}
-	return files.finish(frames, mux.RateHz())
+	return files.finish(frames, sender.RateHz())
 }

@@ -16,11 +16,7 @@ import (
 	"github.com/longlines-fdm/longlines/internal/audio"
 )
 
-const (
-	chunkFrames = 32
-	// tailFrames, 12 ms, lets the last of the input out of the filters.
-	tailFrames = 96
-)
+const chunkFrames = 32
 
 // A Voice is a recording at 8 kHz, and the number of the channel that carries it.
 type Voice struct {
@@ -28,30 +24,49 @@ type Voice struct {
 	*audio.Reader
 }
 
-// Multiplex writes the line that carries the voices, for a number of frames or, if that is
-// zero, until they end. Voices on one channel add. It returns the frames written, and stops
-// early without an error if the context ends.
-func Multiplex(ctx context.Context, dst longlines.Sink, mux *group.Multiplexer, voices []Voice, frames int64, progress func(frames int)) (int64, error) {
-	lanes := mux.Lanes()
+// A Sender puts voices on a line.
+type Sender struct {
+	mux    *group.Multiplexer
+	voices []Voice
+	tail   int64 // frames
+}
+
+// NewSender accepts any voices. Those on one channel add.
+func NewSender(t group.Terminal, voices []Voice) (*Sender, error) {
+	mux, err := group.NewMultiplexer(t)
+	if err != nil {
+		return nil, err
+	}
+	tail, err := tailFrames(t)
+	return &Sender{mux, voices, tail}, err
+}
+
+// RateHz returns the rate of the line.
+func (s *Sender) RateHz() int { return s.mux.RateHz() }
+
+// Run writes the line for a number of frames or, if that is zero, until the voices have left
+// the filters. It returns the frames written, and stops early without an error if the context ends.
+func (s *Sender) Run(ctx context.Context, dst longlines.Sink, frames int64, progress func(frames int)) (int64, error) {
+	lanes := s.mux.Lanes()
 	line, lanesIn, samples := dsp.Floats(lanes*chunkFrames), dsp.Floats(lanes*chunkFrames), make([]float32, chunkFrames)
 	var done, inputEnd int64
 	for ctx.Err() == nil {
 		clear(lanesIn)
-		for _, v := range voices {
+		for _, v := range s.voices {
 			n, err := read(samples, v.Reader)
 			if err != nil {
 				return done, err
 			}
 			for f, sample := range samples[:n] {
-				lanesIn[f*lanes+mux.Lane(v.Channel)] += sample
+				lanesIn[f*lanes+s.mux.Lane(v.Channel)] += sample
 				inputEnd = max(inputEnd, done+int64(f)+1)
 			}
 		}
-		n := int(min(chunkFrames, cmp.Or(frames, inputEnd+tailFrames)-done))
+		n := int(min(chunkFrames, cmp.Or(frames, inputEnd+s.tail)-done))
 		if n <= 0 {
 			break
 		}
-		mux.Process(line[:n*lanes], lanesIn[:n*lanes])
+		s.mux.Process(line[:n*lanes], lanesIn[:n*lanes])
 		if err := dst.Write(line[:n*lanes]); err != nil {
 			return done, err
 		}
@@ -66,6 +81,7 @@ type Receiver struct {
 	demux    *group.Demultiplexer
 	line     *audio.Reader
 	channels []group.Channel
+	tail     int64 // frames
 }
 
 // NewReceiver accepts a recording, real or complex, of any part of the line that holds the channels.
@@ -87,8 +103,12 @@ func NewReceiver(t group.Terminal, line *audio.Reader, channels []group.Channel)
 	if err != nil {
 		return nil, err
 	}
+	tail, err := tailFrames(t)
+	if err != nil {
+		return nil, err
+	}
 	line, err = line.Tune(demux.RateHz(), lowHz, highHz)
-	return &Receiver{demux, line, channels}, err
+	return &Receiver{demux, line, channels, tail}, err
 }
 
 // Run writes each channel to the sink in its place. It returns the frames written, and stops
@@ -104,7 +124,7 @@ func (r *Receiver) Run(ctx context.Context, dst []longlines.Sink, progress func(
 		}
 		clear(line[got:])
 		inputEnd += int64((got + lanes - 1) / lanes)
-		n := int(min(chunkFrames, inputEnd+tailFrames-done))
+		n := int(min(chunkFrames, inputEnd+r.tail-done))
 		if n <= 0 {
 			break
 		}

@@ -22,7 +22,7 @@ func openIMA(in *input, f wavFormat, c claim, factFrames int64) (stream, error) 
 	rowBytes := 4 * f.channels
 	f.blockSize = imaBlockSize(in, f)
 	if f.bits != 4 || f.bigEndian || f.blockSize < rowBytes || f.blockSize%rowBytes != 0 {
-		return openCompressedWAV(in, fmt.Sprintf("IMA ADPCM of %d bits in blocks of %d bytes", f.bits, f.blockSize), c)
+		return openCompressedWAV(in, fmt.Sprintf("IMA ADPCM of %d bits in blocks of %d bytes", f.bits, f.blockSize), f.blockSize, c)
 	}
 	framesIn := func(bytes int) int { return max(0, bytes/rowBytes*8-7) }
 	s := stream{rateHz: f.rateHz, channels: f.channels, frames: unknown}

@@ -2,9 +2,9 @@
 //
 // A [Reader] knows its file by content. It decodes WAV, AIFF, Sun AU, FLAC, MP3 and Ogg
 // Vorbis itself, and hands other formats to ffmpeg if that is installed. Samples with no
-// header are described by a [Raw], or by the other file of a SigMF pair. A pipe serves as
-// well as a file. [Reader.Resample] delivers a recording at another rate, and [Reader.Tune]
-// puts a complex one back in its place on the line.
+// header are described by a [Raw], by the other file of a SigMF pair, or by an ending such as
+// .ulaw. A pipe serves as well as a file. [Reader.Resample] delivers a recording at another
+// rate, and [Reader.Tune] puts a complex one back in its place on the line.
 //
 // A [Writer] makes WAV or SigMF. The file takes its name only when it is
 // complete, so a failed run leaves nothing behind and spoils no earlier result.

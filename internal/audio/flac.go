@@ -55,6 +55,9 @@ func (f *flacStream) readMetadata() error {
 	}
 	info := binary.BigEndian.Uint64(head[18:])
 	f.info, f.left = flacShape{int(info >> 44), int(info>>41&7) + 1, int(info>>36&31) + 1}, int64(info&(1<<36-1))
+	if isGuess(f.left%(1<<32), float64(f.info.rateHz), 1) {
+		f.left = 0
+	}
 	return nil
 }
 

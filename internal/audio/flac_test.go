@@ -63,6 +63,7 @@ func TestFLACThatChangesShape(t *testing.T) {
 		header + frame + frame + flacFrameOf(8000, 1, append(half[:4:4], half...)...):        "changes",
 		header + frame + frame + flacHeader(16000, 1, 16) + flacFrameOf(16000, 0, half...):   "changes",
 		header + frame + flacHeader(8000, 1, 8) + flacFrameOf(8000, 0, 8, 0, 8, int64(1)<<6): "",
+		patch(header, 22, big.pack(uint32(389566194))) + frame + frame:                       "", // a length that sox made up
 		flacHeader(16000, 1, 16) + frame + frame:                                             "disagree",
 	} {
 		r, err := NewReader(strings.NewReader(file), "pipe")

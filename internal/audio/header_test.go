@@ -147,6 +147,7 @@ func TestHeadersThatMisstateTheBlock(t *testing.T) {
 		"too large":             {16, 2, 4, 4, 0.2, asItIs, contradicts},
 		"too large alone":       {16, 2, 4, 2, 0.2, asItIs, contradicts},
 		"odd":                   {16, 2, 3, 3, 0.9, asItIs, contradicts},
+		"32 with a block of 6":  {32, 4, 6, 6, 0.2, asItIs, contradicts},
 		"in bits":               {16, 2, 16, 16, 0.2, asItIs, contradicts},
 		"too small":             {16, 2, 1, 1, 0.2, asItIs, contradicts},
 		"zero":                  {16, 2, 0, 0, 0.2, asItIs, contradicts},

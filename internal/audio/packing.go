@@ -100,7 +100,7 @@ func (f wavFormat) integerPacking(in *input, data *extent) (width, spareBits int
 	case s.bottom:
 		in.warnf("its samples are in the bottom %d bits of %d, not the top ones, and are read so", bits, 8*slot)
 		return slot, s.spareBits
-	case slot%packed != 0 && s.roughness(slot, f.channels) < s.roughness(packed, f.channels):
+	case packed > 1 && slot == packed+1 && s.roughness(slot, f.channels) < s.roughness(packed, f.channels):
 		return slot, 0
 	}
 	return packed, 0

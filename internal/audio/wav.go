@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"fmt"
-	"io"
 	"math"
-	"strings"
 )
 
 // Format tags of the fmt chunk.
@@ -126,7 +124,7 @@ func (f wavFormat) open(in *input, c claim, factFrames int64) (stream, error) {
 		return openIMA(in, f, c, factFrames)
 	default:
 		codec := map[uint16]string{tagMSADPCM: "Microsoft ADPCM", tagGSM: "GSM", 0x50: "MP2", 0x55: "MP3"}[f.tag]
-		return openCompressedWAV(in, "WAV compressed with "+cmp.Or(codec, fmt.Sprintf("codec %#04x", f.tag)), c)
+		return openCompressedWAV(in, "WAV compressed with "+cmp.Or(codec, fmt.Sprintf("codec %#04x", f.tag)), f.blockSize, c)
 	}
 	if !e.supported() {
 		e.bytes = f.blockSize / f.channels
@@ -152,21 +150,6 @@ func (f wavFormat) open(in *input, c claim, factFrames int64) (stream, error) {
 		s.next = raised(s.next, spareBits)
 	}
 	return s, err
-}
-
-// openCompressedWAV gives ffmpeg the header with its size left open, and then just the samples,
-// since ffmpeg would stop at a stale size.
-func openCompressedWAV(in *input, name string, c claim) (stream, error) {
-	f, whole := foreign{name, "wav"}, in.replay()
-	if whole == nil {
-		return stream{}, f
-	}
-	const open = "\xff\xff\xff\xff"
-	again := newInput(whole, in.name)
-	again.warnings = in.warnings
-	again.source.forget()
-	header := io.MultiReader(io.LimitReader(again, in.offset()-4), skipper{again, 4}, strings.NewReader(open))
-	return f.convert(in, io.MultiReader(header, again.findSamples(c)), "")
 }
 
 // wavHeader returns the header of a mono file of so many samples, which may be

@@ -13,9 +13,9 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// saveIQ writes name.sigmf-data and its description: what a receiver tuned to centreHz would
+// saveIQ writes x.sigmf-data and its description: what a receiver tuned to centreHz would
 // record of tones on the line, given as dBm0 by frequency.
-func saveIQ(t *testing.T, name, datatype string, rateHz, centreHz float64, tones map[float64]float64) {
+func saveIQ(t *testing.T, datatype string, rateHz, centreHz float64, tones map[float64]float64) {
 	t.Helper()
 	var data bytes.Buffer
 	for i := range int(rateHz / 10) {
@@ -36,8 +36,8 @@ func saveIQ(t *testing.T, name, datatype string, rateHz, centreHz float64, tones
 			}
 		}
 	}
-	saveScratch(t, name+".sigmf-data", data.String())
-	saveScratch(t, name+".sigmf-meta", fmt.Sprintf(`{"global": {"core:datatype": %q, "core:sample_rate": %g, "core:version": "1.2.5"},
+	saveScratch(t, "x.sigmf-data", data.String())
+	saveScratch(t, "x.sigmf-meta", fmt.Sprintf(`{"global": {"core:datatype": %q, "core:sample_rate": %g, "core:version": "1.2.5"},
 "captures": [{"core:sample_start": 0, "core:frequency": %g}], "annotations": []}`, datatype, rateHz, centreHz))
 }
 
@@ -69,7 +69,7 @@ func TestDemuxReadsComplexRecordings(t *testing.T) {
 		{"cu8", "x.sigmf-meta", 2.048e6, 30e3, mirrored},
 		{"cf32_le", "x.sigmf-meta", 240e3, 0, mirrored},
 	} {
-		saveIQ(t, "x", c.datatype, c.rateHz, c.centreHz, c.tones)
+		saveIQ(t, c.datatype, c.rateHz, c.centreHz, c.tones)
 		mustRunLine(t, "demux --system group --channel 1 --channel 2 "+c.file)
 		first, second := toneOffIQ(t, "out/1.wav", 1000), toneOffIQ(t, "out/2.wav", 2500)
 		// An inverted spectrum would put channel 2's tone at 1500 Hz.
@@ -82,7 +82,7 @@ func TestDemuxReadsComplexRecordings(t *testing.T) {
 
 func TestDemuxReadsPartOfTheLine(t *testing.T) {
 	t.Chdir(t.TempDir())
-	saveIQ(t, "x", "cf32_le", 48000, 2260e3, map[float64]float64{2268e3 - 400: -10})
+	saveIQ(t, "cf32_le", 48000, 2260e3, map[float64]float64{2268e3 - 400: -10})
 	mustRunLine(t, "demux --system 960 x.sigmf-meta --channel 9.1.7")
 	if got := toneOffIQ(t, "out/9.1.7.wav", 400); math.Abs(got+10) > 0.5 {
 		t.Errorf("the tone is at %.2f dBm0", got)
@@ -96,7 +96,7 @@ func TestDemuxReadsPartOfTheLine(t *testing.T) {
 			t.Errorf("%s: status %d: %s", line, status, stderr)
 		}
 	}
-	saveIQ(t, "x", "ci8", 48000, 100e3, map[float64]float64{107e3: 30})
+	saveIQ(t, "ci8", 48000, 100e3, map[float64]float64{107e3: 30})
 	if err := os.Rename("x.sigmf-data", "x.iq"); err != nil {
 		t.Fatal(err)
 	}
@@ -108,7 +108,7 @@ func TestDemuxReadsPartOfTheLine(t *testing.T) {
 
 func TestDemuxReadsReceiversWAVFiles(t *testing.T) {
 	t.Chdir(t.TempDir())
-	saveIQ(t, "x", "cf32_le", 48000, 100e3, map[float64]float64{107e3: -10})
+	saveIQ(t, "cf32_le", 48000, 100e3, map[float64]float64{107e3: -10})
 	samples, err := os.ReadFile("x.sigmf-data")
 	if err != nil {
 		t.Fatal(err)

@@ -3,12 +3,15 @@
 package command
 
 import (
+	"bytes"
+	"encoding/binary"
 	"math"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -123,6 +126,113 @@ func TestOneClipInEveryFormGivesTheSameCall(t *testing.T) {
 		}
 	}
 	t.Logf("%d forms: at worst %.3f dB off if lossless, and %.2f dB if lossy", count, worstDB[false], worstDB[true])
+}
+
+// readEachWay returns what is read of some bytes as a named file and as a pipe, and the warnings.
+func readEachWay(t *testing.T, name string, content []byte) (samples [2][]float32, warnings [2]string) {
+	t.Helper()
+	saveScratch(t, name, string(content))
+	for i, path := range []string{name, standardStream} {
+		r, err := audio.Raw{}.OpenFrom(bytes.NewReader(content), path)
+		if err == nil {
+			err = drainRecording(t.Context(), r, func(block []float32) error {
+				samples[i] = append(samples[i], block...)
+				return nil
+			})
+			warnings[i] = strings.Join(r.Warnings(), "\n")
+			r.Close()
+		}
+		if err != nil {
+			t.Fatalf("%s as %s: %v", name, path, err)
+		}
+	}
+	return samples, warnings
+}
+
+func TestSoxInAPipeDrawsNoWarning(t *testing.T) {
+	saveClip(t)
+	saveScratch(t, "open.wav", string(convertWith(t, "ffmpeg -v error -i clip.wav -f wav -")))
+	for _, from := range []string{"clip.wav -b 16", "--ignore-length clip.wav -b 16", "-t wav -"} {
+		for _, options := range []string{"", "-r 8000", "-r 48000 -c 2", "-r 96000 -c 3", "-r 16000 -e ima-adpcm -b 4", "-r 11025 -e u-law -b 8"} {
+			cmd := exec.CommandContext(t.Context(), "sox", strings.Fields(from+" "+options+" -t wav -")...)
+			cmd.Stdin = bytes.NewReader(readScratch(t, "open.wav"))
+			piped, err := cmd.Output()
+			if err != nil {
+				t.Fatal(err)
+			}
+			if _, warnings := readEachWay(t, "piped.wav", piped); warnings != [2]string{} {
+				t.Errorf("sox %s %s: %q", from, options, warnings)
+			}
+		}
+	}
+}
+
+func readScratch(t *testing.T, name string) []byte {
+	t.Helper()
+	content, err := os.ReadFile(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return content
+}
+
+func TestStaleSizeOfACompressedWAV(t *testing.T) {
+	saveClip(t)
+	for _, codec := range []string{"gsm-full-rate", "ms-adpcm"} {
+		convertWith(t, "sox clip.wav -r 8000 -e "+codec+" whole.wav")
+		file := readScratch(t, "whole.wav")
+		want, none := readEachWay(t, "whole.wav", file)
+		binary.LittleEndian.PutUint32(file[bytes.Index(file, []byte("data"))+4:], 1024)
+		got, warnings := readEachWay(t, "stale.wav", file)
+		for i := range got {
+			if len(want[i]) < 12000 || !slices.Equal(got[i], want[0]) || !strings.Contains(warnings[i], "more samples") || none[i] != "" {
+				t.Errorf("%s: %d samples of %d, and %q; whole, %q", codec, len(got[i]), len(want[0]), warnings[i], none[i])
+			}
+		}
+	}
+}
+
+func TestTelephonyFilesHaveTheirLevel(t *testing.T) {
+	t.Chdir(t.TempDir())
+	mustRunLine(t, "signal tone --seconds 1 -o tone.wav")
+	for _, saving := range []string{
+		"sox tone.wav t.ul", "sox tone.wav t.al", "sox tone.wav t.sln", "sox tone.wav t.gsm",
+		"ffmpeg -i tone.wav -ar 16000 t.g722", "ffmpeg -i tone.wav -ar 48000 -f s16le t.sln48",
+	} {
+		convertWith(t, saving)
+		got := jsonOfLine[struct {
+			Level float64 `json:"level_dbm0"`
+			Hz    float64 `json:"frequency_hz"`
+		}](t, "measure level --file "+saving[strings.LastIndex(saving, " ")+1:])
+		if math.Abs(got.Level+10) > 0.3 || math.Abs(got.Hz-1020) > 1 {
+			t.Errorf("%s: %+v", saving, got)
+		}
+	}
+}
+
+// ffmpeg takes over at the first frame of intensity stereo, and no sample is lost or repeated.
+func TestMP3ThatTurnsToIntensityStereo(t *testing.T) {
+	saveClip(t)
+	const frameBytes = 384
+	for _, notes := range []string{"0", "1"} {
+		convertWith(t, "ffmpeg -y -i clip.wav -af pan=stereo|c0=c0|c1=0*c0 -ar 48000 -b:a 128k -id3v2_version 0 -write_xing "+notes+" x.mp3")
+		file := readScratch(t, "x.mp3")
+		for at := 20 * frameBytes; at < len(file); at += frameBytes {
+			file[at+3] = file[at+3]&15 | 0x50
+		}
+		got, warnings := readEachWay(t, "x.mp3", file)
+		want, _ := readEachWay(t, "x.wav", convertWith(t, "ffmpeg -i x.mp3 -c:a pcm_f32le -f wav -"))
+		for i := range got {
+			if len(got[i]) < len(want[0]) || warnings[i] != "" {
+				t.Fatalf("%d samples of %d, and %q", len(got[i]), len(want[0]), warnings[i])
+			}
+			for k, v := range want[0] {
+				if math.Abs(float64(got[i][k]-v)) > 1e-3 {
+					t.Fatalf("sample %d is %g, want %g", k, got[i][k], v)
+				}
+			}
+		}
+	}
 }
 
 func TestFFmpegReadsOnlyTheNamedFile(t *testing.T) {

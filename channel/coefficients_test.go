@@ -1,6 +1,8 @@
 package channel_test
 
 import (
+	"fmt"
+	"math"
 	"math/cmplx"
 	"strings"
 	"testing"
@@ -43,7 +45,7 @@ func TestAmbiguousTapsAreRefused(t *testing.T) {
 		"1,1":                   "one number or two",
 		"0,05,0,9,0,05":         "decimal comma",
 		"25%\n50%\n25%":         "5%",
-		"b = [1 2]\na = [1 .5]": "begins a second array",
+		"b = [1 2]\na = [1 .5]": "b and a",
 		".1 1\n.2 .5\n.1 .3":    "two columns",
 		"0.25x\n1\n0.25":        "0.25x",
 	} {
@@ -82,4 +84,30 @@ func FuzzCoefficients(f *testing.F) {
 			}
 		}
 	})
+}
+
+// In a poor order, the sections of a long numerator drown the signal in their rounding.
+func TestFactorsOfBAndAAreQuietInFloat32(t *testing.T) {
+	const lanes, length, pole = dsp.LaneMultiple, 300, 0.5
+	taps, err := dsp.Kaiser(1550.0/channel.RateHz, 1900.0/channel.RateHz, 80)
+	if err != nil {
+		t.Fatal(err)
+	}
+	filter, err := channel.ParseSections(fmt.Sprint("b = ", taps, "\na = 1 ", -pole))
+	if err != nil {
+		t.Fatal(err)
+	}
+	iir, err := dsp.NewIIR(filter, lanes)
+	if err != nil {
+		t.Fatal(err)
+	}
+	frames := dsp.Floats(lanes * length)
+	frames[0] = 1
+	iir.Process(frames)
+	want := 0.0
+	for i, tap := range append(taps, make([]float64, length-len(taps))...) {
+		if want = pole*want + tap; math.Abs(float64(frames[i*lanes])-want) > 1e-5 {
+			t.Fatalf("sample %d is %g, want %g", i, frames[i*lanes], want)
+		}
+	}
 }

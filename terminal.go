@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/text/filterfile"
 	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/internal/text/textfile"
 	"github.com/longlines-fdm/longlines/level"
@@ -12,14 +14,14 @@ import (
 
 // Terminal is the channel equipment.
 type Terminal struct {
-	Filter channel.Grade `toml:"filter" oneof:"precision typical faulty elliptic sos fir" doc:"A grade of channel filter (a faulty one lets a neighbour be heard), or the form of your own."`
+	Filter channel.Grade `toml:"filter" oneof:"precision typical faulty elliptic sos fir ba" doc:"A grade of channel filter (a faulty one lets a neighbour be heard), or the form of your own."`
 
 	Order       int     `toml:"order" range:"1,16" doc:"The order of an elliptic filter."`
 	EdgeHz      float64 `toml:"edge_hz" range:"1050,3000" doc:"An elliptic filter passes 1850 Hz plus or minus this."`
 	RippleDB    float64 `toml:"ripple_db" range:"0.001,6" doc:"The pass-band ripple of an elliptic filter."`
 	RejectionDB float64 `toml:"rejection_db" range:"10,120" doc:"The stop-band loss of an elliptic filter."`
 
-	Coefficients string `toml:"coefficients" form:"numbers" doc:"For sos, b0 b1 b2 a0 a1 a2 of each section; for fir, the taps. The rate is 8 kHz."`
+	Coefficients string `toml:"coefficients" form:"numbers" doc:"For sos, b0 b1 b2 a0 a1 a2 of each section; for fir, the taps; for ba, a row of b and a row of a. The rate is 8 kHz."`
 	File         string `toml:"file" form:"path" doc:"A text file of those coefficients, relative to the scenario file."`
 	Shape        string `toml:"shape" oneof:"auto low-pass band-pass" doc:"Whether they are a prototype to move up to 1850 Hz, or a voice-frequency filter to put in tandem."`
 
@@ -68,12 +70,12 @@ func (t Terminal) Equipment() (channel.Equipment, error) {
 func (t Terminal) design() (channel.Equipment, error) {
 	usual := defaultTerminal()
 	tuned := t.Order != usual.Order || t.EdgeHz != usual.EdgeHz || t.RippleDB != usual.RippleDB || t.RejectionDB != usual.RejectionDB
-	listed := t.Filter == SOSFilter || t.Filter == FIRFilter
+	listed := t.Filter == SOSFilter || t.Filter == FIRFilter || filterfile.Form(t.Filter) == filterfile.BA
 	switch {
 	case tuned && t.Filter != EllipticFilter:
 		return channel.Equipment{}, fmt.Errorf(`filter is %q, which has no order, edge, ripple or rejection to set: use filter = "elliptic"`, t.Filter)
 	case !listed && t.Coefficients+t.File != "":
-		return channel.Equipment{}, fmt.Errorf(`filter is %q, which takes no coefficients: use filter = "sos" or "fir"`, t.Filter)
+		return channel.Equipment{}, fmt.Errorf(`filter is %q, which takes no coefficients: use filter = "sos", "fir" or "ba"`, t.Filter)
 	case t.File != "":
 		return channel.Equipment{}, errors.New("file has not been read: give the coefficients themselves, or call Scenario.ReadFiles")
 	case t.Filter == EllipticFilter:
@@ -81,11 +83,7 @@ func (t Terminal) design() (channel.Equipment, error) {
 	case !listed:
 		return channel.New(t.Filter)
 	}
-	parse := channel.ParseSections
-	if t.Filter == FIRFilter {
-		parse = channel.ParseTaps
-	}
-	filter, err := parse(t.Coefficients)
+	filter, err := t.listedFilter()
 	if err != nil {
 		return channel.Equipment{}, err
 	}
@@ -93,4 +91,26 @@ func (t Terminal) design() (channel.Equipment, error) {
 		return channel.FromLowPass(filter)
 	}
 	return channel.FromBandPass(filter)
+}
+
+// listedFilter returns the sections that the coefficients stand for.
+func (t Terminal) listedFilter() (dsp.Cascade, error) {
+	f, err := filterfile.Parse(t.Coefficients, filterfile.Form(t.Filter))
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("filter is %q: %w", t.Filter, err)
+	case f.RateHz != 0 && f.RateHz != channel.RateHz:
+		return nil, fmt.Errorf("the coefficients state a sample rate of %.10g Hz, and a channel's filter runs at %d Hz: design it for that rate", f.RateHz, channel.RateHz)
+	case f.Form == filterfile.FIR:
+		return channel.FactorTaps(f.B)
+	}
+	var filter dsp.Cascade
+	for _, s := range f.Sections {
+		// The modem has no plain delay, so zeros that open b are dropped, as they are from taps.
+		for i := 0; i < 2 && s[0] == 0 && f.Form == filterfile.BA; i++ {
+			s[0], s[1], s[2] = s[1], s[2], 0
+		}
+		filter = append(filter, dsp.Section{B0: s[0], B1: s[1], B2: s[2], A1: s[4], A2: s[5]})
+	}
+	return filter, nil
 }

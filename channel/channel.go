@@ -10,8 +10,7 @@
 // Channels with another band, such as the 3 kHz channels of G.235, have their filter from
 // [Equipment.ForBand].
 //
-// The limiter acts on the envelope of the one-sided signal. A clipper at 8 kHz would
-// fold the harmonics of a loud tone back into the band.
+// The limiter comes before that filter, so a loud talker stays out of the next channels.
 //
 // A filter of your own can take the place of the elliptic one, as a low-pass prototype
 // ([FromLowPass]), or work beside it, as a real band-pass filter ([FromBandPass]).

@@ -163,8 +163,16 @@ func TestLimiter(t *testing.T) {
 			}
 			spectrum := fourier.NewFFT(len(received)).Coefficients(nil, received)
 			for other, z := range spectrum {
-				if other != hz {
+				if other != hz && other != 3*hz {
 					product = max(product, cmplx.Abs(z/spectrum[hz]))
+				}
+			}
+			if 3*hz < channel.HighHz {
+				// The Fourier series of a clipped sine.
+				clip := math.Asin(min(level.Gain(float64(channel.Limit-in)), 1))
+				want := 2 * math.Sin(clip) * math.Pow(math.Cos(clip), 3) / 3 / (clip + math.Sin(2*clip)/2)
+				if got := cmplx.Abs(spectrum[3*hz] / spectrum[hz]); math.Abs(got-want) > 0.15*want+1e-5 {
+					t.Errorf("%d Hz at %g dBm0 has a third harmonic of %.4f, want %.4f", hz, in, got, want)
 				}
 			}
 			if level.GainDB(product) > -50 {

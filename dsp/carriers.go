@@ -99,9 +99,3 @@ func (c *carriers) restart(isa kernel.ISA, fast []kernel.Carriers) {
 		isa.Restart(fast[run[0]:run[1]], c.exact[run[0]:])
 	}
 }
-
-// gainSquared returns that of a lane's carrier, as the last restart left it.
-func (c *carriers) gainSquared(lane int) float32 {
-	gain := c.exact[lane/kernel.Lanes].Gain[lane%kernel.Lanes:]
-	return gain[0]*gain[0] + gain[kernel.Lanes]*gain[kernel.Lanes]
-}

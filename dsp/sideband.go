@@ -2,8 +2,7 @@ package dsp
 
 import (
 	"fmt"
-	"math"
-	"math/bits"
+	"slices"
 
 	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
 )
@@ -66,15 +65,6 @@ func (w *weaver) run(sideband ComplexFrames, voice []float32, done int, gain flo
 	}
 }
 
-// A Limiter bounds the envelope of a single-sideband signal. Unlike a clipper it
-// leaves a loud tone pure. It attacks at once.
-type Limiter struct {
-	// Peak is the largest envelope. Zero means no limit.
-	Peak float64
-	// ReleaseFrames is the time constant with which the gain recovers.
-	ReleaseFrames float64
-}
-
 // A Modulator turns real signals into single-sideband ones. The real part of a
 // lane's output is the filtered input, moved in frequency by its carrier.
 type Modulator struct {
@@ -83,11 +73,7 @@ type Modulator struct {
 	Wobble func() complex64
 
 	weaver
-	limitSquared, release float32
-	// The limiter acts after the kernel, on the few lanes that need it. A bit of loud marks
-	// each, for as long as its memory of the squared envelope, in peaks, is over the limit.
-	loud  []uint8
-	peaks []float32
+	limiters *limiters
 }
 
 // NewModulator returns a modulator whose lanes are all idle.
@@ -96,14 +82,7 @@ func NewModulator(f SidebandFilter, limiter Limiter, lanes int) (*Modulator, err
 	if err != nil {
 		return nil, err
 	}
-	m := &Modulator{
-		weaver: w, limitSquared: math.MaxFloat32, release: float32(math.Exp(-2 / max(limiter.ReleaseFrames, 1))),
-		loud: make([]uint8, lanes/kernel.Lanes), peaks: make([]float32, lanes),
-	}
-	if limiter.Peak > 0 {
-		m.limitSquared = float32(limiter.Peak * limiter.Peak)
-	}
-	return m, nil
+	return &Modulator{weaver: w, limiters: newLimiters(limiter, lanes)}, nil
 }
 
 // Tune sets a lane's carrier, with no jump in phase, from the next multiple of RetuneFrames.
@@ -127,42 +106,31 @@ func (m *Modulator) Process(dst ComplexFrames, src []float32) {
 			r.Phasors[i] *= m.Wobble()
 		}
 		for _, vectors := range m.active {
-			const rounding = 0.999
-			r.From, r.To = vectors[0], vectors[1]
-			m.isa.Modulate(m.modem, &r, m.loud, rounding*m.limitSquared)
-		}
-		for v, loud := range m.loud {
-			for ; loud != 0; loud &= loud - 1 {
-				if i := bits.TrailingZeros8(loud); !m.limit(dst.Slice(done, done+n), v*kernel.Lanes+i) {
-					m.loud[v] &^= 1 << i
-				}
+			const strip = 32 // vectors, whose input stays in the first-level cache from the limiter to the modem
+			for from := vectors[0]; from < vectors[1]; from += strip {
+				m.modulate(r, from, min(from+strip, vectors[1]))
 			}
 		}
 		done += n
 	}
 }
 
-// limit bounds one lane's envelope, and reports whether the limiter is still acting.
-func (m *Modulator) limit(frames ComplexFrames, lane int) bool {
-	gainSquared := m.gainSquared(lane)
-	if gainSquared == 0 {
-		m.peaks[lane] = 0
-		return false
-	}
-	peak, scale := m.peaks[lane], 1/gainSquared
-	for at := kernel.RowIndex(lane); at < len(frames.rows); at += frames.stride {
-		re, im := &frames.rows[at], &frames.rows[at+kernel.Lanes]
-		peak *= m.release
-		if power := (*re**re + *im**im) * scale; power > peak {
-			peak = power
+// modulate runs some vectors of lanes. The few that hold a loud lane go one by one, by way of the limiter.
+func (m *Modulator) modulate(r kernel.ModemRun, from, to int) {
+	r.From, r.To = from, to
+	m.limiters.search(&r)
+	for ; r.From < to; r.From = r.To {
+		quiet := slices.IndexFunc(m.limiters.loud[r.From:to], func(lanes uint8) bool { return lanes != 0 })
+		if quiet == 0 {
+			r.To = r.From + 1
+			m.isa.Modulate(m.modem, m.limiters.limit(r))
+			continue
 		}
-		if peak > m.limitSquared {
-			cut := float32(math.Sqrt(float64(m.limitSquared / peak)))
-			*re, *im = *re*cut, *im*cut
+		if r.To = to; quiet > 0 {
+			r.To = r.From + quiet
 		}
+		m.isa.Modulate(m.modem, &r)
 	}
-	m.peaks[lane] = peak
-	return peak > m.limitSquared
 }
 
 func (m *Modulator) clearIdle(dst ComplexFrames) {

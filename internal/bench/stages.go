@@ -30,8 +30,8 @@ func stageRules() []stageRule {
 	return []stageRule{
 		// The generator takes about 8 a sample, the spectrum 12 and the fader 4.
 		{"traffic", []string{"/testsignals."}, func(_, lanes float64) float64 { return 24 * lanes }},
-		// Each way: four sections of 4 on two rails, 2 for the mixer and 6 for the carrier. The limiter adds 3.
-		{"channel modems", []string{"Modulator).Process", "Demodulator).Process"}, func(channels, _ float64) float64 { return 83 * channels }},
+		// Each way: four sections of 4 on two rails, 2 for the mixer and 6 for the carrier. The limiter adds 2.
+		{"channel modems", []string{"Modulator).Process", "Demodulator).Process"}, func(channels, _ float64) float64 { return 82 * channels }},
 		// Two transforms, each of the conventional 5·n·log₂n operations, two to a multiply-add.
 		{"FFT", []string{"Transform)"}, func(_, lanes float64) float64 { return 5 * lanes * math.Log2(lanes) }},
 		// Each way: ten taps, and 2 for the twiddle.

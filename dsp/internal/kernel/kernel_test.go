@@ -163,14 +163,19 @@ func twinCases() map[string]func(ISA, *arena) {
 				sender, receiver := a.modem(sections), a.modem(sections)
 				for range 2 {
 					r := ModemRun{a.floats(strided + Row), a.floats((n-1)*32 + 3*Lanes), stride, 32, 1, 3, a.phasors(n)}
-					loud := make([]uint8, 3)
-					isa.Modulate(sender, &r, loud, 4)
-					a.keep([]float32{float32(loud[0]), float32(loud[1]), float32(loud[2])})
+					isa.Modulate(sender, &r)
 					r.Rows, r.Real = a.floats(len(r.Rows)), a.floats(len(r.Real))
 					isa.Demodulate(receiver, &r)
 				}
 			})
 		}
+		add("mark loud", func(isa ISA, a *arena) {
+			loud := []uint8{0, 1, 0, 0, 0, 0, 0, 0x80}
+			isa.MarkLoud(loud, a.floats((n-1)*72+2*TileRow), n, 72, 1-0.5/float32(n))
+			for _, bits := range loud {
+				a.keep([]float32{float32(bits)})
+			}
+		})
 		add("restart", func(isa ISA, a *arena) {
 			fast, exact := make([]Carriers, n), make([]ExactCarriers, n)
 			for i := range n * Row {

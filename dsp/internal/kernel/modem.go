@@ -87,15 +87,14 @@ type ModemRun struct {
 	Phasors                []complex64 // the shared mixer's, one a frame
 }
 
-type modemKernel func(rows, reals, carriers, state, coefficients, phasors, tile *float32, loud *uint8,
-	vectors, frames, middlePairs, rowsStride, realStride int, loudSquared float32)
+type modemKernel func(rows, reals, carriers, state, coefficients, phasors, tile *float32, vectors, frames, middlePairs, rowsStride, realStride int)
 
-func (m *Modem) run(assembly modemKernel, r *ModemRun, loud *uint8, loudSquared float32) {
+func (m *Modem) run(assembly modemKernel, r *ModemRun) {
 	frames, vectors, each := len(r.Phasors), r.To-r.From, 2*Row*len(m.sections)
 	assembly(
 		first(r.Rows[r.From*Row:], (frames-1)*r.RowsStride+vectors*Row), first(r.Real[r.From*Lanes:], (frames-1)*r.RealStride+vectors*Lanes),
 		&m.Carriers[r.From:r.To][0].Now[0], &m.state[r.From*each], &m.coefficients[0], &Pairs(r.Phasors)[0], first(m.tile, frames*Row),
-		loud, vectors, frames, len(m.sections)/2-2, r.RowsStride, r.RealStride, loudSquared)
+		vectors, frames, len(m.sections)/2-2, r.RowsStride, r.RealStride)
 }
 
 // filter passes one row through the sections of a vector.
@@ -111,16 +110,14 @@ func (m *Modem) filter(row *[Row]float32, vector int) {
 	}
 }
 
-// Modulate multiplies each real signal by the phasors, filters it, and multiplies it by its
-// carrier. loud has an element for each vector: a lane's bit is set there if its squared
-// envelope, before the carrier, passed loudSquared.
-func (isa ISA) Modulate(m *Modem, r *ModemRun, loud []uint8, loudSquared float32) {
+// Modulate multiplies each real signal by the phasors, filters it, and multiplies it by its carrier.
+func (isa ISA) Modulate(m *Modem, r *ModemRun) {
 	if isa.vector {
 		assembly := modulateAVX2
 		if m.notch {
 			assembly = modulateNotchAVX2
 		}
-		m.run(assembly, r, &loud[r.From:r.To][0], loudSquared)
+		m.run(assembly, r)
 		return
 	}
 	for v := r.From; v < r.To; v++ {
@@ -132,9 +129,6 @@ func (isa ISA) Modulate(m *Modem, r *ModemRun, loud []uint8, loudSquared float32
 			m.filter(&row, v)
 			for i := range Lanes {
 				z, c := point{row[i], row[Lanes+i]}, &m.Carriers[v]
-				if z.re*z.re+z.im*z.im > loudSquared {
-					loud[v] |= 1 << i
-				}
 				r.Rows.set(f*r.RowsStride+v*Row+i, c.mirror(i, z.mul(c.turn(i))))
 			}
 		}
@@ -149,7 +143,7 @@ func (isa ISA) Demodulate(m *Modem, r *ModemRun) {
 		if m.notch {
 			assembly = demodulateNotchAVX2
 		}
-		m.run(assembly, r, nil, 0)
+		m.run(assembly, r)
 		return
 	}
 	for v := r.From; v < r.To; v++ {
@@ -164,6 +158,22 @@ func (isa ISA) Demodulate(m *Modem, r *ModemRun) {
 			out := r.Real[f*r.RealStride+v*Lanes:][:Lanes]
 			for i := range out {
 				out[i] = row[i]*real(p) + row[Lanes+i]*imag(p)
+			}
+		}
+	}
+}
+
+// MarkLoud sets a bit for each lane that has a sample beyond ±threshold. loud has an element for
+// each vector, and covers whole tiles.
+func (isa ISA) MarkLoud(loud []uint8, reals []float32, frames, stride int, threshold float32) {
+	if isa.vector {
+		markLoudAVX2(first(reals, (frames-1)*stride+len(loud)*Lanes), &loud[0], len(loud)*Lanes/TileRow, frames, stride, threshold)
+		return
+	}
+	for f := range frames {
+		for lane, x := range reals[f*stride:][:len(loud)*Lanes] {
+			if x > threshold || -x > threshold {
+				loud[lane/Lanes] |= 1 << (lane % Lanes)
 			}
 		}
 	}

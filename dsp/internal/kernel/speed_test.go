@@ -19,7 +19,7 @@ func BenchmarkBank(b *testing.B) {
 		isa, stride := Best(), 2*lanes+Row
 		rows, line, plan := Rows(Floats(frames*stride)), Floats(frames*lanes), isa.NewTransform(lanes)
 		branches := NewBranches(lanes, func(int) ([BranchTaps]float64, complex128) { return [BranchTaps]float64{}, 1 })
-		modem, loud := NewModem([]Section{{1, 1, 0, 0}, {1, 1, 0, 0}, {1, 1, 0, 0}, {1, 1, 0, 0}}, lanes), make([]uint8, lanes/Lanes)
+		modem := NewModem([]Section{{1, 1, 0, 0}, {1, 1, 0, 0}, {1, 1, 0, 0}, {1, 1, 0, 0}}, lanes)
 		run := &ModemRun{rows, line, stride, lanes, 0, lanes / Lanes, make([]complex64, frames)}
 		add := func(name string, f func()) {
 			b.Run(fmt.Sprint(name, "/", lanes), func(b *testing.B) { perVector(b, frames*lanes, f) })
@@ -27,7 +27,7 @@ func BenchmarkBank(b *testing.B) {
 		add("transform", func() { plan.InPlace(rows, stride, false) })
 		add("synthesise", func() { isa.Synthesise(line, rows, stride, branches) })
 		add("analyse", func() { isa.Analyse(rows, stride, line, branches) })
-		add("modulate", func() { isa.Modulate(modem, run, loud, 1) })
+		add("modulate", func() { isa.Modulate(modem, run) })
 		add("demodulate", func() { isa.Demodulate(modem, run) })
 	}
 }

@@ -98,16 +98,19 @@ func fadeAVX2(lanes *float32, gains *float32, targets *float32, n int, rate floa
 func sectionAVX2(rows *float32, state *float32, coefficients *float32, frames int, stride int)
 
 //go:noescape
-func modulateNotchAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, loud *uint8, vectors int, frames int, middlePairs int, rowsStride int, realStride int, loudSquared float32)
+func modulateNotchAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, vectors int, frames int, middlePairs int, rowsStride int, realStride int)
 
 //go:noescape
-func demodulateNotchAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, loud *uint8, vectors int, frames int, middlePairs int, rowsStride int, realStride int, loudSquared float32)
+func demodulateNotchAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, vectors int, frames int, middlePairs int, rowsStride int, realStride int)
 
 //go:noescape
-func modulateAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, loud *uint8, vectors int, frames int, middlePairs int, rowsStride int, realStride int, loudSquared float32)
+func modulateAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, vectors int, frames int, middlePairs int, rowsStride int, realStride int)
 
 //go:noescape
-func demodulateAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, loud *uint8, vectors int, frames int, middlePairs int, rowsStride int, realStride int, loudSquared float32)
+func demodulateAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, vectors int, frames int, middlePairs int, rowsStride int, realStride int)
+
+//go:noescape
+func markLoudAVX2(reals *float32, loud *uint8, tiles int, frames int, stride int, threshold float32)
 
 //go:noescape
 func restartAVX2(fast *float32, exact *float64, vectors int)

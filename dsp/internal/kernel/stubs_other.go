@@ -128,19 +128,23 @@ func sectionAVX2(rows, state, coefficients *float32, frames, stride int) {
 	panic("kernel: no assembly in this build")
 }
 
-func modulateNotchAVX2(rows, reals, carriers, state, coefficients, phasors, tile *float32, loud *uint8, vectors, frames, middlePairs, rowsStride, realStride int, loudSquared float32) {
+func modulateNotchAVX2(rows, reals, carriers, state, coefficients, phasors, tile *float32, vectors, frames, middlePairs, rowsStride, realStride int) {
 	panic("kernel: no assembly in this build")
 }
 
-func demodulateNotchAVX2(rows, reals, carriers, state, coefficients, phasors, tile *float32, loud *uint8, vectors, frames, middlePairs, rowsStride, realStride int, loudSquared float32) {
+func demodulateNotchAVX2(rows, reals, carriers, state, coefficients, phasors, tile *float32, vectors, frames, middlePairs, rowsStride, realStride int) {
 	panic("kernel: no assembly in this build")
 }
 
-func modulateAVX2(rows, reals, carriers, state, coefficients, phasors, tile *float32, loud *uint8, vectors, frames, middlePairs, rowsStride, realStride int, loudSquared float32) {
+func modulateAVX2(rows, reals, carriers, state, coefficients, phasors, tile *float32, vectors, frames, middlePairs, rowsStride, realStride int) {
 	panic("kernel: no assembly in this build")
 }
 
-func demodulateAVX2(rows, reals, carriers, state, coefficients, phasors, tile *float32, loud *uint8, vectors, frames, middlePairs, rowsStride, realStride int, loudSquared float32) {
+func demodulateAVX2(rows, reals, carriers, state, coefficients, phasors, tile *float32, vectors, frames, middlePairs, rowsStride, realStride int) {
+	panic("kernel: no assembly in this build")
+}
+
+func markLoudAVX2(reals *float32, loud *uint8, tiles, frames, stride int, threshold float32) {
 	panic("kernel: no assembly in this build")
 }
 

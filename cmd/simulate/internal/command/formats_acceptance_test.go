@@ -196,7 +196,7 @@ func TestTelephonyFilesHaveTheirLevel(t *testing.T) {
 	t.Chdir(t.TempDir())
 	mustRunLine(t, "signal tone --seconds 1 -o tone.wav")
 	for _, saving := range []string{
-		"sox tone.wav t.ul", "sox tone.wav t.al", "sox tone.wav t.sln", "sox tone.wav t.gsm",
+		"sox tone.wav t.ul", "sox tone.wav t.al", "sox tone.wav t.sln", "sox -D tone.wav t.gsm",
 		"ffmpeg -i tone.wav -ar 16000 t.g722", "ffmpeg -i tone.wav -ar 48000 -f s16le t.sln48",
 	} {
 		convertWith(t, saving)

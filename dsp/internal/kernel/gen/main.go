@@ -74,6 +74,7 @@ func (t *target) emitAll() {
 		t.modulate(notch)
 		t.demodulate(notch)
 	}
+	t.markLoud()
 	t.restart()
 	t.scatter()
 	t.gather()

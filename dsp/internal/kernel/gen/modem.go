@@ -31,8 +31,8 @@ func (t *target) modem(name string, notch bool, vector func(*modem)) {
 	if notch {
 		name += "Notch"
 	}
-	t.function(name, "(rows, reals, carriers, state, coefficients, phasors, tile *float32, loud *uint8, "+
-		"vectors, frames, middlePairs, rowsStride, realStride int, loudSquared float32)")
+	t.function(name, "(rows, reals, carriers, state, coefficients, phasors, tile *float32, "+
+		"vectors, frames, middlePairs, rowsStride, realStride int)")
 	m := &modem{
 		target: t, notch: notch, rows: argument("rows"), reals: argument("reals"), carriers: argument("carriers"),
 		state: argument("state"), filter: build.GP64(), rowsStride: byteCount("rowsStride"), realStride: byteCount("realStride"),
@@ -147,12 +147,8 @@ func (t *target) modulate(notch bool) {
 		m.middle()
 
 		rows, next := frames(m.rows, m.rowsStride)
-		loudest := t.zero()
 		m.loadCarrier()
 		m.walk("last", 0, m.fromTile, func(z pair, _ place) {
-			power := t.mul(z.re, z.re)
-			addProduct(power, z.im, z.im)
-			build.VMAXPS(power, loudest, loudest)
 			re := t.mul(z.re, m.now.re)
 			subProduct(re, z.im, m.now.im)
 			build.VMULPS(m.now.re, z.im, z.im)
@@ -162,10 +158,6 @@ func (t *target) modulate(notch bool) {
 			m.stepCarrier()
 			next()
 		})
-		over, loud := build.GP32(), argument("loud")
-		build.VMOVMSKPS(t.sub(t.scalar("loudSquared"), loudest), over)
-		build.ORB(over.As8(), operand.Mem{Base: loud})
-		build.INCQ(parameter("loud"))
 	})
 }
 
@@ -195,6 +187,31 @@ func (t *target) demodulate(notch bool) {
 			next()
 		})
 	})
+}
+
+func (t *target) markLoud() {
+	const vectors = 4
+	t.function("markLoud", "(reals *float32, loud *uint8, tiles, frames, stride int, threshold float32)")
+	reals, loud, stride, threshold := argument("reals"), argument("loud"), byteCount("stride"), t.scalar("threshold")
+	magnitude := t.load(t.bits(1<<31 - 1))
+	loop("tile", argument("tiles"), 1, func() {
+		row, next := frames(reals, stride)
+		loudest := [vectors]vec{t.zero(), t.zero(), t.zero(), t.zero()}
+		loop("frame", argument("frames"), 1, func() {
+			for i, v := range loudest {
+				build.VMAXPS(t.apply(build.VANDPS, magnitude, t.at(row, i)), v, v)
+			}
+			next()
+		})
+		for i, v := range loudest {
+			over := build.GP32()
+			build.VMOVMSKPS(t.sub(threshold, v), over)
+			build.ORB(over.As8(), operand.Mem{Base: loud, Disp: i})
+		}
+		advance(vectors*t.bytes(), reals)
+		advance(vectors, loud)
+	})
+	finish()
 }
 
 func (t *target) restart() {

@@ -20,6 +20,7 @@ type Scenario struct {
 	Version    int    `toml:"version" range:"1,1" doc:"The version of the format."`
 	Title      string `toml:"title" doc:"One line that says what the scenario shows."`
 	Listen     string `toml:"listen" doc:"What to listen for."`
+	Ear        string `toml:"ear" oneof:"a b both" doc:"Whose ear hears that. The console and listen start with it."`
 	System     string `toml:"system" form:"path" control:"Route/System" doc:"The line system: a name, an alias, or a .toml file of your own, relative to the scenario file."`
 	Definition string `toml:"definition" when:"system=custom" doc:"The text of a system file, for system = \"custom\"."`
 	Seed       int    `toml:"seed" range:"0,9e15" doc:"Picks the noise, the traffic and the plant's tolerances."`
@@ -73,12 +74,6 @@ type Route struct {
 	ThirdOrder      bool `toml:"third_order" live:"" needs:"repeaters" when:"model!=ideal" doc:"Whether the repeaters make third-order products."`
 	TerminalNoise   bool `toml:"terminal_noise" live:"" when:"model!=ideal" doc:"Whether modulators and through filters add their noise (G.222 §4)."`
 	OscillatorError bool `toml:"oscillator_error" when:"model!=ideal" doc:"Whether each oscillator has a seeded error within G.225."`
-}
-
-// Traffic is what the other channels carry.
-type Traffic struct {
-	Load    testsignals.Load `toml:"load" oneof:"speech noise none" live:"8ms" needs:"multiplex" control:"Loading/Traffic" doc:"Talkers, the flat noise load of G.223, or nothing."`
-	LevelDB float64          `toml:"level_db" range:"-60,20" live:"8ms" needs:"multiplex" control:"Loading/Traffic level" when:"load!=none" doc:"The traffic's level against the conventional load."`
 }
 
 // Circuit is the four-wire circuit that A and B talk on. Where the route goes down to
@@ -137,16 +132,6 @@ type Section struct {
 	Station  string  `toml:"station" oneof:"none channel group supergroup mastergroup supermastergroup assembly" default:"none" doc:"The blocks that pass whole through the station at its far end."`
 }
 
-// A Talker is a recording on another channel.
-type Talker struct {
-	Channel   string    `toml:"channel" doc:"The channel: a number, a path, or call or last, with any step, as in call+1."`
-	Direction Direction `toml:"direction" oneof:"ab ba" default:"ab" doc:"The way that the talker speaks."`
-	File      string    `toml:"file" form:"path" doc:"The recording, relative to the scenario file."`
-	Raw       string    `toml:"raw" doc:"The format of a file with no header, such as s16le:8000."`
-	System    string    `toml:"system" oneof:"own other" default:"own" doc:"The call's own system, or the second one in the cable."`
-	GainDB    float64   `toml:"gain_db" range:"-60,40" doc:"Raises the recording above its own level."`
-}
-
 // A Direction is one way of transmission.
 type Direction string
 
@@ -173,7 +158,7 @@ func Default() Scenario {
 		Codec: "none", EchoControl: "none", NLP: true, ComfortNoise: true,
 	}
 	return Scenario{
-		Version: FormatVersion, System: "960", Seed: 1,
+		Version: FormatVersion, Ear: "a", System: "960", Seed: 1,
 		Route: Route{
 			LengthKm: 2500, Model: line.Lumped, Layout: Direct,
 			TemperatureC: line.NominalTemperatureC, Weather: line.Dry, Fading: true, Regulation: true,

@@ -33,3 +33,12 @@ func (c Cascade) Stable() bool {
 	}
 	return true
 }
+
+// Damped returns the filter with every pole and zero drawn towards the origin, by a factor a little
+// under 1. That is what lossy coils do: they add a loss in proportion to the group delay.
+func (c Cascade) Damped(factor float64) (damped Cascade) {
+	for _, s := range c {
+		damped = append(damped, Section{s.B0, s.B1 * factor, s.B2 * factor * factor, s.A1 * factor, s.A2 * factor * factor})
+	}
+	return damped
+}

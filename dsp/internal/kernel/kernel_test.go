@@ -7,6 +7,7 @@ import (
 	"os"
 	"regexp"
 	"testing"
+	"unsafe"
 )
 
 // An arena hands out seeded random buffers between guard cells, and remembers
@@ -166,6 +167,19 @@ func twinCases() map[string]func(ISA, *arena) {
 					isa.Modulate(sender, &r)
 					r.Rows, r.Real = a.floats(len(r.Rows)), a.floats(len(r.Real))
 					isa.Demodulate(receiver, &r)
+				}
+			})
+		}
+		for _, count := range []int{1, 2, 3, 4, 7} {
+			add(fmt.Sprint("ladder", count), func(isa ISA, a *arena) {
+				rungs := unsafe.Slice((*Rung)(unsafe.Pointer(&a.floats(3 * Row * count)[0])), count)
+				for i := range count * Row {
+					rungs[i/Row].Pole[i%Row] *= 0.6
+				}
+				for range 2 {
+					tile := a.floats(n * Row)
+					isa.Ladder(a.floats(strided-Row), n, stride, rungs, tile)
+					clear(tile)
 				}
 			})
 		}

@@ -98,6 +98,9 @@ func fadeAVX2(lanes *float32, gains *float32, targets *float32, n int, rate floa
 func sectionAVX2(rows *float32, state *float32, coefficients *float32, frames int, stride int)
 
 //go:noescape
+func ladderAVX2(rows *float32, rungs *float32, tile *float32, poles int, frames int, stride int)
+
+//go:noescape
 func modulateNotchAVX2(rows *float32, reals *float32, carriers *float32, state *float32, coefficients *float32, phasors *float32, tile *float32, vectors int, frames int, middlePairs int, rowsStride int, realStride int)
 
 //go:noescape

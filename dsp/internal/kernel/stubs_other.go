@@ -128,6 +128,10 @@ func sectionAVX2(rows, state, coefficients *float32, frames, stride int) {
 	panic("kernel: no assembly in this build")
 }
 
+func ladderAVX2(rows, rungs, tile *float32, poles, frames, stride int) {
+	panic("kernel: no assembly in this build")
+}
+
 func modulateNotchAVX2(rows, reals, carriers, state, coefficients, phasors, tile *float32, vectors, frames, middlePairs, rowsStride, realStride int) {
 	panic("kernel: no assembly in this build")
 }

@@ -70,6 +70,7 @@ func (t *target) emitAll() {
 	t.distort()
 	t.fade()
 	t.section()
+	t.ladder()
 	for _, notch := range []bool{true, false} {
 		t.modulate(notch)
 		t.demodulate(notch)

@@ -47,6 +47,7 @@ type filterDesign struct {
 	rippleDB, rejectionDB float64
 	marginHz              float64 // by which it is wider than the band, on each side
 	notchHz               float64 // half the width of the notch at 3 dB, or 0 for none
+	dissipation           float64 // in nepers a second: the loss is this times the group delay
 }
 
 // design returns the grade's filter for the band of G.232, or for any other.
@@ -54,13 +55,15 @@ func (g Grade) design(g232 bool) (filterDesign, error) {
 	var usual, other filterDesign
 	switch g {
 	case Precision:
-		usual, other = filterDesign{8, 0.05, 78, 10, 0}, filterDesign{8, 0.1, 70, 0, 25}
+		usual, other = filterDesign{8, 0.05, 78, 10, 0, 0}, filterDesign{8, 0.1, 70, 0, 25, 0}
 	case Typical:
-		usual, other = filterDesign{7, 0.1, 65, 10, 0}, filterDesign{8, 0.1, 65, 0, 10}
+		usual, other = filterDesign{7, 0.1, 65, 10, 0, 0}, filterDesign{8, 0.1, 65, 0, 10, 0}
+	case Period:
+		usual, other = filterDesign{8, 0.02, 70, 10, 0, 30}, filterDesign{8, 0.1, 70, 0, 25, 12}
 	case Faulty:
-		usual, other = filterDesign{5, 0.1, 40, 10, 0}, filterDesign{5, 0.1, 40, 0, 10}
+		usual, other = filterDesign{5, 0.1, 40, 10, 0, 0}, filterDesign{5, 0.1, 40, 0, 10, 0}
 	default:
-		return filterDesign{}, fmt.Errorf("no channel filter %q: use %s, %s or %s", g, Precision, Typical, Faulty)
+		return filterDesign{}, fmt.Errorf("no channel filter %q: use %s, %s, %s or %s", g, Precision, Typical, Period, Faulty)
 	}
 	if g232 {
 		return usual, nil
@@ -75,6 +78,9 @@ func (d filterDesign) lowPass(lowHz, highHz float64) (dsp.Cascade, error) {
 	lowPass, err := dsp.Elliptic(d.order, (halfHz+d.marginHz)/RateHz, d.rippleDB, d.rejectionDB)
 	if err != nil {
 		return nil, err
+	}
+	if d.dissipation > 0 {
+		lowPass = lowPass.Damped(math.Exp(-d.dissipation / RateHz))
 	}
 	if d.notchHz > 0 {
 		cos, radius := math.Cos(2*math.Pi*(halfHz+guardHz)/RateHz), math.Exp(-2*math.Pi*d.notchHz/RateHz)

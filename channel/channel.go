@@ -48,6 +48,8 @@ const (
 	Precision Grade = "precision"
 	// Typical is nearer to real plant, and still meets G.232.
 	Typical Grade = "typical"
+	// Period has lossy coils, and uses the loss that G.232 §1 allows at the edges of the band.
+	Period Grade = "period"
 	// Faulty fails G.232 §9.2: a loud neighbour is heard, inverted.
 	Faulty Grade = "faulty"
 )

@@ -76,7 +76,7 @@ func newBlockRegulators(t Terminal, layout *Layout, age int) *blockRegulators {
 			gain:   1,
 		})
 		nominalSum := level.Line.Peak(p.Level) * readingFrames
-		pickOffs = append(pickOffs, layout.pickOff(p.FrequencyHz+t.Carriers.nodeHz[node.Name], 1/nominalSum))
+		pickOffs = append(pickOffs, layout.pickOff(p.FrequencyHz+t.Carriers.nodeHz[node.Name], pilotGain(t.Receive, p)/nominalSum))
 		for n := node.FirstChannel; n <= node.LastChannel; n++ {
 			b.nearest[n-1] = len(b.blocks) - 1
 		}

@@ -16,6 +16,7 @@ type Demultiplexer struct {
 	*Layout
 	terminal    Terminal
 	bank        analyser
+	filters     *dsp.LaneFilters
 	demodulator *channel.Demodulator
 	frames      dsp.ComplexFrames
 
@@ -35,7 +36,7 @@ func NewDemultiplexer(t Terminal, channels ...int) (*Demultiplexer, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Demultiplexer{Layout: layout, terminal: t, frames: dsp.NewComplexFrames(layout.lanes, chunkFrames(layout.lanes))}
+	d := &Demultiplexer{Layout: layout, terminal: t, filters: dsp.NewLaneFilters(), frames: dsp.NewComplexFrames(layout.lanes, chunkFrames(layout.lanes))}
 	if d.bank, err = d.newAnalyser(); err != nil {
 		return nil, err
 	}
@@ -61,12 +62,19 @@ func NewDemultiplexer(t Terminal, channels ...int) (*Demultiplexer, error) {
 		d.phases = append(d.phases, cmplx.Rect(1, 2*math.Pi*p.frequency*(MultiplexDelayFrames+DemultiplexDelayFrames)))
 		d.gains = append(d.gains, level.Gain(float64(level.Line-level.Voice)))
 	}
+	for _, n := range d.wanted {
+		if _, err := d.setFilters(d.filters, t.Receive, n); err != nil {
+			return nil, err
+		}
+	}
 	d.tune()
 	return d, nil
 }
 
 // Through folds in the response of the filter of one through connection, at a
 // station that the line passed through: see [ThroughLossDB].
+//
+// Deprecated: it gives each channel one gain. The terminal's Receive can hold real filters.
 func (d *Demultiplexer) Through(station Kind) {
 	for i, lossDB := range ThroughLossDB(d.terminal.Plan, station) {
 		d.gains[i] *= level.Gain(-lossDB)
@@ -114,12 +122,14 @@ func (d *Demultiplexer) Process(voice, line []float32) {
 		// Regulators act on a fixed grid, so that the result does not depend on the chunks.
 		for done := 0; done < n; {
 			frames := d.frames.Slice(done, min(n, done+dsp.RetuneFrames-d.age))
-			d.demodulator.Process(voice[done*d.lanes:][:frames.Len()*d.lanes], frames)
-			done, d.age = done+frames.Len(), (d.age+frames.Len())%dsp.RetuneFrames
 			for _, r := range d.signals {
 				r.listen(frames)
 			}
-			if d.blocks != nil && d.blocks.listen(frames) {
+			// The filters are fitted to the voice band alone, so tones outside it are read first.
+			regulated := d.blocks != nil && d.blocks.listen(frames)
+			d.filters.Process(frames)
+			d.demodulator.Process(voice[done*d.lanes:][:frames.Len()*d.lanes], frames)
+			if done, d.age = done+frames.Len(), (d.age+frames.Len())%dsp.RetuneFrames; regulated {
 				d.retune(d.blocks.hasMoved)
 			}
 		}

@@ -33,6 +33,8 @@ type Terminal struct {
 	Equipment channel.Equipment
 	// Carriers are the errors of its oscillators. The zero value has none.
 	Carriers CarrierErrors
+	// Send and Receive are the filters of its multiplexer and demultiplexer. Either may be nil.
+	Send, Receive Filters
 }
 
 // A Multiplexer modulates every channel of a plan into one line signal, with its
@@ -41,6 +43,7 @@ type Multiplexer struct {
 	*Layout
 	terminal  Terminal
 	modulator *channel.Modulator
+	filters   *dsp.LaneFilters
 	bank      synthesiser
 	frames    dsp.ComplexFrames
 
@@ -55,7 +58,7 @@ func NewMultiplexer(t Terminal) (*Multiplexer, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Multiplexer{Layout: layout, terminal: t, frames: dsp.NewComplexFrames(layout.lanes, chunkFrames(layout.lanes))}
+	m := &Multiplexer{Layout: layout, terminal: t, filters: dsp.NewLaneFilters(), frames: dsp.NewComplexFrames(layout.lanes, chunkFrames(layout.lanes))}
 	equipment, err := t.Equipment.ForBand(t.Plan.VoiceBand())
 	if err != nil {
 		return nil, err
@@ -67,12 +70,16 @@ func NewMultiplexer(t Terminal) (*Multiplexer, error) {
 		return nil, err
 	}
 	for i, p := range m.channels {
-		m.modulator.Tune(p.lane, p.carrier(t.Carriers.channelHz(i+1), complex(level.Gain(float64(level.Voice-level.Line)), 0)))
+		if passes, err := m.setFilters(m.filters, t.Send, i+1); err != nil {
+			return nil, err
+		} else if passes {
+			m.modulator.Tune(p.lane, p.carrier(t.Carriers.channelHz(i+1), complex(level.Gain(float64(level.Voice-level.Line)), 0)))
+		}
 	}
 	var linePilots, blockPilots []dsp.Tone
 	phases := rand.New(rand.NewPCG(t.Carriers.seed, 0))
 	for _, p := range t.Plan.Pilots() {
-		pilot := anyPhase(m.newTone(p.FrequencyHz+t.Carriers.nodeHz[p.Block], level.Line.Peak(p.Level)), phases)
+		pilot := anyPhase(m.newTone(p.FrequencyHz+t.Carriers.nodeHz[p.Block], level.Line.Peak(p.Level)*pilotGain(t.Send, p)), phases)
 		if p.Kind == KindLine {
 			linePilots = append(linePilots, pilot)
 		} else {
@@ -95,6 +102,7 @@ func (m *Multiplexer) Process(line, voice []float32) {
 	inChunks(line, voice, m.lanes, func(line, voice []float32, n int) {
 		frames := m.frames.Slice(0, n)
 		m.modulator.Process(frames, voice)
+		m.filters.Process(frames)
 		for _, set := range m.toneSets() {
 			set.send(frames)
 		}

@@ -2,12 +2,14 @@ package longlines
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/internal/text/textfile"
 	"github.com/longlines-fdm/longlines/internal/text/tomlfile"
@@ -67,11 +69,16 @@ func (s Scenario) TOML() string {
 	entry := func(name string, list keys.List) {
 		fmt.Fprintf(&b, "\n[[%s]]\n", name)
 		for _, k := range list {
-			fmt.Fprintf(&b, "%s = %s\n", k.Name, k.TOML())
+			if k.Name != "drop" || k.Text() != "" { // so that a program that knows no drops can read it
+				fmt.Fprintf(&b, "%s = %s\n", k.Name, k.TOML())
+			}
 		}
 	}
 	for _, section := range s.Sections {
 		entry("section", keys.Of("", &section))
+	}
+	for _, filter := range s.Filters {
+		entry("filter", keys.Of("", &filter))
 	}
 	for _, talker := range s.Talkers {
 		entry("talker", keys.Of("", &talker))
@@ -85,12 +92,44 @@ func (s Scenario) TOML() string {
 	return b.String()
 }
 
-// ReadFiles takes in the files that System and Terminal name, and returns their paths. A
+// ReadFiles takes in the files that System, Terminal and Filters name, and returns their paths. A
 // system file becomes the Definition of the system "custom". Relative names start from dir.
 // Nothing else in this package opens a file.
 func (s *Scenario) ReadFiles(dir string) (paths []string, err error) {
-	if s.Terminal.File != "" {
-		paths = append(paths, textfile.Locate(dir, s.Terminal.File))
+	// read replaces a file's name, if there is one, with its text.
+	read := func(name, text *string) error {
+		if *name == "" {
+			return nil
+		}
+		path := textfile.Locate(dir, *name)
+		paths = append(paths, path)
+		data, err := textfile.Read(path, textfile.MaxBytes)
+		if err != nil {
+			return err
+		}
+		decoded, err := textfile.Decode(data)
+		if err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		*name, *text = "", decoded
+		return nil
+	}
+	if err := read(&s.Terminal.File, &s.Terminal.Coefficients); err != nil {
+		return paths, keys.Wrap("terminal.file", err)
+	}
+	s.Filters = slices.Clone(s.Filters)
+	for i := range s.Filters {
+		f := &s.Filters[i]
+		if f.File != "" && f.Coefficients != "" {
+			return paths, keys.InTable("filter", i, errors.New("it has both a file and coefficients: keep one"))
+		} else if f.File == "" {
+			continue
+		}
+		if err := read(&f.File, &f.Coefficients); err != nil {
+			return paths, keys.InTable("filter", i, err)
+		} else if err := filters.Own(*f).Check(); err != nil {
+			return paths, keys.InTable("filter", i, fmt.Errorf("%s: %w", paths[len(paths)-1], err))
+		}
 	}
 	if isSystemFile(s.System) {
 		path := textfile.Locate(dir, s.System)
@@ -99,7 +138,7 @@ func (s *Scenario) ReadFiles(dir string) (paths []string, err error) {
 		}
 		paths = append(paths, path)
 	}
-	return paths, s.Terminal.readFile(dir)
+	return paths, nil
 }
 
 func (s *Scenario) readSystem(path string) error {

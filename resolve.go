@@ -14,6 +14,7 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/internal/engine"
+	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/internal/text/textfile"
 	"github.com/longlines-fdm/longlines/level"
@@ -21,7 +22,7 @@ import (
 )
 
 // Limits on a scenario, well above real use. docs/limits.md states them.
-const maxSections, maxLinks, maxTalkers, maxEvents = 100, 12, 500, 10000
+const maxSections, maxLinks, maxFilters, maxTalkers, maxEvents = 100, 12, 50, 500, 10000
 
 // checkCounts refuses a scenario that is too large, before anything is built for it.
 func (s Scenario) checkCounts() error {
@@ -36,7 +37,7 @@ func (s Scenario) checkCounts() error {
 		count, most int
 		what        string
 	}{
-		{len(s.Sections), maxSections, "sections"}, {len(s.Talkers), maxTalkers, "talkers"},
+		{len(s.Sections), maxSections, "sections"}, {len(s.Filters), maxFilters, "filters"}, {len(s.Talkers), maxTalkers, "talkers"},
 		{len(s.Events), maxEvents, "events"}, {stations, maxLinks - 1, "channel stations"},
 	} {
 		if c.count > c.most {
@@ -63,6 +64,7 @@ type resolved struct {
 	engine.Config
 	// plantCoupling is the gain of each coupling from a second system that is named, gathered over the route.
 	plantCoupling [2]float64
+	dropped       bool // whether a station drops the circuit
 }
 
 func (s Scenario) resolve() (*resolved, error) {
@@ -73,12 +75,15 @@ func (s Scenario) resolve() (*resolved, error) {
 	hasPlant := s.Route.Model != line.Ideal
 	r := &resolved{Config: engine.Config{
 		Model: s.Route.Model, ExtraDelayMs: s.Route.ExtraDelayMs, CarrierErrors: s.Route.OscillatorError && hasPlant, Seed: s.seed,
-		Compandor: s.Circuit.Compandor, Signalling: map[string]level.DBm0{"low": group.LowSignalling, "high": group.HighSignalling}[s.Circuit.Signalling],
+		Conditioning: s.Circuit.Conditioning == filters.M1020, Compandor: s.Circuit.Compandor, Signalling: map[string]level.DBm0{"low": group.LowSignalling, "high": group.HighSignalling}[s.Circuit.Signalling],
 	}}
 	var powers [2]float64
 	channels := math.MaxInt
 	for i, l := range links {
-		r.Links = append(r.Links, engine.Link{Plan: l.Plan, Sections: l.Sections, Stations: l.Stations, DelayMs: l.DelayMs(), LossDB: s.LossErrorDB(i)})
+		r.Links = append(r.Links, engine.Link{
+			Plan: l.Plan, Sections: l.Sections, Stations: l.Stations, DelayMs: l.DelayMs(), LossDB: s.LossErrorDB(i),
+			Filters: [2]*filters.Link{l.filtersOf(engine.AB), l.filtersOf(engine.BA)},
+		})
 		if channels = min(channels, len(l.Plan.Channels())); hasPlant {
 			r.Links[i].Noise = l.EquipmentNoise()
 		}
@@ -109,6 +114,9 @@ func (s Scenario) resolve() (*resolved, error) {
 	}
 	if r.Channel, err = r.FindChannel(circuit); err != nil {
 		return nil, keys.Wrap("circuit.channel", err)
+	}
+	if r.dropped = slices.ContainsFunc(links, func(l Link) bool { return l.drops(r.Channel) }); r.dropped && r.Signalling != 0 {
+		return nil, keys.Errorf("circuit.signalling", ": channel %d ends at a station on the way: choose another channel, or %q", r.Channel, none)
 	}
 	return r, cmp.Or(r.tryEvents(s), r.placeTalkers(s, channels), r.CheckCost(nil))
 }
@@ -329,7 +337,9 @@ func (s Scenario) IdealTerminal() (group.Terminal, error) {
 	if err != nil {
 		return group.Terminal{}, err
 	}
-	return group.Terminal{Plan: r.Links[0].Plan, Equipment: r.Equipment}, nil
+	plan := r.Links[0].Plan
+	own := r.Links[0].Filters[engine.AB].Direct()
+	return group.Terminal{Plan: plan, Equipment: r.Equipment, Send: own.Send(filters.Terminal), Receive: own.Receive()}, nil
 }
 
 // PredictCrosstalk works out on paper the share of the second system's power, by both couplings,

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
@@ -51,32 +52,23 @@ type Link struct {
 	Sections []line.Section
 	// Stations are the through connections on the way, each by the rank of its blocks.
 	Stations []group.Kind
+
+	filters   *filters.Set
+	dropped   map[int]map[int]bool // for a station's index, the channels that end there
+	regulated bool
 }
 
-// DelayMs returns the delay of the link's cable and through filters.
+// DelayMs returns the delay of the link's cable, and of through filters that are flat. That of
+// any others is in [Link.Response].
 func (l Link) DelayMs() float64 {
 	var ms float64
 	for _, s := range l.Sections {
 		ms += s.DelayMs()
 	}
 	for _, station := range l.Stations {
-		ms += throughDelayMs(station)
+		ms += l.filters.FlatDelayMs(station)
 	}
 	return ms
-}
-
-// throughDelayMs returns the delay of a station's through filter, a design value. Narrower bands take longer.
-func throughDelayMs(station group.Kind) float64 {
-	switch station {
-	case group.KindChannel:
-		return 0
-	case group.KindGroup:
-		return 0.1
-	case group.KindSupergroup:
-		return 0.025
-	default:
-		return 0.005
-	}
 }
 
 // EquipmentNoise returns the noise of the link's terminals and stations.
@@ -117,6 +109,9 @@ func (s Scenario) Links() ([]Link, error) {
 		}
 		l.Sections = append(l.Sections, line.Section{System: system, LengthKm: section.LengthKm})
 		if open = section.Station != group.KindChannel.String(); !open || section.Station == none || i == len(sections)-1 {
+			if section.Drop != "" {
+				return nil, keys.InTable("section", i, keys.Errorf("drop", ` needs a through station: give this section one, such as station = "group", and another section after it`))
+			}
 			continue
 		}
 		kind, found := findRank(l.Plan, section.Station)
@@ -125,6 +120,16 @@ func (s Scenario) Links() ([]Link, error) {
 		}
 		l.Stations = append(l.Stations, kind)
 		l.Sections[len(l.Sections)-1].Station = true
+		if err := l.drop(section.Drop); err != nil {
+			return nil, keys.InTable("section", i, err)
+		}
+	}
+	set, err := s.filterSet(links)
+	if err != nil {
+		return nil, err
+	}
+	for i := range links {
+		links[i].filters, links[i].regulated = set, s.LineConditions().Regulation
 	}
 	return links, nil
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/longlines-fdm/longlines/hybrid"
+	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
@@ -20,7 +21,7 @@ type Scenario struct {
 	Version    int    `toml:"version" range:"1,1" doc:"The version of the format."`
 	Title      string `toml:"title" doc:"One line that says what the scenario shows."`
 	Listen     string `toml:"listen" doc:"What to listen for."`
-	Ear        string `toml:"ear" oneof:"a b both" doc:"Whose ear hears that. The console and listen start with it."`
+	Ear        string `toml:"ear" oneof:"a b both" optional:"" doc:"Whose ear hears that. The console and listen start with it."`
 	System     string `toml:"system" form:"path" control:"Route/System" doc:"The line system: a name, an alias, or a .toml file of your own, relative to the scenario file."`
 	Definition string `toml:"definition" when:"system=custom" doc:"The text of a system file, for system = \"custom\"."`
 	Seed       int    `toml:"seed" range:"0,9e15" doc:"Picks the noise, the traffic and the plant's tolerances."`
@@ -34,6 +35,7 @@ type Scenario struct {
 	B        End      `toml:"b"`
 
 	Sections []Section `toml:"section"`
+	Filters  []Filter  `toml:"filter"`
 	Talkers  []Talker  `toml:"talker"`
 	Events   []Event   `toml:"event"`
 }
@@ -56,6 +58,7 @@ type Route struct {
 	ExtraDelayMs float64    `toml:"extra_delay_ms" range:"0,2000" control:"Route/Extra delay, one way" doc:"Added to the cable's delay, one way. A satellite hop is about 270."`
 	Model        line.Model `toml:"model" oneof:"lumped exact ideal" doc:"One equivalent repeater, every repeater, or no plant and true carriers."`
 	Layout       Layout     `toml:"layout" oneof:"direct reference g215" doc:"No stations on the way, the system's reference circuit, or the one for 5000 km."`
+	Through      string     `toml:"through" oneof:"standard equalised faulty flat" optional:"" control:"Filters/Through filters" doc:"The filters at through stations: to G.242, with their delay equalised too, leaking, or one gain for each channel."`
 
 	FrequencyOffsetHz float64      `toml:"frequency_offset_hz" range:"-500,500" live:"8ms" control:"Plant/Carrier error" doc:"Net carrier error from A to B, added to the oscillators' own. B to A has the opposite."`
 	DriveDB           float64      `toml:"drive_db" range:"-40,40" live:"" needs:"line plant" control:"Loading/Drive" when:"model!=ideal" doc:"Repeater levels against the design (G.228 A.3 b)."`
@@ -84,6 +87,7 @@ type Circuit struct {
 	Tandem          int     `toml:"tandem" range:"1,12" doc:"Cuts a direct route into this many equal four-wire circuits. By satellite, each is a whole hop."`
 	LossDeviationDB float64 `toml:"loss_deviation_db" range:"0,6" doc:"The standard deviation of each circuit's seeded error of loss. G.122 §2.2 allows 1."`
 	Compandor       bool    `toml:"compandor" doc:"Whether each circuit has a 2:1 compandor."`
+	Conditioning    string  `toml:"conditioning" oneof:"none m1020" optional:"" control:"Filters/Conditioning" doc:"Whether the circuit's loss and delay are equalised for data (M.1020)."`
 	Signalling      string  `toml:"signalling" oneof:"none low high" when:"signal_ab=true|signal_ba=true" doc:"Out-of-band signalling at 3825 Hz, at -20 or -5 dBm0 (G.232 Annex B)."`
 	SignalAB        bool    `toml:"signal_ab" live:"" doc:"Whether A sends the signalling tone."`
 	SignalBA        bool    `toml:"signal_ba" live:"" doc:"Whether B sends the signalling tone."`
@@ -130,6 +134,7 @@ type Section struct {
 	LengthKm float64 `toml:"length_km" range:"0,25000" default:"280" doc:"The length of the section."`
 	System   string  `toml:"system" form:"path" doc:"Its system, if not the scenario's."`
 	Station  string  `toml:"station" oneof:"none channel group supergroup mastergroup supermastergroup assembly" default:"none" doc:"The blocks that pass whole through the station at its far end."`
+	Drop     string  `toml:"drop" form:"names" doc:"Blocks that end at that station, such as [\"group.9.2\"]. Fresh traffic takes their place."`
 }
 
 // A Direction is one way of transmission.
@@ -160,13 +165,13 @@ func Default() Scenario {
 	return Scenario{
 		Version: FormatVersion, Ear: "a", System: "960", Seed: 1,
 		Route: Route{
-			LengthKm: 2500, Model: line.Lumped, Layout: Direct,
+			LengthKm: 2500, Model: line.Lumped, Layout: Direct, Through: filters.Standard,
 			TemperatureC: line.NominalTemperatureC, Weather: line.Dry, Fading: true, Regulation: true,
 			CrosstalkDB: off, NearEndCrosstalkDB: off, GoToReturnDB: off,
 			ThermalNoise: true, SecondOrder: true, ThirdOrder: true, TerminalNoise: true, OscillatorError: true,
 		},
 		Traffic:  Traffic{Load: testsignals.Speech},
-		Circuit:  Circuit{LossDB: 0.5, Tandem: 1, Signalling: none},
+		Circuit:  Circuit{LossDB: 0.5, Tandem: 1, Conditioning: none, Signalling: none},
 		Terminal: defaultTerminal(),
 		Faults:   Faults{CarrierLeakDBm0: -off, HumDB: off, MainsHz: 50, ImpulseDBm0: -25},
 		A:        end,

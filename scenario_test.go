@@ -174,7 +174,7 @@ func TestSet(t *testing.T) {
 func TestEveryKeyIsDocumentedAndTakesItsOwnValue(t *testing.T) {
 	s := longlines.Default()
 	for _, key := range s.Keys() {
-		if table, _, _ := strings.Cut(key.Name, "."); table != "section" && table != "talker" && table != "event" {
+		if table, _, _ := strings.Cut(key.Name, "."); !slices.Contains([]string{"section", "talker", "event", "filter"}, table) {
 			if err := s.Set(key.Name, key.Value); err != nil {
 				t.Error(err)
 			}
@@ -216,7 +216,7 @@ func TestEveryTagMeansSomething(t *testing.T) {
 		if text, given := k.Tag.Lookup("default"); given && k.Text() != text {
 			t.Errorf("%s does not take its default", k.Name)
 		}
-		if _, err := time.ParseDuration(cmp.Or(strings.TrimPrefix(k.Tag.Get("live"), "ramp"), "0")); err != nil || !slices.Contains([]string{"", "path", "network", "numbers"}, k.Tag.Get("form")) {
+		if _, err := time.ParseDuration(cmp.Or(strings.TrimPrefix(k.Tag.Get("live"), "ramp"), "0")); err != nil || !slices.Contains([]string{"", "path", "network", "numbers", "names"}, k.Tag.Get("form")) {
 			t.Errorf("%s has the tags %s", k.Name, k.Tag)
 		}
 	}

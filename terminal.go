@@ -6,15 +6,16 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/internal/text/filterfile"
 	"github.com/longlines-fdm/longlines/internal/text/keys"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
 	"github.com/longlines-fdm/longlines/level"
 )
 
 // Terminal is the channel equipment.
 type Terminal struct {
-	Filter channel.Grade `toml:"filter" oneof:"precision typical faulty elliptic sos fir ba" doc:"A grade of channel filter (a faulty one lets a neighbour be heard), or the form of your own."`
+	Filter      channel.Grade `toml:"filter" oneof:"precision typical period faulty elliptic sos fir ba" control:"Filters/Channel filters" menu:"precision=precision,typical=typical,period=period,faulty=faulty" doc:"A grade of channel filter (a period one droops at the edges, and a faulty one lets a neighbour be heard), or the form of your own."`
+	Translation string        `toml:"translation" oneof:"flat period" optional:"" control:"Filters/Translating filters" doc:"The filters of the group and higher modulators (G.233)."`
 
 	Order       int     `toml:"order" range:"1,16" doc:"The order of an elliptic filter."`
 	EdgeHz      float64 `toml:"edge_hz" range:"1050,3000" doc:"An elliptic filter passes 1850 Hz plus or minus this."`
@@ -37,28 +38,9 @@ const (
 
 func defaultTerminal() Terminal {
 	return Terminal{
-		Filter: channel.Precision, Order: 8, EdgeHz: 1560, RippleDB: 0.05, RejectionDB: 78,
+		Filter: channel.Precision, Translation: filters.Flat, Order: 8, EdgeHz: 1560, RippleDB: 0.05, RejectionDB: 78,
 		Shape: "auto", LimitDBm0: float64(channel.Limit),
 	}
-}
-
-// readFile replaces File, if it is set, with the Coefficients that it holds. A relative
-// name starts from dir.
-func (t *Terminal) readFile(dir string) error {
-	if t.File == "" {
-		return nil
-	}
-	path := textfile.Locate(dir, t.File)
-	data, err := textfile.Read(path, textfile.MaxBytes)
-	if err != nil {
-		return keys.Wrap("terminal.file", err)
-	}
-	text, err := textfile.Decode(data)
-	if err != nil {
-		return keys.Errorf("terminal.file", ": %s: %w", path, err)
-	}
-	t.Coefficients, t.File = text, ""
-	return nil
 }
 
 // Equipment designs the channel modem.

@@ -11,6 +11,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine"
+	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
@@ -68,7 +69,11 @@ func (s Scenario) Warnings() (all []Warning) {
 	if n := len(s.Sections); n > 0 && s.Sections[n-1].Station != none && s.Sections[n-1].Station != group.KindChannel.String() {
 		warn("section.station", "has no effect in the last section, which ends at B's terminal")
 	}
-	return all
+	if r.dropped {
+		warn("circuit.channel", "is in a block that a station drops, so A and B hear only what the through filters let by")
+	}
+	links, _ := s.Links()
+	return append(all, s.idleFilters(links)...)
 }
 
 // has reports whether any of the route's plant has a trait. A cable of no length has none.
@@ -104,8 +109,9 @@ func unmet(k keys.Key, values map[string][]string) string {
 
 // lacks gives the reason for each key that the route as a whole leaves idle.
 func (r *resolved) lacks(s Scenario) map[string]string {
-	var linePilot, blockPilot, anyPilot, sections bool
+	var linePilot, blockPilot, anyPilot, sections, through, translation bool
 	for i, l := range r.Links {
+		through, translation = through || l.Filters[engine.AB].HasBuiltIn(filters.Through), translation || l.Filters[engine.AB].HasBuiltIn(filters.Send, filters.Receive)
 		sections = sections || len(l.Sections) > 1
 		for _, p := range l.Plan.Pilots() {
 			if anyPilot = true; i == 0 || i == len(r.Links)-1 {
@@ -124,6 +130,8 @@ func (r *resolved) lacks(s Scenario) map[string]string {
 		"the route has no cable, and no radio-relay sections in tandem", "route.model")
 	idle(len(r.Links[0].Plan.Channels()) == 1, "the system has one channel", "circuit.channel")
 	idle(!r.has(line.TraitMultiplex) && r.filtersOutlastThePath(), "any path so short takes the time of the radio's own filters", "route.length_km", "route.extra_delay_ms")
+	idle(!through, "the route has no through station with a built-in filter", "route.through")
+	idle(!translation, "the system has no group or higher block with a built-in filter", "terminal.translation")
 	idle(!linePilot, "the system has no line pilot", "faults.line_pilot_db")
 	idle(!blockPilot, "the system has no group pilots", "faults.block_pilot_db")
 	idle(!anyPilot, "the system has no pilots", "route.regulation")

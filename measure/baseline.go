@@ -8,13 +8,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/text/textfile"
-	"github.com/longlines-fdm/longlines/level"
 )
 
 const (
@@ -35,17 +32,20 @@ type Baseline struct {
 	Responses []StageResponse `json:"responses"`
 }
 
-// A Tolerance is how far a response may move from its baseline.
-type Tolerance struct{ LossDB, DelayMs float64 }
-
-// DefaultTolerance is well above the differences between instruction sets, and well below 0.1 dB.
-func DefaultTolerance() Tolerance { return Tolerance{LossDB: 0.02, DelayMs: 0.01} }
-
-// NewBaseline measures the send and receive filters, the pair, the hybrid and the route.
+// NewBaseline takes the response of each filter above the channel that the route has, of the send
+// and receive filters, the pair, the hybrid and the route.
 func NewBaseline(ctx context.Context, s longlines.Scenario, o Options) (Baseline, error) {
 	b := Baseline{Format: baselineFormat, Version: BaselineVersion, Scenario: s.TOML()}
+	rigged, err := newRig(ctx, s, o)
+	if err != nil {
+		return b, err
+	}
+	var stages []Stage
+	for _, p := range rigged.BlockPlaces() {
+		stages = append(stages, Stage(p.String()))
+	}
 	round := func(x float64) float64 { return math.Round(x*1e4)/1e4 + 0 }
-	for _, stage := range []Stage{Send, Receive, Pair, Hybrid, Route} {
+	for _, stage := range append(stages, Send, Receive, Pair, Hybrid, Route) {
 		responses, err := Response(ctx, s, stage, o)
 		if err != nil {
 			return b, err
@@ -54,7 +54,7 @@ func NewBaseline(ctx context.Context, s longlines.Scenario, o Options) (Baseline
 			for i, p := range r.Points {
 				r.Points[i] = ResponsePoint{p.FrequencyHz, round(p.LossDB), round(p.DelayMs), round(p.PhaseDeg)}
 			}
-			r.Impulse = nil
+			r.Impulse, r.filter = nil, nil
 			b.Responses = append(b.Responses, r)
 		}
 	}
@@ -122,64 +122,4 @@ func (b Baseline) validate() error {
 		return fmt.Errorf("the baseline has %d responses: use at most %d", len(b.Responses), maxBaselineResponses)
 	}
 	return nil
-}
-
-// Compare measures again what the baseline holds, in the same channels, and reports the
-// largest change of loss and of delay in each response.
-//
-// Rounding differs between instruction sets, so a change is ignored if it is 100 dB below
-// the signal that was sent, and delay is compared only within 20 dB of the least loss.
-func (b Baseline) Compare(ctx context.Context, s longlines.Scenario, t Tolerance, o Options) (Report, error) {
-	var report Report
-	if err := b.validate(); err != nil {
-		return report, err
-	}
-	if !(t.LossDB > 0 && t.DelayMs > 0 && t.LossDB+t.DelayMs < 1e6) {
-		return report, fmt.Errorf("the tolerance is %g dB and %g ms: use small numbers above zero", t.LossDB, t.DelayMs)
-	}
-	for _, before := range b.Responses {
-		if o.Channels = nil; before.Stage == Route {
-			o.Channels = []string{strconv.Itoa(before.Channel)}
-		}
-		responses, err := Response(ctx, s, before.Stage, o)
-		if err != nil {
-			return report, fmt.Errorf("measuring what the baseline holds: %w", err)
-		}
-		now := responses[0]
-		if !slices.EqualFunc(before.Points, now.Points, func(x, y ResponsePoint) bool {
-			return x.FrequencyHz == y.FrequencyHz && math.Abs(x.LossDB)+math.Abs(x.DelayMs) < 1e6
-		}) {
-			return report, fmt.Errorf("the baseline's points for the %s stage are not those that are measured: save it again", before.Stage)
-		}
-		report.judgeChange(before, now, t)
-	}
-	return report.ofKind("baseline"), nil
-}
-
-func (r *Report) judgeChange(before, now StageResponse, t Tolerance) {
-	const passBandDB = 20
-	leastDB := math.Inf(1)
-	for _, p := range before.Points {
-		leastDB = min(leastDB, p.LossDB)
-	}
-	frequency := Axis{"Frequency", "Hz"}
-	loss := Curve{Title: "Change of loss: " + now.label(), XAxis: frequency, YAxis: Axis{"Size of the change", "dB"}}
-	delay := Curve{Title: "Change of group delay: " + now.label(), XAxis: frequency, YAxis: Axis{"Size of the change", "ms"}}
-	for i, old := range before.Points {
-		p, changeDB := now.Points[i], 0.0
-		if math.Abs(level.Gain(-p.LossDB)-level.Gain(-old.LossDB)) > level.Gain(-deepestLossDB) {
-			changeDB = math.Abs(p.LossDB - old.LossDB)
-		}
-		loss.X, loss.Y = append(loss.X, p.FrequencyHz), append(loss.Y, changeDB)
-		if old.LossDB <= leastDB+passBandDB {
-			delay.X, delay.Y = append(delay.X, p.FrequencyHz), append(delay.Y, math.Abs(p.DelayMs-old.DelayMs))
-		}
-	}
-	judge := func(c Curve, quantity string, tolerance float64) {
-		limit := Limit{"baseline", now.label() + ", change of " + quantity, AtMost, tolerance, c.YAxis.Unit, User}
-		c.Edges = []Edge{{Limit: limit, From: c.X[0], To: c.X[len(c.X)-1]}}
-		_ = r.judgeCurve(c) // the edge spans the curve, so it has points
-	}
-	judge(loss, "loss", t.LossDB)
-	judge(delay, "delay", t.DelayMs)
 }

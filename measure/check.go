@@ -50,7 +50,7 @@ func (c *checker) eachWay(check func(*checker) error) error {
 func (c *checker) apply(e entry) (err error) {
 	if e.scope == onRoute {
 		return c.eachWay(e.check)
-	} else if c.rig.Has(e.medium) {
+	} else if e.scope == onStations || c.rig.Has(e.medium) {
 		return e.check(c)
 	}
 	systems := c.rig.Systems()

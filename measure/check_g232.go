@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/level"
@@ -53,16 +55,39 @@ func (c *checker) response() error {
 }
 
 func (c *checker) suppression() error {
-	table3 := func(hz, leastDB float64) Band {
-		return Band{Name: "G.232 §13.1", FromHz: hz, ToHz: hz, MinLossDB: &leastDB}
+	// Table 3, with the width that the text after it gives each pilot.
+	var send, receive Mask
+	for _, row := range []struct{ hz, withinHz, sendDB, receiveDB float64 }{{3920, 3, 20, 40}, {-80, 3, 20, 20}, {3860, 5, 20, 35}, {-140, 5, 30, 20}} {
+		band := Band{Name: "G.232 §13.1", FromHz: row.hz - row.withinHz, ToHz: row.hz + row.withinHz}
+		band.MinLossDB = &row.sendDB
+		send = append(send, band)
+		band.MinLossDB = &row.receiveDB
+		receive = append(receive, band)
 	}
 	s, o := c.terminal("6", "7")
 	residues, err := Noise(c.ctx, s, o)
-	err = cmp.Or(err,
-		c.judgeStage(Send, Recommendation, Mask{table3(3920, 20), table3(-80, 20)}),
-		c.judgeStage(Receive, Recommendation, Mask{table3(3920, 40), table3(-80, 20)}))
+	err = cmp.Or(err, c.judgeStage(Send, Recommendation, send), c.judgeStage(Receive, Recommendation, receive), c.noiseAtPilots(send))
 	judgeWorst(&c.Report, Limit{"G.232 Annex A", "residue of the group pilot", AtMost, -73, "dBm0p", Recommendation}, residues, readResidue)
 	return err
+}
+
+// noiseAtPilots judges what the send filter does to white noise within the pass band of a pilot's own filter.
+func (c *checker) noiseAtPilots(pilots Mask) error {
+	const withinHz, leastDB = 25, 20
+	s, o := c.terminal()
+	responses, err := Response(c.ctx, s, Send, o)
+	if err != nil {
+		return err
+	}
+	judgeWorst(&c.Report, Limit{"G.232 §13.1", "send loss of noise within 25 Hz of a pilot", AtLeast, leastDB, "dB", Recommendation}, pilots, func(b Band) (float64, string) {
+		var powers []float64
+		middleHz, r := (b.FromHz+b.ToHz)/2, responses[0]
+		for hz := middleHz - withinHz + stepHz/2; hz < middleHz+withinHz; hz += stepHz {
+			powers = append(powers, level.PowerRatio(r.At(channel.ReferenceHz).LossDB-r.At(hz).LossDB))
+		}
+		return -level.PowerDB(stat.Mean(powers, nil)), fmt.Sprint(middleHz, " Hz")
+	})
+	return nil
 }
 
 func (c *checker) linearity() error {

@@ -21,7 +21,11 @@ const maxBands = 1000
 
 // maskKeys lists the keys of a band.
 func maskKeys() []string {
-	return []string{"from_hz", "to_hz", "min_loss_db", "max_loss_db", "max_delay_ms", "stage", "name"}
+	all := []string{"from_hz", "to_hz"}
+	for _, l := range new(Band).limits() {
+		all = append(all, l.key)
+	}
+	return append(all, "stage", "name")
 }
 
 var (
@@ -32,8 +36,8 @@ var (
 )
 
 // ParseMask reads a mask from CSV with a header, or from TOML with a [[band]] for each band.
-// The columns or keys are from_hz, to_hz, min_loss_db, max_loss_db, max_delay_ms, stage and
-// name. A limit that is left empty is not checked.
+// The columns or keys are the fields of a [Band], written as in from_hz and max_absolute_loss_db.
+// A limit that is left empty is not checked.
 func ParseMask(data []byte) (Mask, error) {
 	if len(data) > textfile.MaxBytes {
 		return nil, textfile.ErrTooLarge
@@ -231,9 +235,12 @@ type draftBand struct {
 
 func (b *draftBand) set(heading, value string) error {
 	key, err := findMaskKey(heading)
-	number := map[string]**float64{
-		"from_hz": &b.from, "to_hz": &b.to, "min_loss_db": &b.MinLossDB, "max_loss_db": &b.MaxLossDB, "max_delay_ms": &b.MaxDelayMs,
-	}[key]
+	number := map[string]**float64{"from_hz": &b.from, "to_hz": &b.to}[key]
+	for _, l := range b.limits() {
+		if l.key == key {
+			number = l.value
+		}
+	}
 	switch value = strings.TrimSpace(value); {
 	case key == "name":
 		b.Name = strings.Join(strings.FieldsFunc(value, unicode.IsControl), " ")

@@ -58,7 +58,7 @@ func TestRouteDelayIsAbsolute(t *testing.T) {
 }
 
 func TestHybridAndThroughStages(t *testing.T) {
-	s := plant(t, "b.loop_km=0")
+	s := plant(t, "b.loop_km=0;route.through=flat")
 	_, end, _ := s.Ends()
 	hybrid := got(measure.Response(t.Context(), s, measure.Hybrid, on()))(t)[0]
 	wantNear(t, "the echo path", hybrid.At(1000).LossDB, -level.GainDB(cmplx.Abs(end.Paths(1000).Echo)), 0.5)

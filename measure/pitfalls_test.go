@@ -93,7 +93,7 @@ func TestPitfallBlocksHaveNoClicksAtTheirEdges(t *testing.T) {
 	tone := waveform(channel.RateHz, 0.8, func(t float64) float64 { return 0.2 * sine(hz, t) })
 	for _, settings := range []string{
 		"circuit.channel=3;route.length_km=10", "circuit.channel=3;circuit.compandor=true;b.termination=two-wire",
-		"system=300;route.layout=reference", "system=300;route.model=exact;route.length_km=30", "system=g311-b;route.length_km=200",
+		"system=300;route.layout=reference;route.through=flat", "system=300;route.model=exact;route.length_km=30", "system=g311-b;route.length_km=200",
 	} {
 		s := plant(t, hushed+settings)
 		// The regulators now move from block to block.

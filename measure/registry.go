@@ -44,6 +44,7 @@ type scope int
 const (
 	onTerminals scope = iota + 1 // each standard kind of channel equipment, back to back
 	onRoute                      // each way
+	onStations                   // each rank of through filter
 	onEachCable                  // one span of each system that has cable, each way
 )
 
@@ -120,6 +121,10 @@ func registry() []entry {
 		{
 			Measurement: Measurement{Name: "repeater"}, scope: onEachCable, check: (*checker).repeater,
 			method: "One span carries no pilots. A tone's second harmonic is read in the channel where it lands. Two tones rise by steps of 1 dB: their product 2A - B gives the third harmonic, and the overload point where it leaves its cubic law (G.223 §6.1). A quiet top channel gives the noise figure.",
+		},
+		{
+			Measurement: Measurement{Name: "through"}, scope: onStations, check: (*checker).through,
+			method: "The response of each rank's through filter is calculated. Tones then enter the edge channels of a group that a station drops, and a meter reads them at the far end.",
 		},
 		{
 			Measurement: Measurement{Name: "coupling"}, scope: onEachCable, check: (*checker).coupling,

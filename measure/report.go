@@ -110,6 +110,9 @@ type Curve struct {
 	XAxis, YAxis Axis
 	X, Y         []float64
 	Edges        []Edge
+	// In a comparison with a baseline, the edges limit the change. Before is then the baseline, and
+	// Allowed the change that each point may have.
+	Before, Allowed []float64
 }
 
 // An Edge is a limit over a range of a curve, ends included.
@@ -205,7 +208,9 @@ func (r *Report) judgeCurve(c Curve) error {
 		if err != nil {
 			return fmt.Errorf("%s, %s: %w", e.Clause, e.Name, err)
 		}
-		result, _ := judgeWorst(r, e.Limit, points, func(p [2]float64) (float64, string) { return p[1], fmt.Sprintf("%g %s", p[0], c.XAxis.Unit) })
+		result, _ := judgeWorst(r, e.Limit, points, func(p [2]float64) (float64, string) {
+			return p[1], fmt.Sprintf("%.9g %s", math.Round(p[0]*100)/100, c.XAxis.Unit)
+		})
 		c.Edges[i].Pass = result.Pass
 	}
 	r.Curves = append(r.Curves, c)
@@ -222,7 +227,7 @@ func (c Curve) between(from, to float64) (points [][2]float64, err error) {
 		} else {
 			to = min(to, c.X[0])
 		}
-		return nil, fmt.Errorf("%g to %g %s cannot be measured: keep within %g to %g %[3]s", from, to, c.XAxis.Unit, c.X[0], c.X[last])
+		return nil, fmt.Errorf("%.9g to %.9g %s cannot be measured: keep within %.9g to %.9g %[3]s", from, to, c.XAxis.Unit, c.X[0], c.X[last])
 	}
 	at := func(x float64) [2]float64 {
 		x = max(c.X[0], min(x, c.X[last]))
@@ -240,7 +245,7 @@ func (c Curve) between(from, to float64) (points [][2]float64, err error) {
 	}
 	points = append(points, at(to))
 	if lost := slices.DeleteFunc(slices.Clone(points), func(p [2]float64) bool { return !math.IsNaN(p[1]) }); len(lost) > 0 {
-		return nil, fmt.Errorf("too little passes to measure it from %g to %g %s: leave that part out", lost[0][0], lost[len(lost)-1][0], c.XAxis.Unit)
+		return nil, fmt.Errorf("too little passes to measure it from %.9g to %.9g %s: leave that part out", lost[0][0], lost[len(lost)-1][0], c.XAxis.Unit)
 	}
 	return points, nil
 }

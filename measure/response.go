@@ -13,12 +13,14 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/measure/internal/rig"
 )
 
-// A Stage is a part of the plant whose response can be measured.
+// A Stage is a part of the plant whose response can be measured. Besides these, every place of a
+// [longlines.Filter] is one, such as "through.group".
 type Stage string
 
 // The stages.
@@ -27,20 +29,37 @@ const (
 	Route Stage = "route"
 	// Pair is the send and receive equipment back to back, with the multiplexer between them.
 	Pair Stage = "pair"
-	// Send and Receive are one channel filter alone. A negative frequency is in the unwanted sideband.
+	// Send and Receive are one side's channel filters alone, like the places "channel.send" and
+	// "channel.receive". A negative frequency is in the unwanted sideband.
 	Send    Stage = "send"
 	Receive Stage = "receive"
-	// Through is the filter of a through-group connection (G.242), from 60 to 108 kHz.
+	// Through is the through-group filter (G.242), read at the middle of each channel of a group.
 	Through Stage = "through"
 	// Hybrid is the echo path between end B's four-wire points, with no coder or echo control.
 	Hybrid Stage = "hybrid"
 )
 
 func (s Stage) validate() error {
-	if !slices.Contains([]Stage{Route, Pair, Send, Receive, Through, Hybrid}, s) {
-		return fmt.Errorf("there is no stage %q: use route, pair, send, receive, through or hybrid", s)
+	if _, isPlace := s.place(); isPlace || slices.Contains([]Stage{Route, Pair, Through, Hybrid}, s) {
+		return nil
 	}
-	return nil
+	return fmt.Errorf("there is no stage %.80q: use route, pair, send, receive, through or hybrid, or the place of a filter, "+
+		"such as channel.send, group.receive, through.supergroup or line", s)
+}
+
+// place returns the stage's, if it is one.
+func (s Stage) place() (filters.Place, bool) {
+	if s == Send || s == Receive {
+		s = "channel." + s
+	}
+	p, err := filters.ParsePlace(string(s))
+	return p, err == nil
+}
+
+// isChannel reports whether the stage's limits are stated against its loss at 800 Hz.
+func (s Stage) isChannel() bool {
+	p, isPlace := s.place()
+	return s == Route || s == Pair || isPlace && p.Rank == group.KindChannel
 }
 
 // A ResponsePoint is a stage's response at one frequency.
@@ -60,17 +79,20 @@ type ImpulsePoint struct {
 	Quadrature float64 `json:"quadrature"`
 }
 
-// A StageResponse is the response of a stage, in steps of 10 Hz.
+// A StageResponse is the response of a stage. A channel's has steps of 10 Hz.
 type StageResponse struct {
 	Stage Stage `json:"stage"`
 	// Channel is zero unless the stage is the route.
 	Channel int             `json:"channel,omitempty"`
 	Points  []ResponsePoint `json:"points"`
-	// Impulse ends where the rest is 100 dB down. The through filter has none, since the
-	// simulator gives it one loss and delay in each channel.
+	// Impulse ends where the rest is 100 dB down. Only a stage at voice frequencies has one.
 	Impulse []ImpulsePoint `json:"impulse,omitempty"`
+	// Basis is [Calculation] for the filter of a block or of the line, which a call applies channel
+	// by channel. It is empty for a reading.
+	Basis Basis `json:"basis,omitempty"`
 
-	lowHz, highHz float64 // the voice band
+	lowHz, highHz float64         // the pass band
+	filter        *filters.Filter // that a calculation is of
 }
 
 const (
@@ -84,27 +106,32 @@ const (
 
 // Response measures a stage by its response to an impulse, with the plant's noise off and its
 // carriers locked. There is one result for each chosen channel of the route, and one for
-// any other stage.
+// any other stage. The response at the place of a block or of the line is calculated.
 func Response(ctx context.Context, s longlines.Scenario, stage Stage, o Options) ([]StageResponse, error) {
 	b, err := newRig(ctx, s, o)
 	if err = cmp.Or(err, stage.validate()); err != nil {
 		return nil, err
 	}
 	var r StageResponse
-	switch stage {
-	case Route:
+	switch p, isPlace := stage.place(); {
+	case stage == Route:
 		return responses(b, 0)
-	case Pair:
+	case stage == Pair:
 		r, err = pairResponse(b)
-	case Send, Receive:
-		r, err = filterResponse(s.Terminal, b.SentPlan(), stage)
-	case Through:
+	case stage == Through:
 		r, err = throughResponse(b)
-	case Hybrid:
+	case stage == Hybrid:
 		r, err = hybridResponse(s)
+	case isPlace && p.Rank == group.KindChannel:
+		r, err = filterResponse(s, b.SentPlan(), p.Side)
+	default:
+		band := filters.BandOf(b.SentPlan(), p.Rank)
+		return []StageResponse{blockResponse(stage, rig.FilterSet(s).At(p, band), band)}, nil
 	}
 	r.Stage = stage
-	r.lowHz, r.highHz = b.SentPlan().VoiceBand()
+	if r.lowHz, r.highHz = b.SentPlan().VoiceBand(); stage == Through {
+		r.lowHz, r.highHz = 0, math.Inf(1)
+	}
 	return []StageResponse{r}, err
 }
 

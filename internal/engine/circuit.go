@@ -4,7 +4,9 @@ import (
 	"slices"
 
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -14,6 +16,10 @@ type circuitPlant struct {
 	compressor *channel.Compressor // nil, like the expander, without a compandor
 	expander   *channel.Expander
 	gain       float32
+	// On the last link, filtersMs is the delay at 1 kHz of all the circuit's filters, and
+	// equaliser is its conditioning, if it has any.
+	filtersMs float64
+	equaliser *dsp.FIR
 
 	// wire carries the state of the signal from each receiver to the next link's sender. It is
 	// nil without signalling.
@@ -26,6 +32,11 @@ func newCircuitPlant(config *Config, d *direction, l *link) (circuitPlant, error
 	c := circuitPlant{gain: float32(level.Gain(-l.LossDB))}
 	if config.Compandor {
 		c.compressor, c.expander = channel.NewCompressor(), channel.NewExpander()
+	}
+	if l.index == len(config.Links)-1 {
+		if err := c.condition(config, d.way); err != nil {
+			return c, err
+		}
 	}
 	if config.Signalling == 0 {
 		return c, nil
@@ -53,6 +64,22 @@ func newCircuitPlant(config *Config, d *direction, l *link) (circuitPlant, error
 	return c, err
 }
 
+func (c *circuitPlant) condition(config *Config, way Way) error {
+	var links []filters.Circuit
+	for _, l := range config.Links {
+		gain, _ := l.Filters[way].Response(config.Channel, false)
+		links = append(links, filters.Circuit{Plan: l.Plan, Gain: gain})
+	}
+	gain, taps, err := filters.Tandem(config.Equipment, links, config.Conditioning)
+	if err != nil {
+		return err
+	}
+	if c.filtersMs = filters.DelayMs(gain, 1000); taps != nil {
+		c.equaliser, err = dsp.NewFIR(taps)
+	}
+	return err
+}
+
 func (c *circuitPlant) key(on bool) {
 	for _, s := range c.senders {
 		s.On = on
@@ -74,6 +101,9 @@ func (c *circuitPlant) receive(b *batch) {
 	voice := b.channels[0][:b.frames]
 	if c.expander != nil {
 		c.expander.Process(voice)
+	}
+	if c.equaliser != nil {
+		c.equaliser.Process(voice, voice)
 	}
 	for i := range voice {
 		voice[i] *= c.gain

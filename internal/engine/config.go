@@ -7,6 +7,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/hybrid"
+	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
@@ -22,8 +23,9 @@ type Config struct {
 	CarrierErrors bool
 
 	// Channel is the number of the one that A and B talk on.
-	Channel   int
-	Compandor bool
+	Channel      int
+	Compandor    bool
+	Conditioning bool
 	// Signalling is the level of that channel's tone, or zero if it has none.
 	Signalling level.DBm0
 	Talkers    []Talker
@@ -53,6 +55,7 @@ type Link struct {
 	Plan     *group.Plan
 	Sections []line.Section
 	Stations []group.Kind
+	Filters  [2]*filters.Link // by Way
 	DelayMs  float64
 	// Noise is that of its terminals and stations, and LossDB the seeded error of the circuit's loss.
 	Noise  level.PW0p

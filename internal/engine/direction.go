@@ -91,7 +91,7 @@ func newDirection(ctx context.Context, c *Config, way Way, points []tapPoint, op
 			d.work += l.lanes * l.repeaters()
 		}
 		delayMs += l.DelayMs
-		d.delayFrames -= l.line.LatencyFrames()
+		d.delayFrames -= l.line.LatencyFrames() + l.Filters[way].SlackFrames()
 	}
 	d.delayFrames = max(d.delayFrames+int(math.Round(delayMs*channel.RateHz/1000)), 1)
 	return d, nil

@@ -184,9 +184,9 @@ func (e *Engine) OneWayMs() float64 {
 	d := e.directions[AB]
 	frames := d.delayFrames
 	for _, l := range d.links {
-		frames += group.MultiplexDelayFrames + l.line.LatencyFrames() + group.DemultiplexDelayFrames
+		frames += group.MultiplexDelayFrames + l.line.LatencyFrames() + l.Filters[AB].SlackFrames() + group.DemultiplexDelayFrames
 	}
-	return 1000*float64(frames)/channel.RateHz + float64(2*len(d.links))*e.config.Equipment.DelayMs(1000)
+	return 1000*float64(frames)/channel.RateHz + d.last().circuit.filtersMs
 }
 
 // Close completes the taps, ends the threads, and returns the error that ended the run.

@@ -7,6 +7,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/line"
 )
 
@@ -21,6 +22,7 @@ type link struct {
 
 	circuit circuitPlant
 	sender  *sender
+	inserts []*insert
 	nodes   []*nodeTap // on the first link only
 	leak    coupling   // go-to-return, on the first link only
 	line    *line.Line
@@ -51,16 +53,22 @@ func newLink(c *Config, d *direction, index int, points []tapPoint, allChannels 
 		near, far = far, near
 	}
 
+	own := l.Filters[d.way]
+	near.Send, far.Receive = own.Send(filters.Terminal), own.Receive()
+
 	var err error
 	if l.sender, err = newOwnSender(c, d, near, c.Seed(name+" traffic")); err != nil {
 		return nil, err
 	}
 	l.lanes, l.sender.extraLoadDB = l.sender.Lanes(), l.Sections[0].System.ExtraLoadDB
+	if l.inserts, err = newInserts(c, l, name); err != nil {
+		return nil, err
+	}
 	for _, number := range d.followed {
 		l.followed = append(l.followed, l.sender.Lane(number))
 	}
 	if index == 0 && d.way == AB {
-		if l.nodes, err = newNodeTaps(points, l.sender.Layout, c.Equipment); err != nil {
+		if l.nodes, err = newNodeTaps(points, l.sender.Layout, c.Equipment, own); err != nil {
 			return nil, err
 		}
 	}
@@ -82,9 +90,6 @@ func newLink(c *Config, d *direction, index int, points []tapPoint, allChannels 
 	}
 	if l.demux, err = group.NewDemultiplexer(far, wanted...); err != nil {
 		return nil, err
-	}
-	for _, station := range l.Stations {
-		l.demux.Through(station)
 	}
 	l.circuit, err = newCircuitPlant(c, d, l)
 	return l, err
@@ -121,6 +126,9 @@ func (l Link) repeaters() (count int) {
 func (l *link) allocate(batchFrames int) {
 	l.voice = dsp.Floats(l.lanes * batchFrames)
 	l.sender.allocate(batchFrames)
+	for _, in := range l.inserts {
+		in.allocate(batchFrames)
+	}
 	for _, n := range l.neighbours {
 		if n != nil {
 			n.allocate(batchFrames)
@@ -145,6 +153,9 @@ func (l *link) send(b *batch) {
 	}
 	l.circuit.send(b, l.index > 0)
 	l.sender.process(l.signal(b), b)
+	for _, in := range l.inserts {
+		in.add(l.signal(b), b)
+	}
 	for _, n := range l.nodes {
 		n.process(b, l.sender.voice)
 	}

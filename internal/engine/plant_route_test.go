@@ -31,14 +31,18 @@ func plantDelayMs(t *testing.T, s longlines.Scenario) (measured, stated float64)
 func TestPlantDelayOfTheReferenceCircuit(t *testing.T) {
 	const cableMs, filtersMs = 2500 * 3.53e-3, 3*0.1 + 3*0.025
 	direct, _ := plantDelayMs(t, plantScenario(t, plantQuiet, "system=300"))
-	reference, stated := plantDelayMs(t, plantScenario(t, plantQuiet, "system=300 route.layout=reference"))
-	plantWant(t, "the delay in ms, against the stated one", reference, stated, 0.02)
-	plantWant(t, "the delay in ms, against its parts", reference, cableMs+filtersMs+3*(direct-cableMs), 0.25)
+	flat, stated := plantDelayMs(t, plantScenario(t, plantQuiet, "system=300 route.layout=reference route.through=flat"))
+	plantWant(t, "the delay in ms, against the stated one", flat, stated, 0.02)
+	plantWant(t, "the delay in ms, against its parts", flat, cableMs+filtersMs+3*(direct-cableMs), 0.25)
+	for _, settings := range []string{"circuit.channel=3.3.5", "circuit.channel=3.3.1", "terminal.translation=period", "circuit.conditioning=m1020"} {
+		filtered, stated := plantDelayMs(t, plantScenario(t, plantQuiet, "system=300 route.layout=reference", settings))
+		plantWant(t, settings+": the delay in ms, against the stated one", filtered, stated, 0.02)
+	}
 }
 
 func TestPlantThroughFiltersDroopAtTheirEdges(t *testing.T) {
 	gainDB := func(path string) float64 {
-		s := plantScenario(t, plantQuiet, "system=300 route.layout=reference circuit.channel="+path)
+		s := plantScenario(t, plantQuiet, "system=300 route.layout=reference route.through=flat circuit.channel="+path)
 		return plantRun(t, s, 0.2, plantTone(1000, 0, 0.2), nil).b.between(0.1, 0.2).dBm0At(1000)
 	}
 	middle := gainDB("3.3.5")

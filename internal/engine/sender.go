@@ -30,19 +30,33 @@ type input struct {
 	signal  func(*batch) []float32
 }
 
+// takes reports whether a channel is that of one of the inputs.
+func takes(inputs []input, number int) bool {
+	return slices.ContainsFunc(inputs, func(in input) bool { return in.channel == number })
+}
+
+// newSender returns a sender with traffic on every channel that has no input.
 func newSender(t group.Terminal, inputs []input, seed uint64) (*sender, error) {
+	s, err := newSenderOf(t, func(number int) bool { return !takes(inputs, number) }, seed)
+	if err == nil {
+		s.inputs = inputs
+	}
+	return s, err
+}
+
+func newSenderOf(t group.Terminal, hasTraffic func(number int) bool, seed uint64) (*sender, error) {
 	mux, err := group.NewMultiplexer(t)
 	if err != nil {
 		return nil, err
 	}
 	var busy []int
 	for number := 1; number <= mux.Channels(); number++ {
-		if !slices.ContainsFunc(inputs, func(in input) bool { return in.channel == number }) {
+		if hasTraffic(number) {
 			busy = append(busy, mux.Lane(number))
 		}
 	}
 	traffic, err := testsignals.NewTraffic(testsignals.None, t.Plan, mux.Lanes(), busy, seed)
-	return &sender{Multiplexer: mux, traffic: traffic, inputs: inputs}, err
+	return &sender{Multiplexer: mux, traffic: traffic}, err
 }
 
 // newOwnSender returns the sender of a link. The first takes the circuit and the talkers;
@@ -57,7 +71,7 @@ func newOwnSender(c *Config, d *direction, t group.Terminal, seed uint64) (*send
 		return newSender(t, append(inputs, talkers...), seed)
 	}
 	for i, number := range d.followed {
-		if i > 0 && slices.ContainsFunc(d.first().sender.inputs, func(in input) bool { return in.channel == number }) {
+		if i > 0 && takes(d.first().sender.inputs, number) {
 			inputs = append(inputs, input{number, followedSignal(i)})
 		}
 	}

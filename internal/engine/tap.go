@@ -9,6 +9,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/filters"
 )
 
 // A tapPoint is a tap's name, looked up.
@@ -115,13 +116,13 @@ type nodeTap struct {
 	voice     []float32
 }
 
-func newNodeTaps(points []tapPoint, line *group.Layout, equipment channel.Equipment) ([]*nodeTap, error) {
+func newNodeTaps(points []tapPoint, line *group.Layout, equipment channel.Equipment, own *filters.Link) ([]*nodeTap, error) {
 	var taps []*nodeTap
 	for _, p := range points {
 		if p.node == nil {
 			continue
 		}
-		mux, err := group.NewMultiplexer(group.Terminal{Plan: p.node, Equipment: equipment})
+		mux, err := group.NewMultiplexer(group.Terminal{Plan: p.node, Equipment: equipment, Send: own.SendBlock(p.node)})
 		if err != nil {
 			return nil, err
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 )
@@ -50,14 +51,16 @@ type circuit struct {
 	lossDB, errorDB    float64
 	lengthKm, oneWayMs float64
 	lowHz, highHz      float64 // the voice band
-	media              []line.Medium
-	noise              [2]Noise // from A to B, and back
+	// filters is the gain of them all from A to B, but for the loss that the links count as their own.
+	filters func(hz float64) complex128
+	media   []line.Medium
+	noise   [2]Noise // from A to B, and back
 }
 
 // A link is one circuit of the chain.
 type link struct {
-	equipment channel.Equipment
-	lossDB    float64
+	filters.Circuit
+	lossDB float64
 	// noise is at the link's own output, while the circuit is idle. The first is from A to B.
 	noise [2]float64
 	// repeater is the level diagram of each direction's first span, or nil if there is no cable.
@@ -76,6 +79,15 @@ func newCircuit(s longlines.Scenario, number int) (*circuit, error) {
 			return nil, err
 		}
 	}
+	var tandem []filters.Circuit
+	for _, l := range c.links {
+		tandem = append(tandem, l.Circuit)
+	}
+	var err error
+	if c.filters, _, err = filters.Tandem(equipment, tandem, s.Circuit.Conditioning == filters.M1020); err != nil {
+		return nil, err
+	}
+	c.oneWayMs += filters.DelayMs(c.filters, referenceHz)
 	limit, clause := noiseLimit(links, s.Route.Layout)
 	for way := range c.noise {
 		n, km := &c.noise[way], level.PW0p(c.lengthKm)
@@ -89,19 +101,21 @@ func (c *circuit) addLink(s longlines.Scenario, links []longlines.Link, i, numbe
 	l, errorDB := links[i], s.LossErrorDB(i)
 	var drawn link
 	lowHz, highHz := l.Plan.VoiceBand()
-	if drawn.equipment, err = equipment.ForBand(lowHz, highHz); err != nil {
+	if equipment, err = equipment.ForBand(lowHz, highHz); err != nil {
 		return err
 	}
-	var throughDB float64
-	for _, station := range l.Stations {
-		throughDB += group.ThroughLossDB(l.Plan, station)[number-1]
-	}
+	const faintest = 1e-10
+	gain, _ := l.Response(number, longlines.AB)
+	referenceGain := cmplx.Abs(gain(referenceHz)) + faintest
+	throughDB := -level.GainDB(referenceGain)
+	drawn.Circuit = filters.Circuit{Plan: l.Plan, Gain: func(hz float64) complex128 { return (gain(hz) + faintest) / complex(referenceGain, 0) }}
 	for way, plan := range []*group.Plan{l.Plan, l.Plan.Return()} {
-		n, err := linkNoise(s, links, i, way == 1, number, drawn.equipment)
+		n, err := linkNoise(s, links, i, way == 1, number, equipment)
 		if err != nil {
 			return err
 		}
-		noise := float64(n.Total) * level.PowerRatio(-throughDB)
+		_, noiseGain := l.Response(number, [...]longlines.Direction{longlines.AB, longlines.BA}[way])
+		noise := float64(n.Total) * weightedPower(noiseGain, lowHz, highHz)
 		if s.Circuit.Compandor {
 			// An idle expander has as much loss as the noise is below 0 dBm0.
 			noise *= level.PowerRatio(max(float64(level.PW0p(noise).DBm0p())+weightingDB, -channel.CompandorRangeDB))
@@ -116,7 +130,7 @@ func (c *circuit) addLink(s longlines.Scenario, links []longlines.Link, i, numbe
 	}
 	drawn.lossDB = throughDB + errorDB
 	c.links, c.lossDB, c.errorDB = append(c.links, drawn), c.lossDB+drawn.lossDB, c.errorDB+errorDB
-	c.oneWayMs += l.DelayMs() + banksMs + 2*drawn.equipment.DelayMs(referenceHz)
+	c.oneWayMs += l.DelayMs() + banksMs
 	c.lowHz, c.highHz = max(c.lowHz, lowHz), min(c.highHz, highHz)
 	for _, section := range l.Sections {
 		c.lengthKm, c.media = c.lengthKm+section.LengthKm, append(c.media, section.System.Medium)
@@ -159,11 +173,18 @@ func (n *Noise) add(m Noise) {
 
 // gain returns the voltage gain of one direction.
 func (c *circuit) gain(frequencyHz float64) float64 {
-	gain := level.Gain(-c.lossDB)
-	for _, l := range c.links {
-		gain *= math.Pow(cmplx.Abs(l.equipment.Response(frequencyHz)), 2)
+	return level.Gain(-c.lossDB) * cmplx.Abs(c.filters(frequencyHz))
+}
+
+// weightedPower returns the power gain of a filter for flat noise, as a psophometer reads it.
+func weightedPower(gain func(hz float64) complex128, lowHz, highHz float64) float64 {
+	const stepHz = 50
+	var passed, all float64
+	for hz := lowHz; hz <= highHz; hz += stepHz {
+		weight := level.PowerRatio(level.Psophometric(hz))
+		passed, all = passed+weight*math.Pow(cmplx.Abs(gain(hz)), 2), all+weight
 	}
-	return gain
+	return passed / all
 }
 
 // idleNoise returns the route's noise at the receive point of A or of B.

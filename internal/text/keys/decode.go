@@ -150,6 +150,14 @@ func (k Key) scalar(v *tomlfile.Value) (string, error) {
 		return v.Path(), nil
 	case v.Kind == tomlfile.Scalar:
 		return v.Text, nil
+	case form == "names":
+		var names []string
+		for _, item := range v.Items {
+			if names = append(names, item.Text); item.Kind != tomlfile.Scalar {
+				return "", fmt.Errorf(`%s is a list of names, such as ["one", "two"]`, k.Name)
+			}
+		}
+		return strings.Join(names, ", "), nil
 	case form != "numbers":
 		return "", fmt.Errorf("%s is a list: give it one value", k.Name)
 	}

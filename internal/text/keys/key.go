@@ -5,7 +5,8 @@
 //	doc      what it means
 //	range    the least and the greatest number; where one is infinite, the key may be "off"
 //	oneof    the words that it may be
-//	form     "path"; "network", for text with numbers in it; or "numbers", which may be a list
+//	optional it may be empty, which stands for the first of those words
+//	form     "path"; "network", for text with numbers in it; "numbers" or "names", which may be a list
 //	default  its value in a new table of a list
 //	live     an event may change it; "ramp" takes the event's ramp, and "8ms" is heeded only that often
 //	needs    the trait of a medium without which it does nothing
@@ -131,7 +132,9 @@ func (k Key) Allowed() string {
 
 // Text returns the value as Set takes it.
 func (k Key) Text() string {
-	switch {
+	switch _, optional := k.Tag.Lookup("optional"); {
+	case optional && k.value.IsZero():
+		return k.Words()[0]
 	case !k.value.CanFloat():
 		return fmt.Sprint(k.value)
 	case math.IsInf(k.value.Float(), 0):

@@ -9,6 +9,7 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
@@ -96,8 +97,35 @@ func BackToBack(s longlines.Scenario, system string, model line.Model) longlines
 	t := longlines.Default()
 	t.System, t.Definition, t.Seed, t.Terminal, t.Traffic.Load = system, s.Definition, s.Seed, s.Terminal, testsignals.None
 	t.Route.LengthKm, t.Route.ExtraDelayMs, t.Route.Model, t.Route.TerminalNoise = 0, CordMs, model, s.Route.TerminalNoise
-	t.Faults.CarrierLeakDBm0 = s.Faults.CarrierLeakDBm0
+	t.Faults.CarrierLeakDBm0, t.Terminal.Translation = s.Faults.CarrierLeakDBm0, filters.Flat
+	t.Filters = FiltersOf(s, func(p filters.Place) bool { return p.Rank == group.KindChannel })
 	return t
+}
+
+// FiltersOf returns the user's own filters at some places.
+func FiltersOf(s longlines.Scenario, keep func(filters.Place) bool) []longlines.Filter {
+	return slices.DeleteFunc(slices.Clone(s.Filters), func(f longlines.Filter) bool {
+		p, err := filters.ParsePlace(f.At)
+		return err != nil || !keep(p)
+	})
+}
+
+// ThroughGroup returns two ideal lengths of a system, joined by the scenario's through-group filter
+// alone at a station that may drop blocks.
+func ThroughGroup(s longlines.Scenario, system, drop string) longlines.Scenario {
+	t := BackToBack(s, system, line.Ideal)
+	t.Route.Through, t.Sections = s.Route.Through, []longlines.Section{{Station: group.KindGroup.String(), Drop: drop}, {Station: "none"}}
+	t.Filters = FiltersOf(s, func(p filters.Place) bool { return p == filters.Place{Rank: group.KindGroup, Side: filters.Through} })
+	return t
+}
+
+// FilterSet returns the filters of a valid scenario.
+func FilterSet(s longlines.Scenario) *filters.Set {
+	set := filters.NewSet(s.Route.Through, s.Terminal.Translation)
+	for _, f := range s.Filters {
+		_ = set.Add(filters.Own(f))
+	}
+	return set
 }
 
 // Terminals returns a rig for the sending end's terminals, back to back. Each chosen
@@ -109,4 +137,19 @@ func (b Rig) Terminals(model line.Model) (Rig, error) {
 		t.Channels = append(t.Channels, strconv.Itoa(slices.Index(b.GroupOf(numbers[i]), numbers[i])%len(t.All)+1))
 	}
 	return t, cmp.Or(errChoice, err)
+}
+
+// BlockPlaces lists the places above the channel that have a filter: the user's own, and those that the route passes.
+func (b Rig) BlockPlaces() []filters.Place {
+	return slices.DeleteFunc(filters.Places(), func(p filters.Place) bool {
+		passes := func(l longlines.Link) bool {
+			if p.Side == filters.Through {
+				return slices.Contains(l.Stations, p.Rank)
+			}
+			return b.Scenario.Terminal.Translation == filters.Period && p.Rank != group.KindLine &&
+				slices.ContainsFunc(l.Plan.Nodes(), func(n group.Node) bool { return n.Kind == p.Rank })
+		}
+		own := FiltersOf(b.Scenario, func(q filters.Place) bool { return q == p })
+		return p.Rank == group.KindChannel || len(own) == 0 && !slices.ContainsFunc(b.Links, passes)
+	})
 }

@@ -3,7 +3,6 @@ package callreport
 import (
 	"math/cmplx"
 
-	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/internal/report"
 	"github.com/longlines-fdm/longlines/level"
@@ -18,8 +17,8 @@ const (
 type circuit struct {
 	a, b   hybrid.Config
 	lossDB float64 // four-wire, each way
-	// filters are those of the channel on each link, which it passes twice each way.
-	filters []channel.Equipment
+	// filters is the gain of all that the channel passes on one way.
+	filters func(hz float64) complex128
 }
 
 func gainDB(gain complex128) float64 { return level.GainDB(cmplx.Abs(gain)) }
@@ -84,11 +83,7 @@ func (c circuit) echoParts() []report.Part {
 	if len(figure.Curves) == 2 {
 		add("round the loop", func(hz float64) float64 {
 			const highestShownDB = 120
-			lossDB := 2*c.lossDB - gainDB(c.a.Paths(hz).Echo*c.b.Paths(hz).Echo)
-			for _, filter := range c.filters {
-				lossDB -= 4 * gainDB(filter.Response(hz))
-			}
-			return min(lossDB, highestShownDB)
+			return min(2*c.lossDB-2*gainDB(c.filters(hz))-gainDB(c.a.Paths(hz).Echo*c.b.Paths(hz).Echo), highestShownDB)
 		})
 		figure.Limits = []report.Limit{{Name: "singing", Y: []float64{0}}}
 	}

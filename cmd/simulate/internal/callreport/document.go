@@ -12,6 +12,7 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/internal/report"
 	"github.com/longlines-fdm/longlines/level"
 )
@@ -48,10 +49,12 @@ func (r *Recorder) Document(c Call) (report.Document, error) {
 	}
 	paper := circuit{a: a, b: b, lossDB: c.Scenario.Circuit.LossDB}
 	equipment, _ := c.Scenario.Terminal.Equipment() // the call has run with it
+	var tandem []filters.Circuit
 	for i, l := range links {
-		filter, _ := equipment.ForBand(l.Plan.VoiceBand())
-		paper.filters, paper.lossDB = append(paper.filters, filter), paper.lossDB+c.Scenario.LossErrorDB(i)
+		gain, _ := l.Response(c.Channel, longlines.AB)
+		tandem, paper.lossDB = append(tandem, filters.Circuit{Plan: l.Plan, Gain: gain}), paper.lossDB+c.Scenario.LossErrorDB(i)
 	}
+	paper.filters, _, _ = filters.Tandem(equipment, tandem, c.Scenario.Circuit.Conditioning == filters.M1020)
 	return report.Document{
 		Title:    cmp.Or(c.Scenario.Title, "A call over a carrier system"),
 		Subtitle: c.Scenario.Listen,

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -106,11 +107,14 @@ func (f checkFlags) run(ctx context.Context, a *app, s longlines.Scenario) (meas
 	baseline, errBaseline := parseUserFile(a, f.baseline, maxBaselineBytes, measure.ParseBaseline)
 	err := cmp.Or(errMask, errBaseline)
 	add := func(r measure.Report, failure error) { all.Add(r); err = failure }
-	if err == nil && f.mask != "" {
+	if err == nil && f.baseline == "" && slices.ContainsFunc(mask, func(b measure.Band) bool { return b.ToleranceDB != nil || b.ToleranceMs != nil }) {
+		a.warnf("the tolerances in %s have no effect without --baseline", f.mask)
+	}
+	if err == nil && f.mask != "" && (f.baseline == "" || slices.ContainsFunc(mask, measure.Band.HasLimit)) {
 		add(measure.CheckMask(ctx, s, mask, f.Options))
 	}
 	if err == nil && f.baseline != "" {
-		add(baseline.Compare(ctx, s, f.tolerance, f.Options))
+		add(f.compare(ctx, a, s, baseline, mask))
 	}
 	if err == nil && (f.standard || len(f.only) > 0 || f.mask+f.baseline == "") {
 		add(measure.Check(ctx, s, f.Options, f.only...))
@@ -128,6 +132,18 @@ func (f checkFlags) run(ctx context.Context, a *app, s longlines.Scenario) (meas
 		}
 		return err
 	})
+}
+
+// compare explains a failure that comes only from the through filters, which the first release did not have.
+func (f checkFlags) compare(ctx context.Context, a *app, s longlines.Scenario, b measure.Baseline, mask measure.Mask) (measure.Report, error) {
+	r, err := b.CompareByBand(ctx, s, f.tolerance, mask, f.Options)
+	if links, _ := s.Links(); r.Err() != nil && slices.ContainsFunc(links, func(l longlines.Link) bool { return len(l.Stations) > 0 }) {
+		s.Route.Through = "flat"
+		if flat, err := b.CompareByBand(ctx, s, f.tolerance, mask, f.Options); err == nil && flat.Err() == nil {
+			a.warnf(`%s was saved with flat through filters, and still passes with route.through = "flat": set that, or save it again`, f.baseline)
+		}
+	}
+	return r, err
 }
 
 // parseUserFile parses a file or standard input, unless the path is empty.

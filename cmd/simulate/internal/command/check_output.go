@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/report"
 	"github.com/longlines-fdm/longlines/measure"
@@ -117,6 +119,14 @@ func maskFigure(c measure.Curve) report.Figure {
 	f := report.Figure{
 		Title: c.Title, Curves: []report.Curve{{Name: "measured", X: c.X, Y: c.Y}},
 		X: report.Axis{Label: c.XAxis.Label, Unit: c.XAxis.Unit}, Y: report.Axis{Label: c.YAxis.Label, Unit: c.YAxis.Unit},
+	}
+	if c.Before != nil {
+		f.Curves = []report.Curve{{Name: "now", X: c.X, Y: c.Y}, {Name: "baseline", X: c.X, Y: c.Before, Dashed: true}}
+		f.Limits = []report.Limit{
+			{Name: "tolerance", Upper: true, X: c.X, Y: floats.AddTo(make([]float64, len(c.X)), c.Before, c.Allowed)},
+			{Name: "tolerance", X: c.X, Y: floats.SubTo(make([]float64, len(c.X)), c.Before, c.Allowed)},
+		}
+		return f
 	}
 	const pointWidth = 0.005 // of the axis, so that a limit at one frequency shows
 	halfWidth := pointWidth * (slices.Max(c.X) - slices.Min(c.X))

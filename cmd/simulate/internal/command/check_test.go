@@ -28,6 +28,7 @@ func TestCheckPassesOnABasicGroup(t *testing.T) {
 func TestEachCheckFailsOnItsFault(t *testing.T) {
 	const elliptic = "terminal.filter=elliptic "
 	const narrow = "system=g235-group "
+	const stations = "system=300 route.layout=reference "
 	t.Chdir(t.TempDir())
 	for name, text := range map[string]string{
 		"second": "like = 'g322-12'\nrepeater.second_harmonic_db = 67", "third": "like = 'g322-12'\nrepeater.third_harmonic_db = 69",
@@ -46,6 +47,9 @@ func TestEachCheckFailsOnItsFault(t *testing.T) {
 		{"suppression", elliptic + "terminal.edge_hz=2100", "G.232 Annex A"},
 		{"linearity", "terminal.limit_dbm0=2", "G.232 §7"},
 		{"linearity", "terminal.limit_dbm0=13", "G.232 §8"},
+		{"through", stations + "route.through=faulty", "G.242 §2.1, through.group loss"},
+		{"through", stations + "route.through=faulty", "the edge of a dropped group"},
+		{"through", stations + "route.through=faulty", "G.242 §3.1, through.supergroup loss, 308000"},
 		{"leak", "faults.carrier_leak_dbm0=-25", "leak of a channel"},
 		{"leak", "faults.carrier_leak_dbm0=-29", "leak of a group"},
 		{"adjacent", "terminal.filter=faulty", "G.232 §9.2"},

@@ -129,7 +129,7 @@ func newMeasureCommand(a *app) *cobra.Command {
 	f.register(cmd)
 	a.addRawFlag(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.stage, "stage", string(measure.Route), "for response, the `STAGE`: route, pair, send, receive, through or hybrid")
+	flags.StringVar(&f.stage, "stage", string(measure.Route), "for response, the `STAGE`: route, pair, send, receive, hybrid, or the place of a filter, such as through.group")
 	flags.BoolVar(&f.impulse, "impulse", false, "for response, list the impulse response instead")
 	flags.Float64Var(&f.ToneHz, "frequency", 0, "the test tone's frequency in `HZ`")
 	flags.Float64Var(&f.levelDBm0, "level", 0, "the test tone's level, or the threshold for impulses, in `DBM0`")

@@ -109,12 +109,13 @@ type responseSummary struct {
 // measureResponse puts the first channel at the top of its JSON.
 func measureResponse(ctx context.Context, s longlines.Scenario, f measureFlags) (measured, error) {
 	stage := measure.Stage(strings.ToLower(f.stage))
-	if stage == measure.Through && f.impulse {
-		return measured{}, fmt.Errorf("the %s filter is a loss and a delay in each channel, and has no impulse response: leave out --impulse", stage)
-	}
 	responses, err := measure.Response(ctx, s, stage, f.Options)
 	if err != nil {
 		return measured{}, err
+	}
+	voice := responses[0].Impulse != nil
+	if f.impulse && !voice {
+		return measured{}, fmt.Errorf("the %s stage is not at voice frequencies, and has no impulse response: leave out --impulse", stage)
 	}
 	channels := measure.Sweep{Keys: []string{"channel"}}
 	var curves, impulses, summaries []sheet
@@ -137,7 +138,7 @@ func measureResponse(ctx context.Context, s longlines.Scenario, f measureFlags) 
 	m.sheet = curve
 	if f.impulse {
 		m.sheet = impulse
-	} else if stage != measure.Through {
+	} else if voice {
 		m.summary = &summary
 	}
 
@@ -154,7 +155,7 @@ func measureResponse(ctx context.Context, s longlines.Scenario, f measureFlags) 
 		passed.figure("frequency_hz", "delay_ms", "channel"),
 		passed.figure("frequency_hz", "phase_deg", "channel"),
 	}
-	if stage != measure.Through {
+	if voice {
 		m.figures = append(m.figures, impulse.figure("time_ms", "in_phase", "channel"))
 	}
 	return m, nil

@@ -189,8 +189,8 @@ func TestVersion1Masks(t *testing.T) {
 func TestVersion1Baseline(t *testing.T) {
 	enterVersion1(t)
 	const command = "check --system group --set route.length_km=100 --baseline baseline.json"
-	if r := jsonOfLine[checkResult](t, command); !r.Pass || len(r.Results) != 10 {
-		t.Errorf("want the loss and delay of five stages to pass: %+v", r)
+	if r := jsonOfLine[checkResult](t, command); !r.Pass || len(r.Results) != 15 {
+		t.Errorf("want the pass band, the delay and the rest of five stages to pass: %+v", r)
 	}
 	if status, _, _ := runLine(t, command+" --set b.r_pad_db=7.1"); status != statusLimitMissed {
 		t.Errorf("a change of 0.1 dB gives status %d", status)

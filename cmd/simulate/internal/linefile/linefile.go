@@ -37,7 +37,7 @@ func NewSender(t group.Terminal, voices []Voice) (*Sender, error) {
 	if err != nil {
 		return nil, err
 	}
-	tail, err := tailFrames(t)
+	tail, err := tailFrames(t, t.Send)
 	return &Sender{mux, voices, tail}, err
 }
 
@@ -103,7 +103,7 @@ func NewReceiver(t group.Terminal, line *audio.Reader, channels []group.Channel)
 	if err != nil {
 		return nil, err
 	}
-	tail, err := tailFrames(t)
+	tail, err := tailFrames(t, t.Receive)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,8 @@
 package linefile
 
 import (
+	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/longlines-fdm/longlines/channel"
@@ -19,15 +21,28 @@ const (
 	lostShare = 1e-8
 )
 
-// tailFrames returns how long a terminal must run after its input has ended.
-func tailFrames(t group.Terminal) (int64, error) {
+// tailFrames returns how long one side of a terminal must run after its input has ended.
+func tailFrames(t group.Terminal, side group.Filters) (int64, error) {
 	lowHz, highHz := t.Plan.VoiceBand()
 	equipment, err := t.Equipment.ForBand(lowHz, highHz)
-	if err != nil || isGrade(equipment, lowHz, highHz) {
-		return gradeTailFrames, err
+	frames := gradeTailFrames
+	if err == nil && !isGrade(equipment, lowHz, highHz) {
+		frames, err = ringingFrames(equipment)
+		frames = max(gradeTailFrames, frames+bankFrames)
 	}
-	ringing, err := ringingFrames(equipment)
-	return int64(max(gradeTailFrames, ringing+bankFrames)), err
+	var slowest float64
+	for number, last := 1, len(t.Plan.Channels()); number <= last && side != nil && err == nil; number++ {
+		var series []dsp.LaneFilter
+		series, err = side.Channel(number)
+		var decay float64
+		for _, f := range series {
+			for _, pole := range f.Poles {
+				decay += 1 + math.Log(lostShare)/2/math.Log(cmplx.Abs(pole))
+			}
+		}
+		slowest = max(slowest, decay)
+	}
+	return int64(frames + min(int(slowest), longestTailFrames)), err
 }
 
 // isGrade knows a built-in filter by its response, which no other matches to the last bit.

@@ -20,6 +20,32 @@ const (
 	Iced Weather = "iced"
 )
 
+// An HFPath is the state of the ionosphere.
+type HFPath string
+
+// The paths of CCIR Recommendation 520.
+const (
+	GoodPath     HFPath = "good"
+	ModeratePath HFPath = "moderate"
+	PoorPath     HFPath = "poor"
+	FlutterPath  HFPath = "flutter"
+)
+
+// sky is zero for a path that does not exist. The figures are second-hand, and so design values.
+func (p HFPath) sky() plant.SkyPath {
+	switch p {
+	case GoodPath:
+		return plant.SkyPath{DelayMs: 0.5, SpreadHz: 0.1}
+	case ModeratePath, "":
+		return plant.SkyPath{DelayMs: 1, SpreadHz: 0.5}
+	case PoorPath:
+		return plant.SkyPath{DelayMs: 2, SpreadHz: 1}
+	case FlutterPath:
+		return plant.SkyPath{DelayMs: 0.5, SpreadHz: 10}
+	}
+	return plant.SkyPath{}
+}
+
 // Conditions are what may change while a line runs.
 type Conditions struct {
 	// DriveDB raises the levels at every repeater against the design, and lowers them
@@ -36,6 +62,10 @@ type Conditions struct {
 	// Fading lets radio paths fade of their own accord. FadeDB is a fade forced on one hop.
 	Fading bool
 	FadeDB float64
+	// HFPath is how HF radio fades. Empty means [ModeratePath]. NoHFGainControl fixes the gains of
+	// its transmitter and receiver, so that the circuit is linear and follows every fade.
+	HFPath          HFPath
+	NoHFGainControl bool
 
 	// These switch the sources of noise on.
 	Thermal, SecondOrder, ThirdOrder, Equipment bool
@@ -59,6 +89,9 @@ func NominalConditions() Conditions {
 func (c Conditions) check() error {
 	if w := c.Weather; w != "" && w != Dry && w != Wet && w != Iced {
 		return fmt.Errorf("the weather is %q: use %s, %s or %s", w, Dry, Wet, Iced)
+	}
+	if c.HFPath.sky() == (plant.SkyPath{}) {
+		return fmt.Errorf("the HF path is %q: use %s, %s, %s or %s", c.HFPath, GoodPath, ModeratePath, PoorPath, FlutterPath)
 	}
 	return checkFigures(
 		figure{"the drive in dB", c.DriveDB, -40, 40},
@@ -108,6 +141,7 @@ type controls struct {
 	target                                                    Conditions
 	warmingC, wetness, fadeDB                                 ramp
 	drive, thermal, second, third, fading, equipment, through glide.Control
+	gainControl                                               glide.Control
 	lastThrough                                               float64
 }
 
@@ -117,7 +151,7 @@ func newControls(start Conditions) *controls {
 	for _, r := range []*ramp{&c.warmingC, &c.wetness, &c.fadeDB} {
 		r.now = r.goal
 	}
-	for _, g := range []*glide.Control{&c.drive, &c.thermal, &c.second, &c.third, &c.fading, &c.equipment, &c.through} {
+	for _, g := range []*glide.Control{&c.drive, &c.thermal, &c.second, &c.third, &c.fading, &c.gainControl, &c.equipment, &c.through} {
 		g.Settle()
 	}
 	c.lastThrough = c.through.Target * on(!c.broken())
@@ -145,6 +179,7 @@ func (c *controls) aim(target Conditions) {
 	c.drive.Target, c.fading.Target = level.Gain(target.DriveDB), on(target.Fading)
 	c.thermal.Target, c.equipment.Target = on(target.Thermal), on(target.Equipment)
 	c.second.Target, c.third.Target = on(target.SecondOrder), on(target.ThirdOrder)
+	c.gainControl.Target = on(!target.NoHFGainControl)
 }
 
 // next moves on by a frame. A break does not glide, or a short one would be only a dip.
@@ -154,6 +189,7 @@ func (c *controls) next() setting {
 			Climate: plant.Climate{WarmingC: c.warmingC.next(), Wetness: c.wetness.next()}, Regulation: c.target.Regulation,
 			Drive: c.drive.Next(), Thermal: c.thermal.Next(), Second: c.second.Next(), Third: c.third.Next(),
 			Fading: c.fading.Next(), Carrier: level.PowerRatio(-c.fadeDB.next()),
+			GainControl: c.gainControl.Next(), Sky: c.target.HFPath.sky(),
 		},
 		equipment: c.equipment.Next(), through: c.through.Next() * on(!c.broken()), lastThrough: c.lastThrough,
 	}

@@ -48,6 +48,8 @@ const (
 	TraitWeather Trait = "open wire"
 	// TraitRadio is paths that fade.
 	TraitRadio Trait = "radio"
+	// TraitSkyWave is a path by way of the ionosphere.
+	TraitSkyWave Trait = "HF radio"
 )
 
 // A mediumRow is all that the rest of the product knows of a medium.
@@ -79,7 +81,7 @@ func media() []mediumRow {
 		{OpenWire, "Open wire", append(cable, TraitWeather), onPoles, openWireSystems, true},
 		{Submarine, "Submarine cable", cable, underSea, submarineSystems, false},
 		{RadioRelay, "Radio relay", []Trait{TraitPlant, TraitMultiplex, TraitRepeaters, TraitRadio}, radio.Relay{}, relaySystems, false},
-		{HFRadio, "HF radio", []Trait{TraitPlant, TraitRadio}, radio.HF{}, hfSystems, false},
+		{HFRadio, "HF radio", []Trait{TraitPlant, TraitRadio, TraitSkyWave}, radio.HF{}, hfSystems, false},
 		{Satellite, "Maritime satellite", []Trait{TraitPlant, TraitRadio}, radio.Maritime{}, maritimeSystems, false},
 	}
 }

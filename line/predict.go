@@ -18,13 +18,13 @@ func (n Noise) Total() level.PW0p { return n.Thermal + n.SecondOrder + n.ThirdOr
 // PredictNoise works out on paper what a section adds to a channel at a frequency of the
 // line, below overload, when the plan's channels share a load as flat noise. The
 // predictions for the sections of a route add up to the route's. Of the conditions, it
-// heeds the drive, the weather and the forced fade, and not the switches of the sources.
+// heeds the drive, the weather, the forced fade and HF's gain control, and not the switches of the sources.
 func (s Section) PredictNoise(plan *group.Plan, frequencyHz float64, load level.DBm0, c Conditions) Noise {
 	medium := s.System.medium().row().plant
 	if medium == nil {
 		return Noise{}
 	}
-	in := plant.Channel{Plan: plan, FrequencyHz: frequencyHz, Load: load, DriveDB: c.DriveDB, FadeDB: c.FadeDB, Wetness: c.climate().Wetness}
+	in := plant.Channel{Plan: plan, FrequencyHz: frequencyHz, Load: load, DriveDB: c.DriveDB, FadeDB: c.FadeDB, Wetness: c.climate().Wetness, FixedGain: c.NoHFGainControl}
 	return Noise(medium.PredictNoise(s.plant(), in))
 }
 

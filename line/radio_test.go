@@ -144,6 +144,22 @@ func TestHFGainControlPumpsTheNoise(t *testing.T) {
 	}
 }
 
+func TestHFWithoutGainControlKeepsItsNoiseInAFade(t *testing.T) {
+	c := radioCalm()
+	c.FadeDB, c.NoHFGainControl = 12, true
+	l := newRig("g451", line.Lumped, c, 2500)
+	signal := make([]float32, channel.RateHz*l.lanes)
+	l.Process(signal)
+	want(t, "noise", float64(level.Line.Measure(signal)), -48, 0.6)
+	predicted := func(c line.Conditions) float64 {
+		return float64(l.config.Sections[0].PredictNoise(l.plan, 17000, 0, c).Total().DBm0p())
+	}
+	want(t, "its prediction", predicted(c), predicted(radioCalm()), 0)
+	if c.HFPath = "awful"; l.Set(c) == nil {
+		t.Error("an unknown path is taken")
+	}
+}
+
 func TestMaritimeFadeMakesThePredictedNoise(t *testing.T) {
 	for _, fadeDB := range []float64{0, 4, 8, 12} {
 		c := radioCalm()

@@ -21,6 +21,8 @@ type Channel struct {
 	// Load is shared by the plan's channels, as flat noise.
 	Load                     level.DBm0
 	DriveDB, FadeDB, Wetness float64
+	// FixedGain says that an HF receiver does not make up for a fade.
+	FixedGain bool
 }
 
 // RepeaterNoise returns the noise of some of the section's repeaters, each of which adds a

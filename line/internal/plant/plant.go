@@ -71,10 +71,14 @@ type Setting struct {
 	Climate
 	Regulation bool
 	// Drive is a gain. The others run from 0 for off to 1 for on.
-	Drive, Thermal, Second, Third, Fading float64
+	Drive, Thermal, Second, Third, Fading, GainControl float64
 	// Carrier is the share of a radio carrier's power that the forced fade leaves.
 	Carrier float64
+	Sky     SkyPath
 }
+
+// A SkyPath is how far the second of HF radio's two sky waves lags the first, and the Doppler spread of each.
+type SkyPath struct{ DelayMs, SpreadHz float64 }
 
 // A Workspace is scratch space for one frame, which the elements share.
 type Workspace struct {

@@ -106,19 +106,29 @@ func (w *hopWeather) moveTo(seconds float64) float64 {
 
 // scatter is the gain of a path that many moving reflectors make: of unit mean power, Rayleigh
 // distributed, with a Gaussian Doppler spectrum. It is a sum of rays.
-type scatter struct{ rays, turns [24]complex128 }
+type scatter struct {
+	rays, turns [scatterRays]complex128
+	shifts      [scatterRays]float64 // in standard deviations
+}
 
-// newScatter returns a path whose spread is twice the standard deviation of its Doppler shifts.
+const scatterRays = 24
+
 func newScatter(spreadHz float64, random *rand.Rand) *scatter {
 	var s scatter
-	n := float64(len(s.rays))
 	for i := range s.rays {
 		// One ray near the middle of each equal share of the spectrum.
-		share := (float64(i) + 0.25 + random.Float64()/2) / n
-		shiftHz := spreadHz / 2 * math.Sqrt2 * math.Erfinv(2*share-1)
-		s.rays[i], s.turns[i] = turn(random.Float64())/complex(math.Sqrt(n), 0), turn(shiftHz*plant.FrameSeconds)
+		share := (float64(i) + 0.25 + random.Float64()/2) / scatterRays
+		s.rays[i], s.shifts[i] = turn(random.Float64())/complex(math.Sqrt(scatterRays), 0), math.Sqrt2*math.Erfinv(2*share-1)
 	}
+	s.spread(spreadHz)
 	return &s
+}
+
+// spread sets the Doppler spread, which is twice the standard deviation of the shifts.
+func (s *scatter) spread(hz float64) {
+	for i, shift := range s.shifts {
+		s.turns[i] = turn(shift * hz / 2 * plant.FrameSeconds)
+	}
 }
 
 // next returns the gain, and moves on by a frame.

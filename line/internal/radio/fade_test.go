@@ -58,7 +58,7 @@ func TestRadioFadesHaveTheirLaw(t *testing.T) {
 // For a Gaussian Doppler spectrum, the r.m.s. rate of change gives the spread.
 func TestHFPathIsRayleighWithItsSpread(t *testing.T) {
 	const frames = 300 * channel.RateHz
-	path := newSky(seeded()).first
+	path := newScatter(0.5, seeded())
 	var mean, change, faded float64
 	for last, i := path.next(), 0; i < frames; i++ {
 		gain := path.next()

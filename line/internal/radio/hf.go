@@ -23,9 +23,8 @@ const (
 	// hfCarrierDB is the reduced carrier against full load.
 	hfCarrierDB = -16
 
-	// The second sky wave comes hfEchoFrames after the first, which puts a notch in every kilohertz.
-	hfEchoFrames = channel.RateHz / 1000
-	hfSpreadHz   = 0.5
+	// hfLongestFrames is the most that the second sky wave may lag the first.
+	hfLongestFrames = 2 * channel.RateHz / 1000
 
 	// hfNoise is unweighted, with the receiver's gain at its usual value.
 	hfNoise level.DBm0 = -48
@@ -45,7 +44,11 @@ func (HF) Elements(at plant.Spec) ([]plant.Element, error) { return eachSection(
 
 // PredictNoise is for a steady path. The receiver's gain raises the noise as it makes up for a fade.
 func (HF) PredictNoise(_ plant.Section, c plant.Channel) plant.Noise {
-	return plant.Noise{Thermal: flatNoise(hfNoise+level.DBm0(min(c.FadeDB, hfGainRangeDB)-c.DriveDB), hfLowHz, hfHighHz)}
+	gainDB := min(c.FadeDB, hfGainRangeDB)
+	if c.FixedGain {
+		gainDB = 0
+	}
+	return plant.Noise{Thermal: flatNoise(hfNoise+level.DBm0(gainDB-c.DriveDB), hfLowHz, hfHighHz)}
 }
 
 // An hfLink is a single-sideband transmitter, the ionosphere and a receiver (G.451 §2). Between
@@ -88,15 +91,16 @@ func (l *hfLink) DelaySamples() int {
 func (l *hfLink) Process(frame []float32, set *plant.Setting, w *plant.Workspace) {
 	fading, forced := set.Fading, l.forced.carrier(set)
 	spoken := l.sendFilter.next(scaled(l.down(frame, w.Vectors), 1/l.fullLoad))
-	sent := l.loader.next(spoken) + complex(l.carrier, 0)
+	controlled := func(gain float64) float64 { return set.GainControl*gain + (1 - set.GainControl) }
+	sent := scaled(spoken, controlled(l.loader.next(spoken))) + complex(l.carrier, 0)
 	// More drive is more power, for which the receiver is lined up.
-	arriving := scaled(l.sky.carry(sent, fading), math.Sqrt(forced)) + scaled(l.sky.noise(fading), set.Thermal/set.Drive)
+	arriving := scaled(l.sky.carry(sent, set.Sky, fading), math.Sqrt(forced)) + scaled(l.sky.noise(fading), set.Thermal/set.Drive)
 	sideband := l.receiveFilter.next(arriving)
 	gain := l.gainControl.next(scaled(arriving, 1/l.carrier), sideband)
 	if l.restorer != nil {
 		gain *= l.restorer.next(spoken, scaled(sideband, gain), &l.loader)
 	}
-	l.up(frame, scaled(sideband, gain*l.fullLoad), w.Vectors)
+	l.up(frame, scaled(sideband, controlled(gain)*l.fullLoad), w.Vectors)
 }
 
 // A loader is the constant-volume amplifier that keeps the transmitter fully loaded (§2.2). It
@@ -110,13 +114,13 @@ func newLoader() loader {
 	return loader{loudest: 1, speech: level.PowerRatio(float64(hfSpeech - hfFullLoad)), quietest: level.PowerRatio(-hfLoadingDB)}
 }
 
-func (l *loader) next(z complex128) complex128 {
+func (l *loader) next(z complex128) (gain float64) {
 	const meterS, recoveryS, peakEnvelopePower = 0.01, 0.4, 4
 	l.meter = lag(l.meter, power(z), meterS)
 	if l.meter > l.speech {
 		l.loudest = max(l.meter, lag(l.loudest, 0, recoveryS), l.quietest)
 	}
-	return scaled(z, 1/math.Sqrt(max(l.loudest, power(z)/peakEnvelopePower)))
+	return 1 / math.Sqrt(max(l.loudest, power(z)/peakEnvelopePower))
 }
 
 // A restorer gives speech the level at which it was spoken (§2.4). A control channel, which is
@@ -140,7 +144,8 @@ func lag(value, target, timeConstantS float64) float64 {
 // sky is two sky waves of equal mean power that fade apart, and the noise at the aerial.
 type sky struct {
 	first, second *scatter
-	sent          [hfEchoFrames]complex128
+	path          plant.SkyPath
+	sent          [hfLongestFrames]complex128
 	oldest        int
 
 	random            *rand.Rand
@@ -150,16 +155,21 @@ type sky struct {
 
 func newSky(random *rand.Rand) sky {
 	return sky{
-		first: newScatter(hfSpreadHz, random), second: newScatter(hfSpreadHz, random), crashes: newClicker(random),
+		first: newScatter(0, random), second: newScatter(0, random), crashes: newClicker(random),
 		random:     branch(random),
 		noisePower: level.PowerRatio(float64(hfNoise-hfFullLoad)) * channel.RateHz / (hfHighHz - hfLowHz),
 	}
 }
 
 // carry blends from one steady path, when fading is 0, to the two fading ones.
-func (s *sky) carry(z complex128, fading float64) complex128 {
-	late := s.sent[s.oldest]
-	s.sent[s.oldest], s.oldest = z, (s.oldest+1)%hfEchoFrames
+func (s *sky) carry(z complex128, path plant.SkyPath, fading float64) complex128 {
+	if path != s.path {
+		s.path = path
+		s.first.spread(path.SpreadHz)
+		s.second.spread(path.SpreadHz)
+	}
+	late := s.sent[(s.oldest+hfLongestFrames-int(path.DelayMs*channel.RateHz/1000))%hfLongestFrames]
+	s.sent[s.oldest], s.oldest = z, (s.oldest+1)%hfLongestFrames
 	return scaled(z, 1-fading) + scaled(s.first.next()*z+s.second.next()*late, fading/math.Sqrt2)
 }
 

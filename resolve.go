@@ -273,7 +273,7 @@ func (s Scenario) LineConditions() line.Conditions {
 	r, f := s.Route, s.Faults
 	c := line.Conditions{
 		DriveDB: r.DriveDB, TemperatureC: r.TemperatureC, Weather: r.Weather, Regulation: r.Regulation && r.Model != line.Ideal,
-		Fading: r.Fading, FadeDB: f.FadeDB, HFPath: r.HFPath, NoHFGainControl: !r.HFGainControl,
+		Fading: r.Fading, FadeDB: f.FadeDB, HFPath: r.HFPath, HFFixedGain: r.HFFixedGain,
 		Thermal: r.ThermalNoise, SecondOrder: r.SecondOrder, ThirdOrder: r.ThirdOrder, Equipment: r.TerminalNoise,
 		LossDB: f.LossDB, ImpulsesPerMinute: f.ImpulsesPerMinute, Impulse: level.DBm0(f.ImpulseDBm0),
 	}

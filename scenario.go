@@ -65,8 +65,8 @@ type Route struct {
 	TemperatureC      float64      `toml:"temperature_c" range:"-20,45" live:"ramp" needs:"cable" control:"Plant/Line temperature" when:"model!=ideal" doc:"The temperature of the cable. An event moves it in a ramp."`
 	Weather           line.Weather `toml:"weather" oneof:"dry wet iced" live:"ramp" needs:"open wire" control:"Plant/Weather" when:"model!=ideal" doc:"The state of an open-wire line. An event moves it in a ramp."`
 	Fading            bool         `toml:"fading" live:"" needs:"radio" control:"Plant/Natural fading" when:"model!=ideal" doc:"Whether radio paths fade of their own accord."`
-	HFPath            line.HFPath  `toml:"hf_path" oneof:"good moderate poor flutter" live:"" needs:"HF radio" control:"Plant/HF path" when:"model!=ideal fading=true" doc:"The delay and Doppler spread of the two sky waves, after CCIR 520."`
-	HFGainControl     bool         `toml:"hf_gain_control" live:"" needs:"HF radio" control:"Plant/HF gain control" when:"model!=ideal" doc:"Whether the transmitter and receiver control their gains. Without that the circuit is linear, and its fades are Rayleigh."`
+	HFPath            line.HFPath  `toml:"hf_path" oneof:"moderate good poor flutter" optional:"" live:"" needs:"HF radio" control:"Plant/HF path" when:"model!=ideal fading=true" doc:"The delay and Doppler spread of the two sky waves, after CCIR 520."`
+	HFFixedGain       bool         `toml:"hf_fixed_gain" live:"" needs:"HF radio" control:"Plant/HF gain fixed" when:"model!=ideal" doc:"Takes out the gain controls of transmitter and receiver. The circuit is then linear, and its fades are Rayleigh."`
 	Regulation        bool         `toml:"regulation" live:"" needs:"multiplex" control:"Plant/Pilot regulation" when:"model!=ideal" doc:"Whether the line, group and higher regulators follow their pilots."`
 
 	OtherSystem        string  `toml:"other_system" form:"path" doc:"Names the second system in the cable or on the pole. It couples as the plant does, but for a ratio that is given."`
@@ -169,7 +169,7 @@ func Default() Scenario {
 		Route: Route{
 			LengthKm: 2500, Model: line.Lumped, Layout: Direct, Through: filters.Standard,
 			TemperatureC: line.NominalTemperatureC, Weather: line.Dry, Fading: true, Regulation: true,
-			HFPath: line.ModeratePath, HFGainControl: true,
+			HFPath: line.ModeratePath,
 			CrosstalkDB: off, NearEndCrosstalkDB: off, GoToReturnDB: off,
 			ThermalNoise: true, SecondOrder: true, ThirdOrder: true, TerminalNoise: true, OscillatorError: true,
 		},

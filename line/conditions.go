@@ -62,10 +62,10 @@ type Conditions struct {
 	// Fading lets radio paths fade of their own accord. FadeDB is a fade forced on one hop.
 	Fading bool
 	FadeDB float64
-	// HFPath is how HF radio fades. Empty means [ModeratePath]. NoHFGainControl fixes the gains of
+	// HFPath is how HF radio fades. Empty means [ModeratePath]. HFFixedGain fixes the gains of
 	// its transmitter and receiver, so that the circuit is linear and follows every fade.
-	HFPath          HFPath
-	NoHFGainControl bool
+	HFPath      HFPath
+	HFFixedGain bool
 
 	// These switch the sources of noise on.
 	Thermal, SecondOrder, ThirdOrder, Equipment bool
@@ -179,7 +179,7 @@ func (c *controls) aim(target Conditions) {
 	c.drive.Target, c.fading.Target = level.Gain(target.DriveDB), on(target.Fading)
 	c.thermal.Target, c.equipment.Target = on(target.Thermal), on(target.Equipment)
 	c.second.Target, c.third.Target = on(target.SecondOrder), on(target.ThirdOrder)
-	c.gainControl.Target = on(!target.NoHFGainControl)
+	c.gainControl.Target = on(!target.HFFixedGain)
 }
 
 // next moves on by a frame. A break does not glide, or a short one would be only a dip.

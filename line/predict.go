@@ -24,7 +24,7 @@ func (s Section) PredictNoise(plan *group.Plan, frequencyHz float64, load level.
 	if medium == nil {
 		return Noise{}
 	}
-	in := plant.Channel{Plan: plan, FrequencyHz: frequencyHz, Load: load, DriveDB: c.DriveDB, FadeDB: c.FadeDB, Wetness: c.climate().Wetness, FixedGain: c.NoHFGainControl}
+	in := plant.Channel{Plan: plan, FrequencyHz: frequencyHz, Load: load, DriveDB: c.DriveDB, FadeDB: c.FadeDB, Wetness: c.climate().Wetness, FixedGain: c.HFFixedGain}
 	return Noise(medium.PredictNoise(s.plant(), in))
 }
 

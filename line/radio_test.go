@@ -146,7 +146,7 @@ func TestHFGainControlPumpsTheNoise(t *testing.T) {
 
 func TestHFWithoutGainControlKeepsItsNoiseInAFade(t *testing.T) {
 	c := radioCalm()
-	c.FadeDB, c.NoHFGainControl = 12, true
+	c.FadeDB, c.HFFixedGain = 12, true
 	l := newRig("g451", line.Lumped, c, 2500)
 	signal := make([]float32, channel.RateHz*l.lanes)
 	l.Process(signal)

@@ -22,7 +22,7 @@ func hfSound(t *testing.T, settings string, seconds int) (gains [][]complex128) 
 		}
 	}
 	read := func(settings string, seconds int) (tones [][]complex128) {
-		s := plantScenario(t, plantQuiet, "a.echo_control=none b.echo_control=none route.hf_gain_control=false", settings)
+		s := plantScenario(t, plantQuiet, "a.echo_control=none b.echo_control=none route.hf_fixed_gain=true", settings)
 		s.System = "g451"
 		heard := endsRun(t, s, float64(seconds+1), slices.Repeat(comb, (seconds+1)*hfSoundingHz), nil)["b"]
 		fft, samples := fourier.NewFFT(period), make([]float64, period)

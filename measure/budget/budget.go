@@ -213,7 +213,7 @@ func omitted(s longlines.Scenario, media []line.Medium) []string {
 		{"talkers", len(s.Talkers) > 0},
 		{"the second system's bursts of speech", s.Traffic.Load == testsignals.Speech && (s.Route.OtherSystem != "" || min(s.Route.CrosstalkDB, s.Route.NearEndCrosstalkDB) < math.Inf(1))},
 		{"fading", s.Route.Fading && slices.ContainsFunc(media, func(m line.Medium) bool { return m.Has(line.TraitRadio) })},
-		{"the gain controls of HF radio", s.Route.HFGainControl && slices.Contains(media, line.HFRadio)},
+		{"the gain controls of HF radio", !s.Route.HFFixedGain && slices.Contains(media, line.HFRadio)},
 		{"go-to-return crosstalk", !math.IsInf(s.Route.GoToReturnDB, 0)},
 		{"the cable's temperature", s.Route.TemperatureC != line.NominalTemperatureC},
 		{"frequency offset", s.Route.FrequencyOffsetHz != 0},

@@ -23,11 +23,32 @@ type Paths struct {
 // leave out the fixed [Delays] and any echo control.
 func (c Config) Paths(frequencyHz float64) Paths {
 	p := c.analoguePaths(frequencyHz)
+	if len(c.EchoPath) > 0 {
+		f := frequencyHz / sampleRateHz
+		p.Echo = dsp.TapResponse(c.EchoPath, f) * cmplx.Rect(1, 2*math.Pi*f*float64(c.echoPeak()))
+	}
+	if c.shaped() {
+		mouth, ear := irsSend.at(frequencyHz), irsReceive.at(frequencyHz)
+		p.Send, p.Receive, p.Sidetone = mouth*p.Send, p.Receive*ear, mouth*p.Sidetone*ear
+	}
 	if c.Codec != Linear {
-		h := dsp.Cascade(portFilter[:]).Response(frequencyHz / sampleRateHz)
+		h := portFilter.Response(frequencyHz / sampleRateHz)
 		p.Echo, p.Send, p.Receive = p.Echo*h*h, p.Send*h, p.Receive*h
 	}
 	return p
+}
+
+// shaped reports whether the party has a handset with a response.
+func (c Config) shaped() bool { return !c.FourWire && c.Handset != FlatHandset }
+
+// echoPeak returns the place of the largest tap of the EchoPath, which counts as its fixed delay.
+func (c Config) echoPeak() (peak int) {
+	for i, tap := range c.EchoPath {
+		if math.Abs(tap) > math.Abs(c.EchoPath[peak]) {
+			peak = i
+		}
+	}
+	return peak
 }
 
 func (c Config) analoguePaths(frequencyHz float64) Paths {

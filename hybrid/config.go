@@ -2,8 +2,11 @@ package hybrid
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
+
+	"github.com/longlines-fdm/longlines/level"
 )
 
 // The loudness ratings of a telephone that leaves the level of a voice file as
@@ -17,7 +20,7 @@ const (
 // A Config describes one end of a circuit, from the four-wire points to the party.
 type Config struct {
 	// FourWire joins the party straight to the four-wire points. The pads, the
-	// impedances, the loop and the telephone are then not used.
+	// impedances, the loop, the telephone, the room and the national noise are then not used.
 	FourWire bool
 
 	// RPadDB is all the loss from 0 dBr to the two-wire port, and TPadDB all
@@ -37,6 +40,16 @@ type Config struct {
 	SLROffsetDB, RLROffsetDB float64
 	// NoSidetone keeps the party's own voice out of their ear.
 	NoSidetone bool
+	// Handset shapes what is sent and heard.
+	Handset Handset
+	// RoomNoiseDBA is the noise round the telephone, with Hoth's spectrum. Zero is none.
+	RoomNoiseDBA float64
+	// NationalNoise is the white noise that the national network sends (G.123 §4).
+	NationalNoise level.PW0p
+
+	// EchoPath, if given, is an impulse response at 8 kHz of up to 2000 taps. It takes the place
+	// of the pads and the hybrid in the echo, and a four-wire end may have one too.
+	EchoPath []float64
 
 	// Codec puts a digital exchange port between the four-wire points and the hybrid.
 	Codec Codec
@@ -45,7 +58,7 @@ type Config struct {
 	// NoNLP switches off a canceller's non-linear processor, and NoComfortNoise
 	// leaves silence where that has cut the send path.
 	NoNLP, NoComfortNoise bool
-	// Seed picks the port's idle noise and the comfort noise. [End.Change] ignores it.
+	// Seed picks all the end's noise. [End.Change] ignores it.
 	Seed uint64
 }
 
@@ -97,8 +110,20 @@ func (c Config) Validate() error {
 	if c.EchoControl < NoEchoControl || c.EchoControl > Canceller {
 		return fmt.Errorf("unknown echo control %d: use NoEchoControl, Suppressor or Canceller", c.EchoControl)
 	}
-	if c.FourWire {
+	const mostEchoTaps, largestTap, loudestDBA, milliwatt = 2000, 100, 120, 1e9
+	switch {
+	case len(c.EchoPath) > mostEchoTaps:
+		return fmt.Errorf("the echo path is too long: use at most %d taps, which is %d ms", mostEchoTaps, mostEchoTaps/samplesPerMs)
+	case slices.ContainsFunc(c.EchoPath, func(tap float64) bool { return !(math.Abs(tap) <= largestTap) }):
+		return fmt.Errorf("the echo path has a tap beyond ±%d: scale it so that a tap of 1 is no loss", largestTap)
+	case c.FourWire:
 		return nil
+	case c.Handset < FlatHandset || c.Handset > CarbonHandset:
+		return fmt.Errorf("unknown handset %d: use FlatHandset, IRSHandset or CarbonHandset", c.Handset)
+	case !(0 <= c.RoomNoiseDBA && c.RoomNoiseDBA <= loudestDBA):
+		return fmt.Errorf("room noise of %g dB(A): use 0 to %d", c.RoomNoiseDBA, loudestDBA)
+	case !(0 <= c.NationalNoise && c.NationalNoise <= milliwatt):
+		return fmt.Errorf("national noise of %g pW0p: use 0 to %g", float64(c.NationalNoise), milliwatt)
 	}
 	for _, loss := range []struct {
 		name string

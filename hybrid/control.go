@@ -1,7 +1,5 @@
 package hybrid
 
-import "math/rand/v2"
-
 // An echoController sits at the four-wire points and holds both devices, so
 // that a change or the disabler can fade from one to the other.
 type echoController struct {
@@ -15,11 +13,11 @@ type echoController struct {
 	suppressing, cancelling ramp
 }
 
-func (e *echoController) start(c Config, random *rand.Rand) {
-	e.configure(c)
-	e.suppressing.value, e.cancelling.value = e.suppressing.goal, e.cancelling.goal
+func (e *echoController) start() {
+	e.suppressing.settle()
+	e.cancelling.settle()
 	e.canceller.apportion()
-	e.nlp.random, e.nlp.noise = random, loudestNoise
+	e.nlp.noise = loudestNoise
 }
 
 func (e *echoController) configure(c Config) {

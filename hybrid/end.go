@@ -5,16 +5,23 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"sync/atomic"
+
+	"github.com/longlines-fdm/longlines/level"
 )
 
 // An End is everything between a circuit's four-wire points and one party. It
 // is not safe for concurrent use.
 type End struct {
-	config  Config
-	control echoController
-	port    digitalPort
-	set     terminatingSet
-	fitted  atomic.Pointer[fittedPaths] // the latest
+	config     Config
+	control    echoController
+	port       digitalPort
+	set        terminatingSet
+	microphone microphone
+	national   struct {
+		rms    float64
+		random *rand.Rand
+	}
+	fitted atomic.Pointer[fittedPaths] // the latest
 }
 
 type fittedPaths struct {
@@ -36,13 +43,35 @@ func NewEnd(c Config) (*End, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
-	e := &End{config: c}
-	random := rand.New(rand.NewPCG(c.Seed, 0))
-	e.control.start(c, random)
-	e.port.configure(c)
-	e.port.random, e.port.used.value = random, e.port.used.goal
-	e.set.start(e.paths(c))
+	e := &End{}
+	// Each source has a stream of its own, so that speech in one leaves the others' noise as it was.
+	for i, random := range []**rand.Rand{&e.port.random, &e.control.nlp.random, &e.microphone.random, &e.national.random} {
+		*random = rand.New(rand.NewPCG(c.Seed, uint64(i)))
+	}
+	taps := e.configure(c)
+	e.control.start()
+	e.port.used.settle()
+	e.microphone.carbon.settle()
+	e.microphone.room.taps = taps.room
+	e.set.start(taps)
 	return e, nil
+}
+
+// configure sets all but the filters, whose taps it returns.
+func (e *End) configure(c Config) pathTaps {
+	taps := e.paths(c)
+	e.config, e.national.rms = c, whiteRMS(c.nationalNoise().DBm0p())
+	e.control.configure(c)
+	e.port.configure(c)
+	e.microphone.carbon.turn(c.shaped() && c.Handset == CarbonHandset)
+	return taps
+}
+
+func (c Config) nationalNoise() level.PW0p {
+	if c.FourWire {
+		return 0
+	}
+	return c.NationalNoise
 }
 
 // Change fades to a new Config over the next 20 ms. The signals in flight are
@@ -51,10 +80,9 @@ func (e *End) Change(c Config) error {
 	if err := c.Validate(); err != nil {
 		return err
 	}
-	e.config = c
-	e.control.configure(c)
-	e.port.configure(c)
-	e.set.fadeTo(e.paths(c))
+	taps := e.configure(c)
+	e.microphone.room.fadeTo(taps.room)
+	e.set.fadeTo(taps)
 	return nil
 }
 
@@ -78,8 +106,11 @@ func (e *End) Process(send, heard, received, spoken []float32) {
 	}
 	for i := range received {
 		far := widen(received[i])
-		s, h := e.set.next(e.port.receive(e.control.receive(far)), widen(spoken[i]))
-		send[i], heard[i] = narrow(e.control.send(e.port.send(s), far)), narrow(h)
+		s, h := e.set.next(e.port.receive(e.control.receive(far)), e.microphone.next(widen(spoken[i])))
+		if s = e.port.send(s); e.national.rms > 0 {
+			s += e.national.rms * e.national.random.NormFloat64()
+		}
+		send[i], heard[i] = narrow(e.control.send(s, far)), narrow(h)
 	}
 }
 
@@ -111,10 +142,14 @@ func (c Config) Delays() Delays {
 	if c.Codec != Linear {
 		port = portDelayMs
 	}
+	d := Delays{throughDelayMs + port, throughDelayMs + port, echoDelayMs + 2*port}
 	if c.FourWire {
-		return Delays{SendMs: port, ReceiveMs: port}
+		d = Delays{SendMs: port, ReceiveMs: port}
 	}
-	return Delays{throughDelayMs + port, throughDelayMs + port, echoDelayMs + 2*port}
+	if len(c.EchoPath) > 0 {
+		d.EchoMs = float64(c.echoPeak())/samplesPerMs + 2*port
+	}
+	return d
 }
 
 // Delays returns the fixed delays that the end adds at present.

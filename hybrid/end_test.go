@@ -57,7 +57,7 @@ func TestTonesFollowPathsAndDelays(t *testing.T) {
 func busy() []Config {
 	a, b := plant("600", "etsi", 1), plant("open", "bt", 4)
 	a.Codec, a.EchoControl = ALaw, Canceller
-	b.Codec, b.EchoControl = MuLaw, Suppressor
+	b.Codec, b.EchoControl, b.Handset, b.RoomNoiseDBA, b.NationalNoise = MuLaw, Suppressor, CarbonHandset, 50, 1000
 	return []Config{a, b, {FourWire: true}, a}
 }
 
@@ -143,6 +143,11 @@ func TestBadConfigs(t *testing.T) {
 		"T pad of -1000":    func(c *Config) { c.TPadDB = -1000 },
 		"SLR offset of +In": func(c *Config) { c.SLROffsetDB = math.Inf(1) },
 		"balance impedance": func(c *Config) { c.Balance = Impedance{} },
+		"handset 3":         func(c *Config) { c.Handset = 3 },
+		"room noise of NaN": func(c *Config) { c.RoomNoiseDBA = math.NaN() },
+		"national noise":    func(c *Config) { c.NationalNoise = -1 },
+		"2000 taps":         func(c *Config) { c.EchoPath = make([]float64, 2001) },
+		"a tap beyond":      func(c *Config) { c.EchoPath = []float64{math.NaN()} },
 		"codec 7":           func(c *Config) { c.Codec = 7 },
 		"echo control -1":   func(c *Config) { c.EchoControl = -1 },
 	} {

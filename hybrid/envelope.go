@@ -16,6 +16,8 @@ func (r *ramp) turn(on bool) {
 	}
 }
 
+func (r *ramp) settle() { r.value = r.goal }
+
 func (r *ramp) next(step float64) float64 {
 	if r.value < r.goal {
 		r.value = min(r.value+step, r.goal)

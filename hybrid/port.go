@@ -22,7 +22,7 @@ const (
 )
 
 // portFilter takes out mains hum and the top of the band, in each direction.
-var portFilter = [...]dsp.Section{butterworth(150, true), butterworth(3700, false)}
+var portFilter = dsp.Cascade{butterworth(150, true), butterworth(3700, false)}
 
 // butterworth returns a second-order section, by the bilinear transform.
 func butterworth(cornerHz float64, highPass bool) dsp.Section {
@@ -37,20 +37,28 @@ func butterworth(cornerHz float64, highPass bool) dsp.Section {
 	return s
 }
 
+// A cascadeState is the memory of a recursive filter of up to four sections.
+type cascadeState [4][2]float64
+
+func (c *cascadeState) next(filter dsp.Cascade, x float64) float64 {
+	for i, s := range filter {
+		z := &c[i]
+		y := flush(s.B0*x + z[0])
+		z[0], z[1] = s.B1*x-s.A1*y+z[1], s.B2*x-s.A2*y
+		x = y
+	}
+	return x
+}
+
 // A halfConnection is one direction of a digital port, but for the coding.
 type halfConnection struct {
-	state    [len(portFilter)][2]float64
+	state    cascadeState
 	waiting  [portDelaySamples]float64
 	noiseRMS float64
 }
 
 func (h *halfConnection) filter(x float64) float64 {
-	for i, s := range portFilter {
-		z := &h.state[i]
-		y := flush(s.B0*x + z[0])
-		z[0], z[1] = s.B1*x-s.A1*y+z[1], s.B2*x-s.A2*y
-		x = y
-	}
+	x = h.state.next(portFilter, x)
 	y := h.waiting[0]
 	copy(h.waiting[:], h.waiting[1:])
 	h.waiting[len(h.waiting)-1] = x
@@ -73,9 +81,12 @@ func (p *digitalPort) configure(c Config) {
 	}
 	p.law = c.Codec
 	in, out := c.portNoise()
-	p.in.noiseRMS = level.Voice.RMS(level.DBm0(in + whiteWeightingDB))
-	p.out.noiseRMS = level.Voice.RMS(level.DBm0(out + whiteWeightingDB))
+	p.in.noiseRMS = whiteRMS(in)
+	p.out.noiseRMS = whiteRMS(out)
 }
+
+// whiteRMS returns the size of the white noise that gives a reading.
+func whiteRMS(l level.DBm0p) float64 { return level.Voice.RMS(level.DBm0(l + whiteWeightingDB)) }
 
 // portNoise refers the analogue noise of the two-wire port to 0 dBr.
 func (c Config) portNoise() (in, out level.DBm0p) {

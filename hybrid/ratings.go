@@ -18,14 +18,15 @@ const (
 type Ratings struct {
 	// SendLossDB and ReceiveLossDB lie between the party and 0 dBr, at 1020 Hz.
 	SendLossDB, ReceiveLossDB float64
-	// SLRDB and RLRDB are the send and receive loudness ratings at 0 dBr (G.121).
+	// SLRDB and RLRDB are the send and receive loudness ratings at 0 dBr (G.121). They take the
+	// weights of P.79 if the handset has a response.
 	SLRDB, RLRDB float64
 	// STMRDB is the sidetone masking rating (Q.552 I-9).
 	STMRDB float64
 	// EchoLossDB and StabilityLossDB lie between the four-wire points (G.122 §4.2, §3.1).
 	EchoLossDB, StabilityLossDB float64
-	// SendNoise is a digital port's idle noise at the send point, and
-	// ReceiveNoise that at the ear, referred to the receive point.
+	// SendNoise is that of the room, a digital port and the national network at the send point.
+	// ReceiveNoise is the port's at the ear, referred to the receive point.
 	SendNoise, ReceiveNoise level.PW0p
 }
 
@@ -33,20 +34,26 @@ type Ratings struct {
 func (c Config) Ratings() Ratings {
 	echo := func(hz float64) complex128 { return c.Paths(hz).Echo }
 	p := c.Paths(referenceHz)
+	// The weights for sidetone allow for the handset themselves.
+	line := c
+	line.Handset = FlatHandset
 	r := Ratings{
 		SendLossDB:      lossDB(p.Send),
 		ReceiveLossDB:   lossDB(p.Receive),
 		SLRDB:           FourWireSLRDB,
 		RLRDB:           FourWireRLRDB,
-		STMRDB:          NominalSetSLRDB + NominalSetRLRDB - 1 + c.sidetoneLossDB(),
+		STMRDB:          NominalSetSLRDB + NominalSetRLRDB - 1 + line.sidetoneLossDB(),
 		EchoLossDB:      EchoLossDB(echo),
 		StabilityLossDB: StabilityLossDB(echo),
 	}
-	if !c.FourWire {
+	if c.shaped() {
+		r.SLRDB, r.RLRDB = LoudnessDB(func(hz float64) complex128 { return c.Paths(hz).Send }, func(hz float64) complex128 { return c.Paths(hz).Receive })
+	} else if !c.FourWire {
 		// G.121 §4 takes the loudness loss of a circuit as its loss at 1020 Hz.
 		r.SLRDB, r.RLRDB = NominalSetSLRDB+r.SendLossDB, NominalSetRLRDB+r.ReceiveLossDB
 	}
 	r.SendNoise, r.ReceiveNoise = c.idleNoise()
+	r.SendNoise += c.sentRoomNoise() + c.nationalNoise()
 	return r
 }
 

@@ -1,6 +1,12 @@
 package hybrid
 
-import "github.com/longlines-fdm/longlines/level"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/longlines-fdm/longlines/level"
+)
 
 // The fixed delays that let causal filters follow the closed forms. They come
 // on top of the group delay of the networks themselves.
@@ -19,11 +25,11 @@ type terminatingSet struct {
 	received, spoken              history
 }
 
-type pathTaps struct{ echo, send, receive, sidetone []float64 }
+type pathTaps struct{ echo, send, receive, sidetone, room []float64 }
 
 func fitPaths(c Config) pathTaps {
 	if c.FourWire {
-		return pathTaps{send: []float64{1}, receive: []float64{1}}
+		return pathTaps{echo: slices.Clone(c.EchoPath), send: []float64{1}, receive: []float64{1}}
 	}
 	// The four fits ask for much the same frequencies.
 	known := make(map[float64]Paths, 512)
@@ -41,18 +47,34 @@ func fitPaths(c Config) pathTaps {
 		tight, loose = 0.01, 0.4
 	)
 	t := pathTaps{
-		echo: fit(fitGoal{func(hz float64) complex128 { return at(hz).Echo },
-			level.Gain(-c.RPadDB - c.TPadDB), across, tight}),
+		echo: slices.Clone(c.EchoPath), room: c.roomFilter(),
 		send: fit(fitGoal{func(hz float64) complex128 { return at(hz).Send },
 			level.Gain(-c.SLROffsetDB - c.TPadDB), through, loose}),
 		receive: fit(fitGoal{func(hz float64) complex128 { return at(hz).Receive },
 			level.Gain(-c.RPadDB - c.RLROffsetDB), through, loose}),
 	}
+	if len(t.echo) == 0 {
+		t.echo = fit(fitGoal{func(hz float64) complex128 { return at(hz).Echo },
+			level.Gain(-c.RPadDB - c.TPadDB), across, tight})
+	}
 	if !c.NoSidetone {
 		t.sidetone = fit(fitGoal{func(hz float64) complex128 { return at(hz).Sidetone },
 			level.Gain(-c.SLROffsetDB - c.RLROffsetDB), across, loose})
 	}
+	if c.shaped() {
+		mouth, ear := irsSend.filter(), irsReceive.filter()
+		t.send, t.receive, t.sidetone = inTandem(t.send, mouth), inTandem(t.receive, ear), inTandem(inTandem(t.sidetone, mouth), ear)
+	}
 	return t
+}
+
+// inTandem returns the taps of two filters, one after the other, as far as a history reaches.
+func inTandem(first, second []float64) []float64 {
+	both := make([]float64, len(first)+len(second))
+	for i, tap := range first {
+		floats.AddScaled(both[i:][:len(second)], tap, second)
+	}
+	return both[:min(len(both), maxTaps)]
 }
 
 func (s *terminatingSet) start(t pathTaps) {

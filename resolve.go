@@ -295,8 +295,9 @@ func (e End) config(name string, seed uint64) (hybrid.Config, error) {
 		FourWire: e.Termination == "four-wire", RPadDB: e.RPadDB, TPadDB: e.TPadDB, NoSidetone: !e.Sidetone, Seed: seed,
 		SLROffsetDB: e.SetSLRDB - hybrid.NominalSetSLRDB, RLROffsetDB: e.SetRLRDB - hybrid.NominalSetRLRDB,
 		NoNLP: !e.NLP, NoComfortNoise: !e.ComfortNoise,
+		RoomNoiseDBA: max(e.RoomNoiseDBA, 0), NationalNoise: level.PW0p(e.NationalNoisePW0p),
 	}
-	var errs [7]error
+	var errs [9]error
 	c.Port, errs[0] = hybrid.ParseImpedance(e.Port)
 	c.Balance, errs[1] = hybrid.ParseImpedance(e.Balance)
 	c.Set, errs[2] = hybrid.ParseImpedance(e.Set)
@@ -304,7 +305,9 @@ func (e End) config(name string, seed uint64) (hybrid.Config, error) {
 	c.Codec, errs[4] = hybrid.ParseCodec(e.Codec)
 	c.EchoControl, errs[5] = hybrid.ParseEchoControl(e.EchoControl)
 	c.SetBalance, errs[6] = hybrid.ParseImpedance(e.SetBalance)
-	for i, key := range []string{"port", "balance", "set", "cable", "codec", "echo_control", "set_balance"} {
+	c.Handset, errs[7] = hybrid.ParseHandset(cmp.Or(e.Handset, "flat"))
+	c.EchoPath, errs[8] = e.echoTaps()
+	for i, key := range []string{"port", "balance", "set", "cable", "codec", "echo_control", "set_balance", "handset", "echo_path"} {
 		errs[i] = keys.Wrap(name+"."+key, errs[i])
 	}
 	if err := cmp.Or(errs[:]...); err != nil {

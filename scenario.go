@@ -101,7 +101,7 @@ type End struct {
 	RPadDB       float64 `toml:"r_pad_db" range:"-20,60" live:"" when:"termination=two-wire" doc:"All the loss from 0 dBr to the two-wire port (G.121 Annex C)."`
 	TPadDB       float64 `toml:"t_pad_db" range:"-20,60" live:"" when:"termination=two-wire" doc:"All the loss from the two-wire port to 0 dBr."`
 	Port         string  `toml:"port" live:"" form:"network" when:"termination=two-wire" doc:"The impedance of the two-wire port: a name, ohms, or a network such as 270+(750||150n)."`
-	Balance      string  `toml:"balance" live:"" form:"network" control:"End/Balance" menu:"etsi=ETSI,bt=BT,germany=Germany,usa=USA,900=900 Ω,600=600 Ω,300=300 Ω,150=150 Ω,open=Open" when:"termination=two-wire" doc:"The hybrid's balance network."`
+	Balance      string  `toml:"balance" live:"" form:"network" control:"End/Balance" menu:"etsi=ETSI,bt=BT,germany=Germany,usa=USA,900=900 Ω,600=600 Ω,300=300 Ω,150=150 Ω,open=Open" when:"termination=two-wire echo_path=hybrid" doc:"The hybrid's balance network."`
 	Cable        string  `toml:"cable" live:"" form:"network" when:"termination=two-wire loop_km!=0" doc:"The subscriber's cable: a diameter, a gauge, or pieces in series."`
 	LoopKm       float64 `toml:"loop_km" range:"0,50" live:"" control:"End/Loop" when:"termination=two-wire" doc:"The length of that cable."`
 	Set          string  `toml:"set" live:"" form:"network" control:"End/Telephone" menu:"600=600 Ω,etsi=ETSI,open=On hook,short=Shorted" when:"termination=two-wire" doc:"The impedance of the telephone. It may be open or short."`
@@ -113,6 +113,11 @@ type End struct {
 	EchoControl  string  `toml:"echo_control" oneof:"none suppressor canceller" live:"" control:"End/Echo control" doc:"Removes this end's echo, which the other party would hear."`
 	NLP          bool    `toml:"nlp" live:"" when:"echo_control=canceller" doc:"Whether a canceller's non-linear processor cuts the echo that it leaves."`
 	ComfortNoise bool    `toml:"comfort_noise" live:"" when:"echo_control=canceller nlp=true" doc:"Whether noise fills the gaps that the non-linear processor cuts."`
+
+	EchoPath          string  `toml:"echo_path" live:"" form:"path" when:"termination=two-wire" doc:"An impulse response at 8 kHz, in place of the echo of the hybrid and pads: a file, relative to the scenario file, or the taps themselves."`
+	Handset           string  `toml:"handset" oneof:"flat irs carbon" optional:"" live:"" control:"End/Handset" when:"termination=two-wire" doc:"No response, that of P.48's intermediate reference system, or that with a carbon microphone."`
+	RoomNoiseDBA      float64 `toml:"room_noise_dba" range:"-inf,100" live:"" when:"termination=two-wire" doc:"The noise of the room, which the microphone picks up. A quiet home has 35, and an office 55."`
+	NationalNoisePW0p float64 `toml:"national_noise_pw0p" range:"0,1e7" live:"" when:"termination=two-wire" doc:"The noise that the national network sends. G.123 §4 allows 4000, and 4 for each km."`
 }
 
 // Faults are the troubles that a line in good order does not have.
@@ -163,13 +168,14 @@ func Default() Scenario {
 		Termination: "two-wire", RPadDB: 7, Port: "etsi", Balance: "etsi", Cable: "0.5mm", LoopKm: 2, Set: "600",
 		SetSLRDB: hybrid.NominalSetSLRDB, SetRLRDB: hybrid.NominalSetRLRDB, SetBalance: "etsi", Sidetone: true,
 		Codec: "none", EchoControl: "none", NLP: true, ComfortNoise: true,
+		EchoPath: hybridEcho, Handset: "flat", RoomNoiseDBA: -off,
 	}
 	return Scenario{
 		Version: FormatVersion, Ear: "a", System: "960", Seed: 1,
 		Route: Route{
 			LengthKm: 2500, Model: line.Lumped, Layout: Direct, Through: filters.Standard,
 			TemperatureC: line.NominalTemperatureC, Weather: line.Dry, Fading: true, Regulation: true,
-			HFPath: line.ModeratePath,
+			HFPath:      line.ModeratePath,
 			CrosstalkDB: off, NearEndCrosstalkDB: off, GoToReturnDB: off,
 			ThermalNoise: true, SecondOrder: true, ThirdOrder: true, TerminalNoise: true, OscillatorError: true,
 		},

@@ -69,7 +69,7 @@ func Echo(ctx context.Context, s longlines.Scenario, o Options) (EchoResult, err
 		ab.delayMs = all[0].At(echoToneHz).DelayMs
 		ba.delayMs = ab.delayMs
 	}
-	loudnessDB, err := t.loudnessOfA(s.A)
+	loudnessDB, err := t.loudnessOfA(s)
 	if err != nil {
 		return r, err
 	}
@@ -181,9 +181,13 @@ func (t *echoTest) circuit() (ab, ba echoLeg, err error) {
 }
 
 // loudnessOfA returns the sum of A's send and receive loudness ratings.
-func (t *echoTest) loudnessOfA(a longlines.End) (float64, error) {
-	if a.Termination == echoFourWire {
-		return hybrid.FourWireSLRDB + hybrid.FourWireRLRDB, nil
+func (t *echoTest) loudnessOfA(s longlines.Scenario) (float64, error) {
+	a := s.A
+	switch config, _, err := s.Ends(); {
+	case err != nil || config.FourWire:
+		return hybrid.FourWireSLRDB + hybrid.FourWireRLRDB, err
+	case config.Handset != hybrid.FlatHandset:
+		return weightedLoudness(config)
 	}
 	if err := t.connect(a, rig.OpenEnd(a)); err != nil {
 		return 0, err
@@ -199,6 +203,21 @@ func (t *echoTest) loudnessOfA(a longlines.End) (float64, error) {
 	}
 	receiveLossDB := findBurst(t.taps["a.receive"].Samples).db - findBurst(heard).db
 	return hybrid.NominalSetSLRDB + sendLossDB + hybrid.NominalSetRLRDB + receiveLossDB, nil
+}
+
+// weightedLoudness takes the end off the circuit, since P.79 reads from 200 Hz to 4 kHz.
+func weightedLoudness(c hybrid.Config) (float64, error) {
+	c.EchoControl = hybrid.NoEchoControl
+	end, err := hybrid.NewEnd(c)
+	if err != nil {
+		return 0, err
+	}
+	noise := testsignals.Record(testsignals.White(echoNoiseLevel, 1), 2)
+	sent, heard, silence, unread := make([]float32, len(noise)), make([]float32, len(noise)), make([]float32, len(noise)), make([]float32, len(noise))
+	end.Process(sent, unread, silence, noise)
+	end.Process(unread, heard, noise, silence)
+	slrDB, rlrDB := hybrid.LoudnessDB(newEchoPath(noise, sent).at, newEchoPath(noise, heard).at)
+	return slrDB + rlrDB, nil
 }
 
 // pathOfB sends noise from A, and compares B's four-wire points once the training is over.

@@ -41,6 +41,8 @@ func TestTheBudgetAgreesWithSignals(t *testing.T) {
 		{"near-singing", ""},
 		{"long-loop", "a.codec=alaw b.codec=ulaw a.set_slr_db=3"},
 		{"long-loop", "b.cable=24awgH88 faults.induction_mv=1 circuit.loss_db=6"},
+		{"long-loop", "a.handset=irs b.handset=carbon a.room_noise_dba=60"},
+		{"long-loop", "a.national_noise_pw0p=4000 b.echo_path=0.1"},
 		{"long-loop", "circuit.tandem=3 circuit.loss_deviation_db=2 b.set=open"},
 		{"long-loop", "circuit.compandor=true a.termination=four-wire"},
 		{"long-loop", "traffic.load=noise route.crosstalk_db=50 b.termination=four-wire"},

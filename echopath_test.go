@@ -1,0 +1,53 @@
+package longlines_test
+
+import (
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/audio"
+)
+
+func TestEchoPathIsReadFromAFile(t *testing.T) {
+	dir, want := t.TempDir(), []float64{0, 0.25, -0.125}
+	for name, text := range map[string]string{"column.txt": "0\r\n0.25\r\n-0.125\r\n", "row.csv": "0,0.25,-0.125", "words.csv": "no taps here", "long.txt": strings.Repeat("0.01\n", 2001)} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for name, rateHz := range map[string]int{"8000.wav": 8000, "16000.wav": 16000} {
+		w, err := audio.Create(filepath.Join(dir, name), rateHz, audio.S16)
+		if err == nil {
+			err = errors.Join(w.Write([]float32{0, 0.25, -0.125}), w.Close())
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	for value, complaint := range map[string]string{
+		"0 0.25 -0.125": "", "column.txt": "", "row.csv": "", "8000.wav": "",
+		"16000.wav": "give the response at 8000 Hz", "words.csv": "words.csv", "absent.csv": "absent.csv", "long.txt": "at most 2000 taps", "0 NaN": "beyond ±100",
+	} {
+		s := longlines.Default()
+		s.B.EchoPath, s.Events = value, []longlines.Event{{AtS: 1, Set: map[string]string{"a.echo_path": value}}}
+		_, err := s.ReadFiles(dir)
+		if err == nil {
+			err = s.Validate()
+		}
+		if complaint != "" {
+			if err == nil || !strings.Contains(err.Error(), complaint) {
+				t.Errorf("%s: %v, want %q", value, err, complaint)
+			}
+			continue
+		}
+		_, b, errEnds := s.Ends()
+		if err != nil || errEnds != nil || !slices.EqualFunc(b.EchoPath, want, func(x, y float64) bool { return math.Abs(x-y) < 1e-4 }) {
+			t.Errorf("%s: %v, %v, %v", value, b.EchoPath, err, errEnds)
+		}
+	}
+}

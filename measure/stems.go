@@ -12,8 +12,13 @@ import (
 	"github.com/longlines-fdm/longlines/measure/internal/rig"
 )
 
-// Heard is what one party hears, taken apart. Echo is all that comes of their own voice.
-type Heard struct{ Speech, Echo, Crosstalk, Noise []float32 }
+// Heard is what one party hears, taken apart.
+type Heard struct {
+	// These four add up to it. Echo is all that comes of the party's own voice.
+	Speech, Echo, Crosstalk, Noise []float32
+	// Sidetone is the part of Echo that has not been to the far end.
+	Sidetone []float32
+}
 
 // Stems takes a call apart. It runs variants of the scenario in step, with the same seed and so
 // the same noise, and each stem is what one variant adds to another. Where the call is linear,
@@ -23,6 +28,7 @@ type Stems struct {
 	// the last two, only A and only B. The second is nil if it would be the same as the first.
 	variants [4]*longlines.Simulator
 	heard    [4][2][]float32
+	sidetone *sidetone
 }
 
 // NewStems builds up to four simulators. Of the options it heeds Threads, and OpenTalker, which it calls for each.
@@ -37,6 +43,9 @@ func NewStems(ctx context.Context, s longlines.Scenario, o longlines.Options) (*
 		if i > 1 || len(s.Talkers) > 0 || bare.TOML() != s.TOML() {
 			st.variants[i], err = longlines.NewContext(ctx, s, longlines.Options{Threads: o.Threads, OpenTalker: o.OpenTalker})
 		}
+	}
+	if err == nil {
+		st.sidetone, err = newSidetone(s)
 	}
 	if err != nil {
 		return nil, cmp.Or(err, st.Close())
@@ -75,15 +84,21 @@ func (st *Stems) Process(spokenA, spokenB []float32) (atA, atB Heard, err error)
 			copy(h[1], st.heard[0][1])
 		}
 	}
+	if err == nil {
+		err = st.sidetone.process([2][]float32{spokenA, spokenB}, n)
+	}
+	if err != nil {
+		return atA, atB, err
+	}
 	var heard [2]Heard
 	for ear := range heard {
-		h := Heard{Speech: st.heard[3-ear][ear], Echo: st.heard[2+ear][ear], Crosstalk: st.heard[1][ear], Noise: st.heard[0][ear]}
+		h := Heard{Speech: st.heard[3-ear][ear], Echo: st.heard[2+ear][ear], Crosstalk: st.heard[1][ear], Noise: st.heard[0][ear], Sidetone: st.sidetone.heard[ear]}
 		for i, idle := range h.Crosstalk {
 			h.Speech[i], h.Echo[i], h.Crosstalk[i] = h.Speech[i]-idle, h.Echo[i]-idle, idle-h.Noise[i]
 		}
 		heard[ear] = h
 	}
-	return heard[0], heard[1], err
+	return heard[0], heard[1], nil
 }
 
 // Close ends the simulators.

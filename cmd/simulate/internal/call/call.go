@@ -32,6 +32,11 @@ type Config struct {
 	Stems bool
 	// OnVoices, if set, sees each chunk of the call. It may not keep the slices.
 	OnVoices func(heardA, heardB, spokenA, spokenB []float32)
+	// OnStems is the same for the stems, if there are any.
+	OnStems func(atA, atB measure.Heard)
+	// OpenCopy opens the listening copy of "a", "b" or a stem, in the folder CopyDir.
+	OpenCopy func(name string) (longlines.Sink, error)
+	CopyDir  string
 }
 
 // MaxAlarms is how many alarms a Result keeps, so that memory does not grow with the run.
@@ -46,6 +51,8 @@ type Result struct {
 	// Realtime is simulated time over elapsed time. Set-up is not counted.
 	Realtime float64           `json:"realtime"`
 	Alarms   []longlines.Alarm `json:"alarms"`
+	// ListenGainDB is that of the listening copies.
+	ListenGainDB float64 `json:"listen_gain_db"`
 }
 
 // A Call is ready to run, once. It must be closed.
@@ -53,6 +60,7 @@ type Call struct {
 	sim           *longlines.Simulator
 	stems         *measure.Stems   // nil unless wanted
 	sinks         []longlines.Sink // what A and B hear, and then the stems
+	copies        *copies          // of the same
 	voices        [2]*input
 	inputs        []*input // the voices and the talkers
 	spoken, heard [2][chunkFrames]float32
@@ -60,11 +68,12 @@ type Call struct {
 	alarms        []longlines.Alarm
 
 	onVoices func(heardA, heardB, spokenA, spokenB []float32)
+	onStems  func(atA, atB measure.Heard)
 }
 
 // New builds the plant and opens every output.
 func New(ctx context.Context, config Config) (*Call, error) {
-	c := &Call{frames: config.Frames, alarms: []longlines.Alarm{}, onVoices: config.OnVoices}
+	c := &Call{frames: config.Frames, alarms: []longlines.Alarm{}, onVoices: config.OnVoices, onStems: config.OnStems}
 	for i, voice := range config.Voices {
 		c.voices[i] = c.follow(voice)
 	}
@@ -79,6 +88,13 @@ func New(ctx context.Context, config Config) (*Call, error) {
 	c.sinks = make([]longlines.Sink, len(names))
 	for i := 0; i < len(names) && err == nil; i++ {
 		c.sinks[i], err = config.Options.OpenTap(names[i], channel.RateHz)
+	}
+	copySinks := make([]longlines.Sink, len(names))
+	for i := 0; i < len(names) && err == nil; i++ {
+		copySinks[i], err = config.OpenCopy(names[i])
+	}
+	if err == nil {
+		c.copies, err = newCopies(config.CopyDir, copySinks)
 	}
 	if err == nil && config.Stems {
 		c.stems, err = measure.NewStems(ctx, config.Scenario, config.Options)
@@ -133,11 +149,12 @@ func (c *Call) Run(ctx context.Context, progress func(frames int)) (Result, erro
 			break
 		}
 	}
-	err := c.Close() // which delivers the last of the taps and alarms
+	gainDB, err := c.copies.finish(done)
+	err = cmp.Or(err, c.Close()) // which delivers the last of the taps and alarms
 	seconds, circuit := float64(done)/channel.RateHz, c.sim.Channel()
 	return Result{
 		Channel: circuit.Number, Path: circuit.Path, Seconds: seconds, OneWayMs: c.sim.OneWayMs(),
-		Realtime: seconds / max(time.Since(began), time.Microsecond).Seconds(), Alarms: c.alarms,
+		Realtime: seconds / max(time.Since(began), time.Microsecond).Seconds(), Alarms: c.alarms, ListenGainDB: gainDB,
 	}, err
 }
 
@@ -152,13 +169,18 @@ func (c *Call) step(n int) error {
 	var atA, atB measure.Heard
 	var err error
 	if c.stems != nil {
-		atA, atB, err = c.stems.Process(a, b)
+		if atA, atB, err = c.stems.Process(a, b); err == nil && c.onStems != nil {
+			c.onStems(atA, atB)
+		}
 	}
 	signals := [...][]float32{heardA, heardB, atA.Speech, atA.Echo, atA.Crosstalk, atA.Noise, atB.Speech, atB.Echo, atB.Crosstalk, atB.Noise}
 	for i := 0; i < len(c.sinks) && err == nil; i++ {
 		err = c.sinks[i].Write(signals[i])
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return c.copies.write(signals[:len(c.sinks)])
 }
 
 func (c *Call) inputEnded() bool {
@@ -172,6 +194,10 @@ func (c *Call) inputEnded() bool {
 
 // Close ends the simulators. Closing again does nothing.
 func (c *Call) Close() error {
+	if c.copies != nil {
+		c.copies.remove()
+		c.copies = nil
+	}
 	err := c.sim.Close()
 	if c.stems != nil {
 		err = cmp.Or(err, c.stems.Close())

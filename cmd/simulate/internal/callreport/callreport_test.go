@@ -38,7 +38,7 @@ func partsOf[T report.Part](t *testing.T, r *Recorder, c Call) (parts []T) {
 
 func TestReportAgreesWithASimulatedTone(t *testing.T) {
 	s := scenario(t, "faults.block_pilot_db = -3\nroute.regulation = false\ncircuit.loss_db = 4\na.sidetone = false\nb.set = '150'\nb.r_pad_db = 3")
-	r, _ := NewRecorder()
+	r := NewRecorder()
 	sim, err := longlines.New(s, longlines.Options{
 		Taps:    []string{LineTap},
 		OpenTap: func(_ string, rateHz int) (longlines.Sink, error) { return r.OpenLine(rateHz) },
@@ -77,14 +77,14 @@ func TestReportAgreesWithASimulatedTone(t *testing.T) {
 }
 
 func TestALongLoudCallIsCutAndSaysSo(t *testing.T) {
-	r, _ := NewRecorder()
+	r := NewRecorder()
 	second := make([]float32, 8000)
 	second[0] = 2
 	for range playerSeconds + 5 {
 		r.Voices(second, second, second, second)
 	}
-	call := Call{Scenario: scenario(t, ""), Channel: 1, Alarms: make([]longlines.Alarm, 130)}
-	if player := partsOf[report.Audio](t, r, call)[0]; len(player.Samples) != playerSeconds*8000 || float64(player.Samples[0]) != player.FullScale {
+	call := Call{Scenario: scenario(t, ""), Channel: 1, GainDB: -7.1, Alarms: make([]longlines.Alarm, 130)}
+	if player := partsOf[report.Audio](t, r, call)[0]; len(player.Samples) != playerSeconds*8000 || math.Abs(level.GainDB(float64(player.Samples[0])/player.FullScale)+1) > 0.1 {
 		t.Errorf("a player holds %d samples, and peaks at %g", len(player.Samples), player.Samples[0])
 	}
 	if got := partsOf[report.Spectrogram](t, r, call)[0].Seconds; math.Abs(got-playerSeconds-5) > 0.1 {
@@ -94,7 +94,7 @@ func TestALongLoudCallIsCutAndSaysSo(t *testing.T) {
 	for _, paragraph := range partsOf[report.Text](t, r, call) {
 		text += string(paragraph)
 	}
-	for _, want := range []string{"first 60 s", "down by 6.0 dB", "first 100 of 130"} {
+	for _, want := range []string{"first 60 s", "said with −7.1 dB", "first 100 of 130"} {
 		if !strings.Contains(text, want) {
 			t.Errorf("%q lacks %q", text, want)
 		}
@@ -103,7 +103,7 @@ func TestALongLoudCallIsCutAndSaysSo(t *testing.T) {
 
 func TestACallOfNoLengthStillHasAReport(t *testing.T) {
 	for _, keys := range []string{"", "a.termination = 'four-wire'", "b.set = 'open'", "b.set = 'short'"} {
-		r, _ := NewRecorder()
+		r := NewRecorder()
 		document, err := r.Document(Call{Scenario: scenario(t, keys), Channel: 1, Arguments: []string{"--a", "it's $x.wav"}})
 		var page strings.Builder
 		if err == nil {

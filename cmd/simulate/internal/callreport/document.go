@@ -29,6 +29,8 @@ type Call struct {
 	Channel  int
 	OneWayMs float64
 	Alarms   []longlines.Alarm
+	// GainDB is that of the listening copies.
+	GainDB float64
 	// Arguments, such as the voice files, follow the scenario's name when it is run again.
 	Arguments []string
 }
@@ -60,7 +62,9 @@ func (r *Recorder) Document(c Call) (report.Document, error) {
 		Subtitle: c.Scenario.Listen,
 		Sections: []report.Section{
 			{Parts: []report.Part{r.facts(links, circuitChannel, c.OneWayMs)}},
-			{Heading: "The conversation", Parts: r.conversation()},
+			{Heading: "The conversation", Parts: r.conversation(c.GainDB)},
+			{Heading: "What A heard, taken apart", Parts: r.stemParts(0, c.GainDB)},
+			{Heading: "What B heard, taken apart", Parts: r.stemParts(1, c.GainDB)},
 			{Heading: "The line", Parts: r.lineParts(links[len(links)-1].Plan, c.Channel)},
 			{Heading: "Levels", Parts: []report.Part{paper.levelDiagram()}},
 			{Heading: "The echo path", Parts: paper.echoParts()},
@@ -123,46 +127,6 @@ func (r *Recorder) facts(links []longlines.Link, c group.Channel, oneWayMs float
 		{Name: "One-way delay", Value: fmt.Sprintf("%.1f ms", oneWayMs)},
 		{Name: "Length of call", Value: fmt.Sprintf("%.1f s", float64(r.samples)/channel.RateHz)},
 	})
-}
-
-func (r *Recorder) conversation() []report.Part {
-	tracks := []struct {
-		title string
-		*track
-	}{{"What A said", &r.spokenA}, {"What B heard", &r.heardB}, {"What B said", &r.spokenB}, {"What A heard", &r.heardA}}
-	loudest := max(1, r.spokenA.peak, r.spokenB.peak, r.heardA.peak, r.heardB.peak)
-	intro := "The players share one gain, and the spectrograms one scale of colour."
-	if loudest > 1 {
-		intro += fmt.Sprintf(" The players are turned down by %.1f dB so as not to clip.", level.GainDB(loudest))
-	}
-	if r.samples > playerSeconds*channel.RateHz {
-		intro += fmt.Sprintf(" The players hold only the first %d s; a.wav and b.wav have the whole call.", playerSeconds)
-	}
-	parts := []report.Part{report.Text(intro)}
-	for _, t := range tracks {
-		if t.peak == 0 {
-			parts = append(parts, report.Text(t.title+": nothing."))
-			continue
-		}
-		parts = append(parts, report.Audio{Title: t.title, RateHz: channel.RateHz, Samples: t.opening, FullScale: loudest})
-		if picture := t.spectrogram(); len(picture.Columns) > 0 {
-			picture.Caption = fmt.Sprintf("Mean level %s dBm0, pauses included. The highest peak is that of a sine at %s dBm0.",
-				decibels(level.Voice.Level(t.energy/float64(r.samples))), decibels(level.Voice.Level(t.peak*t.peak/2)))
-			parts = append(parts, picture)
-		}
-	}
-	return parts
-}
-
-func (t *track) spectrogram() report.Spectrogram {
-	columns, samples := t.picture.Columns()
-	for _, column := range columns {
-		toLevels(column, level.Voice)
-	}
-	return report.Spectrogram{
-		Columns: columns, Seconds: float64(samples) / channel.RateHz, TopHz: channel.RateHz / 2,
-		Level: report.Axis{Label: "Level", Unit: "dBm0", Min: -90, Max: -10},
-	}
 }
 
 // toLevels turns mean squares into dBm0, in place.

@@ -9,7 +9,9 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/call"
 	"github.com/longlines-fdm/longlines/internal/spectrum"
+	"github.com/longlines-fdm/longlines/measure"
 )
 
 // LineTap is the tap that [Recorder.OpenLine] expects.
@@ -27,6 +29,9 @@ const (
 type Recorder struct {
 	spokenA, spokenB, heardA, heardB track
 	samples                          int64
+	// stems are those of A and of B, in the order of stemTitles. They are nil if the call has none.
+	stems [2][]track
+	echo  []float32
 
 	line      *spectrum.Average
 	lineBinHz float64
@@ -37,19 +42,19 @@ type track struct {
 	opening      []float32
 	picture      *spectrum.Spectrogram
 	energy, peak float64
+	loudness     call.Loudness
+}
+
+var stemTitles = [...]string{"The far voice", "Sidetone", "Echo", "Crosstalk", "Noise"}
+
+func newTrack() track {
+	picture, _ := spectrum.NewSpectrogram(voiceFrame) // a size that it takes
+	return track{opening: make([]float32, 0, playerSeconds*channel.RateHz), picture: picture}
 }
 
 // NewRecorder returns a recorder for a call that has not begun.
-func NewRecorder() (*Recorder, error) {
-	r := &Recorder{}
-	for _, t := range []*track{&r.spokenA, &r.spokenB, &r.heardA, &r.heardB} {
-		t.opening = make([]float32, 0, playerSeconds*channel.RateHz)
-		var err error
-		if t.picture, err = spectrum.NewSpectrogram(voiceFrame); err != nil {
-			return nil, err
-		}
-	}
-	return r, nil
+func NewRecorder() *Recorder {
+	return &Recorder{spokenA: newTrack(), spokenB: newTrack(), heardA: newTrack(), heardB: newTrack()}
 }
 
 // Voices takes the next samples of the call. The four slices have one length.
@@ -61,9 +66,26 @@ func (r *Recorder) Voices(heardA, heardB, spokenA, spokenB []float32) {
 	r.samples += int64(len(heardA))
 }
 
+// Stems takes the next samples of what each party hears, taken apart.
+func (r *Recorder) Stems(atA, atB measure.Heard) {
+	for ear, h := range [2]measure.Heard{atA, atB} {
+		r.echo = append(r.echo[:0], h.Echo...)
+		for i, x := range h.Sidetone {
+			r.echo[i] -= x
+		}
+		for i, samples := range [len(stemTitles)][]float32{h.Speech, h.Sidetone, r.echo, h.Crosstalk, h.Noise} {
+			if i == len(r.stems[ear]) {
+				r.stems[ear] = append(r.stems[ear], newTrack())
+			}
+			r.stems[ear][i].write(samples)
+		}
+	}
+}
+
 func (t *track) write(samples []float32) {
 	t.opening = append(t.opening, samples[:min(len(samples), playerSeconds*channel.RateHz-len(t.opening))]...)
 	t.picture.Write(samples)
+	t.loudness.Write(samples)
 	for _, x := range samples {
 		t.energy += float64(x) * float64(x)
 		t.peak = max(t.peak, math.Abs(float64(x)))

@@ -14,6 +14,7 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/call"
+	"github.com/longlines-fdm/longlines/internal/audio"
 	"github.com/longlines-fdm/longlines/internal/voices"
 	"github.com/longlines-fdm/longlines/line"
 )
@@ -45,8 +46,9 @@ func newCallCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "call [SCENARIO]",
 		Short: "Hold a two-way call, and write what each party hears",
-		Long: `Hold a two-way call. a.wav is what A hears, and b.wav what B hears. report.html has
-players, spectrograms, the line's spectrum, the levels and the echo path.
+		Long: `Hold a two-way call. a.wav is what A hears, and b.wav what B hears, at the level of the
+line; the folder listen has louder copies to play. report.html has players, spectrograms,
+the line's spectrum, the levels and the echo path.
 
 SCENARIO is a TOML file or the name of a built-in one. With no voice file the built-in
 voices talk; with only one, the other party is silent. Ctrl-C keeps what has been simulated.`,
@@ -99,6 +101,9 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 	}
 	defer files.abort()
 
+	config.CopyDir = filepath.Join(flags.out, copiesFolder)
+	config.OpenCopy = func(name string) (longlines.Sink, error) { return files.createCopy(config.CopyDir, name) }
+
 	var bar progress
 	var alarms int
 	config.Options = longlines.Options{
@@ -148,7 +153,18 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 	}
 	written := slices.Concat(files.paths, reports)
 	a.setAsideEarlier(flags.out, written, files.inputs)
-	return a.printCall(s, callResult{s.name, s.SystemName(), result, written})
+	a.setAsideEarlier(config.CopyDir, written, files.inputs)
+	return a.printCall(s, callResult{s.name, s.SystemName(), result, written}, config.CopyDir)
+}
+
+// copiesFolder is where the listening copies go, within the folder of the call.
+const copiesFolder = "listen"
+
+// createCopy starts a recording that any player can read, whatever the format of the others.
+func (o *outputs) createCopy(dir, name string) (*audio.Writer, error) {
+	defer func(format audio.Format) { o.format = format }(o.format)
+	o.format = audio.S16
+	return o.createIn(dir, name, channel.RateHz)
 }
 
 // openParties opens what A and B say: the built-in conversation, unless a file is given.
@@ -184,7 +200,7 @@ func (a *app) warnOfLateEvents(events []longlines.Event, endS float64) {
 	}
 }
 
-func (a *app) printCall(s loadedScenario, r callResult) error {
+func (a *app) printCall(s loadedScenario, r callResult, copyDir string) error {
 	if a.json {
 		return printJSON(a.stdout, r)
 	}
@@ -193,8 +209,11 @@ func (a *app) printCall(s loadedScenario, r callResult) error {
 	fmt.Fprintf(&text, "Simulated %.1f s at %.2f times real time.\n\n", r.Seconds, r.Realtime)
 	hearers := map[string]string{"a.wav": "  what A hears", "b.wav": "  what B hears", reportName: "  open it in a browser"}
 	for _, path := range r.Files {
-		fmt.Fprintf(&text, "  %s%s\n", path, hearers[filepath.Base(path)])
+		if filepath.Dir(path) != copyDir {
+			fmt.Fprintf(&text, "  %s%s\n", path, hearers[filepath.Base(path)])
+		}
 	}
+	fmt.Fprintf(&text, "  %s%c  copies to play, with a gain of %+.1f dB\n", copyDir, filepath.Separator, r.ListenGainDB)
 	if s.Listen != "" {
 		fmt.Fprintf(&text, "\nListen: %s\n", s.Listen)
 	}

@@ -48,12 +48,15 @@ func (a *app) newCallReporter(config *call.Config, flags callFlags, inputs []str
 	if flags.seconds > 0 {
 		r.arguments = append(r.arguments, "--seconds", strconv.FormatFloat(flags.seconds, 'f', -1, 64))
 	}
-	if r.recorder, err = callreport.NewRecorder(); err != nil {
-		return r, err
+	if flags.stems {
+		r.arguments = append(r.arguments, "--stems")
 	}
+	r.recorder = callreport.NewRecorder()
 
 	given := config.Options
-	config.OnVoices = r.recorder.Voices
+	if config.OnVoices = r.recorder.Voices; flags.stems && r.page != "" {
+		config.OnStems = r.recorder.Stems
+	}
 	config.Options.Taps = append(slices.Clip(given.Taps), callreport.LineTap)
 	config.Options.OpenTap = func(name string, rateHz int) (longlines.Sink, error) {
 		if name != callreport.LineTap {
@@ -76,7 +79,7 @@ func (t tee) Write(samples []float32) error { return cmp.Or(t[0].Write(samples),
 // save writes the files, and returns their paths.
 func (r callReporter) save(s longlines.Scenario, result call.Result) (paths []string, err error) {
 	held := callreport.Call{
-		Scenario: s, Channel: result.Channel, OneWayMs: result.OneWayMs, Alarms: result.Alarms, Arguments: r.arguments,
+		Scenario: s, Channel: result.Channel, OneWayMs: result.OneWayMs, Alarms: result.Alarms, GainDB: result.ListenGainDB, Arguments: r.arguments,
 	}
 	if r.page != "" {
 		document, err := r.recorder.Document(held)

@@ -170,8 +170,9 @@ func TestInterruptedCallLeavesValidFiles(t *testing.T) {
 	ctx, stderr.stop = context.WithCancel(t.Context())
 	Run(ctx, strings.Fields(smallCall+"--seconds 1000 --tap line.ab"), io.Discard, &stderr)
 	files, _ := filepath.Glob("out/*")
-	if again, _ := loadRecording(t, "out/b.wav"); !slices.Equal(again, heard) || len(files) != 3 {
-		t.Errorf("the earlier result changed, or the folder has more than it: %v", files)
+	copies, _ := filepath.Glob("out/listen/*")
+	if again, _ := loadRecording(t, "out/b.wav"); !slices.Equal(again, heard) || len(files) != 4 || len(copies) != 2 {
+		t.Errorf("the earlier result changed, or the folder has more than it: %v %v", files, copies)
 	}
 	if want := fmt.Sprintf("%d MB", 4*rateHz/1000); !strings.Contains(stderr.String(), want) {
 		t.Errorf("no word of %s in %q", want, stderr.String())

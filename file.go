@@ -92,7 +92,7 @@ func (s Scenario) TOML() string {
 	return b.String()
 }
 
-// ReadFiles takes in the files that System, Terminal, Filters and the ends name, and returns their paths. A
+// ReadFiles takes in the files that the keys name, but for those of talkers, and returns their paths. A
 // system file becomes the Definition of the system "custom". Relative names start from dir.
 // Nothing else in this package opens a file.
 func (s *Scenario) ReadFiles(dir string) (paths []string, err error) {
@@ -139,7 +139,8 @@ func (s *Scenario) ReadFiles(dir string) (paths []string, err error) {
 		paths = append(paths, path)
 	}
 	echoPaths, err := s.readEchoPaths(dir)
-	return append(paths, echoPaths...), err
+	spoken, errSpoken := s.readRecordings(dir)
+	return slices.Concat(paths, echoPaths, spoken), cmp.Or(err, errSpoken)
 }
 
 func (s *Scenario) readSystem(path string) error {

@@ -48,6 +48,9 @@ func (s *Scenario) Set(key, value string) error {
 	if err := k.Set(value); err != nil {
 		return err
 	}
+	if k.Name == "traffic.recordings" {
+		changed.read = recordings{} // the same name may now start from another folder
+	}
 	if k.Name == "system" && s.secondSystemFits() && !changed.secondSystemFits() {
 		changed.Route.OtherSystem = ""
 	}

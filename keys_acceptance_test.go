@@ -95,8 +95,8 @@ func tryEachKey(t *testing.T, base longlines.Scenario) {
 		return slices.ContainsFunc(s.Warnings(), func(w longlines.Warning) bool { return w.Key == key })
 	}
 	for _, k := range keys.Of("", &base) {
-		if slices.Contains([]string{"version", "title", "listen", "ear", "system", "terminal.file"}, k.Name) {
-			continue // the first four are not settings, and the last stands for the coefficients
+		if slices.Contains([]string{"version", "title", "listen", "ear", "system", "terminal.file", "traffic.recordings"}, k.Name) {
+			continue // the first four are not settings, and the last two name files
 		}
 		s, value := base, cmp.Or(otherValue(k), base.System)
 		must(t, s.Set(k.Name, value))

@@ -108,6 +108,10 @@ func (s Scenario) resolve() (*resolved, error) {
 	if r.Equipment, err = s.Terminal.Equipment(); err != nil {
 		return nil, err
 	}
+	folder, err := s.recordings()
+	if r.Talk = folder.Tape; err != nil {
+		return nil, err
+	}
 	circuit := cmp.Or(s.Circuit.Channel, "middle")
 	if n, relative := keys.Offset(circuit, map[string]int{"middle": middleChannel(channels), "last": channels}); relative {
 		circuit = strconv.Itoa(max(1, min(n, channels)))

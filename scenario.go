@@ -38,6 +38,8 @@ type Scenario struct {
 	Filters  []Filter  `toml:"filter"`
 	Talkers  []Talker  `toml:"talker"`
 	Events   []Event   `toml:"event"`
+
+	read recordings
 }
 
 // A Layout is an arrangement of sections and stations.

@@ -1,11 +1,50 @@
 package longlines
 
-import "github.com/longlines-fdm/longlines/testsignals"
+import (
+	"errors"
+
+	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/testsignals"
+)
 
 // Traffic is what the other channels carry.
 type Traffic struct {
-	Load    testsignals.Load `toml:"load" oneof:"speech noise none" live:"8ms" needs:"multiplex" control:"Loading/Traffic" doc:"Talkers, the flat noise load of G.223, or nothing."`
+	Load    testsignals.Load `toml:"load" oneof:"speech voices noise none" live:"8ms" needs:"multiplex" control:"Loading/Traffic" doc:"Noise in the rhythm of speech; words, with signalling and telegraph tones; the flat noise load of G.223; or nothing."`
 	LevelDB float64          `toml:"level_db" range:"-60,20" live:"8ms" needs:"multiplex" control:"Loading/Traffic level" when:"load!=none" doc:"The traffic's level against the conventional load."`
+
+	Recordings string `toml:"recordings" form:"path" needs:"multiplex" when:"load=voices" doc:"A folder of your own speech, in place of the built-in voices, relative to the scenario file."`
+}
+
+// recordings are what a value of traffic.recordings stood for when it was read.
+type recordings struct {
+	name string
+	voices.Folder
+}
+
+// readRecordings takes in their folder, unless it has already, and returns the files that it used.
+func (s *Scenario) readRecordings(dir string) ([]string, error) {
+	if _, err := s.recordings(); err == nil {
+		return nil, nil
+	}
+	folder, err := voices.ReadFolder(textfile.Locate(dir, s.Traffic.Recordings))
+	if err != nil {
+		return nil, keys.Wrap("traffic.recordings", err)
+	}
+	s.read = recordings{s.Traffic.Recordings, folder}
+	return folder.Paths, nil
+}
+
+// recordings returns the speech of traffic.recordings, which is empty if that is not set.
+func (s Scenario) recordings() (voices.Folder, error) {
+	switch s.Traffic.Recordings {
+	case "":
+		return voices.Folder{}, nil
+	case s.read.name:
+		return s.read.Folder, nil
+	}
+	return voices.Folder{}, keys.Wrap("traffic.recordings", errors.New("the folder has not been read: call Scenario.ReadFiles first"))
 }
 
 // A Talker is a recording on another channel.

@@ -66,6 +66,9 @@ func (s Scenario) Warnings() (all []Warning) {
 			warn(k.Name, "has no effect: %s", reason)
 		}
 	}
+	if folder, _ := s.recordings(); folder.Skipped > 0 {
+		warn("traffic.recordings", "leaves out %d of its files, such as %v", folder.Skipped, folder.Reason)
+	}
 	if n := len(s.Sections); n > 0 && s.Sections[n-1].Station != none && s.Sections[n-1].Station != group.KindChannel.String() {
 		warn("section.station", "has no effect in the last section, which ends at B's terminal")
 	}

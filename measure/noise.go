@@ -72,7 +72,8 @@ func longTermNoise(b rig.Rig) ([]ChannelNoise, error) {
 	s := b.Scenario
 	fades := s.Route.Fading && slices.ContainsFunc(b.Parts(), func(p rig.Part) bool { return p.System.Medium.Has(line.TraitRadio) })
 	fewest, most := 8, MaxSeconds
-	if s.Traffic.Load != testsignals.Speech && !fades && s.Faults.ImpulsesPerMinute == 0 {
+	talk := s.Traffic.Load == testsignals.Speech || s.Traffic.Load == testsignals.Voices
+	if !talk && !fades && s.Faults.ImpulsesPerMinute == 0 {
 		fewest, most = 1, 1
 	} else if b.Seconds > 0 {
 		most = max(4, int(math.Ceil(b.Seconds)))

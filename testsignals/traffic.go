@@ -11,6 +11,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/voices"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -38,6 +39,9 @@ const (
 	// Speech is a talker on each channel, who speaks a quarter of the time, at a level of
 	// their own, with the spectrum of G.227.
 	Speech Load = "speech"
+	// Voices is Speech in words, which each talker says at a speed of their own. A tenth of
+	// the channels carry the signalling and telegraph tones of G.223 §1 instead.
+	Voices Load = "voices"
 	// Noise is the conventional load of G.223 §2, flat over the channels.
 	Noise Load = "noise"
 	// None leaves the channels idle.
@@ -48,12 +52,15 @@ const (
 // lies within the channel's band.
 type Traffic struct {
 	lanes int
+	seed  uint64
 	// Uniform noise is far cheaper, and serves for speech, which is not Gaussian anyway.
 	gaussian, uniform *dsp.Noise
 	spectrum          *dsp.IIR
 	fader             *dsp.Fader
 	random            *rand.Rand
 	talkers           []talker
+	players           []player  // as many as the talkers
+	playing           []*player // during this tick
 	noiseRMS          float64
 	load, next        Load
 	gain              float64
@@ -93,7 +100,7 @@ func NewTraffic(load Load, plan *group.Plan, lanes int, busy []int, seed uint64)
 	}
 	passedShare := passedHz / (channel.RateHz / 2)
 	t := &Traffic{
-		lanes: lanes, gaussian: dsp.NewNoise(1, seed, 0), uniform: dsp.NewUniformNoise(rms, seed, 2),
+		lanes: lanes, seed: seed, gaussian: dsp.NewNoise(1, seed, 0), uniform: dsp.NewUniformNoise(rms, seed, 2),
 		spectrum: spectrum, fader: dsp.NewFader(lanes, fadeFrames),
 		random:   rand.New(rand.NewPCG(seed, 1)),
 		noiseRMS: level.Voice.RMS(total) / math.Sqrt(float64(channels)*passedShare),
@@ -105,11 +112,19 @@ func NewTraffic(load Load, plan *group.Plan, lanes int, busy []int, seed uint64)
 		speaking := t.random.Float64() < activity
 		t.talkers = append(t.talkers, talker{lane: busy[i], rms: rms, speaking: speaking, spurtTicks: t.spurt(speaking)})
 	}
+	t.Say(string(voices.Talk))
 	if err := t.Set(load, 0); err != nil {
 		return nil, err
 	}
 	t.Settle()
 	return t, nil
+}
+
+// Say gives the talkers of [Voices] their words.
+//
+// Deprecated: exported only for this module's own packages. Use a scenario's traffic.recordings.
+func (t *Traffic) Say(tape string) {
+	t.players, t.playing = newPlayers(voices.Tape(tape), t.talkers, t.seed), make([]*player, 0, len(t.talkers))
 }
 
 // noiseBandwidthHz returns how much of a flat noise a good channel filter passes. Its skirts
@@ -147,8 +162,8 @@ func talkerLevels(n int, random *rand.Rand) []float64 {
 
 // Set glides to another load, raised by gainDB above the conventional one.
 func (t *Traffic) Set(load Load, gainDB float64) error {
-	if load != Speech && load != Noise && load != None {
-		return fmt.Errorf("no load %q: use %s, %s or %s", load, Speech, Noise, None)
+	if load != Speech && load != Voices && load != Noise && load != None {
+		return fmt.Errorf("no load %q: use %s, %s, %s or %s", load, Speech, Voices, Noise, None)
 	}
 	t.next, t.gain = load, level.Gain(gainDB)
 	return nil
@@ -173,6 +188,12 @@ func (t *Traffic) Fill(frames []float32) {
 			t.uniform.Fill(chunk)
 			t.spectrum.Process(chunk)
 			t.fader.Process(chunk)
+		case t.load == Voices:
+			clear(chunk)
+			for _, p := range t.playing {
+				p.play(chunk, t.lanes, t.age)
+			}
+			t.fader.Process(chunk)
 		default:
 			t.gaussian.Fill(chunk)
 			t.fader.Process(chunk)
@@ -189,15 +210,21 @@ func (t *Traffic) tick() {
 	if t.load, t.quietTicks = t.next, t.quietTicks+1; t.load != None {
 		t.quietTicks = 0
 	}
+	t.playing = t.playing[:0]
 	for i := range t.talkers {
-		var rms float64
+		lane, rms := t.talkers[i].lane, 0.0
 		switch t.load {
 		case Speech:
 			rms = t.speak(&t.talkers[i])
+		case Voices:
+			p := &t.players[i]
+			if lane = p.lane; p.advance() {
+				t.playing, rms = append(t.playing, p), p.rms
+			}
 		case Noise:
 			rms = t.noiseRMS
 		}
-		t.fader.Targets[t.talkers[i].lane] = float32(t.gain * rms)
+		t.fader.Targets[lane] = float32(t.gain * rms)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/internal/filters"
+	"github.com/longlines-fdm/longlines/internal/voices"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
@@ -29,6 +30,8 @@ type Config struct {
 	// Signalling is the level of that channel's tone, or zero if it has none.
 	Signalling level.DBm0
 	Talkers    []Talker
+	// Talk, unless it is empty, is what the traffic says in place of the built-in voices.
+	Talk voices.Tape
 
 	// Second is the second system beside the link at B, and beside the one at A.
 	Second [2]SecondSystem

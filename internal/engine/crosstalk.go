@@ -62,7 +62,7 @@ func newNeighbour(c *Config, d *direction, l *link, kind line.Coupling) (*neighb
 		return nil, err
 	}
 	n := &neighbour{kind: kind}
-	if n.sender, err = newSender(c.terminal(plan, name), talkers, c.Seed(name+" traffic")); err != nil {
+	if n.sender, err = c.newSender(c.terminal(plan, name), talkers, c.Seed(name+" traffic")); err != nil {
 		return nil, err
 	}
 	n.extraLoadDB = c.Second[d.way].ExtraLoadDB

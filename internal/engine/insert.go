@@ -25,7 +25,7 @@ func newInserts(c *Config, l *link, linkName string) (inserts []*insert, err err
 		name := fmt.Sprint(linkName, " station ", station)
 		t := c.terminal(l.Plan, name)
 		t.Send = own.Send(station)
-		s, err := newSenderOf(t, func(number int) bool { return dropped[number] && !takes(l.sender.inputs, number) }, c.Seed(name+" traffic"))
+		s, err := c.newSenderOf(t, func(number int) bool { return dropped[number] && !takes(l.sender.inputs, number) }, c.Seed(name+" traffic"))
 		if err != nil {
 			return nil, err
 		}

@@ -36,15 +36,15 @@ func takes(inputs []input, number int) bool {
 }
 
 // newSender returns a sender with traffic on every channel that has no input.
-func newSender(t group.Terminal, inputs []input, seed uint64) (*sender, error) {
-	s, err := newSenderOf(t, func(number int) bool { return !takes(inputs, number) }, seed)
+func (c *Config) newSender(t group.Terminal, inputs []input, seed uint64) (*sender, error) {
+	s, err := c.newSenderOf(t, func(number int) bool { return !takes(inputs, number) }, seed)
 	if err == nil {
 		s.inputs = inputs
 	}
 	return s, err
 }
 
-func newSenderOf(t group.Terminal, hasTraffic func(number int) bool, seed uint64) (*sender, error) {
+func (c *Config) newSenderOf(t group.Terminal, hasTraffic func(number int) bool, seed uint64) (*sender, error) {
 	mux, err := group.NewMultiplexer(t)
 	if err != nil {
 		return nil, err
@@ -56,6 +56,9 @@ func newSenderOf(t group.Terminal, hasTraffic func(number int) bool, seed uint64
 		}
 	}
 	traffic, err := testsignals.NewTraffic(testsignals.None, t.Plan, mux.Lanes(), busy, seed)
+	if err == nil && c.Talk != "" {
+		traffic.Say(string(c.Talk))
+	}
 	return &sender{Multiplexer: mux, traffic: traffic}, err
 }
 
@@ -68,14 +71,14 @@ func newOwnSender(c *Config, d *direction, t group.Terminal, seed uint64) (*send
 		if err != nil {
 			return nil, err
 		}
-		return newSender(t, append(inputs, talkers...), seed)
+		return c.newSender(t, append(inputs, talkers...), seed)
 	}
 	for i, number := range d.followed {
 		if i > 0 && takes(d.first().sender.inputs, number) {
 			inputs = append(inputs, input{number, followedSignal(i)})
 		}
 	}
-	return newSender(t, inputs, seed)
+	return c.newSender(t, inputs, seed)
 }
 
 func (s *sender) allocate(batchFrames int) { s.voice = dsp.Floats(s.Lanes() * batchFrames) }

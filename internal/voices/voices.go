@@ -1,10 +1,10 @@
-// Package voices holds the built-in conversation: two parties taking turns on a
-// long-distance call, with pauses in which an echo can be heard.
+// Package voices holds the built-in conversation, and the tapes that the other channels play.
 //
-// The voices are synthetic. The flite speech synthesiser spoke script.txt, with
-// its voice slt as A, rms as B, and awb as a neighbour on another channel. The
-// recordings of A and B are of equal length and start at the same instant. All
-// are 8 kHz, at -14 dBm0 while speech is active.
+// In the conversation two parties take turns on a long-distance call, with pauses in which
+// an echo can be heard, and at the end they talk at once. The voices are synthetic. The flite
+// speech synthesiser spoke script.txt, with its voice slt as A, rms as B, and awb as a neighbour
+// on another channel. The recordings of A and B are of equal length and start at the same
+// instant. All are 8 kHz, at -14 dBm0 while speech is active.
 package voices
 
 import (

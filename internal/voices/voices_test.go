@@ -59,6 +59,7 @@ func TestRecordingsFollowTheScript(t *testing.T) {
 		if len(fields) == 0 || strings.HasPrefix(line, "#") || fields[1] == "N" {
 			continue
 		}
+		who, interrupts := strings.CutSuffix(fields[1], "+")
 		seconds, err := strconv.ParseFloat(fields[0], 64)
 		if err != nil {
 			t.Fatal(err)
@@ -67,7 +68,7 @@ func TestRecordingsFollowTheScript(t *testing.T) {
 		for speaker, track := range tracks {
 			before := level.Voice.Measure(track[max(0, start-rateHz*6/10):start])
 			after := level.Voice.Measure(track[start : start+rateHz/2])
-			if before > -80 || (after > -30) != (speaker == fields[1]) {
+			if (before > -80) != (interrupts && speaker != who) || (after > -30) != (interrupts || speaker == who) {
 				t.Errorf("%q: %s is at %.0f dBm0 before and %.0f after", line, speaker, before, after)
 			}
 		}

@@ -11,7 +11,6 @@ import (
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
-	"github.com/longlines-fdm/longlines/testsignals"
 )
 
 // NoPathDB stands for the loss of a path that does not exist, and its negative for the level
@@ -211,7 +210,7 @@ func omitted(s longlines.Scenario, media []line.Medium) []string {
 		{"faults", faults != none},
 		{"events", len(s.Events) > 0},
 		{"talkers", len(s.Talkers) > 0},
-		{"the second system's bursts of speech", s.Traffic.Load == testsignals.Speech && (s.Route.OtherSystem != "" || min(s.Route.CrosstalkDB, s.Route.NearEndCrosstalkDB) < math.Inf(1))},
+		{"the second system's bursts of speech", hasTalkers(s) && (s.Route.OtherSystem != "" || min(s.Route.CrosstalkDB, s.Route.NearEndCrosstalkDB) < math.Inf(1))},
 		{"fading", s.Route.Fading && slices.ContainsFunc(media, func(m line.Medium) bool { return m.Has(line.TraitRadio) })},
 		{"the gain controls of HF radio", !s.Route.HFFixedGain && slices.Contains(media, line.HFRadio)},
 		{"go-to-return crosstalk", !math.IsInf(s.Route.GoToReturnDB, 0)},

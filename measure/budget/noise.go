@@ -39,7 +39,7 @@ func linkNoise(s longlines.Scenario, links []longlines.Link, index int, back boo
 		return Noise{}, err
 	}
 	load += min(sharesDB-level.DBm0(level.PowerDB(fewest)), 0)
-	if s.Traffic.Load == testsignals.Speech {
+	if hasTalkers(s) {
 		load = testsignals.MeanChannelPower + sharesDB
 	}
 	load += level.DBm0(s.Traffic.LevelDB + l.Sections[0].System.ExtraLoadDB)
@@ -54,7 +54,7 @@ func linkNoise(s longlines.Scenario, links []longlines.Link, index int, back boo
 	}
 	if r.Model != line.Ideal {
 		excess := level.PW0p(1)
-		if s.Traffic.Load == testsignals.Speech {
+		if hasTalkers(s) {
 			excess = speechExcess(l.Plan, number)
 		}
 		for _, section := range l.Sections {
@@ -103,6 +103,11 @@ func adjacentShare(plan *group.Plan, number int, equipment channel.Equipment) fl
 }
 
 func byRadio(s line.Section) bool { return s.System.Medium.Has(line.TraitRadio) }
+
+// hasTalkers reports whether the load comes in bursts, from talkers at levels of their own.
+func hasTalkers(s longlines.Scenario) bool {
+	return s.Traffic.Load == testsignals.Speech || s.Traffic.Load == testsignals.Voices
+}
 
 // speechExcess returns how much more third-order noise talkers make in a channel than flat noise
 // of the same mean power.

@@ -32,7 +32,7 @@ var notRun = []struct{ prefix, reason string }{
 	{".ci/run", "it is what runs this test"},
 }
 
-// The calls of this page last 21 s each, so they are cut short. The README's runs whole.
+// The calls of this page last 23 s each, so they are cut short. The README's runs whole.
 const tourPage, tourFlags = "docs/listening.md", " --seconds 1"
 
 // A reader follows pages with a built program.

@@ -21,3 +21,19 @@ func BenchmarkCallLength(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkCallLoad times the start of a call of 960 channels, and ten seconds of one, under two loads.
+func BenchmarkCallLoad(b *testing.B) {
+	for _, seconds := range []string{"0.001", "10"} {
+		for _, load := range []string{"speech", "voices"} {
+			b.Run(seconds+"s/"+load, func(b *testing.B) {
+				args := []string{"call", "--set", "traffic.load=" + load, "--seconds", seconds, "--no-report", "--out", b.TempDir()}
+				for b.Loop() {
+					if status := Run(b.Context(), args, io.Discard, io.Discard); status != statusDone {
+						b.Fatalf("status %d", status)
+					}
+				}
+			})
+		}
+	}
+}

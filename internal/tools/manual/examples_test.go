@@ -127,6 +127,8 @@ func (r *reader) try(t *testing.T, dir string, p page, b block) (output string, 
 		return withFile("block.toml", briefCall+"--system FILE")
 	case b.language == "toml":
 		return withFile("block.toml", briefCall+"FILE")
+	case b.language == "python":
+		return withFile("block.py", "python3 FILE")
 	case b.language == "csv":
 		return withFile("block.csv", "true") // the page's commands read it
 	case b.language == "go" && strings.HasPrefix(b.text, "package main"):

@@ -104,8 +104,8 @@ voices, and writes what each party hears.`,
 	a.addFirstCall(root)
 	root.AddCommand(
 		newBenchCommand(a), newBudgetCommand(a), newCallCommand(a), newCheckCommand(a), newConformanceCommand(a),
-		newDemuxCommand(a), newListenCommand(a), newMeasureCommand(a), newMuxCommand(a), newPlanCommand(a),
-		newScenariosCommand(a), newServeCommand(a), newSignalCommand(a), newSystemsCommand(a),
+		newDemuxCommand(a), newListenCommand(a), newMeasureCommand(a), newMuxCommand(a), newPipeCommand(a),
+		newPlanCommand(a), newScenariosCommand(a), newServeCommand(a), newSignalCommand(a), newSystemsCommand(a),
 	)
 	addShellCommands(root)
 	for _, cmd := range append(root.Commands(), root) {

@@ -32,13 +32,14 @@ func addShellCommands(root *cobra.Command) {
 // addCompletions completes a command's scenario, and its flags by their names.
 func addCompletions(cmd *cobra.Command) {
 	for name, complete := range map[string]cobra.CompletionFunc{
-		"set":    completeSetting,
-		"sweep":  completeSetting,
-		"system": completeNameOrFile(systemNames),
-		"tap":    fixedWords("a.send", "a.receive", "b.send", "b.receive", "line.ab", "line.ba"),
-		"format": fixedWords("f32", "s16", "s24", "s32"),
-		"job":    fixedWords("muxdemux", "full"),
-		"as":     fixedWords("a", "b", "both"),
+		"set":     completeSetting,
+		"sweep":   completeSetting,
+		"system":  completeNameOrFile(systemNames),
+		"tap":     fixedWords("a.send", "a.receive", "b.send", "b.receive", "line.ab", "line.ba"),
+		"format":  fixedWords("f32", "s16", "s24", "s32"),
+		"job":     fixedWords("muxdemux", "full"),
+		"as":      fixedWords("a", "b", "both"),
+		"samples": fixedWords("s16le", "f32le", "alaw", "ulaw"),
 	} {
 		if cmd.LocalFlags().Lookup(name) != nil {
 			_ = cmd.RegisterFlagCompletionFunc(name, complete) // fails only if the command has its own

@@ -1,0 +1,30 @@
+package audio
+
+import "testing"
+
+func TestCodersTurnAtTheDecisionValuesOfG711(t *testing.T) {
+	for _, c := range []struct {
+		coder           Coder
+		fullScale, edge float32
+		below, above    byte
+	}{
+		{ALaw, 4096, 2, 0xd5, 0xd4}, {ALaw, 4096, 64, 0xca, 0xf5}, {ALaw, 4096, 2048, 0xba, 0xa5}, {ALaw, 4096, -3968, 0x2b, 0x2a},
+		{MuLaw, 8192, 1, 0xff, 0xfe}, {MuLaw, 8192, 31, 0xf0, 0xef}, {MuLaw, 8192, 4063, 0x90, 0x8f}, {MuLaw, 8192, -7903, 0x01, 0x00},
+	} {
+		x := c.edge / c.fullScale
+		if got, _ := c.coder.Encode(nil, []float32{0.9999 * x, 1.0001 * x}); got[0] != c.below || got[1] != c.above {
+			t.Errorf("either side of %g in %g: %x, want %02x%02x", c.edge, c.fullScale, got, c.below, c.above)
+		}
+	}
+}
+
+func TestCodersReturnEveryOctet(t *testing.T) {
+	for _, coder := range []Coder{ALaw, MuLaw} {
+		for octet := range 256 {
+			got, _ := coder.Encode(nil, coder.Decode(nil, []byte{byte(octet)}))
+			if minusZero := coder == MuLaw && octet == 0x7f; got[0] != byte(octet) && !minusZero {
+				t.Errorf("%v: %02x comes back as %02x", coder, octet, got[0])
+			}
+		}
+	}
+}

@@ -28,7 +28,7 @@ func TestFastAndPlainEnginesAgree(t *testing.T) {
 			tones[i] = randomTone(rng, i+1)
 			voices[i] = plain.Tone(tones[i].hz, level.DBm0(tones[i].dBm0))
 		}
-		plainLine, fastLine := plain.Multiplex(plan, voices), fastLineSpectrum(t, plan, tones)
+		plainLine, fastLine := plain.Multiplex(plan, voices, nil), fastLineSpectrum(t, plan, tones)
 
 		t.Run("on the line", func(t *testing.T) {
 			if want := table.channels + len(table.pilots()); len(plainLine) != want {
@@ -39,7 +39,7 @@ func TestFastAndPlainEnginesAgree(t *testing.T) {
 			}
 		})
 		t.Run("plain receives fast", func(t *testing.T) {
-			received := plain.Demultiplex(plan, fastLine)
+			received := plain.Demultiplex(plan, fastLine, nil)
 			for i, voice := range received {
 				received[i] = onHarmonics(voice)
 			}
@@ -97,8 +97,10 @@ func fastVoiceSpectra(t *testing.T, plan *group.Plan, signal plain.Signal) []pla
 	for i, v := range record {
 		line[i] = float32(v)
 	}
-	frames := steadyState(demux.Process, line)
+	return voiceSpectra(demux, steadyState(demux.Process, line))
+}
 
+func voiceSpectra(demux *group.Demultiplexer, frames []float32) []plain.Signal {
 	spectra, voice := make([]plain.Signal, demux.Channels()), make([]float64, periodFrames)
 	for n := range spectra {
 		for i := range voice {
@@ -115,7 +117,7 @@ func TestPlainEngineAgreesWithAPlanOffTheRaster(t *testing.T) {
 		voices := make([]plain.Signal, i+1)
 		voices[i] = plain.Tone(1020, 0)
 		want := plain.Tone(c.CarrierHz+float64(c.Sideband)*1020, 0)[0]
-		if line := plain.Multiplex(plan, voices); !slices.Contains(line, want) {
+		if line := plain.Multiplex(plan, voices, nil); !slices.Contains(line, want) {
 			t.Errorf("channel %s: the line is %v, want %v in it", c.Path, line, want)
 		}
 	}

@@ -188,7 +188,7 @@ func wantEnginesToAgree(t *testing.T, plan *group.Plan, table mediumPlan) {
 		}
 		voices[i] = plain.Tone(tones[i].hz, level.DBm0(tones[i].dBm0))
 	}
-	plainLine, fastLine := plain.Multiplex(plan, voices), rig.send(rig.multiplexer(t), tones)
+	plainLine, fastLine := plain.Multiplex(plan, voices, nil), rig.send(rig.multiplexer(t), tones)
 	wantHarmonics(t, "the line", fastLine, plainLine, toleranceDB, floorDBm0)
 	for i, kHz := range map[int]float64{0: table.first, len(tones) - 1: table.last} {
 		got := sinusoidDBm0(fastLine[int(math.Round(kHz*1e3/fastLine[1].FrequencyHz))])

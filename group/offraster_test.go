@@ -56,7 +56,7 @@ func TestOffRasterFloor(t *testing.T) {
 					h.Phasor = 0
 				}
 			}
-			wantHarmonics(t, name, line, plain.Multiplex(plan, voices), 0.15, -90)
+			wantHarmonics(t, name, line, plain.Multiplex(plan, voices, nil), 0.15, -90)
 		}
 	}
 }
@@ -131,7 +131,7 @@ func TestOffRasterRegulatorsReadTheirPilots(t *testing.T) {
 	for _, name := range []string{"g311-c", "g235"} {
 		plan := builtInPlan(t, name)
 		rig := newPeriodicRig(t, plan)
-		signal := plain.Multiplex(plan, []plain.Signal{plain.Tone(800, 0)})
+		signal := plain.Multiplex(plan, []plain.Signal{plain.Tone(800, 0)}, nil)
 		for i := range signal {
 			signal[i].Phasor *= complex(level.Gain(-3), 0)
 		}

@@ -12,7 +12,7 @@
 // 60 MHz line takes a fraction of a second, where sampling each of its 12 000
 // mixers would take many seconds.
 //
-// The filters are ideal, so the package says nothing of delay or of the band
-// edges. The mixers are not: a translation whose two products overlap lets both
+// The filters that pick a sideband are ideal. Real ones, with their loss and phase, can be
+// given for each basic band, at the terminals and at a [Station]. The mixers are real too: a translation whose two products overlap lets both
 // through, as it would in a real rack.
 package plain

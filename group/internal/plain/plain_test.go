@@ -82,7 +82,7 @@ func TestMixIsMultiplicationByACosine(t *testing.T) {
 func TestOneToneThroughThreeStages(t *testing.T) {
 	voices := make([]Signal, 487)
 	voices[486] = Signal{{1000, 1i}, {3500, 1}}
-	line := Multiplex(lookup(t, "g343-1"), voices)
+	line := Multiplex(lookup(t, "g343-1"), voices, nil)
 	const pilots = 80 + 16 + 1
 	if want := (Sinusoid{2267e3, -1i}); len(line) != pilots+1 || !slices.Contains(line, want) {
 		t.Errorf("the line is %v, want %v and %d pilots", line, want, pilots)
@@ -96,7 +96,7 @@ func TestEveryChannelComesBack(t *testing.T) {
 		for i := range voices {
 			voices[i] = noise(rng)
 		}
-		if !slices.EqualFunc(Demultiplex(plan, Multiplex(plan, voices)), voices, slices.Equal) {
+		if !slices.EqualFunc(Demultiplex(plan, Multiplex(plan, voices, nil), nil), voices, slices.Equal) {
 			t.Errorf("%s: the voices have changed", name)
 		}
 	}

@@ -8,9 +8,20 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 )
 
+// Filters gives the gain of a real filter in the basic band of each rank. It may be nil.
+type Filters func(rank group.Kind, hz float64) complex128
+
+func (f Filters) pass(rank group.Kind, s Signal) Signal {
+	passed := slices.Clone(s)
+	for i := 0; i < len(s) && f != nil; i++ {
+		passed[i].Phasor *= f(rank, s[i].FrequencyHz)
+	}
+	return passed
+}
+
 // Multiplex returns the line signal of a plan, with its pilots. Channel n carries
 // voices[n-1], or silence if voices is too short.
-func Multiplex(plan *group.Plan, voices []Signal) Signal {
+func Multiplex(plan *group.Plan, voices []Signal, filters Filters) Signal {
 	var send func(b group.Block, inverted bool) Signal
 	send = func(b group.Block, inverted bool) Signal {
 		var sum Signal
@@ -27,18 +38,18 @@ func Multiplex(plan *group.Plan, voices []Signal) Signal {
 		for _, pilot := range b.Pilots {
 			sum = append(sum, Tone(pilot.FrequencyHz, pilot.Level)...)
 		}
-		return basicFilter(b).pass(sum)
+		return filters.pass(b.Kind, basicFilter(b).pass(sum))
 	}
 	return send(plan.Root(), false)
 }
 
 // Demultiplex returns what each channel of a plan receives from a line signal;
 // channel n is at index n-1.
-func Demultiplex(plan *group.Plan, line Signal) []Signal {
+func Demultiplex(plan *group.Plan, line Signal, filters Filters) []Signal {
 	var voices []Signal
 	var receive func(b group.Block, inverted bool, in Signal)
 	receive = func(b group.Block, inverted bool, in Signal) {
-		if b.Kind == group.KindChannel {
+		if in = filters.pass(b.Kind, in); b.Kind == group.KindChannel {
 			voices = append(voices, in)
 		}
 		for _, branch := range branches(b, inverted) {

@@ -72,7 +72,7 @@ func (s Scenario) Warnings() (all []Warning) {
 	if n := len(s.Sections); n > 0 && s.Sections[n-1].Station != none && s.Sections[n-1].Station != group.KindChannel.String() {
 		warn("section.station", "has no effect in the last section, which ends at B's terminal")
 	}
-	if r.dropped {
+	if r.dropped && s.Route.Through != filters.Faulty {
 		warn("circuit.channel", "is in a block that a station drops, so A and B hear only what the through filters let by")
 	}
 	links, _ := s.Links()

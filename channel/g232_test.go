@@ -86,7 +86,7 @@ func TestLossOfAPair(t *testing.T) {
 		{0, 200, 0, math.Inf(1)}, {300, 400, -0.4, 1.7}, {400, 600, -0.4, 0.9}, {600, 2400, -0.4, 0.4},
 		{2400, 3000, -0.4, 0.9}, {3000, 3400, -0.4, 1.7}, {3600, 4000, 0, math.Inf(1)},
 	}
-	for _, grade := range []channel.Grade{channel.Precision, channel.Typical} {
+	for _, grade := range []channel.Grade{channel.Precision, channel.Typical, channel.Period} {
 		_, pair := impulseSpectra(t, grade)
 		if found := breaches(mask, lossAgainst800(pair)); found != nil {
 			t.Errorf("%s: %v", grade, found)
@@ -99,7 +99,7 @@ func TestLossOfAPair(t *testing.T) {
 
 func TestDelayDistortionOfAPair(t *testing.T) {
 	table1 := []bandLimit{{400, 500, 0, 5}, {500, 600, 0, 3}, {600, 1000, 0, 1.5}, {1000, 2600, 0, 0.5}, {2600, 3000, 0, 2.5}}
-	for _, grade := range []channel.Grade{channel.Precision, channel.Typical} {
+	for _, grade := range []channel.Grade{channel.Precision, channel.Typical, channel.Period} {
 		_, pair := impulseSpectra(t, grade)
 		delayMs := func(hz int) float64 { return 1000 * cmplx.Phase(pair[hz-1]/pair[hz+1]) / (4 * math.Pi) }
 		least := math.Inf(1)
@@ -121,7 +121,7 @@ func TestDelayDistortionOfAPair(t *testing.T) {
 func TestPilotProtection(t *testing.T) {
 	// Tables 3 and 4 of §13, for 84.080 and 411.920 kHz: the greater of send and receive.
 	limits := []bandLimit{{3917, 3923, 40, math.Inf(1)}, {-83, -77, 20, math.Inf(1)}, {-105, -55, 20, math.Inf(1)}}
-	for _, grade := range []channel.Grade{channel.Precision, channel.Typical} {
+	for _, grade := range []channel.Grade{channel.Precision, channel.Typical, channel.Period} {
 		send, _ := impulseSpectra(t, grade)
 		if found := breaches(limits, lossAgainst800(send)); found != nil {
 			t.Errorf("%s: %v", grade, found)
@@ -136,7 +136,7 @@ func TestPilotProtection(t *testing.T) {
 // sum of the two.
 func TestAdjacentChannelCrosstalk(t *testing.T) {
 	const limitDB = 60 // §9.2
-	for grade, passes := range map[channel.Grade]bool{channel.Precision: true, channel.Typical: true, channel.Faulty: false} {
+	for grade, passes := range map[channel.Grade]bool{channel.Precision: true, channel.Typical: true, channel.Period: true, channel.Faulty: false} {
 		in := testsignals.Record(testsignals.G227(-5, 1), 2)
 		_, received := modemBench{grade, 4000}.run(t, in)
 		var power float64

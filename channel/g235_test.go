@@ -43,7 +43,7 @@ func TestLossOfANarrowChannel(t *testing.T) {
 		{200, 300, -0.25, 0.75}, {300, 2950, -0.25, 0.25}, {2950, 3050, -0.25, 0.75},
 		{3150, 3150, 70, math.Inf(1)}, {3250, 3500, 35, math.Inf(1)}, {3500, 4000, 64, math.Inf(1)}, {-4000, -300, 64, math.Inf(1)},
 	}
-	for _, grade := range []channel.Grade{channel.Precision, channel.Typical} {
+	for _, grade := range []channel.Grade{channel.Precision, channel.Typical, channel.Period} {
 		if found := breaches(mask, lossAgainst800(narrowSpectrum(t, grade, 200, 3050))); found != nil {
 			t.Errorf("%s: %v", grade, found)
 		}
@@ -69,7 +69,7 @@ func TestDelayOfANarrowChannel(t *testing.T) {
 		edgeMs := delayMs(1000) + 2
 		return breaches([]bandLimit{{1000, 1000, 0, 1}, {565, 2550, 0, least + 0.75}, {300, 565, 0, edgeMs}, {2550, 3000, 0, edgeMs}}, delayMs)
 	}
-	for _, grade := range []channel.Grade{channel.Precision, channel.Typical} {
+	for _, grade := range []channel.Grade{channel.Precision, channel.Typical, channel.Period} {
 		spectrum := narrowSpectrum(t, grade, 200, 3050)
 		if found := check(spectrum, 1); found != nil {
 			t.Errorf("%s: %v", grade, found)

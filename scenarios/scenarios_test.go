@@ -50,8 +50,8 @@ func TestEveryScenarioFitsEverySystemWithRoomForIt(t *testing.T) {
 		}
 		for _, system := range line.Systems() {
 			plan, _ := system.Plan()
-			if n := len(plan.Channels()); n > 1000 || n == 1 && name == "adjacent-channel" {
-				continue // too slow, or no neighbour
+			if n := len(plan.Channels()); n > 1000 || n < map[string]int{"adjacent-channel": 2, "edge-channel": 12, "leaky-station": 180}[name] {
+				continue // too slow, or too small
 			}
 			s := own
 			if err := cmp.Or(s.Set("system", system.Name), s.Validate()); err != nil {

@@ -29,7 +29,7 @@ var (
 // Prefix begins the name of a built-in voice, where a file's name would stand.
 const Prefix = "builtin:"
 
-// Open returns the voice "builtin:a", "builtin:b" or "builtin:neighbour".
+// Open returns the voice "builtin:a", "builtin:b", "builtin:neighbour" or "builtin:clicks".
 func Open(name string) (*audio.Reader, error) {
 	switch strings.ToLower(name) {
 	case Prefix + "a":
@@ -38,8 +38,10 @@ func Open(name string) (*audio.Reader, error) {
 		return B(), nil
 	case Prefix + "neighbour":
 		return open(neighbour, "built-in neighbour"), nil
+	case Prefix + "clicks":
+		return clicks()
 	}
-	return nil, fmt.Errorf("no voice is called %[2]q: use %[1]sa, %[1]sb or %[1]sneighbour", Prefix, name)
+	return nil, fmt.Errorf("no voice is called %[2]q: use %[1]sa, %[1]sb, %[1]sneighbour or %[1]sclicks", Prefix, name)
 }
 
 // A returns what party A says, from the beginning.

@@ -135,7 +135,8 @@ func (l *Link) SlackFrames() int { return l.parts(Send) + l.parts(Receive) }
 // fit could not follow the edge channel of many stations.
 func (l *Link) parts(side Side) int {
 	const stationsEach = 8
-	fitted, atStations := l.set.translation == Period, l.set.translation == Period || l.set.through != Flat
+	fitted := l.set.translation == Period && slices.ContainsFunc(l.lowest, func(b *block) bool { return b != nil })
+	atStations := fitted || l.set.through != Flat
 	for p := range l.set.own {
 		fitted, atStations = fitted || p.Side == side, atStations || p.Rank != group.KindChannel && p.Rank != group.KindLine
 	}

@@ -51,6 +51,9 @@ func newReader(t *testing.T) *reader {
 	if _, err := r.shell(repository, "CGO_ENABLED=0 go build -o '"+r.bin+"' ./cmd/simulate", 0); err != nil {
 		t.Fatal(err)
 	}
+	if err := os.Symlink("/usr/bin/python3", filepath.Join(r.bin, "python3")); err != nil { // Debian's has SciPy
+		t.Fatal(err)
+	}
 	return r
 }
 
@@ -127,10 +130,10 @@ func (r *reader) try(t *testing.T, dir string, p page, b block) (output string, 
 		return withFile("block.toml", briefCall+"--system FILE")
 	case b.language == "toml":
 		return withFile("block.toml", briefCall+"FILE")
-	case b.language == "python":
+	case b.language == "python" && !strings.Contains(b.text, "sys.argv"):
 		return withFile("block.py", "python3 FILE")
-	case b.language == "csv":
-		return withFile("block.csv", "true") // the page's commands read it
+	case b.language == "csv" || b.language == "python":
+		return withFile("block."+b.language, "true") // the page's commands read it
 	case b.language == "go" && strings.HasPrefix(b.text, "package main"):
 		return withFile(fmt.Sprintf("line%d/main.go", b.line), "go mod tidy && go run ./FILE")
 	case b.language == "go":

@@ -122,7 +122,7 @@ func (s Scenario) resolve() (*resolved, error) {
 	if r.dropped = slices.ContainsFunc(links, func(l Link) bool { return l.drops(r.Channel) }); r.dropped && r.Signalling != 0 {
 		return nil, keys.Errorf("circuit.signalling", ": channel %d ends at a station on the way: choose another channel, or %q", r.Channel, none)
 	}
-	return r, cmp.Or(r.tryEvents(s), r.placeTalkers(s, channels), r.CheckCost(nil))
+	return r, cmp.Or(r.tryEvents(s), r.placeTalkers(s, channels), r.CheckCost())
 }
 
 func middleChannel(channels int) int {

@@ -46,8 +46,9 @@ type Options struct {
 	// circuit's four-wire points, and "channel.N" is any channel as B's terminal receives
 	// it: these are voice signals. "line.ab" and "line.ba" are the lines as received, and
 	// a node's name, such as "group.9.1", is that block as sent from A: these are on the
-	// scale of level.Line. OpenTap is called once for each. Sample 0 of a tap is the instant
-	// of sample 0 of the input; Close delivers the last few.
+	// scale of level.Line. After a channel, a node or "line", "@a" or "@b" asks for it as that
+	// terminal receives it. OpenTap is called once for each. Sample 0 of a tap is the instant
+	// of sample 0 of the input; Close delivers the last few, or up to 0.1 s of a received node.
 	Taps    []string
 	OpenTap func(point string, rateHz int) (Sink, error)
 

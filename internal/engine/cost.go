@@ -2,7 +2,6 @@ package engine
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/text/keys"
@@ -18,17 +17,18 @@ const (
 	maxDelayedBytes = 1e9
 )
 
-// CheckCost refuses keys and taps that are each within bounds, but together would take hours
-// to start or gigabytes to run.
-func (c *Config) CheckCost(taps []string) error {
-	if len(taps) > maxTaps {
-		return fmt.Errorf("there are %d taps: use at most %d, or tap the line and demultiplex it", len(taps), maxTaps)
-	}
-	delayedLines := 0
-	for _, name := range []string{"line.ab", "line.ba"} {
-		if slices.Contains(taps, name) {
+// CheckCost refuses keys that are each within bounds, but together would take hours to start
+// or gigabytes to run.
+func (c *Config) CheckCost() error { return c.checkCost(nil) }
+
+func (c *Config) checkCost(taps []tapPoint) error {
+	var delayedLines int
+	var hasBlocks [2]bool
+	for _, p := range taps {
+		if p.line || p.received != nil && !hasBlocks[p.way] {
 			delayedLines++
 		}
+		hasBlocks[p.way] = hasBlocks[p.way] || p.received != nil
 	}
 	if c.Peak.GoToReturn > 0 {
 		delayedLines += 2

@@ -60,6 +60,9 @@ type direction struct {
 	received *queue
 	leak     *queue // nil without go-to-return crosstalk
 	outlets  []outlet
+	// blocks, unless it is nil, takes tapped blocks from blockLine.
+	blocks    *blockReceiver
+	blockLine *queue
 }
 
 // An outlet queues one signal of every batch that is collected.
@@ -76,7 +79,7 @@ func newDirection(ctx context.Context, c *Config, way Way, points []tapPoint, op
 		}
 	}
 	for _, p := range points {
-		if p.channel > 0 && way == AB {
+		if p.channel > 0 && p.way == way {
 			d.follow(p.channel)
 		}
 	}

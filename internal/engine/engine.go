@@ -200,7 +200,7 @@ func (e *Engine) Close() error {
 			d.collect()
 		}
 	}
-	e.deliverTaps()
+	e.finishTaps()
 	err := e.err
 	e.pool.Close()
 	e.err = ErrClosed

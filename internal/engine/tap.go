@@ -15,10 +15,14 @@ import (
 // A tapPoint is a tap's name, looked up.
 type tapPoint struct {
 	name    string
+	way     Way
+	line    bool
 	channel int // of "channel.N"
 	// node is a block's own plan, and members the numbers of its channels on the line.
 	node    *group.Plan
 	members []int
+	// received is that block on the last link, if it is wanted as it arrives and not as it is sent.
+	received *group.Node
 }
 
 func fixedTaps() []string {
@@ -26,31 +30,57 @@ func fixedTaps() []string {
 }
 
 func (c *Config) resolveTaps(names []string) ([]tapPoint, error) {
-	if err := c.CheckCost(names); err != nil {
-		return nil, err
+	if len(names) > maxTaps {
+		return nil, fmt.Errorf("there are %d taps: use at most %d, or tap the line and demultiplex it", len(names), maxTaps)
 	}
 	var points []tapPoint
 	for i, name := range names {
 		if slices.Contains(names[:i], name) {
 			continue
 		}
-		p := tapPoint{name: name}
-		var err error
-		if number, isChannel := strings.CutPrefix(name, "channel."); isChannel {
-			p.channel, err = c.FindChannel(number)
-		} else if name == group.KindLine.String() {
-			err = errors.New("name a direction: line.ab or line.ba")
-		} else if !slices.Contains(fixedTaps(), name) {
-			if p.node, p.members, err = c.Links[0].Plan.Sub(name); err != nil {
-				err = fmt.Errorf("%w; the other taps are channel.N, %s", err, strings.Join(fixedTaps(), ", "))
-			}
-		}
+		p, err := c.resolveTap(name)
 		if err != nil {
 			return nil, fmt.Errorf("tap %q: %w", name, err)
 		}
 		points = append(points, p)
 	}
-	return points, nil
+	return points, c.checkCost(points)
+}
+
+func (c *Config) resolveTap(name string) (p tapPoint, err error) {
+	p.name = name
+	point, terminal, received := strings.Cut(name, "@")
+	plan := c.Links[0].Plan
+	switch {
+	case terminal == "a":
+		p.way, plan = BA, c.Links[0].reversed().Plan
+	case terminal == "b":
+		plan = c.Links[len(c.Links)-1].Plan
+	case received:
+		return p, errors.New("end it in @a or @b, for the terminal that receives it")
+	}
+	switch number, isChannel := strings.CutPrefix(point, "channel."); {
+	case isChannel:
+		p.channel, err = c.FindChannel(number)
+	case point == group.KindLine.String():
+		if p.line = true; !received {
+			err = errors.New("name a direction: line.ab or line.ba")
+		}
+	case slices.Contains(fixedTaps(), point) && received:
+		err = fmt.Errorf("%s is at one end already: leave out @%s", point, terminal)
+	case slices.Contains(fixedTaps(), point):
+		if p.line = strings.HasPrefix(point, "line."); point == "line.ba" {
+			p.way = BA
+		}
+	default:
+		if p.node, p.members, err = plan.Sub(point); err != nil {
+			err = fmt.Errorf("%w; the other taps are channel.N, %s", err, strings.Join(fixedTaps(), ", "))
+		} else if received {
+			nodes := plan.Nodes()
+			p.received = &nodes[slices.IndexFunc(nodes, func(n group.Node) bool { return p.node.Name() == plan.Name()+"/"+n.Name })]
+		}
+	}
+	return p, err
 }
 
 // A tap holds a signal until the clock has reached it, then writes it.
@@ -62,18 +92,21 @@ type tap struct {
 }
 
 func (e *Engine) attachTaps(points []tapPoint, options Options) error {
-	ab := e.directions[AB]
 	for _, p := range points {
-		t := &tap{width: 1}
+		t, d := &tap{width: 1}, e.directions[p.way]
 		switch side, kind, _ := strings.Cut(p.name, "."); {
+		case p.received != nil:
+			if err := e.attachReceivedBlock(p, options); err != nil {
+				return err
+			}
+			continue
 		case p.node != nil:
-			nodes := ab.first().nodes
+			nodes := d.first().nodes
 			n := nodes[slices.IndexFunc(nodes, func(n *nodeTap) bool { return n.name == p.name })]
-			t.width, t.queue = n.Lanes(), ab.outlet(n.Lanes(), 0, n.signal)
+			t.width, t.queue = n.Lanes(), d.outlet(n.Lanes(), 0, n.signal)
 		case p.channel > 0:
-			t.queue = ab.outlet(1, ab.delayFrames, followedSignal(slices.Index(ab.followed, p.channel)))
-		case side == "line":
-			d := e.directions[slices.Index([]string{"ab", "ba"}, kind)]
+			t.queue = d.outlet(1, d.delayFrames, followedSignal(slices.Index(d.followed, p.channel)))
+		case p.line:
 			t.width, t.queue = d.last().lanes, d.lineOutlet()
 		default:
 			t.queue = newQueue(maxBatchFrames, 0)
@@ -92,6 +125,28 @@ func (e *Engine) attachTaps(points []tapPoint, options Options) error {
 	return nil
 }
 
+// attachReceivedBlock adds a block to its direction's receiver, which the first one makes.
+func (e *Engine) attachReceivedBlock(p tapPoint, options Options) error {
+	d := e.directions[p.way]
+	l := d.last()
+	layout, err := group.NewLayout(p.node)
+	if err != nil {
+		return err
+	}
+	if d.blocks == nil {
+		if d.blocks, err = newBlockReceiver(l.lanes); err != nil {
+			return err
+		}
+		d.blockLine = d.outlet(l.lanes, d.delayFrames+overlapFrames, l.signal)
+		e.taps = append(e.taps, &tap{d.blockLine, l.lanes, d.blocks, -overlapFrames * int64(l.lanes)})
+	}
+	sink, err := options.OpenTap(p.name, layout.RateHz())
+	if err != nil {
+		return err
+	}
+	return d.blocks.add(*p.received, layout.Lanes(), l.Filters[p.way].ReceiveBlock(*p.received), sink)
+}
+
 func (e *Engine) deliverTaps() {
 	for _, t := range e.taps {
 		for e.err == nil {
@@ -101,6 +156,15 @@ func (e *Engine) deliverTaps() {
 			}
 			t.written += int64(len(samples))
 			e.err = cmp.Or(e.err, t.sink.Write(samples))
+		}
+	}
+}
+
+func (e *Engine) finishTaps() {
+	e.deliverTaps()
+	for _, d := range e.directions {
+		if d.blocks != nil && e.err == nil {
+			e.err = d.blocks.finish(e.frame, d.blockLine)
 		}
 	}
 }
@@ -119,7 +183,7 @@ type nodeTap struct {
 func newNodeTaps(points []tapPoint, line *group.Layout, equipment channel.Equipment, own *filters.Link) ([]*nodeTap, error) {
 	var taps []*nodeTap
 	for _, p := range points {
-		if p.node == nil {
+		if p.node == nil || p.received != nil {
 			continue
 		}
 		mux, err := group.NewMultiplexer(group.Terminal{Plan: p.node, Equipment: equipment, Send: own.SendBlock(p.node)})

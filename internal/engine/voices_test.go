@@ -1,32 +1,13 @@
 package engine_test
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"testing"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/level"
 )
-
-// plantTaps runs a call in which A and B say two signals, either of which may be nil, and returns its taps.
-func plantTaps(t *testing.T, s longlines.Scenario, seconds float64, a, b plantSignal, names ...string) []plantSignal {
-	t.Helper()
-	taps, heard := make([]plantSignal, len(names)), make([]float32, int(seconds*plantRateHz))
-	sim, err := longlines.New(s, longlines.Options{
-		Taps:    names,
-		OpenTap: func(name string, _ int) (longlines.Sink, error) { return &taps[slices.Index(names, name)], nil },
-	})
-	if err == nil {
-		err = cmp.Or(sim.Process(heard, slices.Clone(heard), a, b), sim.Close())
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return taps
-}
 
 // likeness returns the normalised correlation of two signals of one length.
 func likeness(x, y plantSignal) float64 {

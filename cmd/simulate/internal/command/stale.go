@@ -70,7 +70,7 @@ func writeJUnitError(w io.Writer, failure error) error {
 func (a *app) setAsideEarlier(dir string, written, inputs []string) {
 	entries, _ := os.ReadDir(dir)
 	ours := regexp.MustCompile(`^([ab]\.(speech|echo|crosstalk|noise)\.wav|` + regexp.QuoteMeta(reportName) + `)$`)
-	tap := regexp.MustCompile(`^([ab]\.(send|receive)|line\.(ab|ba)|(channel|[a-z]*group|assembly)(\.\d+)+)\.wav$`)
+	tap := regexp.MustCompile(`^([ab]\.(send|receive)|line(\.ab|\.ba|@[ab])|(channel|[a-z]*group|assembly)(\.\d+)+(@[ab])?)\.wav$`)
 	var moved, left []string
 	for _, entry := range entries {
 		path, aside := filepath.Join(dir, entry.Name()), filepath.Join(dir, "earlier")

@@ -22,9 +22,11 @@ const (
 
 // Cut returns the phrases of a recording at any level. It overwrites the samples.
 func Cut(samples []float32) (phrases []Phrase) {
-	// Twice, so that the power that is left lies within a channel's band.
+	// A Butterworth filter of order 8 follows, so that the power that is left lies within a channel's band.
 	CutBass(samples)
-	CutBass(samples)
+	for section := range 4 {
+		highPass(samples, 2*math.Cos(math.Pi*float64(2*section+1)/16))
+	}
 	var powers []float64
 	var sum, squares float64
 	for piece := range slices.Chunk(samples[:len(samples)/frame*frame], frame) {
@@ -62,13 +64,16 @@ func phraseLength(powers []float64, isSpeech func(float64) bool) int {
 
 // CutBass is a second-order Butterworth high-pass at 300 Hz, standing for the telephone's
 // microphone. Without it, three quarters of a voice's power lies below the channel's band.
-func CutBass(samples []float32) {
+func CutBass(samples []float32) { highPass(samples, math.Sqrt2) }
+
+// highPass is one section, whose damping is the inverse of its Q.
+func highPass(samples []float32, damping float64) {
 	const bassHz = 300
 	k := math.Tan(math.Pi * bassHz / RateHz)
 	var x1, x2, y1, y2 float64
 	for i, v := range samples {
 		x := float64(v)
-		y := (x - 2*x1 + x2 - 2*(k*k-1)*y1 - (1-math.Sqrt2*k+k*k)*y2) / (1 + math.Sqrt2*k + k*k)
+		y := (x - 2*x1 + x2 - 2*(k*k-1)*y1 - (1-damping*k+k*k)*y2) / (1 + damping*k + k*k)
 		x1, x2, y1, y2 = x, x1, y, y1
 		samples[i] = float32(y)
 	}

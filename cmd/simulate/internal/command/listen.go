@@ -46,11 +46,14 @@ This needs a build with the tag portaudio; "simulate serve" does not.
 			if cmd.Flags().Changed("seconds") && !(f.seconds > 0 && f.seconds <= 1e7) {
 				return fmt.Errorf("--seconds is %g: use more than 0, up to 10000000", f.seconds)
 			}
+			if !cmd.Flags().Changed("as") {
+				f.ear = ""
+			}
 			return a.listen(cmd.Context(), args, f)
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.ear, "as", "a", "listen as `PARTY` a or b, or to both in stereo")
+	flags.StringVar(&f.ear, "as", "a", "listen as `PARTY` a or b, or to both in stereo; the key ear changes the default")
 	flags.BoolVar(&f.microphone, "mic", false, "talk into the microphone, as the party that you listen as")
 	flags.StringVar(&f.files[0], "a", "", "what A says, as a `FILE`")
 	flags.StringVar(&f.files[1], "b", "", "what B says, as a `FILE`")
@@ -100,16 +103,16 @@ func (a *app) listen(ctx context.Context, args []string, f listenFlags) error {
 }
 
 func (a *app) newListenEngine(args []string, f listenFlags) (*live.Engine, error) {
-	monitor := live.Monitor{Ear: live.Ear(strings.ToLower(f.ear)), Voice: live.Recorded, VolumeDB: f.volumeDB}
+	programme, _, err := a.loadProgramme(args)
+	if err != nil {
+		return nil, err
+	}
+	monitor := live.Monitor{Ear: cmp.Or(live.Ear(strings.ToLower(f.ear)), programme.Ear()), Voice: live.Recorded, VolumeDB: f.volumeDB}
 	if f.microphone || f.card.Input != "" {
 		monitor.Voice = live.Microphone
 		if isB := monitor.Ear == live.EarB; isB && f.files[1] != "" || !isB && f.files[0] != "" {
 			return nil, errors.New("the microphone and a file both speak for the party that you listen as: give the file to the other")
 		}
-	}
-	programme, _, err := a.loadProgramme(args)
-	if err != nil {
-		return nil, err
 	}
 	options, files := live.Options{Threads: a.threads}, recordings{app: a}
 	defer files.close()

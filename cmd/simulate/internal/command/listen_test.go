@@ -4,6 +4,8 @@ import (
 	"io"
 	"strings"
 	"testing"
+
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
 )
 
 func runLiveCommand(t *testing.T, args ...string) (status int, stdout, stderr string) {
@@ -43,4 +45,19 @@ func TestListenKeysWorkTheFarEnd(t *testing.T) {
 	if s.Route.ExtraDelayMs != before.Route.ExtraDelayMs+25 || s.A.Balance == before.A.Balance || s.A.EchoControl != "canceller" || s.B != before.B || !monitor.Ideal {
 		t.Errorf("the keys left %+v and\n%s", monitor, s.TOML())
 	}
+}
+
+func TestListenTakesTheScenariosEarUnlessToldAnother(t *testing.T) {
+	for flag, want := range map[string]live.Ear{"": live.EarBoth, "a": live.EarA} {
+		engine, err := (&app{stderr: io.Discard, sets: []string{"ear=both"}}).newListenEngine(nil, listenFlags{ear: flag})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if _, monitor := engine.Settings(); monitor.Ear != want {
+			t.Errorf("with --as %q the ear is %s, want %s", flag, monitor.Ear, want)
+		}
+		engine.Close()
+	}
+	// The flag's own default must not hide the key.
+	expectLiveRefusal(t, "both speak", "listen", "--set", "ear=b", "--mic", "--b", "builtin:a")
 }

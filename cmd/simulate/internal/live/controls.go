@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/longlines-fdm/longlines"
@@ -40,6 +41,12 @@ type Monitor struct {
 	Voice Voice `json:"voice"`
 	// Channel, unless zero, is heard instead of the ear, as B's terminal receives it.
 	Channel int `json:"channel"`
+	// TuneHz, unless zero, is the carrier of a receiver on the line that reaches B, which is heard
+	// instead. The engine needs an [Analyser] for it.
+	TuneHz        float64 `json:"tune_hz"`
+	LowerSideband bool    `json:"lower_sideband"`
+	// Stems takes what the ear hears apart, into [Tracks]. That is three or four times the work.
+	Stems bool `json:"stems"`
 	// Ideal swaps the plant for a circuit as loud, with no noise, distortion, fault or echo.
 	Ideal    bool    `json:"ideal"`
 	VolumeDB float64 `json:"volume_db"`
@@ -51,6 +58,8 @@ func (m Monitor) check() error {
 		return fmt.Errorf("cannot listen as %q: use a, b or both", m.Ear)
 	case !slices.Contains([]Voice{Recorded, Microphone, Playback}, m.Voice):
 		return fmt.Errorf("the voice is %q: use recorded, microphone or playback", m.Voice)
+	case !(m.TuneHz >= 0 && m.TuneHz <= 1e9):
+		return fmt.Errorf("cannot tune to %g Hz: use 0 to 1e9", m.TuneHz)
 	case !(math.Abs(m.VolumeDB) <= 60):
 		return fmt.Errorf("the volume is %g dB: use -60 to 60", m.VolumeDB)
 	}
@@ -67,10 +76,14 @@ func (m Monitor) near() int {
 
 // controls holds the position of each.
 type controls struct {
-	programme   *Programme
-	revision    int                // counts the changes
-	run         int                // counts the programmes loaded
-	scenario    longlines.Scenario // with only the events still to come, in order
+	programme *Programme
+	revision  int // counts the changes
+	run       int // counts the starts of a programme
+	happened  int // counts the programme's events so far
+	// edits are the keys that the listener has set, and now are those and the events' together.
+	// Neither map changes once published.
+	edits, now  map[string]string
+	scenario    longlines.Scenario // all that, with only the events still to come
 	monitor     Monitor
 	bufferingMs float64
 }
@@ -89,8 +102,8 @@ func (e *Engine) change(edit func(*controls) error) error {
 	if err != nil {
 		return err
 	}
-	if p := e.running.Load(); p != nil {
-		if err := p.Prepare(d.simulated); err != nil && e.running.Load() == p { // and has not just been closed
+	if running := e.running.Load(); running != nil {
+		if err := running.prepare(d.simulated); err != nil && e.running.Load() == running { // and has not just been closed
 			return err
 		}
 	}
@@ -99,45 +112,80 @@ func (e *Engine) change(edit func(*controls) error) error {
 	return nil
 }
 
-// Load starts a programme from its beginning.
+// Load starts a programme from its beginning, with the ear that it names.
 func (e *Engine) Load(p *Programme) error {
 	return e.change(func(c *controls) error {
-		c.programme, c.scenario, c.monitor.Channel = p, p.scenario, 0
-		c.run++
-		c.scenario.Events = slices.SortedStableFunc(slices.Values(p.scenario.Events), func(x, y longlines.Event) int {
-			return cmp.Compare(x.AtS, y.AtS)
-		})
-		return nil
+		c.load(p)
+		return c.recall(nil)
 	})
 }
 
-// Set changes scenario keys. A new system gives up the channel numbers, second system,
-// signalling and layout that it cannot keep. After an error nothing has changed.
+// Recall puts other edits in place of the listener's. It starts the programme, unless that is playing.
+func (e *Engine) Recall(p *Programme, edits map[string]string) error {
+	return e.change(func(c *controls) error {
+		if p != c.programme {
+			c.load(p)
+		}
+		return c.recall(edits)
+	})
+}
+
+// Restart takes the programme back to its beginning, and keeps the listener's edits.
+func (e *Engine) Restart() error {
+	return e.change(func(c *controls) error {
+		c.run, c.happened = c.run+1, 0
+		return c.recall(c.edits)
+	})
+}
+
+// Set changes scenario keys. A new system is fitted to the rest of the scenario, and what it cannot
+// keep comes back with one that can. After an error nothing has changed.
 func (e *Engine) Set(keys map[string]string) error {
-	return e.change(func(c *controls) error { return c.set(keys) })
+	return e.change(func(c *controls) error {
+		asked, err := edited(c.scenario, keys)
+		if err == nil && asked.System == c.scenario.System {
+			err = asked.Validate() // Only a new system may cost other keys their values.
+		}
+		c.edits = merged(c.edits, keys)
+		return cmp.Or(err, c.set(keys))
+	})
+}
+
+func (c *controls) load(p *Programme) {
+	c.programme, c.run, c.happened = p, c.run+1, 0
+	c.monitor.Ear, c.monitor.Channel, c.monitor.TuneHz = p.Ear(), 0, 0
+}
+
+func (c *controls) recall(edits map[string]string) error {
+	c.edits, c.now = edits, map[string]string{}
+	for _, event := range c.programme.scenario.Events[:c.happened] {
+		maps.Copy(c.now, event.Set)
+	}
+	return c.set(edits)
 }
 
 func (c *controls) set(keys map[string]string) error {
-	s, system := &c.scenario, c.scenario.System
-	for _, key := range slices.Sorted(maps.Keys(keys)) {
-		if err := s.Set(key, keys[key]); err != nil {
-			return err
+	c.now = merged(c.now, keys)
+	s, err := edited(c.programme.scenario, c.now)
+	if err != nil {
+		return err
+	}
+	if s.Events = s.Events[c.happened:]; s.System != c.scenario.System {
+		c.monitor.Channel, c.monitor.TuneHz = 0, 0
+	}
+	c.scenario = fitted(s)
+	return nil
+}
+
+// merged returns a new map, with the keys in their own spelling.
+func merged(older, newer map[string]string) map[string]string {
+	all := map[string]string{}
+	for _, values := range []map[string]string{older, newer} {
+		for key, value := range values {
+			all[strings.ToLower(key)] = value
 		}
 	}
-	if s.System == system {
-		return nil
-	}
-	c.monitor.Channel = 0
-	if s.Validate() != nil {
-		s.Circuit.Channel, s.Talkers, s.Route.OtherSystem = "", nil, ""
-	}
-	if s.Validate() != nil {
-		s.Route.Layout, s.Sections = longlines.Direct, nil
-	}
-	if s.Validate() != nil {
-		s.Circuit.Signalling, s.Circuit.SignalAB, s.Circuit.SignalBA = "none", false, false
-	}
-	return nil
+	return all
 }
 
 // SetMonitor changes how the listener is joined to the call.
@@ -167,9 +215,13 @@ func (e *Engine) runEvent(run int) error {
 		if c.run != run {
 			return nil
 		}
-		event := c.scenario.Events[0]
-		c.scenario.Events = c.scenario.Events[1:]
-		return c.set(event.Set)
+		// The event takes over from any edit of its keys, or the edits would not give back this call.
+		set := merged(nil, c.scenario.Events[0].Set)
+		c.happened, c.edits = c.happened+1, maps.Clone(c.edits)
+		for key := range set {
+			delete(c.edits, key)
+		}
+		return c.set(set)
 	})
 }
 
@@ -177,6 +229,25 @@ func (e *Engine) runEvent(run int) error {
 func (e *Engine) Settings() (longlines.Scenario, Monitor) {
 	d := e.wanted.Load()
 	return d.scenario, d.monitor
+}
+
+// Edits returns the programme, and the keys that the listener has changed from it.
+func (e *Engine) Edits() (*Programme, map[string]string) {
+	d := e.wanted.Load()
+	plain := d.programme.scenario
+	s, _ := edited(plain, d.edits) // They have been accepted.
+	_ = plain.Set("system", s.System)
+	edits, usual := Values(s), Values(plain)
+	usual["system"] = d.programme.scenario.System
+	for _, event := range plain.Events[:d.happened] {
+		for key := range merged(nil, event.Set) {
+			if _, undone := d.edits[key]; undone {
+				delete(usual, key)
+			}
+		}
+	}
+	maps.DeleteFunc(edits, func(key, value string) bool { old, known := usual[key]; return known && value == old })
+	return d.programme, edits
 }
 
 // Values returns a scenario's keys with their values, in the form that [Engine.Set] takes.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
@@ -22,39 +23,23 @@ const (
 type Converter struct {
 	engine  *Engine
 	in      leg
-	out     [2]leg
-	odd     bool // whether the next sample at 16 kHz is one to drop
+	out     [2 * Tracks]leg // left and right of each track
+	odd     bool            // whether the next sample at 16 kHz is one to drop
 	mid     []float32
 	delayMs float64
-
-	ready [2][]float32 // at the device's rate
 }
 
 // A leg is the way between the device and one of the engine's signals.
 type leg struct {
 	resampler *dsp.Resampler
-	lowPass   dsp.Cascade
-	state     [][2]float64
-	voice     []float32
+	lowPass   recursion
+	voice     []float32 // at the engine's rate
+	ready     []float32 // at the device's
 }
 
 func newLeg(fromHz, toHz int, lowPass dsp.Cascade) (leg, error) {
 	resampler, err := dsp.NewResampler(fromHz, toHz, channel.HighHz)
-	return leg{resampler: resampler, lowPass: lowPass, state: make([][2]float64, len(lowPass))}, err
-}
-
-// filter runs the low-pass in place. A dsp.IIR would want many signals side by side.
-func (l leg) filter(samples []float32) {
-	const bias = 1e-20 // keeps subnormals out of silence
-	for i, sample := range samples {
-		x := float64(sample) + bias
-		for k, s := range l.lowPass {
-			y := s.B0*x + l.state[k][0]
-			l.state[k] = [2]float64{s.B1*x - s.A1*y + l.state[k][1], s.B2*x - s.A2*y}
-			x = y
-		}
-		samples[i] = float32(x)
-	}
+	return leg{resampler: resampler, lowPass: newRecursion(lowPass)}, err
 }
 
 // NewConverter joins an engine to a device.
@@ -79,9 +64,9 @@ func NewConverter(e *Engine, rateHz int) (*Converter, error) {
 		if c.out[i], err = newLeg(midRateHz, rateHz, lowPass); err != nil {
 			return nil, err
 		}
-		c.ready[i] = c.out[i].resampler.Process(nil, c.mid)
-		c.delayMs = 1000 * float64(len(silence)-len(c.ready[i])+margin) / float64(rateHz)
-		c.ready[i] = c.ready[i][:margin]
+		ready := c.out[i].resampler.Process(nil, c.mid)
+		c.delayMs = 1000 * float64(len(silence)-len(ready)+margin) / float64(rateHz)
+		c.out[i].ready = ready[:margin]
 	}
 	radiansPerHz := cmplx.Phase(lowPass.Response(999.5/midRateHz) / lowPass.Response(1000.5/midRateHz))
 	c.delayMs += 2 * 1000 * radiansPerHz / (2 * math.Pi)
@@ -91,36 +76,44 @@ func NewConverter(e *Engine, rateHz int) (*Converter, error) {
 // DelayMs returns what the conversion adds between the input and the output, at 1 kHz.
 func (c *Converter) DelayMs() float64 { return c.delayMs }
 
-// Process takes the input, which it may alter, and fills stereo with a left and a right
-// sample for each of its samples.
+// Process takes the input, which it may alter, and fills stereo with a left and a right sample for
+// each of its samples. Given [Tracks] times that room at every call, it fills in one track after another.
 func (c *Converter) Process(stereo, input []float32) error {
+	if len(input) == 0 {
+		return nil
+	}
 	for i, sample := range input {
 		input[i] = tame(sample)
 	}
 	c.mid = c.in.resampler.Process(c.mid[:0], input)
-	c.in.filter(c.mid)
-	spoken, left, right := c.in.voice[:0], c.out[0].voice[:0], c.out[1].voice[:0]
+	c.in.lowPass.filter(c.mid)
+	c.in.voice = c.in.voice[:0]
 	for _, sample := range c.mid {
 		if !c.odd {
-			spoken, left, right = append(spoken, sample), append(left, 0), append(right, 0)
+			c.in.voice = append(c.in.voice, sample)
 		}
 		c.odd = !c.odd
 	}
-	c.in.voice, c.out[0].voice, c.out[1].voice = spoken, left, right
-	if err := c.engine.Process(left, right, spoken); err != nil {
+	var voices [len(c.out)][]float32
+	legs, n := c.out[:len(stereo)/len(input)], len(c.in.voice)
+	for k := range legs {
+		legs[k].voice = slices.Grow(legs[k].voice[:0], n)[:n]
+		voices[k] = legs[k].voice
+	}
+	if err := c.engine.play(voices[:len(legs)], c.in.voice); err != nil {
 		return err
 	}
-	for side, out := range c.out {
+	for k, out := range legs {
 		c.mid = c.mid[:0]
 		for _, sample := range out.voice {
 			c.mid = append(c.mid, 2*sample, 0)
 		}
-		out.filter(c.mid)
-		ready := out.resampler.Process(c.ready[side], c.mid)
+		out.lowPass.filter(c.mid)
+		ready, track := out.resampler.Process(out.ready, c.mid), stereo[k/2*2*len(input):]
 		for i := range input {
-			stereo[2*i+side] = ready[i]
+			track[2*i+k%2] = ready[i]
 		}
-		c.ready[side] = ready[:copy(ready, ready[len(input):])]
+		legs[k].ready = ready[:copy(ready, ready[len(input):])]
 	}
 	return nil
 }

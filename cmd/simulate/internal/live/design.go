@@ -20,7 +20,9 @@ type design struct {
 	asked     time.Time
 	simulated longlines.Scenario
 	idle      int // the channel kept free for the noise meter, if any
+	variants  []variant
 	figures   Figures
+	routeMs   float64 // the delay of the route, one way
 	endsMs    float64 // what the ends add to the delay of the listener's echo
 }
 
@@ -60,13 +62,17 @@ func newDesign(c controls) (*design, error) {
 		return nil, err
 	}
 	d := &design{controls: c, simulated: s}
-	if c.monitor.Ear == EarB {
+	if d.variants = d.neededVariants(); c.monitor.Ear == EarB {
 		near, far = far, near
 	}
 	d.endsMs = near.Delays().SendMs + far.Delays().EchoMs + near.Delays().ReceiveMs
 	links, err := s.Links()
 	if err != nil {
 		return nil, err
+	}
+	d.routeMs = s.Route.ExtraDelayMs
+	for _, l := range links {
+		d.routeMs += l.DelayMs()
 	}
 	bare := s // whose noise takes no time to work out
 	bare.Route.Model, bare.Traffic.Load, bare.Talkers, bare.Events = line.Ideal, testsignals.None, nil, nil
@@ -93,7 +99,7 @@ func idealised(s longlines.Scenario, a, b hybrid.Ratings) longlines.Scenario {
 	ideal.Route.LengthKm, ideal.Route.ExtraDelayMs, ideal.Route.Layout = s.Route.LengthKm, s.Route.ExtraDelayMs, s.Route.Layout
 	ideal.Route.Model, ideal.Circuit.Channel, ideal.Circuit.Tandem = line.Ideal, s.Circuit.Channel, s.Circuit.Tandem
 	ideal.A.Termination, ideal.B.Termination = "four-wire", "four-wire"
-	ideal.Talkers = slices.DeleteFunc(slices.Clone(s.Talkers), func(t longlines.Talker) bool { return t.System != "own" })
+	ideal.Talkers = slices.DeleteFunc(slices.Clone(s.Talkers), onSecondSystem)
 	lossDB := s.Circuit.LossDB + (a.SendLossDB+b.ReceiveLossDB+b.SendLossDB+a.ReceiveLossDB)/2
 	const mostDB = 40 // more than this is an end that is open or short
 	if math.Abs(lossDB) < mostDB {
@@ -132,6 +138,8 @@ func (d *design) chooseChannels(links []longlines.Link, circuit int) error {
 // advice says what would most lighten the work.
 func (d *design) advice() string {
 	switch r := d.simulated.Route; {
+	case d.monitor.Stems:
+		return "do without solo and mute, or choose a system with fewer channels"
 	case r.Model == line.Exact:
 		return "use the lumped model instead of the exact one"
 	case r.OtherSystem != "" || !math.IsInf(min(r.CrosstalkDB, r.NearEndCrosstalkDB), 1):

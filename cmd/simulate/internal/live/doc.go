@@ -9,4 +9,6 @@
 // switch are allowed for. If the running simulator can become that design by an event, it
 // does so before the next sample. If not, another is built in the background while the
 // first plays on, and the sound fades from one to the other.
+//
+// To take the call apart, variants of it run in step, as in package measure.
 package live

@@ -43,19 +43,17 @@ type Engine struct {
 
 	editing sync.Mutex
 	wanted  atomic.Pointer[design]
-	running atomic.Pointer[longlines.Simulator] // the plant's, for the controls to prepare
+	running atomic.Pointer[simulators] // the plant's, for the controls to prepare
+	frame   atomic.Int64               // of the programme, for a build to catch up with
 
 	following   *design
 	plant, next *plant
 	reached     bool       // whether the plant is all that the design asks
 	building    chan built // nil unless a build is under way
 	cancelBuild context.CancelFunc
-	frame       int64 // of the programme
 	closed      bool
 	fade        float32
 	limiter     limiter
-	spoken      [2][stepFrames]float32
-	heard       [2][stepFrames]float32
 	meters      meters
 }
 
@@ -87,6 +85,9 @@ func New(p *Programme, m Monitor, o Options) (*Engine, error) {
 	return e, nil
 }
 
+// PeriodS returns the time in which the conversation repeats.
+func (e *Engine) PeriodS() float64 { return float64(e.period) / channel.RateHz }
+
 // Prepare waits until the plant is all that the controls ask. Without it, Process is
 // silent until the first build is done.
 func (e *Engine) Prepare(ctx context.Context) error {
@@ -106,17 +107,25 @@ func (e *Engine) Prepare(ctx context.Context) error {
 // Process takes the next samples of the input, at 8 kHz, and makes as many for each ear.
 // Whatever the input and the circuit do, the output stays within half of full scale.
 func (e *Engine) Process(left, right, input []float32) error {
-	for len(input) > 0 {
+	return e.play([][]float32{left, right}, input)
+}
+
+// play is Process for the left and right of the first track, or of all of them.
+func (e *Engine) play(out [][]float32, input []float32) error {
+	for _, signal := range out {
+		clear(signal[:len(input)])
+	}
+	for at := 0; at < len(input); {
 		began := time.Now()
-		n, err := e.steer(min(len(input), stepFrames))
+		n, err := e.steer(min(len(input)-at, stepFrames))
 		if err != nil {
 			return err
 		}
-		if err := e.step(left[:n], right[:n], input[:n]); err != nil {
+		if err := e.step(out, at, input[at:at+n]); err != nil {
 			return err
 		}
 		e.measure(n, time.Since(began))
-		left, right, input = left[n:], right[n:], input[n:]
+		at += n
 	}
 	return nil
 }
@@ -137,7 +146,9 @@ func (e *Engine) steer(frames int) (int, error) {
 	}
 	switch {
 	case e.next != nil && e.fade == 0:
-		e.swap()
+		if err := e.swap(); err != nil {
+			return 0, err
+		}
 		e.following, e.reached = d, e.plant.follow(d, longlines.Event{})
 	case d != e.following:
 		e.following, e.reached = d, e.plant != nil && e.plant.follow(d, longlines.Event{})
@@ -145,9 +156,13 @@ func (e *Engine) steer(frames int) (int, error) {
 			e.noteControl(time.Since(d.asked))
 		}
 	}
+	if e.plant != nil && !d.monitor.Stems && e.plant.simulators[ownVoice] != nil {
+		e.running.Store(&simulators{e.plant.simulators[wholeCall]})
+		e.plant.closeFrom(ownVoice)
+	}
 	for e.playing(d) && len(d.scenario.Events) > 0 {
 		event := d.scenario.Events[0]
-		if wait := int64(math.Round(event.AtS*channel.RateHz)) - e.frame; wait > 0 {
+		if wait := int64(math.Round(event.AtS*channel.RateHz)) - e.frame.Load(); wait > 0 {
 			frames = int(min(wait, int64(frames)))
 			break
 		}
@@ -167,77 +182,115 @@ func (e *Engine) steer(frames int) (int, error) {
 func (e *Engine) playing(d *design) bool { return e.plant != nil && e.plant.design.run == d.run }
 
 func (e *Engine) startBuild(d *design) {
-	frame, done := e.frame, make(chan built, 1)
-	if !e.playing(d) {
-		frame = 0
+	var frame, early int64
+	if e.playing(d) {
+		if frame = e.frame.Load(); d.monitor.Voice == Recorded {
+			// The new plant starts a round trip ago, so that it has the voices and echoes that are in flight.
+			const mostMs, spareMs = 1000, 50
+			early = min(frame, int64(min(2*d.routeMs+spareMs, mostMs)*channel.RateHz/1000))
+		}
 	}
 	ctx, cancel := context.WithCancel(context.Background())
+	done := make(chan built, 1)
 	e.building, e.cancelBuild = done, cancel
 	go func() {
 		defer cancel()
-		p, err := e.build(ctx, d, frame)
+		p, err := e.build(ctx, d, frame-early)
+		if err == nil {
+			if err = e.catchUp(ctx, p, 3*early); err != nil {
+				p.closeFrom(wholeCall)
+				p = nil
+			}
+		}
 		done <- built{p, err}
 	}()
 }
 
-func (e *Engine) swap() {
-	if !e.playing(e.next.design) {
-		e.frame, e.voices[0].at, e.voices[1].at = 0, 0, 0
+// catchUp plays the recordings into a new plant until it is level with the old, or for so many frames.
+func (e *Engine) catchUp(ctx context.Context, p *plant, frames int64) (err error) {
+	for last := p.frame + frames; err == nil; {
+		n := int(min(e.frame.Load()-p.frame, last-p.frame, stepFrames))
+		if n <= 0 {
+			break
+		}
+		e.speak(p, p.design.monitor, n, nil)
+		err = cmp.Or(p.process(n), ctx.Err())
 	}
-	if e.running.Store(e.next.Simulator); e.plant != nil {
-		e.plant.Close()
-	}
-	e.plant, e.next = e.next, nil
+	return err
 }
 
-func (e *Engine) step(left, right, input []float32) error {
-	d, n := e.following, len(input)
+func (e *Engine) swap() error {
+	if !e.playing(e.next.design) {
+		e.frame.Store(0)
+	}
+	if e.running.Store(new(e.next.simulators)); e.plant != nil {
+		e.plant.playing = false
+		e.plant.closeFrom(wholeCall)
+	}
+	e.plant, e.next = e.next, nil
+	err := e.catchUp(context.Background(), e.plant, 2*fadeFrames) // what the old one has played while it faded
+	e.plant.frame, e.plant.playing = e.frame.Load(), true
+	return err
+}
+
+// step makes the samples of out from an index on.
+func (e *Engine) step(out [][]float32, at int, input []float32) error {
+	d, p, n := e.following, e.plant, len(input)
 	if !e.playing(d) && e.fade == 0 {
-		clear(left)
-		clear(right)
 		return nil
 	}
-	e.speak(d.monitor, input)
-	p, a, b := e.plant, e.heard[0][:n], e.heard[1][:n]
-	p.monitored = p.monitored[:0]
-	if err := p.Process(a, b, e.spoken[0][:n], e.spoken[1][:n]); err != nil {
+	m := d.monitor
+	e.speak(p, m, n, input)
+	if err := p.process(n); err != nil {
 		return err
 	}
-	e.frame += int64(n)
-	switch m := d.monitor; {
+	e.frame.Store(p.frame)
+	parties := [2]int{m.near(), m.near()} // that the left and the right ear hear as
+	if m.Ear == EarBoth {
+		parties[1] = 1
+	}
+	left, right := p.heard[wholeCall][parties[0]][:], p.heard[wholeCall][parties[1]][:]
+	apart := false
+	switch {
+	case len(p.tuned) == n:
+		left, right = p.tuned, p.tuned
 	case m.Channel > 0 && len(p.monitored) == n:
-		a, b = p.monitored, p.monitored
-	case m.Ear == EarA:
-		b = a
-	case m.Ear == EarB:
-		a = b
+		left, right = p.monitored, p.monitored
+	default:
+		apart = p.simulators[ownVoice] != nil && len(out) == 2*Tracks
 	}
 	slope := float32(1) / fadeFrames
 	if e.next != nil || !e.playing(d) {
 		slope = -slope
 	}
-	volume := float32(level.Gain(d.monitor.VolumeDB))
+	volume := float32(level.Gain(m.VolumeDB))
 	for i := range input {
 		e.fade = min(max(e.fade+slope, 0), 1)
-		l, r := e.limiter.next(volume*a[i], volume*b[i])
-		left[i], right[i] = e.fade*l, e.fade*r
+		if l, r := e.limiter.next(volume*left[i], volume*right[i]); !apart {
+			out[0][at+i], out[1][at+i] = e.fade*l, e.fade*r
+			continue
+		}
+		// Whoever mixes the stems must limit them, or a muted voice would make the rest dip.
+		for side, party := range parties {
+			for track, sample := range p.stems(party, i) {
+				out[2*track+side][at+i] = e.fade * volume * sample
+			}
+		}
 	}
 	return nil
 }
 
-// speak fills in what each party says.
-func (e *Engine) speak(m Monitor, input []float32) {
+// speak fills in the next n samples of what each party says to a plant. The input may fall short.
+func (e *Engine) speak(p *plant, m Monitor, n int, input []float32) {
 	for i, voice := range e.voices {
-		spoken := e.spoken[i][:len(input)]
-		_, _ = voice.Read(spoken)
-		switch {
-		case m.Voice == Recorded:
-		case i == m.near():
+		spoken := p.spoken[i][:n]
+		switch clear(spoken); {
+		case m.Voice != Recorded && i == m.near():
 			for j, sample := range input {
 				spoken[j] = tame(sample)
 			}
-		case e.builtIn:
-			clear(spoken)
+		case m.Voice == Recorded || !e.builtIn:
+			voice.readAt(spoken, p.frame)
 		}
 	}
 }
@@ -258,7 +311,8 @@ func (e *Engine) Close() {
 	}
 	for _, p := range []*plant{e.plant, e.next} {
 		if p != nil {
-			p.Close()
+			p.playing = false
+			p.closeFrom(wholeCall)
 		}
 	}
 	e.plant, e.next, e.building, e.closed = nil, nil, nil, true

@@ -103,9 +103,9 @@ func (e *Engine) noteControl(took time.Duration) {
 // measure takes in the step that has just been made.
 func (e *Engine) measure(frames int, took time.Duration) {
 	m, p, d := &e.meters, e.plant, e.following
-	for i := range m.spoken {
-		m.spoken[i].add(e.spoken[i][:frames])
-		m.heard[i].add(e.heard[i][:frames])
+	for i := 0; i < len(m.spoken) && p != nil; i++ {
+		m.spoken[i].add(p.spoken[i][:frames])
+		m.heard[i].add(p.heard[wholeCall][i][:frames])
 	}
 	if m.frames, m.busy = m.frames+frames, m.busy+took; m.frames < readingFrames {
 		return
@@ -121,7 +121,7 @@ func (e *Engine) measure(frames int, took time.Duration) {
 	for i, end := range []*Levels{&s.A, &s.B} {
 		*end = Levels{m.spoken[i].read(), p.send[i].read(), p.receive[i].read(), m.heard[i].read()}
 	}
-	s.Seconds, s.Channel = float64(e.frame)/channel.RateHz, p.circuit
+	s.Seconds, s.Channel = float64(e.frame.Load())/channel.RateHz, p.circuit
 	s.NoiseDBm0p, s.IdleChannel = shown(p.noise.meanSquare), p.design.idle
 	if s.EchoDelayMs = 2*p.oneWayMs + d.endsMs; d.monitor.Voice == Microphone {
 		s.EchoDelayMs += d.bufferingMs

@@ -1,9 +1,11 @@
 package live
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
@@ -23,6 +25,7 @@ func NewProgramme(s longlines.Scenario, open func(longlines.Talker) (longlines.S
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
+	s.Events = slices.SortedStableFunc(slices.Values(s.Events), func(x, y longlines.Event) int { return cmp.Compare(x.AtS, y.AtS) })
 	p := &Programme{s, map[string][]float32{}}
 	for i, t := range s.Talkers {
 		if _, known := p.recordings[t.File]; known {
@@ -41,6 +44,23 @@ func NewProgramme(s longlines.Scenario, open func(longlines.Talker) (longlines.S
 
 // Title returns the scenario's title.
 func (p *Programme) Title() string { return p.scenario.Title }
+
+// Ear returns the one that the scenario is meant for.
+func (p *Programme) Ear() Ear { return cmp.Or(Ear(p.scenario.Ear), EarA) }
+
+// Events returns the scenario's events, in order of time.
+func (p *Programme) Events() []longlines.Event { return p.scenario.Events }
+
+// OnSystemOf returns the programme moved to another's system, or as it is if it cannot run there.
+func (p *Programme) OnSystemOf(other *Programme) *Programme {
+	s := p.scenario
+	s.Definition = other.scenario.Definition
+	err := s.Set("system", other.scenario.System)
+	if s = fitted(s); err != nil || s.Validate() != nil {
+		return p
+	}
+	return &Programme{s, p.recordings}
+}
 
 // Record reads the whole of a source. The result is not nil, even if it is empty.
 func Record(source longlines.Source) ([]float32, error) {
@@ -74,12 +94,16 @@ func newLoop(samples []float32, period, at int64) *loop {
 
 // Read never fails and never ends.
 func (l *loop) Read(dst []float32) (int, error) {
+	l.readAt(dst, l.at)
+	l.at += int64(len(dst))
+	return len(dst), nil
+}
+
+func (l *loop) readAt(dst []float32, frame int64) {
 	for i := range dst {
 		dst[i] = 0
-		if at := l.at % l.period; at < int64(len(l.samples)) {
+		if at := (frame + int64(i)) % l.period; at < int64(len(l.samples)) {
 			dst[i] = l.samples[at]
 		}
-		l.at++
 	}
-	return len(dst), nil
 }

@@ -57,10 +57,10 @@ const (
 // Route is the line between the terminals.
 type Route struct {
 	LengthKm     float64    `toml:"length_km" range:"0,25000" control:"Route/Length" doc:"The length of the route, unless it lists sections."`
-	ExtraDelayMs float64    `toml:"extra_delay_ms" range:"0,2000" control:"Route/Extra delay, one way" doc:"Added to the cable's delay, one way. A satellite hop is about 270."`
+	ExtraDelayMs float64    `toml:"extra_delay_ms" range:"0,2000" control:"Route/Extra delay" doc:"Added to the cable's delay, one way. A satellite hop is about 270."`
 	Model        line.Model `toml:"model" oneof:"lumped exact ideal" doc:"One equivalent repeater, every repeater, or no plant and true carriers."`
-	Layout       Layout     `toml:"layout" oneof:"direct reference g215" doc:"No stations on the way, the system's reference circuit, or the one for 5000 km."`
-	Through      string     `toml:"through" oneof:"standard equalised faulty flat" optional:"" control:"Filters/Through filters" doc:"The filters at through stations: to G.242, with their delay equalised too, leaking, or one gain for each channel."`
+	Layout       Layout     `toml:"layout" oneof:"direct reference g215" control:"Route/Stations" menu:"direct=None,reference=Reference,g215=G.215" doc:"No stations on the way, the system's reference circuit, or the one for 5000 km."`
+	Through      string     `toml:"through" oneof:"standard equalised faulty flat" optional:"" control:"Filters/Through" doc:"The filters at through stations: to G.242, with their delay equalised too, leaking, or one gain for each channel."`
 
 	FrequencyOffsetHz float64      `toml:"frequency_offset_hz" range:"-500,500" live:"8ms" control:"Plant/Carrier error" doc:"Net carrier error from A to B, added to the oscillators' own. B to A has the opposite."`
 	DriveDB           float64      `toml:"drive_db" range:"-40,40" live:"" needs:"line plant" control:"Loading/Drive" when:"model!=ideal" doc:"Repeater levels against the design (G.228 A.3 b)."`
@@ -72,8 +72,8 @@ type Route struct {
 	Regulation        bool         `toml:"regulation" live:"" needs:"multiplex" control:"Plant/Pilot regulation" when:"model!=ideal" doc:"Whether the line, group and higher regulators follow their pilots."`
 
 	OtherSystem        string  `toml:"other_system" form:"path" doc:"Names the second system in the cable or on the pole. It couples as the plant does, but for a ratio that is given."`
-	CrosstalkDB        float64 `toml:"crosstalk_db" range:"10,inf" live:"" control:"Loading/Crosstalk ratio" doc:"Equal-level far-end ratio from a second system in the cable, at the top of the band."`
-	NearEndCrosstalkDB float64 `toml:"near_end_crosstalk_db" range:"10,inf" live:"" doc:"Equal-level ratio from the second system's opposite direction, at the top of the band and before any directional filter."`
+	CrosstalkDB        float64 `toml:"crosstalk_db" range:"10,inf" live:"" control:"Loading/Far-end crosstalk" doc:"Equal-level far-end ratio from a second system in the cable, at the top of the band."`
+	NearEndCrosstalkDB float64 `toml:"near_end_crosstalk_db" range:"10,inf" live:"" control:"Loading/Near-end crosstalk" doc:"Equal-level ratio from the second system's opposite direction, at the top of the band and before any directional filter."`
 	GoToReturnDB       float64 `toml:"go_to_return_db" range:"10,inf" live:"" doc:"Ratio from the line that a terminal receives into the line that it sends."`
 
 	ThermalNoise    bool `toml:"thermal_noise" live:"" needs:"line plant" when:"model!=ideal" doc:"Whether the repeaters add thermal noise."`
@@ -91,7 +91,7 @@ type Circuit struct {
 	Tandem          int     `toml:"tandem" range:"1,12" doc:"Cuts a direct route into this many equal four-wire circuits. By satellite, each is a whole hop."`
 	LossDeviationDB float64 `toml:"loss_deviation_db" range:"0,6" doc:"The standard deviation of each circuit's seeded error of loss. G.122 §2.2 allows 1."`
 	Compandor       bool    `toml:"compandor" doc:"Whether each circuit has a 2:1 compandor."`
-	Conditioning    string  `toml:"conditioning" oneof:"none m1020" optional:"" control:"Filters/Conditioning" doc:"Whether the circuit's loss and delay are equalised for data (M.1020)."`
+	Conditioning    string  `toml:"conditioning" oneof:"none m1020" optional:"" control:"Filters/Conditioning" menu:"none=None,m1020=M.1020" doc:"Whether the circuit's loss and delay are equalised for data (M.1020)."`
 	Signalling      string  `toml:"signalling" oneof:"none low high" when:"signal_ab=true|signal_ba=true" doc:"Out-of-band signalling at 3825 Hz, at -20 or -5 dBm0 (G.232 Annex B)."`
 	SignalAB        bool    `toml:"signal_ab" live:"" doc:"Whether A sends the signalling tone."`
 	SignalBA        bool    `toml:"signal_ba" live:"" doc:"Whether B sends the signalling tone."`

@@ -14,8 +14,8 @@ import (
 
 // Terminal is the channel equipment.
 type Terminal struct {
-	Filter      channel.Grade `toml:"filter" oneof:"precision typical period faulty elliptic sos fir ba" control:"Filters/Channel filters" menu:"precision=precision,typical=typical,period=period,faulty=faulty" doc:"A grade of channel filter (a period one droops at the edges, and a faulty one lets a neighbour be heard), or the form of your own."`
-	Translation string        `toml:"translation" oneof:"flat period" optional:"" control:"Filters/Translating filters" doc:"The filters of the group and higher modulators (G.233)."`
+	Filter      channel.Grade `toml:"filter" oneof:"precision typical period faulty elliptic sos fir ba" control:"Filters/Channel" menu:"precision=Precision,typical=Typical,period=Period,faulty=Faulty" doc:"A grade of channel filter (a period one droops at the edges, and a faulty one lets a neighbour be heard), or the form of your own."`
+	Translation string        `toml:"translation" oneof:"flat period" optional:"" control:"Filters/Translating" doc:"The filters of the group and higher modulators (G.233)."`
 
 	Order       int     `toml:"order" range:"1,16" doc:"The order of an elliptic filter."`
 	EdgeHz      float64 `toml:"edge_hz" range:"1050,3000" doc:"An elliptic filter passes 1850 Hz plus or minus this."`

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -72,7 +73,10 @@ func (a *app) serve(ctx context.Context, args []string, address string, listener
 	if err != nil {
 		return err
 	}
-	return console.Serve(ctx, listener, console.Config{Programme: programme, Name: name, Host: host, Listeners: listeners, Threads: a.threads})
+	named := a.system != "" || slices.ContainsFunc(a.sets, func(setting string) bool { return keyOfSetting(setting) == "system" })
+	return console.Serve(ctx, listener, console.Config{
+		Programme: programme, Name: name, KeepSystem: named, Host: host, Listeners: listeners, Threads: a.threads,
+	})
 }
 
 // loadProgramme reads the scenario of a live command, and its talkers' recordings.

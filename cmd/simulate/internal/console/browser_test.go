@@ -5,26 +5,20 @@ package console
 import (
 	"bytes"
 	"context"
-	"flag"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"os"
 	"path/filepath"
 	"testing"
-	"time"
 
 	"github.com/chromedp/chromedp"
+	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/dsp/window"
 
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
 	"github.com/longlines-fdm/longlines/internal/audio"
 	"github.com/longlines-fdm/longlines/level"
-)
-
-var (
-	playFor  = flag.Duration("play", 5*time.Minute, "how long BenchmarkPage plays")
-	playText = flag.String("scenario", "", "BenchmarkPage's scenario, as TOML")
-	buffer   = flag.String("buffer", "0", "BenchmarkPage's choice of buffer: 0 (automatic), 80, 160 or 400")
-	voice    = flag.String("voice", "microphone", "who talks in BenchmarkPage: microphone or recorded")
 )
 
 // A tab is the console in Chromium, whose microphone says "pip" once a second.
@@ -68,9 +62,14 @@ func openTab(t testing.TB, address string) tab {
 		<-done
 	})
 	p := tab{t, ctx, pips}
-	must(t, chromedp.Do(ctx, chromedp.Navigate("http://"+address)))
-	p.until("latest.settings")
+	p.open("http://" + address)
 	return p
+}
+
+// open loads a page afresh, even if only the end of its address is new.
+func (p tab) open(url string) {
+	must(p, chromedp.Do(p.ctx, chromedp.Navigate("about:blank"), chromedp.Navigate(url)))
+	p.until("!$('#page').inert")
 }
 
 // evaluate runs a function's body, with the page's exports in scope.
@@ -100,19 +99,46 @@ func (p tab) click(selector string) {
 	must(p, chromedp.Do(p.ctx, chromedp.Click(chromedp.CSS(selector))))
 }
 
-// loudest plays two seconds more, and returns the level of the loudest 50 ms in them.
-func (p tab) loudest() float64 {
-	p.until(fmt.Sprint("latest.status.seconds > ", evaluate[float64](p, "return latest.status.seconds")+3))
-	file := evaluate[[][]byte](p, `return [new Uint8Array(await sound.tape.wav(2).arrayBuffer()).toBase64()]`)[0]
+func (p tab) drag(x, y, right float64) {
+	must(p, chromedp.Do(p.ctx, chromedp.MouseEvent(chromedp.MousePressed, x, y, chromedp.ButtonLeft),
+		chromedp.MouseEvent(chromedp.MouseMoved, x+right/2, y, chromedp.ButtonLeft),
+		chromedp.MouseEvent(chromedp.MouseMoved, x+right, y, chromedp.ButtonLeft),
+		chromedp.MouseEvent(chromedp.MouseReleased, x+right, y, chromedp.ButtonLeft)))
+}
+
+// recording plays on, and returns the last seconds that were heard.
+func (p tab) recording(seconds int) (samples []float32, rateHz int) {
+	p.until(fmt.Sprintf("sound.tape?.written > %d + 2 * %d * sound.tape?.rate", evaluate[int](p, "return sound.tape?.written ?? 0"), seconds))
+	file := evaluate[[][]byte](p, fmt.Sprintf(`return [new Uint8Array(await sound.tape.wav(%d).arrayBuffer()).toBase64()]`, seconds))[0]
 	played, err := audio.NewReader(bytes.NewReader(file), "the page's recording")
 	must(p, err)
-	samples, err := live.Record(played)
+	samples, err = live.Record(played)
 	must(p, err)
+	return samples, played.RateHz()
+}
+
+// loudest plays two seconds more, and returns the level of the loudest 50 ms in them.
+func (p tab) loudest() float64 {
+	samples, rateHz := p.recording(2)
 	loudest := math.Inf(-1)
-	for n := played.RateHz() / 20; len(samples) >= n; samples = samples[n/4:] {
+	for n := rateHz / 20; len(samples) >= n; samples = samples[n/4:] {
 		loudest = max(loudest, float64(level.Voice.Measure(samples[:n])))
 	}
 	return loudest
+}
+
+// tones plays a second more, and returns the level at each whole number of hertz.
+func (p tab) tones() (dbm0 []float64) {
+	samples, _ := p.recording(1)
+	signal := make([]float64, len(samples))
+	for i, x := range samples {
+		signal[i] = float64(x)
+	}
+	for _, bin := range fourier.NewFFT(len(signal)).Coefficients(nil, window.Hann(signal)) {
+		peak := 4 * cmplx.Abs(bin) / float64(len(signal))
+		dbm0 = append(dbm0, float64(level.Voice.Level(peak*peak/2)))
+	}
+	return dbm0
 }
 
 // heardDelay times a pip from the page's input to its output, and takes from that what the
@@ -171,34 +197,4 @@ func TestThePageInChromium(t *testing.T) {
 	if notice := evaluate[string](p, "return $('#notice').textContent"); notice != "" {
 		t.Errorf("the page says %q", notice)
 	}
-}
-
-// BenchmarkPage talks into the page, and moves a control every second. Run it with -benchtime 1x.
-func BenchmarkPage(b *testing.B) {
-	p := openTab(b, startConsole(b, *playText, Config{}))
-	p.move("#buffer", *buffer)
-	p.move("#voice", *voice)
-	p.click("#play")
-	p.until(fmt.Sprint("!!sound.microphone === ", *voice == "microphone", " && latest.status.seconds > 2 && !latest.status.rebuilding"))
-	atStart := evaluate[float64](p, "return sound.underruns")
-	var slowestMs, load float64
-	for i, end := 0, time.Now().Add(*playFor); time.Now().Before(end); i++ {
-		// This is the time there and back, so it is more than the time to reach the simulator.
-		slowestMs = max(slowestMs, evaluate[float64](p, fmt.Sprintf(`
-			const began = performance.now(), count = latest.status.controls;
-			move('[name="b.loop_km"]', %d);
-			while (latest.status.controls === count && performance.now() < began + 5000) await new Promise(wake => setTimeout(wake, 1));
-			return performance.now() - began`, 3+i%2)))
-		load = max(load, evaluate[float64](p, "return latest.status.load"))
-		time.Sleep(time.Second)
-	}
-	b.Log(evaluate[string](p, `const c = sound.context;
-		return [c.sampleRate, 'Hz; seconds of latency: input', sound.microphone?.getSettings().latency,
-			'browser', c.baseLatency, 'output', c.outputLatency, 'conversion', sound.converterMs / 1000].join(' ')`))
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(atStart, "underruns-starting")
-	b.ReportMetric(evaluate[float64](p, "return sound.underruns")-atStart, "underruns")
-	b.ReportMetric(slowestMs, "control-ms")
-	b.ReportMetric(evaluate[float64](p, "return latest.status.buffering_ms"), "buffering-ms")
-	b.ReportMetric(load, "peak-load")
 }

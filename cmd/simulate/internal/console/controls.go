@@ -68,17 +68,21 @@ func newSlider(k keys.Key) *slider {
 	return s
 }
 
+// choices are those of the key's menu or, if it has none, its words.
 func choices(k keys.Key) (all []choice) {
-	for _, word := range k.Words() {
-		all = append(all, choice{Value: word, Label: strings.ToUpper(word[:1]) + word[1:]})
+	if k.Name == "system" {
+		return systems()
 	}
 	for item := range strings.SplitSeq(k.Tag.Get("menu"), ",") {
 		if value, label, found := strings.Cut(item, "="); found {
 			all = append(all, choice{Value: value, Label: label})
 		}
 	}
-	if k.Name == "system" {
-		return systems()
+	if all != nil {
+		return all
+	}
+	for _, word := range k.Words() {
+		all = append(all, choice{Value: word, Label: strings.ToUpper(word[:1]) + word[1:]})
 	}
 	return all
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/line"
@@ -13,8 +14,13 @@ import (
 
 // A request is what a page asks. It fills in only what it wants changed.
 type request struct {
-	RateHz      int               `json:"rate_hz,omitempty"`
-	Load        string            `json:"load,omitempty"`
+	// Serial comes back in the settings, once the request has been granted or refused.
+	Serial int64  `json:"serial,omitempty"`
+	RateHz int    `json:"rate_hz,omitempty"`
+	Load   string `json:"load,omitempty"`
+	// Edits, with Load, take the place of all earlier ones. That scenario plays on if it is playing.
+	Edits       map[string]string `json:"edits,omitzero"`
+	Restart     bool              `json:"restart,omitempty"`
 	Set         map[string]string `json:"set,omitempty"`
 	Monitor     *live.Monitor     `json:"monitor,omitempty"`
 	BufferingMs *float64          `json:"buffering_ms,omitempty"`
@@ -51,10 +57,12 @@ type menu struct {
 	Scenarios []choice  `json:"scenarios"`
 	Systems   []choice  `json:"systems"`
 	Controls  []control `json:"controls"`
+	// Receiver is the band that free tuning passes, from its carrier.
+	Receiver band `json:"receiver"`
 }
 
 func (s *server) menu() *menu {
-	m := &menu{First: s.Name, Systems: systems(), Controls: s.controls}
+	m := &menu{First: s.Name, Systems: systems(), Controls: s.controls, Receiver: band{channel.LowHz, channel.HighHz}}
 	for _, name := range s.names {
 		m.Scenarios = append(m.Scenarios, choice{Value: name, Label: s.programmes[name].Title()})
 	}
@@ -62,6 +70,15 @@ func (s *server) menu() *menu {
 }
 
 type settings struct {
+	Serial int64 `json:"serial"`
+	// Scenario is the one on the menu, and Edits are what the listener has changed in it.
+	Scenario string            `json:"scenario"`
+	Edits    map[string]string `json:"edits"`
+	// Events are all the scenario's, and PeriodS is the time in which the voices repeat.
+	Events  []event   `json:"events"`
+	PeriodS float64   `json:"period_s"`
+	Route   []section `json:"route"`
+
 	Values  map[string]string `json:"values"`
 	Monitor live.Monitor      `json:"monitor"`
 	// Sections counts those that the scenario lays out, which fix its length.
@@ -71,6 +88,45 @@ type settings struct {
 	Media  []line.Medium `json:"media"`
 	Hidden []string      `json:"hidden"`
 	File   string        `json:"file"`
+	// Warnings name the keys that are set to no purpose.
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+type event struct {
+	AtS   float64           `json:"at_s"`
+	RampS float64           `json:"ramp_s"`
+	Set   map[string]string `json:"set"`
+}
+
+type section struct {
+	System   string  `json:"system"`
+	Medium   string  `json:"medium"`
+	LengthKm float64 `json:"length_km"`
+	// Station is the rank of the blocks that pass through its far end, if there is a station.
+	Station string `json:"station,omitempty"`
+	Drop    string `json:"drop,omitempty"`
+}
+
+// route lists the sections from A to B. The last ends at B's terminal, which goes down to channels.
+func route(s longlines.Scenario, links []longlines.Link) (all []section) {
+	for _, l := range links {
+		stations := l.Stations
+		for i, each := range l.Sections {
+			next := section{System: each.System.Name, Medium: each.System.Medium.Title(), LengthKm: each.LengthKm}
+			switch {
+			case i == len(l.Sections)-1:
+				next.Station = group.KindChannel.String()
+			// A mere change of medium is marked as a station too.
+			case each.Station && (len(s.Sections) == 0 || s.Sections[len(all)].Station != "none"):
+				next.Station, stations = stations[0].String(), stations[1:]
+			}
+			if len(s.Sections) > 0 {
+				next.Drop = s.Sections[len(all)].Drop
+			}
+			all = append(all, next)
+		}
+	}
+	return all
 }
 
 // describe returns the settings, and the plan of the line that arrives at B.
@@ -80,7 +136,20 @@ func (c *session) describe(s longlines.Scenario, m live.Monitor) (*settings, *gr
 	if err := cmp.Or(errLinks, errSystem); err != nil {
 		return nil, nil, err
 	}
-	d := &settings{Values: live.Values(s), Monitor: m, Sections: len(s.Sections), File: s.TOML()}
+	d := &settings{Values: live.Values(s), Monitor: m, Sections: len(s.Sections), File: s.TOML(), Route: route(s, links)}
+	programme, edits := c.engine.Edits()
+	d.Edits, d.PeriodS, d.Events = edits, c.engine.PeriodS(), []event{}
+	for name, p := range c.programmes {
+		if p == programme {
+			d.Scenario = name
+		}
+	}
+	for _, e := range programme.Events() {
+		d.Events = append(d.Events, event{e.AtS, e.RampS, e.Set})
+	}
+	for _, w := range s.Warnings() {
+		d.Warnings = append(d.Warnings, w.Text)
+	}
 	if _, err := line.LookupSystem(s.System); err == nil { // and not the user's own
 		d.Values["system"] = system.Name
 	}

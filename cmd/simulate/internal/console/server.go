@@ -4,10 +4,12 @@
 // The page's sound card is the only clock. Every few milliseconds the page sends a binary
 // message, a 32-bit serial number and float32 samples of its input, and gets back the same
 // number and as many stereo frames, all little-endian. It plays them a fixed time after it
-// took the input, or not at all. Text messages are JSON: a request one way, an update the other.
+// took the input, or not at all. While the monitor asks for stems, the answer has [live.Tracks] such
+// runs of frames, which the page mixes. Text messages are JSON: a request one way, an update the other.
 package console
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"errors"
@@ -16,6 +18,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -41,6 +44,8 @@ type Config struct {
 	// Programme is what a page starts with, and Name what its menu calls that.
 	Programme *live.Programme
 	Name      string
+	// KeepSystem moves the menu's other scenarios to the programme's system, where they can run on it.
+	KeepSystem bool
 	// Host is a name by which browsers may reach the server, besides localhost and its addresses.
 	Host string
 	// Listeners caps the pages that are connected at once.
@@ -49,6 +54,7 @@ type Config struct {
 	Threads int
 
 	patience time.Duration // with a listener who does not read
+	voices   [2][]float32  // in place of the built-in conversation
 }
 
 type server struct {
@@ -64,6 +70,10 @@ type server struct {
 // Serve runs a console until the context ends, and then waits for its listeners to be dismissed.
 func Serve(ctx context.Context, listener net.Listener, c Config) error {
 	defer listener.Close()
+	// Sound must not queue for a Go processor behind the simulator's workers, or behind a build.
+	processors := runtime.GOMAXPROCS(0)
+	c.Threads = cmp.Or(c.Threads, processors)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2*processors + 2))
 	s, err := newServer(c, listener.Addr())
 	if err != nil {
 		return err
@@ -97,6 +107,9 @@ func newServer(c Config, address net.Addr) (*server, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
+		if c.KeepSystem {
+			p = p.OnSystemOf(c.Programme)
+		}
 		s.programmes[name] = p
 	}
 	if !slices.Contains(s.names, c.Name) {
@@ -118,8 +131,10 @@ func builtIn(name string) (*live.Programme, error) {
 	if err != nil {
 		return nil, err
 	}
-	return live.NewProgramme(scenario, func(t longlines.Talker) (longlines.Source, error) { return voices.Open(t.File) })
+	return live.NewProgramme(scenario, openBuiltIn)
 }
+
+func openBuiltIn(t longlines.Talker) (longlines.Source, error) { return voices.Open(t.File) }
 
 func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if !s.knownHost(r.Host) {

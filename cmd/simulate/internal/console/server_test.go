@@ -33,7 +33,7 @@ func startConsole(t testing.TB, scenario string, c Config) string {
 	s, err := longlines.Parse([]byte(scenario))
 	must(t, err)
 	c.Name, c.Listeners = "test", max(c.Listeners, 1)
-	c.Programme, err = live.NewProgramme(s, nil)
+	c.Programme, err = live.NewProgramme(s, openBuiltIn)
 	must(t, err)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
@@ -291,4 +291,61 @@ func TestThePageIsToldOfTheMediumAndBothBands(t *testing.T) {
 	}
 	c.say(`{"set": {"route.weather": "iced"}}`)
 	c.await(func(u update) bool { return u.Settings != nil && u.Settings.Values["route.weather"] == "iced" })
+}
+
+func TestChoosingAScenarioTakesItsEarAndKeepsANamedSystem(t *testing.T) {
+	for keep, system := range map[bool]string{true: "group", false: "g343-1"} {
+		c := join(t, startConsole(t, "ear = 'both'\n"+smallCall, Config{KeepSystem: keep}))
+		answer := func(request string) *settings {
+			c.say(request)
+			return c.await(func(u update) bool {
+				return u.Settings != nil && strings.Contains(request, fmt.Sprintf(": %d}", u.Settings.Serial))
+			}).Settings
+		}
+		if s := answer(`{"serial": 1}`); s.Monitor.Ear != live.EarBoth {
+			t.Errorf("the page starts with the ear %s", s.Monitor.Ear)
+		}
+		s := answer(`{"load": "crosstalk", "serial": 2}`)
+		if string(s.Monitor.Ear) != s.Values["ear"] || s.Values["system"] != system || !strings.Contains(s.File, "[[talker]]") {
+			t.Errorf("with KeepSystem %t, the ear is %s in\n%s", keep, s.Monitor.Ear, s.File)
+		}
+	}
+}
+
+func TestThePageIsToldOfTheRouteAndOfIdleKeys(t *testing.T) {
+	c := join(t, startConsole(t, `system = "300"
+route.weather = "wet"
+section = [
+  { length_km = 10, station = "group", drop = ["group.1.2"] }, { length_km = 20 },
+  { length_km = 30, station = "channel" }, { length_km = 40, system = "g451" },
+]`, Config{}))
+	s := c.await(func(u update) bool { return u.Settings != nil }).Settings
+	var got string
+	for _, each := range s.Route {
+		got += fmt.Sprintf("%s %g %s %s;", each.System, each.LengthKm, each.Station, each.Drop)
+	}
+	if want := "g341-a 10 group group.1.2;g341-a 20  ;g341-a 30 channel ;g451 40 channel ;"; got != want {
+		t.Errorf("the route is %q, want %q", got, want)
+	}
+	if !strings.Contains(fmt.Sprint(s.Warnings), "route.weather has no effect") {
+		t.Errorf("the warnings are %q", s.Warnings)
+	}
+}
+
+func TestEveryControlOffersOnlyWhatItsKeyTakes(t *testing.T) {
+	for _, c := range controls() {
+		var values []string
+		for _, each := range c.Choices {
+			values = append(values, each.Value)
+		}
+		if c.Slider != nil {
+			values = []string{fmt.Sprint(c.Slider.Min), fmt.Sprint(c.Slider.Max)}
+		}
+		for _, value := range values {
+			s := longlines.Default()
+			if err := s.Set(c.Key, value); err != nil {
+				t.Error(err)
+			}
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"encoding/json"
@@ -32,9 +33,12 @@ type session struct {
 	analyser live.Analyser
 	view     atomic.Pointer[band]
 	requests chan request
+	obeyed   atomic.Int64 // the serial number of the latest request
+	answer   chan struct{}
 
 	converter     *live.Converter
 	rateHz        int
+	tracks        int // that the converter has been making
 	due           time.Time
 	input, stereo []float32
 	reply         []byte
@@ -42,10 +46,10 @@ type session struct {
 
 // attend runs a session until any part of it fails.
 func (s *server) attend(ctx context.Context, conn *websocket.Conn) {
-	c := &session{server: s, conn: conn, requests: make(chan request, 64)}
+	c := &session{server: s, conn: conn, requests: make(chan request, 64), answer: make(chan struct{}, 1)}
 	var err error
-	monitor := live.Monitor{Ear: live.EarA, Voice: live.Recorded, VolumeDB: startVolumeDB}
-	if c.engine, err = live.New(s.Programme, monitor, live.Options{Threads: s.Threads, Analyser: &c.analyser}); err != nil {
+	monitor := live.Monitor{Ear: s.Programme.Ear(), Voice: live.Recorded, VolumeDB: startVolumeDB}
+	if c.engine, err = live.New(s.Programme, monitor, live.Options{Threads: s.Threads, Voices: s.voices, Analyser: &c.analyser}); err != nil {
 		_ = c.tell(ctx, update{Error: err.Error()})
 		return
 	}
@@ -117,7 +121,7 @@ func (c *session) take(ctx context.Context, message []byte) error {
 		if c.converter, err = live.NewConverter(c.engine, r.RateHz); err != nil {
 			return err
 		}
-		c.rateHz = r.RateHz
+		c.rateHz, c.tracks = r.RateHz, 0
 		if err := c.tell(ctx, update{ConverterMs: new(c.converter.DelayMs())}); err != nil {
 			return err
 		}
@@ -136,10 +140,15 @@ func (c *session) play(ctx context.Context, message []byte) error {
 	if c.converter == nil || len(message) < 2*word || len(message)%word != 0 {
 		return errors.New("a block of sound is a serial number and float32 samples, and comes after rate_hz")
 	}
-	c.input, c.stereo = c.input[:0], c.stereo[:0]
-	for rest := message[word:]; len(rest) > 0; rest = rest[word:] {
-		c.input, c.stereo = append(c.input, math.Float32frombits(binary.LittleEndian.Uint32(rest))), append(c.stereo, 0, 0)
+	if err := c.chooseTracks(); err != nil {
+		return err
 	}
+	c.input = c.input[:0]
+	for rest := message[word:]; len(rest) > 0; rest = rest[word:] {
+		c.input = append(c.input, math.Float32frombits(binary.LittleEndian.Uint32(rest)))
+	}
+	n := 2 * c.tracks * len(c.input)
+	c.stereo = slices.Grow(c.stereo[:0], n)[:n]
 	c.pace(len(c.input))
 	if err := c.converter.Process(c.stereo, c.input); err != nil {
 		return err
@@ -149,6 +158,19 @@ func (c *session) play(ctx context.Context, message []byte) error {
 		c.reply = binary.LittleEndian.AppendUint32(c.reply, math.Float32bits(sample))
 	}
 	return c.conn.Write(ctx, websocket.MessageBinary, c.reply)
+}
+
+// chooseTracks follows the monitor. A converter keeps one number of tracks for life.
+func (c *session) chooseTracks() (err error) {
+	before := c.tracks
+	c.tracks = 1
+	if _, m := c.engine.Settings(); m.Stems {
+		c.tracks = live.Tracks
+	}
+	if before != 0 && before != c.tracks {
+		c.converter, err = live.NewConverter(c.engine, c.rateHz)
+	}
+	return err
 }
 
 // pace holds a listener to little more than real time, so that none can take the whole machine.
@@ -173,19 +195,35 @@ func (c *session) obey(ctx context.Context) error {
 					return err
 				}
 			}
+			if r.Serial != 0 {
+				c.obeyed.Store(r.Serial)
+				select {
+				case c.answer <- struct{}{}:
+				default:
+				}
+			}
 		}
 	}
 }
 
 func (c *session) grant(r request) error {
 	var errs []error
-	if p, known := c.programmes[r.Load]; known {
+	if err := cmp.Or(c.checkKeys(r.Edits), c.checkKeys(r.Set)); err != nil {
+		return err
+	}
+	switch p, known := c.programmes[r.Load]; {
+	case known && r.Edits != nil:
+		errs = append(errs, c.engine.Recall(p, r.Edits))
+	case known:
 		errs = append(errs, c.engine.Load(p))
-	} else if r.Load != "" {
-		errs = append(errs, fmt.Errorf("there is no scenario %q on the menu", r.Load))
+	case r.Load != "":
+		errs = append(errs, fmt.Errorf("there is no scenario %.80q on the menu", r.Load))
 	}
 	if r.Set != nil {
-		errs = append(errs, c.set(r.Set))
+		errs = append(errs, c.engine.Set(r.Set))
+	}
+	if r.Restart {
+		errs = append(errs, c.engine.Restart())
 	}
 	if r.Monitor != nil {
 		errs = append(errs, c.engine.SetMonitor(*r.Monitor))
@@ -202,16 +240,16 @@ func (c *session) grant(r request) error {
 	return errors.Join(errs...)
 }
 
-// set keeps a page to the keys that it has controls for. Some others, such as the exact
-// model, could start a build that takes minutes. No file is read,
-// whatever the values are: a system is one of the catalogue, or the scenario's own.
-func (c *session) set(keys map[string]string) error {
+// checkKeys keeps a page to the keys that it has controls for. Some others, such as the exact
+// model, could start a build that takes minutes. No file is read, whatever the values are: a
+// system is one of the catalogue, or the scenario's own.
+func (c *session) checkKeys(keys map[string]string) error {
 	for key := range keys {
 		if !slices.ContainsFunc(c.controls, func(k control) bool { return k.Key == key }) {
-			return fmt.Errorf("the console has no control for %q: put it in the scenario, or use --set", key)
+			return fmt.Errorf("the console has no control for %.80q: put it in the scenario, or use --set", key)
 		}
 	}
-	return c.engine.Set(keys)
+	return nil
 }
 
 // report sends the meters and the spectrum, and the settings whenever they have changed.
@@ -220,13 +258,16 @@ func (c *session) report(ctx context.Context) error {
 	defer ticker.Stop()
 	var told live.Status
 	var planName, system string
+	var answered int64
 	for u := (update{Menu: c.menu()}); ; u = (update{}) {
+		serial := c.obeyed.Load()
 		status := c.engine.Status()
-		if status.Revision != told.Revision {
+		if status.Revision != told.Revision || serial != answered {
 			now, linePlan, err := c.describe(c.engine.Settings())
 			if err != nil {
 				return err
 			}
+			now.Serial, answered = serial, serial
 			// Two plans may have one name, if one is the user's.
 			if u.Settings = now; linePlan.Name() != planName || now.Values["system"] != system {
 				u.Plan, planName, system = newPlan(linePlan), linePlan.Name(), now.Values["system"]
@@ -249,6 +290,7 @@ func (c *session) report(ctx context.Context) error {
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-ticker.C:
+		case <-c.answer:
 		case <-c.engine.Applied():
 		}
 	}

@@ -1,17 +1,26 @@
 // Joins the parts of the page to each other and to the simulator.
-import {$, all, number, write} from './format.js';
+import {$, all, make, number, write} from './format.js';
+import {onNewAddress, readAddress, writeAddress} from './address.js';
 import {Controls} from './controls.js';
 import {showStatus} from './meters.js';
+import {Mixer} from './mixer.js';
+import {showRoute} from './route.js';
+import {Simulator} from './simulator.js';
+import {Snapshots} from './snapshots.js';
 import {Sound} from './sound.js';
+import {Spectrogram} from './spectrogram.js';
 import {Spectrum} from './spectrum.js';
+import {Timeline} from './timeline.js';
 
-const socket = new Worker('socket.js');
-const ask = (request, ports = []) => socket.postMessage(request, ports);
-const controls = new Controls(ask);
-const spectrum = new Spectrum(ask, channel => setMonitor({channel}));
-let monitor, monitorMoved = -Infinity, noticeTimer;
+const simulator = new Simulator(receive);
+const tell = (request, ports) => simulator.tell(request, ports);
+export const sound = new Sound(tell);
+const mixer = new Mixer(sound, () => setMonitor(mixer.inUse ? {stems: true} : {}));
+const spectrogram = new Spectrogram($('#spectrogram'));
+const snapshots = new Snapshots();
+const timeline = new Timeline();
+let controls, spectrum, monitor, noticeTimer;
 
-export const sound = new Sound(ask);
 // latest holds the newest of each kind of update.
 export const latest = {};
 
@@ -33,30 +42,66 @@ function on(target, name, handle) {
 
 function setMonitor(change) {
   monitor = {...monitor, ...change};
-  monitorMoved = performance.now();
-  ask({monitor});
-  showMonitor();
-  setTimeout(followMonitor, 700);
-}
-
-// followMonitor takes up the simulator's view of the monitor, unless that may be out of date.
-function followMonitor() {
-  if (performance.now() - monitorMoved < 600) return;
-  monitor = latest.settings.monitor;
+  simulator.ask({monitor});
   showMonitor();
 }
 
 function showMonitor() {
   $('#voice').value = monitor.voice;
   $('#ear').value = monitor.ear;
-  $('#volume').value = monitor.volume_db;
-  $('#volume').setAttribute('aria-valuetext', `${monitor.volume_db} dB`);
+  $('#volume').value = spectrogram.volumeDB = monitor.volume_db;
+  $('#volume').ariaValueText = `${monitor.volume_db} dB`;
   $('#ideal').checked = monitor.ideal;
-  if (spectrum.heard !== monitor.channel) $('#channel').value = monitor.channel || '';
-  $('#back').disabled = monitor.channel === 0;
+  if (spectrum.monitor.channel !== monitor.channel) $('#channel').value = monitor.channel || '';
+  if (spectrum.monitor.tune_hz !== monitor.tune_hz) $('#carrier').value = monitor.tune_hz / 1000;
+  $('#sideband').value = monitor.lower_sideband ? 'lower' : 'upper';
+  $('#tune').ariaPressed = monitor.tune_hz > 0;
+  $('#receiver').hidden = !monitor.tune_hz;
+  $('#channel').parentElement.hidden = monitor.tune_hz > 0;
+  $('#back').disabled = !monitor.channel && !monitor.tune_hz;
   $('#headphones').hidden = monitor.voice !== 'microphone';
-  spectrum.heard = monitor.channel;
+  mixer.show(monitor);
+  spectrum.monitor = monitor;
   spectrum.draw();
+}
+
+function chooseBuffer(ms) {
+  $('#buffer').value = ms;
+  $('#buffer').value ||= '0';
+  sound.chosenLagMs = Number($('#buffer').value);
+  sound.retime();
+}
+
+function keepAddress() {
+  const {scenario, edits} = latest.settings, {slot, other} = snapshots;
+  writeAddress({scenario, edits, monitor, slot, other, solo: mixer.pressed('solo'), mute: mixer.pressed('mute'), bufferMs: sound.chosenLagMs});
+}
+
+// recall takes up a snapshot. The call plays on, if the scenario is the same.
+function recall({scenario, edits}) {
+  simulator.ask({load: scenario ?? latest.menu.first, edits});
+  return simulator.settled();
+}
+
+async function followAddress() {
+  const address = readAddress();
+  if (address.faults.length > 0) notify(`The address has ${address.faults.join(', ')}, which is not understood and is left out.`);
+  Object.assign(snapshots, {slot: address.slot, other: address.other});
+  chooseBuffer(address.bufferMs);
+  await recall(address);
+  // If a key was refused, and the notice has said why, the scenario is still worth having.
+  const offered = latest.menu.scenarios.some(({value}) => value === address.scenario);
+  if (offered && address.scenario !== latest.settings.scenario) await recall({scenario: address.scenario, edits: {}});
+  mixer.press('solo', address.solo);
+  mixer.press('mute', address.mute);
+  setMonitor({channel: 0, tune_hz: 0, lower_sideband: false, ideal: false, ...address.monitor, stems: address.monitor.stems || mixer.inUse});
+  await simulator.settled();
+  if (monitor.tune_hz) spectrum.reveal();
+}
+
+async function flipTo(slot) {
+  await simulator.settled();
+  if (slot !== snapshots.slot) await recall(snapshots.flip(latest.settings));
 }
 
 async function talkWith(voice) {
@@ -90,17 +135,19 @@ async function useFile(file) {
 
 function save(blob, extension) {
   const name = $('#scenario').value.replace(/\.toml$/, '');
-  const link = Object.assign(document.createElement('a'), {href: URL.createObjectURL(blob), download: name + extension});
+  const link = make('a', {href: URL.createObjectURL(blob), download: name + extension});
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
 const updates = {
-  menu({first, scenarios, controls: list}) {
+  async menu({scenarios, controls: list, receiver}) {
     for (const {value, label} of scenarios) $('#scenario').add(Object.assign(new Option(value), {title: label}));
-    controls.layOut(list);
-    $('#scenario').value = first;
-    $('#play').disabled = false;
+    controls = new Controls(list, (key, value) => simulator.ask({set: {[key]: value}}));
+    spectrum = new Spectrum(tell, receiver, setMonitor);
+    await followAddress();
+    onNewAddress(followAddress);
+    $('#page').inert = false;
   },
   converter_ms(ms) {
     sound.converterMs = ms;
@@ -112,15 +159,30 @@ const updates = {
     $('#channel').max = plan.carriers_hz.length;
   },
   settings(settings) {
+    monitor = settings.monitor;
+    if (!monitor.stems) mixer.release();
+    showMonitor();
     controls.show(settings);
-    followMonitor();
+    snapshots.show(settings);
+    timeline.lay(settings);
+    showRoute(settings);
+    keepAddress();
+    $('#scenario').value = settings.scenario;
     write($('#title'), settings.values.title);
     write($('#listen'), settings.values.listen);
+    write($('#warnings'), settings.warnings?.map(text => `${text}.`).join(' ') ?? '');
     for (const route of all('.route')) write(route, `${number(settings.length_km)} km, ${latest.plan.carriers_hz.length} ch`);
   },
   status(status) {
     spectrum.circuit = status.channel;
-    if (!document.hidden) showStatus(status, sound, latest.plan);
+    // The simulator is ahead of the ear by the buffer.
+    setTimeout(() => {
+      if (document.hidden || !monitor) return;
+      showStatus(status, sound, latest.plan);
+      timeline.show(status.seconds);
+      mixer.showLevels();
+      if (sound.tape) spectrogram.follow(sound.tape);
+    }, sound.lagMs);
   },
   spectrum: sweep => spectrum.add(sweep),
   error: text => notify(text),
@@ -131,22 +193,36 @@ const updates = {
   },
 };
 
-socket.onmessage = ({data}) => {
-  Object.assign(latest, data);
-  for (const [kind, handle] of Object.entries(updates)) if (kind in data) handle(data[kind]);
-};
+function receive(update) {
+  Object.assign(latest, update);
+  for (const [kind, handle] of Object.entries(updates)) if (kind in update) handle(update[kind]);
+}
 
 on($('#play'), 'click', () => play(!sound.running));
-on($('#scenario'), 'change', ({target}) => ask({load: target.value}));
+on($('#scenario'), 'change', ({target}) => simulator.ask({load: target.value}));
+on($('#restart'), 'click', () => simulator.ask({restart: true}));
+on($('#undo'), 'click', () => recall({scenario: latest.settings.scenario, edits: {}}));
+snapshots.buttons.forEach((button, slot) => on(button, 'click', () => flipTo(slot)));
+on($('#apart'), 'change', ({target}) => {
+  mixer.release();
+  setMonitor({stems: target.checked});
+});
 on($('#voice'), 'change', ({target}) => talkWith(target.value));
-on($('#ear'), 'change', ({target}) => setMonitor({ear: target.value, channel: 0}));
+on($('#ear'), 'change', ({target}) => setMonitor({ear: target.value, channel: 0, tune_hz: 0}));
 on($('#volume'), 'input', ({target}) => setMonitor({volume_db: target.valueAsNumber}));
 on($('#ideal'), 'change', ({target}) => setMonitor({ideal: target.checked}));
 on($('#channel'), 'change', ({target}) => target.reportValidity() && setMonitor({channel: Number(target.value)}));
-on($('#back'), 'click', () => setMonitor({channel: 0}));
+on($('#tune'), 'click', () => monitor.tune_hz ? setMonitor({tune_hz: 0}) : spectrum.tuneIn());
+on($('#carrier'), 'change', ({target}) => {
+  if (target.valueAsNumber > 0) spectrum.tune(1000 * target.valueAsNumber);
+  target.value = monitor.tune_hz / 1000;
+  spectrum.reveal();
+});
+on($('#sideband'), 'change', ({target}) => spectrum.setSideband(target.value === 'lower'));
+on($('#back'), 'click', () => setMonitor({channel: 0, tune_hz: 0}));
 on($('#buffer'), 'change', ({target}) => {
-  sound.chosenLagMs = Number(target.value);
-  sound.retime();
+  chooseBuffer(target.value);
+  keepAddress();
 });
 on($('#choose'), 'click', () => $('#file').click());
 on($('#file'), 'change', ({target}) => useFile(target.files[0]).finally(() => { target.value = ''; }));

@@ -9,3 +9,13 @@ export const number = (x, places = 0) => Number(x).toFixed(places).replace(/^-(?
 export function write(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
+
+// make returns a new element. Its children may be text.
+export function make(tag, properties, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+// spelt writes keys and their values as a scenario does.
+export const spelt = values => Object.entries(values).map(([key, value]) => `${key} = ${value}`).join(', ');

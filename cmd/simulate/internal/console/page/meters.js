@@ -42,10 +42,14 @@ export function showStatus(s, sound, plan) {
   const overloaded = s.load > 0.9, broken = performance.now() - sound.lastUnderrun < 4000;
   show('#load', 100 * s.load, `${number(100 * s.load)} %`, {
     poor: s.load > 0.7, bad: overloaded,
-    note: s.rebuilding ? 'Building the new line…' : `${sound.underruns || 'No'} underrun${sound.underruns === 1 ? '' : 's'}`,
+    note: s.rebuilding ? 'Building the new line…' : 'Of real time',
+  });
+  const gaps = `${sound.underruns || 'No'} gap${sound.underruns === 1 ? '' : 's'}`;
+  show('#buffering', sound.lagMs, `${number(sound.lagMs)} ms`, {
+    bad: broken, note: sound.buffer.searching && !sound.chosenLagMs ? `${gaps}. Finding the shortest…` : gaps,
   });
   let strain = '';
   if (overloaded) strain = `This machine cannot keep up: ${s.advice}.`;
-  else if (broken && sound.underruns > 2) strain = `The sound is breaking up. Try a longer buffer, at the foot of the page. Failing that, ${s.advice}.`;
+  else if (broken && sound.underruns > 2) strain = `The sound is breaking up: ${sound.chosenLagMs ? 'let the buffer be automatic, or ' : ''}${s.advice}.`;
   write($('#strain'), sound.running ? strain : '');
 }

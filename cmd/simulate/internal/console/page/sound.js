@@ -1,9 +1,7 @@
+import {Buffer} from './buffer.js';
 import {Tape} from './tape.js';
 
 const quantum = 128;
-// A live talker gets all the slack that this total leaves. Recordings can afford more.
-const microphoneBufferingMs = 78;
-const safeLagMs = 150;
 const maxFileMB = 50;
 const maxFileMinutes = 10;
 
@@ -16,6 +14,10 @@ export class Sound {
   fixedMs = -Infinity;
   chosenLagMs = 0;
   choices = 0;
+  lagMs = 0;
+  buffer = new Buffer(false);
+  // powers has the mean square of each track, before it is mixed.
+  powers = [];
 
   // ask sends a request to the simulator.
   constructor(ask) {
@@ -47,13 +49,21 @@ export class Sound {
       this.tape.add(data.played);
       if (data.underruns > this.underruns) this.lastUnderrun = performance.now();
       this.underruns = data.underruns;
+      this.powers = data.powers;
+      this.buffer.note(data.played.length / 2 / context.sampleRate, 1000 * data.slowest / context.sampleRate);
+      // A browser learns its output's latency only as it plays, and the device may change.
+      this.retime();
     };
     const {port1, port2} = new MessageChannel();
     this.ask({rate_hz: Math.round(context.sampleRate)}, [port1]);
-    this.node.port.postMessage({}, [port2]);
+    this.node.port.postMessage({gains: this.gains}, [port2]);
     this.node.connect(context.destination);
-    // A browser learns its output's latency only as it plays, and the device may change.
-    setInterval(() => this.running && this.retime(), 1000);
+  }
+
+  // mix sets the gain of each track.
+  mix(gains) {
+    this.gains = gains;
+    this.node?.port.postMessage({gains});
   }
 
   // connect chooses the input. If lost is called, the microphone has gone.
@@ -74,6 +84,7 @@ export class Sound {
       this.source.start();
     }
     this.source?.connect(this.node);
+    this.buffer = new Buffer(voice === 'microphone');
     this.retime();
   }
 
@@ -102,16 +113,15 @@ export class Sound {
   retime() {
     if (!this.converterMs) return;
     const {sampleRate, baseLatency, outputLatency = 0} = this.context;
-    // An answer needs a block to fill, one turn of the browser's own buffer, and time to be made.
-    const shortestMs = 1000 * (this.block / sampleRate + baseLatency) + 12;
     const inputLatency = this.microphone?.getSettings().latency ?? 0;
     const fixedMs = 1000 * (inputLatency + baseLatency + outputLatency) + this.converterMs;
     // Each new figure rebuilds the line, so ignore a wobble too small to hear.
     if (Math.abs(fixedMs - this.fixedMs) > 5) this.fixedMs = fixedMs;
-    const lagMs = this.chosenLagMs || Math.max(shortestMs, this.microphone ? microphoneBufferingMs - this.fixedMs : safeLagMs);
-    const lag = quantum * Math.floor(lagMs / 1000 * sampleRate / quantum);
+    const lag = quantum * Math.ceil((this.chosenLagMs || this.buffer.ms) / 1000 * sampleRate / quantum);
+    this.lagMs = 1000 * lag / sampleRate;
+    const ms = this.fixedMs + this.lagMs;
+    if (ms === this.bufferingMs) return;
     this.node.port.postMessage({lag});
-    const ms = this.fixedMs + 1000 * lag / sampleRate;
-    if (ms !== this.bufferingMs) this.ask({buffering_ms: this.bufferingMs = ms});
+    this.ask({buffering_ms: this.bufferingMs = ms});
   }
 }

@@ -11,18 +11,18 @@ const spoken = name => name.replace('.', ' ');
 const brief = name => name.replace(/^supermastergroup\./, 'SMG ').replace(/^mastergroup\./, 'MG ')
   .replace(/^supergroup\./, 'SG ').replace(/^group\./, 'G ').replace('.', name.startsWith('group') ? '.' : ' ');
 
-// A Spectrum draws the line with its plan, and lets the listener zoom and pick a channel.
+// A Spectrum draws the line with its plan, and lets the listener zoom, pick a channel or drag a receiver.
 export class Spectrum {
   canvas = $('#spectrum');
   pen = this.canvas.getContext('2d');
   waterfall = new Waterfall($('#waterfall'));
   bars = new Bars();
   circuit = 0;
-  heard = 0;
+  monitor = {channel: 0, tune_hz: 0};
 
-  constructor(ask, hear) {
-    this.ask = ask;
-    this.hear = hear;
+  // receiver is the band that it passes, from its carrier. setMonitor changes what is heard.
+  constructor(ask, receiver, setMonitor) {
+    Object.assign(this, {ask, receiver, setMonitor});
     for (const canvas of all('#line canvas')) this.listenTo(canvas);
     this.canvas.addEventListener('keydown', event => this.press(event));
     for (const button of all('[data-span]')) button.addEventListener('click', () => this.zoomTo(Number(button.dataset.span)));
@@ -67,7 +67,7 @@ export class Spectrum {
 
   // zoomTo centres on the largest block that fits the span and holds the channel being heard.
   zoomTo(span) {
-    const channel = this.channels[(this.heard || this.circuit) - 1] ?? this.channels[this.channels.length >> 1];
+    const channel = this.tuned ?? this.heard;
     const block = this.plan.blocks.find(b => b.high_hz - b.low_hz <= span && b.low_hz <= channel.low_hz && channel.high_hz <= b.high_hz) ?? channel;
     this.look((block.low_hz + block.high_hz - span) / 2, span);
   }
@@ -75,22 +75,63 @@ export class Spectrum {
   hzAt(event) { return this.low + this.span * event.offsetX / this.canvas.clientWidth; }
   channelAt(hz) { return this.channels.findIndex(c => c.low_hz <= hz && hz < c.high_hz) + 1; }
 
+  get heard() { return this.channels[(this.monitor.channel || this.circuit) - 1] ?? this.channels[this.channels.length >> 1]; }
+
+  // tuned is the band that the receiver passes, if it is on.
+  get tuned() {
+    const {tune_hz, lower_sideband} = this.monitor, {low_hz, high_hz} = this.receiver;
+    if (!tune_hz) return null;
+    return lower_sideband ? {low_hz: tune_hz - high_hz, high_hz: tune_hz - low_hz} : {low_hz: tune_hz + low_hz, high_hz: tune_hz + high_hz};
+  }
+
+  tune(hz, lower_sideband = this.monitor.lower_sideband) {
+    this.setMonitor({channel: 0, lower_sideband, tune_hz: clamp(Math.round(hz), 1, this.whole.high + this.receiver.high_hz)});
+  }
+
+  // tuneIn starts the receiver on the channel being heard.
+  tuneIn() {
+    const {carrier} = this.heard;
+    this.tune(Math.abs(carrier), carrier < 0);
+    this.reveal();
+  }
+
+  // reveal brings the receiver into view, wide enough to drag.
+  reveal() {
+    const span = Math.min(this.span, 28000), {low_hz, high_hz} = this.tuned;
+    if (span < this.span || low_hz < this.low || high_hz > this.low + span) this.look((low_hz + high_hz - span) / 2, span);
+  }
+
+  // setSideband moves the carrier to the other side of the same band, which inverts the speech.
+  setSideband(lower) {
+    if (lower === this.monitor.lower_sideband) return;
+    this.tune(this.monitor.tune_hz + (lower ? 1 : -1) * (this.receiver.low_hz + this.receiver.high_hz), lower);
+  }
+
   pick(hz) {
-    const channel = this.channelAt(hz);
-    if (channel > 0) this.hear(channel);
+    const channel = this.channelAt(hz), carrier = this.channels[channel - 1]?.carrier;
+    if (this.tuned) this.tune(Math.abs(carrier ?? hz), carrier < 0);
+    else if (channel > 0) this.setMonitor({channel});
+  }
+
+  onReceiver({offsetX}) {
+    const reach = 8, {tuned} = this;
+    return tuned !== null && this.x(tuned.low_hz) - reach < offsetX && offsetX < this.x(tuned.high_hz) + reach;
   }
 
   listenTo(canvas) {
     let grip = null;
     const on = (name, handle) => canvas.addEventListener(name, event => this.plan && handle(event), {passive: false});
     on('pointerdown', event => {
-      grip = {x: event.offsetX, low: this.low, dragged: false};
+      grip = {x: event.offsetX, low: this.low, tuneHz: this.onReceiver(event) && this.monitor.tune_hz, dragged: false};
       canvas.setPointerCapture(event.pointerId);
     });
     on('pointermove', event => {
-      if (grip && (grip.dragged ||= Math.abs(event.offsetX - grip.x) > 4)) {
-        this.look(grip.low - (event.offsetX - grip.x) * this.span / canvas.clientWidth, this.span);
+      if (grip && (grip.dragged ||= Math.abs(event.offsetX - grip.x) > (grip.tuneHz ? 1 : 4))) {
+        const draggedHz = (event.offsetX - grip.x) * this.span / canvas.clientWidth;
+        if (grip.tuneHz) this.tune(grip.tuneHz + draggedHz);
+        else this.look(grip.low - draggedHz, this.span);
       }
+      canvas.classList.toggle('tuning', this.onReceiver(event));
       this.describe(this.hzAt(event));
     });
     on('pointerup', event => {
@@ -109,7 +150,7 @@ export class Spectrum {
     const action = {
       '+': () => this.zoom(0.5, middle), '=': () => this.zoom(0.5, middle), '-': () => this.zoom(2, middle),
       ArrowLeft: () => this.look(this.low - step, this.span), ArrowRight: () => this.look(this.low + step, this.span),
-      Home: () => this.look(0, Infinity), Enter: () => this.pick(middle), Escape: () => this.hear(0),
+      Home: () => this.look(0, Infinity), Enter: () => this.pick(middle), Escape: () => this.setMonitor({channel: 0, tune_hz: 0}),
     }[event.key];
     if (!action || !this.plan || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
@@ -153,7 +194,8 @@ export class Spectrum {
     this.drawBlocks();
     this.drawTrace();
     this.drawChannel(this.circuit, 'A–B', colours.amber, 26);
-    this.drawChannel(this.heard, `hearing ${this.heard}`, colours.ink, 40);
+    this.drawChannel(this.monitor.channel, `hearing ${this.monitor.channel}`, colours.ink, 40);
+    this.drawReceiver();
     this.drawPilots();
     for (let level = 0; level > bottomDBm0; level -= 20) {
       const text = level ? number(level) : '0 dBm0';
@@ -214,6 +256,16 @@ export class Spectrum {
     const left = this.x(channel.low_hz), width = Math.max(this.x(channel.high_hz) - left, 1.5);
     this.fill(colour + (width > 8 ? '18' : '90'), left, plotTop, width, this.bottom - plotTop);
     this.label(text, left + (width > 70 ? width / 2 : width + 4), plotTop + depth, colour, width > 70 ? 'center' : 'left');
+  }
+
+  drawReceiver() {
+    const {tuned} = this, height = this.bottom - plotTop;
+    if (!tuned) return;
+    const left = this.x(tuned.low_hz), width = Math.max(this.x(tuned.high_hz) - left, 2);
+    this.fill(colours.ink + '30', left, plotTop, width, height);
+    for (const edge of [left, left + width - 1]) this.fill(colours.ink, edge, plotTop, 1, height);
+    this.fill(colours.amber, this.x(this.monitor.tune_hz) - 0.5, plotTop, 1, height);
+    this.label('◂ drag ▸', left + width / 2, plotTop + 40, colours.ink);
   }
 
   // drawPilots marks the pilots, and names those that there is room for, the highest ranks first.

@@ -13,6 +13,14 @@ export class Tape {
     for (const sample of stereo) this.samples[this.written++ % this.samples.length] = Math.round(32767 * sample);
   }
 
+  get frames() { return this.written / 2; }
+
+  // mono returns a frame's mean, from -1 to 1.
+  mono(frame) {
+    const at = 2 * frame % this.samples.length;
+    return frame < 0 ? 0 : (this.samples[at] + this.samples[at + 1]) / 65536;
+  }
+
   wav(seconds = keptSeconds) {
     const count = Math.min(this.written, 2 * seconds * this.rate);
     const file = new DataView(new ArrayBuffer(44 + 2 * count));

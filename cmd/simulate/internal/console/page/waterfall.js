@@ -8,9 +8,12 @@ const lowDBm0 = -85, highDBm0 = 0;
 export const dbm0 = code => code / 2 - 120;
 
 const palette = Array.from({length: 256}, (_, code) => {
-  const at = clamp((dbm0(code) - lowDBm0) / (highDBm0 - lowDBm0), 0, 0.999) * (stops.length - 1), i = Math.floor(at);
+  const at = code / 256 * (stops.length - 1), i = Math.floor(at);
   return [...stops[i].map((from, c) => from + (stops[i + 1][c] - from) * (at - i)), 255];
 });
+
+// shade returns the colour of a strength from 0 to 1.
+export const shade = strength => palette[clamp(Math.floor(256 * strength), 0, 255)];
 
 // A Waterfall shows the latest spectrum on top, and lets the older ones sink.
 export class Waterfall {
@@ -24,7 +27,7 @@ export class Waterfall {
   }
 
   add(columns) {
-    columns.forEach((code, x) => this.row.data.set(palette[code], 4 * x));
+    columns.forEach((code, x) => this.row.data.set(shade((dbm0(code) - lowDBm0) / (highDBm0 - lowDBm0)), 4 * x));
     this.pen.drawImage(this.pen.canvas, 0, 1);
     this.pen.putImageData(this.row, 0, 0);
   }

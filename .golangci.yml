@@ -18,6 +18,10 @@ linters:
     rules:
       - linters: [staticcheck]
         text: "exported only for this module's own packages"
+      # A twin names every parameter, even those that only the assembly needs, for the generator.
+      - linters: [revive]
+        path: dsp/internal/kernel/
+        text: "parameter 'tile' seems to be unused"
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -54,7 +54,7 @@ type bank struct {
 // and the gain into the branches. tap gives the time, in frames from the
 // prototype's centre, and the sign of a tap of branch zero.
 func newBank(lanes int, gain float64, twiddle func(time float64) complex128, tap func(p int) (time, sign float64)) (bank, error) {
-	if !isFFTSize(lanes) || lanes%BankMultiple != 0 {
+	if lanes < 1 || lanes > maxFFT || NextFFTSize(lanes) != lanes || lanes%BankMultiple != 0 {
 		return bank{}, fmt.Errorf("dsp: no bank of %d lanes: use %d times a product of 2, 3 and 5", lanes, BankMultiple)
 	}
 	branches := kernel.NewBranches(lanes, func(i int) (taps [kernel.BranchTaps]float64, _ complex128) {

@@ -18,8 +18,9 @@ package dsp
 
 import "github.com/longlines-fdm/longlines/dsp/internal/kernel"
 
-// InstructionSet names the kernels in use: "avx2" or "go". The build tag purego, or
-// LONGLINES_ISA=go in the environment, forces the latter.
+// InstructionSet names the kernels in use: "avx512", "avx2", "neon" or "go". They are the fastest
+// that the processor runs, unless LONGLINES_ISA in the environment names another that it runs. The
+// build tag purego leaves only "go".
 func InstructionSet() string { return kernel.Best().String() }
 
 // Floats returns n zeros that start on a cache line, where the kernels are fastest.

@@ -9,9 +9,8 @@ import (
 // maxFFT bounds a plan's memory.
 const maxFFT = 1 << 24
 
-func isFFTSize(n int) bool { return 1 <= n && n <= maxFFT && NextFFTSize(n) == n }
-
-// NextFFTSize returns the least product of 2, 3 and 5 that is at least n.
+// NextFFTSize returns the least product of 2, 3 and 5 that is at least n. Those
+// are the fastest sizes of FFT.
 func NextFFTSize(n int) int {
 	for n = max(n, 1); ; n++ {
 		rest := n
@@ -29,14 +28,15 @@ func NextFFTSize(n int) int {
 // An FFT is a plan for complex transforms of one size. Neither direction scales:
 // Forward and then Inverse multiplies by the size.
 type FFT struct {
-	plan *kernel.ComplexTransform
+	plan kernel.ComplexTransform
 	n    int
 }
 
-// NewFFT plans for n points, a product of 2, 3 and 5. Multiples of 64 are the fast ones.
+// NewFFT plans for n points, any number up to 2²⁴. A size with a prime factor above 13 takes
+// about five times as long as its neighbours, by Bluestein's method.
 func NewFFT(n int) (*FFT, error) {
-	if !isFFTSize(n) {
-		return nil, fmt.Errorf("dsp: no FFT of size %d: use a product of 2, 3 and 5 up to %d", n, maxFFT)
+	if n < 1 || n > maxFFT {
+		return nil, fmt.Errorf("dsp: no FFT of size %d: use 1 to %d", n, maxFFT)
 	}
 	return &FFT{kernel.Best().NewComplexTransform(n), n}, nil
 }

@@ -40,16 +40,30 @@ func errorDB(got []complex64, want []complex128) float64 {
 
 const roundingDB = -130
 
-func fftSizes() []int {
-	sizes := []int{1152, 1920, 3456, 4096, 5184, 8000, 16384, 17280, 34560}
-	for n := 1; n <= 1024; n = dsp.NextFFTSize(n + 1) {
+// eachFFTSize tries every size up to 200, and larger ones of each kind, with each instruction set.
+func eachFFTSize(t *testing.T, test func(t *testing.T, n int)) {
+	sizes := []int{
+		243, 256, 343, 480, 625, 729, 1000, 1024, 1152, 1920, 2401, 3456, 4096, 5184, 8000, 16384, 17280, 44100, // smooth
+		704, 1001, 1331, 2197, // with 11 and 13
+		257, 646, 1009, 1088, 2047, // by Bluestein's method
+	}
+	for n := 1; n <= 200; n++ {
 		sizes = append(sizes, n)
 	}
-	return sizes
+	for _, set := range []string{"go", "avx2", "avx512", "neon"} {
+		t.Run(set, func(t *testing.T) {
+			if t.Setenv("LONGLINES_ISA", set); dsp.InstructionSet() != set {
+				t.Skipf("this build or processor lacks %s", set)
+			}
+			for _, n := range sizes {
+				test(t, n)
+			}
+		})
+	}
 }
 
 func TestFFTAgreesWithGonumAndGoDSP(t *testing.T) {
-	for _, n := range fftSizes() {
+	eachFFTSize(t, func(t *testing.T, n int) {
 		parts := randomFloats(uint64(n), 2*n)
 		x, wide, got := make([]complex64, n), make([]complex128, n), make([]complex64, n)
 		for i := range x {
@@ -65,17 +79,16 @@ func TestFFTAgreesWithGonumAndGoDSP(t *testing.T) {
 		if e := max(errorDB(x, oracle.Coefficients(nil, wide)), errorDB(x, godsp.FFT(wide))); !(e < roundingDB) {
 			t.Errorf("forward of %d: error %.0f dB", n, e)
 		}
-	}
+	})
 }
 
 func TestRealFFTAgreesWithGonum(t *testing.T) {
-	for _, half := range fftSizes() {
-		n := 2 * half
+	both := func(t *testing.T, n int) {
 		x, wide, scaled := randomFloats(uint64(n), n), make([]float64, n), make([]complex128, n)
 		for i, v := range x {
 			wide[i], scaled[i] = float64(v), complex(float64(n)*float64(v), 0)
 		}
-		plan, bins := must(dsp.NewRealFFT(n)), make([]complex64, half+1)
+		plan, bins := must(dsp.NewRealFFT(n)), make([]complex64, n/2+1)
 		plan.Forward(bins, x)
 		if e := errorDB(bins, fourier.NewFFT(n).Coefficients(nil, wide)); !(e < roundingDB) {
 			t.Errorf("forward of %d: error %.0f dB", n, e)
@@ -89,15 +102,20 @@ func TestRealFFTAgreesWithGonum(t *testing.T) {
 			t.Errorf("round trip of %d: error %.0f dB", n, e)
 		}
 	}
+	eachFFTSize(t, func(t *testing.T, n int) {
+		if both(t, 2*n); n%2 == 1 {
+			both(t, n)
+		}
+	})
 }
 
 func TestFFTRefusesOtherSizes(t *testing.T) {
-	for _, n := range []int{-4, 0, 7, 22, 1 << 30} {
+	for _, n := range []int{-4, 0, 1<<24 + 1, 1 << 30} {
 		if _, err := dsp.NewFFT(n); err == nil {
 			t.Errorf("planned for %d points", n)
 		}
 	}
-	for _, n := range []int{0, 1, 15, 14} {
+	for _, n := range []int{-2, -1, 0, 1<<24 + 1, 1<<25 + 2} {
 		if _, err := dsp.NewRealFFT(n); err == nil {
 			t.Errorf("planned for %d real points", n)
 		}

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
@@ -225,14 +226,21 @@ func TestSeedChangesTheNoise(t *testing.T) {
 func TestInstructionSetsAgreeToRounding(t *testing.T) {
 	spoken := testsignals.Record(testsignals.G227(-10, 1), 0.1)
 	s := scenarioWith(t, "system=300")
-	best := recordCall(t, s, longlines.Options{}, spoken, 800)
 	t.Setenv("LONGLINES_ISA", "go")
-	plain := recordCall(t, s, longlines.Options{}, spoken, 800)
-	for i := range plain.b {
-		plain.b[i] -= best.b[i]
-	}
-	if db := level.Voice.Measure(plain.b) - level.Voice.Measure(best.b); db > -90 {
-		t.Errorf("they differ by %.0f dB", db)
+	plain := recordCall(t, s, longlines.Options{}, spoken, 800).b
+	for _, set := range []string{"avx2", "avx512", "neon"} {
+		t.Run(set, func(t *testing.T) {
+			if t.Setenv("LONGLINES_ISA", set); dsp.InstructionSet() != set {
+				t.Skipf("this build or processor lacks %s", set)
+			}
+			difference := recordCall(t, s, longlines.Options{}, spoken, 800).b
+			for i := range difference {
+				difference[i] -= plain[i]
+			}
+			if db := level.Voice.Measure(difference) - level.Voice.Measure(plain); !(db < -90) {
+				t.Errorf("it differs from plain Go by %.0f dB", db)
+			}
+		})
 	}
 }
 

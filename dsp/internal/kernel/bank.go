@@ -41,15 +41,24 @@ func (b *Branches) branch(i int) (coefficients, state []float32) {
 // twiddle first, then filter.
 func (isa ISA) Synthesise(line []float32, src Rows, stride int, b *Branches) {
 	frames := len(line) / b.width
-	if n := (frames-1)*stride + 2*b.width; isa.vector {
-		synthesiseAVX2(&line[0], first(src, n), &b.coefficients[0], &b.state[0], b.width, frames, stride)
-		return
+	isa.kernels().synthesise(line, need(src, b.reach(frames, stride)), b.coefficients, b.state, b.width, frames, stride)
+}
+
+// reach returns how many floats some complex frames span. There must be one at least.
+func (b *Branches) reach(frames, stride int) int {
+	if frames < 1 {
+		panic("kernel: a bank has no frame")
 	}
+	return (frames-1)*stride + 2*b.width
+}
+
+func synthesiseGo(line []float32, rows Rows, coefficients, state []float32, width, frames, stride int) {
+	b := Branches{width, coefficients, state}
 	for i := range b.width {
 		c, sums := b.branch(i)
 		twiddle := point{1, c[BranchTaps*Lanes]}
 		for f := range frames {
-			z := src.at(f*stride + RowIndex(i)).mul(twiddle)
+			z := rows.at(f*stride + RowIndex(i)).mul(twiddle)
 			rails := [2]float32{z.re, z.im}
 			line[f*b.width+i] = sums[0] + c[0]*z.re
 			const last = BranchTaps - 1
@@ -65,10 +74,11 @@ func (isa ISA) Synthesise(line []float32, src Rows, stride int, b *Branches) {
 // filter first, then twiddle.
 func (isa ISA) Analyse(dst Rows, stride int, line []float32, b *Branches) {
 	frames := len(line) / b.width
-	if n := (frames-1)*stride + 2*b.width; isa.vector {
-		analyseAVX2(&line[0], first(dst, n), &b.coefficients[0], &b.state[0], b.width, frames, stride)
-		return
-	}
+	isa.kernels().analyse(line, need(dst, b.reach(frames, stride)), b.coefficients, b.state, b.width, frames, stride)
+}
+
+func analyseGo(line []float32, rows Rows, coefficients, state []float32, width, frames, stride int) {
+	b := Branches{width, coefficients, state}
 	for i := range b.width {
 		c, history := b.branch(i)
 		twiddle := point{1, c[BranchTaps*Lanes]}
@@ -79,7 +89,7 @@ func (isa ISA) Analyse(dst Rows, stride int, line []float32, b *Branches) {
 				x, history[(p-1)*Lanes] = history[(p-1)*Lanes], x
 				rails[p%2] += c[p*Lanes] * x
 			}
-			dst.set(f*stride+RowIndex(i), point{rails[0], rails[1]}.mul(twiddle))
+			rows.set(f*stride+RowIndex(i), point{rails[0], rails[1]}.mul(twiddle))
 		}
 	}
 }

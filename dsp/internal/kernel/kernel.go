@@ -1,12 +1,11 @@
 // Package kernel holds the inner loops of package dsp.
 //
-// Each exported function checks its bounds, then runs either generated AVX2
-// assembly or the plain Go loop that stands beside it and defines what it does.
-// The two agree to rounding. The build tag purego, or LONGLINES_ISA=go in the
-// environment, selects the Go loops, as does any other processor.
+// Each exported function checks its bounds, then runs a kernel of the chosen instruction set.
+// A kernel is generated assembly, or its twin: the plain Go function whose name ends in Go, and which
+// defines what it does. They agree to rounding.
 package kernel
 
-//go:generate go -C gen run . -out ../kernels_amd64.s -stubs ../stubs_amd64.go -pkg kernel
+//go:generate go run ./gen
 
 import "unsafe"
 
@@ -22,17 +21,6 @@ const (
 	cacheLineFloats = 16
 )
 
-// An ISA is a set of kernels. The zero value is the plain Go one.
-type ISA struct{ vector bool }
-
-// String names the instruction set.
-func (isa ISA) String() string {
-	if isa.vector {
-		return "avx2"
-	}
-	return "go"
-}
-
 // Floats returns n zeros that start on a cache line.
 func Floats(n int) []float32 {
 	all := make([]float32, n+cacheLineFloats)
@@ -45,16 +33,15 @@ func Pairs(z []complex64) []float32 {
 	return unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(z))), 2*len(z))
 }
 
-// first returns the address of x[0], and panics unless x holds n floats.
-func first(x []float32, n int) *float32 {
-	_ = x[n-1]
-	return &x[0]
-}
+// need panics unless x holds n floats, and returns them.
+func need(x []float32, n int) []float32 { return x[:n:len(x)] }
 
-// vectorPart is how many of n elements the assembly takes, step at a time.
-func (isa ISA) vectorPart(n, step int) int {
-	if isa.vector {
-		return n - n%step
+func roundUp(n, step int) int { return (n + step - 1) / step * step }
+
+// whole panics unless x holds one or more whole steps, and returns it.
+func whole(x []float32, step int) []float32 {
+	if len(x) == 0 || len(x)%step != 0 {
+		panic("kernel: a slice is not in whole vectors")
 	}
-	return 0
+	return x
 }

@@ -4,8 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
-	"regexp"
+	"slices"
 	"testing"
 	"unsafe"
 )
@@ -35,19 +34,6 @@ func (a *arena) floats(n int) []float32 {
 	return x
 }
 
-func (a *arena) planes(n int) *parts { return &parts{a.floats(n), a.floats(n), Lanes} }
-
-// transform returns a plan whose scratch space is guarded too. That is cleared afterwards, since
-// the two kinds of kernel leave different things there.
-func (a *arena) transform(isa ISA, n int, use func(*ComplexTransform)) {
-	t := isa.NewComplexTransform(n)
-	t.sorted, t.planes = a.floats(len(t.sorted)), *a.planes(n + 1)
-	use(t)
-	for _, scratch := range [][]float32{t.sorted, t.planes.re, t.planes.im} {
-		clear(scratch)
-	}
-}
-
 // keep adds state that lives outside the arena to the comparison.
 func (a *arena) keep(x []float32) { copy(a.floats(len(x)), x) }
 
@@ -66,11 +52,11 @@ func (a *arena) rotors() *Rotors {
 	return &r
 }
 
-// modem returns one of three vectors, with guarded state.
+// modem returns one of four vectors, with guarded state and scratch space.
 func (a *arena) modem(sections []Section) *Modem {
-	m := NewModem(sections, 3*Lanes)
-	m.state = a.floats(len(m.state))
-	for lane := range 3 * Lanes {
+	m := NewModem(sections, 4*Lanes)
+	m.state, m.tile = a.floats(len(m.state)), a.floats(len(m.tile))
+	for lane := range 4 * Lanes {
 		c, i := &m.Carriers[lane/Lanes], lane%Lanes
 		sin, cos := math.Sincos(1 + a.random.Float64())
 		c.Now[i], c.Last[i], c.Last[Lanes+i], c.TwiceCos[i] = 1, float32(cos), float32(-sin), float32(2*cos)
@@ -85,28 +71,12 @@ func (a *arena) branches(width int) *Branches {
 
 func twinCases() map[string]func(ISA, *arena) {
 	cases := map[string]func(ISA, *arena){}
-	for _, radix := range []int{2, 3, 4, 5, 6, 8, 12} {
-		for _, blocks := range []int{1, 3} {
-			cases[fmt.Sprintf("pass/%d/%d", radix, blocks)] = func(isa ISA, a *arena) {
-				rows := 2 * radix * blocks
-				z := a.floats(rows * Row)
-				isa.pass(z, z[Lanes:], Lanes, rows, new(newPass(radix, 2)))
-				isa.lastPass(a.floats(rows*Row), z[Lanes:], z, Lanes, radix, 2*blocks*Row, []int32{0, 1, 4, 3, 2, 5}[:2*blocks])
-			}
-		}
-	}
 	for _, n := range []int{64, 192, 256} {
 		add := func(name string, f func(ISA, *arena)) { cases[fmt.Sprint(name, "/", n)] = f }
-		add("lanePass", func(isa ISA, a *arena) { isa.lanePass(a.planes(2*n), a.floats(4*n), 2, a.floats(len(laneTwiddles(n)))) })
-		add("mirror", func(isa ISA, a *arena) { isa.mirror(a.floats(2*n), a.planes(n+1), a.planes(n)) })
-		add("transform", func(isa ISA, a *arena) {
-			a.transform(isa, 2*n, func(t *ComplexTransform) {
-				t.Forward(a.floats(4*n), a.floats(4*n))
-				t.Inverse(a.floats(4*n), a.floats(4*n))
-				t.InPlace(a.floats(5*4*n), 4*n, n == 64)
-			})
-		})
-		for _, taps := range []int{1, 5, 8, 16, 17, 24, 39, 43, 56} {
+		add("mirror", func(isa ISA, a *arena) { isa.kernels().mirror(a.floats(2*n+6), a.floats(2*n+6), a.floats(n)) })
+		add("multiply", func(isa ISA, a *arena) { isa.kernels().multiply(a.floats(n), a.floats(n), a.floats(n)) })
+		add("matrix", func(isa ISA, a *arena) { isa.kernels().matrix(a.floats(n), a.floats(6*n), a.floats(6)) })
+		for _, taps := range []int{1, 5, 8, 15, 16, 17, 24, 31, 39, 43, 56, 113} {
 			add(fmt.Sprint("convolve", taps), func(isa ISA, a *arena) {
 				isa.Convolve(a.floats(n), nil, a.floats(n+taps-1), a.floats(taps))
 				x := a.floats(n + taps - 1)
@@ -132,10 +102,16 @@ func twinCases() map[string]func(ISA, *arena) {
 			isa.Gaussian(a.floats(n), &s, 2)
 		})
 	}
+	for _, n := range []int{2, 13, 37, 45, 81, 130, 143} {
+		cases[fmt.Sprint("transform/", n)] = func(isa ISA, a *arena) {
+			isa.NewComplexTransform(n).Forward(a.floats(2*n), a.floats(2*n))
+			isa.NewComplexTransform(n).Inverse(a.floats(2*n), a.floats(2*n))
+			isa.NewRealTransform(n).Forward(a.floats(n/2*2+2), a.floats(n))
+			isa.NewRealTransform(n).Inverse(a.floats(n), a.floats(n/2*2+2))
+		}
+	}
 	for _, n := range []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 37, 64} {
 		add := func(name string, f func(ISA, *arena)) { cases[fmt.Sprint(name, "/", n)] = f }
-		add("splitPairs", func(isa ISA, a *arena) { isa.splitPairs(a.planes(n), a.floats(2*n)) })
-		add("joinPairs", func(isa ISA, a *arena) { isa.joinPairs(a.floats(2*n), a.planes(n)) })
 		add("dot", func(isa ISA, a *arena) { a.keep([]float32{isa.Dot(a.floats(n), a.floats(n))}) })
 		add("scale", func(isa ISA, a *arena) { isa.Scale(a.floats(n), a.floats(n), 0.3) })
 		add("addScaled", func(isa ISA, a *arena) { isa.AddScaled(a.floats(n), a.floats(n), 0.3) })
@@ -144,7 +120,7 @@ func twinCases() map[string]func(ISA, *arena) {
 		add("distort", func(isa ISA, a *arena) { isa.Distort(a.floats(n), a.floats(n), 0.2, -0.3, 0.7) })
 		add("fade", func(isa ISA, a *arena) { isa.Fade(a.floats(n), a.floats(n), a.floats(n), 0.1) })
 
-		const stride = 56
+		const stride = 72
 		for _, b2 := range []float32{1, 0.4} {
 			add(fmt.Sprint("filter", b2), func(isa ISA, a *arena) {
 				sections := []Section{{0.7, b2, -0.5, 0.6}, {-0.3, 1, 0.2, 0.3}, {0.1, 1, 0.3, 0.1}}
@@ -162,8 +138,10 @@ func twinCases() map[string]func(ISA, *arena) {
 					sections = append(sections, Section{0.1 - 0.03*float32(i), 1, 0.05, 0.3})
 				}
 				sender, receiver := a.modem(sections), a.modem(sections)
-				for range 2 {
-					r := ModemRun{a.floats(strided + Row), a.floats((n-1)*32 + 3*Lanes), stride, 32, 1, 3, a.phasors(n)}
+				defer clear(sender.tile)
+				defer clear(receiver.tile)
+				for _, from := range []int{1, 2, 3, 0} {
+					r := ModemRun{a.floats(strided + 2*Row), a.floats((n-1)*40 + 4*Lanes), stride, 40, from, 4, a.phasors(n)}
 					isa.Modulate(sender, &r)
 					r.Rows, r.Real = a.floats(len(r.Rows)), a.floats(len(r.Real))
 					isa.Demodulate(receiver, &r)
@@ -202,57 +180,123 @@ func twinCases() map[string]func(ISA, *arena) {
 		})
 		add("tones", func(isa ISA, a *arena) {
 			r, lanes := a.rotors(), &ToneLanes{3, 3, 23, 0, 7, 1, 17, 22, 2, 2, 2, 19}
-			for range 2 {
-				isa.Scatter(a.floats(strided), stride, lanes, r, ToneCount, a.floats(n))
+			for _, tones := range []int{ToneCount, 4, 12} {
+				isa.Scatter(a.floats(strided), stride, lanes, r, tones, a.floats(n))
 				isa.Gather((*[2 * ToneCount]float32)(a.floats(2*ToneCount)), a.floats(strided), stride, lanes, r, a.floats(n))
 			}
 		})
-		add("synthesise", func(isa ISA, a *arena) { isa.Synthesise(a.floats(n*16), a.floats(strided), stride, a.branches(16)) })
-		add("analyse", func(isa ISA, a *arena) { isa.Analyse(a.floats(strided), stride, a.floats(n*16), a.branches(16)) })
+		for _, width := range []int{8, 16, 24} {
+			line, rows := n*width, (n-1)*stride+2*width
+			add(fmt.Sprint("synthesise", width), func(isa ISA, a *arena) { isa.Synthesise(a.floats(line), a.floats(rows), stride, a.branches(width)) })
+			add(fmt.Sprint("analyse", width), func(isa ISA, a *arena) { isa.Analyse(a.floats(rows), stride, a.floats(line), a.branches(width)) })
+		}
 	}
 	return cases
 }
 
-func TestAssemblyAgreesWithItsTwin(t *testing.T) {
-	if Best() == (ISA{}) {
-		t.Skip("this build or processor has no assembly")
+// eachSet runs a test for every instruction set of this build, from the given one on.
+func eachSet(t *testing.T, from int, test func(*testing.T, ISA)) {
+	t.Helper()
+	if from == len(sets) {
+		t.Skip("this build has no assembly")
 	}
-	for name, run := range twinCases() {
-		t.Run(name, func(t *testing.T) {
-			got, want := &arena{random: rand.New(rand.NewPCG(1, 2))}, &arena{random: rand.New(rand.NewPCG(1, 2))}
-			run(Best(), got)
-			run(ISA{}, want)
-			for b, buffer := range got.buffers {
-				for i, v := range buffer {
-					guard := i < guardCells || i >= len(buffer)-guardCells
-					if guard && (v != guardValue || want.buffers[b][i] != guardValue) {
-						t.Fatalf("buffer %d: guard cell %d was overwritten", b, i-guardCells)
-					}
-					if w := want.buffers[b][i]; !(math.Abs(float64(v-w)) < 2e-5*max(1, math.Abs(float64(w)))) {
-						t.Fatalf("buffer %d, element %d: assembly %g, Go %g", b, i-guardCells, v, w)
-					}
-				}
+	for i := from; i < len(sets); i++ {
+		t.Run(sets[i].name, func(t *testing.T) {
+			if i >= supported() {
+				t.Skipf("this processor lacks %s", sets[i].name)
 			}
+			test(t, ISA{i})
 		})
 	}
 }
 
-// The generator's allocator spills into registers 16 to 31 without a word, and the
-// assembler then encodes AVX-512.
-func TestAVX2KernelsUseSixteenRegisters(t *testing.T) {
-	text, err := os.ReadFile("kernels_amd64.s")
-	if err != nil {
-		t.Fatal(err)
-	}
-	if line := regexp.MustCompile(`.*\b[XY](1[6-9]|[23][0-9])\b.*`).Find(text); line != nil {
-		t.Errorf("%s", line)
+// agree gives both functions the same buffers, and compares all that they leave there.
+func agree(t *testing.T, name string, assembly, twin func(*arena)) {
+	t.Helper()
+	got, want := &arena{random: rand.New(rand.NewPCG(1, 2))}, &arena{random: rand.New(rand.NewPCG(1, 2))}
+	assembly(got)
+	twin(want)
+	for b, buffer := range got.buffers {
+		for i, v := range buffer {
+			guard := i < guardCells || i >= len(buffer)-guardCells
+			if guard && (v != guardValue || want.buffers[b][i] != guardValue) {
+				t.Errorf("%s, buffer %d: guard cell %d was overwritten", name, b, i-guardCells)
+				return
+			}
+			if w := want.buffers[b][i]; !(math.Abs(float64(v-w)) < 2e-5*max(1, math.Abs(float64(w)))) {
+				t.Errorf("%s, buffer %d, element %d: assembly %g, Go %g", name, b, i-guardCells, v, w)
+				return
+			}
+		}
 	}
 }
 
-func TestEnvironmentForcesTheGoKernels(t *testing.T) {
-	t.Setenv("LONGLINES_ISA", "go")
-	if got := Best().String(); got != "go" {
-		t.Errorf("kernels are %s", got)
+func TestAssemblyAgreesWithItsTwin(t *testing.T) {
+	eachSet(t, 1, func(t *testing.T, isa ISA) {
+		for name, run := range twinCases() {
+			agree(t, name, func(a *arena) { run(isa, a) }, func(a *arena) { run(ISA{}, a) })
+		}
+	})
+}
+
+func TestEveryPassAgreesWithItsTwin(t *testing.T) {
+	const frames = 2
+	eachSet(t, 1, func(t *testing.T, isa ISA) {
+		// tables returns a transform that has a first pass of some shape, and then one of so many rows.
+		tables := func(first shape, rows int) *Transform {
+			return newTransform(plan{first: &codelet[firstKernel]{shape: first}, last: &codelet[lastKernel]{shape: shape{radix: rows}}}, first.radix*rows)
+		}
+		for _, c := range isa.kernels().first {
+			p := tables(c.shape, map[layout]int{inPairs: 37, inRows: 40}[c.layout])
+			with := func(run firstKernel) func(*arena) {
+				return func(a *arena) {
+					d := p.tables[inverse]
+					run(a.floats(frames*p.size), a.floats(frames*2*p.n), d.twiddles, d.sources, frames, p.size, 2*p.n, &c.shape)
+				}
+			}
+			agree(t, fmt.Sprint("first", c.shape), with(c.run), with(firstPassGo))
+		}
+		for _, c := range isa.kernels().middle {
+			const groups, blocks = 3, 2
+			with := func(run middleKernel) func(*arena) {
+				return func(a *arena) {
+					run(a.floats(2*c.width*c.radix*groups*blocks), a.floats(2*groups*(c.radix-1)), groups, blocks, &c.shape)
+				}
+			}
+			agree(t, fmt.Sprint("middle", c.shape), with(c.run), with(middlePassGo))
+		}
+		for _, c := range isa.kernels().last {
+			p := tables(shape{16, c.width, c.layout}, c.radix)
+			with := func(run lastKernel) func(*arena) {
+				return func(a *arena) {
+					run(a.floats(frames*2*p.n), a.floats(frames*p.size), p.tables[inverse].targets, frames, 2*p.n, &c.shape)
+				}
+			}
+			agree(t, fmt.Sprint("last", c.shape), with(c.run), with(lastPassGo))
+		}
+	})
+}
+
+// A wild value must not get past a clipper, whichever way a processor compares it.
+func TestClipCatchesWhatIsNotANumber(t *testing.T) {
+	eachSet(t, 0, func(t *testing.T, isa ISA) {
+		x := slices.Repeat([]float32{float32(math.NaN()), float32(math.Inf(-1))}, turnFloats/2)
+		if isa.Clip(x, x, 2); !slices.Equal(x, slices.Repeat([]float32{2, -2}, turnFloats/2)) {
+			t.Error(x)
+		}
+	})
+}
+
+func TestEnvironmentPicksAmongTheSetsThatRun(t *testing.T) {
+	best := sets[supported()-1].name
+	for _, name := range []string{"", "go", "avx2", "avx512", "neon", "mmx"} {
+		want := best
+		if slices.ContainsFunc(sets[:supported()], func(k *kernels) bool { return k.name == name }) {
+			want = name
+		}
+		if t.Setenv("LONGLINES_ISA", name); Best().String() != want {
+			t.Errorf("%q gives %v, not %s", name, Best(), want)
+		}
 	}
 }
 

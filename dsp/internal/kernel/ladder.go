@@ -7,10 +7,11 @@ type Rung struct{ Pole, Tap, State [Row]float32 }
 // through a first-order all-pass section for each rung but the last, and the output is the sum of
 // each section's state, and of what is left, times its tap. tile has room for the frames.
 func (isa ISA) Ladder(rows Rows, frames, stride int, rungs []Rung, tile Rows) {
-	if isa.vector {
-		ladderAVX2(first(rows, (frames-1)*stride+Row), &rungs[0].Pole[0], first(tile, frames*Row), len(rungs)-1, frames, stride)
-		return
-	}
+	_, _ = rungs[0], tile[frames*Row-1]
+	isa.kernels().ladder(need(rows, (frames-1)*stride+Row), frames, stride, rungs, tile)
+}
+
+func ladderGo(rows Rows, frames, stride int, rungs []Rung, tile Rows) {
 	for f := range frames {
 		for i := range Lanes {
 			x, y := rows.at(f*stride+i).add(point{subnormalGuard, 0}), point{}

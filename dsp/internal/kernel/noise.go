@@ -25,17 +25,14 @@ func (s *Random) next(i int) uint32 {
 // Gaussian fills dst with normal deviates by the Box-Muller method. They reach
 // 6.6 times rms.
 func (isa ISA) Gaussian(dst []float32, s *Random, rms float32) {
-	if len(dst)%NoiseBatch != 0 {
-		panic("kernel: noise is not in whole batches")
-	}
-	if isa.vector {
-		gaussianAVX2(&dst[0], &s[0][0], len(dst), rms)
-		return
-	}
+	isa.kernels().gaussian(whole(dst, NoiseBatch), s, rms)
+}
+
+func gaussianGo(dst []float32, state *Random, rms float32) {
 	for ; len(dst) > 0; dst = dst[NoiseBatch:] {
 		for i := range Lanes {
-			radius := rms * rayleigh(s.next(i))
-			word := s.next(i)
+			radius := rms * rayleigh(state.next(i))
+			word := state.next(i)
 			// The angle covers half the circle; the top bit picks the half.
 			radius = math.Float32frombits(math.Float32bits(radius) ^ word&(1<<31))
 			x := float32(int32(word<<1)) * (math.Pi / (1 << 32))
@@ -59,17 +56,13 @@ func rayleigh(word uint32) float32 {
 
 // Uniform fills dst with deviates that are spread evenly, in 65 536 steps or more.
 func (isa ISA) Uniform(dst []float32, s *Random, rms float32) {
-	if len(dst)%NoiseBatch != 0 {
-		panic("kernel: noise is not in whole batches")
-	}
-	scale := rms * float32(math.Sqrt(3)/(1<<31))
-	if isa.vector {
-		uniformAVX2(&dst[0], &s[0][0], len(dst), scale)
-		return
-	}
+	isa.kernels().uniform(whole(dst, NoiseBatch), s, rms*float32(math.Sqrt(3)/(1<<31)))
+}
+
+func uniformGo(dst []float32, state *Random, scale float32) {
 	for ; len(dst) > 0; dst = dst[NoiseBatch:] {
 		for i := range Lanes {
-			word := s.next(i)
+			word := state.next(i)
 			dst[i], dst[Lanes+i] = scale*float32(int32(word)), scale*float32(int32(word<<16))
 		}
 	}

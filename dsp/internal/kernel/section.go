@@ -11,18 +11,13 @@ type SectionState [2][TileRow]float32
 
 // Filter runs sections in series, in place, down TileRow signals whose frames are stride apart.
 func (isa ISA) Filter(rows []float32, frames, stride int, sections []Section, states []SectionState) {
-	p := first(rows, (frames-1)*stride+TileRow)
-	states = states[:len(sections)]
+	rows, states = need(rows, (frames-1)*stride+TileRow), states[:len(sections)]
 	for i := range sections {
-		if isa.vector {
-			sectionAVX2(p, &states[i][0][0], &sections[i].B1, frames, stride)
-		} else {
-			sections[i].run(rows, frames, stride, &states[i])
-		}
+		isa.kernels().section(rows, frames, stride, &sections[i], &states[i])
 	}
 }
 
-func (s *Section) run(rows []float32, frames, stride int, state *SectionState) {
+func sectionGo(rows []float32, frames, stride int, s *Section, state *SectionState) {
 	b1, b2, a1, a2 := s.B1, s.B2, s.A1, s.A2
 	for f := range frames {
 		row := (*[TileRow]float32)(rows[f*stride:])

@@ -11,14 +11,8 @@ const turnFloats = 4 * Lanes
 // Convolve sets dst[i] to base[i] + Σ taps[k]·src[i+k]. A nil base is zero. It works from the
 // end back, so dst may be src[len(taps)-1:].
 func (isa ISA) Convolve(dst, base, src, taps []float32) {
-	if len(dst)%ConvolveOutputs != 0 {
-		panic("kernel: convolution is not in whole vectors")
-	}
-	if isa.vector {
-		convolveAVX2(&dst[0], firstOrNil(base, len(dst)), first(src, len(dst)+len(taps)-1), &taps[0], len(dst), len(taps))
-		return
-	}
-	convolveGo(dst, base, src, taps)
+	_ = taps[0]
+	isa.kernels().convolve(whole(dst, ConvolveOutputs), nilOr(base, len(dst)), need(src, len(dst)+len(taps)-1), taps)
 }
 
 func convolveGo(dst, base, src, taps []float32) {
@@ -36,11 +30,11 @@ func convolveGo(dst, base, src, taps []float32) {
 	}
 }
 
-func firstOrNil(x []float32, n int) *float32 {
+func nilOr(x []float32, n int) []float32 {
 	if x == nil {
 		return nil
 	}
-	return first(x, n)
+	return need(x, n)
 }
 
 // SymmetricTaps is the one length at which symmetry is put to use.
@@ -49,35 +43,40 @@ const SymmetricTaps = 6 * Lanes
 // ConvolveSymmetric is Convolve for that many taps, which read the same backwards. That halves
 // the products. SymmetricTaps also divides the number of outputs. dst may be base, but may not overlap src.
 func (isa ISA) ConvolveSymmetric(dst, base, src, taps []float32) {
-	if len(dst)%SymmetricTaps != 0 {
-		panic("kernel: convolution is not in whole vectors")
-	}
-	if isa.vector {
-		convolveSymmetricAVX2(&dst[0], firstOrNil(base, len(dst)), first(src, len(dst)+SymmetricTaps-1), first(taps, SymmetricTaps), len(dst))
-		return
-	}
-	convolveGo(dst, base, src, taps[:SymmetricTaps])
+	isa.kernels().convolveSymmetric(whole(dst, SymmetricTaps), nilOr(base, len(dst)), need(src, len(dst)+SymmetricTaps-1), need(taps, SymmetricTaps))
 }
+
+func convolveSymmetricGo(dst, base, src, taps []float32) { convolveGo(dst, base, src, taps) }
+
+// turns returns how many of x's floats make whole turns. The twin takes the rest.
+func turns(x []float32) int { return len(x) &^ (turnFloats - 1) }
 
 // Exchange swaps the contents of two slices of equal length.
 func (isa ISA) Exchange(dst, src []float32) {
-	done := isa.vectorPart(len(dst), turnFloats)
-	if done > 0 {
-		exchangeAVX2(&dst[0], first(src, done), done)
+	n := turns(dst)
+	if n > 0 {
+		isa.kernels().exchange(dst[:n], need(src, n))
 	}
-	for i := done; i < len(dst); i++ {
+	exchangeGo(dst[n:], src[n:])
+}
+
+func exchangeGo(dst, src []float32) {
+	for i := range dst {
 		dst[i], src[i] = src[i], dst[i]
 	}
 }
 
 // Dot returns Σ a[i]·b[i].
-func (isa ISA) Dot(a, b []float32) float32 {
-	var sum float32
-	done := isa.vectorPart(len(a), turnFloats)
-	if done > 0 {
-		sum = dotAVX2(&a[0], first(b, done), done)
+func (isa ISA) Dot(a, b []float32) (sum float32) {
+	n := turns(a)
+	if n > 0 {
+		sum = isa.kernels().dot(a[:n], need(b, n))
 	}
-	for i := done; i < len(a); i++ {
+	return sum + dotGo(a[n:], b[n:])
+}
+
+func dotGo(a, b []float32) (sum float32) {
+	for i := range a {
 		sum += a[i] * b[i]
 	}
 	return sum
@@ -85,33 +84,45 @@ func (isa ISA) Dot(a, b []float32) float32 {
 
 // Scale sets dst to gain·src.
 func (isa ISA) Scale(dst, src []float32, gain float32) {
-	done := isa.vectorPart(len(dst), turnFloats)
-	if done > 0 {
-		scaleAVX2(&dst[0], first(src, done), done, gain)
+	n := turns(dst)
+	if n > 0 {
+		isa.kernels().scale(dst[:n], need(src, n), gain)
 	}
-	for i := done; i < len(dst); i++ {
+	scaleGo(dst[n:], src[n:], gain)
+}
+
+func scaleGo(dst, src []float32, gain float32) {
+	for i := range dst {
 		dst[i] = gain * src[i]
 	}
 }
 
 // AddScaled adds gain·src to dst.
 func (isa ISA) AddScaled(dst, src []float32, gain float32) {
-	done := isa.vectorPart(len(dst), turnFloats)
-	if done > 0 {
-		addScaledAVX2(&dst[0], first(src, done), done, gain)
+	n := turns(dst)
+	if n > 0 {
+		isa.kernels().addScaled(dst[:n], need(src, n), gain)
 	}
-	for i := done; i < len(dst); i++ {
+	addScaledGo(dst[n:], src[n:], gain)
+}
+
+func addScaledGo(dst, src []float32, gain float32) {
+	for i := range dst {
 		dst[i] += gain * src[i]
 	}
 }
 
 // Clip keeps src within ±limit.
 func (isa ISA) Clip(dst, src []float32, limit float32) {
-	done := isa.vectorPart(len(dst), turnFloats)
-	if done > 0 {
-		clipAVX2(&dst[0], first(src, done), done, limit)
+	n := turns(dst)
+	if n > 0 {
+		isa.kernels().clip(dst[:n], need(src, n), limit)
 	}
-	for i := done; i < len(dst); i++ {
+	clipGo(dst[n:], src[n:], limit)
+}
+
+func clipGo(dst, src []float32, limit float32) {
+	for i := range dst {
 		dst[i] = clamp(src[i], limit)
 	}
 }
@@ -129,11 +140,15 @@ func clamp(x, limit float32) float32 {
 // Distort writes what an amplifier adds to src: it clips x to c within ±limit,
 // and gives c + square·c² + cube·c³ instead of x.
 func (isa ISA) Distort(dst, src []float32, square, cube, limit float32) {
-	done := isa.vectorPart(len(dst), turnFloats)
-	if done > 0 {
-		distortAVX2(&dst[0], first(src, done), done, square, cube, limit)
+	n := turns(dst)
+	if n > 0 {
+		isa.kernels().distort(dst[:n], need(src, n), square, cube, limit)
 	}
-	for i := done; i < len(dst); i++ {
+	distortGo(dst[n:], src[n:], square, cube, limit)
+}
+
+func distortGo(dst, src []float32, square, cube, limit float32) {
+	for i := range dst {
 		x := src[i]
 		c := clamp(x, limit)
 		dst[i] = c - x + (c*c+subnormalGuard)*(square+cube*c)
@@ -142,11 +157,15 @@ func (isa ISA) Distort(dst, src []float32, square, cube, limit float32) {
 
 // Fade moves each gain towards its target by the fraction rate, and scales its lane by it.
 func (isa ISA) Fade(lanes, gains, targets []float32, rate float32) {
-	done := isa.vectorPart(len(lanes), turnFloats)
-	if done > 0 {
-		fadeAVX2(&lanes[0], first(gains, done), first(targets, done), done, rate)
+	n := turns(lanes)
+	if n > 0 {
+		isa.kernels().fade(lanes[:n], need(gains, n), need(targets, n), rate)
 	}
-	for i := done; i < len(lanes); i++ {
+	fadeGo(lanes[n:], gains[n:], targets[n:], rate)
+}
+
+func fadeGo(lanes, gains, targets []float32, rate float32) {
+	for i := range lanes {
 		gains[i] += rate * (targets[i] + subnormalGuard - gains[i])
 		lanes[i] *= gains[i]
 	}
@@ -154,18 +173,19 @@ func (isa ISA) Fade(lanes, gains, targets []float32, rate float32) {
 
 // MultiplyAdds does nothing but independent multiply-adds, at least n of them, and returns how many.
 func (isa ISA) MultiplyAdds(n int) int {
+	const round = 24 * 16 // which every set's own divides
+	n = roundUp(max(n, 1), round)
+	isa.kernels().peak(n)
+	return n
+}
+
+func peakGo(n int) {
 	const sums = 12
-	if isa.vector {
-		rounds := n/(sums*Lanes) + 1
-		peakAVX2(rounds)
-		return rounds * sums * Lanes
-	}
-	rounds, x := n/sums+1, float32(n&1)
+	x := float32(n & 1)
 	var a, b, c, d, e, f, g, h, i, j, k, l float32
-	for range rounds {
+	for range n / sums {
 		a, b, c, d, e, f = a*x+1, b*x+2, c*x+3, d*x+4, e*x+5, f*x+6
 		g, h, i, j, k, l = g*x+7, h*x+8, i*x+9, j*x+10, k*x+11, l*x+12
 	}
 	runtime.KeepAlive(a + b + c + d + e + f + g + h + i + j + k + l)
-	return rounds * sums
 }

@@ -32,14 +32,16 @@ func (l *ToneLanes) span(frames, stride int) int {
 // Scatter adds each rotor, times one gain a frame, to its lane of frames that are stride apart.
 // Only so many tones are in use, and the other rotors are zero.
 func (isa ISA) Scatter(dst Rows, stride int, lanes *ToneLanes, r *Rotors, tones int, gains []float32) {
-	if n := lanes.span(len(gains), stride); isa.vector {
-		scatterAVX2(first(dst, n), &r.Re[0], &gains[0], &lanes[0], tones, len(gains), stride)
-		return
-	}
+	_ = gains[0]
+	isa.kernels().scatter(need(dst, lanes.span(len(gains), stride)), stride, lanes, r, tones, gains)
+}
+
+func scatterGo(rows Rows, stride int, lanes *ToneLanes, r *Rotors, tones int, gains []float32) {
 	for f, gain := range gains {
 		for i, lane := range lanes {
-			at := f*stride + int(lane)
-			dst.set(at, dst.at(at).add(r.turn(i).scale(gain)))
+			if at, z := f*stride+int(lane), r.turn(i); i < tones {
+				rows.set(at, rows.at(at).add(z.scale(gain)))
+			}
 		}
 	}
 }
@@ -47,13 +49,14 @@ func (isa ISA) Scatter(dst Rows, stride int, lanes *ToneLanes, r *Rotors, tones 
 // Gather adds to each sum its lane of the frames, times its rotor and one gain a frame.
 // The real parts of the sums come first.
 func (isa ISA) Gather(sums *[2 * ToneCount]float32, src Rows, stride int, lanes *ToneLanes, r *Rotors, gains []float32) {
-	if n := lanes.span(len(gains), stride); isa.vector {
-		gatherAVX2(&sums[0], first(src, n), &r.Re[0], &gains[0], &lanes[0], len(gains), stride)
-		return
-	}
+	_ = gains[0]
+	isa.kernels().gather(sums, need(src, lanes.span(len(gains), stride)), stride, lanes, r, gains)
+}
+
+func gatherGo(sums *[2 * ToneCount]float32, rows Rows, stride int, lanes *ToneLanes, r *Rotors, gains []float32) {
 	for f, gain := range gains {
 		for i, lane := range lanes {
-			z := src.at(f*stride + int(lane)).mul(r.turn(i).scale(gain))
+			z := rows.at(f*stride + int(lane)).mul(r.turn(i).scale(gain))
 			sums[i], sums[ToneCount+i] = sums[i]+z.re, sums[ToneCount+i]+z.im
 		}
 	}

@@ -35,7 +35,8 @@ func TestNoiseComesFromXoshiro128Plus(t *testing.T) {
 			return radius * cos, radius * sin
 		}},
 	} {
-		for _, isa := range []ISA{{}, Best()} {
+		for i := range supported() {
+			isa := ISA{i}
 			var state Random
 			var lanes [Lanes]xoshiro
 			random := rand.New(rand.NewPCG(1, 1))

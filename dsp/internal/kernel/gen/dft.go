@@ -1,162 +1,146 @@
 package main
 
-import (
-	"math"
+import "math"
 
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
-
-// A spillArea is room on the stack for what the registers cannot hold.
-type spillArea struct {
-	*target
-	stack reg.Register
-	used  int
-}
-
-// newSpillArea makes the room that a small transform needs.
-func (t *target) newSpillArea(radix int) *spillArea {
-	s := &spillArea{target: t}
-	if room := map[int]int{8: 2, 12: 7}[radix]; room > 0 {
-		s.stack = t.stackSlots(2 * room)
-	}
-	return s
-}
-
-func (s *spillArea) put(z pair) source {
-	re, im := s.at(s.stack, s.used), s.at(s.stack, s.used+1)
-	s.used += 2
-	z.store(re, im)
-	return source{re, im}
-}
-
-// A source is a vector of complex numbers in memory or in registers.
-type source struct{ re, im operand.Op }
-
-func inMemory(re, im operand.Mem) source { return source{re, im} }
-
-func (z pair) source() source { return source{z.re, z.im} }
-
-func (t *target) inRegisters(s source) pair {
-	if re, ok := s.re.(vec); ok {
-		return pair{re, s.im.(vec)}
-	}
-	return t.loadPair(s.re, s.im)
-}
-
-// butterfly returns a+b and a-b. Where b is in memory it is read twice, which spares two instructions.
+// butterfly returns a+b and a-b. If registers are short, b is read twice from memory.
 func (t *target) butterfly(a pair, b source) (sum, difference pair) {
-	sum.re, difference.re = t.add(a.re, b.re), t.sub(a.re, b.re)
-	sum.im, difference.im = t.add(a.im, b.im), t.sub(a.im, b.im)
+	re, im := t.hold(b.re), t.hold(b.im)
+	sum.re, difference.re = t.add(a.re, re), t.sub(a.re, re)
+	sum.im, difference.im = t.add(a.im, im), t.sub(a.im, im)
 	return sum, difference
 }
 
 // quarterTurns returns a-jb and a+jb.
-func (t *target) quarterTurns(a pair, b source) (minus, plus pair) {
+func (t *target) quarterTurns(a, b pair) (minus, plus pair) {
 	minus.re, plus.re = t.add(a.re, b.im), t.sub(a.re, b.im)
 	minus.im, plus.im = t.sub(a.im, b.re), t.add(a.im, b.re)
 	return minus, plus
 }
 
-// combine returns base + ka·a + kb·b; base may be nil.
-func (t *target) combine(base *pair, a pair, ka float64, b pair, kb float64) pair {
-	var y pair
-	if base == nil {
-		y = pair{t.mul(a.re, t.constant(ka)), t.mul(a.im, t.constant(ka))}
-	} else {
-		y = t.loadPair(base.re, base.im)
-		addProduct(y.re, a.re, t.constant(ka))
-		addProduct(y.im, a.im, t.constant(ka))
-	}
-	addProduct(y.re, b.re, t.constant(kb))
-	addProduct(y.im, b.im, t.constant(kb))
-	return y
+// A dft is a small forward transform. It asks for each input and hands over each output as
+// late and as early as it can, to stay within the registers, but reads all before it writes any.
+type dft struct {
+	*target
+	read func(int) source
+	out  func(int, pair)
 }
 
-// dft emits a small forward transform. It asks for each input and hands over each output as
-// late and as early as it can, to stay within the registers, but reads all before it writes any.
-func (s *spillArea) dft(radix int, read func(int) source, out func(int, pair)) {
-	t := s.target
-	in := func(i int) pair { return t.inRegisters(read(i)) }
-	both := func(i, j int) func(a, b pair) {
-		return func(a, b pair) { out(i, a); out(j, b) }
-	}
+func (t *target) dft(radix int, read func(int) source, out func(int, pair)) {
+	d := dft{t, read, out}
 	switch radix {
 	case 2:
-		both(0, 1)(t.butterfly(in(0), read(1)))
-	case 3:
-		sum, difference := t.butterfly(in(1), read(2))
-		x := in(0)
-		out(0, pair{t.add(x.re, sum.re), t.add(x.im, sum.im)})
-		addProduct(x.re, sum.re, t.constant(-0.5))
-		addProduct(x.im, sum.im, t.constant(-0.5))
-		sine := t.constant(math.Sqrt(3) / 2)
-		both(1, 2)(t.quarterTurns(x, source{t.mul(difference.re, sine), t.mul(difference.im, sine)}))
+		d.both(0, 1)(d.opposites(0, 1))
 	case 4:
-		sum02, difference02 := t.butterfly(in(0), read(2))
-		sum13, difference13 := t.butterfly(in(1), read(3))
-		both(0, 2)(t.butterfly(sum02, sum13.source()))
-		both(1, 3)(t.quarterTurns(difference02, difference13.source()))
-	case 5:
-		sin1, cos1 := math.Sincos(2 * math.Pi / 5)
-		sin2, cos2 := math.Sincos(4 * math.Pi / 5)
-		sum14, difference14 := t.butterfly(in(1), read(4))
-		sum23, difference23 := t.butterfly(in(2), read(3))
-		x := in(0)
-		out(0, pair{t.add(t.add(x.re, sum14.re), sum23.re), t.add(t.add(x.im, sum14.im), sum23.im)})
-		even1 := t.combine(&x, sum14, cos1, sum23, cos2)
-		even2 := t.combine(&x, sum14, cos2, sum23, cos1)
-		both(1, 4)(t.quarterTurns(even1, t.combine(nil, difference14, sin1, difference23, sin2).source()))
-		both(2, 3)(t.quarterTurns(even2, t.combine(nil, difference14, sin2, difference23, -sin1).source()))
-	case 6:
-		// Good and Thomas: with coprime factors, the indices do the work of the twiddles.
-		var sums, differences [3]pair
-		for i := range 3 {
-			sums[i], differences[i] = t.butterfly(in(2*i), read((2*i+3)%6))
-		}
-		s.dft(3, func(i int) source { return sums[i].source() }, func(i int, y pair) { out(4*i%6, y) })
-		s.dft(3, func(i int) source { return differences[i].source() }, func(i int, y pair) { out((4*i+3)%6, y) })
+		sum02, difference02 := d.opposites(0, 2)
+		sum13, difference13 := d.opposites(1, 3)
+		d.both(0, 2)(t.butterfly(sum02, sum13.source()))
+		d.both(1, 3)(t.quarterTurns(difference02, difference13))
 	case 8:
-		var sums, differences [4]source
-		for _, i := range []int{1, 3, 0, 2} {
-			sum, difference := t.butterfly(in(i), read(i+4))
-			if sums[i], differences[i] = sum.source(), difference.source(); i%2 == 1 {
-				differences[i] = s.put(difference)
-			}
-		}
-		s.dft(4, func(i int) source { return sums[i] }, func(i int, y pair) { out(2*i, y) })
-		t.oddEighths(differences, out)
-	case 12:
-		var middle [3][4]source
-		for i := range middle {
-			s.dft(4, func(j int) source { return read((4*i + 3*j) % 12) }, func(j int, y pair) {
-				if middle[i][j] = y.source(); i == 0 || i == 1 && j > 0 {
-					middle[i][j] = s.put(y)
-				}
-			})
-		}
-		for j := range 4 {
-			s.dft(3, func(i int) source { return middle[i][j] }, func(i int, y pair) { out((4*i+9*j)%12, y) })
-		}
+		d.eight()
+	case 6, 10, 14:
+		d.coprime(2, radix/2)
+	case 12, 15:
+		d.coprime(radix/3, 3)
+	case 9, 16:
+		d.square(int(math.Sqrt(float64(radix))))
+	default:
+		d.odd(radix)
 	}
 }
 
-// oddEighths gives the odd outputs of an eight-point transform, from the differences between
-// the two halves of its input.
-func (t *target) oddEighths(in [4]source, out func(int, pair)) {
-	evenMinus, evenPlus := t.quarterTurns(t.inRegisters(in[0]), in[2])
-	oddMinus, oddPlus := t.quarterTurns(t.inRegisters(in[1]), in[3])
-	half := t.constant(math.Sqrt2 / 2)
-	// finish gives even ± (x, sign·y)/√2.
-	finish := func(i int, even pair, x, y vec, plus, minus func(sum, a vec, b operand.Op)) {
-		other := t.loadPair(even.re, even.im)
-		addProduct(even.re, x, half)
-		plus(even.im, y, half)
-		out(i, even)
-		subProduct(other.re, x, half)
-		minus(other.im, y, half)
-		out(i+4, other)
+func (d dft) in(i int) pair {
+	s := d.read(i)
+	return d.loadPair(s.re, s.im)
+}
+
+func (d dft) opposites(i, j int) (sum, difference pair) { return d.butterfly(d.in(i), d.read(j)) }
+
+func (d dft) both(i, j int) func(a, b pair) {
+	return func(a, b pair) { d.out(i, a); d.out(j, b) }
+}
+
+func sources(z []pair) func(int) source { return func(i int) source { return z[i].source() } }
+
+// odd is for any odd size. Outputs k and -k share their sums over cosines and over sines.
+func (d dft) odd(n int) {
+	sums, differences := make([]pair, n/2), make([]pair, n/2)
+	for i := range sums {
+		sums[i], differences[i] = d.opposites(i+1, n-1-i)
 	}
-	finish(1, evenMinus, t.add(oddMinus.re, oddMinus.im), t.sub(oddMinus.im, oddMinus.re), addProduct, subProduct)
-	finish(3, evenPlus, t.sub(oddPlus.im, oddPlus.re), t.add(oddPlus.re, oddPlus.im), subProduct, addProduct)
+	x := d.in(0)
+	total := x
+	for _, s := range sums {
+		total = pair{d.add(total.re, s.re), d.add(total.im, s.im)}
+	}
+	d.out(0, total)
+	for k := 1; k <= n/2; k++ {
+		even, odd := x, pair{}
+		for i, s := range sums {
+			sin, cos := math.Sincos(2 * math.Pi * float64((i+1)*k%n) / float64(n))
+			c, z := d.constant(cos), differences[i]
+			even = pair{d.plusProduct(even.re, s.re, c), d.plusProduct(even.im, s.im, c)}
+			if c = d.constant(sin); i == 0 {
+				odd = pair{d.mul(z.re, c), d.mul(z.im, c)}
+			} else {
+				odd = pair{d.plusProduct(odd.re, z.re, c), d.plusProduct(odd.im, z.im, c)}
+			}
+		}
+		d.both(k, n-k)(d.quarterTurns(even, odd))
+	}
+}
+
+// grid runs b transforms of size a on the inputs that index picks, and returns each output of them all.
+func (d dft) grid(a, b int, index func(i, j int) int) [][]pair {
+	middle := make([][]pair, a)
+	for j := range b {
+		d.dft(a, func(i int) source { return d.read(index(i, j)) }, func(k int, y pair) { middle[k] = append(middle[k], y) })
+	}
+	return middle
+}
+
+// coprime is Good and Thomas's way, in which the indices do the work of the twiddles.
+func (d dft) coprime(a, b int) {
+	for k, row := range d.grid(a, b, func(i, j int) int { return (b*i + a*j) % (a * b) }) {
+		d.dft(b, sources(row), func(l int, y pair) {
+			for l%a != k {
+				l += b
+			}
+			d.out(l, y)
+		})
+	}
+}
+
+// square is Cooley and Tukey's way, for a size of a².
+func (d dft) square(a int) {
+	for k, row := range d.grid(a, a, func(i, j int) int { return a*i + j }) {
+		d.dft(a, func(j int) source {
+			z := row[j]
+			sin, cos := math.Sincos(-2 * math.Pi * float64(j*k) / float64(a*a))
+			switch 4 * j * k {
+			case 0:
+				return z.source()
+			case a * a:
+				return source{z.im, d.apply(opXor, z.re, d.bits(1<<31))}
+			}
+			return d.rotate(z, d.constant(cos), d.constant(sin)).source()
+		}, func(l int, y pair) { d.out(k+a*l, y) })
+	}
+}
+
+func (d dft) eight() {
+	var sums, differences [4]pair
+	for _, i := range []int{1, 3, 0, 2} {
+		sums[i], differences[i] = d.opposites(i, i+4)
+	}
+	d.dft(4, sources(sums[:]), func(i int, y pair) { d.out(2*i, y) })
+	evenMinus, evenPlus := d.quarterTurns(differences[0], differences[2])
+	oddMinus, oddPlus := d.quarterTurns(differences[1], differences[3])
+	half := d.constant(math.Sqrt2 / 2)
+	// finish gives even ± (x, ±y)/√2.
+	finish := func(i int, even pair, x, y vec, plus, minus op) {
+		d.out(i, pair{d.plusProduct(even.re, x, half), d.apply(plus, even.im, y, half)})
+		d.out(i+4, pair{d.minusProduct(even.re, x, half), d.apply(minus, even.im, y, half)})
+	}
+	finish(1, evenMinus, d.add(oddMinus.re, oddMinus.im), d.sub(oddMinus.im, oddMinus.re), opAddProduct, opSubProduct)
+	finish(3, evenPlus, d.sub(oddPlus.im, oddPlus.re), d.add(oddPlus.re, oddPlus.im), opSubProduct, opAddProduct)
 }

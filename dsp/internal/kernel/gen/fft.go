@@ -2,223 +2,188 @@ package main
 
 import (
 	"fmt"
-	"math/bits"
-
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
+	"strings"
 )
 
-// stridedRows addresses up to twelve equally spaced rows.
-type stridedRows struct {
-	re, im reg.Register
-	gap    int                  // bytes from im to the imaginary parts
-	steps  map[int]reg.Register // odd multiples of the spacing
-}
-
-func newStridedRows(re, im, step reg.Register, count int) stridedRows {
-	c := stridedRows{re: re, im: im, steps: map[int]reg.Register{1: step}}
-	for i := 3; i < count; i += 2 {
-		c.steps[i] = build.GP64()
-		build.IMUL3Q(operand.U8(uint8(i)), step, c.steps[i])
+// emitPasses writes the passes of the FFT, and lists them with their costs for the planner.
+func (t *target) emitPasses() {
+	// A first radix must fill half a vector. Every size of 64 or more whose factors are 13 or less has one of these.
+	firstRadices := map[int][]int{4: {3, 4, 5, 7, 8, 11, 13}, 8: {4, 5, 6, 7, 8, 9, 11, 13, 15}, 16: {8, 9, 10, 11, 12, 13, 14, 15, 16}}
+	type family struct {
+		layout  string
+		radices []int
+		body    func(t *target, radix int, inRows bool)
 	}
-	return c
-}
-
-// over returns the same spacing on rows whose parts are side by side.
-func (c stridedRows) over(rows reg.Register, t *target) stridedRows {
-	return stridedRows{rows, rows, t.bytes(), c.steps}
-}
-
-func (c stridedRows) row(i int) (re, im operand.Mem) {
-	var m operand.Mem
-	if i > 0 {
-		scale := i & -i
-		m = operand.Mem{Index: c.steps[i/scale], Scale: uint8(scale)}
+	list := func(field string, families ...family) {
+		fmt.Fprintf(&t.table, "%s: []codelet[%[1]sKernel]{\n", field)
+		for _, f := range families {
+			for _, radix := range f.radices {
+				name := fmt.Sprint(field, "Pass", radix, strings.TrimPrefix(f.layout, "Pairs"))
+				cost := t.kernel(name, field+"Pass", func(t *target) { f.body(t, radix, f.layout == "Rows") })
+				fmt.Fprintf(&t.table, "{shape{%d, %d, in%s}, %d, %s},\n", radix, t.lanes, f.layout, cost, name+t.name)
+			}
+		}
+		t.table.WriteString("},\n")
 	}
-	re, im = m, m.Offset(c.gap)
-	re.Base, im.Base = c.re, c.im
-	return re, im
-}
-
-// skip moves on by some rows.
-func (c stridedRows) skip(count int) {
-	re, im := c.row(count)
-	build.LEAQ(re, c.re)
-	build.LEAQ(im, c.im)
+	list("first", family{"Pairs", firstRadices[t.lanes], firstPass}, family{"Rows", []int{max(t.lanes, recordLanes)}, firstPass})
+	list("middle", family{"Pairs", []int{3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13}, middlePass})
+	list("last", family{"Pairs", []int{2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 16}, lastPass},
+		family{"Rows", []int{4, 6, 8, 9, 10, 12, 16}, lastPass})
 }
 
 // rowBytes is the size of a vector of complex numbers.
 func (t *target) rowBytes() int { return 2 * t.bytes() }
 
-// rowCount loads a parameter that counts rows, as bytes.
-func (t *target) rowCount(name string) reg.Register {
-	r := argument(name)
-	build.IMUL3Q(operand.U32(uint32(t.rowBytes())), r, r)
-	return r
+// inRow addresses the parts of the complex numbers at a place in kernel.Rows.
+func inRow(m mem) (re, im mem) {
+	m.gap = 2 * recordBytes
+	return m, m.plus(recordBytes)
 }
 
-func (t *target) pass(radix int) {
-	t.function(fmt.Sprint("pass", radix), "(re, im, twiddles *float32, groups, blocks int)")
-	rows, s := newStridedRows(argument("re"), argument("im"), t.rowCount("groups"), radix), t.newSpillArea(radix)
-	loop("block", argument("blocks"), 1, func() {
-		twiddles := argument("twiddles")
-		loop("group", argument("groups"), 1, func() {
-			s.dft(radix, func(i int) source { return inMemory(rows.row(i)) }, func(i int, y pair) {
-				t.twiddle(y, twiddles, i).store(rows.row(i))
-			})
-			advance(t.rowBytes(), rows.re, rows.im)
-			advance(2*(radix-1)*floatBytes, twiddles)
-		})
-		rows.skip(radix - 1)
-	})
-	finish()
-}
-
-func (t *target) twiddle(y pair, twiddles reg.Register, i int) pair {
-	if i == 0 {
-		return y
-	}
-	re, im := t.broadcast(twiddles, 2*i-2), t.broadcast(twiddles, 2*i-1)
-	z := pair{t.mul(y.re, re), y.im}
-	subProduct(z.re, y.im, im)
-	build.VMULPS(re, y.im, y.im)
-	addProduct(z.im, y.re, im)
-	return z
-}
-
-// firstPass is a pass on one block, which reads alternating parts.
-func (t *target) firstPass(radix int) {
-	t.function(fmt.Sprint("firstPass", radix), "(dst, src, twiddles *float32, groups int)")
-	twiddles, s := argument("twiddles"), t.newSpillArea(radix)
-	src := newStridedRows(argument("src"), nil, t.rowCount("groups"), radix)
-	dst := src.over(argument("dst"), t)
-	loop("group", argument("groups"), 1, func() {
-		s.dft(radix, func(i int) source {
-			m, _ := src.row(i)
-			re, im := t.split(m)
-			return source{re, im}
-		}, func(i int, y pair) { t.twiddle(y, twiddles, i).store(dst.row(i)) })
-		advance(t.rowBytes(), src.re, dst.re)
-		advance(2*(radix-1)*floatBytes, twiddles)
-	})
-	finish()
-}
-
-func (t *target) lastPass(radix int) {
-	t.function(fmt.Sprint("lastPass", radix), "(dst, re, im *float32, targets *int32, blocks, spacing int)")
-	base, re, im, targets := argument("dst"), argument("re"), argument("im"), argument("targets")
-	row, s := build.GP64(), t.newSpillArea(radix)
-	dst := newStridedRows(nil, nil, byteCount("spacing"), radix).over(row, t)
-	loop("block", argument("blocks"), 1, func() {
-		build.MOVLQSX(operand.Mem{Base: targets}, row)
-		build.IMUL3Q(operand.U32(uint32(t.rowBytes())), row, row)
-		build.ADDQ(base, row)
-		s.dft(radix, func(i int) source { return inMemory(t.at(re, 2*i), t.at(im, 2*i)) }, func(i int, y pair) { y.store(dst.row(i)) })
-		advance(radix*t.rowBytes(), re, im)
-		advance(4, targets)
-	})
-	finish()
-}
-
-// lanePass is the transform across the lanes: a transposition, the twiddles, and a
-// transform of as many points as there are lanes. If joined, it writes alternating parts
-// to re alone, and the twiddles are in joinOrder. Sixteen lanes would need the odd outputs of a transform of that size.
-func (t *target) lanePass(name string, joined bool) {
-	t.function(name, "(re, im, src, twiddles *float32, rows, step, frames int)")
-	src, step := argument("src"), byteCount("step")
-	spacing := argument("rows")
-	build.IMULQ(step, spacing)
-	build.SHRQ(operand.Imm(uint64(bits.TrailingZeros(uint(t.lanes)))), spacing)
-	dst := newStridedRows(argument("re"), argument("im"), spacing, t.lanes)
-	stack := t.stackSlots(2 * t.lanes)
-	row := func(lane int) int { return lane }
-	if joined {
-		row = t.joinOrder
-	}
-
-	square := func(twiddles reg.Register) {
-		out := func(i int, y pair) {
-			if re, im := dst.row(i); joined {
-				t.joinInOrder(re, y.re, y.im)
-			} else {
-				y.store(re, im)
-			}
+func firstPass(t *target, radix int, inRows bool) {
+	work, src := t.argument("work"), t.argument("src")
+	groups := (radix + t.lanes - 1) / t.lanes
+	// output matches the method of kernel.shape.
+	output := func(group, lane int) int {
+		if inRows {
+			return group*t.lanes + lane
 		}
-		// The later columns wait on the stack for the earlier ones, and so do most differences.
-		half, s := t.lanes/2, &spillArea{target: t, stack: stack}
-		column := func(first int, use func(lane int, z pair)) {
-			re := t.columns(func(i int) operand.Mem { return t.at(src, 2*row(i)) }, first)
-			im := t.columns(func(i int) operand.Mem { return t.at(src, 2*row(i)+1) }, first)
-			for i := range half {
-				z, lane := pair{re[i], im[i]}, first+i
-				if lane > 0 {
-					z = t.rotate(z, t.at(twiddles, 2*lane-2), t.at(twiddles, 2*lane-1))
+		i, half := group*t.lanes+t.pairOrder(lane), t.lanes/2
+		return min(i-i%half, radix-half) + i%half
+	}
+	t.loop("frame", t.argument("frames"), 1, func() {
+		twiddles, places := t.argument("twiddles"), t.argument("places")
+		t.loop("vector", t.length("places"), radix+groups, func() {
+			y := make([]pair, radix)
+			t.dft(radix, func(i int) source {
+				if !inRows {
+					return t.split(t.indexed(src, places, i)).source()
 				}
-				use(i, z)
+				re, im := inRow(t.indexed(src, places, i))
+				return source{re, im}
+			}, func(i int, z pair) {
+				if y[i] = z; i > 0 {
+					y[i] = t.rotate(z, t.load(t.at(twiddles, 2*i-2)), t.load(t.at(twiddles, 2*i-1)))
+				}
+			})
+			for group := range groups {
+				square := t.address(t.indexed(work, places, radix+group))
+				for part := range 2 {
+					rows := make([]vec, t.lanes)
+					for lane := range rows {
+						z := y[output(group, lane)]
+						rows[lane] = [...]vec{z.re, z.im}[part]
+					}
+					t.transpose(rows, func(column int, v vec) {
+						if !inRows {
+							column = t.pairOrder(column)
+						}
+						t.store(t.at(square, 2*column+part), v)
+					})
+				}
 			}
-		}
-		var later, sums, differences [4]source
-		column(half, func(i int, z pair) { later[i] = s.put(z) })
-		column(0, func(i int, z pair) {
-			sum, difference := t.butterfly(z, later[i])
-			if sums[i], differences[i] = sum.source(), difference.source(); i >= 2 {
-				differences[i] = s.put(difference)
-			}
+			t.advance((radix-1)*t.rowBytes(), twiddles)
+			t.advance(4*(radix+groups), places)
 		})
-		s.dft(half, func(i int) source { return sums[i] }, func(i int, y pair) { out(2*i, y) })
-		t.oddEighths(differences, out)
-		advance(t.lanes*t.rowBytes(), src)
-		advanceBy(step, dst.re, dst.im)
-		advance(2*(t.lanes-1)*t.bytes(), twiddles)
+		t.advanceBy(t.byteCount("workStride"), work)
+		t.advanceBy(t.byteCount("srcStride"), src)
+	})
+}
+
+func middlePass(t *target, radix int, _ bool) {
+	work, step := t.argument("work"), t.times(t.argument("groups"), t.rowBytes())
+	steps := map[int]integer{1: step} // the odd multiples
+	for i := 3; i < radix; i += 2 {
+		steps[i] = t.times(step, i)
 	}
-	loop("frame", parameter("frames"), 1, func() {
-		twiddles := argument("twiddles")
-		loop("square", argument("rows"), t.lanes, func() { square(twiddles) })
-		dst.skip(t.lanes - 1)
+	row := func(i int) mem {
+		if i == 0 {
+			return mem{base: work}
+		}
+		return mem{base: work, index: steps[i/(i&-i)], scale: i & -i}
+	}
+	t.loop("block", t.argument("blocks"), 1, func() {
+		twiddles := t.argument("twiddles")
+		t.loop("group", t.argument("groups"), 1, func() {
+			t.dft(radix, func(i int) source { return source{row(i), row(i).plus(t.bytes())} }, func(i int, y pair) {
+				if i > 0 {
+					w := t.factors(mem{base: twiddles, offset: 2 * floatBytes * (i - 1)}, 2)
+					y = t.rotate(y, w(0), w(1))
+				}
+				t.storePair(row(i), row(i).plus(t.bytes()), y)
+			})
+			t.advance(t.rowBytes(), work)
+			t.advance(2*(radix-1)*floatBytes, twiddles)
+		})
+		t.point(work, row(radix-1))
 	})
-	finish()
 }
 
-func (t *target) splitPairs() {
-	t.function("splitPairs", "(re, im, src *float32, n, step int)")
-	re, im, src, step := argument("re"), argument("im"), argument("src"), byteCount("step")
-	loop("vector", argument("n"), t.lanes, func() {
-		even, odd := t.split(t.at(src, 0))
-		pair{even, odd}.store(t.at(re, 0), t.at(im, 0))
-		advanceBy(step, re, im)
-		advance(2*t.bytes(), src)
+func lastPass(t *target, radix int, inRows bool) {
+	dst, work, entries := t.argument("dst"), t.argument("work"), 2*radix
+	if inRows {
+		entries = radix
+	}
+	t.loop("frame", t.argument("frames"), 1, func() {
+		places := t.argument("places")
+		t.loop("block", t.length("places"), entries, func() {
+			t.dft(radix, func(i int) source { return source{t.at(work, 2*i), t.at(work, 2*i+1)} }, func(i int, y pair) {
+				if !inRows {
+					t.join(t.indexed(dst, places, 2*i), t.indexed(dst, places, 2*i+1), y)
+					return
+				}
+				re, im := inRow(t.indexed(dst, places, i))
+				t.storePair(re, im, y)
+			})
+			t.advance(radix*t.rowBytes(), work)
+			t.advance(4*entries, places)
+		})
+		t.advanceBy(t.byteCount("stride"), dst)
 	})
-	finish()
 }
 
-func (t *target) joinPairs() {
-	t.function("joinPairs", "(dst, re, im *float32, n int)")
-	dst, re, im := argument("dst"), argument("re"), argument("im")
-	loop("vector", argument("n"), t.lanes, func() {
-		t.join(t.at(dst, 0), t.load(t.at(re, 0)), t.load(t.at(im, 0)))
-		advance(t.bytes(), re, im)
-		advance(2*t.bytes(), dst)
+func multiply(t *target) {
+	dst, a, b := t.argument("dst"), t.argument("a"), t.argument("b")
+	t.loop("vector", t.length("dst"), 2*t.lanes, func() {
+		z, w := t.split(t.at(a, 0)), t.split(t.at(b, 0))
+		t.join(t.at(dst, 0), t.at(dst, 1), t.rotate(z, w.re, w.im))
+		t.advance(t.rowBytes(), dst, a, b)
 	})
-	finish()
 }
 
-func (t *target) mirror() {
-	t.function("mirror", "(dst, srcRe, srcIm, weightRe, weightIm *float32, n int)")
-	dst, srcRe, srcIm := argument("dst"), argument("srcRe"), argument("srcIm")
-	weightRe, weightIm := argument("weightRe"), argument("weightIm")
-	n := argument("n")
-	backRe, backIm := build.GP64(), build.GP64()
-	build.LEAQ(operand.Mem{Base: srcRe, Index: n, Scale: floatBytes, Disp: floatBytes - t.bytes()}, backRe)
-	build.LEAQ(operand.Mem{Base: srcIm, Index: n, Scale: floatBytes, Disp: floatBytes - t.bytes()}, backIm)
-	loop("vector", n, t.lanes, func() {
-		back := pair{t.reversed(t.at(backRe, 0)), t.reversed(t.at(backIm, 0))}
-		gap := pair{t.sub(t.load(t.at(srcRe, 0)), back.re), t.add(back.im, t.at(srcIm, 0))}
-		y := t.rotate(gap, t.load(t.at(weightRe, 0)), t.load(t.at(weightIm, 0)))
-		t.join(t.at(dst, 0), t.add(y.re, back.re), t.sub(y.im, back.im))
-		advance(2*t.bytes(), dst)
-		advance(t.bytes(), srcRe, srcIm, weightRe, weightIm)
-		advance(-t.bytes(), backRe, backIm)
+func mirror(t *target) {
+	dst, src, weights, reversed := t.argument("dst"), t.argument("src"), t.argument("weights"), t.reverser()
+	end := func(p integer) integer {
+		return t.address(mem{base: p, index: t.length("dst"), scale: floatBytes, offset: -t.rowBytes()})
+	}
+	dstBack, srcBack := end(dst), end(src)
+	t.loop("vector", t.length("weights"), 2*t.lanes, func() {
+		z, back, w := t.split(t.at(src, 0)), reversed(t.split(t.at(srcBack, 0))), t.split(t.at(weights, 0))
+		y := t.rotate(pair{t.sub(z.re, back.re), t.add(z.im, back.im)}, w.re, w.im)
+		t.join(t.at(dst, 0), t.at(dst, 1), pair{t.add(y.re, back.re), t.sub(y.im, back.im)})
+		t.join(t.at(dstBack, 0), t.at(dstBack, 1), reversed(pair{t.sub(z.re, y.re), t.sub(y.im, z.im)}))
+		t.advance(t.rowBytes(), dst, src, weights)
+		t.advance(-t.rowBytes(), dstBack, srcBack)
 	})
-	finish()
+}
+
+// matrix keeps the sums of the even and the odd inputs apart, to hide their latency.
+func matrix(t *target) {
+	dst, weights, vectors := t.argument("dst"), t.argument("weights"), turnFloats/t.lanes
+	t.loop("outputs", t.length("dst"), turnFloats, func() {
+		src, sums := t.argument("src"), t.zeros(2*vectors)
+		t.loop("inputs", t.length("src"), 2, func() {
+			x := t.factors(t.at(src, 0), 2)
+			both := [...]operand{x(0), x(1)}
+			for i, sum := range sums {
+				t.addProduct(sum, t.at(weights, i), both[i/vectors])
+			}
+			t.advance(2*floatBytes, src)
+			t.advance(len(sums)*t.bytes(), weights)
+		})
+		for i := range vectors {
+			t.store(t.at(dst, i), t.add(sums[i], sums[vectors+i]))
+		}
+		t.advance(turnFloats*floatBytes, dst)
+	})
 }

@@ -1,85 +1,51 @@
 package main
 
-import (
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
+import "slices"
 
-// subnormalGuard matches the constant of the same name in the parent package.
-const subnormalGuard = 1e-15
-
-func (t *target) loadAll(p reg.Register, n int) []vec {
-	v := make([]vec, n)
-	for i := range v {
-		v[i] = t.load(t.at(p, i))
-	}
-	return v
-}
-
-func (t *target) storeAll(p reg.Register, v []vec) {
-	for i := range v {
-		build.VMOVUPS(v[i], t.at(p, i))
-	}
-}
+// tileRow matches kernel.TileRow.
+const tileRow = 32
 
 // A biquad is one vector of a section in direct form II, whose recurrence is a single
 // multiply-add deep.
 type biquad struct{ w1, w2 vec }
 
-// step filters x. No value is moved: x becomes the newest state, and the oldest becomes the
-// output. With its zeros on the unit circle a section has no b2.
-func (q *biquad) step(x vec, b1, b2, a1, a2 operand.Op) (y vec) {
-	subProduct(x, q.w2, a2)
-	subProduct(x, q.w1, a1)
+// step filters x with b1, b2, a1 and a2. No value is moved: x becomes the newest state, and the
+// oldest becomes the output. With its zeros on the unit circle a section has no b2.
+func (q *biquad) step(t *target, x vec, k [coefficientsEach]operand) (y vec) {
+	b1, b2, a1, a2 := k[0], k[1], k[2], k[3]
+	t.subProduct(x, q.w2, a2)
+	t.subProduct(x, q.w1, a1)
 	y = q.w2
 	if b2 != nil {
-		build.VMULPS(b2, y, y)
+		t.into(y, opMul, 0, y, b2)
 	}
-	addProduct(y, q.w1, b1)
-	build.VADDPS(x, y, y)
+	t.addProduct(y, q.w1, b1)
+	t.into(y, opAdd, 0, y, x)
 	q.w1, q.w2 = x, q.w1
 	return y
 }
 
-func (t *target) section() {
-	const vectors = 4
-	t.function("section", "(rows, state, coefficients *float32, frames, stride int)")
-	rows, state, stride, c := argument("rows"), argument("state"), byteCount("stride"), argument("coefficients")
-	b1, b2, a1, a2 := t.broadcast(c, 0), t.broadcast(c, 1), t.broadcast(c, 2), t.broadcast(c, 3)
-	var chains [vectors]biquad
-	var spare [vectors]vec
+func section(t *target) {
+	rows, state, stride, vectors := t.argument("rows"), t.argument("state"), t.byteCount("stride"), tileRow/t.lanes
+	c := t.factors(t.at(t.argument("s"), 0), coefficientsEach)
+	k, guard := [...]operand{c(0), c(1), c(2), c(3)}, t.hold(t.guard())
+	chains, spare := make([]biquad, vectors), make([]vec, vectors)
 	for i := range vectors {
 		chains[i], spare[i] = biquad{t.load(t.at(state, i)), t.load(t.at(state, vectors+i))}, t.register()
 	}
-	rotating("frame", argument("frames"), 3, func() {
+	t.rotating("frame", t.argument("frames"), 3, func() {
 		for i := range vectors {
-			build.VMOVUPS(t.at(rows, i), spare[i])
-			build.VADDPS(t.constant(subnormalGuard), spare[i], spare[i])
-			spare[i] = chains[i].step(spare[i], b1, b2, a1, a2)
-			build.VMOVUPS(spare[i], t.at(rows, i))
+			t.into(spare[i], opAdd, 0, t.set(spare[i], t.at(rows, i)), guard)
+			spare[i] = chains[i].step(t, spare[i], k)
+			t.store(t.at(rows, i), spare[i])
 		}
-		advanceBy(stride, rows)
+		t.advanceBy(stride, rows)
 	}, func() func() {
-		now := chains
+		now := slices.Clone(chains)
 		return func() {
 			for i, q := range now {
-				pair{q.w1, q.w2}.store(t.at(state, i), t.at(state, vectors+i))
+				t.storePair(t.at(state, i), t.at(state, vectors+i), pair{q.w1, q.w2})
 			}
 		}
 	})
-	finish()
-}
-
-func (t *target) fade() {
-	t.function("fade", "(lanes, gains, targets *float32, n int, rate float32)")
-	lanes, gains, targets := argument("lanes"), argument("gains"), argument("targets")
-	rate := t.scalar("rate")
-	guard := t.load(t.constant(subnormalGuard))
-	t.each(func(i int) {
-		gain := t.load(t.at(gains, i))
-		addProduct(gain, t.sub(t.add(guard, t.at(targets, i)), gain), rate)
-		build.VMOVUPS(gain, t.at(gains, i))
-		build.VMOVUPS(t.mul(gain, t.at(lanes, i)), t.at(lanes, i))
-	}, lanes, gains, targets)
 }

@@ -1,13 +1,7 @@
 package main
 
-import (
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
-
-// toneVectors is the number of vectors in kernel.ToneCount.
-const toneVectors = 2
+// toneCount matches kernel.ToneCount.
+const toneCount = 16
 
 // The fields of kernel.Rotors.
 const (
@@ -18,66 +12,73 @@ const (
 )
 
 // tones emits a walk down complex frames for some tones, each in a lane of its own choice.
-// frame gets the phasors, scaled by that frame's gain.
-func (t *target) tones(frame func(scaled []pair, rows reg.Register)) {
-	rows, rotors, gains, stride := argument("rows"), argument("rotors"), argument("gains"), byteCount("stride")
-	field := func(name, i int) operand.Mem { return t.at(rotors, name*toneVectors+i) }
+// frame gets the phasors, scaled by that frame's gain, and where each tone's real part lies.
+func tones(t *target, frame func(scaled []pair, cell func(tone int) mem)) {
+	rows, rotors, gains, lanes := t.argument("rows"), t.argument("r"), t.argument("gains"), t.argument("lanes")
+	stride, vectors := t.byteCount("stride"), toneCount/t.lanes
+	field := func(name, i int) mem { return t.at(rotors, name*vectors+i) }
 	var phasors []pair
-	for i := range toneVectors {
+	for i := range vectors {
 		phasors = append(phasors, t.loadPair(field(phasorRe, i), field(phasorIm, i)))
 	}
-	loop("frame", argument("frames"), 1, func() {
-		gain := t.broadcast(gains, 0)
+	t.loop("frame", t.length("gains"), 1, func() {
+		gain := t.factors(t.at(gains, 0), 1)(0)
 		var scaled []pair
 		for i, p := range phasors {
 			scaled = append(scaled, pair{t.mul(p.re, gain), t.mul(p.im, gain)})
-			t.turn(p, field(stepRe, i), field(stepIm, i))
+			step := t.loadPair(field(stepRe, i), field(stepIm, i))
+			next := t.rotate(p, step.re, step.im)
+			t.set(p.re, next.re)
+			t.set(p.im, next.im)
 		}
-		frame(scaled, rows)
-		advance(floatBytes, gains)
-		advanceBy(stride, rows)
+		frame(scaled, func(tone int) mem { return t.indexed(rows, lanes, tone) })
+		t.advance(floatBytes, gains)
+		t.advanceBy(stride, rows)
 	})
 	for i, p := range phasors {
-		p.store(field(phasorRe, i), field(phasorIm, i))
+		t.storePair(field(phasorRe, i), field(phasorIm, i), p)
 	}
 }
 
-func (t *target) scatter() {
-	t.function("scatter", "(rows, rotors, gains *float32, lanes *int32, tones, frames, stride int)")
-	lanes, stack, count := argument("lanes"), t.stackSlots(2*toneVectors), toneVectors*t.lanes
-	t.tones(func(scaled []pair, rows reg.Register) {
+func scatter(t *target) {
+	const partBytes = toneCount * floatBytes
+	room := t.stackRoom(2 * toneCount / t.lanes)
+	tones(t, func(scaled []pair, cell func(int) mem) {
 		for i, z := range scaled {
-			z.store(t.at(stack, i), t.at(stack, toneVectors+i))
+			t.storePair(room.plus(i*t.bytes()), room.plus(partBytes+i*t.bytes()), z)
 		}
-		for i := range count {
-			if i > 0 && i%4 == 0 {
-				build.CMPQ(parameter("tones"), operand.U8(uint8(i)))
-				build.JLE(operand.LabelRef("added"))
+		end := t.newLabel("added")
+		for tone := range toneCount {
+			if tone > 0 && tone%4 == 0 {
+				t.branch(opIfLess, t.parameter("tones"), tone+1, end)
 			}
-			lane := build.GP64()
-			build.MOVLQSX(operand.Mem{Base: lanes, Disp: 4 * i}, lane)
-			for part := range 2 {
-				x, cell := build.XMM(), operand.Mem{Base: rows, Index: lane, Scale: floatBytes, Disp: part * t.bytes()}
-				build.VMOVSS(cell, x)
-				build.VADDSS(operand.Mem{Base: stack, Disp: (part*count + i) * floatBytes}, x, x)
-				build.VMOVSS(x, cell)
+			re, im := inRow(cell(tone))
+			for part, m := range []mem{re, im} {
+				t.storeOne(m, t.add(t.loadFloats(m, 1), t.loadFloats(room.plus(part*partBytes+tone*floatBytes), 1)))
 			}
 		}
-		build.Label("added")
+		t.label(end)
 	})
-	finish()
 }
 
-func (t *target) gather() {
-	t.function("gather", "(sums, rows, rotors, gains *float32, lanes *int32, frames, stride int)")
-	sums, lanes := argument("sums"), argument("lanes")
-	t.tones(func(scaled []pair, rows reg.Register) {
+// gather loads lane by lane, since on some processors the instruction for it is far slower.
+func gather(t *target) {
+	sums := t.argument("sums")
+	tones(t, func(scaled []pair, cell func(int) mem) {
 		for i, p := range scaled {
-			z := t.gathered(rows, t.at(lanes, i))
-			t.turn(z, p.re, p.im)
-			sumRe, sumIm := t.at(sums, i), t.at(sums, toneVectors+i)
-			pair{t.add(z.re, sumRe), t.add(z.im, sumIm)}.store(sumRe, sumIm)
+			var z [2]vec
+			for lane := range t.lanes {
+				re, im := inRow(cell(i*t.lanes + lane))
+				for part, m := range []mem{re, im} {
+					if x := t.factors(m, 1)(0).reads()[0]; lane == 0 {
+						z[part] = x
+					} else {
+						t.into(z[part], opBlend, lane, z[part], x)
+					}
+				}
+			}
+			y, re, im := t.rotate(pair{z[0], z[1]}, p.re, p.im), t.at(sums, i), t.at(sums, len(scaled)+i)
+			t.storePair(re, im, pair{t.add(y.re, re), t.add(y.im, im)})
 		}
 	})
-	finish()
 }

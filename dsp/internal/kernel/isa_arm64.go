@@ -1,0 +1,8 @@
+//go:build !purego
+
+package kernel
+
+var sets = [...]*kernels{&plain, &neon}
+
+// supported returns how many of the sets this processor runs. Go itself needs NEON.
+func supported() int { return len(sets) }

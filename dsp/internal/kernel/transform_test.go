@@ -1,0 +1,67 @@
+package kernel
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"testing"
+)
+
+// smooth reports whether n has no prime factor above limit.
+func smooth(n, limit int) bool {
+	for f := 2; f <= limit; f++ {
+		for n%f == 0 {
+			n /= f
+		}
+	}
+	return n == 1
+}
+
+func TestEverySmoothSizeHasPasses(t *testing.T) {
+	eachSet(t, 0, func(t *testing.T, isa ISA) {
+		for n := 64; n <= 16384; n++ {
+			if !smooth(n, 13) {
+				continue
+			}
+			if _, ok := isa.kernels().plan(n, inPairs); !ok {
+				t.Errorf("%d points have no plan", n)
+			}
+			if _, ok := isa.kernels().plan(n, inRows); !ok && n%VectorPoints == 0 && smooth(n, 5) {
+				t.Errorf("%d points in rows have no plan", n)
+			}
+		}
+	})
+}
+
+// Each frame holds one complex tone between bins, whose transform is a geometric series.
+func TestFramesOfRowsGiveTheClosedForm(t *testing.T) {
+	const frames = 5
+	eachSet(t, 0, func(t *testing.T, isa ISA) {
+		for _, n := range []int{64, 128, 192, 320, 384, 960, 1152, 1600, 3456, 17280} {
+			plan, stride := isa.NewTransform(n), 2*n+Row
+			for _, d := range []direction{forward, inverse} {
+				a := &arena{random: rand.New(rand.NewPCG(1, 2))}
+				plan.work = a.floats(len(plan.work))
+				z := Rows(a.floats(frames * stride))
+				turn := func(frame, k int) float64 { return 2 * math.Pi * (float64(7*frame+d.sign()*k) + 0.3) / float64(n) }
+				for i := range frames * n {
+					sin, cos := math.Sincos(turn(i/n, 0) * float64(i%n))
+					z.set(i/n*stride+RowIndex(i%n), point{float32(cos), float32(sin)})
+				}
+				plan.InPlace(z, stride, d == inverse)
+				for i := range frames * n {
+					w, got := turn(i/n, i%n), z.at(i/n*stride+RowIndex(i%n))
+					want := (1 - cmplx.Rect(1, w*float64(n))) / (1 - cmplx.Rect(1, w))
+					if !(cmplx.Abs(complex(float64(got.re), float64(got.im))-want) < 1e-6*float64(n)) {
+						t.Fatalf("%d points, direction %d, frame %d, bin %d: %v, not %v", n, d, i/n, i%n, got, want)
+					}
+				}
+				for _, buffer := range a.buffers {
+					if buffer[guardCells-1] != guardValue || buffer[len(buffer)-guardCells] != guardValue {
+						t.Fatalf("%d points: a guard cell was overwritten", n)
+					}
+				}
+			}
+		}
+	})
+}

@@ -22,7 +22,7 @@ func BestBalance(c Config, cable string, shortestKm, longestKm float64) (best Im
 	if shortestKm > longestKm {
 		return Impedance{}, 0, fmt.Errorf("loops of %g to %g km: give the shorter first", shortestKm, longestKm)
 	}
-	c.Balance = Impedance{network: etsi}
+	c.Balance, c.EchoPath = Impedance{network: etsi}, nil
 	if err := c.Validate(); err != nil {
 		return Impedance{}, 0, err
 	}

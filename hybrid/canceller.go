@@ -1,121 +1,164 @@
 package hybrid
 
-import "math"
+import (
+	"math"
 
+	"gonum.org/v1/gonum/floats"
+)
+
+// DefaultTailMs is the longest echo path that a canceller models, unless its [Config] says otherwise.
+const DefaultTailMs = 24
+
+// Design values.
 const (
-	// cancellerTaps is the longest echo path that can be cancelled: 24 ms.
-	cancellerTaps = 24 * samplesPerMs
+	longestTailMs = 128
 	// blockSamples is the time over which echo control weighs a decision: 10 ms.
 	blockSamples = 10 * samplesPerMs
 
-	adaptationStep = 0.6
-	preEmphasis    = 0.9 // flattens the spectrum of speech, which speeds convergence
-	trialBlocks    = 4   // that a candidate must win in a row
+	preEmphasis   = 0.9 // flattens the spectrum of speech, which speeds convergence
+	memorySamples = 5 * sampleRateHz
 )
 
 // The canceller learns nothing from a far signal below this power.
 var learningThreshold = meanSquare(-45)
 
-type echoModel [cancellerTaps]float64
-
 // A canceller subtracts a model of the echo path from the send path.
 //
-// It keeps three models. The learner adapts at every sample, by proportionate
-// normalised least mean squares, and double talk throws it off. A frozen copy of
-// it, the candidate, is tried on the signal that follows. Only if that takes away
-// most of the send signal, and more than the working model does, is the near
-// party taken to be silent and the candidate put to work.
+// It learns by least squares, and weights each block by the reciprocal of the power that is left
+// in it. So double talk counts for next to nothing, and noise averages away. But a change of path
+// looks like double talk too. So a filter with no memory runs beside it, and if a frozen copy of that
+// keeps explaining what is left, the least squares start again from there. Neither goes to work
+// until it has done better on signal that it had not seen.
 type canceller struct {
-	learner, candidate, working echoModel
-	share                       echoModel // of the adaptation, for each tap
+	working []float64
+	gain    float64 // of the working model, for the power of white noise
+	steady  leastSquares
+	quick   proportionateLMS
+	frozen  []float64
+	// The evidence for steady against working, for frozen against steady, and for no model at all.
+	improved, changed, gone evidence
+	floor                   floorMeter
 
-	far, farEmphasised history
-	farLevel           peakMeter
-	lastSend           float64
-
-	trial        trial
-	wins, misses int
+	far, farEmphasised, near history
+	farLevel                 peakMeter
+	filled                   int
+	talked                   bool // in this block
+	miss                     []float64
 }
 
-// A trial sums the power left by no model, the working one and the candidate.
-type trial struct {
-	send, working, candidate float64
-	samples                  int
+// setTail starts afresh if the tail is a new one.
+func (c *canceller) setTail(ms float64) {
+	taps := int(math.Ceil(ms * samplesPerMs))
+	if taps == len(c.working) {
+		return
+	}
+	// Learning costs the square of the tail, so a long one takes longer blocks.
+	block := max(2*blockSamples, taps/3)
+	*c = canceller{
+		working: make([]float64, taps), frozen: make([]float64, taps), miss: make([]float64, block+1),
+		steady: newLeastSquares(taps), quick: newProportionateLMS(taps),
+	}
 }
 
 // send returns the send signal less the estimated echo, and that estimate.
 func (c *canceller) send(x, received float64) (residual, echo float64) {
+	emphasised := x - preEmphasis*c.near.latest(1)[0]
 	c.farEmphasised.push(received - preEmphasis*c.far.latest(1)[0])
 	c.far.push(received)
-	emphasised := x - preEmphasis*c.lastSend
-	c.lastSend = x
-
-	echo = c.far.filter(c.working[:])
+	c.near.push(x)
 	if c.farLevel.next(received); c.farTalking() {
-		c.adapt(emphasised)
-		left := x - c.far.filter(c.candidate[:])
-		c.trial.send += x * x
-		c.trial.working += (x - echo) * (x - echo)
-		c.trial.candidate += left * left
-		if c.trial.samples++; c.trial.samples == blockSamples {
-			c.judge()
-		}
+		c.talked = true
+		c.quick.learn(c.farEmphasised.latest(len(c.working)), emphasised)
+	}
+	echo = c.far.filter(c.working)
+	if c.filled++; c.filled == len(c.miss)-1 {
+		c.endBlock()
+		c.filled, c.talked = 0, false
 	}
 	return x - echo, echo
 }
 
 func (c *canceller) farTalking() bool { return c.farLevel.peak > learningThreshold }
 
-func (c *canceller) adapt(send float64) {
-	far := (*echoModel)(c.farEmphasised.latest(cancellerTaps))
-	miss, power := send, learningThreshold
-	for k := range far {
-		miss -= c.learner[k] * far[k]
-		power += c.share[k] * far[k] * far[k]
+func meanPower(x []float64) float64 { return floats.Dot(x, x)/float64(len(x)) + quietestNoise }
+
+// try returns the power that some taps leave in the block, and puts what they leave in miss.
+func (c *canceller) try(taps []float64) float64 {
+	far := c.far.latest(len(c.miss) + len(taps))
+	for i, x := range c.near.latest(len(c.miss)) {
+		c.miss[i] = x - floats.Dot(taps, far[i:][:len(taps)])
 	}
-	step := flush(adaptationStep * miss / power)
-	for k := range far {
-		c.learner[k] += step * c.share[k] * far[k]
-	}
+	return meanPower(c.miss[:c.filled])
 }
 
-// judge ends one block of a candidate's trial.
-func (c *canceller) judge() {
-	t := c.trial
-	c.trial = trial{}
-
-	// A model that keeps adding echo belongs to a termination that has gone.
-	if c.misses++; t.working <= 2*t.send {
-		c.misses = 0
-	} else if c.misses == trialBlocks {
-		c.working = echoModel{}
-	}
-
-	// A learner can mimic the near party for a moment, so a small gain counts
-	// only when next to nothing is left.
-	farBetter := t.candidate < t.working/8 && t.candidate < t.send/8
-	better := t.candidate < 0.7*t.working && t.candidate < t.send/500
-	switch {
-	case farBetter || better:
-		if c.wins++; c.wins < trialBlocks {
-			return
-		}
-		c.working = c.candidate
-	case t.candidate > 8*t.working:
-		c.learner = c.working // double talk has spoilt it
-	}
-	c.wins, c.candidate = 0, c.learner
-	c.apportion()
+func (c *canceller) use(taps []float64) {
+	copy(c.working, taps)
+	c.gain, c.improved = floats.Dot(taps, taps), evidence{}
 }
 
-// apportion gives half of the adaptation to all taps alike, and half to those
-// that are large, since a hybrid's echo is short.
-func (c *canceller) apportion() {
-	total := 1e-6
-	for _, tap := range &c.learner {
-		total += math.Abs(tap)
+func (c *canceller) endBlock() {
+	n := c.filled
+	send := meanPower(c.near.latest(n))
+	if !c.talked {
+		c.floor.next(send, n)
+		return
 	}
-	for k, tap := range &c.learner {
-		c.share[k] = 0.5/cancellerTaps + 0.5*math.Abs(tap)/total
+	working, frozen, steady := c.try(c.working), c.try(c.frozen), c.try(c.steady.taps)
+	floor := c.floor.next(min(send, working, steady), n)
+	// A model can mimic the near party for a moment, so a gain counts only if they seem to be silent.
+	alone := func(left float64) bool { return left < send/8 || left < 2*floor }
+	changed := c.changed.weigh(steady, 1.5*frozen, alone(frozen), 2.5)
+	// Even a good model adds a little echo while a burst is still on its way, or has just passed.
+	addsEcho := working > c.gain*meanPower(c.far.latest(n+len(c.working)))/16
+	if c.gone.weigh(working, 2*send, addsEcho, 2) && !changed {
+		clear(c.frozen)
+		changed = true
 	}
+	if changed {
+		c.use(c.frozen)
+		c.steady.restart(c.frozen)
+		c.try(c.frozen)
+	} else if c.improved.weigh(working, steady, alone(steady), 0.1) {
+		c.use(c.steady.taps)
+	}
+	c.learn(send)
+	if frozen > 8*steady && !changed {
+		copy(c.quick.taps, c.steady.taps) // double talk has spoilt it
+	}
+	copy(c.frozen, c.quick.taps)
+	c.quick.apportion()
+}
+
+// learn gives the block to the least squares, whose miss has just been tried.
+func (c *canceller) learn(send float64) {
+	n := c.filled
+	// When the far signal is only the near party's own echo, far more is sent than any echo could be.
+	const mostEchoGain, deepest = 4, 1e-7
+	if send > mostEchoGain*meanPower(c.far.latest(n+len(c.working))) {
+		return
+	}
+	for i := range n {
+		c.miss[i] -= preEmphasis * c.miss[i+1]
+	}
+	far, weight := c.farEmphasised.latest(n+len(c.working)), 1/(meanPower(c.miss[:n])+deepest*send)
+	// It forgets no more than it learns, so that a weak signal or double talk never wears it down.
+	gained := weight * floats.Dot(far[:n], far[:n])
+	c.steady.learn(far, c.miss[:n], weight, 1-min(float64(n)/memorySamples, gained/(c.steady.information+1)))
+}
+
+// An evidence is a cumulative sum of how much less power one model has left than another, in nepers.
+type evidence struct{ sum float64 }
+
+// weigh adds a block, and reports whether the sum has reached a threshold. It then starts again.
+func (e *evidence) weigh(holder, challenger float64, credible bool, threshold float64) bool {
+	const mostInABlock, doubt = 1.5, -0.1
+	gain := min(math.Log(holder/challenger), mostInABlock)
+	if !credible {
+		gain = min(gain, doubt)
+	}
+	if e.sum = max(e.sum+gain, 0); e.sum < threshold {
+		return false
+	}
+	e.sum = 0
+	return true
 }

@@ -58,6 +58,9 @@ type Config struct {
 	// NoNLP switches off a canceller's non-linear processor, and NoComfortNoise
 	// leaves silence where that has cut the send path.
 	NoNLP, NoComfortNoise bool
+	// TailMs is the longest echo path that a canceller models, up to 128. Zero means [DefaultTailMs]. A
+	// canceller that is given a new one has to learn again.
+	TailMs float64
 	// Seed picks all the end's noise. [End.Change] ignores it.
 	Seed uint64
 }
@@ -116,6 +119,8 @@ func (c Config) Validate() error {
 		return fmt.Errorf("the echo path is too long: use at most %d taps, which is %d ms", mostEchoTaps, mostEchoTaps/samplesPerMs)
 	case slices.ContainsFunc(c.EchoPath, func(tap float64) bool { return !(math.Abs(tap) <= largestTap) }):
 		return fmt.Errorf("the echo path has a tap beyond ±%d: scale it so that a tap of 1 is no loss", largestTap)
+	case !(0 <= c.TailMs && c.TailMs <= longestTailMs):
+		return fmt.Errorf("a canceller's tail of %g ms: use at most %d", c.TailMs, longestTailMs)
 	case c.FourWire:
 		return nil
 	case c.Handset < FlatHandset || c.Handset > CarbonHandset:

@@ -1,5 +1,14 @@
 package hybrid
 
+import (
+	"cmp"
+
+	"github.com/longlines-fdm/longlines/dsp"
+)
+
+// humFilter keeps the mains from the suppressor and the disabler: 48 dB at 50 Hz, and 1.6 dB at 300 Hz.
+var humFilter = dsp.Cascade{butterworth(200, true), butterworth(200, true)}
+
 // An echoController sits at the four-wire points and holds both devices, so
 // that a change or the disabler can fade from one to the other.
 type echoController struct {
@@ -10,18 +19,21 @@ type echoController struct {
 	canceller  canceller
 	nlp        nonLinearProcessor
 
+	nearBand, farBand       cascadeState
 	suppressing, cancelling ramp
 }
 
 func (e *echoController) start() {
 	e.suppressing.settle()
 	e.cancelling.settle()
-	e.canceller.apportion()
 	e.nlp.noise = loudestNoise
 }
 
 func (e *echoController) configure(c Config) {
 	e.kind, e.useNLP, e.nlp.comfort = c.EchoControl, !c.NoNLP, !c.NoComfortNoise
+	if c.EchoControl == Canceller {
+		e.canceller.setTail(cmp.Or(c.TailMs, DefaultTailMs))
+	}
 	e.choose()
 }
 
@@ -39,17 +51,19 @@ func (e *echoController) receive(x float64) float64 {
 }
 
 func (e *echoController) send(x, received float64) float64 {
-	if e.kind != NoEchoControl {
-		e.disabler.next(x, received)
+	var near, far float64 // as the detectors hear them
+	if e.kind != NoEchoControl || e.suppressing.value > 0 {
+		near, far = e.nearBand.next(humFilter, x), e.farBand.next(humFilter, received)
+		e.disabler.next(near, far)
 		e.choose()
 	}
 	y := x
 	if share := e.cancelling.next(1.0 / fadeSamples); share > 0 {
 		residual, echo := e.canceller.send(x, received)
-		y = mix(y, e.nlp.send(residual, echo, e.canceller.farTalking(), e.useNLP), share)
+		y = mix(y, e.nlp.send(residual, echo, &e.canceller, e.useNLP), share)
 	}
 	if share := e.suppressing.next(1.0 / fadeSamples); share > 0 {
-		y = mix(y, e.suppressor.send(y, received), share)
+		y = mix(y, y*e.suppressor.sendGain(near, far), share)
 	}
 	return y
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/testsignals"
 )
 
 // echoing has an echo loss of 7 to 11 dB.
@@ -223,6 +224,75 @@ func TestDisabler(t *testing.T) {
 					t.Errorf("%s, control %d: %.1f dB after 400 ms of silence", test.name, control, got)
 				}
 			}
+		}
+	}
+}
+
+func TestCancellerLearnsFarBelowTheNoise(t *testing.T) {
+	c := echoing(Canceller)
+	far, room := speech(1, -16, 12*second), noise(2, -36, 12*second)
+	send, _ := run(must(NewEnd(c)), far, room)
+	alone, _ := run(must(NewEnd(echoing(NoEchoControl))), nil, room)
+	left, noise := dBm0(plus(send, -1, alone)[10*second:]), dBm0(alone)
+	if t.Logf("echo of %.1f dBm0 in noise of %.1f", left, noise); left > noise-6 {
+		t.Error("want it 6 dB below the noise")
+	}
+}
+
+func TestNonLinearProcessorStaysShutAsSpeechBegins(t *testing.T) {
+	c := echoing(Canceller)
+	c.Codec, c.NoNLP, c.NoComfortNoise = ALaw, false, true
+	e := converged(c, 1)
+	loudest := math.Inf(-1)
+	for seed := range uint64(4) {
+		run(e, make([]float32, second/2), nil)
+		send, _ := run(e, speech(seed, -16, second), nil)
+		for window := range slices.Chunk(send, 35*samplesPerMs) {
+			loudest = max(loudest, dBm0(window))
+		}
+	}
+	if t.Logf("loudest 35 ms: %.1f dBm0", loudest); loudest > -65 {
+		t.Error("want -65 dBm0")
+	}
+}
+
+func TestTailSetsTheLongestPath(t *testing.T) {
+	c := Config{FourWire: true, EchoControl: Canceller, NoNLP: true, EchoPath: append(make([]float64, 40*samplesPerMs), 0.3, -0.1)}
+	e, far := must(NewEnd(c)), noise(1, -16, second)
+	run(e, far, nil)
+	near(t, "enhancement with the usual tail", enhancementDB(e, c, noise(2, -16, second/4)), 0, 1)
+	c.TailMs = 48
+	if err := e.Change(c); err != nil {
+		t.Fatal(err)
+	}
+	run(e, far, nil)
+	if got := enhancementDB(e, c, noise(2, -16, second/4)); got < 30 {
+		t.Errorf("enhancement with a tail of 48 ms = %.1f dB", got)
+	}
+}
+
+func TestHumOperatesNothing(t *testing.T) {
+	for _, hz := range []float64{50, 60} {
+		c := Config{FourWire: true, EchoControl: Suppressor}
+		hum, quiet := tone(hz, -10, second), tone(800, -35, second)
+		send, _ := run(must(NewEnd(c)), hum, quiet)
+		near(t, "a quiet party against hum received", dBm0(send[second/2:]), -35, 0.01)
+
+		e := must(NewEnd(c))
+		run(e, answerTone(2100, -12, second), nil)
+		run(e, hum, hum)
+		send, _ = run(e, tone(1000, -20, second), hum)
+		near(t, "hum sent, which neither holds the disabler nor breaks in", dBm0(send[second/2:]), -10-60, 0.1)
+	}
+}
+
+func TestALongTailKeepsItsModelBetweenBursts(t *testing.T) {
+	c := Config{FourWire: true, EchoControl: Canceller, NoNLP: true, TailMs: 80, EchoPath: append(make([]float64, 60*samplesPerMs), 0.3, -0.1)}
+	far := testsignals.Record(testsignals.CompositeSource(-12, 1), 2.5)
+	send, _ := run(must(NewEnd(c)), far, nil)
+	for window := range slices.Chunk(send[3*second/2:], 35*samplesPerMs) {
+		if dBm0(window) > -40 {
+			t.Fatalf("%.1f dBm0 is left", dBm0(window))
 		}
 	}
 }

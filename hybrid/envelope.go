@@ -75,3 +75,20 @@ func flush(x float64) float64 {
 	}
 	return x
 }
+
+// A floorMeter reads the least power of the last one to two seconds.
+type floorMeter struct {
+	last, now float64 // zero before the first block
+	samples   int
+}
+
+func (m *floorMeter) next(power float64, samples int) float64 {
+	if m.samples == 0 {
+		m.last, m.now = m.now, power
+	}
+	if m.samples += samples; m.samples >= sampleRateHz {
+		m.samples = 0
+	}
+	m.now = min(m.now, power)
+	return min(m.last, m.now)
+}

@@ -9,6 +9,7 @@ const (
 	// What is left counts as the near party unless it is 18 dB below the estimated echo.
 	residualRatio   = 1.0 / 64
 	nearHangoverMs  = 60
+	farHangoverMs   = 120  // which bridges the gaps between syllables
 	noiseRiseFactor = 1.02 // a block: 8.6 dB a second
 )
 
@@ -18,22 +19,24 @@ var quietestNoise, loudestNoise = meanSquare(-90), meanSquare(-40)
 // A nonLinearProcessor removes the echo that a canceller leaves, while only the
 // far party talks. Comfort noise stands in for the background that goes with it.
 type nonLinearProcessor struct {
-	comfort  bool
-	random   *rand.Rand
-	echo     peakMeter
-	residual meter
-	near     hangover
-	block    ramp
+	comfort   bool
+	random    *rand.Rand
+	echo      peakMeter
+	residual  meter
+	near, far hangover
+	block     ramp
 
 	noise, blockPower float64
 	samples           int
 }
 
-func (p *nonLinearProcessor) send(residual, echo float64, farTalking, enabled bool) float64 {
-	p.trackNoise(residual, farTalking)
-	echoPower, power := p.echo.next(echo), p.residual.next(residual)
+func (p *nonLinearProcessor) send(residual, echo float64, c *canceller, enabled bool) float64 {
+	p.trackNoise(residual, c.farTalking())
+	// The far signal foretells the echo, whose estimate is still small as a burst begins.
+	echoPower, power := max(p.echo.next(echo), c.gain*c.farLevel.peak), p.residual.next(residual)
 	near := p.near.next(power > 4*p.noise+residualRatio*echoPower, nearHangoverMs)
-	p.block.turn(enabled && !near && echoPower > 4*p.noise)
+	far := p.far.next(echoPower > 4*p.noise, farHangoverMs)
+	p.block.turn(enabled && far && !near)
 	share := p.block.next(1.0 / switchSamples)
 	if share == 0 {
 		return residual

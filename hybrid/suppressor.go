@@ -30,13 +30,13 @@ func (s *suppressor) receive(x float64) float64 {
 	return x * mix(1, doubleTalkGain, s.pad.value)
 }
 
-// send returns what goes to the line.
-func (s *suppressor) send(x, received float64) float64 {
+// sendGain returns that of the path to the line.
+func (s *suppressor) sendGain(x, received float64) float64 {
 	far, near := s.far.next(received), s.near.next(x)
 	talking := s.talking.next(s.far.power > speechThreshold, suppressionHangoverMs)
 	breakIn := s.breakIn.next(near > max(far, speechThreshold), breakInHangoverMs)
 	s.block.turn(talking && !breakIn)
 	s.pad.turn(talking && breakIn)
 	s.pad.next(1.0 / switchSamples)
-	return x * mix(1, suppressedGain, s.block.next(1.0/switchSamples))
+	return mix(1, suppressedGain, s.block.next(1.0/switchSamples))
 }

@@ -11,6 +11,8 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/measure"
+	"github.com/longlines-fdm/longlines/measure/budget"
 )
 
 func TestEchoPathIsReadFromAFile(t *testing.T) {
@@ -49,5 +51,29 @@ func TestEchoPathIsReadFromAFile(t *testing.T) {
 		if err != nil || errEnds != nil || !slices.EqualFunc(b.EchoPath, want, func(x, y float64) bool { return math.Abs(x-y) < 1e-4 }) {
 			t.Errorf("%s: %v, %v, %v", value, b.EchoPath, err, errEnds)
 		}
+	}
+}
+
+func TestALateEchoPathIsMeasuredBack(t *testing.T) {
+	s := longlines.Default()
+	s.System, s.B.EchoPath = "group", "0.1"
+	prompt, errPrompt := measure.Echo(t.Context(), s, measure.Options{})
+	s.B.EchoPath = strings.Repeat("0 ", 800) + "0.1"
+	late, errLate := measure.Echo(t.Context(), s, measure.Options{})
+	if err := errors.Join(errPrompt, errLate); err != nil {
+		t.Fatal(err)
+	}
+	if max(math.Abs(late.EchoLossDB-20), math.Abs(late.StabilityLossDB-20), math.Abs(late.RoundTripMs-prompt.RoundTripMs-100)) > 0.05 {
+		t.Errorf("want 20 dB, and 100 ms more than %+v: %+v", prompt, late)
+	}
+}
+
+func TestTheBudgetKnowsWhatLiesBeyondTheTail(t *testing.T) {
+	s := longlines.Default()
+	s.System, s.B.EchoControl, s.B.EchoPath = "group", "canceller", "0.3 "+strings.Repeat("0 ", 200)+"0.1"
+	plan, errPlan := budget.Draw(s)
+	echo, errEcho := measure.Echo(t.Context(), s, measure.Options{})
+	if err := errors.Join(errPlan, errEcho); err != nil || math.Abs(plan.B.EchoControlDB-echo.EchoControlDB) > 3 {
+		t.Errorf("the canceller gives %.1f dB on paper, and %.1f dB measured: %v", plan.B.EchoControlDB, echo.EchoControlDB, err)
 	}
 }

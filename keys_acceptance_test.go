@@ -101,7 +101,7 @@ func tryEachKey(t *testing.T, base longlines.Scenario) {
 		s, value := base, cmp.Or(otherValue(k), base.System)
 		must(t, s.Set(k.Name, value))
 		seconds := 0.1
-		if base.A.EchoControl == "canceller" && slices.Contains([]string{"a.echo_control", "a.nlp", "a.comfort_noise"}, k.Name) {
+		if base.A.EchoControl == "canceller" && slices.Contains([]string{"a.echo_control", "a.nlp", "a.comfort_noise", "a.tail_ms"}, k.Name) {
 			seconds = 1.5 // for it to learn the path
 		}
 		if calls[seconds] == nil {

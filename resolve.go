@@ -76,6 +76,7 @@ func (s Scenario) resolve() (*resolved, error) {
 	r := &resolved{Config: engine.Config{
 		Model: s.Route.Model, ExtraDelayMs: s.Route.ExtraDelayMs, CarrierErrors: s.Route.OscillatorError && hasPlant, Seed: s.seed,
 		Conditioning: s.Circuit.Conditioning == filters.M1020, Compandor: s.Circuit.Compandor, Signalling: map[string]level.DBm0{"low": group.LowSignalling, "high": group.HighSignalling}[s.Circuit.Signalling],
+		OpenCanceller: [2]engine.CancellerOpener{s.A.cancellerOpener(), s.B.cancellerOpener()},
 	}}
 	var powers [2]float64
 	channels := math.MaxInt
@@ -298,7 +299,7 @@ func (e End) config(name string, seed uint64) (hybrid.Config, error) {
 	c := hybrid.Config{
 		FourWire: e.Termination == "four-wire", RPadDB: e.RPadDB, TPadDB: e.TPadDB, NoSidetone: !e.Sidetone, Seed: seed,
 		SLROffsetDB: e.SetSLRDB - hybrid.NominalSetSLRDB, RLROffsetDB: e.SetRLRDB - hybrid.NominalSetRLRDB,
-		NoNLP: !e.NLP, NoComfortNoise: !e.ComfortNoise,
+		NoNLP: !e.NLP, NoComfortNoise: !e.ComfortNoise, TailMs: e.TailMs,
 		RoomNoiseDBA: max(e.RoomNoiseDBA, 0), NationalNoise: level.PW0p(e.NationalNoisePW0p),
 	}
 	var errs [9]error

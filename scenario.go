@@ -115,11 +115,16 @@ type End struct {
 	EchoControl  string  `toml:"echo_control" oneof:"none suppressor canceller" live:"" control:"End/Echo control" doc:"Removes this end's echo, which the other party would hear."`
 	NLP          bool    `toml:"nlp" live:"" when:"echo_control=canceller" doc:"Whether a canceller's non-linear processor cuts the echo that it leaves."`
 	ComfortNoise bool    `toml:"comfort_noise" live:"" when:"echo_control=canceller nlp=true" doc:"Whether noise fills the gaps that the non-linear processor cuts."`
+	TailMs       float64 `toml:"tail_ms" range:"0,128" live:"" when:"echo_control=canceller" doc:"The longest echo path that a canceller models. A longer one learns more slowly. Zero means 24."`
 
 	EchoPath          string  `toml:"echo_path" live:"" form:"path" when:"termination=two-wire" doc:"An impulse response at 8 kHz, in place of the echo of the hybrid and pads: a file, relative to the scenario file, or the taps themselves."`
 	Handset           string  `toml:"handset" oneof:"flat irs carbon" optional:"" live:"" control:"End/Handset" when:"termination=two-wire" doc:"No response, that of P.48's intermediate reference system, or that with a carbon microphone."`
 	RoomNoiseDBA      float64 `toml:"room_noise_dba" range:"-inf,100" live:"" when:"termination=two-wire" doc:"The noise of the room, which the microphone picks up. A quiet home has 35, and an office 55."`
 	NationalNoisePW0p float64 `toml:"national_noise_pw0p" range:"0,1e7" live:"" when:"termination=two-wire" doc:"The noise that the national network sends. G.123 §4 allows 4000, and 4 for each km."`
+
+	// Canceller is not a key, so no file can name one. If set, it takes the place of the built-in
+	// canceller while EchoControl is "canceller".
+	Canceller CancellerOpener `json:"-"`
 }
 
 // Faults are the troubles that a line in good order does not have.
@@ -169,7 +174,7 @@ func Default() Scenario {
 	end := End{
 		Termination: "two-wire", RPadDB: 7, Port: "etsi", Balance: "etsi", Cable: "0.5mm", LoopKm: 2, Set: "600",
 		SetSLRDB: hybrid.NominalSetSLRDB, SetRLRDB: hybrid.NominalSetRLRDB, SetBalance: "etsi", Sidetone: true,
-		Codec: "none", EchoControl: "none", NLP: true, ComfortNoise: true,
+		Codec: "none", EchoControl: "none", NLP: true, ComfortNoise: true, TailMs: hybrid.DefaultTailMs,
 		EchoPath: hybridEcho, Handset: "flat", RoomNoiseDBA: -off,
 	}
 	return Scenario{

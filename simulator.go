@@ -169,12 +169,12 @@ func (s *Simulator) Channel() group.Channel {
 }
 
 // OneWayMs returns the group delay at 1 kHz from one end's four-wire send point to the
-// other's receive point.
+// other's receive point. It includes any time that a [Canceller] at A adds.
 func (s *Simulator) OneWayMs() float64 { return s.engine.OneWayMs() }
 
 // SignalReceived reports whether each end is now receiving the other's signalling tone.
 func (s *Simulator) SignalReceived() (atA, atB bool) { return s.engine.Signalled() }
 
-// Close completes the taps and ends the simulator's goroutines. It returns the error that
-// ended the run, if one did. After it, Process, Apply and Prepare are refused.
+// Close completes the taps, and ends the simulator's goroutines and cancellers. It returns the error
+// that ended the run, if one did. After it, Process, Apply and Prepare are refused.
 func (s *Simulator) Close() error { return s.engine.Close() }

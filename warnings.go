@@ -69,6 +69,14 @@ func (s Scenario) Warnings() (all []Warning) {
 	if folder, _ := s.recordings(); folder.Skipped > 0 {
 		warn("traffic.recordings", "leaves out %d of its files, such as %v", folder.Skipped, folder.Reason)
 	}
+	for way, key := range []string{"a.echo_control", "b.echo_control"} {
+		if r.OpenCanceller[way] != nil && !slices.Contains(values[key], "canceller") {
+			warn(key, `is never "canceller", so your own is not used`)
+		}
+		if r.AddsBlock(engine.Way(way)) {
+			warn(key, "adds 10 ms to what that end sends: the route's delay is too short to hide the block of your own canceller")
+		}
+	}
 	if n := len(s.Sections); n > 0 && s.Sections[n-1].Station != none && s.Sections[n-1].Station != group.KindChannel.String() {
 		warn("section.station", "has no effect in the last section, which ends at B's terminal")
 	}
@@ -141,6 +149,8 @@ func (r *resolved) lacks(s Scenario) map[string]string {
 	idle(r.Peak.Second == [2]float64{}, "this plant couples nothing by itself, so set route.crosstalk_db", "route.other_system")
 	idle(!anyPilot && s.Traffic.Load == testsignals.None && !slices.ContainsFunc(r.Talkers, func(t engine.Talker) bool { return t.Second }),
 		`the second system is silent, so give it a talker`, "route.crosstalk_db", "route.near_end_crosstalk_db")
+	idle(s.A.Canceller != nil, "the canceller is your own", "a.nlp", "a.comfort_noise", "a.tail_ms")
+	idle(s.B.Canceller != nil, "the canceller is your own", "b.nlp", "b.comfort_noise", "b.tail_ms")
 	idle(s.Terminal.Coefficients == "", "the terminal has no coefficients", "terminal.shape")
 	return reasons
 }

@@ -50,7 +50,7 @@ func (c *checker) eachWay(check func(*checker) error) error {
 func (c *checker) apply(e entry) (err error) {
 	if e.scope == onRoute {
 		return c.eachWay(e.check)
-	} else if e.scope == onStations || c.rig.Has(e.medium) {
+	} else if e.scope == onStations || e.scope == onCanceller || c.rig.Has(e.medium) {
 		return e.check(c)
 	}
 	systems := c.rig.Systems()
@@ -85,7 +85,7 @@ func (e entry) exemption(b rig.Rig) string {
 	parts := b.Parts()
 	lone := slices.IndexFunc(parts, func(p rig.Part) bool { return !p.System.Medium.Has(line.TraitMultiplex) })
 	endToEnd := e.scope == onRoute || b.Has(e.medium) && e.medium.Has(line.TraitMultiplex)
-	if lone < 0 || !endToEnd && (e.medium != "" || slices.ContainsFunc(parts, func(p rig.Part) bool { return len(p.Plan.Channels()) > 1 })) {
+	if lone < 0 || e.scope == onCanceller || !endToEnd && (e.medium != "" || slices.ContainsFunc(parts, func(p rig.Part) bool { return len(p.Plan.Channels()) > 1 })) {
 		return ""
 	}
 	return fmt.Sprintf("%s has one channel, and the limits of %s", parts[lone].System.Name, parts[lone].System.Recommendation)
@@ -94,7 +94,8 @@ func (e entry) exemption(b rig.Rig) string {
 // Check measures the scenario's plant against every limit that applies to it, or against
 // those of the named [Kinds]. The limits of G.232 or G.235 apply to its channel equipment back
 // to back, and those of each system's own Recommendation to its route and its line plant.
-// The options' Channels and Seconds apply to the route.
+// The options' Channels and Seconds apply to the route. The kind "canceller" is made if it is
+// named, or if end B has one.
 func Check(ctx context.Context, s longlines.Scenario, o Options, kinds ...string) (Report, error) {
 	report := Report{Results: []Result{}}
 	var names []string
@@ -118,6 +119,9 @@ func Check(ctx context.Context, s longlines.Scenario, o Options, kinds ...string
 	}
 	for _, k := range registry() {
 		if k.check == nil || len(kinds) > 0 && !slices.Contains(kinds, k.Name) {
+			continue
+		}
+		if k.scope == onCanceller && len(kinds) == 0 && !strings.EqualFold(s.B.EchoControl, "canceller") {
 			continue
 		}
 		if reason := k.exemption(b); reason != "" {

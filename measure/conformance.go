@@ -44,13 +44,16 @@ func Conformance(ctx context.Context, o Options, systems ...string) ([]SystemRep
 	return reports, cmp.Or(errs...)
 }
 
-// conformanceKinds has the channel equipment checked on its basic group, and the slow kinds on
-// the first system of each Recommendation.
+// conformanceKinds has the channel equipment checked on its basic group, the canceller once, and the
+// slow kinds on the first system of each Recommendation.
 func conformanceKinds(system line.System) (kinds []string) {
 	basic := system.Name == rig.G232Group || system.Name == rig.G235Group
 	all := line.Systems()
 	first := all[slices.IndexFunc(all, func(s line.System) bool { return s.Recommendation == system.Recommendation })].Name == system.Name
 	for _, e := range registry() {
+		if e.scope == onCanceller && system.Name != rig.G232Group {
+			continue
+		}
 		if e.check != nil && (basic || e.scope != onTerminals && (first || e.Name != "npr" && e.Name != "impulses")) {
 			kinds = append(kinds, e.Name)
 		}

@@ -91,7 +91,7 @@ func Echo(ctx context.Context, s longlines.Scenario, o Options) (EchoResult, err
 	}
 	r.LossABDB, r.LossBADB = ab.lossDB, ba.lossDB
 	r.TELRDB = min(loudnessDB+ab.lossDB+r.EchoLossDB+ba.lossDB, NoPathDB)
-	r.RoundTripMs = ab.delayMs + plain.delayMs() + ba.delayMs
+	r.RoundTripMs = ab.delayMs + 1000*float64(t.pathFrames)/channel.RateHz + plain.delayMs() + ba.delayMs
 	r.StabilityLossDB, err = stabilityOfB(s)
 	return r, err
 }
@@ -111,24 +111,42 @@ type echoTest struct {
 	taps      map[string]*rig.Recording
 	// flightFrames is long enough for a signal to cross the circuit, and for a change to settle.
 	flightFrames int
+	// lagFrames is the known delay between B's four-wire points, which a transform could not hold. It
+	// is the pathFrames of a given echo path, and the block of the user's canceller, which a burst meets too.
+	lagFrames, pathFrames int
 }
 
 func newEchoTest(ctx context.Context, s longlines.Scenario, o Options) (*echoTest, error) {
-	t := &echoTest{ctx: ctx, options: o, taps: map[string]*rig.Recording{}}
+	_, b, err := s.Ends()
+	if err != nil {
+		return nil, err
+	}
+	t := &echoTest{ctx: ctx, options: o, taps: map[string]*rig.Recording{}, lagFrames: givenLag(b), pathFrames: givenLag(b)}
+	own := s.B.Canceller
+	if own != nil {
+		t.lagFrames += longlines.CancellerBlock
+	}
 	s.Events, s.A, s.B = nil, rig.OpenEnd(s.A), rig.OpenEnd(s.B)
-	s.A.Sidetone, s.B.Sidetone = false, false
+	s.A.Sidetone, s.B.Sidetone, s.B.Canceller = false, false, own
 	options := longlines.Options{Threads: o.Threads, Taps: []string{"a.send", "a.receive", "b.send", "b.receive"}}
 	options.OpenTap = func(point string, _ int) (longlines.Sink, error) {
 		t.taps[point] = &rig.Recording{}
 		return t.taps[point], nil
 	}
-	var err error
 	if t.simulator, err = longlines.NewContext(ctx, s, options); err != nil {
 		return nil, err
 	}
 	const settleMs = 40
 	t.flightFrames = int((t.simulator.OneWayMs() + settleMs) * channel.RateHz / 1000)
 	return t, nil
+}
+
+// givenLag returns the delay in frames of an echo path that the user has given.
+func givenLag(c hybrid.Config) int {
+	if len(c.EchoPath) == 0 {
+		return 0
+	}
+	return rig.Frames(c.Delays().EchoMs / 1000)
 }
 
 // connect sets both ends, and waits until the circuit is empty.
@@ -225,14 +243,14 @@ func (t *echoTest) pathOfB(b longlines.End, trainingS float64) (echoPath, error)
 	if err := t.connect(rig.OpenEnd(b), b); err != nil {
 		return nil, err
 	}
-	noise := testsignals.Record(testsignals.White(echoNoiseLevel, 1), trainingS+cmp.Or(t.options.Seconds, 1))
+	noise := testsignals.Record(testsignals.White(echoNoiseLevel, 1), trainingS+cmp.Or(t.options.Seconds, 1)+float64(t.lagFrames)/channel.RateHz)
 	if _, err := t.send(noise, nil); err != nil {
 		return nil, err
 	}
 	// The record ends before the noise does, while an echo control device is still at work.
 	arrival := int(t.simulator.OneWayMs() * channel.RateHz / 1000)
 	from, to := arrival+int(trainingS*channel.RateHz), arrival+len(noise)
-	return newEchoPath(t.taps["b.receive"].Samples[from:to], t.taps["b.send"].Samples[from:to]), nil
+	return newEchoPath(t.taps["b.receive"].Samples[from:to-t.lagFrames], t.taps["b.send"].Samples[from+t.lagFrames:to]), nil
 }
 
 // stabilityOfB takes the end off the circuit, whose filters would stop the edges of the band.
@@ -250,5 +268,5 @@ func stabilityOfB(s longlines.Scenario) (float64, error) {
 	noise := testsignals.Record(testsignals.White(echoNoiseLevel, 1), seconds)
 	echo, silence := make([]float32, len(noise)), make([]float32, len(noise))
 	end.Process(echo, silence, noise, silence)
-	return min(hybrid.StabilityLossDB(newEchoPath(noise, echo).at), NoPathDB), nil
+	return min(hybrid.StabilityLossDB(newEchoPath(noise[:len(noise)-givenLag(b)], echo[givenLag(b):]).at), NoPathDB), nil
 }

@@ -46,6 +46,7 @@ const (
 	onRoute                      // each way
 	onStations                   // each rank of through filter
 	onEachCable                  // one span of each system that has cable, each way
+	onCanceller                  // that of end B, off the circuit
 )
 
 func registry() []entry {
@@ -119,6 +120,10 @@ func registry() []entry {
 		},
 		{Measurement: Measurement{"echo", "echo loss, stability loss and round trip", "", "", "echo_loss_db", "", "", untyped(Echo)}},
 		{
+			Measurement: Measurement{Name: "canceller"}, scope: onCanceller, check: (*checker).canceller,
+			method: "The composite source signal enters end B's canceller, off the circuit, and returns by echo paths with 6 dB of loss. A meter of 35 ms reads what is sent, after noise, double talk, silence, tones or a change of path.",
+		},
+		{
 			Measurement: Measurement{Name: "repeater"}, scope: onEachCable, check: (*checker).repeater,
 			method: "One span carries no pilots. A tone's second harmonic is read in the channel where it lands. Two tones rise by steps of 1 dB: their product 2A - B gives the third harmonic, and the overload point where it leaves its cubic law (G.223 §6.1). A quiet top channel gives the noise figure.",
 		},
@@ -176,7 +181,7 @@ func Measurements() (all []Measurement) {
 }
 
 // Kinds lists the measurements of [Check]: those on the channel equipment, on the route, on
-// each system's line plant, and on radio.
+// a canceller, on each system's line plant, and on radio.
 func Kinds() (all []Kind) {
 	for _, e := range registry() {
 		if e.check != nil {

@@ -32,6 +32,8 @@ type Config struct {
 	Talkers    []Talker
 	// Talk, unless it is empty, is what the traffic says in place of the built-in voices.
 	Talk voices.Tape
+	// OpenCanceller is nil for an end that has only the built-in one.
+	OpenCanceller [2]CancellerOpener
 
 	// Second is the second system beside the link at B, and beside the one at A.
 	Second [2]SecondSystem

@@ -83,7 +83,7 @@ func newDirection(ctx context.Context, c *Config, way Way, points []tapPoint, op
 			d.follow(p.channel)
 		}
 	}
-	delayMs := c.ExtraDelayMs
+	var lineFrames int
 	for i := range c.Links {
 		l, err := newLink(c, d, i, points, options.AllChannels)
 		if err = cmp.Or(err, ctx.Err()); err != nil {
@@ -93,11 +93,25 @@ func newDirection(ctx context.Context, c *Config, way Way, points []tapPoint, op
 		if c.Model == line.Exact {
 			d.work += l.lanes * l.repeaters()
 		}
-		delayMs += l.DelayMs
-		d.delayFrames -= l.line.LatencyFrames() + l.Filters[way].SlackFrames()
+		lineFrames += l.line.LatencyFrames()
 	}
-	d.delayFrames = max(d.delayFrames+int(math.Round(delayMs*channel.RateHz/1000)), 1)
+	d.delayFrames, _ = c.queuedFrames(way, lineFrames)
 	return d, nil
+}
+
+// queuedFrames returns what is left of the route's delay for the queues, given the latency of its
+// lines, and whether the block of the user's canceller has been taken out of it.
+func (c *Config) queuedFrames(way Way, lineFrames int) (frames int, hidesBlock bool) {
+	delayMs := c.ExtraDelayMs
+	for _, l := range c.Links {
+		delayMs += l.DelayMs
+		frames -= l.Filters[way].SlackFrames()
+	}
+	frames += int(math.Round(delayMs*channel.RateHz/1000)) - lineFrames
+	if c.OpenCanceller[way] != nil && frames > CancellerBlock {
+		return frames - CancellerBlock, true
+	}
+	return max(frames, 1), false
 }
 
 func (d *direction) follow(number int) {

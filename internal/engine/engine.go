@@ -64,7 +64,7 @@ func New(ctx context.Context, c *Config, options Options) (*Engine, error) {
 	}
 	e := &Engine{config: c, batchFrames: maxBatchFrames}
 	for _, way := range []Way{AB, BA} {
-		if e.ends[way], err = newParty(c.Start, way); err != nil {
+		if e.ends[way], err = newParty(c, way); err != nil {
 			return nil, err
 		}
 		if e.directions[way], err = newDirection(ctx, c, way, points, options); err != nil {
@@ -101,17 +101,35 @@ func New(ctx context.Context, c *Config, options Options) (*Engine, error) {
 			}
 		}
 	}
+	for way, open := range c.OpenCanceller {
+		if err == nil && open != nil {
+			err = e.ends[way].canceller.open(open)
+		}
+	}
 	if err != nil {
 		e.pool.Close()
-		return nil, err
+		return nil, cmp.Or(err, e.closeCancellers())
 	}
 	return e, nil
 }
 
+func (e *Engine) closeCancellers() (err error) {
+	for _, end := range e.ends {
+		if end.canceller != nil && end.canceller.Canceller != nil {
+			err = cmp.Or(err, end.canceller.Close())
+		}
+	}
+	return err
+}
+
+// loudest keeps the squares of samples far from overflow.
+const loudest = 1_000_000
+
+func isWild(x float32) bool { return !(math.Abs(float64(x)) <= loudest) }
+
 // CheckSamples refuses a voice whose squares could come near overflow. Its first sample is at a frame.
 func CheckSamples(voice []float32, who string, frame int64) error {
-	const loudest = 1_000_000
-	if at := slices.IndexFunc(voice, func(x float32) bool { return !(math.Abs(float64(x)) <= loudest) }); at >= 0 {
+	if at := slices.IndexFunc(voice, isWild); at >= 0 {
 		return fmt.Errorf("sample %d of what %s says is %g: full scale is 1, and the limit %d", frame+int64(at), who, voice[at], loudest)
 	}
 	return nil
@@ -126,7 +144,7 @@ func (e *Engine) Process(heard, spoken [2][]float32, from, to int) {
 		}
 		for i, end := range e.ends {
 			e.directions[1-i].receive(end.received[:n])
-			end.process(e.directions[i].sending(e.frame)[:n])
+			e.Fail(end.process(e.directions[i].sending(e.frame)[:n]))
 			if heard[i] != nil {
 				copy(heard[i][from:], end.heard[:n])
 			}
@@ -164,7 +182,7 @@ func (e *Engine) Prepare(a, b hybrid.Config) error {
 	if e.pool.Closed() {
 		return ErrClosed
 	}
-	return cmp.Or(e.ends[AB].end.Prepare(a), e.ends[BA].end.Prepare(b))
+	return cmp.Or(e.ends[AB].end.Prepare(e.ends[AB].builtIn(a)), e.ends[BA].end.Prepare(e.ends[BA].builtIn(b)))
 }
 
 // Frame returns the time.
@@ -183,13 +201,16 @@ func (e *Engine) Signalled() (atA, atB bool) { return e.ends[0].signalled, e.end
 func (e *Engine) OneWayMs() float64 {
 	d := e.directions[AB]
 	frames := d.delayFrames
+	if e.ends[AB].canceller != nil {
+		frames += CancellerBlock
+	}
 	for _, l := range d.links {
 		frames += group.MultiplexDelayFrames + l.line.LatencyFrames() + l.Filters[AB].SlackFrames() + group.DemultiplexDelayFrames
 	}
 	return 1000*float64(frames)/channel.RateHz + d.last().circuit.filtersMs
 }
 
-// Close completes the taps, ends the threads, and returns the error that ended the run.
+// Close completes the taps, ends the threads and the cancellers, and returns the error that ended the run.
 func (e *Engine) Close() error {
 	if e.pool.Closed() {
 		return nil
@@ -201,7 +222,7 @@ func (e *Engine) Close() error {
 		}
 	}
 	e.finishTaps()
-	err := e.err
+	err := cmp.Or(e.err, e.closeCancellers())
 	e.pool.Close()
 	e.err = ErrClosed
 	return err

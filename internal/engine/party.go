@@ -16,6 +16,7 @@ type party struct {
 	way                     Way // that it sends
 	end                     *hybrid.End
 	config                  hybrid.Config
+	canceller               *blockCanceller // the user's, or nil
 	spoken, heard, received []float32
 	loss, induction         glide.Control
 	mains                   []float32 // whole cycles of 1 mV of induction
@@ -27,13 +28,26 @@ type party struct {
 	sendTaps, receiveTaps []*queue
 }
 
-func newParty(start *Settings, way Way) (*party, error) {
-	end, err := hybrid.NewEnd(start.Ends[way])
-	return &party{
-		way: way, end: end, config: start.Ends[way],
+func newParty(c *Config, way Way) (p *party, err error) {
+	start := c.Start
+	p = &party{
+		way: way, config: start.Ends[way],
 		spoken: make([]float32, maxBatchFrames), heard: make([]float32, maxBatchFrames), received: make([]float32, maxBatchFrames),
 		loss: glide.New(start.CircuitGain), induction: glide.New(start.InductionMV), mains: inducedNoise(int(start.Terminal.MainsHz)),
-	}, err
+	}
+	if c.OpenCanceller[way] != nil {
+		p.canceller = &blockCanceller{on: p.config.EchoControl == hybrid.Canceller}
+	}
+	p.end, err = hybrid.NewEnd(p.builtIn(p.config))
+	return p, err
+}
+
+// builtIn leaves out the canceller, if the user's takes its place.
+func (p *party) builtIn(c hybrid.Config) hybrid.Config {
+	if p.canceller != nil && c.EchoControl == hybrid.Canceller {
+		c.EchoControl = hybrid.NoEchoControl
+	}
+	return c
 }
 
 func (p *party) change(now *Settings) error {
@@ -41,8 +55,10 @@ func (p *party) change(now *Settings) error {
 	if reflect.DeepEqual(p.config, now.Ends[p.way]) {
 		return nil
 	}
-	p.config = now.Ends[p.way]
-	return p.end.Change(p.config)
+	if p.config = now.Ends[p.way]; p.canceller != nil {
+		p.canceller.on = p.config.EchoControl == hybrid.Canceller
+	}
+	return p.end.Change(p.builtIn(p.config))
 }
 
 // listen takes n samples of the party's voice, which is nil for silence.
@@ -55,12 +71,17 @@ func (p *party) listen(voice []float32, from, n int) {
 }
 
 // process turns what has been spoken and received into what is sent and heard.
-func (p *party) process(send []float32) {
+func (p *party) process(send []float32) error {
 	received := p.received[:len(send)]
 	for i := range received {
 		received[i] *= float32(p.loss.Next())
 	}
 	p.end.Process(send, p.heard[:len(send)], received, p.spoken)
+	if p.canceller != nil {
+		if err := p.canceller.process(send, received); err != nil {
+			return err
+		}
+	}
 	for i := range send {
 		send[i] += float32(p.induction.Next()) * p.mains[p.phase]
 		if p.phase++; p.phase == len(p.mains) {
@@ -77,6 +98,7 @@ func (p *party) process(send []float32) {
 		p.signalling.pop(received) // which is free again
 		p.signalled = received[len(received)-1] != 0
 	}
+	return nil
 }
 
 // inducedNoise returns a tenth of a second of the noise that a power line induces, for a

@@ -25,7 +25,7 @@ func (b *Budget) ProposeBalances(s longlines.Scenario, shortestKm, longestKm flo
 		return err
 	}
 	propose := func(name string, c hybrid.Config, cable string) (*Balance, error) {
-		if c.FourWire {
+		if c.FourWire || len(c.EchoPath) > 0 {
 			return nil, nil
 		}
 		network, worstDB, err := hybrid.BestBalance(c, cable, shortestKm, longestKm)

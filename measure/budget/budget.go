@@ -6,6 +6,8 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/hybrid"
@@ -82,7 +84,7 @@ type Party struct {
 	// power lines, and the echoes of them all.
 	Noise  level.DBm0p `json:"noise_dbm0p"`
 	Rating Rating      `json:"rating"`
-	// Balance is nil until [Budget.ProposeBalances], and for a four-wire end.
+	// Balance is nil until [Budget.ProposeBalances], and for an end whose echo is not a hybrid's.
 	Balance *Balance `json:"proposed_balance,omitempty"`
 }
 
@@ -97,13 +99,21 @@ func (e end) echo(frequencyHz float64) float64 { return cmplx.Abs(e.Paths(freque
 
 // controlDB is what a plan may count on from the end's echo control: design values.
 func (e end) controlDB() float64 {
+	db := 60.0
 	switch {
 	case e.EchoControl == hybrid.NoEchoControl:
 		return 0
 	case e.EchoControl == hybrid.Canceller && e.NoNLP:
-		return 30
+		db = 30
 	}
-	return 60
+	// A canceller leaves the part of a given path that lies beyond its tail.
+	if tail := int(math.Ceil(cmp.Or(e.TailMs, hybrid.DefaultTailMs) * channel.RateHz / 1000)); e.EchoControl == hybrid.Canceller && tail < len(e.EchoPath) {
+		const processedDB = 18 // what is this far down, the non-linear processor cuts
+		if leftDB := level.GainDB(floats.Norm(e.EchoPath, 2) / floats.Norm(e.EchoPath[tail:], 2)); leftDB < processedDB || e.NoNLP && leftDB < db {
+			return leftDB
+		}
+	}
+	return db
 }
 
 // Draw draws up the plan of a scenario.

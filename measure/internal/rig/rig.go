@@ -71,7 +71,7 @@ func (b Rig) On(s longlines.Scenario) (Rig, error) { return New(b.ctx, s, b.Opti
 
 // OpenEnd joins a party straight to the four-wire points.
 func OpenEnd(e longlines.End) longlines.End {
-	e.Termination, e.Codec, e.EchoControl = "four-wire", "none", "none"
+	e.Termination, e.Codec, e.EchoControl, e.Canceller = "four-wire", "none", "none", nil
 	return e
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/atomicfile"
 	"github.com/longlines-fdm/longlines/internal/bench"
 )
@@ -48,6 +49,9 @@ func (a *app) bench(cmd *cobra.Command, args []string, flags benchFlags) error {
 	defer s.close()
 	if err := a.checkOutput(flags.profile, s.files()); err != nil {
 		return err
+	}
+	if bench.Job(flags.job) != bench.Full && a.cancellers != [2]longlines.CancellerOpener{} {
+		a.warnf("the job %s has no ends, so your own echo control has no effect", flags.job)
 	}
 	var profile bytes.Buffer
 	r, err := bench.Run(cmd.Context(), bench.Config{

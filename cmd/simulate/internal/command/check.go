@@ -42,6 +42,7 @@ With --mask or --baseline, your own limits take the place of the usual ones.`,
 		Example: `  simulate check --report check.html
   simulate check --system g311-a --set route.layout=reference
   simulate check --set route.drive_db=12 --only noise
+  simulate check --only canceller --report g168.html
   simulate check my-filter.toml --mask limits.csv --junit results.xml
   simulate check my-filter.toml --save baseline.json
   simulate check my-filter.toml --baseline baseline.json`,
@@ -62,6 +63,9 @@ With --mask or --baseline, your own limits take the place of the usual ones.`,
 }
 
 func (a *app) check(cmd *cobra.Command, args []string, f checkFlags) error {
+	if slices.Contains(f.only, "canceller") { // so that its keys are not warned of
+		a.sets = append(a.sets, "b.echo_control=canceller")
+	}
 	s, err := a.loadScenario(args)
 	if err != nil {
 		return err
@@ -74,6 +78,7 @@ func (a *app) check(cmd *cobra.Command, args []string, f checkFlags) error {
 	if err := f.prepare(a, cmd, append(s.files(), f.mask, f.baseline), f.save, f.junit); err != nil {
 		return err
 	}
+	a.warnOfIdleCancellers(slices.Contains(f.only, "canceller") || len(f.only) == 0 && (f.standard || f.mask+f.baseline == ""))
 	stop := f.spin(a, "Checking")
 	results, err := f.run(cmd.Context(), a, s.Scenario)
 	if stop(); err != nil {

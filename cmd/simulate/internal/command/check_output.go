@@ -144,7 +144,7 @@ func maskFigure(c measure.Curve) report.Figure {
 		}
 		f.Limits = append(f.Limits, report.Limit{Name: e.Clause, Upper: e.Bound == measure.AtMost, X: []float64{from, to}, Y: []float64{e.Value, e.Value}})
 	}
-	if margin := cmp.Or(most-least, 1) / 2; slices.Max(c.Y)-slices.Min(c.Y) > 20*margin {
+	if margin := cmp.Or(most-least, 1) / 2; len(c.Edges) > 0 && slices.Max(c.Y)-slices.Min(c.Y) > 20*margin {
 		f.Y.Min, f.Y.Max = least-margin, most+margin
 	}
 	return f

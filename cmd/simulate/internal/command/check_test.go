@@ -16,8 +16,8 @@ import (
 func TestCheckPassesOnABasicGroup(t *testing.T) {
 	results := jsonOfLine[measure.Report](t, "check --system group --json").Results
 	for _, kind := range measure.Kinds() {
-		if kind.Name == "repeater" {
-			break // A basic group has no line plant.
+		if kind.Name == "canceller" {
+			break // A basic group has none, and no line plant.
 		}
 		if !slices.ContainsFunc(results, func(r measure.Result) bool { return r.Kind == kind.Name }) {
 			t.Errorf("no result of the kind %s", kind.Name)
@@ -90,6 +90,7 @@ func TestEachCheckFailsOnItsFault(t *testing.T) {
 		{"regulation", "system=g361-1 route.regulation=false", "a wet span"},
 		{"regulation", "system=300 route.regulation=false", "warmer"},
 		{"section", "system=g325-1 route.frequency_offset_hz=0.4", "G.325 §5"},
+		{"canceller", "b.tail_ms=2", "G.168 test 2B"},
 		{"impulses", "faults.impulses_per_minute=300", "G.123"},
 	} {
 		tried[c.kind] = true

@@ -10,10 +10,12 @@ import (
 	"io"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/audio"
 )
 
@@ -36,6 +38,7 @@ type app struct {
 	sets           []string
 	system         string
 	raw            audio.Raw // what a recording with no header holds
+	cancellers     [2]longlines.CancellerOpener
 
 	interrupted <-chan struct{}
 	folders     []string // those that have been searched for leftovers
@@ -111,6 +114,9 @@ voices, and writes what each party hears.`,
 	for _, cmd := range append(root.Commands(), root) {
 		if cmd == root || strings.Contains(cmd.Use, "[SCENARIO]") {
 			a.addSystemFlag(cmd)
+			if !slices.Contains([]string{"budget", "plan"}, cmd.Name()) { // which run nothing
+				a.addEchoControlFlags(cmd)
+			}
 		}
 		easeUsage(cmd)
 		addCompletions(cmd)

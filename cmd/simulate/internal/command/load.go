@@ -68,7 +68,7 @@ func (a *app) loadScenario(args []string) (loadedScenario, error) {
 	if a.system != "" {
 		sets = append(sets, "system="+a.system)
 	}
-	sets = append(sets, slices.DeleteFunc(slices.Clone(a.sets), isSystem)...)
+	sets = slices.Concat(sets, a.connectCancellers(&s.Scenario), slices.DeleteFunc(slices.Clone(a.sets), isSystem))
 	for _, setting := range sets {
 		key, value, found := strings.Cut(setting, "=")
 		if !found {

@@ -176,6 +176,7 @@ func (a *app) measure(cmd *cobra.Command, args []string, f measureFlags) error {
 			a.warnf("%s has no effect on this result: it is measured between the four-wire points, with no pad", key)
 		}
 	}
+	a.warnOfIdleCancellers(kind.Name == "echo")
 	var m measured
 	var failure error
 	stop := f.spin(a, "Measuring")

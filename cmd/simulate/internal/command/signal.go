@@ -18,7 +18,7 @@ type signalFlags struct {
 	output, format            string
 }
 
-func signalKinds() []string { return []string{"tone", "sweep", "white", "g227", "silence"} }
+func signalKinds() []string { return []string{"tone", "sweep", "white", "g227", "css", "silence"} }
 
 func newSignalCommand(a *app) *cobra.Command {
 	var flags signalFlags
@@ -31,6 +31,7 @@ func newSignalCommand(a *app) *cobra.Command {
   sweep    a sine that glides evenly between --from and --to
   white    Gaussian noise, flat from 0 to 4 kHz
   g227     the conventional telephone signal: noise with the spectrum of speech
+  css      the composite source signal of G.168: bursts that stand for speech
   silence  nothing, for a call in which only the line is heard`,
 		Example: `  simulate signal tone --frequency 800 --level 0 -o tone.wav
   simulate signal g227 --seconds 3 -o - | simulate call --a -`,
@@ -69,6 +70,8 @@ func (f signalFlags) signal(kind string) (testsignals.Signal, error) {
 		return testsignals.White(l, f.seed), nil
 	case "g227":
 		return testsignals.G227(l, f.seed), nil
+	case "css":
+		return testsignals.CompositeSource(l, f.seed), nil
 	case "silence":
 		return silentSignal{}, nil
 	}

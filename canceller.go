@@ -1,0 +1,29 @@
+package longlines
+
+import "github.com/longlines-fdm/longlines/internal/engine"
+
+// CancellerBlock is the number of samples that a [Canceller] takes at once: 10 ms.
+const CancellerBlock = engine.CancellerBlock
+
+// A Canceller is echo control of your own, at an end's four-wire points. The time that it waits
+// for a block is taken from the route's delay. If that is too short, the time is added, and
+// [Scenario.Warnings] says so.
+type Canceller interface {
+	// Cancel is given a block of what the end has received, and of what it was to send at the same
+	// instants, and changes the latter. It may not keep the slices. An error ends the run.
+	Cancel(send, received []float32) error
+	Close() error
+}
+
+// A CancellerOpener gives each simulator a fresh [Canceller], which the simulator closes. A sweep
+// calls it from several goroutines at once. Use a type that == can compare, such as a pointer.
+type CancellerOpener interface {
+	OpenCanceller() (Canceller, error)
+}
+
+func (e End) cancellerOpener() engine.CancellerOpener {
+	if e.Canceller == nil {
+		return nil
+	}
+	return func() (engine.Canceller, error) { return e.Canceller.OpenCanceller() }
+}

@@ -33,7 +33,10 @@ func TestThePageSolosAndMutes(t *testing.T) {
 		return min(whole[aHz], whole[bHz]) > -40 && whole[bHz+50] < whole[bHz]-70
 	})
 	p.click("[data-stem=echo] .solo")
-	eventually(t, "the echo is heard alone", func() bool { heard = p.tones(); return heard[aHz] > -50 && max(heard[bHz], heard[aHz+50]) < whole[bHz]-60 })
+	eventually(t, "the echo is heard alone", func() bool {
+		heard = p.tones()
+		return heard[aHz] > -50 && max(heard[bHz], heard[aHz+50]) < whole[bHz]-60
+	})
 	t.Logf("the far voice fell from %.1f to %.1f dBm0, beside an echo of %.1f", whole[bHz], heard[bHz], heard[aHz])
 
 	// With the page's requests cut off, the mix still changes: it waits for neither simulator nor buffer.
@@ -130,6 +133,7 @@ func TestThePageKeepsItsSettingsInItsAddress(t *testing.T) {
 
 	for fault, notice := range map[string]string{
 		"b.loop_km=99": "0 to 50", "channel=1.5": "channel=1.5", "channel=99999&solo=echo": "no channel 99999", "<b>=1": "<b>=1",
+		"solo=hiss": "solo=hiss", "system=mine.toml": "cannot name a file",
 	} {
 		p.open("http://" + address + "/#scenario=singing&" + fault)
 		got := evaluate[string](p, "return [latest.settings.scenario, sound.gains[0], $('#notice').textContent].join()")

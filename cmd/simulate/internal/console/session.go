@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -244,7 +245,10 @@ func (c *session) grant(r request) error {
 // model, could start a build that takes minutes. No file is read, whatever the values are: a
 // system is one of the catalogue, or the scenario's own.
 func (c *session) checkKeys(keys map[string]string) error {
-	for key := range keys {
+	for key, value := range keys {
+		if strings.HasSuffix(strings.ToLower(value), ".toml") {
+			return fmt.Errorf("%.80s: a page cannot name a file such as %.80q: give it to the command, with --system", key, value)
+		}
 		if !slices.ContainsFunc(c.controls, func(k control) bool { return k.Key == key }) {
 			return fmt.Errorf("the console has no control for %.80q: put it in the scenario, or use --set", key)
 		}

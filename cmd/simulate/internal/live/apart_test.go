@@ -133,3 +133,13 @@ func TestTheReceiverShiftsAndInverts(t *testing.T) {
 		}
 	}
 }
+
+func TestTheReceiverHearsTheCallOnEveryMedium(t *testing.T) {
+	for _, system := range []string{"g361-1", "g451", "g322-12"} {
+		r := newRig(t, "route = { length_km = 50, fading = false }\ntraffic.load = 'none'\nsystem = '"+system+"'", Recorded, twoTones())
+		c := r.plant.simulators[wholeCall].Channel()
+		must(t, r.SetMonitor(Monitor{Ear: EarA, Voice: Recorded, TuneHz: c.CarrierHz, LowerSideband: c.Sideband < 0}))
+		r.hear(silence(0.2))
+		near(t, "the tone on "+system, toneDBm0(r.hear(silence(0.1)), aHz), r.Status().B.Receive, 1.5)
+	}
+}

@@ -1,3 +1,5 @@
+import {all} from './format.js';
+
 // The page's address holds its settings, as in #scenario=echo&b.balance=etsi&solo=echo.
 // A name with a dot, or "system", is a scenario key. The rest say how to listen.
 const flag = text => text === 'true' || (text === 'false' ? false : undefined);
@@ -7,7 +9,11 @@ const count = text => /^\d{1,9}$/.test(text) ? Number(text) : undefined;
 const readers = new Map(Object.entries({ear: String, channel: count, tune_hz: figure, lower_sideband: flag, ideal: flag, stems: flag, volume_db: figure}));
 
 const isKey = name => name === 'system' || name.includes('.');
-const otherNames = ['scenario', 'solo', 'mute', 'snapshot', 'other', 'buffer_ms'];
+const isStems = text => text.split(',').every(stem => all('[data-stem]').some(strip => strip.dataset.stem === stem));
+const checks = new Map(Object.entries({
+  scenario: () => true, solo: isStems, mute: isStems, snapshot: text => ['1', '2'].includes(text),
+  other: text => new URLSearchParams(text).has('scenario'), buffer_ms: text => all('#buffer option').some(option => option.value === text),
+}));
 
 const readSnapshot = query => ({scenario: query.get('scenario'), edits: Object.fromEntries([...query].filter(([name]) => isKey(name)))});
 const writeSnapshot = ({scenario, edits}) => new URLSearchParams({scenario, ...edits});
@@ -15,10 +21,13 @@ const writeSnapshot = ({scenario, edits}) => new URLSearchParams({scenario, ...e
 // readAddress returns what the address holds, and the faults of whatever it has left out.
 export function readAddress() {
   const query = new URLSearchParams(location.hash.slice(1)), monitor = {}, faults = [];
-  for (const [name, text] of query) {
+  for (const [name, text] of [...query]) {
     const value = readers.get(name)?.(text);
     if (value !== undefined) monitor[name] = value;
-    else if (!isKey(name) && !otherNames.includes(name)) faults.push(`${name}=${text}`.slice(0, 80));
+    else if (!isKey(name) && !checks.get(name)?.(text)) {
+      faults.push(`${name}=${text}`.slice(0, 80));
+      query.delete(name);
+    }
   }
   const list = name => query.get(name)?.split(',') ?? [];
   return {

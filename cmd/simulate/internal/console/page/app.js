@@ -67,8 +67,7 @@ function showMonitor() {
 
 function chooseBuffer(ms) {
   $('#buffer').value = ms;
-  $('#buffer').value ||= '0';
-  sound.chosenLagMs = Number($('#buffer').value);
+  sound.chosenLagMs = Number(ms);
   sound.retime();
 }
 

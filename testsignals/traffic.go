@@ -59,8 +59,8 @@ type Traffic struct {
 	fader             *dsp.Fader
 	random            *rand.Rand
 	talkers           []talker
-	players           []player  // as many as the talkers
-	playing           []*player // during this tick
+	players           []player      // as many as the talkers
+	playing           []voices.Head // during this tick
 	noiseRMS          float64
 	load, next        Load
 	gain              float64
@@ -124,7 +124,7 @@ func NewTraffic(load Load, plan *group.Plan, lanes int, busy []int, seed uint64)
 //
 // Deprecated: exported only for this module's own packages. Use a scenario's traffic.recordings.
 func (t *Traffic) Say(tape string) {
-	t.players, t.playing = newPlayers(voices.Tape(tape), t.talkers, t.seed), make([]*player, 0, len(t.talkers))
+	t.players, t.playing = newPlayers(voices.Tape(tape), t.talkers, t.seed), make([]voices.Head, 0, len(t.talkers))
 }
 
 // noiseBandwidthHz returns how much of a flat noise a good channel filter passes. Its skirts
@@ -189,10 +189,7 @@ func (t *Traffic) Fill(frames []float32) {
 			t.spectrum.Process(chunk)
 			t.fader.Process(chunk)
 		case t.load == Voices:
-			clear(chunk)
-			for _, p := range t.playing {
-				p.play(chunk, t.lanes, t.age)
-			}
+			voices.Play(chunk, t.lanes, t.playing)
 			t.fader.Process(chunk)
 		default:
 			t.gaussian.Fill(chunk)
@@ -219,7 +216,7 @@ func (t *Traffic) tick() {
 		case Voices:
 			p := &t.players[i]
 			if lane = p.lane; p.advance() {
-				t.playing, rms = append(t.playing, p), p.rms
+				t.playing, rms = append(t.playing, p.head()), p.rms
 			}
 		case Noise:
 			rms = t.noiseRMS

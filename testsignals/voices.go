@@ -1,6 +1,7 @@
 package testsignals
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -27,16 +28,16 @@ const (
 // A player repeats a tape on one channel. Each phrase has a slot of time in proportion to its
 // length, whatever the player's speed, so those who start apart on one tape stay apart.
 type player struct {
-	lane         int
-	rms          float64
-	step         uint64
-	phrases      []voices.Phrase
-	activity     float64
-	phrase       int
-	tick, ending int // of the slot
+	lane                 int
+	rms                  float64
+	step                 uint32
+	phrases              []voices.Phrase
+	activity             float64
+	phrase               int
+	tick, silent, ending int // the present one of the slot, the first with no sound, and the first beyond it
 }
 
-// newPlayers returns one for each busy lane, in the order of the lanes. Together they have the mean power of G.223.
+// newPlayers returns one for each busy lane. Together they have the mean power of G.223.
 func newPlayers(talk voices.Tape, busy []talker, seed uint64) []player {
 	random, players := rand.New(rand.NewPCG(seed, 3)), make([]player, len(busy))
 	var signalling, telegraph, talkers []*player
@@ -58,13 +59,13 @@ func newPlayers(talk voices.Tape, busy []talker, seed uint64) []player {
 	share := math.Sqrt(speechUW0 / float64(len(talkers)) / meanUW0)
 	for i, rms := range talkerLevels(len(talkers), random) {
 		p := talkers[i]
-		p.rms, p.activity, p.step = share*rms, activity, uint64(voices.Sample*(1+speedRange*(2*random.Float64()-1)))
+		p.rms, p.activity, p.step = share*rms, activity, uint32(voices.Sample*(1+speedRange*(2*random.Float64()-1)))
 	}
 	spread(talkers, talk, random)
 	spread(signalling, voices.Signalling, random)
 	spread(telegraph, voices.Telegraph, random)
-	// Neighbours then write to the same lines of the cache.
-	slices.SortFunc(players, func(a, b player) int { return a.lane - b.lane })
+	// Tones and talk take different branches, which are foreseen if they do not alternate.
+	slices.SortFunc(players, func(a, b player) int { return cmp.Or(cmp.Compare(a.activity, b.activity), a.lane-b.lane) })
 	return players
 }
 
@@ -85,7 +86,8 @@ func spread(players []*player, tape voices.Tape, random *rand.Rand) {
 		for ; start >= passedTicks+p.slotTicks(phrases[phrase]); phrase++ {
 			passedTicks += p.slotTicks(phrases[phrase])
 		}
-		p.phrases, p.phrase, p.tick, p.ending = phrases, phrase, start-passedTicks, p.slotTicks(phrases[phrase])
+		p.phrases = phrases
+		p.cue(phrase, start-passedTicks)
 	}
 }
 
@@ -93,18 +95,21 @@ func (p *player) slotTicks(phrase voices.Phrase) int {
 	return int(float64(len(phrase)/tickFrames) / p.activity)
 }
 
+// cue puts the player at a tick of a phrase's slot.
+func (p *player) cue(phrase, tick int) {
+	p.phrase, p.tick = phrase%len(p.phrases), tick
+	p.silent, p.ending = p.phrases[p.phrase].Length(p.step)/tickFrames, p.slotTicks(p.phrases[p.phrase])
+}
+
 // advance moves the player on by a tick, and reports whether it has sound for all of the new one.
 func (p *player) advance() bool {
 	if p.tick++; p.tick == p.ending {
-		p.phrase = (p.phrase + 1) % len(p.phrases)
-		p.tick, p.ending = 0, p.slotTicks(p.phrases[p.phrase])
+		p.cue(p.phrase+1, 0)
 	}
-	return p.phrases[p.phrase].Holds(p.position(tickFrames - 1))
+	return p.tick < p.silent
 }
 
-// position returns where in its phrase the player is, so many frames into the tick.
-func (p *player) position(age int) uint64 { return uint64(p.tick*tickFrames+age) * p.step }
-
-func (p *player) play(frames []float32, lanes, age int) {
-	p.phrases[p.phrase].Play(frames[p.lane:], uint(lanes), p.position(age), p.step)
+// head returns what plays this tick.
+func (p *player) head() voices.Head {
+	return voices.Head{Phrase: p.phrases[p.phrase], At: uint32(p.tick*tickFrames) * p.step, Step: p.step, Lane: uint32(p.lane)}
 }

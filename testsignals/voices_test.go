@@ -99,9 +99,9 @@ func nearestTalkers(traffic *Traffic, seconds float64) float64 {
 	for range ticks(seconds) {
 		traffic.tick()
 		places = places[:0]
-		for _, p := range traffic.playing {
-			if bearsTalk(p.lane) {
-				places = append(places, 100*float64(p.phrase)+float64(p.position(0))/voices.Sample/channel.RateHz)
+		for _, p := range traffic.players {
+			if bearsTalk(p.lane) && p.tick < p.silent {
+				places = append(places, 100*float64(p.phrase)+float64(p.head().At)/voices.Sample/channel.RateHz)
 			}
 		}
 		slices.Sort(places)

@@ -3,10 +3,13 @@ package engine_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
+	"time"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/testsignals"
 )
 
 // likeness returns the normalised correlation of two signals of one length.
@@ -63,4 +66,33 @@ func TestVoicesAreVoicedWhereverTheyJoinTheLine(t *testing.T) {
 			t.Fatalf("the station's talker is the terminal's: they correlate by %.2f", r)
 		}
 	}
+}
+
+// BenchmarkVoicesAgainstSpeech runs two calls in turn, so that a busy machine slows both alike.
+func BenchmarkVoicesAgainstSpeech(b *testing.B) {
+	var sims [2]*longlines.Simulator
+	for i, load := range []testsignals.Load{testsignals.Voices, testsignals.Speech} {
+		s := longlines.Default()
+		s.Traffic.Load = load
+		sim, err := longlines.New(s, longlines.Options{Threads: 1})
+		if err != nil {
+			b.Fatal(err)
+		}
+		defer sim.Close()
+		sims[i] = sim
+	}
+	var ratios []float64
+	for heard := make([]float32, 128); b.Loop(); {
+		var took [2]float64
+		for i, sim := range sims {
+			began := time.Now()
+			if err := sim.Process(heard, nil, nil, nil); err != nil {
+				b.Fatal(err)
+			}
+			took[i] = time.Since(began).Seconds()
+		}
+		ratios = append(ratios, took[0]/took[1])
+	}
+	slices.Sort(ratios)
+	b.ReportMetric(ratios[len(ratios)/2], "median-ratio")
 }

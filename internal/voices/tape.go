@@ -2,8 +2,10 @@ package voices
 
 import (
 	_ "embed" // for the tapes
+	"encoding/binary"
 	"math"
 	"math/bits"
+	"slices"
 	"strings"
 )
 
@@ -35,11 +37,11 @@ const (
 
 	// Taps is how many stored samples make one that is played.
 	Taps = 4
-	// Sample is the distance from one stored sample to the next, as [Phrase.Play] counts.
+	// Sample is the distance from one stored sample to the next, as a [Head] counts.
 	Sample = 1 << 16
 )
 
-// A Phrase is a part of a tape with no pause in it.
+// A Phrase is a part of a tape with no pause in it, of at most 8 s.
 type Phrase string
 
 // Phrases returns those of the tape, in order.
@@ -95,15 +97,81 @@ var decoded, cubic = func() (samples [256]float32, weights [256][Taps]float32) {
 	return samples, weights
 }()
 
-// Holds reports whether the phrase reaches a position.
-func (p Phrase) Holds(at uint64) bool { return at/Sample+Taps <= uint64(len(p)) }
-
-// Play writes every stride-th sample of dst, with a mean power of 1 over the whole phrase. It
-// starts at a position and moves on by a step, which is [Sample] at the speed of the recording.
-func (p Phrase) Play(dst []float32, stride uint, at, step uint64) {
-	for i := uint(0); i < uint(len(dst)); i, at = i+stride, at+step {
-		n, w := at/Sample, &cubic[uint8(at/(Sample/256))]
-		near := p[n : n+Taps]
-		dst[i] = (w[0]*decoded[near[0]] + w[1]*decoded[near[1]]) + (w[2]*decoded[near[2]] + w[3]*decoded[near[3]])
+// Length returns how many samples a head can play from the phrase's start.
+func (p Phrase) Length(step uint32) int {
+	if step == Sample {
+		return len(p) - 1
 	}
+	return int(int64(len(p)-wordOctets) * Sample / int64(step))
+}
+
+// A Head plays a phrase into one lane of some frames, with a mean power of 1 over the whole phrase.
+type Head struct {
+	Phrase Phrase
+	// At is its position, which moves on by Step for each frame. That is [Sample] at the speed of
+	// the recording, and at most a quarter more.
+	At, Step uint32
+	Lane     uint32
+	ahead    byte // unused, but for being fetched
+}
+
+// Play writes whole frames, in which the lanes that have no head are silent.
+func Play(frames []float32, lanes int, heads []Head) {
+	// Hundreds of places on a tape are too many for the processor to foresee. Fetched here, they arrive together.
+	const cacheLine = 64
+	for k := range heads {
+		h := &heads[k]
+		h.ahead = h.Phrase[min(int(h.At/Sample)+cacheLine, len(h.Phrase)-1)]
+	}
+	// A lane's samples lie far apart. So few frames are filled at a time that they stay in the first-level cache.
+	for ; len(frames) >= 4*lanes; frames = frames[4*lanes:] {
+		clear(frames[:4*lanes])
+		playFour(frames[:lanes], frames[lanes:], frames[2*lanes:], frames[3*lanes:], heads)
+	}
+	for frame := range slices.Chunk(frames, lanes) {
+		clear(frame)
+		for k := range heads {
+			h := &heads[k]
+			if h.Step == Sample {
+				frame[h.Lane] = decoded[h.Phrase[h.At/Sample+1]]
+			} else {
+				frame[h.Lane] = interpolate(h.word(), h.At%Sample)
+			}
+			h.At += h.Step
+		}
+	}
+}
+
+func playFour(f0, f1, f2, f3 []float32, heads []Head) {
+	f1, f2, f3 = f1[:len(f0)], f2[:len(f0)], f3[:len(f0)]
+	for k := range heads {
+		h := &heads[k]
+		var x0, x1, x2, x3 float32
+		if h.Step == Sample {
+			p := h.Phrase[h.At/Sample+1:][:4]
+			x0, x1, x2, x3 = decoded[p[0]], decoded[p[1]], decoded[p[2]], decoded[p[3]]
+		} else {
+			word, at := h.word(), h.At%Sample
+			x0 = interpolate(word, at)
+			x1 = interpolate(word, at+h.Step)
+			x2 = interpolate(word, at+2*h.Step)
+			x3 = interpolate(word, at+3*h.Step)
+		}
+		f0[h.Lane], f1[h.Lane], f2[h.Lane], f3[h.Lane] = x0, x1, x2, x3
+		h.At += 4 * h.Step
+	}
+}
+
+const wordOctets = 8
+
+// word returns the octets from the head's position on, which are enough for four frames.
+func (h *Head) word() uint64 {
+	return binary.LittleEndian.Uint64([]byte(h.Phrase[h.At/Sample:][:wordOctets]))
+}
+
+// interpolate returns the sample that lies a distance beyond a word's second octet.
+func interpolate(word uint64, at uint32) float32 {
+	w := &cubic[uint8(at/(Sample/256))]
+	word >>= at / Sample * 8 % 64
+	return (w[0]*decoded[uint8(word)] + w[1]*decoded[uint8(word>>8)]) + (w[2]*decoded[uint8(word>>16)] + w[3]*decoded[uint8(word>>24)])
 }

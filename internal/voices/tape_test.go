@@ -23,9 +23,9 @@ func TestTheTapesHoldMinutesOfTalkInTwoMegabytes(t *testing.T) {
 	if size := len(Talk) + len(Signalling) + len(Telegraph); size > 2e6 || len(Talk) < 3*60*RateHz {
 		t.Errorf("%d s of talk, and %d bytes in all", len(Talk)/RateHz, size)
 	}
-	for i, phrase := range Talk.Phrases() {
-		played := make([]float32, len(phrase)-Taps)
-		if phrase.Play(played, 1, 0, Sample); math.Abs(level.PowerDB(meanSquare(played))) > 0.1 {
+	for i, phrase := range append(Talk.Phrases(), Phrase(Signalling), Phrase(Telegraph)) {
+		played := make([]float32, phrase.Length(Sample))
+		if Play(played, 1, []Head{{Phrase: phrase, Step: Sample}}); len(phrase) > 8*RateHz || math.Abs(level.PowerDB(meanSquare(played))) > 0.1 {
 			t.Errorf("phrase %d has a power of %g", i, meanSquare(played))
 		}
 	}
@@ -34,9 +34,9 @@ func TestTheTapesHoldMinutesOfTalkInTwoMegabytes(t *testing.T) {
 func TestAPhrasePlaysAtAnySpeed(t *testing.T) {
 	const hz = 710
 	phrase := NewPhrase(sine(hz, 0.003, RateHz, RateHz))
-	for _, step := range []uint64{Sample * 9 / 10, Sample, Sample * 11 / 10} {
-		played := make([]float32, RateHz/2)
-		phrase.Play(played, 1, 0, step)
+	for _, step := range []uint32{Sample * 9 / 10, Sample, Sample * 11 / 10} {
+		played := make([]float32, phrase.Length(step))
+		Play(played, 1, []Head{{Phrase: phrase, Step: step}})
 		for i := range played {
 			at := 1 + float64(i)*float64(step)/Sample // between the middle two taps
 			played[i] -= float32(math.Sqrt2 * math.Sin(2*math.Pi*hz*at/RateHz))

@@ -52,7 +52,7 @@ const plainDB = 10
 // The built-in conversation.
 var (
 	aHello, aWait, aTick, aTock, aYes = span{0.3, 1}, span{5.3, 6.9}, span{10.4, 10.9}, span{11.9, 12.4}, span{13.4, 15}
-	bHello, bTry, bCheck              = span{1.9, 4.3}, span{8.1, 9.4}, span{16.2, 17.5}
+	bTry, bCheck                      = span{8.1, 9.4}, span{16.2, 17.5}
 	together                          = span{19.6, 22}
 	// pauseAt has the pauses, by the second in which each lies.
 	pauseAt = map[int]span{1: {1.3, 1.9}, 5: {4.7, 5.3}, 7: {7.3, 8.1}, 10: {9.8, 10.4}, 13: {12.8, 13.4}, 16: {15.4, 16.2}, 18: {17.9, 18.8}}
@@ -65,9 +65,9 @@ const (
 	hopS = 0.276
 )
 
-// gainDB returns how much louder a phrase is heard than it was said.
-func gainDB(ear sound, speaker string, phrase span) float64 {
-	return ear.in(phrase).db() - builtIn(speaker).in(phrase).db()
+// gainDB returns how much louder a phrase of A's is heard than it was said.
+func gainDB(ear sound, phrase span) float64 {
+	return ear.in(phrase).db() - builtIn("a").in(phrase).db()
 }
 
 func adjacentChannel(t *testing.T) {
@@ -129,8 +129,8 @@ func suppressor(t *testing.T) {
 }
 
 func canceller(t *testing.T) {
-	a := hold(t, take{untilS: 11.3}).a
-	left := a.in(span{11, 11.2}).db() - a.in(pauseAt[10]).db()
+	a := hold(t, take{untilS: 11.5}).a
+	left := a.in(span{10.95, 11.5}).db() - a.in(pauseAt[10]).db()
 	without, _ := tickEcho(t, noControl)
 	atMost(t, "what is left of the echo, over the noise, dB", left, 2)
 	atLeast(t, "its fall, dB", without-left, plainDB)
@@ -155,11 +155,11 @@ func carrierError(t *testing.T) {
 
 func coldSnap(t *testing.T) {
 	b := hold(t, take{untilS: together.toS}).b
-	before, quiet := gainDB(b, "a", aHello), b.in(pauseAt[1]).db()
-	atLeast(t, "the voice's growth, dB", gainDB(b, "a", aTock)-before, 6)
+	before, quiet := gainDB(b, aHello), b.in(pauseAt[1]).db()
+	atLeast(t, "the voice's growth, dB", gainDB(b, aTock)-before, 6)
 	atLeast(t, "the noise's, dB", b.in(pauseAt[10]).db()-quiet, 2*plainDB)
 	atLeast(t, "its crackle, dB", b.in(span{7, 10.4}).crackleDB(), plainDB)
-	within(t, "the voice at the end, dB", gainDB(b, "a", together)-before, -1, 1)
+	within(t, "the voice at the end, dB", gainDB(b, together)-before, -1, 1)
 	atMost(t, "the noise at the end, dB", b.in(pauseAt[18]).db()-quiet, 3)
 }
 
@@ -187,7 +187,7 @@ func nearSinging(t *testing.T) {
 	after := span{1.02, 1.2}
 	atLeast(t, "the ringing after a word, dB", h.b.in(after).db()-without.b.in(after).db(), plainDB)
 	pitch := func(set string) float64 {
-		_, db := hold(t, take{untilS: 2, set: set, a: silence, b: silence}).b.toneDB(250, 1000)
+		_, db := hold(t, take{untilS: 5, set: set, a: silence, b: silence}).b.toneDB(250, 1000)
 		return db
 	}
 	atLeast(t, "the peak of the noise, dB", pitch("")-pitch(stable), plainDB)
@@ -204,12 +204,12 @@ func singing(t *testing.T) {
 }
 
 func overload(t *testing.T) {
-	b := hold(t, take{untilS: 18.8}).b
-	noise := func(second int) float64 { return b.in(pauseAt[second]).db() }
-	atLeast(t, "the swell at 4 s, dB", noise(7)-noise(1), 6)
-	atLeast(t, "that at 8 s, dB", noise(10)-noise(7), 6)
-	atLeast(t, "the roar, dB", noise(16)-noise(1), 2*plainDB)
-	within(t, "the noise at the end, dB", noise(18)-noise(1), -3, 3)
+	b := hold(t, take{untilS: 19, a: silence, b: silence}).b
+	quiet, swollen := b.in(span{0, 4}).db(), b.in(span{4.1, 8}).db()
+	atLeast(t, "the swell at 4 s, dB", swollen-quiet, 6)
+	atLeast(t, "that at 8 s, dB", b.in(span{8.1, 12}).db()-swollen, 6)
+	atLeast(t, "the roar, dB", b.in(span{12.1, 17}).db()-quiet, 2*plainDB)
+	within(t, "the noise at the end, dB", b.in(span{17.1, 19}).db()-quiet, -3, 3)
 }
 
 // steadyTone lasts as long as the conversation, and leaves room beside it to measure what it brings.
@@ -236,7 +236,7 @@ func radioFade(t *testing.T) {
 	atMost(t, "that of the hiss before it, dB", b.in(span{6, 8}).crackleDB(), 7)
 	atMost(t, "the noise at 16 s, dB", b.in(span{16, 17}).db()-quiet, 3)
 	b = hold(t, take{untilS: aWait.toS}).b
-	within(t, "the voice's change in the fade, dB", gainDB(b, "a", aWait)-gainDB(b, "a", aHello), -1, 1)
+	within(t, "the voice's change in the fade, dB", gainDB(b, aWait)-gainDB(b, aHello), -1, 1)
 }
 
 func hfRadio(t *testing.T) {

@@ -65,7 +65,7 @@ func newBlockRegulators(t Terminal, layout *Layout, age int) *blockRegulators {
 	var pickOffs []dsp.Tone
 	for _, node := range t.Plan.Nodes() {
 		p, found := pilots[node.Name]
-		if !found || node.Kind == KindLine {
+		if !found || node.Kind == KindLine || pilotGain(t.Receive, p) == 0 {
 			continue
 		}
 		b.blocks = append(b.blocks, blockRegulator{

@@ -71,6 +71,13 @@ func coaxialCatalogue() []catalogueEntry {
 		{"g334-2", func() Block { return lineOf(pilot18MHz, assembliesNumbered(1, 3), fourthAssemblyOfG334()) }},
 		{"g334-3", func() Block { return lineOf(pilot18MHz, supermastergroupsOfG334Plan3()) }},
 
+		// Beside television (G.332 §8.4, G.333 §8.4, G.334 §9.4.2).
+		{"g332-tv", func() Block { return lineOf(pilot12MHz, mastergroupsNumbered(1, 4)) }},
+		{"g333-tv", func() Block {
+			return lineOf(pilot60MHz, supermastergroupsNumbered(2, 5), supermastergroupsNumbered(10, 13))
+		}},
+		{"g334-tv", func() Block { return lineOf(pilot18MHz, supermastergroupsNumbered(1, 2)) }},
+
 		// 1.3 MHz. Plan b turns a mastergroup erect with the carrier of supergroup 7.
 		{"g341-a", func() Block { return lineOf(pilot1MHz, supergroupsNumbered(1, 5)) }},
 		{"g341-b", func() Block { return lineOf(pilot1MHz, []Child{lowerSidebandOf(basicMastergroup(), 2108)}) }},

@@ -12,7 +12,7 @@ import (
 type Filters interface {
 	// Channel returns a channel's filters in series, for its sideband with the carrier at 0 Hz.
 	Channel(number int) ([]dsp.LaneFilter, error)
-	// Pilot returns a pilot's gain.
+	// Pilot returns a pilot's gain. A block whose pilot has none at the receiver is not regulated.
 	Pilot(Pilot) float64
 }
 

@@ -136,6 +136,13 @@ func tabledPlans() []tabledPlan {
 			},
 		},
 
+		{"g332-tv", 1200, 316, 5564, tabledSupermastergroups(1, 2)[:20], pilots{mg: mgPilots[:4], line: {12435}}},
+		{
+			"g333-tv", 7200, 4332, 59684, join(tabledSupermastergroups(2, 5), tabledSupermastergroups(10, 13)),
+			pilots{mg: slices.Concat(mgPilots[3:15], mgPilots[27:]), smg: slices.Concat(smgPilots[1:5], smgPilots[9:]), line: {61160}},
+		},
+		{"g334-tv", 1800, 316, 8204, tabledSupermastergroups(1, 2), pilots{mg: mgPilots[:6], smg: smgPilots[:2], line: {18480}}},
+
 		{"g341-a", 300, 60, 1300, sixteen[:5], pilots{line: {1364}}},
 		{"g341-b", 300, 64, 1296, erect(64, 312, 560, 808, 1056), pilots{mg: {556}, line: {1364}}},
 

@@ -71,6 +71,8 @@ func coaxialSystems() []System {
 		g333 = System{Recommendation: "G.333", Cable: largeCoax(), SpanKm: 1.5, MatchingDB: 65,
 			Levels: Levels{-19, 59684e3, 8, 3, 66000e3}, Repeater: Repeater{7, 93, 109, 17}}
 	)
+	upper := func(hz float64) group.Translation { return group.Translation{CarrierHz: hz, Sideband: group.Upper} }
+	lower := func(hz float64) group.Translation { return group.Translation{CarrierHz: hz, Sideband: group.Lower} }
 	return []System{
 		g341.carrying("g341-a", "300", bySupergroups()),
 		g341.carrying("g341-b", "", byMastergroups),
@@ -88,12 +90,17 @@ func coaxialSystems() []System {
 		g332.carrying("g332-1a", "2700", bySupermasters),
 		g332.carrying("g332-1b", "", bySupermasters),
 		g332.carrying("g332-2", "", byAssemblies),
+		// The vision carriers are in drawings. That of G.332 is recalled from J.73. The others are
+		// design values, 1595 kHz from the pilot that lies midway between a pair.
+		g332.carrying("g332-tv", "", byMastergroups).showing("§8", 70, upper(6799e3)),
 		g334.carrying("g334-1", "3600", bySupermasters),
 		g334.carrying("g334-2", "", byAssemblies),
 		g334.carrying("g334-3", "", bySupermasters),
+		g334.carrying("g334-tv", "", bySupermasters).showing("§9", 70, upper(9570e3+1595e3)),
 		// The pair counts of G.333 are in a drawing. These are design values, those of G.332.
 		g333.carrying("g333-1", "10800", bySupermasters),
 		g333.carrying("g333-2", "", byAssemblies),
+		g333.carrying("g333-tv", "", bySupermasters).showing("§8", 72, lower(31900e3-1595e3), upper(31900e3+1595e3)),
 	}
 }
 
@@ -103,6 +110,14 @@ func (s System) carrying(plan, alias string, stations []group.Kind) System {
 	s.Name = strings.ToLower(strings.ReplaceAll(s.Recommendation, ".", "")) + "-" + variant
 	s.Alias, s.PlanName, s.Stations = alias, plan, stations
 	s.Limits = coaxialLimits()
+	return s
+}
+
+// showing adds pictures, and the limits that a clause of the system's Recommendation sets for them.
+func (s System) showing(clause string, matchingDB float64, pictures ...group.Translation) System {
+	clause = s.Recommendation + " " + clause
+	s.Pictures, s.Limits.PictureMatchingDB = pictures, Limit{clause + ".3", matchingDB}
+	s.Limits.PictureThermalPW0pPerKm, s.Limits.PictureNoisePW0pPerKm = Limit{clause + ".2", 1}, Limit{clause + ".2", 1.5}
 	return s
 }
 

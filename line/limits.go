@@ -36,6 +36,10 @@ type Limits struct {
 
 	// FarEndDB is the least far-end crosstalk ratio over one span.
 	FarEndDB Limit
+
+	// These hold in the bands of a system's pictures: the line's thermal noise, all its noise under
+	// a telephone load, and the least N of G.332 §5.
+	PictureThermalPW0pPerKm, PictureNoisePW0pPerKm, PictureMatchingDB Limit
 }
 
 // generalLimits are those of G.222 and G.225, which hold unless a system has its own.

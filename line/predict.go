@@ -16,7 +16,7 @@ type Noise struct{ Thermal, SecondOrder, ThirdOrder level.PW0p }
 func (n Noise) Total() level.PW0p { return n.Thermal + n.SecondOrder + n.ThirdOrder }
 
 // PredictNoise works out on paper what a section adds to a channel at a frequency of the
-// line, below overload, when the plan's channels share a load as flat noise. The
+// line, below overload, when the plan's channels share a load as flat noise, beside any pictures. The
 // predictions for the sections of a route add up to the route's. Of the conditions, it
 // heeds the drive, the weather, the forced fade and HF's gain control, and not the switches of the sources.
 func (s Section) PredictNoise(plan *group.Plan, frequencyHz float64, load level.DBm0, c Conditions) Noise {
@@ -24,7 +24,7 @@ func (s Section) PredictNoise(plan *group.Plan, frequencyHz float64, load level.
 	if medium == nil {
 		return Noise{}
 	}
-	in := plant.Channel{Plan: plan, FrequencyHz: frequencyHz, Load: load, DriveDB: c.DriveDB, FadeDB: c.FadeDB, Wetness: c.climate().Wetness, FixedGain: c.HFFixedGain}
+	in := plant.Channel{Plan: plan, FrequencyHz: frequencyHz, Load: load, DriveDB: c.DriveDB, FadeDB: c.FadeDB, Wetness: c.climate().Wetness, FixedGain: c.HFFixedGain, Pictures: s.System.Pictures}
 	return Noise(medium.PredictNoise(s.plant(), in))
 }
 

@@ -38,6 +38,8 @@ type System struct {
 	ExtraLoadDB float64
 	Crosstalk   Crosstalk
 	Limits      Limits
+	// Pictures are its television channels: each a vision carrier, and the sideband that is sent whole.
+	Pictures []group.Translation
 
 	plan    *group.Plan // in place of PlanName, in a user's own system
 	variant plant.Variant

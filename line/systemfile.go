@@ -91,7 +91,7 @@ func ParseSystem(text []byte) (System, error) {
 		if s.plan, err = planfile.Plan(s.Name, planfile.Tables{Blocks: file.Blocks, Line: file.Line, Return: file.Return}); err != nil {
 			return System{}, err
 		}
-		s.PlanName = ""
+		s.PlanName, s.Pictures = "", nil
 	}
 	return s, s.validate()
 }

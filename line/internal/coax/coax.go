@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
@@ -23,7 +24,7 @@ type Medium struct{}
 
 // Elements leaves a line whose pilots its own regulators cannot read to those of wire.
 func (Medium) Elements(at plant.Spec) ([]plant.Element, error) {
-	if !pilotStandsClear(at.Plan) {
+	if !at.System.ChosenPilots && !pilotStandsClear(at.Plan) {
 		return wire.Medium{}.Elements(at)
 	}
 	parts := plant.RepeaterParts(at.Sections, plant.RegulatedSpans, at.Random)
@@ -34,11 +35,24 @@ func (Medium) Elements(at plant.Spec) ([]plant.Element, error) {
 		parts = []plant.Part{plant.Lump(parts)}
 	}
 	d, err := newDesign(at.System, at.Plan, at.Layout)
-	stages := make([]plant.Element, len(parts))
-	for i := 0; i < len(parts) && err == nil; i++ {
-		stages[i], err = newStage(d, parts[i], len(parts), at.Start, at.Seed, at.FirstStream+uint64(i))
+	if err != nil {
+		return nil, err
 	}
-	return stages, err
+	var elements []plant.Element
+	for i, p := range parts {
+		s, err := newStage(d, p, len(parts), at.Start, at.Seed, at.FirstStream+uint64(i))
+		if err != nil {
+			return nil, err
+		}
+		pilots := plant.LinePilots(at.Plan)
+		if k := slices.IndexFunc(pilots, func(p group.Pilot) bool { return p.Role == group.RoleSlope }); k >= 0 && (p.Station || i == len(parts)-1) {
+			s.auxiliary = newAuxiliary(d, pilots[k], at.Layout)
+		}
+		if elements = append(elements, s); p.Station && len(pilots) > 1 { // some lie close beside channels
+			s.station, elements = nil, append(elements, plant.NewStation(at))
+		}
+	}
+	return elements, nil
 }
 
 // PredictNoise is that of its repeaters.
@@ -81,7 +95,7 @@ func newDesign(system plant.System, plan *group.Plan, layout *group.Layout) (*de
 	topHz := plan.TopHz()
 	pilotHz := topHz
 	for _, p := range plan.Pilots() {
-		if p.Kind == group.KindLine {
+		if p.Kind == group.KindLine && p.Role == group.RoleFlat {
 			d.pilot, pilotHz = p, p.FrequencyHz
 		}
 	}
@@ -102,7 +116,7 @@ func newDesign(system plant.System, plan *group.Plan, layout *group.Layout) (*de
 	}
 
 	d.slope = d.Shape(func(hz float64) float64 { return system.Cable.LossDB(1, hz) / d.pilotLossDB })
-	d.bow = d.Shape(func(hz float64) float64 { return (1 + math.Cos(math.Pi*min(hz/pilotHz, 1))) / 2 })
+	d.bow = d.Shape(func(hz float64) float64 { return bowDB(hz, pilotHz) })
 
 	d.reflection = make([]float64, plant.ShapeTerms)
 	d.Shape(func(hz float64) float64 { return -system.Cable.LossDB(2*system.SpanKm, hz) }).Taps(d.reflection)
@@ -112,3 +126,5 @@ func newDesign(system plant.System, plan *group.Plan, layout *group.Layout) (*de
 	}
 	return d, nil
 }
+
+func bowDB(hz, pilotHz float64) float64 { return (1 + math.Cos(math.Pi*min(hz/pilotHz, 1))) / 2 }

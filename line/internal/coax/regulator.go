@@ -6,6 +6,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/servo"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line/internal/plant"
@@ -64,6 +65,50 @@ func (r *regulator) read(frame []float32, appliedDB float64, on bool, v dsp.Vect
 		r.Update(level.GainDB(pilot) - appliedDB)
 	default:
 		r.Release()
+	}
+}
+
+// An auxiliary regulator ends a regulated section. It reads a pilot low in the band, and sets a
+// network that leaves the main pilot alone.
+type auxiliary struct {
+	servo.Loop
+	filter      *plant.PilotFilter
+	shareDB     float64    // of the network's gain, at the pilot
+	seenDB      [3]float64 // the loop's own gain, through the same lags as the filter has
+	blindFrames int
+}
+
+func newAuxiliary(d *design, pilot group.Pilot, layout *group.Layout) *auxiliary {
+	const rangeDB = 3 // a design value
+	return &auxiliary{
+		Loop:   servo.Loop{Name: pilot.Block + "." + pilot.Role.String(), Rate: plant.RegulatorRate, RangeDB: rangeDB},
+		filter: plant.NewPilotFilter(pilot, layout), shareDB: bowDB(pilot.FrequencyHz, d.pilot.FrequencyHz), blindFrames: 2 * plant.PilotSettleFrames,
+	}
+}
+
+// bowDB returns the network's setting. There may be no regulator.
+func (a *auxiliary) bowDB() float64 {
+	if a == nil {
+		return 0
+	}
+	return a.GainDB / a.shareDB
+}
+
+func (a *auxiliary) read(frame []float32, on bool, v dsp.Vectors) {
+	seenDB := a.GainDB
+	for i := range a.seenDB {
+		if a.seenDB[i] += (seenDB - a.seenDB[i]) / plant.PilotLagFrames; math.Abs(a.seenDB[i]) < 1e-12 {
+			a.seenDB[i] = 0
+		}
+		seenDB = a.seenDB[i]
+	}
+	switch a.filter.Read(frame, v); {
+	case a.blindFrames > 0:
+		a.blindFrames--
+	case on:
+		a.Update(a.filter.ErrorDB() - seenDB)
+	default:
+		a.Release()
 	}
 }
 

@@ -52,7 +52,7 @@ func (d *design) driftDB(lengthKm, warmingC float64) float64 {
 	return lengthKm * d.pilotLossDB * plant.LossPerDegree * warmingC
 }
 
-func (s *span) process(frame []float32, set *plant.Setting, regulatorDB float64, regulated bool) {
+func (s *span) process(frame []float32, set *plant.Setting, regulatorDB, auxiliaryDB float64, regulated bool) {
 	shownKm := s.part.LengthKm
 	if s.part.Repeaters > 1 {
 		target := 1.0
@@ -66,7 +66,7 @@ func (s *span) process(frame []float32, set *plant.Setting, regulatorDB float64,
 		shownKm = s.part.StretchKm + s.unregulated*(s.part.LengthKm-s.part.StretchKm)
 	}
 	slopeDB := max(-plant.MaxSlopeDB, min(regulatorDB-s.design.driftDB(shownKm, set.WarmingC), plant.MaxSlopeDB))
-	bowDB := -bowShare * s.design.driftDB(s.part.LengthKm, set.WarmingC)
+	bowDB := auxiliaryDB - bowShare*s.design.driftDB(s.part.LengthKm, set.WarmingC)
 	if change := math.Abs(slopeDB-s.slopeDB) + math.Abs(bowDB-s.bowDB); change*plant.NepersPerDB > s.tolerance/4 {
 		s.slopeDB, s.bowDB, s.regulatorDB = slopeDB, bowDB, regulatorDB
 		s.redesign()

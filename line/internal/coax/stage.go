@@ -12,6 +12,7 @@ import (
 type stage struct {
 	span      *span
 	regulator *regulator // nil at most repeaters
+	auxiliary *auxiliary // nil but at the end of a regulated section that has such a pilot
 	amplifier *plant.Amplifier
 	station   *station // nil but at the end of a regulated section
 
@@ -63,9 +64,12 @@ func (s *stage) Process(frame []float32, set *plant.Setting, w *plant.Workspace)
 	if s.regulator != nil {
 		gainDB = s.regulator.GainDB
 	}
-	s.span.process(frame, set, gainDB, s.regulator != nil && set.Regulation)
+	s.span.process(frame, set, gainDB, s.auxiliary.bowDB(), s.regulator != nil && set.Regulation)
 	if s.regulator != nil {
 		s.regulator.read(frame, s.span.regulatorDB, set.Regulation, w.Vectors)
+	}
+	if s.auxiliary != nil {
+		s.auxiliary.read(frame, set.Regulation, w.Vectors)
 	}
 	if set.Thermal > 0 {
 		s.white.SetRMS(s.noiseRMS * set.Thermal / set.Drive)
@@ -84,5 +88,9 @@ func (s *stage) Regulation() plant.Regulation {
 	if s.regulator == nil {
 		return plant.Regulation{}
 	}
-	return plant.Regulation{Loops: []*servo.Loop{&s.regulator.Loop}, BlindFrames: &s.regulator.blindFrames, Station: s.station != nil}
+	loops := []*servo.Loop{&s.regulator.Loop}
+	if s.auxiliary != nil {
+		loops = append(loops, &s.auxiliary.Loop)
+	}
+	return plant.Regulation{Loops: loops, BlindFrames: &s.regulator.blindFrames, Station: s.station != nil}
 }

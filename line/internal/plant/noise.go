@@ -3,7 +3,10 @@ package plant
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/television"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -21,6 +24,8 @@ type Channel struct {
 	// Load is shared by the plan's channels, as flat noise.
 	Load                     level.DBm0
 	DriveDB, FadeDB, Wetness float64
+	// Pictures are vision carriers, which beat with that load.
+	Pictures []group.Translation
 	// FixedGain says that an HF receiver does not make up for a fade.
 	FixedGain bool
 }
@@ -46,19 +51,18 @@ func (s Section) RepeaterNoise(in Channel, repeaters float64, thermal level.DBm0
 			spectrum[bins-k] += rms * rms / 2 / float64(slices)
 		}
 	}
-	// For Gaussian noise, products of order n have n! times the n-fold convolution.
-	twofold := make([]float64, 4*bins+1)
-	for i, a := range spectrum {
-		for j, b := range spectrum {
-			twofold[i+j] += a * b
-		}
-	}
 	k := min(int(math.Round(frequencyHz/binHz)), bins)
-	var threefold float64
-	for i, a := range spectrum {
-		if j := 3*bins + k - i; j < len(twofold) {
-			threefold += a * twofold[j]
-		}
+	carriers := make([]float64, len(spectrum))
+	for _, p := range in.Pictures {
+		rms := level.Line.RMS(level.DBm0((television.BlankingLevel + level.DBm0(driveDB)).At(s.System.Levels.At(p.CarrierHz))))
+		i := min(int(math.Round(p.CarrierHz/binHz)), bins)
+		carriers[bins+i], carriers[bins-i] = rms*rms/2, rms*rms/2
+	}
+	floats.Add(spectrum, carriers)
+	twofold, threefold := convolutions(spectrum, k)
+	if len(in.Pictures) > 0 { // their own products are tones, and not noise
+		two, three := convolutions(carriers, k)
+		twofold, threefold = max(twofold-two, 0), max(threefold-three, 0)
 	}
 	weighted := func(perHz level.DBm0, count float64) level.PW0p {
 		return level.DBm0p(perHz-level.DBm0(driveDB)).PW0p() * level.PW0p(PsophometricBandwidthHz*count)
@@ -66,11 +70,28 @@ func (s Section) RepeaterNoise(in Channel, repeaters float64, thermal level.DBm0
 	products := func(powerInBin, count float64) level.PW0p {
 		return weighted(level.DBm(level.Line.Level(2*powerInBin/binHz)).Referred(s.System.Levels.At(frequencyHz)), count)
 	}
+	// For Gaussian noise, products of order n have n! times the n-fold convolution.
 	curve := s.System.Repeater.Nonlinearity()
 	sections := math.Ceil(s.LengthKm/homogeneousKm - 1e-9)
 	return Noise{
 		Thermal:     weighted(thermal, repeaters),
-		SecondOrder: products(2*curve.Square*curve.Square*twofold[2*bins+k], repeaters),
+		SecondOrder: products(2*curve.Square*curve.Square*twofold, repeaters),
 		ThirdOrder:  products(6*curve.Cube*curve.Cube*threefold, repeaters*repeaters/sections),
 	}
+}
+
+// convolutions returns a bin of a two-sided spectrum convolved with itself, once and twice.
+func convolutions(spectrum []float64, bin int) (twofold, threefold float64) {
+	middle, once := len(spectrum)/2, make([]float64, 2*len(spectrum)-1)
+	for i, a := range spectrum {
+		for j, b := range spectrum {
+			once[i+j] += a * b
+		}
+	}
+	for i, a := range spectrum {
+		if j := 3*middle + bin - i; j < len(once) {
+			threefold += a * once[j]
+		}
+	}
+	return once[2*middle+bin], threefold
 }

@@ -30,6 +30,8 @@ type System struct {
 type Variant struct {
 	// Frogging repeaters swap the two bands of a pair at every span.
 	Frogging bool
+	// ChosenPilots says that a coaxial plan's line pilots are those of its Recommendation, so that the main one has a clear gap.
+	ChosenPilots bool
 	// FlatRangeDB bounds the flat regulator of a wire line.
 	FlatRangeDB float64
 	// DeviationHz is how far a tone of 0 dBm0 moves a radio carrier, r.m.s., where the pre-emphasis has no gain.

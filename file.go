@@ -80,6 +80,9 @@ func (s Scenario) TOML() string {
 	for _, filter := range s.Filters {
 		entry("filter", keys.Of("", &filter))
 	}
+	for _, service := range s.Services {
+		entry("service", keys.Of("", &service))
+	}
 	for _, talker := range s.Talkers {
 		entry("talker", keys.Of("", &talker))
 	}
@@ -94,7 +97,7 @@ func (s Scenario) TOML() string {
 
 // ReadFiles takes in the files that the keys name, but for those of talkers, and returns their paths. A
 // system file becomes the Definition of the system "custom". Relative names start from dir.
-// Nothing else in this package opens a file.
+// The files of services are only located, for a simulator to read as it runs. This package opens no others.
 func (s *Scenario) ReadFiles(dir string) (paths []string, err error) {
 	// read replaces a file's name, if there is one, with its text.
 	read := func(name, text *string) error {
@@ -140,7 +143,7 @@ func (s *Scenario) ReadFiles(dir string) (paths []string, err error) {
 	}
 	echoPaths, err := s.readEchoPaths(dir)
 	spoken, errSpoken := s.readRecordings(dir)
-	return slices.Concat(paths, echoPaths, spoken), cmp.Or(err, errSpoken)
+	return slices.Concat(paths, echoPaths, spoken, s.locateServices(dir)), cmp.Or(err, errSpoken)
 }
 
 func (s *Scenario) readSystem(path string) error {

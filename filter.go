@@ -3,7 +3,6 @@ package longlines
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine"
@@ -61,9 +60,9 @@ func (l Link) filtersOf(way engine.Way) *filters.Link {
 }
 
 // drop notes the channels of the blocks that end at the link's latest station.
-func (l *Link) drop(names string) error {
+func (l *Link) drop(list string) error {
 	station := len(l.Stations) - 1
-	for _, name := range strings.FieldsFunc(strings.ToLower(names), func(r rune) bool { return strings.ContainsRune(",; \t\n", r) }) {
+	for _, name := range names(list) {
 		block, numbers, err := l.Plan.Sub(name)
 		if err != nil {
 			return keys.Wrap("drop", err)

@@ -22,11 +22,11 @@ type Key struct {
 	Live bool
 }
 
-// Keys lists every key with its value, followed by the keys of a section, a filter, a talker and an
-// event with their defaults.
+// Keys lists every key with its value, followed by the keys of a section, a filter, a service, a talker
+// and an event with their defaults.
 func (s Scenario) Keys() (all []Key) {
 	section, filter, talker := keys.WithDefaults[Section](), keys.WithDefaults[Filter](), keys.WithDefaults[Talker]()
-	for _, k := range slices.Concat(keys.Of("", &s), keys.Of("section.", &section), keys.Of("filter.", &filter), keys.Of("talker.", &talker), keys.Of("event.", &Event{})) {
+	for _, k := range slices.Concat(keys.Of("", &s), keys.Of("section.", &section), keys.Of("filter.", &filter), keys.Of("service.", &Service{}), keys.Of("talker.", &talker), keys.Of("event.", &Event{})) {
 		all = append(all, Key{k.Name, k.Tag.Get("doc"), k.TOML(), k.Allowed(), k.Live()})
 	}
 	return all

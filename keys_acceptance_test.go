@@ -22,7 +22,7 @@ func otherValue(k keys.Key) string {
 		"definition": "like = 'group'", "other_system": "", "channel": "last", "tandem": "2", "mains_hz": "60", "coefficients": "1 0.1",
 		"filter": "typical", "port": "900", "balance": "900", "set_balance": "900", "set": "900", "cable": "0.4mm",
 		"carrier_leak_dbm0": "-30", "impulses_per_minute": "60000", "temperature_c": "30", "limit_dbm0": "0",
-		"echo_path": "0 0.3",
+		"echo_path": "0 0.3", "line_pilots_khz": "308", "broadcast_khz": "10",
 	}
 	if value, found := chosen[k.Name[strings.LastIndex(k.Name, ".")+1:]]; found {
 		return value

@@ -22,7 +22,7 @@ import (
 )
 
 // Limits on a scenario, well above real use. docs/limits.md states them.
-const maxSections, maxLinks, maxFilters, maxTalkers, maxEvents = 100, 12, 50, 500, 10000
+const maxSections, maxLinks, maxFilters, maxServices, maxTalkers, maxEvents = 100, 12, 50, 8, 500, 10000
 
 // checkCounts refuses a scenario that is too large, before anything is built for it.
 func (s Scenario) checkCounts() error {
@@ -38,7 +38,7 @@ func (s Scenario) checkCounts() error {
 		what        string
 	}{
 		{len(s.Sections), maxSections, "sections"}, {len(s.Filters), maxFilters, "filters"}, {len(s.Talkers), maxTalkers, "talkers"},
-		{len(s.Events), maxEvents, "events"}, {stations, maxLinks - 1, "channel stations"},
+		{len(s.Services), maxServices, "services"}, {len(s.Events), maxEvents, "events"}, {stations, maxLinks - 1, "channel stations"},
 	} {
 		if c.count > c.most {
 			return fmt.Errorf("a scenario may have at most %d %s, and this has %d", c.most, c.what, c.count)
@@ -113,8 +113,16 @@ func (s Scenario) resolve() (*resolved, error) {
 	if r.Talk = folder.Tape; err != nil {
 		return nil, err
 	}
+	if err := cmp.Or(r.placeServices(s), r.placeBroadcast(s)); err != nil {
+		return nil, err
+	}
+	// The call keeps clear of the services, if it can.
+	middle := middleChannel(channels)
+	for tried := 0; tried < channels && r.inService(middle); tried++ {
+		middle = middle%channels + 1
+	}
 	circuit := cmp.Or(s.Circuit.Channel, "middle")
-	if n, relative := keys.Offset(circuit, map[string]int{"middle": middleChannel(channels), "last": channels}); relative {
+	if n, relative := keys.Offset(circuit, map[string]int{"middle": middle, "last": channels}); relative {
 		circuit = strconv.Itoa(max(1, min(n, channels)))
 	}
 	if r.Channel, err = r.FindChannel(circuit); err != nil {
@@ -124,6 +132,20 @@ func (s Scenario) resolve() (*resolved, error) {
 		return nil, keys.Errorf("circuit.signalling", ": channel %d ends at a station on the way: choose another channel, or %q", r.Channel, none)
 	}
 	return r, cmp.Or(r.tryEvents(s), r.placeTalkers(s, channels), r.CheckCost())
+}
+
+func (r *resolved) placeBroadcast(s Scenario) error {
+	const lowestHz, reachHz = 10e3, 5e3
+	hz := 1000 * s.Faults.BroadcastKHz
+	if 0 < hz && hz < lowestHz {
+		return keys.Errorf("faults.broadcast_khz", " is %g: use 0, or at least %g", s.Faults.BroadcastKHz, lowestHz/1000)
+	}
+	for _, plan := range []*group.Plan{r.Links[0].Plan, r.Links[len(r.Links)-1].Plan.Return()} {
+		if hz < plan.TopHz()+reachHz {
+			r.BroadcastHz = hz
+		}
+	}
+	return nil
 }
 
 func middleChannel(channels int) int {
@@ -260,6 +282,7 @@ func (s Scenario) settings(plantCoupling [2]float64) (*engine.Settings, error) {
 			line.NearEnd: cmp.Or(level.Gain(-r.NearEndCrosstalkDB), plantCoupling[line.NearEnd]),
 		}},
 		Load: s.Traffic.Load, TrafficDB: s.Traffic.LevelDB, OffsetHz: r.FrequencyOffsetHz,
+		Broadcast: level.Gain(f.BroadcastDBm0), GroupCrosstalk: level.Gain(-cmp.Or(f.GroupCrosstalkDB, math.Inf(1))),
 		CircuitGain: level.Gain(-s.Circuit.LossDB), InductionMV: f.InductionMV, Signal: [2]bool{s.Circuit.SignalAB, s.Circuit.SignalBA},
 	}
 	if s.Circuit.Signalling == none && now.Signal != [2]bool{} {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/longlines-fdm/longlines/group"
@@ -31,7 +32,54 @@ func (s Scenario) SystemName() string {
 	return s.System
 }
 
+// lookup returns a system with the scenario's choice of pilots.
 func (s Scenario) lookup(name string) (line.System, error) {
+	system, err := s.lookupAsBuilt(name)
+	if err != nil {
+		return system, err
+	}
+	lineHz, _ := s.linePilotsHz() // Links refuses what is not a number
+	return system.WithPilots(lineHz, s.Terminal.Pilots)
+}
+
+func (s Scenario) linePilotsHz() (all []float64, err error) {
+	for _, name := range names(s.Route.LinePilotsKHz) {
+		kHz, err := strconv.ParseFloat(name, 64)
+		if err != nil {
+			return nil, keys.Errorf("route.line_pilots_khz", " has %.80q: use numbers, such as [60, 4287]", name)
+		}
+		all = append(all, 1000*kHz)
+	}
+	return all, nil
+}
+
+// checkLinePilots refuses one that no system on the route may have, if any has a choice.
+func (s Scenario) checkLinePilots(systems map[string]line.System) error {
+	if s.Route.LinePilotsKHz == "" {
+		return nil
+	}
+	var choicesKHz []float64
+	for _, system := range systems {
+		for _, hz := range system.LinePilotChoices() {
+			choicesKHz = append(choicesKHz, hz/1000)
+		}
+	}
+	slices.Sort(choicesKHz)
+	chosenHz, err := s.linePilotsHz()
+	for _, hz := range chosenHz {
+		if choicesKHz != nil && !slices.Contains(choicesKHz, hz/1000) {
+			return keys.Errorf("route.line_pilots_khz", " has %g: choose from %v", hz/1000, slices.Compact(choicesKHz))
+		}
+	}
+	return err
+}
+
+// names splits the value of a key that may be a list.
+func names(list string) []string {
+	return strings.FieldsFunc(strings.ToLower(list), func(r rune) bool { return strings.ContainsRune(",;[] \t\n", r) })
+}
+
+func (s Scenario) lookupAsBuilt(name string) (line.System, error) {
 	switch {
 	case isSystemFile(name) && name == s.System:
 		return line.System{}, fmt.Errorf("%.80q has not been read: call Scenario.ReadFiles first", name)
@@ -125,7 +173,7 @@ func (s Scenario) Links() ([]Link, error) {
 		}
 	}
 	set, err := s.filterSet(links)
-	if err != nil {
+	if err = cmp.Or(s.checkLinePilots(systems), err); err != nil {
 		return nil, err
 	}
 	for i := range links {

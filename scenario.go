@@ -36,6 +36,7 @@ type Scenario struct {
 
 	Sections []Section `toml:"section"`
 	Filters  []Filter  `toml:"filter"`
+	Services []Service `toml:"service"`
 	Talkers  []Talker  `toml:"talker"`
 	Events   []Event   `toml:"event"`
 
@@ -70,6 +71,7 @@ type Route struct {
 	HFPath            line.HFPath  `toml:"hf_path" oneof:"moderate good poor flutter" optional:"" live:"" needs:"HF radio" control:"Plant/HF path" when:"model!=ideal fading=true" doc:"The delay and Doppler spread of the two sky waves, after CCIR 520."`
 	HFFixedGain       bool         `toml:"hf_fixed_gain" live:"" needs:"HF radio" control:"Plant/HF gain fixed" when:"model!=ideal" doc:"Takes out the gain controls of transmitter and receiver. The circuit is then linear, and its fades are Rayleigh."`
 	Regulation        bool         `toml:"regulation" live:"" needs:"multiplex" control:"Plant/Pilot regulation" when:"model!=ideal" doc:"Whether the line, group and higher regulators follow their pilots."`
+	LinePilotsKHz     string       `toml:"line_pilots_khz" form:"names" doc:"A coaxial line's auxiliary pilots, or its other main pilot, from those that its Recommendation allows: [60, 4287], say."`
 
 	OtherSystem        string  `toml:"other_system" form:"path" doc:"Names the second system in the cable or on the pole. It couples as the plant does, but for a ratio that is given."`
 	CrosstalkDB        float64 `toml:"crosstalk_db" range:"10,inf" live:"" control:"Loading/Far-end crosstalk" doc:"Equal-level far-end ratio from a second system in the cable, at the top of the band."`
@@ -138,6 +140,9 @@ type Faults struct {
 	ImpulseDBm0       float64 `toml:"impulse_dbm0" range:"-80,10" live:"" when:"impulses_per_minute!=0" doc:"The peak level of a spike's click in a channel."`
 	LinePilotDB       float64 `toml:"line_pilot_db" range:"-100,10" live:"" doc:"An error in the level of the line pilot as sent."`
 	BlockPilotDB      float64 `toml:"block_pilot_db" range:"-100,10" live:"" doc:"An error in the levels of the group and higher pilots as sent."`
+	BroadcastKHz      float64 `toml:"broadcast_khz" range:"0,70000" doc:"The frequency of a broadcast transmitter that enters the line (G.221 §4). Zero is none."`
+	BroadcastDBm0     float64 `toml:"broadcast_dbm0" range:"-120,10" live:"" when:"broadcast_khz!=0" doc:"The level of its carrier. G.221 §5 allows -65 in a channel."`
+	GroupCrosstalkDB  float64 `toml:"group_crosstalk_db" range:"0,inf" live:"" doc:"The ratio of intelligible crosstalk between neighbouring channels of a group. G.232 §9.1 asks for 65. Zero is off too."`
 	LossDB            float64 `toml:"loss_db" range:"-20,100" live:"" doc:"A flat loss in the first span of each direction."`
 	FadeDB            float64 `toml:"fade_db" range:"0,80" live:"ramp" needs:"radio" control:"Plant/Forced fade" when:"route.model!=ideal" doc:"A fade forced on one radio hop in each direction."`
 	Break             bool    `toml:"break" live:"" control:"Plant/Break the line" doc:"Whether the cable is cut."`
@@ -189,7 +194,7 @@ func Default() Scenario {
 		Traffic:  Traffic{Load: testsignals.Speech},
 		Circuit:  Circuit{LossDB: 0.5, Tandem: 1, Conditioning: none, Signalling: none},
 		Terminal: defaultTerminal(),
-		Faults:   Faults{CarrierLeakDBm0: -off, HumDB: off, MainsHz: 50, ImpulseDBm0: -25},
+		Faults:   Faults{CarrierLeakDBm0: -off, HumDB: off, MainsHz: 50, BroadcastDBm0: -50, GroupCrosstalkDB: off, ImpulseDBm0: -25},
 		A:        end,
 		B:        end,
 	}

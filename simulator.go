@@ -1,6 +1,7 @@
 package longlines
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,7 +14,7 @@ import (
 	"github.com/longlines-fdm/longlines/internal/text/keys"
 )
 
-// A Source delivers a voice signal at 8 kHz. It returns [io.EOF] when it has no more,
+// A Source delivers a voice signal at 8 kHz, or the signal of a [Service]. It returns [io.EOF] when it has no more,
 // and is then silent.
 type Source interface {
 	Read(dst []float32) (int, error)
@@ -41,6 +42,9 @@ type Options struct {
 
 	// OpenTalker opens the recording of a talker in the scenario, perhaps twice.
 	OpenTalker func(Talker) (Source, error)
+	// OpenService, if set, gives the signal of each service in place of its file: the block's basic
+	// band at a sample rate, on the scale of level.Line. If it returns nil, the file is read.
+	OpenService func(service Service, rateHz int) (Source, error)
 
 	// Taps names points to record. "a.send", "a.receive", "b.send" and "b.receive" are the
 	// circuit's four-wire points, and "channel.N" is any channel as B's terminal receives
@@ -62,6 +66,7 @@ type Simulator struct {
 	resolved *resolved
 	state    Scenario // with the events so far
 	events   []int    // those still to come
+	files    openFiles
 }
 
 // New builds the plant, and runs it in silence until the line is full and the regulators
@@ -82,6 +87,18 @@ func NewContext(ctx context.Context, scenario Scenario, options Options) (*Simul
 		}
 		r.Talkers[i].Open = func() (engine.Source, error) { return options.OpenTalker(t) }
 	}
+	var files openFiles
+	for i, v := range scenario.Services {
+		band := r.Services[i].Band
+		r.Services[i].Open = func() (engine.Source, error) {
+			if options.OpenService != nil {
+				if source, err := options.OpenService(v, band.Lanes*channel.RateHz); source != nil || err != nil {
+					return source, err
+				}
+			}
+			return files.keep(v.open(band))
+		}
+	}
 	if len(options.Taps) > 0 && options.OpenTap == nil {
 		return nil, errors.New("there are taps, but no Options.OpenTap to write them to")
 	}
@@ -95,10 +112,10 @@ func NewContext(ctx context.Context, scenario Scenario, options Options) (*Simul
 		},
 	})
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(err, files.close())
 	}
 	scenario.Events = slices.Clone(scenario.Events)
-	return &Simulator{e, r, scenario, scenario.eventOrder()}, nil
+	return &Simulator{e, r, scenario, scenario.eventOrder(), files}, nil
 }
 
 // Process runs the call for as many samples as the slices hold. All four have the same
@@ -177,4 +194,4 @@ func (s *Simulator) SignalReceived() (atA, atB bool) { return s.engine.Signalled
 
 // Close completes the taps, and ends the simulator's goroutines and cancellers. It returns the error
 // that ended the run, if one did. After it, Process, Apply and Prepare are refused.
-func (s *Simulator) Close() error { return s.engine.Close() }
+func (s *Simulator) Close() error { return cmp.Or(s.engine.Close(), s.files.close()) }

@@ -10,12 +10,14 @@ import (
 	"github.com/longlines-fdm/longlines/internal/text/filterfile"
 	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
 )
 
 // Terminal is the channel equipment.
 type Terminal struct {
-	Filter      channel.Grade `toml:"filter" oneof:"precision typical period faulty elliptic sos fir ba" control:"Filters/Channel" menu:"precision=Precision,typical=Typical,period=Period,faulty=Faulty" doc:"A grade of channel filter (a period one droops at the edges, and a faulty one lets a neighbour be heard), or the form of your own."`
-	Translation string        `toml:"translation" oneof:"flat period" optional:"" control:"Filters/Translating" doc:"The filters of the group and higher modulators (G.233)."`
+	Filter      channel.Grade    `toml:"filter" oneof:"precision typical period faulty elliptic sos fir ba" control:"Filters/Channel" menu:"precision=Precision,typical=Typical,period=Period,faulty=Faulty" doc:"A grade of channel filter (a period one droops at the edges, and a faulty one lets a neighbour be heard), or the form of your own."`
+	Translation string           `toml:"translation" oneof:"flat period" optional:"" control:"Filters/Translating" doc:"The filters of the group and higher modulators (G.233)."`
+	Pilots      line.GroupPilots `toml:"pilots" oneof:"usual alternative both" optional:"" doc:"The group and supergroup pilots: 84.080 and 411.920 kHz, 84.140 and 411.860 kHz, or both pairs (Table 1/G.241)."`
 
 	Order       int     `toml:"order" range:"1,16" doc:"The order of an elliptic filter."`
 	EdgeHz      float64 `toml:"edge_hz" range:"1050,3000" doc:"An elliptic filter passes 1850 Hz plus or minus this."`
@@ -38,7 +40,7 @@ const (
 
 func defaultTerminal() Terminal {
 	return Terminal{
-		Filter: channel.Precision, Translation: filters.Flat, Order: 8, EdgeHz: 1560, RippleDB: 0.05, RejectionDB: 78,
+		Filter: channel.Precision, Translation: filters.Flat, Pilots: line.UsualPilots, Order: 8, EdgeHz: 1560, RippleDB: 0.05, RejectionDB: 78,
 		Shape: "auto", LimitDBm0: float64(channel.Limit),
 	}
 }

@@ -83,6 +83,9 @@ func (s Scenario) Warnings() (all []Warning) {
 	if r.dropped && s.Route.Through != filters.Faulty {
 		warn("circuit.channel", "is in a block that a station drops, so A and B hear only what the through filters let by")
 	}
+	if r.inService(r.Channel) {
+		warn("circuit.channel", "is in the band of a service, so B hears that too")
+	}
 	links, _ := s.Links()
 	return append(all, s.idleFilters(links)...)
 }
@@ -120,11 +123,14 @@ func unmet(k keys.Key, values map[string][]string) string {
 
 // lacks gives the reason for each key that the route as a whole leaves idle.
 func (r *resolved) lacks(s Scenario) map[string]string {
-	var linePilot, blockPilot, anyPilot, sections, through, translation bool
+	var linePilot, blockPilot, anyPilot, sections, through, translation, pilotChoice, otherPilot bool
 	for i, l := range r.Links {
 		through, translation = through || l.Filters[engine.AB].HasBuiltIn(filters.Through), translation || l.Filters[engine.AB].HasBuiltIn(filters.Send, filters.Receive)
+		pilotChoice = pilotChoice || l.Sections[0].System.LinePilotChoices() != nil
 		sections = sections || len(l.Sections) > 1
 		for _, p := range l.Plan.Pilots() {
+			const alternative = -25 // Table 1/G.241
+			otherPilot = otherPilot || p.Level == alternative && p.Kind <= group.KindSupergroup
 			if anyPilot = true; i == 0 || i == len(r.Links)-1 {
 				linePilot, blockPilot = linePilot || p.Kind == group.KindLine, blockPilot || p.Kind != group.KindLine
 			}
@@ -143,6 +149,10 @@ func (r *resolved) lacks(s Scenario) map[string]string {
 	idle(!r.has(line.TraitMultiplex) && r.filtersOutlastThePath(), "any path so short takes the time of the radio's own filters", "route.length_km", "route.extra_delay_ms")
 	idle(!through, "the route has no through station with a built-in filter", "route.through")
 	idle(!translation, "the system has no group or higher block with a built-in filter", "terminal.translation")
+	idle(!pilotChoice, "only the built-in coaxial systems have a choice", "route.line_pilots_khz")
+	idle(!otherPilot, "the system has no pilot at 84.080 or 411.920 kHz", "terminal.pilots")
+	idle(r.BroadcastHz == 0, "the transmitter lies above the line's band", "faults.broadcast_khz", "faults.broadcast_dbm0")
+	idle(len(r.Links[0].Plan.Channels()) == 1, "the system has one channel", "faults.group_crosstalk_db")
 	idle(!linePilot, "the system has no line pilot", "faults.line_pilot_db")
 	idle(!blockPilot, "the system has no group pilots", "faults.block_pilot_db")
 	idle(!anyPilot, "the system has no pilots", "route.regulation")

@@ -57,13 +57,14 @@ func NewStems(ctx context.Context, s longlines.Scenario, o longlines.Options) (*
 func uncoupled(s longlines.Scenario) longlines.Scenario {
 	off := math.Inf(1)
 	s.Route.CrosstalkDB, s.Route.NearEndCrosstalkDB, s.Route.GoToReturnDB, s.Route.OtherSystem = off, off, off, ""
+	s.Faults.GroupCrosstalkDB = off
 	s.Talkers = slices.DeleteFunc(slices.Clone(s.Talkers), func(t longlines.Talker) bool { return t.System == "other" })
 	s.Events = slices.Clone(s.Events)
 	for i, e := range s.Events {
 		s.Events[i].Set = maps.Clone(e.Set)
 		for key := range e.Set {
 			switch strings.ToLower(key) {
-			case "route.crosstalk_db", "route.near_end_crosstalk_db", "route.go_to_return_db":
+			case "route.crosstalk_db", "route.near_end_crosstalk_db", "route.go_to_return_db", "faults.group_crosstalk_db":
 				s.Events[i].Set[key] = "off"
 			}
 		}

@@ -43,7 +43,7 @@ func newCircuitPlant(config *Config, d *direction, l *link) (circuitPlant, error
 	}
 	if l.index == 0 {
 		// A feed with no recording gives each batch a spare signal.
-		c.wire, d.feeds = feedSignal(len(d.feeds)), append(d.feeds, &feed{})
+		c.wire, d.feeds = feedSignal(len(d.feeds)), append(d.feeds, &feed{width: 1})
 	} else {
 		c.wire = d.first().circuit.wire
 	}

@@ -30,6 +30,10 @@ type Config struct {
 	// Signalling is the level of that channel's tone, or zero if it has none.
 	Signalling level.DBm0
 	Talkers    []Talker
+	// Services need a route of one link.
+	Services []Service
+	// BroadcastHz is the frequency of a transmitter that enters the line, or zero.
+	BroadcastHz float64
 	// Talk, unless it is empty, is what the traffic says in place of the built-in voices.
 	Talk voices.Tape
 	// OpenCanceller is nil for an end that has only the built-in one.
@@ -116,8 +120,10 @@ type Settings struct {
 	Load                               testsignals.Load
 	TrafficDB                          float64
 	OffsetHz, CircuitGain, InductionMV float64
-	Signal                             [2]bool // whether each end sends its tone
-	Ends                               [2]hybrid.Config
+	// Broadcast and GroupCrosstalk are gains: against 0 dBm0, and from a channel to the next.
+	Broadcast, GroupCrosstalk float64
+	Signal                    [2]bool // whether each end sends its tone
+	Ends                      [2]hybrid.Config
 }
 
 // FindChannel returns the number of a channel that every system on the route has.

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
@@ -34,6 +35,39 @@ func (c *coupling) addLooped(dst, src []float32, lanes int) {
 func (c *coupling) add(dst, src []float32, lanes int) {
 	for ; len(dst) > 0; dst, src = dst[lanes:], src[lanes:] {
 		c.vectors.AddScaled(dst[:lanes], src[:lanes], float32(c.gain.Next()))
+	}
+}
+
+// wiring couples each voice into the channels beside it in its group, before they are modulated (G.232 §9.1).
+type wiring struct {
+	coupling
+	groups [][]int // lanes
+}
+
+func newWiring(plan *group.Plan, layout *group.Layout) *wiring {
+	w, last := &wiring{}, ""
+	for _, c := range plan.Channels() {
+		if name := c.Path[:strings.LastIndex(c.Path, ".")]; name != last {
+			w.groups, last = append(w.groups, nil), name
+		}
+		w.groups[len(w.groups)-1] = append(w.groups[len(w.groups)-1], layout.Lane(c.Number))
+	}
+	return w
+}
+
+func (w *wiring) couple(voice []float32, lanes int) {
+	for ; len(voice) > 0; voice = voice[lanes:] {
+		gain := float32(w.gain.Next())
+		for g := 0; g < len(w.groups) && gain != 0; g++ {
+			members := w.groups[g]
+			before := voice[members[0]]
+			for i := 1; i < len(members); i++ {
+				own := voice[members[i]]
+				voice[members[i-1]] += gain * own
+				voice[members[i]] += gain * before
+				before = own
+			}
+		}
 	}
 }
 

@@ -20,7 +20,7 @@ type batch struct {
 	changes []*Settings // made just before that frame, in order
 	// channels holds the channels that are followed from link to link, the circuit first.
 	channels [][]float32
-	feeds    [][]float32 // the talkers
+	feeds    [][]float32 // the talkers, and the bands that are sent whole
 	line     []float32
 	leak     []float32   // the opposite direction's line, for go-to-return crosstalk
 	nodes    [][]float32 // the tapped blocks
@@ -60,9 +60,7 @@ type direction struct {
 	received *queue
 	leak     *queue // nil without go-to-return crosstalk
 	outlets  []outlet
-	// blocks, unless it is nil, takes tapped blocks from blockLine.
-	blocks    *blockReceiver
-	blockLine *queue
+	blocks   []*blockReceiver // for the taps that are received whole
 }
 
 // An outlet queues one signal of every batch that is collected.
@@ -146,7 +144,10 @@ func (d *direction) start(batchFrames int, pool *pipeline.Pool, threads int) {
 		return all
 	}
 	for range depth + 1 {
-		b := &batch{channels: signals(len(d.followed)), feeds: signals(len(d.feeds)), line: dsp.Floats(widest * batchFrames)}
+		b := &batch{channels: signals(len(d.followed)), line: dsp.Floats(widest * batchFrames)}
+		for _, f := range d.feeds {
+			b.feeds = append(b.feeds, make([]float32, f.width*batchFrames))
+		}
 		for _, n := range d.first().nodes {
 			b.nodes = append(b.nodes, dsp.Floats(n.Lanes()*batchFrames))
 		}
@@ -188,7 +189,7 @@ func (d *direction) submit(end int64) error {
 	b := d.filling
 	b.frame, b.frames = d.submitted, int(end-d.submitted)
 	for i, f := range d.feeds {
-		if err := f.read(b.feeds[i][:b.frames], b.frame, d.delayFrames); err != nil {
+		if err := f.read(b.feeds[i][:f.width*b.frames], b.frame, d.delayFrames); err != nil {
 			return err
 		}
 	}

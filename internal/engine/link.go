@@ -23,6 +23,7 @@ type link struct {
 	circuit circuitPlant
 	sender  *sender
 	inserts []*insert
+	bands   []*bandSender
 	nodes   []*nodeTap // on the first link only
 	leak    coupling   // go-to-return, on the first link only
 	line    *line.Line
@@ -54,7 +55,7 @@ func newLink(c *Config, d *direction, index int, points []tapPoint, allChannels 
 	}
 
 	own := l.Filters[d.way]
-	near.Send, far.Receive = own.Send(filters.Terminal), own.Receive()
+	near.Send, far.Receive = vacate(own.Send(filters.Terminal), c.services(d.way)), vacate(own.Receive(), c.services(d.way))
 
 	var err error
 	if l.sender, err = newOwnSender(c, d, near, c.Seed(name+" traffic")); err != nil {
@@ -63,6 +64,12 @@ func newLink(c *Config, d *direction, index int, points []tapPoint, allChannels 
 	l.lanes, l.sender.extraLoadDB = l.sender.Lanes(), l.Sections[0].System.ExtraLoadDB
 	if l.inserts, err = newInserts(c, l, name); err != nil {
 		return nil, err
+	}
+	if l.bands, err = newBandSenders(c, d, l); err != nil {
+		return nil, err
+	}
+	if index == 0 {
+		l.sender.wiring = newWiring(l.Plan, l.sender.Layout)
 	}
 	for _, number := range d.followed {
 		l.followed = append(l.followed, l.sender.Lane(number))
@@ -155,6 +162,9 @@ func (l *link) send(b *batch) {
 	l.sender.process(l.signal(b), b)
 	for _, in := range l.inserts {
 		in.add(l.signal(b), b)
+	}
+	for _, band := range l.bands {
+		band.send(l.signal(b), b)
 	}
 	for _, n := range l.nodes {
 		n.process(b, l.sender.voice)

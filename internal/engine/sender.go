@@ -20,6 +20,7 @@ type sender struct {
 	inputs  []input
 	voice   []float32
 	running bool
+	wiring  *wiring // on the first link only
 
 	extraLoadDB float64
 }
@@ -35,9 +36,11 @@ func takes(inputs []input, number int) bool {
 	return slices.ContainsFunc(inputs, func(in input) bool { return in.channel == number })
 }
 
-// newSender returns a sender with traffic on every channel that has no input.
-func (c *Config) newSender(t group.Terminal, inputs []input, seed uint64) (*sender, error) {
-	s, err := c.newSenderOf(t, func(number int) bool { return !takes(inputs, number) }, seed)
+// newSender returns a sender with traffic on every channel that has no input, and is not in a service's band.
+func (c *Config) newSender(t group.Terminal, inputs []input, seed uint64, services ...Service) (*sender, error) {
+	s, err := c.newSenderOf(t, func(number int) bool {
+		return !takes(inputs, number) && !slices.ContainsFunc(services, func(s Service) bool { return s.Holds(number) })
+	}, seed)
 	if err == nil {
 		s.inputs = inputs
 	}
@@ -71,7 +74,7 @@ func newOwnSender(c *Config, d *direction, t group.Terminal, seed uint64) (*send
 		if err != nil {
 			return nil, err
 		}
-		return c.newSender(t, append(inputs, talkers...), seed)
+		return c.newSender(t, append(inputs, talkers...), seed, c.services(d.way)...)
 	}
 	for i, number := range d.followed {
 		if i > 0 && takes(d.first().sender.inputs, number) {
@@ -86,6 +89,9 @@ func (s *sender) allocate(batchFrames int) { s.voice = dsp.Floats(s.Lanes() * ba
 func (s *sender) change(now *Settings, faults group.Faults) {
 	mustBeValid(s.traffic.Set(now.Load, now.TrafficDB+s.extraLoadDB))
 	s.SetFaults(faults)
+	if s.wiring != nil {
+		s.wiring.set(now.GroupCrosstalk)
+	}
 	if !s.running {
 		s.traffic.Settle()
 		s.Settle()
@@ -102,14 +108,20 @@ func (s *sender) process(line []float32, b *batch) {
 			voice[f*lanes+lane] += sample
 		}
 	}
+	if s.wiring != nil {
+		s.wiring.couple(voice, s.Lanes())
+	}
 	s.Process(line, voice)
 }
 
-// A feed reads a talker's recording into batches.
+// A feed reads a talker's recording, or the signal of a band, into batches.
 type feed struct {
-	talker int    // its index
+	table  string // in the scenario, with index
+	index  int
 	source Source // nil once it has ended
 	gain   float32
+	// width is its samples in a frame, and aheadFrames how long before they are sent they are needed.
+	width, aheadFrames int
 	// nearEnd talkers are beside the receiving terminal, so the route does not delay them.
 	nearEnd bool
 }
@@ -126,7 +138,7 @@ func (d *direction) openTalkers(c *Config, second bool, way Way) ([]input, error
 			return nil, keys.InTable("talker", i, err)
 		}
 		inputs = append(inputs, input{t.Channel, feedSignal(len(d.feeds))})
-		d.feeds = append(d.feeds, &feed{i, source, float32(level.Gain(t.GainDB)), way != d.way})
+		d.feeds = append(d.feeds, &feed{"talker", i, source, float32(level.Gain(t.GainDB)), 1, 0, way != d.way})
 	}
 	return inputs, nil
 }
@@ -136,20 +148,21 @@ func (f *feed) read(dst []float32, frame int64, delayFrames int) error {
 	if f.nearEnd {
 		frame += int64(delayFrames)
 	}
+	first := (frame + int64(f.aheadFrames)) * int64(f.width)
 	clear(dst)
-	for rest := dst[min(max(-frame, 0), int64(len(dst))):]; len(rest) > 0 && f.source != nil; {
+	for rest := dst[min(max(-first, 0), int64(len(dst))):]; len(rest) > 0 && f.source != nil; {
 		n, err := f.source.Read(rest)
 		switch {
 		case errors.Is(err, io.EOF):
 			f.source = nil
 		case err != nil || n == 0:
-			return keys.InTable("talker", f.talker, cmp.Or(err, io.ErrNoProgress))
+			return keys.InTable(f.table, f.index, cmp.Or(err, io.ErrNoProgress))
 		}
 		rest = rest[n:]
 		clear(rest)
 	}
-	err := keys.InTable("talker", f.talker, CheckSamples(dst, "it", frame))
-	for i := range dst {
+	err := keys.InTable(f.table, f.index, CheckSamples(dst, "it", first))
+	for i := 0; i < len(dst) && f.gain != 1; i++ {
 		dst[i] *= f.gain
 	}
 	return err

@@ -21,8 +21,8 @@ type tapPoint struct {
 	// node is a block's own plan, and members the numbers of its channels on the line.
 	node    *group.Plan
 	members []int
-	// received is that block on the last link, if it is wanted as it arrives and not as it is sent.
-	received *group.Node
+	// received is a band of the last link, if it is wanted as it arrives and not as it is sent.
+	received *Band
 }
 
 func fixedTaps() []string {
@@ -50,12 +50,12 @@ func (c *Config) resolveTaps(names []string) ([]tapPoint, error) {
 func (c *Config) resolveTap(name string) (p tapPoint, err error) {
 	p.name = name
 	point, terminal, received := strings.Cut(name, "@")
-	plan := c.Links[0].Plan
+	l := c.Links[0]
 	switch {
 	case terminal == "a":
-		p.way, plan = BA, c.Links[0].reversed().Plan
+		p.way, l = BA, l.reversed()
 	case terminal == "b":
-		plan = c.Links[len(c.Links)-1].Plan
+		l = c.Links[len(c.Links)-1]
 	case received:
 		return p, errors.New("end it in @a or @b, for the terminal that receives it")
 	}
@@ -73,11 +73,17 @@ func (c *Config) resolveTap(name string) (p tapPoint, err error) {
 			p.way = BA
 		}
 	default:
-		if p.node, p.members, err = plan.Sub(point); err != nil {
-			err = fmt.Errorf("%w; the other taps are channel.N, %s", err, strings.Join(fixedTaps(), ", "))
-		} else if received {
-			nodes := plan.Nodes()
-			p.received = &nodes[slices.IndexFunc(nodes, func(n group.Node) bool { return p.node.Name() == plan.Name()+"/"+n.Name })]
+		band, err := l.FindBand(point)
+		overlaps := func(s Service) bool { return s.Holds(band.FirstChannel) || band.Holds(s.FirstChannel) }
+		switch {
+		case err != nil:
+			return p, fmt.Errorf("%w; the other taps are channel.N, %s", err, strings.Join(fixedTaps(), ", "))
+		case received:
+			p.received = &band
+		case band.IsPicture() || slices.ContainsFunc(c.Services, overlaps):
+			return p, fmt.Errorf("a wideband signal can be tapped only as it arrives: use %s@b", point)
+		default:
+			p.node, p.members, _ = l.Plan.Sub(point)
 		}
 	}
 	return p, err
@@ -125,26 +131,24 @@ func (e *Engine) attachTaps(points []tapPoint, options Options) error {
 	return nil
 }
 
-// attachReceivedBlock adds a block to its direction's receiver, which the first one makes.
+// attachReceivedBlock adds a band to its direction's receiver for such bands, which the first one makes.
 func (e *Engine) attachReceivedBlock(p tapPoint, options Options) error {
-	d := e.directions[p.way]
+	d, band := e.directions[p.way], *p.received
 	l := d.last()
-	layout, err := group.NewLayout(p.node)
-	if err != nil {
-		return err
-	}
-	if d.blocks == nil {
-		if d.blocks, err = newBlockReceiver(l.lanes); err != nil {
+	i := slices.IndexFunc(d.blocks, func(r *blockReceiver) bool { return r.pieces == band.pieces })
+	if i < 0 {
+		r, err := newBlockReceiver(band.pieces, l.lanes, d.outlet(l.lanes, d.delayFrames+band.overlapFrames, l.signal))
+		if err != nil {
 			return err
 		}
-		d.blockLine = d.outlet(l.lanes, d.delayFrames+overlapFrames, l.signal)
-		e.taps = append(e.taps, &tap{d.blockLine, l.lanes, d.blocks, -overlapFrames * int64(l.lanes)})
+		i, d.blocks = len(d.blocks), append(d.blocks, r)
+		e.taps = append(e.taps, &tap{r.line, l.lanes, r, -int64(band.overlapFrames * l.lanes)})
 	}
-	sink, err := options.OpenTap(p.name, layout.RateHz())
+	sink, err := options.OpenTap(p.name, band.Lanes*channel.RateHz)
 	if err != nil {
 		return err
 	}
-	return d.blocks.add(*p.received, layout.Lanes(), l.Filters[p.way].ReceiveBlock(*p.received), sink)
+	return d.blocks[i].add(band, l.Filters[p.way].Block(band.Node, filters.Receive), sink)
 }
 
 func (e *Engine) deliverTaps() {
@@ -163,8 +167,8 @@ func (e *Engine) deliverTaps() {
 func (e *Engine) finishTaps() {
 	e.deliverTaps()
 	for _, d := range e.directions {
-		if d.blocks != nil && e.err == nil {
-			e.err = d.blocks.finish(e.frame, d.blockLine)
+		for i := 0; i < len(d.blocks) && e.err == nil; i++ {
+			e.err = d.blocks[i].finish(e.frame)
 		}
 	}
 }
@@ -183,7 +187,7 @@ type nodeTap struct {
 func newNodeTaps(points []tapPoint, line *group.Layout, equipment channel.Equipment, own *filters.Link) ([]*nodeTap, error) {
 	var taps []*nodeTap
 	for _, p := range points {
-		if p.node == nil || p.received != nil {
+		if p.node == nil {
 			continue
 		}
 		mux, err := group.NewMultiplexer(group.Terminal{Plan: p.node, Equipment: equipment, Send: own.SendBlock(p.node)})

@@ -10,11 +10,20 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 )
 
-// ReceiveBlock returns the gain from the received line to a block's basic band, against the frequency
-// on the line. It has what [Link.Receive] gives the block's channels, but for the filters below the block.
-func (l *Link) ReceiveBlock(n group.Node) func(lineHz float64) complex128 {
+// Block returns the gain between a block's basic band and the line, on the side that sends or receives,
+// against the frequency on the line. It has what the block's channels meet there, but for the filters
+// below the block. A band with no channels meets only the line's own filter.
+func (l *Link) Block(n group.Node, side Side) func(lineHz float64) complex128 {
 	if l.channels == nil {
 		return path{}.gain
+	}
+	slack := func(lineHz float64) complex128 {
+		return cmplx.Rect(1, -2*math.Pi*lineHz*float64(l.parts(side))/channel.RateHz)
+	}
+	onLine := func(s signal) tandem { return l.at(s, Place{group.KindLine, side}, Band{}, 0) }
+	if n.FirstChannel == 0 {
+		t := onLine(signal{sense: 1})
+		return func(lineHz float64) complex128 { return t.gain(lineHz) * slack(lineHz) }
 	}
 	type slot struct {
 		signal
@@ -24,10 +33,13 @@ func (l *Link) ReceiveBlock(n group.Node) func(lineHz float64) complex128 {
 	var slots []slot
 	for number := n.FirstChannel; number <= n.LastChannel; number++ {
 		s := l.channel(number)
-		slots = append(slots, slot{s, append(l.through(s, l.lastDrop(s)+1, len(l.stations)), parallel{l.translating(s, s.block.above(n.Kind), Receive)})})
+		stations := l.through(s, 0, l.lastDrop(s)+1)
+		if side == Receive {
+			stations = l.through(s, l.lastDrop(s)+1, len(l.stations))
+		}
+		slots = append(slots, slot{s, append(stations, parallel{slices.Concat(l.translating(s, s.block.above(n.Kind), side), onLine(s))})})
 	}
 	slices.SortFunc(slots, func(a, b slot) int { return cmp.Compare(middleHz(a), middleHz(b)) })
-	slackS := float64(l.parts(Receive)) / channel.RateHz
 	return func(lineHz float64) complex128 {
 		i, _ := slices.BinarySearchFunc(slots, lineHz, func(s slot, hz float64) int { return cmp.Compare(middleHz(s)+slotMiddleHz, hz) })
 		s := slots[min(i, len(slots)-1)]
@@ -35,6 +47,6 @@ func (l *Link) ReceiveBlock(n group.Node) func(lineHz float64) complex128 {
 		if s.sense < 0 {
 			gain = cmplx.Conj(gain)
 		}
-		return gain * cmplx.Rect(1, -2*math.Pi*lineHz*slackS)
+		return gain * slack(lineHz)
 	}
 }

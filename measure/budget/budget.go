@@ -211,7 +211,7 @@ func (b *Budget) party(near, far end, noise level.PW0p) Party {
 func omitted(s longlines.Scenario, media []line.Medium) []string {
 	faults, none := s.Faults, longlines.Default().Faults
 	faults.InductionMV, faults.MainsHz, faults.ImpulseDBm0 = none.InductionMV, none.MainsHz, none.ImpulseDBm0
-	faults.FadeDB = none.FadeDB
+	faults.FadeDB, faults.BroadcastDBm0 = none.FadeDB, none.BroadcastDBm0
 	list := []string{}
 	for _, thing := range []struct {
 		name    string
@@ -220,6 +220,7 @@ func omitted(s longlines.Scenario, media []line.Medium) []string {
 		{"faults", faults != none},
 		{"events", len(s.Events) > 0},
 		{"talkers", len(s.Talkers) > 0},
+		{"wideband services", len(s.Services) > 0},
 		{"the second system's bursts of speech", hasTalkers(s) && (s.Route.OtherSystem != "" || min(s.Route.CrosstalkDB, s.Route.NearEndCrosstalkDB) < math.Inf(1))},
 		{"fading", s.Route.Fading && slices.ContainsFunc(media, func(m line.Medium) bool { return m.Has(line.TraitRadio) })},
 		{"the gain controls of HF radio", !s.Route.HFFixedGain && slices.Contains(media, line.HFRadio)},

@@ -183,7 +183,31 @@ func (c *checker) crosstalk() error {
 	}
 	ratios, err = PilotCrosstalk(c.ctx, c.scenario, Options{Threads: c.options.Threads, Direction: c.options.Direction})
 	judge(Limit{"G.221 §2.2", "crosstalk ratio through the line pilot, in one section", AtLeast, 74, "dB", Recommendation}, PilotBeat)
-	return err
+	return cmp.Or(err, c.translatingCrosstalk())
+}
+
+// translatingCrosstalk reads go-to-return crosstalk at both ends of the band, with the terminals back to back.
+func (c *checker) translatingCrosstalk() error {
+	part := c.rig.SendingPart()
+	blocks := part.Plan.Nodes()[1:]
+	if len(blocks) == 0 { // so there are no such modulators
+		return nil
+	}
+	highest := slices.MaxFunc(blocks, func(x, y group.Node) int { return cmp.Compare(x.Kind, y.Kind) })
+	l := Limit{"G.233 §12", "go-to-return crosstalk ratio of the higher modulators", AtLeast, 85, "dB", Recommendation}
+	if highest.Kind == group.KindGroup {
+		l.Name, l.Value = "go-to-return crosstalk ratio of the group modulators", 80
+	}
+	s := rig.BackToBack(c.scenario, part.Name, line.Ideal)
+	s.Route.GoToReturnDB = c.scenario.Route.GoToReturnDB
+	b, err := newRig(c.ctx, s, Options{Seconds: 0.2, Threads: c.options.Threads, Direction: c.options.Direction})
+	if err != nil {
+		return err
+	}
+	bottom, errBottom := intelligible(b, b.Rising()[0].Number, nil)
+	top, errTop := intelligible(b, b.Rising()[len(b.All)-1].Number, nil)
+	c.judgeRatios(l, append(bottom, top...))
+	return cmp.Or(errBottom, errTop)
 }
 
 func (c *checker) pilots() error {

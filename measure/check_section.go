@@ -70,11 +70,9 @@ func sectionKm(system line.System) float64 {
 
 // regulation reads the line itself, since the regulators of the blocks would hide its errors.
 func (c *checker) regulation() error {
-	regulated := false
-	for _, p := range c.rig.SentPlan().Pilots() {
-		regulated = regulated || p.Kind == group.KindLine && p.Role == group.RoleFlat
-	}
-	if !regulated {
+	pilots := c.rig.SentPlan().Pilots()
+	main := slices.IndexFunc(pilots, func(p group.Pilot) bool { return p.Kind == group.KindLine && p.Role == group.RoleFlat })
+	if main < 0 {
 		return nil
 	}
 	s := c.rig.Still().Scenario
@@ -101,7 +99,10 @@ func (c *checker) regulation() error {
 			c.addWorse(one, "")
 		}
 	}
-	return nil
+	if c.part.System.Medium == line.OpenWire { // G.214 is for cable
+		return nil
+	}
+	return c.pilotStep(s, pilots[main])
 }
 
 // lineLevels sends a tone into each channel, and reads it on the received line.

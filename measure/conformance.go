@@ -20,7 +20,7 @@ type SystemReport struct {
 
 // Conformance checks the named systems, or all of them, each on its reference circuit if it has
 // one. To keep that to minutes, it leaves out what another system has already shown, and reads
-// only the noise, tone, pilots and fading of one with over 960 channels. Of the options it heeds Progress.
+// only the noise, tone, pilots, fading and television of one with over 960 channels. Of the options it heeds Progress.
 func Conformance(ctx context.Context, o Options, systems ...string) ([]SystemReport, error) {
 	w, err := NewSweep(longlines.Default(), "system="+cmp.Or(strings.Join(systems, ","), "all"))
 	if err != nil {
@@ -36,7 +36,7 @@ func Conformance(ctx context.Context, o Options, systems ...string) ([]SystemRep
 		}
 		kinds, o := conformanceKinds(system), Options{Threads: 1, Progress: o.Progress}
 		if plan, err := system.Plan(); err == nil && len(plan.Channels()) > 960 {
-			kinds, o.Seconds = []string{"noise", "tone", "pilots", "fading"}, 0.2
+			kinds, o.Seconds = []string{"noise", "tone", "pilots", "fading", "television"}, 0.2
 		}
 		r, err := Check(ctx, s, o, kinds...)
 		return SystemReport{system.Name, s.Route.LengthKm, Report{Results: r.Results}}, err
@@ -54,7 +54,7 @@ func conformanceKinds(system line.System) (kinds []string) {
 		if e.scope == onCanceller && system.Name != rig.G232Group {
 			continue
 		}
-		if e.check != nil && (basic || e.scope != onTerminals && (first || e.Name != "npr" && e.Name != "impulses")) {
+		if e.check != nil && (basic || e.scope != onTerminals && (first || !slices.Contains([]string{"npr", "impulses", "interference"}, e.Name))) {
 			kinds = append(kinds, e.Name)
 		}
 	}

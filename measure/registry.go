@@ -105,7 +105,7 @@ func registry() []entry {
 		{
 			Measurement: Measurement{"crosstalk", "intelligible crosstalk", timed, "ratios", "ratio_db", "coupling", "", untyped(Crosstalk)},
 			scope:       onRoute, check: (*checker).crosstalk,
-			method: "Tones of 0 dBm0 enter one channel of the idle route, in each direction and on any second system. A selective meter reads its group; with no crosstalk it reads the noise.",
+			method: "Tones of 0 dBm0 enter one channel of the idle route, in each direction and on any second system. A selective meter reads its group; with no crosstalk it reads the noise. For G.233 the terminals are back to back.",
 		},
 		{Measurement: Measurement{"beat", "intelligible crosstalk by way of the line pilot", "direction seconds", "ratios", "ratio_db", "into_channel", "", untyped(PilotCrosstalk)}},
 		{
@@ -117,6 +117,10 @@ func registry() []entry {
 			Measurement: Measurement{"impulses", "a count of clicks", timed + " level", "channels", "impulses", "channel", "channel", untyped(Impulses)},
 			scope:       onRoute, check: (*checker).impulses,
 			method: "A counter watches a quiet channel of the idle route, for long enough to see several of any spikes that the scenario has, up to 30 s.",
+		},
+		{
+			Measurement: Measurement{Name: "interference"}, scope: onRoute, check: (*checker).interference,
+			method: "A wave analyser searches the idle, noiseless line for the channel that holds most, and then reads that channel.",
 		},
 		{Measurement: Measurement{"echo", "echo loss, stability loss and round trip", "", "", "echo_loss_db", "", "", untyped(Echo)}},
 		{
@@ -137,11 +141,15 @@ func registry() []entry {
 		},
 		{
 			Measurement: Measurement{Name: "regulation"}, scope: onEachCable, check: (*checker).regulation,
-			method: "A selective meter on the line reads tones in the bottom, middle and top channels, before and after the cable's loss, weather or temperature changes.",
+			method: "A selective meter on the line reads tones in the bottom, middle and top channels, before and after the cable's loss, weather or temperature changes. It then follows the main pilot through a step of 2 dB.",
 		},
 		{
 			Measurement: Measurement{Name: "section"}, scope: onEachCable, check: (*checker).section,
 			method: "A tone crosses one section of the reference circuit, into a wave analyser.",
+		},
+		{
+			Measurement: Measurement{Name: "television"}, scope: onEachCable, check: (*checker).television,
+			method: "Noise with gaps in it fills the television channels of the reference length, and a wave analyser reads the gaps: with the line idle, and under the load of G.223. Over one span, the response at the channel's lowest edge shows the echo.",
 		},
 		{
 			Measurement: Measurement{Name: "fading"}, medium: line.RadioRelay, check: (*checker).fading,

@@ -125,10 +125,11 @@ func (s *Spectrum) inNoise(l level.DBm0, hz float64) bool {
 	return l < s.level(powers[len(powers)/2])+clearDB
 }
 
+const slotWidthHz = 1740
+
 // Slot is the receiver of the noise power ratio set. It returns the power in the 1.74 kHz
 // about a frequency, which for flat noise is also what a psophometer reads (G.228 A.2.2).
 // The ratio is the reading with the slot filled, less that with the slot empty.
 func (s *Spectrum) Slot(centreHz float64) level.DBm0 {
-	const widthHz = 1740
-	return s.Band(centreHz-widthHz/2, centreHz+widthHz/2, level.Flat)
+	return s.Band(centreHz-slotWidthHz/2, centreHz+slotWidthHz/2, level.Flat)
 }

@@ -30,10 +30,10 @@ func slope(fromCarrierHz float64) float64 {
 	return math.Sin(math.Pi / 4 * (1 + max(-1, min(fromCarrierHz/vestigeHz, 1))))
 }
 
-// videoGain is flat to 5.2 MHz.
+// videoGain is flat to 5 MHz.
 func videoGain(hz float64) float64 {
-	const skirtHz = 0.3e6
-	return math.Sin(math.Pi / 2 * max(0, min((videoHz-hz)/skirtHz, 1)))
+	const skirtHz = 0.5e6
+	return (1 - math.Cos(math.Pi*max(0, min((videoHz-hz)/skirtHz, 1)))) / 2
 }
 
 // bins calls a function for each bin of the basic band, by its distance from the carrier.

@@ -2,6 +2,7 @@ package rig
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -65,6 +66,15 @@ func (b Rig) Systems() []Part {
 func (p Part) Alone(s longlines.Scenario, lengthKm float64) longlines.Scenario {
 	s.System, s.Sections, s.Events, s.Talkers, s.Circuit.Tandem, s.Circuit.Channel = p.Name, nil, nil, nil, 1, ""
 	r, off := &s.Route, math.Inf(1)
+	s.Services, s.Faults.BroadcastKHz = nil, 0
+	if r.LinePilotsKHz != "" { // of which some may be for the route's other systems
+		r.LinePilotsKHz = ""
+		for _, hz := range p.System.LinePilotChoices() {
+			if slices.ContainsFunc(p.Plan.Pilots(), func(pilot group.Pilot) bool { return pilot.FrequencyHz == hz }) {
+				r.LinePilotsKHz += fmt.Sprint(hz/1000, " ")
+			}
+		}
+	}
 	r.Layout, r.LengthKm, r.ExtraDelayMs = longlines.Direct, lengthKm, CordMs
 	r.OtherSystem, r.CrosstalkDB, r.NearEndCrosstalkDB, r.GoToReturnDB = "", off, off, off
 	return s

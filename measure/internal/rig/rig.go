@@ -14,6 +14,7 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/engine"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
@@ -41,13 +42,15 @@ type Rig struct {
 	// All is the channels that cross the whole route, as they are sent.
 	All     []group.Channel
 	Circuit int
+	// Wideband is the signal of each service in the scenario that has no file. It is played again and again.
+	Wideband []float32
 	// LowHz to HighHz is the voice band that every link passes.
 	LowHz, HighHz float64
 
 	ctx context.Context
 }
 
-// New takes the events, the talkers, the two ends and the circuit's own loss out of a scenario.
+// New takes the events, the services, the talkers, the two ends and the circuit's own loss out of a scenario.
 func New(ctx context.Context, s longlines.Scenario, o Options) (Rig, error) {
 	b := Rig{Options: o, ctx: ctx}
 	var errChannel, errLinks error
@@ -60,7 +63,7 @@ func New(ctx context.Context, s longlines.Scenario, o Options) (Rig, error) {
 		lowHz, highHz := l.Plan.VoiceBand()
 		b.All, b.LowHz, b.HighHz = b.All[:min(len(b.All), len(l.Plan.Channels()))], max(b.LowHz, lowHz), min(b.HighHz, highHz)
 	}
-	s.Events, s.Talkers, s.A, s.B = nil, nil, OpenEnd(s.A), OpenEnd(s.B)
+	s.Events, s.Services, s.Talkers, s.A, s.B = nil, nil, nil, OpenEnd(s.A), OpenEnd(s.B)
 	s.Circuit.LossDB, s.Circuit.LossDeviationDB = 0, 0
 	b.Scenario = s
 	return b, nil
@@ -102,7 +105,7 @@ func (b Rig) Still() Rig {
 	b = b.Idle()
 	r, f := &b.Scenario.Route, &b.Scenario.Faults
 	r.ThermalNoise, r.TerminalNoise, r.OscillatorError, r.Fading, r.FrequencyOffsetHz = false, false, false, false, 0
-	f.HumDB, f.JitterDeg, f.InductionMV, f.ImpulsesPerMinute = math.Inf(1), 0, 0, 0
+	f.HumDB, f.JitterDeg, f.InductionMV, f.ImpulsesPerMinute, f.BroadcastKHz = math.Inf(1), 0, 0, 0, 0
 	return b
 }
 
@@ -233,6 +236,12 @@ func (b Rig) Run(length int, feeds []Feed, taps map[string]longlines.Sink) error
 		OpenTalker: func(t longlines.Talker) (longlines.Source, error) {
 			i, err := strconv.Atoi(t.File)
 			return new(feeds[i]), err
+		},
+		OpenService: func(service longlines.Service, _ int) (source longlines.Source, _ error) {
+			if service.File == "" && b.Wideband != nil {
+				source = &engine.Loop{Samples: b.Wideband}
+			}
+			return source, nil
 		},
 		Taps:    slices.Sorted(maps.Keys(taps)),
 		OpenTap: func(point string, _ int) (longlines.Sink, error) { return taps[point], nil },

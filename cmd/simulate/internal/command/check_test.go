@@ -37,8 +37,8 @@ func TestEachCheckFailsOnItsFault(t *testing.T) {
 	} {
 		saveScratch(t, name+".toml", text)
 	}
-	// The faults of radio need events and long runs, and are planted beside its checks.
-	tried := map[string]bool{"fading": true, "baseband": true, "hf": true, "maritime": true}
+	// The faults of radio and television are planted beside their checks.
+	tried := map[string]bool{"fading": true, "baseband": true, "hf": true, "maritime": true, "television": true}
 	for _, c := range []struct{ kind, fault, fails string }{
 		{"response", elliptic + "terminal.edge_hz=1400", "G.232 §1, pair loss, 300 to 400"},
 		{"response", elliptic + "terminal.edge_hz=1800 terminal.ripple_db=1", "G.232 §2"},
@@ -68,6 +68,12 @@ func TestEachCheckFailsOnItsFault(t *testing.T) {
 		{"crosstalk", "system=300 route.drive_db=-25", "G.232 §9.1"},
 		{"crosstalk", "system=300 route.drive_db=6", "G.221 §2.2"},
 		{"crosstalk", "route.go_to_return_db=50", "G.232 §9.3"},
+		{"crosstalk", "faults.group_crosstalk_db=64", "G.232 §9.1"},
+		{"crosstalk", "system=supergroup route.go_to_return_db=79", "G.233 §12, go-to-return crosstalk ratio of the group"},
+		{"crosstalk", "system=300 route.length_km=50 route.go_to_return_db=84", "G.233 §12, go-to-return crosstalk ratio of the higher"},
+		{"interference", "faults.broadcast_khz=77 faults.broadcast_dbm0=-64", "G.221 §5"},
+		{"interference", "faults.broadcast_khz=99 faults.broadcast_dbm0=-70", "G.221 §4"},
+		{"regulation", "system=300 route.regulation=false", "left of that step"},
 		{"crosstalk", "route.crosstalk_db=60", "second system"},
 		{"pilots", "faults.block_pilot_db=0.3", "G.241 §3"},
 		{"pilots", "faults.loss_db=6", "G.241 §1"},

@@ -109,6 +109,7 @@ voices, and writes what each party hears.`,
 		newBenchCommand(a), newBudgetCommand(a), newCallCommand(a), newCheckCommand(a), newConformanceCommand(a),
 		newDemuxCommand(a), newListenCommand(a), newMeasureCommand(a), newMuxCommand(a), newPipeCommand(a),
 		newPlanCommand(a), newScenariosCommand(a), newServeCommand(a), newSignalCommand(a), newSystemsCommand(a),
+		newTelevisionCommand(a),
 	)
 	addShellCommands(root)
 	for _, cmd := range append(root.Commands(), root) {

@@ -161,7 +161,7 @@ func (r *reader) runCommands(t *testing.T, dir string, p page, text string) (out
 		case reason != "":
 			t.Logf("not run, since %s: %s", reason, command)
 			errs = append(errs, r.checkFlags(command))
-		case strings.HasPrefix(command, "simulate serve"):
+		case strings.HasPrefix(command, "simulate serve"), strings.HasPrefix(command, "simulate sip"):
 			errs = append(errs, r.serve(dir, command))
 		default:
 			if p.path == tourPage && strings.HasPrefix(command, "simulate call") {
@@ -203,9 +203,9 @@ func (r *reader) shell(dir, line string, status int) (output string, err error) 
 	return string(out), nil
 }
 
-var consoleAddress = regexp.MustCompile(`http://127\.0\.0\.1:\d+/`)
+var serverAddress = regexp.MustCompile(`http://127\.0\.0\.1:\d+/|sip:line@127\.0\.0\.1:\d+`)
 
-// serve starts the console on a free port, fetches its page, and stops it with Ctrl-C.
+// serve starts a server on a free port, fetches its page if it has one, and stops it with Ctrl-C.
 func (r *reader) serve(dir, line string) error {
 	cmd := r.command(dir, "exec "+line+" --addr 127.0.0.1:0 2>&1")
 	out, err := cmd.StdoutPipe()
@@ -219,15 +219,17 @@ func (r *reader) serve(dir, line string) error {
 	var said, url string
 	for lines := bufio.NewScanner(out); url == "" && lines.Scan(); {
 		said += lines.Text() + "\n"
-		url = consoleAddress.FindString(said)
+		url = serverAddress.FindString(said)
 	}
 	if url == "" {
 		return errors.Join(fmt.Errorf("%s gave no address\n%s", line, said), cmd.Wait())
 	}
-	response, err := http.Get(url)
-	if err == nil {
-		if err = response.Body.Close(); response.StatusCode != http.StatusOK {
-			err = fmt.Errorf("%s answered %s", line, response.Status)
+	if strings.HasPrefix(url, "http") {
+		var response *http.Response
+		if response, err = http.Get(url); err == nil {
+			if err = response.Body.Close(); response.StatusCode != http.StatusOK {
+				err = fmt.Errorf("%s answered %s", line, response.Status)
+			}
 		}
 	}
 	err = errors.Join(err, cmd.Process.Signal(os.Interrupt))

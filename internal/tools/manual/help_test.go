@@ -54,7 +54,7 @@ func TestEveryExampleInTheHelpRuns(t *testing.T) {
 		for line := range strings.Lines(examples) {
 			line, status := strings.TrimSpace(line), 0
 			switch {
-			case command == "serve":
+			case command == "serve" || command == "sip":
 				if err := r.serve(dir, line); err != nil {
 					t.Error(err)
 				}

@@ -16,6 +16,8 @@ const preface = `simulate contains the following software, under these terms.
 
 It is based in part on the work of the FreeType Team (www.freetype.org), which it uses under
 the FreeType License.
+
+The source of diago, which is under the Mozilla Public License, is at github.com/emiago/diago.
 `
 
 // licenceFile matches a path in a module that holds terms or credits.

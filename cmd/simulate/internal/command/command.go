@@ -108,7 +108,7 @@ voices, and writes what each party hears.`,
 	root.AddCommand(
 		newBenchCommand(a), newBudgetCommand(a), newCallCommand(a), newCheckCommand(a), newConformanceCommand(a),
 		newDemuxCommand(a), newListenCommand(a), newMeasureCommand(a), newMuxCommand(a), newPipeCommand(a),
-		newPlanCommand(a), newScenariosCommand(a), newServeCommand(a), newSignalCommand(a), newSystemsCommand(a),
+		newPlanCommand(a), newScenariosCommand(a), newServeCommand(a), newSignalCommand(a), newSIPCommand(a), newSystemsCommand(a),
 		newTelevisionCommand(a),
 	)
 	addShellCommands(root)

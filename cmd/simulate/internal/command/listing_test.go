@@ -47,6 +47,7 @@ func TestCommandListing(t *testing.T) {
 	o.addJSONType("check", "", reflect.TypeFor[checkResult]())
 	o.addJSONType("conformance", "", reflect.TypeFor[conformanceResult]())
 	o.addJSONType("listen", "", reflect.TypeFor[soundcard.Report]())
+	o.addJSONType("sip", "", reflect.TypeFor[sipResult]())
 	o.addJSONType("listen --devices", "", reflect.TypeFor[deviceList]())
 	if err := surface.Hold(filepath.Join(root, "testdata/surface/commands.txt"), o); err != nil {
 		t.Error(err)

@@ -1,0 +1,97 @@
+package command
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"log"
+	"net"
+
+	"github.com/spf13/cobra"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/sip"
+)
+
+func newSIPCommand(a *app) *cobra.Command {
+	var address string
+	cmd := &cobra.Command{
+		Use:   "sip [SCENARIO]",
+		Short: "Answer SIP telephones, and connect them to the line",
+		Long: `Answer SIP calls to any user name, over UDP with G.711. The first caller is A, and talks with
+the built-in voice at B. A second caller takes B's place, and a third hears busy.
+It starts with the scenario "echo" unless another is named, and runs until it is interrupted.`,
+		Example: `  simulate sip
+  simulate sip long-haul --addr localhost:5070`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return a.sip(cmd.Context(), args, address) },
+	}
+	cmd.Flags().StringVar(&address, "addr", "127.0.0.1:5060", "listen on `HOST:PORT`; port 0 picks a free one")
+	a.addRawFlag(cmd)
+	return cmd
+}
+
+// A sipResult is what sip prints once it is ready.
+type sipResult struct {
+	URI         string  `json:"uri"`
+	BufferingMs float64 `json:"buffering_ms"`
+	AddedMs     float64 `json:"added_ms"`
+}
+
+func (a *app) sip(ctx context.Context, args []string, address string) error {
+	if len(args) == 0 {
+		args = []string{"echo"}
+	}
+	s, err := a.loadScenario(args)
+	if err != nil {
+		return err
+	}
+	socket, err := a.listenForCalls(address)
+	if err != nil {
+		return err
+	}
+	defer socket.Close()
+	config := sip.Config{
+		Scenario: s.Scenario, Log: log.New(a.stderr, "", 0),
+		Options: longlines.Options{Threads: a.threads, OpenTalker: s.openTalker, OnAlarm: a.printFirstAlarms()},
+	}
+	server, err := sip.New(ctx, config)
+	s.close()
+	if err != nil {
+		return err
+	}
+	result := sipResult{"sip:line@" + socket.LocalAddr().String(), sip.BufferingMs, config.AddedMs()}
+	if a.json {
+		err = printJSON(a.stdout, result)
+	} else {
+		_, err = fmt.Fprintf(a.stdout, "Dial %s. Ctrl-C stops the line.\nOf %g ms of buffering, %g ms is taken from route.extra_delay_ms, and %g ms is added to an echo's delay.\n",
+			result.URI, result.BufferingMs, result.BufferingMs-result.AddedMs, result.AddedMs)
+	}
+	if err != nil {
+		return err
+	}
+	return server.Serve(ctx, socket)
+}
+
+// listenForCalls wants one address, since each answer must tell the caller where to send its sound.
+func (a *app) listenForCalls(address string) (*net.UDPConn, error) {
+	host, port, err := net.SplitHostPort(address)
+	if err != nil {
+		return nil, fmt.Errorf("--addr is %q: write HOST:PORT, such as localhost:5060", address)
+	}
+	local, err := net.ResolveUDPAddr("udp", net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port))
+	if err != nil {
+		return nil, fmt.Errorf("--addr is %q: %w", address, err)
+	}
+	if local.IP.IsUnspecified() || local.IP.IsMulticast() {
+		return nil, fmt.Errorf("--addr is %q: name the one address of this machine that the telephones will dial", address)
+	}
+	socket, err := net.ListenUDP("udp", local)
+	if err != nil {
+		return nil, fmt.Errorf("%w: choose another --addr", err)
+	}
+	if !local.IP.IsLoopback() {
+		a.warnf("the line has no password, and anyone who can reach %s may ring it", socket.LocalAddr())
+	}
+	return socket, nil
+}

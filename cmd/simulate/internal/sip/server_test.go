@@ -1,0 +1,412 @@
+package sip
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"log"
+	"net"
+	"net/netip"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/emiago/sipgo/sip"
+	"github.com/pion/rtp"
+)
+
+// hang only ends a test that would wait for ever.
+const hang = time.Minute
+
+type logLines chan string
+
+func (l logLines) Write(line []byte) (int, error) {
+	l <- string(line)
+	return len(line), nil
+}
+
+// An exchange is a server on a free port of loopback.
+type exchange struct {
+	t       *testing.T
+	address *net.UDPAddr
+	logged  logLines
+	stop    context.CancelFunc
+}
+
+func newExchange(t *testing.T, quiet, patience time.Duration) *exchange {
+	return newExchangeAt(t, "127.0.0.1", quiet, patience)
+}
+
+func newExchangeAt(t *testing.T, host string, quiet, patience time.Duration) *exchange {
+	t.Parallel()
+	socket := listen(t, host)
+	ctx, stop := context.WithCancel(t.Context())
+	e := &exchange{t, socket.LocalAddr().(*net.UDPAddr), make(logLines, 100), stop}
+	s, err := New(ctx, smallConfig(t, log.New(e.logged, "", 0)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.quiet, s.patience = quiet, patience
+	ended := make(chan error)
+	go func() { ended <- s.Serve(ctx, socket) }()
+	t.Cleanup(func() {
+		if err := <-ended; err != nil {
+			t.Error(err)
+		}
+	})
+	return e
+}
+
+func (e *exchange) await(text string) {
+	e.t.Helper()
+	for {
+		select {
+		case line := <-e.logged:
+			if strings.Contains(line, text) {
+				return
+			}
+		case <-time.After(hang):
+			e.t.Fatalf("the log never says %q", text)
+		}
+	}
+}
+
+func listen(t *testing.T, host string) *net.UDPConn { return listenAt(t, host, 0) }
+
+// listenAt returns nil if a given port is taken.
+func listenAt(t *testing.T, host string, port int) *net.UDPConn {
+	socket, err := net.ListenUDP("udp", &net.UDPAddr{IP: net.ParseIP(host), Port: port})
+	if err != nil && port == 0 {
+		t.Skip(err) // Only some systems have a second loopback address.
+	} else if err != nil {
+		return nil
+	}
+	t.Cleanup(func() { socket.Close() })
+	return socket
+}
+
+func portOf(socket *net.UDPConn) int { return socket.LocalAddr().(*net.UDPAddr).Port }
+
+// listenForRTP also holds the next port, to which RTCP goes.
+func listenForRTP(t *testing.T, host string) *net.UDPConn {
+	for {
+		if socket := listen(t, host); listenAt(t, host, portOf(socket)+1) != nil {
+			return socket
+		}
+	}
+}
+
+// A phone speaks SIP by hand.
+type phone struct {
+	*exchange
+	signalling, sound *net.UDPConn
+	id, toTag         string
+	sequence          int
+	answer            string
+}
+
+func (e *exchange) phone(host string) *phone {
+	p := &phone{exchange: e, signalling: listen(e.t, host), sound: listenForRTP(e.t, host)}
+	p.id = fmt.Sprint(portOf(p.signalling))
+	return p
+}
+
+const sessionLines = "v=0\r\no=- 5 5 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.1\r\nt=0 0\r\n"
+
+func (p *phone) offer(formats string) string {
+	return fmt.Sprintf("%sm=audio %d RTP/AVP %s\r\n", sessionLines, portOf(p.sound), formats)
+}
+
+// request returns the text of the next request.
+func (p *phone) request(method, headers, body string) string {
+	if method != "ACK" {
+		p.sequence++
+	}
+	return fmt.Sprintf("%s sip:any@%s SIP/2.0\r\nVia: SIP/2.0/UDP %s;branch=z9hG4bK%[4]s.%[1]s%[5]d;rport\r\n"+
+		"From: <sip:me@%[2]s>;tag=1\r\nTo: <sip:any@%[2]s>%[6]s\r\nCall-ID: %[4]s\r\nCSeq: %[5]d %[1]s\r\n"+
+		"Contact: <sip:me@%[3]s>\r\n%[7]sContent-Length: %[8]d\r\n\r\n%[9]s",
+		method, p.address, p.signalling.LocalAddr(), p.id, p.sequence, p.toTag, headers, len(body), body)
+}
+
+func (p *phone) send(text string) {
+	if _, err := p.signalling.WriteTo([]byte(text), p.address); err != nil {
+		p.t.Fatal(err)
+	}
+}
+
+func (p *phone) read(socket *net.UDPConn) []byte {
+	p.t.Helper()
+	data := make([]byte, 2000)
+	_ = socket.SetReadDeadline(time.Now().Add(hang))
+	n, err := socket.Read(data)
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	return data[:n]
+}
+
+// ask sends the last request that was made, and wants a final status.
+func (p *phone) ask(text string, want int) *sip.Response {
+	p.t.Helper()
+	p.send(text)
+	for {
+		m, _ := sip.ParseMessage(p.read(p.signalling))
+		if r, is := m.(*sip.Response); is && !r.IsProvisional() && int(r.CSeq().SeqNo) == p.sequence {
+			if r.StatusCode != want {
+				p.t.Fatalf("%s\nis answered with %d, want %d", text, r.StatusCode, want)
+			}
+			return r
+		}
+	}
+}
+
+// asked waits for a request of the server's.
+func (p *phone) asked(method sip.RequestMethod) *sip.Request {
+	p.t.Helper()
+	for {
+		m, _ := sip.ParseMessage(p.read(p.signalling))
+		if r, is := m.(*sip.Request); is && r.Method == method {
+			return r
+		}
+	}
+}
+
+// dial makes a call, or changes one.
+func (p *phone) dial(invite string) *phone {
+	p.t.Helper()
+	r := p.ask(invite, 200)
+	p.toTag, p.answer = ";tag="+r.To().Params.GetOr("tag", ""), string(r.Body())
+	p.send(p.request("ACK", "", ""))
+	return p
+}
+
+func (e *exchange) call(formats, wantLogged string) *phone {
+	e.t.Helper()
+	p := e.phone("127.0.0.1")
+	p.dial(p.request("INVITE", "", p.offer(formats)))
+	e.await(wantLogged)
+	return p
+}
+
+func (p *phone) hear() (heard rtp.Packet) {
+	p.t.Helper()
+	if err := heard.Unmarshal(p.read(p.sound)); err != nil {
+		p.t.Fatal(err)
+	}
+	return heard
+}
+
+// mediaAddress is where the answer asks for sound.
+func (p *phone) mediaAddress() *net.UDPAddr {
+	m := regexp.MustCompile(`(?s)c=IN IP4 (\S+).*m=audio (\d+)`).FindStringSubmatch(p.answer)
+	return net.UDPAddrFromAddrPort(netip.MustParseAddrPort(m[1] + ":" + m[2]))
+}
+
+// reaches sends a 1 kHz tone, a packet for each that the listener gets, and reports whether it is heard.
+func (p *phone) reaches(listener *phone, from *net.UDPConn, payloadType uint8, packets int) bool {
+	coder, _ := lawOf(payloadType)
+	tone, _ := coder.Encode(nil, slices.Repeat([]float32{0, 0.35, 0.5, 0.35, 0, -0.35, -0.5, -0.35}, 20))
+	for range packets {
+		heard := listener.hear()
+		data, _ := rtp.Packet{Header: rtp.Header{Version: 2, PayloadType: payloadType, Timestamp: heard.Timestamp, SSRC: 9}, Payload: tone}.Marshal()
+		if _, err := from.WriteTo(data, p.mediaAddress()); err != nil {
+			p.t.Fatal(err)
+		}
+		coder, _ := lawOf(heard.PayloadType)
+		var power float32
+		for _, x := range coder.Decode(nil, heard.Payload) {
+			power += x * x / stepFrames
+		}
+		if power > 0.10 && power < 0.12 { // 0.124, less the circuit's 0.5 dB
+			return true
+		}
+	}
+	return false
+}
+
+const untilHeard = int(hang / stepTime)
+
+func TestCallersTakeAndFreePlaces(t *testing.T) {
+	e := newExchange(t, hang, hang)
+	a, b, third := e.call("9 8 0", "A is 127.0.0.1"), e.call("0 8", "B is 127.0.0.1"), e.phone("127.0.0.1")
+	third.ask(third.request("INVITE", "", third.offer("0")), 486)
+	if a.hear().PayloadType != 8 || b.hear().PayloadType != 0 {
+		t.Error("want the law that each prefers")
+	}
+	if !a.reaches(b, a.sound, 8, untilHeard) || !b.reaches(a, b.sound, 0, untilHeard) {
+		t.Error("they do not hear each other")
+	}
+	a.ask(a.request("BYE", "", ""), 200)
+	e.await("A is free")
+	third.dial(third.request("INVITE", "", third.offer("0")))
+	e.await("A is 127.0.0.1")
+	e.stop()
+	b.asked(sip.BYE)
+	third.asked(sip.BYE)
+}
+
+func TestACallOverIPv6(t *testing.T) {
+	e := newExchangeAt(t, "::1", hang, hang)
+	p := e.phone("::1")
+	p.dial(p.request("INVITE", "", strings.ReplaceAll(p.offer("0"), "IP4 127.0.0.1", "IP6 ::1"))).hear()
+	e.stop()
+	if bye := p.asked(sip.BYE); !strings.Contains(p.answer, "c=IN IP6 ::1") || !strings.Contains(bye.String(), "line@"+e.address.String()) {
+		t.Errorf("the answer is\n%s\nand the end\n%s", p.answer, bye)
+	}
+}
+
+func TestANewOfferChangesTheLawAndPort(t *testing.T) {
+	e := newExchange(t, hang, hang)
+	a, b := e.call("8", "A is"), e.call("8", "B is")
+	a.ask(a.request("INVITE", "", a.offer("9")), 488)
+	a.sound = listenForRTP(t, "127.0.0.1")
+	a.dial(a.request("INVITE", "", a.offer("0")))
+	if !a.reaches(b, a.sound, 0, untilHeard) || !b.reaches(a, b.sound, 8, untilHeard) || a.hear().PayloadType != 0 {
+		t.Error("they do not hear each other in the new law")
+	}
+}
+
+func TestOtherStreamsAreDeclinedInTheirPlaces(t *testing.T) {
+	p := newExchange(t, hang, hang).phone("127.0.0.1")
+	streams := fmt.Sprintf("m=video %d RTP/AVP 96\nm=audio %[1]d RTP/SAVP 0\nm=audio %[1]d RTP/AVP 8\na=sendonly\nm=image %[1]d udptl t38\na=inactive", portOf(p.sound))
+	p.dial(p.request("INVITE", "", sessionLines+streams))
+	const want = `(?s)\nm=video 0 RTP/AVP 96\r\nm=audio 0 RTP/SAVP 0\r\nm=audio [1-9]\d* RTP/AVP 8\r\n.*a=recvonly\r\nm=image 0 udptl t38\r\n$`
+	if !regexp.MustCompile(want).MatchString(p.answer) {
+		t.Errorf("the answer is\n%s", p.answer)
+	}
+}
+
+func TestOnlyTheCallersHostIsSentToOrHeard(t *testing.T) {
+	e := newExchange(t, hang, hang)
+	a, other := e.phone("127.0.0.1"), e.phone("127.0.0.2")
+	twin := listenAt(t, "127.0.0.2", portOf(a.sound))
+	if twin == nil || listenAt(t, "127.0.0.2", portOf(a.sound)+1) == nil {
+		t.Skip("the port is taken")
+	}
+	elsewhere := strings.ReplaceAll(a.offer("0"), "127.0.0.1", "127.0.0.2")
+	route := fmt.Sprintf("Record-Route: <sip:%s;lr>\r\nrecord-route: <sip:%[1]s;lr>\r\n", twin.LocalAddr())
+	invite := a.request("INVITE", route, elsewhere)
+	a.dial(strings.Replace(invite, "me@"+a.signalling.LocalAddr().String(), "me@"+twin.LocalAddr().String(), 1))
+	e.await("A is")
+	a.send(a.request("ACK", "", elsewhere))
+	a.dial(a.request("INVITE", "", elsewhere))
+	a.ask(a.request("REFER", fmt.Sprintf("Refer-To: <sip:%s>\r\n", twin.LocalAddr()), ""), 405)
+	other.id, other.toTag, other.sequence = a.id, a.toTag, 100
+	other.ask(other.request("INVITE", "", other.offer("0")), 481)
+
+	b := e.call("0", "B is")
+	if a.reaches(b, twin, 0, 30) || !a.reaches(b, a.sound, 0, untilHeard) {
+		t.Error("want the caller heard, and nobody else")
+	}
+	a.hear()
+	e.stop()
+	a.asked(sip.BYE)
+	if _, err := a.sound.WriteTo([]byte("first"), twin.LocalAddr()); err != nil {
+		t.Fatal(err)
+	}
+	if got := a.read(twin); string(got) != "first" {
+		t.Errorf("the other host was sent %q", got)
+	}
+}
+
+func TestBadRequestsLeaveItServing(t *testing.T) {
+	e := newExchange(t, hang, hang)
+	a, p := e.call("0", "A is"), e.phone("127.0.0.1")
+	without := func(header, text string) string { return strings.Replace(text, header+": ", "X-"+header+": ", 1) }
+	for _, method := range []string{"INVITE", "ACK", "BYE", "CANCEL", "OPTIONS"} {
+		for _, header := range []string{"Via", "From", "To", "Call-ID", "CSeq"} {
+			p.send(without(header, p.request(method, "", p.offer("0"))))
+		}
+	}
+	p.send("hello")
+	p.send(p.request("INVITE", "", p.offer("0"))[:300])
+	p.send(p.request("INVITE", "Subject: "+strings.Repeat("x", mostMessageBytes)+"\r\n", p.offer("0")))
+	p.ask(without("Contact", p.request("INVITE", "", p.offer("0"))), 400)
+	for _, body := range []string{"", "hello", p.offer("9 18"), strings.Replace(p.offer("0"), "AVP", "SAVP", 1), p.offer("")} {
+		p.ask(p.request("INVITE", "", body), 488)
+	}
+	p.ask(p.request("BYE", "", ""), 400)
+	p.ask(p.request("MESSAGE", "", "hello"), 405)
+	p.ask(p.request("OPTIONS", "", ""), 200)
+	if r := p.ask(p.request("REGISTER", "Expires: 60\r\n", ""), 200); r.Contact() == nil {
+		t.Error("the registration is not confirmed")
+	}
+	for _, data := range []string{"", "hello", "\x90\x00" + strings.Repeat("\xff", 20), "\xa0\x00" + strings.Repeat("\xff", 20), "\x80\x09" + strings.Repeat("x", 3000)} {
+		if _, err := a.sound.WriteTo([]byte(data), a.mediaAddress()); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if b := e.call("8", "B is"); !a.reaches(b, a.sound, 0, untilHeard) {
+		t.Error("the first caller is no longer heard")
+	}
+}
+
+func TestACallerThatVanishesFreesItsPlace(t *testing.T) {
+	e := newExchange(t, 20*time.Millisecond, 100*time.Millisecond)
+	e.call("0", "A is")
+	e.await("has vanished")
+	p := e.phone("127.0.0.1")
+	p.ask(p.request("INVITE", "", p.offer("0")), 200)
+	e.await("A is free: " + p.signalling.LocalAddr().String() + " did not complete")
+	if _, err := p.sound.WriteTo([]byte("first"), p.sound.LocalAddr()); err != nil || string(p.read(p.sound)) != "first" {
+		t.Errorf("sound was sent with no ACK, or %v", err)
+	}
+	e.call("0", "A is")
+}
+
+func TestASilentCallerThatRepliesKeepsItsPlace(t *testing.T) {
+	e := newExchange(t, 20*time.Millisecond, hang)
+	p := e.call("0", "A is")
+	for _, status := range []int{200, 405, 200, 481} {
+		p.send(sip.NewResponseFromRequest(p.askedAnew(), status, "Reply", nil).String())
+	}
+	e.await("has vanished")
+}
+
+// askedAnew passes over the repeats of an OPTIONS.
+func (p *phone) askedAnew() *sip.Request {
+	for {
+		if r := p.asked(sip.OPTIONS); int(r.CSeq().SeqNo) != p.sequence {
+			p.sequence = int(r.CSeq().SeqNo)
+			return r
+		}
+	}
+}
+
+func FuzzRequests(f *testing.F) {
+	f.Add([]byte("INVITE sip:a@127.0.0.1 SIP/2.0\r\nVia: SIP/2.0/UDP 127.0.0.1\r\nf: <sip:b@127.0.0.1>;tag=1\r\nt: <sip:a@127.0.0.1>\r\ni: 1\r\nCSeq: 1 INVITE\r\n\r\n"))
+	f.Add([]byte(sessionLines + "m=video 4 RTP/AVP 96\r\nm=audio 2 RTP/AVP 9 8\r\nc=IN IP4 127.0.0.2\r\na=inactive\r\n"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		wellFormed(data)
+		o, err := parseOffer(data)
+		if err != nil {
+			return
+		}
+		reduced := o.reduced(netip.IPv6Loopback())
+		again, err := parseOffer(reduced)
+		if err != nil || !bytes.Equal(again.reduced(netip.IPv6Loopback()), reduced) {
+			t.Errorf("%q does not reduce to itself: %v", reduced, err)
+		}
+	})
+}
+
+func TestAFloodIsCutShort(t *testing.T) {
+	const options = "OPTIONS sip:a@127.0.0.1 SIP/2.0\r\nVia: SIP/2.0/UDP 127.0.0.1\r\nf: <sip:b@127.0.0.1>\r\nt: <sip:a@127.0.0.1>\r\ni: 1\r\nCSeq: 1 OPTIONS\r\n\r\n"
+	synctest.Test(t, func(t *testing.T) {
+		filter := newFilter()
+		for _, want := range []int{200, 50} {
+			passed := 0
+			for range 500 {
+				if data, _ := filter(sip.TransportReadProps{}, []byte(options)); data != nil {
+					passed++
+				}
+			}
+			if time.Sleep(time.Second); passed != want {
+				t.Errorf("%d messages pass, want %d", passed, want)
+			}
+		}
+	})
+}

@@ -1,16 +1,18 @@
 package command
 
 import (
+	"cmp"
 	"image"
 	"image/color"
 	"image/jpeg"
-	"image/png"
 	"io"
 	"math"
+	"os"
 	"strings"
 	"testing"
 
 	"github.com/longlines-fdm/longlines/internal/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/television"
 	"github.com/longlines-fdm/longlines/measure"
 )
 
@@ -26,8 +28,9 @@ func TestTelevisionSendsAUsersPicture(t *testing.T) {
 	if r := jsonOfLine[televisionResult](t, "television --picture mine.jpg --set route.length_km=280"); r.WeightedSNRDB < 55 || r.System != "g332-tv" {
 		t.Errorf("%+v", r)
 	}
-	received, err := png.Decode(strings.NewReader(readScratch(t, "out/received.png")))
-	if err != nil {
+	received, errPicture := television.Open("out/received.png")
+	page, errPage := os.ReadFile("out/television.html")
+	if err := cmp.Or(errPicture, errPage); err != nil {
 		t.Fatal(err)
 	}
 	for x, luminance := range map[int]float64{200: 0.587, 600: 0.114} {
@@ -35,7 +38,7 @@ func TestTelevisionSendsAUsersPicture(t *testing.T) {
 			t.Errorf("at %d the picture has %d", x, got)
 		}
 	}
-	if page := readScratch(t, "out/television.html"); strings.Count(page, "data:image/png") != 2 {
+	if strings.Count(string(page), "data:image/png") != 2 {
 		t.Error("the page lacks its two pictures")
 	}
 	for line, want := range map[string]string{

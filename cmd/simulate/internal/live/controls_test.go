@@ -106,3 +106,10 @@ func TestEditsAndEventsGiveWayToWhicheverCameLast(t *testing.T) {
 		t.Error("an edit that undoes the event is lost")
 	}
 }
+
+func TestTheNoiseMeterKeepsClearOfAService(t *testing.T) {
+	e := newEngine(t, "system = 'supergroup'\nservice = [{ block = 'group.1.3', file = 'wide.wav' }]", Recorded, Options{})
+	if idle := e.wanted.Load().idle; idle == 0 || 25 <= idle && idle <= 36 {
+		t.Errorf("the idle channel is %d", idle)
+	}
+}

@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/line"
@@ -127,12 +129,22 @@ func (d *design) chooseChannels(links []longlines.Link, circuit int) error {
 	for _, offset := range []int{-2, 2, -3, 3, -4, 4, -1, 1} {
 		n := circuit + offset
 		taken := slices.ContainsFunc(d.simulated.Talkers, func(t longlines.Talker) bool { return number(t.Channel) == n })
-		if n >= 1 && n <= count && !taken {
+		if n >= 1 && n <= count && !taken && !inService(d.simulated.Services, links[0].Plan, n) {
 			d.idle = n
 			break
 		}
 	}
 	return nil
+}
+
+// inService reports whether a wideband signal has taken a channel's place.
+func inService(services []longlines.Service, plan *group.Plan, number int) bool {
+	c := plan.Channels()[number-1]
+	hz := c.CarrierHz + float64(c.Sideband)*middleHz
+	return slices.ContainsFunc(plan.Nodes(), func(n group.Node) bool {
+		named := func(v longlines.Service) bool { return strings.EqualFold(strings.TrimSpace(v.Block), n.Name) }
+		return n.LowHz < hz && hz < n.HighHz && slices.ContainsFunc(services, named)
+	})
 }
 
 // advice says what would most lighten the work.

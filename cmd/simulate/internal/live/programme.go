@@ -20,7 +20,7 @@ type Programme struct {
 	recordings map[string][]float32 // by Talker.File
 }
 
-// NewProgramme checks a scenario and reads its talkers. Nothing opens a file after this.
+// NewProgramme checks a scenario and reads its talkers. After this only a service's file is opened.
 func NewProgramme(s longlines.Scenario, open func(longlines.Talker) (longlines.Source, error)) (*Programme, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err

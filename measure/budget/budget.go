@@ -37,9 +37,13 @@ type Budget struct {
 	// NoiseAB and NoiseBA differ where the two directions have different bands.
 	NoiseAB Noise `json:"noise_ab"`
 	NoiseBA Noise `json:"noise_ba"`
-	Loop    Loop  `json:"loop"`
-	A       Party `json:"a"`
-	B       Party `json:"b"`
+	// Sections shares out the noise of the line, in their order from A to B.
+	Sections []Section `json:"sections"`
+	// AsymmetryDB is the difference between the losses of the two directions, from one two-wire point to the other.
+	AsymmetryDB float64 `json:"asymmetry_db"`
+	Loop        Loop    `json:"loop"`
+	A           Party   `json:"a"`
+	B           Party   `json:"b"`
 
 	// R and MOS are those of the party who is worse off, and Verdict says why.
 	R       float64 `json:"r"`
@@ -71,6 +75,13 @@ type Party struct {
 	// OLRDB is the overall loudness rating from the other party to this one.
 	OLRDB float64 `json:"olr_db"`
 
+	// FourWire says that the end has no pads, hybrid or telephone.
+	FourWire bool `json:"four_wire"`
+	// AsymmetryDB is how much more loss the end has in receiving than in sending, up to its two-wire point.
+	AsymmetryDB float64 `json:"asymmetry_db"`
+	// SendNoise is what the national network and a digital port send into the circuit.
+	SendNoise level.PW0p `json:"send_noise_pw0p"`
+
 	// EchoLossDB is the loss of the echo that this end returns to the other party, and
 	// EchoControlDB the part of it that is allowed for a suppressor or a canceller.
 	EchoLossDB      float64 `json:"echo_loss_db"`
@@ -96,6 +107,22 @@ type end struct {
 }
 
 func (e end) echo(frequencyHz float64) float64 { return cmplx.Abs(e.Paths(frequencyHz).Echo) }
+
+func (e end) asymmetryDB() float64 {
+	if e.FourWire {
+		return 0
+	}
+	return e.RPadDB - e.TPadDB
+}
+
+// networkNoise leaves out the room, which G.123 does not count.
+func (e end) networkNoise() level.PW0p {
+	if e.RoomNoiseDBA == 0 {
+		return e.ratings.SendNoise
+	}
+	e.RoomNoiseDBA = 0
+	return e.Ratings().SendNoise
+}
 
 // controlDB is what a plan may count on from the end's echo control: design values.
 func (e end) controlDB() float64 {
@@ -132,7 +159,8 @@ func Draw(s longlines.Scenario) (Budget, error) {
 		System: s.SystemName(), Channel: number, LengthKm: c.lengthKm, Circuits: len(c.links),
 		LossDB: -level.GainDB(c.gain(referenceHz)), OneWayMs: c.oneWayMs,
 		LevelsAB: c.levels(a, b, s.Route.DriveDB), LevelsBA: c.levels(b, a, s.Route.DriveDB),
-		NoiseAB: c.noise[0], NoiseBA: c.noise[1], Loop: c.loop(a, b, cmp.Or(s.Circuit.LossDeviationDB, 1)), Omitted: omitted(s, c.media),
+		NoiseAB: c.noise[0], NoiseBA: c.noise[1], Sections: c.sections, AsymmetryDB: math.Abs(a.asymmetryDB() - b.asymmetryDB()),
+		Loop: c.loop(a, b, cmp.Or(s.Circuit.LossDeviationDB, 1)), Omitted: omitted(s, c.media),
 	}
 	plan.A = plan.party(a, b, c.receivedNoise(a, b, s.Faults.InductionMV))
 	plan.B = plan.party(b, a, c.receivedNoise(b, a, s.Faults.InductionMV))
@@ -183,6 +211,7 @@ func (b *Budget) party(near, far end, noise level.PW0p) Party {
 	own, other := near.ratings, far.ratings
 	p := Party{
 		SLRDB: finite(own.SLRDB), RLRDB: finite(own.RLRDB), STMRDB: finite(own.STMRDB),
+		AsymmetryDB: near.asymmetryDB(), SendNoise: near.networkNoise(), FourWire: near.FourWire,
 		OLRDB:      finite(other.SLRDB + b.LossDB + own.RLRDB),
 		EchoLossDB: finite(own.EchoLossDB + near.controlDB()), StabilityLossDB: finite(own.StabilityLossDB),
 		TELRDB:      finite(own.SLRDB + own.RLRDB + 2*b.LossDB + other.EchoLossDB + far.controlDB()),

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/measure"
 	"github.com/longlines-fdm/longlines/measure/budget"
 )
 
@@ -115,5 +116,52 @@ func TestFiguresAreFiniteAndNamedAsInJSON(t *testing.T) {
 	}
 	if _, err := budget.Draw(longlines.Scenario{}); err == nil {
 		t.Error("the zero scenario was accepted")
+	}
+}
+
+func TestTheLimitsOfANationalSystem(t *testing.T) {
+	// Of these figures, only the objectives that G.121 §2, §3 and G.123 §4 set are counted.
+	for settings, missed := range map[string]string{
+		"":                                   "",
+		"b.termination=four-wire":            "",
+		"a.set_slr_db=1.9":                   "a.slr_db",
+		"a.set_slr_db=16.4 a.set_rlr_db=6.4": "",
+		"a.set_slr_db=16.6 b.set_rlr_db=6.6": "a.slr_db b.rlr_db",
+		"b.t_pad_db=4.1":                     "b.asymmetry_db",
+		"a.r_pad_db=15.1":                    "asymmetry_db a.asymmetry_db",
+		"b.national_noise_pw0p=10001":        "b.send_noise_pw0p",
+		"b.national_noise_pw0p=9999 b.room_noise_dba=80": "",
+	} {
+		_, plan := draw(t, bare+settings)
+		var got []string
+		for _, f := range plan.Figures() {
+			for _, o := range f.Objectives {
+				if !o.Met(f.Value) && (strings.HasPrefix(o.Clause, "G.121 §2") || o.Clause == "G.123 §4") {
+					got = append(got, f.Name)
+				}
+			}
+		}
+		if strings.Join(got, " ") != missed {
+			t.Errorf("%s misses %v, want %q", settings, got, missed)
+		}
+	}
+}
+
+func TestEachSectionHasTheNoiseThatIsMeasuredOnItAlone(t *testing.T) {
+	s, _ := draw(t, "system=300 traffic.load=noise route.terminal_noise=false")
+	s.Sections = []longlines.Section{{LengthKm: 100, Station: "none"}, {LengthKm: 400, Station: "channel"}, {LengthKm: 200, Station: "none"}}
+	plan, err := budget.Draw(s)
+	if err != nil || len(plan.Sections) != 3 || plan.Sections[1].Circuit != 1 || plan.Sections[2].Circuit != 2 {
+		t.Fatalf("%+v: %v", plan.Sections, err)
+	}
+	for i, section := range plan.Sections {
+		alone := s
+		alone.Sections = s.Sections[i : i+1]
+		read, err := measure.Noise(t.Context(), alone, measure.Options{Seconds: 0.3})
+		if err != nil {
+			t.Fatal(err)
+		}
+		want(t, "from A to B, in dBm0p", float64(section.NoiseAB.DBm0p()), float64(read[0].DBm0p), 1)
+		want(t, "and back", float64(section.NoiseBA), float64(section.NoiseAB), 1e-6)
 	}
 }

@@ -44,6 +44,17 @@ type Noise struct {
 	G123Limit level.PW0p `json:"g123_limit_pw0p"`
 }
 
+// A Section is one of the route's, and the thermal noise and intermodulation that its line adds to
+// the channel. The terminals, the stations and crosstalk are not counted.
+type Section struct {
+	// Circuit counts from 1.
+	Circuit  int        `json:"circuit"`
+	System   string     `json:"system"`
+	LengthKm float64    `json:"length_km"`
+	NoiseAB  level.PW0p `json:"noise_ab_pw0p"`
+	NoiseBA  level.PW0p `json:"noise_ba_pw0p"`
+}
+
 // A circuit is the four-wire part of the plan.
 type circuit struct {
 	links []link
@@ -52,9 +63,10 @@ type circuit struct {
 	lengthKm, oneWayMs float64
 	lowHz, highHz      float64 // the voice band
 	// filters is the gain of them all from A to B, but for the loss that the links count as their own.
-	filters func(hz float64) complex128
-	media   []line.Medium
-	noise   [2]Noise // from A to B, and back
+	filters  func(hz float64) complex128
+	media    []line.Medium
+	noise    [2]Noise // from A to B, and back
+	sections []Section
 }
 
 // A link is one circuit of the chain.
@@ -109,8 +121,10 @@ func (c *circuit) addLink(s longlines.Scenario, links []longlines.Link, i, numbe
 	referenceGain := cmplx.Abs(gain(referenceHz)) + faintest
 	throughDB := -level.GainDB(referenceGain)
 	drawn.Circuit = filters.Circuit{Plan: l.Plan, Gain: func(hz float64) complex128 { return (gain(hz) + faintest) / complex(referenceGain, 0) }}
+	var bySection [2][]level.PW0p
 	for way, plan := range []*group.Plan{l.Plan, l.Plan.Return()} {
-		n, err := linkNoise(s, links, i, way == 1, number, equipment)
+		bySection[way] = make([]level.PW0p, len(l.Sections))
+		n, err := linkNoise(bySection[way], s, links, i, way == 1, number, equipment)
 		if err != nil {
 			return err
 		}
@@ -132,7 +146,8 @@ func (c *circuit) addLink(s longlines.Scenario, links []longlines.Link, i, numbe
 	c.links, c.lossDB, c.errorDB = append(c.links, drawn), c.lossDB+drawn.lossDB, c.errorDB+errorDB
 	c.oneWayMs += l.DelayMs() + banksMs
 	c.lowHz, c.highHz = max(c.lowHz, lowHz), min(c.highHz, highHz)
-	for _, section := range l.Sections {
+	for k, section := range l.Sections {
+		c.sections = append(c.sections, Section{i + 1, section.System.Name, section.LengthKm, bySection[0][k], bySection[1][k]})
 		c.lengthKm, c.media = c.lengthKm+section.LengthKm, append(c.media, section.System.Medium)
 	}
 	return nil

@@ -48,7 +48,7 @@ func within(least, most float64, clause string) []Objective {
 func atLeast(least float64, clause string) []Objective { return within(least, math.Inf(1), clause) }
 func atMost(most float64, clause string) []Objective   { return within(math.Inf(-1), most, clause) }
 
-// Figures lists the budget's numbers, but for the level diagrams and the proposed balances.
+// Figures lists the budget's numbers, but for the level diagrams, the sections and the proposed balances.
 // Every budget gives the same names in the same order.
 func (b Budget) Figures() []Figure {
 	const circuit, noise, loop, opinion = "Four-wire circuit", "Noise of the route, from A to B", "Four-wire loop", "E-model"
@@ -56,6 +56,7 @@ func (b Budget) Figures() []Figure {
 	return slices.Concat([]Figure{
 		{"loss_db", circuit, "Loss at 1020 Hz", b.LossDB, "dB", nil},
 		{"one_way_ms", circuit, "Delay, one way", b.OneWayMs, "ms", nil},
+		{"asymmetry_db", circuit, "Asymmetry, with the ends' pads", b.AsymmetryDB, "dB", atMost(8, "G.121 §2.2")},
 
 		{"noise_ab.thermal_pw0p", noise, "Thermal", float64(n.Thermal), "pW0p", nil},
 		{"noise_ab.second_order_pw0p", noise, "Second-order products", float64(n.SecondOrder), "pW0p", nil},
@@ -85,11 +86,19 @@ func (n Noise) objectives() []Objective {
 
 func (p Party) figures(prefix, topic string) []Figure {
 	// The ends have no four-wire circuits of their own, so n is 0 in the objectives of G.122.
+	// The maxima are those of a country of average size, whose carrier systems span up to 1500 km.
+	const mostSLRDB, mostRLRDB, mostNoise = 16.5, 13.5, 4000 + 4*1500
+	var asymmetry []Objective
+	if !p.FourWire {
+		asymmetry = within(3, 9, "G.121 §2.2")
+	}
 	return []Figure{
-		{prefix + "slr_db", topic, "Send loudness, SLR", p.SLRDB, "dB", within(7, 9, "G.121 §1.2")},
-		{prefix + "rlr_db", topic, "Receive loudness, RLR", p.RLRDB, "dB", within(1, 3, "G.121 §1.2")},
+		{prefix + "slr_db", topic, "Send loudness, SLR", p.SLRDB, "dB", slices.Concat(within(7, 9, "G.121 §1.2"), within(2, mostSLRDB, "G.121 §2.1, §3"))},
+		{prefix + "rlr_db", topic, "Receive loudness, RLR", p.RLRDB, "dB", slices.Concat(within(1, 3, "G.121 §1.2"), atMost(mostRLRDB, "G.121 §2.1"))},
 		{prefix + "olr_db", topic, "Overall loudness heard, OLR", p.OLRDB, "dB", within(lowestOLRDB, highestOLRDB, "G.121 §1.2")},
 		{prefix + "stmr_db", topic, "Sidetone, STMR", p.STMRDB, "dB", within(7, 20, "G.121 §5.2")},
+		{prefix + "asymmetry_db", topic, "Receive loss less send loss", p.AsymmetryDB, "dB", asymmetry},
+		{prefix + "send_noise_pw0p", topic, "Noise sent by the network", float64(p.SendNoise), "pW0p", atMost(mostNoise, "G.123 §4")},
 		{prefix + "noise_dbm0p", topic, "Noise received", float64(p.Noise), "dBm0p", nil},
 		{prefix + "echo_loss_db", topic, "Echo loss", p.EchoLossDB, "dB", atLeast(15, "G.122 §4.1")},
 		{prefix + "echo_control_db", topic, "  of which echo control", p.EchoControlDB, "dB", nil},

@@ -20,8 +20,9 @@ func lineHz(plan *group.Plan, number int) float64 {
 	return c.CarrierHz + float64(c.Sideband)*(lowHz+highHz)/2
 }
 
-// linkNoise adds up the sections of a link. The second system runs beside the last one.
-func linkNoise(s longlines.Scenario, links []longlines.Link, index int, back bool, number int, equipment channel.Equipment) (Noise, error) {
+// linkNoise adds up the sections of a link, and puts the share of each in bySection. The second
+// system runs beside the last one.
+func linkNoise(bySection []level.PW0p, s longlines.Scenario, links []longlines.Link, index int, back bool, number int, equipment channel.Equipment) (Noise, error) {
 	l, before, last := links[index], links[:index], index == len(links)-1
 	if back {
 		l.Plan, before, last = l.Plan.Return(), links[index+1:], index == 0
@@ -57,7 +58,12 @@ func linkNoise(s longlines.Scenario, links []longlines.Link, index int, back boo
 		if hasTalkers(s) {
 			excess = speechExcess(l.Plan, number)
 		}
-		for _, section := range l.Sections {
+		inOrder := slices.All[[]line.Section]
+		if back {
+			inOrder = slices.Backward
+		}
+		for k, section := range inOrder(l.Sections) {
+			earlier := n.Total
 			p := section.PredictNoise(l.Plan, lineHz(l.Plan, number), load, conditions)
 			if byRadio(section) {
 				conditions.FadeDB = 0
@@ -65,6 +71,7 @@ func linkNoise(s longlines.Scenario, links []longlines.Link, index int, back boo
 			count(&n.Thermal, r.ThermalNoise, p.Thermal)
 			count(&n.SecondOrder, r.SecondOrder && busy, p.SecondOrder)
 			count(&n.ThirdOrder, r.ThirdOrder && busy, p.ThirdOrder*excess)
+			bySection[k] = n.Total - earlier
 		}
 		count(&n.Equipment, r.TerminalNoise, l.EquipmentNoise())
 	}

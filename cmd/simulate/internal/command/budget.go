@@ -124,9 +124,9 @@ func (a *app) sweepBudget(ctx context.Context, base longlines.Scenario, f budget
 
 func budgetSheet(figures []budget.Figure) sheet {
 	s := sheet{rows: make([][]sheetCell, 1)}
-	if i := slices.IndexFunc(figures, func(f budget.Figure) bool { return f.Name == "noise_ab.idle_pw0p" }); i >= 0 {
-		figures = slices.Concat(figures[:i], figures[i+1:], figures[i:i+1]) // so that the other columns keep their places
-	}
+	// Figures that came after the first release go last, so that the other columns keep their places.
+	later := strings.Fields("noise_ab.idle_pw0p asymmetry_db a.asymmetry_db a.send_noise_pw0p b.asymmetry_db b.send_noise_pw0p")
+	slices.SortStableFunc(figures, func(x, y budget.Figure) int { return slices.Index(later, x.Name) - slices.Index(later, y.Name) })
 	for _, f := range figures {
 		s.columns = append(s.columns, f.Name)
 		s.rows[0] = append(s.rows[0], sheetCell{sheetNumber(f.Value), f.Value, true})
@@ -161,6 +161,12 @@ func writeBudget(w io.Writer, plan budget.Budget) error {
 			fmt.Fprintf(table, "\n%s\n", topic)
 		}
 		row(f.Label, f.Value, f.Unit, budgetObjectives(f))
+	}
+	if len(plan.Sections) > 1 {
+		fmt.Fprint(table, "\nNoise of the line by section, from A to B\n")
+		for i, s := range plan.Sections {
+			row(fmt.Sprintf("%d: %.0f km of %s", i+1, s.LengthKm, s.System), float64(s.NoiseAB), "pW0p", fmt.Sprintf("and %.0f back", s.NoiseBA))
+		}
 	}
 	fmt.Fprintln(table)
 	for i, b := range []*budget.Balance{plan.A.Balance, plan.B.Balance} {

@@ -15,8 +15,10 @@ const (
 	// blockSamples is the time over which echo control weighs a decision: 10 ms.
 	blockSamples = 10 * samplesPerMs
 
-	preEmphasis   = 0.9 // flattens the spectrum of speech, which speeds convergence
+	preEmphasis   = 0.8 // flattens the spectrum of speech, which speeds convergence
 	memorySamples = 5 * sampleRateHz
+	// More power than this is the near party's, and what is received may be only their own echo.
+	mostEchoGain = 4
 )
 
 // The canceller learns nothing from a far signal below this power.
@@ -98,18 +100,18 @@ func (c *canceller) use(taps []float64) {
 
 func (c *canceller) endBlock() {
 	n := c.filled
-	send := meanPower(c.near.latest(n))
-	if !c.talked {
+	send, far := meanPower(c.near.latest(n)), meanPower(c.far.latest(n+len(c.working)))
+	if !c.talked || send > mostEchoGain*far {
 		c.floor.next(send, n)
 		return
 	}
 	working, frozen, steady := c.try(c.working), c.try(c.frozen), c.try(c.steady.taps)
 	floor := c.floor.next(min(send, working, steady), n)
 	// A model can mimic the near party for a moment, so a gain counts only if they seem to be silent.
-	alone := func(left float64) bool { return left < send/8 || left < 2*floor }
+	alone := func(left float64) bool { return left < send/8 || left < 3*floor }
 	changed := c.changed.weigh(steady, 1.5*frozen, alone(frozen), 2.5)
 	// Even a good model adds a little echo while a burst is still on its way, or has just passed.
-	addsEcho := working > c.gain*meanPower(c.far.latest(n+len(c.working)))/16
+	addsEcho := working > c.gain*far/16
 	if c.gone.weigh(working, 2*send, addsEcho, 2) && !changed {
 		clear(c.frozen)
 		changed = true
@@ -132,11 +134,7 @@ func (c *canceller) endBlock() {
 // learn gives the block to the least squares, whose miss has just been tried.
 func (c *canceller) learn(send float64) {
 	n := c.filled
-	// When the far signal is only the near party's own echo, far more is sent than any echo could be.
-	const mostEchoGain, deepest = 4, 1e-7
-	if send > mostEchoGain*meanPower(c.far.latest(n+len(c.working))) {
-		return
-	}
+	const deepest = 1e-7 // of what is sent, so that no one block outweighs all the others
 	for i := range n {
 		c.miss[i] -= preEmphasis * c.miss[i+1]
 	}
@@ -151,8 +149,8 @@ type evidence struct{ sum float64 }
 
 // weigh adds a block, and reports whether the sum has reached a threshold. It then starts again.
 func (e *evidence) weigh(holder, challenger float64, credible bool, threshold float64) bool {
-	const mostInABlock, doubt = 1.5, -0.1
-	gain := min(math.Log(holder/challenger), mostInABlock)
+	const mostInABlock, doubt = 0.4, -0.1 // so that it takes three blocks at least
+	gain := min(math.Log(holder/challenger), mostInABlock*threshold)
 	if !credible {
 		gain = min(gain, doubt)
 	}

@@ -1,6 +1,7 @@
 package hybrid
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -294,5 +295,25 @@ func TestALongTailKeepsItsModelBetweenBursts(t *testing.T) {
 		if dBm0(window) > -40 {
 			t.Fatalf("%.1f dBm0 is left", dBm0(window))
 		}
+	}
+}
+
+func TestANearToneIsNotLearntFromItsOwnEcho(t *testing.T) {
+	own := tone(700, -15, 2*second)
+	send, _ := run(must(NewEnd(Config{FourWire: true, EchoControl: Canceller})), plus(make([]float32, len(own)), 0.1, own), own)
+	near(t, "the tone", dBm0(send[second:]), -15, 0.1)
+}
+
+// An operation is one second of speech.
+func BenchmarkCanceller(b *testing.B) {
+	for _, tailMs := range []float64{DefaultTailMs, longestTailMs} {
+		b.Run(fmt.Sprint(tailMs, "ms"), func(b *testing.B) {
+			c := echoing(Canceller)
+			c.TailMs = tailMs
+			e, far, room := must(NewEnd(c)), speech(1, -16, second), noise(2, -60, second)
+			for b.Loop() {
+				run(e, far, room)
+			}
+		})
 	}
 }

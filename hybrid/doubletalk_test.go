@@ -18,7 +18,8 @@ func TestCancellerLearnsAsFastAfterDoubleTalk(t *testing.T) {
 		if err := e.Change(c); err != nil {
 			t.Fatal(err)
 		}
-		run(e, noise(30+seed, -20, second/2), nil)
+		// Without the noise of a quiet line, the two would differ only in what is left 80 dB down.
+		run(e, noise(30+seed, -20, second/2), noise(50+seed, -80, second/2))
 		return enhancementDB(e, c, noise(40+seed, -20, second/4))
 	}
 	for seed := range uint64(3) {

@@ -1,6 +1,7 @@
 package hybrid
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/longlines-fdm/longlines/level"
@@ -84,7 +85,7 @@ type floorMeter struct {
 
 func (m *floorMeter) next(power float64, samples int) float64 {
 	if m.samples == 0 {
-		m.last, m.now = m.now, power
+		m.last, m.now = cmp.Or(m.now, power), power
 	}
 	if m.samples += samples; m.samples >= sampleRateHz {
 		m.samples = 0

@@ -3,7 +3,7 @@ package hybrid
 import "gonum.org/v1/gonum/floats"
 
 // solverSteps of conjugate gradients follow each block. What they leave is carried to the next.
-const solverSteps = 6
+const solverSteps = 4
 
 // A leastSquares is an estimate of the echo path, by weighted least squares over the blocks that
 // it has been given. All its signals have the newest sample first.
@@ -15,12 +15,13 @@ type leastSquares struct {
 	// information is the weighted energy of the far signal in them.
 	information float64
 
+	moved              []float64 // by the last block
 	direction, product []float64 // scratch
 }
 
 func newLeastSquares(taps int) leastSquares {
 	vector := func() []float64 { return make([]float64, taps) }
-	s := leastSquares{taps: vector(), normal: make([]float64, taps*(taps+1)/2), unsolved: vector(), direction: vector(), product: vector()}
+	s := leastSquares{taps: vector(), normal: make([]float64, taps*(taps+1)/2), unsolved: vector(), moved: vector(), direction: vector(), product: vector()}
 	s.restart(nil)
 	return s
 }
@@ -34,6 +35,7 @@ func (s *leastSquares) restart(taps []float64) {
 	copy(s.taps, taps)
 	clear(s.normal)
 	clear(s.unsolved)
+	clear(s.moved)
 	s.information = 0
 	for at, n := 0, len(s.taps); n > 0; at, n = at+n, n-1 {
 		s.normal[at] = s.prior()
@@ -61,9 +63,12 @@ func (s *leastSquares) learn(far, miss []float64, weight, keep float64) {
 	s.solve()
 }
 
+// solve first goes on the way that the taps last moved, which is where the slow part of the error lies.
 func (s *leastSquares) solve() {
-	copy(s.direction, s.unsolved)
-	left := floats.Dot(s.unsolved, s.unsolved)
+	if copy(s.direction, s.moved); floats.Norm(s.moved, 1) == 0 {
+		copy(s.direction, s.unsolved)
+	}
+	clear(s.moved)
 	for range solverSteps {
 		clear(s.product)
 		for i, rest := 0, s.normal; len(rest) > 0; i++ {
@@ -76,10 +81,10 @@ func (s *leastSquares) solve() {
 		if !(flush(curvature) > 0) {
 			return
 		}
-		floats.AddScaled(s.taps, left/curvature, s.direction)
-		floats.AddScaled(s.unsolved, -left/curvature, s.product)
-		before := left
-		left = floats.Dot(s.unsolved, s.unsolved)
-		floats.AddScaledTo(s.direction, s.unsolved, left/before, s.direction)
+		step := floats.Dot(s.direction, s.unsolved) / curvature
+		floats.AddScaled(s.taps, step, s.direction)
+		floats.AddScaled(s.moved, step, s.direction)
+		floats.AddScaled(s.unsolved, -step, s.product)
+		floats.AddScaledTo(s.direction, s.unsolved, -floats.Dot(s.unsolved, s.product)/curvature, s.direction)
 	}
 }

@@ -10,7 +10,7 @@ import (
 const maxFFT = 1 << 24
 
 // NextFFTSize returns the least product of 2, 3 and 5 that is at least n. Those
-// are the fastest sizes of FFT.
+// are among the fastest sizes of FFT.
 func NextFFTSize(n int) int {
 	for n = max(n, 1); ; n++ {
 		rest := n
@@ -32,8 +32,8 @@ type FFT struct {
 	n    int
 }
 
-// NewFFT plans for n points, any number up to 2²⁴. A size with a prime factor above 13 takes
-// about five times as long as its neighbours, by Bluestein's method.
+// NewFFT plans for n points, any number up to 2²⁴. A size with a prime factor above 13 goes
+// by Bluestein's method, which takes two transforms of twice the size.
 func NewFFT(n int) (*FFT, error) {
 	if n < 1 || n > maxFFT {
 		return nil, fmt.Errorf("dsp: no FFT of size %d: use 1 to %d", n, maxFFT)

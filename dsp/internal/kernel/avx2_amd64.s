@@ -7095,8 +7095,7 @@ vector2:
 	SHLQ $2, BX
 	LEAQ (AX)(BX*1), AX
 	MOVQ srcStride+112(FP), BX
-	SHLQ $2, BX
-	LEAQ (CX)(BX*1), CX
+	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -7280,8 +7279,7 @@ vector2:
 	SHLQ $2, BX
 	LEAQ (AX)(BX*1), AX
 	MOVQ srcStride+112(FP), BX
-	SHLQ $2, BX
-	LEAQ (CX)(BX*1), CX
+	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -7474,8 +7472,7 @@ vector2:
 	SHLQ $2, BX
 	LEAQ (AX)(BX*1), AX
 	MOVQ srcStride+112(FP), BX
-	SHLQ $2, BX
-	LEAQ (CX)(BX*1), CX
+	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -7736,8 +7733,7 @@ vector2:
 	SHLQ $2, BX
 	LEAQ (AX)(BX*1), AX
 	MOVQ srcStride+112(FP), BX
-	SHLQ $2, BX
-	LEAQ (CX)(BX*1), CX
+	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -7978,8 +7974,7 @@ vector2:
 	SHLQ $2, BX
 	LEAQ (AX)(BX*1), AX
 	MOVQ srcStride+112(FP), BX
-	SHLQ $2, BX
-	LEAQ (CX)(BX*1), CX
+	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -8353,8 +8348,7 @@ vector2:
 	SHLQ $2, BX
 	LEAQ (AX)(BX*1), AX
 	MOVQ srcStride+112(FP), BX
-	SHLQ $2, BX
-	LEAQ (CX)(BX*1), CX
+	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -8889,8 +8883,7 @@ vector2:
 	SHLQ $2, BX
 	LEAQ (AX)(BX*1), AX
 	MOVQ srcStride+112(FP), BX
-	SHLQ $2, BX
-	LEAQ (CX)(BX*1), CX
+	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -9556,8 +9549,7 @@ vector2:
 	SHLQ $2, BX
 	LEAQ (AX)(BX*1), AX
 	MOVQ srcStride+112(FP), BX
-	SHLQ $2, BX
-	LEAQ (CX)(BX*1), CX
+	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -10137,8 +10129,7 @@ vector2:
 	SHLQ $2, BX
 	LEAQ (AX)(BX*1), AX
 	MOVQ srcStride+112(FP), BX
-	SHLQ $2, BX
-	LEAQ (CX)(BX*1), CX
+	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -10355,8 +10346,7 @@ vector2:
 	SHLQ $2, BX
 	LEAQ (AX)(BX*1), AX
 	MOVQ srcStride+112(FP), BX
-	SHLQ $2, BX
-	LEAQ (CX)(BX*1), CX
+	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -12560,8 +12550,7 @@ block2:
 	SUBQ $4, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -12616,8 +12605,7 @@ block2:
 	SUBQ $6, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -12680,8 +12668,7 @@ block2:
 	SUBQ $8, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -12774,8 +12761,7 @@ block2:
 	SUBQ $10, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -12876,8 +12862,7 @@ block2:
 	SUBQ $12, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -13029,8 +13014,7 @@ block2:
 	SUBQ $14, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -13165,8 +13149,7 @@ block2:
 	SUBQ $16, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -13363,8 +13346,7 @@ block2:
 	SUBQ $18, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -13569,8 +13551,7 @@ block2:
 	SUBQ $20, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -13897,8 +13878,7 @@ block2:
 	SUBQ $22, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -14129,8 +14109,7 @@ block2:
 	SUBQ $24, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -14569,8 +14548,7 @@ block2:
 	SUBQ $26, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -14898,8 +14876,7 @@ block2:
 	SUBQ $32, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -14950,8 +14927,7 @@ block2:
 	SUBQ $4, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -15034,8 +15010,7 @@ block2:
 	SUBQ $6, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -15146,8 +15121,7 @@ block2:
 	SUBQ $8, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -15315,8 +15289,7 @@ block2:
 	SUBQ $9, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -15491,8 +15464,7 @@ block2:
 	SUBQ $10, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -15685,8 +15657,7 @@ block2:
 	SUBQ $12, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER
@@ -15966,8 +15937,7 @@ block2:
 	SUBQ $16, SI
 	JGT block2
 	MOVQ stride+80(FP), BX
-	SHLQ $2, BX
-	LEAQ (AX)(BX*1), AX
+	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
 	JGT frame1
 	VZEROUPPER

@@ -45,6 +45,7 @@ var avx512 = kernels{
 		{shape{15, 16, inPairs}, 525, firstPass15AVX512},
 		{shape{16, 16, inPairs}, 507, firstPass16AVX512},
 		{shape{16, 16, inRows}, 507, firstPass16RowsAVX512},
+		{shape{8, 16, inTwoFrames}, 208, firstPass8TwoFramesAVX512},
 	},
 	middle: []codelet[middleKernel]{
 		{shape{3, 16, inPairs}, 42, middlePass3AVX512},
@@ -80,6 +81,13 @@ var avx512 = kernels{
 		{shape{10, 16, inRows}, 170, lastPass10RowsAVX512},
 		{shape{12, 16, inRows}, 192, lastPass12RowsAVX512},
 		{shape{16, 16, inRows}, 279, lastPass16RowsAVX512},
+		{shape{4, 16, inTwoFrames}, 48, lastPass4TwoFramesAVX512},
+		{shape{6, 16, inTwoFrames}, 86, lastPass6TwoFramesAVX512},
+		{shape{8, 16, inTwoFrames}, 116, lastPass8TwoFramesAVX512},
+		{shape{9, 16, inTwoFrames}, 167, lastPass9TwoFramesAVX512},
+		{shape{10, 16, inTwoFrames}, 170, lastPass10TwoFramesAVX512},
+		{shape{12, 16, inTwoFrames}, 192, lastPass12TwoFramesAVX512},
+		{shape{16, 16, inTwoFrames}, 279, lastPass16TwoFramesAVX512},
 	},
 	base: &avx2,
 }
@@ -175,6 +183,9 @@ func firstPass16AVX512(work, src, twiddles []float32, places []int32, frames, wo
 func firstPass16RowsAVX512(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
 
 //go:noescape
+func firstPass8TwoFramesAVX512(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+
+//go:noescape
 func middlePass3AVX512(work, twiddles []float32, groups, blocks int, s *shape)
 
 //go:noescape
@@ -266,3 +277,24 @@ func lastPass12RowsAVX512(dst, work []float32, places []int32, frames, stride in
 
 //go:noescape
 func lastPass16RowsAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+
+//go:noescape
+func lastPass4TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+
+//go:noescape
+func lastPass6TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+
+//go:noescape
+func lastPass8TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+
+//go:noescape
+func lastPass9TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+
+//go:noescape
+func lastPass10TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+
+//go:noescape
+func lastPass12TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+
+//go:noescape
+func lastPass16TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)

@@ -247,11 +247,11 @@ func TestEveryPassAgreesWithItsTwin(t *testing.T) {
 			return newTransform(plan{first: &codelet[firstKernel]{shape: first}, last: &codelet[lastKernel]{shape: shape{radix: rows}}}, first.radix*rows)
 		}
 		for _, c := range isa.kernels().first {
-			p := tables(c.shape, map[layout]int{inPairs: 37, inRows: 40}[c.layout])
+			p := tables(c.shape, map[layout]int{inPairs: 37, inRows: 40, inTwoFrames: 40}[c.layout])
 			with := func(run firstKernel) func(*arena) {
 				return func(a *arena) {
 					d := p.tables[inverse]
-					run(a.floats(frames*p.size), a.floats(frames*2*p.n), d.twiddles, d.sources, frames, p.size, 2*p.n, &c.shape)
+					run(a.floats(frames*p.size), a.floats(frames*c.frames()*2*p.n), d.twiddles, d.sources, frames, p.size, 2*p.n, &c.shape)
 				}
 			}
 			agree(t, fmt.Sprint("first", c.shape), with(c.run), with(firstPassGo))
@@ -266,10 +266,10 @@ func TestEveryPassAgreesWithItsTwin(t *testing.T) {
 			agree(t, fmt.Sprint("middle", c.shape), with(c.run), with(middlePassGo))
 		}
 		for _, c := range isa.kernels().last {
-			p := tables(shape{16, c.width, c.layout}, c.radix)
+			p := tables(shape{16 / c.frames(), c.width, c.layout}, c.radix)
 			with := func(run lastKernel) func(*arena) {
 				return func(a *arena) {
-					run(a.floats(frames*2*p.n), a.floats(frames*p.size), p.tables[inverse].targets, frames, 2*p.n, &c.shape)
+					run(a.floats(frames*c.frames()*2*p.n), a.floats(frames*p.size), p.tables[inverse].targets, frames, 2*p.n, &c.shape)
 				}
 			}
 			agree(t, fmt.Sprint("last", c.shape), with(c.run), with(lastPassGo))

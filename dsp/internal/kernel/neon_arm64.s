@@ -8560,8 +8560,7 @@ vector2:
 	LSL $2, R3, R3
 	ADD R3<<0, R0, R0
 	MOVD srcStride+112(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R1, R1
+	ADD R3<<2, R1, R1
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -8667,8 +8666,7 @@ vector2:
 	LSL $2, R3, R3
 	ADD R3<<0, R0, R0
 	MOVD srcStride+112(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R1, R1
+	ADD R3<<2, R1, R1
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -8840,8 +8838,7 @@ vector2:
 	LSL $2, R3, R3
 	ADD R3<<0, R0, R0
 	MOVD srcStride+112(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R1, R1
+	ADD R3<<2, R1, R1
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -9074,8 +9071,7 @@ vector2:
 	LSL $2, R3, R3
 	ADD R3<<0, R0, R0
 	MOVD srcStride+112(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R1, R1
+	ADD R3<<2, R1, R1
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -9297,8 +9293,7 @@ vector2:
 	LSL $2, R3, R3
 	ADD R3<<0, R0, R0
 	MOVD srcStride+112(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R1, R1
+	ADD R3<<2, R1, R1
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -9753,8 +9748,7 @@ vector2:
 	LSL $2, R3, R3
 	ADD R3<<0, R0, R0
 	MOVD srcStride+112(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R1, R1
+	ADD R3<<2, R1, R1
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -10369,8 +10363,7 @@ vector2:
 	LSL $2, R3, R3
 	ADD R3<<0, R0, R0
 	MOVD srcStride+112(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R1, R1
+	ADD R3<<2, R1, R1
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -10576,8 +10569,7 @@ vector2:
 	LSL $2, R3, R3
 	ADD R3<<0, R0, R0
 	MOVD srcStride+112(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R1, R1
+	ADD R3<<2, R1, R1
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -12837,8 +12829,7 @@ block2:
 	SUBS $4, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -12903,8 +12894,7 @@ block2:
 	SUBS $6, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -12978,8 +12968,7 @@ block2:
 	SUBS $8, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -13091,8 +13080,7 @@ block2:
 	SUBS $10, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -13213,8 +13201,7 @@ block2:
 	SUBS $12, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -13381,8 +13368,7 @@ block2:
 	SUBS $14, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -13538,8 +13524,7 @@ block2:
 	SUBS $16, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -13756,8 +13741,7 @@ block2:
 	SUBS $18, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -13977,8 +13961,7 @@ block2:
 	SUBS $20, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -14298,8 +14281,7 @@ block2:
 	SUBS $22, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -14544,8 +14526,7 @@ block2:
 	SUBS $24, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -14986,8 +14967,7 @@ block2:
 	SUBS $26, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -15336,8 +15316,7 @@ block2:
 	SUBS $32, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -15395,8 +15374,7 @@ block2:
 	SUBS $4, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -15493,8 +15471,7 @@ block2:
 	SUBS $6, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -15618,8 +15595,7 @@ block2:
 	SUBS $8, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -15800,8 +15776,7 @@ block2:
 	SUBS $9, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -15981,8 +15956,7 @@ block2:
 	SUBS $10, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -16179,8 +16153,7 @@ block2:
 	SUBS $12, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET
@@ -16465,8 +16438,7 @@ block2:
 	SUBS $16, R4
 	BGT block2
 	MOVD stride+80(FP), R3
-	LSL $2, R3, R3
-	ADD R3<<0, R0, R0
+	ADD R3<<2, R0, R0
 	SUBS $1, R2
 	BGT frame1
 	RET

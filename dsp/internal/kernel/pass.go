@@ -4,13 +4,14 @@ package kernel
 type layout int
 
 const (
-	inPairs layout = iota // each real part, then its imaginary part
-	inRows                // as [Rows]
+	inPairs     layout = iota // each real part, then its imaginary part
+	inRows                    // as [Rows]
+	inTwoFrames               // likewise, with two frames sharing each wide vector, for sizes too small to fill one
 )
 
 // index returns where the real part of number i lies.
 func (l layout) index(i int) int {
-	if l == inRows {
+	if l != inPairs {
 		return RowIndex(i)
 	}
 	return 2 * i
@@ -18,8 +19,16 @@ func (l layout) index(i int) int {
 
 // gap returns how far an imaginary part lies from its real part.
 func (l layout) gap() int {
-	if l == inRows {
+	if l != inPairs {
 		return Lanes
+	}
+	return 1
+}
+
+// frames returns how many frames go through the passes as one.
+func (l layout) frames() int {
+	if l == inTwoFrames {
+		return 2
 	}
 	return 1
 }
@@ -56,11 +65,17 @@ func plainCodelets[K any](twin K, radices ...int) (list []codelet[K]) {
 // number returns which of width neighbouring numbers a lane holds. Pairs come in the order that
 // takes the fewest shuffles: each four lanes hold two from the first half, and two from the second.
 func (s *shape) number(lane int) int {
-	if s.layout == inRows {
+	if s.layout != inPairs {
 		return lane
 	}
 	return lane%2 + lane/4*2 + lane/2%2*s.width/2
 }
+
+// columns returns how many columns of each frame a first pass takes at a time.
+func (s *shape) columns() int { return s.width / s.frames() }
+
+// lane returns where a row of work holds the i-th of a frame's outputs. Two frames take turns, by fours.
+func (s *shape) lane(frame, i int) int { return (i/4*s.frames()+frame)*4 + i%4 }
 
 // groups returns how many rows it takes to hold the outputs of a first pass.
 func (s *shape) groups() int { return roundUp(s.radix, s.width) / s.width }
@@ -72,20 +87,21 @@ func (s *shape) output(group, lane int) int {
 	return min(i-i%half, s.radix-half) + i%half
 }
 
-// firstPassGo takes width neighbouring columns at a time. For each such vector, places holds where
+// firstPassGo takes some neighbouring columns at a time. For each such vector, places holds where
 // its inputs are, and then where in work each group's rows begin. It transforms each column, multiplies
 // output i > 0 by the next row of twiddles, and writes the column's outputs across the lanes of a row.
 func firstPassGo(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape) {
-	radix, width, gap, entries := s.radix, s.width, s.gap(), s.radix+s.groups()
+	radix, width, columns, gap, entries := s.radix, s.width, s.columns(), s.gap(), s.radix+s.groups()
 	var x [maxRadix]point
 	var outputs [2 * maxRadix]int
-	for i := range s.groups() * width {
-		outputs[i] = s.output(i/width, i%width)
+	for i := range s.groups() * columns {
+		outputs[i] = s.output(i/columns, i%columns)
 	}
-	for f := range frames {
+	for f := range frames * s.frames() {
+		work, frame := work[f/s.frames()*workStride:], f%s.frames()
 		for v := range len(places) / entries {
-			places, twiddles := places[v*entries:][:entries], twiddles[v*(radix-1)*2*width:]
-			for lane := range width {
+			places, twiddles := places[v*entries:][:entries], twiddles[v*(radix-1)*2*columns:]
+			for lane := range columns {
 				column := s.number(lane)
 				src := src[f*srcStride+s.index(column):]
 				for i, place := range places[:radix] {
@@ -93,12 +109,12 @@ func firstPassGo(work, src, twiddles []float32, places []int32, frames, workStri
 				}
 				smallDFT(&x, radix)
 				for i := 1; i < radix; i++ {
-					x[i] = x[i].mul(point{twiddles[(2*i-2)*width+lane], twiddles[(2*i-1)*width+lane]})
+					x[i] = x[i].mul(point{twiddles[(2*i-2)*columns+lane], twiddles[(2*i-1)*columns+lane]})
 				}
 				for group, place := range places[radix:] {
-					row := work[f*workStride+int(place)+2*width*column:]
-					for i, k := range outputs[group*width:][:width] {
-						row[i], row[width+i] = x[k].re, x[k].im
+					row := work[int(place)+2*width*column:]
+					for i, k := range outputs[group*columns:][:columns] {
+						row[s.lane(frame, i)], row[width+s.lane(frame, i)] = x[k].re, x[k].im
 					}
 				}
 			}
@@ -133,7 +149,7 @@ func middlePassGo(work, twiddles []float32, groups, blocks int, s *shape) {
 
 // pieces returns in how many pieces a last pass stores a row.
 func (s *shape) pieces() int {
-	if s.layout == inRows {
+	if s.layout != inPairs {
 		return 1
 	}
 	return 2
@@ -144,14 +160,16 @@ func (s *shape) pieces() int {
 func lastPassGo(dst, work []float32, places []int32, frames, stride int, s *shape) {
 	radix, width, gap, pieces := s.radix, s.width, s.gap(), s.pieces()
 	var x [maxRadix]point
-	for f := range frames {
+	for f := range frames * s.frames() {
+		work := work[f/s.frames()*2*width*len(places)/pieces:]
 		for places := places; len(places) > 0; places, work = places[radix*pieces:], work[2*width*radix:] {
-			for lane := range width {
+			for output := range s.columns() {
+				lane := s.lane(f%s.frames(), output)
 				for i := range radix {
 					x[i] = point{work[2*width*i+lane], work[2*width*i+width+lane]}
 				}
 				smallDFT(&x, radix)
-				number := s.number(lane)
+				number := s.number(output)
 				piece := number * pieces / width
 				dst := dst[f*stride+s.index(number-piece*width/2):]
 				for i, y := range x[:radix] {

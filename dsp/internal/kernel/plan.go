@@ -24,10 +24,10 @@ func (k *kernels) plan(n int, l layout) (best plan, ok bool) {
 		for i := range k.first {
 			c := &k.first[i]
 			rows := n / c.radix
-			if c.layout != l || n%c.radix != 0 || rows < c.width || l == inRows && (c.radix%Lanes != 0 || rows%Lanes != 0) {
+			if c.layout != l || n%c.radix != 0 || rows < c.columns() || l != inPairs && (c.radix%Lanes != 0 || rows%Lanes != 0) {
 				continue
 			}
-			k.descend(plan{first: c, cost: c.cost * roundUp(rows, c.width) / c.width}, rows, rows*c.groups(), &best)
+			k.descend(plan{first: c, cost: c.cost * roundUp(rows, c.columns()) / c.columns()}, rows, rows*c.groups(), &best)
 		}
 	}
 	return best, best.first != nil

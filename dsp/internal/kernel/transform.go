@@ -25,7 +25,7 @@ type Transform struct {
 	twiddles [][]float32
 	tables   [2]tables
 	work     []float32
-	// size is the floats of work that a frame takes, and batch how many frames can share each pass.
+	// size is the floats of work that a frame takes, or two that go as one, and batch how many can share each pass.
 	size, batch int
 }
 
@@ -41,6 +41,10 @@ func (isa ISA) NewTransform(n int) *Transform {
 	if !ok {
 		panic("kernel: no transform of that size in rows")
 	}
+	// Two frames at once must save more than a lone frame, which is done twice, will often lose.
+	if two, ok := isa.kernels().plan(n, inTwoFrames); ok && 2*two.cost < 3*p.cost {
+		p = two
+	}
 	return newTransform(p, n)
 }
 
@@ -48,7 +52,7 @@ func newTransform(p plan, n int) *Transform {
 	// The offset keeps the buffer out of the cache sets of its caller's.
 	const offset = 12 * cacheLineFloats
 	t := &Transform{plan: p, n: n, rows: n / p.first.radix, batch: 1}
-	if t.size = 2 * p.first.width * t.rows * p.first.groups(); p.first.layout == inRows {
+	if t.size = 2 * p.first.width * t.rows * p.first.groups(); p.first.layout != inPairs {
 		t.batch = max(cachedFloats/t.size, 1)
 	}
 	t.work = Floats(offset + t.size*t.batch)[offset:]
@@ -72,21 +76,21 @@ func newTransform(p plan, n int) *Transform {
 func (d direction) along(i, n int) int { return (n - d.sign()*i) % n }
 
 func (t *Transform) firstTables(d direction) (twiddles []float32, sources []int32) {
-	s := &t.first.shape
-	twiddles = Floats(2 * (s.radix - 1) * roundUp(t.rows, s.width))
+	s, columns := &t.first.shape, t.first.columns()
+	twiddles = Floats(2 * (s.radix - 1) * roundUp(t.rows, columns))
 	row := twiddles
-	for next := 0; next < t.rows; next += s.width {
-		column := min(next, t.rows-s.width) // the last vector may overlap the one before
+	for next := 0; next < t.rows; next += columns {
+		column := min(next, t.rows-columns) // the last vector may overlap the one before
 		for i := range s.radix {
 			sources = append(sources, int32(s.index(column+t.rows*d.along(i, s.radix))))
 		}
 		for group := range s.groups() {
 			sources = append(sources, int32(2*s.width*(group*t.rows+column)))
 		}
-		for i := 1; i < s.radix; i, row = i+1, row[2*s.width:] {
-			for lane := range s.width {
+		for i := 1; i < s.radix; i, row = i+1, row[2*columns:] {
+			for lane := range columns {
 				w := turned(d.sign()*i*(column+s.number(lane)), t.n)
-				row[lane], row[s.width+lane] = w.re, w.im
+				row[lane], row[columns+lane] = w.re, w.im
 			}
 		}
 	}
@@ -118,7 +122,7 @@ func (t *Transform) targets(d direction) (targets []int32) {
 
 // run transforms some frames, stride apart. dst may be src.
 func (t *Transform) run(dst, src []float32, frames, stride int, d direction) {
-	reach, tables := (frames-1)*stride+2*t.n, &t.tables[d]
+	reach, tables := (frames*t.first.frames()-1)*stride+2*t.n, &t.tables[d]
 	work, dst := need(t.work, frames*t.size), need(dst, reach)
 	t.first.run(work, need(src, reach), tables.twiddles, tables.sources, frames, t.size, stride, &t.first.shape)
 	t.finish(dst, work, tables.targets, frames, stride, 0, t.rows, frames*t.first.groups())
@@ -150,10 +154,14 @@ func (t *Transform) InPlace(z Rows, stride int, back bool) {
 	if back {
 		d = inverse
 	}
-	for left := len(z) / stride; left > 0; left -= t.batch {
-		frames := min(t.batch, left)
-		t.run(z, z, frames, stride, d)
-		z = z[frames*stride:]
+	left, together := len(z)/stride, t.first.frames()
+	for left >= together {
+		n := min(t.batch, left/together)
+		t.run(z, z, n, stride, d)
+		z, left = z[n*together*stride:], left-n*together
+	}
+	if left > 0 {
+		t.run(z, z, 1, 0, d)
 	}
 }
 

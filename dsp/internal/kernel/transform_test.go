@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -37,7 +38,7 @@ func TestEverySmoothSizeHasPasses(t *testing.T) {
 func TestFramesOfRowsGiveTheClosedForm(t *testing.T) {
 	const frames = 5
 	eachSet(t, 0, func(t *testing.T, isa ISA) {
-		for _, n := range []int{64, 128, 192, 320, 384, 960, 1152, 1600, 3456, 17280} {
+		for _, n := range []int{64, 128, 192, 320, 384, 960, 1152, 1600, 3456, 8640, 17280} {
 			plan, stride := isa.NewTransform(n), 2*n+Row
 			for _, d := range []direction{forward, inverse} {
 				a := &arena{random: rand.New(rand.NewPCG(1, 2))}
@@ -61,6 +62,25 @@ func TestFramesOfRowsGiveTheClosedForm(t *testing.T) {
 						t.Fatalf("%d points: a guard cell was overwritten", n)
 					}
 				}
+			}
+		}
+	})
+}
+
+// A frame that shares its vectors with another, or its passes, must round as it does alone.
+func TestAFrameIsTheSameAloneAsInABatch(t *testing.T) {
+	const frames = 7
+	eachSet(t, 0, func(t *testing.T, isa ISA) {
+		for _, n := range []int{64, 192, 384, 8640} {
+			plan, a := isa.NewTransform(n), &arena{random: rand.New(rand.NewPCG(1, 2))}
+			batch := a.floats(frames * 2 * n)
+			alone := slices.Clone(batch)
+			plan.InPlace(batch, 2*n, false)
+			for frame := range slices.Chunk(alone, 2*n) {
+				plan.InPlace(frame, 2*n, false)
+			}
+			if !slices.Equal(batch, alone) {
+				t.Errorf("%d points differ", n)
 			}
 		}
 	})

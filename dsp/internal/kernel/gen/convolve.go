@@ -9,15 +9,15 @@ const (
 // convolve keeps eight vectors of sums at least, to hide their latency, until too few outputs are left.
 func convolve(t *target) {
 	if wide := 8 * t.lanes; wide > convolveOutputs {
-		convolveBy(t, wide, convolveOutputs)
+		convolveBy(t, convolution.allTaps, wide, convolveOutputs)
 	} else {
-		convolveBy(t, convolveOutputs)
+		convolveBy(t, convolution.allTaps, convolveOutputs)
 	}
 }
 
 // convolveBy takes outputs from the end, in blocks of each size for as long as there are enough.
 // Every output has its products added in the same order, whatever the size.
-func convolveBy(t *target, sizes ...int) {
+func convolveBy(t *target, addProducts func(convolution), sizes ...int) {
 	dst, base, src, end := t.argument("dst"), t.argument("base"), t.argument("src"), t.length("dst")
 	for _, size := range sizes {
 		t.while("outputs", end, size, func() {
@@ -35,7 +35,7 @@ func convolveBy(t *target, sizes ...int) {
 			// x points to the middle of the inputs, from where short offsets reach them all.
 			c := convolution{t, sums, block(src)(0).base, t.argument("taps"), t.length("taps")}
 			t.advance(len(sums)/2*t.bytes(), c.x)
-			c.allTaps()
+			addProducts(c)
 			t.storeAll(block(dst), sums)
 		})
 	}
@@ -100,33 +100,68 @@ func (c convolution) group(vectors int) {
 	}
 }
 
-// slide does up to a vector of taps. A shifted load of sixteen lanes crosses a cache line and
-// counts twice, so most inputs are shifted in registers instead.
+// slider returns what gives a shifted input. A shifted load of sixteen lanes crosses a cache line and
+// counts twice, so the first n vectors are shifted in registers instead.
+func (c convolution) slider(n int) func(vector, shift int) operand {
+	held := c.loadAll(func(i int) mem { return c.input(i, 0) }, n+1)
+	return func(i, shift int) operand {
+		switch {
+		case shift == 0 && i <= n:
+			return held[i]
+		case i < n:
+			return c.into(c.register(), opSlide, shift, held[i], held[i+1])
+		}
+		return c.input(i, shift)
+	}
+}
+
+// slide does up to a vector of taps.
 func (c convolution) slide(taps int, afterEach func()) {
-	held := c.loadAll(func(i int) mem { return c.input(i, 0) }, len(c.sums)*5/8+1)
+	input := c.slider(len(c.sums) * 5 / 8)
 	for shift := range taps {
 		tap := c.spread(mem{base: c.tap, offset: shift * floatBytes})
 		for i, sum := range c.sums {
-			var x operand = c.input(i, shift)
-			if shift == 0 && i < len(held) {
-				x = held[i]
-			} else if i+1 < len(held) {
-				x = c.into(c.register(), opSlide, shift, held[i], held[i+1])
-			}
-			c.addProduct(sum, x, tap)
+			c.addProduct(sum, input(i, shift), tap)
 		}
 		afterEach()
 	}
 }
 
-// convolveSymmetric slides two windows along the signal, once for each of half the shifts within a
-// vector. The taps a vector apart that meet one window are those that meet the other, backwards.
-// That trades products for sums, which gains nothing on NEON, whose pipes each do either.
+// convolveSymmetric adds the two inputs that share a tap, and so trades products for sums. The taps a
+// vector apart that meet the inputs at one shift are those that meet the opposite shift's, backwards.
 func convolveSymmetric(t *target) {
-	if t.hasElements {
-		convolveBy(t, symmetricTaps)
-		return
+	switch {
+	case t.lanes < recordLanes: // NEON's pipes each do either, so the trade gains nothing
+		convolveBy(t, convolution.allTaps, symmetricTaps)
+	case t.roomy():
+		convolveBy(t, convolution.folded, 3*symmetricTaps, symmetricTaps)
+	default:
+		foldedByWindows(t)
 	}
+}
+
+// folded keeps the sums in registers for all the shifts.
+func (c convolution) folded() {
+	window := symmetricTaps / c.lanes
+	input := c.slider(len(c.sums)/3 + 1)
+	for shift := range c.lanes / 2 {
+		var taps, early, late []vec
+		for k := range window {
+			taps = append(taps, c.spread(c.at(c.tap, k).plus(shift*floatBytes)))
+		}
+		for i, sum := range c.sums {
+			for j := len(early); j < i+window; j++ {
+				early, late = append(early, c.load(input(j, shift))), append(late, c.load(input(j, c.lanes-1-shift)))
+			}
+			for k, tap := range taps {
+				c.addProduct(sum, c.add(early[i+k], late[i+window-1-k]), tap)
+			}
+		}
+	}
+}
+
+// foldedByWindows has too few registers for that. It slides two windows along the whole signal, once for each shift.
+func foldedByWindows(t *target) {
 	const resident = 3
 	window := symmetricTaps / t.lanes
 	taps, early, late := t.argument("taps"), t.argument("src"), t.argument("src")

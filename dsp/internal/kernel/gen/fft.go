@@ -5,30 +5,41 @@ import (
 	"strings"
 )
 
+// A layout matches the type of that name in the parent package.
+type layout string
+
+const (
+	inPairs     layout = "Pairs"
+	inRows      layout = "Rows"
+	inTwoFrames layout = "TwoFrames"
+)
+
 // emitPasses writes the passes of the FFT, and lists them with their costs for the planner.
 func (t *target) emitPasses() {
 	// A first radix must fill half a vector. Every size of 64 or more whose factors are 13 or less has one of these.
 	firstRadices := map[int][]int{4: {3, 4, 5, 7, 8, 11, 13}, 8: {4, 5, 6, 7, 8, 9, 11, 13, 15}, 16: {8, 9, 10, 11, 12, 13, 14, 15, 16}}
 	type family struct {
-		layout  string
+		layout  layout
 		radices []int
-		body    func(t *target, radix int, inRows bool)
 	}
-	list := func(field string, families ...family) {
+	list := func(field string, body func(*target, int, layout), families ...family) {
 		fmt.Fprintf(&t.table, "%s: []codelet[%[1]sKernel]{\n", field)
 		for _, f := range families {
+			if f.layout == inTwoFrames && t.lanes <= recordLanes {
+				continue
+			}
 			for _, radix := range f.radices {
-				name := fmt.Sprint(field, "Pass", radix, strings.TrimPrefix(f.layout, "Pairs"))
-				cost := t.kernel(name, field+"Pass", func(t *target) { f.body(t, radix, f.layout == "Rows") })
+				name := fmt.Sprint(field, "Pass", radix, strings.TrimPrefix(string(f.layout), string(inPairs)))
+				cost := t.kernel(name, field+"Pass", func(t *target) { body(t, radix, f.layout) })
 				fmt.Fprintf(&t.table, "{shape{%d, %d, in%s}, %d, %s},\n", radix, t.lanes, f.layout, cost, name+t.name)
 			}
 		}
 		t.table.WriteString("},\n")
 	}
-	list("first", family{"Pairs", firstRadices[t.lanes], firstPass}, family{"Rows", []int{max(t.lanes, recordLanes)}, firstPass})
-	list("middle", family{"Pairs", []int{3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13}, middlePass})
-	list("last", family{"Pairs", []int{2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 16}, lastPass},
-		family{"Rows", []int{4, 6, 8, 9, 10, 12, 16}, lastPass})
+	bankRadices := []int{4, 6, 8, 9, 10, 12, 16}
+	list("first", firstPass, family{inPairs, firstRadices[t.lanes]}, family{inRows, []int{max(t.lanes, recordLanes)}}, family{inTwoFrames, []int{recordLanes}})
+	list("middle", middlePass, family{inPairs, []int{3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13}})
+	list("last", lastPass, family{inPairs, []int{2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 16}}, family{inRows, bankRadices}, family{inTwoFrames, bankRadices})
 }
 
 // rowBytes is the size of a vector of complex numbers.
@@ -40,57 +51,82 @@ func inRow(m mem) (re, im mem) {
 	return m, m.plus(recordBytes)
 }
 
-func firstPass(t *target, radix int, inRows bool) {
+// eachFrame runs body on each frame from p on, or on each two.
+func (t *target) eachFrame(l layout, p integer, stride string, body func(second integer)) {
+	next := func() mem { return mem{base: p, index: t.argument(stride), scale: floatBytes} }
+	t.loop("frame", t.argument("frames"), 1, func() {
+		if l != inTwoFrames {
+			body(nil)
+		} else {
+			body(t.address(next()))
+			t.point(p, next())
+		}
+		t.point(p, next())
+	})
+}
+
+func firstPass(t *target, radix int, l layout) {
 	work, src := t.argument("work"), t.argument("src")
-	groups := (radix + t.lanes - 1) / t.lanes
+	columns, twiddle := t.lanes, t.load
+	if l == inTwoFrames {
+		columns, twiddle = recordLanes, t.loadTwice
+	}
+	groups := (radix + columns - 1) / columns
 	// output matches the method of kernel.shape.
 	output := func(group, lane int) int {
-		if inRows {
-			return group*t.lanes + lane
+		if l != inPairs {
+			return group*columns + lane
 		}
-		i, half := group*t.lanes+t.pairOrder(lane), t.lanes/2
+		i, half := group*columns+t.pairOrder(lane), columns/2
 		return min(i-i%half, radix-half) + i%half
 	}
-	t.loop("frame", t.argument("frames"), 1, func() {
+	t.eachFrame(l, src, "srcStride", func(second integer) {
 		twiddles, places := t.argument("twiddles"), t.argument("places")
 		t.loop("vector", t.length("places"), radix+groups, func() {
 			y := make([]pair, radix)
-			t.dft(radix, func(i int) source {
-				if !inRows {
-					return t.split(t.indexed(src, places, i)).source()
-				}
-				re, im := inRow(t.indexed(src, places, i))
-				return source{re, im}
-			}, func(i int, z pair) {
+			t.dft(radix, func(i int) source { return t.readPoints(l, t.indexed(src, places, i), second) }, func(i int, z pair) {
 				if y[i] = z; i > 0 {
-					y[i] = t.rotate(z, t.load(t.at(twiddles, 2*i-2)), t.load(t.at(twiddles, 2*i-1)))
+					w := mem{base: twiddles, offset: 2 * (i - 1) * columns * floatBytes}
+					y[i] = t.rotate(z, twiddle(w), twiddle(w.plus(columns*floatBytes)))
 				}
 			})
 			for group := range groups {
 				square := t.address(t.indexed(work, places, radix+group))
 				for part := range 2 {
-					rows := make([]vec, t.lanes)
+					rows := make([]vec, columns)
 					for lane := range rows {
 						z := y[output(group, lane)]
 						rows[lane] = [...]vec{z.re, z.im}[part]
 					}
 					t.transpose(rows, func(column int, v vec) {
-						if !inRows {
+						if l == inPairs {
 							column = t.pairOrder(column)
 						}
 						t.store(t.at(square, 2*column+part), v)
 					})
 				}
 			}
-			t.advance((radix-1)*t.rowBytes(), twiddles)
+			t.advance(2*(radix-1)*columns*floatBytes, twiddles)
 			t.advance(4*(radix+groups), places)
 		})
 		t.advanceBy(t.byteCount("workStride"), work)
-		t.advanceBy(t.byteCount("srcStride"), src)
 	})
 }
 
-func middlePass(t *target, radix int, _ bool) {
+// readPoints reads a vector of complex numbers at m, and at the same place from second if there are two frames.
+func (t *target) readPoints(l layout, m mem, second integer) source {
+	re, im := inRow(m)
+	switch l {
+	case inPairs:
+		return t.split(m).source()
+	case inRows:
+		return source{re, im}
+	}
+	m.base = second
+	return source{t.loadHalves(t.register(), re, m), t.loadHalves(t.register(), im, m.plus(recordBytes))}
+}
+
+func middlePass(t *target, radix int, _ layout) {
 	work, step := t.argument("work"), t.times(t.argument("groups"), t.rowBytes())
 	steps := map[int]integer{1: step} // the odd multiples
 	for i := 3; i < radix; i += 2 {
@@ -119,26 +155,31 @@ func middlePass(t *target, radix int, _ bool) {
 	})
 }
 
-func lastPass(t *target, radix int, inRows bool) {
-	dst, work, entries := t.argument("dst"), t.argument("work"), 2*radix
-	if inRows {
-		entries = radix
+func lastPass(t *target, radix int, l layout) {
+	dst, work, entries := t.argument("dst"), t.argument("work"), radix
+	if l == inPairs {
+		entries *= 2
 	}
-	t.loop("frame", t.argument("frames"), 1, func() {
+	t.eachFrame(l, dst, "stride", func(second integer) {
 		places := t.argument("places")
 		t.loop("block", t.length("places"), entries, func() {
 			t.dft(radix, func(i int) source { return source{t.at(work, 2*i), t.at(work, 2*i+1)} }, func(i int, y pair) {
-				if !inRows {
+				switch l {
+				case inPairs:
 					t.join(t.indexed(dst, places, 2*i), t.indexed(dst, places, 2*i+1), y)
-					return
+				case inRows:
+					re, im := inRow(t.indexed(dst, places, i))
+					t.storePair(re, im, y)
+				case inTwoFrames:
+					m := t.indexed(dst, places, i)
+					t.store(m, t.apply(opEvenQuads, y.re, y.im))
+					m.base = second
+					t.store(m, t.apply(opOddQuads, y.re, y.im))
 				}
-				re, im := inRow(t.indexed(dst, places, i))
-				t.storePair(re, im, y)
 			})
 			t.advance(radix*t.rowBytes(), work)
 			t.advance(4*entries, places)
 		})
-		t.advanceBy(t.byteCount("stride"), dst)
 	})
 }
 

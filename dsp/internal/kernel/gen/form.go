@@ -93,6 +93,7 @@ const (
 	opLoadFloats
 	opStoreOne
 	opSpread
+	opLoadTwice
 	opLoadHigh // a, with its upper eight lanes from b
 	opStoreLow
 	opStoreHigh

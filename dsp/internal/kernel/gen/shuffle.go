@@ -18,7 +18,8 @@ func (t *target) join(first, second mem, z pair) {
 	t.store(second, t.apply(opZipHigh, z.re, z.im))
 }
 
-// transpose hands over the columns of a square, whose rows are vectors.
+// transpose hands over the columns of a square, whose rows are vectors. Vectors twice as wide
+// as that hold two squares, whose columns then take turns by quads.
 func (t *target) transpose(rows []vec, out func(column int, v vec)) {
 	var columns [quadLanes][]vec
 	for ; len(rows) > 0; rows = rows[quadLanes:] {

@@ -56,8 +56,19 @@ func (t *target) set(dst vec, src operand) vec {
 		t.emit(instruction{op: opMove, dst: dst, src: []operand{src}})
 		return dst
 	}
-	t.emit(instruction{op: opLoadHigh, dst: dst, src: []operand{t.narrow().load(m), m.plus(m.gap)}})
+	return t.loadHalves(dst, m, m.plus(m.gap))
+}
+
+// loadHalves loads sixteen lanes from two places, and loadTwice from one.
+func (t *target) loadHalves(dst vec, low, high mem) vec {
+	t.emit(instruction{op: opLoadHigh, dst: dst, src: []operand{t.narrow().load(low), high}})
 	return dst
+}
+
+func (t *target) loadTwice(m operand) vec {
+	v := t.register()
+	t.emit(instruction{op: opLoadTwice, dst: v, src: []operand{m}})
+	return v
 }
 
 // load returns a register with the value of src. It may be shared, if src is a register or a constant.

@@ -126,6 +126,8 @@ func (x x86) print(in instruction) []string {
 		return lines("VMOVSS %s, %s", as(1, 4), s[0])
 	case opSpread:
 		return lines("VBROADCASTSS %s, %s", s[0], d)
+	case opLoadTwice:
+		return lines("VBROADCASTF32X8 %s, %s", s[0], d)
 	case opLoadHigh:
 		return lines("VINSERTF32X8 $1, %s, %s, %s", s[1], as(0, 16), d)
 	case opStoreLow:

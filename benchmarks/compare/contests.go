@@ -7,7 +7,10 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
+	"strings"
+	"unsafe"
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/internal/bench"
@@ -70,60 +73,95 @@ func contests(bin string) ([]contest, error) {
 	if err != nil {
 		return nil, err
 	}
-	return append(p.chainContests(), p.kernelContests()...), nil
+	return slices.Concat(p.chainContests(), p.callContests(filepath.Join(bin, "out")), p.fftContests(), firContests()), nil
+}
+
+const realtimeUnit = "times real time"
+
+// purposeBuilt is the C peer on one bare direction.
+func (p programs) purposeBuilt(channels int, seconds float64) []contender {
+	return command("C on FFTW, one way", "realtime", p.fftw, fmt.Sprint(channels), fmt.Sprint(seconds), "2")
 }
 
 func (p programs) chainContests() []contest {
-	const unit = "times real time"
 	var list []contest
 	for _, size := range []struct {
 		channels int
 		system   string
-		seconds  float64 // of muxdemux: between one and two seconds' work
-	}{{60, "supergroup", 200}, {960, "960", 40}, {2700, "2700", 12}, {10800, "10800", 2.4}} {
-		seconds := func(share float64) string { return fmt.Sprint(size.seconds * share) }
+		seconds  float64 // of muxdemux: under a second's work
+	}{{60, "supergroup", 160}, {960, "960", 24}, {2700, "2700", 8}, {10800, "10800", 1.6}} {
 		ours := func(name, job string, share float64, threads string) []contender {
-			return command(name, "realtime", p.simulate, "bench", "--json", "--system", size.system, "--job", job, "--seconds", seconds(share), "--threads", threads)
+			return command(name, "realtime", p.simulate, "bench", "--json", "--system", size.system, "--job", job,
+				"--seconds", fmt.Sprint(size.seconds*share), "--threads", threads)
 		}
-		purposeBuilt := command("C on FFTW, one way", "realtime", p.fftw, fmt.Sprint(size.channels), seconds(1), "2")
-		against := func(job string, share float64) contest {
-			return contest{
-				job, fmt.Sprintf("%s, %d channels", job, size.channels), unit, point{channelsAxis, job, float64(size.channels)},
-				append(ours("longlines", job, share, "2"), purposeBuilt...),
-			}
+		add := func(group, job string, share float64, at point, others ...[]contender) {
+			list = append(list, contest{
+				group, fmt.Sprintf("%s, %d channels", job, size.channels), realtimeUnit, at,
+				append(ours("longlines", job, share, "2"), slices.Concat(others...)...),
+			})
 		}
-
-		muxDemux := against("muxdemux", 1)
+		peer, channels := p.purposeBuilt(size.channels, size.seconds), float64(size.channels)
+		add("muxdemux", "muxdemux", 1, point{channelsAxis, "muxdemux", channels}, peer)
+		if size.channels != 60 {
+			add("full", "full", 0.5, point{channelsAxis, "full", channels}, peer)
+		}
 		if size.channels == 960 {
-			for _, toolkit := range [][]contender{
+			add("threads", "full", 0.5, point{}, ours("longlines, one thread", "full", 0.25, "1"))
+			add("toolkits", "muxdemux", 1, point{},
 				command("SciPy", "realtime", p.scipy, filepath.Join(peers, "fdm_scipy.py"), "960", "4", "2"),
 				command("GNU Radio", "realtime", p.gnuradio, filepath.Join(peers, "fdm_gnuradio.py"), "960", "0.5", "pfb"),
-				command("liquid-dsp, one thread", "realtime", p.liquid, "960", "0.5", "real", "ch"),
-			} {
-				muxDemux.contenders = append(muxDemux.contenders, toolkit...)
-			}
-		}
-		list = append(list, muxDemux)
-
-		if size.channels != 60 {
-			full := against("full", 0.3)
-			if size.channels == 960 {
-				full.contenders = append(full.contenders, ours("longlines, one thread", "full", 0.2, "1")...)
-			}
-			list = append(list, full)
+				command("liquid-dsp, one thread", "realtime", p.liquid, "960", "0.5", "real", "ch"))
 		}
 	}
 	return list
 }
 
-func (p programs) kernelContests() []contest {
+// callContests are whole calls, written into the folder out, against the C peer's 960 channels.
+func (p programs) callContests(out string) []contest {
 	var list []contest
-	for _, kind := range []string{"complex", "real"} {
-		for n := 256; n <= 16384; n *= 4 {
-			c := contest{"fft", fmt.Sprintf("%s FFT of %d", kind, n), "points a nanosecond", point{pointsAxis, kind, float64(n)}, []contender{
-				{"longlines", func() (float64, error) { return timeFFT(kind, n) }},
+	for _, call := range []string{"echo", "--set route.length_km=40", "--set route.length_km=280", "cold-snap", "adjacent-channel", "crosstalk"} {
+		args := append([]string{"call", "--json", "--no-report", "--threads", "2", "--seconds", "6", "--out", out}, strings.Fields(call)...)
+		list = append(list, contest{
+			"call", "call " + call, realtimeUnit, point{},
+			append(command("longlines", "realtime", p.simulate, args...), p.purposeBuilt(960, 16)...),
+		})
+	}
+	return list
+}
+
+// smoothSizes returns the sizes from 64 to 16 384 whose factors are 7 or less.
+func smoothSizes() (sizes []int) {
+	for n := 64; n <= 16384; n++ {
+		rest := n
+		for factor := 2; factor <= 7; factor++ {
+			for rest%factor == 0 {
+				rest /= factor
+			}
+		}
+		if rest == 1 {
+			sizes = append(sizes, n)
+		}
+	}
+	return sizes
+}
+
+func (p programs) fftContests() []contest {
+	var list []contest
+	for _, set := range []struct {
+		group, kind, series string
+		sizes               []int
+	}{
+		// Powers of two, the frames of telephony and of the banks, and the odd sizes that fill vectors worst.
+		{"fft", "complex", "complex, smooth sizes", []int{64, 80, 81, 125, 160, 256, 343, 480, 1000, 1024, 1152, 2187, 4096, 4410, 8000, 16384}},
+		{"fft", "complex", "complex, other sizes", []int{67, 257, 704, 1001, 1009, 1088, 4099, 10007, 44100}},
+		{"fft", "real", "real", []int{160, 256, 441, 480, 1000, 1009, 1024, 4096, 16384}},
+		{"every-fft", "complex", "complex, every smooth size", smoothSizes()},
+	} {
+		for _, n := range set.sizes {
+			c := contest{set.group, fmt.Sprintf("%s FFT of %d", set.kind, n), "points a nanosecond", point{pointsAxis, set.series, float64(n)}, []contender{
+				{"longlines", func() (float64, error) { return timeFFT(set.kind, n) }},
 			}}
-			for _, fftw := range command("FFTW", "ns", p.fftwFFT, fmt.Sprint(n), kind) {
+			for _, fftw := range command("FFTW", "ns", p.fftwFFT, fmt.Sprint(n), set.kind) {
 				c.contenders = append(c.contenders, contender{fftw.name, func() (float64, error) {
 					ns, err := fftw.measure()
 					return float64(n) / ns, err
@@ -132,6 +170,11 @@ func (p programs) kernelContests() []contest {
 			list = append(list, c)
 		}
 	}
+	return list
+}
+
+func firContests() []contest {
+	var list []contest
 	for _, taps := range []int{64, 256} {
 		list = append(list, contest{"fir", fmt.Sprintf("FIR of %d taps", taps), "multiply-adds a nanosecond", point{}, []contender{
 			{"longlines", func() (float64, error) { return timeFIR(taps) }},
@@ -147,8 +190,13 @@ func noise(n int) []float32 {
 	return x
 }
 
+// aligned views floats as complex numbers, so that they start on a cache line. FFTW's buffers are aligned too.
+func aligned(x []float32) []complex64 {
+	return unsafe.Slice((*complex64)(unsafe.Pointer(&x[0])), len(x)/2)
+}
+
 func timeFFT(kind string, n int) (pointsPerNs float64, err error) {
-	x, bins := noise(2*n), make([]complex64, n)
+	x, bins := noise(2*n), aligned(dsp.Floats(2*n))
 	if kind == "real" {
 		fft, err := dsp.NewRealFFT(n)
 		if err != nil {
@@ -160,10 +208,7 @@ func timeFFT(kind string, n int) (pointsPerNs float64, err error) {
 	if err != nil {
 		return 0, err
 	}
-	z := make([]complex64, n)
-	for i := range z {
-		z[i] = complex(x[2*i], x[2*i+1])
-	}
+	z := aligned(x)
 	return float64(n) / 1e9 / bench.BestSeconds(func() { fft.Forward(bins, z) }), nil
 }
 

@@ -3,7 +3,7 @@
 //
 // Run it in the repository, on a machine that is otherwise idle:
 //
-//	go run ./benchmarks/compare [-runs 3] [-only muxdemux,full,fft,fir] [-json FILE] [-chart FILE]
+//	go run ./benchmarks/compare [-runs 5] [-only GROUP,...] [-json FILE] [-chart FILE]
 package main
 
 import (
@@ -17,6 +17,9 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/internal/atomicfile"
 	"github.com/longlines-fdm/longlines/internal/report"
 )
@@ -56,8 +59,8 @@ type row struct {
 
 func main() {
 	log.SetFlags(0)
-	runs := flag.Int("runs", 3, "rounds of each contest")
-	only := flag.String("only", "muxdemux,full,fft,fir", "the groups of contests to run")
+	runs := flag.Int("runs", 5, "rounds of each contest")
+	only := flag.String("only", "muxdemux,full,call,fft,fir", "the groups of contests to run; also threads, toolkits and every-fft")
 	jsonPath := flag.String("json", "", "also write the table to this file")
 	chartPath := flag.String("chart", "", "draw the ratios in this SVG or PNG file")
 	flag.Parse()
@@ -84,6 +87,12 @@ func run(runs int, groups []string, jsonPath, chartPath string) error {
 	if err != nil {
 		return err
 	}
+	for _, group := range groups {
+		if !slices.ContainsFunc(all, func(c contest) bool { return c.group == group }) {
+			return fmt.Errorf("-only names %q, which is no group of contests: see -help", group)
+		}
+	}
+	log.Println("kernels:", dsp.InstructionSet())
 	var rows []row
 	for _, c := range all {
 		if !slices.Contains(groups, c.group) {
@@ -95,9 +104,6 @@ func run(runs int, groups []string, jsonPath, chartPath string) error {
 			return err
 		}
 		rows = append(rows, results...)
-	}
-	if len(rows) == 0 {
-		return fmt.Errorf("-only names no group of contests: see -help")
 	}
 	if err := printTable(os.Stdout, rows); err != nil {
 		return err
@@ -156,7 +162,29 @@ func printTable(w io.Writer, rows []row) error {
 		}
 		fmt.Fprintf(table, "%s\t%s\t%.4g\t%.4g to %.4g\t%s\t%s\n", work, r.Program, r.Median, r.Least, r.Most, r.Unit, ratio)
 	}
-	return table.Flush()
+	if err := table.Flush(); err != nil {
+		return err
+	}
+	for _, c := range curves(rows, pointsAxis) {
+		least := slices.Index(c.Y, slices.Min(c.Y))
+		fmt.Fprintf(w, "FFT against FFTW, %s: geometric mean %.2f, least %.2f at %g\n", c.Name, stat.GeometricMean(c.Y, nil), c.Y[least], c.X[least])
+	}
+	return nil
+}
+
+// curves gathers the ratios along one axis by their series.
+func curves(rows []row, axis string) (list []report.Curve) {
+	for _, r := range rows {
+		if r.point.axis != axis {
+			continue
+		}
+		i := slices.IndexFunc(list, func(c report.Curve) bool { return c.Name == r.point.series })
+		if i < 0 {
+			i, list = len(list), append(list, report.Curve{Name: r.point.series})
+		}
+		list[i].X, list[i].Y = append(list[i].X, r.point.size), append(list[i].Y, r.Ratio)
+	}
+	return list
 }
 
 // charts draws the ratio to the first peer of each contest, against the size of the work.
@@ -165,16 +193,7 @@ func charts(rows []row) []report.Picture {
 	for _, chart := range [][2]string{{channelsAxis, "Against vector C on FFTW, one direction"}, {pointsAxis, "FFT against FFTW"}} {
 		f := report.Figure{
 			Title: chart[1], X: report.Axis{Label: chart[0], Log: true}, Y: report.Axis{Label: "Ratio of speeds"},
-		}
-		for _, r := range rows {
-			if r.point.axis != chart[0] {
-				continue
-			}
-			i := slices.IndexFunc(f.Curves, func(c report.Curve) bool { return c.Name == r.point.series })
-			if i < 0 {
-				i, f.Curves = len(f.Curves), append(f.Curves, report.Curve{Name: r.point.series})
-			}
-			f.Curves[i].X, f.Curves[i].Y = append(f.Curves[i].X, r.point.size), append(f.Curves[i].Y, r.Ratio)
+			Curves: curves(rows, chart[0]),
 		}
 		if len(f.Curves) > 0 {
 			pictures = append(pictures, f)

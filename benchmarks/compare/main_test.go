@@ -2,6 +2,7 @@ package main
 
 import (
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -19,5 +20,17 @@ func TestContestInterleavesAndTakesMedians(t *testing.T) {
 	want := []row{{"work", "ours", "u", 20, 10, 30, 0, point{}}, {"work", "peer", "u", 10, 5, 20, 2, point{size: 9}}}
 	if err != nil || !slices.Equal(rows, want) || !slices.Equal(order, slices.Repeat([]string{"ours", "peer"}, 3)) {
 		t.Errorf("%v in the order %v: %v", rows, order, err)
+	}
+}
+
+func TestTableEndsWithEachSeriesOfFFTs(t *testing.T) {
+	var text strings.Builder
+	err := printTable(&text, []row{
+		{Ratio: 8, point: point{pointsAxis, "odd", 81}}, {Ratio: 0.1, point: point{channelsAxis, "full", 960}},
+		{Ratio: 0.5, point: point{pointsAxis, "odd", 125}}, {Ratio: 3, point: point{pointsAxis, "even", 64}},
+	})
+	const want = "odd: geometric mean 2.00, least 0.50 at 125\nFFT against FFTW, even: geometric mean 3.00, least 3.00 at 64\n"
+	if err != nil || !strings.HasSuffix(text.String(), want) {
+		t.Errorf("%s%v", &text, err)
 	}
 }

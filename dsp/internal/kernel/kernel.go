@@ -33,8 +33,11 @@ func Pairs(z []complex64) []float32 {
 	return unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(z))), 2*len(z))
 }
 
-// need panics unless x holds n floats, and returns them.
-func need(x []float32, n int) []float32 { return x[:n:len(x)] }
+// need panics unless x holds n floats, and returns them. No loop of the assembly can do none.
+func need(x []float32, n int) []float32 {
+	_ = x[n-1]
+	return x[:n]
+}
 
 func roundUp(n, step int) int { return (n + step - 1) / step * step }
 

@@ -26,13 +26,13 @@ func sameToLastDigit(old, now string) bool {
 
 // The whole page takes minutes, so this measures a system of each medium again, and looks for the rest.
 func TestConformancePageIsCurrent(t *testing.T) {
-	const remedy = "run simulate conformance > docs/conformance.md"
-	text, err := os.ReadFile("../../../../docs/conformance.md")
+	const remedy = "run simulate conformance > docs/reference/conformance.md"
+	text, err := os.ReadFile("../../../../docs/reference/conformance.md")
 	if err != nil {
 		t.Fatal(err)
 	}
 	page := string(text)
-	if !strings.HasPrefix(page, conformanceHead) || strings.Contains(page, conformanceVerdict(false)) {
+	if !strings.HasPrefix(page, conformanceHead) || strings.Contains(page, conformanceFailure) {
 		t.Errorf("the page has other words than the command's, or a failure: %s", remedy)
 	}
 	rowOf := func(name string) []string {
@@ -45,6 +45,11 @@ func TestConformancePageIsCurrent(t *testing.T) {
 	}
 	for _, s := range line.Systems() {
 		rowOf(s.Name)
+	}
+	for _, r := range recommendations() {
+		if !strings.Contains(page, "| "+r.names+" | "+r.modelled+" | ") || !strings.Contains(page, r.leftOut) {
+			t.Errorf("the page is stale on %s: %s", r.names, remedy)
+		}
 	}
 	checked, err := measure.Conformance(t.Context(), measure.Options{}, strings.Fields("group g235-group g341-a g323 g311-a g371-120 g423-24a g451 g473")...)
 	if err != nil {

@@ -65,8 +65,8 @@ func Television(ctx context.Context, s longlines.Scenario, number int, picture i
 		picture = television.TestCard()
 	}
 	name := pictureName(number)
-	others := slices.DeleteFunc(slices.Clone(s.Services), func(v longlines.Service) bool { return strings.EqualFold(strings.TrimSpace(v.Block), name) })
-	b.Scenario.Services, b.Wideband = append(others, longlines.Service{Block: name}), television.Send(picture)
+	b.Scenario.Services = slices.DeleteFunc(slices.Clone(s.Services), func(v longlines.Service) bool { return strings.EqualFold(strings.TrimSpace(v.Block), name) })
+	b.Scenario.Services, b.Wideband = append(b.Scenario.Services, longlines.Service{Block: name}), television.Send(picture)
 	signal, err := receiveFrame(b, number)
 	if err != nil {
 		return r, err

@@ -29,7 +29,8 @@ type block struct {
 func readPages(t *testing.T) []page {
 	t.Helper()
 	paths, err := filepath.Glob(root + "/docs/*.md")
-	if err != nil || len(paths) == 0 {
+	generated, _ := filepath.Glob(root + "/docs/reference/*.md")
+	if paths = append(paths, generated...); err != nil || len(generated) == 0 {
 		t.Fatalf("no pages in docs: %v", err)
 	}
 	var pages []page

@@ -138,9 +138,9 @@ func TestPrintedScenarioRunsLikeTheBuiltInOne(t *testing.T) {
 }
 
 func TestKeysPageIsCurrent(t *testing.T) {
-	page, err := os.ReadFile("../../../../docs/keys.md")
+	page, err := os.ReadFile("../../../../docs/reference/keys.md")
 	if err != nil || strings.ReplaceAll(string(page), "\r\n", "\n") != mustRunLine(t, "scenarios --keys") {
-		t.Error(`docs/keys.md is stale: run "go run ./cmd/simulate scenarios --keys > docs/keys.md"`)
+		t.Error(`docs/reference/keys.md is stale: run "go run ./cmd/simulate scenarios --keys > docs/reference/keys.md"`)
 	}
 }
 

@@ -56,7 +56,7 @@ func linkNoise(bySection []level.PW0p, s longlines.Scenario, links []longlines.L
 	if r.Model != line.Ideal {
 		excess := level.PW0p(1)
 		if hasTalkers(s) {
-			excess = speechExcess(l.Plan, number)
+			excess = speechExcess(l.Plan, number, s.Traffic.Load)
 		}
 		inOrder := slices.All[[]line.Section]
 		if back {
@@ -118,10 +118,13 @@ func hasTalkers(s longlines.Scenario) bool {
 
 // speechExcess returns how much more third-order noise talkers make in a channel than flat noise
 // of the same mean power.
-func speechExcess(plan *group.Plan, number int) level.PW0p {
+func speechExcess(plan *group.Plan, number int, load testsignals.Load) level.PW0p {
 	// A product A + B - C of three G.227 spectra gathers near 600 Hz, where a psophometer is keen,
 	// or near 3400 Hz in a channel of the other sideband. These are the weighted convolutions.
-	const sameSideband, otherSideband = 1.33, 0.68
+	sameSideband, otherSideband := 1.33, 0.68
+	if load == testsignals.Voices { // whose tones spread the products out
+		sameSideband, otherSideband = 1.04, 0.91
+	}
 	// One channel's power has a mean square of this many times its squared mean, from the spread
 	// of talkers (5.9), their activity (4) and their syllables (4/3). Products follow the cube.
 	const spread = 31

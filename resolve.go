@@ -373,7 +373,7 @@ func (s Scenario) IdealTerminal() (group.Terminal, error) {
 	return group.Terminal{Plan: plan, Equipment: r.Equipment, Send: own.Send(filters.Terminal), Receive: own.Receive()}, nil
 }
 
-// PredictCrosstalk works out on paper the share of the second system's power, by both couplings,
+// PredictCrosstalk calculates the share of the second system's power, by both couplings,
 // that reaches B at a frequency of the line. It is zero where that system has no channel.
 //
 // Deprecated: exported only for this module's own packages. Package budget gives the crosstalk.

@@ -13,7 +13,7 @@
 // The telephone has a hybrid too, whose leak is the sidetone.
 //
 // A [Config] describes one end, with impedances from [ParseImpedance] and a line
-// from [ParseLoop]. On paper, [Config.Paths] gives its closed forms,
+// from [ParseLoop]. [Config.Paths] gives its closed forms,
 // [Config.Ratings] the figures of G.121 and G.122, and [BestBalance] a better
 // network. For signals, [NewEnd] fits causal filters to the same closed forms:
 //

@@ -15,7 +15,7 @@ type Noise struct{ Thermal, SecondOrder, ThirdOrder level.PW0p }
 // Total returns the sum.
 func (n Noise) Total() level.PW0p { return n.Thermal + n.SecondOrder + n.ThirdOrder }
 
-// PredictNoise works out on paper what a section adds to a channel at a frequency of the
+// PredictNoise calculates what a section adds to a channel at a frequency of the
 // line, below overload, when the plan's channels share a load as flat noise, beside any pictures. The
 // predictions for the sections of a route add up to the route's. Of the conditions, it
 // heeds the drive, the weather, the forced fade and HF's gain control, and not the switches of the sources.

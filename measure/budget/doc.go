@@ -1,4 +1,4 @@
-// Package budget draws up a scenario's transmission plan on paper. It runs no signal.
+// Package budget calculates a scenario's transmission plan. It runs no signal.
 //
 // A planner works from the middle outwards. The route gives the four-wire circuit its loss,
 // its delay and its noise, source by source (G.222). Each end adds the loudness ratings of its

@@ -18,7 +18,7 @@ const FrameSeconds = 1.0 / channel.RateHz
 type Medium interface {
 	// Elements returns what the sections do to the signal, in order.
 	Elements(Spec) ([]Element, error)
-	// PredictNoise works out on paper what a section adds to a channel.
+	// PredictNoise calculates what a section adds to a channel.
 	PredictNoise(Section, Channel) Noise
 }
 

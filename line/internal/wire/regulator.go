@@ -42,7 +42,7 @@ type loop struct {
 	seenDB [3]float64
 
 	// hiddenDB is the setting in each of the stretches that a lumped line does not show. They
-	// are free of faults, so it is worked out on paper. It lags that answer by lagDB.
+	// are free of faults, so it is calculated. It lags that answer by lagDB.
 	hiddenDB, lagDB float64
 }
 

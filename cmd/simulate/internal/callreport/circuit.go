@@ -13,7 +13,7 @@ const (
 	onPaper    = "Worked out from the networks of Q.552 Appendix I as they stand at the start, without echo control."
 )
 
-// A circuit is the call on paper.
+// A circuit is the call as it is calculated.
 type circuit struct {
 	a, b   hybrid.Config
 	lossDB float64 // four-wire, each way

@@ -28,7 +28,7 @@ func newBudgetCommand(a *app) *cobra.Command {
 	var f budgetFlags
 	cmd := &cobra.Command{
 		Use:   "budget [SCENARIO]",
-		Short: "Draw up the plan on paper: levels, noise, echo and loudness",
+		Short: "Calculate the levels, noise, echo and loudness",
 		Long: `Work out a call's levels, noise, delay, loudness, echo and stability from the closed forms,
 and rate it with the E-model. No signal is run. The objectives are mostly meant for the mean of
 many calls, so missing one does not change the exit status.`,

@@ -94,7 +94,7 @@ const keysPreface = `# Scenario keys
 <!-- Made by "simulate scenarios --keys" from the tags of longlines.Scenario. Do not edit. -->
 
 Every key has a default. An event may change a key that is marked live.
-[Scenarios](scenarios.md) describes the format.
+[Scenarios](../scenarios.md) describes the format.
 `
 
 type listedKey struct {

@@ -72,7 +72,7 @@ func coaxialCatalogue() []catalogueEntry {
 		{"g334-3", func() Block { return lineOf(pilot18MHz, supermastergroupsOfG334Plan3()) }},
 
 		// Beside television (G.332 §8.4, G.333 §8.4, G.334 §9.4.2).
-		{"g332-tv", func() Block { return lineOf(pilot12MHz, mastergroupsNumbered(1, 4)) }},
+		{"g332-tv", func() Block { return lineOf(pilot12MHz, lowestMastergroups(4)) }},
 		{"g333-tv", func() Block {
 			return lineOf(pilot60MHz, supermastergroupsNumbered(2, 5), supermastergroupsNumbered(10, 13))
 		}},
@@ -84,12 +84,12 @@ func coaxialCatalogue() []catalogueEntry {
 
 		// 4 MHz. Mastergroup 3 covers 4092 kHz, so plan 2 has the other pilot.
 		{"g343-1", func() Block { return lineOf(pilot4MHzLow, supergroupsNumbered(1, 16)) }},
-		{"g343-2", func() Block { return lineOf(pilot4MHzHigh, mastergroupsNumbered(1, 3)) }},
+		{"g343-2", func() Block { return lineOf(pilot4MHzHigh, lowestMastergroups(3)) }},
 
 		// 6 MHz.
 		{"g344-1", func() Block { return lineOf(pilot6MHz, supergroupsNumbered(1, 16), supergroupsOfG344(4092, Upper)) }},
 		{"g344-2", func() Block { return lineOf(pilot6MHz, supergroupsNumbered(1, 16), supergroupsOfG344(4884, Lower)) }},
-		{"g344-3", func() Block { return lineOf(pilot6MHz, mastergroupsNumbered(1, 4)) }},
+		{"g344-3", func() Block { return lineOf(pilot6MHz, lowestMastergroups(4)) }},
 	}
 }
 
@@ -144,12 +144,12 @@ func supermastergroupsNumbered(first, last int) []Child {
 	return run
 }
 
-// mastergroupsNumbered returns mastergroups, 1 to 6, where supermastergroups 1 and 2
+// lowestMastergroups returns up to six mastergroups where supermastergroups 1 and 2
 // would put them, but as blocks of the line: there is no supermastergroup pilot.
-func mastergroupsNumbered(first, last int) []Child {
+func lowestMastergroups(count int) []Child {
 	mastergroup := basicMastergroup()
 	var run []Child
-	for n := first; n <= last; n++ {
+	for n := 1; n <= count; n++ {
 		position, basic := 1+(n-1)/3, 9-(n-1)%3
 		carriers := append([]int{mastergroupCarrierKHz(basic)}, supermastergroupCarriersKHz(position)...)
 		run = append(run, lowerSidebandOf(mastergroup, carriers...))

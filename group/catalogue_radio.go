@@ -22,7 +22,7 @@ func radioCatalogue() []catalogueEntry {
 		{"g423-600b", func() Block { return baseband(2792, at(basicMastergroup(), 2108), at(basicMastergroup(), 3472)) }},
 		{"g423-1260a", func() Block { return baseband(5680, supergroupsNumbered(1, 16), supergroupsOfG344(4092, Upper)) }},
 		{"g423-1260b", func() Block { return baseband(5608, supergroupsNumbered(1, 16), supergroupsOfG344(4884, Lower)) }},
-		{"g423-1260c", func() Block { return baseband(5608, mastergroupsNumbered(1, 4)) }},
+		{"g423-1260c", func() Block { return baseband(5608, lowestMastergroups(4)) }},
 		{"g423-1800a", func() Block { return baseband(8248, assembliesNumbered(1, 1), supermastergroupsNumbered(2, 2)) }},
 		{"g423-1800b", func() Block { return baseband(8248, assembliesNumbered(1, 2)) }},
 		{"g423-1800c", func() Block { return baseband(8248, supermastergroupsNumbered(1, 2)) }},

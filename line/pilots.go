@@ -55,7 +55,7 @@ func (s System) LinePilotChoices() []float64 {
 	if c.auxiliaryHz == nil || err != nil {
 		return nil
 	}
-	all := append(c.auxiliaryHz, plan.TopHz())
+	all := append([]float64{plan.TopHz()}, c.auxiliaryHz...)
 	if c.otherMainHz > 0 {
 		all = append(all, c.otherMainHz)
 	}

@@ -14,7 +14,8 @@ import (
 const (
 	CarrierHz          = 1e6
 	vestigeHz, videoHz = 0.5e6, 5.5e6
-	LowHz, HighHz      = CarrierHz - vestigeHz, CarrierHz + videoHz
+	LowHz              = CarrierHz - vestigeHz
+	HighHz             = CarrierHz + videoHz
 
 	binHz      = RateHz / FrameSamples
 	carrierBin = int(CarrierHz / binHz)

@@ -15,7 +15,10 @@ import (
 )
 
 // The size of the picture, in square pixels.
-const Width, Height = 768, 576
+const (
+	Width  = 768
+	Height = 576
+)
 
 // Open reads a PNG or JPEG file.
 func Open(path string) (image.Image, error) {

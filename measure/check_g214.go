@@ -36,7 +36,7 @@ func (r *levelRecorder) Write(samples []float32) error {
 
 // pilotStep raises the pilots at the start of a regulated section, and records the main one at its end.
 func (c *checker) pilotStep(s longlines.Scenario, pilot group.Pilot) error {
-	const windows = 24
+	const windows = 32
 	b, err := newRig(c.ctx, s, c.options)
 	if err != nil {
 		return err
@@ -65,7 +65,7 @@ func (r *Report) judgePilotStep(levelsDB []float64) {
 	}
 	worst := func(from int) (float64, string) {
 		most := slices.Max(changesDB[from:])
-		return most, fmt.Sprintf("after %.2f s", (float64(slices.Index(changesDB, most))-0.5)*pilotWindowS)
+		return most, fmt.Sprintf("%.2f s", (float64(slices.Index(changesDB, most))-0.5)*pilotWindowS)
 	}
 	most, when := worst(1)
 	r.judge(Limit{"G.214", "change of the pilot after a step of 2 dB", AtMost, pilotStepDB, "dB", Recommendation}, most, when)

@@ -40,6 +40,7 @@ type blockRegulators struct {
 	window   [readingFrames]float32
 	age      int // frames into the window
 	readings int
+	reported int // the readings whose alarms have been given
 }
 
 type blockRegulator struct {

@@ -149,7 +149,8 @@ func (d *Demultiplexer) Regulate(on bool) {
 
 // Alarms appends the changes of alarm since the last call.
 func (d *Demultiplexer) Alarms(dst []Alarm) []Alarm {
-	if d.blocks != nil {
+	if d.blocks != nil && d.blocks.reported != d.blocks.readings {
+		d.blocks.reported = d.blocks.readings
 		for i := range d.blocks.blocks {
 			r := &d.blocks.blocks[i]
 			if state, changed := r.Changed(); changed {

@@ -32,6 +32,8 @@ const (
 	tickFrames                          = 64 // how often talkers act
 )
 
+const aheadFrames = 8
+
 // A Load is a kind of traffic.
 type Load string
 
@@ -66,6 +68,8 @@ type Traffic struct {
 	gain              float64
 	age               int // frames since the last tick
 	quietTicks        int
+	// A short route asks for a frame or two at a time, which is slow. So some are made ahead, in room.
+	ahead, room []float32
 }
 
 type talker struct {
@@ -102,7 +106,7 @@ func NewTraffic(load Load, plan *group.Plan, lanes int, busy []int, seed uint64)
 	t := &Traffic{
 		lanes: lanes, seed: seed, gaussian: dsp.NewNoise(1, seed, 0), uniform: dsp.NewUniformNoise(rms, seed, 2),
 		spectrum: spectrum, fader: dsp.NewFader(lanes, fadeFrames),
-		random:   rand.New(rand.NewPCG(seed, 1)),
+		random: rand.New(rand.NewPCG(seed, 1)), room: dsp.Floats(aheadFrames * lanes),
 		noiseRMS: level.Voice.RMS(total) / math.Sqrt(float64(channels)*passedShare),
 	}
 	for i, rms := range talkerLevels(len(busy), t.random) {
@@ -177,23 +181,18 @@ func (t *Traffic) Settle() {
 
 // Fill writes whole frames. Lanes that are not busy are silent.
 func (t *Traffic) Fill(frames []float32) {
-	// After this many ticks of no load the faders are far enough down to stop.
-	const silentTicks = 32
 	for len(frames) > 0 {
-		chunk := frames[:min(len(frames), (tickFrames-t.age)*t.lanes)]
-		switch {
-		case t.quietTicks > silentTicks:
-			clear(chunk)
-		case t.load == Speech:
-			t.uniform.Fill(chunk)
-			t.spectrum.Process(chunk)
-			t.fader.Process(chunk)
-		case t.load == Voices:
-			voices.Play(chunk, t.lanes, t.playing)
-			t.fader.Process(chunk)
-		default:
-			t.gaussian.Fill(chunk)
-			t.fader.Process(chunk)
+		rest := (tickFrames - t.age) * t.lanes
+		chunk := frames[:min(len(frames), rest)]
+		if len(t.ahead) == 0 && len(chunk) < len(t.room) {
+			t.ahead = t.room[:min(len(t.room), rest)]
+			t.make(t.ahead)
+		}
+		if len(t.ahead) > 0 {
+			chunk = chunk[:copy(chunk, t.ahead)]
+			t.ahead = t.ahead[len(chunk):]
+		} else {
+			t.make(chunk)
 		}
 		if t.age += len(chunk) / t.lanes; t.age == tickFrames {
 			t.age = 0
@@ -201,6 +200,25 @@ func (t *Traffic) Fill(frames []float32) {
 		}
 		frames = frames[len(chunk):]
 	}
+}
+
+// make writes frames that end before the next tick.
+func (t *Traffic) make(frames []float32) {
+	// After this many ticks of no load the faders are far enough down to stop.
+	const silentTicks = 32
+	switch {
+	case t.quietTicks > silentTicks:
+		clear(frames)
+		return
+	case t.load == Speech:
+		t.uniform.Fill(frames)
+		t.spectrum.Process(frames)
+	case t.load == Voices:
+		voices.Play(frames, t.lanes, t.playing)
+	default:
+		t.gaussian.Fill(frames)
+	}
+	t.fader.Process(frames)
 }
 
 func (t *Traffic) tick() {

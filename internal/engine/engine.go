@@ -77,7 +77,7 @@ func New(ctx context.Context, c *Config, options Options) (*Engine, error) {
 	}
 	threads := cmp.Or(max(options.Threads, 0), runtime.GOMAXPROCS(0))
 	// Handing a batch to another thread costs as much as this many line samples.
-	const worthAThread = 4096
+	const worthAThread = 1024
 	if e.directions[AB].work*e.batchFrames < worthAThread {
 		threads = 1
 	}

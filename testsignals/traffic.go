@@ -32,8 +32,6 @@ const (
 	tickFrames                          = 64 // how often talkers act
 )
 
-const aheadFrames = 8
-
 // A Load is a kind of traffic.
 type Load string
 
@@ -63,12 +61,13 @@ type Traffic struct {
 	talkers           []talker
 	players           []player      // as many as the talkers
 	playing           []voices.Head // during this tick
+	deck              *voices.Deck
 	noiseRMS          float64
 	load, next        Load
 	gain              float64
 	age               int // frames since the last tick
 	quietTicks        int
-	// A short route asks for a frame or two at a time, which is slow. So some are made ahead, in room.
+	// Frames are made in whole runs. What has not been asked for yet waits in room.
 	ahead, room []float32
 }
 
@@ -106,7 +105,7 @@ func NewTraffic(load Load, plan *group.Plan, lanes int, busy []int, seed uint64)
 	t := &Traffic{
 		lanes: lanes, seed: seed, gaussian: dsp.NewNoise(1, seed, 0), uniform: dsp.NewUniformNoise(rms, seed, 2),
 		spectrum: spectrum, fader: dsp.NewFader(lanes, fadeFrames),
-		random: rand.New(rand.NewPCG(seed, 1)), room: dsp.Floats(aheadFrames * lanes),
+		random: rand.New(rand.NewPCG(seed, 1)), deck: voices.NewDeck(), room: dsp.Floats(voices.RunFrames * lanes),
 		noiseRMS: level.Voice.RMS(total) / math.Sqrt(float64(channels)*passedShare),
 	}
 	for i, rms := range talkerLevels(len(busy), t.random) {
@@ -182,16 +181,16 @@ func (t *Traffic) Settle() {
 // Fill writes whole frames. Lanes that are not busy are silent.
 func (t *Traffic) Fill(frames []float32) {
 	for len(frames) > 0 {
-		rest := (tickFrames - t.age) * t.lanes
-		chunk := frames[:min(len(frames), rest)]
+		chunk := frames[:min(len(frames), (tickFrames-t.age)*t.lanes)]
 		if len(t.ahead) == 0 && len(chunk) < len(t.room) {
-			t.ahead = t.room[:min(len(t.room), rest)]
+			t.ahead = t.room
 			t.make(t.ahead)
 		}
 		if len(t.ahead) > 0 {
 			chunk = chunk[:copy(chunk, t.ahead)]
 			t.ahead = t.ahead[len(chunk):]
 		} else {
+			chunk = chunk[:len(chunk)/len(t.room)*len(t.room)]
 			t.make(chunk)
 		}
 		if t.age += len(chunk) / t.lanes; t.age == tickFrames {
@@ -214,7 +213,7 @@ func (t *Traffic) make(frames []float32) {
 		t.uniform.Fill(frames)
 		t.spectrum.Process(frames)
 	case t.load == Voices:
-		voices.Play(frames, t.lanes, t.playing)
+		t.deck.Play(frames, t.lanes, t.playing)
 	default:
 		t.gaussian.Fill(frames)
 	}

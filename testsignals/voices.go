@@ -1,7 +1,6 @@
 package testsignals
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -64,8 +63,7 @@ func newPlayers(talk voices.Tape, busy []talker, seed uint64) []player {
 	spread(talkers, talk, random)
 	spread(signalling, voices.Signalling, random)
 	spread(telegraph, voices.Telegraph, random)
-	// Tones and talk take different branches, which are foreseen if they do not alternate.
-	slices.SortFunc(players, func(a, b player) int { return cmp.Or(cmp.Compare(a.activity, b.activity), a.lane-b.lane) })
+	slices.SortFunc(players, func(a, b player) int { return a.lane - b.lane }) // so that they are written in order
 	return players
 }
 

@@ -25,7 +25,7 @@ func TestTheTapesHoldMinutesOfTalkInTwoMegabytes(t *testing.T) {
 	}
 	for i, phrase := range append(Talk.Phrases(), Phrase(Signalling), Phrase(Telegraph)) {
 		played := make([]float32, phrase.Length(Sample))
-		if Play(played, 1, []Head{{Phrase: phrase, Step: Sample}}); len(phrase) > 8*RateHz || math.Abs(level.PowerDB(meanSquare(played))) > 0.1 {
+		if NewDeck().Play(played, 1, []Head{{Phrase: phrase, Step: Sample}}); len(phrase) > 8*RateHz || math.Abs(level.PowerDB(meanSquare(played))) > 0.1 {
 			t.Errorf("phrase %d has a power of %g", i, meanSquare(played))
 		}
 	}
@@ -36,7 +36,7 @@ func TestAPhrasePlaysAtAnySpeed(t *testing.T) {
 	phrase := NewPhrase(sine(hz, 0.003, RateHz, RateHz))
 	for _, step := range []uint32{Sample * 9 / 10, Sample, Sample * 11 / 10} {
 		played := make([]float32, phrase.Length(step))
-		Play(played, 1, []Head{{Phrase: phrase, Step: step}})
+		NewDeck().Play(played, 1, []Head{{Phrase: phrase, Step: step}})
 		for i := range played {
 			at := 1 + float64(i)*float64(step)/Sample // between the middle two taps
 			played[i] -= float32(math.Sqrt2 * math.Sin(2*math.Pi*hz*at/RateHz))

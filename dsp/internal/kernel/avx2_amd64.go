@@ -17,6 +17,7 @@ var avx2 = kernels{
 	distort:           distortAVX2,
 	fade:              fadeAVX2,
 	peak:              peakAVX2,
+	interpolate:       interpolateAVX2,
 	section:           sectionAVX2,
 	ladder:            ladderAVX2,
 	modulate:          modulateAVX2,
@@ -112,6 +113,9 @@ func fadeAVX2(lanes, gains, targets []float32, rate float32)
 
 //go:noescape
 func peakAVX2(n int)
+
+//go:noescape
+func interpolateAVX2(dst [][Lanes]float32, src []Cubic)
 
 //go:noescape
 func sectionAVX2(rows []float32, frames, stride int, s *Section, state *SectionState)

@@ -17,6 +17,7 @@ var avx512 = kernels{
 	distort:           distortAVX512,
 	fade:              fadeAVX512,
 	peak:              peakAVX512,
+	interpolate:       interpolateAVX2,
 	section:           sectionAVX512,
 	ladder:            ladderAVX2,
 	modulate:          modulateAVX512,

@@ -15,6 +15,7 @@ type kernels struct {
 	distort                     func(dst, src []float32, square, cube, limit float32)
 	fade                        func(lanes, gains, targets []float32, rate float32)
 	peak                        func(n int)
+	interpolate                 func(dst [][Lanes]float32, src []Cubic)
 
 	section                     func(rows []float32, frames, stride int, s *Section, state *SectionState)
 	ladder                      func(rows Rows, frames, stride int, rungs []Rung, tile Rows)
@@ -36,7 +37,7 @@ type kernels struct {
 var plain = kernels{
 	name: "go", width: Lanes,
 	convolve: convolveGo, convolveSymmetric: convolveSymmetricGo, exchange: exchangeGo, dot: dotGo,
-	scale: scaleGo, addScaled: addScaledGo, clip: clipGo, distort: distortGo, fade: fadeGo, peak: peakGo,
+	scale: scaleGo, addScaled: addScaledGo, clip: clipGo, distort: distortGo, fade: fadeGo, peak: peakGo, interpolate: interpolateGo,
 	section: sectionGo, ladder: ladderGo,
 	modulate: modulateGo, modulateNotch: modulateGo, demodulate: demodulateGo, demodulateNotch: demodulateGo,
 	markLoud: markLoudGo, restart: restartGo, scatter: scatterGo, gather: gatherGo,

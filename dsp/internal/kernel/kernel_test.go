@@ -112,6 +112,9 @@ func twinCases() map[string]func(ISA, *arena) {
 	}
 	for _, n := range []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 37, 64} {
 		add := func(name string, f func(ISA, *arena)) { cases[fmt.Sprint(name, "/", n)] = f }
+		add("interpolate", func(isa ISA, a *arena) {
+			isa.Interpolate(unsafe.Slice((*[Lanes]float32)(a.floats(n*Lanes)), n), unsafe.Slice((*Cubic)(unsafe.Pointer(&a.floats(n * 2 * Lanes)[0])), n))
+		})
 		add("dot", func(isa ISA, a *arena) { a.keep([]float32{isa.Dot(a.floats(n), a.floats(n))}) })
 		add("scale", func(isa ISA, a *arena) { isa.Scale(a.floats(n), a.floats(n), 0.3) })
 		add("addScaled", func(isa ISA, a *arena) { isa.AddScaled(a.floats(n), a.floats(n), 0.3) })

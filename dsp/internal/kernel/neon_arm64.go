@@ -17,6 +17,7 @@ var neon = kernels{
 	distort:           distortNEON,
 	fade:              fadeNEON,
 	peak:              peakNEON,
+	interpolate:       interpolateNEON,
 	section:           sectionNEON,
 	ladder:            ladderNEON,
 	modulate:          modulateNEON,
@@ -110,6 +111,9 @@ func fadeNEON(lanes, gains, targets []float32, rate float32)
 
 //go:noescape
 func peakNEON(n int)
+
+//go:noescape
+func interpolateNEON(dst [][Lanes]float32, src []Cubic)
 
 //go:noescape
 func sectionNEON(rows []float32, frames, stride int, s *Section, state *SectionState)

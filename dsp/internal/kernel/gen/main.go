@@ -77,6 +77,7 @@ func (t *target) emitAll() {
 		{"convolve", wide, convolve}, {"convolveSymmetric", wide, convolveSymmetric},
 		{"exchange", wide, exchange}, {"dot", narrow, dot}, {"scale", wide, scale}, {"addScaled", wide, addScaled},
 		{"clip", wide, clip}, {"distort", wide, distort}, {"fade", wide, fade}, {"peak", wide, peak},
+		{"interpolate", narrow, interpolate},
 		{"section", wide, section}, {"ladder", narrow, ladder},
 		{"modulate", wide, modulate(false)}, {"modulateNotch", wide, modulate(true)},
 		{"demodulate", wide, demodulate(false)}, {"demodulateNotch", wide, demodulate(true)},

@@ -17,13 +17,16 @@ const (
 const maxChunkFrames = 32
 
 // chunkFrames returns how many frames a terminal works on at a time: fewer of the large ones,
-// to stay in the second-level cache.
+// to stay near the second-level cache.
 func chunkFrames(lanes int) int {
-	const small = 512
-	if lanes <= small {
+	const small, large = 512, 8192
+	switch {
+	case lanes <= small:
 		return maxChunkFrames
+	case lanes <= large:
+		return maxChunkFrames / 2
 	}
-	return maxChunkFrames / 2
+	return maxChunkFrames / 4
 }
 
 // A Terminal describes the translating equipment at one end of a line.

@@ -110,15 +110,28 @@ func New(c Config, start Conditions) (*Line, error) {
 			return nil, err
 		}
 	}
+	l.pad(2) // an even number of frames keeps the phase of every carrier that is a multiple of 4 kHz
+	l.reporting = startRegulators(l.elements, l.latency)
+	return l, nil
+}
+
+// pad makes the latency a multiple of some frames.
+func (l *Line) pad(frames int) {
 	var samples int
 	for _, e := range l.elements {
 		samples += e.DelaySamples()
 	}
-	// An even number of frames keeps the phase of every carrier that is a multiple of 4 kHz.
-	l.latency = (samples + 2*l.lanes - 1) / (2 * l.lanes) * 2
+	l.latency = (samples + frames*l.lanes - 1) / (frames * l.lanes) * frames
 	l.padding = dsp.NewDelay(l.latency*l.lanes - samples)
-	l.reporting = startRegulators(l.elements, l.latency)
-	return l, nil
+}
+
+// AllowOddLatency takes a frame from the latency of a new line if it can, and reports whether it has.
+// Half the carriers then arrive inverted, unless the receiver's clock is put on by that frame.
+//
+// Deprecated: exported only for this module's own packages.
+func (l *Line) AllowOddLatency() bool {
+	l.pad(1)
+	return l.latency%2 == 1
 }
 
 func (c Config) check() error {

@@ -94,7 +94,39 @@ func newDirection(ctx context.Context, c *Config, way Way, points []tapPoint, op
 		lineFrames += l.line.LatencyFrames()
 	}
 	d.delayFrames, _ = c.queuedFrames(way, lineFrames)
+	for _, l := range d.links {
+		// On a short route every frame in the queues lengthens the batches.
+		if d.delayFrames < smallBatchFrames && l.line.AllowOddLatency() {
+			l.demux.Process(dsp.Floats(l.lanes), dsp.Floats(l.lanes))
+			d.delayFrames++
+		}
+	}
 	return d, nil
+}
+
+const (
+	maxBatchFrames = 32
+	// Below this, a longer batch gains more than a second one does.
+	smallBatchFrames = 4
+	// The batches of the widest lines would not fit in the processor's caches.
+	maxBatchSamples = 1 << 18
+)
+
+// longestBatch returns how many frames may cross the direction together. Where it can, it hides two
+// batches in the delay, so that the workers have one in hand while another is exchanged.
+func (d *direction) longestBatch() int {
+	frames := maxBatchFrames
+	for frames > max(d.delayFrames/2, min(d.delayFrames, smallBatchFrames)) || frames*d.widest() > maxBatchSamples {
+		frames /= 2
+	}
+	return frames
+}
+
+func (d *direction) widest() (lanes int) {
+	for _, l := range d.links {
+		lanes = max(lanes, l.lanes)
+	}
+	return lanes
 }
 
 // queuedFrames returns what is left of the route's delay for the queues, given the latency of its
@@ -124,10 +156,8 @@ func (d *direction) last() *link  { return d.links[len(d.links)-1] }
 // start makes the batches, and gives the stages to a pool of so many threads.
 func (d *direction) start(batchFrames int, pool *pipeline.Pool, threads int) {
 	var stages []func(*batch)
-	var widest int
 	for _, l := range d.links {
 		stages = append(stages, l.send, l.carry, l.receive)
-		widest = max(widest, l.lanes)
 		l.allocate(batchFrames)
 	}
 	depth := 1
@@ -144,7 +174,7 @@ func (d *direction) start(batchFrames int, pool *pipeline.Pool, threads int) {
 		return all
 	}
 	for range depth + 1 {
-		b := &batch{channels: signals(len(d.followed)), line: dsp.Floats(widest * batchFrames)}
+		b := &batch{channels: signals(len(d.followed)), line: dsp.Floats(d.widest() * batchFrames)}
 		for _, f := range d.feeds {
 			b.feeds = append(b.feeds, make([]float32, f.width*batchFrames))
 		}

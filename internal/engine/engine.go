@@ -54,8 +54,6 @@ type Engine struct {
 // ErrClosed is the refusal of an engine that has been closed.
 var ErrClosed = errors.New("the simulator is closed")
 
-const maxBatchFrames = 32
-
 // New builds the plant, and runs it in silence until the line is full and the regulators have settled.
 func New(ctx context.Context, c *Config, options Options) (*Engine, error) {
 	points, err := c.resolveTaps(options.Taps)
@@ -70,10 +68,7 @@ func New(ctx context.Context, c *Config, options Options) (*Engine, error) {
 		if e.directions[way], err = newDirection(ctx, c, way, points, options); err != nil {
 			return nil, err
 		}
-		// Two batches hide in the delay, so that the workers have one in hand while another is exchanged.
-		for e.batchFrames > 1 && 2*e.batchFrames > e.directions[way].delayFrames {
-			e.batchFrames /= 2
-		}
+		e.batchFrames = min(e.batchFrames, e.directions[way].longestBatch())
 	}
 	threads := cmp.Or(max(options.Threads, 0), runtime.GOMAXPROCS(0))
 	// Handing a batch to another thread costs as much as this many line samples.

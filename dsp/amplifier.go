@@ -21,6 +21,8 @@ type Nonlinearity struct{ Square, Cube, Limit float64 }
 type Amplifier struct {
 	isa                       kernel.ISA
 	before, halfSample, after []float32 // reversed
+	short                     []float32 // stands for halfSample below shortPower
+	shortPower                float32
 	delay, history            int
 	// Each window holds history samples, then a chunk.
 	input, even, odd, sum []float32
@@ -31,27 +33,43 @@ const amplifierChunk = 24 * kernel.SymmetricTaps
 
 // NewAmplifier returns an amplifier between the filters before and after, each of which should
 // undo the other. halfSample has an even length and delays the band by half of one less, so only
-// its symmetric part is used; 48 taps have a kernel of their own. The amplifier's delay is twice that.
+// its symmetric part is used; 32 and 48 taps have kernels of their own. The amplifier's delay is twice that.
 func NewAmplifier(before, halfSample, after []float64) (*Amplifier, error) {
 	all := slices.Concat(before, halfSample, after)
 	if len(before) == 0 || len(after) == 0 || len(halfSample) == 0 || len(halfSample)%2 != 0 || slices.ContainsFunc(all, notFinite) {
 		return nil, errors.New("dsp: an amplifier needs finite taps, and an even number for the half-sample delay")
 	}
 	a := &Amplifier{
-		isa: kernel.Best(), before: Floats(len(before)), halfSample: Floats(len(halfSample)), after: Floats(len(after)),
+		isa: kernel.Best(), before: Floats(len(before)), halfSample: symmetricPart(halfSample), after: Floats(len(after)),
 		delay: len(halfSample) - 1,
 	}
 	reverseTaps(a.before, before, 1)
 	reverseTaps(a.after, after, 0.5) // the last filter also averages the two phases
-	for i, tap := range halfSample {
-		a.halfSample[i] = float32((tap + halfSample[a.delay-i]) / 2)
-	}
 	a.history = roundUp(max(len(before), len(halfSample), len(after)), 2*kernel.Lanes)
 	for _, window := range []*[]float32{&a.input, &a.even, &a.odd, &a.sum} {
 		*window = Floats(a.history + amplifierChunk)
 	}
 	return a, nil
 }
+
+func symmetricPart(taps []float64) []float32 {
+	part := Floats(len(taps))
+	for i, tap := range taps {
+		part[i] = float32((tap + taps[len(taps)-1-i]) / 2)
+	}
+	return part
+}
+
+// SetShort gives a shorter half-sample filter, of an even length, for [Amplifier.UseShortBelow].
+//
+// Deprecated: exported only for this module's own packages.
+func (a *Amplifier) SetShort(halfSample []float64) { a.short = symmetricPart(halfSample) }
+
+// UseShortBelow lets the short filter serve, at the same delay, wherever the mean square at the
+// nonlinearity is less than power. That is read within each call, so the output depends on their lengths.
+//
+// Deprecated: exported only for this module's own packages.
+func (a *Amplifier) UseShortBelow(power float64) { a.shortPower = float32(power) }
 
 // Process works in place on a multiple of 64 samples. It first clips them to ±ceiling: the
 // filters do not cancel a gross excess exactly, and in a chain what is left would grow.
@@ -65,10 +83,14 @@ func (a *Amplifier) Process(signal []float32, curve Nonlinearity, ceiling float6
 
 		a.isa.Clip(now(a.input), chunk, float32(ceiling))
 		a.isa.Convolve(now(a.even), nil, a.input[a.history+1-len(a.before):], a.before)
-		a.between(now(a.odd), nil, delayed(a.even))
+		taps := a.halfSample
+		if a.shortPower > 0 && a.isa.Dot(now(a.even), now(a.even)) < a.shortPower*float32(n) {
+			taps = a.short
+		}
+		a.between(now(a.odd), nil, delayed(a.even), taps)
 		a.isa.Distort(now(a.odd), now(a.odd), square, cube, limit)
 		a.isa.Distort(now(a.sum), delayed(a.even), square, cube, limit)
-		a.between(now(a.sum), now(a.sum), delayed(a.odd))
+		a.between(now(a.sum), now(a.sum), delayed(a.odd), taps)
 		a.isa.Convolve(chunk, delayed(a.input), a.sum[a.history+1-len(a.after):], a.after)
 		for _, window := range [...][]float32{a.input, a.even, a.odd, a.sum} {
 			copy(window, window[n:n+a.history])
@@ -76,14 +98,15 @@ func (a *Amplifier) Process(signal []float32, curve Nonlinearity, ceiling float6
 	}
 }
 
-// between runs the half-sample filter. It may write past the end of dst, within its window.
-func (a *Amplifier) between(dst, base, src []float32) {
-	if len(a.halfSample) != kernel.SymmetricTaps {
-		a.isa.Convolve(dst, base, src, a.halfSample)
+// between runs a half-sample filter. It may write past the end of dst, within its window.
+func (a *Amplifier) between(dst, base, src, taps []float32) {
+	src = src[(len(a.halfSample)-len(taps))/2:]
+	if len(taps) != kernel.SymmetricTaps && len(taps) != kernel.ShortSymmetricTaps {
+		a.isa.Convolve(dst, base, src, taps)
 		return
 	}
-	if dst = dst[:roundUp(len(dst), kernel.SymmetricTaps)]; base != nil {
+	if dst = dst[:roundUp(len(dst), len(taps))]; base != nil {
 		base = base[:len(dst)]
 	}
-	a.isa.ConvolveSymmetric(dst, base, src, a.halfSample)
+	a.isa.ConvolveSymmetric(dst, base, src, taps)
 }

@@ -96,6 +96,7 @@ func TestOverloadPoint(t *testing.T) {
 	want(t, "a tone 3 dB into overload, exact against lumped", clipped[0]-clipped[1], 0, 1)
 }
 
+// The worst levels are that near overload, and the highest at which the short filters serve.
 func TestProductsDoNotAlias(t *testing.T) {
 	c := silentPlant()
 	c.SecondOrder, c.ThirdOrder = true, true
@@ -103,9 +104,9 @@ func TestProductsDoNotAlias(t *testing.T) {
 		r := newRig(name, line.Lumped, c, 2500)
 		low, high := r.plan.Band()
 		worst := math.Inf(-1)
-		for _, share := range []float64{0.42, 0.5, 0.62, 0.75, 0.9, 1} {
-			kHz := int(share*high/1e3) | 1
-			dBm0 := float64(r.system.Repeater.Overload) - 3 - float64(r.system.Levels.At(float64(kHz)*1e3))
+		play := func(share, belowOverloadDB float64) {
+			kHz := int(share*high/1e3-1) | 1
+			dBm0 := float64(r.system.Repeater.Overload) - belowOverloadDB - float64(r.system.Levels.At(float64(kHz)*1e3))
 			got := r.play(tones{kHz: dBm0}, 2)
 			for k := int(low / 1e3); k <= int(high/1e3); k++ {
 				if k%kHz != 0 {
@@ -113,8 +114,14 @@ func TestProductsDoNotAlias(t *testing.T) {
 				}
 			}
 		}
+		for _, share := range []float64{0.42, 0.5, 0.62, 0.75, 0.9, 1} {
+			play(share, 3)
+		}
+		for belowOverloadDB := 9.0; belowOverloadDB <= 16; belowOverloadDB++ {
+			play(1, belowOverloadDB)
+		}
 		if t.Logf("%s: %.1f dB", name, worst); worst > -90 {
-			t.Errorf("%s: an alias is at %.1f dB against a tone 3 dB below overload", name, worst)
+			t.Errorf("%s: an alias is at %.1f dB against its tone", name, worst)
 		}
 	}
 }

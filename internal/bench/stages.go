@@ -37,8 +37,8 @@ func stageRules() []stageRule {
 		// Each way: ten taps, and 2 for the twiddle.
 		{"polyphase filters", []string{"Synthesiser).Process", "Analyser).Process"}, func(_, lanes float64) float64 { return 24 * lanes }},
 		{"pilots and regulators", []string{"/group.", "regulator"}, nil},
-		// Two half-sample filters of 48 taps, 12 taps of emphasis, and the curve twice.
-		{"repeater distortion", []string{"Amplifier).Process"}, func(_, lanes float64) float64 { return 122 * lanes }},
+		// Two half-sample filters of 32 taps, 12 taps of emphasis, the curve twice and the level.
+		{"repeater distortion", []string{"Amplifier).Process"}, func(_, lanes float64) float64 { return 91 * lanes }},
 		{"cable and noise", []string{"longlines/line"}, nil},
 		{"two-wire ends", []string{"/hybrid."}, nil},
 		{"other", nil, nil},

@@ -5,36 +5,37 @@
 package kernel
 
 var avx2 = kernels{
-	name:              "avx2",
-	width:             8,
-	convolve:          convolveAVX2,
-	convolveSymmetric: convolveSymmetricAVX2,
-	exchange:          exchangeAVX2,
-	dot:               dotAVX2,
-	scale:             scaleAVX2,
-	addScaled:         addScaledAVX2,
-	clip:              clipAVX2,
-	distort:           distortAVX2,
-	fade:              fadeAVX2,
-	peak:              peakAVX2,
-	interpolate:       interpolateAVX2,
-	section:           sectionAVX2,
-	ladder:            ladderAVX2,
-	modulate:          modulateAVX2,
-	modulateNotch:     modulateNotchAVX2,
-	demodulate:        demodulateAVX2,
-	demodulateNotch:   demodulateNotchAVX2,
-	markLoud:          markLoudAVX2,
-	restart:           restartAVX2,
-	scatter:           scatterAVX2,
-	gather:            gatherAVX2,
-	synthesise:        synthesiseAVX2,
-	analyse:           analyseAVX2,
-	gaussian:          gaussianAVX2,
-	uniform:           uniformAVX2,
-	multiply:          multiplyAVX2,
-	mirror:            mirrorAVX2,
-	matrix:            matrixAVX2,
+	name:                   "avx2",
+	width:                  8,
+	convolve:               convolveAVX2,
+	convolveSymmetric:      convolveSymmetricAVX2,
+	convolveShortSymmetric: convolveShortSymmetricAVX2,
+	exchange:               exchangeAVX2,
+	dot:                    dotAVX2,
+	scale:                  scaleAVX2,
+	addScaled:              addScaledAVX2,
+	clip:                   clipAVX2,
+	distort:                distortAVX2,
+	fade:                   fadeAVX2,
+	peak:                   peakAVX2,
+	interpolate:            interpolateAVX2,
+	section:                sectionAVX2,
+	ladder:                 ladderAVX2,
+	modulate:               modulateAVX2,
+	modulateNotch:          modulateNotchAVX2,
+	demodulate:             demodulateAVX2,
+	demodulateNotch:        demodulateNotchAVX2,
+	markLoud:               markLoudAVX2,
+	restart:                restartAVX2,
+	scatter:                scatterAVX2,
+	gather:                 gatherAVX2,
+	synthesise:             synthesiseAVX2,
+	analyse:                analyseAVX2,
+	gaussian:               gaussianAVX2,
+	uniform:                uniformAVX2,
+	multiply:               multiplyAVX2,
+	mirror:                 mirrorAVX2,
+	matrix:                 matrixAVX2,
 	first: []codelet[firstKernel]{
 		{shape{4, 8, inPairs}, 124, firstPass4AVX2},
 		{shape{5, 8, inPairs}, 163, firstPass5AVX2},
@@ -89,6 +90,9 @@ func convolveAVX2(dst, base, src, taps []float32)
 
 //go:noescape
 func convolveSymmetricAVX2(dst, base, src, taps []float32)
+
+//go:noescape
+func convolveShortSymmetricAVX2(dst, base, src, taps []float32)
 
 //go:noescape
 func exchangeAVX2(dst, src []float32)

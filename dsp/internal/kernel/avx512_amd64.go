@@ -5,36 +5,37 @@
 package kernel
 
 var avx512 = kernels{
-	name:              "avx512",
-	width:             16,
-	convolve:          convolveAVX512,
-	convolveSymmetric: convolveSymmetricAVX512,
-	exchange:          exchangeAVX512,
-	dot:               dotAVX2,
-	scale:             scaleAVX512,
-	addScaled:         addScaledAVX512,
-	clip:              clipAVX512,
-	distort:           distortAVX512,
-	fade:              fadeAVX512,
-	peak:              peakAVX512,
-	interpolate:       interpolateAVX2,
-	section:           sectionAVX512,
-	ladder:            ladderAVX2,
-	modulate:          modulateAVX512,
-	modulateNotch:     modulateNotchAVX512,
-	demodulate:        demodulateAVX512,
-	demodulateNotch:   demodulateNotchAVX512,
-	markLoud:          markLoudAVX2,
-	restart:           restartAVX2,
-	scatter:           scatterAVX2,
-	gather:            gatherAVX2,
-	synthesise:        synthesiseAVX512,
-	analyse:           analyseAVX512,
-	gaussian:          gaussianAVX2,
-	uniform:           uniformAVX512,
-	multiply:          multiplyAVX512,
-	mirror:            mirrorAVX512,
-	matrix:            matrixAVX512,
+	name:                   "avx512",
+	width:                  16,
+	convolve:               convolveAVX512,
+	convolveSymmetric:      convolveSymmetricAVX512,
+	convolveShortSymmetric: convolveShortSymmetricAVX512,
+	exchange:               exchangeAVX512,
+	dot:                    dotAVX2,
+	scale:                  scaleAVX512,
+	addScaled:              addScaledAVX512,
+	clip:                   clipAVX512,
+	distort:                distortAVX512,
+	fade:                   fadeAVX512,
+	peak:                   peakAVX512,
+	interpolate:            interpolateAVX2,
+	section:                sectionAVX512,
+	ladder:                 ladderAVX2,
+	modulate:               modulateAVX512,
+	modulateNotch:          modulateNotchAVX512,
+	demodulate:             demodulateAVX512,
+	demodulateNotch:        demodulateNotchAVX512,
+	markLoud:               markLoudAVX2,
+	restart:                restartAVX2,
+	scatter:                scatterAVX2,
+	gather:                 gatherAVX2,
+	synthesise:             synthesiseAVX512,
+	analyse:                analyseAVX512,
+	gaussian:               gaussianAVX2,
+	uniform:                uniformAVX512,
+	multiply:               multiplyAVX512,
+	mirror:                 mirrorAVX512,
+	matrix:                 matrixAVX512,
 	first: []codelet[firstKernel]{
 		{shape{8, 16, inPairs}, 304, firstPass8AVX512},
 		{shape{9, 16, inPairs}, 359, firstPass9AVX512},
@@ -98,6 +99,9 @@ func convolveAVX512(dst, base, src, taps []float32)
 
 //go:noescape
 func convolveSymmetricAVX512(dst, base, src, taps []float32)
+
+//go:noescape
+func convolveShortSymmetricAVX512(dst, base, src, taps []float32)
 
 //go:noescape
 func exchangeAVX512(dst, src []float32)

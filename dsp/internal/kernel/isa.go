@@ -8,14 +8,15 @@ type kernels struct {
 	width int      // the floats in a register
 	base  *kernels // a narrower set that also runs, for the transforms that do not suit this one
 
-	convolve, convolveSymmetric func(dst, base, src, taps []float32)
-	exchange                    func(dst, src []float32)
-	dot                         func(a, b []float32) float32
-	scale, addScaled, clip      func(dst, src []float32, k float32)
-	distort                     func(dst, src []float32, square, cube, limit float32)
-	fade                        func(lanes, gains, targets []float32, rate float32)
-	peak                        func(n int)
-	interpolate                 func(dst [][Lanes]float32, src []Cubic)
+	convolve, convolveSymmetric, convolveShortSymmetric func(dst, base, src, taps []float32)
+
+	exchange               func(dst, src []float32)
+	dot                    func(a, b []float32) float32
+	scale, addScaled, clip func(dst, src []float32, k float32)
+	distort                func(dst, src []float32, square, cube, limit float32)
+	fade                   func(lanes, gains, targets []float32, rate float32)
+	peak                   func(n int)
+	interpolate            func(dst [][Lanes]float32, src []Cubic)
 
 	section                     func(rows []float32, frames, stride int, s *Section, state *SectionState)
 	ladder                      func(rows Rows, frames, stride int, rungs []Rung, tile Rows)
@@ -36,7 +37,7 @@ type kernels struct {
 
 var plain = kernels{
 	name: "go", width: Lanes,
-	convolve: convolveGo, convolveSymmetric: convolveSymmetricGo, exchange: exchangeGo, dot: dotGo,
+	convolve: convolveGo, convolveSymmetric: convolveGo, convolveShortSymmetric: convolveGo, exchange: exchangeGo, dot: dotGo,
 	scale: scaleGo, addScaled: addScaledGo, clip: clipGo, distort: distortGo, fade: fadeGo, peak: peakGo, interpolate: interpolateGo,
 	section: sectionGo, ladder: ladderGo,
 	modulate: modulateGo, modulateNotch: modulateGo, demodulate: demodulateGo, demodulateNotch: demodulateGo,

@@ -83,15 +83,16 @@ func twinCases() map[string]func(ISA, *arena) {
 				isa.Convolve(x[taps-1:], a.floats(n), x, a.floats(taps))
 			})
 		}
-		add("symmetric", func(isa ISA, a *arena) {
-			n := n / ConvolveOutputs * SymmetricTaps
-			taps := a.floats(SymmetricTaps)
-			for i := range SymmetricTaps / 2 {
-				taps[i] = taps[SymmetricTaps-1-i]
-			}
-			isa.ConvolveSymmetric(a.floats(n), nil, a.floats(n+SymmetricTaps-1), taps)
-			isa.ConvolveSymmetric(a.floats(n), a.floats(n), a.floats(n+SymmetricTaps-1), taps)
-		})
+		for _, length := range []int{SymmetricTaps, ShortSymmetricTaps} {
+			add(fmt.Sprint("symmetric", length), func(isa ISA, a *arena) {
+				n, taps := n/ConvolveOutputs*length, a.floats(length)
+				for i := range length / 2 {
+					taps[i] = taps[length-1-i]
+				}
+				isa.ConvolveSymmetric(a.floats(n), nil, a.floats(n+length-1), taps)
+				isa.ConvolveSymmetric(a.floats(n), a.floats(n), a.floats(n+length-1), taps)
+			})
+		}
 		add("noise", func(isa ISA, a *arena) {
 			var s Random
 			for i := range 4 * Lanes {

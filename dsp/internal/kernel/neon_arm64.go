@@ -5,36 +5,37 @@
 package kernel
 
 var neon = kernels{
-	name:              "neon",
-	width:             4,
-	convolve:          convolveNEON,
-	convolveSymmetric: convolveSymmetricNEON,
-	exchange:          exchangeNEON,
-	dot:               dotNEON,
-	scale:             scaleNEON,
-	addScaled:         addScaledNEON,
-	clip:              clipNEON,
-	distort:           distortNEON,
-	fade:              fadeNEON,
-	peak:              peakNEON,
-	interpolate:       interpolateNEON,
-	section:           sectionNEON,
-	ladder:            ladderNEON,
-	modulate:          modulateNEON,
-	modulateNotch:     modulateNotchNEON,
-	demodulate:        demodulateNEON,
-	demodulateNotch:   demodulateNotchNEON,
-	markLoud:          markLoudNEON,
-	restart:           restartNEON,
-	scatter:           scatterNEON,
-	gather:            gatherNEON,
-	synthesise:        synthesiseNEON,
-	analyse:           analyseNEON,
-	gaussian:          gaussianNEON,
-	uniform:           uniformNEON,
-	multiply:          multiplyNEON,
-	mirror:            mirrorNEON,
-	matrix:            matrixNEON,
+	name:                   "neon",
+	width:                  4,
+	convolve:               convolveNEON,
+	convolveSymmetric:      convolveSymmetricNEON,
+	convolveShortSymmetric: convolveShortSymmetricNEON,
+	exchange:               exchangeNEON,
+	dot:                    dotNEON,
+	scale:                  scaleNEON,
+	addScaled:              addScaledNEON,
+	clip:                   clipNEON,
+	distort:                distortNEON,
+	fade:                   fadeNEON,
+	peak:                   peakNEON,
+	interpolate:            interpolateNEON,
+	section:                sectionNEON,
+	ladder:                 ladderNEON,
+	modulate:               modulateNEON,
+	modulateNotch:          modulateNotchNEON,
+	demodulate:             demodulateNEON,
+	demodulateNotch:        demodulateNotchNEON,
+	markLoud:               markLoudNEON,
+	restart:                restartNEON,
+	scatter:                scatterNEON,
+	gather:                 gatherNEON,
+	synthesise:             synthesiseNEON,
+	analyse:                analyseNEON,
+	gaussian:               gaussianNEON,
+	uniform:                uniformNEON,
+	multiply:               multiplyNEON,
+	mirror:                 mirrorNEON,
+	matrix:                 matrixNEON,
 	first: []codelet[firstKernel]{
 		{shape{3, 4, inPairs}, 76, firstPass3NEON},
 		{shape{4, 4, inPairs}, 88, firstPass4NEON},
@@ -87,6 +88,9 @@ func convolveNEON(dst, base, src, taps []float32)
 
 //go:noescape
 func convolveSymmetricNEON(dst, base, src, taps []float32)
+
+//go:noescape
+func convolveShortSymmetricNEON(dst, base, src, taps []float32)
 
 //go:noescape
 func exchangeNEON(dst, src []float32)

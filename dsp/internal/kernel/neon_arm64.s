@@ -1596,6 +1596,448 @@ done11:
 done2:
 	RET
 
+TEXT ·convolveShortSymmetricNEON(SB), 0, $0-96
+	MOVD dst_base+0(FP), R0
+	MOVD base_base+24(FP), R1
+	MOVD src_base+48(FP), R2
+	MOVD dst_len+8(FP), R3
+outputs1:
+	CMP $32, R3
+	BLT done2
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD base_len+32(FP), R26
+	CMP $1, R26
+	BLT skip3
+	ADD R3<<2, R1, R4
+	ADD $-128, R4
+	FMOVQ 0(R4), F0
+	FMOVQ 16(R4), F1
+	FMOVQ 32(R4), F2
+	FMOVQ 48(R4), F3
+	FMOVQ 64(R4), F4
+	FMOVQ 80(R4), F5
+	FMOVQ 96(R4), F6
+	FMOVQ 112(R4), F7
+skip3:
+	ADD R3<<2, R2, R4
+	ADD $-128, R4
+	MOVD taps_base+72(FP), R5
+	MOVD taps_len+80(FP), R6
+	ADD $64, R4, R4
+taps4:
+	CMP $16, R6
+	BLT done5
+	FMOVQ 0(R5), F8
+	FMOVQ 16(R5), F9
+	FMOVQ 32(R5), F10
+	FMOVQ 48(R5), F11
+	FMOVQ -64(R4), F12
+	WORD $0x4f881180 // fmla v0.4s, v12.4s, v8.s[0]
+	FMOVQ -48(R4), F12
+	WORD $0x4f881181 // fmla v1.4s, v12.4s, v8.s[0]
+	WORD $0x4f891180 // fmla v0.4s, v12.4s, v9.s[0]
+	FMOVQ -32(R4), F12
+	WORD $0x4f881182 // fmla v2.4s, v12.4s, v8.s[0]
+	WORD $0x4f891181 // fmla v1.4s, v12.4s, v9.s[0]
+	WORD $0x4f8a1180 // fmla v0.4s, v12.4s, v10.s[0]
+	FMOVQ -16(R4), F12
+	WORD $0x4f881183 // fmla v3.4s, v12.4s, v8.s[0]
+	WORD $0x4f891182 // fmla v2.4s, v12.4s, v9.s[0]
+	WORD $0x4f8a1181 // fmla v1.4s, v12.4s, v10.s[0]
+	WORD $0x4f8b1180 // fmla v0.4s, v12.4s, v11.s[0]
+	FMOVQ 0(R4), F12
+	WORD $0x4f881184 // fmla v4.4s, v12.4s, v8.s[0]
+	WORD $0x4f891183 // fmla v3.4s, v12.4s, v9.s[0]
+	WORD $0x4f8a1182 // fmla v2.4s, v12.4s, v10.s[0]
+	WORD $0x4f8b1181 // fmla v1.4s, v12.4s, v11.s[0]
+	FMOVQ 16(R4), F12
+	WORD $0x4f881185 // fmla v5.4s, v12.4s, v8.s[0]
+	WORD $0x4f891184 // fmla v4.4s, v12.4s, v9.s[0]
+	WORD $0x4f8a1183 // fmla v3.4s, v12.4s, v10.s[0]
+	WORD $0x4f8b1182 // fmla v2.4s, v12.4s, v11.s[0]
+	FMOVQ 32(R4), F12
+	WORD $0x4f881186 // fmla v6.4s, v12.4s, v8.s[0]
+	WORD $0x4f891185 // fmla v5.4s, v12.4s, v9.s[0]
+	WORD $0x4f8a1184 // fmla v4.4s, v12.4s, v10.s[0]
+	WORD $0x4f8b1183 // fmla v3.4s, v12.4s, v11.s[0]
+	FMOVQ 48(R4), F12
+	WORD $0x4f881187 // fmla v7.4s, v12.4s, v8.s[0]
+	WORD $0x4f891186 // fmla v6.4s, v12.4s, v9.s[0]
+	WORD $0x4f8a1185 // fmla v5.4s, v12.4s, v10.s[0]
+	WORD $0x4f8b1184 // fmla v4.4s, v12.4s, v11.s[0]
+	FMOVQ 64(R4), F12
+	WORD $0x4f891187 // fmla v7.4s, v12.4s, v9.s[0]
+	WORD $0x4f8a1186 // fmla v6.4s, v12.4s, v10.s[0]
+	WORD $0x4f8b1185 // fmla v5.4s, v12.4s, v11.s[0]
+	FMOVQ 80(R4), F12
+	WORD $0x4f8a1187 // fmla v7.4s, v12.4s, v10.s[0]
+	WORD $0x4f8b1186 // fmla v6.4s, v12.4s, v11.s[0]
+	FMOVQ 96(R4), F12
+	WORD $0x4f8b1187 // fmla v7.4s, v12.4s, v11.s[0]
+	FMOVQ -60(R4), F12
+	WORD $0x4fa81180 // fmla v0.4s, v12.4s, v8.s[1]
+	FMOVQ -44(R4), F12
+	WORD $0x4fa81181 // fmla v1.4s, v12.4s, v8.s[1]
+	WORD $0x4fa91180 // fmla v0.4s, v12.4s, v9.s[1]
+	FMOVQ -28(R4), F12
+	WORD $0x4fa81182 // fmla v2.4s, v12.4s, v8.s[1]
+	WORD $0x4fa91181 // fmla v1.4s, v12.4s, v9.s[1]
+	WORD $0x4faa1180 // fmla v0.4s, v12.4s, v10.s[1]
+	FMOVQ -12(R4), F12
+	WORD $0x4fa81183 // fmla v3.4s, v12.4s, v8.s[1]
+	WORD $0x4fa91182 // fmla v2.4s, v12.4s, v9.s[1]
+	WORD $0x4faa1181 // fmla v1.4s, v12.4s, v10.s[1]
+	WORD $0x4fab1180 // fmla v0.4s, v12.4s, v11.s[1]
+	FMOVQ 4(R4), F12
+	WORD $0x4fa81184 // fmla v4.4s, v12.4s, v8.s[1]
+	WORD $0x4fa91183 // fmla v3.4s, v12.4s, v9.s[1]
+	WORD $0x4faa1182 // fmla v2.4s, v12.4s, v10.s[1]
+	WORD $0x4fab1181 // fmla v1.4s, v12.4s, v11.s[1]
+	FMOVQ 20(R4), F12
+	WORD $0x4fa81185 // fmla v5.4s, v12.4s, v8.s[1]
+	WORD $0x4fa91184 // fmla v4.4s, v12.4s, v9.s[1]
+	WORD $0x4faa1183 // fmla v3.4s, v12.4s, v10.s[1]
+	WORD $0x4fab1182 // fmla v2.4s, v12.4s, v11.s[1]
+	FMOVQ 36(R4), F12
+	WORD $0x4fa81186 // fmla v6.4s, v12.4s, v8.s[1]
+	WORD $0x4fa91185 // fmla v5.4s, v12.4s, v9.s[1]
+	WORD $0x4faa1184 // fmla v4.4s, v12.4s, v10.s[1]
+	WORD $0x4fab1183 // fmla v3.4s, v12.4s, v11.s[1]
+	FMOVQ 52(R4), F12
+	WORD $0x4fa81187 // fmla v7.4s, v12.4s, v8.s[1]
+	WORD $0x4fa91186 // fmla v6.4s, v12.4s, v9.s[1]
+	WORD $0x4faa1185 // fmla v5.4s, v12.4s, v10.s[1]
+	WORD $0x4fab1184 // fmla v4.4s, v12.4s, v11.s[1]
+	FMOVQ 68(R4), F12
+	WORD $0x4fa91187 // fmla v7.4s, v12.4s, v9.s[1]
+	WORD $0x4faa1186 // fmla v6.4s, v12.4s, v10.s[1]
+	WORD $0x4fab1185 // fmla v5.4s, v12.4s, v11.s[1]
+	FMOVQ 84(R4), F12
+	WORD $0x4faa1187 // fmla v7.4s, v12.4s, v10.s[1]
+	WORD $0x4fab1186 // fmla v6.4s, v12.4s, v11.s[1]
+	FMOVQ 100(R4), F12
+	WORD $0x4fab1187 // fmla v7.4s, v12.4s, v11.s[1]
+	FMOVQ -56(R4), F12
+	WORD $0x4f881980 // fmla v0.4s, v12.4s, v8.s[2]
+	FMOVQ -40(R4), F12
+	WORD $0x4f881981 // fmla v1.4s, v12.4s, v8.s[2]
+	WORD $0x4f891980 // fmla v0.4s, v12.4s, v9.s[2]
+	FMOVQ -24(R4), F12
+	WORD $0x4f881982 // fmla v2.4s, v12.4s, v8.s[2]
+	WORD $0x4f891981 // fmla v1.4s, v12.4s, v9.s[2]
+	WORD $0x4f8a1980 // fmla v0.4s, v12.4s, v10.s[2]
+	FMOVQ -8(R4), F12
+	WORD $0x4f881983 // fmla v3.4s, v12.4s, v8.s[2]
+	WORD $0x4f891982 // fmla v2.4s, v12.4s, v9.s[2]
+	WORD $0x4f8a1981 // fmla v1.4s, v12.4s, v10.s[2]
+	WORD $0x4f8b1980 // fmla v0.4s, v12.4s, v11.s[2]
+	FMOVQ 8(R4), F12
+	WORD $0x4f881984 // fmla v4.4s, v12.4s, v8.s[2]
+	WORD $0x4f891983 // fmla v3.4s, v12.4s, v9.s[2]
+	WORD $0x4f8a1982 // fmla v2.4s, v12.4s, v10.s[2]
+	WORD $0x4f8b1981 // fmla v1.4s, v12.4s, v11.s[2]
+	FMOVQ 24(R4), F12
+	WORD $0x4f881985 // fmla v5.4s, v12.4s, v8.s[2]
+	WORD $0x4f891984 // fmla v4.4s, v12.4s, v9.s[2]
+	WORD $0x4f8a1983 // fmla v3.4s, v12.4s, v10.s[2]
+	WORD $0x4f8b1982 // fmla v2.4s, v12.4s, v11.s[2]
+	FMOVQ 40(R4), F12
+	WORD $0x4f881986 // fmla v6.4s, v12.4s, v8.s[2]
+	WORD $0x4f891985 // fmla v5.4s, v12.4s, v9.s[2]
+	WORD $0x4f8a1984 // fmla v4.4s, v12.4s, v10.s[2]
+	WORD $0x4f8b1983 // fmla v3.4s, v12.4s, v11.s[2]
+	FMOVQ 56(R4), F12
+	WORD $0x4f881987 // fmla v7.4s, v12.4s, v8.s[2]
+	WORD $0x4f891986 // fmla v6.4s, v12.4s, v9.s[2]
+	WORD $0x4f8a1985 // fmla v5.4s, v12.4s, v10.s[2]
+	WORD $0x4f8b1984 // fmla v4.4s, v12.4s, v11.s[2]
+	FMOVQ 72(R4), F12
+	WORD $0x4f891987 // fmla v7.4s, v12.4s, v9.s[2]
+	WORD $0x4f8a1986 // fmla v6.4s, v12.4s, v10.s[2]
+	WORD $0x4f8b1985 // fmla v5.4s, v12.4s, v11.s[2]
+	FMOVQ 88(R4), F12
+	WORD $0x4f8a1987 // fmla v7.4s, v12.4s, v10.s[2]
+	WORD $0x4f8b1986 // fmla v6.4s, v12.4s, v11.s[2]
+	FMOVQ 104(R4), F12
+	WORD $0x4f8b1987 // fmla v7.4s, v12.4s, v11.s[2]
+	FMOVQ -52(R4), F12
+	WORD $0x4fa81980 // fmla v0.4s, v12.4s, v8.s[3]
+	FMOVQ -36(R4), F12
+	WORD $0x4fa81981 // fmla v1.4s, v12.4s, v8.s[3]
+	WORD $0x4fa91980 // fmla v0.4s, v12.4s, v9.s[3]
+	FMOVQ -20(R4), F12
+	WORD $0x4fa81982 // fmla v2.4s, v12.4s, v8.s[3]
+	WORD $0x4fa91981 // fmla v1.4s, v12.4s, v9.s[3]
+	WORD $0x4faa1980 // fmla v0.4s, v12.4s, v10.s[3]
+	FMOVQ -4(R4), F12
+	WORD $0x4fa81983 // fmla v3.4s, v12.4s, v8.s[3]
+	WORD $0x4fa91982 // fmla v2.4s, v12.4s, v9.s[3]
+	WORD $0x4faa1981 // fmla v1.4s, v12.4s, v10.s[3]
+	WORD $0x4fab1980 // fmla v0.4s, v12.4s, v11.s[3]
+	FMOVQ 12(R4), F12
+	WORD $0x4fa81984 // fmla v4.4s, v12.4s, v8.s[3]
+	WORD $0x4fa91983 // fmla v3.4s, v12.4s, v9.s[3]
+	WORD $0x4faa1982 // fmla v2.4s, v12.4s, v10.s[3]
+	WORD $0x4fab1981 // fmla v1.4s, v12.4s, v11.s[3]
+	FMOVQ 28(R4), F12
+	WORD $0x4fa81985 // fmla v5.4s, v12.4s, v8.s[3]
+	WORD $0x4fa91984 // fmla v4.4s, v12.4s, v9.s[3]
+	WORD $0x4faa1983 // fmla v3.4s, v12.4s, v10.s[3]
+	WORD $0x4fab1982 // fmla v2.4s, v12.4s, v11.s[3]
+	FMOVQ 44(R4), F12
+	WORD $0x4fa81986 // fmla v6.4s, v12.4s, v8.s[3]
+	WORD $0x4fa91985 // fmla v5.4s, v12.4s, v9.s[3]
+	WORD $0x4faa1984 // fmla v4.4s, v12.4s, v10.s[3]
+	WORD $0x4fab1983 // fmla v3.4s, v12.4s, v11.s[3]
+	FMOVQ 60(R4), F12
+	WORD $0x4fa81987 // fmla v7.4s, v12.4s, v8.s[3]
+	WORD $0x4fa91986 // fmla v6.4s, v12.4s, v9.s[3]
+	WORD $0x4faa1985 // fmla v5.4s, v12.4s, v10.s[3]
+	WORD $0x4fab1984 // fmla v4.4s, v12.4s, v11.s[3]
+	FMOVQ 76(R4), F8
+	WORD $0x4fa91907 // fmla v7.4s, v8.4s, v9.s[3]
+	WORD $0x4faa1906 // fmla v6.4s, v8.4s, v10.s[3]
+	WORD $0x4fab1905 // fmla v5.4s, v8.4s, v11.s[3]
+	FMOVQ 92(R4), F8
+	WORD $0x4faa1907 // fmla v7.4s, v8.4s, v10.s[3]
+	WORD $0x4fab1906 // fmla v6.4s, v8.4s, v11.s[3]
+	FMOVQ 108(R4), F8
+	WORD $0x4fab1907 // fmla v7.4s, v8.4s, v11.s[3]
+	ADD $64, R4, R4
+	ADD $64, R5, R5
+	SUBS $16, R6
+	BGT taps4
+done5:
+taps6:
+	CMP $8, R6
+	BLT done7
+	FMOVQ 0(R5), F8
+	FMOVQ 16(R5), F9
+	FMOVQ -64(R4), F10
+	WORD $0x4f881140 // fmla v0.4s, v10.4s, v8.s[0]
+	FMOVQ -48(R4), F10
+	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
+	WORD $0x4f891140 // fmla v0.4s, v10.4s, v9.s[0]
+	FMOVQ -32(R4), F10
+	WORD $0x4f881142 // fmla v2.4s, v10.4s, v8.s[0]
+	WORD $0x4f891141 // fmla v1.4s, v10.4s, v9.s[0]
+	FMOVQ -16(R4), F10
+	WORD $0x4f881143 // fmla v3.4s, v10.4s, v8.s[0]
+	WORD $0x4f891142 // fmla v2.4s, v10.4s, v9.s[0]
+	FMOVQ 0(R4), F10
+	WORD $0x4f881144 // fmla v4.4s, v10.4s, v8.s[0]
+	WORD $0x4f891143 // fmla v3.4s, v10.4s, v9.s[0]
+	FMOVQ 16(R4), F10
+	WORD $0x4f881145 // fmla v5.4s, v10.4s, v8.s[0]
+	WORD $0x4f891144 // fmla v4.4s, v10.4s, v9.s[0]
+	FMOVQ 32(R4), F10
+	WORD $0x4f881146 // fmla v6.4s, v10.4s, v8.s[0]
+	WORD $0x4f891145 // fmla v5.4s, v10.4s, v9.s[0]
+	FMOVQ 48(R4), F10
+	WORD $0x4f881147 // fmla v7.4s, v10.4s, v8.s[0]
+	WORD $0x4f891146 // fmla v6.4s, v10.4s, v9.s[0]
+	FMOVQ 64(R4), F10
+	WORD $0x4f891147 // fmla v7.4s, v10.4s, v9.s[0]
+	FMOVQ -60(R4), F10
+	WORD $0x4fa81140 // fmla v0.4s, v10.4s, v8.s[1]
+	FMOVQ -44(R4), F10
+	WORD $0x4fa81141 // fmla v1.4s, v10.4s, v8.s[1]
+	WORD $0x4fa91140 // fmla v0.4s, v10.4s, v9.s[1]
+	FMOVQ -28(R4), F10
+	WORD $0x4fa81142 // fmla v2.4s, v10.4s, v8.s[1]
+	WORD $0x4fa91141 // fmla v1.4s, v10.4s, v9.s[1]
+	FMOVQ -12(R4), F10
+	WORD $0x4fa81143 // fmla v3.4s, v10.4s, v8.s[1]
+	WORD $0x4fa91142 // fmla v2.4s, v10.4s, v9.s[1]
+	FMOVQ 4(R4), F10
+	WORD $0x4fa81144 // fmla v4.4s, v10.4s, v8.s[1]
+	WORD $0x4fa91143 // fmla v3.4s, v10.4s, v9.s[1]
+	FMOVQ 20(R4), F10
+	WORD $0x4fa81145 // fmla v5.4s, v10.4s, v8.s[1]
+	WORD $0x4fa91144 // fmla v4.4s, v10.4s, v9.s[1]
+	FMOVQ 36(R4), F10
+	WORD $0x4fa81146 // fmla v6.4s, v10.4s, v8.s[1]
+	WORD $0x4fa91145 // fmla v5.4s, v10.4s, v9.s[1]
+	FMOVQ 52(R4), F10
+	WORD $0x4fa81147 // fmla v7.4s, v10.4s, v8.s[1]
+	WORD $0x4fa91146 // fmla v6.4s, v10.4s, v9.s[1]
+	FMOVQ 68(R4), F10
+	WORD $0x4fa91147 // fmla v7.4s, v10.4s, v9.s[1]
+	FMOVQ -56(R4), F10
+	WORD $0x4f881940 // fmla v0.4s, v10.4s, v8.s[2]
+	FMOVQ -40(R4), F10
+	WORD $0x4f881941 // fmla v1.4s, v10.4s, v8.s[2]
+	WORD $0x4f891940 // fmla v0.4s, v10.4s, v9.s[2]
+	FMOVQ -24(R4), F10
+	WORD $0x4f881942 // fmla v2.4s, v10.4s, v8.s[2]
+	WORD $0x4f891941 // fmla v1.4s, v10.4s, v9.s[2]
+	FMOVQ -8(R4), F10
+	WORD $0x4f881943 // fmla v3.4s, v10.4s, v8.s[2]
+	WORD $0x4f891942 // fmla v2.4s, v10.4s, v9.s[2]
+	FMOVQ 8(R4), F10
+	WORD $0x4f881944 // fmla v4.4s, v10.4s, v8.s[2]
+	WORD $0x4f891943 // fmla v3.4s, v10.4s, v9.s[2]
+	FMOVQ 24(R4), F10
+	WORD $0x4f881945 // fmla v5.4s, v10.4s, v8.s[2]
+	WORD $0x4f891944 // fmla v4.4s, v10.4s, v9.s[2]
+	FMOVQ 40(R4), F10
+	WORD $0x4f881946 // fmla v6.4s, v10.4s, v8.s[2]
+	WORD $0x4f891945 // fmla v5.4s, v10.4s, v9.s[2]
+	FMOVQ 56(R4), F10
+	WORD $0x4f881947 // fmla v7.4s, v10.4s, v8.s[2]
+	WORD $0x4f891946 // fmla v6.4s, v10.4s, v9.s[2]
+	FMOVQ 72(R4), F10
+	WORD $0x4f891947 // fmla v7.4s, v10.4s, v9.s[2]
+	FMOVQ -52(R4), F10
+	WORD $0x4fa81940 // fmla v0.4s, v10.4s, v8.s[3]
+	FMOVQ -36(R4), F10
+	WORD $0x4fa81941 // fmla v1.4s, v10.4s, v8.s[3]
+	WORD $0x4fa91940 // fmla v0.4s, v10.4s, v9.s[3]
+	FMOVQ -20(R4), F10
+	WORD $0x4fa81942 // fmla v2.4s, v10.4s, v8.s[3]
+	WORD $0x4fa91941 // fmla v1.4s, v10.4s, v9.s[3]
+	FMOVQ -4(R4), F10
+	WORD $0x4fa81943 // fmla v3.4s, v10.4s, v8.s[3]
+	WORD $0x4fa91942 // fmla v2.4s, v10.4s, v9.s[3]
+	FMOVQ 12(R4), F10
+	WORD $0x4fa81944 // fmla v4.4s, v10.4s, v8.s[3]
+	WORD $0x4fa91943 // fmla v3.4s, v10.4s, v9.s[3]
+	FMOVQ 28(R4), F10
+	WORD $0x4fa81945 // fmla v5.4s, v10.4s, v8.s[3]
+	WORD $0x4fa91944 // fmla v4.4s, v10.4s, v9.s[3]
+	FMOVQ 44(R4), F10
+	WORD $0x4fa81946 // fmla v6.4s, v10.4s, v8.s[3]
+	WORD $0x4fa91945 // fmla v5.4s, v10.4s, v9.s[3]
+	FMOVQ 60(R4), F10
+	WORD $0x4fa81947 // fmla v7.4s, v10.4s, v8.s[3]
+	WORD $0x4fa91946 // fmla v6.4s, v10.4s, v9.s[3]
+	FMOVQ 76(R4), F8
+	WORD $0x4fa91907 // fmla v7.4s, v8.4s, v9.s[3]
+	ADD $32, R4, R4
+	ADD $32, R5, R5
+	SUBS $8, R6
+	BGT taps6
+done7:
+taps8:
+	CMP $4, R6
+	BLT done9
+	FMOVQ 0(R5), F8
+	FMOVQ -64(R4), F9
+	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
+	FMOVQ -48(R4), F9
+	WORD $0x4f881121 // fmla v1.4s, v9.4s, v8.s[0]
+	FMOVQ -32(R4), F9
+	WORD $0x4f881122 // fmla v2.4s, v9.4s, v8.s[0]
+	FMOVQ -16(R4), F9
+	WORD $0x4f881123 // fmla v3.4s, v9.4s, v8.s[0]
+	FMOVQ 0(R4), F9
+	WORD $0x4f881124 // fmla v4.4s, v9.4s, v8.s[0]
+	FMOVQ 16(R4), F9
+	WORD $0x4f881125 // fmla v5.4s, v9.4s, v8.s[0]
+	FMOVQ 32(R4), F9
+	WORD $0x4f881126 // fmla v6.4s, v9.4s, v8.s[0]
+	FMOVQ 48(R4), F9
+	WORD $0x4f881127 // fmla v7.4s, v9.4s, v8.s[0]
+	FMOVQ -60(R4), F9
+	WORD $0x4fa81120 // fmla v0.4s, v9.4s, v8.s[1]
+	FMOVQ -44(R4), F9
+	WORD $0x4fa81121 // fmla v1.4s, v9.4s, v8.s[1]
+	FMOVQ -28(R4), F9
+	WORD $0x4fa81122 // fmla v2.4s, v9.4s, v8.s[1]
+	FMOVQ -12(R4), F9
+	WORD $0x4fa81123 // fmla v3.4s, v9.4s, v8.s[1]
+	FMOVQ 4(R4), F9
+	WORD $0x4fa81124 // fmla v4.4s, v9.4s, v8.s[1]
+	FMOVQ 20(R4), F9
+	WORD $0x4fa81125 // fmla v5.4s, v9.4s, v8.s[1]
+	FMOVQ 36(R4), F9
+	WORD $0x4fa81126 // fmla v6.4s, v9.4s, v8.s[1]
+	FMOVQ 52(R4), F9
+	WORD $0x4fa81127 // fmla v7.4s, v9.4s, v8.s[1]
+	FMOVQ -56(R4), F9
+	WORD $0x4f881920 // fmla v0.4s, v9.4s, v8.s[2]
+	FMOVQ -40(R4), F9
+	WORD $0x4f881921 // fmla v1.4s, v9.4s, v8.s[2]
+	FMOVQ -24(R4), F9
+	WORD $0x4f881922 // fmla v2.4s, v9.4s, v8.s[2]
+	FMOVQ -8(R4), F9
+	WORD $0x4f881923 // fmla v3.4s, v9.4s, v8.s[2]
+	FMOVQ 8(R4), F9
+	WORD $0x4f881924 // fmla v4.4s, v9.4s, v8.s[2]
+	FMOVQ 24(R4), F9
+	WORD $0x4f881925 // fmla v5.4s, v9.4s, v8.s[2]
+	FMOVQ 40(R4), F9
+	WORD $0x4f881926 // fmla v6.4s, v9.4s, v8.s[2]
+	FMOVQ 56(R4), F9
+	WORD $0x4f881927 // fmla v7.4s, v9.4s, v8.s[2]
+	FMOVQ -52(R4), F9
+	WORD $0x4fa81920 // fmla v0.4s, v9.4s, v8.s[3]
+	FMOVQ -36(R4), F9
+	WORD $0x4fa81921 // fmla v1.4s, v9.4s, v8.s[3]
+	FMOVQ -20(R4), F9
+	WORD $0x4fa81922 // fmla v2.4s, v9.4s, v8.s[3]
+	FMOVQ -4(R4), F9
+	WORD $0x4fa81923 // fmla v3.4s, v9.4s, v8.s[3]
+	FMOVQ 12(R4), F9
+	WORD $0x4fa81924 // fmla v4.4s, v9.4s, v8.s[3]
+	FMOVQ 28(R4), F9
+	WORD $0x4fa81925 // fmla v5.4s, v9.4s, v8.s[3]
+	FMOVQ 44(R4), F9
+	WORD $0x4fa81926 // fmla v6.4s, v9.4s, v8.s[3]
+	FMOVQ 60(R4), F9
+	WORD $0x4fa81927 // fmla v7.4s, v9.4s, v8.s[3]
+	ADD $16, R4, R4
+	ADD $16, R5, R5
+	SUBS $4, R6
+	BGT taps8
+done9:
+tap10:
+	CMP $1, R6
+	BLT done11
+	FMOVS 0(R5), F8
+	FMOVQ -64(R4), F9
+	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
+	FMOVQ -48(R4), F9
+	WORD $0x4f881121 // fmla v1.4s, v9.4s, v8.s[0]
+	FMOVQ -32(R4), F9
+	WORD $0x4f881122 // fmla v2.4s, v9.4s, v8.s[0]
+	FMOVQ -16(R4), F9
+	WORD $0x4f881123 // fmla v3.4s, v9.4s, v8.s[0]
+	FMOVQ 0(R4), F9
+	WORD $0x4f881124 // fmla v4.4s, v9.4s, v8.s[0]
+	FMOVQ 16(R4), F9
+	WORD $0x4f881125 // fmla v5.4s, v9.4s, v8.s[0]
+	FMOVQ 32(R4), F9
+	WORD $0x4f881126 // fmla v6.4s, v9.4s, v8.s[0]
+	FMOVQ 48(R4), F9
+	WORD $0x4f881127 // fmla v7.4s, v9.4s, v8.s[0]
+	ADD $4, R4, R4
+	ADD $4, R5, R5
+	SUBS $1, R6
+	BGT tap10
+done11:
+	ADD R3<<2, R0, R4
+	ADD $-128, R4
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	FMOVQ F6, 96(R4)
+	FMOVQ F7, 112(R4)
+	SUBS $32, R3
+	BGT outputs1
+done2:
+	RET
+
 TEXT ·exchangeNEON(SB), 0, $0-48
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1

@@ -37,16 +37,21 @@ func nilOr(x []float32, n int) []float32 {
 	return need(x, n)
 }
 
-// SymmetricTaps is the one length at which symmetry is put to use.
-const SymmetricTaps = 6 * Lanes
+// The lengths at which symmetry is put to use.
+const (
+	SymmetricTaps      = 6 * Lanes
+	ShortSymmetricTaps = 4 * Lanes
+)
 
 // ConvolveSymmetric is Convolve for that many taps, which read the same backwards. That halves
-// the products. SymmetricTaps also divides the number of outputs. dst may be base, but may not overlap src.
+// the products. Their number also divides that of the outputs. dst may be base, but may not overlap src.
 func (isa ISA) ConvolveSymmetric(dst, base, src, taps []float32) {
-	isa.kernels().convolveSymmetric(whole(dst, SymmetricTaps), nilOr(base, len(dst)), need(src, len(dst)+SymmetricTaps-1), need(taps, SymmetricTaps))
+	run := isa.kernels().convolveShortSymmetric
+	if len(taps) != ShortSymmetricTaps {
+		run, taps = isa.kernels().convolveSymmetric, need(taps, SymmetricTaps)
+	}
+	run(whole(dst, len(taps)), nilOr(base, len(dst)), need(src, len(dst)+len(taps)-1), taps)
 }
-
-func convolveSymmetricGo(dst, base, src, taps []float32) { convolveGo(dst, base, src, taps) }
 
 // turns returns how many of x's floats make whole turns. The twin takes the rest.
 func turns(x []float32) int { return len(x) &^ (turnFloats - 1) }

@@ -31,8 +31,9 @@ func (Medium) Elements(at plant.Spec) ([]plant.Element, error) {
 	if len(parts) == 0 {
 		return nil, nil
 	}
+	total := plant.Lump(parts)
 	if at.Lumped {
-		parts = []plant.Part{plant.Lump(parts)}
+		parts = []plant.Part{total}
 	}
 	d, err := newDesign(at.System, at.Plan, at.Layout)
 	if err != nil {
@@ -40,7 +41,7 @@ func (Medium) Elements(at plant.Spec) ([]plant.Element, error) {
 	}
 	var elements []plant.Element
 	for i, p := range parts {
-		s, err := newStage(d, p, len(parts), at.Start, at.Seed, at.FirstStream+uint64(i))
+		s, err := newStage(d, p, total, len(parts), at.Start, at.Seed, at.FirstStream+uint64(i))
 		if err != nil {
 			return nil, err
 		}
@@ -108,9 +109,8 @@ func newDesign(system plant.System, plan *group.Plan, layout *group.Layout) (*de
 	noiseDB := inBand(func(hz float64) float64 {
 		return level.GainDB(level.Line.RMS(system.ThermalNoise(hz, system.Repeater.NoiseFigureDB)) * math.Sqrt(d.RateHz/2))
 	})
-	errs := [3]error{d.FitEmphasis(lowHz, topHz)}
-	d.noise, errs[1] = d.FitGain(0.4, low, top, noiseDB)
-	d.HalfSample, errs[2] = dsp.FitFIR(plant.HalfSampleTaps, 0, top, plant.HalfSampleDelay(plant.HalfSampleTaps))
+	errs := [3]error{d.FitEmphasis(lowHz, topHz), d.FitHalfSamples(topHz)}
+	d.noise, errs[2] = d.FitGain(0.4, low, top, noiseDB)
 	if err := cmp.Or(errs[:]...); err != nil {
 		return nil, fmt.Errorf("system %s: %w", system.Name, err)
 	}

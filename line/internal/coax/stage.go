@@ -24,14 +24,14 @@ type stage struct {
 	reflection      *dsp.FIR
 }
 
-// newStage builds one of a number of stages in tandem.
-func newStage(d *design, p plant.Part, tandem int, start plant.Setting, seed, stream uint64) (*stage, error) {
+// newStage builds one of a number of stages in tandem, which make a total.
+func newStage(d *design, p, total plant.Part, tandem int, start plant.Setting, seed, stream uint64) (*stage, error) {
 	s := &stage{noiseRMS: math.Sqrt(float64(p.Repeaters)), white: dsp.NewUniformNoise(1, seed, stream)}
 	var err error
 	if s.span, err = newSpan(d, p, tandem, start); err != nil {
 		return nil, err
 	}
-	if s.amplifier, err = plant.NewAmplifier(&d.Design, p); err != nil {
+	if s.amplifier, err = plant.NewAmplifier(&d.Design, p, total); err != nil {
 		return nil, err
 	}
 	if s.noiseShape, err = dsp.NewFIR(d.noise); err != nil {

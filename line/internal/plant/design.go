@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -15,6 +16,8 @@ const (
 	NepersPerDB = math.Ln10 / 20
 	// HalfSampleTaps is the length of the filter that finds the signal between its samples.
 	HalfSampleTaps = 48
+	// shortHalfSampleTaps are enough while the products lie far below the signal.
+	shortHalfSampleTaps = 32
 	// ShapeTerms is the length of the cepstra of the cable's responses.
 	ShapeTerms = 64
 	// MaxSlopeDB bounds what one span's filter applies. Only a lumped line without regulation
@@ -30,6 +33,9 @@ type Design struct {
 
 	Emphasis, DeEmphasis []float64 // from flat level to the repeaters' output, and back
 	HalfSample           []float64
+
+	shortHalfSample []float64 // nil if there is none
+	shortError      float64   // at the top of the band, where it is greatest
 }
 
 // NewDesign returns a design that has no filters yet.
@@ -45,6 +51,16 @@ func (d *Design) FitEmphasis(lowHz, topHz float64) (err error) {
 	}
 	d.DeEmphasis, err = fitWithin(0.05, 0, topHz/d.RateHz, func(f float64) complex128 { return 1 / dsp.TapResponse(d.Emphasis, f) })
 	return err
+}
+
+// FitHalfSamples makes the long and the short filter that find the signal between its samples.
+func (d *Design) FitHalfSamples(topHz float64) error {
+	top, short := topHz/d.RateHz, HalfSampleDelay(shortHalfSampleTaps)
+	var errs [2]error
+	d.HalfSample, errs[0] = dsp.FitFIR(HalfSampleTaps, 0, top, HalfSampleDelay(HalfSampleTaps))
+	d.shortHalfSample, errs[1] = dsp.FitFIR(shortHalfSampleTaps, 0, top, short)
+	d.shortError = cmplx.Abs(dsp.TapResponse(d.shortHalfSample, top) - short(top))
+	return cmp.Or(errs[:]...)
 }
 
 // Shape returns the minimum-phase filter with a gain in decibels. A cable's skin effect

@@ -83,7 +83,7 @@ func newStage(d *design, p plant.Part, at plant.Spec, tandem int, stream uint64)
 	if s.noise, err = newShaper(0.05); err != nil {
 		return nil, err
 	}
-	s.amplifier, err = plant.NewAmplifier(&d.Design, p)
+	s.amplifier, err = plant.NewAmplifier(&d.Design, p, p)
 	return s, err
 }
 

@@ -2,8 +2,9 @@ package main
 
 // These match the constants of package kernel.
 const (
-	convolveOutputs = 64
-	symmetricTaps   = 48
+	convolveOutputs    = 64
+	symmetricTaps      = 48
+	shortSymmetricTaps = 32
 )
 
 // convolve keeps eight vectors of sums at least, to hide their latency, until too few outputs are left.
@@ -129,20 +130,22 @@ func (c convolution) slide(taps int, afterEach func()) {
 
 // convolveSymmetric adds the two inputs that share a tap, and so trades products for sums. The taps a
 // vector apart that meet the inputs at one shift are those that meet the opposite shift's, backwards.
-func convolveSymmetric(t *target) {
-	switch {
-	case t.lanes < recordLanes: // NEON's pipes each do either, so the trade gains nothing
-		convolveBy(t, convolution.allTaps, symmetricTaps)
-	case t.roomy():
-		convolveBy(t, convolution.folded, 3*symmetricTaps, symmetricTaps)
-	default:
-		foldedByWindows(t)
+func convolveSymmetric(taps int) func(*target) {
+	return func(t *target) {
+		const mostSums = 9
+		switch window := taps / t.lanes; {
+		case t.lanes < recordLanes: // NEON's pipes each do either, so the trade gains nothing
+			convolveBy(t, convolution.allTaps, taps)
+		case t.roomy():
+			convolveBy(t, func(c convolution) { c.folded(window) }, mostSums/window*taps, taps)
+		default:
+			foldedByWindows(t, window)
+		}
 	}
 }
 
 // folded keeps the sums in registers for all the shifts.
-func (c convolution) folded() {
-	window := symmetricTaps / c.lanes
+func (c convolution) folded(window int) {
 	input := c.slider(len(c.sums)/3 + 1)
 	for shift := range c.lanes / 2 {
 		var taps, early, late []vec
@@ -161,9 +164,8 @@ func (c convolution) folded() {
 }
 
 // foldedByWindows has too few registers for that. It slides two windows along the whole signal, once for each shift.
-func foldedByWindows(t *target) {
+func foldedByWindows(t *target, window int) {
 	const resident = 3
-	window := symmetricTaps / t.lanes
 	taps, early, late := t.argument("taps"), t.argument("src"), t.argument("src")
 	t.advance((t.lanes-1)*floatBytes, late)
 	base, step, room := t.argument("base"), t.number(window*t.bytes()), t.stackRoom(2*window)
@@ -193,7 +195,7 @@ func foldedByWindows(t *target) {
 			return append(t.loadAll(func(i int) mem { return t.at(p, i) }, window-1), t.register())
 		}
 		a, b := fill(x), fill(y)
-		t.loop("outputs", t.length("dst"), symmetricTaps, func() {
+		t.loop("outputs", t.length("dst"), window*t.lanes, func() {
 			for i := range window {
 				t.set(a[window-1], t.at(x, i+window-1))
 				t.set(b[window-1], t.at(y, i+window-1))

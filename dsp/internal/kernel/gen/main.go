@@ -69,12 +69,14 @@ func main() {
 func (t *target) emitAll() {
 	// narrow marks the kernels that gain nothing from more than eight lanes.
 	const wide, narrow = false, true
+	variants := strings.NewReplacer("Notch", "", "ShortSymmetric", "", "Symmetric", "") // these share a twin
 	for _, k := range []struct {
 		name   string
 		narrow bool
 		body   func(*target)
 	}{
-		{"convolve", wide, convolve}, {"convolveSymmetric", wide, convolveSymmetric},
+		{"convolve", wide, convolve},
+		{"convolveSymmetric", wide, convolveSymmetric(symmetricTaps)}, {"convolveShortSymmetric", wide, convolveSymmetric(shortSymmetricTaps)},
 		{"exchange", wide, exchange}, {"dot", narrow, dot}, {"scale", wide, scale}, {"addScaled", wide, addScaled},
 		{"clip", wide, clip}, {"distort", wide, distort}, {"fade", wide, fade}, {"peak", wide, peak},
 		{"interpolate", narrow, interpolate},
@@ -91,7 +93,7 @@ func (t *target) emitAll() {
 		if k.narrow && t.base != nil {
 			owner = t.base
 		} else {
-			t.kernel(k.name, strings.TrimSuffix(k.name, "Notch"), k.body)
+			t.kernel(k.name, variants.Replace(k.name), k.body)
 		}
 		fmt.Fprintf(&t.table, "%s: %[1]s%s,\n", k.name, owner.name)
 	}

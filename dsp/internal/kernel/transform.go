@@ -165,4 +165,13 @@ func (t *Transform) InPlace(z Rows, stride int, back bool) {
 	}
 }
 
-func (t *Transform) transform(dst, src []float32, d direction) { t.run(dst, src, 1, 0, d) }
+func (t *Transform) transform(dst, src []float32, d direction) {
+	if len(t.middle) > 0 {
+		t.run(dst, src, 1, 0, d)
+		return
+	}
+	// The smallest would spend a third of their time on the way there.
+	work, tables := t.work[:t.size], &t.tables[d]
+	t.first.run(work, need(src, 2*t.n), tables.twiddles, tables.sources, 1, 0, 0, &t.first.shape)
+	t.last.run(need(dst, 2*t.n), work, tables.targets, 1, 0, &t.last.shape)
+}

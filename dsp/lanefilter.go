@@ -33,9 +33,10 @@ func (f LaneFilter) Response(frequency float64) (gain complex128) {
 // LaneFilters gives each lane of complex frames a filter of its own. Lanes cost nothing until they are given one.
 type LaneFilters struct {
 	isa     kernel.ISA
-	index   map[[2]int]int // of a vector's first ladder, its second, and so on
-	ladders []ladder
+	index   map[[2]int]*ladder // a vector's first ladder, its second, and so on
+	ladders []*ladder
 	tile    kernel.Rows
+	packed  bool
 }
 
 type ladder struct {
@@ -45,7 +46,7 @@ type ladder struct {
 
 // NewLaneFilters returns filters that pass every lane unchanged.
 func NewLaneFilters() *LaneFilters {
-	return &LaneFilters{isa: kernel.Best(), index: map[[2]int]int{}, tile: Floats(RetuneFrames * kernel.Row)}
+	return &LaneFilters{isa: kernel.Best(), index: map[[2]int]*ladder{}, tile: Floats(RetuneFrames * kernel.Row)}
 }
 
 // Set gives a lane filters in series, for a sideband that a carrier has moved and perhaps mirrored.
@@ -61,15 +62,15 @@ func (l *LaneFilters) Set(lane int, c Carrier, series ...LaneFilter) error {
 }
 
 func (l *LaneFilters) set(lane, position int, c Carrier, f LaneFilter) {
-	index, found := l.index[[2]int{lane / kernel.Lanes, position}]
+	v, found := l.index[[2]int{lane / kernel.Lanes, position}]
 	if !found {
 		var unity kernel.Rung
 		copy(unity.Tap[:], slices.Repeat([]float32{1}, kernel.Lanes))
-		index, l.ladders = len(l.ladders), append(l.ladders, ladder{lane / kernel.Lanes, []kernel.Rung{unity}})
-		l.index[[2]int{lane / kernel.Lanes, position}] = index
+		v = &ladder{lane / kernel.Lanes, []kernel.Rung{unity}}
+		l.index[[2]int{v.vector, position}], l.ladders = v, append(l.ladders, v)
 	}
 	// A rung with no pole passes its input to its tap, so a shorter filter needs only zeros after it.
-	rungs := &l.ladders[index].rungs
+	rungs := &v.rungs
 	*rungs = append(*rungs, make([]kernel.Rung, max(len(f.Taps)-len(*rungs), 0))...)
 	put := func(row *[kernel.Row]float32, values []complex128, k int, turns float64) {
 		var z complex128
@@ -89,9 +90,25 @@ func (l *LaneFilters) set(lane, position int, c Carrier, f LaneFilter) {
 
 // Process filters the frames in place.
 func (l *LaneFilters) Process(frames ComplexFrames) {
+	if !l.packed {
+		l.pack()
+	}
 	for done := 0; done < frames.count; done += RetuneFrames {
 		for _, v := range l.ladders {
 			l.isa.Ladder(frames.rows[done*frames.stride+v.vector*kernel.Row:], min(frames.count-done, RetuneFrames), frames.stride, v.rungs, l.tile)
 		}
 	}
+}
+
+// pack lays the ladders end to end in the order of their lanes, so that the processor fetches them ahead.
+func (l *LaneFilters) pack() {
+	slices.SortStableFunc(l.ladders, func(a, b *ladder) int { return a.vector - b.vector })
+	var all []kernel.Rung
+	for _, v := range l.ladders {
+		all = append(all, v.rungs...)
+	}
+	for _, v := range l.ladders {
+		v.rungs, all = slices.Clip(all[:len(v.rungs)]), all[len(v.rungs):]
+	}
+	l.packed = true
 }

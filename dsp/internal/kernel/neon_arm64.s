@@ -2869,31 +2869,164 @@ part2:
 	MOVD rungs_len+48(FP), R5
 	MOVD stride+32(FP), R6
 	LSL $2, R6, R6
-	TBZ $0, R5, oddPoles3
+	CMP $4, R5
+	BLT fewPoles3
+	TBZ $0, R5, oddPoles4
+	FMOVQ 0(R4), F0
+	FMOVQ 32(R4), F1
+	FMOVQ 128(R4), F2
+	FMOVQ 160(R4), F3
+	FMOVQ 64(R4), F4
+	FMOVQ 96(R4), F5
+	FMOVQ 192(R4), F6
+	FMOVQ 224(R4), F7
+	FMOVQ 320(R4), F8
+	FMOVQ 352(R4), F9
+	FMOVQ 256(R4), F10
+	FMOVQ 288(R4), F11
 	MOVD tile_base+64(FP), R7
 	ADD $0, R0, R8
 	MOVD frames+24(FP), R9
-none5:
-	FMOVQ 0(R8), F0
-	FMOVQ 0(R25), F1
-	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
-	FMOVQ 32(R8), F0
+firstTwo7:
+	FMOVQ 0(R8), F14
+	FMOVQ 0(R25), F15
+	WORD $0x4e2ed5ec // fadd v12.4s, v15.4s, v14.4s
+	FMOVQ 32(R8), F13
 	PRFM 64(R8), PLDL1KEEP
-	VMOVI $0, V2.B16
-	VMOVI $0, V3.B16
-	FMOVQ F1, 0(R7)
-	FMOVQ F0, 16(R7)
-	FMOVQ F2, 0(R8)
-	FMOVQ F3, 32(R8)
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	WORD $0x4e20cc4c // fmla v12.4s, v2.4s, v0.4s
+	WORD $0x4e21cc4d // fmla v13.4s, v2.4s, v1.4s
+	WORD $0x4ea1cc6c // fmls v12.4s, v3.4s, v1.4s
+	WORD $0x4e20cc6d // fmla v13.4s, v3.4s, v0.4s
+	WORD $0x4ea0cd82 // fmls v2.4s, v12.4s, v0.4s
+	WORD $0x4e21cd83 // fmla v3.4s, v12.4s, v1.4s
+	WORD $0x4ea1cda2 // fmls v2.4s, v13.4s, v1.4s
+	WORD $0x4ea0cda3 // fmls v3.4s, v13.4s, v0.4s
+	WORD $0x4e24cd8e // fmla v14.4s, v12.4s, v4.4s
+	WORD $0x4e25cd8f // fmla v15.4s, v12.4s, v5.4s
+	WORD $0x4ea5cdae // fmls v14.4s, v13.4s, v5.4s
+	WORD $0x4e24cdaf // fmla v15.4s, v13.4s, v4.4s
+	WORD $0x4e26cd02 // fmla v2.4s, v8.4s, v6.4s
+	WORD $0x4e27cd03 // fmla v3.4s, v8.4s, v7.4s
+	WORD $0x4ea7cd22 // fmls v2.4s, v9.4s, v7.4s
+	WORD $0x4e26cd23 // fmla v3.4s, v9.4s, v6.4s
+	WORD $0x4ea6cc48 // fmls v8.4s, v2.4s, v6.4s
+	WORD $0x4e27cc49 // fmla v9.4s, v2.4s, v7.4s
+	WORD $0x4ea7cc68 // fmls v8.4s, v3.4s, v7.4s
+	WORD $0x4ea6cc69 // fmls v9.4s, v3.4s, v6.4s
+	WORD $0x4e2acc4e // fmla v14.4s, v2.4s, v10.4s
+	WORD $0x4e2bcc4f // fmla v15.4s, v2.4s, v11.4s
+	WORD $0x4eabcc6e // fmls v14.4s, v3.4s, v11.4s
+	WORD $0x4e2acc6f // fmla v15.4s, v3.4s, v10.4s
+	FMOVQ F8, 0(R7)
+	FMOVQ F9, 16(R7)
+	FMOVQ F14, 0(R8)
+	FMOVQ F15, 32(R8)
 	ADD $32, R7, R7
 	ADD R6<<0, R8, R8
 	SUBS $1, R9
-	BGT none5
-exit7:
-done6:
-	ADD $0, R4, R4
-	B begun4
-oddPoles3:
+	BLE exit9
+	FMOVQ 0(R8), F14
+	FMOVQ 0(R25), F15
+	WORD $0x4e2ed5e8 // fadd v8.4s, v15.4s, v14.4s
+	FMOVQ 32(R8), F9
+	PRFM 64(R8), PLDL1KEEP
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	WORD $0x4e20cd88 // fmla v8.4s, v12.4s, v0.4s
+	WORD $0x4e21cd89 // fmla v9.4s, v12.4s, v1.4s
+	WORD $0x4ea1cda8 // fmls v8.4s, v13.4s, v1.4s
+	WORD $0x4e20cda9 // fmla v9.4s, v13.4s, v0.4s
+	WORD $0x4ea0cd0c // fmls v12.4s, v8.4s, v0.4s
+	WORD $0x4e21cd0d // fmla v13.4s, v8.4s, v1.4s
+	WORD $0x4ea1cd2c // fmls v12.4s, v9.4s, v1.4s
+	WORD $0x4ea0cd2d // fmls v13.4s, v9.4s, v0.4s
+	WORD $0x4e24cd0e // fmla v14.4s, v8.4s, v4.4s
+	WORD $0x4e25cd0f // fmla v15.4s, v8.4s, v5.4s
+	WORD $0x4ea5cd2e // fmls v14.4s, v9.4s, v5.4s
+	WORD $0x4e24cd2f // fmla v15.4s, v9.4s, v4.4s
+	WORD $0x4e26cc4c // fmla v12.4s, v2.4s, v6.4s
+	WORD $0x4e27cc4d // fmla v13.4s, v2.4s, v7.4s
+	WORD $0x4ea7cc6c // fmls v12.4s, v3.4s, v7.4s
+	WORD $0x4e26cc6d // fmla v13.4s, v3.4s, v6.4s
+	WORD $0x4ea6cd82 // fmls v2.4s, v12.4s, v6.4s
+	WORD $0x4e27cd83 // fmla v3.4s, v12.4s, v7.4s
+	WORD $0x4ea7cda2 // fmls v2.4s, v13.4s, v7.4s
+	WORD $0x4ea6cda3 // fmls v3.4s, v13.4s, v6.4s
+	WORD $0x4e2acd8e // fmla v14.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd8f // fmla v15.4s, v12.4s, v11.4s
+	WORD $0x4eabcdae // fmls v14.4s, v13.4s, v11.4s
+	WORD $0x4e2acdaf // fmla v15.4s, v13.4s, v10.4s
+	FMOVQ F2, 0(R7)
+	FMOVQ F3, 16(R7)
+	FMOVQ F14, 0(R8)
+	FMOVQ F15, 32(R8)
+	ADD $32, R7, R7
+	ADD R6<<0, R8, R8
+	SUBS $1, R9
+	BLE exit10
+	FMOVQ 0(R8), F14
+	FMOVQ 0(R25), F15
+	WORD $0x4e2ed5e2 // fadd v2.4s, v15.4s, v14.4s
+	FMOVQ 32(R8), F3
+	PRFM 64(R8), PLDL1KEEP
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	WORD $0x4e20cd02 // fmla v2.4s, v8.4s, v0.4s
+	WORD $0x4e21cd03 // fmla v3.4s, v8.4s, v1.4s
+	WORD $0x4ea1cd22 // fmls v2.4s, v9.4s, v1.4s
+	WORD $0x4e20cd23 // fmla v3.4s, v9.4s, v0.4s
+	WORD $0x4ea0cc48 // fmls v8.4s, v2.4s, v0.4s
+	WORD $0x4e21cc49 // fmla v9.4s, v2.4s, v1.4s
+	WORD $0x4ea1cc68 // fmls v8.4s, v3.4s, v1.4s
+	WORD $0x4ea0cc69 // fmls v9.4s, v3.4s, v0.4s
+	WORD $0x4e24cc4e // fmla v14.4s, v2.4s, v4.4s
+	WORD $0x4e25cc4f // fmla v15.4s, v2.4s, v5.4s
+	WORD $0x4ea5cc6e // fmls v14.4s, v3.4s, v5.4s
+	WORD $0x4e24cc6f // fmla v15.4s, v3.4s, v4.4s
+	WORD $0x4e26cd88 // fmla v8.4s, v12.4s, v6.4s
+	WORD $0x4e27cd89 // fmla v9.4s, v12.4s, v7.4s
+	WORD $0x4ea7cda8 // fmls v8.4s, v13.4s, v7.4s
+	WORD $0x4e26cda9 // fmla v9.4s, v13.4s, v6.4s
+	WORD $0x4ea6cd0c // fmls v12.4s, v8.4s, v6.4s
+	WORD $0x4e27cd0d // fmla v13.4s, v8.4s, v7.4s
+	WORD $0x4ea7cd2c // fmls v12.4s, v9.4s, v7.4s
+	WORD $0x4ea6cd2d // fmls v13.4s, v9.4s, v6.4s
+	WORD $0x4e2acd0e // fmla v14.4s, v8.4s, v10.4s
+	WORD $0x4e2bcd0f // fmla v15.4s, v8.4s, v11.4s
+	WORD $0x4eabcd2e // fmls v14.4s, v9.4s, v11.4s
+	WORD $0x4e2acd2f // fmla v15.4s, v9.4s, v10.4s
+	FMOVQ F12, 0(R7)
+	FMOVQ F13, 16(R7)
+	FMOVQ F14, 0(R8)
+	FMOVQ F15, 32(R8)
+	ADD $32, R7, R7
+	ADD R6<<0, R8, R8
+	SUBS $1, R9
+	BGT firstTwo7
+exit11:
+	FMOVQ F2, 128(R4)
+	FMOVQ F3, 160(R4)
+	FMOVQ F8, 320(R4)
+	FMOVQ F9, 352(R4)
+	B done8
+exit10:
+	FMOVQ F8, 128(R4)
+	FMOVQ F9, 160(R4)
+	FMOVQ F12, 320(R4)
+	FMOVQ F13, 352(R4)
+	B done8
+exit9:
+	FMOVQ F12, 128(R4)
+	FMOVQ F13, 160(R4)
+	FMOVQ F2, 320(R4)
+	FMOVQ F3, 352(R4)
+done8:
+	ADD $384, R4, R4
+	ADD $-1, R5, R5
+	B begun5
+oddPoles4:
 	FMOVQ 0(R4), F0
 	FMOVQ 32(R4), F1
 	FMOVQ 128(R4), F2
@@ -2903,7 +3036,7 @@ oddPoles3:
 	MOVD tile_base+64(FP), R7
 	ADD $0, R0, R8
 	MOVD frames+24(FP), R9
-one8:
+firstOne12:
 	FMOVQ 0(R8), F8
 	FMOVQ 0(R25), F9
 	WORD $0x4e28d526 // fadd v6.4s, v9.4s, v8.4s
@@ -2930,7 +3063,7 @@ one8:
 	ADD $32, R7, R7
 	ADD R6<<0, R8, R8
 	SUBS $1, R9
-	BLE exit10
+	BLE exit14
 	FMOVQ 0(R8), F8
 	FMOVQ 0(R25), F9
 	WORD $0x4e28d522 // fadd v2.4s, v9.4s, v8.4s
@@ -2957,21 +3090,21 @@ one8:
 	ADD $32, R7, R7
 	ADD R6<<0, R8, R8
 	SUBS $1, R9
-	BGT one8
-exit11:
+	BGT firstOne12
+exit15:
 	FMOVQ F2, 128(R4)
 	FMOVQ F3, 160(R4)
-	B done9
-exit10:
+	B done13
+exit14:
 	FMOVQ F6, 128(R4)
 	FMOVQ F7, 160(R4)
-done9:
+done13:
 	ADD $192, R4, R4
-begun4:
-	ADD $-1, R5, R5
-pairs12:
+begun5:
+	ADD $-4, R5, R5
+pairs16:
 	CMP $2, R5
-	BLT done13
+	BLT done17
 	FMOVQ 0(R4), F0
 	FMOVQ 32(R4), F1
 	FMOVQ 128(R4), F2
@@ -2987,7 +3120,7 @@ pairs12:
 	MOVD tile_base+64(FP), R7
 	ADD $0, R0, R8
 	MOVD frames+24(FP), R9
-two14:
+two18:
 	FMOVQ 0(R7), F12
 	FMOVQ 16(R7), F13
 	FMOVQ 0(R8), F14
@@ -3023,7 +3156,7 @@ two14:
 	ADD $32, R7, R7
 	ADD R6<<0, R8, R8
 	SUBS $1, R9
-	BLE exit16
+	BLE exit20
 	FMOVQ 0(R7), F8
 	FMOVQ 16(R7), F9
 	FMOVQ 0(R8), F14
@@ -3059,7 +3192,7 @@ two14:
 	ADD $32, R7, R7
 	ADD R6<<0, R8, R8
 	SUBS $1, R9
-	BLE exit17
+	BLE exit21
 	FMOVQ 0(R7), F2
 	FMOVQ 16(R7), F3
 	FMOVQ 0(R8), F14
@@ -3095,49 +3228,470 @@ two14:
 	ADD $32, R7, R7
 	ADD R6<<0, R8, R8
 	SUBS $1, R9
-	BGT two14
-exit18:
+	BGT two18
+exit22:
 	FMOVQ F2, 128(R4)
 	FMOVQ F3, 160(R4)
 	FMOVQ F8, 320(R4)
 	FMOVQ F9, 352(R4)
-	B done15
-exit17:
+	B done19
+exit21:
 	FMOVQ F8, 128(R4)
 	FMOVQ F9, 160(R4)
 	FMOVQ F12, 320(R4)
 	FMOVQ F13, 352(R4)
-	B done15
-exit16:
+	B done19
+exit20:
 	FMOVQ F12, 128(R4)
 	FMOVQ F13, 160(R4)
 	FMOVQ F2, 320(R4)
 	FMOVQ F3, 352(R4)
-done15:
+done19:
 	ADD $384, R4, R4
 	SUBS $2, R5
-	BGT pairs12
-done13:
-	FMOVQ 64(R4), F0
-	FMOVQ 96(R4), F1
-	MOVD tile_base+64(FP), R4
-	ADD $0, R0, R5
-	MOVD frames+24(FP), R7
-frame19:
+	BGT pairs16
+done17:
+	FMOVQ 0(R4), F0
+	FMOVQ 32(R4), F1
+	FMOVQ 128(R4), F2
+	FMOVQ 160(R4), F3
+	FMOVQ 64(R4), F4
+	FMOVQ 96(R4), F5
+	FMOVQ 192(R4), F6
+	FMOVQ 224(R4), F7
+	FMOVQ 320(R4), F8
+	FMOVQ 352(R4), F9
+	FMOVQ 256(R4), F10
+	FMOVQ 288(R4), F11
+	MOVD tile_base+64(FP), R5
+	ADD $0, R0, R7
+	MOVD frames+24(FP), R8
+lastTwo23:
+	FMOVQ 0(R5), F12
+	FMOVQ 16(R5), F13
+	FMOVQ 0(R7), F14
+	FMOVQ 32(R7), F15
+	WORD $0x4e20cc4c // fmla v12.4s, v2.4s, v0.4s
+	WORD $0x4e21cc4d // fmla v13.4s, v2.4s, v1.4s
+	WORD $0x4ea1cc6c // fmls v12.4s, v3.4s, v1.4s
+	WORD $0x4e20cc6d // fmla v13.4s, v3.4s, v0.4s
+	WORD $0x4ea0cd82 // fmls v2.4s, v12.4s, v0.4s
+	WORD $0x4e21cd83 // fmla v3.4s, v12.4s, v1.4s
+	WORD $0x4ea1cda2 // fmls v2.4s, v13.4s, v1.4s
+	WORD $0x4ea0cda3 // fmls v3.4s, v13.4s, v0.4s
+	WORD $0x4e24cd8e // fmla v14.4s, v12.4s, v4.4s
+	WORD $0x4e25cd8f // fmla v15.4s, v12.4s, v5.4s
+	WORD $0x4ea5cdae // fmls v14.4s, v13.4s, v5.4s
+	WORD $0x4e24cdaf // fmla v15.4s, v13.4s, v4.4s
+	WORD $0x4e26cd02 // fmla v2.4s, v8.4s, v6.4s
+	WORD $0x4e27cd03 // fmla v3.4s, v8.4s, v7.4s
+	WORD $0x4ea7cd22 // fmls v2.4s, v9.4s, v7.4s
+	WORD $0x4e26cd23 // fmla v3.4s, v9.4s, v6.4s
+	WORD $0x4ea6cc48 // fmls v8.4s, v2.4s, v6.4s
+	WORD $0x4e27cc49 // fmla v9.4s, v2.4s, v7.4s
+	WORD $0x4ea7cc68 // fmls v8.4s, v3.4s, v7.4s
+	WORD $0x4ea6cc69 // fmls v9.4s, v3.4s, v6.4s
+	WORD $0x4e2acc4e // fmla v14.4s, v2.4s, v10.4s
+	WORD $0x4e2bcc4f // fmla v15.4s, v2.4s, v11.4s
+	WORD $0x4eabcc6e // fmls v14.4s, v3.4s, v11.4s
+	WORD $0x4e2acc6f // fmla v15.4s, v3.4s, v10.4s
+	FMOVQ 448(R4), F16
+	FMOVQ 480(R4), F17
+	WORD $0x4e30cd0e // fmla v14.4s, v8.4s, v16.4s
+	WORD $0x4e31cd0f // fmla v15.4s, v8.4s, v17.4s
+	WORD $0x4eb1cd2e // fmls v14.4s, v9.4s, v17.4s
+	WORD $0x4e30cd2f // fmla v15.4s, v9.4s, v16.4s
+	FMOVQ F14, 0(R7)
+	FMOVQ F15, 32(R7)
+	ADD $32, R5, R5
+	ADD R6<<0, R7, R7
+	SUBS $1, R8
+	BLE exit25
+	FMOVQ 0(R5), F8
+	FMOVQ 16(R5), F9
+	FMOVQ 0(R7), F14
+	FMOVQ 32(R7), F15
+	WORD $0x4e20cd88 // fmla v8.4s, v12.4s, v0.4s
+	WORD $0x4e21cd89 // fmla v9.4s, v12.4s, v1.4s
+	WORD $0x4ea1cda8 // fmls v8.4s, v13.4s, v1.4s
+	WORD $0x4e20cda9 // fmla v9.4s, v13.4s, v0.4s
+	WORD $0x4ea0cd0c // fmls v12.4s, v8.4s, v0.4s
+	WORD $0x4e21cd0d // fmla v13.4s, v8.4s, v1.4s
+	WORD $0x4ea1cd2c // fmls v12.4s, v9.4s, v1.4s
+	WORD $0x4ea0cd2d // fmls v13.4s, v9.4s, v0.4s
+	WORD $0x4e24cd0e // fmla v14.4s, v8.4s, v4.4s
+	WORD $0x4e25cd0f // fmla v15.4s, v8.4s, v5.4s
+	WORD $0x4ea5cd2e // fmls v14.4s, v9.4s, v5.4s
+	WORD $0x4e24cd2f // fmla v15.4s, v9.4s, v4.4s
+	WORD $0x4e26cc4c // fmla v12.4s, v2.4s, v6.4s
+	WORD $0x4e27cc4d // fmla v13.4s, v2.4s, v7.4s
+	WORD $0x4ea7cc6c // fmls v12.4s, v3.4s, v7.4s
+	WORD $0x4e26cc6d // fmla v13.4s, v3.4s, v6.4s
+	WORD $0x4ea6cd82 // fmls v2.4s, v12.4s, v6.4s
+	WORD $0x4e27cd83 // fmla v3.4s, v12.4s, v7.4s
+	WORD $0x4ea7cda2 // fmls v2.4s, v13.4s, v7.4s
+	WORD $0x4ea6cda3 // fmls v3.4s, v13.4s, v6.4s
+	WORD $0x4e2acd8e // fmla v14.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd8f // fmla v15.4s, v12.4s, v11.4s
+	WORD $0x4eabcdae // fmls v14.4s, v13.4s, v11.4s
+	WORD $0x4e2acdaf // fmla v15.4s, v13.4s, v10.4s
+	FMOVQ 448(R4), F16
+	FMOVQ 480(R4), F17
+	WORD $0x4e30cc4e // fmla v14.4s, v2.4s, v16.4s
+	WORD $0x4e31cc4f // fmla v15.4s, v2.4s, v17.4s
+	WORD $0x4eb1cc6e // fmls v14.4s, v3.4s, v17.4s
+	WORD $0x4e30cc6f // fmla v15.4s, v3.4s, v16.4s
+	FMOVQ F14, 0(R7)
+	FMOVQ F15, 32(R7)
+	ADD $32, R5, R5
+	ADD R6<<0, R7, R7
+	SUBS $1, R8
+	BLE exit26
 	FMOVQ 0(R5), F2
-	FMOVQ 32(R5), F3
-	FMOVQ 0(R4), F4
-	FMOVQ 16(R4), F5
-	WORD $0x4e20cc82 // fmla v2.4s, v4.4s, v0.4s
-	WORD $0x4e21cc83 // fmla v3.4s, v4.4s, v1.4s
-	WORD $0x4ea1cca2 // fmls v2.4s, v5.4s, v1.4s
-	WORD $0x4e20cca3 // fmla v3.4s, v5.4s, v0.4s
-	FMOVQ F2, 0(R5)
-	FMOVQ F3, 32(R5)
-	ADD $32, R4, R4
-	ADD R6<<0, R5, R5
-	SUBS $1, R7
-	BGT frame19
+	FMOVQ 16(R5), F3
+	FMOVQ 0(R7), F14
+	FMOVQ 32(R7), F15
+	WORD $0x4e20cd02 // fmla v2.4s, v8.4s, v0.4s
+	WORD $0x4e21cd03 // fmla v3.4s, v8.4s, v1.4s
+	WORD $0x4ea1cd22 // fmls v2.4s, v9.4s, v1.4s
+	WORD $0x4e20cd23 // fmla v3.4s, v9.4s, v0.4s
+	WORD $0x4ea0cc48 // fmls v8.4s, v2.4s, v0.4s
+	WORD $0x4e21cc49 // fmla v9.4s, v2.4s, v1.4s
+	WORD $0x4ea1cc68 // fmls v8.4s, v3.4s, v1.4s
+	WORD $0x4ea0cc69 // fmls v9.4s, v3.4s, v0.4s
+	WORD $0x4e24cc4e // fmla v14.4s, v2.4s, v4.4s
+	WORD $0x4e25cc4f // fmla v15.4s, v2.4s, v5.4s
+	WORD $0x4ea5cc6e // fmls v14.4s, v3.4s, v5.4s
+	WORD $0x4e24cc6f // fmla v15.4s, v3.4s, v4.4s
+	WORD $0x4e26cd88 // fmla v8.4s, v12.4s, v6.4s
+	WORD $0x4e27cd89 // fmla v9.4s, v12.4s, v7.4s
+	WORD $0x4ea7cda8 // fmls v8.4s, v13.4s, v7.4s
+	WORD $0x4e26cda9 // fmla v9.4s, v13.4s, v6.4s
+	WORD $0x4ea6cd0c // fmls v12.4s, v8.4s, v6.4s
+	WORD $0x4e27cd0d // fmla v13.4s, v8.4s, v7.4s
+	WORD $0x4ea7cd2c // fmls v12.4s, v9.4s, v7.4s
+	WORD $0x4ea6cd2d // fmls v13.4s, v9.4s, v6.4s
+	WORD $0x4e2acd0e // fmla v14.4s, v8.4s, v10.4s
+	WORD $0x4e2bcd0f // fmla v15.4s, v8.4s, v11.4s
+	WORD $0x4eabcd2e // fmls v14.4s, v9.4s, v11.4s
+	WORD $0x4e2acd2f // fmla v15.4s, v9.4s, v10.4s
+	FMOVQ 448(R4), F16
+	FMOVQ 480(R4), F17
+	WORD $0x4e30cd8e // fmla v14.4s, v12.4s, v16.4s
+	WORD $0x4e31cd8f // fmla v15.4s, v12.4s, v17.4s
+	WORD $0x4eb1cdae // fmls v14.4s, v13.4s, v17.4s
+	WORD $0x4e30cdaf // fmla v15.4s, v13.4s, v16.4s
+	FMOVQ F14, 0(R7)
+	FMOVQ F15, 32(R7)
+	ADD $32, R5, R5
+	ADD R6<<0, R7, R7
+	SUBS $1, R8
+	BGT lastTwo23
+exit27:
+	FMOVQ F2, 128(R4)
+	FMOVQ F3, 160(R4)
+	FMOVQ F8, 320(R4)
+	FMOVQ F9, 352(R4)
+	B done24
+exit26:
+	FMOVQ F8, 128(R4)
+	FMOVQ F9, 160(R4)
+	FMOVQ F12, 320(R4)
+	FMOVQ F13, 352(R4)
+	B done24
+exit25:
+	FMOVQ F12, 128(R4)
+	FMOVQ F13, 160(R4)
+	FMOVQ F2, 320(R4)
+	FMOVQ F3, 352(R4)
+done24:
+	ADD $384, R4, R4
+	B end6
+fewPoles3:
+	CMP $3, R5
+	BLT skip28
+	FMOVQ 0(R4), F0
+	FMOVQ 32(R4), F1
+	FMOVQ 128(R4), F2
+	FMOVQ 160(R4), F3
+	FMOVQ 64(R4), F4
+	FMOVQ 96(R4), F5
+	FMOVQ 192(R4), F6
+	FMOVQ 224(R4), F7
+	FMOVQ 320(R4), F8
+	FMOVQ 352(R4), F9
+	FMOVQ 256(R4), F10
+	FMOVQ 288(R4), F11
+	MOVD tile_base+64(FP), R5
+	ADD $0, R0, R7
+	MOVD frames+24(FP), R8
+only29:
+	FMOVQ 0(R7), F14
+	FMOVQ 0(R25), F15
+	WORD $0x4e2ed5ec // fadd v12.4s, v15.4s, v14.4s
+	FMOVQ 32(R7), F13
+	PRFM 64(R7), PLDL1KEEP
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	WORD $0x4e20cc4c // fmla v12.4s, v2.4s, v0.4s
+	WORD $0x4e21cc4d // fmla v13.4s, v2.4s, v1.4s
+	WORD $0x4ea1cc6c // fmls v12.4s, v3.4s, v1.4s
+	WORD $0x4e20cc6d // fmla v13.4s, v3.4s, v0.4s
+	WORD $0x4ea0cd82 // fmls v2.4s, v12.4s, v0.4s
+	WORD $0x4e21cd83 // fmla v3.4s, v12.4s, v1.4s
+	WORD $0x4ea1cda2 // fmls v2.4s, v13.4s, v1.4s
+	WORD $0x4ea0cda3 // fmls v3.4s, v13.4s, v0.4s
+	WORD $0x4e24cd8e // fmla v14.4s, v12.4s, v4.4s
+	WORD $0x4e25cd8f // fmla v15.4s, v12.4s, v5.4s
+	WORD $0x4ea5cdae // fmls v14.4s, v13.4s, v5.4s
+	WORD $0x4e24cdaf // fmla v15.4s, v13.4s, v4.4s
+	WORD $0x4e26cd02 // fmla v2.4s, v8.4s, v6.4s
+	WORD $0x4e27cd03 // fmla v3.4s, v8.4s, v7.4s
+	WORD $0x4ea7cd22 // fmls v2.4s, v9.4s, v7.4s
+	WORD $0x4e26cd23 // fmla v3.4s, v9.4s, v6.4s
+	WORD $0x4ea6cc48 // fmls v8.4s, v2.4s, v6.4s
+	WORD $0x4e27cc49 // fmla v9.4s, v2.4s, v7.4s
+	WORD $0x4ea7cc68 // fmls v8.4s, v3.4s, v7.4s
+	WORD $0x4ea6cc69 // fmls v9.4s, v3.4s, v6.4s
+	WORD $0x4e2acc4e // fmla v14.4s, v2.4s, v10.4s
+	WORD $0x4e2bcc4f // fmla v15.4s, v2.4s, v11.4s
+	WORD $0x4eabcc6e // fmls v14.4s, v3.4s, v11.4s
+	WORD $0x4e2acc6f // fmla v15.4s, v3.4s, v10.4s
+	FMOVQ 448(R4), F16
+	FMOVQ 480(R4), F17
+	WORD $0x4e30cd0e // fmla v14.4s, v8.4s, v16.4s
+	WORD $0x4e31cd0f // fmla v15.4s, v8.4s, v17.4s
+	WORD $0x4eb1cd2e // fmls v14.4s, v9.4s, v17.4s
+	WORD $0x4e30cd2f // fmla v15.4s, v9.4s, v16.4s
+	FMOVQ F14, 0(R7)
+	FMOVQ F15, 32(R7)
+	ADD $32, R5, R5
+	ADD R6<<0, R7, R7
+	SUBS $1, R8
+	BLE exit31
+	FMOVQ 0(R7), F14
+	FMOVQ 0(R25), F15
+	WORD $0x4e2ed5e8 // fadd v8.4s, v15.4s, v14.4s
+	FMOVQ 32(R7), F9
+	PRFM 64(R7), PLDL1KEEP
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	WORD $0x4e20cd88 // fmla v8.4s, v12.4s, v0.4s
+	WORD $0x4e21cd89 // fmla v9.4s, v12.4s, v1.4s
+	WORD $0x4ea1cda8 // fmls v8.4s, v13.4s, v1.4s
+	WORD $0x4e20cda9 // fmla v9.4s, v13.4s, v0.4s
+	WORD $0x4ea0cd0c // fmls v12.4s, v8.4s, v0.4s
+	WORD $0x4e21cd0d // fmla v13.4s, v8.4s, v1.4s
+	WORD $0x4ea1cd2c // fmls v12.4s, v9.4s, v1.4s
+	WORD $0x4ea0cd2d // fmls v13.4s, v9.4s, v0.4s
+	WORD $0x4e24cd0e // fmla v14.4s, v8.4s, v4.4s
+	WORD $0x4e25cd0f // fmla v15.4s, v8.4s, v5.4s
+	WORD $0x4ea5cd2e // fmls v14.4s, v9.4s, v5.4s
+	WORD $0x4e24cd2f // fmla v15.4s, v9.4s, v4.4s
+	WORD $0x4e26cc4c // fmla v12.4s, v2.4s, v6.4s
+	WORD $0x4e27cc4d // fmla v13.4s, v2.4s, v7.4s
+	WORD $0x4ea7cc6c // fmls v12.4s, v3.4s, v7.4s
+	WORD $0x4e26cc6d // fmla v13.4s, v3.4s, v6.4s
+	WORD $0x4ea6cd82 // fmls v2.4s, v12.4s, v6.4s
+	WORD $0x4e27cd83 // fmla v3.4s, v12.4s, v7.4s
+	WORD $0x4ea7cda2 // fmls v2.4s, v13.4s, v7.4s
+	WORD $0x4ea6cda3 // fmls v3.4s, v13.4s, v6.4s
+	WORD $0x4e2acd8e // fmla v14.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd8f // fmla v15.4s, v12.4s, v11.4s
+	WORD $0x4eabcdae // fmls v14.4s, v13.4s, v11.4s
+	WORD $0x4e2acdaf // fmla v15.4s, v13.4s, v10.4s
+	FMOVQ 448(R4), F16
+	FMOVQ 480(R4), F17
+	WORD $0x4e30cc4e // fmla v14.4s, v2.4s, v16.4s
+	WORD $0x4e31cc4f // fmla v15.4s, v2.4s, v17.4s
+	WORD $0x4eb1cc6e // fmls v14.4s, v3.4s, v17.4s
+	WORD $0x4e30cc6f // fmla v15.4s, v3.4s, v16.4s
+	FMOVQ F14, 0(R7)
+	FMOVQ F15, 32(R7)
+	ADD $32, R5, R5
+	ADD R6<<0, R7, R7
+	SUBS $1, R8
+	BLE exit32
+	FMOVQ 0(R7), F14
+	FMOVQ 0(R25), F15
+	WORD $0x4e2ed5e2 // fadd v2.4s, v15.4s, v14.4s
+	FMOVQ 32(R7), F3
+	PRFM 64(R7), PLDL1KEEP
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	WORD $0x4e20cd02 // fmla v2.4s, v8.4s, v0.4s
+	WORD $0x4e21cd03 // fmla v3.4s, v8.4s, v1.4s
+	WORD $0x4ea1cd22 // fmls v2.4s, v9.4s, v1.4s
+	WORD $0x4e20cd23 // fmla v3.4s, v9.4s, v0.4s
+	WORD $0x4ea0cc48 // fmls v8.4s, v2.4s, v0.4s
+	WORD $0x4e21cc49 // fmla v9.4s, v2.4s, v1.4s
+	WORD $0x4ea1cc68 // fmls v8.4s, v3.4s, v1.4s
+	WORD $0x4ea0cc69 // fmls v9.4s, v3.4s, v0.4s
+	WORD $0x4e24cc4e // fmla v14.4s, v2.4s, v4.4s
+	WORD $0x4e25cc4f // fmla v15.4s, v2.4s, v5.4s
+	WORD $0x4ea5cc6e // fmls v14.4s, v3.4s, v5.4s
+	WORD $0x4e24cc6f // fmla v15.4s, v3.4s, v4.4s
+	WORD $0x4e26cd88 // fmla v8.4s, v12.4s, v6.4s
+	WORD $0x4e27cd89 // fmla v9.4s, v12.4s, v7.4s
+	WORD $0x4ea7cda8 // fmls v8.4s, v13.4s, v7.4s
+	WORD $0x4e26cda9 // fmla v9.4s, v13.4s, v6.4s
+	WORD $0x4ea6cd0c // fmls v12.4s, v8.4s, v6.4s
+	WORD $0x4e27cd0d // fmla v13.4s, v8.4s, v7.4s
+	WORD $0x4ea7cd2c // fmls v12.4s, v9.4s, v7.4s
+	WORD $0x4ea6cd2d // fmls v13.4s, v9.4s, v6.4s
+	WORD $0x4e2acd0e // fmla v14.4s, v8.4s, v10.4s
+	WORD $0x4e2bcd0f // fmla v15.4s, v8.4s, v11.4s
+	WORD $0x4eabcd2e // fmls v14.4s, v9.4s, v11.4s
+	WORD $0x4e2acd2f // fmla v15.4s, v9.4s, v10.4s
+	FMOVQ 448(R4), F16
+	FMOVQ 480(R4), F17
+	WORD $0x4e30cd8e // fmla v14.4s, v12.4s, v16.4s
+	WORD $0x4e31cd8f // fmla v15.4s, v12.4s, v17.4s
+	WORD $0x4eb1cdae // fmls v14.4s, v13.4s, v17.4s
+	WORD $0x4e30cdaf // fmla v15.4s, v13.4s, v16.4s
+	FMOVQ F14, 0(R7)
+	FMOVQ F15, 32(R7)
+	ADD $32, R5, R5
+	ADD R6<<0, R7, R7
+	SUBS $1, R8
+	BGT only29
+exit33:
+	FMOVQ F2, 128(R4)
+	FMOVQ F3, 160(R4)
+	FMOVQ F8, 320(R4)
+	FMOVQ F9, 352(R4)
+	B done30
+exit32:
+	FMOVQ F8, 128(R4)
+	FMOVQ F9, 160(R4)
+	FMOVQ F12, 320(R4)
+	FMOVQ F13, 352(R4)
+	B done30
+exit31:
+	FMOVQ F12, 128(R4)
+	FMOVQ F13, 160(R4)
+	FMOVQ F2, 320(R4)
+	FMOVQ F3, 352(R4)
+done30:
+	ADD $384, R4, R4
+	B end6
+skip28:
+	CMP $2, R5
+	BLT skip34
+	FMOVQ 0(R4), F0
+	FMOVQ 32(R4), F1
+	FMOVQ 128(R4), F2
+	FMOVQ 160(R4), F3
+	FMOVQ 64(R4), F4
+	FMOVQ 96(R4), F5
+	MOVD tile_base+64(FP), R5
+	ADD $0, R0, R7
+	MOVD frames+24(FP), R8
+only35:
+	FMOVQ 0(R7), F8
+	FMOVQ 0(R25), F9
+	WORD $0x4e28d526 // fadd v6.4s, v9.4s, v8.4s
+	FMOVQ 32(R7), F7
+	PRFM 64(R7), PLDL1KEEP
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	WORD $0x4e20cc46 // fmla v6.4s, v2.4s, v0.4s
+	WORD $0x4e21cc47 // fmla v7.4s, v2.4s, v1.4s
+	WORD $0x4ea1cc66 // fmls v6.4s, v3.4s, v1.4s
+	WORD $0x4e20cc67 // fmla v7.4s, v3.4s, v0.4s
+	WORD $0x4ea0ccc2 // fmls v2.4s, v6.4s, v0.4s
+	WORD $0x4e21ccc3 // fmla v3.4s, v6.4s, v1.4s
+	WORD $0x4ea1cce2 // fmls v2.4s, v7.4s, v1.4s
+	WORD $0x4ea0cce3 // fmls v3.4s, v7.4s, v0.4s
+	WORD $0x4e24ccc8 // fmla v8.4s, v6.4s, v4.4s
+	WORD $0x4e25ccc9 // fmla v9.4s, v6.4s, v5.4s
+	WORD $0x4ea5cce8 // fmls v8.4s, v7.4s, v5.4s
+	WORD $0x4e24cce9 // fmla v9.4s, v7.4s, v4.4s
+	FMOVQ 256(R4), F10
+	FMOVQ 288(R4), F11
+	WORD $0x4e2acc48 // fmla v8.4s, v2.4s, v10.4s
+	WORD $0x4e2bcc49 // fmla v9.4s, v2.4s, v11.4s
+	WORD $0x4eabcc68 // fmls v8.4s, v3.4s, v11.4s
+	WORD $0x4e2acc69 // fmla v9.4s, v3.4s, v10.4s
+	FMOVQ F8, 0(R7)
+	FMOVQ F9, 32(R7)
+	ADD $32, R5, R5
+	ADD R6<<0, R7, R7
+	SUBS $1, R8
+	BLE exit37
+	FMOVQ 0(R7), F8
+	FMOVQ 0(R25), F9
+	WORD $0x4e28d522 // fadd v2.4s, v9.4s, v8.4s
+	FMOVQ 32(R7), F3
+	PRFM 64(R7), PLDL1KEEP
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	WORD $0x4e20ccc2 // fmla v2.4s, v6.4s, v0.4s
+	WORD $0x4e21ccc3 // fmla v3.4s, v6.4s, v1.4s
+	WORD $0x4ea1cce2 // fmls v2.4s, v7.4s, v1.4s
+	WORD $0x4e20cce3 // fmla v3.4s, v7.4s, v0.4s
+	WORD $0x4ea0cc46 // fmls v6.4s, v2.4s, v0.4s
+	WORD $0x4e21cc47 // fmla v7.4s, v2.4s, v1.4s
+	WORD $0x4ea1cc66 // fmls v6.4s, v3.4s, v1.4s
+	WORD $0x4ea0cc67 // fmls v7.4s, v3.4s, v0.4s
+	WORD $0x4e24cc48 // fmla v8.4s, v2.4s, v4.4s
+	WORD $0x4e25cc49 // fmla v9.4s, v2.4s, v5.4s
+	WORD $0x4ea5cc68 // fmls v8.4s, v3.4s, v5.4s
+	WORD $0x4e24cc69 // fmla v9.4s, v3.4s, v4.4s
+	FMOVQ 256(R4), F10
+	FMOVQ 288(R4), F11
+	WORD $0x4e2accc8 // fmla v8.4s, v6.4s, v10.4s
+	WORD $0x4e2bccc9 // fmla v9.4s, v6.4s, v11.4s
+	WORD $0x4eabcce8 // fmls v8.4s, v7.4s, v11.4s
+	WORD $0x4e2acce9 // fmla v9.4s, v7.4s, v10.4s
+	FMOVQ F8, 0(R7)
+	FMOVQ F9, 32(R7)
+	ADD $32, R5, R5
+	ADD R6<<0, R7, R7
+	SUBS $1, R8
+	BGT only35
+exit38:
+	FMOVQ F2, 128(R4)
+	FMOVQ F3, 160(R4)
+	B done36
+exit37:
+	FMOVQ F6, 128(R4)
+	FMOVQ F7, 160(R4)
+done36:
+	ADD $192, R4, R4
+	B end6
+skip34:
+	CMP $1, R5
+	BLT skip39
+	MOVD tile_base+64(FP), R5
+	ADD $0, R0, R7
+	MOVD frames+24(FP), R8
+only40:
+	FMOVQ 0(R7), F0
+	FMOVQ 0(R25), F1
+	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
+	FMOVQ 32(R7), F0
+	PRFM 64(R7), PLDL1KEEP
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	FMOVQ 64(R4), F4
+	FMOVQ 96(R4), F5
+	WORD $0x4e24cc22 // fmla v2.4s, v1.4s, v4.4s
+	WORD $0x4e25cc23 // fmla v3.4s, v1.4s, v5.4s
+	WORD $0x4ea5cc02 // fmls v2.4s, v0.4s, v5.4s
+	WORD $0x4e24cc03 // fmla v3.4s, v0.4s, v4.4s
+	FMOVQ F2, 0(R7)
+	FMOVQ F3, 32(R7)
+	ADD $32, R5, R5
+	ADD R6<<0, R7, R7
+	SUBS $1, R8
+	BGT only40
+exit42:
+done41:
+	ADD $0, R4, R4
+	B end6
+skip39:
+end6:
 	ADD $16, R0, R0
 	ADD $16, R1, R1
 	SUBS $4, R3

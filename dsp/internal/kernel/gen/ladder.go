@@ -22,7 +22,7 @@ func ladderColumn(t *target, rows, rungs column) {
 	field := func(rung, name int) (re, im mem) {
 		return rungs.field(rung*rungFields + name), rungs.field(rung*rungFields + name + 1)
 	}
-	walk := func(name string, count int, first bool) {
+	walk := func(name string, count int, first, last bool) {
 		var pole, state []pair
 		var taps []source
 		for k := range count {
@@ -55,7 +55,11 @@ func ladderColumn(t *target, rows, rungs column) {
 				t.subProduct(x.im, w.im, p.re)
 				t.addTurned(y, w, t.loadPair(taps[k].re, taps[k].im))
 			}
-			t.storePair(t.at(tile, 0), t.at(tile, 1), x)
+			if last { // that rung has no pole
+				t.addTurned(y, x, t.loadPair(field(count, rungTap)))
+			} else {
+				t.storePair(t.at(tile, 0), t.at(tile, 1), x)
+			}
 			t.storePair(rowRe, rowIm, y)
 			t.advance(t.rowBytes(), tile)
 			t.advanceBy(stride, row)
@@ -70,26 +74,29 @@ func ladderColumn(t *target, rows, rungs column) {
 		})
 		t.advance(count*rungs.bytes, rungs.pointer)
 	}
-	// The last rung has no pole.
-	odd, begun := t.newLabel("oddPoles"), t.newLabel("begun")
+	// There is one pole fewer than there are rungs.
+	few, odd, begun, end := t.newLabel("fewPoles"), t.newLabel("oddPoles"), t.newLabel("begun"), t.newLabel("end")
+	t.branch(opIfLess, count, 4, few)
 	t.branch(opIfEven, count, 0, odd)
-	walk("none", 0, true)
+	walk("firstTwo", 2, true, false)
+	t.advance(-1, count)
 	t.jump(begun)
 	t.label(odd)
-	walk("one", 1, true)
+	walk("firstOne", 1, true, false)
 	t.label(begun)
-	t.advance(-1, count)
-	t.while("pairs", count, 2, func() { walk("two", 2, false) })
+	t.advance(-4, count)
+	t.while("pairs", count, 2, func() { walk("two", 2, false, false) })
+	walk("lastTwo", 2, false, true)
+	t.jump(end)
 
-	tap, tile, row := t.loadPair(field(0, rungTap)), t.argument("tile"), t.duplicate(rows.pointer)
-	t.loop("frame", t.argument("frames"), 1, func() {
-		re, im := inRow(mem{base: row})
-		y := t.loadPair(re, im)
-		t.addTurned(y, t.loadPair(t.at(tile, 0), t.at(tile, 1)), tap)
-		t.storePair(re, im, y)
-		t.advance(t.rowBytes(), tile)
-		t.advanceBy(stride, row)
-	})
+	t.label(few)
+	for poles := 2; poles >= 0; poles-- {
+		t.ifAtLeast(count, poles+1, func() {
+			walk("only", poles, true, true)
+			t.jump(end)
+		})
+	}
+	t.label(end)
 }
 
 // addTurned adds z·w to sum.

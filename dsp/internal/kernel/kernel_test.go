@@ -152,7 +152,7 @@ func twinCases() map[string]func(ISA, *arena) {
 				}
 			})
 		}
-		for _, count := range []int{1, 2, 3, 4, 7} {
+		for _, count := range []int{1, 2, 3, 4, 5, 6, 7} {
 			add(fmt.Sprint("ladder", count), func(isa ISA, a *arena) {
 				rungs := unsafe.Slice((*Rung)(unsafe.Pointer(&a.floats(3 * Row * count)[0])), count)
 				for i := range count * Row {

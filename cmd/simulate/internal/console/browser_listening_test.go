@@ -165,7 +165,7 @@ func TestThePageFitsAndNoNoticeCoversAControl(t *testing.T) {
 func TestThePageSizesItsBufferByTheSlowestAnswer(t *testing.T) {
 	p := openTab(t, startConsole(t, smallCall, Config{}))
 	// Answers take 20 ms, but for one of 300 at the start, one of 45 at 60 s, and one of 2 s at 400 s.
-	for live, want := range map[bool]string{true: "160 50 113 113 50 500", false: "400 400 400 400 400 2000"} {
+	for live, want := range map[bool]string{true: "160 124 168 168 50 500", false: "400 400 400 400 400 2000"} {
 		if got := evaluate[string](p, fmt.Sprintf(`
 			const buffer = new (await import('/buffer.js')).Buffer(%t), sizes = [];
 			for (let s = 1; s <= 400; s++) {

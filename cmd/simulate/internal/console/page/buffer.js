@@ -25,7 +25,9 @@ export class Buffer {
     if (second < startS) return;
     this.slowestMs[at] = Math.max(answerMs, second === this.second ? this.slowestMs[at] : 0);
     this.second = second;
-    const slowestMs = this.slowestMs.reduce((a, b) => Math.max(a, b)), found = this.searching && second >= searchS;
+    // A short watch has seen less of the worst than a long one would.
+    const doubt = Math.max(memoryS / Math.max(second, searchS), 1) ** 0.25;
+    const slowestMs = doubt * this.slowestMs.reduce((a, b) => Math.max(a, b)), found = this.searching && second >= searchS;
     if (found) this.searching = false;
     if (found || this.ms < leastMargin * slowestMs || this.ms > mostMargin * slowestMs && !this.searching) {
       this.ms = this.live ? Math.min(margin * slowestMs, longestLiveMs) : clamp(margin * slowestMs, aheadMs, longestMs);

@@ -36,6 +36,7 @@ func stageRules() []stageRule {
 		{"FFT", []string{"Transform)"}, func(_, lanes float64) float64 { return 5 * lanes * math.Log2(lanes) }},
 		// Each way: ten taps, and 2 for the twiddle.
 		{"polyphase filters", []string{"Synthesiser).Process", "Analyser).Process"}, func(_, lanes float64) float64 { return 24 * lanes }},
+		{"filters of blocks", []string{"LaneFilters).Process"}, nil},
 		{"pilots and regulators", []string{"/group.", "regulator"}, nil},
 		// Two half-sample filters of 32 taps, 12 taps of emphasis, the curve twice and the level.
 		{"repeater distortion", []string{"Amplifier).Process"}, func(_, lanes float64) float64 { return 91 * lanes }},

@@ -43,6 +43,7 @@ var avx2 = kernels{
 		{shape{7, 8, inPairs}, 240, firstPass7AVX2},
 		{shape{8, 8, inPairs}, 220, firstPass8AVX2},
 		{shape{9, 8, inPairs}, 353, firstPass9AVX2},
+		{shape{10, 8, inPairs}, 384, firstPass10AVX2},
 		{shape{11, 8, inPairs}, 514, firstPass11AVX2},
 		{shape{13, 8, inPairs}, 645, firstPass13AVX2},
 		{shape{15, 8, inPairs}, 559, firstPass15AVX2},
@@ -189,6 +190,9 @@ func firstPass8AVX2(work, src, twiddles []float32, places []int32, frames, workS
 
 //go:noescape
 func firstPass9AVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+
+//go:noescape
+func firstPass10AVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
 
 //go:noescape
 func firstPass11AVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)

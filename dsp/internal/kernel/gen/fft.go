@@ -17,7 +17,7 @@ const (
 // emitPasses writes the passes of the FFT, and lists them with their costs for the planner.
 func (t *target) emitPasses() {
 	// A first radix must fill half a vector. Every size of 64 or more whose factors are 13 or less has one of these.
-	firstRadices := map[int][]int{4: {3, 4, 5, 7, 8, 11, 13}, 8: {4, 5, 6, 7, 8, 9, 11, 13, 15}, 16: {8, 9, 10, 11, 12, 13, 14, 15, 16}}
+	firstRadices := map[int][]int{4: {3, 4, 5, 7, 8, 11, 13}, 8: {4, 5, 6, 7, 8, 9, 10, 11, 13, 15}, 16: {8, 9, 10, 11, 12, 13, 14, 15, 16}}
 	type family struct {
 		layout  layout
 		radices []int

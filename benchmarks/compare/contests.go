@@ -29,6 +29,9 @@ func findPrograms(bin string) (programs, error) {
 	compile := func(name, needs string, libraries ...string) string {
 		path := filepath.Join(bin, name)
 		args := append([]string{"-O3", "-march=native", "-w", "-o", path, filepath.Join(peers, name+".c")}, libraries...)
+		if os.Getenv("LONGLINES_ISA") == "avx2" {
+			args = append(args, "-mno-avx512f")
+		}
 		if exec.Command("cc", append(args, "-lfftw3f", "-lm", "-pthread")...).Run() != nil {
 			log.Printf("leaving out %s: it needs a C compiler and %s", name, needs)
 			return ""

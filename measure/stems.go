@@ -3,12 +3,10 @@ package measure
 import (
 	"cmp"
 	"context"
-	"maps"
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/stems"
 	"github.com/longlines-fdm/longlines/measure/internal/rig"
 )
 
@@ -33,14 +31,14 @@ type Stems struct {
 
 // NewStems builds up to four simulators. Of the options it heeds Threads, and OpenTalker, which it calls for each.
 func NewStems(ctx context.Context, s longlines.Scenario, o longlines.Options) (*Stems, error) {
-	st, bare := &Stems{}, uncoupled(s)
+	st := &Stems{}
 	// Silent talkers keep their channels, so that the traffic on the rest stays as it was.
 	var err error
-	st.variants[0], err = longlines.NewContext(ctx, bare, longlines.Options{
+	st.variants[0], err = longlines.NewContext(ctx, stems.Uncoupled(s), longlines.Options{
 		Threads: o.Threads, OpenTalker: func(longlines.Talker) (longlines.Source, error) { return &rig.Feed{}, nil },
 	})
 	for i := 1; i < len(st.variants) && err == nil; i++ {
-		if i > 1 || len(s.Talkers) > 0 || bare.TOML() != s.TOML() {
+		if i > 1 || stems.HasCrosstalk(s) {
 			st.variants[i], err = longlines.NewContext(ctx, s, longlines.Options{Threads: o.Threads, OpenTalker: o.OpenTalker})
 		}
 	}
@@ -51,25 +49,6 @@ func NewStems(ctx context.Context, s longlines.Scenario, o longlines.Options) (*
 		return nil, cmp.Or(err, st.Close())
 	}
 	return st, nil
-}
-
-// uncoupled returns the scenario with every kind of crosstalk in the cable off throughout.
-func uncoupled(s longlines.Scenario) longlines.Scenario {
-	off := math.Inf(1)
-	s.Route.CrosstalkDB, s.Route.NearEndCrosstalkDB, s.Route.GoToReturnDB, s.Route.OtherSystem = off, off, off, ""
-	s.Faults.GroupCrosstalkDB = off
-	s.Talkers = slices.DeleteFunc(slices.Clone(s.Talkers), func(t longlines.Talker) bool { return t.System == "other" })
-	s.Events = slices.Clone(s.Events)
-	for i, e := range s.Events {
-		s.Events[i].Set = maps.Clone(e.Set)
-		for key := range e.Set {
-			switch strings.ToLower(key) {
-			case "route.crosstalk_db", "route.near_end_crosstalk_db", "route.go_to_return_db", "faults.group_crosstalk_db":
-				s.Events[i].Set[key] = "off"
-			}
-		}
-	}
-	return s
 }
 
 // Process takes what A and B say next, as [longlines.Simulator.Process] does, except that both may

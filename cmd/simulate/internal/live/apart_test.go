@@ -77,6 +77,16 @@ func TestEachStemHoldsItsOwnSoundAndTheyAddUp(t *testing.T) {
 	}
 }
 
+func TestCrosstalkWithinAGroupIsNotNoise(t *testing.T) {
+	r := newRig(t, "system = 'group'\nroute.length_km = 100\ntraffic.load = 'noise'\nfaults.group_crosstalk_db = 20", Recorded, twoTones())
+	r.monitor(Monitor{Ear: EarB, Voice: Recorded, Stems: true})
+	r.tracks(0.5)
+	stems := r.tracks(0.5)
+	if crosstalk, noise := dbm0(stems[crosstalkTrack]), dbm0(stems[noiseTrack]); !(crosstalk > noise+10) {
+		t.Errorf("the crosstalk is %.1f dBm0, and the noise %.1f", crosstalk, noise)
+	}
+}
+
 func TestASilentFarPartyLeavesNothingInTheirStem(t *testing.T) {
 	o := twoTones()
 	o.Voices[1] = []float32{}

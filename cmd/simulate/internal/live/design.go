@@ -10,6 +10,7 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/hybrid"
+	"github.com/longlines-fdm/longlines/internal/stems"
 	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/measure/budget"
@@ -101,7 +102,7 @@ func idealised(s longlines.Scenario, a, b hybrid.Ratings) longlines.Scenario {
 	ideal.Route.LengthKm, ideal.Route.ExtraDelayMs, ideal.Route.Layout = s.Route.LengthKm, s.Route.ExtraDelayMs, s.Route.Layout
 	ideal.Route.Model, ideal.Circuit.Channel, ideal.Circuit.Tandem = line.Ideal, s.Circuit.Channel, s.Circuit.Tandem
 	ideal.A.Termination, ideal.B.Termination = "four-wire", "four-wire"
-	ideal.Talkers = slices.DeleteFunc(slices.Clone(s.Talkers), onSecondSystem)
+	ideal.Talkers = slices.DeleteFunc(slices.Clone(s.Talkers), stems.OnSecondSystem)
 	lossDB := s.Circuit.LossDB + (a.SendLossDB+b.ReceiveLossDB+b.SendLossDB+a.ReceiveLossDB)/2
 	const mostDB = 40 // more than this is an end that is open or short
 	if math.Abs(lossDB) < mostDB {

@@ -1,10 +1,8 @@
 package live
 
 import (
-	"math"
-	"slices"
-
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/stems"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
@@ -43,12 +41,7 @@ func (d *design) neededVariants() []variant {
 		return []variant{wholeCall}
 	}
 	all := []variant{wholeCall, ownVoice, noVoice, endsAlone, endsWithoutSidetone}
-	coupled := len(d.simulated.Talkers) > 0 || hasCrosstalk(d.simulated.Route)
-	for _, event := range d.simulated.Events {
-		later, _ := edited(d.simulated, event.Set) // The scenario is valid.
-		coupled = coupled || hasCrosstalk(later.Route)
-	}
-	if coupled {
+	if stems.HasCrosstalk(d.simulated) {
 		all = append(all, uncoupled)
 	}
 	return all
@@ -66,17 +59,11 @@ func (d *design) threadsOf(v variant, threads int) int {
 	return max(threads/int(endsAlone), min(threads, 2))
 }
 
-func hasCrosstalk(r longlines.Route) bool {
-	return r.OtherSystem != "" || !math.IsInf(min(r.CrosstalkDB, r.NearEndCrosstalkDB, r.GoToReturnDB), 1)
-}
-
 // of returns the scenario that the variant runs.
 func (v variant) of(s longlines.Scenario) longlines.Scenario {
 	switch v {
 	case uncoupled:
-		off := math.Inf(1)
-		s.Route.CrosstalkDB, s.Route.NearEndCrosstalkDB, s.Route.GoToReturnDB, s.Route.OtherSystem = off, off, off, ""
-		s.Talkers, s.Events = slices.DeleteFunc(slices.Clone(s.Talkers), onSecondSystem), nil
+		s = stems.Uncoupled(s)
 		for i := range s.Talkers {
 			s.Talkers[i].File = "" // A silent talker keeps its channel, so the traffic stays as it was.
 		}
@@ -91,8 +78,6 @@ func (v variant) of(s longlines.Scenario) longlines.Scenario {
 	}
 	return s
 }
-
-func onSecondSystem(t longlines.Talker) bool { return t.System == "other" }
 
 // says returns what A and B say in the variant, given which of them is the listener's own party.
 func (v variant) says(spoken [2][]float32, own int) [2][]float32 {

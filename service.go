@@ -97,7 +97,7 @@ func (v Service) open(band engine.Band) (Source, error) {
 }
 
 func pictureSource(picture image.Image) Source {
-	return &engine.Loop{Samples: television.Send(picture)}
+	return &audio.Loop{Samples: television.Send(picture)}
 }
 
 // openFiles are those that a simulator reads as it runs.

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/interp"
 
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/internal/audio"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -43,7 +44,7 @@ func (f compositeForm) signal(l level.DBm0, seed uint64) Signal {
 	for i, x := range burst {
 		period[i], period[len(burst)+i] = float32(gain*x), float32(-gain*x)
 	}
-	return &repeating{samples: period}
+	return &audio.Loop{Samples: period}
 }
 
 // compositePart returns n samples of unit power, in which every step'th line of the spectrum has a random phase.
@@ -60,15 +61,4 @@ func compositePart(n, step int, random *rand.Rand) []float64 {
 	part := fourier.NewFFT(n).Sequence(nil, lines)
 	floats.Scale(math.Sqrt(float64(n))/floats.Norm(part, 2), part)
 	return part
-}
-
-type repeating struct {
-	samples []float32
-	at      int
-}
-
-func (l *repeating) Fill(dst []float32) {
-	for i := range dst {
-		dst[i], l.at = l.samples[l.at], (l.at+1)%len(l.samples)
-	}
 }

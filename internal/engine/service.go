@@ -9,6 +9,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/audio"
 	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/internal/television"
 	"github.com/longlines-fdm/longlines/internal/text/keys"
@@ -21,18 +22,6 @@ import (
 type Service struct {
 	Band
 	Open func() (Source, error)
-}
-
-// A Loop is a source that plays its samples again and again.
-type Loop struct {
-	Samples []float32
-	at      int
-}
-
-func (l *Loop) Read(dst []float32) (int, error) {
-	n := copy(dst, l.Samples[l.at:])
-	l.at = (l.at + n) % len(l.Samples)
-	return n, nil
 }
 
 // services returns those that go one way.
@@ -93,7 +82,7 @@ func newBandSenders(c *Config, d *direction, l *link) (all []*bandSender, err er
 	for i, b := range l.Pictures() {
 		if d.way == AB && !slices.ContainsFunc(services, func(s Service) bool { return s.Name == b.Name }) {
 			// No two studios are in step.
-			card := &Loop{television.Send(television.TestCard()), (i + l.index) * television.FrameSamples / 7 % television.FrameSamples}
+			card := &audio.Loop{Samples: television.Send(television.TestCard()), At: (i + l.index) * television.FrameSamples / 7 % television.FrameSamples}
 			add(b, own.Block(b.Node, filters.Send), &feed{source: card}, func(now *Settings) float64 {
 				if now.Load == testsignals.None {
 					return 0
@@ -127,7 +116,7 @@ func newBroadcast(carrierHz float64) (Band, Source, error) {
 	for i, v := range samples {
 		samples[i] = float32(level.Line.Peak(0)) * (1 + depth*v) * [lanes]float32{1, 0, -1, 0}[i%lanes]
 	}
-	return band, &Loop{Samples: samples}, err
+	return band, &audio.Loop{Samples: samples}, err
 }
 
 // A bandSender puts a signal on the line from its basic band. What it sends lags its input by a hop and an overlap.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/engine"
+	"github.com/longlines-fdm/longlines/internal/audio"
 	"github.com/longlines-fdm/longlines/internal/filters"
 	"github.com/longlines-fdm/longlines/level"
 )
@@ -22,7 +22,7 @@ func serviceRun(t *testing.T, s longlines.Scenario, block string, signal []float
 	t.Helper()
 	s.Services, heard = []longlines.Service{{Block: block}}, make([]plantSignal, len(taps))
 	sim, err := longlines.New(s, longlines.Options{
-		OpenService: func(longlines.Service, int) (longlines.Source, error) { return &engine.Loop{Samples: signal}, nil },
+		OpenService: func(longlines.Service, int) (longlines.Source, error) { return &audio.Loop{Samples: signal}, nil },
 		Taps:        taps, OpenTap: func(name string, _ int) (longlines.Sink, error) { return &heard[slices.Index(taps, name)], nil },
 		OnAlarm: func(longlines.Alarm) { alarms++ },
 	})

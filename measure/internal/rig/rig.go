@@ -14,7 +14,7 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/engine"
+	"github.com/longlines-fdm/longlines/internal/audio"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
@@ -239,7 +239,7 @@ func (b Rig) Run(length int, feeds []Feed, taps map[string]longlines.Sink) error
 		},
 		OpenService: func(service longlines.Service, _ int) (source longlines.Source, _ error) {
 			if service.File == "" && b.Wideband != nil {
-				source = &engine.Loop{Samples: b.Wideband}
+				source = &audio.Loop{Samples: b.Wideband}
 			}
 			return source, nil
 		},

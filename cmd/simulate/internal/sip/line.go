@@ -10,6 +10,7 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
+	"github.com/longlines-fdm/longlines/internal/audio"
 	"github.com/longlines-fdm/longlines/internal/voices"
 )
 
@@ -79,7 +80,7 @@ func newLine(ctx context.Context, config Config) (*line, error) {
 				return nil, err
 			}
 		}
-		return &loop{samples: recordings[t.File]}, nil
+		return &audio.Loop{Samples: recordings[t.File]}, nil
 	}
 	l.sim, err = longlines.NewContext(ctx, l.scenario, l.options)
 	return l, err
@@ -124,7 +125,7 @@ func (l *line) present() [2]*caller { return [2]*caller{l.callers[0].Load(), l.c
 // hold runs one call, until the last caller has gone.
 func (l *line) hold(ctx context.Context) error {
 	a, b := make([]float32, stepFrames), make([]float32, stepFrames)
-	sound, builtIn := [2][]float32{a, b}, [2]loop{{samples: l.voices[0]}, {samples: l.voices[1]}}
+	sound, builtIn := [2][]float32{a, b}, [2]audio.Loop{{Samples: l.voices[0]}, {Samples: l.voices[1]}}
 	due, warned := time.Now(), false
 	for step := 1; ctx.Err() == nil; step++ {
 		time.Sleep(time.Until(due))
@@ -139,7 +140,7 @@ func (l *line) hold(ctx context.Context) error {
 			break
 		}
 		for place, c := range callers {
-			builtIn[place].fill(sound[place])
+			builtIn[place].Fill(sound[place])
 			if c != nil {
 				for range len(c.packets) {
 					c.playout.add(<-c.packets, due)
@@ -170,23 +171,4 @@ func review(callers [2]*caller) (ahead time.Duration) {
 		}
 	}
 	return ahead
-}
-
-// A loop plays a recording again and again.
-type loop struct {
-	samples []float32
-	at      int
-}
-
-func (l *loop) fill(dst []float32) {
-	clear(dst)
-	for len(dst) > 0 && len(l.samples) > 0 {
-		n := copy(dst, l.samples[l.at:])
-		dst, l.at = dst[n:], (l.at+n)%len(l.samples)
-	}
-}
-
-func (l *loop) Read(dst []float32) (int, error) {
-	l.fill(dst)
-	return len(dst), nil
 }

@@ -1,0 +1,25 @@
+package audio
+
+// A Loop plays its samples again and again, or silence if it has none.
+type Loop struct {
+	Samples []float32
+	At      int // the next to play
+}
+
+// Fill writes the next samples.
+func (l *Loop) Fill(dst []float32) {
+	if len(l.Samples) == 0 {
+		clear(dst)
+		return
+	}
+	for len(dst) > 0 {
+		n := copy(dst, l.Samples[l.At:])
+		dst, l.At = dst[n:], (l.At+n)%len(l.Samples)
+	}
+}
+
+// Read never fails and never ends.
+func (l *Loop) Read(dst []float32) (int, error) {
+	l.Fill(dst)
+	return len(dst), nil
+}

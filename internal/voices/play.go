@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/audio"
 )
 
 const (
@@ -18,8 +19,7 @@ const (
 // decoded holds the sample of each octet.
 var decoded = func() (samples [256]float32) {
 	for i := range samples {
-		code := ^i
-		samples[i] = float32(((2*(code&15)+33)<<(code>>4&7)-33)*(1-code>>6&2)) / 8192 / tapeRMS
+		samples[i] = audio.MuLaw.Decode(nil, []byte{byte(i)})[0] / tapeRMS
 	}
 	return samples
 }()

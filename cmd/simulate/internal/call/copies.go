@@ -3,7 +3,6 @@ package call
 import (
 	"bufio"
 	"cmp"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/audio"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -43,10 +43,7 @@ func newCopies(dir string, sinks []longlines.Sink) (*copies, error) {
 func (c *copies) write(signals [][]float32) error {
 	for i, samples := range signals {
 		c.loudness[i].Write(samples)
-		raw := c.raw[:0]
-		for _, x := range samples {
-			raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(x))
-		}
+		raw, _ := audio.F32LE.Encode(c.raw[:0], samples)
 		if _, err := c.waiting.Write(raw); err != nil {
 			return c.named(err)
 		}
@@ -67,8 +64,8 @@ func (c *copies) finish(frames int64) (gainDB float64, err error) {
 			if _, err := io.ReadFull(waited, c.raw[:len(samples)*sampleBytes]); err != nil {
 				return 0, c.named(err)
 			}
-			for i := range samples {
-				samples[i] = gain * math.Float32frombits(binary.LittleEndian.Uint32(c.raw[i*sampleBytes:]))
+			for i, x := range audio.F32LE.Decode(samples[:0], c.raw[:len(samples)*sampleBytes]) {
+				samples[i] = gain * x
 			}
 			if err := sink.Write(samples); err != nil {
 				return 0, err

@@ -105,19 +105,10 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 	config.OpenCopy = func(name string) (longlines.Sink, error) { return files.createCopy(config.CopyDir, name) }
 
 	var bar progress
-	var alarms int
 	config.Options = longlines.Options{
 		Threads: a.threads, OpenTalker: s.openTalker, Taps: flags.taps,
 		OpenTap: func(name string, rateHz int) (longlines.Sink, error) { return files.createIn(flags.out, name, rateHz) },
-		OnAlarm: func(alarm longlines.Alarm) {
-			const mostShown = 12
-			if alarms++; alarms <= mostShown {
-				bar.clear()
-				a.printAlarm(alarm)
-			} else if alarms == mostShown+1 {
-				fmt.Fprintf(a.stderr, "more alarms follow: --json lists the first %d\n", call.MaxAlarms)
-			}
-		},
+		OnAlarm: a.printFirstAlarms(&bar, fmt.Sprintf(": --json lists the first %d", call.MaxAlarms)),
 	}
 	flags.raw = a.raw.String()
 	reporter, err := a.newCallReporter(&config, flags, files.inputs)
@@ -181,14 +172,6 @@ func (s loadedScenario) openParties(cmd *cobra.Command, paths [2]string) (source
 		}
 	}
 	return sources, nil
-}
-
-func (a *app) printAlarm(alarm longlines.Alarm) {
-	way := "A to B"
-	if alarm.Direction == longlines.BA {
-		way = "B to A"
-	}
-	fmt.Fprintf(a.stderr, "alarm at %.2f s, %s, link %d, %s: pilot %s\n", alarm.TimeS, way, alarm.Link, alarm.Regulator, alarm.State)
 }
 
 func (a *app) warnOfLateEvents(events []longlines.Event, endS float64) {

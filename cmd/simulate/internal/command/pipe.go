@@ -59,7 +59,7 @@ func (a *app) pipe(ctx context.Context, args []string, samples string) error {
 			return err
 		}
 	}
-	sim, err := longlines.NewContext(ctx, s.Scenario, longlines.Options{Threads: a.threads, OpenTalker: s.openTalker, OnAlarm: a.printFirstAlarms()})
+	sim, err := longlines.NewContext(ctx, s.Scenario, longlines.Options{Threads: a.threads, OpenTalker: s.openTalker, OnAlarm: a.printFirstAlarms(&progress{}, "")})
 	if err != nil {
 		return err
 	}
@@ -71,19 +71,6 @@ func (a *app) pipe(ctx context.Context, args []string, samples string) error {
 		a.warnf("%d samples were clipped: --samples f32le keeps them", clipped)
 	}
 	return cmp.Or(err, sim.Close())
-}
-
-// printFirstAlarms stops early, since a program that never reads standard error must not be held up.
-func (a *app) printFirstAlarms() func(longlines.Alarm) {
-	const mostShown = 12
-	alarms := 0
-	return func(alarm longlines.Alarm) {
-		if alarms++; alarms <= mostShown {
-			a.printAlarm(alarm)
-		} else if alarms == mostShown+1 {
-			fmt.Fprintln(a.stderr, "more alarms follow")
-		}
-	}
 }
 
 // answerFrames writes a frame of what A and B hear for each whole frame of what they say.

@@ -53,7 +53,7 @@ func (a *app) sip(ctx context.Context, args []string, address string) error {
 	defer socket.Close()
 	config := sip.Config{
 		Scenario: s.Scenario, Log: log.New(a.stderr, "", 0),
-		Options: longlines.Options{Threads: a.threads, OpenTalker: s.openTalker, OnAlarm: a.printFirstAlarms()},
+		Options: longlines.Options{Threads: a.threads, OpenTalker: s.openTalker, OnAlarm: a.printFirstAlarms(&progress{}, "")},
 	}
 	server, err := sip.New(ctx, config)
 	s.close()

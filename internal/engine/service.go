@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"sync"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
@@ -79,10 +80,11 @@ func newBandSenders(c *Config, d *direction, l *link) (all []*bandSender, err er
 		}
 		add(s.Band, own.Block(s.Node, filters.Send), &feed{table: "service", index: i, source: source}, func(*Settings) float64 { return 1 })
 	}
+	testCard := sync.OnceValue(func() []float32 { return television.Send(television.TestCard()) })
 	for i, b := range l.Pictures() {
 		if d.way == AB && !slices.ContainsFunc(services, func(s Service) bool { return s.Name == b.Name }) {
 			// No two studios are in step.
-			card := &audio.Loop{Samples: television.Send(television.TestCard()), At: (i + l.index) * television.FrameSamples / 7 % television.FrameSamples}
+			card := &audio.Loop{Samples: testCard(), At: (i + l.index) * television.FrameSamples / 7 % television.FrameSamples}
 			add(b, own.Block(b.Node, filters.Send), &feed{source: card}, func(now *Settings) float64 {
 				if now.Load == testsignals.None {
 					return 0

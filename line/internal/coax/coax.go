@@ -40,14 +40,15 @@ func (Medium) Elements(at plant.Spec) ([]plant.Element, error) {
 		return nil, err
 	}
 	var elements []plant.Element
+	pilots := plant.LinePilots(at.Plan)
+	slope := slices.IndexFunc(pilots, func(p group.Pilot) bool { return p.Role == group.RoleSlope })
 	for i, p := range parts {
 		s, err := newStage(d, p, total, len(parts), at.Start, at.Seed, at.FirstStream+uint64(i))
 		if err != nil {
 			return nil, err
 		}
-		pilots := plant.LinePilots(at.Plan)
-		if k := slices.IndexFunc(pilots, func(p group.Pilot) bool { return p.Role == group.RoleSlope }); k >= 0 && (p.Station || i == len(parts)-1) {
-			s.auxiliary = newAuxiliary(d, pilots[k], at.Layout)
+		if slope >= 0 && (p.Station || i == len(parts)-1) {
+			s.auxiliary = newAuxiliary(d, pilots[slope], at.Layout)
 		}
 		if elements = append(elements, s); p.Station && len(pilots) > 1 { // some lie close beside channels
 			s.station, elements = nil, append(elements, plant.NewStation(at))

@@ -56,8 +56,9 @@ type line struct {
 func newLine(ctx context.Context, config Config) (*line, error) {
 	l := &line{scenario: config.Scenario, options: config.Options, log: config.Log, joined: make(chan struct{}, 1)}
 	l.scenario.Route.ExtraDelayMs -= (BufferingMs - config.AddedMs()) / 2
+	given := config.Scenario.Warnings()
 	for _, w := range l.scenario.Warnings() { // such as a canceller's block, which that delay would have hidden
-		if !slices.Contains(config.Scenario.Warnings(), w) {
+		if !slices.Contains(given, w) {
 			l.log.Print("With the buffering taken from the route, ", w.Text)
 		}
 	}

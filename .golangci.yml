@@ -20,7 +20,7 @@ linters:
         text: "exported only for this module's own packages"
       # A twin names every parameter, even those that only the assembly needs, for the generator.
       - linters: [revive]
-        path: dsp/internal/kernel/
+        path: internal/kernel/
         text: "parameter 'tile' seems to be unused"
 issues:
   max-issues-per-linter: 0

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
+	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
 // A Nonlinearity is a memoryless transfer curve of unit gain. It clips its input x to c,

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
+	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
 // The banks' delays, in frames. Both are pure: the same at every frequency.

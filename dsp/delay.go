@@ -1,6 +1,6 @@
 package dsp
 
-import "github.com/longlines-fdm/longlines/dsp/internal/kernel"
+import "github.com/longlines-fdm/longlines/internal/kernel"
 
 // A Delay holds a signal back by a whole number of samples.
 type Delay struct {

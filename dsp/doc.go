@@ -16,7 +16,7 @@
 // if its slices do not have the lengths that it documents.
 package dsp
 
-import "github.com/longlines-fdm/longlines/dsp/internal/kernel"
+import "github.com/longlines-fdm/longlines/internal/kernel"
 
 // InstructionSet names the kernels in use: "avx512", "avx2", "neon" or "go". They are the fastest
 // that the processor runs, unless LONGLINES_ISA in the environment names another that it runs. The

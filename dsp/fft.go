@@ -3,7 +3,7 @@ package dsp
 import (
 	"fmt"
 
-	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
+	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
 // maxFFT bounds a plan's memory.

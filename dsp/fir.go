@@ -6,7 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
+	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
 // An FIR filters one signal by direct convolution.

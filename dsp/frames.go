@@ -1,6 +1,6 @@
 package dsp
 
-import "github.com/longlines-fdm/longlines/dsp/internal/kernel"
+import "github.com/longlines-fdm/longlines/internal/kernel"
 
 // ComplexFrames holds frames of complex signals, laid out for the vector kernels.
 type ComplexFrames struct {

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
+	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
 // LaneMultiple divides the number of lanes of every frame-major object.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
+	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
 // A Limiter bounds a real signal before the sideband filter, which therefore keeps its products

@@ -3,7 +3,7 @@ package dsp
 import (
 	"math/rand/v2"
 
-	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
+	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
 // Noise is a source of white noise.

@@ -3,7 +3,7 @@ package dsp
 import (
 	"math"
 
-	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
+	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
 // The banks' prototype is a sum of cosines, whose periods divide its length of

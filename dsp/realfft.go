@@ -3,7 +3,7 @@ package dsp
 import (
 	"fmt"
 
-	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
+	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
 // A RealFFT is a plan for transforms of real signals of one size. It scales as

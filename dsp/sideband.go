@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/longlines-fdm/longlines/dsp/internal/kernel"
+	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
 // A SidebandFilter passes a band of positive frequencies only. It is a real

@@ -1,6 +1,6 @@
 package dsp
 
-import "github.com/longlines-fdm/longlines/dsp/internal/kernel"
+import "github.com/longlines-fdm/longlines/internal/kernel"
 
 // A Tone is the signal Phasor·exp(2πi·Frequency·n) in one lane of complex frames.
 type Tone struct {

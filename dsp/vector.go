@@ -1,6 +1,6 @@
 package dsp
 
-import "github.com/longlines-fdm/longlines/dsp/internal/kernel"
+import "github.com/longlines-fdm/longlines/internal/kernel"
 
 // Vectors is arithmetic on whole slices. The slices of a call have equal lengths,
 // and dst may be src.
@@ -38,13 +38,3 @@ func (v Vectors) Dot(a, b []float32) float32 {
 //
 // Deprecated: exported only for this module's own packages.
 func (v Vectors) MultiplyAdds(n int) int { return v.isa.MultiplyAdds(n) }
-
-// A Cubic is eight samples to interpolate. The i-th lies Start + i·Drift beyond Samples[i+1].
-//
-// Deprecated: exported only for this module's own packages.
-type Cubic = kernel.Cubic
-
-// Interpolate sets each of dst from one of src, of which there must be some.
-//
-// Deprecated: exported only for this module's own packages.
-func (v Vectors) Interpolate(dst [][8]float32, src []Cubic) { v.isa.Interpolate(dst, src) }

@@ -3,8 +3,8 @@ package voices
 import (
 	"slices"
 
-	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
 const (
@@ -44,13 +44,13 @@ type Head struct {
 
 // A Deck plays heads.
 type Deck struct {
-	vectors dsp.Vectors
-	cubics  [64]dsp.Cubic
-	runs    [64][RunFrames]float32
+	isa    kernel.ISA
+	cubics [64]kernel.Cubic
+	runs   [64][RunFrames]float32
 }
 
 // NewDeck returns one that is ready to play.
-func NewDeck() *Deck { return &Deck{vectors: dsp.NewVectors()} }
+func NewDeck() *Deck { return &Deck{isa: kernel.Best()} }
 
 // Play writes whole runs of frames, in which the lanes that have no head are silent.
 func (d *Deck) Play(frames []float32, lanes int, heads []Head) {
@@ -65,7 +65,7 @@ func (d *Deck) Play(frames []float32, lanes int, heads []Head) {
 		clear(run)
 		for some := range slices.Chunk(heads, len(d.cubics)) {
 			d.read(some)
-			d.vectors.Interpolate(d.runs[:], d.cubics[:len(some)])
+			d.isa.Interpolate(d.runs[:], d.cubics[:len(some)])
 			d.spread(run, lanes, some)
 		}
 	}

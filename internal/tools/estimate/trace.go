@@ -47,7 +47,7 @@ func (p *part) add(text string) {
 
 // partOf names the part that a function belongs to.
 func partOf(function string) string {
-	name, inKernel := strings.CutPrefix(function, module+"/dsp/internal/kernel.")
+	name, inKernel := strings.CutPrefix(function, module+"/internal/kernel.")
 	if kernel, inAssembly := strings.CutSuffix(name, ".abi0"); inKernel && inAssembly {
 		return kernel
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 func TestFollowCountsEachInstructionOfEachBlock(t *testing.T) {
-	const kernel = module + "/dsp/internal/kernel."
+	const kernel = module + "/internal/kernel."
 	p := program{index: map[uint64]int{}, code: []instruction{
 		{0x10, "mov", "main.main", false},
 		{0x14, "bl 0x20 <scale>", "main.main", true},

@@ -1,4 +1,4 @@
-// Package kernel holds the inner loops of package dsp.
+// Package kernel holds the inner loops of package dsp, and the one that plays the voices' tapes.
 //
 // Each exported function checks its bounds, then runs a kernel of the chosen instruction set.
 // A kernel is generated assembly, or its twin: the plain Go function whose name ends in Go, and which

@@ -1,6 +1,6 @@
 package main
 
-// pairOrder matches the function of that name in the parent package: it says which of a
+// pairOrder matches shape.number in the parent package: it says which of a
 // vector's worth of complex numbers split puts in a lane.
 func (t *target) pairOrder(lane int) int {
 	return lane%2 + lane/quadLanes*2 + lane/2%2*t.lanes/2

@@ -115,7 +115,7 @@ voices, and writes what each party hears.`,
 	for _, cmd := range append(root.Commands(), root) {
 		if cmd == root || strings.Contains(cmd.Use, "[SCENARIO]") {
 			a.addSystemFlag(cmd)
-			if !slices.Contains([]string{"budget", "plan", "television"}, cmd.Name()) { // which run no end
+			if !slices.Contains([]string{"budget", "plan"}, cmd.Name()) { // which run nothing
 				a.addEchoControlFlags(cmd)
 			}
 		}

@@ -31,6 +31,7 @@ func TestAFailingEchoControlIsNamed(t *testing.T) {
 	}{
 		{call + " --echo-control-a", "exit 3", statusBadInput, `--echo-control-a "exit 3" has ended (exit status 3)`},
 		{call + " --echo-control-b", " ", statusBadInput, "name a program"},
+		{"television --set route.model=ideal --out " + t.TempDir() + " --echo-control-b", "exit 3", statusDone, "--echo-control-b has no effect here"},
 		{call + " --set b.echo_control=none --echo-control-b", "exit 3", statusDone, "your own is not used"},
 		{"measure echo --system group --echo-control-b", "exit 3", statusBadInput, `--echo-control-b "exit 3" has ended`},
 		{"check --only canceller --echo-control-b", "exit 3", statusBadInput, `--echo-control-b "exit 3" has ended`},

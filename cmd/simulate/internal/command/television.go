@@ -77,6 +77,7 @@ func (a *app) televise(cmd *cobra.Command, args []string, flags televisionFlags)
 	if err := cmp.Or(a.checkOutput(r.Files[0], inputs), a.checkOutput(r.Files[1], inputs)); err != nil {
 		return err
 	}
+	a.warnOfIdleCancellers(false)
 	if len(s.Events)+len(s.Talkers) > 0 {
 		a.warnf("the scenario's events and talkers have no effect on one frame of television")
 	}

@@ -12,10 +12,10 @@ import (
 	"strings"
 
 	"github.com/longlines-fdm/longlines/channel"
-	"github.com/longlines-fdm/longlines/internal/audio"
-	"github.com/longlines-fdm/longlines/internal/text/filterfile"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
+	"github.com/longlines-fdm/longlines/internal/files/filterfile"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
+	"github.com/longlines-fdm/longlines/internal/files/textfile"
 )
 
 // hybridEcho is the echo path of an end that is given none.

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 	"github.com/longlines-fdm/longlines/measure"
 	"github.com/longlines-fdm/longlines/measure/budget"
 )

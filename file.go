@@ -9,10 +9,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/longlines-fdm/longlines/internal/filters"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
-	"github.com/longlines-fdm/longlines/internal/text/tomlfile"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
+	"github.com/longlines-fdm/longlines/internal/files/textfile"
+	"github.com/longlines-fdm/longlines/internal/files/tomlfile"
 	"github.com/longlines-fdm/longlines/line"
 )
 

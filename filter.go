@@ -6,8 +6,8 @@ import (
 
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine"
-	"github.com/longlines-fdm/longlines/internal/filters"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 )
 
 // A Filter is one of the user's own. It replaces the built-in one at a block's place. At a

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
 )

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
 )

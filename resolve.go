@@ -12,9 +12,9 @@ import (
 
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine"
-	"github.com/longlines-fdm/longlines/internal/filters"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
+	"github.com/longlines-fdm/longlines/internal/files/textfile"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 )

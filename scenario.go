@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/longlines-fdm/longlines/hybrid"
-	"github.com/longlines-fdm/longlines/internal/filters"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
 )

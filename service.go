@@ -10,11 +10,11 @@ import (
 	"strings"
 
 	"github.com/longlines-fdm/longlines/channel"
-	"github.com/longlines-fdm/longlines/internal/audio"
 	"github.com/longlines-fdm/longlines/internal/engine"
-	"github.com/longlines-fdm/longlines/internal/television"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/internal/engine/television"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
+	"github.com/longlines-fdm/longlines/internal/files/textfile"
 )
 
 // A Service is a wideband signal from A to B. It takes the place of a block's channels and pilots,

@@ -10,7 +10,7 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/internal/engine"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 )

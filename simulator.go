@@ -11,7 +11,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 )
 
 // A Source delivers a voice signal at 8 kHz, or the signal of a [Service]. It returns [io.EOF] when it has no more,

@@ -6,9 +6,9 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
-	"github.com/longlines-fdm/longlines/internal/filters"
-	"github.com/longlines-fdm/longlines/internal/text/filterfile"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
+	"github.com/longlines-fdm/longlines/internal/files/filterfile"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 )
@@ -91,10 +91,10 @@ func (t Terminal) listedFilter() (dsp.Cascade, error) {
 	var filter dsp.Cascade
 	for _, s := range f.Sections {
 		// The modem has no plain delay, so zeros that open b are dropped, as they are from taps.
-		for i := 0; i < 2 && s[0] == 0 && f.Form == filterfile.BA; i++ {
-			s[0], s[1], s[2] = s[1], s[2], 0
+		for i := 0; i < 2 && s.B0 == 0 && f.Form == filterfile.BA; i++ {
+			s.B0, s.B1, s.B2 = s.B1, s.B2, 0
 		}
-		filter = append(filter, dsp.Section{B0: s[0], B1: s[1], B2: s[2], A1: s[4], A2: s[5]})
+		filter = append(filter, s)
 	}
 	return filter, nil
 }

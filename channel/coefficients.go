@@ -2,7 +2,7 @@ package channel
 
 import (
 	"github.com/longlines-fdm/longlines/dsp"
-	"github.com/longlines-fdm/longlines/internal/text/filterfile"
+	"github.com/longlines-fdm/longlines/internal/files/filterfile"
 )
 
 // ParseSections reads second-order sections, b0 b1 b2 a0 a1 a2 for each, with any gains that
@@ -23,9 +23,5 @@ func parse(text string, form filterfile.Form) (dsp.Cascade, error) {
 	if f.Form == filterfile.FIR {
 		return FactorTaps(f.B)
 	}
-	var filter dsp.Cascade
-	for _, s := range f.Sections {
-		filter = append(filter, dsp.Section{B0: s[0], B1: s[1], B2: s[2], A1: s[4], A2: s[5]})
-	}
-	return filter, nil
+	return f.Sections, nil
 }

@@ -4,13 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/cmplx"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/signal/polezero"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -34,55 +32,11 @@ func FactorTaps(taps []float64) (dsp.Cascade, error) {
 	for math.Abs(taps[len(taps)-1]) < 1e-9*size {
 		taps = taps[:len(taps)-1]
 	}
-	filter := dsp.Cascade{{B0: taps[0]}}
-	if n := len(taps) - 1; n > 0 {
-		companion := mat.NewDense(n, n, nil)
-		for i := range n {
-			companion.Set(0, i, -taps[i+1]/taps[0])
-			if i > 0 {
-				companion.Set(i, i-1, 1)
-			}
-		}
-		var eigen mat.Eigen
-		if !eigen.Factorize(companion, mat.EigenNone) {
-			return nil, errors.New("the zeros of the filter cannot be found: use fewer taps, or second-order sections")
-		}
-		filter = append(filter, lejaSections(eigen.Values(nil))...)
+	filter, err := polezero.Factor(taps, []float64{1})
+	if err != nil {
+		return nil, errors.New("the zeros of the filter cannot be found: use fewer taps, or second-order sections")
 	}
 	return filter, checkFactors(filter, taps)
-}
-
-// lejaSections takes next the zero that is furthest from those already taken. That keeps
-// every partial product nearly flat, so no section amplifies the rounding of those before it.
-func lejaSections(zeros []complex128) dsp.Cascade {
-	zeros = slices.DeleteFunc(zeros, func(z complex128) bool { return imag(z) < 0 })
-	// A zero outside the unit circle shapes the gain as its image inside does.
-	inside := func(z complex128) complex128 {
-		if cmplx.Abs(z) > 1 {
-			return 1 / cmplx.Conj(z)
-		}
-		return z
-	}
-	var filter dsp.Cascade
-	distances := make([]float64, len(zeros))
-	for len(zeros) > 0 {
-		next := floats.MaxIdx(distances)
-		z := zeros[next]
-		zeros, distances = slices.Delete(zeros, next, next+1), slices.Delete(distances, next, next+1)
-		section := dsp.Section{B0: 1, B1: -real(z)}
-		if imag(z) > 0 {
-			section = dsp.Section{B0: 1, B1: -2 * real(z), B2: real(z * cmplx.Conj(z))}
-		}
-		filter = append(filter, section)
-		for i, other := range zeros {
-			onCircle := cmplx.Rect(1, cmplx.Phase(other))
-			distances[i] += math.Log(cmplx.Abs(onCircle-inside(z)) + 1e-3)
-			if imag(z) > 0 {
-				distances[i] += math.Log(cmplx.Abs(onCircle-cmplx.Conj(inside(z))) + 1e-3)
-			}
-		}
-	}
-	return filter
 }
 
 func checkFactors(filter dsp.Cascade, taps []float64) error {

@@ -24,6 +24,23 @@ func (c Cascade) Response(frequency float64) complex128 {
 	return h
 }
 
+// GroupDelay returns the group delay in samples, at a frequency in cycles per sample. It is not
+// defined at a zero on the unit circle, where the phase jumps.
+func (c Cascade) GroupDelay(frequency float64) float64 {
+	w := cmplx.Rect(1, -2*math.Pi*frequency)
+	// A polynomial p in the delay w has the group delay Re(w·p'/p).
+	delayOf := func(p0, p1, p2 float64) float64 {
+		first := complex(p1, 0) * w
+		second := complex(p2, 0) * w * w
+		return real((first + 2*second) / (complex(p0, 0) + first + second))
+	}
+	var samples float64
+	for _, s := range c {
+		samples += delayOf(s.B0, s.B1, s.B2) - delayOf(1, s.A1, s.A2)
+	}
+	return samples
+}
+
 // Stable reports whether every pole lies inside the unit circle.
 func (c Cascade) Stable() bool {
 	for _, s := range c {

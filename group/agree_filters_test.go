@@ -11,7 +11,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/group/internal/plain"
-	"github.com/longlines-fdm/longlines/internal/filters"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/level"
 )
 

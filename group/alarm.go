@@ -1,6 +1,6 @@
 package group
 
-import "github.com/longlines-fdm/longlines/internal/servo"
+import "github.com/longlines-fdm/longlines/internal/signal/servo"
 
 // A PilotState is what a regulator makes of its pilot.
 type PilotState string

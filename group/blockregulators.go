@@ -6,7 +6,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
-	"github.com/longlines-fdm/longlines/internal/servo"
+	"github.com/longlines-fdm/longlines/internal/signal/servo"
 	"github.com/longlines-fdm/longlines/level"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
-	"github.com/longlines-fdm/longlines/internal/glide"
+	"github.com/longlines-fdm/longlines/internal/signal/smoothing"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -99,7 +99,7 @@ func leakingNodes(plan *Plan) []Node {
 // hum is the mains, as it gets into the carrier supplies.
 type hum struct {
 	mains          dsp.Oscillator
-	depth, radians glide.Control
+	depth, radians smoothing.Parameter
 }
 
 func (h *hum) next() complex64 {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
-	"github.com/longlines-fdm/longlines/internal/glide"
+	"github.com/longlines-fdm/longlines/internal/signal/smoothing"
 )
 
 // newTone returns a steady frequency of the line as its lane of the bank sees it, for the given
@@ -42,7 +42,7 @@ func anyPhase(t dsp.Tone, random *rand.Rand) dsp.Tone {
 // A toneSet is tones that share a level control.
 type toneSet struct {
 	tones *dsp.Tones // nil if there are none
-	gain  glide.Control
+	gain  smoothing.Parameter
 	gains [maxChunkFrames]float32
 }
 

@@ -2,12 +2,13 @@ package hybrid
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/longlines-fdm/longlines/dsp"
 )
 
 // humFilter keeps the mains from the suppressor and the disabler: 48 dB at 50 Hz, and 1.6 dB at 300 Hz.
-var humFilter = dsp.Cascade{butterworth(200, true), butterworth(200, true)}
+var humFilter = slices.Concat(secondOrderHighPass(200), secondOrderHighPass(200))
 
 // An echoController sits at the four-wire points and holds both devices, so
 // that a change or the disabler can fade from one to the other.
@@ -19,11 +20,13 @@ type echoController struct {
 	canceller  canceller
 	nlp        nonLinearProcessor
 
-	nearBand, farBand       cascadeState
+	nearBand, farBand       *dsp.CascadeFilter
 	suppressing, cancelling ramp
 }
 
 func (e *echoController) start() {
+	e.nearBand = dsp.NewCascadeFilter(humFilter)
+	e.farBand = dsp.NewCascadeFilter(humFilter)
 	e.suppressing.settle()
 	e.cancelling.settle()
 	e.nlp.noise = loudestNoise
@@ -53,7 +56,7 @@ func (e *echoController) receive(x float64) float64 {
 func (e *echoController) send(x, received float64) float64 {
 	var near, far float64 // as the detectors hear them
 	if e.kind != NoEchoControl || e.suppressing.value > 0 {
-		near, far = e.nearBand.next(humFilter, x), e.farBand.next(humFilter, received)
+		near, far = e.nearBand.Next(x), e.farBand.Next(received)
 		e.disabler.next(near, far)
 		e.choose()
 	}

@@ -7,6 +7,8 @@ import (
 	"sync/atomic"
 
 	"github.com/longlines-fdm/longlines/level"
+
+	"github.com/longlines-fdm/longlines/dsp"
 )
 
 // An End is everything between a circuit's four-wire points and one party. It
@@ -45,9 +47,12 @@ func NewEnd(c Config) (*End, error) {
 	}
 	e := &End{}
 	// Each source has a stream of its own, so that speech in one leaves the others' noise as it was.
-	for i, random := range []**rand.Rand{&e.port.random, &e.control.nlp.random, &e.microphone.random, &e.national.random} {
-		*random = rand.New(rand.NewPCG(c.Seed, uint64(i)))
-	}
+	stream := func(index uint64) *rand.Rand { return rand.New(rand.NewPCG(c.Seed, index)) }
+	e.port = newDigitalPort(stream(0))
+	e.control.nlp.random = stream(1)
+	e.microphone.random = stream(2)
+	e.national.random = stream(3)
+	e.microphone.band = dsp.NewCascadeFilter(carbonBand)
 	taps := e.configure(c)
 	e.control.start()
 	e.port.used.settle()

@@ -63,7 +63,7 @@ type microphone struct {
 	white  history
 	room   fadingFilter
 	carbon ramp
-	band   cascadeState
+	band   *dsp.CascadeFilter
 }
 
 func (m *microphone) next(x float64) float64 {
@@ -72,7 +72,7 @@ func (m *microphone) next(x float64) float64 {
 		x += m.room.next(&m.white)
 	}
 	if share := m.carbon.next(1.0 / fadeSamples); share > 0 {
-		low := m.band.next(carbonBand, x)
+		low := m.band.Next(x)
 		x += share * (carbonSquare*low*low + carbonHiss*x*m.random.NormFloat64())
 	}
 	return x

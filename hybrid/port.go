@@ -1,8 +1,8 @@
 package hybrid
 
 import (
-	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
@@ -22,43 +22,29 @@ const (
 )
 
 // portFilter takes out mains hum and the top of the band, in each direction.
-var portFilter = dsp.Cascade{butterworth(150, true), butterworth(3700, false)}
+var portFilter = slices.Concat(secondOrderHighPass(150), secondOrderLowPass(3700))
 
-// butterworth returns a second-order section, by the bilinear transform.
-func butterworth(cornerHz float64, highPass bool) dsp.Section {
-	k := math.Tan(math.Pi * cornerHz / sampleRateHz)
-	a0 := 1 + math.Sqrt2*k + k*k
-	s := dsp.Section{A1: 2 * (k*k - 1) / a0, A2: (1 - math.Sqrt2*k + k*k) / a0}
-	if highPass {
-		s.B0, s.B1, s.B2 = 1/a0, -2/a0, 1/a0
-	} else {
-		s.B0, s.B1, s.B2 = k*k/a0, 2*k*k/a0, k*k/a0
-	}
-	return s
+// secondOrderLowPass returns Butterworth's filter. The corner must lie below half the sample rate.
+func secondOrderLowPass(cornerHz float64) dsp.Cascade {
+	lowPass, _ := dsp.Butterworth(2, cornerHz/sampleRateHz)
+	return lowPass
 }
 
-// A cascadeState is the memory of a recursive filter of up to four sections.
-type cascadeState [4][2]float64
-
-func (c *cascadeState) next(filter dsp.Cascade, x float64) float64 {
-	for i, s := range filter {
-		z := &c[i]
-		y := flush(s.B0*x + z[0])
-		z[0], z[1] = s.B1*x-s.A1*y+z[1], s.B2*x-s.A2*y
-		x = y
-	}
-	return x
+// secondOrderHighPass is the counterpart of secondOrderLowPass.
+func secondOrderHighPass(cornerHz float64) dsp.Cascade {
+	highPass, _ := secondOrderLowPass(cornerHz).HighPass(cornerHz / sampleRateHz)
+	return highPass
 }
 
 // A halfConnection is one direction of a digital port, but for the coding.
 type halfConnection struct {
-	state    cascadeState
+	bandPass *dsp.CascadeFilter
 	waiting  [portDelaySamples]float64
 	noiseRMS float64
 }
 
 func (h *halfConnection) filter(x float64) float64 {
-	x = h.state.next(portFilter, x)
+	x = h.bandPass.Next(x)
 	y := h.waiting[0]
 	copy(h.waiting[:], h.waiting[1:])
 	h.waiting[len(h.waiting)-1] = x
@@ -72,6 +58,14 @@ type digitalPort struct {
 	in, out halfConnection
 	used    ramp
 	random  *rand.Rand
+}
+
+func newDigitalPort(random *rand.Rand) digitalPort {
+	return digitalPort{
+		in:     halfConnection{bandPass: dsp.NewCascadeFilter(portFilter)},
+		out:    halfConnection{bandPass: dsp.NewCascadeFilter(portFilter)},
+		random: random,
+	}
 }
 
 func (p *digitalPort) configure(c Config) {

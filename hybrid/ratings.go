@@ -63,10 +63,7 @@ func (c Config) idleNoise() (send, receive level.PW0p) {
 	if c.Codec == Linear {
 		return 0, 0
 	}
-	step := 2.0 / aLawFullScale
-	if c.Codec == MuLaw {
-		step = 2 / muLawFullScale
-	}
+	step := c.Codec.smallestStep()
 	coder := level.DBm0p(level.Voice.Level(step*step/12) - whiteWeightingDB).PW0p()
 	in, out := c.portNoise()
 	receive = coder + out.PW0p()

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/text/spelling"
+	"github.com/longlines-fdm/longlines/internal/files/spelling"
 )
 
 // The stations of the reference circuits. The order is a design

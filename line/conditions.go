@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/longlines-fdm/longlines/internal/glide"
+	"github.com/longlines-fdm/longlines/internal/signal/smoothing"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
@@ -140,8 +140,8 @@ func (r *ramp) next() float64 {
 type controls struct {
 	target                                                    Conditions
 	warmingC, wetness, fadeDB                                 ramp
-	drive, thermal, second, third, fading, equipment, through glide.Control
-	gainControl                                               glide.Control
+	drive, thermal, second, third, fading, equipment, through smoothing.Parameter
+	gainControl                                               smoothing.Parameter
 	lastThrough                                               float64
 }
 
@@ -151,7 +151,7 @@ func newControls(start Conditions) *controls {
 	for _, r := range []*ramp{&c.warmingC, &c.wetness, &c.fadeDB} {
 		r.now = r.goal
 	}
-	for _, g := range []*glide.Control{&c.drive, &c.thermal, &c.second, &c.third, &c.fading, &c.gainControl, &c.equipment, &c.through} {
+	for _, g := range []*smoothing.Parameter{&c.drive, &c.thermal, &c.second, &c.third, &c.fading, &c.gainControl, &c.equipment, &c.through} {
 		g.Settle()
 	}
 	c.lastThrough = c.through.Target * on(!c.broken())

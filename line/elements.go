@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/servo"
+	"github.com/longlines-fdm/longlines/internal/signal/servo"
 	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/longlines-fdm/longlines/internal/text/keys"
-	"github.com/longlines-fdm/longlines/internal/text/tomlfile"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
+	"github.com/longlines-fdm/longlines/internal/files/tomlfile"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line/internal/planfile"
 )

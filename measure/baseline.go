@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/internal/files/textfile"
 )
 
 const (

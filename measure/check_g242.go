@@ -5,7 +5,7 @@ import (
 	"math/cmplx"
 
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/filters"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/measure/internal/rig"
 	"github.com/longlines-fdm/longlines/testsignals"

@@ -10,7 +10,7 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/television"
+	"github.com/longlines-fdm/longlines/internal/engine/television"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/measure/internal/rig"

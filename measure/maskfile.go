@@ -11,9 +11,9 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/longlines-fdm/longlines/internal/text/spelling"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
-	"github.com/longlines-fdm/longlines/internal/text/tomlfile"
+	"github.com/longlines-fdm/longlines/internal/files/spelling"
+	"github.com/longlines-fdm/longlines/internal/files/textfile"
+	"github.com/longlines-fdm/longlines/internal/files/tomlfile"
 )
 
 // maxBands bounds a mask, above the points that a response has.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/filters"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/measure"
 )

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/dsp/window"
 
 	"github.com/longlines-fdm/longlines/dsp"
-	"github.com/longlines-fdm/longlines/internal/spectrum"
+	"github.com/longlines-fdm/longlines/internal/signal/spectrum"
 	"github.com/longlines-fdm/longlines/level"
 )
 

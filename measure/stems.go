@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/stems"
+	"github.com/longlines-fdm/longlines/internal/engine/stems"
 	"github.com/longlines-fdm/longlines/measure/internal/rig"
 )
 

@@ -13,7 +13,7 @@ import (
 	"sync/atomic"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/internal/files/textfile"
 	"github.com/longlines-fdm/longlines/line"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/television"
+	"github.com/longlines-fdm/longlines/internal/engine/television"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/measure/internal/rig"

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/longlines-fdm/longlines/internal/text/spelling"
+	"github.com/longlines-fdm/longlines/internal/files/spelling"
 )
 
 const extension = ".toml"

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/internal/signal/voices"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/scenarios"
 )

@@ -43,23 +43,15 @@ func g227Filter(lowHz, highHz float64) dsp.Cascade {
 
 type g227 struct {
 	white  Signal
-	filter dsp.Cascade
-	state  [2][2]float64
+	filter *dsp.CascadeFilter
 }
 
 // G227 returns the conventional telephone signal: Gaussian noise with the mean spectrum of speech.
 func G227(l level.DBm0, seed uint64) Signal {
-	return &g227{white: White(l, seed), filter: g227Filter(0, channel.RateHz/2)}
+	return &g227{white: White(l, seed), filter: dsp.NewCascadeFilter(g227Filter(0, channel.RateHz/2))}
 }
 
 func (g *g227) Fill(dst []float32) {
 	g.white.Fill(dst)
-	for i, sample := range dst {
-		x := float64(sample)
-		for k, s := range g.filter {
-			y := s.B0*x + g.state[k][0]
-			g.state[k], x = [2]float64{s.B1*x - s.A1*y + g.state[k][1], s.B2*x - s.A2*y}, y
-		}
-		dst[i] = float32(x)
-	}
+	g.filter.Process(dst)
 }

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/internal/signal/voices"
 	"github.com/longlines-fdm/longlines/level"
 )
 

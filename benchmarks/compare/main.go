@@ -20,7 +20,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/longlines-fdm/longlines/dsp"
-	"github.com/longlines-fdm/longlines/internal/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/files/atomicfile"
 	"github.com/longlines-fdm/longlines/internal/report"
 )
 

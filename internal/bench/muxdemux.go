@@ -3,7 +3,7 @@ package bench
 import (
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/pipeline"
+	"github.com/longlines-fdm/longlines/internal/engine/pipeline"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/testsignals"
 )

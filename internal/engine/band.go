@@ -8,7 +8,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/television"
+	"github.com/longlines-fdm/longlines/internal/engine/television"
 )
 
 // A Band is a part of the line that is sent or received whole, as a real signal in its basic band.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/glide"
+	"github.com/longlines-fdm/longlines/internal/signal/smoothing"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 )
@@ -14,13 +14,13 @@ import (
 // A coupling adds a share of one line signal to another.
 type coupling struct {
 	vectors dsp.Vectors
-	gain    glide.Control
+	gain    smoothing.Parameter
 	running bool
 }
 
 func (c *coupling) set(gain float64) {
 	if c.gain.Target = gain; !c.running {
-		*c = coupling{dsp.NewVectors(), glide.New(gain), true}
+		*c = coupling{dsp.NewVectors(), smoothing.New(gain), true}
 	}
 }
 

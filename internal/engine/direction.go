@@ -9,7 +9,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/pipeline"
+	"github.com/longlines-fdm/longlines/internal/engine/pipeline"
 	"github.com/longlines-fdm/longlines/line"
 )
 

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/internal/signal/voices"
 )
 
 func TestTheCancellerOverASatelliteHop(t *testing.T) {

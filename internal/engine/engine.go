@@ -17,7 +17,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/hybrid"
-	"github.com/longlines-fdm/longlines/internal/pipeline"
+	"github.com/longlines-fdm/longlines/internal/engine/pipeline"
 )
 
 // Options are the choices that do not change what a party hears, as package longlines describes them.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/hybrid"
-	"github.com/longlines-fdm/longlines/internal/glide"
+	"github.com/longlines-fdm/longlines/internal/signal/smoothing"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -18,7 +18,7 @@ type party struct {
 	config                  hybrid.Config
 	canceller               *blockCanceller // the user's, or nil
 	spoken, heard, received []float32
-	loss, induction         glide.Control
+	loss, induction         smoothing.Parameter
 	mains                   []float32 // whole cycles of 1 mV of induction
 	phase                   int
 
@@ -33,7 +33,7 @@ func newParty(c *Config, way Way) (p *party, err error) {
 	p = &party{
 		way: way, config: start.Ends[way],
 		spoken: make([]float32, maxBatchFrames), heard: make([]float32, maxBatchFrames), received: make([]float32, maxBatchFrames),
-		loss: glide.New(start.CircuitGain), induction: glide.New(start.InductionMV), mains: inducedNoise(int(start.Terminal.MainsHz)),
+		loss: smoothing.New(start.CircuitGain), induction: smoothing.New(start.InductionMV), mains: inducedNoise(int(start.Terminal.MainsHz)),
 	}
 	if c.OpenCanceller[way] != nil {
 		p.canceller = &blockCanceller{on: p.config.EchoControl == hybrid.Canceller}

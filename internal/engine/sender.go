@@ -8,7 +8,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/testsignals"
 )

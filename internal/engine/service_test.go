@@ -10,8 +10,8 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/audio"
-	"github.com/longlines-fdm/longlines/internal/filters"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 	"github.com/longlines-fdm/longlines/level"
 )
 

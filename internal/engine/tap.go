@@ -9,7 +9,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/filters"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
 )
 
 // A tapPoint is a tap's name, looked up.

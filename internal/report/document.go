@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/longlines-fdm/longlines/internal/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/files/atomicfile"
 )
 
 // A Document is a whole report.

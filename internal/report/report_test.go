@@ -19,7 +19,7 @@ import (
 	"gonum.org/v1/plot/vg/recorder"
 
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 )
 
 const hostile = `=1"><script>x</script>&`

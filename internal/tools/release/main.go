@@ -16,7 +16,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/longlines-fdm/longlines/internal/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/files/atomicfile"
 )
 
 func main() {

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/longlines-fdm/longlines/internal/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/files/atomicfile"
 )
 
 const (

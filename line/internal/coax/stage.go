@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/longlines-fdm/longlines/dsp"
-	"github.com/longlines-fdm/longlines/internal/servo"
+	"github.com/longlines-fdm/longlines/internal/signal/servo"
 	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
 

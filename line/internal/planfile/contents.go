@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
+	"github.com/longlines-fdm/longlines/internal/files/textfile"
 	"github.com/longlines-fdm/longlines/level"
 )
 

@@ -13,10 +13,10 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
-	"github.com/longlines-fdm/longlines/internal/text/spelling"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
-	"github.com/longlines-fdm/longlines/internal/text/tomlfile"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
+	"github.com/longlines-fdm/longlines/internal/files/spelling"
+	"github.com/longlines-fdm/longlines/internal/files/textfile"
+	"github.com/longlines-fdm/longlines/internal/files/tomlfile"
 )
 
 // Bounds on a file, well above the 13 200 channels of the largest system that was built.

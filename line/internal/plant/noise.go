@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/television"
+	"github.com/longlines-fdm/longlines/internal/engine/television"
 	"github.com/longlines-fdm/longlines/level"
 )
 

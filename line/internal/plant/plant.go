@@ -8,7 +8,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/servo"
+	"github.com/longlines-fdm/longlines/internal/signal/servo"
 )
 
 // FrameSeconds is the length of a frame.

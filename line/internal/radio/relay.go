@@ -8,7 +8,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/servo"
+	"github.com/longlines-fdm/longlines/internal/signal/servo"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line/internal/plant"
 )

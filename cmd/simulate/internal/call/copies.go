@@ -11,8 +11,8 @@ import (
 	"os"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/atomicfile"
-	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/files/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 	"github.com/longlines-fdm/longlines/level"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/filters"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/internal/report"
 	"github.com/longlines-fdm/longlines/level"
 )

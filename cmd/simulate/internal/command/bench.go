@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/atomicfile"
 	"github.com/longlines-fdm/longlines/internal/bench"
+	"github.com/longlines-fdm/longlines/internal/files/atomicfile"
 )
 
 type benchFlags struct {

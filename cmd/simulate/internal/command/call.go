@@ -14,8 +14,8 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/call"
-	"github.com/longlines-fdm/longlines/internal/audio"
-	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
+	"github.com/longlines-fdm/longlines/internal/signal/voices"
 	"github.com/longlines-fdm/longlines/line"
 )
 

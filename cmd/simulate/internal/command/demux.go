@@ -14,7 +14,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/linefile"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/measure"
 )

@@ -16,7 +16,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -37,7 +37,7 @@ func convertWith(t *testing.T, line string) []byte {
 // saveClip leaves 1.5 s of speech at 44.1 kHz in clip.wav, in a new working folder.
 func saveClip(t *testing.T) {
 	t.Helper()
-	voice, err := os.ReadFile("../../../../internal/voices/a.wav")
+	voice, err := os.ReadFile("../../../../internal/signal/voices/a.wav")
 	if err != nil {
 		t.Fatal(err)
 	}

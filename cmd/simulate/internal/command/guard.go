@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/longlines-fdm/longlines/internal/atomicfile"
-	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/files/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 )
 
 // checkOutput refuses, before any work is done, a path that could not or must not be

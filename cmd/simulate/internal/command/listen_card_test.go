@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/soundcard"
-	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 	"github.com/longlines-fdm/longlines/level"
 )
 

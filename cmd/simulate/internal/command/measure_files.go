@@ -10,7 +10,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/measure"
 )

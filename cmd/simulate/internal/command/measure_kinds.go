@@ -11,8 +11,8 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/internal/files/spelling"
 	"github.com/longlines-fdm/longlines/internal/report"
-	"github.com/longlines-fdm/longlines/internal/text/spelling"
 	"github.com/longlines-fdm/longlines/measure"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 )
 
 // A pipeProcess is the real program, and our ends of its two streams.

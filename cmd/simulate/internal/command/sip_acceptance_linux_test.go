@@ -17,7 +17,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 	"github.com/longlines-fdm/longlines/measure"
 )
 

@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/longlines-fdm/longlines/internal/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/files/atomicfile"
 	"github.com/longlines-fdm/longlines/internal/report"
 )
 

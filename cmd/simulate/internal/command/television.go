@@ -14,10 +14,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/longlines-fdm/longlines/internal/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/engine/television"
+	"github.com/longlines-fdm/longlines/internal/files/atomicfile"
+	"github.com/longlines-fdm/longlines/internal/files/textfile"
 	"github.com/longlines-fdm/longlines/internal/report"
-	"github.com/longlines-fdm/longlines/internal/television"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
 	"github.com/longlines-fdm/longlines/measure"
 )
 

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/longlines-fdm/longlines/internal/atomicfile"
-	"github.com/longlines-fdm/longlines/internal/television"
+	"github.com/longlines-fdm/longlines/internal/engine/television"
+	"github.com/longlines-fdm/longlines/internal/files/atomicfile"
 	"github.com/longlines-fdm/longlines/measure"
 )
 

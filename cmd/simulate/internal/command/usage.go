@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/longlines-fdm/longlines/internal/text/spelling"
-	"github.com/longlines-fdm/longlines/internal/text/textfile"
+	"github.com/longlines-fdm/longlines/internal/files/spelling"
+	"github.com/longlines-fdm/longlines/internal/files/textfile"
 )
 
 // easeUsage lets a command's flags take numbers as scenarios do, and makes its errors of

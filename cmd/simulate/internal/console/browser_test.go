@@ -17,7 +17,7 @@ import (
 	"gonum.org/v1/gonum/dsp/window"
 
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
-	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 	"github.com/longlines-fdm/longlines/level"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/internal/report"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
 	"github.com/longlines-fdm/longlines/line"
 )
 

@@ -27,7 +27,7 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
-	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/internal/signal/voices"
 	"github.com/longlines-fdm/longlines/scenarios"
 )
 

@@ -247,7 +247,7 @@ func TestAListenerThatNeverReadsIsDismissed(t *testing.T) {
 	eventually(t, "nothing of either session runs", func() bool {
 		stacks := make([]byte, 1<<20)
 		text := string(stacks[:runtime.Stack(stacks, true)])
-		return !strings.Contains(text, "(*session)") && !strings.Contains(text, "internal/pipeline") && !strings.Contains(text, "internal/live")
+		return !strings.Contains(text, "(*session)") && !strings.Contains(text, "internal/engine/pipeline") && !strings.Contains(text, "internal/live")
 	})
 }
 

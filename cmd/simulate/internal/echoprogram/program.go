@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 )
 
 // Patience is how long a program may usually take over a block, its start included.

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 )
 
 // An Ear is the place from which the call is heard.

@@ -32,14 +32,14 @@ type Converter struct {
 // A leg is the way between the device and one of the engine's signals.
 type leg struct {
 	resampler *dsp.Resampler
-	lowPass   recursion
+	lowPass   *dsp.CascadeFilter
 	voice     []float32 // at the engine's rate
 	ready     []float32 // at the device's
 }
 
 func newLeg(fromHz, toHz int, lowPass dsp.Cascade) (leg, error) {
 	resampler, err := dsp.NewResampler(fromHz, toHz, channel.HighHz)
-	return leg{resampler: resampler, lowPass: newRecursion(lowPass)}, err
+	return leg{resampler: resampler, lowPass: dsp.NewCascadeFilter(lowPass)}, err
 }
 
 // NewConverter joins an engine to a device.
@@ -86,7 +86,7 @@ func (c *Converter) Process(stereo, input []float32) error {
 		input[i] = tame(sample)
 	}
 	c.mid = c.in.resampler.Process(c.mid[:0], input)
-	c.in.lowPass.filter(c.mid)
+	c.in.lowPass.Process(c.mid)
 	c.in.voice = c.in.voice[:0]
 	for _, sample := range c.mid {
 		if !c.odd {
@@ -108,7 +108,7 @@ func (c *Converter) Process(stereo, input []float32) error {
 		for _, sample := range out.voice {
 			c.mid = append(c.mid, 2*sample, 0)
 		}
-		out.lowPass.filter(c.mid)
+		out.lowPass.Process(c.mid)
 		ready, track := out.resampler.Process(out.ready, c.mid), stereo[k/2*2*len(input):]
 		for i := range input {
 			track[2*i+k%2] = ready[i]

@@ -8,7 +8,7 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
-	"github.com/longlines-fdm/longlines/internal/spectrum"
+	"github.com/longlines-fdm/longlines/internal/signal/spectrum"
 	"github.com/longlines-fdm/longlines/level"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/text/keys"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 )
 
 // A plant is the simulator of the call, those of any variants, and the instruments that are wired to it.

@@ -27,12 +27,12 @@ type receiver struct {
 	taps     [2][]float32 // the low-pass, moved there: real and imaginary
 	line     []float32
 	down, up dsp.Oscillator
-	rails    [2]recursion
+	rails    [2]*dsp.CascadeFilter
 }
 
 func newReceiver(rateHz int) (*receiver, error) {
 	sharp, err := dsp.Elliptic(9, float64(halfBandHz)/channel.RateHz, 0.05, 90)
-	r := &receiver{vectors: dsp.NewVectors(), lanes: rateHz / channel.RateHz, rails: [2]recursion{newRecursion(sharp), newRecursion(sharp)}}
+	r := &receiver{vectors: dsp.NewVectors(), lanes: rateHz / channel.RateHz, rails: [2]*dsp.CascadeFilter{dsp.NewCascadeFilter(sharp), dsp.NewCascadeFilter(sharp)}}
 	n := receiverFrames * r.lanes
 	r.lowPass, r.taps, r.line = newWindow(n), [2][]float32{make([]float32, n), make([]float32, n)}, make([]float32, n-r.lanes)
 	var sum float64
@@ -76,7 +76,7 @@ func (r *receiver) process(voice, line []float32) []float32 {
 	rest, n := r.line, len(r.lowPass)
 	for ; len(rest) >= n; rest = rest[r.lanes:] {
 		z := complex128(complex(r.vectors.Dot(rest[:n], r.taps[0]), r.vectors.Dot(rest[:n], r.taps[1]))) * r.down.Next()
-		z = complex(r.rails[0].next(real(z)), r.rails[1].next(imag(z))) * r.up.Next()
+		z = complex(r.rails[0].Next(real(z)), r.rails[1].Next(imag(z))) * r.up.Next()
 		voice = append(voice, float32(real(z)))
 	}
 	r.line = r.line[:copy(r.line, rest)]

@@ -2,7 +2,7 @@ package live
 
 import (
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/stems"
+	"github.com/longlines-fdm/longlines/internal/engine/stems"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/testsignals"
 )

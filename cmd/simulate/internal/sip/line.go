@@ -10,8 +10,8 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
-	"github.com/longlines-fdm/longlines/internal/audio"
-	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
+	"github.com/longlines-fdm/longlines/internal/signal/voices"
 )
 
 const (

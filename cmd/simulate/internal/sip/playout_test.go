@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
-	"github.com/longlines-fdm/longlines/internal/voices"
+	"github.com/longlines-fdm/longlines/internal/signal/voices"
 )
 
 // play gives packets to a buffer as they arrive, and returns so many steps of its sound.

@@ -12,7 +12,7 @@ import (
 	"github.com/emiago/diago/media"
 	"github.com/pion/rtp"
 
-	"github.com/longlines-fdm/longlines/internal/audio"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 )
 
 // lawOf returns the coder and the name of a payload type of G.711 (RFC 3551 §6).

@@ -1,0 +1,59 @@
+// Package voices holds the built-in conversation, and the tapes that the other channels play.
+//
+// In the conversation two parties take turns on a long-distance call, with pauses in which
+// an echo can be heard, and at the end they talk at once. The voices are synthetic. The flite
+// speech synthesiser spoke script.txt, with its voice slt as A, rms as B, and awb as a neighbour
+// on another channel. The recordings of A and B are of equal length and start at the same
+// instant. All are 8 kHz, at -14 dBm0 while speech is active.
+package voices
+
+import (
+	_ "embed" // for the recordings
+	"fmt"
+	"strings"
+
+	"github.com/longlines-fdm/longlines/internal/files/audio"
+)
+
+//go:generate go run generate.go
+
+var (
+	//go:embed a.wav
+	a string
+	//go:embed b.wav
+	b string
+	//go:embed neighbour.wav
+	neighbour string
+)
+
+// Prefix begins the name of a built-in voice, where a file's name would stand.
+const Prefix = "builtin:"
+
+// Open returns the voice "builtin:a", "builtin:b", "builtin:neighbour" or "builtin:clicks".
+func Open(name string) (*audio.Reader, error) {
+	switch strings.ToLower(name) {
+	case Prefix + "a":
+		return A(), nil
+	case Prefix + "b":
+		return B(), nil
+	case Prefix + "neighbour":
+		return open(neighbour, "built-in neighbour"), nil
+	case Prefix + "clicks":
+		return clicks()
+	}
+	return nil, fmt.Errorf("no voice is called %[2]q: use %[1]sa, %[1]sb, %[1]sneighbour or %[1]sclicks", Prefix, name)
+}
+
+// A returns what party A says, from the beginning.
+func A() *audio.Reader { return open(a, "built-in voice A") }
+
+// B returns what party B says, from the beginning.
+func B() *audio.Reader { return open(b, "built-in voice B") }
+
+func open(wav, name string) *audio.Reader {
+	r, err := audio.NewReader(strings.NewReader(wav), name)
+	if err != nil {
+		panic(err) // Only a damaged build can get here.
+	}
+	return r
+}

@@ -29,10 +29,12 @@ func (s Section) CouplingPower(c Coupling, plan *group.Plan) float64 {
 	if ratioDB == 0 {
 		return 0
 	}
-	if c == NearEnd { // it leaves at the sending level, and arrives at the receiving one
-		ratioDB -= system.Cable.LossDB(system.SpanKm, wire.TopOfBoth(plan))
+	if c == NearEnd {
+		// The crosstalk leaves at the sending level, and arrives at the receiving one, a span's loss lower.
+		ratioDB -= system.Cable.LossDB(system.SpanKm, wire.TopOfBothDirections(plan))
 	}
-	return float64(system.Repeaters(s.LengthKm)) * level.PowerRatio(-ratioDB)
+	spans := system.Repeaters(s.LengthKm)
+	return float64(spans) * level.PowerRatio(-ratioDB)
 }
 
 // CouplingDB returns how much stronger a coupling is at a frequency of a plan's band than at the
@@ -41,7 +43,7 @@ func (s Section) CouplingPower(c Coupling, plan *group.Plan) float64 {
 //
 // Deprecated: exported only for this module's own packages.
 func (s System) CouplingDB(c Coupling, plan *group.Plan, frequencyHz float64) float64 {
-	if !s.Medium.row().balanced {
+	if !s.Medium.entry().balanced {
 		return 0
 	}
 	return wire.CouplingDB(s.plant(), c == NearEnd, plan, frequencyHz)
@@ -52,7 +54,7 @@ func (s System) CouplingDB(c Coupling, plan *group.Plan, frequencyHz float64) fl
 //
 // Deprecated: exported only for this module's own packages.
 func (s System) CouplingTaps(c Coupling, plan *group.Plan) ([]float64, error) {
-	if !s.Medium.row().balanced {
+	if !s.Medium.entry().balanced {
 		return nil, nil
 	}
 	return wire.CouplingTaps(s.plant(), c == NearEnd, plan)

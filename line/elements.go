@@ -10,59 +10,126 @@ import (
 )
 
 // buildElements turns the sections into elements, in the order that the signal meets them.
+// Neighbouring sections with the same plant go to their medium together, so that it can lump them.
 func buildElements(c Config, layout *group.Layout, start plant.Setting) ([]plant.Element, error) {
-	const firstStream = 16
-	at := plant.Spec{Lumped: c.Model == Lumped, Plan: c.Plan, Layout: layout, Start: start, Random: rand.New(rand.NewPCG(c.Seed, 0)), Seed: c.Seed, Fades: true, ConstantLoss: c.ConstantLoss}
+	spec := plant.Spec{
+		Lumped:          c.Model == Lumped,
+		Plan:            c.Plan,
+		Layout:          layout,
+		Start:           start,
+		Random:          rand.New(rand.NewPCG(c.Seed, toleranceStream)),
+		Seed:            c.Seed,
+		TakesForcedFade: true,
+		ConstantLoss:    c.ConstantLoss,
+	}
+
 	var elements []plant.Element
-	for i, s := range c.Sections {
-		medium := s.System.medium()
-		at.System, at.Sections = s.System.plant(), append(at.Sections, s.plant())
-		if next := c.Sections[i+1:]; len(next) > 0 && next[0].System.medium() == medium && next[0].System.plant() == at.System {
+	for _, run := range runsOfSamePlant(c.Sections) {
+		system := run[0].System
+		builder := system.medium().entry().plant
+		if builder == nil {
 			continue
 		}
-		if builder := medium.row().plant; builder != nil {
-			at.FirstStream = firstStream + uint64(len(elements))
-			more, err := builder.Elements(at)
-			if err != nil {
-				return nil, err
-			}
-			elements, at.Fades = append(elements, more...), at.Fades && !medium.Has(TraitRadio)
+
+		spec.System = system.plant()
+		spec.Sections = nil
+		for _, section := range run {
+			spec.Sections = append(spec.Sections, section.plant())
 		}
-		at.Sections = nil
+		spec.FirstStream = firstElementStream + uint64(len(elements))
+		built, err := builder.Elements(spec)
+		if err != nil {
+			return nil, err
+		}
+		elements = append(elements, built...)
+
+		if system.medium().Has(TraitRadio) {
+			spec.TakesForcedFade = false
+		}
 	}
 	return elements, nil
 }
 
-// startRegulators has each regulator wait for its pilot to cross the line's own filters. It names
-// and returns the last one on each pilot: a fault upsets every regulator after it, so only those
-// in the receiving station raise an alarm.
-func startRegulators(elements []plant.Element, latencyFrames int) (reporting []*servo.Loop) {
-	// The first regulators average so many readings, to find their setting. Those after would hunt with them.
-	settling := 128
-	var sections [][]*servo.Loop
-	var last []*servo.Loop
-	for i, e := range elements {
-		var r plant.Regulation
-		if regulated, ok := e.(plant.Regulated); ok {
-			r = regulated.Regulation()
-		}
-		if len(r.Loops) > 0 {
-			for _, loop := range r.Loops {
-				loop.Settling = settling
-			}
-			*r.BlindFrames += latencyFrames
-			last, settling = r.Loops, 0
-		}
-		if last != nil && (r.Station || i == len(elements)-1) {
-			sections, last = append(sections, last), nil
+// runsOfSamePlant divides a line's sections wherever the medium or a figure of the plant changes.
+func runsOfSamePlant(sections []Section) [][]Section {
+	var runs [][]Section
+	first := 0
+	for i, section := range sections {
+		isLast := i == len(sections)-1
+		if isLast || !haveSamePlant(section.System, sections[i+1].System) {
+			runs = append(runs, sections[first:i+1])
+			first = i + 1
 		}
 	}
+	return runs
+}
+
+func haveSamePlant(a, b System) bool {
+	return a.medium() == b.medium() && a.plant() == b.plant()
+}
+
+// regulationOf returns what an element does with the line pilots: the zero value if nothing.
+func regulationOf(element plant.Element) plant.Regulation {
+	if regulated, ok := element.(plant.Regulated); ok {
+		return regulated.Regulation()
+	}
+	return plant.Regulation{}
+}
+
+// startRegulators has each regulator wait for its pilot to cross the line's own filters. The first
+// ones on the line then find their setting at once, by averaging their first readings. If those
+// after them did so too, they would all hunt together.
+func startRegulators(elements []plant.Element, latencyFrames int) {
+	// settlingReadings is how many readings the first regulators average, a design value.
+	const settlingReadings = 128
+
+	settling := settlingReadings
+	for _, element := range elements {
+		regulation := regulationOf(element)
+		if len(regulation.Loops) == 0 {
+			continue
+		}
+		*regulation.HoldOffFrames += latencyFrames
+		for _, loop := range regulation.Loops {
+			loop.Settling = settling
+		}
+		settling = 0
+	}
+}
+
+// nameAlarmSources returns the regulators that raise alarms. A fault upsets every regulator after
+// it, so these are only the last ones of each regulated section, in its receiving station. If there
+// are several such sections, it appends the section's number to their names.
+func nameAlarmSources(elements []plant.Element) []*servo.Loop {
+	sections := lastRegulatorsBySection(elements)
+
+	var sources []*servo.Loop
 	for i, loops := range sections {
 		for _, loop := range loops {
-			if reporting = append(reporting, loop); len(sections) > 1 {
-				loop.Name = fmt.Sprint(loop.Name, ".", i+1)
+			if len(sections) > 1 {
+				loop.Name = fmt.Sprintf("%s.%d", loop.Name, i+1)
 			}
+			sources = append(sources, loop)
 		}
 	}
-	return reporting
+	return sources
+}
+
+// lastRegulatorsBySection returns the last regulators of each regulated section that has any. Such
+// a section ends at a station, which blocks the line pilots, or at the end of the line.
+func lastRegulatorsBySection(elements []plant.Element) [][]*servo.Loop {
+	var sections [][]*servo.Loop
+	var last []*servo.Loop
+	for i, element := range elements {
+		regulation := regulationOf(element)
+		if len(regulation.Loops) > 0 {
+			last = regulation.Loops
+		}
+		endsSection := regulation.Station || i == len(elements)-1
+		if endsSection && last != nil {
+			sections = append(sections, last)
+			last = nil
+		}
+	}
+	return sections
 }

@@ -42,16 +42,20 @@ type Limits struct {
 	PictureThermalPW0pPerKm, PictureNoisePW0pPerKm, PictureMatchingDB Limit
 }
 
-// generalLimits are those of G.222 and G.225, which hold unless a system has its own.
+// generalLimits returns those of G.222 and G.225, which hold unless a system has its own.
 func generalLimits() Limits {
 	return Limits{
-		ReferenceKm: 2500, NoisePW0p: Limit{"G.222 §1.1", 10000}, TerminalNoisePW0p: Limit{"G.222 §4", 2500},
-		FrequencyErrorHz: Limit{"G.225 §1", 2},
+		ReferenceKm:       2500,
+		NoisePW0p:         Limit{Clause: "G.222 §1.1", Value: 10000},
+		TerminalNoisePW0p: Limit{Clause: "G.222 §4", Value: 2500},
+		FrequencyErrorHz:  Limit{Clause: "G.225 §1", Value: 2},
 	}
 }
 
+// coaxialLimits returns the general limits, and those on a coaxial system's line pilots.
 func coaxialLimits() Limits {
-	l := generalLimits()
-	l.LinePilotDBm0, l.PilotError = Limit{"G.332 §2.1", -10}, Limit{"G.332 §2.1", 1e-5}
-	return l
+	limits := generalLimits()
+	limits.LinePilotDBm0 = Limit{Clause: "G.332 §2.1", Value: -10}
+	limits.PilotError = Limit{Clause: "G.332 §2.1", Value: 1e-5}
+	return limits
 }

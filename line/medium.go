@@ -52,52 +52,127 @@ const (
 	TraitSkyWave Trait = "HF radio"
 )
 
-// A mediumRow is all that the rest of the product knows of a medium.
-type mediumRow struct {
-	Medium
+// A mediumEntry is all that the rest of the product knows of a medium.
+type mediumEntry struct {
+	medium  Medium
 	title   string
 	traits  []Trait
 	plant   plant.Medium // nil for none
 	systems func() []System
-	// balanced pairs couple more as the frequency rises.
+	// balanced is true of balanced pairs, which couple more as the frequency rises.
 	balanced bool
 }
 
-// media lists them in the catalogue's order. The figures of wire are design values, unless a clause is named.
-func media() []mediumRow {
-	cable := []Trait{TraitPlant, TraitMultiplex, TraitRepeaters, TraitCable}
-	var (
-		// G.323 §5 and §11: each repeater follows the soil's temperature, and attended stations correct the rest.
-		buried = wire.Medium{StretchKm: 220, Exposure: 0.1, Compensated: 0.9, RangeDB: [...]float64{4, 3.5, 3}}
-		// Every repeater is regulated, up to the 64 dB of gain that G.312 §1 gives for ice.
-		onPoles = wire.Medium{Exposure: 1, RangeDB: [...]float64{44, 24, 6}, WetFlatDB: 0.015, WetLinearDB: 0.83, StaticDB: 63}
-		// Only the shore ends feel the seasons, and only the shore station has a regulator.
-		underSea = wire.Medium{StretchKm: math.Inf(1), Exposure: 0.005, RangeDB: [...]float64{8, 4, 3}}
-	)
-	return []mediumRow{
-		{BackToBack, "Back to back", []Trait{TraitMultiplex}, nil, basicBlocks, false},
-		{Coaxial, "Coaxial cable", cable, coax.Medium{}, coaxialSystems, false},
-		{SymmetricPair, "Symmetric pairs", cable, buried, pairSystems, true},
-		{OpenWire, "Open wire", append(cable, TraitWeather), onPoles, openWireSystems, true},
-		{Submarine, "Submarine cable", cable, underSea, submarineSystems, false},
-		{RadioRelay, "Radio relay", []Trait{TraitPlant, TraitMultiplex, TraitRepeaters, TraitRadio}, radio.Relay{}, relaySystems, false},
-		{HFRadio, "HF radio", []Trait{TraitPlant, TraitRadio, TraitSkyWave}, radio.HF{}, hfSystems, false},
-		{Satellite, "Maritime satellite", []Trait{TraitPlant, TraitRadio}, radio.Maritime{}, maritimeSystems, false},
+// media returns the table of the media, in the catalogue's order.
+func media() []mediumEntry {
+	cableTraits := []Trait{TraitPlant, TraitMultiplex, TraitRepeaters, TraitCable}
+	return []mediumEntry{
+		{
+			medium:  BackToBack,
+			title:   "Back to back",
+			traits:  []Trait{TraitMultiplex},
+			systems: basicBlocks,
+		},
+		{
+			medium:  Coaxial,
+			title:   "Coaxial cable",
+			traits:  cableTraits,
+			plant:   coax.Medium{},
+			systems: coaxialSystems,
+		},
+		{
+			medium:   SymmetricPair,
+			title:    "Symmetric pairs",
+			traits:   cableTraits,
+			plant:    symmetricPairPlant(),
+			systems:  pairSystems,
+			balanced: true,
+		},
+		{
+			medium:   OpenWire,
+			title:    "Open wire",
+			traits:   []Trait{TraitPlant, TraitMultiplex, TraitRepeaters, TraitCable, TraitWeather},
+			plant:    openWirePlant(),
+			systems:  openWireSystems,
+			balanced: true,
+		},
+		{
+			medium:  Submarine,
+			title:   "Submarine cable",
+			traits:  cableTraits,
+			plant:   submarinePlant(),
+			systems: submarineSystems,
+		},
+		{
+			medium:  RadioRelay,
+			title:   "Radio relay",
+			traits:  []Trait{TraitPlant, TraitMultiplex, TraitRepeaters, TraitRadio},
+			plant:   radio.Relay{},
+			systems: relaySystems,
+		},
+		{
+			medium:  HFRadio,
+			title:   "HF radio",
+			traits:  []Trait{TraitPlant, TraitRadio, TraitSkyWave},
+			plant:   radio.HF{},
+			systems: hfSystems,
+		},
+		{
+			medium:  Satellite,
+			title:   "Maritime satellite",
+			traits:  []Trait{TraitPlant, TraitRadio},
+			plant:   radio.Maritime{},
+			systems: maritimeSystems,
+		},
 	}
 }
 
-// row is the zero value for a medium that does not exist.
-func (m Medium) row() mediumRow {
-	for _, row := range media() {
-		if row.Medium == m {
-			return row
+// symmetricPairPlant returns how buried pairs are regulated (G.323 §5 and §11): each repeater
+// follows the soil's temperature, and attended stations correct the rest. Figures that those clauses
+// do not give are design values.
+func symmetricPairPlant() wire.Medium {
+	return wire.Medium{
+		StretchKm:          220,
+		UncompensatedShare: 0.1,
+		CompensatedShare:   0.9,
+		RangeDB:            [...]float64{4, 3.5, 3},
+	}
+}
+
+// openWirePlant returns how open wire is regulated: at every repeater, up to the 64 dB of gain that
+// G.312 §1 gives for ice. The other figures are design values.
+func openWirePlant() wire.Medium {
+	return wire.Medium{
+		UncompensatedShare: 1,
+		RangeDB:            [...]float64{44, 24, 6},
+		WetFlatDB:          0.015,
+		WetLinearDB:        0.83,
+		AtmosphericDB:      63,
+	}
+}
+
+// submarinePlant returns how submarine cable is regulated. Only the shore ends change temperature
+// with the seasons, and only the shore station has a regulator. The figures are design values.
+func submarinePlant() wire.Medium {
+	return wire.Medium{
+		StretchKm:          math.Inf(1),
+		UncompensatedShare: 0.005,
+		RangeDB:            [...]float64{8, 4, 3},
+	}
+}
+
+// entry returns the medium's entry in the table, or the zero value for a medium that does not exist.
+func (m Medium) entry() mediumEntry {
+	for _, entry := range media() {
+		if entry.medium == m {
+			return entry
 		}
 	}
-	return mediumRow{}
+	return mediumEntry{}
 }
 
 // Title returns the medium's name for a heading, such as "Open wire".
-func (m Medium) Title() string { return m.row().title }
+func (m Medium) Title() string { return m.entry().title }
 
 // Has reports whether the medium has a trait.
-func (m Medium) Has(t Trait) bool { return slices.Contains(m.row().traits, t) }
+func (m Medium) Has(t Trait) bool { return slices.Contains(m.entry().traits, t) }

@@ -21,46 +21,52 @@ const (
 
 // linePilotChoices are those of §2.1 of a coaxial plan's Recommendation, besides the plan's own pilot.
 type linePilotChoices struct {
-	otherMainHz float64
-	auxiliaryHz []float64
+	otherMainHz float64   // zero if there is no choice of main pilot
+	auxiliaryHz []float64 // from the lowest
 }
 
+// linePilotChoices returns the zero value for a system that has no choices.
 func (s System) linePilotChoices() linePilotChoices {
 	if s.medium() != Coaxial {
 		return linePilotChoices{}
 	}
 	switch s.PlanName {
 	case "g341-a", "g341-b":
-		return linePilotChoices{0, []float64{60e3, 308e3}}
+		return linePilotChoices{auxiliaryHz: []float64{60e3, 308e3}}
 	case "g343-1":
-		return linePilotChoices{4287e3, []float64{60e3, 308e3}}
+		return linePilotChoices{otherMainHz: 4287e3, auxiliaryHz: []float64{60e3, 308e3}}
 	case "g343-2", "g334-3":
-		return linePilotChoices{0, []float64{308e3}}
+		return linePilotChoices{auxiliaryHz: []float64{308e3}}
 	case "g344-1", "g344-2", "g344-3":
-		return linePilotChoices{4287e3, []float64{308e3}}
+		return linePilotChoices{otherMainHz: 4287e3, auxiliaryHz: []float64{308e3}}
 	case "g332-1a", "g332-1b", "g332-2", "g332-tv", "g334-tv":
-		return linePilotChoices{0, []float64{308e3, 4287e3}}
+		return linePilotChoices{auxiliaryHz: []float64{308e3, 4287e3}}
 	case "g334-1", "g334-2":
-		return linePilotChoices{0, []float64{308e3, 4287e3, 12435e3}}
+		return linePilotChoices{auxiliaryHz: []float64{308e3, 4287e3, 12435e3}}
 	case "g333-1", "g333-2", "g333-tv":
-		return linePilotChoices{0, []float64{4287e3, 12435e3, 22372e3, 40920e3}}
+		return linePilotChoices{auxiliaryHz: []float64{4287e3, 12435e3, 22372e3, 40920e3}}
 	}
 	return linePilotChoices{}
 }
 
 // LinePilotChoices returns the frequencies that [System.WithPilots] heeds, from the lowest.
 func (s System) LinePilotChoices() []float64 {
-	c := s.linePilotChoices()
-	plan, err := group.LookupPlan(s.PlanName)
-	if c.auxiliaryHz == nil || err != nil {
+	choices := s.linePilotChoices()
+	if choices.auxiliaryHz == nil {
 		return nil
 	}
-	all := append([]float64{plan.TopHz()}, c.auxiliaryHz...)
-	if c.otherMainHz > 0 {
-		all = append(all, c.otherMainHz)
+	plan, err := group.LookupPlan(s.PlanName)
+	if err != nil {
+		return nil
 	}
-	slices.Sort(all)
-	return all
+
+	mainHz := plan.TopHz() // a coaxial plan's own pilot lies above all its channels
+	allHz := append([]float64{mainHz}, choices.auxiliaryHz...)
+	if choices.otherMainHz > 0 {
+		allHz = append(allHz, choices.otherMainHz)
+	}
+	slices.Sort(allHz)
+	return allHz
 }
 
 // WithPilots returns the system with other pilots. Of the line pilots, it takes those that are among
@@ -74,57 +80,91 @@ func (s System) WithPilots(lineHz []float64, groups GroupPilots) (System, error)
 	if err != nil {
 		return s, err
 	}
-	root, back := plan.Root(), plan.Return().Root()
-	groups.apply(&root)
-	groups.apply(&back)
-	if c := s.linePilotChoices(); c.auxiliaryHz != nil && len(lineHz) > 0 {
+
+	aToB := plan.Root()
+	bToA := plan.Return().Root()
+	groups.apply(&aToB)
+	groups.apply(&bToA)
+
+	choices := s.linePilotChoices()
+	if choices.auxiliaryHz != nil && len(lineHz) > 0 {
 		s.variant.ChosenPilots = true
-		c.apply(&root, lineHz)
+		choices.apply(&aToB, lineHz)
 	}
+
 	if plan.Return() == plan {
-		s.plan, err = group.NewPlan(plan.Name(), root)
+		s.plan, err = group.NewPlan(plan.Name(), aToB)
 	} else {
-		s.plan, err = group.NewTwoWayPlan(plan.Name(), root, back)
+		s.plan, err = group.NewTwoWayPlan(plan.Name(), aToB, bToA)
 	}
 	return s, err
 }
 
+// apply gives a line, which has only its usual main pilot, those of the choices that are in chosenHz.
+// All are sent at the main pilot's level. Only one main pilot and the lowest auxiliary one have
+// regulators: the others are monitoring pilots.
 func (c linePilotChoices) apply(line *group.Block, chosenHz []float64) {
-	main := line.Pilots[0]
-	add := func(hz float64, role group.PilotRole) {
-		line.Pilots = append(line.Pilots, group.BlockPilot{FrequencyHz: hz, Level: main.Level, Role: role})
+	usual := line.Pilots[0]
+	addPilot := func(hz float64, role group.PilotRole) {
+		line.Pilots = append(line.Pilots, group.BlockPilot{FrequencyHz: hz, Level: usual.Level, Role: role})
 		line.HighHz = max(line.HighHz, hz)
 	}
+
 	if c.otherMainHz > 0 && slices.Contains(chosenHz, c.otherMainHz) {
-		if slices.Contains(chosenHz, main.FrequencyHz) {
-			add(c.otherMainHz, group.RoleMonitor)
+		if slices.Contains(chosenHz, usual.FrequencyHz) {
+			addPilot(c.otherMainHz, group.RoleMonitor)
 		} else {
 			line.Pilots = nil
-			add(c.otherMainHz, group.RoleFlat)
+			addPilot(c.otherMainHz, group.RoleFlat)
 		}
 	}
+
 	role := group.RoleSlope
 	for _, hz := range c.auxiliaryHz {
 		if slices.Contains(chosenHz, hz) {
-			add(hz, role)
+			addPilot(hz, role)
 			role = group.RoleMonitor
 		}
 	}
 }
 
-func (g GroupPilots) apply(b *group.Block) {
-	for i := range b.Children {
-		g.apply(&b.Children[i].Block)
+// apply changes the usual pilot of every group and supergroup in a tree of blocks: it moves it to
+// the alternative frequency, or adds the alternative beside it as a monitoring pilot.
+func (g GroupPilots) apply(block *group.Block) {
+	// alternativeLevel is that of both alternative pilots (Table 1/G.241).
+	const alternativeLevel = -25 // dBm0
+
+	for i := range block.Children {
+		g.apply(&block.Children[i].Block)
 	}
-	for i, usual := range b.Pilots {
-		otherHz := map[float64]float64{84_080: 84_140, 411_920: 411_860}[usual.FrequencyHz]
-		other := group.BlockPilot{FrequencyHz: otherHz, Level: -25, Role: group.RoleMonitor}
-		switch {
-		case otherHz == 0 || b.Kind > group.KindSupergroup:
-		case g == BothPilots:
-			b.Pilots = append(b.Pilots, other)
-		case g == AlternativePilots:
-			b.Pilots[i].FrequencyHz, b.Pilots[i].Level = other.FrequencyHz, other.Level
+	if block.Kind > group.KindSupergroup {
+		return
+	}
+
+	for i, usual := range block.Pilots {
+		hz, ok := alternativePilotHz(usual.FrequencyHz)
+		if !ok {
+			continue
+		}
+		switch g {
+		case BothPilots:
+			alternative := group.BlockPilot{FrequencyHz: hz, Level: alternativeLevel, Role: group.RoleMonitor}
+			block.Pilots = append(block.Pilots, alternative)
+		case AlternativePilots:
+			block.Pilots[i].FrequencyHz = hz
+			block.Pilots[i].Level = alternativeLevel
 		}
 	}
+}
+
+// alternativePilotHz returns the alternative that Table 1/G.241 gives to the usual pilot of a group
+// or a supergroup. It reports false for any other frequency.
+func alternativePilotHz(usualHz float64) (hz float64, ok bool) {
+	switch usualHz {
+	case 84_080:
+		return 84_140, true
+	case 411_920:
+		return 411_860, true
+	}
+	return 0, false
 }

@@ -120,7 +120,8 @@ func TestProductsDoNotAlias(t *testing.T) {
 		for belowOverloadDB := 9.0; belowOverloadDB <= 16; belowOverloadDB++ {
 			play(1, belowOverloadDB)
 		}
-		if t.Logf("%s: %.1f dB", name, worst); worst > -90 {
+		t.Logf("%s: %.1f dB", name, worst)
+		if worst > -90 {
 			t.Errorf("%s: an alias is at %.1f dB against its tone", name, worst)
 		}
 	}

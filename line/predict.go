@@ -20,12 +20,21 @@ func (n Noise) Total() level.PW0p { return n.Thermal + n.SecondOrder + n.ThirdOr
 // predictions for the sections of a route add up to the route's. Of the conditions, it
 // heeds the drive, the weather, the forced fade and HF's gain control, and not the switches of the sources.
 func (s Section) PredictNoise(plan *group.Plan, frequencyHz float64, load level.DBm0, c Conditions) Noise {
-	medium := s.System.medium().row().plant
+	medium := s.System.medium().entry().plant
 	if medium == nil {
 		return Noise{}
 	}
-	in := plant.Channel{Plan: plan, FrequencyHz: frequencyHz, Load: load, DriveDB: c.DriveDB, FadeDB: c.FadeDB, Wetness: c.climate().Wetness, FixedGain: c.HFFixedGain, Pictures: s.System.Pictures}
-	return Noise(medium.PredictNoise(s.plant(), in))
+	channel := plant.Channel{
+		Plan:        plan,
+		FrequencyHz: frequencyHz,
+		Load:        load,
+		DriveDB:     c.DriveDB,
+		FadeDB:      c.FadeDB,
+		Wetness:     c.climate().Wetness,
+		FixedGain:   c.HFFixedGain,
+		Pictures:    s.System.Pictures,
+	}
+	return Noise(medium.PredictNoise(s.plant(), channel))
 }
 
 // PredictFading runs the fading of the line's radio-relay hops at its own slow rate, with no
@@ -42,10 +51,12 @@ func (c Config) PredictFading(dst []level.PW0p, frequencyHz float64, start Condi
 	if !(0 < frequencyHz && frequencyHz <= c.Plan.TopHz()) {
 		return fmt.Errorf("%g Hz is outside the baseband: use up to %g", frequencyHz, c.Plan.TopHz())
 	}
+
+	channel := plant.Channel{FrequencyHz: frequencyHz, DriveDB: start.DriveDB}
+	setting := l.controls.next().Setting
 	clear(dst)
-	set := l.controls.next()
-	for _, e := range l.elements {
-		radio.AddFading(dst, e, plant.Channel{FrequencyHz: frequencyHz, DriveDB: start.DriveDB}, &set.Setting)
+	for _, element := range l.elements {
+		radio.AddFadingNoise(dst, element, channel, &setting)
 	}
 	return nil
 }

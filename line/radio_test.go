@@ -128,7 +128,8 @@ func TestHFNotchesAreAKilohertzApartAndMove(t *testing.T) {
 		}
 	}
 	want(t, "spacing of the notches", float64(spacingHz), 1000, 40)
-	if t.Logf("the deepest notch is %.0f dB", deepestDB); len(places) < 4 || deepestDB < 20 {
+	t.Logf("the deepest notch is %.0f dB", deepestDB)
+	if len(places) < 4 || deepestDB < 20 {
 		t.Errorf("the notch visits %d fifths of its period, and is at most %.0f dB deep", len(places), deepestDB)
 	}
 }
@@ -155,7 +156,8 @@ func TestHFWithoutGainControlKeepsItsNoiseInAFade(t *testing.T) {
 		return float64(l.config.Sections[0].PredictNoise(l.plan, 17000, 0, c).Total().DBm0p())
 	}
 	want(t, "its prediction", predicted(c), predicted(radioCalm()), 0)
-	if c.HFPath = "awful"; l.Set(c) == nil {
+	c.HFPath = "awful"
+	if l.Set(c) == nil {
 		t.Error("an unknown path is taken")
 	}
 }

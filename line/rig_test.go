@@ -22,7 +22,8 @@ func must[T any](value T, err error) T {
 
 func want(t *testing.T, what string, got, expected, tolerance float64) {
 	t.Helper()
-	if t.Logf("%s: %.3f", what, got); !(math.Abs(got-expected) <= tolerance) {
+	t.Logf("%s: %.3f", what, got)
+	if !(math.Abs(got-expected) <= tolerance) {
 		t.Errorf("%s is %.3f, want %.3f ± %g", what, got, expected, tolerance)
 	}
 }

@@ -1,8 +1,6 @@
 package line
 
 import (
-	"cmp"
-
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line/internal/plant"
@@ -64,20 +62,34 @@ func (s System) Plan() (*group.Plan, error) {
 
 // Repeaters returns how many repeaters a length of line has. A short last span is
 // built out to the nominal loss.
-func (s System) Repeaters(lengthKm float64) int { return s.plant().Repeaters(lengthKm) }
+func (s System) Repeaters(lengthKm float64) int {
+	return s.plant().Repeaters(lengthKm)
+}
 
+// plant returns the figures from which a medium builds the system's plant. The packages of the
+// media cannot import this one, so they have a type of their own.
 func (s System) plant() plant.System {
 	return plant.System{
-		Name: s.Name, Cable: plant.Cable(s.Cable), SpanKm: s.SpanKm, MatchingDB: s.MatchingDB,
-		Levels: plant.Levels(s.Levels), Repeater: plant.Repeater(s.Repeater), Variant: s.variant,
+		Name:       s.Name,
+		Cable:      plant.Cable(s.Cable),
+		SpanKm:     s.SpanKm,
+		MatchingDB: s.MatchingDB,
+		Levels:     plant.Levels(s.Levels),
+		Repeater:   plant.Repeater(s.Repeater),
+		Variant:    s.variant,
 	}
 }
 
+// medium returns the system's Medium, or the default if that is left empty.
 func (s System) medium() Medium {
-	if s.SpanKm == 0 {
-		return cmp.Or(s.Medium, BackToBack)
+	switch {
+	case s.Medium != "":
+		return s.Medium
+	case s.SpanKm == 0:
+		return BackToBack
+	default:
+		return Coaxial
 	}
-	return cmp.Or(s.Medium, Coaxial)
 }
 
 // Levels is a level diagram: the relative level at each repeater's output. Its slope is

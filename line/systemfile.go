@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/internal/files/tomlfile"
@@ -14,8 +15,10 @@ import (
 )
 
 const (
+	// systemFileVersion is the newest version of the format, and so far the only one.
 	systemFileVersion = 1
-	maxNameLength     = 60
+	// maxNameLength, in characters, keeps a name within a line of a report. It is a design value.
+	maxNameLength = 60
 )
 
 // A systemFile is the keys of a user's system, which docs/plans.md describes.
@@ -35,6 +38,7 @@ type systemFile struct {
 	Crosstalk   Crosstalk     `toml:"crosstalk"`
 }
 
+// A repeaterTable is the [repeater] table of a system file.
 type repeaterTable struct {
 	SpanKm           float64 `toml:"span_km"`
 	OutputDBr        float64 `toml:"output_dbr"`
@@ -45,6 +49,7 @@ type repeaterTable struct {
 	MatchingDB       float64 `toml:"matching_db"`
 }
 
+// An emphasisTable is the [emphasis] table of a system file: the constants of [Levels].
 type emphasisTable struct {
 	A            float64 `toml:"a"`
 	B            float64 `toml:"b"`
@@ -60,77 +65,164 @@ func ParseSystem(text []byte) (System, error) {
 	if err != nil {
 		return System{}, err
 	}
-	for _, name := range []string{"system", "route", "circuit", "traffic", "a", "b"} {
-		if key := doc.Find(name); key != nil && doc.Find("like") == nil {
-			return System{}, key.Errorf("this is a scenario, not a system: give the file after the command, with no --system")
-		}
-	}
-	var first systemFile
-	if err := cmp.Or(doc.CheckVersion(systemFileVersion), keys.Decode(&first, doc)); err != nil {
+	if err := checkNotScenario(doc); err != nil {
 		return System{}, err
 	}
-	if first.Like == "" {
-		return System{}, errors.New(`name the built-in system whose medium this one has, such as like = "g343-1", above the first table`)
+	if err := doc.CheckVersion(systemFileVersion); err != nil {
+		return System{}, err
 	}
-	s, err := LookupSystem(strings.TrimSpace(first.Like))
+	base, err := baseSystem(doc)
 	if err != nil {
-		return System{}, doc.Locate(keys.Wrap("like", err))
+		return System{}, err
 	}
+
 	// Now that its defaults are known, the file is read again over them.
-	usual := plantOf(s)
-	file := usual
+	file := defaultsFrom(base)
 	if err := keys.Decode(&file, doc); err != nil {
 		return System{}, err
 	}
-	if err := file.check(s, usual); err != nil {
+	if err := file.check(base); err != nil {
 		return System{}, doc.Locate(err)
 	}
-	s.Name, s.Alias = cmp.Or(strings.TrimSpace(file.Name), "custom"), ""
-	file.setPlant(&s)
-	if file.Line != nil {
-		if s.plan, err = planfile.Plan(s.Name, planfile.Tables{Blocks: file.Blocks, Line: file.Line, Return: file.Return}); err != nil {
-			return System{}, err
-		}
-		s.PlanName, s.Pictures = "", nil
+
+	system, err := file.applyTo(base)
+	if err != nil {
+		return System{}, err
 	}
-	return s, s.validate()
+	return system, system.validate()
 }
 
-func (f systemFile) check(like System, usual systemFile) error {
-	for i, name := range []string{f.Name, f.Cable.Name} {
-		if len([]rune(name)) > maxNameLength || strings.ContainsFunc(name, unicode.IsControl) {
-			return keys.Errorf([]string{"name", "cable.name"}[i], " is %.60q: use one line of at most %d characters", name, maxNameLength)
+// checkNotScenario refuses a scenario that was given in place of a system file. It knows one by a
+// key that only scenarios have, and by the lack of the key that every system file needs.
+func checkNotScenario(doc *tomlfile.Value) error {
+	if doc.Find("like") != nil {
+		return nil
+	}
+	for _, name := range []string{"system", "route", "circuit", "traffic", "a", "b"} {
+		if key := doc.Find(name); key != nil {
+			return key.Errorf("this is a scenario, not a system: give the file after the command, with no --system")
 		}
-	}
-	if _, err := LookupSystem(f.Name); err == nil {
-		return keys.Errorf("name", " is %q: choose one that no built-in system has", f.Name)
-	}
-	if part := cmp.Or(f.Blocks, f.Return); f.Line == nil && part != nil {
-		return keys.Errorf(part.Name, " is given, but there is no [line]: add it, and say what it holds")
-	}
-	samePlant := f.Cable == usual.Cable && f.Repeater == usual.Repeater && f.Emphasis == usual.Emphasis && f.Crosstalk == usual.Crosstalk
-	if !samePlant && !like.Medium.Has(TraitCable) {
-		return fmt.Errorf("%s has no cable and no repeaters to change: remove those tables, or name a cable system in like", like.Name)
 	}
 	return nil
 }
 
-func plantOf(s System) systemFile {
-	l, r := s.Levels, s.Repeater
+// baseSystem returns the built-in system that a system file says it is like.
+func baseSystem(doc *tomlfile.Value) (System, error) {
+	var file systemFile
+	if err := keys.Decode(&file, doc); err != nil {
+		return System{}, err
+	}
+	if file.Like == "" {
+		return System{}, errors.New(
+			`name the built-in system whose medium this one has, such as like = "g343-1", above the first table`)
+	}
+	base, err := LookupSystem(strings.TrimSpace(file.Like))
+	if err != nil {
+		return System{}, doc.Locate(keys.Wrap("like", err))
+	}
+	return base, nil
+}
+
+// defaultsFrom returns a system file whose keys hold the figures of a built-in system's plant.
+func defaultsFrom(base System) systemFile {
 	return systemFile{
-		ExtraLoadDB: s.ExtraLoadDB,
-		Cable:       s.Cable,
+		ExtraLoadDB: base.ExtraLoadDB,
+		Cable:       base.Cable,
 		Repeater: repeaterTable{
-			s.SpanKm, float64(l.Output), r.NoiseFigureDB, r.SecondHarmonicDB, r.ThirdHarmonicDB, float64(r.Overload), s.MatchingDB,
+			SpanKm:           base.SpanKm,
+			OutputDBr:        float64(base.Levels.Output),
+			NoiseFigureDB:    base.Repeater.NoiseFigureDB,
+			SecondHarmonicDB: base.Repeater.SecondHarmonicDB,
+			ThirdHarmonicDB:  base.Repeater.ThirdHarmonicDB,
+			OverloadDBm:      float64(base.Repeater.Overload),
+			MatchingDB:       base.MatchingDB,
 		},
-		Emphasis:  emphasisTable{l.A, l.B, l.ResonanceHz / 1e3, l.ReferenceHz / 1e3},
-		Crosstalk: s.Crosstalk,
+		Emphasis: emphasisTable{
+			A:            base.Levels.A,
+			B:            base.Levels.B,
+			ResonanceKHz: base.Levels.ResonanceHz / 1e3,
+			ReferenceKHz: base.Levels.ReferenceHz / 1e3,
+		},
+		Crosstalk: base.Crosstalk,
 	}
 }
 
-func (f systemFile) setPlant(s *System) {
-	e, r := f.Emphasis, f.Repeater
-	s.ExtraLoadDB, s.SpanKm, s.MatchingDB, s.Cable, s.Crosstalk = f.ExtraLoadDB, r.SpanKm, r.MatchingDB, f.Cable, f.Crosstalk
-	s.Levels = Levels{level.DBr(r.OutputDBr), e.ReferenceKHz * 1e3, e.A, e.B, e.ResonanceKHz * 1e3}
-	s.Repeater = Repeater{r.NoiseFigureDB, r.SecondHarmonicDB, r.ThirdHarmonicDB, level.DBm(r.OverloadDBm)}
+// check refuses a file with a bad name, with part of a plan but no line, or that changes a cable
+// which its base system does not have. The ranges of the figures are left to [System.validate].
+func (f systemFile) check(base System) error {
+	if err := checkName("name", f.Name); err != nil {
+		return err
+	}
+	if err := checkName("cable.name", f.Cable.Name); err != nil {
+		return err
+	}
+	if _, err := LookupSystem(f.Name); err == nil {
+		return keys.Errorf("name", " is %q: choose one that no built-in system has", f.Name)
+	}
+
+	for _, table := range []*tomlfile.Value{f.Blocks, f.Return} {
+		if table != nil && f.Line == nil {
+			return keys.Errorf(table.Name, " is given, but there is no [line]: add it, and say what it holds")
+		}
+	}
+
+	if f.changesPlantOf(base) && !base.Medium.Has(TraitCable) {
+		return fmt.Errorf(
+			"%s has no cable and no repeaters to change: remove those tables, or name a cable system in like",
+			base.Name)
+	}
+	return nil
+}
+
+// checkName refuses, as the value of a key, a name that would not print as one short line.
+func checkName(key, name string) error {
+	if utf8.RuneCountInString(name) > maxNameLength || strings.ContainsFunc(name, unicode.IsControl) {
+		return keys.Errorf(key, " is %.60q: use one line of at most %d characters", name, maxNameLength)
+	}
+	return nil
+}
+
+// changesPlantOf reports whether any figure of the cable or the repeaters differs from a system's.
+func (f systemFile) changesPlantOf(base System) bool {
+	defaults := defaultsFrom(base)
+	return f.Cable != defaults.Cable ||
+		f.Repeater != defaults.Repeater ||
+		f.Emphasis != defaults.Emphasis ||
+		f.Crosstalk != defaults.Crosstalk
+}
+
+// applyTo returns a system with the file's name and plant, and with its frequency plan if it has one.
+func (f systemFile) applyTo(system System) (System, error) {
+	system.Name = cmp.Or(strings.TrimSpace(f.Name), "custom")
+	system.Alias = ""
+	system.ExtraLoadDB = f.ExtraLoadDB
+	system.Cable = f.Cable
+	system.SpanKm = f.Repeater.SpanKm
+	system.MatchingDB = f.Repeater.MatchingDB
+	system.Crosstalk = f.Crosstalk
+	system.Levels = Levels{
+		Output:      level.DBr(f.Repeater.OutputDBr),
+		ReferenceHz: f.Emphasis.ReferenceKHz * 1e3,
+		A:           f.Emphasis.A,
+		B:           f.Emphasis.B,
+		ResonanceHz: f.Emphasis.ResonanceKHz * 1e3,
+	}
+	system.Repeater = Repeater{
+		NoiseFigureDB:    f.Repeater.NoiseFigureDB,
+		SecondHarmonicDB: f.Repeater.SecondHarmonicDB,
+		ThirdHarmonicDB:  f.Repeater.ThirdHarmonicDB,
+		Overload:         level.DBm(f.Repeater.OverloadDBm),
+	}
+	if f.Line == nil {
+		return system, nil
+	}
+
+	plan, err := planfile.Plan(system.Name, planfile.Tables{Blocks: f.Blocks, Line: f.Line, Return: f.Return})
+	if err != nil {
+		return System{}, err
+	}
+	system.plan = plan
+	system.PlanName = ""
+	system.Pictures = nil // their carriers belong to the built-in plan
+	return system, nil
 }

@@ -1,7 +1,6 @@
 package line
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 
@@ -9,33 +8,40 @@ import (
 	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
 
-// A figure is a number, and the range that it must be in.
-type figure struct {
-	name               string
-	value, least, most float64
+// A rangeCheck is a named number, and the closed range that it must be in.
+type rangeCheck struct {
+	name            string
+	value, min, max float64
 }
 
-func checkFigures(figures ...figure) error {
-	for _, f := range figures {
-		if !(f.least <= f.value && f.value <= f.most) {
-			return fmt.Errorf("%s is %.6g: use %g to %g", f.name, f.value, f.least, f.most)
+// checkRanges returns an error for the first number that is out of its range, or is NaN.
+func checkRanges(checks []rangeCheck) error {
+	for _, c := range checks {
+		if !(c.min <= c.value && c.value <= c.max) {
+			return fmt.Errorf("%s is %.6g: use %g to %g", c.name, c.value, c.min, c.max)
 		}
 	}
 	return nil
 }
 
-// validate reports the first thing that keeps a line of the system from being built.
+// validate reports the first thing that keeps a line of the system from being built. Some faults
+// show only when the filters are designed, so it builds one span in each direction.
 func (s System) validate() error {
 	plan, err := s.Plan()
 	if err != nil {
 		return err
 	}
-	for _, p := range []*group.Plan{plan, plan.Return()} {
-		if err := s.checkFigures(p); err != nil {
+	directions := []*group.Plan{plan}
+	if plan.Return() != plan {
+		directions = append(directions, plan.Return())
+	}
+
+	for _, direction := range directions {
+		if err := s.checkFigures(direction); err != nil {
 			return err
 		}
-		config := Config{Model: Lumped, Plan: p, Sections: []Section{{System: s, LengthKm: s.SpanKm}}}
-		if _, err := New(config, NominalConditions()); err != nil || p == p.Return() {
+		oneSpan := Config{Model: Lumped, Plan: direction, Sections: []Section{{System: s, LengthKm: s.SpanKm}}}
+		if _, err := New(oneSpan, NominalConditions()); err != nil {
 			return err
 		}
 	}
@@ -43,54 +49,77 @@ func (s System) validate() error {
 }
 
 // checkFigures keeps a plant within what float32 and the filters' designs can follow. It names
-// each figure by its key in a system file.
+// each figure by its key in a system file, and checks only those that the medium has.
 func (s System) checkFigures(plan *group.Plan) error {
-	c, l, r := s.Cable, s.Levels, s.Repeater
-	err := checkFigures(
-		figure{"cable.delay_us_per_km", c.DelayUsPerKm, 0, 100},
-		figure{"a section's delay in ms", s.SectionDelayMs, 0, 1000},
-		figure{"extra_load_db", s.ExtraLoadDB, -20, 10},
-	)
 	medium := s.medium()
-	if medium.Has(TraitRepeaters) {
-		err = cmp.Or(err, checkFigures(figure{"repeater.span_km", s.SpanKm, 1, 500}))
-	}
 	if medium.Title() == "" {
-		return fmt.Errorf("system %s has the medium %q, which does not exist: use one such as %q", s.Name, medium, Coaxial)
-	} else if err != nil || !medium.Has(TraitCable) {
+		return fmt.Errorf("system %s has the medium %q, which does not exist: use one such as %q",
+			s.Name, medium, Coaxial)
+	}
+
+	checks := []rangeCheck{
+		{name: "cable.delay_us_per_km", value: s.Cable.DelayUsPerKm, min: 0, max: 100},
+		{name: "a section's delay in ms", value: s.SectionDelayMs, min: 0, max: 1000},
+		{name: "extra_load_db", value: s.ExtraLoadDB, min: -20, max: 10},
+	}
+	if medium.Has(TraitRepeaters) {
+		checks = append(checks, rangeCheck{name: "repeater.span_km", value: s.SpanKm, min: 1, max: 500})
+	}
+	if err := checkRanges(checks); err != nil {
 		return err
 	}
-	_, topHz := plant.Occupied(plan)
-	figures := []figure{
-		{"cable.flat_db", c.FlatDB, 0, 100},
-		{"cable.root_db", c.RootDB, 0.001, 100},
-		{"cable.linear_db", c.LinearDB, 0, 100},
-		{"the loss in dB of repeater.span_km at the top of the band", c.LossDB(s.SpanKm, topHz), 0, 90},
-		{"repeater.output_dbr", float64(l.Output), -50, 30},
-		{"emphasis.a", l.A, 0, 100},
-		{"repeater.noise_figure_db", r.NoiseFigureDB, 0, 60},
-		{"repeater.second_harmonic_db", r.SecondHarmonicDB, 20, 200},
-		{"repeater.third_harmonic_db", r.ThirdHarmonicDB, 20, 200},
-		{"repeater.overload_dbm", float64(r.Overload), -20, 60},
-		{"repeater.matching_db", s.MatchingDB, 0, 200},
-		{"crosstalk.far_end_db", s.Crosstalk.FarEndDB, 0, 200},
-		{"crosstalk.near_end_db", s.Crosstalk.NearEndDB, 0, 200},
+
+	if !medium.Has(TraitCable) {
+		return nil
 	}
-	if l.A > 0 {
-		figures = append(figures, figure{"emphasis.b", l.B, 0.01, 100},
-			figure{"emphasis.reference_khz", l.ReferenceHz / 1e3, 1, 1e6},
-			figure{"emphasis.resonance_khz", l.ResonanceHz / 1e3, 1, 1e6})
-	}
-	if s.Medium == Coaxial {
-		figures = append(figures, figure{"repeater.matching_db", s.MatchingDB, 20, 200})
-	}
-	if err := checkFigures(figures...); err != nil {
+	if err := checkRanges(s.cablePlantChecks(plan)); err != nil {
 		return err
 	}
-	// A curve that turns back before it clips is no amplifier.
-	if n := plant.Repeater(r).Nonlinearity(); 2*n.Square*n.Limit+3*math.Abs(n.Cube)*n.Limit*n.Limit > 1 {
-		return fmt.Errorf("harmonic ratios of %g and %g dB fold the signal over below the overload point of %g dBm: raise them, or lower it",
-			r.SecondHarmonicDB, r.ThirdHarmonicDB, float64(r.Overload))
+	return s.Repeater.checkMonotonic()
+}
+
+// cablePlantChecks returns the ranges for the figures of a cable and its repeaters, when they carry a plan.
+func (s System) cablePlantChecks(plan *group.Plan) []rangeCheck {
+	_, topHz := plant.OccupiedBand(plan)
+	spanLossDB := s.Cable.LossDB(s.SpanKm, topHz)
+
+	checks := []rangeCheck{
+		{name: "cable.flat_db", value: s.Cable.FlatDB, min: 0, max: 100},
+		{name: "cable.root_db", value: s.Cable.RootDB, min: 0.001, max: 100},
+		{name: "cable.linear_db", value: s.Cable.LinearDB, min: 0, max: 100},
+		{name: "the loss in dB of repeater.span_km at the top of the band", value: spanLossDB, min: 0, max: 90},
+		{name: "repeater.output_dbr", value: float64(s.Levels.Output), min: -50, max: 30},
+		{name: "emphasis.a", value: s.Levels.A, min: 0, max: 100},
+		{name: "repeater.noise_figure_db", value: s.Repeater.NoiseFigureDB, min: 0, max: 60},
+		{name: "repeater.second_harmonic_db", value: s.Repeater.SecondHarmonicDB, min: 20, max: 200},
+		{name: "repeater.third_harmonic_db", value: s.Repeater.ThirdHarmonicDB, min: 20, max: 200},
+		{name: "repeater.overload_dbm", value: float64(s.Repeater.Overload), min: -20, max: 60},
+		{name: "repeater.matching_db", value: s.MatchingDB, min: 0, max: 200},
+		{name: "crosstalk.far_end_db", value: s.Crosstalk.FarEndDB, min: 0, max: 200},
+		{name: "crosstalk.near_end_db", value: s.Crosstalk.NearEndDB, min: 0, max: 200},
+	}
+	if s.Levels.A > 0 { // a flat level diagram does not use the other constants
+		checks = append(checks,
+			rangeCheck{name: "emphasis.b", value: s.Levels.B, min: 0.01, max: 100},
+			rangeCheck{name: "emphasis.reference_khz", value: s.Levels.ReferenceHz / 1e3, min: 1, max: 1e6},
+			rangeCheck{name: "emphasis.resonance_khz", value: s.Levels.ResonanceHz / 1e3, min: 1, max: 1e6},
+		)
+	}
+	if s.Medium == Coaxial { // only its plant has reflections
+		checks = append(checks, rangeCheck{name: "repeater.matching_db", value: s.MatchingDB, min: 20, max: 200})
+	}
+	return checks
+}
+
+// checkMonotonic refuses a repeater whose transfer curve turns back before it clips, which no
+// amplifier does. The curve x + Square·x² + Cube·x³ has the slope 1 + 2·Square·x + 3·Cube·x². Square
+// is positive and Cube negative, so that is least at x = -Limit.
+func (r Repeater) checkMonotonic() error {
+	curve := plant.Repeater(r).Nonlinearity()
+	slopeLost := 2*curve.Square*curve.Limit + 3*math.Abs(curve.Cube)*curve.Limit*curve.Limit
+	if slopeLost > 1 {
+		return fmt.Errorf("harmonic ratios of %g and %g dB fold the signal over below the overload point of %g dBm: "+
+			"raise them, or lower it", r.SecondHarmonicDB, r.ThirdHarmonicDB, float64(r.Overload))
 	}
 	return nil
 }

@@ -81,7 +81,8 @@ func TestThreePilotsHoldAWarmCableBetterThanTwo(t *testing.T) {
 	}
 	methodA, methodB := tones{60: -15, 256: -15, 13: -10, 151: -10}, tones{16: -17, 112: -17, 248: -17, 13: -10, 61: -10, 181: -10}
 	a, b := worstDB("g322-2", line.Lumped, methodA, true), worstDB("g322-2-b", line.Lumped, methodB, true)
-	if t.Logf("method A %.2f dB, method B %.2f dB", a, b); a > 0.5 || b > a/2 {
+	t.Logf("method A %.2f dB, method B %.2f dB", a, b)
+	if a > 0.5 || b > a/2 {
 		t.Errorf("method A leaves %.2f dB and method B %.2f dB", a, b)
 	}
 	want(t, "method A, exact", worstDB("g322-2", line.Exact, methodA, true), a, 0.05)
@@ -102,7 +103,8 @@ func TestFroggingFlattensTheSlope(t *testing.T) {
 			plain[i] = newRig("g326-b"+scheme.number, model, warm, 280).playShaped(sent, noFault, 12)
 			frogged[i] = newRig("g326-c"+scheme.number, model, warm, 280).playShaped(sent, noFault, 12)
 			without, with := plain[i][scheme.bottom]-plain[i][scheme.top], frogged[i][scheme.bottom]-frogged[i][scheme.top]
-			if t.Logf("scheme %s, %s: slope %.2f dB, and %.2f dB with frogging", scheme.number, model, without, with); without < 0.8 || math.Abs(with) > without/3 {
+			t.Logf("scheme %s, %s: slope %.2f dB, and %.2f dB with frogging", scheme.number, model, without, with)
+			if without < 0.8 || math.Abs(with) > without/3 {
 				t.Errorf("scheme %s, %s: the slope is %.2f dB without frogging and %.2f dB with it", scheme.number, model, without, with)
 			}
 		}
@@ -117,7 +119,8 @@ func TestDirectionalFiltersStopTheOtherBand(t *testing.T) {
 		"g325-1": {59, 72}, "g326-c2": {53, 60}, "g311-a": {93, 84}, "g361-1": {15, 18},
 	} {
 		errors := newRig(system, line.Exact, silentPlant(), 60).playShaped(tones{kHz.own: -20, kHz.other: -20}, noFault, 8)
-		if want(t, system+", its own band", errors[kHz.own], 0, 0.1); errors[kHz.other] > -60 {
+		want(t, system+", its own band", errors[kHz.own], 0, 0.1)
+		if errors[kHz.other] > -60 {
 			t.Errorf("%s: the other band is only %.1f dB down", system, -errors[kHz.other])
 		}
 	}

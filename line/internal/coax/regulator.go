@@ -29,7 +29,7 @@ func newRegulator(d *design, stretchKm float64, start plant.Setting) *regulator 
 	r := &regulator{
 		Loop: servo.Loop{
 			Name: d.pilot.Block, Rate: plant.RegulatorRate,
-			RangeDB: d.driftDB(plant.RegulatedSpans*d.System.SpanKm, plant.GreatestWarmingC) + spareDB,
+			RangeDB: d.driftDB(plant.RegulatedSpans*d.System.SpanKm, plant.MaxWarmingC) + spareDB,
 		},
 		blindFrames: blindFrames,
 	}

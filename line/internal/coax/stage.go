@@ -92,5 +92,5 @@ func (s *stage) Regulation() plant.Regulation {
 	if s.auxiliary != nil {
 		loops = append(loops, &s.auxiliary.Loop)
 	}
-	return plant.Regulation{Loops: loops, BlindFrames: &s.regulator.blindFrames, Station: s.station != nil}
+	return plant.Regulation{Loops: loops, HoldOffFrames: &s.regulator.blindFrames, Station: s.station != nil}
 }

@@ -53,8 +53,8 @@ func (a *Amplifier) Process(frame []float32, set *Setting) {
 // driven returns a curve in the present conditions. More drive is the same as bending sooner.
 func driven(c dsp.Nonlinearity, set *Setting) dsp.Nonlinearity {
 	return dsp.Nonlinearity{
-		Square: c.Square * set.Second * set.Drive,
-		Cube:   c.Cube * set.Third * set.Drive * set.Drive,
+		Square: c.Square * set.SecondOrder * set.Drive,
+		Cube:   c.Cube * set.ThirdOrder * set.Drive * set.Drive,
 		Limit:  c.Limit / set.Drive,
 	}
 }

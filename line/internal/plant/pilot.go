@@ -105,8 +105,8 @@ func (s *station) Process(frame []float32, _ *Setting, w *Workspace) {
 func (*station) DelaySamples() int      { return 0 }
 func (*station) Regulation() Regulation { return Regulation{Station: true} }
 
-// Occupied returns the band of a plan's channels and line pilots.
-func Occupied(plan *group.Plan) (lowHz, topHz float64) {
+// OccupiedBand returns the band of a plan's channels and line pilots.
+func OccupiedBand(plan *group.Plan) (lowHz, topHz float64) {
 	lowHz, topHz = plan.Band()
 	for _, p := range LinePilots(plan) {
 		lowHz, topHz = min(lowHz, p.FrequencyHz), max(topHz, p.FrequencyHz)

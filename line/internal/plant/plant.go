@@ -36,8 +36,8 @@ type Spec struct {
 	Seed   uint64
 	// FirstStream and the streams after it, one for each element, are free for noise.
 	FirstStream uint64
-	// Fades is true of the line's first sections by radio, which take the forced fade.
-	Fades bool
+	// TakesForcedFade is true of the line's first sections by radio, which take the forced fade.
+	TakesForcedFade bool
 	// ConstantLoss asks a radiotelephone to keep its overall loss, however it loads its transmitter.
 	ConstantLoss bool
 }
@@ -54,8 +54,8 @@ type Regulated interface{ Regulation() Regulation }
 // Regulation is what an element does with the line pilots.
 type Regulation struct {
 	Loops []*servo.Loop
-	// BlindFrames counts down to their first reading.
-	BlindFrames *int
+	// HoldOffFrames counts down to their first reading.
+	HoldOffFrames *int
 	// Station says that the pilots end here.
 	Station bool
 }
@@ -71,10 +71,10 @@ type Setting struct {
 	Climate
 	Regulation bool
 	// Drive is a gain. The others run from 0 for off to 1 for on.
-	Drive, Thermal, Second, Third, Fading, GainControl float64
-	// Carrier is the share of a radio carrier's power that the forced fade leaves.
-	Carrier float64
-	Sky     SkyPath
+	Drive, Thermal, SecondOrder, ThirdOrder, Fading, GainControl float64
+	// CarrierPower is the share of a radio carrier's power that the forced fade leaves.
+	CarrierPower float64
+	Sky          SkyPath
 }
 
 // A SkyPath is how far the second of HF radio's two sky waves lags the first, and the Doppler spread of each.

@@ -11,8 +11,8 @@ import (
 const (
 	// LossPerDegree is the relative rise of a cable's loss with temperature.
 	LossPerDegree = 0.002
-	// GreatestWarmingC is as far above its nominal temperature as a cable gets.
-	GreatestWarmingC = 35
+	// MaxWarmingC is as far above its nominal temperature as a cable gets.
+	MaxWarmingC = 35
 )
 
 // A System is those figures of a line.System that shape its plant. Like its parts, it is

@@ -17,7 +17,8 @@ import (
 
 func near(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
-	if t.Logf("%s: %.4g, against %.4g", what, got, want); !(math.Abs(got-want) <= tolerance) {
+	t.Logf("%s: %.4g, against %.4g", what, got, want)
+	if !(math.Abs(got-want) <= tolerance) {
 		t.Errorf("%s is %.4g, want %.4g ± %g", what, got, want, tolerance)
 	}
 }
@@ -75,7 +76,7 @@ func TestTheWaveformFollowsTheMonth(t *testing.T) {
 	const hz, binHz, slotBins = 250e3, 10, 400
 	plan, _ := group.LookupPlan("g423-60a")
 	layout, _ := group.NewLayout(plan)
-	system, set := plant.System{SpanKm: 280.0 / 6, Variant: plant.Variant{DeviationHz: 50e3}}, plant.Setting{Drive: 1, Thermal: 1, Fading: 1, Carrier: 1}
+	system, set := plant.System{SpanKm: 280.0 / 6, Variant: plant.Variant{DeviationHz: 50e3}}, plant.Setting{Drive: 1, Thermal: 1, Fading: 1, CarrierPower: 1}
 	build := func() *chain {
 		elements, err := Relay{}.Elements(plant.Spec{
 			System: system, Sections: []plant.Section{{System: system, LengthKm: 2500}}, Lumped: true, Plan: plan, Layout: layout, Random: seeded(),
@@ -86,7 +87,7 @@ func TestTheWaveformFollowsTheMonth(t *testing.T) {
 		return elements[0].(*chain)
 	}
 	day := make([]level.PW0p, 24*3600)
-	AddFading(day, build(), plant.Channel{FrequencyHz: hz}, &set)
+	AddFadingNoise(day, build(), plant.Channel{FrequencyHz: hz}, &set)
 	worst := slices.Index(day, slices.Max(day))
 	if day[worst] < 30*day[0] {
 		t.Fatalf("the worst of a day is only %.0f pW0p", day[worst])

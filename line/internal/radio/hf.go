@@ -67,7 +67,7 @@ type hfLink struct {
 func newHFLink(at plant.Spec) (plant.Element, error) {
 	const order, rippleDB = 8, 0.1
 	l := &hfLink{
-		loader: newLoader(), sky: newSky(at.Random), gainControl: newGainControl(), forced: forcedFade(at.Fades),
+		loader: newLoader(), sky: newSky(at.Random), gainControl: newGainControl(), forced: forcedFade(at.TakesForcedFade),
 		fullLoad: level.Line.Peak(hfFullLoad), carrier: level.Gain(hfCarrierDB),
 	}
 	if at.ConstantLoss {

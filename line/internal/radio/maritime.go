@@ -59,7 +59,7 @@ func newMaritimeLink(at plant.Spec) (plant.Element, error) {
 	peak, random := level.Line.Peak(maritimeNoise), at.Random
 	l := &maritimeLink{
 		sea: newScatter(seaSpreadHz, random), clicks: newClicker(random), random: branch(random),
-		forced: forcedFade(at.Fades), carrierToNoise: level.PowerRatio(maritimeCarrierToNoiseDB), seaGain: level.Gain(seaScatterDB),
+		forced: forcedFade(at.TakesForcedFade), carrierToNoise: level.PowerRatio(maritimeCarrierToNoiseDB), seaGain: level.Gain(seaScatterDB),
 		hissPower: peak * peak * channel.RateHz / (maritimeHighHz - maritimeLowHz),
 		// A slip is one cycle within a frame. One sideband of it has twice the amplitude.
 		click: 2 * level.Line.RMS(0) * channel.RateHz / maritimeDeviationHz,

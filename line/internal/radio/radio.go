@@ -17,7 +17,7 @@ type forcedFade bool
 // carrier returns the share of the carrier's power that the path has left.
 func (f forcedFade) carrier(set *plant.Setting) float64 {
 	if f {
-		return set.Carrier
+		return set.CarrierPower
 	}
 	return 1
 }
@@ -30,7 +30,7 @@ func eachSection(at plant.Spec, build func(plant.Spec) (plant.Element, error)) (
 		if err != nil {
 			return nil, err
 		}
-		elements, at.Fades = append(elements, e), false
+		elements, at.TakesForcedFade = append(elements, e), false
 	}
 	return elements, nil
 }

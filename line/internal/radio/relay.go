@@ -84,7 +84,7 @@ type chain struct {
 // newChain builds the hops after the first ones of a run, up to a total.
 func newChain(at plant.Spec, b *baseband, f basebandFilters, first, total int, stream uint64) (*chain, error) {
 	c := &chain{
-		baseband: b, weather: newHopWeather(total-first, at.Random), forced: forcedFade(at.Fades && first == 0),
+		baseband: b, weather: newHopWeather(total-first, at.Random), forced: forcedFade(at.TakesForcedFade && first == 0),
 		curve: b.curve, white: dsp.NewUniformNoise(1, at.Seed, stream), clicks: newClicker(at.Random),
 		click: level.Line.RMS(0) * float64(at.Layout.RateHz()) / b.deviationHz, memory: len(f.deEmphasis),
 	}
@@ -127,7 +127,7 @@ func (c *chain) Process(frame []float32, set *plant.Setting, w *plant.Workspace)
 	// More drive is more deviation.
 	limit := c.curve.Limit / set.Drive
 	c.modem.Process(frame, dsp.Nonlinearity{
-		Square: c.curve.Square * set.Second * set.Drive, Cube: c.curve.Cube * set.Third * set.Drive * set.Drive, Limit: limit,
+		Square: c.curve.Square * set.SecondOrder * set.Drive, Cube: c.curve.Cube * set.ThirdOrder * set.Drive * set.Drive, Limit: limit,
 	}, ceilingOverLimit*limit)
 	if r.gain != 1 {
 		w.Scale(frame, frame, float32(r.gain))
@@ -153,8 +153,8 @@ func (c *chain) Process(frame []float32, set *plant.Setting, w *plant.Workspace)
 	}
 }
 
-// AddFading adds the noise that an element's hops, if it has any, put in a channel, once a second.
-func AddFading(dst []level.PW0p, e plant.Element, in plant.Channel, set *plant.Setting) {
+// AddFadingNoise adds the noise that an element's hops, if it has any, put in a channel, once a second.
+func AddFadingNoise(dst []level.PW0p, e plant.Element, in plant.Channel, set *plant.Setting) {
 	if c, ok := e.(*chain); ok {
 		hiss, slips := c.baseband.noiseOf(in.FrequencyHz, in.DriveDB)
 		for second := range dst {
@@ -194,5 +194,5 @@ func (r *basebandRegulator) Process(frame []float32, set *plant.Setting, w *plan
 func (*basebandRegulator) DelaySamples() int { return 0 }
 
 func (r *basebandRegulator) Regulation() plant.Regulation {
-	return plant.Regulation{Loops: []*servo.Loop{&r.Loop}, BlindFrames: &r.blindFrames}
+	return plant.Regulation{Loops: []*servo.Loop{&r.Loop}, HoldOffFrames: &r.blindFrames}
 }

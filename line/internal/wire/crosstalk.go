@@ -11,7 +11,7 @@ import (
 // CouplingDB returns how much stronger the coupling between balanced pairs is at a frequency of a
 // plan's band than at the top of the line band.
 func CouplingDB(s plant.System, nearEnd bool, plan *group.Plan, frequencyHz float64) float64 {
-	topHz := TopOfBoth(plan)
+	topHz := TopOfBothDirections(plan)
 	at := func(hz float64) float64 {
 		if nearEnd {
 			return math.Pow(hz/topHz, 1.5) * level.PowerRatio(s.Cable.LossDB(s.SpanKm, hz)-s.Cable.LossDB(s.SpanKm, topHz))
@@ -24,8 +24,8 @@ func CouplingDB(s plant.System, nearEnd bool, plan *group.Plan, frequencyHz floa
 	return level.PowerDB(at(frequencyHz))
 }
 
-// TopOfBoth returns the top of the higher of a plan's two directions.
-func TopOfBoth(plan *group.Plan) float64 {
+// TopOfBothDirections returns the top of the higher of a plan's two directions.
+func TopOfBothDirections(plan *group.Plan) float64 {
 	_, top := plan.Band()
 	_, otherTop := plan.Return().Band()
 	return max(top, otherTop)

@@ -44,7 +44,7 @@ type network struct {
 // newDesign is for repeaters that send on a plan. With frogging they receive its mirror image.
 func (m Medium) newDesign(system plant.System, plan *group.Plan, layout *group.Layout) (*design, error) {
 	d := &design{Design: plant.NewDesign(system, layout), plan: plan, arrivedHz: func(hz float64) float64 { return hz }}
-	d.lowHz, d.topHz = plant.Occupied(plan)
+	d.lowHz, d.topHz = plant.OccupiedBand(plan)
 	if system.Frogging {
 		carrierHz := mirrorHz(plan)
 		d.arrivedHz = func(hz float64) float64 { return max(carrierHz-hz, 0) }
@@ -52,13 +52,13 @@ func (m Medium) newDesign(system plant.System, plan *group.Plan, layout *group.L
 	}
 	if m == (Medium{}) {
 		stretchKm := plant.RegulatedSpans * system.SpanKm
-		rangeDB := warmingDB(system.Cable, stretchKm, d.topHz)*plant.GreatestWarmingC + 2
-		m = Medium{StretchKm: stretchKm, Exposure: 1, RangeDB: [...]float64{rangeDB, rangeDB, rangeDB}}
+		rangeDB := warmingDB(system.Cable, stretchKm, d.topHz)*plant.MaxWarmingC + 2
+		m = Medium{StretchKm: stretchKm, UncompensatedShare: 1, RangeDB: [...]float64{rangeDB, rangeDB, rangeDB}}
 	}
 	m.RangeDB[0] = cmp.Or(system.FlatRangeDB, m.RangeDB[0])
 	d.medium = m
 
-	warm := func(hz float64) float64 { return -m.Exposure * warmingDB(system.Cable, 1, hz) }
+	warm := func(hz float64) float64 { return -m.UncompensatedShare * warmingDB(system.Cable, 1, hz) }
 	wet := func(hz float64) float64 { return -m.wetDB(1, hz) }
 	over := func(gainDB func(float64) float64, ownShare float64) dsp.Cepstrum {
 		return d.curve(func(hz float64) float64 { return ownShare*gainDB(hz) + (1-ownShare)*gainDB(d.arrivedHz(hz)) })

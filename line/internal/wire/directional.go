@@ -15,15 +15,15 @@ const directionalDB = 66
 
 // sharesPair reports whether the two directions are in separate bands on one pair.
 func sharesPair(plan *group.Plan) bool {
-	low, top := plant.Occupied(plan)
-	otherLow, otherTop := plant.Occupied(plan.Return())
+	low, top := plant.OccupiedBand(plan)
+	otherLow, otherTop := plant.OccupiedBand(plan.Return())
 	return top < otherLow || otherTop < low
 }
 
 // directionalTaps returns the filter that passes a plan's band, and stops the opposite direction's.
 func directionalTaps(plan *group.Plan, rateHz float64) ([]float64, error) {
-	low, top := plant.Occupied(plan)
-	otherLow, otherTop := plant.Occupied(plan.Return())
+	low, top := plant.OccupiedBand(plan)
+	otherLow, otherTop := plant.OccupiedBand(plan.Return())
 	from, to := min(top, otherTop), max(low, otherLow)
 	// Any narrower, and the filter would cost more than the rest of the line.
 	if leastHz := rateHz / 400; to-from < leastHz {
@@ -60,8 +60,8 @@ func (f *directionalFilter) Process(frame []float32, _ *plant.Setting, _ *plant.
 }
 func (f *directionalFilter) DelaySamples() int { return f.delay }
 
-// MirrorDelayMs is what the modulator and filter of a frogging repeater add to the delay.
-const MirrorDelayMs = 0.06
+// FroggingDelayMs is what the modulator and filter of a frogging repeater add to the delay.
+const FroggingDelayMs = 0.06
 
 // mirrorHz returns the carrier that turns one direction's band into the other's.
 func mirrorHz(plan *group.Plan) float64 {
@@ -117,8 +117,8 @@ func (m *mirror) modulate(frame []float32) {
 // checkFrogging refuses a plan whose two directions no carrier turns into each other.
 func checkFrogging(plan *group.Plan, layout *group.Layout) error {
 	carrierHz := mirrorHz(plan)
-	low, top := plant.Occupied(plan)
-	otherLow, otherTop := plant.Occupied(plan.Return())
+	low, top := plant.OccupiedBand(plan)
+	otherLow, otherTop := plant.OccupiedBand(plan.Return())
 	if !sharesPair(plan) || low+otherTop != carrierHz || top+otherLow != carrierHz || math.Mod(carrierHz, 1000) != 0 ||
 		carrierHz+max(top, otherTop) > float64(layout.RateHz())/2 {
 		return fmt.Errorf("frogging repeaters need two bands that mirror each other about a whole number of kilohertz, "+

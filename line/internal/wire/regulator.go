@@ -177,7 +177,7 @@ func (r *regulators) settings() (shown, hidden gains) {
 }
 
 func (r *regulators) Regulation() plant.Regulation {
-	w := plant.Regulation{BlindFrames: &r.blindFrames}
+	w := plant.Regulation{HoldOffFrames: &r.blindFrames}
 	for _, l := range r.loops {
 		w.Loops = append(w.Loops, &l.Loop)
 	}

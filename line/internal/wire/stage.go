@@ -126,7 +126,7 @@ func (s *stage) reshape(c plant.Climate) {
 	// A repeater that makes up for more loss has more noise: by its own thermal control, and
 	// by its share of what the regulators do.
 	copy(noise, d.noiseCepstrum)
-	addScaled(noise, d.arriving.warm, -s.spanKm*c.WarmingC*d.medium.Compensated/d.medium.Exposure)
+	addScaled(noise, d.arriving.warm, -s.spanKm*c.WarmingC*d.medium.CompensatedShare/d.medium.UncompensatedShare)
 	for i, n := range d.networks {
 		addScaled(span, n.shape, shown[i]+s.hiddenStretches*hidden[i])
 		if s.regulators != nil && s.hiddenStretches > 0 {

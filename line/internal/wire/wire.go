@@ -19,16 +19,16 @@ import (
 type Medium struct {
 	// StretchKm is the most line that one set of regulators serves, if more than a span.
 	StretchKm float64
-	// Exposure is the share of the cable's change with temperature that is left to them, and
-	// Compensated the share that each repeater takes up by itself.
-	Exposure, Compensated float64
+	// UncompensatedShare is the share of the cable's change with temperature that is left to them, and
+	// CompensatedShare the share that each repeater takes up by itself.
+	UncompensatedShare, CompensatedShare float64
 	// RangeDB bounds the flat, slope and curvature regulators.
 	RangeDB [mostPilots]float64
 
 	// With f in MHz, wet weather adds WetFlatDB + WetLinearDB·f to the loss of a kilometre.
 	WetFlatDB, WetLinearDB float64
-	// Static and radio lie StaticDB above thermal noise at 100 kHz, and fall 3 dB an octave.
-	StaticDB float64
+	// Static and radio lie AtmosphericDB above thermal noise at 100 kHz, and fall 3 dB an octave.
+	AtmosphericDB float64
 }
 
 func (m Medium) wetDB(lengthKm, frequencyHz float64) float64 {
@@ -44,8 +44,8 @@ func warmingDB(c plant.Cable, lengthKm, frequencyHz float64) float64 {
 // thermalNoise returns the noise that one repeater adds in one hertz.
 func (m Medium) thermalNoise(s plant.System, frequencyHz float64) level.DBm0 {
 	figureDB := s.Repeater.NoiseFigureDB
-	if m.StaticDB > 0 {
-		figureDB = level.PowerDB(level.PowerRatio(figureDB) + level.PowerRatio(m.StaticDB)*100e3/frequencyHz)
+	if m.AtmosphericDB > 0 {
+		figureDB = level.PowerDB(level.PowerRatio(figureDB) + level.PowerRatio(m.AtmosphericDB)*100e3/frequencyHz)
 	}
 	return s.ThermalNoise(frequencyHz, figureDB)
 }

@@ -35,7 +35,7 @@ func TestEachFroggingRepeaterMirrorsTheWaveform(t *testing.T) {
 		set := l.controls.next()
 		for repeater, e := range l.elements[:4] {
 			for at := 0; at < len(signal); at += lanes {
-				e.Process(signal[at:][:lanes], &set.Setting, l.work)
+				e.Process(signal[at:][:lanes], &set.Setting, l.workspace)
 			}
 			sent, left := dBm0At(hz[(repeater+1)%2]), max(dBm0At(hz[repeater%2]), dBm0At(hz[0]+hz[1]+hz[repeater%2]))
 			if math.Abs(sent) > 0.1 || left > -80 {

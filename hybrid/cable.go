@@ -8,68 +8,93 @@ type cable struct {
 	ohms, henries, siemens, farads float64
 }
 
-// cables: 0.5 mm is that of Q.552 I.8. The others are design values, typical of copper pairs.
+// cables are those that a loop can be made of. The one of 0.5 mm is that of Q.552 I.8. The others are design values,
+// typical of copper pairs.
 var cables = [...]cable{
-	{"0.32mm", 409, 0.608e-3, 1e-6, 40e-9},
-	{"0.4mm", 280, 0.587e-3, 1e-6, 50e-9},
-	{"0.5mm", 168, 0.7e-3, 1e-6, 50e-9},
-	{"0.6mm", 122, 0.69e-3, 1e-6, 45e-9},
-	{"0.63mm", 113, 0.699e-3, 1e-6, 45e-9},
-	{"0.9mm", 55.1, 0.751e-3, 1e-6, 40e-9},
-	{"26awg", 286.2, 0.675e-3, 1e-6, 49e-9},
-	{"24awg", 174.6, 0.617e-3, 1e-6, 50e-9},
-	{"22awg", 106, 0.62e-3, 1e-6, 51.6e-9},
-	{"19awg", 52.8, 0.62e-3, 1e-6, 51.6e-9},
+	{name: "0.32mm", ohms: 409, henries: 0.608e-3, siemens: 1e-6, farads: 40e-9},
+	{name: "0.4mm", ohms: 280, henries: 0.587e-3, siemens: 1e-6, farads: 50e-9},
+	{name: "0.5mm", ohms: 168, henries: 0.7e-3, siemens: 1e-6, farads: 50e-9},
+	{name: "0.6mm", ohms: 122, henries: 0.69e-3, siemens: 1e-6, farads: 45e-9},
+	{name: "0.63mm", ohms: 113, henries: 0.699e-3, siemens: 1e-6, farads: 45e-9},
+	{name: "0.9mm", ohms: 55.1, henries: 0.751e-3, siemens: 1e-6, farads: 40e-9},
+	{name: "26awg", ohms: 286.2, henries: 0.675e-3, siemens: 1e-6, farads: 49e-9},
+	{name: "24awg", ohms: 174.6, henries: 0.617e-3, siemens: 1e-6, farads: 50e-9},
+	{name: "22awg", ohms: 106, henries: 0.62e-3, siemens: 1e-6, farads: 51.6e-9},
+	{name: "19awg", ohms: 52.8, henries: 0.62e-3, siemens: 1e-6, farads: 51.6e-9},
 }
 
-// A chain is the transmission matrix of a two-port: V1 = a·V2 + b·I2, I1 = c·V2 + d·I2.
-type chain struct{ a, b, c, d complex128 }
+// A chainMatrix is the transmission (ABCD) matrix of a two-port. It gives the voltage and the current at port 1 from
+// those at port 2: V1 = a·V2 + b·I2, I1 = c·V2 + d·I2.
+type chainMatrix struct{ a, b, c, d complex128 }
 
-// then returns the matrix of m followed by n.
-func (m chain) then(n chain) chain {
-	return chain{m.a*n.a + m.b*n.c, m.a*n.b + m.b*n.d, m.c*n.a + m.d*n.c, m.c*n.b + m.d*n.d}
+// followedBy returns the matrix of the two-port m with n connected to its port 2, which is their product.
+func (m chainMatrix) followedBy(n chainMatrix) chainMatrix {
+	return chainMatrix{
+		a: m.a*n.a + m.b*n.c,
+		b: m.a*n.b + m.b*n.d,
+		c: m.c*n.a + m.d*n.c,
+		d: m.c*n.b + m.d*n.d,
+	}
 }
 
 // reversed returns the same reciprocal two-port seen from its other end.
-func (m chain) reversed() chain { return chain{m.d, m.b, m.c, m.a} }
-
-// input returns the impedance seen at port 1 with a load on port 2 (Q.552 I-6).
-func (m chain) input(load complex128) complex128 { return (m.a*load + m.b) / (m.c*load + m.d) }
-
-// An element is one piece of a loop.
-type element interface {
-	chain(jw complex128) chain
+func (m chainMatrix) reversed() chainMatrix {
+	return chainMatrix{a: m.d, b: m.b, c: m.c, d: m.a}
 }
 
-// A span is a length of uniform cable.
-type span struct {
+// inputImpedance returns the impedance seen at port 1 with a load on port 2 (Q.552 I-6).
+func (m chainMatrix) inputImpedance(load complex128) complex128 {
+	return (m.a*load + m.b) / (m.c*load + m.d)
+}
+
+// A twoPort is one piece of a loop.
+type twoPort interface {
+	// chainMatrix returns the piece's matrix at the complex frequency jω.
+	chainMatrix(jw complex128) chainMatrix
+}
+
+// A uniformLine is a length of one cable.
+type uniformLine struct {
 	cable cable
 	km    float64
 }
 
-func (s span) chain(jw complex128) chain {
-	z := complex(s.cable.ohms, 0) + jw*complex(s.cable.henries, 0)
-	y := complex(s.cable.siemens, 0) + jw*complex(s.cable.farads, 0)
-	characteristic := cmplx.Sqrt(z / y)               // Q.552 I-4
-	propagation := cmplx.Sqrt(z*y) * complex(s.km, 0) // Q.552 I-5
-	sinh, cosh := cmplx.Sinh(propagation), cmplx.Cosh(propagation)
-	return chain{cosh, characteristic * sinh, sinh / characteristic, cosh}
+// chainMatrix returns the solution of the telegrapher's equations for the line.
+func (l uniformLine) chainMatrix(jw complex128) chainMatrix {
+	seriesImpedance := complex(l.cable.ohms, 0) + jw*complex(l.cable.henries, 0)
+	shuntAdmittance := complex(l.cable.siemens, 0) + jw*complex(l.cable.farads, 0)
+	characteristicImpedance := cmplx.Sqrt(seriesImpedance / shuntAdmittance) // Q.552 I-4
+	propagationPerKm := cmplx.Sqrt(seriesImpedance * shuntAdmittance)        // Q.552 I-5
+
+	propagation := propagationPerKm * complex(l.km, 0)
+	sinh := cmplx.Sinh(propagation)
+	cosh := cmplx.Cosh(propagation)
+	return chainMatrix{
+		a: cosh,
+		b: characteristicImpedance * sinh,
+		c: sinh / characteristicImpedance,
+		d: cosh,
+	}
 }
 
-// A bridgedTap is a span left hanging across the pair, open at its far end.
-type bridgedTap span
+// A bridgedTap is a length of cable left hanging across the pair, open at its far end.
+type bridgedTap uniformLine
 
-func (t bridgedTap) chain(jw complex128) chain {
-	m := span(t).chain(jw)
-	return chain{1, 0, m.c / m.a, 1}
+// chainMatrix returns the matrix of a shunt, whose admittance is that of the open line.
+func (t bridgedTap) chainMatrix(jw complex128) chainMatrix {
+	line := uniformLine(t).chainMatrix(jw)
+	admittance := line.c / line.a
+	return chainMatrix{a: 1, b: 0, c: admittance, d: 1}
 }
 
-// A coil is a loading coil of so many henries.
-type coil float64
+// A loadingCoil is an inductance in series with the pair, in henries.
+type loadingCoil float64
 
 // coilOhms is the resistance of a loading coil's windings, a design value.
 const coilOhms = 9
 
-func (c coil) chain(jw complex128) chain {
-	return chain{1, coilOhms + jw*complex(float64(c), 0), 0, 1}
+// chainMatrix returns the matrix of the coil's impedance in series.
+func (c loadingCoil) chainMatrix(jw complex128) chainMatrix {
+	impedance := coilOhms + jw*complex(float64(c), 0)
+	return chainMatrix{a: 1, b: impedance, c: 0, d: 1}
 }

@@ -8,8 +8,14 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// referenceHz is where nominal losses and impedances are taken (Q.552 §3.1.1).
-const referenceHz = 1020
+const (
+	// referenceHz is where nominal losses and impedances are taken (Q.552 §3.1.1).
+	referenceHz = 1020
+	// minNominalOhms is the least impedance of real apparatus, a design value.
+	minNominalOhms = 300
+	// maxNominalOhms is the greatest, likewise.
+	maxNominalOhms = 1500
+)
 
 // Paths holds the complex gains of an end at one frequency.
 type Paths struct {
@@ -23,67 +29,102 @@ type Paths struct {
 // leave out the fixed [Delays] and any echo control.
 func (c Config) Paths(frequencyHz float64) Paths {
 	p := c.analoguePaths(frequencyHz)
+	f := frequencyHz / sampleRateHz
 	if len(c.EchoPath) > 0 {
-		f := frequencyHz / sampleRateHz
-		p.Echo = dsp.TapResponse(c.EchoPath, f) * cmplx.Rect(1, 2*math.Pi*f*float64(c.echoPeak()))
+		fixedDelayRemoved := cmplx.Rect(1, 2*math.Pi*f*float64(c.echoPathDelay()))
+		p.Echo = dsp.TapResponse(c.EchoPath, f) * fixedDelayRemoved
 	}
-	if c.shaped() {
-		mouth, ear := irsSend.at(frequencyHz), irsReceive.at(frequencyHz)
-		p.Send, p.Receive, p.Sidetone = mouth*p.Send, p.Receive*ear, mouth*p.Sidetone*ear
+	if c.hasHandsetResponse() {
+		microphone := irsSend.response(frequencyHz)
+		earpiece := irsReceive.response(frequencyHz)
+		p.Send = microphone * p.Send
+		p.Receive *= earpiece
+		p.Sidetone = microphone * p.Sidetone * earpiece
 	}
 	if c.Codec != Linear {
-		h := portFilter.Response(frequencyHz / sampleRateHz)
-		p.Echo, p.Send, p.Receive = p.Echo*h*h, p.Send*h, p.Receive*h
+		port := portFilter.Response(f)
+		p.Echo = p.Echo * port * port
+		p.Send *= port
+		p.Receive *= port
 	}
 	return p
 }
 
-// shaped reports whether the party has a handset with a response.
-func (c Config) shaped() bool { return !c.FourWire && c.Handset != FlatHandset }
+// echoGain returns the echo of [Config.Paths] alone.
+func (c Config) echoGain(frequencyHz float64) complex128 { return c.Paths(frequencyHz).Echo }
 
-// echoPeak returns the place of the largest tap of the EchoPath, which counts as its fixed delay.
-func (c Config) echoPeak() (peak int) {
+// sendGain returns the send path of [Config.Paths] alone.
+func (c Config) sendGain(frequencyHz float64) complex128 { return c.Paths(frequencyHz).Send }
+
+// receiveGain returns the receive path of [Config.Paths] alone.
+func (c Config) receiveGain(frequencyHz float64) complex128 { return c.Paths(frequencyHz).Receive }
+
+// hasHandsetResponse reports whether the party has a handset that is not flat.
+func (c Config) hasHandsetResponse() bool { return !c.FourWire && c.Handset != FlatHandset }
+
+// echoPathDelay returns the index of the largest tap of the EchoPath, which counts as its fixed delay in samples.
+func (c Config) echoPathDelay() int {
+	largest := 0
 	for i, tap := range c.EchoPath {
-		if math.Abs(tap) > math.Abs(c.EchoPath[peak]) {
-			peak = i
+		if math.Abs(tap) > math.Abs(c.EchoPath[largest]) {
+			largest = i
 		}
 	}
-	return peak
+	return largest
 }
 
+// analoguePaths returns the gains through the pads, the hybrid, the loop and a flat telephone. It leaves out any
+// handset's response, digital port or EchoPath.
 func (c Config) analoguePaths(frequencyHz float64) Paths {
 	if c.FourWire {
 		return Paths{Send: 1, Receive: 1}
 	}
-	port, set := c.Port.At(frequencyHz), c.Set.At(frequencyHz)
-	line := c.Loop.chain(frequencyHz)
-	// Each end drives with twice the voltage that a matched load would get.
-	current := 2 / (line.a*set + line.b + port*(line.c*set+line.d))
+	port := c.Port.At(frequencyHz)
+	set := c.Set.At(frequencyHz)
+	loop := c.Loop.chainMatrix(frequencyHz)
+
+	// The loop is reciprocal, so a source at either end drives the same current through the other. Each drives with
+	// twice the voltage that a matched load would get.
+	transferImpedance := loop.a*set + loop.b + port*(loop.c*set+loop.d)
+	current := 2 / transferImpedance
 	// Levels are powers, so a change of impedance changes the voltage (G.121 B-7).
-	ratio := complex(math.Sqrt(nominalOhms(c.Port)/nominalOhms(c.Set)), 0)
-	mouth, ear := loss(c.SLROffsetDB), loss(c.RLROffsetDB)
+	voltageRatio := complex(math.Sqrt(nominalOhms(c.Port)/nominalOhms(c.Set)), 0)
+	microphone := padGain(c.SLROffsetDB)
+	earpiece := padGain(c.RLROffsetDB)
+
+	echo := transhybridGain(port, c.Balance.At(frequencyHz), loop.inputImpedance(set))
 	p := Paths{
-		Echo:    loss(c.RPadDB+c.TPadDB) * leak(port, c.Balance.At(frequencyHz), line.input(set)),
-		Send:    mouth * current * port / ratio * loss(c.TPadDB),
-		Receive: loss(c.RPadDB) * current * set * ratio * ear,
+		Echo:    padGain(c.RPadDB+c.TPadDB) * echo,
+		Send:    microphone * current * port / voltageRatio * padGain(c.TPadDB),
+		Receive: padGain(c.RPadDB) * current * set * voltageRatio * earpiece,
 	}
 	if !c.NoSidetone {
-		balance := c.SetBalance
-		if balance.network == nil {
-			balance.network = etsi
-		}
-		p.Sidetone = mouth * leak(set, balance.At(frequencyHz), line.reversed().input(port)) * ear
+		sidetone := transhybridGain(set, c.setBalance().At(frequencyHz), loop.reversed().inputImpedance(port))
+		p.Sidetone = microphone * sidetone * earpiece
 	}
 	return p
 }
 
-// leak is the gain across any hybrid that faces a line (Q.552 I-2, G.121 B-1).
-func leak(port, balance, line complex128) complex128 {
-	return 2 * port / bounded(port+balance) * (line - balance) / bounded(line+port)
+// setBalance returns the balance network of the telephone's own hybrid, which is etsi if none is given.
+func (c Config) setBalance() Impedance {
+	if c.SetBalance.network == nil {
+		return Impedance{network: etsi}
+	}
+	return c.SetBalance
 }
 
-// nominalOhms is the impedance in which levels are reckoned. It is held to the
-// range of real apparatus, so that an open line can still be listened to.
-func nominalOhms(z Impedance) float64 { return min(max(cmplx.Abs(z.At(referenceHz)), 300), 1500) }
+// transhybridGain returns the gain from the receive side of a hybrid to its send side, given the impedances of its
+// two-wire port, its balance network and the line that it faces (Q.552 I-2, G.121 B-1).
+func transhybridGain(port, balance, line complex128) complex128 {
+	return 2 * port / clampImpedance(port+balance) * (line - balance) / clampImpedance(line+port)
+}
 
-func loss(db float64) complex128 { return complex(level.Gain(-db), 0) }
+// nominalOhms returns the impedance in which levels are reckoned. It is held to the
+// range of real apparatus, so that an open line can still be listened to.
+func nominalOhms(z Impedance) float64 {
+	magnitude := cmplx.Abs(z.At(referenceHz))
+	return min(max(magnitude, minNominalOhms), maxNominalOhms)
+}
+
+// padGain returns the complex gain of a flat loss.
+func padGain(lossDB float64) complex128 { return complex(level.Gain(-lossDB), 0) }

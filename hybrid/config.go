@@ -2,7 +2,6 @@ package hybrid
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -16,6 +15,9 @@ const (
 	NominalSetSLRDB = 5
 	NominalSetRLRDB = -8
 )
+
+// DefaultTailMs is the longest echo path that a canceller models, unless its [Config] says otherwise.
+const DefaultTailMs = 24
 
 // A Config describes one end of a circuit, from the four-wire points to the party.
 type Config struct {
@@ -78,7 +80,9 @@ const (
 var codecNames = [...]string{"none", "alaw", "ulaw"}
 
 // ParseCodec reads "none", "alaw" or "ulaw".
-func ParseCodec(name string) (Codec, error) { return parseName[Codec]("codec", name, codecNames[:]) }
+func ParseCodec(name string) (Codec, error) {
+	return parseName[Codec]("codec", name, codecNames[:])
+}
 
 // An EchoControl is a kind of echo control device.
 type EchoControl int
@@ -97,58 +101,12 @@ func ParseEchoControl(name string) (EchoControl, error) {
 	return parseName[EchoControl]("echo control", name, echoControlNames[:])
 }
 
-func parseName[T ~int](what, name string, names []string) (T, error) {
+// parseName returns the constant whose value is the place of name among names, in either case of letters. kind says
+// in an error what was being named.
+func parseName[T ~int](kind, name string, names []string) (T, error) {
 	i := slices.Index(names, strings.ToLower(name))
 	if i < 0 {
-		return 0, fmt.Errorf("unknown %s %q: use %s", what, name, strings.Join(names, ", "))
+		return 0, fmt.Errorf("unknown %s %q: use %s", kind, name, strings.Join(names, ", "))
 	}
 	return T(i), nil
-}
-
-// Validate reports the first field that is missing or out of range.
-func (c Config) Validate() error {
-	if c.Codec < Linear || c.Codec > MuLaw {
-		return fmt.Errorf("unknown codec %d: use Linear, ALaw or MuLaw", c.Codec)
-	}
-	if c.EchoControl < NoEchoControl || c.EchoControl > Canceller {
-		return fmt.Errorf("unknown echo control %d: use NoEchoControl, Suppressor or Canceller", c.EchoControl)
-	}
-	const mostEchoTaps, largestTap, loudestDBA, milliwatt = 2000, 100, 120, 1e9
-	switch {
-	case len(c.EchoPath) > mostEchoTaps:
-		return fmt.Errorf("the echo path is too long: use at most %d taps, which is %d ms", mostEchoTaps, mostEchoTaps/samplesPerMs)
-	case slices.ContainsFunc(c.EchoPath, func(tap float64) bool { return !(math.Abs(tap) <= largestTap) }):
-		return fmt.Errorf("the echo path has a tap beyond ±%d: scale it so that a tap of 1 is no loss", largestTap)
-	case !(0 <= c.TailMs && c.TailMs <= longestTailMs):
-		return fmt.Errorf("a canceller's tail of %g ms: use at most %d", c.TailMs, longestTailMs)
-	case c.FourWire:
-		return nil
-	case c.Handset < FlatHandset || c.Handset > CarbonHandset:
-		return fmt.Errorf("unknown handset %d: use FlatHandset, IRSHandset or CarbonHandset", c.Handset)
-	case !(0 <= c.RoomNoiseDBA && c.RoomNoiseDBA <= loudestDBA):
-		return fmt.Errorf("room noise of %g dB(A): use 0 to %d", c.RoomNoiseDBA, loudestDBA)
-	case !(0 <= c.NationalNoise && c.NationalNoise <= milliwatt):
-		return fmt.Errorf("national noise of %g pW0p: use 0 to %g", float64(c.NationalNoise), milliwatt)
-	}
-	for _, loss := range []struct {
-		name string
-		db   float64
-	}{
-		{"R pad", c.RPadDB}, {"T pad", c.TPadDB},
-		{"telephone's SLR offset", c.SLROffsetDB}, {"telephone's RLR offset", c.RLROffsetDB},
-	} {
-		const leastDB, mostDB = -30, 100
-		if !(loss.db >= leastDB && loss.db <= mostDB) {
-			return fmt.Errorf("%s of %g dB: use %d to %d dB", loss.name, loss.db, leastDB, mostDB)
-		}
-	}
-	for _, z := range []struct {
-		name string
-		Impedance
-	}{{"port", c.Port}, {"balance", c.Balance}, {"set", c.Set}} {
-		if z.network == nil {
-			return fmt.Errorf("a two-wire end needs a %s impedance, such as etsi or 600", z.name)
-		}
-	}
-	return nil
 }

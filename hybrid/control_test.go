@@ -3,13 +3,15 @@ package hybrid
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 	"testing"
 
+	"github.com/longlines-fdm/longlines/hybrid/internal/echocontrol"
 	"github.com/longlines-fdm/longlines/level"
-	"github.com/longlines-fdm/longlines/testsignals"
 )
+
+// These tests put echo control on the real plant: loops, hybrids, coders and speech. Those that need only an
+// echo path are in package echocontrol.
 
 // echoing has an echo loss of 7 to 11 dB.
 func echoing(control EchoControl) Config {
@@ -47,7 +49,8 @@ func TestCancellerConvergesInTwoSeconds(t *testing.T) {
 			least = min(least, enhancementDB(e, c, far[2*second:]))
 		}
 	}
-	if t.Logf("least enhancement %.1f dB", least); least < 30 {
+	t.Logf("least enhancement %.1f dB", least)
+	if least < 30 {
 		t.Error("want 30 dB")
 	}
 }
@@ -63,7 +66,8 @@ func TestCancellerHoldsThroughDoubleTalk(t *testing.T) {
 		alone, _ := run(must(NewEnd(echoing(NoEchoControl))), nil, own)
 		least = min(least, dBm0(echo)-dBm0(plus(send, -1, alone)))
 	}
-	if t.Logf("least enhancement %.1f dB", least); least < 30 {
+	t.Logf("least enhancement %.1f dB", least)
+	if least < 30 {
 		t.Error("want 30 dB")
 	}
 }
@@ -74,7 +78,8 @@ func TestCancellerHoldsThroughAMinuteOfNoise(t *testing.T) {
 	// The last ten seconds are loud enough to be learnt from.
 	run(e, append(noise(1, -60, 50*second), noise(3, -44, 10*second)...), noise(2, -50, 60*second))
 	got := enhancementDB(e, c, speech(2, -16, second/4))
-	if t.Logf("enhancement %.1f dB", got); got < 30 {
+	t.Logf("enhancement %.1f dB", got)
+	if got < 30 {
 		t.Error("want 30 dB")
 	}
 }
@@ -90,9 +95,37 @@ func TestCancellerRecoversFromAChange(t *testing.T) {
 		}
 		run(e, speech(3, -16, 2*second), nil)
 		got := enhancementDB(e, c, speech(4, -16, second))
-		if t.Logf("set %s: %.1f dB", set, got); got < 30 {
+		t.Logf("set %s: %.1f dB", set, got)
+		if got < 30 {
 			t.Error("want 30 dB")
 		}
+	}
+}
+
+// Double talk leaves the foreground filter alone, so what it has done to the background ones shows only
+// when there is something new to learn.
+func TestCancellerLearnsAsFastAfterDoubleTalk(t *testing.T) {
+	relearntDB := func(seed uint64, own []float32) float64 {
+		c := echoing(Canceller)
+		c.RPadDB = 7
+		e := must(NewEnd(c))
+		run(e, noise(seed, -20, second/2), nil)
+		run(e, noise(10+seed, -30, second/2), own)
+		c.Set = z("etsi")
+		if err := e.Change(c); err != nil {
+			t.Fatal(err)
+		}
+		// Without the noise of a quiet line, the two would differ only in what is left 80 dB down.
+		run(e, noise(30+seed, -20, second/2), noise(50+seed, -80, second/2))
+		return enhancementDB(e, c, noise(40+seed, -20, second/4))
+	}
+	for seed := range uint64(3) {
+		undisturbed, disturbed := relearntDB(seed, nil), relearntDB(seed, noise(20+seed, -6, second/2))
+		t.Logf("%.1f dB, and %.1f after double talk", undisturbed, disturbed)
+		if undisturbed < 20 {
+			t.Error("want 20 dB within half a second")
+		}
+		near(t, fmt.Sprint("seed ", seed, ": enhancement after double talk"), disturbed, undisturbed, 6)
 	}
 }
 
@@ -125,7 +158,8 @@ func TestNonLinearProcessor(t *testing.T) {
 	// A canceller cannot model a coder's distortion.
 	off := dBm0(returned(func(c *Config) { c.Codec, c.NoNLP = ALaw, true }, silence))
 	on := dBm0(returned(func(c *Config) { c.Codec = ALaw }, silence))
-	if t.Logf("A-law residue %.1f dBm0, processed %.1f", off, on); on > -62 || off < -56 {
+	t.Logf("A-law residue %.1f dBm0, processed %.1f", off, on)
+	if on > -62 || off < -56 {
 		t.Error("want the residue taken down to the idle noise")
 	}
 
@@ -141,101 +175,14 @@ func TestNonLinearProcessor(t *testing.T) {
 	near(t, "near speech in double talk", dBm0(returned(func(*Config) {}, own)), dBm0(want[3*second:]), 0.2)
 }
 
-func TestSuppressor(t *testing.T) {
-	c := echoing(Suppressor)
-	if got := enhancementDB(must(NewEnd(c)), c, tone(1000, -20, second)); got < 50 {
-		t.Errorf("suppression = %.1f dB", got)
-	}
-	near(t, "suppression below the threshold", enhancementDB(must(NewEnd(c)), c, tone(1000, -34, second)), 0, 0.01)
-
-	// gains compares the two paths with those of no suppressor, over 5 ms from ms.
-	gains := func(far, own []float32, ms int) (send, receive float64) {
-		c.NoSidetone = true
-		s, h := run(must(NewEnd(c)), far, own)
-		plain := c
-		plain.EchoControl = NoEchoControl
-		s0, h0 := run(must(NewEnd(plain)), far, own)
-		lo, hi := ms*samplesPerMs, (ms+5)*samplesPerMs
-		return level.GainDB(cmplx.Abs(phasor(s[lo:hi], 600) / phasor(s0[lo:hi], 600))), dBm0(h[lo:hi]) - dBm0(h0[lo:hi])
-	}
-	burst := func(hz float64, l level.DBm0) []float32 {
-		return append(tone(hz, l, second/2), make([]float32, second/2)...)
-	}
-	for _, test := range []struct {
-		name          string
-		far, own      []float32
-		ms            int
-		send, receive float64
-	}{
-		{"a quieter party is clipped", tone(1000, -15, second), tone(600, -25, second), 400, -60, 0},
-		{"a louder party breaks in", tone(1000, -20, second), tone(600, -10, second), 400, 0, -6},
-		{"break-in hangs over", tone(1000, -20, second), plus(burst(600, -10), 1, tone(600, -40, second)), 550, 0, -6},
-		{"break-in ends", tone(1000, -20, second), plus(burst(600, -10), 1, tone(600, -40, second)), 580, -60, 0},
-		{"suppression hangs over", plus(burst(1000, -20), 1, tone(1000, -50, second)), tone(600, -35, second), 525, -60, 0},
-		{"suppression ends", plus(burst(1000, -20), 1, tone(1000, -50, second)), tone(600, -35, second), 550, 0, 0},
-	} {
-		send, receive := gains(test.far, test.own, test.ms)
-		near(t, test.name+": send gain", send, test.send, 0.1)
-		near(t, test.name+": receive gain", receive, test.receive, 0.1)
-	}
-}
-
-// answerTone lasts a second, and reverses its phase every period samples.
-func answerTone(hz float64, l level.DBm0, period int) []float32 {
-	x := tone(hz, l, second)
-	for i := range x {
-		x[i] *= float32(1 - i/period%2*2)
-	}
-	return x
-}
-
-func TestDisabler(t *testing.T) {
-	const plain, reversing = second, 3600
-	for _, test := range []struct {
-		name                  string
-		signal                []float32
-		suppressor, canceller bool
-	}{
-		{"plain", answerTone(2100, -12, plain), true, false},
-		{"plain and high", answerTone(2121, -30, plain), true, false},
-		{"reversing", answerTone(2100, -12, reversing), true, true},
-		{"reversing and low", answerTone(2079, -30, reversing+37), true, true},
-		{"reversing and high", answerTone(2121, -30, reversing+71), true, true},
-		{"reversing in noise", plus(answerTone(2100, -20, reversing+9), 1, noise(1, -31, second)), true, true},
-		{"too short", answerTone(2100, -12, plain)[:second/5], false, false},
-		{"1900 Hz", answerTone(1900, -12, reversing), false, false},
-		{"2350 Hz", answerTone(2350, -12, reversing), false, false},
-		{"speech", speech(1, -12, 3*second), false, false},
-	} {
-		for control, want := range map[EchoControl]bool{Suppressor: test.suppressor, Canceller: test.canceller} {
-			for _, fromFar := range []bool{true, false} {
-				c := echoing(control)
-				e, data := must(NewEnd(c)), noise(2, -15, second/2)
-				run(e, data, nil)
-				if fromFar {
-					run(e, test.signal, nil)
-				} else {
-					run(e, nil, test.signal)
-				}
-				if got := enhancementDB(e, c, data); (got < 0.01) != want {
-					t.Errorf("%s, control %d, from far %t: %.1f dB, want disabled %t", test.name, control, fromFar, got, want)
-				}
-				run(e, make([]float32, 4*second/10), nil)
-				if got := enhancementDB(e, c, data); got < 30 {
-					t.Errorf("%s, control %d: %.1f dB after 400 ms of silence", test.name, control, got)
-				}
-			}
-		}
-	}
-}
-
 func TestCancellerLearnsFarBelowTheNoise(t *testing.T) {
 	c := echoing(Canceller)
 	far, room := speech(1, -16, 12*second), noise(2, -36, 12*second)
 	send, _ := run(must(NewEnd(c)), far, room)
 	alone, _ := run(must(NewEnd(echoing(NoEchoControl))), nil, room)
 	left, noise := dBm0(plus(send, -1, alone)[10*second:]), dBm0(alone)
-	if t.Logf("echo of %.1f dBm0 in noise of %.1f", left, noise); left > noise-6 {
+	t.Logf("echo of %.1f dBm0 in noise of %.1f", left, noise)
+	if left > noise-6 {
 		t.Error("want it 6 dB below the noise")
 	}
 }
@@ -252,7 +199,8 @@ func TestNonLinearProcessorStaysShutAsSpeechBegins(t *testing.T) {
 			loudest = max(loudest, dBm0(window))
 		}
 	}
-	if t.Logf("loudest 35 ms: %.1f dBm0", loudest); loudest > -65 {
+	t.Logf("loudest 35 ms: %.1f dBm0", loudest)
+	if loudest > -65 {
 		t.Error("want -65 dBm0")
 	}
 }
@@ -272,41 +220,45 @@ func TestTailSetsTheLongestPath(t *testing.T) {
 	}
 }
 
-func TestHumOperatesNothing(t *testing.T) {
-	for _, hz := range []float64{50, 60} {
-		c := Config{FourWire: true, EchoControl: Suppressor}
-		hum, quiet := tone(hz, -10, second), tone(800, -35, second)
-		send, _ := run(must(NewEnd(c)), hum, quiet)
-		near(t, "a quiet party against hum received", dBm0(send[second/2:]), -35, 0.01)
-
-		e := must(NewEnd(c))
-		run(e, answerTone(2100, -12, second), nil)
-		run(e, hum, hum)
-		send, _ = run(e, tone(1000, -20, second), hum)
-		near(t, "hum sent, which neither holds the disabler nor breaks in", dBm0(send[second/2:]), -10-60, 0.1)
-	}
-}
-
-func TestALongTailKeepsItsModelBetweenBursts(t *testing.T) {
-	c := Config{FourWire: true, EchoControl: Canceller, NoNLP: true, TailMs: 80, EchoPath: append(make([]float64, 60*samplesPerMs), 0.3, -0.1)}
-	far := testsignals.Record(testsignals.CompositeSource(-12, 1), 2.5)
-	send, _ := run(must(NewEnd(c)), far, nil)
-	for window := range slices.Chunk(send[3*second/2:], 35*samplesPerMs) {
-		if dBm0(window) > -40 {
-			t.Fatalf("%.1f dBm0 is left", dBm0(window))
+func TestSpeechDoesNotDisableEchoControl(t *testing.T) {
+	talk, data := speech(1, -12, 3*second), noise(2, -15, second/2)
+	for _, control := range []EchoControl{Suppressor, Canceller} {
+		for _, fromFar := range []bool{true, false} {
+			c := echoing(control)
+			e := must(NewEnd(c))
+			run(e, data, nil)
+			if fromFar {
+				run(e, talk, nil)
+			} else {
+				run(e, nil, talk)
+			}
+			if got := enhancementDB(e, c, data); got < 0.01 {
+				t.Errorf("control %d, from far %t: %.1f dB", control, fromFar, got)
+			}
+			run(e, make([]float32, 4*second/10), nil)
+			if got := enhancementDB(e, c, data); got < 30 {
+				t.Errorf("control %d: %.1f dB after 400 ms of silence", control, got)
+			}
 		}
 	}
 }
 
-func TestANearToneIsNotLearntFromItsOwnEcho(t *testing.T) {
-	own := tone(700, -15, 2*second)
-	send, _ := run(must(NewEnd(Config{FourWire: true, EchoControl: Canceller})), plus(make([]float32, len(own)), 0.1, own), own)
-	near(t, "the tone", dBm0(send[second:]), -15, 0.1)
+func TestSuppressorActsOnBothPathsOfAnEnd(t *testing.T) {
+	c := echoing(Suppressor)
+	if got := enhancementDB(must(NewEnd(c)), c, tone(1000, -20, second)); got < 50 {
+		t.Errorf("suppression = %.1f dB", got)
+	}
+	heardDBm0 := func(c Config) float64 {
+		c.NoSidetone = true
+		_, heard := run(must(NewEnd(c)), tone(1000, -20, second), tone(600, -10, second))
+		return dBm0(heard[second/2:])
+	}
+	near(t, "receive gain in double talk", heardDBm0(c)-heardDBm0(echoing(NoEchoControl)), -6, 0.1)
 }
 
 // An operation is one second of speech.
 func BenchmarkCanceller(b *testing.B) {
-	for _, tailMs := range []float64{DefaultTailMs, longestTailMs} {
+	for _, tailMs := range []float64{DefaultTailMs, echocontrol.MaxTailMs} {
 		b.Run(fmt.Sprint(tailMs, "ms"), func(b *testing.B) {
 			c := echoing(Canceller)
 			c.TailMs = tailMs

@@ -21,5 +21,6 @@
 //	    send ◀─ echo control ◀─ digital port ◀─ T pad ◀────┘                     ▲─────── spoken
 //
 // An [End] works sample by sample, so it can sit inside a closed loop, and its
-// output does not depend on how the signal is cut into chunks.
+// output does not depend on how the signal is cut into chunks. Its echo suppressor
+// and canceller are explained in the package internal/echocontrol below this one.
 package hybrid

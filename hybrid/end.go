@@ -6,38 +6,56 @@ import (
 	"reflect"
 	"sync/atomic"
 
+	"github.com/longlines-fdm/longlines/hybrid/internal/echocontrol"
+	"github.com/longlines-fdm/longlines/hybrid/internal/voiceband"
 	"github.com/longlines-fdm/longlines/level"
+)
 
-	"github.com/longlines-fdm/longlines/dsp"
+const (
+	// sampleRateHz is the rate of all an end's signals.
+	sampleRateHz = voiceband.SampleRateHz
+	// samplesPerMs is the same rate in samples a millisecond.
+	samplesPerMs = voiceband.SamplesPerMs
+	// nyquistHz is the highest frequency that they can hold.
+	nyquistHz = sampleRateHz / 2
+	// bandLowHz is the foot of the voice band (G.122 §4.2).
+	bandLowHz = 300
+	// bandHighHz is its top.
+	bandHighHz = 3400
+
+	// smallestNormalFloat32 is the magnitude below which a float32 is subnormal, and slow to work with.
+	smallestNormalFloat32 = 0x1p-126
+)
+
+// Each source of noise draws from a random stream of its own, so that speech in one leaves the others' noise as it
+// was. The numbers seed the streams, so a change of order would change the noise.
+const (
+	portStream = iota
+	comfortNoiseStream
+	microphoneStream
+	nationalNoiseStream
 )
 
 // An End is everything between a circuit's four-wire points and one party. It
 // is not safe for concurrent use.
 type End struct {
-	config     Config
-	control    echoController
-	port       digitalPort
-	set        terminatingSet
-	microphone microphone
-	national   struct {
-		rms    float64
-		random *rand.Rand
-	}
-	fitted atomic.Pointer[fittedPaths] // the latest
+	config         Config
+	echoControl    *echocontrol.Controller
+	port           digitalPort
+	terminatingSet terminatingSet
+	microphone     microphone
+
+	nationalNoiseRMS    float64
+	nationalNoiseRandom *rand.Rand
+
+	// lastFit is a cache of one entry. It is atomic since Prepare may run beside the other methods.
+	lastFit atomic.Pointer[fittedPaths]
 }
 
+// fittedPaths are the taps that were fitted for a Config.
 type fittedPaths struct {
 	config Config
 	taps   pathTaps
-}
-
-func (e *End) paths(c Config) pathTaps {
-	f := e.fitted.Load()
-	if f == nil || !reflect.DeepEqual(f.config, c) {
-		f = &fittedPaths{c, fitPaths(c)}
-		e.fitted.Store(f)
-	}
-	return f.taps
 }
 
 // NewEnd fits the filters of an end. It starts from silence.
@@ -45,38 +63,18 @@ func NewEnd(c Config) (*End, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
-	e := &End{}
-	// Each source has a stream of its own, so that speech in one leaves the others' noise as it was.
-	stream := func(index uint64) *rand.Rand { return rand.New(rand.NewPCG(c.Seed, index)) }
-	e.port = newDigitalPort(stream(0))
-	e.control.nlp.random = stream(1)
-	e.microphone.random = stream(2)
-	e.national.random = stream(3)
-	e.microphone.band = dsp.NewCascadeFilter(carbonBand)
-	taps := e.configure(c)
-	e.control.start()
-	e.port.used.settle()
-	e.microphone.carbon.settle()
-	e.microphone.room.taps = taps.room
-	e.set.start(taps)
-	return e, nil
-}
-
-// configure sets all but the filters, whose taps it returns.
-func (e *End) configure(c Config) pathTaps {
-	taps := e.paths(c)
-	e.config, e.national.rms = c, whiteRMS(c.nationalNoise().DBm0p())
-	e.control.configure(c)
-	e.port.configure(c)
-	e.microphone.carbon.turn(c.shaped() && c.Handset == CarbonHandset)
-	return taps
-}
-
-func (c Config) nationalNoise() level.PW0p {
-	if c.FourWire {
-		return 0
+	random := func(stream uint64) *rand.Rand { return rand.New(rand.NewPCG(c.Seed, stream)) }
+	e := &End{
+		config:              c,
+		echoControl:         echocontrol.New(c.echoControlSettings(), random(comfortNoiseStream)),
+		port:                newDigitalPort(c, random(portStream)),
+		nationalNoiseRMS:    whiteNoiseRMS(c.nationalNoise().DBm0p()),
+		nationalNoiseRandom: random(nationalNoiseStream),
 	}
-	return c.NationalNoise
+	taps := e.tapsFor(c)
+	e.terminatingSet.setTaps(taps)
+	e.microphone.start(taps.room, c.hasCarbonMicrophone(), random(microphoneStream))
+	return e, nil
 }
 
 // Change fades to a new Config over the next 20 ms. The signals in flight are
@@ -85,9 +83,13 @@ func (e *End) Change(c Config) error {
 	if err := c.Validate(); err != nil {
 		return err
 	}
-	taps := e.configure(c)
-	e.microphone.room.fadeTo(taps.room)
-	e.set.fadeTo(taps)
+	taps := e.tapsFor(c)
+	e.config = c
+	e.nationalNoiseRMS = whiteNoiseRMS(c.nationalNoise().DBm0p())
+	e.echoControl.Change(c.echoControlSettings())
+	e.port.fadeTo(c)
+	e.terminatingSet.fadeTo(taps)
+	e.microphone.fadeTo(taps.room, c.hasCarbonMicrophone())
 	return nil
 }
 
@@ -97,8 +99,47 @@ func (e *End) Prepare(c Config) error {
 	if err := c.Validate(); err != nil {
 		return err
 	}
-	e.paths(c)
+	e.tapsFor(c)
 	return nil
+}
+
+// tapsFor returns the filters for a Config. It fits them, unless that is the Config that it last fitted.
+func (e *End) tapsFor(c Config) pathTaps {
+	last := e.lastFit.Load()
+	if last != nil && reflect.DeepEqual(last.config, c) {
+		return last.taps
+	}
+	taps := fitPaths(c)
+	e.lastFit.Store(&fittedPaths{config: c, taps: taps})
+	return taps
+}
+
+// echoControlSettings returns the part of a Config that its echo control needs, with the default tail filled in.
+func (c Config) echoControlSettings() echocontrol.Settings {
+	settings := echocontrol.Settings{
+		Device:       echocontrol.None,
+		TailMs:       c.TailMs,
+		NLP:          !c.NoNLP,
+		ComfortNoise: !c.NoComfortNoise,
+	}
+	switch c.EchoControl {
+	case Suppressor:
+		settings.Device = echocontrol.Suppressor
+	case Canceller:
+		settings.Device = echocontrol.Canceller
+	}
+	if c.TailMs == 0 {
+		settings.TailMs = DefaultTailMs
+	}
+	return settings
+}
+
+// nationalNoise returns the noise that the national network sends. A four-wire end has no such network.
+func (c Config) nationalNoise() level.PW0p {
+	if c.FourWire {
+		return 0
+	}
+	return c.NationalNoise
 }
 
 // Process runs the end for len(received) samples at 8 kHz, on the
@@ -106,30 +147,40 @@ func (e *End) Prepare(c Config) error {
 // heard and spoken are the party's ear and voice. An output may be the same
 // slice as an input. It panics if the lengths differ.
 func (e *End) Process(send, heard, received, spoken []float32) {
-	if n := len(received); len(send) != n || len(heard) != n || len(spoken) != n {
+	n := len(received)
+	if len(send) != n || len(heard) != n || len(spoken) != n {
 		panic("hybrid: the four signals differ in length")
 	}
 	for i := range received {
-		far := widen(received[i])
-		s, h := e.set.next(e.port.receive(e.control.receive(far)), e.microphone.next(widen(spoken[i])))
-		if s = e.port.send(s); e.national.rms > 0 {
-			s += e.national.rms * e.national.random.NormFloat64()
+		far := finiteFloat64(received[i])
+		inward := e.echoControl.Receive(far)
+		inward = e.port.receive(inward)
+		voice := e.microphone.next(finiteFloat64(spoken[i]))
+
+		outward, atEar := e.terminatingSet.next(inward, voice)
+
+		outward = e.port.send(outward)
+		if e.nationalNoiseRMS > 0 {
+			outward += e.nationalNoiseRMS * e.nationalNoiseRandom.NormFloat64()
 		}
-		send[i], heard[i] = narrow(e.control.send(s, far)), narrow(h)
+		outward = e.echoControl.Send(outward, far)
+
+		send[i] = normalFloat32(outward)
+		heard[i] = normalFloat32(atEar)
 	}
 }
 
-// widen takes a sample that is not finite as silence: it would stay in the filters for ever.
-func widen(x float32) float64 {
+// finiteFloat64 converts a sample, and takes one that is not finite as silence: it would stay in the filters for ever.
+func finiteFloat64(x float32) float64 {
 	if !(math.Abs(float64(x)) <= math.MaxFloat32) {
 		return 0
 	}
 	return float64(x)
 }
 
-// narrow rounds to a float32 that is finite and not subnormal.
-func narrow(x float64) float32 {
-	if math.Abs(x) < 0x1p-126 {
+// normalFloat32 rounds a sample to a float32 that is neither infinite nor subnormal.
+func normalFloat32(x float64) float32 {
+	if math.Abs(x) < smallestNormalFloat32 {
 		return 0
 	}
 	if math.Abs(x) > math.MaxFloat32 {
@@ -143,16 +194,19 @@ type Delays struct{ SendMs, ReceiveMs, EchoMs float64 }
 
 // Delays returns the fixed delays that such an end adds.
 func (c Config) Delays() Delays {
-	var port float64
+	var portMs float64 // each way
 	if c.Codec != Linear {
-		port = portDelayMs
+		portMs = portDelayMs
 	}
-	d := Delays{throughDelayMs + port, throughDelayMs + port, echoDelayMs + 2*port}
-	if c.FourWire {
-		d = Delays{SendMs: port, ReceiveMs: port}
+
+	d := Delays{SendMs: portMs, ReceiveMs: portMs}
+	if !c.FourWire {
+		d.SendMs += throughDelayMs
+		d.ReceiveMs += throughDelayMs
+		d.EchoMs = echoDelayMs + 2*portMs
 	}
 	if len(c.EchoPath) > 0 {
-		d.EchoMs = float64(c.echoPeak())/samplesPerMs + 2*port
+		d.EchoMs = float64(c.echoPathDelay())/samplesPerMs + 2*portMs
 	}
 	return d
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/longlines-fdm/longlines/hybrid/internal/voiceband"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -108,7 +109,7 @@ func TestChangeDoesNotClick(t *testing.T) {
 	if click(faded) > 0.01 || click(switched) < 0.1 {
 		t.Errorf("click = %.4f, and %.4f with a plain switch", click(faded), click(switched))
 	}
-	if !slices.Equal(faded[1100+fadeSamples:], switched[1100+fadeSamples:]) {
+	if !slices.Equal(faded[1100+voiceband.FadeSamples:], switched[1100+voiceband.FadeSamples:]) {
 		t.Error("the fade does not end in the new end")
 	}
 }

@@ -28,11 +28,11 @@ func randomEnd(r *rand.Rand) Config {
 	}
 }
 
-// A misfit is the worst that a path departs from its closed form.
-type misfit struct{ db, degrees, outsideDB float64 }
+// A pathError is the worst that a path departs from its closed form.
+type pathError struct{ db, degrees, outsideDB float64 }
 
 // add measures the response to an impulse, every 23 Hz and at the edges of the band.
-func (m *misfit) add(response []float32, delayMs float64, want func(hz float64) complex128) {
+func (m *pathError) add(response []float32, delayMs float64, want func(hz float64) complex128) {
 	for len(response) > 1 && response[len(response)-1] == 0 {
 		response = response[:len(response)-1]
 	}
@@ -67,7 +67,7 @@ func impulse() []float32 { return append([]float32{1}, make([]float32, maxTaps).
 
 func TestFiltersFollowTheClosedForms(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	var echo, through, sidetone misfit
+	var echo, through, sidetone pathError
 	var stabilityDB float64
 	for range 100 {
 		c := randomEnd(r)
@@ -82,12 +82,14 @@ func TestFiltersFollowTheClosedForms(t *testing.T) {
 		through.add(send, throughDelayMs, func(hz float64) complex128 { return c.Paths(hz).Send })
 		sidetone.add(heard, echoDelayMs, func(hz float64) complex128 { return c.Paths(hz).Sidetone })
 	}
-	for name, m := range map[string]misfit{"echo": echo, "through": through, "sidetone": sidetone} {
-		if t.Logf("%s: %+.2f", name, m); !(m.db <= 0.5 && m.degrees <= 5) {
+	for name, m := range map[string]pathError{"echo": echo, "through": through, "sidetone": sidetone} {
+		t.Logf("%s: %+.2f", name, m)
+		if !(m.db <= 0.5 && m.degrees <= 5) {
 			t.Errorf("%s is not within 0.5 dB and 5°", name)
 		}
 	}
-	if t.Logf("stability loss: %.2f", stabilityDB); stabilityDB > 1 {
+	t.Logf("stability loss: %.2f", stabilityDB)
+	if stabilityDB > 1 {
 		t.Error("the stability loss is not within 1 dB")
 	}
 	if echo.outsideDB > 0.2 {
@@ -99,11 +101,12 @@ func TestAFitWithTooLittleDelayIsCaught(t *testing.T) {
 	c := plant("600", "etsi", 1)
 	want := func(hz float64) complex128 { return c.Paths(hz).Echo }
 	var response []float32
-	for _, tap := range fit(fitGoal{want, 1, -1, 0.01}) {
+	for _, tap := range fit(fitSpec{response: want, padGain: 1, delaySamples: -1, excessGain: 0.01}) {
 		response = append(response, float32(tap))
 	}
-	var m misfit
-	if m.add(response, -1.0/samplesPerMs, want); m.db <= 0.5 && m.degrees <= 5 && m.outsideDB <= 0.2 {
+	var m pathError
+	m.add(response, -1.0/samplesPerMs, want)
+	if m.db <= 0.5 && m.degrees <= 5 && m.outsideDB <= 0.2 {
 		t.Errorf("a filter that would have to see the future passes: %+.2f", m)
 	}
 }

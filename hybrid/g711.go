@@ -20,7 +20,7 @@ func (c Codec) encode(x float64) byte {
 	return g711.EncodeALaw(x)
 }
 
-// decode returns the middle of an octet's interval.
+// decode returns the sample that a G.711 octet stands for: the middle of its quantising interval.
 func (c Codec) decode(octet byte) float64 {
 	if c == MuLaw {
 		return g711.DecodeMuLaw(octet) / muLawGain

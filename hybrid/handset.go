@@ -30,81 +30,117 @@ func ParseHandset(name string) (Handset, error) {
 	return parseName[Handset]("handset", name, handsetNames[:])
 }
 
+const (
+	// loudnessExponent is m of P.79: the loudness of speech grows as this power of its power.
+	loudnessExponent = 0.175
+	// shapingTaps is the length of the filters for a handset's response and a room's noise: 16 ms, a design value.
+	shapingTaps = 128
+)
+
 // The tables of P.48 and P.79 are second-hand, and so are design values. Each has a figure for
 // every third of an octave, and P.48 one for 3500 Hz too.
 var (
+	// irsHz are the frequencies of the sensitivities.
 	irsHz = []float64{100, 125, 160, 200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600, 2000, 2500, 3150, 3500, 4000}
-
-	// irsSend is in dB V/Pa, and its weights are Ws.
-	irsSend = newTransducer(
-		[]float64{-45.8, -36.1, -25.6, -19.2, -14.3, -10.8, -8.4, -6.9, -6.1, -4.9, -3.7, -2.3, -0.6, 0.3, 1.8, 1.8, -7.3, -37.2},
-		[...]float64{76.9, 62.6, 62, 44.7, 53.1, 48.5, 47.6, 50.1, 59.1, 56.7, 72.2, 72.6, 89.2, 117})
-	// irsReceive is in dB Pa/V, and its weights are Wr plus the leakage of the earcap, LE.
-	irsReceive = newTransducer(
-		[]float64{-27.2, -18.8, -10.8, -2.7, 2.7, 7.2, 9.9, 11.3, 11.9, 12.3, 12.6, 12.5, 13, 13.1, 13.1, 12.6, 3.9, -31.6},
-		[...]float64{85 + 8.4, 74.7 + 4.9, 79 + 1, 63.7 - 0.7, 73.5 - 2.2, 69.1 - 2.6, 68 - 3.2, 68.7 - 2.3,
-			75.1 - 1.2, 70.4 - 0.1, 81.4 + 3.6, 76.5 + 7.4, 93.3 + 6.7, 113.8 + 8.8})
-
+	// loudnessHz are the frequencies of the weights.
 	loudnessHz = [...]float64{200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600, 2000, 2500, 3150, 4000}
+
+	// irsSend is the microphone. Its sensitivities are in dB V/Pa, and its weights are Ws.
+	irsSend = newTransducer(
+		[]float64{
+			-45.8, -36.1, -25.6, -19.2, -14.3, -10.8, -8.4, -6.9, -6.1,
+			-4.9, -3.7, -2.3, -0.6, 0.3, 1.8, 1.8, -7.3, -37.2,
+		},
+		[...]float64{76.9, 62.6, 62, 44.7, 53.1, 48.5, 47.6, 50.1, 59.1, 56.7, 72.2, 72.6, 89.2, 117},
+	)
+	// irsReceive is the earpiece. Its sensitivities are in dB Pa/V, and its weights are Wr plus the leakage of the
+	// earcap, LE.
+	irsReceive = newTransducer(
+		[]float64{
+			-27.2, -18.8, -10.8, -2.7, 2.7, 7.2, 9.9, 11.3, 11.9,
+			12.3, 12.6, 12.5, 13, 13.1, 13.1, 12.6, 3.9, -31.6,
+		},
+		[...]float64{
+			85 + 8.4, 74.7 + 4.9, 79 + 1, 63.7 - 0.7, 73.5 - 2.2, 69.1 - 2.6, 68 - 3.2,
+			68.7 - 2.3, 75.1 - 1.2, 70.4 - 0.1, 81.4 + 3.6, 76.5 + 7.4, 93.3 + 6.7, 113.8 + 8.8,
+		},
+	)
 )
 
-// A transducer is the microphone or the earpiece of the IRS, which rates 0 dB.
+// A transducer is the microphone or the earpiece of the intermediate reference system (IRS), which rates 0 dB.
 type transducer struct {
 	sensitivityDB func(frequencyHz float64) float64
 	weightsDB     [len(loudnessHz)]float64
-	// filter is the response against that of a flat transducer which is as loud.
-	filter func() []float64
+	// taps returns a filter with the transducer's response, relative to that of a flat one which is as loud. It is
+	// designed on first use.
+	taps func() []float64
 }
 
+// newTransducer returns a transducer, given its sensitivities at irsHz and the weights of P.79 at loudnessHz.
 func newTransducer(sensitivitiesDB []float64, weightsDB [len(loudnessHz)]float64) *transducer {
-	t := &transducer{sensitivityDB: curve(irsHz, sensitivitiesDB), weightsDB: weightsDB}
-	t.filter = sync.OnceValue(func() []float64 {
-		flatDB := t.flatDB()
-		return shapingFilter(func(hz float64) float64 { return t.sensitivityDB(hz) - flatDB })
+	t := &transducer{
+		sensitivityDB: logFrequencyCurve(irsHz, sensitivitiesDB),
+		weightsDB:     weightsDB,
+	}
+	t.taps = sync.OnceValue(func() []float64 {
+		flatDB := t.flatSensitivityDB()
+		return minimumPhaseFilter(func(hz float64) float64 { return t.sensitivityDB(hz) - flatDB })
 	})
 	return t
 }
 
-// loudnessDB is the loudness rating of P.79, for a sensitivity.
-func (t *transducer) loudnessDB(sensitivityDB func(frequencyHz float64) float64) float64 {
-	const m = 0.175
-	var sum float64
+// loudnessRatingDB returns the loudness rating of P.79 for a sensitivity S, with the transducer's weights W. That is
+// -10/m · log Σ 10^(m·(S-W)/10), over the bands. More is quieter.
+func (t *transducer) loudnessRatingDB(sensitivityDB func(frequencyHz float64) float64) float64 {
+	var loudness float64
 	for i, hz := range loudnessHz {
-		sum += level.PowerRatio(m * (sensitivityDB(hz) - t.weightsDB[i]))
+		weightedDB := sensitivityDB(hz) - t.weightsDB[i]
+		loudness += level.PowerRatio(loudnessExponent * weightedDB)
 	}
-	return -level.PowerDB(sum) / m
+	return -level.PowerDB(loudness) / loudnessExponent
 }
 
-// flatDB is the sensitivity at which a flat transducer rates 0 dB too.
-func (t *transducer) flatDB() float64 { return t.loudnessDB(func(float64) float64 { return 0 }) }
+// flatSensitivityDB returns the sensitivity at which a flat transducer rates 0 dB. A rating falls as the sensitivity
+// rises, decibel for decibel, so that is the rating of a sensitivity of 0 dB.
+func (t *transducer) flatSensitivityDB() float64 {
+	return t.loudnessRatingDB(func(float64) float64 { return 0 })
+}
+
+// loudnessLossDB returns how much quieter a path is than a flat one with no loss, by the transducer's weights.
+func (t *transducer) loudnessLossDB(path func(frequencyHz float64) complex128) float64 {
+	gainDB := func(hz float64) float64 { return -lossDB(path(hz)) }
+	return t.loudnessRatingDB(gainDB) - t.flatSensitivityDB()
+}
+
+// response returns the complex gain of the transducer's filter.
+func (t *transducer) response(frequencyHz float64) complex128 {
+	return dsp.TapResponse(t.taps(), frequencyHz/sampleRateHz)
+}
 
 // LoudnessDB returns an end's send and receive loudness ratings at 0 dBr, with the weights of P.79.
 // The two paths are those of [Paths], and include the handset.
 func LoudnessDB(send, receive func(frequencyHz float64) complex128) (slrDB, rlrDB float64) {
-	rate := func(t *transducer, path func(float64) complex128) float64 {
-		return t.loudnessDB(func(hz float64) float64 { return -lossDB(path(hz)) }) - t.flatDB()
-	}
-	return NominalSetSLRDB + rate(irsSend, send), NominalSetRLRDB + rate(irsReceive, receive)
+	slrDB = NominalSetSLRDB + irsSend.loudnessLossDB(send)
+	rlrDB = NominalSetRLRDB + irsReceive.loudnessLossDB(receive)
+	return slrDB, rlrDB
 }
 
-func (t *transducer) at(frequencyHz float64) complex128 {
-	return dsp.TapResponse(t.filter(), frequencyHz/sampleRateHz)
-}
-
-// curve joins a table's points on a logarithmic scale of frequency, and holds its ends.
-func curve(frequenciesHz, db []float64) func(frequencyHz float64) float64 {
-	logs := make([]float64, len(frequenciesHz))
+// logFrequencyCurve returns a function that joins a table's points by straight lines, on a logarithmic scale of
+// frequency. Beyond the table it holds the value at the nearer end.
+func logFrequencyCurve(frequenciesHz, valuesDB []float64) func(frequencyHz float64) float64 {
+	logFrequencies := make([]float64, len(frequenciesHz))
 	for i, hz := range frequenciesHz {
-		logs[i] = math.Log(hz)
+		logFrequencies[i] = math.Log(hz)
 	}
 	var lines interp.PiecewiseLinear
-	_ = lines.Fit(logs, db) // which never returns an error
+	_ = lines.Fit(logFrequencies, valuesDB) // which never returns an error
 	return func(hz float64) float64 { return lines.Predict(math.Log(hz)) }
 }
 
-// shapingFilter returns the taps of least delay that have a gain.
-func shapingFilter(gainDB func(frequencyHz float64) float64) []float64 {
-	taps := make([]float64, 128)
-	dsp.NewCepstrum(len(taps), func(f float64) float64 { return math.Log(level.Gain(gainDB(f * sampleRateHz))) }).Taps(taps)
+// minimumPhaseFilter returns the taps that have the given gain with the least delay, by way of the cepstrum.
+func minimumPhaseFilter(gainDB func(frequencyHz float64) float64) []float64 {
+	logGain := func(f float64) float64 { return math.Log(level.Gain(gainDB(f * sampleRateHz))) }
+	taps := make([]float64, shapingTaps)
+	dsp.NewCepstrum(len(taps), logGain).Taps(taps)
 	return taps
 }

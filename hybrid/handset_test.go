@@ -31,21 +31,22 @@ func TestIRSFollowsP48(t *testing.T) {
 		send, receive := gains(row[0])
 		worst = max(worst, math.Abs(send-send1000-3.7-row[1]), math.Abs(receive-receive1000+12.6-row[2]))
 	}
-	if t.Logf("worst error %.2f dB", worst); !(worst <= 1) {
+	t.Logf("worst error %.2f dB", worst)
+	if !(worst <= 1) {
 		t.Error("want 1 dB")
 	}
 }
 
 func TestHandsetsAreEquallyLoud(t *testing.T) {
-	near(t, "SLR of the IRS itself", irsSend.loudnessDB(irsSend.sensitivityDB), 0, 0.1)
-	near(t, "RLR of the IRS itself", irsReceive.loudnessDB(irsReceive.sensitivityDB), 0, 0.1)
+	near(t, "SLR of the IRS itself", irsSend.loudnessRatingDB(irsSend.sensitivityDB), 0, 0.1)
+	near(t, "RLR of the IRS itself", irsReceive.loudnessRatingDB(irsReceive.sensitivityDB), 0, 0.1)
 	c := withHandset(IRSHandset)
 	c.TPadDB, c.RPadDB = 2, 7
 	near(t, "SLR", c.Ratings().SLRDB, NominalSetSLRDB+2, 0.1)
 	near(t, "RLR", c.Ratings().RLRDB, NominalSetRLRDB+7, 0.1)
 
 	flat := plant("600", "etsi", 6)
-	fromTables := irsSend.loudnessDB(func(hz float64) float64 { return irsSend.sensitivityDB(hz) - lossDB(flat.Paths(hz).Send) })
+	fromTables := irsSend.loudnessRatingDB(func(hz float64) float64 { return irsSend.sensitivityDB(hz) - lossDB(flat.Paths(hz).Send) })
 	irs := flat
 	irs.Handset = IRSHandset
 	near(t, "SLR on a long loop", irs.Ratings().SLRDB, NominalSetSLRDB+fromTables, 0.1)

@@ -103,7 +103,8 @@ func speech(seed uint64, l level.DBm0, n int) []float32 {
 		for i := range length {
 			part := float64(i) / float64(length)
 			v := 0.003 * r.NormFloat64()
-			if phase += pitch * (1 + glide*part) / second; hiss {
+			phase += pitch * (1 + glide*part) / second
+			if hiss {
 				v *= 10
 			} else if phase >= 1 {
 				phase--

@@ -27,18 +27,20 @@ func (z Impedance) At(frequencyHz float64) complex128 {
 	if z.network == nil {
 		return openOhms
 	}
-	return z.network.ohms(angular(frequencyHz))
+	return z.network.ohms(complexFrequency(frequencyHz))
 }
 
 // String returns the text that the impedance was parsed from.
 func (z Impedance) String() string { return z.text }
 
-// angular returns jω.
-func angular(frequencyHz float64) complex128 {
+// complexFrequency returns jω for a frequency, which is taken to be a little above zero at least.
+func complexFrequency(frequencyHz float64) complex128 {
 	return complex(0, 2*math.Pi*max(frequencyHz, lowestHz))
 }
 
+// A network is a component with two terminals, or several of them joined in series or in parallel.
 type network interface {
+	// ohms returns the impedance at the complex frequency jω. It lies between those of a short and an open circuit.
 	ohms(jw complex128) complex128
 }
 
@@ -50,35 +52,41 @@ type (
 	parallel  []network
 )
 
-func (r resistor) ohms(complex128) complex128 { return bounded(complex(float64(r), 0)) }
+func (r resistor) ohms(complex128) complex128 { return clampImpedance(complex(float64(r), 0)) }
 
-func (l inductor) ohms(jw complex128) complex128 { return bounded(jw * complex(float64(l), 0)) }
+func (l inductor) ohms(jw complex128) complex128 { return clampImpedance(jw * complex(float64(l), 0)) }
 
-func (c capacitor) ohms(jw complex128) complex128 { return bounded(1 / (jw * complex(float64(c), 0))) }
+func (c capacitor) ohms(jw complex128) complex128 {
+	admittance := jw * complex(float64(c), 0)
+	return clampImpedance(1 / admittance)
+}
 
 func (s series) ohms(jw complex128) complex128 {
-	var z complex128
+	var impedance complex128
 	for _, part := range s {
-		z += part.ohms(jw)
+		impedance += part.ohms(jw)
 	}
-	return bounded(z)
+	return clampImpedance(impedance)
 }
 
 func (p parallel) ohms(jw complex128) complex128 {
-	var y complex128
+	var admittance complex128
 	for _, part := range p {
-		y += 1 / part.ohms(jw)
+		admittance += 1 / part.ohms(jw)
 	}
-	return bounded(1 / y)
+	return clampImpedance(1 / admittance)
 }
 
-// bounded keeps an impedance between a short and an open circuit, even at resonance.
-func bounded(z complex128) complex128 {
-	switch size := cmplx.Abs(z); {
-	case size < shortOhms:
+// clampImpedance keeps an impedance between a short and an open circuit, even at resonance, so that it can be
+// divided by. One that is not a number comes of a division by zero, and is taken as open.
+func clampImpedance(z complex128) complex128 {
+	magnitude := cmplx.Abs(z)
+	switch {
+	case magnitude < shortOhms:
 		return shortOhms
-	case size < openOhms:
+	case magnitude < openOhms:
 		return z
+	default:
+		return openOhms
 	}
-	return openOhms
 }

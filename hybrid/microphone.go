@@ -4,76 +4,71 @@ import (
 	"math/rand/v2"
 
 	"github.com/longlines-fdm/longlines/dsp"
-	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/hybrid/internal/voiceband"
 )
 
-// Design values.
+// The design values of a carbon microphone.
 const (
-	// diffuseLossDB is how much less a handset picks up of a room than of the mouth: Ds of G.107.
-	diffuseLossDB = 3
-	// carbonSquare puts the second harmonic 25 dB below a tone of -10 dBm0.
-	carbonSquare = 0.5
-	// carbonHiss is the noise of the granules against the voice that stirs them: -34 dB.
+	// carbonSquareLaw is the coefficient of x², which puts the second harmonic 25 dB below a tone of -10 dBm0.
+	carbonSquareLaw = 0.5
+	// carbonHiss is the RMS noise of the granules, relative to the voice that stirs them: -34 dB.
 	carbonHiss = 0.02
+
+	// carbonBandHz is the top of the part of the voice that is squared. The harmonic of the rest would alias.
+	carbonBandHz = 1800.0
+	// carbonBandOrder is that of the elliptic filter that selects it, enough to stop what is above 2 kHz.
+	carbonBandOrder = 8
+	// carbonBandRippleDB is that filter's ripple in its pass band.
+	carbonBandRippleDB = 0.2
+	// carbonBandStopDB is its least loss in its stop band.
+	carbonBandStopDB = 60
 )
 
-var (
-	// hothDB is the spectrum of a room at 50 dB(A), in dB SPL in one hertz. It is second-hand,
-	// and the point at 50 Hz only brings it to an end.
-	hothDB = curve(
-		[]float64{50, 100, 125, 160, 200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600, 2000, 2500, 3150, 4000},
-		[]float64{20, 32.4, 30.9, 29.1, 27.6, 26, 24.4, 22.7, 21.1, 19.5, 17.8, 16.2, 14.6, 12.9, 11.3, 9.6, 7.8, 5.4})
-	// carbonBand is the part of the voice that is squared. The harmonic of the rest would alias.
-	carbonBand, _ = dsp.Elliptic(8, 1800.0/sampleRateHz, 0.2, 60)
-)
+// carbonBand passes the part of the voice that is squared. Its constants are valid, so there is no error.
+var carbonBand, _ = dsp.Elliptic(carbonBandOrder, carbonBandHz/sampleRateHz, carbonBandRippleDB, carbonBandStopDB)
 
-// roomNoise returns the level in one hertz of a voice file that is as loud as the room, or nil if that is silent.
-func (c Config) roomNoise() func(frequencyHz float64) level.DBm0 {
-	if c.FourWire || c.RoomNoiseDBA == 0 {
-		return nil
-	}
-	const hothDBA, pascalDBSPL, voltDBm = 50, 94, 2.2 // in 600 Ω
-	offsetDB := c.RoomNoiseDBA - hothDBA - pascalDBSPL - diffuseLossDB + irsSend.flatDB() - NominalSetSLRDB + voltDBm
-	return func(hz float64) level.DBm0 { return level.DBm0(hothDB(hz) + offsetDB) }
-}
+// hasCarbonMicrophone reports whether the party has a telephone, and that has a carbon microphone.
+func (c Config) hasCarbonMicrophone() bool { return !c.FourWire && c.Handset == CarbonHandset }
 
-// roomFilter turns white noise of unit power into the room's.
-func (c Config) roomFilter() []float64 {
-	density := c.roomNoise()
-	if density == nil {
-		return nil
-	}
-	return shapingFilter(func(hz float64) float64 { return level.PowerDB(meanSquare(density(hz)) * sampleRateHz / 2) })
-}
-
-// sentRoomNoise works out what a psophometer reads of the room at the send point.
-func (c Config) sentRoomNoise() (sum level.PW0p) {
-	const stepHz = 20
-	density := c.roomNoise()
-	for hz := stepHz / 2.0; density != nil && hz < sampleRateHz/2; hz += stepHz {
-		sum += stepHz * level.DBm0p(float64(density(hz))+level.Psophometric(hz)-lossDB(c.Paths(hz).Send)).PW0p()
-	}
-	return sum
-}
-
-// A microphone adds the room to the voice, and a carbon one its own faults. Its response is
-// part of the terminating set's paths.
+// A microphone adds the room's noise to the voice, and a carbon one adds distortion and hiss. Its frequency response
+// is not here, but in the paths of the terminating set.
 type microphone struct {
-	random *rand.Rand
-	white  history
-	room   fadingFilter
-	carbon ramp
-	band   *dsp.CascadeFilter
+	random     *rand.Rand
+	whiteNoise voiceband.History
+	roomFilter fadingFilter // turns that into the room's noise
+
+	carbonShare voiceband.Ramp // how far the distortion and hiss are faded in
+	carbonBand  *dsp.CascadeFilter
 }
 
+// start sets a new microphone up, with no fade. A silent room has no taps.
+func (m *microphone) start(roomTaps []float64, carbon bool, random *rand.Rand) {
+	m.random = random
+	m.roomFilter.taps = roomTaps
+	m.carbonBand = dsp.NewCascadeFilter(carbonBand)
+	m.carbonShare.Turn(carbon)
+	m.carbonShare.Settle()
+}
+
+// fadeTo begins a fade to another room and kind of microphone.
+func (m *microphone) fadeTo(roomTaps []float64, carbon bool) {
+	m.roomFilter.fadeTo(roomTaps)
+	m.carbonShare.Turn(carbon)
+}
+
+// next returns what the microphone makes of one sample of the voice.
 func (m *microphone) next(x float64) float64 {
-	if len(m.room.taps) > 0 || m.room.left > 0 {
-		m.white.push(m.random.NormFloat64())
-		x += m.room.next(&m.white)
+	if m.roomFilter.active() {
+		m.whiteNoise.Push(m.random.NormFloat64())
+		x += m.roomFilter.next(&m.whiteNoise)
 	}
-	if share := m.carbon.next(1.0 / fadeSamples); share > 0 {
-		low := m.band.Next(x)
-		x += share * (carbonSquare*low*low + carbonHiss*x*m.random.NormFloat64())
+
+	carbonShare := m.carbonShare.Next(voiceband.FadeStep)
+	if carbonShare > 0 {
+		low := m.carbonBand.Next(x)
+		hiss := carbonHiss * x * m.random.NormFloat64()
+		distortion := carbonSquareLaw * low * low
+		x += carbonShare * (distortion + hiss)
 	}
 	return x
 }

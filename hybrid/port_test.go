@@ -38,7 +38,7 @@ func psophometer(x []float32, exceptHz float64) float64 {
 	n := float64(len(x))
 	for bin, v := range fourier.NewFFT(len(x)).Coefficients(nil, samples) {
 		if hz := float64(bin) * second / n; hz != exceptHz {
-			sum += 2 * power(v) / (n * n) * level.PowerRatio(level.Psophometric(hz))
+			sum += 2 * powerGain(v) / (n * n) * level.PowerRatio(level.Psophometric(hz))
 		}
 	}
 	return float64(level.Voice.Level(sum))
@@ -80,7 +80,8 @@ func TestPortIdleNoise(t *testing.T) {
 		c := lineCard(law)
 		in, out := halves(c, make([]float32, second+second/10))
 		inDB, outDB := psophometer(in, -1), psophometer(out, -1)
-		if t.Logf("law %d: %.1f dBm0p in, %.1f dBmp out", law, inDB, outDB); inDB > -64 || outDB > -66.6 {
+		t.Logf("law %d: %.1f dBm0p in, %.1f dBmp out", law, inDB, outDB)
+		if inDB > -64 || outDB > -66.6 {
 			t.Error("want at most -64 and -66.6")
 		}
 		near(t, "send noise on paper", float64(c.Ratings().SendNoise.DBm0p()), inDB, 1)
@@ -91,7 +92,8 @@ func TestPortIdleNoise(t *testing.T) {
 			t.Error("the seed does not change the noise")
 		}
 		c.TPadDB = -8
-		if in, _ = halves(c, make([]float32, second)); psophometer(in, -1) <= -64 {
+		in, _ = halves(c, make([]float32, second))
+		if psophometer(in, -1) <= -64 {
 			t.Error("a port with 8 dB too much gain passes")
 		}
 	}
@@ -115,7 +117,8 @@ func TestPortDistortionAndTracking(t *testing.T) {
 		}
 		// A port that did not quantise would have far more than 8 dB to spare at 0 dBm0.
 		in, _ := halves(lineCard(law), tone(1020, 0, 6*second/10))
-		if t.Logf("law %d: least margin %.1f dB", law, marginDB); marginDB < 0 || psophometer(in, 1020) < -43 {
+		t.Logf("law %d: least margin %.1f dB", law, marginDB)
+		if marginDB < 0 || psophometer(in, 1020) < -43 {
 			t.Errorf("law %d: distortion at 0 dBm0 is %.1f dBm0p", law, psophometer(in, 1020))
 		}
 	}

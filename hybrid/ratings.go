@@ -32,90 +32,124 @@ type Ratings struct {
 
 // Ratings works the ratings out from the closed forms, for a valid Config.
 func (c Config) Ratings() Ratings {
-	echo := func(hz float64) complex128 { return c.Paths(hz).Echo }
-	p := c.Paths(referenceHz)
-	// The weights for sidetone allow for the handset themselves.
-	line := c
-	line.Handset = FlatHandset
+	reference := c.Paths(referenceHz)
 	r := Ratings{
-		SendLossDB:      lossDB(p.Send),
-		ReceiveLossDB:   lossDB(p.Receive),
-		SLRDB:           FourWireSLRDB,
-		RLRDB:           FourWireRLRDB,
-		STMRDB:          NominalSetSLRDB + NominalSetRLRDB - 1 + line.sidetoneLossDB(),
-		EchoLossDB:      EchoLossDB(echo),
-		StabilityLossDB: StabilityLossDB(echo),
+		SendLossDB:      lossDB(reference.Send),
+		ReceiveLossDB:   lossDB(reference.Receive),
+		STMRDB:          c.sidetoneMaskingRatingDB(),
+		EchoLossDB:      EchoLossDB(c.echoGain),
+		StabilityLossDB: StabilityLossDB(c.echoGain),
 	}
-	if c.shaped() {
-		r.SLRDB, r.RLRDB = LoudnessDB(func(hz float64) complex128 { return c.Paths(hz).Send }, func(hz float64) complex128 { return c.Paths(hz).Receive })
-	} else if !c.FourWire {
+
+	switch {
+	case c.FourWire:
+		r.SLRDB = FourWireSLRDB
+		r.RLRDB = FourWireRLRDB
+	case c.hasHandsetResponse():
+		r.SLRDB, r.RLRDB = LoudnessDB(c.sendGain, c.receiveGain)
+	default:
 		// G.121 §4 takes the loudness loss of a circuit as its loss at 1020 Hz.
-		r.SLRDB, r.RLRDB = NominalSetSLRDB+r.SendLossDB, NominalSetRLRDB+r.ReceiveLossDB
+		r.SLRDB = NominalSetSLRDB + r.SendLossDB
+		r.RLRDB = NominalSetRLRDB + r.ReceiveLossDB
 	}
-	r.SendNoise, r.ReceiveNoise = c.idleNoise()
+
+	r.SendNoise, r.ReceiveNoise = c.portIdleNoise()
 	r.SendNoise += c.sentRoomNoise() + c.nationalNoise()
 	return r
 }
 
-// idleNoise takes each coder to add the noise of its smallest step, which holds
-// while some noise reaches it.
-func (c Config) idleNoise() (send, receive level.PW0p) {
+// portIdleNoise returns the noise of a digital port in each direction, with no signal. What is sent includes the
+// echo of the other. Each coder is taken to add the quantising noise of its smallest step, which holds while some
+// noise reaches it.
+func (c Config) portIdleNoise() (send, receive level.PW0p) {
 	if c.Codec == Linear {
 		return 0, 0
 	}
 	step := c.Codec.smallestStep()
-	coder := level.DBm0p(level.Voice.Level(step*step/12) - whiteWeightingDB).PW0p()
-	in, out := c.portNoise()
-	receive = coder + out.PW0p()
-	echo := level.PW0p(level.PowerRatio(-EchoLossDB(func(hz float64) complex128 { return c.Paths(hz).Echo })))
-	return coder + in.PW0p() + echo*receive, receive
+	quantisingLevel := level.Voice.Level(step * step / 12) // the variance of an error that is uniform over a step
+	quantisingNoise := level.DBm0p(quantisingLevel - whiteWeightingDB).PW0p()
+	inputNoise, outputNoise := c.portNoise()
+
+	receive = quantisingNoise + outputNoise.PW0p()
+	echoRatio := level.PW0p(level.PowerRatio(-EchoLossDB(c.echoGain)))
+	send = quantisingNoise + inputNoise.PW0p() + echoRatio*receive
+	return send, receive
 }
+
+const (
+	// sidetoneExponent is m of Q.552 I.4.2: the loudness of sidetone grows as this power of its power.
+	sidetoneExponent = 0.2
+	// stmrCorrectionDB is the constant term of Q.552 I-9.
+	stmrCorrectionDB = -1
+)
 
 // sidetoneWeights are Ki(Lst) of Table I.1/Q.552.
 var sidetoneWeights = [...]struct{ hz, weight float64 }{
-	{250, 0.01}, {315, 0.02}, {400, 0.03}, {500, 0.04}, {630, 0.05}, {800, 0.08}, {1000, 0.12},
-	{1250, 0.12}, {1600, 0.12}, {2000, 0.12}, {2500, 0.12}, {3150, 0.12}, {4000, 0.05},
+	{hz: 250, weight: 0.01},
+	{hz: 315, weight: 0.02},
+	{hz: 400, weight: 0.03},
+	{hz: 500, weight: 0.04},
+	{hz: 630, weight: 0.05},
+	{hz: 800, weight: 0.08},
+	{hz: 1000, weight: 0.12},
+	{hz: 1250, weight: 0.12},
+	{hz: 1600, weight: 0.12},
+	{hz: 2000, weight: 0.12},
+	{hz: 2500, weight: 0.12},
+	{hz: 3150, weight: 0.12},
+	{hz: 4000, weight: 0.05},
 }
 
-// sidetoneLossDB is Lst of Q.552 I.4.2, with the telephone's offsets.
-func (c Config) sidetoneLossDB() float64 {
-	const m = 0.2
-	var sum float64
+// sidetoneMaskingRatingDB returns the STMR of Q.552 I-9. That is the telephone's loudness ratings plus Lst, the loss
+// of the sidetone path averaged for loudness (I.4.2). Here the path holds the telephone's offsets from nominal.
+func (c Config) sidetoneMaskingRatingDB() float64 {
+	c.Handset = FlatHandset // the weights allow for the handset themselves
+	var loudness float64
 	for _, band := range sidetoneWeights {
-		sum += band.weight * math.Pow(power(c.Paths(band.hz).Sidetone), m)
+		gain := c.Paths(band.hz).Sidetone
+		loudness += band.weight * math.Pow(powerGain(gain), sidetoneExponent)
 	}
-	return -level.PowerDB(sum) / m
+	sidetoneLossDB := -level.PowerDB(loudness) / sidetoneExponent
+	return NominalSetSLRDB + NominalSetRLRDB + stmrCorrectionDB + sidetoneLossDB
 }
 
-// echoPoints is the number of frequencies in the echo loss integral.
-const echoPoints = 129
+const (
+	// echoLossPoints is the number of frequencies in the echo loss integral, a design value.
+	echoLossPoints = 129
+	// stabilityStepHz is the step of the search for the least loss, a design value.
+	stabilityStepHz = 5
+)
 
-// echoHz spaces them evenly on a logarithmic scale, which is the weighting of G.122 §4.2.
-func echoHz(point int) float64 {
-	return bandLowHz * math.Pow(float64(bandHighHz)/bandLowHz, float64(point)/(echoPoints-1))
+// echoLossPointHz returns the frequency of one point of the echo loss integral. They are evenly spaced over the voice
+// band on a logarithmic scale, which is the weighting of G.122 §4.2.
+func echoLossPointHz(point int) float64 {
+	const bandRatio = float64(bandHighHz) / bandLowHz
+	return bandLowHz * math.Pow(bandRatio, float64(point)/(echoLossPoints-1))
 }
 
-// weightedLossDB is the trapezoidal rule of G.122 B.4.
+// weightedLossDB returns the echo loss of a path, given its gain at each point of the integral. It averages the
+// power by the trapezoidal rule of G.122 B.4.
 func weightedLossDB(gain func(point int) complex128) float64 {
-	sum := (power(gain(0)) + power(gain(echoPoints-1))) / 2
-	for i := 1; i < echoPoints-1; i++ {
-		sum += power(gain(i))
+	const last = echoLossPoints - 1
+	sum := (powerGain(gain(0)) + powerGain(gain(last))) / 2
+	for i := 1; i < last; i++ {
+		sum += powerGain(gain(i))
 	}
-	return -level.PowerDB(sum / (echoPoints - 1))
+	return -level.PowerDB(sum / last)
 }
 
 // EchoLossDB returns the loss of an echo path, weighted over 300 to 3400 Hz as in G.122 §4.2.
 func EchoLossDB(gain func(frequencyHz float64) complex128) float64 {
-	return weightedLossDB(func(point int) complex128 { return gain(echoHz(point)) })
+	return weightedLossDB(func(point int) complex128 { return gain(echoLossPointHz(point)) })
 }
 
 // StabilityLossDB returns the least loss of a path from 0 to 4 kHz (G.122 §3.1), in steps of 5 Hz.
 func StabilityLossDB(gain func(frequencyHz float64) complex128) float64 {
-	var most float64
-	for hz := 0.0; hz <= sampleRateHz/2; hz += 5 {
-		most = max(most, power(gain(hz)))
+	var greatest float64
+	for hz := 0.0; hz <= nyquistHz; hz += stabilityStepHz {
+		greatest = max(greatest, powerGain(gain(hz)))
 	}
-	return -level.PowerDB(most)
+	return -level.PowerDB(greatest)
 }
 
 // SingingRisk returns the share of calls in which a path has no loss left, when
@@ -123,16 +157,20 @@ func StabilityLossDB(gain func(frequencyHz float64) complex128) float64 {
 // four-wire circuits in tandem. The loss of each varies by deviationDB, alike in
 // both directions. G.122 §2.2 takes 1 dB, and allows a risk of 0.006.
 func SingingRisk(meanLossDB float64, circuits int, deviationDB float64) float64 {
-	spread := 2 * deviationDB * math.Sqrt(float64(max(circuits, 0)))
+	// The total is Gaussian. The circuits vary independently, and each is passed twice.
+	totalDeviationDB := 2 * deviationDB * math.Sqrt(float64(max(circuits, 0)))
 	switch {
-	case spread > 0:
-		return math.Erfc(meanLossDB/spread/math.Sqrt2) / 2
+	case totalDeviationDB > 0:
+		return math.Erfc(meanLossDB/totalDeviationDB/math.Sqrt2) / 2
 	case meanLossDB > 0:
 		return 0
+	default:
+		return 1
 	}
-	return 1
 }
 
-func power(gain complex128) float64 { return real(gain)*real(gain) + imag(gain)*imag(gain) }
+// powerGain returns the squared magnitude of a complex gain.
+func powerGain(gain complex128) float64 { return real(gain)*real(gain) + imag(gain)*imag(gain) }
 
+// lossDB returns the loss of a path that has a complex gain.
 func lossDB(gain complex128) float64 { return -level.GainDB(cmplx.Abs(gain)) }

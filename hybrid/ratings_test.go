@@ -91,7 +91,7 @@ func TestMismatchLossIsThatOfThePower(t *testing.T) {
 	c := matched()
 	c.Set = z("900")
 	p := c.Paths(1000)
-	near(t, "power sent and reflected", power(p.Send)+power(p.Echo), 1, 1e-12)
+	near(t, "power sent and reflected", powerGain(p.Send)+powerGain(p.Echo), 1, 1e-12)
 	near(t, "difference of the two directions", cmplx.Abs(p.Send-p.Receive), 0, 1e-12)
 }
 
@@ -108,7 +108,8 @@ func TestBestBalance(t *testing.T) {
 		t.Fatal(err)
 	}
 	near(t, "worst echo loss", claimed, worst(best.String()), 0.01)
-	if t.Logf("%v: %.2f dB", best, claimed); claimed < worst(bestOfQ552) {
+	t.Logf("%v: %.2f dB", best, claimed)
+	if claimed < worst(bestOfQ552) {
 		t.Errorf("the network of Q.552 I.8.2 does better: %.2f dB", worst(bestOfQ552))
 	}
 	if found, loss, err := BestBalance(plant("bt", "600", 0), "0.5mm", 0, 0); err != nil || loss < 70 {

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/longlines-fdm/longlines/hybrid/internal/voiceband"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -17,80 +18,135 @@ const (
 	throughDelayMs = 0.5
 )
 
-const samplesPerMs = sampleRateHz / 1000
+// How far a filter's gain may exceed that of its closed form outside the voice band, as a fraction. Design values.
+const (
+	// echoExcessGain is 0.09 dB, since the echo is inside the four-wire loop, where extra gain could sing.
+	echoExcessGain = 0.01
+	// otherExcessGain is 2.9 dB, for the paths that are not.
+	otherExcessGain = 0.4
+)
 
-// A terminatingSet is the linear part of an end: pads, hybrid, loop and telephone.
+// A terminatingSet is the linear part of an end: pads, hybrid, loop and telephone. It is a FIR filter from each of
+// its two inputs to each of its two outputs.
 type terminatingSet struct {
-	echo, send, receive, sidetone fadingFilter
-	received, spoken              history
+	echo     fadingFilter
+	send     fadingFilter
+	receive  fadingFilter
+	sidetone fadingFilter
+
+	received voiceband.History
+	spoken   voiceband.History
 }
 
-type pathTaps struct{ echo, send, receive, sidetone, room []float64 }
+// setTaps gives a new terminating set its filters, with no fade.
+func (s *terminatingSet) setTaps(taps pathTaps) {
+	s.echo.taps = taps.echo
+	s.send.taps = taps.send
+	s.receive.taps = taps.receive
+	s.sidetone.taps = taps.sidetone
+}
 
+// fadeTo begins a fade of all four filters to new taps.
+func (s *terminatingSet) fadeTo(taps pathTaps) {
+	s.echo.fadeTo(taps.echo)
+	s.send.fadeTo(taps.send)
+	s.receive.fadeTo(taps.receive)
+	s.sidetone.fadeTo(taps.sidetone)
+}
+
+// next takes a sample from the receive point and one of the party's voice. It returns one for the send point and one
+// for the party's ear.
+func (s *terminatingSet) next(received, spoken float64) (send, heard float64) {
+	s.received.Push(received)
+	s.spoken.Push(spoken)
+	send = s.send.next(&s.spoken) + s.echo.next(&s.received)
+	heard = s.receive.next(&s.received) + s.sidetone.next(&s.spoken)
+	return send, heard
+}
+
+// pathTaps are the FIR filters of an end: one for each of its [Paths], and one that shapes the room's noise. A path
+// that does not exist has no taps.
+type pathTaps struct {
+	echo     []float64
+	send     []float64
+	receive  []float64
+	sidetone []float64
+	room     []float64
+}
+
+// fitPaths designs all the filters of an end with a valid Config.
 func fitPaths(c Config) pathTaps {
 	if c.FourWire {
 		return pathTaps{echo: slices.Clone(c.EchoPath), send: []float64{1}, receive: []float64{1}}
 	}
-	// The four fits ask for much the same frequencies.
-	known := make(map[float64]Paths, 512)
-	at := func(hz float64) Paths {
-		p, ok := known[hz]
-		if !ok {
-			p = c.analoguePaths(hz)
-			known[hz] = p
-		}
-		return p
+	taps := fitAnaloguePaths(c)
+	taps.room = c.roomNoiseTaps()
+	if c.hasHandsetResponse() {
+		microphone := irsSend.taps()
+		earpiece := irsReceive.taps()
+		taps.send = convolve(taps.send, microphone)
+		taps.receive = convolve(taps.receive, earpiece)
+		taps.sidetone = convolve(convolve(taps.sidetone, microphone), earpiece)
 	}
-	const (
-		across, through = echoDelayMs * samplesPerMs, throughDelayMs * samplesPerMs
-		// Only the echo is inside the four-wire loop, where extra gain could sing.
-		tight, loose = 0.01, 0.4
-	)
-	t := pathTaps{
-		echo: slices.Clone(c.EchoPath), room: c.roomFilter(),
-		send: fit(fitGoal{func(hz float64) complex128 { return at(hz).Send },
-			level.Gain(-c.SLROffsetDB - c.TPadDB), through, loose}),
-		receive: fit(fitGoal{func(hz float64) complex128 { return at(hz).Receive },
-			level.Gain(-c.RPadDB - c.RLROffsetDB), through, loose}),
-	}
-	if len(t.echo) == 0 {
-		t.echo = fit(fitGoal{func(hz float64) complex128 { return at(hz).Echo },
-			level.Gain(-c.RPadDB - c.TPadDB), across, tight})
-	}
-	if !c.NoSidetone {
-		t.sidetone = fit(fitGoal{func(hz float64) complex128 { return at(hz).Sidetone },
-			level.Gain(-c.SLROffsetDB - c.RLROffsetDB), across, loose})
-	}
-	if c.shaped() {
-		mouth, ear := irsSend.filter(), irsReceive.filter()
-		t.send, t.receive, t.sidetone = inTandem(t.send, mouth), inTandem(t.receive, ear), inTandem(inTandem(t.sidetone, mouth), ear)
-	}
-	return t
+	return taps
 }
 
-// inTandem returns the taps of two filters, one after the other, as far as a history reaches.
-func inTandem(first, second []float64) []float64 {
+// fitAnaloguePaths fits a filter to each closed form of a two-wire end with a flat handset. If the Config has an
+// EchoPath, the echo is a copy of that.
+func fitAnaloguePaths(c Config) pathTaps {
+	pathsAt := memoise(c.analoguePaths) // the four fits ask for much the same frequencies
+	var taps pathTaps
+	taps.send = fit(fitSpec{
+		response:     func(hz float64) complex128 { return pathsAt(hz).Send },
+		padGain:      level.Gain(-c.SLROffsetDB - c.TPadDB),
+		delaySamples: throughDelayMs * samplesPerMs,
+		excessGain:   otherExcessGain,
+	})
+	taps.receive = fit(fitSpec{
+		response:     func(hz float64) complex128 { return pathsAt(hz).Receive },
+		padGain:      level.Gain(-c.RPadDB - c.RLROffsetDB),
+		delaySamples: throughDelayMs * samplesPerMs,
+		excessGain:   otherExcessGain,
+	})
+	if len(c.EchoPath) > 0 {
+		taps.echo = slices.Clone(c.EchoPath)
+	} else {
+		taps.echo = fit(fitSpec{
+			response:     func(hz float64) complex128 { return pathsAt(hz).Echo },
+			padGain:      level.Gain(-c.RPadDB - c.TPadDB),
+			delaySamples: echoDelayMs * samplesPerMs,
+			excessGain:   echoExcessGain,
+		})
+	}
+	if !c.NoSidetone {
+		taps.sidetone = fit(fitSpec{
+			response:     func(hz float64) complex128 { return pathsAt(hz).Sidetone },
+			padGain:      level.Gain(-c.SLROffsetDB - c.RLROffsetDB),
+			delaySamples: echoDelayMs * samplesPerMs,
+			excessGain:   otherExcessGain,
+		})
+	}
+	return taps
+}
+
+// memoise returns a function that gives what pathsAt does, but works each frequency out only once.
+func memoise(pathsAt func(frequencyHz float64) Paths) func(frequencyHz float64) Paths {
+	known := make(map[float64]Paths, minFitFFTSize/2+1)
+	return func(hz float64) Paths {
+		paths, ok := known[hz]
+		if !ok {
+			paths = pathsAt(hz)
+			known[hz] = paths
+		}
+		return paths
+	}
+}
+
+// convolve returns the taps of two filters in tandem, cut off at the length of the longest filter that an end can run.
+func convolve(first, second []float64) []float64 {
 	both := make([]float64, len(first)+len(second))
 	for i, tap := range first {
 		floats.AddScaled(both[i:][:len(second)], tap, second)
 	}
 	return both[:min(len(both), maxTaps)]
-}
-
-func (s *terminatingSet) start(t pathTaps) {
-	s.echo.taps, s.send.taps, s.receive.taps, s.sidetone.taps = t.echo, t.send, t.receive, t.sidetone
-}
-
-func (s *terminatingSet) fadeTo(t pathTaps) {
-	s.echo.fadeTo(t.echo)
-	s.send.fadeTo(t.send)
-	s.receive.fadeTo(t.receive)
-	s.sidetone.fadeTo(t.sidetone)
-}
-
-func (s *terminatingSet) next(received, spoken float64) (send, heard float64) {
-	s.received.push(received)
-	s.spoken.push(spoken)
-	return s.send.next(&s.spoken) + s.echo.next(&s.received),
-		s.receive.next(&s.received) + s.sidetone.next(&s.spoken)
 }

@@ -3,14 +3,14 @@ package dsp
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 )
 
-// maxAllPoleOrder bounds the designs of [Butterworth] and [Chebyshev].
+// maxAllPoleOrder bounds the designs of [Butterworth] and [Chebyshev]. It is a design value.
 const maxAllPoleOrder = 100
 
 // Butterworth designs the maximally flat low-pass filter. It loses 3.01 dB at edge, in cycles per
 // sample. Sections come in order of rising Q, and an odd order begins with a first-order section.
+// It is an error unless the order is from 1 to 100, and the edge between 0 and 0.5.
 func Butterworth(order int, edge float64) (Cascade, error) {
 	if err := checkAllPole("Butterworth", order, edge); err != nil {
 		return nil, err
@@ -19,30 +19,32 @@ func Butterworth(order int, edge float64) (Cascade, error) {
 }
 
 // Chebyshev designs the low-pass filter of type I. Up to edge, in cycles per sample, its loss
-// swings between 0 and rippleDB, and above that it rises steadily. Its sections are ordered as
-// those of [Butterworth].
+// swings between 0 and rippleDB, and above that it rises steadily. Its sections, its order and its
+// edge are as for [Butterworth]. It is an error unless the ripple is above 0 and at most 200 dB.
 func Chebyshev(order int, edge, rippleDB float64) (Cascade, error) {
 	if err := checkAllPole("Chebyshev", order, edge); err != nil {
 		return nil, err
 	}
 	if !(rippleDB > 0 && rippleDB <= maxRejectionDB) {
-		return nil, fmt.Errorf("dsp: Chebyshev filter with %g dB ripple: choose 0 < ripple <= %d dB", rippleDB, maxRejectionDB)
+		return nil, fmt.Errorf("dsp: Chebyshev filter with %g dB ripple: choose 0 < ripple <= %d dB",
+			rippleDB, maxRejectionDB)
 	}
-	rippleFactor := math.Sqrt(math.Expm1(rippleDB * math.Ln10 / 10))
-	spread := math.Asinh(1/rippleFactor) / float64(order)
+	epsilon := rippleFactor(rippleDB)
+	spread := math.Asinh(1/epsilon) / float64(order)
 	c := polesOnEllipse(order, edge, math.Sinh(spread), math.Cosh(spread))
 	if order%2 == 0 {
 		// An even order starts from a trough of the ripple.
-		c[0] = c[0].scaled(1 / math.Hypot(1, rippleFactor))
+		c[0] = c[0].scaled(1 / math.Hypot(1, epsilon))
 	}
 	return c, nil
 }
 
+// checkAllPole returns an error, which names the kind of filter, if its order or its edge is out of range.
 func checkAllPole(name string, order int, edge float64) error {
 	if order < 1 || order > maxAllPoleOrder {
 		return fmt.Errorf("dsp: %s filter of order %d: choose an order from 1 to %d", name, order, maxAllPoleOrder)
 	}
-	if !(edge > 0 && edge < 0.5) {
+	if !isValidEdge(edge) {
 		return fmt.Errorf("dsp: %s filter with its edge at %g: choose between 0 and 0.5 cycles per sample", name, edge)
 	}
 	return nil
@@ -53,26 +55,18 @@ func checkAllPole(name string, order int, edge float64) error {
 // with the given semi-axes: a circle for Butterworth's filter. The bilinear transform takes them to
 // the z-plane, prewarped so that the edge stays in place, and puts every zero at z = -1.
 func polesOnEllipse(order int, edge, realAxis, imaginaryAxis float64) Cascade {
-	warp := complex(math.Tan(math.Pi*edge), 0)
+	transform := newBilinear(edge)
 	var c Cascade
 	for i := (order + 1) % 2; i < order; i += 2 {
 		sin, cos := math.Sincos(math.Pi / 2 * float64(i) / float64(order))
-		analogue := complex(-realAxis*cos, imaginaryAxis*sin)
-		pole := (1 + warp*analogue) / (1 - warp*analogue)
+		pole := transform.toDigital(complex(-realAxis*cos, imaginaryAxis*sin))
 		if i == 0 {
-			gain := (1 - real(pole)) / 2
-			c = append(c, Section{B0: gain, B1: gain, A1: -real(pole)})
+			c = append(c, firstOrderLowPass(real(pole)))
 			continue
 		}
-		a1 := -2 * real(pole)
-		a2 := real(pole * cmplx.Conj(pole))
+		a1, a2 := conjugatePairCoefficients(pole)
 		gain := (1 + a1 + a2) / 4
 		c = append(c, Section{B0: gain, B1: 2 * gain, B2: gain, A1: a1, A2: a2})
 	}
 	return c
-}
-
-// scaled returns the section with its gain multiplied by a factor.
-func (s Section) scaled(factor float64) Section {
-	return Section{B0: s.B0 * factor, B1: s.B1 * factor, B2: s.B2 * factor, A1: s.A1, A2: s.A2}
 }

@@ -7,6 +7,10 @@ import (
 	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
+// amplifierTileSamples is how many samples go through all of an amplifier's steps at a time, so that its buffers stay
+// in the first-level cache. It is a multiple of the number of outputs that each of its kernels makes at once.
+const amplifierTileSamples = 24 * kernel.SymmetricTaps
+
 // A Nonlinearity is a memoryless transfer curve of unit gain. It clips its input x to c,
 // within ±Limit, and gives c + Square·c² + Cube·c³.
 type Nonlinearity struct{ Square, Cube, Limit float64 }
@@ -19,39 +23,57 @@ type Nonlinearity struct{ Square, Cube, Limit float64 }
 // and is filtered back down. The signal itself is merely delayed, and so crosses hundreds of
 // amplifiers without gathering the filters' errors.
 type Amplifier struct {
-	isa                       kernel.ISA
-	before, halfSample, after []float32 // reversed
-	short                     []float32 // stands for halfSample below shortPower
-	shortPower                float32
-	delay, history            int
-	// Each window holds history samples, then a chunk.
-	input, even, odd, sum []float32
-}
+	isa kernel.ISA
 
-// amplifierChunk keeps the windows in the first-level cache.
-const amplifierChunk = 24 * kernel.SymmetricTaps
+	// The taps, in reverse order.
+	before          []float32
+	halfSample      []float32
+	shortHalfSample []float32 // stands for halfSample while the mean square is below shortBelowPower
+	after           []float32
+	shortBelowPower float32
+
+	delay   int // in samples: twice that of halfSample
+	history int // the number of past samples that each buffer keeps
+
+	// Each buffer holds its history, and then the present tile.
+	input    []float32
+	even     []float32 // the signal at the nonlinearity, on the samples
+	odd      []float32 // the same between them, and then what the nonlinearity adds there
+	products []float32 // what it adds at both, back at the sample rate
+}
 
 // NewAmplifier returns an amplifier between the filters before and after, each of which should
 // undo the other. halfSample has an even length and delays the band by half of one less, so only
 // its symmetric part is used; 32 and 48 taps have kernels of their own. The amplifier's delay is twice that.
+//
+// It is an error if a filter has no taps or one that is not finite, or if len(halfSample) is odd.
 func NewAmplifier(before, halfSample, after []float64) (*Amplifier, error) {
-	all := slices.Concat(before, halfSample, after)
-	if len(before) == 0 || len(after) == 0 || len(halfSample) == 0 || len(halfSample)%2 != 0 || slices.ContainsFunc(all, notFinite) {
+	anyEmpty := len(before) == 0 || len(halfSample) == 0 || len(after) == 0
+	anyNotFinite := slices.ContainsFunc(slices.Concat(before, halfSample, after), notFinite)
+	if anyEmpty || anyNotFinite || len(halfSample)%2 != 0 {
 		return nil, errors.New("dsp: an amplifier needs finite taps, and an even number for the half-sample delay")
 	}
+
+	longest := max(len(before), len(halfSample), len(after))
+	history := roundUp(longest, 2*kernel.Lanes) // so that the tile starts on a cache line
 	a := &Amplifier{
-		isa: kernel.Best(), before: Floats(len(before)), halfSample: symmetricPart(halfSample), after: Floats(len(after)),
-		delay: len(halfSample) - 1,
+		isa:        kernel.Best(),
+		before:     Floats(len(before)),
+		halfSample: symmetricPart(halfSample),
+		after:      Floats(len(after)),
+		delay:      len(halfSample) - 1,
+		history:    history,
+		input:      Floats(history + amplifierTileSamples),
+		even:       Floats(history + amplifierTileSamples),
+		odd:        Floats(history + amplifierTileSamples),
+		products:   Floats(history + amplifierTileSamples),
 	}
 	reverseTaps(a.before, before, 1)
-	reverseTaps(a.after, after, 0.5) // the last filter also averages the two phases
-	a.history = roundUp(max(len(before), len(halfSample), len(after)), 2*kernel.Lanes)
-	for _, window := range []*[]float32{&a.input, &a.even, &a.odd, &a.sum} {
-		*window = Floats(a.history + amplifierChunk)
-	}
+	reverseTaps(a.after, after, 0.5) // the last filter also averages the even and the odd samples
 	return a, nil
 }
 
+// symmetricPart returns the mean of the taps and their reverse, which has linear phase.
 func symmetricPart(taps []float64) []float32 {
 	part := Floats(len(taps))
 	for i, tap := range taps {
@@ -60,52 +82,76 @@ func symmetricPart(taps []float64) []float32 {
 	return part
 }
 
-// SetShort gives a shorter half-sample filter, of an even length, for [Amplifier.UseShortBelow].
+// SetShort gives a shorter half-sample filter for [Amplifier.UseShortBelow]. Its length must be even, and at most
+// that of the amplifier's own. If it is longer, Process panics when it comes to use it.
 //
 // Deprecated: exported only for this module's own packages.
-func (a *Amplifier) SetShort(halfSample []float64) { a.short = symmetricPart(halfSample) }
+func (a *Amplifier) SetShort(halfSample []float64) { a.shortHalfSample = symmetricPart(halfSample) }
 
 // UseShortBelow lets the short filter serve, at the same delay, wherever the mean square at the
 // nonlinearity is less than power. That is read within each call, so the output depends on their lengths.
+// Call [Amplifier.SetShort] first, or Process panics when it comes to use the filter.
 //
 // Deprecated: exported only for this module's own packages.
-func (a *Amplifier) UseShortBelow(power float64) { a.shortPower = float32(power) }
+func (a *Amplifier) UseShortBelow(power float64) { a.shortBelowPower = float32(power) }
 
-// Process works in place on a multiple of 64 samples. It first clips them to ±ceiling: the
+// Process amplifies the signal in place. It first clips it to ±ceiling: the
 // filters do not cancel a gross excess exactly, and in a chain what is left would grow.
+// It panics unless len(signal) is a multiple of 64.
 func (a *Amplifier) Process(signal []float32, curve Nonlinearity, ceiling float64) {
-	frameCount(len(signal), kernel.ConvolveOutputs)
-	square, cube, limit := float32(curve.Square), float32(curve.Cube), float32(curve.Limit)
-	for chunk := range slices.Chunk(signal, amplifierChunk) {
-		n := len(chunk)
-		now := func(window []float32) []float32 { return window[a.history:][:n] }
-		delayed := func(window []float32) []float32 { return window[a.history-a.delay:] }
+	mustBeMultiple(len(signal), kernel.ConvolveOutputs)
+	square := float32(curve.Square)
+	cube := float32(curve.Cube)
+	limit := float32(curve.Limit)
 
-		a.isa.Clip(now(a.input), chunk, float32(ceiling))
-		a.isa.Convolve(now(a.even), nil, a.input[a.history+1-len(a.before):], a.before)
-		taps := a.halfSample
-		if a.shortPower > 0 && a.isa.Dot(now(a.even), now(a.even)) < a.shortPower*float32(n) {
-			taps = a.short
+	for tile := range slices.Chunk(signal, amplifierTileSamples) {
+		n := len(tile)
+		input := a.input[a.history:][:n]
+		even := a.even[a.history:][:n]
+		odd := a.odd[a.history:][:n]
+		products := a.products[a.history:][:n]
+
+		// Go through the first filter, and interpolate to twice the rate.
+		a.isa.Clip(input, tile, float32(ceiling))
+		a.isa.Convolve(even, nil, a.delayed(a.input, len(a.before)-1), a.before)
+		halfSample := a.halfSample
+		if a.shortBelowPower > 0 && a.isa.Dot(even, even) < a.shortBelowPower*float32(n) {
+			halfSample = a.shortHalfSample // a weak signal has weak products, so this filter's errors do not matter
 		}
-		a.between(now(a.odd), nil, delayed(a.even), taps)
-		a.isa.Distort(now(a.odd), now(a.odd), square, cube, limit)
-		a.isa.Distort(now(a.sum), delayed(a.even), square, cube, limit)
-		a.between(now(a.sum), now(a.sum), delayed(a.odd), taps)
-		a.isa.Convolve(chunk, delayed(a.input), a.sum[a.history+1-len(a.after):], a.after)
-		for _, window := range [...][]float32{a.input, a.even, a.odd, a.sum} {
-			copy(window, window[n:n+a.history])
+		a.delayHalfSample(odd, nil, a.even, halfSample)
+
+		// Find what the nonlinearity adds to each stream, and decimate. The odd stream passes the half-sample filter
+		// twice, so the even one is delayed by as much.
+		a.isa.Distort(odd, odd, square, cube, limit)
+		a.isa.Distort(products, a.delayed(a.even, a.delay), square, cube, limit)
+		a.delayHalfSample(products, products, a.odd, halfSample)
+
+		// Take the products through the last filter, and add them to the signal.
+		a.isa.Convolve(tile, a.delayed(a.input, a.delay), a.delayed(a.products, len(a.after)-1), a.after)
+
+		for _, buffer := range [...][]float32{a.input, a.even, a.odd, a.products} {
+			copy(buffer, buffer[n:n+a.history])
 		}
 	}
 }
 
-// between runs a half-sample filter. It may write past the end of dst, within its window.
-func (a *Amplifier) between(dst, base, src, taps []float32) {
-	src = src[(len(a.halfSample)-len(taps))/2:]
-	if len(taps) != kernel.SymmetricTaps && len(taps) != kernel.ShortSymmetricTaps {
+// delayed returns one of the amplifier's buffers, from so many samples before the present tile.
+func (a *Amplifier) delayed(buffer []float32, samples int) []float32 {
+	return buffer[a.history-samples:]
+}
+
+// delayHalfSample sets dst to base, which may be nil, plus the present tile of a buffer through a half-sample filter.
+// A short filter is centred on the full one, so that it has the same delay. The kernels for symmetric filters make
+// as many outputs at a time as they have taps, so they may write past the end of dst, within its own buffer.
+func (a *Amplifier) delayHalfSample(dst, base, buffer, taps []float32) {
+	src := a.delayed(buffer, a.delay)[(len(a.halfSample)-len(taps))/2:]
+	hasOwnKernel := len(taps) == kernel.SymmetricTaps || len(taps) == kernel.ShortSymmetricTaps
+	if !hasOwnKernel {
 		a.isa.Convolve(dst, base, src, taps)
 		return
 	}
-	if dst = dst[:roundUp(len(dst), len(taps))]; base != nil {
+	dst = dst[:roundUp(len(dst), len(taps))]
+	if base != nil {
 		base = base[:len(dst)]
 	}
 	a.isa.ConvolveSymmetric(dst, base, src, taps)

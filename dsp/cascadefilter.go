@@ -15,6 +15,7 @@ type CascadeFilter struct {
 	sections []runningSection
 }
 
+// A runningSection is a second-order section with its state.
 type runningSection struct {
 	Section
 	state1, state2 float64

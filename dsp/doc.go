@@ -12,8 +12,10 @@
 //
 // Every object keeps its own state and scratch space: it allocates nothing after
 // it is made, its output does not depend on how the input is cut into chunks, and
-// it is for one goroutine at a time. Constructors return errors. A method panics
-// if its slices do not have the lengths that it documents.
+// it is for one goroutine at a time. Most constructors and designs return an error
+// for a value that is out of range. A slice of the wrong length is a mistake in the
+// program, and panics. Each comment says what lengths its function takes, and when
+// it panics.
 package dsp
 
 import "github.com/longlines-fdm/longlines/internal/kernel"
@@ -23,5 +25,5 @@ import "github.com/longlines-fdm/longlines/internal/kernel"
 // build tag purego leaves only "go".
 func InstructionSet() string { return kernel.Best().String() }
 
-// Floats returns n zeros that start on a cache line, where the kernels are fastest.
+// Floats returns n zeros that start on a cache line, where the kernels are fastest. It panics if n is negative.
 func Floats(n int) []float32 { return kernel.Floats(n) }

@@ -52,7 +52,8 @@ func eachFFTSize(t *testing.T, test func(t *testing.T, n int)) {
 	}
 	for _, set := range []string{"go", "avx2", "avx512", "neon"} {
 		t.Run(set, func(t *testing.T) {
-			if t.Setenv("LONGLINES_ISA", set); dsp.InstructionSet() != set {
+			t.Setenv("LONGLINES_ISA", set)
+			if dsp.InstructionSet() != set {
 				t.Skipf("this build or processor lacks %s", set)
 			}
 			for _, n := range sizes {
@@ -103,7 +104,8 @@ func TestRealFFTAgreesWithGonum(t *testing.T) {
 		}
 	}
 	eachFFTSize(t, func(t *testing.T, n int) {
-		if both(t, 2*n); n%2 == 1 {
+		both(t, 2*n)
+		if n%2 == 1 {
 			both(t, n)
 		}
 	})

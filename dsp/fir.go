@@ -10,88 +10,105 @@ import (
 )
 
 // An FIR filters one signal by direct convolution.
+//
+// Only the first outputs of a call, its head, need samples from the calls before. Their inputs are copied to
+// scratch space, after that history. The rest, its body, are computed straight from the caller's slice.
 type FIR struct {
-	isa      kernel.ISA
-	reversed []float32
-	// Only the first outputs of a call need the history. head holds it and their inputs.
-	history, head, first []float32
+	isa          kernel.ISA
+	reversedTaps []float32
+	history      []float32 // the latest inputs, the oldest first
+	headInput    []float32 // scratch: the history, and then the inputs of the head
+	headOutput   []float32 // scratch: the outputs of the head, with room to round their number up
 }
 
-// NewFIR returns a filter with the given impulse response.
+// NewFIR returns a filter with the given impulse response. It is an error unless there is at least
+// one tap, and all are finite.
 func NewFIR(taps []float64) (*FIR, error) {
 	if len(taps) == 0 || slices.ContainsFunc(taps, notFinite) {
 		return nil, errors.New("dsp: an FIR needs at least one tap, and all must be finite")
 	}
-	most := roundUp(len(taps), kernel.ConvolveOutputs) + kernel.ConvolveOutputs
-	f := &FIR{kernel.Best(), Floats(len(taps)), Floats(len(taps) - 1), Floats(len(taps) - 1 + most), Floats(most)}
+	historyLength := len(taps) - 1
+	longestHead := roundUp(len(taps), kernel.ConvolveOutputs) + kernel.ConvolveOutputs
+	f := &FIR{
+		isa:          kernel.Best(),
+		reversedTaps: Floats(len(taps)),
+		history:      Floats(historyLength),
+		headInput:    Floats(historyLength + longestHead),
+		headOutput:   Floats(longestHead),
+	}
 	f.SetTaps(taps)
 	return f, nil
 }
 
-// SetTaps changes the response and keeps the history. It panics if there are none, or more
-// than the filter was made for.
+// SetTaps changes the response and keeps the history. It panics if there are more taps than the
+// filter was made with. If there are none, it is the next Process or Add of any samples that panics.
 func (f *FIR) SetTaps(taps []float64) {
-	f.reversed = f.reversed[:len(taps)]
-	reverseTaps(f.reversed, taps, 1)
+	f.reversedTaps = f.reversedTaps[:len(taps)]
+	reverseTaps(f.reversedTaps, taps, 1)
 }
 
-// reverseTaps lays taps out as the kernel wants them.
+// reverseTaps sets dst, of the same length, to the taps times gain in reverse order. The kernel takes them so.
 func reverseTaps(dst []float32, taps []float64, gain float64) {
 	for i, tap := range taps {
 		dst[len(dst)-1-i] = float32(gain * tap)
 	}
 }
 
-// Process filters src into dst. They have equal lengths and may be the same.
-func (f *FIR) Process(dst, src []float32) { f.run(dst, src, false) }
+// Process filters src into dst. They may be the same slice, and of any length.
+// It panics if their lengths differ.
+func (f *FIR) Process(dst, src []float32) { f.filter(dst, src, false) }
 
-// Add is Process, but adds its output to dst.
-func (f *FIR) Add(dst, src []float32) { f.run(dst, src, true) }
+// Add is Process, but adds its output to dst. It panics if the lengths differ.
+func (f *FIR) Add(dst, src []float32) { f.filter(dst, src, true) }
 
-func (f *FIR) run(dst, src []float32, add bool) {
-	mustHave(len(dst), len(src))
+// filter convolves src with the taps, and either writes the result to dst or adds it there.
+func (f *FIR) filter(dst, src []float32, add bool) {
+	mustHaveLength(len(dst), len(src))
 	if len(src) == 0 {
 		return
 	}
-	reach := len(f.reversed) - 1
-	body := max(len(src)-reach, 0) / kernel.ConvolveOutputs * kernel.ConvolveOutputs
+	// The kernel makes a fixed number of outputs at a time. The body is a multiple of that, and the head is the rest.
+	order := len(f.reversedTaps) - 1
+	body := max(len(src)-order, 0) / kernel.ConvolveOutputs * kernel.ConvolveOutputs
 	head := len(src) - body
 
-	copy(f.head, f.history[len(f.history)-reach:])
-	copy(f.head[reach:], src[:head])
+	// Take all that is needed of src now, since dst may be the same slice.
+	copy(f.headInput, f.history[len(f.history)-order:])
+	copy(f.headInput[order:], src[:head])
 	kept := copy(f.history, f.history[min(len(src), len(f.history)):])
-	copy(f.history[kept:], src[len(src)-(len(f.history)-kept):])
+	room := len(f.history) - kept
+	copy(f.history[kept:], src[len(src)-room:])
 
 	convolve := func(dst, src []float32) {
 		if add {
-			f.isa.Convolve(dst, dst, src, f.reversed)
+			f.isa.Convolve(dst, dst, src, f.reversedTaps)
 		} else {
-			f.isa.Convolve(dst, nil, src, f.reversed)
+			f.isa.Convolve(dst, nil, src, f.reversedTaps)
 		}
 	}
 	if body > 0 {
-		convolve(dst[head:], src[head-reach:])
+		convolve(dst[head:], src[head-order:])
 	}
-	switch whole := roundUp(head, kernel.ConvolveOutputs); {
-	case head < whole: // the same kernel, so that rounding does not depend on the chunks
-		copy(f.first, dst[:head])
-		convolve(f.first[:whole], f.head)
-		copy(dst[:head], f.first)
+
+	paddedHead := roundUp(head, kernel.ConvolveOutputs)
+	switch {
+	case head < paddedHead:
+		// Even a few outputs go through the same kernel, so that rounding does not depend on the chunks.
+		copy(f.headOutput, dst[:head])
+		convolve(f.headOutput[:paddedHead], f.headInput)
+		copy(dst[:head], f.headOutput)
 	case head > 0:
-		convolve(dst[:head], f.head)
+		convolve(dst[:head], f.headInput)
 	}
 }
 
-// TapResponse returns the complex gain of an impulse response at a frequency.
+// TapResponse returns the complex gain of an impulse response at a frequency, by Horner's rule.
+// There may be any number of taps. With none, the gain is zero.
 func TapResponse(taps []float64, frequency float64) complex128 {
-	z := cmplx.Rect(1, -2*math.Pi*frequency)
-	var h complex128
+	delay := cmplx.Rect(1, -2*math.Pi*frequency) // 1/z
+	var gain complex128
 	for _, tap := range slices.Backward(taps) {
-		h = h*z + complex(tap, 0)
+		gain = gain*delay + complex(tap, 0)
 	}
-	return h
+	return gain
 }
-
-func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
-
-func roundUp(n, step int) int { return (n + step - 1) / step * step }

@@ -2,45 +2,58 @@ package dsp
 
 import "github.com/longlines-fdm/longlines/internal/kernel"
 
-// ComplexFrames holds frames of complex signals, laid out for the vector kernels.
+// maxUnpaddedRows is the size, in rows, of the largest frames that lie end to end. Small frames do not crowd the cache,
+// and are transformed sooner with no gaps between them. It is a design value.
+const maxUnpaddedRows = 24
+
+// ComplexFrames holds frames of complex signals, laid out for the vector kernels. Like a slice, it refers to its
+// samples, and a copy shares them.
 type ComplexFrames struct {
-	rows                 kernel.Rows
-	lanes, count, stride int
+	rows   kernel.Rows // each is eight real parts and then eight imaginary ones, and fills a cache line
+	lanes  int
+	count  int // of frames
+	stride int // the floats from one frame to the next
 }
 
-// NewComplexFrames returns count silent frames.
+// NewComplexFrames returns count silent frames, of any number of lanes. Neither number may be negative.
 func NewComplexFrames(lanes, count int) ComplexFrames {
-	// An odd number of cache lines between frames spreads a column over all cache sets. Small
-	// frames do not need that, and are transformed sooner if they lie end to end.
-	const small = 24
-	rows := roundUp(lanes, kernel.Lanes) / kernel.Lanes
-	if rows > small {
-		rows |= 1
+	rowsPerFrame := roundUp(lanes, kernel.Lanes) / kernel.Lanes
+	// An odd number of cache lines between frames spreads the samples of one lane over all cache sets.
+	if rowsPerFrame > maxUnpaddedRows && rowsPerFrame%2 == 0 {
+		rowsPerFrame++
 	}
-	stride := rows * kernel.Row
-	return ComplexFrames{kernel.Floats(count * stride), lanes, count, stride}
+	stride := rowsPerFrame * kernel.Row
+	return ComplexFrames{rows: kernel.Floats(count * stride), lanes: lanes, count: count, stride: stride}
 }
 
 // Len returns the number of frames.
 func (c ComplexFrames) Len() int { return c.count }
 
-// Slice returns a view of frames from to to.
+// Slice returns a view of the frames from from up to, but not including, to. It shares their samples.
+// It panics unless 0 <= from <= to, or if to is past the last frame that [NewComplexFrames] made.
 func (c ComplexFrames) Slice(from, to int) ComplexFrames {
-	return ComplexFrames{c.rows[from*c.stride : to*c.stride], c.lanes, to - from, c.stride}
+	return ComplexFrames{
+		rows:   c.rows[from*c.stride : to*c.stride],
+		lanes:  c.lanes,
+		count:  to - from,
+		stride: c.stride,
+	}
 }
 
-// At returns one sample.
+// At returns one sample. frame must be from 0 to Len()-1, and lane from 0 to one less than the number of lanes.
+// It panics if they lie outside the storage, but need not if they are only just out of range.
 func (c ComplexFrames) At(frame, lane int) complex64 {
-	z := c.frame(frame)[kernel.RowIndex(lane):]
-	return complex(z[0], z[kernel.Lanes])
+	parts := c.frame(frame)[kernel.RowIndex(lane):]
+	return complex(parts[0], parts[kernel.Lanes])
 }
 
-// Set changes one sample.
+// Set changes one sample. It takes the same indices as [ComplexFrames.At], and panics as that does.
 func (c ComplexFrames) Set(frame, lane int, sample complex64) {
-	z := c.frame(frame)[kernel.RowIndex(lane):]
-	z[0], z[kernel.Lanes] = real(sample), imag(sample)
+	parts := c.frame(frame)[kernel.RowIndex(lane):]
+	parts[0], parts[kernel.Lanes] = real(sample), imag(sample)
 }
 
+// frame returns the rows of frame i, without any padding after them.
 func (c ComplexFrames) frame(i int) kernel.Rows {
 	return c.rows[i*c.stride:][:2*roundUp(c.lanes, kernel.Lanes)]
 }

@@ -17,98 +17,152 @@ type LaneFilter struct {
 	Taps []complex128
 }
 
-// Response returns the complex gain at a frequency, which may be negative.
+// Response returns the complex gain at a frequency, which may be negative. It takes any lengths of
+// Poles and Taps: a missing tap counts as zero, and one too many is ignored.
 func (f LaneFilter) Response(frequency float64) (gain complex128) {
-	delay, x := unitPhasor(-frequency), complex(1, 0)
+	delay := unitPhasor(-frequency) // 1/z
+	input := complex(1, 0)          // of the next all-pass section
 	for k, tap := range f.Taps {
 		if k == len(f.Poles) {
-			return gain + tap*x
+			return gain + tap*input
 		}
-		state := x / (1 - f.Poles[k]*delay)
-		gain, x = gain+tap*state, state*(delay-cmplx.Conj(f.Poles[k]))
+		state := input / (1 - f.Poles[k]*delay)
+		gain += tap * state
+		input = state * (delay - cmplx.Conj(f.Poles[k]))
 	}
 	return gain
+}
+
+// isValid reports whether the filter is stable, and has either no taps or one more than it has poles.
+func (f LaneFilter) isValid() bool {
+	if len(f.Taps) > 0 && len(f.Taps) != len(f.Poles)+1 {
+		return false
+	}
+	for _, pole := range f.Poles {
+		if !(cmplx.Abs(pole) < 1) {
+			return false
+		}
+	}
+	return true
 }
 
 // LaneFilters gives each lane of complex frames a filter of its own. Lanes cost nothing until they are given one.
 type LaneFilters struct {
 	isa     kernel.ISA
-	index   map[[2]int]*ladder // a vector's first ladder, its second, and so on
-	ladders []*ladder
-	tile    kernel.Rows
+	ladders []*ladder // in the order in which they run
+	byPlace map[ladderPlace]*ladder
+	scratch kernel.Rows // room for one vector of lanes, for RetuneFrames
 	packed  bool
 }
 
+// A ladder is one LaneFilter for each lane of a vector, as the kernel runs them side by side. Rung k holds pole k and
+// tap k of each, and there are as many rungs as the longest has taps.
 type ladder struct {
 	vector int
 	rungs  []kernel.Rung
 }
 
+// A ladderPlace says which ladder is meant: that of a vector of lanes, at a position in their series of filters.
+type ladderPlace struct{ vector, position int }
+
 // NewLaneFilters returns filters that pass every lane unchanged.
 func NewLaneFilters() *LaneFilters {
-	return &LaneFilters{isa: kernel.Best(), index: map[[2]int]*ladder{}, tile: Floats(RetuneFrames * kernel.Row)}
+	return &LaneFilters{
+		isa:     kernel.Best(),
+		byPlace: map[ladderPlace]*ladder{},
+		scratch: Floats(RetuneFrames * kernel.Row),
+	}
 }
 
-// Set gives a lane filters in series, for a sideband that a carrier has moved and perhaps mirrored.
-// Call it before Process.
+// Set gives a lane any number of filters in series, for a sideband that a carrier has moved and perhaps mirrored.
+// Call it before Process. It is an error unless each filter has its poles inside the unit circle, and either no taps
+// or one more than it has poles. A negative lane panics, here or in Process.
 func (l *LaneFilters) Set(lane int, c Carrier, series ...LaneFilter) error {
 	for position, f := range series {
-		if len(f.Taps) > 0 && len(f.Taps) != len(f.Poles)+1 || slices.ContainsFunc(f.Poles, func(p complex128) bool { return !(cmplx.Abs(p) < 1) }) {
-			return fmt.Errorf("dsp: a filter of lane %d needs its poles inside the unit circle, and one tap more than it has poles", lane)
+		if !f.isValid() {
+			return fmt.Errorf("dsp: a filter of lane %d needs its poles inside the unit circle, "+
+				"and one tap more than it has poles", lane)
 		}
-		l.set(lane, position, c, f)
+		place := ladderPlace{vector: lane / kernel.Lanes, position: position}
+		l.ladderAt(place).set(lane%kernel.Lanes, c, f)
 	}
 	return nil
 }
 
-func (l *LaneFilters) set(lane, position int, c Carrier, f LaneFilter) {
-	v, found := l.index[[2]int{lane / kernel.Lanes, position}]
-	if !found {
-		var unity kernel.Rung
-		copy(unity.Tap[:], slices.Repeat([]float32{1}, kernel.Lanes))
-		v = &ladder{lane / kernel.Lanes, []kernel.Rung{unity}}
-		l.index[[2]int{v.vector, position}], l.ladders = v, append(l.ladders, v)
+// ladderAt returns the ladder in a place. If there is none yet, it adds one that passes every lane unchanged.
+func (l *LaneFilters) ladderAt(place ladderPlace) *ladder {
+	if found, ok := l.byPlace[place]; ok {
+		return found
 	}
+	var unity kernel.Rung
+	for i := range kernel.Lanes {
+		unity.Tap[i] = 1
+	}
+	added := &ladder{vector: place.vector, rungs: []kernel.Rung{unity}}
+	l.byPlace[place] = added
+	l.ladders = append(l.ladders, added)
+	return added
+}
+
+// set gives lane i of the ladder's vector a filter, moved to a carrier.
+//
+// To move a filter up by a frequency, each delay is turned by one sample of that frequency. That turns each pole once,
+// and tap k, which comes after k all-pass sections, k times. Mirroring then conjugates them all.
+func (d *ladder) set(i int, c Carrier, f LaneFilter) {
 	// A rung with no pole passes its input to its tap, so a shorter filter needs only zeros after it.
-	rungs := &v.rungs
-	*rungs = append(*rungs, make([]kernel.Rung, max(len(f.Taps)-len(*rungs), 0))...)
-	put := func(row *[kernel.Row]float32, values []complex128, k int, turns float64) {
-		var z complex128
-		if k < len(values) {
-			z = values[k] * unitPhasor(turns*c.Frequency)
+	for len(d.rungs) < len(f.Taps) {
+		d.rungs = append(d.rungs, kernel.Rung{})
+	}
+	for k := range d.rungs {
+		var pole, tap complex128
+		if k < len(f.Poles) {
+			pole = f.Poles[k] * unitPhasor(c.Frequency)
+		}
+		if k < len(f.Taps) {
+			tap = f.Taps[k] * unitPhasor(float64(k)*c.Frequency)
 		}
 		if c.Mirrored {
-			z = cmplx.Conj(z)
+			pole = cmplx.Conj(pole)
+			tap = cmplx.Conj(tap)
 		}
-		row[lane%kernel.Lanes], row[lane%kernel.Lanes+kernel.Lanes] = float32(real(z)), float32(imag(z))
-	}
-	for k := range *rungs {
-		put(&(*rungs)[k].Pole, f.Poles, k, 1)
-		put(&(*rungs)[k].Tap, f.Taps, k, float64(k))
+		setInRow(&d.rungs[k].Pole, i, pole)
+		setInRow(&d.rungs[k].Tap, i, tap)
 	}
 }
 
-// Process filters the frames in place.
+// setInRow stores z as number i of a row, which holds its real parts and then its imaginary ones.
+func setInRow(row *[kernel.Row]float32, i int, z complex128) {
+	row[i] = float32(real(z))
+	row[i+kernel.Lanes] = float32(imag(z))
+}
+
+// Process filters any number of frames in place. They must have every lane that was given a filter.
+// If they lack one, it panics or spoils another frame.
 func (l *LaneFilters) Process(frames ComplexFrames) {
 	if !l.packed {
 		l.pack()
 	}
 	for done := 0; done < frames.count; done += RetuneFrames {
-		for _, v := range l.ladders {
-			l.isa.Ladder(frames.rows[done*frames.stride+v.vector*kernel.Row:], min(frames.count-done, RetuneFrames), frames.stride, v.rungs, l.tile)
+		n := min(frames.count-done, RetuneFrames)
+		for _, d := range l.ladders {
+			rows := frames.rows[done*frames.stride+d.vector*kernel.Row:]
+			l.isa.Ladder(rows, n, frames.stride, d.rungs, l.scratch)
 		}
 	}
 }
 
-// pack lays the ladders end to end in the order of their lanes, so that the processor fetches them ahead.
+// pack lays the ladders end to end in the order of their lanes, so that the processor fetches them ahead. Those of
+// one vector stay in their order.
 func (l *LaneFilters) pack() {
 	slices.SortStableFunc(l.ladders, func(a, b *ladder) int { return a.vector - b.vector })
 	var all []kernel.Rung
-	for _, v := range l.ladders {
-		all = append(all, v.rungs...)
+	for _, d := range l.ladders {
+		all = append(all, d.rungs...)
 	}
-	for _, v := range l.ladders {
-		v.rungs, all = slices.Clip(all[:len(v.rungs)]), all[len(v.rungs):]
+	for _, d := range l.ladders {
+		n := len(d.rungs)
+		d.rungs = slices.Clip(all[:n])
+		all = all[n:]
 	}
 	l.packed = true
 }

@@ -6,13 +6,20 @@ import (
 	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
-// Noise is a source of white noise.
+// noiseTileSamples is the most that a kernel is asked for at once. It makes two passes, and 8 kB stay in the
+// first-level cache between them.
+const noiseTileSamples = 128 * kernel.NoiseBatch
+
+// Noise is a source of white noise. It runs a xoshiro128+ generator in each lane of a vector, and makes Gaussian
+// samples from them by the Box-Muller method.
 type Noise struct {
-	generate func([]float32, *kernel.Random, float32)
+	generate func(dst []float32, state *kernel.Random, rms float32)
 	state    kernel.Random
 	rms      float32
-	batch    [kernel.NoiseBatch]float32
-	left     int // how many samples at the end of batch are unused
+
+	// A kernel makes a fixed number of samples at a time. Those that a call has no room for wait here, at the end.
+	spare      [kernel.NoiseBatch]float32
+	spareCount int
 }
 
 // NewUniformNoise returns a source whose samples are spread evenly. It costs a fifth of a
@@ -27,10 +34,10 @@ func NewUniformNoise(rms float64, seed, stream uint64) *Noise {
 // that differ in seed or stream are independent.
 func NewNoise(rms float64, seed, stream uint64) *Noise {
 	n := &Noise{generate: kernel.Best().Gaussian, rms: float32(rms)}
-	random := rand.NewPCG(seed, stream)
+	seeder := rand.NewPCG(seed, stream)
 	for word := range n.state {
 		for lane := range n.state[word] {
-			n.state[word][lane] = uint32(random.Uint64() >> 32)
+			n.state[word][lane] = uint32(seeder.Uint64() >> 32)
 		}
 	}
 	return n
@@ -39,23 +46,22 @@ func NewNoise(rms float64, seed, stream uint64) *Noise {
 // SetRMS changes the level. Up to 15 samples that are already made keep the old one.
 func (n *Noise) SetRMS(rms float64) { n.rms = float32(rms) }
 
-// Fill writes the next samples.
+// Fill writes the next samples to dst, which may have any length.
 func (n *Noise) Fill(dst []float32) {
-	// The kernel makes two passes, so it is fed pieces that stay in the cache.
-	const piece = 128 * kernel.NoiseBatch
 	for len(dst) > 0 {
-		var done int
+		var written int
 		switch {
-		case n.left > 0:
-			done = copy(dst, n.batch[len(n.batch)-n.left:])
-			n.left -= done
-		case len(dst) < len(n.batch):
-			n.generate(n.batch[:], &n.state, n.rms)
-			n.left = len(n.batch)
+		case n.spareCount > 0:
+			written = copy(dst, n.spare[len(n.spare)-n.spareCount:])
+			n.spareCount -= written
+		case len(dst) < len(n.spare):
+			n.generate(n.spare[:], &n.state, n.rms)
+			n.spareCount = len(n.spare)
 		default:
-			done = min(len(dst)-len(dst)%len(n.batch), piece)
-			n.generate(dst[:done], &n.state, n.rms)
+			whole := len(dst) - len(dst)%len(n.spare)
+			written = min(whole, noiseTileSamples)
+			n.generate(dst[:written], &n.state, n.rms)
 		}
-		dst = dst[done:]
+		dst = dst[written:]
 	}
 }

@@ -6,9 +6,9 @@ import (
 	"github.com/longlines-fdm/longlines/internal/kernel"
 )
 
-// The banks' prototype is a sum of cosines, whose periods divide its length of
-// kernel.BranchTaps frames. Being a function of continuous time, it serves a bank
-// of any size.
+// prototypeWeights define the banks' prototype filter. It is a sum of cosines,
+// whose periods divide its length of kernel.BranchTaps frames. Being a function of
+// continuous time, it serves a bank of any size.
 //
 // The weights solve a linear programme: the least peak beyond 0.75 cycles per frame,
 // for ±0.005 dB up to 0.2125 and a value of zero at both ends. The peak is -103 dB.
@@ -18,28 +18,34 @@ var prototypeWeights = [...]float64{
 	0.051563905107, 0.00819008046104, 0.000222957312143, 1.34309704839e-06,
 }
 
-// prototype returns the impulse response at a time in frames from its centre.
-func prototype(time float64) float64 {
-	// Clenshaw's recurrence needs one cosine for the whole sum.
+// prototypeImpulseResponse returns the value of the banks' prototype at a time in frames from its centre. It sums the
+// cosines by Clenshaw's recurrence, which needs only the first of them to be computed.
+func prototypeImpulseResponse(time float64) float64 {
 	cos := math.Cos(2 * math.Pi * time / kernel.BranchTaps)
-	var next, after float64
+	var b1, b2 float64 // the recurrence's last two terms
 	for i := len(prototypeWeights) - 1; i > 0; i-- {
-		next, after = prototypeWeights[i]+2*cos*next-after, next
+		b0 := prototypeWeights[i] + 2*cos*b1 - b2
+		b2 = b1
+		b1 = b0
 	}
-	return prototypeWeights[0] + cos*next - after
+	return prototypeWeights[0] + cos*b1 - b2
 }
 
-// prototypeGain returns the response at a frequency in cycles per frame.
+// prototypeGain returns the gain of the banks' prototype at a frequency in cycles per frame. Each of its cosines
+// lasts a finite time, and so transforms to a sinc on either side of zero.
 func prototypeGain(frequency float64) float64 {
-	lobe := func(x float64) float64 {
-		if x == 0 {
-			return 1
-		}
-		return math.Sin(math.Pi*x) / (math.Pi * x)
-	}
+	cycles := frequency * kernel.BranchTaps // in the prototype's length
 	var gain float64
-	for i, w := range prototypeWeights {
-		gain += w * (lobe(frequency*kernel.BranchTaps-float64(i)) + lobe(frequency*kernel.BranchTaps+float64(i)))
+	for i, weight := range prototypeWeights {
+		gain += weight * (sinc(cycles-float64(i)) + sinc(cycles+float64(i)))
 	}
 	return gain * kernel.BranchTaps / 2
+}
+
+// sinc returns sin(πx)/(πx).
+func sinc(x float64) float64 {
+	if x == 0 {
+		return 1
+	}
+	return math.Sin(math.Pi*x) / (math.Pi * x)
 }

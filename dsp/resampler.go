@@ -8,16 +8,18 @@ import (
 )
 
 const (
-	// resamplerAimDB leaves room above the promised 100 dB for the optimism of
+	// resamplerRejectionDB leaves room above the promised 100 dB for the optimism of
 	// Kaiser's formulae, for interpolation between phases and for rounding.
-	resamplerAimDB = 108
+	resamplerRejectionDB = 108
 	// resamplerPhases to a sample of the lower rate keep the error of linear
 	// interpolation between them 118 dB down.
 	resamplerPhases = 1024
-	// A table of exact phases is worth having up to this many coefficients.
-	resamplerExactSize = 1 << 18
-	maxResamplerSize   = 1 << 22
-	resamplerBlock     = 4096
+	// maxExactCoefficients is the size up to which a table of every exact phase is worth having: 1 MB.
+	maxExactCoefficients = 1 << 18
+	// maxResamplerCoefficients bounds the size of any table: 16 MB.
+	maxResamplerCoefficients = 1 << 22
+	// resamplerInputRoom is the least room for new samples in the history, so that it is seldom moved down.
+	resamplerInputRoom = 4096
 )
 
 // A Resampler converts a stream from one sample rate to another.
@@ -26,14 +28,21 @@ const (
 // 100 dB everything above half the lower rate, so nothing aliases. It adds no
 // delay: output sample 0 is the instant of input sample 0. Time is counted in
 // integers, so it never drifts.
+//
+// It is a polyphase filter. Each output is the inner product of the inputs round its
+// instant with a sinc in Kaiser's window, sampled at their distances from it. A table
+// holds those taps for each phase: each place that an output can have between two
+// inputs. Where there are too many, it holds fewer and interpolates between them.
 type Resampler struct {
-	isa      kernel.ISA
-	up, down int64 // the ratio of the rates, in lowest terms
+	isa kernel.ISA
+	// There are up outputs for every down inputs, in lowest terms.
+	up   int64
+	down int64
 
-	// Row p of table is the filter for an instant p/phases of the way from one
-	// input to the next. If phases < up, neighbouring rows are interpolated.
+	// table holds phases+1 filters, end to end. Filter p is for an instant p/phases of the way
+	// from one input to the next. If phases < up, neighbouring filters are interpolated.
 	table  []float32
-	taps   int
+	taps   int // of each filter
 	phases int64
 
 	history []float32
@@ -44,101 +53,156 @@ type Resampler struct {
 // NewResampler returns a resampler that keeps the band from 0 to passHz. The
 // nearer that is to half the lower rate, the more work each sample takes.
 // Between equal rates the samples pass through untouched and passHz is ignored.
+//
+// It is an error if a rate is not positive, if passHz is not between 0 and half the
+// lower rate, or if it is so near to that that the filter would be huge.
 func NewResampler(fromHz, toHz int, passHz float64) (*Resampler, error) {
 	if min(fromHz, toHz) < 1 || max(fromHz, toHz) > math.MaxInt32 {
-		return nil, fmt.Errorf("cannot resample from %d Hz to %d Hz: rates must be from 1 to %d Hz", fromHz, toHz, math.MaxInt32)
+		return nil, fmt.Errorf("cannot resample from %d Hz to %d Hz: rates must be from 1 to %d Hz",
+			fromHz, toHz, math.MaxInt32)
 	}
 	if fromHz == toHz {
 		return &Resampler{up: 1, down: 1}, nil
 	}
-	from, to := float64(fromHz), float64(toHz)
-	stopHz := min(from, to) / 2
+	stopHz := float64(min(fromHz, toHz)) / 2
 	if !(passHz > 0 && passHz < stopHz) {
-		return nil, fmt.Errorf("cannot resample from %d Hz to %d Hz and keep %.10g Hz: the pass band must end between 0 and %.10g Hz",
-			fromHz, toHz, passHz, stopHz)
-	}
-	divisor := fromHz
-	for rest := toHz; rest != 0; {
-		divisor, rest = rest, divisor%rest
-	}
-	up := float64(toHz / divisor)
-	taps := 8 * math.Ceil(kaiserSpan((stopHz-passHz)/from, resamplerAimDB)/8) // whole vectors
-	phases := math.Ceil(resamplerPhases * min(1, to/from))
-	if up <= phases || up*taps <= resamplerExactSize {
-		phases = up
-	}
-	// The second term bounds what Flush returns.
-	if size := taps * max(phases+1, to/from); size > maxResamplerSize {
-		return nil, fmt.Errorf("cannot resample from %d Hz to %d Hz and keep %.10g Hz: the filter would have %.0f coefficients and the limit is %d; narrow the pass band or choose rates in a simpler ratio",
-			fromHz, toHz, passHz, size, maxResamplerSize)
+		return nil, fmt.Errorf("cannot resample from %d Hz to %d Hz and keep %.10g Hz: "+
+			"the pass band must end between 0 and %.10g Hz", fromHz, toHz, passHz, stopHz)
 	}
 
-	r := &Resampler{isa: kernel.Best(), up: int64(up), down: int64(fromHz / divisor), taps: int(taps), phases: int64(phases)}
-	sinc := newKaiserSinc((passHz+stopHz)/2/from, taps/2, resamplerAimDB)
-	r.table = make([]float32, (int(phases)+1)*r.taps)
-	for i := range len(r.table) / 2 {
-		tap := float32(sinc.at(float64(i/r.taps)/phases + float64(r.taps/2-1-i%r.taps)))
-		r.table[i], r.table[len(r.table)-1-i] = tap, tap
+	divisor := greatestCommonDivisor(fromHz, toHz)
+	up := toHz / divisor
+	down := fromHz / divisor
+	ratio := float64(toHz) / float64(fromHz)
+	transitionWidth := (stopHz - passHz) / float64(fromHz)
+	taps, phases := resamplerTableShape(transitionWidth, ratio, up)
+	// The second term bounds what Flush returns.
+	size := taps * max(phases+1, ratio)
+	if size > maxResamplerCoefficients {
+		return nil, fmt.Errorf("cannot resample from %d Hz to %d Hz and keep %.10g Hz: "+
+			"the filter would have %.0f coefficients and the limit is %d; "+
+			"narrow the pass band or choose rates in a simpler ratio",
+			fromHz, toHz, passHz, size, maxResamplerCoefficients)
 	}
-	r.history = make([]float32, 0, r.taps+max(r.taps, resamplerBlock))
+
+	r := &Resampler{
+		isa:    kernel.Best(),
+		up:     int64(up),
+		down:   int64(down),
+		taps:   int(taps),
+		phases: int64(phases),
+	}
+	cutoff := (passHz + stopHz) / 2 / float64(fromHz)
+	r.table = resamplerTable(cutoff, r.taps, int(phases))
+	r.history = make([]float32, 0, r.taps+max(r.taps, resamplerInputRoom))
 	r.reset()
 	return r, nil
 }
 
+// greatestCommonDivisor returns that of two positive numbers, by Euclid's algorithm.
+func greatestCommonDivisor(a, b int) int {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+// resamplerTableShape returns how many taps a resampler's filters need, in whole vectors, and how many phases it is
+// to hold. transitionWidth is in cycles per input sample, ratio is the output rate over the input rate, and up is the
+// number of exact phases. The results are floats, since they may be too large for an int.
+func resamplerTableShape(transitionWidth, ratio float64, up int) (taps, phases float64) {
+	vectors := math.Ceil(kaiserLength(transitionWidth, resamplerRejectionDB) / kernel.Lanes)
+	taps = kernel.Lanes * vectors
+
+	exactPhases := float64(up)
+	interpolatedPhases := math.Ceil(resamplerPhases * min(1, ratio))
+	if exactPhases <= interpolatedPhases || exactPhases*taps <= maxExactCoefficients {
+		return taps, exactPhases
+	}
+	return taps, interpolatedPhases
+}
+
+// resamplerTable returns phases+1 filters of an even number of taps, end to end. They sample one low-pass impulse
+// response, at instants that step through a whole input sample. That is symmetric, so the table reads the same
+// backwards and only half of it is computed.
+func resamplerTable(cutoff float64, taps, phases int) []float32 {
+	lowPass := newKaiserSinc(cutoff, float64(taps)/2, resamplerRejectionDB)
+	table := make([]float32, (phases+1)*taps)
+	for i := range len(table) / 2 {
+		fraction := float64(i/taps) / float64(phases)
+		wholeSamples := float64(taps/2 - 1 - i%taps)
+		tap := float32(lowPass.at(fraction + wholeSamples))
+		table[i] = tap
+		table[len(table)-1-i] = tap
+	}
+	return table
+}
+
 // Process takes the next samples of the stream, appends to dst the output that
 // they complete, and returns the extended slice. It allocates only to grow dst.
-// The output does not depend on how the input is divided between calls.
+// Both may have any length, and the output does not depend on how the input is
+// divided between calls.
 func (r *Resampler) Process(dst, src []float32) []float32 {
 	if r.up == r.down {
 		return append(dst, src...)
 	}
 	for len(src) > 0 {
-		n := copy(r.extend(len(src)), src)
+		n := copy(r.extendHistory(len(src)), src)
 		src = src[n:]
-		dst = r.drain(dst)
+		dst = r.appendOutputs(dst)
 	}
 	return dst
 }
 
-// Flush ends the stream and appends the output still owed, so that n samples in
+// Flush ends the stream and appends the output still owed to dst, of any length, so that n samples in
 // give n·toHz/fromHz out, rounded up. The resampler is then ready for a new stream.
 func (r *Resampler) Flush(dst []float32) []float32 {
 	if r.up == r.down {
 		return dst
 	}
-	for owed := r.taps / 2; owed > 0; {
-		silence := r.extend(owed)
+	owed := r.taps / 2 // samples of silence, which bring the middle of the filter to the end of the stream
+	for owed > 0 {
+		silence := r.extendHistory(owed)
 		clear(silence)
 		owed -= len(silence)
-		dst = r.drain(dst)
+		dst = r.appendOutputs(dst)
 	}
 	r.reset()
 	return dst
 }
 
-// reset puts enough silence before the stream to centre the filter on sample 0.
+// reset begins a stream, with enough silence before it to centre the filter on sample 0.
 func (r *Resampler) reset() {
-	r.history, r.next, r.phase = r.history[:r.taps/2-1], 0, 0
+	r.history = r.history[:r.taps/2-1]
 	clear(r.history)
+	r.next = 0
+	r.phase = 0
 }
 
-// extend lengthens the history by at most n samples and returns the new part.
-func (r *Resampler) extend(n int) []float32 {
+// extendHistory lengthens the history by at most n samples, and returns the new part for the caller to fill. If it is
+// full, it first drops the samples that no output needs any more.
+func (r *Resampler) extendHistory(n int) []float32 {
 	if len(r.history) == cap(r.history) {
-		r.history, r.next = r.history[:copy(r.history, r.history[r.next:])], 0
+		kept := copy(r.history, r.history[r.next:])
+		r.history = r.history[:kept]
+		r.next = 0
 	}
 	held := len(r.history)
-	r.history = r.history[:held+min(n, cap(r.history)-held)]
+	room := cap(r.history) - held
+	r.history = r.history[:held+min(n, room)]
 	return r.history[held:]
 }
 
-// drain appends every output whose inputs have all arrived.
-func (r *Resampler) drain(dst []float32) []float32 {
-	whole, part := int(r.down/r.up), r.down%r.up
+// appendOutputs appends to dst every output whose inputs are all in the history.
+func (r *Resampler) appendOutputs(dst []float32) []float32 {
+	// One output follows another by down/up inputs.
+	wholeStep := int(r.down / r.up)
+	phaseStep := r.down % r.up
 	for r.next+r.taps <= len(r.history) {
-		dst = append(dst, r.filter(r.history[r.next:r.next+r.taps]))
-		r.next += whole
-		if r.phase += part; r.phase >= r.up {
+		dst = append(dst, r.interpolate(r.history[r.next:r.next+r.taps]))
+		r.next += wholeStep
+		r.phase += phaseStep
+		if r.phase >= r.up {
 			r.phase -= r.up
 			r.next++
 		}
@@ -146,13 +210,19 @@ func (r *Resampler) drain(dst []float32) []float32 {
 	return dst
 }
 
-func (r *Resampler) filter(x []float32) float32 {
+// interpolate returns the output at the present phase, given an input for each tap. If the table lacks that phase, it
+// takes a straight line between the outputs of the filters on either side.
+func (r *Resampler) interpolate(inputs []float32) float32 {
 	if r.phases == r.up {
-		return r.isa.Dot(x, r.row(r.phase))
+		return r.isa.Dot(inputs, r.filter(r.phase))
 	}
-	row, rest := r.phase*r.phases/r.up, r.phase*r.phases%r.up
-	before, after := r.isa.Dot(x, r.row(row)), r.isa.Dot(x, r.row(row+1))
-	return before + (after-before)*float32(rest)/float32(r.up)
+	position := r.phase * r.phases // in 1/up of the table's step
+	index := position / r.up
+	remainder := position % r.up
+	before := r.isa.Dot(inputs, r.filter(index))
+	after := r.isa.Dot(inputs, r.filter(index+1))
+	return before + (after-before)*float32(remainder)/float32(r.up)
 }
 
-func (r *Resampler) row(phase int64) []float32 { return r.table[int(phase)*r.taps:][:r.taps] }
+// filter returns the taps of one of the table's filters.
+func (r *Resampler) filter(index int64) []float32 { return r.table[int(index)*r.taps:][:r.taps] }

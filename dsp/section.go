@@ -10,18 +10,20 @@ import (
 //	(B0 + B1/z + B2/z²) / (1 + A1/z + A2/z²)
 type Section struct{ B0, B1, B2, A1, A2 float64 }
 
-// A Cascade is a recursive filter made of sections in series.
+// A Cascade is a recursive filter made of second-order sections in series. It may have any number.
+// With none, it passes a signal unchanged.
 type Cascade []Section
 
 // Response returns the complex gain at a frequency in cycles per sample.
 func (c Cascade) Response(frequency float64) complex128 {
-	z := cmplx.Rect(1, -2*math.Pi*frequency)
-	h := complex(1, 0)
+	delay := cmplx.Rect(1, -2*math.Pi*frequency) // 1/z
+	gain := complex(1, 0)
 	for _, s := range c {
-		h *= (complex(s.B0, 0) + z*(complex(s.B1, 0)+z*complex(s.B2, 0))) /
-			(1 + z*(complex(s.A1, 0)+z*complex(s.A2, 0)))
+		numerator := complex(s.B0, 0) + delay*(complex(s.B1, 0)+delay*complex(s.B2, 0))
+		denominator := 1 + delay*(complex(s.A1, 0)+delay*complex(s.A2, 0))
+		gain *= numerator / denominator
 	}
-	return h
+	return gain
 }
 
 // GroupDelay returns the group delay in samples, at a frequency in cycles per sample. It is not
@@ -44,7 +46,8 @@ func (c Cascade) GroupDelay(frequency float64) float64 {
 // Stable reports whether every pole lies inside the unit circle.
 func (c Cascade) Stable() bool {
 	for _, s := range c {
-		if !(math.Abs(s.A2) < 1 && math.Abs(s.A1) < 1+s.A2) {
+		insideStabilityTriangle := math.Abs(s.A2) < 1 && math.Abs(s.A1) < 1+s.A2
+		if !insideStabilityTriangle {
 			return false
 		}
 	}
@@ -55,7 +58,27 @@ func (c Cascade) Stable() bool {
 // under 1. That is what lossy coils do: they add a loss in proportion to the group delay.
 func (c Cascade) Damped(factor float64) (damped Cascade) {
 	for _, s := range c {
-		damped = append(damped, Section{s.B0, s.B1 * factor, s.B2 * factor * factor, s.A1 * factor, s.A2 * factor * factor})
+		damped = append(damped, Section{
+			B0: s.B0,
+			B1: s.B1 * factor,
+			B2: s.B2 * factor * factor,
+			A1: s.A1 * factor,
+			A2: s.A2 * factor * factor,
+		})
 	}
 	return damped
+}
+
+// newSection returns the section whose numerator is b and whose denominator is a. Each is a polynomial in 1/z, from
+// its constant term.
+func newSection(b, a [3]float64) Section {
+	return Section{B0: b[0] / a[0], B1: b[1] / a[0], B2: b[2] / a[0], A1: a[1] / a[0], A2: a[2] / a[0]}
+}
+
+// isFirstOrder reports whether the section has only one pole and one zero.
+func (s Section) isFirstOrder() bool { return s.B2 == 0 && s.A2 == 0 }
+
+// scaled returns the section with its gain multiplied by a factor.
+func (s Section) scaled(factor float64) Section {
+	return Section{B0: s.B0 * factor, B1: s.B1 * factor, B2: s.B2 * factor, A1: s.A1, A2: s.A2}
 }

@@ -3,6 +3,7 @@ package channel
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/longlines-fdm/longlines/dsp"
@@ -10,8 +11,12 @@ import (
 
 // The bounds of a channel's band, within which the filter banks are flat.
 const (
-	lowestHz, highestHz = 100, 3700
-	narrowestHz         = 1000
+	// lowestHz is the lowest that its bottom may be.
+	lowestHz = 100
+	// highestHz is the highest that its top may be.
+	highestHz = 3700
+	// narrowestHz is its least width, a design value.
+	narrowestHz = 1000
 )
 
 // guardHz is the distance from the edge of a 3 kHz channel to a pilot of G.235 §9.1.
@@ -29,53 +34,73 @@ func (e Equipment) ForBand(lowHz, highHz float64) (Equipment, error) {
 			lowHz, highHz, narrowestHz, lowestHz, highestHz)
 	}
 	middleHz := (lowHz + highHz) / 2
-	e.filter.Centre = middleHz / RateHz
+	e.sidebandFilter.Centre = middleHz / RateHz
 	if e.grade == "" {
 		return e, nil
 	}
-	design, err := e.grade.design(lowHz == LowHz && highHz == HighHz)
+
+	designs, err := e.grade.designs()
 	if err != nil {
 		return e, err
 	}
-	e.filter.LowPass, err = design.lowPass(lowHz, highHz)
+	design := designs.otherBand
+	if lowHz == LowHz && highHz == HighHz {
+		design = designs.g232Band
+	}
+	e.sidebandFilter.LowPass, err = design.lowPass(lowHz, highHz)
 	return e, err
 }
 
 // A filterDesign is an elliptic low-pass prototype, and perhaps a notch above its edge.
 type filterDesign struct {
-	order                 int
-	rippleDB, rejectionDB float64
-	marginHz              float64 // by which it is wider than the band, on each side
-	notchHz               float64 // half the width of the notch at 3 dB, or 0 for none
-	dissipation           float64 // in nepers a second: the loss is this times the group delay
+	order       int
+	rippleDB    float64
+	rejectionDB float64
+	marginHz    float64 // by which it is wider than the band, on each side
+	notchHz     float64 // half the width of the notch at 3 dB, or 0 for none
+	dissipation float64 // of its coils, in nepers a second: the loss is this times the group delay
 }
 
-// design returns the grade's filter for the band of G.232, or for any other.
-func (g Grade) design(g232 bool) (filterDesign, error) {
-	var usual, other filterDesign
+// gradeDesigns are the filters of one grade.
+type gradeDesigns struct {
+	g232Band  filterDesign // for LowHz to HighHz
+	otherBand filterDesign
+}
+
+// designs returns the grade's filters, whose figures are design values. It is an error if there is no such grade.
+func (g Grade) designs() (gradeDesigns, error) {
 	switch g {
 	case Precision:
-		usual, other = filterDesign{8, 0.05, 78, 10, 0, 0}, filterDesign{8, 0.1, 70, 0, 25, 0}
+		return gradeDesigns{
+			g232Band:  filterDesign{order: 8, rippleDB: 0.05, rejectionDB: 78, marginHz: 10},
+			otherBand: filterDesign{order: 8, rippleDB: 0.1, rejectionDB: 70, notchHz: 25},
+		}, nil
 	case Typical:
-		usual, other = filterDesign{7, 0.1, 65, 10, 0, 0}, filterDesign{8, 0.1, 65, 0, 10, 0}
+		return gradeDesigns{
+			g232Band:  filterDesign{order: 7, rippleDB: 0.1, rejectionDB: 65, marginHz: 10},
+			otherBand: filterDesign{order: 8, rippleDB: 0.1, rejectionDB: 65, notchHz: 10},
+		}, nil
 	case Period:
-		usual, other = filterDesign{8, 0.02, 70, 10, 0, 30}, filterDesign{8, 0.1, 70, 0, 25, 12}
+		return gradeDesigns{
+			g232Band:  filterDesign{order: 8, rippleDB: 0.02, rejectionDB: 70, marginHz: 10, dissipation: 30},
+			otherBand: filterDesign{order: 8, rippleDB: 0.1, rejectionDB: 70, notchHz: 25, dissipation: 12},
+		}, nil
 	case Faulty:
-		usual, other = filterDesign{5, 0.1, 40, 10, 0, 0}, filterDesign{5, 0.1, 40, 0, 10, 0}
+		return gradeDesigns{
+			g232Band:  filterDesign{order: 5, rippleDB: 0.1, rejectionDB: 40, marginHz: 10},
+			otherBand: filterDesign{order: 5, rippleDB: 0.1, rejectionDB: 40, notchHz: 10},
+		}, nil
 	default:
-		return filterDesign{}, fmt.Errorf("no channel filter %q: use %s, %s, %s or %s", g, Precision, Typical, Period, Faulty)
+		return gradeDesigns{}, fmt.Errorf("no channel filter %q: use %s, %s, %s or %s",
+			g, Precision, Typical, Period, Faulty)
 	}
-	if g232 {
-		return usual, nil
-	}
-	return other, nil
 }
 
 // lowPass returns the prototype for a band, scaled to no loss at [ReferenceHz], or at the
-// middle of a band that does not hold it.
+// middle of a band that does not hold it. The prototype's zero frequency is that middle.
 func (d filterDesign) lowPass(lowHz, highHz float64) (dsp.Cascade, error) {
-	halfHz := (highHz - lowHz) / 2
-	lowPass, err := dsp.Elliptic(d.order, (halfHz+d.marginHz)/RateHz, d.rippleDB, d.rejectionDB)
+	halfWidthHz := (highHz - lowHz) / 2
+	lowPass, err := dsp.Elliptic(d.order, (halfWidthHz+d.marginHz)/RateHz, d.rippleDB, d.rejectionDB)
 	if err != nil {
 		return nil, err
 	}
@@ -83,14 +108,32 @@ func (d filterDesign) lowPass(lowHz, highHz float64) (dsp.Cascade, error) {
 		lowPass = lowPass.Damped(math.Exp(-d.dissipation / RateHz))
 	}
 	if d.notchHz > 0 {
-		cos, radius := math.Cos(2*math.Pi*(halfHz+guardHz)/RateHz), math.Exp(-2*math.Pi*d.notchHz/RateHz)
-		// The notch comes first, so that the sections after it need not carry a pilot.
-		lowPass = slices.Insert(lowPass, 0, dsp.Section{B0: 1, B1: -2 * cos, B2: 1, A1: -cos * (1 + radius*radius), A2: radius * radius})
+		// The notch comes first, so that the second-order sections after it need not carry a pilot.
+		lowPass = slices.Insert(lowPass, 0, notch(halfWidthHz+guardHz, d.notchHz))
 	}
-	var referenceHz float64
+
+	var referenceFromMiddleHz float64
 	if lowHz < ReferenceHz {
-		referenceHz = ReferenceHz - lowHz - halfHz
+		referenceFromMiddleHz = ReferenceHz - lowHz - halfWidthHz
 	}
-	normalise(lowPass, referenceHz)
+	normalise(lowPass, referenceFromMiddleHz)
 	return lowPass, nil
+}
+
+// notch returns a second-order section that stops one frequency. Its zeros lie on the unit circle, and its poles
+// just inside them, placed so that the gain is the same at 0 and at 4 kHz. The loss is 3 dB at halfWidthHz on
+// each side.
+func notch(frequencyHz, halfWidthHz float64) dsp.Section {
+	cos := math.Cos(2 * math.Pi * frequencyHz / RateHz)
+	radius := math.Exp(-2 * math.Pi * halfWidthHz / RateHz)
+	return dsp.Section{B0: 1, B1: -2 * cos, B2: 1, A1: -cos * (1 + radius*radius), A2: radius * radius}
+}
+
+// normalise scales a filter, in place, to no loss at a frequency. It must have a section.
+func normalise(filter dsp.Cascade, frequencyHz float64) {
+	gain := cmplx.Abs(filter.Response(frequencyHz / RateHz))
+	first := &filter[0]
+	first.B0 /= gain
+	first.B1 /= gain
+	first.B2 /= gain
 }

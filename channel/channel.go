@@ -36,8 +36,15 @@ const (
 	Limit level.DBm0 = 9
 	// ReferenceHz is the frequency against which a channel's loss is stated (G.232 §1).
 	ReferenceHz = 800
+)
 
+const (
+	// centreHz is the middle of the band, to which a low-pass prototype is moved.
 	centreHz = (LowHz + HighHz) / 2
+	// nyquistHz is the highest frequency that a voice signal can hold.
+	nyquistHz = RateHz / 2.0
+	// framesPerMs converts times.
+	framesPerMs = RateHz / 1000
 )
 
 // A Grade names a quality of channel filter.
@@ -56,15 +63,15 @@ const (
 
 // Equipment is one design of channel modem. It holds no signal, and goroutines may share it.
 type Equipment struct {
-	filter      dsp.SidebandFilter
-	voiceFilter dsp.Cascade // in tandem, if there is one
-	limit       level.DBm0
-	grade       Grade // of the sideband filter; empty if that is the user's own
+	sidebandFilter dsp.SidebandFilter
+	voiceFilter    dsp.Cascade // in tandem, if there is one
+	limit          level.DBm0
+	grade          Grade // of the sideband filter; empty if that is the user's own
 }
 
 // New returns the equipment of a grade.
 func New(grade Grade) (Equipment, error) {
-	if _, err := grade.design(true); err != nil {
+	if _, err := grade.designs(); err != nil {
 		return Equipment{}, err
 	}
 	return Equipment{grade: grade, limit: Limit}.ForBand(LowHz, HighHz)
@@ -73,12 +80,16 @@ func New(grade Grade) (Equipment, error) {
 // Response returns the complex gain of one filter, send or receive. A negative
 // frequency lies on the other side of the carrier.
 func (e Equipment) Response(frequencyHz float64) complex128 {
-	return e.filter.Response(frequencyHz/RateHz) * e.voiceFilter.Response(frequencyHz/RateHz)
+	frequency := frequencyHz / RateHz
+	return e.sidebandFilter.Response(frequency) * e.voiceFilter.Response(frequency)
 }
 
 // DelayMs returns the group delay of one filter.
 func (e Equipment) DelayMs(frequencyHz float64) float64 {
+	// It is the slope of the phase, here by a central difference.
 	const stepHz = 1
-	turn := cmplx.Phase(e.Response(frequencyHz-stepHz/2.0) / e.Response(frequencyHz+stepHz/2.0))
-	return 1000 * turn / (2 * math.Pi * stepHz)
+	below := e.Response(frequencyHz - stepHz/2.0)
+	above := e.Response(frequencyHz + stepHz/2.0)
+	phaseLag := cmplx.Phase(below / above)
+	return 1000 * phaseLag / (2 * math.Pi * stepHz)
 }

@@ -15,6 +15,7 @@ func ParseSections(text string) (dsp.Cascade, error) { return parse(text, filter
 // [ParseSections] reads, and factors them with [FactorTaps].
 func ParseTaps(text string) (dsp.Cascade, error) { return parse(text, filterfile.FIR) }
 
+// parse reads a filter from text, and returns it as second-order sections. form says what bare numbers are taken for.
 func parse(text string, form filterfile.Form) (dsp.Cascade, error) {
 	f, err := filterfile.Parse(text, form)
 	if err != nil {

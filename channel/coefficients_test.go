@@ -106,7 +106,8 @@ func TestFactorsOfBAndAAreQuietInFloat32(t *testing.T) {
 	iir.Process(frames)
 	want := 0.0
 	for i, tap := range append(taps, make([]float64, length-len(taps))...) {
-		if want = pole*want + tap; math.Abs(float64(frames[i*lanes])-want) > 1e-5 {
+		want = pole*want + tap
+		if math.Abs(float64(frames[i*lanes])-want) > 1e-5 {
 			t.Fatalf("sample %d is %g, want %g", i, frames[i*lanes], want)
 		}
 	}

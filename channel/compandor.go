@@ -10,23 +10,38 @@ import (
 // [Expander] has: a design value.
 const CompandorRangeDB = 30
 
-// A rectifier follows the level of the compressed signal. Both halves of a compandor have
-// the same one, and so undo each other sample by sample.
+const (
+	// rectifierFrames is the rectifier's time constant: 20 ms, which gives the compressor an attack of 3 ms and a
+	// recovery of 13.5 ms.
+	rectifierFrames = 20 * framesPerMs
+	// smallestNormalFloat32 is the magnitude below which a float32 is subnormal, and slow to work with.
+	smallestNormalFloat32 = 0x1p-126
+)
+
+// A rectifier follows the level of the compressed signal: it averages its magnitude. The compressor divides by that,
+// in a feedback loop, so its output is the square root of its input. The expander multiplies by it. Both have the same
+// rectifier on the same signal, and so undo each other sample by sample.
 type rectifier struct {
-	// amplitude is 1 for a tone of 0 dBm0.
-	amplitude    float64
-	scale, floor float64
+	amplitude    float64 // which is 1 for a tone of 0 dBm0
+	scale        float64 // from a mean magnitude to that
+	minAmplitude float64 // which limits the compandor's range
 }
 
+// newRectifier returns one that has heard only silence.
 func newRectifier() rectifier {
-	floor := level.Gain(-CompandorRangeDB)
-	return rectifier{floor, math.Pi / 2 / level.Voice.Peak(0), floor}
+	minAmplitude := level.Gain(-CompandorRangeDB)
+	return rectifier{
+		amplitude:    minAmplitude,
+		scale:        math.Pi / 2 / level.Voice.Peak(0), // the mean magnitude of a sine is 2/π of its peak
+		minAmplitude: minAmplitude,
+	}
 }
 
+// follow moves the amplitude towards one more sample of the compressed signal.
 func (r *rectifier) follow(compressed float64) {
-	// 20 ms gives the compressor an attack of 3 ms and a recovery of 13.5 ms.
-	const timeConstantFrames = 20 * RateHz / 1000
-	r.amplitude = max(r.amplitude+(r.scale*math.Abs(compressed)-r.amplitude)/timeConstantFrames, r.floor)
+	rectified := r.scale * math.Abs(compressed)
+	averaged := r.amplitude + (rectified-r.amplitude)/rectifierFrames
+	r.amplitude = max(averaged, r.minAmplitude)
 }
 
 // A Compressor is the send half of a 2:1 syllabic compandor. It halves a level in dBm0, so
@@ -34,14 +49,14 @@ func (r *rectifier) follow(compressed float64) {
 type Compressor struct{ rectifier rectifier }
 
 // NewCompressor returns a compressor that has heard only silence.
-func NewCompressor() *Compressor { return &Compressor{newRectifier()} }
+func NewCompressor() *Compressor { return &Compressor{rectifier: newRectifier()} }
 
 // Process compresses a signal on the [level.Voice] scale, in place.
 func (c *Compressor) Process(voice []float32) {
 	for i, x := range voice {
-		y := float64(x) / c.rectifier.amplitude
-		c.rectifier.follow(y)
-		voice[i] = float32(y)
+		compressed := float64(x) / c.rectifier.amplitude
+		c.rectifier.follow(compressed)
+		voice[i] = float32(compressed)
 	}
 }
 
@@ -50,16 +65,16 @@ func (c *Compressor) Process(voice []float32) {
 type Expander struct{ rectifier rectifier }
 
 // NewExpander returns an expander that has heard only silence.
-func NewExpander() *Expander { return &Expander{newRectifier()} }
+func NewExpander() *Expander { return &Expander{rectifier: newRectifier()} }
 
 // Process expands a signal on the [level.Voice] scale, in place.
 func (e *Expander) Process(voice []float32) {
 	for i, x := range voice {
-		y := float64(x) * e.rectifier.amplitude
+		expanded := float64(x) * e.rectifier.amplitude
 		e.rectifier.follow(float64(x))
-		if math.Abs(y) < 0x1p-126 {
-			y = 0
+		if math.Abs(expanded) < smallestNormalFloat32 {
+			expanded = 0
 		}
-		voice[i] = float32(y)
+		voice[i] = float32(expanded)
 	}
 }

@@ -1,7 +1,6 @@
 package channel
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -10,6 +9,21 @@ import (
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
+)
+
+// What a user's filter must keep to. These are design values.
+const (
+	// maxCoefficientRatio bounds b1 and b2 against b0, which the kernels divide them by.
+	maxCoefficientRatio = 1e12
+	// maxReferenceGainDB is how far the gain at ReferenceHz may be from unity. A filter that is further off was
+	// most likely designed for another sample rate.
+	maxReferenceGainDB = 20
+	// maxGainDB is the greatest gain at any frequency.
+	maxGainDB = 40
+	// gainCheckStepHz is the step in which that is looked for.
+	gainCheckStepHz = 10
+	// prototypeStopHz lies in the stop band of a low-pass prototype, and in the pass band of a voice-frequency filter.
+	prototypeStopHz = 2500
 )
 
 // FromElliptic returns equipment whose filter is an elliptic low-pass prototype, moved up
@@ -23,17 +37,17 @@ func FromElliptic(order int, edgeHz, rippleDB, rejectionDB float64) (Equipment, 
 	return FromLowPass(lowPass)
 }
 
-// normalise scales a filter to no loss at a frequency.
-func normalise(filter dsp.Cascade, frequencyHz float64) {
-	gain, first := cmplx.Abs(filter.Response(frequencyHz/RateHz)), &filter[0]
-	first.B0, first.B1, first.B2 = first.B0/gain, first.B1/gain, first.B2/gain
-}
-
 // FromLowPass returns equipment whose filter is a low-pass prototype at 8 kHz, moved up
 // to 1850 Hz. It keeps the prototype's gain.
 func FromLowPass(lowPass dsp.Cascade) (Equipment, error) {
-	e := Equipment{filter: dsp.SidebandFilter{LowPass: slices.Clone(lowPass), Centre: centreHz / float64(RateHz)}, limit: Limit}
-	return e, cmp.Or(checkSections(lowPass), e.checkGain())
+	e := Equipment{
+		sidebandFilter: dsp.SidebandFilter{LowPass: slices.Clone(lowPass), Centre: centreHz / float64(RateHz)},
+		limit:          Limit,
+	}
+	if err := checkSections(lowPass); err != nil {
+		return e, err
+	}
+	return e, e.checkGain()
 }
 
 // FromBandPass returns equipment with a real voice-frequency filter at 8 kHz, on each side.
@@ -41,8 +55,14 @@ func FromLowPass(lowPass dsp.Cascade) (Equipment, error) {
 // sideband filter. It keeps its gain.
 func FromBandPass(bandPass dsp.Cascade) (Equipment, error) {
 	e, err := New(Precision)
+	if err != nil {
+		return e, err
+	}
 	e.voiceFilter = slices.Clone(bandPass)
-	return e, cmp.Or(err, checkSections(bandPass), e.checkGain())
+	if err := checkSections(bandPass); err != nil {
+		return e, err
+	}
+	return e, e.checkGain()
 }
 
 // IsLowPass reports whether a filter at 8 kHz looks like a low-pass prototype, not a
@@ -50,7 +70,9 @@ func FromBandPass(bandPass dsp.Cascade) (Equipment, error) {
 // passes 0 Hz nearly as well as 800 Hz.
 func IsLowPass(filter dsp.Cascade) bool {
 	gain := func(hz float64) float64 { return cmplx.Abs(filter.Response(hz / RateHz)) }
-	return gain(0) > 2*gain(2500) && 2*gain(0) > gain(ReferenceHz)
+	fallsOff := gain(0) > 2*gain(prototypeStopHz)
+	passesZero := 2*gain(0) > gain(ReferenceHz)
+	return fallsOff && passesZero
 }
 
 // WithLimit returns the equipment with another level in the place of [Limit].
@@ -59,32 +81,43 @@ func (e Equipment) WithLimit(limit level.DBm0) Equipment {
 	return e
 }
 
+// checkSections returns an error, which says what to mend, unless a user's filter has second-order sections that are
+// all stable and all fit the kernels.
 func checkSections(filter dsp.Cascade) error {
 	if len(filter) == 0 {
 		return errors.New("the filter has no sections")
 	}
 	for i, s := range filter {
-		const largest = 1e12
-		if !(math.Abs(s.B1/s.B0) < largest && math.Abs(s.B2/s.B0) < largest) {
+		divisible := math.Abs(s.B1/s.B0) < maxCoefficientRatio && math.Abs(s.B2/s.B0) < maxCoefficientRatio
+		if !divisible {
 			return fmt.Errorf("section %d has b0 = %g, which makes it a delay: shift its b1 and b2 to the left", i+1, s.B0)
 		}
 		if !filter[i : i+1].Stable() {
-			return fmt.Errorf("section %d is unstable, with a1 = %g and a2 = %g: check the order b0 b1 b2 a0 a1 a2, and the signs", i+1, s.A1, s.A2)
+			return fmt.Errorf("section %d is unstable, with a1 = %g and a2 = %g: "+
+				"check the order b0 b1 b2 a0 a1 a2, and the signs", i+1, s.A1, s.A2)
 		}
 	}
 	return nil
 }
 
+// checkGain returns an error if the equipment's gain is far from unity at ReferenceHz, or is huge at any frequency on
+// either side of the carrier.
 func (e Equipment) checkGain() error {
-	const mostDB = 20
-	if gainDB := level.GainDB(cmplx.Abs(e.Response(ReferenceHz))); !(math.Abs(gainDB) <= mostDB) {
-		return fmt.Errorf("the filter's gain at %d Hz is %.1f dB: design it for a rate of %d Hz, with a gain within %d dB of unity",
-			ReferenceHz, gainDB, RateHz, mostDB)
+	referenceDB := e.gainDB(ReferenceHz)
+	if !(math.Abs(referenceDB) <= maxReferenceGainDB) {
+		return fmt.Errorf("the filter's gain at %d Hz is %.1f dB: design it for a rate of %d Hz, "+
+			"with a gain within %d dB of unity", ReferenceHz, referenceDB, RateHz, maxReferenceGainDB)
 	}
-	for hz := -RateHz / 2.0; hz < RateHz/2; hz += 10 {
-		if gainDB := level.GainDB(cmplx.Abs(e.Response(hz))); !(gainDB <= 2*mostDB) {
-			return fmt.Errorf("the filter has a gain of %.0f dB at %g Hz: keep it under %d dB", gainDB, hz, 2*mostDB)
+	for hz := -nyquistHz; hz < nyquistHz; hz += gainCheckStepHz {
+		gainDB := e.gainDB(hz)
+		if !(gainDB <= maxGainDB) {
+			return fmt.Errorf("the filter has a gain of %.0f dB at %g Hz: keep it under %d dB", gainDB, hz, maxGainDB)
 		}
 	}
 	return nil
+}
+
+// gainDB returns the magnitude of [Equipment.Response] in decibels.
+func (e Equipment) gainDB(frequencyHz float64) float64 {
+	return level.GainDB(cmplx.Abs(e.Response(frequencyHz)))
 }

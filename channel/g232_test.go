@@ -152,33 +152,39 @@ func TestAdjacentChannelCrosstalk(t *testing.T) {
 func TestLimiter(t *testing.T) {
 	for _, hz := range []int{300, 1000, 2001, 3000, 3400} {
 		for _, in := range []level.DBm0{-40, 3.5, 12, 20} {
-			sent, received := modemBench{grade: channel.Precision}.run(t, testsignals.Record(testsignals.Tone(float64(hz), in), 1.5))
-			var power, product float64
-			for _, z := range sent {
-				power += real(z) * real(z) / channel.RateHz
-			}
-			out := level.Voice.Level(power)
-			if out > 12 || in <= 3.5 && math.Abs(float64(out-in)) > 0.3 { // §8, §7
-				t.Errorf("%d Hz at %g dBm0 leaves at %.2f", hz, in, out)
-			}
-			spectrum := fourier.NewFFT(len(received)).Coefficients(nil, received)
-			for other, z := range spectrum {
-				if other != hz && other != 3*hz {
-					product = max(product, cmplx.Abs(z/spectrum[hz]))
-				}
-			}
-			if 3*hz < channel.HighHz {
-				// The Fourier series of a clipped sine.
-				clip := math.Asin(min(level.Gain(float64(channel.Limit-in)), 1))
-				want := 2 * math.Sin(clip) * math.Pow(math.Cos(clip), 3) / 3 / (clip + math.Sin(2*clip)/2)
-				if got := cmplx.Abs(spectrum[3*hz] / spectrum[hz]); math.Abs(got-want) > 0.15*want+1e-5 {
-					t.Errorf("%d Hz at %g dBm0 has a third harmonic of %.4f, want %.4f", hz, in, got, want)
-				}
-			}
-			if level.GainDB(product) > -50 {
-				t.Errorf("%d Hz at %g dBm0 has a product at %.1f dB", hz, in, level.GainDB(product))
-			}
+			checkLimitedTone(t, hz, in)
 		}
+	}
+}
+
+// checkLimitedTone sends a tone through the modem, and checks its level, its third harmonic and its other products.
+func checkLimitedTone(t *testing.T, hz int, in level.DBm0) {
+	t.Helper()
+	sent, received := modemBench{grade: channel.Precision}.run(t, testsignals.Record(testsignals.Tone(float64(hz), in), 1.5))
+	var power, product float64
+	for _, z := range sent {
+		power += real(z) * real(z) / channel.RateHz
+	}
+	out := level.Voice.Level(power)
+	if out > 12 || in <= 3.5 && math.Abs(float64(out-in)) > 0.3 { // §8, §7
+		t.Errorf("%d Hz at %g dBm0 leaves at %.2f", hz, in, out)
+	}
+	spectrum := fourier.NewFFT(len(received)).Coefficients(nil, received)
+	for other, z := range spectrum {
+		if other != hz && other != 3*hz {
+			product = max(product, cmplx.Abs(z/spectrum[hz]))
+		}
+	}
+	if 3*hz < channel.HighHz {
+		// The Fourier series of a clipped sine.
+		clip := math.Asin(min(level.Gain(float64(channel.Limit-in)), 1))
+		want := 2 * math.Sin(clip) * math.Pow(math.Cos(clip), 3) / 3 / (clip + math.Sin(2*clip)/2)
+		if got := cmplx.Abs(spectrum[3*hz] / spectrum[hz]); math.Abs(got-want) > 0.15*want+1e-5 {
+			t.Errorf("%d Hz at %g dBm0 has a third harmonic of %.4f, want %.4f", hz, in, got, want)
+		}
+	}
+	if level.GainDB(product) > -50 {
+		t.Errorf("%d Hz at %g dBm0 has a product at %.1f dB", hz, in, level.GainDB(product))
 	}
 }
 

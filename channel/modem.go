@@ -6,30 +6,34 @@ import (
 )
 
 const (
+	// limiterReleaseMs is the time constant with which the limiter's gain recovers, a design value.
 	limiterReleaseMs = 20
-	scratchFrames    = 16
+	// scratchFrames is how many frames go through a voice filter at a time, so that they stay in the cache.
+	scratchFrames = 16
 )
 
 // A Modulator is the send side of many channels, one in each lane.
 type Modulator struct {
 	sideband    *dsp.Modulator
-	voiceFilter *dsp.IIR // nil if there is none
-	scratch     []float32
+	voiceFilter *dsp.IIR  // nil if there is none
+	scratch     []float32 // for its output, since the input is to be left as it is
 }
 
 // NewModulator returns a modulator for signals on the [level.Voice] scale.
 func (e Equipment) NewModulator(lanes int) (*Modulator, error) {
-	limiter := dsp.Limiter{Peak: level.Voice.Peak(e.limit), ReleaseFrames: limiterReleaseMs * RateHz / 1000}
-	sideband, err := dsp.NewModulator(e.filter, limiter, lanes)
+	limiter := dsp.Limiter{Peak: level.Voice.Peak(e.limit), ReleaseFrames: limiterReleaseMs * framesPerMs}
+	sideband, err := dsp.NewModulator(e.sidebandFilter, limiter, lanes)
 	if err != nil {
 		return nil, err
 	}
-	m := &Modulator{sideband: sideband}
-	if e.voiceFilter != nil {
-		m.scratch = dsp.Floats(scratchFrames * lanes)
-		m.voiceFilter, err = dsp.NewIIR(e.voiceFilter, lanes)
+	if e.voiceFilter == nil {
+		return &Modulator{sideband: sideband}, nil
 	}
-	return m, err
+	voiceFilter, err := dsp.NewIIR(e.voiceFilter, lanes)
+	if err != nil {
+		return nil, err
+	}
+	return &Modulator{sideband: sideband, voiceFilter: voiceFilter, scratch: dsp.Floats(scratchFrames * lanes)}, nil
 }
 
 // Tune sets a lane's carrier, as [dsp.Modulator.Tune] does.
@@ -48,9 +52,11 @@ func (m *Modulator) Process(dst dsp.ComplexFrames, src []float32) {
 	}
 	lanes := len(m.scratch) / scratchFrames
 	for done := 0; done < dst.Len(); done += scratchFrames {
-		filtered := m.scratch[:copy(m.scratch, src[done*lanes:])]
+		copied := copy(m.scratch, src[done*lanes:])
+		filtered := m.scratch[:copied]
 		m.voiceFilter.Process(filtered)
-		m.sideband.Process(dst.Slice(done, min(done+scratchFrames, dst.Len())), filtered)
+		end := min(done+scratchFrames, dst.Len())
+		m.sideband.Process(dst.Slice(done, end), filtered)
 	}
 }
 
@@ -62,15 +68,18 @@ type Demodulator struct {
 
 // NewDemodulator returns a demodulator whose lanes are all idle.
 func (e Equipment) NewDemodulator(lanes int) (*Demodulator, error) {
-	sideband, err := dsp.NewDemodulator(e.filter, lanes)
+	sideband, err := dsp.NewDemodulator(e.sidebandFilter, lanes)
 	if err != nil {
 		return nil, err
 	}
-	d := &Demodulator{sideband: sideband}
-	if e.voiceFilter != nil {
-		d.voiceFilter, err = dsp.NewIIR(e.voiceFilter, lanes)
+	if e.voiceFilter == nil {
+		return &Demodulator{sideband: sideband}, nil
 	}
-	return d, err
+	voiceFilter, err := dsp.NewIIR(e.voiceFilter, lanes)
+	if err != nil {
+		return nil, err
+	}
+	return &Demodulator{sideband: sideband, voiceFilter: voiceFilter}, nil
 }
 
 // Tune sets a lane's carrier, as [dsp.Demodulator.Tune] does.

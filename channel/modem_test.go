@@ -1,7 +1,6 @@
 package channel_test
 
 import (
-	"cmp"
 	"math"
 	"math/cmplx"
 	"testing"
@@ -37,9 +36,12 @@ func TestVoiceFilterActsOnceOnEachSide(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, hz := range []float64{500, 1000, 3000} {
-		modulator, errM := equipment.NewModulator(lanes)
-		demodulator, errD := equipment.NewDemodulator(lanes)
-		if err := cmp.Or(errM, errD); err != nil {
+		modulator, err := equipment.NewModulator(lanes)
+		if err != nil {
+			t.Fatal(err)
+		}
+		demodulator, err := equipment.NewDemodulator(lanes)
+		if err != nil {
 			t.Fatal(err)
 		}
 		modulator.Tune(0, dsp.Carrier{Gain: 1})

@@ -26,6 +26,7 @@ type DBr float64
 // DBm is an absolute power in decibels above one milliwatt.
 type DBm float64
 
+// picowattsPerMilliwattDB is the ratio of the two units, 10⁹, in decibels.
 const picowattsPerMilliwattDB = 90
 
 // At returns the power that the signal has at a point of the given relative level.

@@ -20,13 +20,17 @@ func (s Scale) Peak(l DBm0) float64 { return Gain(float64(l) - float64(s)) }
 func (s Scale) RMS(l DBm0) float64 { return s.Peak(l) / math.Sqrt2 }
 
 // Level returns the level of a signal with the given mean square.
-func (s Scale) Level(meanSquare float64) DBm0 { return DBm0(PowerDB(2*meanSquare)) + DBm0(s) }
+func (s Scale) Level(meanSquare float64) DBm0 {
+	peakSquared := 2 * meanSquare // of the sine that has the same power
+	return DBm0(PowerDB(peakSquared)) + DBm0(s)
+}
 
 // Measure returns the mean power of a waveform, or -Inf if it is silent or empty.
 func (s Scale) Measure(samples []float32) DBm0 {
-	var sum float64
-	for _, v := range samples {
-		sum += float64(v) * float64(v)
+	var sumOfSquares float64
+	for _, x := range samples {
+		sumOfSquares += float64(x) * float64(x)
 	}
-	return s.Level(sum / float64(max(len(samples), 1)))
+	meanSquare := sumOfSquares / float64(max(len(samples), 1))
+	return s.Level(meanSquare)
 }

@@ -14,65 +14,91 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
+// nyquistHz is the highest frequency that a signal can hold.
+const nyquistHz = channel.RateHz / 2
+
 // A Signal writes its next samples.
 type Signal interface{ Fill(dst []float32) }
 
 // Record returns the next seconds of a signal.
 func Record(s Signal, seconds float64) []float32 {
-	samples := make([]float32, int(math.Round(seconds*channel.RateHz)))
+	samples := make([]float32, framesIn(seconds))
 	s.Fill(samples)
 	return samples
 }
 
+// framesIn returns the whole number of frames that is nearest to a time.
+func framesIn(seconds float64) int { return int(math.Round(seconds * channel.RateHz)) }
+
+// A tone is a steady sine.
 type tone struct {
-	dsp.Oscillator
-	peak float64
+	oscillator dsp.Oscillator
+	peak       float64
 }
 
 // Tone returns a sine that starts at phase zero.
 func Tone(frequencyHz float64, l level.DBm0) Signal {
-	return &tone{dsp.NewOscillator(frequencyHz / channel.RateHz), level.Voice.Peak(l)}
+	return &tone{oscillator: dsp.NewOscillator(frequencyHz / channel.RateHz), peak: level.Voice.Peak(l)}
 }
 
+// Fill writes the next samples of the sine.
 func (t *tone) Fill(dst []float32) {
 	for i := range dst {
-		dst[i] = float32(t.peak * imag(t.Next()))
+		dst[i] = float32(t.peak * imag(t.oscillator.Next()))
 	}
 }
 
+// A sweep is a tone whose frequency moves linearly, again and again, with no jump in phase.
 type sweep struct {
-	tone
-	fromHz, toHz float64
-	length, at   int
+	tone    tone
+	fromHz  float64
+	toHz    float64
+	length  int // of one sweep, in samples
+	elapsed int // samples of the present one
 }
 
 // Sweep returns a tone that glides evenly from one frequency to another in the given
 // time, and then starts again.
 func Sweep(fromHz, toHz, seconds float64, l level.DBm0) Signal {
-	return &sweep{tone{peak: level.Voice.Peak(l)}, fromHz, toHz, max(int(math.Round(seconds*channel.RateHz)), 1), 0}
+	return &sweep{
+		tone:   tone{peak: level.Voice.Peak(l)},
+		fromHz: fromHz,
+		toHz:   toHz,
+		length: max(framesIn(seconds), 1),
+	}
 }
 
+// Fill writes the next samples of the sweep, and retunes the tone for each.
 func (s *sweep) Fill(dst []float32) {
 	for i := range dst {
-		s.SetFrequency((s.fromHz + (s.toHz-s.fromHz)*float64(s.at)/float64(s.length)) / channel.RateHz)
+		hz := s.fromHz + (s.toHz-s.fromHz)*float64(s.elapsed)/float64(s.length)
+		s.tone.oscillator.SetFrequency(hz / channel.RateHz)
 		s.tone.Fill(dst[i : i+1])
-		s.at = (s.at + 1) % s.length
+		s.elapsed = (s.elapsed + 1) % s.length
 	}
 }
 
 // White returns Gaussian noise that is flat from 0 to 4 kHz.
 func White(l level.DBm0, seed uint64) Signal { return dsp.NewNoise(level.Voice.RMS(l), seed, 0) }
 
+// The sizes of system in G.223 §2.1.
+const (
+	// minLoadChannels is the fewest channels for which it gives a load.
+	minLoadChannels = 12
+	// largeSystemChannels is the number from which the load is simply the sum of the channels' means.
+	largeSystemChannels = 240
+)
+
 // ConventionalLoad returns the mean power of a system's channels together in the busy
 // hour, by G.223 §2.1. That clause starts at 12 channels.
 func ConventionalLoad(channels int) (level.DBm0, error) {
-	const largeSystem = 240
-	switch n := float64(channels); {
-	case channels < 12:
-		return 0, fmt.Errorf("G.223 gives no load for %d channels: use 12 or more", channels)
-	case channels < largeSystem:
-		return level.DBm0(-1 + 4*math.Log10(n)), nil
-	default:
-		return MeanChannelPower + level.DBm0(level.PowerDB(n)), nil
+	if channels < minLoadChannels {
+		return 0, fmt.Errorf("G.223 gives no load for %d channels: use %d or more", channels, minLoadChannels)
 	}
+	n := float64(channels)
+	if channels < largeSystemChannels {
+		// The clause's own formula: in a small system, a few loud talkers count for more.
+		return level.DBm0(-1 + 4*math.Log10(n)), nil
+	}
+	return MeanChannelPower + level.DBm0(level.PowerDB(n)), nil
 }

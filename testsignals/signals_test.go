@@ -105,8 +105,10 @@ func TestSpeechTrafficFollowsG223(t *testing.T) {
 	for _, x := range signals[:lanes-1] {
 		var speaking []float32
 		for piece := range slices.Chunk(x, window) {
-			if windows++; level.Voice.Measure(piece) > -45 {
-				active, speaking = active+1, append(speaking, piece...)
+			windows++
+			if level.Voice.Measure(piece) > -45 {
+				active++
+				speaking = append(speaking, piece...)
 			}
 		}
 		talkersDB = append(talkersDB, float64(level.Voice.Measure(speaking)))

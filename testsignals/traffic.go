@@ -6,8 +6,6 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
@@ -15,21 +13,31 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// The statistics of G.223.
-const (
-	// MeanChannelPower is the mean over time and over many channels in the busy hour (§1).
-	MeanChannelPower level.DBm0 = -15
+// MeanChannelPower is the mean over time and over many channels in the busy hour (G.223 §1).
+const MeanChannelPower level.DBm0 = -15
 
-	activity       = 0.25 // §1
-	talkerSpreadDB = 5.8  // Figure 1
+// Design values.
+const (
+	// tickFrames is the time between the instants at which any channel's level may change: 8 ms, a tick.
+	tickFrames = 64
+	// fadeFrames is the time constant with which it then moves, so that it does not click: 10 ms.
+	fadeFrames = 80
+	// fadeOutTicks is the time with no load after which the faders are far enough down to stop: 256 ms, or 220 dB.
+	fadeOutTicks = 32
+
+	// g232NoiseBandwidthHz is the noise bandwidth of the precision channel filter for the band of G.232.
+	g232NoiseBandwidthHz = 3220
+	// bandwidthStepHz is the step with which that of any other band is integrated.
+	bandwidthStepHz = 10
 )
 
-// The rhythm of speech, design values.
+// Each source of chance draws from a random stream of its own. The numbers seed the streams, so a change of order
+// would change the traffic.
 const (
-	meanSpurtS                          = 1.0
-	shortestSyllableS, longestSyllableS = 0.08, 0.24
-	fadeFrames                          = 80
-	tickFrames                          = 64 // how often talkers act
+	gaussianStream = iota
+	talkerStream
+	uniformStream
+	playerStream
 )
 
 // A Load is a kind of traffic.
@@ -50,50 +58,56 @@ const (
 
 // Traffic fills frames with an independent signal in each busy lane. Levels count what
 // lies within the channel's band.
+//
+// Every load is a source of unit power in each lane, through a fader. Once a tick, each
+// lane's fader is given a new level, which is how talkers start and stop.
 type Traffic struct {
 	lanes int
 	seed  uint64
-	// Uniform noise is far cheaper, and serves for speech, which is not Gaussian anyway.
-	gaussian, uniform *dsp.Noise
-	spectrum          *dsp.IIR
-	fader             *dsp.Fader
-	random            *rand.Rand
-	talkers           []talker
-	players           []player      // as many as the talkers
-	playing           []voices.Head // during this tick
-	deck              *voices.Deck
-	noiseRMS          float64
-	load, next        Load
-	gain              float64
-	age               int // frames since the last tick
-	quietTicks        int
-	// Frames are made in whole runs. What has not been asked for yet waits in room.
-	ahead, room []float32
-}
 
-type talker struct {
-	lane                      int
-	rms, syllable             float64 // while speaking, and the present share of that
-	speaking                  bool
-	spurtTicks, syllableTicks int // until the next change
+	load     Load    // during this tick
+	nextLoad Load    // from the next
+	gain     float64 // above the conventional load
+	fader    *dsp.Fader
+
+	// For Noise.
+	gaussian *dsp.Noise
+	noiseRMS float64
+
+	// For Speech. Uniform noise is far cheaper, and serves, since speech is not Gaussian anyway.
+	uniform      *dsp.Noise
+	speechFilter *dsp.IIR
+	talkers      []talker // one for each busy lane
+	random       *rand.Rand
+
+	// For Voices.
+	players []player      // one for each busy lane
+	playing []voices.Head // those that have sound during this tick
+	deck    *voices.Deck
+
+	sinceTick int // frames
+	idleTicks int // in a row, with the load None
+
+	// Frames are made in whole runs of voices.RunFrames. When fewer are asked for, a run is made in spareRun, and
+	// unread is the part of it that is still to be given out.
+	spareRun []float32
+	unread   []float32
 }
 
 // NewTraffic returns traffic for a plan's channels, of which those in the busy lanes carry it.
 // Its frames have the given number of lanes, a multiple of [dsp.LaneMultiple]: see [group.Layout].
 func NewTraffic(load Load, plan *group.Plan, lanes int, busy []int, seed uint64) (*Traffic, error) {
 	// G.223 §2.1 starts at twelve channels. Fewer are each as busy as one of those.
-	channels := max(len(plan.Channels()), 12)
-	lowHz, highHz := plan.VoiceBand()
-	total, err := ConventionalLoad(channels)
+	channels := max(len(plan.Channels()), minLoadChannels)
+	totalLoad, err := ConventionalLoad(channels)
 	if err != nil {
 		return nil, err
 	}
-	// The filter's gain goes into its noise, which spares a pass.
-	filter, rms := g227Filter(lowHz, highHz), 1.0
-	for i, s := range filter {
-		filter[i].B0, filter[i].B1, filter[i].B2, rms = 1, s.B1/s.B0, s.B2/s.B0, rms*s.B0
-	}
-	spectrum, err := dsp.NewIIR(filter, lanes)
+
+	lowHz, highHz := plan.VoiceBand()
+	// The filter's gain goes into its noise, which spares a pass over the frames.
+	sections, filterGain := factorOutGain(g227Filter(lowHz, highHz))
+	speechFilter, err := dsp.NewIIR(sections, lanes)
 	if err != nil {
 		return nil, err
 	}
@@ -101,19 +115,27 @@ func NewTraffic(load Load, plan *group.Plan, lanes int, busy []int, seed uint64)
 	if err != nil {
 		return nil, err
 	}
-	passedShare := passedHz / (channel.RateHz / 2)
-	t := &Traffic{
-		lanes: lanes, seed: seed, gaussian: dsp.NewNoise(1, seed, 0), uniform: dsp.NewUniformNoise(rms, seed, 2),
-		spectrum: spectrum, fader: dsp.NewFader(lanes, fadeFrames),
-		random: rand.New(rand.NewPCG(seed, 1)), deck: voices.NewDeck(), room: dsp.Floats(voices.RunFrames * lanes),
-		noiseRMS: level.Voice.RMS(total) / math.Sqrt(float64(channels)*passedShare),
-	}
-	for i, rms := range talkerLevels(len(busy), t.random) {
-		if busy[i] < 0 || busy[i] >= lanes {
-			return nil, fmt.Errorf("lane %d is not in a frame of %d", busy[i], lanes)
+	passedShare := passedHz / nyquistHz
+
+	for _, lane := range busy {
+		if lane < 0 || lane >= lanes {
+			return nil, fmt.Errorf("lane %d is not in a frame of %d", lane, lanes)
 		}
-		speaking := t.random.Float64() < activity
-		t.talkers = append(t.talkers, talker{lane: busy[i], rms: rms, speaking: speaking, spurtTicks: t.spurt(speaking)})
+	}
+
+	random := rand.New(rand.NewPCG(seed, talkerStream))
+	t := &Traffic{
+		lanes:        lanes,
+		seed:         seed,
+		fader:        dsp.NewFader(lanes, fadeFrames),
+		gaussian:     dsp.NewNoise(1, seed, gaussianStream),
+		noiseRMS:     level.Voice.RMS(totalLoad) / math.Sqrt(float64(channels)*passedShare),
+		uniform:      dsp.NewUniformNoise(filterGain, seed, uniformStream),
+		speechFilter: speechFilter,
+		talkers:      newTalkers(busy, random),
+		random:       random,
+		deck:         voices.NewDeck(),
+		spareRun:     dsp.Floats(voices.RunFrames * lanes),
 	}
 	t.Say(string(voices.Talk))
 	if err := t.Set(load, 0); err != nil {
@@ -123,44 +145,46 @@ func NewTraffic(load Load, plan *group.Plan, lanes int, busy []int, seed uint64)
 	return t, nil
 }
 
+// factorOutGain returns the filter with each second-order section divided by its B0, and the gain that has been
+// taken out.
+func factorOutGain(filter dsp.Cascade) (sections dsp.Cascade, gain float64) {
+	gain = 1
+	for _, s := range filter {
+		sections = append(sections, dsp.Section{B0: 1, B1: s.B1 / s.B0, B2: s.B2 / s.B0, A1: s.A1, A2: s.A2})
+		gain *= s.B0
+	}
+	return sections, gain
+}
+
 // Say gives the talkers of [Voices] their words.
 //
 // Deprecated: exported only for this module's own packages. Use a scenario's traffic.recordings.
 func (t *Traffic) Say(tape string) {
-	t.players, t.playing = newPlayers(voices.Tape(tape), t.talkers, t.seed), make([]voices.Head, 0, len(t.talkers))
+	t.players = newPlayers(voices.Tape(tape), t.talkers, t.seed)
+	t.playing = make([]voices.Head, 0, len(t.talkers))
 }
 
-// noiseBandwidthHz returns how much of a flat noise a good channel filter passes. Its skirts
-// let a little more through than its nominal band.
+// noiseBandwidthHz returns how much of a flat noise a good channel filter for a band passes: the integral of its power
+// gain. Its skirts let a little more through than its nominal band.
 func noiseBandwidthHz(lowHz, highHz float64) (float64, error) {
-	const usualHz, stepHz = 3220, 10
 	if lowHz == channel.LowHz && highHz == channel.HighHz {
-		return usualHz, nil
+		return g232NoiseBandwidthHz, nil
 	}
 	equipment, err := channel.New(channel.Precision)
-	if err == nil {
-		equipment, err = equipment.ForBand(lowHz, highHz)
+	if err != nil {
+		return 0, err
 	}
-	var passedHz float64
-	for hz := stepHz / 2.0; err == nil && hz < channel.RateHz/2; hz += stepHz {
-		passedHz += stepHz * math.Pow(cmplx.Abs(equipment.Response(hz)), 2)
+	equipment, err = equipment.ForBand(lowHz, highHz)
+	if err != nil {
+		return 0, err
 	}
-	return passedHz, err
-}
 
-// talkerLevels returns the levels of n talkers while they speak. They are even quantiles of
-// the log-normal law, in random order, so that any seed gives the same total.
-func talkerLevels(n int, random *rand.Rand) []float64 {
-	rms := make([]float64, n)
-	var power float64
-	for i, rank := range random.Perm(n) {
-		rms[i] = level.Gain(talkerSpreadDB * distuv.UnitNormal.Quantile((float64(rank)+0.5)/float64(n)))
-		power += rms[i] * rms[i]
+	var passedHz float64
+	for hz := bandwidthStepHz / 2.0; hz < nyquistHz; hz += bandwidthStepHz {
+		gain := cmplx.Abs(equipment.Response(hz))
+		passedHz += gain * gain * bandwidthStepHz
 	}
-	for i := range rms {
-		rms[i] *= level.Voice.RMS(MeanChannelPower) * math.Sqrt(float64(n)/power/activity)
-	}
-	return rms
+	return passedHz, nil
 }
 
 // Set glides to another load, raised by gainDB above the conventional one.
@@ -168,7 +192,8 @@ func (t *Traffic) Set(load Load, gainDB float64) error {
 	if load != Speech && load != Voices && load != Noise && load != None {
 		return fmt.Errorf("no load %q: use %s, %s, %s or %s", load, Speech, Voices, Noise, None)
 	}
-	t.next, t.gain = load, level.Gain(gainDB)
+	t.nextLoad = load
+	t.gain = level.Gain(gainDB)
 	return nil
 }
 
@@ -181,59 +206,78 @@ func (t *Traffic) Settle() {
 // Fill writes whole frames. Lanes that are not busy are silent.
 func (t *Traffic) Fill(frames []float32) {
 	for len(frames) > 0 {
-		chunk := frames[:min(len(frames), (tickFrames-t.age)*t.lanes)]
-		if len(t.ahead) == 0 && len(chunk) < len(t.room) {
-			t.ahead = t.room
-			t.make(t.ahead)
-		}
-		if len(t.ahead) > 0 {
-			chunk = chunk[:copy(chunk, t.ahead)]
-			t.ahead = t.ahead[len(chunk):]
-		} else {
-			chunk = chunk[:len(chunk)/len(t.room)*len(t.room)]
-			t.make(chunk)
-		}
-		if t.age += len(chunk) / t.lanes; t.age == tickFrames {
-			t.age = 0
+		untilTick := (tickFrames - t.sinceTick) * t.lanes
+		written := t.fillSome(frames[:min(len(frames), untilTick)])
+		frames = frames[written:]
+
+		t.sinceTick += written / t.lanes
+		if t.sinceTick == tickFrames {
+			t.sinceTick = 0
 			t.tick()
 		}
-		frames = frames[len(chunk):]
 	}
 }
 
-// make writes frames that end before the next tick.
-func (t *Traffic) make(frames []float32) {
-	// After this many ticks of no load the faders are far enough down to stop.
-	const silentTicks = 32
-	switch {
-	case t.quietTicks > silentTicks:
+// fillSome writes at least the first of some frames, which must not reach past the next tick. It returns the number of
+// samples written. Whole runs are generated in place, and the rest by way of the spare run.
+func (t *Traffic) fillSome(frames []float32) int {
+	runSamples := len(t.spareRun)
+	if len(t.unread) == 0 && len(frames) >= runSamples {
+		wholeRuns := frames[:len(frames)/runSamples*runSamples]
+		t.generate(wholeRuns)
+		return len(wholeRuns)
+	}
+
+	if len(t.unread) == 0 {
+		t.generate(t.spareRun)
+		t.unread = t.spareRun
+	}
+	written := copy(frames, t.unread)
+	t.unread = t.unread[written:]
+	return written
+}
+
+// generate writes whole runs of frames, which must not reach past the next tick: the load's source, through the fader.
+func (t *Traffic) generate(frames []float32) {
+	if t.idleTicks > fadeOutTicks {
 		clear(frames)
 		return
-	case t.load == Speech:
+	}
+	switch t.load {
+	case Speech:
 		t.uniform.Fill(frames)
-		t.spectrum.Process(frames)
-	case t.load == Voices:
+		t.speechFilter.Process(frames)
+	case Voices:
 		t.deck.Play(frames, t.lanes, t.playing)
-	default:
+	default: // Noise, or None while it fades out
 		t.gaussian.Fill(frames)
 	}
 	t.fader.Process(frames)
 }
 
+// tick begins a tick. It puts any new load into effect, moves the talkers or the players on, and gives the fader each
+// busy lane's level.
 func (t *Traffic) tick() {
-	if t.load, t.quietTicks = t.next, t.quietTicks+1; t.load != None {
-		t.quietTicks = 0
+	t.load = t.nextLoad
+	if t.load == None {
+		t.idleTicks++
+	} else {
+		t.idleTicks = 0
 	}
+
 	t.playing = t.playing[:0]
 	for i := range t.talkers {
-		lane, rms := t.talkers[i].lane, 0.0
+		lane := t.talkers[i].lane
+		var rms float64
 		switch t.load {
 		case Speech:
-			rms = t.speak(&t.talkers[i])
+			rms = t.talkers[i].advance(t.random)
 		case Voices:
 			p := &t.players[i]
-			if lane = p.lane; p.advance() {
-				t.playing, rms = append(t.playing, p.head()), p.rms
+			lane = p.lane // the players have the same lanes, but in another order
+			if p.advance() {
+				t.playing = append(t.playing, p.head())
+				rms = p.rms
 			}
 		case Noise:
 			rms = t.noiseRMS
@@ -241,30 +285,3 @@ func (t *Traffic) tick() {
 		t.fader.Targets[lane] = float32(t.gain * rms)
 	}
 }
-
-// speak moves a talker on by a tick, and returns their level.
-func (t *Traffic) speak(k *talker) float64 {
-	if k.spurtTicks--; k.spurtTicks <= 0 {
-		k.speaking = !k.speaking
-		k.spurtTicks = t.spurt(k.speaking)
-	}
-	if !k.speaking {
-		return 0
-	}
-	if k.syllableTicks--; k.syllableTicks <= 0 {
-		k.syllableTicks = ticks(shortestSyllableS + (longestSyllableS-shortestSyllableS)*t.random.Float64())
-		k.syllable = math.Sqrt(2 * t.random.Float64()) // its mean square is 1
-	}
-	return k.rms * k.syllable
-}
-
-// spurt draws the length of a spurt of speech, or of a pause.
-func (t *Traffic) spurt(speaking bool) int {
-	meanS := meanSpurtS
-	if !speaking {
-		meanS *= (1 - activity) / activity
-	}
-	return ticks(meanS * t.random.ExpFloat64())
-}
-
-func ticks(seconds float64) int { return int(math.Round(seconds * channel.RateHz / tickFrames)) }

@@ -1,7 +1,6 @@
 package testsignals_test
 
 import (
-	"cmp"
 	"math"
 	"testing"
 
@@ -14,9 +13,12 @@ import (
 // loadOnLine returns the power that the noise load adds to a plan's line, beside its pilots.
 func loadOnLine(t *testing.T, plan *group.Plan) level.DBm0 {
 	t.Helper()
-	equipment, errEquipment := channel.New(channel.Precision)
+	equipment, err := channel.New(channel.Precision)
+	if err != nil {
+		t.Fatal(err)
+	}
 	mux, err := group.NewMultiplexer(group.Terminal{Plan: plan, Equipment: equipment})
-	if err = cmp.Or(errEquipment, err); err != nil {
+	if err != nil {
 		t.Fatal(err)
 	}
 	var busy []int

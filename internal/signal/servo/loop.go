@@ -1,4 +1,8 @@
 // Package servo is the control loop that the line's regulators and the terminal's share.
+//
+// A pilot is a tone that is sent at a known level. A regulator reads what arrives of it, and sets its own gain to
+// bring that back to nominal, which corrects every channel beside it too. A [Loop] is the part that decides the
+// gain. It also raises an alarm when the pilot is out of range, and holds the gain when the pilot fails.
 package servo
 
 import "math"
@@ -14,10 +18,10 @@ const (
 	Lost   State = "lost"
 )
 
-// A Loop sets a gain from readings of a pilot. It is
-// of the first order, so that any number in tandem settle without a growing
-// oscillation (G.214). Set its exported fields before the first Update.
+// A Loop sets a gain from readings of a pilot. It is of the first order, so that any number in tandem settle without a
+// growing oscillation (G.214). Set its exported fields before the first Update.
 type Loop struct {
+	// Name says which regulator this is, in an alarm.
 	Name string
 	// RangeDB bounds the gain either way. A pilot further off than that raises an alarm.
 	RangeDB float64
@@ -28,10 +32,11 @@ type Loop struct {
 	// GainDB is the correction in force.
 	GainDB float64
 
-	readings        int
-	recentDB        float64 // the mean of the latest readings
-	memoryDB        float64 // the mean of the latest gains
-	state, reported State
+	readings      int     // so far, counted only while it settles
+	meanPilotDB   float64 // an exponential average of the latest readings
+	meanGainDB    float64 // the same of the latest gains
+	state         State
+	reportedState State // by the last call to Changed
 }
 
 // These are design values.
@@ -40,77 +45,117 @@ const (
 	lostMarginDB = 10
 	// alarmHysteresisDB keeps a pilot at the edge of a state from chattering.
 	alarmHysteresisDB = 0.5
-	// A reading that is suddenDB from the recent mean is not acted on. That mean moves
-	// recentSpeed times as fast as the gain.
-	suddenDB, recentSpeed = 2.5, 8
+	// suddenChangeDB is how far a reading may be from the mean of the latest, and still be acted on.
+	suddenChangeDB = 2.5
+	// averagingSpeed is how many times as fast as the gain the two means move.
+	averagingSpeed = 8
+	// negligibleGainDB is where a gain that is being released becomes exactly zero.
+	negligibleGainDB = 1e-6
 )
 
 // Update takes the level of the pilot before the regulator's own gain, against its
 // nominal level. The gain holds while the pilot is lost, and also through a sudden
 // change until the new level has lasted. Otherwise each regulator would chase a failing
 // pilot a little way, and a line has hundreds.
-func (r *Loop) Update(pilotDB float64) {
-	lostDB := -r.RangeDB - lostMarginDB
-	if floorDB := lostDB - suddenDB - alarmHysteresisDB; !(pilotDB > floorDB) {
-		pilotDB = floorDB
-	}
-	pilotDB = min(pilotDB, -lostDB)
-
-	rate, settling := r.Rate, r.readings < max(r.Settling, 1)
-	if settling {
-		r.readings++
-		r.recentDB += (pilotDB - r.recentDB) / float64(r.readings)
-		if r.Settling > 0 {
-			rate = max(rate, 1/float64(r.readings))
-		}
-	} else {
-		r.recentDB += min(recentSpeed*rate, 1) * (pilotDB - r.recentDB)
-	}
-	if !settling && pilotDB < lostDB {
-		r.GainDB = r.memoryDB // gives back what it gained as the pilot began to fail
-	}
-	if !settling && math.Abs(pilotDB-r.recentDB) > suddenDB {
+func (l *Loop) Update(pilotDB float64) {
+	pilotDB = l.clampReading(pilotDB)
+	if l.readings < max(l.Settling, 1) {
+		l.settle(pilotDB)
 		return
 	}
-	if r.judge(lostDB); r.state != Lost && pilotDB > lostDB {
-		r.GainDB = max(-r.RangeDB, min(r.GainDB-rate*(pilotDB+r.GainDB), r.RangeDB))
+
+	averagingRate := min(averagingSpeed*l.Rate, 1)
+	l.meanPilotDB += averagingRate * (pilotDB - l.meanPilotDB)
+	if pilotDB < l.lostDB() {
+		l.GainDB = l.meanGainDB // gives back what it gained as the pilot began to fail
 	}
-	if r.memoryDB += min(recentSpeed*rate, 1) * (r.GainDB - r.memoryDB); settling {
-		r.memoryDB = r.GainDB
+	if math.Abs(pilotDB-l.meanPilotDB) > suddenChangeDB {
+		return
+	}
+	l.updateState()
+	l.regulate(pilotDB, l.Rate)
+	l.meanGainDB += averagingRate * (l.GainDB - l.meanGainDB)
+}
+
+// lostDB returns the level below which the pilot counts as lost.
+func (l *Loop) lostDB() float64 { return -l.RangeDB - lostMarginDB }
+
+// clampReading bounds a reading, so that silence or a burst does not throw the mean far off. The floor is just
+// low enough for the mean to show a lost pilot by the time that it has caught up. NaN counts as the floor.
+func (l *Loop) clampReading(pilotDB float64) float64 {
+	floorDB := l.lostDB() - suddenChangeDB - alarmHysteresisDB
+	if !(pilotDB > floorDB) {
+		pilotDB = floorDB
+	}
+	return min(pilotDB, -l.lostDB())
+}
+
+// settle takes one of the first readings, which have no history to be judged against. The mean is their plain average.
+// If Settling is set, the gain follows that average too, so that it is right from the start.
+func (l *Loop) settle(pilotDB float64) {
+	l.readings++
+	l.meanPilotDB += (pilotDB - l.meanPilotDB) / float64(l.readings)
+
+	rate := l.Rate
+	if l.Settling > 0 {
+		rate = max(rate, 1/float64(l.readings))
+	}
+	l.updateState()
+	l.regulate(pilotDB, rate)
+	l.meanGainDB = l.GainDB
+}
+
+// regulate is the integrator. It takes a share of the pilot's error, after the gain, off that gain, and keeps that
+// within range. It does nothing while the pilot is lost.
+func (l *Loop) regulate(pilotDB, rate float64) {
+	if l.state != Lost && pilotDB > l.lostDB() {
+		errorDB := pilotDB + l.GainDB
+		correctedDB := l.GainDB - rate*errorDB
+		l.GainDB = max(-l.RangeDB, min(correctedDB, l.RangeDB))
 	}
 }
 
-func (r *Loop) judge(lostDB float64) {
-	edgeDB := r.RangeDB
-	switch r.state {
+// updateState classes the mean of the latest readings. To end an alarm, that must come back a little past the
+// threshold that raised it.
+func (l *Loop) updateState() {
+	alarmDB := l.RangeDB
+	lostDB := l.lostDB()
+	switch l.state {
 	case High, Low:
-		edgeDB -= alarmHysteresisDB
+		alarmDB -= alarmHysteresisDB
 	case Lost:
 		lostDB += alarmHysteresisDB
 	}
+
 	switch {
-	case r.recentDB < lostDB:
-		r.state = Lost
-	case r.recentDB > edgeDB:
-		r.state = High
-	case r.recentDB < -edgeDB:
-		r.state = Low
+	case l.meanPilotDB < lostDB:
+		l.state = Lost
+	case l.meanPilotDB > alarmDB:
+		l.state = High
+	case l.meanPilotDB < -alarmDB:
+		l.state = Low
 	default:
-		r.state = Normal
+		l.state = Normal
 	}
 }
 
-// Release takes the place of Update while the regulator is switched off: the gain glides to zero.
-func (r *Loop) Release() {
-	r.state, r.Settling, r.readings = Normal, 0, 0
-	if r.GainDB -= r.Rate * r.GainDB; math.Abs(r.GainDB) < 1e-6 {
-		r.GainDB = 0
+// Release takes the place of Update while the regulator is switched off: any alarm ends, and the gain decays to zero.
+// When Update is next called, the gain moves from there at its usual rate.
+func (l *Loop) Release() {
+	l.state = Normal
+	l.Settling = 0
+	l.readings = 0
+
+	l.GainDB -= l.Rate * l.GainDB
+	if math.Abs(l.GainDB) < negligibleGainDB {
+		l.GainDB = 0
 	}
 }
 
-// Changed returns the state, and reports whether it has changed since the last call.
-func (r *Loop) Changed() (state State, changed bool) {
-	changed = r.state != r.reported && (r.reported != "" || r.state != Normal)
-	r.reported = r.state
-	return r.state, changed
+// Changed returns the state, and reports whether it has changed since the last call. To start as Normal is no change.
+func (l *Loop) Changed() (state State, changed bool) {
+	startedNormal := l.reportedState == "" && l.state == Normal
+	changed = l.state != l.reportedState && !startedNormal
+	l.reportedState = l.state
+	return l.state, changed
 }

@@ -3,11 +3,11 @@ package spectrum
 // An Average is the mean spectrum of a stream.
 type Average struct {
 	analyser *analyser
-	sum      []float64
-	frames   int
+	sum      []float64 // of the periodograms
+	segments int       // in that sum
 }
 
-// NewAverage analyses a frame of size samples in every hop, and ignores any between. The
+// NewAverage analyses a segment of size samples in every hop, and ignores any between. The
 // shape is one of gonum's windows.
 func NewAverage(size, hop int, shape func([]float64) []float64) (*Average, error) {
 	a, err := newAnalyser(size, hop, shape)
@@ -20,25 +20,25 @@ func NewAverage(size, hop int, shape func([]float64) []float64) (*Average, error
 // Write takes the next samples.
 func (a *Average) Write(samples []float32) {
 	a.analyser.write(samples, func() []float64 {
-		a.frames++
+		a.segments++
 		return a.sum
 	})
 }
 
-// Frames returns how many whole frames the mean holds.
-func (a *Average) Frames() int { return a.frames }
+// Frames returns how many whole segments the mean holds.
+func (a *Average) Frames() int { return a.segments }
 
 // Bins returns the number of bins, which run from zero to half the sample rate.
 func (a *Average) Bins() int { return len(a.sum) }
 
-// Power returns one bin, which is zero before the first whole frame.
-func (a *Average) Power(bin int) float64 { return a.sum[bin] / float64(max(a.frames, 1)) }
+// Power returns the mean of one bin, which is zero before the first whole segment.
+func (a *Average) Power(bin int) float64 { return a.sum[bin] / float64(max(a.segments, 1)) }
 
 // NoiseBins returns the width, in bins, of the band of noise that each bin reads.
 func (a *Average) NoiseBins() float64 { return a.analyser.noiseBins }
 
-// Reset begins a new mean with the next frame to be completed.
+// Reset begins a new mean with the next segment to be completed.
 func (a *Average) Reset() {
 	clear(a.sum)
-	a.frames = 0
+	a.segments = 0
 }

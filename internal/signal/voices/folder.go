@@ -1,7 +1,6 @@
 package voices
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -16,11 +15,16 @@ import (
 
 // Limits on what is read of a folder. docs/limits.md states them.
 const (
-	maxFiles   = 10000
+	// maxFiles is the most that are listed.
+	maxFiles = 10000
+	// maxSamples is the length of the longest tape: ten minutes.
 	maxSamples = 10 * 60 * RateHz
-	// leastShare is what a file may give, however many others there are.
-	leastShare = 30 * RateHz
+	// minSamplesPerFile is how much of a file may be read, however many others there are: 30 s.
+	minSamplesPerFile = 30 * RateHz
 )
+
+// resamplingPassHz is the top of the band that is kept of a recording, a little above that of a channel.
+const resamplingPassHz = 3600
 
 // A Folder is the speech that was found in one.
 type Folder struct {
@@ -38,79 +42,117 @@ func ReadFolder(dir string) (Folder, error) {
 	if err != nil {
 		return Folder{}, err
 	}
-	// A corpus is sorted by speaker, and is often larger than the tape.
-	rand.New(rand.NewPCG(1, 1)).Shuffle(len(paths), func(i, j int) { paths[i], paths[j] = paths[j], paths[i] })
-	var f Folder
-	var all []Phrase
-	for i, room := 0, maxSamples; i < len(paths) && room >= leastShare; i++ {
-		phrases, err := readPhrases(paths[i], max(room/(len(paths)-i), leastShare))
-		if err != nil {
-			f.Skipped, f.Reason = f.Skipped+1, cmp.Or(f.Reason, err)
-			continue
+	// A corpus is sorted by speaker, and is often larger than the tape. The seed is fixed, so a folder gives one tape.
+	random := rand.New(rand.NewPCG(1, 1))
+	random.Shuffle(len(paths), func(i, j int) { paths[i], paths[j] = paths[j], paths[i] })
+
+	var folder Folder
+	phrases := folder.readFiles(paths)
+	if len(phrases) == 0 {
+		reason := folder.Reason
+		if reason == nil {
+			reason = errors.New("it has no files")
 		}
-		for _, p := range phrases {
-			room -= len(p)
-		}
-		all, f.Paths = append(all, phrases...), append(f.Paths, paths[i])
+		return folder, fmt.Errorf("%s holds no recording of speech: %w", dir, reason)
 	}
-	if len(all) == 0 {
-		return f, fmt.Errorf("%s holds no recording of speech: %w", dir, cmp.Or(f.Reason, errors.New("it has no files")))
-	}
-	f.Tape = Join(all...)
-	return f, nil
+	folder.Tape = Join(phrases...)
+	return folder, nil
 }
 
-// listFiles leaves out what is hidden, and pipes and devices, which might never end.
-func listFiles(dir string) (paths []string, err error) {
-	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+// readFiles returns the phrases of the files, in order, until a tape is full. Each file may fill an equal share of the
+// room that is left. It notes in f which files gave speech, and which did not.
+func (f *Folder) readFiles(paths []string) []Phrase {
+	var all []Phrase
+	room := maxSamples
+	for i, path := range paths {
+		if room < minSamplesPerFile {
+			break
+		}
+		share := room / (len(paths) - i)
+		phrases, err := readPhrases(path, max(share, minSamplesPerFile))
+		if err != nil {
+			f.Skipped++
+			if f.Reason == nil {
+				f.Reason = err
+			}
+			continue
+		}
+
+		for _, phrase := range phrases {
+			room -= len(phrase)
+		}
+		all = append(all, phrases...)
+		f.Paths = append(f.Paths, path)
+	}
+	return all
+}
+
+// listFiles returns the paths of the files in a folder and below it, up to maxFiles. It leaves out what is hidden, and
+// pipes and devices, which might never end.
+func listFiles(dir string) ([]string, error) {
+	info, err := os.Stat(dir)
+	if err != nil || !info.IsDir() {
 		return nil, fmt.Errorf("there is no folder %s: name one that holds recordings of speech", dir)
 	}
-	err = fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
-		path := dir + string(filepath.Separator) + filepath.FromSlash(name)
-		switch hidden := strings.HasPrefix(filepath.Base(name), ".") && name != "."; {
-		case err != nil:
+
+	var paths []string
+	visit := func(name string, entry fs.DirEntry, err error) error {
+		if err != nil {
 			return fmt.Errorf("%s: %w", dir, err)
-		case len(paths) == maxFiles:
+		}
+		if len(paths) == maxFiles {
 			return fs.SkipAll
-		case hidden && entry.IsDir():
+		}
+		hidden := name != "." && strings.HasPrefix(filepath.Base(name), ".")
+		if hidden && entry.IsDir() {
 			return fs.SkipDir
-		case !hidden:
-			if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
-				paths = append(paths, path)
-			}
+		}
+		// filepath.Join would tidy dir, which changes its meaning if it has a ".." after a symbolic link.
+		path := dir + string(filepath.Separator) + filepath.FromSlash(name)
+		if !hidden && isRegularFile(path) {
+			paths = append(paths, path)
 		}
 		return nil
-	})
+	}
+	err = fs.WalkDir(os.DirFS(dir), ".", visit)
 	return paths, err
 }
 
-func readPhrases(path string, most int) ([]Phrase, error) {
-	samples, err := ReadFile(path, most)
+// isRegularFile reports whether a path is an ordinary file, or a symbolic link to one.
+func isRegularFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
+// readPhrases returns the phrases in the start of a recording, up to limit samples. It is an error if there are none.
+func readPhrases(path string, limit int) ([]Phrase, error) {
+	samples, err := ReadFile(path, limit)
 	if err != nil {
 		return nil, err
 	}
-	if phrases := Cut(samples); phrases != nil {
-		return phrases, nil
+	phrases := ExtractPhrases(samples)
+	if len(phrases) == 0 {
+		return nil, fmt.Errorf("%s: there is no speech in its first %.1f s", path, float64(len(samples))/RateHz)
 	}
-	return nil, fmt.Errorf("%s: there is no speech in its first %.1f s", path, float64(len(samples))/RateHz)
+	return phrases, nil
 }
 
-// ReadFile returns up to so many samples from the start of a recording, at [RateHz].
-func ReadFile(path string, most int) ([]float32, error) {
-	const passHz = 3600
+// ReadFile returns up to limit samples from the start of a recording, at [RateHz].
+func ReadFile(path string, limit int) ([]float32, error) {
 	file, err := audio.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	r, err := file.Resample(RateHz, passHz)
+
+	resampled, err := file.Resample(RateHz, resamplingPassHz)
 	if err != nil {
 		return nil, err
 	}
-	samples := make([]float32, most)
-	n, err := r.Read(samples)
+	samples := make([]float32, limit)
+	n, err := resampled.Read(samples)
 	if errors.Is(err, io.EOF) {
-		err = nil
+		return samples[:n], nil
 	}
 	return samples[:n], err
 }

@@ -22,104 +22,185 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
+// Design values.
 const (
-	rateHz      = voices.RateHz
+	// rateHz is the sample rate of all that is made.
+	rateHz = voices.RateHz
+	// speechLevel is that of the conversation, while speech is active.
 	speechLevel = level.DBm0(-14)
-	frame       = rateHz / 50
-	// A frame is speech if it is within this much of the phrase's loudest.
+	// segmentSamples is the time over which a level is measured: 20 ms.
+	segmentSamples = rateHz / 50
+	// activeRangeDB is how far a segment may be below the phrase's loudest, and count as speech.
 	activeRangeDB = 35
-	// leastPause is the room left after each phrase for its echo.
-	leastPause = rateHz * 7 / 10
+	// marginSegments are kept on either side of a phrase's speech, for its weak start and end.
+	marginSegments = 2
+	// echoPauseSamples is the room left after each phrase for its echo: 0.7 s.
+	echoPauseSamples = rateHz * 7 / 10
+	// maxStartSeconds keeps the conversation, which is built into the program, small.
+	maxStartSeconds = 60
+	// maxPhraseSamples is the most that is read of what flite says: 10 s.
+	maxPhraseSamples = 10 * rateHz
 )
 
+// fliteVoices holds flite's voice for each speaker of script.txt.
+var fliteVoices = map[string]string{"A": "slt", "B": "rms", "N": "awb"}
+
 func main() {
-	if err := errors.Join(conversation(), talk(), saveTape("signalling.ulaw", signalling()), saveTape("telegraph.ulaw", telegraph())); err != nil {
+	// Each is tried, so that the tones can be made without flite.
+	err := errors.Join(
+		makeConversation(),
+		makeTalkTape(),
+		saveToneTape("signalling.ulaw", signalling()),
+		saveToneTape("telegraph.ulaw", telegraph()),
+	)
+	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-func conversation() error {
+// makeConversation speaks script.txt into a recording for each speaker.
+func makeConversation() error {
 	script, err := os.ReadFile("script.txt")
 	if err != nil {
 		return err
 	}
-	cast := map[string]string{"A": "slt", "B": "rms", "N": "awb"}
-	tracks := map[string][]float32{}
-	free := 0 // the first sample at which the next phrase may start
+	c := conversation{tracks: map[string][]float32{}}
 	for line := range strings.Lines(string(script)) {
-		fields := strings.Fields(line)
-		if len(fields) == 0 || strings.HasPrefix(line, "#") {
+		if strings.TrimSpace(line) == "" || strings.HasPrefix(line, "#") {
 			continue
 		}
-		seconds, err := strconv.ParseFloat(fields[0], 64)
-		if err != nil || !(seconds < 60) || len(fields) < 3 || cast[strings.TrimSuffix(fields[1], "+")] == "" {
-			return fmt.Errorf("%q: want a time under 60 s, A, B or N, and words", line)
-		}
-		start := int(math.Round(seconds * rateHz))
-		speaker, interrupts := strings.CutSuffix(fields[1], "+")
-		if start < len(tracks[speaker]) {
-			return fmt.Errorf("%q: the last phrase lasts until %.2f s", line, float64(len(tracks[speaker]))/rateHz)
-		}
-		if speaker != "N" && !interrupts && start < free {
-			return fmt.Errorf("%q: no time for the last phrase's echo; start at %.2f s or later", line, float64(free)/rateHz)
-		}
-		phrase, err := speak(strings.Join(fields[2:], " "), "-voice", cast[speaker])
-		if err != nil {
+		if err := c.add(line); err != nil {
 			return err
 		}
-		voices.CutBass(phrase)
-		phrase = trimAndLevel(phrase)
-		tracks[speaker] = append(pad(tracks[speaker], start), phrase...)
-		if speaker != "N" {
-			free = max(free, start+len(phrase)+leastPause)
-		}
 	}
-	return errors.Join(save("a.wav", pad(tracks["A"], free)), save("b.wav", pad(tracks["B"], free)), save("neighbour.wav", tracks["N"]))
+	return errors.Join(
+		saveWAV("a.wav", padTo(c.tracks["A"], c.nextTurn)),
+		saveWAV("b.wav", padTo(c.tracks["B"], c.nextTurn)),
+		saveWAV("neighbour.wav", c.tracks["N"]),
+	)
 }
 
-func pad(track []float32, length int) []float32 {
+// A conversation is what has been spoken of the script so far.
+type conversation struct {
+	tracks   map[string][]float32 // for each speaker
+	nextTurn int                  // the first sample at which A or B may speak, once the last echo has been heard
+}
+
+// add speaks a line of the script onto its speaker's track. It is an error if it starts too soon after the last.
+func (c *conversation) add(line string) error {
+	turn, err := parseTurn(line)
+	if err != nil {
+		return err
+	}
+	track := c.tracks[turn.speaker]
+	if turn.start < len(track) {
+		return fmt.Errorf("%q: the last phrase lasts until %.2f s", line, float64(len(track))/rateHz)
+	}
+	inCall := turn.speaker != "N"
+	if inCall && !turn.interrupts && turn.start < c.nextTurn {
+		return fmt.Errorf("%q: no time for the last phrase's echo; start at %.2f s or later",
+			line, float64(c.nextTurn)/rateHz)
+	}
+
+	phrase, err := speak(turn.words, "-voice", fliteVoices[turn.speaker])
+	if err != nil {
+		return err
+	}
+	voices.CutBass(phrase)
+	phrase = trimAndLevel(phrase)
+	c.tracks[turn.speaker] = append(padTo(track, turn.start), phrase...)
+	if inCall {
+		c.nextTurn = max(c.nextTurn, turn.start+len(phrase)+echoPauseSamples)
+	}
+	return nil
+}
+
+// A turn is one line of script.txt.
+type turn struct {
+	start      int // in samples
+	speaker    string
+	interrupts bool // it may begin while the other party talks
+	words      string
+}
+
+// parseTurn reads a time in seconds, a speaker with a "+" if they interrupt, and their words.
+func parseTurn(line string) (turn, error) {
+	malformed := fmt.Errorf("%q: want a time under %d s, A, B or N, and words", line, maxStartSeconds)
+	fields := strings.Fields(line)
+	if len(fields) < 3 {
+		return turn{}, malformed
+	}
+	seconds, err := strconv.ParseFloat(fields[0], 64)
+	if err != nil || !(seconds < maxStartSeconds) {
+		return turn{}, malformed
+	}
+	speaker, interrupts := strings.CutSuffix(fields[1], "+")
+	if fliteVoices[speaker] == "" {
+		return turn{}, malformed
+	}
+	return turn{
+		start:      int(math.Round(seconds * rateHz)),
+		speaker:    speaker,
+		interrupts: interrupts,
+		words:      strings.Join(fields[2:], " "),
+	}, nil
+}
+
+// padTo adds silence to a track, up to a length that is no less than its own.
+func padTo(track []float32, length int) []float32 {
 	return append(track, make([]float32, length-len(track))...)
 }
 
+// speak returns what flite makes of some words, with the given options.
 func speak(words string, options ...string) ([]float32, error) {
 	dir, err := os.MkdirTemp("", "voices")
 	if err != nil {
 		return nil, err
 	}
 	defer os.RemoveAll(dir)
+
 	path := filepath.Join(dir, "phrase.wav")
-	if output, err := exec.Command("flite", append(options, "-t", words, "-o", path)...).CombinedOutput(); err != nil {
+	arguments := slices.Concat(options, []string{"-t", words, "-o", path})
+	output, err := exec.Command("flite", arguments...).CombinedOutput()
+	if err != nil {
 		return nil, fmt.Errorf("flite: %w %s", err, output)
 	}
-	return voices.ReadFile(path, 10*rateHz)
+	return voices.ReadFile(path, maxPhraseSamples)
 }
 
-// trimAndLevel cuts the silence from a phrase's ends, fades them, and sets the
-// mean power of its active frames.
+// trimAndLevel cuts the silence from a phrase's ends, fades them, and brings the mean power of its active segments
+// to speechLevel.
 func trimAndLevel(phrase []float32) []float32 {
 	var levels []level.DBm0
-	for samples := range slices.Chunk(phrase, frame) {
-		levels = append(levels, level.Voice.Measure(samples))
+	for segment := range slices.Chunk(phrase, segmentSamples) {
+		levels = append(levels, level.Voice.Measure(segment))
 	}
+
 	threshold := slices.Max(levels) - activeRangeDB
 	var active []int
-	var power float64
+	var totalPower float64
 	for i, l := range levels {
 		if l > threshold {
 			active = append(active, i)
-			power += level.PowerRatio(float64(l))
+			totalPower += level.PowerRatio(float64(l))
 		}
 	}
-	gain := level.Gain(float64(speechLevel) - level.PowerDB(power/float64(len(active))))
-	phrase = phrase[max(0, active[0]-2)*frame : min(len(phrase), (active[len(active)-1]+3)*frame)]
+	activeDBm0 := level.PowerDB(totalPower / float64(len(active)))
+	gain := level.Gain(float64(speechLevel) - activeDBm0)
+
+	from := max(0, active[0]-marginSegments) * segmentSamples
+	to := min(len(phrase), (active[len(active)-1]+1+marginSegments)*segmentSamples)
+	phrase = phrase[from:to]
 	for i := range phrase {
-		fade := min(1, float64(min(i, len(phrase)-1-i))/frame)
+		fromEnd := min(i, len(phrase)-1-i)
+		fade := min(1, float64(fromEnd)/segmentSamples)
 		phrase[i] *= float32(gain * fade)
 	}
 	return phrase
 }
 
-func save(path string, track []float32) error {
+// saveWAV writes a track as 16-bit samples. It is an error if any would clip.
+func saveWAV(path string, track []float32) error {
 	w, err := audio.Create(path, rateHz, audio.S16)
 	if err != nil {
 		return err
@@ -134,7 +215,8 @@ func save(path string, track []float32) error {
 	return w.Close()
 }
 
-func talk() error {
+// makeTalkTape speaks talk.txt into talk.ulaw. A line "= VOICE PITCH STRETCH" sets the voice for those after it.
+func makeTalkTape() error {
 	script, err := os.ReadFile("talk.txt")
 	if err != nil {
 		return err
@@ -142,63 +224,122 @@ func talk() error {
 	var options []string
 	var phrases []voices.Phrase
 	for line := range strings.Lines(string(script)) {
-		switch fields := strings.Fields(line); {
-		case len(fields) == 0 || fields[0] == "#":
-		case len(fields) == 4 && fields[0] == "=":
-			options = []string{"-voice", fields[1], "--setf", "int_f0_target_mean=" + fields[2], "--setf", "duration_stretch=" + fields[3]}
-		default:
-			samples, err := speak(line, options...)
-			if err != nil {
-				return err
-			}
-			phrases = append(phrases, voices.Cut(samples)...)
+		fields := strings.Fields(line)
+		if len(fields) == 0 || fields[0] == "#" {
+			continue
 		}
+		if len(fields) == 4 && fields[0] == "=" {
+			options = []string{
+				"-voice", fields[1],
+				"--setf", "int_f0_target_mean=" + fields[2],
+				"--setf", "duration_stretch=" + fields[3],
+			}
+			continue
+		}
+		samples, err := speak(line, options...)
+		if err != nil {
+			return err
+		}
+		phrases = append(phrases, voices.ExtractPhrases(samples)...)
 	}
 	return os.WriteFile("talk.ulaw", []byte(voices.Join(phrases...)), 0o666)
 }
 
-// saveTape stores samples as one phrase, with the first few again at its end so that it can repeat.
-func saveTape(path string, samples []float32) error {
-	return os.WriteFile(path, []byte(voices.NewPhrase(append(samples, samples[:voices.Taps]...))), 0o666)
+// saveToneTape stores samples as one phrase, with the first few again at its end so that it can repeat.
+func saveToneTape(path string, samples []float32) error {
+	repeatable := slices.Concat(samples, samples[:voices.InterpolationTaps])
+	return os.WriteFile(path, []byte(voices.NewPhrase(repeatable)), 0o666)
 }
 
-// signalling returns a call's tones after system No. 5, with a ringing tone. All are design values.
-func signalling() (samples []float32) {
-	const line, register, ringing level.DBm0 = -9, -7, -10
+// The level of each tone of the signalling. These are design values, as are its times and frequencies.
+const (
+	// lineSignalLevel is for the signals that seize, answer and clear a circuit.
+	lineSignalLevel level.DBm0 = -9
+	// registerSignalLevel is for those that carry the number.
+	registerSignalLevel level.DBm0 = -7
+	// ringingLevel is for the tone that the caller hears.
+	ringingLevel level.DBm0 = -10
+)
+
+// digitHz holds the two tones of each digit, in the two-out-of-six code.
+var digitHz = [10][]float64{
+	0: {1300, 1500},
+	1: {700, 900},
+	2: {700, 1100},
+	3: {900, 1100},
+	4: {700, 1300},
+	5: {900, 1300},
+	6: {1100, 1300},
+	7: {700, 1500},
+	8: {900, 1500},
+	9: {1100, 1500},
+}
+
+// signalling returns a call's tones after system No. 5, with a ringing tone.
+func signalling() []float32 {
+	var samples []float32
 	send := func(onMs, offMs int, l level.DBm0, frequenciesHz ...float64) {
-		for i := range onMs * rateHz / 1000 {
-			var x float64
-			for _, hz := range frequenciesHz {
-				x += level.Voice.Peak(l) * math.Sin(2*math.Pi*hz*float64(i)/rateHz)
-			}
-			samples = append(samples, float32(x))
-		}
-		samples = pad(samples, len(samples)+offMs*rateHz/1000)
+		samples = append(samples, toneBurst(onMs, offMs, l, frequenciesHz)...)
 	}
-	digits := [10][]float64{{1300, 1500}, {700, 900}, {700, 1100}, {900, 1100}, {700, 1300}, {900, 1300}, {1100, 1300}, {700, 1500}, {900, 1500}, {1100, 1500}}
-	send(500, 0, line, 2400)            // seize
-	send(500, 80, line, 2600)           // proceed to send
-	send(100, 55, register, 1100, 1700) // start of pulsing
+	send(500, 0, lineSignalLevel, 2400)            // seize
+	send(500, 80, lineSignalLevel, 2600)           // proceed to send
+	send(100, 55, registerSignalLevel, 1100, 1700) // start of pulsing
 	for _, digit := range "061839274052" {
-		send(55, 55, register, digits[digit-'0']...)
+		send(55, 55, registerSignalLevel, digitHz[digit-'0']...)
 	}
-	send(55, 300, register, 1500, 1700) // end of pulsing
-	send(1000, 1000, ringing, 425)
-	send(400, 300, line, 2400)        // answer
-	send(1000, 300, line, 2400, 2600) // clear forward
+	send(55, 300, registerSignalLevel, 1500, 1700) // end of pulsing
+	send(1000, 1000, ringingLevel, 425)
+	send(400, 300, lineSignalLevel, 2400)        // answer
+	send(1000, 300, lineSignalLevel, 2400, 2600) // clear forward
 	return samples
 }
 
-// telegraph returns 24 carriers 120 Hz apart, each shifted by ±30 Hz at 50 bauds: design values after
-// R.35. Each sends as many marks as spaces, and so ends in the phase that it began with.
+// toneBurst returns some sines together for onMs, each at the given level, and then silence for offMs.
+func toneBurst(onMs, offMs int, l level.DBm0, frequenciesHz []float64) []float32 {
+	const samplesPerMs = rateHz / 1000
+	burst := make([]float32, (onMs+offMs)*samplesPerMs)
+	for i := range onMs * samplesPerMs {
+		var x float64
+		for _, hz := range frequenciesHz {
+			x += level.Voice.Peak(l) * math.Sin(2*math.Pi*hz*float64(i)/rateHz)
+		}
+		burst[i] = float32(x)
+	}
+	return burst
+}
+
+// Voice-frequency telegraphy. These are design values, after R.35.
+const (
+	// telegraphCarriers is how many telegraph channels share a telephone channel.
+	telegraphCarriers = 24
+	// firstCarrierHz is the mean frequency of the lowest.
+	firstCarrierHz = 420
+	// carrierSpacingHz is the distance from each to the next.
+	carrierSpacingHz = 120
+	// shiftHz is how far a carrier moves up or down.
+	shiftHz = 30
+	// symbolSamples is the length of a mark or a space, at 50 bauds.
+	symbolSamples = rateHz / 50
+	// telegraphSymbols is the length of the tape, an even number: 4 s.
+	telegraphSymbols = 200
+)
+
+// telegraph returns the sum of the carriers, each keyed at random by continuous-phase frequency-shift keying. Each
+// sends as many marks as spaces, and so ends in the phase that it began with.
 func telegraph() []float32 {
-	const units, unit = 200, rateHz / 50
-	random, samples := rand.New(rand.NewPCG(1, 1)), make([]float32, units*unit)
-	for carrier := range 24 {
-		order, cycles := random.Perm(units), random.Float64()
+	random := rand.New(rand.NewPCG(1, 1))
+	samples := make([]float32, telegraphSymbols*symbolSamples)
+	for carrier := range telegraphCarriers {
+		centreHz := firstCarrierHz + carrierSpacingHz*carrier
+		symbols := random.Perm(telegraphSymbols) // of which half are odd
+		cycles := random.Float64()
 		for i := range samples {
 			samples[i] += float32(math.Sin(2 * math.Pi * cycles))
-			cycles += float64(420+120*carrier+order[i/unit]%2*60-30) / rateHz
+			hz := centreHz - shiftHz
+			if symbols[i/symbolSamples]%2 == 1 {
+				hz = centreHz + shiftHz
+			}
+			cycles += float64(hz) / rateHz
 		}
 	}
 	return samples

@@ -31,7 +31,7 @@ var (
 const (
 	// endOfPhrase is µ-law's negative zero, which no sample is stored as.
 	endOfPhrase = "\x7f"
-	// tapeRMS leaves room for the peaks of speech.
+	// tapeRMS is the level of every phrase, 24 dB below full scale, which leaves room for the peaks of speech.
 	tapeRMS = 1.0 / 16
 )
 
@@ -71,9 +71,11 @@ func NewPhrase(samples []float32) Phrase {
 	return Phrase(octets)
 }
 
-func meanSquare(samples []float32) (power float64) {
+// meanSquare returns the mean power of some samples.
+func meanSquare(samples []float32) float64 {
+	var sum float64
 	for _, x := range samples {
-		power += float64(x) * float64(x)
+		sum += float64(x) * float64(x)
 	}
-	return power / float64(len(samples))
+	return sum / float64(len(samples))
 }

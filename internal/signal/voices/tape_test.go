@@ -24,8 +24,9 @@ func TestTheTapesHoldMinutesOfTalkInTwoMegabytes(t *testing.T) {
 		t.Errorf("%d s of talk, and %d bytes in all", len(Talk)/RateHz, size)
 	}
 	for i, phrase := range append(Talk.Phrases(), Phrase(Signalling), Phrase(Telegraph)) {
-		played := make([]float32, phrase.Length(Sample))
-		if NewDeck().Play(played, 1, []Head{{Phrase: phrase, Step: Sample}}); len(phrase) > 8*RateHz || math.Abs(level.PowerDB(meanSquare(played))) > 0.1 {
+		played := make([]float32, phrase.Length(UnitStep))
+		NewDeck().Play(played, 1, []Head{{Phrase: phrase, Step: UnitStep}})
+		if len(phrase) > 8*RateHz || math.Abs(level.PowerDB(meanSquare(played))) > 0.1 {
 			t.Errorf("phrase %d has a power of %g", i, meanSquare(played))
 		}
 	}
@@ -34,11 +35,11 @@ func TestTheTapesHoldMinutesOfTalkInTwoMegabytes(t *testing.T) {
 func TestAPhrasePlaysAtAnySpeed(t *testing.T) {
 	const hz = 710
 	phrase := NewPhrase(sine(hz, 0.003, RateHz, RateHz))
-	for _, step := range []uint32{Sample * 9 / 10, Sample, Sample * 11 / 10} {
+	for _, step := range []uint32{UnitStep * 9 / 10, UnitStep, UnitStep * 11 / 10} {
 		played := make([]float32, phrase.Length(step))
 		NewDeck().Play(played, 1, []Head{{Phrase: phrase, Step: step}})
 		for i := range played {
-			at := 1 + float64(i)*float64(step)/Sample // between the middle two taps
+			at := 1 + float64(i)*float64(step)/UnitStep // between the middle two taps
 			played[i] -= float32(math.Sqrt2 * math.Sin(2*math.Pi*hz*at/RateHz))
 		}
 		if errorDB := level.PowerDB(meanSquare(played)); errorDB > -35 { // µ-law itself leaves about -37
@@ -50,18 +51,18 @@ func TestAPhrasePlaysAtAnySpeed(t *testing.T) {
 func TestRecordingsAreCutAtTheirPauses(t *testing.T) {
 	// The neighbour's five sentences, of which the first has a comma.
 	for _, gain := range []float32{1, 0.001} {
-		samples := load(t, open(neighbour, "neighbour"))
+		samples := load(t, openEmbedded(wavNeighbour, "neighbour"))
 		for i := range samples {
 			samples[i] *= gain
 		}
-		if n := len(Cut(samples)); n < 5 || n > 6 {
+		if n := len(ExtractPhrases(samples)); n < 5 || n > 6 {
 			t.Errorf("at a gain of %g there are %d phrases", gain, n)
 		}
 	}
-	if phrases := Cut(sine(500, 0.1, 20*RateHz, RateHz)); len(phrases) < 5 {
+	if phrases := ExtractPhrases(sine(500, 0.1, 20*RateHz, RateHz)); len(phrases) < 5 {
 		t.Errorf("20 s without a pause gives %d phrases", len(phrases))
 	}
-	if Cut(nil) != nil || Cut(make([]float32, RateHz)) != nil {
+	if ExtractPhrases(nil) != nil || ExtractPhrases(make([]float32, RateHz)) != nil {
 		t.Error("silence holds a phrase")
 	}
 }

@@ -5,6 +5,10 @@
 // speech synthesiser spoke script.txt, with its voice slt as A, rms as B, and awb as a neighbour
 // on another channel. The recordings of A and B are of equal length and start at the same
 // instant. All are 8 kHz, at -14 dBm0 while speech is active.
+//
+// The other channels of a system play phrases from a [Tape], each at its own place and speed. [ExtractPhrases] and
+// [ReadFolder] make phrases from recordings. A [Head] is one channel's place on a tape, and a [Deck] plays many
+// at once.
 package voices
 
 import (
@@ -19,12 +23,15 @@ import (
 
 var (
 	//go:embed a.wav
-	a string
+	wavA string
 	//go:embed b.wav
-	b string
+	wavB string
 	//go:embed neighbour.wav
-	neighbour string
+	wavNeighbour string
 )
+
+// RateHz is the sample rate of every recording and tape here.
+const RateHz = 8000
 
 // Prefix begins the name of a built-in voice, where a file's name would stand.
 const Prefix = "builtin:"
@@ -37,20 +44,22 @@ func Open(name string) (*audio.Reader, error) {
 	case Prefix + "b":
 		return B(), nil
 	case Prefix + "neighbour":
-		return open(neighbour, "built-in neighbour"), nil
+		return openEmbedded(wavNeighbour, "built-in neighbour"), nil
 	case Prefix + "clicks":
 		return clicks()
+	default:
+		return nil, fmt.Errorf("no voice is called %[2]q: use %[1]sa, %[1]sb, %[1]sneighbour or %[1]sclicks", Prefix, name)
 	}
-	return nil, fmt.Errorf("no voice is called %[2]q: use %[1]sa, %[1]sb, %[1]sneighbour or %[1]sclicks", Prefix, name)
 }
 
 // A returns what party A says, from the beginning.
-func A() *audio.Reader { return open(a, "built-in voice A") }
+func A() *audio.Reader { return openEmbedded(wavA, "built-in voice A") }
 
 // B returns what party B says, from the beginning.
-func B() *audio.Reader { return open(b, "built-in voice B") }
+func B() *audio.Reader { return openEmbedded(wavB, "built-in voice B") }
 
-func open(wav, name string) *audio.Reader {
+// openEmbedded returns a reader of a WAV file that is built in. name is what messages call it.
+func openEmbedded(wav, name string) *audio.Reader {
 	r, err := audio.NewReader(strings.NewReader(wav), name)
 	if err != nil {
 		panic(err) // Only a damaged build can get here.

@@ -43,8 +43,8 @@ func TestLevelsAndSize(t *testing.T) {
 			t.Errorf("%s: peaks at %g", r.Name(), peak)
 		}
 	}
-	if size := len(a) + len(b) + len(neighbour); len(a) != len(b) || size >= 1e6 {
-		t.Errorf("A takes %d bytes, B %d and all %d: want A and B equal, and under 1 MB in all", len(a), len(b), size)
+	if size := len(wavA) + len(wavB) + len(wavNeighbour); len(wavA) != len(wavB) || size >= 1e6 {
+		t.Errorf("A takes %d bytes, B %d and all %d: want A and B equal, and under 1 MB in all", len(wavA), len(wavB), size)
 	}
 }
 

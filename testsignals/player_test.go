@@ -70,7 +70,8 @@ func TestAMinuteOfVoicesHasTheStatisticsOfG223(t *testing.T) {
 		switch {
 		case bearsTalk(i):
 			active := slices.DeleteFunc(slices.Clone(envelope), func(uW0 float64) bool { return uW0 < mean/1000 })
-			activities, levels = append(activities, float64(len(active))/float64(len(envelope))), append(levels, level.PowerDB(stat.Mean(active, nil)))
+			activities = append(activities, float64(len(active))/float64(len(envelope)))
+			levels = append(levels, level.PowerDB(stat.Mean(active, nil)))
 		case i%signallingEvery == signallingAt:
 			signallingUW0 += mean / channels960
 		case math.Abs(mean-135) > 2:
@@ -86,7 +87,8 @@ func TestAMinuteOfVoicesHasTheStatisticsOfG223(t *testing.T) {
 		{"activity", stat.Mean(activities, nil), 0.25, 0.02},
 		{"spread of levels, dB", stat.StdDev(levels, nil), 5.8, 0.2},
 	} {
-		if t.Logf("%s: %.3f", c.name, c.got); !(math.Abs(c.got-c.want) <= c.within) {
+		t.Logf("%s: %.3f", c.name, c.got)
+		if !(math.Abs(c.got-c.want) <= c.within) {
 			t.Errorf("%s: want %g", c.name, c.want)
 		}
 	}
@@ -96,12 +98,12 @@ func TestAMinuteOfVoicesHasTheStatisticsOfG223(t *testing.T) {
 func nearestTalkers(traffic *Traffic, seconds float64) float64 {
 	leastS := math.Inf(1)
 	var places []float64
-	for range ticks(seconds) {
+	for range ticksIn(seconds) {
 		traffic.tick()
 		places = places[:0]
 		for _, p := range traffic.players {
-			if bearsTalk(p.lane) && p.tick < p.silent {
-				places = append(places, 100*float64(p.phrase)+float64(p.head().At)/voices.Sample/channel.RateHz)
+			if bearsTalk(p.lane) && p.tick < p.silentTick {
+				places = append(places, 100*float64(p.phrase)+float64(p.head().Position)/voices.UnitStep/channel.RateHz)
 			}
 		}
 		slices.Sort(places)
@@ -118,7 +120,8 @@ func TestNoTwoTalkersAreAtOneWord(t *testing.T) {
 	crowded := voicesOf960(t)
 	crowded.Say(string(voices.Join(voices.Talk.Phrases()[:20]...)))
 	got, planted := nearestTalkers(voicesOf960(t), 60), nearestTalkers(crowded, 5)
-	if t.Logf("the nearest two are %.2f s apart, and %.2f s on a tape that is too short", got, planted); got < wordS || planted >= wordS {
+	t.Logf("the nearest two are %.2f s apart, and %.2f s on a tape that is too short", got, planted)
+	if got < wordS || planted >= wordS {
 		t.Fail()
 	}
 }

@@ -117,7 +117,8 @@ func (r filteredRoute) gains(t *testing.T, other filteredRoute) (fast, slow [][]
 	var numbers []int
 	if r.drop != "" {
 		var err error
-		if _, numbers, err = plan.Sub(r.drop); err != nil {
+		_, numbers, err = plan.Sub(r.drop)
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -175,7 +176,7 @@ func (r filteredRoute) plainVoices(t *testing.T, plan *group.Plan, voices []plai
 	line := plain.Multiplex(plan, voices, of(filters.Send))
 	for _, rank := range r.stations {
 		reachHz := map[group.Kind]float64{group.KindGroup: 48e3, group.KindSupergroup: 248e3}[rank] // the next block, whole
-		line = plain.Station{Rank: rank, Receive: of(filters.Receive), Through: of(filters.Through), Send: of(filters.Send), ReachHz: reachHz, Dropped: dropped}.Pass(plan, line)
+		line = plain.Station{Rank: rank, Receive: of(filters.Receive), Through: of(filters.Through), Send: of(filters.Send), MarginHz: reachHz, Dropped: dropped}.Pass(plan, line)
 		dropped = nil
 	}
 	return plain.Demultiplex(plan, line, of(filters.Receive))

@@ -1,7 +1,6 @@
 package group
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -55,11 +54,23 @@ const (
 
 // String returns the word that begins the name of a [Node] of this kind.
 func (k Kind) String() string {
-	names := [...]string{"channel", "group", "supergroup", "mastergroup", "supermastergroup", "assembly", "line"}
-	if k < KindChannel || k > KindLine {
-		return fmt.Sprintf("Kind(%d)", int8(k))
+	switch k {
+	case KindChannel:
+		return "channel"
+	case KindGroup:
+		return "group"
+	case KindSupergroup:
+		return "supergroup"
+	case KindMastergroup:
+		return "mastergroup"
+	case KindSupermastergroup:
+		return "supermastergroup"
+	case KindAssembly:
+		return "assembly"
+	case KindLine:
+		return "line"
 	}
-	return names[k]
+	return fmt.Sprintf("Kind(%d)", int8(k))
 }
 
 // A Block is one node of a frequency plan, described in its own basic band. It
@@ -99,10 +110,17 @@ const (
 
 // String returns "flat", "slope", "curvature" or "monitor".
 func (r PilotRole) String() string {
-	if r < RoleFlat || r > RoleMonitor {
-		return fmt.Sprintf("PilotRole(%d)", int8(r))
+	switch r {
+	case RoleFlat:
+		return "flat"
+	case RoleSlope:
+		return "slope"
+	case RoleCurvature:
+		return "curvature"
+	case RoleMonitor:
+		return "monitor"
 	}
-	return [...]string{"flat", "slope", "curvature", "monitor"}[r]
+	return fmt.Sprintf("PilotRole(%d)", int8(r))
 }
 
 // A Child is a block and the way into its parent's basic band.
@@ -126,131 +144,27 @@ type Translation struct {
 func (b Block) clone() Block {
 	b.Pilots = slices.Clone(b.Pilots)
 	b.Children = slices.Clone(b.Children)
-	for i, c := range b.Children {
-		b.Children[i] = Child{c.Block.clone(), slices.Clone(c.Translations)}
+	for i, child := range b.Children {
+		b.Children[i] = Child{Block: child.Block.clone(), Translations: slices.Clone(child.Translations)}
 	}
 	return b
 }
 
-// Bounds far beyond any real system, so that a slip in a user's plan is an error
-// and not an overflow.
-const (
-	maxPlanHz       = 1e9
-	maxPlanChannels = 100_000
-	minPilotLevel   = level.DBm0(-100)
-	maxPilotLevel   = level.DBm0(20)
-)
-
-// check looks at the block's own figures, not at its children's.
-func (b Block) check() error {
-	switch {
-	case b.Kind < KindChannel || b.Kind > KindLine:
-		return fmt.Errorf("%v is not a kind of block", b.Kind)
-	case !(0 <= b.LowHz && b.LowHz < b.HighHz && b.HighHz <= maxPlanHz):
-		return fmt.Errorf("band %v must rise from 0 or more to at most %s", b.band(), formatKHz(maxPlanHz))
-	case b.Kind == KindChannel && len(b.Children)+len(b.Pilots) > 0:
-		return errors.New("a channel can hold neither blocks nor pilots: put them in its parent")
-	case b.Kind != KindChannel && len(b.Children) == 0:
-		return fmt.Errorf("the %v is empty: give it at least one child", b.Kind)
-	}
-	var roles [RoleMonitor + 1]int
-	for _, p := range b.Pilots {
-		if p.Role < RoleFlat || p.Role > RoleMonitor {
-			return fmt.Errorf("pilot at %s: %v is not a role", formatKHz(p.FrequencyHz), p.Role)
-		}
-		if !(p.FrequencyHz > 0 && b.band().holds(interval{p.FrequencyHz, p.FrequencyHz})) {
-			return fmt.Errorf("pilot at %s must lie in the block's band, %v", formatKHz(p.FrequencyHz), b.band())
-		}
-		if !(minPilotLevel <= p.Level && p.Level <= maxPilotLevel) {
-			return fmt.Errorf("pilot level %g dBm0 must be from %g to %g", p.Level, minPilotLevel, maxPilotLevel)
-		}
-		roles[p.Role]++
-	}
-	for role := RoleFlat; role < RoleMonitor; role++ {
-		switch {
-		case roles[role] > 1:
-			return fmt.Errorf("%d pilots have the role %v: keep one, and make the others monitors", roles[role], role)
-		case role > RoleFlat && roles[role] > roles[role-1]:
-			return fmt.Errorf("there is a %v pilot but no %v pilot, which its regulator builds on", role, role-1)
-		}
-	}
-	return nil
-}
-
-func (b Block) band() interval { return interval{b.LowHz, b.HighHz} }
+// basicBand returns the band that the block's own filter passes, before any translation.
+func (b Block) basicBand() band { return band{lowHz: b.LowHz, highHz: b.HighHz} }
 
 // Extent returns the narrowest band that holds the block's pilots and children. A child
 // that cannot be placed is left for [NewPlan] to refuse.
 //
 // Deprecated: exported only for this module's own packages.
 func (b Block) Extent() (lowHz, highHz float64) {
-	lowHz = maxPlanHz
-	for _, p := range b.Pilots {
-		lowHz, highHz = min(lowHz, p.FrequencyHz), max(highHz, p.FrequencyHz)
+	extent := band{lowHz: maxPlanHz, highHz: 0} // empty, until something widens it
+	for _, pilot := range b.Pilots {
+		extent = extent.union(bandAt(pilot.FrequencyHz))
 	}
-	for _, c := range b.Children {
-		t, _ := c.transposition()
-		band := t.band(c.Block.band())
-		lowHz, highHz = min(lowHz, band.lowHz), max(highHz, band.highHz)
+	for _, child := range b.Children {
+		toParent, _ := child.toParent()
+		extent = extent.union(toParent.mapBand(child.Block.basicBand()))
 	}
-	return lowHz, highHz
+	return extent.lowHz, extent.highHz
 }
-
-// transposition composes the child's translations into one.
-func (c Child) transposition() (transposition, error) {
-	all := transposition{sense: Upper}
-	for _, t := range c.Translations {
-		in := all.band(c.Block.band())
-		var step transposition
-		switch {
-		case !(0 < t.CarrierHz && t.CarrierHz <= maxPlanHz):
-			return all, fmt.Errorf("carrier %s must be above 0 and at most %s", formatKHz(t.CarrierHz), formatKHz(maxPlanHz))
-		case t.Sideband == Upper:
-			step = transposition{t.CarrierHz, Upper}
-		case t.Sideband != Lower:
-			return all, fmt.Errorf("carrier %s needs a sideband, upper or lower", formatKHz(t.CarrierHz))
-		case t.CarrierHz >= in.highHz:
-			step = transposition{t.CarrierHz, Lower}
-		case t.CarrierHz <= in.lowHz:
-			step = transposition{-t.CarrierHz, Upper}
-		default:
-			return all, fmt.Errorf("carrier %s would fold the band %v on to itself: move it outside", formatKHz(t.CarrierHz), in)
-		}
-		all = all.then(step)
-	}
-	return all, nil
-}
-
-// A transposition is what any chain of translations comes to: f goes to
-// originHz + sense·f.
-type transposition struct {
-	originHz float64
-	sense    Sideband
-}
-
-func (t transposition) at(hz float64) float64 { return t.originHz + float64(t.sense)*hz }
-
-func (t transposition) then(next transposition) transposition {
-	return transposition{next.at(t.originHz), t.sense * next.sense}
-}
-
-func (t transposition) band(in interval) interval {
-	a, b := t.at(in.lowHz), t.at(in.highHz)
-	return interval{min(a, b), max(a, b)}
-}
-
-// An interval is a band of frequencies.
-type interval struct{ lowHz, highHz float64 }
-
-// edgeSlackHz forgives the rounding of edges that are meant to touch.
-const edgeSlackHz = 1e-3
-
-func (v interval) holds(w interval) bool {
-	return v.lowHz-edgeSlackHz <= w.lowHz && w.highHz <= v.highHz+edgeSlackHz
-}
-
-func (v interval) String() string {
-	return fmt.Sprintf("%.10g-%s", v.lowHz/1e3, formatKHz(v.highHz))
-}
-
-func formatKHz(hz float64) string { return fmt.Sprintf("%.10g kHz", hz/1e3) }

@@ -23,14 +23,15 @@ func TestCarrierErrorsMeetTwoHertzEndToEnd(t *testing.T) {
 			for i, stations := range links {
 				near, far := NewCarrierErrors(plan, 8*seed+2*uint64(i)), NewCarrierErrors(plan, 8*seed+2*uint64(i)+1, stations...)
 				for n := range netHz {
-					netHz[n] += near.channelHz(n+1) - far.channelHz(n+1)
+					netHz[n] += near.channelErrorHz(n+1) - far.channelErrorHz(n+1)
 				}
 			}
 			for _, hz := range netHz {
 				worstHz = max(worstHz, math.Abs(hz))
 			}
 		}
-		if t.Logf("%s: %.2f Hz", name, worstHz); worstHz > 2 || worstHz < 0.2 { // G.225 §1
+		t.Logf("%s: %.2f Hz", name, worstHz)
+		if worstHz > 2 || worstHz < 0.2 { // G.225 §1
 			t.Errorf("%s: the worst error is %.2f Hz, want some, but at most 2", name, worstHz)
 		}
 	}

@@ -1,9 +1,9 @@
 package group
 
 import (
-	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
@@ -18,15 +18,23 @@ type Demultiplexer struct {
 	bank        analyser
 	filters     *dsp.LaneFilters
 	demodulator *channel.Demodulator
-	frames      dsp.ComplexFrames
+	// tile holds the lanes' complex signals between the bank and the demodulator.
+	tile dsp.ComplexFrames
 
-	wanted   []int        // channel numbers
-	gains    []float64    // of each channel, before regulation
-	phases   []complex128 // of each channel's carrier
+	// wanted holds the numbers of the channels that are demodulated.
+	wanted []int
+	// fixedGains[n-1] is the gain of channel n before regulation.
+	fixedGains []float64
+	// carrierPhasors[n-1] is the phase of its carrier, as a phasor of unit length.
+	carrierPhasors []complex128
+	// offsetHz is what SetOffset adds to every voice frequency.
 	offsetHz float64
-	blocks   *blockRegulators // nil until Regulate is first called
-	age      int              // frames since the start of the demodulator's grid
-	signals  []*SignalReceiver
+	// gridOffset counts the frames since the last instant at which the demodulator could retune.
+	// Those instants are dsp.RetuneFrames apart.
+	gridOffset int
+
+	regulators      *blockRegulators // nil until regulation is first switched on
+	signalReceivers []*SignalReceiver
 }
 
 // NewDemultiplexer returns an unregulated demultiplexer for the numbered channels,
@@ -36,39 +44,76 @@ func NewDemultiplexer(t Terminal, channels ...int) (*Demultiplexer, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Demultiplexer{Layout: layout, terminal: t, filters: dsp.NewLaneFilters(), frames: dsp.NewComplexFrames(layout.lanes, chunkFrames(layout.lanes))}
-	if d.bank, err = d.newAnalyser(); err != nil {
+	bank, err := layout.newAnalyser()
+	if err != nil {
 		return nil, err
 	}
 	equipment, err := t.Equipment.ForBand(t.Plan.VoiceBand())
 	if err != nil {
 		return nil, err
 	}
-	if d.demodulator, err = equipment.NewDemodulator(d.lanes); err != nil {
+	demodulator, err := equipment.NewDemodulator(layout.lanes)
+	if err != nil {
 		return nil, err
 	}
-	for _, n := range channels {
-		if n < 1 || n > len(d.channels) {
-			return nil, fmt.Errorf("plan %s has no channel %d: use 1 to %d", t.Plan.Name(), n, len(d.channels))
-		}
-		d.wanted = append(d.wanted, n)
+	wanted, err := wantedChannels(t.Plan, channels)
+	if err != nil {
+		return nil, err
 	}
-	for i, p := range d.channels {
-		if len(channels) == 0 {
-			d.wanted = append(d.wanted, i+1)
-		}
-		// The carriers are delayed with the signal, so that a multiplexer's own line
-		// comes back in phase.
-		d.phases = append(d.phases, cmplx.Rect(1, 2*math.Pi*p.frequency*(MultiplexDelayFrames+DemultiplexDelayFrames)))
-		d.gains = append(d.gains, level.Gain(float64(level.Line-level.Voice)))
+
+	d := &Demultiplexer{
+		Layout:      layout,
+		terminal:    t,
+		bank:        bank,
+		filters:     dsp.NewLaneFilters(),
+		demodulator: demodulator,
+		tile:        dsp.NewComplexFrames(layout.lanes, tileFrames(layout.lanes)),
+		wanted:      wanted,
 	}
-	for _, n := range d.wanted {
-		if _, err := d.setFilters(d.filters, t.Receive, n); err != nil {
+	if err := d.setUpChannels(); err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+// wantedChannels returns a checked copy of the requested channel numbers, or all the plan's
+// numbers if none is requested.
+func wantedChannels(plan *Plan, requested []int) ([]int, error) {
+	if len(requested) == 0 {
+		all := make([]int, len(plan.channels))
+		for i := range all {
+			all[i] = i + 1
+		}
+		return all, nil
+	}
+	for _, number := range requested {
+		if err := plan.checkChannelNumber(number); err != nil {
 			return nil, err
 		}
 	}
-	d.tune()
-	return d, nil
+	return slices.Clone(requested), nil
+}
+
+// setUpChannels gives every channel its gain and phase, and the wanted ones their receive
+// filters and carriers.
+func (d *Demultiplexer) setUpChannels() error {
+	// The carriers are delayed with the signal, so that a multiplexer's own line
+	// comes back in phase.
+	const delayFrames = MultiplexDelayFrames + DemultiplexDelayFrames
+	lineToVoiceGain := level.Gain(float64(level.Line - level.Voice))
+	for _, place := range d.placements {
+		phase := 2 * math.Pi * place.carrierFrequency * delayFrames
+		d.carrierPhasors = append(d.carrierPhasors, cmplx.Rect(1, phase))
+		d.fixedGains = append(d.fixedGains, lineToVoiceGain)
+	}
+
+	for _, number := range d.wanted {
+		if _, err := d.installFilters(d.filters, d.terminal.Receive, number); err != nil {
+			return err
+		}
+	}
+	d.retuneAll()
+	return nil
 }
 
 // Through folds in the response of the filter of one through connection, at a
@@ -77,86 +122,104 @@ func NewDemultiplexer(t Terminal, channels ...int) (*Demultiplexer, error) {
 // Deprecated: it gives each channel one gain. The terminal's Receive can hold real filters.
 func (d *Demultiplexer) Through(station Kind) {
 	for i, lossDB := range ThroughLossDB(d.terminal.Plan, station) {
-		d.gains[i] *= level.Gain(-lossDB)
+		d.fixedGains[i] *= level.Gain(-lossDB)
 	}
-	d.tune()
+	d.retuneAll()
 }
 
 // SetOffset raises every voice frequency by detuning the channel carriers. It acts within 8 ms.
 func (d *Demultiplexer) SetOffset(offsetHz float64) {
 	if offsetHz != d.offsetHz {
 		d.offsetHz = offsetHz
-		d.tune()
+		d.retuneAll()
 	}
 }
 
-func (d *Demultiplexer) tune() { d.retune(func(int) bool { return true }) }
+// retuneAll brings the carrier of every wanted channel, and every signalling receiver, up to date.
+func (d *Demultiplexer) retuneAll() {
+	d.retune(func(int) bool { return true })
+}
 
+// retune gives the demodulator the present frequency and gain of each wanted channel for which
+// changed is true. It brings every signalling receiver up to date too.
 func (d *Demultiplexer) retune(changed func(number int) bool) {
-	for _, n := range d.wanted {
-		if !changed(n) {
+	for _, number := range d.wanted {
+		if !changed(number) {
 			continue
 		}
-		p, gain := d.channels[n-1], d.phases[n-1]*complex(d.gain(n), 0)
-		d.demodulator.Tune(p.lane, p.carrier(d.terminal.Carriers.channelHz(n)-p.sense*d.offsetHz, gain))
+		place := d.placements[number-1]
+		gain := d.carrierPhasors[number-1] * complex(d.channelGain(number), 0)
+		// Voice frequencies rise as the carrier moves away from the sideband.
+		errorHz := d.terminal.Carriers.channelErrorHz(number) - place.sense*d.offsetHz
+		d.demodulator.Tune(place.lane, place.carrier(errorHz, gain))
 	}
-	for _, r := range d.signals {
-		r.tune(d)
+	for _, receiver := range d.signalReceivers {
+		receiver.followChannel(d)
 	}
 }
 
-// gain returns a channel's gain, with regulation.
-func (d *Demultiplexer) gain(number int) float64 {
-	if d.blocks == nil {
-		return d.gains[number-1]
+// channelGain returns the gain of a numbered channel from the line to voice, with regulation.
+func (d *Demultiplexer) channelGain(number int) float64 {
+	if d.regulators == nil {
+		return d.fixedGains[number-1]
 	}
-	return d.gains[number-1] * d.blocks.channelGain(number)
+	return d.fixedGains[number-1] * d.regulators.channelGain(number)
 }
 
 // Process turns whole frames of line into as many frames of voice. The two slices
 // have the same length, a multiple of Lanes; it panics otherwise. Lanes with no
 // wanted channel are either cleared or left alone.
 func (d *Demultiplexer) Process(voice, line []float32) {
-	inChunks(voice, line, d.lanes, func(voice, line []float32, n int) {
-		d.bank.Process(d.frames.Slice(0, n), line)
-		// Regulators act on a fixed grid, so that the result does not depend on the chunks.
-		for done := 0; done < n; {
-			frames := d.frames.Slice(done, min(n, done+dsp.RetuneFrames-d.age))
-			for _, r := range d.signals {
-				r.listen(frames)
-			}
-			// The filters are fitted to the voice band alone, so tones outside it are read first.
-			regulated := d.blocks != nil && d.blocks.listen(frames)
-			d.filters.Process(frames)
-			d.demodulator.Process(voice[done*d.lanes:][:frames.Len()*d.lanes], frames)
-			if done, d.age = done+frames.Len(), (d.age+frames.Len())%dsp.RetuneFrames; regulated {
-				d.retune(d.blocks.hasMoved)
-			}
+	forEachTile(voice, line, d.lanes, func(voice, line []float32, frameCount int) {
+		d.bank.Process(d.tile.Slice(0, frameCount), line)
+
+		// Regulators act on a fixed grid, so that the result does not depend on the caller's
+		// chunks. So a tile is divided where it crosses that grid.
+		for start := 0; start < frameCount; {
+			framesToGrid := dsp.RetuneFrames - d.gridOffset
+			end := min(frameCount, start+framesToGrid)
+			d.demodulate(voice[start*d.lanes:end*d.lanes], d.tile.Slice(start, end))
+			start = end
 		}
 	})
+}
+
+// demodulate turns frames from the analysis bank into voice, and reads their pilots and signalling
+// tones. The frames must end at or before the next instant of the retuning grid.
+func (d *Demultiplexer) demodulate(voice []float32, frames dsp.ComplexFrames) {
+	// The filters are fitted to the voice band alone, so tones outside it are read first.
+	for _, receiver := range d.signalReceivers {
+		receiver.detect(frames)
+	}
+	gainsChanged := false
+	if d.regulators != nil {
+		gainsChanged = d.regulators.readPilots(frames)
+	}
+
+	d.filters.Process(frames)
+	d.demodulator.Process(voice, frames)
+
+	d.gridOffset = (d.gridOffset + frames.Len()) % dsp.RetuneFrames
+	if gainsChanged {
+		d.retune(d.regulators.channelGainChanged)
+	}
 }
 
 // Regulate switches on or off the regulators of the groups and higher blocks, each of
 // which reads its own pilot (G.241). Switched off, they glide back to no gain.
 func (d *Demultiplexer) Regulate(on bool) {
-	if d.blocks == nil && on {
-		d.blocks = newBlockRegulators(d.terminal, d.Layout, d.age)
+	if d.regulators == nil && on {
+		d.regulators = newBlockRegulators(d.terminal, d.Layout, d.gridOffset)
 	}
-	if d.blocks != nil {
-		d.blocks.on = on
+	if d.regulators != nil {
+		d.regulators.enabled = on
 	}
 }
 
 // Alarms appends the changes of alarm since the last call.
 func (d *Demultiplexer) Alarms(dst []Alarm) []Alarm {
-	if d.blocks != nil && d.blocks.reported != d.blocks.readings {
-		d.blocks.reported = d.blocks.readings
-		for i := range d.blocks.blocks {
-			r := &d.blocks.blocks[i]
-			if state, changed := r.Changed(); changed {
-				dst = append(dst, Alarm{r.Name, PilotState(state)})
-			}
-		}
+	if d.regulators == nil {
+		return dst
 	}
-	return dst
+	return d.regulators.appendAlarms(dst)
 }

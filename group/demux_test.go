@@ -51,7 +51,8 @@ func TestSignalReceiverIsDetunedTheSameWayAsItsChannel(t *testing.T) {
 				for i := range line {
 					line[i] = float32(peak * math.Sin(2*math.Pi*cycles*float64(i)))
 				}
-				if demux.Process(make([]float32, len(line)), line); receiver.On() != want {
+				demux.Process(make([]float32, len(line)), line)
+				if receiver.On() != want {
 					t.Errorf("%s, channel %d, a tone sent at %g Hz: the receiver says %t", name, c.Number, sentHz, receiver.On())
 				}
 			}

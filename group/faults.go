@@ -29,30 +29,50 @@ type Faults struct {
 	MainsHz   float64
 }
 
-// leakLimit returns the most that a carrier of a rank may leak.
-func leakLimit(k Kind) level.DBm0 {
-	switch k {
+// These are the highest levels at which the carrier of each rank may leak to the line.
+const (
+	channelLeakLimit     level.DBm0 = -26 // G.232 §5
+	groupLeakLimit       level.DBm0 = -47 // G.233 §11
+	mastergroupLeakLimit level.DBm0 = -45 // G.233 §11
+	otherLeakLimit       level.DBm0 = -50 // G.233 §11: supergroups, supermastergroups and assemblies
+)
+
+// minCarrierHz tells a real carrier from that of a channel left at voice frequency, which is 0 Hz
+// but for its frequency error.
+const minCarrierHz = 1
+
+// leakLimit returns the highest level at which the carrier of a block of a rank may leak.
+func leakLimit(rank Kind) level.DBm0 {
+	switch rank {
 	case KindChannel:
-		return -26
+		return channelLeakLimit
 	case KindGroup:
-		return -47
+		return groupLeakLimit
 	case KindMastergroup:
-		return -45
+		return mastergroupLeakLimit
 	default:
-		return -50
+		return otherLeakLimit
 	}
 }
 
 // SetFaults glides to new faults over about 10 ms.
 func (m *Multiplexer) SetFaults(f Faults) {
-	m.linePilots.gain.Target, m.blockPilots.gain.Target = level.Gain(f.LinePilotDB), level.Gain(f.BlockPilotDB)
-	if m.leaks.gain.Target = f.Leak; f.Leak > 0 && m.leaks.tones == nil {
-		m.leaks.tones = dsp.NewTones(m.leakingCarriers())
+	m.linePilots.gain.Target = level.Gain(f.LinePilotDB)
+	m.blockPilots.gain.Target = level.Gain(f.BlockPilotDB)
+
+	// There is a leaked tone for every channel, so they are made only when first needed.
+	m.carrierLeaks.gain.Target = f.Leak
+	if f.Leak > 0 && m.carrierLeaks.tones == nil {
+		m.carrierLeaks.tones = dsp.NewTones(m.leakedCarriers())
 	}
-	m.hum.mains.SetFrequency(f.MainsHz / channel.RateHz)
-	m.hum.depth.Target, m.hum.radians.Target = 2*f.Hum, f.JitterDeg/2*math.Pi/180
+
+	// Amplitude modulation of depth d makes two sidebands of amplitude d/2.
+	m.mains.humDepth.Target = 2 * f.Hum
+	peakJitterDeg := f.JitterDeg / 2
+	m.mains.peakJitterRad.Target = peakJitterDeg * math.Pi / 180
+	m.mains.oscillator.SetFrequency(f.MainsHz / channel.RateHz)
 	if f.Hum > 0 || f.JitterDeg > 0 {
-		m.modulator.SetWobble(m.hum.next)
+		m.modulator.SetWobble(m.mains.nextGain)
 	}
 }
 
@@ -61,25 +81,31 @@ func (m *Multiplexer) Settle() {
 	for _, set := range m.toneSets() {
 		set.gain.Settle()
 	}
-	m.hum.depth.Settle()
-	m.hum.radians.Settle()
+	m.mains.humDepth.Settle()
+	m.mains.peakJitterRad.Settle()
 }
 
-func (m *Multiplexer) leakingCarriers() []dsp.Tone {
+// leakedCarriers returns a tone for each carrier that reaches the line. A channel's is at 0 dBm0,
+// for Faults.Leak to scale, and a block's is lower by the difference of their limits.
+func (m *Multiplexer) leakedCarriers() []dsp.Tone {
+	plan := m.terminal.Plan
+	carriers := m.terminal.Carriers
+	phases := rand.New(rand.NewPCG(carriers.seed, leakPhaseStream))
+
 	var tones []dsp.Tone
-	plan, errors := m.terminal.Plan, m.terminal.Carriers
-	phases := rand.New(rand.NewPCG(errors.seed, 1))
-	leak := func(k Kind, frequencyHz float64) {
-		if frequencyHz < 1 { // a channel left at voice frequency has no carrier
+	addLeak := func(rank Kind, frequencyHz float64) {
+		if frequencyHz < minCarrierHz {
 			return
 		}
-		tones = append(tones, anyPhase(m.newTone(frequencyHz, level.Line.Peak(leakLimit(k)-leakLimit(KindChannel))), phases))
+		amplitude := level.Line.Peak(leakLimit(rank) - channelLeakLimit)
+		tone := m.laneTone(frequencyHz, amplitude)
+		tones = append(tones, withRandomPhase(tone, phases))
 	}
-	for _, c := range plan.Channels() {
-		leak(KindChannel, c.CarrierHz+errors.channelHz(c.Number))
+	for _, c := range plan.channels {
+		addLeak(KindChannel, c.CarrierHz+carriers.channelErrorHz(c.Number))
 	}
 	for _, node := range leakingNodes(plan) {
-		leak(node.Kind, node.OriginHz+errors.nodeHz[node.Name])
+		addLeak(node.Kind, node.OriginHz+carriers.nodeErrorsHz[node.Name])
 	}
 	return tones
 }
@@ -88,21 +114,31 @@ func (m *Multiplexer) leakingCarriers() []dsp.Tone {
 // carrier that falls outside its band.
 func leakingNodes(plan *Plan) []Node {
 	var nodes []Node
-	walkNodes(plan, func(node, parent Node) {
-		if len(node.CarriersHz) > 0 && parent.LowHz <= node.OriginHz && node.OriginHz <= parent.HighHz {
+	plan.walkNodes(func(node, parent Node) {
+		hasCarrier := len(node.CarriersHz) > 0
+		inParentBand := parent.LowHz <= node.OriginHz && node.OriginHz <= parent.HighHz
+		if hasCarrier && inParentBand {
 			nodes = append(nodes, node)
 		}
 	})
 	return nodes
 }
 
-// hum is the mains, as it gets into the carrier supplies.
-type hum struct {
-	mains          dsp.Oscillator
-	depth, radians smoothing.Parameter
+// mainsModulation is what the power supply does to all the channel carriers alike (G.229). Hum is
+// amplitude modulation at twice the mains frequency, and jitter is phase modulation at the mains
+// frequency.
+type mainsModulation struct {
+	oscillator    dsp.Oscillator
+	humDepth      smoothing.Parameter
+	peakJitterRad smoothing.Parameter
 }
 
-func (h *hum) next() complex64 {
-	mains := h.mains.Next()
-	return complex64(cmplx.Rect(1+h.depth.Next()*real(mains*mains), h.radians.Next()*imag(mains)))
+// nextGain advances by a frame, and returns the complex gain of the carriers. With the mains at a
+// phase of θ, that is (1 + depth·cos 2θ)·exp(i·jitter·sin θ).
+func (m *mainsModulation) nextGain() complex64 {
+	fundamental := m.oscillator.Next()
+	secondHarmonic := fundamental * fundamental
+	amplitude := 1 + m.humDepth.Next()*real(secondHarmonic)
+	phase := m.peakJitterRad.Next() * imag(fundamental)
+	return complex64(cmplx.Rect(amplitude, phase))
 }

@@ -1,7 +1,6 @@
 package group
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/longlines-fdm/longlines/dsp"
@@ -16,19 +15,32 @@ type Filters interface {
 	Pilot(Pilot) float64
 }
 
-// setFilters gives a channel's lane its filters, and reports whether anything passes them.
-func (l *Layout) setFilters(lanes *dsp.LaneFilters, filters Filters, number int) (passes bool, err error) {
+// installFilters puts the filters of a numbered channel on its lane of laneFilters, and reports
+// whether anything passes them. Nil filters pass everything.
+func (l *Layout) installFilters(laneFilters *dsp.LaneFilters, filters Filters, number int) (passes bool, err error) {
 	if filters == nil {
 		return true, nil
 	}
 	series, err := filters.Channel(number)
-	p := l.channels[number-1]
-	return !slices.ContainsFunc(series, func(f dsp.LaneFilter) bool { return f.Taps == nil }), cmp.Or(err, lanes.Set(p.lane, p.carrier(0, 1), series...))
+	if err != nil {
+		return false, err
+	}
+
+	place := l.placements[number-1]
+	nominalCarrier := place.carrier(0, 1)
+	if err := laneFilters.Set(place.lane, nominalCarrier, series...); err != nil {
+		return false, err
+	}
+
+	// A lane filter with no taps has no output.
+	stopped := slices.ContainsFunc(series, func(filter dsp.LaneFilter) bool { return filter.Taps == nil })
+	return !stopped, nil
 }
 
-func pilotGain(filters Filters, p Pilot) float64 {
+// pilotGain returns the gain of a pilot through filters, which is 1 if they are nil.
+func pilotGain(filters Filters, pilot Pilot) float64 {
 	if filters == nil {
 		return 1
 	}
-	return filters.Pilot(p)
+	return filters.Pilot(pilot)
 }

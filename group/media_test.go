@@ -1,7 +1,6 @@
 package group_test
 
 import (
-	"cmp"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -164,10 +163,16 @@ func TestEnginesAgreeOnTheBellPlans(t *testing.T) {
 		{name: "bell-l3", channels: 1860, first: 313, last: 8047},
 		{name: "bell-l4", channels: 3600, first: 803, last: 17_545},
 	} {
-		text, errRead := os.ReadFile("../examples/plans/" + table.name + ".toml")
-		system, errParse := line.ParseSystem(text)
-		plan, errPlan := system.Plan()
-		if err := cmp.Or(errRead, errParse, errPlan); err != nil {
+		text, err := os.ReadFile("../examples/plans/" + table.name + ".toml")
+		if err != nil {
+			t.Fatal(err)
+		}
+		system, err := line.ParseSystem(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		plan, err := system.Plan()
+		if err != nil {
 			t.Fatal(err)
 		}
 		t.Run(table.name, func(t *testing.T) { wantEnginesToAgree(t, plan, table) })

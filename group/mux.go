@@ -8,26 +8,12 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// The delays of the two terminals in frames, besides that of their channel filters.
+// The delays of the two terminals in frames, besides that of their channel filters. They are
+// those of the banks: [dsp.SynthesisDelayFrames] and [dsp.AnalysisDelayFrames].
 const (
-	MultiplexDelayFrames   = dsp.SynthesisDelayFrames
-	DemultiplexDelayFrames = dsp.AnalysisDelayFrames
+	MultiplexDelayFrames   = 5
+	DemultiplexDelayFrames = 4
 )
-
-const maxChunkFrames = 32
-
-// chunkFrames returns how many frames a terminal works on at a time: fewer of the large ones,
-// to stay near the second-level cache.
-func chunkFrames(lanes int) int {
-	const small, large = 512, 8192
-	switch {
-	case lanes <= small:
-		return maxChunkFrames
-	case lanes <= large:
-		return maxChunkFrames / 2
-	}
-	return maxChunkFrames / 4
-}
 
 // A Terminal describes the translating equipment at one end of a line.
 type Terminal struct {
@@ -48,11 +34,14 @@ type Multiplexer struct {
 	modulator *channel.Modulator
 	filters   *dsp.LaneFilters
 	bank      synthesiser
-	frames    dsp.ComplexFrames
+	// tile holds the lanes' complex signals between the modulator and the bank.
+	tile dsp.ComplexFrames
 
-	linePilots, blockPilots, leaks toneSet
-	hum                            hum
-	signals                        []*SignalSender
+	linePilots    toneSet
+	blockPilots   toneSet
+	carrierLeaks  toneSet
+	mains         mainsModulation
+	signalSenders []*SignalSender
 }
 
 // NewMultiplexer returns a multiplexer with no faults.
@@ -61,68 +50,93 @@ func NewMultiplexer(t Terminal) (*Multiplexer, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Multiplexer{Layout: layout, terminal: t, filters: dsp.NewLaneFilters(), frames: dsp.NewComplexFrames(layout.lanes, chunkFrames(layout.lanes))}
 	equipment, err := t.Equipment.ForBand(t.Plan.VoiceBand())
 	if err != nil {
 		return nil, err
 	}
-	if m.modulator, err = equipment.NewModulator(m.lanes); err != nil {
+	modulator, err := equipment.NewModulator(layout.lanes)
+	if err != nil {
 		return nil, err
 	}
-	if m.bank, err = m.newSynthesiser(); err != nil {
+	bank, err := layout.newSynthesiser()
+	if err != nil {
 		return nil, err
 	}
-	for i, p := range m.channels {
-		if passes, err := m.setFilters(m.filters, t.Send, i+1); err != nil {
-			return nil, err
-		} else if passes {
-			m.modulator.Tune(p.lane, p.carrier(t.Carriers.channelHz(i+1), complex(level.Gain(float64(level.Voice-level.Line)), 0)))
-		}
+
+	m := &Multiplexer{
+		Layout:    layout,
+		terminal:  t,
+		modulator: modulator,
+		filters:   dsp.NewLaneFilters(),
+		bank:      bank,
+		tile:      dsp.NewComplexFrames(layout.lanes, tileFrames(layout.lanes)),
 	}
-	var linePilots, blockPilots []dsp.Tone
-	phases := rand.New(rand.NewPCG(t.Carriers.seed, 0))
-	for _, p := range t.Plan.Pilots() {
-		pilot := anyPhase(m.newTone(p.FrequencyHz+t.Carriers.nodeHz[p.Block], level.Line.Peak(p.Level)*pilotGain(t.Send, p)), phases)
-		if p.Kind == KindLine {
-			linePilots = append(linePilots, pilot)
-		} else {
-			blockPilots = append(blockPilots, pilot)
-		}
+	if err := m.setUpChannels(); err != nil {
+		return nil, err
 	}
-	m.linePilots.tones, m.blockPilots.tones = dsp.NewTones(linePilots), dsp.NewTones(blockPilots)
+	m.setUpPilots()
 	m.SetFaults(Faults{})
 	m.Settle()
 	return m, nil
 }
 
+// setUpChannels gives each channel's lane its send filters and its carrier. A channel that the
+// filters stop altogether gets no carrier, so that its lane stays idle.
+func (m *Multiplexer) setUpChannels() error {
+	voiceToLineGain := complex(level.Gain(float64(level.Voice-level.Line)), 0)
+	for i, place := range m.placements {
+		number := i + 1
+		passes, err := m.installFilters(m.filters, m.terminal.Send, number)
+		if err != nil {
+			return err
+		}
+		if passes {
+			errorHz := m.terminal.Carriers.channelErrorHz(number)
+			m.modulator.Tune(place.lane, place.carrier(errorHz, voiceToLineGain))
+		}
+	}
+	return nil
+}
+
+// setUpPilots makes a tone for each pilot of the plan, with the frequency error of its block and
+// the gain of the send filters. The line's pilots have one level control, and all others another.
+func (m *Multiplexer) setUpPilots() {
+	carriers := m.terminal.Carriers
+	phases := rand.New(rand.NewPCG(carriers.seed, pilotPhaseStream))
+
+	var linePilots, blockPilots []dsp.Tone
+	for _, pilot := range m.terminal.Plan.pilots {
+		frequencyHz := pilot.FrequencyHz + carriers.nodeErrorsHz[pilot.Block]
+		amplitude := level.Line.Peak(pilot.Level) * pilotGain(m.terminal.Send, pilot)
+		tone := withRandomPhase(m.laneTone(frequencyHz, amplitude), phases)
+		if pilot.Kind == KindLine {
+			linePilots = append(linePilots, tone)
+		} else {
+			blockPilots = append(blockPilots, tone)
+		}
+	}
+	m.linePilots.tones = dsp.NewTones(linePilots)
+	m.blockPilots.tones = dsp.NewTones(blockPilots)
+}
+
+// toneSets returns all the sets of continuous tones that the multiplexer adds to its channels.
 func (m *Multiplexer) toneSets() [3]*toneSet {
-	return [...]*toneSet{&m.linePilots, &m.blockPilots, &m.leaks}
+	return [...]*toneSet{&m.linePilots, &m.blockPilots, &m.carrierLeaks}
 }
 
 // Process turns whole frames of voice into as many frames of line. The two slices
 // have the same length, a multiple of Lanes; it panics otherwise.
 func (m *Multiplexer) Process(line, voice []float32) {
-	inChunks(line, voice, m.lanes, func(line, voice []float32, n int) {
-		frames := m.frames.Slice(0, n)
+	forEachTile(line, voice, m.lanes, func(line, voice []float32, frameCount int) {
+		frames := m.tile.Slice(0, frameCount)
 		m.modulator.Process(frames, voice)
 		m.filters.Process(frames)
 		for _, set := range m.toneSets() {
-			set.send(frames)
+			set.addTo(frames)
 		}
-		for _, s := range m.signals {
-			s.send(frames)
+		for _, sender := range m.signalSenders {
+			sender.addTo(frames)
 		}
 		m.bank.Process(line, frames)
 	})
-}
-
-func inChunks(dst, src []float32, lanes int, process func(dst, src []float32, frames int)) {
-	if len(dst) != len(src) || len(src)%lanes != 0 {
-		panic("group: voice and line must be the same whole number of frames")
-	}
-	for len(src) > 0 {
-		n := min(len(src), chunkFrames(lanes)*lanes)
-		process(dst[:n], src[:n], n/lanes)
-		dst, src = dst[n:], src[n:]
-	}
 }

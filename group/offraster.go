@@ -7,104 +7,110 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
-	"github.com/longlines-fdm/longlines/group/internal/freebank"
 )
 
-// laneMiddleHz is the audio frequency in the middle of a channel's lane, off the raster. It
-// keeps the carrier and the signalling tone in the lane, and the voice band on its flat top.
-const laneMiddleHz = 1900
+const (
+	// laneCentreAudioHz is the audio frequency at the centre of a channel's lane, off the raster. It
+	// keeps the carrier and the signalling tone in the lane, and the voice band in the flat part
+	// of the lane's response.
+	laneCentreAudioHz = 1900
 
-// freeLanes is the middle of each lane of a plan off the raster, in cycles per frame. Channel n
-// has lane n − 1, and the tones that no channel's lane reaches have the lanes after those.
-type freeLanes struct {
-	middles []float64
-	rising  []int // the lanes, from the lowest on the line
+	// laneHalfWidth is how far a tone may lie from the centre of its lane, in cycles per frame:
+	// 2 kHz, as in a slot of the polyphase bank.
+	laneHalfWidth = 0.25
+)
+
+// offRasterLanes says where the lanes lie for a plan off the 4 kHz raster. Channel n has lane
+// n − 1. The pilots and leaked carriers that fall in no channel's lane have the lanes after those.
+type offRasterLanes struct {
+	// centres holds the centre frequency of each lane on the line, in cycles per frame.
+	centres []float64
+	// byFrequency holds the lanes, from the lowest on the line.
+	byFrequency []int
 }
 
-// onRaster reports whether every channel has a 4 kHz slot to itself.
+// onRaster reports whether every channel has a 4 kHz slot to itself: its carrier is a multiple
+// of 4 kHz, and no other channel lies between the same two multiples.
 func onRaster(plan *Plan) bool {
-	previous := -1.0
-	for _, n := range plan.rising {
-		c := plan.channels[n-1]
-		slot := c.CarrierHz + float64(c.Sideband)*slotHz/2
-		if math.Mod(c.CarrierHz, slotHz) != 0 || slot == previous {
+	previousSlotHz := -1.0 // no slot has its centre there
+	for _, number := range plan.byFrequency {
+		c := plan.channels[number-1]
+		if math.Mod(c.CarrierHz, slotHz) != 0 || c.slotCentreHz() == previousSlotHz {
 			return false
 		}
-		previous = slot
+		previousSlotHz = c.slotCentreHz()
 	}
 	return true
 }
 
-func newFreeLanes(plan *Plan) *freeLanes {
-	f := &freeLanes{}
+// newOffRasterLanes gives a lane to each channel of a plan, and makes sure that each pilot and
+// each leaked carrier of a block lies in some lane.
+func newOffRasterLanes(plan *Plan) *offRasterLanes {
+	o := &offRasterLanes{}
 	for lane, c := range plan.channels {
-		f.middles = append(f.middles, (c.CarrierHz+float64(c.Sideband)*laneMiddleHz)/channel.RateHz)
-		f.rising = append(f.rising, lane)
+		o.centres = append(o.centres, c.lineHz(laneCentreAudioHz)/channel.RateHz)
+		o.byFrequency = append(o.byFrequency, lane)
 	}
-	slices.SortFunc(f.rising, func(a, b int) int { return cmp.Compare(f.middles[a], f.middles[b]) })
-	reach := func(hz float64) {
-		frequency := hz / channel.RateHz
-		if math.Abs(frequency-f.middles[f.nearest(frequency)]) > 0.25 {
-			f.rising = slices.Insert(f.rising, f.rank(frequency), len(f.middles))
-			f.middles = append(f.middles, frequency)
-		}
-	}
-	for _, p := range plan.pilots {
-		reach(p.FrequencyHz)
+	slices.SortFunc(o.byFrequency, func(a, b int) int { return cmp.Compare(o.centres[a], o.centres[b]) })
+
+	for _, pilot := range plan.pilots {
+		o.ensureLaneAt(pilot.FrequencyHz / channel.RateHz)
 	}
 	for _, node := range leakingNodes(plan) {
-		reach(node.OriginHz)
+		o.ensureLaneAt(node.OriginHz / channel.RateHz)
 	}
-	return f
+	return o
 }
 
-// rank returns how many lanes lie below a frequency.
-func (f *freeLanes) rank(frequency float64) int {
-	rank, _ := slices.BinarySearchFunc(f.rising, frequency, func(lane int, x float64) int { return cmp.Compare(f.middles[lane], x) })
-	return rank
+// count returns the number of lanes in use.
+func (o *offRasterLanes) count() int { return len(o.centres) }
+
+// ensureLaneAt adds a lane centred on a frequency, in cycles per frame, unless one already covers it.
+func (o *offRasterLanes) ensureLaneAt(frequency float64) {
+	distance := math.Abs(frequency - o.centres[o.nearestLane(frequency)])
+	if distance <= laneHalfWidth {
+		return
+	}
+	newLane := o.count()
+	o.byFrequency = slices.Insert(o.byFrequency, o.lanesBelow(frequency), newLane)
+	o.centres = append(o.centres, frequency)
 }
 
-func (f *freeLanes) nearest(frequency float64) int {
-	rank := f.rank(frequency)
-	below, above := f.rising[max(rank-1, 0)], f.rising[min(rank, len(f.rising)-1)]
-	if frequency-f.middles[below] < f.middles[above]-frequency {
+// lanesBelow returns how many lanes have their centres below a frequency, in cycles per frame.
+func (o *offRasterLanes) lanesBelow(frequency float64) int {
+	count, _ := slices.BinarySearchFunc(o.byFrequency, frequency, func(lane int, target float64) int {
+		return cmp.Compare(o.centres[lane], target)
+	})
+	return count
+}
+
+// nearestLane returns the lane whose centre is nearest to a frequency, in cycles per frame.
+func (o *offRasterLanes) nearestLane(frequency float64) int {
+	position := o.lanesBelow(frequency)
+	below := o.byFrequency[max(position-1, 0)]
+	above := o.byFrequency[min(position, len(o.byFrequency)-1)]
+	if frequency-o.centres[below] < o.centres[above]-frequency {
 		return below
 	}
 	return above
 }
 
-// place puts a channel in its lane, which holds the line's positive frequencies.
-func (f *freeLanes) place(c Channel) placement {
+// place puts a channel in its lane. The lane holds the line's positive frequencies, so a lower
+// sideband is made as an upper one on the negative of its carrier, and then mirrored.
+func (o *offRasterLanes) place(c Channel) placement {
 	sense := float64(c.Sideband)
-	return placement{c.Number - 1, math.Mod(sense*c.CarrierHz/channel.RateHz, 1), sense, c.Sideband == Lower}
+	return placement{
+		lane:             c.Number - 1,
+		carrierFrequency: math.Mod(sense*c.CarrierHz/channel.RateHz, 1),
+		sense:            sense,
+		mirrored:         c.Sideband == Lower,
+	}
 }
 
-func (f *freeLanes) tone(frequency, amplitude float64) dsp.Tone {
-	lane := f.nearest(frequency)
-	gain := dsp.BankResponse(frequency - f.middles[lane])
-	return dsp.Tone{Lane: lane, Frequency: frequency, Phasor: complex(amplitude/gain, 0)}
-}
-
-// A synthesiser joins the lanes into a line, and an analyser takes them apart.
-type (
-	synthesiser interface {
-		Process(line []float32, lanes dsp.ComplexFrames)
-	}
-	analyser interface {
-		Process(lanes dsp.ComplexFrames, line []float32)
-	}
-)
-
-func (l *Layout) newSynthesiser() (synthesiser, error) {
-	if l.free == nil {
-		return dsp.NewSynthesiser(l.lanes)
-	}
-	return freebank.NewSynthesiser(l.lanes, l.free.middles)
-}
-
-func (l *Layout) newAnalyser() (analyser, error) {
-	if l.free == nil {
-		return dsp.NewAnalyser(l.lanes)
-	}
-	return freebank.NewAnalyser(l.lanes, l.free.middles)
+// laneTone returns a sinusoid of the line, at a frequency in cycles per frame, as the nearest lane
+// sees it. Its phasor makes up for the bank's gain at that distance from the lane's centre.
+func (o *offRasterLanes) laneTone(frequency, amplitude float64) dsp.Tone {
+	lane := o.nearestLane(frequency)
+	bankGain := dsp.BankResponse(frequency - o.centres[lane])
+	return dsp.Tone{Lane: lane, Frequency: frequency, Phasor: complex(amplitude/bankGain, 0)}
 }

@@ -56,7 +56,8 @@ func TestAStationAddsTwoOscillatorsFromItsRankUpward(t *testing.T) {
 			}
 		}
 		got := power / ofOne
-		if t.Logf("through %v: the errors of %.2f oscillators", c.stations, got); !(math.Abs(level.PowerDB(got/c.oscillators)) < 1.5) {
+		t.Logf("through %v: the errors of %.2f oscillators", c.stations, got)
+		if !(math.Abs(level.PowerDB(got/c.oscillators)) < 1.5) {
 			t.Errorf("through %v: want those of %g", c.stations, c.oscillators)
 		}
 	}

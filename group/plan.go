@@ -23,6 +23,14 @@ type Channel struct {
 	Sideband  Sideband
 }
 
+// lineHz returns the frequency on the line of an audio frequency in the channel.
+func (c Channel) lineHz(audioHz float64) float64 {
+	return c.CarrierHz + float64(c.Sideband)*audioHz
+}
+
+// slotCentreHz returns the centre, on the line, of the 4 kHz that the channel's sideband lies in.
+func (c Channel) slotCentreHz() float64 { return c.lineHz(slotHz / 2) }
+
 // A Pilot is a reference or line pilot as the plan places it on the line.
 type Pilot struct {
 	FrequencyHz float64
@@ -64,18 +72,22 @@ type Plan struct {
 	channels []Channel
 	pilots   []Pilot
 	nodes    []Node
-	blocks   []Block  // blocks[i] is the subtree of nodes[i]
-	rising   []int    // the channels' numbers, from the lowest on the line
-	occupied interval // what Band returns
-	voice    interval // what VoiceBand returns
-	back     *Plan    // nil if the directions are alike
+	// subtrees[i] is the block of nodes[i], with all that is below it.
+	subtrees []Block
+	// byFrequency holds the channels' numbers, from the lowest on the line.
+	byFrequency []int
+	// occupiedBand is what Band returns, and voiceBand what VoiceBand returns.
+	occupiedBand band
+	voiceBand    band
+	// returnPlan is that of the opposite direction, or nil if the directions are alike.
+	returnPlan *Plan
 }
 
 // NewPlan works out the plan whose line signal is root's basic band. It refuses
 // blocks that overlap, a block outside its parent's band, a pilot inside a
 // channel and two pilots on one frequency, and names both parties.
 func NewPlan(name string, root Block) (*Plan, error) {
-	p, err := surveyPlan(root)
+	p, err := buildPlan(root)
 	if err != nil {
 		return nil, fmt.Errorf("plan %q: %w", name, err)
 	}
@@ -87,47 +99,55 @@ func NewPlan(name string, root Block) (*Plan, error) {
 // pair. It returns that from A to B, whose [Plan.Return] is the other. The two must have
 // as many channels, and the same voice band.
 func NewTwoWayPlan(name string, aToB, bToA Block) (*Plan, error) {
-	p, err := NewPlan(name, aToB)
+	goPlan, err := NewPlan(name, aToB)
 	if err != nil {
 		return nil, err
 	}
-	back, err := surveyPlan(bToA)
-	switch {
-	case err != nil:
+	returnPlan, err := buildPlan(bToA)
+	if err != nil {
 		return nil, fmt.Errorf("plan %q, from B to A: %w", name, err)
-	case len(back.channels) != len(p.channels):
-		return nil, fmt.Errorf("plan %q has %d channels from A to B and %d from B to A: give both directions as many",
-			name, len(p.channels), len(back.channels))
-	case back.voice != p.voice:
-		return nil, fmt.Errorf("plan %q has channels of %v from A to B and of %v from B to A: give both directions one kind",
-			name, p.voice, back.voice)
 	}
-	back.name, back.back, p.back = name, p, back
-	return p, nil
+
+	if len(returnPlan.channels) != len(goPlan.channels) {
+		return nil, fmt.Errorf("plan %q has %d channels from A to B and %d from B to A: give both directions as many",
+			name, len(goPlan.channels), len(returnPlan.channels))
+	}
+	if returnPlan.voiceBand != goPlan.voiceBand {
+		return nil, fmt.Errorf(
+			"plan %q has channels of %v from A to B and of %v from B to A: give both directions one kind",
+			name, goPlan.voiceBand, returnPlan.voiceBand)
+	}
+
+	returnPlan.name = name
+	returnPlan.returnPlan = goPlan
+	goPlan.returnPlan = returnPlan
+	return goPlan, nil
 }
 
 // Return returns the plan of the opposite direction: p itself, unless the directions differ.
 func (p *Plan) Return() *Plan {
-	if p.back == nil {
+	if p.returnPlan == nil {
 		return p
 	}
-	return p.back
+	return p.returnPlan
 }
 
 // VoiceBand returns the audio band that every channel passes, 300-3400 Hz in most plans.
-func (p *Plan) VoiceBand() (lowHz, highHz float64) { return p.voice.lowHz, p.voice.highHz }
+func (p *Plan) VoiceBand() (lowHz, highHz float64) { return p.voiceBand.lowHz, p.voiceBand.highHz }
 
 // SpacingHz returns the width of line that a channel takes: the width of its voice band, to
 // the next whole kilohertz. That is 4000, or 3000 for the channels of G.235.
 func (p *Plan) SpacingHz() float64 {
-	return min(slotHz, kilohertz*math.Ceil((p.voice.highHz-p.voice.lowHz)/kilohertz))
+	widthHz := p.voiceBand.highHz - p.voiceBand.lowHz
+	roundedUpHz := kilohertz * math.Ceil(widthHz/kilohertz)
+	return min(slotHz, roundedUpHz)
 }
 
 // Name returns the name that the plan was made with.
 func (p *Plan) Name() string { return p.name }
 
 // Root returns the tree, which the caller may edit to make another plan.
-func (p *Plan) Root() Block { return p.blocks[0].clone() }
+func (p *Plan) Root() Block { return p.subtrees[0].clone() }
 
 // Channels returns every channel; channel n is at index n − 1.
 func (p *Plan) Channels() []Channel { return slices.Clone(p.channels) }
@@ -147,14 +167,15 @@ func (p *Plan) Nodes() []Node {
 
 // Band returns the band that the channels occupy, as the Recommendations print it:
 // out to the edges of their groups, and without the line pilots.
-func (p *Plan) Band() (lowHz, highHz float64) { return p.occupied.lowHz, p.occupied.highHz }
+func (p *Plan) Band() (lowHz, highHz float64) { return p.occupiedBand.lowHz, p.occupiedBand.highHz }
 
 // TopHz returns the highest frequency on the line, pilots included.
 func (p *Plan) TopHz() float64 {
 	if len(p.pilots) == 0 {
-		return p.occupied.highHz
+		return p.occupiedBand.highHz
 	}
-	return max(p.occupied.highHz, p.pilots[len(p.pilots)-1].FrequencyHz)
+	topPilot := p.pilots[len(p.pilots)-1]
+	return max(p.occupiedBand.highHz, topPilot.FrequencyHz)
 }
 
 // Sub returns the plan of one node alone, in its own basic band and with its
@@ -169,20 +190,37 @@ func (p *Plan) Sub(nodeName string) (*Plan, []int, error) {
 		return nil, nil, err
 	}
 	node := p.nodes[i]
-	sub, err := NewPlan(p.name+"/"+node.Name, p.blocks[i])
+	sub, err := NewPlan(p.name+"/"+node.Name, p.subtrees[i])
 	if err != nil {
 		return nil, nil, err
 	}
-	// Translation keeps the channels in order of frequency, or reverses them all.
-	rising := slices.DeleteFunc(slices.Clone(p.rising), func(n int) bool {
-		return n < node.FirstChannel || n > node.LastChannel
+
+	// Translation keeps the channels in order of frequency, or reverses them all. So the two
+	// plans' channels can be matched by their order of frequency in the node's basic band.
+	byBasicFrequency := slices.DeleteFunc(slices.Clone(p.byFrequency), func(number int) bool {
+		return number < node.FirstChannel || number > node.LastChannel
 	})
 	if node.Sense == Lower {
-		slices.Reverse(rising)
+		slices.Reverse(byBasicFrequency)
 	}
-	numbers := make([]int, len(rising))
-	for rank, n := range sub.rising {
-		numbers[n-1] = rising[rank]
+	numbers := make([]int, len(byBasicFrequency))
+	for position, subNumber := range sub.byFrequency {
+		numbers[subNumber-1] = byBasicFrequency[position]
 	}
 	return sub, numbers, nil
+}
+
+// walkNodes visits every node below the root with its parent, parents first.
+func (p *Plan) walkNodes(visit func(node, parent Node)) {
+	// The nodes are in pre-order, so a stack holds the way from the root to the latest one.
+	ancestors := []Node{p.nodes[0]}
+	for _, node := range p.nodes[1:] {
+		// Leave the blocks whose channels end before this one's begin.
+		for ancestors[len(ancestors)-1].LastChannel < node.FirstChannel {
+			ancestors = ancestors[:len(ancestors)-1]
+		}
+		parent := ancestors[len(ancestors)-1]
+		visit(node, parent)
+		ancestors = append(ancestors, node)
+	}
 }

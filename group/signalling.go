@@ -18,15 +18,47 @@ const (
 	HighSignalling level.DBm0 = -5
 )
 
-// A signalFilter is the narrow filter of a sender or receiver, as a low-pass filter of the
-// tone's envelope. Four real poles at 50 Hz do not ring, and give the 17 and 21 dB that
-// G.232 B.1 and B.2 ask for round the pilot at 3920 Hz.
-type signalFilter [4]complex128
+// The range of levels at which a channel may signal. These are design values.
+const (
+	minSignallingLevel level.DBm0 = -60
+	maxSignallingLevel level.DBm0 = 0
+)
 
+const (
+	// signalThresholdDB is the level at which a receiver operates, against the tone's nominal
+	// level (G.232 B.2).
+	signalThresholdDB = -11
+
+	// signalOperateFrames is how long a tone must stay above the threshold before the receiver
+	// operates: 10 ms. A threshold that low lengthens a pulse by about as much, which this delay
+	// takes off again.
+	signalOperateFrames = 10 * channel.RateHz / 1000
+)
+
+const (
+	// signalFilterPoles is the order of a signalFilter.
+	signalFilterPoles = 4
+	// signalFilterPoleHz is the corner frequency of each of its poles.
+	signalFilterPoleHz = 50
+	// signalFilterCoefficient is 1 − p, where p is that pole as the bilinear transform maps it.
+	signalFilterCoefficient = 2 * math.Pi * signalFilterPoleHz / (channel.RateHz + math.Pi*signalFilterPoleHz)
+	// signalFilterFloor is the size below which a state is flushed to zero, so that it never
+	// becomes subnormal.
+	signalFilterFloor = 1e-15
+)
+
+// A signalFilter is the narrow band-pass filter of a sender or receiver, as the equivalent low-pass
+// filter of the tone's complex envelope. It is a cascade of one-pole sections, and holds the output
+// of each. Four real poles at 50 Hz do not ring, and give the 17 and 21 dB that G.232 B.1 and B.2
+// ask for round the pilot at 3920 Hz.
+type signalFilter [signalFilterPoles]complex128
+
+// next filters one sample of the envelope.
 func (f *signalFilter) next(x complex128) complex128 {
-	const rate = 2 * math.Pi * 50 / (channel.RateHz + math.Pi*50)
 	for i := range f {
-		if f[i] += rate * (x - f[i]); math.Abs(real(f[i]))+math.Abs(imag(f[i])) < 1e-15 {
+		f[i] += signalFilterCoefficient * (x - f[i])
+		size := math.Abs(real(f[i])) + math.Abs(imag(f[i]))
+		if size < signalFilterFloor {
 			f[i] = 0
 		}
 		x = f[i]
@@ -34,24 +66,31 @@ func (f *signalFilter) next(x complex128) complex128 {
 	return x
 }
 
-// signallingHz returns the place on the line of a channel's signalling tone.
-func (t Terminal) signallingHz(number int, l level.DBm0) (float64, error) {
-	channels := t.Plan.Channels()
-	if number < 1 || number > len(channels) {
-		return 0, fmt.Errorf("plan %s has no channel %d: use 1 to %d", t.Plan.Name(), number, len(channels))
+// signallingToneHz returns the frequency on the line of a numbered channel's signalling tone, with
+// the error of the channel's carrier. It refuses a level out of range, and a plan in which the tone
+// would lie in some channel's voice band.
+func (t Terminal) signallingToneHz(number int, toneLevel level.DBm0) (float64, error) {
+	plan := t.Plan
+	if err := plan.checkChannelNumber(number); err != nil {
+		return 0, err
 	}
-	if !(l >= -60 && l <= 0) {
-		return 0, fmt.Errorf("signalling at %g dBm0: use -60 to 0 dBm0", l)
+	validLevel := minSignallingLevel <= toneLevel && toneLevel <= maxSignallingLevel
+	if !validLevel {
+		return 0, fmt.Errorf("signalling at %g dBm0: use %g to %g dBm0",
+			toneLevel, minSignallingLevel, maxSignallingLevel)
 	}
-	c := channels[number-1]
-	hz := c.CarrierHz + float64(c.Sideband)*SignallingHz
-	for _, other := range channels {
-		if audioHz := float64(other.Sideband) * (hz - other.CarrierHz); t.Plan.voice.holds(interval{audioHz, audioHz}) {
-			return 0, fmt.Errorf("plan %s has no room for out-of-band signalling: the tone of channel %s would lie inside channel %s",
-				t.Plan.Name(), c.Path, other.Path)
+
+	own := plan.channels[number-1]
+	toneHz := own.lineHz(SignallingHz)
+	for _, other := range plan.channels {
+		audioHz := float64(other.Sideband) * (toneHz - other.CarrierHz)
+		if plan.voiceBand.contains(bandAt(audioHz)) {
+			return 0, fmt.Errorf(
+				"plan %s has no room for out-of-band signalling: the tone of channel %s would lie inside channel %s",
+				plan.Name(), own.Path, other.Path)
 		}
 	}
-	return hz + t.Carriers.channelHz(number), nil
+	return toneHz + t.Carriers.channelErrorHz(number), nil
 }
 
 // A SignalSender keys one channel's signalling tone, which enters after the send filter.
@@ -59,84 +98,95 @@ type SignalSender struct {
 	// On sends the tone. Change it between calls to the multiplexer's Process.
 	On bool
 
-	tone   *dsp.Tones
-	gains  [maxChunkFrames]float32
-	filter signalFilter
+	tone *dsp.Tones
+	// envelope is working space for the tone's gain in each frame of a tile.
+	envelope [maxTileFrames]float32
+	filter   signalFilter
 }
 
 // AddSignalling gives a channel a sender, with its tone off.
 func (m *Multiplexer) AddSignalling(number int, l level.DBm0) (*SignalSender, error) {
-	hz, err := m.terminal.signallingHz(number, l)
+	toneHz, err := m.terminal.signallingToneHz(number, l)
 	if err != nil {
 		return nil, err
 	}
-	s := &SignalSender{tone: dsp.NewTones([]dsp.Tone{m.newTone(hz, level.Line.Peak(l))})}
-	m.signals = append(m.signals, s)
-	return s, nil
+	tone := m.laneTone(toneHz, level.Line.Peak(l))
+	sender := &SignalSender{tone: dsp.NewTones([]dsp.Tone{tone})}
+	m.signalSenders = append(m.signalSenders, sender)
+	return sender, nil
 }
 
-func (s *SignalSender) send(frames dsp.ComplexFrames) {
+// addTo adds the keyed tone to at most maxTileFrames frames. The keying is low-pass filtered, so
+// that its sidebands stay clear of the pilot beside the tone.
+func (s *SignalSender) addTo(frames dsp.ComplexFrames) {
 	var key complex128
 	if s.On {
 		key = 1
 	}
-	gains := s.gains[:frames.Len()]
-	for i := range gains {
-		gains[i] = float32(real(s.filter.next(key)))
+	envelope := s.envelope[:frames.Len()]
+	for i := range envelope {
+		envelope[i] = float32(real(s.filter.next(key)))
 	}
-	s.tone.Add(frames, gains)
+	s.tone.Add(frames, envelope)
 }
 
 // A SignalReceiver detects one channel's signalling tone, which leaves before the receive filter.
 type SignalReceiver struct {
-	number    int
-	threshold float64 // on the voice scale, so that it follows the regulators
-	gain      float64
-	pickOff   dsp.Tone // with no offset
-	mixer     dsp.Oscillator
-	filter    signalFilter
-	heard     int // frames for which the tone has been above the threshold
+	channelNumber int
+	// threshold is an amplitude on the voice scale, so that it follows the regulators.
+	threshold float64
+	// gain takes the tone from its lane to the voice scale.
+	gain float64
+	// pickOff is the local oscillator when the demultiplexer has no frequency offset, and
+	// oscillator is the one that runs.
+	pickOff    dsp.Tone
+	oscillator dsp.Oscillator
+	filter     signalFilter
+	// framesAboveThreshold is how long the tone has been there, up to signalOperateFrames.
+	framesAboveThreshold int
 }
-
-const (
-	signalThresholdDB = -11 // against the nominal level (G.232 B.2)
-	// A threshold that low lengthens a pulse by about 10 ms, which a slow start takes off again.
-	signalOperateFrames = 10 * channel.RateHz / 1000
-)
 
 // AddSignalling gives a channel a receiver for a tone of the given nominal level.
 func (d *Demultiplexer) AddSignalling(number int, nominal level.DBm0) (*SignalReceiver, error) {
-	hz, err := d.terminal.signallingHz(number, nominal)
+	toneHz, err := d.terminal.signallingToneHz(number, nominal)
 	if err != nil {
 		return nil, err
 	}
-	r := &SignalReceiver{
-		number: number, threshold: level.Voice.Peak(nominal + signalThresholdDB),
-		pickOff: d.pickOff(hz, 1),
+	receiver := &SignalReceiver{
+		channelNumber: number,
+		threshold:     level.Voice.Peak(nominal + signalThresholdDB),
+		pickOff:       d.pickOff(toneHz, 1),
 	}
-	d.signals = append(d.signals, r)
-	d.tune()
-	return r, nil
+	d.signalReceivers = append(d.signalReceivers, receiver)
+	d.retuneAll()
+	return receiver, nil
 }
 
 // On reports whether the tone was being received at the end of the demultiplexer's last Process.
-func (r *SignalReceiver) On() bool { return r.heard == signalOperateFrames }
+func (r *SignalReceiver) On() bool { return r.framesAboveThreshold == signalOperateFrames }
 
-// tune follows the channel's own carrier and gain.
-func (r *SignalReceiver) tune(d *Demultiplexer) {
-	r.gain = d.gain(r.number) * real(r.pickOff.Phasor)
+// followChannel gives the receiver the gain and the frequency offset that its channel now has.
+func (r *SignalReceiver) followChannel(d *Demultiplexer) {
+	bankCorrection := real(r.pickOff.Phasor)
+	r.gain = d.channelGain(r.channelNumber) * bankCorrection
+
 	offset := d.offsetHz / channel.RateHz
-	if d.channels[r.number-1].mirrored {
+	if d.placements[r.channelNumber-1].mirrored {
 		offset = -offset
 	}
-	r.mixer.SetFrequency(r.pickOff.Frequency + offset)
+	r.oscillator.SetFrequency(r.pickOff.Frequency + offset)
 }
 
-func (r *SignalReceiver) listen(frames dsp.ComplexFrames) {
+// detect looks for the tone in frames from the analysis bank. It is an envelope detector: it mixes
+// the tone down to 0 Hz, low-pass filters it, and compares its magnitude with the threshold.
+func (r *SignalReceiver) detect(frames dsp.ComplexFrames) {
 	for i := range frames.Len() {
-		envelope := complex128(frames.At(i, r.pickOff.Lane)) * r.mixer.Next()
-		if r.heard = min(r.heard+1, signalOperateFrames); r.gain*cmplx.Abs(r.filter.next(envelope)) < r.threshold {
-			r.heard = 0
+		baseband := complex128(frames.At(i, r.pickOff.Lane)) * r.oscillator.Next()
+		amplitude := r.gain * cmplx.Abs(r.filter.next(baseband))
+		if amplitude < r.threshold {
+			r.framesAboveThreshold = 0
+		} else {
+			r.framesAboveThreshold = min(r.framesAboveThreshold+1, signalOperateFrames)
 		}
 	}
 }

@@ -18,7 +18,8 @@ func TestSignalFiltersProtectThePilotAndTheReceiver(t *testing.T) {
 			out = f.next(cmplx.Rect(1, 2*math.Pi*(hz-SignallingHz)*float64(i)/channel.RateHz))
 		}
 		got := -level.GainDB(cmplx.Abs(out))
-		if t.Logf("%.1f dB at %g Hz", got, hz); got < wantDB {
+		t.Logf("%.1f dB at %g Hz", got, hz)
+		if got < wantDB {
 			t.Errorf("want %g dB", wantDB)
 		}
 	}
@@ -56,7 +57,8 @@ func TestSignalReceiverThreshold(t *testing.T) {
 			demux.SetOffset(c.offsetHz)
 			voice, line := make([]float32, 1000*mux.Lanes()), make([]float32, 1000*mux.Lanes())
 			mux.Process(line, voice)
-			if demux.Process(voice, line); receiver.On() != c.want {
+			demux.Process(voice, line)
+			if receiver.On() != c.want {
 				t.Errorf("%s: %+v: the receiver says %t", name, c, receiver.On())
 			}
 			if _, err := mux.AddSignalling(0, LowSignalling); err == nil {

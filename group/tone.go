@@ -10,44 +10,49 @@ import (
 	"github.com/longlines-fdm/longlines/internal/signal/smoothing"
 )
 
-// newTone returns a steady frequency of the line as its lane of the bank sees it, for the given
-// amplitude at the far side of the bank. Pilots enter and leave this way, on the line side of
-// the channel filters.
-func (l *Layout) newTone(frequencyHz, amplitude float64) dsp.Tone {
-	frequency := frequencyHz / channel.RateHz
-	if l.free != nil {
-		return l.free.tone(frequency, amplitude)
+// laneTone returns a sinusoid of the line as its lane of the bank sees it. Its phasor makes up for
+// the bank's gain at that frequency, so that it has the given amplitude on the far side of the
+// bank. Pilots enter and leave this way, on the line side of the channel filters.
+func (l *Layout) laneTone(frequencyHz, amplitude float64) dsp.Tone {
+	frequency := frequencyHz / channel.RateHz // in cycles per frame
+	if l.offRaster != nil {
+		return l.offRaster.laneTone(frequency, amplitude)
 	}
+
 	lane, mirrored := dsp.BankLane(l.lanes, frequency)
-	t := dsp.Tone{Lane: lane, Frequency: frequency, Phasor: complex(amplitude/dsp.BankGain(frequency), 0)}
+	tone := dsp.Tone{Lane: lane, Frequency: frequency, Phasor: complex(amplitude/dsp.BankGain(frequency), 0)}
 	if mirrored {
-		t.Frequency = -frequency
+		tone.Frequency = -frequency
 	}
-	return t
+	return tone
 }
 
-// pickOff returns the tone that finds a frequency of the line, with a gain.
+// pickOff returns the local oscillator that brings a frequency of the line down to 0 Hz, with a
+// gain, when it multiplies its lane of the analysis bank's output.
 func (l *Layout) pickOff(frequencyHz, gain float64) dsp.Tone {
-	t := l.newTone(frequencyHz, gain)
-	t.Frequency = -t.Frequency
-	return t
+	tone := l.laneTone(frequencyHz, gain)
+	tone.Frequency = -tone.Frequency
+	return tone
 }
 
-// anyPhase stands for a tone's own oscillator. In step, many tones would add up to a train of spikes.
-func anyPhase(t dsp.Tone, random *rand.Rand) dsp.Tone {
-	t.Phasor *= cmplx.Rect(1, 2*math.Pi*random.Float64())
-	return t
+// withRandomPhase returns the tone with a uniform random phase, as if it had an oscillator of its
+// own. In phase, many tones would add up to a train of pulses with a high crest factor.
+func withRandomPhase(tone dsp.Tone, random *rand.Rand) dsp.Tone {
+	tone.Phasor *= cmplx.Rect(1, 2*math.Pi*random.Float64())
+	return tone
 }
 
 // A toneSet is tones that share a level control.
 type toneSet struct {
 	tones *dsp.Tones // nil if there are none
 	gain  smoothing.Parameter
-	gains [maxChunkFrames]float32
+	// frameGains is working space for the gain in each frame of a tile.
+	frameGains [maxTileFrames]float32
 }
 
-func (s *toneSet) send(frames dsp.ComplexFrames) {
-	gains := s.gains[:frames.Len()]
+// addTo adds the tones to at most maxTileFrames frames. The gain advances even if there are no tones.
+func (s *toneSet) addTo(frames dsp.ComplexFrames) {
+	gains := s.frameGains[:frames.Len()]
 	for i := range gains {
 		gains[i] = float32(s.gain.Next())
 	}

@@ -13,6 +13,6 @@
 // mixers would take many seconds.
 //
 // The filters that pick a sideband are ideal. Real ones, with their loss and phase, can be
-// given for each basic band, at the terminals and at a [Station]. The mixers are real too: a translation whose two products overlap lets both
-// through, as it would in a real rack.
+// given for each basic band, at the terminals and at a [Station]. The mixers are real too: a
+// translation whose two products overlap lets both through, as it would in a real rack.
 package plain

@@ -21,46 +21,92 @@ type Audio struct {
 	FullScale float64
 }
 
-// html encodes the recording straight into the page, so that it is never held twice.
-func (a Audio) html(w io.Writer, page *template.Template) error {
+// The layout of a WAV file of mono 16-bit PCM.
+const (
+	wavFormatPCM      = 1
+	wavChannels       = 1
+	wavBitsPerSample  = 16
+	wavBytesPerSample = wavBitsPerSample / 8
+	// wavFormatBytes is the length of the body of the "fmt " chunk.
+	wavFormatBytes = 16
+	// wavHeaderRestBytes is how much of the header follows the RIFF chunk's own length.
+	wavHeaderRestBytes = 36
+)
+
+// samplesPerWrite bounds the memory that encoding a recording takes.
+const samplesPerWrite = 4096
+
+// writeHTML writes a player whose source is a data URL. It encodes the recording straight into the
+// page, so that it is never held twice.
+func (a Audio) writeHTML(w io.Writer, page *template.Template) error {
 	if a.RateHz <= 0 {
 		return fmt.Errorf("%q has a sample rate of %d Hz", a.Title, a.RateHz)
 	}
+
+	// The template leaves the URL's data empty. Cut its output there.
 	var player strings.Builder
 	if err := page.ExecuteTemplate(&player, "audio", a); err != nil {
 		return err
 	}
 	const endOfSource = `"></audio>`
 	before, after, _ := strings.Cut(player.String(), endOfSource)
+
 	if _, err := io.WriteString(w, before); err != nil {
 		return err
 	}
 	encoder := base64.NewEncoder(base64.StdEncoding, w)
-	if err := cmp.Or(a.writeWAV(encoder), encoder.Close()); err != nil {
+	if err := a.writeWAV(encoder); err != nil {
+		return err
+	}
+	if err := encoder.Close(); err != nil {
 		return err
 	}
 	_, err := io.WriteString(w, endOfSource+after)
 	return err
 }
 
-// writeWAV states the true length in its header, which a browser needs in order to seek.
+// writeWAV writes the recording as a WAV file, rounded and clipped to 16 bits.
 func (a Audio) writeWAV(w io.Writer) error {
-	le, size := binary.LittleEndian, uint32(2*len(a.Samples))
-	b := le.AppendUint32([]byte("RIFF"), 36+size)
-	b = append(b, "WAVEfmt \x10\x00\x00\x00\x01\x00\x01\x00"...) // PCM, mono
-	b = le.AppendUint32(le.AppendUint32(b, uint32(a.RateHz)), uint32(2*a.RateHz))
-	b = le.AppendUint32(append(b, "\x02\x00\x10\x00data"...), size) // 16 bits
-	_, err := w.Write(b)
-	scale := 32768 / cmp.Or(a.FullScale, 1)
-	for chunk := range slices.Chunk(a.Samples, 4096) {
-		if err != nil {
-			break
-		}
-		b = b[:0]
-		for _, x := range chunk {
-			b = le.AppendUint16(b, uint16(int16(max(-32768, min(32767, math.Round(float64(x)*scale))))))
-		}
-		_, err = w.Write(b)
+	if _, err := w.Write(a.wavHeader()); err != nil {
+		return err
 	}
-	return err
+
+	scale := -math.MinInt16 / cmp.Or(a.FullScale, 1)
+	var encoded []byte
+	for chunk := range slices.Chunk(a.Samples, samplesPerWrite) {
+		encoded = encoded[:0]
+		for _, sample := range chunk {
+			rounded := math.Round(float64(sample) * scale)
+			clipped := int16(max(math.MinInt16, min(math.MaxInt16, rounded)))
+			encoded = binary.LittleEndian.AppendUint16(encoded, uint16(clipped))
+		}
+		if _, err := w.Write(encoded); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// wavHeader returns all of the WAV file that comes before the samples. It states their true
+// length, which a browser needs in order to seek.
+func (a Audio) wavHeader() []byte {
+	order := binary.LittleEndian
+	dataBytes := uint32(wavBytesPerSample * len(a.Samples))
+	bytesPerSecond := uint32(wavBytesPerSample * a.RateHz)
+
+	header := []byte("RIFF")
+	header = order.AppendUint32(header, wavHeaderRestBytes+dataBytes)
+	header = append(header, "WAVE"...)
+
+	header = append(header, "fmt "...)
+	header = order.AppendUint32(header, wavFormatBytes)
+	header = order.AppendUint16(header, wavFormatPCM)
+	header = order.AppendUint16(header, wavChannels)
+	header = order.AppendUint32(header, uint32(a.RateHz))
+	header = order.AppendUint32(header, bytesPerSecond)
+	header = order.AppendUint16(header, wavChannels*wavBytesPerSample)
+	header = order.AppendUint16(header, wavBitsPerSample)
+
+	header = append(header, "data"...)
+	return order.AppendUint32(header, dataBytes)
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"html/template"
 	"io"
-	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -21,7 +20,7 @@ type Figure struct {
 }
 
 // A Curve is a line through points, which are marked if they are few. A value that is not
-// finite leaves a gap. A long curve is thinned to what can be seen, and keeps its peaks.
+// finite leaves a gap. A long curve is decimated to what can be seen, and keeps its peaks.
 type Curve struct {
 	// Name, if given, goes in the legend.
 	Name string
@@ -41,134 +40,156 @@ type Limit struct {
 	X, Y  []float64
 }
 
-const markedPoints = 32 // the most that a curve may have and still show each
+// These are design values.
+const (
+	// maxMarkedPoints is the most points that a curve may have and still show each.
+	maxMarkedPoints = 32
 
-func (f Figure) html(w io.Writer, page *template.Template) error { return pictureHTML(w, page, f) }
-func (f Figure) words() (title, caption string)                  { return f.Title, f.Caption }
+	// xMarginShare and yMarginShare are the parts of the data's range that are left free at each end.
+	xMarginShare = 0.015
+	yMarginShare = 0.08
 
-func (f Figure) layOut(width vg.Length) (drawing, error) {
-	var xs, ys []float64
-	for _, c := range f.Curves {
-		if len(c.X) != len(c.Y) {
-			return drawing{}, fmt.Errorf("curve %q has %d values of x and %d of y", c.Name, len(c.X), len(c.Y))
-		}
-		xs, ys = append(xs, c.X...), append(ys, c.Y...)
-	}
-	for _, l := range f.Limits {
-		if len(l.X) != len(l.Y) && !l.across() {
-			return drawing{}, fmt.Errorf("limit %q has %d values of x and %d of y", l.Name, len(l.X), len(l.Y))
-		}
-		xs, ys = append(xs, l.X...), append(ys, l.Y...)
-	}
-	f.X, f.Y = f.X.fit(xs, 0.015), f.Y.fit(ys, 0.08)
+	// A figure is figureBaseHeight high, and one point more for every figureWidthPerHeight of its width.
+	figureBaseHeight     vg.Length = 160
+	figureWidthPerHeight vg.Length = 9
 
-	var keys []key
-	for i, c := range f.Curves {
-		keys = append(keys, key{c.Name, func(dst draw.Canvas) {
-			if c.Scatter {
-				dot(dst, c.pen(i), dst.Center())
-			} else {
-				lineKey("", c.pen(i)).sample(dst)
-			}
-		}})
-	}
-	for _, l := range f.Limits {
-		keys = append(keys, lineKey(l.Name, pen(red, 1)))
-	}
-	return stack(legend(keys, width), axes(f.X, f.Y, width, 160+width/9, f.paintMask, grid, f.paintLines)), nil
+	curveLineWidth vg.Length = 1.3
+	limitLineWidth vg.Length = 1
+	dashLength     vg.Length = 4
+	dashGap        vg.Length = 2.5
+)
+
+func (f Figure) writeHTML(w io.Writer, page *template.Template) error {
+	return writePicture(w, page, f)
 }
 
-func (l Limit) across() bool { return len(l.X) == 0 && len(l.Y) == 1 }
+func (f Figure) titleAndCaption() (title, caption string) { return f.Title, f.Caption }
 
+// layOut returns the legend, and under it the graph with its axes fitted to the curves and limits.
+func (f Figure) layOut(width vg.Length) (drawing, error) {
+	xs, ys, err := f.allValues()
+	if err != nil {
+		return drawing{}, err
+	}
+	// f is a copy, so the layers below see the fitted axes and the caller does not.
+	f.X = f.X.fit(xs, xMarginShare)
+	f.Y = f.Y.fit(ys, yMarginShare)
+
+	height := figureBaseHeight + width/figureWidthPerHeight
+	plotted := f.graph().layOut(width, height, f.paintMask, paintGrid, f.paintLimits, f.paintCurves)
+	return stack(legend(f.legendEntries(), width), plotted), nil
+}
+
+func (f Figure) graph() graph { return graph{x: f.X, y: f.Y} }
+
+// allValues returns the coordinates of all the figure's curves and limits, for its axes to fit. It
+// refuses any whose values of x and y do not pair up.
+func (f Figure) allValues() (xs, ys []float64, err error) {
+	for _, curve := range f.Curves {
+		if len(curve.X) != len(curve.Y) {
+			return nil, nil, fmt.Errorf("curve %q has %d values of x and %d of y",
+				curve.Name, len(curve.X), len(curve.Y))
+		}
+		xs = append(xs, curve.X...)
+		ys = append(ys, curve.Y...)
+	}
+	for _, limit := range f.Limits {
+		if len(limit.X) != len(limit.Y) && !limit.isConstant() {
+			return nil, nil, fmt.Errorf("limit %q has %d values of x and %d of y",
+				limit.Name, len(limit.X), len(limit.Y))
+		}
+		xs = append(xs, limit.X...)
+		ys = append(ys, limit.Y...)
+	}
+	return xs, ys, nil
+}
+
+// legendEntries returns an entry for each curve and then each limit, drawn as it is in the graph.
+func (f Figure) legendEntries() []legendEntry {
+	var entries []legendEntry
+	for i, curve := range f.Curves {
+		if curve.Scatter {
+			entries = append(entries, dotEntry(curve.Name, curve.pen(i).Color))
+		} else {
+			entries = append(entries, lineEntry(curve.Name, curve.pen(i)))
+		}
+	}
+	for _, limit := range f.Limits {
+		entries = append(entries, lineEntry(limit.Name, limitPen()))
+	}
+	return entries
+}
+
+// isConstant reports whether the limit is one value that runs right across the figure.
+func (l Limit) isConstant() bool { return len(l.X) == 0 && len(l.Y) == 1 }
+
+func limitPen() draw.LineStyle { return pen(red, limitLineWidth) }
+
+// pen returns the style of a curve, given its index in the figure. When the colours run out they
+// are used again, dashed every other time round.
 func (c Curve) pen(index int) draw.LineStyle {
-	style := pen(curveColours[index%len(curveColours)], 1.3)
-	if c.Dashed || index/len(curveColours)%2 == 1 {
-		style.Dashes = []vg.Length{4, 2.5}
+	style := pen(curveColours[index%len(curveColours)], curveLineWidth)
+	round := index / len(curveColours)
+	if c.Dashed || round%2 == 1 {
+		style.Dashes = []vg.Length{dashLength, dashGap}
 	}
 	return style
 }
 
-func dot(c draw.Canvas, style draw.LineStyle, at vg.Point) {
-	c.DrawGlyph(draw.GlyphStyle{Color: style.Color, Radius: 2, Shape: draw.CircleGlyph{}}, at)
-}
-
+// paintMask is the layer that shades the forbidden side of each limit, out to the edge of the graph.
 func (f Figure) paintMask(c draw.Canvas, p *plot.Plot) {
-	for _, l := range f.Limits {
-		edge := c.Min.Y
-		if l.Upper {
-			edge = c.Max.Y
+	for _, limit := range f.Limits {
+		edgeY := c.Min.Y
+		if limit.Upper {
+			edgeY = c.Max.Y
 		}
-		for _, run := range f.limitRuns(c, p, l) {
-			area := slices.Concat(run, []vg.Point{{X: run[len(run)-1].X, Y: edge}, {X: run[0].X, Y: edge}})
+		for _, line := range f.limitPolylines(c, p, limit) {
+			first := line[0]
+			last := line[len(line)-1]
+			backAlongEdge := []vg.Point{{X: last.X, Y: edgeY}, {X: first.X, Y: edgeY}}
+			area := slices.Concat(line, backAlongEdge)
 			c.FillPolygon(paleRed, c.ClipPolygonXY(area))
 		}
 	}
 }
 
-func (f Figure) paintLines(c draw.Canvas, p *plot.Plot) {
-	for _, l := range f.Limits {
-		for _, run := range f.limitRuns(c, p, l) {
-			if len(run) == 1 {
-				dot(c, pen(red, 1), run[0])
+// paintLimits is the layer that draws each limit as a red line, or as a dot where it is one point.
+func (f Figure) paintLimits(c draw.Canvas, p *plot.Plot) {
+	for _, limit := range f.Limits {
+		for _, line := range f.limitPolylines(c, p, limit) {
+			if len(line) == 1 {
+				paintDot(c, red, line[0])
 			}
-			c.StrokeLines(pen(red, 1), c.ClipLinesXY(run)...)
+			c.StrokeLines(limitPen(), c.ClipLinesXY(line)...)
 		}
 	}
+}
+
+// paintCurves is the layer that draws the curves. It marks the points of a scatter and of a short
+// solid curve, and any point that stands alone between gaps.
+func (f Figure) paintCurves(c draw.Canvas, p *plot.Plot) {
 	for i, curve := range f.Curves {
-		for _, run := range f.runs(c, p, curve.X, curve.Y) {
+		style := curve.pen(i)
+		shortAndSolid := len(curve.X) <= maxMarkedPoints && !curve.Dashed
+		for _, line := range f.graph().polylines(c, p, curve.X, curve.Y) {
 			if !curve.Scatter {
-				c.StrokeLines(curve.pen(i), c.ClipLinesXY(run)...)
+				c.StrokeLines(style, c.ClipLinesXY(line)...)
 			}
-			if curve.Scatter || len(run) == 1 || len(curve.X) <= markedPoints && !curve.Dashed {
-				for _, at := range run {
-					dot(c, curve.pen(i), at)
+			if curve.Scatter || shortAndSolid || len(line) == 1 {
+				for _, point := range line {
+					paintDot(c, style.Color, point)
 				}
 			}
 		}
 	}
 }
 
-func (f Figure) limitRuns(c draw.Canvas, p *plot.Plot, l Limit) [][]vg.Point {
-	if l.across() {
-		return f.runs(c, p, []float64{f.X.Min, f.X.Max}, []float64{l.Y[0], l.Y[0]})
+// limitPolylines places a limit on the canvas, as one line for each part between gaps.
+func (f Figure) limitPolylines(c draw.Canvas, p *plot.Plot, limit Limit) [][]vg.Point {
+	if limit.isConstant() {
+		xs := []float64{f.X.Min, f.X.Max}
+		ys := []float64{limit.Y[0], limit.Y[0]}
+		return f.graph().polylines(c, p, xs, ys)
 	}
-	return f.runs(c, p, l.X, l.Y)
-}
-
-// runs places points on the canvas, and cuts them at the gaps into lines that are not empty.
-func (f Figure) runs(c draw.Canvas, p *plot.Plot, xs, ys []float64) [][]vg.Point {
-	toX, toY := p.Transforms(&c)
-	runs := [][]vg.Point{nil}
-	for i, x := range xs {
-		if last := len(runs) - 1; f.X.holds(x) && f.Y.holds(ys[i]) {
-			runs[last] = append(runs[last], vg.Point{X: toX(x), Y: toY(ys[i])})
-		} else if runs[last] != nil {
-			runs = append(runs, nil)
-		}
-	}
-	for i := range runs {
-		runs[i] = thin(runs[i])
-	}
-	return slices.DeleteFunc(runs, func(run []vg.Point) bool { return len(run) == 0 })
-}
-
-// thin keeps the first, lowest, highest and last of the points in each column of the canvas.
-func thin(points []vg.Point) []vg.Point {
-	var kept []vg.Point
-	for len(points) > 0 {
-		n, low, high := 0, 0, 0
-		for ; n < len(points) && (n == 0 || math.Abs(float64(points[n].X-points[0].X)) < 1); n++ {
-			if points[n].Y < points[low].Y {
-				low = n
-			}
-			if points[n].Y > points[high].Y {
-				high = n
-			}
-		}
-		for _, i := range slices.Compact([]int{0, min(low, high), max(low, high), n - 1}) {
-			kept = append(kept, points[i])
-		}
-		points = points[n:]
-	}
-	return kept
+	return f.graph().polylines(c, p, limit.X, limit.Y)
 }

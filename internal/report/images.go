@@ -18,18 +18,22 @@ type Image struct {
 // Images stand side by side, if the page is wide enough.
 type Images []Image
 
-func (images Images) html(w io.Writer, page *template.Template) error {
-	type inline struct {
-		Title  string
-		Source template.URL
-	}
-	var all []inline
-	for _, each := range images {
+// An imageView is an image as its template needs it.
+type imageView struct {
+	Title  string
+	Source template.URL
+}
+
+// writeHTML puts each image inside the page, as a PNG file in a data URL.
+func (images Images) writeHTML(w io.Writer, page *template.Template) error {
+	var views []imageView
+	for _, img := range images {
 		var file bytes.Buffer
-		if err := png.Encode(&file, each.Image); err != nil {
+		if err := png.Encode(&file, img.Image); err != nil {
 			return err
 		}
-		all = append(all, inline{each.Title, template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(file.Bytes()))})
+		dataURL := "data:image/png;base64," + base64.StdEncoding.EncodeToString(file.Bytes())
+		views = append(views, imageView{Title: img.Title, Source: template.URL(dataURL)})
 	}
-	return page.ExecuteTemplate(w, "images", all)
+	return page.ExecuteTemplate(w, "images", views)
 }

@@ -6,146 +6,177 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/longlines-fdm/longlines/group"
 )
 
-// A block is a node of a plan, or a channel, with what it holds.
-type block struct {
+// These are units of frequency, in hertz.
+const (
+	kilohertz = 1e3
+	megahertz = 1e6
+)
+
+// numberDrop is how far below the foot of a triangle the middle of its number lies.
+const numberDrop vg.Length = 7
+
+// A planNode is a block or a channel of a plan, as it lies on the line, with what it holds.
+type planNode struct {
 	group.Node
-	children []*block
+	children []*planNode
 }
 
-// blocksOf returns the tree of a plan as it lies on the line.
-func blocksOf(plan *group.Plan) *block {
-	var root *block
-	add := func(n group.Node) {
-		if root == nil {
-			root = &block{Node: n}
-			return
-		}
-		path := root.towards(n.FirstChannel)
-		parent := path[len(path)-1]
-		parent.children = append(parent.children, &block{Node: n})
+// planTree returns the root of a plan's tree, which has the channels as its leaves.
+func planTree(plan *group.Plan) *planNode {
+	// The plan lists parents before their children.
+	nodes := plan.Nodes()
+	root := &planNode{Node: nodes[0]}
+	for _, node := range nodes[1:] {
+		root.insert(node)
 	}
-	for _, n := range plan.Nodes() {
-		add(n)
-	}
-	lowHz, highHz := plan.VoiceBand()
-	for _, c := range plan.Channels() {
-		from, to := c.CarrierHz+lowHz*float64(c.Sideband), c.CarrierHz+highHz*float64(c.Sideband)
-		add(group.Node{
-			Name: "channel." + strconv.Itoa(c.Number), Kind: group.KindChannel, Sideband: c.Sideband,
-			LowHz: min(from, to), HighHz: max(from, to), FirstChannel: c.Number, LastChannel: c.Number,
+
+	voiceLowHz, voiceHighHz := plan.VoiceBand()
+	for _, channel := range plan.Channels() {
+		oneEdgeHz := channel.CarrierHz + voiceLowHz*float64(channel.Sideband)
+		otherEdgeHz := channel.CarrierHz + voiceHighHz*float64(channel.Sideband)
+		root.insert(group.Node{
+			Name:         "channel." + strconv.Itoa(channel.Number),
+			Kind:         group.KindChannel,
+			Sideband:     channel.Sideband,
+			LowHz:        min(oneEdgeHz, otherEdgeHz),
+			HighHz:       max(oneEdgeHz, otherEdgeHz),
+			FirstChannel: channel.Number,
+			LastChannel:  channel.Number,
 		})
 	}
 	return root
 }
 
-func (b *block) holds(channel int) bool { return b.FirstChannel <= channel && channel <= b.LastChannel }
-
-// towards returns the blocks that hold a channel, from b downward.
-func (b *block) towards(channel int) []*block {
-	for _, child := range b.children {
-		if child.holds(channel) {
-			return append([]*block{b}, child.towards(channel)...)
-		}
-	}
-	return []*block{b}
+// insert adds a node to the tree under n, as a child of the lowest node that holds its first channel.
+func (n *planNode) insert(node group.Node) {
+	path := n.pathTo(node.FirstChannel)
+	parent := path[len(path)-1]
+	parent.children = append(parent.children, &planNode{Node: node})
 }
 
-// number returns the part of the name after the kind, such as "9.1".
-func (b *block) number() string {
-	_, number, _ := strings.Cut(b.Name, ".")
+// holds reports whether a numbered channel is, or is in, the node.
+func (n *planNode) holds(channel int) bool {
+	return n.FirstChannel <= channel && channel <= n.LastChannel
+}
+
+// pathTo returns n, and then each node below it that holds a numbered channel, from the top down.
+func (n *planNode) pathTo(channel int) []*planNode {
+	for _, child := range n.children {
+		if child.holds(channel) {
+			return append([]*planNode{n}, child.pathTo(channel)...)
+		}
+	}
+	return []*planNode{n}
+}
+
+// firstBranching goes down from n past any node whose only child is a block, and returns the first
+// that has several children or a channel. One triangle across a whole picture would say nothing.
+func (n *planNode) firstBranching() *planNode {
+	for len(n.children) == 1 && len(n.children[0].children) > 0 {
+		n = n.children[0]
+	}
+	return n
+}
+
+// number returns the part of the node's name after its kind, such as "9.1".
+func (n *planNode) number() string {
+	_, number, _ := strings.Cut(n.Name, ".")
 	return number
 }
 
-// contents names the kinds of a block's children, such as "supergroups".
-func (b *block) contents() string {
-	var kinds []string
-	for _, child := range b.children {
-		if kind := strings.Replace(child.Kind.String()+"s", "ys", "ies", 1); !slices.Contains(kinds, kind) {
-			kinds = append(kinds, kind)
+// childKinds names the kinds of the node's children, such as "supergroups" or "assemblies and
+// supermastergroups".
+func (n *planNode) childKinds() string {
+	var plurals []string
+	for _, child := range n.children {
+		plural := child.Kind.String() + "s"
+		if child.Kind == group.KindAssembly {
+			plural = "assemblies"
+		}
+		if !slices.Contains(plurals, plural) {
+			plurals = append(plurals, plural)
 		}
 	}
-	return strings.Join(kinds, " and ")
+	return strings.Join(plurals, " and ")
 }
 
-// band leaves out the parts of a line's band that carry no channels.
-func (b *block) band(plan *group.Plan) (lowHz, highHz float64) {
-	if b.Kind == group.KindLine {
+// band returns the node's band on the line. That of the line itself leaves out the ends that carry
+// no channels.
+func (n *planNode) band(plan *group.Plan) (lowHz, highHz float64) {
+	if n.Kind == group.KindLine {
 		return plan.Band()
 	}
-	return b.LowHz, b.HighHz
+	return n.LowHz, n.HighHz
 }
 
-// pilots returns the pilots of a block and of its children, and a band that holds them all.
-func (b *block) pilots(plan *group.Plan) (pilots []group.Pilot, lowHz, highHz float64) {
-	lowHz, highHz = b.band(plan)
-	for _, p := range plan.Pilots() {
-		if p.Block == b.Name || slices.ContainsFunc(b.children, func(c *block) bool { return c.Name == p.Block }) {
-			pilots = append(pilots, p)
-			lowHz, highHz = min(lowHz, p.FrequencyHz), max(highHz, p.FrequencyHz)
+// bandWithPilots returns the node's band, widened to hold its pilots and those of its children.
+func (n *planNode) bandWithPilots(plan *group.Plan) (lowHz, highHz float64) {
+	lowHz, highHz = n.band(plan)
+	for _, pilot := range n.pilots(plan) {
+		lowHz = min(lowHz, pilot.FrequencyHz)
+		highHz = max(highHz, pilot.FrequencyHz)
+	}
+	return lowHz, highHz
+}
+
+// pilots returns the node's own pilots and those of its children, from the lowest on the line.
+func (n *planNode) pilots(plan *group.Plan) []group.Pilot {
+	var pilots []group.Pilot
+	for _, pilot := range plan.Pilots() {
+		ofChild := slices.ContainsFunc(n.children, func(child *planNode) bool { return child.Name == pilot.Block })
+		if pilot.Block == n.Name || ofChild {
+			pilots = append(pilots, pilot)
 		}
 	}
-	return pilots, lowHz, highHz
+	return pilots
 }
 
-func kilohertz(hz float64) string { return strconv.FormatFloat(hz/1000, 'g', 9, 64) }
+// A frequencyScale gives the x of a frequency of the line on some canvas.
+type frequencyScale func(frequencyHz float64) vg.Length
 
-func pilotName(p group.Pilot) string {
-	if p.Role != group.RoleFlat {
-		return fmt.Sprintf("%s pilot %s kHz", p.Role, kilohertz(p.FrequencyHz))
+// paintChildren stands a triangle of a height for each of the node's children on a baseline, with
+// its number beneath if there is room. The one that holds the numbered channel is orange.
+func (n *planNode) paintChildren(c draw.Canvas, toX frequencyScale, baselineY, height vg.Length, channel int) {
+	numbers := labelRow{canvas: c, style: textStyle(labelFontSize, nearBlack), y: baselineY - numberDrop}
+
+	// The child that holds the channel is numbered first, so that it is sure of its room.
+	path := n.pathTo(channel)
+	if len(path) > 1 {
+		holder := path[1]
+		numbers.put(holder.number(), toX((holder.LowHz+holder.HighHz)/2))
 	}
-	return fmt.Sprintf("%s pilot %s kHz", p.Kind, kilohertz(p.FrequencyHz))
-}
 
-// A labelRow is a row of labels that leaves out any which would touch an earlier one.
-type labelRow struct {
-	canvas draw.Canvas
-	y      vg.Length
-	taken  [][2]vg.Length
-}
-
-// put centres a label on x, or as near as the canvas allows, and reports whether it had room.
-func (s *labelRow) put(label string, style text.Style, x vg.Length) bool {
-	const gap = 3
-	width := style.Width(label)
-	left := max(s.canvas.Min.X, min(x-width/2, s.canvas.Max.X-width))
-	for _, span := range s.taken {
-		if left < span[1]+gap && span[0] < left+width+gap {
-			return false
-		}
-	}
-	s.taken = append(s.taken, [2]vg.Length{left, left + width})
-	s.canvas.FillText(style, vg.Point{X: left, Y: s.y}, label)
-	return true
-}
-
-// paintTriangles stands a block's children on a line, numbered beneath. Each is tallest
-// where its channels' voice frequencies are highest. The one that holds the channel is orange.
-func (b *block) paintTriangles(c draw.Canvas, toX func(hz float64) vg.Length, y, height vg.Length, channel int) {
-	numbers := labelRow{canvas: c, y: y - 7}
-	if path := b.towards(channel); len(path) > 1 {
-		numbers.put(path[1].number(), lettering(smallPrint, ink), toX((path[1].LowHz+path[1].HighHz)/2))
-	}
-	for _, child := range b.children {
-		left, right := toX(child.LowHz), toX(child.HighHz)
-		apex, colour := right, paleBlue
-		if child.Sideband == group.Lower {
-			apex = left
-		}
+	for _, child := range n.children {
+		colour := paleBlue
 		if child.holds(channel) {
 			colour = orange
 		}
-		triangle(c, colour, left, right, apex, y, height)
-		numbers.put(child.number(), lettering(smallPrint, ink), (left+right)/2)
+		box := vg.Rectangle{
+			Min: vg.Point{X: toX(child.LowHz), Y: baselineY},
+			Max: vg.Point{X: toX(child.HighHz), Y: baselineY + height},
+		}
+		paintSideband(c, colour, box, child.Sideband)
+		numbers.put(child.number(), (box.Min.X+box.Max.X)/2)
 	}
 }
 
-func channelKey(channel int) key {
-	return key{fmt.Sprint("holds channel ", channel), func(c draw.Canvas) { fillBox(c, orange, c.Min.X, c.Min.Y, c.Max.X, c.Max.Y) }}
+// formatKHz prints a frequency as a number of kilohertz, without the unit.
+func formatKHz(frequencyHz float64) string {
+	const digits = 9 // significant: enough for 1 Hz at 60 MHz
+	return strconv.FormatFloat(frequencyHz/kilohertz, 'g', digits, 64)
+}
+
+// pilotLabel names a flat pilot after its kind of block, and any other after its role:
+// "group pilot 84.08 kHz", "slope pilot 16 kHz".
+func pilotLabel(pilot group.Pilot) string {
+	if pilot.Role != group.RoleFlat {
+		return fmt.Sprintf("%s pilot %s kHz", pilot.Role, formatKHz(pilot.FrequencyHz))
+	}
+	return fmt.Sprintf("%s pilot %s kHz", pilot.Kind, formatKHz(pilot.FrequencyHz))
 }

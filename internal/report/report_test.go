@@ -142,7 +142,7 @@ func TestThinningKeepsPeaks(t *testing.T) {
 		points[i].X = vg.Length(i) / 100
 	}
 	points[4321].Y, points[4322].Y = 7, -7
-	if kept := thin(points); len(kept) > 400 || !slices.Contains(kept, points[4321]) || !slices.Contains(kept, points[4322]) {
+	if kept := decimate(points); len(kept) > 400 || !slices.Contains(kept, points[4321]) || !slices.Contains(kept, points[4322]) {
 		t.Errorf("%d points are kept, or a peak is not", len(kept))
 	}
 }
@@ -180,7 +180,9 @@ func TestNoLabelsOfAnyPlanOverlap(t *testing.T) {
 		plan, _ := group.LookupPlan(name)
 		for _, width := range []vg.Length{wideWidth, narrowWidth} {
 			var labels []*recorder.FillString
-			right := func(l *recorder.FillString) vg.Length { return l.Point.X + lettering(l.Font.Size, ink).Width(l.String) }
+			right := func(l *recorder.FillString) vg.Length {
+				return l.Point.X + textStyle(l.Font.Size, nearBlack).Width(l.String)
+			}
 			for _, action := range record(t, FrequencyPlan{Plan: plan, Channel: (len(plan.Channels()) + 1) / 2}, width) {
 				if l, ok := action.(*recorder.FillString); ok {
 					if right(l) > width || slices.ContainsFunc(labels, func(m *recorder.FillString) bool {
@@ -199,7 +201,7 @@ func TestNoLabelsOfAnyPlanOverlap(t *testing.T) {
 func TestTrianglesShowTheSense(t *testing.T) {
 	plan, _ := group.LookupPlan("g343-1")
 	var canvas recorder.Canvas
-	blocksOf(plan).paintTriangles(draw.NewCanvas(&canvas, 5000, 50), func(hz float64) vg.Length { return vg.Length(hz / 1000) }, 20, 10, 0)
+	planTree(plan).paintChildren(draw.NewCanvas(&canvas, 5000, 50), func(hz float64) vg.Length { return vg.Length(hz / 1000) }, 20, 10, 0)
 	var apexes []vg.Length
 	for _, action := range canvas.Actions {
 		if fill, ok := action.(*recorder.Fill); ok {

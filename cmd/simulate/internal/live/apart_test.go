@@ -27,7 +27,7 @@ func toneDBm0(samples []float32, hz float64) float64 {
 	for i, x := range samples {
 		sum += cmplx.Rect(float64(x)*(1-math.Cos(2*math.Pi*float64(i)/n)), 2*math.Pi*hz*float64(i)/channel.RateHz)
 	}
-	return float64(level.Voice.Level(2 * squared(complex64(sum)) / n / n))
+	return float64(level.Voice.Level(2 * squaredMagnitude(complex64(sum)) / n / n))
 }
 
 // tracks plays on, and returns the left ear of each track.
@@ -101,7 +101,7 @@ func TestASilentFarPartyLeavesNothingInTheirStem(t *testing.T) {
 func TestTheStemsFollowKnobsAndEventsWithoutARebuild(t *testing.T) {
 	r := newRig(t, smallCall+"[[event]]\nat_s = 1.5\nset = { 'b.termination' = 'four-wire', 'faults.fade_db' = 3 }", Recorded, twoTones())
 	r.monitor(Monitor{Ear: EarA, Voice: Recorded, Stems: true})
-	plant := r.plant
+	before := r.current
 	levels := func() (echo, far float64) {
 		r.tracks(0.6)
 		stems := r.tracks(0.1)
@@ -112,18 +112,19 @@ func TestTheStemsFollowKnobsAndEventsWithoutARebuild(t *testing.T) {
 	quieterEcho, quieterFar := levels()
 	near(t, "the fall of the echo", echo-quieterEcho, 10, 0.3)
 	near(t, "the fall of the far voice", far-quieterFar, 5, 0.3)
-	if echo, _ = levels(); echo > -100 || r.plant != plant || r.Status().Rebuilding {
+	echo, _ = levels()
+	if echo > -100 || r.current != before || r.Status().Rebuilding {
 		t.Errorf("a four-wire end leaves an echo of %.1f dBm0, or a rebuild", echo)
 	}
 	must(t, r.SetMonitor(Monitor{Ear: EarA, Voice: Recorded}))
-	if got := dbm0(r.tracks(0.1)[wholeTrack]); got < -40 || r.plant.simulators[ownVoice] != nil {
+	if got := dbm0(r.tracks(0.1)[wholeTrack]); got < -40 || r.current.simulators[ownVoice] != nil {
 		t.Errorf("put together again, the call has %.1f dBm0", got)
 	}
 }
 
 func TestTheReceiverShiftsAndInverts(t *testing.T) {
 	r := newRig(t, smallCall, Recorded, twoTones())
-	c := r.plant.simulators[wholeCall].Channel()
+	c := r.current.simulators[wholeCall].Channel()
 	sign := float64(c.Sideband)
 	r.monitor(Monitor{Ear: EarA, Voice: Recorded, Channel: c.Number})
 	r.hear(silence(0.3))
@@ -147,7 +148,7 @@ func TestTheReceiverShiftsAndInverts(t *testing.T) {
 func TestTheReceiverHearsTheCallOnEveryMedium(t *testing.T) {
 	for _, system := range []string{"g361-1", "g451", "g322-12"} {
 		r := newRig(t, "route = { length_km = 50, fading = false }\ntraffic.load = 'none'\nsystem = '"+system+"'", Recorded, twoTones())
-		c := r.plant.simulators[wholeCall].Channel()
+		c := r.current.simulators[wholeCall].Channel()
 		must(t, r.SetMonitor(Monitor{Ear: EarA, Voice: Recorded, TuneHz: c.CarrierHz, LowerSideband: c.Sideband < 0}))
 		r.hear(silence(0.2))
 		near(t, "the tone on "+system, toneDBm0(r.hear(silence(0.1)), aHz), r.Status().B.Receive, 1.5)

@@ -1,11 +1,8 @@
 package live
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
-	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -13,216 +10,210 @@ import (
 	"github.com/longlines-fdm/longlines/internal/files/keys"
 )
 
-// An Ear is the place from which the call is heard.
-type Ear string
+// maxBufferingMs is far more than any sound device needs, so that a slip is an error.
+const maxBufferingMs = 5000
 
-// The ears. Both puts A on the left and B on the right.
-const (
-	EarA    Ear = "a"
-	EarB    Ear = "b"
-	EarBoth Ear = "both"
-)
-
-// A Voice is what the listener's own party says. That is A, unless the ear is B's.
-type Voice string
-
-const (
-	// Recorded plays the engine's recordings, and ignores the input.
-	Recorded Voice = "recorded"
-	// Microphone takes the input as a live talker, who hears the buffering as delay.
-	Microphone Voice = "microphone"
-	// Playback takes the input as a recording.
-	Playback Voice = "playback"
-)
-
-// A Monitor says how the listener is joined to the call.
-type Monitor struct {
-	Ear   Ear   `json:"ear"`
-	Voice Voice `json:"voice"`
-	// Channel, unless zero, is heard instead of the ear, as B's terminal receives it.
-	Channel int `json:"channel"`
-	// TuneHz, unless zero, is the carrier of a receiver on the line that reaches B, which is heard
-	// instead. The engine needs an [Analyser] for it.
-	TuneHz        float64 `json:"tune_hz"`
-	LowerSideband bool    `json:"lower_sideband"`
-	// Stems takes what the ear hears apart, into [Tracks]. That is three or four times the work.
-	Stems bool `json:"stems"`
-	// Ideal swaps the plant for a circuit as loud, with no noise, distortion, fault or echo.
-	Ideal    bool    `json:"ideal"`
-	VolumeDB float64 `json:"volume_db"`
-}
-
-func (m Monitor) check() error {
-	switch {
-	case !slices.Contains([]Ear{EarA, EarB, EarBoth}, m.Ear):
-		return fmt.Errorf("cannot listen as %q: use a, b or both", m.Ear)
-	case !slices.Contains([]Voice{Recorded, Microphone, Playback}, m.Voice):
-		return fmt.Errorf("the voice is %q: use recorded, microphone or playback", m.Voice)
-	case !(m.TuneHz >= 0 && m.TuneHz <= 1e9):
-		return fmt.Errorf("cannot tune to %g Hz: use 0 to 1e9", m.TuneHz)
-	case !(math.Abs(m.VolumeDB) <= 60):
-		return fmt.Errorf("the volume is %g dB: use -60 to 60", m.VolumeDB)
-	}
-	return nil
-}
-
-// near returns the listener's own party: 0 for A, 1 for B.
-func (m Monitor) near() int {
-	if m.Ear == EarB {
-		return 1
-	}
-	return 0
-}
-
-// controls holds the position of each.
+// controls holds the position of every control. Its maps never change once it is published.
 type controls struct {
 	programme *Programme
-	revision  int // counts the changes
-	run       int // counts the starts of a programme
-	happened  int // counts the programme's events so far
-	// edits are the keys that the listener has set, and now are those and the events' together.
-	// Neither map changes once published.
-	edits, now  map[string]string
-	scenario    longlines.Scenario // all that, with only the events still to come
+	// revision counts the changes of the controls.
+	revision int
+	// run counts the starts of a programme, by loading or by restarting.
+	run int
+	// eventsDone counts the programme's events that have happened in this run.
+	eventsDone int
+	// edits are the keys that the listener has set.
+	edits map[string]string
+	// overrides are those and the keys of the events so far. For each key, the latest value stands.
+	overrides map[string]string
+	// scenario is the programme's with the overrides, and with only the events still to come.
+	scenario    longlines.Scenario
 	monitor     Monitor
 	bufferingMs float64
 }
 
-// change publishes the design that follows from an edit. After an error nothing has changed.
+// change applies an edit to a copy of the controls, and publishes the design that follows from
+// them. After an error nothing has changed.
 func (e *Engine) change(edit func(*controls) error) error {
-	asked := time.Now()
+	requestedAt := time.Now()
 	e.editing.Lock()
 	defer e.editing.Unlock()
-	c := e.wanted.Load().controls
-	c.revision++
-	if err := edit(&c); err != nil {
+
+	changed := e.wanted.Load().controls
+	changed.revision++
+	if err := edit(&changed); err != nil {
 		return err
 	}
-	d, err := newDesign(c)
+	d, err := newDesign(changed)
 	if err != nil {
 		return err
 	}
-	if running := e.running.Load(); running != nil {
-		if err := running.prepare(d.simulated); err != nil && e.running.Load() == running { // and has not just been closed
-			return err
-		}
+	if err := e.prepareRunning(d); err != nil {
+		return err
 	}
-	d.asked = asked
+
+	d.requestedAt = requestedAt
 	e.wanted.Store(d)
 	return nil
 }
 
+// prepareRunning has the running simulators do the slow work for a design, on the caller's goroutine.
+func (e *Engine) prepareRunning(d *design) error {
+	running := e.running.Load()
+	if running == nil {
+		return nil
+	}
+	err := running.prepare(d.simulated)
+	if e.running.Load() != running {
+		return nil // They have just been replaced and closed, so an error says nothing of the design.
+	}
+	return err
+}
+
 // Load starts a programme from its beginning, with the ear that it names.
-func (e *Engine) Load(p *Programme) error {
+func (e *Engine) Load(programme *Programme) error {
 	return e.change(func(c *controls) error {
-		c.load(p)
-		return c.recall(nil)
+		c.load(programme)
+		return c.replaceEdits(nil)
 	})
 }
 
 // Recall puts other edits in place of the listener's. It starts the programme, unless that is playing.
-func (e *Engine) Recall(p *Programme, edits map[string]string) error {
+func (e *Engine) Recall(programme *Programme, edits map[string]string) error {
 	return e.change(func(c *controls) error {
-		if p != c.programme {
-			c.load(p)
+		if programme != c.programme {
+			c.load(programme)
 		}
-		return c.recall(edits)
+		return c.replaceEdits(edits)
 	})
 }
 
 // Restart takes the programme back to its beginning, and keeps the listener's edits.
 func (e *Engine) Restart() error {
 	return e.change(func(c *controls) error {
-		c.run, c.happened = c.run+1, 0
-		return c.recall(c.edits)
+		c.startRun()
+		return c.replaceEdits(c.edits)
 	})
 }
 
 // Set changes scenario keys. A new system is fitted to the rest of the scenario, and what it cannot
 // keep comes back with one that can. After an error nothing has changed.
-func (e *Engine) Set(keys map[string]string) error {
+func (e *Engine) Set(values map[string]string) error {
 	return e.change(func(c *controls) error {
-		asked, err := edited(c.scenario, keys)
-		if err == nil && asked.System == c.scenario.System {
-			err = asked.Validate() // Only a new system may cost other keys their values.
+		requested, err := withKeys(c.scenario, values)
+		if err != nil {
+			return err
 		}
-		c.edits = merged(c.edits, keys)
-		return cmp.Or(err, c.set(keys))
+		// Only a new system may cost other keys their values. Any other change must be valid as it is.
+		if requested.System == c.scenario.System {
+			if err := requested.Validate(); err != nil {
+				return err
+			}
+		}
+		c.edits = mergeKeys(c.edits, values)
+		return c.override(values)
 	})
 }
 
-func (c *controls) load(p *Programme) {
-	c.programme, c.run, c.happened = p, c.run+1, 0
-	c.monitor.Ear, c.monitor.Channel, c.monitor.TuneHz = p.Ear(), 0, 0
-}
-
-func (c *controls) recall(edits map[string]string) error {
-	c.edits, c.now = edits, map[string]string{}
-	for _, event := range c.programme.scenario.Events[:c.happened] {
-		maps.Copy(c.now, event.Set)
-	}
-	return c.set(edits)
-}
-
-func (c *controls) set(keys map[string]string) error {
-	c.now = merged(c.now, keys)
-	s, err := edited(c.programme.scenario, c.now)
-	if err != nil {
-		return err
-	}
-	if s.Events = s.Events[c.happened:]; s.System != c.scenario.System {
-		c.monitor.Channel, c.monitor.TuneHz = 0, 0
-	}
-	c.scenario = fitted(s)
-	return nil
-}
-
-// merged returns a new map, with the keys in their own spelling.
-func merged(older, newer map[string]string) map[string]string {
-	all := map[string]string{}
-	for _, values := range []map[string]string{older, newer} {
-		for key, value := range values {
-			all[strings.ToLower(key)] = value
-		}
-	}
-	return all
-}
-
 // SetMonitor changes how the listener is joined to the call.
-func (e *Engine) SetMonitor(m Monitor) error {
+func (e *Engine) SetMonitor(monitor Monitor) error {
 	return e.change(func(c *controls) error {
-		c.monitor = m
-		return m.check()
+		c.monitor = monitor
+		return monitor.check()
 	})
 }
 
 // SetBuffering says how long a sample takes from the microphone to the ear, outside the
 // engine. For a live talker, half is taken off the extra delay of each direction.
-func (e *Engine) SetBuffering(ms float64) error {
-	if !(ms >= 0 && ms <= 5000) {
-		return fmt.Errorf("the buffering is %g ms: use 0 to 5000", ms)
+func (e *Engine) SetBuffering(bufferingMs float64) error {
+	valid := 0 <= bufferingMs && bufferingMs <= maxBufferingMs
+	if !valid {
+		return fmt.Errorf("the buffering is %g ms: use 0 to %d", bufferingMs, maxBufferingMs)
 	}
 	return e.change(func(c *controls) error {
-		c.bufferingMs = ms
+		c.bufferingMs = bufferingMs
 		return nil
 	})
 }
 
-// runEvent makes the next of the scenario's own events happen. They pass through the
-// controls, so that they show there and outlast a rebuild.
-func (e *Engine) runEvent(run int) error {
+// publishNextEvent makes the next of the scenario's own events happen, unless the given run of the
+// programme is over. Events pass through the controls, so that they show there and outlast a rebuild.
+func (e *Engine) publishNextEvent(run int) error {
 	return e.change(func(c *controls) error {
 		if c.run != run {
 			return nil
 		}
+		values := mergeKeys(c.scenario.Events[0].Set)
+		c.eventsDone++
+
 		// The event takes over from any edit of its keys, or the edits would not give back this call.
-		set := merged(nil, c.scenario.Events[0].Set)
-		c.happened, c.edits = c.happened+1, maps.Clone(c.edits)
-		for key := range set {
+		c.edits = maps.Clone(c.edits)
+		for key := range values {
 			delete(c.edits, key)
 		}
-		return c.set(set)
+		return c.override(values)
 	})
+}
+
+// load starts a run of another programme, heard at the ear that it names.
+func (c *controls) load(programme *Programme) {
+	c.programme = programme
+	c.startRun()
+	c.monitor.Ear = programme.Ear()
+	c.listenAtEar()
+}
+
+// startRun takes the programme back to its beginning, before any of its events.
+func (c *controls) startRun() {
+	c.run++
+	c.eventsDone = 0
+}
+
+// listenAtEar ends any listening to another channel, or to the tunable receiver.
+func (c *controls) listenAtEar() {
+	c.monitor.Channel = 0
+	c.monitor.TuneHz = 0
+}
+
+// replaceEdits works out the scenario afresh: from the programme, its events so far, and then these
+// edits in place of all earlier ones.
+func (c *controls) replaceEdits(edits map[string]string) error {
+	c.edits = edits
+	c.overrides = map[string]string{}
+	for _, event := range c.programme.scenario.Events[:c.eventsDone] {
+		maps.Copy(c.overrides, event.Set)
+	}
+	return c.override(edits)
+}
+
+// override adds values to the overrides, and works out the scenario that follows. It starts from the
+// programme each time, so that what one system could not keep comes back with another.
+func (c *controls) override(values map[string]string) error {
+	c.overrides = mergeKeys(c.overrides, values)
+	scenario, err := withKeys(c.programme.scenario, c.overrides)
+	if err != nil {
+		return err
+	}
+	scenario.Events = scenario.Events[c.eventsDone:]
+
+	// Channels and frequencies mean something else on another system.
+	if scenario.System != c.scenario.System {
+		c.listenAtEar()
+	}
+	c.scenario = fitToSystem(scenario)
+	return nil
+}
+
+// mergeKeys returns a new map of all the given values, with their keys in lower case. Where a key is
+// in several maps, the last one's value stands.
+func mergeKeys(valueMaps ...map[string]string) map[string]string {
+	merged := map[string]string{}
+	for _, values := range valueMaps {
+		for key, value := range values {
+			merged[strings.ToLower(key)] = value
+		}
+	}
+	return merged
 }
 
 // Settings returns the scenario as the controls and its events have left it, and the monitor.
@@ -234,27 +225,44 @@ func (e *Engine) Settings() (longlines.Scenario, Monitor) {
 // Edits returns the programme, and the keys that the listener has changed from it.
 func (e *Engine) Edits() (*Programme, map[string]string) {
 	d := e.wanted.Load()
-	plain := d.programme.scenario
-	s, _ := edited(plain, d.edits) // They have been accepted.
-	_ = plain.Set("system", s.System)
-	edits, usual := Values(s), Values(plain)
-	usual["system"] = d.programme.scenario.System
-	for _, event := range plain.Events[:d.happened] {
-		for key := range merged(nil, event.Set) {
-			if _, undone := d.edits[key]; undone {
-				delete(usual, key)
+	edited, _ := withKeys(d.programme.scenario, d.edits) // They have been accepted once.
+	baseline := d.baselineValues(edited.System)
+
+	changed := map[string]string{}
+	for key, value := range Values(edited) {
+		baselineValue, known := baseline[key]
+		if !known || value != baselineValue {
+			changed[key] = value
+		}
+	}
+	return d.programme, changed
+}
+
+// baselineValues returns the value at which each key does not count as an edit, when the listener
+// has chosen the given system.
+func (c *controls) baselineValues(system string) map[string]string {
+	// A system brings defaults of its own. They are not edits, but the choice of system is.
+	onSystem := c.programme.scenario
+	_ = onSystem.Set("system", system) // It has been accepted once.
+	baseline := Values(onSystem)
+	baseline["system"] = c.programme.scenario.System
+
+	// An edit made after an event has set the same key counts, even if it restores the programme's value.
+	for _, event := range onSystem.Events[:c.eventsDone] {
+		for key := range mergeKeys(event.Set) {
+			if _, ok := c.edits[key]; ok {
+				delete(baseline, key)
 			}
 		}
 	}
-	maps.DeleteFunc(edits, func(key, value string) bool { old, known := usual[key]; return known && value == old })
-	return d.programme, edits
+	return baseline
 }
 
 // Values returns a scenario's keys with their values, in the form that [Engine.Set] takes.
-func Values(s longlines.Scenario) map[string]string {
+func Values(scenario longlines.Scenario) map[string]string {
 	values := map[string]string{}
-	for _, k := range keys.Of("", &s) {
-		values[k.Name] = k.Text()
+	for _, key := range keys.Of("", &scenario) {
+		values[key.Name] = key.Text()
 	}
 	return values
 }

@@ -76,7 +76,7 @@ func TestAWordThatIsNotLiveRebuildsThePlant(t *testing.T) {
 	if err := r.Set(map[string]string{"terminal.filter": "sos"}); err == nil || !strings.Contains(err.Error(), "sos") {
 		t.Errorf("a filter with no coefficients gives %v", err)
 	}
-	if got := r.plant.simulators[wholeCall].Scenario().Terminal.Filter; got != "faulty" {
+	if got := r.current.simulators[wholeCall].Scenario().Terminal.Filter; got != "faulty" {
 		t.Errorf("the plant has the filter %s", got)
 	}
 }
@@ -99,17 +99,19 @@ func TestEditsAndEventsGiveWayToWhicheverCameLast(t *testing.T) {
 		return s.B.Set
 	}
 	r.set("b.set", "short")
-	if r.hear(silence(0.2)); recalled() != "open" {
+	r.hear(silence(0.2))
+	if recalled() != "open" {
 		t.Error("an edit from before the event comes back")
 	}
-	if r.set("b.set", "600"); recalled() != "600" {
+	r.set("b.set", "600")
+	if recalled() != "600" {
 		t.Error("an edit that undoes the event is lost")
 	}
 }
 
 func TestTheNoiseMeterKeepsClearOfAService(t *testing.T) {
 	e := newEngine(t, "system = 'supergroup'\nservice = [{ block = 'group.1.3', file = 'wide.wav' }]", Recorded, Options{})
-	if idle := e.wanted.Load().idle; idle == 0 || 25 <= idle && idle <= 36 {
+	if idle := e.wanted.Load().idleChannel; idle == 0 || 25 <= idle && idle <= 36 {
 		t.Errorf("the idle channel is %d", idle)
 	}
 }

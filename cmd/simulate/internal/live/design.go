@@ -17,16 +17,31 @@ import (
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
+const (
+	// latestEventS is the latest time that an event may have, which no call reaches.
+	latestEventS = 1e7
+	// noPathLossDB is shown as the loss of a path that does not exist.
+	noPathLossDB = 200
+	// maxIdealLossDB bounds the loss, or gain, that the ideal circuit takes over from the real one.
+	// More than this means an end that is open or short.
+	maxIdealLossDB = 40
+)
+
 // A design is what must be simulated to follow the controls. It never changes once published.
 type design struct {
 	controls
-	asked     time.Time
+	// requestedAt is when the change that led to it was asked for.
+	requestedAt time.Time
+	// simulated is the controls' scenario, once the monitor and the buffering are allowed for.
 	simulated longlines.Scenario
-	idle      int // the channel kept free for the noise meter, if any
-	variants  []variant
-	figures   Figures
-	routeMs   float64 // the delay of the route, one way
-	endsMs    float64 // what the ends add to the delay of the listener's echo
+	// idleChannel is the number of the channel that is kept free for the noise meter, or 0.
+	idleChannel int
+	variants    []variant
+	figures     Figures
+	// routeDelayMs is the delay of the route, one way.
+	routeDelayMs float64
+	// endsDelayMs is what the two ends add to the delay of the listener's echo.
+	endsDelayMs float64
 }
 
 // Figures are those of the budget, without echo control.
@@ -38,124 +53,214 @@ type Figures struct {
 	SingingMarginDB float64 `json:"singing_margin_db"`
 }
 
-// neverS is the latest time that an event may have.
-const neverS = 1e7
-
+// newDesign checks the scenario of some controls, and works out all that follows from them without
+// building a simulator.
 func newDesign(c controls) (*design, error) {
-	s := c.scenario
-	if err := s.Validate(); err != nil {
+	simulated, err := c.simulatedScenario()
+	if err != nil {
 		return nil, err
 	}
+	d := &design{controls: c, simulated: simulated}
+	d.variants = d.neededVariants()
+
+	d.endsDelayMs, err = endsDelayMs(simulated, c.monitor.ownParty())
+	if err != nil {
+		return nil, err
+	}
+	links, err := simulated.Links()
+	if err != nil {
+		return nil, err
+	}
+	d.routeDelayMs = simulated.Route.ExtraDelayMs
+	for _, link := range links {
+		d.routeDelayMs += link.DelayMs()
+	}
+
+	lossBudget, err := budget.Draw(withoutNoise(simulated))
+	if err != nil {
+		return nil, err
+	}
+	farEnd := lossBudget.B
+	if c.monitor.ownParty() == partyB {
+		farEnd = lossBudget.A
+	}
+	d.figures = Figures{
+		EchoLossDB:      shownLossDB(farEnd.EchoLossDB - farEnd.EchoControlDB),
+		SingingMarginDB: shownLossDB(lossBudget.Loop.MarginDB),
+	}
+
+	channels := throughChannels(links)
+	if c.monitor.Channel < 0 || c.monitor.Channel > channels {
+		return nil, fmt.Errorf("there is no channel %d: use 1 to %d", c.monitor.Channel, channels)
+	}
+	d.idleChannel = findIdleChannel(simulated, links[0].Plan, lossBudget.Channel, channels)
+	return d, nil
+}
+
+// simulatedScenario checks the controls' scenario, and returns the one that a simulator must run for
+// the listener to hear it.
+func (c *controls) simulatedScenario() (longlines.Scenario, error) {
+	scenario := c.scenario
+	if err := scenario.Validate(); err != nil {
+		return longlines.Scenario{}, err
+	}
+
 	// The engine runs the events itself, but the simulator must build the plant that they need.
-	s.Events = slices.Clone(s.Events)
-	for i := range s.Events {
-		s.Events[i].AtS = neverS
+	scenario.Events = slices.Clone(scenario.Events)
+	for i := range scenario.Events {
+		scenario.Events[i].AtS = latestEventS
 	}
+
 	if c.monitor.Voice == Microphone {
-		s.Route.ExtraDelayMs = max(s.Route.ExtraDelayMs-c.bufferingMs/2, 0)
+		// A live talker hears the buffering as part of the round trip.
+		scenario.Route.ExtraDelayMs = max(scenario.Route.ExtraDelayMs-c.bufferingMs/2, 0)
 		// Late by the buffering, the sidetone would pass for an echo.
-		[]*longlines.End{&s.A, &s.B}[c.monitor.near()].Sidetone = false
+		if c.monitor.ownParty() == partyA {
+			scenario.A.Sidetone = false
+		} else {
+			scenario.B.Sidetone = false
+		}
 	}
-	near, far, err := s.Ends()
-	if err == nil && c.monitor.Ideal {
-		s = idealised(s, near.Ratings(), far.Ratings())
-		near, far, err = s.Ends()
+
+	if !c.monitor.Ideal {
+		return scenario, nil
 	}
+	endA, endB, err := scenario.Ends()
 	if err != nil {
-		return nil, err
+		return longlines.Scenario{}, err
 	}
-	d := &design{controls: c, simulated: s}
-	if d.variants = d.neededVariants(); c.monitor.Ear == EarB {
-		near, far = far, near
-	}
-	d.endsMs = near.Delays().SendMs + far.Delays().EchoMs + near.Delays().ReceiveMs
-	links, err := s.Links()
-	if err != nil {
-		return nil, err
-	}
-	d.routeMs = s.Route.ExtraDelayMs
-	for _, l := range links {
-		d.routeMs += l.DelayMs()
-	}
-	bare := s // whose noise takes no time to work out
-	bare.Route.Model, bare.Traffic.Load, bare.Talkers, bare.Events = line.Ideal, testsignals.None, nil, nil
-	plan, err := budget.Draw(bare)
-	if err != nil {
-		return nil, err
-	}
-	farParty := []budget.Party{plan.B, plan.A}[c.monitor.near()]
-	d.figures = Figures{shownLoss(farParty.EchoLossDB - farParty.EchoControlDB), shownLoss(plan.Loop.MarginDB)}
-	return d, d.chooseChannels(links, plan.Channel)
+	return idealised(scenario, endA.Ratings(), endB.Ratings()), nil
 }
 
-func shownLoss(db float64) float64 {
-	if db >= budget.NoPathDB {
-		return 200
-	}
-	return db
-}
-
-// idealised returns the same call on perfect plant, with the ends' loss moved into the circuit.
-func idealised(s longlines.Scenario, a, b hybrid.Ratings) longlines.Scenario {
+// idealised returns the same call on perfect plant between four-wire ends. The loss of the real ends,
+// whose ratings are a and b, moves into the circuit, so that the call is as loud.
+func idealised(scenario longlines.Scenario, a, b hybrid.Ratings) longlines.Scenario {
 	ideal := longlines.Default()
-	ideal.System, ideal.Definition, ideal.Seed, ideal.Sections, ideal.Traffic = s.System, s.Definition, s.Seed, s.Sections, s.Traffic
-	ideal.Route.LengthKm, ideal.Route.ExtraDelayMs, ideal.Route.Layout = s.Route.LengthKm, s.Route.ExtraDelayMs, s.Route.Layout
-	ideal.Route.Model, ideal.Circuit.Channel, ideal.Circuit.Tandem = line.Ideal, s.Circuit.Channel, s.Circuit.Tandem
-	ideal.A.Termination, ideal.B.Termination = "four-wire", "four-wire"
-	ideal.Talkers = slices.DeleteFunc(slices.Clone(s.Talkers), stems.OnSecondSystem)
-	lossDB := s.Circuit.LossDB + (a.SendLossDB+b.ReceiveLossDB+b.SendLossDB+a.ReceiveLossDB)/2
-	const mostDB = 40 // more than this is an end that is open or short
-	if math.Abs(lossDB) < mostDB {
+	ideal.Route.Model = line.Ideal
+	ideal.A.Termination = "four-wire"
+	ideal.B.Termination = "four-wire"
+
+	// What sets the call's delay, its place on the line and its neighbours stays.
+	ideal.System = scenario.System
+	ideal.Definition = scenario.Definition
+	ideal.Seed = scenario.Seed
+	ideal.Sections = scenario.Sections
+	ideal.Traffic = scenario.Traffic
+	ideal.Route.LengthKm = scenario.Route.LengthKm
+	ideal.Route.ExtraDelayMs = scenario.Route.ExtraDelayMs
+	ideal.Route.Layout = scenario.Route.Layout
+	ideal.Circuit.Channel = scenario.Circuit.Channel
+	ideal.Circuit.Tandem = scenario.Circuit.Tandem
+	ideal.Talkers = slices.DeleteFunc(slices.Clone(scenario.Talkers), stems.OnSecondSystem)
+
+	bothWaysDB := a.SendLossDB + b.ReceiveLossDB + b.SendLossDB + a.ReceiveLossDB
+	lossDB := scenario.Circuit.LossDB + bothWaysDB/2
+	if math.Abs(lossDB) < maxIdealLossDB {
 		ideal.Circuit.LossDB = lossDB
 	}
 	return ideal
 }
 
-// chooseChannels checks the monitored channel, and finds one near the circuit to leave idle.
-func (d *design) chooseChannels(links []longlines.Link, circuit int) error {
-	count := math.MaxInt
-	for _, l := range links {
-		count = min(count, len(l.Plan.Channels()))
+// endsDelayMs returns what a scenario's ends add to the delay of a party's echo: out through the near
+// end, round the far end's echo path, and in through the near end again.
+func endsDelayMs(scenario longlines.Scenario, party int) (float64, error) {
+	near, far, err := scenario.Ends()
+	if err != nil {
+		return 0, err
 	}
-	if d.monitor.Channel < 0 || d.monitor.Channel > count {
-		return fmt.Errorf("there is no channel %d: use 1 to %d", d.monitor.Channel, count)
+	if party == partyB {
+		near, far = far, near
 	}
-	number := func(name string) int {
-		if n, relative := keys.Offset(name, map[string]int{"call": circuit, "last": count}); relative {
-			return n
-		}
-		c, _ := links[0].Plan.Find(name) // The scenario is valid.
-		return c.Number
+	return near.Delays().SendMs + far.Delays().EchoMs + near.Delays().ReceiveMs, nil
+}
+
+// withoutNoise returns a scenario with the same losses, whose budget takes no time to work out.
+func withoutNoise(scenario longlines.Scenario) longlines.Scenario {
+	scenario.Route.Model = line.Ideal
+	scenario.Traffic.Load = testsignals.None
+	scenario.Talkers = nil
+	scenario.Events = nil
+	return scenario
+}
+
+// shownLossDB returns a loss of the budget as the meters show it, which is always finite.
+func shownLossDB(lossDB float64) float64 {
+	if lossDB >= budget.NoPathDB {
+		return noPathLossDB
 	}
+	return lossDB
+}
+
+// throughChannels returns how many channels run from end to end: as many as the smallest link has.
+func throughChannels(links []longlines.Link) int {
+	channels := math.MaxInt
+	for _, link := range links {
+		channels = min(channels, len(link.Plan.Channels()))
+	}
+	return channels
+}
+
+// findIdleChannel returns the number of a channel near the call's, and at most lastChannel, that
+// has no talker and no wideband service. It returns 0 if there is none.
+func findIdleChannel(scenario longlines.Scenario, plan *group.Plan, callChannel, lastChannel int) int {
+	hasTalker := map[int]bool{}
+	for _, talker := range scenario.Talkers {
+		hasTalker[channelNumber(talker.Channel, plan, callChannel, lastChannel)] = true
+	}
+
+	// The call's neighbours come last, since it leaks into them.
 	for _, offset := range []int{-2, 2, -3, 3, -4, 4, -1, 1} {
-		n := circuit + offset
-		taken := slices.ContainsFunc(d.simulated.Talkers, func(t longlines.Talker) bool { return number(t.Channel) == n })
-		if n >= 1 && n <= count && !taken && !inService(d.simulated.Services, links[0].Plan, n) {
-			d.idle = n
-			break
+		number := callChannel + offset
+		if number < 1 || number > lastChannel {
+			continue
+		}
+		if !hasTalker[number] && !displacedByService(scenario.Services, plan, number) {
+			return number
 		}
 	}
-	return nil
+	return 0
 }
 
-// inService reports whether a wideband signal has taken a channel's place.
-func inService(services []longlines.Service, plan *group.Plan, number int) bool {
+// channelNumber returns the number of the channel that a valid scenario names, by its number, by its
+// path, or from "call" or "last".
+func channelNumber(name string, plan *group.Plan, callChannel, lastChannel int) int {
+	number, relative := keys.Offset(name, map[string]int{"call": callChannel, "last": lastChannel})
+	if relative {
+		return number
+	}
+	found, _ := plan.Find(name) // The scenario is valid.
+	return found.Number
+}
+
+// displacedByService reports whether a wideband signal has taken the place of a numbered channel.
+func displacedByService(services []longlines.Service, plan *group.Plan, number int) bool {
 	c := plan.Channels()[number-1]
-	hz := c.CarrierHz + float64(c.Sideband)*middleHz
-	return slices.ContainsFunc(plan.Nodes(), func(n group.Node) bool {
-		named := func(v longlines.Service) bool { return strings.EqualFold(strings.TrimSpace(v.Block), n.Name) }
-		return n.LowHz < hz && hz < n.HighHz && slices.ContainsFunc(services, named)
-	})
+	centreHz := c.CarrierHz + float64(c.Sideband)*voiceCentreHz
+	for _, node := range plan.Nodes() {
+		if centreHz <= node.LowHz || centreHz >= node.HighHz {
+			continue
+		}
+		for _, service := range services {
+			if strings.EqualFold(strings.TrimSpace(service.Block), node.Name) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
-// advice says what would most lighten the work.
-func (d *design) advice() string {
-	switch r := d.simulated.Route; {
+// loadAdvice tells the listener what would most lighten the work of simulating the design.
+func (d *design) loadAdvice() string {
+	route := d.simulated.Route
+	leastCrosstalkLossDB := min(route.CrosstalkDB, route.NearEndCrosstalkDB)
+	hasCrosstalk := route.OtherSystem != "" || !math.IsInf(leastCrosstalkLossDB, 1)
+
+	switch {
 	case d.monitor.Stems:
 		return "do without solo and mute, or choose a system with fewer channels"
-	case r.Model == line.Exact:
+	case route.Model == line.Exact:
 		return "use the lumped model instead of the exact one"
-	case r.OtherSystem != "" || !math.IsInf(min(r.CrosstalkDB, r.NearEndCrosstalkDB), 1):
+	case hasCrosstalk:
 		return "choose a system with fewer channels, or a scenario without crosstalk"
 	case d.simulated.Traffic.Load != testsignals.None:
 		return "choose a system with fewer channels, switch the traffic off, or close other programs"

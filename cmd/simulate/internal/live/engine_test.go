@@ -111,10 +111,10 @@ func TestTheEchoDelayShownIsTheOneHeard(t *testing.T) {
 		must(t, r.SetBuffering(c.cardMs+converter.DelayMs()))
 		must(t, r.Prepare(t.Context()))
 		var left []float32
-		for block := range slices.Chunk(pip(c.rateHz), 37) {
-			stereo := make([]float32, 2*len(block))
-			must(t, converter.Process(stereo, block))
-			for i := range block {
+		for chunk := range slices.Chunk(pip(c.rateHz), 37) {
+			stereo := make([]float32, 2*len(chunk))
+			must(t, converter.Process(stereo, chunk))
+			for i := range chunk {
 				left = append(left, stereo[2*i])
 			}
 		}
@@ -148,10 +148,10 @@ func TestARebuildFadesOutAndIn(t *testing.T) {
 		heard = r.hear(tone)
 	}
 	r.set("route.extra_delay_ms", "200")
-	steady, old := slices.Max(heard), r.plant
-	for r.plant == old {
+	steady, old := slices.Max(heard), r.current
+	for r.current == old {
 		last := r.hear(tone)
-		if r.plant != old && (slices.Max(heard[72:]) > steady/4 || slices.Max(last[:8]) > steady/4) {
+		if r.current != old && (slices.Max(heard[72:]) > steady/4 || slices.Max(last[:8]) > steady/4) {
 			t.Error("the sound was cut, not faded")
 		}
 		heard = last
@@ -167,7 +167,7 @@ func TestEventsShowAndOutlastARebuild(t *testing.T) {
 		r.set("route.crosstalk_db", "60") // needs plant that was not built
 		must(t, r.Prepare(t.Context()))
 		shown, _ := r.Settings()
-		if running := r.plant.simulators[wholeCall].Scenario(); shown.B.Set != want || running.B.Set != want || running.Route.CrosstalkDB != 60 {
+		if running := r.current.simulators[wholeCall].Scenario(); shown.B.Set != want || running.B.Set != want || running.Route.CrosstalkDB != 60 {
 			t.Errorf("at %g s b.set shows %s and is %s, want %s", r.Status().Seconds, shown.B.Set, running.B.Set, want)
 		}
 	}
@@ -179,10 +179,10 @@ func TestSingingAndWildInputAreLimited(t *testing.T) {
 	input := silence(1.5)
 	copy(input[500:], []float32{float32(math.NaN()), float32(math.Inf(1)), -1e30})
 	heard := r.hear(input)
-	if peak := max(slices.Max(heard), -slices.Min(heard)); !(peak <= ceiling) || r.Status().SingingMarginDB >= 0 {
+	if peak := max(slices.Max(heard), -slices.Min(heard)); !(peak <= maxOutputPeak) || r.Status().SingingMarginDB >= 0 {
 		t.Errorf("the peak is %g, with a margin of %g dB", peak, r.Status().SingingMarginDB)
 	}
-	near(t, "the singing", dbm0(heard[channel.RateHz:]), float64(level.Voice.Level(sustainedRMS*sustainedRMS)), 1)
+	near(t, "the singing", dbm0(heard[channel.RateHz:]), float64(level.Voice.Level(maxOutputRMS*maxOutputRMS)), 1)
 }
 
 func TestTheIdealCircuitIsAsLoudAndHasNoEcho(t *testing.T) {
@@ -218,7 +218,8 @@ func TestANewSystemDropsWhatItCannotKeep(t *testing.T) {
 	}
 	r.set("system", "group")
 	must(t, r.Prepare(t.Context()))
-	if r.hear(silence(0.1)); r.Status().Channel != 7 {
+	r.hear(silence(0.1))
+	if r.Status().Channel != 7 {
 		t.Errorf("the circuit is on channel %d", r.Status().Channel)
 	}
 }
@@ -239,7 +240,8 @@ func TestPilotAlarmsComeAndGo(t *testing.T) {
 	r := newRig(t, "system = 'group'\ntraffic.load = 'none'", Recorded, Options{})
 	for _, cut := range []string{"true", "false"} {
 		r.set("faults.break", cut)
-		if r.hear(silence(2)); (r.Status().AlarmCount > 0) != (cut == "true") {
+		r.hear(silence(2))
+		if (r.Status().AlarmCount > 0) != (cut == "true") {
 			t.Errorf("with break = %s the alarms are %v", cut, r.Status().Alarms)
 		}
 	}
@@ -254,7 +256,7 @@ func TestThePsophometerFollowsG223(t *testing.T) {
 			tone[i] = float32(level.Voice.Peak(-50) * math.Sin(2*math.Pi*hz*float64(i)/channel.RateHz))
 		}
 		p.add(tone)
-		near(t, "the reading", shown(p.meanSquare), -50+weightDB, 0.1)
+		near(t, "the reading", shownLevelDBm0(p.meanSquare), -50+weightDB, 0.1)
 	}
 }
 

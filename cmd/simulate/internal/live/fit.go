@@ -8,50 +8,79 @@ import (
 	"github.com/longlines-fdm/longlines"
 )
 
-// edited returns a scenario with some keys set. The system comes first, since it brings defaults of its own.
-func edited(s longlines.Scenario, values map[string]string) (longlines.Scenario, error) {
-	if system, named := values["system"]; named {
-		if err := s.Set("system", system); err != nil {
-			return s, err
+// withKeys returns a scenario with some keys set. The system is set first, since it brings defaults
+// of its own.
+func withKeys(scenario longlines.Scenario, values map[string]string) (longlines.Scenario, error) {
+	if system, ok := values["system"]; ok {
+		if err := scenario.Set("system", system); err != nil {
+			return scenario, err
 		}
 	}
 	for _, key := range slices.Sorted(maps.Keys(values)) {
-		if err := s.Set(key, values[key]); err != nil {
-			return s, err
+		if err := scenario.Set(key, values[key]); err != nil {
+			return scenario, err
 		}
 	}
-	return s, nil
+	return scenario, nil
 }
 
-// fitted gives up whichever of the channel number, second system, layout and signalling a scenario's
-// system cannot keep, and moves its talkers to channels that exist.
-func fitted(s longlines.Scenario) longlines.Scenario {
-	if s.Validate() == nil {
-		return s
+// fitToSystem gives up whichever of the layout, signalling, channel number and second system a
+// scenario's system cannot keep, and moves its talkers to channels that exist.
+//
+// The search is greedy. It takes all of those out, and then puts each back in turn if the scenario
+// is valid with it.
+func fitToSystem(wanted longlines.Scenario) longlines.Scenario {
+	if wanted.Validate() == nil {
+		return wanted
 	}
-	fit := s
-	fit.Circuit.Channel, fit.Route.OtherSystem, fit.Route.Layout, fit.Sections, fit.Talkers = "", "", longlines.Direct, nil, nil
-	fit.Circuit.Signalling, fit.Circuit.SignalAB, fit.Circuit.SignalBA = "none", false, false
-	keep := func(restore func()) bool {
-		before := fit
-		if restore(); fit.Validate() == nil {
-			return true
+	fitted := withoutSystemChoices(wanted)
+
+	// tryChange makes a change to fitted if that leaves it valid, and reports whether it did.
+	tryChange := func(change func(*longlines.Scenario)) bool {
+		trial := fitted
+		change(&trial)
+		if trial.Validate() != nil {
+			return false
 		}
-		fit = before
-		return false
+		fitted = trial
+		return true
 	}
-	keep(func() { fit.Route.Layout, fit.Sections = s.Route.Layout, s.Sections })
-	keep(func() {
-		fit.Circuit.Signalling, fit.Circuit.SignalAB, fit.Circuit.SignalBA = s.Circuit.Signalling, s.Circuit.SignalAB, s.Circuit.SignalBA
+
+	tryChange(func(s *longlines.Scenario) {
+		s.Route.Layout = wanted.Route.Layout
+		s.Sections = wanted.Sections
 	})
-	keep(func() { fit.Circuit.Channel = s.Circuit.Channel })
-	keep(func() { fit.Route.OtherSystem = s.Route.OtherSystem })
-	for i, t := range s.Talkers {
-		for _, t.Channel = range []string{t.Channel, "call", fmt.Sprint("call+", i+1), fmt.Sprint("call-", i+1), "1", "last"} {
-			if keep(func() { fit.Talkers = append(fit.Talkers, t) }) {
+	tryChange(func(s *longlines.Scenario) {
+		s.Circuit.Signalling = wanted.Circuit.Signalling
+		s.Circuit.SignalAB = wanted.Circuit.SignalAB
+		s.Circuit.SignalBA = wanted.Circuit.SignalBA
+	})
+	tryChange(func(s *longlines.Scenario) { s.Circuit.Channel = wanted.Circuit.Channel })
+	tryChange(func(s *longlines.Scenario) { s.Route.OtherSystem = wanted.Route.OtherSystem })
+
+	// A talker takes the first of these channels that will do, or is left out.
+	for i, talker := range wanted.Talkers {
+		candidates := []string{talker.Channel, "call", fmt.Sprint("call+", i+1), fmt.Sprint("call-", i+1), "1", "last"}
+		for _, candidate := range candidates {
+			talker.Channel = candidate
+			placed := tryChange(func(s *longlines.Scenario) { s.Talkers = append(s.Talkers, talker) })
+			if placed {
 				break
 			}
 		}
 	}
-	return fit
+	return fitted
+}
+
+// withoutSystemChoices returns a scenario without the settings that only some systems allow.
+func withoutSystemChoices(scenario longlines.Scenario) longlines.Scenario {
+	scenario.Route.Layout = longlines.Direct
+	scenario.Sections = nil
+	scenario.Circuit.Signalling = "none"
+	scenario.Circuit.SignalAB = false
+	scenario.Circuit.SignalBA = false
+	scenario.Circuit.Channel = ""
+	scenario.Route.OtherSystem = ""
+	scenario.Talkers = nil
+	return scenario
 }

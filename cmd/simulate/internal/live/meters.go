@@ -4,20 +4,22 @@ import (
 	"sync"
 	"time"
 
-	"gonum.org/v1/gonum/dsp/window"
-
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
-	"github.com/longlines-fdm/longlines/internal/signal/spectrum"
 	"github.com/longlines-fdm/longlines/level"
 )
 
 const (
 	// floorDBm0 is the lowest level that a meter shows.
 	floorDBm0 = -120
-	// readingFrames is the time over which a level is read.
+	// readingFrames is the time over which a level is read: 50 ms.
 	readingFrames = channel.RateHz / 20
-	shownAlarms   = 4
+	// loadTimeConstantReadings is the time over which the load is averaged: 1 s.
+	loadTimeConstantReadings = 20
+	// maxSafeLoad is the load above which the sound is likely to have gaps. It is a design value.
+	maxSafeLoad = 0.9
+	// shownAlarms is how many alarms a Status holds. They are in an array, so that two can be compared.
+	shownAlarms = 4
 )
 
 // Levels are the powers at one end, in dBm0: at the telephone, and at the four-wire points.
@@ -62,14 +64,19 @@ type Status struct {
 	Advice string  `json:"advice"`
 }
 
-// Overloaded reports whether the machine has too little in hand.
-func (s Status) Overloaded() bool { return s.Load > 0.9 }
+// Overloaded reports whether the machine has too little time to spare.
+func (s Status) Overloaded() bool { return s.Load > maxSafeLoad }
 
+// meters holds the engine's own instruments, and its latest readings.
 type meters struct {
-	spoken, heard [2]power
-	frames        int
-	busy          time.Duration
-	applied       chan struct{}
+	// These belong to the goroutine that plays, and cover the time since the last reading.
+	spoken [2]powerMeter
+	heard  [2]powerMeter
+	frames int
+	busy   time.Duration
+
+	// applied is the channel that Applied returns. It holds one signal.
+	applied chan struct{}
 
 	mu     sync.Mutex
 	status Status
@@ -78,111 +85,118 @@ type meters struct {
 // Status returns the latest readings, which are made twenty times a second.
 func (e *Engine) Status() Status {
 	e.meters.mu.Lock()
-	s := e.meters.status
+	status := e.meters.status
 	e.meters.mu.Unlock()
+
+	// These follow the controls at once, even while nothing plays.
 	d := e.wanted.Load()
-	s.Figures, s.Revision, s.BufferingMs, s.Advice = d.figures, d.revision, d.bufferingMs, d.advice()
-	return s
+	status.Figures = d.figures
+	status.Revision = d.revision
+	status.BufferingMs = d.bufferingMs
+	status.Advice = d.loadAdvice()
+	return status
 }
 
 // Applied signals that a control has reached the simulator.
 func (e *Engine) Applied() <-chan struct{} { return e.meters.applied }
 
-func (e *Engine) noteControl(took time.Duration) {
+// noteControlApplied counts a change that has reached the simulator with some latency, and signals it.
+func (e *Engine) noteControlApplied(latency time.Duration) {
 	m := &e.meters
 	m.mu.Lock()
 	m.status.Controls++
-	m.status.SlowestControlMs = max(m.status.SlowestControlMs, took.Seconds()*1000)
+	m.status.SlowestControlMs = max(m.status.SlowestControlMs, latency.Seconds()*1000)
 	m.mu.Unlock()
+
 	select {
 	case m.applied <- struct{}{}:
-	default:
+	default: // A signal is waiting already.
 	}
 }
 
-// measure takes in the step that has just been made.
-func (e *Engine) measure(frames int, took time.Duration) {
-	m, p, d := &e.meters, e.plant, e.following
-	for i := 0; i < len(m.spoken) && p != nil; i++ {
-		m.spoken[i].add(p.spoken[i][:frames])
-		m.heard[i].add(p.heard[wholeCall][i][:frames])
+// updateMeters takes in the step that has just been made, given its length and the time that it
+// took. It makes a reading when one is due.
+func (e *Engine) updateMeters(frames int, elapsed time.Duration) {
+	m := &e.meters
+	if e.current != nil {
+		for party := range m.spoken {
+			m.spoken[party].add(e.current.spoken[party][:frames])
+			m.heard[party].add(e.current.heard[wholeCall][party][:frames])
+		}
 	}
-	if m.frames, m.busy = m.frames+frames, m.busy+took; m.frames < readingFrames {
-		return
+	m.frames += frames
+	m.busy += elapsed
+	if m.frames >= readingFrames {
+		e.takeReading()
 	}
+}
+
+// takeReading reads every meter into the status, and starts them again.
+func (e *Engine) takeReading() {
+	m := &e.meters
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	s := &m.status
-	s.Load += (m.busy.Seconds()*channel.RateHz/float64(m.frames) - s.Load) / 20
-	m.frames, m.busy = 0, 0
-	if s.Rebuilding = !e.reached; p == nil {
+	status := &m.status
+
+	load := m.busy.Seconds() * channel.RateHz / float64(m.frames)
+	status.Load += (load - status.Load) / loadTimeConstantReadings
+	m.frames = 0
+	m.busy = 0
+	status.Rebuilding = !e.upToDate
+
+	current := e.current
+	if current == nil {
 		return
 	}
-	for i, end := range []*Levels{&s.A, &s.B} {
-		*end = Levels{m.spoken[i].read(), p.send[i].read(), p.receive[i].read(), m.heard[i].read()}
+	status.A = e.readLevels(partyA)
+	status.B = e.readLevels(partyB)
+	status.Seconds = float64(e.frame.Load()) / channel.RateHz
+	status.Channel = current.callChannel
+	status.NoiseDBm0p = shownLevelDBm0(current.noise.meanSquare)
+	status.IdleChannel = current.design.idleChannel
+
+	status.EchoDelayMs = 2*current.oneWayMs + e.following.endsDelayMs
+	if e.following.monitor.Voice == Microphone {
+		status.EchoDelayMs += e.following.bufferingMs
 	}
-	s.Seconds, s.Channel = float64(e.frame.Load())/channel.RateHz, p.circuit
-	s.NoiseDBm0p, s.IdleChannel = shown(p.noise.meanSquare), p.design.idle
-	if s.EchoDelayMs = 2*p.oneWayMs + d.endsMs; d.monitor.Voice == Microphone {
-		s.EchoDelayMs += d.bufferingMs
-	}
-	s.AlarmCount = len(p.alarms)
-	clear(s.Alarms[copy(s.Alarms[:], p.alarms):])
+
+	status.AlarmCount = len(current.alarms)
+	shown := copy(status.Alarms[:], current.alarms)
+	clear(status.Alarms[shown:])
 }
 
-func shown(meanSquare float64) float64 {
+// readLevels reads the four power meters at one party's end of the current simulation.
+func (e *Engine) readLevels(party int) Levels {
+	return Levels{
+		Spoken:  e.meters.spoken[party].readDBm0(),
+		Send:    e.current.send[party].readDBm0(),
+		Receive: e.current.receive[party].readDBm0(),
+		Heard:   e.meters.heard[party].readDBm0(),
+	}
+}
+
+// shownLevelDBm0 returns the level of a voice signal with some mean square, or the meters' floor if
+// that is higher.
+func shownLevelDBm0(meanSquare float64) float64 {
 	return max(float64(level.Voice.Level(meanSquare)), floorDBm0)
 }
 
-// A power averages a signal between readings.
-type power struct {
-	sum   float64
-	count int
+// A powerMeter finds the mean power of a voice signal between readings.
+type powerMeter struct {
+	sumOfSquares float64
+	count        int
 }
 
-func (p *power) add(samples []float32) {
-	for _, x := range samples {
-		p.sum += float64(x) * float64(x)
+func (m *powerMeter) add(samples []float32) {
+	for _, sample := range samples {
+		m.sumOfSquares += float64(sample) * float64(sample)
 	}
-	p.count += len(samples)
+	m.count += len(samples)
 }
 
-func (p *power) read() float64 {
-	meanSquare := p.sum / float64(max(p.count, 1))
-	*p = power{}
-	return shown(meanSquare)
-}
-
-// A psophometer weights each eighth of a second by its spectrum, and averages over about four.
-type psophometer struct {
-	mean       *spectrum.Average
-	weights    []float64
-	readings   int
-	meanSquare float64
-}
-
-func newPsophometer() (*psophometer, error) {
-	const n = 1024
-	mean, err := spectrum.NewAverage(n, n, window.BlackmanHarris)
-	if err != nil {
-		return nil, err
-	}
-	p := &psophometer{mean: mean, weights: make([]float64, n/2)}
-	for k := 1; k < n/2; k++ {
-		p.weights[k] = level.PowerRatio(level.Psophometric(float64(k)*channel.RateHz/n)) / mean.NoiseBins()
-	}
-	return p, nil
-}
-
-func (p *psophometer) add(samples []float32) {
-	if p.mean.Write(samples); p.mean.Frames() == 0 {
-		return
-	}
-	var sum float64
-	for k, weight := range p.weights {
-		sum += weight * p.mean.Power(k)
-	}
-	p.mean.Reset()
-	p.readings = min(p.readings+1, 4)
-	p.meanSquare += (max(sum, 1e-30) - p.meanSquare) / float64(p.readings)
+// readDBm0 returns the level of all that has been added since the last reading, and starts again.
+func (m *powerMeter) readDBm0() float64 {
+	meanSquare := m.sumOfSquares / float64(max(m.count, 1))
+	*m = powerMeter{}
+	return shownLevelDBm0(meanSquare)
 }

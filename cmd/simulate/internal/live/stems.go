@@ -7,8 +7,8 @@ import (
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
-// The tracks that an engine plays. The first has all the sound, except while the call is taken
-// apart: then it is silent, and the stems that follow it add up to what it would have had.
+// The tracks that an engine plays. The first has all the sound, except while the call is separated:
+// then it is silent, and the stems that follow it add up to what it would have had.
 const (
 	wholeTrack = iota
 	farTrack
@@ -21,85 +21,133 @@ const (
 )
 
 // A variant is the call with something left out. All have the same seed and so the same noise, and
-// a stem is what one adds to another.
+// a stem is the difference between what two of them give.
 type variant int
 
 const (
+	// wholeCall leaves nothing out.
 	wholeCall variant = iota
-	ownVoice          // without the far party, or sidetone
-	noVoice           // without either party
-	uncoupled         // and without crosstalk or talkers
-	// Sidetone never leaves the telephone, so it is found on the least of systems, at little cost.
+	// ownVoice is without the far party's voice, and without sidetone.
+	ownVoice
+	// noVoice is without either party's voice.
+	noVoice
+	// uncoupled is without crosstalk or talkers either, which leaves noise.
+	uncoupled
+	// endsAlone is the two ends on the smallest system. Sidetone never leaves the telephone, so it
+	// can be found there at little cost.
 	endsAlone
+	// endsWithoutSidetone is the same without sidetone.
 	endsWithoutSidetone
-	variants
+
+	variantCount
 )
 
-// neededVariants lists those that the design must run.
+const (
+	// wholeLineVariants is how many variants have a whole line to run: those before endsAlone.
+	wholeLineVariants = int(endsAlone)
+	// endsAloneLossDB is the loss of the circuit between the ends alone, so that next to nothing
+	// comes back from the far one.
+	endsAloneLossDB = 60
+)
+
+// neededVariants lists the variants that must run for the design's monitor.
 func (d *design) neededVariants() []variant {
 	if !d.monitor.Stems {
 		return []variant{wholeCall}
 	}
-	all := []variant{wholeCall, ownVoice, noVoice, endsAlone, endsWithoutSidetone}
+	needed := []variant{wholeCall, ownVoice, noVoice, endsAlone, endsWithoutSidetone}
 	if stems.HasCrosstalk(d.simulated) {
-		all = append(all, uncoupled)
+		needed = append(needed, uncoupled)
 	}
-	return all
+	return needed
 }
 
-// threadsOf shares the threads among the variants that have a whole line to run. Each gets a worker if
-// there may be any, or all their work would fall to the caller.
+// threadsOf returns a variant's share of the engine's threads. They go to the variants that have a
+// whole line to run.
 func (d *design) threadsOf(v variant, threads int) int {
-	switch {
-	case !d.monitor.Stems:
+	if !d.monitor.Stems {
 		return threads
-	case v >= endsAlone:
+	}
+	if v >= endsAlone {
 		return 1
 	}
-	return max(threads/int(endsAlone), min(threads, 2))
+	// A simulator's first thread is its caller's. So each gets a second, if there may be two, or all
+	// their work would fall to the caller.
+	return max(threads/wholeLineVariants, min(threads, 2))
 }
 
-// of returns the scenario that the variant runs.
-func (v variant) of(s longlines.Scenario) longlines.Scenario {
+// of returns the scenario that the variant runs, given that of the whole call.
+func (v variant) of(scenario longlines.Scenario) longlines.Scenario {
 	switch v {
 	case uncoupled:
-		s = stems.Uncoupled(s)
-		for i := range s.Talkers {
-			s.Talkers[i].File = "" // A silent talker keeps its channel, so the traffic stays as it was.
+		scenario = stems.Uncoupled(scenario)
+		// A silent talker keeps its channel, so the traffic stays as it was.
+		for i := range scenario.Talkers {
+			scenario.Talkers[i].File = ""
 		}
 	case endsAlone, endsWithoutSidetone:
-		ends := longlines.Default()
-		ends.Seed, ends.A, ends.B = s.Seed, s.A, s.B
-		ends.System, ends.Route.Model, ends.Traffic.Load, ends.Circuit.LossDB = "group", line.Ideal, testsignals.None, 60
-		s = ends
+		scenario = endsOnSmallestSystem(scenario)
 	}
+
 	if v != wholeCall && v != endsAlone {
-		s.A.Sidetone, s.B.Sidetone = false, false
+		scenario.A.Sidetone = false
+		scenario.B.Sidetone = false
 	}
-	return s
+	return scenario
 }
 
-// says returns what A and B say in the variant, given which of them is the listener's own party.
-func (v variant) says(spoken [2][]float32, own int) [2][]float32 {
+// endsOnSmallestSystem returns a scenario's two ends, joined by a lossy circuit on one ideal, idle group.
+func endsOnSmallestSystem(scenario longlines.Scenario) longlines.Scenario {
+	ends := longlines.Default()
+	ends.Seed = scenario.Seed
+	ends.A = scenario.A
+	ends.B = scenario.B
+	ends.System = "group"
+	ends.Route.Model = line.Ideal
+	ends.Traffic.Load = testsignals.None
+	ends.Circuit.LossDB = endsAloneLossDB
+	return ends
+}
+
+// speech returns what A and B say in the variant, given what they say in the whole call and which of
+// them is the listener's own party. Nil is silence.
+func (v variant) speech(spoken [2][]float32, ownParty int) [2][]float32 {
 	switch v {
 	case ownVoice:
-		spoken[1-own] = nil
+		farParty := 1 - ownParty
+		spoken[farParty] = nil
 	case noVoice, uncoupled:
 		clear(spoken[:])
 	}
 	return spoken
 }
 
-// stems takes apart one sample of what a party has heard in this step.
-func (p *plant) stems(party, i int) (s [Tracks]float32) {
-	at := func(v variant) float32 { return p.heard[v][party][i] }
-	if s[noiseTrack] = at(noVoice); p.simulators[uncoupled] != nil {
-		s[noiseTrack], s[crosstalkTrack] = at(uncoupled), at(noVoice)-at(uncoupled)
+// hasStems reports whether the simulation runs the variants that separate the call.
+func (s *simulation) hasStems() bool { return s.simulators[ownVoice] != nil }
+
+// stemSamples separates sample i of what a party has heard in the latest step into a sample for each
+// track. They add up to what the party heard in the whole call.
+func (s *simulation) stemSamples(party, i int) [Tracks]float32 {
+	heardIn := func(v variant) float32 { return s.heard[v][party][i] }
+
+	var samples [Tracks]float32
+	if s.simulators[uncoupled] != nil {
+		samples[noiseTrack] = heardIn(uncoupled)
+		samples[crosstalkTrack] = heardIn(noVoice) - heardIn(uncoupled)
+	} else {
+		samples[noiseTrack] = heardIn(noVoice)
 	}
-	s[sidetoneTrack] = at(endsAlone) - at(endsWithoutSidetone)
-	s[echoTrack], s[farTrack] = at(ownVoice)-at(noVoice), at(wholeCall)-s[sidetoneTrack]-at(ownVoice)
-	if party != p.design.monitor.near() {
-		s[echoTrack], s[farTrack] = s[farTrack], s[echoTrack]
+	samples[sidetoneTrack] = heardIn(endsAlone) - heardIn(endsWithoutSidetone)
+
+	// The listener's voice is an echo to the listener, and the far voice to the other party.
+	listenersVoice := heardIn(ownVoice) - heardIn(noVoice)
+	otherVoice := heardIn(wholeCall) - samples[sidetoneTrack] - heardIn(ownVoice)
+	if party == s.design.monitor.ownParty() {
+		samples[echoTrack] = listenersVoice
+		samples[farTrack] = otherVoice
+	} else {
+		samples[echoTrack] = otherVoice
+		samples[farTrack] = listenersVoice
 	}
-	return s
+	return samples
 }

@@ -1,0 +1,88 @@
+package live
+
+import (
+	"fmt"
+	"math"
+)
+
+// An Ear is the place from which the call is heard.
+type Ear string
+
+// The ears. Both puts A on the left and B on the right.
+const (
+	EarA    Ear = "a"
+	EarB    Ear = "b"
+	EarBoth Ear = "both"
+)
+
+// A Voice is what the listener's own party says. That is A, unless the ear is B's.
+type Voice string
+
+const (
+	// Recorded plays the engine's recordings, and ignores the input.
+	Recorded Voice = "recorded"
+	// Microphone takes the input as a live talker, who hears the buffering as delay.
+	Microphone Voice = "microphone"
+	// Playback takes the input as a recording.
+	Playback Voice = "playback"
+)
+
+// A Monitor says how the listener is joined to the call.
+type Monitor struct {
+	Ear   Ear   `json:"ear"`
+	Voice Voice `json:"voice"`
+	// Channel, unless zero, is heard instead of the ear, as B's terminal receives it.
+	Channel int `json:"channel"`
+	// TuneHz, unless zero, is the carrier of a receiver on the line that reaches B, which is heard
+	// instead. The engine needs an [Analyser] for it.
+	TuneHz        float64 `json:"tune_hz"`
+	LowerSideband bool    `json:"lower_sideband"`
+	// Stems separates what the ear hears into [Tracks]. That is three or four times the work.
+	Stems bool `json:"stems"`
+	// Ideal swaps the plant for a circuit as loud, with no noise, distortion, fault or echo.
+	Ideal    bool    `json:"ideal"`
+	VolumeDB float64 `json:"volume_db"`
+}
+
+// These bounds lie far beyond any use, so that a slip is an error.
+const (
+	maxTuneHz   = 1e9
+	maxVolumeDB = 60 // either way
+)
+
+// check validates all of the monitor but its channel, which depends on the system.
+func (m Monitor) check() error {
+	if m.Ear != EarA && m.Ear != EarB && m.Ear != EarBoth {
+		return fmt.Errorf("cannot listen as %q: use a, b or both", m.Ear)
+	}
+	if m.Voice != Recorded && m.Voice != Microphone && m.Voice != Playback {
+		return fmt.Errorf("the voice is %q: use recorded, microphone or playback", m.Voice)
+	}
+
+	// Ranges are tested in the positive, so that NaN fails.
+	validTuning := 0 <= m.TuneHz && m.TuneHz <= maxTuneHz
+	if !validTuning {
+		return fmt.Errorf("cannot tune to %g Hz: use 0 to 1e9", m.TuneHz)
+	}
+	validVolume := math.Abs(m.VolumeDB) <= maxVolumeDB
+	if !validVolume {
+		return fmt.Errorf("the volume is %g dB: use %d to %d", m.VolumeDB, -maxVolumeDB, maxVolumeDB)
+	}
+	return nil
+}
+
+// ownParty returns the party for whom the listener speaks.
+func (m Monitor) ownParty() int {
+	if m.Ear == EarB {
+		return partyB
+	}
+	return partyA
+}
+
+// partiesHeard returns the party as whom the left ear hears, and then that of the right ear.
+func (m Monitor) partiesHeard() [2]int {
+	if m.Ear == EarBoth {
+		return [2]int{partyA, partyB}
+	}
+	return [2]int{m.ownParty(), m.ownParty()}
+}

@@ -1,0 +1,298 @@
+package live
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
+)
+
+// lineTap is the tap point of the line from A to B.
+const lineTap = "line.ab"
+
+// A simulation is the simulator of the call, those of any variants, and the instruments that are
+// connected to the call's taps.
+type simulation struct {
+	simulators simulators
+	// design is the one that it was built for. Events may have moved it on since.
+	design *design
+	// frame is its position in the programme.
+	frame int64
+	// audible is true while it is the engine's current one: neither being built nor closed.
+	audible bool
+
+	// spoken and heard hold what each party says and hears in the latest step.
+	spoken [2][stepFrames]float32
+	heard  [variantCount][2][stepFrames]float32
+	// monitored holds that step's samples of the monitored channel, and tuned those of the tunable
+	// receiver. Each is empty unless it is in use.
+	monitored []float32
+	tuned     []float32
+
+	// callChannel is the number of the channel that A and B talk on.
+	callChannel int
+	oneWayMs    float64
+
+	// send and receive read each party's four-wire points, and noise the idle channel.
+	send    [2]powerMeter
+	receive [2]powerMeter
+	noise   *psophometer
+	// alarms are those that stand, oldest first.
+	alarms []longlines.Alarm
+}
+
+// simulators has one for each variant, or nil where a variant does not run.
+type simulators [variantCount]*longlines.Simulator
+
+// prepare has each simulator do the slow work for a change to its variant of a scenario, so that the
+// change itself will not hold up the sound.
+func (all *simulators) prepare(scenario longlines.Scenario) error {
+	for v, simulator := range all {
+		if simulator == nil {
+			continue
+		}
+		if err := simulator.Prepare(variant(v).of(scenario)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// closeFrom closes and forgets the simulators of a variant and of all those after it.
+func (all *simulators) closeFrom(first variant) {
+	for v := first; v < variantCount; v++ {
+		if all[v] != nil {
+			all[v].Close()
+			all[v] = nil
+		}
+	}
+}
+
+// A sinkFunc is a tap that cannot fail.
+type sinkFunc func([]float32)
+
+// Write passes the samples to the function.
+func (f sinkFunc) Write(samples []float32) error {
+	f(samples)
+	return nil
+}
+
+// newSimulation builds the simulators of a design, with the talkers at startFrame of their recordings.
+func (e *Engine) newSimulation(ctx context.Context, d *design, startFrame int64) (*simulation, error) {
+	noise, err := newPsophometer()
+	if err != nil {
+		return nil, err
+	}
+	s := &simulation{design: d, frame: startFrame, noise: noise, monitored: make([]float32, 0, stepFrames)}
+
+	scenario := d.simulated
+	if d.idleChannel > 0 {
+		// A talker with no recording keeps the traffic off the channel.
+		silent := longlines.Talker{Channel: strconv.Itoa(d.idleChannel), Direction: longlines.AB, System: "own"}
+		scenario.Talkers = append(slices.Clip(scenario.Talkers), silent)
+	}
+	openTalker := func(talker longlines.Talker) (longlines.Source, error) {
+		return newLoopedRecording(d.programme.recordings[talker.File], e.periodFrames, startFrame), nil
+	}
+
+	for _, v := range d.variants {
+		options := longlines.Options{Threads: d.threadsOf(v, e.threads), OpenTalker: openTalker}
+		if v == wholeCall {
+			e.connectInstruments(s, &options)
+		}
+		simulator, err := longlines.NewContext(ctx, v.of(scenario), options)
+		if err != nil {
+			s.close()
+			return nil, err
+		}
+		s.simulators[v] = simulator
+	}
+
+	s.callChannel = s.simulators[wholeCall].Channel().Number
+	s.oneWayMs = s.simulators[wholeCall].OneWayMs()
+	return s, nil
+}
+
+// connectInstruments sets the options that lead a simulator's taps and alarms to the meters of a
+// simulation, and its line to the engine's analyser if there is one.
+func (e *Engine) connectInstruments(s *simulation, options *longlines.Options) {
+	sinks := map[string]sinkFunc{
+		"a.send":    s.send[partyA].add,
+		"a.receive": s.receive[partyA].add,
+		"b.send":    s.send[partyB].add,
+		"b.receive": s.receive[partyB].add,
+	}
+	for _, number := range []int{s.design.idleChannel, s.design.monitor.Channel} {
+		if number > 0 {
+			sinks["channel."+strconv.Itoa(number)] = func(samples []float32) { s.takeChannel(number, samples) }
+		}
+	}
+	if e.analyser != nil {
+		sinks[lineTap] = nil // made when the tap is opened, since it needs the line's sample rate
+	}
+
+	options.Taps = slices.Sorted(maps.Keys(sinks))
+	options.OpenTap = func(point string, rateHz int) (longlines.Sink, error) {
+		if point == lineTap {
+			return e.newLineSink(s, rateHz)
+		}
+		return sinks[point], nil
+	}
+	options.OnAlarm = s.noteAlarm
+}
+
+// newLineSink returns the sink that feeds a simulation's line to the analyser, and to a tunable
+// receiver while the monitor asks for one.
+func (e *Engine) newLineSink(s *simulation, rateHz int) (sinkFunc, error) {
+	receiver, err := newReceiver(rateHz)
+	if err != nil {
+		return nil, err
+	}
+	sink := func(samples []float32) {
+		if !s.audible {
+			return
+		}
+		e.analyser.capture(samples, rateHz)
+
+		monitor := e.following.monitor
+		if monitor.TuneHz > 0 {
+			receiver.tune(monitor.TuneHz, monitor.LowerSideband)
+			s.tuned = receiver.process(s.tuned, samples)
+		}
+	}
+	return sink, nil
+}
+
+// takeChannel passes the samples of a tapped channel to the noise meter, to the monitor, or to both.
+func (s *simulation) takeChannel(number int, samples []float32) {
+	if number == s.design.idleChannel {
+		s.noise.add(samples)
+	}
+	if number == s.design.monitor.Channel {
+		s.monitored = append(s.monitored, samples...)
+	}
+}
+
+// noteAlarm takes a regulator's change of state into the list of alarms that stand.
+func (s *simulation) noteAlarm(alarm longlines.Alarm) {
+	s.alarms = slices.DeleteFunc(s.alarms, func(old longlines.Alarm) bool {
+		return old.Direction == alarm.Direction && old.Link == alarm.Link && old.Regulator == alarm.Regulator
+	})
+	if alarm.State != group.PilotNormal {
+		s.alarms = append(s.alarms, alarm)
+	}
+}
+
+// process runs every variant for one step: the first frames of what has been spoken.
+func (s *simulation) process(frames int) error {
+	s.monitored = s.monitored[:0]
+	s.tuned = s.tuned[:0]
+	s.frame += int64(frames)
+
+	spoken := [2][]float32{s.spoken[partyA][:frames], s.spoken[partyB][:frames]}
+	for v, simulator := range s.simulators {
+		if simulator == nil {
+			continue
+		}
+		speech := variant(v).speech(spoken, s.design.monitor.ownParty())
+		heardA := s.heard[v][partyA][:frames]
+		heardB := s.heard[v][partyB][:frames]
+		if err := simulator.Process(heardA, heardB, speech[partyA], speech[partyB]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sound returns what a monitor's ears hear in the latest step, which was so many frames long. That is
+// the tunable receiver or the monitored channel, if either is in use. Otherwise it is what the parties
+// hear, and atTelephones is true.
+func (s *simulation) sound(monitor Monitor, frames int) (left, right []float32, atTelephones bool) {
+	if len(s.tuned) == frames {
+		return s.tuned, s.tuned, false
+	}
+	if monitor.Channel > 0 && len(s.monitored) == frames {
+		return s.monitored, s.monitored, false
+	}
+	parties := monitor.partiesHeard()
+	heard := &s.heard[wholeCall]
+	return heard[parties[0]][:], heard[parties[1]][:], true
+}
+
+// moveTowards brings the simulation as near to a design as an event can, and reports whether it got
+// there. cause is the scenario's own event that led to the design, or the zero value.
+func (s *simulation) moveTowards(d *design, cause longlines.Event) (reached bool) {
+	if d.run != s.design.run || d.monitor.Ideal != s.design.monitor.Ideal {
+		return false
+	}
+
+	reached = s.isEquippedFor(d)
+	for v, simulator := range s.simulators {
+		if simulator == nil {
+			continue
+		}
+		complete := applyLiveKeys(simulator, variant(v).of(d.simulated), cause)
+		if !complete {
+			reached = false
+		}
+	}
+	return reached
+}
+
+// isEquippedFor reports whether the simulation has the tap and the variants that a design's monitor
+// needs. A tap that is no longer heard does no harm.
+func (s *simulation) isEquippedFor(d *design) bool {
+	built := s.design.monitor
+	if d.monitor.Channel != 0 && d.monitor.Channel != built.Channel {
+		return false
+	}
+	for _, v := range d.variants {
+		if s.simulators[v] == nil {
+			return false
+		}
+		if v == ownVoice && d.monitor.ownParty() != built.ownParty() {
+			return false
+		}
+	}
+	return true
+}
+
+// applyLiveKeys gives a simulator one event that sets each live key in which it differs from a target
+// scenario. It reports whether the simulator then matches the target. The event has the ramp of cause,
+// and sets the keys that cause names even if they seem to have their values: one may be ramping there.
+func applyLiveKeys(simulator *longlines.Simulator, target longlines.Scenario, cause longlines.Event) (complete bool) {
+	present := Values(simulator.Scenario())
+	event := longlines.Event{RampS: cause.RampS, Set: map[string]string{}}
+
+	complete = true
+	for _, key := range keys.Of("", &target) {
+		_, namedByCause := cause.Set[key.Name]
+		if key.Text() == present[key.Name] && !namedByCause {
+			continue
+		}
+		if key.Live() {
+			event.Set[key.Name] = key.Text()
+		} else {
+			complete = false
+		}
+	}
+	if len(event.Set) == 0 {
+		return complete
+	}
+
+	// The target is valid, so a refusal means plant that was not built, as for crosstalk.
+	if err := simulator.Apply(event); err != nil {
+		return false
+	}
+	return complete
+}
+
+// close silences the simulation, and closes all its simulators.
+func (s *simulation) close() {
+	s.audible = false
+	s.simulators.closeFrom(wholeCall)
+}

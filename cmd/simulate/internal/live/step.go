@@ -1,0 +1,83 @@
+package live
+
+import (
+	"math"
+
+	"github.com/longlines-fdm/longlines/level"
+)
+
+// step simulates as many frames as the input has, at most stepFrames, and writes their sound into
+// outputs from the index start on. outputs holds the left and right signal of the first track, or of
+// all. While there is nothing to play it leaves them alone.
+func (e *Engine) step(outputs [][]float32, start int, input []float32) error {
+	if !e.isPlayingRunOf(e.following) && e.fadeGain == 0 {
+		return nil
+	}
+	monitor := e.following.monitor
+	frames := len(input)
+
+	e.fillSpoken(e.current, monitor, frames, input)
+	if err := e.current.process(frames); err != nil {
+		return err
+	}
+	e.frame.Store(e.current.frame)
+
+	left, right, atTelephones := e.current.sound(monitor, frames)
+	separate := atTelephones && e.current.hasStems() && len(outputs) == 2*Tracks
+	fadeStep := e.fadeStep()
+	volume := float32(level.Gain(monitor.VolumeDB))
+	for i := range frames {
+		e.fadeGain = min(max(e.fadeGain+fadeStep, 0), 1)
+		limitedLeft, limitedRight := e.limiter.next(volume*left[i], volume*right[i])
+		if !separate {
+			outputs[0][start+i] = e.fadeGain * limitedLeft
+			outputs[1][start+i] = e.fadeGain * limitedRight
+			continue
+		}
+
+		// Whoever mixes the stems must limit them, or a muted voice would make the rest dip.
+		for side, party := range monitor.partiesHeard() {
+			for track, sample := range e.current.stemSamples(party, i) {
+				outputs[2*track+side][start+i] = e.fadeGain * volume * sample
+			}
+		}
+	}
+	return nil
+}
+
+// fadeStep returns the change of the fade's gain in each frame. It is negative if the current
+// simulation is on its way out: its successor is ready, or its run of the programme is over.
+func (e *Engine) fadeStep() float32 {
+	if e.next != nil || !e.isPlayingRunOf(e.following) {
+		return -1.0 / fadeFrames
+	}
+	return 1.0 / fadeFrames
+}
+
+// fillSpoken sets what each party says to a simulation in its next frames. Unless the monitor's
+// voice is Recorded, the listener's own party says the input, and is silent where that falls short.
+// The other party then plays only a recording of the user's: half of the built-in conversation would
+// talk over the listener.
+func (e *Engine) fillSpoken(s *simulation, monitor Monitor, frames int, input []float32) {
+	for party, voice := range e.voices {
+		spoken := s.spoken[party][:frames]
+		clear(spoken)
+
+		switch {
+		case monitor.Voice != Recorded && party == monitor.ownParty():
+			for i, sample := range input {
+				spoken[i] = clampInput(sample)
+			}
+		case monitor.Voice == Recorded || !e.builtInVoices:
+			voice.readAt(spoken, s.frame)
+		}
+	}
+}
+
+// clampInput brings a sample from outside within full scale, and takes NaN as silence.
+func clampInput(sample float32) float32 {
+	if math.IsNaN(float64(sample)) {
+		return 0
+	}
+	return min(max(sample, -1), 1)
+}

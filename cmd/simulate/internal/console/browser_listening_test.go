@@ -55,7 +55,8 @@ func TestThePageLimitsTheStems(t *testing.T) {
 	p.click("#play")
 	var samples []float32
 	eventually(t, "the far voice is loud", func() bool { samples, _ = p.recording(1); return slices.Max(samples) > 0.1 })
-	if samples, _ = p.recording(1); slices.Max(samples) > 0.501 {
+	samples, _ = p.recording(1)
+	if slices.Max(samples) > 0.501 {
 		t.Errorf("the peak is %g of full scale", slices.Max(samples))
 	}
 }

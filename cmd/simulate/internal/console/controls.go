@@ -18,7 +18,7 @@ type control struct {
 	Label string `json:"label"`
 	// Needs is the trait of a medium without which it is hidden.
 	Needs line.Trait `json:"-"`
-	// A control with neither is a switch.
+	// A control with neither a slider nor choices is a switch.
 	Slider  *slider  `json:"slider,omitempty"`
 	Choices []choice `json:"choices,omitempty"`
 }
@@ -32,6 +32,7 @@ type slider struct {
 	Unit string   `json:"unit"`
 }
 
+// A choice is one item of a menu.
 type choice struct {
 	Value string `json:"value"`
 	Label string `json:"label"`
@@ -40,60 +41,108 @@ type choice struct {
 	List   string      `json:"list,omitempty"`
 }
 
-func controls() (all []control) {
-	for _, k := range keys.Of("", &longlines.Scenario{}) {
-		panel, label, shown := strings.Cut(k.Tag.Get("control"), "/")
-		if table, _, _ := strings.Cut(k.Name, "."); panel == "End" {
+// These are design values.
+const (
+	// openEndedSliderRange is the length of a slider whose key's range has no end one way. It is in
+	// the key's unit.
+	openEndedSliderRange = 80
+	// minSliderSteps is the fewest steps that a slider has. A step is a power of ten, so it may have
+	// up to ten times as many.
+	minSliderSteps = 300
+)
+
+// controls returns a control for each key of a scenario that has a tag such as control:"Panel/Label".
+func controls() []control {
+	var all []control
+	for _, key := range keys.Of("", &longlines.Scenario{}) {
+		panel, label, hasControl := strings.Cut(key.Tag.Get("control"), "/")
+		if !hasControl {
+			continue
+		}
+		// The two ends share their tags, but have a panel each: "End A" and "End B".
+		if panel == "End" {
+			table, _, _ := strings.Cut(key.Name, ".")
 			panel += " " + strings.ToUpper(table)
 		}
-		if shown {
-			all = append(all, control{k.Name, panel, label, line.Trait(k.Tag.Get("needs")), newSlider(k), choices(k)})
-		}
+
+		all = append(all, control{
+			Key:     key.Name,
+			Panel:   panel,
+			Label:   label,
+			Needs:   line.Trait(key.Tag.Get("needs")),
+			Slider:  newSlider(key),
+			Choices: choicesOf(key),
+		})
 	}
 	return all
 }
 
-func newSlider(k keys.Key) *slider {
-	const endless, fewestSteps = 80, 100
-	s := &slider{Unit: report.UnitOf(k.Name)}
-	switch s.Min, s.Max = k.Range(); {
-	case s.Min == s.Max:
+// newSlider returns the slider for a key, or nil if the key has no range of numbers.
+func newSlider(key keys.Key) *slider {
+	low, high := key.Range()
+	if low == high {
 		return nil
-	case math.IsInf(s.Max, 0):
-		s.Max, s.Off = s.Min+endless, &s.Max
-	case math.IsInf(s.Min, 0):
-		s.Min, s.Off = s.Max-endless, &s.Min
 	}
-	s.Step = math.Pow10(int(math.Floor(math.Log10((s.Max - s.Min) / fewestSteps / 3))))
-	return s
+
+	var off *float64
+	switch {
+	case math.IsInf(high, 0):
+		high = low + openEndedSliderRange
+		off = &high
+	case math.IsInf(low, 0):
+		low = high - openEndedSliderRange
+		off = &low
+	}
+
+	stepExponent := math.Floor(math.Log10((high - low) / minSliderSteps))
+	return &slider{
+		Min:  low,
+		Max:  high,
+		Step: math.Pow10(int(stepExponent)),
+		Off:  off,
+		Unit: report.UnitOf(key.Name),
+	}
 }
 
-// choices are those of the key's menu or, if it has none, its words.
-func choices(k keys.Key) (all []choice) {
-	if k.Name == "system" {
-		return systems()
+// choicesOf returns the items of a key's tag menu:"value=Label,…". If it has none, it returns the
+// words that the key takes, if any.
+func choicesOf(key keys.Key) []choice {
+	if key.Name == "system" {
+		return systemChoices()
 	}
-	for item := range strings.SplitSeq(k.Tag.Get("menu"), ",") {
-		if value, label, found := strings.Cut(item, "="); found {
-			all = append(all, choice{Value: value, Label: label})
+
+	var choices []choice
+	for item := range strings.SplitSeq(key.Tag.Get("menu"), ",") {
+		value, label, found := strings.Cut(item, "=")
+		if found {
+			choices = append(choices, choice{Value: value, Label: label})
 		}
 	}
-	if all != nil {
-		return all
+	if len(choices) > 0 {
+		return choices
 	}
-	for _, word := range k.Words() {
-		all = append(all, choice{Value: word, Label: strings.ToUpper(word[:1]) + word[1:]})
+
+	for _, word := range key.Words() {
+		capitalised := strings.ToUpper(word[:1]) + word[1:]
+		choices = append(choices, choice{Value: word, Label: capitalised})
 	}
-	return all
+	return choices
 }
 
-func systems() (all []choice) {
-	for _, s := range line.Systems() {
-		label := s.Name
-		if s.Alias != "" {
-			label = fmt.Sprintf("%s (%s)", s.Alias, s.Name)
+// systemChoices returns a choice for each system of the catalogue, listed under its medium.
+func systemChoices() []choice {
+	var choices []choice
+	for _, system := range line.Systems() {
+		label := system.Name
+		if system.Alias != "" {
+			label = fmt.Sprintf("%s (%s)", system.Alias, system.Name)
 		}
-		all = append(all, choice{s.Name, label, s.Medium, s.Medium.Title()})
+		choices = append(choices, choice{
+			Value:  system.Name,
+			Label:  label,
+			Medium: system.Medium,
+			List:   system.Medium.Title(),
+		})
 	}
-	return all
+	return choices
 }

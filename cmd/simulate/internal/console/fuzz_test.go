@@ -38,10 +38,10 @@ func FuzzRequest(f *testing.F) {
 		if r.RateHz != 0 {
 			_, _ = live.NewConverter(c.engine, r.RateHz) // a refusal is as good as a converter
 		}
-		_ = c.grant(r)
-		now, linePlan, err := c.describe(c.engine.Settings())
+		_ = c.apply(r)
+		now, linePlan, err := c.describeSettings()
 		must(t, err)
-		_, err = json.Marshal(update{Settings: now, Plan: newPlan(linePlan), Status: new(c.engine.Status())})
+		_, err = json.Marshal(update{Settings: now, Plan: describePlan(linePlan), Status: new(c.engine.Status())})
 		must(t, err)
 	})
 }

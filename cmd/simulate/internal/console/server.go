@@ -1,11 +1,3 @@
-// Package console serves the browser console: one embedded page, and a WebSocket that
-// joins each copy of it to a live engine of its own.
-//
-// The page's sound card is the only clock. Every few milliseconds the page sends a binary
-// message, a 32-bit serial number and float32 samples of its input, and gets back the same
-// number and as many stereo frames, all little-endian. It plays them a fixed time after it
-// took the input, or not at all. While the monitor asks for stems, the answer has [live.Tracks] such
-// runs of frames, which the page mixes. Text messages are JSON: a request one way, an update the other.
 package console
 
 import (
@@ -31,12 +23,19 @@ import (
 	"github.com/longlines-fdm/longlines/scenarios"
 )
 
+// pageFiles holds the page, with its scripts and styles.
+//
 //go:embed page
-var embedded embed.FS
+var pageFiles embed.FS
 
 const (
+	// maxMessageBytes bounds a message from a page, and the headers of a request.
 	maxMessageBytes = 32 << 10
-	defaultPatience = 10 * time.Second
+	// defaultTimeout is how long the server waits for a browser to read, write or answer.
+	defaultTimeout = 10 * time.Second
+
+	// contentSecurityPolicy lets the page load nothing from elsewhere, and no other page embed it.
+	contentSecurityPolicy = "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'"
 )
 
 // Config describes a console.
@@ -53,76 +52,113 @@ type Config struct {
 	// Threads caps the goroutines of each listener's simulator. Zero means GOMAXPROCS.
 	Threads int
 
-	patience time.Duration // with a listener who does not read
-	voices   [2][]float32  // in place of the built-in conversation
+	// These are for tests.
+
+	// sessionTimeout, unless zero, is how long a session waits for a page that does not read.
+	sessionTimeout time.Duration
+	// voices take the place of the built-in conversation.
+	voices [2][]float32
 }
 
+// A server is the HTTP handler of a console, and what its sessions share.
 type server struct {
 	Config
-	loopback   bool
-	names      []string // of the programmes, in the menu's order
-	programmes map[string]*live.Programme
-	controls   []control
-	seats      chan struct{}
-	routes     *http.ServeMux
+	// onLoopback says that only this machine can reach it.
+	onLoopback bool
+	// programmeNames are the keys of programmes, in the menu's order.
+	programmeNames []string
+	programmes     map[string]*live.Programme
+	controls       []control
+	// sessionSlots is a semaphore, which holds a token for each session that runs.
+	sessionSlots chan struct{}
+	routes       *http.ServeMux
 }
 
-// Serve runs a console until the context ends, and then waits for its listeners to be dismissed.
-func Serve(ctx context.Context, listener net.Listener, c Config) error {
+// Serve runs a console until the context ends, and then waits for its sessions to end.
+func Serve(ctx context.Context, listener net.Listener, config Config) error {
 	defer listener.Close()
+
 	// Sound must not queue for a Go processor behind the simulator's workers, or behind a build.
+	// So there are enough for both of those, and two more.
 	processors := runtime.GOMAXPROCS(0)
-	c.Threads = cmp.Or(c.Threads, processors)
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2*processors + 2))
-	s, err := newServer(c, listener.Addr())
+	config.Threads = cmp.Or(config.Threads, processors)
+	runtime.GOMAXPROCS(2*processors + 2)
+	defer runtime.GOMAXPROCS(processors)
+
+	s, err := newServer(config, listener.Addr())
 	if err != nil {
 		return err
 	}
 	web := &http.Server{
-		Handler: s, BaseContext: func(net.Listener) context.Context { return ctx }, MaxHeaderBytes: maxMessageBytes,
-		ReadTimeout: defaultPatience, WriteTimeout: defaultPatience, IdleTimeout: defaultPatience,
+		Handler:        s,
+		BaseContext:    func(net.Listener) context.Context { return ctx },
+		MaxHeaderBytes: maxMessageBytes,
+		ReadTimeout:    defaultTimeout,
+		WriteTimeout:   defaultTimeout,
+		IdleTimeout:    defaultTimeout,
 	}
-	defer context.AfterFunc(ctx, func() { web.Close() })()
+	stopWatching := context.AfterFunc(ctx, func() { web.Close() })
+	defer stopWatching()
 	if err := web.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 		return err
 	}
-	// Taking every seat waits for the sessions, which Close does not know of.
+
+	// Taking every slot waits for the sessions, which Close does not know of.
 	for range s.Listeners {
-		s.seats <- struct{}{}
+		s.sessionSlots <- struct{}{}
 	}
 	return nil
 }
 
-func newServer(c Config, address net.Addr) (*server, error) {
-	if c.patience == 0 {
-		c.patience = defaultPatience
-	}
-	tcp, isTCP := address.(*net.TCPAddr)
+// newServer returns the handler of a console that listens at an address.
+func newServer(config Config, address net.Addr) (*server, error) {
+	config.sessionTimeout = cmp.Or(config.sessionTimeout, defaultTimeout)
+	tcpAddress, isTCP := address.(*net.TCPAddr)
 	s := &server{
-		Config: c, loopback: isTCP && tcp.IP.IsLoopback(), names: scenarios.Names(), controls: controls(),
-		programmes: map[string]*live.Programme{}, seats: make(chan struct{}, c.Listeners), routes: http.NewServeMux(),
+		Config:       config,
+		onLoopback:   isTCP && tcpAddress.IP.IsLoopback(),
+		controls:     controls(),
+		sessionSlots: make(chan struct{}, config.Listeners),
+		routes:       http.NewServeMux(),
 	}
-	for _, name := range s.names {
-		p, err := builtIn(name)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", name, err)
-		}
-		if c.KeepSystem {
-			p = p.OnSystemOf(c.Programme)
-		}
-		s.programmes[name] = p
+	if err := s.loadProgrammes(); err != nil {
+		return nil, err
 	}
-	if !slices.Contains(s.names, c.Name) {
-		s.names = slices.Insert(s.names, 0, c.Name)
+
+	page, err := fs.Sub(pageFiles, "page")
+	if err != nil {
+		return nil, err
 	}
-	s.programmes[c.Name] = c.Programme
-	page, err := fs.Sub(embedded, "page")
 	s.routes.Handle("GET /", http.FileServerFS(page))
-	s.routes.HandleFunc("GET /live", s.admit)
-	return s, err
+	s.routes.HandleFunc("GET /live", s.serveWebSocket)
+	return s, nil
 }
 
-func builtIn(name string) (*live.Programme, error) {
+// loadProgrammes fills the menu with the built-in scenarios and the server's own programme. That
+// takes the place of any of the same name, and otherwise comes first.
+func (s *server) loadProgrammes() error {
+	s.programmeNames = scenarios.Names()
+	s.programmes = map[string]*live.Programme{}
+	for _, name := range s.programmeNames {
+		programme, err := builtInProgramme(name)
+		if err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+		if s.KeepSystem {
+			programme = programme.OnSystemOf(s.Programme)
+		}
+		s.programmes[name] = programme
+	}
+
+	if !slices.Contains(s.programmeNames, s.Name) {
+		s.programmeNames = slices.Insert(s.programmeNames, 0, s.Name)
+	}
+	s.programmes[s.Name] = s.Programme
+	return nil
+}
+
+// builtInProgramme returns the named built-in scenario, with its talkers' recordings.
+func builtInProgramme(name string) (*live.Programme, error) {
 	text, err := scenarios.Text(name)
 	if err != nil {
 		return nil, err
@@ -131,49 +167,62 @@ func builtIn(name string) (*live.Programme, error) {
 	if err != nil {
 		return nil, err
 	}
-	return live.NewProgramme(scenario, openBuiltIn)
+	return live.NewProgramme(scenario, openBuiltInVoice)
 }
 
-func openBuiltIn(t longlines.Talker) (longlines.Source, error) { return voices.Open(t.File) }
+func openBuiltInVoice(talker longlines.Talker) (longlines.Source, error) {
+	return voices.Open(talker.File)
+}
 
+// ServeHTTP serves the page and its WebSocket, but not under a foreign host name or to a foreign page.
 func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	if !s.knownHost(r.Host) {
-		http.Error(w, "This console does not answer to that host name. Use the address that it printed.", http.StatusForbidden)
+	if !s.isOwnHost(r.Host) {
+		const message = "This console does not answer to that host name. Use the address that it printed."
+		http.Error(w, message, http.StatusForbidden)
 		return
 	}
-	if origin := r.Header.Get("Origin"); origin != "" && !strings.EqualFold(origin, "http://"+r.Host) {
+	origin := r.Header.Get("Origin")
+	if origin != "" && !strings.EqualFold(origin, "http://"+r.Host) {
 		http.Error(w, "This console serves only its own page.", http.StatusForbidden)
 		return
 	}
-	h := w.Header()
-	h.Set("Content-Security-Policy", "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'")
-	h.Set("X-Content-Type-Options", "nosniff")
-	h.Set("Cache-Control", "no-cache")
+
+	header := w.Header()
+	header.Set("Content-Security-Policy", contentSecurityPolicy)
+	header.Set("X-Content-Type-Options", "nosniff")
+	header.Set("Cache-Control", "no-cache")
 	s.routes.ServeHTTP(w, r)
 }
 
-// knownHost refuses other names, which a foreign site could point at this machine.
-func (s *server) knownHost(hostPort string) bool {
-	host := (&url.URL{Host: hostPort}).Hostname()
+// isOwnHost reports whether a request's Host header is an address that the server may have,
+// localhost, or the configured name. Any other name could be one that a foreign site has pointed at
+// this machine, by DNS rebinding.
+func (s *server) isOwnHost(hostPort string) bool {
+	address := url.URL{Host: hostPort}
+	host := address.Hostname()
 	if ip := net.ParseIP(host); ip != nil {
-		return ip.IsLoopback() || !s.loopback
+		return ip.IsLoopback() || !s.onLoopback
 	}
-	return strings.EqualFold(host, "localhost") || host != "" && strings.EqualFold(host, s.Host)
+	isConfiguredName := host != "" && strings.EqualFold(host, s.Host)
+	return isConfiguredName || strings.EqualFold(host, "localhost")
 }
 
-func (s *server) admit(w http.ResponseWriter, r *http.Request) {
+// serveWebSocket accepts a page's connection, if there is a free slot, and runs its session to the end.
+func (s *server) serveWebSocket(w http.ResponseWriter, r *http.Request) {
 	select {
-	case s.seats <- struct{}{}:
-		defer func() { <-s.seats }()
+	case s.sessionSlots <- struct{}{}:
+		defer func() { <-s.sessionSlots }()
 	default:
-		http.Error(w, "The console has all the listeners that it may. Close a page, or raise --listeners.", http.StatusServiceUnavailable)
+		const message = "The console has all the listeners that it may. Close a page, or raise --listeners."
+		http.Error(w, message, http.StatusServiceUnavailable)
 		return
 	}
+
 	conn, err := websocket.Accept(w, r, nil)
 	if err != nil {
 		return // Accept has answered.
 	}
 	defer func() { _ = conn.CloseNow() }()
 	conn.SetReadLimit(maxMessageBytes)
-	s.attend(r.Context(), conn)
+	s.runSession(r.Context(), conn)
 }

@@ -33,7 +33,7 @@ func startConsole(t testing.TB, scenario string, c Config) string {
 	s, err := longlines.Parse([]byte(scenario))
 	must(t, err)
 	c.Name, c.Listeners = "test", max(c.Listeners, 1)
-	c.Programme, err = live.NewProgramme(s, openBuiltIn)
+	c.Programme, err = live.NewProgramme(s, openBuiltInVoice)
 	must(t, err)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
@@ -74,9 +74,9 @@ func dial(t *testing.T, address string) (client, error) {
 	return client{t, conn}, err
 }
 
-// join waits for a seat.
+// join waits for a free slot.
 func join(t *testing.T, address string) (c client) {
-	eventually(t, "a seat is free", func() bool {
+	eventually(t, "a slot is free", func() bool {
 		var err error
 		c, err = dial(t, address)
 		return err == nil
@@ -103,28 +103,29 @@ func (c client) await(wanted func(update) bool) update {
 	c.Helper()
 	for {
 		u, _, err := c.read()
-		if must(c, err); wanted(u) {
+		must(c, err)
+		if wanted(u) {
 			return u
 		}
 	}
 }
 
-// hearVoices exchanges blocks until one is as loud as speech.
+// hearVoices exchanges chunks until one is as loud as speech.
 func (c client) hearVoices() {
 	c.Helper()
 	c.say(`{"rate_hz": 8000}`)
-	const frames = 400
-	block, serial := make([]byte, 4+4*frames), uint32(0)
+	const samples = 400
+	chunk, serial := make([]byte, 4+4*samples), uint32(0)
 	eventually(c, "a voice is heard", func() bool {
 		serial++
-		binary.LittleEndian.PutUint32(block, serial)
-		must(c, c.conn.Write(c.Context(), websocket.MessageBinary, block))
+		binary.LittleEndian.PutUint32(chunk, serial)
+		must(c, c.conn.Write(c.Context(), websocket.MessageBinary, chunk))
 		var sound []byte
 		for err := error(nil); sound == nil; must(c, err) {
 			_, sound, err = c.read()
 		}
-		if len(sound) != 4+8*frames || binary.LittleEndian.Uint32(sound) != serial {
-			c.Fatalf("block %d was answered by %d bytes, numbered %d", serial, len(sound), binary.LittleEndian.Uint32(sound))
+		if len(sound) != 4+8*samples || binary.LittleEndian.Uint32(sound) != serial {
+			c.Fatalf("chunk %d was answered by %d bytes, numbered %d", serial, len(sound), binary.LittleEndian.Uint32(sound))
 		}
 		return math.Abs(float64(math.Float32frombits(binary.LittleEndian.Uint32(sound[4:])))) > 0.005
 	})
@@ -224,13 +225,13 @@ func TestListenersAreCapped(t *testing.T) {
 }
 
 func TestAListenerThatNeverReadsIsDismissed(t *testing.T) {
-	address := startConsole(t, smallCall, Config{Listeners: 2, patience: 2 * time.Second})
+	address := startConsole(t, smallCall, Config{Listeners: 2, sessionTimeout: 2 * time.Second})
 	deaf := join(t, address)
 	deaf.say(`{"rate_hz": 192000, "set": {"system": "supergroup"}}`)
 	dismissed := make(chan struct{})
 	go func() {
-		for block := make([]byte, maxMessageBytes); ; {
-			if err := deaf.conn.Write(t.Context(), websocket.MessageBinary, block); err != nil {
+		for chunk := make([]byte, maxMessageBytes); ; {
+			if err := deaf.conn.Write(t.Context(), websocket.MessageBinary, chunk); err != nil {
 				close(dismissed)
 				return
 			}

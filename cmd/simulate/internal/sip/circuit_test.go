@@ -28,12 +28,12 @@ b.termination = "four-wire"`))
 	return Config{Scenario: s, Options: longlines.Options{Threads: 1}, Log: logged}
 }
 
-// onLine runs a line on the clock of synctest, and returns its log.
-func onLine(t *testing.T, use func(l *line)) string {
+// onCircuit runs a circuit on the clock of synctest, and returns its log.
+func onCircuit(t *testing.T, use func(l *circuit)) string {
 	var logged strings.Builder
 	synctest.Test(t, func(t *testing.T) {
 		ctx, stop := context.WithCancel(t.Context())
-		l, err := newLine(ctx, smallConfig(t, log.New(&logged, "", 0)))
+		l, err := newCircuit(ctx, smallConfig(t, log.New(&logged, "", 0)))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -55,7 +55,7 @@ type talk struct {
 }
 
 // talkOn says a 1 kHz tone by a clock of its own. Every hundredth packet is louder.
-func talkOn(l *line, place int, ppm float64, packets int, stall func(heard int)) *talk {
+func talkOn(l *circuit, end int, ppm float64, packets int, stall func(heard int)) *talk {
 	var mu sync.Mutex
 	k := new(talk)
 	c := newCaller(func(samples []float32) {
@@ -64,19 +64,20 @@ func talkOn(l *line, place int, ppm float64, packets int, stall func(heard int))
 		mu.Unlock()
 		stall(len(k.heardAt))
 	})
-	l.join(place, c)
+	l.join(end, c)
 	for i := range packets {
 		samples := make([]float32, stepFrames)
 		for j := range samples {
-			if samples[j] = 0.05 * float32(math.Sin(float64(j)*math.Pi/4)); i%100 == 50 {
+			samples[j] = 0.05 * float32(math.Sin(float64(j)*math.Pi/4))
+			if i%100 == 50 {
 				samples[j] *= 4
 			}
 		}
 		k.saidAt = append(k.saidAt, time.Now())
 		time.Sleep(time.Duration(float64(stepTime) / (1 + ppm/1e6)))
-		c.say(packet{1, uint32(i * stepFrames), samples, time.Now()})
+		c.enqueue(packet{1, uint32(i * stepFrames), samples, time.Now()})
 	}
-	l.leave(place)
+	l.leave(end)
 	mu.Lock()
 	defer mu.Unlock()
 	return k
@@ -84,7 +85,7 @@ func talkOn(l *line, place int, ppm float64, packets int, stall func(heard int))
 
 // converse holds a call between two clocks.
 func converse(t *testing.T, ppmA, ppmB float64, packets int, stall func(int)) (a, b *talk, logged string) {
-	logged = onLine(t, func(l *line) {
+	logged = onCircuit(t, func(l *circuit) {
 		var both sync.WaitGroup
 		both.Go(func() { a = talkOn(l, 0, ppmA, packets, stall) })
 		time.Sleep(7 * time.Millisecond)
@@ -149,7 +150,7 @@ func TestAStallLeavesNoDelay(t *testing.T) {
 
 func TestEachCallBeginsTheScenarioAgain(t *testing.T) {
 	var calls [2]*talk
-	onLine(t, func(l *line) {
+	onCircuit(t, func(l *circuit) {
 		for i := range calls {
 			calls[i] = talkOn(l, 0, 0, 300, func(int) {})
 			time.Sleep(time.Second)

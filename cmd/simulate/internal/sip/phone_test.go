@@ -34,11 +34,11 @@ type exchange struct {
 	stop    context.CancelFunc
 }
 
-func newExchange(t *testing.T, quiet, patience time.Duration) *exchange {
-	return newExchangeAt(t, "127.0.0.1", quiet, patience)
+func newExchange(t *testing.T, silenceTimeout, replyTimeout time.Duration) *exchange {
+	return newExchangeAt(t, "127.0.0.1", silenceTimeout, replyTimeout)
 }
 
-func newExchangeAt(t *testing.T, host string, quiet, patience time.Duration) *exchange {
+func newExchangeAt(t *testing.T, host string, silenceTimeout, replyTimeout time.Duration) *exchange {
 	t.Parallel()
 	socket := listen(t, host)
 	ctx, stop := context.WithCancel(t.Context())
@@ -47,7 +47,7 @@ func newExchangeAt(t *testing.T, host string, quiet, patience time.Duration) *ex
 	if err != nil {
 		t.Fatal(err)
 	}
-	s.quiet, s.patience = quiet, patience
+	s.silenceTimeout, s.replyTimeout = silenceTimeout, replyTimeout
 	ended := make(chan error)
 	go func() { ended <- s.Serve(ctx, socket) }()
 	t.Cleanup(func() {

@@ -7,83 +7,123 @@ import (
 )
 
 const (
-	frameTime  = time.Second / channel.RateHz
+	// frameTime is the time of one sample: 125 µs.
+	frameTime = time.Second / channel.RateHz
+	// stepFrames is what the circuit simulates at a time, and sends as a packet: 20 ms, the default of
+	// RFC 3551.
 	stepFrames = 160
 	stepTime   = stepFrames * frameTime
-	// jitterTime is how long the promptest packets wait, and so how much later others may be.
-	jitterTime = 40 * time.Millisecond
-	// slipTime is the error at which a buffer slips. It passes half a step, so that no slip undoes the last.
-	slipTime = 15 * time.Millisecond
+
+	// playoutDelay is how long the promptest packets wait, and so how much later others may be.
+	playoutDelay = 40 * time.Millisecond
+	// slipThreshold is the error at which a buffer slips. It is more than half a step, so that no slip
+	// undoes the last.
+	slipThreshold = 15 * time.Millisecond
+
+	// playoutSlots is the capacity of a buffer in samples: about a second. It is a power of two, so
+	// that the slots stay in order when a timestamp wraps round.
+	playoutSlots = 1 << 13
 )
 
-// BufferingMs is the time from the start of a caller's packet until the line's answer to it is sent.
-const BufferingMs = float64((stepTime + jitterTime) / time.Millisecond)
+// BufferingMs is the time from the start of a caller's packet until the circuit's answer to it is sent.
+const BufferingMs = float64((stepTime + playoutDelay) / time.Millisecond)
 
 // A packet is sound from a caller.
 type packet struct {
-	source, timestamp uint32 // as in RTP
-	samples           []float32
-	arrival           time.Time
+	// source is RTP's synchronisation source, and timestamp its count of the first sample.
+	source    uint32
+	timestamp uint32
+	samples   []float32
+	arrival   time.Time
 }
 
-// A playout is a jitter buffer of fixed delay. It files each sample under its timestamp, so
-// packets may be of any size, and come twice or out of order.
-type playout struct {
-	slots [1 << 13]struct {
-		timestamp uint32
-		sample    float32
-	}
-	started      bool
-	source, next uint32
-	concealer    concealer
+// A playoutSlot holds a sample with its timestamp, which tells it from one left over from an earlier lap.
+type playoutSlot struct {
+	timestamp uint32
+	sample    float32
+}
 
-	measured  bool
-	mostEarly time.Duration // of the packets since the last review
+// A playoutBuffer is a jitter buffer of fixed delay. It is a ring that files each sample under its
+// timestamp, so packets may be of any size, and come twice or out of order.
+//
+// It also compares the caller's clock with the circuit's. A packet's lead is how much longer than
+// playoutDelay it will wait. The network only ever delays a packet, so the greatest lead over some
+// time is that of the clock itself.
+type playoutBuffer struct {
+	slots     [playoutSlots]playoutSlot
+	concealer concealer
+
+	// started says that a packet has come, and source is that of the latest.
+	started bool
+	source  uint32
+	// nextTimestamp is that of the next sample to be played.
+	nextTimestamp uint32
+
+	// maxLead is the greatest of the packets since the clock was last checked, if haveLead says that
+	// there were any.
+	haveLead bool
+	maxLead  time.Duration
 }
 
 // add takes a packet, given when the next step is due.
-func (p *playout) add(in packet, due time.Time) {
-	early := func() time.Duration {
-		return due.Sub(in.arrival) + time.Duration(int32(in.timestamp-p.next))*frameTime - jitterTime
+func (b *playoutBuffer) add(p packet, due time.Time) {
+	// Each source has timestamps of its own. Start so that its first packet waits about playoutDelay.
+	if !b.started || p.source != b.source {
+		b.started = true
+		b.source = p.source
+		b.nextTimestamp = p.timestamp
+		b.haveLead = false
+		b.slip(b.leadOf(p, due))
 	}
-	if !p.started || in.source != p.source {
-		p.started, p.source, p.next, p.measured = true, in.source, in.timestamp, false
-		p.slip(early())
+
+	lead := b.leadOf(p, due)
+	if !b.haveLead || lead > b.maxLead {
+		b.haveLead = true
+		b.maxLead = lead
 	}
-	if !p.measured || early() > p.mostEarly {
-		p.measured, p.mostEarly = true, early()
-	}
-	for i, x := range in.samples {
-		timestamp := in.timestamp + uint32(i)
-		slot := &p.slots[timestamp%uint32(len(p.slots))]
-		slot.timestamp, slot.sample = timestamp, x
+
+	for i, sample := range p.samples {
+		timestamp := p.timestamp + uint32(i)
+		b.slots[timestamp%playoutSlots] = playoutSlot{timestamp: timestamp, sample: sample}
 	}
 }
 
-// slip skips or repeats the whole steps nearest to a time, and returns what is left of it.
-func (p *playout) slip(early time.Duration) time.Duration {
-	whole := early.Round(stepTime)
-	p.next += uint32(whole / frameTime)
-	p.concealer.interrupt()
-	return early - whole
+// leadOf returns how much longer than playoutDelay a packet will have waited when it is played, given
+// when the next step is due.
+func (b *playoutBuffer) leadOf(p packet, due time.Time) time.Duration {
+	framesAhead := int32(p.timestamp - b.nextTimestamp) // signed, since timestamps wrap round
+	wait := due.Sub(p.arrival) + time.Duration(framesAhead)*frameTime
+	return wait - playoutDelay
 }
 
-// review slips if it must, and returns how far the caller's clock is still ahead of the line's.
-func (p *playout) review() time.Duration {
-	if !p.measured {
+// slip takes up the whole number of steps nearest to a lead: it skips them, or repeats them if the
+// lead is negative. It returns the lead that is left.
+func (b *playoutBuffer) slip(lead time.Duration) time.Duration {
+	slipped := lead.Round(stepTime)
+	b.nextTimestamp += uint32(slipped / frameTime)
+	b.concealer.interrupt()
+	return lead - slipped
+}
+
+// checkClock slips if the caller's clock has drifted too far from the circuit's, and returns how far it
+// is still ahead. It returns 0 if no packet has come since the last check.
+func (b *playoutBuffer) checkClock() time.Duration {
+	if !b.haveLead {
 		return 0
 	}
-	p.measured = false
-	if p.mostEarly.Abs() > slipTime {
-		return p.slip(p.mostEarly)
+	b.haveLead = false
+	if b.maxLead.Abs() > slipThreshold {
+		return b.slip(b.maxLead)
 	}
-	return p.mostEarly
+	return b.maxLead
 }
 
-func (p *playout) read(dst []float32) {
+// read fills dst with the next samples, and conceals any that have not come.
+func (b *playoutBuffer) read(dst []float32) {
 	for i := range dst {
-		slot := p.slots[p.next%uint32(len(p.slots))]
-		dst[i] = p.concealer.next(slot.sample, slot.timestamp == p.next)
-		p.next++
+		slot := b.slots[b.nextTimestamp%playoutSlots]
+		received := slot.timestamp == b.nextTimestamp
+		dst[i] = b.concealer.next(slot.sample, received)
+		b.nextTimestamp++
 	}
 }

@@ -14,14 +14,15 @@ import (
 // play gives packets to a buffer as they arrive, and returns so many steps of its sound.
 func play(packets []packet, steps int) []float32 {
 	slices.SortStableFunc(packets, func(a, b packet) int { return a.arrival.Compare(b.arrival) })
-	p, played := new(playout), make([]float32, steps*stepFrames)
+	p, played := new(playoutBuffer), make([]float32, steps*stepFrames)
 	for step := range steps {
 		due := time.Time{}.Add(time.Duration(step) * stepTime)
 		for ; len(packets) > 0 && !packets[0].arrival.After(due); packets = packets[1:] {
 			p.add(packets[0], due)
 		}
-		if p.read(played[step*stepFrames:][:stepFrames]); (step+1)%reviewSteps == 0 {
-			p.review()
+		p.read(played[step*stepFrames:][:stepFrames])
+		if (step+1)%clockCheckSteps == 0 {
+			p.checkClock()
 		}
 	}
 	return played
@@ -35,7 +36,7 @@ func cut(sound []float32, frames int) (packets []packet) {
 	return packets
 }
 
-const waitFrames = int(jitterTime / frameTime)
+const waitFrames = int(playoutDelay / frameTime)
 
 func noise(frames int) []float32 {
 	random, sound := rand.New(rand.NewPCG(1, 2)), make([]float32, frames)
@@ -57,7 +58,7 @@ func TestPlayoutRestoresTheOrderOfPackets(t *testing.T) {
 			packets[i].arrival = packets[i].arrival.Add(time.Duration(random.Int64N(int64(c.jitter))))
 		}
 		played := play(append(packets, packets[20:40]...), 150)[waitFrames:]
-		if whole := slices.Equal(played[blendFrames:], sound[blendFrames:len(played)]); whole != c.whole {
+		if whole := slices.Equal(played[crossfadeFrames:], sound[crossfadeFrames:len(played)]); whole != c.whole {
 			t.Errorf("packets of %d frames, up to %v late: whole is %v", c.frames, c.jitter, whole)
 		}
 	}

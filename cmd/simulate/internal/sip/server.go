@@ -1,13 +1,11 @@
 package sip
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"log"
 	"log/slog"
 	"net"
-	"slices"
 	"sync"
 	"time"
 
@@ -17,6 +15,12 @@ import (
 	"github.com/emiago/sipgo/sip"
 
 	"github.com/longlines-fdm/longlines"
+)
+
+// These are design values.
+const (
+	defaultSilenceTimeout = 5 * time.Second
+	defaultReplyTimeout   = 5 * time.Second
 )
 
 // The libraries would print what callers send, and have no other way to be told not to.
@@ -37,33 +41,45 @@ type Config struct {
 // which an echo is therefore late.
 func (c Config) AddedMs() float64 { return max(BufferingMs-2*c.Scenario.Route.ExtraDelayMs, 0) }
 
-// A Server answers calls, and gives each a place at one end of its line.
+// A Server answers calls, and joins each to one end of its circuit.
 type Server struct {
-	line *line
-	log  *log.Logger
-	// A caller that sends no sound for quiet is asked whether it is there, and has patience to reply.
-	quiet, patience time.Duration
+	circuit *circuit
+	log     *log.Logger
+	// silenceTimeout is how long a caller may send no sound before it is asked whether it is there.
+	silenceTimeout time.Duration
+	// replyTimeout is how long it has to reply to that, or to acknowledge an answer.
+	replyTimeout time.Duration
 
-	mu     sync.Mutex
-	places [2]*diago.DialogServerSession
-	closed bool
-	calls  sync.WaitGroup
+	// mu guards ends and stopping.
+	mu sync.Mutex
+	// ends has the call at each end of the circuit, or nil.
+	ends [2]*diago.DialogServerSession
+	// stopping says that Serve waits for the calls to end, so that no more may be counted.
+	stopping bool
+	calls    sync.WaitGroup
 }
 
 // New builds the plant. Serve must follow, once.
 func New(ctx context.Context, config Config) (*Server, error) {
-	l, err := newLine(ctx, config)
+	c, err := newCircuit(ctx, config)
 	if err != nil {
 		return nil, err
 	}
-	return &Server{line: l, log: config.Log, quiet: 5 * time.Second, patience: 5 * time.Second}, nil
+	return &Server{
+		circuit:        c,
+		log:            config.Log,
+		silenceTimeout: defaultSilenceTimeout,
+		replyTimeout:   defaultReplyTimeout,
+	}, nil
 }
 
 // Serve answers on a UDP socket, which is bound to one address, until ctx ends or the simulator
 // fails. It then hangs up, and closes the socket.
 func (s *Server) Serve(ctx context.Context, socket net.PacketConn) error {
 	defer socket.Close()
-	agent, err := sipgo.NewUA(sipgo.WithUserAgent("line"), sipgo.WithUserAgentTransportLayerOptions(sip.WithTransportLayerReadFilter(newFilter())))
+
+	filter := sip.WithTransportLayerReadFilter(newDatagramFilter())
+	agent, err := sipgo.NewUA(sipgo.WithUserAgent("line"), sipgo.WithUserAgentTransportLayerOptions(filter))
 	if err != nil {
 		return err
 	}
@@ -72,128 +88,69 @@ func (s *Server) Serve(ctx context.Context, socket net.PacketConn) error {
 	if err != nil {
 		return err
 	}
+
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	address := socket.LocalAddr().(*net.UDPAddr)
-	server.OnNoRoute(answerOutsideCall)
-	diago.NewDiago(agent, diago.WithServer(server), diago.WithServerRequestMiddleware(s.guard),
-		diago.WithTransport(diago.Transport{Transport: "udp", BindHost: address.IP.String(), BindPort: address.Port, RewriteContact: true}),
-	).HandleFunc(func(call *diago.DialogServerSession) { s.answer(ctx, call) })
+	s.installHandlers(ctx, agent, server, socket.LocalAddr().(*net.UDPAddr))
 
-	failed := make(chan error, 1)
+	// Reading goes on until the socket is closed, so if it ends sooner the socket has failed.
+	socketFailure := make(chan error, 1)
 	go func() {
-		failed <- cmp.Or(server.ServeUDP(socket), errors.New("the socket can no longer be read"))
+		err := server.ServeUDP(socket)
+		if err == nil {
+			err = errors.New("the socket can no longer be read")
+		}
+		socketFailure <- err
 		stop()
 	}()
-	err = s.line.run(ctx)
+
+	circuitErr := s.circuit.run(ctx)
 	stop()
+	s.waitForCalls()
+
+	select {
+	case err := <-socketFailure:
+		return err
+	default:
+		return circuitErr
+	}
+}
+
+// installHandlers has a SIP server at an address pass its requests through the screen to diago, and
+// has each new call answered. The calls are cut off when ctx ends.
+func (s *Server) installHandlers(ctx context.Context, agent *sipgo.UserAgent, server *sipgo.Server, at *net.UDPAddr) {
+	server.OnNoRoute(answerOutsideCall)
+
+	transport := diago.Transport{
+		Transport: "udp",
+		BindHost:  at.IP.String(),
+		BindPort:  at.Port,
+		// Our own requests go to where the caller's came from, whatever its Contact header names.
+		RewriteContact: true,
+	}
+	dialogs := diago.NewDiago(agent,
+		diago.WithServer(server),
+		diago.WithServerRequestMiddleware(s.screen),
+		diago.WithTransport(transport))
+	dialogs.HandleFunc(func(call *diago.DialogServerSession) { s.handleCall(ctx, call) })
+}
+
+// countCall counts a call that Serve must wait for, and reports whether it did: it is too late once
+// Serve is stopping. A call that is counted must end with s.calls.Done.
+func (s *Server) countCall() bool {
 	s.mu.Lock()
-	s.closed = true
+	defer s.mu.Unlock()
+	if s.stopping {
+		return false
+	}
+	s.calls.Add(1)
+	return true
+}
+
+// waitForCalls lets no more calls begin, and waits for the others to end.
+func (s *Server) waitForCalls() {
+	s.mu.Lock()
+	s.stopping = true
 	s.mu.Unlock()
 	s.calls.Wait()
-	if len(failed) > 0 {
-		return <-failed
-	}
-	return err
-}
-
-// take returns the first free place, or -1.
-func (s *Server) take(call *diago.DialogServerSession) int {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	place := slices.Index(s.places[:], nil)
-	if place >= 0 {
-		s.places[place] = call
-	}
-	return place
-}
-
-func (s *Server) free(place int) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.places[place] = nil
-}
-
-// hasCall reports whether a request is of a call that has a place, and from the same host.
-func (s *Server) hasCall(request *sip.Request) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	id, err := sip.DialogIDFromRequestUAS(request)
-	return err == nil && slices.ContainsFunc(s.places[:], func(call *diago.DialogServerSession) bool {
-		return call != nil && call.ID == id && hostOf(call.InviteRequest) == hostOf(request)
-	})
-}
-
-// answer holds one call. When it returns, diago hangs up if the caller has not.
-func (s *Server) answer(ctx context.Context, call *diago.DialogServerSession) {
-	from := call.InviteRequest.Source()
-	place := s.take(call)
-	if place < 0 {
-		s.log.Printf("%s hears busy.", from)
-		_ = call.Respond(sip.StatusBusyHere, "Busy Here", nil)
-		return
-	}
-	ending := "has failed"
-	defer func() {
-		s.free(place)
-		s.log.Printf("%c is free: %s %s.", 'A'+place, from, ending)
-	}()
-	ending = s.connect(ctx, call, place)
-}
-
-// connect puts a call on the line, and says how it ended.
-func (s *Server) connect(ctx context.Context, call *diago.DialogServerSession, place int) (ending string) {
-	// Answer waits for the ACK, so no sound goes to a host that a forged request has named.
-	session, err := call.Answer(diago.AnswerOptions{})
-	if session != nil {
-		defer session.Close()
-	}
-	if err != nil || !s.begin() {
-		return "did not complete its call"
-	}
-	defer s.calls.Done()
-	sound := &stream{media: session, host: hostOf(call.InviteRequest)}
-	c := newCaller(sound.send)
-	go sound.receive(c.say)
-	s.line.join(place, c)
-	defer s.line.leave(place)
-	_, law := lawOf(sound.payloadType())
-	s.log.Printf("%c is %s, in %s.", 'A'+place, call.InviteRequest.Source(), law)
-	for {
-		select {
-		case <-call.Context().Done():
-			return "hung up"
-		case <-ctx.Done():
-			brief, cancel := context.WithTimeout(call.Context(), time.Second)
-			_ = call.Bye(brief) // The server stops, whatever the reply.
-			cancel()
-			return "was cut off"
-		case <-time.After(s.quiet):
-			if !sound.active.Swap(false) && s.vanished(ctx, call) {
-				return "has vanished"
-			}
-		}
-	}
-}
-
-// begin counts a call that Serve must wait for, unless it is too late.
-func (s *Server) begin() bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if !s.closed {
-		s.calls.Add(1)
-	}
-	return !s.closed
-}
-
-// vanished asks after a silent caller, which may only be muted or on hold (RFC 3261 §12.2.1.2).
-func (s *Server) vanished(ctx context.Context, call *diago.DialogServerSession) bool {
-	asking, cancel := context.WithTimeout(call.Context(), s.patience)
-	defer cancel()
-	defer context.AfterFunc(ctx, cancel)()
-	response, err := call.Do(asking, sip.NewRequest(sip.OPTIONS, call.RemoteContact().Address))
-	if errors.Is(asking.Err(), context.Canceled) {
-		return false // The call has ended in another way.
-	}
-	return err != nil || response == nil || response.StatusCode == sip.StatusCallTransactionDoesNotExists
 }

@@ -107,7 +107,7 @@ func TestBadRequestsLeaveItServing(t *testing.T) {
 	}
 	p.send("hello")
 	p.send(p.request("INVITE", "", p.offer("0"))[:300])
-	p.send(p.request("INVITE", "Subject: "+strings.Repeat("x", mostMessageBytes)+"\r\n", p.offer("0")))
+	p.send(p.request("INVITE", "Subject: "+strings.Repeat("x", maxDatagramBytes)+"\r\n", p.offer("0")))
 	p.ask(without("Contact", p.request("INVITE", "", p.offer("0"))), 400)
 	for _, body := range []string{"", "hello", p.offer("9 18"), strings.Replace(p.offer("0"), "AVP", "SAVP", 1), p.offer("")} {
 		p.ask(p.request("INVITE", "", body), 488)
@@ -180,7 +180,7 @@ func FuzzRequests(f *testing.F) {
 func TestAFloodIsCutShort(t *testing.T) {
 	const options = "OPTIONS sip:a@127.0.0.1 SIP/2.0\r\nVia: SIP/2.0/UDP 127.0.0.1\r\nf: <sip:b@127.0.0.1>\r\nt: <sip:a@127.0.0.1>\r\ni: 1\r\nCSeq: 1 OPTIONS\r\n\r\n"
 	synctest.Test(t, func(t *testing.T) {
-		filter := newFilter()
+		filter := newDatagramFilter()
 		for _, want := range []int{200, 50} {
 			passed := 0
 			for range 500 {
@@ -188,7 +188,8 @@ func TestAFloodIsCutShort(t *testing.T) {
 					passed++
 				}
 			}
-			if time.Sleep(time.Second); passed != want {
+			time.Sleep(time.Second)
+			if passed != want {
 				t.Errorf("%d messages pass, want %d", passed, want)
 			}
 		}

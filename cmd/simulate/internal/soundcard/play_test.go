@@ -114,7 +114,10 @@ func BenchmarkNullSink(b *testing.B) {
 	report, err := Play(b.Context(), engine, Options{Duration: *playFor + 2*time.Second, Buffer: *buffer, Progress: func(r Report) {
 		if r.Seconds < 2 {
 			atStart = r.Underruns
-		} else if load = max(load, r.Load); int(r.Seconds) > moves {
+			return
+		}
+		load = max(load, r.Load)
+		if int(r.Seconds) > moves {
 			moves = int(r.Seconds)
 			go func(km int) { _ = engine.Set(map[string]string{"b.loop_km": fmt.Sprint(km)}) }(3 + moves%2)
 		}

@@ -1,9 +1,9 @@
 // Package soundcard plays a live call through PortAudio. Without the build tag portaudio
 // it needs no C, and its functions return [ErrNotBuilt].
 //
-// The device's callback and the simulator share one ring of frames. The callback plays a
-// frame and leaves the microphone's sample in its place; the simulator later turns that
-// sample into the frame for the next lap. So the buffering is always one lap, and a
+// The device's callback and the simulator share one ring buffer of chunks, each 5 ms long. The
+// callback plays a chunk and leaves the microphone's samples in its place; the simulator later
+// turns those into the chunk for the next lap. So the buffering is always one lap, and a
 // simulator that falls behind causes a gap, never a longer delay.
 package soundcard
 
@@ -15,7 +15,8 @@ import (
 )
 
 // ErrNotBuilt is the error of a program built without PortAudio.
-var ErrNotBuilt = errors.New(`this build has no sound-card support. "simulate serve" plays in the browser and needs none. ` +
+var ErrNotBuilt = errors.New(`this build has no sound-card support. ` +
+	`"simulate serve" plays in the browser and needs none. ` +
 	`Or install PortAudio (Debian: portaudio19-dev; Homebrew: portaudio) and rebuild with ` +
 	`"go install -tags portaudio ./cmd/simulate"`)
 

@@ -2,25 +2,26 @@ package measure
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
 )
 
-const (
-	baselineFormat = "longlines-baseline"
-	// BaselineVersion is the version of the baseline format that this package reads and writes.
-	BaselineVersion = 1
+// BaselineVersion is the version of the baseline format that this package reads and writes.
+const BaselineVersion = 1
 
-	maxBaselineBytes     = 64 << 20
+const (
+	// baselineFormat marks a JSON file as a baseline.
+	baselineFormat = "longlines-baseline"
+	// maxBaselineResponses leaves room for maxResponses channels, and for every other stage.
 	maxBaselineResponses = 1100
+	// maxBaselineBytes, 64 MiB, bounds the memory that decoding a file can take.
+	maxBaselineBytes = 64 << 20
 )
 
 // A Baseline is a record of responses, for a later run to be compared with. Store it as JSON.
@@ -34,64 +35,103 @@ type Baseline struct {
 
 // NewBaseline takes the response of each filter above the channel that the route has, of the send
 // and receive filters, the pair, the hybrid and the route.
-func NewBaseline(ctx context.Context, s longlines.Scenario, o Options) (Baseline, error) {
-	b := Baseline{Format: baselineFormat, Version: BaselineVersion, Scenario: s.TOML()}
-	rigged, err := newRig(ctx, s, o)
+func NewBaseline(ctx context.Context, scenario longlines.Scenario, options Options) (Baseline, error) {
+	baseline := Baseline{Format: baselineFormat, Version: BaselineVersion, Scenario: scenario.TOML()}
+	testRig, err := newRig(ctx, scenario, options)
 	if err != nil {
-		return b, err
+		return baseline, err
 	}
+
 	var stages []Stage
-	for _, p := range rigged.BlockPlaces() {
-		stages = append(stages, Stage(p.String()))
+	for _, place := range testRig.BlockPlaces() {
+		stages = append(stages, Stage(place.String()))
 	}
-	round := func(x float64) float64 { return math.Round(x*1e4)/1e4 + 0 }
-	for _, stage := range append(stages, Send, Receive, Pair, Hybrid, Route) {
-		responses, err := Response(ctx, s, stage, o)
+	stages = append(stages, Send, Receive, Pair, Hybrid, Route)
+
+	for _, stage := range stages {
+		responses, err := Response(ctx, scenario, stage, options)
 		if err != nil {
-			return b, err
+			return baseline, err
 		}
-		for _, r := range responses {
-			for i, p := range r.Points {
-				r.Points[i] = ResponsePoint{p.FrequencyHz, round(p.LossDB), round(p.DelayMs), round(p.PhaseDeg)}
-			}
-			r.Impulse, r.filter = nil, nil
-			b.Responses = append(b.Responses, r)
+		for _, response := range responses {
+			baseline.Responses = append(baseline.Responses, response.forStoring())
 		}
 	}
-	return b, nil
+	return baseline, nil
+}
+
+// forStoring returns the response as a baseline keeps it: rounded so that the file is short, and without its impulse
+// response or its filter.
+func (r StageResponse) forStoring() StageResponse {
+	const places = 4 // far finer than any tolerance
+
+	round := func(x float64) float64 { return withoutNegativeZero(roundTo(x, places)) }
+	for i := range r.Points {
+		point := &r.Points[i]
+		point.LossDB = round(point.LossDB)
+		point.DelayMs = round(point.DelayMs)
+		point.PhaseDeg = round(point.PhaseDeg)
+	}
+	r.Impulse = nil
+	r.filter = nil
+	return r
 }
 
 // ParseBaseline reads the JSON of a [Baseline].
 func ParseBaseline(data []byte) (Baseline, error) {
-	var b Baseline
 	if len(data) > maxBaselineBytes {
-		return b, fmt.Errorf("this is too large for a baseline, which has at most %d bytes", maxBaselineBytes)
+		return Baseline{}, fmt.Errorf("this is too large for a baseline, which has at most %d bytes", maxBaselineBytes)
 	}
-	// Every value has a name. A list of bare ones would take many times its size to decode.
-	if bytes.Count(data, []byte(",")) > 2*bytes.Count(data, []byte(`":`))+len(data)/16+1000 {
-		return b, errors.New("this is not a baseline: save one again")
+	if hasLongBareList(data) {
+		return Baseline{}, errors.New("this is not a baseline: save one again")
 	}
 	text, err := textfile.Decode(data)
 	if err != nil {
-		return b, err
+		return Baseline{}, err
 	}
-	// A later version may not fit these types, and its number is the more useful message.
-	if err = json.Unmarshal([]byte(text), &b); err != nil && b.Version <= BaselineVersion {
-		var offset int64
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			offset = syntax.Offset
-		} else if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-			offset = mismatch.Offset
-		}
-		line := 1 + strings.Count(text[:min(int(offset), len(text))], "\n")
-		return b, textfile.LineErrorf(line, "this is not a baseline, or it has been cut or edited (%w): save one again", err)
+
+	var baseline Baseline
+	err = json.Unmarshal([]byte(text), &baseline)
+	// A later version may not fit these types, and its number is then the more useful message.
+	if err != nil && baseline.Version <= BaselineVersion {
+		return baseline, textfile.LineErrorf(lineOfJSONError(text, err),
+			"this is not a baseline, or it has been cut or edited (%w): save one again", err)
 	}
-	return b, cmp.Or(b.validate(), checkPointsAreWhole(text))
+	if err := baseline.validate(); err != nil {
+		return baseline, err
+	}
+	return baseline, checkPointsAreComplete(text)
 }
 
-// checkPointsAreWhole finds a value that is null or missing, which would be read as zero.
-func checkPointsAreWhole(text string) error {
-	var b struct {
+// hasLongBareList reports whether some JSON has far more commas than names. Every value in a baseline has a name, and
+// a list of bare ones would take many times its size to decode.
+func hasLongBareList(data []byte) bool {
+	const ( // design values, which leave room for the commas in the note of the scenario
+		commasPerName = 2
+		bytesPerComma = 16
+		spareCommas   = 1000
+	)
+	commas := bytes.Count(data, []byte(","))
+	names := bytes.Count(data, []byte(`":`))
+	return commas > commasPerName*names+len(data)/bytesPerComma+spareCommas
+}
+
+// lineOfJSONError returns the line of a text at which decoding it failed, or 1 if the error does not say.
+func lineOfJSONError(text string, err error) int {
+	var offset int64
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		offset = syntax.Offset
+	} else if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		offset = mismatch.Offset
+	}
+	before := text[:min(int(offset), len(text))]
+	return 1 + strings.Count(before, "\n")
+}
+
+// checkPointsAreComplete returns an error if a baseline's JSON has a loss or delay that is null or missing, which
+// would otherwise be read as zero. It decodes the text again, into pointers.
+func checkPointsAreComplete(text string) error {
+	var baseline struct {
 		Responses []struct {
 			Stage  Stage `json:"stage"`
 			Points []struct {
@@ -101,23 +141,31 @@ func checkPointsAreWhole(text string) error {
 			} `json:"points"`
 		} `json:"responses"`
 	}
-	err := json.Unmarshal([]byte(text), &b)
-	for _, r := range b.Responses {
-		for _, p := range r.Points {
-			if p.LossDB == nil || p.DelayMs == nil {
-				return fmt.Errorf("the baseline lacks the loss or delay of the %s stage at %g Hz: save it again", r.Stage, p.FrequencyHz)
+	if err := json.Unmarshal([]byte(text), &baseline); err != nil {
+		return err
+	}
+
+	for _, response := range baseline.Responses {
+		for _, point := range response.Points {
+			if point.LossDB == nil || point.DelayMs == nil {
+				return fmt.Errorf("the baseline lacks the loss or delay of the %s stage at %g Hz: save it again",
+					response.Stage, point.FrequencyHz)
 			}
 		}
 	}
-	return err
+	return nil
 }
 
+// validate returns an error unless the baseline has this format, a version that can be read, and a fit number of
+// responses.
 func (b Baseline) validate() error {
 	switch {
 	case b.Format == baselineFormat && b.Version > BaselineVersion:
-		return fmt.Errorf("the baseline's version is %d, but this program reads version %d: upgrade it", b.Version, BaselineVersion)
+		return fmt.Errorf("the baseline's version is %d, but this program reads version %d: upgrade it",
+			b.Version, BaselineVersion)
 	case b.Format != baselineFormat || b.Version < 1 || len(b.Responses) == 0:
-		return fmt.Errorf("this is not a baseline, which has the format %q, a version and responses: save one again", baselineFormat)
+		return fmt.Errorf("this is not a baseline, which has the format %q, a version and responses: save one again",
+			baselineFormat)
 	case len(b.Responses) > maxBaselineResponses:
 		return fmt.Errorf("the baseline has %d responses: use at most %d", len(b.Responses), maxBaselineResponses)
 	}

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -9,143 +10,308 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/measure/internal/rig"
+	"github.com/longlines-fdm/longlines/testsignals"
 )
-
-// A checker gathers the results of one kind.
-type checker struct {
-	Report
-	ctx context.Context
-	// scenario is the user's original, without the compandor and the fading.
-	scenario, original longlines.Scenario
-	options            Options
-	rig                rig.Rig
-	// part is the section whose plant or terminals are being checked.
-	part rig.Part
-}
-
-// repeat runs a check on a changed copy of the checker, and keeps the worse results.
-func (c *checker) repeat(check func(*checker) error, place string, change func(*checker)) (err error) {
-	again := *c
-	again.Report = Report{}
-	change(&again)
-	if again.rig, err = newRig(c.ctx, again.scenario, again.options); err == nil {
-		err = check(&again)
-	}
-	c.addWorse(again.Report, place)
-	return err
-}
-
-// eachWay makes a check in both directions, if their plans differ and the user has not chosen one.
-func (c *checker) eachWay(check func(*checker) error) error {
-	if c.options.Direction != "" || !slices.ContainsFunc(c.rig.Links, func(l longlines.Link) bool { return l.Plan.Return() != l.Plan }) {
-		return check(c)
-	}
-	if err := c.repeat(check, "A to B", func(c *checker) { c.options.Direction = longlines.AB }); err != nil {
-		return err
-	}
-	return c.repeat(check, "B to A", func(c *checker) { c.options.Direction = longlines.BA })
-}
-
-// apply makes a check wherever on the route it applies.
-func (c *checker) apply(e entry) (err error) {
-	if e.scope == onRoute {
-		return c.eachWay(e.check)
-	} else if e.scope == onStations || e.scope == onCanceller || c.rig.Has(e.medium) {
-		return e.check(c)
-	}
-	systems := c.rig.Systems()
-	for i := 0; i < len(systems) && err == nil; i++ {
-		p, place := systems[i], ""
-		if c.part = p; len(systems) > 1 {
-			place = p.System.Name
-		}
-		if e.scope == onTerminals && !slices.ContainsFunc(systems[:i], func(q rig.Part) bool { return q.Terminals() == p.Terminals() }) {
-			err = e.check(c)
-		} else if e.scope == onEachCable && p.System.Medium.Has(line.TraitCable) && c.scenario.Route.Model != line.Ideal {
-			err = c.repeat(func(c *checker) error { return c.eachWay(e.check) }, place, func(c *checker) {
-				c.scenario, c.options.Channels = p.Alone(c.scenario, p.System.SpanKm), nil
-			})
-		}
-	}
-	return err
-}
-
-// eitherGroup chooses a check by the channel equipment. Other equipment has no Recommendation.
-func eitherGroup(g232, g235 func(*checker) error) func(*checker) error {
-	return func(c *checker) error {
-		if check := map[string]func(*checker) error{rig.G232Group: g232, rig.G235Group: g235}[c.part.Terminals()]; check != nil {
-			return check(c)
-		}
-		return nil
-	}
-}
-
-// exemption says why a check for multiplex plant does not apply to a route that has a medium of one channel.
-func (e entry) exemption(b rig.Rig) string {
-	parts := b.Parts()
-	lone := slices.IndexFunc(parts, func(p rig.Part) bool { return !p.System.Medium.Has(line.TraitMultiplex) })
-	endToEnd := e.scope == onRoute || b.Has(e.medium) && e.medium.Has(line.TraitMultiplex)
-	if lone < 0 || e.scope == onCanceller || !endToEnd && (e.medium != "" || slices.ContainsFunc(parts, func(p rig.Part) bool { return len(p.Plan.Channels()) > 1 })) {
-		return ""
-	}
-	return fmt.Sprintf("%s has one channel, and the limits of %s", parts[lone].System.Name, parts[lone].System.Recommendation)
-}
 
 // Check measures the scenario's plant against every limit that applies to it, or against
 // those of the named [Kinds]. The limits of G.232 or G.235 apply to its channel equipment back
 // to back, and those of each system's own Recommendation to its route and its line plant.
 // The options' Channels and Seconds apply to the route. The kind "canceller" is made if it is
 // named, or if end B has one.
-func Check(ctx context.Context, s longlines.Scenario, o Options, kinds ...string) (Report, error) {
-	report := Report{Results: []Result{}}
-	var names []string
-	for _, k := range Kinds() {
-		names = append(names, k.Name)
+func Check(ctx context.Context, scenario longlines.Scenario, options Options, kinds ...string) (Report, error) {
+	report := Report{Results: []Result{}} // not nil, so that its JSON is a list
+	if err := validateKinds(kinds); err != nil {
+		return report, err
 	}
-	for _, name := range kinds {
-		if !slices.Contains(names, name) {
-			return report, fmt.Errorf("there is no check %q: use %s", name, strings.Join(names, ", "))
-		}
-	}
-	original := s
-	s.Circuit.Compandor, s.Route.Fading = false, false // the general objectives are for a bare, steady channel
-	o.ToneHz, o.Level = 0, nil
-	b, err := newRig(ctx, s, o)
-	if err == nil {
-		_, err = b.Choose()
-	}
+	blank, err := newChecker(ctx, scenario, options)
 	if err != nil {
 		return report, err
 	}
-	for _, k := range registry() {
-		if k.check == nil || len(kinds) > 0 && !slices.Contains(kinds, k.Name) {
+
+	for _, e := range registry() {
+		if !e.isWanted(scenario, kinds) {
 			continue
 		}
-		if k.scope == onCanceller && len(kinds) == 0 && !strings.EqualFold(s.B.EchoControl, "canceller") {
+		if reason := e.exemption(blank.rig); reason != "" {
+			report.skip(e.Name, reason)
 			continue
 		}
-		if reason := k.exemption(b); reason != "" {
-			report.Skipped = append(report.Skipped, Skip{k.Name, reason})
-			continue
-		}
-		c := checker{ctx: ctx, scenario: s, original: original, options: o, rig: b}
-		if err := c.apply(k); err != nil {
+
+		c := blank
+		if err := c.checkInScope(e); err != nil {
 			return report, err
 		}
 		if len(c.Results) == 0 && len(kinds) > 0 {
-			c.Skipped = append(c.Skipped, Skip{k.Name, "nothing on this route has such a limit"})
+			c.skip(e.Name, "nothing on this route has such a limit")
 		}
-		report.Add(c.ofKind(k.Name))
+		c.setKind(e.Name)
+		report.Add(c.Report)
 	}
 	return report, nil
 }
 
-func inChannel(number int) string { return fmt.Sprint("channel ", number) }
-
-// limitOf puts a system's figure into words. One with no clause is a design value for the system's Recommendation.
-func limitOf(s line.System, figure line.Limit, name string, bound Bound, unit string) Limit {
-	if figure.Clause == "" {
-		return Limit{s.Recommendation, name, bound, figure.Value, unit, Design}
+// validateKinds returns an error for the first name that is not that of a kind of check.
+func validateKinds(names []string) error {
+	var known []string
+	for _, kind := range Kinds() {
+		known = append(known, kind.Name)
 	}
-	return Limit{figure.Clause, name, bound, figure.Value, unit, Recommendation}
+	for _, name := range names {
+		if !slices.Contains(known, name) {
+			return fmt.Errorf("there is no check %q: use %s", name, strings.Join(known, ", "))
+		}
+	}
+	return nil
+}
+
+// isWanted reports whether the entry is a check that the user has asked for. To name no kinds asks for them all, but
+// for that of the canceller if end B has none.
+func (e entry) isWanted(scenario longlines.Scenario, kinds []string) bool {
+	switch {
+	case e.check == nil:
+		return false
+	case len(kinds) > 0:
+		return slices.Contains(kinds, e.Name)
+	case e.scope == onCanceller:
+		return strings.EqualFold(scenario.B.EchoControl, "canceller")
+	default:
+		return true
+	}
+}
+
+// exemption says why the entry's check is not made on a route, or is empty if it is made. A medium of one channel,
+// such as HF radio, has limits of its own, and exempts its route from those of multiplex plant.
+func (e entry) exemption(testRig rig.Rig) string {
+	sections := testRig.Sections()
+	singleChannel := slices.IndexFunc(sections, func(section rig.Section) bool {
+		return !section.System.Medium.Has(line.TraitMultiplex)
+	})
+	if singleChannel < 0 {
+		return ""
+	}
+
+	var exempt bool
+	switch e.scope {
+	case onCanceller: // which is off the circuit
+		exempt = false
+	case onRoute:
+		exempt = true
+	case onMedium: // a multiplex medium's limits are from end to end, and so would take in the other medium
+		exempt = testRig.HasMedium(e.medium) && e.medium.Has(line.TraitMultiplex)
+	default: // multiplex plant is checked alone, if the route has any
+		exempt = !slices.ContainsFunc(sections, func(section rig.Section) bool { return len(section.Plan.Channels()) > 1 })
+	}
+	if !exempt {
+		return ""
+	}
+	system := sections[singleChannel].System
+	return fmt.Sprintf("%s has one channel, and the limits of %s", system.Name, system.Recommendation)
+}
+
+// A checker makes one kind of check, and gathers the results in its report. Its methods are in a file for each
+// Recommendation.
+type checker struct {
+	Report
+	ctx context.Context
+	// original is the scenario as the user gave it.
+	original longlines.Scenario
+	// scenario is the plant under test. It has no compandor and no fading, since the general objectives are for a
+	// bare, steady channel.
+	scenario longlines.Scenario
+	options  Options
+	// rig is made from that scenario and those options.
+	rig rig.Rig
+	// section is the one whose line plant or terminals are being checked.
+	section rig.Section
+}
+
+// A checkFunc makes some readings, and adds their results to a checker. An error means that it could not make them,
+// and not that a limit was missed.
+type checkFunc func(*checker) error
+
+// newChecker returns a checker with no results, or an error if the scenario or the options are not valid.
+func newChecker(ctx context.Context, original longlines.Scenario, options Options) (checker, error) {
+	scenario := original
+	scenario.Circuit.Compandor = false
+	scenario.Route.Fading = false
+	options.ToneHz = 0 // each limit is for a tone of its own
+	options.Level = nil
+
+	testRig, err := newRig(ctx, scenario, options)
+	if err != nil {
+		return checker{}, err
+	}
+	if _, err := testRig.SelectedChannels(); err != nil {
+		return checker{}, err
+	}
+	return checker{ctx: ctx, original: original, scenario: scenario, options: options, rig: testRig}, nil
+}
+
+// checkInScope makes an entry's check on each part of the route that it applies to.
+func (c *checker) checkInScope(e entry) error {
+	switch e.scope {
+	case onTerminals:
+		return c.checkEachTerminal(e.check)
+	case onRoute:
+		return c.checkEachWay(e.check)
+	case onEachCable:
+		return c.checkEachCable(e.check)
+	case onMedium:
+		if !c.rig.HasMedium(e.medium) {
+			return nil
+		}
+	}
+	return e.check(c)
+}
+
+// checkEachTerminal makes a check once for each kind of channel equipment on the route.
+func (c *checker) checkEachTerminal(check checkFunc) error {
+	checked := map[string]bool{}
+	for _, section := range c.rig.SectionPerSystem() {
+		if checked[section.TerminalSystem()] {
+			continue
+		}
+		checked[section.TerminalSystem()] = true
+
+		c.section = section
+		if err := check(c); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkEachCable makes a check, each way, on a single span of each system on the route that has cable. The ideal
+// model has no line plant to check.
+func (c *checker) checkEachCable(check checkFunc) error {
+	if c.scenario.Route.Model == line.Ideal {
+		return nil
+	}
+	eachWay := func(span *checker) error { return span.checkEachWay(check) }
+
+	sections := c.rig.SectionPerSystem()
+	for _, section := range sections {
+		if !section.System.Medium.Has(line.TraitCable) {
+			continue
+		}
+		place := ""
+		if len(sections) > 1 {
+			place = section.System.Name
+		}
+
+		c.section = section
+		span := section.Isolated(c.scenario, section.System.SpanKm)
+		options := c.options
+		options.Channels = nil
+		if err := c.checkVariant(eachWay, span, options, place); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkEachWay makes a check in both directions if their plans differ and the user has not chosen one, and keeps the
+// worse results. Otherwise it makes the check once.
+func (c *checker) checkEachWay(check checkFunc) error {
+	plansDiffer := slices.ContainsFunc(c.rig.Links, func(link longlines.Link) bool {
+		return link.Plan.Return() != link.Plan
+	})
+	if c.options.Direction != "" || !plansDiffer {
+		return check(c)
+	}
+
+	options := c.options
+	options.Direction = longlines.AB
+	if err := c.checkVariant(check, c.scenario, options, "A to B"); err != nil {
+		return err
+	}
+	options.Direction = longlines.BA
+	return c.checkVariant(check, c.scenario, options, "B to A")
+}
+
+// checkVariant makes a check with another scenario and other options, labels its results with a place, and keeps those
+// that are worse than the checker's own.
+func (c *checker) checkVariant(check checkFunc, scenario longlines.Scenario, options Options, place string) error {
+	testRig, err := newRig(c.ctx, scenario, options)
+	if err != nil {
+		return err
+	}
+	variant := checker{
+		ctx:      c.ctx,
+		original: c.original,
+		scenario: scenario,
+		options:  options,
+		rig:      testRig,
+		section:  c.section,
+	}
+	if err := check(&variant); err != nil {
+		return err
+	}
+	c.mergeWorst(variant.Report, place)
+	return nil
+}
+
+// byChannelEquipment returns a check that is one of two, for the equipment of G.232 or for that of G.235. It does
+// nothing for other equipment, which has no Recommendation.
+func byChannelEquipment(g232, g235 checkFunc) checkFunc {
+	return func(c *checker) error {
+		switch c.section.TerminalSystem() {
+		case rig.G232Group:
+			return g232(c)
+		case rig.G235Group:
+			return g235(c)
+		default:
+			return nil
+		}
+	}
+}
+
+// How long a check's meter reads, unless the user has chosen a time. They are design values, kept short because a
+// check makes many readings.
+const (
+	// noiseCheckS is for a psophometer.
+	noiseCheckS = 0.7
+	// toneCheckS is for a selective meter, which then resolves 2.5 Hz.
+	toneCheckS = 0.4
+)
+
+// routeSetup returns the scenario and the options for measuring the route under a load of traffic. The time and the
+// channels are defaults, which the user's own replace.
+func (c *checker) routeSetup(
+	load testsignals.Load, defaultS float64, defaultChannels ...string,
+) (longlines.Scenario, Options) {
+	scenario := c.scenario
+	scenario.Traffic.Load = load
+
+	options := c.options
+	options.Seconds = cmp.Or(options.Seconds, defaultS)
+	if len(options.Channels) == 0 {
+		options.Channels = defaultChannels
+	}
+	return scenario, options
+}
+
+// terminalSetup returns the scenario of the channel equipment under test, back to back, and options for measuring
+// some of its channels.
+func (c *checker) terminalSetup(channels ...string) (longlines.Scenario, Options) {
+	scenario := rig.BackToBack(c.scenario, c.section.TerminalSystem(), line.Ideal)
+	return scenario, Options{Channels: channels, Threads: c.options.Threads, Progress: c.options.Progress}
+}
+
+// systemLimit turns one of a system's figures into a limit. A figure with no clause is a design value.
+func systemLimit(system line.System, figure line.Limit, name string, bound Bound, unit string) Limit {
+	source := Recommendation
+	if figure.Clause == "" {
+		source = Design
+	}
+	return Limit{
+		Clause: clauseOf(system, figure), Name: name,
+		Bound: bound, Value: figure.Value, Unit: unit, Source: source,
+	}
+}
+
+// clauseOf returns the clause under which one of a system's figures is listed: its own, or for a design value the
+// system's Recommendation.
+func clauseOf(system line.System, figure line.Limit) string {
+	return cmp.Or(figure.Clause, system.Recommendation)
 }

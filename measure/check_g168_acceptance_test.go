@@ -31,7 +31,8 @@ func (c *plainLMS) Cancel(send, received []float32) error {
 		floats.AddScaled(c.taps[:], c.step*miss/(floats.Dot(c.far[:], c.far[:])+1e-6), c.far[:])
 		send[i] = float32(miss)
 	}
-	if c.blocks++; c.fault != nil {
+	c.blocks++
+	if c.fault != nil {
 		c.fault(c, send)
 	}
 	return nil

@@ -7,164 +7,283 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/level"
-	"github.com/longlines-fdm/longlines/line"
-	"github.com/longlines-fdm/longlines/measure/internal/rig"
 )
 
-// terminal returns the channel equipment back to back, and options for some of its channels.
-func (c *checker) terminal(channels ...string) (longlines.Scenario, Options) {
-	return rig.BackToBack(c.scenario, c.part.Terminals(), line.Ideal), Options{Channels: channels, Threads: c.options.Threads, Progress: c.options.Progress}
+// These are the checks of the 12-channel equipment, whose channels are 4 kHz apart.
+
+// g232PlainChannel has no pilot beside it or its neighbours.
+const g232PlainChannel = "10"
+
+// terminalResponse measures a stage of the channel equipment under test.
+func (c *checker) terminalResponse(stage Stage) (StageResponse, error) {
+	scenario, options := c.terminalSetup()
+	responses, err := Response(c.ctx, scenario, stage, options)
+	if err != nil {
+		return StageResponse{}, err
+	}
+	return responses[0], nil
 }
 
-func (c *checker) judgeStage(stage Stage, source Source, mask Mask) error {
-	s, o := c.terminal()
-	responses, err := Response(c.ctx, s, stage, o)
+// judgeBands holds a response to the bands of a Recommendation's mask, each named for its clause. It takes them all to
+// be for the response's stage.
+func (r *Report) judgeBands(response StageResponse, source Source, bands ...Band) error {
+	mask := slices.Clone(bands)
+	for i := range mask {
+		mask[i].Stage = response.Stage
+	}
+	return r.judgeMask(response, mask, source)
+}
+
+// judgeTerminalStage measures a stage of the channel equipment under test, and holds it to some bands.
+func (c *checker) judgeTerminalStage(stage Stage, source Source, bands ...Band) error {
+	response, err := c.terminalResponse(stage)
 	if err != nil {
 		return err
 	}
-	for i := range mask {
-		mask[i].Stage = stage
-	}
-	return c.judgeMask(responses[0], mask, "", source)
+	return c.judgeBands(response, source, bands...)
 }
 
-func (c *checker) response() error {
+// g232Response checks the loss and the group delay of a pair of terminals against frequency.
+func (c *checker) g232Response() error {
 	// The drawing of Figure 1/G.232 could not be confirmed, so graph A is a design value.
-	loss := func(fromHz, toHz, mostDB float64) Band {
-		return Band{Name: "G.232 §1", FromHz: fromHz, ToHz: toHz, MaxLossDB: &mostDB}
+	err := c.judgeTerminalStage(Pair, Design,
+		Band{Name: "G.232 §1", FromHz: 300, ToHz: 3400, MinLossDB: new(-0.4)},
+		Band{Name: "G.232 §1", FromHz: 300, ToHz: 400, MaxLossDB: new(1.7)},
+		Band{Name: "G.232 §1", FromHz: 400, ToHz: 600, MaxLossDB: new(0.9)},
+		Band{Name: "G.232 §1", FromHz: 600, ToHz: 2400, MaxLossDB: new(0.4)},
+		Band{Name: "G.232 §1", FromHz: 2400, ToHz: 3000, MaxLossDB: new(0.9)},
+		Band{Name: "G.232 §1", FromHz: 3000, ToHz: 3400, MaxLossDB: new(1.7)},
+	)
+	if err != nil {
+		return err
 	}
-	delay := func(fromHz, toHz, mostMs float64) Band {
-		return Band{Name: "G.232 §3", FromHz: fromHz, ToHz: toHz, MaxDelayMs: &mostMs}
-	}
-	noGain := func(fromHz, toHz float64) Band {
-		return Band{Name: "G.232 §2", FromHz: fromHz, ToHz: toHz, MinLossDB: new(0.0)}
-	}
-	return cmp.Or(
-		c.judgeStage(Pair, Design, Mask{
-			{Name: "G.232 §1", FromHz: channel.LowHz, ToHz: channel.HighHz, MinLossDB: new(-0.4)},
-			loss(300, 400, 1.7), loss(400, 600, 0.9), loss(600, 2400, 0.4), loss(2400, 3000, 0.9), loss(3000, 3400, 1.7),
-		}),
-		c.judgeStage(Pair, Recommendation, Mask{
-			noGain(0, 250), noGain(3600, nyquistHz),
-			delay(400, 500, 5), delay(500, 600, 3), delay(600, 1000, 1.5), delay(1000, 2600, 0.5), delay(2600, 3000, 2.5),
-		}),
+	return c.judgeTerminalStage(Pair, Recommendation,
+		Band{Name: "G.232 §2", FromHz: 0, ToHz: 250, MinLossDB: new(0.0)},
+		Band{Name: "G.232 §2", FromHz: 3600, ToHz: nyquistHz, MinLossDB: new(0.0)},
+		Band{Name: "G.232 §3", FromHz: 400, ToHz: 500, MaxDelayMs: new(5.0)},
+		Band{Name: "G.232 §3", FromHz: 500, ToHz: 600, MaxDelayMs: new(3.0)},
+		Band{Name: "G.232 §3", FromHz: 600, ToHz: 1000, MaxDelayMs: new(1.5)},
+		Band{Name: "G.232 §3", FromHz: 1000, ToHz: 2600, MaxDelayMs: new(0.5)},
+		Band{Name: "G.232 §3", FromHz: 2600, ToHz: 3000, MaxDelayMs: new(2.5)},
 	)
 }
 
-func (c *checker) suppression() error {
-	// Table 3, with the width that the text after it gives each pilot.
-	var send, receive Mask
-	for _, row := range []struct{ hz, withinHz, sendDB, receiveDB float64 }{{3920, 3, 20, 40}, {-80, 3, 20, 20}, {3860, 5, 20, 35}, {-140, 5, 30, 20}} {
-		band := Band{Name: "G.232 §13.1", FromHz: row.hz - row.withinHz, ToHz: row.hz + row.withinHz}
-		band.MinLossDB = &row.sendDB
-		send = append(send, band)
-		band.MinLossDB = &row.receiveDB
-		receive = append(receive, band)
-	}
-	s, o := c.terminal("6", "7")
-	residues, err := Noise(c.ctx, s, o)
-	err = cmp.Or(err, c.judgeStage(Send, Recommendation, send), c.judgeStage(Receive, Recommendation, receive), c.noiseAtPilots(send))
-	judgeWorst(&c.Report, Limit{"G.232 Annex A", "residue of the group pilot", AtMost, -73, "dBm0p", Recommendation}, residues, readResidue)
-	return err
+// A pilotProtection is the least loss that each channel filter must have about a frequency where a pilot may lie.
+type pilotProtection struct {
+	// hz is counted from the channel's carrier, and withinHz is the width to each side of it.
+	hz, withinHz      float64
+	sendDB, receiveDB float64
 }
 
-// noiseAtPilots judges what the send filter does to white noise within the pass band of a pilot's own filter.
-func (c *checker) noiseAtPilots(pilots Mask) error {
-	const withinHz, leastDB = 25, 20
-	s, o := c.terminal()
-	responses, err := Response(c.ctx, s, Send, o)
+// g232PilotProtections returns Table 3/G.232, with the width that the text after it gives each pilot.
+func g232PilotProtections() []pilotProtection {
+	return []pilotProtection{
+		{hz: 3920, withinHz: 3, sendDB: 20, receiveDB: 40},
+		{hz: -80, withinHz: 3, sendDB: 20, receiveDB: 20},
+		{hz: 3860, withinHz: 5, sendDB: 20, receiveDB: 35},
+		{hz: -140, withinHz: 5, sendDB: 30, receiveDB: 20},
+	}
+}
+
+// band returns the protection as a band of a mask, with one of its two losses.
+func (p pilotProtection) band(minLossDB float64) Band {
+	return Band{Name: "G.232 §13.1", FromHz: p.hz - p.withinHz, ToHz: p.hz + p.withinHz, MinLossDB: &minLossDB}
+}
+
+// g232Suppression checks that the channel filters keep speech out of the pilots, and the pilots out of the channels.
+func (c *checker) g232Suppression() error {
+	scenario, options := c.terminalSetup("6", "7") // on each side of the group pilot
+	residues, err := Noise(c.ctx, scenario, options)
 	if err != nil {
 		return err
 	}
-	judgeWorst(&c.Report, Limit{"G.232 §13.1", "send loss of noise within 25 Hz of a pilot", AtLeast, leastDB, "dB", Recommendation}, pilots, func(b Band) (float64, string) {
-		var powers []float64
-		middleHz, r := (b.FromHz+b.ToHz)/2, responses[0]
-		for hz := middleHz - withinHz + stepHz/2; hz < middleHz+withinHz; hz += stepHz {
-			powers = append(powers, level.PowerRatio(r.At(channel.ReferenceHz).LossDB-r.At(hz).LossDB))
+
+	var sendBands, receiveBands []Band
+	for _, protection := range g232PilotProtections() {
+		sendBands = append(sendBands, protection.band(protection.sendDB))
+		receiveBands = append(receiveBands, protection.band(protection.receiveDB))
+	}
+	if err := c.judgeTerminalStage(Send, Recommendation, sendBands...); err != nil {
+		return err
+	}
+	if err := c.judgeTerminalStage(Receive, Recommendation, receiveBands...); err != nil {
+		return err
+	}
+	if err := c.g232NoiseAtPilots(); err != nil {
+		return err
+	}
+
+	limit := Limit{
+		Clause: "G.232 Annex A", Name: "residue of the group pilot",
+		Bound: AtMost, Value: -73, Unit: "dBm0p", Source: Recommendation,
+	}
+	judgeWorst(&c.Report, limit, residues, pilotResidueFigure)
+	return nil
+}
+
+// pilotResidueFigure returns the weighted level in an idle channel beside a pilot, and that channel.
+func pilotResidueFigure(noise ChannelNoise) (dBm0p float64, where string) {
+	return max(float64(noise.DBm0p), quietestDBm0), channelLabel(noise.Channel)
+}
+
+// g232NoiseAtPilots checks the send filter's loss for white noise within the pass band of a pilot's own filter. That
+// is the mean of its power gain over the band, against its gain at 800 Hz.
+func (c *checker) g232NoiseAtPilots() error {
+	const withinHz = 25 // to each side of the pilot
+
+	response, err := c.terminalResponse(Send)
+	if err != nil {
+		return err
+	}
+	referenceDB := response.At(channel.ReferenceHz).LossDB
+
+	limit := Limit{
+		Clause: "G.232 §13.1", Name: "send loss of noise within 25 Hz of a pilot",
+		Bound: AtLeast, Value: 20, Unit: "dB", Source: Recommendation,
+	}
+	judgeWorst(&c.Report, limit, g232PilotProtections(), func(pilot pilotProtection) (float64, string) {
+		var powerGains []float64
+		for hz := pilot.hz - withinHz + responseStepHz/2; hz < pilot.hz+withinHz; hz += responseStepHz {
+			powerGains = append(powerGains, level.PowerRatio(referenceDB-response.At(hz).LossDB))
 		}
-		return -level.PowerDB(stat.Mean(powers, nil)), fmt.Sprint(middleHz, " Hz")
+		return -level.PowerDB(stat.Mean(powerGains, nil)), fmt.Sprint(pilot.hz, " Hz")
 	})
 	return nil
 }
 
-func (c *checker) linearity() error {
-	const linearTo, loudest, reference = 3.5, 20, -10
-	s, o := c.terminal(plainChannel)
-	var loudestOut []GainPoint
-	var gain Curve
-	tones := []float64{channel.LowHz, channel.ReferenceHz, channel.HighHz}
-	for _, o.ToneHz = range tones {
-		points, err := Gain(c.ctx, s, o)
+// g232Linearity checks that the gain at 800 Hz is constant up to +3.5 dBm0, and that the limiter holds the output down
+// at that frequency and at both edges of the band.
+func (c *checker) g232Linearity() error {
+	const (
+		linearToDBm0 = 3.5 // G.232 §7
+		toleranceDB  = 0.3 // G.232 §7
+	)
+	scenario, options := c.terminalSetup(g232PlainChannel)
+
+	var atReferenceHz, greatestOutputs []GainPoint
+	for _, toneHz := range []float64{channel.LowHz, channel.ReferenceHz, channel.HighHz} {
+		options.ToneHz = toneHz
+		points, err := Gain(c.ctx, scenario, options)
 		if err != nil {
 			return err
 		}
-		loudestOut = append(loudestOut, slices.MaxFunc(points, func(x, y GainPoint) int { return cmp.Compare(x.Out, y.Out) }))
-		if o.ToneHz != channel.ReferenceHz {
-			continue
+		if toneHz == channel.ReferenceHz {
+			atReferenceHz = points
 		}
-		referenceDB := points[slices.IndexFunc(points, func(p GainPoint) bool { return p.In == reference })].GainDB
-		for _, p := range points {
-			gain.X, gain.Y = append(gain.X, float64(p.In)), append(gain.Y, p.GainDB-referenceDB)
+		greatest := slices.MaxFunc(points, func(x, y GainPoint) int { return cmp.Compare(x.Out, y.Out) })
+		greatestOutputs = append(greatestOutputs, greatest)
+	}
+
+	curve := gainCurve("Gain against level", atReferenceHz, testToneLevel)
+	edge := func(bound Bound, changeDB float64) Edge {
+		limit := Limit{
+			Clause: "G.232 §7", Name: "change of gain up to +3.5 dBm0",
+			Bound: bound, Value: changeDB, Unit: "dB", Source: Recommendation,
 		}
+		return Edge{Limit: limit, From: curve.X[0], To: linearToDBm0}
 	}
-	gain.Title, gain.XAxis, gain.YAxis = "Gain against level", Axis{"Level sent", "dBm0"}, Axis{"Gain against that at -10 dBm0", "dB"}
-	edge := func(bound Bound, db float64) Edge {
-		return Edge{Limit: Limit{"G.232 §7", "change of gain up to +3.5 dBm0", bound, db, "dB", Recommendation}, From: gain.X[0], To: linearTo}
+	curve.Edges = []Edge{edge(AtLeast, -toleranceDB), edge(AtMost, toleranceDB)}
+	if err := c.judgeCurve(curve); err != nil {
+		return err
 	}
-	gain.Edges = []Edge{edge(AtLeast, -0.3), edge(AtMost, 0.3)}
-	err := c.judgeCurve(gain)
-	judgeWorst(&c.Report, Limit{"G.232 §8", fmt.Sprintf("output for up to +%d dBm0 in", loudest), AtMost, 12, "dBm0", Recommendation}, loudestOut,
-		func(p GainPoint) (float64, string) { return float64(p.Out), "" })
-	return err
-}
 
-func (c *checker) leak() error {
-	s, o := c.terminal()
-	carriers, err := CarrierLeak(c.ctx, s, o)
-	var milliwatts float64
-	for _, carrier := range carriers {
-		milliwatts += level.PowerRatio(float64(carrier.Level))
+	limiting := Limit{
+		Clause: "G.232 §8", Name: "output for up to +20 dBm0 in",
+		Bound: AtMost, Value: 12, Unit: "dBm0", Source: Recommendation,
 	}
-	c.judgeLeak(Limit{"G.232 §5.1", "carrier leak of a channel", AtMost, -26, "dBm0", Recommendation}, carriers)
-	c.judge(Limit{"G.232 §5.1", "carrier leak of a group", AtMost, -20, "dBm0", Recommendation}, max(level.PowerDB(milliwatts), quietestLevel), "").as(Constant, true)
-	return err
-}
-
-// plainChannel has no pilot beside it or its neighbours.
-const plainChannel = "10"
-
-func (c *checker) adjacent() error {
-	s, o := c.terminal(plainChannel)
-	ratios, err := AdjacentCrosstalk(c.ctx, s, o)
-	c.judgeRatios(Limit{"G.232 §9.2", "adjacent-channel crosstalk ratio", AtLeast, 60, "dB", Recommendation}, ratios)
-	return err
-}
-
-func (c *checker) modulator() error {
-	s, o := c.terminal("6", plainChannel)
-	s.Route.Model = c.scenario.Route.Model
-	noises, err := ModulatorNoise(c.ctx, s, o)
-	result, worst := judgeWorst(&c.Report, Limit{"G.222 §4", "noise of a pair of channel modulators", AtMost, 200, "pW0p", Recommendation}, noises,
-		func(n TerminalNoise) (float64, string) { return float64(n.PW0p), inChannel(n.Channel) })
-	result.as(Constant, true).UncertaintyDB = worst.UncertaintyDB
-	return err
-}
-
-func (r *Report) judgeRatios(l Limit, ratios []CrosstalkRatio) *Result {
-	result, worst := judgeWorst(r, l, ratios, func(r CrosstalkRatio) (float64, string) { return min(r.RatioDB, bestRatioDB), inChannel(r.Into) })
-	return result.as(FloorBound, worst.AtFloor)
-}
-
-func (r *Report) judgeLeak(l Limit, carriers []CarrierLevel) {
-	result, worst := judgeWorst(r, l, carriers, func(c CarrierLevel) (float64, string) {
-		return max(float64(c.Level), quietestLevel), inChannel(c.Channel)
+	judgeWorst(&c.Report, limiting, greatestOutputs, func(point GainPoint) (float64, string) {
+		return float64(point.Out), ""
 	})
-	result.as(FloorBound, worst.AtFloor).as(Constant, true)
+	return nil
 }
 
-func readResidue(n ChannelNoise) (float64, string) {
-	return max(float64(n.DBm0p), quietestLevel), inChannel(n.Channel)
+// gainCurve returns a channel's gain against level, relative to its gain at one of the levels that were sent.
+func gainCurve(title string, points []GainPoint, reference level.DBm0) Curve {
+	curve := Curve{
+		Title: title,
+		XAxis: Axis{Label: "Level sent", Unit: "dBm0"},
+		YAxis: Axis{Label: fmt.Sprintf("Gain against that at %g dBm0", float64(reference)), Unit: "dB"},
+	}
+	referenceIndex := slices.IndexFunc(points, func(point GainPoint) bool { return point.In == reference })
+	for _, point := range points {
+		curve.add(float64(point.In), point.GainDB-points[referenceIndex].GainDB)
+	}
+	return curve
+}
+
+// g232CarrierLeak checks the leak of each channel's carrier, and the sum of their powers over a group.
+func (c *checker) g232CarrierLeak() error {
+	scenario, options := c.terminalSetup()
+	carriers, err := CarrierLeak(c.ctx, scenario, options)
+	if err != nil {
+		return err
+	}
+	channelLimit := Limit{
+		Clause: "G.232 §5.1", Name: "carrier leak of a channel",
+		Bound: AtMost, Value: -26, Unit: "dBm0", Source: Recommendation,
+	}
+	c.judgeCarriers(channelLimit, carriers)
+
+	var totalMilliwatts float64
+	for _, carrier := range carriers {
+		totalMilliwatts += level.PowerRatio(float64(carrier.Level))
+	}
+	groupLimit := Limit{
+		Clause: "G.232 §5.1", Name: "carrier leak of a group",
+		Bound: AtMost, Value: -20, Unit: "dBm0", Source: Recommendation,
+	}
+	result := c.judge(groupLimit, max(level.PowerDB(totalMilliwatts), quietestDBm0), "")
+	result.setBasis(Constant)
+	return nil
+}
+
+// judgeCarriers holds the strongest of some leaking carriers to a limit.
+func (r *Report) judgeCarriers(limit Limit, carriers []CarrierLevel) {
+	result, worst := judgeWorst(r, limit, carriers, func(carrier CarrierLevel) (float64, string) {
+		return max(float64(carrier.Level), quietestDBm0), channelLabel(carrier.Channel)
+	})
+	if worst.AtFloor {
+		result.setBasis(FloorBound)
+	} else {
+		result.setBasis(Constant)
+	}
+}
+
+// g232AdjacentCrosstalk checks the unintelligible crosstalk from a channel into the next on each side.
+func (c *checker) g232AdjacentCrosstalk() error {
+	scenario, options := c.terminalSetup(g232PlainChannel)
+	ratios, err := AdjacentCrosstalk(c.ctx, scenario, options)
+	if err != nil {
+		return err
+	}
+	limit := Limit{
+		Clause: "G.232 §9.2", Name: "adjacent-channel crosstalk ratio",
+		Bound: AtLeast, Value: 60, Unit: "dB", Source: Recommendation,
+	}
+	c.judgeRatios(limit, ratios)
+	return nil
+}
+
+// g232ModulatorNoise checks the noise of a pair of channel modulators under load, in a channel beside the group pilot
+// and in one that is clear of it.
+func (c *checker) g232ModulatorNoise() error {
+	scenario, options := c.terminalSetup("6", g232PlainChannel)
+	scenario.Route.Model = c.scenario.Route.Model // which decides whether the terminals have noise
+	noises, err := ModulatorNoise(c.ctx, scenario, options)
+	if err != nil {
+		return err
+	}
+
+	limit := Limit{
+		Clause: "G.222 §4", Name: "noise of a pair of channel modulators",
+		Bound: AtMost, Value: 200, Unit: "pW0p", Source: Recommendation,
+	}
+	result, worst := judgeWorst(&c.Report, limit, noises, func(noise TerminalNoise) (float64, string) {
+		return float64(noise.PW0p), channelLabel(noise.Channel)
+	})
+	result.setBasis(Constant)
+	result.UncertaintyDB = worst.UncertaintyDB
+	return nil
 }

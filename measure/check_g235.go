@@ -1,120 +1,187 @@
 package measure
 
 import (
-	"cmp"
 	"math"
-	"slices"
+
+	"github.com/longlines-fdm/longlines/level"
 )
 
 // These are the checks of the 16-channel equipment, whose channels are 3 kHz apart.
 
-const g235ReferenceHz, g235GoToReturnDB = 1000, 65
+// g235ReferenceHz is the frequency at which G.235 states its limits of delay and of linearity.
+const g235ReferenceHz = 1000
 
-func (c *checker) narrowResponse() error {
+// g235Response checks the loss and the group delay of the send and the receive equipment, each alone.
+func (c *checker) g235Response() error {
 	// Figure 1/G.235 is a drawing, so the limits of loss are design values.
-	loss := func(fromHz, toHz, mostDB float64) Band {
-		return Band{Name: "G.235 §2", FromHz: fromHz, ToHz: toHz, MinLossDB: new(-0.5), MaxLossDB: &mostDB}
+	lossBands := []Band{
+		{Name: "G.235 §2", FromHz: 200, ToHz: 300, MinLossDB: new(-0.5), MaxLossDB: new(1.5)},
+		{Name: "G.235 §2", FromHz: 300, ToHz: 2900, MinLossDB: new(-0.5), MaxLossDB: new(0.5)},
+		{Name: "G.235 §2", FromHz: 2900, ToHz: 3050, MinLossDB: new(-0.5), MaxLossDB: new(1.5)},
 	}
-	s, o := c.terminal()
 	for _, stage := range []Stage{Send, Receive} {
-		responses, err := Response(c.ctx, s, stage, o)
+		response, err := c.terminalResponse(stage)
 		if err != nil {
 			return err
 		}
-		mask := Mask{loss(200, 300, 1.5), loss(300, 2900, 0.5), loss(2900, 3050, 1.5)}
-		for i := range mask {
-			mask[i].Stage = stage
+		if err := c.judgeBands(response, Design, lossBands...); err != nil {
+			return err
 		}
-		if err := cmp.Or(c.judgeMask(responses[0], mask, "", Design), c.narrowDelay(responses[0])); err != nil {
+		if err := c.judgeG235Delay(response); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (c *checker) narrowDelay(r StageResponse) error {
-	const fromHz, middleFromHz, middleToHz, toHz = 300, 565, 2550, 3000
-	limit := func(name string, mostMs float64) Limit {
-		return Limit{"G.235 §3", r.label() + " delay" + name, AtMost, mostMs, "ms", Recommendation}
-	}
-	referenceMs, leastMs, mostMs := r.At(g235ReferenceHz).DelayMs, math.Inf(1), math.Inf(-1)
-	curve := Curve{Title: "Group delay: " + r.label(), XAxis: Axis{"Frequency", "Hz"}, YAxis: Axis{"Delay above that at 1000 Hz", "ms"}}
-	for _, p := range r.Points {
-		if fromHz <= p.FrequencyHz && p.FrequencyHz <= toHz {
-			curve.X, curve.Y = append(curve.X, p.FrequencyHz), append(curve.Y, p.DelayMs-referenceMs)
+// judgeG235Delay holds one side's group delay to G.235 §3: its value at 1000 Hz, its spread over the middle of the
+// band, and its rise above that value towards each edge.
+func (r *Report) judgeG235Delay(response StageResponse) error {
+	const ( // the edges of the clause's three bands
+		lowHz        = 300
+		middleLowHz  = 565
+		middleHighHz = 2550
+		highHz       = 3000
+	)
+	limit := func(name string, maxMs float64) Limit {
+		return Limit{
+			Clause: "G.235 §3", Name: response.label() + " " + name,
+			Bound: AtMost, Value: maxMs, Unit: "ms", Source: Recommendation,
 		}
-		if middleFromHz <= p.FrequencyHz && p.FrequencyHz <= middleToHz {
-			leastMs, mostMs = min(leastMs, p.DelayMs), max(mostMs, p.DelayMs)
+	}
+
+	referenceMs := response.At(g235ReferenceHz).DelayMs
+	r.judge(limit("delay at 1000 Hz", 1), referenceMs, "")
+
+	leastMs, greatestMs := math.Inf(1), math.Inf(-1)
+	for _, point := range response.Points {
+		if middleLowHz <= point.FrequencyHz && point.FrequencyHz <= middleHighHz {
+			leastMs = min(leastMs, point.DelayMs)
+			greatestMs = max(greatestMs, point.DelayMs)
 		}
 	}
-	c.judge(limit(" at 1000 Hz", 1), referenceMs, "")
-	c.judge(limit(", spread from 565 to 2550 Hz", 0.75), mostMs-leastMs, "")
+	r.judge(limit("delay, spread from 565 to 2550 Hz", 0.75), greatestMs-leastMs, "")
+
+	curve := Curve{
+		Title: "Group delay: " + response.label(),
+		XAxis: frequencyAxis(),
+		YAxis: Axis{Label: "Delay above that at 1000 Hz", Unit: "ms"},
+		Edges: []Edge{
+			{Limit: limit("delay over that, 300 to 565 Hz", 2), From: lowHz, To: middleLowHz},
+			{Limit: limit("delay over that, 2550 to 3000 Hz", 2), From: middleHighHz, To: highHz},
+		},
+	}
+	for _, point := range response.Points {
+		if lowHz <= point.FrequencyHz && point.FrequencyHz <= highHz {
+			curve.add(point.FrequencyHz, point.DelayMs-referenceMs)
+		}
+	}
+	return r.judgeCurve(curve)
+}
+
+// g235Suppression holds the residue of the pilot at 84 kHz to the figure that G.232 has for its own.
+func (c *checker) g235Suppression() error {
+	scenario, options := c.terminalSetup("8", "9") // on each side of the pilot
+	residues, err := Noise(c.ctx, scenario, options)
+	if err != nil {
+		return err
+	}
+	limit := Limit{
+		Clause: "G.235 §9.1", Name: "residue of the group pilot",
+		Bound: AtMost, Value: -73, Unit: "dBm0p", Source: Design,
+	}
+	judgeWorst(&c.Report, limit, residues, pilotResidueFigure)
+	return nil
+}
+
+// g235Linearity checks that the gain is constant up to +4 dBm0, and that the limiter takes 3 to 5 dB off it at
+// +15 dBm0 (G.235 §6).
+func (c *checker) g235Linearity() error {
+	const (
+		linearToDBm0 = 4
+		limitedDBm0  = 15
+	)
+	scenario, options := c.terminalSetup("3")
+	options.ToneHz = g235ReferenceHz
+	points, err := Gain(c.ctx, scenario, options)
+	if err != nil {
+		return err
+	}
+
+	limit := func(name string, bound Bound, changeDB float64) Limit {
+		return Limit{
+			Clause: "G.235 §6", Name: "change of gain " + name,
+			Bound: bound, Value: changeDB, Unit: "dB", Source: Recommendation,
+		}
+	}
+	curve := gainCurve("Gain against level: 3 kHz channels", points, 0)
 	curve.Edges = []Edge{
-		{Limit: limit(" over that, 300 to 565 Hz", 2), From: fromHz, To: middleFromHz},
-		{Limit: limit(" over that, 2550 to 3000 Hz", 2), From: middleToHz, To: toHz},
+		{Limit: limit("up to +4 dBm0", AtLeast, -0.1), From: curve.X[0], To: linearToDBm0},
+		{Limit: limit("up to +4 dBm0", AtMost, 0.1), From: curve.X[0], To: linearToDBm0},
+		{Limit: limit("at +15 dBm0", AtLeast, -5), From: limitedDBm0, To: limitedDBm0},
+		{Limit: limit("at +15 dBm0", AtMost, -3), From: limitedDBm0, To: limitedDBm0},
 	}
 	return c.judgeCurve(curve)
 }
 
-// narrowSuppression holds the pilot at 84 kHz to the figure that G.232 has for its own.
-func (c *checker) narrowSuppression() error {
-	s, o := c.terminal("8", "9")
-	residues, err := Noise(c.ctx, s, o)
-	judgeWorst(&c.Report, Limit{"G.235 §9.1", "residue of the group pilot", AtMost, -73, "dBm0p", Design}, residues, readResidue)
-	return err
-}
-
-func (c *checker) narrowLinearity() error {
-	const linearTo, limited = 4, 15
-	s, o := c.terminal("3")
-	o.ToneHz = g235ReferenceHz
-	points, err := Gain(c.ctx, s, o)
+// g235CarrierLeak checks the leak of each channel's carrier.
+func (c *checker) g235CarrierLeak() error {
+	scenario, options := c.terminalSetup()
+	carriers, err := CarrierLeak(c.ctx, scenario, options)
 	if err != nil {
 		return err
 	}
-	curve := Curve{Title: "Gain against level: 3 kHz channels", XAxis: Axis{"Level sent", "dBm0"}, YAxis: Axis{"Gain against that at 0 dBm0", "dB"}}
-	referenceDB := points[slices.IndexFunc(points, func(p GainPoint) bool { return p.In == 0 })].GainDB
-	for _, p := range points {
-		curve.X, curve.Y = append(curve.X, float64(p.In)), append(curve.Y, p.GainDB-referenceDB)
+	limit := Limit{
+		Clause: "G.235 §5", Name: "carrier leak of a channel",
+		Bound: AtMost, Value: -70, Unit: "dBm0", Source: Recommendation,
 	}
-	edge := func(name string, bound Bound, db, from, to float64) Edge {
-		return Edge{Limit: Limit{"G.235 §6", "change of gain " + name, bound, db, "dB", Recommendation}, From: from, To: to}
-	}
-	curve.Edges = []Edge{
-		edge("up to +4 dBm0", AtLeast, -0.1, curve.X[0], linearTo), edge("up to +4 dBm0", AtMost, 0.1, curve.X[0], linearTo),
-		edge("at +15 dBm0", AtLeast, -5, limited, limited), edge("at +15 dBm0", AtMost, -3, limited, limited),
-	}
-	return c.judgeCurve(curve)
+	c.judgeCarriers(limit, carriers)
+	return nil
 }
 
-func (c *checker) narrowLeak() error {
-	s, o := c.terminal()
-	carriers, err := CarrierLeak(c.ctx, s, o)
-	c.judgeLeak(Limit{"G.235 §5", "carrier leak of a channel", AtMost, -70, "dBm0", Recommendation}, carriers)
-	return err
-}
+// g235AdjacentCrosstalk checks the noise that a loaded channel puts into the next on each side. The channels'
+// sidebands alternate, so it loads one of each kind.
+func (c *checker) g235AdjacentCrosstalk() error {
+	const load level.DBm0 = 0 // G.235 §7.2
 
-func (c *checker) narrowAdjacent() error {
-	s, o := c.terminal("3", "4")
-	b, err := newRig(c.ctx, s, o)
+	scenario, options := c.terminalSetup("3", "4")
+	testRig, err := newRig(c.ctx, scenario, options)
 	if err != nil {
 		return err
 	}
-	ratios, sent, err := adjacent(b, 0)
-	judgeWorst(&c.Report, Limit{"G.235 §7.2", "noise from a neighbour at 0 dBm0", AtMost, -60, "dBm0p", Recommendation}, ratios,
-		func(r CrosstalkRatio) (float64, string) {
-			return max(float64(sent)-r.RatioDB, quietestLevel), inChannel(r.Into)
-		})
-	return err
+	ratios, sent, err := adjacentCrosstalk(testRig, load)
+	if err != nil {
+		return err
+	}
+
+	limit := Limit{
+		Clause: "G.235 §7.2", Name: "noise from a neighbour at 0 dBm0",
+		Bound: AtMost, Value: -60, Unit: "dBm0p", Source: Recommendation,
+	}
+	judgeWorst(&c.Report, limit, ratios, func(ratio CrosstalkRatio) (float64, string) {
+		return max(float64(sent)-ratio.RatioDB, quietestDBm0), channelLabel(ratio.Into)
+	})
+	return nil
 }
 
-// narrowModulator allows a pair twice the -73 dBm0p of each side.
-func (c *checker) narrowModulator() error {
-	s, o := c.terminal("3", "8")
-	s.Route.Model, o.Seconds = c.scenario.Route.Model, 2
-	noises, err := Noise(c.ctx, s, o)
-	result, worst := judgeWorst(&c.Report, Limit{"G.235 §8", "idle noise of a pair of channel modulators", AtMost, 100, "pW0p", Recommendation}, noises,
-		func(n ChannelNoise) (float64, string) { return float64(n.PW0p), inChannel(n.Channel) })
-	result.as(Constant, true).UncertaintyDB = worst.UncertaintyDB
-	return err
+// g235ModulatorNoise checks the idle noise of a pair of channel modulators, in a channel that is clear of the pilot and
+// in one beside it. It allows the pair twice the -73 dBm0p of each side.
+func (c *checker) g235ModulatorNoise() error {
+	const readingS = 2 // a design value
+
+	scenario, options := c.terminalSetup("3", "8")
+	scenario.Route.Model = c.scenario.Route.Model // which decides whether the terminals have noise
+	options.Seconds = readingS
+	noises, err := Noise(c.ctx, scenario, options)
+	if err != nil {
+		return err
+	}
+
+	limit := Limit{
+		Clause: "G.235 §8", Name: "idle noise of a pair of channel modulators",
+		Bound: AtMost, Value: 100, Unit: "pW0p", Source: Recommendation,
+	}
+	result := c.judgeNoise(limit, noises, func(noise ChannelNoise) level.PW0p { return noise.PW0p })
+	result.setBasis(Constant)
+	return nil
 }

@@ -11,119 +11,209 @@ import (
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
-const throughCrosstalkDB = 70 // G.242 §2.1 to §6
+// throughCrosstalkDB is the least loss of a through filter for the blocks beside its own (G.242 §2.1 to §6).
+const throughCrosstalkDB = 70
 
-// throughLimits are those of G.242 for one rank.
+// throughLimits are those of G.242 for the through connection of one rank of block.
 type throughLimits struct {
-	clause   string
+	clause string
+	// spreadDB is how far the loss in the pass band may lie from that at the reference frequency.
 	spreadDB float64
 	// gapHz parts the block from the next one (G.211), and pilotsHz may lie in that gap.
 	gapHz    float64
 	pilotsHz []float64
 }
 
+// throughLimitsOf returns the limits for a rank, which are zero if G.242 has none.
 func throughLimitsOf(rank group.Kind) throughLimits {
-	return map[group.Kind]throughLimits{
-		group.KindGroup:            {"G.242 §2.1", 1, 0, nil},
-		group.KindSupergroup:       {"G.242 §3.1", 1, 8e3, []float64{308e3, 556e3}},
-		group.KindMastergroup:      {"G.242 §4", 1, 88e3, []float64{768e3, 2088e3}},
-		group.KindSupermastergroup: {"G.242 §5", 1.5, 88e3, nil},
-		group.KindAssembly:         {"G.242 §6", 1.5, 376e3, nil},
-	}[rank]
+	switch rank {
+	case group.KindGroup:
+		return throughLimits{clause: "G.242 §2.1", spreadDB: 1}
+	case group.KindSupergroup:
+		return throughLimits{clause: "G.242 §3.1", spreadDB: 1, gapHz: 8e3, pilotsHz: []float64{308e3, 556e3}}
+	case group.KindMastergroup:
+		return throughLimits{clause: "G.242 §4", spreadDB: 1, gapHz: 88e3, pilotsHz: []float64{768e3, 2088e3}}
+	case group.KindSupermastergroup:
+		return throughLimits{clause: "G.242 §5", spreadDB: 1.5, gapHz: 88e3}
+	case group.KindAssembly:
+		return throughLimits{clause: "G.242 §6", spreadDB: 1.5, gapHz: 376e3}
+	default:
+		return throughLimits{}
+	}
 }
 
+// through checks each rank of through filter that the route has, by calculation. The through-group filter is also
+// checked with signals, if its group has the standard band.
 func (c *checker) through() error {
-	for _, p := range c.rig.BlockPlaces() {
-		if p.Side != filters.Through {
+	standardGroup, err := group.LookupPlan(rig.G232Group)
+	if err != nil {
+		return err
+	}
+
+	for _, place := range c.rig.BlockPlaces() {
+		if place.Side != filters.Through {
 			continue
 		}
-		if c.scenario.Route.Through == filters.Flat && len(rig.FiltersOf(c.scenario, func(q filters.Place) bool { return q == p })) == 0 {
-			c.Skipped = append(c.Skipped, Skip{p.String(), "a flat through filter is only a gain in each channel"})
+		if c.scenario.Route.Through == filters.Flat && len(rig.FiltersAt(c.scenario, place)) == 0 {
+			c.skip(place.String(), "a flat through filter is only a gain in each channel")
 			continue
 		}
-		plan := c.rig.SentPlan()
-		for _, l := range c.rig.Links {
-			if len(l.Stations) > 0 && l.Stations[0] == p.Rank {
-				plan = l.Plan
-			}
-		}
-		band := filters.BandOf(plan, p.Rank)
-		if err := c.throughFilter(p, band); err != nil {
+
+		band := c.throughBand(place.Rank)
+		if err := c.throughFilter(place, band); err != nil {
 			return err
 		}
-		if standard, _ := group.LookupPlan(rig.G232Group); p.Rank == group.KindGroup && band == filters.BandOf(standard, p.Rank) {
-			if err := c.droppedGroup(); err != nil {
-				return err
-			}
+		if place.Rank != group.KindGroup || band != filters.BandOf(standardGroup, group.KindGroup) {
+			continue
+		}
+		if err := c.droppedGroup(); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (c *checker) throughFilter(p filters.Place, b filters.Band) error {
-	set, limits, stage := rig.FilterSet(c.scenario), throughLimitsOf(p.Rank), Stage(p.String())
-	alone := set.At(p, b)
-	// The spread of loss is that of the demodulator, the filter and the modulator together.
-	whole := alone.Then(set.At(filters.Place{Rank: p.Rank, Side: filters.Receive}, b)).Then(set.At(filters.Place{Rank: p.Rank, Side: filters.Send}, b))
-	relative := func(f *filters.Filter) StageResponse {
-		return blockResponse(stage, f.Scaled(1/max(cmplx.Abs(f.Gain(b.ReferenceHz)), 1e-9)), b)
-	}
-	pass := Band{Name: limits.clause, Stage: stage, FromHz: b.PassLowHz, ToHz: b.PassHighHz, MinLossDB: new(-limits.spreadDB), MaxLossDB: &limits.spreadDB}
-	if err := c.judgeMask(relative(whole), Mask{pass}, "", Recommendation); err != nil {
-		return err
-	}
-
-	var stop Mask
-	add := func(fromHz, toHz, leastDB float64) {
-		band := Band{Name: limits.clause, Stage: stage, FromHz: max(fromHz, 0), ToHz: toHz, MinLossDB: &leastDB}
-		if toHz > 0 && !alone.Covers(band.FromHz, toHz) {
-			c.Skipped = append(c.Skipped, Skip{fmt.Sprintf("all of %v at %s", p, band.span()), "the filter is not known that far"})
-			band.FromHz, band.ToHz = max(band.FromHz, alone.FromHz), min(toHz, alone.ToHz)
-		}
-		if band.FromHz <= band.ToHz {
-			stop = append(stop, band)
+// throughBand returns the basic band of a rank of block. It is that in the last link whose first station connects such
+// blocks through, or else in the sending terminal's plan.
+func (c *checker) throughBand(rank group.Kind) filters.Band {
+	plan := c.rig.SentPlan()
+	for _, link := range c.rig.Links {
+		if len(link.Stations) > 0 && link.Stations[0] == rank {
+			plan = link.Plan
 		}
 	}
-	widthHz, gapHz := b.HighHz-b.LowHz, max(limits.gapHz, filters.GuardHz(p.Rank, b))
-	add(b.LowHz-gapHz-widthHz, b.LowHz-gapHz, throughCrosstalkDB)
-	add(b.HighHz+gapHz, b.HighHz+gapHz+widthHz, throughCrosstalkDB)
-	for _, hz := range limits.pilotsHz {
-		if hz < b.LowHz || hz > b.HighHz {
-			add(hz, hz, 40)
-		}
-	}
-	if p.Rank == group.KindGroup { // where the next groups may carry programmes, either way up (note 2)
-		add(b.LowHz-widthHz*3/4, b.LowHz-widthHz/4, 80)
-		add(b.HighHz+widthHz/4, b.HighHz+widthHz*3/4, 80)
-	}
-	if err := c.judgeMask(relative(alone), stop, "", Recommendation); err != nil || p.Rank != group.KindSupergroup || b.ReferenceHz != 412e3 {
-		return err
-	}
-	// Only the figures on the axes of Figure 2/G.242 survive, so its steps are design values.
-	delay := func(fromHz, toHz, mostMs float64) Band {
-		return Band{Name: "G.242 §3.2", Stage: stage, FromHz: fromHz, ToHz: toHz, MaxDelayMs: &mostMs}
-	}
-	return c.judgeMask(relative(alone), Mask{delay(352e3, 512e3, 0.025), delay(364e3, 500e3, 0.012)}, "", Design)
+	return filters.BandOf(plan, rank)
 }
 
-// droppedGroup reads what reaches B of tones at the two edges of a group that a station drops.
+// throughFilter holds the calculated response of the through filter at a place to G.242: in its pass band, in its stop
+// bands, and for a standard supergroup in its group delay.
+func (c *checker) throughFilter(place filters.Place, band filters.Band) error {
+	const supergroupReferenceHz = 412e3 // marks the standard basic supergroup, of 312 to 552 kHz
+
+	set := rig.FilterSet(c.scenario)
+	filter := set.At(place, band)
+	limits := throughLimitsOf(place.Rank)
+
+	// The spread of loss is that of the demodulator, the filter and the modulator together.
+	demodulator := set.At(filters.Place{Rank: place.Rank, Side: filters.Receive}, band)
+	modulator := set.At(filters.Place{Rank: place.Rank, Side: filters.Send}, band)
+	connection := normalisedResponse(place, filter.Then(demodulator).Then(modulator), band)
+	passBand := Band{
+		Name: limits.clause, FromHz: band.PassLowHz, ToHz: band.PassHighHz,
+		MinLossDB: new(-limits.spreadDB), MaxLossDB: new(limits.spreadDB),
+	}
+	if err := c.judgeBands(connection, Recommendation, passBand); err != nil {
+		return err
+	}
+
+	response := normalisedResponse(place, filter, band)
+	stopBands := c.clipToKnownResponse(throughStopBands(place.Rank, band), filter, place)
+	if err := c.judgeBands(response, Recommendation, stopBands...); err != nil {
+		return err
+	}
+
+	if place.Rank != group.KindSupergroup || band.ReferenceHz != supergroupReferenceHz {
+		return nil
+	}
+	// Only the figures on the axes of Figure 2/G.242 survive, so its steps are design values.
+	return c.judgeBands(response, Design,
+		Band{Name: "G.242 §3.2", FromHz: 352e3, ToHz: 512e3, MaxDelayMs: new(0.025)},
+		Band{Name: "G.242 §3.2", FromHz: 364e3, ToHz: 500e3, MaxDelayMs: new(0.012)},
+	)
+}
+
+// normalisedResponse calculates the response of a filter at a place, against its gain at the band's reference
+// frequency.
+func normalisedResponse(place filters.Place, filter *filters.Filter, band filters.Band) StageResponse {
+	const leastGain = 1e-9 // keeps the result finite for a filter that passes nothing there
+
+	referenceGain := max(cmplx.Abs(filter.Gain(band.ReferenceHz)), leastGain)
+	return calculateResponse(Stage(place.String()), filter.Scaled(1/referenceGain), band)
+}
+
+// throughStopBands lists what the through filter for a rank of block must stop: the next block on each side, any pilots
+// in the gaps, and for a group the sound programmes that the next groups may carry.
+func throughStopBands(rank group.Kind, band filters.Band) []Band {
+	const (
+		pilotDB     = 40 // G.242 §3.1 and §4
+		programmeDB = 80 // G.242 §2.1, note 2
+	)
+	limits := throughLimitsOf(rank)
+	stop := func(fromHz, toHz, minLossDB float64) Band {
+		return Band{Name: limits.clause, FromHz: max(fromHz, 0), ToHz: toHz, MinLossDB: &minLossDB}
+	}
+	widthHz := band.HighHz - band.LowHz
+	gapHz := max(limits.gapHz, filters.GuardHz(rank, band))
+
+	bands := []Band{
+		stop(band.LowHz-gapHz-widthHz, band.LowHz-gapHz, throughCrosstalkDB),
+		stop(band.HighHz+gapHz, band.HighHz+gapHz+widthHz, throughCrosstalkDB),
+	}
+	for _, pilotHz := range limits.pilotsHz {
+		if pilotHz < band.LowHz || pilotHz > band.HighHz {
+			bands = append(bands, stop(pilotHz, pilotHz, pilotDB))
+		}
+	}
+	if rank == group.KindGroup { // a programme may lie either way up, so these are the middle halves of those groups
+		bands = append(bands,
+			stop(band.LowHz-widthHz*3/4, band.LowHz-widthHz/4, programmeDB),
+			stop(band.HighHz+widthHz/4, band.HighHz+widthHz*3/4, programmeDB))
+	}
+	return bands
+}
+
+// clipToKnownResponse returns the parts of some bands over which a filter's response is known, since a measured one
+// may not reach far. It records a skip for each band that it cuts, and drops any that lie wholly below 0 Hz.
+func (r *Report) clipToKnownResponse(bands []Band, filter *filters.Filter, place filters.Place) []Band {
+	var clipped []Band
+	for _, band := range bands {
+		if band.ToHz > 0 && !filter.Covers(band.FromHz, band.ToHz) {
+			r.skip(fmt.Sprintf("all of %v at %s", place, band.rangeLabel()), "the filter is not known that far")
+			band.FromHz = max(band.FromHz, filter.FromHz)
+			band.ToHz = min(band.ToHz, filter.ToHz)
+		}
+		if band.FromHz <= band.ToHz {
+			clipped = append(clipped, band)
+		}
+	}
+	return clipped
+}
+
+// droppedGroup sends tones at the two edges of a group that a station drops, and checks how little of them reaches B
+// through the filters of the groups on either side.
 func (c *checker) droppedGroup() error {
-	o := Options{Threads: c.options.Threads, Progress: c.options.Progress}
-	b, err := newRig(c.ctx, rig.ThroughGroup(c.scenario, "supergroup", "group.1.3"), o)
+	const (
+		dropped      = "group.1.3" // the middle one of a supergroup
+		firstChannel = 25          // of that group
+		lastChannel  = 36          // of that group
+	)
+	scenario := rig.ThroughGroup(c.scenario, "supergroup", dropped)
+	testRig, err := newRig(c.ctx, scenario, Options{Threads: c.options.Threads, Progress: c.options.Progress})
 	if err != nil {
 		return err
 	}
-	b = b.Still()
-	const first, last, seconds = 25, 36, 0.2
-	tonesHz := []float64{b.LowHz, b.HighHz}
-	feeds := []rig.Feed{{Channel: first, Signal: b.Play(testsignals.Tone(tonesHz[0], 0), seconds)}, {Channel: last, Signal: b.Play(testsignals.Tone(tonesHz[1], 0), seconds)}}
-	heard, err := b.Carry(len(feeds[0].Signal), feeds, []int{first, last})
+	testRig = testRig.Noiseless()
+
+	channels := []int{firstChannel, lastChannel}
+	tonesHz := []float64{testRig.LowHz, testRig.HighHz}
+	inputs := make([]rig.Input, len(channels))
+	for i, number := range channels {
+		inputs[i] = rig.Input{Channel: number, Signal: testRig.Generate(testsignals.Tone(tonesHz[i], 0), minSeconds)}
+	}
+	received, err := testRig.Transmit(len(inputs[0].Signal), inputs, channels)
 	if err != nil {
 		return err
 	}
-	judgeWorst(&c.Report, Limit{"G.242 §2.1", "loss of a tone at the edge of a dropped group", AtLeast, throughCrosstalkDB, "dB", Recommendation}, []int{0, 1},
-		func(i int) (float64, string) {
-			return min(-float64(level.Voice.Measure(rig.Settled(heard[i]))), bestRatioDB), fmt.Sprint(tonesHz[i], " Hz")
-		})
+
+	losses := make([]labelledValue, len(channels))
+	for i, voice := range received {
+		lossDB := -float64(level.Voice.Measure(rig.AfterSettling(voice))) // since the tone is sent at 0 dBm0
+		losses[i] = labelledValue{value: min(lossDB, bestRatioDB), where: fmt.Sprint(tonesHz[i], " Hz")}
+	}
+	limit := Limit{
+		Clause: "G.242 §2.1", Name: "loss of a tone at the edge of a dropped group",
+		Bound: AtLeast, Value: throughCrosstalkDB, Unit: "dB", Source: Recommendation,
+	}
+	judgeWorst(&c.Report, limit, losses, labelledValue.figure)
 	return nil
 }

@@ -7,178 +7,229 @@ import (
 	"slices"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/measure/internal/rig"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
-func isRelay(s line.Section) bool { return s.System.Medium == line.RadioRelay }
+// The intervals over which G.441 and G.442 state their objectives.
+const (
+	secondsInMinute = 60
+	secondsInHour   = 60 * secondsInMinute
+	secondsInMonth  = 30 * 24 * secondsInHour
+)
 
-// The month of G.441.
-const secondsAMinute, secondsAnHour, secondsAMonth = 60, 3600, 30 * 24 * 3600
+func isRadioRelay(section line.Section) bool { return section.System.Medium == line.RadioRelay }
 
-// receiverNoise returns what the route's radio receivers put in a channel, second by second.
-func receiverNoise(s longlines.Scenario, links []longlines.Link, number, seconds int) ([]level.PW0p, error) {
-	total, part, conditions := make([]level.PW0p, seconds), make([]level.PW0p, seconds), s.LineConditions()
-	for i, l := range links {
-		if !conditions.Thermal || !slices.ContainsFunc(l.Sections, isRelay) {
+// fading holds a radio-relay route to the objectives for a month of fading.
+//
+// A month of signal would take far too long, so the check has two parts. The noise that fading does not change is
+// measured, in calm. The receivers' thermal noise, which rises in a fade, is calculated for each second of the month
+// from the hops' own fading process, and added to that.
+func (c *checker) fading() error {
+	scenario, options := c.routeSetup(testsignals.Noise, noiseCheckS, "top")
+	calm, err := c.measureRadioNoise(scenario, options)
+	if err != nil {
+		return err
+	}
+
+	scenario.Route.Fading = c.original.Route.Fading
+	month, err := predictReceiverNoise(scenario, c.rig.Links, calm.channel, secondsInMonth)
+	if err != nil {
+		return err
+	}
+	steadyNoise := max(calm.measuredLine-calm.predictedReceivers, 0)
+	for second := range month {
+		month[second] += steadyNoise
+	}
+	c.judgeMonth(month, channelLabel(calm.channel))
+
+	if calm.predictedReceivers == 0 { // so the scenario has no thermal noise for a fade to raise
+		return nil
+	}
+	return c.forcedFade()
+}
+
+// forcedFade checks that the waveform bears out what the calculated month assumes a fade to cost. It forces a fade so
+// deep that the receivers' noise is all that counts, and compares the measured noise with the predicted.
+func (c *checker) forcedFade() error {
+	const fadeDB = 40 // a design value
+
+	// By default this reads the circuit's channel, which is clear of the edges of through filters.
+	scenario, options := c.routeSetup(testsignals.None, noiseCheckS)
+	scenario.Faults.FadeDB = fadeDB
+	scenario.Route.Regulation = false
+	faded, err := c.measureRadioNoise(scenario, options)
+	if err != nil {
+		return err
+	}
+
+	limit := Limit{
+		Clause: "G.441 §1", Name: fmt.Sprintf("noise in a fade of %d dB, against what the month assumes", fadeDB),
+		Bound: AtMost, Value: 1, Unit: "dB", Source: Design,
+	}
+	errorDB := math.Abs(level.PowerDB(float64(faded.measuredLine / faded.predictedReceivers)))
+	c.judge(limit, min(errorDB, bestRatioDB), channelLabel(faded.channel))
+	return nil
+}
+
+// radioNoise is the noise in one channel of a radio-relay route.
+type radioNoise struct {
+	channel int
+	// measuredLine is all that the line adds, without the terminals' share.
+	measuredLine level.PW0p
+	// predictedReceivers is the part of it that the radio receivers should make.
+	predictedReceivers level.PW0p
+}
+
+// measureRadioNoise reads the selected channels with no natural fading, and describes the one that is highest on the
+// line, where the noise of frequency modulation is greatest.
+func (c *checker) measureRadioNoise(scenario longlines.Scenario, options Options) (radioNoise, error) {
+	scenario.Route.Fading = false
+	noises, err := Noise(c.ctx, scenario, options)
+	if err != nil {
+		return radioNoise{}, err
+	}
+	highest := slices.MaxFunc(noises, func(x, y ChannelNoise) int { return cmp.Compare(x.LineHz, y.LineHz) })
+
+	predicted, err := predictReceiverNoise(scenario, c.rig.Links, highest.Channel, 1)
+	if err != nil {
+		return radioNoise{}, err
+	}
+	return radioNoise{
+		channel:            highest.Channel,
+		measuredLine:       highest.PW0p - highest.Terminals,
+		predictedReceivers: predicted[0],
+	}, nil
+}
+
+// predictReceiverNoise returns the thermal noise that all the radio receivers of some links put in a channel, for each
+// of a number of seconds.
+func predictReceiverNoise(
+	scenario longlines.Scenario, links []longlines.Link, number, seconds int,
+) ([]level.PW0p, error) {
+	const linkIndexBits = 8 // of a link's seed, so that each link fades independently
+
+	total := make([]level.PW0p, seconds)
+	conditions := scenario.LineConditions()
+	if !conditions.Thermal {
+		return total, nil
+	}
+
+	ofLink := make([]level.PW0p, seconds)
+	for i, link := range links {
+		if !slices.ContainsFunc(link.Sections, isRadioRelay) {
 			continue
 		}
-		config := line.Config{Model: s.Route.Model, Plan: l.Plan, Sections: l.Sections, Seed: uint64(s.Seed)<<8 + uint64(i)}
-		if err := config.PredictFading(part, rig.OnLine(l.Plan.Channels()[number-1], l.Plan.SpacingHz()/2), conditions); err != nil {
+		config := line.Config{
+			Model:    scenario.Route.Model,
+			Plan:     link.Plan,
+			Sections: link.Sections,
+			Seed:     uint64(scenario.Seed)<<linkIndexBits + uint64(i),
+		}
+		centreHz := rig.LineHz(link.Plan.Channels()[number-1], link.Plan.SpacingHz()/2)
+		if err := config.PredictFading(ofLink, centreHz, conditions); err != nil {
 			return nil, err
 		}
-		for second, noise := range part {
+		for second, noise := range ofLink {
 			total[second] += noise
 		}
-		conditions.FadeDB = 0 // a forced fade is on one hop
+		conditions.FadeDB = 0 // a forced fade is on the first hop alone
 	}
 	return total, nil
 }
 
-// besideReceivers measures a channel's line noise, and predicts the radio receivers' part of it.
-func (c *checker) besideReceivers(s longlines.Scenario, o Options) (n ChannelNoise, receivers level.PW0p, err error) {
-	s.Route.Fading = false
-	noises, err := Noise(c.ctx, s, o)
-	if err != nil {
-		return n, 0, err
-	}
-	n = slices.MaxFunc(noises, func(x, y ChannelNoise) int { return cmp.Compare(x.LineHz, y.LineHz) })
-	n.PW0p -= n.Terminals
-	predicted, err := receiverNoise(s, c.rig.Links, n.Channel, 1)
-	if err != nil {
-		return n, 0, err
-	}
-	return n, predicted[0], nil
-}
-
-func (c *checker) fading() error {
-	s, o := c.route(testsignals.Noise, 0.7, "top")
-	calm, receivers, err := c.besideReceivers(s, o)
-	if err != nil {
-		return err
-	}
-	s.Route.Fading = c.original.Route.Fading
-	month, err := receiverNoise(s, c.rig.Links, calm.Channel, secondsAMonth)
-	if err != nil {
-		return err
-	}
-	for i := range month {
-		month[i] += max(calm.PW0p-receivers, 0)
-	}
-	c.judgeMonth(month, inChannel(calm.Channel))
-	if receivers == 0 {
-		return nil
-	}
-
-	// The month is worked out, so the waveform must bear out what a fade costs.
-	const forcedDB = 40
-	s.Faults.FadeDB, s.Route.Regulation, s.Traffic.Load = forcedDB, false, testsignals.None
-	o.Channels = c.options.Channels // by default the circuit, clear of the edges of through filters
-	faded, predicted, err := c.besideReceivers(s, o)
-	if err == nil {
-		c.judge(Limit{"G.441 §1", fmt.Sprintf("noise in a fade of %d dB, against what the month assumes", forcedDB), AtMost, 1, "dB", Design},
-			min(math.Abs(level.PowerDB(float64(faded.PW0p/predicted))), bestRatioDB), inChannel(faded.Channel))
-	}
-	return err
-}
-
-// judgeMonth holds the noise of each second against G.441 and G.442. A route longer than their
-// 2500 km may have more steady noise, and fade for longer, in proportion.
+// judgeMonth holds the noise in each second of a month to G.441 and G.442. A route longer than their 2500 km may have
+// more steady noise, and fade for longer, in proportion.
 func (c *checker) judgeMonth(month []level.PW0p, where string) {
+	const referenceKm = 2500 // of the circuit that the objectives are for
+
 	scale, source := 1.0, Recommendation
-	if share := c.rig.LengthKm() / 2500; share > 1.01 {
-		scale, source = share, Design
+	if circuits := c.rig.LengthKm() / referenceKm; circuits > oneReferenceCircuit {
+		scale, source = circuits, Design
 	}
-	var minutes []float64
-	for minute := range slices.Chunk(month, secondsAMinute) {
+	judge := func(clause, name string, most float64, unit string, calculated float64) {
+		limit := Limit{Clause: clause, Name: name, Bound: AtMost, Value: math.Round(most), Unit: unit, Source: source}
+		result := c.judge(limit, calculated, where)
+		result.setBasis(Calculation)
+	}
+
+	minuteMeans := sortedMinuteMeans(month)
+	percentiles := []struct {
+		clause           string
+		percent, maxPW0p float64
+	}{
+		{clause: "G.441 §1.1", percent: 20, maxPW0p: 7500},
+		{clause: "G.441 §1, note 3", percent: 3, maxPW0p: 20000},
+		{clause: "G.441 §1.2", percent: 0.1, maxPW0p: 47500},
+	}
+	for _, objective := range percentiles {
+		name := fmt.Sprintf("one-minute mean noise that %g %% of a month exceeds", objective.percent)
+		rank := int(float64(len(minuteMeans)) * (1 - objective.percent/100))
+		judge(objective.clause, name, objective.maxPW0p*scale, "pW0p", minuteMeans[rank])
+	}
+
+	// A fade is steady for seconds, so one reading a second stands for these clauses' meter of 5 ms too.
+	peaks := []struct {
+		clause                    string
+		unweightedPW0, maxPercent float64
+	}{
+		{clause: "G.441 §1.3", unweightedPW0: 1e6, maxPercent: 0.01},
+		{clause: "G.442", unweightedPW0: 1e6, maxPercent: 0.001},
+		{clause: "G.442", unweightedPW0: 2e5, maxPercent: 0.01},
+	}
+	for _, objective := range peaks {
+		name := fmt.Sprintf("time in a month over %.0f pW0", objective.unweightedPW0)
+		maxS := objective.maxPercent * scale * secondsInMonth / 100
+		judge(objective.clause, name, maxS, "s", float64(secondsAbove(month, objective.unweightedPW0)))
+	}
+
+	const maxInterruptedHours = 7 // G.442
+	judge("G.442", "hours of interrupted telegraphy in a month", maxInterruptedHours*scale, "h",
+		float64(interruptedHours(month)))
+}
+
+// sortedMinuteMeans takes the noise in each second, and returns the mean of each minute in pW0p, from the quietest.
+func sortedMinuteMeans(bySecond []level.PW0p) []float64 {
+	var means []float64
+	for minute := range slices.Chunk(bySecond, secondsInMinute) {
 		var sum level.PW0p
 		for _, noise := range minute {
 			sum += noise
 		}
-		minutes = append(minutes, float64(sum)/secondsAMinute)
+		means = append(means, float64(sum)/secondsInMinute)
 	}
-	slices.Sort(minutes)
-	for _, point := range []struct {
-		clause         string
-		percent, limit float64
-	}{{"G.441 §1.1", 20, 7500}, {"G.441 §1, note 3", 3, 20000}, {"G.441 §1.2", 0.1, 47500}} {
-		name := fmt.Sprintf("one-minute mean noise that %g %% of a month exceeds", point.percent)
-		c.judge(Limit{point.clause, name, AtMost, math.Round(point.limit * scale), "pW0p", source},
-			minutes[int(float64(len(minutes))*(1-point.percent/100))], where).as(Calculation, true)
-	}
-
-	// A fade is steady for seconds, so one reading a second stands for the meter of 5 ms too.
-	secondsOver := func(noises []level.PW0p, unweightedPW0 float64) (seconds float64) {
-		const weightingDB = 2.5 // G.441 note 2
-		threshold := level.PW0p(unweightedPW0 * level.PowerRatio(-weightingDB))
-		for _, noise := range noises {
-			if noise > threshold {
-				seconds++
-			}
-		}
-		return seconds
-	}
-	for _, point := range []struct {
-		clause     string
-		pW0, limit float64
-	}{{"G.441 §1.3", 1e6, 0.01}, {"G.442", 1e6, 0.001}, {"G.442", 2e5, 0.01}} {
-		c.judge(Limit{point.clause, fmt.Sprintf("time in a month over %.0f pW0", point.pW0), AtMost, math.Round(point.limit * scale * secondsAMonth / 100), "s", source},
-			secondsOver(month, point.pW0), where).as(Calculation, true)
-	}
-	var interrupted float64
-	for hour := range slices.Chunk(month, secondsAnHour) {
-		if secondsOver(hour, 1e6) > 36 {
-			interrupted++
-		}
-	}
-	c.judge(Limit{"G.442", "hours of interrupted telegraphy in a month", AtMost, math.Round(7 * scale), "h", source}, interrupted, where).as(Calculation, true)
+	slices.Sort(means)
+	return means
 }
 
-func (c *checker) baseband() error {
-	s, o := c.route(testsignals.None, 0.2, "bottom", "middle", "top")
-	s.Route.Fading = false
-	tones, err := Tone(c.ctx, s, o)
-	judgeWorst(&c.Report, Limit{"G.423 §5.2", "error of level across the baseband", AtMost, 2, "dB", Recommendation}, tones,
-		func(t ChannelTone) (float64, string) { return math.Abs(t.LossDB), inChannel(t.Channel) })
-	return cmp.Or(err, c.pilotBlocking())
+// secondsAbove takes the weighted noise in each second, and counts those in which an unweighted meter would read over
+// a threshold.
+func secondsAbove(bySecond []level.PW0p, unweightedPW0 float64) int {
+	const weightingDB = 2.5 // how much less a psophometer reads (G.441 note 2)
+
+	threshold := level.PW0p(unweightedPW0 * level.PowerRatio(-weightingDB))
+	seconds := 0
+	for _, noise := range bySecond {
+		if noise > threshold {
+			seconds++
+		}
+	}
+	return seconds
 }
 
-// pilotBlocking applies where the first link of the route joins radio to cable.
-func (c *checker) pilotBlocking() error {
-	link := c.rig.Links[0]
-	if !slices.ContainsFunc(link.Sections, isRelay) || !slices.ContainsFunc(link.Sections, func(s line.Section) bool { return !isRelay(s) }) {
-		return nil
+// interruptedHours takes the noise in each second, and counts the hours in which it would interrupt telegraphy (G.442).
+func interruptedHours(bySecond []level.PW0p) int {
+	const (
+		interruptingPW0 = 1e6 // unweighted
+		allowedS        = 36  // one per cent of an hour
+	)
+	hours := 0
+	for hour := range slices.Chunk(bySecond, secondsInHour) {
+		if secondsAbove(hour, interruptingPW0) > allowedS {
+			hours++
+		}
 	}
-	b := c.rig.Still()
-	b.Scenario.Sections, b.Scenario.Route.Regulation = b.Scenario.Sections[:len(link.Sections)], false
-	layout, err := group.NewLayout(link.Plan)
-	if err != nil {
-		return err
-	}
-	const seconds, notSentDB = 0.02, -100
-	var sent, notSent rig.Recording
-	err = b.Run(rig.Frames(seconds), nil, map[string]longlines.Sink{"line.ab": &sent})
-	b.Scenario.Faults.LinePilotDB = notSentDB
-	if err = cmp.Or(err, b.Run(rig.Frames(seconds), nil, map[string]longlines.Sink{"line.ab": &notSent})); err != nil {
-		return err
-	}
-	for i := range sent.Samples {
-		sent.Samples[i] -= notSent.Samples[i]
-	}
-	const resolutionHz = 250
-	residue, err := NewSpectrum(layout.RateHz(), level.Line, resolutionHz)
-	if err != nil {
-		return err
-	}
-	err = residue.Write(sent.Samples)
-	pilots := slices.DeleteFunc(link.Plan.Pilots(), func(p group.Pilot) bool { return p.Kind != group.KindLine || p.Role == group.RoleMonitor })
-	judgeWorst(&c.Report, Limit{"G.423 §3.1", "regulating pilot beyond the joint of radio and cable", AtMost, -50, "dBm0", Recommendation}, pilots,
-		func(p group.Pilot) (float64, string) {
-			l, _ := residue.Peak(p.FrequencyHz-resolutionHz, p.FrequencyHz+resolutionHz)
-			return max(float64(l), quietestLevel), fmt.Sprintf("%g kHz", p.FrequencyHz/1000)
-		})
-	return err
+	return hours
 }

@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"cmp"
 	"math"
 
 	"github.com/longlines-fdm/longlines/group"
@@ -11,162 +10,308 @@ import (
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
+// repeater checks the harmonic ratios, overload point and noise figure of the repeater in a single span. The signals
+// go in and out by way of the channels, and their levels are referred to the repeater's own output or input.
 func (c *checker) repeater() error {
-	b := c.rig.Still()
-	r, f := &b.Scenario.Route, &b.Scenario.Faults
-	// Pilots would add to the peaks, and make products of their own.
-	const cutDB = -100
-	r.Regulation, f.LinePilotDB, f.BlockPilotDB, f.CarrierLeakDBm0 = false, cutDB, cutDB, math.Inf(-1)
-	r.Weather, r.TemperatureC, f.LossDB = line.Dry, line.NominalTemperatureC, 0
-	err := cmp.Or(c.secondHarmonic(b), c.twoTones(b), c.noiseFigure(b))
+	testRig := c.rig.Noiseless()
+
+	route := &testRig.Scenario.Route
+	route.Regulation = false
+	route.Weather = line.Dry
+	route.TemperatureC = line.NominalTemperatureC
+
+	// Pilots and carriers would add to the peaks, and make products of their own.
+	faults := &testRig.Scenario.Faults
+	faults.LinePilotDB = pilotsOffDB
+	faults.BlockPilotDB = pilotsOffDB
+	faults.CarrierLeakDBm0 = math.Inf(-1)
+	faults.LossDB = 0
+
+	if err := c.secondHarmonic(testRig); err != nil {
+		return err
+	}
+	if err := c.thirdOrder(testRig); err != nil {
+		return err
+	}
+	if err := c.noiseFigure(testRig); err != nil {
+		return err
+	}
 	for i := range c.Results {
-		c.Results[i].as(Constant, true)
-	}
-	return err
-}
-
-// outputDBr returns the relative level at the repeater's output, for a voice frequency in a channel.
-func (c *checker) outputDBr(in group.Channel, voiceHz float64) float64 {
-	return float64(c.part.System.Levels.At(rig.OnLine(in, voiceHz))) + c.scenario.Route.DriveDB
-}
-
-// harmonicTestDBm returns the output level of the Recommendation's test tone, where it is highest.
-func (c *checker) harmonicTestDBm() float64 {
-	rising := c.rig.Rising()
-	return float64(c.part.System.Limits.HarmonicTest) + max(c.outputDBr(rising[0], 0), c.outputDBr(rising[len(rising)-1], 0))
-}
-
-// secondHarmonic reads nothing in a band of less than an octave, where the line filters stop it.
-func (c *checker) secondHarmonic(b rig.Rig) error {
-	figure := c.part.System.Limits.SecondHarmonicDB
-	from, toneHz, into, harmonicHz := harmonicPath(b)
-	if figure.Value == 0 || toneHz == 0 {
-		return nil
-	}
-	tone := b.Play(testsignals.Tone(toneHz, 0), 0.2)
-	heard, err := b.Carry(len(tone), []rig.Feed{{Channel: from.Number, Signal: tone}}, []int{into.Number})
-	if err != nil {
-		return err
-	}
-	harmonic, err := readPeak(rig.Settled(heard[0]), harmonicHz)
-	toneDBm, harmonicDBm := c.outputDBr(from, toneHz), harmonic+c.outputDBr(into, harmonicHz)
-	// The ratio falls by a decibel for each that the tone rises.
-	ratioDB := toneDBm - harmonicDBm + toneDBm - c.harmonicTestDBm()
-	c.judge(limitOf(c.part.System, figure, "second harmonic ratio of a repeater", AtLeast, "dB"), min(ratioDB, bestHarmonicDB), inChannel(into.Number))
-	return err
-}
-
-// harmonicPath finds the lowest channel with a tone whose second harmonic lands well within
-// another. The frequencies are zero if there is none.
-func harmonicPath(b rig.Rig) (from group.Channel, toneHz float64, into group.Channel, harmonicHz float64) {
-	const lowestHz, highestHz = 500, 2900
-	for _, from := range b.Rising() {
-		for _, toneHz := range []float64{730, 1330, 2330} {
-			for _, into := range b.All {
-				if hz := (2*rig.OnLine(from, toneHz) - into.CarrierHz) * float64(into.Sideband); lowestHz <= hz && hz <= highestHz {
-					return from, toneHz, into, hz
-				}
-			}
-		}
-	}
-	return from, 0, into, 0
-}
-
-func readPeak(voice []float32, hz float64) (dBm0 float64, err error) {
-	spectrum, err := analyseFinely(voice)
-	if err != nil {
-		return 0, err
-	}
-	l, _ := spectrum.Peak(hz-1, hz+1)
-	return float64(l), nil
-}
-
-// twoTones follows the second definition of G.223 §6.1, which needs no harmonic in the band.
-func (c *checker) twoTones(b rig.Rig) error {
-	const (
-		aHz, bHz, productHz = 1300, 1700, 900
-		// The steps run from this far below the least overload point to as far above it, and
-		// end at the level of a tone that the channel's limiter leaves alone.
-		reachDB, loudest = 6, 0
-		// A product rises 3 dB a step until the peaks clip.
-		cubicRiseDB = 4.5
-		stepS       = 0.15
-	)
-	limits := c.part.System.Limits
-	if limits.ThirdHarmonicDB.Value == 0 && limits.OverloadDBm.Value == 0 {
-		return nil
-	}
-	top := b.Rising()[len(b.All)-1]
-	firstDBm := cmp.Or(limits.OverloadDBm.Value, c.harmonicTestDBm()+2*reachDB) - reachDB // a tone with the same peaks
-	const mostDriveDB = 40
-	b.Scenario.Route.DriveDB = min(firstDBm+2*reachDB-loudest-float64(c.part.System.Levels.At(rig.OnLine(top, productHz))), mostDriveDB)
-	outputDBr := float64(c.part.System.Levels.At(rig.OnLine(top, productHz))) + b.Scenario.Route.DriveDB
-	eachDB := level.GainDB(0.5)
-	var steps []float32
-	for i := range 2*reachDB + 1 {
-		l := level.DBm0(firstDBm + float64(i) + eachDB - outputDBr)
-		step := testsignals.Record(testsignals.Tone(aHz, l), rig.SettleS+stepS)
-		for j, x := range testsignals.Record(testsignals.Tone(bHz, l), rig.SettleS+stepS) {
-			step[j] += x
-		}
-		steps = append(steps, step...)
-	}
-	heard, err := b.Carry(len(steps), []rig.Feed{{Channel: top.Number, Signal: steps}}, []int{top.Number})
-	if err != nil {
-		return err
-	}
-	products := make([]float64, 2*reachDB+1)
-	for i := range products {
-		if products[i], err = readPeak(rig.Settled(heard[0][i*rig.Frames(rig.SettleS+stepS):])[:rig.Frames(stepS)], productHz); err != nil {
-			return err
-		}
-	}
-	if limits.ThirdHarmonicDB.Value != 0 {
-		// The product has three times the amplitude of a harmonic, whose ratio falls 2 dB for each that a tone rises.
-		// The products of a frogging pair add in voltage.
-		toneDBm, repeaters := firstDBm+eachDB, float64(c.part.System.Repeaters(c.part.System.SpanKm))
-		ratioDB := toneDBm - (products[0] + outputDBr) + level.GainDB(3*repeaters) + 2*(toneDBm-c.harmonicTestDBm())
-		c.judge(limitOf(c.part.System, limits.ThirdHarmonicDB, "third harmonic ratio of a repeater", AtLeast, "dB"), min(ratioDB, bestHarmonicDB), inChannel(top.Number))
-	}
-	if limits.OverloadDBm.Value != 0 {
-		// The scatter of a product that is lost in rounding is no overload, and one this strong always is.
-		const faintestDB, clippedDB = 100, 30
-		clean := 0
-		for ; clean < 2*reachDB; clean++ {
-			ratioDB := firstDBm + float64(clean+1) + eachDB - outputDBr - products[clean+1]
-			if ratioDB < clippedDB || ratioDB < faintestDB && products[clean+1]-products[clean] > cubicRiseDB {
-				break
-			}
-		}
-		c.judge(limitOf(c.part.System, limits.OverloadDBm, "overload point of a repeater", AtLeast, "dBm"), firstDBm+float64(clean), inChannel(top.Number)).
-			as(FloorBound, clean == 2*reachDB)
+		c.Results[i].setBasis(Constant)
 	}
 	return nil
 }
 
-func (c *checker) noiseFigure(b rig.Rig) error {
-	// thermalDBm is the noise of a matched source at 290 K, in the 1.74 kHz that a psophometer stands for.
-	const thermalDBm, middleHz = -174 + 32.4, 1500
-	system := c.part.System
+// outputDBr returns the relative level at the repeater's output, for a voice frequency in a channel.
+func (c *checker) outputDBr(ch group.Channel, voiceHz float64) float64 {
+	nominalDBr := c.section.System.Levels.At(rig.LineHz(ch, voiceHz))
+	return float64(nominalDBr) + c.scenario.Route.DriveDB
+}
+
+// harmonicTestDBm returns the level at the repeater's output of the tone for which the Recommendation states its
+// harmonic ratios, at whichever end of the band that is higher.
+func (c *checker) harmonicTestDBm() float64 {
+	highestDBr := max(c.outputDBr(c.rig.BottomChannel(), 0), c.outputDBr(c.rig.TopChannel(), 0))
+	return float64(c.section.System.Limits.HarmonicTest) + highestDBr
+}
+
+// secondHarmonic sends a tone into one channel, and reads its second harmonic in the channel where that lands. It
+// checks nothing in a band of less than an octave, where the line filters stop every harmonic.
+func (c *checker) secondHarmonic(testRig rig.Rig) error {
+	system := c.section.System
+	if system.Limits.SecondHarmonicDB.Value == 0 {
+		return nil
+	}
+	path, ok := findHarmonicPath(testRig)
+	if !ok {
+		return nil
+	}
+
+	tone := testRig.Generate(testsignals.Tone(path.toneHz, 0), minSeconds)
+	inputs := []rig.Input{{Channel: path.from.Number, Signal: tone}}
+	received, err := testRig.Transmit(len(tone), inputs, []int{path.into.Number})
+	if err != nil {
+		return err
+	}
+	harmonicDBm0, err := readProduct(rig.AfterSettling(received[0]), path.harmonicHz)
+	if err != nil {
+		return err
+	}
+
+	toneDBm := c.outputDBr(path.from, path.toneHz) // since it is sent at 0 dBm0
+	harmonicDBm := harmonicDBm0 + c.outputDBr(path.into, path.harmonicHz)
+	measuredRatioDB := toneDBm - harmonicDBm
+	// The ratio falls by a decibel for each that the tone rises, which refers it to the Recommendation's level.
+	ratioDB := measuredRatioDB + toneDBm - c.harmonicTestDBm()
+
+	limit := systemLimit(system, system.Limits.SecondHarmonicDB, "second harmonic ratio of a repeater", AtLeast, "dB")
+	c.judge(limit, min(ratioDB, bestHarmonicDB), channelLabel(path.into.Number))
+	return nil
+}
+
+// A harmonicPath is a tone in one channel whose second harmonic on the line is heard in another. Both frequencies are
+// voice frequencies.
+type harmonicPath struct {
+	from, into         group.Channel
+	toneHz, harmonicHz float64
+}
+
+// findHarmonicPath returns the lowest channel with a tone whose second harmonic lands well within another, and whether
+// there is one.
+func findHarmonicPath(testRig rig.Rig) (harmonicPath, bool) {
+	const ( // the part of a channel where its response is flat: design values
+		lowestHz  = 500
+		highestHz = 2900
+	)
+	candidateTonesHz := []float64{730, 1330, 2330}
+
+	for _, from := range testRig.ChannelsByFrequency() {
+		for _, toneHz := range candidateTonesHz {
+			harmonicOnLineHz := 2 * rig.LineHz(from, toneHz)
+			for _, into := range testRig.RouteChannels {
+				harmonicHz := (harmonicOnLineHz - into.CarrierHz) * float64(into.Sideband)
+				if lowestHz <= harmonicHz && harmonicHz <= highestHz {
+					return harmonicPath{from: from, into: into, toneHz: toneHz, harmonicHz: harmonicHz}, true
+				}
+			}
+		}
+	}
+	return harmonicPath{}, false
+}
+
+// readProduct returns the level of a harmonic or an intermodulation product whose voice frequency is known exactly,
+// as it is when the carriers are locked.
+func readProduct(voice []float32, hz float64) (dBm0 float64, err error) {
+	const searchHz = 1 // to each side: a bin at the finest resolution
+
+	spectrum, err := fineVoiceSpectrum(voice)
+	if err != nil {
+		return 0, err
+	}
+	product, _ := spectrum.Peak(hz-searchHz, hz+searchHz)
+	return float64(product), nil
+}
+
+// thirdOrder checks the third harmonic ratio and the overload point, by a two-tone test in the top channel. That is
+// the second definition of G.223 §6.1, which needs no harmonic to lie in the band.
+func (c *checker) thirdOrder(testRig rig.Rig) error {
+	system := c.section.System
+	limits := system.Limits
+	if limits.ThirdHarmonicDB.Value == 0 && limits.OverloadDBm.Value == 0 {
+		return nil
+	}
+
+	// The steps are centred on the least overload point. With none, they start a little above the harmonic test.
+	centreDBm := limits.OverloadDBm.Value
+	if centreDBm == 0 {
+		centreDBm = c.harmonicTestDBm() + twoToneRangeDB
+	}
+	top := testRig.TopChannel()
+	sweep, err := measureTwoTones(testRig, system, top, centreDBm-twoToneRangeDB/2)
+	if err != nil {
+		return err
+	}
+
+	if limits.ThirdHarmonicDB.Value != 0 {
+		ratioDB := sweep.thirdHarmonicRatioDB(system.Repeaters(system.SpanKm), c.harmonicTestDBm())
+		limit := systemLimit(system, limits.ThirdHarmonicDB, "third harmonic ratio of a repeater", AtLeast, "dB")
+		c.judge(limit, min(ratioDB, bestHarmonicDB), channelLabel(top.Number))
+	}
+	if limits.OverloadDBm.Value != 0 {
+		overloadDBm, reached := sweep.overloadPointDBm()
+		limit := systemLimit(system, limits.OverloadDBm, "overload point of a repeater", AtLeast, "dBm")
+		result := c.judge(limit, overloadDBm, channelLabel(top.Number))
+		if !reached {
+			result.setBasis(FloorBound)
+		}
+	}
+	return nil
+}
+
+// twoToneRangeDB is how far the two-tone test rises, in steps of 1 dB: a design value.
+const twoToneRangeDB = 12
+
+// A twoToneSweep is the third-order product 2A - B of two equal tones, as they rise by steps of 1 dB.
+type twoToneSweep struct {
+	// firstDBm is the level, at the repeater's output, of a single tone with the same peaks as the first step.
+	firstDBm float64
+	// outputDBr is the relative level there.
+	outputDBr float64
+	// productsDBm0 has the product's level at each step.
+	productsDBm0 []float64
+}
+
+// toneDBm returns the level of each of the two tones at a step, at the repeater's output. Each has half the amplitude
+// of the single tone with the same peaks.
+func (s twoToneSweep) toneDBm(step int) float64 {
+	return s.firstDBm + float64(step) + level.GainDB(0.5)
+}
+
+// toneDBm0 returns the same level as it is sent into the channel.
+func (s twoToneSweep) toneDBm0(step int) float64 { return s.toneDBm(step) - s.outputDBr }
+
+// measureTwoTones makes a two-tone test in one channel of a span, with steps that start at firstDBm.
+//
+// A channel's limiter would clip such levels long before the repeater did. So the test raises the line's drive instead,
+// until the last step has the peaks of a tone of 0 dBm0, which the limiter leaves alone.
+func measureTwoTones(testRig rig.Rig, system line.System, ch group.Channel, firstDBm float64) (twoToneSweep, error) {
+	const (
+		toneAHz    = 1300 // a design value, which puts the product where the channel is flat
+		toneBHz    = 1700 // likewise
+		productHz  = 2*toneAHz - toneBHz
+		readingS   = 0.15 // the least that the meter takes
+		stepS      = rig.SettleS + readingS
+		steps      = twoToneRangeDB + 1
+		maxDriveDB = 40 // the most that a scenario's route.drive_db may be
+	)
+	nominalDBr := float64(system.Levels.At(rig.LineHz(ch, productHz)))
+	lastDBm := firstDBm + twoToneRangeDB
+	driveDB := min(lastDBm-nominalDBr, maxDriveDB)
+	testRig.Scenario.Route.DriveDB = driveDB
+	sweep := twoToneSweep{firstDBm: firstDBm, outputDBr: nominalDBr + driveDB}
+
+	var signal []float32
+	for step := range steps {
+		tones := sumOfTones([]float64{toneAHz, toneBHz}, level.DBm0(sweep.toneDBm0(step)), stepS)
+		signal = append(signal, tones...)
+	}
+	received, err := testRig.TransmitOne(ch.Number, signal)
+	if err != nil {
+		return twoToneSweep{}, err
+	}
+
+	for step := range steps {
+		fromStep := received[step*rig.Frames(stepS):]
+		productDBm0, err := readProduct(rig.AfterSettling(fromStep)[:rig.Frames(readingS)], productHz)
+		if err != nil {
+			return twoToneSweep{}, err
+		}
+		sweep.productsDBm0 = append(sweep.productsDBm0, productDBm0)
+	}
+	return sweep, nil
+}
+
+// thirdHarmonicRatioDB returns the third harmonic ratio of one of a span's repeaters, for a tone of testDBm at its
+// output. It is derived from the product at the first step, where the cubic law still holds.
+func (s twoToneSweep) thirdHarmonicRatioDB(repeaters int, testDBm float64) float64 {
+	toneDBm := s.toneDBm(0)
+	productDBm := s.productsDBm0[0] + s.outputDBr
+	productRatioDB := toneDBm - productDBm
+
+	// The product has three times the amplitude of a harmonic, and those of a frogging pair add in voltage.
+	harmonicRatioDB := productRatioDB + level.GainDB(3*float64(repeaters))
+	// The ratio falls by 2 dB for each that the tone rises.
+	return harmonicRatioDB + 2*(toneDBm-testDBm)
+}
+
+// overloadPointDBm returns the level of the last step before the product leaves its cubic law, as that of a single tone
+// with the same peaks. If no step overloads, it returns the last one's level and false.
+func (s twoToneSweep) overloadPointDBm() (dBm float64, reached bool) {
+	const (
+		// maxRiseDB is half as much again as the 3 dB a step by which a product rises until the peaks clip.
+		maxRiseDB = 4.5
+		// A product this far below the tones is lost in rounding, and its scatter is no overload.
+		roundingRatioDB = 100
+		// A product this near to the tones is always from an overload.
+		clippedRatioDB = 30
+	)
+	lastStep := len(s.productsDBm0) - 1
+	for step := 1; step <= lastStep; step++ {
+		ratioDB := s.toneDBm0(step) - s.productsDBm0[step]
+		riseDB := s.productsDBm0[step] - s.productsDBm0[step-1]
+		risesTooFast := ratioDB < roundingRatioDB && riseDB > maxRiseDB
+		if risesTooFast || ratioDB < clippedRatioDB {
+			return s.firstDBm + float64(step-1), true
+		}
+	}
+	return s.firstDBm + float64(lastStep), false
+}
+
+// noiseFigure reads the thermal noise in the top channel, refers it to the repeater's input, and checks how far it lies
+// above that of a matched source.
+func (c *checker) noiseFigure(testRig rig.Rig) error {
+	const (
+		thermalDBmPerHz = -174 // of a matched source at 290 K
+		bandwidthDB     = 32.4 // the 1.74 kHz that a psophometer stands for, against 1 Hz
+		thermalDBm      = thermalDBmPerHz + bandwidthDB
+	)
+	system := c.section.System
 	if system.Limits.NoiseFigureDB.Value == 0 {
 		return nil
 	}
-	b.Scenario.Route.ThermalNoise, b.Channels = true, []string{"top"}
-	noises, err := rig.EachChannel(b, rig.OneAtATime, b.Silence(1), func(c group.Channel, heard []float32) (ChannelNoise, error) {
-		reading, err := ReadNoise(rig.Settled(heard))
-		return ChannelNoise{Place: placeOf(c), NoiseReading: reading}, err
-	})
-	judgeWorst(&c.Report, limitOf(system, system.Limits.NoiseFigureDB, "noise figure of a repeater", AtMost, "dB"), noises, func(n ChannelNoise) (float64, string) {
-		top := b.All[n.Channel-1]
-		hz := rig.OnLine(top, middleHz)
-		spans := level.PowerRatio(system.Cable.LossDB(system.SpanKm, hz))
-		if system.Repeaters(system.SpanKm) == 2 { // A frogging pair takes the channel through the other band as well.
-			lowHz, _ := c.part.Plan.Band()
-			_, highHz := c.part.Plan.Return().Band()
-			spans += level.PowerRatio(system.Cable.LossDB(system.SpanKm, lowHz+highHz-hz))
-		}
-		inputDBr := c.outputDBr(top, middleHz) - level.PowerDB(spans)
-		return float64(n.DBm0p) + inputDBr - thermalDBm, inChannel(n.Channel)
-	})
-	return err
+
+	testRig.Scenario.Route.ThermalNoise = true
+	top := testRig.TopChannel()
+	received, err := testRig.TransmitOne(top.Number, testRig.Silence(noiseReadingS))
+	if err != nil {
+		return err
+	}
+	noise, err := ReadNoise(rig.AfterSettling(received))
+	if err != nil {
+		return err
+	}
+
+	atInputDBm := float64(noise.DBm0p) + c.inputDBr(top)
+	limit := systemLimit(system, system.Limits.NoiseFigureDB, "noise figure of a repeater", AtMost, "dB")
+	c.judge(limit, atInputDBm-thermalDBm, channelLabel(top.Number))
+	return nil
+}
+
+// inputDBr returns the relative level of a channel at the repeater's input. A frogging pair takes the channel through a
+// second span, in the other band. The result is then the level at which one repeater would make the noise of both.
+func (c *checker) inputDBr(ch group.Channel) float64 {
+	const voiceHz = 1500 // near the middle of the psophometer's band
+
+	system := c.section.System
+	lineHz := rig.LineHz(ch, voiceHz)
+	lossRatio := level.PowerRatio(system.Cable.LossDB(system.SpanKm, lineHz))
+
+	isFroggingPair := system.Repeaters(system.SpanKm) == 2
+	if isFroggingPair {
+		lowHz, _ := c.section.Plan.Band()
+		_, highHz := c.section.Plan.Return().Band()
+		froggedHz := lowHz + highHz - lineHz
+		lossRatio += level.PowerRatio(system.Cable.LossDB(system.SpanKm, froggedHz))
+	}
+	return c.outputDBr(ch, voiceHz) - level.PowerDB(lossRatio)
 }

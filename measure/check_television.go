@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -18,121 +17,236 @@ import (
 )
 
 const (
-	pictureBinHz                    = television.RateHz / television.FrameSamples
-	firstPictureBin, lastPictureBin = int(television.LowHz / pictureBinHz), int(television.HighHz / pictureBinHz)
+	// pictureBinHz is the spacing of the bins in the transform of one picture's length: 25 Hz.
+	pictureBinHz = television.RateHz / pictureSamples
+	// firstPictureBin is the first in a television channel's basic band.
+	firstPictureBin = int(television.LowHz / pictureBinHz)
+	// endPictureBin is the first above that band.
+	endPictureBin = int(television.HighHz / pictureBinHz)
 )
 
-// isQuietBin leaves a gap of 4 kHz in each 100 kHz of the test signal.
-func isQuietBin(bin int) bool { return bin*pictureBinHz%100_000 < 4000 }
+// television checks the line plant in each of a system's television channels: the noise over the reference length, idle
+// and loaded, and the echo within one span.
+func (c *checker) television() error {
+	system := c.section.System
+	if len(system.Pictures) == 0 {
+		return nil
+	}
+	fft, err := dsp.NewRealFFT(pictureSamples)
+	if err != nil {
+		return err
+	}
 
-// A pictureBench fills a system's television channels with noise that repeats every frame, so that each
-// bin of a frame's spectrum is read alone.
-type pictureBench struct {
+	span := televisionTest{fft: fft, rig: c.rig.Noiseless()}
+	span.rig.Scenario.Route.Model = line.Exact // the model that has reflections
+	span.rig.Scenario.Route.SecondOrder = false
+	span.rig.Scenario.Route.ThirdOrder = false
+
+	scenario := c.scenario
+	scenario.Route.LengthKm = system.Limits.ReferenceKm
+	scenario.Route.Model = line.Lumped
+	scenario.Route.TerminalNoise = false
+	scenario.Route.ExtraDelayMs = 0
+	referenceRig, err := c.rig.WithScenario(scenario)
+	if err != nil {
+		return err
+	}
+	reference := televisionTest{fft: fft, rig: referenceRig}
+
+	for i := range system.Pictures {
+		report, err := checkTelevisionChannel(system, i+1, reference, span)
+		if err != nil {
+			return err
+		}
+		c.mergeWorst(report, "")
+	}
+	return nil
+}
+
+// checkTelevisionChannel holds one of a system's television channels, counted from 1, to its limits. It reads the noise
+// on a line of the reference length, and the echo on one of a single span.
+func checkTelevisionChannel(system line.System, number int, reference, span televisionTest) (Report, error) {
+	thermal, err := reference.noisePerKm(number, testsignals.None, 0)
+	if err != nil {
+		return Report{}, err
+	}
+	loaded, err := reference.noisePerKm(number, testsignals.Noise, level.Gain(reference.rig.Scenario.Traffic.LevelDB))
+	if err != nil {
+		return Report{}, err
+	}
+	roundTripS := system.Cable.DelayMs(2*system.SpanKm) / 1000
+	echoLossDB, lineHz, err := span.echoLoss(number, system.Pictures[number-1], roundTripS)
+	if err != nil {
+		return Report{}, err
+	}
+
+	figures := system.Limits
+	thermalLimit := systemLimit(system, figures.PictureThermalPW0pPerKm,
+		"thermal noise in a television channel", AtMost, "pW0p/km")
+	loadedLimit := systemLimit(system, figures.PictureNoisePW0pPerKm,
+		"all the line's noise in a television channel", AtMost, "pW0p/km")
+	echoLimit := systemLimit(system, figures.PictureMatchingDB, "loss of a span's echo, N", AtLeast, "dB")
+
+	var report Report
+	report.judge(thermalLimit, thermal, televisionChannelName(number))
+	report.judge(loadedLimit, loaded, televisionChannelName(number))
+	result := report.judge(echoLimit, echoLossDB, fmt.Sprintf("%.0f kHz", lineHz/1000))
+	result.setBasis(Constant)
+	return report, nil
+}
+
+// A televisionTest fills a system's television channels with a multitone: a sine in each bin of a picture's transform,
+// all of one amplitude and with random phases. That loads the line as noise would. But it repeats with every picture,
+// so one transform with no window reads each bin alone, with no leakage from the others.
+type televisionTest struct {
 	fft *dsp.RealFFT
 	rig rig.Rig
 }
 
-// send returns the spectra of the noise, and of what arrives in one channel. The noise has the density of
-// the conventional load of G.223, times a gain.
-func (p pictureBench) send(number int, gain float64, gaps bool) (sent, received []complex64, err error) {
-	const channelHz = 4000
-	amplitude := gain * level.Line.Peak(testsignals.MeanChannelPower) / 2 * math.Sqrt(float64(pictureBinHz)/channelHz)
-	sent, received = make([]complex64, television.FrameSamples/2+1), make([]complex64, television.FrameSamples/2+1)
-	random := rand.New(rand.NewPCG(uint64(p.rig.Scenario.Seed), 0))
-	for bin := firstPictureBin; bin < lastPictureBin; bin++ {
-		if !gaps || !isQuietBin(bin) {
-			sent[bin] = complex64(cmplx.Rect(amplitude, 2*math.Pi*random.Float64()))
-		}
-	}
-	b := p.rig
-	b.Wideband = make([]float32, television.FrameSamples)
-	p.fft.Inverse(b.Wideband, sent)
-	for i := range b.SendingPart().System.Pictures {
-		b.Scenario.Services = append(b.Scenario.Services, longlines.Service{Block: pictureName(i + 1)})
-	}
-	signal, err := receiveFrame(b, number)
-	if err == nil {
-		p.fft.Forward(received, signal)
-	}
-	return sent, received, err
+// isGapBin reports whether a bin is one that the test for noise leaves empty: those in the first 4 kHz of each 100 kHz.
+func isGapBin(bin int) bool {
+	const (
+		gapHz     = 4000    // a telephone channel's width
+		spacingHz = 100_000 // a design value
+	)
+	return bin*pictureBinHz%spacingHz < gapHz
 }
 
-// noisePerKm returns the mean noise in the gaps, as a telephone channel there would have it.
-func (p pictureBench) noisePerKm(number int, load testsignals.Load, gain float64) (float64, error) {
-	p.rig.Scenario.Traffic.Load = load
-	_, received, err := p.send(number, gain, true)
-	var power, bins float64
-	for bin := firstPictureBin; bin < lastPictureBin; bin++ {
-		if isQuietBin(bin) {
-			peak := 2 * cmplx.Abs(complex128(received[bin])) / television.FrameSamples
-			power, bins = power+peak*peak/2, bins+1
+// multitone returns the spectrum of the test signal, with or without its gaps. It has the density of the conventional
+// load of G.223, times a gain.
+func (t televisionTest) multitone(gain float64, withGaps bool) []complex64 {
+	const channelWidthHz = 4000
+
+	// A real sine has half of its amplitude in its bin, and each bin has its share of one channel's power.
+	channelAmplitude := gain * level.Line.Peak(testsignals.MeanChannelPower) / 2
+	amplitude := channelAmplitude * math.Sqrt(float64(pictureBinHz)/channelWidthHz)
+
+	random := rand.New(rand.NewPCG(uint64(t.rig.Scenario.Seed), 0))
+	spectrum := make([]complex64, pictureSamples/2+1)
+	for bin := firstPictureBin; bin < endPictureBin; bin++ {
+		if withGaps && isGapBin(bin) {
+			continue
 		}
+		phase := 2 * math.Pi * random.Float64()
+		spectrum[bin] = complex64(cmplx.Rect(amplitude, phase))
 	}
-	return float64(level.DBm0p(level.Line.Level(power/bins*slotWidthHz/pictureBinHz)).PW0p()) / p.rig.LengthKm(), err
+	return spectrum
 }
 
-// matchingDB returns how far below the signal its strongest echo lies, at the edge of the channel that is
-// lowest on the line. The response there is cut out by a bell, just wide enough to part the two in time.
-func (p pictureBench) matchingDB(number int, picture group.Translation, roundTripS float64) (db, lineHz float64, err error) {
-	const reach, lags = 5, 128 // of the bell, in standard deviations
-	sent, received, err := p.send(number, 1, false)
-	width := min(0.9/roundTripS, 0.5e6) / pictureBinHz
-	middle := firstPictureBin + int(reach*width) + 1
-	if picture.Sideband == group.Lower {
-		middle = lastPictureBin - int(reach*width) - 1
+// transmit sends the signal that has a spectrum into every television channel, and returns the transform of what
+// arrives in one of them. The transform is not normalised: it is pictureSamples times too large.
+func (t televisionTest) transmit(number int, sent []complex64) ([]complex64, error) {
+	testRig := t.rig
+	testRig.ServiceSignal = make([]float32, pictureSamples)
+	t.fft.Inverse(testRig.ServiceSignal, sent)
+	for i := range testRig.SendingSection().System.Pictures {
+		service := longlines.Service{Block: televisionChannelName(i + 1)}
+		testRig.Scenario.Services = append(testRig.Scenario.Services, service)
 	}
-	fft, errFFT := dsp.NewFFT(television.FrameSamples)
-	if err = cmp.Or(err, errFFT); err != nil {
+
+	signal, err := recordPicture(testRig, number)
+	if err != nil {
+		return nil, err
+	}
+	received := make([]complex64, len(sent))
+	t.fft.Forward(received, signal)
+	return received, nil
+}
+
+// noisePerKm returns the mean noise in the gaps of the test signal, as a telephone channel there would have it, in pW0p
+// for each kilometre. The telephone channels carry a load, and the test signal has a gain, which may be zero.
+func (t televisionTest) noisePerKm(number int, load testsignals.Load, gain float64) (float64, error) {
+	t.rig.Scenario.Traffic.Load = load
+	received, err := t.transmit(number, t.multitone(gain, true))
+	if err != nil {
+		return 0, err
+	}
+
+	var totalPower float64
+	gapBins := 0
+	for bin := firstPictureBin; bin < endPictureBin; bin++ {
+		if isGapBin(bin) {
+			peak := 2 * cmplx.Abs(complex128(received[bin])) / pictureSamples
+			totalPower += peak * peak / 2
+			gapBins++
+		}
+	}
+	powerInBin := totalPower / float64(gapBins)
+	weighted := level.DBm0p(level.Line.Level(powerInBin * slotWidthHz / pictureBinHz))
+	return float64(weighted.PW0p()) / t.rig.LengthKm(), nil
+}
+
+// echoLoss returns how far below the signal lies the echo that has been reflected at both ends of a span, and so comes
+// roundTripS late. It is read at the edge of a television channel that is lowest on the line, where the cable's loss
+// weakens it least. It also returns that frequency.
+//
+// The method is time-domain analysis of a frequency response. A Gaussian window cuts out a part of the response, just
+// wide enough to part the two arrivals in time. Its inverse transform is the envelope of a pulse and of its echo, and
+// a Gaussian has no side lobes to be mistaken for that echo.
+func (t televisionTest) echoLoss(
+	number int, translation group.Translation, roundTripS float64,
+) (lossDB, lineHz float64, err error) {
+	const (
+		// widthTimesDelay makes the echo lie 5.7 standard deviations of the pulse after it.
+		widthTimesDelay = 0.9
+		// maxDeviationHz keeps the window within the channel.
+		maxDeviationHz = 0.5e6
+		// reachDeviations is where the window is cut off, 109 dB down.
+		reachDeviations = 5
+	)
+	sent := t.multitone(1, false)
+	received, err := t.transmit(number, sent)
+	if err != nil {
 		return 0, 0, err
 	}
-	impulse := make([]complex64, television.FrameSamples)
-	for bin := middle - int(reach*width); bin <= middle+int(reach*width); bin++ {
-		x := float64(bin-middle) / width
-		impulse[bin] = received[bin] / sent[bin] * complex(float32(math.Exp(-x*x/2)), 0)
+
+	deviationBins := min(widthTimesDelay/roundTripS, maxDeviationHz) / pictureBinHz
+	reachBins := int(reachDeviations * deviationBins)
+	centreBin := firstPictureBin + reachBins + 1
+	if translation.Sideband == group.Lower {
+		centreBin = endPictureBin - reachBins - 1
 	}
-	fft.Inverse(impulse, impulse)
-	size := func(i int) float64 { return cmplx.Abs(complex128(impulse[i%len(impulse)])) }
-	var first int
-	for i := range impulse {
-		if size(i) > size(first) {
-			first = i
-		}
+
+	pulse := make([]complex64, pictureSamples)
+	for bin := centreBin - reachBins; bin <= centreBin+reachBins; bin++ {
+		x := float64(bin-centreBin) / deviationBins
+		gaussian := float32(math.Exp(-x * x / 2))
+		pulse[bin] = received[bin] / sent[bin] * complex(gaussian, 0)
 	}
-	var echo float64
-	for i := range lags { // a span may be a little longer or shorter than its nominal length
-		echo = max(echo, size(first+int(roundTripS*television.RateHz*(0.95+0.5*float64(i)/lags))))
+	fft, err := dsp.NewFFT(pictureSamples)
+	if err != nil {
+		return 0, 0, err
 	}
-	return min(level.GainDB(size(first)/echo), bestRatioDB), picture.CarrierHz + float64(picture.Sideband)*(float64(middle*pictureBinHz)-television.CarrierHz), nil
+	fft.Inverse(pulse, pulse)
+
+	fromCarrierHz := float64(centreBin*pictureBinHz) - television.CarrierHz
+	lineHz = translation.CarrierHz + float64(translation.Sideband)*fromCarrierHz
+	return min(pulseToEchoDB(pulse, roundTripS), bestRatioDB), lineHz, nil
 }
 
-func (c *checker) television() error {
-	system := c.part.System
-	if len(system.Pictures) == 0 {
-		return nil
-	}
-	fft, err := dsp.NewRealFFT(television.FrameSamples)
-	if err != nil {
-		return err
-	}
-	span, circuit := pictureBench{fft, c.rig.Still()}, pictureBench{fft: fft}
-	span.rig.Scenario.Route.Model, span.rig.Scenario.Route.SecondOrder, span.rig.Scenario.Route.ThirdOrder = line.Exact, false, false
-	s := c.scenario
-	s.Route.LengthKm, s.Route.Model, s.Route.TerminalNoise, s.Route.ExtraDelayMs = system.Limits.ReferenceKm, line.Lumped, false, 0
-	if circuit.rig, err = c.rig.On(s); err != nil {
-		return err
-	}
-	for i, picture := range system.Pictures {
-		thermal, errThermal := circuit.noisePerKm(i+1, testsignals.None, 0)
-		loaded, errLoaded := circuit.noisePerKm(i+1, testsignals.Noise, level.Gain(s.Traffic.LevelDB))
-		matchingDB, lineHz, err := span.matchingDB(i+1, picture, system.Cable.DelayMs(2*system.SpanKm)/1000)
-		if err = cmp.Or(errThermal, errLoaded, err); err != nil {
-			return err
+// pulseToEchoDB returns the ratio of the peak of a periodic complex signal, at the television rate, to the strongest
+// echo about delayS after it.
+func pulseToEchoDB(signal []complex64, delayS float64) float64 {
+	// A span may be a little shorter or longer than its nominal length, so a range of delays is searched.
+	const (
+		earliest    = 0.95 // of the nominal delay
+		searchRange = 0.5  // of the nominal delay
+		searchSteps = 128
+	)
+	envelope := func(i int) float64 { return cmplx.Abs(complex128(signal[i%len(signal)])) }
+
+	peak := 0
+	for i := range signal {
+		if envelope(i) > envelope(peak) {
+			peak = i
 		}
-		var one Report
-		one.judge(limitOf(system, system.Limits.PictureThermalPW0pPerKm, "thermal noise in a television channel", AtMost, "pW0p/km"), thermal, pictureName(i+1))
-		one.judge(limitOf(system, system.Limits.PictureNoisePW0pPerKm, "all the line's noise in a television channel", AtMost, "pW0p/km"), loaded, pictureName(i+1))
-		one.judge(limitOf(system, system.Limits.PictureMatchingDB, "loss of a span's echo, N", AtLeast, "dB"), matchingDB, fmt.Sprintf("%.0f kHz", lineHz/1000)).as(Constant, true)
-		c.addWorse(one, "")
 	}
-	return nil
+
+	nominalSamples := delayS * television.RateHz
+	var echo float64
+	for step := range searchSteps {
+		lag := int(nominalSamples * (earliest + searchRange*float64(step)/searchSteps))
+		echo = max(echo, envelope(peak+lag))
+	}
+	return level.GainDB(envelope(peak) / echo)
 }

@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -18,45 +17,94 @@ type SystemReport struct {
 	Report
 }
 
-// Conformance checks the named systems, or all of them, each on its reference circuit if it has
-// one. To keep that to minutes, it leaves out what another system has already shown, and reads
-// only the noise, tone, pilots, fading and television of one with over 960 channels. Of the options it heeds Progress.
-func Conformance(ctx context.Context, o Options, systems ...string) ([]SystemReport, error) {
-	w, err := NewSweep(longlines.Default(), "system="+cmp.Or(strings.Join(systems, ","), "all"))
+// Conformance checks the named systems, or all of them, each on its reference circuit if it has one. To keep that to
+// minutes, it leaves out what another system has already shown, and reads only the noise, tone, pilots, fading and
+// television of one with over 960 channels. Of the options it heeds Progress.
+func Conformance(ctx context.Context, options Options, systems ...string) ([]SystemReport, error) {
+	list := strings.Join(systems, ",")
+	if list == "" {
+		list = "all"
+	}
+	sweep, err := NewSweep(longlines.Default(), "system="+list)
 	if err != nil {
 		return nil, err
 	}
-	reports, errs := RunSweep(ctx, w, func(ctx context.Context, s longlines.Scenario) (SystemReport, error) {
-		system, err := s.LineSystem()
-		if err != nil {
-			return SystemReport{}, err
-		}
-		if s.Route.LengthKm = cmp.Or(system.Limits.ReferenceKm, s.Route.LengthKm); len(system.Stations) > 0 {
-			s.Route.Layout = longlines.Reference
-		}
-		kinds, o := conformanceKinds(system), Options{Threads: 1, Progress: o.Progress}
-		if plan, err := system.Plan(); err == nil && len(plan.Channels()) > 960 {
-			kinds, o.Seconds = []string{"noise", "tone", "pilots", "fading", "television"}, 0.2
-		}
-		r, err := Check(ctx, s, o, kinds...)
-		return SystemReport{system.Name, s.Route.LengthKm, Report{Results: r.Results}}, err
+
+	reports, errs := RunSweep(ctx, sweep, func(ctx context.Context, scenario longlines.Scenario) (SystemReport, error) {
+		return checkReferenceCircuit(ctx, scenario, options.Progress)
 	})
-	return reports, cmp.Or(errs...)
+	for _, err := range errs {
+		if err != nil {
+			return reports, err
+		}
+	}
+	return reports, nil
 }
 
-// conformanceKinds has the channel equipment checked on its basic group, the canceller once, and the
-// slow kinds on the first system of each Recommendation.
-func conformanceKinds(system line.System) (kinds []string) {
-	basic := system.Name == rig.G232Group || system.Name == rig.G235Group
-	all := line.Systems()
-	first := all[slices.IndexFunc(all, func(s line.System) bool { return s.Recommendation == system.Recommendation })].Name == system.Name
+// checkReferenceCircuit makes the checks of [Conformance] for a scenario's system, on one thread. The route is the
+// system's reference circuit, as far as it has one.
+func checkReferenceCircuit(
+	ctx context.Context, scenario longlines.Scenario, progress func(seconds float64),
+) (SystemReport, error) {
+	const maxFullyCheckedChannels = 960 // above which a system is too slow to simulate for every check
+
+	system, err := scenario.LineSystem()
+	if err != nil {
+		return SystemReport{}, err
+	}
+	if system.Limits.ReferenceKm != 0 {
+		scenario.Route.LengthKm = system.Limits.ReferenceKm
+	}
+	if len(system.Stations) > 0 {
+		scenario.Route.Layout = longlines.Reference
+	}
+
+	kinds := conformanceKinds(system)
+	options := Options{Threads: 1, Progress: progress}
+	plan, err := system.Plan() // whose error, if it has one, Check reports
+	if err == nil && len(plan.Channels()) > maxFullyCheckedChannels {
+		kinds = []string{"noise", "tone", "pilots", "fading", "television"}
+		options.Seconds = minSeconds
+	}
+
+	report, err := Check(ctx, scenario, options, kinds...)
+	return SystemReport{Name: system.Name, LengthKm: scenario.Route.LengthKm, Report: Report{Results: report.Results}}, err
+}
+
+// conformanceKinds names the checks that [Conformance] makes of a system. The channel equipment is checked on its
+// basic group alone, and the canceller once. The slow kinds are checked on the basic groups, and on the first system
+// of each Recommendation.
+func conformanceKinds(system line.System) []string {
+	isBasicGroup := system.Name == rig.G232Group || system.Name == rig.G235Group
+	isFirst := isFirstOfItsRecommendation(system)
+	slowKinds := []string{"npr", "impulses", "interference"}
+
+	var kinds []string
 	for _, e := range registry() {
-		if e.scope == onCanceller && system.Name != rig.G232Group {
-			continue
+		wanted := true
+		switch {
+		case e.check == nil:
+			wanted = false
+		case e.scope == onCanceller:
+			wanted = system.Name == rig.G232Group
+		case e.scope == onTerminals:
+			wanted = isBasicGroup
+		case slices.Contains(slowKinds, e.Name):
+			wanted = isBasicGroup || isFirst
 		}
-		if e.check != nil && (basic || e.scope != onTerminals && (first || !slices.Contains([]string{"npr", "impulses", "interference"}, e.Name))) {
+		if wanted {
 			kinds = append(kinds, e.Name)
 		}
 	}
 	return kinds
+}
+
+// isFirstOfItsRecommendation reports whether no system before this one in the catalogue has the same Recommendation.
+func isFirstOfItsRecommendation(system line.System) bool {
+	for _, other := range line.Systems() {
+		if other.Recommendation == system.Recommendation {
+			return other.Name == system.Name
+		}
+	}
+	return false
 }

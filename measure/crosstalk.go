@@ -42,182 +42,281 @@ type CrosstalkRatio struct {
 	AtFloor bool `json:"at_floor"`
 }
 
+// crosstalkReadingS is how long crosstalk is read, unless the options say otherwise: a design value.
+const crosstalkReadingS = 1
+
 // Crosstalk measures intelligible crosstalk on an idle system, with tones of 0 dBm0 and a
 // selective meter. Where there is none, the ratio is that of the noise in the meter's band, and says so.
 // The second system's couplings are measured if the scenario has them. From B to A, where each
 // channel needs a run of its own, the group is read only in the two next channels.
-func Crosstalk(ctx context.Context, s longlines.Scenario, o Options) ([]CrosstalkRatio, error) {
-	b, err := newRig(ctx, s, o)
+func Crosstalk(ctx context.Context, scenario longlines.Scenario, options Options) ([]CrosstalkRatio, error) {
+	testRig, err := newRig(ctx, scenario, options)
 	if err != nil {
 		return nil, err
 	}
-	ratios, err := rig.InTurns(b, rig.OneAtATime, func(turn []int) ([][]CrosstalkRatio, error) {
-		others := slices.DeleteFunc(b.GroupOf(turn[0]), func(n int) bool {
-			return n == turn[0] || b.Back && n != turn[0]-1 && n != turn[0]+1
-		})
-		ratios, err := intelligible(b.Idle(), turn[0], others)
-		return [][]CrosstalkRatio{ratios}, err
+	return ratiosOfEachChannel(testRig, func(number int) ([]CrosstalkRatio, error) {
+		others := selectWhere(testRig.GroupOf(number), func(other int) bool { return other != number })
+		if testRig.BToA {
+			others = adjacentInGroup(testRig, number)
+		}
+		return intelligibleCrosstalk(testRig.Idle(), number, others)
 	})
-	return slices.Concat(ratios...), err
 }
 
-// intelligible measures the ways into a channel, and from it into some others.
-func intelligible(b rig.Rig, number int, others []int) ([]CrosstalkRatio, error) {
-	// Each way in has a tone of its own, clear of the others' products and hum sidebands.
-	type way struct {
-		coupling Coupling
-		hz       float64
-		rig.Feed
-	}
-	ways := []way{{WithinGroup, channel.ReferenceHz, rig.Feed{}}, {GoToReturn, 1035, rig.Feed{Reverse: true}}}
-	route := b.Scenario.Route
-	if route.OtherSystem != "" || !math.IsInf(route.CrosstalkDB, 0) {
-		ways = append(ways, way{FarEnd, 1325, rig.Feed{Other: true}})
-	}
-	if route.OtherSystem != "" || !math.IsInf(route.NearEndCrosstalkDB, 0) {
-		ways = append(ways, way{NearEnd, 1715, rig.Feed{Other: true, Reverse: true}})
-	}
-	var feeds []rig.Feed
-	for _, w := range ways {
-		feeds = append(feeds, rig.Feed{Channel: number, Signal: b.Play(testsignals.Tone(w.hz, 0), 1), Reverse: w.Reverse, Other: w.Other})
-	}
-	heard, err := b.Carry(len(feeds[0].Signal), append(feeds, rig.FeedAll(others, nil)...), append([]int{number}, others...))
+// ratiosOfEachChannel calls measure for each selected channel, and joins the ratios that it returns.
+func ratiosOfEachChannel(
+	testRig rig.Rig, measure func(number int) ([]CrosstalkRatio, error),
+) ([]CrosstalkRatio, error) {
+	selected, err := testRig.SelectedChannels()
 	if err != nil {
 		return nil, err
 	}
-	spectra := make([]*Spectrum, len(heard))
-	for i := range heard {
-		if spectra[i], err = analyseFinely(rig.Settled(heard[i])); err != nil {
+	var all []CrosstalkRatio
+	for _, number := range selected {
+		ratios, err := measure(number)
+		if err != nil {
 			return nil, err
 		}
+		all = append(all, ratios...)
 	}
-	offsetHz := route.FrequencyOffsetHz
-	if b.Back {
+	return all, nil
+}
+
+// areAdjacent reports whether two channels of a group, given by number, lie side by side.
+func areAdjacent(x, y int) bool { return x == y-1 || x == y+1 }
+
+// adjacentInGroup returns the numbers of the channels on each side of one, within its group.
+func adjacentInGroup(testRig rig.Rig, number int) []int {
+	return selectWhere(testRig.GroupOf(number), func(other int) bool { return areAdjacent(other, number) })
+}
+
+// A disturbingTone is a tone that is sent on another path, and reaches a channel only by one coupling.
+type disturbingTone struct {
+	coupling Coupling
+	hz       float64
+	// reverse and otherSystem say where it is sent, as in [rig.Input].
+	reverse, otherSystem bool
+}
+
+// disturbingTones lists a tone for each coupling into a channel that the route may have. Each has a frequency of its
+// own, clear of the others' products and hum sidebands, so that one run measures them all.
+func disturbingTones(route longlines.Route) []disturbingTone {
+	tones := []disturbingTone{{coupling: GoToReturn, hz: 1035, reverse: true}}
+	if route.OtherSystem != "" || !math.IsInf(route.CrosstalkDB, 0) {
+		tones = append(tones, disturbingTone{coupling: FarEnd, hz: 1325, otherSystem: true})
+	}
+	if route.OtherSystem != "" || !math.IsInf(route.NearEndCrosstalkDB, 0) {
+		tones = append(tones, disturbingTone{coupling: NearEnd, hz: 1715, otherSystem: true, reverse: true})
+	}
+	return tones
+}
+
+// intelligibleCrosstalk measures the crosstalk from a channel into the worst of some others of its group, if any are
+// given, and then each coupling into that channel. Every ratio is against a tone of 800 Hz that the channel carries.
+func intelligibleCrosstalk(testRig rig.Rig, number int, others []int) ([]CrosstalkRatio, error) {
+	toneAt := func(hz float64) []float32 { return testRig.Generate(testsignals.Tone(hz, 0), crosstalkReadingS) }
+	wantedTone := toneAt(channel.ReferenceHz)
+	disturbers := disturbingTones(testRig.Scenario.Route)
+
+	inputs := []rig.Input{{Channel: number, Signal: wantedTone}}
+	for _, tone := range disturbers {
+		inputs = append(inputs, rig.Input{
+			Channel:     number,
+			Signal:      toneAt(tone.hz),
+			Reverse:     tone.reverse,
+			OtherSystem: tone.otherSystem,
+		})
+	}
+	inputs = append(inputs, rig.SameInput(others, nil)...)
+
+	monitored := append([]int{number}, others...)
+	spectra, err := receivedSpectra(testRig, len(wantedTone), inputs, monitored)
+	if err != nil {
+		return nil, err
+	}
+	ownSpectrum, otherSpectra := spectra[0], spectra[1:]
+
+	offsetHz := testRig.Scenario.Route.FrequencyOffsetHz
+	if testRig.BToA {
 		offsetHz = -offsetHz
 	}
-	wanted, _ := readTrace(spectra[0], channel.ReferenceHz+offsetHz)
-	ratio := func(coupling Coupling, into int, s *Spectrum, hz float64) CrosstalkRatio {
-		trace, atFloor := readTrace(s, hz+offsetHz)
-		return CrosstalkRatio{coupling, number, into, wanted - trace, atFloor}
+	wantedDBm0, _ := readShiftedTone(ownSpectrum, channel.ReferenceHz+offsetHz)
+	ratioOf := func(coupling Coupling, into int, spectrum *Spectrum, sentHz float64) CrosstalkRatio {
+		dBm0, atFloor := readShiftedTone(spectrum, sentHz+offsetHz)
+		return CrosstalkRatio{Coupling: coupling, From: number, Into: into, RatioDB: wantedDBm0 - dBm0, AtFloor: atFloor}
+	}
+
+	var withinGroup []CrosstalkRatio
+	for i, other := range others {
+		withinGroup = append(withinGroup, ratioOf(WithinGroup, other, otherSpectra[i], channel.ReferenceHz))
 	}
 	var ratios []CrosstalkRatio
-	for i, n := range others {
-		if r := ratio(WithinGroup, n, spectra[i+1], channel.ReferenceHz); i == 0 || r.RatioDB < ratios[0].RatioDB {
-			ratios = []CrosstalkRatio{r}
-		}
+	if len(withinGroup) > 0 {
+		worst := slices.MinFunc(withinGroup, func(x, y CrosstalkRatio) int { return cmp.Compare(x.RatioDB, y.RatioDB) })
+		ratios = append(ratios, worst)
 	}
-	for _, w := range ways[1:] {
-		ratios = append(ratios, ratio(w.coupling, number, spectra[0], w.hz))
+	for _, tone := range disturbers {
+		ratios = append(ratios, ratioOf(tone.coupling, number, ownSpectrum, tone.hz))
 	}
 	return ratios, nil
 }
 
-// readTrace reads a faint tone, allowing for the oscillators' errors.
-func readTrace(s *Spectrum, hz float64) (dBm0 float64, atFloor bool) {
-	const searchHz = 3
-	l, _ := s.Peak(hz-searchHz, hz+searchHz)
-	return float64(l), s.inNoise(l, hz)
+// receivedSpectra sends the inputs for some frames, and returns a fine spectrum of each monitored channel once it has
+// settled.
+func receivedSpectra(testRig rig.Rig, frames int, inputs []rig.Input, monitored []int) ([]*Spectrum, error) {
+	received, err := testRig.Transmit(frames, inputs, monitored)
+	if err != nil {
+		return nil, err
+	}
+	spectra := make([]*Spectrum, len(received))
+	for i, voice := range received {
+		spectra[i], err = fineVoiceSpectrum(rig.AfterSettling(voice))
+		if err != nil {
+			return nil, err
+		}
+	}
+	return spectra, nil
+}
+
+// readShiftedTone returns the level of a tone that the oscillators' errors may have shifted a little from a
+// frequency, and whether that reading is only the noise.
+func readShiftedTone(spectrum *Spectrum, hz float64) (dBm0 float64, atFloor bool) {
+	const searchHz = 3 // to each side: more than the 2 Hz that a route's frequency error should keep within
+
+	found, _ := spectrum.Peak(hz-searchHz, hz+searchHz)
+	return float64(found), spectrum.isInNoise(found, hz)
 }
 
 // AdjacentCrosstalk sends the conventional telephone signal into a channel, and compares it
 // on the psophometer with what the next channel on each side gains (G.232 §9.2). The plant's
 // noise is off, and what remains of the background is subtracted.
-func AdjacentCrosstalk(ctx context.Context, s longlines.Scenario, o Options) ([]CrosstalkRatio, error) {
-	b, err := newRig(ctx, s, o)
+func AdjacentCrosstalk(ctx context.Context, scenario longlines.Scenario, options Options) ([]CrosstalkRatio, error) {
+	const load level.DBm0 = -6 // so that the peaks stay clear of the limiter
+
+	testRig, err := newRig(ctx, scenario, options)
 	if err != nil {
 		return nil, err
 	}
-	ratios, _, err := adjacent(b, -6) // so that the peaks stay clear of the limiter
+	ratios, _, err := adjacentCrosstalk(testRig, load)
 	return ratios, err
 }
 
-// adjacent also returns what the psophometer reads of the signal sent.
-func adjacent(b rig.Rig, load level.DBm0) ([]CrosstalkRatio, level.DBm0p, error) {
-	b = b.Still()
-	quiet, loud := b.Silence(1), b.Play(testsignals.G227(load, uint64(b.Scenario.Seed)), 1)
-	sent, err := ReadNoise(rig.Settled(loud))
+// adjacentCrosstalk is [AdjacentCrosstalk] with the signal at a given level. It also returns what the psophometer
+// reads of the signal that is sent.
+func adjacentCrosstalk(testRig rig.Rig, load level.DBm0) ([]CrosstalkRatio, level.DBm0p, error) {
+	testRig = testRig.Noiseless()
+	silence := testRig.Silence(crosstalkReadingS)
+	signal := testRig.Generate(testsignals.G227(load, uint64(testRig.Scenario.Seed)), crosstalkReadingS)
+	sent, err := ReadNoise(rig.AfterSettling(signal))
 	if err != nil {
 		return nil, 0, err
 	}
-	ratios, err := rig.InTurns(b, rig.OneAtATime, func(turn []int) ([][]CrosstalkRatio, error) {
-		from := turn[0]
-		neighbours := slices.DeleteFunc(b.GroupOf(from), func(n int) bool { return n != from-1 && n != from+1 })
-		feeds := append(rig.FeedAll(neighbours, nil), rig.Feed{Channel: from, Signal: slices.Concat(quiet, loud)})
-		heard, err := b.Carry(2*len(quiet), feeds, neighbours)
-		var ratios []CrosstalkRatio
-		for i := 0; i < len(neighbours) && err == nil; i++ {
-			background, errBackground := ReadNoise(rig.Settled(heard[i][:len(quiet)]))
-			total, errTotal := ReadNoise(rig.Settled(heard[i][len(quiet):]))
-			gained := max(total.PW0p-background.PW0p, level.DBm0p(Floor).PW0p())
-			ratios = append(ratios, CrosstalkRatio{Adjacent, from, neighbours[i], float64(sent.DBm0p - gained.DBm0p()), gained < background.PW0p/20})
-			err = cmp.Or(errBackground, errTotal)
+	silenceThenSignal := slices.Concat(silence, signal)
+
+	ratios, err := ratiosOfEachChannel(testRig, func(from int) ([]CrosstalkRatio, error) {
+		neighbours := adjacentInGroup(testRig, from)
+		inputs := append(rig.SameInput(neighbours, nil), rig.Input{Channel: from, Signal: silenceThenSignal})
+		received, err := testRig.Transmit(len(silenceThenSignal), inputs, neighbours)
+		if err != nil {
+			return nil, err
 		}
-		return [][]CrosstalkRatio{ratios}, err
+
+		var ratios []CrosstalkRatio
+		for i, into := range neighbours {
+			added, atFloor, err := readAddedNoise(received[i][:len(silence)], received[i][len(silence):])
+			if err != nil {
+				return nil, err
+			}
+			ratioDB := float64(sent.DBm0p - added)
+			ratios = append(ratios,
+				CrosstalkRatio{Coupling: Adjacent, From: from, Into: into, RatioDB: ratioDB, AtFloor: atFloor})
+		}
+		return ratios, nil
 	})
-	return slices.Concat(ratios...), sent.DBm0p, err
+	return ratios, sent.DBm0p, err
+}
+
+// readAddedNoise returns how much more weighted noise a channel receives during a disturbance than before it, and
+// whether that is too small a part of the background to be told from it. The start of each signal is left to settle.
+func readAddedNoise(before, during []float32) (added level.DBm0p, atFloor bool, err error) {
+	const backgroundToLeastAdded = 20 // a design value: the reading then rises by 0.2 dB
+
+	background, err := ReadNoise(rig.AfterSettling(before))
+	if err != nil {
+		return 0, false, err
+	}
+	total, err := ReadNoise(rig.AfterSettling(during))
+	if err != nil {
+		return 0, false, err
+	}
+	addedPower := max(total.PW0p-background.PW0p, level.DBm0p(Floor).PW0p())
+	return addedPower.DBm0p(), addedPower < background.PW0p/backgroundToLeastAdded, nil
 }
 
 // PilotCrosstalk measures the intelligible crosstalk that a channel makes by beating with the
 // line pilot, over the first homogeneous section of the route (G.221 §2.2). Of the pairs of
 // channels that such a beat joins the right way up, it reads the first and the last. A plan
 // may have none.
-func PilotCrosstalk(ctx context.Context, s longlines.Scenario, o Options) ([]CrosstalkRatio, error) {
-	const sectionKm = 280
-	b, err := newRig(ctx, s, o)
+func PilotCrosstalk(ctx context.Context, scenario longlines.Scenario, options Options) ([]CrosstalkRatio, error) {
+	routeRig, err := newRig(ctx, scenario, options)
 	if err != nil {
 		return nil, err
 	}
-	first := b.SendingPart()
-	s = first.Alone(s, min(first.LengthKm, sectionKm))
-	s.Route.FrequencyOffsetHz = 0
-	if b, err = newRig(ctx, s, o); err != nil {
+	first := routeRig.SendingSection()
+	scenario = first.Isolated(scenario, min(first.LengthKm, homogeneousSectionKm))
+	scenario.Route.FrequencyOffsetHz = 0
+	sectionRig, err := newRig(ctx, scenario, options)
+	if err != nil {
 		return nil, err
 	}
-	ratios := pilotBeats(b.SentPlan())
-	if len(ratios) == 0 {
+
+	pairs := pilotBeatPairs(sectionRig.SentPlan())
+	if len(pairs) == 0 {
 		return nil, nil
 	}
-	// The later pairs mirror the earlier ones, so each reading has a tone of its own.
-	ratios = []CrosstalkRatio{ratios[0], ratios[len(ratios)-1]}
+	// The later pairs mirror the earlier ones, so each of the two readings has a tone of its own.
+	ratios := []CrosstalkRatio{pairs[0], pairs[len(pairs)-1]}
 	tonesHz := []float64{channel.ReferenceHz, 1035}
-	var feeds []rig.Feed
-	var listened []int
-	for i, r := range ratios {
-		feeds = append(feeds, rig.Feed{Channel: r.From, Signal: b.Play(testsignals.Tone(tonesHz[i], 0), 1)})
-		listened = append(listened, r.Into)
+
+	var inputs []rig.Input
+	var monitored []int
+	for i, pair := range ratios {
+		tone := sectionRig.Generate(testsignals.Tone(tonesHz[i], 0), crosstalkReadingS)
+		inputs = append(inputs, rig.Input{Channel: pair.From, Signal: tone})
+		monitored = append(monitored, pair.Into)
 	}
-	heard, err := b.Idle().Carry(len(feeds[0].Signal), feeds, listened)
+	spectra, err := receivedSpectra(sectionRig.Idle(), len(inputs[0].Signal), inputs, monitored)
 	if err != nil {
 		return nil, err
 	}
+
 	for i, hz := range tonesHz {
-		spectrum, err := analyseFinely(rig.Settled(heard[i]))
-		if err != nil {
-			return nil, err
-		}
-		trace, atFloor := readTrace(spectrum, hz)
-		ratios[i].RatioDB, ratios[i].AtFloor = -trace, atFloor
+		dBm0, atFloor := readShiftedTone(spectra[i], hz)
+		ratios[i].RatioDB = -dBm0 // since the tone is sent at 0 dBm0
+		ratios[i].AtFloor = atFloor
 	}
 	return ratios, nil
 }
 
-// pilotBeats lists the pairs of channels in which the sum or the difference of a line pilot
-// and a tone in one is the same tone in the other.
-func pilotBeats(plan *group.Plan) []CrosstalkRatio {
+// pilotBeatPairs lists the pairs of channels in which the sum or the difference of a line pilot and a tone in one is
+// the same tone in the other. Their ratios are still to be measured.
+func pilotBeatPairs(plan *group.Plan) []CrosstalkRatio {
 	channels := plan.Channels()
-	numbers := map[float64]int{}
-	for _, c := range channels {
-		numbers[rig.OnLine(c, channel.ReferenceHz)] = c.Number
+	channelByToneHz := map[float64]int{}
+	for _, ch := range channels {
+		channelByToneHz[rig.LineHz(ch, channel.ReferenceHz)] = ch.Number
 	}
+	linePilots := selectWhere(plan.Pilots(), func(pilot group.Pilot) bool { return pilot.Kind == group.KindLine })
+
 	var pairs []CrosstalkRatio
-	for _, c := range channels {
-		for _, p := range plan.Pilots() {
-			if p.Kind != group.KindLine {
-				continue
-			}
-			for _, hz := range []float64{math.Abs(p.FrequencyHz - rig.OnLine(c, channel.ReferenceHz)), p.FrequencyHz + rig.OnLine(c, channel.ReferenceHz)} {
-				if into := numbers[hz]; into > 0 {
-					pairs = append(pairs, CrosstalkRatio{Coupling: PilotBeat, From: c.Number, Into: into})
+	for _, from := range channels {
+		toneHz := rig.LineHz(from, channel.ReferenceHz)
+		for _, pilot := range linePilots {
+			differenceHz := math.Abs(pilot.FrequencyHz - toneHz)
+			sumHz := pilot.FrequencyHz + toneHz
+			for _, productHz := range []float64{differenceHz, sumHz} {
+				if into, ok := channelByToneHz[productHz]; ok {
+					pairs = append(pairs, CrosstalkRatio{Coupling: PilotBeat, From: from.Number, Into: into})
 				}
 			}
 		}

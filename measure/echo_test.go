@@ -51,7 +51,8 @@ func TestEchoOfKnownEnds(t *testing.T) {
 func TestEchoCountsEchoControl(t *testing.T) {
 	for _, control := range []string{"suppressor", "canceller"} {
 		r, err := echoOf(t.Context(), t, "b.set=open b.port=600 b.balance=600 b.loop_km=0 b.echo_control="+control)
-		if t.Logf("%s: %+v", control, r); err != nil || r.EchoControlDB < 55 || math.Abs(r.EchoLossDB-r.EchoControlDB-7) > 0.1 || r.TELRDB < 60 {
+		t.Logf("%s: %+v", control, r)
+		if err != nil || r.EchoControlDB < 55 || math.Abs(r.EchoLossDB-r.EchoControlDB-7) > 0.1 || r.TELRDB < 60 {
 			t.Error("want 7 dB from the pad, and 55 dB or more from the device", err)
 		}
 	}

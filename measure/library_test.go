@@ -37,7 +37,7 @@ func TestStemsAddUpAndKnowTheirSource(t *testing.T) {
 	for _, coupling := range []string{"route.crosstalk_db=30", "route.other_system=g311-a"} {
 		s := plant(t, "system=g311-a;traffic.load=none;circuit.channel=3;"+coupling)
 		s.Talkers = []longlines.Talker{{Channel: "3", Direction: longlines.AB, System: "other"}}
-		o := longlines.Options{OpenTalker: func(longlines.Talker) (longlines.Source, error) { return &rig.Feed{Signal: tone(1900)}, nil }}
+		o := longlines.Options{OpenTalker: func(longlines.Talker) (longlines.Source, error) { return &rig.Input{Signal: tone(1900)}, nil }}
 		stems, whole := got(measure.NewStems(t.Context(), s, o))(t), got(longlines.New(s, o))(t)
 		heard := make([]float32, frames)
 		_, atB, err := stems.Process(tone(700), tone(1300))

@@ -3,12 +3,9 @@ package measure
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/group"
@@ -17,6 +14,9 @@ import (
 	"github.com/longlines-fdm/longlines/measure/internal/rig"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
+
+// noiseReadingS is how long one reading of noise lasts, unless the options say otherwise: a design value.
+const noiseReadingS = 1
 
 // A ChannelNoise is the noise in a quiet channel.
 type ChannelNoise struct {
@@ -36,82 +36,138 @@ type ChannelNoise struct {
 // Steady noise is read for a second. Under speech, fading or impulses one second says little of the
 // long-term mean that G.222 means, so it reads many, each with other talkers and weather, until the
 // mean is known within half a decibel or [MaxSeconds] have passed. The options' Seconds overrules that.
-func Noise(ctx context.Context, s longlines.Scenario, o Options) ([]ChannelNoise, error) {
-	b, err := newRig(ctx, s, o)
+func Noise(ctx context.Context, scenario longlines.Scenario, options Options) ([]ChannelNoise, error) {
+	const (
+		maxTerminalS = 4 // is enough for the terminals' share, which is all but steady
+		shortestKm   = 1 // below which a figure for each kilometre would mean nothing
+	)
+	testRig, err := newRig(ctx, scenario, options)
 	if err != nil {
 		return nil, err
 	}
-	noises, err := longTermNoise(b)
+	noises, err := longTermNoise(testRig)
 	if err != nil {
 		return nil, err
 	}
-	r, f, off := &b.Scenario.Route, &b.Scenario.Faults, math.Inf(1)
-	r.ThermalNoise, r.SecondOrder, r.ThirdOrder, r.DriveDB = false, false, false, 0
-	r.OtherSystem, r.Fading, f.FadeDB = "", false, 0
-	r.CrosstalkDB, r.NearEndCrosstalkDB, f.ImpulsesPerMinute, f.InductionMV = off, off, 0, 0
-	if r.Model == line.Exact {
-		r.Model = line.Lumped
-	}
-	b.Seconds = min(cmp.Or(b.Seconds, 1), 4) // that share is all but steady
-	terminals, err := longTermNoise(b)
+
+	testRig.Scenario = withoutLineNoise(testRig.Scenario)
+	testRig.Seconds = min(cmp.Or(testRig.Seconds, noiseReadingS), maxTerminalS)
+	terminalNoises, err := longTermNoise(testRig)
 	if err != nil {
 		return nil, err
 	}
+
+	lengthKm := testRig.LengthKm()
 	for i := range noises {
-		n := &noises[i]
-		if n.Terminals = min(terminals[i].PW0p, n.PW0p); b.LengthKm() >= 1 {
-			n.LinePerKm = (n.PW0p - n.Terminals) / level.PW0p(b.LengthKm())
+		noise := &noises[i]
+		noise.Terminals = min(terminalNoises[i].PW0p, noise.PW0p)
+		if lengthKm >= shortestKm {
+			noise.LinePerKm = (noise.PW0p - noise.Terminals) / level.PW0p(lengthKm)
 		}
 	}
 	return noises, nil
 }
 
-// longTermNoise returns the mean of as many draws of the scenario as it takes.
-func longTermNoise(b rig.Rig) ([]ChannelNoise, error) {
-	const closeEnoughDB, shortestS = 0.5, 0.2
-	s := b.Scenario
-	fades := s.Route.Fading && slices.ContainsFunc(b.Parts(), func(p rig.Part) bool { return p.System.Medium.Has(line.TraitRadio) })
-	fewest, most := 8, MaxSeconds
-	talk := s.Traffic.Load == testsignals.Speech || s.Traffic.Load == testsignals.Voices
-	if !talk && !fades && s.Faults.ImpulsesPerMinute == 0 {
-		fewest, most = 1, 1
-	} else if b.Seconds > 0 {
-		most = max(4, int(math.Ceil(b.Seconds)))
-		fewest, b.Seconds = most, max(b.Seconds/float64(most), shortestS)
+// withoutLineNoise returns a scenario whose line adds no noise, intermodulation, crosstalk or interference, so that
+// the noise of the terminals and stations is all that is left.
+func withoutLineNoise(scenario longlines.Scenario) longlines.Scenario {
+	route := &scenario.Route
+	route.ThermalNoise = false
+	route.SecondOrder = false
+	route.ThirdOrder = false
+	route.DriveDB = 0
+	route.Fading = false
+	route.OtherSystem = ""
+	route.CrosstalkDB = math.Inf(1)
+	route.NearEndCrosstalkDB = math.Inf(1)
+	if route.Model == line.Exact { // which is slow, and has nothing left to add
+		route.Model = line.Lumped
 	}
-	seeds := rand.New(rand.NewPCG(uint64(s.Seed), 0))
-	return rig.InTurns(b, rig.QuietShare, func(turn []int) ([]ChannelNoise, error) {
-		b, noises, draws := b, make([]ChannelNoise, len(turn)), make([][]NoiseReading, len(turn))
-		unsure := func(n ChannelNoise) bool { return n.UncertaintyDB > closeEnoughDB }
-		for n := 0; n < fewest || n < most && slices.ContainsFunc(noises, unsure); n++ {
-			quiet := b.Silence(1)
-			heard, err := b.Carry(len(quiet), rig.FeedAll(turn, quiet), turn)
-			for i := 0; i < len(turn) && err == nil; i++ {
-				var one NoiseReading
-				one, err = ReadNoise(rig.Settled(heard[i]))
-				c := b.All[turn[i]-1]
-				draws[i] = append(draws[i], one)
-				noises[i] = ChannelNoise{Place: placeOf(c), LineHz: b.CentreHz(c), NoiseReading: meanNoise(draws[i])}
-			}
+
+	faults := &scenario.Faults
+	faults.FadeDB = 0
+	faults.ImpulsesPerMinute = 0
+	faults.InductionMV = 0
+	return scenario
+}
+
+// longTermNoise estimates the long-term mean of the noise in each selected channel.
+//
+// Noise that fluctuates needs many readings. The method is sequential sampling: each trial runs the scenario with a
+// new seed, so that the trials are independent, and they go on until the mean's confidence interval is narrow enough.
+// If the options give a time, that is instead shared among a fixed number of trials.
+func longTermNoise(testRig rig.Rig) ([]ChannelNoise, error) {
+	const (
+		minOpenEndedTrials = 8 // before their scatter is trusted: a design value
+		minTimedTrials     = 4 // for there to be a scatter at all: a design value
+	)
+	sampler := noiseSampler{rig: testRig, seeds: rand.New(rand.NewPCG(uint64(testRig.Scenario.Seed), 0))}
+	switch {
+	case !noiseFluctuates(testRig):
+		sampler.minTrials, sampler.maxTrials = 1, 1
+	case testRig.Seconds > 0:
+		trials := max(minTimedTrials, int(math.Ceil(testRig.Seconds)))
+		sampler.minTrials, sampler.maxTrials = trials, trials
+		sampler.rig.Seconds = max(testRig.Seconds/float64(trials), minSeconds)
+	default:
+		sampler.minTrials, sampler.maxTrials = minOpenEndedTrials, MaxSeconds/noiseReadingS
+	}
+	return rig.InRuns(sampler.rig, rig.QuietShare, sampler.readChannels)
+}
+
+// noiseFluctuates reports whether the route's noise changes from one second to the next, as it does under speech,
+// fading or impulses.
+func noiseFluctuates(testRig rig.Rig) bool {
+	scenario := testRig.Scenario
+	hasRadio := slices.ContainsFunc(testRig.Sections(), func(section rig.Section) bool {
+		return section.System.Medium.Has(line.TraitRadio)
+	})
+	fades := scenario.Route.Fading && hasRadio
+	hasTalkers := scenario.Traffic.Load == testsignals.Speech || scenario.Traffic.Load == testsignals.Voices
+	return hasTalkers || fades || scenario.Faults.ImpulsesPerMinute != 0
+}
+
+// A noiseSampler reads the noise in quiet channels over independent trials.
+type noiseSampler struct {
+	rig                  rig.Rig
+	minTrials, maxTrials int
+	// seeds gives the seed of each trial but the first, which has the scenario's own.
+	seeds *rand.Rand
+}
+
+// readChannels returns the mean noise in some channels. Once it has made the fewest trials, it stops as soon as every
+// channel's mean is known well enough.
+func (s noiseSampler) readChannels(numbers []int) ([]ChannelNoise, error) {
+	const maxUncertaintyDB = 0.5 // a design value
+
+	isUncertain := func(noise ChannelNoise) bool { return noise.UncertaintyDB > maxUncertaintyDB }
+	trialRig := s.rig
+	silence := trialRig.Silence(noiseReadingS)
+	means := make([]ChannelNoise, len(numbers))
+	readings := make([][]NoiseReading, len(numbers)) // by channel, and then by trial
+
+	for trial := range s.maxTrials {
+		if trial >= s.minTrials && !slices.ContainsFunc(means, isUncertain) {
+			break
+		}
+		received, err := trialRig.Transmit(len(silence), rig.SameInput(numbers, silence), numbers)
+		if err != nil {
+			return nil, err
+		}
+
+		for i, number := range numbers {
+			reading, err := ReadNoise(rig.AfterSettling(received[i]))
 			if err != nil {
 				return nil, err
 			}
-			b.Scenario.Seed = int(seeds.Int32())
-		}
-		return noises, nil
-	})
-}
+			readings[i] = append(readings[i], reading)
 
-func meanNoise(readings []NoiseReading) NoiseReading {
-	if len(readings) == 1 {
-		return readings[0]
+			ch := trialRig.Channel(number)
+			means[i] = ChannelNoise{Place: placeOf(ch), LineHz: trialRig.CentreHz(ch), NoiseReading: meanNoise(readings[i])}
+		}
+		trialRig.Scenario.Seed = int(s.seeds.Int32())
 	}
-	var weighted, cMessage, flat []float64
-	for _, r := range readings {
-		weighted, cMessage, flat = append(weighted, float64(r.PW0p)), append(cMessage, level.PowerRatio(r.DBrnC0)), append(flat, level.PowerRatio(float64(r.Flat)))
-	}
-	mean := level.PW0p(stat.Mean(weighted, nil))
-	return NoiseReading{mean.DBm0p(), mean, level.PowerDB(stat.Mean(cMessage, nil)), level.DBm0(level.PowerDB(stat.Mean(flat, nil))), uncertaintyDB(weighted)}
+	return means, nil
 }
 
 // A TerminalNoise is the noise of a pair of channel modulators.
@@ -123,34 +179,54 @@ type TerminalNoise struct {
 
 // ModulatorNoise reads a quiet channel of two terminals back to back, with the others
 // loaded as in G.230 §1.
-func ModulatorNoise(ctx context.Context, s longlines.Scenario, o Options) ([]TerminalNoise, error) {
-	const neighbour, others = -15, -6.4
-	model := line.Lumped
-	if s.Route.Model == line.Ideal {
+func ModulatorNoise(ctx context.Context, scenario longlines.Scenario, options Options) ([]TerminalNoise, error) {
+	const defaultS = 2
+
+	model := line.Lumped // the ideal model has no noise in its terminals
+	if scenario.Route.Model == line.Ideal {
 		model = line.Ideal
 	}
-	b, err := newTerminalRig(ctx, s, o, model)
+	testRig, err := newTerminalRig(ctx, scenario, options, model)
 	if err != nil {
 		return nil, err
 	}
-	return rig.InTurns(b, rig.OneAtATime, func(turn []int) ([]TerminalNoise, error) {
-		var feeds []rig.Feed
-		for n := 1; n <= len(b.All); n++ {
-			load := level.DBm0(others)
-			if n == turn[0]-1 || n == turn[0]+1 {
-				load = neighbour
-			}
-			if n != turn[0] {
-				feeds = append(feeds, rig.Feed{Channel: n, Signal: b.Play(testsignals.G227(load, uint64(s.Seed+n)), 2)})
-			}
-		}
-		heard, err := b.Carry(len(b.Silence(2)), feeds, turn)
+
+	return rig.InRuns(testRig, rig.OneAtATime, func(numbers []int) ([]TerminalNoise, error) {
+		quiet := numbers[0]
+		frames := len(testRig.Silence(defaultS))
+		received, err := testRig.Transmit(frames, g230Load(testRig, quiet, defaultS), numbers)
 		if err != nil {
 			return nil, err
 		}
-		reading, err := ReadNoise(rig.Settled(heard[0]))
-		return []TerminalNoise{{turn[0], reading}}, err
+		reading, err := ReadNoise(rig.AfterSettling(received[0]))
+		if err != nil {
+			return nil, err
+		}
+		return []TerminalNoise{{Channel: quiet, NoiseReading: reading}}, nil
 	})
+}
+
+// g230Load returns the inputs that load every channel of a group but a quiet one, each with its own conventional
+// telephone signal (G.227). They last as long as the rig's readings, or defaultS.
+func g230Load(testRig rig.Rig, quiet int, defaultS float64) []rig.Input {
+	const (
+		adjacentLevel level.DBm0 = -15  // in the two channels beside the quiet one (G.230 §1)
+		distantLevel  level.DBm0 = -6.4 // in the rest (G.230 §1)
+	)
+	var inputs []rig.Input
+	for number := 1; number <= len(testRig.RouteChannels); number++ {
+		if number == quiet {
+			continue
+		}
+		load := distantLevel
+		if areAdjacent(number, quiet) {
+			load = adjacentLevel
+		}
+		seed := uint64(testRig.Scenario.Seed + number)
+		signal := testRig.Generate(testsignals.G227(load, seed), defaultS)
+		inputs = append(inputs, rig.Input{Channel: number, Signal: signal})
+	}
+	return inputs
 }
 
 // A ChannelImpulses is the count of clicks in a quiet channel.
@@ -161,101 +237,18 @@ type ChannelImpulses struct {
 
 // Impulses counts the clicks in quiet channels for ten seconds. The options' Level is the
 // threshold, [ImpulseThreshold] unless it is set.
-func Impulses(ctx context.Context, s longlines.Scenario, o Options) ([]ChannelImpulses, error) {
-	b, err := newRig(ctx, s, o)
+func Impulses(ctx context.Context, scenario longlines.Scenario, options Options) ([]ChannelImpulses, error) {
+	const defaultS = 10
+
+	testRig, err := newRig(ctx, scenario, options)
 	if err != nil {
 		return nil, err
 	}
-	return rig.EachChannel(b, rig.QuietShare, b.Silence(10), func(c group.Channel, heard []float32) (ChannelImpulses, error) {
-		return ChannelImpulses{placeOf(c), CountImpulses(rig.Settled(heard), o.levelOr(ImpulseThreshold))}, nil
-	})
-}
+	threshold := options.levelOr(ImpulseThreshold)
 
-// A Slot is the noise power ratio at one frequency of the line.
-type Slot struct {
-	FrequencyHz float64 `json:"frequency_hz"`
-	// Channel is the nearest one, whose filters make the slot.
-	Channel int     `json:"channel"`
-	NPRDB   float64 `json:"npr_db"`
-	// Noise follows from the ratio by equation A-2 of G.228.
-	Noise level.DBm0p `json:"noise_dbm0p"`
-	// UncertaintyDB is that of both figures, as in [NoiseReading].
-	UncertaintyDB float64 `json:"uncertainty_db"`
-}
-
-// furthestSlotHz is how far from a slot the channel that stands for it may be. Beyond that,
-// the slot is in a gap of the plan, or outside the channels that cross the route.
-const furthestSlotHz = 50e3
-
-// slotsKHz returns the measuring frequencies of Table 2/G.228, or of Table 1/G.230 for a basic block.
-func slotsKHz(system string, channels int) []float64 {
-	const largest = 10800
-	if channels == largest {
-		return []float64{5340, 11700, 35748, 55548}
+	read := func(ch group.Channel, received []float32) (ChannelImpulses, error) {
+		reading := CountImpulses(rig.AfterSettling(received), threshold)
+		return ChannelImpulses{Place: placeOf(ch), ImpulseReading: reading}, nil
 	}
-	if slots, isBasic := map[string][]float64{
-		"group": {70, 98}, "supergroup": {331, 534}, "mastergroup": {1002, 1248, 1730}, "supermastergroup": {9073, 11700},
-	}[system]; isBasic {
-		return slots
-	}
-	return []float64{70, 270, 534, 1248, 2438, 3886, 5340, 7600, 11700, 16400}
-}
-
-// NPR measures the noise power ratio at the slots of G.228, or in the channels that the
-// options name. The other channels carry the noise load of G.223, raised by the scenario's
-// traffic level. Each slot is read empty for a second, and then filled to the density of
-// that load spread over the whole band.
-func NPR(ctx context.Context, s longlines.Scenario, o Options) ([]Slot, error) {
-	b, err := newRig(ctx, s, o)
-	if err != nil {
-		return nil, err
-	}
-	b = b.Idle()
-	b.Scenario.Traffic.Load = testsignals.Noise
-	plan := b.SentPlan()
-	count := len(plan.Channels())
-	if count < rig.ChannelsInGroup {
-		return nil, fmt.Errorf("a noise power ratio needs %d channels, and the system has %d: measure the noise instead", rig.ChannelsInGroup, count)
-	}
-	load, err := testsignals.ConventionalLoad(count)
-	if err != nil {
-		return nil, err
-	}
-	lowHz, highHz := plan.Band()
-	load += level.DBm0(s.Traffic.LevelDB + b.SendingPart().System.ExtraLoadDB)
-	// Equation A-2 is written for a load of -15 dBm0 in each of N channels.
-	excessDB := float64(load-testsignals.MeanChannelPower) - level.PowerDB(float64(count))
-	gapsDB := level.PowerDB((highHz - lowHz) / nyquistHz / float64(count))
-
-	nominalHz := map[int]float64{}
-	if len(o.Channels) == 0 {
-		for _, kHz := range slotsKHz(plan.Name(), count) {
-			if hz := 1000 * kHz; lowHz < hz && hz < highHz {
-				nearest := slices.MinFunc(b.All, func(x, y group.Channel) int {
-					return cmp.Compare(math.Abs(b.CentreHz(x)-hz), math.Abs(b.CentreHz(y)-hz))
-				})
-				if math.Abs(b.CentreHz(nearest)-hz) <= furthestSlotHz {
-					b.Channels, nominalHz[nearest.Number] = append(b.Channels, nearest.Path), hz
-				}
-			}
-		}
-		if len(b.Channels) < 2 { // The table has no slots for this band.
-			b.Channels = []string{"bottom", "top"}
-		}
-	}
-	empty := b.Silence(1)
-	filled := b.Play(testsignals.White(testsignals.MeanChannelPower+level.DBm0(excessDB-gapsDB), uint64(s.Seed)), 1)
-	return rig.EachChannel(b, rig.QuietShare, slices.Concat(empty, filled), func(c group.Channel, heard []float32) (Slot, error) {
-		const middleHz, channelInSlotDB = 1850, -18.6
-		without, errWithout := analyse(rig.Settled(heard[:len(empty)]), noiseResolutionHz)
-		with, errWith := analyse(rig.Settled(heard[len(empty):]), noiseResolutionHz)
-		quiet, errQuiet := ReadNoise(rig.Settled(heard[:len(empty)]))
-		loud, errLoud := ReadNoise(rig.Settled(heard[len(empty):]))
-		if err := cmp.Or(errWithout, errWith, errQuiet, errLoud); err != nil {
-			return Slot{}, err
-		}
-		nprDB := float64(with.Slot(middleHz) - without.Slot(middleHz))
-		frequencyHz := cmp.Or(nominalHz[c.Number], b.CentreHz(c))
-		return Slot{frequencyHz, c.Number, nprDB, level.DBm0p(-nprDB + channelInSlotDB - gapsDB + excessDB), math.Hypot(quiet.UncertaintyDB, loud.UncertaintyDB)}, nil
-	})
+	return rig.EachChannel(testRig, rig.QuietShare, testRig.Silence(defaultS), read)
 }

@@ -15,9 +15,14 @@ import (
 const MaxSeconds = 900
 
 const (
-	mostChannelNames = 20000
-	// mostResponses bounds the channels of one [Response], each of which has 400 points.
-	mostResponses = 1000
+	// minSeconds is the shortest time for which a meter reads: a little over the least that one accepts.
+	minSeconds = 0.2
+	// minLevelDBm0 is the lowest level of a tone or a threshold: a design value.
+	minLevelDBm0 = -80
+	// maxLevelDBm0 is the highest, as in the test of limiting in G.232 §8.
+	maxLevelDBm0 = 20
+	// maxChannelNames bounds the list of channels, well above the 10 800 of the largest system.
+	maxChannelNames = 20000
 )
 
 // Options say where and for how long to measure. The zero value is valid, and a
@@ -38,50 +43,64 @@ type Options struct {
 	Level *level.DBm0
 	// Threads caps the goroutines that work at once. Zero means GOMAXPROCS.
 	Threads int
-	// Progress, if set, is told of each further stretch of simulated time.
+	// Progress, if set, is told of each further interval of simulated time.
 	Progress func(seconds float64)
 }
 
+// validate returns the first fault in the options, for a route whose voice band is lowHz to highHz. Each range is
+// tested so that NaN lies outside it.
 func (o Options) validate(lowHz, highHz float64) error {
-	const shortestS, quietest, loudest = 0.2, -80, 20
 	switch {
-	case len(o.Channels) > mostChannelNames:
-		return fmt.Errorf("the list of channels has %d entries: use at most %d, with ranges such as 1-12", len(o.Channels), mostChannelNames)
+	case len(o.Channels) > maxChannelNames:
+		return fmt.Errorf("the list of channels has %d entries: use at most %d, with ranges such as 1-12",
+			len(o.Channels), maxChannelNames)
 	case o.Direction != "" && o.Direction != longlines.AB && o.Direction != longlines.BA:
 		return fmt.Errorf("there is no direction %q: use ab or ba", o.Direction)
-	case o.Seconds != 0 && !(shortestS <= o.Seconds && o.Seconds <= MaxSeconds):
-		return fmt.Errorf("cannot measure for %g s: use %g to %d", o.Seconds, shortestS, MaxSeconds)
+	case o.Seconds != 0 && !(minSeconds <= o.Seconds && o.Seconds <= MaxSeconds):
+		return fmt.Errorf("cannot measure for %g s: use %g to %d", o.Seconds, minSeconds, MaxSeconds)
 	case o.ToneHz != 0 && !(lowHz <= o.ToneHz && o.ToneHz <= highHz):
 		return fmt.Errorf("a tone of %g Hz is outside the channel: use %g to %g", o.ToneHz, lowHz, highHz)
-	case o.Level != nil && !(quietest <= *o.Level && *o.Level <= loudest):
-		return fmt.Errorf("the level is %g dBm0: use %d to %d", *o.Level, quietest, loudest)
+	case o.Level != nil && !(minLevelDBm0 <= *o.Level && *o.Level <= maxLevelDBm0):
+		return fmt.Errorf("the level is %g dBm0: use %d to %d", *o.Level, minLevelDBm0, maxLevelDBm0)
 	}
 	return nil
 }
 
-// newRig makes a scenario ready for the signals that the options ask for.
-func newRig(ctx context.Context, s longlines.Scenario, o Options) (rig.Rig, error) {
-	b, err := rig.New(ctx, s, rig.Options{Channels: o.Channels, Back: o.Direction == longlines.BA, Seconds: o.Seconds, Threads: o.Threads, Progress: o.Progress})
-	if err != nil {
-		return b, err
-	}
-	return b, o.validate(b.LowHz, b.HighHz)
-}
-
-// newTerminalRig is newRig for the sending end's terminals, back to back.
-func newTerminalRig(ctx context.Context, s longlines.Scenario, o Options, model line.Model) (rig.Rig, error) {
-	b, err := newRig(ctx, s, o)
-	if err != nil {
-		return b, err
-	}
-	return b.Terminals(model)
-}
-
-func (o Options) levelOr(usual level.DBm0) level.DBm0 {
+// levelOr returns the options' Level, or a default if that is not set.
+func (o Options) levelOr(defaultLevel level.DBm0) level.DBm0 {
 	if o.Level == nil {
-		return usual
+		return defaultLevel
 	}
 	return *o.Level
+}
+
+// newRig makes a scenario ready for test signals, and checks that the options suit its route.
+func newRig(ctx context.Context, scenario longlines.Scenario, options Options) (rig.Rig, error) {
+	testRig, err := rig.New(ctx, scenario, rig.Options{
+		Channels: options.Channels,
+		BToA:     options.Direction == longlines.BA,
+		Seconds:  options.Seconds,
+		Threads:  options.Threads,
+		Progress: options.Progress,
+	})
+	if err != nil {
+		return rig.Rig{}, err
+	}
+	if err := options.validate(testRig.LowHz, testRig.HighHz); err != nil {
+		return rig.Rig{}, err
+	}
+	return testRig, nil
+}
+
+// newTerminalRig returns a rig for the sending end's channel equipment alone: two terminals back to back.
+func newTerminalRig(
+	ctx context.Context, scenario longlines.Scenario, options Options, model line.Model,
+) (rig.Rig, error) {
+	routeRig, err := newRig(ctx, scenario, options)
+	if err != nil {
+		return rig.Rig{}, err
+	}
+	return routeRig.TerminalsBackToBack(model)
 }
 
 // A Place says which channel was measured.
@@ -90,18 +109,22 @@ type Place struct {
 	Path    string `json:"path"`
 }
 
-func placeOf(c group.Channel) Place { return Place{c.Number, c.Path} }
+func placeOf(ch group.Channel) Place { return Place{Channel: ch.Number, Path: ch.Path} }
 
 // Channels returns the channels that the options name, each once, without measuring them.
-func Channels(s longlines.Scenario, o Options) ([]Place, error) {
-	b, err := newRig(context.Background(), s, o)
+func Channels(scenario longlines.Scenario, options Options) ([]Place, error) {
+	testRig, err := newRig(context.Background(), scenario, options)
 	if err != nil {
 		return nil, err
 	}
-	numbers, err := b.Choose()
-	places := make([]Place, len(numbers))
-	for i, n := range numbers {
-		places[i] = placeOf(b.All[n-1])
+	numbers, err := testRig.SelectedChannels()
+	if err != nil {
+		return nil, err
 	}
-	return places, err
+
+	places := make([]Place, len(numbers))
+	for i, number := range numbers {
+		places[i] = placeOf(testRig.Channel(number))
+	}
+	return places, nil
 }

@@ -2,8 +2,6 @@ package measure
 
 import (
 	"context"
-	"errors"
-	"fmt"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
@@ -34,86 +32,97 @@ const (
 	receivedPoint = "received"
 )
 
-// readSelective reads a tone that is within an oscillator's error of a frequency.
-func (s *Spectrum) readSelective(hz float64) (l level.DBm0, foundHz float64, err error) {
-	const searchHz = 8
-	if topHz := float64(s.mean.Bins()-1) * s.binHz; hz >= topHz {
-		return 0, 0, fmt.Errorf("the signal ends at %.0f Hz, below %.0f Hz: check the system, and the recording's rate", topHz, hz)
-	}
-	if !s.Ready() {
-		return 0, 0, errors.New("the signal is too short for a selective reading: give at least 0.1 s")
-	}
-	l, foundHz = s.Peak(hz-searchHz, hz+searchHz)
-	return l, foundHz, nil
-}
-
 // ReadPilots reads a plan's pilots from the spectrum of a line signal.
-func ReadPilots(s *Spectrum, plan *group.Plan) ([]PilotLevel, error) {
+func ReadPilots(spectrum *Spectrum, plan *group.Plan) ([]PilotLevel, error) {
 	var levels []PilotLevel
-	for _, p := range plan.Pilots() {
-		l, hz, err := s.readSelective(p.FrequencyHz)
+	for _, pilot := range plan.Pilots() {
+		found, foundHz, err := spectrum.readSelective(pilot.FrequencyHz)
 		if err != nil {
 			return nil, err
 		}
-		levels = append(levels, PilotLevel{receivedPoint, p.Block, p.FrequencyHz, l, float64(l - p.Level), hz - p.FrequencyHz})
+		levels = append(levels, PilotLevel{
+			Point:       receivedPoint,
+			Block:       pilot.Block,
+			FrequencyHz: pilot.FrequencyHz,
+			Level:       found,
+			ErrorDB:     float64(found - pilot.Level),
+			ErrorHz:     foundHz - pilot.FrequencyHz,
+		})
 	}
 	return levels, nil
 }
 
 // Pilots reads every pilot on an idle line: as it is sent, and as it reaches the far terminal,
 // before the regulators of the blocks.
-func Pilots(ctx context.Context, s longlines.Scenario, o Options) ([]PilotLevel, error) {
-	b, err := newRig(ctx, s, o)
+func Pilots(ctx context.Context, scenario longlines.Scenario, options Options) ([]PilotLevel, error) {
+	testRig, err := newRig(ctx, scenario, options)
 	if err != nil {
 		return nil, err
 	}
-	sent, err := sentPilots(b)
+	sent, err := sentPilots(testRig)
 	if err != nil {
 		return nil, err
 	}
-	received, err := receivedPilots(b)
-	return append(sent, received...), err
+	received, err := receivedPilots(testRig)
+	if err != nil {
+		return nil, err
+	}
+	return append(sent, received...), nil
 }
 
-func receivedPilots(b rig.Rig) ([]PilotLevel, error) {
-	spectrum, err := analyseLine(b.Idle(), nil)
+// receivedPilots reads the pilots on the idle line that reaches the receiving terminal.
+func receivedPilots(testRig rig.Rig) ([]PilotLevel, error) {
+	spectrum, err := lineSpectrum(testRig.Idle(), nil)
 	if err != nil {
 		return nil, err
 	}
-	_, plan := b.ReceivedLine()
+	_, plan := testRig.ReceivedLine()
 	return ReadPilots(spectrum, plan)
 }
 
-// sentPilots reads the sending terminal through a cord.
-func sentPilots(b rig.Rig) ([]PilotLevel, error) {
-	s := b.SendingPart().Alone(b.Scenario, 0)
-	s.Route.Model, s.Faults.LossDB, s.Faults.Break, s.Faults.ImpulsesPerMinute = line.Ideal, 0, false, 0
-	b, err := b.On(s)
+// sentPilots reads the pilots as they leave the sending terminal. To do so it puts an ideal line of no length, with no
+// faults, in place of the route, and reads what that delivers.
+func sentPilots(routeRig rig.Rig) ([]PilotLevel, error) {
+	scenario := routeRig.SendingSection().Isolated(routeRig.Scenario, 0)
+	scenario.Route.Model = line.Ideal
+	scenario.Faults.LossDB = 0
+	scenario.Faults.Break = false
+	scenario.Faults.ImpulsesPerMinute = 0
+	terminalRig, err := routeRig.WithScenario(scenario)
 	if err != nil {
 		return nil, err
 	}
-	levels, err := receivedPilots(b)
+
+	levels, err := receivedPilots(terminalRig)
+	if err != nil {
+		return nil, err
+	}
 	for i := range levels {
 		levels[i].Point = sentPoint
 	}
-	return levels, err
+	return levels, nil
 }
 
-// A lateSink drops the first samples of a tap.
-type lateSink struct {
-	longlines.Sink
-	skip int
+// A skippingSink drops the first samples of a tap, and passes the rest to another sink.
+type skippingSink struct {
+	sink longlines.Sink
+	// skipSamples counts those that are still to be dropped.
+	skipSamples int
 }
 
-func (s *lateSink) Write(samples []float32) error {
-	n := min(s.skip, len(samples))
-	s.skip -= n
-	return s.Sink.Write(samples[n:])
+// Write passes on whatever part of the samples is not to be dropped.
+func (s *skippingSink) Write(samples []float32) error {
+	dropped := min(s.skipSamples, len(samples))
+	s.skipSamples -= dropped
+	return s.sink.Write(samples[dropped:])
 }
 
-// analyseLine analyses one segment of the received line, once any feeds have arrived and settled.
-func analyseLine(b rig.Rig, feeds []rig.Feed) (*Spectrum, error) {
-	tap, plan := b.ReceivedLine()
+// lineSpectrum returns the spectrum of one segment of the line that reaches the receiving terminal. If there are
+// inputs, the segment starts when they have arrived and settled.
+func lineSpectrum(testRig rig.Rig, inputs []rig.Input) (*Spectrum, error) {
+	const segmentFrames = channel.RateHz / LineResolutionHz
+
+	tap, plan := testRig.ReceivedLine()
 	layout, err := group.NewLayout(plan)
 	if err != nil {
 		return nil, err
@@ -122,12 +131,16 @@ func analyseLine(b rig.Rig, feeds []rig.Feed) (*Spectrum, error) {
 	if err != nil {
 		return nil, err
 	}
-	var waitFrames int
-	if len(feeds) > 0 {
-		waitFrames = b.FlightFrames() + rig.Frames(rig.SettleS)
+
+	waitFrames := 0
+	if len(inputs) > 0 {
+		waitFrames = testRig.PropagationFrames() + rig.Frames(rig.SettleS)
 	}
-	sink := &lateSink{spectrum, waitFrames * layout.Lanes()}
-	return spectrum, b.Run(waitFrames+channel.RateHz/LineResolutionHz, feeds, map[string]longlines.Sink{tap: sink})
+	sink := &skippingSink{sink: spectrum, skipSamples: waitFrames * layout.Lanes()}
+	if err := testRig.Run(waitFrames+segmentFrames, inputs, map[string]longlines.Sink{tap: sink}); err != nil {
+		return nil, err
+	}
+	return spectrum, nil
 }
 
 // A CarrierLevel is what is left of a channel's carrier.
@@ -140,28 +153,33 @@ type CarrierLevel struct {
 }
 
 // ReadCarriers reads every channel's carrier from the spectrum of a line signal.
-func ReadCarriers(s *Spectrum, plan *group.Plan) ([]CarrierLevel, error) {
+func ReadCarriers(spectrum *Spectrum, plan *group.Plan) ([]CarrierLevel, error) {
 	var levels []CarrierLevel
-	for _, c := range plan.Channels() {
-		l, _, err := s.readSelective(c.CarrierHz)
+	for _, ch := range plan.Channels() {
+		found, _, err := spectrum.readSelective(ch.CarrierHz)
 		if err != nil {
 			return nil, err
 		}
-		levels = append(levels, CarrierLevel{c.Number, c.CarrierHz, l, l <= quietestLevel || s.inNoise(l, c.CarrierHz)})
+		levels = append(levels, CarrierLevel{
+			Channel:     ch.Number,
+			FrequencyHz: ch.CarrierHz,
+			Level:       found,
+			AtFloor:     found <= quietestDBm0 || spectrum.isInNoise(found, ch.CarrierHz),
+		})
 	}
 	return levels, nil
 }
 
 // CarrierLeak reads the carriers of an idle basic group, as it leaves the channel
 // equipment (G.232 §5.1).
-func CarrierLeak(ctx context.Context, s longlines.Scenario, o Options) ([]CarrierLevel, error) {
-	b, err := newTerminalRig(ctx, s, o, line.Ideal)
+func CarrierLeak(ctx context.Context, scenario longlines.Scenario, options Options) ([]CarrierLevel, error) {
+	testRig, err := newTerminalRig(ctx, scenario, options, line.Ideal)
 	if err != nil {
 		return nil, err
 	}
-	spectrum, err := analyseLine(b, nil)
+	spectrum, err := lineSpectrum(testRig, nil)
 	if err != nil {
 		return nil, err
 	}
-	return ReadCarriers(spectrum, b.SentPlan())
+	return ReadCarriers(spectrum, testRig.SentPlan())
 }

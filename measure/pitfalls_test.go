@@ -176,10 +176,12 @@ func strays(response func(float64) complex128, from, to, least, most float64) bo
 func TestPitfallADesignIsRightOrRefused(t *testing.T) {
 	made := map[string]int{}
 	try := func(design, spec string, err error, wrong func() bool) {
-		if err == nil {
-			if made[design]++; wrong() {
-				t.Errorf("%s %s is wrong, and gave no error", design, spec)
-			}
+		if err != nil {
+			return
+		}
+		made[design]++
+		if wrong() {
+			t.Errorf("%s %s is wrong, and gave no error", design, spec)
 		}
 	}
 	wrongFIR := func(h []float64, pass, stop, ripple float64) bool {

@@ -41,7 +41,8 @@ func TestRadioNoiseUnderLoadIsAsPredicted(t *testing.T) {
 				}
 			}
 			got := float64(n.PW0p - n.Terminals)
-			if t.Logf("%q, %g Hz: %.0f pW0p, against %.0f", keys, n.LineHz, got, want); math.Abs(level.PowerDB(got/want)) > 1 {
+			t.Logf("%q, %g Hz: %.0f pW0p, against %.0f", keys, n.LineHz, got, want)
+			if math.Abs(level.PowerDB(got/want)) > 1 {
 				t.Error("which is over 1 dB out")
 			}
 		}

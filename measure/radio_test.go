@@ -28,7 +28,8 @@ func radioFailures(t *testing.T, text string, kinds ...string) (clauses []string
 		t.Fatalf("%d results: %v", len(report.Results), err)
 	}
 	for _, r := range report.Results {
-		if t.Log(r); !r.Pass {
+		t.Log(r)
+		if !r.Pass {
 			clauses = append(clauses, r.Clause)
 		}
 	}
@@ -70,7 +71,8 @@ func TestRadioMonthComesNearItsObjectives(t *testing.T) {
 	}
 	for i, leastShare := range map[int]float64{0: 0.6, 1: 0.25, 2: 0.25, 5: 0.25} {
 		r := report.Results[i]
-		if t.Log(r); r.Measured < leastShare*r.Value {
+		t.Log(r)
+		if r.Measured < leastShare*r.Value {
 			t.Error("which is far from it")
 		}
 	}
@@ -114,7 +116,8 @@ func TestRadioDelays(t *testing.T) {
 			t.Fatal(err)
 		}
 		ms := responses[0].At(1000).DelayMs
-		if t.Logf("%s takes %.2f ms", system, ms); ms < pathMs || ms > pathMs+terminalsMs {
+		t.Logf("%s takes %.2f ms", system, ms)
+		if ms < pathMs || ms > pathMs+terminalsMs {
 			t.Errorf("its path alone takes %.2f ms", pathMs)
 		}
 	}

@@ -2,11 +2,8 @@ package measure
 
 import (
 	"cmp"
-	"encoding/xml"
 	"errors"
 	"fmt"
-	"io"
-	"math"
 	"slices"
 	"strings"
 )
@@ -43,6 +40,14 @@ type Limit struct {
 	Source Source  `json:"source"`
 }
 
+// margin returns how far a value lies on the allowed side of the limit. It is negative if the limit is missed.
+func (l Limit) margin(measured float64) float64 {
+	if l.Bound == AtLeast {
+		return measured - l.Value
+	}
+	return l.Value - measured
+}
+
 // A Basis says what kind of figure a result is.
 type Basis string
 
@@ -76,51 +81,34 @@ type Result struct {
 	UncertaintyDB float64 `json:"uncertainty_db,omitempty"`
 }
 
-// as gives a reading another basis, if a condition holds. A bound stays one.
-func (r *Result) as(basis Basis, condition bool) *Result {
-	if condition && r.Basis != FloorBound {
+// setBasis says what kind of figure the result is, unless it is already known to be only a [FloorBound].
+func (r *Result) setBasis(basis Basis) {
+	if r.Basis != FloorBound {
 		r.Basis = basis
 	}
-	return r
-}
-
-func (l Limit) margin(measured float64) float64 {
-	if l.Bound == AtLeast {
-		return measured - l.Value
-	}
-	return l.Value - measured
 }
 
 // String describes the result in a line.
 func (r Result) String() string {
-	text := fmt.Sprintf("%s, %s: %.9g %s", r.Clause, r.Name, math.Round(r.Measured*1000)/1000+0, r.Unit)
-	text += map[Basis]string{FloorBound: " or better", Calculation: " by calculation"}[r.Basis]
+	measured := withoutNegativeZero(roundTo(r.Measured, 3))
+	text := fmt.Sprintf("%s, %s: %.9g %s", r.Clause, r.Name, measured, r.Unit)
+	switch r.Basis {
+	case FloorBound:
+		text += " or better"
+	case Calculation:
+		text += " by calculation"
+	}
 	if r.Where != "" {
 		text += " at " + r.Where
 	}
 	return fmt.Sprintf("%s; the limit is %s %g %s", text, r.Bound, r.Value, r.Unit)
 }
 
-// An Axis is a quantity and its unit.
-type Axis struct{ Label, Unit string }
+// channelLabel names a channel, as a result's Where does.
+func channelLabel(number int) string { return fmt.Sprint("channel ", number) }
 
-// A Curve is what was measured, and the limits that it must keep to.
-type Curve struct {
-	Title        string
-	XAxis, YAxis Axis
-	X, Y         []float64
-	Edges        []Edge
-	// In a comparison with a baseline, the edges limit the change. Before is then the baseline, and
-	// Allowed the change that each point may have.
-	Before, Allowed []float64
-}
-
-// An Edge is a limit over a range of a curve, ends included.
-type Edge struct {
-	Limit
-	From, To float64
-	Pass     bool
-}
+// lineFrequencyLabel names a frequency on the line, as a result's Where does.
+func lineFrequencyLabel(hz float64) string { return fmt.Sprintf("%g kHz", hz/1000) }
 
 // A Report holds the results of checks, and the curves behind them.
 type Report struct {
@@ -138,30 +126,47 @@ type Skip struct {
 
 // Add appends another report.
 func (r *Report) Add(other Report) {
-	r.Results, r.Curves = append(r.Results, other.Results...), append(r.Curves, other.Curves...)
+	r.Results = append(r.Results, other.Results...)
 	r.Skipped = append(r.Skipped, other.Skipped...)
+	r.Curves = append(r.Curves, other.Curves...)
 }
 
-// addWorse adds a report of the same checks in another place, and keeps the worse result of each limit.
-func (r *Report) addWorse(other Report, place string) {
-	label := func(text string) string { return strings.Trim(text+", "+place, ", ") }
+// mergeWorst adds a report of the same checks made in another place, such as the opposite direction. Of two results
+// for one limit it keeps the worse, and it keeps every curve. The place, if it is not empty, is added to their labels.
+func (r *Report) mergeWorst(other Report, place string) {
+	withPlace := func(label string) string { return strings.Trim(label+", "+place, ", ") }
+
 	for _, result := range other.Results {
-		result.Where = label(result.Where)
-		if i := slices.IndexFunc(r.Results, func(old Result) bool { return old.Limit == result.Limit }); i < 0 {
+		result.Where = withPlace(result.Where)
+		earlier := slices.IndexFunc(r.Results, func(old Result) bool { return old.Limit == result.Limit })
+		switch {
+		case earlier < 0:
 			r.Results = append(r.Results, result)
-		} else if result.Margin < r.Results[i].Margin {
-			r.Results[i] = result
+		case result.Margin < r.Results[earlier].Margin:
+			r.Results[earlier] = result
 		}
 	}
-	for _, c := range other.Curves {
-		c.Title = label(c.Title)
-		r.Curves = append(r.Curves, c)
+	for _, curve := range other.Curves {
+		curve.Title = withPlace(curve.Title)
+		r.Curves = append(r.Curves, curve)
 	}
+}
+
+// setKind marks every result as coming from one kind of measurement.
+func (r *Report) setKind(kind string) {
+	for i := range r.Results {
+		r.Results[i].Kind = kind
+	}
+}
+
+// skip records that something was not checked, and why.
+func (r *Report) skip(kind, reason string) {
+	r.Skipped = append(r.Skipped, Skip{Kind: kind, Reason: reason})
 }
 
 // Failures returns the results that miss their limits.
 func (r Report) Failures() []Result {
-	return slices.DeleteFunc(slices.Clone(r.Results), func(r Result) bool { return r.Pass })
+	return slices.DeleteFunc(slices.Clone(r.Results), func(result Result) bool { return result.Pass })
 }
 
 // Err describes every failure, or is nil if there is none.
@@ -173,122 +178,64 @@ func (r Report) Err() error {
 	return errors.Join(errs...)
 }
 
-// Readings beyond these are the simulator's own rounding, and are reported as these.
+// Readings beyond these are the simulator's own rounding. A check clamps its readings to them, and a result that has
+// one of these values is a [FloorBound].
 const (
-	bestRatioDB    = 90
+	// bestRatioDB is the greatest ratio of a signal to anything unwanted.
+	bestRatioDB = 90
+	// bestHarmonicDB is the greatest harmonic ratio of a repeater. That is read at a raised level and extrapolated.
 	bestHarmonicDB = 130
-	quietestLevel  = -100
+	// quietestDBm0 is the lowest level, weighted or not.
+	quietestDBm0 = -100
 )
 
-// judge adds the result of one reading, and returns it until the next is added.
-func (r *Report) judge(l Limit, measured float64, where string) *Result {
-	margin := l.margin(measured)
-	r.Results = append(r.Results, Result{Limit: l, Measured: measured, Where: where, Margin: margin, Pass: margin >= 0, Basis: Reading})
-	return r.Results[len(r.Results)-1].as(FloorBound, measured == bestRatioDB && l.Unit == "dB" || measured == bestHarmonicDB || measured == quietestLevel)
+// judge holds one reading to a limit, and adds the result. The pointer that it returns is for amending that result,
+// and is valid until the next is added.
+func (r *Report) judge(limit Limit, measured float64, where string) *Result {
+	basis := Reading
+	isBestRatio := measured == bestRatioDB && limit.Unit == "dB"
+	if isBestRatio || measured == bestHarmonicDB || measured == quietestDBm0 {
+		basis = FloorBound
+	}
+
+	margin := limit.margin(measured)
+	r.Results = append(r.Results, Result{
+		Limit:    limit,
+		Measured: measured,
+		Where:    where,
+		Margin:   margin,
+		Pass:     margin >= 0,
+		Basis:    basis,
+	})
+	return &r.Results[len(r.Results)-1]
 }
 
-// judgeWorst adds the result of the worst of some readings, if there are any, and returns both.
-func judgeWorst[T any](r *Report, l Limit, readings []T, read func(T) (measured float64, where string)) (result *Result, worst T) {
+// judgeWorst holds some readings to a limit, and adds the result of the one with the least margin. The function
+// figure gives a reading's value in the limit's unit, and where it was read.
+//
+// It returns the result, as [Report.judge] does, and that reading. If there are no readings it adds nothing, and
+// returns a result that is in no report.
+func judgeWorst[T any](
+	report *Report, limit Limit, readings []T, figure func(T) (measured float64, where string),
+) (result *Result, worst T) {
 	if len(readings) == 0 {
 		return &Result{}, worst
 	}
 	margin := func(reading T) float64 {
-		measured, _ := read(reading)
-		return l.margin(measured)
+		measured, _ := figure(reading)
+		return limit.margin(measured)
 	}
 	worst = slices.MinFunc(readings, func(x, y T) int { return cmp.Compare(margin(x), margin(y)) })
-	measured, where := read(worst)
-	return r.judge(l, measured, where), worst
+
+	measured, where := figure(worst)
+	return report.judge(limit, measured, where), worst
 }
 
-// judgeCurve adds a curve, and the worst point against each of its edges.
-func (r *Report) judgeCurve(c Curve) error {
-	for i, e := range c.Edges {
-		points, err := c.between(e.From, e.To)
-		if err != nil {
-			return fmt.Errorf("%s, %s: %w", e.Clause, e.Name, err)
-		}
-		result, _ := judgeWorst(r, e.Limit, points, func(p [2]float64) (float64, string) {
-			return p[1], fmt.Sprintf("%.9g %s", math.Round(p[0]*100)/100, c.XAxis.Unit)
-		})
-		c.Edges[i].Pass = result.Pass
-	}
-	r.Curves = append(r.Curves, c)
-	return nil
+// A labelledValue is a reading that is already in its limit's unit, and where it was read.
+type labelledValue struct {
+	value float64
+	where string
 }
 
-// between returns the points in a range, with its ends interpolated. The curve rises in X, and
-// speaks for one step beyond each of its own ends. A point that is NaN could not be measured.
-func (c Curve) between(from, to float64) (points [][2]float64, err error) {
-	last := len(c.X) - 1
-	if below, above := from < 2*c.X[0]-c.X[min(1, last)], to > 2*c.X[last]-c.X[max(last-1, 0)]; below || above {
-		if above {
-			from = max(from, c.X[last])
-		} else {
-			to = min(to, c.X[0])
-		}
-		return nil, fmt.Errorf("%.9g to %.9g %s cannot be measured: keep within %.9g to %.9g %[3]s", from, to, c.XAxis.Unit, c.X[0], c.X[last])
-	}
-	at := func(x float64) [2]float64 {
-		x = max(c.X[0], min(x, c.X[last]))
-		i, exact := slices.BinarySearch(c.X, x)
-		if exact {
-			return [2]float64{x, c.Y[i]}
-		}
-		return [2]float64{x, c.Y[i-1] + (c.Y[i]-c.Y[i-1])*(x-c.X[i-1])/(c.X[i]-c.X[i-1])}
-	}
-	points = append(points, at(from))
-	for i, x := range c.X {
-		if from < x && x < to {
-			points = append(points, [2]float64{x, c.Y[i]})
-		}
-	}
-	points = append(points, at(to))
-	if lost := slices.DeleteFunc(slices.Clone(points), func(p [2]float64) bool { return !math.IsNaN(p[1]) }); len(lost) > 0 {
-		return nil, fmt.Errorf("too little passes to measure it from %.9g to %.9g %s: leave that part out", lost[0][0], lost[len(lost)-1][0], c.XAxis.Unit)
-	}
-	return points, nil
-}
-
-func (r Report) ofKind(kind string) Report {
-	for i := range r.Results {
-		r.Results[i].Kind = kind
-	}
-	return r
-}
-
-// WriteJUnit writes the results as a JUnit test suite of the given name.
-func (r Report) WriteJUnit(w io.Writer, name string) error {
-	type failure struct {
-		Message string `xml:"message,attr"`
-	}
-	type testCase struct {
-		Class   string   `xml:"classname,attr"`
-		Name    string   `xml:"name,attr"`
-		Failure *failure `xml:"failure"`
-		Output  string   `xml:"system-out"`
-	}
-	type suite struct {
-		Name     string     `xml:"name,attr"`
-		Tests    int        `xml:"tests,attr"`
-		Failures int        `xml:"failures,attr"`
-		Errors   int        `xml:"errors,attr"`
-		Cases    []testCase `xml:"testcase"`
-	}
-	s := suite{Name: name, Tests: len(r.Results), Failures: len(r.Failures())}
-	for _, result := range r.Results {
-		c := testCase{Class: "longlines." + result.Kind, Name: fmt.Sprintf("%s, %s, %s", result.Clause, result.Name, result.Bound), Output: result.String()}
-		if !result.Pass {
-			c.Failure = &failure{result.String()}
-		}
-		s.Cases = append(s.Cases, c)
-	}
-	text, err := xml.MarshalIndent(struct {
-		XMLName xml.Name `xml:"testsuites"`
-		Suite   suite    `xml:"testsuite"`
-	}{Suite: s}, "", "  ")
-	if err == nil {
-		_, err = fmt.Fprintf(w, "%s%s\n", xml.Header, text)
-	}
-	return err
-}
+// figure returns the two fields, as [judgeWorst] wants them.
+func (v labelledValue) figure() (measured float64, where string) { return v.value, v.where }

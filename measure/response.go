@@ -15,8 +15,6 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/level"
-	"github.com/longlines-fdm/longlines/line"
-	"github.com/longlines-fdm/longlines/measure/internal/rig"
 )
 
 // A Stage is a part of the plant whose response can be measured. Besides these, every place of a
@@ -39,27 +37,37 @@ const (
 	Hybrid Stage = "hybrid"
 )
 
+// validate returns an error unless the stage is one of the named ones, or the place of a filter.
 func (s Stage) validate() error {
-	if _, isPlace := s.place(); isPlace || slices.Contains([]Stage{Route, Pair, Through, Hybrid}, s) {
+	switch s {
+	case Route, Pair, Through, Hybrid:
 		return nil
 	}
-	return fmt.Errorf("there is no stage %.80q: use route, pair, send, receive, through or hybrid, or the place of a filter, "+
-		"such as channel.send, group.receive, through.supergroup or line", s)
-}
-
-// place returns the stage's, if it is one.
-func (s Stage) place() (filters.Place, bool) {
-	if s == Send || s == Receive {
-		s = "channel." + s
+	if _, isPlace := s.place(); isPlace {
+		return nil
 	}
-	p, err := filters.ParsePlace(string(s))
-	return p, err == nil
+	return fmt.Errorf("there is no stage %.80q: use route, pair, send, receive, through or hybrid, "+
+		"or the place of a filter, such as channel.send, group.receive, through.supergroup or line", s)
 }
 
-// isChannel reports whether the stage's limits are stated against its loss at 800 Hz.
+// place returns the place of a filter that the stage names, and whether it names one.
+func (s Stage) place() (filters.Place, bool) {
+	name := string(s)
+	if s == Send || s == Receive {
+		name = "channel." + name
+	}
+	place, err := filters.ParsePlace(name)
+	return place, err == nil
+}
+
+// isChannel reports whether the stage is a voice channel or a part of one, so that its limits are stated against its
+// loss at 800 Hz.
 func (s Stage) isChannel() bool {
-	p, isPlace := s.place()
-	return s == Route || s == Pair || isPlace && p.Rank == group.KindChannel
+	if s == Route || s == Pair {
+		return true
+	}
+	place, isPlace := s.place()
+	return isPlace && place.Rank == group.KindChannel
 }
 
 // A ResponsePoint is a stage's response at one frequency.
@@ -91,110 +99,10 @@ type StageResponse struct {
 	// by channel. It is empty for a reading.
 	Basis Basis `json:"basis,omitempty"`
 
-	lowHz, highHz float64         // the pass band
-	filter        *filters.Filter // that a calculation is of
-}
-
-const (
-	stepHz = 10
-	// responseFrames holds the ringing of any reasonable filter, and whole cycles of the pilots' residue.
-	responseFrames = 2 * channel.RateHz / stepHz
-	// impulseHeight stays below the lowest setting of the limiter.
-	impulseHeight = 0.125
-	deepestLossDB = 100
-)
-
-// Response measures a stage by its response to an impulse, with the plant's noise off and its
-// carriers locked. There is one result for each chosen channel of the route, and one for
-// any other stage. The response at the place of a block or of the line is calculated.
-func Response(ctx context.Context, s longlines.Scenario, stage Stage, o Options) ([]StageResponse, error) {
-	b, err := newRig(ctx, s, o)
-	if err = cmp.Or(err, stage.validate()); err != nil {
-		return nil, err
-	}
-	var r StageResponse
-	switch p, isPlace := stage.place(); {
-	case stage == Route:
-		return responses(b, 0)
-	case stage == Pair:
-		r, err = pairResponse(b)
-	case stage == Through:
-		r, err = throughResponse(b)
-	case stage == Hybrid:
-		r, err = hybridResponse(s)
-	case isPlace && p.Rank == group.KindChannel:
-		r, err = filterResponse(s, b.SentPlan(), p.Side)
-	default:
-		band := filters.BandOf(b.SentPlan(), p.Rank)
-		return []StageResponse{blockResponse(stage, rig.FilterSet(s).At(p, band), band)}, nil
-	}
-	r.Stage = stage
-	if r.lowHz, r.highHz = b.SentPlan().VoiceBand(); stage == Through {
-		r.lowHz, r.highHz = 0, math.Inf(1)
-	}
-	return []StageResponse{r}, err
-}
-
-// responses measures the chosen channels, and leaves a known delay out of the results.
-func responses(b rig.Rig, ignoredMs float64) ([]StageResponse, error) {
-	if numbers, _ := b.Choose(); len(numbers) > mostResponses {
-		return nil, fmt.Errorf("cannot hold the responses of %d channels: choose at most %d", len(numbers), mostResponses)
-	}
-	// Half the difference between an impulse and its negative is free of steady tones and
-	// of even-order products.
-	signal := make([]float32, 2*responseFrames)
-	signal[0], signal[responseFrames] = impulseHeight, -impulseHeight
-	return rig.EachChannel(b.Still(), rig.QuietShare, signal, func(c group.Channel, heard []float32) (StageResponse, error) {
-		impulse := make([]complex128, responseFrames)
-		for i := range impulse {
-			impulse[i] = complex(float64(heard[i]-heard[i+responseFrames])/(2*impulseHeight), 0)
-		}
-		r := transform(impulse, b.FlightFrames()-rig.Frames(ignoredMs/1000), stepHz)
-		r.Stage, r.Channel, r.lowHz, r.highHz = Route, c.Number, b.LowHz, b.HighHz
-		return r, nil
-	})
-}
-
-func pairResponse(b rig.Rig) (StageResponse, error) {
-	b.Channels = nil
-	b, err := b.On(rig.BackToBack(b.Scenario, b.SendingPart().Terminals(), line.Ideal))
-	if err != nil {
-		return StageResponse{}, err
-	}
-	all, err := responses(b, rig.CordMs+b.Links[0].DelayMs())
-	if err != nil {
-		return StageResponse{}, err
-	}
-	all[0].Channel = 0
-	return all[0], nil
-}
-
-// transform returns the response from a frequency upward, of an impulse response that
-// begins after a delay.
-func transform(impulse []complex128, delayFrames, fromHz int) StageResponse {
-	const frameMs = 1000.0 / channel.RateHz
-	plain, ramped := make([]complex128, responseFrames), make([]complex128, responseFrames)
-	var r StageResponse
-	var peak float64
-	for i, h := range impulse {
-		plain[i], ramped[i], peak = h, h*complex(float64(i), 0), max(peak, cmplx.Abs(h))
-		r.Impulse = append(r.Impulse, ImpulsePoint{float64(delayFrames+i) * frameMs, real(h), imag(h)})
-	}
-	for n := len(r.Impulse); n > 1 && cmplx.Abs(impulse[n-1]) <= peak*level.Gain(-deepestLossDB); n-- {
-		r.Impulse = r.Impulse[:n-1]
-	}
-	fft := fourier.NewCmplxFFT(responseFrames)
-	plain, ramped = fft.Coefficients(nil, plain), fft.Coefficients(nil, ramped)
-	for hz := fromHz; hz < nyquistHz; hz += stepHz {
-		bin := (hz + channel.RateHz) % channel.RateHz * responseFrames / channel.RateHz
-		p := ResponsePoint{FrequencyHz: float64(hz), LossDB: min(-level.GainDB(cmplx.Abs(plain[bin])), -float64(Floor))}
-		if p.LossDB <= deepestLossDB {
-			p.DelayMs = (float64(delayFrames) + real(ramped[bin]/plain[bin])) * frameMs
-			p.PhaseDeg = math.Remainder(cmplx.Phase(plain[bin])*180/math.Pi-360*float64(hz*delayFrames)/channel.RateHz, 360)
-		}
-		r.Points = append(r.Points, p)
-	}
-	return r
+	// passLowHz to passHighHz is the pass band.
+	passLowHz, passHighHz float64
+	// filter is the one whose response was calculated. It is nil for a reading.
+	filter *filters.Filter
 }
 
 // At returns the point nearest to a frequency.
@@ -202,4 +110,141 @@ func (r StageResponse) At(hz float64) ResponsePoint {
 	return slices.MinFunc(r.Points, func(x, y ResponsePoint) int {
 		return cmp.Compare(math.Abs(x.FrequencyHz-hz), math.Abs(y.FrequencyHz-hz))
 	})
+}
+
+// label names the response in results and titles: by its channel if it has one, and otherwise by its stage.
+func (r StageResponse) label() string {
+	if r.Channel > 0 {
+		return channelLabel(r.Channel)
+	}
+	return string(r.Stage)
+}
+
+// isCalculated reports whether the response was worked out from a filter, and so can be had at any frequency.
+func (r StageResponse) isCalculated() bool { return r.filter != nil }
+
+// inPassBand reports whether a frequency lies in the stage's pass band.
+func (r StageResponse) inPassBand(hz float64) bool { return r.passLowHz <= hz && hz <= r.passHighHz }
+
+// frequenciesHz lists those of the response's points.
+func (r StageResponse) frequenciesHz() []float64 {
+	var frequenciesHz []float64
+	for _, point := range r.Points {
+		frequenciesHz = append(frequenciesHz, point.FrequencyHz)
+	}
+	return frequenciesHz
+}
+
+const (
+	// responseStepHz is the spacing of a measured response's points.
+	responseStepHz = 10
+	// responseFrames is the length of an impulse response: 200 ms. That holds the ringing of any reasonable filter,
+	// and whole cycles of the pilots' residue.
+	responseFrames = 2 * channel.RateHz / responseStepHz
+	// impulseHeight, against full scale, stays below the lowest setting of the limiter.
+	impulseHeight = 0.125
+	// deepestLossDB is the greatest loss at which a delay or a phase means anything. Beyond it lies rounding.
+	deepestLossDB = 100
+	// frameMs is the duration of a frame.
+	frameMs = 1000.0 / channel.RateHz
+)
+
+// Response measures a stage by its response to an impulse, with the plant's noise off and its
+// carriers locked. There is one result for each chosen channel of the route, and one for
+// any other stage. The response at the place of a block or of the line is calculated.
+func Response(ctx context.Context, scenario longlines.Scenario, stage Stage, options Options) ([]StageResponse, error) {
+	testRig, err := newRig(ctx, scenario, options)
+	if err != nil {
+		return nil, err
+	}
+	if err := stage.validate(); err != nil {
+		return nil, err
+	}
+	if stage == Route {
+		return channelResponses(testRig, 0)
+	}
+
+	plan := testRig.SentPlan()
+	place, isPlace := stage.place()
+	if isPlace && place.Rank != group.KindChannel {
+		return []StageResponse{placeResponse(scenario, plan, stage, place)}, nil
+	}
+
+	var response StageResponse
+	passLowHz, passHighHz := plan.VoiceBand()
+	switch stage {
+	case Pair:
+		response, err = pairResponse(testRig)
+	case Through:
+		response, err = throughResponse(testRig)
+		passLowHz, passHighHz = 0, math.Inf(1) // every point is at the middle of a channel
+	case Hybrid:
+		response, err = hybridResponse(scenario)
+	default:
+		response, err = channelFilterResponse(scenario, plan, place.Side)
+	}
+	if err != nil {
+		return nil, err
+	}
+	response.Stage = stage
+	response.passLowHz, response.passHighHz = passLowHz, passHighHz
+	return []StageResponse{response}, nil
+}
+
+// responseFromImpulse returns the loss, group delay and phase of an impulse response of responseFrames, at
+// every responseStepHz from fromHz up to 4 kHz. The response's first sample came delayFrames after the impulse.
+//
+// The frequency response H is the DFT of h[n]. The group delay, in frames, is the real part of DFT(n·h[n]) / H. That
+// is the exact derivative of the phase, so it needs neither unwrapping nor a difference between neighbouring bins.
+func responseFromImpulse(impulse []complex128, delayFrames, fromHz int) StageResponse {
+	timeWeighted := make([]complex128, responseFrames)
+	for n, h := range impulse {
+		timeWeighted[n] = h * complex(float64(n), 0)
+	}
+	fft := fourier.NewCmplxFFT(responseFrames)
+	gains := fft.Coefficients(nil, impulse)
+	timeWeightedGains := fft.Coefficients(nil, timeWeighted)
+
+	var points []ResponsePoint
+	for hz := fromHz; hz < nyquistHz; hz += responseStepHz {
+		aliasHz := (hz + channel.RateHz) % channel.RateHz // negative frequencies are in the DFT's upper half
+		bin := aliasHz * responseFrames / channel.RateHz
+
+		point := ResponsePoint{FrequencyHz: float64(hz), LossDB: lossDBOf(gains[bin])}
+		if point.LossDB <= deepestLossDB {
+			groupDelayFrames := real(timeWeightedGains[bin] / gains[bin])
+			point.DelayMs = (float64(delayFrames) + groupDelayFrames) * frameMs
+
+			lagOfDelayDeg := 360 * float64(hz*delayFrames) / channel.RateHz
+			point.PhaseDeg = math.Remainder(degrees(cmplx.Phase(gains[bin]))-lagOfDelayDeg, 360)
+		}
+		points = append(points, point)
+	}
+	return StageResponse{Points: points, Impulse: impulsePoints(impulse, delayFrames)}
+}
+
+// impulsePoints lists an impulse response that starts after a delay, without the tail that is over deepestLossDB
+// below its peak.
+func impulsePoints(impulse []complex128, delayFrames int) []ImpulsePoint {
+	var peak float64
+	for _, h := range impulse {
+		peak = max(peak, cmplx.Abs(h))
+	}
+	negligible := peak * level.Gain(-deepestLossDB)
+
+	length := len(impulse)
+	for length > 1 && cmplx.Abs(impulse[length-1]) <= negligible {
+		length--
+	}
+
+	points := make([]ImpulsePoint, length)
+	for n, h := range impulse[:length] {
+		points[n] = ImpulsePoint{TimeMs: float64(delayFrames+n) * frameMs, InPhase: real(h), Quadrature: imag(h)}
+	}
+	return points
+}
+
+// lossDBOf converts a complex gain to a loss. That is finite even for a gain of zero: at most the depth of [Floor].
+func lossDBOf(gain complex128) float64 {
+	return min(-level.GainDB(cmplx.Abs(gain)), -float64(Floor))
 }

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -9,152 +10,291 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/internal/engine/filters"
-	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/measure/internal/rig"
 )
 
-// filterResponse sends an impulse through one side of the channel modem, with its carrier at 0 Hz.
-func filterResponse(s longlines.Scenario, plan *group.Plan, side filters.Side) (StageResponse, error) {
-	const lanes = dsp.LaneMultiple
-	equipment, err := s.Terminal.Equipment()
-	if err == nil {
-		equipment, err = equipment.ForBand(plan.VoiceBand())
-	}
+// maxResponses bounds the channels of one [Response], each of which has 400 points.
+const maxResponses = 1000
+
+// channelResponses measures the selected channels from end to end, and leaves a known delay out of the results.
+//
+// It sends an impulse and then its negative, and takes half the difference of the two responses. That cancels what
+// does not change sign with the input: steady tones, such as the pilots' residue, and even-order products.
+func channelResponses(testRig rig.Rig, ignoredDelayMs float64) ([]StageResponse, error) {
+	selected, err := testRig.SelectedChannels()
 	if err != nil {
-		return StageResponse{}, err
+		return nil, err
 	}
-	own, slackFrames, err := ownChannelFilter(s, plan, side)
-	if err != nil {
-		return StageResponse{}, err
+	if len(selected) > maxResponses {
+		return nil, fmt.Errorf("cannot hold the responses of %d channels: choose at most %d", len(selected), maxResponses)
 	}
-	voice, sideband := dsp.Floats(lanes*responseFrames), dsp.NewComplexFrames(lanes, responseFrames)
-	impulse := make([]complex128, responseFrames)
-	if side == filters.Send {
-		m, err := equipment.NewModulator(lanes)
-		if err != nil {
-			return StageResponse{}, err
-		}
-		m.Tune(0, dsp.Carrier{Gain: 1})
-		voice[0] = impulseHeight / 2 // a sideband takes the whole amplitude of a real signal
-		m.Process(sideband, voice)
-		own.Process(sideband)
+
+	signal := make([]float32, 2*responseFrames)
+	signal[0] = impulseHeight
+	signal[responseFrames] = -impulseHeight
+	delayFrames := testRig.PropagationFrames() - rig.Frames(ignoredDelayMs/1000)
+
+	read := func(ch group.Channel, received []float32) (StageResponse, error) {
+		impulse := make([]complex128, responseFrames)
 		for i := range impulse {
-			impulse[i] = complex128(sideband.At(i, 0)) / impulseHeight
+			difference := float64(received[i] - received[i+responseFrames])
+			impulse[i] = complex(difference/(2*impulseHeight), 0)
 		}
-	} else {
-		d, err := equipment.NewDemodulator(lanes)
-		if err != nil {
-			return StageResponse{}, err
-		}
-		// The output is real, so a second lane takes an impulse in quadrature.
-		d.Tune(0, dsp.Carrier{Gain: 1})
-		d.Tune(1, dsp.Carrier{Gain: 1})
-		sideband.Set(0, 0, 1)
-		sideband.Set(0, 1, -1i)
-		own.Process(sideband)
-		d.Process(voice, sideband)
-		for i := range impulse {
-			impulse[i] = complex(float64(voice[i*lanes]), float64(voice[i*lanes+1]))
-		}
+		response := responseFromImpulse(impulse, delayFrames, responseStepHz)
+		response.Stage = Route
+		response.Channel = ch.Number
+		response.passLowHz, response.passHighHz = testRig.LowHz, testRig.HighHz
+		return response, nil
 	}
-	return transform(impulse, -slackFrames, stepHz-nyquistHz), nil
+	return rig.EachChannel(testRig.Noiseless(), rig.QuietShare, signal, read)
 }
 
-// ownChannelFilter returns the user's filter on one side of a channel, in two lanes, and the delay
-// that a call hides in the cable's.
-func ownChannelFilter(s longlines.Scenario, plan *group.Plan, side filters.Side) (*dsp.LaneFilters, int, error) {
-	s.Terminal.Translation, s.Filters = filters.Flat, rig.FiltersOf(s, func(p filters.Place) bool { return p == filters.Place{Rank: group.KindChannel, Side: side} })
-	lanes, link := dsp.NewLaneFilters(), rig.FilterSet(s).Link(plan, nil)
-	half := cmp.Or(link.Send(filters.Terminal), link.Receive())
-	if half == nil {
-		return lanes, 0, nil
-	}
-	series, err := half.Channel(1)
-	return lanes, link.SlackFrames(), cmp.Or(err, lanes.Set(0, dsp.Carrier{}, series...), lanes.Set(1, dsp.Carrier{}, series...))
-}
-
-// blockResponse calculates that of a filter, or of a plain connection if it is nil, over its band
-// and a quarter as much on each side. For a group that is a step of 25 Hz.
-func blockResponse(stage Stage, f *filters.Filter, b filters.Band) StageResponse {
-	const steps = 2880
-	r := StageResponse{Stage: stage, Basis: Calculation, lowHz: b.PassLowHz, highHz: b.PassHighHz, filter: cmp.Or(f, filters.None())}
-	marginHz := (b.HighHz - b.LowHz) / 4
-	return r.recalculated(floats.Span(make([]float64, steps+1), b.LowHz-marginHz, b.HighHz+marginHz))
-}
-
-// recalculated returns a calculation at other frequencies, where the filter is known.
-func (r StageResponse) recalculated(frequenciesHz []float64) StageResponse {
-	r.Points = nil
-	for _, hz := range slices.Compact(slices.Sorted(slices.Values(frequenciesHz))) {
-		if !r.filter.Covers(hz, hz) {
-			continue
-		}
-		gain := r.filter.Gain(hz)
-		p := ResponsePoint{FrequencyHz: hz, LossDB: min(-level.GainDB(cmplx.Abs(gain)), -float64(Floor)) + 0}
-		if p.LossDB <= deepestLossDB {
-			p.DelayMs, p.PhaseDeg = filters.DelayMs(r.filter.Gain, hz), cmplx.Phase(gain)*180/math.Pi
-		}
-		r.Points = append(r.Points, p)
-	}
-	return r
-}
-
-func (r StageResponse) frequenciesHz() (all []float64) {
-	for _, p := range r.Points {
-		all = append(all, p.FrequencyHz)
-	}
-	return all
-}
-
-func hybridResponse(s longlines.Scenario) (StageResponse, error) {
-	_, config, err := s.Ends()
+// pairResponse measures the sending end's channel equipment back to back, without the delay that the rig adds.
+func pairResponse(routeRig rig.Rig) (StageResponse, error) {
+	routeRig.Channels = nil
+	terminals := rig.BackToBack(routeRig.Scenario, routeRig.SendingSection().TerminalSystem(), line.Ideal)
+	pairRig, err := routeRig.WithScenario(terminals)
 	if err != nil {
 		return StageResponse{}, err
 	}
-	config.Codec, config.EchoControl = hybrid.Linear, hybrid.NoEchoControl
+
+	responses, err := channelResponses(pairRig, rig.PatchDelayMs+pairRig.Links[0].DelayMs())
+	if err != nil {
+		return StageResponse{}, err
+	}
+	response := responses[0]
+	response.Channel = 0 // it stands for every channel
+	return response, nil
+}
+
+// throughResponse measures the through-group filter by insertion: it compares the middle of each channel of a group
+// with and without a through connection on the way. The points are at the channels' frequencies in the basic group.
+func throughResponse(routeRig rig.Rig) (StageResponse, error) {
+	const middleHz = nyquistHz / 2
+
+	routeRig.Channels = []string{"all"}
+	measureGroup := func(station string) ([]group.Channel, []StageResponse, error) {
+		scenario := rig.ThroughGroup(routeRig.Scenario, rig.G232Group, "")
+		scenario.Sections[0].Station = station
+		groupRig, err := routeRig.WithScenario(scenario)
+		if err != nil {
+			return nil, nil, err
+		}
+		responses, err := channelResponses(groupRig, 0)
+		return groupRig.RouteChannels, responses, err
+	}
+	_, withoutFilter, err := measureGroup("none")
+	if err != nil {
+		return StageResponse{}, err
+	}
+	channels, withFilter, err := measureGroup(group.KindGroup.String())
+	if err != nil {
+		return StageResponse{}, err
+	}
+
+	var response StageResponse
+	for i, ch := range slices.Backward(channels) { // since channel 1 is at the top of a basic group
+		without := withoutFilter[i].At(middleHz)
+		with := withFilter[i].At(middleHz)
+		response.Points = append(response.Points, ResponsePoint{
+			FrequencyHz: rig.LineHz(ch, middleHz),
+			LossDB:      with.LossDB - without.LossDB,
+			DelayMs:     with.DelayMs - without.DelayMs,
+			PhaseDeg:    math.Remainder(with.PhaseDeg-without.PhaseDeg, 360),
+		})
+	}
+	return response, nil
+}
+
+// hybridResponse sends an impulse into end B's four-wire receive point, off the circuit, and reads the echo at its
+// send point. The end's codec and echo control are left out, since they are not linear.
+func hybridResponse(scenario longlines.Scenario) (StageResponse, error) {
+	_, config, err := scenario.Ends()
+	if err != nil {
+		return StageResponse{}, err
+	}
+	config.Codec = hybrid.Linear
+	config.EchoControl = hybrid.NoEchoControl
 	end, err := hybrid.NewEnd(config)
 	if err != nil {
 		return StageResponse{}, err
 	}
-	signal, party := make([]float32, responseFrames), make([]float32, responseFrames)
-	signal[0] = 1
-	end.Process(signal, party, signal, party)
+
+	received := make([]float32, responseFrames)
+	received[0] = 1
+	echo, _ := runEnd(end, received, make([]float32, responseFrames))
+
 	impulse := make([]complex128, responseFrames)
-	for i, h := range signal {
+	for i, h := range echo {
 		impulse[i] = complex(float64(h), 0)
 	}
-	return transform(impulse, 0, stepHz), nil
+	return responseFromImpulse(impulse, 0, responseStepHz), nil
 }
 
-// throughResponse compares the middle of each channel of a group, with and without a through
-// connection on the way.
-func throughResponse(b rig.Rig) (StageResponse, error) {
-	const middleHz = nyquistHz / 2
-	s := rig.ThroughGroup(b.Scenario, rig.G232Group, "")
-	b.Channels = []string{"all"}
-	var pair [2][]StageResponse
-	var channels []group.Channel
-	for i, station := range []string{"none", group.KindGroup.String()} {
-		s.Sections[0].Station = station
-		b, err := b.On(s)
-		if err != nil {
-			return StageResponse{}, err
-		}
-		if pair[i], err = responses(b, 0); err != nil {
-			return StageResponse{}, err
-		}
-		channels = b.All
+// runEnd gives an end what it receives from the circuit and what its party speaks, which have the same length. It
+// returns what the end sends into the circuit, and what the party hears.
+func runEnd(end *hybrid.End, received, spoken []float32) (sent, heard []float32) {
+	sent = make([]float32, len(received))
+	heard = make([]float32, len(received))
+	end.Process(sent, heard, received, spoken)
+	return sent, heard
+}
+
+// modemLanes is the fewest lanes that a channel modem can have. The measurements below use one or two of them.
+const modemLanes = dsp.LaneMultiple
+
+// channelFilterResponse sends an impulse through one side of the channel modem, and through the user's own filter on
+// that side. The carrier is at 0 Hz, so negative frequencies show the unwanted sideband.
+func channelFilterResponse(scenario longlines.Scenario, plan *group.Plan, side filters.Side) (StageResponse, error) {
+	equipment, err := scenario.Terminal.Equipment()
+	if err != nil {
+		return StageResponse{}, err
 	}
-	var r StageResponse
-	for i, c := range slices.Backward(channels) {
-		without, with := pair[0][i].At(middleHz), pair[1][i].At(middleHz)
-		r.Points = append(r.Points, ResponsePoint{
-			rig.OnLine(c, middleHz), with.LossDB - without.LossDB, with.DelayMs - without.DelayMs, math.Remainder(with.PhaseDeg-without.PhaseDeg, 360),
-		})
+	equipment, err = equipment.ForBand(plan.VoiceBand())
+	if err != nil {
+		return StageResponse{}, err
 	}
-	return r, nil
+	userFilter, slackFrames, err := userChannelFilter(scenario, plan, side)
+	if err != nil {
+		return StageResponse{}, err
+	}
+
+	var impulse []complex128
+	if side == filters.Send {
+		impulse, err = modulatorImpulseResponse(equipment, userFilter)
+	} else {
+		impulse, err = demodulatorImpulseResponse(equipment, userFilter)
+	}
+	if err != nil {
+		return StageResponse{}, err
+	}
+	return responseFromImpulse(impulse, -slackFrames, responseStepHz-nyquistHz), nil
+}
+
+// modulatorImpulseResponse returns the complex sideband that a modulator, followed by a filter, makes of an impulse.
+func modulatorImpulseResponse(equipment channel.Equipment, userFilter *dsp.LaneFilters) ([]complex128, error) {
+	modulator, err := equipment.NewModulator(modemLanes)
+	if err != nil {
+		return nil, err
+	}
+	modulator.Tune(0, dsp.Carrier{Gain: 1})
+
+	voice := dsp.Floats(modemLanes * responseFrames)
+	voice[0] = impulseHeight / 2 // a sideband takes the whole amplitude of a real signal
+	sideband := dsp.NewComplexFrames(modemLanes, responseFrames)
+	modulator.Process(sideband, voice)
+	userFilter.Process(sideband)
+
+	impulse := make([]complex128, responseFrames)
+	for frame := range impulse {
+		impulse[frame] = complex128(sideband.At(frame, 0)) / impulseHeight
+	}
+	return impulse, nil
+}
+
+// demodulatorImpulseResponse returns the complex impulse response h of a filter followed by a demodulator.
+//
+// A demodulator gives only the real part of its output. So lane 0 takes an impulse of 1, which gives the real part of
+// h, and lane 1 takes an impulse of -i, which gives its imaginary part.
+func demodulatorImpulseResponse(equipment channel.Equipment, userFilter *dsp.LaneFilters) ([]complex128, error) {
+	demodulator, err := equipment.NewDemodulator(modemLanes)
+	if err != nil {
+		return nil, err
+	}
+	demodulator.Tune(0, dsp.Carrier{Gain: 1})
+	demodulator.Tune(1, dsp.Carrier{Gain: 1})
+
+	sideband := dsp.NewComplexFrames(modemLanes, responseFrames)
+	sideband.Set(0, 0, 1)
+	sideband.Set(0, 1, -1i)
+	voice := dsp.Floats(modemLanes * responseFrames)
+	userFilter.Process(sideband)
+	demodulator.Process(voice, sideband)
+
+	impulse := make([]complex128, responseFrames)
+	for frame := range impulse {
+		lanes := voice[frame*modemLanes:]
+		impulse[frame] = complex(float64(lanes[0]), float64(lanes[1]))
+	}
+	return impulse, nil
+}
+
+// userChannelFilter returns the user's own filter on one side of a channel, fitted as a call would fit it, in lanes 0
+// and 1. It also returns the delay that the fit adds, which a call hides in the cable's. If the user has no such
+// filter, the result passes its input unchanged.
+func userChannelFilter(
+	scenario longlines.Scenario, plan *group.Plan, side filters.Side,
+) (laneFilters *dsp.LaneFilters, slackFrames int, err error) {
+	scenario.Terminal.Translation = filters.Flat
+	scenario.Filters = rig.FiltersAt(scenario, filters.Place{Rank: group.KindChannel, Side: side})
+	linkFilters := rig.FilterSet(scenario).Link(plan, nil)
+
+	laneFilters = dsp.NewLaneFilters()
+	sideFilters := cmp.Or(linkFilters.Send(filters.Terminal), linkFilters.Receive()) // the other side has none
+	if sideFilters == nil {
+		return laneFilters, 0, nil
+	}
+
+	series, err := sideFilters.Channel(1)
+	if err != nil {
+		return nil, 0, err
+	}
+	for lane := range 2 {
+		if err := laneFilters.Set(lane, dsp.Carrier{}, series...); err != nil {
+			return nil, 0, err
+		}
+	}
+	return laneFilters, linkFilters.SlackFrames(), nil
+}
+
+// placeResponse calculates the response of the scenario's filter at the place of a block or of the line.
+func placeResponse(scenario longlines.Scenario, plan *group.Plan, stage Stage, place filters.Place) StageResponse {
+	band := filters.BandOf(plan, place.Rank)
+	return calculateResponse(stage, rig.FilterSet(scenario).At(place, band), band)
+}
+
+// calculateResponse returns the response of a filter, or of a plain connection if it is nil, over a band and a
+// quarter as much on each side.
+func calculateResponse(stage Stage, filter *filters.Filter, band filters.Band) StageResponse {
+	const steps = 2880 // of 25 Hz for a group
+
+	if filter == nil {
+		filter = filters.None()
+	}
+	response := StageResponse{
+		Stage:      stage,
+		Basis:      Calculation,
+		passLowHz:  band.PassLowHz,
+		passHighHz: band.PassHighHz,
+		filter:     filter,
+	}
+	marginHz := (band.HighHz - band.LowHz) / 4
+	frequenciesHz := floats.Span(make([]float64, steps+1), band.LowHz-marginHz, band.HighHz+marginHz)
+	return response.recalculated(frequenciesHz)
+}
+
+// recalculated returns a calculated response with its points at other frequencies, in rising order and each once. It
+// leaves out any at which the filter is not known.
+func (r StageResponse) recalculated(frequenciesHz []float64) StageResponse {
+	r.Points = nil
+	sortedHz := slices.Sorted(slices.Values(frequenciesHz))
+	for _, hz := range slices.Compact(sortedHz) {
+		if !r.filter.Covers(hz, hz) {
+			continue
+		}
+		gain := r.filter.Gain(hz)
+		point := ResponsePoint{FrequencyHz: hz, LossDB: withoutNegativeZero(lossDBOf(gain))}
+		if point.LossDB <= deepestLossDB {
+			point.DelayMs = filters.DelayMs(r.filter.Gain, hz)
+			point.PhaseDeg = degrees(cmplx.Phase(gain))
+		}
+		r.Points = append(r.Points, point)
+	}
+	return r
 }

@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -18,75 +17,135 @@ type Heard struct {
 	Sidetone []float32
 }
 
-// Stems takes a call apart. It runs variants of the scenario in step, with the same seed and so
-// the same noise, and each stem is what one variant adds to another. Where the call is linear,
-// they add up to it. It is for one goroutine at a time, and must be closed.
+// Stems takes a call apart, by superposition. It runs variants of the scenario in step, with the same seed and so
+// the same noise, and each stem is what one variant adds to another. Where the call is linear, they add up to it. It
+// is for one goroutine at a time, and must be closed.
 type Stems struct {
-	// In the first nobody speaks, and there is no crosstalk. In the next neither party speaks. In
-	// the last two, only A and only B. The second is nil if it would be the same as the first.
-	variants [4]*longlines.Simulator
-	heard    [4][2][]float32
-	sidetone *sidetone
+	// noiseOnly has nobody speaking, and no crosstalk.
+	noiseOnly callVariant
+	// background has neither party speaking. It has no simulator if it would be the same as noiseOnly.
+	background callVariant
+	// onlyA and onlyB add one party's voice to the background.
+	onlyA, onlyB callVariant
+
+	sidetone *sidetoneStems
+}
+
+// A callVariant is one version of a call, with what each party has heard of its latest chunk.
+type callVariant struct {
+	simulator *longlines.Simulator
+	atA, atB  []float32
 }
 
 // NewStems builds up to four simulators. Of the options it heeds Threads, and OpenTalker, which it calls for each.
-func NewStems(ctx context.Context, s longlines.Scenario, o longlines.Options) (*Stems, error) {
-	st := &Stems{}
+func NewStems(ctx context.Context, scenario longlines.Scenario, options longlines.Options) (*Stems, error) {
+	s := &Stems{}
+	if err := s.start(ctx, scenario, options); err != nil {
+		_ = s.Close() // the first error is the one to report
+		return nil, err
+	}
+	return s, nil
+}
+
+// start builds the variants and the sidetone's ends. If it fails, the simulators that it has built are left open.
+func (s *Stems) start(ctx context.Context, scenario longlines.Scenario, options longlines.Options) error {
 	// Silent talkers keep their channels, so that the traffic on the rest stays as it was.
+	silentTalkers := longlines.Options{
+		Threads:    options.Threads,
+		OpenTalker: func(longlines.Talker) (longlines.Source, error) { return &rig.Input{}, nil },
+	}
 	var err error
-	st.variants[0], err = longlines.NewContext(ctx, stems.Uncoupled(s), longlines.Options{
-		Threads: o.Threads, OpenTalker: func(longlines.Talker) (longlines.Source, error) { return &rig.Feed{}, nil },
-	})
-	for i := 1; i < len(st.variants) && err == nil; i++ {
-		if i > 1 || stems.HasCrosstalk(s) {
-			st.variants[i], err = longlines.NewContext(ctx, s, longlines.Options{Threads: o.Threads, OpenTalker: o.OpenTalker})
+	s.noiseOnly.simulator, err = longlines.NewContext(ctx, stems.Uncoupled(scenario), silentTalkers)
+	if err != nil {
+		return err
+	}
+
+	coupled := []*callVariant{&s.onlyA, &s.onlyB}
+	if stems.HasCrosstalk(scenario) {
+		coupled = []*callVariant{&s.background, &s.onlyA, &s.onlyB}
+	}
+	realTalkers := longlines.Options{Threads: options.Threads, OpenTalker: options.OpenTalker}
+	for _, variant := range coupled {
+		variant.simulator, err = longlines.NewContext(ctx, scenario, realTalkers)
+		if err != nil {
+			return err
 		}
 	}
-	if err == nil {
-		st.sidetone, err = newSidetone(s)
-	}
-	if err != nil {
-		return nil, cmp.Or(err, st.Close())
-	}
-	return st, nil
+
+	s.sidetone, err = newSidetoneStems(scenario)
+	return err
 }
 
 // Process takes what A and B say next, as [longlines.Simulator.Process] does, except that both may
 // not be nil. What it returns is valid until the next call.
-func (st *Stems) Process(spokenA, spokenB []float32) (atA, atB Heard, err error) {
-	n := max(len(spokenA), len(spokenB))
-	for i, spoken := range [...][2][]float32{2: {spokenA, nil}, 3: {nil, spokenB}} {
-		h := &st.heard[i]
-		if h[0], h[1] = slices.Grow(h[0][:0], n)[:n], slices.Grow(h[1][:0], n)[:n]; st.variants[i] != nil {
-			err = cmp.Or(err, st.variants[i].Process(h[0], h[1], spoken[0], spoken[1]))
-		} else {
-			copy(h[0], st.heard[0][0])
-			copy(h[1], st.heard[0][1])
-		}
+func (s *Stems) Process(spokenA, spokenB []float32) (atA, atB Heard, err error) {
+	frames := max(len(spokenA), len(spokenB))
+	if err := s.processVariants(frames, spokenA, spokenB); err != nil {
+		return Heard{}, Heard{}, err
 	}
-	if err == nil {
-		err = st.sidetone.process([2][]float32{spokenA, spokenB}, n)
+	if err := s.sidetone.process(frames, spokenA, spokenB); err != nil {
+		return Heard{}, Heard{}, err
 	}
-	if err != nil {
-		return atA, atB, err
-	}
-	var heard [2]Heard
-	for ear := range heard {
-		h := Heard{Speech: st.heard[3-ear][ear], Echo: st.heard[2+ear][ear], Crosstalk: st.heard[1][ear], Noise: st.heard[0][ear], Sidetone: st.sidetone.heard[ear]}
-		for i, idle := range h.Crosstalk {
-			h.Speech[i], h.Echo[i], h.Crosstalk[i] = h.Speech[i]-idle, h.Echo[i]-idle, idle-h.Noise[i]
-		}
-		heard[ear] = h
-	}
-	return heard[0], heard[1], nil
+
+	atA = separate(s.onlyB.atA, s.onlyA.atA, s.background.atA, s.noiseOnly.atA)
+	atA.Sidetone = s.sidetone.a.heard
+	atB = separate(s.onlyA.atB, s.onlyB.atB, s.background.atB, s.noiseOnly.atB)
+	atB.Sidetone = s.sidetone.b.heard
+	return atA, atB, nil
 }
 
-// Close ends the simulators.
-func (st *Stems) Close() (err error) {
-	for _, variant := range st.variants {
-		if variant != nil {
-			err = cmp.Or(err, variant.Close())
+// processVariants advances every variant by some frames, giving each only the voice that belongs in it.
+func (s *Stems) processVariants(frames int, spokenA, spokenB []float32) error {
+	if err := s.noiseOnly.process(frames, nil, nil); err != nil {
+		return err
+	}
+	if s.background.simulator == nil {
+		s.background.atA = append(s.background.atA[:0], s.noiseOnly.atA...)
+		s.background.atB = append(s.background.atB[:0], s.noiseOnly.atB...)
+	} else if err := s.background.process(frames, nil, nil); err != nil {
+		return err
+	}
+	if err := s.onlyA.process(frames, spokenA, nil); err != nil {
+		return err
+	}
+	return s.onlyB.process(frames, nil, spokenB)
+}
+
+// process advances the variant by some frames, and keeps what each party hears. A nil voice is silence.
+func (v *callVariant) process(frames int, spokenA, spokenB []float32) error {
+	v.atA = resized(v.atA, frames)
+	v.atB = resized(v.atB, frames)
+	return v.simulator.Process(v.atA, v.atB, spokenA, spokenB)
+}
+
+// separate turns what one party hears in the four variants into their stems, in place. The variants are those in
+// which only the far party speaks, only this party speaks, neither speaks, and there is only noise.
+func separate(farSpeaking, selfSpeaking, background, noise []float32) Heard {
+	heard := Heard{Speech: farSpeaking, Echo: selfSpeaking, Crosstalk: background, Noise: noise}
+	for i, backgroundSample := range background {
+		heard.Speech[i] -= backgroundSample
+		heard.Echo[i] -= backgroundSample
+		heard.Crosstalk[i] -= noise[i]
+	}
+	return heard
+}
+
+// resized returns a buffer of a given length, which reuses the old one's memory if that is large enough.
+func resized(buffer []float32, length int) []float32 {
+	return slices.Grow(buffer[:0], length)[:length]
+}
+
+// Close ends all the simulators, and returns the first error.
+func (s *Stems) Close() error {
+	var firstErr error
+	for _, variant := range []*callVariant{&s.noiseOnly, &s.background, &s.onlyA, &s.onlyB} {
+		if variant.simulator == nil {
+			continue
+		}
+		err := variant.simulator.Close()
+		if firstErr == nil {
+			firstErr = err
 		}
 	}
-	return err
+	return firstErr
 }

@@ -10,80 +10,141 @@ import (
 	"github.com/longlines-fdm/longlines/hybrid"
 )
 
-// sidetone runs the two ends of a call with no circuit between them.
-type sidetone struct {
-	state  longlines.Scenario // its events are those still to come, in order
-	frame  int64
-	ends   [2]struct{ speaking, silent *hybrid.End } // the second has the noise of the first
-	heard  [2][]float32
-	unused []float32
-	idle   []float32
-	zeros  []float32
+// sidetoneStems finds each party's sidetone, by running the two ends of a call with no circuit between them.
+type sidetoneStems struct {
+	// scenario has had the past events applied to it. Its Events are those still to come, in order.
+	scenario longlines.Scenario
+	// elapsedFrames counts those of all earlier chunks.
+	elapsedFrames int64
+	a, b          sidetoneEnd
 }
 
-func newSidetone(s longlines.Scenario) (*sidetone, error) {
-	s.Events = slices.SortedStableFunc(slices.Values(s.Events), func(a, b longlines.Event) int { return cmp.Compare(a.AtS, b.AtS) })
-	st := &sidetone{state: s}
-	a, b, err := s.Ends()
-	for i, config := range [2]hybrid.Config{a, b} {
-		for _, end := range []**hybrid.End{&st.ends[i].speaking, &st.ends[i].silent} {
-			if err == nil {
-				*end, err = hybrid.NewEnd(config)
-			}
-		}
-	}
-	return st, err
+// A sidetoneEnd is two copies of one end, which receive nothing. Only one is spoken into, and both make the same
+// noise, so the difference between their earpieces is the sidetone alone.
+type sidetoneEnd struct {
+	speaking, silent *hybrid.End
+	// heard is the sidetone of the latest chunk.
+	heard []float32
+	// These have the length of the latest chunk: the silent copy's earpiece, what either sends, and silence.
+	noise, discarded, silence []float32
 }
 
-// process takes n samples of each voice, which is nil for silence.
-func (st *sidetone) process(spoken [2][]float32, n int) error {
-	for _, samples := range []*[]float32{&st.heard[0], &st.heard[1], &st.unused, &st.idle, &st.zeros} {
-		*samples = slices.Grow((*samples)[:0], n)[:n]
+func newSidetoneStems(scenario longlines.Scenario) (*sidetoneStems, error) {
+	scenario.Events = slices.SortedStableFunc(slices.Values(scenario.Events), func(x, y longlines.Event) int {
+		return cmp.Compare(x.AtS, y.AtS)
+	})
+	configA, configB, err := scenario.Ends()
+	if err != nil {
+		return nil, err
 	}
+	a, err := newSidetoneEnd(configA)
+	if err != nil {
+		return nil, err
+	}
+	b, err := newSidetoneEnd(configB)
+	if err != nil {
+		return nil, err
+	}
+	return &sidetoneStems{scenario: scenario, a: a, b: b}, nil
+}
+
+// process takes the next frames of each voice, which is nil for silence, and leaves each end's sidetone in its field
+// heard. It splits the chunk at each event, so that the ends change at the same frame as those of the call.
+func (s *sidetoneStems) process(frames int, spokenA, spokenB []float32) error {
+	s.a.resize(frames)
+	s.b.resize(frames)
+
 	from := 0
-	for ; len(st.state.Events) > 0; st.state.Events = st.state.Events[1:] {
-		event := st.state.Events[0]
-		at := int64(math.Round(event.AtS*channel.RateHz)) - st.frame
-		if at >= int64(n) {
+	for len(s.scenario.Events) > 0 {
+		event := s.scenario.Events[0]
+		eventFrame := int64(math.Round(event.AtS*channel.RateHz)) - s.elapsedFrames
+		if eventFrame >= int64(frames) {
 			break
 		}
-		st.run(spoken, from, int(at))
-		from = int(at)
-		if err := st.apply(event); err != nil {
+
+		to := int(eventFrame)
+		s.a.process(spokenA, from, to)
+		s.b.process(spokenB, from, to)
+		from = to
+
+		if err := s.apply(event); err != nil {
 			return err
 		}
+		s.scenario.Events = s.scenario.Events[1:]
 	}
-	st.run(spoken, from, n)
-	st.frame += int64(n)
+
+	s.a.process(spokenA, from, frames)
+	s.b.process(spokenB, from, frames)
+	s.elapsedFrames += int64(frames)
 	return nil
 }
 
-func (st *sidetone) run(spoken [2][]float32, from, to int) {
-	unused, idle, zeros := st.unused[from:to], st.idle[from:to], st.zeros[from:to]
-	for i, end := range st.ends {
-		heard, voice := st.heard[i][from:to], zeros
-		if spoken[i] != nil {
-			voice = spoken[i][from:to]
+// apply sets an event's keys in the scenario, and passes the change to each end that it affects.
+func (s *sidetoneStems) apply(event longlines.Event) error {
+	beforeA, beforeB := s.scenario.A, s.scenario.B
+	for key, value := range event.Set {
+		if err := s.scenario.Set(key, value); err != nil {
+			return err
 		}
-		end.speaking.Process(unused, heard, zeros, voice)
-		end.silent.Process(unused, idle, zeros, zeros)
-		for j := range heard {
-			heard[j] -= idle[j]
+	}
+	configA, configB, err := s.scenario.Ends()
+	if err != nil {
+		return err
+	}
+
+	if s.scenario.A != beforeA {
+		if err := s.a.change(configA); err != nil {
+			return err
 		}
+	}
+	if s.scenario.B != beforeB {
+		return s.b.change(configB)
+	}
+	return nil
+}
+
+func newSidetoneEnd(config hybrid.Config) (sidetoneEnd, error) {
+	speaking, err := hybrid.NewEnd(config)
+	if err != nil {
+		return sidetoneEnd{}, err
+	}
+	silent, err := hybrid.NewEnd(config)
+	if err != nil {
+		return sidetoneEnd{}, err
+	}
+	return sidetoneEnd{speaking: speaking, silent: silent}, nil
+}
+
+// resize makes the end's buffers as long as the next chunk.
+func (e *sidetoneEnd) resize(frames int) {
+	e.heard = resized(e.heard, frames)
+	e.noise = resized(e.noise, frames)
+	e.discarded = resized(e.discarded, frames)
+	e.silence = resized(e.silence, frames)
+}
+
+// process finds the sidetone for the frames of the chunk from one index up to another. A nil voice is silence.
+func (e *sidetoneEnd) process(spoken []float32, from, to int) {
+	heard := e.heard[from:to]
+	noise := e.noise[from:to]
+	discarded := e.discarded[from:to]
+	silence := e.silence[from:to]
+	voice := silence
+	if spoken != nil {
+		voice = spoken[from:to]
+	}
+
+	e.speaking.Process(discarded, heard, silence, voice)
+	e.silent.Process(discarded, noise, silence, silence)
+	for i := range heard {
+		heard[i] -= noise[i]
 	}
 }
 
-func (st *sidetone) apply(e longlines.Event) (err error) {
-	before := [2]longlines.End{st.state.A, st.state.B}
-	for key, value := range e.Set {
-		err = cmp.Or(err, st.state.Set(key, value))
+// change gives both copies of the end a new configuration.
+func (e *sidetoneEnd) change(config hybrid.Config) error {
+	if err := e.speaking.Change(config); err != nil {
+		return err
 	}
-	a, b, errEnds := st.state.Ends()
-	err = cmp.Or(err, errEnds)
-	for i, config := range [2]hybrid.Config{a, b} {
-		if err == nil && before[i] != [2]longlines.End{st.state.A, st.state.B}[i] {
-			err = cmp.Or(st.ends[i].speaking.Change(config), st.ends[i].silent.Change(config))
-		}
-	}
-	return err
+	return e.silent.Change(config)
 }

@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -10,14 +9,13 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"sync/atomic"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
 	"github.com/longlines-fdm/longlines/line"
 )
 
-// maxSweepPoints is in docs/limits.md.
+// maxSweepPoints bounds the scenarios in a sweep. It is listed in docs/limits.md.
 const maxSweepPoints = 1000
 
 // A Sweep is a scenario at each combination of the values of some keys.
@@ -40,100 +38,172 @@ type Point struct {
 // NewSweep varies a scenario along some axes, each "key=from:to:step", "key=a,b,c" or
 // "system=all". It checks each value alone, and leaves the rest to [longlines.Scenario.Validate].
 func NewSweep(base longlines.Scenario, axes ...string) (Sweep, error) {
-	w := Sweep{Points: []Point{{Scenario: base}}}
+	sweep := Sweep{Points: []Point{{Scenario: base}}}
 	for _, axis := range axes {
-		key, list, _ := strings.Cut(axis, "=")
-		key = strings.ToLower(strings.TrimSpace(key))
-		values, err := sweepValues(base, key, strings.TrimSpace(list))
-		switch count := len(values) * len(w.Points); {
-		case err != nil:
+		key, values, err := parseAxis(base, axis)
+		if err != nil {
 			return Sweep{}, err
-		case count == 0:
-			return Sweep{}, fmt.Errorf("the sweep is %q: use key=from:to:step or key=a,b,c", axis)
-		case count > maxSweepPoints:
-			return Sweep{}, fmt.Errorf("the sweep has %d points: use at most %d", count, maxSweepPoints)
-		case slices.Contains(w.Keys, key):
-			return Sweep{}, fmt.Errorf("%s is swept twice: give all its values at once", key)
 		}
-		var points []Point
-		for _, before := range w.Points {
-			for _, value := range values {
-				p, value := before, strings.TrimSpace(value)
-				p.Label = strings.TrimSpace(p.Label + " " + key + "=" + value)
-				errSet := p.Scenario.Set(key, value)
-				files, errRead := p.Scenario.ReadFiles(".")
-				if err := cmp.Or(errSet, errRead); err != nil {
-					return Sweep{}, fmt.Errorf("the sweep at %s: %w", p.Label, err)
-				}
-				p.Values, p.Files = append(slices.Clip(p.Values), value), slices.Concat(p.Files, files)
-				points = append(points, p)
-			}
+		if err := sweep.addAxis(key, values); err != nil {
+			return Sweep{}, err
 		}
-		w = Sweep{append(w.Keys, key), points}
 	}
-	return w, nil
+	return sweep, nil
 }
 
-func sweepValues(base longlines.Scenario, key, list string) (values []string, err error) {
-	switch {
-	case list == "":
-	case key == "system" && strings.EqualFold(list, "all"):
-		for _, system := range line.Systems() {
-			if base.Route.Layout == longlines.Direct || len(system.Stations) > 0 {
-				values = append(values, system.Name)
+// addAxis replaces each point of the sweep with one for each value of a further key.
+func (s *Sweep) addAxis(key string, values []string) error {
+	if count := len(values) * len(s.Points); count > maxSweepPoints {
+		return fmt.Errorf("the sweep has %d points: use at most %d", count, maxSweepPoints)
+	}
+	if slices.Contains(s.Keys, key) {
+		return fmt.Errorf("%s is swept twice: give all its values at once", key)
+	}
+
+	var points []Point
+	for _, parent := range s.Points {
+		for _, value := range values {
+			point, err := parent.with(key, strings.TrimSpace(value))
+			if err != nil {
+				return err
 			}
+			points = append(points, point)
 		}
+	}
+	s.Keys = append(s.Keys, key)
+	s.Points = points
+	return nil
+}
+
+// with returns a copy of the point in which a further key has a value. It reads any file that the value names.
+func (p Point) with(key, value string) (Point, error) {
+	p.Label = strings.TrimSpace(p.Label + " " + key + "=" + value)
+	if err := p.Scenario.Set(key, value); err != nil {
+		return Point{}, p.labelled(err)
+	}
+	files, err := p.Scenario.ReadFiles(".")
+	if err != nil {
+		return Point{}, p.labelled(err)
+	}
+
+	// Other points share the old slices, so these must be new ones.
+	p.Values = slices.Concat(p.Values, []string{value})
+	p.Files = slices.Concat(p.Files, files)
+	return p, nil
+}
+
+// labelled returns an error that says at which point it arose.
+func (p Point) labelled(err error) error { return fmt.Errorf("the sweep at %s: %w", p.Label, err) }
+
+// parseAxis returns the key and the values, one or more, of an axis in any of the forms that [NewSweep] takes.
+func parseAxis(base longlines.Scenario, axis string) (key string, values []string, err error) {
+	key, list, _ := strings.Cut(axis, "=")
+	key = strings.ToLower(strings.TrimSpace(key))
+	list = strings.TrimSpace(list)
+
+	switch {
+	case key == "system" && strings.EqualFold(list, "all"):
+		values = systemsWithLayout(base.Route.Layout)
 	case strings.Contains(list, ":"):
-		return sweepSteps(key, list)
-	default:
+		values, err = rangeValues(key, list)
+	case list != "":
 		values = strings.Split(list, ",")
 	}
-	return values, nil
+	if err != nil {
+		return "", nil, err
+	}
+	if len(values) == 0 {
+		return "", nil, fmt.Errorf("the sweep is %q: use key=from:to:step or key=a,b,c", axis)
+	}
+	return key, values, nil
 }
 
-func sweepSteps(key, text string) ([]string, error) {
-	parts := strings.Split(text, ":")
-	var numbers [3]float64
-	for i, part := range parts {
-		x, err := textfile.Number(key, part)
-		if err != nil || len(parts) != len(numbers) || math.IsNaN(x) || math.IsInf(x, 0) {
-			return nil, fmt.Errorf("the sweep has the range %q: use three numbers, from:to:step", text)
+// systemsWithLayout names the built-in systems that can have a layout. Any but the direct one needs the stations of a
+// reference circuit.
+func systemsWithLayout(layout longlines.Layout) []string {
+	var names []string
+	for _, system := range line.Systems() {
+		if layout == longlines.Direct || len(system.Stations) > 0 {
+			names = append(names, system.Name)
 		}
-		numbers[i] = x
 	}
-	from, to := numbers[0], numbers[1]
-	step := math.Copysign(numbers[2], to-from)
-	steps := math.Floor((to-from)/step + 1e-9)
-	if !(steps < maxSweepPoints) {
-		return nil, fmt.Errorf("the sweep has the step %g: use one that gives at most %d points", numbers[2], maxSweepPoints)
+	return names
+}
+
+// rangeValues lists the values of a key that "from:to:step" stands for. The range may fall, whatever the step's sign.
+func rangeValues(key, text string) ([]string, error) {
+	const (
+		// roundingSlop is the share of a step that is put down to rounding, at the end of the range and at zero.
+		roundingSlop = 1e-9
+		// digits are few enough that 0.1 + 0.2 does not show as 0.30000000000000004.
+		digits = 12
+	)
+	from, to, givenStep, ok := parseRange(key, text)
+	if !ok {
+		return nil, fmt.Errorf("the sweep has the range %q: use three numbers, from:to:step", text)
 	}
+	step := math.Copysign(givenStep, to-from)
+	steps := math.Floor((to-from)/step + roundingSlop)
+	if !(steps < maxSweepPoints) { // true of NaN too, which a step of zero can give
+		return nil, fmt.Errorf("the sweep has the step %g: use one that gives at most %d points", givenStep, maxSweepPoints)
+	}
+
 	values := make([]string, int(steps)+1)
 	for i := range values {
-		// Rounding keeps 0.1 + 0.2 from showing as 0.30000000000000004.
-		x := from + float64(i)*step
-		if math.Abs(x) < math.Abs(step)*1e-9 {
-			x = 0
+		value := from + float64(i)*step
+		if math.Abs(value) < math.Abs(step)*roundingSlop {
+			value = 0
 		}
-		values[i] = strconv.FormatFloat(x, 'g', 12, 64)
+		values[i] = strconv.FormatFloat(value, 'g', digits, 64)
 	}
 	return values, nil
 }
 
-// RunSweep evaluates the points side by side, so each should use one thread. It returns a result
+// parseRange reads "from:to:step" for a key, and reports whether it is three finite numbers.
+func parseRange(key, text string) (from, to, step float64, ok bool) {
+	var numbers []float64
+	for part := range strings.SplitSeq(text, ":") {
+		number, err := textfile.Number(key, part)
+		if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
+			return 0, 0, 0, false
+		}
+		numbers = append(numbers, number)
+	}
+	if len(numbers) != 3 {
+		return 0, 0, 0, false
+	}
+	return numbers[0], numbers[1], numbers[2], true
+}
+
+// RunSweep evaluates the points of the sweep w side by side, so each should use one thread. It returns a result
 // and an error for each. A point that fails does not stop the others; the end of ctx does.
-func RunSweep[T any](ctx context.Context, w Sweep, evaluate func(context.Context, longlines.Scenario) (T, error)) ([]T, []error) {
-	results, errs := make([]T, len(w.Points)), make([]error, len(w.Points))
-	var taken atomic.Int64
+func RunSweep[T any](
+	ctx context.Context, w Sweep, evaluate func(context.Context, longlines.Scenario) (T, error),
+) ([]T, []error) {
+	results := make([]T, len(w.Points))
+	errs := make([]error, len(w.Points))
+	evaluatePoint := func(i int) {
+		point := w.Points[i]
+		err := ctx.Err()
+		if err == nil {
+			results[i], err = evaluate(ctx, point.Scenario)
+		}
+		if err != nil {
+			errs[i] = point.labelled(err)
+		}
+	}
+
+	pending := make(chan int, len(w.Points))
+	for i := range w.Points {
+		pending <- i
+	}
+	close(pending)
+
 	var workers sync.WaitGroup
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
-			for i := int(taken.Add(1)) - 1; i < len(results); i = int(taken.Add(1)) - 1 {
-				if errs[i] = ctx.Err(); errs[i] == nil {
-					results[i], errs[i] = evaluate(ctx, w.Points[i].Scenario)
-				}
-				if errs[i] != nil {
-					errs[i] = fmt.Errorf("the sweep at %s: %w", w.Points[i].Label, errs[i])
-				}
+			for i := range pending {
+				evaluatePoint(i)
 			}
 		})
 	}

@@ -58,7 +58,8 @@ func TestAMixedRouteMeetsEachSystemsLimits(t *testing.T) {
 	}
 	// A quarter of the route may have 20 000 pW0p, and the rest 10 000.
 	noise := r.Results[slices.IndexFunc(r.Results, func(r measure.Result) bool { return r.Kind == "noise" })]
-	if wantNear(t, "the objective", noise.Value, 12500, 0); noise.Source != measure.Design {
+	wantNear(t, "the objective", noise.Value, 12500, 0)
+	if noise.Source != measure.Design {
 		t.Errorf("a mixed objective comes from the %s", noise.Source)
 	}
 }

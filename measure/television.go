@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"image"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/longlines-fdm/longlines"
@@ -19,7 +18,14 @@ import (
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
-// A TelevisionFrame is what a monitor and its meters make of one frame.
+const (
+	// pictureSamples is the length of one picture's signal, 40 ms.
+	pictureSamples = television.FrameSamples
+	// bestSNRDB is the greatest weighted ratio that is reported, which keeps it finite where there is no noise.
+	bestSNRDB = 100
+)
+
+// A TelevisionFrame is what a monitor and its meters make of one picture.
 type TelevisionFrame struct {
 	// Picture has 768 by 576 pixels.
 	Picture *image.Gray `json:"-"`
@@ -44,95 +50,164 @@ type TelevisionReading struct {
 	CalculatedSNRDB float64 `json:"calculated_snr_db"`
 }
 
-// Television sends a picture from A to B in one of the system's television channels, counted from 1,
-// and receives one frame. A nil picture is the test card. The rest of the line has the scenario's
+// Television sends a still picture from A to B in one of the system's television channels, counted from 1,
+// and receives it once. A nil picture is the test card. The rest of the line has the scenario's
 // traffic and services.
-func Television(ctx context.Context, s longlines.Scenario, number int, picture image.Image, o Options) (r TelevisionReading, err error) {
-	b, err := newRig(ctx, s, Options{Threads: o.Threads, Progress: o.Progress})
+func Television(
+	ctx context.Context, scenario longlines.Scenario, number int, picture image.Image, options Options,
+) (TelevisionReading, error) {
+	// floorMarginDB is how far the noise must lie above the meter's own, which then adds under 0.5 dB to it.
+	const floorMarginDB = 10
+
+	testRig, err := newRig(ctx, scenario, Options{Threads: options.Threads, Progress: options.Progress})
 	if err != nil {
-		return r, err
+		return TelevisionReading{}, err
 	}
-	system := b.SendingPart().System
-	switch n := len(system.Pictures); {
-	case n == 0:
-		return r, fmt.Errorf("%s carries no television: use the system g332-tv, g333-tv or g334-tv", system.Name)
-	case number < 1 || number > n:
-		return r, fmt.Errorf("%s has no television channel %d: use 1 to %d", system.Name, number, n)
-	case len(b.Links) > 1:
-		return r, errors.New(`a picture cannot pass a station that goes down to channels: use route.layout = "direct", or sections with higher stations`)
+	translation, err := televisionChannel(testRig, number)
+	if err != nil {
+		return TelevisionReading{}, err
 	}
 	if picture == nil {
 		picture = television.TestCard()
 	}
-	name := pictureName(number)
-	b.Scenario.Services = slices.DeleteFunc(slices.Clone(s.Services), func(v longlines.Service) bool { return strings.EqualFold(strings.TrimSpace(v.Block), name) })
-	b.Scenario.Services, b.Wideband = append(b.Scenario.Services, longlines.Service{Block: name}), television.Send(picture)
-	signal, err := receiveFrame(b, number)
+
+	// The picture takes the place of any service that the scenario has in its channel.
+	name := televisionChannelName(number)
+	testRig.Scenario.Services = selectWhere(scenario.Services, func(service longlines.Service) bool {
+		return !strings.EqualFold(strings.TrimSpace(service.Block), name)
+	})
+	testRig.Scenario.Services = append(testRig.Scenario.Services, longlines.Service{Block: name})
+	testRig.ServiceSignal = television.Send(picture)
+
+	signal, err := recordPicture(testRig, number)
 	if err != nil {
-		return r, err
+		return TelevisionReading{}, err
 	}
-	if r.Sent, err = readFrame(b.Wideband); err != nil {
-		return r, err
+	sent, err := readPicture(testRig.ServiceSignal)
+	if err != nil {
+		return TelevisionReading{}, err
 	}
-	r.TelevisionFrame, err = readFrame(signal)
-	r.AtFloor = r.WeightedSNRDB > r.Sent.WeightedSNRDB-10
-	r.CarrierHz, r.CalculatedSNRDB = system.Pictures[number-1].CarrierHz, calculateSNRDB(b, system.Pictures[number-1])
-	return r, err
+	received, err := readPicture(signal)
+	if err != nil {
+		return TelevisionReading{}, err
+	}
+	return TelevisionReading{
+		TelevisionFrame: received,
+		AtFloor:         received.WeightedSNRDB > sent.WeightedSNRDB-floorMarginDB,
+		Sent:            sent,
+		CarrierHz:       translation.CarrierHz,
+		CalculatedSNRDB: calculateSNRDB(testRig, translation),
+	}, nil
 }
 
-const bestSNRDB = 100
+// televisionChannel returns the carrier and sideband of a television channel, counted from 1, or an error if the
+// route cannot carry a picture in it.
+func televisionChannel(testRig rig.Rig, number int) (group.Translation, error) {
+	system := testRig.SendingSection().System
+	count := len(system.Pictures)
+	switch {
+	case count == 0:
+		return group.Translation{},
+			fmt.Errorf("%s carries no television: use the system g332-tv, g333-tv or g334-tv", system.Name)
+	case number < 1 || number > count:
+		return group.Translation{},
+			fmt.Errorf("%s has no television channel %d: use 1 to %d", system.Name, number, count)
+	case len(testRig.Links) > 1:
+		return group.Translation{}, errors.New("a picture cannot pass a station that goes down to channels: " +
+			`use route.layout = "direct", or sections with higher stations`)
+	}
+	return system.Pictures[number-1], nil
+}
 
-func pictureName(number int) string { return fmt.Sprint("television.", number) }
+// televisionChannelName returns the name by which a service or a tap refers to a television channel.
+func televisionChannelName(number int) string { return fmt.Sprint("television.", number) }
 
-// receiveFrame returns a frame's length of a television channel, from when its signal has arrived.
-func receiveFrame(b rig.Rig, number int) ([]float32, error) {
-	const lanes, settleFrames, spareFrames = television.RateHz / channel.RateHz, 40, 8
-	var tap rig.Recording
-	waitFrames := b.FlightFrames() + settleFrames
-	sink := &lateSink{&tap, waitFrames * lanes}
-	if err := b.Run(waitFrames+television.FrameSamples/lanes+spareFrames, nil, map[string]longlines.Sink{pictureName(number) + "@b": sink}); err != nil {
+// recordPicture returns one picture's length of a television channel at B, from when its signal has arrived. The
+// signal repeats, so it does not matter where in the picture the recording starts.
+func recordPicture(testRig rig.Rig, number int) ([]float32, error) {
+	const (
+		samplesPerFrame = television.RateHz / channel.RateHz
+		settleFrames    = 40 // for the channel's filters: 5 ms, a design value
+		spareFrames     = 8  // so that the tap has delivered the last samples: a design value
+	)
+	var recording rig.Recording
+	waitFrames := testRig.PropagationFrames() + settleFrames
+	sink := &skippingSink{sink: &recording, skipSamples: waitFrames * samplesPerFrame}
+	taps := map[string]longlines.Sink{televisionChannelName(number) + "@b": sink}
+
+	frames := waitFrames + pictureSamples/samplesPerFrame + spareFrames
+	if err := testRig.Run(frames, nil, taps); err != nil {
 		return nil, err
 	}
-	return tap.Samples[:television.FrameSamples], nil
+	return recording.Samples[:pictureSamples], nil
 }
 
-func readFrame(signal []float32) (TelevisionFrame, error) {
-	r, err := television.Receive(signal)
-	return TelevisionFrame{r.Picture, r.TestLine, min(r.WeightedSNRDB, bestSNRDB), r.PulseToBar}, err
+// readPicture demodulates one picture's signal, and reads its meters.
+func readPicture(signal []float32) (TelevisionFrame, error) {
+	reading, err := television.Receive(signal)
+	if err != nil {
+		return TelevisionFrame{}, err
+	}
+	return TelevisionFrame{
+		Picture:       reading.Picture,
+		TestLine:      reading.TestLine,
+		WeightedSNRDB: min(reading.WeightedSNRDB, bestSNRDB),
+		PulseToBar:    reading.PulseToBar,
+	}, nil
 }
 
-func calculateSNRDB(b rig.Rig, picture group.Translation) float64 {
-	s, link := b.Scenario, b.Links[0]
-	if s.Route.Model == line.Ideal {
+// calculateSNRDB predicts the weighted signal-to-noise ratio of a television channel. It takes the noise that a
+// telephone channel would have at each frequency of the picture's band, and turns that into a density.
+func calculateSNRDB(testRig rig.Rig, translation group.Translation) float64 {
+	const stepHz = 0.5e6 // the noise changes slowly with frequency, so it is predicted only this often
+
+	scenario := testRig.Scenario
+	if scenario.Route.Model == line.Ideal {
 		return bestSNRDB
 	}
+	link := testRig.Links[0]
+
 	load := Floor
-	if s.Traffic.Load != testsignals.None {
-		load = testsignals.MeanChannelPower + level.DBm0(level.PowerDB(float64(len(b.All)))+s.Traffic.LevelDB+link.Sections[0].System.ExtraLoadDB)
+	if scenario.Traffic.Load != testsignals.None {
+		channelsDB := level.PowerDB(float64(len(testRig.RouteChannels)))
+		aboveOneChannelDB := channelsDB + scenario.Traffic.LevelDB + link.Sections[0].System.ExtraLoadDB
+		load = testsignals.MeanChannelPower + level.DBm0(aboveOneChannelDB)
 	}
-	known := map[float64]level.PW0p{}
-	return min(bestSNRDB, television.PredictSNRDB(func(fromCarrierHz float64) level.DBm0 {
-		const stepHz = 0.5e6 // the noise changes slowly
-		hz := picture.CarrierHz + float64(picture.Sideband)*stepHz*math.Round(fromCarrierHz/stepHz)
-		if _, found := known[hz]; !found {
-			known[hz] = calculateNoise(s, link, hz, load)
+
+	noiseByLineHz := map[float64]level.PW0p{}
+	noiseInOneHertz := func(fromCarrierHz float64) level.DBm0 {
+		steps := math.Round(fromCarrierHz / stepHz)
+		lineHz := translation.CarrierHz + float64(translation.Sideband)*stepHz*steps
+		noise, ok := noiseByLineHz[lineHz]
+		if !ok {
+			noise = predictLinkNoise(scenario, link, lineHz, load)
+			noiseByLineHz[lineHz] = noise
 		}
-		return level.DBm0(known[hz].DBm0p()) - level.DBm0(level.PowerDB(slotWidthHz))
-	}))
+		return level.DBm0(noise.DBm0p()) - level.DBm0(level.PowerDB(slotWidthHz))
+	}
+	return min(bestSNRDB, television.PredictSNRDB(noiseInOneHertz))
 }
 
-func calculateNoise(s longlines.Scenario, link longlines.Link, hz float64, load level.DBm0) (sum level.PW0p) {
-	add := func(noise level.PW0p, on bool) {
-		if on {
-			sum += noise
-		}
+// predictLinkNoise returns the weighted noise that a link should put in a telephone channel at a frequency of the
+// line, under a total load. It counts only the kinds of noise that the scenario has switched on.
+func predictLinkNoise(scenario longlines.Scenario, link longlines.Link, lineHz float64, load level.DBm0) level.PW0p {
+	route := scenario.Route
+
+	var sum level.PW0p
+	if route.TerminalNoise {
+		sum += link.EquipmentNoise()
 	}
-	add(link.EquipmentNoise(), s.Route.TerminalNoise)
 	for _, section := range link.Sections {
-		noise := section.PredictNoise(link.Plan, hz, load, s.LineConditions())
-		add(noise.Thermal, s.Route.ThermalNoise)
-		add(noise.SecondOrder, s.Route.SecondOrder)
-		add(noise.ThirdOrder, s.Route.ThirdOrder)
+		noise := section.PredictNoise(link.Plan, lineHz, load, scenario.LineConditions())
+		if route.ThermalNoise {
+			sum += noise.Thermal
+		}
+		if route.SecondOrder {
+			sum += noise.SecondOrder
+		}
+		if route.ThirdOrder {
+			sum += noise.ThirdOrder
+		}
 	}
 	return sum
 }

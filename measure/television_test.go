@@ -28,7 +28,8 @@ func TestAPictureCrossesAnIdealLine(t *testing.T) {
 	for i, v := range picture.Pix {
 		power += math.Pow((float64(r.Picture.Pix[i])-float64(v))/255, 2) / float64(len(picture.Pix))
 	}
-	if t.Logf("%.1f dB", -level.PowerDB(power)); -level.PowerDB(power) < 50 || !r.AtFloor {
+	t.Logf("%.1f dB", -level.PowerDB(power))
+	if -level.PowerDB(power) < 50 || !r.AtFloor {
 		t.Errorf("the error is %.1f dB down, and the noise %.1f dB", -level.PowerDB(power), r.WeightedSNRDB)
 	}
 	wantNear(t, "pulse to bar", r.PulseToBar, 1, 0.02)

@@ -13,6 +13,13 @@ import (
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
+const (
+	// testToneHz is the usual test frequency: near 1 kHz, but not a submultiple of the sample rate.
+	testToneHz = 1020
+	// testToneLevel is the usual level of a test tone, well below the limiter.
+	testToneLevel level.DBm0 = -10
+)
+
 // A ChannelTone is a test tone as it arrives.
 type ChannelTone struct {
 	Place
@@ -23,16 +30,30 @@ type ChannelTone struct {
 
 // Tone sends a tone for a second, at 1020 Hz and -10 dBm0 unless the options say otherwise,
 // and reads its selective level, frequency, hum sidebands and jitter.
-func Tone(ctx context.Context, s longlines.Scenario, o Options) ([]ChannelTone, error) {
-	b, err := newRig(ctx, s, o)
+func Tone(ctx context.Context, scenario longlines.Scenario, options Options) ([]ChannelTone, error) {
+	const defaultS = 1
+
+	testRig, err := newRig(ctx, scenario, options)
 	if err != nil {
 		return nil, err
 	}
-	hz, sent := cmp.Or(o.ToneHz, 1020), o.levelOr(-10)
-	return rig.EachChannel(b, rig.LoudShare, b.Play(testsignals.Tone(hz, sent), 1), func(c group.Channel, heard []float32) (ChannelTone, error) {
-		r, err := ReadTone(rig.Settled(heard), s.Faults.MainsHz)
-		return ChannelTone{placeOf(c), r, float64(sent - r.Level), r.FrequencyHz - hz}, err
-	})
+	sentHz := cmp.Or(options.ToneHz, testToneHz)
+	sentLevel := options.levelOr(testToneLevel)
+	tone := testRig.Generate(testsignals.Tone(sentHz, sentLevel), defaultS)
+
+	read := func(ch group.Channel, received []float32) (ChannelTone, error) {
+		reading, err := ReadTone(rig.AfterSettling(received), scenario.Faults.MainsHz)
+		if err != nil {
+			return ChannelTone{}, err
+		}
+		return ChannelTone{
+			Place:       placeOf(ch),
+			ToneReading: reading,
+			LossDB:      float64(sentLevel - reading.Level),
+			ErrorHz:     reading.FrequencyHz - sentHz,
+		}, nil
+	}
+	return rig.EachChannel(testRig, rig.LoudShare, tone, read)
 }
 
 // A GainPoint is a channel's gain at one level.
@@ -45,27 +66,42 @@ type GainPoint struct {
 
 // Gain raises a tone, of 800 Hz unless the options say otherwise, from -40 to +20 dBm0, and
 // reads the whole power that arrives (G.232 §7 and §8). The plant's noise is off.
-func Gain(ctx context.Context, s longlines.Scenario, o Options) ([]GainPoint, error) {
-	b, err := newRig(ctx, s, o)
+//
+// The tone rises in steps, and a square-law meter reads the end of each, when the filters have settled.
+func Gain(ctx context.Context, scenario longlines.Scenario, options Options) ([]GainPoint, error) {
+	const (
+		stepS    = 2 * rig.SettleS
+		readingS = 0.05 // holds whole half-cycles of any multiple of 10 Hz
+	)
+	testRig, err := newRig(ctx, scenario, options)
 	if err != nil {
 		return nil, err
 	}
-	const stepS = 2 * rig.SettleS
-	b = b.Still()
-	b.Scenario.Circuit.Compandor = s.Circuit.Compandor
+	testRig = testRig.Noiseless()
+	testRig.Scenario.Circuit.Compandor = scenario.Circuit.Compandor
+
+	// The steps include each level at which G.232 or G.235 states a limit.
 	levels := []level.DBm0{-40, -30, -20, -10, -5, 0, 3.5, 4, 6, 8, 10, 12, 15, 20}
-	var steps []float32
-	for _, l := range levels {
-		steps = append(steps, testsignals.Record(testsignals.Tone(cmp.Or(o.ToneHz, channel.ReferenceHz), l), stepS)...)
+	toneHz := cmp.Or(options.ToneHz, channel.ReferenceHz)
+	var staircase []float32
+	for _, sent := range levels {
+		step := testsignals.Record(testsignals.Tone(toneHz, sent), stepS)
+		staircase = append(staircase, step...)
 	}
-	curves, err := rig.EachChannel(b, rig.LoudShare, steps, func(c group.Channel, heard []float32) ([]GainPoint, error) {
+
+	read := func(ch group.Channel, received []float32) ([]GainPoint, error) {
 		points := make([]GainPoint, len(levels))
 		for i, in := range levels {
-			// Fifty milliseconds hold whole half-cycles of any multiple of 10 Hz.
-			out := max(level.Voice.Measure(heard[rig.Frames(float64(i+1)*stepS-0.05):][:rig.Frames(0.05)]), Floor)
-			points[i] = GainPoint{c.Number, in, out, float64(out - in)}
+			start := rig.Frames(float64(i+1)*stepS - readingS)
+			endOfStep := received[start : start+rig.Frames(readingS)]
+			out := max(level.Voice.Measure(endOfStep), Floor)
+			points[i] = GainPoint{Channel: ch.Number, In: in, Out: out, GainDB: float64(out - in)}
 		}
 		return points, nil
-	})
-	return slices.Concat(curves...), err
+	}
+	byChannel, err := rig.EachChannel(testRig, rig.LoudShare, staircase, read)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Concat(byChannel...), nil
 }

@@ -19,24 +19,36 @@ type Balance struct {
 
 // ProposeBalances finds the best network for each two-wire end of the scenario that the budget
 // was drawn from, with that end's own port, cable and telephone.
-func (b *Budget) ProposeBalances(s longlines.Scenario, shortestKm, longestKm float64) error {
-	configA, configB, err := s.Ends()
+func (b *Budget) ProposeBalances(scenario longlines.Scenario, shortestKm, longestKm float64) error {
+	configA, configB, err := scenario.Ends()
 	if err != nil {
 		return err
 	}
-	propose := func(name string, c hybrid.Config, cable string) (*Balance, error) {
-		if c.FourWire || len(c.EchoPath) > 0 {
-			return nil, nil
-		}
-		network, worstDB, err := hybrid.BestBalance(c, cable, shortestKm, longestKm)
-		if err != nil {
-			return nil, fmt.Errorf("a balance for end %s: %w", name, err)
-		}
-		return &Balance{network.String(), shortestKm, longestKm, finite(worstDB)}, nil
+	b.A.Balance, err = proposeBalance(configA, scenario.A.Cable, shortestKm, longestKm)
+	if err != nil {
+		return fmt.Errorf("a balance for end A: %w", err)
 	}
-	if b.A.Balance, err = propose("A", configA, s.A.Cable); err != nil {
-		return err
+	b.B.Balance, err = proposeBalance(configB, scenario.B.Cable, shortestKm, longestKm)
+	if err != nil {
+		return fmt.Errorf("a balance for end B: %w", err)
 	}
-	b.B.Balance, err = propose("B", configB, s.B.Cable)
-	return err
+	return nil
+}
+
+// proposeBalance returns the best network for an end, over a range of lengths of a cable. It returns nil if the end's
+// echo is not that of a hybrid.
+func proposeBalance(config hybrid.Config, cable string, shortestKm, longestKm float64) (*Balance, error) {
+	if config.FourWire || len(config.EchoPath) > 0 {
+		return nil, nil
+	}
+	network, worstDB, err := hybrid.BestBalance(config, cable, shortestKm, longestKm)
+	if err != nil {
+		return nil, err
+	}
+	return &Balance{
+		Network:         network.String(),
+		ShortestKm:      shortestKm,
+		LongestKm:       longestKm,
+		WorstEchoLossDB: clampDB(worstDB),
+	}, nil
 }

@@ -1,11 +1,8 @@
 package budget
 
 import (
-	"cmp"
-	"math"
 	"math/cmplx"
 	"slices"
-	"strings"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
@@ -16,33 +13,35 @@ import (
 )
 
 const (
+	// referenceHz is the frequency at which losses, levels and delays are stated.
 	referenceHz = 1020
+	// nyquistHz is the highest frequency in a voice signal.
+	nyquistHz = channel.RateHz / 2
 	// weightingDB is how much less flat noise in a channel reads on a psophometer (G.223 §4).
 	weightingDB = 2.5
 )
 
-// Noise is what the route adds to the channel in one direction, at 0 dBr and before any compandor.
-type Noise struct {
-	Thermal     level.PW0p `json:"thermal_pw0p"`
-	SecondOrder level.PW0p `json:"second_order_pw0p"`
-	ThirdOrder  level.PW0p `json:"third_order_pw0p"`
-	// Equipment is the noise of the modulators and through filters, and what the channel filters
-	// let in of a noise load on the next channels.
-	Equipment level.PW0p `json:"equipment_pw0p"`
-	// Crosstalk is the mean power that the second system's traffic brings.
-	Crosstalk level.PW0p `json:"crosstalk_pw0p"`
-	Total     level.PW0p `json:"total_pw0p"`
-	// Idle is what a psophometer reads in the idle channel at the far terminal: the total, after the
-	// through filters and any expander.
-	Idle level.PW0p `json:"idle_pw0p"`
-	// Limit is the objective of LimitClause for a route of this length: the terminals' share, and
-	// the line's by the kilometre. G.222 allows 2500 pW0p and 3 a kilometre, which makes 10 000 at
-	// 2500 km. It is zero if a system on the route has no objective.
-	Limit       level.PW0p `json:"limit_pw0p"`
-	LimitClause string     `json:"limit_clause"`
-	// G123Limit is what a national system may add (G.123 Annex A).
-	G123Limit level.PW0p `json:"g123_limit_pw0p"`
+// A direction is one of a circuit's two, as an index into what is kept for each.
+type direction int
+
+const (
+	aToB direction = iota
+	bToA
+)
+
+// inOrder takes things that are listed from A to B, and returns them in the order that a signal meets them.
+func inOrder[T any](way direction, fromAToB []T) []T {
+	ordered := slices.Clone(fromAToB)
+	if way == bToA {
+		slices.Reverse(ordered)
+	}
+	return ordered
 }
+
+func square(x float64) float64 { return x * x }
+
+// psophometricWeight returns the psophometer's response at a frequency, as a ratio of powers.
+func psophometricWeight(hz float64) float64 { return level.PowerRatio(level.Psophometric(hz)) }
 
 // A Section is one of the route's, and the thermal noise and intermodulation that its line adds to
 // the channel. The terminals, the stations and crosstalk are not counted.
@@ -55,164 +54,152 @@ type Section struct {
 	NoiseBA  level.PW0p `json:"noise_ba_pw0p"`
 }
 
-// A circuit is the four-wire part of the plan.
+// A circuit is the four-wire part of the plan: all its links in tandem.
 type circuit struct {
-	links []link
-	// lossDB is the flat loss from end to end, and errorDB the part of it that is by chance.
-	lossDB, errorDB    float64
-	lengthKm, oneWayMs float64
-	lowHz, highHz      float64 // the voice band
-	// filters is the gain of them all from A to B, but for the loss that the links count as their own.
-	filters  func(hz float64) complex128
+	links []linkBudget
+	// lossDB is the flat loss from end to end, and lossErrorDB the part of it that the seed has drawn.
+	lossDB, lossErrorDB float64
+	lengthKm, oneWayMs  float64
+	// lowHz to highHz is the voice band that every link passes.
+	lowHz, highHz float64
+	// filterGain is that of all the filters from A to B, but for the loss that the links count as their own.
+	filterGain func(hz float64) complex128
+	// media has the medium of each section.
 	media    []line.Medium
-	noise    [2]Noise // from A to B, and back
 	sections []Section
+	// noise is by direction.
+	noise [2]Noise
 }
 
-// A link is one circuit of the chain.
-type link struct {
-	filters.Circuit
+// A linkBudget is one link's part of the plan.
+type linkBudget struct {
+	// filters is the response of what lies between its two modems, against its gain at the reference frequency.
+	filters filters.Circuit
+	// lossDB is its flat loss: that of those filters, and the error that the seed has drawn.
 	lossDB float64
-	// noise is at the link's own output, while the circuit is idle. The first is from A to B.
-	noise [2]float64
-	// repeater is the level diagram of each direction's first span, or nil if there is no cable.
-	repeater [2][]Level
+	// idleNoise, by direction, is in pW0p at the link's own output, while the circuit is idle.
+	idleNoise [2]float64
+	// firstSpan, by direction, is the level diagram of the first span, or nil if there is no cable.
+	firstSpan [2][]Level
 }
 
-func newCircuit(s longlines.Scenario, number int) (*circuit, error) {
-	links, errLinks := s.Links()
-	equipment, errEquipment := s.Terminal.Equipment()
-	if err := cmp.Or(errLinks, errEquipment); err != nil {
+// newCircuit adds up the links of a scenario's route, for the channel with a number.
+func newCircuit(scenario longlines.Scenario, number int) (*circuit, error) {
+	links, err := scenario.Links()
+	if err != nil {
 		return nil, err
 	}
-	c := &circuit{lossDB: s.Circuit.LossDB, oneWayMs: s.Route.ExtraDelayMs, highHz: channel.RateHz / 2}
+	equipment, err := scenario.Terminal.Equipment()
+	if err != nil {
+		return nil, err
+	}
+
+	c := &circuit{lossDB: scenario.Circuit.LossDB, oneWayMs: scenario.Route.ExtraDelayMs, highHz: nyquistHz}
+	var tandem []filters.Circuit
 	for i := range links {
-		if err := c.addLink(s, links, i, number, equipment); err != nil {
+		if err := c.addLink(scenario, links, i, number, equipment); err != nil {
 			return nil, err
 		}
+		tandem = append(tandem, c.links[i].filters)
 	}
-	var tandem []filters.Circuit
-	for _, l := range c.links {
-		tandem = append(tandem, l.Circuit)
-	}
-	var err error
-	if c.filters, _, err = filters.Tandem(equipment, tandem, s.Circuit.Conditioning == filters.M1020); err != nil {
+
+	isConditioned := scenario.Circuit.Conditioning == filters.M1020
+	c.filterGain, _, err = filters.Tandem(equipment, tandem, isConditioned)
+	if err != nil {
 		return nil, err
 	}
-	c.oneWayMs += filters.DelayMs(c.filters, referenceHz)
-	limit, clause := noiseLimit(links, s.Route.Layout)
+	c.oneWayMs += filters.DelayMs(c.filterGain, referenceHz)
+
+	limit, clause := noiseObjective(links, scenario.Route.Layout)
 	for way := range c.noise {
-		n, km := &c.noise[way], level.PW0p(c.lengthKm)
-		n.Limit, n.LimitClause, n.G123Limit = limit, clause, min(4000+4*km, 7000+2*km)
+		c.noise[way].Limit = limit
+		c.noise[way].LimitClause = clause
+		c.noise[way].G123Limit = nationalNoiseObjective(c.lengthKm)
 	}
 	return c, nil
 }
 
-func (c *circuit) addLink(s longlines.Scenario, links []longlines.Link, i, number int, equipment channel.Equipment) (err error) {
+// addLink adds the loss, delay, noise and sections of the route's link with an index, for the channel with a number.
+func (c *circuit) addLink(
+	scenario longlines.Scenario, links []longlines.Link, index, number int, equipment channel.Equipment,
+) error {
+	// banksMs is the delay of the multiplexer and the demultiplexer together.
 	const banksMs = 1000.0 * (group.MultiplexDelayFrames + group.DemultiplexDelayFrames) / channel.RateHz
-	l, errorDB := links[i], s.LossErrorDB(i)
-	var drawn link
-	lowHz, highHz := l.Plan.VoiceBand()
-	if equipment, err = equipment.ForBand(lowHz, highHz); err != nil {
+
+	link := links[index]
+	lowHz, highHz := link.Plan.VoiceBand()
+	equipment, err := equipment.ForBand(lowHz, highHz)
+	if err != nil {
 		return err
 	}
-	const faintest = 1e-10
-	gain, _ := l.Response(number, longlines.AB)
-	referenceGain := cmplx.Abs(gain(referenceHz)) + faintest
-	throughDB := -level.GainDB(referenceGain)
-	drawn.Circuit = filters.Circuit{Plan: l.Plan, Gain: func(hz float64) complex128 { return (gain(hz) + faintest) / complex(referenceGain, 0) }}
-	var bySection [2][]level.PW0p
-	for way, plan := range []*group.Plan{l.Plan, l.Plan.Return()} {
-		bySection[way] = make([]level.PW0p, len(l.Sections))
-		n, err := linkNoise(bySection[way], s, links, i, way == 1, number, equipment)
+
+	linkFilters, filterLossDB := normalisedFilters(link, number)
+	if scenario.Circuit.Compandor { // whose expander doubles any loss that comes before it
+		filterLossDB *= 2
+	}
+	lossErrorDB := scenario.LossErrorDB(index)
+	budget := linkBudget{filters: linkFilters, lossDB: filterLossDB + lossErrorDB}
+
+	var noiseBySection [2][]level.PW0p
+	for _, way := range []direction{aToB, bToA} {
+		path := newChannelPath(scenario, links, index, way, number)
+		noise, bySection, err := path.noise(equipment)
 		if err != nil {
 			return err
 		}
-		_, noiseGain := l.Response(number, [...]longlines.Direction{longlines.AB, longlines.BA}[way])
-		noise := float64(n.Total) * weightedPower(noiseGain, lowHz, highHz)
-		if s.Circuit.Compandor {
-			// An idle expander has as much loss as the noise is below 0 dBm0.
-			noise *= level.PowerRatio(max(float64(level.PW0p(noise).DBm0p())+weightingDB, -channel.CompandorRangeDB))
-		}
-		n.Idle = level.PW0p(noise)
-		c.noise[way].add(n)
-		drawn.noise[way] = noise * level.PowerRatio(-errorDB)
-		drawn.repeater[way] = repeaterLevels(l.Sections[way*(len(l.Sections)-1)], lineHz(plan, number))
+		c.noise[way].add(noise)
+		noiseBySection[way] = bySection
+		budget.idleNoise[way] = float64(noise.Idle) * level.PowerRatio(-lossErrorDB)
+		budget.firstSpan[way] = spanLevels(inOrder(way, link.Sections)[0], path.lineHz())
 	}
-	if s.Circuit.Compandor {
-		throughDB *= 2
-	}
-	drawn.lossDB = throughDB + errorDB
-	c.links, c.lossDB, c.errorDB = append(c.links, drawn), c.lossDB+drawn.lossDB, c.errorDB+errorDB
-	c.oneWayMs += l.DelayMs() + banksMs
-	c.lowHz, c.highHz = max(c.lowHz, lowHz), min(c.highHz, highHz)
-	for k, section := range l.Sections {
-		c.sections = append(c.sections, Section{i + 1, section.System.Name, section.LengthKm, bySection[0][k], bySection[1][k]})
-		c.lengthKm, c.media = c.lengthKm+section.LengthKm, append(c.media, section.System.Medium)
+
+	c.links = append(c.links, budget)
+	c.lossDB += budget.lossDB
+	c.lossErrorDB += lossErrorDB
+	c.oneWayMs += link.DelayMs() + banksMs
+	c.lowHz = max(c.lowHz, lowHz)
+	c.highHz = min(c.highHz, highHz)
+	for i, section := range link.Sections {
+		c.lengthKm += section.LengthKm
+		c.media = append(c.media, section.System.Medium)
+		c.sections = append(c.sections, Section{
+			Circuit:  index + 1,
+			System:   section.System.Name,
+			LengthKm: section.LengthKm,
+			NoiseAB:  noiseBySection[aToB][i],
+			NoiseBA:  noiseBySection[bToA][i],
+		})
 	}
 	return nil
 }
 
-// noiseLimit gives the terminals the greatest share that any system on the route allows them.
-func noiseLimit(links []longlines.Link, layout longlines.Layout) (level.PW0p, string) {
-	var terminals, lines float64
-	var clauses []string
-	for _, l := range links {
-		for _, section := range l.Sections {
-			limits := section.System.Limits
-			if limits.NoisePW0p.Value == 0 || limits.ReferenceKm == 0 {
-				return 0, ""
-			}
-			if layout == longlines.LongReference {
-				limits.ReferenceKm *= 2 // G.215 has the same total at 5000 km
-			}
-			terminals = max(terminals, limits.TerminalNoisePW0p.Value)
-			lines += (limits.NoisePW0p.Value - limits.TerminalNoisePW0p.Value) * section.LengthKm / limits.ReferenceKm
-			if clause := cmp.Or(limits.NoisePW0p.Clause, "design value"); !slices.Contains(clauses, clause) {
-				clauses = append(clauses, clause)
-			}
-		}
+// normalisedFilters returns the response of a channel between a link's two modems, from A to B, in two parts: its
+// shape, which has a gain of 1 at the reference frequency, and its loss there.
+func normalisedFilters(link longlines.Link, number int) (shape filters.Circuit, lossDB float64) {
+	const leastGain = 1e-10 // keeps the result finite for a channel that a station drops
+
+	gain, _ := link.Response(number, longlines.AB)
+	referenceGain := cmplx.Abs(gain(referenceHz)) + leastGain
+	shape = filters.Circuit{
+		Plan: link.Plan,
+		Gain: func(hz float64) complex128 { return (gain(hz) + leastGain) / complex(referenceGain, 0) },
 	}
-	return level.PW0p(math.Round(terminals + lines)), strings.Join(clauses, ", ")
+	return shape, -level.GainDB(referenceGain)
 }
 
-func (n *Noise) add(m Noise) {
-	n.Thermal += m.Thermal
-	n.SecondOrder += m.SecondOrder
-	n.ThirdOrder += m.ThirdOrder
-	n.Equipment += m.Equipment
-	n.Crosstalk += m.Crosstalk
-	n.Total += m.Total
-	n.Idle += m.Idle
-}
-
-// gain returns the voltage gain of one direction.
+// gain returns the voltage gain of the circuit in one direction. The other is taken to be the same.
 func (c *circuit) gain(frequencyHz float64) float64 {
-	return level.Gain(-c.lossDB) * cmplx.Abs(c.filters(frequencyHz))
+	return level.Gain(-c.lossDB) * cmplx.Abs(c.filterGain(frequencyHz))
 }
 
-// weightedPower returns the power gain of a filter for flat noise, as a psophometer reads it.
-func weightedPower(gain func(hz float64) complex128, lowHz, highHz float64) float64 {
-	const stepHz = 50
-	var passed, all float64
-	for hz := lowHz; hz <= highHz; hz += stepHz {
-		weight := level.PowerRatio(level.Psophometric(hz))
-		passed, all = passed+weight*math.Pow(cmplx.Abs(gain(hz)), 2), all+weight
-	}
-	return passed / all
-}
-
-// idleNoise returns the route's noise at the receive point of A or of B.
-func (c *circuit) idleNoise(atB bool) float64 {
+// idleNoise returns the route's noise, in pW0p, at the four-wire receive point that one direction leads to. Each link's
+// noise meets the loss of the links after it, and then the circuit's own pad.
+func (c *circuit) idleNoise(way direction) float64 {
 	var noise float64
-	ownLossDB := c.lossDB
-	for i := range c.links {
-		l, way := c.links[i], 0
-		if !atB {
-			l, way = c.links[len(c.links)-1-i], 1
-		}
-		noise = noise*level.PowerRatio(-l.lossDB) + l.noise[way]
-		ownLossDB -= l.lossDB
+	padDB := c.lossDB
+	for _, link := range inOrder(way, c.links) {
+		noise = noise*level.PowerRatio(-link.lossDB) + link.idleNoise[way]
+		padDB -= link.lossDB
 	}
-	return noise * level.PowerRatio(-ownLossDB)
+	return noise * level.PowerRatio(-padDB)
 }

@@ -15,46 +15,51 @@ type Level struct {
 	DBr level.DBr `json:"level_dbr"`
 }
 
-// repeaterLevels returns the channel's levels on the two sides of a link's first span.
-func repeaterLevels(first line.Section, hz float64) []Level {
-	system := first.System
-	if !system.Medium.Has(line.TraitCable) || system.Repeaters(first.LengthKm) == 0 {
+// spanLevels returns the nominal levels, at a frequency of the line, on the two sides of a section's first span. It
+// returns nil if the section has no cable with repeaters.
+func spanLevels(section line.Section, lineHz float64) []Level {
+	system := section.System
+	if !system.Medium.Has(line.TraitCable) || system.Repeaters(section.LengthKm) == 0 {
 		return nil
 	}
-	output := system.Levels.At(hz)
+	output := system.Levels.At(lineHz)
+	input := output - level.DBr(system.Cable.LossDB(system.SpanKm, lineHz))
 	return []Level{
-		{fmt.Sprintf("repeater output, at %.0f kHz", hz/1000), output},
-		{fmt.Sprintf("repeater input, %g km on", system.SpanKm), output - level.DBr(system.Cable.LossDB(system.SpanKm, hz))},
+		{Point: fmt.Sprintf("repeater output, at %.0f kHz", lineHz/1000), DBr: output},
+		{Point: fmt.Sprintf("repeater input, %g km on", system.SpanKm), DBr: input},
 	}
 }
 
-// levels follows a tone from one party to the other.
-func (c *circuit) levels(from, to end, driveDB float64) []Level {
+// levelDiagram follows a tone from one party's telephone to the other's. The repeaters work driveDB above their nominal
+// levels.
+func (c *circuit) levelDiagram(from, to end, driveDB float64) []Level {
 	var diagram []Level
-	add := func(point string, db float64) { diagram = append(diagram, Level{point, level.DBr(finite(db))}) }
+	add := func(point string, dBr float64) {
+		diagram = append(diagram, Level{Point: point, DBr: level.DBr(clampDB(dBr))})
+	}
+
 	if !from.FourWire {
 		add(from.name+"'s telephone", from.ratings.SendLossDB)
 		add(from.name+"'s two-wire port", from.TPadDB)
 	}
 	add(from.name+"'s four-wire send point", 0)
-	var db float64
-	for i := range c.links {
-		l, way := c.links[i], 0
-		if from.name != "A" {
-			l, way = c.links[len(c.links)-1-i], 1
+
+	var linkInputDBr float64
+	for i, link := range inOrder(from.sends, c.links) {
+		for _, point := range link.firstSpan[from.sends] {
+			add(point.Point, float64(point.DBr)+driveDB+linkInputDBr)
 		}
-		for _, p := range l.repeater[way] {
-			add(p.Point, float64(p.DBr)+driveDB+db)
-		}
-		if db -= l.lossDB; i < len(c.links)-1 {
-			add(fmt.Sprint("channel station ", i+1), db)
+		linkInputDBr -= link.lossDB
+		if i < len(c.links)-1 {
+			add(fmt.Sprint("channel station ", i+1), linkInputDBr)
 		}
 	}
-	db = level.GainDB(c.gain(referenceHz))
-	add(to.name+"'s four-wire receive point", db)
+
+	receiveDBr := level.GainDB(c.gain(referenceHz))
+	add(to.name+"'s four-wire receive point", receiveDBr)
 	if !to.FourWire {
-		add(to.name+"'s two-wire port", db-to.RPadDB)
-		add(to.name+"'s telephone", db-to.ratings.ReceiveLossDB)
+		add(to.name+"'s two-wire port", receiveDBr-to.RPadDB)
+		add(to.name+"'s telephone", receiveDBr-to.ratings.ReceiveLossDB)
 	}
 	return diagram
 }

@@ -1,168 +1,140 @@
 package rig
 
 import (
-	"cmp"
 	"errors"
 	"math"
-	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/channel"
-	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/level"
-	"github.com/longlines-fdm/longlines/testsignals"
 )
 
-// A CancellerBench is end B's canceller and digital port, off the circuit.
+// packetFrames is the length of the packets that a user's canceller takes. The bench runs the built-in one likewise.
+const packetFrames = longlines.CancellerBlock
+
+// A CancellerBench is end B's echo canceller and digital port, taken off the circuit and given an echo path.
 type CancellerBench struct {
-	// Paths are two hybrids with 6 dB of echo loss. If B has an echo path of its own, they are that
-	// and its inverse.
+	// Paths are two hybrids with 6 dB of echo loss. If B has an echo path of its own, they are that and its negative.
 	Paths [2]*EchoPath
-	// The user's canceller is taken to have both of these, and neither can be switched off.
+	// HasNLP and HasComfortNoise say whether the canceller has a non-linear processor, and noise to fill its gaps.
+	// The user's canceller is taken to have both, and neither can be switched off.
 	HasNLP, HasComfortNoise bool
 
 	rig Rig
+	// end is a four-wire end with B's codec, and with the built-in canceller unless the user has given one.
 	end hybrid.Config
-	own longlines.CancellerOpener
+	// userCanceller is nil if the built-in canceller is under test.
+	userCanceller longlines.CancellerOpener
 }
 
-// An EchoPath is an impulse response.
-type EchoPath struct {
-	Name string
-	taps []float64
-}
-
-// A CancellerRun is what a fresh canceller is given. It lasts as long as the far signal.
+// A CancellerRun is the signals and settings that a fresh canceller is given.
 type CancellerRun struct {
+	// Far is what the canceller receives (Rin in G.168), and sets the length of the run. Near is what the near end
+	// adds to the echo (Sgen), and may be shorter.
 	Far, Near []float32
-	// Then replaces Path at ChangeS, unless that is zero. Nil is an open path.
-	Path, Then        *EchoPath
-	ChangeS           float64
+	// Path returns the echo.
+	Path *EchoPath
+	// NextPath replaces Path at ChangeS, unless that is zero. Nil is an open path, which returns no echo.
+	NextPath *EchoPath
+	ChangeS  float64
+	// NLP and ComfortNoise switch on those parts of the built-in canceller.
 	NLP, ComfortNoise bool
 }
 
-// NewCancellerBench takes the canceller from a scenario, or if that has none the built-in one.
-func NewCancellerBench(b Rig, s longlines.Scenario) (CancellerBench, error) {
-	_, end, err := s.Ends()
+// NewCancellerBench returns a bench for the user's canceller at end B of a scenario, or else for the built-in one.
+// The rig gives it a context, and somewhere to report progress.
+func NewCancellerBench(r Rig, scenario longlines.Scenario) (CancellerBench, error) {
+	_, endB, err := scenario.Ends()
 	if err != nil {
 		return CancellerBench{}, err
 	}
-	bench := CancellerBench{rig: b, own: s.B.Canceller, end: hybrid.Config{FourWire: true, Codec: end.Codec, TailMs: end.TailMs, Seed: end.Seed}}
-	bench.HasNLP, bench.HasComfortNoise = bench.own != nil || s.B.NLP, bench.own != nil || s.B.NLP && s.B.ComfortNoise
-	if bench.own == nil {
+	paths, err := echoPaths(endB.EchoPath)
+	if err != nil {
+		return CancellerBench{}, err
+	}
+
+	bench := CancellerBench{
+		Paths:           paths,
+		HasNLP:          true,
+		HasComfortNoise: true,
+		rig:             r,
+		end:             hybrid.Config{FourWire: true, Codec: endB.Codec, TailMs: endB.TailMs, Seed: endB.Seed},
+		userCanceller:   scenario.B.Canceller,
+	}
+	if bench.userCanceller == nil {
 		bench.end.EchoControl = hybrid.Canceller
+		bench.HasNLP = scenario.B.NLP
+		bench.HasComfortNoise = scenario.B.NLP && scenario.B.ComfortNoise
 	}
-	if taps := end.EchoPath; len(taps) > 0 {
-		bench.Paths = [2]*EchoPath{{"b.echo_path", taps}, {"b.echo_path inverted", floats.ScaleTo(slices.Clone(taps), -1, taps)}}
-		return bench, nil
-	}
-	var errShort, errLoaded error
-	bench.Paths[0], errShort = hybridPath("a short loop", "0.5mm", 1)
-	bench.Paths[1], errLoaded = hybridPath("a loaded loop", "24awg H88", 5.5)
-	return bench, cmp.Or(errShort, errLoaded)
+	return bench, nil
 }
 
-// plainEnd has a balance network of 900 Ω, and a set of 600.
-func plainEnd(cable string, km float64) (c hybrid.Config, err error) {
-	var errs [3]error
-	c.Port, errs[0] = hybrid.ParseImpedance("900")
-	c.Set, errs[1] = hybrid.ParseImpedance("600")
-	c.Loop, errs[2] = hybrid.ParseLoop(cable, km)
-	c.Balance = c.Port
-	return c, cmp.Or(errs[:]...)
-}
-
-// sent returns what an end sends, for signals of one length.
-func sent(c hybrid.Config, received, spoken []float32) ([]float32, error) {
-	end, err := hybrid.NewEnd(c)
+// Run returns what a fresh canceller sends (Sout in G.168). It is as long as the far signal, in whole packets.
+func (b CancellerBench) Run(run CancellerRun) ([]float32, error) {
+	config := b.end
+	config.EchoPath = run.Path.taps
+	config.NoNLP = !run.NLP
+	config.NoComfortNoise = !run.ComfortNoise
+	end, err := hybrid.NewEnd(config)
 	if err != nil {
 		return nil, err
 	}
-	send := make([]float32, len(received))
-	end.Process(send, make([]float32, len(send)), received, spoken)
+	if b.userCanceller == nil {
+		return b.process(run, end, config, nil)
+	}
+
+	canceller, err := b.userCanceller.OpenCanceller()
+	if err != nil {
+		return nil, err
+	}
+	send, processErr := b.process(run, end, config, canceller)
+	closeErr := canceller.Close()
+	if processErr != nil {
+		return nil, processErr
+	}
+	return send, closeErr
+}
+
+// process passes a run's signals through an end, which was built from config, and then through the user's canceller
+// unless that is nil. It returns what is sent.
+func (b CancellerBench) process(
+	run CancellerRun, end *hybrid.End, config hybrid.Config, canceller longlines.Canceller,
+) ([]float32, error) {
+	send := make([]float32, wholePackets(len(run.Far)))
+	near := slices.Concat(run.Near, make([]float32, len(send))) // silent after its end
+	changeFrame := wholePackets(Frames(run.ChangeS))
+
+	var received, earpiece [packetFrames]float32
+	for start := 0; start < len(send); start += packetFrames {
+		if run.ChangeS > 0 && start == changeFrame {
+			config.EchoPath = run.NextPath.impulseResponse()
+			if err := end.Change(config); err != nil {
+				return nil, err
+			}
+		}
+		if err := b.rig.ctx.Err(); err != nil {
+			return nil, err
+		}
+
+		packet := send[start : start+packetFrames]
+		copy(received[:], run.Far[start:]) // so that the user's canceller cannot alter the far signal
+		end.Process(packet, earpiece[:], received[:], near[start:start+packetFrames])
+		if canceller == nil {
+			continue
+		}
+		if err := canceller.Cancel(packet, received[:]); err != nil {
+			return nil, err
+		}
+	}
+	b.rig.reportProgress(len(send))
+
+	sentDBm0 := float64(level.Voice.Measure(send))
+	if math.IsNaN(sentDBm0) || math.IsInf(sentDBm0, 1) {
+		return nil, errors.New("the canceller has answered with a sample that is not a finite number")
+	}
 	return send, nil
 }
 
-// hybridPath returns 16 ms of a hybrid's echo in the voice band, with a loss of 6 dB for the
-// composite source signal.
-func hybridPath(name, cable string, km float64) (*EchoPath, error) {
-	const lengthS, lossDB, edgeHz = 0.016, 6, 3400
-	c, errEnd := plainEnd(cable, km)
-	band, errBand := dsp.Elliptic(6, edgeHz/float64(channel.RateHz), 0.2, 40)
-	if err := cmp.Or(errEnd, errBand); err != nil {
-		return nil, err
-	}
-	const points = 2048
-	spectrum := make([]complex128, points/2+1)
-	for k := 1; k < len(spectrum); k++ {
-		f := float64(k) / points
-		spectrum[k] = c.Paths(f*channel.RateHz).Echo * band.Response(f) * cmplx.Rect(1, -2*math.Pi*f*float64(Frames(0.001)))
-	}
-	path := &EchoPath{name, fourier.NewFFT(points).Sequence(nil, spectrum)[:Frames(lengthS)]}
-	floats.Scale(1.0/points, path.taps)
-	css := testsignals.Record(testsignals.CompositeSource(0, 1), 0.7)
-	echo, err := sent(hybrid.Config{FourWire: true, EchoPath: path.taps}, css, make([]float32, len(css)))
-	floats.Scale(level.Gain(-lossDB-float64(level.Voice.Measure(echo))), path.taps)
-	return path, err
-}
-
-// HothNoise returns that of a room, as a telephone sends it.
-func HothNoise(l level.DBm0, seconds float64) ([]float32, error) {
-	c, err := plainEnd("0.5mm", 0)
-	if err != nil {
-		return nil, err
-	}
-	c.RoomNoiseDBA = 50
-	silence := make([]float32, Frames(seconds))
-	noise, err := sent(c, silence, silence)
-	gain := float32(level.Gain(float64(l - level.Voice.Measure(noise))))
-	for i := range noise {
-		noise[i] *= gain
-	}
-	return noise, err
-}
-
-// Run returns what the canceller sends.
-func (b CancellerBench) Run(r CancellerRun) (send []float32, err error) {
-	c := b.end
-	c.EchoPath, c.NoNLP, c.NoComfortNoise = r.Path.taps, !r.NLP, !r.ComfortNoise
-	end, err := hybrid.NewEnd(c)
-	if err != nil {
-		return nil, err
-	}
-	cancel := func(_, _ []float32) error { return nil }
-	if b.own != nil {
-		own, errOpen := b.own.OpenCanceller()
-		if errOpen != nil {
-			return nil, errOpen
-		}
-		defer func() { err = cmp.Or(err, own.Close()) }()
-		cancel = own.Cancel
-	}
-	const n = longlines.CancellerBlock
-	send = make([]float32, len(r.Far)/n*n)
-	var heard, received [n]float32
-	near := slices.Concat(r.Near, send)
-	for at := 0; at < len(send) && err == nil; at += n {
-		if r.ChangeS > 0 && at == Frames(r.ChangeS)/n*n {
-			c.EchoPath = cmp.Or(r.Then, &EchoPath{}).taps
-			err = end.Change(c)
-		}
-		block := send[at:][:n]
-		copy(received[:], r.Far[at:])
-		end.Process(block, heard[:], received[:], near[at:][:n])
-		err = cmp.Or(err, b.rig.ctx.Err(), cancel(block, received[:]))
-	}
-	if power := float64(level.Voice.Measure(send)); err == nil && (math.IsNaN(power) || math.IsInf(power, 1)) {
-		err = errors.New("the canceller has answered with a sample that is not a finite number")
-	}
-	if b.rig.Progress != nil {
-		b.rig.Progress(float64(len(send)) / float64(Frames(1)))
-	}
-	return send, err
-}
+// wholePackets rounds a number of frames down to a multiple of the packet's length.
+func wholePackets(frames int) int { return frames / packetFrames * packetFrames }

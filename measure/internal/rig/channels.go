@@ -9,113 +9,155 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 )
 
-// ChannelsInGroup is the size of a standard group.
+// ChannelsInGroup is the size of a standard group (G.232).
 const ChannelsInGroup = 12
 
-// CentreHz returns the middle of a channel's slot on the line.
-func (b Rig) CentreHz(c group.Channel) float64 { return OnLine(c, b.SentPlan().SpacingHz()/2) }
-
-// OnLine returns where a voice frequency lands.
-func OnLine(c group.Channel, voiceHz float64) float64 {
-	return c.CarrierHz + float64(c.Sideband)*voiceHz
+// LineHz returns the frequency on the line to which a channel translates a voice frequency.
+func LineHz(ch group.Channel, voiceHz float64) float64 {
+	return ch.CarrierHz + float64(ch.Sideband)*voiceHz
 }
 
-// GroupOf returns the channels of the group that holds one.
-func (b Rig) GroupOf(number int) []int {
-	path := b.All[number-1].Path
-	prefix := path[:strings.LastIndex(path, ".")+1]
+// CentreHz returns the middle of a channel's slot on the line.
+func (r Rig) CentreHz(ch group.Channel) float64 {
+	return LineHz(ch, r.SentPlan().SpacingHz()/2)
+}
+
+// Channel returns the channel that has a number, counted from 1.
+func (r Rig) Channel(number int) group.Channel { return r.RouteChannels[number-1] }
+
+// GroupOf returns the numbers of all the channels in the same group as the given one, itself included.
+func (r Rig) GroupOf(number int) []int {
+	// A path such as "9.1.7" ends in the channel's position, and the rest names its group.
+	path := r.Channel(number).Path
+	groupPrefix := path[:strings.LastIndex(path, ".")+1]
+
 	var members []int
-	for _, c := range b.All {
-		if strings.HasPrefix(c.Path, prefix) {
-			members = append(members, c.Number)
+	for _, ch := range r.RouteChannels {
+		if strings.HasPrefix(ch.Path, groupPrefix) {
+			members = append(members, ch.Number)
 		}
 	}
 	return members
 }
 
-// Rising returns the channels from the bottom of the line to its top.
-func (b Rig) Rising() []group.Channel {
-	return slices.SortedFunc(slices.Values(b.All), func(x, y group.Channel) int { return cmp.Compare(b.CentreHz(x), b.CentreHz(y)) })
+// ChannelsByFrequency returns the route's channels from the bottom of the line to its top.
+func (r Rig) ChannelsByFrequency() []group.Channel {
+	return slices.SortedFunc(slices.Values(r.RouteChannels), func(x, y group.Channel) int {
+		return cmp.Compare(r.CentreHz(x), r.CentreHz(y))
+	})
 }
 
-// Choose returns the channels that the options name, each once.
-func (b Rig) Choose() ([]int, error) {
-	if len(b.Channels) == 0 {
-		return []int{b.Circuit}, nil
+// BottomChannel returns the channel that is lowest on the line.
+func (r Rig) BottomChannel() group.Channel { return r.ChannelsByFrequency()[0] }
+
+// TopChannel returns the channel that is highest on the line.
+func (r Rig) TopChannel() group.Channel { return r.ChannelsByFrequency()[len(r.RouteChannels)-1] }
+
+// SelectedChannels returns the numbers of the channels that the options name, each once, in the order of their first
+// mention. If the options name none, it returns the circuit's.
+func (r Rig) SelectedChannels() ([]int, error) {
+	if len(r.Channels) == 0 {
+		return []int{r.CircuitChannel}, nil
 	}
+
 	var numbers []int
-	taken := make([]bool, len(b.All)+1)
-	seen := map[string]bool{}
-	for _, name := range b.Channels {
-		if name = strings.ToLower(strings.TrimSpace(name)); seen[name] {
+	selected := make([]bool, len(r.RouteChannels)+1)
+	resolved := map[string]bool{} // so that a long list of repeats costs little
+	for _, name := range r.Channels {
+		name = strings.ToLower(strings.TrimSpace(name))
+		if resolved[name] {
 			continue
 		}
-		seen[name] = true
-		first, last, err := b.find(name)
+		resolved[name] = true
+
+		first, last, err := r.resolveName(name)
 		if err != nil {
 			return nil, err
 		}
-		for n := first; n <= last; n++ {
-			if !taken[n] {
-				numbers, taken[n] = append(numbers, n), true
+		for number := first; number <= last; number++ {
+			if !selected[number] {
+				selected[number] = true
+				numbers = append(numbers, number)
 			}
 		}
 	}
 	return numbers, nil
 }
 
-func (b Rig) find(name string) (first, last int, err error) {
-	if name == "all" {
-		return 1, len(b.All), nil
+// resolveName returns the first and last of the channel numbers that a name stands for. A name is a number, a path,
+// a range of either, or one of the words all, bottom, middle and top.
+func (r Rig) resolveName(name string) (first, last int, err error) {
+	var ch group.Channel
+	switch name {
+	case "all":
+		return 1, len(r.RouteChannels), nil
+	case "bottom":
+		ch = r.BottomChannel()
+	case "middle":
+		ch = r.ChannelsByFrequency()[(len(r.RouteChannels)-1)/2]
+	case "top":
+		ch = r.TopChannel()
+	default:
+		return r.resolveRange(name)
 	}
-	if i := slices.Index([]string{"bottom", "middle", "top"}, name); i >= 0 {
-		n := b.Rising()[i*(len(b.All)-1)/2].Number
-		return n, n, nil
+	return ch.Number, ch.Number, nil
+}
+
+// resolveRange returns the lowest and highest channel numbers of a range such as "1-12" or "9.1.12-9.1.1". A single
+// number or path is a range of one.
+func (r Rig) resolveRange(text string) (first, last int, err error) {
+	from, to, isRange := strings.Cut(text, "-")
+	if !isRange || from == "" { // with nothing before it, the dash is a minus sign
+		from, to = text, text
 	}
-	from, to, isRange := strings.Cut(name, "-")
-	if !isRange || from == "" {
-		from, to = name, name
+
+	var ends []int
+	for _, name := range []string{from, to} {
+		ch, err := r.SentPlan().Find(name)
+		if err != nil {
+			return 0, 0, fmt.Errorf("%w; there are also ranges such as 1-12, and bottom, middle, top and all", err)
+		}
+		ends = append(ends, ch.Number)
 	}
-	low, errLow := b.SentPlan().Find(from)
-	high, errHigh := b.SentPlan().Find(to)
-	if err := cmp.Or(errLow, errHigh); err != nil {
-		return 0, 0, fmt.Errorf("%w; there are also ranges such as 1-12, and bottom, middle, top and all", err)
-	}
-	first, last = min(low.Number, high.Number), max(low.Number, high.Number)
-	if last > len(b.All) {
-		return 0, 0, fmt.Errorf("channel %d does not cross the whole route: use 1 to %d", last, len(b.All))
+
+	first, last = slices.Min(ends), slices.Max(ends)
+	if last > len(r.RouteChannels) {
+		return 0, 0, fmt.Errorf("channel %d does not cross the whole route: use 1 to %d", last, len(r.RouteChannels))
 	}
 	return first, last, nil
 }
 
-// Shares of a system's channels that one run may take from the traffic, or fill with loud signals.
+// The shares of a system's channels that may be measured in one run of the simulator. They are design values, small
+// enough that the test does not change the load on the line.
 const (
+	// QuietShare is for channels that are silent or nearly so, and are only taken from the traffic.
 	QuietShare = 1.0 / 16
-	LoudShare  = 1.0 / 240
+	// LoudShare is for channels that are filled with loud signals.
+	LoudShare = 1.0 / 240
+	// OneAtATime gives every channel a run of its own.
 	OneAtATime = 0
 )
 
-// InTurns measures the chosen channels, a share of the system at a time, and returns the
-// results in the order of the channels. Neighbours go in different turns where they can.
-func InTurns[T any](b Rig, share float64, measure func(turn []int) ([]T, error)) ([]T, error) {
-	const mostTalkers, fewWithoutHarm = 480, 3
-	const mostRecordedS = 4000 // in all the channels of a run: 128 MB
-	numbers, err := b.Choose()
+// InRuns divides the selected channels among as few runs as the share allows, and calls measure for each run. That
+// must return one result for each channel that it is given. InRuns returns them all in the order of the selection.
+//
+// The channels are interleaved, so that neighbours are in different runs where they can be.
+func InRuns[T any](r Rig, share float64, measure func(numbers []int) ([]T, error)) ([]T, error) {
+	selected, err := r.SelectedChannels()
 	if err != nil {
 		return nil, err
 	}
-	size := min(max(int(share*float64(len(b.All))), min(fewWithoutHarm, len(b.All)/ChannelsInGroup)), mostTalkers, int(mostRecordedS/(2*max(b.Seconds, 1))))
-	if share == OneAtATime || size == 0 {
-		size = 1
-	}
-	runs := (len(numbers) + size - 1) / size
-	results := make([]T, len(numbers))
+	perRun := r.channelsPerRun(share)
+	runs := (len(selected) + perRun - 1) / perRun
+
+	results := make([]T, len(selected))
 	for run := range runs {
-		var turn []int
-		for i := run; i < len(numbers); i += runs {
-			turn = append(turn, numbers[i])
+		var numbers []int
+		for i := run; i < len(selected); i += runs {
+			numbers = append(numbers, selected[i])
 		}
-		measured, err := measure(turn)
+
+		measured, err := measure(numbers)
 		if err != nil {
 			return nil, err
 		}
@@ -126,14 +168,50 @@ func InTurns[T any](b Rig, share float64, measure func(turn []int) ([]T, error))
 	return results, nil
 }
 
-// EachChannel sends a signal into each chosen channel, and reads what arrives of it.
-func EachChannel[T any](b Rig, share float64, signal []float32, read func(group.Channel, []float32) (T, error)) ([]T, error) {
-	return InTurns(b, share, func(turn []int) ([]T, error) {
-		heard, err := b.Carry(len(signal), FeedAll(turn, signal), turn)
-		results := make([]T, len(turn))
-		for i := 0; i < len(turn) && err == nil; i++ {
-			results[i], err = read(b.All[turn[i]-1], heard[i])
+// channelsPerRun returns how many channels one run may measure, given the share of the system that they may be.
+func (r Rig) channelsPerRun(share float64) int {
+	const (
+		// harmlessChannels may be measured together whatever the share, if the system has as many groups.
+		harmlessChannels = 3
+		// maxTalkers stays within the 500 talkers that a scenario may have.
+		maxTalkers = 480
+		// maxRecordedS bounds the recordings of all the channels of a run together, to 128 MB.
+		maxRecordedS = 4000
+		// readingsPerChannel is the most that any measurement records in one run.
+		readingsPerChannel = 2
+	)
+	if share == OneAtATime {
+		return 1
+	}
+
+	total := len(r.RouteChannels)
+	byShare := int(share * float64(total))
+	harmless := min(harmlessChannels, total/ChannelsInGroup)
+	byMemory := int(maxRecordedS / (readingsPerChannel * max(r.Seconds, 1)))
+
+	wanted := max(byShare, harmless, 1)
+	allowed := max(min(maxTalkers, byMemory), 1)
+	return min(wanted, allowed)
+}
+
+// EachChannel sends a signal into each selected channel, a share of the system at a time, and calls read with what
+// arrives in that channel. It returns the results in the order of the selection.
+func EachChannel[T any](
+	r Rig, share float64, signal []float32, read func(ch group.Channel, received []float32) (T, error),
+) ([]T, error) {
+	return InRuns(r, share, func(numbers []int) ([]T, error) {
+		received, err := r.Transmit(len(signal), SameInput(numbers, signal), numbers)
+		if err != nil {
+			return nil, err
 		}
-		return results, err
+
+		results := make([]T, len(numbers))
+		for i, number := range numbers {
+			results[i], err = read(r.Channel(number), received[i])
+			if err != nil {
+				return nil, err
+			}
+		}
+		return results, nil
 	})
 }

@@ -4,7 +4,6 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"debug/elf"
 	"encoding/binary"
 	"fmt"
@@ -81,13 +80,19 @@ func (b build) twinBlocks(t *testing.T, isa, line string, limit int) (blocks int
 	cmd := exec.CommandContext(t.Context(), b.command[0], args...)
 	cmd.Dir, cmd.Env = b.dir, append(cmd.Environ(), "LONGLINES_ISA="+isa)
 	log, err := cmd.StderrPipe()
-	if err = cmp.Or(err, cmd.Start()); err != nil {
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
 	for lines := bufio.NewScanner(log); lines.Scan(); {
 		if !strings.Contains(lines.Text(), "/kernel.") {
 			t.Log(lines.Text())
-		} else if blocks++; blocks == limit {
+			continue
+		}
+		blocks++
+		if blocks == limit {
 			_ = cmd.Process.Kill()
 			break
 		}
@@ -110,7 +115,8 @@ func TestArm64UnderEmulation(t *testing.T) {
 		// One kernel left to its twin would take millions.
 		const limit = 50_000
 		blocks := arm.twinBlocks(t, "", call+"a", limit)
-		if t.Logf("%d blocks of code ran in twins", blocks); blocks == limit {
+		t.Logf("%d blocks of code ran in twins", blocks)
+		if blocks == limit {
 			t.FailNow()
 		}
 		if arm.twinBlocks(t, "go", call+"g", limit) < limit {
@@ -122,7 +128,8 @@ func TestArm64UnderEmulation(t *testing.T) {
 			signal, difference = signal+math.Pow(float64(want), 2), difference+math.Pow(float64(got[i]-want), 2)
 		}
 		db := 10 * math.Log10(difference/signal)
-		if t.Logf("they differ by %.0f dB", db); !(db < -90) {
+		t.Logf("they differ by %.0f dB", db)
+		if !(db < -90) {
 			t.Fail()
 		}
 	})

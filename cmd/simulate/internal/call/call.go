@@ -1,12 +1,16 @@
-// Package call runs a scenario from recordings to recordings: it feeds the simulator, knows
-// when the last echo has gone, and can take what each party hears apart.
+// Package call runs a scenario from recordings to recordings.
+//
+// A [Call] feeds the simulator with what the two parties say, a chunk at a time, and writes what
+// they hear. Unless it is given a length, it runs until every recording has ended and the echoes
+// have died away. It can also write the stems, which are what each party hears separated into
+// speech, echo, crosstalk and noise.
+//
+// These signals are at the level of the line, which is too quiet for a loudspeaker. So each also
+// gets a listening copy, amplified by one gain that is common to them all.
 package call
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"io"
 	"math"
 	"time"
 
@@ -15,8 +19,11 @@ import (
 	"github.com/longlines-fdm/longlines/measure"
 )
 
-// chunkFrames is how often the call reports progress and looks for an interruption.
+// chunkFrames, 32 ms, is how often the call reports progress and looks for an interruption.
 const chunkFrames = 256
+
+// MaxAlarms is how many alarms a Result keeps, so that memory does not grow with the run.
+const MaxAlarms = 10000
 
 // A Config describes a call.
 type Config struct {
@@ -34,13 +41,11 @@ type Config struct {
 	OnVoices func(heardA, heardB, spokenA, spokenB []float32)
 	// OnStems is the same for the stems, if there are any.
 	OnStems func(atA, atB measure.Heard)
-	// OpenCopy opens the listening copy of "a", "b" or a stem, in the folder CopyDir.
+	// OpenCopy opens the listening copy of "a", "b" or a stem.
 	OpenCopy func(name string) (longlines.Sink, error)
-	CopyDir  string
+	// CopyDir is the folder of the listening copies. The call keeps a temporary file there.
+	CopyDir string
 }
-
-// MaxAlarms is how many alarms a Result keeps, so that memory does not grow with the run.
-const MaxAlarms = 10000
 
 // A Result is what a call found, as far as it ran.
 type Result struct {
@@ -51,21 +56,26 @@ type Result struct {
 	// Realtime is simulated time over elapsed time. Set-up is not counted.
 	Realtime float64           `json:"realtime"`
 	Alarms   []longlines.Alarm `json:"alarms"`
-	// ListenGainDB is that of the listening copies.
+	// ListenGainDB is the gain of the listening copies.
 	ListenGainDB float64 `json:"listen_gain_db"`
 }
 
 // A Call is ready to run, once. It must be closed.
 type Call struct {
-	sim           *longlines.Simulator
-	stems         *measure.Stems   // nil unless wanted
-	sinks         []longlines.Sink // what A and B hear, and then the stems
-	copies        *copies          // of the same
-	voices        [2]*input
-	inputs        []*input // the voices and the talkers
-	spoken, heard [2][chunkFrames]float32
-	frames        int64
-	alarms        []longlines.Alarm
+	simulator *longlines.Simulator
+	stems     *measure.Stems // nil unless wanted
+	frames    int64          // the length of the run, or 0 to wait for the echoes
+
+	voices [2]*input // of A and B
+	inputs []*input  // the voices, and the talkers on other channels
+
+	sinks  []longlines.Sink // in the order of signalNames
+	copies *listeningCopies // of the same signals
+	alarms []longlines.Alarm
+
+	// The present chunk, at A and at B.
+	spoken [2][chunkFrames]float32
+	heard  [2][chunkFrames]float32
 
 	onVoices func(heardA, heardB, spokenA, spokenB []float32)
 	onStems  func(atA, atB measure.Heard)
@@ -73,33 +83,23 @@ type Call struct {
 
 // New builds the plant and opens every output.
 func New(ctx context.Context, config Config) (*Call, error) {
-	c := &Call{frames: config.Frames, alarms: []longlines.Alarm{}, onVoices: config.OnVoices, onStems: config.OnStems}
-	for i, voice := range config.Voices {
-		c.voices[i] = c.follow(voice)
+	c := &Call{
+		frames:   config.Frames,
+		alarms:   []longlines.Alarm{}, // so that JSON shows an empty list, and not null
+		onVoices: config.OnVoices,
+		onStems:  config.OnStems,
 	}
-	var err error
-	if c.sim, err = longlines.NewContext(ctx, config.Scenario, c.intercept(config.Options)); err != nil {
+	for party, voice := range config.Voices {
+		c.voices[party] = c.addInput(voice)
+	}
+
+	simulator, err := longlines.NewContext(ctx, config.Scenario, c.intercept(config.Options))
+	if err != nil {
 		return nil, err
 	}
-	names := []string{"a", "b"}
-	if config.Stems {
-		names = append(names, "a.speech", "a.echo", "a.crosstalk", "a.noise", "b.speech", "b.echo", "b.crosstalk", "b.noise")
-	}
-	c.sinks = make([]longlines.Sink, len(names))
-	for i := 0; i < len(names) && err == nil; i++ {
-		c.sinks[i], err = config.Options.OpenTap(names[i], channel.RateHz)
-	}
-	copySinks := make([]longlines.Sink, len(names))
-	for i := 0; i < len(names) && err == nil; i++ {
-		copySinks[i], err = config.OpenCopy(names[i])
-	}
-	if err == nil {
-		c.copies, err = newCopies(config.CopyDir, copySinks)
-	}
-	if err == nil && config.Stems {
-		c.stems, err = measure.NewStems(ctx, config.Scenario, config.Options)
-	}
-	if err != nil {
+	c.simulator = simulator
+
+	if err := c.openOutputs(ctx, config); err != nil {
 		c.Close()
 		return nil, err
 	}
@@ -108,8 +108,8 @@ func New(ctx context.Context, config Config) (*Call, error) {
 
 // intercept returns options through which the call learns of alarms, and of the end of each talker.
 func (c *Call) intercept(options longlines.Options) longlines.Options {
-	watched := options
-	watched.OnAlarm = func(alarm longlines.Alarm) {
+	intercepted := options
+	intercepted.OnAlarm = func(alarm longlines.Alarm) {
 		if len(c.alarms) < MaxAlarms {
 			c.alarms = append(c.alarms, alarm)
 		}
@@ -118,116 +118,204 @@ func (c *Call) intercept(options longlines.Options) longlines.Options {
 		}
 	}
 	if options.OpenTalker != nil {
-		watched.OpenTalker = func(t longlines.Talker) (longlines.Source, error) {
-			source, err := options.OpenTalker(t)
-			return c.follow(source), err
+		intercepted.OpenTalker = func(talker longlines.Talker) (longlines.Source, error) {
+			source, err := options.OpenTalker(talker)
+			if err != nil {
+				return nil, err
+			}
+			return c.addInput(source), nil
 		}
 	}
-	return watched
+	return intercepted
 }
 
-func (c *Call) follow(source longlines.Source) *input {
-	c.inputs = append(c.inputs, &input{source})
-	return c.inputs[len(c.inputs)-1]
+// addInput adds a recording to those whose end the call waits for.
+func (c *Call) addInput(source longlines.Source) *input {
+	in := &input{source: source}
+	c.inputs = append(c.inputs, in)
+	return in
+}
+
+// signalNames returns the names of the signals that a call writes, in the order in which
+// processChunk lists them.
+func signalNames(withStems bool) []string {
+	names := []string{"a", "b"}
+	if withStems {
+		names = append(names, "a.speech", "a.echo", "a.crosstalk", "a.noise")
+		names = append(names, "b.speech", "b.echo", "b.crosstalk", "b.noise")
+	}
+	return names
+}
+
+// openOutputs opens a sink and a listening copy for each signal, and starts the further
+// simulators that the stems need.
+func (c *Call) openOutputs(ctx context.Context, config Config) error {
+	names := signalNames(config.Stems)
+	for _, name := range names {
+		sink, err := config.Options.OpenTap(name, channel.RateHz)
+		if err != nil {
+			return err
+		}
+		c.sinks = append(c.sinks, sink)
+	}
+
+	var copySinks []longlines.Sink
+	for _, name := range names {
+		sink, err := config.OpenCopy(name)
+		if err != nil {
+			return err
+		}
+		copySinks = append(copySinks, sink)
+	}
+	copies, err := newListeningCopies(config.CopyDir, copySinks)
+	if err != nil {
+		return err
+	}
+	c.copies = copies
+
+	if !config.Stems {
+		return nil
+	}
+	c.stems, err = measure.NewStems(ctx, config.Scenario, config.Options)
+	return err
 }
 
 // Run holds the call, and tells progress of the frames as they are done. If the context
 // ends, it stops early without an error, and the outputs all hold the same length of time.
 func (c *Call) Run(ctx context.Context, progress func(frames int)) (Result, error) {
 	began := time.Now()
-	echoes := newTail(c.sim.OneWayMs())
-	wanted := cmp.Or(c.frames, math.MaxInt64)
+	frames, err := c.processAll(ctx, progress)
+	if err != nil {
+		return Result{}, err
+	}
+
+	gainDB, err := c.copies.finish(frames)
+	if err != nil {
+		c.Close()
+		return Result{}, err
+	}
+	// Closing delivers the last of the taps and alarms.
+	if err := c.Close(); err != nil {
+		return Result{}, err
+	}
+
+	seconds := float64(frames) / channel.RateHz
+	elapsed := max(time.Since(began), time.Microsecond) // a coarse clock may not have moved
+	circuit := c.simulator.Channel()
+	return Result{
+		Channel:      circuit.Number,
+		Path:         circuit.Path,
+		Seconds:      seconds,
+		OneWayMs:     c.simulator.OneWayMs(),
+		Realtime:     seconds / elapsed.Seconds(),
+		Alarms:       c.alarms,
+		ListenGainDB: gainDB,
+	}, nil
+}
+
+// processAll simulates chunks until the call has its given length or, if it has none, until the
+// recordings and their echoes have ended. It returns the number of frames simulated.
+func (c *Call) processAll(ctx context.Context, progress func(frames int)) (int64, error) {
+	openEnded := c.frames == 0
+	wanted := c.frames
+	if openEnded {
+		wanted = math.MaxInt64
+	}
+	tail := newEchoTail(c.simulator.OneWayMs())
+
 	var done int64
 	for done < wanted && ctx.Err() == nil {
-		n, inputEnded := int(min(chunkFrames, wanted-done)), c.inputEnded()
-		if err := c.step(n); err != nil {
-			return Result{}, err
+		frames := int(min(chunkFrames, wanted-done))
+		// This is asked before the chunk, so that the tail sees only chunks with no input in them.
+		inTail := openEnded && c.inputsEnded()
+		if err := c.processChunk(frames); err != nil {
+			return 0, err
 		}
-		done += int64(n)
-		progress(n)
-		if c.frames == 0 && inputEnded && echoes.over([2][]float32{c.heard[0][:n], c.heard[1][:n]}) {
+		done += int64(frames)
+		progress(frames)
+
+		if inTail && tail.hasDecayed(c.heard[0][:frames], c.heard[1][:frames]) {
 			break
 		}
 	}
-	gainDB, err := c.copies.finish(done)
-	err = cmp.Or(err, c.Close()) // which delivers the last of the taps and alarms
-	seconds, circuit := float64(done)/channel.RateHz, c.sim.Channel()
-	return Result{
-		Channel: circuit.Number, Path: circuit.Path, Seconds: seconds, OneWayMs: c.sim.OneWayMs(),
-		Realtime: seconds / max(time.Since(began), time.Microsecond).Seconds(), Alarms: c.alarms, ListenGainDB: gainDB,
-	}, err
+	return done, nil
 }
 
-func (c *Call) step(n int) error {
-	a, b, heardA, heardB := c.spoken[0][:n], c.spoken[1][:n], c.heard[0][:n], c.heard[1][:n]
-	if err := cmp.Or(c.voices[0].fill(a), c.voices[1].fill(b), c.sim.Process(heardA, heardB, a, b)); err != nil {
+// processChunk simulates the next frames, at most chunkFrames, and writes every signal.
+func (c *Call) processChunk(frames int) error {
+	spokenA, spokenB := c.spoken[0][:frames], c.spoken[1][:frames]
+	if err := c.voices[0].fill(spokenA); err != nil {
+		return err
+	}
+	if err := c.voices[1].fill(spokenB); err != nil {
+		return err
+	}
+
+	heardA, heardB := c.heard[0][:frames], c.heard[1][:frames]
+	if err := c.simulator.Process(heardA, heardB, spokenA, spokenB); err != nil {
 		return err
 	}
 	if c.onVoices != nil {
-		c.onVoices(heardA, heardB, a, b)
+		c.onVoices(heardA, heardB, spokenA, spokenB)
 	}
-	var atA, atB measure.Heard
-	var err error
-	if c.stems != nil {
-		if atA, atB, err = c.stems.Process(a, b); err == nil && c.onStems != nil {
-			c.onStems(atA, atB)
-		}
-	}
-	signals := [...][]float32{heardA, heardB, atA.Speech, atA.Echo, atA.Crosstalk, atA.Noise, atB.Speech, atB.Echo, atB.Crosstalk, atB.Noise}
-	for i := 0; i < len(c.sinks) && err == nil; i++ {
-		err = c.sinks[i].Write(signals[i])
-	}
+
+	atA, atB, err := c.processStems(spokenA, spokenB)
 	if err != nil {
 		return err
+	}
+
+	signals := [...][]float32{
+		heardA, heardB,
+		atA.Speech, atA.Echo, atA.Crosstalk, atA.Noise,
+		atB.Speech, atB.Echo, atB.Crosstalk, atB.Noise,
+	}
+	for i, sink := range c.sinks {
+		if err := sink.Write(signals[i]); err != nil {
+			return err
+		}
 	}
 	return c.copies.write(signals[:len(c.sinks)])
 }
 
-func (c *Call) inputEnded() bool {
+// processStems returns the stems at A and B for a chunk of speech. They are empty if the call has none.
+func (c *Call) processStems(spokenA, spokenB []float32) (atA, atB measure.Heard, err error) {
+	if c.stems == nil {
+		return atA, atB, nil
+	}
+	atA, atB, err = c.stems.Process(spokenA, spokenB)
+	if err != nil {
+		return atA, atB, err
+	}
+	if c.onStems != nil {
+		c.onStems(atA, atB)
+	}
+	return atA, atB, nil
+}
+
+// inputsEnded reports whether every voice and every talker has come to the end of its recording.
+func (c *Call) inputsEnded() bool {
 	for _, in := range c.inputs {
-		if in.source != nil {
+		if !in.ended() {
 			return false
 		}
 	}
 	return true
 }
 
-// Close ends the simulators. Closing again does nothing.
+// Close removes the temporary file and ends the simulators. Closing again does nothing.
 func (c *Call) Close() error {
 	if c.copies != nil {
-		c.copies.remove()
+		c.copies.removeSpool()
 		c.copies = nil
 	}
-	err := c.sim.Close()
-	if c.stems != nil {
-		err = cmp.Or(err, c.stems.Close())
-	}
-	return err
-}
 
-// An input is a recording that is forgotten when it ends. The zero value is silent.
-type input struct{ source longlines.Source }
-
-func (in *input) Read(dst []float32) (int, error) {
-	if in.source == nil {
-		return 0, io.EOF
+	simulatorErr := c.simulator.Close()
+	if c.stems == nil {
+		return simulatorErr
 	}
-	n, err := in.source.Read(dst)
-	if errors.Is(err, io.EOF) {
-		in.source = nil
+	stemsErr := c.stems.Close()
+	if simulatorErr != nil {
+		return simulatorErr // The stems run the same scenario, so theirs would add nothing.
 	}
-	return n, err
-}
-
-// fill reads all of dst, with silence after the end.
-func (in *input) fill(dst []float32) error {
-	for len(dst) > 0 && in.source != nil {
-		n, err := in.Read(dst)
-		if err != nil && !errors.Is(err, io.EOF) {
-			return err
-		}
-		dst = dst[n:]
-	}
-	clear(dst)
-	return nil
+	return stemsErr
 }

@@ -2,7 +2,6 @@ package call
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -16,56 +15,68 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// copies are the listening copies. Their gain is known only at the end of the call, so until
-// then the samples wait in a temporary file, a chunk of each signal in turn.
-type copies struct {
-	dir      string
-	sinks    []longlines.Sink
-	file     *os.File
-	waiting  *bufio.Writer
-	raw      [chunkFrames * sampleBytes]byte
-	loudness []Loudness
-}
-
+// sampleBytes is the size of a sample in the spool file, where it is a float32.
 const sampleBytes = 4
 
-func newCopies(dir string, sinks []longlines.Sink) (*copies, error) {
-	c := &copies{dir: dir, sinks: sinks, loudness: make([]Loudness, len(sinks))}
-	var err error
-	if c.file, err = os.CreateTemp(dir, atomicfile.Pattern); err != nil {
-		return nil, c.named(err)
+// listeningCopies are the call's signals, amplified for a loudspeaker by one common gain.
+//
+// That gain is known only at the end of the call, so they are made in two passes. The first
+// measures the signals and spools them to a temporary file, a chunk of each signal in turn, so
+// that memory does not grow with the call. The second reads them back and applies the gain.
+type listeningCopies struct {
+	dir      string
+	sinks    []longlines.Sink // one for each signal
+	loudness []Loudness       // likewise
+
+	spool       *os.File
+	spoolWriter *bufio.Writer
+	encoded     [chunkFrames * sampleBytes]byte // one chunk of one signal
+}
+
+// newListeningCopies starts a copy for each sink, with the spool file in dir.
+func newListeningCopies(dir string, sinks []longlines.Sink) (*listeningCopies, error) {
+	c := &listeningCopies{dir: dir, sinks: sinks, loudness: make([]Loudness, len(sinks))}
+	spool, err := os.CreateTemp(dir, atomicfile.Pattern)
+	if err != nil {
+		return nil, c.spoolError(err)
 	}
-	c.waiting = bufio.NewWriter(c.file)
+	c.spool = spool
+	c.spoolWriter = bufio.NewWriter(spool)
 	return c, nil
 }
 
-// write takes a chunk of each signal. Only the last of a call may be short.
-func (c *copies) write(signals [][]float32) error {
+// write measures and spools a chunk of each signal. Only the last chunk of a call may be short.
+func (c *listeningCopies) write(signals [][]float32) error {
 	for i, samples := range signals {
 		c.loudness[i].Write(samples)
-		raw, _ := audio.F32LE.Encode(c.raw[:0], samples)
-		if _, err := c.waiting.Write(raw); err != nil {
-			return c.named(err)
+		encoded, _ := audio.F32LE.Encode(c.encoded[:0], samples) // floats are never clipped
+		if _, err := c.spoolWriter.Write(encoded); err != nil {
+			return c.spoolError(err)
 		}
 	}
 	return nil
 }
 
-// finish delivers the copies of a call of so many frames, and returns their gain.
-func (c *copies) finish(frames int64) (gainDB float64, err error) {
-	if err := c.waiting.Flush(); err != nil {
-		return 0, c.named(err)
+// finish reads back a call of so many frames, and writes it amplified to the sinks. It returns the gain.
+func (c *listeningCopies) finish(frames int64) (gainDB float64, err error) {
+	if err := c.spoolWriter.Flush(); err != nil {
+		return 0, c.spoolError(err)
 	}
 	gainDB = ListeningGainDB(c.loudness...)
-	gain, waited := float32(level.Gain(gainDB)), bufio.NewReader(io.NewSectionReader(c.file, 0, math.MaxInt64))
-	for samples := make([]float32, chunkFrames); frames > 0; frames -= chunkFrames {
-		samples = samples[:min(frames, chunkFrames)]
+	gain := float32(level.Gain(gainDB))
+
+	fromStart := io.NewSectionReader(c.spool, 0, math.MaxInt64)
+	spooled := bufio.NewReader(fromStart)
+	buffer := make([]float32, chunkFrames)
+	for left := frames; left > 0; left -= chunkFrames {
+		encoded := c.encoded[:min(left, chunkFrames)*sampleBytes]
 		for _, sink := range c.sinks {
-			if _, err := io.ReadFull(waited, c.raw[:len(samples)*sampleBytes]); err != nil {
-				return 0, c.named(err)
+			if _, err := io.ReadFull(spooled, encoded); err != nil {
+				return 0, c.spoolError(err)
 			}
-			for i, x := range audio.F32LE.Decode(samples[:0], c.raw[:len(samples)*sampleBytes]) {
-				samples[i] = gain * x
+			samples := audio.F32LE.Decode(buffer[:0], encoded)
+			for i := range samples {
+				samples[i] *= gain
 			}
 			if err := sink.Write(samples); err != nil {
 				return 0, err
@@ -75,12 +86,17 @@ func (c *copies) finish(frames int64) (gainDB float64, err error) {
 	return gainDB, nil
 }
 
-// remove ends the temporary file. Nothing more can be done if that fails.
-func (c *copies) remove() { _ = cmp.Or(c.file.Close(), os.Remove(c.file.Name())) }
+// removeSpool deletes the temporary file. Nothing more can be done if that fails.
+func (c *listeningCopies) removeSpool() {
+	_ = c.spool.Close()
+	_ = os.Remove(c.spool.Name())
+}
 
-func (c *copies) named(err error) error {
+// spoolError rewords a failure of the spool file to name its folder, since the temporary name
+// would mean nothing to the user.
+func (c *listeningCopies) spoolError(err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err // The temporary name would mean nothing to the user.
+		err = pathErr.Err
 	}
 	return fmt.Errorf("cannot write the listening copies in %s: %w", c.dir, err)
 }

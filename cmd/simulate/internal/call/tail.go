@@ -7,38 +7,58 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
+// When the echoes have ended. These are design values.
 const (
-	// ringingMs allows for the filters and the subscribers' lines.
+	// ringingMs is added to the round trip, for the filters and the subscribers' lines.
 	ringingMs = 50
-	// leastFallDB in a round trip tells an echo from the noise, and from singing.
-	leastFallDB            = 1
-	inaudible   level.DBm0 = -90
+	// minDecayDB in a round trip tells an echo from the noise, and from singing.
+	minDecayDB = 1
+	// inaudibleLevel ends the call even if the level is still falling.
+	inaudibleLevel level.DBm0 = -90
 )
 
-// A tail listens after the input has ended. It cuts time into round trips, each of which
-// holds one repeat of every echo, and waits for one that is no quieter than the last.
-type tail struct {
-	tripFrames, frames int
-	energy             float64
-	last               level.DBm0
+// An echoTail decides when the echoes have died away, once the input has ended.
+//
+// It cuts time into segments of one round trip, so that each holds one repeat of every echo, and
+// measures the power that the two parties hear in each. While echoes remain, each segment is
+// quieter than the one before. The first that is not holds only noise, or steady singing.
+type echoTail struct {
+	segmentFrames int
+	previous      level.DBm0 // the level of the last complete segment
+
+	// The segment that is not yet complete.
+	frames int
+	energy float64
 }
 
-func newTail(oneWayMs float64) *tail {
-	return &tail{tripFrames: int((2*oneWayMs + ringingMs) * channel.RateHz / 1000), last: level.DBm0(math.Inf(1))}
-}
-
-// over takes what the parties heard next, and reports whether the echoes have ended.
-func (t *tail) over(heard [2][]float32) bool {
-	for _, ear := range heard {
-		for _, sample := range ear {
-			t.energy += float64(sample) * float64(sample)
-		}
+func newEchoTail(oneWayMs float64) *echoTail {
+	segmentMs := 2*oneWayMs + ringingMs
+	return &echoTail{
+		segmentFrames: int(segmentMs * channel.RateHz / 1000),
+		previous:      level.DBm0(math.Inf(1)), // so that the first segment counts as a fall
 	}
-	if t.frames += len(heard[0]); t.frames < t.tripFrames {
+}
+
+// hasDecayed takes the next chunk of what the parties heard, and reports whether the echoes have ended.
+func (t *echoTail) hasDecayed(heardA, heardB []float32) bool {
+	t.addEnergy(heardA)
+	t.addEnergy(heardB)
+	t.frames += len(heardA)
+	if t.frames < t.segmentFrames {
 		return false
 	}
-	now := level.Voice.Level(t.energy / float64(t.frames))
-	falling := now > inaudible && now < t.last-leastFallDB
-	t.frames, t.energy, t.last = 0, 0, now
-	return !falling
+
+	present := level.Voice.Level(t.energy / float64(t.frames))
+	stillFalling := present > inaudibleLevel && present < t.previous-minDecayDB
+
+	t.previous = present
+	t.frames = 0
+	t.energy = 0
+	return !stillFalling
+}
+
+func (t *echoTail) addEnergy(samples []float32) {
+	for _, sample := range samples {
+		t.energy += float64(sample) * float64(sample)
+	}
 }

@@ -1,9 +1,8 @@
 package command
 
 import (
-	"cmp"
+	"context"
 	"fmt"
-	"io"
 	"math"
 	"path/filepath"
 	"slices"
@@ -14,27 +13,34 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/call"
-	"github.com/longlines-fdm/longlines/internal/files/audio"
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/output"
 	"github.com/longlines-fdm/longlines/internal/signal/voices"
 	"github.com/longlines-fdm/longlines/line"
 )
 
+// copiesFolder is where the listening copies go, within the folder of the call.
+const copiesFolder = "listen"
+
 type callFlags struct {
-	voices          [2]string
-	seconds         float64
-	out, format     string
-	plot, raw       string
-	taps            []string
-	stems, noReport bool
+	voiceA, voiceB string
+	seconds        float64
+	out            string
+	format         string
+	taps           []string
+	stems          bool
+	noReport       bool
+	plot           string
 }
 
+// register declares the flags, which the bare command has too.
 func (f *callFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.voices[0], "a", "", "the `FILE` of what A says")
-	flags.StringVar(&f.voices[1], "b", "", "the `FILE` of what B says")
+	flags.StringVar(&f.voiceA, "a", "", "the `FILE` of what A says")
+	flags.StringVar(&f.voiceB, "b", "", "the `FILE` of what B says")
 	flags.Float64Var(&f.seconds, "seconds", 0, "run for `T` seconds (default: until the input and its echoes end)")
 	flags.StringVar(&f.out, "out", "out", "write into the folder `DIR`")
-	flags.StringSliceVar(&f.taps, "tap", nil, "also record a `POINT`, such as b.receive, channel.488, group.9.1@b or line.ab")
+	flags.StringSliceVar(&f.taps, "tap", nil,
+		"also record a `POINT`, such as b.receive, channel.488, group.9.1@b or line.ab")
 	flags.BoolVar(&f.stems, "stems", false, "also write each party's speech, echo, crosstalk and noise apart")
 	flags.BoolVar(&f.noReport, "no-report", false, "do not write report.html")
 	flags.StringVar(&f.plot, "plot", "", "draw the line's spectrum and what each party heard in `FILE`, as .svg or .png")
@@ -42,7 +48,7 @@ func (f *callFlags) register(cmd *cobra.Command) {
 }
 
 func newCallCommand(a *app) *cobra.Command {
-	var flags callFlags
+	var f callFlags
 	cmd := &cobra.Command{
 		Use:   "call [SCENARIO]",
 		Short: "Hold a two-way call, and write what each party hears",
@@ -56,9 +62,9 @@ voices talk; with only one, the other party is silent. Ctrl-C keeps what has bee
   simulate call --a alice.wav --b bob.wav --set route.extra_delay_ms=270
   simulate call mine.toml --seconds 1 --tap line.ab --out line`,
 		Args: cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return a.holdCall(cmd, args, flags) },
+		RunE: func(cmd *cobra.Command, args []string) error { return a.holdCall(cmd, args, f) },
 	}
-	flags.register(cmd)
+	f.register(cmd)
 	a.addRawFlag(cmd)
 	return cmd
 }
@@ -71,135 +77,218 @@ type callResult struct {
 	Files []string `json:"files"`
 }
 
+// A callJob is one run of the command call, with its inputs open and no output written yet.
+type callJob struct {
+	app        *app
+	flags      callFlags
+	scenario   loadedScenario
+	voices     [2]longlines.Source
+	frames     int64 // the length of the run, or 0 to wait for the echoes
+	recordings *output.Recordings
+	bar        progress
+}
+
+// holdCall opens the inputs of a call, and runs it.
 func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error {
 	frames, err := secondsInFrames(cmd, flags.seconds)
 	if err != nil {
 		return err
 	}
-	for i, name := range flags.taps {
-		flags.taps[i] = strings.ToLower(strings.TrimSpace(name))
-	}
 	s, err := a.loadScenario(args)
 	if err != nil {
 		return err
 	}
-	defer s.close()
-	config := call.Config{Scenario: s.Scenario, Frames: frames, Stems: flags.stems}
-	if config.Voices, err = s.openParties(cmd, flags.voices); err != nil {
-		return err
-	}
-	// The echoes take about two round trips, of which the cable's part is small.
-	expectedS := func() float64 {
-		if frames > 0 || s.seconds() == 0 {
-			return flags.seconds
-		}
-		return s.seconds() + 4*s.Route.ExtraDelayMs/1000 + 0.3
-	}
-	files, err := a.newOutputs(flags.format, append(s.files(), flags.voices[:]...), expectedS)
-	if err != nil {
-		return err
-	}
-	defer files.abort()
+	defer s.inputs.close()
 
-	config.CopyDir = filepath.Join(flags.out, copiesFolder)
-	config.OpenCopy = func(name string) (longlines.Sink, error) { return files.createCopy(config.CopyDir, name) }
+	job := &callJob{app: a, flags: flags, scenario: s, frames: frames}
+	job.voices, err = openParties(cmd, s.inputs, flags)
+	if err != nil {
+		return err
+	}
+	inputs := append(s.files(), flags.voiceA, flags.voiceB)
+	job.recordings, err = a.newRecordings(flags.format, inputs, job.expectedSeconds)
+	if err != nil {
+		return err
+	}
+	defer job.recordings.Abort()
 
-	var bar progress
-	config.Options = longlines.Options{
-		Threads: a.threads, OpenTalker: s.openTalker, Taps: flags.taps,
-		OpenTap: func(name string, rateHz int) (longlines.Sink, error) { return files.createIn(flags.out, name, rateHz) },
-		OnAlarm: a.printFirstAlarms(&bar, fmt.Sprintf(": --json lists the first %d", call.MaxAlarms)),
-	}
-	flags.raw = a.raw.String()
-	reporter, err := a.newCallReporter(&config, flags, files.inputs)
-	if err != nil {
-		return err
-	}
-	if !a.json && s.Title != "" {
-		fmt.Fprintf(a.stdout, "%s: %s\n", s.name, s.Title)
-	}
-	if s.Route.Model == line.Exact && isTerminal(a.stderr) {
-		fmt.Fprintln(a.stderr, "Settling every repeater, which takes minutes on a long route.")
-	}
-	c, err := call.New(cmd.Context(), config)
-	if err != nil {
-		return err
-	}
-	defer c.Close()
-	bar = a.newProgress("Calling", int64(expectedS()*channel.RateHz))
-	result, err := c.Run(cmd.Context(), bar.add)
-	bar.clear()
-	if err != nil {
-		return err
-	}
-	if err := files.commit(int64(math.Round(result.Seconds * channel.RateHz))); err != nil {
-		return err
-	}
-	if frames == 0 && cmd.Context().Err() == nil {
-		a.warnOfLateEvents(s.Events, result.Seconds)
-	}
-	reports, err := reporter.save(s.Scenario, result)
-	if err != nil {
-		return err
-	}
-	written := slices.Concat(files.paths, reports)
-	a.setAsideEarlier(flags.out, written, files.inputs)
-	a.setAsideEarlier(config.CopyDir, written, files.inputs)
-	return a.printCall(s, callResult{s.name, s.SystemName(), result, written}, config.CopyDir)
+	return job.run(cmd.Context())
 }
 
-// copiesFolder is where the listening copies go, within the folder of the call.
-const copiesFolder = "listen"
+// openParties opens what A and B say. That is the built-in conversation if no file is given;
+// otherwise a party who has no file is silent.
+func openParties(cmd *cobra.Command, inputs *inputRecordings, flags callFlags) ([2]longlines.Source, error) {
+	paths := [2]string{flags.voiceA, flags.voiceB}
+	if !cmd.Flags().Changed("a") && !cmd.Flags().Changed("b") {
+		paths = [2]string{voices.Prefix + "a", voices.Prefix + "b"}
+	}
 
-// createCopy starts a recording that any player can read, whatever the format of the others.
-func (o *outputs) createCopy(dir, name string) (*audio.Writer, error) {
-	defer func(format audio.Format) { o.format = format }(o.format)
-	o.format = audio.S16
-	return o.createIn(dir, name, channel.RateHz)
-}
-
-// openParties opens what A and B say: the built-in conversation, unless a file is given.
-func (s loadedScenario) openParties(cmd *cobra.Command, paths [2]string) (sources [2]longlines.Source, err error) {
-	given := cmd.Flags().Changed
+	var sources [2]longlines.Source
 	for i, party := range []string{"a", "b"} {
-		switch {
-		case given(party) && paths[i] == "":
-			return sources, fmt.Errorf("--%s is empty: name a file", party)
-		case given(party) || !given("a") && !given("b"):
-			if sources[i], err = s.openVoice(cmp.Or(paths[i], voices.Prefix+party)); err != nil {
-				return sources, fmt.Errorf("--%s: %w", party, err)
-			}
+		if err := checkFileFlags(cmd, party); err != nil {
+			return sources, err
 		}
+		if paths[i] == "" {
+			continue
+		}
+		voice, err := inputs.openVoice(paths[i])
+		if err != nil {
+			return sources, fmt.Errorf("--%s: %w", party, err)
+		}
+		sources[i] = voice
 	}
 	return sources, nil
 }
 
-func (a *app) warnOfLateEvents(events []longlines.Event, endS float64) {
-	for _, e := range events {
-		if e.AtS >= endS {
-			a.warnf("the call ended at %.1f s, before the event at %g s: --seconds makes it longer", endS, e.AtS)
+// expectedSeconds estimates the length of the call, for the progress bar and the warnings of large
+// files. It is 0 if a recording's length is not known.
+func (j *callJob) expectedSeconds() float64 {
+	const (
+		// echoCrossings is two round trips, which is about how long the echoes take.
+		echoCrossings = 4
+		// cableAllowanceS covers the cable's part of that, which is small beside any extra delay.
+		cableAllowanceS = 0.3
+	)
+	if j.frames > 0 {
+		return j.flags.seconds
+	}
+	inputSeconds := j.scenario.inputs.longestSeconds()
+	if inputSeconds == 0 {
+		return 0
+	}
+	return inputSeconds + echoCrossings*j.scenario.Route.ExtraDelayMs/1000 + cableAllowanceS
+}
+
+// copiesDir returns the folder of the listening copies.
+func (j *callJob) copiesDir() string {
+	return filepath.Join(j.flags.out, copiesFolder)
+}
+
+// run simulates the call, completes its recordings and its report, and prints what was written.
+func (j *callJob) run(ctx context.Context) error {
+	config := j.config()
+	reporter, err := j.app.newCallReporter(j.flags, j.recordings.Inputs())
+	if err != nil {
+		return err
+	}
+	reporter.attach(&config)
+
+	result, err := j.simulate(ctx, config)
+	if err != nil {
+		return err
+	}
+	frames := int64(math.Round(result.Seconds * channel.RateHz))
+	if err := j.recordings.Commit(frames); err != nil {
+		return err
+	}
+	endedByItself := j.frames == 0 && ctx.Err() == nil
+	if endedByItself {
+		j.app.warnOfLateEvents(j.scenario.Events, result.Seconds)
+	}
+
+	reports, err := reporter.save(j.scenario.Scenario, result)
+	if err != nil {
+		return err
+	}
+	written := slices.Concat(j.recordings.Paths(), reports)
+	j.app.guard.SetAsideEarlierCall(j.flags.out, written, j.recordings.Inputs())
+	j.app.guard.SetAsideEarlierCall(j.copiesDir(), written, j.recordings.Inputs())
+
+	printed := callResult{Scenario: j.scenario.name, System: j.scenario.SystemName(), Result: result, Files: written}
+	return j.app.printResult(printed, j.summary(printed))
+}
+
+// config describes the call to package call, with every output going to the job's recordings.
+func (j *callJob) config() call.Config {
+	var taps []string
+	for _, name := range j.flags.taps {
+		taps = append(taps, strings.ToLower(strings.TrimSpace(name)))
+	}
+	openTap := func(name string, rateHz int) (longlines.Sink, error) {
+		return j.recordings.CreateIn(j.flags.out, name, rateHz)
+	}
+	openCopy := func(name string) (longlines.Sink, error) {
+		return j.recordings.CreateListeningCopy(j.copiesDir(), name)
+	}
+	alarmAdvice := fmt.Sprintf(": --json lists the first %d", call.MaxAlarms)
+
+	return call.Config{
+		Scenario: j.scenario.Scenario,
+		Options: longlines.Options{
+			Threads:    j.app.threads,
+			OpenTalker: j.scenario.openTalker,
+			Taps:       taps,
+			OpenTap:    openTap,
+			OnAlarm:    j.app.newAlarmPrinter(&j.bar, alarmAdvice),
+		},
+		Voices:   j.voices,
+		Frames:   j.frames,
+		Stems:    j.flags.stems,
+		OpenCopy: openCopy,
+		CopyDir:  j.copiesDir(),
+	}
+}
+
+// simulate announces the call, builds its plant, and runs it behind a progress bar.
+func (j *callJob) simulate(ctx context.Context, config call.Config) (call.Result, error) {
+	if !j.app.json && j.scenario.Title != "" {
+		fmt.Fprintf(j.app.stdout, "%s: %s\n", j.scenario.name, j.scenario.Title)
+	}
+	if j.scenario.Route.Model == line.Exact && isTerminal(j.app.stderr) {
+		fmt.Fprintln(j.app.stderr, "Settling every repeater, which takes minutes on a long route.")
+	}
+
+	c, err := call.New(ctx, config)
+	if err != nil {
+		return call.Result{}, err
+	}
+	defer c.Close()
+
+	j.bar = j.app.newProgress("Calling", int64(j.expectedSeconds()*channel.RateHz))
+	defer j.bar.clear()
+	return c.Run(ctx, j.bar.add)
+}
+
+// warnOfLateEvents names the first event, if any, that a call of this length never reached.
+func (a *app) warnOfLateEvents(events []longlines.Event, callSeconds float64) {
+	for _, event := range events {
+		if event.AtS >= callSeconds {
+			a.warnf("the call ended at %.1f s, before the event at %g s: --seconds makes it longer",
+				callSeconds, event.AtS)
 			return
 		}
 	}
 }
 
-func (a *app) printCall(s loadedScenario, r callResult, copyDir string) error {
-	if a.json {
-		return printJSON(a.stdout, r)
-	}
+// summary tells a person what was simulated, where the files are, and what to listen for. The
+// listening copies share one line.
+func (j *callJob) summary(r callResult) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "Channel %d (%s) of system %s, %.1f ms one way.\n", r.Channel, r.Path, r.System, r.OneWayMs)
 	fmt.Fprintf(&text, "Simulated %.1f s at %.2f times real time.\n\n", r.Seconds, r.Realtime)
-	hearers := map[string]string{"a.wav": "  what A hears", "b.wav": "  what B hears", reportName: "  open it in a browser"}
 	for _, path := range r.Files {
-		if filepath.Dir(path) != copyDir {
-			fmt.Fprintf(&text, "  %s%s\n", path, hearers[filepath.Base(path)])
+		if filepath.Dir(path) != j.copiesDir() {
+			fmt.Fprintf(&text, "  %s%s\n", path, callFileRemark(path))
 		}
 	}
-	fmt.Fprintf(&text, "  %s%c  copies to play, with a gain of %+.1f dB\n", copyDir, filepath.Separator, r.ListenGainDB)
-	if s.Listen != "" {
-		fmt.Fprintf(&text, "\nListen: %s\n", s.Listen)
+	fmt.Fprintf(&text, "  %s%c  copies to play, with a gain of %+.1f dB\n",
+		j.copiesDir(), filepath.Separator, r.ListenGainDB)
+	if j.scenario.Listen != "" {
+		fmt.Fprintf(&text, "\nListen: %s\n", j.scenario.Listen)
 	}
-	_, err := io.WriteString(a.stdout, text.String())
-	return err
+	return text.String()
+}
+
+// callFileRemark returns what follows a file's path in the summary of a call, if anything does.
+func callFileRemark(path string) string {
+	switch filepath.Base(path) {
+	case "a.wav":
+		return "  what A hears"
+	case "b.wav":
+		return "  what B hears"
+	case output.CallReportName:
+		return "  open it in a browser"
+	default:
+		return ""
+	}
 }

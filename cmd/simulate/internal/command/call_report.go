@@ -1,7 +1,6 @@
 package command
 
 import (
-	"cmp"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -9,94 +8,140 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/call"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/callreport"
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/output"
 	"github.com/longlines-fdm/longlines/internal/report"
 )
 
-const reportName = "report.html"
-
 // A callReporter writes the report and the plot of a call, if they are wanted.
 type callReporter struct {
-	recorder   *callreport.Recorder
-	page, plot string // paths, or empty
-	arguments  []string
+	pagePath       string // or empty
+	plotPath       string // or empty
+	rerunArguments []string
+	recorder       *callreport.Recorder // nil until it is attached, and if neither is wanted
 }
 
-// newCallReporter sets a recorder to watch the call that config describes.
-func (a *app) newCallReporter(config *call.Config, flags callFlags, inputs []string) (r callReporter, err error) {
-	if r.plot = flags.plot; r.plot != "" {
-		err = report.CheckPictureName(r.plot)
-	}
+// newCallReporter returns the reporter that a call's flags ask for, once its paths have been checked.
+func (a *app) newCallReporter(flags callFlags, inputs []string) (*callReporter, error) {
+	r := &callReporter{plotPath: flags.plot, rerunArguments: a.rerunArguments(flags)}
 	if !flags.noReport {
-		r.page = filepath.Join(flags.out, reportName)
+		r.pagePath = filepath.Join(flags.out, output.CallReportName)
 	}
-	checkPlot := a.checkOutput
-	if sameOutput(filepath.Dir(r.plot), flags.out) {
-		checkPlot = refuseToReplace // the call will make that folder
-	}
-	err = cmp.Or(err, refuseToReplace(r.page, inputs), checkPlot(r.plot, inputs))
-	if err != nil || r.page == "" && r.plot == "" {
-		return r, err
-	}
-	for i, flag := range []string{"--a", "--b"} {
-		if flags.voices[i] != "" {
-			r.arguments = append(r.arguments, flag, flags.voices[i])
-		}
-	}
-	if flags.raw != "" {
-		r.arguments = append(r.arguments, "--raw", flags.raw)
-	}
-	if flags.seconds > 0 {
-		r.arguments = append(r.arguments, "--seconds", strconv.FormatFloat(flags.seconds, 'f', -1, 64))
-	}
-	if flags.stems {
-		r.arguments = append(r.arguments, "--stems")
-	}
-	r.recorder = callreport.NewRecorder()
 
-	given := config.Options
-	if config.OnVoices = r.recorder.Voices; flags.stems && r.page != "" {
-		config.OnStems = r.recorder.Stems
+	if err := checkPlotName(r.plotPath); err != nil {
+		return nil, err
 	}
-	config.Options.Taps = append(slices.Clip(given.Taps), callreport.LineTap)
-	config.Options.OpenTap = func(name string, rateHz int) (longlines.Sink, error) {
-		if name != callreport.LineTap {
-			return given.OpenTap(name, rateHz)
-		}
-		analyser, err := r.recorder.OpenLine(rateHz)
-		if err != nil || !slices.Contains(given.Taps, name) {
-			return analyser, err
-		}
-		file, err := given.OpenTap(name, rateHz)
-		return tee{analyser, file}, err
+	// The call will make its own folder, so a file in that needs none yet.
+	if err := output.CheckReplaceable(r.pagePath, inputs); err != nil {
+		return nil, err
+	}
+	checkPlot := a.guard.Check
+	if output.SamePlace(filepath.Dir(r.plotPath), flags.out) {
+		checkPlot = output.CheckReplaceable
+	}
+	if err := checkPlot(r.plotPath, inputs); err != nil {
+		return nil, err
 	}
 	return r, nil
 }
 
-type tee [2]longlines.Sink
-
-func (t tee) Write(samples []float32) error { return cmp.Or(t[0].Write(samples), t[1].Write(samples)) }
-
-// save writes the files, and returns their paths.
-func (r callReporter) save(s longlines.Scenario, result call.Result) (paths []string, err error) {
-	held := callreport.Call{
-		Scenario: s, Channel: result.Channel, OneWayMs: result.OneWayMs, Alarms: result.Alarms, GainDB: result.ListenGainDB, Arguments: r.arguments,
+// rerunArguments returns the flags that must be given again, beside the scenario, to repeat a call.
+func (a *app) rerunArguments(flags callFlags) []string {
+	var arguments []string
+	if flags.voiceA != "" {
+		arguments = append(arguments, "--a", flags.voiceA)
 	}
-	if r.page != "" {
-		document, err := r.recorder.Document(held)
+	if flags.voiceB != "" {
+		arguments = append(arguments, "--b", flags.voiceB)
+	}
+	if raw := a.raw.String(); raw != "" {
+		arguments = append(arguments, "--raw", raw)
+	}
+	if flags.seconds > 0 {
+		arguments = append(arguments, "--seconds", strconv.FormatFloat(flags.seconds, 'f', -1, 64))
+	}
+	if flags.stems {
+		arguments = append(arguments, "--stems")
+	}
+	return arguments
+}
+
+// attach sets a recorder to watch the call that config describes: its voices, its stems, and a tap
+// on the line. If the user has asked for that tap too, it goes both to the recorder and to the file.
+func (r *callReporter) attach(config *call.Config) {
+	if r.pagePath == "" && r.plotPath == "" {
+		return
+	}
+	r.recorder = callreport.NewRecorder()
+	config.OnVoices = r.recorder.Voices
+	if config.Stems && r.pagePath != "" {
+		config.OnStems = r.recorder.Stems
+	}
+
+	userTaps := config.Options.Taps
+	openFile := config.Options.OpenTap
+	config.Options.Taps = append(slices.Clone(userTaps), callreport.LineTap)
+	config.Options.OpenTap = func(name string, rateHz int) (longlines.Sink, error) {
+		if name != callreport.LineTap {
+			return openFile(name, rateHz)
+		}
+		analyser, err := r.recorder.OpenLine(rateHz)
 		if err != nil {
 			return nil, err
 		}
-		if err := document.Save(r.page); err != nil {
+		if !slices.Contains(userTaps, name) {
+			return analyser, nil
+		}
+		file, err := openFile(name, rateHz)
+		if err != nil {
 			return nil, err
 		}
-		paths = append(paths, r.page)
+		return teeSink{analyser, file}, nil
 	}
-	if r.plot == "" {
-		return paths, nil
+}
+
+// A teeSink writes the same samples to each of several sinks.
+type teeSink []longlines.Sink
+
+func (t teeSink) Write(samples []float32) error {
+	for _, sink := range t {
+		if err := sink.Write(samples); err != nil {
+			return err
+		}
 	}
-	pictures, err := r.recorder.Overview(held)
-	if err != nil {
-		return nil, err
+	return nil
+}
+
+// save writes the report and the plot of a finished call, and returns the paths of those that were wanted.
+func (r *callReporter) save(s longlines.Scenario, result call.Result) ([]string, error) {
+	finished := callreport.Call{
+		Scenario:  s,
+		Channel:   result.Channel,
+		OneWayMs:  result.OneWayMs,
+		Alarms:    result.Alarms,
+		GainDB:    result.ListenGainDB,
+		Arguments: r.rerunArguments,
 	}
-	return append(paths, r.plot), report.Save(r.plot, pictures...)
+
+	var paths []string
+	if r.pagePath != "" {
+		document, err := r.recorder.Document(finished)
+		if err != nil {
+			return nil, err
+		}
+		if err := document.Save(r.pagePath); err != nil {
+			return nil, err
+		}
+		paths = append(paths, r.pagePath)
+	}
+	if r.plotPath != "" {
+		pictures, err := r.recorder.Overview(finished)
+		if err != nil {
+			return nil, err
+		}
+		if err := report.Save(r.plotPath, pictures...); err != nil {
+			return nil, err
+		}
+		paths = append(paths, r.plotPath)
+	}
+	return paths, nil
 }

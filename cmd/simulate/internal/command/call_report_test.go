@@ -33,7 +33,7 @@ func TestCallReportChangesNoRecording(t *testing.T) {
 			t.Errorf("%s is missing or differs", name)
 		}
 	}
-	page, _ := os.ReadFile(filepath.Join(with, reportName))
+	page, _ := os.ReadFile(filepath.Join(with, "report.html"))
 	for _, want := range []string{"<h1>=&lt;script&gt;</h1>", "<audio", "group pilot 84.08 kHz", "call.toml --seconds 0.6"} {
 		if !bytes.Contains(page, []byte(want)) {
 			t.Errorf("the report lacks %q", want)
@@ -42,7 +42,7 @@ func TestCallReportChangesNoRecording(t *testing.T) {
 	if svg, _ := os.ReadFile(plot); bytes.Count(svg, []byte("<image")) != 2 {
 		t.Error("the plot lacks its two spectrograms")
 	}
-	if _, err := os.Stat(filepath.Join(without, reportName)); err == nil {
+	if _, err := os.Stat(filepath.Join(without, "report.html")); err == nil {
 		t.Error("--no-report wrote a report")
 	}
 }

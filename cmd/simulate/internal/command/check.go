@@ -22,18 +22,17 @@ const maxBaselineBytes = 64 << 20
 
 type checkFlags struct {
 	testSetFlags
-	mask, save, baseline, junit string
-	only                        []string
-	standard                    bool
-	tolerance                   measure.Tolerance
+	mask      string
+	baseline  string
+	tolerance measure.Tolerance
+	save      string
+	junit     string
+	standard  bool
+	only      []string
 }
 
 func newCheckCommand(a *app) *cobra.Command {
 	var f checkFlags
-	var kinds []string
-	for _, k := range measure.Kinds() {
-		kinds = append(kinds, k.Name)
-	}
 	cmd := &cobra.Command{
 		Use:   "check [SCENARIO]",
 		Short: "Check the plant against the Recommendations, or against your own limits",
@@ -50,123 +49,231 @@ With --mask or --baseline, your own limits take the place of the usual ones.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return a.check(cmd, args, f) },
 	}
 	f.register(cmd)
-	flags, usual := cmd.Flags(), measure.DefaultTolerance()
+
+	var kinds []string
+	for _, kind := range measure.Kinds() {
+		kinds = append(kinds, kind.Name)
+	}
+	usual := measure.DefaultTolerance()
+	flags := cmd.Flags()
 	flags.StringVar(&f.mask, "mask", "", "check against your limits in a CSV or TOML `FILE`")
 	flags.StringVar(&f.save, "save", "", "store the responses as a baseline in `FILE`")
 	flags.StringVar(&f.baseline, "baseline", "", "fail if a response has moved from the baseline in `FILE`")
 	flags.Float64Var(&f.tolerance.LossDB, "tolerance-db", usual.LossDB, "let a loss move from its baseline by `DB`")
-	flags.Float64Var(&f.tolerance.DelayMs, "tolerance-ms", usual.DelayMs, "let a group delay move from its baseline by `MS`")
+	flags.Float64Var(&f.tolerance.DelayMs, "tolerance-ms", usual.DelayMs,
+		"let a group delay move from its baseline by `MS`")
 	flags.StringVar(&f.junit, "junit", "", "write the results to `FILE` as JUnit XML")
 	flags.BoolVar(&f.standard, "standard", false, "check the usual limits as well as --mask or --baseline")
 	flags.StringSliceVar(&f.only, "only", nil, "of the usual checks, make only these `KINDS`: "+strings.Join(kinds, ", "))
 	return cmd
 }
 
-func (a *app) check(cmd *cobra.Command, args []string, f checkFlags) error {
-	if slices.Contains(f.only, "canceller") { // so that its keys are not warned of
-		a.sets = append(a.sets, "b.echo_control=canceller")
+// wantsUsualChecks reports whether any of the Recommendations' limits are to be checked. The user's
+// own limits take their place, unless both are asked for.
+func (f checkFlags) wantsUsualChecks() bool {
+	hasOwnLimits := f.mask != "" || f.baseline != ""
+	return f.standard || len(f.only) > 0 || !hasOwnLimits
+}
+
+// check measures a scenario against its limits, prints the results and writes their files. A failure
+// among them is returned as errLimitMissed.
+func (a *app) check(cmd *cobra.Command, args []string, flags checkFlags) error {
+	cancellerNamed := slices.Contains(flags.only, "canceller")
+	if cancellerNamed {
+		a.sets = append(a.sets, "b.echo_control=canceller") // so that its keys are not warned of
 	}
 	s, err := a.loadScenario(args)
 	if err != nil {
 		return err
 	}
-	for _, name := range []string{"mask", "baseline", "save", "junit"} {
-		if flag := cmd.Flags().Lookup(name); flag.Changed && flag.Value.String() == "" {
-			return fmt.Errorf("--%s is empty: name a file", name)
-		}
-	}
-	if err := f.prepare(a, cmd, append(s.files(), f.mask, f.baseline), f.save, f.junit); err != nil {
+	if err := checkFileFlags(cmd, "mask", "baseline", "save", "junit"); err != nil {
 		return err
 	}
-	a.warnOfIdleCancellers(slices.Contains(f.only, "canceller") || len(f.only) == 0 && (f.standard || f.mask+f.baseline == ""))
-	stop := f.spin(a, "Checking")
-	results, err := f.run(cmd.Context(), a, s.Scenario)
-	if stop(); err != nil {
+	inputs := append(s.files(), flags.mask, flags.baseline)
+	if err := flags.prepare(a, cmd, inputs, flags.save, flags.junit); err != nil {
+		return err
+	}
+	everyKind := flags.wantsUsualChecks() && len(flags.only) == 0
+	a.warnOfUnusedCancellers(cancellerNamed || everyKind)
+
+	spinner := a.newSpinner("Checking", &flags.Options)
+	results, err := a.runChecks(cmd.Context(), s.Scenario, flags)
+	spinner.clear()
+	if err != nil {
 		return err
 	}
 	if len(results.Results) == 0 && len(results.Skipped) > 0 {
-		return fmt.Errorf("the check %s does not apply: %s", results.Skipped[0].Kind, results.Skipped[0].Reason)
+		skipped := results.Skipped[0]
+		return fmt.Errorf("the check %s does not apply: %s", skipped.Kind, skipped.Reason)
 	}
-	if err := a.printChecks(results, f.csv); err != nil {
+
+	if err := a.printChecks(results, flags.csv); err != nil {
 		return err
 	}
-	title := cmp.Or(s.Title, s.name)
-	if f.junit != "" {
-		if err := atomicfile.Write(f.junit, func(w io.Writer) error { return results.WriteJUnit(w, title) }); err != nil {
-			return err
-		}
-	}
-	if err := f.saveDocuments(checkDocument(results, title, s.Scenario)); err != nil {
+	if err := flags.saveResults(results, s); err != nil {
 		return err
 	}
-	if failures := results.Failures(); len(failures) > 0 {
-		return fmt.Errorf("%w, in %d of %d checks. The first is %s", errLimitMissed, len(failures), len(results.Results), failures[0])
+	failures := results.Failures()
+	if len(failures) > 0 {
+		return fmt.Errorf("%w, in %d of %d checks. The first is %s",
+			errLimitMissed, len(failures), len(results.Results), failures[0])
 	}
 	return nil
 }
 
-// run reads the user's files first, so that a bad one stops it early.
-func (f checkFlags) run(ctx context.Context, a *app, s longlines.Scenario) (measure.Report, error) {
-	var all measure.Report
-	mask, errMask := parseUserFile(a, f.mask, textfile.MaxBytes, measure.ParseMask)
-	baseline, errBaseline := parseUserFile(a, f.baseline, maxBaselineBytes, measure.ParseBaseline)
-	err := cmp.Or(errMask, errBaseline)
-	add := func(r measure.Report, failure error) { all.Add(r); err = failure }
-	if err == nil && f.baseline == "" && slices.ContainsFunc(mask, func(b measure.Band) bool { return b.ToleranceDB != nil || b.ToleranceMs != nil }) {
-		a.warnf("the tolerances in %s have no effect without --baseline", f.mask)
-	}
-	if err == nil && f.mask != "" && (f.baseline == "" || slices.ContainsFunc(mask, measure.Band.HasLimit)) {
-		add(measure.CheckMask(ctx, s, mask, f.Options))
-	}
-	if err == nil && f.baseline != "" {
-		add(f.compare(ctx, a, s, baseline, mask))
-	}
-	if err == nil && (f.standard || len(f.only) > 0 || f.mask+f.baseline == "") {
-		add(measure.Check(ctx, s, f.Options, f.only...))
-	}
-	if err != nil || f.save == "" {
-		return all, err
-	}
-	if baseline, err = measure.NewBaseline(ctx, s, f.Options); err != nil {
-		return all, err
-	}
-	return all, atomicfile.Write(f.save, func(w io.Writer) error {
-		text, err := json.Marshal(baseline)
-		if err == nil { // A line for each point suits a diff.
-			_, err = fmt.Fprintf(w, "%s\n", strings.NewReplacer(`{"frequency_hz"`, "\n"+`{"frequency_hz"`, `{"stage"`, "\n"+`{"stage"`).Replace(string(text)))
-		}
-		return err
-	})
-}
-
-// compare explains a failure that comes only from the through filters, which the first release did not have.
-func (f checkFlags) compare(ctx context.Context, a *app, s longlines.Scenario, b measure.Baseline, mask measure.Mask) (measure.Report, error) {
-	r, err := b.CompareByBand(ctx, s, f.tolerance, mask, f.Options)
-	if links, _ := s.Links(); r.Err() != nil && slices.ContainsFunc(links, func(l longlines.Link) bool { return len(l.Stations) > 0 }) {
-		s.Route.Through = "flat"
-		if flat, err := b.CompareByBand(ctx, s, f.tolerance, mask, f.Options); err == nil && flat.Err() == nil {
-			a.warnf(`%s was saved with flat through filters, and still passes with route.through = "flat": set that, or save it again`, f.baseline)
-		}
-	}
-	return r, err
-}
-
-// parseUserFile parses a file or standard input, unless the path is empty.
-func parseUserFile[T any](a *app, path string, mostBytes int, parse func([]byte) (T, error)) (parsed T, err error) {
-	if path == "" {
-		return parsed, nil
-	}
-	var data []byte
-	if path != standardStream {
-		data, err = textfile.Read(path, mostBytes)
-	} else if data, err = io.ReadAll(io.LimitReader(a.stdin(path), int64(mostBytes)+1)); len(data) > mostBytes {
-		err = fmt.Errorf("standard input is too large: it may have at most %d bytes", mostBytes)
-	}
+// runChecks checks a scenario against the user's limits and the usual ones, as the flags ask, and
+// then saves a new baseline if one is wanted.
+func (a *app) runChecks(ctx context.Context, s longlines.Scenario, flags checkFlags) (measure.Report, error) {
+	results, err := a.checkOwnLimits(ctx, s, flags)
 	if err != nil {
-		return parsed, err
+		return measure.Report{}, err
 	}
-	if parsed, err = parse(data); err != nil {
-		err = fmt.Errorf("%s: %w", path, err)
+	if flags.wantsUsualChecks() {
+		usual, err := measure.Check(ctx, s, flags.Options, flags.only...)
+		if err != nil {
+			return measure.Report{}, err
+		}
+		results.Add(usual)
 	}
-	return parsed, err
+	if flags.save != "" {
+		if err := saveBaseline(ctx, flags.save, s, flags.Options); err != nil {
+			return measure.Report{}, err
+		}
+	}
+	return results, nil
+}
+
+// checkOwnLimits checks a scenario against --mask and --baseline, either of which may be absent. It
+// reads both files first, so that a bad one stops it early.
+func (a *app) checkOwnLimits(ctx context.Context, s longlines.Scenario, flags checkFlags) (measure.Report, error) {
+	mask, err := parseUserFile(a, flags.mask, textfile.MaxBytes, measure.ParseMask)
+	if err != nil {
+		return measure.Report{}, err
+	}
+	baseline, err := parseUserFile(a, flags.baseline, maxBaselineBytes, measure.ParseBaseline)
+	if err != nil {
+		return measure.Report{}, err
+	}
+	hasBaseline := flags.baseline != ""
+	if !hasBaseline && slices.ContainsFunc(mask, hasTolerance) {
+		a.warnf("the tolerances in %s have no effect without --baseline", flags.mask)
+	}
+
+	var results measure.Report
+	// Beside a baseline, a mask may be there only to give its tolerances.
+	onlyTolerances := hasBaseline && !slices.ContainsFunc(mask, measure.Band.HasLimit)
+	if flags.mask != "" && !onlyTolerances {
+		masked, err := measure.CheckMask(ctx, s, mask, flags.Options)
+		if err != nil {
+			return measure.Report{}, err
+		}
+		results.Add(masked)
+	}
+	if hasBaseline {
+		compared, err := a.compareWithBaseline(ctx, s, baseline, mask, flags)
+		if err != nil {
+			return measure.Report{}, err
+		}
+		results.Add(compared)
+	}
+	return results, nil
+}
+
+func hasTolerance(band measure.Band) bool {
+	return band.ToleranceDB != nil || band.ToleranceMs != nil
+}
+
+// compareWithBaseline checks a scenario against a baseline, with the tolerances of a mask's bands.
+// It explains a failure that comes only from the through filters, which the first release did not have.
+func (a *app) compareWithBaseline(
+	ctx context.Context, s longlines.Scenario, baseline measure.Baseline, mask measure.Mask, flags checkFlags,
+) (measure.Report, error) {
+	results, err := baseline.CompareByBand(ctx, s, flags.tolerance, mask, flags.Options)
+	if err != nil {
+		return measure.Report{}, err
+	}
+	if results.Err() == nil || !hasThroughStations(s) {
+		return results, nil
+	}
+
+	s.Route.Through = "flat"
+	withFlat, err := baseline.CompareByBand(ctx, s, flags.tolerance, mask, flags.Options)
+	if err == nil && withFlat.Err() == nil {
+		a.warnf(`%s was saved with flat through filters, and still passes with route.through = "flat": `+
+			"set that, or save it again", flags.baseline)
+	}
+	return results, nil
+}
+
+// hasThroughStations reports whether a scenario's route passes any station within a link, where
+// through filters stand.
+func hasThroughStations(s longlines.Scenario) bool {
+	links, _ := s.Links() // The scenario has been validated.
+	return slices.ContainsFunc(links, func(link longlines.Link) bool { return len(link.Stations) > 0 })
+}
+
+// saveBaseline measures a scenario's responses, and stores them as JSON. Each stage and each point
+// starts a line, which suits a diff.
+func saveBaseline(ctx context.Context, path string, s longlines.Scenario, options measure.Options) error {
+	baseline, err := measure.NewBaseline(ctx, s, options)
+	if err != nil {
+		return err
+	}
+	compact, err := json.Marshal(baseline)
+	if err != nil {
+		return err
+	}
+
+	const (
+		stageStart = `{"stage"`
+		pointStart = `{"frequency_hz"`
+	)
+	breakLines := strings.NewReplacer(stageStart, "\n"+stageStart, pointStart, "\n"+pointStart)
+	text := breakLines.Replace(string(compact)) + "\n"
+	return atomicfile.WriteBytes(path, []byte(text))
+}
+
+// saveResults writes the JUnit file, the report and the plot of a check, if they are wanted.
+func (f checkFlags) saveResults(results measure.Report, s loadedScenario) error {
+	title := cmp.Or(s.Title, s.name)
+	if f.junit != "" {
+		writeJUnit := func(w io.Writer) error { return results.WriteJUnit(w, title) }
+		if err := atomicfile.Write(f.junit, writeJUnit); err != nil {
+			return err
+		}
+	}
+	document, figures := checkDocument(results, title, s.Scenario)
+	return f.saveDocuments(document, figures)
+}
+
+// parseUserFile parses a file or standard input, of at most maxBytes. An empty path gives the zero value.
+func parseUserFile[T any](a *app, path string, maxBytes int, parse func([]byte) (T, error)) (T, error) {
+	var none T
+	if path == "" {
+		return none, nil
+	}
+	text, err := a.readUserFile(path, maxBytes)
+	if err != nil {
+		return none, err
+	}
+	parsed, err := parse(text)
+	if err != nil {
+		return none, fmt.Errorf("%s: %w", path, err)
+	}
+	return parsed, nil
+}
+
+// readUserFile reads a file or standard input, and refuses more than maxBytes.
+func (a *app) readUserFile(path string, maxBytes int) ([]byte, error) {
+	if path != standardStream {
+		return textfile.Read(path, maxBytes)
+	}
+	text, err := io.ReadAll(io.LimitReader(a.stdin(path), int64(maxBytes)+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(text) > maxBytes {
+		return nil, fmt.Errorf("standard input is too large: it may have at most %d bytes", maxBytes)
+	}
+	return text, nil
 }

@@ -1,7 +1,6 @@
 package command
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,54 +14,68 @@ import (
 func addShellCommands(root *cobra.Command) {
 	root.InitDefaultHelpCmd()
 	root.InitDefaultCompletionCmd()
-	for path, example := range map[string]string{
+
+	examples := map[string]string{
 		"help":                  "simulate help call",
 		"completion":            "source <(simulate completion bash)",
 		"completion bash":       "source <(simulate completion bash)",
 		"completion zsh":        "source <(simulate completion zsh)",
 		"completion fish":       "simulate completion fish | source",
 		"completion powershell": "simulate completion powershell | Out-String | Invoke-Expression",
-	} {
-		if cmd, _, err := root.Find(strings.Fields(path)); err == nil {
+	}
+	for path, example := range examples {
+		cmd, _, err := root.Find(strings.Fields(path))
+		if err == nil {
 			cmd.Example = "  " + example
 		}
 	}
 }
 
-// addCompletions completes a command's scenario, and its flags by their names.
+// addCompletions lets the shell complete the values of a command's flags, and its scenario.
 func addCompletions(cmd *cobra.Command) {
-	for name, complete := range map[string]cobra.CompletionFunc{
+	completionOfFlag := map[string]cobra.CompletionFunc{
 		"set":     completeSetting,
 		"sweep":   completeSetting,
 		"system":  completeNameOrFile(systemNames),
-		"tap":     fixedWords("a.send", "a.receive", "b.send", "b.receive", "line.ab", "line.ba"),
-		"format":  fixedWords("f32", "s16", "s24", "s32"),
-		"job":     fixedWords("muxdemux", "full"),
-		"as":      fixedWords("a", "b", "both"),
-		"samples": fixedWords("s16le", "f32le", "alaw", "ulaw"),
-	} {
+		"tap":     completeWords("a.send", "a.receive", "b.send", "b.receive", "line.ab", "line.ba"),
+		"format":  completeWords("f32", "s16", "s24", "s32"),
+		"job":     completeWords("muxdemux", "full"),
+		"as":      completeWords("a", "b", "both"),
+		"samples": completeWords("s16le", "f32le", "alaw", "ulaw"),
+	}
+	for name, complete := range completionOfFlag {
 		if cmd.LocalFlags().Lookup(name) != nil {
 			_ = cmd.RegisterFlagCompletionFunc(name, complete) // fails only if the command has its own
 		}
 	}
-	place := slices.Index(strings.Fields(cmd.Use), "[SCENARIO]") - 1
-	if place < 0 || cmd.ValidArgsFunction != nil {
+	addScenarioCompletion(cmd)
+}
+
+// addScenarioCompletion completes the scenario among a command's arguments, if it takes one. An
+// argument before that, such as the kind of a measurement, is completed from the command's ValidArgs.
+func addScenarioCompletion(cmd *cobra.Command) {
+	index := scenarioArgumentIndex(cmd)
+	if index < 0 || cmd.ValidArgsFunction != nil {
 		return
 	}
-	kinds := cmd.ValidArgs
-	cmd.ValidArgs = nil
+	completeKind := completeWords(cmd.ValidArgs...)
+	completeScenario := completeNameOrFile(scenarios.Names)
+
+	cmd.ValidArgs = nil // which would hide the function
 	cmd.ValidArgsFunction = func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 		switch {
-		case len(args) < place:
-			return fixedWords(kinds...)(cmd, args, typed)
-		case len(args) == place:
-			return completeNameOrFile(scenarios.Names)(cmd, args, typed)
+		case len(args) < index:
+			return completeKind(cmd, args, typed)
+		case len(args) == index:
+			return completeScenario(cmd, args, typed)
+		default:
+			return nil, cobra.ShellCompDirectiveNoFileComp
 		}
-		return nil, cobra.ShellCompDirectiveNoFileComp
 	}
 }
 
-func fixedWords(words ...string) cobra.CompletionFunc {
+// completeWords offers some fixed words, and no files.
+func completeWords(words ...string) cobra.CompletionFunc {
 	return func(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
 		return startingWith(typed, words), cobra.ShellCompDirectiveNoFileComp
 	}
@@ -71,19 +84,20 @@ func fixedWords(words ...string) cobra.CompletionFunc {
 // completeNameOrFile offers built-in names or, if none fits, TOML files.
 func completeNameOrFile(names func() []string) cobra.CompletionFunc {
 	return func(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
-		if fits := startingWith(typed, names()); len(fits) > 0 {
-			return fits, cobra.ShellCompDirectiveNoFileComp
+		matches := startingWith(typed, names())
+		if len(matches) == 0 {
+			return []string{"toml"}, cobra.ShellCompDirectiveFilterFileExt
 		}
-		return []string{"toml"}, cobra.ShellCompDirectiveFilterFileExt
+		return matches, cobra.ShellCompDirectiveNoFileComp
 	}
 }
 
-// completeSetting offers the keys and then, after the equals sign, a key's words.
+// completeSetting completes key=value. It offers the keys and then, after the equals sign, a key's words.
 func completeSetting(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
 	name, _, hasValue := strings.Cut(typed, "=")
 	var offers []string
 	for _, key := range longlines.Default().Keys() {
-		if heading, _ := keyHeading(key.Name); strings.Contains(heading, "[[") {
+		if isKeyInList(key.Name) {
 			continue // --set does not reach into lists
 		}
 		if !hasValue {
@@ -94,12 +108,16 @@ func completeSetting(_ *cobra.Command, _ []string, typed string) ([]string, cobr
 			}
 		}
 	}
-	if hasValue {
-		return startingWith(typed, offers), cobra.ShellCompDirectiveNoFileComp
+
+	directive := cobra.ShellCompDirectiveNoFileComp
+	if !hasValue {
+		directive |= cobra.ShellCompDirectiveNoSpace // The value follows the equals sign directly.
 	}
-	return startingWith(typed, offers), cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
+	return startingWith(typed, offers), directive
 }
 
+// wordsOfKey returns the values of a key that are words. It reads them from the key's description of
+// what is allowed, such as "lumped, exact or ideal" or "0 to 100, or off".
 func wordsOfKey(key longlines.Key) []string {
 	switch {
 	case key.Name == "system":
@@ -109,20 +127,32 @@ func wordsOfKey(key longlines.Key) []string {
 	case strings.HasSuffix(key.Allowed, ", or off"):
 		return []string{"off"}
 	case strings.Contains(key.Allowed, " or "):
-		return strings.Split(strings.Replace(key.Allowed, " or ", ", ", 1), ", ")
+		list := strings.Replace(key.Allowed, " or ", ", ", 1)
+		return strings.Split(list, ", ")
+	default:
+		return nil
 	}
-	return nil
 }
 
-func systemNames() (names []string) {
+// systemNames returns the name of each built-in system, and its alias if it has one.
+func systemNames() []string {
+	var names []string
 	for _, system := range line.Systems() {
-		if names = append(names, system.Name); system.Alias != "" {
+		names = append(names, system.Name)
+		if system.Alias != "" {
 			names = append(names, system.Alias)
 		}
 	}
 	return names
 }
 
+// startingWith returns those of the words that begin with what has been typed.
 func startingWith(typed string, words []string) []string {
-	return slices.DeleteFunc(slices.Clone(words), func(word string) bool { return !strings.HasPrefix(word, typed) })
+	var matches []string
+	for _, word := range words {
+		if strings.HasPrefix(word, typed) {
+			matches = append(matches, word)
+		}
+	}
+	return matches
 }

@@ -13,19 +13,21 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/linefile"
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/output"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/internal/files/audio"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/measure"
 )
 
 type demuxFlags struct {
-	direction, out, format string
-	channels               []string
+	channels  []string
+	direction string
+	out       string
+	format    string
 }
 
 func newDemuxCommand(a *app) *cobra.Command {
-	var flags demuxFlags
+	var f demuxFlags
 	cmd := &cobra.Command{
 		Use:   "demux FILE --channel N...",
 		Short: "Take channels off a line file",
@@ -39,115 +41,152 @@ sine in it is +40 dBm0. It needs no pilots, and its level is not regulated.`,
   simulate demux --system 960 line.sigmf-data --channel 9.1.7 --out - | play -
   simulate demux --system 960 capture.iq --raw cu8:240000@2200000 --channel 9.1.7`,
 		Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return a.demultiplex(cmd.Context(), args[0], flags) },
+		RunE: func(cmd *cobra.Command, args []string) error { return a.demultiplex(cmd.Context(), args[0], f) },
 	}
 	a.addSystemFlag(cmd)
-	addDirectionFlag(cmd, &flags.direction)
-	addFormatFlag(cmd, &flags.format)
+	addDirectionFlag(cmd, &f.direction)
+	addFormatFlag(cmd, &f.format)
 	a.addRawFlag(cmd)
-	cmd.Flags().StringSliceVar(&flags.channels, "channel", nil, "the `CHANNELS`: numbers, paths, ranges such as 1-12, bottom, middle, top or all")
-	cmd.Flags().StringVar(&flags.out, "out", "out", "write into the folder `DIR`, or one channel to -")
+	cmd.Flags().StringSliceVar(&f.channels, "channel", nil, channelsUsage)
+	cmd.Flags().StringVar(&f.out, "out", "out", "write into the folder `DIR`, or one channel to -")
 	return cmd
 }
 
+// demultiplex demodulates the wanted channels of the line file at path, each into a recording.
 func (a *app) demultiplex(ctx context.Context, path string, flags demuxFlags) error {
 	s, err := a.loadScenario(nil)
 	if err != nil {
 		return err
 	}
-	terminal, err := s.IdealTerminal()
+	terminal, err := s.terminalForDirection(flags.direction)
 	if err != nil {
 		return err
 	}
-	if terminal.Plan, err = planFor(terminal.Plan, flags.direction); err != nil {
-		return err
-	}
-	if len(flags.channels) == 0 {
-		return errors.New("no channel is wanted: add --channel N")
-	}
-	names, channels, err := flags.findChannels(s.Scenario, terminal.Plan)
+	wanted, err := flags.findChannels(s.Scenario, terminal.Plan)
 	if err != nil {
 		return err
 	}
-	line, err := a.raw.OpenLine(a.stdin(path), path)
+
+	defer s.inputs.close()
+	line, err := s.inputs.openLine(path)
 	if err != nil {
 		return err
 	}
-	line.WatchLevel(level.Line)
-	input := &recordings{app: a, open: []*audio.Reader{line}}
-	defer input.close()
-	receiver, err := linefile.NewReceiver(terminal, line, channels)
+	receiver, err := linefile.NewReceiver(terminal, line, wanted.channels)
 	if err != nil {
 		return err
 	}
-	files, err := a.newOutputs(flags.format, []string{path}, input.seconds)
+
+	recordings, err := a.newRecordings(flags.format, []string{path}, s.inputs.longestSeconds)
 	if err != nil {
 		return err
 	}
-	defer files.abort()
-	sinks := make([]longlines.Sink, len(channels))
-	var heard bool
-	for i, name := range names {
-		var file *audio.Writer
-		if flags.out == standardStream && len(channels) == 1 {
-			file, err = files.create(standardStream, channel.RateHz)
-		} else {
-			file, err = files.createIn(flags.out, name, channel.RateHz)
-		}
-		if err != nil {
-			return err
-		}
-		sinks[i] = &watchedSink{Sink: file, heard: &heard}
+	defer recordings.Abort()
+	var anyActive bool
+	sinks, err := createChannelSinks(recordings, flags.out, wanted.names, &anyActive)
+	if err != nil {
+		return err
 	}
-	bar := a.newProgress("Demultiplexing", int64(input.seconds()*channel.RateHz))
+
+	bar := a.newProgress("Demultiplexing", int64(s.inputs.longestSeconds()*channel.RateHz))
 	frames, err := receiver.Run(ctx, sinks, bar.add)
 	bar.clear()
 	if err != nil {
 		return err
 	}
-	if !heard && terminal.Plan.Return() != terminal.Plan {
-		a.warnf("the channels are empty, and %s has a band for each direction: try the other --direction", s.SystemName())
+	hasTwoBands := terminal.Plan.Return() != terminal.Plan
+	if !anyActive && hasTwoBands {
+		a.warnf("the channels are empty, and %s has a band for each direction: try the other --direction",
+			s.SystemName())
 	}
-	return files.finish(frames, channel.RateHz)
+	return a.finishRecordings(recordings, frames, channel.RateHz)
 }
 
-// findChannels returns the wanted channels and the names of their files. One that is given
-// alone keeps the name that it was given by; those of a range or a word take their numbers.
-func (f demuxFlags) findChannels(s longlines.Scenario, plan *group.Plan) (names []string, channels []group.Channel, err error) {
-	all := plan.Channels()
-	add := func(name string, c group.Channel) {
-		if !slices.Contains(names, name) {
-			names, channels = append(names, name), append(channels, c)
-		}
+// namedChannels are channels, each with the name of its file.
+type namedChannels struct {
+	names    []string
+	channels []group.Channel
+}
+
+// add adds a channel, unless that name is taken.
+func (n *namedChannels) add(name string, c group.Channel) {
+	if slices.Contains(n.names, name) {
+		return
 	}
+	n.names = append(n.names, name)
+	n.channels = append(n.channels, c)
+}
+
+// findChannels returns the channels that --channel names. One that is given alone keeps the name
+// that it was given by; those of a range or a word take their numbers.
+func (f demuxFlags) findChannels(s longlines.Scenario, plan *group.Plan) (namedChannels, error) {
+	if len(f.channels) == 0 {
+		return namedChannels{}, errors.New("no channel is wanted: add --channel N")
+	}
+	all := plan.Channels()
+	direction := longlines.Direction(strings.ToLower(f.direction))
+
+	var wanted namedChannels
 	for _, name := range f.channels {
-		if c, err := plan.Find(name); err == nil {
-			add(name, c)
+		single, err := plan.Find(name)
+		if err == nil {
+			wanted.add(name, single)
 			continue
 		}
-		places, err := measure.Channels(s, measure.Options{Channels: []string{name}, Direction: longlines.Direction(strings.ToLower(f.direction))})
+		places, err := measure.Channels(s, measure.Options{Channels: []string{name}, Direction: direction})
 		if err != nil {
-			return nil, nil, fmt.Errorf("--channel %s: %w", name, err)
+			return namedChannels{}, fmt.Errorf("--channel %s: %w", name, err)
 		}
-		for _, p := range places {
-			add(strconv.Itoa(p.Channel), all[p.Channel-1])
+		for _, place := range places {
+			wanted.add(strconv.Itoa(place.Channel), all[place.Channel-1])
 		}
 	}
-	return names, channels, nil
+	return wanted, nil
 }
 
-// A watchedSink notes whether anything louder than the pilots' remains passes through it.
-type watchedSink struct {
-	longlines.Sink
-	heard   *bool
-	samples int
-}
-
-func (w *watchedSink) Write(samples []float32) error {
-	const empty, clickSamples = -60, 400 // the pilots start with a click
-	if settled := samples[min(max(clickSamples-w.samples, 0), len(samples)):]; !*w.heard && len(settled) > 0 {
-		*w.heard = level.Voice.Measure(settled) > empty
+// createChannelSinks starts a voice recording of each name in the folder out, or of a lone channel
+// on standard output. The sinks set *anyActive once a signal has passed through any of them.
+func createChannelSinks(
+	recordings *output.Recordings, out string, names []string, anyActive *bool,
+) ([]longlines.Sink, error) {
+	toStdout := out == standardStream && len(names) == 1
+	var sinks []longlines.Sink
+	for _, name := range names {
+		var file longlines.Sink
+		var err error
+		if toStdout {
+			file, err = recordings.Create(standardStream, channel.RateHz)
+		} else {
+			file, err = recordings.CreateIn(out, name, channel.RateHz)
+		}
+		if err != nil {
+			return nil, err
+		}
+		sinks = append(sinks, &activityDetector{next: file, active: anyActive})
 	}
-	w.samples += len(samples)
-	return w.Sink.Write(samples)
+	return sinks, nil
+}
+
+// What counts as a signal in a channel. These are design values.
+const (
+	// activityThreshold is above what the pilots leak into an empty channel.
+	activityThreshold level.DBm0 = -60
+	// startTransientSamples, 50 ms, are ignored, since the pilots start with a click.
+	startTransientSamples = 400
+)
+
+// An activityDetector is a sink that passes a voice signal on, and notes whether there was anything in it.
+type activityDetector struct {
+	next    longlines.Sink
+	active  *bool // set by the first chunk above activityThreshold
+	samples int   // written so far
+}
+
+func (d *activityDetector) Write(samples []float32) error {
+	transientLeft := max(startTransientSamples-d.samples, 0)
+	if !*d.active && len(samples) > transientLeft {
+		*d.active = level.Voice.Measure(samples[transientLeft:]) > activityThreshold
+	}
+	d.samples += len(samples)
+	return d.next.Write(samples)
 }

@@ -46,7 +46,8 @@ func TestSpeexdspBesideOurCanceller(t *testing.T) {
 	}
 	const measure = "measure echo satellite-echo --system group"
 	plain, with := jsonOfLine[echoResult](t, measure), jsonOfLine[echoResult](t, measure+" --echo-control-b "+speex)
-	if t.Logf("measure echo: %+v, and with speexdsp %+v", plain, with); with.ControlDB < 20 || math.Abs(with.RoundTripMs-plain.RoundTripMs) > 0.1 {
+	t.Logf("measure echo: %+v, and with speexdsp %+v", plain, with)
+	if with.ControlDB < 20 || math.Abs(with.RoundTripMs-plain.RoundTripMs) > 0.1 {
 		t.Error("want 20 dB from speexdsp, and the same round trip")
 	}
 	if status, stdout, stderr := runLine(t, "check --only canceller --echo-control-b "+speex); status == statusBadInput || !strings.Contains(stdout, " of 27 checks pass") {

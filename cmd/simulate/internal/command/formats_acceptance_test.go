@@ -88,7 +88,8 @@ func TestOneClipInEveryFormGivesTheSameCall(t *testing.T) {
 	}
 	split := func(form string) (saving, reading string) {
 		saving, raw, isRaw := strings.Cut(strings.TrimLeft(form, "~"), "|--raw")
-		if reading = saving[strings.LastIndex(saving, " ")+1:]; isRaw {
+		reading = saving[strings.LastIndex(saving, " ")+1:]
+		if isRaw {
 			reading += " --raw" + raw
 		}
 		return saving, reading
@@ -135,8 +136,8 @@ func readEachWay(t *testing.T, name string, content []byte) (samples [2][]float3
 	for i, path := range []string{name, standardStream} {
 		r, err := audio.Raw{}.OpenFrom(bytes.NewReader(content), path)
 		if err == nil {
-			err = drainRecording(t.Context(), r, func(block []float32) error {
-				samples[i] = append(samples[i], block...)
+			err = drainRecording(t.Context(), r, func(chunk []float32) error {
+				samples[i] = append(samples[i], chunk...)
 				return nil
 			})
 			warnings[i] = strings.Join(r.Warnings(), "\n")

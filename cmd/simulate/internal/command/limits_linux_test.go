@@ -113,7 +113,8 @@ func TestLimitsRefuseQuicklyInLittleMemory(t *testing.T) {
 func TestCapsStopALargeCall(t *testing.T) {
 	t.Chdir(t.TempDir())
 	p := newProcess(t, refusalCaps, "call --set system=10800 --set route.extra_delay_ms=1000")
-	if p.status(t); p.ProcessState.Exited() && !strings.Contains(p.errors.String(), "memory") {
+	p.status(t)
+	if p.ProcessState.Exited() && !strings.Contains(p.errors.String(), "memory") {
 		t.Errorf("it ends with %v and %.300q", p.ProcessState, p.errors.String())
 	}
 }

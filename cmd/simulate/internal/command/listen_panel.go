@@ -2,6 +2,7 @@ package command
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"slices"
 	"strconv"
@@ -15,41 +16,78 @@ import (
 
 const listenKeysHelp = "Keys: + and - delay, b far balance, e far echo control, i ideal circuit, q quit."
 
-// A listenPanel is the status line and the keys. It has neither unless it has a terminal.
+// A terminal in raw mode does nothing of its own accord.
+const (
+	// eraseToEnd is the ANSI sequence that clears the rest of the line.
+	eraseToEnd = "\x1b[K"
+	// eraseLine returns to the start of the line, and clears it.
+	eraseLine = "\r" + eraseToEnd
+	// rawNewline must return the carriage too.
+	rawNewline = "\r\n"
+	// ctrlC arrives as a key, and raises no signal.
+	ctrlC = 3
+)
+
+const (
+	// delayStepMs is what one press of + or - changes the delay by. It is a design value.
+	delayStepMs = 25
+	// maxDelayMs is the most that route.extra_delay_ms allows.
+	maxDelayMs = 2000
+)
+
+// A listenPanel is the status line and the keys. It has neither unless its screen is a terminal.
 type listenPanel struct {
-	app    *app
+	screen io.Writer
 	engine *live.Engine
 	quit   func()
 
-	shown, warned bool
-	cooked        *term.State // to restore, if the keys are being read
-	note          atomic.Value
+	started          bool
+	warnedOfOverload bool
+	savedMode        *term.State  // to restore, if the keyboard is in raw mode
+	note             atomic.Value // a string that says what the last key did, until it is shown
 }
 
-func (p *listenPanel) show(r soundcard.Report) {
-	w := p.app.stderr
-	if !isTerminal(w) {
+// show redraws the status line, below any news since the last time.
+func (p *listenPanel) show(status soundcard.Report) {
+	if !isTerminal(p.screen) {
 		return
 	}
-	if !p.shown {
-		p.shown = true
-		if p.cooked, _ = term.MakeRaw(int(os.Stdin.Fd())); p.cooked != nil {
-			fmt.Fprint(w, listenKeysHelp, "\r\n")
-			go p.readKeys()
-		}
+	if !p.started {
+		p.started = true
+		p.startKeyboard()
 	}
-	if note, _ := p.note.Swap("").(string); note != "" {
-		fmt.Fprint(w, "\r\x1b[K", note, "\r\n")
+
+	note, _ := p.note.Swap("").(string)
+	if note != "" {
+		p.printLine(note)
 	}
-	if r.Overloaded() && !p.warned {
-		p.warned = true
-		fmt.Fprint(w, "\r\x1b[KThis machine cannot keep up: ", r.Advice, ".\r\n")
+	if status.Overloaded() && !p.warnedOfOverload {
+		p.warnedOfOverload = true
+		p.printLine("This machine cannot keep up: " + status.Advice + ".")
 	}
-	line := listenStatusLine(r)
-	if width, _, err := term.GetSize(int(w.(*os.File).Fd())); err == nil && width > 0 {
-		line = line[:min(len(line), width-1)]
+
+	line := listenStatusLine(status)
+	width, _, err := term.GetSize(int(p.screen.(*os.File).Fd()))
+	if err == nil && width > 0 {
+		line = line[:min(len(line), width-1)] // A line that wrapped could not be redrawn.
 	}
-	fmt.Fprint(w, "\r", line, "\x1b[K")
+	fmt.Fprint(p.screen, "\r"+line+eraseToEnd)
+}
+
+// startKeyboard puts standard input in raw mode and starts to read keys, if it is a terminal.
+func (p *listenPanel) startKeyboard() {
+	savedMode, err := term.MakeRaw(int(os.Stdin.Fd()))
+	if err != nil {
+		return
+	}
+	p.savedMode = savedMode
+	fmt.Fprint(p.screen, listenKeysHelp+rawNewline)
+	go p.readKeys()
+}
+
+// printLine prints text that stays, in place of the status line.
+func (p *listenPanel) printLine(text string) {
+	fmt.Fprint(p.screen, eraseLine+text+rawNewline)
 }
 
 func listenStatusLine(r soundcard.Report) string {
@@ -57,20 +95,24 @@ func listenStatusLine(r soundcard.Report) string {
 		r.A.Spoken, r.A.Heard, r.B.Spoken, r.B.Heard, r.EchoDelayMs, 100*r.Load, r.Underruns)
 }
 
+// readKeys acts on each key until the user quits, and leaves a note of what it did for show.
 func (p *listenPanel) readKeys() {
-	const interrupt = 3 // Ctrl-C, which a raw terminal passes on as a key
-	for key := make([]byte, 1); ; {
-		if _, err := os.Stdin.Read(key); err != nil || key[0] == 'q' {
+	var buffer [1]byte
+	for {
+		_, err := os.Stdin.Read(buffer[:])
+		key := buffer[0]
+		if err != nil || key == 'q' {
 			p.quit()
 			return
 		}
-		if key[0] == interrupt {
-			if self, err := os.FindProcess(os.Getpid()); err != nil || self.Signal(os.Interrupt) != nil {
+		if key == ctrlC {
+			if err := interruptSelf(); err != nil {
 				p.quit()
 			}
 			return
 		}
-		note, err := pressListenKey(p.engine, key[0])
+
+		note, err := pressListenKey(p.engine, key)
 		if err != nil {
 			note = err.Error()
 		}
@@ -78,39 +120,58 @@ func (p *listenPanel) readKeys() {
 	}
 }
 
-// pressListenKey works a control, and says what has changed.
-func pressListenKey(engine *live.Engine, key byte) (string, error) {
-	const stepMs, mostMs = 25, 2000
-	s, monitor := engine.Settings()
-	far, end := "b.", s.B
-	if monitor.Ear == live.EarB {
-		far, end = "a.", s.A
+// interruptSelf raises the signal that Ctrl-C would have, so that the exit status tells of it.
+func interruptSelf() error {
+	self, err := os.FindProcess(os.Getpid())
+	if err != nil {
+		return err
 	}
-	after := func(now string, cycle ...string) string { return cycle[(slices.Index(cycle, now)+1)%len(cycle)] }
-	var name, value string
+	return self.Signal(os.Interrupt)
+}
+
+// pressListenKey works the control that a key stands for, and says what has changed. The balance
+// and the echo control are those of the far end, which returns the listener's echo.
+func pressListenKey(engine *live.Engine, key byte) (note string, err error) {
+	s, monitor := engine.Settings()
+	farName, farEnd := "b", s.B
+	if monitor.Ear == live.EarB {
+		farName, farEnd = "a", s.A
+	}
+	set := func(name, value string) (string, error) {
+		return name + " = " + value, engine.Set(map[string]string{name: value})
+	}
+
 	switch key {
-	case '+', '=':
-		name, value = "route.extra_delay_ms", fmt.Sprint(min(s.Route.ExtraDelayMs+stepMs, mostMs))
+	case '+', '=': // which share a key
+		delayMs := min(s.Route.ExtraDelayMs+delayStepMs, maxDelayMs)
+		return set("route.extra_delay_ms", fmt.Sprint(delayMs))
 	case '-':
-		name, value = "route.extra_delay_ms", fmt.Sprint(max(s.Route.ExtraDelayMs-stepMs, 0))
+		delayMs := max(s.Route.ExtraDelayMs-delayStepMs, 0)
+		return set("route.extra_delay_ms", fmt.Sprint(delayMs))
 	case 'b':
-		name, value = far+"balance", after(end.Balance, "etsi", "900", "600", "300")
+		return set(farName+".balance", nextInCycle(farEnd.Balance, "etsi", "900", "600", "300"))
 	case 'e':
-		name, value = far+"echo_control", after(end.EchoControl, "none", "suppressor", "canceller")
+		return set(farName+".echo_control", nextInCycle(farEnd.EchoControl, "none", "suppressor", "canceller"))
 	case 'i':
 		monitor.Ideal = !monitor.Ideal
 		return "ideal circuit = " + strconv.FormatBool(monitor.Ideal), engine.SetMonitor(monitor)
 	default:
 		return listenKeysHelp, nil
 	}
-	return name + " = " + value, engine.Set(map[string]string{name: value})
 }
 
+// nextInCycle returns the value after the present one, or the first if the present one is not in the cycle.
+func nextInCycle(present string, cycle ...string) string {
+	next := slices.Index(cycle, present) + 1
+	return cycle[next%len(cycle)]
+}
+
+// close restores the terminal, and erases the status line.
 func (p *listenPanel) close() {
-	if p.cooked != nil {
-		_ = term.Restore(int(os.Stdin.Fd()), p.cooked)
+	if p.savedMode != nil {
+		_ = term.Restore(int(os.Stdin.Fd()), p.savedMode) // Nothing more can be done if that fails.
 	}
-	if p.shown {
-		fmt.Fprint(p.app.stderr, "\r\x1b[K")
+	if p.started {
+		fmt.Fprint(p.screen, eraseLine)
 	}
 }

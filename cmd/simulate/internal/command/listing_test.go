@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -88,7 +89,8 @@ func (o *offer) addNames() {
 		o.addf("scenario %s", name)
 	}
 	for _, s := range line.Systems() {
-		if o.addf("system %s", s.Name); s.Alias != "" {
+		o.addf("system %s", s.Name)
+		if s.Alias != "" {
 			o.addf("system %s is also %s", s.Name, s.Alias)
 		}
 	}
@@ -145,17 +147,20 @@ func (o *offer) addPrintedJSON(t *testing.T) {
 		{"measure noise --sweep seed=1,2", small + " --seconds 0.2"},
 	}
 	for _, k := range measure.Measurements() {
-		flags, file, meter := small, " tone.wav", fileMeters()[k.Name]
+		flags := small
+		file := " tone.wav"
+		meter := findFileMeter(k.Name)
 		if strings.Contains(k.Takes, "seconds") {
 			flags += " --seconds 0.2"
 		}
 		if k.Name == "beat" {
 			flags += " --system g322-24"
 		}
-		if strings.Contains(meter.takes, "direction") {
+		if slices.Contains(meter.flags, "direction") {
 			file = " line.wav --system group"
 		}
-		if runs = append(runs, [2]string{"measure " + k.Name, flags}); meter.read != nil {
+		runs = append(runs, [2]string{"measure " + k.Name, flags})
+		if meter.read != nil {
 			runs = append(runs, [2]string{"measure " + k.Name + " --file", file})
 		}
 	}
@@ -186,7 +191,8 @@ func (o *offer) addJSONValue(t *testing.T, command, path string, value any) {
 			o.addJSONValue(t, command, path+"."+key, item)
 		}
 	case []any:
-		if o.addf("json %s: %s list", command, path); len(v) == 0 && path != ".omitted" {
+		o.addf("json %s: %s list", command, path)
+		if len(v) == 0 && path != ".omitted" {
 			t.Errorf("%s gives an empty %s, whose keys cannot be listed", command, path)
 		}
 		for _, item := range v {

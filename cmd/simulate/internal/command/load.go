@@ -1,7 +1,6 @@
 package command
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,257 +11,307 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/spf13/cobra"
-
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/files/audio"
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
 	"github.com/longlines-fdm/longlines/internal/files/tomlfile"
 	"github.com/longlines-fdm/longlines/internal/signal/voices"
-	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/scenarios"
 )
 
-const (
-	// standardStream names standard input or output.
-	standardStream = "-"
-	// voicePassHz is the band that is kept of a recording at another rate.
-	voicePassHz = 3700
-	systemUsage = "the system's `NAME`, as \"simulate systems\" lists it, or a plan file (default: the scenario's, or 960)"
-)
+// scenarioReadLimit is one byte more than a scenario may have, so that the parser sees any excess.
+const scenarioReadLimit = textfile.MaxBytes + 1
 
-// A loadedScenario is a valid scenario and where it came from. Close it if it opened talkers.
+// A loadedScenario is a valid scenario and where it came from.
 type loadedScenario struct {
 	longlines.Scenario
 	name    string   // as the user gave it, or "default"
 	dir     string   // what the talkers' files are relative to
 	sources []string // the files that it was read from
-	*recordings
+	// inputs holds its talkers' recordings, and any others that the command reads. Close it if any were opened.
+	inputs *inputRecordings
 }
 
-// loadScenario reads the scenario that args names, if any, and applies --system and --set.
+// loadScenario reads the scenario that args names, if any, and applies --system and --set. It
+// validates the result, and prints its warnings.
 func (a *app) loadScenario(args []string) (loadedScenario, error) {
-	s := loadedScenario{Scenario: longlines.Default(), name: "default", dir: ".", recordings: &recordings{app: a}}
+	s := loadedScenario{Scenario: longlines.Default(), name: "default", dir: ".", inputs: &inputRecordings{app: a}}
+	isNamed := len(args) > 0
 	var text []byte
-	var err error
-	if len(args) > 0 {
+	if isNamed {
 		s.name = args[0]
-		if text, err = s.read(); err != nil {
+		var err error
+		text, err = a.readScenarioText(&s)
+		if err != nil {
 			return s, err
 		}
-		if regexp.MustCompile(`\A\x{feff}?(\s|#.*)*\z`).Match(text) {
+		if isBlank(text) {
 			a.warnf("%s is empty, so every key has its default", s.name)
 		}
-		if s.Scenario, err = longlines.Parse(text); err == nil {
-			err = withLine(s.readFiles(s.dir), text, nil)
-		}
-		if err != nil {
+		if err := s.parse(text); err != nil {
 			return s, fmt.Errorf("%s: %w", s.name, err)
 		}
 	}
-	// The system comes first, since it brings defaults of its own.
-	isSystem := func(setting string) bool { return keyOfSetting(setting) == "system" }
-	sets := slices.DeleteFunc(slices.Clone(a.sets), func(setting string) bool { return !isSystem(setting) })
-	if a.system != "" {
-		sets = append(sets, "system="+a.system)
-	}
-	sets = slices.Concat(sets, a.connectCancellers(&s.Scenario), slices.DeleteFunc(slices.Clone(a.sets), isSystem))
-	for _, setting := range sets {
-		key, value, found := strings.Cut(setting, "=")
-		if !found {
-			return s, fmt.Errorf("--set %s: write key=value, such as route.length_km=500", setting)
-		}
-		other := s.Route.OtherSystem
-		if err := s.Set(key, value); err != nil {
-			return s, fmt.Errorf("--set %s: %w", setting, err)
-		}
-		if isSystem(setting) && s.Route.OtherSystem != other {
-			a.warnf("route.other_system is left out: %s cannot share a cable with %s", other, s.System)
+
+	settings := a.orderedSettings(a.connectCancellers(&s.Scenario))
+	for _, setting := range settings {
+		if err := a.applySetting(&s.Scenario, setting); err != nil {
+			return s, err
 		}
 	}
-	if err = s.readFiles("."); err == nil {
-		err = s.Validate()
-	}
-	if err == nil {
-		for _, w := range s.Warnings() {
-			a.warnf("%s", w.Text)
+
+	if err := s.complete(); err != nil {
+		if isNamed {
+			return s, fmt.Errorf("%s: %w", s.name, withLineNumber(err, text, settings))
 		}
-	} else if len(args) > 0 {
-		err = fmt.Errorf("%s: %w", s.name, withLine(err, text, sets))
+		return s, err
 	}
-	a.inputs = s.files()
-	return s, err
+	for _, warning := range s.Warnings() {
+		a.warnf("%s", warning.Text)
+	}
+	a.scenarioFiles = s.files()
+	return s, nil
 }
 
-// withLine gives an error the line of its key in a scenario file, unless a --set has overridden that key.
-func withLine(err error, text []byte, sets []string) error {
-	fault, named := errors.AsType[*textfile.Error](err)
-	document, errParse := tomlfile.Parse(text)
-	if !named || errParse != nil || slices.ContainsFunc(sets, func(setting string) bool { return keyOfSetting(setting) == fault.Key }) {
+// isBlank reports whether a scenario's text has nothing but a byte-order mark, spaces and comments.
+func isBlank(text []byte) bool {
+	return regexp.MustCompile(`\A\x{feff}?(\s|#.*)*\z`).Match(text)
+}
+
+// parse replaces the scenario with that of a text, and reads the files that it names.
+func (s *loadedScenario) parse(text []byte) error {
+	parsed, err := longlines.Parse(text)
+	if err != nil {
 		return err
 	}
-	return document.Locate(err)
+	s.Scenario = parsed
+	if err := s.readNamedFiles(s.dir); err != nil {
+		return withLineNumber(err, text, nil)
+	}
+	return nil
 }
 
-func (s *loadedScenario) readFiles(dir string) error {
+// complete reads the files that settings have named, which are relative to the working folder, and
+// validates the scenario.
+func (s *loadedScenario) complete() error {
+	if err := s.readNamedFiles("."); err != nil {
+		return err
+	}
+	return s.Validate()
+}
+
+// readNamedFiles reads the plans, filters and the like that the scenario names and has not yet read,
+// and notes their paths.
+func (s *loadedScenario) readNamedFiles(dir string) error {
 	paths, err := s.ReadFiles(dir)
+	if err != nil {
+		return err
+	}
 	s.sources = append(s.sources, paths...)
-	return err
+	return nil
 }
 
+// orderedSettings returns every key=value in the order in which to apply them. The system comes
+// first, since it brings defaults of its own. Then come the settings that other flags imply, and
+// last the rest of --set, which may override them.
+func (a *app) orderedSettings(implied []string) []string {
+	var ofSystem, others []string
+	for _, setting := range a.sets {
+		if setsSystem(setting) {
+			ofSystem = append(ofSystem, setting)
+		} else {
+			others = append(others, setting)
+		}
+	}
+	if a.system != "" {
+		ofSystem = append(ofSystem, "system="+a.system)
+	}
+	return slices.Concat(ofSystem, implied, others)
+}
+
+// applySetting applies one key=value, and warns if a change of system has dropped the other system
+// in its cable.
+func (a *app) applySetting(s *longlines.Scenario, setting string) error {
+	key, value, found := strings.Cut(setting, "=")
+	if !found {
+		return fmt.Errorf("--set %s: write key=value, such as route.length_km=500", setting)
+	}
+	otherSystem := s.Route.OtherSystem
+	if err := s.Set(key, value); err != nil {
+		return fmt.Errorf("--set %s: %w", setting, err)
+	}
+	if setsSystem(setting) && s.Route.OtherSystem != otherSystem {
+		a.warnf("route.other_system is left out: %s cannot share a cable with %s", otherSystem, s.System)
+	}
+	return nil
+}
+
+// keyOfSetting returns the key of a key=value, as the scenario spells it.
 func keyOfSetting(setting string) string {
 	key, _, _ := strings.Cut(setting, "=")
 	return strings.ToLower(strings.TrimSpace(key))
 }
 
-// loadTerminal returns a scenario's terminal, with true carriers.
-func (a *app) loadTerminal(args []string) (group.Terminal, error) {
-	s, err := a.loadScenario(args)
-	if err != nil {
-		return group.Terminal{}, err
+func setsSystem(setting string) bool {
+	return keyOfSetting(setting) == "system"
+}
+
+// withLineNumber gives an error the line of its key in a scenario's text, unless one of the settings
+// has overridden that key.
+func withLineNumber(err error, text []byte, settings []string) error {
+	keyErr, hasKey := errors.AsType[*textfile.Error](err)
+	if !hasKey {
+		return err
 	}
-	return s.IdealTerminal()
+	for _, setting := range settings {
+		if keyOfSetting(setting) == keyErr.Key {
+			return err
+		}
+	}
+	document, parseErr := tomlfile.Parse(text)
+	if parseErr != nil {
+		return err
+	}
+	return document.Locate(err)
 }
 
-func (a *app) addSystemFlag(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&a.system, "system", "", systemUsage)
-}
-
-func (a *app) addRawFlag(cmd *cobra.Command) { cmd.Flags().Var(&a.raw, "raw", audio.RawUsage) }
-
-// read finds the scenario's text. A file hides a built-in scenario of its name; a folder does not.
-func (s *loadedScenario) read() ([]byte, error) {
-	const enough = textfile.MaxBytes + 1
+// readScenarioText finds the text that a scenario's name stands for, and notes where it came from.
+// A file hides a built-in scenario of its name; a folder does not.
+func (a *app) readScenarioText(s *loadedScenario) ([]byte, error) {
 	if s.name == standardStream {
-		s.name, s.stdinTaken, s.sources = "standard input", true, []string{standardStream}
-		text, err := io.ReadAll(io.LimitReader(s.app.stdin(standardStream), enough))
-		return text, cmp.Or(err, s.app.interruption())
+		s.name = "standard input"
+		s.sources = []string{standardStream}
+		s.inputs.stdinTaken = true
+		return a.readScenarioFromStdin()
 	}
-	if info, statErr := os.Stat(s.name); statErr != nil || info.IsDir() {
-		text, err := scenarios.Text(s.name)
-		if err == nil {
+
+	info, statErr := os.Stat(s.name)
+	if statErr != nil || info.IsDir() {
+		text, builtInErr := scenarios.Text(s.name)
+		if builtInErr == nil {
 			return text, nil
 		}
-		for _, hidden := range []string{".toml", ".txt", ".toml.txt"} { // as Windows hides them
-			if _, err := os.Stat(s.name + hidden); err == nil {
-				return nil, fmt.Errorf("%s: there is no such file, but there is %[1]s%s", s.name, hidden)
-			}
+		if path, found := findWithHiddenExtension(s.name); found {
+			return nil, fmt.Errorf("%s: there is no such file, but there is %s", s.name, path)
 		}
 		if errors.Is(statErr, fs.ErrNotExist) {
-			return nil, fmt.Errorf("%s: there is no such file, and %w", s.name, err)
+			return nil, fmt.Errorf("%s: there is no such file, and %w", s.name, builtInErr)
+		}
+		// Otherwise, reading it will say what is wrong.
+	}
+
+	s.sources = []string{s.name}
+	s.dir = filepath.Dir(s.name)
+	return readScenarioFile(s.name)
+}
+
+// readScenarioFromStdin reads standard input to its end. Ctrl-C also ends it, and is then an error,
+// so that a part of a scenario is not taken for the whole.
+func (a *app) readScenarioFromStdin() ([]byte, error) {
+	text, err := io.ReadAll(io.LimitReader(a.stdin(standardStream), scenarioReadLimit))
+	if err != nil {
+		return nil, err
+	}
+	if err := a.interruption(); err != nil {
+		return nil, err
+	}
+	return text, nil
+}
+
+// findWithHiddenExtension looks for a file that Windows would show under this name, by hiding its extension.
+func findWithHiddenExtension(name string) (path string, found bool) {
+	for _, extension := range []string{".toml", ".txt", ".toml.txt"} {
+		if _, err := os.Stat(name + extension); err == nil {
+			return name + extension, true
 		}
 	}
-	if slices.Contains([]string{".wav", ".mp3", ".flac", ".ogg", ".m4a", ".aiff", ".au"}, strings.ToLower(filepath.Ext(s.name))) {
-		return nil, fmt.Errorf("%s is a recording, not a scenario: give it with a flag, as in call --a %[1]s", s.name)
+	return "", false
+}
+
+// readScenarioFile reads a file, unless its name shows that a recording was given by mistake.
+func readScenarioFile(path string) ([]byte, error) {
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".wav", ".mp3", ".flac", ".ogg", ".m4a", ".aiff", ".au":
+		return nil, fmt.Errorf("%s is a recording, not a scenario: give it with a flag, as in call --a %[1]s", path)
 	}
-	file, err := os.Open(s.name)
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	s.sources, s.dir = []string{s.name}, filepath.Dir(s.name)
-	return io.ReadAll(io.LimitReader(file, enough))
+	return io.ReadAll(io.LimitReader(file, scenarioReadLimit))
 }
 
-// talkerPath returns where a talker's recording is.
-func (s loadedScenario) talkerPath(t longlines.Talker) string {
-	if strings.HasPrefix(t.File, voices.Prefix) {
-		return t.File
+// orDemonstration returns the arguments of a live command, which starts with the demonstration
+// unless another scenario is named.
+func orDemonstration(args []string) []string {
+	if len(args) == 0 {
+		return []string{demonstrationScenario}
 	}
-	return textfile.Locate(s.dir, t.File)
+	return args
+}
+
+// loadProgramme reads the scenario of a live command, and its talkers' recordings. It also returns a
+// short name to show for it.
+func (a *app) loadProgramme(args []string) (programme *live.Programme, name string, err error) {
+	s, err := a.loadScenario(orDemonstration(args))
+	if err != nil {
+		return nil, "", err
+	}
+	defer s.inputs.close()
+	programme, err = live.NewProgramme(s.Scenario, s.openTalker)
+	if err != nil {
+		return nil, "", err
+	}
+	return programme, filepath.Base(s.name), nil
+}
+
+// terminalForDirection returns the scenario's terminal, with true carriers, and with the plan of the
+// direction that --direction names.
+func (s loadedScenario) terminalForDirection(direction string) (group.Terminal, error) {
+	terminal, err := s.IdealTerminal()
+	if err != nil {
+		return group.Terminal{}, err
+	}
+	terminal.Plan, err = planForDirection(terminal.Plan, direction)
+	if err != nil {
+		return group.Terminal{}, err
+	}
+	return terminal, nil
 }
 
 // files lists the paths that the scenario reads, which no output may replace.
 func (s loadedScenario) files() []string {
 	paths := slices.Clone(s.sources)
-	for _, t := range s.Talkers {
-		paths = append(paths, s.talkerPath(t))
+	for _, talker := range s.Talkers {
+		paths = append(paths, s.talkerPath(talker))
 	}
 	return paths
 }
 
-// openTalker is for longlines.Options.OpenTalker.
-func (s loadedScenario) openTalker(t longlines.Talker) (longlines.Source, error) {
-	if t.File == "" {
+// talkerPath returns where a talker's recording is, or the name of its built-in voice.
+func (s loadedScenario) talkerPath(talker longlines.Talker) string {
+	if strings.HasPrefix(talker.File, voices.Prefix) {
+		return talker.File
+	}
+	return textfile.Locate(s.dir, talker.File)
+}
+
+// openTalker opens a talker's recording, for longlines.Options.OpenTalker. The talker's own key raw
+// takes the place of --raw.
+func (s loadedScenario) openTalker(talker longlines.Talker) (longlines.Source, error) {
+	if talker.File == "" {
 		return nil, fmt.Errorf(`it has no recording: add file = "name.wav", or %q`, voices.Prefix+"neighbour")
 	}
-	if t.Raw == "" {
-		return s.openVoice(s.talkerPath(t))
+	path := s.talkerPath(talker)
+	if talker.Raw == "" {
+		return s.inputs.openVoice(path)
 	}
-	raw, err := audio.ParseRaw(t.Raw)
+	raw, err := audio.ParseRaw(talker.Raw)
 	if err != nil {
 		return nil, fmt.Errorf("talker.raw: %w", err)
 	}
-	return s.openVoiceAs(raw, s.talkerPath(t))
-}
-
-// recordings are the voice files that a command has open.
-type recordings struct {
-	app        *app
-	open       []*audio.Reader
-	stdinTaken bool
-}
-
-// openVoice opens a file, "-" or a built-in voice, at the channel's rate.
-func (r *recordings) openVoice(path string) (*audio.Reader, error) {
-	return r.openVoiceAs(r.app.raw, path)
-}
-
-func (r *recordings) openVoiceAs(raw audio.Raw, path string) (*audio.Reader, error) {
-	if path == standardStream {
-		if r.stdinTaken {
-			return nil, errors.New("standard input (-) can be read only once: name a file for the other input")
-		}
-		r.stdinTaken = true
-	}
-	open := func(path string) (*audio.Reader, error) { return raw.OpenFrom(r.app.stdin(path), path) }
-	if strings.HasPrefix(path, voices.Prefix) {
-		open = voices.Open
-	}
-	file, err := open(path)
-	if err != nil {
-		return nil, err
-	}
-	file.WatchLevel(level.Voice)
-	voice, err := file.Resample(channel.RateHz, voicePassHz)
-	if err != nil {
-		file.Close()
-		return nil, err
-	}
-	r.open = append(r.open, voice)
-	return voice, nil
-}
-
-// seconds returns the length of the longest recording, or 0 if any is of unknown length.
-func (r *recordings) seconds() float64 {
-	var longest float64
-	for _, recording := range r.open {
-		samples, known := recording.Len()
-		if !known {
-			return 0
-		}
-		longest = max(longest, float64(samples)/float64(recording.RateHz()))
-	}
-	return longest
-}
-
-// close closes the recordings opened so far, and prints their warnings.
-func (r *recordings) close() {
-	var warnings []string
-	for _, voice := range r.open {
-		for _, warning := range voice.Warnings() {
-			if !slices.Contains(warnings, warning) {
-				warnings = append(warnings, warning)
-				r.app.warnf("%s", warning)
-			}
-		}
-		voice.Close()
-	}
-	r.open = nil
-}
-
-func (a *app) warnf(format string, args ...any) {
-	fmt.Fprintf(a.stderr, "simulate: warning: "+format+"\n", args...)
+	return s.inputs.openVoiceAs(raw, path)
 }

@@ -16,120 +16,46 @@ import (
 	"github.com/longlines-fdm/longlines/measure"
 )
 
-// testSetFlags are those that measure and check share.
-type testSetFlags struct {
-	measure.Options
-	report, plot string
-	csv          bool
-}
-
-func (f *testSetFlags) register(cmd *cobra.Command) {
-	flags := cmd.Flags()
-	flags.StringSliceVar(&f.Channels, "channel", nil, "the `CHANNELS`: numbers, paths, ranges such as 1-12, bottom, middle, top or all")
-	flags.StringVar((*string)(&f.Direction), "direction", "", "send the signals `ab` or ba (default: ab; check takes both where their bands differ)")
-	flags.Float64Var(&f.Seconds, "seconds", 0, "let each meter read for `T` seconds")
-	flags.BoolVar(&f.csv, "csv", false, "print CSV")
-	flags.StringVar(&f.report, "report", "", "write a report as one HTML `FILE`")
-	flags.StringVar(&f.plot, "plot", "", "draw the curves in an SVG or PNG `FILE`")
-}
-
-// prepare refuses what would fail only after a long measurement.
-func (f *testSetFlags) prepare(a *app, cmd *cobra.Command, inputs []string, outputs ...string) error {
-	f.Threads, f.Direction = a.threads, longlines.Direction(strings.ToLower(string(f.Direction)))
-	if f.csv && a.json {
-		return errors.New("--csv and --json cannot share standard output: choose one")
-	}
-	if cmd.Flags().Changed("seconds") && f.Seconds == 0 {
-		return errors.New("--seconds is 0: give a time, or leave it out")
-	}
-	if f.plot != "" {
-		if err := report.CheckPictureName(f.plot); err != nil {
-			return err
-		}
-	}
-	outputs = append(outputs, f.report, f.plot)
-	for i, path := range outputs {
-		if slices.ContainsFunc(outputs[:i], func(other string) bool { return sameOutput(path, other) }) {
-			return fmt.Errorf("two outputs are both named %s: give each a name of its own", path)
-		}
-		if path == standardStream {
-			return errors.New("the results take standard output (-): name a file for the other outputs")
-		}
-		if err := a.checkOutput(path, inputs); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// spin shows a spinner while the simulator runs, and returns the function that clears it.
-func (f *testSetFlags) spin(a *app, label string) (stop func()) {
-	bar := a.newProgress(label, 0)
-	f.Progress = func(float64) { bar.add(1) }
-	return bar.clear
-}
-
-// saveDocuments writes the plot and the report, if they are wanted.
-func (f *testSetFlags) saveDocuments(document report.Document, figures []report.Figure) error {
-	if f.report != "" {
-		if err := document.Save(f.report); err != nil {
-			return err
-		}
-	}
-	if f.plot == "" {
-		return nil
-	}
-	if len(figures) == 0 {
-		return errors.New("--plot has no curve to draw: measure several channels, or add --sweep")
-	}
-	pictures := make([]report.Picture, len(figures))
-	for i, figure := range figures {
-		pictures[i] = figure
-	}
-	return report.Save(f.plot, pictures...)
-}
-
-func scenarioSection(s longlines.Scenario) report.Section {
-	return report.Section{Heading: "The scenario", Parts: []report.Part{report.Code(s.TOML())}}
-}
-
 type measureFlags struct {
 	testSetFlags
-	stage, file   string
-	sweep         sweepFlag
-	levelDBm0     float64
-	impulse, line bool
+	stage     string
+	impulse   bool
+	levelDBm0 float64
+	sweep     sweepFlag
+	file      string
+	line      bool
 }
 
 func newMeasureCommand(a *app) *cobra.Command {
-	var f measureFlags
-	var kinds strings.Builder
-	var names []string
-	for _, k := range measure.Measurements() {
-		names = append(names, k.Name)
-		fmt.Fprintf(&kinds, "\n  %-10s %s", k.Name, k.About)
+	var listOfKinds string
+	for _, kind := range measure.Measurements() {
+		listOfKinds += fmt.Sprintf("\n  %-10s %s", kind.Name, kind.About)
 	}
+
+	var f measureFlags
 	cmd := &cobra.Command{
 		Use:   "measure KIND [SCENARIO]",
 		Short: "Make one measurement, with signals",
-		Long:  "Send a test signal through the simulator, and read what arrives. The kinds are:\n" + kinds.String(),
+		Long:  "Send a test signal through the simulator, and read what arrives. The kinds are:\n" + listOfKinds,
 		Example: `  simulate measure noise --channel bottom,middle,top --set traffic.load=noise
   simulate measure response --stage send --plot send.svg
   simulate measure npr --sweep traffic.level_db=-8:8:4 --plot npr.svg
   simulate measure noise --file recording.wav`,
-		ValidArgs: names,
+		ValidArgs: measurementNames(),
 		Args:      cobra.ArbitraryArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) < 1 || len(args) > 2 {
-				return errors.New("give a kind of measurement, and perhaps a scenario. The kinds are:" + kinds.String())
+				return errors.New("give a kind of measurement, and perhaps a scenario. The kinds are:" + listOfKinds)
 			}
-			return a.measure(cmd, args, f)
+			return a.measure(cmd, args[0], args[1:], f)
 		},
 	}
 	f.register(cmd)
 	a.addRawFlag(cmd)
+
 	flags := cmd.Flags()
-	flags.StringVar(&f.stage, "stage", string(measure.Route), "for response, the `STAGE`: route, pair, send, receive, hybrid, or the place of a filter, such as through.group")
+	flags.StringVar(&f.stage, "stage", string(measure.Route),
+		"for response, the `STAGE`: route, pair, send, receive, hybrid, or the place of a filter, such as through.group")
 	flags.BoolVar(&f.impulse, "impulse", false, "for response, list the impulse response instead")
 	flags.Float64Var(&f.ToneHz, "frequency", 0, "the test tone's frequency in `HZ`")
 	flags.Float64Var(&f.levelDBm0, "level", 0, "the test tone's level, or the threshold for impulses, in `DBM0`")
@@ -139,89 +65,107 @@ func newMeasureCommand(a *app) *cobra.Command {
 	return cmd
 }
 
-func (a *app) measure(cmd *cobra.Command, args []string, f measureFlags) error {
-	kind, err := findMeasurement(args[0])
+// measure makes one kind of measurement on a scenario, on each point of a sweep, or on a recording,
+// and delivers the result.
+func (a *app) measure(cmd *cobra.Command, kindName string, scenarioArgs []string, flags measureFlags) error {
+	kind, err := findMeasurement(kindName)
 	if err != nil {
 		return err
 	}
-	takes := "system csv report plot sweep " + kind.Takes
-	if f.file != "" {
-		takes = "system csv report plot raw " + kind.file.takes
-	}
-	for _, name := range strings.Fields("file raw channel direction seconds stage impulse frequency level sweep line") {
-		if cmd.Flags().Changed(name) && !slices.Contains(strings.Fields(takes), name) {
-			return fmt.Errorf("measure %s has no use for --%s here: it takes --%s", kind.Name, name, strings.Join(strings.Fields(takes), ", --"))
-		}
+	if err := kind.checkFlags(cmd, flags.file != ""); err != nil {
+		return err
 	}
 	if cmd.Flags().Changed("level") {
-		f.Level = new(level.DBm0(f.levelDBm0))
+		flags.Level = new(level.DBm0(flags.levelDBm0))
 	}
-	s, err := a.loadScenario(args[1:])
+
+	s, err := a.loadScenario(scenarioArgs)
 	if err != nil {
 		return err
 	}
-	defer s.close()
-	w, files, err := f.sweep.points(s.Scenario, boundReadings(kind, f.Channels))
+	defer s.inputs.close()
+	sweep, err := flags.sweep.expand(s.Scenario, newReadingsLimit(kind, flags.Channels))
 	if err != nil {
 		return err
 	}
-	if err := f.prepare(a, cmd, slices.Concat(s.files(), files, []string{f.file})); err != nil {
+	inputs := slices.Concat(s.files(), sweepFiles(sweep), []string{flags.file})
+	if err := flags.prepare(a, cmd, inputs); err != nil {
 		return err
 	}
 
+	isEcho := kind.Name == "echo"
+	usesEnds := isEcho || strings.EqualFold(flags.stage, string(measure.Hybrid))
+	if !usesEnds {
+		a.warnOfSettingsAtEnds()
+	}
+	a.warnOfUnusedCancellers(isEcho)
+
+	result, measureErr := a.runMeasurement(cmd.Context(), kind, s, sweep, flags)
+	if result.isEmpty() {
+		return measureErr
+	}
+	// A sweep that has failed in part still gives the points that it has finished.
+	if len(result.sheet.Rows) == 0 {
+		a.warnf("there is nothing to read: %s", kind.whyEmpty())
+	}
+	document := measurementDocument(result, kind, s, flags.file)
+	if err := a.deliver(result, document, flags.testSetFlags); err != nil {
+		return err
+	}
+	return measureErr
+}
+
+// warnOfSettingsAtEnds warns of each --set that changes an end or the pad, for a measurement that
+// passes through neither.
+func (a *app) warnOfSettingsAtEnds() {
 	for _, setting := range a.sets {
 		key := keyOfSetting(setting)
-		ofEnds := strings.HasPrefix(key, "a.") || strings.HasPrefix(key, "b.") || strings.HasPrefix(key, "circuit.loss_")
-		if ofEnds && kind.Name != "echo" && !strings.EqualFold(f.stage, string(measure.Hybrid)) {
+		ofAnEnd := strings.HasPrefix(key, "a.") || strings.HasPrefix(key, "b.")
+		ofThePad := strings.HasPrefix(key, "circuit.loss_")
+		if ofAnEnd || ofThePad {
 			a.warnf("%s has no effect on this result: it is measured between the four-wire points, with no pad", key)
 		}
 	}
-	a.warnOfIdleCancellers(kind.Name == "echo")
-	var m measured
-	var failure error
-	stop := f.spin(a, "Measuring")
-	switch {
-	case f.file != "":
-		m, failure = kind.file.read(cmd.Context(), s, f)
-	case f.sweep != nil:
-		f.Threads = 1
-		m, failure = a.runSweep(cmd.Context(), w, strings.Fields(kind.Headline), kind.Series, func(ctx context.Context, s longlines.Scenario) (measured, error) { return kind.run(ctx, s, f) })
-	default:
-		m, failure = kind.run(cmd.Context(), s.Scenario, f)
-	}
-	// A sweep still gives the points that it has finished.
-	if stop(); failure != nil && (f.sweep == nil || m.json == nil) {
-		return failure
-	}
-	if len(m.sheet.rows) == 0 {
-		a.warnf("there is nothing to read: %s", kind.whyEmpty())
-	}
-	return cmp.Or(a.printSheet(m, f.csv), f.saveDocuments(m.document(kind, s, f), m.figures), failure)
 }
 
-func (m measured) document(kind measurement, s loadedScenario, f measureFlags) report.Document {
-	results := report.Section{Heading: "Results"}
-	for _, figure := range m.figures {
-		results.Parts = append(results.Parts, figure)
+// runMeasurement measures the recording, the sweep or else the scenario, behind a spinner. Only a
+// sweep can return both a result and an error.
+func (a *app) runMeasurement(
+	ctx context.Context, kind measurement, s loadedScenario, sweep measure.Sweep, flags measureFlags,
+) (resultForms, error) {
+	spinner := a.newSpinner("Measuring", &flags.Options)
+	defer spinner.clear()
+
+	if flags.file != "" {
+		return kind.fileMeter.read(ctx, s, flags)
 	}
-	table := report.Table{Columns: m.sheet.columns}
-	for _, row := range m.sheet.texts() {
-		table.Rows = append(table.Rows, report.Row{Cells: row})
+	if flags.sweep == nil {
+		return kind.run(ctx, s.Scenario, flags)
 	}
-	results.Parts = append(results.Parts, table)
-	document := report.Document{Title: "Measurement: " + kind.About, Subtitle: cmp.Or(f.file, s.Title, s.name), Sections: []report.Section{results}}
-	if f.file == "" {
-		document.Sections = append(document.Sections, scenarioSection(s.Scenario))
+
+	flags.Threads = 1 // The points run side by side.
+	measurePoint := func(ctx context.Context, point longlines.Scenario) (resultForms, error) {
+		return kind.run(ctx, point, flags)
 	}
-	return document
+	return a.runSweep(ctx, sweep, strings.Fields(kind.Headline), kind.Series, measurePoint)
 }
 
-func (a *app) printSheet(m measured, csv bool) error {
-	switch {
-	case a.json:
-		return printJSON(a.stdout, m.json)
-	case csv:
-		return m.sheet.writeCSV(a.stdout)
+// measurementDocument returns the report of a measurement: its figures, its table and, unless it
+// was made on the recording in file, its scenario.
+func measurementDocument(result resultForms, kind measurement, s loadedScenario, file string) report.Document {
+	table := report.Table{Columns: result.sheet.Columns}
+	for _, cells := range result.sheet.Texts() {
+		table.Rows = append(table.Rows, report.Row{Cells: cells})
 	}
-	return m.sheet.writeTable(a.stdout)
+	parts := append(figureParts(result.figures), table)
+
+	sections := []report.Section{{Heading: "Results", Parts: parts}}
+	if file == "" {
+		sections = append(sections, scenarioSection(s.Scenario))
+	}
+	return report.Document{
+		Title:    "Measurement: " + kind.About,
+		Subtitle: cmp.Or(file, s.Title, s.name),
+		Sections: sections,
+	}
 }

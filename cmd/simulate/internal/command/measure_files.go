@@ -15,135 +15,196 @@ import (
 	"github.com/longlines-fdm/longlines/measure"
 )
 
-// A fileMeter makes a measurement on a recording. It takes flags of its own.
+// A fileMeter makes a measurement on the recording that --file names.
 type fileMeter struct {
-	takes string
-	read  func(context.Context, loadedScenario, measureFlags) (measured, error)
+	flags []string // those that it heeds
+	read  func(context.Context, loadedScenario, measureFlags) (resultForms, error)
 }
 
-func fileMeters() map[string]fileMeter {
-	tone := fileMeter{"file", readToneFile}
-	return map[string]fileMeter{
-		"level": {"file frequency line", readLevelFile}, "frequency": tone, "hum": tone, "jitter": tone,
-		"noise": {"file", readNoiseFile}, "impulses": {"file level", readImpulseFile},
-		"leak": {"file direction", lineFile(measure.ReadCarriers, "carriers")}, "pilots": {"file direction", lineFile(measure.ReadPilots, "pilots")},
+// findFileMeter returns the meter that makes a kind of measurement on a recording, or the zero value
+// if there is none.
+func findFileMeter(kind string) fileMeter {
+	switch kind {
+	case "level":
+		return fileMeter{flags: []string{"file", "frequency", "line"}, read: readLevelFile}
+	case "frequency", "hum", "jitter":
+		return fileMeter{flags: []string{"file"}, read: readToneFile}
+	case "noise":
+		return fileMeter{flags: []string{"file"}, read: readNoiseFile}
+	case "impulses":
+		return fileMeter{flags: []string{"file", "level"}, read: readImpulseFile}
+	case "leak":
+		return newLineFileMeter(measure.ReadCarriers, "carriers")
+	case "pilots":
+		return newLineFileMeter(measure.ReadPilots, "pilots")
+	default:
+		return fileMeter{}
 	}
 }
 
-// drainRecording hands a whole recording to a function, a piece at a time.
-func drainRecording(ctx context.Context, r *audio.Reader, take func([]float32) error) error {
-	buffer := make([]float32, 1<<14)
+// drainRecording hands a whole recording to a function, a chunk at a time.
+func drainRecording(ctx context.Context, recording *audio.Reader, take func([]float32) error) error {
+	const chunkSamples = 1 << 14 // a design value: 64 kB
+	buffer := make([]float32, chunkSamples)
 	for {
-		n, err := r.Read(buffer)
+		n, err := recording.Read(buffer)
 		if errors.Is(err, io.EOF) {
 			return nil
 		}
-		if err = cmp.Or(err, ctx.Err(), take(buffer[:n])); err != nil {
+		if err != nil {
+			return err
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := take(buffer[:n]); err != nil {
 			return err
 		}
 	}
 }
 
-// readVoiceFile gives a voice recording to a meter.
-func readVoiceFile[T any](ctx context.Context, s loadedScenario, path string, meter func([]float32) (T, error)) (measured, error) {
-	r, err := s.openVoice(path)
+// readWholeVoice returns all of a voice recording at the channel's rate, unless it is too long for a meter.
+func readWholeVoice(ctx context.Context, inputs *inputRecordings, path string) ([]float32, error) {
+	recording, err := inputs.openVoice(path)
 	if err != nil {
-		return measured{}, err
+		return nil, err
 	}
 	var voice []float32
-	err = drainRecording(ctx, r, func(samples []float32) error {
-		if voice = append(voice, samples...); len(voice) > measure.MaxSeconds*channel.RateHz {
+	err = drainRecording(ctx, recording, func(samples []float32) error {
+		voice = append(voice, samples...)
+		if len(voice) > measure.MaxSeconds*channel.RateHz {
 			return fmt.Errorf("%s lasts over %d s: cut it shorter", path, measure.MaxSeconds)
 		}
 		return nil
 	})
+	return voice, err
+}
+
+// readNoiseFile reads the noise in a voice recording.
+func readNoiseFile(ctx context.Context, s loadedScenario, flags measureFlags) (resultForms, error) {
+	voice, err := readWholeVoice(ctx, s.inputs, flags.file)
 	if err != nil {
-		return measured{}, err
+		return resultForms{}, err
 	}
-	reading, err := meter(voice)
+	reading, err := measure.ReadNoise(voice)
 	if err != nil {
-		err = fmt.Errorf("%s: %w", path, err)
+		return resultForms{}, fmt.Errorf("%s: %w", flags.file, err)
 	}
-	return single(reading, err)
+	return formsOfReading(reading), nil
 }
 
-func readNoiseFile(ctx context.Context, s loadedScenario, f measureFlags) (measured, error) {
-	return readVoiceFile(ctx, s, f.file, measure.ReadNoise)
-}
-
-func readToneFile(ctx context.Context, s loadedScenario, f measureFlags) (measured, error) {
-	return readVoiceFile(ctx, s, f.file, func(voice []float32) (measure.ToneReading, error) { return measure.ReadTone(voice, s.Faults.MainsHz) })
-}
-
-func readImpulseFile(ctx context.Context, s loadedScenario, f measureFlags) (measured, error) {
-	threshold := *cmp.Or(f.Level, new(measure.ImpulseThreshold))
-	if !(measure.Floor <= threshold && threshold <= -measure.Floor) {
-		return measured{}, fmt.Errorf("--level is %g: use a threshold in dBm0, such as %g", threshold, measure.ImpulseThreshold)
+// readToneFile reads the frequency, hum and jitter of the tone in a voice recording. The scenario
+// gives the frequency of the mains.
+func readToneFile(ctx context.Context, s loadedScenario, flags measureFlags) (resultForms, error) {
+	voice, err := readWholeVoice(ctx, s.inputs, flags.file)
+	if err != nil {
+		return resultForms{}, err
 	}
-	return readVoiceFile(ctx, s, f.file, func(voice []float32) (measure.ImpulseReading, error) {
-		return measure.CountImpulses(voice, threshold), nil
-	})
+	reading, err := measure.ReadTone(voice, s.Faults.MainsHz)
+	if err != nil {
+		return resultForms{}, fmt.Errorf("%s: %w", flags.file, err)
+	}
+	return formsOfReading(reading), nil
 }
 
-// analyseFile returns the spectrum of a recording at its own rate, and half that rate.
-func analyseFile(ctx context.Context, s loadedScenario, path string, scale level.Scale) (*measure.Spectrum, float64, error) {
-	r, err := s.app.raw.OpenFrom(s.app.stdin(path), path)
+// readImpulseFile counts the impulses in a voice recording that pass --level, or the usual threshold.
+func readImpulseFile(ctx context.Context, s loadedScenario, flags measureFlags) (resultForms, error) {
+	threshold := measure.ImpulseThreshold
+	if flags.Level != nil {
+		threshold = *flags.Level
+	}
+	inRange := measure.Floor <= threshold && threshold <= -measure.Floor
+	if !inRange {
+		return resultForms{}, fmt.Errorf("--level is %g: use a threshold in dBm0, such as %g",
+			threshold, measure.ImpulseThreshold)
+	}
+
+	voice, err := readWholeVoice(ctx, s.inputs, flags.file)
+	if err != nil {
+		return resultForms{}, err
+	}
+	return formsOfReading(measure.CountImpulses(voice, threshold)), nil
+}
+
+// analyseFile returns the spectrum of a recording at its own rate, and its Nyquist frequency.
+func analyseFile(
+	ctx context.Context, inputs *inputRecordings, path string, scale level.Scale,
+) (spectrum *measure.Spectrum, nyquistHz float64, err error) {
+	recording, err := inputs.openAtOwnRate(path)
 	if err != nil {
 		return nil, 0, err
 	}
-	s.open = append(s.open, r)
-	spectrum, err := measure.NewSpectrum(r.RateHz(), scale, measure.LineResolutionHz)
+	spectrum, err = measure.NewSpectrum(recording.RateHz(), scale, measure.LineResolutionHz)
 	if err != nil {
 		return nil, 0, fmt.Errorf("%s: %w", path, err)
 	}
-	if err = drainRecording(ctx, r, spectrum.Write); err == nil && !spectrum.Ready() {
-		err = fmt.Errorf("%s is too short for a selective reading: give at least %g s", path, 1.0/measure.LineResolutionHz)
+	if err := drainRecording(ctx, recording, spectrum.Write); err != nil {
+		return nil, 0, err
 	}
-	return spectrum, float64(r.RateHz()) / 2, err
+	if !spectrum.Ready() {
+		return nil, 0, fmt.Errorf("%s is too short for a selective reading: give at least %g s",
+			path, 1.0/measure.LineResolutionHz)
+	}
+	return spectrum, float64(recording.RateHz()) / 2, nil
 }
 
-// readLevelFile reads the strongest tone near --frequency, or anywhere.
-func readLevelFile(ctx context.Context, s loadedScenario, f measureFlags) (measured, error) {
+// A levelReading is a tone that has been found in a recording.
+type levelReading struct {
+	Level       level.DBm0 `json:"level_dbm0"`
+	FrequencyHz float64    `json:"frequency_hz"`
+}
+
+// readLevelFile reads the strongest tone in a recording, near --frequency or anywhere.
+func readLevelFile(ctx context.Context, s loadedScenario, flags measureFlags) (resultForms, error) {
+	// lowestToneHz keeps the search clear of any steady offset, which spreads over the first few bins.
+	const lowestToneHz = 4.0 * measure.LineResolutionHz
+
 	scale := level.Voice
-	if f.line {
+	if flags.line {
 		scale = level.Line
 	}
-	spectrum, topHz, err := analyseFile(ctx, s, f.file, scale)
+	spectrum, nyquistHz, err := analyseFile(ctx, s.inputs, flags.file, scale)
 	if err != nil {
-		return measured{}, err
+		return resultForms{}, err
 	}
-	fromHz, toHz := 4.0*measure.LineResolutionHz, topHz // clear of any steady offset
-	if f.ToneHz != 0 {
-		if !(0 < f.ToneHz && f.ToneHz < topHz) {
-			return measured{}, fmt.Errorf("--frequency is %g: %s holds 0 to %.0f Hz", f.ToneHz, f.file, topHz)
+
+	fromHz, toHz := lowestToneHz, nyquistHz
+	if flags.ToneHz != 0 {
+		recorded := 0 < flags.ToneHz && flags.ToneHz < nyquistHz
+		if !recorded {
+			return resultForms{}, fmt.Errorf("--frequency is %g: %s holds 0 to %.0f Hz",
+				flags.ToneHz, flags.file, nyquistHz)
 		}
-		fromHz, toHz = f.ToneHz-measure.LineResolutionHz, f.ToneHz+measure.LineResolutionHz
+		fromHz = flags.ToneHz - measure.LineResolutionHz
+		toHz = flags.ToneHz + measure.LineResolutionHz
 	}
-	var reading struct {
-		Level       level.DBm0 `json:"level_dbm0"`
-		FrequencyHz float64    `json:"frequency_hz"`
-	}
-	reading.Level, reading.FrequencyHz = spectrum.Peak(fromHz, toHz)
-	return single(reading, nil)
+	peak, peakHz := spectrum.Peak(fromHz, toHz)
+	return formsOfReading(levelReading{Level: peak, FrequencyHz: peakHz}), nil
 }
 
-// lineFile gives a line recording of the scenario's system to a meter.
-func lineFile[T any](meter func(*measure.Spectrum, *group.Plan) ([]T, error), key string,
-) func(context.Context, loadedScenario, measureFlags) (measured, error) {
-	return func(ctx context.Context, s loadedScenario, f measureFlags) (measured, error) {
+// newLineFileMeter returns a meter for a recording of the line of the scenario's system. The function
+// readTones finds the plan's carriers or pilots in its spectrum, and the JSON lists them under a key.
+func newLineFileMeter[T any](readTones func(*measure.Spectrum, *group.Plan) ([]T, error), key string) fileMeter {
+	read := func(ctx context.Context, s loadedScenario, flags measureFlags) (resultForms, error) {
 		links, err := s.Links()
 		if err != nil {
-			return measured{}, err
+			return resultForms{}, err
 		}
-		plan, err := planFor(links[0].Plan, cmp.Or(string(f.Direction), "ab"))
+		direction := cmp.Or(string(flags.Direction), "ab")
+		plan, err := planForDirection(links[0].Plan, direction)
 		if err != nil {
-			return measured{}, err
+			return resultForms{}, err
 		}
-		spectrum, _, err := analyseFile(ctx, s, f.file, level.Line)
+
+		spectrum, _, err := analyseFile(ctx, s.inputs, flags.file, level.Line)
 		if err != nil {
-			return measured{}, err
+			return resultForms{}, err
 		}
-		rows, err := meter(spectrum, plan)
-		return listed(reflect.ValueOf(rows), key, "frequency_hz", "level_dbm0"), err
+		tones, err := readTones(spectrum, plan)
+		if err != nil {
+			return resultForms{}, err
+		}
+		return formsOfList(reflect.ValueOf(tones), key, "frequency_hz", "level_dbm0"), nil
 	}
+	return fileMeter{flags: []string{"file", "direction"}, read: read}
 }

@@ -4,13 +4,14 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"reflect"
 	"slices"
 	"strings"
 
+	"github.com/spf13/cobra"
+
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/sheet"
 	"github.com/longlines-fdm/longlines/internal/files/spelling"
 	"github.com/longlines-fdm/longlines/internal/report"
 	"github.com/longlines-fdm/longlines/measure"
@@ -19,15 +20,55 @@ import (
 // A measurement is one of the library's, and how the command runs and shows it.
 type measurement struct {
 	measure.Measurement
-	file fileMeter
+	fileMeter fileMeter // the zero value, if it cannot be made on a recording
 }
 
-// measured is a result in each of the forms that it may be wanted in.
-type measured struct {
-	json    any
-	sheet   sheet
-	summary *sheet // for a sweep, if the sheet is too long
-	figures []report.Figure
+func measurementNames() []string {
+	var names []string
+	for _, kind := range measure.Measurements() {
+		names = append(names, kind.Name)
+	}
+	return names
+}
+
+// findMeasurement returns the measurement of a name, in any case, or an error that suggests the nearest.
+func findMeasurement(name string) (measurement, error) {
+	for _, kind := range measure.Measurements() {
+		if strings.EqualFold(kind.Name, name) {
+			return measurement{Measurement: kind, fileMeter: findFileMeter(kind.Name)}, nil
+		}
+	}
+	names := measurementNames()
+	return measurement{}, fmt.Errorf("there is no measurement %q: the nearest is %q, of %s",
+		name, spelling.Nearest(name, names), strings.Join(names, ", "))
+}
+
+// heededFlags lists the flags that affect the measurement, on a recording or on the simulator.
+func (m measurement) heededFlags(onRecording bool) []string {
+	common := []string{"system", "csv", "report", "plot"}
+	if onRecording {
+		return slices.Concat(common, []string{"raw"}, m.fileMeter.flags)
+	}
+	heeded := slices.Concat(common, []string{"sweep"}, strings.Fields(m.Takes))
+	if m.Name == "response" {
+		heeded = append(heeded, "stage", "impulse")
+	}
+	return heeded
+}
+
+// checkFlags refuses a flag that the measurement would ignore, since the user expects it to act.
+func (m measurement) checkFlags(cmd *cobra.Command, onRecording bool) error {
+	notAlwaysHeeded := []string{
+		"file", "raw", "channel", "direction", "seconds", "stage", "impulse", "frequency", "level", "sweep", "line",
+	}
+	heeded := m.heededFlags(onRecording)
+	for _, name := range notAlwaysHeeded {
+		if cmd.Flags().Changed(name) && !slices.Contains(heeded, name) {
+			return fmt.Errorf("measure %s has no use for --%s here: it takes --%s",
+				m.Name, name, strings.Join(heeded, ", --"))
+		}
+	}
+	return nil
 }
 
 // whyEmpty explains a result with no rows.
@@ -39,124 +80,63 @@ func (m measurement) whyEmpty() string {
 		return "no channel's beat with a line pilot lands the right way up in another"
 	case "pilots":
 		return "the system has no pilots"
+	default:
+		return "the system has nothing of this kind"
 	}
-	return "the system has nothing of this kind"
 }
 
-func findMeasurement(name string) (measurement, error) {
-	var names []string
-	for _, k := range measure.Measurements() {
-		if k.Name == "response" {
-			k.Takes += " stage impulse"
-		}
-		if names = append(names, k.Name); strings.EqualFold(k.Name, name) {
-			return measurement{k, fileMeters()[k.Name]}, nil
-		}
-	}
-	return measurement{}, fmt.Errorf("there is no measurement %q: the nearest is %q, of %s", name, spelling.Nearest(name, names), strings.Join(names, ", "))
+// A noiseResult is the JSON of a measurement of noise: the worst channel at its top, and then all of them.
+type noiseResult struct {
+	measure.ChannelNoise
+	Channels []measure.ChannelNoise `json:"channels"`
 }
 
-func (m measurement) run(ctx context.Context, s longlines.Scenario, f measureFlags) (measured, error) {
+// run makes the measurement on the simulator of a scenario.
+func (m measurement) run(ctx context.Context, s longlines.Scenario, flags measureFlags) (resultForms, error) {
 	if m.Name == "response" {
-		return measureResponse(ctx, s, f)
+		return measureResponse(ctx, s, flags)
 	}
-	result, err := m.Run(ctx, s, f.Options)
-	rows := reflect.ValueOf(result)
+	readings, err := m.Run(ctx, s, flags.Options)
+	if err != nil {
+		return resultForms{}, err
+	}
 	if m.Rows == "" {
-		return measured{json: result, sheet: sheetOf(reflect.Append(reflect.Zero(reflect.SliceOf(rows.Type())), rows))}, err
-	} else if err != nil {
-		return measured{}, err
+		return formsOfReading(readings), nil
 	}
-	shown := listed(rows, m.Rows, m.Against, m.Headline)
-	switch result := result.(type) {
+
+	result := formsOfList(reflect.ValueOf(readings), m.Rows, m.Against, m.Headline)
+	switch readings := readings.(type) {
 	case []measure.GainPoint:
-		shown.figures = []report.Figure{shown.sheet.figure("in_dbm0", "gain_db", "channel")}
-	case []measure.ChannelNoise: // whose JSON has the worst channel at its top
-		shown.json = struct {
-			measure.ChannelNoise
-			Channels []measure.ChannelNoise `json:"channels"`
-		}{slices.MaxFunc(result, func(x, y measure.ChannelNoise) int { return cmp.Compare(x.PW0p, y.PW0p) }), result}
+		result.figures = []report.Figure{result.sheet.Figure("in_dbm0", "gain_db", "channel")}
+	case []measure.ChannelNoise:
+		worst := slices.MaxFunc(readings, func(x, y measure.ChannelNoise) int { return cmp.Compare(x.PW0p, y.PW0p) })
+		result.json = noiseResult{ChannelNoise: worst, Channels: readings}
 	}
-	return shown, nil
+	return result, nil
 }
 
-// listed returns rows under a JSON key, with a figure of column y against column x if there are several.
-func listed(rows reflect.Value, key, x, y string) measured {
-	neverNil := reflect.AppendSlice(reflect.MakeSlice(rows.Type(), 0, 0), rows)
-	m := measured{json: map[string]any{key: neverNil.Interface()}, sheet: sheetOf(rows)}
-	if x != "" && rows.Len() > 1 {
-		figure := m.sheet.figure(x, y, "point")
+// formsOfReading returns the forms of a result that is one struct: a sheet of one row, and no figure.
+func formsOfReading(reading any) resultForms {
+	row := reflect.ValueOf(reading)
+	rows := reflect.MakeSlice(reflect.SliceOf(row.Type()), 1, 1)
+	rows.Index(0).Set(row)
+	return resultForms{json: reading, sheet: sheet.FromSlice(rows)}
+}
+
+// formsOfList returns the forms of a result that is a slice of structs, which its JSON lists under
+// a key. If there are several, and xColumn is not empty, it has a scatter plot of yColumn against that.
+func formsOfList(rows reflect.Value, key, xColumn, yColumn string) resultForms {
+	if rows.IsNil() {
+		rows = reflect.MakeSlice(rows.Type(), 0, 0) // so that JSON shows an empty list, and not null
+	}
+	result := resultForms{json: map[string]any{key: rows.Interface()}, sheet: sheet.FromSlice(rows)}
+
+	if xColumn != "" && rows.Len() > 1 {
+		figure := result.sheet.Figure(xColumn, yColumn, "point")
 		for i := range figure.Curves {
 			figure.Curves[i].Scatter = true
 		}
-		m.figures = []report.Figure{figure}
+		result.figures = []report.Figure{figure}
 	}
-	return m
-}
-
-func single[T any](result T, err error) (measured, error) {
-	return measured{json: result, sheet: newSheet(result)}, err
-}
-
-// A responseSummary is a response in one row.
-type responseSummary struct {
-	LowDB       float64 `json:"loss_300_db"`
-	ReferenceDB float64 `json:"loss_800_db"`
-	HighDB      float64 `json:"loss_3400_db"`
-	DelayMs     float64 `json:"delay_1000_ms"`
-}
-
-// measureResponse puts the first channel at the top of its JSON.
-func measureResponse(ctx context.Context, s longlines.Scenario, f measureFlags) (measured, error) {
-	stage := measure.Stage(strings.ToLower(f.stage))
-	responses, err := measure.Response(ctx, s, stage, f.Options)
-	if err != nil {
-		return measured{}, err
-	}
-	voice := responses[0].Impulse != nil
-	if f.impulse && !voice {
-		return measured{}, fmt.Errorf("the %s stage is not at voice frequencies, and has no impulse response: leave out --impulse", stage)
-	}
-	channels := measure.Sweep{Keys: []string{"channel"}}
-	var curves, impulses, summaries []sheet
-	for _, r := range responses {
-		channels.Points = append(channels.Points, measure.Point{Values: []string{fmt.Sprint(r.Channel)}})
-		curves, impulses = append(curves, newSheet(r.Points...)), append(impulses, newSheet(r.Impulse...))
-		summaries = append(summaries, newSheet(responseSummary{
-			r.At(channel.LowHz).LossDB, r.At(channel.ReferenceHz).LossDB, r.At(channel.HighHz).LossDB, r.At(1000).DelayMs,
-		}))
-	}
-	curve, impulse, summary := curves[0], impulses[0], summaries[0]
-	m := measured{json: responses[0]}
-	if len(responses) > 1 {
-		curve, impulse, summary = joinSheets(channels, curves), joinSheets(channels, impulses), joinSheets(channels, summaries)
-		m.json = struct {
-			measure.StageResponse
-			Channels []measure.StageResponse `json:"channels"`
-		}{responses[0], responses}
-	}
-	m.sheet = curve
-	if f.impulse {
-		m.sheet = impulse
-	} else if voice {
-		m.summary = &summary
-	}
-
-	// Delay and phase mean little where the signal is stopped.
-	const passBandDB = 20
-	loss := slices.Index(curve.columns, "loss_db")
-	passed, leastDB := curve, math.Inf(1)
-	for _, row := range curve.rows {
-		leastDB = min(leastDB, row[loss].number)
-	}
-	passed.rows = slices.DeleteFunc(slices.Clone(curve.rows), func(row []sheetCell) bool { return row[loss].number > leastDB+passBandDB })
-	m.figures = []report.Figure{
-		curve.figure("frequency_hz", "loss_db", "channel"),
-		passed.figure("frequency_hz", "delay_ms", "channel"),
-		passed.figure("frequency_hz", "phase_deg", "channel"),
-	}
-	if voice {
-		m.figures = append(m.figures, impulse.figure("time_ms", "in_phase", "channel"))
-	}
-	return m, nil
+	return result
 }

@@ -50,7 +50,8 @@ func TestTenTimesTheCallTakesTheSameMemory(t *testing.T) {
 	const call = "call --set system=group --set traffic.load=none --set route.model=ideal --threads 1 --tap b.receive"
 	short := peakMemoryMB(t, call+" --seconds 60 --out short", "short/report.html")
 	long := peakMemoryMB(t, call+" --seconds 600 --out long", "long/report.html")
-	if t.Logf("%.1f MB for 60 s, and %.1f MB for 600 s", short, long); long > short+6 {
+	t.Logf("%.1f MB for 60 s, and %.1f MB for 600 s", short, long)
+	if long > short+6 {
 		t.Error("memory grows with the length of the call")
 	}
 }

@@ -1,7 +1,6 @@
 package command
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,11 +12,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/output"
 	"github.com/longlines-fdm/longlines/internal/files/audio"
 )
 
+// maxPipeChunkFrames, 32 ms, is the most that pipe simulates before it writes an answer. It is a design value.
+const maxPipeChunkFrames = 256
+
 func newPipeCommand(a *app) *cobra.Command {
-	var samples string
+	var sampleType string
 	cmd := &cobra.Command{
 		Use:   "pipe [SCENARIO]",
 		Short: "Hold a call on standard input and output, in lock step with another program",
@@ -29,81 +32,142 @@ as many. The samples are those that "call" gives. It ends when either stream is 
 		Example: `  sox -M alice.wav bob.wav -t s16 -r 8000 - | simulate pipe long-haul > heard.raw
   head -c 64000 /dev/zero | simulate pipe --samples f32le > idle.raw`,
 		Args: cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return a.pipe(cmd.Context(), args, samples) },
+		RunE: func(cmd *cobra.Command, args []string) error { return a.pipe(cmd.Context(), args, sampleType) },
 	}
-	cmd.Flags().StringVar(&samples, "samples", "s16le", "read and write samples of `TYPE` s16le, f32le, alaw or ulaw")
+	cmd.Flags().StringVar(&sampleType, "samples", "s16le", "read and write samples of `TYPE` s16le, f32le, alaw or ulaw")
 	return cmd
 }
 
-func (a *app) pipe(ctx context.Context, args []string, samples string) error {
-	coder, known := map[string]audio.Coder{"s16le": audio.S16LE, "f32le": audio.F32LE, "alaw": audio.ALaw, "ulaw": audio.MuLaw}[strings.ToLower(samples)]
+// pipe holds a call between standard input and standard output, until either is closed.
+func (a *app) pipe(ctx context.Context, args []string, sampleType string) error {
+	coder, err := findCoder(sampleType)
+	if err != nil {
+		return err
+	}
+	if err := a.checkStreamsAreFree(args); err != nil {
+		return err
+	}
+	s, err := a.loadScenario(args)
+	if err != nil {
+		return err
+	}
+	defer s.inputs.close()
+	out := rawStream(a.stdout)
+	if err := output.CheckStandardOutput(out, append(s.files(), standardStream)); err != nil {
+		return err
+	}
+	simulator, err := longlines.NewContext(ctx, s.Scenario, a.streamingOptions(s))
+	if err != nil {
+		return err
+	}
+
+	in := newReadAhead(os.Stdin)
+	defer in.stop()
+	stopWatching := context.AfterFunc(ctx, in.stop) // Ctrl-C ends the input, even if it has stalled.
+	defer stopWatching()
+
+	clipped, err := answerFrames(out, in, coder, simulator)
+	if clipped > 0 {
+		a.warnf("%d samples were clipped: --samples f32le keeps them", clipped)
+	}
+	if err != nil {
+		simulator.Close()
+		return err
+	}
+	return simulator.Close()
+}
+
+// streamingOptions returns the simulator's options for a command that has no taps and no progress bar.
+func (a *app) streamingOptions(s loadedScenario) longlines.Options {
+	return longlines.Options{
+		Threads:    a.threads,
+		OpenTalker: s.openTalker,
+		OnAlarm:    a.newAlarmPrinter(&progress{}, ""),
+	}
+}
+
+// findCoder returns the coder of the type of sample that --samples names.
+func findCoder(sampleType string) (audio.Coder, error) {
+	switch strings.ToLower(sampleType) {
+	case "s16le":
+		return audio.S16LE, nil
+	case "f32le":
+		return audio.F32LE, nil
+	case "alaw":
+		return audio.ALaw, nil
+	case "ulaw":
+		return audio.MuLaw, nil
+	default:
+		return audio.Coder{}, fmt.Errorf("--samples is %q: use s16le, f32le, alaw or ulaw", sampleType)
+	}
+}
+
+// checkStreamsAreFree refuses any other use of standard input and output, which pipe needs for samples.
+func (a *app) checkStreamsAreFree(args []string) error {
 	switch {
-	case !known:
-		return fmt.Errorf("--samples is %q: use s16le, f32le, alaw or ulaw", samples)
 	case slices.Contains(args, standardStream):
 		return errors.New("standard input carries the voices: name a file for the scenario")
 	case a.json:
 		return errors.New("standard output carries what the parties hear: leave out --json")
 	case isTerminal(a.stdout):
 		return errors.New("standard output is a terminal: redirect it, or run pipe from your own program")
+	default:
+		return nil
 	}
-	s, err := a.loadScenario(args)
-	if err != nil {
-		return err
-	}
-	defer s.close()
-	out := rawStream(a.stdout)
-	if file, isFile := out.(*os.File); isFile {
-		info, _ := file.Stat()
-		if err := refuseSameFile("standard output", info, append(s.files(), standardStream)); err != nil {
-			return err
-		}
-	}
-	sim, err := longlines.NewContext(ctx, s.Scenario, longlines.Options{Threads: a.threads, OpenTalker: s.openTalker, OnAlarm: a.printFirstAlarms(&progress{}, "")})
-	if err != nil {
-		return err
-	}
-	in := newReadAhead(os.Stdin)
-	defer in.stop()
-	defer context.AfterFunc(ctx, in.stop)()
-	clipped, err := answerFrames(out, in, coder, sim)
-	if clipped > 0 {
-		a.warnf("%d samples were clipped: --samples f32le keeps them", clipped)
-	}
-	return cmp.Or(err, sim.Close())
 }
 
-// answerFrames writes a frame of what A and B hear for each whole frame of what they say.
-func answerFrames(out io.Writer, in io.Reader, coder audio.Coder, sim *longlines.Simulator) (clipped int64, err error) {
-	const mostFrames = 256
+// answerFrames writes a frame of what A and B hear for each whole frame of what they say, until the
+// input ends. It never waits for more than one frame, so the other program may wait for each answer.
+// It returns the number of samples that the coder had to clip.
+func answerFrames(out io.Writer, in io.Reader, coder audio.Coder, simulator *longlines.Simulator) (int64, error) {
 	frameBytes := 2 * coder.Bytes()
-	data, answer := make([]byte, mostFrames*frameBytes), make([]byte, 0, mostFrames*frameBytes)
-	pairs, a, b := make([]float32, 2*mostFrames), make([]float32, mostFrames), make([]float32, mostFrames)
-	for held := 0; ; {
-		n, err := io.ReadAtLeast(in, data[held:], frameBytes-held)
+	input := make([]byte, maxPipeChunkFrames*frameBytes)
+	answer := make([]byte, maxPipeChunkFrames*frameBytes)
+	pairs := make([]float32, 2*maxPipeChunkFrames)
+	atA := make([]float32, maxPipeChunkFrames)
+	atB := make([]float32, maxPipeChunkFrames)
+
+	var clipped int64
+	var heldBytes int // the part of a frame that is left at the start of input
+	for {
+		n, err := io.ReadAtLeast(in, input[heldBytes:], frameBytes-heldBytes)
 		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 			return clipped, nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return clipped, err
 		}
-		frames := (held + n) / frameBytes
-		pairs = coder.Decode(pairs[:0], data[:frames*frameBytes])
-		held = copy(data, data[frames*frameBytes:held+n])
+		available := heldBytes + n
+		frames := available / frameBytes
+		wholeBytes := frames * frameBytes
+		pairs = coder.Decode(pairs[:0], input[:wholeBytes])
+		heldBytes = copy(input, input[wholeBytes:available])
 
-		a, b = a[:frames], b[:frames]
-		for i := range frames {
-			a[i], b[i] = pairs[2*i], pairs[2*i+1]
-		}
-		if err := sim.Process(a, b, a, b); err != nil {
+		if err := processInterleaved(simulator, pairs, atA[:frames], atB[:frames]); err != nil {
 			return clipped, err
 		}
-		for i := range frames {
-			pairs[2*i], pairs[2*i+1] = a[i], b[i]
-		}
-		coded, over := coder.Encode(answer, pairs)
-		clipped += over
-		if _, err := out.Write(coded); err != nil {
+
+		encoded, clippedNow := coder.Encode(answer[:0], pairs)
+		clipped += clippedNow
+		if _, err := out.Write(encoded); err != nil {
 			return clipped, err
 		}
 	}
+}
+
+// processInterleaved replaces pairs of what A and B say with pairs of what they hear. The slices atA
+// and atB are scratch, with a sample for each pair.
+func processInterleaved(simulator *longlines.Simulator, pairs, atA, atB []float32) error {
+	for i := range atA {
+		atA[i] = pairs[2*i]
+		atB[i] = pairs[2*i+1]
+	}
+	if err := simulator.Process(atA, atB, atA, atB); err != nil {
+		return err
+	}
+	for i := range atA {
+		pairs[2*i] = atA[i]
+		pairs[2*i+1] = atB[i]
+	}
+	return nil
 }

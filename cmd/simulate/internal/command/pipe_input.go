@@ -6,61 +6,77 @@ import (
 	"sync"
 )
 
-// readAheadBytes bounds the block that a program may write before it reads any of the answer.
-const readAheadBytes = 32 << 20
+const (
+	// readAheadBytes bounds the chunk that a program may write before it reads any of the answer.
+	readAheadBytes = 32 << 20
+	// sourceReadBytes is how much is asked of the source at once, about what a pipe holds.
+	sourceReadBytes = 32 << 10
+)
 
-// A readAhead drains a stream before its data is asked for. Without it, a block larger than
-// the system's pipes would leave both programs waiting to write.
+// A readAhead is a bounded buffer that drains a stream before its data is asked for. Without it, a
+// chunk larger than the system's pipes would deadlock, with both programs waiting to write.
 type readAhead struct {
-	changed *sync.Cond
+	mutex   sync.Mutex
+	changed *sync.Cond // signals any change to what follows
 	data    bytes.Buffer
 	err     error // what follows the data
 }
 
+// newReadAhead starts to drain a source. It must be stopped.
 func newReadAhead(source io.Reader) *readAhead {
-	r := &readAhead{changed: sync.NewCond(new(sync.Mutex))}
-	go func() {
-		for chunk := make([]byte, 1<<15); ; {
-			if n, err := source.Read(chunk); !r.add(chunk[:n], err) {
-				return
-			}
-		}
-	}()
+	r := &readAhead{}
+	r.changed = sync.NewCond(&r.mutex)
+	go r.drain(source)
 	return r
 }
 
-// add waits for room, and reports whether more is wanted.
-func (r *readAhead) add(chunk []byte, err error) bool {
-	r.changed.L.Lock()
-	defer r.changed.L.Unlock()
+// drain copies a source into the buffer, until it ends or the buffer is stopped.
+func (r *readAhead) drain(source io.Reader) {
+	chunk := make([]byte, sourceReadBytes)
+	for {
+		n, err := source.Read(chunk)
+		wantsMore := r.add(chunk[:n], err)
+		if !wantsMore {
+			return
+		}
+	}
+}
+
+// add waits for room, and stores the outcome of one read. It reports whether more is wanted.
+func (r *readAhead) add(chunk []byte, readErr error) bool {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
 	for r.data.Len() >= readAheadBytes {
 		r.changed.Wait()
 	}
-	if r.err == nil {
-		r.data.Write(chunk)
-		r.err = err
+	if r.err != nil {
+		return false // It has been stopped.
 	}
+
+	r.data.Write(chunk)
+	r.err = readErr
 	r.changed.Broadcast()
-	return r.err == nil
+	return readErr == nil
 }
 
+// Read waits for data, and returns the source's error only after the last of it.
 func (r *readAhead) Read(dst []byte) (int, error) {
-	r.changed.L.Lock()
-	defer r.changed.L.Unlock()
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
 	for r.data.Len() == 0 {
 		if r.err != nil {
 			return 0, r.err
 		}
 		r.changed.Wait()
 	}
-	r.changed.Broadcast()
+	r.changed.Broadcast() // There is about to be room.
 	return r.data.Read(dst)
 }
 
 // stop ends the stream at once, even if its source has stalled.
 func (r *readAhead) stop() {
-	r.changed.L.Lock()
-	defer r.changed.L.Unlock()
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
 	r.data.Reset()
 	r.err = io.EOF
 	r.changed.Broadcast()

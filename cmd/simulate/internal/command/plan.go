@@ -1,23 +1,28 @@
 package command
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/sheet"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/report"
 	"github.com/longlines-fdm/longlines/level"
 )
 
+type planFlags struct {
+	direction string
+	plot      string
+	channel   string
+}
+
 func newPlanCommand(a *app) *cobra.Command {
-	var direction, channel, plot string
+	var f planFlags
 	cmd := &cobra.Command{
 		Use:   "plan [SCENARIO]",
 		Short: "Print where a system's channels and pilots lie on the line",
@@ -28,88 +33,99 @@ if its sideband is upper, and minus f if it is lower.`,
   simulate plan --system g311-b --direction ba
   simulate plan --system 10800 --plot plan.svg --channel 40.2.7`,
 		Args: cobra.MaximumNArgs(1),
-		RunE: func(_ *cobra.Command, args []string) error {
-			terminal, err := a.loadTerminal(args)
-			if err != nil {
-				return err
-			}
-			plan, err := planFor(terminal.Plan, direction)
-			if err != nil {
-				return err
-			}
-			if plot != "" {
-				err = a.checkOutput(plot, a.inputs)
-				if err == nil {
-					err = drawPlan(plot, plan, planTitle(plan, direction), channel)
-				}
-			} else if channel != "" {
-				err = errors.New("--channel picks what a drawing enlarges: add --plot FILE")
-			}
-			listing := listPlan(plan, direction)
-			switch {
-			case err != nil:
-				return err
-			case a.json:
-				return printJSON(a.stdout, listing)
-			case plot != "":
-				_, err = fmt.Fprintf(a.stdout, "Wrote %s.\n", plot)
-				return err
-			}
-			return listing.print(a.stdout, planTitle(plan, direction))
-		},
+		RunE: func(_ *cobra.Command, args []string) error { return a.showPlan(args, f) },
 	}
-	addDirectionFlag(cmd, &direction)
-	cmd.Flags().StringVar(&plot, "plot", "", "draw the plan in `FILE`, as .svg or .png, instead of listing it")
-	cmd.Flags().StringVar(&channel, "channel", "", "enlarge the drawing down to channel `N`, a number or a path (default: one near the middle)")
+	addDirectionFlag(cmd, &f.direction)
+	flags := cmd.Flags()
+	flags.StringVar(&f.plot, "plot", "", "draw the plan in `FILE`, as .svg or .png, instead of listing it")
+	flags.StringVar(&f.channel, "channel", "",
+		"enlarge the drawing down to channel `N`, a number or a path (default: one near the middle)")
 	return cmd
 }
 
-func addDirectionFlag(cmd *cobra.Command, direction *string) {
-	cmd.Flags().StringVar(direction, "direction", "ab", "`ab` or ba, where a system's two directions have different bands")
-}
-
-func isReturn(direction string) bool { return strings.EqualFold(direction, "ba") }
-
-// planFor returns the plan of the direction that --direction names.
-func planFor(aToB *group.Plan, direction string) (*group.Plan, error) {
-	switch {
-	case isReturn(direction):
-		return aToB.Return(), nil
-	case strings.EqualFold(direction, "ab"):
-		return aToB, nil
+// showPlan lists or draws the frequency plan of a scenario's system. With --json it is listed in either case.
+func (a *app) showPlan(args []string, flags planFlags) error {
+	s, err := a.loadScenario(args)
+	if err != nil {
+		return err
 	}
-	return nil, fmt.Errorf("--direction is %q: use ab or ba", direction)
+	terminal, err := s.terminalForDirection(flags.direction)
+	if err != nil {
+		return err
+	}
+	plan := terminal.Plan
+	title := planTitle(plan, flags.direction)
+	listing := listPlan(plan, flags.direction)
+
+	if flags.plot != "" {
+		if err := a.guard.Check(flags.plot, s.files()); err != nil {
+			return err
+		}
+		if err := drawPlan(flags.plot, plan, title, flags.channel); err != nil {
+			return err
+		}
+		return a.printResult(listing, fmt.Sprintf("Wrote %s.\n", flags.plot))
+	}
+
+	if flags.channel != "" {
+		return errors.New("--channel picks what a drawing enlarges: add --plot FILE")
+	}
+	if a.json {
+		return a.printJSON(listing)
+	}
+	return listing.writeTables(a.stdout, title)
 }
 
+// planTitle gives a plan's name, size and band, and its direction if the other has another band.
 func planTitle(plan *group.Plan, direction string) string {
-	name, channels := plan.Name(), fmt.Sprintf("%d channels", len(plan.Channels()))
-	switch {
-	case plan.Return() == plan:
-	case isReturn(direction):
-		name += ", B to A"
-	default:
-		name += ", A to B"
+	name := plan.Name()
+	if plan.Return() != plan {
+		if isReturnDirection(direction) {
+			name += ", B to A"
+		} else {
+			name += ", A to B"
+		}
 	}
-	if len(plan.Channels()) == 1 {
-		channels = "1 channel"
+
+	channels := len(plan.Channels())
+	size := fmt.Sprintf("%d channels", channels)
+	if channels == 1 {
+		size = "1 channel"
 	}
 	lowHz, highHz := plan.Band()
-	return fmt.Sprintf("%s: %s from %g to %g kHz", name, channels, lowHz/1000, highHz/1000)
+	return fmt.Sprintf("%s: %s from %g to %g kHz", name, size, lowHz/1000, highHz/1000)
 }
 
-func drawPlan(path string, plan *group.Plan, title, numberOrPath string) error {
-	channels := len(plan.Channels())
-	channel, err := plan.Find(cmp.Or(numberOrPath, strconv.Itoa(min(channels/24*12+7, channels))))
+// drawPlan draws a plan in a file, enlarged down to one channel. That is given as a number or a
+// path, or else is near the middle.
+func drawPlan(path string, plan *group.Plan, title, channelName string) error {
+	if channelName == "" {
+		channelName = strconv.Itoa(middleChannel(len(plan.Channels())))
+	}
+	enlarged, err := plan.Find(channelName)
 	if err != nil {
 		return fmt.Errorf("--channel: %w", err)
 	}
 	return report.Save(path, report.FrequencyPlan{
-		Title:   title,
-		Caption: "A triangle is tallest where the voice frequencies are highest. Blocks are marked with their edges, and channels with their virtual carriers.",
-		Plan:    plan, Channel: channel.Number,
+		Title: title,
+		Caption: "A triangle is tallest where the voice frequencies are highest. " +
+			"Blocks are marked with their edges, and channels with their virtual carriers.",
+		Plan:    plan,
+		Channel: enlarged.Number,
 	})
 }
 
+// middleChannel returns the number of the middle channel of the middle group, in a plan of so many channels.
+func middleChannel(channels int) int {
+	const (
+		channelsInGroup = 12
+		middleOfGroup   = 7
+	)
+	groupsBelow := channels / channelsInGroup / 2
+	return min(groupsBelow*channelsInGroup+middleOfGroup, channels)
+}
+
+// A planListing is what plan prints.
 type planListing struct {
 	Plan      string          `json:"plan"`
 	Direction string          `json:"direction"`
@@ -133,30 +149,50 @@ type listedPilot struct {
 	Role        string     `json:"role"`
 }
 
+// listPlan lists the band, the channels and the pilots of one direction's plan.
 func listPlan(plan *group.Plan, direction string) planListing {
-	l := planListing{Plan: plan.Name(), Direction: strings.ToLower(direction), Pilots: []listedPilot{}}
-	l.LowHz, l.HighHz = plan.Band()
+	lowHz, highHz := plan.Band()
+	listing := planListing{
+		Plan:      plan.Name(),
+		Direction: strings.ToLower(direction),
+		LowHz:     lowHz,
+		HighHz:    highHz,
+		Pilots:    []listedPilot{}, // so that JSON shows an empty list, and not null
+	}
 	for _, c := range plan.Channels() {
-		l.Channels = append(l.Channels, listedChannel{c.Number, c.Path, c.CarrierHz, c.Sideband})
+		listing.Channels = append(listing.Channels, listedChannel{
+			Number:    c.Number,
+			Path:      c.Path,
+			CarrierHz: c.CarrierHz,
+			Sideband:  c.Sideband,
+		})
 	}
-	for _, p := range plan.Pilots() {
-		l.Pilots = append(l.Pilots, listedPilot{p.FrequencyHz, p.Level, p.Block, p.Role.String()})
+	for _, pilot := range plan.Pilots() {
+		listing.Pilots = append(listing.Pilots, listedPilot{
+			FrequencyHz: pilot.FrequencyHz,
+			Level:       pilot.Level,
+			Block:       pilot.Block,
+			Role:        pilot.Role.String(),
+		})
 	}
-	return l
+	return listing
 }
 
-func (l planListing) print(w io.Writer, title string) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
+// writeTables writes a title, a table of the channels, and one of the pilots if there are any.
+func (l planListing) writeTables(w io.Writer, title string) error {
+	table := sheet.NewRightAlignedTableWriter(w)
 	fmt.Fprintf(table, "%s\n\n", title)
+
 	fmt.Fprintln(table, "Channel\tPath\tCarrier, kHz\tSideband\t")
 	for _, c := range l.Channels {
 		fmt.Fprintf(table, "%d\t%s\t%g\t%s\t\n", c.Number, c.Path, c.CarrierHz/1000, c.Sideband)
 	}
+
 	if len(l.Pilots) > 0 {
 		fmt.Fprintln(table, "\nPilot, kHz\tdBm0\tOf\tRole\t")
 	}
-	for _, p := range l.Pilots {
-		fmt.Fprintf(table, "%.3f\t%g\t%s\t%s\t\n", p.FrequencyHz/1000, p.Level, p.Block, p.Role)
+	for _, pilot := range l.Pilots {
+		fmt.Fprintf(table, "%.3f\t%g\t%s\t%s\t\n", pilot.FrequencyHz/1000, pilot.Level, pilot.Block, pilot.Role)
 	}
 	return table.Flush()
 }

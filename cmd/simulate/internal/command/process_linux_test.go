@@ -20,7 +20,8 @@ func TestMain(m *testing.M) {
 	source, _ := os.Getwd()
 	var folder string
 	builtProgram = sync.OnceValues(func() (path string, err error) {
-		if folder, err = os.MkdirTemp("", "simulate-test"); err != nil {
+		folder, err = os.MkdirTemp("", "simulate-test")
+		if err != nil {
 			return "", err
 		}
 		path = filepath.Join(folder, "simulate")

@@ -1,17 +1,28 @@
 package command
 
 import (
-	"io"
 	"os"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
+
+	"github.com/longlines-fdm/longlines/measure"
+)
+
+const (
+	// barColumns leaves room for the label and the times on a terminal of 80 columns.
+	barColumns = 30
+	// redrawInterval is often enough for the eye, and costs the simulator nothing.
+	redrawInterval = 100 * time.Millisecond
+	// unknownTotal is the total for which package progressbar draws a spinner.
+	unknownTotal = -1
 )
 
 // A progress is a bar on standard error with the time left. It has no colour, and shows
-// nothing unless that stream is a terminal.
-type progress struct{ bar *progressbar.ProgressBar }
+// nothing unless that stream is a terminal. The zero value shows nothing.
+type progress struct {
+	bar *progressbar.ProgressBar
+}
 
 // newProgress starts a bar of total steps, or a spinner if total is not positive.
 func (a *app) newProgress(label string, total int64) progress {
@@ -19,23 +30,26 @@ func (a *app) newProgress(label string, total int64) progress {
 		return progress{}
 	}
 	if total <= 0 {
-		total = -1
+		total = unknownTotal
 	}
-	return progress{progressbar.NewOptions64(total,
+	bar := progressbar.NewOptions64(total,
 		progressbar.OptionSetWriter(a.stderr),
 		progressbar.OptionSetDescription(label),
-		progressbar.OptionSetWidth(30),
+		progressbar.OptionSetWidth(barColumns),
 		progressbar.OptionSetPredictTime(true),
-		progressbar.OptionSetSpinnerChangeInterval(0),
-		progressbar.OptionThrottle(100*time.Millisecond),
+		progressbar.OptionSetSpinnerChangeInterval(0), // It turns only as work is done.
+		progressbar.OptionThrottle(redrawInterval),
 		progressbar.OptionSetRenderBlankState(true),
 		progressbar.OptionClearOnFinish(),
-	)}
+	)
+	return progress{bar: bar}
 }
 
-func isTerminal(w io.Writer) bool {
-	file, isFile := rawStream(w).(*os.File)
-	return isFile && term.IsTerminal(int(file.Fd()))
+// newSpinner starts a spinner, and sets the test set's options to turn it while the simulator runs.
+func (a *app) newSpinner(label string, options *measure.Options) progress {
+	spinner := a.newProgress(label, unknownTotal)
+	options.Progress = func(float64) { spinner.add(1) }
+	return spinner
 }
 
 // add moves the bar on. A bar that cannot be drawn, or has overrun, is no reason to stop.

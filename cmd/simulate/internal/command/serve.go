@@ -4,18 +4,27 @@ import (
 	"context"
 	"fmt"
 	"net"
-	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/console"
-	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
 )
 
+const (
+	// loopbackHost stands for an empty host in --addr. Other machines are let in only by name: 0.0.0.0.
+	loopbackHost = "127.0.0.1"
+	// maxListeners bounds --listeners, since each page runs a simulator. It is a design value.
+	maxListeners = 100
+)
+
+type serveFlags struct {
+	address   string
+	listeners int
+}
+
 func newServeCommand(a *app) *cobra.Command {
-	var address string
-	var listeners int
+	var f serveFlags
 	cmd := &cobra.Command{
 		Use:   "serve [SCENARIO]",
 		Short: "Listen live in the browser, with meters and controls",
@@ -26,69 +35,62 @@ it is interrupted. Each open page has a call of its own.`,
   simulate serve crosstalk --set system=300
   simulate serve my-route.toml --addr localhost:9000`,
 		Args: cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.serve(cmd.Context(), args, address, listeners)
-		},
+		RunE: func(cmd *cobra.Command, args []string) error { return a.serve(cmd.Context(), args, f) },
 	}
-	cmd.Flags().StringVar(&address, "addr", "127.0.0.1:8480", "listen on `HOST:PORT`; port 0 picks a free one")
-	cmd.Flags().IntVar(&listeners, "listeners", 4, "admit at most `N` pages at once")
+	cmd.Flags().StringVar(&f.address, "addr", "127.0.0.1:8480", "listen on `HOST:PORT`; port 0 picks a free one")
+	cmd.Flags().IntVar(&f.listeners, "listeners", 4, "admit at most `N` pages at once")
 	a.addRawFlag(cmd)
 	return cmd
 }
 
-func (a *app) serve(ctx context.Context, args []string, address string, listeners int) error {
-	const mostListeners = 100
-	if listeners < 1 || listeners > mostListeners {
-		return fmt.Errorf("--listeners is %d: use 1 to %d", listeners, mostListeners)
+// serve prints the console's address, and serves it until the context ends.
+func (a *app) serve(ctx context.Context, args []string, flags serveFlags) error {
+	if flags.listeners < 1 || flags.listeners > maxListeners {
+		return fmt.Errorf("--listeners is %d: use 1 to %d", flags.listeners, maxListeners)
 	}
-	host, port, err := net.SplitHostPort(address)
+	host, port, err := net.SplitHostPort(flags.address)
 	if err != nil {
-		return fmt.Errorf("--addr is %q: write HOST:PORT, such as localhost:8480", address)
+		return fmt.Errorf("--addr is %q: write HOST:PORT, such as localhost:8480", flags.address)
 	}
 	if host == "" {
-		host = "127.0.0.1" // Other machines are let in only by name: 0.0.0.0.
+		host = loopbackHost
 	}
 	programme, name, err := a.loadProgramme(args)
 	if err != nil {
 		return err
 	}
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", net.JoinHostPort(host, port))
+
+	var listenConfig net.ListenConfig
+	socket, err := listenConfig.Listen(ctx, "tcp", net.JoinHostPort(host, port))
 	if err != nil {
 		return fmt.Errorf("%w: choose another --addr", err)
 	}
-	defer listener.Close()
-	bound := *listener.Addr().(*net.TCPAddr)
-	if !bound.IP.IsLoopback() {
-		a.warnf("the console has no password, and anyone who can reach %s may use it", &bound)
-	}
-	if bound.IP.IsUnspecified() {
-		bound.IP = net.IPv4(127, 0, 0, 1)
-	}
-	url := "http://" + bound.String() + "/"
-	if a.json {
-		err = printJSON(a.stdout, map[string]string{"url": url})
-	} else {
-		_, err = fmt.Fprintf(a.stdout, "Open %s and press Listen. Ctrl-C stops the console.\n", url)
-	}
-	if err != nil {
+	defer socket.Close()
+	if err := a.announceConsole(*socket.Addr().(*net.TCPAddr)); err != nil {
 		return err
 	}
-	named := a.system != "" || slices.ContainsFunc(a.sets, func(setting string) bool { return keyOfSetting(setting) == "system" })
-	return console.Serve(ctx, listener, console.Config{
-		Programme: programme, Name: name, KeepSystem: named, Host: host, Listeners: listeners, Threads: a.threads,
+
+	systemWasNamed := a.system != "" || slices.ContainsFunc(a.sets, setsSystem)
+	return console.Serve(ctx, socket, console.Config{
+		Programme:  programme,
+		Name:       name,
+		KeepSystem: systemWasNamed,
+		Host:       host,
+		Listeners:  flags.listeners,
+		Threads:    a.threads,
 	})
 }
 
-// loadProgramme reads the scenario of a live command, and its talkers' recordings.
-func (a *app) loadProgramme(args []string) (p *live.Programme, name string, err error) {
-	if len(args) == 0 {
-		args = []string{"echo"}
+// announceConsole prints the URL of a console that is bound to an address, and warns if other
+// machines can reach it.
+func (a *app) announceConsole(address net.TCPAddr) error {
+	if !address.IP.IsLoopback() {
+		a.warnf("the console has no password, and anyone who can reach %s may use it", &address)
 	}
-	s, err := a.loadScenario(args)
-	if err != nil {
-		return nil, "", err
+	if address.IP.IsUnspecified() {
+		address.IP = net.ParseIP(loopbackHost) // A browser needs one address, and not all of them.
 	}
-	defer s.close()
-	p, err = live.NewProgramme(s.Scenario, s.openTalker)
-	return p, filepath.Base(s.name), err
+	url := "http://" + address.String() + "/"
+	text := fmt.Sprintf("Open %s and press Listen. Ctrl-C stops the console.\n", url)
+	return a.printResult(map[string]string{"url": url}, text)
 }

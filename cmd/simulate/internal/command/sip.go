@@ -1,7 +1,6 @@
 package command
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"log"
@@ -9,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/sip"
 )
 
@@ -24,7 +22,7 @@ It starts with the scenario "echo" unless another is named, and runs until it is
 		Example: `  simulate sip
   simulate sip long-haul --addr localhost:5070`,
 		Args: cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return a.sip(cmd.Context(), args, address) },
+		RunE: func(cmd *cobra.Command, args []string) error { return a.answerSIP(cmd.Context(), args, address) },
 	}
 	cmd.Flags().StringVar(&address, "addr", "127.0.0.1:5060", "listen on `HOST:PORT`; port 0 picks a free one")
 	a.addRawFlag(cmd)
@@ -38,11 +36,17 @@ type sipResult struct {
 	AddedMs     float64 `json:"added_ms"`
 }
 
-func (a *app) sip(ctx context.Context, args []string, address string) error {
-	if len(args) == 0 {
-		args = []string{"echo"}
-	}
-	s, err := a.loadScenario(args)
+// text tells a person what to dial, and how much of the buffering is hidden in the route's delay.
+func (r sipResult) text() string {
+	hiddenMs := r.BufferingMs - r.AddedMs
+	return fmt.Sprintf("Dial %s. Ctrl-C stops the line.\n"+
+		"Of %g ms of buffering, %g ms is taken from route.extra_delay_ms, and %g ms is added to an echo's delay.\n",
+		r.URI, r.BufferingMs, hiddenMs, r.AddedMs)
+}
+
+// answerSIP prints the address to dial, and answers telephones there until the context ends.
+func (a *app) answerSIP(ctx context.Context, args []string, address string) error {
+	s, err := a.loadScenario(orDemonstration(args))
 	if err != nil {
 		return err
 	}
@@ -51,41 +55,43 @@ func (a *app) sip(ctx context.Context, args []string, address string) error {
 		return err
 	}
 	defer socket.Close()
-	config := sip.Config{
-		Scenario: s.Scenario, Log: log.New(a.stderr, "", 0),
-		Options: longlines.Options{Threads: a.threads, OpenTalker: s.openTalker, OnAlarm: a.printFirstAlarms(&progress{}, "")},
-	}
+
+	config := sip.Config{Scenario: s.Scenario, Options: a.streamingOptions(s), Log: log.New(a.stderr, "", 0)}
 	server, err := sip.New(ctx, config)
-	s.close()
+	s.inputs.close() // The server has read the talkers' recordings whole.
 	if err != nil {
 		return err
 	}
-	result := sipResult{"sip:line@" + socket.LocalAddr().String(), sip.BufferingMs, config.AddedMs()}
-	if a.json {
-		err = printJSON(a.stdout, result)
-	} else {
-		_, err = fmt.Fprintf(a.stdout, "Dial %s. Ctrl-C stops the line.\nOf %g ms of buffering, %g ms is taken from route.extra_delay_ms, and %g ms is added to an echo's delay.\n",
-			result.URI, result.BufferingMs, result.BufferingMs-result.AddedMs, result.AddedMs)
+
+	result := sipResult{
+		URI:         "sip:line@" + socket.LocalAddr().String(),
+		BufferingMs: sip.BufferingMs,
+		AddedMs:     config.AddedMs(),
 	}
-	if err != nil {
+	if err := a.printResult(result, result.text()); err != nil {
 		return err
 	}
 	return server.Serve(ctx, socket)
 }
 
-// listenForCalls wants one address, since each answer must tell the caller where to send its sound.
+// listenForCalls opens the UDP socket that --addr names. That must be one address, since each answer
+// must tell the caller where to send its sound.
 func (a *app) listenForCalls(address string) (*net.UDPConn, error) {
 	host, port, err := net.SplitHostPort(address)
 	if err != nil {
 		return nil, fmt.Errorf("--addr is %q: write HOST:PORT, such as localhost:5060", address)
 	}
-	local, err := net.ResolveUDPAddr("udp", net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port))
+	if host == "" {
+		host = loopbackHost
+	}
+	local, err := net.ResolveUDPAddr("udp", net.JoinHostPort(host, port))
 	if err != nil {
 		return nil, fmt.Errorf("--addr is %q: %w", address, err)
 	}
 	if local.IP.IsUnspecified() || local.IP.IsMulticast() {
 		return nil, fmt.Errorf("--addr is %q: name the one address of this machine that the telephones will dial", address)
 	}
+
 	socket, err := net.ListenUDP("udp", local)
 	if err != nil {
 		return nil, fmt.Errorf("%w: choose another --addr", err)

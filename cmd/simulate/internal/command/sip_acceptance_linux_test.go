@@ -59,7 +59,8 @@ func (s sipProcess) stop(t *testing.T) {
 func (s sipProcess) await(t *testing.T, text string) {
 	t.Helper()
 	for s.logged.Scan() {
-		if t.Log(s.logged.Text()); strings.Contains(s.logged.Text(), text) {
+		t.Log(s.logged.Text())
+		if strings.Contains(s.logged.Text(), text) {
 			return
 		}
 	}
@@ -134,7 +135,8 @@ func findPip(sound []float32, hz float64) (db, ms float64) {
 	var sum complex128
 	var most float64
 	for i := range sound {
-		if sum += turned(i); i >= pipFrames {
+		sum += turned(i)
+		if i >= pipFrames {
 			sum -= turned(i - pipFrames)
 		}
 		if cmplx.Abs(sum) > most {

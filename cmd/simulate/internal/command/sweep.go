@@ -1,28 +1,37 @@
 package command
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/sheet"
+	"github.com/longlines-fdm/longlines/internal/report"
 	"github.com/longlines-fdm/longlines/measure"
 )
 
 const sweepUsage = "repeat for each value of a key: `key=from:to:step`, key=a,b,c or system=all. Several make a grid"
 
-// A sweepFlag gathers the axes of a sweep.
+// A sweep holds its results in memory until its end. These design values bound them.
+const (
+	// maxSweepReadings is for a measurement that gives a row for each channel at each point.
+	maxSweepReadings = 50000
+	// maxSweepCurves is for one that gives a whole curve.
+	maxSweepCurves = 1000
+)
+
+// A sweepFlag gathers the axes of a sweep, one for each --sweep. It is nil if there are none.
 type sweepFlag []string
 
 func (f *sweepFlag) String() string { return strings.Join(*f, " ") }
-func (*sweepFlag) Type() string     { return "string" }
 
+func (*sweepFlag) Type() string { return "string" }
+
+// Set adds an axis, unless it is empty.
 func (f *sweepFlag) Set(axis string) error {
 	if axis != "" {
 		*f = append(*f, axis)
@@ -30,109 +39,179 @@ func (f *sweepFlag) Set(axis string) error {
 	return nil
 }
 
-// points checks every point before any is run, and returns the files that they name. If admit is
-// set, it may refuse the sweep at each point.
-func (f sweepFlag) points(base longlines.Scenario, admit func(w measure.Sweep, i int) error) (w measure.Sweep, files []string, err error) {
-	w, err = measure.NewSweep(base, f...)
-	for i := 0; i < len(w.Points) && f != nil && err == nil; i++ {
-		p := w.Points[i]
-		if files, err = append(files, p.Files...), p.Scenario.Validate(); err == nil && admit != nil {
-			err = admit(w, i)
+// A pointCheck may refuse a sweep at the point of an index. It is called for each point in order.
+type pointCheck func(sweep measure.Sweep, index int) error
+
+// expand returns the grid of scenarios that the axes make of a base. It validates every point before
+// any is run, and then gives it to check, if that is not nil. With no axes there are no points.
+func (f sweepFlag) expand(base longlines.Scenario, check pointCheck) (measure.Sweep, error) {
+	if f == nil {
+		return measure.Sweep{}, nil
+	}
+	sweep, err := measure.NewSweep(base, f...)
+	if err != nil {
+		return measure.Sweep{}, err
+	}
+	for i, point := range sweep.Points {
+		if err := point.Scenario.Validate(); err != nil {
+			return measure.Sweep{}, fmt.Errorf("the sweep at %s: %w", point.Label, err)
 		}
-		if err != nil {
-			err = fmt.Errorf("the sweep at %s: %w", p.Label, err)
+		if check == nil {
+			continue
+		}
+		if err := check(sweep, i); err != nil {
+			return measure.Sweep{}, fmt.Errorf("the sweep at %s: %w", point.Label, err)
 		}
 	}
-	return w, files, err
+	return sweep, nil
 }
 
-// boundReadings bounds the results that a sweep holds until its end.
-func boundReadings(kind measurement, channels []string) func(measure.Sweep, int) error {
-	most, total := 50000, 0
-	if kind.Headline == "" {
-		most = 1000 // each reading is a curve
+// sweepFiles lists the files that a sweep's values name, which no output may replace.
+func sweepFiles(sweep measure.Sweep) []string {
+	var paths []string
+	for _, point := range sweep.Points {
+		paths = append(paths, point.Files...)
 	}
-	return func(w measure.Sweep, i int) error {
-		places, err := measure.Channels(w.Points[i].Scenario, measure.Options{Channels: channels})
-		toCome := (len(w.Points) - i - 1) * len(places)
-		if slices.Contains(w.Keys, "system") { // whose points differ in size
-			toCome = 0
+	return paths
+}
+
+// newReadingsLimit returns a check that refuses a sweep of a measurement on these channels if it would
+// make too many readings. So as to refuse early, it takes the points to come to be the size of the
+// present one, unless the system is swept.
+func newReadingsLimit(kind measurement, channels []string) pointCheck {
+	limit := maxSweepReadings
+	if kind.Headline == "" { // each reading is a curve
+		limit = maxSweepCurves
+	}
+
+	var readings int
+	return func(sweep measure.Sweep, index int) error {
+		places, err := measure.Channels(sweep.Points[index].Scenario, measure.Options{Channels: channels})
+		if err != nil {
+			return err
 		}
-		if total += len(places); total+toCome > most {
-			return fmt.Errorf("it would read %d channels at each of %d points: choose fewer, to make at most %d readings", len(places), len(w.Points), most)
+		readings += len(places)
+
+		expected := readings
+		if !slices.Contains(sweep.Keys, "system") {
+			pointsToCome := len(sweep.Points) - index - 1
+			expected += pointsToCome * len(places)
 		}
-		return err
+		if expected > limit {
+			return fmt.Errorf("it would read %d channels at each of %d points: choose fewer, to make at most %d readings",
+				len(places), len(sweep.Points), limit)
+		}
+		return nil
 	}
 }
 
 // A sweepResult is a sweep as --json prints it.
 type sweepResult struct {
-	Keys   string   `json:"sweep"`
-	Rows   sheet    `json:"rows"`
-	Failed []string `json:"failed,omitempty"`
+	Keys   string      `json:"sweep"`
+	Rows   sheet.Sheet `json:"rows"`
+	Failed []string    `json:"failed,omitempty"`
 }
 
-// runSweep gathers the points that give a result, and returns the errors of the others. It draws
-// each headline against the first key or, if there is none, the points' own curves.
-func (a *app) runSweep(ctx context.Context, w measure.Sweep, headlines []string, series string, run func(context.Context, longlines.Scenario) (measured, error)) (measured, error) {
-	all, errs := measure.RunSweep(ctx, w, run)
-	done, result := measure.Sweep{Keys: w.Keys}, sweepResult{Keys: strings.Join(w.Keys, ",")}
-	var points []measured
-	var sheets []sheet
-	for i, m := range all {
-		if errs[i] == nil {
-			done.Points, points, sheets = append(done.Points, w.Points[i]), append(points, m), append(sheets, *cmp.Or(m.summary, &m.sheet))
-		} else if ctx.Err() == nil {
-			result.Failed = append(result.Failed, errs[i].Error())
+// runSweep evaluates every point of a sweep. It returns one result for all the points that gave
+// any, together with the errors of the others. The headlines and the series are as for sweepFigures.
+func (a *app) runSweep(
+	ctx context.Context, sweep measure.Sweep, headlines []string, series string,
+	evaluate func(context.Context, longlines.Scenario) (resultForms, error),
+) (resultForms, error) {
+	outcomes, errs := measure.RunSweep(ctx, sweep, evaluate)
+	sweepErr := errors.Join(errs...)
+	interrupted := ctx.Err() != nil
+	if interrupted {
+		sweepErr = ctx.Err() // which explains them all
+	}
+
+	finished := measure.Sweep{Keys: sweep.Keys}
+	var results []resultForms // one for each finished point
+	var failed []string
+	for i, err := range errs {
+		if err == nil {
+			finished.Points = append(finished.Points, sweep.Points[i])
+			results = append(results, outcomes[i])
+		} else if !interrupted {
+			failed = append(failed, err.Error())
 		}
 	}
-	failure := cmp.Or(ctx.Err(), errors.Join(errs...))
-	if len(points) == 0 {
-		return measured{}, failure
+	if len(results) == 0 {
+		return resultForms{}, sweepErr
 	}
-	a.warnOfIdleAxes(done, points)
-	result.Rows = joinSheets(done, sheets)
-	m := measured{json: result, sheet: result.Rows}
-	for _, y := range headlines {
-		m.figures = append(m.figures, sweepFigure(done, result.Rows, y, series))
+	a.warnOfIneffectiveKeys(finished, results)
+
+	rows := sheet.Join(finished, sweepSheets(results))
+	return resultForms{
+		json:    sweepResult{Keys: strings.Join(sweep.Keys, ","), Rows: rows, Failed: failed},
+		sheet:   rows,
+		figures: sweepFigures(finished, results, rows, headlines, series),
+	}, sweepErr
+}
+
+// sweepSheets returns the rows that each result gives to a sweep: its summary if it has one, or else its sheet.
+func sweepSheets(results []resultForms) []sheet.Sheet {
+	sheets := make([]sheet.Sheet, len(results))
+	for i, result := range results {
+		sheets[i] = result.sheet
+		if result.summary != nil {
+			sheets[i] = *result.summary
+		}
 	}
+	return sheets
+}
+
+// sweepFigures draws each headline column of a sweep's rows against its first key, with a curve for
+// each value of the series column. If there is no headline, it overlays the points' own curves.
+func sweepFigures(
+	sweep measure.Sweep, results []resultForms, rows sheet.Sheet, headlines []string, series string,
+) []report.Figure {
 	if len(headlines) == 0 {
-		m.figures = overlayFigures(done, points)
+		var figuresOfPoints [][]report.Figure
+		for _, result := range results {
+			figuresOfPoints = append(figuresOfPoints, result.figures)
+		}
+		return sheet.Overlay(sweep, figuresOfPoints)
 	}
-	return m, failure
+
+	var figures []report.Figure
+	for _, headline := range headlines {
+		figures = append(figures, rows.SweepFigure(sweep, headline, series))
+	}
+	return figures
 }
 
-// warnOfIdleAxes names each key whose values all gave the very same results. A run repeats
-// exactly, so that key has been left out.
-func (a *app) warnOfIdleAxes(w measure.Sweep, points []measured) {
-	for k, key := range w.Keys {
-		firsts, compared, differs := map[string]int{}, false, false
-		for i, p := range w.Points {
-			others := fmt.Sprintf("%q", slices.Delete(slices.Clone(p.Values), k, k+1))
-			if first, seen := firsts[others]; !seen {
-				firsts[others] = i
-			} else if p.Values[k] != w.Points[first].Values[k] {
-				compared, differs = true, differs || !reflect.DeepEqual(points[i].json, points[first].json)
-			}
-		}
-		if compared && !differs {
+// warnOfIneffectiveKeys names each swept key whose values all gave the very same results. A run
+// repeats exactly, so that key has been left out.
+func (a *app) warnOfIneffectiveKeys(sweep measure.Sweep, results []resultForms) {
+	for axis, key := range sweep.Keys {
+		if hasNoEffect(sweep, axis, results) {
 			a.warnf("%s has no effect on this result: each of its values gives the same", key)
 		}
 	}
 }
 
-// joinSheets stacks the sheets of the points, which have the same columns, behind a column for each key.
-func joinSheets(w measure.Sweep, sheets []sheet) sheet {
-	all := sheet{columns: slices.Concat(w.Keys, sheets[0].columns)}
-	for i, s := range sheets {
-		var values []sheetCell
-		for k, text := range w.Points[i].Values {
-			x, err := strconv.ParseFloat(text, 64)
-			values = append(values, sheetCell{text, x, err == nil && w.Keys[k] != "system" && !math.IsInf(x, 0) && !math.IsNaN(x)})
+// hasNoEffect reports whether a sweep shows that the key on one axis changes nothing. It groups the
+// points by their values on the other axes, and compares each with the first of its group. It is
+// false if no two points differ in that key alone.
+func hasNoEffect(sweep measure.Sweep, axis int, results []resultForms) bool {
+	firstOfGroup := map[string]int{}
+	compared := false
+	for i, point := range sweep.Points {
+		otherValues := slices.Concat(point.Values[:axis], point.Values[axis+1:])
+		groupName := fmt.Sprintf("%q", otherValues)
+		first, seen := firstOfGroup[groupName]
+		if !seen {
+			firstOfGroup[groupName] = i
+			continue
 		}
-		for _, row := range s.rows {
-			all.rows = append(all.rows, slices.Concat(values, row))
+		if point.Values[axis] == sweep.Points[first].Values[axis] {
+			continue
 		}
+		if !reflect.DeepEqual(results[i].json, results[first].json) {
+			return false
+		}
+		compared = true
 	}
-	return all
+	return compared
 }

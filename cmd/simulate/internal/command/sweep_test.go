@@ -22,7 +22,7 @@ func FuzzSweep(f *testing.F) {
 		if lower := strings.ToLower(text); strings.Contains(lower, "file") || strings.ContainsAny(text, `/\`) {
 			t.Skip("the value may name a file")
 		}
-		w, _, err := sweepFlag{text}.points(base, nil)
+		w, err := sweepFlag{text}.expand(base, nil)
 		if err != nil {
 			return
 		}

@@ -1,7 +1,7 @@
 package command
 
 import (
-	"cmp"
+	"errors"
 	"image"
 	"image/color"
 	"image/jpeg"
@@ -30,7 +30,7 @@ func TestTelevisionSendsAUsersPicture(t *testing.T) {
 	}
 	received, errPicture := television.Open("out/received.png")
 	page, errPage := os.ReadFile("out/television.html")
-	if err := cmp.Or(errPicture, errPage); err != nil {
+	if err := errors.Join(errPicture, errPage); err != nil {
 		t.Fatal(err)
 	}
 	for x, luminance := range map[int]float64{200: 0.587, 600: 0.114} {

@@ -17,16 +17,18 @@ import (
 	"github.com/longlines-fdm/longlines"
 )
 
-func block(value float32) []float32 { return slices.Repeat([]float32{value}, longlines.CancellerBlock) }
+func packet(value float32) []float32 {
+	return slices.Repeat([]float32{value}, longlines.CancellerBlock)
+}
 
-// run gives a program blocks until it fails, and closes it. The program first starts a child that
+// run gives a program packets until it fails, and closes it. The program first starts a child that
 // holds a named pipe open, so the pipe ends only when nothing is left running.
-func run(ctx context.Context, t *testing.T, line string, patience time.Duration, blocks int) (send []float32, err error) {
+func run(ctx context.Context, t *testing.T, line string, timeout time.Duration, packets int) (send []float32, err error) {
 	path := filepath.Join(t.TempDir(), "alive")
 	if err := syscall.Mkfifo(path, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	c, err := New(ctx, "--flag", "exec 3>"+path+"; sleep 1000 >&3 & "+line, patience).OpenCanceller()
+	c, err := New(ctx, "--flag", "exec 3>"+path+"; sleep 1000 >&3 & "+line, timeout).OpenCanceller()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -35,9 +37,9 @@ func run(ctx context.Context, t *testing.T, line string, patience time.Duration,
 		t.Fatal(err)
 	}
 	defer alive.Close()
-	for i := 0; i < blocks && err == nil; i++ {
-		send = block(0.25)
-		err = c.Cancel(send, block(-2))
+	for i := 0; i < packets && err == nil; i++ {
+		send = packet(0.25)
+		err = c.Cancel(send, packet(-2))
 	}
 	c.Close()
 	if _, errEnd := io.Copy(io.Discard, alive); errEnd != nil {
@@ -59,19 +61,23 @@ func TestProgramGetsPairsAndTheEndOfItsInput(t *testing.T) {
 }
 
 func TestFailuresAreNamedAndLeaveNothingRunning(t *testing.T) {
-	const answer, patient, hasty = "head -c 320 >/dev/null; head -c 160 /dev/zero; ", time.Minute, 200 * time.Millisecond
+	const (
+		answer = "head -c 320 >/dev/null; head -c 160 /dev/zero; "
+		long   = time.Minute
+		short  = 200 * time.Millisecond
+	)
 	for _, test := range []struct {
-		line     string
-		patience time.Duration
-		want     string
+		line    string
+		timeout time.Duration
+		want    string
 	}{
-		{answer + "exit 3", patient, "has ended (exit status 3) after 0 of the 160 bytes of block 2"},
-		{"head -c 320 >/dev/null; head -c 100 /dev/zero", patient, "has ended (exit status 0) after 100 of the 160 bytes of block 1"},
-		{"no-such-program 2>/dev/null", patient, "exit status 127"},
-		{"cat", patient, "answers block 1 with more than 160 bytes"},
-		{"trap '' TERM; sleep 1000", hasty, "has answered 0 of the 160 bytes of block 1 in 200ms"},
+		{answer + "exit 3", long, "has ended (exit status 3) after 0 of the 160 bytes of block 2"},
+		{"head -c 320 >/dev/null; head -c 100 /dev/zero", long, "has ended (exit status 0) after 100 of the 160 bytes of block 1"},
+		{"no-such-program 2>/dev/null", long, "exit status 127"},
+		{"cat", long, "answers block 1 with more than 160 bytes"},
+		{"trap '' TERM; sleep 1000", short, "has answered 0 of the 160 bytes of block 1 in 200ms"},
 	} {
-		_, err := run(t.Context(), t, test.line, test.patience, 3)
+		_, err := run(t.Context(), t, test.line, test.timeout, 3)
 		if err == nil || !strings.HasPrefix(err.Error(), `--flag "`) || !strings.Contains(err.Error(), test.line+`" `) || !strings.Contains(err.Error(), test.want) {
 			t.Errorf("%s: %v, want %q", test.line, err, test.want)
 		}

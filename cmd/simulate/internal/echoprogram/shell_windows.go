@@ -7,13 +7,16 @@ import (
 	"syscall"
 )
 
+// shellCommand prepares a line for cmd.exe. That has its own rules for quotes, so the line is passed
+// whole, and not as arguments for Go to escape.
 func shellCommand(line string) *exec.Cmd {
 	cmd := exec.Command("cmd")
-	cmd.SysProcAttr = &syscall.SysProcAttr{CmdLine: `cmd /S /C "` + line + `"`} // which has its own rules for quotes
+	cmd.SysProcAttr = &syscall.SysProcAttr{CmdLine: `cmd /S /C "` + line + `"`}
 	return cmd
 }
 
-// killAll holds the process's handle meanwhile, so that its number cannot pass to another.
+// killAll kills a process and its descendants. It holds the process's handle meanwhile, so that its
+// id cannot pass to another.
 func killAll(p *os.Process) {
 	_ = p.WithHandle(func(uintptr) { // which fails if it has ended
 		_ = exec.Command("taskkill", "/F", "/T", "/PID", strconv.Itoa(p.Pid)).Run()

@@ -1,12 +1,10 @@
 //go:build acceptance
 
-package command
+package conformance
 
 import (
 	"math"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -32,7 +30,7 @@ func TestConformancePageIsCurrent(t *testing.T) {
 		t.Fatal(err)
 	}
 	page := string(text)
-	if !strings.HasPrefix(page, conformanceHead) || strings.Contains(page, conformanceFailure) {
+	if !strings.HasPrefix(page, introduction) || strings.Contains(page, failureMark) {
 		t.Errorf("the page has other words than the command's, or a failure: %s", remedy)
 	}
 	rowOf := func(name string) []string {
@@ -56,23 +54,10 @@ func TestConformancePageIsCurrent(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, s := range checked {
-		if old, now := rowOf(s.Name), strings.TrimSpace(conformanceRow(s)); !slices.EqualFunc(old, strings.Split(now, "|"), sameToLastDigit) {
+		old := rowOf(s.Name)
+		now := strings.TrimSpace(systemRow(s))
+		if !slices.EqualFunc(old, strings.Split(now, "|"), sameToLastDigit) {
 			t.Errorf("the page has %s, but now it is %s (%v): %s", strings.Join(old, "|"), now, s.Err(), remedy)
 		}
-	}
-}
-
-func TestBaselineHoldsOnThePlainGoKernels(t *testing.T) {
-	const variable = "LONGLINES_TEST_BASELINE"
-	if path := os.Getenv(variable); path != "" {
-		mustRunLine(t, "check --baseline "+path)
-		return
-	}
-	path := filepath.Join(t.TempDir(), "base.json")
-	mustRunLine(t, "check --only response --save "+path)
-	again := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
-	again.Env = append(os.Environ(), "LONGLINES_ISA=go", variable+"="+path)
-	if output, err := again.CombinedOutput(); err != nil {
-		t.Errorf("%v:\n%s", err, output)
 	}
 }

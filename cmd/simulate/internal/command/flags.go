@@ -1,0 +1,100 @@
+package command
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
+)
+
+// maxSeconds, nearly four months, bounds --seconds so that no count of samples can overflow.
+const maxSeconds = 1e7
+
+const channelsUsage = "the `CHANNELS`: numbers, paths, ranges such as 1-12, bottom, middle, top or all"
+
+// scenarioArgumentIndex returns the place of the scenario among a command's arguments, as its line
+// of usage shows it. That is negative if the command takes none.
+func scenarioArgumentIndex(cmd *cobra.Command) int {
+	arguments := strings.Fields(cmd.Use)[1:] // after the command's name
+	return slices.Index(arguments, "[SCENARIO]")
+}
+
+// addScenarioFlags adds the flags of a command that takes a scenario.
+func (a *app) addScenarioFlags(cmd *cobra.Command) {
+	a.addSystemFlag(cmd)
+	runsNoSignal := cmd.Name() == "budget" || cmd.Name() == "plan"
+	if !runsNoSignal {
+		a.addEchoControlFlags(cmd)
+	}
+}
+
+func (a *app) addSystemFlag(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&a.system, "system", "",
+		"the system's `NAME`, as \"simulate systems\" lists it, or a plan file (default: the scenario's, or 960)")
+}
+
+func (a *app) addRawFlag(cmd *cobra.Command) {
+	cmd.Flags().Var(&a.raw, "raw", audio.RawUsage)
+}
+
+func addFormatFlag(cmd *cobra.Command, format *string) {
+	cmd.Flags().StringVar(format, "format", string(audio.F32), "store samples as `FORMAT`: f32, s16, s24 or s32")
+}
+
+func addDirectionFlag(cmd *cobra.Command, direction *string) {
+	cmd.Flags().StringVar(direction, "direction", "ab",
+		"`ab` or ba, where a system's two directions have different bands")
+}
+
+// isReturnDirection reports whether --direction names the one from B to A.
+func isReturnDirection(direction string) bool {
+	return strings.EqualFold(direction, "ba")
+}
+
+// planForDirection returns the plan of the direction that --direction names.
+func planForDirection(aToB *group.Plan, direction string) (*group.Plan, error) {
+	switch {
+	case isReturnDirection(direction):
+		return aToB.Return(), nil
+	case strings.EqualFold(direction, "ab"):
+		return aToB, nil
+	default:
+		return nil, fmt.Errorf("--direction is %q: use ab or ba", direction)
+	}
+}
+
+// secondsInFrames checks the value of --seconds, and returns it as one frame or more. It returns 0
+// if the flag is absent and has no default.
+func secondsInFrames(cmd *cobra.Command, seconds float64) (int64, error) {
+	if seconds == 0 && !cmd.Flags().Changed("seconds") {
+		return 0, nil
+	}
+	if !isValidSeconds(seconds) {
+		return 0, fmt.Errorf("--seconds is %g: use more than 0, and at most %.0f", seconds, maxSeconds)
+	}
+	frames := int64(math.Round(seconds * channel.RateHz))
+	return max(1, frames), nil
+}
+
+// isValidSeconds reports whether a run may last so long. It is false for NaN.
+func isValidSeconds(seconds float64) bool {
+	return seconds > 0 && seconds <= maxSeconds
+}
+
+// checkFileFlags refuses any of the named flags that was given with an empty value, as an unset
+// variable in a script leaves it. Otherwise it would be taken for absent.
+func checkFileFlags(cmd *cobra.Command, names ...string) error {
+	for _, name := range names {
+		flag := cmd.Flags().Lookup(name)
+		if flag.Changed && flag.Value.String() == "" {
+			return fmt.Errorf("--%s is empty: name a file", name)
+		}
+	}
+	return nil
+}

@@ -6,152 +6,100 @@ import (
 	"io"
 	"math"
 	"slices"
+
+	"github.com/longlines-fdm/longlines/internal/files/audio/internal/source"
 )
 
-const (
-	// Floating-point files may exceed full scale, but not so far that their power overflows.
-	loudest = 1 << 32
-	// Anything fainter is read as silence, lest it decay into slow subnormals.
-	faintest = 1e-20
-)
+// minMagnitude is the least sample, where full scale is 1. Anything fainter is read as silence,
+// lest it decay into slow subnormals.
+const minMagnitude = 1e-20
 
-// A stream is the samples of a recording, in whatever format they were.
-type stream struct {
-	rateHz, channels int
-	frames           int64 // as far as the header tells, or unknown
-	// In a complex recording, the two channels are I and Q about centreHz.
-	iq       bool
-	centreHz float64
-	// received marks a sound file that an SDR program made, whose centreHz may be known.
-	received bool
-	// mayReplay marks a stream that may yet turn out to need ffmpeg.
-	mayReplay bool
-	// next returns some whole frames, perhaps with an error. A stream ends with io.EOF or a flaw.
-	next func() ([]float64, error)
-}
-
-// A flaw ends a recording early, and leaves what came before it usable.
-type flaw string
-
-func (f flaw) Error() string { return string(f) }
-
-const (
-	cutShort flaw = "the file is cut short"
-	damaged  flaw = "the file is damaged"
-	reshaped flaw = "the rate or the number of channels changes"
-)
-
-func (in *input) warnFlaw(f flaw, frames int64, rateHz int) {
-	in.warnf("%s; using the first %d samples (%.3f s)", f, frames, float64(frames)/float64(rateHz))
-}
-
-// checkShape comes before anything is allocated on a header's word.
-func checkShape(rateHz float64, channels int) error {
-	if !(rateHz >= minRateHz && rateHz <= maxRateHz) {
-		return fmt.Errorf("it claims %.12g samples a second: the rate must be from %d to %d Hz", rateHz, minRateHz, maxRateHz)
-	}
-	if channels < 1 || channels > maxChannels {
-		return fmt.Errorf("it claims %d channels: there must be from 1 to %d", channels, maxChannels)
-	}
-	return nil
-}
-
-// shielded turns the panic of a library that has met corrupt data into an error.
-func shielded(decode func() error) (err error) {
-	defer func() {
-		if recover() != nil {
-			err = damaged
-		}
-	}()
-	return decode()
-}
-
-// A decoder checks a stream's samples and averages its channels.
+// A decoder checks the samples of a stream in any format, averages its channels, and meters them.
 type decoder struct {
-	*input
-	stream
-	meter
-	decoded int64 // frames
-	block   []float32
-	kept    remainder
+	in     *source.Input
+	stream source.Stream
+	meter  meter
+
+	decodedLength int64 // sample frames so far
+	samples       []float32
 }
 
-// A use fits a stream to what it is wanted for.
-type use func(*input, stream, Raw) (stream, error)
-
-// decode reads the header and the first samples, so that a file that is bad from the start
-// is refused before any work is done. If it fails, it closes the input.
-func (in *input) decode(raw Raw, as use) (*Reader, error) {
-	s, err := in.recognise(raw)
-	if err == nil {
-		s, err = as(in, s, raw)
-	}
+// next returns the following samples, perhaps with io.EOF or an error that names the file.
+func (d *decoder) next() ([]float32, error) {
+	interleaved, streamErr := d.stream.Next()
+	samples, err := d.mixDown(interleaved)
 	if err != nil {
-		in.close()
-		return nil, named(in.name, err)
+		return nil, err
 	}
-	d := &decoder{input: in, stream: s}
-	r := &Reader{rateHz: s.rateHz, length: s.frames, file: d, next: d.read}
-	for len(r.pending) == 0 && r.err == nil {
-		r.pending, r.err = d.read()
+	if streamErr != nil {
+		return samples, d.finish(streamErr)
 	}
-	if r.err != nil && !errors.Is(r.err, io.EOF) {
-		in.close()
-		return nil, r.err
-	}
-	return r, nil
+	return samples, nil
 }
 
-func (d *decoder) read() ([]float32, error) {
-	interleaved, err := d.next()
-	block, badSample := d.mixDown(interleaved)
-	switch f, flawed := errors.AsType[flaw](err); {
-	case badSample != nil:
-		return block, badSample
-	case err == nil:
-		return block, nil
-	case d.source.failure != nil:
-		err = d.source.failure
-	case flawed && d.decoded == 0:
-		err = fmt.Errorf("%w, and no samples can be read", f)
-	case flawed:
-		d.warnFlaw(f, d.decoded, d.rateHz)
-		return block, io.EOF
-	case errors.Is(err, io.EOF) && d.decoded == 0:
-		err = errors.New("the file is empty: it has a header but no samples")
+// finish turns the error that ended the stream into io.EOF, or into an error for the user.
+// A fault that leaves some samples usable becomes a warning.
+func (d *decoder) finish(err error) error {
+	if failure := d.in.Failure(); failure != nil {
+		return withName(d.in.Name, failure)
+	}
+
+	reason, endedEarly := errors.AsType[source.EarlyEnd](err)
+	isEmpty := d.decodedLength == 0
+	switch {
+	case endedEarly && isEmpty:
+		return withName(d.in.Name, fmt.Errorf("%w, and no samples can be read", reason))
+	case endedEarly:
+		d.in.WarnEarlyEnd(reason, d.decodedLength, d.stream.RateHz)
+		return io.EOF
+	case errors.Is(err, io.EOF) && isEmpty:
+		return withName(d.in.Name, errors.New("the file is empty: it has a header but no samples"))
 	case errors.Is(err, io.EOF):
-		return block, io.EOF
+		return io.EOF
+	default:
+		return withName(d.in.Name, err)
 	}
-	return block, named(d.name, err)
 }
 
-// mixDown leaves I and Q side by side.
+// mixDown returns the mean of the channels of each sample frame, and meters it. It leaves I and Q
+// side by side. It refuses a sample that is not a number, or is far beyond full scale.
 func (d *decoder) mixDown(interleaved []float64) ([]float32, error) {
-	width := d.channels
-	if d.iq {
-		width = 1
+	averaged := d.stream.Channels // how many samples make each one of the result
+	if d.stream.IQ {
+		averaged = 1
 	}
-	count, share := len(interleaved)/width, 1/float64(width)
-	d.block = slices.Grow(d.block[:0], count)[:count]
-	for i := range d.block {
+	weight := 1 / float64(averaged)
+	count := len(interleaved) / averaged
+	d.samples = slices.Grow(d.samples[:0], count)[:count]
+
+	for i := range d.samples {
 		var sum float64
-		for _, v := range interleaved[i*width:][:width] {
-			size := math.Abs(v)
-			if !(size <= loudest) {
-				return nil, fmt.Errorf("%s: sample %d is %g, where full scale is 1: the file is damaged, or its format is misstated",
-					d.name, d.decoded+int64(i*width/d.channels), v)
+		for _, sample := range interleaved[i*averaged:][:averaged] {
+			magnitude := math.Abs(sample)
+			inRange := magnitude <= source.MaxMagnitude // false for NaN
+			if !inRange {
+				return nil, d.badSampleError(i*averaged, sample)
 			}
-			if size > d.channelPeak {
-				d.channelPeak = size
+			if magnitude > d.meter.channelPeak {
+				d.meter.channelPeak = magnitude
 			}
-			sum += v
+			sum += sample
 		}
-		if math.Abs(sum) < faintest {
+		if math.Abs(sum) < minMagnitude {
 			sum = 0
 		}
-		d.block[i] = float32(sum * share)
+		d.samples[i] = float32(sum * weight)
 	}
-	d.decoded += int64(len(interleaved) / d.channels)
-	d.measure(d.block)
-	return d.block, nil
+
+	d.decodedLength += int64(len(interleaved) / d.stream.Channels)
+	d.meter.add(d.samples)
+	return d.samples, nil
+}
+
+// badSampleError returns the error for a sample that is out of range, at an index in the
+// interleaved samples that are being mixed down.
+func (d *decoder) badSampleError(index int, sample float64) error {
+	position := d.decodedLength + int64(index/d.stream.Channels)
+	return fmt.Errorf("%s: sample %d is %g, where full scale is 1: the file is damaged, or its format is misstated",
+		d.in.Name, position, sample)
 }

@@ -10,21 +10,15 @@
 // complete, so a failed run leaves nothing behind and spoils no earlier result.
 //
 // The name "-" stands for standard input or output. Every error names its file.
+//
+// # Subpackages
+//
+// Each format has a package below this one, which other packages need not import:
+//
+//   - containers: wav, aiff, au and ogg;
+//   - codecs: pcm, adpcm, flac, mp3 and vorbis;
+//   - samples with no header: raw and sigmf;
+//   - all the rest: ffmpeg.
+//
+// To add a format, write a package whose Open is a source.Opener, and add a row to signatureFormats.
 package audio
-
-const (
-	standardStream = "-"
-	standardInput  = "standard input"
-	// unknown stands for a length or a size.
-	unknown = -1
-	// blockBytes is about how much is read or written at a time.
-	blockBytes = 1 << 16
-)
-
-// The limits of a recording that is read.
-const (
-	minRateHz   = 1000
-	maxRateHz   = 1_000_000_000
-	maxChannels = 256
-	maxCentreHz = 1e12
-)

@@ -1,11 +1,16 @@
-package audio
+package audio_test
 
 import (
 	"bytes"
 	"io"
+	"math"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/longlines-fdm/longlines/internal/files/audio"
+	"github.com/longlines-fdm/longlines/internal/files/audio/internal/audiotest"
+	"github.com/longlines-fdm/longlines/internal/files/audio/internal/source"
 )
 
 // fuzzFormat starts from every test file that begins with a signature.
@@ -18,24 +23,24 @@ func fuzzFormat(f *testing.F, signature string, repair func([]byte) []byte) {
 		files = append(files, file)
 	}
 	for name := range compressedSamples() {
-		files = append(files, loadSample(f, name))
+		files = append(files, audiotest.Load(f, "testdata/"+name))
 	}
 	slices.Sort(files)
 	for _, file := range files {
-		if matches([]byte(file), signature) {
+		if source.Matches([]byte(file), signature) {
 			f.Add([]byte(file))
 			f.Add([]byte(file[:len(file)/3]))
 		}
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
-		r, err := NewReader(bytes.NewReader(repair(slices.Clone(file))), "fuzz")
+		r, err := audio.NewReader(bytes.NewReader(repair(slices.Clone(file))), "fuzz")
 		if err != nil {
-			wantError(t, err, "fuzz: ")
+			audiotest.WantError(t, err, "fuzz: ")
 			return
 		}
 		samples := make([]float32, 1<<13)
 		n, _ := r.Read(samples)
-		if n == 0 || slices.ContainsFunc(samples, notFinite) || r.RateHz() < minRateHz || r.RateHz() > maxRateHz {
+		if n == 0 || slices.ContainsFunc(samples, isNotFinite) || r.RateHz() < source.MinRateHz || r.RateHz() > source.MaxRateHz {
 			t.Errorf("%d samples at %d Hz, or one is not finite", n, r.RateHz())
 		}
 		// The length of an Ogg stream is not known, and the others must keep their word.
@@ -46,20 +51,24 @@ func fuzzFormat(f *testing.F, signature string, repair func([]byte) []byte) {
 	})
 }
 
+func isNotFinite(sample float32) bool {
+	return math.IsNaN(float64(sample)) || math.IsInf(float64(sample), 0)
+}
+
 func FuzzWAV(f *testing.F)  { fuzzFormat(f, "R???????WAVE", slices.Clip) }
 func FuzzAIFF(f *testing.F) { fuzzFormat(f, "FORM", slices.Clip) }
 func FuzzAU(f *testing.F)   { fuzzFormat(f, ".snd", slices.Clip) }
 func FuzzFLAC(f *testing.F) { fuzzFormat(f, "fLaC", slices.Clip) }
 func FuzzMP3(f *testing.F)  { fuzzFormat(f, "ID3", slices.Clip) }
-func FuzzOgg(f *testing.F)  { fuzzFormat(f, "OggS", resealOgg) }
+func FuzzOgg(f *testing.F)  { fuzzFormat(f, "OggS", audiotest.ResealOgg) }
 
 // tryRaw checks that a format that has been accepted can be used.
-func tryRaw(t *testing.T, raw Raw) {
-	r, err := raw.OpenLine(strings.NewReader(strings.Repeat("\x00", 8*maxChannels)), "-")
+func tryRaw(t *testing.T, raw audio.Raw) {
+	r, err := raw.OpenLine(strings.NewReader(strings.Repeat("\x00", 8*source.MaxChannels)), "-")
 	if err != nil {
 		t.Fatal(err)
 	}
-	if low, high := r.Band(); !(low < high) || r.RateHz() < minRateHz || r.RateHz() > maxRateHz {
+	if low, high := r.Band(); !(low < high) || r.RateHz() < source.MinRateHz || r.RateHz() > source.MaxRateHz {
 		t.Errorf("%g to %g Hz at a rate of %d", low, high, r.RateHz())
 	}
 }
@@ -69,28 +78,8 @@ func FuzzRaw(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if raw, err := ParseRaw(text); err == nil && text != "" {
+		if raw, err := audio.ParseRaw(text); err == nil && text != "" {
 			tryRaw(t, raw)
-		}
-	})
-}
-
-func FuzzSigMF(f *testing.F) {
-	f.Add(`{"global": {"core:datatype": "rf32_le", "core:sample_rate": 9600000.5, "core:num_channels": 2}, "captures": [], "annotations": [{}]}`)
-	f.Add("\ufeff" + `{"global": {"core:datatype": "ci16_be", "core:sample_rate": 2e6, "core:trailing_bytes": 0},
-"captures": [{"core:sample_start": 0, "core:frequency": 2268000, "core:header_bytes": 0}, {"core:sample_start": 5, "core:header_bytes": 3}]}`)
-	f.Fuzz(func(t *testing.T, text string) {
-		if d, err := parseSigMF(strings.NewReader(text), t.Logf); err == nil {
-			tryRaw(t, d.Raw)
-			in := newInput(strings.NewReader(text), "fuzz")
-			in.size = int64(len(text))
-			data, err := d.extent(in)
-			if err != nil {
-				t.Fatal(err)
-			}
-			if n, err := io.Copy(io.Discard, data); n != data.bytes {
-				t.Errorf("%d bytes of %d: %v", n, data.bytes, err)
-			}
 		}
 	})
 }

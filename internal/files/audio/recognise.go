@@ -3,114 +3,176 @@ package audio
 import (
 	"errors"
 	"fmt"
+
+	"github.com/longlines-fdm/longlines/internal/files/audio/aiff"
+	"github.com/longlines-fdm/longlines/internal/files/audio/au"
+	"github.com/longlines-fdm/longlines/internal/files/audio/ffmpeg"
+	"github.com/longlines-fdm/longlines/internal/files/audio/flac"
+	"github.com/longlines-fdm/longlines/internal/files/audio/internal/source"
+	"github.com/longlines-fdm/longlines/internal/files/audio/mp3"
+	"github.com/longlines-fdm/longlines/internal/files/audio/raw"
+	"github.com/longlines-fdm/longlines/internal/files/audio/sigmf"
+	"github.com/longlines-fdm/longlines/internal/files/audio/vorbis"
+	"github.com/longlines-fdm/longlines/internal/files/audio/wav"
 )
 
-// recognise finds the format of the input, and reads its header.
-func (in *input) recognise(raw Raw) (stream, error) {
-	s, err := in.openNative(raw)
-	if f, ok := errors.AsType[foreign](err); ok && in.source.failure == nil {
-		s, err = f.open(in)
-	}
-	if !s.mayReplay {
-		in.source.forget()
-	}
-	if err != nil && in.source.failure != nil {
-		err = in.source.failure
-	}
-	return s, err
+const (
+	// maxSignatureBytes covers the longest signature of any format.
+	maxSignatureBytes = 16
+	// minSignatureBytes is how much of its signature a file that is cut short must still have.
+	minSignatureBytes = 4
+)
+
+// A signatureFormat is a format whose files begin with a signature.
+type signatureFormat struct {
+	signature string // in which ? is any byte
+	name      string
+	open      source.Opener
 }
 
-func (in *input) openNative(raw Raw) (stream, error) {
-	if len(in.head(1)) == 0 {
-		return stream{}, errors.New("the file is empty")
+// signatureFormats lists those that are decoded here.
+var signatureFormats = []signatureFormat{
+	{signature: "RIFF????WAVE", name: "WAV", open: wav.Open},
+	{signature: "RIFX????WAVE", name: "WAV", open: wav.Open},
+	{signature: "RF64????WAVE", name: "WAV", open: wav.Open},
+	{signature: "BW64????WAVE", name: "WAV", open: wav.Open},
+	{signature: "FORM????AIF", name: "AIFF", open: aiff.Open},
+	{signature: ".snd", name: "Sun AU", open: au.Open},
+	{signature: "dns.", name: "Sun AU", open: au.Open},
+	{signature: "fLaC", name: "FLAC", open: flac.Open},
+	{signature: "OggS", name: "Ogg", open: vorbis.Open},
+}
+
+// matches reports whether head begins with the signature, or ends part of the way through it.
+func (f signatureFormat) matches(head []byte) bool {
+	if len(head) < minSignatureBytes {
+		return false
 	}
-	if in.sigmf != nil {
-		data, err := in.sigmf.extent(in)
-		if err != nil {
-			return stream{}, err
-		}
-		return in.sigmf.stream(in, data)
+	return source.Matches(head, f.signature[:min(len(head), len(f.signature))])
+}
+
+// recognise finds the format of the input and reads its header, through ffmpeg if need be.
+func (req request) recognise(in *source.Input) (source.Stream, error) {
+	stream, err := req.openWithOwnDecoder(in)
+	if needed, ok := errors.AsType[ffmpeg.Needed](err); ok && in.Failure() == nil {
+		stream, err = ffmpeg.Open(in, needed, wav.Open)
 	}
-	tagged := skipID3(in)
-	head := in.head(16)
-	for _, f := range []struct {
-		signature, name string
-		open            func(*input) (stream, error)
-	}{
-		{"RIFF????WAVE", "WAV", openWAV}, {"RIFX????WAVE", "WAV", openWAV},
-		{"RF64????WAVE", "WAV", openWAV}, {"BW64????WAVE", "WAV", openWAV},
-		{"FORM????AIF", "AIFF", openAIFF}, {".snd", "Sun AU", openAU}, {"dns.", "Sun AU", openAU},
-		{"fLaC", "FLAC", openFLAC}, {"OggS", "Ogg", openOgg},
-	} {
-		if !matches(head, f.signature) && (len(head) < 4 || !matches(head, f.signature[:min(len(head), len(f.signature))])) {
+	if !stream.MayReplay {
+		in.DisableReplay()
+	}
+
+	// A decoder takes a failure of the disk or the pipe for damage, so report the true cause.
+	if err != nil && in.Failure() != nil {
+		return source.Stream{}, in.Failure()
+	}
+	return stream, err
+}
+
+// openWithOwnDecoder finds the format of the input and reads its header. The error is ffmpeg.Needed
+// if the format is known, but has no decoder here.
+func (req request) openWithOwnDecoder(in *source.Input) (source.Stream, error) {
+	if len(in.Head(1)) == 0 {
+		return source.Stream{}, errors.New("the file is empty")
+	}
+	if req.description != nil {
+		return req.description.Open(in)
+	}
+
+	hasID3 := in.SkipID3()
+	head := in.Head(maxSignatureBytes)
+	for _, format := range signatureFormats {
+		if !format.matches(head) {
 			continue
 		}
-		s, err := f.open(in)
-		if ended(err) {
-			err = fmt.Errorf("the %s file ends before its samples begin: it is cut short or damaged", f.name)
+		stream, err := format.open(in)
+		if source.IsEOF(err) {
+			err = fmt.Errorf("the %s file ends before its samples begin: it is cut short or damaged", format.name)
 		}
-		return s, err
+		return stream, err
 	}
-	if f, ok := foreignFormat(head); ok {
-		return stream{}, f
+	if needed, ok := ffmpeg.Recognise(head); ok {
+		return source.Stream{}, needed
 	}
-	// What follows is known by a few bits, which raw samples may have by chance.
-	byName := telephonyRaw(in.name)
-	codec, compressed := telephonyCodec(in.name)
-	switch bare := !tagged && (raw.stated() || byName.stated() || compressed); {
-	case startsMPEG(in.head) && (!bare || !repeatsWithinFrame(in.head)):
-		return openMP3(in)
-	case bare && raw.stated():
-		return raw.stream(in, in.rest())
-	case bare && compressed:
-		return stream{}, codec
-	case bare:
-		return openByName(in, byName)
-	case matches(head, "\xff\xf1"), matches(head, "\xff\xf9"):
-		return stream{}, foreign{"AAC", "aac"}
-	case matches(head, "\x0b\x77"):
-		return stream{}, foreign{"AC-3", "ac3"}
-	case findMPEG(in):
-		return openMP3(in)
-	case tagged:
-		return stream{}, errors.New("the file has an ID3 tag but no sound after it: it is cut short or damaged")
+
+	if !hasID3 && req.expectsHeaderless(in.Name) {
+		return req.openHeaderless(in)
 	}
-	return stream{}, unrecognised(in)
+	return openBySyncWord(in, head, hasID3)
 }
 
-func unrecognised(in *input) error {
-	const tarMagic = 257
-	switch head := in.head(512); {
-	case len(head) > tarMagic && matches(head[tarMagic:], "ustar"):
-		return errors.New("this is a tar archive: unpack it, and if it is SigMF, name the " + sigmfMeta + " file in it")
-	case matches(head, "#EXTM3U"), matches(head, "[playlist]"), matches(head, "ffconcat"):
+// expectsHeaderless reports whether the user, or the ending of its name, gives a format for a file
+// that has no header.
+func (req request) expectsHeaderless(name string) bool {
+	return req.stated.IsStated() || hasHeaderlessEnding(name)
+}
+
+// hasHeaderlessEnding reports whether a name has an ending, such as .ulaw or .gsm, that stands for a
+// format with no header.
+func hasHeaderlessEnding(name string) bool {
+	_, isCompressed := raw.CodecByName(name)
+	return isCompressed || raw.FormatByName(name).IsStated()
+}
+
+// openHeaderless reads a file with no signature in the format that the user gave or, failing that,
+// the one that its name implies. Only clear signs of MPEG audio overrule those, since raw samples
+// may have its sync word by chance.
+func (req request) openHeaderless(in *source.Input) (source.Stream, error) {
+	if mp3.Starts(in) && !mp3.HeaderRepeatsEarly(in) {
+		return mp3.Open(in)
+	}
+	if req.stated.IsStated() {
+		return req.stated.Open(in, in.Rest())
+	}
+	if needed, ok := raw.CodecByName(in.Name); ok {
+		return source.Stream{}, needed
+	}
+	return raw.OpenByName(in, raw.FormatByName(in.Name))
+}
+
+// openBySyncWord tries the formats that are known only by the few bits that begin each unit of
+// their coding. head is the start of the input, after any ID3 tag.
+func openBySyncWord(in *source.Input, head []byte, hasID3 bool) (source.Stream, error) {
+	switch {
+	case mp3.Starts(in):
+		return mp3.Open(in)
+	case source.MatchesAny(head, "\xff\xf1", "\xff\xf9"):
+		return source.Stream{}, ffmpeg.Needed{Format: "AAC", Demuxer: "aac"}
+	case source.Matches(head, "\x0b\x77"):
+		return source.Stream{}, ffmpeg.Needed{Format: "AC-3", Demuxer: "ac3"}
+	}
+
+	found := mp3.Find(in)
+	switch {
+	case found:
+		return mp3.Open(in)
+	case hasID3:
+		return source.Stream{}, errors.New("the file has an ID3 tag but no sound after it: it is cut short or damaged")
+	default:
+		return source.Stream{}, explainUnrecognised(in)
+	}
+}
+
+// explainUnrecognised returns the error for a file in no known format of sound. It knows the files
+// that are often given by mistake.
+func explainUnrecognised(in *source.Input) error {
+	const (
+		// tarHeaderBytes is the size of the header that begins a tar archive.
+		tarHeaderBytes = 512
+		// tarMagicOffset is where that has the word "ustar".
+		tarMagicOffset = 257
+	)
+	head := in.Head(tarHeaderBytes)
+	switch {
+	case len(head) > tarMagicOffset && source.Matches(head[tarMagicOffset:], "ustar"):
+		return fmt.Errorf("this is a tar archive: unpack it, and if it is SigMF, name the %s file in it",
+			sigmf.MetaEnding)
+	case source.MatchesAny(head, "#EXTM3U", "[playlist]", "ffconcat"):
 		return errors.New("this is a playlist, not sound: name the recording itself")
-	case matches(head, "version https://git-lfs"):
+	case source.Matches(head, "version https://git-lfs"):
 		return errors.New("this is a Git LFS pointer, not sound: fetch the file with git lfs pull")
+	default:
+		return fmt.Errorf("this is not a known kind of sound file; "+
+			"if it is bare samples, state their format, such as --raw s16le:8000; "+
+			"if it is other sound, %s", ffmpeg.ConversionAdvice(in.Name))
 	}
-	return fmt.Errorf("this is not a known kind of sound file; if it is bare samples, state their format, such as --raw s16le:8000; if it is other sound, %s",
-		conversion(in.name))
-}
-
-// skipID3 consumes any ID3v2 tags, which precede FLAC and AAC as well as MP3.
-func skipID3(in *input) (tagged bool) {
-	for {
-		h := in.head(10)
-		if len(h) < 10 || !matches(h, "ID3") || h[3] > 4 || h[6]|h[7]|h[8]|h[9] > 127 {
-			return tagged
-		}
-		footer := 10 * int64(h[5]>>4&1)
-		_ = in.skip(10 + footer + (int64(h[6])<<21 | int64(h[7])<<14 | int64(h[8])<<7 | int64(h[9]))) // The caller meets the end.
-		tagged = true
-	}
-}
-
-// matches reports whether head begins with signature, in which ? is any byte.
-func matches(head []byte, signature string) bool {
-	for i := range len(signature) {
-		if i >= len(head) || signature[i] != '?' && signature[i] != head[i] {
-			return false
-		}
-	}
-	return true
 }

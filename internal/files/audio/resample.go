@@ -7,14 +7,16 @@ import (
 	"math/bits"
 
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/files/audio/internal/source"
 )
 
 const (
-	// usableBand is the most of a recording's rate that a filter of reasonable length can keep.
-	usableBand = 0.498
-	// resampleBlock bounds a block on both sides of the resampler. It is short
-	// so that a live stream is not held up.
-	resampleBlock = 256
+	// usableBandShare is the most of a recording's rate that a filter of reasonable length can keep.
+	// It is just under the Nyquist frequency, at 0.5.
+	usableBandShare = 0.498
+	// resampleChunkLength bounds the samples that go into the resampler at a time, and that come
+	// out. It is short so that a live stream is not held up.
+	resampleChunkLength = 256
 )
 
 // Resample returns a Reader that delivers r at rateHz, keeping the band up to
@@ -25,18 +27,21 @@ func (r *Reader) Resample(rateHz int, passHz float64) (*Reader, error) {
 	if rateHz == r.rateHz {
 		return r, nil
 	}
+
 	keptHz := passHz
 	if r.rateHz < rateHz {
-		keptHz = min(passHz, usableBand*float64(r.rateHz))
+		keptHz = min(passHz, usableBandShare*float64(r.rateHz))
 	}
 	resampler, err := dsp.NewResampler(r.rateHz, rateHz, keptHz)
 	if err != nil {
-		return nil, named(r.Name(), err)
+		return nil, withName(r.Name(), err)
 	}
 	if keptHz < passHz {
-		r.file.warnf("at %d samples a second it gives nothing above %.0f Hz, and the band reaches %.0f Hz", r.rateHz, keptHz, passHz)
+		r.decoder.in.Warnf("at %d samples a second it gives nothing above %.0f Hz, and the band reaches %.0f Hz",
+			r.rateHz, keptHz, passHz)
 	}
-	in := make([]float32, max(1, int(resampleBlock*min(1, float64(r.rateHz)/float64(rateHz)))))
+
+	in := make([]float32, inputChunkLength(resampleChunkLength, r.rateHz, rateHz))
 	var out []float32
 	next := func() ([]float32, error) {
 		n, err := r.Read(in)
@@ -45,19 +50,43 @@ func (r *Reader) Resample(rateHz int, passHz float64) (*Reader, error) {
 			out = resampler.Flush(out)
 		}
 		if rateHz < r.rateHz {
-			r.file.kept.add(out)
+			r.decoder.meter.downsampled.add(out)
 		}
 		return out, err
 	}
-	return &Reader{rateHz: rateHz, length: resampledLength(r.length, r.rateHz, rateHz), file: r.file, next: next}, nil
+	return r.atRate(rateHz, next), nil
 }
 
-// resampledLength is length·toHz/fromHz, rounded up, or unknown if that overflows.
-func resampledLength(length int64, fromHz, toHz int) int64 {
-	if length == unknown || float64(length)*float64(toHz)/float64(fromHz) > math.MaxInt64/2 {
-		return unknown
+// atRate returns a Reader of the same recording, whose samples come from next at rateHz.
+func (r *Reader) atRate(rateHz int, next func() ([]float32, error)) *Reader {
+	return &Reader{
+		rateHz:  rateHz,
+		length:  resampledLength(r.length, r.rateHz, rateHz),
+		decoder: r.decoder,
+		next:    next,
 	}
-	hi, lo := bits.Mul64(uint64(length), uint64(toHz))
-	quotient, remainder := bits.Div64(hi, lo, uint64(fromHz))
-	return int64(quotient + min(remainder, 1))
+}
+
+// inputChunkLength returns how many samples to resample at a time, so that neither they nor their
+// result are more than limit. It is at least 1.
+func inputChunkLength(limit float64, fromHz, toHz int) int {
+	inputsPerOutput := float64(fromHz) / float64(toHz)
+	return max(1, int(limit*min(1, inputsPerOutput)))
+}
+
+// resampledLength returns length·toHz/fromHz, rounded up. It returns source.Unknown if length is,
+// or if the result would overflow.
+func resampledLength(length int64, fromHz, toHz int) int64 {
+	estimate := float64(length) * float64(toHz) / float64(fromHz)
+	if length == source.Unknown || estimate > math.MaxInt64/2 {
+		return source.Unknown
+	}
+
+	// The product may need 128 bits.
+	high, low := bits.Mul64(uint64(length), uint64(toHz))
+	quotient, remainder := bits.Div64(high, low, uint64(fromHz))
+	if remainder > 0 {
+		quotient++
+	}
+	return int64(quotient)
 }

@@ -1,6 +1,6 @@
 //go:build linux || darwin
 
-package audio
+package audio_test
 
 import (
 	"io/fs"
@@ -8,6 +8,9 @@ import (
 	"path/filepath"
 	"syscall"
 	"testing"
+
+	"github.com/longlines-fdm/longlines/internal/files/audio"
+	"github.com/longlines-fdm/longlines/internal/files/audio/internal/audiotest"
 )
 
 func wantMode(t *testing.T, path string, mask, want fs.FileMode) {
@@ -23,7 +26,7 @@ func wantMode(t *testing.T, path string, mask, want fs.FileMode) {
 
 func TestModeFollowsUmask(t *testing.T) {
 	defer syscall.Umask(syscall.Umask(0o022))
-	wantMode(t, record(t, "out.wav", 8000, F32, []float32{1}), fs.ModePerm, 0o644)
+	wantMode(t, record(t, "out.wav", 8000, audio.F32, []float32{1}), fs.ModePerm, 0o644)
 }
 
 func TestNamedPipeIsNotReplaced(t *testing.T) {
@@ -36,20 +39,20 @@ func TestNamedPipeIsNotReplaced(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer listener.Close()
-	mustClose(t, create(t, path, 8000, F32, []float32{0.5}))
-	r, err := NewReader(listener, "pipe")
-	check(t, r, err, []float32{0.5}, "")
-	create(t, path, 8000, F32, nil).Abort()
+	mustClose(t, create(t, path, 8000, audio.F32, []float32{0.5}))
+	r, err := audio.NewReader(listener, "pipe")
+	audiotest.Check(t, r, err, []float32{0.5}, "")
+	create(t, path, 8000, audio.F32, nil).Abort()
 	wantMode(t, path, fs.ModeType, fs.ModeNamedPipe)
 }
 
 func TestLinkIsFollowed(t *testing.T) {
-	file, link := record(t, "out.wav", 8000, F32, []float32{1}), filepath.Join(t.TempDir(), "link.wav")
+	file, link := record(t, "out.wav", 8000, audio.F32, []float32{1}), filepath.Join(t.TempDir(), "link.wav")
 	if err := os.Symlink(file, link); err != nil {
 		t.Fatal(err)
 	}
-	mustClose(t, create(t, link, 8000, F32, []float32{0.5}))
+	mustClose(t, create(t, link, 8000, audio.F32, []float32{0.5}))
 	wantMode(t, link, fs.ModeType, fs.ModeSymlink)
-	r, err := Open(file)
-	check(t, r, err, []float32{0.5}, "")
+	r, err := audio.Open(file)
+	audiotest.Check(t, r, err, []float32{0.5}, "")
 }

@@ -1,7 +1,6 @@
 package audio
 
 import (
-	"cmp"
 	"errors"
 	"io"
 	"math"
@@ -9,13 +8,23 @@ import (
 	"github.com/longlines-fdm/longlines/dsp"
 )
 
+const (
+	// minTransitionHz is the narrowest transition band that the tuner's filters are given, where the
+	// line has room for it. A narrower one would make them long.
+	minTransitionHz = 20_000
+	// tuneChunkLength bounds the samples that go into the tuner at a time, and that come out.
+	// It is a design value.
+	tuneChunkLength = 4096
+)
+
 // Band returns the frequencies of the line that the recording holds in a usable form.
 func (r *Reader) Band() (lowHz, highHz float64) {
-	half := usableBand * float64(r.rateHz)
-	if r.file.iq {
-		return r.file.centreHz - half, r.file.centreHz + half
+	usableHz := usableBandShare * float64(r.rateHz)
+	if !r.decoder.stream.IQ {
+		return 0, usableHz
 	}
-	return 0, half
+	centreHz := r.decoder.stream.CentreHz
+	return centreHz - usableHz, centreHz + usableHz
 }
 
 // Tune is Resample for a line signal. It delivers real samples at rateHz, which are true from
@@ -24,75 +33,124 @@ func (r *Reader) Band() (lowHz, highHz float64) {
 // A complex recording z about the centre f stands for the real part of z·exp(2πift), so a
 // tone of magnitude 1 in it is a full-scale sine.
 func (r *Reader) Tune(rateHz int, lowHz, highHz float64) (*Reader, error) {
-	if !r.file.iq {
+	if !r.decoder.stream.IQ {
 		// Keeping no more than is wanted leaves the widest transition, and so the shortest filter.
 		return r.Resample(rateHz, highHz)
 	}
-	// The wanted band moves to zero, and passes through a rate so narrow that nothing beside
-	// it can fold onto it, at either end of the line, when it moves back and is made real.
-	const leastMarginHz = 20_000
-	middleHz, halfHz := (lowHz+highHz)/2, (highHz-lowHz)/2
-	marginHz := min(max(halfHz, leastMarginHz), 2*lowHz, float64(rateHz)-2*highHz)
-	narrowHz := min(r.rateHz, int(2*(halfHz+marginHz)))
-	t := &tuner{
-		line:   r,
-		down:   dsp.NewOscillator(math.Remainder((r.file.centreHz-middleHz)/float64(r.rateHz), 1)),
-		up:     dsp.NewOscillator(middleHz / float64(rateHz)),
-		pairs:  make([]float32, 2*max(1, int(16*resampleBlock*min(1, float64(r.rateHz)/float64(rateHz))))),
-		length: func() int64 { return resampledLength(r.file.decoded, r.rateHz, rateHz) },
+	t, err := newTuner(r, rateHz, lowHz, highHz)
+	if err != nil {
+		return nil, withName(r.Name(), err)
 	}
-	for i := range t.parts {
-		narrow, narrowErr := dsp.NewResampler(r.rateHz, narrowHz, halfHz)
-		widen, widenErr := dsp.NewResampler(narrowHz, rateHz, halfHz)
-		if err := cmp.Or(narrowErr, widenErr); err != nil {
-			return nil, named(r.Name(), err)
-		}
-		t.parts[i] = tunerPart{narrow: narrow, widen: widen}
-	}
-	return &Reader{rateHz: rateHz, length: resampledLength(r.length, r.rateHz, rateHz), file: r.file, next: t.next}, nil
+	return r.atRate(rateHz, t.next), nil
 }
 
+// A tuner makes a real line signal from one band of a complex recording. It is a digital
+// down-converter followed by an up-converter.
+//
+// The first mixer moves the middle of the band to 0 Hz. I and Q are then decimated to an
+// intermediate rate, and interpolated to the line's. The second mixer moves the band back to its
+// place, and the real part is the result. Taking that reflects whatever lies below 0 Hz or above
+// the Nyquist frequency, so the intermediate rate is made low enough to leave nothing that would
+// alias onto the band.
 type tuner struct {
-	line     *Reader
-	down, up dsp.Oscillator
-	pairs    []float32
-	parts    [2]tunerPart // real and imaginary
-	made     int64
-	length   func() int64 // of the output, once the input has ended
+	recording *Reader
+	rateHz    int // of the output
+
+	downMixer  dsp.Oscillator
+	inPhase    rail
+	quadrature rail
+	upMixer    dsp.Oscillator
+
+	interleaved  []float32 // I and Q, from the recording
+	outputLength int64     // samples so far
 }
 
-type tunerPart struct {
-	narrow, widen   *dsp.Resampler
-	in, middle, out []float32
-}
+// newTuner returns a tuner for the band from lowHz to highHz, whose output is at rateHz.
+func newTuner(recording *Reader, rateHz int, lowHz, highHz float64) (*tuner, error) {
+	middleHz := (lowHz + highHz) / 2
+	halfWidthHz := (highHz - lowHz) / 2
 
-func (p *tunerPart) process(last bool) []float32 {
-	p.middle = p.narrow.Process(p.middle[:0], p.in)
-	if last {
-		p.middle = p.narrow.Flush(p.middle)
+	// The transition band may reach as far as the band's mirror image about either end of the line.
+	toLowerImageHz := 2 * lowHz
+	toUpperImageHz := float64(rateHz) - 2*highHz
+	transitionHz := min(max(halfWidthHz, minTransitionHz), toLowerImageHz, toUpperImageHz)
+	intermediateRateHz := min(recording.rateHz, int(2*(halfWidthHz+transitionHz)))
+
+	downCyclesPerSample := (recording.decoder.stream.CentreHz - middleHz) / float64(recording.rateHz)
+	t := &tuner{
+		recording:   recording,
+		rateHz:      rateHz,
+		downMixer:   dsp.NewOscillator(math.Remainder(downCyclesPerSample, 1)),
+		upMixer:     dsp.NewOscillator(middleHz / float64(rateHz)),
+		interleaved: make([]float32, iqChannels*inputChunkLength(tuneChunkLength, recording.rateHz, rateHz)),
 	}
-	p.out = p.widen.Process(p.out[:0], p.middle)
-	if last {
-		p.out = p.widen.Flush(p.out)
+
+	for _, r := range []*rail{&t.inPhase, &t.quadrature} {
+		var err error
+		r.decimator, err = dsp.NewResampler(recording.rateHz, intermediateRateHz, halfWidthHz)
+		if err != nil {
+			return nil, err
+		}
+		r.interpolator, err = dsp.NewResampler(intermediateRateHz, rateHz, halfWidthHz)
+		if err != nil {
+			return nil, err
+		}
 	}
-	p.in = p.in[:0]
-	return p.out
+	return t, nil
 }
 
+// next reads some of the recording, and returns the real line signal that it makes.
 func (t *tuner) next() ([]float32, error) {
-	n, err := t.line.Read(t.pairs)
-	for i := 0; i+1 < n; i += 2 {
-		z := complex(float64(t.pairs[i]), float64(t.pairs[i+1])) * t.down.Next()
-		t.parts[0].in, t.parts[1].in = append(t.parts[0].in, float32(real(z))), append(t.parts[1].in, float32(imag(z)))
+	n, err := t.recording.Read(t.interleaved)
+	isLast := errors.Is(err, io.EOF)
+
+	for i := 0; i+1 < n; i += iqChannels {
+		sample := complex(float64(t.interleaved[i]), float64(t.interleaved[i+1]))
+		baseband := sample * t.downMixer.Next()
+		t.inPhase.input = append(t.inPhase.input, float32(real(baseband)))
+		t.quadrature.input = append(t.quadrature.input, float32(imag(baseband)))
 	}
-	last := errors.Is(err, io.EOF)
-	re, im := t.parts[0].process(last), t.parts[1].process(last)
-	if last { // Each resampler has rounded its length up.
-		re = re[:min(int64(len(re)), t.length()-t.made)]
+
+	inPhase := t.inPhase.resample(isLast)
+	quadrature := t.quadrature.resample(isLast)
+	if isLast {
+		// Each resampler has rounded its length up, so together they may give too many.
+		wholeLength := resampledLength(t.recording.decoder.decodedLength, t.recording.rateHz, t.rateHz)
+		inPhase = inPhase[:min(int64(len(inPhase)), wholeLength-t.outputLength)]
 	}
-	for i := range re {
-		re[i] = float32(real(complex(float64(re[i]), float64(im[i])) * t.up.Next()))
+
+	line := inPhase // overwritten in place
+	for i := range line {
+		baseband := complex(float64(inPhase[i]), float64(quadrature[i]))
+		line[i] = float32(real(baseband * t.upMixer.Next()))
 	}
-	t.made += int64(len(re))
-	return re, err
+	t.outputLength += int64(len(line))
+	return line, err
+}
+
+// A rail takes the real or the imaginary part of the baseband signal from the recording's rate to
+// the line's, by way of the intermediate rate.
+type rail struct {
+	decimator    *dsp.Resampler
+	interpolator *dsp.Resampler
+
+	input        []float32
+	intermediate []float32
+	output       []float32
+}
+
+// resample consumes r.input and returns the output. If that input is the last, it also flushes the
+// filters.
+func (r *rail) resample(isLast bool) []float32 {
+	r.intermediate = r.decimator.Process(r.intermediate[:0], r.input)
+	if isLast {
+		r.intermediate = r.decimator.Flush(r.intermediate)
+	}
+	r.input = r.input[:0]
+
+	r.output = r.interpolator.Process(r.output[:0], r.intermediate)
+	if isLast {
+		r.output = r.interpolator.Flush(r.output)
+	}
+	return r.output
 }

@@ -2,7 +2,6 @@ package audio
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -10,54 +9,27 @@ import (
 	"math"
 	"os"
 	"slices"
-	"strings"
+
+	"github.com/longlines-fdm/longlines/internal/files/audio/internal/source"
+	"github.com/longlines-fdm/longlines/internal/files/audio/pcm"
+	"github.com/longlines-fdm/longlines/internal/files/audio/sigmf"
+	"github.com/longlines-fdm/longlines/internal/files/audio/wav"
 )
-
-// A Format is the way that a Writer stores samples. The zero value means F32.
-type Format string
-
-// The formats: 32-bit floating point, which never clips, and signed integers.
-const (
-	F32 Format = "f32"
-	S16 Format = "s16"
-	S24 Format = "s24"
-	S32 Format = "s32"
-)
-
-// ParseFormat checks a format named by the user.
-func ParseFormat(name string) (Format, error) {
-	format := cmp.Or(Format(name), F32)
-	_, err := format.encoding()
-	return format, err
-}
-
-func (f Format) encoding() (encoding, error) {
-	switch f {
-	case F32, "":
-		return encoding{kind: floating, bytes: 4}, nil
-	case S16:
-		return encoding{kind: signed, bytes: 2}, nil
-	case S24:
-		return encoding{kind: signed, bytes: 3}, nil
-	case S32:
-		return encoding{kind: signed, bytes: 4}, nil
-	}
-	return encoding{}, fmt.Errorf("unknown sample format %q: choose %s, %s, %s or %s", f, F32, S16, S24, S32)
-}
 
 // A Writer streams a mono recording. Defer Abort, and call Close on success.
 type Writer struct {
 	name     string
 	rateHz   int
-	encoding encoding
+	encoding pcm.Encoding
 	data     *target
-	meta     *target // SigMF only
-	out      *bufio.Writer
+	buffer   *bufio.Writer // in front of data
+	metadata *target       // nil unless the recording is SigMF
 
-	samples, clipped int64
-	peak             float32
-	err              error
-	done             bool
+	writtenSamples int64
+	clippedSamples int64
+	peak           float32
+	err            error // the first failure, which every later call returns
+	closed         bool  // by Close or by Abort
 }
 
 // Create starts a WAV file, which becomes RF64 if it outgrows 4 GB; or a SigMF
@@ -70,6 +42,7 @@ func Create(path string, rateHz int, format Format) (*Writer, error) {
 	case standardStream:
 		return NewWriter(os.Stdout, "standard output", rateHz, format)
 	}
+
 	path = DataPath(path)
 	if err := checkOutputName(path); err != nil {
 		return nil, err
@@ -80,13 +53,16 @@ func Create(path string, rateHz int, format Format) (*Writer, error) {
 	}
 	data, err := createTarget(path)
 	if err != nil {
-		return nil, named(path, err)
+		return nil, withName(path, err)
 	}
-	if !strings.HasSuffix(path, sigmfData) {
-		return w.startWAV(data)
+	w.setTarget(data)
+
+	if sigmf.IsDataPath(path) {
+		err = w.writeSigMFMetadata(format)
+	} else {
+		err = w.writeOpenWAVHeader()
 	}
-	w.data, w.out = data, bufio.NewWriterSize(data, blockBytes)
-	if err := w.describe(cmp.Or(format, F32)); err != nil {
+	if err != nil {
 		w.Abort()
 		return nil, err
 	}
@@ -100,89 +76,123 @@ func NewWriter(out io.Writer, name string, rateHz int, format Format) (*Writer, 
 	if err != nil {
 		return nil, err
 	}
-	return w.startWAV(&target{Writer: out})
+	w.setTarget(&target{Writer: out})
+	if err := w.writeOpenWAVHeader(); err != nil {
+		return nil, err
+	}
+	return w, nil
 }
 
+// newWriter checks the rate and the format, and returns a Writer that has no target yet.
 func newWriter(name string, rateHz int, format Format) (*Writer, error) {
-	if rateHz < 1 || rateHz > maxRateHz {
-		return nil, fmt.Errorf("%s: cannot write at %d Hz: choose a rate from 1 to %d Hz", name, rateHz, maxRateHz)
+	if rateHz < 1 || rateHz > source.MaxRateHz {
+		return nil, fmt.Errorf("%s: cannot write at %d Hz: choose a rate from 1 to %d Hz",
+			name, rateHz, source.MaxRateHz)
 	}
-	e, err := format.encoding()
+	encoding, err := format.encoding()
 	if err != nil {
-		return nil, named(name, err)
+		return nil, withName(name, err)
 	}
-	return &Writer{name: name, rateHz: rateHz, encoding: e}, nil
+	return &Writer{name: name, rateHz: rateHz, encoding: encoding}, nil
 }
 
-func (w *Writer) startWAV(data *target) (*Writer, error) {
-	w.data, w.out = data, bufio.NewWriterSize(data, blockBytes)
-	_, err := w.out.Write(wavHeader(w.encoding, w.rateHz, unknown))
-	return w, err
+func (w *Writer) setTarget(data *target) {
+	w.data = data
+	w.buffer = bufio.NewWriterSize(data, source.BufferBytes)
 }
 
-// describe writes the metadata of a SigMF recording.
-func (w *Writer) describe(format Format) error {
-	text, err := sigmfDescription(format, w.rateHz)
+// writeOpenWAVHeader writes a header that leaves the length open. In a regular file, Close replaces it.
+func (w *Writer) writeOpenWAVHeader() error {
+	_, err := w.buffer.Write(wav.Header(w.encoding, w.rateHz, source.Unknown))
+	return err
+}
+
+// writeSigMFMetadata writes the other file of the pair, which Close commits with the samples.
+func (w *Writer) writeSigMFMetadata(format Format) error {
+	datatype, err := format.sigmfDatatype()
 	if err != nil {
-		return named(w.name, err)
+		return withName(w.name, err)
 	}
-	path := sigmfMetaPath(w.name)
-	meta, err := createTarget(path)
-	if err == nil {
-		w.meta = meta
-		_, err = meta.Write(text)
-	}
+	text, err := sigmf.Describe(datatype, w.rateHz)
 	if err != nil {
-		return named(path, err)
+		return withName(w.name, err)
+	}
+
+	path := sigmf.MetaPath(w.name)
+	w.metadata, err = createTarget(path)
+	if err != nil {
+		return withName(path, err)
+	}
+	if _, err := w.metadata.Write(text); err != nil {
+		return withName(path, err)
 	}
 	return nil
 }
 
 // Write appends samples. After one failure, every Write and Close fails.
 func (w *Writer) Write(samples []float32) error {
-	if w.err == nil {
-		if err := w.write(samples); err != nil {
-			w.err = named(w.name, err)
-		}
+	if w.err != nil {
+		return w.err
+	}
+	if err := w.write(samples); err != nil {
+		w.err = withName(w.name, err)
 	}
 	return w.err
 }
 
+// write is Write, but does not name or remember its error.
 func (w *Writer) write(samples []float32) error {
-	if w.done {
+	if w.closed {
 		return fs.ErrClosed
 	}
-	if i := slices.IndexFunc(samples, notFinite); i >= 0 {
-		return fmt.Errorf("sample %d is %g, which cannot be written", w.samples+int64(i), samples[i])
+	if i := slices.IndexFunc(samples, isNotFinite); i >= 0 {
+		return fmt.Errorf("sample %d is %g, which cannot be written", w.writtenSamples+int64(i), samples[i])
 	}
-	for _, v := range samples {
-		if v > w.peak || -v > w.peak {
-			w.peak = max(v, -v)
+	for _, sample := range samples {
+		if sample > w.peak || -sample > w.peak {
+			w.peak = max(sample, -sample)
 		}
 	}
+
+	if err := w.encode(samples); err != nil {
+		return err
+	}
+	if w.data.isRegularFile() {
+		return nil
+	}
+	return w.buffer.Flush() // Someone may be listening.
+}
+
+// isNotFinite reports whether a sample is infinite or NaN.
+func isNotFinite(sample float32) bool {
+	isFinite := sample >= -math.MaxFloat32 && sample <= math.MaxFloat32
+	return !isFinite
+}
+
+// encode converts samples straight into the free part of the buffer, so that nothing is allocated,
+// and flushes that whenever it is full.
+func (w *Writer) encode(samples []float32) error {
 	for len(samples) > 0 {
-		if w.out.Available() < w.encoding.bytes {
-			if err := w.out.Flush(); err != nil {
+		if w.buffer.Available() < w.encoding.Bytes {
+			if err := w.buffer.Flush(); err != nil {
 				return err
 			}
 		}
-		n := min(len(samples), w.out.Available()/w.encoding.bytes)
-		raw, clipped := w.encoding.encode(w.out.AvailableBuffer(), samples[:n])
-		if _, err := w.out.Write(raw); err != nil {
+
+		n := min(len(samples), w.buffer.Available()/w.encoding.Bytes)
+		coded, clipped := w.encoding.Encode(w.buffer.AvailableBuffer(), samples[:n])
+		if _, err := w.buffer.Write(coded); err != nil {
 			return err
 		}
-		w.samples, w.clipped, samples = w.samples+int64(n), w.clipped+clipped, samples[n:]
+		w.writtenSamples += int64(n)
+		w.clippedSamples += clipped
+		samples = samples[n:]
 	}
-	if w.data.temporary() {
-		return nil
-	}
-	return w.out.Flush() // Someone may be listening.
+	return nil
 }
 
-func notFinite(v float32) bool { return !(v >= -math.MaxFloat32 && v <= math.MaxFloat32) }
-
 // Clipped returns how many samples were beyond the full scale of an integer format.
-func (w *Writer) Clipped() int64 { return w.clipped }
+func (w *Writer) Clipped() int64 { return w.clippedSamples }
 
 // PeakDB returns the greatest sample so far, before any clipping, in dB above full scale.
 func (w *Writer) PeakDB() float64 { return 20 * math.Log10(float64(w.peak)) }
@@ -190,56 +200,75 @@ func (w *Writer) PeakDB() float64 { return 20 * math.Log10(float64(w.peak)) }
 // Flush writes out what is held back, so that a full disk is found before any of a set of
 // files is closed and replaces an earlier one.
 func (w *Writer) Flush() error {
-	if w.err == nil && !w.done {
-		if err := w.out.Flush(); err != nil {
-			w.err = named(w.name, err)
-		}
+	if w.err != nil || w.closed {
+		return w.err
+	}
+	if err := w.buffer.Flush(); err != nil {
+		w.err = withName(w.name, err)
 	}
 	return w.err
 }
 
 // Close completes the file and gives it its name. If that fails, it removes the file.
 func (w *Writer) Close() error {
-	if w.err == nil && !w.done {
-		if err := w.finish(); err != nil {
-			w.err = named(w.name, err)
-		} else {
-			w.done = true
+	if w.closed {
+		return w.err
+	}
+	if w.err == nil {
+		if err := w.commit(); err != nil {
+			w.err = withName(w.name, err)
 		}
 	}
-	w.Abort()
+	if w.err != nil {
+		w.Abort()
+	}
+	w.closed = true
 	return w.err
 }
 
-func (w *Writer) finish() error {
-	if err := w.out.Flush(); err != nil {
+// commit writes out all that remains, and gives the recording's files their names.
+func (w *Writer) commit() error {
+	if err := w.buffer.Flush(); err != nil {
 		return err
 	}
 	switch {
-	case w.meta != nil:
-		if err := w.meta.commit(); err != nil {
+	case w.metadata != nil:
+		if err := w.metadata.commit(); err != nil {
 			return err
 		}
-	case w.data.temporary():
-		padding := make([]byte, w.samples*int64(w.encoding.bytes)%2)
-		if _, err := w.data.Write(padding); err != nil {
-			return err
-		}
-		if _, err := w.data.file.WriteAt(wavHeader(w.encoding, w.rateHz, w.samples), 0); err != nil {
+	case w.data.isRegularFile():
+		if err := w.completeWAV(); err != nil {
 			return err
 		}
 	}
 	return w.data.commit()
 }
 
+// completeWAV pads the samples of a regular file to an even size, as RIFF requires, and goes back
+// to put their length in the header.
+func (w *Writer) completeWAV() error {
+	dataBytes := w.writtenSamples * int64(w.encoding.Bytes)
+	padding := make([]byte, dataBytes%2)
+	if _, err := w.data.Write(padding); err != nil {
+		return err
+	}
+	header := wav.Header(w.encoding, w.rateHz, w.writtenSamples)
+	_, err := w.data.file.WriteAt(header, 0)
+	return err
+}
+
 // Abort removes an unfinished file. After Close it does nothing.
 func (w *Writer) Abort() {
-	if w.done {
+	if w.closed {
 		return
 	}
-	w.done, w.err = true, cmp.Or(w.err, named(w.name, fs.ErrClosed))
+	w.closed = true
+	if w.err == nil {
+		w.err = withName(w.name, fs.ErrClosed)
+	}
+
 	w.data.abort()
-	if w.meta != nil {
-		w.meta.abort()
+	if w.metadata != nil {
+		w.metadata.abort()
 	}
 }

@@ -1,0 +1,10 @@
+package flac
+
+// These let the tests make FLAC frames.
+const (
+	LeftAndSide  = leftAndSide
+	SideAndRight = sideAndRight
+	MidAndSide   = midAndSide
+)
+
+var UpdateCRC = updateCRC

@@ -1,19 +1,25 @@
 package filterfile_test
 
 import (
-	"math"
 	"slices"
 	"testing"
 
 	"github.com/longlines-fdm/longlines/internal/files/filterfile"
+	"github.com/longlines-fdm/longlines/internal/files/filterfile/internal/tabular"
 )
 
 func FuzzParse(f *testing.F) {
-	for _, text := range slices.Concat(savedTaps, savedRatios, savedSections, savedResponses) {
+	for _, text := range []string{
+		"fs = 8000\ntaps = [0.002, 0.006, 0.005, −0.001]",
+		"0.001,0.003,0.003,0.001\r\n1,-1.5,0.75,-0.125",
+		"sos = [1 2 1 1 -0.5 0.125; 1 -1 0 1 0.25 0]; g = 0.25;",
+		"# Hz S MA R 50\n1000 0.9 0 0.1 -90 0.7 0 0.9 0\n2500 0.9 0 0.01 180 0.7 0 0.9 0",
+		"frequency_hz,loss_db,phase_deg\n1000,20,-90\n2500,40,-180",
+	} {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, form := range []filterfile.Form{"", fir, sos, ba, filterfile.Response} {
+		for _, form := range []filterfile.Form{"", filterfile.FIR, filterfile.SOS, filterfile.BA, filterfile.Response} {
 			got, err := filterfile.Parse(text, form)
 			if err != nil {
 				continue
@@ -28,8 +34,9 @@ func FuzzParse(f *testing.F) {
 					t.Errorf("as %q, the frequencies fall: %v", form, got.Points)
 				}
 			}
-			if len(numbers) == 0 || slices.ContainsFunc(append(numbers, got.RateHz), func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) ||
-				form != "" && got.Form != form && got.Form != fir || len(got.Sections) > 64 {
+			isUsable := len(numbers) > 0 && tabular.AllFinite(numbers...) && tabular.AllFinite(got.RateHz) && len(got.Sections) <= 64
+			hasItsForm := form == "" || got.Form == form || got.Form == filterfile.FIR
+			if !isUsable || !hasItsForm {
 				t.Errorf("as %q, it gives %v", form, got)
 			}
 		}

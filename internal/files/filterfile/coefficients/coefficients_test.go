@@ -1,4 +1,4 @@
-package filterfile_test
+package coefficients_test
 
 import (
 	"fmt"
@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/longlines-fdm/longlines/internal/files/filterfile"
+	"github.com/longlines-fdm/longlines/internal/files/filterfile/coefficients"
+	"github.com/longlines-fdm/longlines/internal/files/filterfile/internal/tabular"
 )
 
 const (
@@ -267,4 +269,27 @@ func hasGain(f filterfile.Filter, want func(z complex128) complex128) bool {
 		}
 	}
 	return true
+}
+
+func FuzzRead(f *testing.F) {
+	for _, text := range slices.Concat(savedTaps, savedRatios, savedSections) {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		for _, form := range []coefficients.Form{coefficients.AnyForm, coefficients.FIR, coefficients.SOS, coefficients.BA} {
+			got, err := coefficients.Read(strings.Split(text, "\n"), form)
+			if err != nil {
+				continue
+			}
+			numbers := slices.Concat(got.B, got.A)
+			for _, s := range got.Sections {
+				numbers = append(numbers, s.B0, s.B1, s.B2, s.A1, s.A2)
+			}
+			isUsable := len(numbers) > 0 && tabular.AllFinite(numbers...) && tabular.AllFinite(got.RateHz) && len(got.Sections) <= 64
+			hasItsForm := form == coefficients.AnyForm || got.Form == form || got.Form == coefficients.FIR
+			if !isUsable || !hasItsForm {
+				t.Errorf("as %q, it gives %v", form, got)
+			}
+		}
+	})
 }

@@ -1,12 +1,15 @@
-package filterfile_test
+package response_test
 
 import (
+	"math"
 	"math/cmplx"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/longlines-fdm/longlines/internal/files/filterfile"
+	"github.com/longlines-fdm/longlines/internal/files/filterfile/internal/tabular"
+	"github.com/longlines-fdm/longlines/internal/files/filterfile/response"
 )
 
 const version2 = "[Version] 2.0\n# Hz S RI R 50\n[Number of Ports] 2\n"
@@ -37,8 +40,8 @@ var savedResponses = []string{
 }
 
 func isSavedResponse(f filterfile.Filter) bool {
-	return f.Form == filterfile.Response && slices.EqualFunc(f.Points, []filterfile.Point{{1000, -0.1i}, {2500, -0.01}}, func(p, q filterfile.Point) bool {
-		return near([]float64{p.FrequencyHz}, []float64{q.FrequencyHz}) && cmplx.Abs(p.Gain-q.Gain) < 1e-8
+	return f.Form == filterfile.Response && slices.EqualFunc(f.Points, []filterfile.Point{{FrequencyHz: 1000, Gain: -0.1i}, {FrequencyHz: 2500, Gain: -0.01}}, func(p, q filterfile.Point) bool {
+		return math.Abs(p.FrequencyHz-q.FrequencyHz) < 1e-12 && cmplx.Abs(p.Gain-q.Gain) < 1e-8
 	})
 }
 
@@ -49,7 +52,7 @@ func TestResponsesAreReadAsSaved(t *testing.T) {
 				t.Errorf("%q as %q gives %v, %v", text, form, f, err)
 			}
 		}
-		if _, err := filterfile.Parse(text, fir); err == nil || !strings.Contains(err.Error(), "is a response") {
+		if _, err := filterfile.Parse(text, filterfile.FIR); err == nil || !strings.Contains(err.Error(), "is a response") {
 			t.Errorf("%q as taps gives %v", text, err)
 		}
 	}
@@ -105,4 +108,22 @@ func TestBadResponsesAreNamed(t *testing.T) {
 			t.Errorf("%q gives %v, %v; want %q", text, f, err, want)
 		}
 	}
+}
+
+func FuzzRead(f *testing.F) {
+	for _, text := range savedResponses {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		points, err := response.Read(strings.Split(text, "\n"))
+		if err == nil && len(points) < 2 {
+			t.Errorf("it gives only %v", points)
+		}
+		for i, p := range points {
+			rises := i == 0 || p.FrequencyHz > points[i-1].FrequencyHz
+			if !rises || !tabular.AllFinite(p.FrequencyHz, real(p.Gain), imag(p.Gain)) {
+				t.Errorf("point %d is wrong in %v", i, points)
+			}
+		}
+	})
 }

@@ -18,13 +18,24 @@ import (
 // Pattern matches the temporary names.
 const Pattern = ".longlines-*.tmp"
 
-// Leftovers counts the temporary files in a folder that nothing has written to for a minute,
-// as a kill leaves them. They are not removed, since a run that waits on a pipe looks the same.
+const (
+	// newFileMode lets everyone read and write a new file, as far as the umask allows.
+	newFileMode = 0o666
+	// leftoverAge is how long a temporary file must lie unchanged to count as left over. It is a
+	// design value.
+	leftoverAge = time.Minute
+)
+
+// Leftovers counts the temporary files in a folder that nothing has written to for a minute, as a
+// kill leaves them, and adds up their size in bytes. They are not removed, since a run that waits
+// on a pipe looks the same.
 func Leftovers(dir string) (count int, size int64) {
-	names, _ := fs.Glob(os.DirFS(dir), Pattern) // the pattern is valid
+	names, _ := fs.Glob(os.DirFS(dir), Pattern) // The pattern is valid.
 	for _, name := range names {
-		if info, err := os.Stat(filepath.Join(dir, name)); err == nil && time.Since(info.ModTime()) > time.Minute {
-			count, size = count+1, size+info.Size()
+		info, err := os.Stat(filepath.Join(dir, name))
+		if err == nil && time.Since(info.ModTime()) > leftoverAge {
+			count++
+			size += info.Size()
 		}
 	}
 	return count, size
@@ -33,46 +44,68 @@ func Leftovers(dir string) (count int, size int64) {
 // A File is being written. Defer Abort, and call Commit on success.
 type File struct {
 	*os.File
-	final string // the name that it will take; empty for a device or a pipe
+	finalPath string // the name that it will take; empty for a device or a pipe
 }
 
 // Create starts a file. A device or a pipe is written directly, and never replaced.
 func Create(path string) (*File, error) {
 	earlier, err := os.Stat(path)
-	if err == nil && !earlier.Mode().IsRegular() {
-		f, err := os.OpenFile(path, os.O_WRONLY, 0)
-		return &File{File: f}, err
-	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
+	exists := err == nil
+	if exists && !earlier.Mode().IsRegular() {
+		return openDirectly(path)
+	}
+
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
-		path = resolved // Replace the file, not the link to it.
+		path = resolved // Replace the file, not the symbolic link to it.
 	}
-	// os.CreateTemp would leave the file readable by its owner alone.
-	temporary := filepath.Join(filepath.Dir(path), strings.Replace(Pattern, "*", rand.Text(), 1))
-	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err == nil && earlier != nil {
-		_ = f.Chmod(earlier.Mode().Perm()) // A private file stays private, where the disk has modes.
+	temporary, err := createTemporary(filepath.Dir(path))
+	if err != nil {
+		return nil, err
 	}
-	return &File{f, path}, err
+	if exists {
+		_ = temporary.Chmod(earlier.Mode().Perm()) // A private file stays private, where the disk has modes.
+	}
+	return &File{File: temporary, finalPath: path}, nil
+}
+
+// openDirectly opens a device or a pipe for writing.
+func openDirectly(path string) (*File, error) {
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return nil, err
+	}
+	return &File{File: file}, nil
+}
+
+// createTemporary makes a file in dir, with a random name that matches Pattern. It does not use
+// os.CreateTemp, which would leave the file readable by its owner alone.
+func createTemporary(dir string) (*os.File, error) {
+	name := strings.Replace(Pattern, "*", rand.Text(), 1)
+	return os.OpenFile(filepath.Join(dir, name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, newFileMode)
 }
 
 // Regular reports whether it is an ordinary file, in which a writer can go back.
-func (f *File) Regular() bool { return f.final != "" }
+func (f *File) Regular() bool { return f.finalPath != "" }
 
 // Commit closes the file and gives it its name.
 func (f *File) Commit() error {
-	if err := f.Close(); err != nil || !f.Regular() {
+	if err := f.Close(); err != nil {
 		return err
 	}
-	return os.Rename(f.Name(), f.final)
+	if !f.Regular() {
+		return nil
+	}
+	return os.Rename(f.Name(), f.finalPath)
 }
 
 // Abort removes the file, unless it has been committed.
 func (f *File) Abort() {
 	f.Close()
 	if f.Regular() {
-		os.Remove(f.Name())
+		os.Remove(f.Name()) // After Commit, nothing has the temporary name.
 	}
 }
 
@@ -87,18 +120,26 @@ func Write(path string, write func(io.Writer) error) error {
 
 // WriteBytes is Write for content that is already made.
 func WriteBytes(path string, content []byte) error {
-	f, err := Create(path)
+	err := replace(path, content)
 	if err == nil {
-		defer f.Abort()
-		if _, err = f.Write(content); err == nil {
-			err = f.Commit()
-		}
+		return nil
 	}
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err // The temporary name would mean nothing to the user.
 	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}
+
+// replace is WriteBytes, but returns the system's own errors.
+func replace(path string, content []byte) error {
+	f, err := Create(path)
 	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, err)
+		return err
 	}
-	return nil
+	defer f.Abort()
+
+	if _, err := f.Write(content); err != nil {
+		return err
+	}
+	return f.Commit()
 }

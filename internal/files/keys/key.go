@@ -13,24 +13,26 @@
 //	when     what other keys must be for it to act, as in "model!=ideal nlp=true|sidetone=true"
 //	control  its panel and label in the console, such as "Plant/Weather"
 //	menu     the choices that the console offers for free text
+//
+// [Decode] fills a struct from a file. [Of] and [Find] give its keys one by one, to be read or set as text.
 package keys
 
 import (
 	"fmt"
 	"math"
 	"reflect"
-	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/longlines-fdm/longlines/internal/files/textfile"
 )
+
+// offText stands for the infinite end of a key's range.
+const offText = "off"
 
 // A Key is a field, by its dotted name.
 type Key struct {
 	Name  string
 	Tag   reflect.StructTag
-	value reflect.Value
+	value reflect.Value // the field itself, which can be set
 }
 
 // A List is the keys of a struct, and of the structs within it.
@@ -38,60 +40,54 @@ type List []Key
 
 // Of lists the keys of a struct that take one value each, with a prefix before their names.
 func Of[T any](prefix string, pointer *T) List {
-	return slices.DeleteFunc(List(nil).with(prefix, reflect.ValueOf(pointer).Elem()), func(k Key) bool { return !k.single() })
-}
-
-func (l List) with(prefix string, v reflect.Value) List {
-	for field, value := range v.Fields() {
-		if name := field.Tag.Get("toml"); value.Kind() == reflect.Struct {
-			l = l.with(prefix+name+".", value)
-		} else if name != "" {
-			l = append(l, Key{prefix + name, field.Tag, value})
+	var list List
+	for _, key := range allKeys(prefix, reflect.ValueOf(pointer).Elem()) {
+		if key.takesOneValue() {
+			list = append(list, key)
 		}
 	}
-	return l
+	return list
 }
 
-func (k Key) single() bool { return k.value.Kind() != reflect.Slice && k.value.Kind() != reflect.Map }
+// allKeys lists the keys of a struct and of the structs within it, with a prefix before their names.
+// Unlike Of, it includes slices and maps.
+func allKeys(prefix string, structure reflect.Value) List {
+	var list List
+	for field, value := range structure.Fields() {
+		name := field.Tag.Get("toml")
+		switch {
+		case value.Kind() == reflect.Struct:
+			list = append(list, allKeys(prefix+name+".", value)...)
+		case name != "":
+			list = append(list, Key{Name: prefix + name, Tag: field.Tag, value: value})
+		}
+	}
+	return list
+}
 
 // Find returns the key of a struct that has a name, in any letter case.
 func Find[T any](pointer *T, name string) (Key, error) {
-	all := List(nil).with("", reflect.ValueOf(pointer).Elem())
-	if i := slices.IndexFunc(all, func(k Key) bool { return k.single() && strings.EqualFold(k.Name, name) }); i >= 0 {
-		return all[i], nil
+	all := allKeys("", reflect.ValueOf(pointer).Elem())
+	for _, key := range all {
+		if key.takesOneValue() && strings.EqualFold(key.Name, name) {
+			return key, nil
+		}
 	}
-	return Key{}, all.unknown(name, all)
+	return Key{}, all.unknownKeyError(name, all)
 }
 
 // Check reports the first key whose value is not allowed.
 func (l List) Check() error {
-	for _, k := range l {
-		if err := k.check(); err != nil {
+	for _, key := range l {
+		if err := key.check(); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// Errorf returns a [textfile.Error] that begins with a key.
-func Errorf(key, format string, args ...any) error {
-	return &textfile.Error{Key: key, Err: fmt.Errorf("%s%w", key, fmt.Errorf(format, args...))}
-}
-
-// Wrap puts a key before an error, if there is one.
-func Wrap(key string, err error) error {
-	if err == nil {
-		return nil
-	}
-	return Errorf(key, ": %w", err)
-}
-
-// InTable is Wrap for a table of a list, by its index.
-func InTable(list string, index int, err error) error {
-	if err == nil {
-		return nil
-	}
-	return &textfile.Error{Key: fmt.Sprint(list, ".", index+1), Err: fmt.Errorf("%s %d: %w", list, index+1, err)}
+func (k Key) takesOneValue() bool {
+	return k.value.Kind() != reflect.Slice && k.value.Kind() != reflect.Map
 }
 
 // Live reports whether an event may change the key.
@@ -101,24 +97,30 @@ func (k Key) Live() bool {
 }
 
 // Words returns those that the key may be, if it has such a list.
-func (k Key) Words() []string { return strings.Fields(k.Tag.Get("oneof")) }
+func (k Key) Words() []string {
+	return strings.Fields(k.Tag.Get("oneof"))
+}
 
 // Range returns the least and the greatest number, which are zero for a key with no range.
 func (k Key) Range() (least, most float64) {
-	from, to, _ := strings.Cut(k.Tag.Get("range"), ",")
-	least, _ = strconv.ParseFloat(from, 64)
-	most, _ = strconv.ParseFloat(to, 64)
+	leastText, mostText, _ := strings.Cut(k.Tag.Get("range"), ",")
+	least, _ = strconv.ParseFloat(leastText, 64)
+	most, _ = strconv.ParseFloat(mostText, 64)
 	return least, most
 }
 
-// Allowed says what the key may be, if that is a range or a list of words.
+// Allowed says what the key may be, if that is a range or a list of words. Otherwise it returns "".
 func (k Key) Allowed() string {
 	if words := k.Words(); len(words) > 0 {
-		return strings.Join(words[:len(words)-1], ", ") + " or " + words[len(words)-1]
+		last := len(words) - 1
+		return strings.Join(words[:last], ", ") + " or " + words[last]
 	}
-	switch least, most := k.Range(); {
-	case k.Tag.Get("range") == "":
+	if k.Tag.Get("range") == "" {
 		return ""
+	}
+
+	least, most := k.Range()
+	switch {
 	case least == most:
 		return formatNumber(least)
 	case math.IsInf(most, 0):
@@ -132,44 +134,55 @@ func (k Key) Allowed() string {
 
 // Text returns the value as Set takes it.
 func (k Key) Text() string {
-	switch _, optional := k.Tag.Lookup("optional"); {
+	_, optional := k.Tag.Lookup("optional")
+	switch {
 	case optional && k.value.IsZero():
 		return k.Words()[0]
 	case !k.value.CanFloat():
 		return fmt.Sprint(k.value)
 	case math.IsInf(k.value.Float(), 0):
-		return "off"
+		return offText
+	default:
+		return formatNumber(k.value.Float())
 	}
-	return formatNumber(k.value.Float())
 }
 
 // TOML returns the value as a file would have it.
 func (k Key) TOML() string {
-	if k.value.Kind() == reflect.String || k.Text() == "off" {
-		return Quote(k.Text())
+	text := k.Text()
+	if k.value.Kind() == reflect.String || text == offText {
+		return Quote(text)
 	}
-	return k.Text()
+	return text
 }
 
-func formatNumber(x float64) string {
-	if math.Abs(x) < 1e15 {
-		return strconv.FormatFloat(x, 'f', -1, 64)
+// formatNumber writes a number with as few digits as will read back exactly, and with no exponent
+// unless it is huge.
+func formatNumber(number float64) string {
+	// plainLimit is about where a float64 stops holding every digit of a whole number.
+	const plainLimit = 1e15
+	if math.Abs(number) < plainLimit {
+		return strconv.FormatFloat(number, 'f', -1, 64)
 	}
-	return strconv.FormatFloat(x, 'g', -1, 64)
+	return strconv.FormatFloat(number, 'g', -1, 64)
 }
 
 // Quote returns a TOML string. Go's own quoting has escapes that TOML lacks.
 func Quote(text string) string {
-	var b strings.Builder
+	// maxEscapedRune is the greatest that four hexadecimal digits can name.
+	const maxEscapedRune = 0xffff
+
+	var escaped strings.Builder
 	for _, r := range text {
 		switch {
 		case r == '"' || r == '\\':
-			b.WriteString(`\` + string(r))
-		case !strconv.IsPrint(r) && r <= 0xffff: // such as a no-break space, which Parse would not keep
-			fmt.Fprintf(&b, `\u%04X`, r)
+			escaped.WriteByte('\\')
+			escaped.WriteRune(r)
+		case !strconv.IsPrint(r) && r <= maxEscapedRune: // such as a no-break space, which Parse would not keep
+			fmt.Fprintf(&escaped, `\u%04X`, r)
 		default:
-			b.WriteRune(r)
+			escaped.WriteRune(r)
 		}
 	}
-	return `"` + b.String() + `"`
+	return `"` + escaped.String() + `"`
 }

@@ -9,13 +9,16 @@ import (
 	"unicode"
 )
 
+// These match numbers whose digits are grouped in thousands.
 var (
-	// groupedOnce is 2500 in one country and 2.5 in another.
-	groupedOnce = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
-	// grouped has separators of thousands that can be nothing else.
-	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(([ '’]\d{3})+([.,]\d+)?|(,\d{3})+\.\d+|(,\d{3}){2,})$`)
-	// groupedByPoints is the same in the continental way.
+	// ambiguousComma is such as 2,500, which is 2500 in one country and 2.5 in another.
+	ambiguousComma = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
+	// groupedByCommas is such as 2,500.5 or 1,000,000, whose commas can be nothing else.
+	groupedByCommas = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((,\d{3})+\.\d+|(,\d{3}){2,})$`)
+	// groupedByPoints is the same in the continental way: 2.500,5 or 1.000.000.
 	groupedByPoints = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((\.\d{3})+,\d+|(\.\d{3}){2,})$`)
+	// groupedBySpaces is such as 2 500 or 2'500, with either decimal mark.
+	groupedBySpaces = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([ '’]\d{3})+([.,]\d+)?$`)
 )
 
 // ErrNotANumber is the error of [Number] for text that does not resemble one.
@@ -23,8 +26,9 @@ var ErrNotANumber = errors.New("use a number")
 
 // PlainMinus replaces the minus sign and the dashes of typeset text by the hyphen.
 func PlainMinus(text string) string {
+	const typesetDashes = "−–‒‑‐－"
 	return strings.Map(func(r rune) rune {
-		if strings.ContainsRune("−–‒‑‐－", r) {
+		if strings.ContainsRune(typesetDashes, r) {
 			return '-'
 		}
 		return r
@@ -36,49 +40,78 @@ func PlainMinus(text string) string {
 // error says what to write instead; the caller names the key and the value.
 func Number(key, text string) (float64, error) {
 	text = PlainMinus(strings.TrimSpace(text))
-	if x, err := strconv.ParseFloat(text, 64); err == nil {
-		return x, nil
+	if number, err := strconv.ParseFloat(text, 64); err == nil {
+		return number, nil
 	}
-	digits, unit := text, ""
-	if at := unitStart(text); at > 0 {
-		digits, unit = strings.TrimSpace(text[:at]), text[at:]
+
+	digits, unit := cutUnit(text)
+	if ambiguousComma.MatchString(digits) {
+		return 0, ambiguousCommaError(digits)
 	}
-	switch {
-	case groupedOnce.MatchString(digits):
-		return 0, fmt.Errorf("the comma may mark thousands or decimals, so write %s or %s",
-			strings.Replace(digits, ",", "", 1), strings.TrimSuffix(strings.TrimRight(strings.Replace(digits, ",", ".", 1), "0"), "."))
-	case groupedByPoints.MatchString(digits):
-		digits = strings.ReplaceAll(digits, ".", "")
-	case grouped.MatchString(digits):
-		if strings.Contains(digits, ".") || strings.Count(digits, ",") > 1 {
-			digits = strings.ReplaceAll(digits, ",", "")
-		}
-		digits = strings.NewReplacer(" ", "", "'", "", "’", "").Replace(digits)
-	}
-	x, err := strconv.ParseFloat(strings.Replace(digits, ",", ".", 1), 64)
+	withPoint := strings.Replace(withoutGrouping(digits), ",", ".", 1)
+	number, err := strconv.ParseFloat(withPoint, 64)
 	if err != nil {
 		return 0, ErrNotANumber
 	}
+
 	if unit != "" && !isUnitOf(key, unit) {
 		return 0, fmt.Errorf("%s is not the unit in its name, so convert the number and write it with no unit", unit)
 	}
-	return x, nil
+	return number, nil
 }
 
-// unitStart returns where the first letter is that is no exponent's, or -1.
-func unitStart(text string) int {
+// cutUnit parts text at its first degree sign, or its first letter that is no exponent's. If there is
+// none, or nothing comes before it, all the text is digits.
+func cutUnit(text string) (digits, unit string) {
 	for i, r := range text {
-		exponent := (r == 'e' || r == 'E') && i+1 < len(text) && strings.IndexByte("+-0123456789", text[i+1]) >= 0
-		if r == '°' || unicode.IsLetter(r) && !exponent {
-			return i
+		startsUnit := r == '°' || unicode.IsLetter(r) && !startsExponent(text[i:])
+		if !startsUnit {
+			continue
 		}
+		if i == 0 {
+			break
+		}
+		return strings.TrimSpace(text[:i]), text[i:]
 	}
-	return -1
+	return text, ""
 }
 
+// startsExponent reports whether text begins with an e, and then a sign or a digit.
+func startsExponent(text string) bool {
+	if len(text) < 2 || text[0] != 'e' && text[0] != 'E' {
+		return false
+	}
+	return strings.IndexByte("+-0123456789", text[1]) >= 0
+}
+
+// ambiguousCommaError gives both readings of a number such as 2,500.
+func ambiguousCommaError(digits string) error {
+	asThousands := strings.Replace(digits, ",", "", 1)
+	asDecimal := strings.Replace(digits, ",", ".", 1)
+	asDecimal = strings.TrimSuffix(strings.TrimRight(asDecimal, "0"), ".")
+	return fmt.Errorf("the comma may mark thousands or decimals, so write %s or %s", asThousands, asDecimal)
+}
+
+// withoutGrouping removes the separators of thousands from a number, and leaves its decimal mark.
+func withoutGrouping(digits string) string {
+	switch {
+	case groupedByPoints.MatchString(digits):
+		return strings.ReplaceAll(digits, ".", "")
+	case groupedByCommas.MatchString(digits):
+		return strings.ReplaceAll(digits, ",", "")
+	case groupedBySpaces.MatchString(digits):
+		return strings.NewReplacer(" ", "", "'", "", "’", "").Replace(digits)
+	default:
+		return digits
+	}
+}
+
+// isUnitOf reports whether a key's name ends with a unit, in any letter case. A degree sign alone
+// suits an angle or a temperature.
 func isUnitOf(key, unit string) bool {
-	key, unit = strings.ToLower(key), strings.ToLower(unit)
-	if unit = strings.TrimSpace(strings.TrimPrefix(unit, "°")); unit == "" {
+	key = strings.ToLower(key)
+	unit = strings.TrimSpace(strings.TrimPrefix(strings.ToLower(unit), "°"))
+	if unit == "" {
 		return strings.HasSuffix(key, "_deg") || strings.HasSuffix(key, "_c")
 	}
 	return strings.HasSuffix(key, "_"+unit)

@@ -1,9 +1,6 @@
 package tomlfile
 
 import (
-	"bytes"
-	"errors"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -12,106 +9,29 @@ import (
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
 )
 
-// A builder makes the tree from the library's expressions. The library's own decoder keeps
-// no lines, and cannot go on after a line that has been mended.
+// A builder makes the tree of values from the expressions that the library parses.
 type builder struct {
-	root, table *Value // table is the one under the latest header
-	values      int
+	root       *Value
+	table      *Value // the one under the latest header
+	valueCount int
 
 	parser unstable.Parser
-	starts []int // of each line in the file
-	base   int   // where in the file the parser's text begins
-	mended int   // the line that the parser has in place of the file's, or 0
+	// lineAt returns the line of the file, for an offset in the text that the parser has.
+	lineAt func(offset int) int
 }
 
-func parseText(text string) (*Value, error) {
+func newBuilder() *builder {
 	root := &Value{Kind: Table, Line: 1}
-	b := builder{root: root, table: root, starts: []int{0}}
-	data := []byte(text + "\n")
-	for i, c := range data {
-		if c == '\n' {
-			b.starts = append(b.starts, i+1)
-		}
-	}
-	for b.base < len(data) {
-		resume, err := b.readUntilFault(data)
-		if err != nil {
-			return nil, err
-		}
-		b.base = resume
-	}
-	return root, nil
+	return &builder{root: root, table: root}
 }
 
-// readUntilFault reads from base to the end, or through the first line that needs mending,
-// and returns where it stopped.
-func (b *builder) readUntilFault(data []byte) (int, error) {
-	// The library yields "x = 2" before it objects to the ",5" that follows, so look first.
-	end, number := len(data), 0
-	fault := firstFault(data[b.base:])
-	if fault != nil {
-		number = b.lineAt(min(b.base+fault.offset, len(data)-1))
-		end = b.starts[number-1]
-	}
-	if err := b.read(data[b.base:end], 0); fault == nil || err != nil && !errors.Is(err, errSyntax) {
-		return end, err
-	} else if err != nil { // the fault is inside a value that began on an earlier line
-		return 0, syntaxError(number, string(data[end:b.starts[number]]), fault.message)
-	}
-	row := string(data[end:b.starts[number]])
-	for _, mended := range readings(row) {
-		if firstFault([]byte(mended)) == nil {
-			return b.starts[number], b.read([]byte(mended), number)
-		}
-	}
-	return 0, syntaxError(number, row, fault.message)
-}
-
-var errSyntax = errors.New("this is not TOML")
-
-type fault struct {
-	offset  int
-	message string
-}
-
-func firstFault(data []byte) *fault {
-	var p unstable.Parser
-	p.Reset(data)
-	for more := true; more; {
-		more = p.NextExpression()
-	}
-	if p.Error() == nil {
-		return nil
-	}
-	f := &fault{len(data), p.Error().Error()}
-	if e, ok := errors.AsType[*unstable.ParserError](p.Error()); ok && len(e.Highlight) > 0 {
-		f.offset = max(0, cap(data)-cap(e.Highlight))
-	}
-	return f
-}
-
-func (b *builder) lineAt(offset int) int {
-	number, _ := slices.BinarySearch(b.starts, offset+1)
-	return number
-}
-
-func (b *builder) lineOf(n *unstable.Node) int {
-	if b.mended > 0 {
-		return b.mended
-	}
-	return b.lineAt(b.base + int(n.Raw.Offset))
-}
-
-func (b *builder) read(data []byte, mended int) error {
-	b.mended = mended
-	for b.parser.Reset(data); b.parser.NextExpression(); {
-		var err error
-		if n := b.parser.Expression(); n.Kind == unstable.KeyValue {
-			err = b.assign(b.table, n)
-		} else {
-			b.table, err = b.header(n)
-		}
-		if err != nil {
+// parse adds the expressions in some lines of a file to the tree. lineAt gives the line for an offset
+// in text. The error is errSyntax if text is not TOML.
+func (b *builder) parse(text []byte, lineAt func(offset int) int) error {
+	b.lineAt = lineAt
+	b.parser.Reset(text)
+	for b.parser.NextExpression() {
+		if err := b.addExpression(b.parser.Expression()); err != nil {
 			return err
 		}
 	}
@@ -121,133 +41,239 @@ func (b *builder) read(data []byte, mended int) error {
 	return nil
 }
 
-func (b *builder) add(parent *Value, kind Kind, name string, line int) (*Value, error) {
-	v := &Value{Kind: kind, Name: name, Line: line, parent: parent, depth: parent.depth + 1}
+// addExpression takes a key and its value, or the header of a table.
+func (b *builder) addExpression(node *unstable.Node) error {
+	if node.Kind == unstable.KeyValue {
+		return b.addKeyValue(b.table, node)
+	}
+	table, err := b.openHeader(node)
+	if err != nil {
+		return err
+	}
+	b.table = table
+	return nil
+}
+
+func (b *builder) lineOf(node *unstable.Node) int {
+	return b.lineAt(int(node.Raw.Offset))
+}
+
+// A place is where a value goes: the table or list that holds it, and its name and line.
+type place struct {
+	parent *Value
+	name   string
+	line   int
+}
+
+// existing returns the value that a table has in the place already, or nil.
+func (p place) existing() *Value {
+	return p.parent.byName[p.name]
+}
+
+// add puts a new, empty value in a place, unless that takes the file over its limits.
+func (b *builder) add(p place, kind Kind) (*Value, error) {
+	v := &Value{Kind: kind, Name: p.name, Line: p.line, parent: p.parent, depth: p.parent.depth + 1}
 	if v.depth > MaxDepth {
 		return nil, v.Errorf("tables and lists may nest at most %d deep", MaxDepth)
 	}
-	if b.values++; b.values > maxValues {
+	b.valueCount++
+	if b.valueCount > maxValues {
 		return nil, v.Errorf("%w", errTooManyValues)
 	}
-	parent.Items = append(parent.Items, v)
-	if parent.Kind == Table {
-		if parent.byName == nil {
-			parent.byName = map[string]*Value{}
+
+	p.parent.Items = append(p.parent.Items, v)
+	if p.parent.Kind == Table {
+		if p.parent.byName == nil {
+			p.parent.byName = map[string]*Value{}
 		}
-		parent.byName[name] = v
+		p.parent.byName[p.name] = v
 	}
 	return v, nil
 }
 
-// descend follows all but the last part of a dotted key, and returns that part.
-func (b *builder) descend(table *Value, n *unstable.Node) (_ *Value, name string, line int, err error) {
-	for parts := n.Key(); parts.Next(); {
-		name, line = strings.ToLower(strings.TrimSpace(string(parts.Node().Data))), b.lineOf(parts.Node())
+// findPlace returns the place that a node's dotted key names, starting from table. It makes any
+// tables on the way that do not exist yet.
+func (b *builder) findPlace(table *Value, node *unstable.Node) (place, error) {
+	p := place{parent: table}
+	parts := node.Key()
+	for parts.Next() {
+		p.name = strings.ToLower(strings.TrimSpace(string(parts.Node().Data)))
+		p.line = b.lineOf(parts.Node())
 		if parts.IsLast() {
 			break
 		}
-		if table, err = b.open(table, Table, name, line, true); err != nil {
-			break
+		inner, err := b.enterTable(p)
+		if err != nil {
+			return place{}, err
+		}
+		p.parent = inner
+	}
+	return p, nil
+}
+
+// enterTable returns the table that a dotted key leads through at a place. If that holds a list of
+// tables, it is the latest of them.
+func (b *builder) enterTable(p place) (*Value, error) {
+	v := p.existing()
+	if v != nil && v.Kind == List && len(v.Items) > 0 {
+		latest := v.Items[len(v.Items)-1]
+		if latest.Kind == Table {
+			return latest, nil
 		}
 	}
-	return table, name, line, err
+	return b.open(p, Table)
 }
 
-// open returns a table or a list by name, and makes it if need be. A path through a list of
-// tables leads to the latest.
-func (b *builder) open(table *Value, kind Kind, name string, line int, through bool) (*Value, error) {
-	v := table.byName[name]
+// open returns the table or the list in a place, and makes it if need be.
+func (b *builder) open(p place, kind Kind) (*Value, error) {
+	v := p.existing()
 	switch {
 	case v == nil:
-		return b.add(table, kind, name, line)
+		return b.add(p, kind)
 	case v.Kind == kind:
 		return v, nil
-	case through && len(v.Items) > 0 && v.Items[len(v.Items)-1].Kind == Table:
-		return v.Items[len(v.Items)-1], nil
-	case v.Kind != Scalar:
-		return nil, textfile.LineErrorf(line, "%s has other brackets on line %d: write [[%[1]s]] for each of a list, or [%[1]s] for one table", v.Key(), v.Line)
+	case v.Kind == Scalar:
+		return nil, givenTwiceError(v, p.line)
+	default:
+		return nil, textfile.LineErrorf(p.line, "%s has other brackets on line %d: "+
+			"write [[%[1]s]] for each of a list, or [%[1]s] for one table", v.Key(), v.Line)
 	}
-	return nil, twice(v, line)
 }
 
-func twice(first *Value, line int) error {
+func givenTwiceError(first *Value, line int) error {
 	return textfile.LineErrorf(line, "%s is given twice, first on line %d: keep one", first.Key(), first.Line)
 }
 
-func (b *builder) header(n *unstable.Node) (*Value, error) {
-	table, name, line, err := b.descend(b.root, n)
+// openHeader returns the table that [name] opens, or the new one that [[name]] adds to a list.
+func (b *builder) openHeader(node *unstable.Node) (*Value, error) {
+	p, err := b.findPlace(b.root, node)
 	if err != nil {
 		return nil, err
 	}
-	if n.Kind == unstable.Table {
-		return b.open(table, Table, name, line, false)
+	if node.Kind == unstable.Table {
+		return b.open(p, Table)
 	}
-	list, err := b.open(table, List, name, line, false)
+
+	list, err := b.open(p, List)
 	if err != nil {
 		return nil, err
 	}
-	return b.add(list, Table, name, line)
+	return b.add(place{parent: list, name: p.name, line: p.line}, Table)
 }
 
-func (b *builder) assign(table *Value, n *unstable.Node) error {
-	table, name, line, err := b.descend(table, n)
+// addKeyValue adds the value of key = value to table, or to a table within it if the key is dotted.
+func (b *builder) addKeyValue(table *Value, node *unstable.Node) error {
+	p, err := b.findPlace(table, node)
 	if err != nil {
 		return err
 	}
-	if first := table.byName[name]; first != nil {
-		return twice(first, line)
+	if first := p.existing(); first != nil {
+		return givenTwiceError(first, p.line)
 	}
-	return b.value(table, name, line, n.Value())
+	return b.addValue(p, node.Value())
 }
 
-func (b *builder) value(parent *Value, name string, line int, n *unstable.Node) error {
-	v, err := b.add(parent, Scalar, name, line)
+// addValue puts a scalar, an inline table or a list in a place, with all that it holds.
+func (b *builder) addValue(p place, node *unstable.Node) error {
+	v, err := b.add(p, kindOf(node))
 	if err != nil {
 		return err
 	}
-	if parent.Kind == List && n.Raw.Length > 0 {
-		v.Line = b.lineOf(n)
+	// An item of a list may have a line of its own. The library does not keep that for every kind.
+	if p.parent.Kind == List && node.Raw.Length > 0 {
+		v.Line = b.lineOf(node)
 	}
-	switch v.Text = string(n.Data); n.Kind {
+
+	switch v.Kind {
+	case Table:
+		return b.fillTable(v, node)
+	case List:
+		return b.fillList(v, node)
+	default:
+		b.fillScalar(v, node)
+		return nil
+	}
+}
+
+func kindOf(node *unstable.Node) Kind {
+	switch node.Kind {
 	case unstable.InlineTable:
-		v.Kind, v.Text = Table, ""
-		for items := n.Children(); err == nil && items.Next(); {
-			err = b.assign(v, items.Node())
-		}
+		return Table
 	case unstable.Array:
-		if v.Kind, v.Text = List, ""; b.hasDecimalCommas(n) {
-			return v.Errorf("%s seems to have decimal commas: write points, or a space after every comma", v.Key())
+		return List
+	default:
+		return Scalar
+	}
+}
+
+// fillTable adds the keys of an inline table.
+func (b *builder) fillTable(table *Value, node *unstable.Node) error {
+	children := node.Children()
+	for children.Next() {
+		if err := b.addKeyValue(table, children.Node()); err != nil {
+			return err
 		}
-		for items := n.Children(); err == nil && items.Next(); {
-			err = b.value(v, name, v.Line, items.Node())
+	}
+	return nil
+}
+
+// fillList adds the items of a list in square brackets.
+func (b *builder) fillList(list *Value, node *unstable.Node) error {
+	if hasDecimalCommas(node) {
+		return list.Errorf("%s seems to have decimal commas: write points, or a space after every comma", list.Key())
+	}
+	p := place{parent: list, name: list.Name, line: list.Line}
+	children := node.Children()
+	for children.Next() {
+		if err := b.addValue(p, children.Node()); err != nil {
+			return err
 		}
+	}
+	return nil
+}
+
+// fillScalar sets the text of a scalar. It writes a number in plain decimal, and for the sake of Path
+// keeps a string in double quotes as it was typed.
+func (b *builder) fillScalar(scalar *Value, node *unstable.Node) {
+	scalar.Text = string(node.Data)
+	switch node.Kind {
 	case unstable.String:
-		if raw := b.parser.Raw(n.Raw); bytes.HasPrefix(raw, []byte(`"`)) && !bytes.HasPrefix(raw, []byte(`"""`)) {
-			v.raw = string(raw[1 : len(raw)-1])
+		quoted := string(b.parser.Raw(node.Raw))
+		if strings.HasPrefix(quoted, `"`) && !strings.HasPrefix(quoted, `"""`) {
+			scalar.verbatim = quoted[1 : len(quoted)-1]
 		}
 	case unstable.Integer:
-		if x, err := strconv.ParseInt(v.Text, 0, 64); err == nil {
-			v.Text = strconv.FormatInt(x, 10)
+		if number, err := strconv.ParseInt(scalar.Text, 0, 64); err == nil {
+			scalar.Text = strconv.FormatInt(number, 10)
 		}
 	case unstable.Float:
-		v.Text = strings.ReplaceAll(v.Text, "_", "")
+		scalar.Text = strings.ReplaceAll(scalar.Text, "_", "")
 	}
-	return err
 }
 
-// hasDecimalCommas finds a list such as [0,25, 1, 0,25], which TOML takes for five numbers:
+// hasDecimalCommas finds a list such as [0,25, 1, 0,25], which TOML takes for five integers:
 // some commas have a space after them, and the others join two numbers and no more.
-func (b *builder) hasDecimalCommas(list *unstable.Node) bool {
-	var tight, loose, wasTight bool
-	end := uint32(0)
-	for items := list.Children(); items.Next(); {
-		n := items.Node()
-		isTight := end > 0 && n.Raw.Offset == end+1
-		if n.Kind != unstable.Integer || isTight && wasTight {
+func hasDecimalCommas(list *unstable.Node) bool {
+	var hasBareComma, hasSpacedComma bool
+	var previousEnd uint32 // of the previous number, or 0 before the first
+	previousWasJoined := false
+
+	children := list.Children()
+	for children.Next() {
+		item := children.Node()
+		isFirst := previousEnd == 0
+		isJoined := !isFirst && item.Raw.Offset == previousEnd+1
+		if item.Kind != unstable.Integer || isJoined && previousWasJoined {
 			return false
 		}
-		tight, loose = tight || isTight, loose || end > 0 && !isTight
-		end, wasTight = n.Raw.Offset+n.Raw.Length, isTight
+
+		if isJoined {
+			hasBareComma = true
+		} else if !isFirst {
+			hasSpacedComma = true
+		}
+		previousEnd = item.Raw.Offset + item.Raw.Length
+		previousWasJoined = isJoined
 	}
-	return tight && loose
+	return hasBareComma && hasSpacedComma
 }

@@ -15,11 +15,14 @@ import (
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
 )
 
-// Limits on a file, besides [textfile.MaxBytes].
+// Limits on a file, besides [textfile.MaxBytes]. They are design values.
 const (
 	// MaxDepth bounds how far tables and lists nest.
-	MaxDepth  = 16
+	MaxDepth = 16
+	// maxValues bounds the scalars, lists and tables in a file, and so the memory that it takes.
 	maxValues = 100_000
+	// maxPunctuation bounds its commas, points and opening brackets. A number in a list has two.
+	maxPunctuation = 2 * maxValues
 )
 
 var errTooManyValues = fmt.Errorf("a file may have at most %d values", maxValues)
@@ -45,10 +48,10 @@ type Value struct {
 	// Items are the contents of a list or a table, in the file's order.
 	Items []*Value
 
-	raw    string // what stood between double quotes
-	parent *Value
-	depth  int
-	byName map[string]*Value
+	verbatim string            // what stood between double quotes, with its escapes
+	parent   *Value            // nil for the outermost table
+	depth    int               // the number of tables and lists round it
+	byName   map[string]*Value // the Items of a table
 }
 
 // Parse returns a file's outermost table.
@@ -60,8 +63,10 @@ func Parse(data []byte) (*Value, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	// The library holds a whole list or dotted key before its size can be counted.
-	if strings.Count(text, ",")+strings.Count(text, ".")+strings.Count(text, "[") > 2*maxValues {
+	punctuation := strings.Count(text, ",") + strings.Count(text, ".") + strings.Count(text, "[")
+	if punctuation > maxPunctuation {
 		return nil, errTooManyValues
 	}
 	return parseText(text)
@@ -74,8 +79,9 @@ func (v *Value) Key() string {
 		return v.Name
 	case v.parent.Kind == List:
 		return v.parent.Key()
+	default:
+		return v.parent.Key() + "." + v.Name
 	}
-	return v.parent.Key() + "." + v.Name
 }
 
 // Errorf returns a [textfile.Error] with the value's key and line.
@@ -93,10 +99,14 @@ func (v *Value) Find(key string) *Value {
 		if key == name {
 			return item
 		}
-		if rest, within := strings.CutPrefix(key, name+"."); within {
-			if found := item.Find(rest); found != nil {
-				return found
-			}
+
+		// A name in quotes may itself have a dot, so a later item may match where this one does not.
+		rest, ok := strings.CutPrefix(key, name+".")
+		if !ok {
+			continue
+		}
+		if found := item.Find(rest); found != nil {
+			return found
 		}
 	}
 	return nil
@@ -104,10 +114,15 @@ func (v *Value) Find(key string) *Value {
 
 // Locate gives an error the line of its key, if it is a [textfile.Error] whose key this table has.
 func (v *Value) Locate(err error) error {
-	if e, ok := errors.AsType[*textfile.Error](err); ok && v.Find(e.Key) != nil {
-		return v.Find(e.Key).Errorf("%w", err)
+	keyErr, ok := errors.AsType[*textfile.Error](err)
+	if !ok {
+		return err
 	}
-	return err
+	found := v.Find(keyErr.Key)
+	if found == nil {
+		return err
+	}
+	return found.Errorf("%w", err)
 }
 
 // Tables returns the items of a list of tables. A nil value has none.
@@ -115,16 +130,19 @@ func (v *Value) Tables() ([]*Value, error) {
 	if v == nil {
 		return nil, nil
 	}
-	if v.Kind != List || slices.ContainsFunc(v.Items, func(x *Value) bool { return x.Kind != Table }) {
+	isNotTable := func(item *Value) bool { return item.Kind != Table }
+	if v.Kind != List || slices.ContainsFunc(v.Items, isNotTable) {
 		return nil, v.Errorf("%s is a list of tables: begin each with [[%[1]s]]", v.Key())
 	}
 	return v.Items, nil
 }
 
-// Path returns a scalar that names a file. In "takes\new.wav" the backslash is no escape.
+// Path returns a scalar that names a file. In "takes\new.wav" the backslash is no escape: a string
+// is taken verbatim if it has any escape but the three that a name could need.
 func (v *Value) Path() string {
-	if strings.Contains(strings.NewReplacer(`\\`, "", `\"`, "", `\u`, "").Replace(v.raw), `\`) {
-		return v.raw
+	withoutUsefulEscapes := strings.NewReplacer(`\\`, "", `\"`, "", `\u`, "").Replace(v.verbatim)
+	if strings.Contains(withoutUsefulEscapes, `\`) {
+		return v.verbatim
 	}
 	return v.Text
 }
@@ -132,10 +150,14 @@ func (v *Value) Path() string {
 // CheckVersion refuses a table whose version is later than the one that this program reads.
 // Call it first, since a later version may have keys that this one lacks.
 func (v *Value) CheckVersion(latest int) error {
-	if item := v.byName["version"]; item != nil {
-		if version, err := strconv.Atoi(item.Text); err == nil && version > latest {
-			return item.Errorf("version is %d, but this program reads version %d: upgrade it", version, latest)
-		}
+	item := v.byName["version"]
+	if item == nil {
+		return nil
+	}
+	// A version that is no number is left for the decoder of the table to refuse.
+	version, err := strconv.Atoi(item.Text)
+	if err == nil && version > latest {
+		return item.Errorf("version is %d, but this program reads version %d: upgrade it", version, latest)
 	}
 	return nil
 }

@@ -39,7 +39,8 @@ func TestEveryScenarioKeepsItsPromise(t *testing.T) {
 	}
 	for _, name := range scenarios.Names() {
 		t.Run(name, func(t *testing.T) {
-			if t.Parallel(); promises[name] == nil {
+			t.Parallel()
+			if promises[name] == nil {
 				t.Fatal("no test measures what it promises")
 			}
 			promises[name](t)

@@ -3,7 +3,7 @@
 package scenarios_test
 
 import (
-	"cmp"
+	"errors"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -64,17 +64,17 @@ func hold(t *testing.T, k take) (h heard) {
 	t.Helper()
 	text, err := scenarios.Text(t.Name()[strings.LastIndex(t.Name(), "/")+1:])
 	s, errParse := longlines.Parse(text)
-	err = cmp.Or(err, errParse)
+	err = errors.Join(err, errParse)
 	for setting := range strings.FieldsSeq(k.set) {
 		key, value, _ := strings.Cut(setting, "=")
-		err = cmp.Or(err, s.Set(key, value))
+		err = errors.Join(err, s.Set(key, value))
 	}
 	sim, errNew := longlines.New(s, longlines.Options{
 		Threads: 1, Taps: strings.Fields(k.tap),
 		OpenTap:    func(string, int) (longlines.Sink, error) { return &h.tap, nil },
 		OpenTalker: func(talker longlines.Talker) (longlines.Source, error) { return voices.Open(talker.File) },
 	})
-	if err = cmp.Or(err, errNew); err != nil {
+	if err = errors.Join(err, errNew); err != nil {
 		t.Fatal(err)
 	}
 	from, to := int(k.skipS*rateHz), int(k.untilS*rateHz)
@@ -85,7 +85,7 @@ func hold(t *testing.T, k take) (h heard) {
 		return slices.Concat(given, make(sound, to))[from:to]
 	}
 	h.a, h.b = make(sound, to), make(sound, to)
-	if err := cmp.Or(sim.Process(h.a[from:], h.b[from:], says(k.a, "a"), says(k.b, "b")), sim.Close()); err != nil {
+	if err := errors.Join(sim.Process(h.a[from:], h.b[from:], says(k.a, "a"), says(k.b, "b")), sim.Close()); err != nil {
 		t.Fatal(err)
 	}
 	return h
@@ -194,7 +194,8 @@ func (s sound) clippedPercent(alone sound) float64 {
 	var spoken, lost float64
 	for i, db := range want {
 		if db > slices.Max(want)-25 {
-			if spoken++; got[i] < db-10 {
+			spoken++
+			if got[i] < db-10 {
 				lost++
 			}
 		}

@@ -14,8 +14,11 @@ import (
 	"github.com/longlines-fdm/longlines/internal/files/spelling"
 )
 
+// extension ends the name of each scenario's file, and is no part of the scenario's own name.
 const extension = ".toml"
 
+// files holds the scenarios, so that the program needs no folder of its own.
+//
 //go:embed *.toml
 var files embed.FS
 
@@ -34,7 +37,8 @@ func Names() []string {
 func Text(name string) ([]byte, error) {
 	text, err := files.ReadFile(strings.ToLower(name) + extension)
 	if err != nil {
-		return nil, fmt.Errorf("no built-in scenario is called %q: the nearest is %q", name, spelling.Nearest(name, Names()))
+		nearest := spelling.Nearest(name, Names())
+		return nil, fmt.Errorf("no built-in scenario is called %q: the nearest is %q", name, nearest)
 	}
 	return text, nil
 }

@@ -1,7 +1,7 @@
 package scenarios_test
 
 import (
-	"cmp"
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -54,7 +54,7 @@ func TestEveryScenarioFitsEverySystemWithRoomForIt(t *testing.T) {
 				continue // too slow, or too small
 			}
 			s := own
-			if err := cmp.Or(s.Set("system", system.Name), s.Validate()); err != nil {
+			if err := errors.Join(s.Set("system", system.Name), s.Validate()); err != nil {
 				t.Errorf("%s on %s: %v", name, system.Name, err)
 			}
 		}

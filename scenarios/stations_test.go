@@ -1,7 +1,7 @@
 package scenarios_test
 
 import (
-	"cmp"
+	"errors"
 	"slices"
 	"testing"
 
@@ -40,7 +40,7 @@ func throughStations(t *testing.T, name, through string, said []float32, taps ..
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := cmp.Or(sim.Process(make([]float32, len(said)), heard[0], said, nil), sim.Close()); err != nil {
+	if err := errors.Join(sim.Process(make([]float32, len(said)), heard[0], said, nil), sim.Close()); err != nil {
 		t.Fatal(err)
 	}
 	return heard

@@ -1,6 +1,10 @@
 // Package pipeline passes batches of work through stages, in order, on a chosen number of
 // threads. Each stage sees every batch in turn, so the result is the same however the stages
 // are shared out.
+//
+// A batch takes only microseconds, too little to pay for a channel or a mutex at each hand-over. So the
+// batches stay in a ring, and each stage publishes its progress in one atomic word. A stage is ready
+// when the one before it has got further, and any thread of a [Pool] may then claim it.
 package pipeline
 
 import "sync/atomic"
@@ -9,73 +13,105 @@ import "sync/atomic"
 type Pipeline[T any] struct {
 	pool      *Pool
 	stages    []*stage
-	batches   []T // a ring
-	submitted counter
-	collected int64
+	ring      []T         // batch n is at n modulo its length
+	submitted paddedInt64 // the progress of Submit, which is the first stage's input
+	collected int64       // a count of batches
 }
 
-// A counter has a cache line to itself, since other threads watch it.
-type counter struct {
-	_ [64]byte
+// A paddedInt64 has a cache line to itself, since other threads poll it.
+type paddedInt64 struct {
+	_ [cacheLineBytes]byte
 	atomic.Int64
-	_ [64]byte
+	_ [cacheLineBytes]byte
 }
+
+// cacheLineBytes is that of most processors.
+const cacheLineBytes = 64
+
+// A progress word counts the batches that are done, above a lowest bit that acts as a lock.
+const (
+	// busy is set while a thread has the stage.
+	busy = 1
+	// oneBatch is what each batch adds.
+	oneBatch = 2
+)
 
 // A stage may run on any thread, but on one at a time.
 type stage struct {
-	// state is twice the number of batches that are done, plus one while a thread has the stage.
-	state counter
-	// input is the state of what comes before.
-	input *counter
-	run   func(batch int64)
+	progress paddedInt64
+	// input is the progress of what comes before.
+	input *paddedInt64
+	// run does the stage's work on a batch, by its number from 0.
+	run func(batchNumber int64)
 }
 
-func (s *stage) ready() bool {
-	state := s.state.Load()
-	return state%2 == 0 && s.input.Load() >= state+2
+// isReady reports whether no thread has the stage, and a batch is waiting for it.
+func (s *stage) isReady() bool { return s.isReadyAt(s.progress.Load()) }
+
+// isReadyAt is isReady, given the stage's progress.
+func (s *stage) isReadyAt(progress int64) bool {
+	return progress&busy == 0 && s.input.Load() >= progress+oneBatch
 }
 
-// try runs the stage on its next batch, if it is ready.
-func (s *stage) try() bool {
-	state := s.state.Load()
-	if state%2 != 0 || s.input.Load() < state+2 || !s.state.CompareAndSwap(state, state+1) {
+// tryRun runs the stage on its next batch, if it is ready and no other thread claims it first.
+func (s *stage) tryRun() bool {
+	progress := s.progress.Load()
+	if !s.isReadyAt(progress) {
 		return false
 	}
-	s.run(state / 2)
-	s.state.Store(state + 2)
+	claimed := s.progress.CompareAndSwap(progress, progress+busy)
+	if !claimed {
+		return false
+	}
+
+	s.run(progress / oneBatch)
+	s.progress.Store(progress + oneBatch)
 	return true
 }
 
 // New gives stages to a pool that has not started. At most depth batches may be submitted and not
 // yet collected.
 func New[T any](pool *Pool, stages []func(T), depth int) *Pipeline[T] {
-	p := &Pipeline[T]{pool: pool, batches: make([]T, depth)}
+	p := &Pipeline[T]{pool: pool, ring: make([]T, depth)}
 	input := &p.submitted
-	for _, run := range stages {
-		s := &stage{input: input, run: func(batch int64) { run(p.batches[batch%int64(depth)]) }}
-		p.stages, input = append(p.stages, s), &s.state
+	for _, process := range stages {
+		s := &stage{
+			input: input,
+			run:   func(batchNumber int64) { process(*p.slot(batchNumber)) },
+		}
+		p.stages = append(p.stages, s)
+		input = &s.progress
 	}
 	pool.stages = append(pool.stages, p.stages...)
 	return p
 }
 
-// Submit hands a batch to the first stage. A pool of one does all its work at once.
+// slot returns the place of a batch in the ring.
+func (p *Pipeline[T]) slot(batchNumber int64) *T {
+	return &p.ring[batchNumber%int64(len(p.ring))]
+}
+
+// Submit hands a batch to the first stage. A pool of one thread does all its work at once.
 func (p *Pipeline[T]) Submit(batch T) {
-	p.batches[p.submitted.Load()/2%int64(len(p.batches))] = batch
-	p.submitted.Add(2)
+	batchNumber := p.submitted.Load() / oneBatch
+	*p.slot(batchNumber) = batch
+	p.submitted.Add(oneBatch)
+
 	if len(p.pool.threads) > 1 {
 		p.pool.wake()
 		return
 	}
 	for _, s := range p.stages {
-		s.try()
+		s.tryRun()
 	}
 }
 
-// Collect works with the pool until the oldest batch has left the last stage.
+// Collect works with the pool until the oldest batch has left the last stage, and returns that batch.
 func (p *Pipeline[T]) Collect() T {
-	batch := p.batches[p.collected%int64(len(p.batches))]
+	oldest := *p.slot(p.collected)
 	p.collected++
-	p.pool.work(0, &p.stages[len(p.stages)-1].state, 2*p.collected)
-	return batch
+
+	lastStage := p.stages[len(p.stages)-1]
+	p.pool.workUntil(ownerThread, &lastStage.progress, p.collected*oneBatch)
+	return oldest
 }

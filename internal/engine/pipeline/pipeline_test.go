@@ -7,7 +7,7 @@ import (
 	"github.com/longlines-fdm/longlines/internal/engine/pipeline"
 )
 
-func TestEveryStageSeesEveryBlockInOrder(t *testing.T) {
+func TestEveryStageSeesEveryBatchInOrder(t *testing.T) {
 	const stageCount, depth, batches = 3, 4, 2000
 	for threads := 1; threads <= 2*stageCount+1; threads++ {
 		var pool pipeline.Pool

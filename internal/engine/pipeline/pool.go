@@ -12,45 +12,61 @@ const (
 	// A thread with nothing of its own to do waits this long before it takes another's stage,
 	// whose memory is in that one's cache.
 	waitBeforeStealing = 10 * time.Microsecond
-	// It keeps looking this long before it sleeps, since to wake it takes as long as a batch's work.
+	// It keeps polling this long before it sleeps, since to wake it takes as long as a batch's work.
 	spinBeforeSleeping = 200 * time.Microsecond
+	// While it polls, it lets other goroutines run once in this many polls.
+	pollsPerYield = 256
 )
 
 // A Pool is the threads that run some pipelines: the goroutine that made it, while that waits in
-// Collect, and workers. Each has a run of neighbouring stages for its own, and helps with the
-// others' when it is idle, so that a slow core does not hold up a fast one.
+// Collect, and workers. The zero value is ready to be given stages.
+//
+// It schedules by work stealing. Each thread has a run of neighbouring stages for its own, and takes
+// the others' when it is idle, so that a slow core does not hold up a fast one.
 type Pool struct {
 	stages  []*stage
 	threads []thread
-	closed  counter
+	closed  paddedInt64 // 1 after Close, which is the goal that the workers wait for
 	workers sync.WaitGroup
 
-	sleepers atomic.Int32
-	mu       sync.Mutex
-	progress sync.Cond
+	// sleepers counts the threads that wait on progressMade, so that wake can skip the mutex.
+	sleepers     atomic.Int32
+	mutex        sync.Mutex
+	progressMade sync.Cond
 }
 
-// A thread has the stages in the order that it looks at them, its own first.
+// ownerThread is the index of the goroutine that owns the pool. The workers follow it.
+const ownerThread = 0
+
+// A thread lists stages in the order in which it polls them.
 type thread struct {
-	stages []*stage
-	own    int
+	own []*stage
+	all []*stage // its own first
 }
 
-// Start shares out the stages of the pipelines that have been made.
+// newThread returns the thread that owns the stages from one index up to another. It polls later stages
+// first, which finishes a batch while that is in the cache.
+func newThread(stages []*stage, from, to int) thread {
+	own := slices.Clone(stages[from:to])
+	slices.Reverse(own)
+	others := slices.Concat(stages[to:], stages[:from])
+	slices.Reverse(others)
+	return thread{own: own, all: slices.Concat(own, others)}
+}
+
+// Start shares out the stages of the pipelines that have been made, and starts the workers. It uses
+// at least one thread, and no more than there are stages.
 func (p *Pool) Start(threads int) {
-	p.progress.L = &p.mu
+	p.progressMade.L = &p.mutex
 	threads = max(1, min(threads, len(p.stages)))
 	for i := range threads {
-		from, to := i*len(p.stages)/threads, (i+1)*len(p.stages)/threads
-		// Later stages go first, which finishes a batch while it is in the cache.
-		own := slices.Clone(p.stages[from:to])
-		slices.Reverse(own)
-		others := slices.Concat(p.stages[to:], p.stages[:from])
-		slices.Reverse(others)
-		p.threads = append(p.threads, thread{append(own, others...), len(own)})
+		from := i * len(p.stages) / threads
+		to := (i + 1) * len(p.stages) / threads
+		p.threads = append(p.threads, newThread(p.stages, from, to))
 	}
-	for i := 1; i < threads; i++ {
-		p.workers.Go(func() { p.work(i, &p.closed, 1) })
+
+	for i := ownerThread + 1; i < threads; i++ {
+		p.workers.Go(func() { p.workUntil(i, &p.closed, 1) })
 	}
 }
 
@@ -64,47 +80,80 @@ func (p *Pool) Close() {
 // Closed reports whether Close has been called. Any goroutine may ask.
 func (p *Pool) Closed() bool { return p.closed.Load() > 0 }
 
-// work runs stages until a counter reaches a goal.
-func (p *Pool) work(id int, count *counter, goal int64) {
-	var idleSince time.Time
-	var idle time.Duration
-	for looks := 1; count.Load() < goal; looks++ {
-		stages := p.threads[id].stages
-		if idle < waitBeforeStealing {
-			stages = stages[:p.threads[id].own]
+// workUntil runs stages as one of the threads, until a counter reaches a goal. While none is ready it
+// polls its own stages, after a while everyone's, and in the end it sleeps.
+func (p *Pool) workUntil(threadIndex int, counter *paddedInt64, goal int64) {
+	t := p.threads[threadIndex]
+	var idle idleTimer
+	for counter.Load() < goal {
+		stages := t.own
+		if idle.elapsed >= waitBeforeStealing {
+			stages = t.all
 		}
-		const looksAYield = 256
+
+		ran := runFirstReady(stages)
 		switch {
-		case slices.ContainsFunc(stages, (*stage).try):
+		case ran:
 			p.wake()
-			looks, idle = 0, 0
-		case looks == 1:
-			idleSince = time.Now()
-		case idle > spinBeforeSleeping:
-			p.sleep(count, goal)
-			looks, idle = 0, 0
+			idle = idleTimer{}
+		case idle.elapsed > spinBeforeSleeping:
+			p.sleep(counter, goal)
+			idle = idleTimer{}
 		default:
-			if idle = time.Since(idleSince); looks%looksAYield == 0 {
-				runtime.Gosched()
-			}
+			idle.countPoll()
 		}
 	}
 }
 
-func (p *Pool) sleep(count *counter, goal int64) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
+// runFirstReady runs the first of some stages that it can claim, and reports whether there was one.
+func runFirstReady(stages []*stage) bool {
+	for _, s := range stages {
+		if s.tryRun() {
+			return true
+		}
+	}
+	return false
+}
+
+// An idleTimer measures how long a thread has polled in vain. The zero value is that of a busy thread,
+// which so never reads the clock.
+type idleTimer struct {
+	polls   int
+	since   time.Time
+	elapsed time.Duration
+}
+
+// countPoll notes a poll that has found nothing, and now and then yields the processor.
+func (t *idleTimer) countPoll() {
+	t.polls++
+	if t.polls == 1 {
+		t.since = time.Now()
+		return
+	}
+	t.elapsed = time.Since(t.since)
+	if t.polls%pollsPerYield == 0 {
+		runtime.Gosched()
+	}
+}
+
+// sleep waits until any stage is ready, or a counter has reached a goal.
+func (p *Pool) sleep(counter *paddedInt64, goal int64) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+
+	// It counts itself before it looks, so any progress that it misses will wake it.
 	p.sleepers.Add(1)
-	for count.Load() < goal && !slices.ContainsFunc(p.stages, (*stage).ready) {
-		p.progress.Wait()
+	for counter.Load() < goal && !slices.ContainsFunc(p.stages, (*stage).isReady) {
+		p.progressMade.Wait()
 	}
 	p.sleepers.Add(-1)
 }
 
+// wake has every sleeping thread look for work again.
 func (p *Pool) wake() {
 	if p.sleepers.Load() > 0 {
-		p.mu.Lock()
-		p.progress.Broadcast()
-		p.mu.Unlock()
+		p.mutex.Lock()
+		p.progressMade.Broadcast()
+		p.mutex.Unlock()
 	}
 }

@@ -1,7 +1,6 @@
 package longlines
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -21,9 +20,10 @@ import (
 // hybridEcho is the echo path of an end that is given none.
 const hybridEcho = "hybrid"
 
-// parseEchoPath reads the key's value, unless that names a file.
+// parseEchoPath reads a value of echo_path: "hybrid", which has no taps, or a list of taps. Anything else
+// is the name of a file.
 func parseEchoPath(value string) (taps []float64, isFile bool) {
-	if value = strings.TrimSpace(value); strings.EqualFold(value, hybridEcho) {
+	if strings.EqualFold(strings.TrimSpace(value), hybridEcho) {
 		return nil, false
 	}
 	for word := range strings.FieldsSeq(value) {
@@ -36,95 +36,127 @@ func parseEchoPath(value string) (taps []float64, isFile bool) {
 	return taps, false
 }
 
-// echoTaps returns nil for an end that has the hybrid's own echo, or none.
-func (e End) echoTaps() ([]float64, error) {
-	switch taps, isFile := parseEchoPath(e.EchoPath); {
-	case isFile:
-		return nil, fmt.Errorf("%.80q has not been read: give the taps themselves, or call Scenario.ReadFiles", e.EchoPath)
-	case e.Termination == "four-wire":
-		return nil, nil
-	default:
-		return taps, nil
-	}
+// formatEchoPath writes taps as parseEchoPath reads them, with every digit.
+func formatEchoPath(taps []float64) string {
+	return strings.Trim(fmt.Sprint(taps), "[]")
 }
 
-// readEchoPaths puts its taps in the place of each file that an end or an event names, and returns their paths.
-func (s *Scenario) readEchoPaths(dir string) (paths []string, err error) {
-	read := func(key, value string) string {
-		if _, isFile := parseEchoPath(value); !isFile {
-			return value
-		}
-		path := textfile.Locate(dir, value)
-		taps, failure := readImpulseResponse(path)
-		if failure != nil {
-			err = cmp.Or(err, keys.Wrap(key, failure))
-			return value
-		}
-		paths = append(paths, path)
-		return strings.Trim(fmt.Sprint(taps), "[]")
+// echoTaps returns the impulse response of the end's echo path. It is nil for an end that has the
+// hybrid's own echo, or none.
+func (e End) echoTaps() ([]float64, error) {
+	taps, isFile := parseEchoPath(e.EchoPath)
+	if isFile {
+		return nil, fmt.Errorf("%.80q has not been read: give the taps themselves, or call Scenario.ReadFiles", e.EchoPath)
 	}
-	s.A.EchoPath, s.B.EchoPath, s.Events = read("a.echo_path", s.A.EchoPath), read("b.echo_path", s.B.EchoPath), slices.Clone(s.Events)
-	for i, e := range s.Events {
-		s.Events[i].Set = maps.Clone(e.Set)
-		for _, key := range slices.Sorted(maps.Keys(e.Set)) {
+	if e.Termination == fourWire {
+		return nil, nil
+	}
+	return taps, nil
+}
+
+// readEchoPaths puts its taps in the place of each file that an end or an event names, and returns the
+// files' paths. It reads all that it can, and returns the first error.
+func (s *Scenario) readEchoPaths(dir string) ([]string, error) {
+	reader := echoPathReader{dir: dir}
+	s.A.EchoPath = reader.read("a.echo_path", s.A.EchoPath)
+	s.B.EchoPath = reader.read("b.echo_path", s.B.EchoPath)
+
+	// Copies of the scenario share its events, so those are cloned before they change.
+	s.Events = slices.Clone(s.Events)
+	for i, event := range s.Events {
+		changes := maps.Clone(event.Set)
+		for _, key := range event.sortedKeys() {
 			if strings.HasSuffix(strings.ToLower(key), ".echo_path") {
-				s.Events[i].Set[key] = read(key, e.Set[key])
+				changes[key] = reader.read(key, changes[key])
 			}
 		}
+		s.Events[i].Set = changes
 	}
-	return paths, err
+	return reader.paths, reader.firstErr
 }
 
-// readImpulseResponse takes a WAV file, or taps as a design tool saves them.
+// An echoPathReader reads the files of echo paths, whose names are relative to a folder.
+type echoPathReader struct {
+	dir      string
+	paths    []string // of the files that it has read
+	firstErr error
+}
+
+// read returns the taps of the file that a key's value names. If that names no file, or one that cannot
+// be read, it returns the value as it was.
+func (r *echoPathReader) read(key, value string) string {
+	if _, isFile := parseEchoPath(value); !isFile {
+		return value
+	}
+
+	path := textfile.Locate(r.dir, value)
+	taps, err := readImpulseResponse(path)
+	if err != nil {
+		if r.firstErr == nil {
+			r.firstErr = keys.Wrap(key, err)
+		}
+		return value
+	}
+	r.paths = append(r.paths, path)
+	return formatEchoPath(taps)
+}
+
+// readImpulseResponse reads taps at 8 kHz from a WAV file, or from text as a design tool saves it.
 func readImpulseResponse(path string) ([]float64, error) {
-	read := readTaps
+	read := readTextTaps
 	if strings.EqualFold(filepath.Ext(path), ".wav") {
 		read = readRecordedTaps
 	}
-	f, err := read(path)
-	switch {
-	case err != nil:
+	taps, rateHz, err := read(path)
+	if err != nil {
 		return nil, err
-	case len(f.B) == 0:
+	}
+
+	if len(taps) == 0 {
 		return nil, fmt.Errorf("%s has no samples", path)
-	case f.RateHz != 0 && f.RateHz != channel.RateHz:
-		return nil, fmt.Errorf("%s has a sample rate of %.10g Hz: give the response at %d Hz", path, f.RateHz, channel.RateHz)
 	}
-	return f.B, nil
+	if rateHz != 0 && rateHz != channel.RateHz {
+		return nil, fmt.Errorf("%s has a sample rate of %.10g Hz: give the response at %d Hz", path, rateHz, channel.RateHz)
+	}
+	return taps, nil
 }
 
-func readTaps(path string) (f filterfile.Filter, err error) {
-	data, err := textfile.Read(path, textfile.MaxBytes)
+// readTextTaps reads the taps of a text file, and their sample rate, which is zero if it states none.
+func readTextTaps(path string) (taps []float64, rateHz float64, err error) {
+	text, err := readText(path)
 	if err != nil {
-		return f, err
+		return nil, 0, err
 	}
-	text, err := textfile.Decode(data)
-	if err == nil {
-		f, err = filterfile.Parse(text, filterfile.FIR)
-	}
+	filter, err := filterfile.Parse(text, filterfile.FIR)
 	if err != nil {
-		return f, fmt.Errorf("%s: %w", path, err)
+		return nil, 0, fmt.Errorf("%s: %w", path, err)
 	}
-	return f, nil
+	return filter.B, filter.RateHz, nil
 }
 
-// readRecordedTaps stops after a second, which is already too long for an end.
-func readRecordedTaps(path string) (f filterfile.Filter, err error) {
+// readRecordedTaps reads the samples of an audio file as taps, and their sample rate.
+func readRecordedTaps(path string) (taps []float64, rateHz float64, err error) {
+	// It stops once it has a second, which is already too long for an end.
+	const enoughTaps = channel.RateHz
+
 	file, err := audio.Open(path)
 	if err != nil {
-		return f, err
+		return nil, 0, err
 	}
 	defer file.Close()
-	f.RateHz = float64(file.RateHz())
-	for samples := make([]float32, channel.RateHz); err == nil && len(f.B) < len(samples); {
-		var n int
-		n, err = file.Read(samples)
-		for _, x := range samples[:n] {
-			f.B = append(f.B, float64(x))
+
+	samples := make([]float32, enoughTaps)
+	for len(taps) < enoughTaps {
+		n, err := file.Read(samples)
+		for _, sample := range samples[:n] {
+			taps = append(taps, float64(sample))
+		}
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return nil, 0, err
 		}
 	}
-	if errors.Is(err, io.EOF) {
-		err = nil
-	}
-	return f, err
+	return taps, float64(file.RateHz()), nil
 }

@@ -1,19 +1,12 @@
 package longlines
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"maps"
-	"path/filepath"
-	"slices"
 	"strings"
 
-	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
 	"github.com/longlines-fdm/longlines/internal/files/tomlfile"
-	"github.com/longlines-fdm/longlines/line"
 )
 
 // Parse reads a scenario file. A key that it leaves out keeps its value in [Default], or
@@ -24,141 +17,104 @@ func Parse(data []byte) (Scenario, error) {
 		return Scenario{}, err
 	}
 	if like := document.Find("like"); like != nil {
-		return Scenario{}, like.Errorf("this describes a system, not a scenario: name the file with --system, or in a scenario's key system")
+		return Scenario{}, like.Errorf("this describes a system, not a scenario: " +
+			"name the file with --system, or in a scenario's key system")
 	}
-	s := Default()
-	if system := document.Find("system"); system != nil {
-		s = defaultFor(system.Text)
-	}
-	if err := cmp.Or(document.CheckVersion(FormatVersion), keys.Decode(&s, document)); err != nil {
+	if err := document.CheckVersion(FormatVersion); err != nil {
 		return Scenario{}, err
 	}
-	trial := s
-	for i, e := range s.Events {
-		for _, key := range slices.Sorted(maps.Keys(e.Set)) {
-			if _, err := trial.setLive(key, e.Set[key]); err != nil {
-				return Scenario{}, document.Locate(&textfile.Error{Key: fmt.Sprintf("event.%d.set.%s", i+1, key), Err: err})
+
+	s := Default()
+	if system := document.Find("system"); system != nil {
+		s = defaultsForName(system.Text)
+	}
+	if err := keys.Decode(&s, document); err != nil {
+		return Scenario{}, err
+	}
+	if err := s.checkEventKeys(document); err != nil {
+		return Scenario{}, err
+	}
+	return s, nil
+}
+
+// checkEventKeys tries each change of each event on a copy of the scenario. An error has its place in
+// the document that the scenario came from.
+func (s Scenario) checkEventKeys(document *tomlfile.Value) error {
+	for i, event := range s.Events {
+		for _, key := range event.sortedKeys() {
+			if _, err := s.setLive(key, event.Set[key]); err != nil {
+				return document.Locate(&textfile.Error{Key: fmt.Sprintf("event.%d.set.%s", i+1, key), Err: err})
 			}
 		}
 	}
-	return s, nil
+	return nil
 }
 
 // TOML returns a file that Parse reads back as the same scenario. It leaves out the keys
 // that have their default values.
 func (s Scenario) TOML() string {
-	var b strings.Builder
-	fmt.Fprintf(&b, "version = %d\n", s.Version)
-	defaults, header := defaultFor(s.System), ""
-	defaults.System = Default().System
-	standard := keys.Of("", &defaults)
-	for i, k := range keys.Of("", &s) {
-		if k.TOML() == standard[i].TOML() {
-			continue
-		}
-		table, key, dotted := strings.Cut(k.Name, ".")
-		if !dotted {
-			table, key = "", k.Name
-		}
-		if table != header {
-			fmt.Fprintf(&b, "\n[%s]\n", table)
-			header = table
-		}
-		fmt.Fprintf(&b, "%s = %s\n", key, k.TOML())
-	}
-	entry := func(name string, list keys.List) {
-		fmt.Fprintf(&b, "\n[[%s]]\n", name)
-		for _, k := range list {
-			if k.Name != "drop" || k.Text() != "" { // so that a program that knows no drops can read it
-				fmt.Fprintf(&b, "%s = %s\n", k.Name, k.TOML())
-			}
-		}
-	}
+	var text strings.Builder
+	fmt.Fprintf(&text, "version = %d\n", s.Version)
+	s.writeChangedKeys(&text)
+
 	for _, section := range s.Sections {
-		entry("section", keys.Of("", &section))
+		writeListTable(&text, "section", keys.Of("", &section))
 	}
 	for _, filter := range s.Filters {
-		entry("filter", keys.Of("", &filter))
+		writeListTable(&text, "filter", keys.Of("", &filter))
 	}
 	for _, service := range s.Services {
-		entry("service", keys.Of("", &service))
+		writeListTable(&text, "service", keys.Of("", &service))
 	}
 	for _, talker := range s.Talkers {
-		entry("talker", keys.Of("", &talker))
+		writeListTable(&text, "talker", keys.Of("", &talker))
 	}
 	for _, event := range s.Events {
-		entry("event", keys.Of("", &event))
-		for _, key := range slices.Sorted(maps.Keys(event.Set)) {
-			fmt.Fprintf(&b, "set.%s = %s\n", keys.Quote(key), keys.Quote(event.Set[key]))
+		writeListTable(&text, "event", keys.Of("", &event))
+		for _, key := range event.sortedKeys() {
+			fmt.Fprintf(&text, "set.%s = %s\n", keys.Quote(key), keys.Quote(event.Set[key]))
 		}
 	}
-	return b.String()
+	return text.String()
 }
 
-// ReadFiles takes in the files that the keys name, but for those of talkers, and returns their paths. A
-// system file becomes the Definition of the system "custom". Relative names start from dir.
-// The files of services are only located, for a simulator to read as it runs. This package opens no others.
-func (s *Scenario) ReadFiles(dir string) (paths []string, err error) {
-	// read replaces a file's name, if there is one, with its text.
-	read := func(name, text *string) error {
-		if *name == "" {
-			return nil
-		}
-		path := textfile.Locate(dir, *name)
-		paths = append(paths, path)
-		data, err := textfile.Read(path, textfile.MaxBytes)
-		if err != nil {
-			return err
-		}
-		decoded, err := textfile.Decode(data)
-		if err != nil {
-			return fmt.Errorf("%s: %w", path, err)
-		}
-		*name, *text = "", decoded
-		return nil
-	}
-	if err := read(&s.Terminal.File, &s.Terminal.Coefficients); err != nil {
-		return paths, keys.Wrap("terminal.file", err)
-	}
-	s.Filters = slices.Clone(s.Filters)
-	for i := range s.Filters {
-		f := &s.Filters[i]
-		if f.File != "" && f.Coefficients != "" {
-			return paths, keys.InTable("filter", i, errors.New("it has both a file and coefficients: keep one"))
-		} else if f.File == "" {
+// writeChangedKeys writes each key that differs from its system's default, under the header of its table.
+func (s Scenario) writeChangedKeys(text *strings.Builder) {
+	defaults := defaultsForName(s.System)
+	defaults.System = Default().System // so that any other system is written
+	defaultKeys := keys.Of("", &defaults)
+
+	var currentTable string
+	for i, key := range keys.Of("", &s) {
+		if key.TOML() == defaultKeys[i].TOML() {
 			continue
 		}
-		if err := read(&f.File, &f.Coefficients); err != nil {
-			return paths, keys.InTable("filter", i, err)
-		} else if err := filters.Own(*f).Check(); err != nil {
-			return paths, keys.InTable("filter", i, fmt.Errorf("%s: %w", paths[len(paths)-1], err))
+		table, name := splitKey(key.Name)
+		if table != currentTable {
+			fmt.Fprintf(text, "\n[%s]\n", table)
+			currentTable = table
 		}
+		fmt.Fprintf(text, "%s = %s\n", name, key.TOML())
 	}
-	if isSystemFile(s.System) {
-		path := textfile.Locate(dir, s.System)
-		if err := s.readSystem(path); err != nil {
-			return nil, keys.Wrap("system", err)
-		}
-		paths = append(paths, path)
-	}
-	echoPaths, err := s.readEchoPaths(dir)
-	spoken, errSpoken := s.readRecordings(dir)
-	return slices.Concat(paths, echoPaths, spoken, s.locateServices(dir)), cmp.Or(err, errSpoken)
 }
 
-func (s *Scenario) readSystem(path string) error {
-	data, err := textfile.Read(path, textfile.MaxBytes)
-	if err != nil {
-		return err
+// splitKey splits a key such as "route.length_km" into its table and its name there. The table of a key
+// at the top level is empty.
+func splitKey(key string) (table, name string) {
+	table, name, isDotted := strings.Cut(key, ".")
+	if !isDotted {
+		return "", key
 	}
-	system, errSystem := line.ParseSystem(data)
-	text, errText := textfile.Decode(data)
-	if err := cmp.Or(errSystem, errText); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	s.changeDefaults(defaultsOf(system))
-	s.System, s.Definition = customSystem, text
-	return nil
+	return table, name
 }
 
-func isSystemFile(name string) bool { return strings.EqualFold(filepath.Ext(name), ".toml") }
+// writeListTable writes one table of a list, such as a [[section]], with its keys.
+func writeListTable(text *strings.Builder, listName string, tableKeys keys.List) {
+	fmt.Fprintf(text, "\n[[%s]]\n", listName)
+	for _, key := range tableKeys {
+		if key.Name == "drop" && key.Text() == "" {
+			continue // so that a release that knows no drops can read the file
+		}
+		fmt.Fprintf(text, "%s = %s\n", key.Name, key.TOML())
+	}
+}

@@ -14,42 +14,9 @@ import (
 	"github.com/longlines-fdm/longlines/internal/engine"
 	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/internal/files/keys"
-	"github.com/longlines-fdm/longlines/internal/files/textfile"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 )
-
-// Limits on a scenario, well above real use. docs/limits.md states them.
-const maxSections, maxLinks, maxFilters, maxServices, maxTalkers, maxEvents = 100, 12, 50, 8, 500, 10000
-
-// checkCounts refuses a scenario that is too large, before anything is built for it.
-func (s Scenario) checkCounts() error {
-	var stations int
-	var lengthKm float64
-	for i, section := range s.Sections {
-		if lengthKm += section.LengthKm; section.Station == group.KindChannel.String() && i < len(s.Sections)-1 {
-			stations++
-		}
-	}
-	for _, c := range []struct {
-		count, most int
-		what        string
-	}{
-		{len(s.Sections), maxSections, "sections"}, {len(s.Filters), maxFilters, "filters"}, {len(s.Talkers), maxTalkers, "talkers"},
-		{len(s.Services), maxServices, "services"}, {len(s.Events), maxEvents, "events"}, {stations, maxLinks - 1, "channel stations"},
-	} {
-		if c.count > c.most {
-			return fmt.Errorf("a scenario may have at most %d %s, and this has %d", c.most, c.what, c.count)
-		}
-	}
-	if len(s.Sections) == 0 {
-		lengthKm = s.Route.LengthKm
-	}
-	if lengthKm > line.MaxLengthKm*(1+1e-9) {
-		return fmt.Errorf("the route adds up to %g km: use at most %d km", lengthKm, line.MaxLengthKm)
-	}
-	return nil
-}
 
 // Validate reports the first thing that keeps the scenario from running, events included.
 func (s Scenario) Validate() error {
@@ -60,176 +27,286 @@ func (s Scenario) Validate() error {
 // A resolved scenario has been checked, and made into what the engine takes.
 type resolved struct {
 	engine.Config
-	// plantCoupling is the gain of each coupling from a second system that is named, gathered over the route.
-	plantCoupling [2]float64
-	dropped       bool // whether a station drops the circuit
+	// plantCoupling is the gain that the plant itself gives each coupling from the second system.
+	plantCoupling couplingGains
+	// circuitIsDropped says that the circuit ends at a station on the way.
+	circuitIsDropped bool
 }
 
+// resolve checks the scenario, and looks up all its names. It returns the first error that it finds.
 func (s Scenario) resolve() (*resolved, error) {
+	if err := keys.Of("", &s).Check(); err != nil {
+		return nil, err
+	}
 	links, err := s.Links()
-	if err = cmp.Or(keys.Of("", &s).Check(), err); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	hasPlant := s.Route.Model != line.Ideal
-	r := &resolved{Config: engine.Config{
-		Model: s.Route.Model, ExtraDelayMs: s.Route.ExtraDelayMs, CarrierErrors: s.Route.OscillatorError && hasPlant, Seed: s.seed,
-		Conditioning: s.Circuit.Conditioning == filters.M1020, Compandor: s.Circuit.Compandor, Signalling: map[string]level.DBm0{"low": group.LowSignalling, "high": group.HighSignalling}[s.Circuit.Signalling],
-		OpenCanceller: [2]engine.CancellerOpener{s.A.cancellerOpener(), s.B.cancellerOpener()},
-	}}
-	var powers [2]float64
-	channels := math.MaxInt
-	for i, l := range links {
-		r.Links = append(r.Links, engine.Link{
-			Plan: l.Plan, Sections: l.Sections, Stations: l.Stations, DelayMs: l.DelayMs(), LossDB: s.LossErrorDB(i),
-			Filters: [2]*filters.Link{l.filtersOf(engine.AB), l.filtersOf(engine.BA)},
-		})
-		if channels = min(channels, len(l.Plan.Channels())); hasPlant {
-			r.Links[i].Noise = l.EquipmentNoise()
-		}
-		for _, section := range l.Sections {
-			if r.Signalling != 0 && !section.System.Medium.Has(line.TraitMultiplex) {
-				return nil, keys.Errorf("circuit.signalling", ": %s does not pass the tone at %d Hz: use %q", section.System.Name, group.SignallingHz, none)
-			}
-			for c := 0; c < len(powers) && hasPlant && s.Route.OtherSystem != ""; c++ {
-				powers[c] += section.CouplingPower(line.Coupling(c), l.Plan)
-			}
-		}
-	}
-	r.plantCoupling = [2]float64{math.Sqrt(powers[0]), math.Sqrt(powers[1])}
-	if r.Start, err = s.settings(r.plantCoupling); err != nil {
+	r, err := s.resolvePlant(links)
+	if err != nil {
 		return nil, err
 	}
-	for i, l := range []Link{links[len(links)-1], links[0]} {
-		if r.Second[i], err = s.secondSystem(l); err != nil {
-			return nil, keys.Wrap("route.other_system", err)
-		}
-	}
-	if r.Equipment, err = s.Terminal.Equipment(); err != nil {
+
+	// Each of these steps needs some that come before it.
+	if err := r.placeServices(s.Services); err != nil {
 		return nil, err
 	}
-	folder, err := s.recordings()
-	if r.Talk = folder.Tape; err != nil {
+	if err := r.placeBroadcast(s.Faults.BroadcastKHz); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(r.placeServices(s), r.placeBroadcast(s)); err != nil {
+	if err := r.placeCircuit(s.Circuit.Channel, links); err != nil {
 		return nil, err
 	}
-	// The call keeps clear of the services, if it can.
-	middle := middleChannel(channels)
-	for tried := 0; tried < channels && r.inService(middle); tried++ {
-		middle = middle%channels + 1
+	if err := r.rehearseEvents(s); err != nil {
+		return nil, err
 	}
-	circuit := cmp.Or(s.Circuit.Channel, "middle")
-	if n, relative := keys.Offset(circuit, map[string]int{"middle": middle, "last": channels}); relative {
-		circuit = strconv.Itoa(max(1, min(n, channels)))
+	if err := r.placeTalkers(s); err != nil {
+		return nil, err
 	}
-	if r.Channel, err = r.FindChannel(circuit); err != nil {
-		return nil, keys.Wrap("circuit.channel", err)
+	if err := r.CheckCost(); err != nil {
+		return nil, err
 	}
-	if r.dropped = slices.ContainsFunc(links, func(l Link) bool { return l.drops(r.Channel) }); r.dropped && r.Signalling != 0 {
-		return nil, keys.Errorf("circuit.signalling", ": channel %d ends at a station on the way: choose another channel, or %q", r.Channel, none)
-	}
-	return r, cmp.Or(r.tryEvents(s), r.placeTalkers(s, channels), r.CheckCost())
+	return r, nil
 }
 
-func (r *resolved) placeBroadcast(s Scenario) error {
-	const lowestHz, reachHz = 10e3, 5e3
-	hz := 1000 * s.Faults.BroadcastKHz
-	if 0 < hz && hz < lowestHz {
-		return keys.Errorf("faults.broadcast_khz", " is %g: use 0, or at least %g", s.Faults.BroadcastKHz, lowestHz/1000)
+// resolvePlant resolves the equipment and the settings of time zero, on a route with these links. It puts
+// no signal on any channel yet.
+func (s Scenario) resolvePlant(links []Link) (*resolved, error) {
+	r := &resolved{
+		Config: engine.Config{
+			Links:         s.linkConfigs(links),
+			Model:         s.Route.Model,
+			ExtraDelayMs:  s.Route.ExtraDelayMs,
+			CarrierErrors: s.Route.OscillatorError && s.hasPlant(),
+			Compandor:     s.Circuit.Compandor,
+			Conditioning:  s.Circuit.Conditioning == filters.M1020,
+			Signalling:    s.Circuit.signallingLevel(),
+			OpenCanceller: [2]engine.CancellerOpener{s.A.cancellerOpener(), s.B.cancellerOpener()},
+			Seed:          s.seed,
+		},
+		plantCoupling: s.plantCoupling(links),
 	}
-	for _, plan := range []*group.Plan{r.Links[0].Plan, r.Links[len(r.Links)-1].Plan.Return()} {
-		if hz < plan.TopHz()+reachHz {
-			r.BroadcastHz = hz
+	if err := r.checkSignallingPasses(); err != nil {
+		return nil, err
+	}
+
+	var err error
+	r.Start, err = s.settings(r.plantCoupling)
+	if err != nil {
+		return nil, err
+	}
+	r.Second, err = s.secondSystems(links)
+	if err != nil {
+		return nil, keys.Wrap("route.other_system", err)
+	}
+	r.Equipment, err = s.Terminal.Equipment()
+	if err != nil {
+		return nil, err
+	}
+	speech, err := s.trafficSpeech()
+	if err != nil {
+		return nil, err
+	}
+	r.TrafficSpeech = speech.Tape
+	return r, nil
+}
+
+// hasPlant reports whether the route has repeaters, noise and oscillator errors, and is not ideal.
+func (s Scenario) hasPlant() bool { return s.Route.Model != line.Ideal }
+
+// linkConfigs returns the links as the engine takes them.
+func (s Scenario) linkConfigs(links []Link) []engine.LinkConfig {
+	configs := make([]engine.LinkConfig, len(links))
+	for i, l := range links {
+		configs[i] = engine.LinkConfig{
+			Plan:     l.Plan,
+			Sections: l.Sections,
+			Stations: l.Stations,
+			Filters:  [2]*filters.LinkFilters{l.filtersOf(engine.AB), l.filtersOf(engine.BA)},
+			DelayMs:  l.DelayMs(),
+			LossDB:   s.LossErrorDB(i),
+		}
+		if s.hasPlant() {
+			configs[i].Noise = l.EquipmentNoise()
+		}
+	}
+	return configs
+}
+
+// signallingLevel returns the level of the circuit's signalling tone, or zero if it has none.
+func (c Circuit) signallingLevel() level.DBm0 {
+	switch c.Signalling {
+	case "low":
+		return group.LowSignalling
+	case "high":
+		return group.HighSignalling
+	default:
+		return 0
+	}
+}
+
+// checkSignallingPasses refuses out-of-band signalling over a medium that carries only the voice band.
+func (r *resolved) checkSignallingPasses() error {
+	if r.Signalling == 0 {
+		return nil
+	}
+	for _, l := range r.Links {
+		for _, section := range l.Sections {
+			if !section.System.Medium.Has(line.TraitMultiplex) {
+				return keys.Errorf("circuit.signalling", ": %s does not pass the tone at %d Hz: use %q",
+					section.System.Name, group.SignallingHz, none)
+			}
 		}
 	}
 	return nil
 }
 
+// placeBroadcast puts a broadcast transmitter on the line, unless it lies above the band in both directions.
+// A frequency of zero is none.
+func (r *resolved) placeBroadcast(carrierKHz float64) error {
+	const (
+		// lowestHz keeps the lower sideband, and the skirt of its filter, clear of 0 Hz.
+		lowestHz = 10e3
+		// reachHz is how far that sideband and skirt reach from the carrier.
+		reachHz = 5e3
+	)
+	carrierHz := 1000 * carrierKHz
+	if 0 < carrierHz && carrierHz < lowestHz {
+		return keys.Errorf("faults.broadcast_khz", " is %g: use 0, or at least %g", carrierKHz, lowestHz/1000)
+	}
+
+	// It enters the first link of each direction.
+	planFromA := r.Links[0].Plan
+	planFromB := r.Links[len(r.Links)-1].Plan.Return()
+	if carrierHz < max(planFromA.TopHz(), planFromB.TopHz())+reachHz {
+		r.BroadcastHz = carrierHz
+	}
+	return nil
+}
+
+// commonChannels returns the number of channels that every link has.
+func (r *resolved) commonChannels() int {
+	channels := math.MaxInt
+	for _, l := range r.Links {
+		channels = min(channels, len(l.Plan.Channels()))
+	}
+	return channels
+}
+
+// placeCircuit finds the channel that A and B talk on, from the value of circuit.channel.
+func (r *resolved) placeCircuit(name string, links []Link) error {
+	channels := r.commonChannels()
+	name = cmp.Or(name, "middle")
+	landmarks := map[string]int{"middle": r.freeMiddleChannel(channels), "last": channels}
+	if number, ok := keys.Offset(name, landmarks); ok {
+		name = strconv.Itoa(max(1, min(number, channels)))
+	}
+
+	number, err := r.FindChannel(name)
+	if err != nil {
+		return keys.Wrap("circuit.channel", err)
+	}
+	r.Channel = number
+
+	r.circuitIsDropped = slices.ContainsFunc(links, func(l Link) bool { return l.dropsChannel(number) })
+	if r.circuitIsDropped && r.Signalling != 0 {
+		return keys.Errorf("circuit.signalling",
+			": channel %d ends at a station on the way: choose another channel, or %q", number, none)
+	}
+	return nil
+}
+
+// freeMiddleChannel returns the first of so many channels that no service has taken, counting from the
+// middle one and round the end. If all are taken, it is the middle one.
+func (r *resolved) freeMiddleChannel(channels int) int {
+	number := middleChannel(channels)
+	for range channels {
+		if !engine.InService(r.Services, number) {
+			break
+		}
+		number = number%channels + 1
+	}
+	return number
+}
+
+// middleChannel returns a channel in the middle of the middle group, far from the edges of its filters.
 func middleChannel(channels int) int {
-	const perGroup, withinGroup = 12, 7
-	if channels < perGroup {
+	const (
+		channelsPerGroup = 12
+		middleOfGroup    = 7
+	)
+	if channels < channelsPerGroup {
 		return (channels + 1) / 2
 	}
-	return min(channels/2/perGroup*perGroup+withinGroup, channels)
+	groupsBelow := channels / 2 / channelsPerGroup
+	return min(groupsBelow*channelsPerGroup+middleOfGroup, channels)
 }
 
-// secondSystem returns the one beside a link: the same as the link's, unless another is named.
-func (s Scenario) secondSystem(l Link) (engine.SecondSystem, error) {
-	own := l.Sections[0].System
-	if s.Route.OtherSystem == "" {
-		return engine.SecondSystem{Plan: l.Plan, ExtraLoadDB: own.ExtraLoadDB}, nil
+// placeTalkers finds the channel of each talker. The simulator opens their recordings later.
+func (r *resolved) placeTalkers(s Scenario) error {
+	if len(s.Talkers) == 0 {
+		return nil
 	}
-	system, err := s.lookup(s.Route.OtherSystem)
-	if err != nil {
-		return engine.SecondSystem{}, err
+	ownChannels := channelFinder{route: &r.Config, last: r.commonChannels(), call: r.Channel}
+	secondChannels := ownChannels
+	if s.Route.OtherSystem != "" {
+		plan := r.Second[engine.AB].Plan
+		secondChannels.route = &engine.Config{Links: []engine.LinkConfig{{Plan: plan}}}
+		secondChannels.last = len(plan.Channels())
 	}
-	plan, err := system.Plan()
-	if err != nil {
-		return engine.SecondSystem{}, err
-	}
-	layout, errOther := group.NewLayout(plan)
-	ownLayout, errOwn := group.NewLayout(l.Plan)
-	if err := cmp.Or(errOther, errOwn); err != nil {
-		return engine.SecondSystem{}, err
-	}
-	if layout.RateHz() != ownLayout.RateHz() {
-		return engine.SecondSystem{}, fmt.Errorf("%s is sampled at %d kHz and %s at %d kHz: name a system of about the same band",
-			system.Name, layout.RateHz()/1000, own.Name, ownLayout.RateHz()/1000)
-	}
-	return engine.SecondSystem{Plan: plan, ExtraLoadDB: system.ExtraLoadDB}, nil
-}
 
-func (r *resolved) placeTalkers(s Scenario, channels int) error {
-	for i, t := range s.Talkers {
-		second := t.System == "other"
-		on, last := &r.Config, channels
-		if second && s.Route.OtherSystem != "" {
-			on, last = &engine.Config{Links: []engine.Link{{Plan: r.Second[0].Plan}}}, len(r.Second[0].Plan.Channels())
+	for i, talker := range s.Talkers {
+		finder := ownChannels
+		if talker.isOnSecondSystem() {
+			finder = secondChannels
 		}
-		if n, relative := keys.Offset(t.Channel, map[string]int{"call": r.Channel, "last": last}); relative {
-			t.Channel = strconv.Itoa(n)
-		}
-		number, err := on.FindChannel(t.Channel)
-		switch err = cmp.Or(keys.Of("", &t).Check(), err); {
-		case err != nil:
+		if err := r.placeTalker(talker, finder); err != nil {
 			return keys.InTable("talker", i, err)
-		case !second && number == r.Channel:
-			return keys.InTable("talker", i, fmt.Errorf(`channel %d is the one that A and B talk on: choose another, or system = "other"`, number))
-		case second && r.Peak.Second == [2]float64{}:
-			return keys.InTable("talker", i, errors.New("it is on the other system, which nothing couples to this one: set route.crosstalk_db"))
 		}
-		way := engine.Way(slices.Index([]Direction{AB, BA}, t.Direction))
-		r.Talkers = append(r.Talkers, engine.Talker{Channel: number, Way: way, Second: second, GainDB: t.GainDB})
 	}
 	return nil
 }
 
-// eventOrder returns the indices of the events, in order of time.
-func (s Scenario) eventOrder() []int {
-	order := make([]int, len(s.Events))
-	for i := range order {
-		order[i] = i
+// placeTalker adds a talker, on a channel that a finder for their system gives.
+func (r *resolved) placeTalker(talker Talker, finder channelFinder) error {
+	if err := keys.Of("", &talker).Check(); err != nil {
+		return err
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(s.Events[i].AtS, s.Events[j].AtS) })
-	return order
+	number, err := finder.find(talker.Channel)
+	if err != nil {
+		return err
+	}
+
+	onSecond := talker.isOnSecondSystem()
+	if !onSecond && number == r.Channel {
+		return fmt.Errorf(`channel %d is the one that A and B talk on: choose another, or system = "other"`, number)
+	}
+	if onSecond && !r.PeakCrosstalk.HasSecondSystem() {
+		return errors.New("it is on the other system, which nothing couples to this one: set route.crosstalk_db")
+	}
+
+	r.Talkers = append(r.Talkers, engine.Talker{
+		Channel:        number,
+		Way:            talker.Direction.way(),
+		OnSecondSystem: onSecond,
+		GainDB:         talker.GainDB,
+	})
+	return nil
 }
 
-// tryEvents checks each in the state that those before it leave, and notes the crosstalk that they bring.
-func (r *resolved) tryEvents(s Scenario) error {
-	r.Peak = r.Start.Crosstalk
-	for _, i := range s.eventOrder() {
-		changes, err := s.change(s.Events[i], r.plantCoupling)
-		if len(s.Events[i].Set) == 0 {
-			err = errors.New(`it changes nothing: give it a table such as set = { "b.set" = "open" }`)
-		}
-		if err != nil {
-			return &textfile.Error{Key: fmt.Sprint("event.", i+1), Err: fmt.Errorf("the event at %g s: %w", s.Events[i].AtS, err)}
-		}
-		now, peak := changes[0], &r.Peak
-		peak.GoToReturn, peak.Second = max(peak.GoToReturn, now.GoToReturn), [2]float64{max(peak.Second[0], now.Second[0]), max(peak.Second[1], now.Second[1])}
+// A channelFinder looks up the channels of talkers on one system.
+type channelFinder struct {
+	route *engine.Config // whose links must all have the channel
+	// call and last are the channels that those words stand for.
+	call, last int
+}
+
+// find returns the channel that a number, a path or a step such as "call+1" names.
+func (f channelFinder) find(name string) (int, error) {
+	if number, ok := keys.Offset(name, map[string]int{"call": f.call, "last": f.last}); ok {
+		name = strconv.Itoa(number)
 	}
-	return nil
+	return f.route.FindChannel(name)
 }
 
 // CircuitChannel returns the number of the channel that A and B talk on, or the first thing
@@ -247,7 +324,8 @@ func (s Scenario) CircuitChannel() (int, error) {
 //
 // Deprecated: exported only for this module's own packages. Package budget gives the loss.
 func (s Scenario) LossErrorDB(link int) float64 {
-	return s.Circuit.LossDeviationDB * rand.New(rand.NewPCG(s.seed("circuit loss"), s.seed(fmt.Sprint(link, " loss")))).NormFloat64()
+	source := rand.NewPCG(s.seed("circuit loss"), s.seed(fmt.Sprint(link, " loss")))
+	return s.Circuit.LossDeviationDB * rand.New(source).NormFloat64()
 }
 
 // IdealTerminal returns the translating equipment at A, with true carriers.
@@ -256,35 +334,20 @@ func (s Scenario) IdealTerminal() (group.Terminal, error) {
 	if err != nil {
 		return group.Terminal{}, err
 	}
-	plan := r.Links[0].Plan
-	own := r.Links[0].Filters[engine.AB].Direct()
-	return group.Terminal{Plan: plan, Equipment: r.Equipment, Send: own.Send(filters.Terminal), Receive: own.Receive()}, nil
+	first := r.Links[0]
+	terminalFilters := first.Filters[engine.AB].WithoutStations()
+	return group.Terminal{
+		Plan:      first.Plan,
+		Equipment: r.Equipment,
+		Send:      terminalFilters.Send(filters.Terminal),
+		Receive:   terminalFilters.Receive(),
+	}, nil
 }
 
-// PredictCrosstalk calculates the share of the second system's power, by both couplings,
-// that reaches B at a frequency of the line. It is zero where that system has no channel.
-//
-// Deprecated: exported only for this module's own packages. Package budget gives the crosstalk.
-func (s Scenario) PredictCrosstalk(frequencyHz float64) (powerRatio float64, err error) {
-	r, err := s.resolve()
-	if err != nil {
-		return 0, err
-	}
-	last := r.Links[len(r.Links)-1]
-	plan := r.Second[0].Plan
-	for _, c := range []line.Coupling{line.FarEnd, line.NearEnd} {
-		if low, high := plan.Band(); low <= frequencyHz && frequencyHz <= high {
-			gain := r.Start.Second[c]
-			powerRatio += gain * gain * level.PowerRatio(last.Sections[0].System.CouplingDB(c, last.Plan, frequencyHz))
-		}
-		plan = plan.Return()
-	}
-	return powerRatio, nil
-}
-
-// seed returns the seed of one named part.
+// seed returns the seed of one named part: a hash of its name and the scenario's seed. So a part's noise
+// does not depend on which other parts there are.
 func (s Scenario) seed(part string) uint64 {
-	h := fnv.New64a()
-	fmt.Fprint(h, s.Seed, " ", part)
-	return h.Sum64()
+	hash := fnv.New64a()
+	fmt.Fprint(hash, s.Seed, " ", part)
+	return hash.Sum64()
 }

@@ -1,12 +1,8 @@
 package longlines
 
 import (
-	"math"
-
-	"github.com/longlines-fdm/longlines/hybrid"
-	"github.com/longlines-fdm/longlines/internal/engine/filters"
+	"github.com/longlines-fdm/longlines/internal/engine"
 	"github.com/longlines-fdm/longlines/line"
-	"github.com/longlines-fdm/longlines/testsignals"
 )
 
 // FormatVersion is the version of the scenario format that this package reads and writes.
@@ -40,7 +36,8 @@ type Scenario struct {
 	Talkers  []Talker  `toml:"talker"`
 	Events   []Event   `toml:"event"`
 
-	read recordings
+	// recordings is the speech that ReadFiles has found for Traffic.Recordings.
+	recordings loadedRecordings
 }
 
 // A Layout is an arrangement of sections and stations.
@@ -165,6 +162,14 @@ const (
 	BA Direction = "ba"
 )
 
+// way returns the direction as the engine has it.
+func (d Direction) way() engine.Way {
+	if d == BA {
+		return engine.BA
+	}
+	return engine.AB
+}
+
 // An Event changes keys during the run.
 type Event struct {
 	AtS   float64           `toml:"at_s" range:"0,1e7" doc:"When the change begins."`
@@ -172,32 +177,12 @@ type Event struct {
 	Set   map[string]string `toml:"set" doc:"The keys and their new values."`
 }
 
-// Default returns the scenario that an empty file describes: 960 channels of speech over
-// 2500 km, between well-balanced ends.
-func Default() Scenario {
-	off := math.Inf(1)
-	end := End{
-		Termination: "two-wire", RPadDB: 7, Port: "etsi", Balance: "etsi", Cable: "0.5mm", LoopKm: 2, Set: "600",
-		SetSLRDB: hybrid.NominalSetSLRDB, SetRLRDB: hybrid.NominalSetRLRDB, SetBalance: "etsi", Sidetone: true,
-		Codec: "none", EchoControl: "none", NLP: true, ComfortNoise: true, TailMs: hybrid.DefaultTailMs,
-		EchoPath: hybridEcho, Handset: "flat", RoomNoiseDBA: -off,
-	}
-	return Scenario{
-		Version: FormatVersion, Ear: "a", System: "960", Seed: 1,
-		Route: Route{
-			LengthKm: 2500, Model: line.Lumped, Layout: Direct, Through: filters.Standard,
-			TemperatureC: line.NominalTemperatureC, Weather: line.Dry, Fading: true, Regulation: true,
-			HFPath:      line.ModeratePath,
-			CrosstalkDB: off, NearEndCrosstalkDB: off, GoToReturnDB: off,
-			ThermalNoise: true, SecondOrder: true, ThirdOrder: true, TerminalNoise: true, OscillatorError: true,
-		},
-		Traffic:  Traffic{Load: testsignals.Speech},
-		Circuit:  Circuit{LossDB: 0.5, Tandem: 1, Conditioning: none, Signalling: none},
-		Terminal: defaultTerminal(),
-		Faults:   Faults{CarrierLeakDBm0: -off, HumDB: off, MainsHz: 50, BroadcastDBm0: -50, GroupCrosstalkDB: off, ImpulseDBm0: -25},
-		A:        end,
-		B:        end,
-	}
-}
-
-const none = "none"
+// Words that the code looks for in the values of keys.
+const (
+	// none is no station, no signalling, and so on.
+	none = "none"
+	// fourWire is the termination that has no hybrid and no telephone.
+	fourWire = "four-wire"
+	// channelStation is the station that goes down to channels, and so ends a link.
+	channelStation = "channel"
+)

@@ -1,7 +1,6 @@
 package longlines
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"image"
@@ -23,34 +22,39 @@ type Service struct {
 	Block string `toml:"block" doc:"A group or a larger block, such as group.9.1, or a television channel, such as television.1."`
 	File  string `toml:"file" form:"path" doc:"A line file in the block's basic band, or for television a PNG or JPEG picture. It is relative to the scenario file."`
 
-	located struct{ file, path string }
+	located locatedFile
 }
 
-// locateServices notes where their files are, and returns those paths.
+// A locatedFile is where ReadFiles has found a file.
+type locatedFile struct {
+	name string // as the scenario had it then
+	path string
+}
+
+// locateServices notes where the services' files are, and returns their paths. A file that has been
+// located before stays where it was found.
 func (s *Scenario) locateServices(dir string) (paths []string) {
-	s.Services = slices.Clone(s.Services)
+	s.Services = slices.Clone(s.Services) // copies of the scenario share them
 	for i := range s.Services {
-		if v := &s.Services[i]; v.File != "" {
-			if v.located.file != v.File {
-				v.located.file, v.located.path = v.File, textfile.Locate(dir, v.File)
-			}
-			paths = append(paths, audio.Files(v.located.path)...)
+		service := &s.Services[i]
+		if service.File == "" {
+			continue
 		}
+		if !service.isLocated() {
+			service.located = locatedFile{name: service.File, path: textfile.Locate(dir, service.File)}
+		}
+		paths = append(paths, audio.Files(service.located.path)...)
 	}
 	return paths
 }
 
-func (r *resolved) placeServices(s Scenario) error {
-	for i, v := range s.Services {
-		band, err := r.Links[0].FindBand(strings.ToLower(strings.TrimSpace(v.Block)))
-		switch {
-		case err != nil:
-			err = keys.Wrap("block", err)
-		case len(r.Links) > 1:
-			err = errors.New(`it cannot pass a station that goes down to channels: use route.layout = "direct", or sections with higher stations`)
-		case slices.ContainsFunc(r.Services, func(o engine.Service) bool { return o.LowHz < band.HighHz && band.LowHz < o.HighHz }):
-			err = fmt.Errorf("%s overlaps an earlier service: choose another block", band.Name)
-		}
+// isLocated reports whether the service's file has been located since it was last named.
+func (s Service) isLocated() bool { return s.located.name == s.File }
+
+// placeServices finds the band of each service. The simulator opens their signals later.
+func (r *resolved) placeServices(services []Service) error {
+	for i, service := range services {
+		band, err := r.freeBand(service.Block)
 		if err != nil {
 			return keys.InTable("service", i, err)
 		}
@@ -59,61 +63,106 @@ func (r *resolved) placeServices(s Scenario) error {
 	return nil
 }
 
-func (r *resolved) inService(number int) bool {
-	return slices.ContainsFunc(r.Services, func(s engine.Service) bool { return s.Holds(number) })
+// freeBand returns a block or a television channel by its name, if it can carry one more service.
+func (r *resolved) freeBand(name string) (engine.Band, error) {
+	band, err := r.Links[0].FindBand(strings.ToLower(strings.TrimSpace(name)))
+	if err != nil {
+		return engine.Band{}, keys.Wrap("block", err)
+	}
+	if len(r.Links) > 1 {
+		return engine.Band{}, errors.New("it cannot pass a station that goes down to channels: " +
+			`use route.layout = "direct", or sections with higher stations`)
+	}
+	for _, earlier := range r.Services {
+		if earlier.LowHz < band.HighHz && band.LowHz < earlier.HighHz {
+			return engine.Band{}, fmt.Errorf("%s overlaps an earlier service: choose another block", band.Name)
+		}
+	}
+	return band, nil
 }
 
-// open returns the service's signal. It is an [io.Closer] if it needs closing.
-func (v Service) open(band engine.Band) (Source, error) {
+// open returns the service's signal in the basic band of its place on the line. That is an [io.Closer]
+// if it needs closing.
+func (s Service) open(band engine.Band) (Source, error) {
 	switch {
-	case v.File == "" && band.IsPicture():
+	case s.File == "" && band.IsPicture():
 		return pictureSource(television.TestCard()), nil
-	case v.File == "":
+	case s.File == "":
 		return nil, errors.New(`it has no signal: add file = "name.wav"`)
-	case v.located.file != v.File:
-		return nil, fmt.Errorf("%.80q has not been found: call Scenario.ReadFiles, or set Options.OpenService", v.File)
+	case !s.isLocated():
+		return nil, fmt.Errorf("%.80q has not been found: call Scenario.ReadFiles, or set Options.OpenService", s.File)
 	case band.IsPicture():
-		picture, err := television.Open(v.located.path)
+		picture, err := television.Open(s.located.path)
 		if err != nil {
 			return nil, err
 		}
 		return pictureSource(picture), nil
+	default:
+		return openLineFile(s.located.path, band)
 	}
-	file, err := audio.Raw{}.OpenLine(strings.NewReader(""), v.located.path)
+}
+
+// pictureSource returns the television signal of a still picture, which never ends.
+func pictureSource(picture image.Image) Source {
+	return &audio.Loop{Samples: television.Send(picture)}
+}
+
+// openLineFile returns what a line file holds of a band's basic band, at the band's own sample rate.
+func openLineFile(path string, band engine.Band) (Source, error) {
+	noStdin := strings.NewReader("")
+	file, err := audio.Raw{}.OpenLine(noStdin, path)
 	if err != nil {
 		return nil, err
 	}
+
 	lowHz, highHz := band.Basic()
-	heldFromHz, heldToHz := file.Band()
-	if heldToHz <= lowHz || highHz <= heldFromHz {
-		return nil, errors.Join(fmt.Errorf("%s, at %d samples a second, holds %.1f to %.1f kHz, but the basic band of %s is %g to %g kHz: give a line file in that band",
-			file.Name(), file.RateHz(), max(heldFromHz, 0)/1000, heldToHz/1000, band.Name, lowHz/1000, highHz/1000), file.Close())
+	fileLowHz, fileHighHz := file.Band()
+	if fileHighHz <= lowHz || highHz <= fileLowHz {
+		err := fmt.Errorf("%s, at %d samples a second, holds %.1f to %.1f kHz, "+
+			"but the basic band of %s is %g to %g kHz: give a line file in that band",
+			file.Name(), file.RateHz(), max(fileLowHz, 0)/1000, fileHighHz/1000, band.Name, lowHz/1000, highHz/1000)
+		return nil, errors.Join(err, file.Close())
 	}
-	tuned, err := file.Tune(band.Lanes*channel.RateHz, max(lowHz, heldFromHz), min(highHz, heldToHz))
+
+	tuned, err := file.Tune(band.Lanes*channel.RateHz, max(lowHz, fileLowHz), min(highHz, fileHighHz))
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
 	return tuned, nil
 }
 
-func pictureSource(picture image.Image) Source {
-	return &audio.Loop{Samples: television.Send(picture)}
-}
-
-// openFiles are those that a simulator reads as it runs.
+// openFiles are those that a simulator reads as it runs, and must close.
 type openFiles []io.Closer
 
-func (files *openFiles) keep(source Source, err error) (engine.Source, error) {
-	if file, isFile := source.(io.Closer); isFile {
+// openService returns a service's signal: the one that the options give, or else that of its file,
+// which it keeps to be closed.
+func (files *openFiles) openService(service Service, band engine.Band, options Options) (Source, error) {
+	if options.OpenService != nil {
+		source, err := options.OpenService(service, band.Lanes*channel.RateHz)
+		if source != nil || err != nil {
+			return source, err
+		}
+	}
+
+	source, err := service.open(band)
+	if err != nil {
+		return nil, err
+	}
+	if file, ok := source.(io.Closer); ok {
 		*files = append(*files, file)
 	}
-	return source, err
+	return source, nil
 }
 
-func (files *openFiles) close() (err error) {
+// close closes every file, and returns the first error.
+func (files *openFiles) close() error {
+	var firstErr error
 	for _, file := range *files {
-		err = cmp.Or(err, file.Close())
+		err := file.Close()
+		if firstErr == nil {
+			firstErr = err
+		}
 	}
 	*files = nil
-	return err
+	return firstErr
 }

@@ -3,9 +3,7 @@ package longlines
 import (
 	"cmp"
 	"errors"
-	"maps"
 	"math"
-	"slices"
 
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/hybrid"
@@ -15,112 +13,174 @@ import (
 	"github.com/longlines-fdm/longlines/line"
 )
 
-// change applies an event, and returns the settings that the engine must take in turn.
-func (s *Scenario) change(e Event, plantCoupling [2]float64) ([2]*engine.Settings, error) {
-	named := map[string]bool{}
-	for _, key := range slices.Sorted(maps.Keys(e.Set)) {
-		name, err := s.setLive(key, e.Set[key])
-		if named[name] = true; err != nil {
-			return [2]*engine.Settings{}, err
-		}
+// settings returns the live keys in the form that the engine takes. This is where a live key has its effect.
+func (s Scenario) settings(plantCoupling couplingGains) (*engine.Settings, error) {
+	if s.Circuit.Signalling == none && (s.Circuit.SignalAB || s.Circuit.SignalBA) {
+		return nil, errors.New(`the circuit has no signalling to key: set circuit.signalling to "low" or "high"`)
 	}
-	now, err := s.settings(plantCoupling)
-	now.Line.RampS = e.RampS
-	// A line starts a ramp only for a new goal. An event that repeats a goal must have its own ramp
-	// too, so the line is first aimed elsewhere, for no time at all.
-	first := *now
-	if named["route.temperature_c"] {
-		first.Line.TemperatureC = another(now.Line.TemperatureC, 0, 1)
+	endA, err := s.A.config("a", s.seed("a"))
+	if err != nil {
+		return nil, err
 	}
-	if named["route.weather"] {
-		first.Line.Weather = another(now.Line.Weather, line.Dry, line.Wet)
+	endB, err := s.B.config("b", s.seed("b"))
+	if err != nil {
+		return nil, err
 	}
-	if named["faults.fade_db"] {
-		first.Line.FadeDB = another(now.Line.FadeDB, 0, 1)
-	}
-	return [2]*engine.Settings{&first, now}, cmp.Or(keys.Of("", &e).Check(), err)
+
+	return &engine.Settings{
+		Line:               s.LineConditions(),
+		Terminal:           s.Faults.terminalFaults(),
+		Crosstalk:          s.Route.crosstalk(plantCoupling),
+		Load:               s.Traffic.Load,
+		TrafficDB:          s.Traffic.LevelDB,
+		OffsetHz:           s.Route.FrequencyOffsetHz,
+		CircuitGain:        level.Gain(-s.Circuit.LossDB),
+		InductionMV:        s.Faults.InductionMV,
+		BroadcastGain:      level.Gain(s.Faults.BroadcastDBm0),
+		GroupCrosstalkGain: s.Faults.groupCrosstalkGain(),
+		SendsTone:          [2]bool{s.Circuit.SignalAB, s.Circuit.SignalBA},
+		Ends:               [2]hybrid.Config{endA, endB},
+	}, nil
 }
 
-// another returns one of two values that is not x.
-func another[T comparable](x, one, other T) T {
-	if x == one {
-		return other
+// terminalFaults returns the faults that belong to the multiplexer.
+func (f Faults) terminalFaults() group.Faults {
+	return group.Faults{
+		LinePilotDB:  f.LinePilotDB,
+		BlockPilotDB: f.BlockPilotDB,
+		Leak:         level.Gain(f.CarrierLeakDBm0),
+		Hum:          level.Gain(-f.HumDB),
+		JitterDeg:    f.JitterDeg,
+		MainsHz:      float64(f.MainsHz),
 	}
-	return one
 }
 
-// settings are where a live key has its effect.
-func (s Scenario) settings(plantCoupling [2]float64) (*engine.Settings, error) {
-	r, f := s.Route, s.Faults
-	now := &engine.Settings{
-		Line: s.LineConditions(),
-		Terminal: group.Faults{
-			LinePilotDB: f.LinePilotDB, BlockPilotDB: f.BlockPilotDB, Leak: level.Gain(f.CarrierLeakDBm0),
-			Hum: level.Gain(-f.HumDB), JitterDeg: f.JitterDeg, MainsHz: float64(f.MainsHz),
-		},
-		Crosstalk: engine.Crosstalk{GoToReturn: level.Gain(-r.GoToReturnDB), Second: [2]float64{
+// groupCrosstalkGain returns the coupling between neighbouring channels of a group. A ratio of 0 dB is
+// the field's zero value, and so stands for "off".
+func (f Faults) groupCrosstalkGain() float64 {
+	if f.GroupCrosstalkDB == 0 {
+		return 0
+	}
+	return level.Gain(-f.GroupCrosstalkDB)
+}
+
+// crosstalk returns the gains of the couplings between lines. Where a ratio from the second system is
+// "off", the plant's own coupling holds.
+func (r Route) crosstalk(plantCoupling couplingGains) engine.Crosstalk {
+	return engine.Crosstalk{
+		Second: [2]float64{
 			line.FarEnd:  cmp.Or(level.Gain(-r.CrosstalkDB), plantCoupling[line.FarEnd]),
 			line.NearEnd: cmp.Or(level.Gain(-r.NearEndCrosstalkDB), plantCoupling[line.NearEnd]),
-		}},
-		Load: s.Traffic.Load, TrafficDB: s.Traffic.LevelDB, OffsetHz: r.FrequencyOffsetHz,
-		Broadcast: level.Gain(f.BroadcastDBm0), GroupCrosstalk: level.Gain(-cmp.Or(f.GroupCrosstalkDB, math.Inf(1))),
-		CircuitGain: level.Gain(-s.Circuit.LossDB), InductionMV: f.InductionMV, Signal: [2]bool{s.Circuit.SignalAB, s.Circuit.SignalBA},
+		},
+		GoToReturn: level.Gain(-r.GoToReturnDB),
 	}
-	if s.Circuit.Signalling == none && now.Signal != [2]bool{} {
-		return now, errors.New(`the circuit has no signalling to key: set circuit.signalling to "low" or "high"`)
-	}
-	var errA, errB error
-	now.Ends[0], errA = s.A.config("a", s.seed("a"))
-	now.Ends[1], errB = s.B.config("b", s.seed("b"))
-	return now, cmp.Or(errA, errB)
 }
 
 // LineConditions returns the conditions that the scenario's keys put on its line.
 //
 // Deprecated: exported only for this module's own packages.
 func (s Scenario) LineConditions() line.Conditions {
-	r, f := s.Route, s.Faults
-	c := line.Conditions{
-		DriveDB: r.DriveDB, TemperatureC: r.TemperatureC, Weather: r.Weather, Regulation: r.Regulation && r.Model != line.Ideal,
-		Fading: r.Fading, FadeDB: f.FadeDB, HFPath: r.HFPath, HFFixedGain: r.HFFixedGain,
-		Thermal: r.ThermalNoise, SecondOrder: r.SecondOrder, ThirdOrder: r.ThirdOrder, Equipment: r.TerminalNoise,
-		LossDB: f.LossDB, ImpulsesPerMinute: f.ImpulsesPerMinute, Impulse: level.DBm0(f.ImpulseDBm0),
+	conditions := line.Conditions{
+		DriveDB:      s.Route.DriveDB,
+		TemperatureC: s.Route.TemperatureC,
+		Weather:      s.Route.Weather,
+		Regulation:   s.Route.Regulation && s.hasPlant(),
+
+		Fading:      s.Route.Fading,
+		FadeDB:      s.Faults.FadeDB,
+		HFPath:      s.Route.HFPath,
+		HFFixedGain: s.Route.HFFixedGain,
+
+		Thermal:     s.Route.ThermalNoise,
+		SecondOrder: s.Route.SecondOrder,
+		ThirdOrder:  s.Route.ThirdOrder,
+		Equipment:   s.Route.TerminalNoise,
+
+		LossDB:            s.Faults.LossDB,
+		ImpulsesPerMinute: s.Faults.ImpulsesPerMinute,
+		Impulse:           level.DBm0(s.Faults.ImpulseDBm0),
 	}
-	if f.Break {
-		c.LossDB = math.Inf(1)
+	if s.Faults.Break {
+		conditions.LossDB = math.Inf(1)
 	}
-	return c
+	return conditions
 }
 
 // Ends returns the plant at A and at B, as package hybrid takes it.
 func (s Scenario) Ends() (a, b hybrid.Config, err error) {
-	now, err := s.settings([2]float64{})
-	return now.Ends[0], now.Ends[1], cmp.Or(keys.Of("", &s).Check(), err)
+	if err := keys.Of("", &s).Check(); err != nil {
+		return hybrid.Config{}, hybrid.Config{}, err
+	}
+	settings, err := s.settings(couplingGains{})
+	if err != nil {
+		return hybrid.Config{}, hybrid.Config{}, err
+	}
+	return settings.Ends[engine.AB], settings.Ends[engine.BA], nil
 }
 
-// config parses the end whose keys begin with name.
-func (e End) config(name string, seed uint64) (hybrid.Config, error) {
-	c := hybrid.Config{
-		FourWire: e.Termination == "four-wire", RPadDB: e.RPadDB, TPadDB: e.TPadDB, NoSidetone: !e.Sidetone, Seed: seed,
-		SLROffsetDB: e.SetSLRDB - hybrid.NominalSetSLRDB, RLROffsetDB: e.SetRLRDB - hybrid.NominalSetRLRDB,
-		NoNLP: !e.NLP, NoComfortNoise: !e.ComfortNoise, TailMs: e.TailMs,
-		RoomNoiseDBA: max(e.RoomNoiseDBA, 0), NationalNoise: level.PW0p(e.NationalNoisePW0p),
+// config returns the end as package hybrid takes it. Errors name its keys, which are in a table: "a" or "b".
+func (e End) config(table string, seed uint64) (hybrid.Config, error) {
+	config := hybrid.Config{
+		FourWire:       e.Termination == fourWire,
+		RPadDB:         e.RPadDB,
+		TPadDB:         e.TPadDB,
+		SLROffsetDB:    e.SetSLRDB - hybrid.NominalSetSLRDB,
+		RLROffsetDB:    e.SetRLRDB - hybrid.NominalSetRLRDB,
+		NoSidetone:     !e.Sidetone,
+		NoNLP:          !e.NLP,
+		NoComfortNoise: !e.ComfortNoise,
+		TailMs:         e.TailMs,
+		RoomNoiseDBA:   max(e.RoomNoiseDBA, 0), // package hybrid takes zero for none
+		NationalNoise:  level.PW0p(e.NationalNoisePW0p),
+		Seed:           seed,
 	}
-	var errs [9]error
-	c.Port, errs[0] = hybrid.ParseImpedance(e.Port)
-	c.Balance, errs[1] = hybrid.ParseImpedance(e.Balance)
-	c.Set, errs[2] = hybrid.ParseImpedance(e.Set)
-	c.Loop, errs[3] = hybrid.ParseLoop(e.Cable, e.LoopKm)
-	c.Codec, errs[4] = hybrid.ParseCodec(e.Codec)
-	c.EchoControl, errs[5] = hybrid.ParseEchoControl(e.EchoControl)
-	c.SetBalance, errs[6] = hybrid.ParseImpedance(e.SetBalance)
-	c.Handset, errs[7] = hybrid.ParseHandset(cmp.Or(e.Handset, "flat"))
-	c.EchoPath, errs[8] = e.echoTaps()
-	for i, key := range []string{"port", "balance", "set", "cable", "codec", "echo_control", "set_balance", "handset", "echo_path"} {
-		errs[i] = keys.Wrap(name+"."+key, errs[i])
+	if key, err := e.parseTextKeys(&config); err != nil {
+		return hybrid.Config{}, keys.Wrap(table+"."+key, err)
 	}
-	if err := cmp.Or(errs[:]...); err != nil {
-		return c, err
+	if err := config.Validate(); err != nil {
+		return hybrid.Config{}, keys.Wrap(table, err)
 	}
-	return c, keys.Wrap(name, c.Validate())
+	return config, nil
+}
+
+// parseTextKeys fills in the parts of a config that the end gives as text. With an error it returns the
+// key that is at fault.
+func (e End) parseTextKeys(config *hybrid.Config) (key string, err error) {
+	config.Port, err = hybrid.ParseImpedance(e.Port)
+	if err != nil {
+		return "port", err
+	}
+	config.Balance, err = hybrid.ParseImpedance(e.Balance)
+	if err != nil {
+		return "balance", err
+	}
+	config.Set, err = hybrid.ParseImpedance(e.Set)
+	if err != nil {
+		return "set", err
+	}
+	config.Loop, err = hybrid.ParseLoop(e.Cable, e.LoopKm)
+	if err != nil {
+		return "cable", err
+	}
+	config.Codec, err = hybrid.ParseCodec(e.Codec)
+	if err != nil {
+		return "codec", err
+	}
+	config.EchoControl, err = hybrid.ParseEchoControl(e.EchoControl)
+	if err != nil {
+		return "echo_control", err
+	}
+	config.SetBalance, err = hybrid.ParseImpedance(e.SetBalance)
+	if err != nil {
+		return "set_balance", err
+	}
+	config.Handset, err = hybrid.ParseHandset(cmp.Or(e.Handset, "flat"))
+	if err != nil {
+		return "handset", err
+	}
+	config.EchoPath, err = e.echoTaps()
+	if err != nil {
+		return "echo_path", err
+	}
+	return "", nil
 }

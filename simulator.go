@@ -1,7 +1,6 @@
 package longlines
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,8 +13,8 @@ import (
 	"github.com/longlines-fdm/longlines/internal/files/keys"
 )
 
-// A Source delivers a voice signal at 8 kHz, or the signal of a [Service]. It returns [io.EOF] when it has no more,
-// and is then silent.
+// A Source delivers a voice signal at 8 kHz, or the signal of a [Service]. It returns [io.EOF] when it
+// has no more, and is then silent.
 type Source interface {
 	Read(dst []float32) (int, error)
 }
@@ -46,18 +45,45 @@ type Options struct {
 	// band at a sample rate, on the scale of level.Line. If it returns nil, the file is read.
 	OpenService func(service Service, rateHz int) (Source, error)
 
-	// Taps names points to record. "a.send", "a.receive", "b.send" and "b.receive" are the
-	// circuit's four-wire points, and "channel.N" is any channel as B's terminal receives
-	// it: these are voice signals. "line.ab" and "line.ba" are the lines as received, and
-	// a node's name, such as "group.9.1", is that block as sent from A: these are on the
-	// scale of level.Line. After a channel, a node or "line", "@a" or "@b" asks for it as that
-	// terminal receives it. OpenTap is called once for each. Sample 0 of a tap is the instant
-	// of sample 0 of the input; Close delivers the last few, or up to 0.1 s of a received node.
-	Taps    []string
+	// Taps names points to record.
+	//
+	// "a.send", "a.receive", "b.send" and "b.receive" are the circuit's four-wire points, and
+	// "channel.N" is any channel as B's terminal receives it. These are voice signals.
+	//
+	// "line.ab" and "line.ba" are the lines as received, and a block's name, such as
+	// "group.9.1", is that block as sent from A. These are on the scale of level.Line.
+	//
+	// After a channel, a block or "line", "@a" or "@b" asks for it as that terminal receives it.
+	Taps []string
+	// OpenTap is called once for each tap. Sample 0 of a tap is the instant of sample 0 of the
+	// input. Close delivers the last few samples, or up to 0.1 s of a received block.
 	OpenTap func(point string, rateHz int) (Sink, error)
 
 	// OnAlarm, if set, hears of each alarm.
 	OnAlarm func(Alarm)
+}
+
+// engineOptions returns the options as the engine takes them.
+func (o Options) engineOptions() engine.Options {
+	openTap := func(point string, rateHz int) (engine.Sink, error) { return o.OpenTap(point, rateHz) }
+	onAlarm := func(alarm engine.Alarm) {
+		if o.OnAlarm == nil {
+			return
+		}
+		o.OnAlarm(Alarm{
+			TimeS:     alarm.TimeS,
+			Direction: Direction(alarm.Way.String()),
+			Link:      alarm.LinkNumber,
+			Alarm:     alarm.Alarm,
+		})
+	}
+	return engine.Options{
+		Threads:     o.Threads,
+		AllChannels: o.AllChannels,
+		Taps:        o.Taps,
+		OpenTap:     openTap,
+		OnAlarm:     onAlarm,
+	}
 }
 
 // A Simulator runs one call. It is for one goroutine at a time, and must be closed.
@@ -65,8 +91,9 @@ type Simulator struct {
 	engine   *engine.Engine
 	resolved *resolved
 	state    Scenario // with the events so far
-	events   []int    // those still to come
-	files    openFiles
+	// pendingEvents are the indices of the scenario's events that are still to come, in order of time.
+	pendingEvents []int
+	files         openFiles
 }
 
 // New builds the plant, and runs it in silence until the line is full and the regulators
@@ -81,41 +108,31 @@ func NewContext(ctx context.Context, scenario Scenario, options Options) (*Simul
 	if err != nil {
 		return nil, err
 	}
-	for i, t := range scenario.Talkers {
+
+	// The engine opens each talker and service where it needs it.
+	for i, talker := range scenario.Talkers {
 		if options.OpenTalker == nil {
-			return nil, keys.InTable("talker", i, fmt.Errorf("set Options.OpenTalker to open %q", t.File))
+			return nil, keys.InTable("talker", i, fmt.Errorf("set Options.OpenTalker to open %q", talker.File))
 		}
-		r.Talkers[i].Open = func() (engine.Source, error) { return options.OpenTalker(t) }
+		r.Talkers[i].Open = func() (engine.Source, error) { return options.OpenTalker(talker) }
 	}
 	var files openFiles
-	for i, v := range scenario.Services {
+	for i, service := range scenario.Services {
 		band := r.Services[i].Band
-		r.Services[i].Open = func() (engine.Source, error) {
-			if options.OpenService != nil {
-				if source, err := options.OpenService(v, band.Lanes*channel.RateHz); source != nil || err != nil {
-					return source, err
-				}
-			}
-			return files.keep(v.open(band))
-		}
+		r.Services[i].Open = func() (engine.Source, error) { return files.openService(service, band, options) }
 	}
 	if len(options.Taps) > 0 && options.OpenTap == nil {
 		return nil, errors.New("there are taps, but no Options.OpenTap to write them to")
 	}
-	e, err := engine.New(ctx, &r.Config, engine.Options{
-		Threads: options.Threads, AllChannels: options.AllChannels, Taps: options.Taps,
-		OpenTap: func(point string, rateHz int) (engine.Sink, error) { return options.OpenTap(point, rateHz) },
-		OnAlarm: func(a engine.Alarm) {
-			if options.OnAlarm != nil {
-				options.OnAlarm(Alarm{a.TimeS, Direction(a.Way.String()), a.Link, a.Alarm})
-			}
-		},
-	})
+
+	e, err := engine.New(ctx, &r.Config, options.engineOptions())
 	if err != nil {
-		return nil, cmp.Or(err, files.close())
+		_ = files.close() // the error that led here is the one to report
+		return nil, err
 	}
-	scenario.Events = slices.Clone(scenario.Events)
-	return &Simulator{e, r, scenario, scenario.eventOrder(), files}, nil
+
+	scenario.Events = slices.Clone(scenario.Events) // the caller may change its own
+	return &Simulator{engine: e, resolved: r, state: scenario, pendingEvents: scenario.eventOrder(), files: files}, nil
 }
 
 // Process runs the call for as many samples as the slices hold. All four have the same
@@ -123,47 +140,61 @@ func NewContext(ctx context.Context, scenario Scenario, options Options) (*Simul
 // output may be the same slice as an input. Unless it is the lengths or samples that are
 // refused, an error ends the run.
 func (s *Simulator) Process(heardA, heardB, spokenA, spokenB []float32) error {
-	heard, spoken := [2][]float32{heardA, heardB}, [2][]float32{spokenA, spokenB}
 	length := max(len(heardA), len(heardB), len(spokenA), len(spokenB))
-	for i, who := range [...]string{"A", "B"} {
-		if heard[i] != nil && len(heard[i]) != length || spoken[i] != nil && len(spoken[i]) != length {
-			return errors.New("the signals of A and B must have the same length, or be nil")
-		}
-		if err := engine.CheckSamples(spoken[i], who, s.engine.Frame()); err != nil {
-			return err
-		}
+	if err := s.checkSignals("A", heardA, spokenA, length); err != nil {
+		return err
 	}
+	if err := s.checkSignals("B", heardB, spokenB, length); err != nil {
+		return err
+	}
+	heard := [2][]float32{heardA, heardB}
+	spoken := [2][]float32{spokenA, spokenB}
+
+	// The chunk is cut at each event that falls within it.
 	done := 0
-	for ; len(s.events) > 0; s.events = s.events[1:] {
-		e := s.state.Events[s.events[0]]
-		at := int64(done) + int64(math.Round(e.AtS*channel.RateHz)) - s.engine.Frame()
-		if at >= int64(length) {
+	for len(s.pendingEvents) > 0 {
+		event := s.state.Events[s.pendingEvents[0]]
+		framesToEvent := int64(math.Round(event.AtS*channel.RateHz)) - s.engine.Frame()
+		if framesToEvent >= int64(length-done) {
 			break
 		}
-		s.engine.Process(heard, spoken, done, int(at))
-		done = int(at)
-		if err := s.Apply(e); err != nil {
+
+		eventIndex := done + int(framesToEvent)
+		s.engine.Process(heard, spoken, done, eventIndex)
+		done = eventIndex
+		if err := s.Apply(event); err != nil {
 			s.engine.Fail(err)
 			break
 		}
+		s.pendingEvents = s.pendingEvents[1:]
 	}
 	s.engine.Process(heard, spoken, done, length)
 	return s.engine.Err()
+}
+
+// checkSignals refuses one party's signals unless each is nil or has a length, and what they say is in range.
+func (s *Simulator) checkSignals(who string, heard, spoken []float32, length int) error {
+	fits := func(signal []float32) bool { return signal == nil || len(signal) == length }
+	if !fits(heard) || !fits(spoken) {
+		return errors.New("the signals of A and B must have the same length, or be nil")
+	}
+	return engine.CheckSamples(spoken, who, s.engine.Frame())
 }
 
 // Apply makes an event happen at the next sample, whatever its time. After an error nothing
 // has changed. A kind of crosstalk that the scenario never uses cannot be switched on: give
 // it a high ratio there instead.
 func (s *Simulator) Apply(e Event) error {
-	state := s.state
-	changes, err := state.change(e, s.resolved.plantCoupling)
-	for i := 0; i < len(changes) && err == nil; i++ {
-		err = s.engine.Change(changes[i])
+	next := s.state
+	settings, err := next.applyEvent(e, s.resolved.plantCoupling)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		s.state = state
+	if err := s.engine.Change(settings); err != nil {
+		return err
 	}
-	return err
+	s.state = next
+	return nil
 }
 
 // Prepare does the slow part of an event ahead of time, given the scenario that it will lead to,
@@ -194,4 +225,11 @@ func (s *Simulator) SignalReceived() (atA, atB bool) { return s.engine.Signalled
 
 // Close completes the taps, and ends the simulator's goroutines and cancellers. It returns the error
 // that ended the run, if one did. After it, Process, Apply and Prepare are refused.
-func (s *Simulator) Close() error { return cmp.Or(s.engine.Close(), s.files.close()) }
+func (s *Simulator) Close() error {
+	runErr := s.engine.Close()
+	filesErr := s.files.close()
+	if runErr != nil {
+		return runErr
+	}
+	return filesErr
+}

@@ -38,63 +38,125 @@ const (
 	FIRFilter      channel.Grade = "fir"
 )
 
+// numeratorDenominatorFilter is one more such form: two polynomials, b and a.
+const numeratorDenominatorFilter = channel.Grade(filterfile.BA)
+
+// Values of [Terminal].Shape. The third is "band-pass".
+const (
+	autoShape    = "auto"
+	lowPassShape = "low-pass"
+)
+
+// defaultTerminal returns the terminal of [Default]. The figures of its elliptic filter are design values.
 func defaultTerminal() Terminal {
 	return Terminal{
-		Filter: channel.Precision, Translation: filters.Flat, Pilots: line.UsualPilots, Order: 8, EdgeHz: 1560, RippleDB: 0.05, RejectionDB: 78,
-		Shape: "auto", LimitDBm0: float64(channel.Limit),
+		Filter:      channel.Precision,
+		Translation: filters.Flat,
+		Pilots:      line.UsualPilots,
+		Order:       8,
+		EdgeHz:      1560,
+		RippleDB:    0.05,
+		RejectionDB: 78,
+		Shape:       autoShape,
+		LimitDBm0:   float64(channel.Limit),
 	}
 }
 
 // Equipment designs the channel modem.
 func (t Terminal) Equipment() (channel.Equipment, error) {
-	e, err := t.design()
-	return e.WithLimit(level.DBm0(t.LimitDBm0)), keys.Wrap("terminal", err)
+	if err := t.checkFilterKeys(); err != nil {
+		return channel.Equipment{}, keys.Wrap("terminal", err)
+	}
+	equipment, err := t.designFilter()
+	if err != nil {
+		return channel.Equipment{}, keys.Wrap("terminal", err)
+	}
+	return equipment.WithLimit(level.DBm0(t.LimitDBm0)), nil
 }
 
-func (t Terminal) design() (channel.Equipment, error) {
+// takesCoefficients reports whether the filter is of a form that the user gives by its coefficients.
+func (t Terminal) takesCoefficients() bool {
+	return t.Filter == SOSFilter || t.Filter == FIRFilter || t.Filter == numeratorDenominatorFilter
+}
+
+// hasEllipticKeys reports whether any figure of the elliptic filter differs from its default.
+func (t Terminal) hasEllipticKeys() bool {
 	usual := defaultTerminal()
-	tuned := t.Order != usual.Order || t.EdgeHz != usual.EdgeHz || t.RippleDB != usual.RippleDB || t.RejectionDB != usual.RejectionDB
-	listed := t.Filter == SOSFilter || t.Filter == FIRFilter || filterfile.Form(t.Filter) == filterfile.BA
+	return t.Order != usual.Order ||
+		t.EdgeHz != usual.EdgeHz ||
+		t.RippleDB != usual.RippleDB ||
+		t.RejectionDB != usual.RejectionDB
+}
+
+// checkFilterKeys refuses keys that the chosen filter would ignore, and a file that has not been read.
+func (t Terminal) checkFilterKeys() error {
+	hasCoefficients := t.Coefficients != "" || t.File != ""
 	switch {
-	case tuned && t.Filter != EllipticFilter:
-		return channel.Equipment{}, fmt.Errorf(`filter is %q, which has no order, edge, ripple or rejection to set: use filter = "elliptic"`, t.Filter)
-	case !listed && t.Coefficients+t.File != "":
-		return channel.Equipment{}, fmt.Errorf(`filter is %q, which takes no coefficients: use filter = "sos", "fir" or "ba"`, t.Filter)
+	case t.hasEllipticKeys() && t.Filter != EllipticFilter:
+		return fmt.Errorf(`filter is %q, which has no order, edge, ripple or rejection to set: use filter = "elliptic"`,
+			t.Filter)
+	case hasCoefficients && !t.takesCoefficients():
+		return fmt.Errorf(`filter is %q, which takes no coefficients: use filter = "sos", "fir" or "ba"`, t.Filter)
 	case t.File != "":
-		return channel.Equipment{}, errors.New("file has not been read: give the coefficients themselves, or call Scenario.ReadFiles")
-	case t.Filter == EllipticFilter:
+		return errors.New("file has not been read: give the coefficients themselves, or call Scenario.ReadFiles")
+	default:
+		return nil
+	}
+}
+
+// designFilter returns a modem with the terminal's sideband filter: a built-in grade, an elliptic design,
+// or the user's coefficients.
+func (t Terminal) designFilter() (channel.Equipment, error) {
+	if t.Filter == EllipticFilter {
 		return channel.FromElliptic(t.Order, t.EdgeHz, t.RippleDB, t.RejectionDB)
-	case !listed:
+	}
+	if !t.takesCoefficients() {
 		return channel.New(t.Filter)
 	}
-	filter, err := t.listedFilter()
+
+	cascade, err := t.parseCoefficients()
 	if err != nil {
 		return channel.Equipment{}, err
 	}
-	if t.Shape == "low-pass" || t.Shape == usual.Shape && channel.IsLowPass(filter) {
-		return channel.FromLowPass(filter)
+	isPrototype := t.Shape == lowPassShape || t.Shape == autoShape && channel.IsLowPass(cascade)
+	if isPrototype {
+		return channel.FromLowPass(cascade)
 	}
-	return channel.FromBandPass(filter)
+	return channel.FromBandPass(cascade)
 }
 
-// listedFilter returns the sections that the coefficients stand for.
-func (t Terminal) listedFilter() (dsp.Cascade, error) {
-	f, err := filterfile.Parse(t.Coefficients, filterfile.Form(t.Filter))
-	switch {
-	case err != nil:
+// parseCoefficients returns the second-order sections that the terminal's coefficients stand for.
+func (t Terminal) parseCoefficients() (dsp.Cascade, error) {
+	parsed, err := filterfile.Parse(t.Coefficients, filterfile.Form(t.Filter))
+	if err != nil {
 		return nil, fmt.Errorf("filter is %q: %w", t.Filter, err)
-	case f.RateHz != 0 && f.RateHz != channel.RateHz:
-		return nil, fmt.Errorf("the coefficients state a sample rate of %.10g Hz, and a channel's filter runs at %d Hz: design it for that rate", f.RateHz, channel.RateHz)
-	case f.Form == filterfile.FIR:
-		return channel.FactorTaps(f.B)
 	}
-	var filter dsp.Cascade
-	for _, s := range f.Sections {
-		// The modem has no plain delay, so zeros that open b are dropped, as they are from taps.
-		for i := 0; i < 2 && s.B0 == 0 && f.Form == filterfile.BA; i++ {
-			s.B0, s.B1, s.B2 = s.B1, s.B2, 0
+	if parsed.RateHz != 0 && parsed.RateHz != channel.RateHz {
+		return nil, fmt.Errorf("the coefficients state a sample rate of %.10g Hz, "+
+			"and a channel's filter runs at %d Hz: design it for that rate", parsed.RateHz, channel.RateHz)
+	}
+
+	switch parsed.Form {
+	case filterfile.FIR:
+		return channel.FactorTaps(parsed.B)
+	case filterfile.BA:
+		return withoutPureDelay(parsed.Sections), nil
+	default:
+		return parsed.Sections, nil
+	}
+}
+
+// withoutPureDelay drops the zeros that open the numerator of each second-order section, as they are
+// dropped from taps. They are only a delay, which the modem cannot have.
+func withoutPureDelay(cascade dsp.Cascade) dsp.Cascade {
+	var advanced dsp.Cascade
+	for _, biquad := range cascade {
+		for range 2 { // b0 and b1 may both be zero
+			if biquad.B0 == 0 {
+				biquad.B0, biquad.B1, biquad.B2 = biquad.B1, biquad.B2, 0
+			}
 		}
-		filter = append(filter, s)
+		advanced = append(advanced, biquad)
 	}
-	return filter, nil
+	return advanced
 }

@@ -17,34 +17,41 @@ type Traffic struct {
 	Recordings string `toml:"recordings" form:"path" needs:"multiplex" when:"load=voices" doc:"A folder of your own speech, in place of the built-in voices, relative to the scenario file."`
 }
 
-// recordings are what a value of traffic.recordings stood for when it was read.
-type recordings struct {
-	name string
-	voices.Folder
+// loadedRecordings are what a value of traffic.recordings stood for when it was read.
+type loadedRecordings struct {
+	name   string // that value
+	folder voices.Folder
 }
 
-// readRecordings takes in their folder, unless it has already, and returns the files that it used.
+// needsRecordings reports whether traffic.recordings names a folder that has not been read.
+func (s Scenario) needsRecordings() bool {
+	return s.Traffic.Recordings != "" && s.Traffic.Recordings != s.recordings.name
+}
+
+// readRecordings takes in the folder of traffic.recordings, unless it has already, and returns the files
+// that it used.
 func (s *Scenario) readRecordings(dir string) ([]string, error) {
-	if _, err := s.recordings(); err == nil {
+	if !s.needsRecordings() {
 		return nil, nil
 	}
 	folder, err := voices.ReadFolder(textfile.Locate(dir, s.Traffic.Recordings))
 	if err != nil {
 		return nil, keys.Wrap("traffic.recordings", err)
 	}
-	s.read = recordings{s.Traffic.Recordings, folder}
+	s.recordings = loadedRecordings{name: s.Traffic.Recordings, folder: folder}
 	return folder.Paths, nil
 }
 
-// recordings returns the speech of traffic.recordings, which is empty if that is not set.
-func (s Scenario) recordings() (voices.Folder, error) {
-	switch s.Traffic.Recordings {
-	case "":
-		return voices.Folder{}, nil
-	case s.read.name:
-		return s.read.Folder, nil
+// trafficSpeech returns the speech of traffic.recordings, which is empty if that is not set.
+func (s Scenario) trafficSpeech() (voices.Folder, error) {
+	if s.needsRecordings() {
+		err := errors.New("the folder has not been read: call Scenario.ReadFiles first")
+		return voices.Folder{}, keys.Wrap("traffic.recordings", err)
 	}
-	return voices.Folder{}, keys.Wrap("traffic.recordings", errors.New("the folder has not been read: call Scenario.ReadFiles first"))
+	if s.Traffic.Recordings == "" {
+		return voices.Folder{}, nil
+	}
+	return s.recordings.folder, nil
 }
 
 // A Talker is a recording on another channel.
@@ -56,3 +63,6 @@ type Talker struct {
 	System    string    `toml:"system" oneof:"own other" default:"own" doc:"The call's own system, or the second one in the cable."`
 	GainDB    float64   `toml:"gain_db" range:"-60,40" doc:"Raises the recording above its own level."`
 }
+
+// isOnSecondSystem reports whether the talker is heard only by way of crosstalk from the second system.
+func (t Talker) isOnSecondSystem() bool { return t.System == "other" }

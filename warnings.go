@@ -3,18 +3,14 @@ package longlines
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/longlines-fdm/longlines/channel"
-	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine"
 	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/line"
-	"github.com/longlines-fdm/longlines/testsignals"
 )
 
 // A Warning says that a key will not do what it seems to.
@@ -30,144 +26,209 @@ func (s Scenario) Warnings() (all []Warning) {
 	if err != nil {
 		return nil
 	}
-	warn := func(key, format string, args ...any) {
-		if w := (Warning{key, key + " " + fmt.Sprintf(format, args...)}); !slices.Contains(all, w) {
-			all = append(all, w)
+
+	review := scenarioReview{scenario: s, resolved: r}
+	review.followEvents() // first, since it gathers the values that the others look at
+	review.checkIdleKeys()
+	review.checkRecordings()
+	review.checkOwnCanceller(engine.AB, "a.echo_control")
+	review.checkOwnCanceller(engine.BA, "b.echo_control")
+	review.checkLastStation()
+	review.checkCircuit()
+	review.checkFilterPlaces()
+	return review.warnings
+}
+
+// A scenarioReview gathers the warnings about a valid scenario.
+type scenarioReview struct {
+	scenario Scenario
+	resolved *resolved
+	// values holds, for each key, the text of every value that it has during the run.
+	values   map[string][]string
+	warnings []Warning
+}
+
+// warn adds a warning whose sentence is a key and then a formatted text, unless it has been given already.
+func (v *scenarioReview) warn(key, format string, args ...any) {
+	warning := Warning{Key: key, Text: key + " " + fmt.Sprintf(format, args...)}
+	if !slices.Contains(v.warnings, warning) {
+		v.warnings = append(v.warnings, warning)
+	}
+}
+
+// followEvents notes every value that each key takes. It warns of a key that changes again too soon, and
+// of a ramp on one that takes none.
+func (v *scenarioReview) followEvents() {
+	v.values = map[string][]string{}
+	for _, key := range keys.Of("", &v.scenario) {
+		v.values[key.Name] = []string{key.Text()}
+	}
+
+	lastChangeS := map[string]float64{}
+	scratch := v.scenario // in which each value is set, to give it its usual spelling
+	for _, i := range v.scenario.eventOrder() {
+		event := v.scenario.Events[i]
+		for _, name := range event.sortedKeys() {
+			// Neither step can fail in a valid scenario.
+			key, _ := keys.Find(&scratch, name)
+			_ = key.Set(event.Set[name])
+
+			// The tag is "ramp", or how often the key is heeded, or empty.
+			live := key.Tag.Get("live")
+			interval, _ := time.ParseDuration(live)
+			previousS, hasChanged := lastChangeS[key.Name]
+			if hasChanged && event.AtS-previousS < interval.Seconds() {
+				v.warn(key.Name, "is heeded only every %v, so a value that lasts less may be missed", interval)
+			}
+			if event.RampS > 0 && live != "ramp" {
+				v.warn("event.ramp_s", "has no effect on %s: only the temperature, the weather and a fade take a ramp",
+					key.Name)
+			}
+
+			v.values[key.Name] = append(v.values[key.Name], key.Text())
+			lastChangeS[key.Name] = event.AtS
 		}
 	}
-	// Each key's values in turn, and when the last was given.
-	values, timesS := map[string][]string{}, map[string]float64{}
-	for _, k := range keys.Of("", &s) {
-		values[k.Name] = []string{k.Text()}
-	}
-	for _, i := range s.eventOrder() {
-		e, trial := s.Events[i], s
-		for _, name := range slices.Sorted(maps.Keys(e.Set)) {
-			k, _ := keys.Find(&trial, name)
-			_ = k.Set(e.Set[name]) // the scenario is valid
-			if step, _ := time.ParseDuration(k.Tag.Get("live")); len(values[k.Name]) > 1 && e.AtS-timesS[k.Name] < step.Seconds() {
-				warn(k.Name, "is heeded only every %v, so a value that lasts less may be missed", step)
-			}
-			if e.RampS > 0 && k.Tag.Get("live") != "ramp" {
-				warn("event.ramp_s", "has no effect on %s: only the temperature, the weather and a fade take a ramp", k.Name)
-			}
-			values[k.Name], timesS[k.Name] = append(values[k.Name], k.Text()), e.AtS
-		}
-	}
-	system, _ := s.LineSystem()
-	defaults, lacks := defaultsOf(system), r.lacks(s)
-	for _, k := range keys.Of("", &defaults) {
-		if !slices.ContainsFunc(values[k.Name], func(v string) bool { return v != k.Text() }) {
+}
+
+// checkIdleKeys warns of each key that leaves its default at some time, and yet can have no effect.
+func (v *scenarioReview) checkIdleKeys() {
+	system, _ := v.scenario.LineSystem() // the scenario is valid
+	defaults := defaultsForSystem(system)
+	routeReasons := v.resolved.idleKeyReasons(v.scenario)
+
+	for _, key := range keys.Of("", &defaults) {
+		differsFromDefault := func(value string) bool { return value != key.Text() }
+		if !slices.ContainsFunc(v.values[key.Name], differsFromDefault) {
 			continue
 		}
-		if trait := line.Trait(k.Tag.Get("needs")); trait != "" && !r.has(trait) {
-			warn(k.Name, "has no effect: the route has no %s", trait)
-		} else if reason := cmp.Or(unmet(k, values), lacks[k.Name]); reason != "" {
-			warn(k.Name, "has no effect: %s", reason)
+		reason := cmp.Or(v.missingTrait(key), v.unmetCondition(key), routeReasons[key.Name])
+		if reason != "" {
+			v.warn(key.Name, "has no effect: %s", reason)
 		}
 	}
-	if folder, _ := s.recordings(); folder.Skipped > 0 {
-		warn("traffic.recordings", "leaves out %d of its files, such as %v", folder.Skipped, folder.Reason)
-	}
-	for way, key := range []string{"a.echo_control", "b.echo_control"} {
-		if r.OpenCanceller[way] != nil && !slices.Contains(values[key], "canceller") {
-			warn(key, `is never "canceller", so your own is not used`)
-		}
-		if r.AddsBlock(engine.Way(way)) {
-			warn(key, "adds 10 ms to what that end sends: the route's delay is too short to hide the block of your own canceller")
-		}
-	}
-	if n := len(s.Sections); n > 0 && s.Sections[n-1].Station != none && s.Sections[n-1].Station != group.KindChannel.String() {
-		warn("section.station", "has no effect in the last section, which ends at B's terminal")
-	}
-	if r.dropped && s.Route.Through != filters.Faulty {
-		warn("circuit.channel", "is in a block that a station drops, so A and B hear only what the through filters let by")
-	}
-	if r.inService(r.Channel) {
-		warn("circuit.channel", "is in the band of a service, so B hears that too")
-	}
-	links, _ := s.Links()
-	return append(all, s.idleFilters(links)...)
 }
 
-// has reports whether any of the route's plant has a trait. A cable of no length has none.
-func (r *resolved) has(trait line.Trait) bool {
-	return slices.ContainsFunc(r.Links, func(l engine.Link) bool {
-		return slices.ContainsFunc(l.Sections, func(s line.Section) bool {
-			return s.System.Medium.Has(trait) && (s.LengthKm > 0 || trait == line.TraitMultiplex || !s.System.Medium.Has(line.TraitRepeaters))
-		})
-	})
+// missingTrait says what the route lacks of a key's tag "needs". It is empty if it lacks nothing.
+func (v *scenarioReview) missingTrait(key keys.Key) string {
+	trait := line.Trait(key.Tag.Get("needs"))
+	if trait == "" || v.resolved.hasTrait(trait) {
+		return ""
+	}
+	return fmt.Sprintf("the route has no %s", trait)
 }
 
-// unmet describes the first of a key's conditions that never holds.
-func unmet(k keys.Key, values map[string][]string) string {
-	table := k.Name[:strings.LastIndex(k.Name, ".")+1]
-	for condition := range strings.FieldsSeq(k.Tag.Get("when")) {
-		var needed []string
+// unmetCondition describes the first condition in a key's tag "when" that never holds during the run. It
+// is empty if there is none. Spaces part the conditions, and "|" parts the alternatives within one.
+func (v *scenarioReview) unmetCondition(key keys.Key) string {
+	table, _ := splitKey(key.Name)
+	for condition := range strings.FieldsSeq(key.Tag.Get("when")) {
+		var failures []string
 		holds := false
-		for choice := range strings.SplitSeq(condition, "|") {
-			name, value, _ := strings.Cut(choice, "=")
-			name, negated := strings.CutSuffix(name, "!")
-			if !strings.Contains(name, ".") {
-				name = table + name
+		for text := range strings.SplitSeq(condition, "|") {
+			alternative := parseComparison(text, table)
+			if slices.ContainsFunc(v.values[alternative.key], alternative.holdsFor) {
+				holds = true
 			}
-			holds = holds || slices.ContainsFunc(values[name], func(v string) bool { return strings.EqualFold(v, value) != negated })
-			needed = append(needed, name+map[bool]string{false: " is not ", true: " is "}[negated]+value)
+			failures = append(failures, alternative.describeFailure())
 		}
 		if !holds {
-			return strings.Join(needed, ", and ")
+			return strings.Join(failures, ", and ")
 		}
 	}
 	return ""
 }
 
-// lacks gives the reason for each key that the route as a whole leaves idle.
-func (r *resolved) lacks(s Scenario) map[string]string {
-	var linePilot, blockPilot, anyPilot, sections, through, translation, pilotChoice, otherPilot bool
-	for i, l := range r.Links {
-		through, translation = through || l.Filters[engine.AB].HasBuiltIn(filters.Through), translation || l.Filters[engine.AB].HasBuiltIn(filters.Send, filters.Receive)
-		pilotChoice = pilotChoice || l.Sections[0].System.LinePilotChoices() != nil
-		sections = sections || len(l.Sections) > 1
-		for _, p := range l.Plan.Pilots() {
-			const alternative = -25 // Table 1/G.241
-			otherPilot = otherPilot || p.Level == alternative && p.Kind <= group.KindSupergroup
-			if anyPilot = true; i == 0 || i == len(r.Links)-1 {
-				linePilot, blockPilot = linePilot || p.Kind == group.KindLine, blockPilot || p.Kind != group.KindLine
-			}
-		}
-	}
-	reasons := map[string]string{}
-	idle := func(condition bool, reason string, names ...string) {
-		for i := 0; condition && i < len(names); i++ {
-			reasons[names[i]] = reason
-		}
-	}
-	idle(len(s.Sections) > 0, "the sections give the length", "route.length_km")
-	idle(s.Route.Model == line.Exact && !r.has(line.TraitCable) && (!sections || !r.has(line.TraitRepeaters)),
-		"the route has no cable, and no radio-relay sections in tandem", "route.model")
-	idle(len(r.Links[0].Plan.Channels()) == 1, "the system has one channel", "circuit.channel")
-	idle(!r.has(line.TraitMultiplex) && r.filtersOutlastThePath(), "any path so short takes the time of the radio's own filters", "route.length_km", "route.extra_delay_ms")
-	idle(!through, "the route has no through station with a built-in filter", "route.through")
-	idle(!translation, "the system has no group or higher block with a built-in filter", "terminal.translation")
-	idle(!pilotChoice, "only the built-in coaxial systems have a choice", "route.line_pilots_khz")
-	idle(!otherPilot, "the system has no pilot at 84.080 or 411.920 kHz", "terminal.pilots")
-	idle(r.BroadcastHz == 0, "the transmitter lies above the line's band", "faults.broadcast_khz", "faults.broadcast_dbm0")
-	idle(len(r.Links[0].Plan.Channels()) == 1, "the system has one channel", "faults.group_crosstalk_db")
-	idle(!linePilot, "the system has no line pilot", "faults.line_pilot_db")
-	idle(!blockPilot, "the system has no group pilots", "faults.block_pilot_db")
-	idle(!anyPilot, "the system has no pilots", "route.regulation")
-	idle(r.Peak.Second == [2]float64{}, "this plant couples nothing by itself, so set route.crosstalk_db", "route.other_system")
-	idle(!anyPilot && s.Traffic.Load == testsignals.None && !slices.ContainsFunc(r.Talkers, func(t engine.Talker) bool { return t.Second }),
-		`the second system is silent, so give it a talker`, "route.crosstalk_db", "route.near_end_crosstalk_db")
-	idle(s.A.Canceller != nil, "the canceller is your own", "a.nlp", "a.comfort_noise", "a.tail_ms")
-	idle(s.B.Canceller != nil, "the canceller is your own", "b.nlp", "b.comfort_noise", "b.tail_ms")
-	idle(s.Terminal.Coefficients == "", "the terminal has no coefficients", "terminal.shape")
-	return reasons
+// A comparison is one alternative of a tag "when", such as "model!=ideal".
+type comparison struct {
+	key     string // in full, such as "route.model"
+	value   string
+	negated bool
 }
 
-// filtersOutlastThePath reports whether the first link's delay is all that of its plant's filters.
-func (r *resolved) filtersOutlastThePath() bool {
-	first := r.Links[0]
-	l, err := line.New(line.Config{Model: r.Model, Plan: first.Plan, Sections: first.Sections}, line.NominalConditions())
-	return err == nil && float64(l.LatencyFrames())*1000/channel.RateHz >= first.DelayMs+r.ExtraDelayMs
+// parseComparison reads "key=value" or "key!=value". A key with no dot is in the given table.
+func parseComparison(text, table string) comparison {
+	key, value, _ := strings.Cut(text, "=")
+	key, negated := strings.CutSuffix(key, "!")
+	if table != "" && !strings.Contains(key, ".") {
+		key = table + "." + key
+	}
+	return comparison{key: key, value: value, negated: negated}
+}
+
+// holdsFor reports whether the comparison is true while its key has a value.
+func (c comparison) holdsFor(value string) bool {
+	return strings.EqualFold(value, c.value) != c.negated
+}
+
+// describeFailure states the opposite of the comparison, as in "route.model is ideal".
+func (c comparison) describeFailure() string {
+	if c.negated {
+		return c.key + " is " + c.value
+	}
+	return c.key + " is not " + c.value
+}
+
+// checkRecordings warns of files in the folder of traffic.recordings that could not be used.
+func (v *scenarioReview) checkRecordings() {
+	folder, _ := v.scenario.trafficSpeech() // the scenario is valid
+	if folder.Skipped > 0 {
+		v.warn("traffic.recordings", "leaves out %d of its files, such as %v", folder.Skipped, folder.Reason)
+	}
+}
+
+// checkOwnCanceller warns if the end that sends one way has a canceller of the user's that its key for echo
+// control never switches in, or that adds delay.
+func (v *scenarioReview) checkOwnCanceller(way engine.Way, key string) {
+	if v.resolved.OpenCanceller[way] == nil {
+		return
+	}
+	if !slices.Contains(v.values[key], "canceller") {
+		v.warn(key, `is never "canceller", so your own is not used`)
+	}
+	if v.resolved.CancellerAddsDelay(way) {
+		v.warn(key, "adds 10 ms to what that end sends: "+
+			"the route's delay is too short to hide the block of your own canceller")
+	}
+}
+
+// checkLastStation warns of a through station after the last of the user's own sections.
+func (v *scenarioReview) checkLastStation() {
+	sections := v.scenario.Sections
+	if len(sections) == 0 {
+		return
+	}
+	station := sections[len(sections)-1].Station
+	if station != none && station != channelStation {
+		v.warn("section.station", "has no effect in the last section, which ends at B's terminal")
+	}
+}
+
+// checkCircuit warns if A and B do not have their channel from end to end, or not to themselves.
+func (v *scenarioReview) checkCircuit() {
+	// With faulty through filters, the leak is what the user wants to hear.
+	if v.resolved.circuitIsDropped && v.scenario.Route.Through != filters.Faulty {
+		v.warn("circuit.channel",
+			"is in a block that a station drops, so A and B hear only what the through filters let by")
+	}
+	if engine.InService(v.resolved.Services, v.resolved.Channel) {
+		v.warn("circuit.channel", "is in the band of a service, so B hears that too")
+	}
+}
+
+// checkFilterPlaces warns of each of the user's filters whose place the route does not have.
+func (v *scenarioReview) checkFilterPlaces() {
+	for i, filter := range v.scenario.Filters {
+		place, _ := filters.ParsePlace(filter.At) // the scenario is valid
+		hasPlace := func(l engine.LinkConfig) bool { return l.Filters[engine.AB].HasPlace(place) }
+		if slices.ContainsFunc(v.resolved.Links, hasPlace) {
+			continue
+		}
+
+		reason := fmt.Sprintf("the system has no %v", place.Rank)
+		if place.Side == filters.Through {
+			reason = fmt.Sprintf("no section ends with station = %q", place.Rank)
+		}
+		v.warn("filter.at", "is %v in filter %d, which no call meets: %s", place, i+1, reason)
+	}
 }

@@ -3,11 +3,11 @@ package engine
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/internal/engine/television"
 )
 
@@ -15,84 +15,161 @@ import (
 type Band struct {
 	group.Node
 	Lanes int // samples of that signal in a frame
-	pieces
+	overlapSave
 }
 
-// Pictures returns the bands of a link's television channels.
-func (l Link) Pictures() (bands []Band) {
-	for i, p := range l.Sections[0].System.Pictures {
-		sense := float64(p.Sideband)
-		n := group.Node{Name: fmt.Sprint("television.", i+1), Sense: p.Sideband, OriginHz: p.CarrierHz - sense*television.CarrierHz}
-		one, other := n.OriginHz+sense*television.LowHz, n.OriginHz+sense*television.HighHz
-		n.LowHz, n.HighHz = min(one, other), max(one, other)
-		bands = append(bands, Band{n, television.RateHz / channel.RateHz, pieces{overlapFrames: 4}})
-	}
-	return bands
-}
+// The overlap of each kind of band, which sets the width of its filter's skirts. All are design values.
+const (
+	blockOverlapFrames     = 256 // skirts of 200 Hz, which end before the next block's speech
+	broadcastOverlapFrames = 32  // 1.6 kHz
+	pictureOverlapFrames   = 4   // 12.8 kHz, which keeps the transforms of a wide line short
+)
 
 // IsPicture tells a television channel from a block of telephone channels.
 func (b Band) IsPicture() bool { return b.FirstChannel == 0 }
 
 // Basic returns the edges of the basic band.
 func (b Band) Basic() (lowHz, highHz float64) {
-	one, other := math.Abs(b.LowHz-b.OriginHz), math.Abs(b.HighHz-b.OriginHz)
-	return min(one, other), max(one, other)
+	oneHz := math.Abs(b.LowHz - b.OriginHz)
+	otherHz := math.Abs(b.HighHz - b.OriginHz)
+	return min(oneHz, otherHz), max(oneHz, otherHz)
 }
 
 // Holds reports whether a channel lies in the band.
 func (b Band) Holds(number int) bool { return b.FirstChannel <= number && number <= b.LastChannel }
 
 // FindBand returns a block or a television channel by its name.
-func (l Link) FindBand(name string) (Band, error) {
+func (l LinkConfig) FindBand(name string) (Band, error) {
 	if strings.HasPrefix(name, "television") {
-		pictures := l.Pictures()
-		if i := slices.IndexFunc(pictures, func(b Band) bool { return b.Name == name }); i >= 0 {
-			return pictures[i], nil
-		} else if len(pictures) > 0 {
-			return Band{}, fmt.Errorf("there is no %.80q: use television.1, up to television.%d", name, len(pictures))
+		return l.findPicture(name)
+	}
+
+	blockPlan, _, err := l.Plan.Sub(name)
+	if err != nil {
+		return Band{}, err
+	}
+	layout, err := group.NewLayout(blockPlan)
+	if err != nil {
+		return Band{}, err
+	}
+
+	band := Band{Lanes: layout.Lanes(), overlapSave: overlapSave{overlapFrames: blockOverlapFrames}}
+	// The name of the block's own plan ends in that of its node, however the user has spelt it.
+	for _, node := range l.Plan.Nodes() {
+		if blockPlan.Name() == l.Plan.Name()+"/"+node.Name {
+			band.Node = node
+			break
 		}
-		return Band{}, fmt.Errorf("%s carries no television: use the system g332-tv, g333-tv or g334-tv", l.Sections[0].System.Name)
 	}
-	block, _, err := l.Plan.Sub(name)
-	if err != nil {
-		return Band{}, err
-	}
-	layout, err := group.NewLayout(block)
-	if err != nil {
-		return Band{}, err
-	}
-	nodes := l.Plan.Nodes()
-	node := nodes[slices.IndexFunc(nodes, func(n group.Node) bool { return block.Name() == l.Plan.Name()+"/"+n.Name })]
-	return Band{node, layout.Lanes(), pieces{overlapFrames: 256}}, nil
+	return band, nil
 }
 
-// A band is moved by overlap-save, in pieces that overlap by so many frames on each side. Its filter is
-// flat over the band, with skirts just wide enough for its response to die away within the overlap.
-type pieces struct{ overlapFrames int }
+// findPicture returns a television channel by its name.
+func (l LinkConfig) findPicture(name string) (Band, error) {
+	pictures := l.pictures()
+	if len(pictures) == 0 {
+		return Band{}, fmt.Errorf("%s carries no television: use the system g332-tv, g333-tv or g334-tv",
+			l.Sections[0].System.Name)
+	}
+	for _, band := range pictures {
+		if band.Name == name {
+			return band, nil
+		}
+	}
+	return Band{}, fmt.Errorf("there is no %.80q: use television.1, up to television.%d", name, len(pictures))
+}
 
-func (p pieces) hopFrames() int    { return 2 * p.overlapFrames }
-func (p pieces) windowFrames() int { return 4 * p.overlapFrames }
-func (p pieces) binHz() float64    { return channel.RateHz / float64(p.windowFrames()) }
-func (p pieces) skirtHz() float64  { return 6.4 * channel.RateHz / float64(p.overlapFrames) }
+// pictures returns the bands of a link's television channels.
+func (l LinkConfig) pictures() []Band {
+	var bands []Band
+	for i, picture := range l.Sections[0].System.Pictures {
+		sense := float64(picture.Sideband)
+		originHz := picture.CarrierHz - sense*television.CarrierHz
+		oneEdgeHz := originHz + sense*television.LowHz
+		otherEdgeHz := originHz + sense*television.HighHz
+		bands = append(bands, Band{
+			Node: group.Node{
+				Name:     fmt.Sprint("television.", i+1),
+				LowHz:    min(oneEdgeHz, otherEdgeHz),
+				HighHz:   max(oneEdgeHz, otherEdgeHz),
+				Sense:    picture.Sideband,
+				OriginHz: originHz,
+			},
+			Lanes:       television.RateHz / channel.RateHz,
+			overlapSave: overlapSave{overlapFrames: pictureOverlapFrames},
+		})
+	}
+	return bands
+}
 
-// filter returns the band's filter, times a gain and a scale, for its own bins of a line with so many lanes.
-func (b Band) filter(lanes int, gain func(hz float64) complex128, scale float64) (firstBin int, gains []complex64) {
+// overlapSave holds the sizes with which a band is moved between its basic band and the line.
+//
+// The method is fast convolution by overlap-save. A segment of the signal is transformed, the band's
+// bins are weighted by its filter and moved, and a transform of another length brings them back. So one
+// pair of FFTs filters, translates and changes the rate. The filter's impulse response wraps round an
+// overlap at each end of the segment, and only the hop between them is kept:
+//
+//	| overlap |       hop       | overlap |
+type overlapSave struct {
+	overlapFrames int
+}
+
+// hopFrames returns the time from one segment to the next.
+func (o overlapSave) hopFrames() int { return 2 * o.overlapFrames }
+
+// segmentFrames returns the length of a segment.
+func (o overlapSave) segmentFrames() int { return o.hopFrames() + 2*o.overlapFrames }
+
+// binHz returns the spacing of a segment's bins, which is the same at any sample rate.
+func (o overlapSave) binHz() float64 { return channel.RateHz / float64(o.segmentFrames()) }
+
+// skirtHz returns the width of each skirt of a band's filter: just enough for its impulse response to
+// die away within the overlap.
+func (o overlapSave) skirtHz() float64 {
+	// With this product of the skirt's width and the overlap's time, it has fallen by 97 dB.
+	const timeBandwidth = 6.4
+	return timeBandwidth * channel.RateHz / float64(o.overlapFrames)
+}
+
+// binGains returns the band's filter, times a response and a scale, as the gains of consecutive bins of a
+// line that has so many lanes.
+//
+// The filter is flat over the band. Each skirt is a complementary error function, which gives the impulse
+// response a Gaussian envelope, and so makes it short.
+func (b Band) binGains(
+	lineLanes int, response filters.FrequencyResponse, scale float64,
+) (firstBin int, gains []complex64) {
+	// Across a skirt the function's argument runs from -reach to reach, where it is within 0.00002 of its limits.
+	const reach = 3
+
 	firstBin = max(int((b.LowHz-b.skirtHz())/b.binHz()), 1)
-	for bin := firstBin; float64(bin)*b.binHz() < b.HighHz+b.skirtHz() && bin < lanes*b.windowFrames()/2; bin++ {
+	nyquistBin := lineLanes * b.segmentFrames() / 2
+	for bin := firstBin; bin < nyquistBin; bin++ {
 		hz := float64(bin) * b.binHz()
-		skirt := math.Erfc(6*max(b.LowHz-hz, hz-b.HighHz)/b.skirtHz()-3) / 2
-		gains = append(gains, complex64(gain(hz)*complex(scale*skirt, 0)))
+		if hz >= b.HighHz+b.skirtHz() {
+			break
+		}
+		beyondEdgeHz := max(b.LowHz-hz, hz-b.HighHz) // negative within the band
+		shape := math.Erfc(2*reach*beyondEdgeHz/b.skirtHz()-reach) / 2
+		gains = append(gains, complex64(response(hz)*complex(scale*shape, 0)))
 	}
 	return firstBin, gains
 }
 
-// origin splits the band's carrier into whole bins, and what is left in cycles a sample of the basic band.
-func (b Band) origin() (bin int, rest float64) {
-	bins := b.OriginHz / b.binHz()
-	return int(math.Round(bins)), (bins - math.Round(bins)) / float64(b.Lanes*b.windowFrames())
+// splitCarrier splits the band's virtual carrier into the nearest bin, by which a spectrum can be moved,
+// and a residual that needs a mixer. That is in cycles a sample of the basic band.
+func (b Band) splitCarrier() (bin int, residual float64) {
+	exactBins := b.OriginHz / b.binHz()
+	wholeBins := math.Round(exactBins)
+	return int(wholeBins), (exactBins - wholeBins) / float64(b.Lanes*b.segmentFrames())
 }
 
-// cycles returns the phase of that carrier at a time.
-func (b Band) cycles(frame int64) float64 {
-	return math.Mod(math.Mod(b.OriginHz/channel.RateHz, 1)*float64(frame), 1)
+// carrierCycles returns the phase of the band's virtual carrier at a time, in cycles. Whole cycles are
+// dropped before the multiplication, to keep its precision in a long run.
+func (b Band) carrierCycles(frame int64) float64 {
+	cyclesPerFrame := math.Mod(b.OriginHz/channel.RateHz, 1)
+	return math.Mod(cyclesPerFrame*float64(frame), 1)
 }
+
+// wrapBin returns the index in an n-point transform of a bin that may be negative, or n or more.
+func wrapBin(bin, n int) int { return (bin%n + n) % n }

@@ -3,12 +3,10 @@ package engine
 import (
 	"fmt"
 	"slices"
-
-	"github.com/longlines-fdm/longlines/line"
 )
 
-// CancellerBlock is the number of samples that a Canceller takes at once.
-const CancellerBlock = 80
+// PacketSamples is the number of samples that a Canceller takes at once: 10 ms.
+const PacketSamples = 80
 
 // A Canceller is the user's own, as package longlines describes it.
 type Canceller interface {
@@ -16,57 +14,51 @@ type Canceller interface {
 	Close() error
 }
 
-// A CancellerOpener returns a fresh one.
+// A CancellerOpener returns a fresh Canceller.
 type CancellerOpener func() (Canceller, error)
 
-// A blockCanceller gathers samples for a Canceller, and so delays them by a block. It does that
-// even while it is switched out, so that the delay never changes.
-type blockCanceller struct {
-	Canceller
-	on             bool
-	send, received [CancellerBlock]float32 // send has the last answer beyond filled
+// A packetCanceller gathers samples into packets for a Canceller, and so delays what is sent by a packet.
+// It does that even while it is disabled, so that the delay never changes.
+type packetCanceller struct {
+	canceller Canceller // nil until it has been opened
+	enabled   bool
+
+	// Up to filled, send and received hold the packet that is being gathered. Beyond that, send still
+	// holds the canceller's answer to the packet before.
+	send, received [PacketSamples]float32
 	filled         int
 }
 
-func (b *blockCanceller) open(opener CancellerOpener) error {
-	c, err := opener()
-	if err == nil {
-		b.Canceller = c
-	}
-	return err
-}
-
-func (b *blockCanceller) process(send, received []float32) error {
+// process takes in samples of both directions, and replaces those of send with the cancelled ones of a
+// packet earlier.
+func (p *packetCanceller) process(send, received []float32) error {
 	for i := range send {
-		send[i], b.send[b.filled], b.received[b.filled] = b.send[b.filled], send[i], received[i]
-		if b.filled = (b.filled + 1) % CancellerBlock; b.filled > 0 || !b.on {
+		send[i], p.send[p.filled] = p.send[p.filled], send[i]
+		p.received[p.filled] = received[i]
+		p.filled++
+		if p.filled < PacketSamples {
 			continue
 		}
-		if err := b.Cancel(b.send[:], b.received[:]); err != nil {
+
+		p.filled = 0
+		if err := p.cancelPacket(); err != nil {
 			return err
-		}
-		if at := slices.IndexFunc(b.send[:], isWild); at >= 0 {
-			return fmt.Errorf("the canceller has answered with a sample of %g: full scale is 1, and the limit %d", b.send[at], loudest)
 		}
 	}
 	return nil
 }
 
-// AddsBlock reports whether the route is too short to hide the block of the user's canceller at
-// the end that sends one way.
-func (c *Config) AddsBlock(way Way) bool {
-	if c.OpenCanceller[way] == nil {
-		return false
+// cancelPacket hands a full packet to the canceller, if that is enabled, and checks its answer.
+func (p *packetCanceller) cancelPacket() error {
+	if !p.enabled {
+		return nil
 	}
-	var lineFrames int
-	for _, l := range c.Links {
-		if way == BA {
-			l = l.reversed()
-		}
-		if built, err := line.New(line.Config{Model: c.Model, Plan: l.Plan, Sections: l.Sections}, c.Start.Line); err == nil {
-			lineFrames += built.LatencyFrames()
-		}
+	if err := p.canceller.Cancel(p.send[:], p.received[:]); err != nil {
+		return err
 	}
-	_, hidden := c.queuedFrames(way, lineFrames)
-	return !hidden
+	if i := slices.IndexFunc(p.send[:], isOutOfRange); i >= 0 {
+		return fmt.Errorf("the canceller has answered with a sample of %g: full scale is 1, and the limit %d",
+			p.send[i], maxSampleMagnitude)
+	}
+	return nil
 }

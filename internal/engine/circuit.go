@@ -10,110 +10,148 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// circuitPlant is what a link has on the circuit's channel alone. As in the link, the send
-// and receive halves share nothing that changes.
+// circuitPlant is what a link has on the circuit's channel alone: its compandor, its error of loss, its
+// conditioning and its signalling. As in the link, the send and receive halves share nothing that changes.
 type circuitPlant struct {
 	compressor *channel.Compressor // nil, like the expander, without a compandor
 	expander   *channel.Expander
 	gain       float32
-	// On the last link, filtersMs is the delay at 1 kHz of all the circuit's filters, and
-	// equaliser is its conditioning, if it has any.
-	filtersMs float64
+
+	// equaliser is the circuit's conditioning, if it has any. It is on the last link only.
 	equaliser *dsp.FIR
+	// filterDelayMs, on the last link, is the group delay at 1 kHz of the filters of the whole circuit.
+	filterDelayMs float64
 
-	// wire carries the state of the signal from each receiver to the next link's sender. It is
-	// nil without signalling.
-	wire     func(*batch) []float32
-	senders  []*group.SignalSender // on the line, and in any tapped block
-	receiver *group.SignalReceiver
+	// signallingLead carries the state of the tone, 1 or 0 in each frame, from each link's receiver to
+	// the next link's sender and at last to the far party. It is nil without signalling.
+	signallingLead batchSignal
+	toneSenders    []*group.SignalSender // on the line, and in any tapped block
+	toneReceiver   *group.SignalReceiver
 }
 
-func newCircuitPlant(config *Config, d *direction, l *link) (circuitPlant, error) {
-	c := circuitPlant{gain: float32(level.Gain(-l.LossDB))}
-	if config.Compandor {
-		c.compressor, c.expander = channel.NewCompressor(), channel.NewExpander()
+// build makes the circuit's plant on a link whose multiplexers and demultiplexer have been built.
+func (p *circuitPlant) build(c *Config, d *direction, l *link) error {
+	p.gain = float32(level.Gain(-l.config.LossDB))
+	if c.Compandor {
+		p.compressor = channel.NewCompressor()
+		p.expander = channel.NewExpander()
 	}
-	if l.index == len(config.Links)-1 {
-		if err := c.condition(config, d.way); err != nil {
-			return c, err
+	if l.isLast(c) {
+		if err := p.buildConditioning(c, d.way); err != nil {
+			return err
 		}
 	}
-	if config.Signalling == 0 {
-		return c, nil
+	if c.Signalling == 0 {
+		return nil
 	}
-	if l.index == 0 {
-		// A feed with no recording gives each batch a spare signal.
-		c.wire, d.feeds = feedSignal(len(d.feeds)), append(d.feeds, &feed{width: 1})
-	} else {
-		c.wire = d.first().circuit.wire
-	}
-	sender, err := l.sender.AddSignalling(config.Channel, config.Signalling)
-	if err != nil {
-		return c, err
-	}
-	c.senders = append(c.senders, sender)
-	for _, n := range l.nodes {
-		if i := slices.Index(n.from, l.sender.Lane(config.Channel)); i >= 0 {
-			if sender, err = n.AddSignalling(i+1, config.Signalling); err != nil {
-				return c, err
-			}
-			c.senders = append(c.senders, sender)
-		}
-	}
-	c.receiver, err = l.demux.AddSignalling(config.Channel, config.Signalling)
-	return c, err
+	return p.buildSignalling(c, d, l)
 }
 
-func (c *circuitPlant) condition(config *Config, way Way) error {
-	var links []filters.Circuit
-	for _, l := range config.Links {
-		gain, _ := l.Filters[way].Response(config.Channel, false)
-		links = append(links, filters.Circuit{Plan: l.Plan, Gain: gain})
+// buildConditioning calculates the response of the whole circuit in one direction, designs its equaliser
+// if it is to have one, and notes the delay of the two together.
+func (p *circuitPlant) buildConditioning(c *Config, way Way) error {
+	// delayReferenceHz is where a circuit's delay is quoted.
+	const delayReferenceHz = 1000
+	// The regulators' gain is flat, so it changes neither the delay nor the equaliser.
+	const regulated = false
+
+	var circuits []filters.Circuit
+	for _, l := range c.Links {
+		gain, _ := l.Filters[way].Response(c.Channel, regulated)
+		circuits = append(circuits, filters.Circuit{Plan: l.Plan, Gain: gain})
 	}
-	gain, taps, err := filters.Tandem(config.Equipment, links, config.Conditioning)
+	response, taps, err := filters.Tandem(c.Equipment, circuits, c.Conditioning)
 	if err != nil {
 		return err
 	}
-	if c.filtersMs = filters.DelayMs(gain, 1000); taps != nil {
-		c.equaliser, err = dsp.NewFIR(taps)
+
+	p.filterDelayMs = filters.DelayMs(response, delayReferenceHz)
+	if taps == nil {
+		return nil
 	}
+	p.equaliser, err = dsp.NewFIR(taps)
 	return err
 }
 
-func (c *circuitPlant) key(on bool) {
-	for _, s := range c.senders {
-		s.On = on
+// buildSignalling adds the out-of-band tone to the circuit's channel, in the link's multiplexer, in each
+// tapped block that holds the channel, and in the demultiplexer.
+func (p *circuitPlant) buildSignalling(c *Config, d *direction, l *link) error {
+	if l.isFirst() {
+		// A feed with no source gives each batch a spare signal.
+		p.signallingLead = feedSignal(d.addFeed(&feed{width: 1}))
+	} else {
+		p.signallingLead = d.firstLink().circuit.signallingLead
+	}
+
+	if err := p.addToneSender(l.sender.mux, c.Channel, c.Signalling); err != nil {
+		return err
+	}
+	for _, block := range l.sentBlocks {
+		i := slices.Index(block.lineLanes, l.sender.mux.Lane(c.Channel))
+		if i < 0 {
+			continue
+		}
+		if err := p.addToneSender(block.mux, i+1, c.Signalling); err != nil {
+			return err
+		}
+	}
+
+	var err error
+	p.toneReceiver, err = l.demux.AddSignalling(c.Channel, c.Signalling)
+	return err
+}
+
+// addToneSender gives one channel of a multiplexer a signalling tone, which the circuit will key.
+func (p *circuitPlant) addToneSender(mux *group.Multiplexer, number int, toneLevel level.DBm0) error {
+	toneSender, err := mux.AddSignalling(number, toneLevel)
+	if err != nil {
+		return err
+	}
+	p.toneSenders = append(p.toneSenders, toneSender)
+	return nil
+}
+
+// keyTone switches the signalling tone on or off, if there is one.
+func (p *circuitPlant) keyTone(on bool) {
+	for _, toneSender := range p.toneSenders {
+		toneSender.On = on
 	}
 }
 
-// send comes before the multiplexer. A link in tandem repeats the signal that the one before has received.
-func (c *circuitPlant) send(b *batch, inTandem bool) {
-	if c.compressor != nil {
-		c.compressor.Process(b.channels[0][:b.frames])
+// beforeMultiplexer compresses a batch's circuit. On any link but the first, it also repeats the
+// signalling tone that the link before has received.
+func (p *circuitPlant) beforeMultiplexer(b *batch, isFirstLink bool) {
+	if p.compressor != nil {
+		p.compressor.Process(b.circuit())
 	}
-	if c.wire != nil && inTandem {
-		c.key(c.wire(b)[0] != 0)
+	if p.signallingLead != nil && !isFirstLink {
+		p.keyTone(p.signallingLead(b)[0] != 0)
 	}
 }
 
-// receive comes after the demultiplexer.
-func (c *circuitPlant) receive(b *batch) {
-	voice := b.channels[0][:b.frames]
-	if c.expander != nil {
-		c.expander.Process(voice)
+// afterDemultiplexer expands, equalises and scales a batch's circuit, and puts the state of the received
+// tone on the signalling lead.
+func (p *circuitPlant) afterDemultiplexer(b *batch) {
+	voice := b.circuit()
+	if p.expander != nil {
+		p.expander.Process(voice)
 	}
-	if c.equaliser != nil {
-		c.equaliser.Process(voice, voice)
+	if p.equaliser != nil {
+		p.equaliser.Process(voice, voice)
 	}
 	for i := range voice {
-		voice[i] *= c.gain
+		voice[i] *= p.gain
 	}
-	if c.wire == nil {
+
+	if p.signallingLead == nil {
 		return
 	}
-	wire := c.wire(b)
-	clear(wire)
-	for i := 0; c.receiver.On() && i < len(wire); i++ {
-		wire[i] = 1
+	var state float32
+	if p.toneReceiver.On() {
+		state = 1
+	}
+	lead := p.signallingLead(b)
+	for i := range lead {
+		lead[i] = state
 	}
 }

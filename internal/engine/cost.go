@@ -10,6 +10,7 @@ import (
 
 // Limits on a run, well above real use. docs/limits.md states them.
 const (
+	// maxTaps bounds the number of taps.
 	maxTaps = 1000
 	// maxExactWork is repeaters times line samples a second. It admits 2500 km of any system.
 	maxExactWork = 3e11
@@ -21,41 +22,75 @@ const (
 // or gigabytes to run.
 func (c *Config) CheckCost() error { return c.checkCost(nil) }
 
-func (c *Config) checkCost(taps []tapPoint) error {
-	var delayedLines int
-	var hasBlocks [2]bool
-	for _, p := range taps {
-		if p.line || p.received != nil && !hasBlocks[p.way] {
-			delayedLines++
-		}
-		hasBlocks[p.way] = hasBlocks[p.way] || p.received != nil
-	}
-	if c.Peak.GoToReturn > 0 {
-		delayedLines += 2
-	}
+// checkCost is CheckCost for a run with taps.
+func (c *Config) checkCost(tapPoints []tapPoint) error {
+	delayedLines := c.delayedLines(tapPoints)
 	if delayedLines == 0 && c.Model != line.Exact {
 		return nil
 	}
-	var repeaters int
-	var work, fastestHz float64
-	delayMs := c.ExtraDelayMs
+	size, err := c.routeSize()
+	if err != nil {
+		return err
+	}
+
+	if c.Model == line.Exact && size.exactWork > maxExactWork {
+		allowedRepeaters := float64(size.repeaters) * maxExactWork / size.exactWork
+		return keys.Errorf("route.model",
+			": %q would run %d repeaters at %.0f MS/s: shorten the route to at most %.0f repeaters, or use %q",
+			line.Exact, size.repeaters, size.highestRateHz/1e6, allowedRepeaters, line.Lumped)
+	}
+
+	const bytesPerSample = 4 // of a float32
+	delayedBytes := float64(delayedLines) * bytesPerSample * size.highestRateHz * size.delayMs / 1000
+	if delayedBytes > maxDelayedBytes {
+		return fmt.Errorf("%.0f ms of the line would take %.0f MB of memory, and at most %.0f MB is allowed: "+
+			"shorten the delay, or do without route.go_to_return_db and line taps (a call's report has one)",
+			size.delayMs, delayedBytes/1e6, maxDelayedBytes/1e6)
+	}
+	return nil
+}
+
+// delayedLines returns how many queues hold a whole line signal for the route's delay: one for each tap
+// of a line, one for all the bands that a direction receives, and two for go-to-return crosstalk.
+func (c *Config) delayedLines(tapPoints []tapPoint) int {
+	var count int
+	var receivesBands [2]bool
+	for _, point := range tapPoints {
+		switch {
+		case point.kind == lineTap:
+			count++
+		case point.kind == receivedBandTap && !receivesBands[point.way]:
+			receivesBands[point.way] = true
+			count++
+		}
+	}
+	if c.PeakCrosstalk.GoToReturn > 0 {
+		count += 2
+	}
+	return count
+}
+
+// A routeSize is the figures of one direction that its cost depends on.
+type routeSize struct {
+	delayMs       float64
+	repeaters     int
+	highestRateHz float64 // of any line
+	exactWork     float64 // the sum of every repeater's sample rate
+}
+
+// routeSize adds up the links.
+func (c *Config) routeSize() (routeSize, error) {
+	size := routeSize{delayMs: c.ExtraDelayMs}
 	for _, l := range c.Links {
 		layout, err := group.NewLayout(l.Plan)
 		if err != nil {
-			return err
+			return routeSize{}, err
 		}
 		rateHz := float64(layout.RateHz())
-		fastestHz, delayMs = max(fastestHz, rateHz), delayMs+l.DelayMs
-		repeaters, work = repeaters+l.repeaters(), work+float64(l.repeaters())*rateHz
+		size.delayMs += l.DelayMs
+		size.repeaters += l.repeaters()
+		size.highestRateHz = max(size.highestRateHz, rateHz)
+		size.exactWork += float64(l.repeaters()) * rateHz
 	}
-	if c.Model == line.Exact && work > maxExactWork {
-		return keys.Errorf("route.model", ": %q would run %d repeaters at %.0f MS/s: shorten the route to at most %.0f repeaters, or use %q",
-			line.Exact, repeaters, fastestHz/1e6, float64(repeaters)*maxExactWork/work, line.Lumped)
-	}
-	const bytesPerSample = 4
-	if size := float64(delayedLines) * bytesPerSample * fastestHz * delayMs / 1000; size > maxDelayedBytes {
-		return fmt.Errorf("%.0f ms of the line would take %.0f MB of memory, and at most %.0f MB is allowed: "+
-			"shorten the delay, or do without route.go_to_return_db and line taps (a call's report has one)", delayMs, size/1e6, maxDelayedBytes/1e6)
-	}
-	return nil
+	return size, nil
 }

@@ -11,120 +11,157 @@ import (
 	"github.com/longlines-fdm/longlines/line"
 )
 
-// A coupling adds a share of one line signal to another.
+// A coupling adds one line signal to another, through a gain that is smoothed frame by frame. Its gain
+// must be set before it is used.
 type coupling struct {
 	vectors dsp.Vectors
 	gain    smoothing.Parameter
-	running bool
+	hasGain bool
 }
 
-func (c *coupling) set(gain float64) {
-	if c.gain.Target = gain; !c.running {
-		*c = coupling{dsp.NewVectors(), smoothing.New(gain), true}
+// setGain sets the gain: at once the first time, and smoothly after that.
+func (c *coupling) setGain(gain float64) {
+	if c.hasGain {
+		c.gain.Target = gain
+		return
+	}
+	*c = coupling{vectors: dsp.NewVectors(), gain: smoothing.New(gain), hasGain: true}
+}
+
+// add adds src, times the gain, to dst. A frame of each has so many lanes.
+func (c *coupling) add(dst, src []float32, lanes int) {
+	for len(dst) > 0 {
+		c.vectors.AddScaled(dst[:lanes], src[:lanes], float32(c.gain.Next()))
+		dst = dst[lanes:]
+		src = src[lanes:]
 	}
 }
 
-// addLooped is add for go-to-return crosstalk, which closes a loop. It clips src in place, far
-// above any load, since a line without repeaters has nothing else to bound it if it sings.
-func (c *coupling) addLooped(dst, src []float32, lanes int) {
+// addClipped is add for go-to-return crosstalk, which closes a loop. It first clips src in place, since a
+// line without repeaters has nothing else to bound it if it sings.
+func (c *coupling) addClipped(dst, src []float32, lanes int) {
+	// ceiling is a design value, far above any load.
 	const ceiling level.DBm0 = 60
-	c.vectors.Clip(src[:len(dst)], src[:len(dst)], float32(level.Line.Peak(ceiling)))
+
+	src = src[:len(dst)]
+	c.vectors.Clip(src, src, float32(level.Line.Peak(ceiling)))
 	c.add(dst, src, lanes)
 }
 
-func (c *coupling) add(dst, src []float32, lanes int) {
-	for ; len(dst) > 0; dst, src = dst[lanes:], src[lanes:] {
-		c.vectors.AddScaled(dst[:lanes], src[:lanes], float32(c.gain.Next()))
-	}
+// groupCrosstalk couples each voice into the channels beside it in its group, before they are modulated,
+// as a terminal's wiring does (G.232 §9.1).
+type groupCrosstalk struct {
+	coupling coupling
+	groups   [][]int // the lanes of each group's channels, in order
 }
 
-// wiring couples each voice into the channels beside it in its group, before they are modulated (G.232 §9.1).
-type wiring struct {
-	coupling
-	groups [][]int // lanes
-}
-
-func newWiring(plan *group.Plan, layout *group.Layout) *wiring {
-	w, last := &wiring{}, ""
+// newGroupCrosstalk finds the lanes of each of a plan's groups.
+func newGroupCrosstalk(plan *group.Plan, layout *group.Layout) *groupCrosstalk {
+	var groups [][]int
+	var previousName string
 	for _, c := range plan.Channels() {
-		if name := c.Path[:strings.LastIndex(c.Path, ".")]; name != last {
-			w.groups, last = append(w.groups, nil), name
+		// A channel's path is the name of its group, a dot, and its place there.
+		groupName := c.Path[:strings.LastIndex(c.Path, ".")]
+		if groupName != previousName {
+			groups = append(groups, nil)
+			previousName = groupName
 		}
-		w.groups[len(w.groups)-1] = append(w.groups[len(w.groups)-1], layout.Lane(c.Number))
+		last := len(groups) - 1
+		groups[last] = append(groups[last], layout.Lane(c.Number))
 	}
-	return w
+	return &groupCrosstalk{groups: groups}
 }
 
-func (w *wiring) couple(voice []float32, lanes int) {
+// process adds the crosstalk in place, to frames of voice that have so many lanes.
+func (g *groupCrosstalk) process(voice []float32, lanes int) {
 	for ; len(voice) > 0; voice = voice[lanes:] {
-		gain := float32(w.gain.Next())
-		for g := 0; g < len(w.groups) && gain != 0; g++ {
-			members := w.groups[g]
-			before := voice[members[0]]
-			for i := 1; i < len(members); i++ {
-				own := voice[members[i]]
-				voice[members[i-1]] += gain * own
-				voice[members[i]] += gain * before
-				before = own
-			}
+		gain := float32(g.coupling.gain.Next())
+		if gain == 0 {
+			continue
+		}
+		for _, groupLanes := range g.groups {
+			coupleAdjacent(voice, groupLanes, gain)
 		}
 	}
 }
 
-// A neighbour is one direction of the second system: a whole terminal, with its own traffic,
-// pilots and oscillators.
-type neighbour struct {
-	*sender
-	coupling
-	kind  line.Coupling
-	shape *dsp.FIR // nil if the coupling is flat
-	line  []float32
+// coupleAdjacent adds to each of some lanes of a frame a share of those before and after it in the list.
+// It couples the samples as they were, so no crosstalk is passed on to a third lane.
+func coupleAdjacent(frame []float32, lanes []int, gain float32) {
+	previous := frame[lanes[0]]
+	for i := 1; i < len(lanes); i++ {
+		current := frame[lanes[i]]
+		frame[lanes[i-1]] += gain * current
+		frame[lanes[i]] += gain * previous
+		previous = current
+	}
 }
 
-// newNeighbour returns the direction of the second system that a coupling brings into a link.
-func newNeighbour(c *Config, d *direction, l *link, kind line.Coupling) (*neighbour, error) {
-	way, plan := d.way, c.Second[d.way].Plan
+// A disturber is one direction of the second system, as a source of crosstalk: a whole terminal, with
+// its own traffic, pilots and oscillators.
+type disturber struct {
+	kind     line.Coupling
+	sender   *sender
+	shaping  *dsp.FIR // the coupling's response against frequency; nil if that is flat
+	coupling coupling
+	line     []float32 // its own line signal
+}
+
+// newDisturber returns the direction of the second system that a kind of coupling brings into a link:
+// the link's own for far-end crosstalk, and the opposite for near-end.
+func newDisturber(c *Config, d *direction, victim *link, kind line.Coupling) (*disturber, error) {
+	second := c.Second[d.way]
+	way := d.way
 	if kind == line.NearEnd {
-		way = 1 - way
+		way = way.opposite()
 	}
+	plan := second.Plan
 	if way == BA {
 		plan = plan.Return()
 	}
-	name := fmt.Sprint("other system ", way, " into ", d.way)
-	talkers, err := d.openTalkers(c, true, way)
+
+	talkers, err := d.openTalkers(c, secondSystem, way)
 	if err != nil {
 		return nil, err
 	}
-	n := &neighbour{kind: kind}
-	if n.sender, err = c.newSender(c.terminal(plan, name), talkers, c.Seed(name+" traffic")); err != nil {
+	seedName := fmt.Sprint("other system ", way, " into ", d.way)
+	s, err := c.newSender(c.terminal(plan, seedName), talkers, nil, c.Seed(seedName+" traffic"))
+	if err != nil {
 		return nil, err
 	}
-	n.extraLoadDB = c.Second[d.way].ExtraLoadDB
-	taps, err := l.Sections[0].System.CouplingTaps(kind, l.Plan)
-	if err == nil && taps != nil {
-		n.shape, err = dsp.NewFIR(taps)
+	s.extraLoadDB = second.ExtraLoadDB
+
+	taps, err := victim.config.Sections[0].System.CouplingTaps(kind, victim.config.Plan)
+	if err != nil {
+		return nil, err
 	}
-	return n, err
+	var shaping *dsp.FIR
+	if taps != nil {
+		shaping, err = dsp.NewFIR(taps)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return &disturber{kind: kind, sender: s, shaping: shaping}, nil
 }
 
-func (n *neighbour) allocate(batchFrames int) {
-	n.sender.allocate(batchFrames)
-	n.line = dsp.Floats(len(n.voice))
+// allocate makes room for batches of a length.
+func (d *disturber) allocate(batchFrames int) {
+	d.sender.allocate(batchFrames)
+	d.line = dsp.Floats(len(d.sender.voice))
 }
 
-// couple runs the neighbour, if there is one, for a batch, and adds its crosstalk to a line.
-func (n *neighbour) couple(line []float32, b *batch) {
-	if n == nil {
-		return
+// addTo runs the disturber for a batch, and adds its crosstalk to a line signal.
+func (d *disturber) addTo(victim []float32, b *batch) {
+	for _, settings := range b.changes {
+		d.sender.change(settings, group.Faults{})
+		d.coupling.setGain(settings.Crosstalk.Second[d.kind])
 	}
-	for _, now := range b.changes {
-		n.change(now, group.Faults{})
-		n.set(now.Second[n.kind])
+
+	signal := d.line[:len(victim)]
+	d.sender.process(signal, b)
+	if d.shaping != nil {
+		d.shaping.Process(signal, signal)
 	}
-	own := n.line[:len(line)]
-	n.process(own, b)
-	if n.shape != nil {
-		n.shape.Process(own, own)
-	}
-	n.add(line, own, n.Lanes())
+	d.coupling.add(victim, signal, d.sender.mux.Lanes())
 }

@@ -1,39 +1,14 @@
 package engine
 
 import (
-	"cmp"
 	"context"
-	"math"
 	"slices"
 
-	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine/pipeline"
 	"github.com/longlines-fdm/longlines/line"
 )
-
-// A batch is some frames on their way through a direction. Whichever stage has it owns it.
-type batch struct {
-	frame   int64 // the time of its first frame, as sent
-	frames  int
-	changes []*Settings // made just before that frame, in order
-	// channels holds the channels that are followed from link to link, the circuit first.
-	channels [][]float32
-	feeds    [][]float32 // the talkers, and the bands that are sent whole
-	line     []float32
-	leak     []float32   // the opposite direction's line, for go-to-return crosstalk
-	nodes    [][]float32 // the tapped blocks
-	alarms   []Alarm
-}
-
-func followedSignal(i int) func(*batch) []float32 {
-	return func(b *batch) []float32 { return b.channels[i][:b.frames] }
-}
-
-func feedSignal(i int) func(*batch) []float32 {
-	return func(b *batch) []float32 { return b.feeds[i][:b.frames] }
-}
 
 // A direction is one way of transmission. Its stages run ahead of the clock, on other
 // goroutines; what they produce waits in queues for the cable's delay to pass.
@@ -43,7 +18,9 @@ type direction struct {
 	followed []int // the channel numbers of batch.channels
 	feeds    []*feed
 	onAlarm  func(Alarm)
-	work     int // a rough count of the line samples that a frame passes through
+	// samplesPerFrame is a rough measure of a frame's work: its line samples, once for each link and
+	// once for each repeater that is run.
+	samplesPerFrame int
 
 	// delayFrames is the part of the route's delay that the queues supply.
 	delayFrames int
@@ -51,199 +28,206 @@ type direction struct {
 	leadFrames  int
 	batchFrames int
 
+	// A batch is being filled by the sending party, or is in flight in the pipeline, or is free.
 	pipeline  *pipeline.Pipeline[*batch]
 	filling   *batch
 	free      []*batch
 	inFlight  int
-	submitted int64 // the time of the filling batch
+	submitted int64 // the time up to which batches have been submitted, at which the filling one begins
 
-	received *queue
-	leak     *queue // nil without go-to-return crosstalk
-	outlets  []outlet
-	blocks   []*blockReceiver // for the taps that are received whole
+	outlets       []outlet
+	received      *queue          // the circuit at the far end
+	leak          *queue          // the opposite line; nil without go-to-return crosstalk
+	bandReceivers []*bandReceiver // for the taps that are received whole
 }
 
 // An outlet queues one signal of every batch that is collected.
 type outlet struct {
 	queue  *queue
-	signal func(*batch) []float32
+	signal batchSignal
 }
 
-func newDirection(ctx context.Context, c *Config, way Way, points []tapPoint, options Options) (*direction, error) {
-	d := &direction{way: way, followed: []int{c.Channel}, onAlarm: options.OnAlarm}
-	for _, t := range c.Talkers {
-		if t.Way == way && !t.Second {
-			d.follow(t.Channel)
-		}
-	}
-	for _, p := range points {
-		if p.channel > 0 && p.way == way {
-			d.follow(p.channel)
-		}
-	}
-	var lineFrames int
-	for i := range c.Links {
-		l, err := newLink(c, d, i, points, options.AllChannels)
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+// newDirection builds the links of one way, and works out the delay that is left for its queues.
+func newDirection(ctx context.Context, c *Config, way Way, tapPoints []tapPoint, options Options) (*direction, error) {
+	d := &direction{way: way, followed: c.followedChannels(way, tapPoints), onAlarm: options.OnAlarm}
+
+	var latencyFrames int
+	for range c.Links {
+		l, err := newLink(c, d, tapPoints, options.AllChannels)
+		if err != nil {
 			return nil, err
 		}
-		d.links, d.work = append(d.links, l), d.work+l.lanes
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		d.links = append(d.links, l)
+		latencyFrames += l.line.LatencyFrames()
+
+		d.samplesPerFrame += l.lanes
 		if c.Model == line.Exact {
-			d.work += l.lanes * l.repeaters()
-		}
-		lineFrames += l.line.LatencyFrames()
-	}
-	d.delayFrames, _ = c.queuedFrames(way, lineFrames)
-	for _, l := range d.links {
-		// On a short route every frame in the queues lengthens the batches.
-		if d.delayFrames < smallBatchFrames && l.line.AllowOddLatency() {
-			l.demux.Process(dsp.Floats(l.lanes), dsp.Floats(l.lanes))
-			d.delayFrames++
+			d.samplesPerFrame += l.lanes * l.config.repeaters()
 		}
 	}
+
+	d.delayFrames, _ = c.queueDelay(way, latencyFrames)
+	d.reclaimPadding()
 	return d, nil
 }
 
-const (
-	maxBatchFrames = 32
-	// Below this, a longer batch gains more than a second one does.
-	smallBatchFrames = 4
-	// The batches of the widest lines would not fit in the processor's caches.
-	maxBatchSamples = 1 << 18
-)
-
-// longestBatch returns how many frames may cross the direction together. Where it can, it hides two
-// batches in the delay, so that the workers have one in hand while another is exchanged.
-func (d *direction) longestBatch() int {
-	frames := maxBatchFrames
-	for frames > max(d.delayFrames/2, min(d.delayFrames, smallBatchFrames)) || frames*d.widest() > maxBatchSamples {
-		frames /= 2
+// followedChannels returns the channels that must be demodulated at the end of every link of one way:
+// the circuit, then those of the talkers and the taps.
+func (c *Config) followedChannels(way Way, tapPoints []tapPoint) []int {
+	numbers := []int{c.Channel}
+	follow := func(number int) {
+		if !slices.Contains(numbers, number) {
+			numbers = append(numbers, number)
+		}
 	}
-	return frames
+	for _, talker := range c.Talkers {
+		if talker.Way == way && !talker.OnSecondSystem {
+			follow(talker.Channel)
+		}
+	}
+	for _, point := range tapPoints {
+		if point.kind == channelTap && point.way == way {
+			follow(point.channel)
+		}
+	}
+	return numbers
 }
 
-func (d *direction) widest() (lanes int) {
+func (d *direction) firstLink() *link { return d.links[0] }
+func (d *direction) lastLink() *link  { return d.links[len(d.links)-1] }
+
+// maxLanes returns the most samples that a frame has on any of the lines.
+func (d *direction) maxLanes() int {
+	var lanes int
 	for _, l := range d.links {
 		lanes = max(lanes, l.lanes)
 	}
 	return lanes
 }
 
-// queuedFrames returns what is left of the route's delay for the queues, given the latency of its
-// lines, and whether the block of the user's canceller has been taken out of it.
-func (c *Config) queuedFrames(way Way, lineFrames int) (frames int, hidesBlock bool) {
-	delayMs := c.ExtraDelayMs
-	for _, l := range c.Links {
-		delayMs += l.DelayMs
-		frames -= l.Filters[way].SlackFrames()
-	}
-	frames += int(math.Round(delayMs*channel.RateHz/1000)) - lineFrames
-	if c.OpenCanceller[way] != nil && frames > CancellerBlock {
-		return frames - CancellerBlock, true
-	}
-	return max(frames, 1), false
+// addFeed gives every batch a signal from a feed, and returns its index in batch.feeds.
+func (d *direction) addFeed(f *feed) int {
+	d.feeds = append(d.feeds, f)
+	return len(d.feeds) - 1
 }
 
-func (d *direction) follow(number int) {
-	if !slices.Contains(d.followed, number) {
-		d.followed = append(d.followed, number)
-	}
-}
-
-func (d *direction) first() *link { return d.links[0] }
-func (d *direction) last() *link  { return d.links[len(d.links)-1] }
-
-// start makes the batches, and gives the stages to a pool of so many threads.
+// start makes the batches, gives the stages to a pool that will have so many threads, and sets the
+// direction's time back far enough for the line to fill and settle by time zero.
 func (d *direction) start(batchFrames int, pool *pipeline.Pool, threads int) {
+	d.batchFrames = batchFrames
+
 	var stages []func(*batch)
 	for _, l := range d.links {
 		stages = append(stages, l.send, l.carry, l.receive)
 		l.allocate(batchFrames)
 	}
-	depth := 1
-	if threads > 1 {
-		depth = min(d.delayFrames/batchFrames, min(threads, len(stages))+2)
-	}
+	depth := d.pipelineDepth(threads, len(stages))
 	d.pipeline = pipeline.New(pool, stages, depth)
 
-	signals := func(count int) [][]float32 {
-		all := make([][]float32, count)
-		for i := range all {
-			all[i] = make([]float32, batchFrames)
-		}
-		return all
+	for range depth + 1 { // one more is being filled
+		d.free = append(d.free, d.newBatch())
 	}
-	for range depth + 1 {
-		b := &batch{channels: signals(len(d.followed)), line: dsp.Floats(d.widest() * batchFrames)}
-		for _, f := range d.feeds {
-			b.feeds = append(b.feeds, make([]float32, f.width*batchFrames))
-		}
-		for _, n := range d.first().nodes {
-			b.nodes = append(b.nodes, dsp.Floats(n.Lanes()*batchFrames))
-		}
-		d.free = append(d.free, b)
-	}
-	d.batchFrames = batchFrames
-	d.leadFrames = (group.SettleFrames + d.delayFrames + maxBatchFrames - 1) / maxBatchFrames * maxBatchFrames
-	d.submitted = -int64(d.leadFrames)
 	d.takeFreeBatch()
-	d.received = d.outlet(1, d.delayFrames, followedSignal(0))
+
+	// The lead is whole batches of any length, so that one ends at time zero.
+	longestBatches := (group.SettleFrames + d.delayFrames + maxBatchFrames - 1) / maxBatchFrames
+	d.leadFrames = longestBatches * maxBatchFrames
+	d.submitted = -int64(d.leadFrames)
+	d.received = d.addOutlet(1, d.delayFrames, followedSignal(circuitIndex))
 }
 
-// outlet returns a queue of a signal that has width samples a frame, held back by a delay.
-func (d *direction) outlet(width, delayFrames int, signal func(*batch) []float32) *queue {
-	batches := len(d.free) + 3
-	q := newQueue((delayFrames+batches*d.batchFrames)*width, (d.leadFrames-delayFrames)*width)
-	d.outlets = append(d.outlets, outlet{q, signal})
+// pipelineDepth returns how many batches may be in flight at once: enough to keep the threads busy,
+// but no more than the delay can hide.
+func (d *direction) pipelineDepth(threads, stages int) int {
+	// spareBatches wait in the pipeline, beyond one for each thread at work: a design value.
+	const spareBatches = 2
+
+	if threads <= 1 {
+		return 1
+	}
+	return min(d.delayFrames/d.batchFrames, min(threads, stages)+spareBatches)
+}
+
+// addOutlet returns a queue of a signal that has width samples a frame, held back by a delay. Its first
+// sample is the one that arrives at time zero.
+func (d *direction) addOutlet(width, delayFrames int, signal batchSignal) *queue {
+	// Besides the delay, the queue has room for every batch of the pipeline, and this many more.
+	const spareBatches = 3
+
+	capacityFrames := delayFrames + (len(d.free)+spareBatches)*d.batchFrames
+	framesBeforeTimeZero := d.leadFrames - delayFrames
+	q := newQueue(capacityFrames*width, framesBeforeTimeZero*width)
+	d.outlets = append(d.outlets, outlet{queue: q, signal: signal})
 	return q
 }
 
-// lineOutlet returns a queue of the line as it is received.
-func (d *direction) lineOutlet() *queue {
-	return d.outlet(d.last().lanes, d.delayFrames, d.last().signal)
+// addLineOutlet returns a queue of the line as it is received.
+func (d *direction) addLineOutlet() *queue {
+	last := d.lastLink()
+	return d.addOutlet(last.lanes, d.delayFrames, last.lineSignal)
 }
 
-// leakFrom couples the line that arrives at this direction's sending terminal into it.
-func (d *direction) leakFrom(opposite *direction) {
-	d.leak = opposite.lineOutlet()
-	for _, b := range append(slices.Clip(d.free), d.filling) {
-		b.leak = dsp.Floats(d.first().lanes * d.batchFrames)
+// addLeakFrom gives every batch the line that arrives at this direction's sending terminal, for
+// go-to-return crosstalk. No batch may be in flight.
+func (d *direction) addLeakFrom(opposite *direction) {
+	d.leak = opposite.addLineOutlet()
+
+	samples := d.firstLink().lanes * d.batchFrames
+	d.filling.leak = dsp.Floats(samples)
+	for _, b := range d.free {
+		b.leak = dsp.Floats(samples)
 	}
 }
 
-// sending returns the place of the circuit's samples in the batch that is being filled, from a time on.
-func (d *direction) sending(frame int64) []float32 { return d.filling.channels[0][frame-d.submitted:] }
+// change makes settings take effect at the start of the batch that is being filled.
+func (d *direction) change(settings *Settings) {
+	d.filling.changes = append(d.filling.changes, settings)
+}
 
-// submit sends that batch on its way, up to a time.
-func (d *direction) submit(end int64) error {
+// sendBuffer returns the place of the circuit's samples in the batch that is being filled, from a time on.
+func (d *direction) sendBuffer(frame int64) []float32 {
+	return d.filling.channels[circuitIndex][frame-d.submitted:]
+}
+
+// submit ends the batch that is being filled at a time, reads the rest of its inputs, and hands it to
+// the pipeline. If that is full, it first waits for the oldest batch.
+func (d *direction) submit(endFrame int64) error {
 	b := d.filling
-	b.frame, b.frames = d.submitted, int(end-d.submitted)
+	b.frame = d.submitted
+	b.frames = int(endFrame - d.submitted)
 	for i, f := range d.feeds {
 		if err := f.read(b.feeds[i][:f.width*b.frames], b.frame, d.delayFrames); err != nil {
 			return err
 		}
 	}
 	if d.leak != nil && b.frame >= 0 {
-		d.leak.pop(b.leak[:d.first().lanes*b.frames])
+		d.leak.pop(b.leak[:d.firstLink().lanes*b.frames])
 	}
+
 	if len(d.free) == 0 {
 		d.collect()
 	}
 	d.pipeline.Submit(b)
 	d.inFlight++
-	d.submitted = end
+	d.submitted = endFrame
 	d.takeFreeBatch()
 	return nil
 }
 
+// takeFreeBatch makes a free batch the one that is being filled, with its channels silent.
 func (d *direction) takeFreeBatch() {
-	d.filling, d.free = d.free[len(d.free)-1], d.free[:len(d.free)-1]
+	last := len(d.free) - 1
+	d.filling = d.free[last]
+	d.free = d.free[:last]
 	for _, samples := range d.filling.channels {
 		clear(samples)
 	}
 }
 
-// receive returns the circuit's next samples at the far end.
+// receive fills dst with the circuit's next samples at the far end, and waits for them if it must.
 func (d *direction) receive(dst []float32) {
 	for d.received.length < len(dst) {
 		d.collect()
@@ -251,6 +235,7 @@ func (d *direction) receive(dst []float32) {
 	d.received.pop(dst)
 }
 
+// collect waits for the oldest batch in flight, queues its signals, reports its alarms and frees it.
 func (d *direction) collect() {
 	b := d.pipeline.Collect()
 	for _, o := range d.outlets {
@@ -259,7 +244,16 @@ func (d *direction) collect() {
 	for _, alarm := range b.alarms {
 		d.onAlarm(alarm)
 	}
-	b.alarms, b.changes = b.alarms[:0], b.changes[:0]
+
+	b.alarms = b.alarms[:0]
+	b.changes = b.changes[:0]
 	d.inFlight--
 	d.free = append(d.free, b)
+}
+
+// drain collects every batch in flight.
+func (d *direction) drain() {
+	for d.inFlight > 0 {
+		d.collect()
+	}
 }

@@ -42,7 +42,8 @@ func TestTheCancellerOverASatelliteHop(t *testing.T) {
 	} {
 		from, to := c.fromS+hopS, c.toS+hopS
 		got := endsLevel(echo.between(from, to)) - endsLevel(left.between(from, to))
-		if t.Logf("%s the echo is %.1f dB down", c.when, got); !(got >= 30) {
+		t.Logf("%s the echo is %.1f dB down", c.when, got)
+		if !(got >= 30) {
 			t.Error("want 30 dB")
 		}
 	}
@@ -50,7 +51,8 @@ func TestTheCancellerOverASatelliteHop(t *testing.T) {
 		t.Errorf("the change of termination leaves the echo %.1f dB down, and so tests nothing", got)
 	}
 	got := endsLevel(own.between(8, 10)) - endsLevel(left.between(8, 10))
-	if t.Logf("the near party alone is changed by %.1f dB less than their speech", got); !(got >= 50) {
+	t.Logf("the near party alone is changed by %.1f dB less than their speech", got)
+	if !(got >= 50) {
 		t.Error("want 50 dB")
 	}
 }
@@ -74,7 +76,8 @@ func TestTheKeysOfTheTelephoneAndTheCanceller(t *testing.T) {
 		return endsLevel(endsRun(t, s, 3.5, speech, nil, "b.send")["b.send"].between(2.5, 3.5))
 	}
 	bare, comfort, silent := sent("b.nlp=false"), sent(""), sent("b.comfort_noise=false")
-	if t.Logf("no processor %.1f, comfort noise %.1f, none %.1f dBm0", bare, comfort, silent); !(bare > comfort+1 && comfort > silent+1) {
+	t.Logf("no processor %.1f, comfort noise %.1f, none %.1f dBm0", bare, comfort, silent)
+	if !(bare > comfort+1 && comfort > silent+1) {
 		t.Error("want each lower than the one before")
 	}
 }

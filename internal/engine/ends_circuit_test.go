@@ -90,7 +90,8 @@ func TestSignallingDisturbsNeitherSpeechNorPilots(t *testing.T) {
 		idle := endsRun(t, s, 1.5, nil, nil, "channel.5", "channel.7")
 		for _, point := range []string{"b", "channel.5", "channel.7"} {
 			got := level.PW0p(idle[point].between(0.1, 1.1).pW0p()).DBm0p()
-			if t.Logf("%s: pulses leave %.1f dBm0p in %s", name, got, point); got > -65 {
+			t.Logf("%s: pulses leave %.1f dBm0p in %s", name, got, point)
+			if got > -65 {
 				t.Error("want at most -65 dBm0p, a design value")
 			}
 		}

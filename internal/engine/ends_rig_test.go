@@ -1,7 +1,7 @@
 package engine_test
 
 import (
-	"cmp"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -26,7 +26,7 @@ func endsScenario(t *testing.T, name, settings string) longlines.Scenario {
 	}
 	s, err := longlines.Parse(text)
 	for key, value := range plantSettings(settings) {
-		err = cmp.Or(err, s.Set(key, value))
+		err = errors.Join(err, s.Set(key, value))
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -48,7 +48,7 @@ func endsRun(t *testing.T, s longlines.Scenario, seconds float64, fromA, fromB p
 	a, b := make(plantSignal, int(seconds*plantRateHz)), make(plantSignal, int(seconds*plantRateHz))
 	copy(a, fromA)
 	copy(b, fromB)
-	if err := cmp.Or(sim.Process(a, b, a, b), sim.Close()); err != nil {
+	if err := errors.Join(sim.Process(a, b, a, b), sim.Close()); err != nil {
 		t.Fatal(err)
 	}
 	signals := map[string]plantSignal{"a": a, "b": b}

@@ -75,7 +75,8 @@ func TestALoopWithGainSingsWhereItsPhaseIsZero(t *testing.T) {
 
 			onset := slices.IndexFunc(song, func(x float32) bool { return float64(x) > level.Voice.Peak(0) })
 			trips := float64(onset) / plantRateHz / (-turnPerHz / (2 * math.Pi))
-			if t.Logf("%.1f Hz reaches 0 dBm0 after %.0f round trips", hz, trips); onset < 0 || trips > 100 {
+			t.Logf("%.1f Hz reaches 0 dBm0 after %.0f round trips", hz, trips)
+			if onset < 0 || trips > 100 {
 				t.Error("want at most 100")
 			}
 			if start := endsLevel(song.between(0, 0.05)); start > -50 {
@@ -90,7 +91,8 @@ func TestTheLimiterBoundsSingingOnTheLine(t *testing.T) {
 		call := endsRun(t, endsScenario(t, "singing", endsSmall+settings), 2, nil, nil, "line.ab", "line.ba")
 		for _, point := range []string{"line.ab", "line.ba"} {
 			got := level.Line.Measure(call[point][len(call[point])*3/4:])
-			if t.Logf("%s %s: %.1f dBm0", settings, point, got); got < 0 || got > 12 {
+			t.Logf("%s %s: %.1f dBm0", settings, point, got)
+			if got < 0 || got > 12 {
 				t.Error("want singing, at up to +12 dBm0 (G.232 §8)")
 			}
 		}

@@ -10,22 +10,25 @@ import (
 // An insert is the fresh traffic that a station puts in place of the blocks that it drops. It joins
 // the line at the link's start, where the filters have already taken out what it replaces.
 type insert struct {
-	*sender
+	sender  *sender
 	vectors dsp.Vectors
-	line    []float32
+	line    []float32 // its own line signal
 }
 
-// newInserts leaves the channels of the circuit and the talkers empty, so that what leaks of them can be heard.
-func newInserts(c *Config, l *link, linkName string) (inserts []*insert, err error) {
-	own := l.Filters[l.way]
-	for station, dropped := range own.Drops() {
-		if len(dropped) == 0 {
+// newInserts returns an insert for each of a link's stations that drops anything. It leaves the channels
+// of the circuit and the talkers empty, so that what leaks of them can be heard.
+func newInserts(c *Config, l *link) ([]*insert, error) {
+	var inserts []*insert
+	for i, station := range l.filters().Stations() {
+		if len(station.Dropped) == 0 {
 			continue
 		}
-		name := fmt.Sprint(linkName, " station ", station)
-		t := c.terminal(l.Plan, name)
-		t.Send = own.Send(station)
-		s, err := c.newSenderOf(t, func(number int) bool { return dropped[number] && !takes(l.sender.inputs, number) }, c.Seed(name+" traffic"))
+		seedName := fmt.Sprint(l.seedName(), " station ", i)
+		terminal := c.terminal(l.config.Plan, seedName)
+		terminal.Send = l.filters().Send(i)
+		hasTraffic := func(number int) bool { return station.Dropped[number] && !l.sender.inputs.use(number) }
+
+		s, err := c.newTrafficSender(terminal, hasTraffic, c.Seed(seedName+" traffic"))
 		if err != nil {
 			return nil, err
 		}
@@ -35,15 +38,18 @@ func newInserts(c *Config, l *link, linkName string) (inserts []*insert, err err
 	return inserts, nil
 }
 
+// allocate makes room for batches of a length.
 func (in *insert) allocate(batchFrames int) {
 	in.sender.allocate(batchFrames)
-	in.line = dsp.Floats(len(in.voice))
+	in.line = dsp.Floats(len(in.sender.voice))
 }
 
-func (in *insert) add(line []float32, b *batch) {
-	for _, now := range b.changes {
-		in.change(now, group.Faults{})
+// addTo runs the insert for a batch, and adds its traffic to a line signal. The terminal's faults are not its own.
+func (in *insert) addTo(line []float32, b *batch) {
+	for _, settings := range b.changes {
+		in.sender.change(settings, group.Faults{})
 	}
-	in.process(in.line[:len(line)], b)
-	in.vectors.AddScaled(line, in.line[:len(line)], 1)
+	traffic := in.line[:len(line)]
+	in.sender.process(traffic, b)
+	in.vectors.AddScaled(line, traffic, 1)
 }

@@ -11,204 +11,365 @@ import (
 	"github.com/longlines-fdm/longlines/line"
 )
 
-// A link is a Link in one direction. Its three stages, send, carry and receive, may run on
+// A link runs a [LinkConfig] in one direction. Its three stages, send, carry and receive, may run on
 // different goroutines, so they share nothing that changes.
 type link struct {
-	Link
-	way   Way
-	index int // in the direction of transmission
-	lanes int
-	fades bool // whether it is the first link with a radio hop
+	config     LinkConfig // as this direction meets it
+	way        Way
+	index      int // in the direction of transmission
+	indexFromA int
+	lanes      int // line samples in a frame
+	// takesForcedFade is set on the first link that has a radio hop.
+	takesForcedFade bool
 
+	// These two each have a part in the send stage, and another in the receive stage.
 	circuit circuitPlant
-	sender  *sender
-	inserts []*insert
-	bands   []*bandSender
-	nodes   []*nodeTap // on the first link only
-	leak    coupling   // go-to-return, on the first link only
-	line    *line.Line
-	// neighbours, by [line.Coupling], are on the last link only. They couple in before the line and after it.
-	neighbours [2]*neighbour
+	// disturbers, by [line.Coupling], are on the last link only. Far-end crosstalk enters before the
+	// line, and near-end crosstalk after it.
+	disturbers [2]*disturber
 
-	demux    *group.Demultiplexer
-	followed []int // lanes
-	voice    []float32
+	// The send stage.
+	sender      *sender
+	inserts     []*insert
+	bandSenders []*bandSender
+	sentBlocks  []*sentBlock // on the first link only
+	goToReturn  coupling     // on the first link only
 
-	lineAlarms, blockAlarms []group.Alarm
+	// The carry stage.
+	line       *line.Line
+	lineAlarms []group.Alarm
+
+	// The receive stage.
+	demux         *group.Demultiplexer
+	followedLanes []int     // the lane of each of batch.channels
+	voice         []float32 // the demodulated frames
+	blockAlarms   []group.Alarm
 }
 
-func newLink(c *Config, d *direction, index int, points []tapPoint, allChannels bool) (*link, error) {
-	fromA := index
-	l := &link{Link: c.Links[index], way: d.way, index: index}
-	if d.way == BA {
-		fromA = len(c.Links) - 1 - index
-		l.Link = c.Links[fromA].reversed()
-	}
-	l.fades = !slices.ContainsFunc(d.links, func(before *link) bool { return before.fades }) &&
-		slices.ContainsFunc(l.Sections, func(s line.Section) bool { return s.System.Medium.Has(line.TraitRadio) })
-	name := fmt.Sprint(d.way, " link ", fromA)
+// newLink builds the next link of a direction, and adds to the direction the feeds that it needs. It
+// demodulates only the direction's followed channels, unless all are asked for.
+func newLink(c *Config, d *direction, tapPoints []tapPoint, allChannels bool) (*link, error) {
+	l := placeLink(c, d)
+	sending, receiving := l.terminals(c)
 
-	// Each station has one set of oscillators for both directions.
-	near, far := c.terminal(l.Plan, fmt.Sprint("oscillators a ", fromA)), c.terminal(l.Plan, fmt.Sprint("oscillators b ", fromA), l.Stations...)
-	if d.way == BA {
-		near, far = far, near
-	}
-
-	own := l.Filters[d.way]
-	near.Send, far.Receive = vacate(own.Send(filters.Terminal), c.services(d.way)), vacate(own.Receive(), c.services(d.way))
-
-	var err error
-	if l.sender, err = newOwnSender(c, d, near, c.Seed(name+" traffic")); err != nil {
+	if err := l.buildSendStage(c, d, sending, tapPoints); err != nil {
 		return nil, err
 	}
-	l.lanes, l.sender.extraLoadDB = l.sender.Lanes(), l.Sections[0].System.ExtraLoadDB
-	if l.inserts, err = newInserts(c, l, name); err != nil {
+	if err := l.buildDisturbers(c, d); err != nil {
 		return nil, err
 	}
-	if l.bands, err = newBandSenders(c, d, l); err != nil {
+	if err := l.buildCarryStage(c); err != nil {
 		return nil, err
 	}
-	if index == 0 {
-		l.sender.wiring = newWiring(l.Plan, l.sender.Layout)
+	if err := l.buildReceiveStage(d, receiving, allChannels); err != nil {
+		return nil, err
 	}
-	for _, number := range d.followed {
-		l.followed = append(l.followed, l.sender.Lane(number))
+	if err := l.circuit.build(c, d, l); err != nil {
+		return nil, err
 	}
-	if index == 0 && d.way == AB {
-		if l.nodes, err = newNodeTaps(points, l.sender.Layout, c.Equipment, own); err != nil {
+	return l, nil
+}
+
+// placeLink returns the next link of a direction, with its place on the route but no parts yet.
+func placeLink(c *Config, d *direction) *link {
+	l := &link{way: d.way, index: len(d.links)}
+	if d.way == AB {
+		l.indexFromA = l.index
+		l.config = c.Links[l.indexFromA]
+	} else {
+		l.indexFromA = len(c.Links) - 1 - l.index
+		l.config = c.Links[l.indexFromA].reversed()
+	}
+
+	fadeIsTaken := slices.ContainsFunc(d.links, func(before *link) bool { return before.takesForcedFade })
+	l.takesForcedFade = l.config.hasRadio() && !fadeIsTaken
+	return l
+}
+
+// isFirst reports whether the link begins at the sending party's terminal.
+func (l *link) isFirst() bool { return l.index == 0 }
+
+// isLast reports whether the link ends at the receiving party's terminal.
+func (l *link) isLast(c *Config) bool { return l.index == len(c.Links)-1 }
+
+// seedName returns the name from which the link's parts are seeded. To change it changes their noise.
+func (l *link) seedName() string { return fmt.Sprint(l.way, " link ", l.indexFromA) }
+
+// filters returns those of the link's own direction.
+func (l *link) filters() *filters.LinkFilters { return l.config.Filters[l.way] }
+
+// terminals returns the translating equipment at the link's two ends.
+func (l *link) terminals(c *Config) (sending, receiving group.Terminal) {
+	// Each end has one set of oscillators for both directions, so its seed does not name the way.
+	nearerA := c.terminal(l.config.Plan, fmt.Sprint("oscillators a ", l.indexFromA))
+	nearerB := c.terminal(l.config.Plan, fmt.Sprint("oscillators b ", l.indexFromA), l.config.Stations...)
+	if l.way == AB {
+		sending, receiving = nearerA, nearerB
+	} else {
+		sending, receiving = nearerB, nearerA
+	}
+
+	services := c.services(l.way)
+	sending.Send = suppressPilots(l.filters().Send(filters.Terminal), services)
+	receiving.Receive = suppressPilots(l.filters().Receive(), services)
+	return sending, receiving
+}
+
+// buildSendStage builds the multiplexer, and all else of the link's own system that puts a signal on the line.
+func (l *link) buildSendStage(c *Config, d *direction, terminal group.Terminal, tapPoints []tapPoint) error {
+	inputs, err := l.channelInputs(c, d)
+	if err != nil {
+		return err
+	}
+	l.sender, err = c.newSender(terminal, inputs, c.services(l.way), c.Seed(l.seedName()+" traffic"))
+	if err != nil {
+		return err
+	}
+	l.sender.extraLoadDB = l.config.Sections[0].System.ExtraLoadDB
+	l.lanes = l.sender.mux.Lanes()
+
+	l.inserts, err = newInserts(c, l)
+	if err != nil {
+		return err
+	}
+	if err := l.buildBandSenders(c, d); err != nil {
+		return err
+	}
+
+	if l.isFirst() {
+		l.sender.groupCrosstalk = newGroupCrosstalk(l.config.Plan, l.sender.mux.Layout)
+	}
+	if l.isFirst() && l.way == AB {
+		l.sentBlocks, err = newSentBlocks(tapPoints, l.sender.mux.Layout, c.Equipment, l.filters())
+	}
+	return err
+}
+
+// channelInputs returns the signals that the link sends in place of traffic. The first link takes the
+// circuit and the talkers; the others take those channels from the link before.
+func (l *link) channelInputs(c *Config, d *direction) (channelInputs, error) {
+	inputs := channelInputs{{number: c.Channel, signal: followedSignal(circuitIndex)}}
+	if l.isFirst() {
+		talkers, err := d.openTalkers(c, ownSystem, l.way)
+		if err != nil {
 			return nil, err
 		}
+		return append(inputs, talkers...), nil
 	}
-	for kind, gain := range c.Peak.Second {
-		if index == len(c.Links)-1 && gain > 0 {
-			if l.neighbours[kind], err = newNeighbour(c, d, l, line.Coupling(kind)); err != nil {
-				return nil, err
-			}
+
+	// A channel that is followed only for a tap gets fresh traffic on each link.
+	for i, number := range d.followed {
+		if i != circuitIndex && d.firstLink().sender.inputs.use(number) {
+			inputs = append(inputs, channelInput{number: number, signal: followedSignal(i)})
 		}
 	}
-	config := line.Config{Model: c.Model, Plan: l.Plan, Sections: l.Sections, EquipmentNoise: l.Noise, ConstantLoss: c.Compandor, Seed: c.Seed(name)}
-	if l.line, err = line.New(config, l.conditions(c.Start)); err != nil {
-		return nil, err
+	return inputs, nil
+}
+
+// buildDisturbers gives the last link the directions of the second system that will ever couple into it.
+func (l *link) buildDisturbers(c *Config, d *direction) error {
+	if !l.isLast(c) {
+		return nil
+	}
+	for kind, gain := range c.PeakCrosstalk.Second {
+		if gain == 0 {
+			continue
+		}
+		built, err := newDisturber(c, d, l, line.Coupling(kind))
+		if err != nil {
+			return err
+		}
+		l.disturbers[kind] = built
+	}
+	return nil
+}
+
+// buildCarryStage builds the line, in the conditions of time zero.
+func (l *link) buildCarryStage(c *Config) error {
+	config := line.Config{
+		Model:          c.Model,
+		Plan:           l.config.Plan,
+		Sections:       l.config.Sections,
+		EquipmentNoise: l.config.Noise,
+		ConstantLoss:   c.Compandor,
+		Seed:           c.Seed(l.seedName()),
+	}
+	var err error
+	l.line, err = line.New(config, l.conditions(c.Start))
+	return err
+}
+
+// buildReceiveStage builds the demultiplexer, for the direction's followed channels or for all.
+func (l *link) buildReceiveStage(d *direction, terminal group.Terminal, allChannels bool) error {
+	for _, number := range d.followed {
+		l.followedLanes = append(l.followedLanes, l.sender.mux.Lane(number))
 	}
 
 	wanted := d.followed
 	if allChannels {
 		wanted = nil
 	}
-	if l.demux, err = group.NewDemultiplexer(far, wanted...); err != nil {
-		return nil, err
-	}
-	l.circuit, err = newCircuitPlant(c, d, l)
-	return l, err
+	var err error
+	l.demux, err = group.NewDemultiplexer(terminal, wanted...)
+	return err
 }
 
-// terminal returns one whose oscillators are seeded by a name.
-func (c *Config) terminal(plan *group.Plan, name string, stations ...group.Kind) group.Terminal {
-	t := group.Terminal{Plan: plan, Equipment: c.Equipment}
-	if c.CarrierErrors {
-		t.Carriers = group.NewCarrierErrors(plan, c.Seed(name), stations...)
+// conditions returns those of this link's line. A fault that happens in one place is confined to one link.
+func (l *link) conditions(settings *Settings) line.Conditions {
+	conditions := settings.Line
+	if !l.isFirst() {
+		conditions.LossDB = 0
+		conditions.ImpulsesPerMinute = 0
 	}
-	return t
+	if !l.takesForcedFade {
+		conditions.FadeDB = 0
+	}
+	return conditions
 }
 
-// conditions confines the faults that happen in one place to the first link.
-func (l *link) conditions(s *Settings) line.Conditions {
-	c := s.Line
-	if l.index > 0 {
-		c.LossDB, c.ImpulsesPerMinute = 0, 0
+// terminalFaults returns those of this link's multiplexer. Every one leaks its carriers, but the other
+// faults are confined to the first.
+func (l *link) terminalFaults(settings *Settings) group.Faults {
+	if l.isFirst() {
+		return settings.Terminal
 	}
-	if !l.fades {
-		c.FadeDB = 0
-	}
-	return c
+	return group.Faults{Leak: settings.Terminal.Leak}
 }
 
-func (l Link) repeaters() (count int) {
-	for _, s := range l.Sections {
-		count += s.System.Repeaters(s.LengthKm)
-	}
-	return count
-}
-
+// allocate makes room in every part for batches of a length.
 func (l *link) allocate(batchFrames int) {
 	l.voice = dsp.Floats(l.lanes * batchFrames)
 	l.sender.allocate(batchFrames)
 	for _, in := range l.inserts {
 		in.allocate(batchFrames)
 	}
-	for _, n := range l.neighbours {
-		if n != nil {
-			n.allocate(batchFrames)
+	for _, d := range l.disturbers {
+		if d != nil {
+			d.allocate(batchFrames)
 		}
 	}
-	for _, n := range l.nodes {
-		n.voice = dsp.Floats(n.Lanes() * batchFrames)
+	for _, block := range l.sentBlocks {
+		block.allocate(batchFrames)
 	}
 }
 
-func (l *link) signal(b *batch) []float32 { return b.line[:l.lanes*b.frames] }
+// lineSignal returns the part of a batch that holds this link's line signal.
+func (l *link) lineSignal(b *batch) []float32 { return b.line[:l.lanes*b.frames] }
 
+// send is the first stage. It modulates a batch's channels and the traffic into the line signal, and adds
+// all else that enters the line at its start.
 func (l *link) send(b *batch) {
-	for _, now := range b.changes {
-		faults := now.Terminal
-		if l.index > 0 {
-			faults = group.Faults{Leak: faults.Leak}
-		}
-		l.sender.change(now, faults)
-		l.leak.set(now.GoToReturn)
-		l.circuit.key(now.Signal[l.way])
+	for _, settings := range b.changes {
+		l.sender.change(settings, l.terminalFaults(settings))
+		l.goToReturn.setGain(settings.Crosstalk.GoToReturn)
+		l.circuit.keyTone(settings.SendsTone[l.way])
 	}
-	l.circuit.send(b, l.index > 0)
-	l.sender.process(l.signal(b), b)
+
+	signal := l.lineSignal(b)
+	l.circuit.beforeMultiplexer(b, l.isFirst())
+	l.sender.process(signal, b)
 	for _, in := range l.inserts {
-		in.add(l.signal(b), b)
+		in.addTo(signal, b)
 	}
-	for _, band := range l.bands {
-		band.send(l.signal(b), b)
+	for _, band := range l.bandSenders {
+		band.addTo(signal, b)
 	}
-	for _, n := range l.nodes {
-		n.process(b, l.sender.voice)
+	for _, block := range l.sentBlocks {
+		block.process(b, l.sender.voice)
 	}
-	if l.index == 0 && b.leak != nil {
-		l.leak.addLooped(l.signal(b), b.leak, l.lanes)
+
+	if l.isFirst() && b.leak != nil {
+		l.goToReturn.addClipped(signal, b.leak, l.lanes)
 	}
-	l.neighbours[line.FarEnd].couple(l.signal(b), b)
+	if farEnd := l.disturbers[line.FarEnd]; farEnd != nil {
+		farEnd.addTo(signal, b)
+	}
 }
 
+// carry is the second stage. It passes a batch's line signal along the line.
 func (l *link) carry(b *batch) {
-	for _, now := range b.changes {
-		mustBeValid(l.line.Set(l.conditions(now)))
+	for _, settings := range b.changes {
+		l.changeLine(settings)
 	}
-	l.line.Process(l.signal(b))
+
+	l.line.Process(l.lineSignal(b))
 	l.lineAlarms = l.line.Alarms(l.lineAlarms[:0])
-	l.report(b, l.lineAlarms)
+	l.recordAlarms(b, l.lineAlarms)
 }
 
+// changeLine gives the line new conditions, and restarts the ramps that the settings name.
+//
+// A line starts a ramp only when its target changes. So each of those ramps is first given some other
+// target, which lasts for no frame and is never heard.
+func (l *link) changeLine(settings *Settings) {
+	conditions := l.conditions(settings)
+
+	detour := conditions
+	if settings.Restart.Temperature {
+		detour.TemperatureC = differentFrom(conditions.TemperatureC, 0, 1)
+	}
+	if settings.Restart.Weather {
+		detour.Weather = differentFrom(conditions.Weather, line.Dry, line.Wet)
+	}
+	if settings.Restart.Fade {
+		detour.FadeDB = differentFrom(conditions.FadeDB, 0, 1)
+	}
+	mustBeValid(l.line.Set(detour))
+	mustBeValid(l.line.Set(conditions))
+}
+
+// differentFrom returns the first of two distinct choices that is not equal to a value.
+func differentFrom[T comparable](value, first, second T) T {
+	if first != value {
+		return first
+	}
+	return second
+}
+
+// receive is the third stage. It demodulates the followed channels from the line signal, back into the batch.
 func (l *link) receive(b *batch) {
-	for _, now := range b.changes {
-		if l.demux.Regulate(now.Line.Regulation); l.index == 0 {
-			l.demux.SetOffset([...]float64{AB: now.OffsetHz, BA: -now.OffsetHz}[l.way])
+	for _, settings := range b.changes {
+		l.changeDemultiplexer(settings)
+	}
+
+	signal := l.lineSignal(b)
+	if nearEnd := l.disturbers[line.NearEnd]; nearEnd != nil {
+		nearEnd.addTo(signal, b)
+	}
+	l.demux.Process(l.voice[:len(signal)], signal)
+	for i, lane := range l.followedLanes {
+		for frame := range b.frames {
+			b.channels[i][frame] = l.voice[frame*l.lanes+lane]
 		}
 	}
-	l.neighbours[line.NearEnd].couple(l.signal(b), b)
-	l.demux.Process(l.voice[:l.lanes*b.frames], l.signal(b))
-	for i, lane := range l.followed {
-		for f := range b.frames {
-			b.channels[i][f] = l.voice[f*l.lanes+lane]
-		}
-	}
-	l.circuit.receive(b)
+	l.circuit.afterDemultiplexer(b)
+
 	l.blockAlarms = l.demux.Alarms(l.blockAlarms[:0])
-	l.report(b, l.blockAlarms)
+	l.recordAlarms(b, l.blockAlarms)
 }
 
-func (l *link) report(b *batch, alarms []group.Alarm) {
-	for _, a := range alarms {
-		b.alarms = append(b.alarms, Alarm{float64(max(b.frame, 0)) / channel.RateHz, l.way, l.index + 1, a})
+// changeDemultiplexer applies new settings to it. The route's whole carrier error falls to the first link.
+func (l *link) changeDemultiplexer(settings *Settings) {
+	l.demux.Regulate(settings.Line.Regulation)
+	if !l.isFirst() {
+		return
+	}
+	offsetHz := settings.OffsetHz
+	if l.way == BA {
+		offsetHz = -offsetHz
+	}
+	l.demux.SetOffset(offsetHz)
+}
+
+// recordAlarms adds alarms to a batch, with its time. One that is raised while the plant settles is at time zero.
+func (l *link) recordAlarms(b *batch, alarms []group.Alarm) {
+	for _, alarm := range alarms {
+		timeS := float64(max(b.frame, 0)) / channel.RateHz
+		b.alarms = append(b.alarms, Alarm{TimeS: timeS, Way: l.way, LinkNumber: l.index + 1, Alarm: alarm})
 	}
 }
 
-// mustBeValid stands where a part checks again what the scenario's own ranges have ensured.
+// mustBeValid panics on an error. It stands where a part checks again what the scenario's own ranges have ensured.
 func mustBeValid(err error) {
 	if err != nil {
 		panic("longlines: a validated setting was refused: " + err.Error())

@@ -1,124 +1,120 @@
 package engine
 
 import (
-	"math"
 	"reflect"
 
-	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/internal/signal/smoothing"
-	"github.com/longlines-fdm/longlines/level"
 )
 
 // A party is one end of the call: everything on the voice side of the terminal. It runs
 // sample by sample, in the caller's goroutine, and so closes the loop.
 type party struct {
-	way                     Way // that it sends
-	end                     *hybrid.End
-	config                  hybrid.Config
-	canceller               *blockCanceller // the user's, or nil
-	spoken, heard, received []float32
-	loss, induction         smoothing.Parameter
-	mains                   []float32 // whole cycles of 1 mV of induction
-	phase                   int
+	way          Way // that it sends
+	end          *hybrid.End
+	endConfig    hybrid.Config    // as the scenario has it
+	ownCanceller *packetCanceller // the user's, or nil
+	circuitGain  smoothing.Parameter
+	induction    induction
 
-	signalling *queue // the received signal, frame by frame; nil without signalling
-	signalled  bool
+	// These hold the frames in hand: at the mouth, at the ear, and at the four-wire receive point.
+	spoken, heard, received []float32
+
+	signalling   *queue // the received signalling lead, frame by frame; nil without signalling
+	receivesTone bool
 
 	sendTaps, receiveTaps []*queue
 }
 
-func newParty(c *Config, way Way) (p *party, err error) {
-	start := c.Start
-	p = &party{
-		way: way, config: start.Ends[way],
-		spoken: make([]float32, maxBatchFrames), heard: make([]float32, maxBatchFrames), received: make([]float32, maxBatchFrames),
-		loss: smoothing.New(start.CircuitGain), induction: smoothing.New(start.InductionMV), mains: inducedNoise(int(start.Terminal.MainsHz)),
+// newParty returns the party that sends one way, with the settings of time zero.
+func newParty(c *Config, way Way) (*party, error) {
+	p := &party{
+		way:         way,
+		endConfig:   c.Start.Ends[way],
+		circuitGain: smoothing.New(c.Start.CircuitGain),
+		induction:   newInduction(c.Start.InductionMV, int(c.Start.Terminal.MainsHz)),
+		spoken:      make([]float32, maxBatchFrames),
+		heard:       make([]float32, maxBatchFrames),
+		received:    make([]float32, maxBatchFrames),
 	}
 	if c.OpenCanceller[way] != nil {
-		p.canceller = &blockCanceller{on: p.config.EchoControl == hybrid.Canceller}
+		p.ownCanceller = &packetCanceller{enabled: p.endConfig.EchoControl == hybrid.Canceller}
 	}
-	p.end, err = hybrid.NewEnd(p.builtIn(p.config))
-	return p, err
+
+	end, err := hybrid.NewEnd(p.builtInPart(p.endConfig))
+	if err != nil {
+		return nil, err
+	}
+	p.end = end
+	return p, nil
 }
 
-// builtIn leaves out the canceller, if the user's takes its place.
-func (p *party) builtIn(c hybrid.Config) hybrid.Config {
-	if p.canceller != nil && c.EchoControl == hybrid.Canceller {
-		c.EchoControl = hybrid.NoEchoControl
+// builtInPart returns what package hybrid is to run of an end: all but the canceller, if the user's
+// takes its place.
+func (p *party) builtInPart(config hybrid.Config) hybrid.Config {
+	if p.ownCanceller != nil && config.EchoControl == hybrid.Canceller {
+		config.EchoControl = hybrid.NoEchoControl
 	}
-	return c
+	return config
 }
 
-func (p *party) change(now *Settings) error {
-	p.loss.Target, p.induction.Target = now.CircuitGain, now.InductionMV
-	if reflect.DeepEqual(p.config, now.Ends[p.way]) {
+// prepare fits the filters of an end ahead of a change to it. Any goroutine may call it.
+func (p *party) prepare(config hybrid.Config) error {
+	return p.end.Prepare(p.builtInPart(config))
+}
+
+// change applies new settings. It leaves the end alone unless that differs, since to change it is slow.
+func (p *party) change(settings *Settings) error {
+	p.circuitGain.Target = settings.CircuitGain
+	p.induction.emfMV.Target = settings.InductionMV
+
+	config := settings.Ends[p.way]
+	if reflect.DeepEqual(p.endConfig, config) {
 		return nil
 	}
-	if p.config = now.Ends[p.way]; p.canceller != nil {
-		p.canceller.on = p.config.EchoControl == hybrid.Canceller
+	p.endConfig = config
+	if p.ownCanceller != nil {
+		p.ownCanceller.enabled = config.EchoControl == hybrid.Canceller
 	}
-	return p.end.Change(p.builtIn(p.config))
+	return p.end.Change(p.builtInPart(config))
 }
 
-// listen takes n samples of the party's voice, which is nil for silence.
-func (p *party) listen(voice []float32, from, n int) {
-	if p.spoken = p.spoken[:n]; voice == nil {
+// setSpoken copies some frames of the party's voice, from an index on. A nil voice is silence.
+func (p *party) setSpoken(voice []float32, from, frames int) {
+	p.spoken = p.spoken[:frames]
+	if voice == nil {
 		clear(p.spoken)
 	} else {
 		copy(p.spoken, voice[from:])
 	}
 }
 
-// process turns what has been spoken and received into what is sent and heard.
+// process turns p.spoken and p.received into what is sent and p.heard, for as many frames as send holds.
 func (p *party) process(send []float32) error {
 	received := p.received[:len(send)]
 	for i := range received {
-		received[i] *= float32(p.loss.Next())
+		received[i] *= float32(p.circuitGain.Next())
 	}
+
 	p.end.Process(send, p.heard[:len(send)], received, p.spoken)
-	if p.canceller != nil {
-		if err := p.canceller.process(send, received); err != nil {
+	if p.ownCanceller != nil {
+		if err := p.ownCanceller.process(send, received); err != nil {
 			return err
 		}
 	}
-	for i := range send {
-		send[i] += float32(p.induction.Next()) * p.mains[p.phase]
-		if p.phase++; p.phase == len(p.mains) {
-			p.phase = 0
-		}
-	}
+	p.induction.addTo(send)
+
 	for _, q := range p.sendTaps {
 		q.push(send)
 	}
 	for _, q := range p.receiveTaps {
 		q.push(received)
 	}
+
 	if p.signalling != nil {
-		p.signalling.pop(received) // which is free again
-		p.signalled = received[len(received)-1] != 0
+		lead := received // whose room is free again
+		p.signalling.pop(lead)
+		p.receivesTone = lead[len(lead)-1] != 0
 	}
 	return nil
-}
-
-// inducedNoise returns a tenth of a second of the noise that a power line induces, for a
-// psophometric e.m.f. of 1 mV. The spectrum, odd harmonics that fall as 1/n, is a design value.
-func inducedNoise(mainsHz int) []float32 {
-	// Half of the e.m.f. appears across a matched load of 600 Ω (G.123 §1).
-	const milliwatts = 0.5e-3 * 0.5e-3 / 600 * 1000
-	var weightedPower float64
-	wave := make([]float64, channel.RateHz/10)
-	for n := 1; n*mainsHz < channel.HighHz; n += 2 {
-		hz, amplitude := float64(n*mainsHz), 1/float64(n)
-		weightedPower += amplitude * amplitude / 2 * level.PowerRatio(level.Psophometric(hz))
-		for i := range wave {
-			wave[i] += amplitude * math.Sin(2*math.Pi*hz*float64(i)/channel.RateHz+float64(n*n))
-		}
-	}
-	scale := level.Voice.RMS(level.DBm0(level.PowerDB(milliwatts))) / math.Sqrt(weightedPower)
-	samples := make([]float32, len(wave))
-	for i, v := range wave {
-		samples[i] = float32(scale * v)
-	}
-	return samples
 }

@@ -138,7 +138,8 @@ func TestPlantEventsMakeNoClick(t *testing.T) {
 		s := plantScenario(t, plantQuiet, "system=300 route.length_km=300 faults.block_pilot_db=-2 circuit.channel=3.3.3")
 		s.Events = []longlines.Event{plantEvent(0.1503, change)}
 		click := plantClickDB(plantRun(t, s, 0.35, tone, nil).b.between(0.1, 0.35))
-		if t.Logf("%s: %.1f dB", change, click); click > limitDB {
+		t.Logf("%s: %.1f dB", change, click)
+		if click > limitDB {
 			t.Errorf("%s clicks at %.1f dB", change, click)
 		}
 	}

@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -62,7 +63,8 @@ func TestAUsersGroupFilterIsHeardAsItsClosedForm(t *testing.T) {
 		for number, carrierHz := range map[int]float64{1: 108e3, 12: 64e3} {
 			s := plantScenario(t, plantQuiet, "system=supergroup route.model=ideal route.extra_delay_ms=10", fmt.Sprint("circuit.channel=1.2.", number))
 			bare := plantGain(t, s)
-			if s.Filters = []longlines.Filter{{At: c.at, Coefficients: string(text), RateHz: c.rateHz}}; c.at == "through.group" {
+			s.Filters = []longlines.Filter{{At: c.at, Coefficients: string(text), RateHz: c.rateHz}}
+			if c.at == "through.group" {
 				s.Sections = []longlines.Section{{Station: "group", Drop: "group.1.1 group.1.3"}, {Station: "none"}}
 				s.Route.LengthKm = 0
 				plain := s
@@ -107,7 +109,8 @@ func TestADroppedGroupEndsAtItsStation(t *testing.T) {
 			s := plantScenario(t, plantQuiet, "system=supergroup route.through="+through, fmt.Sprint("circuit.channel=1.3.", number))
 			s.Sections = []longlines.Section{{LengthKm: 100, Station: "group", Drop: "group.1.3"}, {LengthKm: 100, Station: "none"}}
 			lossDB := -plantRun(t, s, 0.3, plantTone(hz, 0, 0.3), nil).b.between(0.1, 0.3).dBm0At(hz)
-			if t.Logf("%s, channel %d: %.1f dB", through, number, lossDB); !(want[0] <= lossDB && lossDB <= want[1]) {
+			t.Logf("%s, channel %d: %.1f dB", through, number, lossDB)
+			if !(want[0] <= lossDB && lossDB <= want[1]) {
 				t.Errorf("%s: channel %d is %.1f dB down, want %v", through, number, lossDB, want)
 			}
 		}
@@ -123,7 +126,7 @@ func TestFreshTrafficTakesADroppedGroupsPlace(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if err := cmp.Or(sim.Process(make([]float32, 4000), make([]float32, 4000), nil, nil), sim.Close()); err != nil {
+		if err := errors.Join(sim.Process(make([]float32, 4000), make([]float32, 4000), nil, nil), sim.Close()); err != nil {
 			t.Fatal(err)
 		}
 		return all

@@ -43,7 +43,8 @@ func TestPlantNoiseAgainstDriveIsAV(t *testing.T) {
 	bottom := slices.Index(noise, slices.Min(noise))
 	falling := slices.Clone(noise[:bottom+1])
 	slices.Reverse(falling)
-	if t.Logf("%.0f", noise); bottom < 2 || bottom > 4 || !slices.IsSorted(falling) || !slices.IsSorted(noise[bottom:]) || noise[6] < 10000 {
+	t.Logf("%.0f", noise)
+	if bottom < 2 || bottom > 4 || !slices.IsSorted(falling) || !slices.IsSorted(noise[bottom:]) || noise[6] < 10000 {
 		t.Errorf("the top channel has %.0f pW0p from -9 to +9 dB: want a V that ends above the objective", noise)
 	}
 }
@@ -61,7 +62,8 @@ func plantModulatorPairs(links []longlines.Link) (pairs []int) {
 		count, used := len(links), rank <= group.KindGroup
 		for _, link := range links {
 			for _, station := range link.Stations {
-				if used = used || station == rank; station <= rank {
+				used = used || station == rank
+				if station <= rank {
 					count++
 				}
 			}
@@ -103,7 +105,8 @@ func TestPlantLayoutsHaveThePrintedModulatorPairs(t *testing.T) {
 
 func TestPlantLongCircuitMeetsTheSameObjective(t *testing.T) {
 	measured, _ := plantNoise(t, 0.3, "system=2700 route.layout=g215 route.length_km=5000")
-	if t.Logf("%.0f", measured); slices.Max(measured[:]) > 10000 { // G.215 §2
+	t.Logf("%.0f", measured)
+	if slices.Max(measured[:]) > 10000 { // G.215 §2
 		t.Errorf("%.0f pW0p", measured)
 	}
 }

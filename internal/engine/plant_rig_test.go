@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -142,7 +143,7 @@ func plantRun(t *testing.T, s longlines.Scenario, seconds float64, spoken, talke
 		t.Fatal(err)
 	}
 	call.oneWayMs = sim.OneWayMs()
-	if err := cmp.Or(sim.Process(call.a, call.b, spoken, nil), sim.Close()); err != nil {
+	if err := errors.Join(sim.Process(call.a, call.b, spoken, nil), sim.Close()); err != nil {
 		t.Fatal(err)
 	}
 	return call
@@ -194,7 +195,8 @@ func plantNoise(t *testing.T, seconds float64, settings ...string) (measured, pr
 
 func plantWant(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
-	if t.Logf("%s: %.4f", what, got); !(math.Abs(got-want) <= tolerance) {
+	t.Logf("%s: %.4f", what, got)
+	if !(math.Abs(got-want) <= tolerance) {
 		t.Errorf("%s is %.4f, want %.4f ± %g", what, got, want, tolerance)
 	}
 }

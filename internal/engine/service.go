@@ -1,11 +1,7 @@
 package engine
 
 import (
-	"cmp"
-	"math"
-	"math/cmplx"
 	"slices"
-	"sync"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
@@ -33,157 +29,167 @@ func (c *Config) services(way Way) []Service {
 	return nil
 }
 
-// vacated are a terminal's filters, which may be nil, less the pilots of the blocks that services replace.
-type vacated struct {
-	group.Filters
+// InService reports whether a channel lies in the band of any of some services.
+func InService(services []Service, number int) bool {
+	return slices.ContainsFunc(services, func(s Service) bool { return s.Holds(number) })
+}
+
+// suppressPilots returns a terminal's filters, which may be nil, less the pilots of the blocks that
+// services replace. Those pilots are then not sent, and their blocks not regulated.
+func suppressPilots(terminalFilters group.Filters, services []Service) group.Filters {
+	if len(services) == 0 {
+		return terminalFilters
+	}
+	return pilotSuppressor{filters: terminalFilters, services: services}
+}
+
+// A pilotSuppressor is a [group.Filters] that stops the pilots within services, and leaves all else to
+// other filters.
+type pilotSuppressor struct {
+	filters  group.Filters // nil if there are none
 	services []Service
 }
 
-func vacate(f group.Filters, services []Service) group.Filters {
-	if len(services) == 0 {
-		return f
-	}
-	return vacated{f, services}
-}
-
-func (v vacated) Channel(number int) ([]dsp.LaneFilter, error) {
-	if v.Filters == nil {
+// Channel returns a channel's filters, unchanged.
+func (p pilotSuppressor) Channel(number int) ([]dsp.LaneFilter, error) {
+	if p.filters == nil {
 		return nil, nil
 	}
-	return v.Filters.Channel(number)
+	return p.filters.Channel(number)
 }
 
-func (v vacated) Pilot(p group.Pilot) float64 {
-	switch {
-	case slices.ContainsFunc(v.services, func(s Service) bool { return p.Kind <= s.Kind && s.Holds(p.FirstChannel) }):
-		return 0
-	case v.Filters == nil:
+// Pilot returns a pilot's gain, which is zero if it belongs to a service's block or to one within that.
+func (p pilotSuppressor) Pilot(pilot group.Pilot) float64 {
+	for _, service := range p.services {
+		if pilot.Kind <= service.Kind && service.Holds(pilot.FirstChannel) {
+			return 0
+		}
+	}
+	if p.filters == nil {
 		return 1
 	}
-	return v.Filters.Pilot(p)
+	return p.filters.Pilot(pilot)
 }
 
-// newBandSenders returns all that a link adds to its line whole: the services, a test card as the
+// buildBandSenders builds all that a link adds to its line whole: the services, a test card as the
 // traffic of any other television channel, and a broadcast transmitter.
-func newBandSenders(c *Config, d *direction, l *link) (all []*bandSender, err error) {
-	add := func(b Band, response func(hz float64) complex128, f *feed, gain func(*Settings) float64) {
-		s, errBand := newBandSender(b, l.lanes, response)
-		f.width, f.aheadFrames, f.gain = b.Lanes, b.hopFrames()+b.overlapFrames, 1
-		s.input, s.gainIn = len(d.feeds), gain
-		all, d.feeds, err = append(all, s), append(d.feeds, f), cmp.Or(err, errBand)
-	}
-	services, own := c.services(d.way), l.Filters[d.way]
-	for i, s := range services {
-		source, err := s.Open()
-		if err != nil {
-			return nil, keys.InTable("service", i, err)
+func (l *link) buildBandSenders(c *Config, d *direction) error {
+	if l.way == AB {
+		if err := l.addServices(c, d); err != nil {
+			return err
 		}
-		add(s.Band, own.Block(s.Node, filters.Send), &feed{table: "service", index: i, source: source}, func(*Settings) float64 { return 1 })
-	}
-	testCard := sync.OnceValue(func() []float32 { return television.Send(television.TestCard()) })
-	for i, b := range l.Pictures() {
-		if d.way == AB && !slices.ContainsFunc(services, func(s Service) bool { return s.Name == b.Name }) {
-			// No two studios are in step.
-			card := &audio.Loop{Samples: testCard(), At: (i + l.index) * television.FrameSamples / 7 % television.FrameSamples}
-			add(b, own.Block(b.Node, filters.Send), &feed{source: card}, func(now *Settings) float64 {
-				if now.Load == testsignals.None {
-					return 0
-				}
-				return 1
-			})
+		if err := l.addTestCards(c, d); err != nil {
+			return err
 		}
 	}
-	if c.BroadcastHz > 0 && l.index == 0 {
-		band, source, err := newBroadcast(c.BroadcastHz)
-		if err != nil {
-			return nil, err
-		}
-		add(band, filters.None().Gain, &feed{source: source}, func(now *Settings) float64 { return now.Broadcast })
+	if c.BroadcastHz > 0 && l.isFirst() {
+		return l.addBroadcast(d, c.BroadcastHz)
 	}
-	return all, err
+	return nil
 }
 
-// newBroadcast returns a carrier of 0 dBm0, whose amplitude carries speech.
-func newBroadcast(carrierHz float64) (Band, Source, error) {
-	const lanes, sidebandHz, deepest = 4, 3400, 0.8
-	band := Band{group.Node{LowHz: carrierHz - sidebandHz, HighHz: carrierHz + sidebandHz, OriginHz: carrierHz - channel.RateHz}, lanes, pieces{overlapFrames: 32}}
-	speech, err := voices.B().Resample(lanes*channel.RateHz, sidebandHz)
+// addServices opens each service, and has the link send it at its own level.
+func (l *link) addServices(c *Config, d *direction) error {
+	unity := func(*Settings) float64 { return 1 }
+	for i, service := range c.Services {
+		source, err := service.Open()
+		if err != nil {
+			return keys.InTable("service", i, err)
+		}
+		response := l.filters().BlockResponse(service.Node, filters.Send)
+		input := &feed{table: "service", index: i, source: source}
+		if err := l.addBandSender(d, service.Band, response, input, unity); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addTestCards has the link send a test card in each television channel that has no service.
+func (l *link) addTestCards(c *Config, d *direction) error {
+	// No two studios are in step, so each card starts at another of this many places in the picture.
+	const startingPlaces = 7
+
+	var testCard []float32
+	for i, band := range l.config.pictures() {
+		hasService := slices.ContainsFunc(c.Services, func(s Service) bool { return s.Name == band.Name })
+		if hasService {
+			continue
+		}
+		if testCard == nil {
+			testCard = television.Send(television.TestCard())
+		}
+
+		start := (i + l.index) * television.FrameSamples / startingPlaces % television.FrameSamples
+		input := &feed{source: &audio.Loop{Samples: testCard, At: start}}
+		response := l.filters().BlockResponse(band.Node, filters.Send)
+		if err := l.addBandSender(d, band, response, input, testCardGain); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// testCardGain switches the test cards off with the rest of the traffic.
+func testCardGain(settings *Settings) float64 {
+	if settings.Load == testsignals.None {
+		return 0
+	}
+	return 1
+}
+
+// A broadcast is made in a basic band of its own, sampled at 32 kHz, with its carrier at a quarter of that.
+const (
+	broadcastLanes          = 4
+	broadcastBasicCarrierHz = broadcastLanes * channel.RateHz / 4
+	// broadcastSidebandHz is the top of its speech, and so the width of each sideband.
+	broadcastSidebandHz = 3400
+	// broadcastPeakDepth is its greatest depth of modulation, a design value.
+	broadcastPeakDepth = 0.8
+)
+
+// addBroadcast has a transmitter's signal enter the link's line. It passes none of the terminal's filters.
+func (l *link) addBroadcast(d *direction, carrierHz float64) error {
+	samples, err := broadcastSignal()
 	if err != nil {
-		return band, nil, err
+		return err
 	}
-	length, _ := speech.Len()
-	samples := make([]float32, length/lanes*lanes)
-	_, err = speech.Read(samples)
-	depth := deepest / max(slices.Max(samples), -slices.Min(samples))
-	for i, v := range samples {
-		samples[i] = float32(level.Line.Peak(0)) * (1 + depth*v) * [lanes]float32{1, 0, -1, 0}[i%lanes]
+	band := Band{
+		Node: group.Node{
+			LowHz:    carrierHz - broadcastSidebandHz,
+			HighHz:   carrierHz + broadcastSidebandHz,
+			OriginHz: carrierHz - broadcastBasicCarrierHz,
+		},
+		Lanes:       broadcastLanes,
+		overlapSave: overlapSave{overlapFrames: broadcastOverlapFrames},
 	}
-	return band, &audio.Loop{Samples: samples}, err
+	input := &feed{source: &audio.Loop{Samples: samples}}
+	gainOf := func(settings *Settings) float64 { return settings.BroadcastGain }
+	return l.addBandSender(d, band, filters.None().Gain, input, gainOf)
 }
 
-// A bandSender puts a signal on the line from its basic band. What it sends lags its input by a hop and an overlap.
-type bandSender struct {
-	Band
-	coupling
-	input  int // in batch.feeds
-	gainIn func(*Settings) float64
+// broadcastSignal returns a carrier of 0 dBm0, amplitude-modulated by a built-in voice. It holds whole
+// cycles of the carrier, so that it can be looped.
+func broadcastSignal() ([]float32, error) {
+	// At a quarter of the rate, one cycle of a cosine is these samples.
+	carrier := [...]float32{1, 0, -1, 0}
 
-	basic    *dsp.FFT
-	samples  []float32 // a window of the input
-	shifted  []complex64
-	firstBin int
-	gains    []complex64
+	speech, err := voices.B().Resample(broadcastLanes*channel.RateHz, broadcastSidebandHz)
+	if err != nil {
+		return nil, err
+	}
+	length, _ := speech.Len() // that of a built-in voice is known
+	samples := make([]float32, int(length)/len(carrier)*len(carrier))
+	if _, err := speech.Read(samples); err != nil {
+		return nil, err
+	}
 
-	line     *dsp.RealFFT
-	spectrum []complex64
-	window   []float32
-	age      int // frames into the hop
-}
-
-func newBandSender(b Band, lanes int, response func(hz float64) complex128) (*bandSender, error) {
-	n := b.Lanes * b.windowFrames()
-	s := &bandSender{
-		Band: b, samples: make([]float32, n), shifted: make([]complex64, n),
-		spectrum: make([]complex64, lanes*b.windowFrames()/2+1), window: dsp.Floats(lanes * b.windowFrames()),
+	speechPeak := max(slices.Max(samples), -slices.Min(samples))
+	speechGain := broadcastPeakDepth / speechPeak
+	carrierPeak := float32(level.Line.Peak(0))
+	for i, sample := range samples {
+		envelope := carrierPeak * (1 + speechGain*sample)
+		samples[i] = envelope * carrier[i%len(carrier)]
 	}
-	s.firstBin, s.gains = b.filter(lanes, response, 1/float64(n))
-	var errBasic, errLine error
-	s.basic, errBasic = dsp.NewFFT(n)
-	s.line, errLine = dsp.NewRealFFT(len(s.window))
-	return s, cmp.Or(errBasic, errLine)
-}
-
-func (s *bandSender) send(line []float32, b *batch) {
-	for _, now := range b.changes {
-		s.set(s.gainIn(now))
-	}
-	lanes := len(line) / b.frames
-	for done := 0; done < b.frames; {
-		n := min(b.frames-done, s.hopFrames()-s.age)
-		copy(s.samples[(2*s.overlapFrames+s.age)*s.Lanes:], b.feeds[s.input][done*s.Lanes:][:n*s.Lanes])
-		s.add(line[done*lanes:][:n*lanes], s.window[(s.overlapFrames+s.age)*lanes:], lanes)
-		if done, s.age = done+n, (s.age+n)%s.hopFrames(); s.age == 0 {
-			s.hop(b.frame + int64(done-s.overlapFrames))
-		}
-	}
-}
-
-// hop fills the window that begins at a frame. It is the reverse of [receivedBlock.translate].
-func (s *bandSender) hop(frame int64) {
-	n := len(s.shifted)
-	originBin, rest := s.origin()
-	carrier, step := cmplx.Rect(1, 2*math.Pi*s.cycles(frame)), cmplx.Rect(1, 2*math.Pi*rest)
-	for i, x := range s.samples {
-		s.shifted[i], carrier = complex(x*float32(real(carrier)), x*float32(imag(carrier))), carrier*step
-	}
-	s.basic.Forward(s.shifted, s.shifted)
-	at := ((s.firstBin-originBin)%n + n) % n
-	for i, gain := range s.gains {
-		s.spectrum[s.firstBin+i] = gain * s.shifted[at]
-		if at++; at == n {
-			at = 0
-		}
-	}
-	s.line.Inverse(s.window, s.spectrum)
-	copy(s.samples, s.samples[s.hopFrames()*s.Lanes:])
+	return samples, nil
 }

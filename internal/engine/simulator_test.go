@@ -1,7 +1,6 @@
 package engine_test
 
 import (
-	"cmp"
 	"errors"
 	"io"
 	"math"
@@ -230,7 +229,8 @@ func TestInstructionSetsAgreeToRounding(t *testing.T) {
 	plain := recordCall(t, s, longlines.Options{}, spoken, 800).b
 	for _, set := range []string{"avx2", "avx512", "neon"} {
 		t.Run(set, func(t *testing.T) {
-			if t.Setenv("LONGLINES_ISA", set); dsp.InstructionSet() != set {
+			t.Setenv("LONGLINES_ISA", set)
+			if dsp.InstructionSet() != set {
 				t.Skipf("this build or processor lacks %s", set)
 			}
 			difference := recordCall(t, s, longlines.Options{}, spoken, 800).b
@@ -314,7 +314,8 @@ func TestFailuresOfSinksAndSourcesEndTheRun(t *testing.T) {
 		}
 	}
 	for range 1_000_000 {
-		if runtime.Gosched(); runtime.NumGoroutine() <= before {
+		runtime.Gosched()
+		if runtime.NumGoroutine() <= before {
 			return
 		}
 	}
@@ -353,16 +354,17 @@ func TestAPreparedEventIsLightAndSoundsTheSame(t *testing.T) {
 			t.Fatal(err)
 		}
 		defer sim.Close()
-		if s.B.LoopKm = 5; i == 1 {
+		s.B.LoopKm = 5
+		if i == 1 {
 			err = sim.Prepare(s)
 		}
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		err = cmp.Or(err, sim.Apply(longlines.Event{Set: map[string]string{"b.loop_km": "5"}}))
+		err = errors.Join(err, sim.Apply(longlines.Event{Set: map[string]string{"b.loop_km": "5"}}))
 		runtime.ReadMemStats(&after)
 		heard[i], allocations[i] = make([]float32, 800), after.TotalAlloc-before.TotalAlloc
 		heard[i][0] = 0.5
-		if err = cmp.Or(err, sim.Process(heard[i], nil, heard[i], nil)); err != nil {
+		if err = errors.Join(err, sim.Process(heard[i], nil, heard[i], nil)); err != nil {
 			t.Fatal(err)
 		}
 	}

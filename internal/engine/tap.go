@@ -1,218 +1,207 @@
 package engine
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine/filters"
 )
 
-// A tapPoint is a tap's name, looked up.
-type tapPoint struct {
-	name    string
-	way     Way
-	line    bool
-	channel int // of "channel.N"
-	// node is a block's own plan, and members the numbers of its channels on the line.
-	node    *group.Plan
-	members []int
-	// received is a band of the last link, if it is wanted as it arrives and not as it is sent.
-	received *Band
-}
-
-func fixedTaps() []string {
-	return []string{"a.send", "a.receive", "b.send", "b.receive", "line.ab", "line.ba"}
-}
-
-func (c *Config) resolveTaps(names []string) ([]tapPoint, error) {
-	if len(names) > maxTaps {
-		return nil, fmt.Errorf("there are %d taps: use at most %d, or tap the line and demultiplex it", len(names), maxTaps)
-	}
-	var points []tapPoint
-	for i, name := range names {
-		if slices.Contains(names[:i], name) {
-			continue
-		}
-		p, err := c.resolveTap(name)
-		if err != nil {
-			return nil, fmt.Errorf("tap %q: %w", name, err)
-		}
-		points = append(points, p)
-	}
-	return points, c.checkCost(points)
-}
-
-func (c *Config) resolveTap(name string) (p tapPoint, err error) {
-	p.name = name
-	point, terminal, received := strings.Cut(name, "@")
-	l := c.Links[0]
-	switch {
-	case terminal == "a":
-		p.way, l = BA, l.reversed()
-	case terminal == "b":
-		l = c.Links[len(c.Links)-1]
-	case received:
-		return p, errors.New("end it in @a or @b, for the terminal that receives it")
-	}
-	switch number, isChannel := strings.CutPrefix(point, "channel."); {
-	case isChannel:
-		p.channel, err = c.FindChannel(number)
-	case point == group.KindLine.String():
-		if p.line = true; !received {
-			err = errors.New("name a direction: line.ab or line.ba")
-		}
-	case slices.Contains(fixedTaps(), point) && received:
-		err = fmt.Errorf("%s is at one end already: leave out @%s", point, terminal)
-	case slices.Contains(fixedTaps(), point):
-		if p.line = strings.HasPrefix(point, "line."); point == "line.ba" {
-			p.way = BA
-		}
-	default:
-		band, err := l.FindBand(point)
-		overlaps := func(s Service) bool { return s.Holds(band.FirstChannel) || band.Holds(s.FirstChannel) }
-		switch {
-		case err != nil:
-			return p, fmt.Errorf("%w; the other taps are channel.N, %s", err, strings.Join(fixedTaps(), ", "))
-		case received:
-			p.received = &band
-		case band.IsPicture() || slices.ContainsFunc(c.Services, overlaps):
-			return p, fmt.Errorf("a wideband signal can be tapped only as it arrives: use %s@b", point)
-		default:
-			p.node, p.members, _ = l.Plan.Sub(point)
-		}
-	}
-	return p, err
-}
-
 // A tap holds a signal until the clock has reached it, then writes it.
 type tap struct {
-	queue   *queue
-	width   int // samples in a frame
-	sink    Sink
+	queue *queue
+	width int // samples in a frame
+	sink  Sink
+	// written is the index of the next sample to write, where sample 0 is at time zero.
 	written int64
 }
 
+// attachTaps opens a sink for each point, and connects it to its signal.
 func (e *Engine) attachTaps(points []tapPoint, options Options) error {
-	for _, p := range points {
-		t, d := &tap{width: 1}, e.directions[p.way]
-		switch side, kind, _ := strings.Cut(p.name, "."); {
-		case p.received != nil:
-			if err := e.attachReceivedBlock(p, options); err != nil {
-				return err
-			}
-			continue
-		case p.node != nil:
-			nodes := d.first().nodes
-			n := nodes[slices.IndexFunc(nodes, func(n *nodeTap) bool { return n.name == p.name })]
-			t.width, t.queue = n.Lanes(), d.outlet(n.Lanes(), 0, n.signal)
-		case p.channel > 0:
-			t.queue = d.outlet(1, d.delayFrames, followedSignal(slices.Index(d.followed, p.channel)))
-		case p.line:
-			t.width, t.queue = d.last().lanes, d.lineOutlet()
-		default:
-			t.queue = newQueue(maxBatchFrames, 0)
-			if end := e.ends[strings.Index("ab", side)]; kind == "send" {
-				end.sendTaps = append(end.sendTaps, t.queue)
-			} else {
-				end.receiveTaps = append(end.receiveTaps, t.queue)
-			}
+	for _, point := range points {
+		attach := e.attachQueuedTap
+		if point.kind == receivedBandTap {
+			attach = e.attachBandTap
 		}
-		var err error
-		if t.sink, err = options.OpenTap(p.name, t.width*channel.RateHz); err != nil {
+		if err := attach(point, options); err != nil {
 			return err
 		}
-		e.taps = append(e.taps, t)
 	}
 	return nil
 }
 
-// attachReceivedBlock adds a band to its direction's receiver for such bands, which the first one makes.
-func (e *Engine) attachReceivedBlock(p tapPoint, options Options) error {
-	d, band := e.directions[p.way], *p.received
-	l := d.last()
-	i := slices.IndexFunc(d.blocks, func(r *blockReceiver) bool { return r.pieces == band.pieces })
-	if i < 0 {
-		r, err := newBlockReceiver(band.pieces, l.lanes, d.outlet(l.lanes, d.delayFrames+band.overlapFrames, l.signal))
-		if err != nil {
-			return err
-		}
-		i, d.blocks = len(d.blocks), append(d.blocks, r)
-		e.taps = append(e.taps, &tap{r.line, l.lanes, r, -int64(band.overlapFrames * l.lanes)})
-	}
-	sink, err := options.OpenTap(p.name, band.Lanes*channel.RateHz)
+// attachQueuedTap connects a sink to a signal that the engine already has, which need only be queued.
+func (e *Engine) attachQueuedTap(point tapPoint, options Options) error {
+	q, width := e.queueSignal(point)
+	sink, err := options.OpenTap(point.name, width*channel.RateHz)
 	if err != nil {
 		return err
 	}
-	return d.blocks[i].add(band, l.Filters[p.way].Block(band.Node, filters.Receive), sink)
+	e.taps = append(e.taps, &tap{queue: q, width: width, sink: sink})
+	return nil
 }
 
+// queueSignal returns a new queue of the signal at a point, and the number of its samples in a frame.
+// The point is of any kind but receivedBandTap.
+func (e *Engine) queueSignal(point tapPoint) (q *queue, width int) {
+	d := e.directions[point.way]
+	switch point.kind {
+	case sentBlockTap:
+		blocks := d.firstLink().sentBlocks
+		i := slices.IndexFunc(blocks, func(block *sentBlock) bool { return block.name == point.name })
+		width = blocks[i].mux.Lanes()
+		return d.addOutlet(width, 0, blocks[i].signal), width
+	case channelTap:
+		i := slices.Index(d.followed, point.channel)
+		return d.addOutlet(1, d.delayFrames, followedSignal(i)), 1
+	case lineTap:
+		return d.addLineOutlet(), d.lastLink().lanes
+	}
+
+	p := e.parties[point.way]
+	q = newQueue(maxBatchFrames, 0)
+	if point.kind == sendPointTap {
+		p.sendTaps = append(p.sendTaps, q)
+	} else {
+		p.receiveTaps = append(p.receiveTaps, q)
+	}
+	return q, 1
+}
+
+// attachBandTap connects a sink to a band that is cut from the received line.
+func (e *Engine) attachBandTap(point tapPoint, options Options) error {
+	d := e.directions[point.way]
+	band := point.band
+	receiver, err := e.bandReceiverFor(d, band.overlapSave)
+	if err != nil {
+		return err
+	}
+	sink, err := options.OpenTap(point.name, band.Lanes*channel.RateHz)
+	if err != nil {
+		return err
+	}
+	response := d.lastLink().filters().BlockResponse(band.Node, filters.Receive)
+	return receiver.addBand(band, response, sink)
+}
+
+// bandReceiverFor returns a direction's receiver for bands with segments of one size. The first such
+// band makes it, as the sink of a tap on the line.
+func (e *Engine) bandReceiverFor(d *direction, size overlapSave) (*bandReceiver, error) {
+	for _, receiver := range d.bandReceivers {
+		if receiver.overlapSave == size {
+			return receiver, nil
+		}
+	}
+
+	// The first segment begins an overlap before time zero.
+	last := d.lastLink()
+	line := d.addOutlet(last.lanes, d.delayFrames+size.overlapFrames, last.lineSignal)
+	receiver, err := newBandReceiver(size, last.lanes, line)
+	if err != nil {
+		return nil, err
+	}
+	d.bandReceivers = append(d.bandReceivers, receiver)
+	e.taps = append(e.taps, &tap{
+		queue:   line,
+		width:   last.lanes,
+		sink:    receiver,
+		written: -int64(size.overlapFrames * last.lanes),
+	})
+	return receiver, nil
+}
+
+// deliverTaps writes each tap up to the present time, as far as its queue reaches. An error ends the run.
 func (e *Engine) deliverTaps() {
 	for _, t := range e.taps {
 		for e.err == nil {
-			samples := t.queue.take(int(e.frame*int64(t.width) - t.written))
+			due := e.frame*int64(t.width) - t.written
+			samples := t.queue.take(int(due))
 			if len(samples) == 0 {
 				break
 			}
 			t.written += int64(len(samples))
-			e.err = cmp.Or(e.err, t.sink.Write(samples))
+			e.Fail(t.sink.Write(samples))
 		}
 	}
 }
 
+// finishTaps writes the rest of every tap, once no batch is in flight.
 func (e *Engine) finishTaps() {
 	e.deliverTaps()
 	for _, d := range e.directions {
-		for i := 0; i < len(d.blocks) && e.err == nil; i++ {
-			e.err = d.blocks[i].finish(e.frame)
+		for _, receiver := range d.bandReceivers {
+			if e.err != nil {
+				return
+			}
+			e.Fail(receiver.finish(e.frame))
 		}
 	}
 }
 
-// A nodeTap builds one block of the hierarchy in its own basic band, from the same voice
-// signals as the line. The line's own multiplexer collapses the hierarchy, and never has it.
-type nodeTap struct {
-	*group.Multiplexer
-	name      string
-	index     int   // in batch.nodes
-	from      []int // for each of its channels, the lane in the line's frames
-	fromLanes int
-	voice     []float32
+// A sentBlock builds one block of the hierarchy in its own basic band, for a tap, from the same voice
+// signals as the line. The line's own multiplexer collapses the hierarchy, and never has that signal.
+type sentBlock struct {
+	name  string
+	index int // in batch.sentBlocks
+	mux   *group.Multiplexer
+	voice []float32 // the frames that go into mux
+
+	lineLanes []int // for each of its channels, the lane in the line's frames
+	lineWidth int   // the number of lanes in those frames
 }
 
-func newNodeTaps(points []tapPoint, line *group.Layout, equipment channel.Equipment, own *filters.Link) ([]*nodeTap, error) {
-	var taps []*nodeTap
-	for _, p := range points {
-		if p.node == nil {
+// newSentBlocks returns a sentBlock for each point that needs one, on a link with a layout and filters.
+func newSentBlocks(
+	points []tapPoint, lineLayout *group.Layout, equipment channel.Equipment, linkFilters *filters.LinkFilters,
+) ([]*sentBlock, error) {
+	var blocks []*sentBlock
+	for _, point := range points {
+		if point.kind != sentBlockTap {
 			continue
 		}
-		mux, err := group.NewMultiplexer(group.Terminal{Plan: p.node, Equipment: equipment, Send: own.SendBlock(p.node)})
+		mux, err := group.NewMultiplexer(group.Terminal{
+			Plan:      point.blockPlan,
+			Equipment: equipment,
+			Send:      linkFilters.SendBlock(point.blockPlan),
+		})
 		if err != nil {
 			return nil, err
 		}
-		t := &nodeTap{Multiplexer: mux, name: p.name, index: len(taps), fromLanes: line.Lanes()}
-		for _, number := range p.members {
-			t.from = append(t.from, line.Lane(number))
+
+		block := &sentBlock{name: point.name, index: len(blocks), mux: mux, lineWidth: lineLayout.Lanes()}
+		for _, number := range point.blockChannels {
+			block.lineLanes = append(block.lineLanes, lineLayout.Lane(number))
 		}
-		taps = append(taps, t)
+		blocks = append(blocks, block)
 	}
-	return taps, nil
+	return blocks, nil
 }
 
-func (t *nodeTap) signal(b *batch) []float32 { return b.nodes[t.index][:t.Lanes()*b.frames] }
+// allocate makes room for batches of a length.
+func (s *sentBlock) allocate(batchFrames int) {
+	s.voice = dsp.Floats(s.mux.Lanes() * batchFrames)
+}
 
-func (t *nodeTap) process(b *batch, lineVoice []float32) {
-	for _, now := range b.changes {
-		t.SetFaults(now.Terminal)
+// signal returns the part of a batch that holds the block.
+func (s *sentBlock) signal(b *batch) []float32 {
+	return b.sentBlocks[s.index][:s.mux.Lanes()*b.frames]
+}
+
+// process copies the block's channels from the frames that went into the line's multiplexer, and
+// modulates them into a batch.
+func (s *sentBlock) process(b *batch, lineVoice []float32) {
+	for _, settings := range b.changes {
+		s.mux.SetFaults(settings.Terminal)
 	}
-	for i, from := range t.from {
-		for f := range b.frames {
-			t.voice[f*t.Lanes()+t.Lane(i+1)] = lineVoice[f*t.fromLanes+from]
+
+	width := s.mux.Lanes()
+	for i, lineLane := range s.lineLanes {
+		lane := s.mux.Lane(i + 1)
+		for frame := range b.frames {
+			s.voice[frame*width+lane] = lineVoice[frame*s.lineWidth+lineLane]
 		}
 	}
-	t.Process(t.signal(b), t.voice[:t.Lanes()*b.frames])
+	s.mux.Process(s.signal(b), s.voice[:width*b.frames])
 }

@@ -1,7 +1,7 @@
 package engine_test
 
 import (
-	"cmp"
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -21,7 +21,7 @@ func plantTaps(t *testing.T, s longlines.Scenario, seconds float64, a, b plantSi
 		OpenTap: func(name string, _ int) (longlines.Sink, error) { return &taps[slices.Index(names, name)], nil },
 	})
 	if err == nil {
-		err = cmp.Or(sim.Process(heard, slices.Clone(heard), a, b), sim.Close())
+		err = errors.Join(sim.Process(heard, slices.Clone(heard), a, b), sim.Close())
 	}
 	if err != nil {
 		t.Fatal(err)

@@ -3,7 +3,7 @@
 package engine_test
 
 import (
-	"cmp"
+	"errors"
 	"testing"
 
 	"github.com/longlines-fdm/longlines"
@@ -29,7 +29,7 @@ func TestAMinuteOfVoicesPutsTheMeanLoadOnTheLine(t *testing.T) {
 			Taps: []string{"line.ab"}, OpenTap: func(string, int) (longlines.Sink, error) { return &m, nil },
 		})
 		if err == nil {
-			err = cmp.Or(sim.Process(make([]float32, seconds*plantRateHz), nil, nil, nil), sim.Close())
+			err = errors.Join(sim.Process(make([]float32, seconds*plantRateHz), nil, nil, nil), sim.Close())
 		}
 		if err != nil {
 			t.Fatal(err)

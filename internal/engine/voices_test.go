@@ -30,7 +30,8 @@ func (s plantSignal) voicedShare() float64 {
 		for lag := shortest; lag <= longest; lag++ {
 			best = max(best, likeness(s[:frame], s[lag:]))
 		}
-		if all += power; best > 0.7 {
+		all += power
+		if best > 0.7 {
 			voiced += power
 		}
 	}

@@ -42,7 +42,8 @@ func TestEveryWireSystemMeetsItsNoiseObjective(t *testing.T) {
 			}
 		}
 		objective := map[bool]float64{false: 10000, true: 20000}[system.Medium == line.OpenWire] // G.222 §1.1, G.311 §8
-		if t.Logf("%s: %.0f pW0p", system.Name, readings); slices.Max(slices.Concat(readings[:]...)) > objective {
+		t.Logf("%s: %.0f pW0p", system.Name, readings)
+		if slices.Max(slices.Concat(readings[:]...)) > objective {
 			t.Errorf("%s is over %g pW0p", system.Name, objective)
 		}
 	}

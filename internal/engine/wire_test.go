@@ -1,7 +1,7 @@
 package engine_test
 
 import (
-	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -76,7 +76,7 @@ func wireRun(t *testing.T, s longlines.Scenario, spoken plantSignal, keepMs int)
 		t.Fatal(err)
 	}
 	heard = [2]plantSignal{make(plantSignal, len(spoken)), make(plantSignal, len(spoken))}
-	if err := cmp.Or(sim.Process(heard[1], heard[0], spoken, spoken), sim.Close()); err != nil {
+	if err := errors.Join(sim.Process(heard[1], heard[0], spoken, spoken), sim.Close()); err != nil {
 		t.Fatal(err)
 	}
 	return heard, lines
@@ -152,7 +152,8 @@ func TestWireFarEndCrosstalkRisesWithFrequency(t *testing.T) {
 		got := wireOverheard(t, settings, longlines.Talker{Channel: channel, Direction: longlines.AB}, 1000).dBm0At(1000)
 		plantWant(t, fmt.Sprint(kHz, " kHz"), got, -50+level.GainDB(kHz/252), 0.4)
 		predicted, err := plantScenario(t, settings).PredictCrosstalk(kHz * 1000)
-		if plantWant(t, "predicted", level.PowerDB(predicted), got, 0.4); err != nil {
+		plantWant(t, "predicted", level.PowerDB(predicted), got, 0.4)
+		if err != nil {
 			t.Error(err)
 		}
 	}

@@ -1,8 +1,15 @@
-// Package filters works out what lies between a channel's two modems.
+// Package filters works out the filtering between a channel's two modems, and turns it into filters
+// that run at the voice rate.
 //
-// All of it but the repeaters is linear. So the filters of a group, a supergroup or the line come,
-// for each channel, to one complex response over 3.1 kHz, which a few poles at 8 kHz can match.
+// A channel passes the filters of the translating equipment at each rank, a through filter at every
+// station, and perhaps one on the line. To run each at its own sample rate would be slow. But all of
+// them are linear, and so are the frequency translations between them. For one channel they therefore
+// come to a single complex frequency response over 3.1 kHz, its baseband equivalent, which a
+// recursive filter with a few poles at 8 kHz can match. The package gets there in three steps:
 //
-// A [Set] says which [Filter] stands at each [Place]: one that is designed here, or the user's own.
-// A [Link] walks a plan and its stations to find those that a channel meets, and fits them.
+//  1. A [Set] says which [Filter] stands at each [Place]: one that is designed here, or the user's own.
+//  2. [LinkFilters] follows a channel through a plan and its stations, and collects the filters on its path.
+//  3. Vector fitting finds the poles and taps of a lane filter that has the response of that path.
+//
+// [Tandem] joins the responses of several links, and designs the equaliser of a conditioned circuit.
 package filters

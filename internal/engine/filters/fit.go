@@ -6,192 +6,243 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/cmplxs"
-
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// A target is the gain that is wanted at one audio frequency, and the error that is aimed for there.
-type target struct {
-	hz, aim float64
-	gain    complex128
-	delay   complex128 // of one frame
-	inBand  bool
-}
-
+// A fit is judged against two bounds, whose figures are design values. The search for an order ends
+// at the first fit that is within the tolerance. If none is, the best is still accepted within the
+// limit, which is wider.
 const (
-	gridHz = 10
-	// aim is 0.013 dB, and aimMs the same for group delay. The worst error of a fit by least squares
-	// is nearEnough at 1.7 times that. A response that is rough, as a measured one
-	// is, may miss by roughness times as much, or by the floor.
-	aim, aimMs, roughness, floor = 0.0015, 0.008, 8, 3e-4
-	nearEnough, mostPoles        = 1.7, 120
+	// fitTolerance is the error that a fit aims for, relative to unit gain: 0.013 dB.
+	fitTolerance = 0.0015
+	// delayToleranceMs is the same for group delay.
+	delayToleranceMs = 0.008
+	// peakErrorFactor is how many times the tolerance the worst error may be. Least squares minimises
+	// the mean error, so its worst one stands out.
+	peakErrorFactor = 1.7
+
+	// measuredFactor sets the limit. A measured response is noisy, so its fit may miss by this many
+	// times the tolerance.
+	measuredFactor = 8
+	// errorFloor is added to the limit at any gain: 70 dB below unity.
+	errorFloor = 3e-4
 )
 
-func newTargets(gain func(hz float64) complex128, lowHz, highHz float64) (targets []target) {
-	var peak float64
-	for hz := (lowHz + highHz - channel.RateHz) / 2; len(targets) < channel.RateHz/gridHz; hz += gridHz {
-		t := target{hz: hz, gain: gain(hz), delay: cmplx.Rect(1, -2*math.Pi*hz/channel.RateHz), inBand: lowHz <= hz && hz <= highHz}
-		t.gain *= t.delay // the slack
-		// Deep in a stop band, an error of half a decibel will do.
-		t.aim = aim * math.Pow(max(cmplx.Abs(t.gain), 1e-4), 0.65)
-		if targets = append(targets, t); t.inBand {
-			peak = max(peak, cmplx.Abs(t.gain))
-		}
-	}
-	// Beyond the band the modem's own filter hides ever more, and in the end the gain need only be kept from growing.
-	for i, t := range targets {
-		const skirtDBPerHz = 0.2
-		if !t.inBand {
-			targets[i].aim = min(t.aim*level.Gain(skirtDBPerHz*max(lowHz-t.hz, t.hz-highHz)), max(peak, cmplx.Abs(t.gain), 1e-2))
-		}
-	}
-	return targets
+// gridStepHz is the spacing of the frequencies at which a response is fitted and judged.
+const gridStepHz = 10
+
+// A gridPoint is the desired response at one audio frequency.
+type gridPoint struct {
+	hz        float64
+	unitDelay complex128 // z⁻¹ at that frequency
+	desired   complex128
+	tolerance float64 // of the complex error; its reciprocal is the point's weight in least squares
+	inBand    bool
 }
 
-// A misfit is the worst error of a fit, as a ratio to what is allowed.
-type misfit struct {
-	ratio, hz float64
-	errorDB   float64 // against the wanted gain
-	onAim     bool
+// newGrid samples a response for fitting, over the 8 kHz that are centred on a band. A lane filter is
+// complex, so all of those are distinct frequencies.
+//
+// The desired response is delayed by one frame, the modelling delay. A response with less delay than
+// its loss implies is not causal, and without that frame no stable filter would come near it.
+func newGrid(response FrequencyResponse, lowHz, highHz float64) []gridPoint {
+	const (
+		// The tolerance falls more slowly than the gain, as this power of it: deep in a stop band,
+		// an error of half a decibel will do.
+		toleranceExponent = 0.65
+		// Below lowestGain, which is -80 dB, the tolerance falls no further.
+		lowestGain = 1e-4
+	)
+	grid := make([]gridPoint, channel.RateHz/gridStepHz)
+	hz := (lowHz + highHz - channel.RateHz) / 2
+	for i := range grid {
+		unitDelay := cmplx.Rect(1, -2*math.Pi*hz/channel.RateHz)
+		desired := response(hz) * unitDelay
+		grid[i] = gridPoint{
+			hz:        hz,
+			unitDelay: unitDelay,
+			desired:   desired,
+			tolerance: fitTolerance * math.Pow(max(cmplx.Abs(desired), lowestGain), toleranceExponent),
+			inBand:    lowHz <= hz && hz <= highHz,
+		}
+		hz += gridStepHz
+	}
+	relaxOutOfBand(grid, lowHz, highHz)
+	return grid
 }
 
-func (m misfit) String() string {
+// relaxOutOfBand widens the tolerance with the distance from the band, since the modem's own filter
+// hides ever more of the error there. In the end the fit's gain need only be kept from growing, so the
+// tolerance stops at about the greatest gain in the band.
+func relaxOutOfBand(grid []gridPoint, lowHz, highHz float64) {
+	const (
+		// skirtDBPerHz stands for the slope of the modem's filter beyond its edges.
+		skirtDBPerHz = 0.2
+		// harmlessGain, which is -40 dB, is allowed even beside a band that passes less.
+		harmlessGain = 1e-2
+	)
+	var peakGain float64
+	for _, point := range grid {
+		if point.inBand {
+			peakGain = max(peakGain, cmplx.Abs(point.desired))
+		}
+	}
+
+	for i, point := range grid {
+		if point.inBand {
+			continue
+		}
+		distanceHz := max(lowHz-point.hz, point.hz-highHz)
+		relaxed := point.tolerance * level.Gain(skirtDBPerHz*distanceHz)
+		ceiling := max(peakGain, cmplx.Abs(point.desired), harmlessGain)
+		grid[i].tolerance = min(relaxed, ceiling)
+	}
+}
+
+// A fitError is the worst error of a fit. The zero value is that of a perfect one.
+type fitError struct {
+	// toleranceRatio is the worst ratio of an error, in gain or in group delay, to its tolerance.
+	toleranceRatio float64
+	// limitRatio is the worst ratio of the error in gain to its limit.
+	limitRatio float64
+	// worstHz is the audio frequency of that, and relativeDB the error there against the desired gain.
+	worstHz    float64
+	relativeDB float64
+}
+
+// meetsTolerance reports whether the fit is so good that more poles would be wasted.
+func (e fitError) meetsTolerance() bool { return e.toleranceRatio <= peakErrorFactor }
+
+// isAcceptable reports whether the fit is within its limit, and so may be used.
+func (e fitError) isAcceptable() bool { return e.limitRatio <= 1 }
+
+// improvesOn reports whether a fit of higher order should replace the best so far. Until a fit is
+// acceptable, any progress counts. After that, more poles must earn their cost.
+func (e fitError) improvesOn(best fitError) bool {
+	// worthwhileRatio is the share of the error that they may leave: a design value.
+	const worthwhileRatio = 0.8
+
+	isMuchCloser := e.toleranceRatio < worthwhileRatio*best.toleranceRatio
+	if best.isAcceptable() {
+		return isMuchCloser && e.isAcceptable()
+	}
+	return isMuchCloser || e.limitRatio < best.limitRatio
+}
+
+// String tells the user why a fit is not acceptable.
+func (e fitError) String() string {
 	return fmt.Sprintf("at %.0f Hz of the channel, the best fit's error is only %.0f dB below the response. "+
-		"A response must be smooth, and its phase that of a real filter, which falls as the frequency rises", m.hz, -m.errorDB)
+		"A response must be smooth, and its phase that of a real filter, which falls as the frequency rises",
+		e.worstHz, -e.relativeDB)
 }
 
-// misfits returns the errors against the aim, and against what is allowed.
-func misfits(f dsp.LaneFilter, targets []target) (ofAim float64, ofAllowed misfit) {
-	var last complex128
-	for i, t := range targets {
-		got := f.Response(t.hz / channel.RateHz)
-		size := cmplx.Abs(got - t.gain)
-		if ofAim = max(ofAim, size/t.aim); !(size/(roughness*t.aim+floor) <= ofAllowed.ratio) {
-			ofAllowed = misfit{size / (roughness*t.aim + floor), t.hz, level.GainDB(size / cmplx.Abs(t.gain)), false}
+// measureFit compares a filter with the desired response at every point of a grid.
+func measureFit(filter dsp.LaneFilter, grid []gridPoint) fitError {
+	var worst fitError
+	var previousQuotient complex128
+	for i, point := range grid {
+		actual := filter.Response(point.hz / channel.RateHz)
+		gainError := cmplx.Abs(actual - point.desired)
+		worst.toleranceRatio = max(worst.toleranceRatio, gainError/point.tolerance)
+
+		limitRatio := gainError / (measuredFactor*point.tolerance + errorFloor)
+		if !(limitRatio <= worst.limitRatio) { // which is also true of NaN
+			worst.limitRatio = limitRatio
+			worst.worstHz = point.hz
+			worst.relativeDB = level.GainDB(gainError / cmplx.Abs(point.desired))
 		}
-		if i > 0 && t.inBand && targets[i-1].inBand && min(cmplx.Abs(t.gain), cmplx.Abs(targets[i-1].gain)) > 0.1 {
-			ofAim = max(ofAim, 1000*math.Abs(cmplx.Phase(got/t.gain/last))/(2*math.Pi*gridHz)/aimMs)
+
+		// The error in group delay is the slope of the error in phase.
+		quotient := actual / point.desired
+		if i > 0 && point.inPassBand() && grid[i-1].inPassBand() {
+			phaseStep := math.Abs(cmplx.Phase(quotient / previousQuotient))
+			delayErrorMs := 1000 * phaseStep / (2 * math.Pi * gridStepHz)
+			worst.toleranceRatio = max(worst.toleranceRatio, delayErrorMs/delayToleranceMs)
 		}
-		last = got / t.gain
+		previousQuotient = quotient
 	}
-	return ofAim, ofAllowed
+	return worst
 }
 
-// fitChannel returns the filter with the fewest poles that meets the aim, or else the best that it finds.
-func fitChannel(gain func(hz float64) complex128, lowHz, highHz float64) (best dsp.LaneFilter, least misfit) {
-	targets := newTargets(gain, lowHz, highHz)
-	if !slices.ContainsFunc(targets, func(t target) bool { return t.gain != 0 }) {
-		return best, least
-	}
-	least.ratio = math.Inf(1)
-	bestOfAim, stalled := math.Inf(1), 0
-	for order := 0; order <= mostPoles && (order < 16 || stalled < 2 || least.ratio > 1); order = max(order+1, order*4/3) {
-		// A few poles need few points.
-		var some []target
-		for i := 0; i < len(targets); i += max(24/(order+2), 1) {
-			some = append(some, targets[i])
-		}
-		f := fitPoles(order, some, lowHz, highHz)
-		ofAim, m := misfits(f, targets)
-		if ofAim <= nearEnough {
-			m.onAim = true
-			return f, m
-		}
-		if stalled++; ofAim < 0.8*bestOfAim && (m.ratio <= 1 || least.ratio > 1) || m.ratio < least.ratio && least.ratio > 1 {
-			best, least, bestOfAim, stalled = f, m, ofAim, 0
-		}
-	}
-	return best, least
+// inPassBand reports whether enough signal passes at the point for its group delay to matter.
+func (p gridPoint) inPassBand() bool {
+	// leastGain is -20 dB, a design value.
+	const leastGain = 0.1
+	return p.inBand && cmplx.Abs(p.desired) > leastGain
 }
 
-// fitPoles is vector fitting (Gustavsen and Semlyen, 1999), in the filter's own basis. Each round
-// finds a weight, 1 plus a sum of those functions, whose product with the target is nearest to
-// another such sum. The zeros of that weight are better poles.
-func fitPoles(order int, targets []target, lowHz, highHz float64) dsp.LaneFilter {
-	const rounds = 5
-	poles := make([]complex128, order)
-	for k := range poles {
-		share := (float64(k) + 0.5) / float64(order)
-		poles[k] = cmplx.Rect(math.Exp(-2/float64(order)), 2*math.Pi*(lowHz+share*(highHz-lowHz))/channel.RateHz)
+// fitPath returns a lane filter with the response of a path over a voice band, and the error of the fit.
+func fitPath(p path, lowHz, highHz float64) (dsp.LaneFilter, fitError) {
+	// A user's filter at a channel's place may be there to stop a pilot or a neighbour. So the fit
+	// follows it this far beyond the band, if it can.
+	const extensionHz = 600
+
+	if p.hasOnlyChannelCoefficients() {
+		filter, residual := fitResponse(p.gain, lowHz-extensionHz, highHz+extensionHz)
+		if residual.meetsTolerance() {
+			return filter, residual
+		}
 	}
-	for round := 0; ; round++ {
-		last := round == rounds || order == 0
-		columns := make([][]complex128, 2*order+2)
-		for k := range columns {
-			columns[k] = make([]complex128, len(targets))
-		}
-		for i, t := range targets {
-			x := complex(1/t.aim, 0)
-			columns[2*order+1][i] = x * t.gain
-			for k, p := range poles {
-				state := x / (1 - p*t.delay)
-				columns[k][i], columns[order+1+k][i], x = state, -state*t.delay*t.gain, state*(t.delay-cmplx.Conj(p))
-			}
-			columns[order][i] = x
-		}
-		if last {
-			return dsp.LaneFilter{Poles: poles, Taps: leastSquares(append(columns[:order+1], columns[2*order+1]))}
-		}
-		poles = zerosOf(poles, leastSquares(columns)[order+1:])
-	}
+	return fitResponse(p.gain, lowHz, highHz)
 }
 
-// leastSquares returns the weights that bring the sum of the other columns nearest to the last, by
-// modified Gram-Schmidt. It spoils them. gonum solves only real systems, which would take twice as long.
-func leastSquares(columns [][]complex128) []complex128 {
-	n := len(columns) - 1
-	r, x := make([][]complex128, n), make([]complex128, n)
-	powers := make([]float64, n)
-	for k := range powers {
-		powers[k] = real(cmplxs.Dot(columns[k], columns[k]))
+// fitResponse returns the lane filter of lowest order that matches a response, delayed by one frame,
+// over a band. If none meets the tolerance, it returns the best that it has found.
+//
+// The order that a response needs is not known beforehand, so it runs [vectorFit] at orders that grow
+// by a third each time. A noisy response never meets the tolerance, and the search for one ends when
+// an acceptable fit has stopped improving.
+func fitResponse(response FrequencyResponse, lowHz, highHz float64) (dsp.LaneFilter, fitError) {
+	const (
+		// maxOrder bounds the cost of the search, and of running the filter.
+		maxOrder = 120
+		// The search gives up after maxStalls orders in a row have brought no improvement.
+		maxStalls = 2
+		// It always tries the orders below minOrderToGiveUp, whose errors do not fall steadily.
+		minOrderToGiveUp = 16
+	)
+	grid := newGrid(response, lowHz, highHz)
+	passesAnything := slices.ContainsFunc(grid, func(point gridPoint) bool { return point.desired != 0 })
+	if !passesAnything {
+		return dsp.LaneFilter{}, fitError{}
 	}
-	for k := range n {
-		r[k] = make([]complex128, n+1)
-		// A column that the others have all but made adds nothing, and keeps a weight of zero.
-		if power := real(cmplxs.Dot(columns[k], columns[k])); power > 1e-22*powers[k] {
-			for j := k + 1; j <= n; j++ {
-				r[k][j] = cmplxs.Dot(columns[k], columns[j]) / complex(power, 0)
-				cmplxs.AddScaled(columns[j], -r[k][j], columns[k])
-			}
+
+	var best dsp.LaneFilter
+	bestResidual := fitError{toleranceRatio: math.Inf(1), limitRatio: math.Inf(1)}
+	stalls := 0
+	for order := 0; order <= maxOrder; order = max(order+1, order*4/3) {
+		if order >= minOrderToGiveUp && stalls >= maxStalls && bestResidual.isAcceptable() {
+			break
+		}
+
+		filter := vectorFit(order, decimateGrid(grid, order), lowHz, highHz)
+		residual := measureFit(filter, grid)
+		if residual.meetsTolerance() {
+			return filter, residual
+		}
+
+		stalls++
+		if residual.improvesOn(bestResidual) {
+			best = filter
+			bestResidual = residual
+			stalls = 0
 		}
 	}
-	for k := n - 1; k >= 0; k-- {
-		x[k] = r[k][n]
-		for j := k + 1; j < n; j++ {
-			x[k] -= r[k][j] * x[j]
-		}
-	}
-	return x
+	return best, bestResidual
 }
 
-// zerosOf returns the zeros of a round's weight, by Durand and Kerner's method, each moved inside
-// the unit circle.
-func zerosOf(poles, weights []complex128) []complex128 {
-	zeros := slices.Clone(poles)
-	for k := range zeros {
-		zeros[k] += cmplx.Rect(1e-3, float64(k))
+// decimateGrid returns as many evenly spaced points as a fit of some order needs. A few poles need few
+// points, and fit faster with them.
+func decimateGrid(grid []gridPoint, order int) []gridPoint {
+	// strideScale is a design value, which takes every 12th point at order 0 and all of them from order 11.
+	const strideScale = 24
+
+	stride := max(strideScale/(order+2), 1)
+	var decimated []gridPoint
+	for i := 0; i < len(grid); i += stride {
+		decimated = append(decimated, grid[i])
 	}
-	for pass, moved := 0, 1.0; pass < 300 && moved > 1e-9; pass++ {
-		moved = 0
-		for i, z := range zeros {
-			value, allPass, others := complex(1, 0), complex(1, 0), complex(1, 0)
-			for k, p := range poles {
-				value, allPass = value*(z-p)+weights[k]*allPass, allPass*(1-cmplx.Conj(p)*z)
-				if k != i {
-					others *= z - zeros[k]
-				}
-			}
-			if step := value / others; cmplx.Abs(step) < 1e6 {
-				zeros[i], moved = z-step, max(moved, cmplx.Abs(step))
-			}
-		}
-	}
-	for k, z := range zeros {
-		const nearest = 0.996 // a sharper resonance could hide between two targets
-		zeros[k] = cmplx.Rect(min(cmplx.Abs(z), 1/cmplx.Abs(z), nearest), cmplx.Phase(z))
-	}
-	return zeros
+	return decimated
 }

@@ -7,36 +7,41 @@ import (
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/interp"
-
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/files/filterfile"
 )
 
-// Own is a filter of the user's, as a scenario has it.
+// Own is a filter of the user's, as a scenario has it. Its fields are those of longlines.Filter, in the
+// same order, so that one converts to the other.
 type Own struct {
-	At, File, Coefficients, Form string
-	RateHz                       float64
+	At           string // the name of its place
+	File         string // empty once the file has been read into Coefficients
+	Coefficients string
+	Form         string  // a form of package filterfile, "auto" or empty
+	RateHz       float64 // zero if the scenario does not give it
 }
 
 // Check reports what is wrong with the filter, whatever the plan.
 func (o Own) Check() error {
-	_, err := o.read()
+	_, err := o.parse()
 	return err
 }
 
-func (o Own) read() (*Filter, error) {
+// parse returns the filter that the user's coefficients or measurements describe.
+func (o Own) parse() (*Filter, error) {
 	place, err := ParsePlace(o.At)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case o.File != "":
+	}
+	if o.File != "" {
 		return nil, errors.New("its file has not been read: give the coefficients themselves, or call Scenario.ReadFiles")
-	case o.Coefficients == "":
+	}
+	if o.Coefficients == "" {
 		return nil, errors.New(`it has no coefficients: add file = "name.csv"`)
 	}
+
 	form := filterfile.Form(o.Form)
 	if form == "auto" {
 		form = ""
@@ -45,71 +50,104 @@ func (o Own) read() (*Filter, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Filter{place: place, own: true}
-	rateHz := cmp.Or(o.RateHz, parsed.RateHz)
-	switch {
-	case parsed.Form == filterfile.Response && o.RateHz != 0:
-		return nil, errors.New("it is a measured response, which has no sample rate: leave out rate_hz")
-	case parsed.Form == filterfile.Response:
-		f.gain, f.FromHz, f.ToHz = interpolate(parsed.Points), parsed.Points[0].FrequencyHz, parsed.Points[len(parsed.Points)-1].FrequencyHz
-		return f, nil
-	case parsed.RateHz != 0 && math.Abs(rateHz/parsed.RateHz-1) > 1e-6:
-		return nil, fmt.Errorf("rate_hz is %.10g, but the coefficients state a sample rate of %.10g Hz: keep the right one", rateHz, parsed.RateHz)
-	case rateHz == 0 && place.Rank != group.KindChannel:
-		return nil, errors.New("the coefficients need their sample rate: add rate_hz")
-	}
-	rateHz = cmp.Or(rateHz, channel.RateHz)
-	f.gain, f.ToHz = func(hz float64) complex128 { return dsp.TapResponse(parsed.B, hz/rateHz) }, rateHz/2
-	if parsed.Form == filterfile.FIR {
-		return f, nil
-	}
-	cascade := parsed.Sections
-	for i, s := range parsed.Sections {
-		if !cascade[i : i+1].Stable() {
-			pole := complex(-s.A1/2, 0) + complex(math.Copysign(1, -s.A1), 0)*cmplx.Sqrt(complex(s.A1*s.A1/4-s.A2, 0))
-			return nil, fmt.Errorf("it is unstable: section %d has a pole of radius %.6g at %.0f Hz. Check the order b0 b1 b2 a0 a1 a2, and save every digit",
-				i+1, cmplx.Abs(pole), math.Abs(cmplx.Phase(pole))/(2*math.Pi)*rateHz)
+
+	if parsed.Form == filterfile.Response {
+		if o.RateHz != 0 {
+			return nil, errors.New("it is a measured response, which has no sample rate: leave out rate_hz")
 		}
+		return measuredFilter(place, parsed.Points), nil
 	}
-	f.gain = func(hz float64) complex128 { return cascade.Response(hz / rateHz) }
-	return f, nil
+	rateHz, err := o.sampleRateHz(place, parsed.RateHz)
+	if err != nil {
+		return nil, err
+	}
+	return digitalFilter(place, parsed, rateHz)
 }
 
-// interpolate joins measured points by splines of loss and phase, which a filter's delay leaves
-// smooth. Across a null the phase jumps, so there it joins the real and imaginary parts.
-// Beyond the ends, the loss and the delay stay as they are.
-func interpolate(points []filterfile.Point) func(hz float64) complex128 {
-	var hz []float64
-	var parts [4][]float64 // nepers, radians, real, imaginary
-	var radians, step float64
-	jumps := make([]float64, len(points))
-	for i, p := range points {
-		// The phase is expected to go on as it did, so a steep one unwraps too.
-		if i > 1 && jumps[i-2] == 0 {
-			step *= (p.FrequencyHz - hz[i-1]) / (hz[i-1] - hz[i-2])
-		} else {
-			step = 0
+// sampleRateHz returns the rate of the filter's coefficients: the scenario's, or else the one that their
+// own text states, or else at a channel's place the voice rate.
+func (o Own) sampleRateHz(place Place, statedHz float64) (float64, error) {
+	// roundingError is the relative difference by which two ways of writing one rate may disagree.
+	const roundingError = 1e-6
+
+	rateHz := cmp.Or(o.RateHz, statedHz)
+	switch {
+	case statedHz != 0 && math.Abs(rateHz/statedHz-1) > roundingError:
+		return 0, fmt.Errorf("rate_hz is %.10g, but the coefficients state a sample rate of %.10g Hz: keep the right one",
+			rateHz, statedHz)
+	case rateHz != 0:
+		return rateHz, nil
+	case place.Rank == group.KindChannel:
+		return channel.RateHz, nil
+	default:
+		return 0, errors.New("the coefficients need their sample rate: add rate_hz")
+	}
+}
+
+// measuredFilter returns a user's filter that is known at some points, which are in order of frequency.
+func measuredFilter(place Place, points []filterfile.Point) *Filter {
+	return &Filter{
+		FromHz: points[0].FrequencyHz,
+		ToHz:   points[len(points)-1].FrequencyHz,
+		place:  place,
+		gain:   interpolate(points),
+		isOwn:  true,
+	}
+}
+
+// digitalFilter returns a user's filter that is given by taps or by second-order sections. It is known
+// up to half their sample rate.
+func digitalFilter(place Place, parsed filterfile.Filter, rateHz float64) (*Filter, error) {
+	filter := &Filter{ToHz: rateHz / 2, place: place, isOwn: true}
+	if parsed.Form == filterfile.FIR {
+		filter.gain = func(hz float64) complex128 { return dsp.TapResponse(parsed.B, hz/rateHz) }
+		return filter, nil
+	}
+
+	if err := checkStable(parsed.Sections, rateHz); err != nil {
+		return nil, err
+	}
+	filter.gain = func(hz float64) complex128 { return parsed.Sections.Response(hz / rateHz) }
+	return filter, nil
+}
+
+// checkStable names the first second-order section that is unstable, and its outer pole.
+func checkStable(cascade dsp.Cascade, rateHz float64) error {
+	for i, biquad := range cascade {
+		if (dsp.Cascade{biquad}).Stable() {
+			continue
 		}
-		surprise := math.Remainder(cmplx.Phase(p.Gain)-radians-step, 2*math.Pi)
-		if step += surprise; i > 1 && math.Abs(surprise) > math.Pi/2 {
-			jumps[i-1] = 1
-		}
-		radians, hz = radians+step, append(hz, p.FrequencyHz)
-		for k, y := range [...]float64{math.Log(max(cmplx.Abs(p.Gain), 1e-10)), radians, real(p.Gain), imag(p.Gain)} {
-			parts[k] = append(parts[k], y)
+		// The poles are the roots of z² + a1·z + a2. The outer one has both terms of the same sign.
+		discriminantRoot := cmplx.Sqrt(complex(biquad.A1*biquad.A1/4-biquad.A2, 0))
+		sign := complex(math.Copysign(1, -biquad.A1), 0)
+		pole := complex(-biquad.A1/2, 0) + sign*discriminantRoot
+		poleHz := math.Abs(cmplx.Phase(pole)) / (2 * math.Pi) * rateHz
+		return fmt.Errorf("it is unstable: section %d has a pole of radius %.6g at %.0f Hz. "+
+			"Check the order b0 b1 b2 a0 a1 a2, and save every digit", i+1, cmplx.Abs(pole), poleHz)
+	}
+	return nil
+}
+
+// checkPassBand refuses a user's filter that is not known all over a pass band, or has too much gain in it.
+func (f *Filter) checkPassBand(band Band) error {
+	const (
+		// steps is the number of intervals in which the band is searched.
+		steps = 1000
+		// More than maxGainDB most likely means that the user has left out a scale factor.
+		maxGainDB = 40
+	)
+	if !f.Covers(band.PassLowHz, band.PassHighHz) {
+		return fmt.Errorf("it is known only from %.10g to %.10g Hz, and %v needs %.10g to %.10g Hz: "+
+			"give a wider response, or a higher rate_hz", f.FromHz, f.ToHz, f.place, band.PassLowHz, band.PassHighHz)
+	}
+
+	for i := range steps + 1 {
+		hz := band.PassLowHz + (band.PassHighHz-band.PassLowHz)*float64(i)/steps
+		gainDB := 20 * math.Log10(cmplx.Abs(f.gain(hz)))
+		if gainDB > maxGainDB || math.IsNaN(gainDB) {
+			return fmt.Errorf("it has a gain of %.0f dB at %.0f Hz: "+
+				"keep it under %d dB, and check that no gain has been left out", gainDB, hz, maxGainDB)
 		}
 	}
-	var splines [len(parts)]interp.AkimaSpline
-	var jump interp.PiecewiseConstant
-	for k := range splines {
-		_ = splines[k].Fit(hz, parts[k]) // the reader has put two or more in order
-	}
-	_ = jump.Fit(hz, append([]float64{0}, jumps[:len(hz)-1]...))
-	return func(at float64) complex128 {
-		inside := max(hz[0], min(at, hz[len(hz)-1]))
-		if at == inside && jump.Predict(at) != 0 {
-			return complex(splines[2].Predict(at), splines[3].Predict(at))
-		}
-		return cmplx.Exp(complex(splines[0].Predict(inside), splines[1].Predict(inside)+splines[1].PredictDerivative(inside)*(at-inside)))
-	}
+	return nil
 }

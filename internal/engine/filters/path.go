@@ -10,63 +10,81 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 )
 
-// A path is what a channel meets, one after another. A path with an empty step passes nothing.
+// A path is the network of filters that one signal meets, as steps in series. Its gain is the product
+// of theirs, so a path with no steps is a plain connection.
 type path []parallel
 
-// A parallel is ways whose signals add.
-type parallel []tandem
+// A parallel is one step of a path: branches whose outputs add. With no branches it passes nothing.
+type parallel []branch
 
-// A tandem is filters in series.
-type tandem []placed
+// A branch is filters in series.
+type branch []shiftedFilter
 
-// A placed filter has the channel's carrier at carrierHz of its own band. That is negative if
-// the channel is upside down there.
-type placed struct {
+// A shiftedFilter is a filter as one channel meets it, with the channel's carrier at carrierHz of the
+// filter's own band. That is negative if the channel is inverted there.
+type shiftedFilter struct {
 	*Filter
 	carrierHz float64
 }
 
-func (t tandem) gain(audioHz float64) complex128 {
-	gain := complex(1, 0)
-	for _, f := range t {
-		if f.stepped {
-			gain *= f.Gain(f.carrierHz + slotMiddleHz)
-		} else {
-			gain *= f.Gain(f.carrierHz + audioHz)
-		}
-	}
-	return gain
-}
+// blockedPath returns a path that passes nothing.
+func blockedPath() path { return path{parallel{}} }
 
+// gain returns the path's response at an audio frequency of its channel.
 func (p path) gain(audioHz float64) complex128 {
-	gain := complex(1, 0)
-	for _, ways := range p {
+	product := complex(1, 0)
+	for _, step := range p {
 		var sum complex128
-		for _, t := range ways {
-			sum += t.gain(audioHz)
+		for _, b := range step {
+			sum += b.gain(audioHz)
 		}
-		gain *= sum
+		product *= sum
 	}
-	return gain
+	return product
 }
 
-// passes reports whether the filters are known all over a channel, and somewhere in it have more than a gain.
-func (t tandem) passes(gain float64) bool {
+// gain returns the branch's response at an audio frequency of its channel.
+func (b branch) gain(audioHz float64) complex128 {
+	product := complex(1, 0)
+	for _, f := range b {
+		if f.flatPerChannel {
+			product *= f.Gain(f.carrierHz + slotMiddleHz)
+		} else {
+			product *= f.Gain(f.carrierHz + audioHz)
+		}
+	}
+	return product
+}
+
+// passesMoreThan reports whether the branch's filters are known all over a channel, and have more than
+// some gain anywhere in it.
+func (b branch) passesMoreThan(gain float64) bool {
+	// The probes are closest at the edges of the voice band, where a filter's skirt leaks most.
 	probesHz := []float64{300, 500, 900, 1500, 2200, 2800, 3200, 3400}
-	for _, f := range t {
-		if one, other := math.Abs(f.carrierHz+probesHz[0]), math.Abs(f.carrierHz+probesHz[len(probesHz)-1]); !f.Covers(min(one, other), max(one, other)) {
+
+	for _, f := range b {
+		oneEdgeHz := math.Abs(f.carrierHz + probesHz[0])
+		otherEdgeHz := math.Abs(f.carrierHz + probesHz[len(probesHz)-1])
+		if !f.Covers(min(oneEdgeHz, otherEdgeHz), max(oneEdgeHz, otherEdgeHz)) {
 			return false
 		}
 	}
-	return slices.ContainsFunc(probesHz, func(hz float64) bool { return cmplx.Abs(t.gain(hz)) > gain })
+	return slices.ContainsFunc(probesHz, func(hz float64) bool { return cmplx.Abs(b.gain(hz)) > gain })
 }
 
-// key is the same for paths that are, such as those of one channel in every group.
-func (p path) key() string {
+// filters returns every filter on the path, in order.
+func (p path) filters() []shiftedFilter {
+	branches := slices.Concat(p...)
+	return slices.Concat(branches...)
+}
+
+// cacheKey returns a text that is the same for paths with the same filters at the same frequencies,
+// such as those of one channel in every group.
+func (p path) cacheKey() string {
 	var key []byte
-	for _, ways := range p {
-		for _, t := range ways {
-			for _, f := range t {
+	for _, step := range p {
+		for _, b := range step {
+			for _, f := range b {
 				key = fmt.Appendf(key, "%p %g,", f.Filter, f.carrierHz)
 			}
 			key = append(key, '+')
@@ -76,14 +94,14 @@ func (p path) key() string {
 	return string(key)
 }
 
-// describe names the user's filters on the path, each with the frequency at which it has an audio one.
+// describe names the user's filters on the path, for an error at an audio frequency. It gives that
+// frequency as each filter has it in its own band.
 func (p path) describe(audioHz float64) string {
 	var names []string
-	for _, t := range slices.Concat(p...) {
-		for _, f := range t {
-			if name := fmt.Sprintf("the filter at %v, near %.0f Hz,", f.place, math.Abs(f.carrierHz+audioHz)); f.own && !slices.Contains(names, name) {
-				names = append(names, name)
-			}
+	for _, f := range p.filters() {
+		name := fmt.Sprintf("the filter at %v, near %.0f Hz,", f.place, math.Abs(f.carrierHz+audioHz))
+		if f.isOwn && !slices.Contains(names, name) {
+			names = append(names, name)
 		}
 	}
 	if names == nil {
@@ -92,8 +110,14 @@ func (p path) describe(audioHz float64) string {
 	return strings.Join(names, " and ")
 }
 
-// isChannelOnly reports whether the path has only coefficients at a channel's place.
-func (p path) isChannelOnly() bool {
-	all := slices.Concat(slices.Concat(p...)...)
-	return len(all) > 0 && !slices.ContainsFunc(all, func(f placed) bool { return f.place.Rank != group.KindChannel || f.FromHz > 0 })
+// hasOnlyChannelCoefficients reports whether the path has filters, and all are at a channel's place and
+// known down to 0 Hz, as those given by coefficients are.
+func (p path) hasOnlyChannelCoefficients() bool {
+	all := p.filters()
+	for _, f := range all {
+		if f.place.Rank != group.KindChannel || f.FromHz > 0 {
+			return false
+		}
+	}
+	return len(all) > 0
 }

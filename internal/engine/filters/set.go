@@ -3,178 +3,151 @@ package filters
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 	"sync"
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 )
 
-// A Filter is a real filter, as its response in the basic band of its place.
-type Filter struct {
-	place Place
-	gain  func(hz float64) complex128
-	// FromHz to ToHz is where that is known.
-	FromHz, ToHz float64
-	own          bool // the user's
-	// stepped filters have one gain for a whole channel: that at the middle of its slot.
-	stepped bool
-}
-
-// None returns a plain connection.
-func None() *Filter { return &Filter{gain: func(float64) complex128 { return 1 }, ToHz: math.Inf(1)} }
-
-// Gain returns the response at a frequency, which is negative for a signal that is upside down.
-func (f *Filter) Gain(hz float64) complex128 {
-	if hz < 0 {
-		return cmplx.Conj(f.gain(-hz))
-	}
-	return f.gain(hz)
-}
-
-// Covers reports whether the response is known over a band.
-func (f *Filter) Covers(lowHz, highHz float64) bool {
-	const slackHz = 1e-3
-	return f.FromHz <= lowHz+slackHz && highHz <= f.ToHz+slackHz
-}
-
-// Then returns the filter in tandem with another, which may be nil.
-func (f *Filter) Then(other *Filter) *Filter {
-	if other == nil {
-		return f
-	}
-	both := *f
-	both.gain = func(hz float64) complex128 { return f.gain(hz) * other.gain(hz) }
-	both.FromHz, both.ToHz = max(f.FromHz, other.FromHz), min(f.ToHz, other.ToHz)
-	return &both
-}
-
-// Scaled returns the filter with a flat gain.
-func (f *Filter) Scaled(gain float64) *Filter {
-	return f.Then(&Filter{gain: func(float64) complex128 { return complex(gain, 0) }, ToHz: math.Inf(1)})
-}
-
-// DelayMs returns the group delay of a response.
-func DelayMs(gain func(hz float64) complex128, hz float64) float64 {
-	const stepHz = 0.5
-	return 1000 * cmplx.Phase(gain(hz-stepHz/2)*cmplx.Conj(gain(hz+stepHz/2))) / (2 * math.Pi * stepHz)
-}
-
-// The grades of through filter and of translating equipment. An empty one is the first of each.
+// The grades of built-in filter. A through filter is Standard, Equalised, Faulty or Flat, and translating
+// equipment is Flat or Period. An empty grade stands for the first of each list.
 const (
-	Standard  = "standard"
+	// Standard is the elliptic filter of lowest order that meets G.242.
+	Standard = "standard"
+	// Equalised is Standard with a group-delay equaliser.
 	Equalised = "equalised"
-	Faulty    = "faulty"
-	Flat      = "flat"
-	Period    = "period"
+	// Faulty is Standard with a stray path round it.
+	Faulty = "faulty"
+	// Flat is one gain for each channel at a station, and no filter at all in translating equipment.
+	Flat = "flat"
+	// Period is a gentle band-pass filter in each modulator and demodulator.
+	Period = "period"
 )
 
-// A Set is the filters of a scenario. It keeps what it has designed and fitted.
+// A Set is the filters of a scenario. It caches what it has designed and fitted. Once the user's
+// filters have been added, any goroutine may use it.
 type Set struct {
-	through, translation string
-	own                  map[Place]*Filter
+	throughGrade     string
+	translationGrade string
+	own              map[Place]*Filter // the user's
 
-	mutex   sync.Mutex // of the rest
-	designs map[placedBand]*Filter
-	fits    map[string]dsp.LaneFilter
+	mutex   sync.Mutex // guards the two caches
+	designs map[designKey]*Filter
+	fits    map[string]dsp.LaneFilter // by path and voice band
 }
 
-type placedBand struct {
-	Place
-	Band
+// A designKey is all that the design of a built-in filter depends on, within one set.
+type designKey struct {
+	place Place
+	band  Band
 }
 
-// NewSet returns the built-in filters of two grades.
-func NewSet(through, translation string) *Set {
-	return &Set{through: through, translation: translation, own: map[Place]*Filter{}, designs: map[placedBand]*Filter{}, fits: map[string]dsp.LaneFilter{}}
+// NewSet returns the built-in filters, with one grade at through stations and another in translating equipment.
+func NewSet(throughGrade, translationGrade string) *Set {
+	return &Set{
+		throughGrade:     throughGrade,
+		translationGrade: translationGrade,
+		own:              map[Place]*Filter{},
+		designs:          map[designKey]*Filter{},
+		fits:             map[string]dsp.LaneFilter{},
+	}
 }
 
 // Add puts in a filter of the user's own, in tandem with any other of theirs at that place. It must
 // cover the place's band in each of the plans.
-func (s *Set) Add(o Own, plans ...*group.Plan) error {
-	f, err := o.read()
+func (s *Set) Add(own Own, plans ...*group.Plan) error {
+	filter, err := own.parse()
 	if err != nil {
 		return err
 	}
 	for _, plan := range plans {
-		if err := f.checkBand(BandOf(plan, f.place.Rank)); err != nil {
+		if err := filter.checkPassBand(BandOf(plan, filter.place.Rank)); err != nil {
 			return err
 		}
 	}
-	s.own[f.place] = f.Then(s.own[f.place])
-	return nil
-}
-
-func (f *Filter) checkBand(b Band) error {
-	if !f.Covers(b.PassLowHz, b.PassHighHz) {
-		return fmt.Errorf("it is known only from %.10g to %.10g Hz, and %v needs %.10g to %.10g Hz: give a wider response, or a higher rate_hz",
-			f.FromHz, f.ToHz, f.place, b.PassLowHz, b.PassHighHz)
-	}
-	const steps, mostDB = 1000, 40
-	for i := range steps + 1 {
-		hz := b.PassLowHz + (b.PassHighHz-b.PassLowHz)*float64(i)/steps
-		if gainDB := 20 * math.Log10(cmplx.Abs(f.gain(hz))); !(gainDB <= mostDB) {
-			return fmt.Errorf("it has a gain of %.0f dB at %.0f Hz: keep it under %d dB, and check that no gain has been left out", gainDB, hz, mostDB)
-		}
-	}
+	s.own[filter.place] = filter.Then(s.own[filter.place])
 	return nil
 }
 
 // At returns the filter at a place, for a block with a band. It is nil if there is none. The
 // channel's sideband filter belongs to its modem, and does not count.
-func (s *Set) At(p Place, b Band) *Filter {
-	if own := s.own[p]; own != nil || p.Rank == group.KindChannel || p.Rank == group.KindLine || p.Side != Through && s.translation != Period {
+func (s *Set) At(place Place, band Band) *Filter {
+	if own := s.own[place]; own != nil {
 		return own
 	}
+	if !place.isAtBlock() {
+		return nil
+	}
+	if place.Side != Through && s.translationGrade != Period {
+		return nil
+	}
+	return s.builtIn(place, band)
+}
+
+// builtIn returns the built-in filter at a block's place, which it designs on first use.
+func (s *Set) builtIn(place Place, band Band) *Filter {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	key := placedBand{p, b}
-	if s.designs[key] == nil {
-		f := &Filter{place: p, ToHz: math.Inf(1), stepped: p.Side == Through && s.through == Flat}
-		if p.Side == Through {
-			f.gain = throughFilter(s.through, p.Rank, b)
-		} else {
-			f.gain = translationFilter(b)
-		}
-		s.designs[key] = f
+
+	key := designKey{place: place, band: band}
+	if filter, ok := s.designs[key]; ok {
+		return filter
 	}
-	return s.designs[key]
+
+	filter := &Filter{place: place, ToHz: math.Inf(1)}
+	if place.Side == Through {
+		filter.gain = designThrough(s.throughGrade, place.Rank, band)
+		filter.flatPerChannel = s.throughGrade == Flat
+	} else {
+		filter.gain = designTranslation(band)
+	}
+	s.designs[key] = filter
+	return filter
 }
+
+// The delays of stations whose through filters are flat. They are design values: narrower bands take longer.
+const (
+	flatGroupDelayMs      = 0.1
+	flatSupergroupDelayMs = 0.025
+	flatHigherDelayMs     = 0.005
+)
 
 // FlatDelayMs returns the delay that a station adds to the cable's, if its through filter is flat and
-// so has none of its own. These are design values: narrower bands take longer.
+// so has none of its own. A nil set has only flat filters.
 func (s *Set) FlatDelayMs(rank group.Kind) float64 {
-	switch {
-	case rank == group.KindChannel || s != nil && (s.through != Flat || s.own[Place{rank, Through}] != nil):
-		return 0
-	case rank == group.KindGroup:
-		return 0.1
-	case rank == group.KindSupergroup:
-		return 0.025
+	if s != nil {
+		isReplaced := s.own[Place{Rank: rank, Side: Through}] != nil
+		if s.throughGrade != Flat || isReplaced {
+			return 0
+		}
 	}
-	return 0.005
+	switch rank {
+	case group.KindChannel:
+		return 0
+	case group.KindGroup:
+		return flatGroupDelayMs
+	case group.KindSupergroup:
+		return flatSupergroupDelayMs
+	default:
+		return flatHigherDelayMs
+	}
 }
 
-// fit returns the lane filter for a path, and how far it misses.
-func (s *Set) fit(p path, lowHz, highHz float64) (dsp.LaneFilter, misfit) {
+// fit returns the lane filter that has a path's response over a voice band, and the error of the fit.
+// Most paths recur, as that of one channel does in every group, so acceptable fits are cached. One
+// that comes from the cache reports no error.
+func (s *Set) fit(p path, lowHz, highHz float64) (dsp.LaneFilter, fitError) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	key := fmt.Sprint(p.key(), lowHz, highHz)
-	if f, known := s.fits[key]; known {
-		return f, misfit{}
+
+	key := fmt.Sprint(p.cacheKey(), lowHz, highHz)
+	if filter, ok := s.fits[key]; ok {
+		return filter, fitError{}
 	}
-	var f dsp.LaneFilter
-	var m misfit
-	// A channel's own filter may be there to stop a pilot or a neighbour, so it is followed that far if it can be.
-	const beyondHz = 600
-	if p.isChannelOnly() {
-		f, m = fitChannel(p.gain, lowHz-beyondHz, highHz+beyondHz)
+
+	filter, residual := fitPath(p, lowHz, highHz)
+	if residual.isAcceptable() {
+		s.fits[key] = filter
 	}
-	if !m.onAim {
-		f, m = fitChannel(p.gain, lowHz, highHz)
-	}
-	if m.ratio <= 1 {
-		s.fits[key] = f
-	}
-	return f, m
+	return filter, residual
 }

@@ -1,0 +1,58 @@
+package engine
+
+import "github.com/longlines-fdm/longlines/dsp"
+
+// A batch is some frames on their way through a direction. Whichever stage has it owns it.
+type batch struct {
+	frame   int64 // the time of its first frame, as sent
+	frames  int
+	changes []*Settings // made just before that frame, in order
+
+	// channels holds the channels that are followed from link to link, the circuit first. Each link
+	// takes them as they are sent, and overwrites them as they are received.
+	channels [][]float32
+	// feeds holds what each of the direction's feeds has read.
+	feeds [][]float32
+	// line is the line signal of the link that has the batch.
+	line []float32
+	// leak is the opposite direction's line, for go-to-return crosstalk. It is nil without that.
+	leak []float32
+	// sentBlocks holds the blocks that are tapped as they are sent.
+	sentBlocks [][]float32
+
+	alarms []Alarm // raised on the way
+}
+
+// circuitIndex is the place of the circuit among a batch's channels.
+const circuitIndex = 0
+
+// newBatch returns an empty batch with room for every signal of the direction, but for the leak.
+func (d *direction) newBatch() *batch {
+	b := &batch{line: dsp.Floats(d.maxLanes() * d.batchFrames)}
+	for range d.followed {
+		b.channels = append(b.channels, make([]float32, d.batchFrames))
+	}
+	for _, f := range d.feeds {
+		b.feeds = append(b.feeds, make([]float32, f.width*d.batchFrames))
+	}
+	for _, block := range d.firstLink().sentBlocks {
+		b.sentBlocks = append(b.sentBlocks, dsp.Floats(block.mux.Lanes()*d.batchFrames))
+	}
+	return b
+}
+
+// circuit returns the batch's samples of the channel that A and B talk on.
+func (b *batch) circuit() []float32 { return b.channels[circuitIndex][:b.frames] }
+
+// A batchSignal selects the samples of one signal from any batch.
+type batchSignal func(*batch) []float32
+
+// followedSignal selects a channel by its index in batch.channels.
+func followedSignal(i int) batchSignal {
+	return func(b *batch) []float32 { return b.channels[i][:b.frames] }
+}
+
+// feedSignal selects a feed at the voice rate by its index in batch.feeds.
+func feedSignal(i int) batchSignal {
+	return func(b *batch) []float32 { return b.feeds[i][:b.frames] }
+}

@@ -1,0 +1,97 @@
+package engine
+
+import (
+	"math"
+
+	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/line"
+)
+
+// This file shares out a route's delay. The simulator's own latencies come out of it first, so that the
+// total stays true. The queues supply the rest, and the batches hide in that.
+
+const (
+	// maxBatchFrames is 4 ms, a design value. It is a power of two, so every shorter batch divides it.
+	maxBatchFrames = 32
+	// Below smallBatchFrames, a longer batch gains more than a second one in flight does.
+	smallBatchFrames = 4
+	// maxBatchSamples is a megabyte of line signal. Full batches of the widest lines would not fit in
+	// the processor's caches.
+	maxBatchSamples = 1 << 18
+)
+
+// queueDelay returns what is left of the route's delay for the queues of one way, given the latency of
+// its lines. That is at least a frame. It also reports whether there was room to take out the time for
+// which the user's canceller holds a packet.
+func (c *Config) queueDelay(way Way, latencyFrames int) (frames int, hidesPacket bool) {
+	delayMs := c.ExtraDelayMs
+	var modellingFrames int
+	for _, l := range c.Links {
+		delayMs += l.DelayMs
+		modellingFrames += l.Filters[way].SlackFrames()
+	}
+	routeFrames := int(math.Round(delayMs * channel.RateHz / 1000))
+	frames = routeFrames - modellingFrames - latencyFrames
+
+	if c.OpenCanceller[way] != nil && frames > PacketSamples {
+		return frames - PacketSamples, true
+	}
+	return max(frames, 1), false
+}
+
+// CancellerAddsDelay reports whether the end that sends one way has a canceller of the user's, and the
+// route is too short to hide the time for which that holds a packet.
+func (c *Config) CancellerAddsDelay(way Way) bool {
+	if c.OpenCanceller[way] == nil {
+		return false
+	}
+
+	var latencyFrames int
+	for _, l := range c.Links {
+		if way == BA {
+			l = l.reversed()
+		}
+		// A line that cannot be built is for New to report.
+		if frames, err := l.LatencyFrames(c.Model, c.Start.Line); err == nil {
+			latencyFrames += frames
+		}
+	}
+	_, hidesPacket := c.queueDelay(way, latencyFrames)
+	return !hidesPacket
+}
+
+// LatencyFrames returns the time that the filters of the link's line take.
+func (l LinkConfig) LatencyFrames(model line.Model, conditions line.Conditions) (int, error) {
+	built, err := line.New(line.Config{Model: model, Plan: l.Plan, Sections: l.Sections}, conditions)
+	if err != nil {
+		return 0, err
+	}
+	return built.LatencyFrames(), nil
+}
+
+// reclaimPadding moves a frame of delay from a line to the queues, wherever the line has only been padded
+// to an even latency. It does so on a short route alone, where every frame in the queues lengthens the batches.
+func (d *direction) reclaimPadding() {
+	for _, l := range d.links {
+		if d.delayFrames >= smallBatchFrames {
+			return
+		}
+		if l.line.AllowOddLatency() {
+			// Half the carriers would now arrive inverted, so the demultiplexer's clock is put on by a frame.
+			l.demux.Process(dsp.Floats(l.lanes), dsp.Floats(l.lanes))
+			d.delayFrames++
+		}
+	}
+}
+
+// longestBatch returns how many frames may cross the direction together. Where it can, it hides two
+// batches in the delay, so that the workers have one in hand while another is exchanged.
+func (d *direction) longestBatch() int {
+	hiddenFrames := max(d.delayFrames/2, min(d.delayFrames, smallBatchFrames))
+	frames := maxBatchFrames
+	for frames > hiddenFrames || frames*d.maxLanes() > maxBatchSamples {
+		frames /= 2
+	}
+	return frames
+}

@@ -36,7 +36,12 @@ func (r *ramp) setTarget(target, durationS float64) {
 		return
 	}
 	r.target = target
-	r.step = math.Abs(target-r.value) / durationS * plant.FrameSeconds
+	r.restart(durationS)
+}
+
+// restart sets the pace at which the ramp reaches its target from the present value after durationS.
+func (r *ramp) restart(durationS float64) {
+	r.step = math.Abs(r.target-r.value) / durationS * plant.FrameSeconds
 }
 
 // settle puts the value at its target at once.
@@ -116,26 +121,26 @@ func (c *controls) setTarget(target Conditions) {
 	c.gainControl.Target = switchGain(!target.HFFixedGain)
 }
 
-// startRamps starts the temperature, the weather and the forced fade on their ways to new
-// conditions. Each takes the conditions' RampS, or its own default time if that is zero.
+// startRamps starts the temperature, the weather and the forced fade on their ways to new conditions.
 func (c *controls) startRamps(target Conditions) {
 	climate := target.climate()
-
-	warmingS := math.Abs(climate.WarmingC-c.warmingC.value) / defaultWarmingCPerS
-	if warmingS == 0 {
-		warmingS = 1 // there is no way to go, and any time avoids a step of 0/0
-	}
-	weatherS := float64(defaultWeatherRampS)
-	fadeS := defaultFadeRampS
-	if target.RampS != 0 {
-		warmingS = target.RampS
-		weatherS = target.RampS
-		fadeS = target.RampS
-	}
-
+	warmingS, weatherS, fadeS := c.rampTimes(target)
 	c.warmingC.setTarget(climate.WarmingC, warmingS)
 	c.wetness.setTarget(climate.Wetness, weatherS)
 	c.fadeDB.setTarget(target.FadeDB, fadeS)
+}
+
+// rampTimes returns how long the temperature, the weather and the forced fade take from now to reach
+// some conditions: their RampS, or if that is zero a default time for each.
+func (c *controls) rampTimes(target Conditions) (warmingS, weatherS, fadeS float64) {
+	if target.RampS != 0 {
+		return target.RampS, target.RampS, target.RampS
+	}
+	warmingS = math.Abs(target.climate().WarmingC-c.warmingC.value) / defaultWarmingCPerS
+	if warmingS == 0 {
+		warmingS = 1 // there is no way to go, and any time avoids a step of 0/0
+	}
+	return warmingS, defaultWeatherRampS, defaultFadeRampS
 }
 
 // next moves every control on by a frame, and returns that frame's setting.

@@ -124,6 +124,24 @@ func (l *Line) Set(c Conditions) error {
 	return nil
 }
 
+// RestartRamps has each of the chosen ramps start afresh from its present value, at the pace of the
+// conditions that were last set. [Line.Set] does that only for a ramp whose target changes.
+//
+// Deprecated: exported only for this module's own packages.
+func (l *Line) RestartRamps(temperature, weather, fade bool) {
+	c := l.controls
+	warmingS, weatherS, fadeS := c.rampTimes(c.target)
+	if temperature {
+		c.warmingC.restart(warmingS)
+	}
+	if weather {
+		c.wetness.restart(weatherS)
+	}
+	if fade {
+		c.fadeDB.restart(fadeS)
+	}
+}
+
 // Process carries whole frames of the line signal, in place. It panics on a part of a frame.
 func (l *Line) Process(signal []float32) {
 	if len(signal)%l.frameSamples != 0 {

@@ -289,41 +289,13 @@ func (l *link) send(b *batch) {
 // carry is the second stage. It passes a batch's line signal along the line.
 func (l *link) carry(b *batch) {
 	for _, settings := range b.changes {
-		l.changeLine(settings)
+		mustBeValid(l.line.Set(l.conditions(settings)))
+		l.line.RestartRamps(settings.Restart.Temperature, settings.Restart.Weather, settings.Restart.Fade)
 	}
 
 	l.line.Process(l.lineSignal(b))
 	l.lineAlarms = l.line.Alarms(l.lineAlarms[:0])
 	l.recordAlarms(b, l.lineAlarms)
-}
-
-// changeLine gives the line new conditions, and restarts the ramps that the settings name.
-//
-// A line starts a ramp only when its target changes. So each of those ramps is first given some other
-// target, which lasts for no frame and is never heard.
-func (l *link) changeLine(settings *Settings) {
-	conditions := l.conditions(settings)
-
-	detour := conditions
-	if settings.Restart.Temperature {
-		detour.TemperatureC = differentFrom(conditions.TemperatureC, 0, 1)
-	}
-	if settings.Restart.Weather {
-		detour.Weather = differentFrom(conditions.Weather, line.Dry, line.Wet)
-	}
-	if settings.Restart.Fade {
-		detour.FadeDB = differentFrom(conditions.FadeDB, 0, 1)
-	}
-	mustBeValid(l.line.Set(detour))
-	mustBeValid(l.line.Set(conditions))
-}
-
-// differentFrom returns the first of two distinct choices that is not equal to a value.
-func differentFrom[T comparable](value, first, second T) T {
-	if first != value {
-		return first
-	}
-	return second
 }
 
 // receive is the third stage. It demodulates the followed channels from the line signal, back into the batch.

@@ -63,5 +63,5 @@ func (l Link) filtersOf(way engine.Way) *filters.LinkFilters {
 		plan = plan.Return()
 		slices.Reverse(stations)
 	}
-	return l.filterSet.Link(plan, stations)
+	return l.filterSet.LinkFilters(plan, stations)
 }

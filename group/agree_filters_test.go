@@ -130,7 +130,7 @@ func (r filteredRoute) gains(t *testing.T, other filteredRoute) (fast, slow [][]
 		stations[i].Rank = rank
 	}
 	stations[0].Dropped = dropped
-	link, bare := r.set(t).Link(plan, stations), precisionTerminal(t, plan)
+	link, bare := r.set(t).LinkFilters(plan, stations), precisionTerminal(t, plan)
 	filtered := bare
 	filtered.Send, filtered.Receive = link.Send(filters.Terminal), link.Receive()
 
@@ -148,7 +148,7 @@ func (r filteredRoute) gains(t *testing.T, other filteredRoute) (fast, slow [][]
 			fast[i], slow[i] = make([]complex128, lastHarmonic+1), make([]complex128, lastHarmonic+1)
 			received := onHarmonics(heard[i])
 			for k := firstHarmonic; k <= lastHarmonic; k++ {
-				slack := cmplx.Rect(1, 2*math.Pi*float64(k*link.SlackFrames())/periodFrames)
+				slack := cmplx.Rect(1, 2*math.Pi*float64(k*link.ModellingDelayFrames())/periodFrames)
 				fast[i][k], slow[i][k] = slack*with[i][k].Phasor/without[i][k].Phasor, received[k].Phasor/voices[i][k-firstHarmonic].Phasor
 			}
 		}

@@ -160,7 +160,7 @@ func channelFilterResponse(scenario longlines.Scenario, plan *group.Plan, side f
 	if err != nil {
 		return StageResponse{}, err
 	}
-	userFilter, slackFrames, err := userChannelFilter(scenario, plan, side)
+	userFilter, modellingDelayFrames, err := userChannelFilter(scenario, plan, side)
 	if err != nil {
 		return StageResponse{}, err
 	}
@@ -174,7 +174,7 @@ func channelFilterResponse(scenario longlines.Scenario, plan *group.Plan, side f
 	if err != nil {
 		return StageResponse{}, err
 	}
-	return responseFromImpulse(impulse, -slackFrames, responseStepHz-nyquistHz), nil
+	return responseFromImpulse(impulse, -modellingDelayFrames, responseStepHz-nyquistHz), nil
 }
 
 // modulatorImpulseResponse returns the complex sideband that a modulator, followed by a filter, makes of an impulse.
@@ -230,10 +230,10 @@ func demodulatorImpulseResponse(equipment channel.Equipment, userFilter *dsp.Lan
 // filter, the result passes its input unchanged.
 func userChannelFilter(
 	scenario longlines.Scenario, plan *group.Plan, side filters.Side,
-) (laneFilters *dsp.LaneFilters, slackFrames int, err error) {
+) (laneFilters *dsp.LaneFilters, modellingDelayFrames int, err error) {
 	scenario.Terminal.Translation = filters.Flat
 	scenario.Filters = rig.FiltersAt(scenario, filters.Place{Rank: group.KindChannel, Side: side})
-	linkFilters := rig.FilterSet(scenario).Link(plan, nil)
+	linkFilters := rig.FilterSet(scenario).LinkFilters(plan, nil)
 
 	laneFilters = dsp.NewLaneFilters()
 	sideFilters := cmp.Or(linkFilters.Send(filters.Terminal), linkFilters.Receive()) // the other side has none
@@ -250,7 +250,7 @@ func userChannelFilter(
 			return nil, 0, err
 		}
 	}
-	return laneFilters, linkFilters.SlackFrames(), nil
+	return laneFilters, linkFilters.ModellingDelayFrames(), nil
 }
 
 // placeResponse calculates the response of the scenario's filter at the place of a block or of the line.

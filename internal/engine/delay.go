@@ -29,7 +29,7 @@ func (c *Config) queueDelay(way Way, latencyFrames int) (frames int, hidesPacket
 	var modellingFrames int
 	for _, l := range c.Links {
 		delayMs += l.DelayMs
-		modellingFrames += l.Filters[way].SlackFrames()
+		modellingFrames += l.Filters[way].ModellingDelayFrames()
 	}
 	routeFrames := int(math.Round(delayMs * channel.RateHz / 1000))
 	frames = routeFrames - modellingFrames - latencyFrames

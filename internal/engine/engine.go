@@ -292,7 +292,7 @@ func (e *Engine) OneWayMs() float64 {
 	for _, l := range d.links {
 		frames += group.MultiplexDelayFrames + group.DemultiplexDelayFrames
 		frames += l.line.LatencyFrames()
-		frames += l.filters().SlackFrames()
+		frames += l.filters().ModellingDelayFrames()
 	}
 	return 1000*float64(frames)/channel.RateHz + d.lastLink().circuit.filterDelayMs
 }

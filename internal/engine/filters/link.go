@@ -37,9 +37,9 @@ type LinkFilters struct {
 	innermost    []*blockNode                 // for each channel, the smallest block that holds it, or nil
 }
 
-// Link returns the filters of a plan and its stations, which are in the order that the signal meets them.
+// LinkFilters returns the filters of a plan and its stations, which are in the order that the signal meets them.
 // A nil set has only flat filters.
-func (s *Set) Link(plan *group.Plan, stations []Station) *LinkFilters {
+func (s *Set) LinkFilters(plan *group.Plan, stations []Station) *LinkFilters {
 	if s == nil {
 		s = NewSet(Flat, Flat)
 	}
@@ -54,7 +54,7 @@ func (s *Set) Link(plan *group.Plan, stations []Station) *LinkFilters {
 func (l *LinkFilters) isUnfiltered() bool { return l.channels == nil }
 
 // WithoutStations returns the filters of the two terminals alone.
-func (l *LinkFilters) WithoutStations() *LinkFilters { return l.set.Link(l.plan, nil) }
+func (l *LinkFilters) WithoutStations() *LinkFilters { return l.set.LinkFilters(l.plan, nil) }
 
 // HasPlace reports whether any channel meets a place.
 func (l *LinkFilters) HasPlace(place Place) bool {

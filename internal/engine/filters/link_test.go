@@ -24,7 +24,7 @@ func TestRegulatorsMakeUpALossAsFarAsTheirRange(t *testing.T) {
 		{"supergroup.send", -11, -3},
 		{"channel.send", -3, -3}, // no pilot meets it
 	} {
-		link := setWith(t, pad(c.place, c.gainDB)).Link(builtInPlan(t, "supergroup"), nil)
+		link := setWith(t, pad(c.place, c.gainDB)).LinkFilters(builtInPlan(t, "supergroup"), nil)
 		name := fmt.Sprintf("%g dB at %s", c.gainDB, c.place)
 
 		unregulated, _ := link.Response(20, false)
@@ -47,9 +47,9 @@ func averageAt(place string) Own {
 
 // In a basic group, channel n is the lower sideband of a carrier at 112 - 4n kHz (G.211).
 func TestAChannelMeetsAGroupFilterInvertedAtItsOwnCarrier(t *testing.T) {
-	link := setWith(t, averageAt("group.send")).Link(builtInPlan(t, "supergroup"), nil)
-	if link.Receive() != nil || link.SlackFrames() != 1 {
-		t.Errorf("the receiver has the filters %v, and the modelling delay is %d frames", link.Receive(), link.SlackFrames())
+	link := setWith(t, averageAt("group.send")).LinkFilters(builtInPlan(t, "supergroup"), nil)
+	if link.Receive() != nil || link.ModellingDelayFrames() != 1 {
+		t.Errorf("the receiver has the filters %v, and the modelling delay is %d frames", link.Receive(), link.ModellingDelayFrames())
 	}
 	for _, number := range []int{1, 12, 29} {
 		calculated, _ := link.Response(number, false)
@@ -69,7 +69,7 @@ func TestAChannelMeetsAGroupFilterInvertedAtItsOwnCarrier(t *testing.T) {
 
 func TestABlockThatIsSentWholeMeetsItsFilterAndTheModellingDelay(t *testing.T) {
 	plan := builtInPlan(t, "group")
-	link := setWith(t, averageAt("group.send"), pad("channel.send", -20)).Link(plan, nil)
+	link := setWith(t, averageAt("group.send"), pad("channel.send", -20)).LinkFilters(plan, nil)
 	nodes := plan.Nodes()
 	block := nodes[slices.IndexFunc(nodes, func(n group.Node) bool { return n.Kind == group.KindGroup })]
 	response := link.BlockResponse(block, Send)
@@ -81,10 +81,10 @@ func TestABlockThatIsSentWholeMeetsItsFilterAndTheModellingDelay(t *testing.T) {
 func TestManyStationsAreFittedInPiecesThatMultiplyToTheWhole(t *testing.T) {
 	const stations = 9
 	oneStation := tabulate("through.group", delayOf(0.01), 60e3, 108e3, 4e3)
-	link := setWith(t, oneStation).Link(builtInPlan(t, "group"), slices.Repeat([]Station{{Rank: group.KindGroup}}, stations))
+	link := setWith(t, oneStation).LinkFilters(builtInPlan(t, "group"), slices.Repeat([]Station{{Rank: group.KindGroup}}, stations))
 	series, err := link.Receive().Channel(7)
-	if err != nil || len(series) != 2 || link.SlackFrames() != 2 {
-		t.Fatalf("%d fits and %d frames of modelling delay, want 2: %v", len(series), link.SlackFrames(), err)
+	if err != nil || len(series) != 2 || link.ModellingDelayFrames() != 2 {
+		t.Fatalf("%d fits and %d frames of modelling delay, want 2: %v", len(series), link.ModellingDelayFrames(), err)
 	}
 	fitted := func(hz float64) complex128 { return seriesGain(series, hz) }
 	wantNear(t, "the delay", DelayMs(fitted, 1500), stations*0.01+2*frameMs, 0.01)
@@ -109,7 +109,7 @@ func TestADroppedGroupLeaksOnlyThroughTheFiltersBesideIt(t *testing.T) {
 		for _, number := range numbers {
 			dropped[number] = true
 		}
-		link := setWith(t, pad("through.group", leakDB)).Link(plan, []Station{{group.KindGroup, dropped}})
+		link := setWith(t, pad("through.group", leakDB)).LinkFilters(plan, []Station{{group.KindGroup, dropped}})
 		response, received := link.Response(c.number, false)
 		wantNear(t, "the leak of "+c.group, decibels(response(1000)), c.wantDB, 1e-9)
 		wantNear(t, "the receiver's part", decibels(received(1000)), 0, 1e-9)
@@ -126,7 +126,7 @@ func TestADroppedGroupLeaksOnlyThroughTheFiltersBesideIt(t *testing.T) {
 }
 
 func TestAFilterThatIsNotCausalIsRefusedByName(t *testing.T) {
-	link := setWith(t, tabulate("group.send", delayOf(-5), 60e3, 108e3, 50)).Link(builtInPlan(t, "group"), nil)
+	link := setWith(t, tabulate("group.send", delayOf(-5), 60e3, 108e3, 50)).LinkFilters(builtInPlan(t, "group"), nil)
 	_, err := link.Send(Terminal).Channel(1)
 	if err == nil || !strings.Contains(err.Error(), "the filter at group.send, near 10") {
 		t.Errorf("the error is %v", err)

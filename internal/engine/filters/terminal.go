@@ -38,14 +38,14 @@ func (l *LinkFilters) Receive() group.Filters {
 // SendBlock returns the filters of a multiplexer that builds one block in its basic band. The block is
 // given as a plan of its own.
 func (l *LinkFilters) SendBlock(block *group.Plan) group.Filters {
-	blockFilters := l.set.Link(block, nil)
+	blockFilters := l.set.LinkFilters(block, nil)
 	blockFilters.omitsLineFilter = true
 	return blockFilters.Send(Terminal)
 }
 
-// SlackFrames returns the modelling delay: what the fitted filters add to the delay of the responses
+// ModellingDelayFrames returns the modelling delay: what the fitted filters add to the delay of the responses
 // that they stand for. Each adds one frame, without which it could not be causal.
-func (l *LinkFilters) SlackFrames() int {
+func (l *LinkFilters) ModellingDelayFrames() int {
 	return l.fitsInSeries(Send) + l.fitsInSeries(Receive)
 }
 

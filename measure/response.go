@@ -103,6 +103,10 @@ type StageResponse struct {
 	passLowHz, passHighHz float64
 	// filter is the one whose response was calculated. It is nil for a reading.
 	filter *filters.Filter
+	// critical are the frequencies, in rising order, at which the stage's filters may have a narrow peak or notch.
+	// resolutionHz is the width of the narrowest lobe that their taps can make, or zero if they have none.
+	critical     []filters.CriticalFrequency
+	resolutionHz float64
 }
 
 // At returns the point nearest to a frequency.
@@ -188,6 +192,11 @@ func Response(ctx context.Context, scenario longlines.Scenario, stage Stage, opt
 	}
 	response.Stage = stage
 	response.passLowHz, response.passHighHz = passLowHz, passHighHz
+	if stage.isChannel() {
+		own := ownChannelFilters(scenario, stage)
+		response.critical = own.CriticalFrequencies()
+		response.resolutionHz = own.ResolutionHz()
+	}
 	return []StageResponse{response}, nil
 }
 

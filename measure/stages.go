@@ -253,6 +253,17 @@ func userChannelFilter(
 	return laneFilters, linkFilters.ModellingDelayFrames(), nil
 }
 
+// ownChannelFilters returns the user's filters that a stage of the channel equipment holds, in tandem.
+func ownChannelFilters(scenario longlines.Scenario, stage Stage) *filters.Filter {
+	set := rig.FilterSet(scenario)
+	if place, isPlace := stage.place(); isPlace {
+		return filters.None().Then(set.At(place, filters.Band{}))
+	}
+	send := set.At(filters.Place{Rank: group.KindChannel, Side: filters.Send}, filters.Band{})
+	receive := set.At(filters.Place{Rank: group.KindChannel, Side: filters.Receive}, filters.Band{})
+	return filters.None().Then(send).Then(receive)
+}
+
 // placeResponse calculates the response of the scenario's filter at the place of a block or of the line.
 func placeResponse(scenario longlines.Scenario, plan *group.Plan, stage Stage, place filters.Place) StageResponse {
 	band := filters.BandOf(plan, place.Rank)
@@ -268,11 +279,13 @@ func calculateResponse(stage Stage, filter *filters.Filter, band filters.Band) S
 		filter = filters.None()
 	}
 	response := StageResponse{
-		Stage:      stage,
-		Basis:      Calculation,
-		passLowHz:  band.PassLowHz,
-		passHighHz: band.PassHighHz,
-		filter:     filter,
+		Stage:        stage,
+		Basis:        Calculation,
+		passLowHz:    band.PassLowHz,
+		passHighHz:   band.PassHighHz,
+		filter:       filter,
+		critical:     filter.CriticalFrequencies(),
+		resolutionHz: filter.ResolutionHz(),
 	}
 	marginHz := (band.HighHz - band.LowHz) / 4
 	frequenciesHz := floats.Span(make([]float64, steps+1), band.LowHz-marginHz, band.HighHz+marginHz)

@@ -3,6 +3,7 @@ package filters
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 )
 
 // A FrequencyResponse gives the complex gain at a frequency.
@@ -32,6 +33,9 @@ type Filter struct {
 	isOwn bool              // whether it is the user's
 	// flatPerChannel gives each channel one gain for all its band: that at the middle of its slot.
 	flatPerChannel bool
+
+	critical      []CriticalFrequency
+	tapsDurationS float64 // the length of its taps, or zero if it has none
 }
 
 // None returns a plain connection.
@@ -63,6 +67,8 @@ func (f *Filter) Then(other *Filter) *Filter {
 	both.gain = func(hz float64) complex128 { return f.gain(hz) * other.gain(hz) }
 	both.FromHz = max(f.FromHz, other.FromHz)
 	both.ToHz = min(f.ToHz, other.ToHz)
+	both.critical = slices.Concat(f.critical, other.critical)
+	both.tapsDurationS = f.tapsDurationS + other.tapsDurationS
 	return &both
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/files/filterfile"
+	"github.com/longlines-fdm/longlines/internal/signal/polezero"
 )
 
 // Own is a filter of the user's, as a scenario has it. Its fields are those of longlines.Filter, in the
@@ -86,12 +87,17 @@ func (o Own) sampleRateHz(place Place, statedHz float64) (float64, error) {
 
 // measuredFilter returns a user's filter that is known at some points, which are in order of frequency.
 func measuredFilter(place Place, points []filterfile.Point) *Filter {
+	var critical []CriticalFrequency
+	for _, point := range points {
+		critical = append(critical, CriticalFrequency{Hz: point.FrequencyHz})
+	}
 	return &Filter{
-		FromHz: points[0].FrequencyHz,
-		ToHz:   points[len(points)-1].FrequencyHz,
-		place:  place,
-		gain:   interpolate(points),
-		isOwn:  true,
+		critical: critical,
+		FromHz:   points[0].FrequencyHz,
+		ToHz:     points[len(points)-1].FrequencyHz,
+		place:    place,
+		gain:     interpolate(points),
+		isOwn:    true,
 	}
 }
 
@@ -101,6 +107,7 @@ func digitalFilter(place Place, parsed filterfile.Filter, rateHz float64) (*Filt
 	filter := &Filter{ToHz: rateHz / 2, place: place, isOwn: true}
 	if parsed.Form == filterfile.FIR {
 		filter.gain = func(hz float64) complex128 { return dsp.TapResponse(parsed.B, hz/rateHz) }
+		filter.tapsDurationS = float64(len(parsed.B)) / rateHz
 		return filter, nil
 	}
 
@@ -108,6 +115,8 @@ func digitalFilter(place Place, parsed filterfile.Filter, rateHz float64) (*Filt
 		return nil, err
 	}
 	filter.gain = func(hz float64) complex128 { return parsed.Sections.Response(hz / rateHz) }
+	zeros, poles := polezero.SectionRoots(parsed.Sections)
+	filter.critical = withoutNegative(digitalCriticalFrequencies(append(zeros, poles...), rateHz))
 	return filter, nil
 }
 

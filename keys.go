@@ -51,6 +51,10 @@ func (s Scenario) Keys() (all []Key) {
 // stands for a ratio that is infinite. A number may have a decimal comma and the key's unit.
 // A new system drops a route.other_system that cannot share its cable. After an error the
 // scenario is unchanged.
+//
+// A key in a list has the number of its table, counting from 1, as in "filter.1.file" or
+// "event.2.set.b.balance". The table must exist. A filter's file takes the place of its
+// coefficients, and the other way about. [Scenario.ReadFiles] then reads that file.
 func (s *Scenario) Set(key, value string) error {
 	changed := *s
 	field, err := keys.Find(&changed, strings.TrimSpace(key))
@@ -74,7 +78,31 @@ func (s *Scenario) Set(key, value string) error {
 			changed.Route.OtherSystem = ""
 		}
 	}
+	if err := changed.reconcileList(field.Name, value); err != nil {
+		return err
+	}
 	*s = changed
+	return nil
+}
+
+// reconcileList does what else follows from giving a value to a key, if that is in a list. The list
+// is the scenario's own by now, and no longer shared with its copies.
+func (s *Scenario) reconcileList(name, value string) error {
+	list, index, inner, _ := keys.SplitInList(name)
+	changedKey, isChange := strings.CutPrefix(inner, "set.")
+
+	switch {
+	case list == "filter" && inner == "file" && value != "":
+		s.Filters[index].Coefficients = ""
+	case list == "filter" && inner == "coefficients" && value != "":
+		s.Filters[index].File = ""
+	case list == "service" && inner == "file":
+		s.Services[index].located = locatedFile{} // the same name may now start from another folder
+	case list == "event" && isChange:
+		rehearsal := *s
+		_, err := rehearsal.setLive(changedKey, value)
+		return err
+	}
 	return nil
 }
 

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
 	"github.com/longlines-fdm/longlines/line"
 )
@@ -104,7 +105,7 @@ func parseAxis(base longlines.Scenario, axis string) (key string, values []strin
 	switch {
 	case key == "system" && strings.EqualFold(list, "all"):
 		values = systemsWithLayout(base.Route.Layout)
-	case strings.Contains(list, ":"):
+	case strings.Contains(list, ":") && !isPathKey(base, key):
 		values, err = rangeValues(key, list)
 	case list != "":
 		values = strings.Split(list, ",")
@@ -116,6 +117,12 @@ func parseAxis(base longlines.Scenario, axis string) (key string, values []strin
 		return "", nil, fmt.Errorf("the sweep is %q: use key=from:to:step or key=a,b,c", axis)
 	}
 	return key, values, nil
+}
+
+// isPathKey reports whether a key's values may be paths, in which a colon does not make a range.
+func isPathKey(scenario longlines.Scenario, name string) bool {
+	key, err := keys.Find(&scenario, name)
+	return err == nil && key.IsPath()
 }
 
 // systemsWithLayout names the built-in systems that can have a layout. Any but the direct one needs the stations of a

@@ -88,7 +88,7 @@ func decodeScalar(key Key, value *tomlfile.Value) error {
 // decodeList replaces a slice with the items of a list. It takes a lone scalar for a list of one.
 // Each table of a list starts from its defaults.
 func (d decoder) decodeList(key Key, value *tomlfile.Value) error {
-	holdsTables := key.value.Type().Elem().Kind() == reflect.Struct
+	holdsTables := key.holdsTables()
 	items := value.Items
 	if holdsTables {
 		if _, err := value.Tables(); err != nil {
@@ -223,7 +223,7 @@ func (k Key) textOf(value *tomlfile.Value) (string, error) {
 	switch {
 	case value.Kind == tomlfile.Table:
 		return "", fmt.Errorf("%s is a key, not a table: write %[1]s = value", k.Name)
-	case value.Kind == tomlfile.Scalar && form == "path":
+	case value.Kind == tomlfile.Scalar && k.IsPath():
 		return value.Path(), nil
 	case value.Kind == tomlfile.Scalar:
 		return value.Text, nil

@@ -46,12 +46,12 @@ func (l List) unknownKeyError(given string, outermost List) error {
 		names = append(names, key.Name)
 	}
 
-	// A list of tables cannot be reached by a dotted name, whether singular or plural.
+	// A list of tables has been named in the plural, or as if it were one table or one key.
 	firstPart, _, _ := strings.Cut(name, ".")
 	singular := strings.TrimSuffix(firstPart, "s")
 	isList := func(key Key) bool { return key.Name == singular && !key.takesOneValue() }
 	if slices.Contains(names, singular) && slices.ContainsFunc(outermost, isList) {
-		return fmt.Errorf("unknown key %.80q: give it in a file, under [[%s]]", given, singular)
+		return fmt.Errorf("unknown key %.80q: give it in a file, under [[%s]], or set it as %[2]s.1.KEY", given, singular)
 	}
 
 	// A key is often right, but has strayed under another table. That is assumed unless the nearest

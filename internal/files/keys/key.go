@@ -33,6 +33,8 @@ type Key struct {
 	Name  string
 	Tag   reflect.StructTag
 	value reflect.Value // the field itself, which can be set
+	// store, for an entry of a map, copies the value into that map. It is nil for a field.
+	store func()
 }
 
 // A List is the keys of a struct, and of the structs within it.
@@ -65,17 +67,6 @@ func allKeys(prefix string, structure reflect.Value) List {
 	return list
 }
 
-// Find returns the key of a struct that has a name, in any letter case.
-func Find[T any](pointer *T, name string) (Key, error) {
-	all := allKeys("", reflect.ValueOf(pointer).Elem())
-	for _, key := range all {
-		if key.takesOneValue() && strings.EqualFold(key.Name, name) {
-			return key, nil
-		}
-	}
-	return Key{}, all.unknownKeyError(name, all)
-}
-
 // Check reports the first key whose value is not allowed.
 func (l List) Check() error {
 	for _, key := range l {
@@ -89,6 +80,9 @@ func (l List) Check() error {
 func (k Key) takesOneValue() bool {
 	return k.value.Kind() != reflect.Slice && k.value.Kind() != reflect.Map
 }
+
+// IsPath reports whether the key may name a file or a folder.
+func (k Key) IsPath() bool { return k.Tag.Get("form") == "path" }
 
 // Live reports whether an event may change the key.
 func (k Key) Live() bool {

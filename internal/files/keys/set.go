@@ -41,6 +41,9 @@ func (k Key) Set(text string) error {
 	if err != nil {
 		return err
 	}
+	if k.store != nil {
+		k.store()
+	}
 	return k.check()
 }
 

@@ -1,11 +1,13 @@
 package command
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/scenarios"
 )
@@ -98,7 +100,7 @@ func completeSetting(_ *cobra.Command, _ []string, typed string) ([]string, cobr
 	var offers []string
 	for _, key := range longlines.Default().Keys() {
 		if isKeyInList(key.Name) {
-			continue // --set does not reach into lists
+			key.Name = withTableNumber(key.Name, name)
 		}
 		if !hasValue {
 			offers = append(offers, cobra.CompletionWithDesc(key.Name+"=", key.Doc))
@@ -114,6 +116,14 @@ func completeSetting(_ *cobra.Command, _ []string, typed string) ([]string, cobr
 		directive |= cobra.ShellCompDirectiveNoSpace // The value follows the equals sign directly.
 	}
 	return startingWith(typed, offers), directive
+}
+
+// withTableNumber puts into the name of a key in a list the number of the table that is being typed, or
+// else 1. So "filter.file" becomes "filter.1.file".
+func withTableNumber(name, typed string) string {
+	list, inner, _ := strings.Cut(name, ".")
+	_, index, _, _ := keys.SplitInList(typed)
+	return fmt.Sprintf("%s.%d.%s", list, index+1, inner)
 }
 
 // wordsOfKey returns the values of a key that are words. It reads them from the key's description of

@@ -15,6 +15,7 @@ import (
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/files/audio"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
 	"github.com/longlines-fdm/longlines/internal/files/tomlfile"
 	"github.com/longlines-fdm/longlines/internal/signal/voices"
@@ -50,7 +51,7 @@ func (a *app) loadScenario(args []string) (loadedScenario, error) {
 		if isBlank(text) {
 			a.warnf("%s is empty, so every key has its default", s.name)
 		}
-		if err := s.parse(text); err != nil {
+		if err := s.parse(text, a.sets); err != nil {
 			return s, fmt.Errorf("%s: %w", s.name, err)
 		}
 	}
@@ -58,6 +59,9 @@ func (a *app) loadScenario(args []string) (loadedScenario, error) {
 	settings := a.orderedSettings(a.connectCancellers(&s.Scenario))
 	for _, setting := range settings {
 		if err := a.applySetting(&s.Scenario, setting); err != nil {
+			return s, err
+		}
+		if err := s.anchorTalkerFile(keyOfSetting(setting)); err != nil {
 			return s, err
 		}
 	}
@@ -80,16 +84,56 @@ func isBlank(text []byte) bool {
 	return regexp.MustCompile(`\A\x{feff}?(\s|#.*)*\z`).Match(text)
 }
 
-// parse replaces the scenario with that of a text, and reads the files that it names.
-func (s *loadedScenario) parse(text []byte) error {
+// parse replaces the scenario with that of a text, and reads the files that it names, but for those
+// in lists that the settings will replace.
+func (s *loadedScenario) parse(text []byte, settings []string) error {
 	parsed, err := longlines.Parse(text)
 	if err != nil {
 		return err
 	}
 	s.Scenario = parsed
+	for _, setting := range settings {
+		s.anticipate(setting)
+	}
 	if err := s.readNamedFiles(s.dir); err != nil {
 		return withLineNumber(err, text, nil)
 	}
+	return nil
+}
+
+// anticipate prepares a table of a list for a key=value, before the scenario's files are read. A file
+// is checked against the other keys of its table as it is read, so those take their values now. A
+// path is only emptied, since the new one starts from another folder. Any error is left for when the
+// setting is applied.
+func (s *loadedScenario) anticipate(setting string) {
+	name, value, _ := strings.Cut(setting, "=")
+	key, err := keys.Find(&s.Scenario, strings.TrimSpace(name))
+	if err != nil || !isKeyInList(key.Name) || key.Tag == "" { // An entry of a map has no tags.
+		return
+	}
+	if key.IsPath() {
+		value = ""
+	}
+	_ = s.Set(key.Name, value)
+}
+
+// anchorTalkerFile makes a talker's file start from the working folder, if the key that has just been
+// set is that file. Talkers are opened later, from the scenario's own folder.
+func (s *loadedScenario) anchorTalkerFile(key string) error {
+	list, index, inner, _ := keys.SplitInList(key)
+	if list != "talker" || inner != "file" || s.dir == "." {
+		return nil
+	}
+	talker := &s.Talkers[index]
+	if talker.File == "" || strings.HasPrefix(talker.File, voices.Prefix) {
+		return nil
+	}
+
+	workingDir, err := os.Getwd()
+	if err != nil {
+		return err
+	}
+	talker.File = textfile.Locate(workingDir, talker.File)
 	return nil
 }
 
@@ -159,14 +203,14 @@ func setsSystem(setting string) bool {
 }
 
 // withLineNumber gives an error the line of its key in a scenario's text, unless one of the settings
-// has overridden that key.
+// has overridden that key, or a key within it.
 func withLineNumber(err error, text []byte, settings []string) error {
 	keyErr, hasKey := errors.AsType[*textfile.Error](err)
 	if !hasKey {
 		return err
 	}
 	for _, setting := range settings {
-		if keyOfSetting(setting) == keyErr.Key {
+		if strings.HasPrefix(keyOfSetting(setting)+".", keyErr.Key+".") {
 			return err
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/files/keys"
 )
 
 const keysPreface = `# Scenario keys
@@ -27,9 +28,9 @@ type listedKey struct {
 
 // printKeys prints every key of a scenario, as JSON or as the manual's page.
 func (a *app) printKeys() error {
-	var keys []listedKey
+	var listed []listedKey
 	for _, key := range longlines.Default().Keys() {
-		keys = append(keys, listedKey{
+		listed = append(listed, listedKey{
 			Name:    key.Name,
 			Default: key.Value,
 			Allowed: key.Allowed,
@@ -37,14 +38,14 @@ func (a *app) printKeys() error {
 			Doc:     key.Doc,
 		})
 	}
-	return a.printResult(map[string][]listedKey{"keys": keys}, keysPage(keys))
+	return a.printResult(map[string][]listedKey{"keys": listed}, keysPage(listed))
 }
 
 // keysPage returns the manual's page of keys, in Markdown, with a section for each TOML table.
-func keysPage(keys []listedKey) string {
+func keysPage(listed []listedKey) string {
 	var headings []string // in the order of their first keys
 	rowsUnder := map[string]string{}
-	for _, key := range keys {
+	for _, key := range listed {
 		heading, name := splitKey(key.Name)
 		if _, known := rowsUnder[heading]; !known {
 			headings = append(headings, heading)
@@ -92,9 +93,9 @@ func splitKey(key string) (heading, name string) {
 	}
 }
 
-// isKeyInList reports whether a dotted key is one of a section, a talker or an event, of which a
-// scenario may have many.
+// isKeyInList reports whether a dotted key is one of a table, such as a section, of which a scenario
+// may have many.
 func isKeyInList(key string) bool {
-	table, _, dotted := strings.Cut(key, ".")
-	return dotted && (table == "section" || table == "talker" || table == "event")
+	table, _, _ := strings.Cut(key, ".")
+	return keys.IsList(&longlines.Scenario{}, table)
 }

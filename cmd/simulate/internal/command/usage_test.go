@@ -53,6 +53,7 @@ func TestShellCompletesNames(t *testing.T) {
 		"budget --sweep b.loop":         "b.loop_km=",
 		"call --set route.regulation=f": "route.regulation=false",
 		"--set route.crosstalk_db=o":    "route.crosstalk_db=off",
+		"check --set filter.2.fi":       "filter.2.file=",
 		"call --tap line":               "line.ba",
 	} {
 		offers := strings.FieldsFunc(mustRunLine(t, cobra.ShellCompRequestCmd+" "+typed), func(r rune) bool { return r == '\n' || r == '\t' })
@@ -97,7 +98,7 @@ func TestMistakesInUsageSayWhatToType(t *testing.T) {
 		"call --seconds 5min":                   "min is not the unit",
 		"call --threads 1.5":                    "whole number",
 		"call --set seed = 2":                   "put quotes round",
-		"call --set talker.file=x":              "under [[talker]]",
+		"call --set talker.file=x":              "talker.1.file",
 		"call --plot nowhere/x.svg":             "no folder nowhere/",
 		"call names.toml":                       "names.toml: line 3: b.balance",
 		"call names.toml --set b.balance=other": "names.toml: b.balance",

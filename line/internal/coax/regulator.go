@@ -2,9 +2,7 @@ package coax
 
 import (
 	"math"
-	"math/cmplx"
 
-	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/signal/servo"
@@ -12,139 +10,139 @@ import (
 	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
 
-// A new regulator waits for the pilot to arrive.
-const blindFrames = 32
-
-// A regulator reads the line pilot after its own network, and sets the network's slope.
-type regulator struct {
-	servo.Loop
-	// cos and sin pick the pilot out of one frame. Their window keeps out the channels,
-	// which are at least five bins away.
-	cos, sin    []float32
-	blindFrames int
+// A pickOff measures a pilot in a single frame, as one bin of a DFT with a Hann window. The window
+// keeps out the channels, which are at least five bins away.
+type pickOff struct {
+	// cos and sin are the pilot's two phases under the window, scaled so that a nominal pilot reads 1.
+	cos, sin []float32
 }
 
+// newPickOff returns the pick-off of a pilot, for frames of a length at a sample rate.
+func newPickOff(pilot group.Pilot, frameSamples int, rateHz float64) pickOff {
+	p := pickOff{cos: dsp.Floats(frameSamples), sin: dsp.Floats(frameSamples)}
+	oscillator := dsp.NewOscillator(pilot.FrequencyHz / rateHz)
+	scale := 2 / (float64(frameSamples) * level.Line.Peak(pilot.Level))
+	for i := range frameSamples {
+		window := 1 - math.Cos(2*math.Pi*float64(i)/float64(frameSamples)) // its mean is 1
+		weight := scale * window
+		phasor := oscillator.Next()
+		p.cos[i] = float32(weight * real(phasor))
+		p.sin[i] = float32(weight * imag(phasor))
+	}
+	return p
+}
+
+// phasor returns the pilot's amplitude and phase at the start of a frame, of size 1 if nominal.
+func (p *pickOff) phasor(frame []float32, vectors dsp.Vectors) complex128 {
+	inPhase := float64(vectors.Dot(frame, p.cos))
+	quadrature := -float64(vectors.Dot(frame, p.sin))
+	return complex(inPhase, quadrature)
+}
+
+// A regulator reads the main line pilot after its own network, and sets the network's slope. Its
+// GainDB is the network's gain at the pilot.
+type regulator struct {
+	servo.Loop
+	pickOff       *pickOff
+	holdOffFrames int // left before its first reading
+}
+
+// newRegulator returns the regulator of a stretch, already set for the starting temperature. Its range
+// covers a full stretch at the highest temperature.
 func newRegulator(d *design, stretchKm float64, start plant.Setting) *regulator {
-	const spareDB = 2
+	const (
+		// spareRangeDB is the range that it has beyond that, a design value.
+		spareRangeDB = 2
+		// holdOffFrames is how long it waits for the pilot to arrive, a design value.
+		holdOffFrames = 32
+	)
+
+	fullStretchKm := plant.CoaxStretchSpans * d.System.SpanKm
+	rangeDB := d.driftDB(fullStretchKm, plant.MaxWarmingC) + spareRangeDB
 	r := &regulator{
-		Loop: servo.Loop{
-			Name: d.pilot.Block, Rate: plant.RegulatorRate,
-			RangeDB: d.driftDB(plant.RegulatedSpans*d.System.SpanKm, plant.MaxWarmingC) + spareDB,
-		},
-		blindFrames: blindFrames,
+		Loop:          servo.Loop{Name: d.pilot.Block, Rate: plant.RegulatorRate, RangeDB: rangeDB},
+		pickOff:       &d.pickOff,
+		holdOffFrames: holdOffFrames,
 	}
 	if start.Regulation {
 		r.GainDB = d.driftDB(stretchKm, start.WarmingC)
 	}
-	r.cos, r.sin = d.pickOff()
 	return r
 }
 
-// pickOff returns the pilot's two phases under a Hann window, scaled so that a pilot at
-// its nominal level reads 1.
-func (d *design) pickOff() (cos, sin []float32) {
-	if d.pilotCos == nil {
-		d.pilotCos, d.pilotSin = dsp.Floats(d.Lanes), dsp.Floats(d.Lanes)
-		pilot := dsp.NewOscillator(d.pilot.FrequencyHz / d.RateHz)
-		scale := 2 / (float64(d.Lanes) * level.Line.Peak(d.pilot.Level))
-		for i := range d.Lanes {
-			weight, phasor := scale*(1-math.Cos(2*math.Pi*float64(i)/float64(d.Lanes))), pilot.Next()
-			d.pilotCos[i], d.pilotSin[i] = float32(weight*real(phasor)), float32(weight*imag(phasor))
-		}
-	}
-	return d.pilotCos, d.pilotSin
-}
-
-// read takes a frame that has been through the network at the given setting.
-func (r *regulator) read(frame []float32, appliedDB float64, on bool, v dsp.Vectors) {
+// read updates the regulator from a frame that has been through its network at a gain of appliedDB.
+// The loop needs the pilot's level before the network, so that gain is taken out again.
+func (r *regulator) read(frame []float32, appliedDB float64, enabled bool, vectors dsp.Vectors) {
 	switch {
-	case r.blindFrames > 0:
-		r.blindFrames--
-	case on:
-		pilot := math.Hypot(float64(v.Dot(frame, r.cos)), float64(v.Dot(frame, r.sin)))
-		r.Update(level.GainDB(pilot) - appliedDB)
+	case r.holdOffFrames > 0:
+		r.holdOffFrames--
+	case enabled:
+		pilot := r.pickOff.phasor(frame, vectors)
+		pilotDB := level.GainDB(math.Hypot(real(pilot), imag(pilot)))
+		r.Update(pilotDB - appliedDB)
 	default:
 		r.Release()
 	}
 }
 
-// An auxiliary regulator ends a regulated section. It reads a pilot low in the band, and sets a
-// network that leaves the main pilot alone.
-type auxiliary struct {
+// An auxiliaryRegulator ends a regulated section. It reads a pilot low in the band, and sets a network
+// of the low-band shape, which leaves the main pilot alone. Its GainDB is the gain at its own pilot.
+type auxiliaryRegulator struct {
 	servo.Loop
-	filter      *plant.PilotFilter
-	shareDB     float64    // of the network's gain, at the pilot
-	seenDB      [3]float64 // the loop's own gain, through the same lags as the filter has
-	blindFrames int
+	filter *plant.PilotFilter
+	// shapeAtPilot is the share of the network's setting that its own pilot sees.
+	shapeAtPilot float64
+	// laggedGainDB is GainDB after each of the same lags as the filter has.
+	laggedGainDB  [plant.PilotLags]float64
+	holdOffFrames int // left before its first reading
 }
 
-func newAuxiliary(d *design, pilot group.Pilot, layout *group.Layout) *auxiliary {
+// newAuxiliaryRegulator returns the regulator of an auxiliary pilot. It waits twice the settling time
+// of a pilot filter, so that the main regulators have found their setting first.
+func newAuxiliaryRegulator(d *design, pilot group.Pilot, layout *group.Layout) *auxiliaryRegulator {
 	const rangeDB = 3 // a design value
-	return &auxiliary{
-		Loop:   servo.Loop{Name: pilot.Block + "." + pilot.Role.String(), Rate: plant.RegulatorRate, RangeDB: rangeDB},
-		filter: plant.NewPilotFilter(pilot, layout), shareDB: bowDB(pilot.FrequencyHz, d.pilot.FrequencyHz), blindFrames: 2 * plant.PilotSettleFrames,
+
+	name := pilot.Block + "." + pilot.Role.String()
+	return &auxiliaryRegulator{
+		Loop:          servo.Loop{Name: name, Rate: plant.RegulatorRate, RangeDB: rangeDB},
+		filter:        plant.NewPilotFilter(pilot, layout),
+		shapeAtPilot:  lowBandShape(pilot.FrequencyHz, d.pilot.FrequencyHz),
+		holdOffFrames: 2 * plant.PilotSettleFrames,
 	}
 }
 
-// bowDB returns the network's setting. There may be no regulator.
-func (a *auxiliary) bowDB() float64 {
-	if a == nil {
-		return 0
-	}
-	return a.GainDB / a.shareDB
-}
+// lowBandDB returns how many decibels of the low-band shape give the regulator's gain at its pilot.
+func (a *auxiliaryRegulator) lowBandDB() float64 { return a.GainDB / a.shapeAtPilot }
 
-func (a *auxiliary) read(frame []float32, on bool, v dsp.Vectors) {
-	seenDB := a.GainDB
-	for i := range a.seenDB {
-		if a.seenDB[i] += (seenDB - a.seenDB[i]) / plant.PilotLagFrames; math.Abs(a.seenDB[i]) < 1e-12 {
-			a.seenDB[i] = 0
-		}
-		seenDB = a.seenDB[i]
-	}
-	switch a.filter.Read(frame, v); {
-	case a.blindFrames > 0:
-		a.blindFrames--
-	case on:
-		a.Update(a.filter.ErrorDB() - seenDB)
+// read updates the regulator from a frame that has been through its network. The loop needs the
+// pilot's level before the network, so the gain is taken out again, as late as the filter shows it.
+func (a *auxiliaryRegulator) read(frame []float32, enabled bool, vectors dsp.Vectors) {
+	laggedDB := a.lagGain()
+	a.filter.Read(frame, vectors)
+
+	switch {
+	case a.holdOffFrames > 0:
+		a.holdOffFrames--
+	case enabled:
+		a.Update(a.filter.ErrorDB() - laggedDB)
 	default:
 		a.Release()
 	}
 }
 
-// A station ends a regulated section: it blocks the line pilot that arrives, and sends
-// one of its own (G.243). The blocking filter is a notch, which follows the pilot's
-// phasor and subtracts it.
-type station struct {
-	pickCos, pickSin []float32
-	cos, sin         []float32 // a frame of the pilot at its nominal level
-	arriving, turn   complex128
-	fresh            dsp.Oscillator
-}
+// lagGain passes the regulator's gain through one frame of first-order lags like those of its pilot
+// filter, and returns their output.
+func (a *auxiliaryRegulator) lagGain() float64 {
+	// negligibleDB is where a decaying state is set to zero, long before it is subnormal.
+	const negligibleDB = 1e-12
 
-func newStation(d *design) *station {
-	cyclesAFrame := d.pilot.FrequencyHz / channel.RateHz
-	s := &station{
-		cos: dsp.Floats(d.Lanes), sin: dsp.Floats(d.Lanes),
-		turn: cmplx.Rect(1, 2*math.Pi*cyclesAFrame), fresh: dsp.NewOscillator(math.Remainder(cyclesAFrame, 1)),
+	gainDB := a.GainDB
+	for i, state := range a.laggedGainDB {
+		gainDB = state + (gainDB-state)/plant.PilotLagFrames
+		if math.Abs(gainDB) < negligibleDB {
+			gainDB = 0
+		}
+		a.laggedGainDB[i] = gainDB
 	}
-	s.pickCos, s.pickSin = d.pickOff()
-	pilot, peak := dsp.NewOscillator(d.pilot.FrequencyHz/d.RateHz), level.Line.Peak(d.pilot.Level)
-	for i := range d.Lanes {
-		phasor := pilot.Next()
-		s.cos[i], s.sin[i] = float32(peak*real(phasor)), float32(peak*imag(phasor))
-	}
-	return s
-}
-
-func (s *station) process(frame []float32, v dsp.Vectors) {
-	const timeConstantFrames = 8 // a notch about 300 Hz wide
-	reading := complex(float64(v.Dot(frame, s.pickCos)), -float64(v.Dot(frame, s.pickSin)))
-	s.arriving *= s.turn
-	if s.arriving += (reading - s.arriving) / timeConstantFrames; cmplx.Abs(s.arriving) < 1e-9 {
-		s.arriving = 0
-	}
-	change := s.fresh.Next() - s.arriving
-	v.AddScaled(frame, s.cos, float32(real(change)))
-	v.AddScaled(frame, s.sin, float32(-imag(change)))
+	return gainDB
 }

@@ -1,37 +1,42 @@
 package planfile
 
-import (
-	"slices"
+import "github.com/longlines-fdm/longlines/group"
 
-	"github.com/longlines-fdm/longlines/group"
-)
-
-// A standard block is found in a built-in plan, so many steps down through first children.
-type standard struct {
-	name, plan string
-	depth      int
+// A standardBlock is one that a file may hold without defining it. It is taken from a built-in plan.
+type standardBlock struct {
+	name     string
+	planName string
+	// depth is how many steps below the plan's root it is, each to the first child.
+	depth int
 }
 
-func standards() []standard {
-	return []standard{
-		{"channel", "group", 1}, {"group", "group", 0}, {"supergroup", "supergroup", 0},
-		{"mastergroup", "mastergroup", 0}, {"supermastergroup", "supermastergroup", 0}, {"assembly", "g332-2", 1},
-		{"channel-3khz", "g235-group", 1}, {"group-3khz", "g235-group", 0}, {"supergroup-3khz", "g235", 1},
+func standardBlocks() []standardBlock {
+	return []standardBlock{
+		{name: "channel", planName: "group", depth: 1},
+		{name: "group", planName: "group", depth: 0},
+		{name: "supergroup", planName: "supergroup", depth: 0},
+		{name: "mastergroup", planName: "mastergroup", depth: 0},
+		{name: "supermastergroup", planName: "supermastergroup", depth: 0},
+		{name: "assembly", planName: "g332-2", depth: 1},
+		{name: "channel-3khz", planName: "g235-group", depth: 1},
+		{name: "group-3khz", planName: "g235-group", depth: 0},
+		{name: "supergroup-3khz", planName: "g235", depth: 1},
 	}
 }
 
-func standardNames() []string {
-	var names []string
-	for _, s := range standards() {
-		names = append(names, s.name)
+// findStandardBlock returns the standard block with a name, and reports whether there is one.
+func findStandardBlock(name string) (standardBlock, bool) {
+	for _, standard := range standardBlocks() {
+		if standard.name == name {
+			return standard, true
+		}
 	}
-	return names
+	return standardBlock{}, false
 }
 
-// standardBlock takes one of standardNames.
-func standardBlock(name string) (*built, error) {
-	s := standards()[slices.Index(standardNames(), name)]
-	plan, err := group.LookupPlan(s.plan)
+// build takes the block out of its built-in plan, and counts what is in it.
+func (s standardBlock) build() (*sizedBlock, error) {
+	plan, err := group.LookupPlan(s.planName)
 	if err != nil {
 		return nil, err
 	}
@@ -39,18 +44,5 @@ func standardBlock(name string) (*built, error) {
 	for range s.depth {
 		block = block.Children[0].Block
 	}
-	return counted(block), nil
-}
-
-// counted walks a block of a built-in plan.
-func counted(block group.Block) *built {
-	b := &built{Block: block, pilots: len(block.Pilots)}
-	if block.Kind == group.KindChannel {
-		b.channels = 1
-	}
-	for _, child := range block.Children {
-		part := counted(child.Block)
-		b.channels, b.pilots = b.channels+part.channels, b.pilots+part.pilots
-	}
-	return b
+	return withSize(block), nil
 }

@@ -7,60 +7,89 @@ import (
 )
 
 // An Amplifier distorts the line signal at the repeaters' own levels.
+//
+// Its products are made at twice the sample rate, for which a half-sample filter interpolates the
+// signal. That filter's error lets a little of them alias. While the signal is weak the products are
+// small, and a shorter, cheaper filter keeps the aliases below the floor just as well.
 type Amplifier struct {
-	products *dsp.Amplifier
-	// curve is its own, and total that of all the repeaters in tandem with it, whose aliases add as their products do.
-	curve, total dsp.Nonlinearity
+	distortion *dsp.Amplifier
+	// curve is the stage's own. tandemCurve is that of all the repeaters in tandem with it, whose
+	// aliases add as their products do.
+	curve, tandemCurve dsp.Nonlinearity
 	// ceiling bounds the signal at flat level, far above overload.
 	ceiling float64
-	// shortBend is how far a tone may be bent, as a share of itself, before the short filter lets by too much.
-	shortBend float64
+	// shortFilterDistortion is the most distortion, as a share of a tone's amplitude, at which the
+	// short filter may serve. It is zero if there is no short filter.
+	shortFilterDistortion float64
 }
 
-// NewAmplifier returns that of a part, which with others makes a total.
-func NewAmplifier(d *Design, p, total Part) (*Amplifier, error) {
+// NewAmplifier returns the amplifier of a stage. tandem is the sum of all the stages, itself included.
+func NewAmplifier(d *Design, stage, tandem StageSpec) (*Amplifier, error) {
 	const (
+		// ceilingOverLimit puts the ceiling 12 dB above the peak at which a repeater clips: a design value.
 		ceilingOverLimit = 4
-		// An alias stays 90 dB below the tone that makes it.
-		floor = 3e-5
+		// aliasFloor keeps an alias 90 dB below the tone that makes it.
+		aliasFloor = 3e-5
+		// aliasShare is the most that an alias comes to, as a share of the distortion times the
+		// filter's error. It is measured.
+		aliasShare = 0.25
 	)
-	curveOf := func(p Part) dsp.Nonlinearity {
-		c := d.System.Repeater.Nonlinearity()
-		return dsp.Nonlinearity{Square: c.Square * p.Second, Cube: c.Cube * p.Third, Limit: c.Limit}
+
+	distortion, err := dsp.NewAmplifier(d.Emphasis, d.HalfSample, d.DeEmphasis)
+	if err != nil {
+		return nil, err
 	}
-	a := &Amplifier{curve: curveOf(p), total: curveOf(total)}
-	a.ceiling = ceilingOverLimit * a.curve.Limit / real(dsp.TapResponse(d.Emphasis, 0))
-	var err error
-	if a.products, err = dsp.NewAmplifier(d.Emphasis, d.HalfSample, d.DeEmphasis); err == nil && d.shortHalfSample != nil {
-		a.products.SetShort(d.shortHalfSample)
-		a.shortBend = floor / (aliasShare * d.shortError)
+
+	repeater := d.System.Repeater.Nonlinearity()
+	leastEmphasisGain := real(dsp.TapResponse(d.Emphasis, 0))
+	a := &Amplifier{
+		distortion:  distortion,
+		curve:       weightedCurve(repeater, stage),
+		tandemCurve: weightedCurve(repeater, tandem),
+		ceiling:     ceilingOverLimit * repeater.Limit / leastEmphasisGain,
 	}
-	return a, err
+	if d.shortHalfSample != nil {
+		distortion.SetShort(d.shortHalfSample)
+		a.shortFilterDistortion = aliasFloor / (aliasShare * d.shortHalfSampleError)
+	}
+	return a, nil
 }
 
-// aliasShare is the most that an alias comes to, as a share of the bend times the filter's error. It is measured.
-const aliasShare = 0.25
+// weightedCurve returns the transfer curve of a stage, given that of one repeater.
+func weightedCurve(repeater dsp.Nonlinearity, stage StageSpec) dsp.Nonlinearity {
+	return dsp.Nonlinearity{
+		Square: repeater.Square * stage.SecondOrderWeight,
+		Cube:   repeater.Cube * stage.ThirdOrderWeight,
+		Limit:  repeater.Limit,
+	}
+}
 
 // Process distorts a frame in place.
-func (a *Amplifier) Process(frame []float32, set *Setting) {
-	if a.shortBend > 0 {
-		peak := peakThatBends(driven(a.total, set), a.shortBend)
-		a.products.UseShortBelow(peak * peak / 2)
+func (a *Amplifier) Process(frame []float32, setting *Setting) {
+	if a.shortFilterDistortion > 0 {
+		peak := peakAtDistortion(DrivenCurve(a.tandemCurve, setting), a.shortFilterDistortion)
+		tonePower := peak * peak / 2
+		a.distortion.UseShortBelow(tonePower)
 	}
-	a.products.Process(frame, driven(a.curve, set), a.ceiling/set.Drive)
+	a.distortion.Process(frame, DrivenCurve(a.curve, setting), a.ceiling/setting.Drive)
 }
 
-// driven returns a curve in the present conditions. More drive is the same as bending sooner.
-func driven(c dsp.Nonlinearity, set *Setting) dsp.Nonlinearity {
+// DrivenCurve returns a transfer curve f as it acts in a frame's setting. The drive g raises the signal
+// before the curve and lowers it after, which gives f(g·x)/g. Each order of product has its own switch.
+func DrivenCurve(curve dsp.Nonlinearity, setting *Setting) dsp.Nonlinearity {
 	return dsp.Nonlinearity{
-		Square: c.Square * set.SecondOrder * set.Drive,
-		Cube:   c.Cube * set.ThirdOrder * set.Drive * set.Drive,
-		Limit:  c.Limit / set.Drive,
+		Square: curve.Square * setting.SecondOrder * setting.Drive,
+		Cube:   curve.Cube * setting.ThirdOrder * setting.Drive * setting.Drive,
+		Limit:  curve.Limit / setting.Drive,
 	}
 }
 
-// peakThatBends returns the peak that a curve bends by a share of itself, or one well short of clipping.
-func peakThatBends(c dsp.Nonlinearity, share float64) float64 {
-	square, cube := math.Abs(c.Square), math.Abs(c.Cube)
-	return min(2*share/(square+math.Sqrt(square*square+4*cube*share)), c.Limit/2)
+// peakAtDistortion returns the amplitude x at which a curve departs from a straight line by a share
+// of x, but at most half the amplitude that clips. It is the positive root of
+// |Square|·x + |Cube|·x² = share, in the form of the quadratic formula that allows Cube to be zero.
+func peakAtDistortion(curve dsp.Nonlinearity, share float64) float64 {
+	square := math.Abs(curve.Square)
+	cube := math.Abs(curve.Cube)
+	root := 2 * share / (square + math.Sqrt(square*square+4*cube*share))
+	return min(root, curve.Limit/2)
 }

@@ -1,5 +1,14 @@
-// Package plant is what the media have in common: the interface through which package line builds
-// them, the figures of a system, and the parts that more than one of them needs.
+// Package plant is what the media have in common.
+//
+// Package line describes a length of one system in a [Spec], and asks that system's [Medium] for
+// the [Element]s that the signal passes through. It then calls each element once a frame, with that
+// frame's [Setting]. Between elements the signal is at flat level: an element that needs the
+// repeaters' own levels applies the pre-emphasis and takes it out again.
+//
+// The rest of the package is the components that more than one medium uses: the layout of the
+// repeaters ([LayOutRepeaters]), the design of their filters ([Design]), their distortion
+// ([Amplifier]), the reading and renewal of line pilots ([PilotFilter], [NewStation]), and the
+// calculation of their noise ([Section.RepeaterNoise]).
 package plant
 
 import (
@@ -30,31 +39,36 @@ type Spec struct {
 	Lumped bool
 	Plan   *group.Plan
 	Layout *group.Layout
-	Start  Setting
+	// Start is the setting of the first frame, for which the regulators are preset.
+	Start Setting
 
-	Random *rand.Rand // for tolerances: it must not be kept
-	Seed   uint64
-	// FirstStream and the streams after it, one for each element, are free for noise.
+	// Random draws the plant's tolerances. The whole line shares it, so an element must not keep it.
+	Random *rand.Rand
+	// Seed, with FirstStream and the streams after it, one for each element, is free for noise.
+	Seed        uint64
 	FirstStream uint64
-	// TakesForcedFade is true of the line's first sections by radio, which take the forced fade.
+	// TakesForcedFade is true of the line's first sections by radio.
 	TakesForcedFade bool
 	// ConstantLoss asks a radiotelephone to keep its overall loss, however it loads its transmitter.
 	ConstantLoss bool
 }
 
-// An Element is one step on the signal's way.
+// An Element is one step on the signal's way, such as a span with its repeater.
 type Element interface {
-	Process(frame []float32, set *Setting, w *Workspace)
+	// Process carries one frame, in place.
+	Process(frame []float32, setting *Setting, workspace *Workspace)
+	// DelaySamples returns the delay of the element's filters. Propagation time is no part of it.
 	DelaySamples() int
 }
 
-// A Regulated element lets the line start its regulators, and hear their alarms.
+// A Regulated element lets the line start its regulators, and read their alarms.
 type Regulated interface{ Regulation() Regulation }
 
 // Regulation is what an element does with the line pilots.
 type Regulation struct {
+	// Loops are its regulators, one for each pilot that it reads.
 	Loops []*servo.Loop
-	// HoldOffFrames counts down to their first reading.
+	// HoldOffFrames counts down to their first reading. The line adds its own latency to it.
 	HoldOffFrames *int
 	// Station says that the pilots end here.
 	Station bool
@@ -62,16 +76,20 @@ type Regulation struct {
 
 // A Climate is how far a line is from the dry, nominal one.
 type Climate struct {
-	WarmingC float64
+	WarmingC float64 // above the nominal temperature
 	Wetness  float64 // the added loss, as a multiple of that of wet weather
 }
 
 // A Setting is the conditions of one frame.
 type Setting struct {
 	Climate
+	// Regulation says that the regulators are switched on.
 	Regulation bool
-	// Drive is a gain. The others run from 0 for off to 1 for on.
-	Drive, Thermal, SecondOrder, ThirdOrder, Fading, GainControl float64
+	// Drive is the gain by which the levels in the plant exceed the design's.
+	Drive float64
+	// These switches run from 0 for off to 1 for on: the three sources of noise, the fading of
+	// radio paths, and the gain controls of HF radio.
+	Thermal, SecondOrder, ThirdOrder, Fading, GainControl float64
 	// CarrierPower is the share of a radio carrier's power that the forced fade leaves.
 	CarrierPower float64
 	Sky          SkyPath
@@ -80,7 +98,7 @@ type Setting struct {
 // A SkyPath is how far the second of HF radio's two sky waves lags the first, and the Doppler spread of each.
 type SkyPath struct{ DelayMs, SpreadHz float64 }
 
-// A Workspace is scratch space for one frame, which the elements share.
+// A Workspace is the vector kernels and scratch space for one frame, which the elements share.
 type Workspace struct {
 	dsp.Vectors
 	Frame []float32

@@ -15,8 +15,11 @@ const (
 	MaxWarmingC = 35
 )
 
-// A System is those figures of a line.System that shape its plant. Like its parts, it is
-// described in package line.
+// roundingMargin keeps a quotient that should be a whole number from being rounded up to the next.
+const roundingMargin = 1e-9
+
+// A System is those figures of a line.System that shape its plant. Its fields, and those of their
+// types, are described in package line.
 type System struct {
 	Name               string
 	Cable              Cable
@@ -30,7 +33,8 @@ type System struct {
 type Variant struct {
 	// Frogging repeaters swap the two bands of a pair at every span.
 	Frogging bool
-	// ChosenPilots says that a coaxial plan's line pilots are those of its Recommendation, so that the main one has a clear gap.
+	// ChosenPilots says that a coaxial plan's line pilots are those of its Recommendation, so that
+	// no channel lies close to the main one.
 	ChosenPilots bool
 	// FlatRangeDB bounds the flat regulator of a wire line.
 	FlatRangeDB float64
@@ -45,26 +49,32 @@ type Section struct {
 	Station  bool
 }
 
-// Repeaters returns how many repeaters a length of line has.
+// Repeaters returns how many repeaters a length of line has: one for each span, whole or begun.
+// With frogging the number is made even, so that the signal ends in the band that it began in.
 func (s System) Repeaters(lengthKm float64) int {
 	if s.SpanKm == 0 {
 		return 0
 	}
-	n := int(math.Ceil(lengthKm/s.SpanKm - 1e-9))
+	repeaters := int(math.Ceil(lengthKm/s.SpanKm - roundingMargin))
 	if s.Frogging {
-		n += n % 2 // to end in the band that it began in
+		repeaters += repeaters % 2
 	}
-	return n
+	return repeaters
 }
 
-// ThermalNoise returns the noise that one repeater adds in one hertz.
+// ThermalNoise returns the noise that one repeater adds in one hertz. That is kT and the noise figure
+// at its input, where the relative level is a span's loss below that of the output.
 func (s System) ThermalNoise(frequencyHz, noiseFigureDB float64) level.DBm0 {
-	const matchedSource level.DBm = -174 // at 290 K
-	input := s.Levels.At(frequencyHz) - level.DBr(s.Cable.LossDB(s.SpanKm, frequencyHz))
-	return (matchedSource + level.DBm(noiseFigureDB)).Referred(input)
+	// matchedSourceNoise is kT at 290 K, in one hertz.
+	const matchedSourceNoise level.DBm = -174
+
+	spanLossDB := s.Cable.LossDB(s.SpanKm, frequencyHz)
+	inputLevel := s.Levels.At(frequencyHz) - level.DBr(spanLossDB)
+	inputNoise := matchedSourceNoise + level.DBm(noiseFigureDB)
+	return inputNoise.Referred(inputLevel)
 }
 
-// A Cable is a type of pair.
+// A Cable is a type of pair. With f in MHz it loses FlatDB + RootDB·√f + LinearDB·f a kilometre.
 type Cable struct {
 	Name                                   string
 	FlatDB, RootDB, LinearDB, DelayUsPerKm float64
@@ -79,7 +89,7 @@ func (c Cable) LossDB(lengthKm, frequencyHz float64) float64 {
 // DelayMs returns the propagation time of a length of cable.
 func (c Cable) DelayMs(lengthKm float64) float64 { return lengthKm * c.DelayUsPerKm / 1000 }
 
-// Levels is a level diagram.
+// Levels is a level diagram: Output at ReferenceHz, and a pre-emphasis about that unless A is zero.
 type Levels struct {
 	Output                         level.DBr
 	ReferenceHz, A, B, ResonanceHz float64
@@ -90,9 +100,12 @@ func (l Levels) At(frequencyHz float64) level.DBr {
 	if l.A == 0 {
 		return l.Output
 	}
-	return l.Output + level.DBr(l.emphasisLossDB(l.ReferenceHz)-l.emphasisLossDB(frequencyHz))
+	emphasisDB := l.emphasisLossDB(l.ReferenceHz) - l.emphasisLossDB(frequencyHz)
+	return l.Output + level.DBr(emphasisDB)
 }
 
+// emphasisLossDB returns the loss of the pre-emphasis network of G.343 §6.2. It is 10·log(1 + A) dB
+// far from the resonance, and falls to nothing there.
 func (l Levels) emphasisLossDB(frequencyHz float64) float64 {
 	detuning := frequencyHz/l.ResonanceHz - l.ResonanceHz/frequencyHz
 	return level.PowerDB(1 + l.A/(1+l.B/(detuning*detuning)))
@@ -105,9 +118,9 @@ type Repeater struct {
 }
 
 // Nonlinearity returns one repeater's transfer curve, for its output on the scale that
-// [level.Line] has at 0 dBr.
+// [level.Line] has at 0 dBr. A tone of amplitude a gives a second harmonic of Square·a²/2 and a third
+// of Cube·a³/4, so the harmonic ratios at 0 dBm fix both coefficients. The cube compresses.
 func (r Repeater) Nonlinearity() dsp.Nonlinearity {
-	// A tone of amplitude a has harmonics of a²/2 and a³/4 times the coefficients.
 	a := level.Line.Peak(0)
 	return dsp.Nonlinearity{
 		Square: 2 / a * level.Gain(-r.SecondHarmonicDB),

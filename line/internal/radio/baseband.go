@@ -1,7 +1,6 @@
 package radio
 
 import (
-	"cmp"
 	"math"
 
 	"github.com/longlines-fdm/longlines/dsp"
@@ -14,111 +13,210 @@ import (
 // A hop is engineered to these design values, whatever its capacity. With 54 of them, the
 // noise of a month meets G.441 and G.442 with little to spare.
 const (
-	// hopHiss is the thermal noise at the top of the baseband in calm. It sets the received power.
-	hopHiss level.PW0p = 27
-	// hopSquare and hopCube are the distortion, for a signal whose r.m.s. value is 1 at the
-	// conventional load. The beat with a line pilot (G.221 §2.2) bounds the square term.
-	hopSquare, hopCube = 0.9e-4, -3.1e-4
-	// Above this share of the baseband, the distortion of delay outweighs that of the modems.
+	// hopThermalNoise is that at the top of the baseband, with no fade. It sets the received power.
+	hopThermalNoise level.PW0p = 27
+	// hopSquare is the coefficient of second-order distortion, for a signal whose r.m.s. value is 1 at
+	// the conventional load. The beat with a line pilot (G.221 §2.2) bounds it.
+	hopSquare = 0.9e-4
+	// hopCube is the same for the third order.
+	hopCube = -3.1e-4
+	// Above delayDistortionCorner, a share of the baseband, the distortion of delay outweighs that of the modems.
 	delayDistortionCorner = 0.2
 )
 
-// A baseband is how a plan modulates a radio carrier.
+// A baseband is how a plan modulates a radio carrier, and what one hop then does to it.
 type baseband struct {
+	plan  *group.Plan
+	topHz float64 // of the channels
+	// deviationHz is that of a tone of 0 dBm0, r.m.s., where the emphasis has no gain.
 	deviationHz float64
-	plan        *group.Plan
 	emphasis    plant.Levels
-	topHz       float64
 
-	carrierToDensityHz float64 // the carrier against the noise in one hertz, in calm
+	// These are for a carrier that has not faded.
+	carrierToDensityHz float64 // against the noise in one hertz
 	carrierToNoise     float64 // against all the noise in the receiver
-	rmsBandwidthHz     float64
-	curve              dsp.Nonlinearity
+
+	rmsBandwidthHz float64          // of the receiver, about the carrier
+	curve          dsp.Nonlinearity // of one hop, for the emphasised signal
 }
 
-func newBaseband(s plant.System, plan *group.Plan) *baseband {
-	const peakFactor, clippingFactor, fewestChannels, usualDeviationHz = 3.76, 10, 12, 200e3
+// newBaseband engineers a hop for a plan: its received power gives hopThermalNoise in the top channel,
+// and its receiver has the bandwidth of Carson's rule at the conventional load.
+func newBaseband(system plant.System, plan *group.Plan) *baseband {
+	const (
+		// defaultDeviationHz is for a system that gives none. It is that of 300 to 960 channels.
+		defaultDeviationHz = 200e3
+		// peakFactor is the load's peak against its r.m.s. value, 11.5 dB: a design value.
+		peakFactor = 3.76
+		// minChannels is the smallest system for which G.223 gives a conventional load.
+		minChannels = 12
+	)
+
 	_, topHz := plan.Band()
-	// The pre-emphasis, after CCIR Recommendation 275, rises from -4 to +4 dB.
-	emphasis := plant.Levels{ReferenceHz: 0.608 * topHz, A: 6.9, B: 5.25, ResonanceHz: 1.25 * topHz}
-	b := &baseband{deviationHz: cmp.Or(s.DeviationHz, usualDeviationHz), plan: plan, topHz: topHz, emphasis: emphasis, carrierToDensityHz: 1}
-	hiss, _ := b.noiseOf(topHz, 0)
-	b.carrierToDensityHz = hiss / float64(hopHiss)
+	b := &baseband{plan: plan, topHz: topHz, deviationHz: system.DeviationHz, emphasis: relayEmphasis(topHz)}
+	if b.deviationHz == 0 {
+		b.deviationHz = defaultDeviationHz
+	}
+	b.carrierToDensityHz = b.pW0pPerDeviation(topHz, 0) * topHz * topHz / float64(hopThermalNoise)
 
-	channels := max(len(plan.Channels()), fewestChannels)
-	load, _ := testsignals.ConventionalLoad(channels)                               // which refuses only fewer
-	bandwidthHz := 2 * (peakFactor*level.Gain(float64(load))*b.deviationHz + topHz) // Carson's rule
-	b.carrierToNoise, b.rmsBandwidthHz = b.carrierToDensityHz/bandwidthHz, bandwidthHz/math.Sqrt(12)
+	channels := max(len(plan.Channels()), minChannels)
+	load, _ := testsignals.ConventionalLoad(channels) // which refuses only fewer
+	peakDeviationHz := peakFactor * level.Gain(float64(load)) * b.deviationHz
+	bandwidthHz := 2 * (peakDeviationHz + topHz)
+	b.carrierToNoise = b.carrierToDensityHz / bandwidthHz
+	b.rmsBandwidthHz = bandwidthHz / math.Sqrt(12) // as for any rectangular band
 
-	// A small system has more load in each channel, and must be the more linear for it.
-	rms, linearity := level.Line.RMS(load), level.Gain(float64(testsignals.MeanChannelPower-load))*math.Sqrt(float64(channels))
-	b.curve = dsp.Nonlinearity{Square: linearity * hopSquare / rms, Cube: linearity * hopCube / (rms * rms), Limit: clippingFactor * rms}
+	b.curve = hopCurve(load, channels)
 	return b
 }
 
-// inChannel returns the noise in pW0p that a deviation of 1 Hz² in each hertz makes in a channel.
-func (b *baseband) inChannel(frequencyHz, driveDB float64) float64 {
-	testToneHz := b.deviationHz * level.Gain(float64(b.emphasis.At(frequencyHz))+driveDB)
-	return float64(level.DBm0p(0).PW0p()) * plant.PsophometricBandwidthHz / (testToneHz * testToneHz)
+// relayEmphasis returns the pre-emphasis of a baseband, after CCIR Recommendation 275. It rises from
+// -4 dB at the bottom to +4 dB at topHz.
+func relayEmphasis(topHz float64) plant.Levels {
+	return plant.Levels{ReferenceHz: 0.608 * topHz, A: 6.9, B: 5.25, ResonanceHz: 1.25 * topHz}
 }
 
-// noiseOf returns the noise in pW0p for a [reception]'s hiss of 1, and for its slips of 1. A
-// discriminator turns flat noise of phase into noise that rises with frequency. Clicks are flat.
-func (b *baseband) noiseOf(frequencyHz, driveDB float64) (hiss, slips float64) {
-	scale := b.inChannel(frequencyHz, driveDB)
-	return scale * frequencyHz * frequencyHz / b.carrierToDensityHz, scale * 2 * b.rmsBandwidthHz
+// hopCurve returns the transfer curve of one hop that carries a number of channels at their
+// conventional load. A small system has more load in each channel, and is made the more linear for it.
+func hopCurve(load level.DBm0, channels int) dsp.Nonlinearity {
+	// clippingFactor is the peak that clips against the load's r.m.s. value, 20 dB: a design value.
+	const clippingFactor = 10
+
+	rms := level.Line.RMS(load)
+	// This is 1 for a large system, whose channels each have the mean power, and less for a small one.
+	distortion := level.Gain(float64(testsignals.MeanChannelPower-load)) * math.Sqrt(float64(channels))
+	return dsp.Nonlinearity{
+		Square: distortion * hopSquare / rms,
+		Cube:   distortion * hopCube / (rms * rms),
+		Limit:  clippingFactor * rms,
+	}
 }
 
-// productGainDB is the way from the nonlinearity to flat level. What an uneven delay makes is
-// the derivative of a product, and so rises with frequency too.
+// pW0pPerDeviation returns the noise in a channel at a frequency of the baseband, when noise deviates the
+// carrier by 1 Hz² in each hertz. It is measured against the deviation of a test tone in that channel.
+func (b *baseband) pW0pPerDeviation(frequencyHz, driveDB float64) float64 {
+	testToneGainDB := float64(b.emphasis.At(frequencyHz)) + driveDB
+	testToneHz := b.deviationHz * level.Gain(testToneGainDB)
+	testTonePW := float64(level.DBm0p(0).PW0p())
+	return testTonePW * plant.PsophometricBandwidthHz / (testToneHz * testToneHz)
+}
+
+// channelNoise returns how much noise the receivers put in a channel at a frequency. A
+// discriminator turns flat noise of phase into noise whose power rises as the square of the frequency.
+// Each click is an impulse of one cycle, so their spectrum is flat.
+func (b *baseband) channelNoise(frequencyHz, driveDB float64) channelNoise {
+	scale := b.pW0pPerDeviation(frequencyHz, driveDB)
+	return channelNoise{
+		gaussianPW0p: scale * frequencyHz * frequencyHz / b.carrierToDensityHz,
+		clickPW0p:    scale * 2 * b.rmsBandwidthHz,
+	}
+}
+
+// A channelNoise is the noise in one channel for each unit of an [fmOutput]'s gaussianNoise and clickRate.
+type channelNoise struct{ gaussianPW0p, clickPW0p float64 }
+
+// total returns the noise in the channel when the receivers give an output.
+func (n channelNoise) total(output fmOutput) level.PW0p {
+	return level.PW0p(n.gaussianPW0p*output.gaussianNoise + n.clickPW0p*output.clickRate)
+}
+
+// productGainDB returns the gain from the nonlinearity to flat level. Besides the de-emphasis, it rises
+// 6 dB an octave above a corner, since what an uneven delay makes is the derivative of a product.
 func (b *baseband) productGainDB(frequencyHz float64) float64 {
-	return level.GainDB(math.Hypot(1, frequencyHz/(delayDistortionCorner*b.topHz))) - float64(b.emphasis.At(frequencyHz))
+	cornerHz := delayDistortionCorner * b.topHz
+	riseDB := level.GainDB(math.Hypot(1, frequencyHz/cornerHz))
+	return riseDB - float64(b.emphasis.At(frequencyHz))
 }
 
-// products returns one hop's intermodulation in pW0p, under a load of flat noise.
-func (b *baseband) products(in plant.Channel) (second, third float64) {
-	// A repeater with the same curve and emphasis makes the same products, but for their way out.
+// intermodulation returns one hop's second- and third-order noise in a channel, in pW0p, under a load
+// of flat noise. A cable's repeater with the same curve and emphasis makes the same products, but for
+// their rise with frequency, so it calculates those and adds the rise.
+func (b *baseband) intermodulation(channel plant.Channel) (secondOrder, thirdOrder float64) {
 	a := level.Line.Peak(0)
-	repeater := plant.Section{LengthKm: 1, System: plant.System{Levels: b.emphasis, Repeater: plant.Repeater{
-		SecondHarmonicDB: -level.GainDB(b.curve.Square * a / 2), ThirdHarmonicDB: -level.GainDB(-b.curve.Cube * a * a / 4),
-	}}}
-	n := repeater.RepeaterNoise(in, 1, 0)
-	rise := level.PowerRatio(b.productGainDB(in.FrequencyHz) + float64(b.emphasis.At(in.FrequencyHz)))
-	return rise * float64(n.SecondOrder), rise * float64(n.ThirdOrder)
+	repeater := plant.Repeater{
+		SecondHarmonicDB: -level.GainDB(b.curve.Square * a / 2),
+		ThirdHarmonicDB:  -level.GainDB(-b.curve.Cube * a * a / 4),
+	}
+	section := plant.Section{LengthKm: 1, System: plant.System{Levels: b.emphasis, Repeater: repeater}}
+	noise := section.RepeaterNoise(channel, 1, 0)
+
+	riseDB := b.productGainDB(channel.FrequencyHz) + float64(b.emphasis.At(channel.FrequencyHz))
+	rise := level.PowerRatio(riseDB)
+	return rise * float64(noise.SecondOrder), rise * float64(noise.ThirdOrder)
 }
 
-// basebandFilters are the taps that all the chains of a system share.
+// basebandFilters are the taps that all the chains of hops of a system share.
 type basebandFilters struct {
-	emphasis, deEmphasis, halfSample []float64
-	products                         []float64
-	hiss                             []float64 // from white noise of unit power to one calm hop's
+	emphasis, deEmphasis []float64
+	halfSample           []float64
+	products             []float64 // from the nonlinearity to flat level
+	gaussianNoise        []float64 // from white noise of unit power to that of one hop with no fade
 }
 
-func (b *baseband) filters(layout *group.Layout) (f basebandFilters, err error) {
-	const toleranceDB = 0.1
+// designFilters fits the baseband's filters at a line's sample rate.
+func (b *baseband) designFilters(layout *group.Layout) (basebandFilters, error) {
 	d := plant.NewDesign(plant.System{}, layout)
-	topHz := b.plan.TopHz()
-	fit := func(gainDB func(hz float64) float64) []float64 {
-		taps, failure := d.FitGain(toleranceDB, 0, topHz/d.RateHz, func(hz float64) float64 { return gainDB(max(1, min(hz, topHz))) })
-		err = cmp.Or(err, failure)
-		return taps
-	}
-	f.emphasis = fit(func(hz float64) float64 { return float64(b.emphasis.At(hz)) })
-	f.deEmphasis = fit(func(hz float64) float64 { return -float64(b.emphasis.At(hz)) })
-	f.products = fit(b.productGainDB)
-	// A first difference makes the steep part of the rise, and leaves a gentle shape to fit.
-	gentle := fit(func(hz float64) float64 {
-		hiss, _ := b.noiseOf(hz, 0)
-		perHz := level.DBm0(level.PW0p(hiss / plant.PsophometricBandwidthHz).DBm0p())
-		return level.GainDB(level.Line.RMS(perHz) * math.Sqrt(d.RateHz/2) / (2 * math.Sin(math.Pi*hz/d.RateHz)))
-	})
-	f.hiss = make([]float64, len(gentle)+1)
-	for i, tap := range gentle {
-		f.hiss[i], f.hiss[i+1] = f.hiss[i]+tap, -tap
-	}
+
+	emphasis, err := b.fitGain(&d, func(hz float64) float64 { return float64(b.emphasis.At(hz)) })
 	if err != nil {
-		return f, err
+		return basebandFilters{}, err
 	}
-	f.halfSample, err = dsp.FitFIR(plant.HalfSampleTaps, 0, topHz/d.RateHz, plant.HalfSampleDelay(plant.HalfSampleTaps))
-	return f, err
+	deEmphasis, err := b.fitGain(&d, func(hz float64) float64 { return -float64(b.emphasis.At(hz)) })
+	if err != nil {
+		return basebandFilters{}, err
+	}
+	products, err := b.fitGain(&d, b.productGainDB)
+	if err != nil {
+		return basebandFilters{}, err
+	}
+	gaussianNoise, err := b.fitNoiseFilter(&d)
+	if err != nil {
+		return basebandFilters{}, err
+	}
+	halfSample, err := plant.FitHalfSample(plant.HalfSampleTaps, b.plan.TopHz()/d.RateHz)
+	if err != nil {
+		return basebandFilters{}, err
+	}
+
+	return basebandFilters{
+		emphasis:      emphasis,
+		deEmphasis:    deEmphasis,
+		halfSample:    halfSample,
+		products:      products,
+		gaussianNoise: gaussianNoise,
+	}, nil
+}
+
+// fitGain returns the shortest filter that follows a gain from zero to the top of the baseband, pilots included.
+func (b *baseband) fitGain(d *plant.Design, gainDB plant.GainCurve) ([]float64, error) {
+	const (
+		// toleranceDB is a design value.
+		toleranceDB = 0.1
+		// minHz keeps the curves away from zero hertz, where some of them divide by zero.
+		minHz = 1
+	)
+	topHz := b.plan.TopHz()
+	return d.FitGain(toleranceDB, 0, topHz/d.RateHz, gainDB.HeldOutside(minHz, topHz))
+}
+
+// fitNoiseFilter returns the filter from white noise of unit power to the triangular noise of one hop.
+// That falls to nothing at zero hertz, which a fit could not follow in decibels. So a first difference,
+// whose gain is 2·sin(πf), makes the steep part of the rise, and only the gentle remainder is fitted.
+func (b *baseband) fitNoiseFilter(d *plant.Design) ([]float64, error) {
+	remainder, err := b.fitGain(d, func(hz float64) float64 {
+		perHz := level.PW0p(b.channelNoise(hz, 0).gaussianPW0p / plant.PsophometricBandwidthHz)
+		rms := d.WhiteNoiseRMS(level.DBm0(perHz.DBm0p()))
+		differenceGain := 2 * math.Sin(math.Pi*hz/d.RateHz)
+		return level.GainDB(rms / differenceGain)
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	taps := make([]float64, len(remainder)+1)
+	for i, tap := range remainder {
+		taps[i] += tap
+		taps[i+1] = -tap
+	}
+	return taps, nil
 }

@@ -12,76 +12,125 @@ import (
 // G.473 says what the circuit must achieve, and not how. These are design values for one
 // channel on a narrow FM carrier of its own.
 const (
-	maritimeLowHz, maritimeHighHz = 300, 3000 // the narrowest band of §6.3
+	// maritimeLowHz is the bottom of the narrowest band of §6.3.
+	maritimeLowHz = 300
+	// maritimeHighHz is its top.
+	maritimeHighHz = 3000
+	// maritimeBandwidthHz is its width.
+	maritimeBandwidthHz = maritimeHighHz - maritimeLowHz
 
 	// maritimeNoise is unweighted. Only a compandor makes it bearable.
 	maritimeNoise level.DBm0 = -30
-	// The demodulator works a few decibels above its threshold.
+	// maritimeCarrierToNoiseDB has the demodulator work a few decibels above its threshold.
 	maritimeCarrierToNoiseDB = 12
-	maritimeRMSBandwidthHz   = 4000
-	maritimeDeviationHz      = 6000 // r.m.s., of a tone of 0 dBm0
+	// maritimeRMSBandwidthHz is the receiver's, about the carrier. It sets the rate of clicks.
+	maritimeRMSBandwidthHz = 4000
+	// maritimeDeviationHz is that of a tone of 0 dBm0, r.m.s.
+	maritimeDeviationHz = 6000
 
-	// The sea scatters a little of the carrier into the ship's aerial.
-	seaScatterDB, seaSpreadHz = -15, 1
+	// seaScatterDB is what the sea scatters into the ship's aerial, against the direct carrier.
+	seaScatterDB = -15
+	// seaSpreadHz is the Doppler spread of that.
+	seaSpreadHz = 1
 )
 
 // Maritime is the plant of a maritime satellite circuit.
 type Maritime struct{}
 
-// Elements returns a link for each section.
-func (Maritime) Elements(at plant.Spec) ([]plant.Element, error) {
-	return eachSection(at, newMaritimeLink)
+// Elements returns a hop for each section.
+func (Maritime) Elements(spec plant.Spec) ([]plant.Element, error) {
+	return hopForEachSection(spec, newSatelliteHop)
 }
 
-// PredictNoise is for a calm sea, before the expander.
+// PredictNoise calculates the noise for a calm sea, before the expander: the receiver's Gaussian noise
+// and its clicks. Clicks of one cycle at a rate r deviate the carrier by 2r Hz² in each hertz.
 func (Maritime) PredictNoise(_ plant.Section, c plant.Channel) plant.Noise {
-	r := receive(level.PowerRatio(-c.FadeDB), level.PowerRatio(maritimeCarrierToNoiseDB))
-	clicks := 2 * maritimeRMSBandwidthHz * r.slips * (maritimeHighHz - maritimeLowHz) / (maritimeDeviationHz * maritimeDeviationHz)
-	milliwatts := level.PowerRatio(float64(maritimeNoise))*r.hiss + clicks
-	return plant.Noise{Thermal: flatNoise(level.DBm0(level.PowerDB(milliwatts)-c.DriveDB), maritimeLowHz, maritimeHighHz)}
+	output := fmReceiverOutput(level.PowerRatio(-c.FadeDB), level.PowerRatio(maritimeCarrierToNoiseDB))
+
+	// These powers are against a tone of 0 dBm0.
+	gaussianPower := level.PowerRatio(float64(maritimeNoise)) * output.gaussianNoise
+	clickDensity := 2 * maritimeRMSBandwidthHz * output.clickRate
+	clickPower := clickDensity * maritimeBandwidthHz / (maritimeDeviationHz * maritimeDeviationHz)
+
+	unweighted := level.DBm0(level.PowerDB(gaussianPower+clickPower) - c.DriveDB)
+	return plant.Noise{Thermal: psophometricNoise(unweighted, maritimeLowHz, maritimeHighHz)}
 }
 
-// A maritimeLink is the way between a ship and a shore station through a satellite (G.473 §6),
-// but for its delay and its compandor. FM keeps the signal steady, so the sea moves only the noise.
-type maritimeLink struct {
-	*tuner
-	filter *sidebandFilter
-	sea    *scatter
-	clicks clicker
-	random *rand.Rand
-	forced forcedFade
+// A satelliteHop is the way between a ship and a shore station through a satellite (G.473 §6), but for
+// its delay and its compandor. The direct carrier and the sea's scatter make a Rician fade. FM keeps
+// the signal steady, so that moves only the noise.
+type satelliteHop struct {
+	converter *envelopeConverter
+	filter    *sidebandFilter
 
-	carrierToNoise, seaGain, hissPower, click float64
+	sea            *rayleighFader
+	seaGain        float64
+	forcedFade     forcedFade
+	carrierToNoise float64 // with no fade
+
+	random      *rand.Rand
+	noisePower  float64 // with no fade, over the whole 8 kHz of the complex envelope
+	clicks      poissonProcess
+	clickHeight float64
 }
 
-func newMaritimeLink(at plant.Spec) (plant.Element, error) {
-	const order, rippleDB = 5, 0.5
-	peak, random := level.Line.Peak(maritimeNoise), at.Random
-	l := &maritimeLink{
-		sea: newScatter(seaSpreadHz, random), clicks: newClicker(random), random: branch(random),
-		forced: forcedFade(at.TakesForcedFade), carrierToNoise: level.PowerRatio(maritimeCarrierToNoiseDB), seaGain: level.Gain(seaScatterDB),
-		hissPower: peak * peak * channel.RateHz / (maritimeHighHz - maritimeLowHz),
-		// A slip is one cycle within a frame. One sideband of it has twice the amplitude.
-		click: 2 * level.Line.RMS(0) * channel.RateHz / maritimeDeviationHz,
-	}
-	var err error
-	if l.tuner, err = newTuner(at.Plan, at.Layout.Lanes()); err != nil {
+// newSatelliteHop returns the hop of one section.
+func newSatelliteHop(spec plant.Spec) (plant.Element, error) {
+	// These design values are for the sideband filter.
+	const (
+		filterOrder    = 5
+		filterRippleDB = 0.5
+	)
+
+	converter, err := newEnvelopeConverter(spec.Plan, spec.Layout.Lanes())
+	if err != nil {
 		return nil, err
 	}
-	l.filter, err = newSidebandFilter(order, maritimeLowHz, maritimeHighHz, rippleDB)
-	return l, err
-}
-
-func (l *maritimeLink) DelaySamples() int {
-	return l.tuner.DelaySamples() + l.filter.delaySamples(l.lanes)
-}
-
-func (l *maritimeLink) Process(frame []float32, set *plant.Setting, w *plant.Workspace) {
-	fading, forced := set.Fading, l.forced.carrier(set)
-	r := receive(forced*power(1+scaled(l.sea.next(), fading*l.seaGain)), l.carrierToNoise)
-	noise := gaussian(l.random, l.hissPower*r.hiss)
-	for range l.clicks.count(maritimeRMSBandwidthHz * r.slips * plant.FrameSeconds) {
-		noise += complex(math.Copysign(l.click, l.random.Float64()-0.5), 0)
+	filter, err := newSidebandFilter(filterOrder, maritimeLowHz, maritimeHighHz, filterRippleDB)
+	if err != nil {
+		return nil, err
 	}
-	l.up(frame, l.filter.next(scaled(l.down(frame, w.Vectors), r.gain)+scaled(noise, set.Thermal/set.Drive)), w.Vectors)
+
+	noiseEnvelope := level.Line.Peak(maritimeNoise)
+	return &satelliteHop{
+		converter:      converter,
+		filter:         filter,
+		sea:            newRayleighFader(seaSpreadHz, spec.Random),
+		seaGain:        level.Gain(seaScatterDB),
+		forcedFade:     forcedFade(spec.TakesForcedFade),
+		carrierToNoise: level.PowerRatio(maritimeCarrierToNoiseDB),
+		clicks:         newPoissonProcess(spec.Random),
+		random:         splitGenerator(spec.Random),
+		noisePower:     noiseEnvelope * noiseEnvelope * channel.RateHz / maritimeBandwidthHz,
+		// A click is a slip of one cycle within a frame. One sideband of it has twice the amplitude.
+		clickHeight: 2 * level.Line.RMS(0) * channel.RateHz / maritimeDeviationHz,
+	}, nil
+}
+
+// DelaySamples is that of the converter and the sideband filter.
+func (h *satelliteHop) DelaySamples() int {
+	return h.converter.delaySamples() + h.filter.delaySamples(h.converter.frameSamples)
+}
+
+// Process carries a frame over the hop, in place. It finds the carrier's power in this frame, and
+// gives the channel the gain and the noise of an FM receiver with that carrier.
+func (h *satelliteHop) Process(frame []float32, setting *plant.Setting, workspace *plant.Workspace) {
+	scatter := scaled(h.sea.next(), setting.Fading*h.seaGain)
+	carrierPower := h.forcedFade.carrierPower(setting) * power(1+scatter)
+	output := fmReceiverOutput(carrierPower, h.carrierToNoise)
+
+	signal := scaled(h.converter.down(frame, workspace.Vectors), output.signalGain)
+	noise := scaled(h.nextNoise(output), setting.Thermal/setting.Drive)
+	h.converter.up(frame, h.filter.next(signal+noise), workspace.Vectors)
+}
+
+// nextNoise draws the next sample of the receiver's noise: the Gaussian part, and any clicks of random sign.
+func (h *satelliteHop) nextNoise(output fmOutput) complex128 {
+	noise := complexGaussian(h.random, h.noisePower*output.gaussianNoise)
+	expectedClicks := maritimeRMSBandwidthHz * output.clickRate * plant.FrameSeconds
+	for range h.clicks.count(expectedClicks) {
+		click := math.Copysign(h.clickHeight, h.random.Float64()-0.5)
+		noise += complex(click, 0)
+	}
+	return noise
 }

@@ -1,7 +1,9 @@
 // Package radio is the plant of radio relay, HF radio and the maritime satellite circuit.
 //
 // None has a waveform at radio frequency. A relay's hops act on the baseband as FM receivers
-// would, and a radiotelephone acts on the complex envelope of its one channel.
+// would: they add noise that rises with frequency, clicks near the threshold, and intermodulation,
+// while each hop's carrier fades on its own. A radiotelephone, by HF or by satellite, has only one
+// channel. It takes that down to its complex envelope, one sample a frame, and works on that.
 package radio
 
 import (
@@ -14,81 +16,72 @@ import (
 // forcedFade is true of the one path of a line that takes the forced fade.
 type forcedFade bool
 
-// carrier returns the share of the carrier's power that the path has left.
-func (f forcedFade) carrier(set *plant.Setting) float64 {
+// carrierPower returns the share of the carrier's power that the forced fade leaves on this path.
+func (f forcedFade) carrierPower(setting *plant.Setting) float64 {
 	if f {
-		return set.CarrierPower
+		return setting.CarrierPower
 	}
 	return 1
 }
 
-// eachSection builds one radiotelephone link for each section.
-func eachSection(at plant.Spec, build func(plant.Spec) (plant.Element, error)) ([]plant.Element, error) {
-	var elements []plant.Element
-	for range at.Sections {
-		e, err := build(at)
+// hopForEachSection builds one radiotelephone hop for each section. Only the first can take the forced fade.
+func hopForEachSection(spec plant.Spec, newHop func(plant.Spec) (plant.Element, error)) ([]plant.Element, error) {
+	var hops []plant.Element
+	for range spec.Sections {
+		hop, err := newHop(spec)
 		if err != nil {
 			return nil, err
 		}
-		elements, at.TakesForcedFade = append(elements, e), false
+		hops = append(hops, hop)
+		spec.TakesForcedFade = false
 	}
-	return elements, nil
+	return hops, nil
 }
 
-// branch returns a generator of its own, seeded from another.
-func branch(random *rand.Rand) *rand.Rand {
-	return rand.New(rand.NewPCG(random.Uint64(), random.Uint64()))
+// splitGenerator returns a new generator of random numbers, seeded from another. What its owner draws
+// while the line runs then has no effect on anything else.
+func splitGenerator(parent *rand.Rand) *rand.Rand {
+	return rand.New(rand.NewPCG(parent.Uint64(), parent.Uint64()))
 }
 
-// A reception is what FM receivers in tandem give, against what one gives in calm.
-type reception struct {
-	// gain is that of the signal, which FM keeps at 1 above the threshold.
-	gain float64
-	// hiss is the power of the smooth noise.
-	hiss float64
-	// slips is the rate at which the phase slips a cycle and makes a click, as a share of
-	// the r.m.s. bandwidth of the receiver.
-	slips float64
-}
-
-// receive returns what one receiver gives when its carrier has a share of its calm power. The
-// threshold follows Rice's theory of clicks, for an unmodulated carrier.
-func receive(carrier, calmCarrierToNoise float64) reception {
-	// Far above the threshold there is no need to work it out. Below it the limiter runs out
-	// of gain, at a ratio that is a design value, and the output dies with the carrier.
-	const clearRatio, limitingRatio, leastCarrier = 40, 2, 1e-12
-	carrier = max(carrier, leastCarrier)
-	ratio := carrier * calmCarrierToNoise
-	if ratio > clearRatio {
-		return reception{gain: 1, hiss: 1 / carrier}
-	}
-	limiting := min(ratio/limitingRatio, 1)
-	return reception{
-		gain: -math.Expm1(-ratio) * limiting, hiss: limiting * limiting / carrier,
-		slips: math.Erfc(math.Sqrt(ratio)) * limiting * limiting,
-	}
-}
-
-// add puts another receiver in tandem.
-func (r *reception) add(other reception) {
-	r.gain, r.hiss, r.slips = r.gain*other.gain, r.hiss+other.hiss, r.slips+other.slips
-}
-
-// A clicker counts the events of a Poisson process whose rate may change.
-type clicker struct {
+// A poissonProcess counts random events whose rate may change. It does so by time rescaling: counted
+// in expected events, the waits between events are exponential with a mean of 1, whatever the rate.
+type poissonProcess struct {
 	random *rand.Rand
 	wait   float64 // for the next event, in expected events
 }
 
-func newClicker(random *rand.Rand) clicker {
-	own := branch(random)
-	return clicker{own, own.ExpFloat64()}
+// newPoissonProcess returns a process with a generator of its own, seeded from parent.
+func newPoissonProcess(parent *rand.Rand) poissonProcess {
+	random := splitGenerator(parent)
+	return poissonProcess{random: random, wait: random.ExpFloat64()}
 }
 
-// count returns how many events fall in a time in which a number are expected.
-func (c *clicker) count(expected float64) (events int) {
-	for c.wait -= expected; c.wait < 0; c.wait += c.random.ExpFloat64() {
+// count moves on by a time in which a number of events are expected, and returns how many there were.
+func (p *poissonProcess) count(expected float64) int {
+	events := 0
+	p.wait -= expected
+	for p.wait < 0 {
 		events++
+		p.wait += p.random.ExpFloat64()
 	}
 	return events
+}
+
+// unitPhasor returns exp(j·2π·cycles).
+func unitPhasor(cycles float64) complex128 {
+	sin, cos := math.Sincos(2 * math.Pi * cycles)
+	return complex(cos, sin)
+}
+
+// power returns |z|².
+func power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
+
+// scaled returns z times a real gain, in two multiplications where a complex product takes four.
+func scaled(z complex128, gain float64) complex128 { return complex(gain*real(z), gain*imag(z)) }
+
+// complexGaussian draws a circular complex Gaussian number of a mean power.
+func complexGaussian(random *rand.Rand, meanPower float64) complex128 {
+	z := complex(random.NormFloat64(), random.NormFloat64())
+	return scaled(z, math.Sqrt(meanPower/2))
 }

@@ -11,175 +11,243 @@ import (
 )
 
 const (
-	// The pilot filters lag, which makes a chain of regulators overshoot unless they are
-	// this much slower. The time constant is a design value.
-	timeConstantS = 0.4
-	readingFrames = 4
-	rate          = readingFrames * plant.FrameSeconds / timeConstantS
+	// regulatorTimeConstantS is a design value. The pilot filters lag, which makes a chain of
+	// regulators overshoot unless they are this much slower.
+	regulatorTimeConstantS = 0.4
+	// updateFrames is the time from one update of the regulators to the next, a design value.
+	updateFrames = 4
+	// regulatorRate is the share of its error that a regulator removes in one update.
+	regulatorRate = updateFrames * plant.FrameSeconds / regulatorTimeConstantS
+
+	// negligible is the size at which a decay is ended, long before it reaches the subnormal numbers.
+	negligible = 1e-9
 )
 
-// gains are the settings of the flat, slope and curvature networks, in decibels.
-type gains [mostPilots]float64
+// networkGains are the settings of the flat, slope and curvature networks, in decibels.
+type networkGains [maxRegulators]float64
 
-// The regulators are those of one attended repeater. Each reads its own pilot, after all the networks.
-type regulators struct {
-	design    *design
-	stretchKm float64
-	loops     []*loop
+// A regulatorSet is the regulators of one attended repeater. Each reads its own pilot, after all the networks.
+type regulatorSet struct {
+	networks   []network
+	regulators []*regulator // one for each network
+	stretchKm  float64
 
-	blindFrames, age int
+	holdOffFrames     int // left before the first update
+	framesSinceUpdate int
 }
 
-type loop struct {
+// A regulator sets one network from one pilot. Its GainDB is the network's gain at that pilot.
+type regulator struct {
 	servo.Loop
 	filter *plant.PilotFilter
-	// steadiness is the mean direction of the pilot's phasor. It is short if the filter holds
-	// only noise or speech, which a regulator with 40 dB of range would otherwise chase.
-	steadiness complex128
-	present    bool
+	// coherence is the running mean of the direction of the pilot's phasor. It is short if the filter
+	// holds only noise or speech, which a regulator with 40 dB of range would otherwise chase.
+	coherence    complex128
+	pilotPresent bool
 
-	// seenDB is its network's setting through the same lags as the pilot, so as to take it out again.
-	seenDB [3]float64
+	// laggedGainDB is its network's setting after each of the same lags as the filter has. The last
+	// is how much of the pilot's reading is the network's own doing.
+	laggedGainDB [plant.PilotLags]float64
 
-	// hiddenDB is the setting in each of the stretches that a lumped line does not show. They
-	// are free of faults, so it is calculated. It lags that answer by lagDB.
-	hiddenDB, lagDB float64
+	// A lumped line runs only one stretch on the waveform. The others are free of faults, so their
+	// setting is calculated. calculatedDB is that setting, and calculatedErrorDB how far it has
+	// yet to go to its steady state.
+	calculatedDB, calculatedErrorDB float64
 }
 
-func newRegulators(d *design, stretchKm float64, layout *group.Layout, start plant.Climate, regulated bool) *regulators {
-	r := &regulators{design: d, stretchKm: stretchKm, blindFrames: plant.PilotSettleFrames}
-	for _, n := range d.networks {
-		l := &loop{
-			Loop:   servo.Loop{Name: n.pilot.Block, RangeDB: n.rangeDB, Rate: rate},
-			filter: plant.NewPilotFilter(n.pilot, layout), present: true,
+// newRegulatorSet returns the regulators of a stretch, already set for the starting climate unless
+// regulation starts switched off.
+func newRegulatorSet(d *design, stretchKm float64, layout *group.Layout, start plant.Setting) *regulatorSet {
+	set := &regulatorSet{networks: d.networks, stretchKm: stretchKm, holdOffFrames: plant.PilotSettleFrames}
+	for i, n := range d.networks {
+		name := n.pilot.Block
+		if i > 0 {
+			name += "." + n.pilot.Role.String()
 		}
-		if len(r.loops) > 0 {
-			l.Name += "." + n.pilot.Role.String()
-		}
-		r.loops = append(r.loops, l)
+		set.regulators = append(set.regulators, &regulator{
+			Loop:         servo.Loop{Name: name, RangeDB: n.rangeDB, Rate: regulatorRate},
+			filter:       plant.NewPilotFilter(n.pilot, layout),
+			pilotPresent: true,
+		})
 	}
-	if regulated {
-		r.followOnPaper(start, true)
+
+	if start.Regulation {
+		set.updateCalculatedGains(start.Climate, true)
 	}
-	for _, l := range r.loops {
-		l.GainDB = l.hiddenDB
+	for _, r := range set.regulators {
+		r.GainDB = r.calculatedDB
 	}
-	return r
+	return set
 }
 
-// read takes a frame that has been through the networks at the given settings.
-func (r *regulators) read(frame []float32, applied *gains, set *plant.Setting, v dsp.Vectors) {
-	for i, l := range r.loops {
-		l.filter.Read(frame, v)
-		l.steadiness *= l.filter.Turn
-		db := applied[i]
-		for j, lag := range l.seenDB {
-			if math.Abs(db-lag) > 1e-9 {
-				db = lag + (db-lag)/plant.PilotLagFrames
-			}
-			l.seenDB[j] = db
-		}
+// read takes a frame that has been through the networks at the applied settings. The pilot filters
+// take every frame. Once the hold-off is over, the regulators act every updateFrames.
+func (s *regulatorSet) read(frame []float32, applied *networkGains, setting *plant.Setting, vectors dsp.Vectors) {
+	for i, r := range s.regulators {
+		r.filter.Read(frame, vectors)
+		r.coherence *= r.filter.Rotation
+		r.lagGain(applied[i])
 	}
-	if r.blindFrames > 0 {
-		if r.blindFrames--; r.blindFrames == 0 {
-			r.firstLook()
+
+	if s.holdOffFrames > 0 {
+		s.holdOffFrames--
+		if s.holdOffFrames == 0 {
+			s.acquirePilots()
 		}
 		return
 	}
-	if r.age++; r.age < readingFrames {
-		return
-	}
-	r.age = 0
-	r.followOnPaper(set.Climate, set.Regulation)
 
-	// Each regulator leaves to those before it what they are on their way to removing.
-	var aims gains
-	for i, l := range r.loops {
-		n := &r.design.networks[i]
-		errorDB := l.judge()
-		for j, other := range r.loops {
-			errorDB += n.networkDB[j] * (aims[j] - other.seenDB[len(other.seenDB)-1])
+	s.framesSinceUpdate++
+	if s.framesSinceUpdate == updateFrames {
+		s.framesSinceUpdate = 0
+		s.updateCalculatedGains(setting.Climate, setting.Regulation)
+		s.updateLoops(setting.Regulation)
+	}
+}
+
+// lagGain passes the network's setting through one frame of first-order lags like those of the pilot filter.
+func (r *regulator) lagGain(gainDB float64) {
+	for i, state := range r.laggedGainDB {
+		if math.Abs(gainDB-state) > negligible {
+			gainDB = state + (gainDB-state)/plant.PilotLagFrames
 		}
-		if !set.Regulation {
-			l.Release()
+		r.laggedGainDB[i] = gainDB
+	}
+}
+
+// updateLoops gives each regulator a reading of its pilot, or releases it if regulation is not enabled.
+//
+// The regulators are decoupled by forward substitution. Each reading is freed of what all the networks
+// now do to that pilot, and given instead what the earlier regulators will do once they have settled.
+// So each leaves to those before it what they are on their way to removing.
+func (s *regulatorSet) updateLoops(enabled bool) {
+	var settledDB networkGains // zero for the regulator in hand and those after it
+	for i, r := range s.regulators {
+		n := &s.networks[i]
+		errorDB := r.detectPilot()
+		for j, other := range s.regulators {
+			presentDB := other.laggedGainDB[plant.PilotLags-1]
+			errorDB += n.shapeGainDB[j] * (settledDB[j] - presentDB)
+		}
+
+		if !enabled {
+			r.Release()
 			continue
 		}
-		if l.Update(errorDB); errorDB > -2*l.RangeDB {
-			aims[i] = max(-l.RangeDB, min(-errorDB, l.RangeDB))
+		r.Update(errorDB)
+
+		if errorDB > -2*r.RangeDB {
+			settledDB[i] = r.correctionDB(errorDB)
 		} else {
-			aims[i] = l.GainDB
+			settledDB[i] = r.GainDB // its pilot is lost, or far out of reach
 		}
 	}
 }
 
-// firstLook trusts the pilots that are about where they should be. Others must prove steady.
-func (r *regulators) firstLook() {
-	const faintestDB = -25
-	for _, l := range r.loops {
-		if l.present = l.filter.ErrorDB() > faintestDB; l.present {
-			l.steadiness = heading(l.filter.Phasor())
+// correctionDB returns the gain that cancels an error of the pilot, as far as the regulator's range allows.
+func (r *regulator) correctionDB(errorDB float64) float64 {
+	return max(-r.RangeDB, min(-errorDB, r.RangeDB))
+}
+
+// acquirePilots starts the detection of the pilots when the hold-off ends. One that is near its
+// nominal level counts as present at once. Any other must first prove coherent.
+func (s *regulatorSet) acquirePilots() {
+	// minLevelDB, against the nominal level, is a design value.
+	const minLevelDB = -25
+
+	for _, r := range s.regulators {
+		r.pilotPresent = r.filter.ErrorDB() > minLevelDB
+		if r.pilotPresent {
+			r.coherence = unitPhasor(r.filter.Phasor())
 		}
 	}
 }
 
-// judge returns the pilot's error, or -Inf while it is not there.
-func (l *loop) judge() float64 {
-	const timeConstantS, lost, regained = 0.064, 0.75, 0.9
-	l.steadiness += (heading(l.filter.Phasor()) - l.steadiness) * (readingFrames * plant.FrameSeconds / timeConstantS)
-	size := cmplx.Abs(l.steadiness)
-	if size < 1e-9 {
-		l.steadiness = 0
+// detectPilot decides whether the pilot is present, and returns its error in decibels, or -Inf if it is not.
+//
+// The level cannot tell a weak pilot from speech beside it, but the phase can. The test is the mean
+// resultant length of the phasor's direction, which is 1 for a steady tone at the pilot's frequency and
+// near 0 for anything else. Two thresholds give it hysteresis.
+func (r *regulator) detectPilot() float64 {
+	// These are design values.
+	const (
+		timeConstantS = 0.064 // of the mean
+		lostBelow     = 0.75  // the length at which a pilot that was present is lost
+		regainedAbove = 0.9   // the length at which one that was lost is present again
+	)
+	const rate = updateFrames * plant.FrameSeconds / timeConstantS
+
+	r.coherence += (unitPhasor(r.filter.Phasor()) - r.coherence) * rate
+	length := cmplx.Abs(r.coherence)
+	if length < negligible {
+		r.coherence = 0
 	}
-	if l.present = size > regained || l.present && size > lost; !l.present {
+
+	threshold := regainedAbove
+	if r.pilotPresent {
+		threshold = lostBelow
+	}
+	r.pilotPresent = length > threshold
+	if !r.pilotPresent {
 		return math.Inf(-1)
 	}
-	return l.filter.ErrorDB()
+	return r.filter.ErrorDB()
 }
 
-func heading(phasor complex128) complex128 {
+// unitPhasor returns the phasor of size 1 that has the same phase as another, or zero for zero.
+func unitPhasor(phasor complex128) complex128 {
 	if phasor == 0 {
 		return 0
 	}
 	return phasor * complex(1/cmplx.Abs(phasor), 0)
 }
 
-// followOnPaper moves the hidden settings. Like the real ones, they hold without their pilot.
-func (r *regulators) followOnPaper(c plant.Climate, on bool) {
-	for i, l := range r.loops {
-		n := &r.design.networks[i]
-		errorDB := r.stretchKm * (c.WarmingC*n.warmDB + c.Wetness*n.wetDB)
-		for j, before := range r.loops[:i] {
-			errorDB += n.networkDB[j] * before.hiddenDB
+// updateCalculatedGains moves on, by one update, the settings of a stretch that has the climate's
+// drift and no fault. Each follows the correction that its pilot would need after the networks before
+// it. Like a real regulator, it holds while its pilot is missing, and decays to zero if not enabled.
+// When it starts again, it approaches the correction with the regulators' time constant.
+func (s *regulatorSet) updateCalculatedGains(climate plant.Climate, enabled bool) {
+	for i, r := range s.regulators {
+		n := &s.networks[i]
+		errorDB := s.stretchKm * (climate.WarmingC*n.driftPerDegreeDB + climate.Wetness*n.driftWetDB)
+		for j, earlier := range s.regulators[:i] {
+			errorDB += n.shapeGainDB[j] * earlier.calculatedDB
 		}
-		wantedDB := max(-l.RangeDB, min(-errorDB, l.RangeDB))
+		steadyStateDB := r.correctionDB(errorDB)
+
 		switch {
-		case !on:
-			l.hiddenDB = decay(l.hiddenDB)
-		case l.present:
-			l.hiddenDB = wantedDB + decay(l.lagDB)
+		case !enabled:
+			r.calculatedDB = decay(r.calculatedDB)
+		case r.pilotPresent:
+			r.calculatedDB = steadyStateDB + decay(r.calculatedErrorDB)
 		}
-		l.lagDB = l.hiddenDB - wantedDB
+		r.calculatedErrorDB = r.calculatedDB - steadyStateDB
 	}
 }
 
-func decay(db float64) float64 {
-	if math.Abs(db) < 1e-9 {
+// decay returns what one update of a regulator leaves of an error.
+func decay(errorDB float64) float64 {
+	if math.Abs(errorDB) < negligible {
 		return 0
 	}
-	return db * (1 - rate)
+	return errorDB * (1 - regulatorRate)
 }
 
-func (r *regulators) settings() (shown, hidden gains) {
-	for i, l := range r.loops {
-		shown[i], hidden[i] = l.GainDB, l.hiddenDB
+// gains returns the settings of the networks: those that the regulators have found from the waveform,
+// and those calculated for the other stretches of a lumped line.
+func (s *regulatorSet) gains() (measured, calculated networkGains) {
+	for i, r := range s.regulators {
+		measured[i] = r.GainDB
+		calculated[i] = r.calculatedDB
 	}
-	return shown, hidden
+	return measured, calculated
 }
 
-func (r *regulators) Regulation() plant.Regulation {
-	w := plant.Regulation{HoldOffFrames: &r.blindFrames}
-	for _, l := range r.loops {
-		w.Loops = append(w.Loops, &l.Loop)
+// regulation lists the set's loops, for the line to start them and read their alarms.
+func (s *regulatorSet) regulation() plant.Regulation {
+	regulation := plant.Regulation{HoldOffFrames: &s.holdOffFrames}
+	for _, r := range s.regulators {
+		regulation.Loops = append(regulation.Loops, &r.Loop)
 	}
-	return w
+	return regulation
 }

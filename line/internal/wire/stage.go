@@ -7,162 +7,194 @@ import (
 	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
 
+// The accuracy of a stage's filters. These are design values.
+const (
+	// lineToleranceDB is shared by the spans that have no regulator, since their errors add up.
+	lineToleranceDB = 0.02
+	// minToleranceShares keeps the spans of a short line from each taking too much of that.
+	minToleranceShares = 5
+	// regulatedToleranceDB is for a span with a regulator, which makes up for that span's error.
+	regulatedToleranceDB = 0.004
+	// noiseToleranceDB is for the spectrum of the noise.
+	noiseToleranceDB = 0.05
+	// reshapeFrames is how often the filters are brought up to date: every 2 ms.
+	reshapeFrames = 16
+)
+
 // A stage is a span and its repeater on pairs, open wire or submarine cable, or the sum of
 // many. The nominal loss and its equaliser have cancelled.
 type stage struct {
 	design *design
-	part   plant.Part
+	spec   plant.StageSpec
 	drift  drift
-	// spanKm is the length of one span, and hiddenStretches the number of regulated stretches
-	// that a lumped stage has besides the one that it shows.
-	spanKm, hiddenStretches float64
+	// spanKm is the length of one span, even in a lumped stage.
+	spanKm float64
+	// calculatedStretches is the number of regulated stretches that a lumped stage has besides the
+	// one that it runs on the waveform.
+	calculatedStretches float64
 
-	mirror     *mirror // nil without frogging
-	span       shaper
-	regulators *regulators // nil at an unattended repeater
-	applied    gains
-	amplifier  *plant.Amplifier
+	modulator *froggingModulator // nil without frogging
+	// spanFilter is the cable's drift, the equaliser's error and the regulators' networks, in one.
+	spanFilter   variableFilter
+	regulators   *regulatorSet // nil at an unattended repeater
+	appliedGains networkGains  // the regulators' settings that spanFilter now holds
+	amplifier    *plant.Amplifier
 
-	white *dsp.Noise
-	noise shaper
-	age   int
+	whiteNoise  *dsp.Noise
+	noiseFilter variableFilter
+
+	framesSinceReshape int
 }
 
-// A shaper is a minimum-phase filter whose shape drifts.
-type shaper struct {
-	*dsp.FIR
-	// wanted replaces held when they differ by more than stepDB.
-	wanted, held dsp.Cepstrum
-	stepDB       float64
-	taps         []float64
-}
+// newStage builds one of stageCount stages in tandem, with thermal noise from a stream of the line's
+// seed. The caller sets its spanKm and adds any modulator.
+func newStage(d *design, spec plant.StageSpec, stageCount int, line plant.Spec, stream uint64) (*stage, error) {
+	s := &stage{
+		design:     d,
+		spec:       spec,
+		drift:      d.arrivingDrift,
+		whiteNoise: dsp.NewUniformNoise(1, line.Seed, stream),
+	}
+	if line.Lumped {
+		s.drift = d.meanDrift
+	}
 
-func newShaper(stepDB float64) (shaper, error) {
-	s := shaper{
-		wanted: make(dsp.Cepstrum, plant.ShapeTerms), held: make(dsp.Cepstrum, plant.ShapeTerms),
-		stepDB: stepDB, taps: make([]float64, 4*plant.ShapeTerms),
-	}
-	s.held[0] = math.Inf(1)
-	var err error
-	s.FIR, err = dsp.NewFIR(s.taps)
-	return s, err
-}
-
-// update reports whether the filter has changed.
-func (s *shaper) update() bool {
-	var change float64
-	for i, term := range s.wanted {
-		change += math.Abs(term - s.held[i])
-	}
-	if change <= s.stepDB*plant.NepersPerDB {
-		return false
-	}
-	copy(s.held, s.wanted)
-	s.held.Taps(s.taps)
-	s.SetTaps(plant.Trimmed(s.taps, s.stepDB*plant.NepersPerDB))
-	return true
-}
-
-// newStage builds one of a number of stages in tandem. The caller adds its mirror.
-func newStage(d *design, p plant.Part, at plant.Spec, tandem int, stream uint64) (*stage, error) {
-	s := &stage{design: d, part: p, drift: d.arriving, white: dsp.NewUniformNoise(1, at.Seed, stream)}
-	// The errors of all the unregulated filters add up. A regulator makes up for its own.
-	stepDB := 0.02 / float64(max(tandem, 5))
-	if p.StretchKm > 0 && len(d.networks) > 0 {
-		s.regulators, stepDB = newRegulators(d, p.StretchKm, at.Layout, at.Start.Climate, at.Start.Regulation), 0.004
-	}
-	if at.Lumped {
-		if s.drift = d.average; s.regulators != nil {
-			s.hiddenStretches = p.LengthKm/p.StretchKm - 1
+	spanToleranceDB := lineToleranceDB / float64(max(stageCount, minToleranceShares))
+	if spec.StretchKm > 0 && len(d.networks) > 0 {
+		s.regulators = newRegulatorSet(d, spec.StretchKm, line.Layout, line.Start)
+		spanToleranceDB = regulatedToleranceDB
+		if line.Lumped {
+			s.calculatedStretches = spec.LengthKm/spec.StretchKm - 1
 		}
 	}
+
 	var err error
-	if s.span, err = newShaper(stepDB); err != nil {
+	s.spanFilter, err = newVariableFilter(spanToleranceDB)
+	if err != nil {
 		return nil, err
 	}
-	if s.noise, err = newShaper(0.05); err != nil {
+	s.noiseFilter, err = newVariableFilter(noiseToleranceDB)
+	if err != nil {
 		return nil, err
 	}
-	s.amplifier, err = plant.NewAmplifier(&d.Design, p, p)
-	return s, err
+	s.amplifier, err = plant.NewAmplifier(&d.Design, spec, spec)
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
 }
 
-func (s *stage) Process(frame []float32, set *plant.Setting, w *plant.Workspace) {
-	const reshapeFrames = 16
-	if s.age == 0 {
-		s.reshape(set.Climate)
+// Process carries a frame over the span and through the repeater, in place. The filters are designed
+// for the band that is sent, so a frogging repeater mixes first. Its sideband filter comes after the
+// noise, and so stops the noise above the band too.
+func (s *stage) Process(frame []float32, setting *plant.Setting, workspace *plant.Workspace) {
+	if s.framesSinceReshape == 0 {
+		s.reshape(setting.Climate)
 	}
-	s.age = (s.age + 1) % reshapeFrames
+	s.framesSinceReshape = (s.framesSinceReshape + 1) % reshapeFrames
 
-	if s.mirror != nil {
-		s.mirror.modulate(frame)
+	if s.modulator != nil {
+		s.modulator.mix(frame)
 	}
-	s.span.Process(frame, frame)
-	if set.Thermal > 0 {
-		s.white.SetRMS(math.Sqrt(float64(s.part.Repeaters)) * set.Thermal / set.Drive)
-		s.white.Fill(w.Frame)
-		s.noise.Add(frame, w.Frame)
+	s.spanFilter.Process(frame, frame)
+	if setting.Thermal > 0 {
+		// The repeaters' noises add in power. More drive lowers them against the signal.
+		s.whiteNoise.SetRMS(math.Sqrt(float64(s.spec.Repeaters)) * setting.Thermal / setting.Drive)
+		s.whiteNoise.Fill(workspace.Frame)
+		s.noiseFilter.Add(frame, workspace.Frame)
 	}
-	if s.mirror != nil {
-		s.mirror.filter.Process(frame, frame)
+	if s.modulator != nil {
+		s.modulator.sidebandFilter.Process(frame, frame)
 	}
+
 	if s.regulators != nil {
-		s.regulators.read(frame, &s.applied, set, w.Vectors)
+		s.regulators.read(frame, &s.appliedGains, setting, workspace.Vectors)
 	}
-	s.amplifier.Process(frame, set)
+	s.amplifier.Process(frame, setting)
 }
 
-// reshape follows the climate and the regulators.
-func (s *stage) reshape(c plant.Climate) {
+// reshape brings the filters of the span and of the noise up to date with the climate and the regulators.
+func (s *stage) reshape(climate plant.Climate) {
+	var measured, calculated networkGains
+	if s.regulators != nil {
+		measured, calculated = s.regulators.gains()
+	}
+
+	s.setSpanTarget(climate, &measured, &calculated)
+	if s.spanFilter.update() {
+		s.appliedGains = measured
+	}
+
+	// Most repeaters of a lumped stage are in the stretches that are calculated.
+	typical := &measured
+	if s.calculatedStretches > 0 {
+		typical = &calculated
+	}
+	s.setNoiseTarget(climate, typical)
+	s.noiseFilter.update()
+}
+
+// setSpanTarget sums, as cepstra, what the span's filter is to apply: the drift of the whole length,
+// the networks of the stretch that is measured and of those that are calculated, and the equaliser's error.
+func (s *stage) setSpanTarget(climate plant.Climate, measured, calculated *networkGains) {
+	target := s.spanFilter.target
+	clear(target)
+	addScaled(target, s.drift.perDegree, s.spec.LengthKm*climate.WarmingC)
+	addScaled(target, s.drift.wet, s.spec.LengthKm*climate.Wetness)
+	for i := range s.design.networks {
+		gainDB := measured[i] + s.calculatedStretches*calculated[i]
+		addScaled(target, s.design.networks[i].shape, gainDB)
+	}
+	limitGain(target)
+	s.spec.AddEqualiserError(target)
+}
+
+// limitGain scales a filter's decibels down, if need be, so that its gain or loss is nowhere more than
+// [plant.MaxStageGainDB]. Only a lumped line that has lost its regulation gets so far.
+func limitGain(filter dsp.Cepstrum) {
+	var boundDB float64
+	for _, term := range filter {
+		boundDB += math.Abs(term) / plant.NepersPerDB
+	}
+	if boundDB > plant.MaxStageGainDB {
+		scale := plant.MaxStageGainDB / boundDB
+		addScaled(filter, filter, scale-1)
+	}
+}
+
+// setNoiseTarget sums, as cepstra, the shape of one repeater's noise. A repeater that makes up for more
+// loss has more noise: by its own compensation for temperature, and by one span's share of the
+// regulators' gains.
+func (s *stage) setNoiseTarget(climate plant.Climate, gains *networkGains) {
 	d := s.design
-	var shown, hidden gains
-	if s.regulators != nil {
-		shown, hidden = s.regulators.settings()
+	target := s.noiseFilter.target
+	copy(target, d.noiseShape)
+
+	// The design's drift holds only the uncompensated share, so it is rescaled to the compensated one.
+	compensation := -s.spanKm * climate.WarmingC * d.medium.CompensatedShare / d.medium.UncompensatedShare
+	addScaled(target, d.arrivingDrift.perDegree, compensation)
+
+	if s.regulators == nil {
+		return
 	}
-	span, noise := s.span.wanted, s.noise.wanted
-	clear(span)
-	addScaled(span, s.drift.warm, s.part.LengthKm*c.WarmingC)
-	addScaled(span, s.drift.wet, s.part.LengthKm*c.Wetness)
-	// A repeater that makes up for more loss has more noise: by its own thermal control, and
-	// by its share of what the regulators do.
-	copy(noise, d.noiseCepstrum)
-	addScaled(noise, d.arriving.warm, -s.spanKm*c.WarmingC*d.medium.CompensatedShare/d.medium.UncompensatedShare)
-	for i, n := range d.networks {
-		addScaled(span, n.shape, shown[i]+s.hiddenStretches*hidden[i])
-		if s.regulators != nil && s.hiddenStretches > 0 {
-			addScaled(noise, n.shape, hidden[i]*s.spanKm/s.part.StretchKm)
-		} else if s.regulators != nil {
-			addScaled(noise, n.shape, shown[i]*s.spanKm/s.part.StretchKm)
-		}
+	for i := range d.networks {
+		addScaled(target, d.networks[i].shape, gains[i]*s.spanKm/s.spec.StretchKm)
 	}
-	var sizeDB float64
-	for _, term := range span {
-		sizeDB += math.Abs(term) / plant.NepersPerDB
-	}
-	// Only a lumped line that has lost its regulation gets so far.
-	if sizeDB > plant.MaxSlopeDB {
-		addScaled(span, span, plant.MaxSlopeDB/sizeDB-1)
-	}
-	for i, db := range s.part.ResidualDB {
-		span[i+1] += db * plant.NepersPerDB
-	}
-	if s.span.update() {
-		s.applied = shown
-	}
-	s.noise.update()
 }
 
+// DelaySamples is that of the amplifier, and of any modulator's sideband filter.
 func (s *stage) DelaySamples() int {
 	samples := len(s.design.HalfSample) - 1
-	if s.mirror != nil {
-		samples += s.mirror.delay
+	if s.modulator != nil {
+		samples += s.modulator.delaySamples
 	}
 	return samples
 }
 
+// Regulation lists the stage's regulators, if it has any.
 func (s *stage) Regulation() plant.Regulation {
 	if s.regulators == nil {
 		return plant.Regulation{}
 	}
-	return s.regulators.Regulation()
+	return s.regulators.regulation()
 }

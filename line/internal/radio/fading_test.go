@@ -29,13 +29,13 @@ func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 0)) }
 // the odds go as the square.
 func TestRadioFadesHaveTheirLaw(t *testing.T) {
 	const hops, seconds, shallow, deep, burst = 54, 20 * 24 * 3600, 0.2, 3e-4, 27 * 1.78 / 1e5
-	w := newHopWeather(hops, seeded())
+	fading := newTandemFading(hops, seeded())
 	var belowShallow, belowDeep, burstS, bursts float64
 	var inBurst [hops]bool
 	for second := range seconds {
-		share := w.moveTo(float64(second))
-		for _, i := range w.disturbed {
-			carrier := w.hops[i].carrier(share)
+		fraction := fading.advanceTo(float64(second))
+		for _, i := range fading.disturbed {
+			carrier := fading.hops[i].carrierPower(fraction)
 			if carrier < shallow {
 				belowShallow++
 			}
@@ -43,27 +43,32 @@ func TestRadioFadesHaveTheirLaw(t *testing.T) {
 				belowDeep++
 			}
 			if carrier < burst {
-				if burstS++; !inBurst[i] {
+				burstS++
+				if !inBurst[i] {
 					bursts++
 				}
 			}
 			inBurst[i] = carrier < burst
 		}
 	}
-	spellS := multipathShare * hops * seconds
-	near(t, "shallow fades, against Rayleigh", belowShallow/spellS/(1-math.Exp(-shallow)), 0.8, 0.25)
-	near(t, "deep fades, against the square law", belowDeep/spellS/(deep*deep/protectionDifference), 1, 0.35)
+	multipathS := multipathShare * hops * seconds
+	near(t, "shallow fades, against Rayleigh", belowShallow/multipathS/(1-math.Exp(-shallow)), 0.8, 0.25)
+	near(t, "deep fades, against the square law", belowDeep/multipathS/(deep*deep/protectionDifference), 1, 0.35)
 	near(t, "mean length of a burst over 100 000 pW0 (G.442 note 1)", burstS/bursts, 5.5, 4.5)
 }
 
 // For a Gaussian Doppler spectrum, the r.m.s. rate of change gives the spread.
 func TestHFPathIsRayleighWithItsSpread(t *testing.T) {
 	const frames = 300 * channel.RateHz
-	path := newScatter(0.5, seeded())
+	path := newRayleighFader(0.5, seeded())
 	var mean, change, faded float64
-	for last, i := path.next(), 0; i < frames; i++ {
+	last := path.next()
+	for range frames {
 		gain := path.next()
-		if mean, change, last = mean+power(gain)/frames, change+power(gain-last)/frames, gain; power(gain) < 0.1 {
+		mean += power(gain) / frames
+		change += power(gain-last) / frames
+		last = gain
+		if power(gain) < 0.1 {
 			faded++
 		}
 	}
@@ -76,15 +81,16 @@ func TestTheWaveformFollowsTheMonth(t *testing.T) {
 	const hz, binHz, slotBins = 250e3, 10, 400
 	plan, _ := group.LookupPlan("g423-60a")
 	layout, _ := group.NewLayout(plan)
-	system, set := plant.System{SpanKm: 280.0 / 6, Variant: plant.Variant{DeviationHz: 50e3}}, plant.Setting{Drive: 1, Thermal: 1, Fading: 1, CarrierPower: 1}
-	build := func() *chain {
+	system := plant.System{SpanKm: 280.0 / 6, Variant: plant.Variant{DeviationHz: 50e3}}
+	set := plant.Setting{Drive: 1, Thermal: 1, Fading: 1, CarrierPower: 1}
+	build := func() *hopChain {
 		elements, err := Relay{}.Elements(plant.Spec{
 			System: system, Sections: []plant.Section{{System: system, LengthKm: 2500}}, Lumped: true, Plan: plan, Layout: layout, Random: seeded(),
 		})
 		if err != nil {
 			t.Fatal(err)
 		}
-		return elements[0].(*chain)
+		return elements[0].(*hopChain)
 	}
 	day := make([]level.PW0p, 24*3600)
 	AddFadingNoise(day, build(), plant.Channel{FrequencyHz: hz}, &set)
@@ -92,8 +98,9 @@ func TestTheWaveformFollowsTheMonth(t *testing.T) {
 	if day[worst] < 30*day[0] {
 		t.Fatalf("the worst of a day is only %.0f pW0p", day[worst])
 	}
-	c, w := build(), &plant.Workspace{Vectors: dsp.NewVectors(), Frame: dsp.Floats(layout.Lanes())}
-	c.frames = int64(worst)*channel.RateHz - channel.RateHz/binHz/2
+	c := build()
+	w := &plant.Workspace{Vectors: dsp.NewVectors(), Frame: dsp.Floats(layout.Lanes())}
+	c.elapsedFrames = int64(worst)*channel.RateHz - channel.RateHz/binHz/2
 	var samples []float64
 	for range channel.RateHz / binHz {
 		frame := dsp.Floats(layout.Lanes())

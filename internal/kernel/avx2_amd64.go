@@ -17,7 +17,7 @@ var avx2 = kernels{
 	clip:                   clipAVX2,
 	distort:                distortAVX2,
 	fade:                   fadeAVX2,
-	peak:                   peakAVX2,
+	multiplyAdds:           multiplyAddsAVX2,
 	interpolate:            interpolateAVX2,
 	section:                sectionAVX2,
 	ladder:                 ladderAVX2,
@@ -34,55 +34,55 @@ var avx2 = kernels{
 	gaussian:               gaussianAVX2,
 	uniform:                uniformAVX2,
 	multiply:               multiplyAVX2,
-	mirror:                 mirrorAVX2,
+	splitReal:              splitRealAVX2,
 	matrix:                 matrixAVX2,
 	first: []codelet[firstKernel]{
-		{shape{4, 8, inPairs}, 124, firstPass4AVX2},
-		{shape{5, 8, inPairs}, 163, firstPass5AVX2},
-		{shape{6, 8, inPairs}, 172, firstPass6AVX2},
-		{shape{7, 8, inPairs}, 240, firstPass7AVX2},
-		{shape{8, 8, inPairs}, 220, firstPass8AVX2},
-		{shape{9, 8, inPairs}, 353, firstPass9AVX2},
-		{shape{10, 8, inPairs}, 384, firstPass10AVX2},
-		{shape{11, 8, inPairs}, 514, firstPass11AVX2},
-		{shape{13, 8, inPairs}, 645, firstPass13AVX2},
-		{shape{15, 8, inPairs}, 559, firstPass15AVX2},
-		{shape{8, 8, inRows}, 196, firstPass8RowsAVX2},
+		{shape: shape{radix: 4, width: 8, layout: inPairs}, cost: 124, run: firstPass4AVX2},
+		{shape: shape{radix: 5, width: 8, layout: inPairs}, cost: 163, run: firstPass5AVX2},
+		{shape: shape{radix: 6, width: 8, layout: inPairs}, cost: 172, run: firstPass6AVX2},
+		{shape: shape{radix: 7, width: 8, layout: inPairs}, cost: 240, run: firstPass7AVX2},
+		{shape: shape{radix: 8, width: 8, layout: inPairs}, cost: 220, run: firstPass8AVX2},
+		{shape: shape{radix: 9, width: 8, layout: inPairs}, cost: 353, run: firstPass9AVX2},
+		{shape: shape{radix: 10, width: 8, layout: inPairs}, cost: 384, run: firstPass10AVX2},
+		{shape: shape{radix: 11, width: 8, layout: inPairs}, cost: 514, run: firstPass11AVX2},
+		{shape: shape{radix: 13, width: 8, layout: inPairs}, cost: 645, run: firstPass13AVX2},
+		{shape: shape{radix: 15, width: 8, layout: inPairs}, cost: 559, run: firstPass15AVX2},
+		{shape: shape{radix: 8, width: 8, layout: inRows}, cost: 196, run: firstPass8RowsAVX2},
 	},
 	middle: []codelet[middleKernel]{
-		{shape{3, 8, inPairs}, 40, middlePass3AVX2},
-		{shape{4, 8, inPairs}, 50, middlePass4AVX2},
-		{shape{5, 8, inPairs}, 84, middlePass5AVX2},
-		{shape{6, 8, inPairs}, 92, middlePass6AVX2},
-		{shape{7, 8, inPairs}, 149, middlePass7AVX2},
-		{shape{8, 8, inPairs}, 128, middlePass8AVX2},
-		{shape{9, 8, inPairs}, 190, middlePass9AVX2},
-		{shape{10, 8, inPairs}, 208, middlePass10AVX2},
-		{shape{11, 8, inPairs}, 333, middlePass11AVX2},
-		{shape{12, 8, inPairs}, 230, middlePass12AVX2},
-		{shape{13, 8, inPairs}, 452, middlePass13AVX2},
+		{shape: shape{radix: 3, width: 8, layout: inPairs}, cost: 40, run: middlePass3AVX2},
+		{shape: shape{radix: 4, width: 8, layout: inPairs}, cost: 50, run: middlePass4AVX2},
+		{shape: shape{radix: 5, width: 8, layout: inPairs}, cost: 84, run: middlePass5AVX2},
+		{shape: shape{radix: 6, width: 8, layout: inPairs}, cost: 92, run: middlePass6AVX2},
+		{shape: shape{radix: 7, width: 8, layout: inPairs}, cost: 149, run: middlePass7AVX2},
+		{shape: shape{radix: 8, width: 8, layout: inPairs}, cost: 128, run: middlePass8AVX2},
+		{shape: shape{radix: 9, width: 8, layout: inPairs}, cost: 190, run: middlePass9AVX2},
+		{shape: shape{radix: 10, width: 8, layout: inPairs}, cost: 208, run: middlePass10AVX2},
+		{shape: shape{radix: 11, width: 8, layout: inPairs}, cost: 333, run: middlePass11AVX2},
+		{shape: shape{radix: 12, width: 8, layout: inPairs}, cost: 230, run: middlePass12AVX2},
+		{shape: shape{radix: 13, width: 8, layout: inPairs}, cost: 452, run: middlePass13AVX2},
 	},
 	last: []codelet[lastKernel]{
-		{shape{2, 8, inPairs}, 22, lastPass2AVX2},
-		{shape{3, 8, inPairs}, 40, lastPass3AVX2},
-		{shape{4, 8, inPairs}, 48, lastPass4AVX2},
-		{shape{5, 8, inPairs}, 78, lastPass5AVX2},
-		{shape{6, 8, inPairs}, 86, lastPass6AVX2},
-		{shape{7, 8, inPairs}, 135, lastPass7AVX2},
-		{shape{8, 8, inPairs}, 118, lastPass8AVX2},
-		{shape{9, 8, inPairs}, 180, lastPass9AVX2},
-		{shape{10, 8, inPairs}, 188, lastPass10AVX2},
-		{shape{11, 8, inPairs}, 310, lastPass11AVX2},
-		{shape{12, 8, inPairs}, 214, lastPass12AVX2},
-		{shape{13, 8, inPairs}, 422, lastPass13AVX2},
-		{shape{16, 8, inPairs}, 311, lastPass16AVX2},
-		{shape{4, 8, inRows}, 36, lastPass4RowsAVX2},
-		{shape{6, 8, inRows}, 68, lastPass6RowsAVX2},
-		{shape{8, 8, inRows}, 94, lastPass8RowsAVX2},
-		{shape{9, 8, inRows}, 151, lastPass9RowsAVX2},
-		{shape{10, 8, inRows}, 158, lastPass10RowsAVX2},
-		{shape{12, 8, inRows}, 176, lastPass12RowsAVX2},
-		{shape{16, 8, inRows}, 263, lastPass16RowsAVX2},
+		{shape: shape{radix: 2, width: 8, layout: inPairs}, cost: 22, run: lastPass2AVX2},
+		{shape: shape{radix: 3, width: 8, layout: inPairs}, cost: 40, run: lastPass3AVX2},
+		{shape: shape{radix: 4, width: 8, layout: inPairs}, cost: 48, run: lastPass4AVX2},
+		{shape: shape{radix: 5, width: 8, layout: inPairs}, cost: 78, run: lastPass5AVX2},
+		{shape: shape{radix: 6, width: 8, layout: inPairs}, cost: 86, run: lastPass6AVX2},
+		{shape: shape{radix: 7, width: 8, layout: inPairs}, cost: 135, run: lastPass7AVX2},
+		{shape: shape{radix: 8, width: 8, layout: inPairs}, cost: 118, run: lastPass8AVX2},
+		{shape: shape{radix: 9, width: 8, layout: inPairs}, cost: 180, run: lastPass9AVX2},
+		{shape: shape{radix: 10, width: 8, layout: inPairs}, cost: 188, run: lastPass10AVX2},
+		{shape: shape{radix: 11, width: 8, layout: inPairs}, cost: 310, run: lastPass11AVX2},
+		{shape: shape{radix: 12, width: 8, layout: inPairs}, cost: 214, run: lastPass12AVX2},
+		{shape: shape{radix: 13, width: 8, layout: inPairs}, cost: 422, run: lastPass13AVX2},
+		{shape: shape{radix: 16, width: 8, layout: inPairs}, cost: 311, run: lastPass16AVX2},
+		{shape: shape{radix: 4, width: 8, layout: inRows}, cost: 36, run: lastPass4RowsAVX2},
+		{shape: shape{radix: 6, width: 8, layout: inRows}, cost: 68, run: lastPass6RowsAVX2},
+		{shape: shape{radix: 8, width: 8, layout: inRows}, cost: 94, run: lastPass8RowsAVX2},
+		{shape: shape{radix: 9, width: 8, layout: inRows}, cost: 151, run: lastPass9RowsAVX2},
+		{shape: shape{radix: 10, width: 8, layout: inRows}, cost: 158, run: lastPass10RowsAVX2},
+		{shape: shape{radix: 12, width: 8, layout: inRows}, cost: 176, run: lastPass12RowsAVX2},
+		{shape: shape{radix: 16, width: 8, layout: inRows}, cost: 263, run: lastPass16RowsAVX2},
 	},
 }
 
@@ -117,7 +117,7 @@ func distortAVX2(dst, src []float32, square, cube, limit float32)
 func fadeAVX2(lanes, gains, targets []float32, rate float32)
 
 //go:noescape
-func peakAVX2(n int)
+func multiplyAddsAVX2(n int)
 
 //go:noescape
 func interpolateAVX2(dst [][Lanes]float32, src []Cubic)
@@ -147,10 +147,10 @@ func markLoudAVX2(loud []uint8, reals []float32, frames, stride int, threshold f
 func restartAVX2(fast []Carriers, exact []ExactCarriers)
 
 //go:noescape
-func scatterAVX2(rows Rows, stride int, lanes *ToneLanes, r *Rotors, tones int, gains []float32)
+func scatterAVX2(rows Rows, stride int, lanes *ToneLanes, rotors *Rotors, tones int, gains []float32)
 
 //go:noescape
-func gatherAVX2(sums *[2 * ToneCount]float32, rows Rows, stride int, lanes *ToneLanes, r *Rotors, gains []float32)
+func gatherAVX2(sums *[2 * ToneCount]float32, rows Rows, stride int, lanes *ToneLanes, rotors *Rotors, gains []float32)
 
 //go:noescape
 func synthesiseAVX2(line []float32, rows Rows, coefficients, state []float32, width, frames, stride int)
@@ -168,133 +168,133 @@ func uniformAVX2(dst []float32, state *Random, scale float32)
 func multiplyAVX2(dst, a, b []float32)
 
 //go:noescape
-func mirrorAVX2(dst, src, weights []float32)
+func splitRealAVX2(dst, src, weights []float32)
 
 //go:noescape
 func matrixAVX2(dst, weights, src []float32)
 
 //go:noescape
-func firstPass4AVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass4AVX2(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass5AVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass5AVX2(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass6AVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass6AVX2(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass7AVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass7AVX2(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass8AVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass8AVX2(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass9AVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass9AVX2(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass10AVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass10AVX2(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass11AVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass11AVX2(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass13AVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass13AVX2(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass15AVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass15AVX2(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass8RowsAVX2(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass8RowsAVX2(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func middlePass3AVX2(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass3AVX2(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass4AVX2(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass4AVX2(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass5AVX2(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass5AVX2(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass6AVX2(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass6AVX2(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass7AVX2(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass7AVX2(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass8AVX2(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass8AVX2(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass9AVX2(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass9AVX2(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass10AVX2(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass10AVX2(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass11AVX2(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass11AVX2(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass12AVX2(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass12AVX2(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass13AVX2(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass13AVX2(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func lastPass2AVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass2AVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass3AVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass3AVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass4AVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass4AVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass5AVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass5AVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass6AVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass6AVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass7AVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass7AVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass8AVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass8AVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass9AVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass9AVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass10AVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass10AVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass11AVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass11AVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass12AVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass12AVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass13AVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass13AVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass16AVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass16AVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass4RowsAVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass4RowsAVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass6RowsAVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass6RowsAVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass8RowsAVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass8RowsAVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass9RowsAVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass9RowsAVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass10RowsAVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass10RowsAVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass12RowsAVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass12RowsAVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass16RowsAVX2(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass16RowsAVX2(dst, work []float32, offsets []int32, transforms, stride int, s *shape)

@@ -933,7 +933,7 @@ TEXT ·convolveSymmetricAVX2(SB), 0, $416-96
 	MOVQ $192, SI
 	CMPQ base_len+32(FP), $1
 	JLT noBase1
-	JMP begun2
+	JMP done2
 noBase1:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
@@ -949,7 +949,7 @@ noBase1:
 	VMOVUPS Y5, 160(R14)
 	LEAQ 0(R14), BX
 	MOVQ $0, SI
-begun2:
+done2:
 	MOVQ $4, DI
 shift3:
 	VBROADCASTSS (AX), Y0
@@ -1094,7 +1094,7 @@ TEXT ·convolveShortSymmetricAVX2(SB), 0, $288-96
 	MOVQ $128, SI
 	CMPQ base_len+32(FP), $1
 	JLT noBase1
-	JMP begun2
+	JMP done2
 noBase1:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
@@ -1106,7 +1106,7 @@ noBase1:
 	VMOVUPS Y3, 96(R14)
 	LEAQ 0(R14), BX
 	MOVQ $0, SI
-begun2:
+done2:
 	MOVQ $4, DI
 shift3:
 	VBROADCASTSS (AX), Y0
@@ -1190,7 +1190,7 @@ TEXT ·exchangeAVX2(SB), 0, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
-turn1:
+iteration1:
 	VMOVUPS (AX), Y0
 	VMOVUPS (CX), Y1
 	VMOVUPS Y0, (CX)
@@ -1210,7 +1210,7 @@ turn1:
 	LEAQ 128(AX), AX
 	LEAQ 128(CX), CX
 	SUBQ $32, DX
-	JGT turn1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
@@ -1222,7 +1222,7 @@ TEXT ·dotAVX2(SB), 0, $0-52
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
 	MOVQ a_len+8(FP), DX
-turn1:
+iteration1:
 	VMOVUPS (AX), Y4
 	VFMADD231PS (CX), Y4, Y0
 	VMOVUPS 32(AX), Y4
@@ -1234,7 +1234,7 @@ turn1:
 	LEAQ 128(AX), AX
 	LEAQ 128(CX), CX
 	SUBQ $32, DX
-	JGT turn1
+	JGT iteration1
 	VADDPS Y1, Y0, Y4
 	VADDPS Y3, Y2, Y5
 	VADDPS Y5, Y4, Y4
@@ -1256,7 +1256,7 @@ TEXT ·scaleAVX2(SB), 0, $0-52
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
-turn1:
+iteration1:
 	VMOVUPS (CX), Y1
 	VMULPS Y0, Y1, Y1
 	VMOVUPS Y1, (AX)
@@ -1272,7 +1272,7 @@ turn1:
 	LEAQ 128(AX), AX
 	LEAQ 128(CX), CX
 	SUBQ $32, DX
-	JGT turn1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
@@ -1281,7 +1281,7 @@ TEXT ·addScaledAVX2(SB), 0, $0-52
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
-turn1:
+iteration1:
 	VMOVUPS (CX), Y1
 	VFMADD213PS (AX), Y0, Y1
 	VMOVUPS Y1, (AX)
@@ -1297,7 +1297,7 @@ turn1:
 	LEAQ 128(AX), AX
 	LEAQ 128(CX), CX
 	SUBQ $32, DX
-	JGT turn1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
@@ -1308,7 +1308,7 @@ TEXT ·clipAVX2(SB), 0, $0-52
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
-turn1:
+iteration1:
 	VMOVUPS (CX), Y2
 	VMINPS Y0, Y2, Y2
 	VMAXPS Y1, Y2, Y2
@@ -1328,7 +1328,7 @@ turn1:
 	LEAQ 128(AX), AX
 	LEAQ 128(CX), CX
 	SUBQ $32, DX
-	JGT turn1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
@@ -1342,7 +1342,7 @@ TEXT ·distortAVX2(SB), 0, $0-60
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
-turn1:
+iteration1:
 	VMOVUPS (CX), Y5
 	VMINPS Y2, Y5, Y6
 	VMAXPS Y3, Y6, Y6
@@ -1382,7 +1382,7 @@ turn1:
 	LEAQ 128(AX), AX
 	LEAQ 128(CX), CX
 	SUBQ $32, DX
-	JGT turn1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
@@ -1393,7 +1393,7 @@ TEXT ·fadeAVX2(SB), 0, $0-76
 	VBROADCASTSS rate+72(FP), Y0
 	VMOVUPS constants<>+0(SB), Y1
 	MOVQ lanes_len+8(FP), BX
-turn1:
+iteration1:
 	VMOVUPS (CX), Y2
 	VADDPS (DX), Y1, Y3
 	VSUBPS Y2, Y3, Y3
@@ -1426,11 +1426,11 @@ turn1:
 	LEAQ 128(CX), CX
 	LEAQ 128(DX), DX
 	SUBQ $32, BX
-	JGT turn1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
-TEXT ·peakAVX2(SB), 0, $0-8
+TEXT ·multiplyAddsAVX2(SB), 0, $0-8
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -1445,7 +1445,7 @@ TEXT ·peakAVX2(SB), 0, $0-8
 	VXORPS Y11, Y11, Y11
 	VXORPS Y12, Y12, Y12
 	MOVQ n+0(FP), AX
-round1:
+iteration1:
 	VFMADD231PS Y12, Y12, Y0
 	VFMADD231PS Y12, Y12, Y1
 	VFMADD231PS Y12, Y12, Y2
@@ -1459,7 +1459,7 @@ round1:
 	VFMADD231PS Y12, Y12, Y10
 	VFMADD231PS Y12, Y12, Y11
 	SUBQ $96, AX
-	JGT round1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
@@ -1658,7 +1658,7 @@ TEXT ·ladderAVX2(SB), 0, $0-88
 	MOVQ rows_base+0(FP), AX
 	MOVQ rungs_base+40(FP), CX
 	MOVQ $1, DX
-column1:
+record1:
 	LEAQ (CX), BX
 	MOVQ rungs_len+48(FP), SI
 	MOVQ stride+32(FP), DI
@@ -1825,7 +1825,7 @@ exit8:
 done7:
 	LEAQ 384(BX), BX
 	LEAQ -1(SI), SI
-	JMP begun4
+	JMP afterFirst4
 oddPoles3:
 	VMOVUPS (BX), Y0
 	VMOVUPS 32(BX), Y1
@@ -1900,7 +1900,7 @@ exit13:
 	VMOVUPS Y5, 160(BX)
 done12:
 	LEAQ 192(BX), BX
-begun4:
+afterFirst4:
 	LEAQ -4(SI), SI
 pairs15:
 	CMPQ SI, $2
@@ -2515,7 +2515,7 @@ end5:
 	LEAQ 64(AX), AX
 	LEAQ 192(CX), CX
 	SUBQ $1, DX
-	JGT column1
+	JGT record1
 	VZEROUPPER
 	RET
 
@@ -2524,7 +2524,7 @@ TEXT ·modulateAVX2(SB), 0, $0-200
 	MOVQ reals_base+24(FP), CX
 	MOVQ carriers_base+48(FP), DX
 	MOVQ state_base+72(FP), BX
-column1:
+record1:
 	LEAQ (BX), SI
 	MOVQ coefficients_base+96(FP), DI
 	MOVQ realStride+192(FP), R8
@@ -3498,7 +3498,7 @@ done19:
 	LEAQ 192(DX), DX
 	LEAQ 256(BX), BX
 	SUBQ $1, carriers_len+56(FP)
-	JGT column1
+	JGT record1
 	VZEROUPPER
 	RET
 
@@ -3507,7 +3507,7 @@ TEXT ·modulateNotchAVX2(SB), 0, $0-200
 	MOVQ reals_base+24(FP), CX
 	MOVQ carriers_base+48(FP), DX
 	MOVQ state_base+72(FP), BX
-column1:
+record1:
 	LEAQ (BX), SI
 	MOVQ coefficients_base+96(FP), DI
 	MOVQ realStride+192(FP), R8
@@ -4401,7 +4401,7 @@ done19:
 	LEAQ 192(DX), DX
 	LEAQ 256(BX), BX
 	SUBQ $1, carriers_len+56(FP)
-	JGT column1
+	JGT record1
 	VZEROUPPER
 	RET
 
@@ -4410,7 +4410,7 @@ TEXT ·demodulateAVX2(SB), 0, $0-200
 	MOVQ reals_base+24(FP), CX
 	MOVQ carriers_base+48(FP), DX
 	MOVQ state_base+72(FP), BX
-column1:
+record1:
 	LEAQ (BX), SI
 	MOVQ coefficients_base+96(FP), DI
 	MOVQ rowsStride+184(FP), R8
@@ -5385,7 +5385,7 @@ done24:
 	LEAQ 192(DX), DX
 	LEAQ 256(BX), BX
 	SUBQ $1, carriers_len+56(FP)
-	JGT column1
+	JGT record1
 	VZEROUPPER
 	RET
 
@@ -5394,7 +5394,7 @@ TEXT ·demodulateNotchAVX2(SB), 0, $0-200
 	MOVQ reals_base+24(FP), CX
 	MOVQ carriers_base+48(FP), DX
 	MOVQ state_base+72(FP), BX
-column1:
+record1:
 	LEAQ (BX), SI
 	MOVQ coefficients_base+96(FP), DI
 	MOVQ rowsStride+184(FP), R8
@@ -6289,7 +6289,7 @@ done24:
 	LEAQ 192(DX), DX
 	LEAQ 256(BX), BX
 	SUBQ $1, carriers_len+56(FP)
-	JGT column1
+	JGT record1
 	VZEROUPPER
 	RET
 
@@ -6349,7 +6349,7 @@ TEXT ·restartAVX2(SB), 0, $0-48
 	MOVQ fast_base+0(FP), AX
 	MOVQ exact_base+24(FP), CX
 	MOVQ fast_len+8(FP), DX
-vector1:
+record1:
 	VMOVUPS 32(CX), Y0
 	VMOVUPS (CX), Y1
 	VCVTPD2PSY Y1, X1
@@ -6395,7 +6395,7 @@ vector1:
 	LEAQ 192(AX), AX
 	LEAQ 384(CX), CX
 	SUBQ $1, DX
-	JGT vector1
+	JGT record1
 	VZEROUPPER
 	RET
 
@@ -6403,7 +6403,7 @@ TEXT ·scatterAVX2(SB), 0, $160-80
 	LEAQ 31(SP), R14
 	ANDQ $-32, R14
 	MOVQ rows_base+0(FP), AX
-	MOVQ r+40(FP), CX
+	MOVQ rotors+40(FP), CX
 	MOVQ gains_base+56(FP), DX
 	MOVQ lanes+32(FP), BX
 	MOVQ stride+24(FP), SI
@@ -6604,7 +6604,7 @@ added2:
 TEXT ·gatherAVX2(SB), 0, $0-80
 	MOVQ sums+0(FP), AX
 	MOVQ rows_base+8(FP), CX
-	MOVQ r+48(FP), DX
+	MOVQ rotors+48(FP), DX
 	MOVQ gains_base+56(FP), BX
 	MOVQ lanes+40(FP), SI
 	MOVQ stride+32(FP), DI
@@ -6749,7 +6749,7 @@ TEXT ·synthesiseAVX2(SB), 0, $0-120
 	MOVQ stride+112(FP), DI
 	SHLQ $2, DI
 	MOVQ width+96(FP), R8
-column1:
+record1:
 	VMOVUPS (BX), Y0
 	VMOVUPS 32(BX), Y1
 	VMOVUPS 64(BX), Y2
@@ -7079,7 +7079,7 @@ done3:
 	LEAQ 352(DX), DX
 	LEAQ 288(BX), BX
 	SUBQ $8, R8
-	JGT column1
+	JGT record1
 	VZEROUPPER
 	RET
 
@@ -7093,7 +7093,7 @@ TEXT ·analyseAVX2(SB), 0, $0-120
 	MOVQ stride+112(FP), DI
 	SHLQ $2, DI
 	MOVQ width+96(FP), R8
-column1:
+record1:
 	VMOVUPS (BX), Y0
 	VMOVUPS 32(BX), Y1
 	VMOVUPS 64(BX), Y2
@@ -7413,7 +7413,7 @@ done3:
 	LEAQ 352(DX), DX
 	LEAQ 288(BX), BX
 	SUBQ $8, R8
-	JGT column1
+	JGT record1
 	VZEROUPPER
 	RET
 
@@ -7517,7 +7517,7 @@ TEXT ·uniformAVX2(SB), 0, $0-36
 	VMOVUPS 96(AX), Y4
 	MOVQ dst_base+0(FP), CX
 	MOVQ dst_len+8(FP), DX
-batch1:
+pair1:
 	VPADDD Y4, Y1, Y5
 	VPSLLD $9, Y2, Y6
 	VXORPS Y1, Y3, Y3
@@ -7537,7 +7537,7 @@ batch1:
 	VMOVUPS Y5, 32(CX)
 	LEAQ 64(CX), CX
 	SUBQ $16, DX
-	JGT batch1
+	JGT pair1
 	VMOVUPS Y1, (AX)
 	VMOVUPS Y2, 32(AX)
 	VMOVUPS Y3, 64(AX)
@@ -7575,7 +7575,7 @@ vector1:
 	VZEROUPPER
 	RET
 
-TEXT ·mirrorAVX2(SB), 0, $0-72
+TEXT ·splitRealAVX2(SB), 0, $0-72
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ weights_base+48(FP), DX
@@ -7677,11 +7677,11 @@ inputs2:
 TEXT ·firstPass4AVX2(SB), 0, $0-128
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL (SI), R8
 	VMOVUPS (CX)(R8*4), Y0
@@ -7813,7 +7813,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -7822,11 +7822,11 @@ TEXT ·firstPass5AVX2(SB), 0, $128-128
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL 4(SI), R8
 	VMOVUPS (CX)(R8*4), Y0
@@ -7997,7 +7997,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -8006,11 +8006,11 @@ TEXT ·firstPass6AVX2(SB), 0, $64-128
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL (SI), R8
 	VMOVUPS (CX)(R8*4), Y0
@@ -8190,7 +8190,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -8199,11 +8199,11 @@ TEXT ·firstPass7AVX2(SB), 0, $448-128
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL 4(SI), R8
 	VMOVUPS (CX)(R8*4), Y0
@@ -8451,7 +8451,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -8460,11 +8460,11 @@ TEXT ·firstPass8AVX2(SB), 0, $192-128
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL 4(SI), R8
 	VMOVUPS (CX)(R8*4), Y0
@@ -8692,7 +8692,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -8701,11 +8701,11 @@ TEXT ·firstPass9AVX2(SB), 0, $320-128
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL 12(SI), R8
 	VMOVUPS (CX)(R8*4), Y0
@@ -9066,7 +9066,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -9075,11 +9075,11 @@ TEXT ·firstPass10AVX2(SB), 0, $512-128
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL (SI), R8
 	VMOVUPS (CX)(R8*4), Y0
@@ -9471,7 +9471,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -9480,11 +9480,11 @@ TEXT ·firstPass11AVX2(SB), 0, $1024-128
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL 4(SI), R8
 	VMOVUPS (CX)(R8*4), Y0
@@ -10006,7 +10006,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -10015,11 +10015,11 @@ TEXT ·firstPass13AVX2(SB), 0, $1408-128
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL 4(SI), R8
 	VMOVUPS (CX)(R8*4), Y0
@@ -10672,7 +10672,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -10681,11 +10681,11 @@ TEXT ·firstPass15AVX2(SB), 0, $704-128
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL 12(SI), R8
 	VMOVUPS (CX)(R8*4), Y0
@@ -11252,7 +11252,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -11261,11 +11261,11 @@ TEXT ·firstPass8RowsAVX2(SB), 0, $192-128
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL 4(SI), R8
 	VMOVUPS (CX)(R8*4), Y0
@@ -11469,19 +11469,19 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·middlePass3AVX2(SB), 0, $0-72
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $6, CX
-	MOVQ blocks+56(FP), DX
-block1:
+	MOVQ subtransforms+56(FP), DX
+subtransform1:
 	MOVQ twiddles_base+24(FP), BX
-	MOVQ groups+48(FP), SI
-group2:
+	MOVQ butterflies+48(FP), SI
+butterfly2:
 	VMOVUPS (AX)(CX*1), Y0
 	VMOVUPS 32(AX)(CX*1), Y1
 	VADDPS (AX)(CX*2), Y0, Y2
@@ -11521,23 +11521,23 @@ group2:
 	LEAQ 64(AX), AX
 	LEAQ 16(BX), BX
 	SUBQ $1, SI
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(CX*2), AX
 	SUBQ $1, DX
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
 TEXT ·middlePass4AVX2(SB), 0, $0-72
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $6, CX
 	IMUL3Q $3, CX, DX
-	MOVQ blocks+56(FP), BX
-block1:
+	MOVQ subtransforms+56(FP), BX
+subtransform1:
 	MOVQ twiddles_base+24(FP), SI
-	MOVQ groups+48(FP), DI
-group2:
+	MOVQ butterflies+48(FP), DI
+butterfly2:
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
 	VADDPS (AX)(CX*2), Y0, Y2
@@ -11587,10 +11587,10 @@ group2:
 	LEAQ 64(AX), AX
 	LEAQ 24(SI), SI
 	SUBQ $1, DI
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(DX*1), AX
 	SUBQ $1, BX
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
@@ -11598,14 +11598,14 @@ TEXT ·middlePass5AVX2(SB), 0, $64-72
 	LEAQ 31(SP), R14
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $6, CX
 	IMUL3Q $3, CX, DX
-	MOVQ blocks+56(FP), BX
-block1:
+	MOVQ subtransforms+56(FP), BX
+subtransform1:
 	MOVQ twiddles_base+24(FP), SI
-	MOVQ groups+48(FP), DI
-group2:
+	MOVQ butterflies+48(FP), DI
+butterfly2:
 	VMOVUPS (AX)(CX*1), Y0
 	VMOVUPS 32(AX)(CX*1), Y1
 	VADDPS (AX)(CX*4), Y0, Y2
@@ -11689,24 +11689,24 @@ group2:
 	LEAQ 64(AX), AX
 	LEAQ 32(SI), SI
 	SUBQ $1, DI
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(CX*4), AX
 	SUBQ $1, BX
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
 TEXT ·middlePass6AVX2(SB), 0, $0-72
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $6, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
-	MOVQ blocks+56(FP), SI
-block1:
+	MOVQ subtransforms+56(FP), SI
+subtransform1:
 	MOVQ twiddles_base+24(FP), DI
-	MOVQ groups+48(FP), R8
-group2:
+	MOVQ butterflies+48(FP), R8
+butterfly2:
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
 	VADDPS (AX)(DX*1), Y0, Y2
@@ -11798,10 +11798,10 @@ group2:
 	LEAQ 64(AX), AX
 	LEAQ 40(DI), DI
 	SUBQ $1, R8
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(BX*1), AX
 	SUBQ $1, SI
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
@@ -11809,15 +11809,15 @@ TEXT ·middlePass7AVX2(SB), 0, $256-72
 	LEAQ 31(SP), R14
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $6, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
-	MOVQ blocks+56(FP), SI
-block1:
+	MOVQ subtransforms+56(FP), SI
+subtransform1:
 	MOVQ twiddles_base+24(FP), DI
-	MOVQ groups+48(FP), R8
-group2:
+	MOVQ butterflies+48(FP), R8
+butterfly2:
 	VMOVUPS (AX)(CX*1), Y0
 	VMOVUPS 32(AX)(CX*1), Y1
 	VADDPS (AX)(DX*2), Y0, Y2
@@ -11966,10 +11966,10 @@ group2:
 	LEAQ 64(AX), AX
 	LEAQ 48(DI), DI
 	SUBQ $1, R8
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(DX*2), AX
 	SUBQ $1, SI
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
@@ -11977,16 +11977,16 @@ TEXT ·middlePass8AVX2(SB), 0, $64-72
 	LEAQ 31(SP), R14
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $6, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
 	IMUL3Q $7, CX, SI
-	MOVQ blocks+56(FP), DI
-block1:
+	MOVQ subtransforms+56(FP), DI
+subtransform1:
 	MOVQ twiddles_base+24(FP), R8
-	MOVQ groups+48(FP), R9
-group2:
+	MOVQ butterflies+48(FP), R9
+butterfly2:
 	VMOVUPS (AX)(CX*1), Y0
 	VMOVUPS 32(AX)(CX*1), Y1
 	VADDPS (AX)(BX*1), Y0, Y2
@@ -12114,10 +12114,10 @@ group2:
 	LEAQ 64(AX), AX
 	LEAQ 56(R8), R8
 	SUBQ $1, R9
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(SI*1), AX
 	SUBQ $1, DI
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
@@ -12125,16 +12125,16 @@ TEXT ·middlePass9AVX2(SB), 0, $160-72
 	LEAQ 31(SP), R14
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $6, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
 	IMUL3Q $7, CX, SI
-	MOVQ blocks+56(FP), DI
-block1:
+	MOVQ subtransforms+56(FP), DI
+subtransform1:
 	MOVQ twiddles_base+24(FP), R8
-	MOVQ groups+48(FP), R9
-group2:
+	MOVQ butterflies+48(FP), R9
+butterfly2:
 	VMOVUPS (AX)(DX*1), Y0
 	VMOVUPS 32(AX)(DX*1), Y1
 	VADDPS (AX)(DX*2), Y0, Y2
@@ -12324,10 +12324,10 @@ group2:
 	LEAQ 64(AX), AX
 	LEAQ 64(R8), R8
 	SUBQ $1, R9
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(CX*8), AX
 	SUBQ $1, DI
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
@@ -12335,17 +12335,17 @@ TEXT ·middlePass10AVX2(SB), 0, $384-72
 	LEAQ 31(SP), R14
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $6, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
 	IMUL3Q $7, CX, SI
 	IMUL3Q $9, CX, DI
-	MOVQ blocks+56(FP), R8
-block1:
+	MOVQ subtransforms+56(FP), R8
+subtransform1:
 	MOVQ twiddles_base+24(FP), R9
-	MOVQ groups+48(FP), R10
-group2:
+	MOVQ butterflies+48(FP), R10
+butterfly2:
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
 	VADDPS (AX)(BX*1), Y0, Y2
@@ -12553,10 +12553,10 @@ group2:
 	LEAQ 64(AX), AX
 	LEAQ 72(R9), R9
 	SUBQ $1, R10
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(DI*1), AX
 	SUBQ $1, R8
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
@@ -12564,17 +12564,17 @@ TEXT ·middlePass11AVX2(SB), 0, $576-72
 	LEAQ 31(SP), R14
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $6, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
 	IMUL3Q $7, CX, SI
 	IMUL3Q $9, CX, DI
-	MOVQ blocks+56(FP), R8
-block1:
+	MOVQ subtransforms+56(FP), R8
+subtransform1:
 	MOVQ twiddles_base+24(FP), R9
-	MOVQ groups+48(FP), R10
-group2:
+	MOVQ butterflies+48(FP), R10
+butterfly2:
 	VMOVUPS (AX)(CX*1), Y0
 	VMOVUPS 32(AX)(CX*1), Y1
 	VADDPS (AX)(BX*2), Y0, Y2
@@ -12907,10 +12907,10 @@ group2:
 	LEAQ 64(AX), AX
 	LEAQ 80(R9), R9
 	SUBQ $1, R10
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(BX*2), AX
 	SUBQ $1, R8
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
@@ -12918,18 +12918,18 @@ TEXT ·middlePass12AVX2(SB), 0, $352-72
 	LEAQ 31(SP), R14
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $6, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
 	IMUL3Q $7, CX, SI
 	IMUL3Q $9, CX, DI
 	IMUL3Q $11, CX, R8
-	MOVQ blocks+56(FP), R9
-block1:
+	MOVQ subtransforms+56(FP), R9
+subtransform1:
 	MOVQ twiddles_base+24(FP), R10
-	MOVQ groups+48(FP), R11
-group2:
+	MOVQ butterflies+48(FP), R11
+butterfly2:
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
 	VADDPS (AX)(DX*2), Y0, Y2
@@ -13159,10 +13159,10 @@ group2:
 	LEAQ 64(AX), AX
 	LEAQ 88(R10), R10
 	SUBQ $1, R11
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(R8*1), AX
 	SUBQ $1, R9
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
@@ -13170,18 +13170,18 @@ TEXT ·middlePass13AVX2(SB), 0, $832-72
 	LEAQ 31(SP), R14
 	ANDQ $-32, R14
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $6, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
 	IMUL3Q $7, CX, SI
 	IMUL3Q $9, CX, DI
 	IMUL3Q $11, CX, R8
-	MOVQ blocks+56(FP), R9
-block1:
+	MOVQ subtransforms+56(FP), R9
+subtransform1:
 	MOVQ twiddles_base+24(FP), R10
-	MOVQ groups+48(FP), R11
-group2:
+	MOVQ butterflies+48(FP), R11
+butterfly2:
 	VMOVUPS (AX)(CX*1), Y0
 	VMOVUPS 32(AX)(CX*1), Y1
 	VADDPS (AX)(DX*4), Y0, Y2
@@ -13633,21 +13633,21 @@ group2:
 	LEAQ 64(AX), AX
 	LEAQ 96(R10), R10
 	SUBQ $1, R11
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(DX*4), AX
 	SUBQ $1, R9
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass2AVX2(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VADDPS 64(CX), Y0, Y2
@@ -13669,22 +13669,22 @@ block2:
 	LEAQ 128(CX), CX
 	LEAQ 16(BX), BX
 	SUBQ $4, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass3AVX2(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 64(CX), Y0
 	VMOVUPS 96(CX), Y1
 	VADDPS 128(CX), Y0, Y2
@@ -13724,22 +13724,22 @@ block2:
 	LEAQ 192(CX), CX
 	LEAQ 24(BX), BX
 	SUBQ $6, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass4AVX2(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VADDPS 128(CX), Y0, Y2
@@ -13787,22 +13787,22 @@ block2:
 	LEAQ 256(CX), CX
 	LEAQ 32(BX), BX
 	SUBQ $8, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass5AVX2(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 64(CX), Y0
 	VMOVUPS 96(CX), Y1
 	VADDPS 256(CX), Y0, Y2
@@ -13880,22 +13880,22 @@ block2:
 	LEAQ 320(CX), CX
 	LEAQ 40(BX), BX
 	SUBQ $10, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass6AVX2(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VADDPS 192(CX), Y0, Y2
@@ -13981,11 +13981,11 @@ block2:
 	LEAQ 384(CX), CX
 	LEAQ 48(BX), BX
 	SUBQ $12, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -13994,11 +13994,11 @@ TEXT ·lastPass7AVX2(SB), 0, $160-96
 	ANDQ $-32, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 64(CX), Y0
 	VMOVUPS 96(CX), Y1
 	VADDPS 384(CX), Y0, Y2
@@ -14133,11 +14133,11 @@ block2:
 	LEAQ 448(CX), CX
 	LEAQ 56(BX), BX
 	SUBQ $14, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -14146,11 +14146,11 @@ TEXT ·lastPass8AVX2(SB), 0, $64-96
 	ANDQ $-32, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 64(CX), Y0
 	VMOVUPS 96(CX), Y1
 	VADDPS 320(CX), Y0, Y2
@@ -14268,11 +14268,11 @@ block2:
 	LEAQ 512(CX), CX
 	LEAQ 64(BX), BX
 	SUBQ $16, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -14281,11 +14281,11 @@ TEXT ·lastPass9AVX2(SB), 0, $192-96
 	ANDQ $-32, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 192(CX), Y0
 	VMOVUPS 224(CX), Y1
 	VADDPS 384(CX), Y0, Y2
@@ -14465,11 +14465,11 @@ block2:
 	LEAQ 576(CX), CX
 	LEAQ 72(BX), BX
 	SUBQ $18, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -14478,11 +14478,11 @@ TEXT ·lastPass10AVX2(SB), 0, $320-96
 	ANDQ $-32, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VADDPS 320(CX), Y0, Y2
@@ -14670,11 +14670,11 @@ block2:
 	LEAQ 640(CX), CX
 	LEAQ 80(BX), BX
 	SUBQ $20, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -14683,11 +14683,11 @@ TEXT ·lastPass11AVX2(SB), 0, $576-96
 	ANDQ $-32, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 64(CX), Y0
 	VMOVUPS 96(CX), Y1
 	VADDPS 640(CX), Y0, Y2
@@ -14997,11 +14997,11 @@ block2:
 	LEAQ 704(CX), CX
 	LEAQ 88(BX), BX
 	SUBQ $22, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -15010,11 +15010,11 @@ TEXT ·lastPass12AVX2(SB), 0, $384-96
 	ANDQ $-32, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VADDPS 384(CX), Y0, Y2
@@ -15228,11 +15228,11 @@ block2:
 	LEAQ 768(CX), CX
 	LEAQ 96(BX), BX
 	SUBQ $24, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -15241,11 +15241,11 @@ TEXT ·lastPass13AVX2(SB), 0, $800-96
 	ANDQ $-32, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 64(CX), Y0
 	VMOVUPS 96(CX), Y1
 	VADDPS 768(CX), Y0, Y2
@@ -15667,11 +15667,11 @@ block2:
 	LEAQ 832(CX), CX
 	LEAQ 104(BX), BX
 	SUBQ $26, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -15680,11 +15680,11 @@ TEXT ·lastPass16AVX2(SB), 0, $576-96
 	ANDQ $-32, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VADDPS 512(CX), Y0, Y2
@@ -15995,22 +15995,22 @@ block2:
 	LEAQ 1024(CX), CX
 	LEAQ 128(BX), BX
 	SUBQ $32, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass4RowsAVX2(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VADDPS 128(CX), Y0, Y2
@@ -16046,22 +16046,22 @@ block2:
 	LEAQ 256(CX), CX
 	LEAQ 16(BX), BX
 	SUBQ $4, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass6RowsAVX2(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VADDPS 192(CX), Y0, Y2
@@ -16129,11 +16129,11 @@ block2:
 	LEAQ 384(CX), CX
 	LEAQ 24(BX), BX
 	SUBQ $6, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -16142,11 +16142,11 @@ TEXT ·lastPass8RowsAVX2(SB), 0, $64-96
 	ANDQ $-32, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 64(CX), Y0
 	VMOVUPS 96(CX), Y1
 	VADDPS 320(CX), Y0, Y2
@@ -16240,11 +16240,11 @@ block2:
 	LEAQ 512(CX), CX
 	LEAQ 32(BX), BX
 	SUBQ $8, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -16253,11 +16253,11 @@ TEXT ·lastPass9RowsAVX2(SB), 0, $160-96
 	ANDQ $-32, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 192(CX), Y0
 	VMOVUPS 224(CX), Y1
 	VADDPS 384(CX), Y0, Y2
@@ -16408,11 +16408,11 @@ block2:
 	LEAQ 576(CX), CX
 	LEAQ 36(BX), BX
 	SUBQ $9, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -16421,11 +16421,11 @@ TEXT ·lastPass10RowsAVX2(SB), 0, $320-96
 	ANDQ $-32, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VADDPS 320(CX), Y0, Y2
@@ -16583,11 +16583,11 @@ block2:
 	LEAQ 640(CX), CX
 	LEAQ 40(BX), BX
 	SUBQ $10, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -16596,11 +16596,11 @@ TEXT ·lastPass12RowsAVX2(SB), 0, $352-96
 	ANDQ $-32, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VADDPS 384(CX), Y0, Y2
@@ -16776,11 +16776,11 @@ block2:
 	LEAQ 768(CX), CX
 	LEAQ 48(BX), BX
 	SUBQ $12, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -16789,11 +16789,11 @@ TEXT ·lastPass16RowsAVX2(SB), 0, $576-96
 	ANDQ $-32, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VADDPS 512(CX), Y0, Y2
@@ -17056,10 +17056,10 @@ block2:
 	LEAQ 1024(CX), CX
 	LEAQ 64(BX), BX
 	SUBQ $16, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET

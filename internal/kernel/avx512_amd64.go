@@ -17,7 +17,7 @@ var avx512 = kernels{
 	clip:                   clipAVX512,
 	distort:                distortAVX512,
 	fade:                   fadeAVX512,
-	peak:                   peakAVX512,
+	multiplyAdds:           multiplyAddsAVX512,
 	interpolate:            interpolateAVX2,
 	section:                sectionAVX512,
 	ladder:                 ladderAVX2,
@@ -34,62 +34,62 @@ var avx512 = kernels{
 	gaussian:               gaussianAVX2,
 	uniform:                uniformAVX512,
 	multiply:               multiplyAVX512,
-	mirror:                 mirrorAVX512,
+	splitReal:              splitRealAVX512,
 	matrix:                 matrixAVX512,
 	first: []codelet[firstKernel]{
-		{shape{8, 16, inPairs}, 304, firstPass8AVX512},
-		{shape{9, 16, inPairs}, 359, firstPass9AVX512},
-		{shape{10, 16, inPairs}, 366, firstPass10AVX512},
-		{shape{11, 16, inPairs}, 461, firstPass11AVX512},
-		{shape{12, 16, inPairs}, 396, firstPass12AVX512},
-		{shape{13, 16, inPairs}, 559, firstPass13AVX512},
-		{shape{14, 16, inPairs}, 506, firstPass14AVX512},
-		{shape{15, 16, inPairs}, 525, firstPass15AVX512},
-		{shape{16, 16, inPairs}, 507, firstPass16AVX512},
-		{shape{16, 16, inRows}, 507, firstPass16RowsAVX512},
-		{shape{8, 16, inTwoFrames}, 208, firstPass8TwoFramesAVX512},
+		{shape: shape{radix: 8, width: 16, layout: inPairs}, cost: 304, run: firstPass8AVX512},
+		{shape: shape{radix: 9, width: 16, layout: inPairs}, cost: 359, run: firstPass9AVX512},
+		{shape: shape{radix: 10, width: 16, layout: inPairs}, cost: 366, run: firstPass10AVX512},
+		{shape: shape{radix: 11, width: 16, layout: inPairs}, cost: 461, run: firstPass11AVX512},
+		{shape: shape{radix: 12, width: 16, layout: inPairs}, cost: 396, run: firstPass12AVX512},
+		{shape: shape{radix: 13, width: 16, layout: inPairs}, cost: 559, run: firstPass13AVX512},
+		{shape: shape{radix: 14, width: 16, layout: inPairs}, cost: 506, run: firstPass14AVX512},
+		{shape: shape{radix: 15, width: 16, layout: inPairs}, cost: 525, run: firstPass15AVX512},
+		{shape: shape{radix: 16, width: 16, layout: inPairs}, cost: 507, run: firstPass16AVX512},
+		{shape: shape{radix: 16, width: 16, layout: inRows}, cost: 507, run: firstPass16RowsAVX512},
+		{shape: shape{radix: 8, width: 16, layout: inTwoFrames}, cost: 208, run: firstPass8TwoFramesAVX512},
 	},
 	middle: []codelet[middleKernel]{
-		{shape{3, 16, inPairs}, 42, middlePass3AVX512},
-		{shape{4, 16, inPairs}, 54, middlePass4AVX512},
-		{shape{5, 16, inPairs}, 86, middlePass5AVX512},
-		{shape{6, 16, inPairs}, 98, middlePass6AVX512},
-		{shape{7, 16, inPairs}, 138, middlePass7AVX512},
-		{shape{8, 16, inPairs}, 134, middlePass8AVX512},
-		{shape{9, 16, inPairs}, 188, middlePass9AVX512},
-		{shape{10, 16, inPairs}, 194, middlePass10AVX512},
-		{shape{11, 16, inPairs}, 266, middlePass11AVX512},
-		{shape{12, 16, inPairs}, 222, middlePass12AVX512},
-		{shape{13, 16, inPairs}, 348, middlePass13AVX512},
+		{shape: shape{radix: 3, width: 16, layout: inPairs}, cost: 42, run: middlePass3AVX512},
+		{shape: shape{radix: 4, width: 16, layout: inPairs}, cost: 54, run: middlePass4AVX512},
+		{shape: shape{radix: 5, width: 16, layout: inPairs}, cost: 86, run: middlePass5AVX512},
+		{shape: shape{radix: 6, width: 16, layout: inPairs}, cost: 98, run: middlePass6AVX512},
+		{shape: shape{radix: 7, width: 16, layout: inPairs}, cost: 138, run: middlePass7AVX512},
+		{shape: shape{radix: 8, width: 16, layout: inPairs}, cost: 134, run: middlePass8AVX512},
+		{shape: shape{radix: 9, width: 16, layout: inPairs}, cost: 188, run: middlePass9AVX512},
+		{shape: shape{radix: 10, width: 16, layout: inPairs}, cost: 194, run: middlePass10AVX512},
+		{shape: shape{radix: 11, width: 16, layout: inPairs}, cost: 266, run: middlePass11AVX512},
+		{shape: shape{radix: 12, width: 16, layout: inPairs}, cost: 222, run: middlePass12AVX512},
+		{shape: shape{radix: 13, width: 16, layout: inPairs}, cost: 348, run: middlePass13AVX512},
 	},
 	last: []codelet[lastKernel]{
-		{shape{2, 16, inPairs}, 24, lastPass2AVX512},
-		{shape{3, 16, inPairs}, 42, lastPass3AVX512},
-		{shape{4, 16, inPairs}, 52, lastPass4AVX512},
-		{shape{5, 16, inPairs}, 82, lastPass5AVX512},
-		{shape{6, 16, inPairs}, 92, lastPass6AVX512},
-		{shape{7, 16, inPairs}, 130, lastPass7AVX512},
-		{shape{8, 16, inPairs}, 124, lastPass8AVX512},
-		{shape{9, 16, inPairs}, 176, lastPass9AVX512},
-		{shape{10, 16, inPairs}, 180, lastPass10AVX512},
-		{shape{11, 16, inPairs}, 250, lastPass11AVX512},
-		{shape{12, 16, inPairs}, 204, lastPass12AVX512},
-		{shape{13, 16, inPairs}, 322, lastPass13AVX512},
-		{shape{16, 16, inPairs}, 295, lastPass16AVX512},
-		{shape{4, 16, inRows}, 48, lastPass4RowsAVX512},
-		{shape{6, 16, inRows}, 86, lastPass6RowsAVX512},
-		{shape{8, 16, inRows}, 116, lastPass8RowsAVX512},
-		{shape{9, 16, inRows}, 167, lastPass9RowsAVX512},
-		{shape{10, 16, inRows}, 170, lastPass10RowsAVX512},
-		{shape{12, 16, inRows}, 192, lastPass12RowsAVX512},
-		{shape{16, 16, inRows}, 279, lastPass16RowsAVX512},
-		{shape{4, 16, inTwoFrames}, 48, lastPass4TwoFramesAVX512},
-		{shape{6, 16, inTwoFrames}, 86, lastPass6TwoFramesAVX512},
-		{shape{8, 16, inTwoFrames}, 116, lastPass8TwoFramesAVX512},
-		{shape{9, 16, inTwoFrames}, 167, lastPass9TwoFramesAVX512},
-		{shape{10, 16, inTwoFrames}, 170, lastPass10TwoFramesAVX512},
-		{shape{12, 16, inTwoFrames}, 192, lastPass12TwoFramesAVX512},
-		{shape{16, 16, inTwoFrames}, 279, lastPass16TwoFramesAVX512},
+		{shape: shape{radix: 2, width: 16, layout: inPairs}, cost: 24, run: lastPass2AVX512},
+		{shape: shape{radix: 3, width: 16, layout: inPairs}, cost: 42, run: lastPass3AVX512},
+		{shape: shape{radix: 4, width: 16, layout: inPairs}, cost: 52, run: lastPass4AVX512},
+		{shape: shape{radix: 5, width: 16, layout: inPairs}, cost: 82, run: lastPass5AVX512},
+		{shape: shape{radix: 6, width: 16, layout: inPairs}, cost: 92, run: lastPass6AVX512},
+		{shape: shape{radix: 7, width: 16, layout: inPairs}, cost: 130, run: lastPass7AVX512},
+		{shape: shape{radix: 8, width: 16, layout: inPairs}, cost: 124, run: lastPass8AVX512},
+		{shape: shape{radix: 9, width: 16, layout: inPairs}, cost: 176, run: lastPass9AVX512},
+		{shape: shape{radix: 10, width: 16, layout: inPairs}, cost: 180, run: lastPass10AVX512},
+		{shape: shape{radix: 11, width: 16, layout: inPairs}, cost: 250, run: lastPass11AVX512},
+		{shape: shape{radix: 12, width: 16, layout: inPairs}, cost: 204, run: lastPass12AVX512},
+		{shape: shape{radix: 13, width: 16, layout: inPairs}, cost: 322, run: lastPass13AVX512},
+		{shape: shape{radix: 16, width: 16, layout: inPairs}, cost: 295, run: lastPass16AVX512},
+		{shape: shape{radix: 4, width: 16, layout: inRows}, cost: 48, run: lastPass4RowsAVX512},
+		{shape: shape{radix: 6, width: 16, layout: inRows}, cost: 86, run: lastPass6RowsAVX512},
+		{shape: shape{radix: 8, width: 16, layout: inRows}, cost: 116, run: lastPass8RowsAVX512},
+		{shape: shape{radix: 9, width: 16, layout: inRows}, cost: 167, run: lastPass9RowsAVX512},
+		{shape: shape{radix: 10, width: 16, layout: inRows}, cost: 170, run: lastPass10RowsAVX512},
+		{shape: shape{radix: 12, width: 16, layout: inRows}, cost: 192, run: lastPass12RowsAVX512},
+		{shape: shape{radix: 16, width: 16, layout: inRows}, cost: 279, run: lastPass16RowsAVX512},
+		{shape: shape{radix: 4, width: 16, layout: inTwoFrames}, cost: 48, run: lastPass4TwoFramesAVX512},
+		{shape: shape{radix: 6, width: 16, layout: inTwoFrames}, cost: 86, run: lastPass6TwoFramesAVX512},
+		{shape: shape{radix: 8, width: 16, layout: inTwoFrames}, cost: 116, run: lastPass8TwoFramesAVX512},
+		{shape: shape{radix: 9, width: 16, layout: inTwoFrames}, cost: 167, run: lastPass9TwoFramesAVX512},
+		{shape: shape{radix: 10, width: 16, layout: inTwoFrames}, cost: 170, run: lastPass10TwoFramesAVX512},
+		{shape: shape{radix: 12, width: 16, layout: inTwoFrames}, cost: 192, run: lastPass12TwoFramesAVX512},
+		{shape: shape{radix: 16, width: 16, layout: inTwoFrames}, cost: 279, run: lastPass16TwoFramesAVX512},
 	},
 	base: &avx2,
 }
@@ -122,7 +122,7 @@ func distortAVX512(dst, src []float32, square, cube, limit float32)
 func fadeAVX512(lanes, gains, targets []float32, rate float32)
 
 //go:noescape
-func peakAVX512(n int)
+func multiplyAddsAVX512(n int)
 
 //go:noescape
 func sectionAVX512(rows []float32, frames, stride int, s *Section, state *SectionState)
@@ -152,154 +152,154 @@ func uniformAVX512(dst []float32, state *Random, scale float32)
 func multiplyAVX512(dst, a, b []float32)
 
 //go:noescape
-func mirrorAVX512(dst, src, weights []float32)
+func splitRealAVX512(dst, src, weights []float32)
 
 //go:noescape
 func matrixAVX512(dst, weights, src []float32)
 
 //go:noescape
-func firstPass8AVX512(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass8AVX512(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass9AVX512(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass9AVX512(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass10AVX512(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass10AVX512(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass11AVX512(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass11AVX512(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass12AVX512(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass12AVX512(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass13AVX512(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass13AVX512(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass14AVX512(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass14AVX512(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass15AVX512(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass15AVX512(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass16AVX512(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass16AVX512(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass16RowsAVX512(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass16RowsAVX512(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass8TwoFramesAVX512(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass8TwoFramesAVX512(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func middlePass3AVX512(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass3AVX512(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass4AVX512(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass4AVX512(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass5AVX512(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass5AVX512(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass6AVX512(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass6AVX512(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass7AVX512(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass7AVX512(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass8AVX512(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass8AVX512(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass9AVX512(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass9AVX512(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass10AVX512(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass10AVX512(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass11AVX512(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass11AVX512(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass12AVX512(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass12AVX512(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass13AVX512(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass13AVX512(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func lastPass2AVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass2AVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass3AVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass3AVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass4AVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass4AVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass5AVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass5AVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass6AVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass6AVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass7AVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass7AVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass8AVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass8AVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass9AVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass9AVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass10AVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass10AVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass11AVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass11AVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass12AVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass12AVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass13AVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass13AVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass16AVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass16AVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass4RowsAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass4RowsAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass6RowsAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass6RowsAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass8RowsAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass8RowsAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass9RowsAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass9RowsAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass10RowsAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass10RowsAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass12RowsAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass12RowsAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass16RowsAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass16RowsAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass4TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass4TwoFramesAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass6TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass6TwoFramesAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass8TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass8TwoFramesAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass9TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass9TwoFramesAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass10TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass10TwoFramesAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass12TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass12TwoFramesAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass16TwoFramesAVX512(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass16TwoFramesAVX512(dst, work []float32, offsets []int32, transforms, stride int, s *shape)

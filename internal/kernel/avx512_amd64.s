@@ -3827,7 +3827,7 @@ TEXT ·exchangeAVX512(SB), 0, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
-turn1:
+iteration1:
 	VMOVUPS (AX), Z0
 	VMOVUPS (CX), Z1
 	VMOVUPS Z0, (CX)
@@ -3839,7 +3839,7 @@ turn1:
 	LEAQ 128(AX), AX
 	LEAQ 128(CX), CX
 	SUBQ $32, DX
-	JGT turn1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
@@ -3848,7 +3848,7 @@ TEXT ·scaleAVX512(SB), 0, $0-52
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
-turn1:
+iteration1:
 	VMOVUPS (CX), Z1
 	VMULPS Z0, Z1, Z1
 	VMOVUPS Z1, (AX)
@@ -3858,7 +3858,7 @@ turn1:
 	LEAQ 128(AX), AX
 	LEAQ 128(CX), CX
 	SUBQ $32, DX
-	JGT turn1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
@@ -3867,7 +3867,7 @@ TEXT ·addScaledAVX512(SB), 0, $0-52
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
-turn1:
+iteration1:
 	VMOVUPS (CX), Z1
 	VFMADD213PS (AX), Z0, Z1
 	VMOVUPS Z1, (AX)
@@ -3877,7 +3877,7 @@ turn1:
 	LEAQ 128(AX), AX
 	LEAQ 128(CX), CX
 	SUBQ $32, DX
-	JGT turn1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
@@ -3888,7 +3888,7 @@ TEXT ·clipAVX512(SB), 0, $0-52
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
-turn1:
+iteration1:
 	VMOVUPS (CX), Z2
 	VMINPS Z0, Z2, Z2
 	VMAXPS Z1, Z2, Z2
@@ -3900,7 +3900,7 @@ turn1:
 	LEAQ 128(AX), AX
 	LEAQ 128(CX), CX
 	SUBQ $32, DX
-	JGT turn1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
@@ -3914,7 +3914,7 @@ TEXT ·distortAVX512(SB), 0, $0-60
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
-turn1:
+iteration1:
 	VMOVUPS (CX), Z5
 	VMINPS Z2, Z5, Z6
 	VMAXPS Z3, Z6, Z6
@@ -3936,7 +3936,7 @@ turn1:
 	LEAQ 128(AX), AX
 	LEAQ 128(CX), CX
 	SUBQ $32, DX
-	JGT turn1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
@@ -3947,7 +3947,7 @@ TEXT ·fadeAVX512(SB), 0, $0-76
 	VBROADCASTSS rate+72(FP), Z0
 	VMOVUPS constants<>+0(SB), Z1
 	MOVQ lanes_len+8(FP), BX
-turn1:
+iteration1:
 	VMOVUPS (CX), Z2
 	VADDPS (DX), Z1, Z3
 	VSUBPS Z2, Z3, Z3
@@ -3966,11 +3966,11 @@ turn1:
 	LEAQ 128(CX), CX
 	LEAQ 128(DX), DX
 	SUBQ $32, BX
-	JGT turn1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
-TEXT ·peakAVX512(SB), 0, $0-8
+TEXT ·multiplyAddsAVX512(SB), 0, $0-8
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -3997,7 +3997,7 @@ TEXT ·peakAVX512(SB), 0, $0-8
 	VXORPS Z23, Z23, Z23
 	VXORPS Z24, Z24, Z24
 	MOVQ n+0(FP), AX
-round1:
+iteration1:
 	VFMADD231PS Z24, Z24, Z0
 	VFMADD231PS Z24, Z24, Z1
 	VFMADD231PS Z24, Z24, Z2
@@ -4023,7 +4023,7 @@ round1:
 	VFMADD231PS Z24, Z24, Z22
 	VFMADD231PS Z24, Z24, Z23
 	SUBQ $384, AX
-	JGT round1
+	JGT iteration1
 	VZEROUPPER
 	RET
 
@@ -4127,7 +4127,7 @@ TEXT ·modulateAVX512(SB), 0, $0-200
 	MOVQ reals_base+24(FP), CX
 	MOVQ carriers_base+48(FP), DX
 	MOVQ state_base+72(FP), BX
-columns1:
+twoRecords1:
 	CMPQ carriers_len+56(FP), $2
 	JLT done2
 	LEAQ (BX), SI
@@ -5380,7 +5380,7 @@ done20:
 	LEAQ 384(DX), DX
 	LEAQ 512(BX), BX
 	SUBQ $2, carriers_len+56(FP)
-	JGT columns1
+	JGT twoRecords1
 done2:
 	CMPQ carriers_len+56(FP), $1
 	JLT skip31
@@ -6378,7 +6378,7 @@ TEXT ·modulateNotchAVX512(SB), 0, $0-200
 	MOVQ reals_base+24(FP), CX
 	MOVQ carriers_base+48(FP), DX
 	MOVQ state_base+72(FP), BX
-columns1:
+twoRecords1:
 	CMPQ carriers_len+56(FP), $2
 	JLT done2
 	LEAQ (BX), SI
@@ -7545,7 +7545,7 @@ done20:
 	LEAQ 384(DX), DX
 	LEAQ 512(BX), BX
 	SUBQ $2, carriers_len+56(FP)
-	JGT columns1
+	JGT twoRecords1
 done2:
 	CMPQ carriers_len+56(FP), $1
 	JLT skip31
@@ -8457,7 +8457,7 @@ TEXT ·demodulateAVX512(SB), 0, $0-200
 	MOVQ reals_base+24(FP), CX
 	MOVQ carriers_base+48(FP), DX
 	MOVQ state_base+72(FP), BX
-columns1:
+twoRecords1:
 	CMPQ carriers_len+56(FP), $2
 	JLT done2
 	LEAQ (BX), SI
@@ -9720,7 +9720,7 @@ done25:
 	LEAQ 384(DX), DX
 	LEAQ 512(BX), BX
 	SUBQ $2, carriers_len+56(FP)
-	JGT columns1
+	JGT twoRecords1
 done2:
 	CMPQ carriers_len+56(FP), $1
 	JLT skip31
@@ -10718,7 +10718,7 @@ TEXT ·demodulateNotchAVX512(SB), 0, $0-200
 	MOVQ reals_base+24(FP), CX
 	MOVQ carriers_base+48(FP), DX
 	MOVQ state_base+72(FP), BX
-columns1:
+twoRecords1:
 	CMPQ carriers_len+56(FP), $2
 	JLT done2
 	LEAQ (BX), SI
@@ -11895,7 +11895,7 @@ done25:
 	LEAQ 384(DX), DX
 	LEAQ 512(BX), BX
 	SUBQ $2, carriers_len+56(FP)
-	JGT columns1
+	JGT twoRecords1
 done2:
 	CMPQ carriers_len+56(FP), $1
 	JLT skip31
@@ -12812,7 +12812,7 @@ TEXT ·synthesiseAVX512(SB), 0, $0-120
 	MOVQ stride+112(FP), DI
 	SHLQ $2, DI
 	MOVQ width+96(FP), R8
-columns1:
+twoRecords1:
 	CMPQ R8, $16
 	JLT done2
 	VMOVUPS (BX), Y20
@@ -13287,7 +13287,7 @@ done4:
 	LEAQ 704(DX), DX
 	LEAQ 576(BX), BX
 	SUBQ $16, R8
-	JGT columns1
+	JGT twoRecords1
 done2:
 	CMPQ R8, $8
 	JLT skip14
@@ -13644,7 +13644,7 @@ TEXT ·analyseAVX512(SB), 0, $0-120
 	MOVQ stride+112(FP), DI
 	SHLQ $2, DI
 	MOVQ width+96(FP), R8
-columns1:
+twoRecords1:
 	CMPQ R8, $16
 	JLT done2
 	VMOVUPS (BX), Y20
@@ -14101,7 +14101,7 @@ done4:
 	LEAQ 704(DX), DX
 	LEAQ 576(BX), BX
 	SUBQ $16, R8
-	JGT columns1
+	JGT twoRecords1
 done2:
 	CMPQ R8, $8
 	JLT skip14
@@ -14439,7 +14439,7 @@ TEXT ·uniformAVX512(SB), 0, $0-36
 	VMOVUPS 96(AX), Y4
 	MOVQ dst_base+0(FP), CX
 	MOVQ dst_len+8(FP), DX
-batch1:
+pair1:
 	VPADDD Y4, Y1, Y5
 	VPSLLD $9, Y2, Y6
 	VXORPS Y1, Y3, Y3
@@ -14457,7 +14457,7 @@ batch1:
 	VMOVUPS Y5, 32(CX)
 	LEAQ 64(CX), CX
 	SUBQ $16, DX
-	JGT batch1
+	JGT pair1
 	VMOVUPS Y1, (AX)
 	VMOVUPS Y2, 32(AX)
 	VMOVUPS Y3, 64(AX)
@@ -14495,7 +14495,7 @@ vector1:
 	VZEROUPPER
 	RET
 
-TEXT ·mirrorAVX512(SB), 0, $0-72
+TEXT ·splitRealAVX512(SB), 0, $0-72
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ weights_base+48(FP), DX
@@ -14585,11 +14585,11 @@ inputs2:
 TEXT ·firstPass8AVX512(SB), 0, $0-128
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL 4(SI), R8
 	VMOVUPS (CX)(R8*4), Z0
@@ -14901,18 +14901,18 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·firstPass9AVX512(SB), 0, $0-128
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL 12(SI), R8
 	VMOVUPS (CX)(R8*4), Z0
@@ -15279,18 +15279,18 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·firstPass10AVX512(SB), 0, $0-128
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL (SI), R8
 	VMOVUPS (CX)(R8*4), Z0
@@ -15664,7 +15664,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -15673,11 +15673,11 @@ TEXT ·firstPass11AVX512(SB), 0, $768-128
 	ANDQ $-64, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL 4(SI), R8
 	VMOVUPS (CX)(R8*4), Z0
@@ -16146,18 +16146,18 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·firstPass12AVX512(SB), 0, $0-128
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL (SI), R8
 	VMOVUPS (CX)(R8*4), Z0
@@ -16561,7 +16561,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -16570,11 +16570,11 @@ TEXT ·firstPass13AVX512(SB), 0, $1280-128
 	ANDQ $-64, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL 4(SI), R8
 	VMOVUPS (CX)(R8*4), Z0
@@ -17141,7 +17141,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -17150,11 +17150,11 @@ TEXT ·firstPass14AVX512(SB), 0, $768-128
 	ANDQ $-64, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL (SI), R8
 	VMOVUPS (CX)(R8*4), Z0
@@ -17668,7 +17668,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -17677,11 +17677,11 @@ TEXT ·firstPass15AVX512(SB), 0, $384-128
 	ANDQ $-64, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL 12(SI), R8
 	VMOVUPS (CX)(R8*4), Z0
@@ -18214,7 +18214,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -18223,11 +18223,11 @@ TEXT ·firstPass16AVX512(SB), 0, $320-128
 	ANDQ $-64, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL (SI), R8
 	VMOVUPS (CX)(R8*4), Z0
@@ -18742,7 +18742,7 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -18751,11 +18751,11 @@ TEXT ·firstPass16RowsAVX512(SB), 0, $320-128
 	ANDQ $-64, R14
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ twiddles_base+48(FP), BX
-	MOVQ places_base+72(FP), SI
-	MOVQ places_len+80(FP), DI
+	MOVQ offsets_base+72(FP), SI
+	MOVQ offsets_len+80(FP), DI
 vector2:
 	MOVL (SI), R8
 	VMOVUPS (CX)(R8*4), Y0
@@ -19270,20 +19270,20 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·firstPass8TwoFramesAVX512(SB), 0, $0-128
 	MOVQ work_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
-	MOVQ frames+96(FP), DX
-frame1:
+	MOVQ transforms+96(FP), DX
+transform1:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), BX
 	MOVQ twiddles_base+48(FP), SI
-	MOVQ places_base+72(FP), DI
-	MOVQ places_len+80(FP), R8
+	MOVQ offsets_base+72(FP), DI
+	MOVQ offsets_len+80(FP), R8
 vector2:
 	MOVL 4(DI), R9
 	VMOVUPS (CX)(R9*4), Y0
@@ -19501,19 +19501,19 @@ vector2:
 	MOVQ srcStride+112(FP), BX
 	LEAQ (CX)(BX*4), CX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·middlePass3AVX512(SB), 0, $0-72
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $7, CX
-	MOVQ blocks+56(FP), DX
-block1:
+	MOVQ subtransforms+56(FP), DX
+subtransform1:
 	MOVQ twiddles_base+24(FP), BX
-	MOVQ groups+48(FP), SI
-group2:
+	MOVQ butterflies+48(FP), SI
+butterfly2:
 	VMOVUPS (AX)(CX*1), Z0
 	VMOVUPS 64(AX)(CX*1), Z1
 	VMOVUPS (AX)(CX*2), Z2
@@ -19555,23 +19555,23 @@ group2:
 	LEAQ 128(AX), AX
 	LEAQ 16(BX), BX
 	SUBQ $1, SI
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(CX*2), AX
 	SUBQ $1, DX
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
 TEXT ·middlePass4AVX512(SB), 0, $0-72
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $7, CX
 	IMUL3Q $3, CX, DX
-	MOVQ blocks+56(FP), BX
-block1:
+	MOVQ subtransforms+56(FP), BX
+subtransform1:
 	MOVQ twiddles_base+24(FP), SI
-	MOVQ groups+48(FP), DI
-group2:
+	MOVQ butterflies+48(FP), DI
+butterfly2:
 	VMOVUPS (AX), Z0
 	VMOVUPS 64(AX), Z1
 	VMOVUPS (AX)(CX*2), Z2
@@ -19625,23 +19625,23 @@ group2:
 	LEAQ 128(AX), AX
 	LEAQ 24(SI), SI
 	SUBQ $1, DI
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(DX*1), AX
 	SUBQ $1, BX
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
 TEXT ·middlePass5AVX512(SB), 0, $0-72
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $7, CX
 	IMUL3Q $3, CX, DX
-	MOVQ blocks+56(FP), BX
-block1:
+	MOVQ subtransforms+56(FP), BX
+subtransform1:
 	MOVQ twiddles_base+24(FP), SI
-	MOVQ groups+48(FP), DI
-group2:
+	MOVQ butterflies+48(FP), DI
+butterfly2:
 	VMOVUPS (AX)(CX*1), Z0
 	VMOVUPS 64(AX)(CX*1), Z1
 	VMOVUPS (AX)(CX*4), Z2
@@ -19727,24 +19727,24 @@ group2:
 	LEAQ 128(AX), AX
 	LEAQ 32(SI), SI
 	SUBQ $1, DI
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(CX*4), AX
 	SUBQ $1, BX
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
 TEXT ·middlePass6AVX512(SB), 0, $0-72
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $7, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
-	MOVQ blocks+56(FP), SI
-block1:
+	MOVQ subtransforms+56(FP), SI
+subtransform1:
 	MOVQ twiddles_base+24(FP), DI
-	MOVQ groups+48(FP), R8
-group2:
+	MOVQ butterflies+48(FP), R8
+butterfly2:
 	VMOVUPS (AX), Z0
 	VMOVUPS 64(AX), Z1
 	VMOVUPS (AX)(DX*1), Z2
@@ -19842,24 +19842,24 @@ group2:
 	LEAQ 128(AX), AX
 	LEAQ 40(DI), DI
 	SUBQ $1, R8
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(BX*1), AX
 	SUBQ $1, SI
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
 TEXT ·middlePass7AVX512(SB), 0, $0-72
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $7, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
-	MOVQ blocks+56(FP), SI
-block1:
+	MOVQ subtransforms+56(FP), SI
+subtransform1:
 	MOVQ twiddles_base+24(FP), DI
-	MOVQ groups+48(FP), R8
-group2:
+	MOVQ butterflies+48(FP), R8
+butterfly2:
 	VMOVUPS (AX)(CX*1), Z0
 	VMOVUPS 64(AX)(CX*1), Z1
 	VMOVUPS (AX)(DX*2), Z2
@@ -19997,25 +19997,25 @@ group2:
 	LEAQ 128(AX), AX
 	LEAQ 48(DI), DI
 	SUBQ $1, R8
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(DX*2), AX
 	SUBQ $1, SI
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
 TEXT ·middlePass8AVX512(SB), 0, $0-72
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $7, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
 	IMUL3Q $7, CX, SI
-	MOVQ blocks+56(FP), DI
-block1:
+	MOVQ subtransforms+56(FP), DI
+subtransform1:
 	MOVQ twiddles_base+24(FP), R8
-	MOVQ groups+48(FP), R9
-group2:
+	MOVQ butterflies+48(FP), R9
+butterfly2:
 	VMOVUPS (AX)(CX*1), Z0
 	VMOVUPS 64(AX)(CX*1), Z1
 	VMOVUPS (AX)(BX*1), Z2
@@ -20149,25 +20149,25 @@ group2:
 	LEAQ 128(AX), AX
 	LEAQ 56(R8), R8
 	SUBQ $1, R9
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(SI*1), AX
 	SUBQ $1, DI
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
 TEXT ·middlePass9AVX512(SB), 0, $0-72
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $7, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
 	IMUL3Q $7, CX, SI
-	MOVQ blocks+56(FP), DI
-block1:
+	MOVQ subtransforms+56(FP), DI
+subtransform1:
 	MOVQ twiddles_base+24(FP), R8
-	MOVQ groups+48(FP), R9
-group2:
+	MOVQ butterflies+48(FP), R9
+butterfly2:
 	VMOVUPS (AX)(DX*1), Z0
 	VMOVUPS 64(AX)(DX*1), Z1
 	VMOVUPS (AX)(DX*2), Z2
@@ -20355,26 +20355,26 @@ group2:
 	LEAQ 128(AX), AX
 	LEAQ 64(R8), R8
 	SUBQ $1, R9
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(CX*8), AX
 	SUBQ $1, DI
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
 TEXT ·middlePass10AVX512(SB), 0, $0-72
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $7, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
 	IMUL3Q $7, CX, SI
 	IMUL3Q $9, CX, DI
-	MOVQ blocks+56(FP), R8
-block1:
+	MOVQ subtransforms+56(FP), R8
+subtransform1:
 	MOVQ twiddles_base+24(FP), R9
-	MOVQ groups+48(FP), R10
-group2:
+	MOVQ butterflies+48(FP), R10
+butterfly2:
 	VMOVUPS (AX), Z0
 	VMOVUPS 64(AX), Z1
 	VMOVUPS (AX)(BX*1), Z2
@@ -20568,26 +20568,26 @@ group2:
 	LEAQ 128(AX), AX
 	LEAQ 72(R9), R9
 	SUBQ $1, R10
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(DI*1), AX
 	SUBQ $1, R8
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
 TEXT ·middlePass11AVX512(SB), 0, $0-72
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $7, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
 	IMUL3Q $7, CX, SI
 	IMUL3Q $9, CX, DI
-	MOVQ blocks+56(FP), R8
-block1:
+	MOVQ subtransforms+56(FP), R8
+subtransform1:
 	MOVQ twiddles_base+24(FP), R9
-	MOVQ groups+48(FP), R10
-group2:
+	MOVQ butterflies+48(FP), R10
+butterfly2:
 	VMOVUPS (AX)(CX*1), Z0
 	VMOVUPS 64(AX)(CX*1), Z1
 	VMOVUPS (AX)(BX*2), Z2
@@ -20853,27 +20853,27 @@ group2:
 	LEAQ 128(AX), AX
 	LEAQ 80(R9), R9
 	SUBQ $1, R10
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(BX*2), AX
 	SUBQ $1, R8
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
 TEXT ·middlePass12AVX512(SB), 0, $0-72
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $7, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
 	IMUL3Q $7, CX, SI
 	IMUL3Q $9, CX, DI
 	IMUL3Q $11, CX, R8
-	MOVQ blocks+56(FP), R9
-block1:
+	MOVQ subtransforms+56(FP), R9
+subtransform1:
 	MOVQ twiddles_base+24(FP), R10
-	MOVQ groups+48(FP), R11
-group2:
+	MOVQ butterflies+48(FP), R11
+butterfly2:
 	VMOVUPS (AX), Z0
 	VMOVUPS 64(AX), Z1
 	VMOVUPS (AX)(DX*2), Z2
@@ -21095,10 +21095,10 @@ group2:
 	LEAQ 128(AX), AX
 	LEAQ 88(R10), R10
 	SUBQ $1, R11
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(R8*1), AX
 	SUBQ $1, R9
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
@@ -21106,18 +21106,18 @@ TEXT ·middlePass13AVX512(SB), 0, $128-72
 	LEAQ 63(SP), R14
 	ANDQ $-64, R14
 	MOVQ work_base+0(FP), AX
-	MOVQ groups+48(FP), CX
+	MOVQ butterflies+48(FP), CX
 	SHLQ $7, CX
 	IMUL3Q $3, CX, DX
 	IMUL3Q $5, CX, BX
 	IMUL3Q $7, CX, SI
 	IMUL3Q $9, CX, DI
 	IMUL3Q $11, CX, R8
-	MOVQ blocks+56(FP), R9
-block1:
+	MOVQ subtransforms+56(FP), R9
+subtransform1:
 	MOVQ twiddles_base+24(FP), R10
-	MOVQ groups+48(FP), R11
-group2:
+	MOVQ butterflies+48(FP), R11
+butterfly2:
 	VMOVUPS (AX)(CX*1), Z0
 	VMOVUPS 64(AX)(CX*1), Z1
 	VMOVUPS (AX)(DX*4), Z2
@@ -21465,21 +21465,21 @@ group2:
 	LEAQ 128(AX), AX
 	LEAQ 96(R10), R10
 	SUBQ $1, R11
-	JGT group2
+	JGT butterfly2
 	LEAQ (AX)(DX*4), AX
 	SUBQ $1, R9
-	JGT block1
+	JGT subtransform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass2AVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 128(CX), Z2
@@ -21503,22 +21503,22 @@ block2:
 	LEAQ 256(CX), CX
 	LEAQ 16(BX), BX
 	SUBQ $4, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass3AVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 128(CX), Z0
 	VMOVUPS 192(CX), Z1
 	VMOVUPS 256(CX), Z2
@@ -21560,22 +21560,22 @@ block2:
 	LEAQ 384(CX), CX
 	LEAQ 24(BX), BX
 	SUBQ $6, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass4AVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 256(CX), Z2
@@ -21627,22 +21627,22 @@ block2:
 	LEAQ 512(CX), CX
 	LEAQ 32(BX), BX
 	SUBQ $8, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass5AVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 128(CX), Z0
 	VMOVUPS 192(CX), Z1
 	VMOVUPS 512(CX), Z2
@@ -21724,22 +21724,22 @@ block2:
 	LEAQ 640(CX), CX
 	LEAQ 40(BX), BX
 	SUBQ $10, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass6AVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 384(CX), Z2
@@ -21831,22 +21831,22 @@ block2:
 	LEAQ 768(CX), CX
 	LEAQ 48(BX), BX
 	SUBQ $12, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass7AVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 128(CX), Z0
 	VMOVUPS 192(CX), Z1
 	VMOVUPS 768(CX), Z2
@@ -21976,22 +21976,22 @@ block2:
 	LEAQ 896(CX), CX
 	LEAQ 56(BX), BX
 	SUBQ $14, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass8AVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 128(CX), Z0
 	VMOVUPS 192(CX), Z1
 	VMOVUPS 640(CX), Z2
@@ -22115,22 +22115,22 @@ block2:
 	LEAQ 1024(CX), CX
 	LEAQ 64(BX), BX
 	SUBQ $16, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass9AVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 384(CX), Z0
 	VMOVUPS 448(CX), Z1
 	VMOVUPS 768(CX), Z2
@@ -22306,22 +22306,22 @@ block2:
 	LEAQ 1152(CX), CX
 	LEAQ 72(BX), BX
 	SUBQ $18, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass10AVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 640(CX), Z2
@@ -22501,22 +22501,22 @@ block2:
 	LEAQ 1280(CX), CX
 	LEAQ 80(BX), BX
 	SUBQ $20, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass11AVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 128(CX), Z0
 	VMOVUPS 192(CX), Z1
 	VMOVUPS 1280(CX), Z2
@@ -22766,22 +22766,22 @@ block2:
 	LEAQ 1408(CX), CX
 	LEAQ 88(BX), BX
 	SUBQ $22, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass12AVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 768(CX), Z2
@@ -22985,22 +22985,22 @@ block2:
 	LEAQ 1536(CX), CX
 	LEAQ 96(BX), BX
 	SUBQ $24, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass13AVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 128(CX), Z0
 	VMOVUPS 192(CX), Z1
 	VMOVUPS 1536(CX), Z2
@@ -23322,11 +23322,11 @@ block2:
 	LEAQ 1664(CX), CX
 	LEAQ 104(BX), BX
 	SUBQ $26, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -23335,11 +23335,11 @@ TEXT ·lastPass16AVX512(SB), 0, $128-96
 	ANDQ $-64, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 1024(CX), Z2
@@ -23634,22 +23634,22 @@ block2:
 	LEAQ 2048(CX), CX
 	LEAQ 128(BX), BX
 	SUBQ $32, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass4RowsAVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 256(CX), Z2
@@ -23697,22 +23697,22 @@ block2:
 	LEAQ 512(CX), CX
 	LEAQ 16(BX), BX
 	SUBQ $4, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass6RowsAVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 384(CX), Z2
@@ -23798,22 +23798,22 @@ block2:
 	LEAQ 768(CX), CX
 	LEAQ 24(BX), BX
 	SUBQ $6, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass8RowsAVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 128(CX), Z0
 	VMOVUPS 192(CX), Z1
 	VMOVUPS 640(CX), Z2
@@ -23929,22 +23929,22 @@ block2:
 	LEAQ 1024(CX), CX
 	LEAQ 32(BX), BX
 	SUBQ $8, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass9RowsAVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS 384(CX), Z0
 	VMOVUPS 448(CX), Z1
 	VMOVUPS 768(CX), Z2
@@ -24111,22 +24111,22 @@ block2:
 	LEAQ 1152(CX), CX
 	LEAQ 36(BX), BX
 	SUBQ $9, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass10RowsAVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 640(CX), Z2
@@ -24296,22 +24296,22 @@ block2:
 	LEAQ 1280(CX), CX
 	LEAQ 40(BX), BX
 	SUBQ $10, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass12RowsAVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 768(CX), Z2
@@ -24503,11 +24503,11 @@ block2:
 	LEAQ 1536(CX), CX
 	LEAQ 48(BX), BX
 	SUBQ $12, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -24516,11 +24516,11 @@ TEXT ·lastPass16RowsAVX512(SB), 0, $128-96
 	ANDQ $-64, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
-	MOVQ places_base+48(FP), BX
-	MOVQ places_len+56(FP), SI
-block2:
+	MOVQ transforms+72(FP), DX
+transform1:
+	MOVQ offsets_base+48(FP), BX
+	MOVQ offsets_len+56(FP), SI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 1024(CX), Z2
@@ -24799,24 +24799,24 @@ block2:
 	LEAQ 2048(CX), CX
 	LEAQ 64(BX), BX
 	SUBQ $16, SI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass4TwoFramesAVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
+	MOVQ transforms+72(FP), DX
+transform1:
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), BX
-	MOVQ places_base+48(FP), SI
-	MOVQ places_len+56(FP), DI
-block2:
+	MOVQ offsets_base+48(FP), SI
+	MOVQ offsets_len+56(FP), DI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 256(CX), Z2
@@ -24864,26 +24864,26 @@ block2:
 	LEAQ 512(CX), CX
 	LEAQ 16(SI), SI
 	SUBQ $4, DI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass6TwoFramesAVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
+	MOVQ transforms+72(FP), DX
+transform1:
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), BX
-	MOVQ places_base+48(FP), SI
-	MOVQ places_len+56(FP), DI
-block2:
+	MOVQ offsets_base+48(FP), SI
+	MOVQ offsets_len+56(FP), DI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 384(CX), Z2
@@ -24969,26 +24969,26 @@ block2:
 	LEAQ 768(CX), CX
 	LEAQ 24(SI), SI
 	SUBQ $6, DI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass8TwoFramesAVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
+	MOVQ transforms+72(FP), DX
+transform1:
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), BX
-	MOVQ places_base+48(FP), SI
-	MOVQ places_len+56(FP), DI
-block2:
+	MOVQ offsets_base+48(FP), SI
+	MOVQ offsets_len+56(FP), DI
+butterfly2:
 	VMOVUPS 128(CX), Z0
 	VMOVUPS 192(CX), Z1
 	VMOVUPS 640(CX), Z2
@@ -25104,26 +25104,26 @@ block2:
 	LEAQ 1024(CX), CX
 	LEAQ 32(SI), SI
 	SUBQ $8, DI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass9TwoFramesAVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
+	MOVQ transforms+72(FP), DX
+transform1:
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), BX
-	MOVQ places_base+48(FP), SI
-	MOVQ places_len+56(FP), DI
-block2:
+	MOVQ offsets_base+48(FP), SI
+	MOVQ offsets_len+56(FP), DI
+butterfly2:
 	VMOVUPS 384(CX), Z0
 	VMOVUPS 448(CX), Z1
 	VMOVUPS 768(CX), Z2
@@ -25290,26 +25290,26 @@ block2:
 	LEAQ 1152(CX), CX
 	LEAQ 36(SI), SI
 	SUBQ $9, DI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass10TwoFramesAVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
+	MOVQ transforms+72(FP), DX
+transform1:
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), BX
-	MOVQ places_base+48(FP), SI
-	MOVQ places_len+56(FP), DI
-block2:
+	MOVQ offsets_base+48(FP), SI
+	MOVQ offsets_len+56(FP), DI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 640(CX), Z2
@@ -25479,26 +25479,26 @@ block2:
 	LEAQ 1280(CX), CX
 	LEAQ 40(SI), SI
 	SUBQ $10, DI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
 TEXT ·lastPass12TwoFramesAVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
+	MOVQ transforms+72(FP), DX
+transform1:
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), BX
-	MOVQ places_base+48(FP), SI
-	MOVQ places_len+56(FP), DI
-block2:
+	MOVQ offsets_base+48(FP), SI
+	MOVQ offsets_len+56(FP), DI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 768(CX), Z2
@@ -25690,13 +25690,13 @@ block2:
 	LEAQ 1536(CX), CX
 	LEAQ 48(SI), SI
 	SUBQ $12, DI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET
 
@@ -25705,13 +25705,13 @@ TEXT ·lastPass16TwoFramesAVX512(SB), 0, $128-96
 	ANDQ $-64, R14
 	MOVQ dst_base+0(FP), AX
 	MOVQ work_base+24(FP), CX
-	MOVQ frames+72(FP), DX
-frame1:
+	MOVQ transforms+72(FP), DX
+transform1:
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), BX
-	MOVQ places_base+48(FP), SI
-	MOVQ places_len+56(FP), DI
-block2:
+	MOVQ offsets_base+48(FP), SI
+	MOVQ offsets_len+56(FP), DI
+butterfly2:
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	VMOVUPS 1024(CX), Z2
@@ -25990,12 +25990,12 @@ block2:
 	LEAQ 2048(CX), CX
 	LEAQ 64(SI), SI
 	SUBQ $16, DI
-	JGT block2
+	JGT butterfly2
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	MOVQ stride+80(FP), BX
 	LEAQ (AX)(BX*4), AX
 	SUBQ $1, DX
-	JGT frame1
+	JGT transform1
 	VZEROUPPER
 	RET

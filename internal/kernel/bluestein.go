@@ -2,65 +2,99 @@ package kernel
 
 import "math"
 
-// A bluestein transforms any size as a convolution with a chirp, since kt = (k² + t² - (k-t)²)/2.
+// widestRowFloats is the floats in a vector of complex numbers, for the widest instruction set.
+const widestRowFloats = 32
+
+// A bluestein computes a DFT of any size n by Bluestein's chirp-z algorithm, for the sizes that have no passes.
+//
+// Since k·t = (k² + t² - (k-t)²)/2, the DFT is a product with the chirp exp(-πj·t²/n), a convolution with that
+// chirp's conjugate, and another product with the chirp. The convolution goes by FFTs of a longer and more
+// convenient size.
 type bluestein struct {
 	*kernels
-	long            *Transform
-	chirp, spectrum [2][]float32
-	padded, work    []float32
+	long           *Transform   // of the convolution's size
+	chirp          [2][]float32 // by direction
+	filterSpectrum [2][]float32 // by direction: that of the conjugate chirp, over the convolution's size
+	padded         []float32    // the input times the chirp, followed by zeros that are never written
+	work           []float32
 }
 
-// widestRow is the floats in a vector of pairs, for the widest instruction set.
-const widestRow = 32
-
 func newBluestein(k *kernels, n int) *bluestein {
-	// The convolution may have any length that does not wrap, so take the cheapest of the round ones.
-	best, size := plan{cost: math.MaxInt}, 0
-	for odd := 1; odd < 64; odd += 2 {
-		m := odd * widestRow / 2
-		for m < 2*n-1 {
-			m *= 2
-		}
-		if m > 4*n {
-			continue
-		}
-		if p, ok := k.plan(m, inPairs); ok && p.cost < best.cost {
-			best, size = p, m
-		}
+	p, size := k.planConvolution(n)
+	b := &bluestein{
+		kernels: k,
+		long:    newTransform(p, size),
+		padded:  Floats(2 * size),
+		work:    Floats(2 * size),
 	}
-	b := &bluestein{kernels: k, long: newTransform(best, size), padded: Floats(2 * size), work: Floats(2 * size)}
+
 	for _, d := range []direction{forward, inverse} {
-		chirp, spectrum := Floats(2*n), Floats(2*size)
-		for i := range n {
-			w := turned(d.sign()*int(int64(i)*int64(i)%int64(2*n)), 2*n)
-			setPair(chirp, 2*i, w)
-			w = w.conj().scale(1 / float32(size))
-			setPair(spectrum, 2*i, w)
-			setPair(spectrum, 2*((size-i)%size), w)
+		chirp := Floats(2 * n)
+		filter := Floats(2 * size)
+		for t := range n {
+			// The square is reduced in integers, so the phase is exact at any size.
+			phase := int(int64(t) * int64(t) % int64(2*n))
+			w := rootOfUnity(d.sign()*phase, 2*n)
+			setPair(chirp, 2*t, w)
+
+			// The filter is even in time, and its negative times wrap round to the end.
+			tap := w.conj().scale(1 / float32(size))
+			setPair(filter, 2*t, tap)
+			setPair(filter, 2*((size-t)%size), tap)
 		}
-		b.long.transform(spectrum, spectrum, forward)
-		b.chirp[d], b.spectrum[d] = chirp, spectrum
+		b.long.transform(filter, filter, forward)
+		b.chirp[d] = chirp
+		b.filterSpectrum[d] = filter
 	}
 	return b
 }
 
-func (b *bluestein) transform(dst, src []float32, d direction) {
-	b.timesChirp(b.padded, src, b.chirp[d])
-	b.long.transform(b.work, b.padded, forward)
-	b.multiply(b.work, b.work, b.spectrum[d])
-	b.long.transform(b.work, b.work, inverse)
-	b.timesChirp(dst, b.work, b.chirp[d])
+// planConvolution picks the size of the circular convolution for a DFT of n points. Any size of 2n-1 or more keeps
+// the wanted outputs from wrapping. So it takes the cheapest that is whole vectors, and a small odd number times
+// a power of two.
+func (k *kernels) planConvolution(n int) (best plan, bestSize int) {
+	const oddFactorLimit = 64 // a design value
+	best.cost = math.MaxInt
+	for odd := 1; odd < oddFactorLimit; odd += 2 {
+		size := odd * widestRowFloats / 2
+		for size < 2*n-1 {
+			size *= 2
+		}
+		if size > 4*n {
+			continue // twice what is needed
+		}
+
+		if p, ok := k.plan(size, inPairs); ok && p.cost < best.cost {
+			best = p
+			bestSize = size
+		}
+	}
+	return best, bestSize
 }
 
-// timesChirp ends with a vector that overlaps the one before, so dst must not be src.
-func (b *bluestein) timesChirp(dst, src, chirp []float32) {
-	dst, src = need(dst, len(chirp)), need(src, len(chirp))
-	b.multiply(dst[:len(chirp)&^(widestRow-1)], src, chirp)
-	last := len(chirp) - widestRow
+// transform multiplies by the chirp, convolves by way of the long transform, and multiplies by the chirp again.
+func (b *bluestein) transform(dst, src []float32, d direction) {
+	b.multiplyByChirp(b.padded, src, b.chirp[d])
+	b.long.transform(b.work, b.padded, forward)
+	b.multiply(b.work, b.work, b.filterSpectrum[d])
+	b.long.transform(b.work, b.work, inverse)
+	b.multiplyByChirp(dst, b.work, b.chirp[d])
+}
+
+// multiplyByChirp sets dst to src·chirp, for the length of the chirp. The kernel takes only whole vectors, so this
+// ends with a vector that overlaps the one before. Therefore dst must not be src.
+func (b *bluestein) multiplyByChirp(dst, src, chirp []float32) {
+	dst = mustHold(dst, len(chirp))
+	src = mustHold(src, len(chirp))
+
+	inWholeVectors := len(chirp) &^ (widestRowFloats - 1)
+	b.multiply(dst[:inWholeVectors], src, chirp)
+
+	last := len(chirp) - widestRowFloats
 	b.multiply(dst[last:], src[last:], chirp[last:])
 }
 
-// multiplyGo multiplies complex numbers whose parts alternate.
+// multiplyGo sets dst to a·b, for complex numbers whose parts alternate.
 func multiplyGo(dst, a, b []float32) {
 	for i := 0; i < len(dst); i += 2 {
 		setPair(dst, i, pairAt(a, i).mul(pairAt(b, i)))

@@ -2,6 +2,7 @@
 
 package kernel
 
+// sets are the instruction sets of this build, which has no assembly.
 var sets = [...]*kernels{&plain}
 
 // supported returns how many of the sets this processor runs.

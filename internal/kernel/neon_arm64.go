@@ -17,7 +17,7 @@ var neon = kernels{
 	clip:                   clipNEON,
 	distort:                distortNEON,
 	fade:                   fadeNEON,
-	peak:                   peakNEON,
+	multiplyAdds:           multiplyAddsNEON,
 	interpolate:            interpolateNEON,
 	section:                sectionNEON,
 	ladder:                 ladderNEON,
@@ -34,52 +34,52 @@ var neon = kernels{
 	gaussian:               gaussianNEON,
 	uniform:                uniformNEON,
 	multiply:               multiplyNEON,
-	mirror:                 mirrorNEON,
+	splitReal:              splitRealNEON,
 	matrix:                 matrixNEON,
 	first: []codelet[firstKernel]{
-		{shape{3, 4, inPairs}, 76, firstPass3NEON},
-		{shape{4, 4, inPairs}, 88, firstPass4NEON},
-		{shape{5, 4, inPairs}, 153, firstPass5NEON},
-		{shape{7, 4, inPairs}, 214, firstPass7NEON},
-		{shape{8, 4, inPairs}, 203, firstPass8NEON},
-		{shape{11, 4, inPairs}, 436, firstPass11NEON},
-		{shape{13, 4, inPairs}, 596, firstPass13NEON},
-		{shape{8, 4, inRows}, 187, firstPass8RowsNEON},
+		{shape: shape{radix: 3, width: 4, layout: inPairs}, cost: 76, run: firstPass3NEON},
+		{shape: shape{radix: 4, width: 4, layout: inPairs}, cost: 88, run: firstPass4NEON},
+		{shape: shape{radix: 5, width: 4, layout: inPairs}, cost: 153, run: firstPass5NEON},
+		{shape: shape{radix: 7, width: 4, layout: inPairs}, cost: 214, run: firstPass7NEON},
+		{shape: shape{radix: 8, width: 4, layout: inPairs}, cost: 203, run: firstPass8NEON},
+		{shape: shape{radix: 11, width: 4, layout: inPairs}, cost: 436, run: firstPass11NEON},
+		{shape: shape{radix: 13, width: 4, layout: inPairs}, cost: 596, run: firstPass13NEON},
+		{shape: shape{radix: 8, width: 4, layout: inRows}, cost: 187, run: firstPass8RowsNEON},
 	},
 	middle: []codelet[middleKernel]{
-		{shape{3, 4, inPairs}, 46, middlePass3NEON},
-		{shape{4, 4, inPairs}, 57, middlePass4NEON},
-		{shape{5, 4, inPairs}, 95, middlePass5NEON},
-		{shape{6, 4, inPairs}, 105, middlePass6NEON},
-		{shape{7, 4, inPairs}, 152, middlePass7NEON},
-		{shape{8, 4, inPairs}, 142, middlePass8NEON},
-		{shape{9, 4, inPairs}, 204, middlePass9NEON},
-		{shape{10, 4, inPairs}, 208, middlePass10NEON},
-		{shape{11, 4, inPairs}, 314, middlePass11NEON},
-		{shape{12, 4, inPairs}, 235, middlePass12NEON},
-		{shape{13, 4, inPairs}, 436, middlePass13NEON},
+		{shape: shape{radix: 3, width: 4, layout: inPairs}, cost: 46, run: middlePass3NEON},
+		{shape: shape{radix: 4, width: 4, layout: inPairs}, cost: 57, run: middlePass4NEON},
+		{shape: shape{radix: 5, width: 4, layout: inPairs}, cost: 95, run: middlePass5NEON},
+		{shape: shape{radix: 6, width: 4, layout: inPairs}, cost: 105, run: middlePass6NEON},
+		{shape: shape{radix: 7, width: 4, layout: inPairs}, cost: 152, run: middlePass7NEON},
+		{shape: shape{radix: 8, width: 4, layout: inPairs}, cost: 142, run: middlePass8NEON},
+		{shape: shape{radix: 9, width: 4, layout: inPairs}, cost: 204, run: middlePass9NEON},
+		{shape: shape{radix: 10, width: 4, layout: inPairs}, cost: 208, run: middlePass10NEON},
+		{shape: shape{radix: 11, width: 4, layout: inPairs}, cost: 314, run: middlePass11NEON},
+		{shape: shape{radix: 12, width: 4, layout: inPairs}, cost: 235, run: middlePass12NEON},
+		{shape: shape{radix: 13, width: 4, layout: inPairs}, cost: 436, run: middlePass13NEON},
 	},
 	last: []codelet[lastKernel]{
-		{shape{2, 4, inPairs}, 28, lastPass2NEON},
-		{shape{3, 4, inPairs}, 50, lastPass3NEON},
-		{shape{4, 4, inPairs}, 60, lastPass4NEON},
-		{shape{5, 4, inPairs}, 97, lastPass5NEON},
-		{shape{6, 4, inPairs}, 106, lastPass6NEON},
-		{shape{7, 4, inPairs}, 152, lastPass7NEON},
-		{shape{8, 4, inPairs}, 141, lastPass8NEON},
-		{shape{9, 4, inPairs}, 202, lastPass9NEON},
-		{shape{10, 4, inPairs}, 205, lastPass10NEON},
-		{shape{11, 4, inPairs}, 305, lastPass11NEON},
-		{shape{12, 4, inPairs}, 230, lastPass12NEON},
-		{shape{13, 4, inPairs}, 426, lastPass13NEON},
-		{shape{16, 4, inPairs}, 334, lastPass16NEON},
-		{shape{4, 4, inRows}, 44, lastPass4RowsNEON},
-		{shape{6, 4, inRows}, 82, lastPass6RowsNEON},
-		{shape{8, 4, inRows}, 109, lastPass8RowsNEON},
-		{shape{9, 4, inRows}, 166, lastPass9RowsNEON},
-		{shape{10, 4, inRows}, 165, lastPass10RowsNEON},
-		{shape{12, 4, inRows}, 182, lastPass12RowsNEON},
-		{shape{16, 4, inRows}, 270, lastPass16RowsNEON},
+		{shape: shape{radix: 2, width: 4, layout: inPairs}, cost: 28, run: lastPass2NEON},
+		{shape: shape{radix: 3, width: 4, layout: inPairs}, cost: 50, run: lastPass3NEON},
+		{shape: shape{radix: 4, width: 4, layout: inPairs}, cost: 60, run: lastPass4NEON},
+		{shape: shape{radix: 5, width: 4, layout: inPairs}, cost: 97, run: lastPass5NEON},
+		{shape: shape{radix: 6, width: 4, layout: inPairs}, cost: 106, run: lastPass6NEON},
+		{shape: shape{radix: 7, width: 4, layout: inPairs}, cost: 152, run: lastPass7NEON},
+		{shape: shape{radix: 8, width: 4, layout: inPairs}, cost: 141, run: lastPass8NEON},
+		{shape: shape{radix: 9, width: 4, layout: inPairs}, cost: 202, run: lastPass9NEON},
+		{shape: shape{radix: 10, width: 4, layout: inPairs}, cost: 205, run: lastPass10NEON},
+		{shape: shape{radix: 11, width: 4, layout: inPairs}, cost: 305, run: lastPass11NEON},
+		{shape: shape{radix: 12, width: 4, layout: inPairs}, cost: 230, run: lastPass12NEON},
+		{shape: shape{radix: 13, width: 4, layout: inPairs}, cost: 426, run: lastPass13NEON},
+		{shape: shape{radix: 16, width: 4, layout: inPairs}, cost: 334, run: lastPass16NEON},
+		{shape: shape{radix: 4, width: 4, layout: inRows}, cost: 44, run: lastPass4RowsNEON},
+		{shape: shape{radix: 6, width: 4, layout: inRows}, cost: 82, run: lastPass6RowsNEON},
+		{shape: shape{radix: 8, width: 4, layout: inRows}, cost: 109, run: lastPass8RowsNEON},
+		{shape: shape{radix: 9, width: 4, layout: inRows}, cost: 166, run: lastPass9RowsNEON},
+		{shape: shape{radix: 10, width: 4, layout: inRows}, cost: 165, run: lastPass10RowsNEON},
+		{shape: shape{radix: 12, width: 4, layout: inRows}, cost: 182, run: lastPass12RowsNEON},
+		{shape: shape{radix: 16, width: 4, layout: inRows}, cost: 270, run: lastPass16RowsNEON},
 	},
 }
 
@@ -114,7 +114,7 @@ func distortNEON(dst, src []float32, square, cube, limit float32)
 func fadeNEON(lanes, gains, targets []float32, rate float32)
 
 //go:noescape
-func peakNEON(n int)
+func multiplyAddsNEON(n int)
 
 //go:noescape
 func interpolateNEON(dst [][Lanes]float32, src []Cubic)
@@ -144,10 +144,10 @@ func markLoudNEON(loud []uint8, reals []float32, frames, stride int, threshold f
 func restartNEON(fast []Carriers, exact []ExactCarriers)
 
 //go:noescape
-func scatterNEON(rows Rows, stride int, lanes *ToneLanes, r *Rotors, tones int, gains []float32)
+func scatterNEON(rows Rows, stride int, lanes *ToneLanes, rotors *Rotors, tones int, gains []float32)
 
 //go:noescape
-func gatherNEON(sums *[2 * ToneCount]float32, rows Rows, stride int, lanes *ToneLanes, r *Rotors, gains []float32)
+func gatherNEON(sums *[2 * ToneCount]float32, rows Rows, stride int, lanes *ToneLanes, rotors *Rotors, gains []float32)
 
 //go:noescape
 func synthesiseNEON(line []float32, rows Rows, coefficients, state []float32, width, frames, stride int)
@@ -165,124 +165,124 @@ func uniformNEON(dst []float32, state *Random, scale float32)
 func multiplyNEON(dst, a, b []float32)
 
 //go:noescape
-func mirrorNEON(dst, src, weights []float32)
+func splitRealNEON(dst, src, weights []float32)
 
 //go:noescape
 func matrixNEON(dst, weights, src []float32)
 
 //go:noescape
-func firstPass3NEON(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass3NEON(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass4NEON(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass4NEON(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass5NEON(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass5NEON(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass7NEON(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass7NEON(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass8NEON(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass8NEON(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass11NEON(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass11NEON(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass13NEON(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass13NEON(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func firstPass8RowsNEON(work, src, twiddles []float32, places []int32, frames, workStride, srcStride int, s *shape)
+func firstPass8RowsNEON(work, src, twiddles []float32, offsets []int32, transforms, workStride, srcStride int, s *shape)
 
 //go:noescape
-func middlePass3NEON(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass3NEON(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass4NEON(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass4NEON(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass5NEON(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass5NEON(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass6NEON(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass6NEON(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass7NEON(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass7NEON(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass8NEON(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass8NEON(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass9NEON(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass9NEON(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass10NEON(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass10NEON(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass11NEON(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass11NEON(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass12NEON(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass12NEON(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func middlePass13NEON(work, twiddles []float32, groups, blocks int, s *shape)
+func middlePass13NEON(work, twiddles []float32, butterflies, subtransforms int, s *shape)
 
 //go:noescape
-func lastPass2NEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass2NEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass3NEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass3NEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass4NEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass4NEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass5NEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass5NEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass6NEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass6NEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass7NEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass7NEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass8NEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass8NEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass9NEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass9NEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass10NEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass10NEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass11NEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass11NEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass12NEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass12NEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass13NEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass13NEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass16NEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass16NEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass4RowsNEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass4RowsNEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass6RowsNEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass6RowsNEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass8RowsNEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass8RowsNEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass9RowsNEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass9RowsNEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass10RowsNEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass10RowsNEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass12RowsNEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass12RowsNEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)
 
 //go:noescape
-func lastPass16RowsNEON(dst, work []float32, places []int32, frames, stride int, s *shape)
+func lastPass16RowsNEON(dst, work []float32, offsets []int32, transforms, stride int, s *shape)

@@ -2042,7 +2042,7 @@ TEXT ·exchangeNEON(SB), 0, $0-48
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD dst_len+8(FP), R2
-turn1:
+iteration1:
 	FMOVQ 0(R0), F0
 	FMOVQ 0(R1), F1
 	FMOVQ F0, 0(R1)
@@ -2078,7 +2078,7 @@ turn1:
 	ADD $128, R0, R0
 	ADD $128, R1, R1
 	SUBS $32, R2
-	BGT turn1
+	BGT iteration1
 	RET
 
 TEXT ·dotNEON(SB), 0, $0-52
@@ -2093,7 +2093,7 @@ TEXT ·dotNEON(SB), 0, $0-52
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
 	MOVD a_len+8(FP), R2
-turn1:
+iteration1:
 	FMOVQ 0(R1), F8
 	FMOVQ 0(R0), F9
 	WORD $0x4e28cd20 // fmla v0.4s, v9.4s, v8.4s
@@ -2121,7 +2121,7 @@ turn1:
 	ADD $128, R0, R0
 	ADD $128, R1, R1
 	SUBS $32, R2
-	BGT turn1
+	BGT iteration1
 	WORD $0x4e21d408 // fadd v8.4s, v0.4s, v1.4s
 	WORD $0x4e23d449 // fadd v9.4s, v2.4s, v3.4s
 	WORD $0x4e25d48a // fadd v10.4s, v4.4s, v5.4s
@@ -2144,7 +2144,7 @@ TEXT ·scaleNEON(SB), 0, $0-52
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD dst_len+8(FP), R2
-turn1:
+iteration1:
 	FMOVQ 0(R1), F1
 	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
 	FMOVQ F1, 0(R0)
@@ -2172,7 +2172,7 @@ turn1:
 	ADD $128, R0, R0
 	ADD $128, R1, R1
 	SUBS $32, R2
-	BGT turn1
+	BGT iteration1
 	RET
 
 TEXT ·addScaledNEON(SB), 0, $0-52
@@ -2181,7 +2181,7 @@ TEXT ·addScaledNEON(SB), 0, $0-52
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD dst_len+8(FP), R2
-turn1:
+iteration1:
 	FMOVQ 0(R1), F1
 	FMOVQ 0(R0), F2
 	WORD $0x4e20cc22 // fmla v2.4s, v1.4s, v0.4s
@@ -2217,7 +2217,7 @@ turn1:
 	ADD $128, R0, R0
 	ADD $128, R1, R1
 	SUBS $32, R2
-	BGT turn1
+	BGT iteration1
 	RET
 
 TEXT ·clipNEON(SB), 0, $0-52
@@ -2228,7 +2228,7 @@ TEXT ·clipNEON(SB), 0, $0-52
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD dst_len+8(FP), R2
-turn1:
+iteration1:
 	FMOVQ 0(R1), F2
 	WORD $0x4ea0c442 // fminnm v2.4s, v2.4s, v0.4s
 	WORD $0x4e21c442 // fmaxnm v2.4s, v2.4s, v1.4s
@@ -2264,7 +2264,7 @@ turn1:
 	ADD $128, R0, R0
 	ADD $128, R1, R1
 	SUBS $32, R2
-	BGT turn1
+	BGT iteration1
 	RET
 
 TEXT ·distortNEON(SB), 0, $0-60
@@ -2281,7 +2281,7 @@ TEXT ·distortNEON(SB), 0, $0-60
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD dst_len+8(FP), R2
-turn1:
+iteration1:
 	FMOVQ 0(R1), F5
 	WORD $0x4ea2c4a6 // fminnm v6.4s, v5.4s, v2.4s
 	WORD $0x4e23c4c6 // fmaxnm v6.4s, v6.4s, v3.4s
@@ -2365,7 +2365,7 @@ turn1:
 	ADD $128, R0, R0
 	ADD $128, R1, R1
 	SUBS $32, R2
-	BGT turn1
+	BGT iteration1
 	RET
 
 TEXT ·fadeNEON(SB), 0, $0-76
@@ -2377,7 +2377,7 @@ TEXT ·fadeNEON(SB), 0, $0-76
 	VDUP V0.S[0], V0.S4
 	FMOVQ 0(R25), F1
 	MOVD lanes_len+8(FP), R3
-turn1:
+iteration1:
 	FMOVQ 0(R1), F2
 	FMOVQ 0(R2), F3
 	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
@@ -2454,10 +2454,10 @@ turn1:
 	ADD $128, R1, R1
 	ADD $128, R2, R2
 	SUBS $32, R3
-	BGT turn1
+	BGT iteration1
 	RET
 
-TEXT ·peakNEON(SB), 0, $0-8
+TEXT ·multiplyAddsNEON(SB), 0, $0-8
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -2484,7 +2484,7 @@ TEXT ·peakNEON(SB), 0, $0-8
 	VMOVI $0, V23.B16
 	VMOVI $0, V24.B16
 	MOVD n+0(FP), R0
-round1:
+iteration1:
 	WORD $0x4e38cf00 // fmla v0.4s, v24.4s, v24.4s
 	WORD $0x4e38cf01 // fmla v1.4s, v24.4s, v24.4s
 	WORD $0x4e38cf02 // fmla v2.4s, v24.4s, v24.4s
@@ -2510,7 +2510,7 @@ round1:
 	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
 	WORD $0x4e38cf17 // fmla v23.4s, v24.4s, v24.4s
 	SUBS $96, R0
-	BGT round1
+	BGT iteration1
 	RET
 
 TEXT ·interpolateNEON(SB), 0, $0-48
@@ -2862,7 +2862,7 @@ TEXT ·ladderNEON(SB), 0, $0-88
 	MOVD rows_base+0(FP), R0
 	MOVD rungs_base+40(FP), R1
 	MOVD $1, R2
-column1:
+record1:
 	MOVD $8, R3
 part2:
 	ADD $0, R1, R4
@@ -3025,7 +3025,7 @@ exit9:
 done8:
 	ADD $384, R4, R4
 	ADD $-1, R5, R5
-	B begun5
+	B afterFirst5
 oddPoles4:
 	FMOVQ 0(R4), F0
 	FMOVQ 32(R4), F1
@@ -3100,7 +3100,7 @@ exit14:
 	FMOVQ F7, 160(R4)
 done13:
 	ADD $192, R4, R4
-begun5:
+afterFirst5:
 	ADD $-4, R5, R5
 pairs16:
 	CMP $2, R5
@@ -3699,7 +3699,7 @@ end6:
 	ADD $32, R0, R0
 	ADD $160, R1, R1
 	SUBS $1, R2
-	BGT column1
+	BGT record1
 	RET
 
 TEXT ·modulateNEON(SB), 0, $0-200
@@ -3708,7 +3708,7 @@ TEXT ·modulateNEON(SB), 0, $0-200
 	MOVD reals_base+24(FP), R1
 	MOVD carriers_base+48(FP), R2
 	MOVD state_base+72(FP), R3
-column1:
+record1:
 	MOVD $8, R4
 part2:
 	ADD $0, R3, R5
@@ -4748,7 +4748,7 @@ done20:
 	MOVD carriers_len+56(FP), R26
 	SUBS $1, R26
 	MOVD R26, carriers_len+56(FP)
-	BGT column1
+	BGT record1
 	RET
 
 TEXT ·modulateNotchNEON(SB), 0, $0-200
@@ -4757,7 +4757,7 @@ TEXT ·modulateNotchNEON(SB), 0, $0-200
 	MOVD reals_base+24(FP), R1
 	MOVD carriers_base+48(FP), R2
 	MOVD state_base+72(FP), R3
-column1:
+record1:
 	MOVD $8, R4
 part2:
 	ADD $0, R3, R5
@@ -5705,7 +5705,7 @@ done20:
 	MOVD carriers_len+56(FP), R26
 	SUBS $1, R26
 	MOVD R26, carriers_len+56(FP)
-	BGT column1
+	BGT record1
 	RET
 
 TEXT ·demodulateNEON(SB), 0, $0-200
@@ -5714,7 +5714,7 @@ TEXT ·demodulateNEON(SB), 0, $0-200
 	MOVD reals_base+24(FP), R1
 	MOVD carriers_base+48(FP), R2
 	MOVD state_base+72(FP), R3
-column1:
+record1:
 	MOVD $8, R4
 part2:
 	ADD $0, R3, R5
@@ -6764,7 +6764,7 @@ done25:
 	MOVD carriers_len+56(FP), R26
 	SUBS $1, R26
 	MOVD R26, carriers_len+56(FP)
-	BGT column1
+	BGT record1
 	RET
 
 TEXT ·demodulateNotchNEON(SB), 0, $0-200
@@ -6773,7 +6773,7 @@ TEXT ·demodulateNotchNEON(SB), 0, $0-200
 	MOVD reals_base+24(FP), R1
 	MOVD carriers_base+48(FP), R2
 	MOVD state_base+72(FP), R3
-column1:
+record1:
 	MOVD $8, R4
 part2:
 	ADD $0, R3, R5
@@ -7731,7 +7731,7 @@ done25:
 	MOVD carriers_len+56(FP), R26
 	SUBS $1, R26
 	MOVD R26, carriers_len+56(FP)
-	BGT column1
+	BGT record1
 	RET
 
 TEXT ·markLoudNEON(SB), 0, $0-68
@@ -7867,7 +7867,7 @@ TEXT ·restartNEON(SB), 0, $0-48
 	MOVD fast_base+0(FP), R0
 	MOVD exact_base+24(FP), R1
 	MOVD fast_len+8(FP), R2
-vector1:
+record1:
 	FMOVQ 16(R1), F0
 	FMOVQ 0(R1), F1
 	WORD $0x0e616821 // fcvtn v1.2s, v1.2d
@@ -7959,12 +7959,12 @@ vector1:
 	ADD $192, R0, R0
 	ADD $384, R1, R1
 	SUBS $1, R2
-	BGT vector1
+	BGT record1
 	RET
 
 TEXT ·scatterNEON(SB), 0, $144-80
 	MOVD rows_base+0(FP), R0
-	MOVD r+40(FP), R1
+	MOVD rotors+40(FP), R1
 	MOVD gains_base+56(FP), R2
 	MOVD lanes+32(FP), R3
 	MOVD stride+24(FP), R4
@@ -8215,7 +8215,7 @@ added2:
 TEXT ·gatherNEON(SB), 0, $0-80
 	MOVD sums+0(FP), R0
 	MOVD rows_base+8(FP), R1
-	MOVD r+48(FP), R2
+	MOVD rotors+48(FP), R2
 	MOVD gains_base+56(FP), R3
 	MOVD lanes+40(FP), R4
 	MOVD stride+32(FP), R5
@@ -8423,7 +8423,7 @@ TEXT ·synthesiseNEON(SB), 0, $0-120
 	MOVD stride+112(FP), R5
 	LSL $2, R5, R5
 	MOVD width+96(FP), R6
-column1:
+record1:
 	MOVD $8, R7
 part2:
 	FMOVQ 0(R3), F0
@@ -8758,7 +8758,7 @@ done4:
 	ADD $320, R2, R2
 	ADD $256, R3, R3
 	SUBS $8, R6
-	BGT column1
+	BGT record1
 	RET
 
 TEXT ·analyseNEON(SB), 0, $0-120
@@ -8771,7 +8771,7 @@ TEXT ·analyseNEON(SB), 0, $0-120
 	MOVD stride+112(FP), R5
 	LSL $2, R5, R5
 	MOVD width+96(FP), R6
-column1:
+record1:
 	MOVD $8, R7
 part2:
 	FMOVQ 0(R3), F0
@@ -9106,7 +9106,7 @@ done4:
 	ADD $320, R2, R2
 	ADD $256, R3, R3
 	SUBS $8, R6
-	BGT column1
+	BGT record1
 	RET
 
 TEXT ·gaussianNEON(SB), 0, $0-36
@@ -9316,7 +9316,7 @@ TEXT ·uniformNEON(SB), 0, $0-36
 	FMOVQ 112(R0), F8
 	MOVD dst_base+0(FP), R1
 	MOVD dst_len+8(FP), R2
-batch1:
+pair1:
 	WORD $0x4ea48429 // add v9.4s, v1.4s, v4.4s
 	VSHL $9, V2.S4, V10.S4
 	WORD $0x6e211c63 // eor v3.16b, v3.16b, v1.16b
@@ -9353,7 +9353,7 @@ batch1:
 	FMOVQ F9, 48(R1)
 	ADD $64, R1, R1
 	SUBS $16, R2
-	BGT batch1
+	BGT pair1
 	FMOVQ F1, 0(R0)
 	FMOVQ F2, 32(R0)
 	FMOVQ F3, 64(R0)
@@ -9393,7 +9393,7 @@ vector1:
 	BGT vector1
 	RET
 
-TEXT ·mirrorNEON(SB), 0, $0-72
+TEXT ·splitRealNEON(SB), 0, $0-72
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
@@ -9536,11 +9536,11 @@ TEXT ·firstPass3NEON(SB), 0, $0-128
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
 	MOVD src_base+24(FP), R1
-	MOVD frames+96(FP), R2
-frame1:
+	MOVD transforms+96(FP), R2
+transform1:
 	MOVD twiddles_base+48(FP), R3
-	MOVD places_base+72(FP), R4
-	MOVD places_len+80(FP), R5
+	MOVD offsets_base+72(FP), R4
+	MOVD offsets_len+80(FP), R5
 vector2:
 	MOVWU 4(R4), R6
 	ADD R6<<2, R1, R26
@@ -9624,17 +9624,17 @@ vector2:
 	MOVD srcStride+112(FP), R3
 	ADD R3<<2, R1, R1
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·firstPass4NEON(SB), 0, $0-128
 	MOVD work_base+0(FP), R0
 	MOVD src_base+24(FP), R1
-	MOVD frames+96(FP), R2
-frame1:
+	MOVD transforms+96(FP), R2
+transform1:
 	MOVD twiddles_base+48(FP), R3
-	MOVD places_base+72(FP), R4
-	MOVD places_len+80(FP), R5
+	MOVD offsets_base+72(FP), R4
+	MOVD offsets_len+80(FP), R5
 vector2:
 	MOVWU 0(R4), R6
 	ADD R6<<2, R1, R26
@@ -9730,18 +9730,18 @@ vector2:
 	MOVD srcStride+112(FP), R3
 	ADD R3<<2, R1, R1
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·firstPass5NEON(SB), 0, $0-128
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
 	MOVD src_base+24(FP), R1
-	MOVD frames+96(FP), R2
-frame1:
+	MOVD transforms+96(FP), R2
+transform1:
 	MOVD twiddles_base+48(FP), R3
-	MOVD places_base+72(FP), R4
-	MOVD places_len+80(FP), R5
+	MOVD offsets_base+72(FP), R4
+	MOVD offsets_len+80(FP), R5
 vector2:
 	MOVWU 4(R4), R6
 	ADD R6<<2, R1, R26
@@ -9902,18 +9902,18 @@ vector2:
 	MOVD srcStride+112(FP), R3
 	ADD R3<<2, R1, R1
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·firstPass7NEON(SB), 0, $32-128
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
 	MOVD src_base+24(FP), R1
-	MOVD frames+96(FP), R2
-frame1:
+	MOVD transforms+96(FP), R2
+transform1:
 	MOVD twiddles_base+48(FP), R3
-	MOVD places_base+72(FP), R4
-	MOVD places_len+80(FP), R5
+	MOVD offsets_base+72(FP), R4
+	MOVD offsets_len+80(FP), R5
 vector2:
 	MOVWU 4(R4), R6
 	ADD R6<<2, R1, R26
@@ -10135,18 +10135,18 @@ vector2:
 	MOVD srcStride+112(FP), R3
 	ADD R3<<2, R1, R1
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·firstPass8NEON(SB), 0, $0-128
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
 	MOVD src_base+24(FP), R1
-	MOVD frames+96(FP), R2
-frame1:
+	MOVD transforms+96(FP), R2
+transform1:
 	MOVD twiddles_base+48(FP), R3
-	MOVD places_base+72(FP), R4
-	MOVD places_len+80(FP), R5
+	MOVD offsets_base+72(FP), R4
+	MOVD offsets_len+80(FP), R5
 vector2:
 	MOVWU 4(R4), R6
 	ADD R6<<2, R1, R26
@@ -10357,18 +10357,18 @@ vector2:
 	MOVD srcStride+112(FP), R3
 	ADD R3<<2, R1, R1
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·firstPass11NEON(SB), 0, $304-128
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
 	MOVD src_base+24(FP), R1
-	MOVD frames+96(FP), R2
-frame1:
+	MOVD transforms+96(FP), R2
+transform1:
 	MOVD twiddles_base+48(FP), R3
-	MOVD places_base+72(FP), R4
-	MOVD places_len+80(FP), R5
+	MOVD offsets_base+72(FP), R4
+	MOVD offsets_len+80(FP), R5
 vector2:
 	MOVWU 4(R4), R6
 	ADD R6<<2, R1, R26
@@ -10812,18 +10812,18 @@ vector2:
 	MOVD srcStride+112(FP), R3
 	ADD R3<<2, R1, R1
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·firstPass13NEON(SB), 0, $480-128
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
 	MOVD src_base+24(FP), R1
-	MOVD frames+96(FP), R2
-frame1:
+	MOVD transforms+96(FP), R2
+transform1:
 	MOVD twiddles_base+48(FP), R3
-	MOVD places_base+72(FP), R4
-	MOVD places_len+80(FP), R5
+	MOVD offsets_base+72(FP), R4
+	MOVD offsets_len+80(FP), R5
 vector2:
 	MOVWU 4(R4), R6
 	ADD R6<<2, R1, R26
@@ -11427,18 +11427,18 @@ vector2:
 	MOVD srcStride+112(FP), R3
 	ADD R3<<2, R1, R1
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·firstPass8RowsNEON(SB), 0, $0-128
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
 	MOVD src_base+24(FP), R1
-	MOVD frames+96(FP), R2
-frame1:
+	MOVD transforms+96(FP), R2
+transform1:
 	MOVD twiddles_base+48(FP), R3
-	MOVD places_base+72(FP), R4
-	MOVD places_len+80(FP), R5
+	MOVD offsets_base+72(FP), R4
+	MOVD offsets_len+80(FP), R5
 vector2:
 	MOVWU 4(R4), R6
 	ADD R6<<2, R1, R26
@@ -11633,19 +11633,19 @@ vector2:
 	MOVD srcStride+112(FP), R3
 	ADD R3<<2, R1, R1
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·middlePass3NEON(SB), 0, $0-72
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
-	MOVD groups+48(FP), R1
+	MOVD butterflies+48(FP), R1
 	LSL $5, R1, R1
-	MOVD blocks+56(FP), R2
-block1:
+	MOVD subtransforms+56(FP), R2
+subtransform1:
 	MOVD twiddles_base+24(FP), R3
-	MOVD groups+48(FP), R4
-group2:
+	MOVD butterflies+48(FP), R4
+butterfly2:
 	ADD R1<<0, R0, R26
 	FMOVQ 0(R26), F0
 	FMOVQ 16(R26), F1
@@ -11691,23 +11691,23 @@ group2:
 	ADD $32, R0, R0
 	ADD $16, R3, R3
 	SUBS $1, R4
-	BGT group2
+	BGT butterfly2
 	ADD R1<<1, R0, R0
 	SUBS $1, R2
-	BGT block1
+	BGT subtransform1
 	RET
 
 TEXT ·middlePass4NEON(SB), 0, $0-72
 	MOVD work_base+0(FP), R0
-	MOVD groups+48(FP), R1
+	MOVD butterflies+48(FP), R1
 	LSL $5, R1, R1
 	MOVD $3, R26
 	MUL R26, R1, R2
-	MOVD blocks+56(FP), R3
-block1:
+	MOVD subtransforms+56(FP), R3
+subtransform1:
 	MOVD twiddles_base+24(FP), R4
-	MOVD groups+48(FP), R5
-group2:
+	MOVD butterflies+48(FP), R5
+butterfly2:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	ADD R1<<1, R0, R26
@@ -11764,24 +11764,24 @@ group2:
 	ADD $32, R0, R0
 	ADD $24, R4, R4
 	SUBS $1, R5
-	BGT group2
+	BGT butterfly2
 	ADD R2<<0, R0, R0
 	SUBS $1, R3
-	BGT block1
+	BGT subtransform1
 	RET
 
 TEXT ·middlePass5NEON(SB), 0, $0-72
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
-	MOVD groups+48(FP), R1
+	MOVD butterflies+48(FP), R1
 	LSL $5, R1, R1
 	MOVD $3, R26
 	MUL R26, R1, R2
-	MOVD blocks+56(FP), R3
-block1:
+	MOVD subtransforms+56(FP), R3
+subtransform1:
 	MOVD twiddles_base+24(FP), R4
-	MOVD groups+48(FP), R5
-group2:
+	MOVD butterflies+48(FP), R5
+butterfly2:
 	ADD R1<<0, R0, R26
 	FMOVQ 0(R26), F0
 	FMOVQ 16(R26), F1
@@ -11876,26 +11876,26 @@ group2:
 	ADD $32, R0, R0
 	ADD $32, R4, R4
 	SUBS $1, R5
-	BGT group2
+	BGT butterfly2
 	ADD R1<<2, R0, R0
 	SUBS $1, R3
-	BGT block1
+	BGT subtransform1
 	RET
 
 TEXT ·middlePass6NEON(SB), 0, $0-72
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
-	MOVD groups+48(FP), R1
+	MOVD butterflies+48(FP), R1
 	LSL $5, R1, R1
 	MOVD $3, R26
 	MUL R26, R1, R2
 	MOVD $5, R26
 	MUL R26, R1, R3
-	MOVD blocks+56(FP), R4
-block1:
+	MOVD subtransforms+56(FP), R4
+subtransform1:
 	MOVD twiddles_base+24(FP), R5
-	MOVD groups+48(FP), R6
-group2:
+	MOVD butterflies+48(FP), R6
+butterfly2:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	ADD R2<<0, R0, R26
@@ -12000,26 +12000,26 @@ group2:
 	ADD $32, R0, R0
 	ADD $40, R5, R5
 	SUBS $1, R6
-	BGT group2
+	BGT butterfly2
 	ADD R3<<0, R0, R0
 	SUBS $1, R4
-	BGT block1
+	BGT subtransform1
 	RET
 
 TEXT ·middlePass7NEON(SB), 0, $0-72
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
-	MOVD groups+48(FP), R1
+	MOVD butterflies+48(FP), R1
 	LSL $5, R1, R1
 	MOVD $3, R26
 	MUL R26, R1, R2
 	MOVD $5, R26
 	MUL R26, R1, R3
-	MOVD blocks+56(FP), R4
-block1:
+	MOVD subtransforms+56(FP), R4
+subtransform1:
 	MOVD twiddles_base+24(FP), R5
-	MOVD groups+48(FP), R6
-group2:
+	MOVD butterflies+48(FP), R6
+butterfly2:
 	ADD R1<<0, R0, R26
 	FMOVQ 0(R26), F0
 	FMOVQ 16(R26), F1
@@ -12171,16 +12171,16 @@ group2:
 	ADD $32, R0, R0
 	ADD $48, R5, R5
 	SUBS $1, R6
-	BGT group2
+	BGT butterfly2
 	ADD R2<<1, R0, R0
 	SUBS $1, R4
-	BGT block1
+	BGT subtransform1
 	RET
 
 TEXT ·middlePass8NEON(SB), 0, $0-72
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
-	MOVD groups+48(FP), R1
+	MOVD butterflies+48(FP), R1
 	LSL $5, R1, R1
 	MOVD $3, R26
 	MUL R26, R1, R2
@@ -12188,11 +12188,11 @@ TEXT ·middlePass8NEON(SB), 0, $0-72
 	MUL R26, R1, R3
 	MOVD $7, R26
 	MUL R26, R1, R4
-	MOVD blocks+56(FP), R5
-block1:
+	MOVD subtransforms+56(FP), R5
+subtransform1:
 	MOVD twiddles_base+24(FP), R6
-	MOVD groups+48(FP), R7
-group2:
+	MOVD butterflies+48(FP), R7
+butterfly2:
 	ADD R1<<0, R0, R26
 	FMOVQ 0(R26), F0
 	FMOVQ 16(R26), F1
@@ -12334,16 +12334,16 @@ group2:
 	ADD $32, R0, R0
 	ADD $56, R6, R6
 	SUBS $1, R7
-	BGT group2
+	BGT butterfly2
 	ADD R4<<0, R0, R0
 	SUBS $1, R5
-	BGT block1
+	BGT subtransform1
 	RET
 
 TEXT ·middlePass9NEON(SB), 0, $0-72
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
-	MOVD groups+48(FP), R1
+	MOVD butterflies+48(FP), R1
 	LSL $5, R1, R1
 	MOVD $3, R26
 	MUL R26, R1, R2
@@ -12351,11 +12351,11 @@ TEXT ·middlePass9NEON(SB), 0, $0-72
 	MUL R26, R1, R3
 	MOVD $7, R26
 	MUL R26, R1, R4
-	MOVD blocks+56(FP), R5
-block1:
+	MOVD subtransforms+56(FP), R5
+subtransform1:
 	MOVD twiddles_base+24(FP), R6
-	MOVD groups+48(FP), R7
-group2:
+	MOVD butterflies+48(FP), R7
+butterfly2:
 	ADD R2<<0, R0, R26
 	FMOVQ 0(R26), F0
 	FMOVQ 16(R26), F1
@@ -12559,16 +12559,16 @@ group2:
 	ADD $32, R0, R0
 	ADD $64, R6, R6
 	SUBS $1, R7
-	BGT group2
+	BGT butterfly2
 	ADD R1<<3, R0, R0
 	SUBS $1, R5
-	BGT block1
+	BGT subtransform1
 	RET
 
 TEXT ·middlePass10NEON(SB), 0, $0-72
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
-	MOVD groups+48(FP), R1
+	MOVD butterflies+48(FP), R1
 	LSL $5, R1, R1
 	MOVD $3, R26
 	MUL R26, R1, R2
@@ -12578,11 +12578,11 @@ TEXT ·middlePass10NEON(SB), 0, $0-72
 	MUL R26, R1, R4
 	MOVD $9, R26
 	MUL R26, R1, R5
-	MOVD blocks+56(FP), R6
-block1:
+	MOVD subtransforms+56(FP), R6
+subtransform1:
 	MOVD twiddles_base+24(FP), R7
-	MOVD groups+48(FP), R8
-group2:
+	MOVD butterflies+48(FP), R8
+butterfly2:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	ADD R3<<0, R0, R26
@@ -12790,16 +12790,16 @@ group2:
 	ADD $32, R0, R0
 	ADD $72, R7, R7
 	SUBS $1, R8
-	BGT group2
+	BGT butterfly2
 	ADD R5<<0, R0, R0
 	SUBS $1, R6
-	BGT block1
+	BGT subtransform1
 	RET
 
 TEXT ·middlePass11NEON(SB), 0, $80-72
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
-	MOVD groups+48(FP), R1
+	MOVD butterflies+48(FP), R1
 	LSL $5, R1, R1
 	MOVD $3, R26
 	MUL R26, R1, R2
@@ -12809,11 +12809,11 @@ TEXT ·middlePass11NEON(SB), 0, $80-72
 	MUL R26, R1, R4
 	MOVD $9, R26
 	MUL R26, R1, R5
-	MOVD blocks+56(FP), R6
-block1:
+	MOVD subtransforms+56(FP), R6
+subtransform1:
 	MOVD twiddles_base+24(FP), R7
-	MOVD groups+48(FP), R8
-group2:
+	MOVD butterflies+48(FP), R8
+butterfly2:
 	ADD R1<<0, R0, R26
 	FMOVQ 0(R26), F0
 	FMOVQ 16(R26), F1
@@ -13127,16 +13127,16 @@ group2:
 	ADD $32, R0, R0
 	ADD $80, R7, R7
 	SUBS $1, R8
-	BGT group2
+	BGT butterfly2
 	ADD R3<<1, R0, R0
 	SUBS $1, R6
-	BGT block1
+	BGT subtransform1
 	RET
 
 TEXT ·middlePass12NEON(SB), 0, $0-72
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
-	MOVD groups+48(FP), R1
+	MOVD butterflies+48(FP), R1
 	LSL $5, R1, R1
 	MOVD $3, R26
 	MUL R26, R1, R2
@@ -13148,11 +13148,11 @@ TEXT ·middlePass12NEON(SB), 0, $0-72
 	MUL R26, R1, R5
 	MOVD $11, R26
 	MUL R26, R1, R6
-	MOVD blocks+56(FP), R7
-block1:
+	MOVD subtransforms+56(FP), R7
+subtransform1:
 	MOVD twiddles_base+24(FP), R8
-	MOVD groups+48(FP), R9
-group2:
+	MOVD butterflies+48(FP), R9
+butterfly2:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	ADD R2<<1, R0, R26
@@ -13387,16 +13387,16 @@ group2:
 	ADD $32, R0, R0
 	ADD $88, R8, R8
 	SUBS $1, R9
-	BGT group2
+	BGT butterfly2
 	ADD R6<<0, R0, R0
 	SUBS $1, R7
-	BGT block1
+	BGT subtransform1
 	RET
 
 TEXT ·middlePass13NEON(SB), 0, $176-72
 	MOVD $constants<>(SB), R25
 	MOVD work_base+0(FP), R0
-	MOVD groups+48(FP), R1
+	MOVD butterflies+48(FP), R1
 	LSL $5, R1, R1
 	MOVD $3, R26
 	MUL R26, R1, R2
@@ -13408,11 +13408,11 @@ TEXT ·middlePass13NEON(SB), 0, $176-72
 	MUL R26, R1, R5
 	MOVD $11, R26
 	MUL R26, R1, R6
-	MOVD blocks+56(FP), R7
-block1:
+	MOVD subtransforms+56(FP), R7
+subtransform1:
 	MOVD twiddles_base+24(FP), R8
-	MOVD groups+48(FP), R9
-group2:
+	MOVD butterflies+48(FP), R9
+butterfly2:
 	ADD R1<<0, R0, R26
 	FMOVQ 0(R26), F0
 	FMOVQ 16(R26), F1
@@ -13848,20 +13848,20 @@ group2:
 	ADD $32, R0, R0
 	ADD $96, R8, R8
 	SUBS $1, R9
-	BGT group2
+	BGT butterfly2
 	ADD R2<<2, R0, R0
 	SUBS $1, R7
-	BGT block1
+	BGT subtransform1
 	RET
 
 TEXT ·lastPass2NEON(SB), 0, $0-96
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
 	FMOVQ 32(R1), F2
@@ -13889,22 +13889,22 @@ block2:
 	ADD $64, R1, R1
 	ADD $16, R3, R3
 	SUBS $4, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass3NEON(SB), 0, $0-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 32(R1), F0
 	FMOVQ 48(R1), F1
 	FMOVQ 64(R1), F2
@@ -13954,21 +13954,21 @@ block2:
 	ADD $96, R1, R1
 	ADD $24, R3, R3
 	SUBS $6, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass4NEON(SB), 0, $0-96
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
 	FMOVQ 64(R1), F2
@@ -14028,22 +14028,22 @@ block2:
 	ADD $128, R1, R1
 	ADD $32, R3, R3
 	SUBS $8, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass5NEON(SB), 0, $0-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 32(R1), F0
 	FMOVQ 48(R1), F1
 	FMOVQ 128(R1), F2
@@ -14140,22 +14140,22 @@ block2:
 	ADD $160, R1, R1
 	ADD $40, R3, R3
 	SUBS $10, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass6NEON(SB), 0, $0-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
 	FMOVQ 96(R1), F2
@@ -14261,22 +14261,22 @@ block2:
 	ADD $192, R1, R1
 	ADD $48, R3, R3
 	SUBS $12, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass7NEON(SB), 0, $0-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 32(R1), F0
 	FMOVQ 48(R1), F1
 	FMOVQ 192(R1), F2
@@ -14428,22 +14428,22 @@ block2:
 	ADD $224, R1, R1
 	ADD $56, R3, R3
 	SUBS $14, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass8NEON(SB), 0, $0-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 32(R1), F0
 	FMOVQ 48(R1), F1
 	FMOVQ 160(R1), F2
@@ -14584,22 +14584,22 @@ block2:
 	ADD $256, R1, R1
 	ADD $64, R3, R3
 	SUBS $16, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass9NEON(SB), 0, $0-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 96(R1), F0
 	FMOVQ 112(R1), F1
 	FMOVQ 192(R1), F2
@@ -14801,22 +14801,22 @@ block2:
 	ADD $288, R1, R1
 	ADD $72, R3, R3
 	SUBS $18, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass10NEON(SB), 0, $0-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
 	FMOVQ 160(R1), F2
@@ -15021,22 +15021,22 @@ block2:
 	ADD $320, R1, R1
 	ADD $80, R3, R3
 	SUBS $20, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass11NEON(SB), 0, $64-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 32(R1), F0
 	FMOVQ 48(R1), F1
 	FMOVQ 320(R1), F2
@@ -15341,22 +15341,22 @@ block2:
 	ADD $352, R1, R1
 	ADD $88, R3, R3
 	SUBS $22, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass12NEON(SB), 0, $0-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
 	FMOVQ 192(R1), F2
@@ -15586,22 +15586,22 @@ block2:
 	ADD $384, R1, R1
 	ADD $96, R3, R3
 	SUBS $24, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass13NEON(SB), 0, $192-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 32(R1), F0
 	FMOVQ 48(R1), F1
 	FMOVQ 384(R1), F2
@@ -16027,22 +16027,22 @@ block2:
 	ADD $416, R1, R1
 	ADD $104, R3, R3
 	SUBS $26, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass16NEON(SB), 0, $32-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
 	FMOVQ 256(R1), F2
@@ -16376,21 +16376,21 @@ block2:
 	ADD $512, R1, R1
 	ADD $128, R3, R3
 	SUBS $32, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass4RowsNEON(SB), 0, $0-96
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
 	FMOVQ 64(R1), F2
@@ -16434,22 +16434,22 @@ block2:
 	ADD $128, R1, R1
 	ADD $16, R3, R3
 	SUBS $4, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass6RowsNEON(SB), 0, $0-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
 	FMOVQ 96(R1), F2
@@ -16531,22 +16531,22 @@ block2:
 	ADD $192, R1, R1
 	ADD $24, R3, R3
 	SUBS $6, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass8RowsNEON(SB), 0, $0-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 32(R1), F0
 	FMOVQ 48(R1), F1
 	FMOVQ 160(R1), F2
@@ -16655,22 +16655,22 @@ block2:
 	ADD $256, R1, R1
 	ADD $32, R3, R3
 	SUBS $8, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass9RowsNEON(SB), 0, $0-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 96(R1), F0
 	FMOVQ 112(R1), F1
 	FMOVQ 192(R1), F2
@@ -16836,22 +16836,22 @@ block2:
 	ADD $288, R1, R1
 	ADD $36, R3, R3
 	SUBS $9, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass10RowsNEON(SB), 0, $0-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
 	FMOVQ 160(R1), F2
@@ -17016,22 +17016,22 @@ block2:
 	ADD $320, R1, R1
 	ADD $40, R3, R3
 	SUBS $10, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass12RowsNEON(SB), 0, $0-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
 	FMOVQ 192(R1), F2
@@ -17213,22 +17213,22 @@ block2:
 	ADD $384, R1, R1
 	ADD $48, R3, R3
 	SUBS $12, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET
 
 TEXT ·lastPass16RowsNEON(SB), 0, $32-96
 	MOVD $constants<>(SB), R25
 	MOVD dst_base+0(FP), R0
 	MOVD work_base+24(FP), R1
-	MOVD frames+72(FP), R2
-frame1:
-	MOVD places_base+48(FP), R3
-	MOVD places_len+56(FP), R4
-block2:
+	MOVD transforms+72(FP), R2
+transform1:
+	MOVD offsets_base+48(FP), R3
+	MOVD offsets_len+56(FP), R4
+butterfly2:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
 	FMOVQ 256(R1), F2
@@ -17498,9 +17498,9 @@ block2:
 	ADD $512, R1, R1
 	ADD $64, R3, R3
 	SUBS $16, R4
-	BGT block2
+	BGT butterfly2
 	MOVD stride+80(FP), R3
 	ADD R3<<2, R0, R0
 	SUBS $1, R2
-	BGT frame1
+	BGT transform1
 	RET

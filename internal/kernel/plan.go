@@ -5,8 +5,10 @@ import (
 	"slices"
 )
 
-// A plan is the passes of one transform. The first leaves radix shorter transforms side by side in
-// the lanes, and the others run down those with no shuffles.
+// callCost is about how many instructions it takes to start a pass.
+const callCost = 60
+
+// A plan is the passes of one [Transform]. The product of their radices is its size.
 type plan struct {
 	first  *codelet[firstKernel]
 	middle []*codelet[middleKernel]
@@ -14,41 +16,70 @@ type plan struct {
 	cost   int // in instructions
 }
 
-// callCost is the instructions that it takes to start a pass.
-const callCost = 60
-
 // plan returns the cheapest passes for n points, or false if no codelets suit that size.
+//
+// It searches all the ways to factorise n into the radices of this set's codelets, or of its base's, by branch and
+// bound. It counts instructions and times nothing, so a size always gets the same plan, and rounds in the same way.
 func (k *kernels) plan(n int, l layout) (best plan, ok bool) {
 	best.cost = math.MaxInt
-	for ; k != nil; k = k.base {
-		for i := range k.first {
-			c := &k.first[i]
-			rows := n / c.radix
-			if c.layout != l || n%c.radix != 0 || rows < c.columns() || l != inPairs && (c.radix%Lanes != 0 || rows%Lanes != 0) {
+	for set := k; set != nil; set = set.base {
+		for i := range set.first {
+			first := &set.first[i]
+			if first.layout != l || !first.canBegin(n) {
 				continue
 			}
-			k.descend(plan{first: c, cost: c.cost * roundUp(rows, c.columns()) / c.columns()}, rows, rows*c.groups(), &best)
+
+			columns := n / first.radix
+			vectors := roundUp(columns, first.columnsPerVector()) / first.columnsPerVector()
+			begun := plan{first: first, cost: first.cost * vectors}
+			set.complete(begun, columns, columns*first.strips(), &best)
 		}
 	}
 	return best, best.first != nil
 }
 
-// descend tries each way to finish a plan that has transforms of size n left, on so many rows.
-func (k *kernels) descend(p plan, n, rows int, best *plan) {
-	if p.cost >= best.cost {
+// canBegin reports whether a first pass of this shape suits a transform of n points.
+func (s *shape) canBegin(n int) bool {
+	columns := n / s.radix
+	if n%s.radix != 0 || columns < s.columnsPerVector() {
+		return false
+	}
+	// Vectors of pairs may start anywhere, but those of Rows must start with a row.
+	return s.layout == inPairs || s.radix%Lanes == 0 && columns%Lanes == 0
+}
+
+// complete tries each way to finish a partial plan, and replaces best with any that is cheaper. The subtransforms that
+// remain have the given size, and fill workRows rows in all. So a pass takes workRows/radix butterflies.
+func (k *kernels) complete(partial plan, size, workRows int, best *plan) {
+	if partial.cost >= best.cost {
 		return
 	}
+
 	for i := range k.last {
-		c := &k.last[i]
-		if cost := p.cost + c.cost*(rows/n); c.radix == n && c.layout == p.first.layout && cost < best.cost {
-			*best = plan{p.first, slices.Clone(p.middle), c, cost}
+		last := &k.last[i]
+		if last.radix != size || last.layout != partial.first.layout {
+			continue
+		}
+		cost := partial.cost + last.cost*(workRows/size)
+		if cost < best.cost {
+			*best = plan{first: partial.first, middle: slices.Clone(partial.middle), last: last, cost: cost}
 		}
 	}
+
+	// The order of the middle passes changes no cost, so only that of rising radix is tried.
+	leastRadix := 0
+	if len(partial.middle) > 0 {
+		leastRadix = partial.middle[len(partial.middle)-1].radix
+	}
 	for i := range k.middle {
-		c := &k.middle[i]
-		// The order changes no cost, so only one is tried.
-		if c.layout == inPairs && n%c.radix == 0 && (len(p.middle) == 0 || c.radix >= p.middle[len(p.middle)-1].radix) {
-			k.descend(plan{p.first, append(p.middle, c), nil, p.cost + callCost + c.cost*(rows/c.radix)}, n/c.radix, rows, best)
+		middle := &k.middle[i]
+		// The codelets that are listed for pairs serve every layout.
+		if middle.layout != inPairs || size%middle.radix != 0 || middle.radix < leastRadix {
+			continue
 		}
+		longer := partial
+		longer.middle = append(longer.middle, middle)
+		longer.cost += callCost + middle.cost*(workRows/middle.radix)
+		k.complete(longer, size/middle.radix, workRows, best)
 	}
 }

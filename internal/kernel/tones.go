@@ -1,63 +1,73 @@
 package kernel
 
-// ToneCount is the number of tones that run side by side.
+// ToneCount is the number of tones that run side by side: as many as the widest register holds.
 const ToneCount = 2 * Lanes
 
-// Rotors are the oscillators of that many tones.
+// Rotors are the oscillators of that many tones. Each is a phasor that is multiplied by its step once a frame.
 type Rotors struct {
 	Re, Im         [ToneCount]float32 // the phasor
-	StepRe, StepIm [ToneCount]float32 // what turns it each frame
+	StepRe, StepIm [ToneCount]float32
 }
 
-// turn returns phasor i and steps it.
-func (r *Rotors) turn(i int) point {
-	p := point{r.Re[i], r.Im[i]}
-	next := p.mul(point{r.StepRe[i], r.StepIm[i]})
-	r.Re[i], r.Im[i] = next.re, next.im
-	return p
+// step returns a tone's phasor for this frame, and moves it on to the next.
+func (r *Rotors) step(tone int) complexFloat {
+	phasor := complexFloat{re: r.Re[tone], im: r.Im[tone]}
+	next := phasor.mul(complexFloat{re: r.StepRe[tone], im: r.StepIm[tone]})
+	r.Re[tone], r.Im[tone] = next.re, next.im
+	return phasor
 }
 
-// ToneLanes holds the RowIndex of each rotor's lane.
+// ToneLanes holds the RowIndex of each tone's lane.
 type ToneLanes [ToneCount]int32
 
-// span returns how many elements a walk down the frames reaches.
-func (l *ToneLanes) span(frames, stride int) int {
-	var last uint32
-	for _, lane := range l {
-		last = max(last, uint32(lane))
+// extent returns how many floats it takes to reach all the lanes, in frames that are stride apart.
+func (l *ToneLanes) extent(frames, stride int) int {
+	var farthest uint32 // without sign, so that a negative index fails the caller's check too
+	for _, index := range l {
+		farthest = max(farthest, uint32(index))
 	}
-	return (frames-1)*stride + int(last) + Lanes + 1
+	return (frames-1)*stride + int(farthest) + Lanes + 1
 }
 
-// Scatter adds each rotor, times one gain a frame, to its lane of frames that are stride apart.
-// Only so many tones are in use, and the other rotors are zero.
-func (isa ISA) Scatter(dst Rows, stride int, lanes *ToneLanes, r *Rotors, tones int, gains []float32) {
+// Scatter adds each tone to its lane, in frames that are stride apart. There is a frame for each of the gains, which
+// scales all the tones. Only the first tones are in use, and the other rotors must be zero.
+func (isa ISA) Scatter(dst Rows, stride int, lanes *ToneLanes, rotors *Rotors, tones int, gains []float32) {
 	_ = gains[0]
-	isa.kernels().scatter(need(dst, lanes.span(len(gains), stride)), stride, lanes, r, tones, gains)
+	dst = mustHold(dst, lanes.extent(len(gains), stride))
+	isa.kernels().scatter(dst, stride, lanes, rotors, tones, gains)
 }
 
-func scatterGo(rows Rows, stride int, lanes *ToneLanes, r *Rotors, tones int, gains []float32) {
+// scatterGo steps every oscillator in every frame, as the assembly does, but adds only those that are in use.
+func scatterGo(rows Rows, stride int, lanes *ToneLanes, rotors *Rotors, tones int, gains []float32) {
 	for f, gain := range gains {
-		for i, lane := range lanes {
-			if at, z := f*stride+int(lane), r.turn(i); i < tones {
-				rows.set(at, rows.at(at).add(z.scale(gain)))
+		for tone, index := range lanes {
+			phasor := rotors.step(tone)
+			if tone < tones {
+				at := f*stride + int(index)
+				rows.set(at, rows.at(at).add(phasor.scale(gain)))
 			}
 		}
 	}
 }
 
-// Gather adds to each sum its lane of the frames, times its rotor and one gain a frame.
-// The real parts of the sums come first.
-func (isa ISA) Gather(sums *[2 * ToneCount]float32, src Rows, stride int, lanes *ToneLanes, r *Rotors, gains []float32) {
+// Gather correlates each tone with its lane, in frames that are stride apart. There is a frame for each of the gains,
+// which serve as a window. It adds the results to sums, which holds all the real parts and then all the imaginary ones.
+func (isa ISA) Gather(
+	sums *[2 * ToneCount]float32, src Rows, stride int, lanes *ToneLanes, rotors *Rotors, gains []float32,
+) {
 	_ = gains[0]
-	isa.kernels().gather(sums, need(src, lanes.span(len(gains), stride)), stride, lanes, r, gains)
+	src = mustHold(src, lanes.extent(len(gains), stride))
+	isa.kernels().gather(sums, src, stride, lanes, rotors, gains)
 }
 
-func gatherGo(sums *[2 * ToneCount]float32, rows Rows, stride int, lanes *ToneLanes, r *Rotors, gains []float32) {
+// gatherGo adds lane·phasor·gain to each tone's sum, in each frame. It does not conjugate the phasor.
+func gatherGo(sums *[2 * ToneCount]float32, rows Rows, stride int, lanes *ToneLanes, rotors *Rotors, gains []float32) {
 	for f, gain := range gains {
-		for i, lane := range lanes {
-			z := rows.at(f*stride + int(lane)).mul(r.turn(i).scale(gain))
-			sums[i], sums[ToneCount+i] = sums[i]+z.re, sums[ToneCount+i]+z.im
+		for tone, index := range lanes {
+			sample := rows.at(f*stride + int(index))
+			product := sample.mul(rotors.step(tone).scale(gain))
+			sums[tone] += product.re
+			sums[ToneCount+tone] += product.im
 		}
 	}
 }

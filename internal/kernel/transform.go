@@ -1,10 +1,14 @@
 package kernel
 
-// VectorPoints divides the size of a [Transform].
-const VectorPoints = Lanes * Lanes
+const (
+	// VectorPoints divides the size of a [Transform]: its first pass transposes squares of that many points.
+	VectorPoints = Lanes * Lanes
 
-// cachedFloats is how many floats the first-level cache holds twice over.
-const cachedFloats = 4096
+	// cachedFloats is how much of the work buffer is to stay in the first-level cache: half of 32 KiB.
+	cachedFloats = 4096
+	// workOffsetFloats keeps the work buffer out of the cache sets of the caller's data.
+	workOffsetFloats = 12 * cacheLineFloats
+)
 
 // A direction indexes what differs between a forward transform and an inverse one.
 type direction int
@@ -14,164 +18,159 @@ const (
 	inverse
 )
 
-// sign is that of the exponent.
+// sign returns that of the DFT's exponent: -1 forward, and +1 for the inverse.
 func (d direction) sign() int { return 2*int(d) - 1 }
 
-// A Transform does FFTs of one size by mixed radices. The inverse uses the same passes: it reads the
-// inputs of each small transform of the first pass backwards, and places the outputs of the last backwards.
+// reflect returns i for a forward transform, and -i modulo n for an inverse one.
+func (d direction) reflect(i, n int) int { return (n - d.sign()*i) % n }
+
+// A Transform does FFTs of one size, by Cooley and Tukey's algorithm with mixed radices and decimation in frequency.
+// It is arranged so that only the first pass moves data between lanes.
+//
+// The first pass, of radix r, takes the n points as a matrix of r rows and n/r columns. It transforms each column and
+// applies the twiddle factors. Output k of all the columns then makes a subtransform of n/r points, whose bins are
+// k, k+r, k+2r and so on. The pass transposes, so that each subtransform runs down one lane of the work buffer, with
+// a row for each column. If they need more lanes than a vector has, the buffer has several strips of such rows.
+//
+// The middle passes split the subtransforms further, in place, doing the same to every lane. The last pass finishes
+// them, and stores each row where its bins belong, so no separate pass undoes the digit reversal.
+//
+// An inverse DFT is a forward one with its inputs, or its outputs, in reverse order. So the inverse uses the same
+// passes with other tables: the first pass reads each column backwards, and the last places the rows backwards.
 type Transform struct {
 	plan
-	n, rows  int // rows counts those of one group
-	twiddles [][]float32
-	tables   [2]tables
-	work     []float32
-	// size is the floats of work that a frame takes, or two that go as one, and batch how many can share each pass.
-	size, batch int
+	n              int
+	stripRows      int         // the size of the subtransforms that the first pass leaves
+	middleTwiddles [][]float32 // for each middle pass
+	tables         [2]tables   // by direction
+	work           []float32
+
+	workFloats        int // what one transform takes of work, or two frames that go as one
+	transformsPerPass int // how many of those work has room for
 }
 
 // tables are what the first and the last pass need for one direction.
 type tables struct {
-	twiddles         []float32
-	sources, targets []int32
+	firstTwiddles []float32
+	firstOffsets  []int32
+	lastOffsets   []int32
 }
 
 // NewTransform plans for frames of n points in rows. n is VectorPoints times a product of 2, 3 and 5.
 func (isa ISA) NewTransform(n int) *Transform {
-	p, ok := isa.kernels().plan(n, inRows)
+	oneFrame, ok := isa.kernels().plan(n, inRows)
 	if !ok {
 		panic("kernel: no transform of that size in rows")
 	}
-	// Two frames at once must save more than a lone frame, which is done twice, will often lose.
-	if two, ok := isa.kernels().plan(n, inTwoFrames); ok && 2*two.cost < 3*p.cost {
-		p = two
+
+	// With two frames at once, a lone frame is done twice. So two must cost less than one and a half.
+	twoFrames, ok := isa.kernels().plan(n, inTwoFrames)
+	if ok && 2*twoFrames.cost < 3*oneFrame.cost {
+		return newTransform(twoFrames, n)
 	}
-	return newTransform(p, n)
+	return newTransform(oneFrame, n)
 }
 
+// newTransform makes the work buffer and the tables for a plan of n points.
 func newTransform(p plan, n int) *Transform {
-	// The offset keeps the buffer out of the cache sets of its caller's.
-	const offset = 12 * cacheLineFloats
-	t := &Transform{plan: p, n: n, rows: n / p.first.radix, batch: 1}
-	if t.size = 2 * p.first.width * t.rows * p.first.groups(); p.first.layout != inPairs {
-		t.batch = max(cachedFloats/t.size, 1)
+	t := &Transform{plan: p, n: n, stripRows: n / p.first.radix, transformsPerPass: 1}
+	t.workFloats = 2 * p.first.width * t.stripRows * p.first.strips()
+	if p.first.layout != inPairs {
+		// Small frames share the cost of starting each pass.
+		t.transformsPerPass = max(cachedFloats/t.workFloats, 1)
 	}
-	t.work = Floats(offset + t.size*t.batch)[offset:]
-	groups := t.rows
-	for _, c := range p.middle {
-		groups /= c.radix
-		twiddles := make([]float32, 2*groups*(c.radix-1))
-		for i := range len(twiddles) / 2 {
-			setPair(twiddles, 2*i, turned(-(i/(c.radix-1))*(i%(c.radix-1)+1), c.radix*groups))
-		}
-		t.twiddles = append(t.twiddles, twiddles)
+	t.work = Floats(workOffsetFloats + t.workFloats*t.transformsPerPass)[workOffsetFloats:]
+
+	size := t.stripRows
+	for _, pass := range p.middle {
+		t.middleTwiddles = append(t.middleTwiddles, middleTwiddles(size, pass.radix))
+		size /= pass.radix
 	}
+
 	for _, d := range []direction{forward, inverse} {
-		t.tables[d].twiddles, t.tables[d].sources = t.firstTables(d)
-		t.tables[d].targets = t.targets(d)
+		t.tables[d] = tables{
+			firstTwiddles: t.firstTwiddles(d),
+			firstOffsets:  t.firstOffsets(d),
+			lastOffsets:   t.lastOffsets(d),
+		}
 	}
 	return t
 }
 
-// along returns index i of n, counted backwards from zero for an inverse.
-func (d direction) along(i, n int) int { return (n - d.sign()*i) % n }
-
-func (t *Transform) firstTables(d direction) (twiddles []float32, sources []int32) {
-	s, columns := &t.first.shape, t.first.columns()
-	twiddles = Floats(2 * (s.radix - 1) * roundUp(t.rows, columns))
-	row := twiddles
-	for next := 0; next < t.rows; next += columns {
-		column := min(next, t.rows-columns) // the last vector may overlap the one before
-		for i := range s.radix {
-			sources = append(sources, int32(s.index(column+t.rows*d.along(i, s.radix))))
-		}
-		for group := range s.groups() {
-			sources = append(sources, int32(2*s.width*(group*t.rows+column)))
-		}
-		for i := 1; i < s.radix; i, row = i+1, row[2*columns:] {
-			for lane := range columns {
-				w := turned(d.sign()*i*(column+s.number(lane)), t.n)
-				row[lane], row[columns+lane] = w.re, w.im
-			}
-		}
-	}
-	return twiddles, sources
-}
-
-// targets undoes the shuffling of the passes, each of which splits a block by the next digit of
-// its outputs' index.
-func (t *Transform) targets(d direction) (targets []int32) {
-	s := &t.first.shape
-	radices := []int{t.last.radix}
-	for i := range t.middle {
-		radices = append(radices, t.middle[len(t.middle)-1-i].radix)
-	}
-	for group := range s.groups() {
-		for row := range t.rows {
-			index := 0
-			for _, radix := range radices {
-				index, row = index*radix+row%radix, row/radix
-			}
-			for piece := range s.pieces() {
-				// The second half begins in lane 2.
-				targets = append(targets, int32(s.index(s.radix*d.along(index, t.rows)+s.output(group, 2*piece))))
-			}
-		}
-	}
-	return targets
-}
-
-// run transforms some frames, stride apart. dst may be src.
-func (t *Transform) run(dst, src []float32, frames, stride int, d direction) {
-	reach, tables := (frames*t.first.frames()-1)*stride+2*t.n, &t.tables[d]
-	work, dst := need(t.work, frames*t.size), need(dst, reach)
-	t.first.run(work, need(src, reach), tables.twiddles, tables.sources, frames, t.size, stride, &t.first.shape)
-	t.finish(dst, work, tables.targets, frames, stride, 0, t.rows, frames*t.first.groups())
-}
-
-// finish runs the passes from the i-th middle one on, over some blocks of so many rows.
-func (t *Transform) finish(dst, work []float32, targets []int32, frames, stride, i, rows, blocks int) {
-	for ; i < len(t.middle); i++ {
-		if len(work) > cachedFloats && blocks > 1 {
-			// What overflows the first-level cache is finished a few blocks at a time.
-			floats, places := len(work)/blocks, len(targets)/blocks
-			for b, step := 0, max(cachedFloats/floats, 1); b < blocks; b += step {
-				n := min(step, blocks-b)
-				t.finish(dst, work[b*floats:][:n*floats], targets[b*places:][:n*places], 1, stride, i, rows, n)
-			}
-			return
-		}
-		c, twiddles := t.middle[i], t.twiddles[i]
-		rows = int(uint32(rows) / uint32(c.radix))
-		c.run(work, twiddles, rows, blocks, &c.shape)
-		blocks *= c.radix
-	}
-	t.last.run(dst, work, targets, frames, stride, &t.last.shape)
-}
-
-// InPlace transforms frames of rows, stride apart, forward or back.
-func (t *Transform) InPlace(z Rows, stride int, back bool) {
+// InPlace transforms frames of rows, stride apart: forward, or else back by the inverse, which is not scaled.
+func (t *Transform) InPlace(frames Rows, stride int, back bool) {
 	d := forward
 	if back {
 		d = inverse
 	}
-	left, together := len(z)/stride, t.first.frames()
-	for left >= together {
-		n := min(t.batch, left/together)
-		t.run(z, z, n, stride, d)
-		z, left = z[n*together*stride:], left-n*together
+
+	framesLeft := len(frames) / stride
+	together := t.first.framesPerVector()
+	for framesLeft >= together {
+		transforms := min(t.transformsPerPass, framesLeft/together)
+		t.run(frames, frames, transforms, stride, d)
+		frames = frames[transforms*together*stride:]
+		framesLeft -= transforms * together
 	}
-	if left > 0 {
-		t.run(z, z, 1, 0, d)
+
+	if framesLeft > 0 {
+		// With a stride of zero, the lone frame takes both places in the vector.
+		t.run(frames, frames, 1, 0, d)
 	}
 }
 
+// transform does one FFT of pairs. dst may be src.
 func (t *Transform) transform(dst, src []float32, d direction) {
 	if len(t.middle) > 0 {
 		t.run(dst, src, 1, 0, d)
 		return
 	}
-	// The smallest would spend a third of their time on the way there.
-	work, tables := t.work[:t.size], &t.tables[d]
-	t.first.run(work, need(src, 2*t.n), tables.twiddles, tables.sources, 1, 0, 0, &t.first.shape)
-	t.last.run(need(dst, 2*t.n), work, tables.targets, 1, 0, &t.last.shape)
+
+	// The smallest sizes call their two passes directly, or they would spend a third of their time in run and finish.
+	work := t.work[:t.workFloats]
+	tables := &t.tables[d]
+	t.first.run(work, mustHold(src, 2*t.n), tables.firstTwiddles, tables.firstOffsets, 1, 0, 0, &t.first.shape)
+	t.last.run(mustHold(dst, 2*t.n), work, tables.lastOffsets, 1, 0, &t.last.shape)
+}
+
+// run does some FFTs whose data lie stride floats apart. With two frames to a vector, transforms counts the pairs
+// of them. dst may be src.
+func (t *Transform) run(dst, src []float32, transforms, stride int, d direction) {
+	extent := (transforms*t.first.framesPerVector()-1)*stride + 2*t.n
+	tables := &t.tables[d]
+	work := mustHold(t.work, transforms*t.workFloats)
+	dst = mustHold(dst, extent)
+	src = mustHold(src, extent)
+
+	t.first.run(work, src, tables.firstTwiddles, tables.firstOffsets, transforms, t.workFloats, stride, &t.first.shape)
+	t.finish(dst, work, tables.lastOffsets, transforms, stride, 0, t.stripRows, transforms*t.first.strips())
+}
+
+// finish runs the middle passes from the given one on, and then the last pass. work holds subtransforms of size rows
+// each, and offsets says where in dst their rows go.
+//
+// While work fits the first-level cache, it goes breadth first, a whole pass at a time. A larger one is cut into tiles
+// of whole subtransforms, and each tile is finished before the next is begun. That happens only to a lone transform.
+func (t *Transform) finish(dst, work []float32, offsets []int32, transforms, stride, pass, size, subtransforms int) {
+	for ; pass < len(t.middle); pass++ {
+		if len(work) > cachedFloats && subtransforms > 1 {
+			floatsEach := len(work) / subtransforms
+			offsetsEach := len(offsets) / subtransforms
+			perTile := max(cachedFloats/floatsEach, 1)
+			for first := 0; first < subtransforms; first += perTile {
+				count := min(perTile, subtransforms-first)
+				tile := work[first*floatsEach:][:count*floatsEach]
+				tileOffsets := offsets[first*offsetsEach:][:count*offsetsEach]
+				t.finish(dst, tile, tileOffsets, 1, stride, pass, size, count)
+			}
+			return
+		}
+
+		middle := t.middle[pass]
+		twiddles := t.middleTwiddles[pass]
+		size = int(uint32(size) / uint32(middle.radix)) // a division of 32 bits is quicker
+		middle.run(work, twiddles, size, subtransforms, &middle.shape)
+		subtransforms *= middle.radix
+	}
+	t.last.run(dst, work, offsets, transforms, stride, &t.last.shape)
 }

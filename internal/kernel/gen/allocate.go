@@ -1,227 +1,191 @@
 package main
 
 import (
-	"maps"
 	"math"
 	"slices"
 )
 
-type registerSet map[*register]bool
+// never is the distance to the next use of a value that is not read again.
+const never = math.MaxInt
 
-// A run is code with no way in but its start, and no way out but its end.
-type run struct {
-	code    []instruction
-	next    []*run
-	liveIn  registerSet
-	touched registerSet // what it reads, writes or must keep
+// allocate gives physical registers to the kernel's virtual ones. It passes each instruction to write, with spills
+// and reloads among them, and returns how many bytes of stack the kernel needs.
+//
+// A vector's number may change when it is reloaded, so write must print an instruction at once, and not keep it.
+func (t *target) allocate(write func(instruction)) (stackBytes int) {
+	graph := controlFlowGraph(t.code)
+	findLiveness(graph)
+	coloured := t.colour(graph)
+
+	spillSlots := 0
+	for _, b := range graph {
+		a := &allocator{target: t, coloured: coloured, holders: make([]vector, t.registers), write: write}
+		a.allocateBasicBlock(b)
+		spillSlots = max(spillSlots, len(a.spillSlots))
+	}
+	return t.stackBytes + spillSlots*t.vectorBytes()
 }
 
-// splitRuns cuts code at its labels and jumps, and finds what is live at each cut.
-func splitRuns(code []instruction) []*run {
-	var runs []*run
-	labelled := map[string]*run{}
-	for i, in := range code {
-		if i == 0 || in.op == opLabel || code[i-1].op.jumps() {
-			runs = append(runs, &run{liveIn: registerSet{}, touched: registerSet{}})
-		}
-		r := runs[len(runs)-1]
-		if r.code = append(r.code, in); in.op == opLabel {
-			labelled[in.label] = r
-		}
-	}
-	for i, r := range runs {
-		last := r.code[len(r.code)-1]
-		if last.op.jumps() {
-			r.next = append(r.next, labelled[last.label])
-		}
-		if last.op != opJump && i+1 < len(runs) {
-			r.next = append(r.next, runs[i+1])
-		}
-	}
-	for grown := true; grown; {
-		grown = false
-		for _, r := range slices.Backward(runs) {
-			live := r.walkBack(func(written *register, _ registerSet) { r.touched[written] = true })
-			grown = grown || len(live) > len(r.liveIn)
-			r.liveIn = live
-			maps.Copy(r.touched, live)
-		}
-	}
-	return runs
-}
-
-// walkBack visits each write with what is live after it, and returns what is live at the start.
-func (r *run) walkBack(visit func(written *register, live registerSet)) registerSet {
-	live := registerSet{}
-	for _, next := range r.next {
-		maps.Copy(live, next.liveIn)
-	}
-	for _, in := range slices.Backward(r.code) {
-		if in.dst != nil {
-			visit(in.dst, live)
-			delete(live, in.dst)
-		}
-		for _, s := range in.reads() {
-			live[s] = true
-		}
-	}
-	return live
-}
-
-// colour numbers the integers, and the vectors that outlive a run, and returns them. They never move.
-func (t *target) colour(runs []*run) registerSet {
-	lasting, clashes := registerSet{}, map[*register][]*register{}
-	for _, r := range runs {
-		maps.Copy(lasting, r.liveIn)
-	}
-	for _, r := range runs {
-		r.walkBack(func(written *register, live registerSet) {
-			for other := range live {
-				if integers := written.lanes == 0 && other.lanes == 0; integers {
-					clashes[written], clashes[other] = append(clashes[written], other), append(clashes[other], written)
-				}
-			}
-		})
-		for a := range r.touched {
-			for b := range r.touched {
-				if a.lanes > 0 && b.lanes > 0 && lasting[a] && lasting[b] {
-					clashes[a] = append(clashes[a], b)
-				}
-			}
-		}
-	}
-	fixed := registerSet{}
-	for _, in := range t.code {
-		r := in.dst
-		if r == nil || fixed[r] || r.lanes > 0 && !lasting[r] {
-			continue
-		}
-		for slices.ContainsFunc(clashes[r], func(other *register) bool { return fixed[other] && other.number == r.number }) {
-			r.number++
-		}
-		if fixed[r] = true; r.number >= t.registers {
-			panic("too many vectors outlive a run of code")
-		}
-	}
-	return fixed
-}
-
-// An allocator gives registers to the vectors that live within one run. When there is none
-// left it spills the vector whose next use is farthest, which is Belady's rule.
+// An allocator gives registers to the local vectors of one basic block: those that are live nowhere else.
+//
+// It goes through the instructions in order. A vector takes a register when it is written, and frees it after its
+// last use. When none is free, the allocator spills the vector whose next use is farthest away. That is Belady's
+// rule, which gives the fewest reloads, and can be followed here because straight code's future is known. It matters
+// most to the FFT, whose larger butterflies have more values than AVX2 has registers.
 type allocator struct {
 	*target
-	fixed  registerSet
-	holder []*register
-	rest   []instruction // from the one in hand on
-	slots  []*register   // who has each place on the stack
-	print  func(instruction)
+	coloured   registerSet   // what already has its register, and is not local
+	holders    []vector      // what is in each physical register; nil if it is free
+	spillSlots []vector      // what was last stored in each slot on the stack
+	remaining  []instruction // of the basic block, from the one in hand on
+	write      func(instruction)
 }
 
-// allocate prints the function's instructions with their registers, and returns its stack's size.
-func (t *target) allocate(write func(instruction)) (stackBytes int) {
-	runs := splitRuns(t.code)
-	fixed, slots := t.colour(runs), 0
-	for _, r := range runs {
-		a := &allocator{target: t, fixed: fixed, holder: make([]*register, t.registers), print: write}
-		for v := range r.touched {
-			if v.lanes > 0 && fixed[v] {
-				a.holder[v.number] = v
-			}
+// allocateBasicBlock sets aside the registers of the coloured vectors, and then allocates and writes each instruction.
+func (a *allocator) allocateBasicBlock(b *basicBlock) {
+	for r := range b.occupied {
+		if r.isVector() && a.coloured[r] {
+			a.holders[r.number] = r
 		}
-		for i, in := range r.code {
-			a.rest = r.code[i:]
-			a.step(in)
-		}
-		slots = max(slots, len(a.slots))
 	}
-	return t.stackBytes + slots*t.bytes()
+
+	for i, in := range b.code {
+		a.remaining = b.code[i:]
+		in.src = a.restoreSources(in)
+		if a.isLocal(in.dst) {
+			a.placeResult(in)
+		}
+		a.write(in)
+		a.freeDead(in)
+	}
 }
 
-func (a *allocator) local(r *register) bool { return r != nil && !a.fixed[r] }
-func (a *allocator) held(r *register) bool  { return a.holder[r.number] == r }
+func (a *allocator) isLocal(r *register) bool { return r != nil && !a.coloured[r] }
 
-// nextUse counts the instructions until r is read, looking no sooner than from.
+// isResident reports whether a vector is in a physical register now.
+func (a *allocator) isResident(v vector) bool { return a.holders[v.number] == v }
+
+// nextUse returns how many instructions after the one in hand r is next read, or never. It ignores reads that are
+// nearer than from.
 func (a *allocator) nextUse(r *register, from int) int {
-	for i := from; i < len(a.rest); i++ {
-		if slices.Contains(a.rest[i].reads(), r) {
-			return i
+	for distance := from; distance < len(a.remaining); distance++ {
+		if slices.Contains(a.remaining[distance].reads(), r) {
+			return distance
 		}
 	}
-	return math.MaxInt
+	return never
 }
 
-func (a *allocator) dies(r *register) bool { return a.local(r) && a.nextUse(r, 1) == math.MaxInt }
+// dies reports whether r is a local vector that nothing reads after the instruction in hand.
+func (a *allocator) dies(r *register) bool { return a.isLocal(r) && a.nextUse(r, 1) == never }
 
-func (a *allocator) step(in instruction) {
-	in.src = slices.Clone(in.src)
-	inMemory := slices.ContainsFunc(in.src, func(s operand) bool { _, ok := s.(mem); return ok })
-	for i, s := range slices.Backward(in.src) {
-		r, whole := s.(*register)
-		if e, ok := s.(element); ok {
-			r = e.vec
+// restoreSources returns an instruction's sources, after making readable those that were spilled. One of them may be
+// read where it lies, as a memory operand. The others are reloaded.
+func (a *allocator) restoreSources(in instruction) []operand {
+	sources := slices.Clone(in.src)
+	for i, source := range slices.Backward(in.src) {
+		v, isWhole := source.(vector)
+		if e, ok := source.(element); ok {
+			v = e.vector
 		}
-		switch {
-		case !a.local(r) || a.held(r):
-		case whole && !inMemory && r != in.dst && a.readsMemory(in.op, i) && (a.dies(r) || !slices.Contains(a.holder, nil)):
-			in.src[i], inMemory = *r.home, true
-		default:
-			a.give(r, a.vacancy())
-			a.print(instruction{op: opMove, dst: r, src: []operand{*r.home}})
+		if !a.isLocal(v) || a.isResident(v) {
+			continue
+		}
+
+		hasMemorySource := slices.ContainsFunc(sources, isMemory)
+		mayStay := isWhole && !hasMemorySource && v != in.dst && a.readsMemory(in.op, i)
+		// A reload pays only if the value is wanted again, and displaces no other.
+		reloadPays := !a.dies(v) && slices.Contains(a.holders, nil)
+		if mayStay && !reloadPays {
+			sources[i] = *v.home
+			continue
+		}
+
+		a.occupy(a.freeRegister(), v)
+		a.write(instruction{op: opMove, dst: v, src: []operand{*v.home}})
+	}
+	return sources
+}
+
+// placeResult gives a register to the local vector that an instruction writes, and notes whether memory has a copy
+// of the new value. Only a constant does, which can then be evicted without a store (rematerialisation).
+func (a *allocator) placeResult(in instruction) {
+	if !a.isResident(in.dst) {
+		a.occupy(a.resultRegister(in), in.dst)
+	}
+
+	in.dst.home = nil
+	if in.op != opMove {
+		return
+	}
+	if m, ok := in.src[0].(memory); ok && m.area == inConstants {
+		in.dst.home = &m
+	}
+}
+
+// resultRegister picks the physical register for an instruction's result. It prefers that of a source which dies,
+// if the machine can overwrite it: a multiply-add then needs no move.
+func (a *allocator) resultRegister(in instruction) int {
+	for i, source := range in.src {
+		if v, ok := source.(vector); ok && a.dies(v) && a.overwrites(in.op, i) {
+			return v.number
 		}
 	}
-	if a.local(in.dst) {
-		if !a.held(in.dst) {
-			a.give(in.dst, a.placeFor(in))
-		}
-		in.dst.home = nil
-		if in.op == opMove {
-			if m, ok := in.src[0].(mem); ok && m.area == inConstants {
-				in.dst.home = &m
-			}
-		}
-	}
-	a.print(in)
+	return a.freeRegister()
+}
+
+// occupy puts a vector in the physical register of that number.
+func (a *allocator) occupy(number int, v vector) {
+	v.number = number
+	a.holders[number] = v
+}
+
+// freeDead frees the registers of the local vectors that an instruction is the last to use.
+func (a *allocator) freeDead(in instruction) {
 	for _, r := range append(in.reads(), in.dst) {
-		if a.dies(r) && a.held(r) {
-			a.holder[r.number] = nil
+		if a.dies(r) && a.isResident(r) {
+			a.holders[r.number] = nil
 		}
 	}
 }
 
-func (a *allocator) give(r *register, number int) { r.number, a.holder[number] = number, r }
-
-// placeFor picks the register of a result: that of a source which dies, if the machine can write it.
-func (a *allocator) placeFor(in instruction) int {
-	for i, s := range in.src {
-		if r, ok := s.(*register); ok && a.dies(r) && a.overwrites(in.op, i) {
-			return r.number
-		}
-	}
-	return a.vacancy()
-}
-
-// vacancy returns a free register, and spills for it if it must.
-func (a *allocator) vacancy() int {
-	if free := slices.Index(a.holder, nil); free >= 0 {
+// freeRegister returns the number of a physical register that may be overwritten. If none is free, it evicts the
+// local vector whose next use is farthest, and never one that the instruction in hand reads.
+func (a *allocator) freeRegister() int {
+	if free := slices.Index(a.holders, nil); free >= 0 {
 		return free
 	}
-	var victim *register
+
+	var victim vector
 	farthest := 0
-	for _, r := range a.holder {
-		if use := a.nextUse(r, 0); a.local(r) && use > farthest {
-			victim, farthest = r, use
+	for _, v := range a.holders {
+		distance := a.nextUse(v, 0)
+		if a.isLocal(v) && distance > farthest {
+			victim = v
+			farthest = distance
 		}
 	}
 	if victim == nil {
 		panic("too few registers are left for one instruction")
 	}
+
 	if victim.home == nil {
-		slot := slices.IndexFunc(a.slots, func(r *register) bool { return r == victim || a.nextUse(r, 0) == math.MaxInt })
-		if slot < 0 {
-			slot, a.slots = len(a.slots), append(a.slots, nil)
-		}
-		a.slots[slot], victim.home = victim, &mem{area: onStack, offset: a.stackBytes + slot*a.bytes()}
-		a.print(instruction{op: opStore, src: []operand{*victim.home, victim}})
+		a.spill(victim)
 	}
 	return victim.number
+}
+
+// spill stores a vector on the stack. It takes the first slot that was its own or whose value is dead, or a new one.
+func (a *allocator) spill(v vector) {
+	slot := slices.IndexFunc(a.spillSlots, func(owner vector) bool {
+		return owner == v || a.nextUse(owner, 0) == never
+	})
+	if slot < 0 {
+		slot = len(a.spillSlots)
+		a.spillSlots = append(a.spillSlots, nil)
+	}
+
+	a.spillSlots[slot] = v
+	v.home = &memory{area: onStack, offset: a.stackBytes + slot*a.vectorBytes()}
+	a.write(instruction{op: opStore, src: []operand{*v.home, v}})
 }

@@ -2,246 +2,210 @@ package main
 
 import (
 	"fmt"
-	"math/bits"
+	"slices"
 	"strings"
 )
 
-// arm64 writes NEON. Go's assembler has few of its instructions for floats, so arithmetic is
-// written as words, each with its mnemonic, which a test checks against a disassembler.
+// arm64 is the machine of NEON. This file has its addresses and integers, and neon.go its vector instructions.
 //
-// R0 to R17 hold integers. R25 points to the constants, and R26 is for addresses.
+// R0 to R17 hold the kernel's integers. R25 points to the constant pool. R26 is scratch, mostly for base + index,
+// since no load takes both an index and an offset.
 type arm64 struct {
-	inR26 string // the sum that R26 holds
+	inR26 string // the operands of the sum that R26 holds, if it is still good
 }
 
-const arm64Integers = 18
+const (
+	// arm64Integers is how many integer registers a kernel may use. R18 belongs to the operating system.
+	arm64Integers = 18
+	// arm64StackOffset is where the stack's vectors begin, in bytes: past the saved link register, and aligned.
+	arm64StackOffset = 16
+)
 
-// An encoding is an instruction's word with every register zero, and how it is written.
-type encoding struct {
-	word        uint32
-	name, shape string
-}
-
-var neonEncodings = map[op]encoding{
-	opAdd: {0x4e20d400, "fadd", "4s"}, opSub: {0x4ea0d400, "fsub", "4s"}, opMul: {0x6e20dc00, "fmul", "4s"},
-	opDiv: {0x6e20fc00, "fdiv", "4s"}, opMin: {0x4ea0c400, "fminnm", "4s"}, opMax: {0x4e20c400, "fmaxnm", "4s"},
-	opSqrt: {0x6ea1f800, "fsqrt", "4s"}, opNegate: {0x6ea0f800, "fneg", "4s"}, opToFloat: {0x4e21d800, "scvtf", "4s"},
-	opAddProduct: {0x4e20cc00, "fmla", "4s"}, opSubProduct: {0x4ea0cc00, "fmls", "4s"},
-	opMul64: {0x6e60dc00, "fmul", "2d"}, opAddProduct64: {0x4e60cc00, "fmla", "2d"}, opSubProduct64: {0x4ee0cc00, "fmls", "2d"},
-	opAnd: {0x4e201c00, "and", "16b"}, opOr: {0x4ea01c00, "orr", "16b"}, opXor: {0x6e201c00, "eor", "16b"},
-	opAddInt: {0x4ea08400, "add", "4s"}, opSubInt: {0x6ea08400, "sub", "4s"},
-	opZipLow: {0x4e803800, "zip1", "4s"}, opZipHigh: {0x4e807800, "zip2", "4s"},
-	opLowPairs: {0x4ec03800, "zip1", "2d"}, opHighPairs: {0x4ec07800, "zip2", "2d"},
-	opEvens: {0x4e801800, "uzp1", "4s"}, opOdds: {0x4e805800, "uzp2", "4s"},
-}
-
-// neonByElement holds the words of the products whose last source is an element.
-var neonByElement = map[op]uint32{opMul: 0x4f809000, opAddProduct: 0x4f801000, opSubProduct: 0x4f805000}
-
-// laneIndex names a lane's four bytes.
+// laneIndex returns the numbers of a lane's four bytes, since NEON permutes by a table look-up of bytes.
 func (*arm64) laneIndex(lane int) uint32 { return 0x03020100 + 0x04040404*uint32(lane) }
 
-func (*arm64) readsMemory(op, int) bool { return false }
+// readsMemory allows no source, since only loads read memory.
+func (*arm64) readsMemory(opcode, int) bool { return false }
 
-func (*arm64) overwrites(o op, source int) bool { return source == 0 || !o.accumulates() }
+// overwrites allows any source but the factors of a multiply-add, which always accumulates in place.
+func (*arm64) overwrites(op opcode, source int) bool { return source == 0 || !op.isMultiplyAdd() }
 
+// lower replaces the operations that NEON lacks.
 func (*arm64) lower(t *target, in instruction) {
 	switch {
 	case in.op == opRotateLeft:
 		t.rotateByShifts(in)
+
 	case in.op == opProductMinus:
-		t.into(in.dst, opNegate, 0, in.src[0])
+		t.assign(in.dst, opNegate, in.src[0])
 		t.addProduct(in.dst, in.src[1], in.src[2])
-	case in.op == opSigns:
-		in.src = []operand{t.apply(opAnd, t.shift(opShiftSigned, in.src[0].(vec), 31), t.words(1, 2, 4, 8))}
+
+	case in.op == opSignMask:
+		// Each negative lane becomes its own bit of the mask. What is printed for opSignMask then adds the lanes.
+		allOnesIfNegative := t.shift(opShiftRightSigned, in.src[0].(vector), 31)
+		in.src = []operand{t.apply(opAnd, allOnesIfNegative, t.constantWords(1, 2, 4, 8))}
 		t.emit(in)
-	case in.op.accumulates() && in.src[0] != in.dst && (in.src[1] == in.dst || in.src[2] == in.dst):
-		t.set(in.dst, t.apply(in.op, in.src...))
+
+	case overwritesFactor(in):
+		// Copying the addend to the result's register would destroy that factor, so the sum is made elsewhere.
+		t.move(in.dst, t.apply(in.op, in.src...))
+
 	default:
 		t.emit(in)
 	}
 }
 
-func (a *arm64) frame(t *target, body string, stackBytes int) (text string, frameBytes int) {
-	a.inR26 = ""
-	if strings.Contains(body, "R25") {
-		text = "\tMOVD $constants<>(SB), R25\n"
+// overwritesFactor reports whether an instruction is a multiply-add whose result replaces a factor, not the addend.
+func overwritesFactor(in instruction) bool {
+	if !in.op.isMultiplyAdd() || in.src[0] == in.dst {
+		return false
 	}
-	if stackBytes > 0 {
-		frameBytes = stackBytes + t.bytes()
-	}
-	return text + body + "\tRET\n", frameBytes
+	return in.src[1] == in.dst || in.src[2] == in.dst
 }
 
-func arm64Integer(r *register) string {
+// enclose loads R25 if the body uses the constant pool, and forgets R26 before the next kernel.
+func (a *arm64) enclose(t *target, body string, stackBytes int) (text string, stackFrameBytes int) {
+	a.inR26 = ""
+
+	var prologue string
+	if strings.Contains(body, "R25") {
+		prologue = "\tMOVD $constants<>(SB), R25\n"
+	}
+	if stackBytes > 0 {
+		stackFrameBytes = stackBytes + t.vectorBytes()
+	}
+	return prologue + body + "\tRET\n", stackFrameBytes
+}
+
+// arm64Integer names an integer register.
+func arm64Integer(r integer) string {
 	if r.number >= arm64Integers {
 		panic("too many integers")
 	}
 	return fmt.Sprint("R", r.number)
 }
 
-func indexSum(m mem) string {
-	return fmt.Sprintf("%s<<%d, %s", arm64Integer(m.index), bits.TrailingZeros(uint(m.scale)), arm64Integer(m.base))
+// arm64IndexSum returns the two sources of an ADD that gives an address's base + index·scale.
+func arm64IndexSum(m memory) string {
+	return fmt.Sprintf("%s<<%d, %s", arm64Integer(m.index), log2(m.scale), arm64Integer(m.base))
 }
 
-// address returns how to write m, after any instruction that this needs.
-func (a *arm64) address(m mem) (before []string, text string) {
-	base := "R26"
+// address writes m as an offset from one register. If m has an index, that register is R26, and setUp is the
+// instruction that fills it, unless it holds the same sum already.
+func (a *arm64) address(m memory) (setUp []string, text string) {
 	switch {
 	case m.area == inArguments:
 		return nil, fmt.Sprintf("%s+%d(FP)", m.name, m.offset)
 	case m.area == inConstants:
-		base = "R25"
-	case m.area == onStack: // past the link register, and aligned
-		base, m.offset = "RSP", m.offset+16
+		return nil, fmt.Sprintf("%d(R25)", m.offset)
+	case m.area == onStack:
+		return nil, fmt.Sprintf("%d(RSP)", arm64StackOffset+m.offset)
 	case m.index == nil:
-		base = arm64Integer(m.base)
-	case a.inR26 != indexSum(m):
-		a.inR26 = indexSum(m)
-		before = lines("ADD %s, R26", a.inR26)
+		return nil, fmt.Sprintf("%d(%s)", m.offset, arm64Integer(m.base))
 	}
-	return before, fmt.Sprintf("%d(%s)", m.offset, base)
+
+	sum := arm64IndexSum(m)
+	if a.inR26 != sum {
+		a.inR26 = sum
+		setUp = lines("ADD %s, R26", sum)
+	}
+	return setUp, fmt.Sprintf("%d(R26)", m.offset)
 }
 
+// print prepares the instruction's address, which can only be its first source, and then prints the operation.
 func (a *arm64) print(in instruction) []string {
-	var before []string
+	var setUp []string
 	var address string
 	if len(in.src) > 0 && in.op != opAddress {
-		if m, ok := in.src[0].(mem); ok {
-			before, address = a.address(m)
+		if m, ok := in.src[0].(memory); ok {
+			setUp, address = a.address(m)
 		}
 	}
-	if in.op < opMove || in.op == opSigns {
+
+	// After a label, or anything that may write an integer, the sum in R26 can no longer be trusted.
+	if in.op.isScalar() || in.op == opSignMask {
 		a.inR26 = ""
 	}
-	if in.op < opMove {
-		return append(before, a.printInteger(in, address)...)
+
+	switch {
+	case in.op.jumps():
+		return append(setUp, arm64Jump(in, address)...)
+	case in.op.isScalar():
+		return append(setUp, arm64Scalar(in, address)...)
 	}
-	return append(before, a.printVector(in, address)...)
+	return append(setUp, neonVector(in, address)...)
 }
 
-func word(code uint32, d, n, m int, format string, args ...any) []string {
-	return lines("WORD $0x%08x // %s", code|uint32(m<<16|n<<5|d), fmt.Sprintf(format, args...))
-}
-
-func neonMove(d, s int) []string {
-	if d == s {
-		return nil
-	}
-	return lines("VMOV V%d.B16, V%d.B16", s, d)
-}
-
-func (*arm64) printVector(in instruction, address string) []string {
-	var d int
-	var s []int
-	if in.dst != nil {
-		d = in.dst.number
-	}
-	for _, o := range in.src {
-		if _, ok := o.(mem); !ok {
-			s = append(s, o.reads()[0].number)
-		}
-	}
-	if e, ok := neonEncodings[in.op]; ok {
-		var before []string
-		if in.op.accumulates() {
-			before, s = neonMove(d, s[0]), s[1:]
-		}
-		text := fmt.Sprintf("%s v%d.%s, v%d.%[3]s", e.name, d, e.shape, s[0])
-		if len(s) == 1 {
-			return word(e.word, d, s[0], 0, "%s", text)
-		}
-		if factor, ok := in.src[len(in.src)-1].(element); ok {
-			code := neonByElement[in.op] | uint32(factor.lane&1<<21|factor.lane>>1<<11)
-			return append(before, word(code, d, s[0], s[1], "%s, v%d.s[%d]", text, s[1], factor.lane)...)
-		}
-		return append(before, word(e.word, d, s[0], s[1], "%s, v%d.%s", text, s[1], e.shape)...)
-	}
-	switch in.op {
-	case opMove:
-		if address == "" {
-			return neonMove(d, s[0])
-		}
-		return lines("FMOVQ %s, F%d", address, d)
-	case opStore:
-		return lines("FMOVQ F%d, %s", s[0], address)
-	case opLoadFloats:
-		return lines("%s %s, F%d", map[int]string{1: "FMOVS", 2: "FMOVD", 4: "FMOVQ"}[in.n], address, d)
-	case opStoreOne:
-		return lines("FMOVS F%d, %s", s[0], address)
-	case opSpread:
-		return lines("FMOVS %s, F%d; VDUP V%[2]d.S[0], V%[2]d.S4", address, d)
-	case opZero:
-		return lines("VMOVI $0, V%d.B16", d)
-	case opNarrow:
-		narrow := append(word(0x0e616800, s[0], s[0], 0, "fcvtn v%d.2s, v%[1]d.2d", s[0]),
-			word(0x4e616800, s[0], s[1], 0, "fcvtn2 v%d.4s, v%d.2d", s[0], s[1])...)
-		return append(narrow, neonMove(d, s[0])...)
-	case opShiftLeft:
-		return lines("VSHL $%d, V%d.S4, V%d.S4", in.n, s[0], d)
-	case opShiftRight:
-		return lines("VUSHR $%d, V%d.S4, V%d.S4", in.n, s[0], d)
-	case opShiftSigned:
-		return word(0x4f000400, d, s[0], 64-in.n, "sshr v%d.4s, v%d.4s, #%d", d, s[0], in.n)
-	case opSigns:
-		return lines("VADDV V%d.S4, V%[1]d; VMOV V%[1]d.S[0], %s", s[0], arm64Integer(in.dst))
-	case opPermute:
-		return lines("VTBL V%d.B16, [V%d.B16], V%d.B16", s[0], s[1], d)
-	case opBlend:
-		return lines("VMOV V%d.S[0], V%d.S[%d]", s[1], d, in.n)
-	}
-	panic(fmt.Sprint("arm64 lacks operation ", in.op))
-}
-
-func (*arm64) printInteger(in instruction, address string) []string {
-	var d string
-	if in.dst != nil {
-		d = arm64Integer(in.dst)
-	}
-	// A count may stay among the arguments.
-	count, fetch, keep := "R26", "MOVD "+address+", R26; ", "MOVD R26, "+address+"; "
-	if len(in.src) > 0 {
-		if r, ok := in.src[len(in.src)-1].(integer); ok {
-			count, fetch, keep = arm64Integer(r), "", ""
-		}
-	}
-	switch in.op {
-	case opJump:
+// arm64Jump prints a jump. If address is not empty, the count that it tests is an argument that lies there,
+// and passes through R26.
+func arm64Jump(in instruction, address string) []string {
+	if in.op == opJump {
 		return lines("B %s", in.label)
-	case opIfLess:
-		return lines("%sCMP $%d, %s; BLT %s", fetch, in.n, count, in.label)
-	case opIfEven:
-		return lines("%sTBZ $0, %s, %s", fetch, count, in.label)
-	case opWhileLeft:
-		return lines("%sSUBS $%d, %s; %sBGT %s", fetch, in.n, count, keep, in.label)
-	case opUntilDone:
-		return lines("%sSUBS $%d, %s; %sBLE %s", fetch, in.n, count, keep, in.label)
+	}
+
+	var count string
+	var load, store []string
+	if address == "" {
+		count = arm64Integer(in.src[0].(integer))
+	} else {
+		count = "R26"
+		load = lines("MOVD %s, R26", address)
+		store = lines("MOVD R26, %s", address)
+	}
+
+	subtract := lines("SUBS $%d, %s", in.immediate, count)
+	switch in.op {
+	case opJumpIfLess:
+		return slices.Concat(load, lines("CMP $%d, %s; BLT %s", in.immediate, count, in.label))
+	case opJumpIfEven:
+		return slices.Concat(load, lines("TBZ $0, %s, %s", count, in.label))
+	case opSubJumpIfPositive:
+		return slices.Concat(load, subtract, store, lines("BGT %s", in.label))
+	default: // opSubJumpIfDone
+		return slices.Concat(load, subtract, store, lines("BLE %s", in.label))
+	}
+}
+
+// arm64Scalar prints an operation on integers or addresses. address is that of its memory operand, if any.
+func arm64Scalar(in instruction, address string) []string {
+	var dst string
+	if in.dst != nil {
+		dst = arm64Integer(in.dst)
+	}
+
+	switch in.op {
 	case opInteger:
-		return lines("MOVD $%d, %s", in.n, d)
+		return lines("MOVD $%d, %s", in.immediate, dst)
 	case opLoad64:
-		return lines("MOVD %s, %s", address, d)
+		return lines("MOVD %s, %s", address, dst)
 	case opLoad32:
-		return lines("MOVWU %s, %s", address, d)
+		return lines("MOVWU %s, %s", address, dst)
 	case opAddress:
-		m := in.src[0].(mem)
-		if m.index == nil {
-			return lines("ADD $%d, %s, %s", m.offset, arm64Integer(m.base), d)
-		}
-		if m.offset == 0 {
-			return lines("ADD %s, %s", indexSum(m), d)
-		}
-		return lines("ADD %s, %s; ADD $%d, %[2]s", indexSum(m), d, m.offset)
+		return arm64LoadAddress(dst, in.src[0].(memory))
 	case opTimes:
-		if bits.OnesCount(uint(in.n)) == 1 {
-			return lines("LSL $%d, %s, %s", bits.TrailingZeros(uint(in.n)), count, d)
+		factor := arm64Integer(in.src[0].(integer))
+		if isPowerOfTwo(in.immediate) {
+			return lines("LSL $%d, %s, %s", log2(in.immediate), factor, dst)
 		}
-		return lines("MOVD $%d, R26; MUL R26, %s, %s", in.n, count, d)
+		return lines("MOVD $%d, R26; MUL R26, %s, %s", in.immediate, factor, dst)
 	case opOr32:
-		return lines("MOVWU %s, R26; ORR %s, R26; MOVW R26, %[1]s", address, count)
+		mask := arm64Integer(in.src[1].(integer))
+		return lines("MOVWU %s, R26; ORR %s, R26; MOVW R26, %s", address, mask, address)
 	case opPrefetch:
 		return lines("PRFM %s, PLDL1KEEP", address)
 	case opPrefetchToWrite:
 		return lines("PRFM %s, PSTL1KEEP", address)
 	}
-	return nil // a label
+	return nil // a label is no instruction
+}
+
+// arm64LoadAddress prints the additions that put the address of m, which has a base, in the register dst.
+func arm64LoadAddress(dst string, m memory) []string {
+	switch {
+	case m.index == nil:
+		return lines("ADD $%d, %s, %s", m.offset, arm64Integer(m.base), dst)
+	case m.offset == 0:
+		return lines("ADD %s, %s", arm64IndexSum(m), dst)
+	}
+	return lines("ADD %s, %s; ADD $%d, %s", arm64IndexSum(m), dst, m.offset, dst)
 }

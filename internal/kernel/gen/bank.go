@@ -2,74 +2,114 @@ package main
 
 import "slices"
 
-// branchTaps matches kernel.BranchTaps.
-const branchTaps = 10
+const (
+	// branchTaps matches kernel.BranchTaps.
+	branchTaps = 10
+	// lastTap is the index of a branch's last tap, and the length of its delay line.
+	lastTap = branchTaps - 1
+)
 
-// A branchWalk is one vector of polyphase branches in one frame.
-type branchWalk struct {
+// A branchVector is what one vector of polyphase branches works on in a frame.
+type branchVector struct {
 	*target
-	line, re, im mem
-	tangent      vec
-	taps         [branchTaps]operand
+	line    memory        // the samples on the real side
+	row     complexMemory // and on the complex side
+	taps    [branchTaps]operand
+	tangent vector // the twiddle factor is 1 + j·tangent, since its cosine is in the taps
 }
 
-// branches emits a walk down each column of branches, with the delay line and at least some of the
-// taps in registers. body does one frame, and rotates the delay line's registers by one place.
-func branches(t *target, resident int, linePrefetch op, body func(w branchWalk, delayed []vec)) {
-	line, rows := t.column("line", 1), t.column("rows", 2)
-	coefficients, state := t.column("coefficients", branchTaps+1), t.column("state", branchTaps-1)
-	lineStride, stride := t.byteCount("width"), t.byteCount("stride")
-	t.columns(t.argument("width"), recordLanes, func(t *target) {
-		delayed := t.loadAll(state.field, branchTaps-1)
-		x, nextLine := t.down(line, lineStride, linePrefetch)
-		row, nextRow := t.down(rows, stride, opPrefetch)
-		w := branchWalk{target: t, line: x.field(0), re: row.field(0), im: row.field(1), tangent: t.load(coefficients.field(branchTaps))}
-		for p := range w.taps {
-			if w.taps[p] = coefficients.field(p); p < resident || t.roomy() {
-				w.taps[p] = t.load(w.taps[p])
+// forEachBranch emits the loops of a bank's polyphase filter: across the branches, a vector at a time, and for each
+// vector through all the frames. That order keeps the delay line in registers, with at least residentTaps of the taps.
+// step emits one frame, and rotates the delay line's registers by one place.
+func forEachBranch(t *target, residentTaps int, linePrefetch opcode, step func(b branchVector, delayLine []vector)) {
+	line := t.newCursor("line", 1)
+	rows := t.newCursor("rows", 2)
+	coefficients := t.newCursor("coefficients", branchTaps+1)
+	state := t.newCursor("state", lastTap)
+	lineStrideBytes := t.argumentInBytes("width")
+	rowStrideBytes := t.argumentInBytes("stride")
+
+	t.forEachVector(t.argument("width"), recordLanes, func(t *target) {
+		delayLine := t.loadAll(state.field, lastTap)
+		lineFrame := t.newFrameCursor(line, lineStrideBytes, linePrefetch)
+		rowFrame := t.newFrameCursor(rows, rowStrideBytes, opPrefetch)
+
+		b := branchVector{target: t, line: lineFrame.field(0), row: rowFrame.complexField(0)}
+		b.tangent = t.load(coefficients.field(branchTaps))
+		for p := range b.taps {
+			b.taps[p] = coefficients.field(p)
+			if p < residentTaps || t.hasSpareRegisters() {
+				b.taps[p] = t.load(b.taps[p])
 			}
 		}
-		t.rotating("frame", t.argument("frames"), len(delayed), func() {
-			body(w, delayed)
-			nextLine()
-			nextRow()
-		}, func() func() {
-			now := slices.Clone(delayed)
-			return func() { t.storeAll(state.field, now) }
+
+		t.rotatingLoop(rotation{
+			name:   "frame",
+			frames: t.argument("frames"),
+			period: len(delayLine),
+			step: func() {
+				step(b, delayLine)
+				t.nextFrame(lineFrame)
+				t.nextFrame(rowFrame)
+			},
+			epilogue: func() func() {
+				final := slices.Clone(delayLine)
+				return func() { t.storeAll(state.field, final) }
+			},
 		})
 	}, line, rows, coefficients, state)
 }
 
+// twiddle returns (re + j·im)·(1 + j·tangent) as two rails: the real part, which belongs with the even taps,
+// and the imaginary part, which belongs with the odd ones.
+func (b branchVector) twiddle(re operand, im vector) (rails [2]vector) {
+	rails[0] = b.minusProduct(re, im, b.tangent)
+	rails[1] = b.plusProduct(im, b.tangent, re)
+	return rails
+}
+
+// synthesise emits the polyphase filter of the synthesis bank. Each branch is an FIR filter in transposed form:
+// its delay line holds the partial sums of the next outputs, and each input adds to them all.
 func synthesise(t *target) {
-	branches(t, 4, opPrefetchToWrite, func(w branchWalk, sums []vec) {
-		re, im := w.hold(w.re), w.load(w.im)
-		rails := [2]vec{w.minusProduct(re, im, w.tangent), w.plusProduct(im, w.tangent, re)}
+	const residentTaps = 4 // what AVX2 has registers for
+	forEachBranch(t, residentTaps, opPrefetchToWrite, func(b branchVector, sums []vector) {
+		rails := b.twiddle(b.preload(b.row.re), b.load(b.row.im))
 		for p, sum := range sums {
-			w.addProduct(sum, rails[p%2], w.taps[p])
+			b.addProduct(sum, rails[p%2], b.taps[p])
 		}
-		const last = branchTaps - 1
-		done := sums[0]
-		w.store(w.line, done)
-		w.into(done, opMul, 0, rails[last%2], w.taps[last])
-		copy(sums, append(slices.Clone(sums[1:]), done))
+
+		// The first sum is now complete. Its register starts the sum that is farthest in the future.
+		complete := sums[0]
+		b.store(b.line, complete)
+		b.assign(complete, opMul, rails[lastTap%2], b.taps[lastTap])
+		copy(sums, sums[1:])
+		sums[len(sums)-1] = complete
 	})
 }
 
+// analyse emits the polyphase filter of the analysis bank. Each branch is an FIR filter in direct form: its delay
+// line holds past inputs, newest first. The even taps sum to the real rail, and the odd ones to the imaginary rail.
 func analyse(t *target) {
-	branches(t, 3, opPrefetch, func(w branchWalk, history []vec) {
-		const last = branchTaps - 1
-		var rails [2]vec
-		oldest := history[last-1]
-		rails[last%2] = w.mul(oldest, w.taps[last])
-		w.set(oldest, w.line)
-		copy(history, append([]vec{oldest}, history[:last-1]...))
-		for p := last - 1; p >= 0; p-- {
+	const residentTaps = 3 // what AVX2 has registers for
+	forEachBranch(t, residentTaps, opPrefetch, func(b branchVector, history []vector) {
+		// The oldest input is used first, so that its register can take the new one.
+		var rails [2]vector
+		oldest := history[len(history)-1]
+		rails[lastTap%2] = b.mul(oldest, b.taps[lastTap])
+		b.move(oldest, b.line)
+		copy(history[1:], history)
+		history[0] = oldest
+
+		for p, x := range slices.Backward(history) {
 			if rails[p%2] == nil {
-				rails[p%2] = w.mul(history[p], w.taps[p])
+				rails[p%2] = b.mul(x, b.taps[p])
 			} else {
-				w.addProduct(rails[p%2], history[p], w.taps[p])
+				b.addProduct(rails[p%2], x, b.taps[p])
 			}
 		}
-		w.storePair(w.re, w.im, pair{w.minusProduct(rails[0], rails[1], w.tangent), w.plusProduct(rails[1], rails[0], w.tangent)})
+
+		re := b.minusProduct(rails[0], rails[1], b.tangent)
+		im := b.plusProduct(rails[1], rails[0], b.tangent)
+		b.storeComplex(b.row, complexVector{re: re, im: im})
 	})
 }

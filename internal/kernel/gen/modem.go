@@ -1,231 +1,272 @@
 package main
 
-// The fields of kernel.Carriers.
 const (
-	nowRe = iota
-	nowIm
-	lastRe
-	lastIm
-	twiceCos
-	mirrorSign
-	carrierFields
+	// sweepSections is how many second-order sections the registers hold, on both rails.
+	sweepSections = 2
+	// sectionStateFields is the state of one of them: w[n-1] and w[n-2], each complex.
+	sectionStateFields = 4
+	// phasorBytes is the size of the shared mixer's complex64 for one frame.
+	phasorBytes = 2 * floatBytes
 )
 
+// How many of a sweep's eight coefficients AVX2 has registers for. The others are read from memory.
 const (
-	walkSections     = 2
-	coefficientsEach = 4
-	// stateFields is the state of one walk: two ages of two rails for each section.
-	stateFields = 4 * walkSections
+	residentWithoutMixer = 6
+	residentWithPhasors  = 4
+	residentWithCarrier  = 0
 )
 
-// A modem emits the walk of one vector of lanes down the frames. The registers hold two sections
-// on both rails, so it walks once for each pair. The first and the last walk also mix.
+// A zeroPlacement says what a modem's kernel may assume about the zeros of its filter.
+type zeroPlacement int
+
+const (
+	zerosAnywhere     zeroPlacement = iota
+	zerosOnUnitCircle               // so every b2 is 1, which spares a product
+)
+
+// A modem emits Weaver's modulator or demodulator for one vector of lanes: a mixer, a low-pass filter on both rails,
+// and another mixer.
+//
+// The registers hold only two second-order sections, so the kernel sweeps through the frames once for each two, and
+// keeps the signal in the tile between sweeps. The first sweep and the last also do one of the mixers each.
 type modem struct {
 	*target
-	notch                        bool
-	rows, reals, carriers, state column
-	filter                       integer
-	now, last                    *pair // the carrier, while it is in registers
-	twiceCos                     operand
+	zeros        zeroPlacement
+	rows         cursor      // the complex side, in the first frame
+	reals        cursor      // the real side, likewise
+	carriers     cursor      // of kernel.Carriers
+	state        cursor      // of the next sweep's sections
+	coefficients integer     // points to those of the next sweep's sections
+	carrier      *oscillator // while it is in registers, and otherwise nil
 }
 
-func modems(t *target, notch bool, vector func(*modem)) {
-	rows, reals, carriers, state := t.column("rows", 2), t.column("reals", 1), t.column("carriers", carrierFields), t.column("state", stateFields)
-	t.columns(t.parameter("carriers_len"), 1, func(t *target) {
-		vector(&modem{
-			target: t, notch: notch, rows: rows, reals: reals, carriers: carriers,
-			state: column{t.duplicate(state.pointer), state.bytes}, filter: t.argument("coefficients"),
-		})
+// forEachModem emits a loop across the lanes, whose body handles all the frames of one vector of them.
+func forEachModem(t *target, zeros zeroPlacement, body func(*modem)) {
+	rows := t.newCursor("rows", 2)
+	reals := t.newCursor("reals", 1)
+	carriers := t.newCursor("carriers", carrierFields)
+	state := t.newCursor("state", sweepSections*sectionStateFields)
+
+	t.forEachVector(t.parameter("carriers_len"), 1, func(t *target) {
+		m := &modem{target: t, zeros: zeros, rows: rows, reals: reals, carriers: carriers}
+		m.state = t.duplicateCursor(state)
+		m.coefficients = t.argument("coefficients")
+		body(m)
 	}, rows, reals, carriers, state)
 }
 
-// A place is where one frame lies in the tile, and among the phasors.
-type place struct{ tile, phasor mem }
-
-// walk emits the next two sections, with at least resident of their coefficients in registers.
-// enter fills a pair with a frame's input, and leave takes its output.
-func (m *modem) walk(name string, resident int, enter, leave func(z pair, at place)) {
-	var coefficients [walkSections][coefficientsEach]operand
-	var chains [walkSections][2]biquad
-	slot := func(section, age, rail int) mem { return m.state.field(4*section + 2*age + rail) }
-	for s := range walkSections {
-		for k := range coefficientsEach {
-			if k == 1 && m.notch {
-				continue
-			}
-			at := mem{base: m.filter, offset: (s*coefficientsEach + k) * recordBytes}
-			if coefficients[s][k] = at; resident > 0 || m.roomy() {
-				coefficients[s][k] = m.spread(at)
-				resident--
-			}
-		}
-		for rail := range chains[s] {
-			chains[s][rail] = biquad{m.load(slot(s, 0, rail)), m.load(slot(s, 1, rail))}
-		}
-	}
-	z, tile, phasors := pair{m.register(), m.register()}, m.argument("tile"), m.argument("phasors")
-	step, period := 0, 2*walkSections+1
-	if m.now != nil {
-		period *= 2
-	}
-	m.rotating(name, m.length("phasors"), period, func() {
-		at := place{m.at(tile, 2*step), mem{base: phasors, offset: 2 * floatBytes * step}}
-		enter(z, at)
-		for s, k := range coefficients {
-			z = pair{chains[s][0].step(m.target, z.re, k), chains[s][1].step(m.target, z.im, k)}
-		}
-		leave(z, at)
-		if step++; step == period {
-			m.advance(period*m.rowBytes(), tile)
-			m.advance(period*2*floatBytes, phasors)
-		}
-	}, func() func() {
-		chains, now, last := chains, m.now, m.last
-		return func() {
-			for s := range chains {
-				for rail, q := range chains[s] {
-					m.storePair(slot(s, 0, rail), slot(s, 1, rail), pair{q.w1, q.w2})
-				}
-			}
-			if now != nil {
-				m.storePair(m.carriers.field(nowRe), m.carriers.field(nowIm), *now)
-				m.storePair(m.carriers.field(lastRe), m.carriers.field(lastIm), *last)
-			}
-		}
-	})
-	m.now, m.last = nil, nil
-	m.advanceBy(m.byteCount("pairStride"), m.state.pointer)
-	m.advance(walkSections*coefficientsEach*recordBytes, m.filter)
-}
-
-func (m *modem) fromTile(z pair, at place) {
-	m.set(z.re, at.tile)
-	m.set(z.im, at.tile.plus(m.bytes()))
-}
-
-func (m *modem) toTile(z pair, at place) { m.storePair(at.tile, at.tile.plus(m.bytes()), z) }
-
-// middle emits the walks that only filters of more than four sections need.
-func (m *modem) middle() {
-	m.while("pair", m.argument("middlePairs"), 1, func() { m.walk("middle", 6, m.fromTile, m.toTile) })
-}
-
-func (m *modem) loadCarrier() {
-	m.now = new(m.loadPair(m.carriers.field(nowRe), m.carriers.field(nowIm)))
-	m.last = new(m.loadPair(m.carriers.field(lastRe), m.carriers.field(lastIm)))
-	m.twiceCos = m.hold(m.carriers.field(twiceCos))
-}
-
-func (m *modem) stepCarrier() {
-	m.into(m.last.re, opProductMinus, 0, m.last.re, m.now.re, m.twiceCos)
-	m.into(m.last.im, opProductMinus, 0, m.last.im, m.now.im, m.twiceCos)
-	m.now, m.last = m.last, m.now
-}
-
-func modulate(notch bool) func(*target) {
+// modulate returns the generator of the modulator.
+func modulate(zeros zeroPlacement) func(*target) {
 	return func(t *target) {
-		modems(t, notch, func(m *modem) {
-			reals, next := m.down(m.reals, m.byteCount("realStride"), opPrefetch)
-			guard := m.hold(m.guard())
-			m.walk("first", 4, func(z pair, at place) {
-				x, phasor := m.load(reals.field(0)), m.factors(at.phasor, 2)
-				m.into(z.re, opAddProduct, 0, guard, x, phasor(0))
-				m.into(z.im, opAddProduct, 0, guard, x, phasor(1))
-				next()
-			}, m.toTile)
-			m.middle()
-
-			rows, next := m.down(m.rows, m.byteCount("rowsStride"), opPrefetch)
-			m.loadCarrier()
-			signs := m.hold(m.carriers.field(mirrorSign))
-			m.walk("last", 0, m.fromTile, func(z pair, _ place) {
-				y := m.rotate(z, m.now.re, m.now.im)
-				m.storePair(rows.field(0), rows.field(1), pair{y.re, m.apply(opXor, y.im, signs)})
-				m.stepCarrier()
-				next()
-			})
+		forEachModem(t, zeros, func(m *modem) {
+			m.sweepFromReals()
+			m.sweepMiddle()
+			m.sweepToRows()
 		})
 	}
 }
 
-func demodulate(notch bool) func(*target) {
+// demodulate returns the generator of the demodulator.
+func demodulate(zeros zeroPlacement) func(*target) {
 	return func(t *target) {
-		modems(t, notch, func(m *modem) {
-			rows, next := m.down(m.rows, m.byteCount("rowsStride"), opPrefetch)
-			m.loadCarrier()
-			signs, guard := m.load(m.carriers.field(mirrorSign)), m.hold(m.guard())
-			m.walk("first", 0, func(z pair, _ place) {
-				re := m.load(rows.field(0))
-				m.into(z.re, opAddProduct, 0, guard, re, m.now.re)
-				m.into(z.im, opAddProduct, 0, guard, re, m.now.im)
-				im := m.apply(opXor, signs, rows.field(1))
-				m.subProduct(z.re, im, m.now.im)
-				m.addProduct(z.im, im, m.now.re)
-				m.stepCarrier()
-				next()
-			}, m.toTile)
-			m.middle()
-
-			reals, next := m.down(m.reals, m.byteCount("realStride"), opPrefetch)
-			m.walk("last", 4, m.fromTile, func(z pair, at place) {
-				phasor := m.factors(at.phasor, 2)
-				m.store(reals.field(0), m.plusProduct(m.mul(z.re, phasor(0)), z.im, phasor(1)))
-				next()
-			})
+		forEachModem(t, zeros, func(m *modem) {
+			m.sweepFromRows()
+			m.sweepMiddle()
+			m.sweepToReals()
 		})
 	}
 }
 
-// markLoud takes a tile's worth of lanes at a time, whose marks make one word.
-func markLoud(t *target) {
-	const tileFields = tileRow / recordLanes
-	reals, loud, stride := t.column("reals", tileFields), t.argument("loud"), t.byteCount("stride")
-	threshold, magnitude := t.scalar("threshold"), t.load(t.bits(1<<31-1))
-	t.loop("tile", t.length("loud"), tileFields, func() {
-		row, next := t.down(reals, stride, opPrefetch)
-		loudest := t.zeros(tileRow / t.lanes)
-		t.loop("frame", t.argument("frames"), 1, func() {
-			for i, v := range loudest {
-				t.into(v, opMax, 0, t.apply(opAnd, magnitude, t.at(row.pointer, i)), v)
-			}
-			next()
-		})
-		for i, v := range loudest {
-			over := &register{}
-			t.into(over, opSigns, 0, t.sub(threshold, v))
-			t.emit(instruction{op: opOr32, src: []operand{mem{base: loud}, t.times(over, 1<<(i*t.lanes))}})
-		}
-		t.advance(reals.bytes, reals.pointer)
-		t.advance(tileFields, loud)
+// sweepFromReals emits the modulator's first sweep, whose input is the real signal times the shared phasor.
+func (m *modem) sweepFromReals() {
+	reals := m.newFrameCursor(m.reals, m.argumentInBytes("realStride"), opPrefetch)
+	guard := m.preload(m.constant(subnormalGuard))
+
+	mix := func(z complexVector, at framePlaces) {
+		x := m.load(reals.field(0))
+		phasor := m.factors(at.phasor, 2)
+		m.assign(z.re, opAddProduct, guard, x, phasor(0))
+		m.assign(z.im, opAddProduct, guard, x, phasor(1))
+		m.nextFrame(reals)
+	}
+	m.sweep("first", residentWithPhasors, mix, m.toTile)
+}
+
+// sweepToRows emits the modulator's last sweep. It multiplies its output by the carrier, conjugates the lanes that are
+// mirrored, and stores it in the rows.
+func (m *modem) sweepToRows() {
+	rows := m.newFrameCursor(m.rows, m.argumentInBytes("rowsStride"), opPrefetch)
+	m.carrier = m.loadOscillator(m.carriers)
+	mirrorSigns := m.preload(m.carriers.field(carrierMirror))
+
+	mix := func(z complexVector, _ framePlaces) {
+		y := m.mulComplex(z, m.carrier.now.operand())
+		y.im = m.apply(opXor, y.im, mirrorSigns)
+		m.storeComplex(rows.complexField(0), y)
+		m.carrier.step(m.target)
+		m.nextFrame(rows)
+	}
+	m.sweep("last", residentWithCarrier, m.fromTile, mix)
+}
+
+// sweepFromRows emits the demodulator's first sweep. Its input is the rows, conjugated in the lanes that are mirrored,
+// times the carrier.
+func (m *modem) sweepFromRows() {
+	rows := m.newFrameCursor(m.rows, m.argumentInBytes("rowsStride"), opPrefetch)
+	m.carrier = m.loadOscillator(m.carriers)
+	mirrorSigns := m.load(m.carriers.field(carrierMirror))
+	guard := m.preload(m.constant(subnormalGuard))
+
+	mix := func(z complexVector, _ framePlaces) {
+		carrier := m.carrier.now
+		re := m.load(rows.field(0))
+		m.assign(z.re, opAddProduct, guard, re, carrier.re)
+		m.assign(z.im, opAddProduct, guard, re, carrier.im)
+
+		im := m.apply(opXor, mirrorSigns, rows.field(1))
+		m.subProduct(z.re, im, carrier.im)
+		m.addProduct(z.im, im, carrier.re)
+
+		m.carrier.step(m.target)
+		m.nextFrame(rows)
+	}
+	m.sweep("first", residentWithCarrier, mix, m.toTile)
+}
+
+// sweepToReals emits the demodulator's last sweep. It multiplies its output by the conjugate of the shared phasor,
+// and stores the real part.
+func (m *modem) sweepToReals() {
+	reals := m.newFrameCursor(m.reals, m.argumentInBytes("realStride"), opPrefetch)
+
+	mix := func(z complexVector, at framePlaces) {
+		phasor := m.factors(at.phasor, 2)
+		inPhase := m.mul(z.re, phasor(0))
+		m.store(reals.field(0), m.plusProduct(inPhase, z.im, phasor(1)))
+		m.nextFrame(reals)
+	}
+	m.sweep("last", residentWithPhasors, m.fromTile, mix)
+}
+
+// sweepMiddle emits the sweeps that only filter. The kernel skips them unless there are more than four sections.
+func (m *modem) sweepMiddle() {
+	m.while("pair", m.argument("middlePairs"), 1, func() {
+		m.sweep("middle", residentWithoutMixer, m.fromTile, m.toTile)
 	})
 }
 
-func restart(t *target) {
-	// The fields of kernel.ExactCarriers. A part in double precision takes two.
-	const phasor, leap, gain, back, exactFields = 0, 4, 8, 10, 12
-	fast, exact := t.column("fast", carrierFields), t.column("exact", exactFields)
-	t.loop("vector", t.length("fast"), 1, func() {
-		for at := 0; at < recordBytes; at += t.bytes() {
-			single := func(c column, field int) (re, im mem) { return c.field(field).plus(at), c.field(field + 1).plus(at) }
-			double := func(field, half int) mem { return exact.field(field).plus(2*at + half*t.bytes()) }
-			narrowed := func(field int) vec { return t.apply(opNarrow, double(field, 0), double(field, 1)) }
-			z := pair{narrowed(phasor), narrowed(phasor + 2)}
-			for _, step := range [][2]int{{gain, nowRe}, {back, lastRe}} {
-				re, im := single(exact, step[0])
-				z = t.rotate(z, t.hold(re), t.hold(im))
-				re, im = single(fast, step[1])
-				t.storePair(re, im, z)
+// framePlaces says where one frame lies in the tile, and among the shared mixer's phasors.
+type framePlaces struct {
+	tile   complexMemory
+	phasor memory
+}
+
+func (m *modem) fromTile(z complexVector, at framePlaces) { m.moveComplex(z, at.tile.operand()) }
+func (m *modem) toTile(z complexVector, at framePlaces)   { m.storeComplex(at.tile, z) }
+
+// A complexBiquad is a second-order section with real coefficients, on both rails of a complex signal.
+type complexBiquad struct {
+	coefficients biquadCoefficients
+	re, im       biquad
+}
+
+// sweep emits a loop that passes every frame through the next two second-order sections, with at least resident of
+// their coefficients in registers. In each frame, input emits what fills z, and output emits what takes the filtered z.
+// If the carrier is in registers, the sweep stores it at the end.
+func (m *modem) sweep(name string, resident int, input, output func(z complexVector, at framePlaces)) {
+	sections := m.loadSections(resident)
+	z := m.newComplex()
+	tile := m.argument("tile")
+	phasors := m.argument("phasors")
+
+	period := 2*sweepSections + 1 // on each rail, the states and the signal
+	if m.carrier != nil {
+		period *= 2 // its two values change places in each frame
+	}
+
+	frame := 0 // within the period; the pointers move only once in each
+	m.rotatingLoop(rotation{
+		name:   name,
+		frames: m.length("phasors"),
+		period: period,
+		step: func() {
+			at := framePlaces{
+				tile:   m.adjacentParts(memory{base: tile, offset: frame * m.complexBytes()}),
+				phasor: memory{base: phasors, offset: frame * phasorBytes},
 			}
-			for half := range 2 {
-				re, im := double(phasor, half), double(phasor+2, half)
-				p, w := t.loadPair(re, im), t.loadPair(double(leap, half), double(leap+2, half))
-				t.storePair(re, im, pair{
-					t.apply(opSubProduct64, t.apply(opMul64, p.re, w.re), p.im, w.im),
-					t.apply(opAddProduct64, t.apply(opMul64, p.im, w.re), p.re, w.im),
-				})
+			input(z, at)
+			for i := range sections {
+				s := &sections[i]
+				z.re = s.re.step(m.target, z.re, s.coefficients)
+				z.im = s.im.step(m.target, z.im, s.coefficients)
 			}
-		}
-		t.advance(fast.bytes, fast.pointer)
-		t.advance(exact.bytes, exact.pointer)
+			output(z, at)
+
+			frame++
+			if frame == period {
+				m.advance(period*m.complexBytes(), tile)
+				m.advance(period*phasorBytes, phasors)
+			}
+		},
+		epilogue: func() func() { return m.sweepEpilogue(sections) },
 	})
+
+	m.carrier = nil
+	m.advanceBy(m.argumentInBytes("pairStride"), m.state.pointer)
+	m.advance(sweepSections*sectionCoefficients*fieldBytes, m.coefficients)
+}
+
+// sectionState addresses w[n-1] and w[n-2] of one of the present sweep's second-order sections.
+func (m *modem) sectionState(section int) (w1, w2 complexMemory) {
+	first := section * sectionStateFields
+	return m.state.complexField(first), m.state.complexField(first + 2)
+}
+
+// loadSections loads the states of the next two second-order sections, and the first resident of their coefficients,
+// or all if the set has registers to spare. Each coefficient fills a field, so the others can be memory operands.
+func (m *modem) loadSections(resident int) (sections [sweepSections]complexBiquad) {
+	coefficient := func(section, i int) operand {
+		place := memory{base: m.coefficients, offset: (section*sectionCoefficients + i) * fieldBytes}
+		if resident <= 0 && !m.hasSpareRegisters() {
+			return place
+		}
+		resident--
+		return m.broadcast(place)
+	}
+
+	for i := range sections {
+		s := &sections[i]
+		s.coefficients.b1 = coefficient(i, 0)
+		if m.zeros != zerosOnUnitCircle {
+			s.coefficients.b2 = coefficient(i, 1)
+		}
+		s.coefficients.a1 = coefficient(i, 2)
+		s.coefficients.a2 = coefficient(i, 3)
+
+		w1, w2 := m.sectionState(i)
+		s.re = biquad{w1: m.load(w1.re), w2: m.load(w2.re)}
+		s.im = biquad{w1: m.load(w1.im), w2: m.load(w2.im)}
+	}
+	return sections
+}
+
+// sweepEpilogue returns a function that emits the stores of the sections' states, and of the carrier if the sweep has
+// it, from the registers that hold them at this point.
+func (m *modem) sweepEpilogue(sections [sweepSections]complexBiquad) func() {
+	var carrier *oscillator
+	if m.carrier != nil {
+		carrier = new(*m.carrier) // a copy, since the next step swaps its registers
+	}
+
+	return func() {
+		for i, s := range sections {
+			w1, w2 := m.sectionState(i)
+			m.store(w1.re, s.re.w1)
+			m.store(w2.re, s.re.w2)
+			m.store(w1.im, s.im.w1)
+			m.store(w2.im, s.im.w2)
+		}
+		if carrier != nil {
+			m.storeOscillator(m.carriers, carrier)
+		}
+	}
 }

@@ -2,50 +2,84 @@ package main
 
 import "slices"
 
-// tileRow matches kernel.TileRow.
-const tileRow = 32
+const (
+	// tileRow matches kernel.TileRow: how many signals a filter runs side by side.
+	tileRow = 32
+	// sectionCoefficients is the floats in a kernel.Section.
+	sectionCoefficients = 4
+)
 
-// A biquad is one vector of a section in direct form II, whose recurrence is a single
-// multiply-add deep.
-type biquad struct{ w1, w2 vec }
+// biquadCoefficients are those of the second-order section (1 + b1/z + b2/z²) / (1 + a1/z + a2/z²).
+// If b2 is nil it is 1, as when the zeros are on the unit circle, and takes no product.
+type biquadCoefficients struct{ b1, b2, a1, a2 operand }
 
-// step filters x with b1, b2, a1 and a2. No value is moved: x becomes the newest state, and the
-// oldest becomes the output. With its zeros on the unit circle a section has no b2.
-func (q *biquad) step(t *target, x vec, k [coefficientsEach]operand) (y vec) {
-	b1, b2, a1, a2 := k[0], k[1], k[2], k[3]
-	t.subProduct(x, q.w2, a2)
-	t.subProduct(x, q.w1, a1)
+// A biquad is the state of a second-order section in direct form II, for one vector of signals: w[n-1] and w[n-2].
+// In that form only one multiply-add lies between w[n-1] and w[n], which is what bounds a recursive filter's speed.
+type biquad struct{ w1, w2 vector }
+
+// step emits one sample of the filter, and returns the output:
+//
+//	w[n] = x - a2·w[n-2] - a1·w[n-1]
+//	y    = b2·w[n-2] + b1·w[n-1] + w[n]
+//
+// No value is moved. The register of x becomes the newest state, and that of the oldest state becomes the output.
+func (q *biquad) step(t *target, x vector, c biquadCoefficients) (y vector) {
+	w := x
+	t.subProduct(w, q.w2, c.a2)
+	t.subProduct(w, q.w1, c.a1)
+
 	y = q.w2
-	if b2 != nil {
-		t.into(y, opMul, 0, y, b2)
+	if c.b2 != nil {
+		t.assign(y, opMul, y, c.b2)
 	}
-	t.addProduct(y, q.w1, b1)
-	t.into(y, opAdd, 0, y, x)
-	q.w1, q.w2 = x, q.w1
+	t.addProduct(y, q.w1, c.b1)
+	t.assign(y, opAdd, y, w)
+
+	q.w2 = q.w1
+	q.w1 = w
 	return y
 }
 
+// section emits one second-order section for tileRow signals, in place. A recursion cannot be vectorised along time,
+// so each lane is a signal of its own, and the several vectors of a row hide each other's latency.
 func section(t *target) {
-	rows, state, stride, vectors := t.argument("rows"), t.argument("state"), t.byteCount("stride"), tileRow/t.lanes
-	c := t.factors(t.at(t.argument("s"), 0), coefficientsEach)
-	k, guard := [...]operand{c(0), c(1), c(2), c(3)}, t.hold(t.guard())
-	chains, spare := make([]biquad, vectors), make([]vec, vectors)
+	rows := t.argument("rows")
+	state := t.argument("state")
+	strideBytes := t.argumentInBytes("stride")
+	coefficient := t.factors(t.at(t.argument("s"), 0), sectionCoefficients)
+	coefficients := biquadCoefficients{b1: coefficient(0), b2: coefficient(1), a1: coefficient(2), a2: coefficient(3)}
+	guard := t.preload(t.constant(subnormalGuard))
+
+	vectors := tileRow / t.lanes
+	biquads := make([]biquad, vectors)
+	signals := make([]vector, vectors)
 	for i := range vectors {
-		chains[i], spare[i] = biquad{t.load(t.at(state, i)), t.load(t.at(state, vectors+i))}, t.register()
+		biquads[i].w1 = t.load(t.at(state, i))
+		biquads[i].w2 = t.load(t.at(state, vectors+i))
+		signals[i] = t.newVector()
 	}
-	t.rotating("frame", t.argument("frames"), 3, func() {
-		for i := range vectors {
-			t.into(spare[i], opAdd, 0, t.set(spare[i], t.at(rows, i)), guard)
-			spare[i] = chains[i].step(t, spare[i], k)
-			t.store(t.at(rows, i), spare[i])
-		}
-		t.advanceBy(stride, rows)
-	}, func() func() {
-		now := slices.Clone(chains)
-		return func() {
-			for i, q := range now {
-				t.storePair(t.at(state, i), t.at(state, vectors+i), pair{q.w1, q.w2})
+
+	t.rotatingLoop(rotation{
+		name:   "frame",
+		frames: t.argument("frames"),
+		period: 3, // the signal and the two states
+		step: func() {
+			for i, x := range signals {
+				t.move(x, t.at(rows, i))
+				t.assign(x, opAdd, x, guard)
+				signals[i] = biquads[i].step(t, x, coefficients)
+				t.store(t.at(rows, i), signals[i])
 			}
-		}
+			t.advanceBy(strideBytes, rows)
+		},
+		epilogue: func() func() {
+			final := slices.Clone(biquads)
+			return func() {
+				for i, q := range final {
+					t.store(t.at(state, i), q.w1)
+					t.store(t.at(state, vectors+i), q.w2)
+				}
+			}
+		},
 	})
 }

@@ -1,103 +1,184 @@
 package main
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
-// bytes is the size of one vector.
-func (t *target) bytes() int { return t.lanes * floatBytes }
+// newVector returns a vector register that nothing has written yet.
+func (t *target) newVector() vector { return &register{lanes: t.lanes} }
 
-// at addresses the i-th vector from a pointer.
-func (t *target) at(p integer, i int) mem { return mem{base: p, offset: i * t.bytes()} }
-
-func (t *target) register() vec { return &register{lanes: t.lanes} }
-
-// parted reports whether a vector lies in two pieces.
-func (t *target) parted(m mem) bool {
-	return t.lanes > recordLanes && m.gap != 0 && m.gap != recordBytes
+// at returns the i-th vector from a pointer.
+func (t *target) at(pointer integer, i int) memory {
+	return memory{base: pointer, offset: i * t.vectorBytes()}
 }
 
-// into emits an operation, after loading the sources that it cannot read from memory.
-func (t *target) into(dst vec, o op, n int, src ...operand) vec {
-	src = slices.Clone(src)
-	free := true
-	for i, s := range slices.Backward(src) {
-		if m, ok := s.(mem); ok && free && t.readsMemory(o, i) && !t.parted(m) {
-			free = false
-		} else if ok {
-			src[i] = t.load(m)
+// isSplit reports whether the halves of the vector at m lie apart, so that it takes two loads or stores.
+func (t *target) isSplit(m memory) bool {
+	return t.lanes > recordLanes && m.gap != 0 && m.gap != fieldBytes
+}
+
+// compute emits an operation on vectors, and returns its result. An instruction reads one source from memory at
+// most, so the last that the machine can read there stays, and the others are loaded first.
+func (t *target) compute(in instruction) vector {
+	in.src = slices.Clone(in.src)
+	hasMemorySource := false
+	for i, source := range slices.Backward(in.src) {
+		m, ok := source.(memory)
+		if !ok {
+			continue
+		}
+		if !hasMemorySource && t.readsMemory(in.op, i) && !t.isSplit(m) {
+			hasMemorySource = true
+		} else {
+			in.src[i] = t.load(m)
 		}
 	}
-	t.lower(t, instruction{op: o, dst: dst, src: src, n: n})
-	return dst
+
+	t.lower(t, in)
+	return in.dst
 }
 
-func (t *target) apply(o op, src ...operand) vec { return t.into(t.register(), o, 0, src...) }
+// apply emits an operation whose result is a new vector.
+func (t *target) apply(op opcode, src ...operand) vector {
+	return t.compute(instruction{op: op, dst: t.newVector(), src: src})
+}
 
-func (t *target) shift(o op, v vec, bits int) vec { return t.into(t.register(), o, bits, v) }
+// assign emits an operation whose result goes to an existing register. That is how a value is carried round a loop.
+func (t *target) assign(dst vector, op opcode, src ...operand) {
+	t.compute(instruction{op: op, dst: dst, src: src})
+}
 
-func (t *target) zero() vec            { return t.apply(opZero) }
-func (t *target) add(a, b operand) vec { return t.apply(opAdd, a, b) }
-func (t *target) sub(a, b operand) vec { return t.apply(opSub, a, b) }
-func (t *target) mul(a, b operand) vec { return t.apply(opMul, a, b) }
+// shift returns the lanes of v, each shifted by some bits as op says.
+func (t *target) shift(op opcode, v vector, bits int) vector {
+	return t.compute(instruction{op: op, dst: t.newVector(), src: []operand{v}, immediate: bits})
+}
 
-// plusProduct and minusProduct return sum ± a·b.
-func (t *target) plusProduct(sum, a, b operand) vec  { return t.apply(opAddProduct, sum, a, b) }
-func (t *target) minusProduct(sum, a, b operand) vec { return t.apply(opSubProduct, sum, a, b) }
+// rotateByShifts does the work of an opRotateLeft with two shifts, for the sets that lack it.
+func (t *target) rotateByShifts(in instruction) {
+	const laneBits = 32
+	v := in.src[0].(vector)
+	high := t.shift(opShiftLeft, v, in.immediate)
+	low := t.shift(opShiftRight, v, laneBits-in.immediate)
+	t.assign(in.dst, opOr, high, low)
+}
 
-// addProduct and subProduct do the same in place.
-func (t *target) addProduct(sum vec, a, b operand) { t.into(sum, opAddProduct, 0, sum, a, b) }
-func (t *target) subProduct(sum vec, a, b operand) { t.into(sum, opSubProduct, 0, sum, a, b) }
+func (t *target) zero() vector            { return t.apply(opZero) }
+func (t *target) add(a, b operand) vector { return t.apply(opAdd, a, b) }
+func (t *target) sub(a, b operand) vector { return t.apply(opSub, a, b) }
+func (t *target) mul(a, b operand) vector { return t.apply(opMul, a, b) }
 
-func (t *target) set(dst vec, src operand) vec {
-	m, ok := src.(mem)
-	if !ok || !t.parted(m) {
-		t.emit(instruction{op: opMove, dst: dst, src: []operand{src}})
-		return dst
+// zeros returns n new vectors of zeros.
+func (t *target) zeros(n int) []vector {
+	vectors := make([]vector, n)
+	for i := range vectors {
+		vectors[i] = t.zero()
 	}
-	return t.loadHalves(dst, m, m.plus(m.gap))
+	return vectors
 }
 
-// loadHalves loads sixteen lanes from two places, and loadTwice from one.
-func (t *target) loadHalves(dst vec, low, high mem) vec {
-	t.emit(instruction{op: opLoadHigh, dst: dst, src: []operand{t.narrow().load(low), high}})
-	return dst
+// plusProduct returns sum + a·b, in a new vector.
+func (t *target) plusProduct(sum, a, b operand) vector { return t.apply(opAddProduct, sum, a, b) }
+
+// minusProduct returns sum - a·b, in a new vector.
+func (t *target) minusProduct(sum, a, b operand) vector { return t.apply(opSubProduct, sum, a, b) }
+
+// addProduct adds a·b to sum, in place.
+func (t *target) addProduct(sum vector, a, b operand) { t.assign(sum, opAddProduct, sum, a, b) }
+
+// subProduct takes a·b from sum, in place.
+func (t *target) subProduct(sum vector, a, b operand) { t.assign(sum, opSubProduct, sum, a, b) }
+
+// move copies a register, or a vector in memory, to dst.
+func (t *target) move(dst vector, src operand) {
+	if m, ok := src.(memory); ok && t.isSplit(m) {
+		t.moveHalves(dst, m, m.plus(m.gap))
+		return
+	}
+	t.emit(instruction{op: opMove, dst: dst, src: []operand{src}})
 }
 
-func (t *target) loadTwice(m operand) vec {
-	v := t.register()
-	t.emit(instruction{op: opLoadTwice, dst: v, src: []operand{m}})
+// moveHalves loads the sixteen lanes of dst from two places, eight from each.
+func (t *target) moveHalves(dst vector, low, high memory) {
+	lowHalf := t.narrow().load(low)
+	t.emit(instruction{op: opLoadHigh, dst: dst, src: []operand{lowHalf, high}})
+}
+
+// load returns a register with the value of src. If src is a register or a constant, others may share the result,
+// so it must not be written.
+func (t *target) load(src operand) vector {
+	m, inMemory := src.(memory)
+	if !inMemory {
+		return src.(vector)
+	}
+	if shared, ok := t.loadedConstants[m]; ok {
+		return shared
+	}
+
+	v := t.newVector()
+	t.move(v, m)
+	if m.area == inConstants {
+		t.loadedConstants[m] = v
+	}
 	return v
 }
 
-// load returns a register with the value of src. It may be shared, if src is a register or a constant.
-func (t *target) load(src operand) vec {
-	m, ok := src.(mem)
-	switch {
-	case !ok:
-		return src.(vec)
-	case m.area != inConstants:
-		return t.set(t.register(), m)
-	case t.loaded[m] == nil:
-		t.loaded[m] = t.set(t.register(), m)
-	}
-	return t.loaded[m]
-}
-
-// roomy reports whether there are registers to spare.
-func (t *target) roomy() bool { return t.registers > 16 }
-
-// hold loads what will be read more than once, unless registers are short.
-func (t *target) hold(src operand) operand {
-	if t.roomy() {
+// preload prepares an operand that will be read more than once. It loads it if the set has registers to spare,
+// and otherwise leaves it in memory.
+func (t *target) preload(src operand) operand {
+	if t.hasSpareRegisters() {
 		return t.load(src)
 	}
 	return src
 }
 
-func (t *target) store(m mem, v vec) {
-	if t.parted(m) {
+// loadAll loads n vectors, from at(0) to at(n-1).
+func (t *target) loadAll(at func(i int) memory, n int) []vector {
+	vectors := make([]vector, n)
+	for i := range vectors {
+		vectors[i] = t.load(at(i))
+	}
+	return vectors
+}
+
+// loadTwice loads eight floats into both halves of sixteen lanes.
+func (t *target) loadTwice(src operand) vector {
+	v := t.newVector()
+	t.emit(instruction{op: opLoadTwice, dst: v, src: []operand{src}})
+	return v
+}
+
+// loadFloats loads n floats into the first lanes of a new vector.
+func (t *target) loadFloats(m memory, n int) vector {
+	v := t.newVector()
+	t.emit(instruction{op: opLoadFloats, dst: v, src: []operand{m}, immediate: n})
+	return v
+}
+
+// broadcast loads one float into every lane of a new vector.
+func (t *target) broadcast(m memory) vector {
+	v := t.newVector()
+	t.emit(instruction{op: opBroadcast, dst: v, src: []operand{m}})
+	return v
+}
+
+// floatArgument loads a float32 argument into every lane of a new vector.
+func (t *target) floatArgument(name string) vector { return t.broadcast(t.parameter(name)) }
+
+// factors prepares n neighbouring floats, each of which is to multiply whole vectors. The result gives the i-th,
+// which must be the last source of its product. NEON loads them all now, and multiplies by a lane. The other sets
+// broadcast each one when it is asked for.
+func (t *target) factors(m memory, n int) func(i int) operand {
+	if !t.hasElements {
+		return func(i int) operand { return t.broadcast(m.plus(i * floatBytes)) }
+	}
+	all := t.loadFloats(m, n)
+	return func(i int) operand { return element{vector: all, lane: i} }
+}
+
+// factor loads one float, as the last source of products with whole vectors.
+func (t *target) factor(m memory) operand { return t.factors(m, 1)(0) }
+
+// store writes v at m, in two halves if they lie apart.
+func (t *target) store(m memory, v vector) {
+	if t.isSplit(m) {
 		t.emit(instruction{op: opStoreLow, src: []operand{m, v}})
 		t.emit(instruction{op: opStoreHigh, src: []operand{m.plus(m.gap), v}})
 		return
@@ -105,82 +186,14 @@ func (t *target) store(m mem, v vec) {
 	t.emit(instruction{op: opStore, src: []operand{m, v}})
 }
 
-func (t *target) loadAll(at func(int) mem, n int) []vec {
-	v := make([]vec, n)
-	for i := range v {
-		v[i] = t.load(at(i))
-	}
-	return v
-}
-
-func (t *target) storeAll(at func(int) mem, v []vec) {
-	for i := range v {
-		t.store(at(i), v[i])
+// storeAll writes vectors[i] to at(i), for each i.
+func (t *target) storeAll(at func(i int) memory, vectors []vector) {
+	for i, v := range vectors {
+		t.store(at(i), v)
 	}
 }
 
-// loadFloats loads the first n lanes, and storeOne stores the first.
-func (t *target) loadFloats(m mem, n int) vec {
-	v := t.register()
-	t.emit(instruction{op: opLoadFloats, dst: v, src: []operand{m}, n: n})
-	return v
-}
-
-func (t *target) storeOne(m mem, v vec) { t.emit(instruction{op: opStoreOne, src: []operand{m, v}}) }
-
-// spread loads one float into every lane.
-func (t *target) spread(m mem) vec {
-	v := t.register()
-	t.emit(instruction{op: opSpread, dst: v, src: []operand{m}})
-	return v
-}
-
-// scalar spreads a float32 parameter over a vector.
-func (t *target) scalar(name string) vec { return t.spread(t.parameter(name)) }
-
-// factors returns what gives each of n neighbouring floats, as the last source of a product.
-func (t *target) factors(m mem, n int) func(i int) operand {
-	if !t.hasElements {
-		return func(i int) operand { return t.spread(m.plus(i * floatBytes)) }
-	}
-	v := t.loadFloats(m, n)
-	return func(i int) operand { return element{v, i} }
-}
-
-// words is a constant vector.
-func (t *target) words(words ...uint32) mem {
-	for at := 0; at < len(*t.constants); at += len(words) {
-		if slices.Equal((*t.constants)[at:min(at+len(words), len(*t.constants))], words) {
-			return mem{area: inConstants, offset: at * floatBytes}
-		}
-	}
-	*t.constants = append(*t.constants, make([]uint32, -len(*t.constants)&(len(words)-1))...)
-	*t.constants = append(*t.constants, words...)
-	return t.words(words...)
-}
-
-func (t *target) bits(word uint32) mem   { return t.words(slices.Repeat([]uint32{word}, t.lanes)...) }
-func (t *target) constant(x float64) mem { return t.bits(math.Float32bits(float32(x))) }
-
-// guard is kernel.subnormalGuard.
-func (t *target) guard() mem { return t.constant(1e-15) }
-
-// A pair is a vector of complex numbers, and a source is one that may still be in memory.
-type (
-	pair   struct{ re, im vec }
-	source struct{ re, im operand }
-)
-
-func (z pair) source() source { return source{z.re, z.im} }
-
-func (t *target) loadPair(re, im operand) pair { return pair{t.load(re), t.load(im)} }
-
-func (t *target) storePair(re, im mem, z pair) {
-	t.store(re, z.re)
-	t.store(im, z.im)
-}
-
-// rotate returns z·(re + j·im).
-func (t *target) rotate(z pair, re, im operand) pair {
-	return pair{t.minusProduct(t.mul(z.re, re), z.im, im), t.plusProduct(t.mul(z.im, re), z.re, im)}
+// storeOne writes the first lane of v at m.
+func (t *target) storeOne(m memory, v vector) {
+	t.emit(instruction{op: opStoreOne, src: []operand{m, v}})
 }

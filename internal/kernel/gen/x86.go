@@ -2,79 +2,151 @@ package main
 
 import (
 	"fmt"
-	"math/bits"
 	"slices"
 	"strings"
 )
 
-// x86 writes AVX2 and AVX-512. It uses no SSE instruction, since one among these can stall for
+// x86 is the machine of AVX2 and AVX-512. It uses no SSE instruction, since one among these can stall for
 // hundreds of cycles.
+//
+// Go's assembler writes operands in the opposite order to Intel's manuals: the result is last, and the source that
+// may be in memory is first.
 type x86 struct{}
 
-// x86Integers are the integer registers, with their codes. The last points to the stack's vectors, if any.
+// x86Integers are the integer registers by the allocator's numbers, with their codes in an instruction.
+// The last points to the stack's vectors, if the kernel has any.
 var x86Integers = []struct {
 	name string
 	code int
 }{
-	{"AX", 0}, {"CX", 1}, {"DX", 2}, {"BX", 3}, {"SI", 6}, {"DI", 7},
-	{"R8", 8}, {"R9", 9}, {"R10", 10}, {"R11", 11}, {"R12", 12}, {"R13", 13}, {"R14", 14},
+	{name: "AX", code: 0},
+	{name: "CX", code: 1},
+	{name: "DX", code: 2},
+	{name: "BX", code: 3},
+	{name: "SI", code: 6},
+	{name: "DI", code: 7},
+	{name: "R8", code: 8},
+	{name: "R9", code: 9},
+	{name: "R10", code: 10},
+	{name: "R11", code: 11},
+	{name: "R12", code: 12},
+	{name: "R13", code: 13},
+	{name: "R14", code: 14},
 }
 
-// x86Plain holds the instructions that take their sources in order, the last perhaps from memory.
-var x86Plain = map[op]string{
-	opAdd: "VADDPS", opSub: "VSUBPS", opMul: "VMULPS", opDiv: "VDIVPS", opMin: "VMINPS", opMax: "VMAXPS",
-	opSqrt: "VSQRTPS", opMul64: "VMULPD", opToFloat: "VCVTDQ2PS", opAnd: "VANDPS", opOr: "VORPS", opXor: "VXORPS",
-	opAddInt: "VPADDD", opSubInt: "VPSUBD", opZipLow: "VUNPCKLPS", opZipHigh: "VUNPCKHPS", opPermute: "VPERMPS",
-	opLowPairs: "VSHUFPS $0x44,", opHighPairs: "VSHUFPS $0xee,", opEvens: "VSHUFPS $0x88,", opOdds: "VSHUFPS $0xdd,",
+// x86Regular holds the operations that are one instruction on their sources in order, the last perhaps in memory.
+// The immediate of VSHUFPS picks four lanes of a quad with two bits each: two lanes of a, then two of b.
+var x86Regular = map[opcode]string{
+	opAdd:        "VADDPS",
+	opSub:        "VSUBPS",
+	opMul:        "VMULPS",
+	opDiv:        "VDIVPS",
+	opMin:        "VMINPS",
+	opMax:        "VMAXPS",
+	opSqrt:       "VSQRTPS",
+	opMul64:      "VMULPD",
+	opIntToFloat: "VCVTDQ2PS",
+	opAnd:        "VANDPS",
+	opOr:         "VORPS",
+	opXor:        "VXORPS",
+	opAddInt:     "VPADDD",
+	opSubInt:     "VPSUBD",
+	opZipLow:     "VUNPCKLPS",
+	opZipHigh:    "VUNPCKHPS",
+	opLowPairs:   "VSHUFPS $0x44,",
+	opHighPairs:  "VSHUFPS $0xee,",
+	opEvens:      "VSHUFPS $0x88,",
+	opOdds:       "VSHUFPS $0xdd,",
+	opPermute:    "VPERMPS",
+}
+
+// x86Shifts holds the operations that take a number of bits.
+var x86Shifts = map[opcode]string{
+	opShiftLeft:        "VPSLLD",
+	opShiftRight:       "VPSRLD",
+	opShiftRightSigned: "VPSRAD",
+	opRotateLeft:       "VPROLD",
+}
+
+// x86MultiplyAdds holds the fused multiply-adds, with a place for the three digits of their form.
+var x86MultiplyAdds = map[opcode]string{
+	opAddProduct:   "VFMADD%dPS",
+	opSubProduct:   "VFNMADD%dPS",
+	opProductMinus: "VFMSUB%dPS",
+	opAddProduct64: "VFMADD%dPD",
+	opSubProduct64: "VFNMADD%dPD",
 }
 
 func (x86) laneIndex(lane int) uint32 { return uint32(lane) }
 
-func (x86) readsMemory(o op, source int) bool {
+// readsMemory allows any source where the sources can change places or there is only one, and otherwise the second.
+func (x86) readsMemory(op opcode, source int) bool {
 	switch {
-	case o.accumulates(), o == opAdd, o == opMul, o == opSqrt, o == opToFloat:
+	case op.isMultiplyAdd(), op == opAdd, op == opMul, op == opSqrt, op == opIntToFloat:
 		return true
-	case o == opEvenQuads, o == opOddQuads:
+	case op == opEvenQuads, op == opOddQuads, x86Regular[op] != "":
 		return source == 1
 	}
-	return x86Plain[o] != "" && source == 1
+	return false
 }
 
-func (x86) overwrites(op, int) bool { return true }
+// overwrites allows any source, since a multiply-add has a form for each.
+func (x86) overwrites(opcode, int) bool { return true }
 
+// lower replaces only the rotation, which came with AVX-512 and its further registers.
 func (x86) lower(t *target, in instruction) {
-	if in.op == opRotateLeft && !t.roomy() {
+	if in.op == opRotateLeft && !t.hasSpareRegisters() {
 		t.rotateByShifts(in)
 		return
 	}
 	t.emit(in)
 }
 
-func (x86) frame(t *target, body string, stackBytes int) (text string, frameBytes int) {
-	if stackBytes > 0 {
-		text = fmt.Sprintf("\tLEAQ %d(SP), R14\n\tANDQ $-%d, R14\n", t.bytes()-1, t.bytes())
-		frameBytes = stackBytes + t.bytes()
-		if slices.ContainsFunc(t.code, func(in instruction) bool {
-			return in.dst != nil && in.dst.lanes == 0 && in.dst.number == len(x86Integers)-1
-		}) {
-			panic("no integer register is left for the stack")
-		}
+// enclose points R14 to the stack's vectors. Go aligns the stack only to a word, so the stack frame has one vector
+// more, and R14 is rounded up. VZEROUPPER spares the SSE instructions of the calling Go code their stall.
+func (x86) enclose(t *target, body string, stackBytes int) (text string, stackFrameBytes int) {
+	const epilogue = "\tVZEROUPPER\n\tRET\n"
+	if stackBytes == 0 {
+		return body + epilogue, 0
 	}
-	return text + body + "\tVZEROUPPER\n\tRET\n", frameBytes
+
+	if slices.ContainsFunc(t.code, writesR14) {
+		panic("no integer register is left for the stack")
+	}
+	prologue := fmt.Sprintf("\tLEAQ %d(SP), R14\n\tANDQ $-%d, R14\n", t.vectorBytes()-1, t.vectorBytes())
+	return prologue + body + epilogue, stackBytes + t.vectorBytes()
 }
 
-func x86Vector(r *register, lanes int) string {
-	return fmt.Sprint(map[int]string{4: "X", 8: "Y", 16: "Z"}[lanes], r.number)
+func writesR14(in instruction) bool {
+	return in.dst != nil && !in.dst.isVector() && x86Integers[in.dst.number].name == "R14"
 }
 
+// x86Vector names a vector register at a width of 4, 8 or 16 lanes, whatever its own.
+func x86Vector(v operand, lanes int) string {
+	number := v.(vector).number
+	switch lanes {
+	case quadLanes:
+		return fmt.Sprint("X", number)
+	case avx2Lanes:
+		return fmt.Sprint("Y", number)
+	}
+	return fmt.Sprint("Z", number)
+}
+
+// x86Operand writes a register or an address as Go's assembler does.
 func x86Operand(o operand) string {
-	if r, ok := o.(*register); ok {
-		if r.lanes == 0 {
-			return x86Integers[r.number].name
-		}
+	r, isRegister := o.(*register)
+	switch {
+	case !isRegister:
+		return x86Address(o.(memory))
+	case r.isVector():
 		return x86Vector(r, r.lanes)
 	}
-	m := o.(mem)
+	return x86Integers[r.number].name
+}
+
+// x86Address writes an address, such as 64(AX)(CX*4).
+func x86Address(m memory) string {
 	switch m.area {
 	case inArguments:
 		return fmt.Sprintf("%s+%d(FP)", m.name, m.offset)
@@ -83,132 +155,174 @@ func x86Operand(o operand) string {
 	case onStack:
 		return fmt.Sprintf("%d(R14)", m.offset)
 	}
-	text := strings.TrimPrefix(fmt.Sprintf("%d(%s)", m.offset, x86Operand(m.base)), "0")
+
+	text := fmt.Sprintf("(%s)", x86Operand(m.base))
+	if m.offset != 0 {
+		text = fmt.Sprint(m.offset) + text
+	}
 	if m.index != nil {
 		text += fmt.Sprintf("(%s*%d)", x86Operand(m.index), m.scale)
 	}
 	return text
 }
 
+// print writes the operands, and leaves the rest to the method for the kind of operation.
 func (x x86) print(in instruction) []string {
-	var d string
+	var dst string
 	if in.dst != nil {
-		d = x86Operand(in.dst)
+		dst = x86Operand(in.dst)
 	}
-	var s []string
-	for _, o := range in.src {
-		s = append(s, x86Operand(o))
+	var src []string
+	for _, source := range in.src {
+		src = append(src, x86Operand(source))
 	}
-	if in.op < opMove {
-		return x.printInteger(in, d, s)
-	}
-	if in.op.accumulates() {
-		return x.printProduct(in, d, s)
-	}
-	if name := x86Plain[in.op]; name != "" {
-		if _, swap := in.src[0].(mem); !swap {
-			slices.Reverse(s)
+
+	switch {
+	case in.op.isScalar():
+		return x.printScalar(in, dst, src)
+	case in.op.isMultiplyAdd():
+		return x.printMultiplyAdd(in, dst, src)
+	case x86Shifts[in.op] != "":
+		return lines("%s $%d, %s, %s", x86Shifts[in.op], in.immediate, src[0], dst)
+	case x86Regular[in.op] != "":
+		// Go's order is the reverse. But memory must come first, and if it is first already, the sources commute.
+		if !isMemory(in.src[0]) {
+			slices.Reverse(src)
 		}
-		return lines("%s %s, %s", name, strings.Join(s, ", "), d)
+		return lines("%s %s, %s", x86Regular[in.op], strings.Join(src, ", "), dst)
 	}
-	as := func(i, lanes int) string { return x86Vector(in.src[i].(vec), lanes) }
+	return x.printIrregular(in, dst, src)
+}
+
+// printIrregular prints the moves, and the other operations on vectors that no table holds.
+func (x86) printIrregular(in instruction, dst string, src []string) []string {
 	switch in.op {
 	case opMove:
-		if s[0] == d {
+		if src[0] == dst {
 			return nil
 		}
-		return lines("VMOVUPS %s, %s", s[0], d)
+		return lines("VMOVUPS %s, %s", src[0], dst)
 	case opStore:
-		return lines("VMOVUPS %s, %s", s[1], s[0])
+		return lines("VMOVUPS %s, %s", src[1], src[0])
 	case opLoadFloats:
-		return lines("VMOVSS %s, %s", s[0], x86Vector(in.dst, 4))
+		return lines("VMOVSS %s, %s", src[0], x86Vector(in.dst, quadLanes))
 	case opStoreOne:
-		return lines("VMOVSS %s, %s", as(1, 4), s[0])
-	case opSpread:
-		return lines("VBROADCASTSS %s, %s", s[0], d)
+		return lines("VMOVSS %s, %s", x86Vector(in.src[1], quadLanes), src[0])
+	case opBroadcast:
+		return lines("VBROADCASTSS %s, %s", src[0], dst)
 	case opLoadTwice:
-		return lines("VBROADCASTF32X8 %s, %s", s[0], d)
+		return lines("VBROADCASTF32X8 %s, %s", src[0], dst)
 	case opLoadHigh:
-		return lines("VINSERTF32X8 $1, %s, %s, %s", s[1], as(0, 16), d)
+		return lines("VINSERTF32X8 $1, %s, %s, %s", src[1], x86Vector(in.src[0], avx512Lanes), dst)
 	case opStoreLow:
-		return lines("VMOVUPS %s, %s", as(1, 8), s[0])
+		return lines("VMOVUPS %s, %s", x86Vector(in.src[1], avx2Lanes), src[0])
 	case opStoreHigh:
-		return lines("VEXTRACTF32X8 $1, %s, %s", s[1], s[0])
+		return lines("VEXTRACTF32X8 $1, %s, %s", src[1], src[0])
 	case opZero:
-		return lines("VXORPS %s, %[1]s, %[1]s", d)
-	case opNarrow:
-		return lines("VCVTPD2PSY %s, %s; VCVTPD2PSY %s, %s; VINSERTF128 $1, %[4]s, %[1]s, %[5]s", s[0], as(0, 4), s[1], as(1, 4), d)
-	case opShiftLeft, opShiftRight, opShiftSigned, opRotateLeft:
-		return lines("%s $%d, %s, %s", [...]string{"VPSLLD", "VPSRLD", "VPSRAD", "VPROLD"}[in.op-opShiftLeft], in.n, s[0], d)
-	case opSigns:
-		return lines("VMOVMSKPS %s, %s", s[0], d)
+		return lines("VXORPS %s, %s, %s", dst, dst, dst)
+	case opToSingle:
+		return slices.Concat(
+			lines("VCVTPD2PSY %s, %s", src[0], x86Vector(in.src[0], quadLanes)),
+			lines("VCVTPD2PSY %s, %s", src[1], x86Vector(in.src[1], quadLanes)),
+			lines("VINSERTF128 $1, %s, %s, %s", x86Vector(in.src[1], quadLanes), src[0], dst),
+		)
+	case opSignMask:
+		return lines("VMOVMSKPS %s, %s", src[0], dst)
 	case opEvenQuads, opOddQuads:
-		names := map[int][2]string{8: {"VPERM2F128 $0x20", "VPERM2F128 $0x31"}, 16: {"VSHUFF32X4 $0x88", "VSHUFF32X4 $0xdd"}}
-		return lines("%s, %s, %s, %s", names[in.dst.lanes][in.op-opEvenQuads], s[1], s[0], d)
+		return lines("%s, %s, %s, %s", x86QuadShuffle(in.op, in.dst.lanes), src[1], src[0], dst)
 	case opSlide:
-		return lines("VALIGND $%d, %s, %s, %s", in.n, s[0], s[1], d)
-	case opBlend:
-		return lines("VBLENDPS $%d, %s, %s, %s", 1<<in.n, s[1], s[0], d)
+		return lines("VALIGND $%d, %s, %s, %s", in.immediate, src[0], src[1], dst)
+	case opInsert:
+		return lines("VBLENDPS $%d, %s, %s, %s", 1<<in.immediate, src[1], src[0], dst)
 	}
 	panic(fmt.Sprint("x86 lacks operation ", in.op))
 }
 
-// printProduct picks the form of multiply-add that overwrites the right source.
-func (x86) printProduct(in instruction, d string, s []string) []string {
-	name := map[op]string{
-		opAddProduct: "VFMADD%dPS", opSubProduct: "VFNMADD%dPS", opProductMinus: "VFMSUB%dPS",
-		opAddProduct64: "VFMADD%dPD", opSubProduct64: "VFNMADD%dPD",
-	}[in.op] + " %s, %s, %s"
-	sum, a, b := s[0], s[1], s[2]
-	inMemory := func(s string) bool { return strings.Contains(s, "(") }
-	if inMemory(a) || b == d {
-		a, b = b, a
-	}
+// x86QuadShuffle returns the mnemonic and the immediate of opEvenQuads or opOddQuads, for a width of vector.
+func x86QuadShuffle(op opcode, lanes int) string {
 	switch {
-	case sum == d:
-		return lines(name, 231, b, a, d)
-	case a != d:
-		return append(lines("VMOVUPS %s, %s", sum, d), lines(name, 231, b, a, d)...)
-	case inMemory(b):
-		return lines(name, 132, b, sum, d)
+	case lanes == avx2Lanes && op == opEvenQuads:
+		return "VPERM2F128 $0x20"
+	case lanes == avx2Lanes:
+		return "VPERM2F128 $0x31"
+	case op == opEvenQuads:
+		return "VSHUFF32X4 $0x88"
 	}
-	return lines(name, 213, sum, b, d)
+	return "VSHUFF32X4 $0xdd"
 }
 
-func (x86) printInteger(in instruction, d string, s []string) []string {
+// printMultiplyAdd prints dst = addend ± a·b. The instruction has only three operands, so it overwrites one of its
+// sources. Its form's digits say which operands, in Intel's order, are the two factors and the addend.
+// Operand 1 is overwritten, and only operand 3 may be in memory.
+func (x86) printMultiplyAdd(in instruction, dst string, src []string) []string {
+	format := x86MultiplyAdds[in.op] + " %s, %s, %s"
+	addend, a, b := src[0], src[1], src[2]
+
+	// Let a be the factor that is overwritten, if either is, and b the one that is in memory.
+	if isMemory(in.src[1]) || b == dst {
+		a, b = b, a
+	}
+	factorInMemory := slices.ContainsFunc(in.src[1:], isMemory)
+
+	switch {
+	case addend == dst:
+		return lines(format, 231, b, a, dst)
+	case a != dst: // no source may be overwritten, so the addend is copied
+		return append(lines("VMOVUPS %s, %s", addend, dst), lines(format, 231, b, a, dst)...)
+	case factorInMemory:
+		return lines(format, 132, b, addend, dst)
+	}
+	return lines(format, 213, addend, b, dst)
+}
+
+// printScalar prints a jump, or an operation on integers or addresses.
+func (x86) printScalar(in instruction, dst string, src []string) []string {
 	switch in.op {
-	case opLabel:
-		return nil
 	case opJump:
 		return lines("JMP %s", in.label)
-	case opIfLess:
-		return lines("CMPQ %s, $%d; JLT %s", s[0], in.n, in.label)
-	case opIfEven:
-		return lines("TESTQ $1, %s; JEQ %s", s[0], in.label)
-	case opWhileLeft:
-		return lines("SUBQ $%d, %s; JGT %s", in.n, s[0], in.label)
-	case opUntilDone:
-		return lines("SUBQ $%d, %s; JLE %s", in.n, s[0], in.label)
+	case opJumpIfLess:
+		return lines("CMPQ %s, $%d; JLT %s", src[0], in.immediate, in.label)
+	case opJumpIfEven:
+		return lines("TESTQ $1, %s; JEQ %s", src[0], in.label)
+	case opSubJumpIfPositive:
+		return lines("SUBQ $%d, %s; JGT %s", in.immediate, src[0], in.label)
+	case opSubJumpIfDone:
+		return lines("SUBQ $%d, %s; JLE %s", in.immediate, src[0], in.label)
 	case opInteger:
-		return lines("MOVQ $%d, %s", in.n, d)
+		return lines("MOVQ $%d, %s", in.immediate, dst)
 	case opLoad64:
-		return lines("MOVQ %s, %s", s[0], d)
+		return lines("MOVQ %s, %s", src[0], dst)
 	case opLoad32:
-		return lines("MOVL %s, %s", s[0], d)
+		return lines("MOVL %s, %s", src[0], dst)
 	case opAddress:
-		return lines("LEAQ %s, %s", s[0], d)
+		return lines("LEAQ %s, %s", src[0], dst)
 	case opTimes:
-		if s[0] == d && bits.OnesCount(uint(in.n)) == 1 {
-			return lines("SHLQ $%d, %s", bits.TrailingZeros(uint(in.n)), d)
+		if src[0] == dst && isPowerOfTwo(in.immediate) {
+			return lines("SHLQ $%d, %s", log2(in.immediate), dst)
 		}
-		return lines("IMUL3Q $%d, %s, %s", in.n, s[0], d)
+		return lines("IMUL3Q $%d, %s, %s", in.immediate, src[0], dst)
 	case opOr32:
-		return lines("ORL %s, %s", s[1], s[0])
+		return lines("ORL %s, %s", src[1], src[0])
 	case opPrefetch:
-		return lines("PREFETCHT0 %s", s[0])
+		return lines("PREFETCHT0 %s", src[0])
+	case opPrefetchToWrite:
+		return x86PrefetchW(in.src[0].(memory))
 	}
-	// Go's assembler lacks PREFETCHW, which takes a line away from the core that read it last.
-	m := in.src[0].(mem)
-	code := x86Integers[m.base.number].code
-	return lines("LONG $0x%02x0d0f%02x; BYTE $0x%02x; LONG $%d // PREFETCHW %s", 0x8c, 0x40|code>>3, 0x20|code&7, m.offset, s[0])
+	return nil // a label is no instruction
+}
+
+// x86PrefetchW encodes PREFETCHW for an address with no index, since Go's assembler lacks it. It takes a cache line
+// away from the core that read it last. The bytes are REX, 0F, 0D, ModRM, SIB, and the offset in four.
+func x86PrefetchW(m memory) []string {
+	const (
+		rex   = 0x40 // its lowest bit takes the top bit of the base's code
+		modRM = 0x8c // PREFETCHW's extension of the opcode, with a SIB byte and an offset of 32 bits
+		sib   = 0x20 // no index; its lowest three bits take the rest of the base's code
+	)
+	base := x86Integers[m.base.number].code
+	return slices.Concat(
+		lines("LONG $0x%02x0d0f%02x", modRM, rex|base>>3),
+		lines("BYTE $0x%02x", sib|base&7),
+		lines("LONG $%d // PREFETCHW %s", m.offset, x86Address(m)),
+	)
 }

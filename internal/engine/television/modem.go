@@ -1,7 +1,6 @@
 package television
 
 import (
-	"cmp"
 	"image"
 	"math"
 	"math/cmplx"
@@ -12,11 +11,18 @@ import (
 
 // The basic band.
 const (
-	CarrierHz          = 1e6
-	vestigeHz, videoHz = 0.5e6, 5.5e6
-	LowHz              = CarrierHz - vestigeHz
-	HighHz             = CarrierHz + videoHz
+	// CarrierHz is the frequency of the vision carrier.
+	CarrierHz = 1e6
+	// vestigeHz is the width of what is kept of the lower sideband.
+	vestigeHz = 0.5e6
+	// videoHz is the width of the upper sideband, with the video filter's skirt.
+	videoHz = 5.5e6
+	// LowHz is the band's lower edge.
+	LowHz = CarrierHz - vestigeHz
+	// HighHz is its upper edge.
+	HighHz = CarrierHz + videoHz
 
+	// binHz is the spacing of a picture's spectrum, which is the picture rate: 25 Hz.
 	binHz      = RateHz / FrameSamples
 	carrierBin = int(CarrierHz / binHz)
 )
@@ -26,150 +32,82 @@ const (
 // channels that a picture replaces; at 0 dBm0 the picture would be snowy.
 const BlankingLevel level.DBm0 = 17
 
-// slope is the sender's and the receiver's filter alike. Together they make the two sidebands add up to one.
-func slope(fromCarrierHz float64) float64 {
-	return math.Sin(math.Pi / 4 * (1 + max(-1, min(fromCarrierHz/vestigeHz, 1))))
+// midGreyV is the level of video at which the carrier vanishes.
+const midGreyV = whiteV / 2
+
+// nyquistSlope returns the gain of the vestigial-sideband filter, which the sender and the receiver each have.
+// It is a root raised cosine across the vestige, so after both the two sidebands of any frequency add up to one.
+func nyquistSlope(fromCarrierHz float64) float64 {
+	withinSlope := max(-1, min(fromCarrierHz/vestigeHz, 1))
+	return math.Sin(math.Pi / 4 * (1 + withinSlope))
 }
 
-// videoGain is flat to 5 MHz.
+// videoGain returns the gain of the video's low-pass filter: flat to 5 MHz, and then a raised cosine to zero.
 func videoGain(hz float64) float64 {
 	const skirtHz = 0.5e6
-	return (1 - math.Cos(math.Pi*max(0, min((videoHz-hz)/skirtHz, 1)))) / 2
+	withinSkirt := max(0, min((videoHz-hz)/skirtHz, 1))
+	return (1 - math.Cos(math.Pi*withinSkirt)) / 2
 }
 
-// bins calls a function for each bin of the basic band, by its distance from the carrier.
-func bins(each func(bin int, hz float64)) {
+// forEachBin calls visit for each bin of the basic band, with its distance from the carrier in bins and in hertz.
+func forEachBin(visit func(bin int, hz float64)) {
 	for bin := int(-vestigeHz / binHz); bin < videoHz/binHz; bin++ {
-		each(bin, float64(bin)*binHz)
+		visit(bin, float64(bin)*binHz)
 	}
 }
 
-// A modem has the transforms of one frame.
+// A modem has the transforms of one picture.
 type modem struct {
-	real    *dsp.RealFFT
-	complex *dsp.FFT
+	realFFT    *dsp.RealFFT
+	complexFFT *dsp.FFT
 }
 
+// newModem plans the transforms. Their size is a constant that they take, so an error would be a bug.
 func newModem() modem {
-	r, errReal := dsp.NewRealFFT(FrameSamples)
-	c, errComplex := dsp.NewFFT(FrameSamples)
-	if err := cmp.Or(errReal, errComplex); err != nil {
-		panic(err) // the size is a constant that they take
+	realFFT, err := dsp.NewRealFFT(FrameSamples)
+	if err != nil {
+		panic(err)
 	}
-	return modem{r, c}
+	complexFFT, err := dsp.NewFFT(FrameSamples)
+	if err != nil {
+		panic(err)
+	}
+	return modem{realFFT: realFFT, complexFFT: complexFFT}
 }
 
-func (m modem) spectrum(frame []float32) []complex64 {
+// spectrum returns the DFT of one picture of a real signal.
+func (m modem) spectrum(signal []float32) []complex64 {
 	spectrum := make([]complex64, FrameSamples/2+1)
-	m.real.Forward(spectrum, frame)
+	m.realFFT.Forward(spectrum, signal)
 	return spectrum
 }
 
-// modulate returns the spectrum of the basic band, scaled for the inverse transform.
-func (m modem) modulate(frame []float32) []complex64 {
-	baseband, sent := m.spectrum(frame), make([]complex64, FrameSamples/2+1)
-	baseband[0] -= whiteV / 2 * FrameSamples // mid grey has no carrier
-	scale := -level.Line.RMS(BlankingLevel) / (whiteV / 2) / FrameSamples
-	bins(func(bin int, hz float64) {
-		z := complex128(baseband[max(bin, -bin)])
-		if bin < 0 {
-			z = cmplx.Conj(z)
-		}
-		sent[carrierBin+bin] = complex64(z * complex(scale*slope(hz)*videoGain(hz), 0))
-	})
-	return sent
-}
-
-// Send returns one frame of a picture's signal, in its basic band and on the scale of [level.Line].
-func Send(picture image.Image) []float32 {
-	m, signal := newModem(), make([]float32, FrameSamples)
-	m.real.Inverse(signal, m.modulate(video(picture)))
+// Send returns one picture of an image's signal, in its basic band and on the scale of [level.Line].
+func Send(still image.Image) []float32 {
+	m := newModem()
+	signal := make([]float32, FrameSamples)
+	m.realFFT.Inverse(signal, m.modulate(videoOf(still)))
 	return signal
 }
 
-// envelope returns the complex envelope of a basic band, through the receiver's slope and a gain.
-func (m modem) envelope(spectrum []complex64, gain func(hz float64) complex128) []complex64 {
-	envelope := make([]complex64, FrameSamples)
-	bins(func(bin int, hz float64) {
-		envelope[(bin+FrameSamples)%FrameSamples] = spectrum[carrierBin+bin] * complex64(complex(slope(hz), 0)*gain(hz))
+// modulate returns the spectrum of the basic band for one picture of video, scaled for the inverse transform.
+// Amplitude modulation moves the video's spectrum, with its negative frequencies, up to the carrier.
+// The filters then leave one sideband and the vestige.
+func (m modem) modulate(video []float32) []complex64 {
+	baseband := m.spectrum(video)
+	baseband[0] -= midGreyV * FrameSamples
+	scale := -level.Line.RMS(BlankingLevel) / midGreyV / FrameSamples // blanking is midGreyV below mid grey
+
+	sent := make([]complex64, FrameSamples/2+1)
+	forEachBin(func(bin int, hz float64) {
+		var z complex128
+		if bin >= 0 {
+			z = complex128(baseband[bin])
+		} else {
+			z = cmplx.Conj(complex128(baseband[-bin]))
+		}
+		gain := scale * nyquistSlope(hz) * videoGain(hz)
+		sent[carrierBin+bin] = complex64(z * complex(gain, 0))
 	})
-	m.complex.Inverse(envelope, envelope)
-	return envelope
-}
-
-func advanced(samples float64) func(hz float64) complex128 {
-	return func(hz float64) complex128 { return cmplx.Rect(1, 2*math.Pi*hz*samples/RateHz) }
-}
-
-// known calls a function for each sample of the lines that are the same whatever the picture.
-func known(each func(i int)) {
-	for _, firstLine := range []int{1, 313} {
-		for i := range 20 * lineSamples {
-			each((firstLine-1)*lineSamples + i)
-		}
-	}
-}
-
-// demodulate returns the video frame in a frame of signal, which may begin at any point. It finds the
-// timing, and the carrier's phase and level, by fitting the known lines to those of a blank frame.
-// The match is the share of their power that fits.
-func (m modem) demodulate(signal []float32) (frame []float32, match float64) {
-	spectrum, blank := m.spectrum(signal), m.modulate(blankFrame())
-	wanted := m.envelope(blank, advanced(0))
-	change := m.envelope(blank, func(hz float64) complex128 { return complex(0, 2*math.Pi*hz/RateHz) })
-	lag := float64(m.findLag(m.envelope(spectrum, advanced(0)), wanted))
-	var got []complex64
-	var gain complex128
-	for range 4 {
-		got = m.envelope(spectrum, advanced(lag))
-		gain = dot(wanted, got) / dot(wanted, wanted)
-		lag -= real((dot(change, got)/gain - dot(change, wanted)) / dot(change, change))
-		if !(math.Abs(lag) < 2*FrameSamples) { // there is no signal
-			return make([]float32, FrameSamples), 0
-		}
-	}
-	frame = make([]float32, FrameSamples)
-	toVolts := complex(-whiteV/level.Line.RMS(BlankingLevel), 0) / gain
-	for i, z := range got {
-		frame[i] = float32(whiteV/2 + real(toVolts*complex128(z)))
-	}
-	return frame, real(gain * dot(got, wanted) / dot(got, got))
-}
-
-// dot is the inner product over the known lines.
-func dot(x, y []complex64) (sum complex128) {
-	known(func(i int) { sum += cmplx.Conj(complex128(x[i])) * complex128(y[i]) })
-	return sum
-}
-
-// findLag returns the whole number of samples at which the known lines fit best. It allows for the
-// power at each lag, or a bright picture would outweigh the sync pulses.
-func (m modem) findLag(got, wanted []complex64) (best int) {
-	gated, gate, powers := make([]complex64, FrameSamples), make([]complex64, FrameSamples), make([]complex64, FrameSamples)
-	known(func(i int) { gated[i], gate[i] = wanted[i], 1 })
-	power := func(z complex64) float64 {
-		return float64(real(z))*float64(real(z)) + float64(imag(z))*float64(imag(z))
-	}
-	for i, z := range got {
-		powers[i] = complex(float32(power(z)), 0)
-	}
-	m.correlate(got, gated)
-	m.correlate(powers, gate)
-	var most float64
-	for lag, z := range got {
-		if fit := power(z) / float64(real(powers[lag])); fit > most {
-			best, most = lag, fit
-		}
-	}
-	return best
-}
-
-// correlate replaces x with its circular correlation with y, which it spoils.
-func (m modem) correlate(x, y []complex64) {
-	m.complex.Forward(x, x)
-	m.complex.Forward(y, y)
-	for i, z := range y {
-		x[i] *= complex(real(z)/FrameSamples, -imag(z)/FrameSamples)
-	}
-	m.complex.Inverse(x, x)
+	return sent
 }

@@ -22,8 +22,10 @@ func flat(shade uint8) image.Image {
 }
 
 func TestTheWaveformHasThePulsesOf625Lines(t *testing.T) {
-	frame, counts, width := video(flat(255)), map[float64]int{}, 0
-	for _, volts := range slices.Concat(frame[FrameSamples-20:], frame[:FrameSamples-20]) {
+	video := videoOf(flat(255))
+	counts := map[float64]int{}
+	width := 0
+	for _, volts := range slices.Concat(video[FrameSamples-20:], video[:FrameSamples-20]) {
 		if volts < syncV/2 {
 			width++
 		} else if width > 0 {
@@ -34,7 +36,7 @@ func TestTheWaveformHasThePulsesOf625Lines(t *testing.T) {
 	if len(counts) != 3 || counts[5] != 610 || counts[2] != 20 || counts[27] != 10 {
 		t.Errorf("the pulses, by their length in µs, are %v", counts)
 	}
-	if least, most := slices.Min(frame), slices.Max(frame); math.Abs(float64(least)+0.3) > 1e-3 || math.Abs(float64(most)-0.7) > 1e-3 {
+	if least, most := slices.Min(video), slices.Max(video); math.Abs(float64(least)+0.3) > 1e-3 || math.Abs(float64(most)-0.7) > 1e-3 {
 		t.Errorf("it runs from %g to %g V", least, most)
 	}
 }
@@ -56,18 +58,18 @@ func TestTheCarrierIsOvermodulated(t *testing.T) {
 func TestTheReceiverLocksWhateverThePictureAndTheDelay(t *testing.T) {
 	m := newModem()
 	for i, picture := range []image.Image{TestCard(), flat(255), flat(128)} {
-		// The wanted frame is the video, through its own filter alone.
-		spectrum, want := m.spectrum(video(picture)), make([]float32, FrameSamples)
+		// What is wanted is the video, through its own filter alone.
+		spectrum, want := m.spectrum(videoOf(picture)), make([]float32, FrameSamples)
 		for bin := range spectrum {
 			spectrum[bin] *= complex(float32(videoGain(float64(bin)*binHz)/FrameSamples), 0)
 		}
-		m.real.Inverse(want, spectrum)
+		m.realFFT.Inverse(want, spectrum)
 
 		spectrum, signal := m.spectrum(Send(picture)), make([]float32, FrameSamples)
 		for bin := range spectrum {
-			spectrum[bin] *= complex64(advanced(-123456.5*float64(i+1))(float64(bin)*binHz) * complex(0.3, 0.4) / FrameSamples)
+			spectrum[bin] *= complex64(advance(-123456.5*float64(i+1))(float64(bin)*binHz) * complex(0.3, 0.4) / FrameSamples)
 		}
-		m.real.Inverse(signal, spectrum)
+		m.realFFT.Inverse(signal, spectrum)
 		got, _ := m.demodulate(signal)
 		for k := range got {
 			got[k] -= want[k]
@@ -87,7 +89,8 @@ func TestFlatNoiseIsWeightedBy7Point4DB(t *testing.T) {
 	// A sideband that swings the picture by 0.7 V r.m.s. has four times the power of the carrier at blanking.
 	want := float64(BlankingLevel-perHz) + level.PowerDB(4/5e6) + 7.4
 	r, err := Receive(signal)
-	if predicted := PredictSNRDB(func(float64) level.DBm0 { return perHz }); err != nil || math.Abs(r.WeightedSNRDB-want) > 0.4 || math.Abs(predicted-want) > 0.1 {
+	predicted := PredictSNRDB(func(float64) level.DBm0 { return perHz })
+	if err != nil || math.Abs(r.WeightedSNRDB-want) > 0.4 || math.Abs(predicted-want) > 0.1 {
 		t.Errorf("it reads %.2f dB and predicts %.2f, want %.2f: %v", r.WeightedSNRDB, predicted, want, err)
 	}
 }
@@ -109,7 +112,10 @@ func TestAPictureKeepsItsShape(t *testing.T) {
 		picture := image.NewGray(image.Rectangle{Max: size})
 		draw.Draw(picture, picture.Rect, image.White, image.Point{}, draw.Src)
 		scanned := scan(picture)
-		if inside, outside := borders.Add(image.Pt(1, 1)), borders.Sub(image.Pt(2, 2)); scanned.Gray16At(inside.X, inside.Y).Y == 0 || scanned.Gray16At(max(outside.X, 0), max(outside.Y, 0)).Y != 0 && borders != (image.Point{}) {
+		inside, outside := borders.Add(image.Pt(1, 1)), borders.Sub(image.Pt(2, 2))
+		blackInside := scanned.Gray16At(inside.X, inside.Y).Y == 0
+		litOutside := scanned.Gray16At(max(outside.X, 0), max(outside.Y, 0)).Y != 0 && borders != (image.Point{})
+		if blackInside || litOutside {
 			t.Errorf("%v does not have borders of %v", size, borders)
 		}
 	}

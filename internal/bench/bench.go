@@ -1,10 +1,14 @@
-// Package bench times the simulator's two standard jobs, after proving that the
-// engine that it times does the work properly.
+// Package bench times the simulator's two standard jobs, after proving that the engine that it times does the
+// work properly.
+//
+// A run has three steps. The proof sends combs of tones through the terminals, and holds their gain and leakage to
+// limits, so that speed cannot be bought with poor filters. The job is then set up, and timed under the processor
+// profiler. Last, the profile is divided among the stages of the signal's way, and each is set against the core's
+// peak rate of arithmetic.
 package bench
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -19,7 +23,6 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/testsignals"
 )
 
 // A Job is a standard piece of work.
@@ -48,6 +51,26 @@ type Config struct {
 	Profile io.Writer
 }
 
+// check returns an error unless the job exists and its length makes sense.
+func (c Config) check() error {
+	const longestSeconds = 1e6 // a design value: over eleven days
+	if c.Job != MuxDemux && c.Job != Full {
+		return fmt.Errorf("no job %q: use %s or %s", c.Job, MuxDemux, Full)
+	}
+	if !(c.Seconds > 0 && c.Seconds <= longestSeconds) {
+		return fmt.Errorf("cannot run for %g seconds: use more than 0, and at most %.0f", c.Seconds, longestSeconds)
+	}
+	return nil
+}
+
+// threads returns how many threads the run uses.
+func (c Config) threads() int {
+	if c.Threads > 0 {
+		return c.Threads
+	}
+	return runtime.GOMAXPROCS(0)
+}
+
 // A Result is what a run measured.
 type Result struct {
 	Job            Job     `json:"job"`
@@ -69,21 +92,10 @@ type Result struct {
 	Stages []Stage `json:"stages"`
 }
 
-// An engine is a job that is ready to run.
-type engine interface {
-	// run does at least that many frames, and returns how many.
-	run(frames int) (int, error)
-	Close() error
-}
-
-// Run proves the terminals, then times the job.
+// Run proves the terminals, then times the job. With an error, the result holds what was measured before it.
 func Run(ctx context.Context, c Config) (Result, error) {
-	const longestS = 1e6
-	if c.Job != MuxDemux && c.Job != Full {
-		return Result{}, fmt.Errorf("no job %q: use %s or %s", c.Job, MuxDemux, Full)
-	}
-	if !(c.Seconds > 0 && c.Seconds <= longestS) {
-		return Result{}, fmt.Errorf("cannot run for %g seconds: use more than 0, and at most %.0f", c.Seconds, longestS)
+	if err := c.check(); err != nil {
+		return Result{}, err
 	}
 	terminal, err := c.Scenario.IdealTerminal()
 	if err != nil {
@@ -93,100 +105,129 @@ func Run(ctx context.Context, c Config) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+
 	r := Result{
-		Job: c.Job, System: c.Scenario.SystemName(), Channels: layout.Channels(),
-		Threads: cmp.Or(max(c.Threads, 0), runtime.GOMAXPROCS(0)), InstructionSet: dsp.InstructionSet(),
+		Job:            c.Job,
+		System:         c.Scenario.SystemName(),
+		Channels:       layout.Channels(),
+		Threads:        c.threads(),
+		InstructionSet: dsp.InstructionSet(),
 	}
-	if r.Proof, err = prove(terminal, r.Threads); err != nil {
+	r.Proof, err = prove(terminal, r.Threads)
+	if err != nil {
 		return r, err
 	}
 	runtime.GC() // so that the proof's memory is not collected on the job's time
 
-	began := time.Now()
+	setupBegan := time.Now()
 	e, err := newEngine(c, terminal, r.Threads)
 	if err != nil {
 		return r, err
 	}
-	r.SetupSeconds = time.Since(began).Seconds()
+	r.SetupSeconds = time.Since(setupBegan).Seconds()
 
-	var recorded bytes.Buffer
-	profiling := pprof.StartCPUProfile(&recorded) == nil
-	frames, elapsed, err := timeEngine(ctx, e, int(math.Ceil(c.Seconds*channel.RateHz)))
-	if profiling {
-		pprof.StopCPUProfile()
-	}
+	wantedFrames := int(math.Ceil(c.Seconds * channel.RateHz))
+	timed, err := timeEngine(ctx, e, wantedFrames)
 	if err != nil {
 		return r, err
 	}
-	r.Seconds = float64(frames) / channel.RateHz
-	r.Realtime = r.Seconds / elapsed.Seconds()
-	r.ChannelsInRealtime = r.Realtime * float64(r.Channels)
-	r.LineSamplesPerSecond = r.Realtime * float64(layout.RateHz())
+	r.setSpeeds(timed, layout)
 	r.PeakMemoryMB = peakMemoryMB()
 	r.Machine = MeasureMachine()
-	if !profiling {
+
+	if timed.profile == nil {
 		return r, nil
 	}
-
-	if c.Profile != nil {
-		if _, err := c.Profile.Write(recorded.Bytes()); err != nil {
-			return r, err
-		}
-	}
-	p, err := profile.Parse(&recorded)
-	if err != nil {
-		return r, err
-	}
-	counted := true
-	if c.Job == Full {
-		frames, counted = 2*frames, hasStandardWork(c.Scenario)
-	}
-	r.Stages = stages(p, float64(frames), float64(r.Channels), float64(layout.Lanes()), r.Machine.MultiplyAddsPerSecond, counted)
-	return r, nil
+	r.Stages, err = c.reportProfile(timed.profile, c.workload(timed.frames, layout), r.Machine)
+	return r, err
 }
 
-// hasStandardWork reports whether a scenario does what the counts of work assume.
+// setSpeeds fills in the simulated time of a timed run, and the three measures of its speed.
+func (r *Result) setSpeeds(timed timing, layout *group.Layout) {
+	r.Seconds = float64(timed.frames) / channel.RateHz
+	r.Realtime = r.Seconds / timed.elapsed.Seconds()
+	r.ChannelsInRealtime = r.Realtime * float64(layout.Channels())
+	r.LineSamplesPerSecond = r.Realtime * float64(layout.RateHz())
+}
+
+// workload describes what the job has done in some frames.
+func (c Config) workload(frames int, layout *group.Layout) workload {
+	w := workload{
+		frames:   float64(frames),
+		channels: float64(layout.Channels()),
+		lanes:    float64(layout.Lanes()),
+		standard: true,
+	}
+	if c.Job == Full {
+		w.frames *= 2 // for the two directions
+		w.standard = hasStandardWork(c.Scenario)
+	}
+	return w
+}
+
+// hasStandardWork reports whether a scenario does what the stages' counts of operations assume.
 func hasStandardWork(s longlines.Scenario) bool {
 	standard := longlines.Default()
 	return s.Route == standard.Route && s.Traffic == standard.Traffic && len(s.Sections) == 0
 }
 
-func timeEngine(ctx context.Context, e engine, wanted int) (frames int, elapsed time.Duration, err error) {
-	began := time.Now()
-	for frames < wanted && err == nil {
-		var n int
-		n, err = e.run(min(wanted-frames, periodFrames))
-		frames, err = frames+n, cmp.Or(err, ctx.Err())
-	}
-	err = cmp.Or(err, e.Close()) // closing waits for the batches in hand
-	return frames, time.Since(began), err
-}
-
-func newEngine(c Config, terminal group.Terminal, threads int) (engine, error) {
-	if c.Job == MuxDemux {
-		pair, err := newTerminalPair(terminal, threads)
-		if err == nil {
-			pair.loadWithNoise()
+// reportProfile passes a recorded profile on to c.Profile, if that is set, and returns its stages.
+func (c Config) reportProfile(recorded *bytes.Buffer, w workload, machine Machine) ([]Stage, error) {
+	if c.Profile != nil {
+		if _, err := c.Profile.Write(recorded.Bytes()); err != nil {
+			return nil, err
 		}
-		return pair, err
 	}
-	sim, err := longlines.New(c.Scenario, longlines.Options{Threads: threads, AllChannels: true, OpenTalker: c.OpenTalker})
+
+	parsed, err := profile.Parse(recorded)
 	if err != nil {
 		return nil, err
 	}
-	f := &fullCall{Simulator: sim}
-	for i := range f.spoken {
-		f.spoken[i], f.heard[i] = make([]float32, periodFrames), make([]float32, periodFrames)
-		testsignals.G227(testsignals.MeanChannelPower, uint64(i)).Fill(f.spoken[i])
+	return stages(parsed, w, machine.MultiplyAddsPerSecond), nil
+}
+
+// A timing is what was recorded while an engine ran.
+type timing struct {
+	frames  int
+	elapsed time.Duration
+	profile *bytes.Buffer // nil if the process was already being profiled
+}
+
+// timeEngine runs an engine for at least so many frames, under the profiler, and closes it.
+// The clock stops only then, since closing waits for the batches in hand.
+func timeEngine(ctx context.Context, e engine, wantedFrames int) (timing, error) {
+	var timed timing
+	var recorded bytes.Buffer
+	if err := pprof.StartCPUProfile(&recorded); err == nil {
+		timed.profile = &recorded
+		defer pprof.StopCPUProfile()
 	}
-	return f, nil
+
+	began := time.Now()
+	frames, runErr := runFrames(ctx, e, wantedFrames)
+	closeErr := e.Close()
+	timed.elapsed = time.Since(began)
+	timed.frames = frames
+
+	if runErr != nil {
+		return timing{}, runErr
+	}
+	return timed, closeErr
 }
 
-type fullCall struct {
-	*longlines.Simulator
-	spoken, heard [2][]float32
-}
-
-func (f *fullCall) run(n int) (int, error) {
-	return n, f.Process(f.heard[0][:n], f.heard[1][:n], f.spoken[0][:n], f.spoken[1][:n])
+// runFrames runs an engine a period at a time, until it has done the wanted frames or the context ends.
+// It returns how many it did.
+func runFrames(ctx context.Context, e engine, wantedFrames int) (int, error) {
+	frames := 0
+	for frames < wantedFrames {
+		done, err := e.run(min(wantedFrames-frames, periodFrames))
+		if err != nil {
+			return 0, err
+		}
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
+		frames += done
+	}
+	return frames, nil
 }

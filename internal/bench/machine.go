@@ -14,37 +14,55 @@ type Machine struct {
 	MemoryBytesPerSecond float64 `json:"memory_bytes_per_second"`
 }
 
-// MeasureMachine takes a fraction of a second.
+// MeasureMachine times the core's arithmetic and a large copy. It takes a fraction of a second.
 func MeasureMachine() Machine {
-	const copyBytes = 48 << 20 // more than a core's caches
-	from, to := make([]byte, copyBytes), make([]byte, copyBytes)
-	for i := 0; i < copyBytes; i += 1024 {
-		from[i] = 1 // untouched pages would all be the same page
+	const (
+		copyBytes   = 48 << 20 // more than a core's caches
+		strideBytes = 1024     // less than any page
+	)
+	from := make([]byte, copyBytes)
+	to := make([]byte, copyBytes)
+	for i := 0; i < copyBytes; i += strideBytes {
+		from[i] = 1 // untouched pages would all be the same page of zeros, which the cache would hold
 	}
-	return Machine{PeakMultiplyAdds(), 2 * copyBytes / BestSeconds(func() { copy(to, from) })}
+
+	multiplyAddsPerSecond := PeakMultiplyAdds()
+	copySeconds := BestSeconds(func() { copy(to, from) })
+	return Machine{MultiplyAddsPerSecond: multiplyAddsPerSecond, MemoryBytesPerSecond: 2 * copyBytes / copySeconds}
 }
 
 // PeakMultiplyAdds returns how many multiply-adds one core can do in a second.
 func PeakMultiplyAdds() float64 {
-	vectors, done := dsp.NewVectors(), 0
-	seconds := BestSeconds(func() { done = vectors.MultiplyAdds(1 << 20) })
-	return float64(done) / seconds
+	const leastPerCall = 1 << 20 // enough to hide the cost of the call
+	vectors := dsp.NewVectors()
+	var perCall int
+	seconds := BestSeconds(func() { perCall = vectors.MultiplyAdds(leastPerCall) })
+	return float64(perCall) / seconds
 }
 
-// BestSeconds returns the time of one call, as the best mean of 20 batches of at least 2 ms.
+// BestSeconds returns the time of one call, as the best mean of 20 trials of at least 2 ms.
 // The best is the one that other work on the machine disturbed least.
 func BestSeconds(call func()) float64 {
+	const (
+		wantedTrials = 20    // a design value
+		leastSeconds = 0.002 // of a trial: long against the clock's step
+	)
 	best := math.Inf(1)
-	for batches, count := 0, 1; batches < 20; {
+	callsPerTrial := 1
+	trials := 0
+	for trials < wantedTrials {
 		began := time.Now()
-		for range count {
+		for range callsPerTrial {
 			call()
 		}
-		if spent := time.Since(began).Seconds(); spent < 0.002 {
-			count *= 2
-		} else {
-			batches, best = batches+1, min(best, spent/float64(count))
+		seconds := time.Since(began).Seconds()
+
+		if seconds < leastSeconds {
+			callsPerTrial *= 2
+			continue
 		}
+		trials++
+		best = min(best, seconds/float64(callsPerTrial))
 	}
 	return best
 }

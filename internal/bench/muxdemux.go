@@ -9,24 +9,26 @@ import (
 )
 
 const (
-	// periodFrames is the length of the buffers of voice, which are used in a loop: 0.2 s, as
-	// in the peers.
-	periodFrames = 1600
-	// batchFrames is the simulator's own batch at 2500 km.
+	// batchFrames is the simulator's own batch at 2500 km. It divides periodFrames.
 	batchFrames = 32
+	// threadedBatches is how many batches may be in flight between threads, so that neither waits: a design value.
+	threadedBatches = 8
 )
 
-// A terminalPair is a multiplexer and a demultiplexer back to back, on a thread each.
+// A terminalPair is a multiplexer and a demultiplexer back to back, on a thread each. It is the engine of
+// the job MuxDemux.
 type terminalPair struct {
 	*group.Layout
-	in, out  []float32
+	in, out  []float32 // a period of voice frames, which the batches go round
+	position int       // where the next batch begins in those
+
 	pipeline *pipeline.Pipeline[*batch]
 	pool     pipeline.Pool
 	free     []*batch
-	inFlight int
-	at       int // the next batch's place in the buffers
+	inFlight int // the batches that are submitted and not yet collected
 }
 
+// A batch is batchFrames frames on their way: as voice, as the line signal, and as voice again.
 type batch struct{ in, line, out []float32 }
 
 func newTerminalPair(t group.Terminal, threads int) (*terminalPair, error) {
@@ -38,30 +40,44 @@ func newTerminalPair(t group.Terminal, threads int) (*terminalPair, error) {
 	if err != nil {
 		return nil, err
 	}
-	depth := 1
-	if threads > 1 {
-		depth = 8
-	}
-	p := &terminalPair{
-		Layout: mux.Layout, in: dsp.Floats(periodFrames * mux.Lanes()), out: dsp.Floats(periodFrames * mux.Lanes()),
-	}
-	p.pipeline = pipeline.New(&p.pool, []func(*batch){
-		func(b *batch) { mux.Process(b.line, b.in) },
-		func(b *batch) { demux.Process(b.out, b.line) },
-	}, depth)
-	p.pool.Start(threads)
-	for range depth {
-		p.free = append(p.free, &batch{line: dsp.Floats(batchFrames * mux.Lanes())})
-	}
-	return p, nil
+
+	send := func(b *batch) { mux.Process(b.line, b.in) }
+	receive := func(b *batch) { demux.Process(b.out, b.line) }
+	return startPair(mux.Layout, send, receive, threads), nil
 }
 
+// startPair makes the buffers and starts the threads of a pair whose two stages are given.
+func startPair(layout *group.Layout, send, receive func(*batch), threads int) *terminalPair {
+	batches := 1
+	if threads > 1 {
+		batches = threadedBatches
+	}
+
+	p := &terminalPair{
+		Layout: layout,
+		in:     dsp.Floats(periodFrames * layout.Lanes()),
+		out:    dsp.Floats(periodFrames * layout.Lanes()),
+	}
+	p.pipeline = pipeline.New(&p.pool, []func(*batch){send, receive}, batches)
+	p.pool.Start(threads)
+	for range batches {
+		p.free = append(p.free, &batch{line: dsp.Floats(batchFrames * layout.Lanes())})
+	}
+	return p
+}
+
+// loadWithNoise fills every channel with white noise at the conventional mean power.
 func (p *terminalPair) loadWithNoise() {
-	dsp.NewNoise(level.Voice.RMS(testsignals.MeanChannelPower), 1, 0).Fill(p.in)
+	rms := level.Voice.RMS(testsignals.MeanChannelPower)
+	dsp.NewNoise(rms, 1, 0).Fill(p.in)
 	copy(p.out, p.in) // so that its pages are mapped before the clock starts, as in the peers
 }
 
-func (p *terminalPair) run(frames int) (int, error) {
+// run is submit, as an engine has it. It cannot fail.
+func (p *terminalPair) run(frames int) (int, error) { return p.submit(frames), nil }
+
+// submit starts at least so many frames on their way, in whole batches, and returns how many.
+func (p *terminalPair) submit(frames int) int {
 	batches := (frames + batchFrames - 1) / batchFrames
 	for range batches {
 		if len(p.free) == 0 {
@@ -69,23 +85,33 @@ func (p *terminalPair) run(frames int) (int, error) {
 		}
 		b := p.free[len(p.free)-1]
 		p.free = p.free[:len(p.free)-1]
-		b.in, b.out = p.in[p.at:][:len(b.line)], p.out[p.at:][:len(b.line)]
-		p.at = (p.at + len(b.line)) % len(p.in)
+
+		b.in = p.in[p.position:][:len(b.line)]
+		b.out = p.out[p.position:][:len(b.line)]
+		p.position = (p.position + len(b.line)) % len(p.in)
+
 		p.pipeline.Submit(b)
 		p.inFlight++
 	}
-	return batches * batchFrames, nil
+	return batches * batchFrames
 }
 
+// collect waits for the oldest batch in flight, and frees it.
 func (p *terminalPair) collect() {
 	p.free = append(p.free, p.pipeline.Collect())
 	p.inFlight--
 }
 
-func (p *terminalPair) Close() error {
+// drain waits for all the batches in flight.
+func (p *terminalPair) drain() {
 	for p.inFlight > 0 {
 		p.collect()
 	}
+}
+
+// Close waits for the batches in flight, and stops the threads.
+func (p *terminalPair) Close() error {
+	p.drain()
 	p.pool.Close()
 	return nil
 }

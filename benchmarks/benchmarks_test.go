@@ -33,7 +33,8 @@ func TestProofFollowsTheVoiceBand(t *testing.T) {
 
 func TestProofFailsOnLeakyFilters(t *testing.T) {
 	s := longlines.Default()
-	s.System, s.Terminal.Filter = "group", channel.Typical
+	s.System = "group"
+	s.Terminal.Filter = channel.Typical
 	if r, err := bench.Run(t.Context(), bench.Config{Job: bench.MuxDemux, Scenario: s, Seconds: 0.1}); !errors.Is(err, bench.ErrProof) {
 		t.Errorf("%+v, %v", r, err)
 	}

@@ -22,6 +22,7 @@ func must[T any](v T, err error) T {
 	return v
 }
 
+// noise returns the same seeded noise in both precisions, since the other libraries take only float64.
 func noise(n int) (single []float32, double []float64) {
 	single, double = dsp.Floats(n), make([]float64, n)
 	dsp.NewNoise(1, 1, 1).Fill(single)
@@ -31,7 +32,8 @@ func noise(n int) (single []float32, double []float64) {
 	return single, double
 }
 
-func library(b *testing.B, size int, name string, call func()) {
+// benchmarkLibrary times one library's call, under a name that benchstat can put in a column.
+func benchmarkLibrary(b *testing.B, size int, name string, call func()) {
 	b.Helper()
 	b.Run(fmt.Sprintf("n=%d/library=%s", size, name), func(b *testing.B) {
 		for b.Loop() {
@@ -43,26 +45,31 @@ func library(b *testing.B, size int, name string, call func()) {
 func BenchmarkComplexFFT(b *testing.B) {
 	for n := 256; n <= 16384; n *= 4 {
 		parts, _ := noise(2 * n)
-		x, y, wideX, wideY := make([]complex64, n), make([]complex64, n), make([]complex128, n), make([]complex128, n)
+		x, y := make([]complex64, n), make([]complex64, n)
+		doubleX, doubleY := make([]complex128, n), make([]complex128, n)
 		for i := range x {
 			x[i] = complex(parts[2*i], parts[2*i+1])
-			wideX[i] = complex128(x[i])
+			doubleX[i] = complex128(x[i])
 		}
 		plan := must(dsp.NewFFT(n))
-		library(b, n, "longlines", func() { plan.Forward(y, x) })
-		library(b, n, "gonum", func() { copy(wideY, wideX); fourier.CoefficientsRadix4(wideY) })
-		library(b, n, "go-dsp", func() { godsp.FFT(wideX) })
+		benchmarkLibrary(b, n, "longlines", func() { plan.Forward(y, x) })
+		benchmarkLibrary(b, n, "gonum", func() {
+			copy(doubleY, doubleX) // it works in place
+			fourier.CoefficientsRadix4(doubleY)
+		})
+		benchmarkLibrary(b, n, "go-dsp", func() { godsp.FFT(doubleX) })
 	}
 }
 
 func BenchmarkRealFFT(b *testing.B) {
 	for n := 256; n <= 16384; n *= 4 {
-		x, wideX := noise(n)
-		y, wideY := make([]complex64, n/2+1), make([]complex128, n/2+1)
-		plan, oracle := must(dsp.NewRealFFT(n)), fourier.NewFFT(n)
-		library(b, n, "longlines", func() { plan.Forward(y, x) })
-		library(b, n, "gonum", func() { oracle.Coefficients(wideY, wideX) })
-		library(b, n, "go-dsp", func() { godsp.FFTReal(wideX) })
+		x, doubleX := noise(n)
+		y, doubleY := make([]complex64, n/2+1), make([]complex128, n/2+1)
+		plan := must(dsp.NewRealFFT(n))
+		gonumPlan := fourier.NewFFT(n)
+		benchmarkLibrary(b, n, "longlines", func() { plan.Forward(y, x) })
+		benchmarkLibrary(b, n, "gonum", func() { gonumPlan.Coefficients(doubleY, doubleX) })
+		benchmarkLibrary(b, n, "go-dsp", func() { godsp.FFTReal(doubleX) })
 	}
 }
 
@@ -70,13 +77,13 @@ func BenchmarkRealFFT(b *testing.B) {
 func BenchmarkFIR(b *testing.B) {
 	const samples = 8192
 	for _, taps := range []int{64, 256} {
-		x, wideX := noise(samples + taps)
-		y, wideY := dsp.Floats(samples), make([]float64, samples)
-		fir := must(dsp.NewFIR(wideX[:taps]))
-		library(b, taps, "longlines", func() { fir.Process(y, x[:samples]) })
-		library(b, taps, "gonum", func() {
-			for i := range wideY {
-				wideY[i] = floats.Dot(wideX[:taps], wideX[i:][:taps])
+		x, doubleX := noise(samples + taps)
+		y, doubleY := dsp.Floats(samples), make([]float64, samples)
+		fir := must(dsp.NewFIR(doubleX[:taps]))
+		benchmarkLibrary(b, taps, "longlines", func() { fir.Process(y, x[:samples]) })
+		benchmarkLibrary(b, taps, "gonum", func() {
+			for i := range doubleY {
+				doubleY[i] = floats.Dot(doubleX[:taps], doubleX[i:][:taps])
 			}
 		})
 	}

@@ -16,16 +16,16 @@ func TestContestInterleavesAndTakesMedians(t *testing.T) {
 			return next, nil
 		}}
 	}
-	rows, err := contest{"g", "work", "u", point{size: 9}, []contender{playing("ours", 10, 30, 20), playing("peer", 5, 10, 20)}}.run(3)
-	want := []row{{"work", "ours", "u", 20, 10, 30, 0, point{}}, {"work", "peer", "u", 10, 5, 20, 2, point{size: 9}}}
-	if err != nil || !slices.Equal(rows, want) || !slices.Equal(order, slices.Repeat([]string{"ours", "peer"}, 3)) {
-		t.Errorf("%v in the order %v: %v", rows, order, err)
+	results, err := contest{"g", "work", "u", point{size: 9}, []contender{playing("ours", 10, 30, 20), playing("peer", 5, 10, 20)}}.run(3)
+	want := []result{{"work", "ours", "u", 20, 10, 30, 0, point{}}, {"work", "peer", "u", 10, 5, 20, 2, point{size: 9}}}
+	if err != nil || !slices.Equal(results, want) || !slices.Equal(order, slices.Repeat([]string{"ours", "peer"}, 3)) {
+		t.Errorf("%v in the order %v: %v", results, order, err)
 	}
 }
 
 func TestTableEndsWithEachSeriesOfFFTs(t *testing.T) {
 	var text strings.Builder
-	err := printTable(&text, []row{
+	err := printTable(&text, []result{
 		{Ratio: 8, point: point{pointsAxis, "odd", 81}}, {Ratio: 0.1, point: point{channelsAxis, "full", 960}},
 		{Ratio: 0.5, point: point{pointsAxis, "odd", 125}}, {Ratio: 3, point: point{pointsAxis, "even", 64}},
 	})

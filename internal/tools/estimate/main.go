@@ -24,14 +24,17 @@ import (
 
 // An architecture is one build of the call, and the cores to model for it.
 type architecture struct {
-	goName, qemuName string
-	cores            []string
+	goName   string
+	qemuName string // which is also LLVM's
+	cores    []string
 }
 
-var (
-	arm64 = architecture{"arm64", "aarch64", []string{"apple-m1", "neoverse-n1", "neoverse-v2"}}
-	amd64 = architecture{"amd64", "x86_64", []string{"znver3"}} // qemu has AVX2, but no AVX-512
-)
+func architectures() []architecture {
+	return []architecture{
+		{goName: "arm64", qemuName: "aarch64", cores: []string{"apple-m1", "neoverse-n1", "neoverse-v2"}},
+		{goName: "amd64", qemuName: "x86_64", cores: []string{"znver3"}}, // qemu has AVX2, but no AVX-512
+	}
+}
 
 // clockHz is the same for every core, so that the columns compare their pipelines.
 const clockHz = 3e9
@@ -46,67 +49,77 @@ func main() {
 	}
 }
 
+// run prints a table for each architecture.
 func run() error {
-	dir, err := os.MkdirTemp("", "estimate")
+	scratch, err := os.MkdirTemp("", "estimate")
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(dir)
-	for _, a := range []architecture{arm64, amd64} {
-		p, err := traceCall(a, filepath.Join(dir, a.goName))
+	defer os.RemoveAll(scratch)
+
+	for _, a := range architectures() {
+		p, err := traceCall(a, filepath.Join(scratch, a.goName))
 		if err != nil {
 			return err
 		}
-		rows, err := model(a, p)
+		costs, err := modelCosts(a, p)
 		if err != nil {
 			return err
 		}
-		if err := printRows(os.Stdout, a, rows); err != nil {
+		if err := printCosts(os.Stdout, a, costs); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// A row is the instructions of a simulated second, and then each core's cycles.
-type row struct {
-	name      string
-	perSecond []float64
+// A cost is what some part of the call takes in a simulated second.
+type cost struct {
+	name         string
+	instructions float64
+	cycles       []float64 // on each of the architecture's cores
 }
 
-// model returns a row for each part, the busiest first, and last their sum.
-func model(a architecture, p profile) ([]row, error) {
-	names := slices.SortedFunc(maps.Keys(p.parts), func(x, y string) int {
-		return cmp.Or(cmp.Compare(p.parts[y].count, p.parts[x].count), cmp.Compare(x, y))
-	})
-	var rows []row
-	all := row{"All", make([]float64, 1+len(a.cores))}
+// modelCosts returns the cost of each part of a profile, the busiest first, and last their sum. A part's cycles are its
+// count of instructions, times the cycles per instruction of its sample.
+func modelCosts(a architecture, p profile) ([]cost, error) {
+	names := slices.Sorted(maps.Keys(p.parts))
+	slices.SortStableFunc(names, func(x, y string) int { return cmp.Compare(p.parts[y].count, p.parts[x].count) })
+
+	var costs []cost
+	total := cost{name: "All", cycles: make([]float64, len(a.cores))}
 	for _, name := range names {
-		r := row{name, []float64{float64(p.parts[name].count) / p.seconds}}
+		part := p.parts[name]
+		c := cost{name: name, instructions: float64(part.count) / p.seconds}
 		for _, core := range a.cores {
-			cycles, err := cyclesEach(a, core, p.parts[name].sample)
+			perInstruction, err := cyclesPerInstruction(a, core, part.sample)
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", name, err)
 			}
-			r.perSecond = append(r.perSecond, cycles*r.perSecond[0])
+			c.cycles = append(c.cycles, perInstruction*c.instructions)
 		}
-		floats.Add(all.perSecond, r.perSecond)
-		rows = append(rows, r)
+
+		costs = append(costs, c)
+		total.instructions += c.instructions
+		floats.Add(total.cycles, c.cycles)
 	}
-	return append(rows, all), nil
+	return append(costs, total), nil
 }
 
-func printRows(w io.Writer, a architecture, rows []row) error {
+// printCosts prints a line for each cost. The last must be the total, from which it works out each core's speed.
+func printCosts(w io.Writer, a architecture, costs []cost) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintf(table, "Millions a simulated second\tInstructions\t%s\t", strings.Join(a.cores, "\t"))
-	for _, r := range rows {
-		fmt.Fprintf(table, "\n%s\t", r.name)
-		for _, x := range r.perSecond {
-			fmt.Fprintf(table, "%.1f\t", x/1e6)
+	for _, c := range costs {
+		fmt.Fprintf(table, "\n%s\t%.1f\t", c.name, c.instructions/1e6)
+		for _, cycles := range c.cycles {
+			fmt.Fprintf(table, "%.1f\t", cycles/1e6)
 		}
 	}
+
+	total := costs[len(costs)-1]
 	fmt.Fprintf(table, "\nTimes real time, one core at %g GHz\t\t", clockHz/1e9)
-	for _, cycles := range rows[len(rows)-1].perSecond[1:] {
+	for _, cycles := range total.cycles {
 		fmt.Fprintf(table, "%.1f\t", clockHz/cycles)
 	}
 	fmt.Fprint(table, "\n\n")

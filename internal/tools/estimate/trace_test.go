@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-func TestFollowCountsEachInstructionOfEachBlock(t *testing.T) {
+func TestFollowCountsEachInstructionOfEachTranslationBlock(t *testing.T) {
 	const kernel = module + "/internal/kernel."
 	p := program{index: map[uint64]int{}, code: []instruction{
 		{0x10, "mov", "main.main", false},
@@ -25,7 +25,7 @@ func TestFollowCountsEachInstructionOfEachBlock(t *testing.T) {
 	for i, in := range p.code {
 		p.index[in.address] = i
 	}
-	// The loop turns twice, the twin's block is cut short, and another thread is ignored.
+	// The loop turns twice, the twin's translation block is cut short, and another thread is ignored.
 	var log strings.Builder
 	for _, address := range []int{0x10, 0x20, 0x24, 0x2c, 0x18, 0x30, 0x34, 0x10} {
 		fmt.Fprintf(&log, "Trace 0: 0x7f00 [0/%016x/0/0] f\nTrace 1: 0x7f00 [0/30/0/0] f\n", address)
@@ -34,7 +34,7 @@ func TestFollowCountsEachInstructionOfEachBlock(t *testing.T) {
 	for name, part := range p.follow(strings.NewReader(log.String())) {
 		got[name] = part.count
 	}
-	if want := map[string]int{otherGo: 3, "scaleNEON": 6, kernelGo: 2}; !maps.Equal(got, want) {
+	if want := map[string]int{otherGoPart: 3, "scaleNEON": 6, twinsPart: 2}; !maps.Equal(got, want) {
 		t.Errorf("%v, not %v", got, want)
 	}
 }

@@ -33,12 +33,19 @@ var notRun = []struct{ prefix, reason string }{
 }
 
 // The calls of this page last 23 s each, so they are cut short. The README's runs whole.
-const tourPage, tourFlags = "docs/listening.md", " --seconds 1"
+const (
+	tourPage  = "docs/listening.md"
+	tourFlags = " --seconds 1"
+)
+
+// interruptedStatus is that of a program which Ctrl-C has stopped.
+const interruptedStatus = 130
 
 // A reader follows pages with a built program.
 type reader struct {
-	repository, bin string
-	outputs         map[string]string
+	repository string
+	bin        string            // the folder that holds the program
+	outputs    map[string]string // by command line, for cachedOutput
 }
 
 func newReader(t *testing.T) *reader {
@@ -92,60 +99,66 @@ func TestTheManualsExamplesWork(t *testing.T) {
 // follow tries a page's examples in order, in a folder of their own.
 func (r *reader) follow(t *testing.T, p page) error {
 	dir := t.TempDir()
-	const furnish = `simulate signal g227 --level -15 --seconds 0.5 -o me.wav &&
+	const makeInputFiles = `simulate signal g227 --level -15 --seconds 0.5 -o me.wav &&
 		for name in you alice bob neighbour; do cp me.wav $name.wav; done &&
 		cp "$REPOSITORY"/internal/tools/manual/testdata/* "$REPOSITORY"/go.sum .`
-	if _, err := r.shell(dir, furnish, 0); err != nil {
+	if _, err := r.shell(dir, makeInputFiles, 0); err != nil {
 		return err
 	}
 	errs := []error{r.checkProse(p.prose)}
-	for _, b := range p.blocks {
-		output, err := r.try(t, dir, p, b)
+	for _, l := range p.listings {
+		output, err := r.try(t, dir, p, l)
 		if err == nil {
-			err = shows(output, b.shown)
+			err = shows(output, l.shown)
 		}
 		if err != nil {
-			errs = append(errs, fmt.Errorf("%s:%d: %w", p.path, b.line, err))
+			errs = append(errs, fmt.Errorf("%s:%d: %w", p.path, l.line, err))
 		}
 	}
 	return errors.Join(errs...)
 }
 
-func (r *reader) try(t *testing.T, dir string, p page, b block) (output string, err error) {
+// try runs one listing of a page in a folder, in the way that suits its language.
+func (r *reader) try(t *testing.T, dir string, p page, l listing) (output string, err error) {
+	// withFile saves the listing, under its own name if it has one, and runs a command in which FILE stands for that.
 	withFile := func(name, command string) (string, error) {
-		if b.file != "" {
-			name = b.file
+		if l.file != "" {
+			name = l.file
 		}
 		path := filepath.Join(dir, name)
-		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(b.text), 0o644)); err != nil {
+		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+			return "", err
+		}
+		if err := os.WriteFile(path, []byte(l.text), 0o644); err != nil {
 			return "", err
 		}
 		return r.shell(dir, strings.ReplaceAll(command, "FILE", name), 0)
 	}
 	const briefCall = "simulate call --seconds 0.01 --no-report "
 	switch {
-	case b.language == "sh":
-		return r.runCommands(t, dir, p, b.text)
-	case b.language == "toml" && strings.Contains("\n"+b.text, "\nlike ="):
-		return withFile("block.toml", briefCall+"--system FILE")
-	case b.language == "toml":
-		return withFile("block.toml", briefCall+"FILE")
-	case b.language == "python" && !strings.Contains(b.text, "sys.argv"):
-		return withFile("block.py", "python3 FILE")
-	case b.language == "csv" || b.language == "python":
-		return withFile("block."+b.language, "true") // the page's commands read it
-	case b.language == "go" && strings.HasPrefix(b.text, "package main"):
-		return withFile(fmt.Sprintf("line%d/main.go", b.line), "go mod tidy && go run ./FILE")
-	case b.language == "go":
-		return withFile(fmt.Sprintf("line%d/block_test.go", b.line), "go mod tidy && go test ./FILE")
-	case b.language == "" || b.language == "text":
+	case l.language == "sh":
+		return r.runCommands(t, dir, p, l.text)
+	case l.language == "toml" && strings.Contains("\n"+l.text, "\nlike ="):
+		return withFile("listing.toml", briefCall+"--system FILE")
+	case l.language == "toml":
+		return withFile("listing.toml", briefCall+"FILE")
+	case l.language == "python" && !strings.Contains(l.text, "sys.argv"):
+		return withFile("listing.py", "python3 FILE")
+	case l.language == "csv" || l.language == "python":
+		return withFile("listing."+l.language, "true") // the page's commands read it
+	case l.language == "go" && strings.HasPrefix(l.text, "package main"):
+		return withFile(fmt.Sprintf("line%d/main.go", l.line), "go mod tidy && go run ./FILE")
+	case l.language == "go":
+		return withFile(fmt.Sprintf("line%d/listing_test.go", l.line), "go mod tidy && go test ./FILE")
+	case l.language == "" || l.language == "text":
 		return "", nil // a diagram
 	}
-	return "", fmt.Errorf("no way to try a block of %s", b.language)
+	return "", fmt.Errorf("no way to try a listing of %s", l.language)
 }
 
 var statusComment = regexp.MustCompile(`status (\d+)`)
 
+// runCommands runs each line of a shell listing, and returns all that they print.
 func (r *reader) runCommands(t *testing.T, dir string, p page, text string) (output string, err error) {
 	text = strings.NewReplacer("\\\n", " ", "go run ./cmd/simulate", "simulate", "/path/to/longlines", `"$REPOSITORY"`).Replace(text)
 	var errs []error
@@ -156,7 +169,8 @@ func (r *reader) runCommands(t *testing.T, dir string, p page, text string) (out
 		if m := statusComment.FindStringSubmatch(comment); m != nil {
 			status, _ = strconv.Atoi(m[1])
 		}
-		switch reason := whyNotRun(command); {
+		reason := whyNotRun(command)
+		switch {
 		case command == "":
 		case reason != "":
 			t.Logf("not run, since %s: %s", reason, command)
@@ -168,12 +182,14 @@ func (r *reader) runCommands(t *testing.T, dir string, p page, text string) (out
 				command += tourFlags
 			}
 			out, err := r.shell(dir, command, status)
-			output, errs = output+out, append(errs, err)
+			output += out
+			errs = append(errs, err)
 		}
 	}
 	return output, errors.Join(errs...)
 }
 
+// whyNotRun returns the reason that notRun gives for a command, or "".
 func whyNotRun(command string) string {
 	for _, n := range notRun {
 		if strings.HasPrefix(command, n.prefix) {
@@ -183,6 +199,7 @@ func whyNotRun(command string) string {
 	return ""
 }
 
+// command prepares a line for the shell, with the built program first on its path.
 func (r *reader) command(dir, line string) *exec.Cmd {
 	cmd := exec.Command("bash", "-o", "pipefail", "-c", line)
 	cmd.Dir = dir
@@ -215,29 +232,42 @@ func (r *reader) serve(dir, line string) error {
 	if err := cmd.Start(); err != nil {
 		return err
 	}
-	defer time.AfterFunc(time.Minute, func() { _ = cmd.Process.Kill() }).Stop()
+	watchdog := time.AfterFunc(time.Minute, func() { _ = cmd.Process.Kill() })
+	defer watchdog.Stop()
+
 	var said, url string
-	for lines := bufio.NewScanner(out); url == "" && lines.Scan(); {
+	lines := bufio.NewScanner(out)
+	for url == "" && lines.Scan() {
 		said += lines.Text() + "\n"
 		url = serverAddress.FindString(said)
 	}
 	if url == "" {
 		return errors.Join(fmt.Errorf("%s gave no address\n%s", line, said), cmd.Wait())
 	}
+
+	var errs []error
 	if strings.HasPrefix(url, "http") {
-		var response *http.Response
-		if response, err = http.Get(url); err == nil {
-			if err = response.Body.Close(); response.StatusCode != http.StatusOK {
-				err = fmt.Errorf("%s answered %s", line, response.Status)
-			}
-		}
+		errs = append(errs, fetchPage(line, url))
 	}
-	err = errors.Join(err, cmd.Process.Signal(os.Interrupt))
+	errs = append(errs, cmd.Process.Signal(os.Interrupt))
 	_ = cmd.Wait() // the status is judged below
-	if status := cmd.ProcessState.ExitCode(); status != 0 && status != 130 {
-		err = errors.Join(err, fmt.Errorf("%s: status %d after Ctrl-C", line, status))
+	if status := cmd.ProcessState.ExitCode(); status != 0 && status != interruptedStatus {
+		errs = append(errs, fmt.Errorf("%s: status %d after Ctrl-C", line, status))
 	}
-	return err
+	return errors.Join(errs...)
+}
+
+// fetchPage wants the server that a command line started to give its page.
+func fetchPage(line, url string) error {
+	response, err := http.Get(url)
+	if err != nil {
+		return err
+	}
+	closeErr := response.Body.Close()
+	if response.StatusCode != http.StatusOK {
+		return fmt.Errorf("%s answered %s", line, response.Status)
+	}
+	return closeErr
 }
 
 // shows reports an error unless the output holds the lines that are shown, in order. Spacing
@@ -247,7 +277,8 @@ func shows(output, shown string) error {
 	rest := squeeze(output)
 	for piece := range strings.FieldsFuncSeq(shown, func(c rune) bool { return c == '\n' || c == '…' }) {
 		var found bool
-		if _, rest, found = strings.Cut(rest, squeeze(piece)); !found {
+		_, rest, found = strings.Cut(rest, squeeze(piece))
+		if !found {
 			return fmt.Errorf("the page shows %q, but the output is\n%s", piece, output)
 		}
 	}

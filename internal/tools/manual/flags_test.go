@@ -47,23 +47,26 @@ func (r *reader) checkFlags(command string) (err error) {
 	return nil
 }
 
-// recall returns the output of a line that always gives the same, run at the top of the repository.
-func (r *reader) recall(line string) (output string, err error) {
-	if _, known := r.outputs[line]; !known {
-		if output, err = r.shell(r.repository, line, 0); err != nil {
-			return "", err
-		}
-		r.outputs[line] = output
+// cachedOutput returns the output of a line that always gives the same, run at the top of the repository.
+func (r *reader) cachedOutput(line string) (output string, err error) {
+	if output, known := r.outputs[line]; known {
+		return output, nil
 	}
-	return r.outputs[line], nil
+	output, err = r.shell(r.repository, line, 0)
+	if err != nil {
+		return "", err
+	}
+	r.outputs[line] = output
+	return output, nil
 }
 
+// checkSimulateFlags wants the command to exist, and each flag to be in its help.
 func (r *reader) checkSimulateFlags(args []string) error {
 	name := "simulate"
 	if commandWord.MatchString(args[0]) {
 		name += " " + args[0]
 	}
-	help, err := r.recall(name + " --help")
+	help, err := r.cachedOutput(name + " --help")
 	if err != nil {
 		return err
 	}
@@ -82,25 +85,15 @@ func (r *reader) checkSimulateFlags(args []string) error {
 // checkGoFlags wants each package to exist, each flag to be Go's or defined in those packages,
 // and each alternative of a pattern to match one of their tests.
 func (r *reader) checkGoFlags(args []string) error {
-	help, err := r.recall("go help build && go help testflag")
+	help, err := r.cachedOutput("go help build && go help testflag")
 	if err != nil {
 		return err
 	}
-	var source string
-	for _, arg := range args {
-		if arg != "." && !strings.HasPrefix(arg, "./") {
-			continue
-		}
-		list := "cat " + arg + "/*.go"
-		if dir, all := strings.CutSuffix(arg, "/..."); all {
-			list = "find " + dir + " -name '*_test.go' -exec cat {} +"
-		}
-		text, err := r.recall(list)
-		if err != nil {
-			return err
-		}
-		source += text
+	source, err := r.packageSource(args)
+	if err != nil {
+		return err
 	}
+
 	for i, arg := range args {
 		flag := flagWord.FindString(arg)
 		if flag == "" {
@@ -120,6 +113,27 @@ func (r *reader) checkGoFlags(args []string) error {
 	return nil
 }
 
+// packageSource returns the Go source of the packages among some arguments. Of a pattern, it takes only the tests.
+func (r *reader) packageSource(args []string) (string, error) {
+	var source string
+	for _, arg := range args {
+		if arg != "." && !strings.HasPrefix(arg, "./") {
+			continue
+		}
+		list := "cat " + arg + "/*.go"
+		if dir, all := strings.CutSuffix(arg, "/..."); all {
+			list = "find " + dir + " -name '*_test.go' -exec cat {} +"
+		}
+		text, err := r.cachedOutput(list)
+		if err != nil {
+			return "", err
+		}
+		source += text
+	}
+	return source, nil
+}
+
+// matchTests wants each alternative of a pattern to match a test in some source.
 func matchTests(patterns, source string) error {
 	if patterns == "^$" || patterns == "NONE" {
 		return nil

@@ -24,7 +24,8 @@ export ALSA_CONFIG_PATH=alsa.conf JACK_NO_START_SERVER=1 JACK_DEFAULT_SERVER=non
 `
 
 func TestEveryExampleInTheHelpRuns(t *testing.T) {
-	r, dir := &reader{repository: root, bin: t.TempDir()}, t.TempDir()
+	r := &reader{repository: root, bin: t.TempDir()}
+	dir := t.TempDir()
 	must := func(dir, line string, status int) string {
 		output, err := r.shell(dir, line, status)
 		if err != nil {
@@ -32,7 +33,7 @@ func TestEveryExampleInTheHelpRuns(t *testing.T) {
 		}
 		return output
 	}
-	section := func(help, heading string) string {
+	underHeading := func(help, heading string) string {
 		_, rest, _ := strings.Cut(help, heading+":\n")
 		rest, _, _ = strings.Cut(rest, "\n\n")
 		return rest
@@ -40,19 +41,20 @@ func TestEveryExampleInTheHelpRuns(t *testing.T) {
 	must(root, "go build -tags portaudio -o '"+r.bin+"' ./cmd/simulate", 0)
 	must(dir, "set -e\n"+helpFiles, 0)
 	commands := []string{""}
-	for line := range strings.Lines(section(must(dir, "simulate --help", 0), "Available Commands")) {
+	for line := range strings.Lines(underHeading(must(dir, "simulate --help", 0), "Available Commands")) {
 		commands = append(commands, strings.Fields(line)[0])
 	}
 	if len(commands) < 10 {
 		t.Fatalf("the help lists only %q", commands)
 	}
 	for _, command := range commands {
-		examples := section(must(dir, "simulate "+command+" --help", 0), "Examples")
+		examples := underHeading(must(dir, "simulate "+command+" --help", 0), "Examples")
 		if examples == "" {
 			t.Errorf("%s has no examples", command)
 		}
 		for line := range strings.Lines(examples) {
-			line, status := strings.TrimSpace(line), 0
+			line = strings.TrimSpace(line)
+			status := 0
 			switch {
 			case command == "serve" || command == "sip":
 				if err := r.serve(dir, line); err != nil {
@@ -62,7 +64,8 @@ func TestEveryExampleInTheHelpRuns(t *testing.T) {
 			case command == "listen" && !strings.Contains(line, "--devices"):
 				line += " --seconds 0.5"
 			case command == "conformance": // which takes minutes, and has a test of its own
-				line, status = "timeout --preserve-status -s INT 2 "+line, 130
+				line = "timeout --preserve-status -s INT 2 " + line
+				status = interruptedStatus
 			case strings.Contains(line, "route.drive_db=12"):
 				status = 1
 			}

@@ -10,7 +10,7 @@ import (
 )
 
 var (
-	link        = regexp.MustCompile(`\]\(([^)\s]+)\)`)
+	hyperlink   = regexp.MustCompile(`\]\(([^)\s]+)\)`)
 	heading     = regexp.MustCompile(`(?m)^#+ (.*)$`)
 	punctuation = regexp.MustCompile(`[^\pL\pN _-]`)
 )
@@ -19,13 +19,15 @@ var (
 func (p page) anchors() []string {
 	var anchors []string
 	for _, m := range heading.FindAllStringSubmatch(p.prose, -1) {
-		anchors = append(anchors, strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(m[1]), ""), " ", "-"))
+		words := punctuation.ReplaceAllString(strings.ToLower(m[1]), "")
+		anchors = append(anchors, strings.ReplaceAll(words, " ", "-"))
 	}
 	return anchors
 }
 
-func brokenLinks(from page, pages []page) (broken []string) {
-	for _, m := range link.FindAllStringSubmatch(from.prose, -1) {
+// brokenHyperlinks returns the targets on a page whose file or heading does not exist. It leaves out other sites.
+func brokenHyperlinks(from page, pages []page) (broken []string) {
+	for _, m := range hyperlink.FindAllStringSubmatch(from.prose, -1) {
 		if strings.Contains(m[1], "://") {
 			continue
 		}
@@ -46,12 +48,12 @@ func brokenLinks(from page, pages []page) (broken []string) {
 func TestTheManualsLinksResolve(t *testing.T) {
 	pages := readPages(t)
 	for _, p := range pages {
-		for _, target := range brokenLinks(p, pages) {
+		for _, target := range brokenHyperlinks(p, pages) {
 			t.Errorf("%s links to %s, which does not exist", p.path, target)
 		}
 	}
 	planted := parsePage("docs/planted.md", "[a](api.md) [b](absent.md) [c](api.md#absent) [d](../README.md#licence)")
-	if got, want := brokenLinks(planted, pages), []string{"absent.md", "api.md#absent"}; !slices.Equal(got, want) {
+	if got, want := brokenHyperlinks(planted, pages), []string{"absent.md", "api.md#absent"}; !slices.Equal(got, want) {
 		t.Errorf("of the planted links, %q are broken; want %q", got, want)
 	}
 }

@@ -10,31 +10,36 @@ import (
 
 const root = "../../.."
 
-// A page is a Markdown file, parted into its fenced blocks and the rest.
+// A page is a Markdown file, parted into its fenced listings and the rest.
 type page struct {
-	path   string // from the top of the repository, with slashes
-	prose  string
-	blocks []block
+	path     string // from the top of the repository, with slashes
+	prose    string
+	listings []listing
 }
 
-// A block is fenced code.
-type block struct {
+// A listing is fenced code.
+type listing struct {
 	line     int
 	language string
-	file     string // the word after the language, if the page's commands use the block as a file
+	file     string // the word after the language, if the page's commands use the listing as a file
 	text     string
-	shown    string // the text block that directly follows, which is this one's output
+	shown    string // the text listing that directly follows, which is this one's output
 }
 
+// readPages returns the README, and then every page in docs.
 func readPages(t *testing.T) []page {
 	t.Helper()
-	paths, err := filepath.Glob(root + "/docs/*.md")
-	generated, _ := filepath.Glob(root + "/docs/reference/*.md")
-	if paths = append(paths, generated...); err != nil || len(generated) == 0 {
-		t.Fatalf("no pages in docs: %v", err)
+	paths := []string{root + "/README.md"}
+	for _, pattern := range []string{"/docs/*.md", "/docs/reference/*.md"} {
+		found, err := filepath.Glob(root + pattern)
+		if err != nil || len(found) == 0 {
+			t.Fatalf("no pages in %s: %v", pattern, err)
+		}
+		paths = append(paths, found...)
 	}
+
 	var pages []page
-	for _, path := range append([]string{root + "/README.md"}, paths...) {
+	for _, path := range paths {
 		text, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)
@@ -44,24 +49,32 @@ func readPages(t *testing.T) []page {
 	return pages
 }
 
+// fenced matches a listing. Its groups are the language, the word after that, and the text.
 var fenced = regexp.MustCompile("(?ms)^```(\\w*) ?(\\S*)\n(.*?)^```$")
 
+// parsePage parts Markdown into its listings and its prose.
 func parsePage(path, text string) page {
 	text = strings.ReplaceAll(text, "\r\n", "\n")
-	p, end := page{path: path}, 0
+	p := page{path: path}
+	previousEnd := 0
 	for _, m := range fenced.FindAllStringSubmatchIndex(text, -1) {
-		between := text[end:m[0]]
-		p.prose, end = p.prose+between, m[1]
-		b := block{
+		between := text[previousEnd:m[0]]
+		p.prose += between
+		previousEnd = m[1]
+
+		l := listing{
 			line:     1 + strings.Count(text[:m[0]], "\n"),
-			language: text[m[2]:m[3]], file: text[m[4]:m[5]], text: text[m[6]:m[7]],
+			language: text[m[2]:m[3]],
+			file:     text[m[4]:m[5]],
+			text:     text[m[6]:m[7]],
 		}
-		if b.language == "text" && len(p.blocks) > 0 && strings.TrimSpace(between) == "" {
-			p.blocks[len(p.blocks)-1].shown = b.text
+		followsListing := len(p.listings) > 0 && strings.TrimSpace(between) == ""
+		if l.language == "text" && followsListing {
+			p.listings[len(p.listings)-1].shown = l.text
 		} else {
-			p.blocks = append(p.blocks, b)
+			p.listings = append(p.listings, l)
 		}
 	}
-	p.prose += text[end:]
+	p.prose += text[previousEnd:]
 	return p
 }

@@ -13,15 +13,17 @@ import (
 
 const modulePath = "github.com/longlines-fdm/longlines"
 
+// output runs a command in a folder, with some further variables in its environment, and returns what it prints.
 func output(t *testing.T, dir string, env []string, command ...string) string {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), command[0], command[1:]...)
-	cmd.Dir, cmd.Env = dir, append(os.Environ(), env...)
-	var complaints strings.Builder
-	cmd.Stderr = &complaints
+	cmd.Dir = dir
+	cmd.Env = append(os.Environ(), env...)
+	var stderr strings.Builder
+	cmd.Stderr = &stderr
 	text, err := cmd.Output()
 	if err != nil {
-		t.Fatalf("%s: %v\n%s", command, err, complaints.String())
+		t.Fatalf("%s: %v\n%s", command, err, stderr.String())
 	}
 	return strings.TrimSpace(string(text))
 }

@@ -27,16 +27,21 @@ func TestArchivesUnpack(t *testing.T) {
 		t.Errorf("the zip holds %q, %v", content, err)
 	}
 
-	if packed, err = packTar("top", time.Unix(1e9, 0), members); err != nil {
+	packed, err = packTar("top", time.Unix(1e9, 0), members)
+	if err != nil {
 		t.Fatal(err)
 	}
 	stream, err := gzip.NewReader(bytes.NewReader(packed))
 	if err != nil {
 		t.Fatal(err)
 	}
-	tape := tar.NewReader(stream)
-	header, err := tape.Next()
-	if content, _ := io.ReadAll(tape); err != nil || header.Name != "top/bin/simulate" || header.Mode != 0o755 || string(content) != "program" {
+	unpacker := tar.NewReader(stream)
+	header, err := unpacker.Next()
+	if err != nil {
+		t.Fatal(err)
+	}
+	content, err := io.ReadAll(unpacker)
+	if err != nil || header.Name != "top/bin/simulate" || header.Mode != 0o755 || string(content) != "program" {
 		t.Errorf("the tar holds %+v, %q, %v", header, content, err)
 	}
 }

@@ -18,12 +18,17 @@ import (
 	"testing"
 )
 
-const module, root = "github.com/longlines-fdm/longlines", "../../.."
+const (
+	module = "github.com/longlines-fdm/longlines"
+	root   = "../../.."
+)
 
+// goList returns the lines that "go list" prints at the top of the repository.
 func goList(t *testing.T, args ...string) []string {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), "go", append([]string{"list"}, args...)...)
-	cmd.Dir, cmd.Stderr = root, t.Output()
+	cmd.Dir = root
+	cmd.Stderr = t.Output()
 	out, err := cmd.Output()
 	if err != nil {
 		t.Fatal(err)
@@ -32,21 +37,16 @@ func goList(t *testing.T, args ...string) []string {
 }
 
 func TestAPIListing(t *testing.T) {
-	public := slices.DeleteFunc(goList(t, "-e", "-f", `{{if ne .Name "main"}}{{.ImportPath}}{{end}}`, "./..."),
-		func(path string) bool { return strings.Contains(path, "/internal/") })
-	compiled := map[string]string{}
-	for _, line := range goList(t, append([]string{"-export", "-deps", "-f", "{{.ImportPath}} {{.Export}}"}, public...)...) {
-		path, file, _ := strings.Cut(line, " ")
-		compiled[path] = file
-	}
+	libraries := goList(t, "-e", "-f", `{{if ne .Name "main"}}{{.ImportPath}}{{end}}`, "./...")
+	public := slices.DeleteFunc(libraries, func(path string) bool { return strings.Contains(path, "/internal/") })
 	files := token.NewFileSet()
-	foreign := importer.ForCompiler(files, "gc", func(path string) (io.ReadCloser, error) { return os.Open(compiled[path]) })
+	foreign := compiledImporter(t, files, public)
 
-	var usual []string
-	for _, target := range []string{"linux amd64", "linux amd64 purego", "linux amd64 portaudio acceptance", "darwin arm64", "windows amd64"} {
-		l, words := loader{build.Default, files, foreign, map[string]*types.Package{}}, strings.Fields(target)
+	// describeFor describes the public packages for a target: an operating system, a processor and any build tags.
+	describeFor := func(target string) (lines []string) {
+		l := loader{context: build.Default, files: files, foreign: foreign, loaded: map[string]*types.Package{}}
+		words := strings.Fields(target)
 		l.context.GOOS, l.context.GOARCH, l.context.BuildTags = words[0], words[1], words[2:]
-		var lines []string
 		for _, path := range public {
 			p, err := l.Import(path)
 			if err != nil {
@@ -54,12 +54,18 @@ func TestAPIListing(t *testing.T) {
 			}
 			lines = append(lines, describe(p)...)
 		}
-		if usual == nil {
-			usual = lines
-		} else if differing := append(without(usual, lines), without(lines, usual)...); len(differing) > 0 {
+		return lines
+	}
+
+	usual := describeFor("linux amd64")
+	for _, target := range []string{"linux amd64 purego", "linux amd64 portaudio acceptance", "darwin arm64", "windows amd64"} {
+		lines := describeFor(target)
+		differing := append(without(usual, lines), without(lines, usual)...)
+		if len(differing) > 0 {
 			t.Errorf("the promise is the same for every build, but %q differs in:\n%s", target, strings.Join(differing, "\n"))
 		}
 	}
+
 	for _, line := range usual {
 		if strings.Contains(line, "internal/") {
 			t.Errorf("users cannot name an internal type: %s", line)
@@ -70,6 +76,18 @@ func TestAPIListing(t *testing.T) {
 	}
 }
 
+// compiledImporter returns an importer of what some packages depend on, which reads the compiler's export data.
+func compiledImporter(t *testing.T, files *token.FileSet, packages []string) types.Importer {
+	t.Helper()
+	args := append([]string{"-export", "-deps", "-f", "{{.ImportPath}} {{.Export}}"}, packages...)
+	exportFiles := map[string]string{}
+	for _, line := range goList(t, args...) {
+		path, file, _ := strings.Cut(line, " ")
+		exportFiles[path] = file
+	}
+	return importer.ForCompiler(files, "gc", func(path string) (io.ReadCloser, error) { return os.Open(exportFiles[path]) })
+}
+
 // A loader checks this module's packages from their source, for one target.
 type loader struct {
 	context build.Context
@@ -78,11 +96,13 @@ type loader struct {
 	loaded  map[string]*types.Package
 }
 
+// Import returns the types of a package, without checking the bodies of its functions.
 func (l loader) Import(path string) (*types.Package, error) {
 	dir, ours := strings.CutPrefix(path, module)
 	if !ours {
 		return l.foreign.Import(path)
-	} else if p := l.loaded[path]; p != nil {
+	}
+	if p := l.loaded[path]; p != nil {
 		return p, nil
 	}
 	found, err := l.context.ImportDir(root+dir, 0)
@@ -91,7 +111,8 @@ func (l loader) Import(path string) (*types.Package, error) {
 	}
 	syntax := make([]*ast.File, len(found.GoFiles))
 	for i, name := range found.GoFiles {
-		if syntax[i], err = parser.ParseFile(l.files, filepath.Join(found.Dir, name), nil, parser.SkipObjectResolution); err != nil {
+		syntax[i], err = parser.ParseFile(l.files, filepath.Join(found.Dir, name), nil, parser.SkipObjectResolution)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -106,6 +127,7 @@ type description struct {
 	lines []string
 }
 
+// describe returns the lines for all that a package exports.
 func describe(p *types.Package) []string {
 	d := description{Package: p}
 	for _, name := range p.Scope().Names() {
@@ -130,6 +152,7 @@ func (d *description) addf(format string, args ...any) {
 	d.lines = append(d.lines, shortPath(d.Package)+"."+fmt.Sprintf(format, args...))
 }
 
+// shortPath returns the path of a package within this module, or the name of the root package.
 func shortPath(p *types.Package) string {
 	if p.Path() == module {
 		return p.Name()
@@ -137,6 +160,7 @@ func shortPath(p *types.Package) string {
 	return strings.TrimPrefix(p.Path(), module+"/")
 }
 
+// addType describes a type, with its fields and methods.
 func (d *description) addType(name string, t types.Type) {
 	switch u := t.Underlying().(type) {
 	case *types.Interface:
@@ -149,8 +173,9 @@ func (d *description) addType(name string, t types.Type) {
 		return
 	case *types.Struct:
 		d.addf("%s type struct", name)
+		exported := d.addFields(name, u)
 		// Nobody compares what is opaque.
-		if fields := d.addFields(name, u); fields == u.NumFields() && types.Comparable(t) {
+		if exported == u.NumFields() && types.Comparable(t) {
 			d.addf("%s comparable", name)
 		}
 	default:
@@ -165,7 +190,7 @@ func (d *description) addType(name string, t types.Type) {
 	}
 }
 
-// addFields includes those that embedding brings, and counts the struct's own.
+// addFields describes a struct's exported fields, with those that embedding brings. It returns how many are its own.
 func (d *description) addFields(name string, s *types.Struct) (exported int) {
 	for i := range s.NumFields() {
 		f := s.Field(i)
@@ -184,7 +209,7 @@ func (d *description) addFields(name string, s *types.Struct) (exported int) {
 	return exported
 }
 
-// text leaves out the names of parameters, which are free to change.
+// text writes a type as a listing has it. It leaves out the names of parameters, which are free to change.
 func (d *description) text(t types.Type) string {
 	if s, ok := t.(*types.Signature); ok && s.TypeParams() == nil {
 		unnamed := func(tuple *types.Tuple) *types.Tuple {

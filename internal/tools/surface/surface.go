@@ -13,41 +13,65 @@ import (
 )
 
 const (
+	// updateVariable, set to 1 in the environment, lets Hold add lines.
 	updateVariable = "LONGLINES_UPDATE"
-	updateCommand  = updateVariable + "=1 go test -run Listing ./internal/tools/surface ./cmd/simulate/..."
+	// updateCommand does that for every listing.
+	updateCommand = updateVariable + "=1 go test -run Listing ./internal/tools/surface ./cmd/simulate/..."
 )
 
-// Hold compares what is offered now with the listing in a file. A line that has gone is always
-// an error. A new one is too, unless LONGLINES_UPDATE is 1: then it is added to the file.
+// Hold compares what is offered now with the listing in a file. A line that has gone is always an error.
+// A new one is too, unless LONGLINES_UPDATE is 1 and none has gone: then it is added to the file.
 func Hold(path string, offered []string) error {
 	text, err := os.ReadFile(path)
 	if err != nil {
 		return err
 	}
 	listed := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\r' || r == '\n' })
-	var errGone, errNew error
-	if gone := without(listed, offered); len(gone) > 0 {
-		errGone = fmt.Errorf("these lines of %s are no longer true:\n\t%s\n"+
-			`That breaks the promise that what a release offers keeps working (docs/contributing.md, "The two promises"). `+
-			"Restore them, and add the new beside the old", path, strings.Join(gone, "\n\t"))
+	gone := without(listed, offered)
+	added := without(offered, listed)
+
+	mayUpdate := os.Getenv(updateVariable) == "1" && len(gone) == 0
+	if mayUpdate && len(added) > 0 {
+		all := slices.Concat(listed, added)
+		slices.Sort(all)
+		return atomicfile.WriteBytes(path, []byte(strings.Join(all, "\n")+"\n"))
 	}
-	switch added := without(offered, listed); {
-	case len(added) == 0:
-	case os.Getenv(updateVariable) == "1" && errGone == nil:
-		all := slices.Sorted(slices.Values(append(listed, added...)))
-		errNew = atomicfile.WriteBytes(path, []byte(strings.Join(all, "\n")+"\n"))
-	default:
-		errNew = fmt.Errorf("these lines are not in %s:\n\t%s\nIf they are meant to last for ever, run\n\t%s",
-			path, strings.Join(added, "\n\t"), updateCommand)
-	}
-	return errors.Join(errGone, errNew)
+	return errors.Join(goneError(path, gone), addedError(path, added))
 }
 
-// without returns the lines that are not among the others, in order and each once.
+// goneError reports the lines of a listing that are no longer offered. It returns nil if there are none.
+func goneError(path string, gone []string) error {
+	if len(gone) == 0 {
+		return nil
+	}
+	const format = "these lines of %s are no longer true:\n\t%s\n" +
+		"That breaks the promise that what a release offers keeps working " +
+		`(docs/contributing.md, "The two promises"). Restore them, and add the new beside the old`
+	return fmt.Errorf(format, path, strings.Join(gone, "\n\t"))
+}
+
+// addedError reports the lines that are offered but not yet in a listing. It returns nil if there are none.
+func addedError(path string, added []string) error {
+	if len(added) == 0 {
+		return nil
+	}
+	const format = "these lines are not in %s:\n\t%s\nIf they are meant to last for ever, run\n\t%s"
+	return fmt.Errorf(format, path, strings.Join(added, "\n\t"), updateCommand)
+}
+
+// without returns the lines that are not among the others, sorted and each once.
 func without(lines, others []string) []string {
-	others = slices.Sorted(slices.Values(others))
-	return slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(lines))), func(line string) bool {
-		_, found := slices.BinarySearch(others, line)
-		return found
-	})
+	excluded := map[string]bool{}
+	for _, line := range others {
+		excluded[line] = true
+	}
+
+	var rest []string
+	for _, line := range lines {
+		if !excluded[line] {
+			rest = append(rest, line)
+		}
+	}
+	slices.Sort(rest)
+	return slices.Compact(rest)
 }

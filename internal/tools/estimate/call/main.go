@@ -6,7 +6,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"runtime"
@@ -18,23 +17,40 @@ import (
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
+const (
+	// callFrames is the length of the call: 64 ms.
+	callFrames = 512
+	// logDescriptor is where estimate reads qemu's log.
+	logDescriptor = 3
+)
+
+// init keeps the call on the first thread, which is the one that estimate follows.
 func init() { runtime.LockOSThread() }
 
 func main() {
-	const frames = 512
-	sim, err := longlines.New(longlines.Default(), longlines.Options{Threads: 1})
-	if err != nil {
-		fail(err)
+	if err := holdCall(); err != nil {
+		fmt.Println(err) // standard error may be the log, or closed
+		os.Exit(1)
 	}
-	spoken, a, b := make([]float32, frames), make([]float32, frames), make([]float32, frames)
-	testsignals.G227(testsignals.MeanChannelPower, 1).Fill(spoken)
-	if err := errors.Join(unix.Dup2(3, 2), sim.Process(a, b, spoken, spoken), unix.Close(2)); err != nil {
-		fail(err)
-	}
-	fmt.Println(float64(frames) / channel.RateHz)
+	fmt.Println(float64(callFrames) / channel.RateHz)
 }
 
-func fail(err error) {
-	fmt.Println(err)
-	os.Exit(1)
+// holdCall sets up the call, and runs it with standard error going to the log.
+func holdCall() error {
+	sim, err := longlines.New(longlines.Default(), longlines.Options{Threads: 1})
+	if err != nil {
+		return err
+	}
+	spoken := make([]float32, callFrames)
+	heardByA := make([]float32, callFrames)
+	heardByB := make([]float32, callFrames)
+	testsignals.G227(testsignals.MeanChannelPower, 1).Fill(spoken)
+
+	if err := unix.Dup2(logDescriptor, unix.Stderr); err != nil {
+		return err
+	}
+	if err := sim.Process(heardByA, heardByB, spoken, spoken); err != nil {
+		return err
+	}
+	return unix.Close(unix.Stderr)
 }

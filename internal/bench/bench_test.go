@@ -102,3 +102,13 @@ func TestResidentPeakIsReadInKibibytes(t *testing.T) {
 		t.Error("it finds a peak where there is none")
 	}
 }
+
+func TestAPairRoundsUpToWholeBatches(t *testing.T) {
+	pair := wiredPair(groupLayout(t), impairments{}, 1)
+	defer pair.Close()
+	for frames, want := range map[int]int{1: 32, 32: 32, 33: 64} {
+		if got := pair.submit(frames); got != want {
+			t.Errorf("asked for %d frames, it does %d, want %d", frames, got, want)
+		}
+	}
+}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/longlines-fdm/longlines/internal/engine/filters"
+	"github.com/longlines-fdm/longlines/internal/files/filterfile/response"
 	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
 	"github.com/longlines-fdm/longlines/line"
@@ -90,7 +91,7 @@ func (f *Filter) readCoefficients(path string) error {
 		return err
 	}
 	f.File = ""
-	f.Coefficients = text
+	f.Coefficients = response.MarkByName(path, text)
 
 	if err := filters.Own(*f).Check(); err != nil {
 		return fmt.Errorf("%s: %w", path, err)

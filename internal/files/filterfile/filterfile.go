@@ -65,19 +65,19 @@ func Parse(text string, form Form) (Filter, error) {
 
 	switch {
 	case form == Response:
-		return readResponse(lines)
+		return readResponse(lines, form)
 	case !response.Recognise(lines):
 		return readCoefficients(lines, form)
 	case form == "":
-		return readResponse(lines)
+		return readResponse(lines, form)
 	default:
 		return Filter{}, fmt.Errorf("this is a response against frequency, but %q takes coefficients: "+
 			"fit a filter to it, and give that", form)
 	}
 }
 
-func readResponse(lines []string) (Filter, error) {
-	points, err := response.Read(lines)
+func readResponse(lines []string, form Form) (Filter, error) {
+	points, err := response.Read(lines, form == Response)
 	if err != nil {
 		return Filter{}, err
 	}

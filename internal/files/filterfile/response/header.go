@@ -1,6 +1,7 @@
 package response
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -11,23 +12,27 @@ import (
 // nameSplitters are the ways to find the names in a header, from the surest.
 var nameSplitters = []*regexp.Regexp{
 	// They lie between separators that are outside quotes and brackets.
-	regexp.MustCompile(`(?:"[^"]*"|\([^)]*\)|[^,;\t|])+`),
+	regexp.MustCompile(`(?:"[^"]*"|\([^)]*\)|\[\d,\d\]|[^,;\t|])+`),
 	// They lie between wide gaps.
 	regexp.MustCompile(`\S+(?: \S+)*`),
 	// Each is one word, with any unit that follows it.
 	regexp.MustCompile(`\S+(?: +(?:[(\[][^)\]]*[)\]]|(?:in |/ )?(?:[kmg]?hz|db|deg\w*|rad\w*)\b))*`),
 	// Each is one word.
 	regexp.MustCompile(`\S+`),
+	// Each is one word, or is in quotes.
+	regexp.MustCompile(`"[^"]*"|\S+`),
+	// Each ends with its unit in brackets.
+	regexp.MustCompile(`[^()]+\([^)]*\)`),
 }
 
 // parseHeader reads a line of names, and a line of units under it or "". rowUnits has an element for
 // each number in a row: the unit that follows it, or "". parseHeader returns a column for each of
 // those, or nil unless this is the header of a response.
-func parseHeader(nameLine, unitLine string, rowUnits []string) []column {
+func (f tableForm) parseHeader(nameLine, unitLine string, rowUnits []string) []column {
 	nameLine = strings.ToLower(strings.TrimLeft(nameLine, "#%!* "))
 	unitsBelow := tabular.SplitCells(strings.ToLower(strings.TrimLeft(unitLine, "#%! ")))
 
-	for _, splitter := range nameSplitters {
+	for _, splitter := range slices.Concat(f.splitters, nameSplitters) {
 		names := splitter.FindAllString(nameLine, -1)
 		names = slices.DeleteFunc(names, func(name string) bool { return trimName(name) == "" })
 		if unitLine != "" && len(unitsBelow) != len(names) {
@@ -36,10 +41,17 @@ func parseHeader(nameLine, unitLine string, rowUnits []string) []column {
 		for i, unit := range unitsBelow {
 			names[i] += " " + unit
 		}
+		for i, name := range names {
+			names[i] = trimName(name)
+		}
 
-		columns := assignColumns(names, rowUnits)
+		columns := f.assignComplexColumns(names, rowUnits)
+		if columns == nil {
+			columns = f.assignColumns(names, rowUnits)
+		}
 		if len(columns) == len(rowUnits) && describeResponse(columns) {
 			assumeHertzForSPICE(columns)
+			markInputChannel(columns)
 			return columns
 		}
 	}
@@ -50,13 +62,42 @@ func trimName(name string) string {
 	return strings.Trim(name, ` "`)
 }
 
+// assignComplexColumns returns the columns of a simulator's table in which every name but those of the
+// index and the frequency stands for a complex value. It returns nil unless that fills the row exactly.
+func (f tableForm) assignComplexColumns(names, rowUnits []string) []column {
+	if f.complexName == nil {
+		return nil
+	}
+	var columns []column
+	// ngspice may write a name above each of its two columns.
+	for _, name := range slices.Compact(slices.Clone(names)) {
+		c := f.columnNamed(name)
+		switch {
+		case len(columns) >= len(rowUnits):
+			return nil
+		case name == "index":
+			columns = append(columns, c)
+		case c.quantity == frequency:
+			c.scale = cmp.Or(c.scale, hertz.scale)
+			columns = append(columns, c)
+		case f.complexName.MatchString(name):
+			columns = append(columns, complexColumns(name, rowUnits[len(columns)])...)
+		default:
+			return nil
+		}
+	}
+	if len(columns) != len(rowUnits) {
+		return nil
+	}
+	return columns
+}
+
 // assignColumns returns the columns that names stand for, in a row whose numbers have rowUnits after
 // them. Names past the last number are those of notes; if one names a quantity, the result is nil.
-func assignColumns(names, rowUnits []string) []column {
+func (f tableForm) assignColumns(names, rowUnits []string) []column {
 	var columns []column
 	previous := ""
 	for _, name := range names {
-		name = trimName(name)
 		// A bare SPICE vector is complex, and fills two columns under one name or two.
 		function, isSPICE := spiceFunction(name)
 		isComplex := isSPICE && function == ""
@@ -67,14 +108,14 @@ func assignColumns(names, rowUnits []string) []column {
 		case isComplex && isRepeat:
 			// It has both its columns already.
 		case len(columns) >= len(rowUnits):
-			if columnNamed(name).quantity != otherQuantity {
+			if c := f.columnNamed(name); c.quantity != otherQuantity && c.role == transmission {
 				return nil
 			}
 		case isComplex:
 			columns = append(columns, complexColumns(name, rowUnits[len(columns)])...)
 		default:
 			nameAndUnit := strings.TrimSpace(name + " " + rowUnits[len(columns)])
-			columns = append(columns, columnNamed(nameAndUnit))
+			columns = append(columns, f.columnNamed(nameAndUnit))
 		}
 	}
 	return columns
@@ -83,15 +124,9 @@ func assignColumns(names, rowUnits []string) []column {
 // complexColumns returns the two columns of a complex SPICE vector, given the unit after its first number.
 func complexColumns(name, firstUnit string) []column {
 	if firstUnit == "db" {
-		return []column{
-			{name: name, quantity: decibels, scale: gainScale},
-			{name: name, quantity: phase, scale: radiansPerDegree},
-		}
+		return []column{newColumn(name, gainInDecibels), newColumn(name, degrees)}
 	}
-	return []column{
-		{name: name, quantity: realPart, scale: 1},
-		{name: name, quantity: imaginaryPart, scale: 1},
-	}
+	return []column{newColumn(name, realValue), newColumn(name, imaginaryValue)}
 }
 
 // describeResponse reports whether columns include a frequency, and some part of a gain.

@@ -2,8 +2,8 @@
 //
 // That is S21 of a two-port Touchstone file, of version 1 or 2, or a table whose header names its
 // columns and their units: a frequency, and either a loss or gain and a phase, or a real and an
-// imaginary part. A table with no header is read as hertz, loss in decibels and degrees, but only if
-// its values look like those.
+// imaginary part. Some tools leave a unit unsaid because they have only one, or lay their tables out
+// in a way of their own. Each of those is a row of [tableForms].
 package response
 
 import (
@@ -22,21 +22,26 @@ type Point struct {
 	Gain        complex128
 }
 
-// Recognise reports whether lines say that they are a response: whether they are a Touchstone file,
-// or a table whose header or units show what its columns are.
+// Recognise reports whether lines are a response, and not coefficients: whether they are a Touchstone
+// file, a table that says what its columns are, or a table that can only be a sweep of frequency.
 func Recognise(lines []string) bool {
-	return isTouchstone(lines) || findTable(lines).columns != nil
+	if isTouchstone(lines) {
+		return true
+	}
+	t, err := findTable(lines)
+	isRefusedExport := err != nil
+	return isRefusedExport || t.columns != nil || t.form.unnamed != nil || t.isUnnamedSweep()
 }
 
-// Read returns the response that lines hold: two points or more, by rising frequency.
-func Read(lines []string) ([]Point, error) {
-	var points []Point
-	var err error
-	if isTouchstone(lines) {
-		points, err = readTouchstone(lines)
-	} else {
-		points, err = findTable(lines).readPoints()
+// Read returns the response that lines hold: two points or more, by rising frequency. isDeclared says
+// that the user has called them a response. Only then is a table with no header read, as hertz, loss
+// in decibels and degrees.
+func Read(lines []string, isDeclared bool) ([]Point, error) {
+	records, err := readRecords(lines, isDeclared)
+	if err != nil {
+		return nil, err
 	}
+	points, err := joinSegments(records)
 	if err != nil {
 		return nil, err
 	}
@@ -47,17 +52,31 @@ func Read(lines []string) ([]Point, error) {
 	return points, nil
 }
 
-// check refuses a point, from the given line, that is not finite or has a negative frequency.
-func (p Point) check(line int) error {
-	if p.FrequencyHz < 0 || !tabular.AllFinite(p.FrequencyHz, real(p.Gain), imag(p.Gain)) {
-		return subject.Errorf(line, "has a gain of %g at %g Hz: "+
-			"give a finite gain, at a frequency that is not negative", p.Gain, p.FrequencyHz)
-	}
-	return nil
+// A record is a point, and the line on which the text gives it.
+type record struct {
+	Point
+	line int
 }
 
-func outOfOrderError(line int) error {
-	return subject.Errorf(line, "has a frequency out of order: give one sweep, with each frequency once")
+// readRecords returns the points of a Touchstone file or of a table, before its segments are joined.
+func readRecords(lines []string, isDeclared bool) ([]record, error) {
+	if isTouchstone(lines) {
+		return readTouchstone(lines)
+	}
+	t, err := findTable(lines)
+	if err != nil {
+		return nil, err
+	}
+	return t.readRecords(isDeclared)
+}
+
+// check refuses a record that is not finite or has a negative frequency.
+func (r record) check() error {
+	if r.FrequencyHz < 0 || !tabular.AllFinite(r.FrequencyHz, real(r.Gain), imag(r.Gain)) {
+		return subject.Errorf(r.line, "has a gain of %g at %g Hz: "+
+			"give a finite gain, at a frequency that is not negative", r.Gain, r.FrequencyHz)
+	}
+	return nil
 }
 
 // magnitudeOf converts a gain in decibels to a ratio of amplitudes.

@@ -72,37 +72,38 @@ func TestBadResponsesAreNamed(t *testing.T) {
 	const twoPort, rows = "1 1 0 1 0 1 0 1 0\n", "\n1000,20,-90\n2500,40,-180"
 	for text, want := range map[string]string{
 		"":                                    "no response",
-		"# Hz Z MA R 50\n" + twoPort:          "Z parameters",
+		"# Hz Z MA R 50+5j\n" + twoPort:       "Z parameters, which need a positive resistance",
 		"# Hz S MA R 50\n" + twoPort:          "fewer than two",
 		"# Hz S MA R 50\n1 1 0\n2 1 0\n3 1 0": "line 3 of the response does not fit a two-port",
-		"# Hz S MA R 50\n1 1 0 1 0 1 0\n1 0 1 0 1 0":               "two-port",
-		"# Hz S MA R 50\n" + twoPort + "2 0 1 0 1 0 1 0":           "two-port",
-		"# Hz S MA R 50\n" + twoPort + "2 1 0 1 0":                 "only 5",
-		"# Hz S MA R 50\n" + twoPort + twoPort:                     "out of order",
-		"# Hz S MA R 50\n1 1 0 nan 0 1 0 1 0":                      "finite",
-		"[Version] 2.0\n# Hz S RI\n[Number of Ports] 4":            "number of ports",
-		version2 + "[Network Data]\n" + twoPort:                    "Two-Port Data Order",
-		"frequency_hz,loss_db\n1000,20\n2500,40":                   "no phase",
-		"1000,20\n2500,40":                                         "phase",
-		"frequency_hz,dB,phase_deg" + rows:                         `"db"`,
-		"frequency_hz,magnitude,phase_deg" + rows:                  `"magnitude"`,
-		"frequency_hz,loss_db,phase" + rows:                        `"phase"`,
-		"frequency,loss_db,phase_deg" + rows:                       `"frequency"`,
-		"frequency_hz,loss_db,gain_db" + rows:                      "one trace",
-		"hz,loss_db,deg\n300,n/a,0" + rows:                         "line 2",
-		"hz,loss_db,deg\n300,about 3,0" + rows:                     "line 2",
-		"hz,loss_db,deg" + rows + "\n3000,1,(45)":                  "minus sign",
-		"hz,loss_db,deg" + rows + "\n#REF!,1,0":                    "#REF!",
-		"x,y,z" + rows:                                             "write a header",
-		"# in kHz" + rows:                                          "write a header",
-		"1000 -20 -90\n2500 -40 -180":                              "write a header",
-		"1000 0.99 -0.1\n2500 0.5 -0.5":                            "wr_vecnames",
-		"1000 0.99 -10\n2500 0.5 -60":                              "write a header",
-		"hz,loss_db,deg" + rows + "\n2000,1,0":                     "line 4 of the response has a frequency out of order",
-		"hz,loss_db,deg" + rows + "\n3000,,0":                      "blank cell",
-		"hz,loss_db,deg" + rows + "\n3000,1":                       "has 2 numbers",
-		"hz;loss_db;deg\n1,000;20;-90\n2,500;40;-180":              "thousands",
-		"f\tloss\tphase\n900Hz\t1dB\t-9deg\n2.5kHz\t40dB\t-180deg": "other units",
+		"# Hz S MA R 50\n1 1 0 1 0 1 0\n1 0 1 0 1 0":                   "two-port",
+		"# Hz S MA R 50\n" + twoPort + "2 0 1 0 1 0 1 0":               "two-port",
+		"# Hz S MA R 50\n" + twoPort + "2 1 0 1 0":                     "only 5",
+		"# Hz S MA R 50\n" + twoPort + "2 1 0 1 0 1 0 1 0\n" + twoPort: "line 4 of the response has a frequency out of order",
+		"# Hz S MA R 50\n" + twoPort + "1 1 0 0.5 0 1 0 1 0":           "line 3 of the response repeats the frequency of line 2",
+		"# Hz S MA R 50\n1 1 0 nan 0 1 0 1 0":                          "finite",
+		"[Version] 2.0\n# Hz S RI\n[Number of Ports] 4":                "number of ports",
+		version2 + "[Network Data]\n" + twoPort:                        "Two-Port Data Order",
+		"frequency_hz,loss_db\n1000,20\n2500,40":                       "no phase",
+		"1000,20\n2500,40":                                             "phase",
+		"frequency_hz,dB,phase_deg" + rows:                             `"db"`,
+		"frequency_hz,magnitude,phase_deg" + rows:                      `"magnitude"`,
+		"frequency_hz,loss_db,phase" + rows:                            `"phase"`,
+		"frequency,loss_db,phase_deg" + rows:                           `"frequency"`,
+		"frequency_hz,loss_db,gain_db" + rows:                          "one trace",
+		"hz,loss_db,deg\n300,n/a,0" + rows:                             "line 2",
+		"hz,loss_db,deg\n300,about 3,0" + rows:                         "line 2",
+		"hz,loss_db,deg" + rows + "\n3000,1,(45)":                      "minus sign",
+		"hz,loss_db,deg" + rows + "\n#REF!,1,0":                        "#REF!",
+		"x,y,z" + rows:                                                 "write a header",
+		"# in kHz" + rows:                                              "write a header",
+		"1000 -20 -90\n2500 -40 -180":                                  "write a header",
+		"1000 0.99 -0.1\n2500 0.5 -0.5":                                "wr_vecnames",
+		"1000 0.99 -10\n2500 0.5 -60":                                  "write a header",
+		"hz,loss_db,deg" + rows + "\n2000,1,0":                         "line 4 of the response has a frequency out of order",
+		"hz,loss_db,deg" + rows + "\n3000,,0":                          "blank cell",
+		"hz,loss_db,deg" + rows + "\n3000,1":                           "has 2 numbers",
+		"hz;loss_db;deg\n1,000;20;-90\n2,500;40;-180":                  "thousands",
+		"f\tloss\tphase\n900Hz\t1dB\t-9deg\n2.5kHz\t40dB\t-180deg":     "other units",
 	} {
 		if f, err := filterfile.Parse(text, filterfile.Response); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, %v; want %q", text, f, err, want)
@@ -111,11 +112,14 @@ func TestBadResponsesAreNamed(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
+	for _, text := range toolExports {
+		f.Add(text)
+	}
 	for _, text := range savedResponses {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		points, err := response.Read(strings.Split(text, "\n"))
+		points, err := response.Read(strings.Split(text, "\n"), true)
 		if err == nil && len(points) < 2 {
 			t.Errorf("it gives only %v", points)
 		}

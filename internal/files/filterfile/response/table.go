@@ -25,27 +25,38 @@ var (
 
 // A table is a response with a row for each frequency.
 type table struct {
+	form  tableForm
 	lines []string
 	// firstRow is the index in lines of the first row, or -1 if there are no numbers.
 	firstRow int
-	// headerLine counts from 1. If no header fits, it is the highest line that was tried, or 0.
+	// headerLine counts from 1. It is 0 if no header fits.
 	headerLine int
 	// columns is nil if nothing says what they are.
 	columns []column
+	// rows is nil until the numbers have been read.
+	rows []tabular.Row
 }
 
-// findTable finds where the numbers begin in lines, and what their columns are.
-func findTable(lines []string) table {
-	t := table{lines: lines}
-	t.firstRow = slices.IndexFunc(lines, func(line string) bool {
+// findTable finds where the numbers begin in lines, and what their columns are. It fails only for the
+// export of a known tool that cannot be used.
+func findTable(lines []string) (table, error) {
+	t := table{form: formOf(lines), lines: lines}
+	if t.form.prepare != nil {
+		var err error
+		t.lines, err = t.form.prepare(lines)
+		if err != nil {
+			return table{}, err
+		}
+	}
+	t.firstRow = slices.IndexFunc(t.lines, func(line string) bool {
 		row, _ := splitRow(line, false)
 		return isNumeric(row)
 	})
 	if t.firstRow < 0 {
-		return t
+		return t, nil
 	}
 
-	row, units := splitRow(lines[t.firstRow], false)
+	row, units := splitRow(t.lines[t.firstRow], false)
 	if !anyUnit(units) {
 		units = make([]string, len(row.Cells()))
 	}
@@ -54,12 +65,11 @@ func findTable(lines []string) table {
 	t.findHeader(units, unitsIfCommasAreDecimal)
 	t.includeFaultyRows()
 
-	// LTspice writes a frequency, and then a gain and a phase in brackets, each with its unit.
-	isLTspice := slices.Equal(units, []string{"", "db", "°"}) && strings.Contains(lines[t.firstRow], "(")
-	if t.columns == nil && isLTspice {
-		t.columns = unnamedColumns(gainScale)
+	fitsUnnamed := len(t.form.unnamed) == len(units) || len(t.form.unnamed) == len(unitsIfCommasAreDecimal)
+	if t.columns == nil && fitsUnnamed {
+		t.columns = t.form.unnamed
 	}
-	return t
+	return t, nil
 }
 
 // findHeader takes for the header the nearest line above the numbers that fits them, perhaps with a
@@ -68,20 +78,20 @@ func findTable(lines []string) table {
 func (t *table) findHeader(candidates ...[]string) {
 	highest := max(0, t.firstRow-headerSearchLines)
 	for i := t.firstRow - 1; i >= highest; i-- {
-		t.headerLine = i + 1
 		if strings.TrimSpace(t.lines[i]) == "" {
 			continue
 		}
 		for _, units := range candidates {
 			if i > 0 {
-				t.columns = parseHeader(t.lines[i-1], t.lines[i], units)
+				t.columns = t.form.parseHeader(t.lines[i-1], t.lines[i], units)
 			}
 			if t.columns != nil {
 				t.headerLine = i // This line holds the units, and the one above it the names.
 				return
 			}
-			t.columns = parseHeader(t.lines[i], "", units)
+			t.columns = t.form.parseHeader(t.lines[i], "", units)
 			if t.columns != nil {
+				t.headerLine = i + 1
 				return
 			}
 		}
@@ -91,11 +101,8 @@ func (t *table) findHeader(candidates ...[]string) {
 // includeFaultyRows moves the first row up to any line below the header that is mostly numbers.
 // A row with a fault in it must draw an error, and not pass for a title.
 func (t *table) includeFaultyRows() {
-	top := 0
-	if t.columns != nil {
-		top = t.headerLine // the index of the line after it
-	}
-	for i := top; i < t.firstRow; i++ {
+	belowHeader := t.headerLine // which counts from 1, and so is the index of the next line
+	for i := belowHeader; i < t.firstRow; i++ {
 		cells := tabular.SplitCells(t.lines[i])
 		if len(cells) > 1 && !ignoredLine.MatchString(t.lines[i]) && !tabular.IsHeading(cells) {
 			t.firstRow = i
@@ -154,7 +161,10 @@ func (t table) readRows() ([]tabular.Row, error) {
 		return nil, err
 	}
 
-	width := max(len(t.columns), len(split[0].Numbers))
+	width := len(t.columns)
+	if t.columns == nil {
+		width = len(split[0].Numbers)
+	}
 	rows := make([]tabular.Row, len(split))
 	for i, row := range split {
 		if len(row.Numbers) != width {

@@ -13,7 +13,7 @@ import (
 
 // A Touchstone file has an option line, which gives the unit of frequency and the format of the
 // numbers, and then a record for each frequency, which may run over several lines. A record is the
-// frequency and a pair of numbers for each S parameter. Version 2 adds keywords in square brackets.
+// frequency and a pair of numbers for each parameter. Version 2 adds keywords in square brackets.
 
 // The layout of a two-port's record, counted in numbers.
 const (
@@ -23,14 +23,26 @@ const (
 	triangularRecordLength = 7
 	// noiseRecordLength is that of the noise parameters, which may follow the S parameters.
 	noiseRecordLength = 5
-	// secondPairIndex is where S21 is in version 1, in the order 21_12, and in half of a matrix.
-	secondPairIndex = 3
-	// thirdPairIndex is where it is in the order 12_21.
-	thirdPairIndex = 5
 )
 
-// defaultUnitHz is the unit of frequency if the option line gives none.
-const defaultUnitHz = 1e9
+// A pairOrder gives the place of each parameter among the pairs of a record, by row and column.
+type pairOrder [2][2]int
+
+// The orders of a record.
+var (
+	// columnOrder is that of version 1, which version 2 calls 21_12.
+	columnOrder = pairOrder{{0, 2}, {1, 3}}
+	// rowOrder is 12_21.
+	rowOrder = pairOrder{{0, 1}, {2, 3}}
+	// triangularOrder is that of half of a symmetric matrix.
+	triangularOrder = pairOrder{{0, 1}, {1, 2}}
+)
+
+// What holds if the option line does not say.
+const (
+	defaultUnitHz        = 1e9
+	defaultReferenceOhms = 50
+)
 
 // The formats of a pair of numbers. Angles are in degrees.
 const (
@@ -39,10 +51,17 @@ const (
 	realAndImaginary  = "ri"
 )
 
+// impedancePattern is the regular expression of a reference impedance. The specification has only
+// resistances, but tools write such as (50+0j) and 50-j10 too.
+const impedancePattern = `\(?` + tabular.NumberPattern + `(?:\s*[-+]\s*(?:[ij]\s*` + tabular.NumberPattern + `|` +
+	tabular.NumberPattern + `[ij]))?\)?`
+
 var (
-	// optionLine is # and then, in any order, a unit, a kind of parameter, a format and resistances.
+	// impedance is one of those.
+	impedance = regexp.MustCompile(impedancePattern)
+	// optionLine is # and then, in any order, a unit, a kind of parameter, a format and impedances.
 	optionLine = regexp.MustCompile(
-		`^#\s*(([kmg]?hz|[syzhg]|ma|db|ri|r(\s+` + tabular.NumberPattern + `)+)(\s+|$))*$`)
+		`^#\s*(([kmg]?hz|[syzhg]|ma|db|ri|r(\s*` + impedancePattern + `)*)(\s+|$))*$`)
 	// keywordLine captures a keyword of version 2, and its value.
 	keywordLine = regexp.MustCompile(`^\[([a-z][a-z -]+)\]\s*(.*)`)
 )
@@ -87,25 +106,29 @@ type touchstoneReader struct {
 
 	unitHz            float64 // 0 before the option line
 	format            string
+	kind              parameterKind
+	references        []complex128 // in ohms: one for each port, one for both, or none
 	isVersion2        bool
 	recordLength      int
-	s21Index          int // where S21 is in a record, or 0 if that is not yet known
-	statedFrequencies int // or 0
+	order             pairOrder // the zero value if it is not yet known
+	statedFrequencies int       // or 0
 
+	inReferences  bool // lines of numbers go on from the keyword [Reference]
 	inNetworkData bool // lines of numbers are records
 	inNoiseData   bool // version 1 has gone on to its noise parameters
 
-	record     []float64 // so far
+	numbers    []float64 // of the record so far
 	recordLine int       // where it begins
-	points     []Point
+	records    []record
 }
 
 // readTouchstone returns S21 at each frequency of a two-port Touchstone file.
-func readTouchstone(lines []string) ([]Point, error) {
+func readTouchstone(lines []string) ([]record, error) {
 	t := &touchstoneReader{
 		format:        magnitudeAndAngle,
 		recordLength:  fullRecordLength,
-		s21Index:      secondPairIndex,
+		kind:          scattering,
+		order:         columnOrder,
 		inNetworkData: true,
 	}
 	for _, line := range lines {
@@ -115,15 +138,15 @@ func readTouchstone(lines []string) ([]Point, error) {
 		}
 	}
 
-	if len(t.record) > 0 {
+	if len(t.numbers) > 0 {
 		return nil, subject.Errorf(t.recordLine, "has only %d of a two-port's %d numbers: "+
-			"give the whole of an .s2p file", len(t.record), t.recordLength)
+			"give the whole of an .s2p file", len(t.numbers), t.recordLength)
 	}
-	if t.statedFrequencies != 0 && t.statedFrequencies != len(t.points) {
+	if t.statedFrequencies != 0 && t.statedFrequencies != len(t.records) {
 		return nil, fmt.Errorf("the response has %d frequencies, and states %d: give the whole file",
-			len(t.points), t.statedFrequencies)
+			len(t.records), t.statedFrequencies)
 	}
-	return t.points, nil
+	return t.records, nil
 }
 
 // errorf returns an error about the line being read.
@@ -139,7 +162,11 @@ func (t *touchstoneReader) takeLine(text string) error {
 	if strings.HasPrefix(text, "#") {
 		return t.takeOptions(text)
 	}
-	if text == "" || !t.inNetworkData {
+	if t.inReferences {
+		t.references = append(t.references, parseImpedances(text)...)
+	}
+	isTitle := t.unitHz == 0 && tabular.IsHeading(tabular.SplitCells(text))
+	if text == "" || isTitle || !t.inNetworkData {
 		return nil
 	}
 
@@ -156,10 +183,10 @@ func (t *touchstoneReader) takeLine(text string) error {
 	return t.takeNumbers(numbers)
 }
 
-// takeNumbers adds the numbers of one line to the record, and makes a point of that once it is whole.
+// takeNumbers adds the numbers of one line to the record, and converts that once it is whole.
 // It passes over noise parameters.
 func (t *touchstoneReader) takeNumbers(numbers []float64) error {
-	if len(t.record) == 0 {
+	if len(t.numbers) == 0 {
 		t.recordLine = t.line
 		hasNoiseLength := len(numbers) == noiseRecordLength
 		// In version 1, only a fall in frequency marks the noise data.
@@ -174,39 +201,88 @@ func (t *touchstoneReader) takeNumbers(numbers []float64) error {
 		return t.errorf(`comes before the option line: put one above it, such as "# Hz S DB R 50"`)
 	}
 
-	t.record = append(t.record, numbers...)
+	t.numbers = append(t.numbers, numbers...)
 	// Version 1 does not state its ports. A frequency comes with whole pairs, which shows them.
-	splitsAPair := !t.isVersion2 && len(t.record)%2 == 0
-	if t.inNoiseData || splitsAPair || len(t.record) > t.recordLength {
+	splitsAPair := !t.isVersion2 && len(t.numbers)%2 == 0
+	if t.inNoiseData || splitsAPair || len(t.numbers) > t.recordLength {
 		return t.errorf("does not fit a two-port, which has %d numbers for each frequency: save an .s2p file",
 			t.recordLength)
 	}
-	if len(t.record) < t.recordLength {
+	if len(t.numbers) < t.recordLength {
 		return nil
 	}
 	return t.finishRecord()
 }
 
-// failsToRise reports whether a frequency is no higher than that of the last point.
+// failsToRise reports whether a frequency is no higher than that of the last record.
 func (t *touchstoneReader) failsToRise(frequencyHz float64) bool {
-	return len(t.points) > 0 && frequencyHz <= t.points[len(t.points)-1].FrequencyHz
+	return len(t.records) > 0 && frequencyHz <= t.records[len(t.records)-1].FrequencyHz
 }
 
-// finishRecord turns a whole record into a point.
+// finishRecord turns the numbers of a whole record into S21.
 func (t *touchstoneReader) finishRecord() error {
-	point := Point{
-		FrequencyHz: t.record[0] * t.unitHz,
-		Gain:        t.parameter(t.record[t.s21Index], t.record[t.s21Index+1]),
+	pairs := t.numbers[1:]
+	var matrix twoPort
+	for row, places := range t.order {
+		for column, place := range places {
+			matrix[row][column] = t.parameter(pairs[2*place], pairs[2*place+1])
+		}
 	}
-	if err := point.check(t.recordLine); err != nil {
+	gain, err := t.transmission(matrix)
+	if err != nil {
 		return err
 	}
-	if t.failsToRise(point.FrequencyHz) {
-		return outOfOrderError(t.recordLine)
+
+	point := Point{FrequencyHz: t.numbers[0] * t.unitHz, Gain: gain}
+	r := record{Point: point, line: t.recordLine}
+	if err := r.check(); err != nil {
+		return err
 	}
-	t.points = append(t.points, point)
-	t.record = nil
+	t.records = append(t.records, r)
+	t.numbers = nil
 	return nil
+}
+
+// transmission returns S21 of a matrix of the file's kind of parameters, between its reference impedances.
+func (t *touchstoneReader) transmission(matrix twoPort) (complex128, error) {
+	if t.kind == scattering {
+		return matrix[1][0], nil
+	}
+
+	references := t.references
+	if len(references) == 0 {
+		references = []complex128{defaultReferenceOhms}
+	}
+	var ohms [2]float64
+	for port := range ohms {
+		reference := references[min(port, len(references)-1)]
+		if real(reference) <= 0 || imag(reference) != 0 {
+			return 0, t.errorf("has %s parameters, which need a positive resistance at each port, and not %g ohms: "+
+				"save S parameters", strings.ToUpper(string(t.kind)), reference)
+		}
+		ohms[port] = real(reference)
+	}
+
+	// Version 1 has normalised them already, and version 2 gives ohms and siemens.
+	if t.isVersion2 {
+		matrix = t.kind.normalise(matrix, ohms)
+	}
+	return t.kind.s21(matrix), nil
+}
+
+// parseImpedances returns the impedances in a text, in ohms. One that cannot be read is 0.
+func parseImpedances(text string) []complex128 {
+	var parsed []complex128
+	for _, word := range impedance.FindAllString(text, -1) {
+		// Go writes the imaginary unit as i, and last.
+		plain := strings.NewReplacer("(", "", ")", "", " ", "", "i", "", "j", "").Replace(word)
+		if strings.ContainsAny(word, "ij") {
+			plain += "i"
+		}
+		ohms, _ := strconv.ParseComplex(plain, 128)
+		parsed = append(parsed, ohms)
+	}
+	return parsed
 }
 
 // parameter returns the complex value of a pair of numbers in the file's format.
@@ -221,7 +297,7 @@ func (t *touchstoneReader) parameter(first, second float64) complex128 {
 	return cmplx.Rect(magnitude, second*math.Pi/180)
 }
 
-// takeOptions takes the unit and the format from a line that begins with #.
+// takeOptions takes the unit, the format, the kind of parameter and the references from a line that begins with #.
 func (t *touchstoneReader) takeOptions(text string) error {
 	if t.unitHz != 0 {
 		return nil // The specification has later option lines ignored.
@@ -238,19 +314,21 @@ func (t *touchstoneReader) takeOptions(text string) error {
 		case magnitudeAndAngle, decibelsAndAngle, realAndImaginary:
 			t.format = word
 		case "y", "z", "h", "g":
-			return t.errorf("says that these are %s parameters: save S parameters", strings.ToUpper(word))
+			t.kind = parameterKind(word)
 		}
 	}
+	t.references = parseImpedances(text)
 	return nil
 }
 
 // takeKeyword takes a keyword of version 2. It ignores those that do not bear on S21.
 func (t *touchstoneReader) takeKeyword(keyword, value string) error {
+	t.inReferences = false
 	switch keyword {
 	case "version":
 		t.isVersion2 = true
 		t.inNetworkData = false
-		t.s21Index = 0
+		t.order = pairOrder{}
 	case "number of ports":
 		if value != "2" {
 			return t.errorf("gives %.20q as the number of ports: save the filter's two ports as an .s2p file", value)
@@ -258,10 +336,13 @@ func (t *touchstoneReader) takeKeyword(keyword, value string) error {
 	case "two-port data order":
 		switch value {
 		case "21_12":
-			t.s21Index = secondPairIndex
+			t.order = columnOrder
 		case "12_21":
-			t.s21Index = thirdPairIndex
+			t.order = rowOrder
 		}
+	case "reference":
+		t.references = parseImpedances(value)
+		t.inReferences = true
 	case "matrix format":
 		if value == "lower" || value == "upper" {
 			t.recordLength = triangularRecordLength
@@ -281,9 +362,9 @@ func (t *touchstoneReader) takeKeyword(keyword, value string) error {
 // startNetworkData prepares for the records of version 2. By now the place of S21 must be known.
 func (t *touchstoneReader) startNetworkData() error {
 	if t.recordLength == triangularRecordLength {
-		t.s21Index = secondPairIndex // S21 and S12 are the same.
+		t.order = triangularOrder
 	}
-	if t.s21Index == 0 {
+	if t.order == (pairOrder{}) {
 		return t.errorf("does not follow the order of S21 and S12: put [Two-Port Data Order] 21_12, or 12_21, above it")
 	}
 	t.inNetworkData = true

@@ -3,6 +3,7 @@ module github.com/longlines-fdm/longlines
 go 1.26.0
 
 require (
+	github.com/bep/imagemeta v1.1.0
 	github.com/chromedp/chromedp v0.24.0
 	github.com/coder/websocket v1.8.15
 	github.com/emiago/diago v0.42.2

@@ -26,7 +26,7 @@ const (
 	mostMegapixels = 50
 )
 
-// Open reads a PNG or JPEG file.
+// Open reads a PNG or JPEG file, and turns it as its EXIF orientation says.
 func Open(path string) (image.Image, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -48,11 +48,11 @@ func Open(path string) (image.Image, error) {
 		return nil, fmt.Errorf(format, path, size.Width, size.Height, mostMegapixels)
 	}
 
-	still, _, err := image.Decode(bytes.NewReader(data))
+	stored, format, err := image.Decode(bytes.NewReader(data))
 	if err != nil {
 		return nil, fmt.Errorf("%s is damaged (%w): save it again", path, err)
 	}
-	return still, nil
+	return turnUpright(stored, orientationOf(data, format)), nil
 }
 
 // lanczos returns Lanczos's resampling kernel, a sinc in a window of a wider sinc. With six lobes it keeps far more of
@@ -69,7 +69,7 @@ func lanczos() *draw.Kernel {
 }
 
 // scan resamples an image to a grey pixel for each active sample of each scan line. One that is near 4:3 fills
-// the screen. Any other keeps its shape, between black borders.
+// the screen. Any other keeps its shape, between black borders. Where it is transparent, it lies on white.
 func scan(still image.Image) *image.Gray16 {
 	const mostDistortion = 1.1 // of the aspect ratio: a design value
 	size := still.Bounds().Size()
@@ -84,8 +84,46 @@ func scan(still image.Image) *image.Gray16 {
 
 	scanned := image.NewGray16(image.Rect(0, 0, activeSamples, Height))
 	inside := image.Rectangle{Min: border, Max: scanned.Rect.Max.Sub(border)}
-	lanczos().Scale(scanned, inside, still, still.Bounds(), draw.Src, nil)
+	draw.Draw(scanned, inside, image.White, image.Point{}, draw.Src)
+	still = limitSides(still)
+	lanczos().Scale(scanned, inside, still, still.Bounds(), draw.Over, nil)
 	return scanned
+}
+
+// limitSides returns an image itself, unless a side is very long. Then it averages runs of pixels along that side, on
+// white. The resampler keeps 200 bytes of weights for each row and column, which in a thin image is far more than
+// the pixels take.
+func limitSides(still image.Image) image.Image {
+	const longestSide = 1 << 16 // in pixels: just over the most that JPEG allows
+	bounds := still.Bounds()
+	run := bounds.Size().Add(image.Pt(longestSide-1, longestSide-1)).Div(longestSide) // rounded up
+	if run.X <= 1 && run.Y <= 1 {
+		return still
+	}
+
+	reduced := image.NewGray16(image.Rect(0, 0, bounds.Dx()/run.X, bounds.Dy()/run.Y))
+	for y := range reduced.Rect.Dy() {
+		for x := range reduced.Rect.Dx() {
+			corner := bounds.Min.Add(image.Pt(x*run.X, y*run.Y))
+			reduced.SetGray16(x, y, meanOnWhite(still, image.Rectangle{Min: corner, Max: corner.Add(run)}))
+		}
+	}
+	return reduced
+}
+
+// meanOnWhite returns the mean brightness of a part of an image that lies on white.
+func meanOnWhite(still image.Image, part image.Rectangle) color.Gray16 {
+	var sum int
+	for y := part.Min.Y; y < part.Max.Y; y++ {
+		for x := part.Min.X; x < part.Max.X; x++ {
+			pixel := still.At(x, y)
+			// A colour has been multiplied by its opacity, so the white that shows through only adds.
+			own, _, _, _ := color.Gray16Model.Convert(pixel).RGBA()
+			_, _, _, opacity := pixel.RGBA()
+			sum += int(own + math.MaxUint16 - opacity)
+		}
+	}
+	return color.Gray16{Y: uint16(sum / (part.Dx() * part.Dy()))}
 }
 
 // display returns the image that one picture of video shows, in square pixels.

@@ -16,8 +16,8 @@ func newSIPCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sip [SCENARIO]",
 		Short: "Answer SIP telephones, and connect them to the line",
-		Long: `Answer SIP calls to any user name, over UDP with G.711. The first caller is A, and talks with
-the built-in voice at B. A second caller takes B's place, and a third hears busy.
+		Long: `Answer SIP calls to any user name, over UDP or TCP with G.711. The first caller is A, and talks
+with the built-in voice at B. A second caller takes B's place, and a third hears busy.
 It starts with the scenario "echo" unless another is named, and runs until it is interrupted.`,
 		Example: `  simulate sip
   simulate sip long-haul --addr localhost:5070`,
@@ -50,11 +50,11 @@ func (a *app) answerSIP(ctx context.Context, args []string, address string) erro
 	if err != nil {
 		return err
 	}
-	socket, err := a.listenForCalls(address)
+	sockets, err := a.listenForCalls(address)
 	if err != nil {
 		return err
 	}
-	defer socket.Close()
+	defer sockets.Close()
 
 	config := sip.Config{Scenario: s.Scenario, Options: a.streamingOptions(s), Log: log.New(a.stderr, "", 0)}
 	server, err := sip.New(ctx, config)
@@ -64,40 +64,44 @@ func (a *app) answerSIP(ctx context.Context, args []string, address string) erro
 	}
 
 	result := sipResult{
-		URI:         "sip:line@" + socket.LocalAddr().String(),
+		URI:         "sip:line@" + sockets.Addr().String(),
 		BufferingMs: sip.BufferingMs,
 		AddedMs:     config.AddedMs(),
 	}
 	if err := a.printResult(result, result.text()); err != nil {
 		return err
 	}
-	return server.Serve(ctx, socket)
+	return server.Serve(ctx, sockets)
 }
 
-// listenForCalls opens the UDP socket that --addr names. That must be one address, since each answer
+// listenForCalls opens the sockets that --addr names. That must be one address, since each answer
 // must tell the caller where to send its sound.
-func (a *app) listenForCalls(address string) (*net.UDPConn, error) {
+func (a *app) listenForCalls(address string) (sip.Sockets, error) {
 	host, port, err := net.SplitHostPort(address)
 	if err != nil {
-		return nil, fmt.Errorf("--addr is %q: write HOST:PORT, such as localhost:5060", address)
+		return sip.Sockets{}, fmt.Errorf("--addr is %q: write HOST:PORT, such as localhost:5060", address)
 	}
 	if host == "" {
 		host = loopbackHost
 	}
 	local, err := net.ResolveUDPAddr("udp", net.JoinHostPort(host, port))
 	if err != nil {
-		return nil, fmt.Errorf("--addr is %q: %w", address, err)
+		return sip.Sockets{}, fmt.Errorf("--addr is %q: %w", address, err)
 	}
 	if local.IP.IsUnspecified() || local.IP.IsMulticast() {
-		return nil, fmt.Errorf("--addr is %q: name the one address of this machine that the telephones will dial", address)
+		return sip.Sockets{}, fmt.Errorf(
+			"--addr is %q: name the one address of this machine that the telephones will dial", address)
 	}
 
-	socket, err := net.ListenUDP("udp", local)
+	sockets, err := sip.Listen(local)
 	if err != nil {
-		return nil, fmt.Errorf("%w: choose another --addr", err)
+		return sip.Sockets{}, fmt.Errorf("%w: choose another --addr", err)
+	}
+	if sockets.TCPErr != nil {
+		a.warnf("calls are taken over UDP alone (%v): for TCP too, choose another --addr", sockets.TCPErr)
 	}
 	if !local.IP.IsLoopback() {
-		a.warnf("the line has no password, and anyone who can reach %s may ring it", socket.LocalAddr())
+		a.warnf("the line has no password, and anyone who can reach %s may ring it", sockets.Addr())
 	}
-	return socket, nil
+	return sockets, nil
 }

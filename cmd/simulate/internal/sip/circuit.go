@@ -21,8 +21,6 @@ const (
 	clockCorrectionDivisor = 2
 	// maxLag is the longest stall that the circuit makes up for.
 	maxLag = 500 * time.Millisecond
-	// maxQueuedPackets is how many of a caller's packets may wait for the next step: about 2.5 s of them.
-	maxQueuedPackets = 128
 )
 
 // The two ends of the circuit, as indices of every pair that has one value for each.
@@ -30,37 +28,6 @@ const (
 	endA = 0
 	endB = 1
 )
-
-// A caller is a telephone at one end of the circuit.
-type caller struct {
-	// packets holds those that have arrived since the last step.
-	packets chan packet
-	// send sends one step of sound to the telephone.
-	send func(samples []float32)
-	// playout belongs to the goroutine that runs the circuit.
-	playout playoutBuffer
-}
-
-func newCaller(send func(samples []float32)) *caller {
-	return &caller{packets: make(chan packet, maxQueuedPackets), send: send}
-}
-
-// enqueue passes on a packet from the telephone. It drops the packet if the circuit is far behind.
-func (c *caller) enqueue(p packet) {
-	select {
-	case c.packets <- p:
-	default:
-	}
-}
-
-// readSpeech puts the queued packets into the playout buffer, and fills speech with what the caller
-// says in the step that is due at the given time.
-func (c *caller) readSpeech(speech []float32, due time.Time) {
-	for range len(c.packets) {
-		c.playout.add(<-c.packets, due)
-	}
-	c.playout.read(speech)
-}
 
 // A circuit runs the scenario in real time while it has a caller.
 type circuit struct {

@@ -75,7 +75,7 @@ func talkOn(l *circuit, end int, ppm float64, packets int, stall func(heard int)
 		}
 		k.saidAt = append(k.saidAt, time.Now())
 		time.Sleep(time.Duration(float64(stepTime) / (1 + ppm/1e6)))
-		c.enqueue(packet{1, uint32(i * stepFrames), samples, time.Now()})
+		c.enqueue(packet{source: 1, sequence: uint16(i), timestamp: uint32(i * stepFrames), samples: samples, arrival: time.Now()})
 	}
 	l.leave(end)
 	mu.Lock()

@@ -1,10 +1,16 @@
 // Package sip lets telephones ring a scenario's circuit, over SIP and RTP with G.711.
 //
-// The library diago handles SIP. Each request is screened before diago sees it, and its offer of
-// media is reduced to one stream, aimed at the host that sent it.
+// The library sipgo carries SIP's messages and transactions, and diago holds each dialog and its RTP
+// session. Both would send to any address that a caller names, so each request is screened before diago
+// sees it, and each session description is reduced to one stream at the host that called.
 //
-// An answered caller is joined to end A or end B of the circuit. Its packets wait in a playout
-// buffer, and the circuit takes 20 ms from each buffer in a step. The steps keep time with the first
-// caller's packets. The other caller's clock runs at a slightly different rate, so its buffer slips:
-// now and then it skips or repeats a step.
+// A leg is one telephone's call. It has three parts, none of which knows of the circuit:
+//
+//   - the leg itself runs the dialog, with its offers and answers (leg.go, invite.go, negotiation.go);
+//   - its stream sends and receives RTP (stream.go);
+//   - its caller turns packets and keypad digits into steady sound (caller.go, playout.go, keypad.go).
+//
+// The server joins each leg's caller to end A or end B of the circuit, which takes 20 ms from each in a
+// step. The steps keep time with the first caller's packets. The other caller's clock runs at a slightly
+// different rate, so its playout buffer slips: now and then it skips or repeats a step.
 package sip

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"maps"
 	"net"
 	"net/netip"
 	"regexp"
@@ -14,6 +15,8 @@ import (
 
 	"github.com/emiago/sipgo/sip"
 	"github.com/pion/rtp"
+
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 )
 
 // hang only ends a test that would wait for ever.
@@ -34,22 +37,31 @@ type exchange struct {
 	stop    context.CancelFunc
 }
 
-func newExchange(t *testing.T, silenceTimeout, replyTimeout time.Duration) *exchange {
-	return newExchangeAt(t, "127.0.0.1", silenceTimeout, replyTimeout)
+// patient returns timers that never run out, but for the repeats of a 200 and the wait for a BYE's reply.
+func patient() timers {
+	t := defaultTimers()
+	t.ack, t.silence, t.reply = hang, hang, hang
+	t.bye = 20 * time.Millisecond
+	return t
 }
 
-func newExchangeAt(t *testing.T, host string, silenceTimeout, replyTimeout time.Duration) *exchange {
+func newExchange(t *testing.T, waits timers) *exchange { return newExchangeAt(t, "127.0.0.1", waits) }
+
+func newExchangeAt(t *testing.T, host string, waits timers) *exchange {
 	t.Parallel()
-	socket := listen(t, host)
+	sockets, err := Listen(&net.UDPAddr{IP: net.ParseIP(host)})
+	if err != nil {
+		t.Skip(err) // Only some systems have IPv6.
+	}
 	ctx, stop := context.WithCancel(t.Context())
-	e := &exchange{t, socket.LocalAddr().(*net.UDPAddr), make(logLines, 100), stop}
+	e := &exchange{t, net.UDPAddrFromAddrPort(sockets.Addr()), make(logLines, 100), stop}
 	s, err := New(ctx, smallConfig(t, log.New(e.logged, "", 0)))
 	if err != nil {
 		t.Fatal(err)
 	}
-	s.silenceTimeout, s.replyTimeout = silenceTimeout, replyTimeout
+	s.timers = waits
 	ended := make(chan error)
-	go func() { ended <- s.Serve(ctx, socket) }()
+	go func() { ended <- s.Serve(ctx, sockets) }()
 	t.Cleanup(func() {
 		if err := <-ended; err != nil {
 			t.Error(err)
@@ -104,6 +116,9 @@ type phone struct {
 	id, toTag         string
 	sequence          int
 	answer            string
+	// connection, if it is not nil, carries the signalling by TCP, and incoming parts that into messages.
+	connection net.Conn
+	incoming   *sip.ParserStream
 }
 
 func (e *exchange) phone(host string) *phone {
@@ -112,10 +127,26 @@ func (e *exchange) phone(host string) *phone {
 	return p
 }
 
-const sessionLines = "v=0\r\no=- 5 5 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.1\r\nt=0 0\r\n"
+// useTCP has the phone speak over a connection.
+func (p *phone) useTCP(connection net.Conn, err error) *phone {
+	p.t.Helper()
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	p.t.Cleanup(func() { connection.Close() })
+	p.connection, p.incoming = connection, phoneParser().NewSIPStream()
+	return p
+}
+
+// connectTCP opens a new connection to the exchange.
+func (p *phone) connectTCP() *phone {
+	return p.useTCP(new(net.Dialer).DialContext(p.t.Context(), "tcp", p.address.String()))
+}
+
+const sessionText = "v=0\r\no=- 5 5 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.1\r\nt=0 0\r\n"
 
 func (p *phone) offer(formats string) string {
-	return fmt.Sprintf("%sm=audio %d RTP/AVP %s\r\n", sessionLines, portOf(p.sound), formats)
+	return fmt.Sprintf("%sm=audio %d RTP/AVP %s\r\n", sessionText, portOf(p.sound), formats)
 }
 
 // request returns the text of the next request.
@@ -130,14 +161,20 @@ func (p *phone) request(method, headers, body string) string {
 }
 
 func (p *phone) send(text string) {
-	if _, err := p.signalling.WriteTo([]byte(text), p.address); err != nil {
+	var err error
+	if p.connection != nil {
+		_, err = p.connection.Write([]byte(strings.Replace(text, "SIP/2.0/UDP", "SIP/2.0/TCP", 1)))
+	} else {
+		_, err = p.signalling.WriteTo([]byte(text), p.address)
+	}
+	if err != nil {
 		p.t.Fatal(err)
 	}
 }
 
-func (p *phone) read(socket *net.UDPConn) []byte {
+func (p *phone) read(socket net.Conn) []byte {
 	p.t.Helper()
-	data := make([]byte, 2000)
+	data := make([]byte, maxMessageBytes)
 	_ = socket.SetReadDeadline(time.Now().Add(hang))
 	n, err := socket.Read(data)
 	if err != nil {
@@ -146,13 +183,70 @@ func (p *phone) read(socket *net.UDPConn) []byte {
 	return data[:n]
 }
 
+// phoneParser is sipgo's own, but leaves routes as text, since it would drop their parameters.
+func phoneParser() *sip.Parser {
+	parsers := maps.Clone(sip.DefaultHeadersParser())
+	delete(parsers, "record-route")
+	delete(parsers, "route")
+	return sip.NewParser(sip.WithHeadersParsers(parsers))
+}
+
+// receive returns the next message that the phone is sent.
+func (p *phone) receive() sip.Message {
+	p.t.Helper()
+	if p.connection == nil {
+		m, _ := phoneParser().ParseSIP(p.read(p.signalling))
+		return m
+	}
+	for {
+		if m, _, err := p.incoming.ParseNext(); err == nil {
+			return m
+		}
+		_, _ = p.incoming.Write(p.read(p.connection))
+	}
+}
+
+// wantNothingAt fails if a socket has been sent anything.
+func (p *phone) wantNothingAt(socket *net.UDPConn) {
+	p.t.Helper()
+	if waiting := p.drain(socket); len(waiting) > 0 {
+		p.t.Errorf("%s was sent %q", socket.LocalAddr(), waiting[0])
+	}
+}
+
+// drain returns the datagrams that wait at a socket, which it finds the end of by sending one more.
+func (p *phone) drain(socket *net.UDPConn) (waiting [][]byte) {
+	p.t.Helper()
+	if _, err := socket.WriteTo([]byte("last"), socket.LocalAddr()); err != nil {
+		p.t.Fatal(err)
+	}
+	for data := p.read(socket); string(data) != "last"; data = p.read(socket) {
+		waiting = append(waiting, data)
+	}
+	return waiting
+}
+
+// waitSteps returns when the circuit has made at least so many more steps, by what it sends this phone.
+func (p *phone) waitSteps(steps int) {
+	p.t.Helper()
+	p.drain(p.sound)
+	for range steps + 1 {
+		p.hear()
+	}
+}
+
 // ask sends the last request that was made, and wants a final status.
 func (p *phone) ask(text string, want int) *sip.Response {
 	p.t.Helper()
 	p.send(text)
+	return p.response(text, want)
+}
+
+// response waits for the final response to the last request, and wants a status.
+func (p *phone) response(text string, want int) *sip.Response {
+	p.t.Helper()
 	for {
-		m, _ := sip.ParseMessage(p.read(p.signalling))
-		if r, is := m.(*sip.Response); is && !r.IsProvisional() && int(r.CSeq().SeqNo) == p.sequence {
+		if r, is := p.receive().(*sip.Response); is && !r.IsProvisional() && int(r.CSeq().SeqNo) == p.sequence {
 			if r.StatusCode != want {
 				p.t.Fatalf("%s\nis answered with %d, want %d", text, r.StatusCode, want)
 			}
@@ -165,20 +259,43 @@ func (p *phone) ask(text string, want int) *sip.Response {
 func (p *phone) asked(method sip.RequestMethod) *sip.Request {
 	p.t.Helper()
 	for {
-		m, _ := sip.ParseMessage(p.read(p.signalling))
-		if r, is := m.(*sip.Request); is && r.Method == method {
+		if r, is := p.receive().(*sip.Request); is && r.Method == method {
 			return r
 		}
 	}
 }
 
+// invite sends an INVITE and takes its 200, but does not acknowledge it.
+func (p *phone) invite(text string) *sip.Response {
+	p.t.Helper()
+	r := p.ask(text, 200)
+	p.toTag, p.answer = ";tag="+r.To().Params.GetOr("tag", ""), string(r.Body())
+	return r
+}
+
 // dial makes a call, or changes one.
 func (p *phone) dial(invite string) *phone {
 	p.t.Helper()
-	r := p.ask(invite, 200)
-	p.toTag, p.answer = ";tag="+r.To().Params.GetOr("tag", ""), string(r.Body())
+	p.invite(invite)
 	p.send(p.request("ACK", "", ""))
 	return p
+}
+
+// dialLate does so with no offer, and puts an answer in the ACK.
+func (p *phone) dialLate(answer string) {
+	p.t.Helper()
+	p.invite(p.request("INVITE", "", ""))
+	p.send(p.request("ACK", "", answer))
+}
+
+// wantDescribed fails unless the server's last description has each of some parts.
+func (p *phone) wantDescribed(parts ...string) {
+	p.t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(p.answer, part) {
+			p.t.Errorf("want %q in\n%s", part, p.answer)
+		}
+	}
 }
 
 func (e *exchange) call(formats, wantLogged string) *phone {
@@ -203,19 +320,32 @@ func (p *phone) mediaAddress() *net.UDPAddr {
 	return net.UDPAddrFromAddrPort(netip.MustParseAddrPort(m[1] + ":" + m[2]))
 }
 
+// say sends an RTP packet.
+func (p *phone) say(from *net.UDPConn, header rtp.Header, payload []byte) {
+	p.t.Helper()
+	header.Version, header.SSRC = 2, 9
+	data, _ := rtp.Packet{Header: header, Payload: payload}.Marshal()
+	if _, err := from.WriteTo(data, p.mediaAddress()); err != nil {
+		p.t.Fatal(err)
+	}
+}
+
+// coderOf returns µ-law for payload type 0, and A-law for any other.
+func coderOf(payloadType uint8) audio.Coder {
+	if payloadType == 0 {
+		return audio.MuLaw
+	}
+	return audio.ALaw
+}
+
 // reaches sends a 1 kHz tone, a packet for each that the listener gets, and reports whether it is heard.
 func (p *phone) reaches(listener *phone, from *net.UDPConn, payloadType uint8, packets int) bool {
-	coder, _ := lawOf(payloadType)
-	tone, _ := coder.Encode(nil, slices.Repeat([]float32{0, 0.35, 0.5, 0.35, 0, -0.35, -0.5, -0.35}, 20))
+	tone, _ := coderOf(payloadType).Encode(nil, slices.Repeat([]float32{0, 0.35, 0.5, 0.35, 0, -0.35, -0.5, -0.35}, 20))
 	for range packets {
 		heard := listener.hear()
-		data, _ := rtp.Packet{Header: rtp.Header{Version: 2, PayloadType: payloadType, Timestamp: heard.Timestamp, SSRC: 9}, Payload: tone}.Marshal()
-		if _, err := from.WriteTo(data, p.mediaAddress()); err != nil {
-			p.t.Fatal(err)
-		}
-		coder, _ := lawOf(heard.PayloadType)
+		p.say(from, rtp.Header{PayloadType: payloadType, SequenceNumber: heard.SequenceNumber, Timestamp: heard.Timestamp}, tone)
 		var power float32
-		for _, x := range coder.Decode(nil, heard.Payload) {
+		for _, x := range coderOf(heard.PayloadType).Decode(nil, heard.Payload) {
 			power += x * x / stepFrames
 		}
 		if power > 0.10 && power < 0.12 { // 0.124, less the circuit's 0.5 dB

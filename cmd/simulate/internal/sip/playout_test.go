@@ -28,10 +28,13 @@ func play(packets []packet, steps int) []float32 {
 	return played
 }
 
-// cut makes packets that arrive on time, and whose timestamps soon wrap round.
+// cut makes packets that arrive on time, and whose timestamps and sequence numbers soon wrap round.
 func cut(sound []float32, frames int) (packets []packet) {
 	for at := 0; at+frames <= len(sound); at += frames {
-		packets = append(packets, packet{7, uint32(at - 1000), sound[at : at+frames], time.Time{}.Add(time.Duration(at) * frameTime)})
+		packets = append(packets, packet{
+			source: 7, sequence: uint16(at/frames - 10), timestamp: uint32(at - 1000),
+			samples: sound[at : at+frames], arrival: time.Time{}.Add(time.Duration(at) * frameTime),
+		})
 	}
 	return packets
 }
@@ -79,6 +82,66 @@ func TestPlayoutRegainsItsDelay(t *testing.T) {
 		if played := play(packets, 200)[waitFrames:]; !slices.Equal(played[24000:], sound[24000:len(played)]) {
 			t.Errorf("%s: the last second is not as it was sent", name)
 		}
+	}
+}
+
+// missingMs returns how much of a sound of noise is nowhere in what was played.
+func missingMs(sound, played []float32) int {
+	heard := map[float32]bool{}
+	for _, x := range played {
+		heard[x] = true
+	}
+	missing := 0
+	for _, x := range sound {
+		if !heard[x] {
+			missing++
+		}
+	}
+	return missing / 8
+}
+
+func TestAJumpOfTheTimestampsLosesLittle(t *testing.T) {
+	sound := noise(24000)
+	by := func(frames int) func(*packet) { return func(p *packet) { p.timestamp += uint32(frames) } }
+	pause := func(p *packet) { p.arrival = p.arrival.Add(time.Second) }
+	for name, c := range map[string]struct {
+		upset  func(*packet)
+		marker bool
+		mostMs int
+	}{
+		"back 5 s":               {by(-40000), true, 0},
+		"back 5 s, unmarked":     {by(-40000), false, 0},
+		"back 30 ms":             {by(-240), false, 0},
+		"on 100 s":               {by(800000), true, 0},
+		"on 300 ms, unmarked":    {by(2401), false, 0},
+		"on by half their range": {by(1 << 31), false, 0},
+		"stuck":                  {func(p *packet) { p.timestamp = 0 }, false, 0},
+		"a new source":           {func(p *packet) { p.source, p.timestamp = 8, p.timestamp+12345 }, false, 0},
+		"with the sequence back": {func(p *packet) { p.sequence -= 1000; p.timestamp -= 40000 }, false, 44},
+		"still for a pause":      {pause, true, 4}, // the crossfade from silence
+		"still, unmarked":        {pause, false, 44},
+	} {
+		packets := cut(sound, stepFrames)
+		packets[55].marker = c.marker
+		for i := 55; i < len(packets); i++ {
+			c.upset(&packets[i])
+		}
+		if ms := missingMs(sound[crossfadeFrames:], play(packets, 210)); ms > c.mostMs {
+			t.Errorf("%s: %d ms are lost, want at most %d", name, ms, c.mostMs)
+		}
+	}
+}
+
+func TestAStrayPacketIsNoJump(t *testing.T) {
+	sound := noise(24000)
+	packets := cut(sound, stepFrames)
+	for _, delay := range []time.Duration{100 * time.Millisecond, playoutSlots * frameTime, 2 * time.Second} {
+		repeat := packets[10]
+		repeat.marker, repeat.arrival = true, repeat.arrival.Add(delay)
+		packets = append(packets, repeat)
+	}
+	if played := play(packets, 150)[waitFrames:]; !slices.Equal(played[crossfadeFrames:], sound[crossfadeFrames:len(played)]) {
+		t.Error("the sound is not as it was sent")
 	}
 }
 

@@ -2,121 +2,202 @@ package sip
 
 import (
 	"errors"
+	"fmt"
 	"net/netip"
-	"time"
+	"strconv"
+	"strings"
 
 	"github.com/emiago/sipgo"
 	"github.com/emiago/sipgo/sip"
-	"golang.org/x/time/rate"
 )
 
 const (
-	// maxDatagramBytes is several times the length of any telephone's request.
-	maxDatagramBytes = 8 << 10
-
-	// A transaction is remembered for 32 s, so the rate of datagrams bounds how many there are.
-	maxDatagramsPerS = 50
-	maxDatagramBurst = 200
-
 	// allowedMethods is the value of the Allow header.
-	allowedMethods = "INVITE, ACK, BYE, CANCEL, OPTIONS, REGISTER"
+	allowedMethods = "INVITE, ACK, BYE, CANCEL, OPTIONS, REGISTER, INFO"
+	// defaultRegistrationS is the life of a registration that asks for none (RFC 3261 §10.2.1.1).
+	defaultRegistrationS = 3600
 )
 
-// newDatagramFilter returns a filter that drops the datagrams that are too many, or that are not fit
-// to be answered. Only those that are fit count towards the rate.
-func newDatagramFilter() sip.TransportReadFilter {
-	limiter := rate.NewLimiter(maxDatagramsPerS, maxDatagramBurst)
-	return func(_ sip.TransportReadProps, datagram []byte) ([]byte, error) {
-		if len(datagram) > maxDatagramBytes || !wellFormed(datagram) {
-			return nil, nil
-		}
-		if !limiter.Allow() {
-			return nil, nil
-		}
-		return datagram, nil
-	}
-}
-
-// wellFormed reports whether a datagram is a SIP message with the headers of RFC 3261 §8.1.1, which
-// the libraries use unchecked.
-func wellFormed(datagram []byte) bool {
-	m, err := sip.ParseMessage(datagram)
-	if err != nil {
-		return false
-	}
-	return m.Via() != nil && m.From() != nil && m.To() != nil && m.CallID() != nil && m.CSeq() != nil
-}
-
-// screen wraps diago's handler of requests, which would send to any address that a request names.
-// It passes on only the requests of a call, and those with no such address in their bodies.
-func (s *Server) screen(next sipgo.RequestHandler) sipgo.RequestHandler {
+// screen stands before a handler of diago's, which would send to any address that a request names. Only an
+// INVITE reaches the handler, by way of its leg.
+func (s *Server) screen(diagoHandler sipgo.RequestHandler) sipgo.RequestHandler {
 	return func(request *sip.Request, tx sip.ServerTransaction) {
 		defer func() {
 			if recover() != nil {
 				s.log.Printf("%s sent a request that could not be handled.", request.Source())
 			}
 		}()
-
-		request = request.Clone() // The transaction still reads the original.
-		switch request.Method {
-		case sip.INVITE:
-			s.screenInvite(request, tx, next)
-		case sip.ACK:
-			request.SetBody(nil)
-			next(request, tx)
-		case sip.BYE, sip.CANCEL:
-			next(request, tx)
-		default:
-			answerOutsideCall(request, tx)
+		if !hasMandatoryHeaders(request) {
+			return
 		}
+		request = request.Clone() // The transaction still reads the original.
+		noteSource(request)
+
+		// We support no extension. ACK and CANCEL cannot require one (RFC 3261 §8.2.2.3).
+		if required := requiredExtensions(request); required != "" && !request.IsAck() && !request.IsCancel() {
+			s.log.Printf("%s is refused, since it requires an extension of SIP.", request.Source())
+			respond(request, tx, sip.StatusBadExtension, "Bad Extension", sip.NewHeader("Unsupported", required))
+			return
+		}
+		s.dispatch(request, tx, diagoHandler)
 	}
 }
 
-// screenInvite refuses an INVITE that is incomplete, belongs to no call of its sender's, or offers
-// nothing that can be used. It passes any other to next, with no route through other hosts, and with
-// its offer reduced to one stream at its sender.
-func (s *Server) screenInvite(request *sip.Request, tx sip.ServerTransaction, next sipgo.RequestHandler) {
-	for _, route := range request.GetHeaders("Record-Route") {
-		request.RemoveHeader(route.Name())
+// dispatch handles a request according to its method.
+func (s *Server) dispatch(request *sip.Request, tx sip.ServerTransaction, diagoHandler sipgo.RequestHandler) {
+	allow := sip.NewHeader("Allow", allowedMethods)
+	switch request.Method {
+	case sip.INVITE:
+		s.handleInvite(request, tx, diagoHandler)
+	case sip.ACK:
+		if l := s.legOf(request); l != nil {
+			l.receiveAck(request)
+		}
+	case sip.BYE:
+		s.handleBye(request, tx)
+	case sip.CANCEL: // sipgo has taken any that matches an INVITE.
+		respondNoCall(request, tx)
+	case sip.INFO:
+		s.handleInfo(request, tx)
+	case sip.OPTIONS:
+		respond(request, tx, sip.StatusOK, "OK", allow, sip.NewHeader("Accept", sdpType))
+	case sip.REGISTER:
+		respond(request, tx, sip.StatusOK, "OK", bindingsOf(request)...)
+	default:
+		respond(request, tx, sip.StatusMethodNotAllowed, "Method Not Allowed", allow)
 	}
+}
+
+// handleInvite refuses an INVITE that is incomplete, belongs to no call of its sender's, or offers nothing
+// that can be used. Any other begins a call, or changes one.
+func (s *Server) handleInvite(request *sip.Request, tx sip.ServerTransaction, diagoHandler sipgo.RequestHandler) {
 	if request.Contact() == nil || !request.From().Params.Has("tag") {
 		respond(request, tx, sip.StatusBadRequest, "Missing Contact or From Tag")
 		return
 	}
-
 	isReinvite := request.To().Params.Has("tag")
-	if isReinvite && !s.hasCall(request) {
-		respond(request, tx, sip.StatusCallTransactionDoesNotExists, "Call Does Not Exist")
-		return
-	}
-	if isReinvite && len(request.Body()) == 0 { // which changes nothing
-		request.SetBody(nil)
-		next(request, tx)
+	l := s.legOf(request)
+	if isReinvite && (l == nil || l.host != hostOf(request)) {
+		respondNoCall(request, tx)
 		return
 	}
 
-	offered, err := parseOffer(request.Body())
+	offer, err := descriptionIn(request)
+	if !isReinvite && offer != nil && offer.port == 0 {
+		err = errNoAudio
+	}
 	if err != nil {
-		s.log.Printf("%s is refused, since %v.", request.Source(), err)
-		respond(request, tx, sip.StatusNotAcceptableHere, "Not Acceptable Here")
+		s.refuseOffer(request, tx, err)
 		return
 	}
-	request.SetBody(offered.reduced(hostOf(request)))
-	next(request, &inviteTransaction{ServerTransaction: tx, offer: offered, ackTimeout: s.replyTimeout})
+
+	invite := &invitation{request: request, tx: tx, offer: offer, diago: diagoHandler, settled: make(chan struct{})}
+	if isReinvite {
+		l.receiveReinvite(invite)
+	} else {
+		s.beginCall(invite)
+	}
 }
 
-// answerOutsideCall answers a request that belongs to no call. It accepts a registration and forgets
-// it, since some telephones will not dial without one.
-func answerOutsideCall(request *sip.Request, tx sip.ServerTransaction) {
-	allow := sip.NewHeader("Allow", allowedMethods)
-	switch request.Method {
-	case sip.OPTIONS:
-		respond(request, tx, sip.StatusOK, "OK", allow)
-	case sip.REGISTER:
-		bindings := append(request.GetHeaders("Contact"), request.GetHeaders("Expires")...)
-		respond(request, tx, sip.StatusOK, "OK", bindings...)
+// refuseOffer tells the log and the caller why an INVITE's body cannot be used.
+func (s *Server) refuseOffer(request *sip.Request, tx sip.ServerTransaction, reason error) {
+	s.log.Printf("%s is refused, since %v.", request.Source(), reason)
+	if errors.Is(reason, errNotADescription) {
+		respond(request, tx, sip.StatusUnsupportedMediaType, "Unsupported Media Type", sip.NewHeader("Accept", sdpType))
+		return
+	}
+	warning := sip.NewHeader("Warning", fmt.Sprintf("399 %s %q", userName, reason)) // RFC 3261 §20.43
+	respond(request, tx, sip.StatusNotAcceptableHere, "Not Acceptable Here", warning)
+}
+
+// handleBye ends a call.
+func (s *Server) handleBye(request *sip.Request, tx sip.ServerTransaction) {
+	l := s.legOf(request)
+	if l == nil {
+		respondNoCall(request, tx)
+		return
+	}
+	l.receiveBye()
+	respond(request, tx, sip.StatusOK, "OK")
+}
+
+// handleInfo plays the key that an INFO request carries. One with no body only asks if the call is still up.
+func (s *Server) handleInfo(request *sip.Request, tx sip.ServerTransaction) {
+	l := s.legOf(request)
+	if l == nil || l.host != hostOf(request) {
+		respondNoCall(request, tx)
+		return
+	}
+	if len(request.Body()) == 0 || request.ContentType() == nil {
+		respond(request, tx, sip.StatusOK, "OK")
+		return
+	}
+
+	report, err := decodeKeyInfo(request.ContentType().Value(), string(request.Body()))
+	switch {
+	case errors.Is(err, errNotAKey):
+		accept := sip.NewHeader("Accept", keypadTypes)
+		respond(request, tx, sip.StatusUnsupportedMediaType, "Unsupported Media Type", accept)
+	case err != nil:
+		respond(request, tx, sip.StatusBadRequest, "Unknown Key")
 	default:
-		respond(request, tx, sip.StatusMethodNotAllowed, "Method Not Allowed", allow)
+		l.caller.enqueueKey(report)
+		respond(request, tx, sip.StatusOK, "OK")
+	}
+}
+
+// bindingsOf returns the headers that confirm a registration: each contact, with its life in seconds
+// (RFC 3261 §10.3). It is then forgotten, and is accepted only because some telephones will not dial without.
+func bindingsOf(register *sip.Request) []sip.Header {
+	askedS := uint64(defaultRegistrationS)
+	if expires := register.GetHeader("Expires"); expires != nil {
+		askedS = secondsOr(expires.Value(), askedS)
+	}
+
+	var headers []sip.Header
+	var grantedS uint64
+	for _, header := range register.GetHeaders("Contact") {
+		contact, ok := header.(*sip.ContactHeader)
+		if !ok || contact.Address.Wildcard {
+			continue
+		}
+		lifeS := secondsOr(contact.Params.GetOr("expires", ""), askedS)
+		if lifeS == 0 {
+			continue // The binding is removed.
+		}
+		contact.Params.Add("expires", strconv.FormatUint(lifeS, 10))
+		headers = append(headers, contact)
+		grantedS = lifeS
+	}
+	// Older telephones, which register one contact, read its life from this header.
+	return append(headers, sip.NewHeader("Expires", strconv.FormatUint(grantedS, 10)))
+}
+
+// secondsOr reads a number of seconds, or returns the fallback if the text is not one.
+func secondsOr(text string, fallback uint64) uint64 {
+	seconds, err := strconv.ParseUint(text, 10, 32)
+	if err != nil {
+		return fallback
+	}
+	return seconds
+}
+
+// requiredExtensions returns the list in a request's Require headers.
+func requiredExtensions(request *sip.Request) string {
+	var lists []string
+	for _, header := range request.GetHeaders("Require") {
+		if header.Value() != "" {
+			lists = append(lists, header.Value())
+		}
+	}
+	return strings.Join(lists, ", ")
+}
+
+// noteSource adds to a request's Via the address that it came from, if it names another (RFC 3261 §18.2.1).
+func noteSource(request *sip.Request) {
+	host := hostOf(request).WithZone("").String()
+	if via := request.Via(); via.Host != host {
+		via.Params.Add("received", host)
 	}
 }
 
@@ -129,37 +210,13 @@ func respond(request *sip.Request, tx sip.ServerTransaction, status int, reason 
 	_ = tx.Respond(response) // A caller that gets no response asks again.
 }
 
-// hostOf returns where a request's datagram came from.
+// respondNoCall says that a request belongs to no call.
+func respondNoCall(request *sip.Request, tx sip.ServerTransaction) {
+	respond(request, tx, sip.StatusCallTransactionDoesNotExists, "Call/Transaction Does Not Exist")
+}
+
+// hostOf returns the address that a request came from.
 func hostOf(request *sip.Request) netip.Addr {
 	source, _ := netip.ParseAddrPort(request.Source())
 	return source.Addr()
-}
-
-// An inviteTransaction is the transaction of an INVITE whose offer has been reduced.
-type inviteTransaction struct {
-	sip.ServerTransaction
-	offer offer
-	// ackTimeout is how long the answer is repeated while the caller does not acknowledge it.
-	ackTimeout time.Duration
-	// answer is the completed response of success, or nil, and answeredAt is when it was first sent.
-	answer     *sip.Response
-	answeredAt time.Time
-}
-
-// Respond sends a response of diago's. It completes an answer, so that it matches the caller's whole
-// offer. diago repeats an answer until it is acknowledged, so after the timeout Respond fails, to end that.
-func (t *inviteTransaction) Respond(response *sip.Response) error {
-	if t.answer != nil && time.Since(t.answeredAt) > t.ackTimeout {
-		return errors.New("it does not acknowledge the answer")
-	}
-	if !response.IsSuccess() {
-		return t.ServerTransaction.Respond(response)
-	}
-
-	if t.answer == nil {
-		t.answer = response.Clone()
-		t.answer.SetBody(t.offer.complete(response.Body()))
-		t.answeredAt = time.Now()
-	}
-	return t.ServerTransaction.Respond(t.answer)
 }

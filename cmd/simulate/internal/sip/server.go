@@ -2,31 +2,24 @@ package sip
 
 import (
 	"context"
-	"errors"
 	"log"
 	"log/slog"
-	"net"
 	"sync"
-	"time"
 
 	"github.com/emiago/diago"
 	"github.com/emiago/diago/media"
-	"github.com/emiago/sipgo"
 	"github.com/emiago/sipgo/sip"
 
 	"github.com/longlines-fdm/longlines"
 )
 
-// These are design values.
-const (
-	defaultSilenceTimeout = 5 * time.Second
-	defaultReplyTimeout   = 5 * time.Second
-)
-
-// The libraries would print what callers send, and have no other way to be told not to.
+// The libraries keep these settings in variables of their packages.
 func init() {
+	// They would print what callers send.
 	sip.SetDefaultLogger(slog.New(slog.DiscardHandler))
 	media.SetDefaultLogger(slog.New(slog.DiscardHandler))
+	// A response must go back by UDP even if proxies have made it longer than one frame (RFC 3261 §18.2.2).
+	sip.UDPMTUSize = 2 * maxMessageBytes
 }
 
 // A Config says what callers are connected to.
@@ -45,18 +38,17 @@ func (c Config) AddedMs() float64 { return max(BufferingMs-2*c.Scenario.Route.Ex
 type Server struct {
 	circuit *circuit
 	log     *log.Logger
-	// silenceTimeout is how long a caller may send no sound before it is asked whether it is there.
-	silenceTimeout time.Duration
-	// replyTimeout is how long it has to reply to that, or to acknowledge an answer.
-	replyTimeout time.Duration
+	timers  timers
+	// transport is set by Serve.
+	transport *transport
 
 	// mu guards ends and stopping.
 	mu sync.Mutex
-	// ends has the call at each end of the circuit, or nil.
-	ends [2]*diago.DialogServerSession
-	// stopping says that Serve waits for the calls to end, so that no more may be counted.
+	// ends has the leg at each end of the circuit, or nil.
+	ends [2]*leg
+	// stopping says that Serve waits for the legs to end, so that no more may begin.
 	stopping bool
-	calls    sync.WaitGroup
+	legs     sync.WaitGroup
 }
 
 // New builds the plant. Serve must follow, once.
@@ -65,92 +57,59 @@ func New(ctx context.Context, config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Server{
-		circuit:        c,
-		log:            config.Log,
-		silenceTimeout: defaultSilenceTimeout,
-		replyTimeout:   defaultReplyTimeout,
-	}, nil
+	return &Server{circuit: c, log: config.Log, timers: defaultTimers()}, nil
 }
 
-// Serve answers on a UDP socket, which is bound to one address, until ctx ends or the simulator
-// fails. It then hangs up, and closes the socket.
-func (s *Server) Serve(ctx context.Context, socket net.PacketConn) error {
-	defer socket.Close()
-
-	filter := sip.WithTransportLayerReadFilter(newDatagramFilter())
-	agent, err := sipgo.NewUA(sipgo.WithUserAgent("line"), sipgo.WithUserAgentTransportLayerOptions(filter))
+// Serve answers on the sockets until ctx ends or the simulator fails. It then hangs up, and closes them.
+func (s *Server) Serve(ctx context.Context, sockets Sockets) error {
+	defer sockets.Close()
+	var err error
+	s.transport, err = newTransport(sockets, s.latestInviteOf)
 	if err != nil {
 		return err
 	}
-	defer agent.Close()
-	server, err := sipgo.NewServer(agent)
-	if err != nil {
-		return err
-	}
+	defer s.transport.close()
 
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	s.installHandlers(ctx, agent, server, socket.LocalAddr().(*net.UDPAddr))
-
-	// Reading goes on until the socket is closed, so if it ends sooner the socket has failed.
-	socketFailure := make(chan error, 1)
-	go func() {
-		err := server.ServeUDP(socket)
-		if err == nil {
-			err = errors.New("the socket can no longer be read")
-		}
-		socketFailure <- err
-		stop()
-	}()
+	s.installHandlers(ctx)
+	socketFailures := s.transport.serve(stop)
 
 	circuitErr := s.circuit.run(ctx)
 	stop()
-	s.waitForCalls()
+	s.waitForLegs()
 
 	select {
-	case err := <-socketFailure:
+	case err := <-socketFailures:
 		return err
 	default:
 		return circuitErr
 	}
 }
 
-// installHandlers has a SIP server at an address pass its requests through the screen to diago, and
-// has each new call answered. The calls are cut off when ctx ends.
-func (s *Server) installHandlers(ctx context.Context, agent *sipgo.UserAgent, server *sipgo.Server, at *net.UDPAddr) {
-	server.OnNoRoute(answerOutsideCall)
-
-	transport := diago.Transport{
-		Transport: "udp",
-		BindHost:  at.IP.String(),
-		BindPort:  at.Port,
-		// Our own requests go to where the caller's came from, whatever its Contact header names.
-		RewriteContact: true,
-	}
-	dialogs := diago.NewDiago(agent,
-		diago.WithServer(server),
+// installHandlers has requests pass through the screen to diago, and has each new call answered. The calls
+// are cut off when ctx ends.
+func (s *Server) installHandlers(ctx context.Context) {
+	t := s.transport
+	host := t.sockets.Addr().Addr().WithZone("").String()
+	port := int(t.sockets.Addr().Port())
+	dialogs := diago.NewDiago(t.agent,
+		diago.WithServer(t.server),
+		diago.WithClient(t.client),
 		diago.WithServerRequestMiddleware(s.screen),
-		diago.WithTransport(transport))
-	dialogs.HandleFunc(func(call *diago.DialogServerSession) { s.handleCall(ctx, call) })
+		diago.WithMediaConfig(diago.MediaConfig{Codecs: supportedCodecs()}),
+		diago.WithTransport(diago.Transport{Transport: "udp", BindHost: host, BindPort: port}),
+		diago.WithTransport(diago.Transport{Transport: "tcp", BindHost: host, BindPort: port}))
+	dialogs.HandleFunc(func(dialog *diago.DialogServerSession) { s.holdCall(ctx, dialog) })
+
+	// The screen answers by itself every method that diago has no handler for.
+	t.server.OnNoRoute(s.screen(nil))
 }
 
-// countCall counts a call that Serve must wait for, and reports whether it did: it is too late once
-// Serve is stopping. A call that is counted must end with s.calls.Done.
-func (s *Server) countCall() bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.stopping {
-		return false
-	}
-	s.calls.Add(1)
-	return true
-}
-
-// waitForCalls lets no more calls begin, and waits for the others to end.
-func (s *Server) waitForCalls() {
+// waitForLegs lets no more legs begin, and waits for the others to end.
+func (s *Server) waitForLegs() {
 	s.mu.Lock()
 	s.stopping = true
 	s.mu.Unlock()
-	s.calls.Wait()
+	s.legs.Wait()
 }

@@ -28,6 +28,16 @@ type Edge struct {
 	Limit
 	From, To float64
 	Pass     bool
+	// Slope is the change of a sloping limit for each unit of X. Its Value is that at From.
+	Slope float64
+}
+
+// At returns the value of the limit at x.
+func (e Edge) At(x float64) float64 {
+	if e.Slope == 0 {
+		return e.Value // even if the range is infinite
+	}
+	return e.Value + e.Slope*(x-e.From)
 }
 
 // A curvePoint is one point of a curve. Its y is NaN if it could not be measured.

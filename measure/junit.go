@@ -1,54 +1,56 @@
 package measure
 
 import (
-	"encoding/xml"
 	"fmt"
 	"io"
-)
 
-// These are the elements of the JUnit XML format, from the outermost.
-type (
-	junitSuites struct {
-		XMLName xml.Name   `xml:"testsuites"`
-		Suite   junitSuite `xml:"testsuite"`
-	}
-	junitSuite struct {
-		Name     string      `xml:"name,attr"`
-		Tests    int         `xml:"tests,attr"`
-		Failures int         `xml:"failures,attr"`
-		Errors   int         `xml:"errors,attr"`
-		Cases    []junitCase `xml:"testcase"`
-	}
-	junitCase struct {
-		Class   string        `xml:"classname,attr"`
-		Name    string        `xml:"name,attr"`
-		Failure *junitFailure `xml:"failure"`
-		Output  string        `xml:"system-out"`
-	}
-	junitFailure struct {
-		Message string `xml:"message,attr"`
-	}
+	"github.com/longlines-fdm/longlines/internal/files/junit"
 )
 
 // WriteJUnit writes the results as a JUnit test suite of the given name.
 func (r Report) WriteJUnit(w io.Writer, name string) error {
-	suite := junitSuite{Name: name, Tests: len(r.Results), Failures: len(r.Failures())}
+	return junit.Write(w, r.junitSuite(name, ""))
+}
+
+// WriteJUnit writes the checks of a sweep's points as one JUnit file, with a suite for each point. The reports and the
+// errors are those that [RunSweep] has returned. A point with an error has one test, which holds that error.
+func (s Sweep) WriteJUnit(w io.Writer, name string, reports []Report, errs []error) error {
+	if len(reports) != len(s.Points) || len(errs) != len(s.Points) {
+		return fmt.Errorf("the sweep has %d points, but there are %d reports and %d errors",
+			len(s.Points), len(reports), len(errs))
+	}
+
+	suites := make([]junit.Suite, len(s.Points))
+	for i, point := range s.Points {
+		// Some servers tell tests apart by their names alone, so those too have the point's label.
+		suffix := " [" + point.Label + "]"
+		if errs[i] == nil {
+			suites[i] = reports[i].junitSuite(name+suffix, suffix)
+			continue
+		}
+		suites[i].Name = name + suffix
+		suites[i].Add(junit.Case{
+			Class: "longlines",
+			Name:  "the check can be made" + suffix,
+			Error: &junit.Reason{Message: errs[i].Error()},
+		})
+	}
+	return junit.Write(w, suites...)
+}
+
+// junitSuite returns a suite with a test for each result, whose name ends in a suffix.
+func (r Report) junitSuite(name, suffix string) junit.Suite {
+	suite := junit.Suite{Name: name}
 	for _, result := range r.Results {
-		testCase := junitCase{
+		test := junit.Case{
 			Class:  "longlines." + result.Kind,
-			Name:   fmt.Sprintf("%s, %s, %s", result.Clause, result.Name, result.Bound),
+			Name:   fmt.Sprintf("%s, %s, %s%s", result.Clause, result.Name, result.Bound, suffix),
 			Output: result.String(),
 		}
 		if !result.Pass {
-			testCase.Failure = &junitFailure{Message: result.String()}
+			test.Failure = &junit.Reason{Message: result.String()}
 		}
-		suite.Cases = append(suite.Cases, testCase)
+		suite.Add(test)
 	}
-
-	text, err := xml.MarshalIndent(junitSuites{Suite: suite}, "", "  ")
-	if err != nil {
-		return err
-	}
-	_, err = fmt.Fprintf(w, "%s%s\n", xml.Header, text)
-	return err
+	return suite
 }

@@ -179,7 +179,7 @@ func (r Report) Err() error {
 }
 
 // Readings beyond these are the simulator's own rounding. A check clamps its readings to them, and a result that has
-// one of these values is a [FloorBound].
+// been clamped is a [FloorBound].
 const (
 	// bestRatioDB is the greatest ratio of a signal to anything unwanted.
 	bestRatioDB = 90
@@ -189,12 +189,24 @@ const (
 	quietestDBm0 = -100
 )
 
+// isAtFloor reports whether a value against this limit is one that a check has clamped: a ratio that must be large, or
+// a level that must be low. No reading against a user's limit is clamped.
+func (l Limit) isAtFloor(measured float64) bool {
+	switch {
+	case l.Source == User:
+		return false
+	case l.Bound == AtLeast:
+		return l.Unit == "dB" && (measured == bestRatioDB || measured == bestHarmonicDB)
+	default:
+		return strings.HasPrefix(l.Unit, "dBm0") && measured == quietestDBm0
+	}
+}
+
 // judge holds one reading to a limit, and adds the result. The pointer that it returns is for amending that result,
 // and is valid until the next is added.
 func (r *Report) judge(limit Limit, measured float64, where string) *Result {
 	basis := Reading
-	isBestRatio := measured == bestRatioDB && limit.Unit == "dB"
-	if isBestRatio || measured == bestHarmonicDB || measured == quietestDBm0 {
+	if limit.isAtFloor(measured) {
 		basis = FloorBound
 	}
 

@@ -2,7 +2,9 @@ package report
 
 import (
 	"bufio"
+	"crypto/sha256"
 	_ "embed"
+	"encoding/base64"
 	"fmt"
 	"html/template"
 	"io"
@@ -41,7 +43,7 @@ func VerdictOf(passed bool) Verdict {
 	return Fail
 }
 
-// A Part is [Text], [Code], [Facts], a [Table], an [Audio], [Images] or any [Picture].
+// A Part is [Text], [Code], [Facts], a [Table], a [Finding], an [Audio], [Images] or any [Picture].
 type Part interface {
 	// writeHTML writes the part, using the templates of the page.
 	writeHTML(w io.Writer, page *template.Template) error
@@ -75,7 +77,7 @@ func (d Document) Write(w io.Writer) error {
 	}
 
 	buffered := bufio.NewWriter(w)
-	if err := page.Execute(buffered, d); err != nil {
+	if err := page.Execute(buffered, d.head()); err != nil {
 		return err
 	}
 	for _, section := range d.Sections {
@@ -90,6 +92,35 @@ func (d Document) Write(w io.Writer) error {
 		return err
 	}
 	return buffered.Flush()
+}
+
+// A headView is the head of a page as its template needs it.
+type headView struct {
+	Title, Subtitle string
+	// Script is empty unless the page has players. ScriptHash is by what the page's security policy allows it.
+	Script     template.JS
+	ScriptHash string
+}
+
+// onePlayerScript pauses every other player when one starts.
+const onePlayerScript = `document.addEventListener("play", event => {
+  for (const player of document.querySelectorAll("audio")) if (player !== event.target) player.pause();
+}, true);`
+
+// head returns the head of the document's page.
+func (d Document) head() headView {
+	head := headView{Title: d.Title, Subtitle: d.Subtitle}
+	for _, section := range d.Sections {
+		for _, part := range section.Parts {
+			if _, isPlayer := part.(Audio); isPlayer {
+				hash := sha256.Sum256([]byte(onePlayerScript))
+				head.Script = onePlayerScript
+				head.ScriptHash = base64.StdEncoding.EncodeToString(hash[:])
+				return head
+			}
+		}
+	}
+	return head
 }
 
 // writeHTML writes the section's heading and then each of its parts.

@@ -27,6 +27,8 @@ type Curve struct {
 	X, Y []float64
 	// Dashed suits a prediction beside a measurement. Scatter draws the points alone.
 	Dashed, Scatter bool
+	// Verdict, if given, makes the curve one of a large family: a thin line in that verdict's colour.
+	Verdict Verdict
 }
 
 // A Limit is one edge of a mask: a red line, shaded on the forbidden side. Repeat an X to
@@ -53,10 +55,11 @@ const (
 	figureBaseHeight     vg.Length = 160
 	figureWidthPerHeight vg.Length = 9
 
-	curveLineWidth vg.Length = 1.3
-	limitLineWidth vg.Length = 1
-	dashLength     vg.Length = 4
-	dashGap        vg.Length = 2.5
+	curveLineWidth  vg.Length = 1.3
+	familyLineWidth vg.Length = 0.4
+	limitLineWidth  vg.Length = 1
+	dashLength      vg.Length = 4
+	dashGap         vg.Length = 2.5
 )
 
 func (f Figure) writeHTML(w io.Writer, page *template.Template) error {
@@ -111,7 +114,9 @@ func (f Figure) legendEntries() []legendEntry {
 		if curve.Scatter {
 			entries = append(entries, dotEntry(curve.Name, curve.pen(i).Color))
 		} else {
-			entries = append(entries, lineEntry(curve.Name, curve.pen(i)))
+			style := curve.pen(i)
+			style.Width = curveLineWidth
+			entries = append(entries, lineEntry(curve.Name, style))
 		}
 	}
 	for _, limit := range f.Limits {
@@ -128,6 +133,13 @@ func limitPen() draw.LineStyle { return pen(red, limitLineWidth) }
 // pen returns the style of a curve, given its index in the figure. When the colours run out they
 // are used again, dashed every other time round.
 func (c Curve) pen(index int) draw.LineStyle {
+	switch c.Verdict {
+	case Pass:
+		return pen(blue, familyLineWidth)
+	case Fail:
+		return pen(orange, familyLineWidth)
+	}
+
 	style := pen(curveColours[index%len(curveColours)], curveLineWidth)
 	round := index / len(curveColours)
 	if c.Dashed || round%2 == 1 {
@@ -173,7 +185,9 @@ func (f Figure) paintCurves(c draw.Canvas, p *plot.Plot) {
 		shortAndSolid := len(curve.X) <= maxMarkedPoints && !curve.Dashed
 		for _, line := range f.graph().polylines(c, p, curve.X, curve.Y) {
 			if !curve.Scatter {
-				c.StrokeLines(style, c.ClipLinesXY(line)...)
+				for _, visible := range c.ClipLinesXY(line) {
+					c.StrokeLines(style, simplify(visible))
+				}
 			}
 			if curve.Scatter || shortAndSolid || len(line) == 1 {
 				for _, point := range line {

@@ -152,3 +152,40 @@ func firstColumn(points []vg.Point) []vg.Point {
 	}
 	return points[:n]
 }
+
+// simplify leaves out the points of a line that lie too near to the rest of it to be seen, so that a
+// family of hundreds of curves makes a page of a reasonable size.
+//
+// The method is Douglas and Peucker's. If every point lies near the segment between the two ends, that
+// segment stands for them all. Otherwise the line is cut at the farthest, and each part is simplified.
+func simplify(line []vg.Point) []vg.Point {
+	const tolerance = 0.1 // typographic point
+	if len(line) <= 2 {
+		return line
+	}
+	first, last := line[0], line[len(line)-1]
+
+	farthest := 0
+	greatest := tolerance
+	for i, point := range line {
+		if distance := distanceToSegment(point, first, last); distance > greatest {
+			farthest = i
+			greatest = distance
+		}
+	}
+	if farthest == 0 {
+		return []vg.Point{first, last}
+	}
+	return slices.Concat(simplify(line[:farthest+1]), simplify(line[farthest:])[1:])
+}
+
+// distanceToSegment returns how far a point lies from the nearest point of the straight line between two others.
+func distanceToSegment(point, start, end vg.Point) float64 {
+	along := end.Sub(start)
+	offset := point.Sub(start)
+	if squaredLength := along.Dot(along); squaredLength > 0 {
+		share := max(0, min(offset.Dot(along)/squaredLength, 1))
+		offset = offset.Sub(along.Scale(share))
+	}
+	return math.Sqrt(float64(offset.Dot(offset)))
+}

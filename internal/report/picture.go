@@ -25,6 +25,8 @@ type Picture interface {
 const (
 	wideWidth   vg.Length = 720
 	narrowWidth vg.Length = 320
+	// besideWidth takes the place of the wide one for a picture with text beside it.
+	besideWidth vg.Length = 480
 )
 
 const (
@@ -92,17 +94,25 @@ type pictureView struct {
 
 // writePicture writes a picture into a page as SVG, at both widths. The page's style shows one.
 func writePicture(w io.Writer, page *template.Template, picture Picture) error {
-	wide, err := inlineSVG(picture, wideWidth)
+	view, err := newPictureView(picture, wideWidth)
 	if err != nil {
 		return err
+	}
+	return page.ExecuteTemplate(w, "picture", view)
+}
+
+// newPictureView draws a picture at a width for a wide screen, and at that for a narrow one.
+func newPictureView(picture Picture, width vg.Length) (pictureView, error) {
+	wide, err := inlineSVG(picture, width)
+	if err != nil {
+		return pictureView{}, err
 	}
 	narrow, err := inlineSVG(picture, narrowWidth)
 	if err != nil {
-		return err
+		return pictureView{}, err
 	}
 	title, caption := picture.titleAndCaption()
-	view := pictureView{Title: title, Caption: caption, Wide: wide, Narrow: narrow}
-	return page.ExecuteTemplate(w, "picture", view)
+	return pictureView{Title: title, Caption: caption, Wide: wide, Narrow: narrow}, nil
 }
 
 // inlineSVG draws a picture at a width, as an svg element for an HTML page.

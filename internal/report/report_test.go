@@ -56,7 +56,9 @@ func pageOf(t *testing.T, parts ...Part) string {
 
 func TestUsersTextStaysTextInHTML(t *testing.T) {
 	page := pageOf(t, Text(hostile), Code(hostile), Facts{{hostile, hostile}}, hostileFigure(),
-		Table{[]string{hostile}, []Row{{[]string{hostile}, Fail}}}, Audio{hostile, hostile, 8000, nil, 1})
+		Table{[]string{hostile}, []Row{{[]string{hostile}, Fail}}, true}, Audio{hostile, hostile, 8000, nil, 1},
+		Finding{hostile, hostile, Verdict(hostile), math.NaN(), Facts{{hostile, hostile}}, hostileFigure()})
+	page = strings.Replace(page, `<script type="module">`+onePlayerScript, "", 1)
 	if strings.Contains(page, "<script") || strings.Contains(page, `1">&lt;`) {
 		t.Error("the text became markup")
 	}
@@ -86,7 +88,7 @@ func TestUsersTextStaysTextInSVG(t *testing.T) {
 }
 
 func TestFailuresComeFirst(t *testing.T) {
-	page := pageOf(t, Table{[]string{"Check"}, []Row{{[]string{"sound"}, Pass}, {[]string{"faulty"}, Fail}}})
+	page := pageOf(t, Table{[]string{"Check"}, []Row{{[]string{"sound"}, Pass}, {[]string{"faulty"}, Fail}}, false})
 	if i := strings.Index(page, "<td>faulty"); i < 0 || i > strings.Index(page, "<td>sound") {
 		t.Error("the failure is not first")
 	}
@@ -217,5 +219,18 @@ func TestASpectrogramFillsItsAxes(t *testing.T) {
 	svg := saved(t, "s.svg", Spectrogram{Columns: [][]float64{{0, 1}}, Seconds: 1, TopHz: 4000})
 	if !bytes.Contains(svg, []byte(`<image preserveAspectRatio="none"`)) || !bytes.Contains(svg, []byte("data:image/png;base64,iVBOR")) {
 		t.Error("the image is not a PNG that stretches")
+	}
+}
+
+func TestSimplifyingKeepsASpikeAndDropsWhatCannotBeSeen(t *testing.T) {
+	var line []vg.Point
+	for i := range 101 {
+		line = append(line, vg.Point{X: vg.Length(i), Y: vg.Length(i%2) * 0.05})
+	}
+	spike := vg.Point{X: 50, Y: 200}
+	line = slices.Insert(line, 51, spike, line[50]) // up and straight down again
+	want := []vg.Point{line[0], line[50], spike, line[50], line[102]}
+	if got := simplify(line); !slices.Equal(got, want) {
+		t.Errorf("got %v", got)
 	}
 }

@@ -13,6 +13,9 @@ import (
 type Table struct {
 	Columns []string
 	Rows    []Row
+	// Stacks is for a table too wide for a telephone. On a narrow screen each row then has its first
+	// two cells on one line, and the rest below them, each after the name of its column.
+	Stacks bool
 }
 
 // A Row is one line of a [Table].
@@ -29,8 +32,9 @@ const maxNumberBytes = 20
 type tableView struct {
 	Columns []string
 	Rows    []Row
-	// Numeric says of each column whether it is aligned to the right.
-	Numeric []bool
+	Stacks  bool
+	// Classes has those of each column, for the page's style.
+	Classes []string
 	// HasVerdicts adds a first column for the rows' verdicts.
 	HasVerdicts bool
 }
@@ -52,12 +56,29 @@ func (t Table) writeHTML(w io.Writer, page *template.Template) error {
 	view := tableView{
 		Columns:     t.Columns,
 		Rows:        slices.Concat(failed, others),
+		Stacks:      t.Stacks,
 		HasVerdicts: slices.ContainsFunc(t.Rows, func(row Row) bool { return row.Verdict != "" }),
 	}
 	for column := range t.Columns {
-		view.Numeric = append(view.Numeric, t.isNumeric(column))
+		view.Classes = append(view.Classes, t.classesOf(column))
 	}
 	return page.ExecuteTemplate(w, "table", view)
+}
+
+// classesOf returns the classes of a column's cells: whether they are aligned to the right, and where
+// they go when the table is stacked.
+func (t Table) classesOf(column int) string {
+	var classes []string
+	if t.isNumeric(column) {
+		classes = append(classes, "number")
+	}
+	if t.Stacks && column == 0 {
+		classes = append(classes, "name")
+	}
+	if t.Stacks && column > 1 {
+		classes = append(classes, "detail")
+	}
+	return strings.Join(classes, " ")
 }
 
 // isNumeric reports whether a column has more numbers than words. Empty cells count as neither.

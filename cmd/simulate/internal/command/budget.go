@@ -155,7 +155,7 @@ func (a *app) sweepBudget(ctx context.Context, base longlines.Scenario, flags bu
 		return resultForms{json: plan, sheet: budgetSheet(figures)}, nil
 	}
 
-	sweep, err := flags.sweep.expand(base, nil)
+	sweep, err := flags.sweep.expand(ctx, base, nil)
 	if err != nil {
 		return err
 	}

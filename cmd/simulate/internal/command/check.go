@@ -1,9 +1,9 @@
 package command
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/checkreport"
 	"github.com/longlines-fdm/longlines/internal/files/atomicfile"
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
 	"github.com/longlines-fdm/longlines/measure"
@@ -29,6 +30,7 @@ type checkFlags struct {
 	junit     string
 	standard  bool
 	only      []string
+	sweep     sweepFlag
 }
 
 func newCheckCommand(a *app) *cobra.Command {
@@ -37,14 +39,16 @@ func newCheckCommand(a *app) *cobra.Command {
 		Use:   "check [SCENARIO]",
 		Short: "Check the plant against the Recommendations, or against your own limits",
 		Long: `Measure the plant against every limit that applies to it. The exit status is 1 if one is missed.
-With --mask or --baseline, your own limits take the place of the usual ones.`,
+With --mask or --baseline, your own limits take the place of the usual ones.
+With --sweep, it checks every point, and gives the share that pass and the limit that costs most.`,
 		Example: `  simulate check --report check.html
   simulate check --system g311-a --set route.layout=reference
   simulate check --set route.drive_db=12 --only noise
   simulate check --only canceller --report g168.html
   simulate check my-filter.toml --mask limits.csv --junit results.xml
   simulate check my-filter.toml --save baseline.json
-  simulate check my-filter.toml --baseline baseline.json`,
+  simulate check my-filter.toml --baseline baseline.json
+  simulate check my-filter.toml --mask limits.csv --sweep filter.1.file=a.csv,b.csv --report family.html`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return a.check(cmd, args, f) },
 	}
@@ -65,6 +69,7 @@ With --mask or --baseline, your own limits take the place of the usual ones.`,
 	flags.StringVar(&f.junit, "junit", "", "write the results to `FILE` as JUnit XML")
 	flags.BoolVar(&f.standard, "standard", false, "check the usual limits as well as --mask or --baseline")
 	flags.StringSliceVar(&f.only, "only", nil, "of the usual checks, make only these `KINDS`: "+strings.Join(kinds, ", "))
+	flags.Var(&f.sweep, "sweep", sweepUsage)
 	return cmd
 }
 
@@ -89,30 +94,58 @@ func (a *app) check(cmd *cobra.Command, args []string, flags checkFlags) error {
 	if err := checkFileFlags(cmd, "mask", "baseline", "save", "junit"); err != nil {
 		return err
 	}
-	inputs := append(s.files(), flags.mask, flags.baseline)
+	if flags.sweep != nil && flags.save != "" {
+		return errors.New("a baseline is of one design: give --save without --sweep")
+	}
+	sweep, err := flags.sweep.expand(cmd.Context(), s.Scenario, nil)
+	if err != nil {
+		return err
+	}
+	inputs := slices.Concat(s.files(), sweepFiles(sweep), []string{flags.mask, flags.baseline})
 	if err := flags.prepare(a, cmd, inputs, flags.save, flags.junit); err != nil {
 		return err
 	}
 	everyKind := flags.wantsUsualChecks() && len(flags.only) == 0
 	a.warnOfUnusedCancellers(cancellerNamed || everyKind)
 
+	limits, err := a.readOwnLimits(flags)
+	if err != nil {
+		return err
+	}
+	if flags.sweep != nil {
+		return a.checkSweep(cmd.Context(), s, sweep, limits, flags)
+	}
+	return a.checkOne(cmd.Context(), s, limits, flags)
+}
+
+// checkOne checks a single scenario, and saves its baseline if one is wanted.
+func (a *app) checkOne(ctx context.Context, s loadedScenario, limits ownLimits, flags checkFlags) error {
 	spinner := a.newSpinner("Checking", &flags.Options)
-	results, err := a.runChecks(cmd.Context(), s.Scenario, flags)
+	results, err := runChecks(ctx, s.Scenario, limits, flags)
+	if err == nil && flags.save != "" {
+		err = saveBaseline(ctx, flags.save, s.Scenario, flags.Options)
+	}
+	needsFlat := err == nil && limits.needsFlatThroughFilters(ctx, s.Scenario, results, flags)
 	spinner.clear()
 	if err != nil {
 		return err
 	}
-	if len(results.Results) == 0 && len(results.Skipped) > 0 {
-		skipped := results.Skipped[0]
-		return fmt.Errorf("the check %s does not apply: %s", skipped.Kind, skipped.Reason)
+	if needsFlat {
+		a.warnf(`%s was saved with flat through filters, and still passes with route.through = "flat": `+
+			"set that, or save it again", flags.baseline)
 	}
 
 	if err := a.printChecks(results, flags.csv); err != nil {
 		return err
 	}
-	if err := flags.saveResults(results, s); err != nil {
+	if err := flags.saveJUnit(s, results.WriteJUnit); err != nil {
 		return err
 	}
+	summary := checkreport.Summarise(checkreport.Point{Report: results})
+	if err := flags.saveReport(summary, s, measure.Sweep{}); err != nil {
+		return err
+	}
+
 	failures := results.Failures()
 	if len(failures) > 0 {
 		return fmt.Errorf("%w, in %d of %d checks. The first is %s",
@@ -121,10 +154,10 @@ func (a *app) check(cmd *cobra.Command, args []string, flags checkFlags) error {
 	return nil
 }
 
-// runChecks checks a scenario against the user's limits and the usual ones, as the flags ask, and
-// then saves a new baseline if one is wanted.
-func (a *app) runChecks(ctx context.Context, s longlines.Scenario, flags checkFlags) (measure.Report, error) {
-	results, err := a.checkOwnLimits(ctx, s, flags)
+// runChecks checks a scenario against the user's limits and the usual ones, as the flags ask. It is an
+// error if none of them applies.
+func runChecks(ctx context.Context, s longlines.Scenario, limits ownLimits, flags checkFlags) (measure.Report, error) {
+	results, err := limits.check(ctx, s, flags)
 	if err != nil {
 		return measure.Report{}, err
 	}
@@ -135,42 +168,58 @@ func (a *app) runChecks(ctx context.Context, s longlines.Scenario, flags checkFl
 		}
 		results.Add(usual)
 	}
-	if flags.save != "" {
-		if err := saveBaseline(ctx, flags.save, s, flags.Options); err != nil {
-			return measure.Report{}, err
-		}
+
+	switch {
+	case len(results.Results) > 0:
+		return results, nil
+	case len(results.Skipped) > 0:
+		skipped := results.Skipped[0]
+		return measure.Report{}, fmt.Errorf("the check %s does not apply: %s", skipped.Kind, skipped.Reason)
+	default:
+		return measure.Report{}, errors.New("no limit applies to this scenario: give your own with --mask")
 	}
-	return results, nil
 }
 
-// checkOwnLimits checks a scenario against --mask and --baseline, either of which may be absent. It
-// reads both files first, so that a bad one stops it early.
-func (a *app) checkOwnLimits(ctx context.Context, s longlines.Scenario, flags checkFlags) (measure.Report, error) {
+// ownLimits are what --mask and --baseline hold. Either may be nil.
+type ownLimits struct {
+	mask     measure.Mask
+	baseline *measure.Baseline
+}
+
+// readOwnLimits reads the files of --mask and --baseline.
+func (a *app) readOwnLimits(flags checkFlags) (ownLimits, error) {
 	mask, err := parseUserFile(a, flags.mask, textfile.MaxBytes, measure.ParseMask)
 	if err != nil {
-		return measure.Report{}, err
+		return ownLimits{}, err
 	}
-	baseline, err := parseUserFile(a, flags.baseline, maxBaselineBytes, measure.ParseBaseline)
-	if err != nil {
-		return measure.Report{}, err
-	}
-	hasBaseline := flags.baseline != ""
-	if !hasBaseline && slices.ContainsFunc(mask, hasTolerance) {
-		a.warnf("the tolerances in %s have no effect without --baseline", flags.mask)
+	if flags.baseline == "" {
+		if slices.ContainsFunc(mask, hasTolerance) {
+			a.warnf("the tolerances in %s have no effect without --baseline", flags.mask)
+		}
+		return ownLimits{mask: mask}, nil
 	}
 
+	baseline, err := parseUserFile(a, flags.baseline, maxBaselineBytes, measure.ParseBaseline)
+	if err != nil {
+		return ownLimits{}, err
+	}
+	return ownLimits{mask: mask, baseline: &baseline}, nil
+}
+
+// check judges a scenario by the mask, and compares it with the baseline.
+func (l ownLimits) check(ctx context.Context, s longlines.Scenario, flags checkFlags) (measure.Report, error) {
 	var results measure.Report
 	// Beside a baseline, a mask may be there only to give its tolerances.
-	onlyTolerances := hasBaseline && !slices.ContainsFunc(mask, measure.Band.HasLimit)
-	if flags.mask != "" && !onlyTolerances {
-		masked, err := measure.CheckMask(ctx, s, mask, flags.Options)
+	onlyTolerances := l.baseline != nil && !slices.ContainsFunc(l.mask, measure.Band.HasLimit)
+	if l.mask != nil && !onlyTolerances {
+		masked, err := measure.CheckMask(ctx, s, l.mask, flags.Options)
 		if err != nil {
 			return measure.Report{}, err
 		}
 		results.Add(masked)
 	}
-	if hasBaseline {
-		compared, err := a.compareWithBaseline(ctx, s, baseline, mask, flags)
+	if l.baseline != nil {
+		compared, err := l.baseline.CompareByBand(ctx, s, flags.tolerance, l.mask, flags.Options)
 		if err != nil {
 			return measure.Report{}, err
 		}
@@ -183,26 +232,18 @@ func hasTolerance(band measure.Band) bool {
 	return band.ToleranceDB != nil || band.ToleranceMs != nil
 }
 
-// compareWithBaseline checks a scenario against a baseline, with the tolerances of a mask's bands.
-// It explains a failure that comes only from the through filters, which the first release did not have.
-func (a *app) compareWithBaseline(
-	ctx context.Context, s longlines.Scenario, baseline measure.Baseline, mask measure.Mask, flags checkFlags,
-) (measure.Report, error) {
-	results, err := baseline.CompareByBand(ctx, s, flags.tolerance, mask, flags.Options)
-	if err != nil {
-		return measure.Report{}, err
+// needsFlatThroughFilters reports whether a scenario with these results fails its baseline only because
+// of the through filters, which the first release did not have.
+func (l ownLimits) needsFlatThroughFilters(
+	ctx context.Context, s longlines.Scenario, results measure.Report, flags checkFlags,
+) bool {
+	failsBaseline := slices.ContainsFunc(results.Failures(), func(r measure.Result) bool { return r.Kind == "baseline" })
+	if !failsBaseline || !hasThroughStations(s) {
+		return false
 	}
-	if results.Err() == nil || !hasThroughStations(s) {
-		return results, nil
-	}
-
 	s.Route.Through = "flat"
-	withFlat, err := baseline.CompareByBand(ctx, s, flags.tolerance, mask, flags.Options)
-	if err == nil && withFlat.Err() == nil {
-		a.warnf(`%s was saved with flat through filters, and still passes with route.through = "flat": `+
-			"set that, or save it again", flags.baseline)
-	}
-	return results, nil
+	withFlat, err := l.baseline.CompareByBand(ctx, s, flags.tolerance, l.mask, flags.Options)
+	return err == nil && withFlat.Err() == nil
 }
 
 // hasThroughStations reports whether a scenario's route passes any station within a link, where
@@ -231,19 +272,6 @@ func saveBaseline(ctx context.Context, path string, s longlines.Scenario, option
 	breakLines := strings.NewReplacer(stageStart, "\n"+stageStart, pointStart, "\n"+pointStart)
 	text := breakLines.Replace(string(compact)) + "\n"
 	return atomicfile.WriteBytes(path, []byte(text))
-}
-
-// saveResults writes the JUnit file, the report and the plot of a check, if they are wanted.
-func (f checkFlags) saveResults(results measure.Report, s loadedScenario) error {
-	title := cmp.Or(s.Title, s.name)
-	if f.junit != "" {
-		writeJUnit := func(w io.Writer) error { return results.WriteJUnit(w, title) }
-		if err := atomicfile.Write(f.junit, writeJUnit); err != nil {
-			return err
-		}
-	}
-	document, figures := checkDocument(results, title, s.Scenario)
-	return f.saveDocuments(document, figures)
 }
 
 // parseUserFile parses a file or standard input, of at most maxBytes. An empty path gives the zero value.

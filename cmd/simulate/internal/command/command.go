@@ -33,6 +33,9 @@ const (
 // errLimitMissed marks an error that ends the program with statusLimitMissed.
 var errLimitMissed = errors.New("a limit was not met")
 
+// A recordedError is one that a check's JUnit file and report already hold, beside its other results.
+type recordedError struct{ error }
+
 // An app is what every command shares: the two streams and the common flags.
 type app struct {
 	stdout, stderr io.Writer
@@ -56,7 +59,8 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		err = nil // The reader has had all that it wanted.
 	}
 	limitMissed := errors.Is(err, errLimitMissed)
-	if err != nil && !limitMissed {
+	_, recorded := errors.AsType[recordedError](err)
+	if err != nil && !limitMissed && !recorded {
 		output.RecordFailedCheck(args, err)
 	}
 

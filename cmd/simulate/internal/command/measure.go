@@ -84,7 +84,7 @@ func (a *app) measure(cmd *cobra.Command, kindName string, scenarioArgs []string
 		return err
 	}
 	defer s.inputs.close()
-	sweep, err := flags.sweep.expand(s.Scenario, newReadingsLimit(kind, flags.Channels))
+	sweep, err := flags.sweep.expand(cmd.Context(), s.Scenario, newReadingsLimit(kind, flags.Channels))
 	if err != nil {
 		return err
 	}

@@ -44,26 +44,66 @@ type pointCheck func(sweep measure.Sweep, index int) error
 
 // expand returns the grid of scenarios that the axes make of a base. It validates every point before
 // any is run, and then gives it to check, if that is not nil. With no axes there are no points.
-func (f sweepFlag) expand(base longlines.Scenario, check pointCheck) (measure.Sweep, error) {
+func (f sweepFlag) expand(ctx context.Context, base longlines.Scenario, check pointCheck) (measure.Sweep, error) {
 	if f == nil {
 		return measure.Sweep{}, nil
 	}
-	sweep, err := measure.NewSweep(base, f...)
-	if err != nil {
-		return measure.Sweep{}, err
-	}
+	return interruptible(func(ctx context.Context, base longlines.Scenario) (measure.Sweep, error) {
+		sweep, err := measure.NewSweep(base, f...)
+		if err != nil {
+			return measure.Sweep{}, err
+		}
+		return sweep, validatePoints(ctx, sweep, check)
+	})(ctx, base)
+}
+
+// validatePoints returns the error of the first point of a sweep that is not valid, or that check refuses.
+func validatePoints(ctx context.Context, sweep measure.Sweep, check pointCheck) error {
+	_, errs := measure.RunSweep(ctx, sweep, func(_ context.Context, point longlines.Scenario) (struct{}, error) {
+		return struct{}{}, point.Validate()
+	})
 	for i, point := range sweep.Points {
-		if err := point.Scenario.Validate(); err != nil {
-			return measure.Sweep{}, fmt.Errorf("the sweep at %s: %w", point.Label, err)
+		if errs[i] != nil {
+			return errs[i]
+		}
+		if err := ctx.Err(); err != nil {
+			return err
 		}
 		if check == nil {
 			continue
 		}
 		if err := check(sweep, i); err != nil {
-			return measure.Sweep{}, fmt.Errorf("the sweep at %s: %w", point.Label, err)
+			return fmt.Errorf("the sweep at %s: %w", point.Label, err)
 		}
 	}
-	return sweep, nil
+	return nil
+}
+
+// interruptible returns a form of some work on a scenario that returns as soon as its context ends. Parts
+// of that work, such as reading and fitting filters, do not look at the context. They are left to run
+// until the program exits, so they must write no file.
+func interruptible[T any](
+	work func(context.Context, longlines.Scenario) (T, error),
+) func(context.Context, longlines.Scenario) (T, error) {
+	type outcome struct {
+		result T
+		err    error
+	}
+	return func(ctx context.Context, s longlines.Scenario) (T, error) {
+		done := make(chan outcome, 1)
+		go func() {
+			result, err := work(ctx, s)
+			done <- outcome{result: result, err: err}
+		}()
+
+		select {
+		case finished := <-done:
+			return finished.result, finished.err
+		case <-ctx.Done():
+			var none T
+			return none, ctx.Err()
+		}
+	}
 }
 
 // sweepFiles lists the files that a sweep's values name, which no output may replace.
@@ -118,7 +158,7 @@ func (a *app) runSweep(
 	ctx context.Context, sweep measure.Sweep, headlines []string, series string,
 	evaluate func(context.Context, longlines.Scenario) (resultForms, error),
 ) (resultForms, error) {
-	outcomes, errs := measure.RunSweep(ctx, sweep, evaluate)
+	outcomes, errs := measure.RunSweep(ctx, sweep, interruptible(evaluate))
 	sweepErr := errors.Join(errs...)
 	interrupted := ctx.Err() != nil
 	if interrupted {

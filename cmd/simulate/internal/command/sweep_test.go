@@ -22,7 +22,7 @@ func FuzzSweep(f *testing.F) {
 		if lower := strings.ToLower(text); strings.Contains(lower, "file") || strings.ContainsAny(text, `/\`) {
 			t.Skip("the value may name a file")
 		}
-		w, err := sweepFlag{text}.expand(base, nil)
+		w, err := sweepFlag{text}.expand(t.Context(), base, nil)
 		if err != nil {
 			return
 		}

@@ -107,8 +107,7 @@ func spellOut(quantity string) string {
 // SweepFigure draws a column of a sheet that [Join] has made against the sweep's first key. There is
 // a curve for each value of the other keys and of the series column.
 //
-// If any value of the first key is a word, the axis lists the values by name, and the sheet is
-// changed too: every cell of that key becomes text, whose number is its place on the axis.
+// If any value of the first key is a word, the axis lists the values by name.
 func (s Sheet) SweepFigure(sweep measure.Sweep, yColumn, seriesColumn string) report.Figure {
 	firstKey := sweep.Keys[0]
 	var values []string
@@ -119,9 +118,10 @@ func (s Sheet) SweepFigure(sweep measure.Sweep, yColumn, seriesColumn string) re
 
 	categorical := slices.ContainsFunc(s.Rows, func(row []Cell) bool { return !row[0].IsNumber })
 	if categorical {
-		for _, row := range s.Rows {
-			place := slices.Index(values, row[0].Text)
-			row[0] = Cell{Text: row[0].Text, Number: float64(place)}
+		s.Rows = slices.Clone(s.Rows) // The caller's sheet shares them.
+		for i, row := range s.Rows {
+			place := Cell{Text: row[0].Text, Number: float64(slices.Index(values, row[0].Text))}
+			s.Rows[i] = slices.Concat([]Cell{place}, row[1:])
 		}
 	}
 

@@ -128,3 +128,11 @@ func TestOverlayNamesCurvesWhileALegendCanHoldThem(t *testing.T) {
 		}
 	}
 }
+
+func TestPlottingASweepLeavesItsNumbersAsNumbers(t *testing.T) {
+	sweep, joined := joinedSweep("route.crosstalk_db", "off", "60")
+	joined.SweepFigure(sweep, "loss_db", "")
+	if text, _ := joined.MarshalJSON(); !strings.Contains(string(text), `"route.crosstalk_db":60,`) {
+		t.Errorf("got %s", text)
+	}
+}

@@ -99,7 +99,7 @@ func (c Cell) jsonValue(column string) string {
 	switch {
 	case c.IsNumber:
 		return strconv.FormatFloat(c.Number, 'g', -1, 64)
-	case column == "at_floor":
+	case column == "at_floor" || column == "pass":
 		return c.Text // which is true or false
 	case c.Text == "":
 		return "null"

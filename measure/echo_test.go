@@ -68,3 +68,24 @@ func TestEchoFailsPlainly(t *testing.T) {
 		t.Errorf("an interruption gives %v", err)
 	}
 }
+
+func TestEchoCountsGoToReturnCrosstalk(t *testing.T) {
+	// A is rated 8 + 2 dB, and the crosstalk meets the circuit's pad of 0.5 dB once.
+	const quiet = "a.termination=four-wire b.termination=four-wire route.regulation=false route.extra_delay_ms=50 "
+	for settings, wantDB := range map[string]float64{
+		"route.go_to_return_db=15":                                   15.5,
+		"route.go_to_return_db=15 route.frequency_offset_hz=40":      15.5,
+		"route.go_to_return_db=80 traffic.load=noise":                80.5,             // far below the noise
+		"route.go_to_return_db=15 system=g325-1 route.length_km=100": measure.NoPathDB, // a band for each direction
+		"traffic.load=noise":                                         measure.NoPathDB,
+	} {
+		r, err := echoOf(t.Context(), t, quiet+settings)
+		if err != nil {
+			t.Fatal(err)
+		}
+		wantTELR := min(wantDB+10, measure.NoPathDB)
+		if !(math.Abs(r.GoToReturnLossDB-wantDB) < 0.3 && math.Abs(r.TELRDB-wantTELR) < 0.3) {
+			t.Errorf("%s: got %+v, want %g dB by go-to-return", settings, r, wantDB)
+		}
+	}
+}

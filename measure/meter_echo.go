@@ -3,9 +3,11 @@ package measure
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/dsp/window"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/level"
@@ -19,7 +21,12 @@ const (
 	// transferFrames is the length of a segment in the estimate of a transfer function: 128 ms, which is long beside
 	// a hybrid's impulse response.
 	transferFrames = 1024
-	// transferBinHz is the spacing of that estimate's points.
+	// transferHopFrames is the step from one segment to the next. At a quarter, the squares of their Hann windows add
+	// up to a constant, so every sample counts alike.
+	transferHopFrames = transferFrames / 4
+	// transferBins counts that estimate's points, from 0 to 4 kHz.
+	transferBins = transferFrames/2 + 1
+	// transferBinHz is the spacing of those points.
 	transferBinHz = float64(channel.RateHz) / transferFrames
 	// leastEnergy stands for that of silence, and keeps quotients and logarithms finite.
 	leastEnergy = 1e-30
@@ -90,38 +97,75 @@ type transferFunction []complex128
 // overlapping segments with a Hann window (Welch's method). Whatever in the output is not correlated with the input,
 // such as the end's own noise, averages out of the cross-spectrum.
 func estimateTransfer(input, output []float32) transferFunction {
-	const (
-		bins      = transferFrames/2 + 1
-		hopFrames = transferFrames / 4
-	)
-	fft := fourier.NewFFT(transferFrames)
-	hann := window.NewValues(window.Hann, transferFrames)
-	windowed := make([]float64, transferFrames)
-	transformSegment := func(dst []complex128, segment []float32) {
-		for i := range windowed {
-			windowed[i] = hann[i] * float64(segment[i])
-		}
-		fft.Coefficients(dst, windowed)
-	}
-
-	crossSpectrum := make([]complex128, bins)
-	inputPower := make([]float64, bins)
-	x := make([]complex128, bins)
-	y := make([]complex128, bins)
-	for start := 0; start+transferFrames <= len(input); start += hopFrames {
-		transformSegment(x, input[start:])
-		transformSegment(y, output[start:])
-		for k := range bins {
+	crossSpectrum := make([]complex128, transferBins)
+	inputPower := make([]float64, transferBins)
+	x := make([]complex128, transferBins)
+	y := make([]complex128, transferBins)
+	transform := newSegmentTransform()
+	for start := 0; start+transferFrames <= len(input); start += transferHopFrames {
+		transform(x, input[start:])
+		transform(y, output[start:])
+		for k := range transferBins {
 			crossSpectrum[k] += y[k] * cmplx.Conj(x[k])
 			inputPower[k] += real(x[k] * cmplx.Conj(x[k]))
 		}
 	}
 
-	transfer := make(transferFunction, bins)
+	transfer := make(transferFunction, transferBins)
 	for k := range transfer {
 		transfer[k] = crossSpectrum[k] / complex(max(inputPower[k], leastEnergy), 0)
 	}
 	return transfer
+}
+
+// estimateMagnitude returns the magnitude of the transfer function from an input of noise to an output that holds all
+// of its effect and nothing else. It is the square root of the ratio of their energy spectra, and so does not depend
+// on the delay between them, or on a small shift of frequency.
+func estimateMagnitude(input, output []float32) transferFunction {
+	sent := energySpectrum(input)
+	received := energySpectrum(output)
+	transfer := make(transferFunction, transferBins)
+	for k := range transfer {
+		// The energy of noise is uneven from bin to bin, and a shift of frequency would turn that into an error.
+		const smoothingBins = 3 // to each side: a design value
+		from := max(k-smoothingBins, 0)
+		to := min(k+smoothingBins+1, transferBins)
+		ratio := floats.Sum(received[from:to]) / max(floats.Sum(sent[from:to]), leastEnergy)
+		transfer[k] = complex(math.Sqrt(ratio), 0)
+	}
+	return transfer
+}
+
+// energySpectrum returns the sum of the periodograms of a signal's segments. It pads the signal with silence, so that
+// its first and last samples count as much as the others.
+func energySpectrum(signal []float32) []float64 {
+	silence := make([]float32, transferFrames)
+	padded := slices.Concat(silence, signal, silence)
+
+	energy := make([]float64, transferBins)
+	x := make([]complex128, transferBins)
+	transform := newSegmentTransform()
+	for start := 0; start+transferFrames <= len(padded); start += transferHopFrames {
+		transform(x, padded[start:])
+		for k := range energy {
+			energy[k] += real(x[k] * cmplx.Conj(x[k]))
+		}
+	}
+	return energy
+}
+
+// newSegmentTransform returns a function that puts in dst the Fourier transform of a signal's first segment, under a
+// Hann window.
+func newSegmentTransform() func(dst []complex128, signal []float32) {
+	fft := fourier.NewFFT(transferFrames)
+	hann := window.NewValues(window.Hann, transferFrames)
+	windowed := make([]float64, transferFrames)
+	return func(dst []complex128, signal []float32) {
+		for i := range windowed {
+			windowed[i] = hann[i] * float64(signal[i])
+		}
+		fft.Coefficients(dst, windowed)
+	}
 }
 
 // at returns the gain in the bin that is nearest to a frequency.

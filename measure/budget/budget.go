@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/level"
+	"github.com/longlines-fdm/longlines/internal/engine/echoloop"
 	"github.com/longlines-fdm/longlines/line"
 )
 
@@ -73,8 +73,8 @@ func Draw(scenario longlines.Scenario) (Budget, error) {
 		Channel:     number,
 		LengthKm:    c.lengthKm,
 		Circuits:    len(c.links),
-		LossDB:      -level.GainDB(c.gain(referenceHz)),
-		OneWayMs:    c.oneWayMs,
+		LossDB:      -c.referenceGainDB(),
+		OneWayMs:    c.oneWayMs(),
 		LevelsAB:    c.levelDiagram(a, b, scenario.Route.DriveDB),
 		LevelsBA:    c.levelDiagram(b, a, scenario.Route.DriveDB),
 		NoiseAB:     c.noise[aToB],
@@ -82,27 +82,35 @@ func Draw(scenario longlines.Scenario) (Budget, error) {
 		Sections:    c.sections,
 		AsymmetryDB: math.Abs(a.asymmetryDB() - b.asymmetryDB()),
 		Loop:        c.loop(a, b, cmp.Or(scenario.Circuit.LossDeviationDB, usualLossDeviationDB)),
-		Omitted:     omittedEffects(scenario, c.media),
+		Omitted:     omittedEffects(scenario, c),
 	}
-	plan.A = plan.party(a, b, c.receivedNoise(a, b, scenario.Faults.InductionMV))
-	plan.B = plan.party(b, a, c.receivedNoise(b, a, scenario.Faults.InductionMV))
+	listenerA := plan.listener(scenario, c, a, b)
+	listenerB := plan.listener(scenario, c, b, a)
+	plan.A = listenerA.Party
+	plan.B = listenerB.Party
 
-	hasEchoControl := a.echoControlDB()+b.echoControlDB() != 0
+	hasEchoControl := echoloop.EchoControlDB(configA)+echoloop.EchoControlDB(configB) != 0
 	if plan.Loop.MarginDB <= 0 && !hasEchoControl {
 		plan.rateAsSinging()
 	} else {
-		plan.rateByWorseParty()
+		plan.rateByWorseParty(listenerA, listenerB)
 	}
 	return plan, nil
 }
 
-// omittedEffects names the things in a scenario, whose route has the given media, that the plan does not allow for.
-func omittedEffects(scenario longlines.Scenario, media []line.Medium) []string {
-	const overloadMarginDB = 6 // about as far as the load can rise before its peaks begin to clip
-
+// omittedEffects names the things in a scenario, which has a circuit, that the plan does not allow for.
+func omittedEffects(scenario longlines.Scenario, c *circuit) []string {
+	const (
+		overloadMarginDB = 6 // about as far as the load can rise before its peaks begin to clip
+		// Go-to-return crosstalk adds each pilot to its like in the other direction, and the regulators follow their
+		// sum. Above this ratio, that changes the echo by less than 0.5 dB.
+		harmlessGoToReturnDB = 31
+	)
 	route := scenario.Route
-	hasRadio := slices.ContainsFunc(media, func(medium line.Medium) bool { return medium.Has(line.TraitRadio) })
+	hasRadio := slices.ContainsFunc(c.media, func(medium line.Medium) bool { return medium.Has(line.TraitRadio) })
 	hasSuppressor := scenario.A.EchoControl == "suppressor" || scenario.B.EchoControl == "suppressor"
+	hasGoToReturn := c.gains.GoToReturnAtA(referenceHz) != 0 || c.gains.GoToReturnAtB(referenceHz) != 0
+	pilotsBeat := hasGoToReturn && route.GoToReturnDB < harmlessGoToReturnDB && scenario.LineConditions().Regulation
 	extraLoadDB := route.DriveDB + max(scenario.Traffic.LevelDB, 0)
 
 	effects := []struct {
@@ -115,8 +123,8 @@ func omittedEffects(scenario longlines.Scenario, media []line.Medium) []string {
 		{name: "wideband services", present: len(scenario.Services) > 0},
 		{name: "the second system's bursts of speech", present: hasTalkers(scenario) && hasSecondSystem(route)},
 		{name: "fading", present: route.Fading && hasRadio},
-		{name: "the gain controls of HF radio", present: !route.HFFixedGain && slices.Contains(media, line.HFRadio)},
-		{name: "go-to-return crosstalk", present: !math.IsInf(route.GoToReturnDB, 0)},
+		{name: "the gain controls of HF radio", present: !route.HFFixedGain && slices.Contains(c.media, line.HFRadio)},
+		{name: "the regulators' error from pilots in go-to-return crosstalk", present: pilotsBeat},
 		{name: "the cable's temperature", present: route.TemperatureC != line.NominalTemperatureC},
 		{name: "frequency offset", present: route.FrequencyOffsetHz != 0},
 		{name: "overload", present: extraLoadDB > overloadMarginDB},

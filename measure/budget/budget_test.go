@@ -39,11 +39,11 @@ const bare = "system=group a.port=600 a.balance=600 a.loop_km=0 b.port=600 b.bal
 
 func TestAPlanThatCanBeAddedUpByHand(t *testing.T) {
 	_, plan := draw(t, bare+"circuit.loss_db=2 b.set=1800 b.t_pad_db=1")
-	const filtersDB = 0.1
+	const filtersDB = 0.1 // at 1020 Hz, where their ripple has its greatest loss. Over the band they have half of that.
 	want(t, "A's SLR", plan.A.SLRDB, 5, 1e-6)
 	want(t, "A's RLR", plan.A.RLRDB, -8+7, 1e-6)
 	want(t, "B's echo loss", plan.B.EchoLossDB, 7+1+6.02, 0.01)
-	want(t, "A's TELR", plan.A.TELRDB, 5-1+2*(2+filtersDB)+14.02, 0.05)
+	want(t, "A's TELR", plan.A.TELRDB, 5-1+2*(2+filtersDB/2)+14.02, 0.05)
 	want(t, "the level at B's port", float64(plan.LevelsAB[len(plan.LevelsAB)-2].DBr), -2-filtersDB-7, 0.02)
 	want(t, "the limit of G.222", float64(plan.NoiseAB.Limit), 10000, 0)
 	want(t, "the limit of G.123", float64(plan.NoiseAB.G123Limit), 12000, 0)
@@ -78,8 +78,12 @@ func TestTheVerdictNamesTheTrouble(t *testing.T) {
 	for settings, words := range map[string]string{
 		"route.extra_delay_ms=100 b.balance=600":                                     "A most is the echo",
 		"route.extra_delay_ms=400 a.echo_control=canceller b.echo_control=canceller": "the delay",
-		"b.loop_km=12":               "a faint voice",
-		"route.crosstalk_db=30":      "noise",
+		"b.loop_km=12":          "a faint voice",
+		"route.crosstalk_db=30": "most is crosstalk",
+		"route.crosstalk_db=60 b.national_noise_pw0p=1e5": "most is noise.",
+		"route.crosstalk_db=30 b.loop_km=12":              "faint voice. A hears crosstalk",
+		"route.crosstalk_db=47":                           "B hears crosstalk",
+		"route.extra_delay_ms=100 route.go_to_return_db=15 a.echo_control=canceller b.echo_control=canceller": "is the echo",
 		"circuit.loss_db=-30":        "sings",
 		"a.set_balance=50":           "the sidetone",
 		"route.terminal_noise=false": "excellent",

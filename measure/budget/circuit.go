@@ -7,6 +7,7 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/engine/echoloop"
 	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
@@ -14,11 +15,13 @@ import (
 
 const (
 	// referenceHz is the frequency at which losses, levels and delays are stated.
-	referenceHz = 1020
+	referenceHz = echoloop.ReferenceHz
 	// nyquistHz is the highest frequency in a voice signal.
 	nyquistHz = channel.RateHz / 2
 	// weightingDB is how much less flat noise in a channel reads on a psophometer (G.223 §4).
 	weightingDB = 2.5
+	// banksMs is the delay of a link's multiplexer and demultiplexer together.
+	banksMs = 1000.0 * (group.MultiplexDelayFrames + group.DemultiplexDelayFrames) / channel.RateHz
 )
 
 // A direction is one of a circuit's two, as an index into what is kept for each.
@@ -40,6 +43,9 @@ func inOrder[T any](way direction, fromAToB []T) []T {
 
 func square(x float64) float64 { return x * x }
 
+// powerGain returns the squared magnitude of a complex gain.
+func powerGain(gain complex128) float64 { return square(cmplx.Abs(gain)) }
+
 // psophometricWeight returns the psophometer's response at a frequency, as a ratio of powers.
 func psophometricWeight(hz float64) float64 { return level.PowerRatio(level.Psophometric(hz)) }
 
@@ -59,11 +65,13 @@ type circuit struct {
 	links []linkBudget
 	// lossDB is the flat loss from end to end, and lossErrorDB the part of it that the seed has drawn.
 	lossDB, lossErrorDB float64
-	lengthKm, oneWayMs  float64
+	lengthKm            float64
+	// flatDelayMs is the delay one way, but for that of the filters.
+	flatDelayMs float64
 	// lowHz to highHz is the voice band that every link passes.
 	lowHz, highHz float64
-	// filterGain is that of all the filters from A to B, but for the loss that the links count as their own.
-	filterGain func(hz float64) complex128
+	// gains are those between the four-wire points, with the filters and every loss.
+	gains echoloop.Circuit
 	// media has the medium of each section.
 	media    []line.Medium
 	sections []Section
@@ -73,12 +81,12 @@ type circuit struct {
 
 // A linkBudget is one link's part of the plan.
 type linkBudget struct {
-	// filters is the response of what lies between its two modems, against its gain at the reference frequency.
-	filters filters.Circuit
-	// lossDB is its flat loss: that of those filters, and the error that the seed has drawn.
+	// lossDB is its flat loss: that of the filters between its modems, and the error that the seed has drawn.
 	lossDB float64
 	// idleNoise, by direction, is in pW0p at the link's own output, while the circuit is idle.
 	idleNoise [2]float64
+	// idleCrosstalk is the part of that which comes from the second system.
+	idleCrosstalk [2]float64
 	// firstSpan, by direction, is the level diagram of the first span, or nil if there is no cable.
 	firstSpan [2][]Level
 }
@@ -94,21 +102,17 @@ func newCircuit(scenario longlines.Scenario, number int) (*circuit, error) {
 		return nil, err
 	}
 
-	c := &circuit{lossDB: scenario.Circuit.LossDB, oneWayMs: scenario.Route.ExtraDelayMs, highHz: nyquistHz}
-	var tandem []filters.Circuit
+	c := &circuit{lossDB: scenario.Circuit.LossDB, flatDelayMs: scenario.Route.ExtraDelayMs, highHz: nyquistHz}
 	for i := range links {
 		if err := c.addLink(scenario, links, i, number, equipment); err != nil {
 			return nil, err
 		}
-		tandem = append(tandem, c.links[i].filters)
 	}
 
-	isConditioned := scenario.Circuit.Conditioning == filters.M1020
-	c.filterGain, _, err = filters.Tandem(equipment, tandem, isConditioned)
+	c.gains, err = echoRoute(scenario, links, number, equipment).Circuit()
 	if err != nil {
 		return nil, err
 	}
-	c.oneWayMs += filters.DelayMs(c.filterGain, referenceHz)
 
 	limit, clause := noiseObjective(links, scenario.Route.Layout)
 	for way := range c.noise {
@@ -119,13 +123,31 @@ func newCircuit(scenario longlines.Scenario, number int) (*circuit, error) {
 	return c, nil
 }
 
+// echoRoute describes the channel with a number, on a scenario's links, as package echoloop takes it.
+func echoRoute(
+	scenario longlines.Scenario, links []longlines.Link, number int, equipment channel.Equipment,
+) echoloop.Route {
+	route := echoloop.Route{
+		Channel:      number,
+		Equipment:    equipment,
+		Conditioned:  scenario.Circuit.Conditioning == filters.M1020,
+		Compandor:    scenario.Circuit.Compandor,
+		LossDB:       scenario.Circuit.LossDB,
+		GoToReturnDB: scenario.Route.GoToReturnDB,
+	}
+	for i, link := range links {
+		gains := echoloop.LinkGains{Plan: link.Plan, LossErrorDB: scenario.LossErrorDB(i)}
+		gains.AToB.EndToEnd, gains.AToB.Received = link.Response(number, longlines.AB)
+		gains.BToA.EndToEnd, gains.BToA.Received = link.Response(number, longlines.BA)
+		route.Links = append(route.Links, gains)
+	}
+	return route
+}
+
 // addLink adds the loss, delay, noise and sections of the route's link with an index, for the channel with a number.
 func (c *circuit) addLink(
 	scenario longlines.Scenario, links []longlines.Link, index, number int, equipment channel.Equipment,
 ) error {
-	// banksMs is the delay of the multiplexer and the demultiplexer together.
-	const banksMs = 1000.0 * (group.MultiplexDelayFrames + group.DemultiplexDelayFrames) / channel.RateHz
-
 	link := links[index]
 	lowHz, highHz := link.Plan.VoiceBand()
 	equipment, err := equipment.ForBand(lowHz, highHz)
@@ -133,12 +155,12 @@ func (c *circuit) addLink(
 		return err
 	}
 
-	linkFilters, filterLossDB := normalisedFilters(link, number)
+	filterLossDB := referenceLossDB(link, number)
 	if scenario.Circuit.Compandor { // whose expander doubles any loss that comes before it
 		filterLossDB *= 2
 	}
 	lossErrorDB := scenario.LossErrorDB(index)
-	budget := linkBudget{filters: linkFilters, lossDB: filterLossDB + lossErrorDB}
+	budget := linkBudget{lossDB: filterLossDB + lossErrorDB}
 
 	var noiseBySection [2][]level.PW0p
 	for _, way := range []direction{aToB, bToA} {
@@ -150,13 +172,16 @@ func (c *circuit) addLink(
 		c.noise[way].add(noise)
 		noiseBySection[way] = bySection
 		budget.idleNoise[way] = float64(noise.Idle) * level.PowerRatio(-lossErrorDB)
+		if noise.Crosstalk > 0 {
+			budget.idleCrosstalk[way] = budget.idleNoise[way] * float64(noise.Crosstalk/noise.Total)
+		}
 		budget.firstSpan[way] = spanLevels(inOrder(way, link.Sections)[0], path.lineHz())
 	}
 
 	c.links = append(c.links, budget)
 	c.lossDB += budget.lossDB
 	c.lossErrorDB += lossErrorDB
-	c.oneWayMs += link.DelayMs() + banksMs
+	c.flatDelayMs += link.DelayMs() + banksMs
 	c.lowHz = max(c.lowHz, lowHz)
 	c.highHz = min(c.highHz, highHz)
 	for i, section := range link.Sections {
@@ -173,33 +198,40 @@ func (c *circuit) addLink(
 	return nil
 }
 
-// normalisedFilters returns the response of a channel between a link's two modems, from A to B, in two parts: its
-// shape, which has a gain of 1 at the reference frequency, and its loss there.
-func normalisedFilters(link longlines.Link, number int) (shape filters.Circuit, lossDB float64) {
+// referenceLossDB returns the loss of a channel between a link's two modems, from A to B.
+func referenceLossDB(link longlines.Link, number int) float64 {
 	const leastGain = 1e-10 // keeps the result finite for a channel that a station drops
 
 	gain, _ := link.Response(number, longlines.AB)
-	referenceGain := cmplx.Abs(gain(referenceHz)) + leastGain
-	shape = filters.Circuit{
-		Plan: link.Plan,
-		Gain: func(hz float64) complex128 { return (gain(hz) + leastGain) / complex(referenceGain, 0) },
-	}
-	return shape, -level.GainDB(referenceGain)
+	return -level.GainDB(cmplx.Abs(gain(referenceHz)) + leastGain)
 }
 
-// gain returns the voltage gain of the circuit in one direction. The other is taken to be the same.
-func (c *circuit) gain(frequencyHz float64) float64 {
-	return level.Gain(-c.lossDB) * cmplx.Abs(c.filterGain(frequencyHz))
+// referenceGainDB returns the gain of the circuit from A to B.
+func (c *circuit) referenceGainDB() float64 {
+	return clampDB(level.GainDB(cmplx.Abs(c.gains.AToB(referenceHz))))
 }
 
-// idleNoise returns the route's noise, in pW0p, at the four-wire receive point that one direction leads to. Each link's
-// noise meets the loss of the links after it, and then the circuit's own pad.
-func (c *circuit) idleNoise(way direction) float64 {
-	var noise float64
+// oneWayMs returns the delay of the circuit from A to B.
+func (c *circuit) oneWayMs() float64 {
+	return c.flatDelayMs + filters.DelayMs(c.gains.AToB, referenceHz)
+}
+
+// goToReturnMs returns the delay from a send point back to the receive point beside it, by way of the far terminal's
+// crosstalk. That path has a gain, and misses the far terminal's banks.
+func (c *circuit) goToReturnMs(gain echoloop.Gain) float64 {
+	return 2*c.flatDelayMs - banksMs + filters.DelayMs(gain, referenceHz)
+}
+
+// idleNoise returns the route's noise, in pW0p, at the four-wire receive point that one direction leads to, and the
+// part of it that is crosstalk. Each link's noise meets the loss of the links after it, and then the circuit's own pad.
+func (c *circuit) idleNoise(way direction) (noise, crosstalk float64) {
 	padDB := c.lossDB
 	for _, link := range inOrder(way, c.links) {
-		noise = noise*level.PowerRatio(-link.lossDB) + link.idleNoise[way]
+		linkGain := level.PowerRatio(-link.lossDB)
+		noise = noise*linkGain + link.idleNoise[way]
+		crosstalk = crosstalk*linkGain + link.idleCrosstalk[way]
 		padDB -= link.lossDB
 	}
-	return noise * level.PowerRatio(-padDB)
+	padGain := level.PowerRatio(-padDB)
+	return noise * padGain, crosstalk * padGain
 }

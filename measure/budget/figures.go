@@ -146,5 +146,6 @@ func (l *figureList) addParty(prefix string, p Party) {
 	l.add(prefix+"stability_loss_db", "Stability loss", p.StabilityLossDB, "dB", atLeast(10, "G.122 §3.1"))
 	l.add(prefix+"telr_db", "Own echo heard, TELR", p.TELRDB, "dB")
 	l.add(prefix+"round_trip_ms", "  its delay", p.RoundTripMs, "ms")
+	l.add(prefix+"go_to_return_loss_db", "  its loss by go-to-return", p.GoToReturnLossDB, "dB")
 	l.add(prefix+"rating.r", "E-model R", p.Rating.R, "")
 }

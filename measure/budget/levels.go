@@ -55,7 +55,7 @@ func (c *circuit) levelDiagram(from, to end, driveDB float64) []Level {
 		}
 	}
 
-	receiveDBr := level.GainDB(c.gain(referenceHz))
+	receiveDBr := c.referenceGainDB()
 	add(to.name+"'s four-wire receive point", receiveDBr)
 	if !to.FourWire {
 		add(to.name+"'s two-wire port", receiveDBr-to.RPadDB)

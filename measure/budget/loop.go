@@ -1,11 +1,14 @@
 package budget
 
 import (
+	"math"
+
 	"github.com/longlines-fdm/longlines/hybrid"
+	"github.com/longlines-fdm/longlines/internal/engine/echoloop"
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// Loop describes the four-wire loop that the two hybrids close, without echo control.
+// Loop describes the four-wire loop that the two hybrids and any go-to-return crosstalk close, without echo control.
 type Loop struct {
 	// MarginDB is its least loss, which is at FrequencyHz. Below zero it sings.
 	MarginDB    float64 `json:"singing_margin_db"`
@@ -19,11 +22,20 @@ type Loop struct {
 	Risk float64 `json:"singing_risk"`
 }
 
-// loopGain returns the voltage gain once round the four-wire loop: along the circuit, across one hybrid, back, and
-// across the other.
-func (c *circuit) loopGain(a, b end, frequencyHz float64) float64 {
-	oneWay := c.gain(frequencyHz)
-	return oneWay * a.echoGain(frequencyHz) * oneWay * b.echoGain(frequencyHz)
+// echoLoop returns the circuit closed by two ends, with the near one in the place of A. endGain gives the echo of each.
+func (c *circuit) echoLoop(near, far end, endGain func(hybrid.Config) echoloop.Gain) echoloop.Loop {
+	loop := echoloop.Loop{Circuit: c.gains}
+	if near.sends == bToA {
+		loop = loop.Reversed()
+	}
+	loop.EndA = endGain(near.Config)
+	loop.EndB = endGain(far.Config)
+	return loop
+}
+
+// weightedLoopLossDB returns the loss once round a loop, weighted as for echo.
+func weightedLoopLossDB(loop echoloop.Loop) float64 {
+	return hybrid.EchoLossDB(func(hz float64) complex128 { return complex(math.Sqrt(loop.Paths(hz).LoopPowerGain()), 0) })
 }
 
 // loop describes the four-wire loop between two ends, when each link's loss has a standard deviation.
@@ -33,9 +45,10 @@ func (c *circuit) loopGain(a, b end, frequencyHz float64) float64 {
 func (c *circuit) loop(a, b end, lossDeviationDB float64) Loop {
 	const stepHz = 5 // a design value
 
+	loop := c.echoLoop(a, b, echoloop.EndGain)
 	var peakGain, peakHz float64
 	for hz := 0.0; hz <= nyquistHz; hz += stepHz {
-		gain := c.loopGain(a, b, hz)
+		gain := loop.Paths(hz).PeakLoopGain()
 		if gain > peakGain {
 			peakGain = gain
 			peakHz = hz
@@ -45,7 +58,6 @@ func (c *circuit) loop(a, b end, lossDeviationDB float64) Loop {
 
 	// Feedback of g makes the response swing between 1/(1 - g) and 1/(1 + g).
 	peakToTrough := (1 + peakGain) / max(1-peakGain, 0)
-	weightedLossDB := hybrid.EchoLossDB(func(hz float64) complex128 { return complex(c.loopGain(a, b, hz), 0) })
 	// The risk is that of calls in general, so it leaves out this call's own error of loss, which the loop has twice.
 	nominalMarginDB := marginDB - 2*c.lossErrorDB
 
@@ -53,7 +65,7 @@ func (c *circuit) loop(a, b end, lossDeviationDB float64) Loop {
 		MarginDB:    clampDB(marginDB),
 		FrequencyHz: peakHz,
 		RippleDB:    clampDB(level.GainDB(peakToTrough)),
-		WEPLDB:      clampDB(weightedLossDB),
+		WEPLDB:      clampDB(weightedLoopLossDB(loop)),
 		Risk:        hybrid.SingingRisk(nominalMarginDB, len(c.links), lossDeviationDB),
 	}
 }
@@ -67,28 +79,25 @@ func (c *circuit) receivedNoise(near, far end, inductionMV float64) level.PW0p {
 	const (
 		stepHz  = 10  // a design value
 		lineOhm = 600 // across which half of the e.m.f. appears (G.123 §1)
-		// minLoopLoss, as a share of the power, keeps the result finite for a loop that sings.
-		minLoopLoss = 0.01
 	)
 	inducedMicrowatts := inductionMV * inductionMV / 4 / lineOhm
 	induced := inducedMicrowatts * 1e6 // in picowatts, as the other powers are
 	sentByNear := float64(near.ratings.SendNoise) + induced
 	sentByFar := float64(far.ratings.SendNoise) + induced
-	routeToNear := c.idleNoise(far.sends)
-	routeToFar := c.idleNoise(near.sends)
+	routeToNear, _ := c.idleNoise(far.sends)
+	routeToFar, _ := c.idleNoise(near.sends)
+	loop := c.echoLoop(near, far, echoloop.EndGain)
 
 	var weightedSum, totalWeight float64
 	for hz := c.lowHz; hz <= c.highHz; hz += stepHz {
-		oneWay := square(c.gain(hz))
-		atFar := routeToFar + oneWay*sentByNear
-		echoFromFar := square(far.echoGain(hz)) * atFar
-		atNear := routeToNear + oneWay*(sentByFar+echoFromFar)
-
-		// Each further turn round the loop adds its power, in a geometric series.
-		recirculation := 1 / max(1-square(c.loopGain(near, far, hz)), minLoopLoss)
+		paths := loop.Paths(hz)
+		echoFromFar := powerGain(loop.EndB(hz)) * routeToFar
+		fromFar := powerGain(loop.BToA(hz)) * (sentByFar + echoFromFar)
+		ownEcho := (powerGain(paths.ThroughEndB) + powerGain(paths.GoToReturn)) * sentByNear
+		atNear := routeToNear + fromFar + ownEcho
 
 		weight := psophometricWeight(hz)
-		weightedSum += weight * atNear * recirculation
+		weightedSum += weight * atNear * paths.Recirculation()
 		totalWeight += weight
 	}
 	return level.PW0p(weightedSum / totalWeight)

@@ -3,7 +3,6 @@ package budget
 import (
 	"cmp"
 	"math"
-	"math/cmplx"
 	"slices"
 	"strings"
 
@@ -273,7 +272,7 @@ func weightedPowerGain(gain func(hz float64) complex128, lowHz, highHz float64) 
 	var passed, total float64
 	for hz := lowHz; hz <= highHz; hz += stepHz {
 		weight := psophometricWeight(hz)
-		passed += weight * square(cmplx.Abs(gain(hz)))
+		passed += weight * powerGain(gain(hz))
 		total += weight
 	}
 	return passed / total
@@ -287,7 +286,7 @@ func weightedPowerGain(gain func(hz float64) complex128, lowHz, highHz float64) 
 func adjacentChannelShare(plan *group.Plan, number int, equipment channel.Equipment) float64 {
 	const stepHz = 10 // a design value
 
-	powerGain := func(hz float64) float64 { return square(cmplx.Abs(equipment.Response(hz))) }
+	passed := func(hz float64) float64 { return powerGain(equipment.Response(hz)) }
 	channels := plan.Channels()
 	index := number - 1
 	own := channels[index]
@@ -301,12 +300,12 @@ func adjacentChannelShare(plan *group.Plan, number int, equipment channel.Equipm
 
 	var leaked, sent float64
 	for hz := -nyquistHz + stepHz/2.0; hz < nyquistHz; hz += stepHz {
-		sent += powerGain(hz)
+		sent += passed(hz)
 		for _, neighbour := range neighbours {
 			lineHz := neighbour.CarrierHz + float64(neighbour.Sideband)*hz
 			receivedHz := (lineHz - own.CarrierHz) * float64(own.Sideband)
 			if receivedHz != 0 && math.Abs(receivedHz) < nyquistHz {
-				leaked += powerGain(hz) * powerGain(receivedHz) * psophometricWeight(math.Abs(receivedHz))
+				leaked += passed(hz) * passed(receivedHz) * psophometricWeight(math.Abs(receivedHz))
 			}
 		}
 	}

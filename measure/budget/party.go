@@ -1,14 +1,9 @@
 package budget
 
 import (
-	"cmp"
-	"math"
-	"math/cmplx"
-
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/hybrid"
+	"github.com/longlines-fdm/longlines/internal/engine/echoloop"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -32,9 +27,13 @@ type Party struct {
 	EchoLossDB      float64 `json:"echo_loss_db"`
 	EchoControlDB   float64 `json:"echo_control_db"`
 	StabilityLossDB float64 `json:"stability_loss_db"`
-	// TELRDB and RoundTripMs describe the echo of this party's own voice.
+	// TELRDB rates the echo of this party's own voice, by every path: the other end, go-to-return
+	// crosstalk, and further trips round the loop. RoundTripMs is the delay of the strongest.
 	TELRDB      float64 `json:"telr_db"`
 	RoundTripMs float64 `json:"round_trip_ms"`
+	// GoToReturnLossDB is the weighted loss from this end's send point to its receive point, by way of
+	// go-to-return crosstalk in the far terminal.
+	GoToReturnLossDB float64 `json:"go_to_return_loss_db"`
 
 	// Noise is at this end's four-wire receive point: that of the route, of the other end, of
 	// power lines, and the echoes of them all.
@@ -52,9 +51,6 @@ type end struct {
 	sends   direction
 	ratings hybrid.Ratings
 }
-
-// echoGain returns the voltage gain from the end's four-wire receive point to its send point.
-func (e end) echoGain(frequencyHz float64) float64 { return cmplx.Abs(e.Paths(frequencyHz).Echo) }
 
 // asymmetryDB returns how much more loss the end's pads have in receiving than in sending.
 func (e end) asymmetryDB() float64 {
@@ -74,92 +70,85 @@ func (e end) networkNoise() level.PW0p {
 	return quietRoom.Ratings().SendNoise
 }
 
-// echoControlDB returns the echo loss that a plan may count on from the end's suppressor or canceller.
-func (e end) echoControlDB() float64 {
-	const ( // all design values
-		// suppressionDB is that of a suppressor, or of a canceller with its non-linear processor.
-		suppressionDB = 60
-		// cancellationDB is that of a canceller's adaptive filter alone.
-		cancellationDB = 30
-		// nlpThresholdDB is how far down the echo must be for the non-linear processor to cut it.
-		nlpThresholdDB = 18
-	)
-	if e.EchoControl == hybrid.NoEchoControl {
-		return 0
-	}
-	if e.EchoControl != hybrid.Canceller {
-		return suppressionDB
-	}
-
-	reachableDB := e.cancellationLimitDB()
-	switch {
-	case reachableDB < nlpThresholdDB:
-		return reachableDB
-	case !e.NoNLP:
-		return suppressionDB
-	case reachableDB < cancellationDB:
-		return reachableDB
-	default:
-		return cancellationDB
-	}
+// A listener is a party, with what the verdict needs beyond the party's own figures.
+type listener struct {
+	Party
+	name string
+	// meanCrosstalkDB is how far the mean power of crosstalk stands above all the other noise that the party hears.
+	// activeCrosstalkDB is the same while the disturbing talker speaks.
+	meanCrosstalkDB, activeCrosstalkDB float64
 }
 
-// cancellationLimitDB returns the most that the end's canceller can take off an echo path that the user has given. It
-// leaves the part of the path that lies beyond its tail. The result is +Inf if there is no such part.
-func (e end) cancellationLimitDB() float64 {
-	tailMs := cmp.Or(e.TailMs, hybrid.DefaultTailMs)
-	tailTaps := int(math.Ceil(tailMs * channel.RateHz / 1000))
-	if tailTaps >= len(e.EchoPath) {
-		return math.Inf(1)
+// listener describes the near end of a scenario's circuit, and rates the call from there. The budget must already have
+// its loss and delay.
+func (b *Budget) listener(scenario longlines.Scenario, c *circuit, near, far end) listener {
+	const talkerActivity = 0.25 // the share of the time for which a talker speaks (G.223 §1)
+
+	noise := c.receivedNoise(near, far, scenario.Faults.InductionMV)
+	party := b.party(c, near, far, noise)
+
+	_, crosstalk := c.idleNoise(far.sends)
+	otherNoise := max(noise-level.PW0p(crosstalk), 0)
+	otherNoiseDBm0p := b.eModel(party, near, far, otherNoise).totalNoiseDBm0p() // with that of the rooms
+	meanDB := float64(level.PW0p(crosstalk).DBm0p()) - otherNoiseDBm0p
+
+	activeDB := meanDB
+	if hasTalkers(scenario) {
+		activeDB -= level.PowerDB(talkerActivity)
 	}
-	whole := floats.Norm(e.EchoPath, 2)
-	beyondTail := floats.Norm(e.EchoPath[tailTaps:], 2)
-	return level.GainDB(whole / beyondTail)
+	return listener{Party: party, name: near.name, meanCrosstalkDB: meanDB, activeCrosstalkDB: activeDB}
 }
 
-// party describes the near end, and rates the call from there, given the noise at its four-wire receive point. The
-// budget must already have its loss, delay and loop.
-func (b *Budget) party(near, far end, noise level.PW0p) Party {
+// party returns the figures of the near end of a circuit, given the noise at its four-wire receive point.
+func (b *Budget) party(c *circuit, near, far end, noise level.PW0p) Party {
 	own, other := near.ratings, far.ratings
-	// The party's own voice goes out, crosses the far hybrid, and comes back.
-	talkerEchoDB := own.SLRDB + own.RLRDB + 2*b.LossDB + other.EchoLossDB + far.echoControlDB()
+	controlDB := echoloop.EchoControlDB(near.Config)
+
+	loop := c.echoLoop(near, far, echoloop.ControlledEndGain)
+	echo := loop.Losses()
+	roundTripMs := 2*b.OneWayMs + far.Delays().EchoMs
+	if echo.GoToReturnDB < echo.ThroughEndBDB {
+		roundTripMs = c.goToReturnMs(loop.GoToReturnAtB)
+	}
 
 	party := Party{
-		SLRDB:           clampDB(own.SLRDB),
-		RLRDB:           clampDB(own.RLRDB),
-		STMRDB:          clampDB(own.STMRDB),
-		OLRDB:           clampDB(other.SLRDB + b.LossDB + own.RLRDB),
-		FourWire:        near.FourWire,
-		AsymmetryDB:     near.asymmetryDB(),
-		SendNoise:       near.networkNoise(),
-		EchoLossDB:      clampDB(own.EchoLossDB + near.echoControlDB()),
-		EchoControlDB:   min(near.echoControlDB(), NoPathDB-clampDB(own.EchoLossDB)),
-		StabilityLossDB: clampDB(own.StabilityLossDB),
-		TELRDB:          clampDB(talkerEchoDB),
-		RoundTripMs:     2*b.OneWayMs + far.Delays().EchoMs,
-		Noise:           level.DBm0p(clampDB(float64(noise.DBm0p()))),
+		SLRDB:            clampDB(own.SLRDB),
+		RLRDB:            clampDB(own.RLRDB),
+		STMRDB:           clampDB(own.STMRDB),
+		OLRDB:            clampDB(other.SLRDB + b.LossDB + own.RLRDB),
+		FourWire:         near.FourWire,
+		AsymmetryDB:      near.asymmetryDB(),
+		SendNoise:        near.networkNoise(),
+		EchoLossDB:       clampDB(own.EchoLossDB + controlDB),
+		EchoControlDB:    min(controlDB, NoPathDB-clampDB(own.EchoLossDB)),
+		StabilityLossDB:  clampDB(own.StabilityLossDB),
+		TELRDB:           clampDB(echo.TELRDB(own.SLRDB + own.RLRDB)),
+		RoundTripMs:      roundTripMs,
+		GoToReturnLossDB: clampDB(echo.GoToReturnDB),
+		Noise:            level.DBm0p(clampDB(float64(noise.DBm0p()))),
 	}
-	party.Rating = b.eModel(party, near, far, noise).Rate()
+	model := b.eModel(party, near, far, noise)
+	model.WEPLDB = min(weightedLoopLossDB(loop), model.WEPLDB)
+	party.Rating = model.Rate()
 	return party
 }
 
 // eModel returns the E-model's inputs for the listener at the near end, from that party's figures and the noise at
-// their four-wire receive point. That point is where the two loudness ratings meet.
-func (b *Budget) eModel(listener Party, near, far end, noise level.PW0p) EModel {
+// their four-wire receive point. That point is where the two loudness ratings meet. It leaves WEPL at its default.
+func (b *Budget) eModel(party Party, near, far end, noise level.PW0p) EModel {
 	model := DefaultEModel()
 	model.SLRDB = clampDB(far.ratings.SLRDB + b.LossDB)
-	model.RLRDB = listener.RLRDB
-	model.TELRDB = listener.TELRDB
-	model.WEPLDB = min(b.Loop.WEPLDB+near.echoControlDB()+far.echoControlDB(), model.WEPLDB)
+	model.RLRDB = party.RLRDB
+	model.TELRDB = party.TELRDB
 	model.Noise = (noise + near.ratings.ReceiveNoise).DBm0p()
 
 	delays := near.Delays()
-	model.EchoDelayMs = (delays.SendMs + listener.RoundTripMs + delays.ReceiveMs) / 2
+	model.EchoDelayMs = (delays.SendMs + party.RoundTripMs + delays.ReceiveMs) / 2
 	model.OneWayMs = far.Delays().SendMs + b.OneWayMs + delays.ReceiveMs
-	model.LoopDelayMs = listener.RoundTripMs + delays.EchoMs
+	model.LoopDelayMs = party.RoundTripMs + delays.EchoMs
 
-	if listener.STMRDB < NoPathDB { // a party with no sidetone at all is not on a telephone
-		model.STMRDB = listener.STMRDB
+	if party.STMRDB < NoPathDB { // a party with no sidetone at all is not on a telephone
+		model.STMRDB = party.STMRDB
 	}
 	if near.Codec != hybrid.Linear && far.Codec != hybrid.Linear {
 		model.QDU = 2 // one for each codec

@@ -24,21 +24,35 @@ func (b *Budget) rateAsSinging() {
 }
 
 // rateByWorseParty gives the call the rating of the party who is worse off, and a verdict that names the main cause.
-func (b *Budget) rateByWorseParty() {
+// The E-model rates crosstalk only as noise, so the verdict also says if either party can hear it.
+func (b *Budget) rateByWorseParty(atA, atB listener) {
 	const excellentR = 90 // above which there is no cause worth naming
 
-	worse, name := b.B, "B"
-	if b.A.Rating.R < b.B.Rating.R {
-		worse, name = b.A, "A"
+	worse := atB
+	if atA.Rating.R < atB.Rating.R {
+		worse = atA
 	}
 	b.R = worse.Rating.R
 	b.MOS = worse.Rating.MOS
 
-	if b.R >= excellentR {
-		b.Verdict = "The call is excellent: neither party has anything to complain of."
-		return
+	disturbed := atB
+	if atA.activeCrosstalkDB > atB.activeCrosstalkDB {
+		disturbed = atA
 	}
-	b.Verdict = fmt.Sprintf("The call is %s: what troubles %s most is %s.", grade(b.R), name, worse.mainImpairment())
+	var crosstalk string
+	if disturbed.activeCrosstalkDB > 0 {
+		crosstalk = fmt.Sprintf(" %s hears crosstalk %.1f dB above the noise.", disturbed.name, disturbed.activeCrosstalkDB)
+	}
+
+	switch {
+	case b.R < excellentR:
+		b.Verdict = fmt.Sprintf("The call is %s: what troubles %s most is %s.%s",
+			grade(b.R), worse.name, worse.mainImpairment(), crosstalk)
+	case crosstalk != "":
+		b.Verdict = "The call is excellent but for crosstalk." + crosstalk
+	default:
+		b.Verdict = "The call is excellent: neither party has anything to complain of."
+	}
 }
 
 // grade puts a rating R below 90 into words, in steps of ten.
@@ -58,13 +72,15 @@ func grade(r float64) string {
 }
 
 // mainImpairment names the term of the party's rating that has worsened most from the reference connection's.
-func (p Party) mainImpairment() string {
+func (p listener) mainImpairment() string {
 	const faintMarginDB = 3 // above the highest objective for OLR: a design value
 
-	// Two of the terms have two causes each, which the overall loudness tells apart.
+	// Two of the terms have several causes each.
 	signalToNoiseCause := "noise"
 	if p.OLRDB > highestOLRDB+faintMarginDB {
 		signalToNoiseCause = "a faint voice"
+	} else if p.meanCrosstalkDB > 0 {
+		signalToNoiseCause = "crosstalk from the second system"
 	}
 	simultaneousCause := "the sidetone"
 	if p.OLRDB < lowestOLRDB {

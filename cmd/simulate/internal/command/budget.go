@@ -178,6 +178,7 @@ func budgetSheet(figures []budget.Figure) sheet.Sheet {
 		"noise_ab.idle_pw0p", "asymmetry_db",
 		"a.asymmetry_db", "a.send_noise_pw0p",
 		"b.asymmetry_db", "b.send_noise_pw0p",
+		"a.go_to_return_loss_db", "b.go_to_return_loss_db",
 	}
 	slices.SortStableFunc(figures, func(x, y budget.Figure) int {
 		return slices.Index(addedLater, x.Name) - slices.Index(addedLater, y.Name)

@@ -78,6 +78,7 @@ func defaultEnd() End {
 		Cable:       "0.5mm",
 		LoopKm:      2,
 		EchoPath:    hybridEcho,
+		Subscriber:  "fixed",
 
 		Set:          "600",
 		SetSLRDB:     hybrid.NominalSetSLRDB,

@@ -61,6 +61,13 @@ func (s *Scenario) readEchoPaths(dir string) ([]string, error) {
 	s.A.EchoPath = reader.read("a.echo_path", s.A.EchoPath)
 	s.B.EchoPath = reader.read("b.echo_path", s.B.EchoPath)
 
+	s.Calls = slices.Clone(s.Calls)
+	for i := range s.Calls {
+		call := &s.Calls[i]
+		call.A = reader.readInCall(fmt.Sprintf("call.%d.a", i+1), call.A)
+		call.B = reader.readInCall(fmt.Sprintf("call.%d.b", i+1), call.B)
+	}
+
 	// Copies of the scenario share its events, so those are cloned before they change.
 	s.Events = slices.Clone(s.Events)
 	for i, event := range s.Events {
@@ -80,6 +87,17 @@ type echoPathReader struct {
 	dir      string
 	paths    []string // of the files that it has read
 	firstErr error
+}
+
+// readInCall returns a copy of the keys that a call sets for one end, in a table, with any echo path read.
+func (r *echoPathReader) readInCall(table string, changes map[string]string) map[string]string {
+	changes = maps.Clone(changes)
+	for key, value := range changes {
+		if strings.EqualFold(key, "echo_path") {
+			changes[key] = r.read(table+".echo_path", value)
+		}
+	}
+	return changes
 }
 
 // read returns the taps of the file that a key's value names. If that names no file, or one that cannot

@@ -27,7 +27,7 @@ func (s Scenario) eventOrder() []int {
 
 // applyEvent makes an event's changes to the scenario, and returns the engine's settings after it. After
 // an error, some of the changes may have been made.
-func (s *Scenario) applyEvent(event Event, plantCoupling couplingGains) (*engine.Settings, error) {
+func (s *Scenario) applyEvent(event Event, r *resolved) (*engine.Settings, error) {
 	isSet := map[string]bool{}
 	for _, key := range event.sortedKeys() {
 		name, err := s.setLive(key, event.Set[key])
@@ -40,7 +40,7 @@ func (s *Scenario) applyEvent(event Event, plantCoupling couplingGains) (*engine
 		return nil, err
 	}
 
-	settings, err := s.settings(plantCoupling)
+	settings, err := r.settings(*s)
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +63,7 @@ func (r *resolved) rehearseEvents(s Scenario) error {
 		if len(event.Set) == 0 {
 			return eventError(i, event, errors.New(`it changes nothing: give it a table such as set = { "b.set" = "open" }`))
 		}
-		settings, err := s.applyEvent(event, r.plantCoupling)
+		settings, err := s.applyEvent(event, r)
 		if err != nil {
 			return eventError(i, event, err)
 		}

@@ -2,6 +2,8 @@ package longlines
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/longlines-fdm/longlines/internal/files/keys"
@@ -30,6 +32,11 @@ func Parse(data []byte) (Scenario, error) {
 	}
 	if err := keys.Decode(&s, document); err != nil {
 		return Scenario{}, err
+	}
+	for index := range s.callCount() {
+		if _, err := s.keysOfCall(index); err != nil {
+			return Scenario{}, document.Locate(err)
+		}
 	}
 	if err := s.checkEventKeys(document); err != nil {
 		return Scenario{}, err
@@ -68,6 +75,14 @@ func (s Scenario) TOML() string {
 	}
 	for _, talker := range s.Talkers {
 		writeListTable(&text, "talker", keys.Of("", &talker))
+	}
+	for _, call := range s.Calls {
+		writeListTable(&text, "call", keys.Of("", &call))
+		changes := call.changes()
+		for _, name := range slices.Sorted(maps.Keys(changes)) {
+			table, key := splitKey(name)
+			fmt.Fprintf(&text, "%s.%s = %s\n", table, keys.Quote(key), keys.Quote(changes[name]))
+		}
 	}
 	for _, event := range s.Events {
 		writeListTable(&text, "event", keys.Of("", &event))

@@ -20,8 +20,8 @@ type Key struct {
 	Live bool
 }
 
-// Keys lists every key with its value, followed by the keys of a section, a filter, a service, a talker
-// and an event with their defaults.
+// Keys lists every key with its value, followed by the keys of a section, a filter, a service, a talker,
+// a call and an event with their defaults.
 func (s Scenario) Keys() (all []Key) {
 	section := keys.WithDefaults[Section]()
 	filter := keys.WithDefaults[Filter]()
@@ -32,6 +32,7 @@ func (s Scenario) Keys() (all []Key) {
 		keys.Of("filter.", &filter),
 		keys.Of("service.", &Service{}),
 		keys.Of("talker.", &talker),
+		keys.Of("call.", &Call{}),
 		keys.Of("event.", &Event{}),
 	)
 
@@ -98,6 +99,9 @@ func (s *Scenario) reconcileList(name, value string) error {
 		s.Filters[index].File = ""
 	case list == "service" && inner == "file":
 		s.Services[index].located = locatedFile{} // the same name may now start from another folder
+	case list == "call" && strings.Contains(inner, "."):
+		_, err := s.keysOfCall(index + 1)
+		return err
 	case list == "event" && isChange:
 		rehearsal := *s
 		_, err := rehearsal.setLive(changedKey, value)
@@ -132,7 +136,15 @@ func (s *Scenario) setLive(key, value string) (name string, err error) {
 	if err != nil {
 		return "", err
 	}
-	if !field.Live() {
+	isLive := field.Live()
+	if list, _, inner, _ := keys.SplitInList(field.Name); list == "call" && strings.Contains(inner, ".") {
+		inCall, err := new(callKeys).set(inner, value)
+		if err != nil {
+			return "", err
+		}
+		isLive = inCall.Live()
+	}
+	if !isLive {
 		return "", fmt.Errorf("%s cannot change during a run: set it for the whole scenario", field.Name)
 	}
 	return field.Name, field.Set(value)

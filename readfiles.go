@@ -14,9 +14,10 @@ import (
 	"github.com/longlines-fdm/longlines/line"
 )
 
-// ReadFiles takes in the files that the keys name, but for those of talkers, and returns their paths. A
+// ReadFiles takes in the files that the keys name, but for those of talkers and calls, and returns their paths. A
 // system file becomes the Definition of the system "custom". Relative names start from dir.
-// The files of services are only located, for a simulator to read as it runs. This package opens no others.
+// The files of talkers, calls and services are only located, for a simulator to read as it runs.
+// This package opens no others.
 func (s *Scenario) ReadFiles(dir string) (paths []string, err error) {
 	if s.Terminal.File != "" {
 		path := textfile.Locate(dir, s.Terminal.File)
@@ -43,6 +44,7 @@ func (s *Scenario) ReadFiles(dir string) (paths []string, err error) {
 	// Each of these is taken in, whether or not the others can be.
 	echoPaths, echoErr := s.readEchoPaths(dir)
 	recordingPaths, recordingErr := s.readRecordings(dir)
+	s.locateRecordings(dir)
 	servicePaths := s.locateServices(dir)
 	paths = slices.Concat(paths, echoPaths, recordingPaths, servicePaths)
 	if echoErr != nil {

@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine"
@@ -29,8 +30,11 @@ type resolved struct {
 	engine.Config
 	// plantCoupling is the gain that the plant itself gives each coupling from the second system.
 	plantCoupling couplingGains
-	// circuitIsDropped says that the circuit ends at a station on the way.
-	circuitIsDropped bool
+	links         []Link
+	// callOnChannel gives the index of the call on each channel that has one.
+	callOnChannel map[int]int
+	// lineLatencyFrames returns the time that the lines' filters take, each way. It works that out only once.
+	lineLatencyFrames func() [2]int
 }
 
 // resolve checks the scenario, and looks up all its names. It returns the first error that it finds.
@@ -54,7 +58,11 @@ func (s Scenario) resolve() (*resolved, error) {
 	if err := r.placeBroadcast(s.Faults.BroadcastKHz); err != nil {
 		return nil, err
 	}
-	if err := r.placeCircuit(s.Circuit.Channel, links); err != nil {
+	if err := r.placeCalls(s); err != nil {
+		return nil, err
+	}
+	r.Start, err = r.settings(s)
+	if err != nil {
 		return nil, err
 	}
 	if err := r.rehearseEvents(s); err != nil {
@@ -69,7 +77,7 @@ func (s Scenario) resolve() (*resolved, error) {
 	return r, nil
 }
 
-// resolvePlant resolves the equipment and the settings of time zero, on a route with these links. It puts
+// resolvePlant resolves the equipment of a route with these links. It puts
 // no signal on any channel yet.
 func (s Scenario) resolvePlant(links []Link) (*resolved, error) {
 	r := &resolved{
@@ -78,23 +86,18 @@ func (s Scenario) resolvePlant(links []Link) (*resolved, error) {
 			Model:         s.Route.Model,
 			ExtraDelayMs:  s.Route.ExtraDelayMs,
 			CarrierErrors: s.Route.OscillatorError && s.hasPlant(),
-			Compandor:     s.Circuit.Compandor,
-			Conditioning:  s.Circuit.Conditioning == filters.M1020,
-			Signalling:    s.Circuit.signallingLevel(),
 			OpenCanceller: [2]engine.CancellerOpener{s.A.cancellerOpener(), s.B.cancellerOpener()},
 			Seed:          s.seed,
 		},
 		plantCoupling: s.plantCoupling(links),
+		links:         links,
 	}
-	if err := r.checkSignallingPasses(); err != nil {
-		return nil, err
-	}
+	conditions := s.LineConditions()
+	r.lineLatencyFrames = sync.OnceValue(func() [2]int {
+		return [2]int{r.LineLatencyFrames(engine.AB, conditions), r.LineLatencyFrames(engine.BA, conditions)}
+	})
 
 	var err error
-	r.Start, err = s.settings(r.plantCoupling)
-	if err != nil {
-		return nil, err
-	}
 	r.Second, err = s.secondSystems(links)
 	if err != nil {
 		return nil, keys.Wrap("route.other_system", err)
@@ -124,7 +127,6 @@ func (s Scenario) linkConfigs(links []Link) []engine.LinkConfig {
 			Stations: l.Stations,
 			Filters:  [2]*filters.LinkFilters{l.filtersOf(engine.AB), l.filtersOf(engine.BA)},
 			DelayMs:  l.DelayMs(),
-			LossDB:   s.LossErrorDB(i),
 		}
 		if s.hasPlant() {
 			configs[i].Noise = l.EquipmentNoise()
@@ -145,11 +147,9 @@ func (c Circuit) signallingLevel() level.DBm0 {
 	}
 }
 
-// checkSignallingPasses refuses out-of-band signalling over a medium that carries only the voice band.
-func (r *resolved) checkSignallingPasses() error {
-	if r.Signalling == 0 {
-		return nil
-	}
+// checkSignallingPasses refuses out-of-band signalling on the channel with a number, if a station drops that or a
+// medium carries only the voice band.
+func (r *resolved) checkSignallingPasses(number int) error {
 	for _, l := range r.Links {
 		for _, section := range l.Sections {
 			if !section.System.Medium.Has(line.TraitMultiplex) {
@@ -158,7 +158,16 @@ func (r *resolved) checkSignallingPasses() error {
 			}
 		}
 	}
+	if r.dropsChannel(number) {
+		return keys.Errorf("circuit.signalling",
+			": channel %d ends at a station on the way: choose another channel, or %q", number, none)
+	}
 	return nil
+}
+
+// dropsChannel reports whether the channel with a number ends at a station on the way.
+func (r *resolved) dropsChannel(number int) bool {
+	return slices.ContainsFunc(r.links, func(l Link) bool { return l.dropsChannel(number) })
 }
 
 // placeBroadcast puts a broadcast transmitter on the line, unless it lies above the band in both directions.
@@ -193,8 +202,8 @@ func (r *resolved) commonChannels() int {
 	return channels
 }
 
-// placeCircuit finds the channel that A and B talk on, from the value of circuit.channel.
-func (r *resolved) placeCircuit(name string, links []Link) error {
+// findOwnChannel returns the channel that A and B talk on, from the value of circuit.channel.
+func (r *resolved) findOwnChannel(name string) (int, error) {
 	channels := r.commonChannels()
 	name = cmp.Or(name, "middle")
 	landmarks := map[string]int{"middle": r.freeMiddleChannel(channels), "last": channels}
@@ -204,16 +213,9 @@ func (r *resolved) placeCircuit(name string, links []Link) error {
 
 	number, err := r.FindChannel(name)
 	if err != nil {
-		return keys.Wrap("circuit.channel", err)
+		return 0, keys.Wrap("circuit.channel", err)
 	}
-	r.Channel = number
-
-	r.circuitIsDropped = slices.ContainsFunc(links, func(l Link) bool { return l.dropsChannel(number) })
-	if r.circuitIsDropped && r.Signalling != 0 {
-		return keys.Errorf("circuit.signalling",
-			": channel %d ends at a station on the way: choose another channel, or %q", number, none)
-	}
-	return nil
+	return number, nil
 }
 
 // freeMiddleChannel returns the first of so many channels that no service has taken, counting from the
@@ -247,7 +249,7 @@ func (r *resolved) placeTalkers(s Scenario) error {
 	if len(s.Talkers) == 0 {
 		return nil
 	}
-	ownChannels := channelFinder{route: &r.Config, last: r.commonChannels(), call: r.Channel}
+	ownChannels := channelFinder{route: &r.Config, last: r.commonChannels(), call: r.Calls[0].Channel}
 	secondChannels := ownChannels
 	if s.Route.OtherSystem != "" {
 		plan := r.Second[engine.AB].Plan
@@ -278,8 +280,9 @@ func (r *resolved) placeTalker(talker Talker, finder channelFinder) error {
 	}
 
 	onSecond := talker.isOnSecondSystem()
-	if !onSecond && number == r.Channel {
-		return fmt.Errorf(`channel %d is the one that A and B talk on: choose another, or system = "other"`, number)
+	if call, isTaken := r.callOnChannel[number]; isTaken && !onSecond {
+		return fmt.Errorf(`channel %d is the one that %s: choose another, or system = "other"`,
+			number, describeCallOn(call))
 	}
 	if onSecond && !r.PeakCrosstalk.HasSecondSystem() {
 		return errors.New("it is on the other system, which nothing couples to this one: set route.crosstalk_db")
@@ -294,7 +297,7 @@ func (r *resolved) placeTalker(talker Talker, finder channelFinder) error {
 	return nil
 }
 
-// A channelFinder looks up the channels of talkers on one system.
+// A channelFinder looks up the channels of talkers or further calls on one system.
 type channelFinder struct {
 	route *engine.Config // whose links must all have the channel
 	// call and last are the channels that those words stand for.
@@ -316,7 +319,7 @@ func (s Scenario) CircuitChannel() (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	return r.Channel, nil
+	return r.Calls[0].Channel, nil
 }
 
 // LossErrorDB returns the seeded error in the loss of the circuit on one of the route's
@@ -324,8 +327,14 @@ func (s Scenario) CircuitChannel() (int, error) {
 //
 // Deprecated: exported only for this module's own packages. Package budget gives the loss.
 func (s Scenario) LossErrorDB(link int) float64 {
-	source := rand.NewPCG(s.seed("circuit loss"), s.seed(fmt.Sprint(link, " loss")))
-	return s.Circuit.LossDeviationDB * rand.New(source).NormFloat64()
+	return s.Circuit.LossDeviationDB * s.lossErrorDraw(0, 0, link)
+}
+
+// lossErrorDraw returns the error of loss on a link, in standard deviations, of the call with an index on the channel
+// with a number.
+func (s Scenario) lossErrorDraw(index, number, link int) float64 {
+	source := rand.NewPCG(s.seed(seedName("circuit loss", index, number)), s.seed(fmt.Sprint(link, " loss")))
+	return rand.New(source).NormFloat64()
 }
 
 // IdealTerminal returns the translating equipment at A, with true carriers.

@@ -34,10 +34,13 @@ type Scenario struct {
 	Filters  []Filter  `toml:"filter"`
 	Services []Service `toml:"service"`
 	Talkers  []Talker  `toml:"talker"`
+	Calls    []Call    `toml:"call"`
 	Events   []Event   `toml:"event"`
 
 	// recordings is the speech that ReadFiles has found for Traffic.Recordings.
 	recordings loadedRecordings
+	// recordingsDir is where the files of talkers and calls are. It is empty until ReadFiles has met one.
+	recordingsDir string
 }
 
 // A Layout is an arrangement of sections and stations.
@@ -94,6 +97,8 @@ type Circuit struct {
 	Signalling      string  `toml:"signalling" oneof:"none low high" when:"signal_ab=true|signal_ba=true" doc:"Out-of-band signalling at 3825 Hz, at -20 or -5 dBm0 (G.232 Annex B)."`
 	SignalAB        bool    `toml:"signal_ab" live:"" doc:"Whether A sends the signalling tone."`
 	SignalBA        bool    `toml:"signal_ba" live:"" doc:"Whether B sends the signalling tone."`
+
+	RoundTripMs *float64 `toml:"round_trip_ms" range:"0,4000" optional:"" live:"" control:"Route/Round trip" doc:"The delay of each party's echo, from their four-wire send point back to the receive point. Delay is added in this call alone, half each way."`
 }
 
 // An End is the plant between the four-wire circuit and one party.
@@ -101,11 +106,11 @@ type End struct {
 	Termination  string  `toml:"termination" oneof:"two-wire four-wire" live:"" doc:"A hybrid and a telephone, or the file straight in and out at 0 dBr."`
 	RPadDB       float64 `toml:"r_pad_db" range:"-20,60" live:"" when:"termination=two-wire" doc:"All the loss from 0 dBr to the two-wire port (G.121 Annex C)."`
 	TPadDB       float64 `toml:"t_pad_db" range:"-20,60" live:"" when:"termination=two-wire" doc:"All the loss from the two-wire port to 0 dBr."`
-	Port         string  `toml:"port" live:"" form:"network" when:"termination=two-wire" doc:"The impedance of the two-wire port: a name, ohms, or a network such as 270+(750||150n)."`
-	Balance      string  `toml:"balance" live:"" form:"network" control:"End/Balance" menu:"etsi=ETSI,bt=BT,germany=Germany,usa=USA,900=900 Ω,600=600 Ω,300=300 Ω,150=150 Ω,open=Open" when:"termination=two-wire echo_path=hybrid" doc:"The hybrid's balance network."`
-	Cable        string  `toml:"cable" live:"" form:"network" when:"termination=two-wire loop_km!=0" doc:"The subscriber's cable: a diameter, a gauge, or pieces in series."`
-	LoopKm       float64 `toml:"loop_km" range:"0,50" live:"" control:"End/Loop" when:"termination=two-wire" doc:"The length of that cable."`
-	Set          string  `toml:"set" live:"" form:"network" control:"End/Telephone" menu:"600=600 Ω,etsi=ETSI,open=On hook,short=Shorted" when:"termination=two-wire" doc:"The impedance of the telephone. It may be open or short."`
+	Port         string  `toml:"port" live:"" form:"network" when:"termination=two-wire subscriber=fixed" doc:"The impedance of the two-wire port: a name, ohms, or a network such as 270+(750||150n)."`
+	Balance      string  `toml:"balance" live:"" form:"network" control:"End/Balance" menu:"etsi=ETSI,bt=BT,germany=Germany,usa=USA,900=900 Ω,600=600 Ω,300=300 Ω,150=150 Ω,open=Open" when:"termination=two-wire subscriber=fixed echo_path=hybrid" doc:"The hybrid's balance network."`
+	Cable        string  `toml:"cable" live:"" form:"network" when:"termination=two-wire subscriber=fixed loop_km!=0" doc:"The subscriber's cable: a diameter, a gauge, or pieces in series."`
+	LoopKm       float64 `toml:"loop_km" range:"0,50" live:"" control:"End/Loop" when:"termination=two-wire subscriber=fixed" doc:"The length of that cable."`
+	Set          string  `toml:"set" live:"" form:"network" control:"End/Telephone" menu:"600=600 Ω,etsi=ETSI,open=On hook,short=Shorted" when:"termination=two-wire subscriber=fixed" doc:"The impedance of the telephone. It may be open or short."`
 	SetSLRDB     float64 `toml:"set_slr_db" range:"-20,40" live:"" when:"termination=two-wire" doc:"The telephone's send loudness rating. At 5 it sends a file at its own level; more is quieter."`
 	SetRLRDB     float64 `toml:"set_rlr_db" range:"-30,30" live:"" when:"termination=two-wire" doc:"The telephone's receive loudness rating. At -8 the level at its terminals is heard; more is quieter."`
 	SetBalance   string  `toml:"set_balance" live:"" form:"network" when:"termination=two-wire sidetone=true" doc:"The balance network of the telephone's own hybrid, which sets the sidetone."`
@@ -120,6 +125,11 @@ type End struct {
 	Handset           string  `toml:"handset" oneof:"flat irs carbon" optional:"" live:"" control:"End/Handset" when:"termination=two-wire" doc:"No response, that of P.48's intermediate reference system, or that with a carbon microphone."`
 	RoomNoiseDBA      float64 `toml:"room_noise_dba" range:"-inf,100" live:"" when:"termination=two-wire" doc:"The noise of the room, which the microphone picks up. A quiet home has 35, and an office 55."`
 	NationalNoisePW0p float64 `toml:"national_noise_pw0p" range:"0,1e7" live:"" when:"termination=two-wire" doc:"The noise that the national network sends. G.123 §4 allows 4000, and 4 for each km."`
+
+	Subscriber string   `toml:"subscriber" oneof:"fixed random" optional:"" live:"" control:"End/Subscriber" when:"termination=two-wire" doc:"Whether the seed and the channel draw the loop, the telephone and the exchange's impedances, in place of those keys."`
+	EchoLossDB *float64 `toml:"echo_loss_db" range:"-20,120" optional:"" live:"" control:"End/Echo loss" doc:"Scales this end's echo path, keeping its shape, to that loss before any echo control (G.122 §4.2)."`
+	TELRDB     *float64 `toml:"telr_db" range:"0,100" optional:"" live:"" control:"End/TELR" doc:"The talker echo loudness rating of this party's own voice, before any echo control. It scales the other end's echo path."`
+	SpeechDBm0 *float64 `toml:"speech_dbm0" range:"-60,10" optional:"" live:"" control:"End/Speech level" doc:"Brings this party's recording to that active speech level (P.56) at the four-wire send point."`
 
 	// Canceller is not a key, so no file can name one. If set, it takes the place of the built-in
 	// canceller while EchoControl is "canceller".

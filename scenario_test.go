@@ -174,7 +174,7 @@ func TestSet(t *testing.T) {
 func TestEveryKeyIsDocumentedAndTakesItsOwnValue(t *testing.T) {
 	s := longlines.Default()
 	for _, key := range s.Keys() {
-		if table, _, _ := strings.Cut(key.Name, "."); !slices.Contains([]string{"section", "talker", "event", "filter", "service"}, table) {
+		if table, _, _ := strings.Cut(key.Name, "."); !slices.Contains([]string{"section", "talker", "event", "filter", "service", "call"}, table) {
 			if err := s.Set(key.Name, key.Value); err != nil {
 				t.Error(err)
 			}

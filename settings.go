@@ -13,34 +13,67 @@ import (
 	"github.com/longlines-fdm/longlines/line"
 )
 
-// settings returns the live keys in the form that the engine takes. This is where a live key has its effect.
-func (s Scenario) settings(plantCoupling couplingGains) (*engine.Settings, error) {
-	if s.Circuit.Signalling == none && (s.Circuit.SignalAB || s.Circuit.SignalBA) {
-		return nil, errors.New(`the circuit has no signalling to key: set circuit.signalling to "low" or "high"`)
-	}
-	endA, err := s.A.config("a", s.seed("a"))
-	if err != nil {
-		return nil, err
-	}
-	endB, err := s.B.config("b", s.seed("b"))
-	if err != nil {
-		return nil, err
+// settings returns the live keys in the form that the engine takes, for the scenario that was resolved or one that
+// events have made of it. This is where a live key has its effect.
+func (r *resolved) settings(s Scenario) (*engine.Settings, error) {
+	calls := make([]engine.CallSettings, s.callCount())
+	for index := range calls {
+		own, err := s.keysOfCall(index)
+		if err != nil {
+			return nil, err
+		}
+		calls[index], err = r.callSettings(s, index, own)
+		if err != nil {
+			return nil, blameCall(index, err)
+		}
 	}
 
 	return &engine.Settings{
 		Line:               s.LineConditions(),
 		Terminal:           s.Faults.terminalFaults(),
-		Crosstalk:          s.Route.crosstalk(plantCoupling),
+		Crosstalk:          s.Route.crosstalk(r.plantCoupling),
 		Load:               s.Traffic.Load,
 		TrafficDB:          s.Traffic.LevelDB,
 		OffsetHz:           s.Route.FrequencyOffsetHz,
-		CircuitGain:        level.Gain(-s.Circuit.LossDB),
 		InductionMV:        s.Faults.InductionMV,
 		BroadcastGain:      level.Gain(s.Faults.BroadcastDBm0),
 		GroupCrosstalkGain: s.Faults.groupCrosstalkGain(),
-		SendsTone:          [2]bool{s.Circuit.SignalAB, s.Circuit.SignalBA},
-		Ends:               [2]hybrid.Config{endA, endB},
+		Calls:              calls,
 	}, nil
+}
+
+// callSettings returns those of the call with an index, which has its own keys.
+func (r *resolved) callSettings(s Scenario, index int, own callKeys) (engine.CallSettings, error) {
+	if own.Circuit.Signalling == none && (own.Circuit.SignalAB || own.Circuit.SignalBA) {
+		err := errors.New(`the circuit has no signalling to key: set circuit.signalling to "low" or "high"`)
+		return engine.CallSettings{}, err
+	}
+	ends, err := s.endConfigs(own, index, r.Calls[index].Channel)
+	if err != nil {
+		return engine.CallSettings{}, err
+	}
+
+	call := engine.CallSettings{
+		CircuitGain: level.Gain(-own.Circuit.LossDB),
+		SpeechGain:  [2]float64{1, 1}, // only a simulator knows the recordings
+		SendsTone:   [2]bool{own.Circuit.SignalAB, own.Circuit.SignalBA},
+		Ends:        ends,
+	}
+	err = r.meetConditions(s, index, own, &call)
+	return call, err
+}
+
+// endConfigs returns the ends of the call with an index, on the channel with a number, before any stated condition.
+func (s Scenario) endConfigs(own callKeys, index, number int) (ends [2]hybrid.Config, err error) {
+	s.drawSubscribers(&own, number)
+	for way := range ends {
+		end, table := own.end(engine.Way(way))
+		ends[way], err = end.config(table, s.seed(seedName(table, index, number)))
+		if err != nil {
+			return [2]hybrid.Config{}, err
+		}
+	}
+	return ends, nil
 }
 
 // terminalFaults returns the faults that belong to the multiplexer.
@@ -106,16 +139,28 @@ func (s Scenario) LineConditions() line.Conditions {
 	return conditions
 }
 
-// Ends returns the plant at A and at B, as package hybrid takes it.
+// Ends returns the plant at A and at B, as package hybrid takes it. That has any random subscriber drawn, and any
+// stated echo loss or TELR met.
 func (s Scenario) Ends() (a, b hybrid.Config, err error) {
+	ends, err := s.ownEnds()
+	return ends[engine.AB], ends[engine.BA], err
+}
+
+// ownEnds returns the ends of the scenario's own call. It looks at the route only if they depend on it.
+func (s Scenario) ownEnds() ([2]hybrid.Config, error) {
+	own, _ := s.keysOfCall(0) // which sets no key
+	if own.dependsOnRoute() {
+		r, err := s.resolve()
+		if err != nil {
+			return [2]hybrid.Config{}, err
+		}
+		return r.Start.Calls[0].Ends, nil
+	}
+
 	if err := keys.Of("", &s).Check(); err != nil {
-		return hybrid.Config{}, hybrid.Config{}, err
+		return [2]hybrid.Config{}, err
 	}
-	settings, err := s.settings(couplingGains{})
-	if err != nil {
-		return hybrid.Config{}, hybrid.Config{}, err
-	}
-	return settings.Ends[engine.AB], settings.Ends[engine.BA], nil
+	return s.endConfigs(own, 0, 0)
 }
 
 // config returns the end as package hybrid takes it. Errors name its keys, which are in a table: "a" or "b".

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine"
 	"github.com/longlines-fdm/longlines/internal/files/keys"
@@ -39,15 +40,21 @@ type Options struct {
 	// AllChannels demodulates even the channels that nobody observes, as a benchmark must.
 	AllChannels bool
 
-	// OpenTalker opens the recording of a talker in the scenario, perhaps twice.
+	// OpenTalker, if set, opens each recording that the scenario names, perhaps several times: those of its talkers,
+	// and those of its further calls, each described as a Talker. Otherwise the simulator opens them itself.
 	OpenTalker func(Talker) (Source, error)
+	// OpenSpeech, if set, opens afresh the recording that you will pass as what a party says, so that it can be brought
+	// to the level in the party's key speech_dbm0. That key has no effect without it, or if it returns nil. The party
+	// is a place in a frame of [Simulator.ProcessCalls]: 0 for A, and 1 for B.
+	OpenSpeech func(party int) (Source, error)
 	// OpenService, if set, gives the signal of each service in place of its file: the block's basic
 	// band at a sample rate, on the scale of level.Line. If it returns nil, the file is read.
 	OpenService func(service Service, rateHz int) (Source, error)
 
 	// Taps names points to record.
 	//
-	// "a.send", "a.receive", "b.send" and "b.receive" are the circuit's four-wire points, and
+	// "a.send", "a.receive", "b.send" and "b.receive" are the circuit's four-wire points. "a.hybrid" and
+	// "b.hybrid" are what an end sends before its echo control, and
 	// "channel.N" is any channel as B's terminal receives it. These are voice signals.
 	//
 	// "line.ab" and "line.ba" are the lines as received, and a block's name, such as
@@ -86,15 +93,25 @@ func (o Options) engineOptions() engine.Options {
 	}
 }
 
-// A Simulator runs one call. It is for one goroutine at a time, and must be closed.
+// A Simulator runs a scenario's calls. It is for one goroutine at a time, and must be closed.
 type Simulator struct {
 	engine   *engine.Engine
 	resolved *resolved
 	state    Scenario // with the events so far
 	// pendingEvents are the indices of the scenario's events that are still to come, in order of time.
 	pendingEvents []int
-	files         openFiles
+	files         *openFiles
+	leveller      speechLeveller
+
+	oneWayMs         float64 // of the scenario's own call, without the delay that it adds
+	addedDelayFrames int
+	vectors          dsp.Vectors
+	// ownFrames is scratch, for frames of the scenario's own call.
+	ownFrames [ownChunkFrames * engine.PartiesPerCall]float32
 }
+
+// ownChunkFrames is how many frames [Simulator.Process] interleaves at a time.
+const ownChunkFrames = 256
 
 // New builds the plant, and runs it in silence until the line is full and the regulators
 // have settled.
@@ -109,36 +126,60 @@ func NewContext(ctx context.Context, scenario Scenario, options Options) (*Simul
 		return nil, err
 	}
 
-	// The engine opens each talker and service where it needs it.
-	for i, talker := range scenario.Talkers {
-		if options.OpenTalker == nil {
-			return nil, keys.InTable("talker", i, fmt.Errorf("set Options.OpenTalker to open %q", talker.File))
-		}
-		r.Talkers[i].Open = func() (engine.Source, error) { return options.OpenTalker(talker) }
-	}
-	var files openFiles
-	for i, service := range scenario.Services {
-		band := r.Services[i].Band
-		r.Services[i].Open = func() (engine.Source, error) { return files.openService(service, band, options) }
-	}
 	if len(options.Taps) > 0 && options.OpenTap == nil {
 		return nil, errors.New("there are taps, but no Options.OpenTap to write them to")
 	}
 
-	e, err := engine.New(ctx, &r.Config, options.engineOptions())
-	if err != nil {
-		_ = files.close() // the error that led here is the one to report
+	scenario.Events = slices.Clone(scenario.Events) // the caller may change its own
+	s := &Simulator{
+		resolved:         r,
+		state:            scenario,
+		pendingEvents:    scenario.eventOrder(),
+		files:            &openFiles{},
+		addedDelayFrames: r.Start.Calls[0].AddedDelayFrames,
+		vectors:          dsp.NewVectors(),
+	}
+	if err := s.start(ctx, options); err != nil {
+		_ = s.files.close() // the error that led here is the one to report
 		return nil, err
 	}
+	return s, nil
+}
 
-	scenario.Events = slices.Clone(scenario.Events) // the caller may change its own
-	return &Simulator{engine: e, resolved: r, state: scenario, pendingEvents: scenario.eventOrder(), files: files}, nil
+// start measures the recordings that are to have a stated level, and builds the engine.
+func (s *Simulator) start(ctx context.Context, options Options) error {
+	r := s.resolved
+	opener := recordingOpener{scenario: s.state, options: options, files: s.files}
+	opener.connect(r)
+	for i, service := range s.state.Services {
+		band := r.Services[i].Band
+		r.Services[i].Open = func() (engine.Source, error) { return s.files.openService(service, band, options) }
+	}
+
+	s.leveller = speechLeveller{
+		open:  func(party int) (Source, error) { return opener.openSpeech(r, party) },
+		known: map[int]speechMeasurement{},
+	}
+	if err := s.leveller.setGains(ctx, s.state, r.Start); err != nil {
+		return err
+	}
+
+	var err error
+	s.engine, err = engine.New(ctx, &r.Config, options.engineOptions())
+	if err != nil {
+		return err
+	}
+	s.oneWayMs, err = r.OneWayMs(0, engine.AB, s.engine.LineLatencyFrames(engine.AB))
+	if err != nil {
+		return errors.Join(err, s.engine.Close())
+	}
+	return nil
 }
 
 // Process runs the call for as many samples as the slices hold. All four have the same
 // length, except that nil stands for a silent party or for an ear that is not wanted. An
 // output may be the same slice as an input. Unless it is the lengths or samples that are
-// refused, an error ends the run.
+// refused, an error ends the run. Any further calls say their recordings.
 func (s *Simulator) Process(heardA, heardB, spokenA, spokenB []float32) error {
 	length := max(len(heardA), len(heardB), len(spokenA), len(spokenB))
 	if err := s.checkSignals("A", heardA, spokenA, length); err != nil {
@@ -147,29 +188,76 @@ func (s *Simulator) Process(heardA, heardB, spokenA, spokenB []float32) error {
 	if err := s.checkSignals("B", heardB, spokenB, length); err != nil {
 		return err
 	}
-	heard := [2][]float32{heardA, heardB}
-	spoken := [2][]float32{spokenA, spokenB}
 
-	// The chunk is cut at each event that falls within it.
-	done := 0
+	for start := 0; start < length; start += ownChunkFrames {
+		count := min(length-start, ownChunkFrames)
+		frames := s.ownFrames[:count*engine.PartiesPerCall]
+		interleave(frames, engine.After(spokenA, start), engine.After(spokenB, start))
+		s.run(frames, frames, engine.PartiesPerCall, count)
+		deinterleave(engine.After(heardA, start), engine.After(heardB, start), frames)
+	}
+	return s.engine.Err()
+}
+
+// interleave fills frames of one call from the signals of A and B, either of which may be nil.
+func interleave(frames, a, b []float32) {
+	clear(frames)
+	for party, signal := range [][]float32{a, b} {
+		for i := range min(len(signal), len(frames)/engine.PartiesPerCall) {
+			frames[i*engine.PartiesPerCall+party] = signal[i]
+		}
+	}
+}
+
+// deinterleave is the reverse of interleave.
+func deinterleave(a, b, frames []float32) {
+	for party, signal := range [][]float32{a, b} {
+		for i := range min(len(signal), len(frames)/engine.PartiesPerCall) {
+			signal[i] = frames[i*engine.PartiesPerCall+party]
+		}
+	}
+}
+
+// ProcessCalls is [Simulator.Process] for every call. Each frame of heard and spoken holds a sample of A and one of B
+// for the scenario's own call, and then for each further call. What a party says is added to any recording that it has.
+// The two have the same length, or are nil, and may be the same slice.
+func (s *Simulator) ProcessCalls(heard, spoken []float32) error {
+	width := engine.PartiesPerCall * len(s.resolved.Calls)
+	length := max(len(heard), len(spoken))
+	if heard != nil && len(heard) != length || spoken != nil && len(spoken) != length || length%width != 0 {
+		return fmt.Errorf("the signals must have the same length, or be nil, and hold whole frames of %d samples", width)
+	}
+	if i := engine.FirstOutOfRange(s.vectors, spoken); i >= 0 {
+		party := i % width
+		who := string("AB"[party%engine.PartiesPerCall])
+		err := engine.CheckSamples(spoken[i:i+1], who, s.engine.Frame()+int64(i/width))
+		return blameCall(party/engine.PartiesPerCall, err)
+	}
+	s.run(heard, spoken, width, length/width)
+	return s.engine.Err()
+}
+
+// run processes some frames of the first so many parties, and cuts them at each event that falls within them.
+func (s *Simulator) run(heard, spoken []float32, width, frames int) {
 	for len(s.pendingEvents) > 0 {
 		event := s.state.Events[s.pendingEvents[0]]
 		framesToEvent := int64(math.Round(event.AtS*channel.RateHz)) - s.engine.Frame()
-		if framesToEvent >= int64(length-done) {
+		if framesToEvent >= int64(frames) {
 			break
 		}
 
-		eventIndex := done + int(framesToEvent)
-		s.engine.Process(heard, spoken, done, eventIndex)
-		done = eventIndex
+		before := int(framesToEvent)
+		s.engine.Process(heard, spoken, width, before)
+		heard = engine.After(heard, width*before)
+		spoken = engine.After(spoken, width*before)
+		frames -= before
 		if err := s.Apply(event); err != nil {
 			s.engine.Fail(err)
 			break
 		}
 		s.pendingEvents = s.pendingEvents[1:]
 	}
-	s.engine.Process(heard, spoken, done, length)
-	return s.engine.Err()
+	s.engine.Process(heard, spoken, width, frames)
 }
 
 // checkSignals refuses one party's signals unless each is nil or has a length, and what they say is in range.
@@ -186,14 +274,18 @@ func (s *Simulator) checkSignals(who string, heard, spoken []float32, length int
 // it a high ratio there instead.
 func (s *Simulator) Apply(e Event) error {
 	next := s.state
-	settings, err := next.applyEvent(e, s.resolved.plantCoupling)
+	settings, err := next.applyEvent(e, s.resolved)
 	if err != nil {
+		return err
+	}
+	if err := s.leveller.setGains(context.Background(), next, settings); err != nil {
 		return err
 	}
 	if err := s.engine.Change(settings); err != nil {
 		return err
 	}
 	s.state = next
+	s.addedDelayFrames = settings.Calls[0].AddedDelayFrames
 	return nil
 }
 
@@ -201,11 +293,17 @@ func (s *Simulator) Apply(e Event) error {
 // so that [Simulator.Apply] does not hold up live sound. It changes nothing that is heard. Alone
 // among the methods, it may be called from another goroutine.
 func (s *Simulator) Prepare(next Scenario) error {
-	a, b, err := next.Ends()
+	if len(next.Calls) != len(s.resolved.Calls)-1 {
+		return errors.New("the number of calls cannot change during a run")
+	}
+	if err := keys.Of("", &next).Check(); err != nil {
+		return err
+	}
+	settings, err := s.resolved.settings(next)
 	if err != nil {
 		return err
 	}
-	return s.engine.Prepare(a, b)
+	return s.engine.Prepare(settings)
 }
 
 // Scenario returns the scenario as the events so far have left it.
@@ -213,12 +311,12 @@ func (s *Simulator) Scenario() Scenario { return s.state }
 
 // Channel returns the channel that A and B talk on, as it leaves A's terminal.
 func (s *Simulator) Channel() group.Channel {
-	return s.resolved.Links[0].Plan.Channels()[s.resolved.Channel-1]
+	return s.resolved.Links[0].Plan.Channels()[s.resolved.Calls[0].Channel-1]
 }
 
 // OneWayMs returns the group delay at 1 kHz from one end's four-wire send point to the
 // other's receive point. It includes any time that a [Canceller] at A adds.
-func (s *Simulator) OneWayMs() float64 { return s.engine.OneWayMs() }
+func (s *Simulator) OneWayMs() float64 { return s.oneWayMs + framesInMs(s.addedDelayFrames) }
 
 // SignalReceived reports whether each end is now receiving the other's signalling tone.
 func (s *Simulator) SignalReceived() (atA, atB bool) { return s.engine.Signalled() }

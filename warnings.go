@@ -188,7 +188,7 @@ func (v *scenarioReview) checkOwnCanceller(way engine.Way, key string) {
 	}
 	if v.resolved.CancellerAddsDelay(way) {
 		v.warn(key, "adds 10 ms to what that end sends: "+
-			"the route's delay is too short to hide the block of your own canceller")
+			"the route's delay is too short to hide the packet of your own canceller")
 	}
 }
 
@@ -206,12 +206,13 @@ func (v *scenarioReview) checkLastStation() {
 
 // checkCircuit warns if A and B do not have their channel from end to end, or not to themselves.
 func (v *scenarioReview) checkCircuit() {
+	number := v.resolved.Calls[0].Channel
 	// With faulty through filters, the leak is what the user wants to hear.
-	if v.resolved.circuitIsDropped && v.scenario.Route.Through != filters.Faulty {
+	if v.resolved.dropsChannel(number) && v.scenario.Route.Through != filters.Faulty {
 		v.warn("circuit.channel",
 			"is in a block that a station drops, so A and B hear only what the through filters let by")
 	}
-	if engine.InService(v.resolved.Services, v.resolved.Channel) {
+	if engine.InService(v.resolved.Services, number) {
 		v.warn("circuit.channel", "is in the band of a service, so B hears that too")
 	}
 }

@@ -34,6 +34,7 @@ func (c Config) Paths(frequencyHz float64) Paths {
 		fixedDelayRemoved := cmplx.Rect(1, 2*math.Pi*f*float64(c.echoPathDelay()))
 		p.Echo = dsp.TapResponse(c.EchoPath, f) * fixedDelayRemoved
 	}
+	p.Echo *= padGain(-c.EchoGainDB)
 	if c.hasHandsetResponse() {
 		microphone := irsSend.response(frequencyHz)
 		earpiece := irsReceive.response(frequencyHz)

@@ -52,6 +52,8 @@ type Config struct {
 	// EchoPath, if given, is an impulse response at 8 kHz of up to 2000 taps. It takes the place
 	// of the pads and the hybrid in the echo, and a four-wire end may have one too.
 	EchoPath []float64
+	// EchoGainDB scales the echo, whether of the hybrid or of the EchoPath, and keeps its shape.
+	EchoGainDB float64
 
 	// Codec puts a digital exchange port between the four-wire points and the hybrid.
 	Codec Codec

@@ -26,6 +26,7 @@ const (
 type Loop struct {
 	pieces []twoPort // from the exchange outwards
 	km     float64
+	text   string // that it was parsed from
 }
 
 // LengthKm returns the length from exchange to telephone, without bridged taps.
@@ -65,7 +66,7 @@ func ParseLoop(text string, lengthKm float64) (Loop, error) {
 		return Loop{}, fmt.Errorf("cable %.20q… is too long: use at most %d bytes", text, maxTextBytes)
 	}
 
-	builder := loopBuilder{defaultKm: lengthKm}
+	builder := loopBuilder{loop: Loop{text: text}, defaultKm: lengthKm}
 	pieces := strings.ReplaceAll(strings.ToLower(text), ",", "+")
 	for piece := range strings.SplitSeq(pieces, "+") {
 		if err := builder.add(strings.TrimSpace(piece)); err != nil {

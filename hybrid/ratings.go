@@ -40,22 +40,23 @@ func (c Config) Ratings() Ratings {
 		EchoLossDB:      EchoLossDB(c.echoGain),
 		StabilityLossDB: StabilityLossDB(c.echoGain),
 	}
-
-	switch {
-	case c.FourWire:
-		r.SLRDB = FourWireSLRDB
-		r.RLRDB = FourWireRLRDB
-	case c.hasHandsetResponse():
-		r.SLRDB, r.RLRDB = LoudnessDB(c.sendGain, c.receiveGain)
-	default:
-		// G.121 §4 takes the loudness loss of a circuit as its loss at 1020 Hz.
-		r.SLRDB = NominalSetSLRDB + r.SendLossDB
-		r.RLRDB = NominalSetRLRDB + r.ReceiveLossDB
-	}
-
+	r.SLRDB, r.RLRDB = c.LoudnessDB()
 	r.SendNoise, r.ReceiveNoise = c.portIdleNoise()
 	r.SendNoise += c.sentRoomNoise() + c.nationalNoise()
 	return r
+}
+
+// LoudnessDB returns the send and receive loudness ratings of [Config.Ratings] alone, which is much quicker.
+func (c Config) LoudnessDB() (slrDB, rlrDB float64) {
+	if c.FourWire {
+		return FourWireSLRDB, FourWireRLRDB
+	}
+	if c.hasHandsetResponse() {
+		return LoudnessDB(c.sendGain, c.receiveGain)
+	}
+	// G.121 §4 takes the loudness loss of a circuit as its loss at 1020 Hz.
+	reference := c.Paths(referenceHz)
+	return NominalSetSLRDB + lossDB(reference.Send), NominalSetRLRDB + lossDB(reference.Receive)
 }
 
 // portIdleNoise returns the noise of a digital port in each direction, with no signal. What is sent includes the

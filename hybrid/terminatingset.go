@@ -1,152 +1,56 @@
 package hybrid
 
 import (
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/longlines-fdm/longlines/hybrid/internal/voiceband"
+	"github.com/longlines-fdm/longlines/internal/kernel"
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// The fixed delays that let causal filters follow the closed forms. They come
-// on top of the group delay of the networks themselves.
-const (
-	// echoDelayMs is the fixed delay of the echo, and of the sidetone.
-	echoDelayMs = 1.0
-	// throughDelayMs is the fixed delay between the party and a four-wire point.
-	throughDelayMs = 0.5
-)
+// terminatingSets are the linear parts of a tile of ends: pads, hybrid, loop and telephone. Each is a FIR filter from
+// each of its two inputs to each of its two outputs.
+type terminatingSets struct {
+	isa kernel.ISA
 
-// How far a filter's gain may exceed that of its closed form outside the voice band, as a fraction. Design values.
-const (
-	// echoExcessGain is 0.09 dB, since the echo is inside the four-wire loop, where extra gain could sing.
-	echoExcessGain = 0.01
-	// otherExcessGain is 2.9 dB, for the paths that are not.
-	otherExcessGain = 0.4
-)
+	echo     laneFilter
+	send     laneFilter
+	receive  laneFilter
+	sidetone laneFilter
 
-// A terminatingSet is the linear part of an end: pads, hybrid, loop and telephone. It is a FIR filter from each of
-// its two inputs to each of its two outputs.
-type terminatingSet struct {
-	echo     fadingFilter
-	send     fadingFilter
-	receive  fadingFilter
-	sidetone fadingFilter
-
-	received voiceband.History
-	spoken   voiceband.History
+	received laneHistory
+	spoken   laneHistory
 }
 
-// setTaps gives a new terminating set its filters, with no fade.
-func (s *terminatingSet) setTaps(taps pathTaps) {
-	s.echo.taps = taps.echo
-	s.send.taps = taps.send
-	s.receive.taps = taps.receive
-	s.sidetone.taps = taps.sidetone
+// set gives a lane the filters that were fitted for a Config, with no fade.
+func (s *terminatingSets) set(lane int, c Config, taps pathTaps) {
+	s.install((*laneFilter).set, lane, c, taps)
 }
 
-// fadeTo begins a fade of all four filters to new taps.
-func (s *terminatingSet) fadeTo(taps pathTaps) {
-	s.echo.fadeTo(taps.echo)
-	s.send.fadeTo(taps.send)
-	s.receive.fadeTo(taps.receive)
-	s.sidetone.fadeTo(taps.sidetone)
+// fadeTo begins a lane's fade to the filters that were fitted for a Config.
+func (s *terminatingSets) fadeTo(lane int, c Config, taps pathTaps) {
+	s.install((*laneFilter).fadeTo, lane, c, taps)
 }
 
-// next takes a sample from the receive point and one of the party's voice. It returns one for the send point and one
-// for the party's ear.
-func (s *terminatingSet) next(received, spoken float64) (send, heard float64) {
-	s.received.Push(received)
-	s.spoken.Push(spoken)
-	send = s.send.next(&s.spoken) + s.echo.next(&s.received)
-	heard = s.receive.next(&s.received) + s.sidetone.next(&s.spoken)
-	return send, heard
-}
-
-// pathTaps are the FIR filters of an end: one for each of its [Paths], and one that shapes the room's noise. A path
-// that does not exist has no taps.
-type pathTaps struct {
-	echo     []float64
-	send     []float64
-	receive  []float64
-	sidetone []float64
-	room     []float64
-}
-
-// fitPaths designs all the filters of an end with a valid Config.
-func fitPaths(c Config) pathTaps {
-	if c.FourWire {
-		return pathTaps{echo: slices.Clone(c.EchoPath), send: []float64{1}, receive: []float64{1}}
-	}
-	taps := fitAnaloguePaths(c)
-	taps.room = c.roomNoiseTaps()
-	if c.hasHandsetResponse() {
-		microphone := irsSend.taps()
-		earpiece := irsReceive.taps()
-		taps.send = convolve(taps.send, microphone)
-		taps.receive = convolve(taps.receive, earpiece)
-		taps.sidetone = convolve(convolve(taps.sidetone, microphone), earpiece)
-	}
-	return taps
-}
-
-// fitAnaloguePaths fits a filter to each closed form of a two-wire end with a flat handset. If the Config has an
-// EchoPath, the echo is a copy of that.
-func fitAnaloguePaths(c Config) pathTaps {
-	pathsAt := memoise(c.analoguePaths) // the four fits ask for much the same frequencies
-	var taps pathTaps
-	taps.send = fit(fitSpec{
-		response:     func(hz float64) complex128 { return pathsAt(hz).Send },
-		padGain:      level.Gain(-c.SLROffsetDB - c.TPadDB),
-		delaySamples: throughDelayMs * samplesPerMs,
-		excessGain:   otherExcessGain,
-	})
-	taps.receive = fit(fitSpec{
-		response:     func(hz float64) complex128 { return pathsAt(hz).Receive },
-		padGain:      level.Gain(-c.RPadDB - c.RLROffsetDB),
-		delaySamples: throughDelayMs * samplesPerMs,
-		excessGain:   otherExcessGain,
-	})
+// install hands a lane's four sets of taps to its filters by a method, and keeps enough of the inputs for them.
+func (s *terminatingSets) install(method func(*laneFilter, int, []float64, float64), lane int, c Config, t pathTaps) {
 	if len(c.EchoPath) > 0 {
-		taps.echo = slices.Clone(c.EchoPath)
-	} else {
-		taps.echo = fit(fitSpec{
-			response:     func(hz float64) complex128 { return pathsAt(hz).Echo },
-			padGain:      level.Gain(-c.RPadDB - c.TPadDB),
-			delaySamples: echoDelayMs * samplesPerMs,
-			excessGain:   echoExcessGain,
-		})
+		t.echo = c.EchoPath
 	}
-	if !c.NoSidetone {
-		taps.sidetone = fit(fitSpec{
-			response:     func(hz float64) complex128 { return pathsAt(hz).Sidetone },
-			padGain:      level.Gain(-c.SLROffsetDB - c.RLROffsetDB),
-			delaySamples: echoDelayMs * samplesPerMs,
-			excessGain:   otherExcessGain,
-		})
-	}
-	return taps
+	method(&s.echo, lane, t.echo, level.Gain(c.EchoGainDB))
+	method(&s.send, lane, t.send, 1)
+	method(&s.receive, lane, t.receive, 1)
+	method(&s.sidetone, lane, t.sidetone, 1)
+
+	s.received.reserve(max(s.echo.taps.length(), s.receive.taps.length()))
+	s.spoken.reserve(max(s.send.taps.length(), s.sidetone.taps.length()))
 }
 
-// memoise returns a function that gives what pathsAt does, but works each frequency out only once.
-func memoise(pathsAt func(frequencyHz float64) Paths) func(frequencyHz float64) Paths {
-	known := make(map[float64]Paths, minFitFFTSize/2+1)
-	return func(hz float64) Paths {
-		paths, ok := known[hz]
-		if !ok {
-			paths = pathsAt(hz)
-			known[hz] = paths
-		}
-		return paths
-	}
-}
+// process filters up to tileFrames frames, which lie a stride apart in each signal. It takes them from the receive
+// points and the parties' voices, and gives them for the send points and the parties' ears.
+func (s *terminatingSets) process(send, heard, received, spoken []float32, frames, stride int) {
+	s.received.push(s.isa, received, frames, stride)
+	s.spoken.push(s.isa, spoken, frames, stride)
 
-// convolve returns the taps of two filters in tandem, cut off at the length of the longest filter that an end can run.
-func convolve(first, second []float64) []float64 {
-	both := make([]float64, len(first)+len(second))
-	for i, tap := range first {
-		floats.AddScaled(both[i:][:len(second)], tap, second)
-	}
-	return both[:min(len(both), maxTaps)]
+	s.send.filter(s.isa, send, &s.spoken, frames, stride, false)
+	s.echo.filter(s.isa, send, &s.received, frames, stride, true)
+	s.receive.filter(s.isa, heard, &s.received, frames, stride, false)
+	s.sidetone.filter(s.isa, heard, &s.spoken, frames, stride, true)
 }

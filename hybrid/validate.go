@@ -13,6 +13,8 @@ const (
 	maxEchoPathTaps = 2000
 	// maxEchoPathTap is a gain of 40 dB. A larger tap is most likely an integer sample that was not scaled.
 	maxEchoPathTap = 100
+	// maxEchoGainDB bounds the scaling of an echo, either way.
+	maxEchoGainDB = 200
 	// maxRoomNoiseDBA is about the threshold of pain.
 	maxRoomNoiseDBA = 120
 	// maxNationalNoisePW0p is a milliwatt.
@@ -56,6 +58,9 @@ func (c Config) validateFourWire() error {
 		if !within(math.Abs(tap), 0, maxEchoPathTap) {
 			return fmt.Errorf("the echo path has a tap beyond ±%d: scale it so that a tap of 1 is no loss", maxEchoPathTap)
 		}
+	}
+	if !within(c.EchoGainDB, -maxEchoGainDB, maxEchoGainDB) {
+		return fmt.Errorf("an echo gain of %g dB: use -%d to %[2]d dB", c.EchoGainDB, maxEchoGainDB)
 	}
 	if !within(c.TailMs, 0, echocontrol.MaxTailMs) {
 		return fmt.Errorf("a canceller's tail of %g ms: use at most %d", c.TailMs, echocontrol.MaxTailMs)

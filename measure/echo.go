@@ -56,6 +56,12 @@ func Echo(ctx context.Context, scenario longlines.Scenario, options Options) (Ec
 	}
 	scenario.Circuit.Channel = strconv.Itoa(selected[0])
 	scenario.Talkers = nil
+	scenario.Calls = nil
+	scenario.Events = nil
+	scenario, err = scenario.SingleCall(0) // so that its ends stay as they are while each part is measured alone
+	if err != nil {
+		return EchoResult{}, err
+	}
 	testRig.Channels = []string{scenario.Circuit.Channel}
 
 	circuit, err := measureCircuit(ctx, scenario, options, testRig)

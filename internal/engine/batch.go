@@ -8,9 +8,10 @@ type batch struct {
 	frames  int
 	changes []*Settings // made just before that frame, in order
 
-	// channels holds the channels that are followed from link to link, the circuit first. Each link
-	// takes them as they are sent, and overwrites them as they are received.
-	channels [][]float32
+	// channels holds frames of the channels that are followed from link to link, with the calls in the first
+	// lanes. Each link takes them as they are sent, and overwrites them as they are received.
+	channels []float32
+	width    int // the lanes in those frames
 	// feeds holds what each of the direction's feeds has read.
 	feeds [][]float32
 	// line is the line signal of the link that has the batch.
@@ -23,14 +24,12 @@ type batch struct {
 	alarms []Alarm // raised on the way
 }
 
-// circuitIndex is the place of the circuit among a batch's channels.
-const circuitIndex = 0
-
 // newBatch returns an empty batch with room for every signal of the direction, but for the leak.
 func (d *direction) newBatch() *batch {
-	b := &batch{line: dsp.Floats(d.maxLanes() * d.batchFrames)}
-	for range d.followed {
-		b.channels = append(b.channels, make([]float32, d.batchFrames))
+	b := &batch{
+		channels: make([]float32, len(d.followed)*d.batchFrames),
+		width:    len(d.followed),
+		line:     dsp.Floats(d.maxLanes() * d.batchFrames),
 	}
 	for _, f := range d.feeds {
 		b.feeds = append(b.feeds, make([]float32, f.width*d.batchFrames))
@@ -41,15 +40,19 @@ func (d *direction) newBatch() *batch {
 	return b
 }
 
-// circuit returns the batch's samples of the channel that A and B talk on.
-func (b *batch) circuit() []float32 { return b.channels[circuitIndex][:b.frames] }
+// followedFrames returns the batch's frames of the followed channels.
+func (b *batch) followedFrames() []float32 { return b.channels[:b.width*b.frames] }
 
 // A batchSignal selects the samples of one signal from any batch.
 type batchSignal func(*batch) []float32
 
-// followedSignal selects a channel by its index in batch.channels.
-func followedSignal(i int) batchSignal {
-	return func(b *batch) []float32 { return b.channels[i][:b.frames] }
+// followedSignal selects a channel by its lane in batch.channels. The samples are valid until its next use.
+func followedSignal(lane int) batchSignal {
+	samples := make([]float32, maxBatchFrames)
+	return func(b *batch) []float32 {
+		readLane(samples[:b.frames], b.channels[lane:], b.width)
+		return samples[:b.frames]
+	}
 }
 
 // feedSignal selects a feed at the voice rate by its index in batch.feeds.

@@ -10,94 +10,102 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// circuitPlant is what a link has on the circuit's channel alone: its compandor, its error of loss, its
-// conditioning and its signalling. As in the link, the send and receive halves share nothing that changes.
+// circuitPlant is what a link has on one call's channel alone: its compandor, its conditioning and its signalling.
+// As in the link, the send and receive halves share nothing that changes.
 type circuitPlant struct {
+	call int // its index, which is also its lane in a batch's channels
+
 	compressor *channel.Compressor // nil, like the expander, without a compandor
 	expander   *channel.Expander
-	gain       float32
-
 	// equaliser is the circuit's conditioning, if it has any. It is on the last link only.
 	equaliser *dsp.FIR
-	// filterDelayMs, on the last link, is the group delay at 1 kHz of the filters of the whole circuit.
-	filterDelayMs float64
 
 	// signallingLead carries the state of the tone, 1 or 0 in each frame, from each link's receiver to
 	// the next link's sender and at last to the far party. It is nil without signalling.
 	signallingLead batchSignal
 	toneSenders    []*group.SignalSender // on the line, and in any tapped block
 	toneReceiver   *group.SignalReceiver
+
+	sent, received [maxBatchFrames]float32 // scratch, for each half
 }
 
-// build makes the circuit's plant on a link whose multiplexers and demultiplexer have been built.
+// buildCircuits makes the plant of each call that has any, on a link whose multiplexers and demultiplexer have
+// been built. Every link lists the same calls.
+func (l *link) buildCircuits(c *Config, d *direction) error {
+	for index, call := range c.Calls {
+		if !call.Compandor && !call.Conditioning && call.Signalling == 0 {
+			continue
+		}
+		p := &circuitPlant{call: index}
+		if err := p.build(c, d, l); err != nil {
+			return call.Blame(err)
+		}
+		l.circuits = append(l.circuits, p)
+	}
+	return nil
+}
+
+// build makes the next circuit's plant on a link.
 func (p *circuitPlant) build(c *Config, d *direction, l *link) error {
-	p.gain = float32(level.Gain(-l.config.LossDB))
-	if c.Compandor {
+	call := c.Calls[p.call]
+	if call.Compandor {
 		p.compressor = channel.NewCompressor()
 		p.expander = channel.NewExpander()
 	}
-	if l.isLast(c) {
-		if err := p.buildConditioning(c, d.way); err != nil {
+	if call.Conditioning && l.isLast(c) {
+		_, taps, err := c.CircuitResponse(p.call, d.way)
+		if err != nil {
+			return err
+		}
+		p.equaliser, err = dsp.NewFIR(taps)
+		if err != nil {
 			return err
 		}
 	}
-	if c.Signalling == 0 {
+	if call.Signalling == 0 {
 		return nil
 	}
-	return p.buildSignalling(c, d, l)
+	return p.buildSignalling(call, d, l)
 }
 
-// buildConditioning calculates the response of the whole circuit in one direction, designs its equaliser
-// if it is to have one, and notes the delay of the two together.
-func (p *circuitPlant) buildConditioning(c *Config, way Way) error {
-	// delayReferenceHz is where a circuit's delay is quoted.
-	const delayReferenceHz = 1000
-	// The regulators' gain is flat, so it changes neither the delay nor the equaliser.
+// CircuitResponse calculates the response of all the filters of a call's circuit in one direction, without the
+// regulators' gain. That includes its equaliser, whose taps it also returns, if it has one.
+func (c *Config) CircuitResponse(call int, way Way) (filters.FrequencyResponse, []float64, error) {
 	const regulated = false
 
 	var circuits []filters.Circuit
 	for _, l := range c.Links {
-		gain, _ := l.Filters[way].Response(c.Channel, regulated)
+		gain, _ := l.Filters[way].Response(c.Calls[call].Channel, regulated)
 		circuits = append(circuits, filters.Circuit{Plan: l.Plan, Gain: gain})
 	}
-	response, taps, err := filters.Tandem(c.Equipment, circuits, c.Conditioning)
-	if err != nil {
-		return err
-	}
-
-	p.filterDelayMs = filters.DelayMs(response, delayReferenceHz)
-	if taps == nil {
-		return nil
-	}
-	p.equaliser, err = dsp.NewFIR(taps)
-	return err
+	return filters.Tandem(c.Equipment, circuits, c.Calls[call].Conditioning)
 }
 
-// buildSignalling adds the out-of-band tone to the circuit's channel, in the link's multiplexer, in each
+// buildSignalling adds the out-of-band tone to the call's channel, in the link's multiplexer, in each
 // tapped block that holds the channel, and in the demultiplexer.
-func (p *circuitPlant) buildSignalling(c *Config, d *direction, l *link) error {
+func (p *circuitPlant) buildSignalling(call CallConfig, d *direction, l *link) error {
 	if l.isFirst() {
 		// A feed with no source gives each batch a spare signal.
 		p.signallingLead = feedSignal(d.addFeed(&feed{width: 1}))
 	} else {
-		p.signallingLead = d.firstLink().circuit.signallingLead
+		p.signallingLead = d.firstLink().circuits[len(l.circuits)].signallingLead
 	}
 
-	if err := p.addToneSender(l.sender.mux, c.Channel, c.Signalling); err != nil {
+	if err := p.addToneSender(l.sender.mux, call.Channel, call.Signalling); err != nil {
 		return err
 	}
 	for _, block := range l.sentBlocks {
-		i := slices.Index(block.lineLanes, l.sender.mux.Lane(c.Channel))
+		i := slices.Index(block.lineLanes, l.sender.mux.Lane(call.Channel))
 		if i < 0 {
 			continue
 		}
-		if err := p.addToneSender(block.mux, i+1, c.Signalling); err != nil {
+		if err := p.addToneSender(block.mux, i+1, call.Signalling); err != nil {
 			return err
 		}
 	}
 
 	var err error
-	p.toneReceiver, err = l.demux.AddSignalling(c.Channel, c.Signalling)
+	p.toneReceiver, err = l.demux.AddSignalling(call.Channel, call.Signalling)
 	return err
 }
 
@@ -118,30 +126,32 @@ func (p *circuitPlant) keyTone(on bool) {
 	}
 }
 
-// beforeMultiplexer compresses a batch's circuit. On any link but the first, it also repeats the
+// beforeMultiplexer compresses the call's channel in a batch. On any link but the first, it also repeats the
 // signalling tone that the link before has received.
 func (p *circuitPlant) beforeMultiplexer(b *batch, isFirstLink bool) {
 	if p.compressor != nil {
-		p.compressor.Process(b.circuit())
+		voice := p.sent[:b.frames]
+		readLane(voice, b.channels[p.call:], b.width)
+		p.compressor.Process(voice)
+		writeLane(b.channels[p.call:], voice, b.width)
 	}
 	if p.signallingLead != nil && !isFirstLink {
 		p.keyTone(p.signallingLead(b)[0] != 0)
 	}
 }
 
-// afterDemultiplexer expands, equalises and scales a batch's circuit, and puts the state of the received
+// afterDemultiplexer expands and equalises the call's channel in a batch, and puts the state of the received
 // tone on the signalling lead.
 func (p *circuitPlant) afterDemultiplexer(b *batch) {
-	voice := b.circuit()
+	voice := p.received[:b.frames]
+	readLane(voice, b.channels[p.call:], b.width)
 	if p.expander != nil {
 		p.expander.Process(voice)
 	}
 	if p.equaliser != nil {
 		p.equaliser.Process(voice, voice)
 	}
-	for i := range voice {
-		voice[i] *= p.gain
-	}
+	writeLane(b.channels[p.call:], voice, b.width)
 
 	if p.signallingLead == nil {
 		return

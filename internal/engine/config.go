@@ -21,20 +21,16 @@ type Config struct {
 	// CarrierErrors gives every oscillator a seeded error.
 	CarrierErrors bool
 
-	// Channel is the number of the one that A and B talk on: the circuit.
-	Channel      int
-	Compandor    bool
-	Conditioning bool
-	// Signalling is the level of the circuit's signalling tone, or zero if it has none.
-	Signalling level.DBm0
-	Talkers    []Talker
+	// Calls are the two-way calls, each on a channel of its own. There is at least one.
+	Calls   []CallConfig
+	Talkers []Talker
 	// Services need a route of one link.
 	Services []Service
 	// BroadcastHz is the frequency of a transmitter that enters the line, or zero.
 	BroadcastHz float64
 	// TrafficSpeech, unless it is empty, is what the traffic says in place of the built-in voices.
 	TrafficSpeech voices.Tape
-	// OpenCanceller, by the way that each end sends, is nil for an end that has only the built-in canceller.
+	// OpenCanceller, by the way that each end sends, is nil where those ends have only the built-in canceller.
 	OpenCanceller [2]CancellerOpener
 
 	// Second, by way, is the second system beside that way's last link: at B, and then at A.
@@ -45,6 +41,22 @@ type Config struct {
 	Start *Settings
 	// Seed returns that of a named part, so that adding a part leaves the others' noise as it was.
 	Seed func(part string) uint64
+}
+
+// A CallConfig is what cannot change of one two-way call.
+type CallConfig struct {
+	// Channel is the number of the one that its A and B talk on: its circuit.
+	Channel      int
+	Compandor    bool
+	Conditioning bool
+	// Signalling is the level of the circuit's signalling tone, or zero if it has none.
+	Signalling level.DBm0
+	// LossErrorsDB are the seeded errors of the circuit's loss on each link, from A to B.
+	LossErrorsDB []float64
+	// OpenRecording, by the way that each party sends, is nil for a party that plays no recording.
+	OpenRecording [2]func() (Source, error)
+	// Blame says in an error which call it is about.
+	Blame func(error) error
 }
 
 // FindChannel returns the number of a channel that every system on the route has. A path, such as
@@ -104,8 +116,6 @@ type LinkConfig struct {
 	DelayMs  float64
 	// Noise is that of its terminals and stations.
 	Noise level.PW0p
-	// LossDB is the seeded error of the circuit's loss on this link.
-	LossDB float64
 }
 
 // reversed returns the link as the opposite direction meets it.

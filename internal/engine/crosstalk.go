@@ -124,8 +124,9 @@ func newDisturber(c *Config, d *direction, victim *link, kind line.Coupling) (*d
 	if err != nil {
 		return nil, err
 	}
+	inputs := channelInputs{talkers: talkers}
 	seedName := fmt.Sprint("other system ", way, " into ", d.way)
-	s, err := c.newSender(c.terminal(plan, seedName), talkers, nil, c.Seed(seedName+" traffic"))
+	s, err := c.newSender(c.terminal(plan, seedName), inputs, nil, c.Seed(seedName+" traffic"))
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,8 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/line"
 )
 
@@ -47,18 +49,46 @@ func (c *Config) CancellerAddsDelay(way Way) bool {
 		return false
 	}
 
+	_, hidesPacket := c.queueDelay(way, c.LineLatencyFrames(way, c.Start.Line))
+	return !hidesPacket
+}
+
+// LineLatencyFrames returns the time that the filters of one direction's lines take.
+func (c *Config) LineLatencyFrames(way Way, conditions line.Conditions) int {
 	var latencyFrames int
 	for _, l := range c.Links {
 		if way == BA {
 			l = l.reversed()
 		}
 		// A line that cannot be built is for New to report.
-		if frames, err := l.LatencyFrames(c.Model, c.Start.Line); err == nil {
+		if frames, err := l.LatencyFrames(c.Model, conditions); err == nil {
 			latencyFrames += frames
 		}
 	}
-	_, hidesPacket := c.queueDelay(way, latencyFrames)
-	return !hidesPacket
+	return latencyFrames
+}
+
+// OneWayMs returns the group delay at 1 kHz between the four-wire points of a call in one direction, given the
+// latency of the lines. It leaves out any delay that is added in that call alone.
+func (c *Config) OneWayMs(call int, way Way, latencyFrames int) (float64, error) {
+	// delayReferenceHz is where a circuit's delay is quoted.
+	const delayReferenceHz = 1000
+
+	frames, _ := c.queueDelay(way, latencyFrames)
+	frames += latencyFrames
+	if c.OpenCanceller[way] != nil {
+		frames += PacketSamples
+	}
+	for _, l := range c.Links {
+		frames += group.MultiplexDelayFrames + group.DemultiplexDelayFrames
+		frames += l.Filters[way].ModellingDelayFrames()
+	}
+
+	response, _, err := c.CircuitResponse(call, way)
+	if err != nil {
+		return 0, err
+	}
+	return 1000*float64(frames)/channel.RateHz + filters.DelayMs(response, delayReferenceHz), nil
 }
 
 // LatencyFrames returns the time that the filters of the link's line take.

@@ -16,12 +16,15 @@ type direction struct {
 	way      Way
 	links    []*link
 	followed []int // the channel numbers of batch.channels
+	calls    int   // how many of those are calls
 	feeds    []*feed
 	onAlarm  func(Alarm)
 	// samplesPerFrame is a rough measure of a frame's work: its line samples, once for each link and
 	// once for each repeater that is run.
 	samplesPerFrame int
 
+	// latencyFrames is the part of the route's delay that the lines' filters take, padding included.
+	latencyFrames int
 	// delayFrames is the part of the route's delay that the queues supply.
 	delayFrames int
 	// leadFrames is how long before time zero the direction starts.
@@ -36,7 +39,7 @@ type direction struct {
 	submitted int64 // the time up to which batches have been submitted, at which the filling one begins
 
 	outlets       []outlet
-	received      *queue          // the circuit at the far end
+	received      *queue          // frames of the followed channels at the far end
 	leak          *queue          // the opposite line; nil without go-to-return crosstalk
 	bandReceivers []*bandReceiver // for the taps that are received whole
 }
@@ -49,9 +52,8 @@ type outlet struct {
 
 // newDirection builds the links of one way, and works out the delay that is left for its queues.
 func newDirection(ctx context.Context, c *Config, way Way, tapPoints []tapPoint, options Options) (*direction, error) {
-	d := &direction{way: way, followed: c.followedChannels(way, tapPoints), onAlarm: options.OnAlarm}
+	d := &direction{way: way, followed: c.followedChannels(way, tapPoints), calls: len(c.Calls), onAlarm: options.OnAlarm}
 
-	var latencyFrames int
 	for range c.Links {
 		l, err := newLink(c, d, tapPoints, options.AllChannels)
 		if err != nil {
@@ -61,7 +63,7 @@ func newDirection(ctx context.Context, c *Config, way Way, tapPoints []tapPoint,
 			return nil, err
 		}
 		d.links = append(d.links, l)
-		latencyFrames += l.line.LatencyFrames()
+		d.latencyFrames += l.line.LatencyFrames()
 
 		d.samplesPerFrame += l.lanes
 		if c.Model == line.Exact {
@@ -69,15 +71,18 @@ func newDirection(ctx context.Context, c *Config, way Way, tapPoints []tapPoint,
 		}
 	}
 
-	d.delayFrames, _ = c.queueDelay(way, latencyFrames)
+	d.delayFrames, _ = c.queueDelay(way, d.latencyFrames)
 	d.reclaimPadding()
 	return d, nil
 }
 
 // followedChannels returns the channels that must be demodulated at the end of every link of one way:
-// the circuit, then those of the talkers and the taps.
+// those of the calls, then those of the talkers and the taps.
 func (c *Config) followedChannels(way Way, tapPoints []tapPoint) []int {
-	numbers := []int{c.Channel}
+	var numbers []int
+	for _, call := range c.Calls {
+		numbers = append(numbers, call.Channel)
+	}
 	follow := func(number int) {
 		if !slices.Contains(numbers, number) {
 			numbers = append(numbers, number)
@@ -136,7 +141,7 @@ func (d *direction) start(batchFrames int, pool *pipeline.Pool, threads int) {
 	longestBatches := (group.SettleFrames + d.delayFrames + maxBatchFrames - 1) / maxBatchFrames
 	d.leadFrames = longestBatches * maxBatchFrames
 	d.submitted = -int64(d.leadFrames)
-	d.received = d.addOutlet(1, d.delayFrames, followedSignal(circuitIndex))
+	d.received = d.addOutlet(len(d.followed), d.delayFrames, (*batch).followedFrames)
 }
 
 // pipelineDepth returns how many batches may be in flight at once: enough to keep the threads busy,
@@ -187,9 +192,15 @@ func (d *direction) change(settings *Settings) {
 	d.filling.changes = append(d.filling.changes, settings)
 }
 
-// sendBuffer returns the place of the circuit's samples in the batch that is being filled, from a time on.
-func (d *direction) sendBuffer(frame int64) []float32 {
-	return d.filling.channels[circuitIndex][frame-d.submitted:]
+// send puts what each call sends this way in the batch that is being filled, from a time on. It takes that from frames
+// of the parties, which have so many lanes.
+func (d *direction) send(partyFrames []float32, lanes int, frame int64) {
+	width := len(d.followed)
+	channels := d.filling.channels[int(frame-d.submitted)*width:]
+	for ; len(partyFrames) > 0; partyFrames = partyFrames[lanes:] {
+		readLane(channels[:d.calls], partyFrames[d.way:], PartiesPerCall)
+		channels = channels[width:]
+	}
 }
 
 // submit ends the batch that is being filled at a time, reads the rest of its inputs, and hands it to
@@ -222,17 +233,20 @@ func (d *direction) takeFreeBatch() {
 	last := len(d.free) - 1
 	d.filling = d.free[last]
 	d.free = d.free[:last]
-	for _, samples := range d.filling.channels {
-		clear(samples)
-	}
+	clear(d.filling.channels)
 }
 
-// receive fills dst with the circuit's next samples at the far end, and waits for them if it must.
-func (d *direction) receive(dst []float32) {
-	for d.received.length < len(dst) {
+// receive gives the far party of each call what arrives next, in frames of the parties, which have so many lanes.
+// It waits for that if it must.
+func (d *direction) receive(partyFrames []float32, lanes int) {
+	width := len(d.followed)
+	for d.received.length < len(partyFrames)/lanes*width {
 		d.collect()
 	}
-	d.received.pop(dst)
+	for ; len(partyFrames) > 0; partyFrames = partyFrames[lanes:] {
+		channels := d.received.take(width) // the ring holds whole frames, so it never wraps within one
+		writeLane(partyFrames[d.way.opposite():], channels[:d.calls], PartiesPerCall)
+	}
 }
 
 // collect waits for the oldest batch in flight, queues its signals, reports its alarms and frees it.

@@ -1,9 +1,9 @@
-// Package engine runs a call: two parties, and a direction of transmission from each to the other.
+// Package engine runs calls: two parties for each, and the two directions of transmission that they all share.
 //
 //	party A ─▶ batch ─▶ link ─▶ … ─▶ link ─▶ queue ─▶ party B      and the same from B to A
 //
 // Echo closes a loop through both parties, so what one sends now depends on what it has just received.
-// The parties therefore run sample by sample, in the caller's goroutine. The links cost far more, and
+// The parties therefore run in step with the caller, in its goroutine. The links cost far more, and
 // are fast only on many frames at once. The route's delay reconciles the two. What a party sends fills
 // a batch of frames, which crosses its direction's links at once, on other threads. The result waits in
 // a queue until the route's delay has passed, so the batches add no delay of their own.

@@ -3,14 +3,9 @@ package engine
 import (
 	"context"
 	"errors"
-	"fmt"
-	"math"
 	"runtime"
-	"slices"
 
-	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
-	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/internal/engine/pipeline"
 )
 
@@ -32,11 +27,10 @@ type Alarm struct {
 	group.Alarm
 }
 
-// An Engine runs one call. It is for one goroutine at a time, and must be closed.
+// An Engine runs the calls on one route. It is for one goroutine at a time, and must be closed.
 type Engine struct {
-	config *Config
-	// parties[way] sends into directions[way], and receives from the other.
-	parties    [2]*party
+	config     *Config
+	parties    *parties
 	directions [2]*direction
 	taps       []*tap
 	pool       pipeline.Pool
@@ -59,11 +53,11 @@ func New(ctx context.Context, config *Config, options Options) (*Engine, error) 
 	}
 
 	e := &Engine{config: config, batchFrames: maxBatchFrames}
+	e.parties, err = newParties(ctx, config, allowedThreads(options.Threads))
+	if err != nil {
+		return nil, err
+	}
 	for _, way := range ways() {
-		e.parties[way], err = newParty(config, way)
-		if err != nil {
-			return nil, err
-		}
 		e.directions[way], err = newDirection(ctx, config, way, tapPoints, options)
 		if err != nil {
 			return nil, err
@@ -86,14 +80,18 @@ func (e *Engine) usefulThreads(limit int) int {
 	const handOverSamples = 1024
 
 	batchSamples := e.directions[AB].samplesPerFrame * e.batchFrames
-	switch {
-	case batchSamples < handOverSamples:
+	if batchSamples < handOverSamples {
 		return 1
-	case limit > 0:
-		return limit
-	default:
-		return runtime.GOMAXPROCS(0)
 	}
+	return allowedThreads(limit)
+}
+
+// allowedThreads returns the user's cap on threads or, if that is zero or less, the number of processors.
+func allowedThreads(limit int) int {
+	if limit > 0 {
+		return limit
+	}
+	return runtime.GOMAXPROCS(0)
 }
 
 // startDirections readies both directions for their first batch, makes the connections between them
@@ -102,10 +100,15 @@ func (e *Engine) startDirections(threads int) {
 	for _, d := range e.directions {
 		d.start(e.batchFrames, &e.pool, threads)
 		d.change(e.config.Start)
-		if lead := d.lastLink().circuit.signallingLead; lead != nil {
-			e.parties[d.way.opposite()].signalling = d.addOutlet(1, d.delayFrames, lead)
+		for _, circuit := range d.lastLink().circuits {
+			if circuit.signallingLead != nil {
+				receiver := &e.parties.all[partyIndex(circuit.call, d.way.opposite())]
+				receiver.signalling = d.addOutlet(1, d.delayFrames, circuit.signallingLead)
+			}
 		}
 	}
+	e.parties.changeLanes(e.config.Start)
+	e.parties.settle()
 	e.pool.Start(threads)
 
 	if e.config.PeakCrosstalk.GoToReturn > 0 {
@@ -145,80 +148,73 @@ func (e *Engine) settle(ctx context.Context) error {
 
 // openCancellers opens the user's canceller at each end that has one.
 func (e *Engine) openCancellers() error {
-	for way, open := range e.config.OpenCanceller {
-		if open == nil {
+	for i, p := range e.parties.all {
+		if p.ownCanceller == nil {
 			continue
 		}
-		canceller, err := open()
+		canceller, err := e.config.OpenCanceller[i%PartiesPerCall]()
 		if err != nil {
 			return err
 		}
-		e.parties[way].ownCanceller.canceller = canceller
+		p.ownCanceller.canceller = canceller
 	}
 	return nil
 }
 
 // closeCancellers closes each of the user's cancellers that is open. An error from one ends the run.
 func (e *Engine) closeCancellers() {
-	for _, p := range e.parties {
+	for _, p := range e.parties.all {
 		if p.ownCanceller != nil && p.ownCanceller.canceller != nil {
 			e.Fail(p.ownCanceller.canceller.Close())
 		}
 	}
 }
 
-// maxSampleMagnitude is the limit on a sample from outside, where full scale is 1. It keeps the
-// squares of samples far from overflow.
-const maxSampleMagnitude = 1_000_000
-
-// isOutOfRange reports whether a sample is beyond that limit, or is not a number.
-func isOutOfRange(sample float32) bool {
-	isInRange := math.Abs(float64(sample)) <= maxSampleMagnitude
-	return !isInRange
-}
-
-// CheckSamples refuses a signal whose squares could come near overflow. The error names who says it,
-// and counts its samples from firstIndex.
-func CheckSamples(samples []float32, who string, firstIndex int64) error {
-	i := slices.IndexFunc(samples, isOutOfRange)
-	if i < 0 {
-		return nil
-	}
-	return fmt.Errorf("sample %d of what %s says is %g: full scale is 1, and the limit %d",
-		firstIndex+int64(i), who, samples[i], maxSampleMagnitude)
-}
-
-// Process runs the call on the samples from one index of the signals up to another. The signals are
-// those of A and B, and any of them may be nil. After an error, which [Engine.Err] gives, it does nothing.
-func (e *Engine) Process(heard, spoken [2][]float32, from, to int) {
-	for from < to && e.err == nil {
+// Process runs the calls for some frames. Each frame of heard and spoken holds the first width parties, and either
+// may be nil. The other parties say only their recordings. After an error, which [Engine.Err] gives, it does nothing.
+func (e *Engine) Process(heard, spoken []float32, width, frames int) {
+	for frames > 0 && e.err == nil {
 		roomInBatch := e.batchFrames - int(e.frame%int64(e.batchFrames))
-		frames := min(to-from, roomInBatch)
+		step := min(frames, roomInBatch)
 
-		e.runParties(heard, spoken, from, frames)
-		from += frames
-		e.frame += int64(frames)
+		e.runParties(heard, spoken, width, step)
+		heard = After(heard, width*step)
+		spoken = After(spoken, width*step)
+		frames -= step
+		e.frame += int64(step)
 
-		if frames == roomInBatch {
+		if step == roomInBatch {
 			e.submit()
 		}
 		e.deliverTaps()
 	}
 }
 
-// runParties advances both parties by some frames, which fit in the batches that are being filled.
-func (e *Engine) runParties(heard, spoken [2][]float32, from, frames int) {
-	// An output may be the same slice as either input, so both inputs are copied first.
-	for way, p := range e.parties {
-		p.setSpoken(spoken[way], from, frames)
+// After returns what follows the first so many samples of a signal, which may be nil.
+func After(signal []float32, samples int) []float32 {
+	if signal == nil {
+		return nil
 	}
-	for _, p := range e.parties {
-		e.directions[p.way.opposite()].receive(p.received[:frames])
-		send := e.directions[p.way].sendBuffer(e.frame)[:frames]
-		e.Fail(p.process(send))
-		if heard[p.way] != nil {
-			copy(heard[p.way][from:], p.heard[:frames])
-		}
+	return signal[samples:]
+}
+
+// runParties advances all the parties by some frames, which fit in the batches that are being filled.
+func (e *Engine) runParties(heard, spoken []float32, width, frames int) {
+	p := e.parties
+	lanes := p.ends.Lanes()
+	p.begin(frames)
+	e.Fail(p.setSpoken(spoken, width, e.frame))
+	for _, d := range e.directions {
+		d.receive(p.frames.Received, lanes)
+	}
+
+	e.Fail(p.process())
+
+	for _, d := range e.directions {
+		d.send(p.frames.Send, lanes, e.frame)
+	}
+	if heard != nil {
+		copyLanes(heard, width, p.frames.Heard, lanes, width, frames)
 	}
 }
 
@@ -243,25 +239,22 @@ func (e *Engine) Change(settings *Settings) error {
 	}
 
 	e.submit() // a batch takes its changes before its first frame, so this one ends here
-	for _, way := range ways() {
-		if e.err != nil {
-			break
-		}
-		e.err = e.parties[way].change(settings)
-		e.directions[way].change(settings)
+	if e.err != nil {
+		return e.err
+	}
+	e.Fail(e.parties.change(settings))
+	for _, d := range e.directions {
+		d.change(settings)
 	}
 	return e.err
 }
 
-// Prepare fits the filters of the two ends ahead of a Change. It may be called from any goroutine.
-func (e *Engine) Prepare(a, b hybrid.Config) error {
+// Prepare fits the filters of the ends ahead of a Change. It may be called from any goroutine.
+func (e *Engine) Prepare(settings *Settings) error {
 	if e.pool.Closed() {
 		return ErrClosed
 	}
-	if err := e.parties[AB].prepare(a); err != nil {
-		return err
-	}
-	return e.parties[BA].prepare(b)
+	return e.parties.ends.Prepare(e.parties.endConfigs(settings))
 }
 
 // Frame returns the time, as the number of frames that have been processed.
@@ -277,25 +270,13 @@ func (e *Engine) Fail(err error) {
 	}
 }
 
-// Signalled reports whether each end is receiving the other's signalling tone.
+// Signalled reports whether each end of the first call is receiving the other's signalling tone.
 func (e *Engine) Signalled() (atA, atB bool) {
-	return e.parties[AB].receivesTone, e.parties[BA].receivesTone
+	return e.parties.all[AB].receivesTone, e.parties.all[BA].receivesTone
 }
 
-// OneWayMs returns the group delay at 1 kHz between the four-wire points, from A to B.
-func (e *Engine) OneWayMs() float64 {
-	d := e.directions[AB]
-	frames := d.delayFrames
-	if e.parties[AB].ownCanceller != nil {
-		frames += PacketSamples
-	}
-	for _, l := range d.links {
-		frames += group.MultiplexDelayFrames + group.DemultiplexDelayFrames
-		frames += l.line.LatencyFrames()
-		frames += l.filters().ModellingDelayFrames()
-	}
-	return 1000*float64(frames)/channel.RateHz + d.lastLink().circuit.filterDelayMs
-}
+// LineLatencyFrames returns the time that the filters of one direction's lines take, as [Config.OneWayMs] needs it.
+func (e *Engine) LineLatencyFrames(way Way) int { return e.directions[way].latencyFrames }
 
 // Close completes the taps, ends the threads and the cancellers, and returns the error that ended the run.
 func (e *Engine) Close() error {

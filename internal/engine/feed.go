@@ -8,11 +8,10 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// A feed reads a talker's recording, or the signal of a band, into batches.
+// A feed reads a recording, or the signal of a band, some frames at a time.
 type feed struct {
-	// table and index say where the scenario has it, for errors.
-	table string
-	index int
+	// blame says in an error where the scenario has the feed.
+	blame func(error) error
 
 	source Source // nil once it has ended
 	gain   float32
@@ -21,6 +20,11 @@ type feed struct {
 	lookAheadFrames int
 	// A talker at the near end is beside the receiving terminal, so the route must not delay them.
 	isAtNearEnd bool
+}
+
+// blameTable returns a function that makes an error name one table of a list in the scenario.
+func blameTable(list string, index int) func(error) error {
+	return func(err error) error { return keys.InTable(list, index, err) }
 }
 
 // A system is one of the two that a talker may be on.
@@ -33,9 +37,9 @@ const (
 
 // openTalkers adds a feed for each talker who speaks one way on one system, and returns their inputs
 // for that system's sender.
-func (d *direction) openTalkers(c *Config, on system, way Way) (channelInputs, error) {
+func (d *direction) openTalkers(c *Config, on system, way Way) ([]talkerInput, error) {
 	wantsSecond := on == secondSystem
-	var inputs channelInputs
+	var inputs []talkerInput
 	for i, talker := range c.Talkers {
 		if talker.OnSecondSystem != wantsSecond || talker.Way != way {
 			continue
@@ -46,14 +50,13 @@ func (d *direction) openTalkers(c *Config, on system, way Way) (channelInputs, e
 		}
 
 		feedIndex := d.addFeed(&feed{
-			table:       "talker",
-			index:       i,
+			blame:       blameTable("talker", i),
 			source:      source,
 			gain:        float32(level.Gain(talker.GainDB)),
 			width:       1,
 			isAtNearEnd: way != d.way,
 		})
-		inputs = append(inputs, channelInput{number: talker.Channel, signal: feedSignal(feedIndex)})
+		inputs = append(inputs, talkerInput{number: talker.Channel, signal: feedSignal(feedIndex)})
 	}
 	return inputs, nil
 }
@@ -70,10 +73,10 @@ func (f *feed) read(dst []float32, frame int64, delayFrames int) error {
 
 	clear(dst)
 	if err := f.readFull(dst[beforeTimeZero:]); err != nil {
-		return keys.InTable(f.table, f.index, err)
+		return f.blame(err)
 	}
 	if err := CheckSamples(dst, "it", firstSample); err != nil {
-		return keys.InTable(f.table, f.index, err)
+		return f.blame(err)
 	}
 
 	if f.gain != 1 {

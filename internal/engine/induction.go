@@ -21,13 +21,19 @@ func newInduction(emfMV float64, mainsHz int) induction {
 	return induction{emfMV: smoothing.New(emfMV), waveform: inductionWaveform(mainsHz)}
 }
 
-// addTo adds the next samples of the noise to a voice signal.
-func (in *induction) addTo(voice []float32) {
-	for i := range voice {
-		voice[i] += float32(in.emfMV.Next()) * in.waveform[in.position]
+// addTo adds the next samples of the noise to the first count lanes of some frames, which have so many lanes.
+func (in *induction) addTo(frames []float32, count, lanes int) {
+	for ; len(frames) > 0; frames = frames[lanes:] {
+		noise := float32(in.emfMV.Next()) * in.waveform[in.position]
 		in.position++
 		if in.position == len(in.waveform) {
 			in.position = 0
+		}
+		if noise == 0 {
+			continue
+		}
+		for lane := range count {
+			frames[lane] += noise
 		}
 	}
 }

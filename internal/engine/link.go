@@ -8,6 +8,7 @@ import (
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine/filters"
+	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 )
 
@@ -23,7 +24,7 @@ type link struct {
 	takesForcedFade bool
 
 	// These two each have a part in the send stage, and another in the receive stage.
-	circuit circuitPlant
+	circuits []*circuitPlant // of the calls that have any
 	// disturbers, by [line.Coupling], are on the last link only. Far-end crosstalk enters before the
 	// line, and near-end crosstalk after it.
 	disturbers [2]*disturber
@@ -42,6 +43,7 @@ type link struct {
 	// The receive stage.
 	demux         *group.Demultiplexer
 	followedLanes []int     // the lane of each of batch.channels
+	followedGains []float32 // for each of those, the gain of a call's error of loss, or 1
 	voice         []float32 // the demodulated frames
 	blockAlarms   []group.Alarm
 }
@@ -61,10 +63,10 @@ func newLink(c *Config, d *direction, tapPoints []tapPoint, allChannels bool) (*
 	if err := l.buildCarryStage(c); err != nil {
 		return nil, err
 	}
-	if err := l.buildReceiveStage(d, receiving, allChannels); err != nil {
+	if err := l.buildReceiveStage(c, d, receiving, allChannels); err != nil {
 		return nil, err
 	}
-	if err := l.circuit.build(c, d, l); err != nil {
+	if err := l.buildCircuits(c, d); err != nil {
 		return nil, err
 	}
 	return l, nil
@@ -146,25 +148,20 @@ func (l *link) buildSendStage(c *Config, d *direction, terminal group.Terminal, 
 }
 
 // channelInputs returns the signals that the link sends in place of traffic. The first link takes the
-// circuit and the talkers; the others take those channels from the link before.
+// calls and the talkers; the others take those channels from the link before.
 func (l *link) channelInputs(c *Config, d *direction) (channelInputs, error) {
-	inputs := channelInputs{{number: c.Channel, signal: followedSignal(circuitIndex)}}
-	if l.isFirst() {
-		talkers, err := d.openTalkers(c, ownSystem, l.way)
-		if err != nil {
-			return nil, err
-		}
-		return append(inputs, talkers...), nil
+	inputs := channelInputs{followed: d.followed[:c.sentChannels(l.way)]}
+	if !l.isFirst() {
+		// A channel that is followed only for a tap gets fresh traffic on each link.
+		return inputs, nil
 	}
-
-	// A channel that is followed only for a tap gets fresh traffic on each link.
-	for i, number := range d.followed {
-		if i != circuitIndex && d.firstLink().sender.inputs.use(number) {
-			inputs = append(inputs, channelInput{number: number, signal: followedSignal(i)})
-		}
-	}
-	return inputs, nil
+	var err error
+	inputs.talkers, err = d.openTalkers(c, ownSystem, l.way)
+	return inputs, err
 }
+
+// sentChannels returns how many of the channels that are followed one way carry a call or a talker.
+func (c *Config) sentChannels(way Way) int { return len(c.followedChannels(way, nil)) }
 
 // buildDisturbers gives the last link the directions of the second system that will ever couple into it.
 func (l *link) buildDisturbers(c *Config, d *direction) error {
@@ -191,7 +188,7 @@ func (l *link) buildCarryStage(c *Config) error {
 		Plan:           l.config.Plan,
 		Sections:       l.config.Sections,
 		EquipmentNoise: l.config.Noise,
-		ConstantLoss:   c.Compandor,
+		ConstantLoss:   c.Calls[0].Compandor,
 		Seed:           c.Seed(l.seedName()),
 	}
 	var err error
@@ -200,9 +197,14 @@ func (l *link) buildCarryStage(c *Config) error {
 }
 
 // buildReceiveStage builds the demultiplexer, for the direction's followed channels or for all.
-func (l *link) buildReceiveStage(d *direction, terminal group.Terminal, allChannels bool) error {
-	for _, number := range d.followed {
+func (l *link) buildReceiveStage(c *Config, d *direction, terminal group.Terminal, allChannels bool) error {
+	for i, number := range d.followed {
+		gain := 1.0
+		if i < len(c.Calls) {
+			gain = level.Gain(-c.Calls[i].LossErrorsDB[l.indexFromA])
+		}
 		l.followedLanes = append(l.followedLanes, l.sender.mux.Lane(number))
+		l.followedGains = append(l.followedGains, float32(gain))
 	}
 
 	wanted := d.followed
@@ -262,11 +264,15 @@ func (l *link) send(b *batch) {
 	for _, settings := range b.changes {
 		l.sender.change(settings, l.terminalFaults(settings))
 		l.goToReturn.setGain(settings.Crosstalk.GoToReturn)
-		l.circuit.keyTone(settings.SendsTone[l.way])
+		for _, circuit := range l.circuits {
+			circuit.keyTone(settings.Calls[circuit.call].SendsTone[l.way])
+		}
 	}
 
 	signal := l.lineSignal(b)
-	l.circuit.beforeMultiplexer(b, l.isFirst())
+	for _, circuit := range l.circuits {
+		circuit.beforeMultiplexer(b, l.isFirst())
+	}
 	l.sender.process(signal, b)
 	for _, in := range l.inserts {
 		in.addTo(signal, b)
@@ -309,15 +315,32 @@ func (l *link) receive(b *batch) {
 		nearEnd.addTo(signal, b)
 	}
 	l.demux.Process(l.voice[:len(signal)], signal)
-	for i, lane := range l.followedLanes {
-		for frame := range b.frames {
-			b.channels[i][frame] = l.voice[frame*l.lanes+lane]
+	for frame := range b.frames {
+		voice := l.voice[frame*l.lanes:][:l.lanes]
+		channels := b.channels[frame*b.width:][:len(l.followedLanes)]
+		for i, lane := range l.followedLanes {
+			channels[i] = voice[lane]
 		}
 	}
-	l.circuit.afterDemultiplexer(b)
+	for _, circuit := range l.circuits {
+		circuit.afterDemultiplexer(b)
+	}
+	l.applyLossErrors(b)
 
 	l.blockAlarms = l.demux.Alarms(l.blockAlarms[:0])
 	l.recordAlarms(b, l.blockAlarms)
+}
+
+// applyLossErrors scales each call's channel in a batch by the error of its circuit's loss on this link.
+func (l *link) applyLossErrors(b *batch) {
+	for lane, gain := range l.followedGains {
+		if gain == 1 {
+			continue
+		}
+		for i := lane; i < b.width*b.frames; i += b.width {
+			b.channels[i] *= gain
+		}
+	}
 }
 
 // changeDemultiplexer applies new settings to it. The route's whole carrier error falls to the first link.

@@ -15,24 +15,31 @@ type sender struct {
 	// extraLoadDB is how far the system's traffic lies above the conventional load.
 	extraLoadDB    float64
 	inputs         channelInputs
+	followedLanes  []int           // of inputs.followed
 	groupCrosstalk *groupCrosstalk // on the first link only
 
 	voice       []float32 // the frames that go into the multiplexer
 	hasSettings bool      // whether change has been called
 }
 
-// A channelInput is a signal of the batch that a channel carries in place of traffic.
-type channelInput struct {
-	number int // of the channel
+// channelInputs are the signals of a batch that one sender's channels carry in place of traffic. Those that share a
+// channel add.
+type channelInputs struct {
+	// followed are the numbers of the first so many of batch.channels.
+	followed []int
+	talkers  []talkerInput
+}
+
+// A talkerInput is a talker's recording, on the channel with a number.
+type talkerInput struct {
+	number int
 	signal batchSignal
 }
 
-// channelInputs are all those of one sender. Several may share a channel, and then add.
-type channelInputs []channelInput
-
 // use reports whether any of the inputs is on a channel.
 func (inputs channelInputs) use(number int) bool {
-	return slices.ContainsFunc(inputs, func(input channelInput) bool { return input.number == number })
+	isOnIt := func(talker talkerInput) bool { return talker.number == number }
+	return slices.Contains(inputs.followed, number) || slices.ContainsFunc(inputs.talkers, isOnIt)
 }
 
 // newSender returns a sender with traffic on every channel that has no input, and is not in a service's band.
@@ -47,6 +54,9 @@ func (c *Config) newSender(
 		return nil, err
 	}
 	s.inputs = inputs
+	for _, number := range inputs.followed {
+		s.followedLanes = append(s.followedLanes, s.mux.Lane(number))
+	}
 	return s, nil
 }
 
@@ -103,11 +113,15 @@ func (s *sender) process(line []float32, b *batch) {
 	lanes := s.mux.Lanes()
 
 	s.traffic.Fill(voice)
-	for _, input := range s.inputs {
-		lane := s.mux.Lane(input.number)
-		for frame, sample := range input.signal(b) {
-			voice[frame*lanes+lane] += sample
+	for frame := range b.frames {
+		frameVoice := voice[frame*lanes:][:lanes]
+		channels := b.channels[frame*b.width:][:len(s.followedLanes)]
+		for i, lane := range s.followedLanes {
+			frameVoice[lane] += channels[i]
 		}
+	}
+	for _, talker := range s.inputs.talkers {
+		addToLane(voice[s.mux.Lane(talker.number):], talker.signal(b), lanes)
 	}
 	if s.groupCrosstalk != nil {
 		s.groupCrosstalk.process(voice, lanes)

@@ -97,7 +97,7 @@ func (l *link) addServices(c *Config, d *direction) error {
 			return keys.InTable("service", i, err)
 		}
 		response := l.filters().BlockResponse(service.Node, filters.Send)
-		input := &feed{table: "service", index: i, source: source}
+		input := &feed{blame: blameTable("service", i), source: source}
 		if err := l.addBandSender(d, service.Band, response, input, unity); err != nil {
 			return err
 		}

@@ -22,8 +22,6 @@ type Settings struct {
 	TrafficDB float64
 	// OffsetHz is the net carrier error from A to B. B to A has the opposite.
 	OffsetHz float64
-	// CircuitGain is that of the four-wire circuit, each way.
-	CircuitGain float64
 	// InductionMV is the psophometric e.m.f. that power lines induce at each end.
 	InductionMV float64
 	// BroadcastGain is the amplitude of a broadcast transmitter's carrier, against 0 dBm0.
@@ -31,7 +29,19 @@ type Settings struct {
 	// GroupCrosstalkGain is the coupling from a channel to the next in its group.
 	GroupCrosstalkGain float64
 
-	// SendsTone says, by Way, whether each end sends its signalling tone.
+	// Calls has the settings of each of [Config.Calls].
+	Calls []CallSettings
+}
+
+// CallSettings are the live keys of one call. Each pair is indexed by the [Way] that an end sends.
+type CallSettings struct {
+	// CircuitGain is that of the four-wire circuit, each way.
+	CircuitGain float64
+	// AddedDelayFrames is the delay that this call has beyond the route's, each way.
+	AddedDelayFrames int
+	// SpeechGain scales what each party says.
+	SpeechGain [2]float64
+	// SendsTone says whether each end sends its signalling tone.
 	SendsTone [2]bool
 	// Ends are the plant at A and at B.
 	Ends [2]hybrid.Config

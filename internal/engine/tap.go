@@ -60,14 +60,17 @@ func (e *Engine) queueSignal(point tapPoint) (q *queue, width int) {
 		return d.addLineOutlet(), d.lastLink().lanes
 	}
 
-	p := e.parties[point.way]
-	q = newQueue(maxBatchFrames, 0)
-	if point.kind == sendPointTap {
-		p.sendTaps = append(p.sendTaps, q)
-	} else {
-		p.receiveTaps = append(p.receiveTaps, q)
+	p := e.parties
+	t := partyTap{signal: &p.frames.Send, lane: partyIndex(0, point.way), queue: newQueue(maxBatchFrames, 0)}
+	switch point.kind {
+	case receivePointTap:
+		t.signal = &p.frames.Received
+	case hybridTap:
+		p.keepHybridSignal()
+		t.signal = &p.frames.Hybrid
 	}
-	return q, 1
+	p.taps = append(p.taps, t)
+	return t.queue, 1
 }
 
 // attachBandTap connects a sink to a band that is cut from the received line.

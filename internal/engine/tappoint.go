@@ -15,6 +15,7 @@ type tapKind int
 const (
 	sendPointTap    tapKind = iota // "a.send": a party's four-wire send point
 	receivePointTap                // "a.receive": its receive point
+	hybridTap                      // "a.hybrid": what its hybrid sends, before echo control
 	channelTap                     // "channel.5": a channel as it is demodulated
 	lineTap                        // "line.ab": the line as it is received
 	sentBlockTap                   // "group.9.1": a block as A sends it
@@ -43,8 +44,10 @@ func fixedTapPoints() []tapPoint {
 	return []tapPoint{
 		{name: "a.send", kind: sendPointTap, way: AB},
 		{name: "a.receive", kind: receivePointTap, way: AB},
+		{name: "a.hybrid", kind: hybridTap, way: AB},
 		{name: "b.send", kind: sendPointTap, way: BA},
 		{name: "b.receive", kind: receivePointTap, way: BA},
+		{name: "b.hybrid", kind: hybridTap, way: BA},
 		{name: "line.ab", kind: lineTap, way: AB},
 		{name: "line.ba", kind: lineTap, way: BA},
 	}

@@ -10,6 +10,9 @@ var avx2 = kernels{
 	convolve:               convolveAVX2,
 	convolveSymmetric:      convolveSymmetricAVX2,
 	convolveShortSymmetric: convolveShortSymmetricAVX2,
+	convolveLanes:          convolveLanesAVX2,
+	loadLanes:              loadLanesAVX2,
+	scaleLanes:             scaleLanesAVX2,
 	exchange:               exchangeAVX2,
 	dot:                    dotAVX2,
 	scale:                  scaleAVX2,
@@ -94,6 +97,15 @@ func convolveSymmetricAVX2(dst, base, src, taps []float32)
 
 //go:noescape
 func convolveShortSymmetricAVX2(dst, base, src, taps []float32)
+
+//go:noescape
+func convolveLanesAVX2(dst, base, src, taps []float32, frames, stride int)
+
+//go:noescape
+func loadLanesAVX2(dst, src []float32, stride int)
+
+//go:noescape
+func scaleLanesAVX2(frames, gains []float32, count int)
 
 //go:noescape
 func exchangeAVX2(dst, src []float32)

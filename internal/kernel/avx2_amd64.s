@@ -4,331 +4,335 @@
 
 #include "textflag.h"
 
-DATA constants<>+0(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+8(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+16(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+24(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+32(SB)/8, $0x3f80000000000000
-DATA constants<>+40(SB)/8, $0x4040000040000000
-DATA constants<>+48(SB)/8, $0x40a0000040800000
-DATA constants<>+56(SB)/8, $0x40e0000040c00000
-DATA constants<>+64(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+72(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+80(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+88(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+96(SB)/8, $0x3f0000003f000000
-DATA constants<>+104(SB)/8, $0x3f0000003f000000
-DATA constants<>+112(SB)/8, $0x3f0000003f000000
-DATA constants<>+120(SB)/8, $0x3f0000003f000000
-DATA constants<>+128(SB)/8, $0x3f8000003f800000
-DATA constants<>+136(SB)/8, $0x3f8000003f800000
-DATA constants<>+144(SB)/8, $0x3f8000003f800000
-DATA constants<>+152(SB)/8, $0x3f8000003f800000
-DATA constants<>+160(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+168(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+176(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+184(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+192(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+200(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+208(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+216(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+224(SB)/8, $0x41f8000041f80000
-DATA constants<>+232(SB)/8, $0x41f8000041f80000
-DATA constants<>+240(SB)/8, $0x41f8000041f80000
-DATA constants<>+248(SB)/8, $0x41f8000041f80000
-DATA constants<>+256(SB)/8, $0xbfb17218bfb17218
-DATA constants<>+264(SB)/8, $0xbfb17218bfb17218
-DATA constants<>+272(SB)/8, $0xbfb17218bfb17218
-DATA constants<>+280(SB)/8, $0xbfb17218bfb17218
-DATA constants<>+288(SB)/8, $0xbf124925bf124925
-DATA constants<>+296(SB)/8, $0xbf124925bf124925
-DATA constants<>+304(SB)/8, $0xbf124925bf124925
-DATA constants<>+312(SB)/8, $0xbf124925bf124925
-DATA constants<>+320(SB)/8, $0xbf4ccccdbf4ccccd
-DATA constants<>+328(SB)/8, $0xbf4ccccdbf4ccccd
-DATA constants<>+336(SB)/8, $0xbf4ccccdbf4ccccd
-DATA constants<>+344(SB)/8, $0xbf4ccccdbf4ccccd
-DATA constants<>+352(SB)/8, $0xbfaaaaabbfaaaaab
-DATA constants<>+360(SB)/8, $0xbfaaaaabbfaaaaab
-DATA constants<>+368(SB)/8, $0xbfaaaaabbfaaaaab
-DATA constants<>+376(SB)/8, $0xbfaaaaabbfaaaaab
-DATA constants<>+384(SB)/8, $0xc0800000c0800000
-DATA constants<>+392(SB)/8, $0xc0800000c0800000
-DATA constants<>+400(SB)/8, $0xc0800000c0800000
-DATA constants<>+408(SB)/8, $0xc0800000c0800000
-DATA constants<>+416(SB)/8, $0x8000000080000000
-DATA constants<>+424(SB)/8, $0x8000000080000000
-DATA constants<>+432(SB)/8, $0x8000000080000000
-DATA constants<>+440(SB)/8, $0x8000000080000000
-DATA constants<>+448(SB)/8, $0x30490fdb30490fdb
-DATA constants<>+456(SB)/8, $0x30490fdb30490fdb
-DATA constants<>+464(SB)/8, $0x30490fdb30490fdb
-DATA constants<>+472(SB)/8, $0x30490fdb30490fdb
-DATA constants<>+480(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+488(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+496(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+504(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+512(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+520(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+528(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+536(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+544(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+552(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+560(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+568(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+576(SB)/8, $0xbf000000bf000000
-DATA constants<>+584(SB)/8, $0xbf000000bf000000
-DATA constants<>+592(SB)/8, $0xbf000000bf000000
-DATA constants<>+600(SB)/8, $0xbf000000bf000000
-DATA constants<>+608(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+616(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+624(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+632(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+640(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+648(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+656(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+664(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+672(SB)/8, $0x3c0888893c088889
-DATA constants<>+680(SB)/8, $0x3c0888893c088889
-DATA constants<>+688(SB)/8, $0x3c0888893c088889
-DATA constants<>+696(SB)/8, $0x3c0888893c088889
-DATA constants<>+704(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+712(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+720(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+728(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+736(SB)/8, $0x0000000600000007
-DATA constants<>+744(SB)/8, $0x0000000400000005
-DATA constants<>+752(SB)/8, $0x0000000200000003
-DATA constants<>+760(SB)/8, $0x0000000000000001
-DATA constants<>+768(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+776(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+784(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+792(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+800(SB)/8, $0x3f7378713f737871
-DATA constants<>+808(SB)/8, $0x3f7378713f737871
-DATA constants<>+816(SB)/8, $0x3f7378713f737871
-DATA constants<>+824(SB)/8, $0x3f7378713f737871
-DATA constants<>+832(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+840(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+848(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+856(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+864(SB)/8, $0x3f1679183f167918
-DATA constants<>+872(SB)/8, $0x3f1679183f167918
-DATA constants<>+880(SB)/8, $0x3f1679183f167918
-DATA constants<>+888(SB)/8, $0x3f1679183f167918
-DATA constants<>+896(SB)/8, $0xbf737871bf737871
-DATA constants<>+904(SB)/8, $0xbf737871bf737871
-DATA constants<>+912(SB)/8, $0xbf737871bf737871
-DATA constants<>+920(SB)/8, $0xbf737871bf737871
-DATA constants<>+928(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+936(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+944(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+952(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+960(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+968(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+976(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+984(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+992(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+1000(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+1008(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+1016(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+1024(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+1032(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+1040(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+1048(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+1056(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+1064(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+1072(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+1080(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+1088(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+1096(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+1104(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+1112(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+1120(SB)/8, $0x3ede26023ede2602
-DATA constants<>+1128(SB)/8, $0x3ede26023ede2602
-DATA constants<>+1136(SB)/8, $0x3ede26023ede2602
-DATA constants<>+1144(SB)/8, $0x3ede26023ede2602
-DATA constants<>+1152(SB)/8, $0xbede2602bede2602
-DATA constants<>+1160(SB)/8, $0xbede2602bede2602
-DATA constants<>+1168(SB)/8, $0xbede2602bede2602
-DATA constants<>+1176(SB)/8, $0xbede2602bede2602
-DATA constants<>+1184(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+1192(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+1200(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+1208(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+1216(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+1224(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+1232(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+1240(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+1248(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+1256(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+1264(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+1272(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+1280(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+1288(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+1296(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+1304(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+1312(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+1320(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+1328(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+1336(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+1344(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+1352(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+1360(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+1368(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+1376(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+1384(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+1392(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+1400(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+1408(SB)/8, $0x3f575c643f575c64
-DATA constants<>+1416(SB)/8, $0x3f575c643f575c64
-DATA constants<>+1424(SB)/8, $0x3f575c643f575c64
-DATA constants<>+1432(SB)/8, $0x3f575c643f575c64
-DATA constants<>+1440(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+1448(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+1456(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+1464(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+1472(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+1480(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+1488(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+1496(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+1504(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+1512(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+1520(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+1528(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+1536(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+1544(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+1552(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+1560(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+1568(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+1576(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+1584(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+1592(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+1600(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+1608(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+1616(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+1624(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+1632(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+1640(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+1648(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+1656(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+1664(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+1672(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+1680(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+1688(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+1696(SB)/8, $0x3e903f403e903f40
-DATA constants<>+1704(SB)/8, $0x3e903f403e903f40
-DATA constants<>+1712(SB)/8, $0x3e903f403e903f40
-DATA constants<>+1720(SB)/8, $0x3e903f403e903f40
-DATA constants<>+1728(SB)/8, $0xbe903f40be903f40
-DATA constants<>+1736(SB)/8, $0xbe903f40be903f40
-DATA constants<>+1744(SB)/8, $0xbe903f40be903f40
-DATA constants<>+1752(SB)/8, $0xbe903f40be903f40
-DATA constants<>+1760(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+1768(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+1776(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+1784(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+1792(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+1800(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+1808(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+1816(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+1824(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+1832(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+1840(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+1848(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+1856(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+1864(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+1872(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+1880(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+1888(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+1896(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+1904(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+1912(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+1920(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+1928(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+1936(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+1944(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+1952(SB)/8, $0x3f52af123f52af12
-DATA constants<>+1960(SB)/8, $0x3f52af123f52af12
-DATA constants<>+1968(SB)/8, $0x3f52af123f52af12
-DATA constants<>+1976(SB)/8, $0x3f52af123f52af12
-DATA constants<>+1984(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+1992(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+2000(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+2008(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+2016(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+2024(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+2032(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+2040(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+2048(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+2056(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+2064(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+2072(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+2080(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+2088(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+2096(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+2104(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+2112(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+2120(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+2128(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+2136(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+2144(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+2152(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+2160(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+2168(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+2176(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+2184(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+2192(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+2200(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+2208(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+2216(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+2224(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+2232(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+2240(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+2248(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+2256(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+2264(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+2272(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+2280(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+2288(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+2296(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+2304(SB)/8, $0xbeedf032beedf032
-DATA constants<>+2312(SB)/8, $0xbeedf032beedf032
-DATA constants<>+2320(SB)/8, $0xbeedf032beedf032
-DATA constants<>+2328(SB)/8, $0xbeedf032beedf032
-DATA constants<>+2336(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+2344(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+2352(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+2360(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+2368(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+2376(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+2384(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+2392(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+2400(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+2408(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+2416(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+2424(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+2432(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+2440(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+2448(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+2456(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+2464(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+2472(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+2480(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+2488(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+2496(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+2504(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+2512(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+2520(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+2528(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+2536(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+2544(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+2552(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+2560(SB)/8, $0xbf6c835ebf6c835e
-DATA constants<>+2568(SB)/8, $0xbf6c835ebf6c835e
-DATA constants<>+2576(SB)/8, $0xbf6c835ebf6c835e
-DATA constants<>+2584(SB)/8, $0xbf6c835ebf6c835e
-GLOBL constants<>(SB), RODATA|NOPTR, $2592
+DATA constants<>+0(SB)/8, $0x2680000026800000
+DATA constants<>+8(SB)/8, $0x2680000026800000
+DATA constants<>+16(SB)/8, $0x2680000026800000
+DATA constants<>+24(SB)/8, $0x2680000026800000
+DATA constants<>+32(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+40(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+48(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+56(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+64(SB)/8, $0x3f80000000000000
+DATA constants<>+72(SB)/8, $0x4040000040000000
+DATA constants<>+80(SB)/8, $0x40a0000040800000
+DATA constants<>+88(SB)/8, $0x40e0000040c00000
+DATA constants<>+96(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constants<>+104(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constants<>+112(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constants<>+120(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constants<>+128(SB)/8, $0x3f0000003f000000
+DATA constants<>+136(SB)/8, $0x3f0000003f000000
+DATA constants<>+144(SB)/8, $0x3f0000003f000000
+DATA constants<>+152(SB)/8, $0x3f0000003f000000
+DATA constants<>+160(SB)/8, $0x3f8000003f800000
+DATA constants<>+168(SB)/8, $0x3f8000003f800000
+DATA constants<>+176(SB)/8, $0x3f8000003f800000
+DATA constants<>+184(SB)/8, $0x3f8000003f800000
+DATA constants<>+192(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+200(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+208(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+216(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+224(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+232(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+240(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+248(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+256(SB)/8, $0x41f8000041f80000
+DATA constants<>+264(SB)/8, $0x41f8000041f80000
+DATA constants<>+272(SB)/8, $0x41f8000041f80000
+DATA constants<>+280(SB)/8, $0x41f8000041f80000
+DATA constants<>+288(SB)/8, $0xbfb17218bfb17218
+DATA constants<>+296(SB)/8, $0xbfb17218bfb17218
+DATA constants<>+304(SB)/8, $0xbfb17218bfb17218
+DATA constants<>+312(SB)/8, $0xbfb17218bfb17218
+DATA constants<>+320(SB)/8, $0xbf124925bf124925
+DATA constants<>+328(SB)/8, $0xbf124925bf124925
+DATA constants<>+336(SB)/8, $0xbf124925bf124925
+DATA constants<>+344(SB)/8, $0xbf124925bf124925
+DATA constants<>+352(SB)/8, $0xbf4ccccdbf4ccccd
+DATA constants<>+360(SB)/8, $0xbf4ccccdbf4ccccd
+DATA constants<>+368(SB)/8, $0xbf4ccccdbf4ccccd
+DATA constants<>+376(SB)/8, $0xbf4ccccdbf4ccccd
+DATA constants<>+384(SB)/8, $0xbfaaaaabbfaaaaab
+DATA constants<>+392(SB)/8, $0xbfaaaaabbfaaaaab
+DATA constants<>+400(SB)/8, $0xbfaaaaabbfaaaaab
+DATA constants<>+408(SB)/8, $0xbfaaaaabbfaaaaab
+DATA constants<>+416(SB)/8, $0xc0800000c0800000
+DATA constants<>+424(SB)/8, $0xc0800000c0800000
+DATA constants<>+432(SB)/8, $0xc0800000c0800000
+DATA constants<>+440(SB)/8, $0xc0800000c0800000
+DATA constants<>+448(SB)/8, $0x8000000080000000
+DATA constants<>+456(SB)/8, $0x8000000080000000
+DATA constants<>+464(SB)/8, $0x8000000080000000
+DATA constants<>+472(SB)/8, $0x8000000080000000
+DATA constants<>+480(SB)/8, $0x30490fdb30490fdb
+DATA constants<>+488(SB)/8, $0x30490fdb30490fdb
+DATA constants<>+496(SB)/8, $0x30490fdb30490fdb
+DATA constants<>+504(SB)/8, $0x30490fdb30490fdb
+DATA constants<>+512(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+520(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+528(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+536(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+544(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+552(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+560(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+568(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+576(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+584(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+592(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+600(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+608(SB)/8, $0xbf000000bf000000
+DATA constants<>+616(SB)/8, $0xbf000000bf000000
+DATA constants<>+624(SB)/8, $0xbf000000bf000000
+DATA constants<>+632(SB)/8, $0xbf000000bf000000
+DATA constants<>+640(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+648(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+656(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+664(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+672(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+680(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+688(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+696(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+704(SB)/8, $0x3c0888893c088889
+DATA constants<>+712(SB)/8, $0x3c0888893c088889
+DATA constants<>+720(SB)/8, $0x3c0888893c088889
+DATA constants<>+728(SB)/8, $0x3c0888893c088889
+DATA constants<>+736(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+744(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+752(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+760(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+768(SB)/8, $0x0000000600000007
+DATA constants<>+776(SB)/8, $0x0000000400000005
+DATA constants<>+784(SB)/8, $0x0000000200000003
+DATA constants<>+792(SB)/8, $0x0000000000000001
+DATA constants<>+800(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+808(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+816(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+824(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+832(SB)/8, $0x3f7378713f737871
+DATA constants<>+840(SB)/8, $0x3f7378713f737871
+DATA constants<>+848(SB)/8, $0x3f7378713f737871
+DATA constants<>+856(SB)/8, $0x3f7378713f737871
+DATA constants<>+864(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+872(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+880(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+888(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+896(SB)/8, $0x3f1679183f167918
+DATA constants<>+904(SB)/8, $0x3f1679183f167918
+DATA constants<>+912(SB)/8, $0x3f1679183f167918
+DATA constants<>+920(SB)/8, $0x3f1679183f167918
+DATA constants<>+928(SB)/8, $0xbf737871bf737871
+DATA constants<>+936(SB)/8, $0xbf737871bf737871
+DATA constants<>+944(SB)/8, $0xbf737871bf737871
+DATA constants<>+952(SB)/8, $0xbf737871bf737871
+DATA constants<>+960(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+968(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+976(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+984(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+992(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+1000(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+1008(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+1016(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+1024(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+1032(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+1040(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+1048(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+1056(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+1064(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+1072(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+1080(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+1088(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+1096(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+1104(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+1112(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+1120(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+1128(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+1136(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+1144(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+1152(SB)/8, $0x3ede26023ede2602
+DATA constants<>+1160(SB)/8, $0x3ede26023ede2602
+DATA constants<>+1168(SB)/8, $0x3ede26023ede2602
+DATA constants<>+1176(SB)/8, $0x3ede26023ede2602
+DATA constants<>+1184(SB)/8, $0xbede2602bede2602
+DATA constants<>+1192(SB)/8, $0xbede2602bede2602
+DATA constants<>+1200(SB)/8, $0xbede2602bede2602
+DATA constants<>+1208(SB)/8, $0xbede2602bede2602
+DATA constants<>+1216(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+1224(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+1232(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+1240(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+1248(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+1256(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+1264(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+1272(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+1280(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+1288(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+1296(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+1304(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+1312(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+1320(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+1328(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+1336(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+1344(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+1352(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+1360(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+1368(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+1376(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+1384(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+1392(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+1400(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+1408(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+1416(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+1424(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+1432(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+1440(SB)/8, $0x3f575c643f575c64
+DATA constants<>+1448(SB)/8, $0x3f575c643f575c64
+DATA constants<>+1456(SB)/8, $0x3f575c643f575c64
+DATA constants<>+1464(SB)/8, $0x3f575c643f575c64
+DATA constants<>+1472(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+1480(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+1488(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+1496(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+1504(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+1512(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+1520(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+1528(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+1536(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+1544(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+1552(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+1560(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+1568(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+1576(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+1584(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+1592(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+1600(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+1608(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+1616(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+1624(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+1632(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+1640(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+1648(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+1656(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+1664(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+1672(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+1680(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+1688(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+1696(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+1704(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+1712(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+1720(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+1728(SB)/8, $0x3e903f403e903f40
+DATA constants<>+1736(SB)/8, $0x3e903f403e903f40
+DATA constants<>+1744(SB)/8, $0x3e903f403e903f40
+DATA constants<>+1752(SB)/8, $0x3e903f403e903f40
+DATA constants<>+1760(SB)/8, $0xbe903f40be903f40
+DATA constants<>+1768(SB)/8, $0xbe903f40be903f40
+DATA constants<>+1776(SB)/8, $0xbe903f40be903f40
+DATA constants<>+1784(SB)/8, $0xbe903f40be903f40
+DATA constants<>+1792(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+1800(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+1808(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+1816(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+1824(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+1832(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+1840(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+1848(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+1856(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+1864(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+1872(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+1880(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+1888(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+1896(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+1904(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+1912(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+1920(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+1928(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+1936(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+1944(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+1952(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+1960(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+1968(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+1976(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+1984(SB)/8, $0x3f52af123f52af12
+DATA constants<>+1992(SB)/8, $0x3f52af123f52af12
+DATA constants<>+2000(SB)/8, $0x3f52af123f52af12
+DATA constants<>+2008(SB)/8, $0x3f52af123f52af12
+DATA constants<>+2016(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+2024(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+2032(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+2040(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+2048(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+2056(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+2064(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+2072(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+2080(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+2088(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+2096(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+2104(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+2112(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+2120(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+2128(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+2136(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+2144(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+2152(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+2160(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+2168(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+2176(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+2184(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+2192(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+2200(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+2208(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+2216(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+2224(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+2232(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+2240(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+2248(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+2256(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+2264(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+2272(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+2280(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+2288(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+2296(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+2304(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+2312(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+2320(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+2328(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+2336(SB)/8, $0xbeedf032beedf032
+DATA constants<>+2344(SB)/8, $0xbeedf032beedf032
+DATA constants<>+2352(SB)/8, $0xbeedf032beedf032
+DATA constants<>+2360(SB)/8, $0xbeedf032beedf032
+DATA constants<>+2368(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+2376(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+2384(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+2392(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+2400(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+2408(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+2416(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+2424(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+2432(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+2440(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+2448(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+2456(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+2464(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+2472(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+2480(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+2488(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+2496(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+2504(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+2512(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+2520(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+2528(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+2536(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+2544(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+2552(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+2560(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+2568(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+2576(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+2584(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+2592(SB)/8, $0xbf6c835ebf6c835e
+DATA constants<>+2600(SB)/8, $0xbf6c835ebf6c835e
+DATA constants<>+2608(SB)/8, $0xbf6c835ebf6c835e
+DATA constants<>+2616(SB)/8, $0xbf6c835ebf6c835e
+GLOBL constants<>(SB), RODATA|NOPTR, $2624
 
 TEXT ·convolveAVX2(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
@@ -1186,6 +1190,326 @@ outputs4:
 	VZEROUPPER
 	RET
 
+TEXT ·convolveLanesAVX2(SB), 0, $0-112
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+48(FP), CX
+	MOVQ stride+104(FP), DX
+	SHLQ $2, DX
+	MOVQ frames+96(FP), BX
+frames1:
+	CMPQ BX, $8
+	JLT done2
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	LEAQ (CX), SI
+	MOVQ taps_base+72(FP), DI
+	MOVQ taps_len+80(FP), R8
+taps3:
+	VMOVUPS (DI), Y8
+	VMOVUPS 64(DI), Y9
+	VMOVUPS 128(DI), Y10
+	VMOVUPS 192(DI), Y11
+	VMOVUPS (SI), Y12
+	VFMADD231PS Y8, Y12, Y0
+	VMOVUPS 64(SI), Y12
+	VFMADD231PS Y8, Y12, Y1
+	VFMADD231PS Y9, Y12, Y0
+	VMOVUPS 128(SI), Y12
+	VFMADD231PS Y8, Y12, Y2
+	VFMADD231PS Y9, Y12, Y1
+	VFMADD231PS Y10, Y12, Y0
+	VMOVUPS 192(SI), Y12
+	VFMADD231PS Y8, Y12, Y3
+	VFMADD231PS Y9, Y12, Y2
+	VFMADD231PS Y10, Y12, Y1
+	VFMADD231PS Y11, Y12, Y0
+	VMOVUPS 256(SI), Y12
+	VFMADD231PS Y8, Y12, Y4
+	VFMADD231PS Y9, Y12, Y3
+	VFMADD231PS Y10, Y12, Y2
+	VFMADD231PS Y11, Y12, Y1
+	VMOVUPS 320(SI), Y12
+	VFMADD231PS Y8, Y12, Y5
+	VFMADD231PS Y9, Y12, Y4
+	VFMADD231PS Y10, Y12, Y3
+	VFMADD231PS Y11, Y12, Y2
+	VMOVUPS 384(SI), Y12
+	VFMADD231PS Y8, Y12, Y6
+	VFMADD231PS Y9, Y12, Y5
+	VFMADD231PS Y10, Y12, Y4
+	VFMADD231PS Y11, Y12, Y3
+	VMOVUPS 448(SI), Y12
+	VFMADD231PS Y8, Y12, Y7
+	VFMADD231PS Y9, Y12, Y6
+	VFMADD231PS Y10, Y12, Y5
+	VFMADD231PS Y11, Y12, Y4
+	VMOVUPS 512(SI), Y8
+	VFMADD231PS Y9, Y8, Y7
+	VFMADD231PS Y10, Y8, Y6
+	VFMADD231PS Y11, Y8, Y5
+	VMOVUPS 576(SI), Y8
+	VFMADD231PS Y10, Y8, Y7
+	VFMADD231PS Y11, Y8, Y6
+	VMOVUPS 640(SI), Y8
+	VFMADD231PS Y11, Y8, Y7
+	LEAQ 256(SI), SI
+	LEAQ 256(DI), DI
+	SUBQ $64, R8
+	JGT taps3
+	CMPQ base_len+32(FP), $1
+	JLT skip4
+	LEAQ (AX), SI
+	VADDPS (SI), Y0, Y0
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Y1, Y1
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Y2, Y2
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Y3, Y3
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Y4, Y4
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Y5, Y5
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Y6, Y6
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Y7, Y7
+	LEAQ (SI)(DX*1), SI
+skip4:
+	LEAQ (AX), SI
+	VMOVUPS Y0, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y1, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y2, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y3, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y4, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y5, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y6, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y7, (SI)
+	LEAQ (SI)(DX*1), SI
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	VXORPS Y12, Y12, Y12
+	VXORPS Y13, Y13, Y13
+	VXORPS Y14, Y14, Y14
+	VXORPS Y15, Y15, Y15
+	LEAQ (CX), SI
+	MOVQ taps_base+72(FP), DI
+	MOVQ taps_len+80(FP), R8
+taps5:
+	VMOVUPS 32(DI), Y0
+	VMOVUPS 96(DI), Y1
+	VMOVUPS 160(DI), Y2
+	VMOVUPS 224(DI), Y3
+	VMOVUPS 32(SI), Y4
+	VFMADD231PS Y0, Y4, Y8
+	VMOVUPS 96(SI), Y4
+	VFMADD231PS Y0, Y4, Y9
+	VFMADD231PS Y1, Y4, Y8
+	VMOVUPS 160(SI), Y4
+	VFMADD231PS Y0, Y4, Y10
+	VFMADD231PS Y1, Y4, Y9
+	VFMADD231PS Y2, Y4, Y8
+	VMOVUPS 224(SI), Y4
+	VFMADD231PS Y0, Y4, Y11
+	VFMADD231PS Y1, Y4, Y10
+	VFMADD231PS Y2, Y4, Y9
+	VFMADD231PS Y3, Y4, Y8
+	VMOVUPS 288(SI), Y4
+	VFMADD231PS Y0, Y4, Y12
+	VFMADD231PS Y1, Y4, Y11
+	VFMADD231PS Y2, Y4, Y10
+	VFMADD231PS Y3, Y4, Y9
+	VMOVUPS 352(SI), Y4
+	VFMADD231PS Y0, Y4, Y13
+	VFMADD231PS Y1, Y4, Y12
+	VFMADD231PS Y2, Y4, Y11
+	VFMADD231PS Y3, Y4, Y10
+	VMOVUPS 416(SI), Y4
+	VFMADD231PS Y0, Y4, Y14
+	VFMADD231PS Y1, Y4, Y13
+	VFMADD231PS Y2, Y4, Y12
+	VFMADD231PS Y3, Y4, Y11
+	VMOVUPS 480(SI), Y4
+	VFMADD231PS Y0, Y4, Y15
+	VFMADD231PS Y1, Y4, Y14
+	VFMADD231PS Y2, Y4, Y13
+	VFMADD231PS Y3, Y4, Y12
+	VMOVUPS 544(SI), Y0
+	VFMADD231PS Y1, Y0, Y15
+	VFMADD231PS Y2, Y0, Y14
+	VFMADD231PS Y3, Y0, Y13
+	VMOVUPS 608(SI), Y0
+	VFMADD231PS Y2, Y0, Y15
+	VFMADD231PS Y3, Y0, Y14
+	VMOVUPS 672(SI), Y0
+	VFMADD231PS Y3, Y0, Y15
+	LEAQ 256(SI), SI
+	LEAQ 256(DI), DI
+	SUBQ $64, R8
+	JGT taps5
+	CMPQ base_len+32(FP), $1
+	JLT skip6
+	LEAQ (AX), SI
+	VADDPS 32(SI), Y8, Y8
+	LEAQ (SI)(DX*1), SI
+	VADDPS 32(SI), Y9, Y9
+	LEAQ (SI)(DX*1), SI
+	VADDPS 32(SI), Y10, Y10
+	LEAQ (SI)(DX*1), SI
+	VADDPS 32(SI), Y11, Y11
+	LEAQ (SI)(DX*1), SI
+	VADDPS 32(SI), Y12, Y12
+	LEAQ (SI)(DX*1), SI
+	VADDPS 32(SI), Y13, Y13
+	LEAQ (SI)(DX*1), SI
+	VADDPS 32(SI), Y14, Y14
+	LEAQ (SI)(DX*1), SI
+	VADDPS 32(SI), Y15, Y15
+	LEAQ (SI)(DX*1), SI
+skip6:
+	LEAQ (AX), SI
+	VMOVUPS Y8, 32(SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y9, 32(SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y10, 32(SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y11, 32(SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y12, 32(SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y13, 32(SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y14, 32(SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Y15, 32(SI)
+	LEAQ (SI)(DX*1), SI
+	LEAQ 512(CX), CX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	SUBQ $8, BX
+	JGT frames1
+done2:
+frame7:
+	CMPQ BX, $1
+	JLT done8
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	LEAQ (CX), SI
+	MOVQ taps_base+72(FP), DI
+	MOVQ taps_len+80(FP), R8
+taps9:
+	VMOVUPS (DI), Y2
+	VMOVUPS 64(DI), Y3
+	VMOVUPS 128(DI), Y4
+	VMOVUPS 192(DI), Y5
+	VMOVUPS (SI), Y6
+	VFMADD231PS Y2, Y6, Y0
+	VMOVUPS 64(SI), Y2
+	VFMADD231PS Y3, Y2, Y0
+	VMOVUPS 128(SI), Y2
+	VFMADD231PS Y4, Y2, Y0
+	VMOVUPS 192(SI), Y2
+	VFMADD231PS Y5, Y2, Y0
+	VMOVUPS 32(DI), Y2
+	VMOVUPS 96(DI), Y3
+	VMOVUPS 160(DI), Y4
+	VMOVUPS 224(DI), Y5
+	VMOVUPS 32(SI), Y6
+	VFMADD231PS Y2, Y6, Y1
+	VMOVUPS 96(SI), Y2
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS 160(SI), Y2
+	VFMADD231PS Y4, Y2, Y1
+	VMOVUPS 224(SI), Y2
+	VFMADD231PS Y5, Y2, Y1
+	LEAQ 256(SI), SI
+	LEAQ 256(DI), DI
+	SUBQ $64, R8
+	JGT taps9
+	CMPQ base_len+32(FP), $1
+	JLT skip10
+	LEAQ (AX), SI
+	VADDPS (SI), Y0, Y0
+	VADDPS 32(SI), Y1, Y1
+	LEAQ (SI)(DX*1), SI
+skip10:
+	LEAQ (AX), SI
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	LEAQ (SI)(DX*1), SI
+	LEAQ 64(CX), CX
+	LEAQ (AX)(DX*1), AX
+	SUBQ $1, BX
+	JGT frame7
+done8:
+	VZEROUPPER
+	RET
+
+TEXT ·loadLanesAVX2(SB), 0, $0-56
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ stride+48(FP), DX
+	SHLQ $2, DX
+	VMOVUPS constants<>+0(SB), Y0
+	MOVQ dst_len+8(FP), BX
+frame1:
+	VADDPS (CX), Y0, Y1
+	VSUBPS Y0, Y1, Y1
+	VMOVUPS Y1, (AX)
+	VADDPS 32(CX), Y0, Y1
+	VSUBPS Y0, Y1, Y1
+	VMOVUPS Y1, 32(AX)
+	LEAQ 64(AX), AX
+	LEAQ (CX)(DX*1), CX
+	SUBQ $16, BX
+	JGT frame1
+	VZEROUPPER
+	RET
+
+TEXT ·scaleLanesAVX2(SB), 0, $0-56
+	MOVQ frames_base+0(FP), AX
+	MOVQ count+48(FP), CX
+frame1:
+	MOVQ gains_base+24(FP), DX
+	MOVQ gains_len+32(FP), BX
+row2:
+	VMOVUPS (AX), Y0
+	VMULPS (DX), Y0, Y0
+	VMOVUPS Y0, (AX)
+	VMOVUPS 32(AX), Y0
+	VMULPS 32(DX), Y0, Y0
+	VMOVUPS Y0, 32(AX)
+	LEAQ 64(AX), AX
+	LEAQ 64(DX), DX
+	SUBQ $16, BX
+	JGT row2
+	SUBQ $1, CX
+	JGT frame1
+	VZEROUPPER
+	RET
+
 TEXT ·exchangeAVX2(SB), 0, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
@@ -1338,7 +1662,7 @@ TEXT ·distortAVX2(SB), 0, $0-60
 	VBROADCASTSS limit+56(FP), Y2
 	VXORPS Y5, Y5, Y5
 	VSUBPS Y2, Y5, Y3
-	VMOVUPS constants<>+0(SB), Y4
+	VMOVUPS constants<>+32(SB), Y4
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
@@ -1391,7 +1715,7 @@ TEXT ·fadeAVX2(SB), 0, $0-76
 	MOVQ gains_base+24(FP), CX
 	MOVQ targets_base+48(FP), DX
 	VBROADCASTSS rate+72(FP), Y0
-	VMOVUPS constants<>+0(SB), Y1
+	VMOVUPS constants<>+32(SB), Y1
 	MOVQ lanes_len+8(FP), BX
 iteration1:
 	VMOVUPS (CX), Y2
@@ -1470,7 +1794,7 @@ TEXT ·interpolateAVX2(SB), 0, $0-48
 cubic1:
 	VBROADCASTSS 48(CX), Y0
 	VBROADCASTSS 52(CX), Y1
-	VFMADD231PS constants<>+32(SB), Y1, Y0
+	VFMADD231PS constants<>+64(SB), Y1, Y0
 	VMOVUPS (CX), Y1
 	VMOVUPS 4(CX), Y2
 	VMOVUPS 8(CX), Y3
@@ -1481,11 +1805,11 @@ cubic1:
 	VSUBPS Y3, Y4, Y4
 	VSUBPS Y5, Y4, Y4
 	VSUBPS Y1, Y4, Y4
-	VMULPS constants<>+64(SB), Y4, Y4
-	VMULPS constants<>+96(SB), Y1, Y1
-	VADDPS constants<>+128(SB), Y0, Y3
+	VMULPS constants<>+96(SB), Y4, Y4
+	VMULPS constants<>+128(SB), Y1, Y1
+	VADDPS constants<>+160(SB), Y0, Y3
 	VFMADD231PS Y3, Y4, Y1
-	VSUBPS constants<>+128(SB), Y0, Y3
+	VSUBPS constants<>+160(SB), Y0, Y3
 	VFMADD231PS Y3, Y1, Y5
 	VFMADD231PS Y0, Y5, Y2
 	VMOVUPS Y2, (AX)
@@ -1517,7 +1841,7 @@ TEXT ·sectionAVX2(SB), 0, $0-56
 	MOVQ frames+24(FP), BX
 frame1:
 	VMOVUPS (AX), Y12
-	VADDPS constants<>+0(SB), Y12, Y12
+	VADDPS constants<>+32(SB), Y12, Y12
 	VFNMADD231PS Y3, Y5, Y12
 	VFNMADD231PS Y2, Y4, Y12
 	VMULPS Y1, Y5, Y5
@@ -1525,7 +1849,7 @@ frame1:
 	VADDPS Y12, Y5, Y5
 	VMOVUPS Y5, (AX)
 	VMOVUPS 32(AX), Y13
-	VADDPS constants<>+0(SB), Y13, Y13
+	VADDPS constants<>+32(SB), Y13, Y13
 	VFNMADD231PS Y3, Y7, Y13
 	VFNMADD231PS Y2, Y6, Y13
 	VMULPS Y1, Y7, Y7
@@ -1533,7 +1857,7 @@ frame1:
 	VADDPS Y13, Y7, Y7
 	VMOVUPS Y7, 32(AX)
 	VMOVUPS 64(AX), Y14
-	VADDPS constants<>+0(SB), Y14, Y14
+	VADDPS constants<>+32(SB), Y14, Y14
 	VFNMADD231PS Y3, Y9, Y14
 	VFNMADD231PS Y2, Y8, Y14
 	VMULPS Y1, Y9, Y9
@@ -1541,7 +1865,7 @@ frame1:
 	VADDPS Y14, Y9, Y9
 	VMOVUPS Y9, 64(AX)
 	VMOVUPS 96(AX), Y15
-	VADDPS constants<>+0(SB), Y15, Y15
+	VADDPS constants<>+32(SB), Y15, Y15
 	VFNMADD231PS Y3, Y11, Y15
 	VFNMADD231PS Y2, Y10, Y15
 	VMULPS Y1, Y11, Y11
@@ -1552,7 +1876,7 @@ frame1:
 	SUBQ $1, BX
 	JLE exit3
 	VMOVUPS (AX), Y5
-	VADDPS constants<>+0(SB), Y5, Y5
+	VADDPS constants<>+32(SB), Y5, Y5
 	VFNMADD231PS Y3, Y4, Y5
 	VFNMADD231PS Y2, Y12, Y5
 	VMULPS Y1, Y4, Y4
@@ -1560,7 +1884,7 @@ frame1:
 	VADDPS Y5, Y4, Y4
 	VMOVUPS Y4, (AX)
 	VMOVUPS 32(AX), Y7
-	VADDPS constants<>+0(SB), Y7, Y7
+	VADDPS constants<>+32(SB), Y7, Y7
 	VFNMADD231PS Y3, Y6, Y7
 	VFNMADD231PS Y2, Y13, Y7
 	VMULPS Y1, Y6, Y6
@@ -1568,7 +1892,7 @@ frame1:
 	VADDPS Y7, Y6, Y6
 	VMOVUPS Y6, 32(AX)
 	VMOVUPS 64(AX), Y9
-	VADDPS constants<>+0(SB), Y9, Y9
+	VADDPS constants<>+32(SB), Y9, Y9
 	VFNMADD231PS Y3, Y8, Y9
 	VFNMADD231PS Y2, Y14, Y9
 	VMULPS Y1, Y8, Y8
@@ -1576,7 +1900,7 @@ frame1:
 	VADDPS Y9, Y8, Y8
 	VMOVUPS Y8, 64(AX)
 	VMOVUPS 96(AX), Y11
-	VADDPS constants<>+0(SB), Y11, Y11
+	VADDPS constants<>+32(SB), Y11, Y11
 	VFNMADD231PS Y3, Y10, Y11
 	VFNMADD231PS Y2, Y15, Y11
 	VMULPS Y1, Y10, Y10
@@ -1587,7 +1911,7 @@ frame1:
 	SUBQ $1, BX
 	JLE exit4
 	VMOVUPS (AX), Y4
-	VADDPS constants<>+0(SB), Y4, Y4
+	VADDPS constants<>+32(SB), Y4, Y4
 	VFNMADD231PS Y3, Y12, Y4
 	VFNMADD231PS Y2, Y5, Y4
 	VMULPS Y1, Y12, Y12
@@ -1595,7 +1919,7 @@ frame1:
 	VADDPS Y4, Y12, Y12
 	VMOVUPS Y12, (AX)
 	VMOVUPS 32(AX), Y6
-	VADDPS constants<>+0(SB), Y6, Y6
+	VADDPS constants<>+32(SB), Y6, Y6
 	VFNMADD231PS Y3, Y13, Y6
 	VFNMADD231PS Y2, Y7, Y6
 	VMULPS Y1, Y13, Y13
@@ -1603,7 +1927,7 @@ frame1:
 	VADDPS Y6, Y13, Y13
 	VMOVUPS Y13, 32(AX)
 	VMOVUPS 64(AX), Y8
-	VADDPS constants<>+0(SB), Y8, Y8
+	VADDPS constants<>+32(SB), Y8, Y8
 	VFNMADD231PS Y3, Y14, Y8
 	VFNMADD231PS Y2, Y9, Y8
 	VMULPS Y1, Y14, Y14
@@ -1611,7 +1935,7 @@ frame1:
 	VADDPS Y8, Y14, Y14
 	VMOVUPS Y14, 64(AX)
 	VMOVUPS 96(AX), Y10
-	VADDPS constants<>+0(SB), Y10, Y10
+	VADDPS constants<>+32(SB), Y10, Y10
 	VFNMADD231PS Y3, Y15, Y10
 	VFNMADD231PS Y2, Y11, Y10
 	VMULPS Y1, Y15, Y15
@@ -1679,7 +2003,7 @@ record1:
 	LEAQ (AX), R9
 	MOVQ frames+24(FP), R10
 firstTwo6:
-	VMOVUPS constants<>+0(SB), Y10
+	VMOVUPS constants<>+32(SB), Y10
 	VADDPS (R9), Y10, Y8
 	VMOVUPS 32(R9), Y9
 	PREFETCHT0 64(R9)
@@ -1721,7 +2045,7 @@ firstTwo6:
 	LEAQ (R9)(DI*1), R9
 	SUBQ $1, R10
 	JLE exit8
-	VMOVUPS constants<>+0(SB), Y10
+	VMOVUPS constants<>+32(SB), Y10
 	VADDPS (R9), Y10, Y6
 	VMOVUPS 32(R9), Y7
 	PREFETCHT0 64(R9)
@@ -1763,7 +2087,7 @@ firstTwo6:
 	LEAQ (R9)(DI*1), R9
 	SUBQ $1, R10
 	JLE exit9
-	VMOVUPS constants<>+0(SB), Y10
+	VMOVUPS constants<>+32(SB), Y10
 	VADDPS (R9), Y10, Y2
 	VMOVUPS 32(R9), Y3
 	PREFETCHT0 64(R9)
@@ -1835,7 +2159,7 @@ oddPoles3:
 	LEAQ (AX), R9
 	MOVQ frames+24(FP), R10
 firstOne11:
-	VMOVUPS constants<>+0(SB), Y6
+	VMOVUPS constants<>+32(SB), Y6
 	VADDPS (R9), Y6, Y4
 	VMOVUPS 32(R9), Y5
 	PREFETCHT0 64(R9)
@@ -1863,7 +2187,7 @@ firstOne11:
 	LEAQ (R9)(DI*1), R9
 	SUBQ $1, R10
 	JLE exit13
-	VMOVUPS constants<>+0(SB), Y6
+	VMOVUPS constants<>+32(SB), Y6
 	VADDPS (R9), Y6, Y2
 	VMOVUPS 32(R9), Y3
 	PREFETCHT0 64(R9)
@@ -2238,7 +2562,7 @@ fewPoles2:
 	LEAQ (AX), R8
 	MOVQ frames+24(FP), R9
 only28:
-	VMOVUPS constants<>+0(SB), Y10
+	VMOVUPS constants<>+32(SB), Y10
 	VADDPS (R8), Y10, Y8
 	VMOVUPS 32(R8), Y9
 	PREFETCHT0 64(R8)
@@ -2284,7 +2608,7 @@ only28:
 	LEAQ (R8)(DI*1), R8
 	SUBQ $1, R9
 	JLE exit30
-	VMOVUPS constants<>+0(SB), Y10
+	VMOVUPS constants<>+32(SB), Y10
 	VADDPS (R8), Y10, Y6
 	VMOVUPS 32(R8), Y7
 	PREFETCHT0 64(R8)
@@ -2330,7 +2654,7 @@ only28:
 	LEAQ (R8)(DI*1), R8
 	SUBQ $1, R9
 	JLE exit31
-	VMOVUPS constants<>+0(SB), Y10
+	VMOVUPS constants<>+32(SB), Y10
 	VADDPS (R8), Y10, Y2
 	VMOVUPS 32(R8), Y3
 	PREFETCHT0 64(R8)
@@ -2407,7 +2731,7 @@ skip27:
 	LEAQ (AX), R8
 	MOVQ frames+24(FP), R9
 only34:
-	VMOVUPS constants<>+0(SB), Y6
+	VMOVUPS constants<>+32(SB), Y6
 	VADDPS (R8), Y6, Y4
 	VMOVUPS 32(R8), Y5
 	PREFETCHT0 64(R8)
@@ -2439,7 +2763,7 @@ only34:
 	LEAQ (R8)(DI*1), R8
 	SUBQ $1, R9
 	JLE exit36
-	VMOVUPS constants<>+0(SB), Y6
+	VMOVUPS constants<>+32(SB), Y6
 	VADDPS (R8), Y6, Y2
 	VMOVUPS 32(R8), Y3
 	PREFETCHT0 64(R8)
@@ -2488,7 +2812,7 @@ skip33:
 	LEAQ (AX), R8
 	MOVQ frames+24(FP), R9
 only39:
-	VMOVUPS constants<>+0(SB), Y0
+	VMOVUPS constants<>+32(SB), Y0
 	VADDPS (R8), Y0, Y0
 	VMOVUPS 32(R8), Y1
 	PREFETCHT0 64(R8)
@@ -2548,10 +2872,10 @@ record1:
 first2:
 	VMOVUPS (R9), Y14
 	VBROADCASTSS (R11), Y15
-	VMOVUPS constants<>+0(SB), Y12
+	VMOVUPS constants<>+32(SB), Y12
 	VFMADD231PS Y15, Y14, Y12
 	VBROADCASTSS 4(R11), Y15
-	VMOVUPS constants<>+0(SB), Y13
+	VMOVUPS constants<>+32(SB), Y13
 	VFMADD231PS Y15, Y14, Y13
 	PREFETCHT0 256(R9)
 	LEAQ (R9)(R8*1), R9
@@ -2581,10 +2905,10 @@ first2:
 	JLE exit4
 	VMOVUPS (R9), Y14
 	VBROADCASTSS 8(R11), Y15
-	VMOVUPS constants<>+0(SB), Y9
+	VMOVUPS constants<>+32(SB), Y9
 	VFMADD231PS Y15, Y14, Y9
 	VBROADCASTSS 12(R11), Y15
-	VMOVUPS constants<>+0(SB), Y11
+	VMOVUPS constants<>+32(SB), Y11
 	VFMADD231PS Y15, Y14, Y11
 	PREFETCHT0 256(R9)
 	LEAQ (R9)(R8*1), R9
@@ -2614,10 +2938,10 @@ first2:
 	JLE exit5
 	VMOVUPS (R9), Y14
 	VBROADCASTSS 16(R11), Y15
-	VMOVUPS constants<>+0(SB), Y8
+	VMOVUPS constants<>+32(SB), Y8
 	VFMADD231PS Y15, Y14, Y8
 	VBROADCASTSS 20(R11), Y15
-	VMOVUPS constants<>+0(SB), Y10
+	VMOVUPS constants<>+32(SB), Y10
 	VFMADD231PS Y15, Y14, Y10
 	PREFETCHT0 256(R9)
 	LEAQ (R9)(R8*1), R9
@@ -2647,10 +2971,10 @@ first2:
 	JLE exit6
 	VMOVUPS (R9), Y14
 	VBROADCASTSS 24(R11), Y15
-	VMOVUPS constants<>+0(SB), Y5
+	VMOVUPS constants<>+32(SB), Y5
 	VFMADD231PS Y15, Y14, Y5
 	VBROADCASTSS 28(R11), Y15
-	VMOVUPS constants<>+0(SB), Y7
+	VMOVUPS constants<>+32(SB), Y7
 	VFMADD231PS Y15, Y14, Y7
 	PREFETCHT0 256(R9)
 	LEAQ (R9)(R8*1), R9
@@ -2680,10 +3004,10 @@ first2:
 	JLE exit7
 	VMOVUPS (R9), Y14
 	VBROADCASTSS 32(R11), Y15
-	VMOVUPS constants<>+0(SB), Y4
+	VMOVUPS constants<>+32(SB), Y4
 	VFMADD231PS Y15, Y14, Y4
 	VBROADCASTSS 36(R11), Y15
-	VMOVUPS constants<>+0(SB), Y6
+	VMOVUPS constants<>+32(SB), Y6
 	VFMADD231PS Y15, Y14, Y6
 	PREFETCHT0 256(R9)
 	LEAQ (R9)(R8*1), R9
@@ -3531,10 +3855,10 @@ record1:
 first2:
 	VMOVUPS (R9), Y14
 	VBROADCASTSS (R11), Y15
-	VMOVUPS constants<>+0(SB), Y12
+	VMOVUPS constants<>+32(SB), Y12
 	VFMADD231PS Y15, Y14, Y12
 	VBROADCASTSS 4(R11), Y15
-	VMOVUPS constants<>+0(SB), Y13
+	VMOVUPS constants<>+32(SB), Y13
 	VFMADD231PS Y15, Y14, Y13
 	PREFETCHT0 256(R9)
 	LEAQ (R9)(R8*1), R9
@@ -3560,10 +3884,10 @@ first2:
 	JLE exit4
 	VMOVUPS (R9), Y14
 	VBROADCASTSS 8(R11), Y15
-	VMOVUPS constants<>+0(SB), Y9
+	VMOVUPS constants<>+32(SB), Y9
 	VFMADD231PS Y15, Y14, Y9
 	VBROADCASTSS 12(R11), Y15
-	VMOVUPS constants<>+0(SB), Y11
+	VMOVUPS constants<>+32(SB), Y11
 	VFMADD231PS Y15, Y14, Y11
 	PREFETCHT0 256(R9)
 	LEAQ (R9)(R8*1), R9
@@ -3589,10 +3913,10 @@ first2:
 	JLE exit5
 	VMOVUPS (R9), Y14
 	VBROADCASTSS 16(R11), Y15
-	VMOVUPS constants<>+0(SB), Y8
+	VMOVUPS constants<>+32(SB), Y8
 	VFMADD231PS Y15, Y14, Y8
 	VBROADCASTSS 20(R11), Y15
-	VMOVUPS constants<>+0(SB), Y10
+	VMOVUPS constants<>+32(SB), Y10
 	VFMADD231PS Y15, Y14, Y10
 	PREFETCHT0 256(R9)
 	LEAQ (R9)(R8*1), R9
@@ -3618,10 +3942,10 @@ first2:
 	JLE exit6
 	VMOVUPS (R9), Y14
 	VBROADCASTSS 24(R11), Y15
-	VMOVUPS constants<>+0(SB), Y4
+	VMOVUPS constants<>+32(SB), Y4
 	VFMADD231PS Y15, Y14, Y4
 	VBROADCASTSS 28(R11), Y15
-	VMOVUPS constants<>+0(SB), Y6
+	VMOVUPS constants<>+32(SB), Y6
 	VFMADD231PS Y15, Y14, Y6
 	PREFETCHT0 256(R9)
 	LEAQ (R9)(R8*1), R9
@@ -3647,10 +3971,10 @@ first2:
 	JLE exit7
 	VMOVUPS (R9), Y14
 	VBROADCASTSS 32(R11), Y15
-	VMOVUPS constants<>+0(SB), Y3
+	VMOVUPS constants<>+32(SB), Y3
 	VFMADD231PS Y15, Y14, Y3
 	VBROADCASTSS 36(R11), Y15
-	VMOVUPS constants<>+0(SB), Y5
+	VMOVUPS constants<>+32(SB), Y5
 	VFMADD231PS Y15, Y14, Y5
 	PREFETCHT0 256(R9)
 	LEAQ (R9)(R8*1), R9
@@ -4434,9 +4758,9 @@ record1:
 	MOVQ phasors_len+128(FP), R12
 first2:
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y13
+	VMOVUPS constants<>+32(SB), Y13
 	VFMADD231PS Y0, Y15, Y13
-	VMOVUPS constants<>+0(SB), Y14
+	VMOVUPS constants<>+32(SB), Y14
 	VFMADD231PS Y1, Y15, Y14
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y1, Y15, Y13
@@ -4470,9 +4794,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit4
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y10
+	VMOVUPS constants<>+32(SB), Y10
 	VFMADD231PS Y2, Y15, Y10
-	VMOVUPS constants<>+0(SB), Y12
+	VMOVUPS constants<>+32(SB), Y12
 	VFMADD231PS Y3, Y15, Y12
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y3, Y15, Y10
@@ -4506,9 +4830,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit5
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y9
+	VMOVUPS constants<>+32(SB), Y9
 	VFMADD231PS Y0, Y15, Y9
-	VMOVUPS constants<>+0(SB), Y11
+	VMOVUPS constants<>+32(SB), Y11
 	VFMADD231PS Y1, Y15, Y11
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y1, Y15, Y9
@@ -4542,9 +4866,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit6
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y6
+	VMOVUPS constants<>+32(SB), Y6
 	VFMADD231PS Y2, Y15, Y6
-	VMOVUPS constants<>+0(SB), Y8
+	VMOVUPS constants<>+32(SB), Y8
 	VFMADD231PS Y3, Y15, Y8
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y3, Y15, Y6
@@ -4578,9 +4902,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit7
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y5
+	VMOVUPS constants<>+32(SB), Y5
 	VFMADD231PS Y0, Y15, Y5
-	VMOVUPS constants<>+0(SB), Y7
+	VMOVUPS constants<>+32(SB), Y7
 	VFMADD231PS Y1, Y15, Y7
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y1, Y15, Y5
@@ -4614,9 +4938,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit8
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y13
+	VMOVUPS constants<>+32(SB), Y13
 	VFMADD231PS Y2, Y15, Y13
-	VMOVUPS constants<>+0(SB), Y14
+	VMOVUPS constants<>+32(SB), Y14
 	VFMADD231PS Y3, Y15, Y14
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y3, Y15, Y13
@@ -4650,9 +4974,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit9
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y10
+	VMOVUPS constants<>+32(SB), Y10
 	VFMADD231PS Y0, Y15, Y10
-	VMOVUPS constants<>+0(SB), Y12
+	VMOVUPS constants<>+32(SB), Y12
 	VFMADD231PS Y1, Y15, Y12
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y1, Y15, Y10
@@ -4686,9 +5010,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit10
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y9
+	VMOVUPS constants<>+32(SB), Y9
 	VFMADD231PS Y2, Y15, Y9
-	VMOVUPS constants<>+0(SB), Y11
+	VMOVUPS constants<>+32(SB), Y11
 	VFMADD231PS Y3, Y15, Y11
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y3, Y15, Y9
@@ -4722,9 +5046,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit11
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y6
+	VMOVUPS constants<>+32(SB), Y6
 	VFMADD231PS Y0, Y15, Y6
-	VMOVUPS constants<>+0(SB), Y8
+	VMOVUPS constants<>+32(SB), Y8
 	VFMADD231PS Y1, Y15, Y8
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y1, Y15, Y6
@@ -4758,9 +5082,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit12
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y5
+	VMOVUPS constants<>+32(SB), Y5
 	VFMADD231PS Y2, Y15, Y5
-	VMOVUPS constants<>+0(SB), Y7
+	VMOVUPS constants<>+32(SB), Y7
 	VFMADD231PS Y3, Y15, Y7
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y3, Y15, Y5
@@ -5418,9 +5742,9 @@ record1:
 	MOVQ phasors_len+128(FP), R12
 first2:
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y13
+	VMOVUPS constants<>+32(SB), Y13
 	VFMADD231PS Y0, Y15, Y13
-	VMOVUPS constants<>+0(SB), Y14
+	VMOVUPS constants<>+32(SB), Y14
 	VFMADD231PS Y1, Y15, Y14
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y1, Y15, Y13
@@ -5450,9 +5774,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit4
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y10
+	VMOVUPS constants<>+32(SB), Y10
 	VFMADD231PS Y2, Y15, Y10
-	VMOVUPS constants<>+0(SB), Y12
+	VMOVUPS constants<>+32(SB), Y12
 	VFMADD231PS Y3, Y15, Y12
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y3, Y15, Y10
@@ -5482,9 +5806,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit5
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y9
+	VMOVUPS constants<>+32(SB), Y9
 	VFMADD231PS Y0, Y15, Y9
-	VMOVUPS constants<>+0(SB), Y11
+	VMOVUPS constants<>+32(SB), Y11
 	VFMADD231PS Y1, Y15, Y11
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y1, Y15, Y9
@@ -5514,9 +5838,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit6
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y6
+	VMOVUPS constants<>+32(SB), Y6
 	VFMADD231PS Y2, Y15, Y6
-	VMOVUPS constants<>+0(SB), Y8
+	VMOVUPS constants<>+32(SB), Y8
 	VFMADD231PS Y3, Y15, Y8
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y3, Y15, Y6
@@ -5546,9 +5870,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit7
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y5
+	VMOVUPS constants<>+32(SB), Y5
 	VFMADD231PS Y0, Y15, Y5
-	VMOVUPS constants<>+0(SB), Y7
+	VMOVUPS constants<>+32(SB), Y7
 	VFMADD231PS Y1, Y15, Y7
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y1, Y15, Y5
@@ -5578,9 +5902,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit8
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y13
+	VMOVUPS constants<>+32(SB), Y13
 	VFMADD231PS Y2, Y15, Y13
-	VMOVUPS constants<>+0(SB), Y14
+	VMOVUPS constants<>+32(SB), Y14
 	VFMADD231PS Y3, Y15, Y14
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y3, Y15, Y13
@@ -5610,9 +5934,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit9
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y10
+	VMOVUPS constants<>+32(SB), Y10
 	VFMADD231PS Y0, Y15, Y10
-	VMOVUPS constants<>+0(SB), Y12
+	VMOVUPS constants<>+32(SB), Y12
 	VFMADD231PS Y1, Y15, Y12
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y1, Y15, Y10
@@ -5642,9 +5966,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit10
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y9
+	VMOVUPS constants<>+32(SB), Y9
 	VFMADD231PS Y2, Y15, Y9
-	VMOVUPS constants<>+0(SB), Y11
+	VMOVUPS constants<>+32(SB), Y11
 	VFMADD231PS Y3, Y15, Y11
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y3, Y15, Y9
@@ -5674,9 +5998,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit11
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y6
+	VMOVUPS constants<>+32(SB), Y6
 	VFMADD231PS Y0, Y15, Y6
-	VMOVUPS constants<>+0(SB), Y8
+	VMOVUPS constants<>+32(SB), Y8
 	VFMADD231PS Y1, Y15, Y8
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y1, Y15, Y6
@@ -5706,9 +6030,9 @@ first2:
 	SUBQ $1, R12
 	JLE exit12
 	VMOVUPS (R9), Y15
-	VMOVUPS constants<>+0(SB), Y5
+	VMOVUPS constants<>+32(SB), Y5
 	VFMADD231PS Y2, Y15, Y5
-	VMOVUPS constants<>+0(SB), Y7
+	VMOVUPS constants<>+32(SB), Y7
 	VFMADD231PS Y3, Y15, Y7
 	VXORPS 32(R9), Y4, Y15
 	VFNMADD231PS Y3, Y15, Y5
@@ -6299,7 +6623,7 @@ TEXT ·markLoudAVX2(SB), 0, $0-68
 	MOVQ stride+56(FP), DX
 	SHLQ $2, DX
 	VBROADCASTSS threshold+64(FP), Y0
-	VMOVUPS constants<>+160(SB), Y1
+	VMOVUPS constants<>+192(SB), Y1
 	MOVQ loud_len+8(FP), BX
 tile1:
 	LEAQ (AX), SI
@@ -7438,7 +7762,7 @@ radius1:
 	VORPS Y6, Y5, Y3
 	VPSRLD $1, Y4, Y4
 	VCVTDQ2PS Y4, Y4
-	VADDPS constants<>+96(SB), Y4, Y4
+	VADDPS constants<>+128(SB), Y4, Y4
 	VPADDD Y3, Y0, Y5
 	VPSLLD $9, Y1, Y6
 	VXORPS Y0, Y2, Y2
@@ -7450,21 +7774,21 @@ radius1:
 	VPSRLD $21, Y3, Y7
 	VORPS Y7, Y6, Y3
 	VMOVUPS Y5, 32(CX)
-	VPSUBD constants<>+192(SB), Y4, Y5
+	VPSUBD constants<>+224(SB), Y4, Y5
 	VPSRAD $23, Y5, Y5
 	VPSLLD $23, Y5, Y6
 	VPSUBD Y6, Y4, Y4
-	VSUBPS constants<>+128(SB), Y4, Y6
-	VADDPS constants<>+128(SB), Y4, Y4
+	VSUBPS constants<>+160(SB), Y4, Y6
+	VADDPS constants<>+160(SB), Y4, Y4
 	VDIVPS Y4, Y6, Y6
 	VCVTDQ2PS Y5, Y5
-	VSUBPS constants<>+224(SB), Y5, Y5
-	VMULPS constants<>+256(SB), Y5, Y5
+	VSUBPS constants<>+256(SB), Y5, Y5
+	VMULPS constants<>+288(SB), Y5, Y5
 	VMULPS Y6, Y6, Y4
-	VMOVUPS constants<>+288(SB), Y7
-	VFMADD213PS constants<>+320(SB), Y4, Y7
+	VMOVUPS constants<>+320(SB), Y7
 	VFMADD213PS constants<>+352(SB), Y4, Y7
-	VFMADD213PS constants<>+384(SB), Y7, Y4
+	VFMADD213PS constants<>+384(SB), Y4, Y7
+	VFMADD213PS constants<>+416(SB), Y7, Y4
 	VFMADD231PS Y4, Y6, Y5
 	VMOVUPS Y5, (CX)
 	LEAQ 64(CX), CX
@@ -7481,22 +7805,22 @@ angle2:
 	VMOVUPS 32(AX), Y0
 	VSQRTPS (AX), Y1
 	VMULPS Y4, Y1, Y1
-	VANDPS constants<>+416(SB), Y0, Y2
+	VANDPS constants<>+448(SB), Y0, Y2
 	VXORPS Y2, Y1, Y1
 	VPSLLD $1, Y0, Y0
 	VCVTDQ2PS Y0, Y0
-	VMULPS constants<>+448(SB), Y0, Y0
+	VMULPS constants<>+480(SB), Y0, Y0
 	VMULPS Y0, Y0, Y2
-	VMOVUPS constants<>+480(SB), Y3
-	VFMADD213PS constants<>+512(SB), Y2, Y3
+	VMOVUPS constants<>+512(SB), Y3
 	VFMADD213PS constants<>+544(SB), Y2, Y3
 	VFMADD213PS constants<>+576(SB), Y2, Y3
-	VFMADD213PS constants<>+128(SB), Y2, Y3
-	VMOVUPS constants<>+608(SB), Y5
-	VFMADD213PS constants<>+640(SB), Y2, Y5
+	VFMADD213PS constants<>+608(SB), Y2, Y3
+	VFMADD213PS constants<>+160(SB), Y2, Y3
+	VMOVUPS constants<>+640(SB), Y5
 	VFMADD213PS constants<>+672(SB), Y2, Y5
 	VFMADD213PS constants<>+704(SB), Y2, Y5
-	VFMADD213PS constants<>+128(SB), Y5, Y2
+	VFMADD213PS constants<>+736(SB), Y2, Y5
+	VFMADD213PS constants<>+160(SB), Y5, Y2
 	VMULPS Y3, Y1, Y3
 	VMULPS Y0, Y1, Y1
 	VMULPS Y2, Y1, Y1
@@ -7579,7 +7903,7 @@ TEXT ·splitRealAVX2(SB), 0, $0-72
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ weights_base+48(FP), DX
-	VMOVUPS constants<>+736(SB), Y0
+	VMOVUPS constants<>+768(SB), Y0
 	MOVQ dst_len+8(FP), BX
 	LEAQ -64(AX)(BX*4), BX
 	MOVQ dst_len+8(FP), SI
@@ -7866,15 +8190,15 @@ vector2:
 	VADDPS Y7, Y9, Y9
 	VADDPS Y8, Y11, Y11
 	VMOVUPS Y10, Y12
-	VFMADD231PS constants<>+768(SB), Y3, Y12
+	VFMADD231PS constants<>+800(SB), Y3, Y12
 	VMOVUPS Y5, Y13
-	VFMADD231PS constants<>+768(SB), Y4, Y13
-	VMULPS constants<>+800(SB), Y2, Y14
-	VMULPS constants<>+800(SB), Y0, Y15
-	VFMADD231PS constants<>+832(SB), Y7, Y12
-	VFMADD231PS constants<>+832(SB), Y8, Y13
-	VFMADD231PS constants<>+864(SB), Y6, Y14
-	VFMADD231PS constants<>+864(SB), Y1, Y15
+	VFMADD231PS constants<>+800(SB), Y4, Y13
+	VMULPS constants<>+832(SB), Y2, Y14
+	VMULPS constants<>+832(SB), Y0, Y15
+	VFMADD231PS constants<>+864(SB), Y7, Y12
+	VFMADD231PS constants<>+864(SB), Y8, Y13
+	VFMADD231PS constants<>+896(SB), Y6, Y14
+	VFMADD231PS constants<>+896(SB), Y1, Y15
 	VMOVUPS Y11, 0(R14)
 	VADDPS Y15, Y12, Y11
 	VSUBPS Y15, Y12, Y12
@@ -7894,15 +8218,15 @@ vector2:
 	VFNMADD231PS Y11, Y13, Y14
 	VMULPS Y9, Y13, Y13
 	VFMADD231PS Y11, Y12, Y13
-	VFMADD231PS constants<>+832(SB), Y3, Y10
-	VFMADD231PS constants<>+832(SB), Y4, Y5
-	VMULPS constants<>+864(SB), Y2, Y2
-	VMULPS constants<>+864(SB), Y0, Y0
-	VFMADD231PS constants<>+768(SB), Y7, Y10
-	VFMADD231PS constants<>+768(SB), Y8, Y5
-	VFMADD231PS constants<>+896(SB), Y6, Y2
+	VFMADD231PS constants<>+864(SB), Y3, Y10
+	VFMADD231PS constants<>+864(SB), Y4, Y5
+	VMULPS constants<>+896(SB), Y2, Y2
+	VMULPS constants<>+896(SB), Y0, Y0
+	VFMADD231PS constants<>+800(SB), Y7, Y10
+	VFMADD231PS constants<>+800(SB), Y8, Y5
+	VFMADD231PS constants<>+928(SB), Y6, Y2
 	VMOVUPS 64(R14), Y3
-	VFMADD231PS constants<>+896(SB), Y3, Y0
+	VFMADD231PS constants<>+928(SB), Y3, Y0
 	VADDPS Y0, Y10, Y3
 	VSUBPS Y0, Y10, Y10
 	VSUBPS Y2, Y5, Y0
@@ -8060,10 +8384,10 @@ vector2:
 	VSUBPS Y12, Y8, Y8
 	VADDPS Y9, Y3, Y12
 	VADDPS Y11, Y4, Y13
-	VFMADD231PS constants<>+576(SB), Y9, Y3
-	VFMADD231PS constants<>+576(SB), Y11, Y4
-	VMULPS constants<>+928(SB), Y7, Y7
-	VMULPS constants<>+928(SB), Y8, Y8
+	VFMADD231PS constants<>+608(SB), Y9, Y3
+	VFMADD231PS constants<>+608(SB), Y11, Y4
+	VMULPS constants<>+960(SB), Y7, Y7
+	VMULPS constants<>+960(SB), Y8, Y8
 	VADDPS Y8, Y3, Y9
 	VSUBPS Y8, Y3, Y3
 	VSUBPS Y7, Y4, Y8
@@ -8093,10 +8417,10 @@ vector2:
 	VFNMADD231PS Y15, Y9, Y8
 	VMULPS Y10, Y9, Y9
 	VFMADD231PS Y15, Y5, Y9
-	VFMADD231PS constants<>+576(SB), Y3, Y2
-	VFMADD231PS constants<>+576(SB), Y7, Y0
-	VMULPS constants<>+928(SB), Y6, Y6
-	VMULPS constants<>+928(SB), Y1, Y1
+	VFMADD231PS constants<>+608(SB), Y3, Y2
+	VFMADD231PS constants<>+608(SB), Y7, Y0
+	VMULPS constants<>+960(SB), Y6, Y6
+	VMULPS constants<>+960(SB), Y1, Y1
 	VADDPS Y1, Y2, Y3
 	VSUBPS Y1, Y2, Y2
 	VSUBPS Y6, Y0, Y1
@@ -8260,22 +8584,22 @@ vector2:
 	VADDPS Y12, Y15, Y15
 	VMOVUPS Y15, 0(R14)
 	VMOVUPS Y14, Y15
-	VFMADD231PS constants<>+960(SB), Y3, Y15
+	VFMADD231PS constants<>+992(SB), Y3, Y15
 	VMOVUPS Y13, 32(R14)
 	VMOVUPS Y9, Y13
-	VFMADD231PS constants<>+960(SB), Y4, Y13
+	VFMADD231PS constants<>+992(SB), Y4, Y13
 	VMOVUPS Y4, 64(R14)
-	VMULPS constants<>+992(SB), Y2, Y4
+	VMULPS constants<>+1024(SB), Y2, Y4
 	VMOVUPS Y2, 96(R14)
-	VMULPS constants<>+992(SB), Y0, Y2
-	VFMADD231PS constants<>+1024(SB), Y7, Y15
-	VFMADD231PS constants<>+1024(SB), Y8, Y13
-	VFMADD231PS constants<>+1056(SB), Y6, Y4
-	VFMADD231PS constants<>+1056(SB), Y1, Y2
-	VFMADD231PS constants<>+1088(SB), Y11, Y15
-	VFMADD231PS constants<>+1088(SB), Y12, Y13
-	VFMADD231PS constants<>+1120(SB), Y10, Y4
-	VFMADD231PS constants<>+1120(SB), Y5, Y2
+	VMULPS constants<>+1024(SB), Y0, Y2
+	VFMADD231PS constants<>+1056(SB), Y7, Y15
+	VFMADD231PS constants<>+1056(SB), Y8, Y13
+	VFMADD231PS constants<>+1088(SB), Y6, Y4
+	VFMADD231PS constants<>+1088(SB), Y1, Y2
+	VFMADD231PS constants<>+1120(SB), Y11, Y15
+	VFMADD231PS constants<>+1120(SB), Y12, Y13
+	VFMADD231PS constants<>+1152(SB), Y10, Y4
+	VFMADD231PS constants<>+1152(SB), Y5, Y2
 	VMOVUPS Y5, 128(R14)
 	VADDPS Y2, Y15, Y5
 	VSUBPS Y2, Y15, Y15
@@ -8296,28 +8620,28 @@ vector2:
 	VMULPS Y4, Y13, Y13
 	VFMADD231PS Y5, Y15, Y13
 	VMOVUPS Y14, Y4
-	VFMADD231PS constants<>+1024(SB), Y3, Y4
+	VFMADD231PS constants<>+1056(SB), Y3, Y4
 	VMOVUPS 64(R14), Y5
 	VMOVUPS Y9, Y15
-	VFMADD231PS constants<>+1024(SB), Y5, Y15
+	VFMADD231PS constants<>+1056(SB), Y5, Y15
 	VMOVUPS Y13, 224(R14)
 	VMOVUPS 96(R14), Y13
 	VMOVUPS Y2, 256(R14)
-	VMULPS constants<>+1056(SB), Y13, Y2
+	VMULPS constants<>+1088(SB), Y13, Y2
 	VMOVUPS Y10, 288(R14)
-	VMULPS constants<>+1056(SB), Y0, Y10
-	VFMADD231PS constants<>+1088(SB), Y7, Y4
-	VFMADD231PS constants<>+1088(SB), Y8, Y15
-	VFMADD231PS constants<>+1152(SB), Y6, Y2
-	VFMADD231PS constants<>+1152(SB), Y1, Y10
-	VFMADD231PS constants<>+960(SB), Y11, Y4
+	VMULPS constants<>+1088(SB), Y0, Y10
+	VFMADD231PS constants<>+1120(SB), Y7, Y4
+	VFMADD231PS constants<>+1120(SB), Y8, Y15
+	VFMADD231PS constants<>+1184(SB), Y6, Y2
+	VFMADD231PS constants<>+1184(SB), Y1, Y10
+	VFMADD231PS constants<>+992(SB), Y11, Y4
 	VMOVUPS Y12, 320(R14)
 	VMOVUPS 192(R14), Y12
-	VFMADD231PS constants<>+960(SB), Y12, Y15
+	VFMADD231PS constants<>+992(SB), Y12, Y15
 	VMOVUPS 160(R14), Y12
-	VFMADD231PS constants<>+1184(SB), Y12, Y2
+	VFMADD231PS constants<>+1216(SB), Y12, Y2
 	VMOVUPS 128(R14), Y12
-	VFMADD231PS constants<>+1184(SB), Y12, Y10
+	VFMADD231PS constants<>+1216(SB), Y12, Y10
 	VADDPS Y10, Y4, Y12
 	VSUBPS Y10, Y4, Y4
 	VSUBPS Y2, Y15, Y10
@@ -8336,23 +8660,23 @@ vector2:
 	VFNMADD231PS Y11, Y15, Y12
 	VMULPS Y2, Y15, Y15
 	VFMADD231PS Y11, Y4, Y15
-	VFMADD231PS constants<>+1088(SB), Y3, Y14
-	VFMADD231PS constants<>+1088(SB), Y5, Y9
-	VMULPS constants<>+1120(SB), Y13, Y13
-	VMULPS constants<>+1120(SB), Y0, Y0
-	VFMADD231PS constants<>+960(SB), Y7, Y14
-	VFMADD231PS constants<>+960(SB), Y8, Y9
-	VFMADD231PS constants<>+1184(SB), Y6, Y13
+	VFMADD231PS constants<>+1120(SB), Y3, Y14
+	VFMADD231PS constants<>+1120(SB), Y5, Y9
+	VMULPS constants<>+1152(SB), Y13, Y13
+	VMULPS constants<>+1152(SB), Y0, Y0
+	VFMADD231PS constants<>+992(SB), Y7, Y14
+	VFMADD231PS constants<>+992(SB), Y8, Y9
+	VFMADD231PS constants<>+1216(SB), Y6, Y13
 	VMOVUPS 384(R14), Y2
-	VFMADD231PS constants<>+1184(SB), Y2, Y0
+	VFMADD231PS constants<>+1216(SB), Y2, Y0
 	VMOVUPS 352(R14), Y2
-	VFMADD231PS constants<>+1024(SB), Y2, Y14
+	VFMADD231PS constants<>+1056(SB), Y2, Y14
 	VMOVUPS 192(R14), Y2
-	VFMADD231PS constants<>+1024(SB), Y2, Y9
+	VFMADD231PS constants<>+1056(SB), Y2, Y9
 	VMOVUPS 160(R14), Y2
-	VFMADD231PS constants<>+1056(SB), Y2, Y13
+	VFMADD231PS constants<>+1088(SB), Y2, Y13
 	VMOVUPS 128(R14), Y2
-	VFMADD231PS constants<>+1056(SB), Y2, Y0
+	VFMADD231PS constants<>+1088(SB), Y2, Y0
 	VADDPS Y0, Y14, Y2
 	VSUBPS Y0, Y14, Y14
 	VSUBPS Y13, Y9, Y0
@@ -8571,9 +8895,9 @@ vector2:
 	VADDPS Y11, Y9, Y6
 	VSUBPS Y9, Y11, Y11
 	VMOVUPS Y0, Y9
-	VFMADD231PS constants<>+192(SB), Y6, Y9
+	VFMADD231PS constants<>+224(SB), Y6, Y9
 	VMOVUPS Y3, Y14
-	VFMADD231PS constants<>+192(SB), Y11, Y14
+	VFMADD231PS constants<>+224(SB), Y11, Y14
 	VMOVUPS Y12, 0(R14)
 	VMOVUPS (BX), Y12
 	VMOVUPS Y4, 96(R14)
@@ -8583,8 +8907,8 @@ vector2:
 	VFNMADD231PS Y4, Y14, Y15
 	VMULPS Y12, Y14, Y14
 	VFMADD231PS Y4, Y9, Y14
-	VFNMADD231PS constants<>+192(SB), Y6, Y0
-	VFNMADD231PS constants<>+192(SB), Y11, Y3
+	VFNMADD231PS constants<>+224(SB), Y6, Y0
+	VFNMADD231PS constants<>+224(SB), Y11, Y3
 	VMOVUPS 256(BX), Y4
 	VMOVUPS 288(BX), Y6
 	VMULPS Y4, Y0, Y9
@@ -8594,17 +8918,17 @@ vector2:
 	VSUBPS Y2, Y1, Y0
 	VADDPS Y1, Y2, Y2
 	VMOVUPS Y10, Y1
-	VFMADD231PS constants<>+192(SB), Y0, Y1
+	VFMADD231PS constants<>+224(SB), Y0, Y1
 	VMOVUPS Y5, Y4
-	VFNMADD231PS constants<>+192(SB), Y2, Y4
+	VFNMADD231PS constants<>+224(SB), Y2, Y4
 	VMOVUPS 128(BX), Y6
 	VMOVUPS 160(BX), Y11
 	VMULPS Y6, Y1, Y12
 	VFNMADD231PS Y11, Y4, Y12
 	VMULPS Y6, Y4, Y4
 	VFMADD231PS Y11, Y1, Y4
-	VFNMADD231PS constants<>+192(SB), Y0, Y10
-	VFMADD231PS constants<>+192(SB), Y2, Y5
+	VFNMADD231PS constants<>+224(SB), Y0, Y10
+	VFMADD231PS constants<>+224(SB), Y2, Y5
 	VMOVUPS 384(BX), Y0
 	VMOVUPS 416(BX), Y1
 	VMULPS Y0, Y10, Y2
@@ -8728,10 +9052,10 @@ vector2:
 	VSHUFPS $0xdd, Y5, Y1, Y1
 	VADDPS Y3, Y6, Y5
 	VADDPS Y4, Y1, Y7
-	VFMADD231PS constants<>+576(SB), Y3, Y6
-	VFMADD231PS constants<>+576(SB), Y4, Y1
-	VMULPS constants<>+928(SB), Y2, Y2
-	VMULPS constants<>+928(SB), Y0, Y0
+	VFMADD231PS constants<>+608(SB), Y3, Y6
+	VFMADD231PS constants<>+608(SB), Y4, Y1
+	VMULPS constants<>+960(SB), Y2, Y2
+	VMULPS constants<>+960(SB), Y0, Y0
 	VADDPS Y0, Y6, Y3
 	VSUBPS Y0, Y6, Y6
 	VSUBPS Y2, Y1, Y0
@@ -8757,10 +9081,10 @@ vector2:
 	VSHUFPS $0xdd, Y11, Y4, Y4
 	VADDPS Y9, Y12, Y11
 	VADDPS Y10, Y4, Y13
-	VFMADD231PS constants<>+576(SB), Y9, Y12
-	VFMADD231PS constants<>+576(SB), Y10, Y4
-	VMULPS constants<>+928(SB), Y8, Y8
-	VMULPS constants<>+928(SB), Y2, Y2
+	VFMADD231PS constants<>+608(SB), Y9, Y12
+	VFMADD231PS constants<>+608(SB), Y10, Y4
+	VMULPS constants<>+960(SB), Y8, Y8
+	VMULPS constants<>+960(SB), Y2, Y2
 	VADDPS Y2, Y12, Y9
 	VSUBPS Y2, Y12, Y12
 	VSUBPS Y8, Y4, Y2
@@ -8790,10 +9114,10 @@ vector2:
 	VADDPS Y15, Y4, Y6
 	VMOVUPS Y12, 96(R14)
 	VADDPS Y1, Y10, Y12
-	VFMADD231PS constants<>+576(SB), Y15, Y4
-	VFMADD231PS constants<>+576(SB), Y1, Y10
-	VMULPS constants<>+928(SB), Y14, Y14
-	VMULPS constants<>+928(SB), Y8, Y8
+	VFMADD231PS constants<>+608(SB), Y15, Y4
+	VFMADD231PS constants<>+608(SB), Y1, Y10
+	VMULPS constants<>+960(SB), Y14, Y14
+	VMULPS constants<>+960(SB), Y8, Y8
 	VADDPS Y8, Y4, Y1
 	VSUBPS Y8, Y4, Y4
 	VSUBPS Y14, Y10, Y8
@@ -8804,10 +9128,10 @@ vector2:
 	VSUBPS Y12, Y13, Y13
 	VADDPS Y14, Y5, Y12
 	VADDPS Y6, Y7, Y15
-	VFMADD231PS constants<>+576(SB), Y14, Y5
-	VFMADD231PS constants<>+576(SB), Y6, Y7
-	VMULPS constants<>+928(SB), Y11, Y11
-	VMULPS constants<>+928(SB), Y13, Y13
+	VFMADD231PS constants<>+608(SB), Y14, Y5
+	VFMADD231PS constants<>+608(SB), Y6, Y7
+	VMULPS constants<>+960(SB), Y11, Y11
+	VMULPS constants<>+960(SB), Y13, Y13
 	VADDPS Y13, Y5, Y6
 	VSUBPS Y13, Y5, Y5
 	VSUBPS Y11, Y7, Y13
@@ -8825,14 +9149,14 @@ vector2:
 	VFNMADD231PS Y11, Y7, Y14
 	VMULPS Y6, Y7, Y7
 	VFMADD231PS Y11, Y5, Y7
-	VMULPS constants<>+1216(SB), Y9, Y5
-	VFNMADD231PS constants<>+1248(SB), Y2, Y5
-	VMULPS constants<>+1216(SB), Y2, Y2
-	VFMADD231PS constants<>+1248(SB), Y9, Y2
-	VMULPS constants<>+1280(SB), Y1, Y6
-	VFNMADD231PS constants<>+1312(SB), Y8, Y6
-	VMULPS constants<>+1280(SB), Y8, Y8
-	VFMADD231PS constants<>+1312(SB), Y1, Y8
+	VMULPS constants<>+1248(SB), Y9, Y5
+	VFNMADD231PS constants<>+1280(SB), Y2, Y5
+	VMULPS constants<>+1248(SB), Y2, Y2
+	VFMADD231PS constants<>+1280(SB), Y9, Y2
+	VMULPS constants<>+1312(SB), Y1, Y6
+	VFNMADD231PS constants<>+1344(SB), Y8, Y6
+	VMULPS constants<>+1312(SB), Y8, Y8
+	VFMADD231PS constants<>+1344(SB), Y1, Y8
 	VADDPS Y6, Y5, Y1
 	VSUBPS Y6, Y5, Y5
 	VADDPS Y8, Y2, Y6
@@ -8847,10 +9171,10 @@ vector2:
 	VFNMADD231PS Y7, Y9, Y13
 	VMULPS Y11, Y9, Y9
 	VFMADD231PS Y7, Y8, Y9
-	VFMADD231PS constants<>+576(SB), Y1, Y3
-	VFMADD231PS constants<>+576(SB), Y6, Y0
-	VMULPS constants<>+928(SB), Y5, Y5
-	VMULPS constants<>+928(SB), Y2, Y2
+	VFMADD231PS constants<>+608(SB), Y1, Y3
+	VFMADD231PS constants<>+608(SB), Y6, Y0
+	VMULPS constants<>+960(SB), Y5, Y5
+	VMULPS constants<>+960(SB), Y2, Y2
 	VADDPS Y2, Y3, Y1
 	VSUBPS Y2, Y3, Y3
 	VSUBPS Y5, Y0, Y2
@@ -8868,15 +9192,15 @@ vector2:
 	VMULPS Y1, Y0, Y0
 	VFMADD231PS Y5, Y3, Y0
 	VMOVUPS 96(R14), Y1
-	VMULPS constants<>+1280(SB), Y1, Y3
+	VMULPS constants<>+1312(SB), Y1, Y3
 	VMOVUPS 64(R14), Y5
-	VFNMADD231PS constants<>+1312(SB), Y5, Y3
-	VMULPS constants<>+1280(SB), Y5, Y5
-	VFMADD231PS constants<>+1312(SB), Y1, Y5
-	VMULPS constants<>+1344(SB), Y4, Y1
-	VFNMADD231PS constants<>+1376(SB), Y10, Y1
-	VMULPS constants<>+1344(SB), Y10, Y10
-	VFMADD231PS constants<>+1376(SB), Y4, Y10
+	VFNMADD231PS constants<>+1344(SB), Y5, Y3
+	VMULPS constants<>+1312(SB), Y5, Y5
+	VFMADD231PS constants<>+1344(SB), Y1, Y5
+	VMULPS constants<>+1376(SB), Y4, Y1
+	VFNMADD231PS constants<>+1408(SB), Y10, Y1
+	VMULPS constants<>+1376(SB), Y10, Y10
+	VFMADD231PS constants<>+1408(SB), Y4, Y10
 	VADDPS Y1, Y3, Y4
 	VSUBPS Y1, Y3, Y3
 	VADDPS Y10, Y5, Y1
@@ -8895,10 +9219,10 @@ vector2:
 	VFNMADD231PS Y9, Y0, Y6
 	VMULPS Y2, Y0, Y0
 	VFMADD231PS Y9, Y10, Y0
-	VFMADD231PS constants<>+576(SB), Y4, Y8
-	VFMADD231PS constants<>+576(SB), Y1, Y11
-	VMULPS constants<>+928(SB), Y3, Y3
-	VMULPS constants<>+928(SB), Y5, Y5
+	VFMADD231PS constants<>+608(SB), Y4, Y8
+	VFMADD231PS constants<>+608(SB), Y1, Y11
+	VMULPS constants<>+960(SB), Y3, Y3
+	VMULPS constants<>+960(SB), Y5, Y5
 	VADDPS Y5, Y8, Y1
 	VSUBPS Y5, Y8, Y8
 	VSUBPS Y3, Y11, Y2
@@ -9171,18 +9495,18 @@ vector2:
 	VADDPS Y15, Y14, Y14
 	VMOVUPS Y14, 192(R14)
 	VMOVUPS Y3, Y14
-	VFMADD231PS constants<>+768(SB), Y2, Y14
+	VFMADD231PS constants<>+800(SB), Y2, Y14
 	VMOVUPS Y0, 224(R14)
 	VMOVUPS Y4, Y0
-	VFMADD231PS constants<>+768(SB), Y9, Y0
+	VFMADD231PS constants<>+800(SB), Y9, Y0
 	VMOVUPS Y1, 256(R14)
-	VMULPS constants<>+800(SB), Y7, Y1
+	VMULPS constants<>+832(SB), Y7, Y1
 	VMOVUPS Y13, 288(R14)
-	VMULPS constants<>+800(SB), Y8, Y13
-	VFMADD231PS constants<>+832(SB), Y10, Y14
-	VFMADD231PS constants<>+832(SB), Y15, Y0
-	VFMADD231PS constants<>+864(SB), Y11, Y1
-	VFMADD231PS constants<>+864(SB), Y12, Y13
+	VMULPS constants<>+832(SB), Y8, Y13
+	VFMADD231PS constants<>+864(SB), Y10, Y14
+	VFMADD231PS constants<>+864(SB), Y15, Y0
+	VFMADD231PS constants<>+896(SB), Y11, Y1
+	VFMADD231PS constants<>+896(SB), Y12, Y13
 	VMOVUPS Y5, 320(R14)
 	VADDPS Y13, Y14, Y5
 	VSUBPS Y13, Y14, Y14
@@ -9202,15 +9526,15 @@ vector2:
 	VFNMADD231PS Y5, Y0, Y6
 	VMULPS Y1, Y0, Y0
 	VFMADD231PS Y5, Y14, Y0
-	VFMADD231PS constants<>+832(SB), Y2, Y3
-	VFMADD231PS constants<>+832(SB), Y9, Y4
-	VMULPS constants<>+864(SB), Y7, Y7
-	VMULPS constants<>+864(SB), Y8, Y8
-	VFMADD231PS constants<>+768(SB), Y10, Y3
-	VFMADD231PS constants<>+768(SB), Y15, Y4
-	VFMADD231PS constants<>+896(SB), Y11, Y7
+	VFMADD231PS constants<>+864(SB), Y2, Y3
+	VFMADD231PS constants<>+864(SB), Y9, Y4
+	VMULPS constants<>+896(SB), Y7, Y7
+	VMULPS constants<>+896(SB), Y8, Y8
+	VFMADD231PS constants<>+800(SB), Y10, Y3
+	VFMADD231PS constants<>+800(SB), Y15, Y4
+	VFMADD231PS constants<>+928(SB), Y11, Y7
 	VMOVUPS 384(R14), Y1
-	VFMADD231PS constants<>+896(SB), Y1, Y8
+	VFMADD231PS constants<>+928(SB), Y1, Y8
 	VADDPS Y8, Y3, Y1
 	VSUBPS Y8, Y3, Y3
 	VSUBPS Y7, Y4, Y2
@@ -9261,18 +9585,18 @@ vector2:
 	VMULPS Y2, Y13, Y13
 	VFMADD231PS Y0, Y7, Y13
 	VMOVUPS Y1, Y0
-	VFMADD231PS constants<>+768(SB), Y5, Y0
+	VFMADD231PS constants<>+800(SB), Y5, Y0
 	VMOVUPS 0(R14), Y2
 	VMOVUPS Y2, Y7
-	VFMADD231PS constants<>+768(SB), Y10, Y7
+	VFMADD231PS constants<>+800(SB), Y10, Y7
 	VMOVUPS Y13, 320(R14)
-	VMULPS constants<>+800(SB), Y3, Y13
+	VMULPS constants<>+832(SB), Y3, Y13
 	VMOVUPS Y8, 352(R14)
-	VMULPS constants<>+800(SB), Y9, Y8
-	VFMADD231PS constants<>+832(SB), Y14, Y0
-	VFMADD231PS constants<>+832(SB), Y4, Y7
-	VFMADD231PS constants<>+864(SB), Y11, Y13
-	VFMADD231PS constants<>+864(SB), Y15, Y8
+	VMULPS constants<>+832(SB), Y9, Y8
+	VFMADD231PS constants<>+864(SB), Y14, Y0
+	VFMADD231PS constants<>+864(SB), Y4, Y7
+	VFMADD231PS constants<>+896(SB), Y11, Y13
+	VFMADD231PS constants<>+896(SB), Y15, Y8
 	VMOVUPS Y6, 384(R14)
 	VADDPS Y8, Y0, Y6
 	VSUBPS Y8, Y0, Y0
@@ -9292,15 +9616,15 @@ vector2:
 	VFNMADD231PS Y12, Y7, Y13
 	VMULPS Y6, Y7, Y7
 	VFMADD231PS Y12, Y0, Y7
-	VFMADD231PS constants<>+832(SB), Y5, Y1
-	VFMADD231PS constants<>+832(SB), Y10, Y2
-	VMULPS constants<>+864(SB), Y3, Y3
-	VMULPS constants<>+864(SB), Y9, Y9
-	VFMADD231PS constants<>+768(SB), Y14, Y1
-	VFMADD231PS constants<>+768(SB), Y4, Y2
-	VFMADD231PS constants<>+896(SB), Y11, Y3
+	VFMADD231PS constants<>+864(SB), Y5, Y1
+	VFMADD231PS constants<>+864(SB), Y10, Y2
+	VMULPS constants<>+896(SB), Y3, Y3
+	VMULPS constants<>+896(SB), Y9, Y9
+	VFMADD231PS constants<>+800(SB), Y14, Y1
+	VFMADD231PS constants<>+800(SB), Y4, Y2
+	VFMADD231PS constants<>+928(SB), Y11, Y3
 	VMOVUPS 448(R14), Y0
-	VFMADD231PS constants<>+896(SB), Y0, Y9
+	VFMADD231PS constants<>+928(SB), Y0, Y9
 	VADDPS Y9, Y1, Y0
 	VSUBPS Y9, Y1, Y1
 	VSUBPS Y3, Y2, Y4
@@ -9581,42 +9905,42 @@ vector2:
 	VADDPS Y1, Y6, Y6
 	VMOVUPS Y6, 256(R14)
 	VMOVUPS Y14, Y6
-	VFMADD231PS constants<>+1408(SB), Y3, Y6
+	VFMADD231PS constants<>+1440(SB), Y3, Y6
 	VMOVUPS Y13, 288(R14)
 	VMOVUPS Y9, Y13
-	VFMADD231PS constants<>+1408(SB), Y4, Y13
+	VFMADD231PS constants<>+1440(SB), Y4, Y13
 	VMOVUPS Y4, 320(R14)
-	VMULPS constants<>+1440(SB), Y2, Y4
+	VMULPS constants<>+1472(SB), Y2, Y4
 	VMOVUPS Y2, 352(R14)
-	VMULPS constants<>+1440(SB), Y0, Y2
-	VFMADD231PS constants<>+1472(SB), Y7, Y6
-	VFMADD231PS constants<>+1472(SB), Y8, Y13
+	VMULPS constants<>+1472(SB), Y0, Y2
+	VFMADD231PS constants<>+1504(SB), Y7, Y6
+	VFMADD231PS constants<>+1504(SB), Y8, Y13
 	VMOVUPS Y8, 384(R14)
 	VMOVUPS 224(R14), Y8
-	VFMADD231PS constants<>+1504(SB), Y8, Y4
+	VFMADD231PS constants<>+1536(SB), Y8, Y4
 	VMOVUPS 128(R14), Y8
-	VFMADD231PS constants<>+1504(SB), Y8, Y2
-	VFMADD231PS constants<>+1536(SB), Y11, Y6
-	VFMADD231PS constants<>+1536(SB), Y12, Y13
+	VFMADD231PS constants<>+1536(SB), Y8, Y2
+	VFMADD231PS constants<>+1568(SB), Y11, Y6
+	VFMADD231PS constants<>+1568(SB), Y12, Y13
 	VMOVUPS Y12, 416(R14)
 	VMOVUPS 96(R14), Y12
-	VFMADD231PS constants<>+1568(SB), Y12, Y4
+	VFMADD231PS constants<>+1600(SB), Y12, Y4
 	VMOVUPS 0(R14), Y12
-	VFMADD231PS constants<>+1568(SB), Y12, Y2
-	VFMADD231PS constants<>+1600(SB), Y15, Y6
-	VFMADD231PS constants<>+1600(SB), Y5, Y13
+	VFMADD231PS constants<>+1600(SB), Y12, Y2
+	VFMADD231PS constants<>+1632(SB), Y15, Y6
+	VFMADD231PS constants<>+1632(SB), Y5, Y13
 	VMOVUPS Y5, 448(R14)
 	VMOVUPS 64(R14), Y5
-	VFMADD231PS constants<>+1632(SB), Y5, Y4
+	VFMADD231PS constants<>+1664(SB), Y5, Y4
 	VMOVUPS 32(R14), Y5
-	VFMADD231PS constants<>+1632(SB), Y5, Y2
-	VFMADD231PS constants<>+1664(SB), Y10, Y6
-	VFMADD231PS constants<>+1664(SB), Y1, Y13
+	VFMADD231PS constants<>+1664(SB), Y5, Y2
+	VFMADD231PS constants<>+1696(SB), Y10, Y6
+	VFMADD231PS constants<>+1696(SB), Y1, Y13
 	VMOVUPS Y1, 480(R14)
 	VMOVUPS 192(R14), Y1
-	VFMADD231PS constants<>+1696(SB), Y1, Y4
+	VFMADD231PS constants<>+1728(SB), Y1, Y4
 	VMOVUPS 160(R14), Y1
-	VFMADD231PS constants<>+1696(SB), Y1, Y2
+	VFMADD231PS constants<>+1728(SB), Y1, Y2
 	VADDPS Y2, Y6, Y1
 	VSUBPS Y2, Y6, Y6
 	VSUBPS Y4, Y13, Y2
@@ -9635,46 +9959,46 @@ vector2:
 	VMULPS Y1, Y13, Y13
 	VFMADD231PS Y4, Y6, Y13
 	VMOVUPS Y14, Y1
-	VFMADD231PS constants<>+1472(SB), Y3, Y1
+	VFMADD231PS constants<>+1504(SB), Y3, Y1
 	VMOVUPS 320(R14), Y4
 	VMOVUPS Y9, Y6
-	VFMADD231PS constants<>+1472(SB), Y4, Y6
+	VFMADD231PS constants<>+1504(SB), Y4, Y6
 	VMOVUPS Y13, 544(R14)
 	VMOVUPS 352(R14), Y13
 	VMOVUPS Y10, 576(R14)
-	VMULPS constants<>+1504(SB), Y13, Y10
+	VMULPS constants<>+1536(SB), Y13, Y10
 	VMOVUPS Y2, 608(R14)
-	VMULPS constants<>+1504(SB), Y0, Y2
-	VFMADD231PS constants<>+1600(SB), Y7, Y1
+	VMULPS constants<>+1536(SB), Y0, Y2
+	VFMADD231PS constants<>+1632(SB), Y7, Y1
 	VMOVUPS Y5, 640(R14)
 	VMOVUPS 384(R14), Y5
-	VFMADD231PS constants<>+1600(SB), Y5, Y6
+	VFMADD231PS constants<>+1632(SB), Y5, Y6
 	VMOVUPS 224(R14), Y5
-	VFMADD231PS constants<>+1632(SB), Y5, Y10
-	VFMADD231PS constants<>+1632(SB), Y8, Y2
-	VFMADD231PS constants<>+1664(SB), Y11, Y1
+	VFMADD231PS constants<>+1664(SB), Y5, Y10
+	VFMADD231PS constants<>+1664(SB), Y8, Y2
+	VFMADD231PS constants<>+1696(SB), Y11, Y1
 	VMOVUPS Y11, 672(R14)
 	VMOVUPS 416(R14), Y11
-	VFMADD231PS constants<>+1664(SB), Y11, Y6
+	VFMADD231PS constants<>+1696(SB), Y11, Y6
 	VMOVUPS 96(R14), Y11
-	VFMADD231PS constants<>+1728(SB), Y11, Y10
-	VFMADD231PS constants<>+1728(SB), Y12, Y2
-	VFMADD231PS constants<>+1536(SB), Y15, Y1
+	VFMADD231PS constants<>+1760(SB), Y11, Y10
+	VFMADD231PS constants<>+1760(SB), Y12, Y2
+	VFMADD231PS constants<>+1568(SB), Y15, Y1
 	VMOVUPS Y15, 704(R14)
 	VMOVUPS 448(R14), Y15
-	VFMADD231PS constants<>+1536(SB), Y15, Y6
+	VFMADD231PS constants<>+1568(SB), Y15, Y6
 	VMOVUPS 64(R14), Y15
-	VFMADD231PS constants<>+1760(SB), Y15, Y10
-	VMOVUPS 32(R14), Y15
-	VFMADD231PS constants<>+1760(SB), Y15, Y2
-	VMOVUPS 512(R14), Y15
-	VFMADD231PS constants<>+1408(SB), Y15, Y1
-	VMOVUPS 480(R14), Y15
-	VFMADD231PS constants<>+1408(SB), Y15, Y6
-	VMOVUPS 192(R14), Y15
 	VFMADD231PS constants<>+1792(SB), Y15, Y10
-	VMOVUPS 160(R14), Y15
+	VMOVUPS 32(R14), Y15
 	VFMADD231PS constants<>+1792(SB), Y15, Y2
+	VMOVUPS 512(R14), Y15
+	VFMADD231PS constants<>+1440(SB), Y15, Y1
+	VMOVUPS 480(R14), Y15
+	VFMADD231PS constants<>+1440(SB), Y15, Y6
+	VMOVUPS 192(R14), Y15
+	VFMADD231PS constants<>+1824(SB), Y15, Y10
+	VMOVUPS 160(R14), Y15
+	VFMADD231PS constants<>+1824(SB), Y15, Y2
 	VADDPS Y2, Y1, Y15
 	VSUBPS Y2, Y1, Y1
 	VSUBPS Y10, Y6, Y2
@@ -9692,44 +10016,44 @@ vector2:
 	VMULPS Y10, Y6, Y6
 	VFMADD231PS Y12, Y1, Y6
 	VMOVUPS Y14, Y1
-	VFMADD231PS constants<>+1536(SB), Y3, Y1
+	VFMADD231PS constants<>+1568(SB), Y3, Y1
 	VMOVUPS Y9, Y10
-	VFMADD231PS constants<>+1536(SB), Y4, Y10
-	VMULPS constants<>+1568(SB), Y13, Y12
+	VFMADD231PS constants<>+1568(SB), Y4, Y10
+	VMULPS constants<>+1600(SB), Y13, Y12
 	VMOVUPS Y6, 736(R14)
-	VMULPS constants<>+1568(SB), Y0, Y6
-	VFMADD231PS constants<>+1664(SB), Y7, Y1
+	VMULPS constants<>+1600(SB), Y0, Y6
+	VFMADD231PS constants<>+1696(SB), Y7, Y1
 	VMOVUPS Y15, 768(R14)
 	VMOVUPS 384(R14), Y15
-	VFMADD231PS constants<>+1664(SB), Y15, Y10
-	VFMADD231PS constants<>+1728(SB), Y5, Y12
-	VFMADD231PS constants<>+1728(SB), Y8, Y6
+	VFMADD231PS constants<>+1696(SB), Y15, Y10
+	VFMADD231PS constants<>+1760(SB), Y5, Y12
+	VFMADD231PS constants<>+1760(SB), Y8, Y6
 	VMOVUPS Y2, 800(R14)
 	VMOVUPS 672(R14), Y2
-	VFMADD231PS constants<>+1472(SB), Y2, Y1
+	VFMADD231PS constants<>+1504(SB), Y2, Y1
 	VMOVUPS Y11, 832(R14)
 	VMOVUPS 416(R14), Y11
-	VFMADD231PS constants<>+1472(SB), Y11, Y10
+	VFMADD231PS constants<>+1504(SB), Y11, Y10
 	VMOVUPS 96(R14), Y11
-	VFMADD231PS constants<>+1824(SB), Y11, Y12
+	VFMADD231PS constants<>+1856(SB), Y11, Y12
 	VMOVUPS 0(R14), Y11
-	VFMADD231PS constants<>+1824(SB), Y11, Y6
+	VFMADD231PS constants<>+1856(SB), Y11, Y6
 	VMOVUPS 704(R14), Y11
-	VFMADD231PS constants<>+1408(SB), Y11, Y1
+	VFMADD231PS constants<>+1440(SB), Y11, Y1
 	VMOVUPS 448(R14), Y11
-	VFMADD231PS constants<>+1408(SB), Y11, Y10
+	VFMADD231PS constants<>+1440(SB), Y11, Y10
 	VMOVUPS 64(R14), Y11
-	VFMADD231PS constants<>+1440(SB), Y11, Y12
+	VFMADD231PS constants<>+1472(SB), Y11, Y12
 	VMOVUPS 32(R14), Y11
-	VFMADD231PS constants<>+1440(SB), Y11, Y6
+	VFMADD231PS constants<>+1472(SB), Y11, Y6
 	VMOVUPS 512(R14), Y11
-	VFMADD231PS constants<>+1600(SB), Y11, Y1
+	VFMADD231PS constants<>+1632(SB), Y11, Y1
 	VMOVUPS 480(R14), Y11
-	VFMADD231PS constants<>+1600(SB), Y11, Y10
+	VFMADD231PS constants<>+1632(SB), Y11, Y10
 	VMOVUPS 192(R14), Y11
-	VFMADD231PS constants<>+1632(SB), Y11, Y12
+	VFMADD231PS constants<>+1664(SB), Y11, Y12
 	VMOVUPS 160(R14), Y11
-	VFMADD231PS constants<>+1632(SB), Y11, Y6
+	VFMADD231PS constants<>+1664(SB), Y11, Y6
 	VADDPS Y6, Y1, Y11
 	VSUBPS Y6, Y1, Y1
 	VSUBPS Y12, Y10, Y6
@@ -9747,44 +10071,44 @@ vector2:
 	VMULPS Y2, Y10, Y10
 	VFMADD231PS Y11, Y1, Y10
 	VMOVUPS Y14, Y1
-	VFMADD231PS constants<>+1600(SB), Y3, Y1
+	VFMADD231PS constants<>+1632(SB), Y3, Y1
 	VMOVUPS Y9, Y2
-	VFMADD231PS constants<>+1600(SB), Y4, Y2
-	VMULPS constants<>+1632(SB), Y13, Y11
+	VFMADD231PS constants<>+1632(SB), Y4, Y2
+	VMULPS constants<>+1664(SB), Y13, Y11
 	VMOVUPS Y10, 864(R14)
-	VMULPS constants<>+1632(SB), Y0, Y10
-	VFMADD231PS constants<>+1536(SB), Y7, Y1
-	VFMADD231PS constants<>+1536(SB), Y15, Y2
-	VFMADD231PS constants<>+1760(SB), Y5, Y11
+	VMULPS constants<>+1664(SB), Y0, Y10
+	VFMADD231PS constants<>+1568(SB), Y7, Y1
+	VFMADD231PS constants<>+1568(SB), Y15, Y2
+	VFMADD231PS constants<>+1792(SB), Y5, Y11
 	VMOVUPS Y12, 896(R14)
 	VMOVUPS 128(R14), Y12
-	VFMADD231PS constants<>+1760(SB), Y12, Y10
+	VFMADD231PS constants<>+1792(SB), Y12, Y10
 	VMOVUPS Y6, 928(R14)
 	VMOVUPS 672(R14), Y6
-	VFMADD231PS constants<>+1408(SB), Y6, Y1
+	VFMADD231PS constants<>+1440(SB), Y6, Y1
 	VMOVUPS Y8, 960(R14)
 	VMOVUPS 416(R14), Y8
-	VFMADD231PS constants<>+1408(SB), Y8, Y2
+	VFMADD231PS constants<>+1440(SB), Y8, Y2
 	VMOVUPS 96(R14), Y8
-	VFMADD231PS constants<>+1440(SB), Y8, Y11
+	VFMADD231PS constants<>+1472(SB), Y8, Y11
 	VMOVUPS 0(R14), Y8
-	VFMADD231PS constants<>+1440(SB), Y8, Y10
+	VFMADD231PS constants<>+1472(SB), Y8, Y10
 	VMOVUPS 704(R14), Y8
-	VFMADD231PS constants<>+1664(SB), Y8, Y1
+	VFMADD231PS constants<>+1696(SB), Y8, Y1
 	VMOVUPS 448(R14), Y8
-	VFMADD231PS constants<>+1664(SB), Y8, Y2
+	VFMADD231PS constants<>+1696(SB), Y8, Y2
 	VMOVUPS 64(R14), Y8
-	VFMADD231PS constants<>+1696(SB), Y8, Y11
+	VFMADD231PS constants<>+1728(SB), Y8, Y11
 	VMOVUPS 32(R14), Y8
-	VFMADD231PS constants<>+1696(SB), Y8, Y10
+	VFMADD231PS constants<>+1728(SB), Y8, Y10
 	VMOVUPS 512(R14), Y8
-	VFMADD231PS constants<>+1472(SB), Y8, Y1
+	VFMADD231PS constants<>+1504(SB), Y8, Y1
 	VMOVUPS 480(R14), Y8
-	VFMADD231PS constants<>+1472(SB), Y8, Y2
+	VFMADD231PS constants<>+1504(SB), Y8, Y2
 	VMOVUPS 192(R14), Y8
-	VFMADD231PS constants<>+1824(SB), Y8, Y11
+	VFMADD231PS constants<>+1856(SB), Y8, Y11
 	VMOVUPS 160(R14), Y8
-	VFMADD231PS constants<>+1824(SB), Y8, Y10
+	VFMADD231PS constants<>+1856(SB), Y8, Y10
 	VADDPS Y10, Y1, Y8
 	VSUBPS Y10, Y1, Y1
 	VSUBPS Y11, Y2, Y10
@@ -9801,39 +10125,39 @@ vector2:
 	VFNMADD231PS Y8, Y2, Y11
 	VMULPS Y6, Y2, Y2
 	VFMADD231PS Y8, Y1, Y2
-	VFMADD231PS constants<>+1664(SB), Y3, Y14
-	VFMADD231PS constants<>+1664(SB), Y4, Y9
-	VMULPS constants<>+1696(SB), Y13, Y13
-	VMULPS constants<>+1696(SB), Y0, Y0
-	VFMADD231PS constants<>+1408(SB), Y7, Y14
-	VFMADD231PS constants<>+1408(SB), Y15, Y9
-	VFMADD231PS constants<>+1792(SB), Y5, Y13
+	VFMADD231PS constants<>+1696(SB), Y3, Y14
+	VFMADD231PS constants<>+1696(SB), Y4, Y9
+	VMULPS constants<>+1728(SB), Y13, Y13
+	VMULPS constants<>+1728(SB), Y0, Y0
+	VFMADD231PS constants<>+1440(SB), Y7, Y14
+	VFMADD231PS constants<>+1440(SB), Y15, Y9
+	VFMADD231PS constants<>+1824(SB), Y5, Y13
 	VMOVUPS 128(R14), Y1
-	VFMADD231PS constants<>+1792(SB), Y1, Y0
-	VMOVUPS 672(R14), Y1
-	VFMADD231PS constants<>+1600(SB), Y1, Y14
-	VMOVUPS 416(R14), Y1
-	VFMADD231PS constants<>+1600(SB), Y1, Y9
-	VMOVUPS 96(R14), Y1
-	VFMADD231PS constants<>+1632(SB), Y1, Y13
-	VMOVUPS 0(R14), Y1
-	VFMADD231PS constants<>+1632(SB), Y1, Y0
-	VMOVUPS 704(R14), Y1
-	VFMADD231PS constants<>+1472(SB), Y1, Y14
-	VMOVUPS 448(R14), Y1
-	VFMADD231PS constants<>+1472(SB), Y1, Y9
-	VMOVUPS 64(R14), Y1
-	VFMADD231PS constants<>+1824(SB), Y1, Y13
-	VMOVUPS 32(R14), Y1
 	VFMADD231PS constants<>+1824(SB), Y1, Y0
+	VMOVUPS 672(R14), Y1
+	VFMADD231PS constants<>+1632(SB), Y1, Y14
+	VMOVUPS 416(R14), Y1
+	VFMADD231PS constants<>+1632(SB), Y1, Y9
+	VMOVUPS 96(R14), Y1
+	VFMADD231PS constants<>+1664(SB), Y1, Y13
+	VMOVUPS 0(R14), Y1
+	VFMADD231PS constants<>+1664(SB), Y1, Y0
+	VMOVUPS 704(R14), Y1
+	VFMADD231PS constants<>+1504(SB), Y1, Y14
+	VMOVUPS 448(R14), Y1
+	VFMADD231PS constants<>+1504(SB), Y1, Y9
+	VMOVUPS 64(R14), Y1
+	VFMADD231PS constants<>+1856(SB), Y1, Y13
+	VMOVUPS 32(R14), Y1
+	VFMADD231PS constants<>+1856(SB), Y1, Y0
 	VMOVUPS 512(R14), Y1
-	VFMADD231PS constants<>+1536(SB), Y1, Y14
+	VFMADD231PS constants<>+1568(SB), Y1, Y14
 	VMOVUPS 480(R14), Y1
-	VFMADD231PS constants<>+1536(SB), Y1, Y9
+	VFMADD231PS constants<>+1568(SB), Y1, Y9
 	VMOVUPS 192(R14), Y1
-	VFMADD231PS constants<>+1568(SB), Y1, Y13
+	VFMADD231PS constants<>+1600(SB), Y1, Y13
 	VMOVUPS 160(R14), Y1
-	VFMADD231PS constants<>+1568(SB), Y1, Y0
+	VFMADD231PS constants<>+1600(SB), Y1, Y0
 	VADDPS Y0, Y14, Y1
 	VSUBPS Y0, Y14, Y14
 	VSUBPS Y13, Y9, Y0
@@ -10136,52 +10460,52 @@ vector2:
 	VADDPS Y0, Y2, Y2
 	VMOVUPS Y2, 384(R14)
 	VMOVUPS Y14, Y2
-	VFMADD231PS constants<>+1856(SB), Y3, Y2
+	VFMADD231PS constants<>+1888(SB), Y3, Y2
 	VMOVUPS Y9, 416(R14)
 	VMOVUPS Y13, Y9
-	VFMADD231PS constants<>+1856(SB), Y4, Y9
+	VFMADD231PS constants<>+1888(SB), Y4, Y9
 	VMOVUPS Y4, 448(R14)
 	VMOVUPS 352(R14), Y4
 	VMOVUPS Y13, 480(R14)
-	VMULPS constants<>+1888(SB), Y4, Y13
+	VMULPS constants<>+1920(SB), Y4, Y13
 	VMOVUPS 256(R14), Y4
 	VMOVUPS Y3, 512(R14)
-	VMULPS constants<>+1888(SB), Y4, Y3
-	VFMADD231PS constants<>+1920(SB), Y7, Y2
-	VFMADD231PS constants<>+1920(SB), Y8, Y9
+	VMULPS constants<>+1920(SB), Y4, Y3
+	VFMADD231PS constants<>+1952(SB), Y7, Y2
+	VFMADD231PS constants<>+1952(SB), Y8, Y9
 	VMOVUPS Y8, 544(R14)
 	VMOVUPS 224(R14), Y8
-	VFMADD231PS constants<>+1952(SB), Y8, Y13
+	VFMADD231PS constants<>+1984(SB), Y8, Y13
 	VMOVUPS 128(R14), Y8
-	VFMADD231PS constants<>+1952(SB), Y8, Y3
-	VFMADD231PS constants<>+1984(SB), Y11, Y2
-	VFMADD231PS constants<>+1984(SB), Y12, Y9
+	VFMADD231PS constants<>+1984(SB), Y8, Y3
+	VFMADD231PS constants<>+2016(SB), Y11, Y2
+	VFMADD231PS constants<>+2016(SB), Y12, Y9
 	VMOVUPS Y12, 576(R14)
 	VMOVUPS 96(R14), Y12
-	VFMADD231PS constants<>+2016(SB), Y12, Y13
+	VFMADD231PS constants<>+2048(SB), Y12, Y13
 	VMOVUPS 0(R14), Y12
-	VFMADD231PS constants<>+2016(SB), Y12, Y3
-	VFMADD231PS constants<>+2048(SB), Y15, Y2
-	VFMADD231PS constants<>+2048(SB), Y5, Y9
+	VFMADD231PS constants<>+2048(SB), Y12, Y3
+	VFMADD231PS constants<>+2080(SB), Y15, Y2
+	VFMADD231PS constants<>+2080(SB), Y5, Y9
 	VMOVUPS Y5, 608(R14)
 	VMOVUPS 64(R14), Y5
-	VFMADD231PS constants<>+2080(SB), Y5, Y13
+	VFMADD231PS constants<>+2112(SB), Y5, Y13
 	VMOVUPS 32(R14), Y5
-	VFMADD231PS constants<>+2080(SB), Y5, Y3
-	VFMADD231PS constants<>+2112(SB), Y10, Y2
-	VFMADD231PS constants<>+2112(SB), Y1, Y9
+	VFMADD231PS constants<>+2112(SB), Y5, Y3
+	VFMADD231PS constants<>+2144(SB), Y10, Y2
+	VFMADD231PS constants<>+2144(SB), Y1, Y9
 	VMOVUPS Y1, 640(R14)
 	VMOVUPS 192(R14), Y1
-	VFMADD231PS constants<>+2144(SB), Y1, Y13
+	VFMADD231PS constants<>+2176(SB), Y1, Y13
 	VMOVUPS 160(R14), Y1
-	VFMADD231PS constants<>+2144(SB), Y1, Y3
-	VFMADD231PS constants<>+2176(SB), Y6, Y2
-	VFMADD231PS constants<>+2176(SB), Y0, Y9
+	VFMADD231PS constants<>+2176(SB), Y1, Y3
+	VFMADD231PS constants<>+2208(SB), Y6, Y2
+	VFMADD231PS constants<>+2208(SB), Y0, Y9
 	VMOVUPS Y0, 672(R14)
 	VMOVUPS 320(R14), Y0
-	VFMADD231PS constants<>+2208(SB), Y0, Y13
+	VFMADD231PS constants<>+2240(SB), Y0, Y13
 	VMOVUPS 288(R14), Y0
-	VFMADD231PS constants<>+2208(SB), Y0, Y3
+	VFMADD231PS constants<>+2240(SB), Y0, Y3
 	VADDPS Y3, Y2, Y0
 	VSUBPS Y3, Y2, Y2
 	VSUBPS Y13, Y9, Y3
@@ -10201,55 +10525,55 @@ vector2:
 	VFMADD231PS Y6, Y2, Y9
 	VMOVUPS 512(R14), Y0
 	VMOVUPS Y14, Y2
-	VFMADD231PS constants<>+1920(SB), Y0, Y2
+	VFMADD231PS constants<>+1952(SB), Y0, Y2
 	VMOVUPS 448(R14), Y6
 	VMOVUPS Y9, 736(R14)
 	VMOVUPS 480(R14), Y9
 	VMOVUPS Y13, 768(R14)
 	VMOVUPS Y9, Y13
-	VFMADD231PS constants<>+1920(SB), Y6, Y13
+	VFMADD231PS constants<>+1952(SB), Y6, Y13
 	VMOVUPS Y3, 800(R14)
 	VMOVUPS 352(R14), Y3
 	VMOVUPS Y1, 832(R14)
-	VMULPS constants<>+1952(SB), Y3, Y1
-	VMULPS constants<>+1952(SB), Y4, Y3
-	VFMADD231PS constants<>+2048(SB), Y7, Y2
+	VMULPS constants<>+1984(SB), Y3, Y1
+	VMULPS constants<>+1984(SB), Y4, Y3
+	VFMADD231PS constants<>+2080(SB), Y7, Y2
 	VMOVUPS Y7, 864(R14)
 	VMOVUPS 544(R14), Y7
-	VFMADD231PS constants<>+2048(SB), Y7, Y13
+	VFMADD231PS constants<>+2080(SB), Y7, Y13
 	VMOVUPS 224(R14), Y7
-	VFMADD231PS constants<>+2080(SB), Y7, Y1
-	VFMADD231PS constants<>+2080(SB), Y8, Y3
-	VFMADD231PS constants<>+2176(SB), Y11, Y2
+	VFMADD231PS constants<>+2112(SB), Y7, Y1
+	VFMADD231PS constants<>+2112(SB), Y8, Y3
+	VFMADD231PS constants<>+2208(SB), Y11, Y2
 	VMOVUPS Y11, 896(R14)
 	VMOVUPS 576(R14), Y11
-	VFMADD231PS constants<>+2176(SB), Y11, Y13
+	VFMADD231PS constants<>+2208(SB), Y11, Y13
 	VMOVUPS 96(R14), Y11
-	VFMADD231PS constants<>+2208(SB), Y11, Y1
-	VFMADD231PS constants<>+2208(SB), Y12, Y3
-	VFMADD231PS constants<>+2112(SB), Y15, Y2
+	VFMADD231PS constants<>+2240(SB), Y11, Y1
+	VFMADD231PS constants<>+2240(SB), Y12, Y3
+	VFMADD231PS constants<>+2144(SB), Y15, Y2
 	VMOVUPS Y15, 928(R14)
 	VMOVUPS 608(R14), Y15
-	VFMADD231PS constants<>+2112(SB), Y15, Y13
+	VFMADD231PS constants<>+2144(SB), Y15, Y13
 	VMOVUPS 64(R14), Y15
-	VFMADD231PS constants<>+2240(SB), Y15, Y1
-	VFMADD231PS constants<>+2240(SB), Y5, Y3
-	VFMADD231PS constants<>+1984(SB), Y10, Y2
+	VFMADD231PS constants<>+2272(SB), Y15, Y1
+	VFMADD231PS constants<>+2272(SB), Y5, Y3
+	VFMADD231PS constants<>+2016(SB), Y10, Y2
 	VMOVUPS Y10, 960(R14)
 	VMOVUPS 640(R14), Y10
-	VFMADD231PS constants<>+1984(SB), Y10, Y13
+	VFMADD231PS constants<>+2016(SB), Y10, Y13
 	VMOVUPS 192(R14), Y10
-	VFMADD231PS constants<>+2272(SB), Y10, Y1
-	VMOVUPS 160(R14), Y10
-	VFMADD231PS constants<>+2272(SB), Y10, Y3
-	VMOVUPS 704(R14), Y10
-	VFMADD231PS constants<>+1856(SB), Y10, Y2
-	VMOVUPS 672(R14), Y10
-	VFMADD231PS constants<>+1856(SB), Y10, Y13
-	VMOVUPS 320(R14), Y10
 	VFMADD231PS constants<>+2304(SB), Y10, Y1
-	VMOVUPS 288(R14), Y10
+	VMOVUPS 160(R14), Y10
 	VFMADD231PS constants<>+2304(SB), Y10, Y3
+	VMOVUPS 704(R14), Y10
+	VFMADD231PS constants<>+1888(SB), Y10, Y2
+	VMOVUPS 672(R14), Y10
+	VFMADD231PS constants<>+1888(SB), Y10, Y13
+	VMOVUPS 320(R14), Y10
+	VFMADD231PS constants<>+2336(SB), Y10, Y1
+	VMOVUPS 288(R14), Y10
+	VFMADD231PS constants<>+2336(SB), Y10, Y3
 	VADDPS Y3, Y2, Y10
 	VSUBPS Y3, Y2, Y2
 	VSUBPS Y1, Y13, Y3
@@ -10267,52 +10591,52 @@ vector2:
 	VMULPS Y1, Y13, Y13
 	VFMADD231PS Y5, Y2, Y13
 	VMOVUPS Y14, Y1
-	VFMADD231PS constants<>+1984(SB), Y0, Y1
+	VFMADD231PS constants<>+2016(SB), Y0, Y1
 	VMOVUPS Y9, Y2
-	VFMADD231PS constants<>+1984(SB), Y6, Y2
+	VFMADD231PS constants<>+2016(SB), Y6, Y2
 	VMOVUPS 352(R14), Y5
 	VMOVUPS Y13, 992(R14)
-	VMULPS constants<>+2016(SB), Y5, Y13
+	VMULPS constants<>+2048(SB), Y5, Y13
 	VMOVUPS Y10, 1024(R14)
-	VMULPS constants<>+2016(SB), Y4, Y10
+	VMULPS constants<>+2048(SB), Y4, Y10
 	VMOVUPS Y3, 1056(R14)
 	VMOVUPS 864(R14), Y3
-	VFMADD231PS constants<>+2176(SB), Y3, Y1
+	VFMADD231PS constants<>+2208(SB), Y3, Y1
 	VMOVUPS Y15, 1088(R14)
 	VMOVUPS 544(R14), Y15
-	VFMADD231PS constants<>+2176(SB), Y15, Y2
-	VFMADD231PS constants<>+2208(SB), Y7, Y13
-	VFMADD231PS constants<>+2208(SB), Y8, Y10
+	VFMADD231PS constants<>+2208(SB), Y15, Y2
+	VFMADD231PS constants<>+2240(SB), Y7, Y13
+	VFMADD231PS constants<>+2240(SB), Y8, Y10
 	VMOVUPS 896(R14), Y8
-	VFMADD231PS constants<>+2048(SB), Y8, Y1
+	VFMADD231PS constants<>+2080(SB), Y8, Y1
 	VMOVUPS 576(R14), Y8
-	VFMADD231PS constants<>+2048(SB), Y8, Y2
-	VFMADD231PS constants<>+2336(SB), Y11, Y13
-	VFMADD231PS constants<>+2336(SB), Y12, Y10
+	VFMADD231PS constants<>+2080(SB), Y8, Y2
+	VFMADD231PS constants<>+2368(SB), Y11, Y13
+	VFMADD231PS constants<>+2368(SB), Y12, Y10
 	VMOVUPS 928(R14), Y12
-	VFMADD231PS constants<>+1856(SB), Y12, Y1
+	VFMADD231PS constants<>+1888(SB), Y12, Y1
 	VMOVUPS 608(R14), Y12
-	VFMADD231PS constants<>+1856(SB), Y12, Y2
+	VFMADD231PS constants<>+1888(SB), Y12, Y2
 	VMOVUPS 64(R14), Y12
-	VFMADD231PS constants<>+2304(SB), Y12, Y13
+	VFMADD231PS constants<>+2336(SB), Y12, Y13
 	VMOVUPS 32(R14), Y12
-	VFMADD231PS constants<>+2304(SB), Y12, Y10
+	VFMADD231PS constants<>+2336(SB), Y12, Y10
 	VMOVUPS 960(R14), Y12
-	VFMADD231PS constants<>+1920(SB), Y12, Y1
+	VFMADD231PS constants<>+1952(SB), Y12, Y1
 	VMOVUPS 640(R14), Y12
-	VFMADD231PS constants<>+1920(SB), Y12, Y2
+	VFMADD231PS constants<>+1952(SB), Y12, Y2
 	VMOVUPS 192(R14), Y12
-	VFMADD231PS constants<>+1952(SB), Y12, Y13
+	VFMADD231PS constants<>+1984(SB), Y12, Y13
 	VMOVUPS 160(R14), Y12
-	VFMADD231PS constants<>+1952(SB), Y12, Y10
+	VFMADD231PS constants<>+1984(SB), Y12, Y10
 	VMOVUPS 704(R14), Y12
-	VFMADD231PS constants<>+2112(SB), Y12, Y1
+	VFMADD231PS constants<>+2144(SB), Y12, Y1
 	VMOVUPS 672(R14), Y12
-	VFMADD231PS constants<>+2112(SB), Y12, Y2
+	VFMADD231PS constants<>+2144(SB), Y12, Y2
 	VMOVUPS 320(R14), Y12
-	VFMADD231PS constants<>+2144(SB), Y12, Y13
+	VFMADD231PS constants<>+2176(SB), Y12, Y13
 	VMOVUPS 288(R14), Y12
-	VFMADD231PS constants<>+2144(SB), Y12, Y10
+	VFMADD231PS constants<>+2176(SB), Y12, Y10
 	VADDPS Y10, Y1, Y12
 	VSUBPS Y10, Y1, Y1
 	VSUBPS Y13, Y2, Y10
@@ -10330,52 +10654,52 @@ vector2:
 	VMULPS Y11, Y2, Y2
 	VFMADD231PS Y12, Y1, Y2
 	VMOVUPS Y14, Y1
-	VFMADD231PS constants<>+2048(SB), Y0, Y1
+	VFMADD231PS constants<>+2080(SB), Y0, Y1
 	VMOVUPS Y9, Y11
-	VFMADD231PS constants<>+2048(SB), Y6, Y11
-	VMULPS constants<>+2080(SB), Y5, Y12
+	VFMADD231PS constants<>+2080(SB), Y6, Y11
+	VMULPS constants<>+2112(SB), Y5, Y12
 	VMOVUPS Y2, 1120(R14)
-	VMULPS constants<>+2080(SB), Y4, Y2
-	VFMADD231PS constants<>+2112(SB), Y3, Y1
-	VFMADD231PS constants<>+2112(SB), Y15, Y11
-	VFMADD231PS constants<>+2240(SB), Y7, Y12
+	VMULPS constants<>+2112(SB), Y4, Y2
+	VFMADD231PS constants<>+2144(SB), Y3, Y1
+	VFMADD231PS constants<>+2144(SB), Y15, Y11
+	VFMADD231PS constants<>+2272(SB), Y7, Y12
 	VMOVUPS Y13, 1152(R14)
 	VMOVUPS 128(R14), Y13
-	VFMADD231PS constants<>+2240(SB), Y13, Y2
+	VFMADD231PS constants<>+2272(SB), Y13, Y2
 	VMOVUPS Y10, 1184(R14)
 	VMOVUPS 896(R14), Y10
-	VFMADD231PS constants<>+1856(SB), Y10, Y1
+	VFMADD231PS constants<>+1888(SB), Y10, Y1
 	VMOVUPS Y8, 1216(R14)
 	VMOVUPS 576(R14), Y8
-	VFMADD231PS constants<>+1856(SB), Y8, Y11
+	VFMADD231PS constants<>+1888(SB), Y8, Y11
 	VMOVUPS 96(R14), Y8
-	VFMADD231PS constants<>+2304(SB), Y8, Y12
+	VFMADD231PS constants<>+2336(SB), Y8, Y12
 	VMOVUPS 0(R14), Y8
-	VFMADD231PS constants<>+2304(SB), Y8, Y2
+	VFMADD231PS constants<>+2336(SB), Y8, Y2
 	VMOVUPS 928(R14), Y8
-	VFMADD231PS constants<>+1984(SB), Y8, Y1
+	VFMADD231PS constants<>+2016(SB), Y8, Y1
 	VMOVUPS 608(R14), Y8
-	VFMADD231PS constants<>+1984(SB), Y8, Y11
+	VFMADD231PS constants<>+2016(SB), Y8, Y11
 	VMOVUPS 64(R14), Y8
-	VFMADD231PS constants<>+2016(SB), Y8, Y12
+	VFMADD231PS constants<>+2048(SB), Y8, Y12
 	VMOVUPS 32(R14), Y8
-	VFMADD231PS constants<>+2016(SB), Y8, Y2
+	VFMADD231PS constants<>+2048(SB), Y8, Y2
 	VMOVUPS 960(R14), Y8
-	VFMADD231PS constants<>+2176(SB), Y8, Y1
+	VFMADD231PS constants<>+2208(SB), Y8, Y1
 	VMOVUPS 640(R14), Y8
-	VFMADD231PS constants<>+2176(SB), Y8, Y11
+	VFMADD231PS constants<>+2208(SB), Y8, Y11
 	VMOVUPS 192(R14), Y8
-	VFMADD231PS constants<>+2368(SB), Y8, Y12
-	VMOVUPS 160(R14), Y8
-	VFMADD231PS constants<>+2368(SB), Y8, Y2
-	VMOVUPS 704(R14), Y8
-	VFMADD231PS constants<>+1920(SB), Y8, Y1
-	VMOVUPS 672(R14), Y8
-	VFMADD231PS constants<>+1920(SB), Y8, Y11
-	VMOVUPS 320(R14), Y8
 	VFMADD231PS constants<>+2400(SB), Y8, Y12
-	VMOVUPS 288(R14), Y8
+	VMOVUPS 160(R14), Y8
 	VFMADD231PS constants<>+2400(SB), Y8, Y2
+	VMOVUPS 704(R14), Y8
+	VFMADD231PS constants<>+1952(SB), Y8, Y1
+	VMOVUPS 672(R14), Y8
+	VFMADD231PS constants<>+1952(SB), Y8, Y11
+	VMOVUPS 320(R14), Y8
+	VFMADD231PS constants<>+2432(SB), Y8, Y12
+	VMOVUPS 288(R14), Y8
+	VFMADD231PS constants<>+2432(SB), Y8, Y2
 	VADDPS Y2, Y1, Y8
 	VSUBPS Y2, Y1, Y1
 	VSUBPS Y12, Y11, Y2
@@ -10393,52 +10717,52 @@ vector2:
 	VMULPS Y8, Y11, Y11
 	VFMADD231PS Y10, Y1, Y11
 	VMOVUPS Y14, Y1
-	VFMADD231PS constants<>+2112(SB), Y0, Y1
+	VFMADD231PS constants<>+2144(SB), Y0, Y1
 	VMOVUPS Y9, Y8
-	VFMADD231PS constants<>+2112(SB), Y6, Y8
-	VMULPS constants<>+2144(SB), Y5, Y10
+	VFMADD231PS constants<>+2144(SB), Y6, Y8
+	VMULPS constants<>+2176(SB), Y5, Y10
 	VMOVUPS Y11, 1248(R14)
-	VMULPS constants<>+2144(SB), Y4, Y11
-	VFMADD231PS constants<>+1984(SB), Y3, Y1
-	VFMADD231PS constants<>+1984(SB), Y15, Y8
-	VFMADD231PS constants<>+2272(SB), Y7, Y10
+	VMULPS constants<>+2176(SB), Y4, Y11
+	VFMADD231PS constants<>+2016(SB), Y3, Y1
+	VFMADD231PS constants<>+2016(SB), Y15, Y8
+	VFMADD231PS constants<>+2304(SB), Y7, Y10
 	VMOVUPS Y12, 1280(R14)
 	VMOVUPS 128(R14), Y12
-	VFMADD231PS constants<>+2272(SB), Y12, Y11
+	VFMADD231PS constants<>+2304(SB), Y12, Y11
 	VMOVUPS Y2, 1312(R14)
 	VMOVUPS 896(R14), Y2
-	VFMADD231PS constants<>+1920(SB), Y2, Y1
+	VFMADD231PS constants<>+1952(SB), Y2, Y1
 	VMOVUPS Y13, 1344(R14)
 	VMOVUPS 576(R14), Y13
-	VFMADD231PS constants<>+1920(SB), Y13, Y8
+	VFMADD231PS constants<>+1952(SB), Y13, Y8
 	VMOVUPS 96(R14), Y13
-	VFMADD231PS constants<>+1952(SB), Y13, Y10
+	VFMADD231PS constants<>+1984(SB), Y13, Y10
 	VMOVUPS 0(R14), Y13
-	VFMADD231PS constants<>+1952(SB), Y13, Y11
+	VFMADD231PS constants<>+1984(SB), Y13, Y11
 	VMOVUPS 928(R14), Y13
-	VFMADD231PS constants<>+2176(SB), Y13, Y1
+	VFMADD231PS constants<>+2208(SB), Y13, Y1
 	VMOVUPS 608(R14), Y13
-	VFMADD231PS constants<>+2176(SB), Y13, Y8
+	VFMADD231PS constants<>+2208(SB), Y13, Y8
 	VMOVUPS 64(R14), Y13
-	VFMADD231PS constants<>+2368(SB), Y13, Y10
+	VFMADD231PS constants<>+2400(SB), Y13, Y10
 	VMOVUPS 32(R14), Y13
-	VFMADD231PS constants<>+2368(SB), Y13, Y11
+	VFMADD231PS constants<>+2400(SB), Y13, Y11
 	VMOVUPS 960(R14), Y13
-	VFMADD231PS constants<>+1856(SB), Y13, Y1
+	VFMADD231PS constants<>+1888(SB), Y13, Y1
 	VMOVUPS 640(R14), Y13
-	VFMADD231PS constants<>+1856(SB), Y13, Y8
+	VFMADD231PS constants<>+1888(SB), Y13, Y8
 	VMOVUPS 192(R14), Y13
-	VFMADD231PS constants<>+2304(SB), Y13, Y10
+	VFMADD231PS constants<>+2336(SB), Y13, Y10
 	VMOVUPS 160(R14), Y13
-	VFMADD231PS constants<>+2304(SB), Y13, Y11
+	VFMADD231PS constants<>+2336(SB), Y13, Y11
 	VMOVUPS 704(R14), Y13
-	VFMADD231PS constants<>+2048(SB), Y13, Y1
+	VFMADD231PS constants<>+2080(SB), Y13, Y1
 	VMOVUPS 672(R14), Y13
-	VFMADD231PS constants<>+2048(SB), Y13, Y8
+	VFMADD231PS constants<>+2080(SB), Y13, Y8
 	VMOVUPS 320(R14), Y13
-	VFMADD231PS constants<>+2080(SB), Y13, Y10
+	VFMADD231PS constants<>+2112(SB), Y13, Y10
 	VMOVUPS 288(R14), Y13
-	VFMADD231PS constants<>+2080(SB), Y13, Y11
+	VFMADD231PS constants<>+2112(SB), Y13, Y11
 	VADDPS Y11, Y1, Y13
 	VSUBPS Y11, Y1, Y1
 	VSUBPS Y10, Y8, Y11
@@ -10455,47 +10779,47 @@ vector2:
 	VFNMADD231PS Y10, Y8, Y13
 	VMULPS Y2, Y8, Y8
 	VFMADD231PS Y10, Y1, Y8
-	VFMADD231PS constants<>+2176(SB), Y0, Y14
-	VFMADD231PS constants<>+2176(SB), Y6, Y9
-	VMULPS constants<>+2208(SB), Y5, Y5
-	VMULPS constants<>+2208(SB), Y4, Y4
-	VFMADD231PS constants<>+1856(SB), Y3, Y14
-	VFMADD231PS constants<>+1856(SB), Y15, Y9
-	VFMADD231PS constants<>+2304(SB), Y7, Y5
+	VFMADD231PS constants<>+2208(SB), Y0, Y14
+	VFMADD231PS constants<>+2208(SB), Y6, Y9
+	VMULPS constants<>+2240(SB), Y5, Y5
+	VMULPS constants<>+2240(SB), Y4, Y4
+	VFMADD231PS constants<>+1888(SB), Y3, Y14
+	VFMADD231PS constants<>+1888(SB), Y15, Y9
+	VFMADD231PS constants<>+2336(SB), Y7, Y5
 	VMOVUPS 128(R14), Y0
-	VFMADD231PS constants<>+2304(SB), Y0, Y4
+	VFMADD231PS constants<>+2336(SB), Y0, Y4
 	VMOVUPS 896(R14), Y0
-	VFMADD231PS constants<>+2112(SB), Y0, Y14
+	VFMADD231PS constants<>+2144(SB), Y0, Y14
 	VMOVUPS 576(R14), Y0
-	VFMADD231PS constants<>+2112(SB), Y0, Y9
+	VFMADD231PS constants<>+2144(SB), Y0, Y9
 	VMOVUPS 96(R14), Y0
-	VFMADD231PS constants<>+2144(SB), Y0, Y5
+	VFMADD231PS constants<>+2176(SB), Y0, Y5
 	VMOVUPS 0(R14), Y0
-	VFMADD231PS constants<>+2144(SB), Y0, Y4
+	VFMADD231PS constants<>+2176(SB), Y0, Y4
 	VMOVUPS 928(R14), Y0
-	VFMADD231PS constants<>+1920(SB), Y0, Y14
+	VFMADD231PS constants<>+1952(SB), Y0, Y14
 	VMOVUPS 608(R14), Y0
-	VFMADD231PS constants<>+1920(SB), Y0, Y9
+	VFMADD231PS constants<>+1952(SB), Y0, Y9
 	VMOVUPS 64(R14), Y0
-	VFMADD231PS constants<>+2400(SB), Y0, Y5
+	VFMADD231PS constants<>+2432(SB), Y0, Y5
 	VMOVUPS 32(R14), Y0
-	VFMADD231PS constants<>+2400(SB), Y0, Y4
+	VFMADD231PS constants<>+2432(SB), Y0, Y4
 	VMOVUPS 960(R14), Y0
-	VFMADD231PS constants<>+2048(SB), Y0, Y14
+	VFMADD231PS constants<>+2080(SB), Y0, Y14
 	VMOVUPS 640(R14), Y0
-	VFMADD231PS constants<>+2048(SB), Y0, Y9
+	VFMADD231PS constants<>+2080(SB), Y0, Y9
 	VMOVUPS 192(R14), Y0
-	VFMADD231PS constants<>+2080(SB), Y0, Y5
+	VFMADD231PS constants<>+2112(SB), Y0, Y5
 	VMOVUPS 160(R14), Y0
-	VFMADD231PS constants<>+2080(SB), Y0, Y4
+	VFMADD231PS constants<>+2112(SB), Y0, Y4
 	VMOVUPS 704(R14), Y0
-	VFMADD231PS constants<>+1984(SB), Y0, Y14
+	VFMADD231PS constants<>+2016(SB), Y0, Y14
 	VMOVUPS 672(R14), Y0
-	VFMADD231PS constants<>+1984(SB), Y0, Y9
+	VFMADD231PS constants<>+2016(SB), Y0, Y9
 	VMOVUPS 320(R14), Y0
-	VFMADD231PS constants<>+2272(SB), Y0, Y5
+	VFMADD231PS constants<>+2304(SB), Y0, Y5
 	VMOVUPS 288(R14), Y0
-	VFMADD231PS constants<>+2272(SB), Y0, Y4
+	VFMADD231PS constants<>+2304(SB), Y0, Y4
 	VADDPS Y4, Y14, Y0
 	VSUBPS Y4, Y14, Y14
 	VSUBPS Y5, Y9, Y1
@@ -10725,28 +11049,28 @@ vector2:
 	VADDPS Y7, Y9, Y9
 	VADDPS Y8, Y11, Y11
 	VMOVUPS Y10, Y12
-	VFMADD231PS constants<>+768(SB), Y3, Y12
+	VFMADD231PS constants<>+800(SB), Y3, Y12
 	VMOVUPS Y5, Y13
-	VFMADD231PS constants<>+768(SB), Y4, Y13
-	VMULPS constants<>+800(SB), Y2, Y14
-	VMULPS constants<>+800(SB), Y0, Y15
-	VFMADD231PS constants<>+832(SB), Y7, Y12
-	VFMADD231PS constants<>+832(SB), Y8, Y13
-	VFMADD231PS constants<>+864(SB), Y6, Y14
-	VFMADD231PS constants<>+864(SB), Y1, Y15
+	VFMADD231PS constants<>+800(SB), Y4, Y13
+	VMULPS constants<>+832(SB), Y2, Y14
+	VMULPS constants<>+832(SB), Y0, Y15
+	VFMADD231PS constants<>+864(SB), Y7, Y12
+	VFMADD231PS constants<>+864(SB), Y8, Y13
+	VFMADD231PS constants<>+896(SB), Y6, Y14
+	VFMADD231PS constants<>+896(SB), Y1, Y15
 	VMOVUPS Y11, 0(R14)
 	VADDPS Y15, Y12, Y11
 	VSUBPS Y15, Y12, Y12
 	VSUBPS Y14, Y13, Y15
 	VADDPS Y14, Y13, Y13
-	VFMADD231PS constants<>+832(SB), Y3, Y10
-	VFMADD231PS constants<>+832(SB), Y4, Y5
-	VMULPS constants<>+864(SB), Y2, Y2
-	VMULPS constants<>+864(SB), Y0, Y0
-	VFMADD231PS constants<>+768(SB), Y7, Y10
-	VFMADD231PS constants<>+768(SB), Y8, Y5
-	VFMADD231PS constants<>+896(SB), Y6, Y2
-	VFMADD231PS constants<>+896(SB), Y1, Y0
+	VFMADD231PS constants<>+864(SB), Y3, Y10
+	VFMADD231PS constants<>+864(SB), Y4, Y5
+	VMULPS constants<>+896(SB), Y2, Y2
+	VMULPS constants<>+896(SB), Y0, Y0
+	VFMADD231PS constants<>+800(SB), Y7, Y10
+	VFMADD231PS constants<>+800(SB), Y8, Y5
+	VFMADD231PS constants<>+928(SB), Y6, Y2
+	VFMADD231PS constants<>+928(SB), Y1, Y0
 	VADDPS Y0, Y10, Y1
 	VSUBPS Y0, Y10, Y10
 	VSUBPS Y2, Y5, Y0
@@ -10795,31 +11119,31 @@ vector2:
 	VADDPS Y12, Y0, Y0
 	VMOVUPS Y1, 192(R14)
 	VMOVUPS Y10, Y1
-	VFMADD231PS constants<>+768(SB), Y6, Y1
+	VFMADD231PS constants<>+800(SB), Y6, Y1
 	VMOVUPS Y15, 224(R14)
 	VMOVUPS Y8, Y15
-	VFMADD231PS constants<>+768(SB), Y7, Y15
+	VFMADD231PS constants<>+800(SB), Y7, Y15
 	VMOVUPS Y11, 256(R14)
-	VMULPS constants<>+800(SB), Y4, Y11
+	VMULPS constants<>+832(SB), Y4, Y11
 	VMOVUPS Y9, 288(R14)
-	VMULPS constants<>+800(SB), Y2, Y9
-	VFMADD231PS constants<>+832(SB), Y13, Y1
-	VFMADD231PS constants<>+832(SB), Y12, Y15
-	VFMADD231PS constants<>+864(SB), Y14, Y11
-	VFMADD231PS constants<>+864(SB), Y3, Y9
+	VMULPS constants<>+832(SB), Y2, Y9
+	VFMADD231PS constants<>+864(SB), Y13, Y1
+	VFMADD231PS constants<>+864(SB), Y12, Y15
+	VFMADD231PS constants<>+896(SB), Y14, Y11
+	VFMADD231PS constants<>+896(SB), Y3, Y9
 	VMOVUPS Y0, 320(R14)
 	VADDPS Y9, Y1, Y0
 	VSUBPS Y9, Y1, Y1
 	VSUBPS Y11, Y15, Y9
 	VADDPS Y11, Y15, Y15
-	VFMADD231PS constants<>+832(SB), Y6, Y10
-	VFMADD231PS constants<>+832(SB), Y7, Y8
-	VMULPS constants<>+864(SB), Y4, Y4
-	VMULPS constants<>+864(SB), Y2, Y2
-	VFMADD231PS constants<>+768(SB), Y13, Y10
-	VFMADD231PS constants<>+768(SB), Y12, Y8
-	VFMADD231PS constants<>+896(SB), Y14, Y4
-	VFMADD231PS constants<>+896(SB), Y3, Y2
+	VFMADD231PS constants<>+864(SB), Y6, Y10
+	VFMADD231PS constants<>+864(SB), Y7, Y8
+	VMULPS constants<>+896(SB), Y4, Y4
+	VMULPS constants<>+896(SB), Y2, Y2
+	VFMADD231PS constants<>+800(SB), Y13, Y10
+	VFMADD231PS constants<>+800(SB), Y12, Y8
+	VFMADD231PS constants<>+928(SB), Y14, Y4
+	VFMADD231PS constants<>+928(SB), Y3, Y2
 	VADDPS Y2, Y10, Y3
 	VSUBPS Y2, Y10, Y10
 	VSUBPS Y4, Y8, Y2
@@ -10868,31 +11192,31 @@ vector2:
 	VADDPS Y1, Y2, Y2
 	VMOVUPS Y3, 512(R14)
 	VMOVUPS Y10, Y3
-	VFMADD231PS constants<>+768(SB), Y11, Y3
+	VFMADD231PS constants<>+800(SB), Y11, Y3
 	VMOVUPS Y9, 544(R14)
 	VMOVUPS Y13, Y9
-	VFMADD231PS constants<>+768(SB), Y12, Y9
+	VFMADD231PS constants<>+800(SB), Y12, Y9
 	VMOVUPS Y0, 576(R14)
-	VMULPS constants<>+800(SB), Y7, Y0
+	VMULPS constants<>+832(SB), Y7, Y0
 	VMOVUPS Y2, 608(R14)
-	VMULPS constants<>+800(SB), Y4, Y2
-	VFMADD231PS constants<>+832(SB), Y15, Y3
-	VFMADD231PS constants<>+832(SB), Y1, Y9
-	VFMADD231PS constants<>+864(SB), Y14, Y0
-	VFMADD231PS constants<>+864(SB), Y6, Y2
+	VMULPS constants<>+832(SB), Y4, Y2
+	VFMADD231PS constants<>+864(SB), Y15, Y3
+	VFMADD231PS constants<>+864(SB), Y1, Y9
+	VFMADD231PS constants<>+896(SB), Y14, Y0
+	VFMADD231PS constants<>+896(SB), Y6, Y2
 	VMOVUPS Y5, 640(R14)
 	VADDPS Y2, Y3, Y5
 	VSUBPS Y2, Y3, Y3
 	VSUBPS Y0, Y9, Y2
 	VADDPS Y0, Y9, Y9
-	VFMADD231PS constants<>+832(SB), Y11, Y10
-	VFMADD231PS constants<>+832(SB), Y12, Y13
-	VMULPS constants<>+864(SB), Y7, Y7
-	VMULPS constants<>+864(SB), Y4, Y4
-	VFMADD231PS constants<>+768(SB), Y15, Y10
-	VFMADD231PS constants<>+768(SB), Y1, Y13
-	VFMADD231PS constants<>+896(SB), Y14, Y7
-	VFMADD231PS constants<>+896(SB), Y6, Y4
+	VFMADD231PS constants<>+864(SB), Y11, Y10
+	VFMADD231PS constants<>+864(SB), Y12, Y13
+	VMULPS constants<>+896(SB), Y7, Y7
+	VMULPS constants<>+896(SB), Y4, Y4
+	VFMADD231PS constants<>+800(SB), Y15, Y10
+	VFMADD231PS constants<>+800(SB), Y1, Y13
+	VFMADD231PS constants<>+928(SB), Y14, Y7
+	VFMADD231PS constants<>+928(SB), Y6, Y4
 	VADDPS Y4, Y10, Y0
 	VSUBPS Y4, Y10, Y10
 	VSUBPS Y7, Y13, Y1
@@ -10908,10 +11232,10 @@ vector2:
 	VADDPS Y6, Y7, Y12
 	VMOVUPS 0(R14), Y14
 	VADDPS Y11, Y14, Y15
-	VFMADD231PS constants<>+576(SB), Y6, Y7
-	VFMADD231PS constants<>+576(SB), Y11, Y14
-	VMULPS constants<>+928(SB), Y4, Y4
-	VMULPS constants<>+928(SB), Y8, Y8
+	VFMADD231PS constants<>+608(SB), Y6, Y7
+	VFMADD231PS constants<>+608(SB), Y11, Y14
+	VMULPS constants<>+960(SB), Y4, Y4
+	VMULPS constants<>+960(SB), Y8, Y8
 	VADDPS Y8, Y7, Y6
 	VSUBPS Y8, Y7, Y7
 	VSUBPS Y4, Y14, Y8
@@ -10949,11 +11273,11 @@ vector2:
 	VFNMADD231PS Y11, Y15, Y12
 	VMULPS Y14, Y15, Y15
 	VFMADD231PS Y11, Y8, Y15
-	VFMADD231PS constants<>+576(SB), Y6, Y2
+	VFMADD231PS constants<>+608(SB), Y6, Y2
 	VMOVUPS 224(R14), Y6
-	VFMADD231PS constants<>+576(SB), Y7, Y6
-	VMULPS constants<>+928(SB), Y4, Y4
-	VMULPS constants<>+928(SB), Y5, Y5
+	VFMADD231PS constants<>+608(SB), Y7, Y6
+	VMULPS constants<>+960(SB), Y4, Y4
+	VMULPS constants<>+960(SB), Y5, Y5
 	VADDPS Y5, Y2, Y7
 	VSUBPS Y5, Y2, Y2
 	VSUBPS Y4, Y6, Y5
@@ -10989,11 +11313,11 @@ vector2:
 	VFNMADD231PS Y15, Y6, Y5
 	VMULPS Y8, Y6, Y6
 	VFMADD231PS Y15, Y14, Y6
-	VFMADD231PS constants<>+576(SB), Y4, Y1
+	VFMADD231PS constants<>+608(SB), Y4, Y1
 	VMOVUPS 160(R14), Y4
-	VFMADD231PS constants<>+576(SB), Y7, Y4
-	VMULPS constants<>+928(SB), Y2, Y2
-	VMULPS constants<>+928(SB), Y0, Y0
+	VFMADD231PS constants<>+608(SB), Y7, Y4
+	VMULPS constants<>+960(SB), Y2, Y2
+	VMULPS constants<>+960(SB), Y0, Y0
 	VADDPS Y0, Y1, Y7
 	VSUBPS Y0, Y1, Y1
 	VSUBPS Y2, Y4, Y0
@@ -11029,11 +11353,11 @@ vector2:
 	VFNMADD231PS Y0, Y6, Y4
 	VMULPS Y5, Y6, Y6
 	VFMADD231PS Y0, Y15, Y6
-	VFMADD231PS constants<>+576(SB), Y2, Y13
+	VFMADD231PS constants<>+608(SB), Y2, Y13
 	VMOVUPS 96(R14), Y0
-	VFMADD231PS constants<>+576(SB), Y10, Y0
-	VMULPS constants<>+928(SB), Y1, Y1
-	VMULPS constants<>+928(SB), Y7, Y7
+	VFMADD231PS constants<>+608(SB), Y10, Y0
+	VMULPS constants<>+960(SB), Y1, Y1
+	VMULPS constants<>+960(SB), Y7, Y7
 	VADDPS Y7, Y13, Y2
 	VSUBPS Y7, Y13, Y13
 	VSUBPS Y1, Y0, Y5
@@ -11069,11 +11393,11 @@ vector2:
 	VFNMADD231PS Y10, Y5, Y7
 	VMULPS Y0, Y5, Y5
 	VFMADD231PS Y10, Y15, Y5
-	VFMADD231PS constants<>+576(SB), Y2, Y9
+	VFMADD231PS constants<>+608(SB), Y2, Y9
 	VMOVUPS 32(R14), Y0
-	VFMADD231PS constants<>+576(SB), Y13, Y0
-	VMULPS constants<>+928(SB), Y1, Y1
-	VMULPS constants<>+928(SB), Y3, Y3
+	VFMADD231PS constants<>+608(SB), Y13, Y0
+	VMULPS constants<>+960(SB), Y1, Y1
+	VMULPS constants<>+960(SB), Y3, Y3
 	VADDPS Y3, Y9, Y2
 	VSUBPS Y3, Y9, Y9
 	VSUBPS Y1, Y0, Y3
@@ -11348,9 +11672,9 @@ vector2:
 	VADDPS Y12, Y10, Y4
 	VSUBPS Y10, Y12, Y12
 	VMOVUPS Y1, Y10
-	VFMADD231PS constants<>+192(SB), Y4, Y10
+	VFMADD231PS constants<>+224(SB), Y4, Y10
 	VMOVUPS Y2, Y13
-	VFMADD231PS constants<>+192(SB), Y12, Y13
+	VFMADD231PS constants<>+224(SB), Y12, Y13
 	VMOVUPS Y11, 0(R14)
 	VMOVUPS (BX), Y11
 	VMOVUPS Y14, 96(R14)
@@ -11360,8 +11684,8 @@ vector2:
 	VFNMADD231PS Y14, Y13, Y3
 	VMULPS Y11, Y13, Y13
 	VFMADD231PS Y14, Y10, Y13
-	VFNMADD231PS constants<>+192(SB), Y4, Y1
-	VFNMADD231PS constants<>+192(SB), Y12, Y2
+	VFNMADD231PS constants<>+224(SB), Y4, Y1
+	VFNMADD231PS constants<>+224(SB), Y12, Y2
 	VMOVUPS 256(BX), Y4
 	VMOVUPS 288(BX), Y10
 	VMULPS Y4, Y1, Y11
@@ -11371,17 +11695,17 @@ vector2:
 	VSUBPS Y0, Y5, Y1
 	VADDPS Y5, Y0, Y0
 	VMOVUPS Y8, Y4
-	VFMADD231PS constants<>+192(SB), Y1, Y4
+	VFMADD231PS constants<>+224(SB), Y1, Y4
 	VMOVUPS Y9, Y5
-	VFNMADD231PS constants<>+192(SB), Y0, Y5
+	VFNMADD231PS constants<>+224(SB), Y0, Y5
 	VMOVUPS 128(BX), Y10
 	VMOVUPS 160(BX), Y12
 	VMULPS Y10, Y4, Y14
 	VFNMADD231PS Y12, Y5, Y14
 	VMULPS Y10, Y5, Y5
 	VFMADD231PS Y12, Y4, Y5
-	VFNMADD231PS constants<>+192(SB), Y1, Y8
-	VFMADD231PS constants<>+192(SB), Y0, Y9
+	VFNMADD231PS constants<>+224(SB), Y1, Y8
+	VFMADD231PS constants<>+224(SB), Y0, Y9
 	VMOVUPS 384(BX), Y0
 	VMOVUPS 416(BX), Y1
 	VMULPS Y0, Y8, Y4
@@ -11494,10 +11818,10 @@ butterfly2:
 	VADDPS Y3, Y5, Y7
 	VMOVUPS Y6, (AX)
 	VMOVUPS Y7, 32(AX)
-	VFMADD231PS constants<>+576(SB), Y2, Y4
-	VFMADD231PS constants<>+576(SB), Y3, Y5
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y1, Y1
+	VFMADD231PS constants<>+608(SB), Y2, Y4
+	VFMADD231PS constants<>+608(SB), Y3, Y5
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y1, Y1
 	VADDPS Y1, Y4, Y2
 	VSUBPS Y1, Y4, Y4
 	VSUBPS Y0, Y5, Y1
@@ -11627,15 +11951,15 @@ butterfly2:
 	VMOVUPS Y10, (AX)
 	VMOVUPS Y11, 32(AX)
 	VMOVUPS Y8, Y10
-	VFMADD231PS constants<>+768(SB), Y2, Y10
+	VFMADD231PS constants<>+800(SB), Y2, Y10
 	VMOVUPS Y9, Y11
-	VFMADD231PS constants<>+768(SB), Y3, Y11
-	VMULPS constants<>+800(SB), Y0, Y12
-	VMULPS constants<>+800(SB), Y1, Y13
-	VFMADD231PS constants<>+832(SB), Y6, Y10
-	VFMADD231PS constants<>+832(SB), Y7, Y11
-	VFMADD231PS constants<>+864(SB), Y4, Y12
-	VFMADD231PS constants<>+864(SB), Y5, Y13
+	VFMADD231PS constants<>+800(SB), Y3, Y11
+	VMULPS constants<>+832(SB), Y0, Y12
+	VMULPS constants<>+832(SB), Y1, Y13
+	VFMADD231PS constants<>+864(SB), Y6, Y10
+	VFMADD231PS constants<>+864(SB), Y7, Y11
+	VFMADD231PS constants<>+896(SB), Y4, Y12
+	VFMADD231PS constants<>+896(SB), Y5, Y13
 	VADDPS Y13, Y10, Y14
 	VSUBPS Y13, Y10, Y10
 	VSUBPS Y12, Y11, Y13
@@ -11657,15 +11981,15 @@ butterfly2:
 	VFMADD231PS Y12, Y10, Y11
 	VMOVUPS Y13, (AX)(CX*4)
 	VMOVUPS Y11, 32(AX)(CX*4)
-	VFMADD231PS constants<>+832(SB), Y2, Y8
-	VFMADD231PS constants<>+832(SB), Y3, Y9
-	VMULPS constants<>+864(SB), Y0, Y0
-	VMULPS constants<>+864(SB), Y1, Y1
-	VFMADD231PS constants<>+768(SB), Y6, Y8
-	VFMADD231PS constants<>+768(SB), Y7, Y9
-	VFMADD231PS constants<>+896(SB), Y4, Y0
+	VFMADD231PS constants<>+864(SB), Y2, Y8
+	VFMADD231PS constants<>+864(SB), Y3, Y9
+	VMULPS constants<>+896(SB), Y0, Y0
+	VMULPS constants<>+896(SB), Y1, Y1
+	VFMADD231PS constants<>+800(SB), Y6, Y8
+	VFMADD231PS constants<>+800(SB), Y7, Y9
+	VFMADD231PS constants<>+928(SB), Y4, Y0
 	VMOVUPS 0(R14), Y2
-	VFMADD231PS constants<>+896(SB), Y2, Y1
+	VFMADD231PS constants<>+928(SB), Y2, Y1
 	VADDPS Y1, Y8, Y2
 	VSUBPS Y1, Y8, Y8
 	VSUBPS Y0, Y9, Y1
@@ -11733,10 +12057,10 @@ butterfly2:
 	VADDPS Y10, Y3, Y13
 	VMOVUPS Y11, (AX)
 	VMOVUPS Y13, 32(AX)
-	VFMADD231PS constants<>+576(SB), Y12, Y2
-	VFMADD231PS constants<>+576(SB), Y10, Y3
-	VMULPS constants<>+928(SB), Y6, Y6
-	VMULPS constants<>+928(SB), Y7, Y7
+	VFMADD231PS constants<>+608(SB), Y12, Y2
+	VFMADD231PS constants<>+608(SB), Y10, Y3
+	VMULPS constants<>+960(SB), Y6, Y6
+	VMULPS constants<>+960(SB), Y7, Y7
 	VADDPS Y7, Y2, Y10
 	VSUBPS Y7, Y2, Y2
 	VSUBPS Y6, Y3, Y7
@@ -11771,10 +12095,10 @@ butterfly2:
 	VFMADD231PS Y9, Y6, Y7
 	VMOVUPS Y10, (AX)(DX*1)
 	VMOVUPS Y7, 32(AX)(DX*1)
-	VFMADD231PS constants<>+576(SB), Y2, Y0
-	VFMADD231PS constants<>+576(SB), Y3, Y1
-	VMULPS constants<>+928(SB), Y4, Y4
-	VMULPS constants<>+928(SB), Y5, Y5
+	VFMADD231PS constants<>+608(SB), Y2, Y0
+	VFMADD231PS constants<>+608(SB), Y3, Y1
+	VMULPS constants<>+960(SB), Y4, Y4
+	VMULPS constants<>+960(SB), Y5, Y5
 	VADDPS Y5, Y0, Y2
 	VSUBPS Y5, Y0, Y0
 	VSUBPS Y4, Y1, Y3
@@ -11847,21 +12171,21 @@ butterfly2:
 	VMOVUPS Y14, (AX)
 	VMOVUPS Y15, 32(AX)
 	VMOVUPS Y12, Y14
-	VFMADD231PS constants<>+960(SB), Y2, Y14
+	VFMADD231PS constants<>+992(SB), Y2, Y14
 	VMOVUPS Y13, Y15
-	VFMADD231PS constants<>+960(SB), Y3, Y15
+	VFMADD231PS constants<>+992(SB), Y3, Y15
 	VMOVUPS Y3, 0(R14)
-	VMULPS constants<>+992(SB), Y0, Y3
+	VMULPS constants<>+1024(SB), Y0, Y3
 	VMOVUPS Y0, 32(R14)
-	VMULPS constants<>+992(SB), Y1, Y0
-	VFMADD231PS constants<>+1024(SB), Y6, Y14
-	VFMADD231PS constants<>+1024(SB), Y7, Y15
-	VFMADD231PS constants<>+1056(SB), Y4, Y3
-	VFMADD231PS constants<>+1056(SB), Y5, Y0
-	VFMADD231PS constants<>+1088(SB), Y10, Y14
-	VFMADD231PS constants<>+1088(SB), Y11, Y15
-	VFMADD231PS constants<>+1120(SB), Y8, Y3
-	VFMADD231PS constants<>+1120(SB), Y9, Y0
+	VMULPS constants<>+1024(SB), Y1, Y0
+	VFMADD231PS constants<>+1056(SB), Y6, Y14
+	VFMADD231PS constants<>+1056(SB), Y7, Y15
+	VFMADD231PS constants<>+1088(SB), Y4, Y3
+	VFMADD231PS constants<>+1088(SB), Y5, Y0
+	VFMADD231PS constants<>+1120(SB), Y10, Y14
+	VFMADD231PS constants<>+1120(SB), Y11, Y15
+	VFMADD231PS constants<>+1152(SB), Y8, Y3
+	VFMADD231PS constants<>+1152(SB), Y9, Y0
 	VMOVUPS Y9, 64(R14)
 	VADDPS Y0, Y14, Y9
 	VSUBPS Y0, Y14, Y14
@@ -11886,24 +12210,24 @@ butterfly2:
 	VMOVUPS Y8, (AX)(DX*2)
 	VMOVUPS Y15, 32(AX)(DX*2)
 	VMOVUPS Y12, Y0
-	VFMADD231PS constants<>+1024(SB), Y2, Y0
+	VFMADD231PS constants<>+1056(SB), Y2, Y0
 	VMOVUPS 0(R14), Y3
 	VMOVUPS Y13, Y8
-	VFMADD231PS constants<>+1024(SB), Y3, Y8
+	VFMADD231PS constants<>+1056(SB), Y3, Y8
 	VMOVUPS 32(R14), Y9
-	VMULPS constants<>+1056(SB), Y9, Y11
-	VMULPS constants<>+1056(SB), Y1, Y14
-	VFMADD231PS constants<>+1088(SB), Y6, Y0
-	VFMADD231PS constants<>+1088(SB), Y7, Y8
-	VFMADD231PS constants<>+1152(SB), Y4, Y11
-	VFMADD231PS constants<>+1152(SB), Y5, Y14
-	VFMADD231PS constants<>+960(SB), Y10, Y0
+	VMULPS constants<>+1088(SB), Y9, Y11
+	VMULPS constants<>+1088(SB), Y1, Y14
+	VFMADD231PS constants<>+1120(SB), Y6, Y0
+	VFMADD231PS constants<>+1120(SB), Y7, Y8
+	VFMADD231PS constants<>+1184(SB), Y4, Y11
+	VFMADD231PS constants<>+1184(SB), Y5, Y14
+	VFMADD231PS constants<>+992(SB), Y10, Y0
 	VMOVUPS 128(R14), Y15
-	VFMADD231PS constants<>+960(SB), Y15, Y8
+	VFMADD231PS constants<>+992(SB), Y15, Y8
 	VMOVUPS 96(R14), Y15
-	VFMADD231PS constants<>+1184(SB), Y15, Y11
+	VFMADD231PS constants<>+1216(SB), Y15, Y11
 	VMOVUPS 64(R14), Y15
-	VFMADD231PS constants<>+1184(SB), Y15, Y14
+	VFMADD231PS constants<>+1216(SB), Y15, Y14
 	VADDPS Y14, Y0, Y15
 	VSUBPS Y14, Y0, Y0
 	VSUBPS Y11, Y8, Y14
@@ -11926,23 +12250,23 @@ butterfly2:
 	VFMADD231PS Y10, Y0, Y8
 	VMOVUPS Y11, (AX)(BX*1)
 	VMOVUPS Y8, 32(AX)(BX*1)
-	VFMADD231PS constants<>+1088(SB), Y2, Y12
-	VFMADD231PS constants<>+1088(SB), Y3, Y13
-	VMULPS constants<>+1120(SB), Y9, Y9
-	VMULPS constants<>+1120(SB), Y1, Y1
-	VFMADD231PS constants<>+960(SB), Y6, Y12
-	VFMADD231PS constants<>+960(SB), Y7, Y13
-	VFMADD231PS constants<>+1184(SB), Y4, Y9
+	VFMADD231PS constants<>+1120(SB), Y2, Y12
+	VFMADD231PS constants<>+1120(SB), Y3, Y13
+	VMULPS constants<>+1152(SB), Y9, Y9
+	VMULPS constants<>+1152(SB), Y1, Y1
+	VFMADD231PS constants<>+992(SB), Y6, Y12
+	VFMADD231PS constants<>+992(SB), Y7, Y13
+	VFMADD231PS constants<>+1216(SB), Y4, Y9
 	VMOVUPS 192(R14), Y0
-	VFMADD231PS constants<>+1184(SB), Y0, Y1
+	VFMADD231PS constants<>+1216(SB), Y0, Y1
 	VMOVUPS 160(R14), Y0
-	VFMADD231PS constants<>+1024(SB), Y0, Y12
+	VFMADD231PS constants<>+1056(SB), Y0, Y12
 	VMOVUPS 128(R14), Y0
-	VFMADD231PS constants<>+1024(SB), Y0, Y13
+	VFMADD231PS constants<>+1056(SB), Y0, Y13
 	VMOVUPS 96(R14), Y0
-	VFMADD231PS constants<>+1056(SB), Y0, Y9
+	VFMADD231PS constants<>+1088(SB), Y0, Y9
 	VMOVUPS 64(R14), Y0
-	VFMADD231PS constants<>+1056(SB), Y0, Y1
+	VFMADD231PS constants<>+1088(SB), Y0, Y1
 	VADDPS Y1, Y12, Y0
 	VSUBPS Y1, Y12, Y12
 	VSUBPS Y9, Y13, Y1
@@ -12066,9 +12390,9 @@ butterfly2:
 	VADDPS Y6, Y3, Y4
 	VSUBPS Y3, Y6, Y6
 	VMOVUPS Y1, Y3
-	VFMADD231PS constants<>+192(SB), Y4, Y3
+	VFMADD231PS constants<>+224(SB), Y4, Y3
 	VMOVUPS Y2, Y7
-	VFMADD231PS constants<>+192(SB), Y6, Y7
+	VFMADD231PS constants<>+224(SB), Y6, Y7
 	VBROADCASTSS (R8), Y10
 	VBROADCASTSS 4(R8), Y11
 	VMULPS Y10, Y3, Y12
@@ -12077,8 +12401,8 @@ butterfly2:
 	VFMADD231PS Y11, Y3, Y7
 	VMOVUPS Y12, (AX)(CX*1)
 	VMOVUPS Y7, 32(AX)(CX*1)
-	VFNMADD231PS constants<>+192(SB), Y4, Y1
-	VFNMADD231PS constants<>+192(SB), Y6, Y2
+	VFNMADD231PS constants<>+224(SB), Y4, Y1
+	VFNMADD231PS constants<>+224(SB), Y6, Y2
 	VBROADCASTSS 32(R8), Y3
 	VBROADCASTSS 36(R8), Y4
 	VMULPS Y3, Y1, Y6
@@ -12090,9 +12414,9 @@ butterfly2:
 	VSUBPS Y0, Y5, Y1
 	VADDPS Y5, Y0, Y0
 	VMOVUPS Y8, Y2
-	VFMADD231PS constants<>+192(SB), Y1, Y2
+	VFMADD231PS constants<>+224(SB), Y1, Y2
 	VMOVUPS Y9, Y3
-	VFNMADD231PS constants<>+192(SB), Y0, Y3
+	VFNMADD231PS constants<>+224(SB), Y0, Y3
 	VBROADCASTSS 16(R8), Y4
 	VBROADCASTSS 20(R8), Y5
 	VMULPS Y4, Y2, Y6
@@ -12101,8 +12425,8 @@ butterfly2:
 	VFMADD231PS Y5, Y2, Y3
 	VMOVUPS Y6, (AX)(DX*1)
 	VMOVUPS Y3, 32(AX)(DX*1)
-	VFNMADD231PS constants<>+192(SB), Y1, Y8
-	VFMADD231PS constants<>+192(SB), Y0, Y9
+	VFNMADD231PS constants<>+224(SB), Y1, Y8
+	VFMADD231PS constants<>+224(SB), Y0, Y9
 	VBROADCASTSS 48(R8), Y0
 	VBROADCASTSS 52(R8), Y1
 	VMULPS Y0, Y8, Y2
@@ -12145,10 +12469,10 @@ butterfly2:
 	VMOVUPS 32(AX), Y5
 	VADDPS Y2, Y4, Y6
 	VADDPS Y3, Y5, Y7
-	VFMADD231PS constants<>+576(SB), Y2, Y4
-	VFMADD231PS constants<>+576(SB), Y3, Y5
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y1, Y1
+	VFMADD231PS constants<>+608(SB), Y2, Y4
+	VFMADD231PS constants<>+608(SB), Y3, Y5
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y1, Y1
 	VADDPS Y1, Y4, Y2
 	VSUBPS Y1, Y4, Y4
 	VSUBPS Y0, Y5, Y1
@@ -12163,10 +12487,10 @@ butterfly2:
 	VMOVUPS 32(AX)(CX*1), Y11
 	VADDPS Y8, Y10, Y12
 	VADDPS Y9, Y11, Y13
-	VFMADD231PS constants<>+576(SB), Y8, Y10
-	VFMADD231PS constants<>+576(SB), Y9, Y11
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y3, Y3
+	VFMADD231PS constants<>+608(SB), Y8, Y10
+	VFMADD231PS constants<>+608(SB), Y9, Y11
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y3, Y3
 	VADDPS Y3, Y10, Y8
 	VSUBPS Y3, Y10, Y10
 	VSUBPS Y0, Y11, Y3
@@ -12185,10 +12509,10 @@ butterfly2:
 	VADDPS Y14, Y5, Y11
 	VMOVUPS Y10, 96(R14)
 	VADDPS Y15, Y4, Y10
-	VFMADD231PS constants<>+576(SB), Y14, Y5
-	VFMADD231PS constants<>+576(SB), Y15, Y4
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y9, Y9
+	VFMADD231PS constants<>+608(SB), Y14, Y5
+	VFMADD231PS constants<>+608(SB), Y15, Y4
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y9, Y9
 	VADDPS Y9, Y5, Y14
 	VSUBPS Y9, Y5, Y5
 	VSUBPS Y0, Y4, Y9
@@ -12201,10 +12525,10 @@ butterfly2:
 	VADDPS Y11, Y7, Y15
 	VMOVUPS Y10, (AX)
 	VMOVUPS Y15, 32(AX)
-	VFMADD231PS constants<>+576(SB), Y0, Y6
-	VFMADD231PS constants<>+576(SB), Y11, Y7
-	VMULPS constants<>+928(SB), Y12, Y12
-	VMULPS constants<>+928(SB), Y13, Y13
+	VFMADD231PS constants<>+608(SB), Y0, Y6
+	VFMADD231PS constants<>+608(SB), Y11, Y7
+	VMULPS constants<>+960(SB), Y12, Y12
+	VMULPS constants<>+960(SB), Y13, Y13
 	VADDPS Y13, Y6, Y0
 	VSUBPS Y13, Y6, Y6
 	VSUBPS Y12, Y7, Y10
@@ -12225,14 +12549,14 @@ butterfly2:
 	VFMADD231PS Y10, Y6, Y7
 	VMOVUPS Y11, (AX)(DX*2)
 	VMOVUPS Y7, 32(AX)(DX*2)
-	VMULPS constants<>+1216(SB), Y8, Y0
-	VFNMADD231PS constants<>+1248(SB), Y3, Y0
-	VMULPS constants<>+1216(SB), Y3, Y3
-	VFMADD231PS constants<>+1248(SB), Y8, Y3
-	VMULPS constants<>+1280(SB), Y14, Y6
-	VFNMADD231PS constants<>+1312(SB), Y9, Y6
-	VMULPS constants<>+1280(SB), Y9, Y9
-	VFMADD231PS constants<>+1312(SB), Y14, Y9
+	VMULPS constants<>+1248(SB), Y8, Y0
+	VFNMADD231PS constants<>+1280(SB), Y3, Y0
+	VMULPS constants<>+1248(SB), Y3, Y3
+	VFMADD231PS constants<>+1280(SB), Y8, Y3
+	VMULPS constants<>+1312(SB), Y14, Y6
+	VFNMADD231PS constants<>+1344(SB), Y9, Y6
+	VMULPS constants<>+1312(SB), Y9, Y9
+	VFMADD231PS constants<>+1344(SB), Y14, Y9
 	VADDPS Y6, Y0, Y7
 	VSUBPS Y6, Y0, Y0
 	VADDPS Y9, Y3, Y6
@@ -12247,10 +12571,10 @@ butterfly2:
 	VFMADD231PS Y11, Y8, Y9
 	VMOVUPS Y12, (AX)(CX*1)
 	VMOVUPS Y9, 32(AX)(CX*1)
-	VFMADD231PS constants<>+576(SB), Y7, Y2
-	VFMADD231PS constants<>+576(SB), Y6, Y1
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y3, Y3
+	VFMADD231PS constants<>+608(SB), Y7, Y2
+	VFMADD231PS constants<>+608(SB), Y6, Y1
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y3, Y3
 	VADDPS Y3, Y2, Y6
 	VSUBPS Y3, Y2, Y2
 	VSUBPS Y0, Y1, Y3
@@ -12272,15 +12596,15 @@ butterfly2:
 	VMOVUPS Y6, (AX)(SI*1)
 	VMOVUPS Y1, 32(AX)(SI*1)
 	VMOVUPS 96(R14), Y0
-	VMULPS constants<>+1280(SB), Y0, Y1
+	VMULPS constants<>+1312(SB), Y0, Y1
 	VMOVUPS 64(R14), Y2
-	VFNMADD231PS constants<>+1312(SB), Y2, Y1
-	VMULPS constants<>+1280(SB), Y2, Y2
-	VFMADD231PS constants<>+1312(SB), Y0, Y2
-	VMULPS constants<>+1344(SB), Y5, Y0
-	VFNMADD231PS constants<>+1376(SB), Y4, Y0
-	VMULPS constants<>+1344(SB), Y4, Y4
-	VFMADD231PS constants<>+1376(SB), Y5, Y4
+	VFNMADD231PS constants<>+1344(SB), Y2, Y1
+	VMULPS constants<>+1312(SB), Y2, Y2
+	VFMADD231PS constants<>+1344(SB), Y0, Y2
+	VMULPS constants<>+1376(SB), Y5, Y0
+	VFNMADD231PS constants<>+1408(SB), Y4, Y0
+	VMULPS constants<>+1376(SB), Y4, Y4
+	VFMADD231PS constants<>+1408(SB), Y5, Y4
 	VADDPS Y0, Y1, Y3
 	VSUBPS Y0, Y1, Y1
 	VADDPS Y4, Y2, Y0
@@ -12297,10 +12621,10 @@ butterfly2:
 	VFMADD231PS Y9, Y5, Y7
 	VMOVUPS Y10, (AX)(CX*2)
 	VMOVUPS Y7, 32(AX)(CX*2)
-	VFMADD231PS constants<>+576(SB), Y3, Y4
-	VFMADD231PS constants<>+576(SB), Y0, Y6
-	VMULPS constants<>+928(SB), Y1, Y1
-	VMULPS constants<>+928(SB), Y2, Y2
+	VFMADD231PS constants<>+608(SB), Y3, Y4
+	VFMADD231PS constants<>+608(SB), Y0, Y6
+	VMULPS constants<>+960(SB), Y1, Y1
+	VMULPS constants<>+960(SB), Y2, Y2
 	VADDPS Y2, Y4, Y0
 	VSUBPS Y2, Y4, Y4
 	VSUBPS Y1, Y6, Y2
@@ -12397,17 +12721,17 @@ butterfly2:
 	VMOVUPS Y15, (AX)
 	VMOVUPS Y12, 32(AX)
 	VMOVUPS Y2, Y12
-	VFMADD231PS constants<>+768(SB), Y8, Y12
+	VFMADD231PS constants<>+800(SB), Y8, Y12
 	VMOVUPS Y3, Y15
-	VFMADD231PS constants<>+768(SB), Y9, Y15
+	VFMADD231PS constants<>+800(SB), Y9, Y15
 	VMOVUPS Y0, 192(R14)
-	VMULPS constants<>+800(SB), Y6, Y0
+	VMULPS constants<>+832(SB), Y6, Y0
 	VMOVUPS Y5, 224(R14)
-	VMULPS constants<>+800(SB), Y7, Y5
-	VFMADD231PS constants<>+832(SB), Y13, Y12
-	VFMADD231PS constants<>+832(SB), Y14, Y15
-	VFMADD231PS constants<>+864(SB), Y10, Y0
-	VFMADD231PS constants<>+864(SB), Y11, Y5
+	VMULPS constants<>+832(SB), Y7, Y5
+	VFMADD231PS constants<>+864(SB), Y13, Y12
+	VFMADD231PS constants<>+864(SB), Y14, Y15
+	VFMADD231PS constants<>+896(SB), Y10, Y0
+	VFMADD231PS constants<>+896(SB), Y11, Y5
 	VMOVUPS Y1, 256(R14)
 	VADDPS Y5, Y12, Y1
 	VSUBPS Y5, Y12, Y12
@@ -12431,15 +12755,15 @@ butterfly2:
 	VFMADD231PS Y1, Y12, Y15
 	VMOVUPS Y4, (AX)(CX*4)
 	VMOVUPS Y15, 32(AX)(CX*4)
-	VFMADD231PS constants<>+832(SB), Y8, Y2
-	VFMADD231PS constants<>+832(SB), Y9, Y3
-	VMULPS constants<>+864(SB), Y6, Y6
-	VMULPS constants<>+864(SB), Y7, Y7
-	VFMADD231PS constants<>+768(SB), Y13, Y2
-	VFMADD231PS constants<>+768(SB), Y14, Y3
-	VFMADD231PS constants<>+896(SB), Y10, Y6
+	VFMADD231PS constants<>+864(SB), Y8, Y2
+	VFMADD231PS constants<>+864(SB), Y9, Y3
+	VMULPS constants<>+896(SB), Y6, Y6
+	VMULPS constants<>+896(SB), Y7, Y7
+	VFMADD231PS constants<>+800(SB), Y13, Y2
+	VFMADD231PS constants<>+800(SB), Y14, Y3
+	VFMADD231PS constants<>+928(SB), Y10, Y6
 	VMOVUPS 320(R14), Y0
-	VFMADD231PS constants<>+896(SB), Y0, Y7
+	VFMADD231PS constants<>+928(SB), Y0, Y7
 	VADDPS Y7, Y2, Y0
 	VSUBPS Y7, Y2, Y2
 	VSUBPS Y6, Y3, Y1
@@ -12491,15 +12815,15 @@ butterfly2:
 	VMOVUPS Y14, (AX)(BX*1)
 	VMOVUPS Y11, 32(AX)(BX*1)
 	VMOVUPS Y0, Y9
-	VFMADD231PS constants<>+768(SB), Y2, Y9
+	VFMADD231PS constants<>+800(SB), Y2, Y9
 	VMOVUPS Y10, Y11
-	VFMADD231PS constants<>+768(SB), Y4, Y11
-	VMULPS constants<>+800(SB), Y1, Y12
-	VMULPS constants<>+800(SB), Y3, Y13
-	VFMADD231PS constants<>+832(SB), Y6, Y9
-	VFMADD231PS constants<>+832(SB), Y8, Y11
-	VFMADD231PS constants<>+864(SB), Y5, Y12
-	VFMADD231PS constants<>+864(SB), Y7, Y13
+	VFMADD231PS constants<>+800(SB), Y4, Y11
+	VMULPS constants<>+832(SB), Y1, Y12
+	VMULPS constants<>+832(SB), Y3, Y13
+	VFMADD231PS constants<>+864(SB), Y6, Y9
+	VFMADD231PS constants<>+864(SB), Y8, Y11
+	VFMADD231PS constants<>+896(SB), Y5, Y12
+	VFMADD231PS constants<>+896(SB), Y7, Y13
 	VADDPS Y13, Y9, Y14
 	VSUBPS Y13, Y9, Y9
 	VSUBPS Y12, Y11, Y13
@@ -12521,15 +12845,15 @@ butterfly2:
 	VFMADD231PS Y12, Y9, Y11
 	VMOVUPS Y13, (AX)(DI*1)
 	VMOVUPS Y11, 32(AX)(DI*1)
-	VFMADD231PS constants<>+832(SB), Y2, Y0
-	VFMADD231PS constants<>+832(SB), Y4, Y10
-	VMULPS constants<>+864(SB), Y1, Y1
-	VMULPS constants<>+864(SB), Y3, Y3
-	VFMADD231PS constants<>+768(SB), Y6, Y0
-	VFMADD231PS constants<>+768(SB), Y8, Y10
-	VFMADD231PS constants<>+896(SB), Y5, Y1
+	VFMADD231PS constants<>+864(SB), Y2, Y0
+	VFMADD231PS constants<>+864(SB), Y4, Y10
+	VMULPS constants<>+896(SB), Y1, Y1
+	VMULPS constants<>+896(SB), Y3, Y3
+	VFMADD231PS constants<>+800(SB), Y6, Y0
+	VFMADD231PS constants<>+800(SB), Y8, Y10
+	VFMADD231PS constants<>+928(SB), Y5, Y1
 	VMOVUPS 64(R14), Y2
-	VFMADD231PS constants<>+896(SB), Y2, Y3
+	VFMADD231PS constants<>+928(SB), Y2, Y3
 	VADDPS Y3, Y0, Y2
 	VSUBPS Y3, Y0, Y0
 	VSUBPS Y1, Y10, Y3
@@ -12628,41 +12952,41 @@ butterfly2:
 	VMOVUPS Y5, (AX)
 	VMOVUPS Y4, 32(AX)
 	VMOVUPS Y12, Y4
-	VFMADD231PS constants<>+1408(SB), Y2, Y4
+	VFMADD231PS constants<>+1440(SB), Y2, Y4
 	VMOVUPS Y8, Y5
-	VFMADD231PS constants<>+1408(SB), Y3, Y5
+	VFMADD231PS constants<>+1440(SB), Y3, Y5
 	VMOVUPS Y3, 256(R14)
-	VMULPS constants<>+1440(SB), Y0, Y3
+	VMULPS constants<>+1472(SB), Y0, Y3
 	VMOVUPS Y0, 288(R14)
-	VMULPS constants<>+1440(SB), Y1, Y0
-	VFMADD231PS constants<>+1472(SB), Y6, Y4
-	VFMADD231PS constants<>+1472(SB), Y7, Y5
+	VMULPS constants<>+1472(SB), Y1, Y0
+	VFMADD231PS constants<>+1504(SB), Y6, Y4
+	VFMADD231PS constants<>+1504(SB), Y7, Y5
 	VMOVUPS Y7, 320(R14)
 	VMOVUPS 224(R14), Y7
-	VFMADD231PS constants<>+1504(SB), Y7, Y3
+	VFMADD231PS constants<>+1536(SB), Y7, Y3
 	VMOVUPS 192(R14), Y7
-	VFMADD231PS constants<>+1504(SB), Y7, Y0
-	VFMADD231PS constants<>+1536(SB), Y10, Y4
-	VFMADD231PS constants<>+1536(SB), Y11, Y5
+	VFMADD231PS constants<>+1536(SB), Y7, Y0
+	VFMADD231PS constants<>+1568(SB), Y10, Y4
+	VFMADD231PS constants<>+1568(SB), Y11, Y5
 	VMOVUPS Y11, 352(R14)
 	VMOVUPS 160(R14), Y11
-	VFMADD231PS constants<>+1568(SB), Y11, Y3
+	VFMADD231PS constants<>+1600(SB), Y11, Y3
 	VMOVUPS 64(R14), Y11
-	VFMADD231PS constants<>+1568(SB), Y11, Y0
-	VFMADD231PS constants<>+1600(SB), Y14, Y4
-	VFMADD231PS constants<>+1600(SB), Y15, Y5
+	VFMADD231PS constants<>+1600(SB), Y11, Y0
+	VFMADD231PS constants<>+1632(SB), Y14, Y4
+	VFMADD231PS constants<>+1632(SB), Y15, Y5
 	VMOVUPS Y15, 384(R14)
 	VMOVUPS 32(R14), Y15
-	VFMADD231PS constants<>+1632(SB), Y15, Y3
+	VFMADD231PS constants<>+1664(SB), Y15, Y3
 	VMOVUPS 0(R14), Y15
-	VFMADD231PS constants<>+1632(SB), Y15, Y0
-	VFMADD231PS constants<>+1664(SB), Y9, Y4
-	VFMADD231PS constants<>+1664(SB), Y13, Y5
+	VFMADD231PS constants<>+1664(SB), Y15, Y0
+	VFMADD231PS constants<>+1696(SB), Y9, Y4
+	VFMADD231PS constants<>+1696(SB), Y13, Y5
 	VMOVUPS Y13, 416(R14)
 	VMOVUPS 96(R14), Y13
-	VFMADD231PS constants<>+1696(SB), Y13, Y3
+	VFMADD231PS constants<>+1728(SB), Y13, Y3
 	VMOVUPS 128(R14), Y13
-	VFMADD231PS constants<>+1696(SB), Y13, Y0
+	VFMADD231PS constants<>+1728(SB), Y13, Y0
 	VADDPS Y0, Y4, Y13
 	VSUBPS Y0, Y4, Y4
 	VSUBPS Y3, Y5, Y0
@@ -12685,42 +13009,42 @@ butterfly2:
 	VMOVUPS Y9, (AX)(BX*2)
 	VMOVUPS Y5, 32(AX)(BX*2)
 	VMOVUPS Y12, Y0
-	VFMADD231PS constants<>+1472(SB), Y2, Y0
+	VFMADD231PS constants<>+1504(SB), Y2, Y0
 	VMOVUPS 256(R14), Y3
 	VMOVUPS Y8, Y4
-	VFMADD231PS constants<>+1472(SB), Y3, Y4
+	VFMADD231PS constants<>+1504(SB), Y3, Y4
 	VMOVUPS 288(R14), Y5
-	VMULPS constants<>+1504(SB), Y5, Y9
-	VMULPS constants<>+1504(SB), Y1, Y13
-	VFMADD231PS constants<>+1600(SB), Y6, Y0
+	VMULPS constants<>+1536(SB), Y5, Y9
+	VMULPS constants<>+1536(SB), Y1, Y13
+	VFMADD231PS constants<>+1632(SB), Y6, Y0
 	VMOVUPS 320(R14), Y15
-	VFMADD231PS constants<>+1600(SB), Y15, Y4
+	VFMADD231PS constants<>+1632(SB), Y15, Y4
 	VMOVUPS 224(R14), Y15
-	VFMADD231PS constants<>+1632(SB), Y15, Y9
-	VFMADD231PS constants<>+1632(SB), Y7, Y13
-	VFMADD231PS constants<>+1664(SB), Y10, Y0
+	VFMADD231PS constants<>+1664(SB), Y15, Y9
+	VFMADD231PS constants<>+1664(SB), Y7, Y13
+	VFMADD231PS constants<>+1696(SB), Y10, Y0
 	VMOVUPS Y10, 480(R14)
 	VMOVUPS 352(R14), Y10
-	VFMADD231PS constants<>+1664(SB), Y10, Y4
+	VFMADD231PS constants<>+1696(SB), Y10, Y4
 	VMOVUPS 160(R14), Y10
-	VFMADD231PS constants<>+1728(SB), Y10, Y9
-	VFMADD231PS constants<>+1728(SB), Y11, Y13
-	VFMADD231PS constants<>+1536(SB), Y14, Y0
+	VFMADD231PS constants<>+1760(SB), Y10, Y9
+	VFMADD231PS constants<>+1760(SB), Y11, Y13
+	VFMADD231PS constants<>+1568(SB), Y14, Y0
 	VMOVUPS Y14, 512(R14)
 	VMOVUPS 384(R14), Y14
-	VFMADD231PS constants<>+1536(SB), Y14, Y4
+	VFMADD231PS constants<>+1568(SB), Y14, Y4
 	VMOVUPS 32(R14), Y14
-	VFMADD231PS constants<>+1760(SB), Y14, Y9
-	VMOVUPS 0(R14), Y14
-	VFMADD231PS constants<>+1760(SB), Y14, Y13
-	VMOVUPS 448(R14), Y14
-	VFMADD231PS constants<>+1408(SB), Y14, Y0
-	VMOVUPS 416(R14), Y14
-	VFMADD231PS constants<>+1408(SB), Y14, Y4
-	VMOVUPS 96(R14), Y14
 	VFMADD231PS constants<>+1792(SB), Y14, Y9
-	VMOVUPS 128(R14), Y14
+	VMOVUPS 0(R14), Y14
 	VFMADD231PS constants<>+1792(SB), Y14, Y13
+	VMOVUPS 448(R14), Y14
+	VFMADD231PS constants<>+1440(SB), Y14, Y0
+	VMOVUPS 416(R14), Y14
+	VFMADD231PS constants<>+1440(SB), Y14, Y4
+	VMOVUPS 96(R14), Y14
+	VFMADD231PS constants<>+1824(SB), Y14, Y9
+	VMOVUPS 128(R14), Y14
+	VFMADD231PS constants<>+1824(SB), Y14, Y13
 	VADDPS Y13, Y0, Y14
 	VSUBPS Y13, Y0, Y0
 	VSUBPS Y9, Y4, Y13
@@ -12742,40 +13066,40 @@ butterfly2:
 	VMOVUPS Y11, (AX)(DI*1)
 	VMOVUPS Y4, 32(AX)(DI*1)
 	VMOVUPS Y12, Y0
-	VFMADD231PS constants<>+1536(SB), Y2, Y0
+	VFMADD231PS constants<>+1568(SB), Y2, Y0
 	VMOVUPS Y8, Y4
-	VFMADD231PS constants<>+1536(SB), Y3, Y4
-	VMULPS constants<>+1568(SB), Y5, Y9
-	VMULPS constants<>+1568(SB), Y1, Y10
-	VFMADD231PS constants<>+1664(SB), Y6, Y0
+	VFMADD231PS constants<>+1568(SB), Y3, Y4
+	VMULPS constants<>+1600(SB), Y5, Y9
+	VMULPS constants<>+1600(SB), Y1, Y10
+	VFMADD231PS constants<>+1696(SB), Y6, Y0
 	VMOVUPS 320(R14), Y11
-	VFMADD231PS constants<>+1664(SB), Y11, Y4
-	VFMADD231PS constants<>+1728(SB), Y15, Y9
-	VFMADD231PS constants<>+1728(SB), Y7, Y10
+	VFMADD231PS constants<>+1696(SB), Y11, Y4
+	VFMADD231PS constants<>+1760(SB), Y15, Y9
+	VFMADD231PS constants<>+1760(SB), Y7, Y10
 	VMOVUPS 480(R14), Y13
-	VFMADD231PS constants<>+1472(SB), Y13, Y0
+	VFMADD231PS constants<>+1504(SB), Y13, Y0
 	VMOVUPS 352(R14), Y14
-	VFMADD231PS constants<>+1472(SB), Y14, Y4
+	VFMADD231PS constants<>+1504(SB), Y14, Y4
 	VMOVUPS 160(R14), Y14
-	VFMADD231PS constants<>+1824(SB), Y14, Y9
+	VFMADD231PS constants<>+1856(SB), Y14, Y9
 	VMOVUPS 64(R14), Y14
-	VFMADD231PS constants<>+1824(SB), Y14, Y10
+	VFMADD231PS constants<>+1856(SB), Y14, Y10
 	VMOVUPS 512(R14), Y14
-	VFMADD231PS constants<>+1408(SB), Y14, Y0
+	VFMADD231PS constants<>+1440(SB), Y14, Y0
 	VMOVUPS 384(R14), Y14
-	VFMADD231PS constants<>+1408(SB), Y14, Y4
+	VFMADD231PS constants<>+1440(SB), Y14, Y4
 	VMOVUPS 32(R14), Y14
-	VFMADD231PS constants<>+1440(SB), Y14, Y9
+	VFMADD231PS constants<>+1472(SB), Y14, Y9
 	VMOVUPS 0(R14), Y14
-	VFMADD231PS constants<>+1440(SB), Y14, Y10
+	VFMADD231PS constants<>+1472(SB), Y14, Y10
 	VMOVUPS 448(R14), Y14
-	VFMADD231PS constants<>+1600(SB), Y14, Y0
+	VFMADD231PS constants<>+1632(SB), Y14, Y0
 	VMOVUPS 416(R14), Y14
-	VFMADD231PS constants<>+1600(SB), Y14, Y4
+	VFMADD231PS constants<>+1632(SB), Y14, Y4
 	VMOVUPS 96(R14), Y14
-	VFMADD231PS constants<>+1632(SB), Y14, Y9
+	VFMADD231PS constants<>+1664(SB), Y14, Y9
 	VMOVUPS 128(R14), Y14
-	VFMADD231PS constants<>+1632(SB), Y14, Y10
+	VFMADD231PS constants<>+1664(SB), Y14, Y10
 	VADDPS Y10, Y0, Y14
 	VSUBPS Y10, Y0, Y0
 	VSUBPS Y9, Y4, Y10
@@ -12797,40 +13121,40 @@ butterfly2:
 	VMOVUPS Y10, (AX)(CX*8)
 	VMOVUPS Y4, 32(AX)(CX*8)
 	VMOVUPS Y12, Y0
-	VFMADD231PS constants<>+1600(SB), Y2, Y0
+	VFMADD231PS constants<>+1632(SB), Y2, Y0
 	VMOVUPS Y8, Y4
-	VFMADD231PS constants<>+1600(SB), Y3, Y4
-	VMULPS constants<>+1632(SB), Y5, Y7
-	VMULPS constants<>+1632(SB), Y1, Y9
-	VFMADD231PS constants<>+1536(SB), Y6, Y0
-	VFMADD231PS constants<>+1536(SB), Y11, Y4
-	VFMADD231PS constants<>+1760(SB), Y15, Y7
+	VFMADD231PS constants<>+1632(SB), Y3, Y4
+	VMULPS constants<>+1664(SB), Y5, Y7
+	VMULPS constants<>+1664(SB), Y1, Y9
+	VFMADD231PS constants<>+1568(SB), Y6, Y0
+	VFMADD231PS constants<>+1568(SB), Y11, Y4
+	VFMADD231PS constants<>+1792(SB), Y15, Y7
 	VMOVUPS 192(R14), Y10
-	VFMADD231PS constants<>+1760(SB), Y10, Y9
+	VFMADD231PS constants<>+1792(SB), Y10, Y9
 	VMOVUPS 480(R14), Y13
-	VFMADD231PS constants<>+1408(SB), Y13, Y0
+	VFMADD231PS constants<>+1440(SB), Y13, Y0
 	VMOVUPS 352(R14), Y14
-	VFMADD231PS constants<>+1408(SB), Y14, Y4
+	VFMADD231PS constants<>+1440(SB), Y14, Y4
 	VMOVUPS 160(R14), Y14
-	VFMADD231PS constants<>+1440(SB), Y14, Y7
+	VFMADD231PS constants<>+1472(SB), Y14, Y7
 	VMOVUPS 64(R14), Y14
-	VFMADD231PS constants<>+1440(SB), Y14, Y9
+	VFMADD231PS constants<>+1472(SB), Y14, Y9
 	VMOVUPS 512(R14), Y14
-	VFMADD231PS constants<>+1664(SB), Y14, Y0
+	VFMADD231PS constants<>+1696(SB), Y14, Y0
 	VMOVUPS 384(R14), Y14
-	VFMADD231PS constants<>+1664(SB), Y14, Y4
+	VFMADD231PS constants<>+1696(SB), Y14, Y4
 	VMOVUPS 32(R14), Y14
-	VFMADD231PS constants<>+1696(SB), Y14, Y7
+	VFMADD231PS constants<>+1728(SB), Y14, Y7
 	VMOVUPS 0(R14), Y14
-	VFMADD231PS constants<>+1696(SB), Y14, Y9
+	VFMADD231PS constants<>+1728(SB), Y14, Y9
 	VMOVUPS 448(R14), Y14
-	VFMADD231PS constants<>+1472(SB), Y14, Y0
+	VFMADD231PS constants<>+1504(SB), Y14, Y0
 	VMOVUPS 416(R14), Y14
-	VFMADD231PS constants<>+1472(SB), Y14, Y4
+	VFMADD231PS constants<>+1504(SB), Y14, Y4
 	VMOVUPS 96(R14), Y14
-	VFMADD231PS constants<>+1824(SB), Y14, Y7
+	VFMADD231PS constants<>+1856(SB), Y14, Y7
 	VMOVUPS 128(R14), Y14
-	VFMADD231PS constants<>+1824(SB), Y14, Y9
+	VFMADD231PS constants<>+1856(SB), Y14, Y9
 	VADDPS Y9, Y0, Y14
 	VSUBPS Y9, Y0, Y0
 	VSUBPS Y7, Y4, Y9
@@ -12851,39 +13175,39 @@ butterfly2:
 	VFMADD231PS Y9, Y0, Y4
 	VMOVUPS Y10, (AX)(SI*1)
 	VMOVUPS Y4, 32(AX)(SI*1)
-	VFMADD231PS constants<>+1664(SB), Y2, Y12
-	VFMADD231PS constants<>+1664(SB), Y3, Y8
-	VMULPS constants<>+1696(SB), Y5, Y5
-	VMULPS constants<>+1696(SB), Y1, Y1
-	VFMADD231PS constants<>+1408(SB), Y6, Y12
-	VFMADD231PS constants<>+1408(SB), Y11, Y8
-	VFMADD231PS constants<>+1792(SB), Y15, Y5
+	VFMADD231PS constants<>+1696(SB), Y2, Y12
+	VFMADD231PS constants<>+1696(SB), Y3, Y8
+	VMULPS constants<>+1728(SB), Y5, Y5
+	VMULPS constants<>+1728(SB), Y1, Y1
+	VFMADD231PS constants<>+1440(SB), Y6, Y12
+	VFMADD231PS constants<>+1440(SB), Y11, Y8
+	VFMADD231PS constants<>+1824(SB), Y15, Y5
 	VMOVUPS 192(R14), Y0
-	VFMADD231PS constants<>+1792(SB), Y0, Y1
-	VMOVUPS 480(R14), Y0
-	VFMADD231PS constants<>+1600(SB), Y0, Y12
-	VMOVUPS 352(R14), Y0
-	VFMADD231PS constants<>+1600(SB), Y0, Y8
-	VMOVUPS 160(R14), Y0
-	VFMADD231PS constants<>+1632(SB), Y0, Y5
-	VMOVUPS 64(R14), Y0
-	VFMADD231PS constants<>+1632(SB), Y0, Y1
-	VMOVUPS 512(R14), Y0
-	VFMADD231PS constants<>+1472(SB), Y0, Y12
-	VMOVUPS 384(R14), Y0
-	VFMADD231PS constants<>+1472(SB), Y0, Y8
-	VMOVUPS 32(R14), Y0
-	VFMADD231PS constants<>+1824(SB), Y0, Y5
-	VMOVUPS 0(R14), Y0
 	VFMADD231PS constants<>+1824(SB), Y0, Y1
+	VMOVUPS 480(R14), Y0
+	VFMADD231PS constants<>+1632(SB), Y0, Y12
+	VMOVUPS 352(R14), Y0
+	VFMADD231PS constants<>+1632(SB), Y0, Y8
+	VMOVUPS 160(R14), Y0
+	VFMADD231PS constants<>+1664(SB), Y0, Y5
+	VMOVUPS 64(R14), Y0
+	VFMADD231PS constants<>+1664(SB), Y0, Y1
+	VMOVUPS 512(R14), Y0
+	VFMADD231PS constants<>+1504(SB), Y0, Y12
+	VMOVUPS 384(R14), Y0
+	VFMADD231PS constants<>+1504(SB), Y0, Y8
+	VMOVUPS 32(R14), Y0
+	VFMADD231PS constants<>+1856(SB), Y0, Y5
+	VMOVUPS 0(R14), Y0
+	VFMADD231PS constants<>+1856(SB), Y0, Y1
 	VMOVUPS 448(R14), Y0
-	VFMADD231PS constants<>+1536(SB), Y0, Y12
+	VFMADD231PS constants<>+1568(SB), Y0, Y12
 	VMOVUPS 416(R14), Y0
-	VFMADD231PS constants<>+1536(SB), Y0, Y8
+	VFMADD231PS constants<>+1568(SB), Y0, Y8
 	VMOVUPS 96(R14), Y0
-	VFMADD231PS constants<>+1568(SB), Y0, Y5
+	VFMADD231PS constants<>+1600(SB), Y0, Y5
 	VMOVUPS 128(R14), Y0
-	VFMADD231PS constants<>+1568(SB), Y0, Y1
+	VFMADD231PS constants<>+1600(SB), Y0, Y1
 	VADDPS Y1, Y12, Y0
 	VSUBPS Y1, Y12, Y12
 	VSUBPS Y5, Y8, Y1
@@ -13008,10 +13332,10 @@ butterfly2:
 	VADDPS Y5, Y6, Y0
 	VMOVUPS Y11, (AX)
 	VMOVUPS Y0, 32(AX)
-	VFMADD231PS constants<>+576(SB), Y3, Y8
-	VFMADD231PS constants<>+576(SB), Y5, Y6
-	VMULPS constants<>+928(SB), Y1, Y1
-	VMULPS constants<>+928(SB), Y14, Y14
+	VFMADD231PS constants<>+608(SB), Y3, Y8
+	VFMADD231PS constants<>+608(SB), Y5, Y6
+	VMULPS constants<>+960(SB), Y1, Y1
+	VMULPS constants<>+960(SB), Y14, Y14
 	VADDPS Y14, Y8, Y0
 	VSUBPS Y14, Y8, Y8
 	VSUBPS Y1, Y6, Y3
@@ -13047,10 +13371,10 @@ butterfly2:
 	VFMADD231PS Y8, Y2, Y5
 	VMOVUPS Y10, (AX)(DI*1)
 	VMOVUPS Y5, 32(AX)(DI*1)
-	VFMADD231PS constants<>+576(SB), Y0, Y7
-	VFMADD231PS constants<>+576(SB), Y1, Y3
-	VMULPS constants<>+928(SB), Y15, Y15
-	VMULPS constants<>+928(SB), Y13, Y13
+	VFMADD231PS constants<>+608(SB), Y0, Y7
+	VFMADD231PS constants<>+608(SB), Y1, Y3
+	VMULPS constants<>+960(SB), Y15, Y15
+	VMULPS constants<>+960(SB), Y13, Y13
 	VADDPS Y13, Y7, Y0
 	VSUBPS Y13, Y7, Y7
 	VSUBPS Y15, Y3, Y1
@@ -13089,10 +13413,10 @@ butterfly2:
 	VFMADD231PS Y9, Y5, Y7
 	VMOVUPS Y10, (AX)(DX*2)
 	VMOVUPS Y7, 32(AX)(DX*2)
-	VFMADD231PS constants<>+576(SB), Y1, Y4
-	VFMADD231PS constants<>+576(SB), Y3, Y6
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y2, Y2
+	VFMADD231PS constants<>+608(SB), Y1, Y4
+	VFMADD231PS constants<>+608(SB), Y3, Y6
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y2, Y2
 	VADDPS Y2, Y4, Y1
 	VSUBPS Y2, Y4, Y4
 	VSUBPS Y0, Y6, Y2
@@ -13132,10 +13456,10 @@ butterfly2:
 	VFMADD231PS Y9, Y5, Y7
 	VMOVUPS Y10, (AX)(DX*1)
 	VMOVUPS Y7, 32(AX)(DX*1)
-	VFMADD231PS constants<>+576(SB), Y1, Y2
-	VFMADD231PS constants<>+576(SB), Y4, Y6
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y3, Y3
+	VFMADD231PS constants<>+608(SB), Y1, Y2
+	VFMADD231PS constants<>+608(SB), Y4, Y6
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y3, Y3
 	VADDPS Y3, Y2, Y1
 	VSUBPS Y3, Y2, Y2
 	VSUBPS Y0, Y6, Y3
@@ -13247,51 +13571,51 @@ butterfly2:
 	VMOVUPS Y1, (AX)
 	VMOVUPS Y0, 32(AX)
 	VMOVUPS Y8, Y0
-	VFMADD231PS constants<>+1856(SB), Y2, Y0
+	VFMADD231PS constants<>+1888(SB), Y2, Y0
 	VMOVUPS Y4, Y1
-	VFMADD231PS constants<>+1856(SB), Y3, Y1
+	VFMADD231PS constants<>+1888(SB), Y3, Y1
 	VMOVUPS Y3, 384(R14)
 	VMOVUPS 352(R14), Y3
 	VMOVUPS Y4, 416(R14)
-	VMULPS constants<>+1888(SB), Y3, Y4
+	VMULPS constants<>+1920(SB), Y3, Y4
 	VMOVUPS 320(R14), Y3
 	VMOVUPS Y2, 448(R14)
-	VMULPS constants<>+1888(SB), Y3, Y2
-	VFMADD231PS constants<>+1920(SB), Y6, Y0
-	VFMADD231PS constants<>+1920(SB), Y7, Y1
+	VMULPS constants<>+1920(SB), Y3, Y2
+	VFMADD231PS constants<>+1952(SB), Y6, Y0
+	VFMADD231PS constants<>+1952(SB), Y7, Y1
 	VMOVUPS Y7, 480(R14)
 	VMOVUPS 288(R14), Y7
-	VFMADD231PS constants<>+1952(SB), Y7, Y4
+	VFMADD231PS constants<>+1984(SB), Y7, Y4
 	VMOVUPS 192(R14), Y7
-	VFMADD231PS constants<>+1952(SB), Y7, Y2
-	VFMADD231PS constants<>+1984(SB), Y10, Y0
-	VFMADD231PS constants<>+1984(SB), Y11, Y1
+	VFMADD231PS constants<>+1984(SB), Y7, Y2
+	VFMADD231PS constants<>+2016(SB), Y10, Y0
+	VFMADD231PS constants<>+2016(SB), Y11, Y1
 	VMOVUPS Y11, 512(R14)
 	VMOVUPS 160(R14), Y11
-	VFMADD231PS constants<>+2016(SB), Y11, Y4
+	VFMADD231PS constants<>+2048(SB), Y11, Y4
 	VMOVUPS 64(R14), Y11
-	VFMADD231PS constants<>+2016(SB), Y11, Y2
-	VFMADD231PS constants<>+2048(SB), Y14, Y0
-	VFMADD231PS constants<>+2048(SB), Y15, Y1
+	VFMADD231PS constants<>+2048(SB), Y11, Y2
+	VFMADD231PS constants<>+2080(SB), Y14, Y0
+	VFMADD231PS constants<>+2080(SB), Y15, Y1
 	VMOVUPS Y15, 544(R14)
 	VMOVUPS 32(R14), Y15
-	VFMADD231PS constants<>+2080(SB), Y15, Y4
+	VFMADD231PS constants<>+2112(SB), Y15, Y4
 	VMOVUPS 0(R14), Y15
-	VFMADD231PS constants<>+2080(SB), Y15, Y2
-	VFMADD231PS constants<>+2112(SB), Y9, Y0
-	VFMADD231PS constants<>+2112(SB), Y13, Y1
+	VFMADD231PS constants<>+2112(SB), Y15, Y2
+	VFMADD231PS constants<>+2144(SB), Y9, Y0
+	VFMADD231PS constants<>+2144(SB), Y13, Y1
 	VMOVUPS Y13, 576(R14)
 	VMOVUPS 96(R14), Y13
-	VFMADD231PS constants<>+2144(SB), Y13, Y4
+	VFMADD231PS constants<>+2176(SB), Y13, Y4
 	VMOVUPS 128(R14), Y13
-	VFMADD231PS constants<>+2144(SB), Y13, Y2
-	VFMADD231PS constants<>+2176(SB), Y5, Y0
-	VFMADD231PS constants<>+2176(SB), Y12, Y1
+	VFMADD231PS constants<>+2176(SB), Y13, Y2
+	VFMADD231PS constants<>+2208(SB), Y5, Y0
+	VFMADD231PS constants<>+2208(SB), Y12, Y1
 	VMOVUPS Y12, 608(R14)
 	VMOVUPS 224(R14), Y12
-	VFMADD231PS constants<>+2208(SB), Y12, Y4
+	VFMADD231PS constants<>+2240(SB), Y12, Y4
 	VMOVUPS 256(R14), Y12
-	VFMADD231PS constants<>+2208(SB), Y12, Y2
+	VFMADD231PS constants<>+2240(SB), Y12, Y2
 	VADDPS Y2, Y0, Y12
 	VSUBPS Y2, Y0, Y0
 	VSUBPS Y4, Y1, Y2
@@ -13315,51 +13639,51 @@ butterfly2:
 	VMOVUPS Y1, 32(AX)(DX*4)
 	VMOVUPS 448(R14), Y0
 	VMOVUPS Y8, Y1
-	VFMADD231PS constants<>+1920(SB), Y0, Y1
+	VFMADD231PS constants<>+1952(SB), Y0, Y1
 	VMOVUPS 384(R14), Y2
 	VMOVUPS 416(R14), Y4
 	VMOVUPS Y4, Y5
-	VFMADD231PS constants<>+1920(SB), Y2, Y5
+	VFMADD231PS constants<>+1952(SB), Y2, Y5
 	VMOVUPS 352(R14), Y12
-	VMULPS constants<>+1952(SB), Y12, Y13
-	VMULPS constants<>+1952(SB), Y3, Y12
-	VFMADD231PS constants<>+2048(SB), Y6, Y1
+	VMULPS constants<>+1984(SB), Y12, Y13
+	VMULPS constants<>+1984(SB), Y3, Y12
+	VFMADD231PS constants<>+2080(SB), Y6, Y1
 	VMOVUPS Y6, 672(R14)
 	VMOVUPS 480(R14), Y6
-	VFMADD231PS constants<>+2048(SB), Y6, Y5
+	VFMADD231PS constants<>+2080(SB), Y6, Y5
 	VMOVUPS 288(R14), Y6
-	VFMADD231PS constants<>+2080(SB), Y6, Y13
-	VFMADD231PS constants<>+2080(SB), Y7, Y12
-	VFMADD231PS constants<>+2176(SB), Y10, Y1
+	VFMADD231PS constants<>+2112(SB), Y6, Y13
+	VFMADD231PS constants<>+2112(SB), Y7, Y12
+	VFMADD231PS constants<>+2208(SB), Y10, Y1
 	VMOVUPS Y10, 704(R14)
 	VMOVUPS 512(R14), Y10
-	VFMADD231PS constants<>+2176(SB), Y10, Y5
+	VFMADD231PS constants<>+2208(SB), Y10, Y5
 	VMOVUPS 160(R14), Y10
-	VFMADD231PS constants<>+2208(SB), Y10, Y13
-	VFMADD231PS constants<>+2208(SB), Y11, Y12
-	VFMADD231PS constants<>+2112(SB), Y14, Y1
+	VFMADD231PS constants<>+2240(SB), Y10, Y13
+	VFMADD231PS constants<>+2240(SB), Y11, Y12
+	VFMADD231PS constants<>+2144(SB), Y14, Y1
 	VMOVUPS Y14, 736(R14)
 	VMOVUPS 544(R14), Y14
-	VFMADD231PS constants<>+2112(SB), Y14, Y5
+	VFMADD231PS constants<>+2144(SB), Y14, Y5
 	VMOVUPS 32(R14), Y14
-	VFMADD231PS constants<>+2240(SB), Y14, Y13
-	VFMADD231PS constants<>+2240(SB), Y15, Y12
-	VFMADD231PS constants<>+1984(SB), Y9, Y1
+	VFMADD231PS constants<>+2272(SB), Y14, Y13
+	VFMADD231PS constants<>+2272(SB), Y15, Y12
+	VFMADD231PS constants<>+2016(SB), Y9, Y1
 	VMOVUPS Y9, 768(R14)
 	VMOVUPS 576(R14), Y9
-	VFMADD231PS constants<>+1984(SB), Y9, Y5
+	VFMADD231PS constants<>+2016(SB), Y9, Y5
 	VMOVUPS 96(R14), Y9
-	VFMADD231PS constants<>+2272(SB), Y9, Y13
-	VMOVUPS 128(R14), Y9
-	VFMADD231PS constants<>+2272(SB), Y9, Y12
-	VMOVUPS 640(R14), Y9
-	VFMADD231PS constants<>+1856(SB), Y9, Y1
-	VMOVUPS 608(R14), Y9
-	VFMADD231PS constants<>+1856(SB), Y9, Y5
-	VMOVUPS 224(R14), Y9
 	VFMADD231PS constants<>+2304(SB), Y9, Y13
-	VMOVUPS 256(R14), Y9
+	VMOVUPS 128(R14), Y9
 	VFMADD231PS constants<>+2304(SB), Y9, Y12
+	VMOVUPS 640(R14), Y9
+	VFMADD231PS constants<>+1888(SB), Y9, Y1
+	VMOVUPS 608(R14), Y9
+	VFMADD231PS constants<>+1888(SB), Y9, Y5
+	VMOVUPS 224(R14), Y9
+	VFMADD231PS constants<>+2336(SB), Y9, Y13
+	VMOVUPS 256(R14), Y9
+	VFMADD231PS constants<>+2336(SB), Y9, Y12
 	VADDPS Y12, Y1, Y9
 	VSUBPS Y12, Y1, Y1
 	VSUBPS Y13, Y5, Y12
@@ -13381,48 +13705,48 @@ butterfly2:
 	VMOVUPS Y13, (AX)(R8*1)
 	VMOVUPS Y5, 32(AX)(R8*1)
 	VMOVUPS Y8, Y1
-	VFMADD231PS constants<>+1984(SB), Y0, Y1
+	VFMADD231PS constants<>+2016(SB), Y0, Y1
 	VMOVUPS Y4, Y5
-	VFMADD231PS constants<>+1984(SB), Y2, Y5
+	VFMADD231PS constants<>+2016(SB), Y2, Y5
 	VMOVUPS 352(R14), Y9
-	VMULPS constants<>+2016(SB), Y9, Y12
-	VMULPS constants<>+2016(SB), Y3, Y13
+	VMULPS constants<>+2048(SB), Y9, Y12
+	VMULPS constants<>+2048(SB), Y3, Y13
 	VMOVUPS 672(R14), Y14
-	VFMADD231PS constants<>+2176(SB), Y14, Y1
+	VFMADD231PS constants<>+2208(SB), Y14, Y1
 	VMOVUPS 480(R14), Y15
-	VFMADD231PS constants<>+2176(SB), Y15, Y5
-	VFMADD231PS constants<>+2208(SB), Y6, Y12
-	VFMADD231PS constants<>+2208(SB), Y7, Y13
+	VFMADD231PS constants<>+2208(SB), Y15, Y5
+	VFMADD231PS constants<>+2240(SB), Y6, Y12
+	VFMADD231PS constants<>+2240(SB), Y7, Y13
 	VMOVUPS 704(R14), Y7
-	VFMADD231PS constants<>+2048(SB), Y7, Y1
+	VFMADD231PS constants<>+2080(SB), Y7, Y1
 	VMOVUPS 512(R14), Y7
-	VFMADD231PS constants<>+2048(SB), Y7, Y5
-	VFMADD231PS constants<>+2336(SB), Y10, Y12
-	VFMADD231PS constants<>+2336(SB), Y11, Y13
+	VFMADD231PS constants<>+2080(SB), Y7, Y5
+	VFMADD231PS constants<>+2368(SB), Y10, Y12
+	VFMADD231PS constants<>+2368(SB), Y11, Y13
 	VMOVUPS 736(R14), Y11
-	VFMADD231PS constants<>+1856(SB), Y11, Y1
+	VFMADD231PS constants<>+1888(SB), Y11, Y1
 	VMOVUPS 544(R14), Y11
-	VFMADD231PS constants<>+1856(SB), Y11, Y5
+	VFMADD231PS constants<>+1888(SB), Y11, Y5
 	VMOVUPS 32(R14), Y11
-	VFMADD231PS constants<>+2304(SB), Y11, Y12
+	VFMADD231PS constants<>+2336(SB), Y11, Y12
 	VMOVUPS 0(R14), Y11
-	VFMADD231PS constants<>+2304(SB), Y11, Y13
+	VFMADD231PS constants<>+2336(SB), Y11, Y13
 	VMOVUPS 768(R14), Y11
-	VFMADD231PS constants<>+1920(SB), Y11, Y1
+	VFMADD231PS constants<>+1952(SB), Y11, Y1
 	VMOVUPS 576(R14), Y11
-	VFMADD231PS constants<>+1920(SB), Y11, Y5
+	VFMADD231PS constants<>+1952(SB), Y11, Y5
 	VMOVUPS 96(R14), Y11
-	VFMADD231PS constants<>+1952(SB), Y11, Y12
+	VFMADD231PS constants<>+1984(SB), Y11, Y12
 	VMOVUPS 128(R14), Y11
-	VFMADD231PS constants<>+1952(SB), Y11, Y13
+	VFMADD231PS constants<>+1984(SB), Y11, Y13
 	VMOVUPS 640(R14), Y11
-	VFMADD231PS constants<>+2112(SB), Y11, Y1
+	VFMADD231PS constants<>+2144(SB), Y11, Y1
 	VMOVUPS 608(R14), Y11
-	VFMADD231PS constants<>+2112(SB), Y11, Y5
+	VFMADD231PS constants<>+2144(SB), Y11, Y5
 	VMOVUPS 224(R14), Y11
-	VFMADD231PS constants<>+2144(SB), Y11, Y12
+	VFMADD231PS constants<>+2176(SB), Y11, Y12
 	VMOVUPS 256(R14), Y11
-	VFMADD231PS constants<>+2144(SB), Y11, Y13
+	VFMADD231PS constants<>+2176(SB), Y11, Y13
 	VADDPS Y13, Y1, Y11
 	VSUBPS Y13, Y1, Y1
 	VSUBPS Y12, Y5, Y13
@@ -13444,48 +13768,48 @@ butterfly2:
 	VMOVUPS Y11, (AX)(BX*2)
 	VMOVUPS Y5, 32(AX)(BX*2)
 	VMOVUPS Y8, Y1
-	VFMADD231PS constants<>+2048(SB), Y0, Y1
+	VFMADD231PS constants<>+2080(SB), Y0, Y1
 	VMOVUPS Y4, Y5
-	VFMADD231PS constants<>+2048(SB), Y2, Y5
-	VMULPS constants<>+2080(SB), Y9, Y7
-	VMULPS constants<>+2080(SB), Y3, Y10
-	VFMADD231PS constants<>+2112(SB), Y14, Y1
-	VFMADD231PS constants<>+2112(SB), Y15, Y5
-	VFMADD231PS constants<>+2240(SB), Y6, Y7
+	VFMADD231PS constants<>+2080(SB), Y2, Y5
+	VMULPS constants<>+2112(SB), Y9, Y7
+	VMULPS constants<>+2112(SB), Y3, Y10
+	VFMADD231PS constants<>+2144(SB), Y14, Y1
+	VFMADD231PS constants<>+2144(SB), Y15, Y5
+	VFMADD231PS constants<>+2272(SB), Y6, Y7
 	VMOVUPS 192(R14), Y11
-	VFMADD231PS constants<>+2240(SB), Y11, Y10
+	VFMADD231PS constants<>+2272(SB), Y11, Y10
 	VMOVUPS 704(R14), Y12
-	VFMADD231PS constants<>+1856(SB), Y12, Y1
+	VFMADD231PS constants<>+1888(SB), Y12, Y1
 	VMOVUPS 512(R14), Y13
-	VFMADD231PS constants<>+1856(SB), Y13, Y5
+	VFMADD231PS constants<>+1888(SB), Y13, Y5
 	VMOVUPS 160(R14), Y13
-	VFMADD231PS constants<>+2304(SB), Y13, Y7
+	VFMADD231PS constants<>+2336(SB), Y13, Y7
 	VMOVUPS 64(R14), Y13
-	VFMADD231PS constants<>+2304(SB), Y13, Y10
+	VFMADD231PS constants<>+2336(SB), Y13, Y10
 	VMOVUPS 736(R14), Y13
-	VFMADD231PS constants<>+1984(SB), Y13, Y1
+	VFMADD231PS constants<>+2016(SB), Y13, Y1
 	VMOVUPS 544(R14), Y13
-	VFMADD231PS constants<>+1984(SB), Y13, Y5
+	VFMADD231PS constants<>+2016(SB), Y13, Y5
 	VMOVUPS 32(R14), Y13
-	VFMADD231PS constants<>+2016(SB), Y13, Y7
+	VFMADD231PS constants<>+2048(SB), Y13, Y7
 	VMOVUPS 0(R14), Y13
-	VFMADD231PS constants<>+2016(SB), Y13, Y10
+	VFMADD231PS constants<>+2048(SB), Y13, Y10
 	VMOVUPS 768(R14), Y13
-	VFMADD231PS constants<>+2176(SB), Y13, Y1
+	VFMADD231PS constants<>+2208(SB), Y13, Y1
 	VMOVUPS 576(R14), Y13
-	VFMADD231PS constants<>+2176(SB), Y13, Y5
+	VFMADD231PS constants<>+2208(SB), Y13, Y5
 	VMOVUPS 96(R14), Y13
-	VFMADD231PS constants<>+2368(SB), Y13, Y7
-	VMOVUPS 128(R14), Y13
-	VFMADD231PS constants<>+2368(SB), Y13, Y10
-	VMOVUPS 640(R14), Y13
-	VFMADD231PS constants<>+1920(SB), Y13, Y1
-	VMOVUPS 608(R14), Y13
-	VFMADD231PS constants<>+1920(SB), Y13, Y5
-	VMOVUPS 224(R14), Y13
 	VFMADD231PS constants<>+2400(SB), Y13, Y7
-	VMOVUPS 256(R14), Y13
+	VMOVUPS 128(R14), Y13
 	VFMADD231PS constants<>+2400(SB), Y13, Y10
+	VMOVUPS 640(R14), Y13
+	VFMADD231PS constants<>+1952(SB), Y13, Y1
+	VMOVUPS 608(R14), Y13
+	VFMADD231PS constants<>+1952(SB), Y13, Y5
+	VMOVUPS 224(R14), Y13
+	VFMADD231PS constants<>+2432(SB), Y13, Y7
+	VMOVUPS 256(R14), Y13
+	VFMADD231PS constants<>+2432(SB), Y13, Y10
 	VADDPS Y10, Y1, Y13
 	VSUBPS Y10, Y1, Y1
 	VSUBPS Y7, Y5, Y10
@@ -13507,48 +13831,48 @@ butterfly2:
 	VMOVUPS Y11, (AX)(DI*1)
 	VMOVUPS Y5, 32(AX)(DI*1)
 	VMOVUPS Y8, Y1
-	VFMADD231PS constants<>+2112(SB), Y0, Y1
+	VFMADD231PS constants<>+2144(SB), Y0, Y1
 	VMOVUPS Y4, Y5
-	VFMADD231PS constants<>+2112(SB), Y2, Y5
-	VMULPS constants<>+2144(SB), Y9, Y7
-	VMULPS constants<>+2144(SB), Y3, Y10
-	VFMADD231PS constants<>+1984(SB), Y14, Y1
-	VFMADD231PS constants<>+1984(SB), Y15, Y5
-	VFMADD231PS constants<>+2272(SB), Y6, Y7
+	VFMADD231PS constants<>+2144(SB), Y2, Y5
+	VMULPS constants<>+2176(SB), Y9, Y7
+	VMULPS constants<>+2176(SB), Y3, Y10
+	VFMADD231PS constants<>+2016(SB), Y14, Y1
+	VFMADD231PS constants<>+2016(SB), Y15, Y5
+	VFMADD231PS constants<>+2304(SB), Y6, Y7
 	VMOVUPS 192(R14), Y11
-	VFMADD231PS constants<>+2272(SB), Y11, Y10
+	VFMADD231PS constants<>+2304(SB), Y11, Y10
 	VMOVUPS 704(R14), Y12
-	VFMADD231PS constants<>+1920(SB), Y12, Y1
+	VFMADD231PS constants<>+1952(SB), Y12, Y1
 	VMOVUPS 512(R14), Y13
-	VFMADD231PS constants<>+1920(SB), Y13, Y5
+	VFMADD231PS constants<>+1952(SB), Y13, Y5
 	VMOVUPS 160(R14), Y13
-	VFMADD231PS constants<>+1952(SB), Y13, Y7
+	VFMADD231PS constants<>+1984(SB), Y13, Y7
 	VMOVUPS 64(R14), Y13
-	VFMADD231PS constants<>+1952(SB), Y13, Y10
+	VFMADD231PS constants<>+1984(SB), Y13, Y10
 	VMOVUPS 736(R14), Y13
-	VFMADD231PS constants<>+2176(SB), Y13, Y1
+	VFMADD231PS constants<>+2208(SB), Y13, Y1
 	VMOVUPS 544(R14), Y13
-	VFMADD231PS constants<>+2176(SB), Y13, Y5
+	VFMADD231PS constants<>+2208(SB), Y13, Y5
 	VMOVUPS 32(R14), Y13
-	VFMADD231PS constants<>+2368(SB), Y13, Y7
+	VFMADD231PS constants<>+2400(SB), Y13, Y7
 	VMOVUPS 0(R14), Y13
-	VFMADD231PS constants<>+2368(SB), Y13, Y10
+	VFMADD231PS constants<>+2400(SB), Y13, Y10
 	VMOVUPS 768(R14), Y13
-	VFMADD231PS constants<>+1856(SB), Y13, Y1
+	VFMADD231PS constants<>+1888(SB), Y13, Y1
 	VMOVUPS 576(R14), Y13
-	VFMADD231PS constants<>+1856(SB), Y13, Y5
+	VFMADD231PS constants<>+1888(SB), Y13, Y5
 	VMOVUPS 96(R14), Y13
-	VFMADD231PS constants<>+2304(SB), Y13, Y7
+	VFMADD231PS constants<>+2336(SB), Y13, Y7
 	VMOVUPS 128(R14), Y13
-	VFMADD231PS constants<>+2304(SB), Y13, Y10
+	VFMADD231PS constants<>+2336(SB), Y13, Y10
 	VMOVUPS 640(R14), Y13
-	VFMADD231PS constants<>+2048(SB), Y13, Y1
+	VFMADD231PS constants<>+2080(SB), Y13, Y1
 	VMOVUPS 608(R14), Y13
-	VFMADD231PS constants<>+2048(SB), Y13, Y5
+	VFMADD231PS constants<>+2080(SB), Y13, Y5
 	VMOVUPS 224(R14), Y13
-	VFMADD231PS constants<>+2080(SB), Y13, Y7
+	VFMADD231PS constants<>+2112(SB), Y13, Y7
 	VMOVUPS 256(R14), Y13
-	VFMADD231PS constants<>+2080(SB), Y13, Y10
+	VFMADD231PS constants<>+2112(SB), Y13, Y10
 	VADDPS Y10, Y1, Y13
 	VSUBPS Y10, Y1, Y1
 	VSUBPS Y7, Y5, Y10
@@ -13569,47 +13893,47 @@ butterfly2:
 	VFMADD231PS Y10, Y1, Y5
 	VMOVUPS Y11, (AX)(CX*8)
 	VMOVUPS Y5, 32(AX)(CX*8)
-	VFMADD231PS constants<>+2176(SB), Y0, Y8
-	VFMADD231PS constants<>+2176(SB), Y2, Y4
-	VMULPS constants<>+2208(SB), Y9, Y9
-	VMULPS constants<>+2208(SB), Y3, Y3
-	VFMADD231PS constants<>+1856(SB), Y14, Y8
-	VFMADD231PS constants<>+1856(SB), Y15, Y4
-	VFMADD231PS constants<>+2304(SB), Y6, Y9
+	VFMADD231PS constants<>+2208(SB), Y0, Y8
+	VFMADD231PS constants<>+2208(SB), Y2, Y4
+	VMULPS constants<>+2240(SB), Y9, Y9
+	VMULPS constants<>+2240(SB), Y3, Y3
+	VFMADD231PS constants<>+1888(SB), Y14, Y8
+	VFMADD231PS constants<>+1888(SB), Y15, Y4
+	VFMADD231PS constants<>+2336(SB), Y6, Y9
 	VMOVUPS 192(R14), Y0
-	VFMADD231PS constants<>+2304(SB), Y0, Y3
+	VFMADD231PS constants<>+2336(SB), Y0, Y3
 	VMOVUPS 704(R14), Y0
-	VFMADD231PS constants<>+2112(SB), Y0, Y8
+	VFMADD231PS constants<>+2144(SB), Y0, Y8
 	VMOVUPS 512(R14), Y0
-	VFMADD231PS constants<>+2112(SB), Y0, Y4
+	VFMADD231PS constants<>+2144(SB), Y0, Y4
 	VMOVUPS 160(R14), Y0
-	VFMADD231PS constants<>+2144(SB), Y0, Y9
+	VFMADD231PS constants<>+2176(SB), Y0, Y9
 	VMOVUPS 64(R14), Y0
-	VFMADD231PS constants<>+2144(SB), Y0, Y3
+	VFMADD231PS constants<>+2176(SB), Y0, Y3
 	VMOVUPS 736(R14), Y0
-	VFMADD231PS constants<>+1920(SB), Y0, Y8
+	VFMADD231PS constants<>+1952(SB), Y0, Y8
 	VMOVUPS 544(R14), Y0
-	VFMADD231PS constants<>+1920(SB), Y0, Y4
+	VFMADD231PS constants<>+1952(SB), Y0, Y4
 	VMOVUPS 32(R14), Y0
-	VFMADD231PS constants<>+2400(SB), Y0, Y9
+	VFMADD231PS constants<>+2432(SB), Y0, Y9
 	VMOVUPS 0(R14), Y0
-	VFMADD231PS constants<>+2400(SB), Y0, Y3
+	VFMADD231PS constants<>+2432(SB), Y0, Y3
 	VMOVUPS 768(R14), Y0
-	VFMADD231PS constants<>+2048(SB), Y0, Y8
+	VFMADD231PS constants<>+2080(SB), Y0, Y8
 	VMOVUPS 576(R14), Y0
-	VFMADD231PS constants<>+2048(SB), Y0, Y4
+	VFMADD231PS constants<>+2080(SB), Y0, Y4
 	VMOVUPS 96(R14), Y0
-	VFMADD231PS constants<>+2080(SB), Y0, Y9
+	VFMADD231PS constants<>+2112(SB), Y0, Y9
 	VMOVUPS 128(R14), Y0
-	VFMADD231PS constants<>+2080(SB), Y0, Y3
+	VFMADD231PS constants<>+2112(SB), Y0, Y3
 	VMOVUPS 640(R14), Y0
-	VFMADD231PS constants<>+1984(SB), Y0, Y8
+	VFMADD231PS constants<>+2016(SB), Y0, Y8
 	VMOVUPS 608(R14), Y0
-	VFMADD231PS constants<>+1984(SB), Y0, Y4
+	VFMADD231PS constants<>+2016(SB), Y0, Y4
 	VMOVUPS 224(R14), Y0
-	VFMADD231PS constants<>+2272(SB), Y0, Y9
+	VFMADD231PS constants<>+2304(SB), Y0, Y9
 	VMOVUPS 256(R14), Y0
-	VFMADD231PS constants<>+2272(SB), Y0, Y3
+	VFMADD231PS constants<>+2304(SB), Y0, Y3
 	VADDPS Y3, Y8, Y0
 	VSUBPS Y3, Y8, Y8
 	VSUBPS Y9, Y4, Y1
@@ -13701,10 +14025,10 @@ butterfly2:
 	VMOVUPS Y8, (AX)(DI*4)
 	VUNPCKHPS Y7, Y6, Y6
 	VMOVUPS Y6, (AX)(R8*4)
-	VFMADD231PS constants<>+576(SB), Y2, Y4
-	VFMADD231PS constants<>+576(SB), Y3, Y5
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y1, Y1
+	VFMADD231PS constants<>+608(SB), Y2, Y4
+	VFMADD231PS constants<>+608(SB), Y3, Y5
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y1, Y1
 	VADDPS Y1, Y4, Y2
 	VSUBPS Y1, Y4, Y4
 	VSUBPS Y0, Y5, Y1
@@ -13828,15 +14152,15 @@ butterfly2:
 	VUNPCKHPS Y11, Y10, Y10
 	VMOVUPS Y10, (AX)(R8*4)
 	VMOVUPS Y8, Y10
-	VFMADD231PS constants<>+768(SB), Y2, Y10
+	VFMADD231PS constants<>+800(SB), Y2, Y10
 	VMOVUPS Y9, Y11
-	VFMADD231PS constants<>+768(SB), Y3, Y11
-	VMULPS constants<>+800(SB), Y0, Y12
-	VMULPS constants<>+800(SB), Y1, Y13
-	VFMADD231PS constants<>+832(SB), Y6, Y10
-	VFMADD231PS constants<>+832(SB), Y7, Y11
-	VFMADD231PS constants<>+864(SB), Y4, Y12
-	VFMADD231PS constants<>+864(SB), Y5, Y13
+	VFMADD231PS constants<>+800(SB), Y3, Y11
+	VMULPS constants<>+832(SB), Y0, Y12
+	VMULPS constants<>+832(SB), Y1, Y13
+	VFMADD231PS constants<>+864(SB), Y6, Y10
+	VFMADD231PS constants<>+864(SB), Y7, Y11
+	VFMADD231PS constants<>+896(SB), Y4, Y12
+	VFMADD231PS constants<>+896(SB), Y5, Y13
 	VADDPS Y13, Y10, Y14
 	VSUBPS Y13, Y10, Y10
 	VSUBPS Y12, Y11, Y13
@@ -13853,14 +14177,14 @@ butterfly2:
 	VMOVUPS Y12, (AX)(DI*4)
 	VUNPCKHPS Y11, Y10, Y10
 	VMOVUPS Y10, (AX)(R8*4)
-	VFMADD231PS constants<>+832(SB), Y2, Y8
-	VFMADD231PS constants<>+832(SB), Y3, Y9
-	VMULPS constants<>+864(SB), Y0, Y0
-	VMULPS constants<>+864(SB), Y1, Y1
-	VFMADD231PS constants<>+768(SB), Y6, Y8
-	VFMADD231PS constants<>+768(SB), Y7, Y9
-	VFMADD231PS constants<>+896(SB), Y4, Y0
-	VFMADD231PS constants<>+896(SB), Y5, Y1
+	VFMADD231PS constants<>+864(SB), Y2, Y8
+	VFMADD231PS constants<>+864(SB), Y3, Y9
+	VMULPS constants<>+896(SB), Y0, Y0
+	VMULPS constants<>+896(SB), Y1, Y1
+	VFMADD231PS constants<>+800(SB), Y6, Y8
+	VFMADD231PS constants<>+800(SB), Y7, Y9
+	VFMADD231PS constants<>+928(SB), Y4, Y0
+	VFMADD231PS constants<>+928(SB), Y5, Y1
 	VADDPS Y1, Y8, Y2
 	VSUBPS Y1, Y8, Y8
 	VSUBPS Y0, Y9, Y1
@@ -13926,10 +14250,10 @@ butterfly2:
 	VMOVUPS Y14, (AX)(DI*4)
 	VUNPCKHPS Y13, Y11, Y11
 	VMOVUPS Y11, (AX)(R8*4)
-	VFMADD231PS constants<>+576(SB), Y12, Y2
-	VFMADD231PS constants<>+576(SB), Y10, Y3
-	VMULPS constants<>+928(SB), Y6, Y6
-	VMULPS constants<>+928(SB), Y7, Y7
+	VFMADD231PS constants<>+608(SB), Y12, Y2
+	VFMADD231PS constants<>+608(SB), Y10, Y3
+	VMULPS constants<>+960(SB), Y6, Y6
+	VMULPS constants<>+960(SB), Y7, Y7
 	VADDPS Y7, Y2, Y10
 	VSUBPS Y7, Y2, Y2
 	VSUBPS Y6, Y3, Y7
@@ -13958,10 +14282,10 @@ butterfly2:
 	VMOVUPS Y8, (AX)(DI*4)
 	VUNPCKHPS Y7, Y6, Y6
 	VMOVUPS Y6, (AX)(R8*4)
-	VFMADD231PS constants<>+576(SB), Y2, Y0
-	VFMADD231PS constants<>+576(SB), Y3, Y1
-	VMULPS constants<>+928(SB), Y4, Y4
-	VMULPS constants<>+928(SB), Y5, Y5
+	VFMADD231PS constants<>+608(SB), Y2, Y0
+	VFMADD231PS constants<>+608(SB), Y3, Y1
+	VMULPS constants<>+960(SB), Y4, Y4
+	VMULPS constants<>+960(SB), Y5, Y5
 	VADDPS Y5, Y0, Y2
 	VSUBPS Y5, Y0, Y0
 	VSUBPS Y4, Y1, Y3
@@ -14033,22 +14357,22 @@ butterfly2:
 	VUNPCKHPS Y15, Y14, Y14
 	VMOVUPS Y14, (AX)(R8*4)
 	VMOVUPS Y12, Y9
-	VFMADD231PS constants<>+960(SB), Y2, Y9
+	VFMADD231PS constants<>+992(SB), Y2, Y9
 	VMOVUPS Y13, Y14
-	VFMADD231PS constants<>+960(SB), Y3, Y14
-	VMULPS constants<>+992(SB), Y0, Y15
+	VFMADD231PS constants<>+992(SB), Y3, Y14
+	VMULPS constants<>+1024(SB), Y0, Y15
 	VMOVUPS Y0, 32(R14)
-	VMULPS constants<>+992(SB), Y1, Y0
-	VFMADD231PS constants<>+1024(SB), Y6, Y9
-	VFMADD231PS constants<>+1024(SB), Y7, Y14
-	VFMADD231PS constants<>+1056(SB), Y4, Y15
-	VFMADD231PS constants<>+1056(SB), Y5, Y0
-	VFMADD231PS constants<>+1088(SB), Y10, Y9
-	VFMADD231PS constants<>+1088(SB), Y11, Y14
-	VFMADD231PS constants<>+1120(SB), Y8, Y15
+	VMULPS constants<>+1024(SB), Y1, Y0
+	VFMADD231PS constants<>+1056(SB), Y6, Y9
+	VFMADD231PS constants<>+1056(SB), Y7, Y14
+	VFMADD231PS constants<>+1088(SB), Y4, Y15
+	VFMADD231PS constants<>+1088(SB), Y5, Y0
+	VFMADD231PS constants<>+1120(SB), Y10, Y9
+	VFMADD231PS constants<>+1120(SB), Y11, Y14
+	VFMADD231PS constants<>+1152(SB), Y8, Y15
 	VMOVUPS Y8, 64(R14)
 	VMOVUPS 0(R14), Y8
-	VFMADD231PS constants<>+1120(SB), Y8, Y0
+	VFMADD231PS constants<>+1152(SB), Y8, Y0
 	VADDPS Y0, Y9, Y8
 	VSUBPS Y0, Y9, Y9
 	VSUBPS Y15, Y14, Y0
@@ -14066,23 +14390,23 @@ butterfly2:
 	VUNPCKHPS Y14, Y9, Y9
 	VMOVUPS Y9, (AX)(R8*4)
 	VMOVUPS Y12, Y0
-	VFMADD231PS constants<>+1024(SB), Y2, Y0
+	VFMADD231PS constants<>+1056(SB), Y2, Y0
 	VMOVUPS Y13, Y8
-	VFMADD231PS constants<>+1024(SB), Y3, Y8
+	VFMADD231PS constants<>+1056(SB), Y3, Y8
 	VMOVUPS 32(R14), Y9
-	VMULPS constants<>+1056(SB), Y9, Y14
-	VMULPS constants<>+1056(SB), Y1, Y15
-	VFMADD231PS constants<>+1088(SB), Y6, Y0
-	VFMADD231PS constants<>+1088(SB), Y7, Y8
-	VFMADD231PS constants<>+1152(SB), Y4, Y14
-	VFMADD231PS constants<>+1152(SB), Y5, Y15
-	VFMADD231PS constants<>+960(SB), Y10, Y0
-	VFMADD231PS constants<>+960(SB), Y11, Y8
+	VMULPS constants<>+1088(SB), Y9, Y14
+	VMULPS constants<>+1088(SB), Y1, Y15
+	VFMADD231PS constants<>+1120(SB), Y6, Y0
+	VFMADD231PS constants<>+1120(SB), Y7, Y8
+	VFMADD231PS constants<>+1184(SB), Y4, Y14
+	VFMADD231PS constants<>+1184(SB), Y5, Y15
+	VFMADD231PS constants<>+992(SB), Y10, Y0
+	VFMADD231PS constants<>+992(SB), Y11, Y8
 	VMOVUPS Y11, 96(R14)
 	VMOVUPS 64(R14), Y11
-	VFMADD231PS constants<>+1184(SB), Y11, Y14
+	VFMADD231PS constants<>+1216(SB), Y11, Y14
 	VMOVUPS 0(R14), Y11
-	VFMADD231PS constants<>+1184(SB), Y11, Y15
+	VFMADD231PS constants<>+1216(SB), Y11, Y15
 	VADDPS Y15, Y0, Y11
 	VSUBPS Y15, Y0, Y0
 	VSUBPS Y14, Y8, Y15
@@ -14099,21 +14423,21 @@ butterfly2:
 	VMOVUPS Y11, (AX)(DI*4)
 	VUNPCKHPS Y8, Y0, Y0
 	VMOVUPS Y0, (AX)(R8*4)
-	VFMADD231PS constants<>+1088(SB), Y2, Y12
-	VFMADD231PS constants<>+1088(SB), Y3, Y13
-	VMULPS constants<>+1120(SB), Y9, Y9
-	VMULPS constants<>+1120(SB), Y1, Y1
-	VFMADD231PS constants<>+960(SB), Y6, Y12
-	VFMADD231PS constants<>+960(SB), Y7, Y13
-	VFMADD231PS constants<>+1184(SB), Y4, Y9
-	VFMADD231PS constants<>+1184(SB), Y5, Y1
-	VFMADD231PS constants<>+1024(SB), Y10, Y12
+	VFMADD231PS constants<>+1120(SB), Y2, Y12
+	VFMADD231PS constants<>+1120(SB), Y3, Y13
+	VMULPS constants<>+1152(SB), Y9, Y9
+	VMULPS constants<>+1152(SB), Y1, Y1
+	VFMADD231PS constants<>+992(SB), Y6, Y12
+	VFMADD231PS constants<>+992(SB), Y7, Y13
+	VFMADD231PS constants<>+1216(SB), Y4, Y9
+	VFMADD231PS constants<>+1216(SB), Y5, Y1
+	VFMADD231PS constants<>+1056(SB), Y10, Y12
 	VMOVUPS 96(R14), Y0
-	VFMADD231PS constants<>+1024(SB), Y0, Y13
+	VFMADD231PS constants<>+1056(SB), Y0, Y13
 	VMOVUPS 64(R14), Y0
-	VFMADD231PS constants<>+1056(SB), Y0, Y9
+	VFMADD231PS constants<>+1088(SB), Y0, Y9
 	VMOVUPS 0(R14), Y0
-	VFMADD231PS constants<>+1056(SB), Y0, Y1
+	VFMADD231PS constants<>+1088(SB), Y0, Y1
 	VADDPS Y1, Y12, Y0
 	VSUBPS Y1, Y12, Y12
 	VSUBPS Y9, Y13, Y1
@@ -14228,17 +14552,17 @@ butterfly2:
 	VADDPS Y6, Y3, Y4
 	VSUBPS Y3, Y6, Y6
 	VMOVUPS Y1, Y3
-	VFMADD231PS constants<>+192(SB), Y4, Y3
+	VFMADD231PS constants<>+224(SB), Y4, Y3
 	VMOVUPS Y2, Y7
-	VFMADD231PS constants<>+192(SB), Y6, Y7
+	VFMADD231PS constants<>+224(SB), Y6, Y7
 	MOVL 8(BX), DI
 	MOVL 12(BX), R8
 	VUNPCKLPS Y7, Y3, Y10
 	VMOVUPS Y10, (AX)(DI*4)
 	VUNPCKHPS Y7, Y3, Y3
 	VMOVUPS Y3, (AX)(R8*4)
-	VFNMADD231PS constants<>+192(SB), Y4, Y1
-	VFNMADD231PS constants<>+192(SB), Y6, Y2
+	VFNMADD231PS constants<>+224(SB), Y4, Y1
+	VFNMADD231PS constants<>+224(SB), Y6, Y2
 	MOVL 40(BX), DI
 	MOVL 44(BX), R8
 	VUNPCKLPS Y2, Y1, Y3
@@ -14248,17 +14572,17 @@ butterfly2:
 	VSUBPS Y0, Y5, Y1
 	VADDPS Y5, Y0, Y0
 	VMOVUPS Y8, Y2
-	VFMADD231PS constants<>+192(SB), Y1, Y2
+	VFMADD231PS constants<>+224(SB), Y1, Y2
 	VMOVUPS Y9, Y3
-	VFNMADD231PS constants<>+192(SB), Y0, Y3
+	VFNMADD231PS constants<>+224(SB), Y0, Y3
 	MOVL 24(BX), DI
 	MOVL 28(BX), R8
 	VUNPCKLPS Y3, Y2, Y4
 	VMOVUPS Y4, (AX)(DI*4)
 	VUNPCKHPS Y3, Y2, Y2
 	VMOVUPS Y2, (AX)(R8*4)
-	VFNMADD231PS constants<>+192(SB), Y1, Y8
-	VFMADD231PS constants<>+192(SB), Y0, Y9
+	VFNMADD231PS constants<>+224(SB), Y1, Y8
+	VFMADD231PS constants<>+224(SB), Y0, Y9
 	MOVL 56(BX), DI
 	MOVL 60(BX), R8
 	VUNPCKLPS Y9, Y8, Y0
@@ -14296,10 +14620,10 @@ butterfly2:
 	VMOVUPS 32(CX), Y5
 	VADDPS Y2, Y4, Y6
 	VADDPS Y3, Y5, Y7
-	VFMADD231PS constants<>+576(SB), Y2, Y4
-	VFMADD231PS constants<>+576(SB), Y3, Y5
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y1, Y1
+	VFMADD231PS constants<>+608(SB), Y2, Y4
+	VFMADD231PS constants<>+608(SB), Y3, Y5
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y1, Y1
 	VADDPS Y1, Y4, Y2
 	VSUBPS Y1, Y4, Y4
 	VSUBPS Y0, Y5, Y1
@@ -14314,10 +14638,10 @@ butterfly2:
 	VMOVUPS 96(CX), Y11
 	VADDPS Y8, Y10, Y12
 	VADDPS Y9, Y11, Y13
-	VFMADD231PS constants<>+576(SB), Y8, Y10
-	VFMADD231PS constants<>+576(SB), Y9, Y11
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y3, Y3
+	VFMADD231PS constants<>+608(SB), Y8, Y10
+	VFMADD231PS constants<>+608(SB), Y9, Y11
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y3, Y3
 	VADDPS Y3, Y10, Y8
 	VSUBPS Y3, Y10, Y10
 	VSUBPS Y0, Y11, Y3
@@ -14336,10 +14660,10 @@ butterfly2:
 	VADDPS Y14, Y5, Y11
 	VMOVUPS Y10, 96(R14)
 	VADDPS Y15, Y4, Y10
-	VFMADD231PS constants<>+576(SB), Y14, Y5
-	VFMADD231PS constants<>+576(SB), Y15, Y4
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y9, Y9
+	VFMADD231PS constants<>+608(SB), Y14, Y5
+	VFMADD231PS constants<>+608(SB), Y15, Y4
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y9, Y9
 	VADDPS Y9, Y5, Y14
 	VSUBPS Y9, Y5, Y5
 	VSUBPS Y0, Y4, Y9
@@ -14357,10 +14681,10 @@ butterfly2:
 	VMOVUPS Y4, (AX)(DI*4)
 	VUNPCKHPS Y15, Y10, Y10
 	VMOVUPS Y10, (AX)(R8*4)
-	VFMADD231PS constants<>+576(SB), Y0, Y6
-	VFMADD231PS constants<>+576(SB), Y11, Y7
-	VMULPS constants<>+928(SB), Y12, Y12
-	VMULPS constants<>+928(SB), Y13, Y13
+	VFMADD231PS constants<>+608(SB), Y0, Y6
+	VFMADD231PS constants<>+608(SB), Y11, Y7
+	VMULPS constants<>+960(SB), Y12, Y12
+	VMULPS constants<>+960(SB), Y13, Y13
 	VADDPS Y13, Y6, Y0
 	VSUBPS Y13, Y6, Y6
 	VSUBPS Y12, Y7, Y4
@@ -14377,14 +14701,14 @@ butterfly2:
 	VMOVUPS Y0, (AX)(DI*4)
 	VUNPCKHPS Y7, Y6, Y6
 	VMOVUPS Y6, (AX)(R8*4)
-	VMULPS constants<>+1216(SB), Y8, Y0
-	VFNMADD231PS constants<>+1248(SB), Y3, Y0
-	VMULPS constants<>+1216(SB), Y3, Y3
-	VFMADD231PS constants<>+1248(SB), Y8, Y3
-	VMULPS constants<>+1280(SB), Y14, Y4
-	VFNMADD231PS constants<>+1312(SB), Y9, Y4
-	VMULPS constants<>+1280(SB), Y9, Y9
-	VFMADD231PS constants<>+1312(SB), Y14, Y9
+	VMULPS constants<>+1248(SB), Y8, Y0
+	VFNMADD231PS constants<>+1280(SB), Y3, Y0
+	VMULPS constants<>+1248(SB), Y3, Y3
+	VFMADD231PS constants<>+1280(SB), Y8, Y3
+	VMULPS constants<>+1312(SB), Y14, Y4
+	VFNMADD231PS constants<>+1344(SB), Y9, Y4
+	VMULPS constants<>+1312(SB), Y9, Y9
+	VFMADD231PS constants<>+1344(SB), Y14, Y9
 	VADDPS Y4, Y0, Y6
 	VSUBPS Y4, Y0, Y0
 	VADDPS Y9, Y3, Y4
@@ -14397,10 +14721,10 @@ butterfly2:
 	VMOVUPS Y9, (AX)(DI*4)
 	VUNPCKHPS Y8, Y7, Y7
 	VMOVUPS Y7, (AX)(R8*4)
-	VFMADD231PS constants<>+576(SB), Y6, Y2
-	VFMADD231PS constants<>+576(SB), Y4, Y1
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y3, Y3
+	VFMADD231PS constants<>+608(SB), Y6, Y2
+	VFMADD231PS constants<>+608(SB), Y4, Y1
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y3, Y3
 	VADDPS Y3, Y2, Y4
 	VSUBPS Y3, Y2, Y2
 	VSUBPS Y0, Y1, Y3
@@ -14418,16 +14742,16 @@ butterfly2:
 	VUNPCKHPS Y1, Y2, Y2
 	VMOVUPS Y2, (AX)(R8*4)
 	VMOVUPS 96(R14), Y0
-	VMULPS constants<>+1280(SB), Y0, Y1
+	VMULPS constants<>+1312(SB), Y0, Y1
 	VMOVUPS 64(R14), Y2
-	VFNMADD231PS constants<>+1312(SB), Y2, Y1
-	VMULPS constants<>+1280(SB), Y2, Y2
-	VFMADD231PS constants<>+1312(SB), Y0, Y2
-	VMULPS constants<>+1344(SB), Y5, Y0
+	VFNMADD231PS constants<>+1344(SB), Y2, Y1
+	VMULPS constants<>+1312(SB), Y2, Y2
+	VFMADD231PS constants<>+1344(SB), Y0, Y2
+	VMULPS constants<>+1376(SB), Y5, Y0
 	VMOVUPS 128(R14), Y3
-	VFNMADD231PS constants<>+1376(SB), Y3, Y0
-	VMULPS constants<>+1344(SB), Y3, Y3
-	VFMADD231PS constants<>+1376(SB), Y5, Y3
+	VFNMADD231PS constants<>+1408(SB), Y3, Y0
+	VMULPS constants<>+1376(SB), Y3, Y3
+	VFMADD231PS constants<>+1408(SB), Y5, Y3
 	VADDPS Y0, Y1, Y4
 	VSUBPS Y0, Y1, Y1
 	VADDPS Y3, Y2, Y0
@@ -14442,10 +14766,10 @@ butterfly2:
 	VMOVUPS Y8, (AX)(DI*4)
 	VUNPCKHPS Y7, Y5, Y5
 	VMOVUPS Y5, (AX)(R8*4)
-	VFMADD231PS constants<>+576(SB), Y4, Y3
-	VFMADD231PS constants<>+576(SB), Y0, Y6
-	VMULPS constants<>+928(SB), Y1, Y1
-	VMULPS constants<>+928(SB), Y2, Y2
+	VFMADD231PS constants<>+608(SB), Y4, Y3
+	VFMADD231PS constants<>+608(SB), Y0, Y6
+	VMULPS constants<>+960(SB), Y1, Y1
+	VMULPS constants<>+960(SB), Y2, Y2
 	VADDPS Y2, Y3, Y0
 	VSUBPS Y2, Y3, Y3
 	VSUBPS Y1, Y6, Y2
@@ -14539,16 +14863,16 @@ butterfly2:
 	VUNPCKHPS Y12, Y15, Y15
 	VMOVUPS Y15, (AX)(R8*4)
 	VMOVUPS Y2, Y0
-	VFMADD231PS constants<>+768(SB), Y8, Y0
+	VFMADD231PS constants<>+800(SB), Y8, Y0
 	VMOVUPS Y3, Y12
-	VFMADD231PS constants<>+768(SB), Y9, Y12
-	VMULPS constants<>+800(SB), Y6, Y15
+	VFMADD231PS constants<>+800(SB), Y9, Y12
+	VMULPS constants<>+832(SB), Y6, Y15
 	VMOVUPS Y5, 224(R14)
-	VMULPS constants<>+800(SB), Y7, Y5
-	VFMADD231PS constants<>+832(SB), Y13, Y0
-	VFMADD231PS constants<>+832(SB), Y14, Y12
-	VFMADD231PS constants<>+864(SB), Y10, Y15
-	VFMADD231PS constants<>+864(SB), Y11, Y5
+	VMULPS constants<>+832(SB), Y7, Y5
+	VFMADD231PS constants<>+864(SB), Y13, Y0
+	VFMADD231PS constants<>+864(SB), Y14, Y12
+	VFMADD231PS constants<>+896(SB), Y10, Y15
+	VFMADD231PS constants<>+896(SB), Y11, Y5
 	VMOVUPS Y1, 256(R14)
 	VADDPS Y5, Y0, Y1
 	VSUBPS Y5, Y0, Y0
@@ -14566,14 +14890,14 @@ butterfly2:
 	VMOVUPS Y1, (AX)(DI*4)
 	VUNPCKHPS Y12, Y0, Y0
 	VMOVUPS Y0, (AX)(R8*4)
-	VFMADD231PS constants<>+832(SB), Y8, Y2
-	VFMADD231PS constants<>+832(SB), Y9, Y3
-	VMULPS constants<>+864(SB), Y6, Y6
-	VMULPS constants<>+864(SB), Y7, Y7
-	VFMADD231PS constants<>+768(SB), Y13, Y2
-	VFMADD231PS constants<>+768(SB), Y14, Y3
-	VFMADD231PS constants<>+896(SB), Y10, Y6
-	VFMADD231PS constants<>+896(SB), Y11, Y7
+	VFMADD231PS constants<>+864(SB), Y8, Y2
+	VFMADD231PS constants<>+864(SB), Y9, Y3
+	VMULPS constants<>+896(SB), Y6, Y6
+	VMULPS constants<>+896(SB), Y7, Y7
+	VFMADD231PS constants<>+800(SB), Y13, Y2
+	VFMADD231PS constants<>+800(SB), Y14, Y3
+	VFMADD231PS constants<>+928(SB), Y10, Y6
+	VFMADD231PS constants<>+928(SB), Y11, Y7
 	VADDPS Y7, Y2, Y0
 	VSUBPS Y7, Y2, Y2
 	VSUBPS Y6, Y3, Y1
@@ -14618,15 +14942,15 @@ butterfly2:
 	VUNPCKHPS Y11, Y9, Y9
 	VMOVUPS Y9, (AX)(R8*4)
 	VMOVUPS Y0, Y9
-	VFMADD231PS constants<>+768(SB), Y1, Y9
+	VFMADD231PS constants<>+800(SB), Y1, Y9
 	VMOVUPS Y10, Y11
-	VFMADD231PS constants<>+768(SB), Y3, Y11
-	VMULPS constants<>+800(SB), Y4, Y12
-	VMULPS constants<>+800(SB), Y2, Y13
-	VFMADD231PS constants<>+832(SB), Y6, Y9
-	VFMADD231PS constants<>+832(SB), Y8, Y11
-	VFMADD231PS constants<>+864(SB), Y5, Y12
-	VFMADD231PS constants<>+864(SB), Y7, Y13
+	VFMADD231PS constants<>+800(SB), Y3, Y11
+	VMULPS constants<>+832(SB), Y4, Y12
+	VMULPS constants<>+832(SB), Y2, Y13
+	VFMADD231PS constants<>+864(SB), Y6, Y9
+	VFMADD231PS constants<>+864(SB), Y8, Y11
+	VFMADD231PS constants<>+896(SB), Y5, Y12
+	VFMADD231PS constants<>+896(SB), Y7, Y13
 	VADDPS Y13, Y9, Y14
 	VSUBPS Y13, Y9, Y9
 	VSUBPS Y12, Y11, Y13
@@ -14643,14 +14967,14 @@ butterfly2:
 	VMOVUPS Y12, (AX)(DI*4)
 	VUNPCKHPS Y11, Y9, Y9
 	VMOVUPS Y9, (AX)(R8*4)
-	VFMADD231PS constants<>+832(SB), Y1, Y0
-	VFMADD231PS constants<>+832(SB), Y3, Y10
-	VMULPS constants<>+864(SB), Y4, Y4
-	VMULPS constants<>+864(SB), Y2, Y2
-	VFMADD231PS constants<>+768(SB), Y6, Y0
-	VFMADD231PS constants<>+768(SB), Y8, Y10
-	VFMADD231PS constants<>+896(SB), Y5, Y4
-	VFMADD231PS constants<>+896(SB), Y7, Y2
+	VFMADD231PS constants<>+864(SB), Y1, Y0
+	VFMADD231PS constants<>+864(SB), Y3, Y10
+	VMULPS constants<>+896(SB), Y4, Y4
+	VMULPS constants<>+896(SB), Y2, Y2
+	VFMADD231PS constants<>+800(SB), Y6, Y0
+	VFMADD231PS constants<>+800(SB), Y8, Y10
+	VFMADD231PS constants<>+928(SB), Y5, Y4
+	VFMADD231PS constants<>+928(SB), Y7, Y2
 	VADDPS Y2, Y0, Y1
 	VSUBPS Y2, Y0, Y0
 	VSUBPS Y4, Y10, Y2
@@ -14746,41 +15070,41 @@ butterfly2:
 	VUNPCKHPS Y4, Y5, Y5
 	VMOVUPS Y5, (AX)(R8*4)
 	VMOVUPS Y12, Y4
-	VFMADD231PS constants<>+1408(SB), Y2, Y4
+	VFMADD231PS constants<>+1440(SB), Y2, Y4
 	VMOVUPS Y8, Y5
-	VFMADD231PS constants<>+1408(SB), Y3, Y5
-	VMULPS constants<>+1440(SB), Y0, Y13
+	VFMADD231PS constants<>+1440(SB), Y3, Y5
+	VMULPS constants<>+1472(SB), Y0, Y13
 	VMOVUPS Y0, 288(R14)
-	VMULPS constants<>+1440(SB), Y1, Y0
-	VFMADD231PS constants<>+1472(SB), Y6, Y4
-	VFMADD231PS constants<>+1472(SB), Y7, Y5
+	VMULPS constants<>+1472(SB), Y1, Y0
+	VFMADD231PS constants<>+1504(SB), Y6, Y4
+	VFMADD231PS constants<>+1504(SB), Y7, Y5
 	VMOVUPS Y7, 320(R14)
 	VMOVUPS 224(R14), Y7
-	VFMADD231PS constants<>+1504(SB), Y7, Y13
+	VFMADD231PS constants<>+1536(SB), Y7, Y13
 	VMOVUPS 192(R14), Y7
-	VFMADD231PS constants<>+1504(SB), Y7, Y0
-	VFMADD231PS constants<>+1536(SB), Y10, Y4
-	VFMADD231PS constants<>+1536(SB), Y11, Y5
+	VFMADD231PS constants<>+1536(SB), Y7, Y0
+	VFMADD231PS constants<>+1568(SB), Y10, Y4
+	VFMADD231PS constants<>+1568(SB), Y11, Y5
 	VMOVUPS Y11, 352(R14)
 	VMOVUPS 160(R14), Y11
-	VFMADD231PS constants<>+1568(SB), Y11, Y13
+	VFMADD231PS constants<>+1600(SB), Y11, Y13
 	VMOVUPS 64(R14), Y11
-	VFMADD231PS constants<>+1568(SB), Y11, Y0
-	VFMADD231PS constants<>+1600(SB), Y14, Y4
-	VFMADD231PS constants<>+1600(SB), Y15, Y5
+	VFMADD231PS constants<>+1600(SB), Y11, Y0
+	VFMADD231PS constants<>+1632(SB), Y14, Y4
+	VFMADD231PS constants<>+1632(SB), Y15, Y5
 	VMOVUPS Y15, 384(R14)
 	VMOVUPS 32(R14), Y15
-	VFMADD231PS constants<>+1632(SB), Y15, Y13
+	VFMADD231PS constants<>+1664(SB), Y15, Y13
 	VMOVUPS 0(R14), Y15
-	VFMADD231PS constants<>+1632(SB), Y15, Y0
-	VFMADD231PS constants<>+1664(SB), Y9, Y4
+	VFMADD231PS constants<>+1664(SB), Y15, Y0
+	VFMADD231PS constants<>+1696(SB), Y9, Y4
 	VMOVUPS Y9, 416(R14)
 	VMOVUPS 256(R14), Y9
-	VFMADD231PS constants<>+1664(SB), Y9, Y5
+	VFMADD231PS constants<>+1696(SB), Y9, Y5
 	VMOVUPS 96(R14), Y9
-	VFMADD231PS constants<>+1696(SB), Y9, Y13
+	VFMADD231PS constants<>+1728(SB), Y9, Y13
 	VMOVUPS 128(R14), Y9
-	VFMADD231PS constants<>+1696(SB), Y9, Y0
+	VFMADD231PS constants<>+1728(SB), Y9, Y0
 	VADDPS Y0, Y4, Y9
 	VSUBPS Y0, Y4, Y4
 	VSUBPS Y13, Y5, Y0
@@ -14798,41 +15122,41 @@ butterfly2:
 	VUNPCKHPS Y5, Y4, Y4
 	VMOVUPS Y4, (AX)(R8*4)
 	VMOVUPS Y12, Y0
-	VFMADD231PS constants<>+1472(SB), Y2, Y0
+	VFMADD231PS constants<>+1504(SB), Y2, Y0
 	VMOVUPS Y8, Y4
-	VFMADD231PS constants<>+1472(SB), Y3, Y4
+	VFMADD231PS constants<>+1504(SB), Y3, Y4
 	VMOVUPS 288(R14), Y5
-	VMULPS constants<>+1504(SB), Y5, Y9
-	VMULPS constants<>+1504(SB), Y1, Y13
-	VFMADD231PS constants<>+1600(SB), Y6, Y0
+	VMULPS constants<>+1536(SB), Y5, Y9
+	VMULPS constants<>+1536(SB), Y1, Y13
+	VFMADD231PS constants<>+1632(SB), Y6, Y0
 	VMOVUPS Y6, 448(R14)
 	VMOVUPS 320(R14), Y6
-	VFMADD231PS constants<>+1600(SB), Y6, Y4
+	VFMADD231PS constants<>+1632(SB), Y6, Y4
 	VMOVUPS 224(R14), Y6
-	VFMADD231PS constants<>+1632(SB), Y6, Y9
-	VFMADD231PS constants<>+1632(SB), Y7, Y13
-	VFMADD231PS constants<>+1664(SB), Y10, Y0
+	VFMADD231PS constants<>+1664(SB), Y6, Y9
+	VFMADD231PS constants<>+1664(SB), Y7, Y13
+	VFMADD231PS constants<>+1696(SB), Y10, Y0
 	VMOVUPS Y10, 480(R14)
 	VMOVUPS 352(R14), Y10
-	VFMADD231PS constants<>+1664(SB), Y10, Y4
+	VFMADD231PS constants<>+1696(SB), Y10, Y4
 	VMOVUPS 160(R14), Y10
-	VFMADD231PS constants<>+1728(SB), Y10, Y9
-	VFMADD231PS constants<>+1728(SB), Y11, Y13
-	VFMADD231PS constants<>+1536(SB), Y14, Y0
+	VFMADD231PS constants<>+1760(SB), Y10, Y9
+	VFMADD231PS constants<>+1760(SB), Y11, Y13
+	VFMADD231PS constants<>+1568(SB), Y14, Y0
 	VMOVUPS Y14, 512(R14)
 	VMOVUPS 384(R14), Y14
-	VFMADD231PS constants<>+1536(SB), Y14, Y4
+	VFMADD231PS constants<>+1568(SB), Y14, Y4
 	VMOVUPS 32(R14), Y14
-	VFMADD231PS constants<>+1760(SB), Y14, Y9
-	VFMADD231PS constants<>+1760(SB), Y15, Y13
-	VMOVUPS 416(R14), Y15
-	VFMADD231PS constants<>+1408(SB), Y15, Y0
-	VMOVUPS 256(R14), Y15
-	VFMADD231PS constants<>+1408(SB), Y15, Y4
-	VMOVUPS 96(R14), Y15
-	VFMADD231PS constants<>+1792(SB), Y15, Y9
-	VMOVUPS 128(R14), Y15
+	VFMADD231PS constants<>+1792(SB), Y14, Y9
 	VFMADD231PS constants<>+1792(SB), Y15, Y13
+	VMOVUPS 416(R14), Y15
+	VFMADD231PS constants<>+1440(SB), Y15, Y0
+	VMOVUPS 256(R14), Y15
+	VFMADD231PS constants<>+1440(SB), Y15, Y4
+	VMOVUPS 96(R14), Y15
+	VFMADD231PS constants<>+1824(SB), Y15, Y9
+	VMOVUPS 128(R14), Y15
+	VFMADD231PS constants<>+1824(SB), Y15, Y13
 	VADDPS Y13, Y0, Y15
 	VSUBPS Y13, Y0, Y0
 	VSUBPS Y9, Y4, Y13
@@ -14850,38 +15174,38 @@ butterfly2:
 	VUNPCKHPS Y4, Y0, Y0
 	VMOVUPS Y0, (AX)(R8*4)
 	VMOVUPS Y12, Y0
-	VFMADD231PS constants<>+1536(SB), Y2, Y0
+	VFMADD231PS constants<>+1568(SB), Y2, Y0
 	VMOVUPS Y8, Y4
-	VFMADD231PS constants<>+1536(SB), Y3, Y4
-	VMULPS constants<>+1568(SB), Y5, Y9
-	VMULPS constants<>+1568(SB), Y1, Y13
+	VFMADD231PS constants<>+1568(SB), Y3, Y4
+	VMULPS constants<>+1600(SB), Y5, Y9
+	VMULPS constants<>+1600(SB), Y1, Y13
 	VMOVUPS 448(R14), Y15
-	VFMADD231PS constants<>+1664(SB), Y15, Y0
+	VFMADD231PS constants<>+1696(SB), Y15, Y0
 	VMOVUPS 320(R14), Y15
-	VFMADD231PS constants<>+1664(SB), Y15, Y4
-	VFMADD231PS constants<>+1728(SB), Y6, Y9
-	VFMADD231PS constants<>+1728(SB), Y7, Y13
+	VFMADD231PS constants<>+1696(SB), Y15, Y4
+	VFMADD231PS constants<>+1760(SB), Y6, Y9
+	VFMADD231PS constants<>+1760(SB), Y7, Y13
 	VMOVUPS 480(R14), Y7
-	VFMADD231PS constants<>+1472(SB), Y7, Y0
+	VFMADD231PS constants<>+1504(SB), Y7, Y0
 	VMOVUPS 352(R14), Y7
-	VFMADD231PS constants<>+1472(SB), Y7, Y4
-	VFMADD231PS constants<>+1824(SB), Y10, Y9
-	VFMADD231PS constants<>+1824(SB), Y11, Y13
+	VFMADD231PS constants<>+1504(SB), Y7, Y4
+	VFMADD231PS constants<>+1856(SB), Y10, Y9
+	VFMADD231PS constants<>+1856(SB), Y11, Y13
 	VMOVUPS 512(R14), Y11
-	VFMADD231PS constants<>+1408(SB), Y11, Y0
+	VFMADD231PS constants<>+1440(SB), Y11, Y0
 	VMOVUPS 384(R14), Y11
-	VFMADD231PS constants<>+1408(SB), Y11, Y4
-	VFMADD231PS constants<>+1440(SB), Y14, Y9
+	VFMADD231PS constants<>+1440(SB), Y11, Y4
+	VFMADD231PS constants<>+1472(SB), Y14, Y9
 	VMOVUPS 0(R14), Y14
-	VFMADD231PS constants<>+1440(SB), Y14, Y13
+	VFMADD231PS constants<>+1472(SB), Y14, Y13
 	VMOVUPS 416(R14), Y14
-	VFMADD231PS constants<>+1600(SB), Y14, Y0
+	VFMADD231PS constants<>+1632(SB), Y14, Y0
 	VMOVUPS 256(R14), Y14
-	VFMADD231PS constants<>+1600(SB), Y14, Y4
+	VFMADD231PS constants<>+1632(SB), Y14, Y4
 	VMOVUPS 96(R14), Y14
-	VFMADD231PS constants<>+1632(SB), Y14, Y9
+	VFMADD231PS constants<>+1664(SB), Y14, Y9
 	VMOVUPS 128(R14), Y14
-	VFMADD231PS constants<>+1632(SB), Y14, Y13
+	VFMADD231PS constants<>+1664(SB), Y14, Y13
 	VADDPS Y13, Y0, Y14
 	VSUBPS Y13, Y0, Y0
 	VSUBPS Y9, Y4, Y13
@@ -14899,38 +15223,38 @@ butterfly2:
 	VUNPCKHPS Y4, Y0, Y0
 	VMOVUPS Y0, (AX)(R8*4)
 	VMOVUPS Y12, Y0
-	VFMADD231PS constants<>+1600(SB), Y2, Y0
+	VFMADD231PS constants<>+1632(SB), Y2, Y0
 	VMOVUPS Y8, Y4
-	VFMADD231PS constants<>+1600(SB), Y3, Y4
-	VMULPS constants<>+1632(SB), Y5, Y9
-	VMULPS constants<>+1632(SB), Y1, Y13
+	VFMADD231PS constants<>+1632(SB), Y3, Y4
+	VMULPS constants<>+1664(SB), Y5, Y9
+	VMULPS constants<>+1664(SB), Y1, Y13
 	VMOVUPS 448(R14), Y14
-	VFMADD231PS constants<>+1536(SB), Y14, Y0
-	VFMADD231PS constants<>+1536(SB), Y15, Y4
-	VFMADD231PS constants<>+1760(SB), Y6, Y9
+	VFMADD231PS constants<>+1568(SB), Y14, Y0
+	VFMADD231PS constants<>+1568(SB), Y15, Y4
+	VFMADD231PS constants<>+1792(SB), Y6, Y9
 	VMOVUPS 192(R14), Y6
-	VFMADD231PS constants<>+1760(SB), Y6, Y13
+	VFMADD231PS constants<>+1792(SB), Y6, Y13
 	VMOVUPS 480(R14), Y6
-	VFMADD231PS constants<>+1408(SB), Y6, Y0
-	VFMADD231PS constants<>+1408(SB), Y7, Y4
-	VFMADD231PS constants<>+1440(SB), Y10, Y9
+	VFMADD231PS constants<>+1440(SB), Y6, Y0
+	VFMADD231PS constants<>+1440(SB), Y7, Y4
+	VFMADD231PS constants<>+1472(SB), Y10, Y9
 	VMOVUPS 64(R14), Y10
-	VFMADD231PS constants<>+1440(SB), Y10, Y13
+	VFMADD231PS constants<>+1472(SB), Y10, Y13
 	VMOVUPS 512(R14), Y10
-	VFMADD231PS constants<>+1664(SB), Y10, Y0
-	VFMADD231PS constants<>+1664(SB), Y11, Y4
+	VFMADD231PS constants<>+1696(SB), Y10, Y0
+	VFMADD231PS constants<>+1696(SB), Y11, Y4
 	VMOVUPS 32(R14), Y11
-	VFMADD231PS constants<>+1696(SB), Y11, Y9
+	VFMADD231PS constants<>+1728(SB), Y11, Y9
 	VMOVUPS 0(R14), Y11
-	VFMADD231PS constants<>+1696(SB), Y11, Y13
+	VFMADD231PS constants<>+1728(SB), Y11, Y13
 	VMOVUPS 416(R14), Y11
-	VFMADD231PS constants<>+1472(SB), Y11, Y0
+	VFMADD231PS constants<>+1504(SB), Y11, Y0
 	VMOVUPS 256(R14), Y11
-	VFMADD231PS constants<>+1472(SB), Y11, Y4
+	VFMADD231PS constants<>+1504(SB), Y11, Y4
 	VMOVUPS 96(R14), Y11
-	VFMADD231PS constants<>+1824(SB), Y11, Y9
+	VFMADD231PS constants<>+1856(SB), Y11, Y9
 	VMOVUPS 128(R14), Y11
-	VFMADD231PS constants<>+1824(SB), Y11, Y13
+	VFMADD231PS constants<>+1856(SB), Y11, Y13
 	VADDPS Y13, Y0, Y11
 	VSUBPS Y13, Y0, Y0
 	VSUBPS Y9, Y4, Y13
@@ -14947,37 +15271,37 @@ butterfly2:
 	VMOVUPS Y9, (AX)(DI*4)
 	VUNPCKHPS Y4, Y0, Y0
 	VMOVUPS Y0, (AX)(R8*4)
-	VFMADD231PS constants<>+1664(SB), Y2, Y12
-	VFMADD231PS constants<>+1664(SB), Y3, Y8
-	VMULPS constants<>+1696(SB), Y5, Y5
-	VMULPS constants<>+1696(SB), Y1, Y1
-	VFMADD231PS constants<>+1408(SB), Y14, Y12
-	VFMADD231PS constants<>+1408(SB), Y15, Y8
+	VFMADD231PS constants<>+1696(SB), Y2, Y12
+	VFMADD231PS constants<>+1696(SB), Y3, Y8
+	VMULPS constants<>+1728(SB), Y5, Y5
+	VMULPS constants<>+1728(SB), Y1, Y1
+	VFMADD231PS constants<>+1440(SB), Y14, Y12
+	VFMADD231PS constants<>+1440(SB), Y15, Y8
 	VMOVUPS 224(R14), Y0
-	VFMADD231PS constants<>+1792(SB), Y0, Y5
-	VMOVUPS 192(R14), Y0
-	VFMADD231PS constants<>+1792(SB), Y0, Y1
-	VFMADD231PS constants<>+1600(SB), Y6, Y12
-	VFMADD231PS constants<>+1600(SB), Y7, Y8
-	VMOVUPS 160(R14), Y0
-	VFMADD231PS constants<>+1632(SB), Y0, Y5
-	VMOVUPS 64(R14), Y0
-	VFMADD231PS constants<>+1632(SB), Y0, Y1
-	VFMADD231PS constants<>+1472(SB), Y10, Y12
-	VMOVUPS 384(R14), Y0
-	VFMADD231PS constants<>+1472(SB), Y0, Y8
-	VMOVUPS 32(R14), Y0
 	VFMADD231PS constants<>+1824(SB), Y0, Y5
-	VMOVUPS 0(R14), Y0
+	VMOVUPS 192(R14), Y0
 	VFMADD231PS constants<>+1824(SB), Y0, Y1
+	VFMADD231PS constants<>+1632(SB), Y6, Y12
+	VFMADD231PS constants<>+1632(SB), Y7, Y8
+	VMOVUPS 160(R14), Y0
+	VFMADD231PS constants<>+1664(SB), Y0, Y5
+	VMOVUPS 64(R14), Y0
+	VFMADD231PS constants<>+1664(SB), Y0, Y1
+	VFMADD231PS constants<>+1504(SB), Y10, Y12
+	VMOVUPS 384(R14), Y0
+	VFMADD231PS constants<>+1504(SB), Y0, Y8
+	VMOVUPS 32(R14), Y0
+	VFMADD231PS constants<>+1856(SB), Y0, Y5
+	VMOVUPS 0(R14), Y0
+	VFMADD231PS constants<>+1856(SB), Y0, Y1
 	VMOVUPS 416(R14), Y0
-	VFMADD231PS constants<>+1536(SB), Y0, Y12
+	VFMADD231PS constants<>+1568(SB), Y0, Y12
 	VMOVUPS 256(R14), Y0
-	VFMADD231PS constants<>+1536(SB), Y0, Y8
+	VFMADD231PS constants<>+1568(SB), Y0, Y8
 	VMOVUPS 96(R14), Y0
-	VFMADD231PS constants<>+1568(SB), Y0, Y5
+	VFMADD231PS constants<>+1600(SB), Y0, Y5
 	VMOVUPS 128(R14), Y0
-	VFMADD231PS constants<>+1568(SB), Y0, Y1
+	VFMADD231PS constants<>+1600(SB), Y0, Y1
 	VADDPS Y1, Y12, Y0
 	VSUBPS Y1, Y12, Y12
 	VSUBPS Y5, Y8, Y1
@@ -15098,10 +15422,10 @@ butterfly2:
 	VMOVUPS Y12, (AX)(DI*4)
 	VUNPCKHPS Y0, Y11, Y11
 	VMOVUPS Y11, (AX)(R8*4)
-	VFMADD231PS constants<>+576(SB), Y3, Y8
-	VFMADD231PS constants<>+576(SB), Y5, Y6
-	VMULPS constants<>+928(SB), Y1, Y1
-	VMULPS constants<>+928(SB), Y14, Y14
+	VFMADD231PS constants<>+608(SB), Y3, Y8
+	VFMADD231PS constants<>+608(SB), Y5, Y6
+	VMULPS constants<>+960(SB), Y1, Y1
+	VMULPS constants<>+960(SB), Y14, Y14
 	VADDPS Y14, Y8, Y0
 	VSUBPS Y14, Y8, Y8
 	VSUBPS Y1, Y6, Y3
@@ -15131,10 +15455,10 @@ butterfly2:
 	VMOVUPS Y6, (AX)(DI*4)
 	VUNPCKHPS Y5, Y2, Y2
 	VMOVUPS Y2, (AX)(R8*4)
-	VFMADD231PS constants<>+576(SB), Y0, Y7
-	VFMADD231PS constants<>+576(SB), Y1, Y3
-	VMULPS constants<>+928(SB), Y15, Y15
-	VMULPS constants<>+928(SB), Y13, Y13
+	VFMADD231PS constants<>+608(SB), Y0, Y7
+	VFMADD231PS constants<>+608(SB), Y1, Y3
+	VMULPS constants<>+960(SB), Y15, Y15
+	VMULPS constants<>+960(SB), Y13, Y13
 	VADDPS Y13, Y7, Y0
 	VSUBPS Y13, Y7, Y7
 	VSUBPS Y15, Y3, Y1
@@ -15167,10 +15491,10 @@ butterfly2:
 	VMOVUPS Y8, (AX)(DI*4)
 	VUNPCKHPS Y7, Y5, Y5
 	VMOVUPS Y5, (AX)(R8*4)
-	VFMADD231PS constants<>+576(SB), Y1, Y4
-	VFMADD231PS constants<>+576(SB), Y3, Y6
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y2, Y2
+	VFMADD231PS constants<>+608(SB), Y1, Y4
+	VFMADD231PS constants<>+608(SB), Y3, Y6
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y2, Y2
 	VADDPS Y2, Y4, Y1
 	VSUBPS Y2, Y4, Y4
 	VSUBPS Y0, Y6, Y2
@@ -15205,10 +15529,10 @@ butterfly2:
 	VMOVUPS Y8, (AX)(DI*4)
 	VUNPCKHPS Y7, Y5, Y5
 	VMOVUPS Y5, (AX)(R8*4)
-	VFMADD231PS constants<>+576(SB), Y2, Y0
-	VFMADD231PS constants<>+576(SB), Y4, Y6
-	VMULPS constants<>+928(SB), Y1, Y1
-	VMULPS constants<>+928(SB), Y3, Y3
+	VFMADD231PS constants<>+608(SB), Y2, Y0
+	VFMADD231PS constants<>+608(SB), Y4, Y6
+	VMULPS constants<>+960(SB), Y1, Y1
+	VMULPS constants<>+960(SB), Y3, Y3
 	VADDPS Y3, Y0, Y2
 	VSUBPS Y3, Y0, Y0
 	VSUBPS Y1, Y6, Y3
@@ -15316,51 +15640,51 @@ butterfly2:
 	VUNPCKHPS Y0, Y1, Y1
 	VMOVUPS Y1, (AX)(R8*4)
 	VMOVUPS Y8, Y0
-	VFMADD231PS constants<>+1856(SB), Y2, Y0
+	VFMADD231PS constants<>+1888(SB), Y2, Y0
 	VMOVUPS Y4, Y1
-	VFMADD231PS constants<>+1856(SB), Y3, Y1
+	VFMADD231PS constants<>+1888(SB), Y3, Y1
 	VMOVUPS 352(R14), Y12
 	VMOVUPS Y3, 416(R14)
-	VMULPS constants<>+1888(SB), Y12, Y3
+	VMULPS constants<>+1920(SB), Y12, Y3
 	VMOVUPS 320(R14), Y12
 	VMOVUPS Y4, 448(R14)
-	VMULPS constants<>+1888(SB), Y12, Y4
-	VFMADD231PS constants<>+1920(SB), Y6, Y0
-	VFMADD231PS constants<>+1920(SB), Y7, Y1
+	VMULPS constants<>+1920(SB), Y12, Y4
+	VFMADD231PS constants<>+1952(SB), Y6, Y0
+	VFMADD231PS constants<>+1952(SB), Y7, Y1
 	VMOVUPS Y7, 480(R14)
 	VMOVUPS 288(R14), Y7
-	VFMADD231PS constants<>+1952(SB), Y7, Y3
+	VFMADD231PS constants<>+1984(SB), Y7, Y3
 	VMOVUPS 192(R14), Y7
-	VFMADD231PS constants<>+1952(SB), Y7, Y4
-	VFMADD231PS constants<>+1984(SB), Y10, Y0
-	VFMADD231PS constants<>+1984(SB), Y11, Y1
+	VFMADD231PS constants<>+1984(SB), Y7, Y4
+	VFMADD231PS constants<>+2016(SB), Y10, Y0
+	VFMADD231PS constants<>+2016(SB), Y11, Y1
 	VMOVUPS Y11, 512(R14)
 	VMOVUPS 160(R14), Y11
-	VFMADD231PS constants<>+2016(SB), Y11, Y3
+	VFMADD231PS constants<>+2048(SB), Y11, Y3
 	VMOVUPS 64(R14), Y11
-	VFMADD231PS constants<>+2016(SB), Y11, Y4
-	VFMADD231PS constants<>+2048(SB), Y14, Y0
-	VFMADD231PS constants<>+2048(SB), Y15, Y1
+	VFMADD231PS constants<>+2048(SB), Y11, Y4
+	VFMADD231PS constants<>+2080(SB), Y14, Y0
+	VFMADD231PS constants<>+2080(SB), Y15, Y1
 	VMOVUPS Y15, 544(R14)
 	VMOVUPS 32(R14), Y15
-	VFMADD231PS constants<>+2080(SB), Y15, Y3
+	VFMADD231PS constants<>+2112(SB), Y15, Y3
 	VMOVUPS 0(R14), Y15
-	VFMADD231PS constants<>+2080(SB), Y15, Y4
-	VFMADD231PS constants<>+2112(SB), Y9, Y0
-	VFMADD231PS constants<>+2112(SB), Y13, Y1
+	VFMADD231PS constants<>+2112(SB), Y15, Y4
+	VFMADD231PS constants<>+2144(SB), Y9, Y0
+	VFMADD231PS constants<>+2144(SB), Y13, Y1
 	VMOVUPS Y13, 576(R14)
 	VMOVUPS 96(R14), Y13
-	VFMADD231PS constants<>+2144(SB), Y13, Y3
+	VFMADD231PS constants<>+2176(SB), Y13, Y3
 	VMOVUPS 128(R14), Y13
-	VFMADD231PS constants<>+2144(SB), Y13, Y4
-	VFMADD231PS constants<>+2176(SB), Y5, Y0
+	VFMADD231PS constants<>+2176(SB), Y13, Y4
+	VFMADD231PS constants<>+2208(SB), Y5, Y0
 	VMOVUPS Y5, 608(R14)
 	VMOVUPS 384(R14), Y5
-	VFMADD231PS constants<>+2176(SB), Y5, Y1
+	VFMADD231PS constants<>+2208(SB), Y5, Y1
 	VMOVUPS 224(R14), Y5
-	VFMADD231PS constants<>+2208(SB), Y5, Y3
+	VFMADD231PS constants<>+2240(SB), Y5, Y3
 	VMOVUPS 256(R14), Y5
-	VFMADD231PS constants<>+2208(SB), Y5, Y4
+	VFMADD231PS constants<>+2240(SB), Y5, Y4
 	VADDPS Y4, Y0, Y5
 	VSUBPS Y4, Y0, Y0
 	VSUBPS Y3, Y1, Y4
@@ -15378,50 +15702,50 @@ butterfly2:
 	VUNPCKHPS Y1, Y0, Y0
 	VMOVUPS Y0, (AX)(R8*4)
 	VMOVUPS Y8, Y0
-	VFMADD231PS constants<>+1920(SB), Y2, Y0
+	VFMADD231PS constants<>+1952(SB), Y2, Y0
 	VMOVUPS 416(R14), Y1
 	VMOVUPS 448(R14), Y3
 	VMOVUPS Y3, Y4
-	VFMADD231PS constants<>+1920(SB), Y1, Y4
+	VFMADD231PS constants<>+1952(SB), Y1, Y4
 	VMOVUPS 352(R14), Y5
-	VMULPS constants<>+1952(SB), Y5, Y1
-	VMULPS constants<>+1952(SB), Y12, Y5
-	VFMADD231PS constants<>+2048(SB), Y6, Y0
+	VMULPS constants<>+1984(SB), Y5, Y1
+	VMULPS constants<>+1984(SB), Y12, Y5
+	VFMADD231PS constants<>+2080(SB), Y6, Y0
 	VMOVUPS Y6, 640(R14)
 	VMOVUPS 480(R14), Y6
-	VFMADD231PS constants<>+2048(SB), Y6, Y4
+	VFMADD231PS constants<>+2080(SB), Y6, Y4
 	VMOVUPS 288(R14), Y6
-	VFMADD231PS constants<>+2080(SB), Y6, Y1
-	VFMADD231PS constants<>+2080(SB), Y7, Y5
-	VFMADD231PS constants<>+2176(SB), Y10, Y0
+	VFMADD231PS constants<>+2112(SB), Y6, Y1
+	VFMADD231PS constants<>+2112(SB), Y7, Y5
+	VFMADD231PS constants<>+2208(SB), Y10, Y0
 	VMOVUPS Y10, 672(R14)
 	VMOVUPS 512(R14), Y10
-	VFMADD231PS constants<>+2176(SB), Y10, Y4
+	VFMADD231PS constants<>+2208(SB), Y10, Y4
 	VMOVUPS 160(R14), Y10
-	VFMADD231PS constants<>+2208(SB), Y10, Y1
-	VFMADD231PS constants<>+2208(SB), Y11, Y5
-	VFMADD231PS constants<>+2112(SB), Y14, Y0
+	VFMADD231PS constants<>+2240(SB), Y10, Y1
+	VFMADD231PS constants<>+2240(SB), Y11, Y5
+	VFMADD231PS constants<>+2144(SB), Y14, Y0
 	VMOVUPS Y14, 704(R14)
 	VMOVUPS 544(R14), Y14
-	VFMADD231PS constants<>+2112(SB), Y14, Y4
+	VFMADD231PS constants<>+2144(SB), Y14, Y4
 	VMOVUPS 32(R14), Y14
-	VFMADD231PS constants<>+2240(SB), Y14, Y1
-	VFMADD231PS constants<>+2240(SB), Y15, Y5
-	VFMADD231PS constants<>+1984(SB), Y9, Y0
+	VFMADD231PS constants<>+2272(SB), Y14, Y1
+	VFMADD231PS constants<>+2272(SB), Y15, Y5
+	VFMADD231PS constants<>+2016(SB), Y9, Y0
 	VMOVUPS Y9, 736(R14)
 	VMOVUPS 576(R14), Y9
-	VFMADD231PS constants<>+1984(SB), Y9, Y4
+	VFMADD231PS constants<>+2016(SB), Y9, Y4
 	VMOVUPS 96(R14), Y9
-	VFMADD231PS constants<>+2272(SB), Y9, Y1
-	VFMADD231PS constants<>+2272(SB), Y13, Y5
-	VMOVUPS 608(R14), Y13
-	VFMADD231PS constants<>+1856(SB), Y13, Y0
-	VMOVUPS 384(R14), Y13
-	VFMADD231PS constants<>+1856(SB), Y13, Y4
-	VMOVUPS 224(R14), Y13
-	VFMADD231PS constants<>+2304(SB), Y13, Y1
-	VMOVUPS 256(R14), Y13
+	VFMADD231PS constants<>+2304(SB), Y9, Y1
 	VFMADD231PS constants<>+2304(SB), Y13, Y5
+	VMOVUPS 608(R14), Y13
+	VFMADD231PS constants<>+1888(SB), Y13, Y0
+	VMOVUPS 384(R14), Y13
+	VFMADD231PS constants<>+1888(SB), Y13, Y4
+	VMOVUPS 224(R14), Y13
+	VFMADD231PS constants<>+2336(SB), Y13, Y1
+	VMOVUPS 256(R14), Y13
+	VFMADD231PS constants<>+2336(SB), Y13, Y5
 	VADDPS Y5, Y0, Y13
 	VSUBPS Y5, Y0, Y0
 	VSUBPS Y1, Y4, Y5
@@ -15439,46 +15763,46 @@ butterfly2:
 	VUNPCKHPS Y4, Y0, Y0
 	VMOVUPS Y0, (AX)(R8*4)
 	VMOVUPS Y8, Y0
-	VFMADD231PS constants<>+1984(SB), Y2, Y0
+	VFMADD231PS constants<>+2016(SB), Y2, Y0
 	VMOVUPS 416(R14), Y1
 	VMOVUPS Y3, Y4
-	VFMADD231PS constants<>+1984(SB), Y1, Y4
+	VFMADD231PS constants<>+2016(SB), Y1, Y4
 	VMOVUPS 352(R14), Y5
-	VMULPS constants<>+2016(SB), Y5, Y13
-	VMULPS constants<>+2016(SB), Y12, Y5
+	VMULPS constants<>+2048(SB), Y5, Y13
+	VMULPS constants<>+2048(SB), Y12, Y5
 	VMOVUPS 640(R14), Y12
-	VFMADD231PS constants<>+2176(SB), Y12, Y0
+	VFMADD231PS constants<>+2208(SB), Y12, Y0
 	VMOVUPS 480(R14), Y12
-	VFMADD231PS constants<>+2176(SB), Y12, Y4
-	VFMADD231PS constants<>+2208(SB), Y6, Y13
-	VFMADD231PS constants<>+2208(SB), Y7, Y5
+	VFMADD231PS constants<>+2208(SB), Y12, Y4
+	VFMADD231PS constants<>+2240(SB), Y6, Y13
+	VFMADD231PS constants<>+2240(SB), Y7, Y5
 	VMOVUPS 672(R14), Y7
-	VFMADD231PS constants<>+2048(SB), Y7, Y0
+	VFMADD231PS constants<>+2080(SB), Y7, Y0
 	VMOVUPS 512(R14), Y7
-	VFMADD231PS constants<>+2048(SB), Y7, Y4
-	VFMADD231PS constants<>+2336(SB), Y10, Y13
-	VFMADD231PS constants<>+2336(SB), Y11, Y5
+	VFMADD231PS constants<>+2080(SB), Y7, Y4
+	VFMADD231PS constants<>+2368(SB), Y10, Y13
+	VFMADD231PS constants<>+2368(SB), Y11, Y5
 	VMOVUPS 704(R14), Y11
-	VFMADD231PS constants<>+1856(SB), Y11, Y0
+	VFMADD231PS constants<>+1888(SB), Y11, Y0
 	VMOVUPS 544(R14), Y11
-	VFMADD231PS constants<>+1856(SB), Y11, Y4
-	VFMADD231PS constants<>+2304(SB), Y14, Y13
-	VFMADD231PS constants<>+2304(SB), Y15, Y5
+	VFMADD231PS constants<>+1888(SB), Y11, Y4
+	VFMADD231PS constants<>+2336(SB), Y14, Y13
+	VFMADD231PS constants<>+2336(SB), Y15, Y5
 	VMOVUPS 736(R14), Y15
-	VFMADD231PS constants<>+1920(SB), Y15, Y0
+	VFMADD231PS constants<>+1952(SB), Y15, Y0
 	VMOVUPS 576(R14), Y15
-	VFMADD231PS constants<>+1920(SB), Y15, Y4
-	VFMADD231PS constants<>+1952(SB), Y9, Y13
+	VFMADD231PS constants<>+1952(SB), Y15, Y4
+	VFMADD231PS constants<>+1984(SB), Y9, Y13
 	VMOVUPS 128(R14), Y9
-	VFMADD231PS constants<>+1952(SB), Y9, Y5
+	VFMADD231PS constants<>+1984(SB), Y9, Y5
 	VMOVUPS 608(R14), Y9
-	VFMADD231PS constants<>+2112(SB), Y9, Y0
+	VFMADD231PS constants<>+2144(SB), Y9, Y0
 	VMOVUPS 384(R14), Y9
-	VFMADD231PS constants<>+2112(SB), Y9, Y4
+	VFMADD231PS constants<>+2144(SB), Y9, Y4
 	VMOVUPS 224(R14), Y9
-	VFMADD231PS constants<>+2144(SB), Y9, Y13
+	VFMADD231PS constants<>+2176(SB), Y9, Y13
 	VMOVUPS 256(R14), Y9
-	VFMADD231PS constants<>+2144(SB), Y9, Y5
+	VFMADD231PS constants<>+2176(SB), Y9, Y5
 	VADDPS Y5, Y0, Y9
 	VSUBPS Y5, Y0, Y0
 	VSUBPS Y13, Y4, Y5
@@ -15496,46 +15820,46 @@ butterfly2:
 	VUNPCKHPS Y4, Y0, Y0
 	VMOVUPS Y0, (AX)(R8*4)
 	VMOVUPS Y8, Y0
-	VFMADD231PS constants<>+2048(SB), Y2, Y0
+	VFMADD231PS constants<>+2080(SB), Y2, Y0
 	VMOVUPS Y3, Y4
-	VFMADD231PS constants<>+2048(SB), Y1, Y4
+	VFMADD231PS constants<>+2080(SB), Y1, Y4
 	VMOVUPS 352(R14), Y5
-	VMULPS constants<>+2080(SB), Y5, Y9
+	VMULPS constants<>+2112(SB), Y5, Y9
 	VMOVUPS 320(R14), Y13
-	VMULPS constants<>+2080(SB), Y13, Y5
+	VMULPS constants<>+2112(SB), Y13, Y5
 	VMOVUPS 640(R14), Y13
-	VFMADD231PS constants<>+2112(SB), Y13, Y0
-	VFMADD231PS constants<>+2112(SB), Y12, Y4
-	VFMADD231PS constants<>+2240(SB), Y6, Y9
+	VFMADD231PS constants<>+2144(SB), Y13, Y0
+	VFMADD231PS constants<>+2144(SB), Y12, Y4
+	VFMADD231PS constants<>+2272(SB), Y6, Y9
 	VMOVUPS 192(R14), Y6
-	VFMADD231PS constants<>+2240(SB), Y6, Y5
+	VFMADD231PS constants<>+2272(SB), Y6, Y5
 	VMOVUPS 672(R14), Y6
-	VFMADD231PS constants<>+1856(SB), Y6, Y0
-	VFMADD231PS constants<>+1856(SB), Y7, Y4
-	VFMADD231PS constants<>+2304(SB), Y10, Y9
+	VFMADD231PS constants<>+1888(SB), Y6, Y0
+	VFMADD231PS constants<>+1888(SB), Y7, Y4
+	VFMADD231PS constants<>+2336(SB), Y10, Y9
 	VMOVUPS 64(R14), Y10
-	VFMADD231PS constants<>+2304(SB), Y10, Y5
+	VFMADD231PS constants<>+2336(SB), Y10, Y5
 	VMOVUPS 704(R14), Y10
-	VFMADD231PS constants<>+1984(SB), Y10, Y0
-	VFMADD231PS constants<>+1984(SB), Y11, Y4
-	VFMADD231PS constants<>+2016(SB), Y14, Y9
+	VFMADD231PS constants<>+2016(SB), Y10, Y0
+	VFMADD231PS constants<>+2016(SB), Y11, Y4
+	VFMADD231PS constants<>+2048(SB), Y14, Y9
 	VMOVUPS 0(R14), Y14
-	VFMADD231PS constants<>+2016(SB), Y14, Y5
+	VFMADD231PS constants<>+2048(SB), Y14, Y5
 	VMOVUPS 736(R14), Y14
-	VFMADD231PS constants<>+2176(SB), Y14, Y0
-	VFMADD231PS constants<>+2176(SB), Y15, Y4
+	VFMADD231PS constants<>+2208(SB), Y14, Y0
+	VFMADD231PS constants<>+2208(SB), Y15, Y4
 	VMOVUPS 96(R14), Y15
-	VFMADD231PS constants<>+2368(SB), Y15, Y9
-	VMOVUPS 128(R14), Y15
-	VFMADD231PS constants<>+2368(SB), Y15, Y5
-	VMOVUPS 608(R14), Y15
-	VFMADD231PS constants<>+1920(SB), Y15, Y0
-	VMOVUPS 384(R14), Y15
-	VFMADD231PS constants<>+1920(SB), Y15, Y4
-	VMOVUPS 224(R14), Y15
 	VFMADD231PS constants<>+2400(SB), Y15, Y9
-	VMOVUPS 256(R14), Y15
+	VMOVUPS 128(R14), Y15
 	VFMADD231PS constants<>+2400(SB), Y15, Y5
+	VMOVUPS 608(R14), Y15
+	VFMADD231PS constants<>+1952(SB), Y15, Y0
+	VMOVUPS 384(R14), Y15
+	VFMADD231PS constants<>+1952(SB), Y15, Y4
+	VMOVUPS 224(R14), Y15
+	VFMADD231PS constants<>+2432(SB), Y15, Y9
+	VMOVUPS 256(R14), Y15
+	VFMADD231PS constants<>+2432(SB), Y15, Y5
 	VADDPS Y5, Y0, Y15
 	VSUBPS Y5, Y0, Y0
 	VSUBPS Y9, Y4, Y5
@@ -15553,46 +15877,46 @@ butterfly2:
 	VUNPCKHPS Y4, Y0, Y0
 	VMOVUPS Y0, (AX)(R8*4)
 	VMOVUPS Y8, Y0
-	VFMADD231PS constants<>+2112(SB), Y2, Y0
+	VFMADD231PS constants<>+2144(SB), Y2, Y0
 	VMOVUPS Y3, Y4
-	VFMADD231PS constants<>+2112(SB), Y1, Y4
+	VFMADD231PS constants<>+2144(SB), Y1, Y4
 	VMOVUPS 352(R14), Y5
-	VMULPS constants<>+2144(SB), Y5, Y9
+	VMULPS constants<>+2176(SB), Y5, Y9
 	VMOVUPS 320(R14), Y15
-	VMULPS constants<>+2144(SB), Y15, Y5
-	VFMADD231PS constants<>+1984(SB), Y13, Y0
-	VFMADD231PS constants<>+1984(SB), Y12, Y4
+	VMULPS constants<>+2176(SB), Y15, Y5
+	VFMADD231PS constants<>+2016(SB), Y13, Y0
+	VFMADD231PS constants<>+2016(SB), Y12, Y4
 	VMOVUPS 288(R14), Y12
-	VFMADD231PS constants<>+2272(SB), Y12, Y9
+	VFMADD231PS constants<>+2304(SB), Y12, Y9
 	VMOVUPS 192(R14), Y12
-	VFMADD231PS constants<>+2272(SB), Y12, Y5
-	VFMADD231PS constants<>+1920(SB), Y6, Y0
-	VFMADD231PS constants<>+1920(SB), Y7, Y4
+	VFMADD231PS constants<>+2304(SB), Y12, Y5
+	VFMADD231PS constants<>+1952(SB), Y6, Y0
+	VFMADD231PS constants<>+1952(SB), Y7, Y4
 	VMOVUPS 160(R14), Y7
-	VFMADD231PS constants<>+1952(SB), Y7, Y9
+	VFMADD231PS constants<>+1984(SB), Y7, Y9
 	VMOVUPS 64(R14), Y7
-	VFMADD231PS constants<>+1952(SB), Y7, Y5
-	VFMADD231PS constants<>+2176(SB), Y10, Y0
-	VFMADD231PS constants<>+2176(SB), Y11, Y4
+	VFMADD231PS constants<>+1984(SB), Y7, Y5
+	VFMADD231PS constants<>+2208(SB), Y10, Y0
+	VFMADD231PS constants<>+2208(SB), Y11, Y4
 	VMOVUPS 32(R14), Y11
-	VFMADD231PS constants<>+2368(SB), Y11, Y9
+	VFMADD231PS constants<>+2400(SB), Y11, Y9
 	VMOVUPS 0(R14), Y11
-	VFMADD231PS constants<>+2368(SB), Y11, Y5
-	VFMADD231PS constants<>+1856(SB), Y14, Y0
+	VFMADD231PS constants<>+2400(SB), Y11, Y5
+	VFMADD231PS constants<>+1888(SB), Y14, Y0
 	VMOVUPS 576(R14), Y14
-	VFMADD231PS constants<>+1856(SB), Y14, Y4
+	VFMADD231PS constants<>+1888(SB), Y14, Y4
 	VMOVUPS 96(R14), Y14
-	VFMADD231PS constants<>+2304(SB), Y14, Y9
+	VFMADD231PS constants<>+2336(SB), Y14, Y9
 	VMOVUPS 128(R14), Y14
-	VFMADD231PS constants<>+2304(SB), Y14, Y5
+	VFMADD231PS constants<>+2336(SB), Y14, Y5
 	VMOVUPS 608(R14), Y14
-	VFMADD231PS constants<>+2048(SB), Y14, Y0
+	VFMADD231PS constants<>+2080(SB), Y14, Y0
 	VMOVUPS 384(R14), Y14
-	VFMADD231PS constants<>+2048(SB), Y14, Y4
+	VFMADD231PS constants<>+2080(SB), Y14, Y4
 	VMOVUPS 224(R14), Y14
-	VFMADD231PS constants<>+2080(SB), Y14, Y9
+	VFMADD231PS constants<>+2112(SB), Y14, Y9
 	VMOVUPS 256(R14), Y14
-	VFMADD231PS constants<>+2080(SB), Y14, Y5
+	VFMADD231PS constants<>+2112(SB), Y14, Y5
 	VADDPS Y5, Y0, Y14
 	VSUBPS Y5, Y0, Y0
 	VSUBPS Y9, Y4, Y5
@@ -15609,45 +15933,45 @@ butterfly2:
 	VMOVUPS Y5, (AX)(DI*4)
 	VUNPCKHPS Y4, Y0, Y0
 	VMOVUPS Y0, (AX)(R8*4)
-	VFMADD231PS constants<>+2176(SB), Y2, Y8
-	VFMADD231PS constants<>+2176(SB), Y1, Y3
+	VFMADD231PS constants<>+2208(SB), Y2, Y8
+	VFMADD231PS constants<>+2208(SB), Y1, Y3
 	VMOVUPS 352(R14), Y0
-	VMULPS constants<>+2208(SB), Y0, Y0
-	VMULPS constants<>+2208(SB), Y15, Y15
-	VFMADD231PS constants<>+1856(SB), Y13, Y8
+	VMULPS constants<>+2240(SB), Y0, Y0
+	VMULPS constants<>+2240(SB), Y15, Y15
+	VFMADD231PS constants<>+1888(SB), Y13, Y8
 	VMOVUPS 480(R14), Y1
-	VFMADD231PS constants<>+1856(SB), Y1, Y3
+	VFMADD231PS constants<>+1888(SB), Y1, Y3
 	VMOVUPS 288(R14), Y1
-	VFMADD231PS constants<>+2304(SB), Y1, Y0
-	VFMADD231PS constants<>+2304(SB), Y12, Y15
-	VFMADD231PS constants<>+2112(SB), Y6, Y8
+	VFMADD231PS constants<>+2336(SB), Y1, Y0
+	VFMADD231PS constants<>+2336(SB), Y12, Y15
+	VFMADD231PS constants<>+2144(SB), Y6, Y8
 	VMOVUPS 512(R14), Y1
-	VFMADD231PS constants<>+2112(SB), Y1, Y3
+	VFMADD231PS constants<>+2144(SB), Y1, Y3
 	VMOVUPS 160(R14), Y1
-	VFMADD231PS constants<>+2144(SB), Y1, Y0
-	VFMADD231PS constants<>+2144(SB), Y7, Y15
-	VFMADD231PS constants<>+1920(SB), Y10, Y8
+	VFMADD231PS constants<>+2176(SB), Y1, Y0
+	VFMADD231PS constants<>+2176(SB), Y7, Y15
+	VFMADD231PS constants<>+1952(SB), Y10, Y8
 	VMOVUPS 544(R14), Y1
-	VFMADD231PS constants<>+1920(SB), Y1, Y3
+	VFMADD231PS constants<>+1952(SB), Y1, Y3
 	VMOVUPS 32(R14), Y1
-	VFMADD231PS constants<>+2400(SB), Y1, Y0
-	VFMADD231PS constants<>+2400(SB), Y11, Y15
+	VFMADD231PS constants<>+2432(SB), Y1, Y0
+	VFMADD231PS constants<>+2432(SB), Y11, Y15
 	VMOVUPS 736(R14), Y1
-	VFMADD231PS constants<>+2048(SB), Y1, Y8
+	VFMADD231PS constants<>+2080(SB), Y1, Y8
 	VMOVUPS 576(R14), Y1
-	VFMADD231PS constants<>+2048(SB), Y1, Y3
+	VFMADD231PS constants<>+2080(SB), Y1, Y3
 	VMOVUPS 96(R14), Y1
-	VFMADD231PS constants<>+2080(SB), Y1, Y0
+	VFMADD231PS constants<>+2112(SB), Y1, Y0
 	VMOVUPS 128(R14), Y1
-	VFMADD231PS constants<>+2080(SB), Y1, Y15
+	VFMADD231PS constants<>+2112(SB), Y1, Y15
 	VMOVUPS 608(R14), Y1
-	VFMADD231PS constants<>+1984(SB), Y1, Y8
+	VFMADD231PS constants<>+2016(SB), Y1, Y8
 	VMOVUPS 384(R14), Y1
-	VFMADD231PS constants<>+1984(SB), Y1, Y3
+	VFMADD231PS constants<>+2016(SB), Y1, Y3
 	VMOVUPS 224(R14), Y1
-	VFMADD231PS constants<>+2272(SB), Y1, Y0
+	VFMADD231PS constants<>+2304(SB), Y1, Y0
 	VMOVUPS 256(R14), Y1
-	VFMADD231PS constants<>+2272(SB), Y1, Y15
+	VFMADD231PS constants<>+2304(SB), Y1, Y15
 	VADDPS Y15, Y8, Y1
 	VSUBPS Y15, Y8, Y8
 	VSUBPS Y0, Y3, Y2
@@ -15822,11 +16146,11 @@ butterfly2:
 	VMOVUPS Y1, (AX)(DI*4)
 	VUNPCKHPS Y6, Y8, Y8
 	VMOVUPS Y8, (AX)(R8*4)
-	VMULPS constants<>+192(SB), Y2, Y1
+	VMULPS constants<>+224(SB), Y2, Y1
 	VMOVUPS 512(R14), Y3
-	VFNMADD231PS constants<>+2432(SB), Y3, Y1
-	VMULPS constants<>+192(SB), Y3, Y3
-	VFMADD231PS constants<>+2432(SB), Y2, Y3
+	VFNMADD231PS constants<>+2464(SB), Y3, Y1
+	VMULPS constants<>+224(SB), Y3, Y3
+	VFMADD231PS constants<>+2464(SB), Y2, Y3
 	VMOVUPS 480(R14), Y2
 	VADDPS Y1, Y2, Y4
 	VSUBPS Y1, Y2, Y2
@@ -15834,15 +16158,15 @@ butterfly2:
 	VADDPS Y3, Y1, Y5
 	VSUBPS Y3, Y1, Y1
 	VMOVUPS 416(R14), Y3
-	VMULPS constants<>+2464(SB), Y3, Y6
+	VMULPS constants<>+2496(SB), Y3, Y6
 	VMOVUPS 256(R14), Y8
-	VFNMADD231PS constants<>+2496(SB), Y8, Y6
-	VMULPS constants<>+2464(SB), Y8, Y8
-	VFMADD231PS constants<>+2496(SB), Y3, Y8
-	VMULPS constants<>+2528(SB), Y7, Y3
-	VFNMADD231PS constants<>+2560(SB), Y15, Y3
-	VMULPS constants<>+2528(SB), Y15, Y15
-	VFMADD231PS constants<>+2560(SB), Y7, Y15
+	VFNMADD231PS constants<>+2528(SB), Y8, Y6
+	VMULPS constants<>+2496(SB), Y8, Y8
+	VFMADD231PS constants<>+2528(SB), Y3, Y8
+	VMULPS constants<>+2560(SB), Y7, Y3
+	VFNMADD231PS constants<>+2592(SB), Y15, Y3
+	VMULPS constants<>+2560(SB), Y15, Y15
+	VFMADD231PS constants<>+2592(SB), Y7, Y15
 	VADDPS Y3, Y6, Y7
 	VSUBPS Y3, Y6, Y6
 	VADDPS Y15, Y8, Y3
@@ -15880,7 +16204,7 @@ butterfly2:
 	VUNPCKHPS Y1, Y2, Y2
 	VMOVUPS Y2, (AX)(R8*4)
 	VMOVUPS 384(R14), Y1
-	VXORPS constants<>+416(SB), Y1, Y1
+	VXORPS constants<>+448(SB), Y1, Y1
 	VMOVUPS 352(R14), Y2
 	VMOVUPS 224(R14), Y3
 	VADDPS Y2, Y3, Y4
@@ -15889,15 +16213,15 @@ butterfly2:
 	VADDPS Y1, Y2, Y5
 	VSUBPS Y1, Y2, Y2
 	VMOVUPS 160(R14), Y1
-	VMULPS constants<>+192(SB), Y1, Y6
+	VMULPS constants<>+224(SB), Y1, Y6
 	VMOVUPS 128(R14), Y7
-	VFNMADD231PS constants<>+2432(SB), Y7, Y6
-	VMULPS constants<>+192(SB), Y7, Y7
-	VFMADD231PS constants<>+2432(SB), Y1, Y7
-	VMULPS constants<>+2432(SB), Y12, Y1
-	VFNMADD231PS constants<>+2432(SB), Y0, Y1
-	VMULPS constants<>+2432(SB), Y0, Y0
-	VFMADD231PS constants<>+2432(SB), Y12, Y0
+	VFNMADD231PS constants<>+2464(SB), Y7, Y6
+	VMULPS constants<>+224(SB), Y7, Y7
+	VFMADD231PS constants<>+2464(SB), Y1, Y7
+	VMULPS constants<>+2464(SB), Y12, Y1
+	VFNMADD231PS constants<>+2464(SB), Y0, Y1
+	VMULPS constants<>+2464(SB), Y0, Y0
+	VFMADD231PS constants<>+2464(SB), Y12, Y0
 	VADDPS Y1, Y6, Y8
 	VSUBPS Y1, Y6, Y6
 	VADDPS Y0, Y7, Y1
@@ -15935,11 +16259,11 @@ butterfly2:
 	VUNPCKHPS Y2, Y3, Y3
 	VMOVUPS Y3, (AX)(R8*4)
 	VMOVUPS 320(R14), Y0
-	VMULPS constants<>+2432(SB), Y0, Y1
+	VMULPS constants<>+2464(SB), Y0, Y1
 	VMOVUPS 288(R14), Y2
-	VFNMADD231PS constants<>+2432(SB), Y2, Y1
-	VMULPS constants<>+2432(SB), Y2, Y2
-	VFMADD231PS constants<>+2432(SB), Y0, Y2
+	VFNMADD231PS constants<>+2464(SB), Y2, Y1
+	VMULPS constants<>+2464(SB), Y2, Y2
+	VFMADD231PS constants<>+2464(SB), Y0, Y2
 	VMOVUPS 96(R14), Y0
 	VADDPS Y1, Y0, Y3
 	VSUBPS Y1, Y0, Y0
@@ -15947,15 +16271,15 @@ butterfly2:
 	VADDPS Y2, Y1, Y4
 	VSUBPS Y2, Y1, Y1
 	VMOVUPS 64(R14), Y2
-	VMULPS constants<>+2528(SB), Y2, Y5
+	VMULPS constants<>+2560(SB), Y2, Y5
 	VMOVUPS 32(R14), Y6
-	VFNMADD231PS constants<>+2560(SB), Y6, Y5
-	VMULPS constants<>+2528(SB), Y6, Y6
-	VFMADD231PS constants<>+2560(SB), Y2, Y6
-	VMULPS constants<>+2560(SB), Y11, Y2
-	VFNMADD231PS constants<>+2528(SB), Y9, Y2
-	VMULPS constants<>+2560(SB), Y9, Y9
-	VFMADD231PS constants<>+2528(SB), Y11, Y9
+	VFNMADD231PS constants<>+2592(SB), Y6, Y5
+	VMULPS constants<>+2560(SB), Y6, Y6
+	VFMADD231PS constants<>+2592(SB), Y2, Y6
+	VMULPS constants<>+2592(SB), Y11, Y2
+	VFNMADD231PS constants<>+2560(SB), Y9, Y2
+	VMULPS constants<>+2592(SB), Y9, Y9
+	VFMADD231PS constants<>+2560(SB), Y11, Y9
 	VADDPS Y2, Y5, Y7
 	VSUBPS Y2, Y5, Y5
 	VADDPS Y9, Y6, Y2
@@ -16089,10 +16413,10 @@ butterfly2:
 	MOVL (BX), DI
 	VMOVUPS Y11, (AX)(DI*4)
 	VMOVUPS Y13, 32(AX)(DI*4)
-	VFMADD231PS constants<>+576(SB), Y12, Y2
-	VFMADD231PS constants<>+576(SB), Y10, Y3
-	VMULPS constants<>+928(SB), Y6, Y6
-	VMULPS constants<>+928(SB), Y7, Y7
+	VFMADD231PS constants<>+608(SB), Y12, Y2
+	VFMADD231PS constants<>+608(SB), Y10, Y3
+	VMULPS constants<>+960(SB), Y6, Y6
+	VMULPS constants<>+960(SB), Y7, Y7
 	VADDPS Y7, Y2, Y10
 	VSUBPS Y7, Y2, Y2
 	VSUBPS Y6, Y3, Y7
@@ -16112,10 +16436,10 @@ butterfly2:
 	MOVL 12(BX), DI
 	VMOVUPS Y6, (AX)(DI*4)
 	VMOVUPS Y7, 32(AX)(DI*4)
-	VFMADD231PS constants<>+576(SB), Y2, Y0
-	VFMADD231PS constants<>+576(SB), Y3, Y1
-	VMULPS constants<>+928(SB), Y4, Y4
-	VMULPS constants<>+928(SB), Y5, Y5
+	VFMADD231PS constants<>+608(SB), Y2, Y0
+	VFMADD231PS constants<>+608(SB), Y3, Y1
+	VMULPS constants<>+960(SB), Y4, Y4
+	VMULPS constants<>+960(SB), Y5, Y5
 	VADDPS Y5, Y0, Y2
 	VSUBPS Y5, Y0, Y0
 	VSUBPS Y4, Y1, Y3
@@ -16212,28 +16536,28 @@ butterfly2:
 	VADDPS Y6, Y3, Y4
 	VSUBPS Y3, Y6, Y6
 	VMOVUPS Y1, Y3
-	VFMADD231PS constants<>+192(SB), Y4, Y3
+	VFMADD231PS constants<>+224(SB), Y4, Y3
 	VMOVUPS Y2, Y7
-	VFMADD231PS constants<>+192(SB), Y6, Y7
+	VFMADD231PS constants<>+224(SB), Y6, Y7
 	MOVL 4(BX), DI
 	VMOVUPS Y3, (AX)(DI*4)
 	VMOVUPS Y7, 32(AX)(DI*4)
-	VFNMADD231PS constants<>+192(SB), Y4, Y1
-	VFNMADD231PS constants<>+192(SB), Y6, Y2
+	VFNMADD231PS constants<>+224(SB), Y4, Y1
+	VFNMADD231PS constants<>+224(SB), Y6, Y2
 	MOVL 20(BX), DI
 	VMOVUPS Y1, (AX)(DI*4)
 	VMOVUPS Y2, 32(AX)(DI*4)
 	VSUBPS Y0, Y5, Y1
 	VADDPS Y5, Y0, Y0
 	VMOVUPS Y8, Y2
-	VFMADD231PS constants<>+192(SB), Y1, Y2
+	VFMADD231PS constants<>+224(SB), Y1, Y2
 	VMOVUPS Y9, Y3
-	VFNMADD231PS constants<>+192(SB), Y0, Y3
+	VFNMADD231PS constants<>+224(SB), Y0, Y3
 	MOVL 12(BX), DI
 	VMOVUPS Y2, (AX)(DI*4)
 	VMOVUPS Y3, 32(AX)(DI*4)
-	VFNMADD231PS constants<>+192(SB), Y1, Y8
-	VFMADD231PS constants<>+192(SB), Y0, Y9
+	VFNMADD231PS constants<>+224(SB), Y1, Y8
+	VFMADD231PS constants<>+224(SB), Y0, Y9
 	MOVL 28(BX), DI
 	VMOVUPS Y8, (AX)(DI*4)
 	VMOVUPS Y9, 32(AX)(DI*4)
@@ -16268,10 +16592,10 @@ butterfly2:
 	VMOVUPS 32(CX), Y5
 	VADDPS Y2, Y4, Y6
 	VADDPS Y3, Y5, Y7
-	VFMADD231PS constants<>+576(SB), Y2, Y4
-	VFMADD231PS constants<>+576(SB), Y3, Y5
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y1, Y1
+	VFMADD231PS constants<>+608(SB), Y2, Y4
+	VFMADD231PS constants<>+608(SB), Y3, Y5
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y1, Y1
 	VADDPS Y1, Y4, Y2
 	VSUBPS Y1, Y4, Y4
 	VSUBPS Y0, Y5, Y1
@@ -16286,10 +16610,10 @@ butterfly2:
 	VMOVUPS 96(CX), Y11
 	VADDPS Y8, Y10, Y12
 	VADDPS Y9, Y11, Y13
-	VFMADD231PS constants<>+576(SB), Y8, Y10
-	VFMADD231PS constants<>+576(SB), Y9, Y11
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y3, Y3
+	VFMADD231PS constants<>+608(SB), Y8, Y10
+	VFMADD231PS constants<>+608(SB), Y9, Y11
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y3, Y3
 	VADDPS Y3, Y10, Y8
 	VSUBPS Y3, Y10, Y10
 	VSUBPS Y0, Y11, Y3
@@ -16308,10 +16632,10 @@ butterfly2:
 	VADDPS Y14, Y5, Y11
 	VMOVUPS Y10, 96(R14)
 	VADDPS Y15, Y4, Y10
-	VFMADD231PS constants<>+576(SB), Y14, Y5
-	VFMADD231PS constants<>+576(SB), Y15, Y4
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y9, Y9
+	VFMADD231PS constants<>+608(SB), Y14, Y5
+	VFMADD231PS constants<>+608(SB), Y15, Y4
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y9, Y9
 	VADDPS Y9, Y5, Y14
 	VSUBPS Y9, Y5, Y5
 	VSUBPS Y0, Y4, Y9
@@ -16325,10 +16649,10 @@ butterfly2:
 	MOVL (BX), DI
 	VMOVUPS Y10, (AX)(DI*4)
 	VMOVUPS Y15, 32(AX)(DI*4)
-	VFMADD231PS constants<>+576(SB), Y0, Y6
-	VFMADD231PS constants<>+576(SB), Y11, Y7
-	VMULPS constants<>+928(SB), Y12, Y12
-	VMULPS constants<>+928(SB), Y13, Y13
+	VFMADD231PS constants<>+608(SB), Y0, Y6
+	VFMADD231PS constants<>+608(SB), Y11, Y7
+	VMULPS constants<>+960(SB), Y12, Y12
+	VMULPS constants<>+960(SB), Y13, Y13
 	VADDPS Y13, Y6, Y0
 	VSUBPS Y13, Y6, Y6
 	VSUBPS Y12, Y7, Y10
@@ -16339,14 +16663,14 @@ butterfly2:
 	MOVL 24(BX), DI
 	VMOVUPS Y6, (AX)(DI*4)
 	VMOVUPS Y7, 32(AX)(DI*4)
-	VMULPS constants<>+1216(SB), Y8, Y0
-	VFNMADD231PS constants<>+1248(SB), Y3, Y0
-	VMULPS constants<>+1216(SB), Y3, Y3
-	VFMADD231PS constants<>+1248(SB), Y8, Y3
-	VMULPS constants<>+1280(SB), Y14, Y6
-	VFNMADD231PS constants<>+1312(SB), Y9, Y6
-	VMULPS constants<>+1280(SB), Y9, Y9
-	VFMADD231PS constants<>+1312(SB), Y14, Y9
+	VMULPS constants<>+1248(SB), Y8, Y0
+	VFNMADD231PS constants<>+1280(SB), Y3, Y0
+	VMULPS constants<>+1248(SB), Y3, Y3
+	VFMADD231PS constants<>+1280(SB), Y8, Y3
+	VMULPS constants<>+1312(SB), Y14, Y6
+	VFNMADD231PS constants<>+1344(SB), Y9, Y6
+	VMULPS constants<>+1312(SB), Y9, Y9
+	VFMADD231PS constants<>+1344(SB), Y14, Y9
 	VADDPS Y6, Y0, Y7
 	VSUBPS Y6, Y0, Y0
 	VADDPS Y9, Y3, Y6
@@ -16356,10 +16680,10 @@ butterfly2:
 	MOVL 4(BX), DI
 	VMOVUPS Y8, (AX)(DI*4)
 	VMOVUPS Y9, 32(AX)(DI*4)
-	VFMADD231PS constants<>+576(SB), Y7, Y2
-	VFMADD231PS constants<>+576(SB), Y6, Y1
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y3, Y3
+	VFMADD231PS constants<>+608(SB), Y7, Y2
+	VFMADD231PS constants<>+608(SB), Y6, Y1
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y3, Y3
 	VADDPS Y3, Y2, Y6
 	VSUBPS Y3, Y2, Y2
 	VSUBPS Y0, Y1, Y3
@@ -16371,15 +16695,15 @@ butterfly2:
 	VMOVUPS Y2, (AX)(DI*4)
 	VMOVUPS Y1, 32(AX)(DI*4)
 	VMOVUPS 96(R14), Y0
-	VMULPS constants<>+1280(SB), Y0, Y1
+	VMULPS constants<>+1312(SB), Y0, Y1
 	VMOVUPS 64(R14), Y2
-	VFNMADD231PS constants<>+1312(SB), Y2, Y1
-	VMULPS constants<>+1280(SB), Y2, Y2
-	VFMADD231PS constants<>+1312(SB), Y0, Y2
-	VMULPS constants<>+1344(SB), Y5, Y0
-	VFNMADD231PS constants<>+1376(SB), Y4, Y0
-	VMULPS constants<>+1344(SB), Y4, Y4
-	VFMADD231PS constants<>+1376(SB), Y5, Y4
+	VFNMADD231PS constants<>+1344(SB), Y2, Y1
+	VMULPS constants<>+1312(SB), Y2, Y2
+	VFMADD231PS constants<>+1344(SB), Y0, Y2
+	VMULPS constants<>+1376(SB), Y5, Y0
+	VFNMADD231PS constants<>+1408(SB), Y4, Y0
+	VMULPS constants<>+1376(SB), Y4, Y4
+	VFMADD231PS constants<>+1408(SB), Y5, Y4
 	VADDPS Y0, Y1, Y3
 	VSUBPS Y0, Y1, Y1
 	VADDPS Y4, Y2, Y0
@@ -16391,10 +16715,10 @@ butterfly2:
 	MOVL 8(BX), DI
 	VMOVUPS Y5, (AX)(DI*4)
 	VMOVUPS Y7, 32(AX)(DI*4)
-	VFMADD231PS constants<>+576(SB), Y3, Y4
-	VFMADD231PS constants<>+576(SB), Y0, Y6
-	VMULPS constants<>+928(SB), Y1, Y1
-	VMULPS constants<>+928(SB), Y2, Y2
+	VFMADD231PS constants<>+608(SB), Y3, Y4
+	VFMADD231PS constants<>+608(SB), Y0, Y6
+	VMULPS constants<>+960(SB), Y1, Y1
+	VMULPS constants<>+960(SB), Y2, Y2
 	VADDPS Y2, Y4, Y0
 	VSUBPS Y2, Y4, Y4
 	VSUBPS Y1, Y6, Y2
@@ -16478,17 +16802,17 @@ butterfly2:
 	VMOVUPS Y15, (AX)(DI*4)
 	VMOVUPS Y12, 32(AX)(DI*4)
 	VMOVUPS Y2, Y12
-	VFMADD231PS constants<>+768(SB), Y8, Y12
+	VFMADD231PS constants<>+800(SB), Y8, Y12
 	VMOVUPS Y3, Y15
-	VFMADD231PS constants<>+768(SB), Y9, Y15
+	VFMADD231PS constants<>+800(SB), Y9, Y15
 	VMOVUPS Y0, 192(R14)
-	VMULPS constants<>+800(SB), Y6, Y0
+	VMULPS constants<>+832(SB), Y6, Y0
 	VMOVUPS Y5, 224(R14)
-	VMULPS constants<>+800(SB), Y7, Y5
-	VFMADD231PS constants<>+832(SB), Y13, Y12
-	VFMADD231PS constants<>+832(SB), Y14, Y15
-	VFMADD231PS constants<>+864(SB), Y10, Y0
-	VFMADD231PS constants<>+864(SB), Y11, Y5
+	VMULPS constants<>+832(SB), Y7, Y5
+	VFMADD231PS constants<>+864(SB), Y13, Y12
+	VFMADD231PS constants<>+864(SB), Y14, Y15
+	VFMADD231PS constants<>+896(SB), Y10, Y0
+	VFMADD231PS constants<>+896(SB), Y11, Y5
 	VMOVUPS Y1, 256(R14)
 	VADDPS Y5, Y12, Y1
 	VSUBPS Y5, Y12, Y12
@@ -16500,14 +16824,14 @@ butterfly2:
 	MOVL 16(BX), DI
 	VMOVUPS Y12, (AX)(DI*4)
 	VMOVUPS Y15, 32(AX)(DI*4)
-	VFMADD231PS constants<>+832(SB), Y8, Y2
-	VFMADD231PS constants<>+832(SB), Y9, Y3
-	VMULPS constants<>+864(SB), Y6, Y6
-	VMULPS constants<>+864(SB), Y7, Y7
-	VFMADD231PS constants<>+768(SB), Y13, Y2
-	VFMADD231PS constants<>+768(SB), Y14, Y3
-	VFMADD231PS constants<>+896(SB), Y10, Y6
-	VFMADD231PS constants<>+896(SB), Y11, Y7
+	VFMADD231PS constants<>+864(SB), Y8, Y2
+	VFMADD231PS constants<>+864(SB), Y9, Y3
+	VMULPS constants<>+896(SB), Y6, Y6
+	VMULPS constants<>+896(SB), Y7, Y7
+	VFMADD231PS constants<>+800(SB), Y13, Y2
+	VFMADD231PS constants<>+800(SB), Y14, Y3
+	VFMADD231PS constants<>+928(SB), Y10, Y6
+	VFMADD231PS constants<>+928(SB), Y11, Y7
 	VADDPS Y7, Y2, Y0
 	VSUBPS Y7, Y2, Y2
 	VSUBPS Y6, Y3, Y1
@@ -16543,15 +16867,15 @@ butterfly2:
 	VMOVUPS Y9, (AX)(DI*4)
 	VMOVUPS Y11, 32(AX)(DI*4)
 	VMOVUPS Y0, Y9
-	VFMADD231PS constants<>+768(SB), Y1, Y9
+	VFMADD231PS constants<>+800(SB), Y1, Y9
 	VMOVUPS Y10, Y11
-	VFMADD231PS constants<>+768(SB), Y3, Y11
-	VMULPS constants<>+800(SB), Y4, Y12
-	VMULPS constants<>+800(SB), Y2, Y13
-	VFMADD231PS constants<>+832(SB), Y6, Y9
-	VFMADD231PS constants<>+832(SB), Y8, Y11
-	VFMADD231PS constants<>+864(SB), Y5, Y12
-	VFMADD231PS constants<>+864(SB), Y7, Y13
+	VFMADD231PS constants<>+800(SB), Y3, Y11
+	VMULPS constants<>+832(SB), Y4, Y12
+	VMULPS constants<>+832(SB), Y2, Y13
+	VFMADD231PS constants<>+864(SB), Y6, Y9
+	VFMADD231PS constants<>+864(SB), Y8, Y11
+	VFMADD231PS constants<>+896(SB), Y5, Y12
+	VFMADD231PS constants<>+896(SB), Y7, Y13
 	VADDPS Y13, Y9, Y14
 	VSUBPS Y13, Y9, Y9
 	VSUBPS Y12, Y11, Y13
@@ -16562,14 +16886,14 @@ butterfly2:
 	MOVL 36(BX), DI
 	VMOVUPS Y9, (AX)(DI*4)
 	VMOVUPS Y11, 32(AX)(DI*4)
-	VFMADD231PS constants<>+832(SB), Y1, Y0
-	VFMADD231PS constants<>+832(SB), Y3, Y10
-	VMULPS constants<>+864(SB), Y4, Y4
-	VMULPS constants<>+864(SB), Y2, Y2
-	VFMADD231PS constants<>+768(SB), Y6, Y0
-	VFMADD231PS constants<>+768(SB), Y8, Y10
-	VFMADD231PS constants<>+896(SB), Y5, Y4
-	VFMADD231PS constants<>+896(SB), Y7, Y2
+	VFMADD231PS constants<>+864(SB), Y1, Y0
+	VFMADD231PS constants<>+864(SB), Y3, Y10
+	VMULPS constants<>+896(SB), Y4, Y4
+	VMULPS constants<>+896(SB), Y2, Y2
+	VFMADD231PS constants<>+800(SB), Y6, Y0
+	VFMADD231PS constants<>+800(SB), Y8, Y10
+	VFMADD231PS constants<>+928(SB), Y5, Y4
+	VFMADD231PS constants<>+928(SB), Y7, Y2
 	VADDPS Y2, Y0, Y1
 	VSUBPS Y2, Y0, Y0
 	VSUBPS Y4, Y10, Y2
@@ -16680,10 +17004,10 @@ butterfly2:
 	MOVL (BX), DI
 	VMOVUPS Y11, (AX)(DI*4)
 	VMOVUPS Y0, 32(AX)(DI*4)
-	VFMADD231PS constants<>+576(SB), Y3, Y8
-	VFMADD231PS constants<>+576(SB), Y5, Y6
-	VMULPS constants<>+928(SB), Y1, Y1
-	VMULPS constants<>+928(SB), Y14, Y14
+	VFMADD231PS constants<>+608(SB), Y3, Y8
+	VFMADD231PS constants<>+608(SB), Y5, Y6
+	VMULPS constants<>+960(SB), Y1, Y1
+	VMULPS constants<>+960(SB), Y14, Y14
 	VADDPS Y14, Y8, Y0
 	VSUBPS Y14, Y8, Y8
 	VSUBPS Y1, Y6, Y3
@@ -16704,10 +17028,10 @@ butterfly2:
 	MOVL 36(BX), DI
 	VMOVUPS Y2, (AX)(DI*4)
 	VMOVUPS Y5, 32(AX)(DI*4)
-	VFMADD231PS constants<>+576(SB), Y0, Y7
-	VFMADD231PS constants<>+576(SB), Y1, Y3
-	VMULPS constants<>+928(SB), Y15, Y15
-	VMULPS constants<>+928(SB), Y13, Y13
+	VFMADD231PS constants<>+608(SB), Y0, Y7
+	VFMADD231PS constants<>+608(SB), Y1, Y3
+	VMULPS constants<>+960(SB), Y15, Y15
+	VMULPS constants<>+960(SB), Y13, Y13
 	VADDPS Y13, Y7, Y0
 	VSUBPS Y13, Y7, Y7
 	VSUBPS Y15, Y3, Y1
@@ -16731,10 +17055,10 @@ butterfly2:
 	MOVL 24(BX), DI
 	VMOVUPS Y5, (AX)(DI*4)
 	VMOVUPS Y7, 32(AX)(DI*4)
-	VFMADD231PS constants<>+576(SB), Y1, Y4
-	VFMADD231PS constants<>+576(SB), Y3, Y6
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y2, Y2
+	VFMADD231PS constants<>+608(SB), Y1, Y4
+	VFMADD231PS constants<>+608(SB), Y3, Y6
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y2, Y2
 	VADDPS Y2, Y4, Y1
 	VSUBPS Y2, Y4, Y4
 	VSUBPS Y0, Y6, Y2
@@ -16759,10 +17083,10 @@ butterfly2:
 	MOVL 12(BX), DI
 	VMOVUPS Y5, (AX)(DI*4)
 	VMOVUPS Y7, 32(AX)(DI*4)
-	VFMADD231PS constants<>+576(SB), Y1, Y2
-	VFMADD231PS constants<>+576(SB), Y4, Y6
-	VMULPS constants<>+928(SB), Y0, Y0
-	VMULPS constants<>+928(SB), Y3, Y3
+	VFMADD231PS constants<>+608(SB), Y1, Y2
+	VFMADD231PS constants<>+608(SB), Y4, Y6
+	VMULPS constants<>+960(SB), Y0, Y0
+	VMULPS constants<>+960(SB), Y3, Y3
 	VADDPS Y3, Y2, Y1
 	VSUBPS Y3, Y2, Y2
 	VSUBPS Y0, Y6, Y3
@@ -16919,11 +17243,11 @@ butterfly2:
 	MOVL 48(BX), DI
 	VMOVUPS Y8, (AX)(DI*4)
 	VMOVUPS Y6, 32(AX)(DI*4)
-	VMULPS constants<>+192(SB), Y2, Y1
+	VMULPS constants<>+224(SB), Y2, Y1
 	VMOVUPS 512(R14), Y3
-	VFNMADD231PS constants<>+2432(SB), Y3, Y1
-	VMULPS constants<>+192(SB), Y3, Y3
-	VFMADD231PS constants<>+2432(SB), Y2, Y3
+	VFNMADD231PS constants<>+2464(SB), Y3, Y1
+	VMULPS constants<>+224(SB), Y3, Y3
+	VFMADD231PS constants<>+2464(SB), Y2, Y3
 	VMOVUPS 480(R14), Y2
 	VADDPS Y1, Y2, Y4
 	VSUBPS Y1, Y2, Y2
@@ -16931,15 +17255,15 @@ butterfly2:
 	VADDPS Y3, Y1, Y5
 	VSUBPS Y3, Y1, Y1
 	VMOVUPS 416(R14), Y3
-	VMULPS constants<>+2464(SB), Y3, Y6
+	VMULPS constants<>+2496(SB), Y3, Y6
 	VMOVUPS 256(R14), Y8
-	VFNMADD231PS constants<>+2496(SB), Y8, Y6
-	VMULPS constants<>+2464(SB), Y8, Y8
-	VFMADD231PS constants<>+2496(SB), Y3, Y8
-	VMULPS constants<>+2528(SB), Y7, Y3
-	VFNMADD231PS constants<>+2560(SB), Y15, Y3
-	VMULPS constants<>+2528(SB), Y15, Y15
-	VFMADD231PS constants<>+2560(SB), Y7, Y15
+	VFNMADD231PS constants<>+2528(SB), Y8, Y6
+	VMULPS constants<>+2496(SB), Y8, Y8
+	VFMADD231PS constants<>+2528(SB), Y3, Y8
+	VMULPS constants<>+2560(SB), Y7, Y3
+	VFNMADD231PS constants<>+2592(SB), Y15, Y3
+	VMULPS constants<>+2560(SB), Y15, Y15
+	VFMADD231PS constants<>+2592(SB), Y7, Y15
 	VADDPS Y3, Y6, Y7
 	VSUBPS Y3, Y6, Y6
 	VADDPS Y15, Y8, Y3
@@ -16965,7 +17289,7 @@ butterfly2:
 	VMOVUPS Y2, (AX)(DI*4)
 	VMOVUPS Y1, 32(AX)(DI*4)
 	VMOVUPS 384(R14), Y1
-	VXORPS constants<>+416(SB), Y1, Y1
+	VXORPS constants<>+448(SB), Y1, Y1
 	VMOVUPS 352(R14), Y2
 	VMOVUPS 224(R14), Y3
 	VADDPS Y2, Y3, Y4
@@ -16974,15 +17298,15 @@ butterfly2:
 	VADDPS Y1, Y2, Y5
 	VSUBPS Y1, Y2, Y2
 	VMOVUPS 160(R14), Y1
-	VMULPS constants<>+192(SB), Y1, Y6
+	VMULPS constants<>+224(SB), Y1, Y6
 	VMOVUPS 128(R14), Y7
-	VFNMADD231PS constants<>+2432(SB), Y7, Y6
-	VMULPS constants<>+192(SB), Y7, Y7
-	VFMADD231PS constants<>+2432(SB), Y1, Y7
-	VMULPS constants<>+2432(SB), Y12, Y1
-	VFNMADD231PS constants<>+2432(SB), Y0, Y1
-	VMULPS constants<>+2432(SB), Y0, Y0
-	VFMADD231PS constants<>+2432(SB), Y12, Y0
+	VFNMADD231PS constants<>+2464(SB), Y7, Y6
+	VMULPS constants<>+224(SB), Y7, Y7
+	VFMADD231PS constants<>+2464(SB), Y1, Y7
+	VMULPS constants<>+2464(SB), Y12, Y1
+	VFNMADD231PS constants<>+2464(SB), Y0, Y1
+	VMULPS constants<>+2464(SB), Y0, Y0
+	VFMADD231PS constants<>+2464(SB), Y12, Y0
 	VADDPS Y1, Y6, Y8
 	VSUBPS Y1, Y6, Y6
 	VADDPS Y0, Y7, Y1
@@ -17008,11 +17332,11 @@ butterfly2:
 	VMOVUPS Y3, (AX)(DI*4)
 	VMOVUPS Y2, 32(AX)(DI*4)
 	VMOVUPS 320(R14), Y0
-	VMULPS constants<>+2432(SB), Y0, Y1
+	VMULPS constants<>+2464(SB), Y0, Y1
 	VMOVUPS 288(R14), Y2
-	VFNMADD231PS constants<>+2432(SB), Y2, Y1
-	VMULPS constants<>+2432(SB), Y2, Y2
-	VFMADD231PS constants<>+2432(SB), Y0, Y2
+	VFNMADD231PS constants<>+2464(SB), Y2, Y1
+	VMULPS constants<>+2464(SB), Y2, Y2
+	VFMADD231PS constants<>+2464(SB), Y0, Y2
 	VMOVUPS 96(R14), Y0
 	VADDPS Y1, Y0, Y3
 	VSUBPS Y1, Y0, Y0
@@ -17020,15 +17344,15 @@ butterfly2:
 	VADDPS Y2, Y1, Y4
 	VSUBPS Y2, Y1, Y1
 	VMOVUPS 64(R14), Y2
-	VMULPS constants<>+2528(SB), Y2, Y5
+	VMULPS constants<>+2560(SB), Y2, Y5
 	VMOVUPS 32(R14), Y6
-	VFNMADD231PS constants<>+2560(SB), Y6, Y5
-	VMULPS constants<>+2528(SB), Y6, Y6
-	VFMADD231PS constants<>+2560(SB), Y2, Y6
-	VMULPS constants<>+2560(SB), Y11, Y2
-	VFNMADD231PS constants<>+2528(SB), Y9, Y2
-	VMULPS constants<>+2560(SB), Y9, Y9
-	VFMADD231PS constants<>+2528(SB), Y11, Y9
+	VFNMADD231PS constants<>+2592(SB), Y6, Y5
+	VMULPS constants<>+2560(SB), Y6, Y6
+	VFMADD231PS constants<>+2592(SB), Y2, Y6
+	VMULPS constants<>+2592(SB), Y11, Y2
+	VFNMADD231PS constants<>+2560(SB), Y9, Y2
+	VMULPS constants<>+2592(SB), Y9, Y9
+	VFMADD231PS constants<>+2560(SB), Y11, Y9
 	VADDPS Y2, Y5, Y7
 	VSUBPS Y2, Y5, Y5
 	VADDPS Y9, Y6, Y2

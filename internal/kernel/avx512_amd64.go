@@ -10,6 +10,9 @@ var avx512 = kernels{
 	convolve:               convolveAVX512,
 	convolveSymmetric:      convolveSymmetricAVX512,
 	convolveShortSymmetric: convolveShortSymmetricAVX512,
+	convolveLanes:          convolveLanesAVX512,
+	loadLanes:              loadLanesAVX512,
+	scaleLanes:             scaleLanesAVX512,
 	exchange:               exchangeAVX512,
 	dot:                    dotAVX2,
 	scale:                  scaleAVX512,
@@ -102,6 +105,15 @@ func convolveSymmetricAVX512(dst, base, src, taps []float32)
 
 //go:noescape
 func convolveShortSymmetricAVX512(dst, base, src, taps []float32)
+
+//go:noescape
+func convolveLanesAVX512(dst, base, src, taps []float32, frames, stride int)
+
+//go:noescape
+func loadLanesAVX512(dst, src []float32, stride int)
+
+//go:noescape
+func scaleLanesAVX512(frames, gains []float32, count int)
 
 //go:noescape
 func exchangeAVX512(dst, src []float32)

@@ -4,503 +4,511 @@
 
 #include "textflag.h"
 
-DATA constants<>+0(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+8(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+16(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+24(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+32(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+40(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+48(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+56(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+64(SB)/8, $0x0000000e0000000f
-DATA constants<>+72(SB)/8, $0x0000000c0000000d
-DATA constants<>+80(SB)/8, $0x0000000a0000000b
-DATA constants<>+88(SB)/8, $0x0000000800000009
-DATA constants<>+96(SB)/8, $0x0000000600000007
-DATA constants<>+104(SB)/8, $0x0000000400000005
-DATA constants<>+112(SB)/8, $0x0000000200000003
-DATA constants<>+120(SB)/8, $0x0000000000000001
-DATA constants<>+128(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+136(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+144(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+152(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+160(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+168(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+176(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+184(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+192(SB)/8, $0xbf000000bf000000
-DATA constants<>+200(SB)/8, $0xbf000000bf000000
-DATA constants<>+208(SB)/8, $0xbf000000bf000000
-DATA constants<>+216(SB)/8, $0xbf000000bf000000
-DATA constants<>+224(SB)/8, $0xbf000000bf000000
-DATA constants<>+232(SB)/8, $0xbf000000bf000000
-DATA constants<>+240(SB)/8, $0xbf000000bf000000
-DATA constants<>+248(SB)/8, $0xbf000000bf000000
-DATA constants<>+256(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+264(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+272(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+280(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+288(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+296(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+304(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+312(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+320(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+328(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+336(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+344(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+352(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+360(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+368(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+376(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+384(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+392(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+400(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+408(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+416(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+424(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+432(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+440(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+448(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+456(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+464(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+472(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+480(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+488(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+496(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+504(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+512(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+520(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+528(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+536(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+544(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+552(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+560(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+568(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+576(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+584(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+592(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+600(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+608(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+616(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+624(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+632(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+640(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+648(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+656(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+664(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+672(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+680(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+688(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+696(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+704(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+712(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+720(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+728(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+736(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+744(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+752(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+760(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+768(SB)/8, $0x3f7378713f737871
-DATA constants<>+776(SB)/8, $0x3f7378713f737871
-DATA constants<>+784(SB)/8, $0x3f7378713f737871
-DATA constants<>+792(SB)/8, $0x3f7378713f737871
-DATA constants<>+800(SB)/8, $0x3f7378713f737871
-DATA constants<>+808(SB)/8, $0x3f7378713f737871
-DATA constants<>+816(SB)/8, $0x3f7378713f737871
-DATA constants<>+824(SB)/8, $0x3f7378713f737871
-DATA constants<>+832(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+840(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+848(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+856(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+864(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+872(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+880(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+888(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+896(SB)/8, $0x3f1679183f167918
-DATA constants<>+904(SB)/8, $0x3f1679183f167918
-DATA constants<>+912(SB)/8, $0x3f1679183f167918
-DATA constants<>+920(SB)/8, $0x3f1679183f167918
-DATA constants<>+928(SB)/8, $0x3f1679183f167918
-DATA constants<>+936(SB)/8, $0x3f1679183f167918
-DATA constants<>+944(SB)/8, $0x3f1679183f167918
-DATA constants<>+952(SB)/8, $0x3f1679183f167918
-DATA constants<>+960(SB)/8, $0xbf737871bf737871
-DATA constants<>+968(SB)/8, $0xbf737871bf737871
-DATA constants<>+976(SB)/8, $0xbf737871bf737871
-DATA constants<>+984(SB)/8, $0xbf737871bf737871
-DATA constants<>+992(SB)/8, $0xbf737871bf737871
-DATA constants<>+1000(SB)/8, $0xbf737871bf737871
-DATA constants<>+1008(SB)/8, $0xbf737871bf737871
-DATA constants<>+1016(SB)/8, $0xbf737871bf737871
-DATA constants<>+1024(SB)/8, $0x3f575c643f575c64
-DATA constants<>+1032(SB)/8, $0x3f575c643f575c64
-DATA constants<>+1040(SB)/8, $0x3f575c643f575c64
-DATA constants<>+1048(SB)/8, $0x3f575c643f575c64
-DATA constants<>+1056(SB)/8, $0x3f575c643f575c64
-DATA constants<>+1064(SB)/8, $0x3f575c643f575c64
-DATA constants<>+1072(SB)/8, $0x3f575c643f575c64
-DATA constants<>+1080(SB)/8, $0x3f575c643f575c64
-DATA constants<>+1088(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+1096(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+1104(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+1112(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+1120(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+1128(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+1136(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+1144(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+1152(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+1160(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+1168(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+1176(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+1184(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+1192(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+1200(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+1208(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+1216(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+1224(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+1232(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+1240(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+1248(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+1256(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+1264(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+1272(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+1280(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+1288(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+1296(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+1304(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+1312(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+1320(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+1328(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+1336(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+1344(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+1352(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+1360(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+1368(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+1376(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+1384(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+1392(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+1400(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+1408(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+1416(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+1424(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+1432(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+1440(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+1448(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+1456(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+1464(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+1472(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+1480(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+1488(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+1496(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+1504(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+1512(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+1520(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+1528(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+1536(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+1544(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+1552(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+1560(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+1568(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+1576(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+1584(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+1592(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+1600(SB)/8, $0x3e903f403e903f40
-DATA constants<>+1608(SB)/8, $0x3e903f403e903f40
-DATA constants<>+1616(SB)/8, $0x3e903f403e903f40
-DATA constants<>+1624(SB)/8, $0x3e903f403e903f40
-DATA constants<>+1632(SB)/8, $0x3e903f403e903f40
-DATA constants<>+1640(SB)/8, $0x3e903f403e903f40
-DATA constants<>+1648(SB)/8, $0x3e903f403e903f40
-DATA constants<>+1656(SB)/8, $0x3e903f403e903f40
-DATA constants<>+1664(SB)/8, $0xbe903f40be903f40
-DATA constants<>+1672(SB)/8, $0xbe903f40be903f40
-DATA constants<>+1680(SB)/8, $0xbe903f40be903f40
-DATA constants<>+1688(SB)/8, $0xbe903f40be903f40
-DATA constants<>+1696(SB)/8, $0xbe903f40be903f40
-DATA constants<>+1704(SB)/8, $0xbe903f40be903f40
-DATA constants<>+1712(SB)/8, $0xbe903f40be903f40
-DATA constants<>+1720(SB)/8, $0xbe903f40be903f40
-DATA constants<>+1728(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+1736(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+1744(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+1752(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+1760(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+1768(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+1776(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+1784(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+1792(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+1800(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+1808(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+1816(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+1824(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+1832(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+1840(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+1848(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+1856(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+1864(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+1872(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+1880(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+1888(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+1896(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+1904(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+1912(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+1920(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+1928(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+1936(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+1944(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+1952(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+1960(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+1968(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+1976(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+1984(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+1992(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+2000(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+2008(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+2016(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+2024(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+2032(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+2040(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+2048(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+2056(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+2064(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+2072(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+2080(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+2088(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+2096(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+2104(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+2112(SB)/8, $0x3f52af123f52af12
-DATA constants<>+2120(SB)/8, $0x3f52af123f52af12
-DATA constants<>+2128(SB)/8, $0x3f52af123f52af12
-DATA constants<>+2136(SB)/8, $0x3f52af123f52af12
-DATA constants<>+2144(SB)/8, $0x3f52af123f52af12
-DATA constants<>+2152(SB)/8, $0x3f52af123f52af12
-DATA constants<>+2160(SB)/8, $0x3f52af123f52af12
-DATA constants<>+2168(SB)/8, $0x3f52af123f52af12
-DATA constants<>+2176(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+2184(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+2192(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+2200(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+2208(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+2216(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+2224(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+2232(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+2240(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+2248(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+2256(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+2264(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+2272(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+2280(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+2288(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+2296(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+2304(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+2312(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+2320(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+2328(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+2336(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+2344(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+2352(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+2360(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+2368(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+2376(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+2384(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+2392(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+2400(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+2408(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+2416(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+2424(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+2432(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+2440(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+2448(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+2456(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+2464(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+2472(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+2480(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+2488(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+2496(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+2504(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+2512(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+2520(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+2528(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+2536(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+2544(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+2552(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+2560(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+2568(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+2576(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+2584(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+2592(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+2600(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+2608(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+2616(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+2624(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+2632(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+2640(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+2648(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+2656(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+2664(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+2672(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+2680(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+2688(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+2696(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+2704(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+2712(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+2720(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+2728(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+2736(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+2744(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+2752(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+2760(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+2768(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+2776(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+2784(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+2792(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+2800(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+2808(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+2816(SB)/8, $0xbeedf032beedf032
-DATA constants<>+2824(SB)/8, $0xbeedf032beedf032
-DATA constants<>+2832(SB)/8, $0xbeedf032beedf032
-DATA constants<>+2840(SB)/8, $0xbeedf032beedf032
-DATA constants<>+2848(SB)/8, $0xbeedf032beedf032
-DATA constants<>+2856(SB)/8, $0xbeedf032beedf032
-DATA constants<>+2864(SB)/8, $0xbeedf032beedf032
-DATA constants<>+2872(SB)/8, $0xbeedf032beedf032
-DATA constants<>+2880(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+2888(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+2896(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+2904(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+2912(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+2920(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+2928(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+2936(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+2944(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+2952(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+2960(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+2968(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+2976(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+2984(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+2992(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+3000(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+3008(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+3016(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+3024(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+3032(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+3040(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+3048(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+3056(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+3064(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+3072(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+3080(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+3088(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+3096(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+3104(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+3112(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+3120(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+3128(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+3136(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+3144(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+3152(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+3160(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+3168(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+3176(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+3184(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+3192(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+3200(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+3208(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+3216(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+3224(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+3232(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+3240(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+3248(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+3256(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+3264(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+3272(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+3280(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+3288(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+3296(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+3304(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+3312(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+3320(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+3328(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+3336(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+3344(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+3352(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+3360(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+3368(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+3376(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+3384(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+3392(SB)/8, $0x3ede26023ede2602
-DATA constants<>+3400(SB)/8, $0x3ede26023ede2602
-DATA constants<>+3408(SB)/8, $0x3ede26023ede2602
-DATA constants<>+3416(SB)/8, $0x3ede26023ede2602
-DATA constants<>+3424(SB)/8, $0x3ede26023ede2602
-DATA constants<>+3432(SB)/8, $0x3ede26023ede2602
-DATA constants<>+3440(SB)/8, $0x3ede26023ede2602
-DATA constants<>+3448(SB)/8, $0x3ede26023ede2602
-DATA constants<>+3456(SB)/8, $0xbede2602bede2602
-DATA constants<>+3464(SB)/8, $0xbede2602bede2602
-DATA constants<>+3472(SB)/8, $0xbede2602bede2602
-DATA constants<>+3480(SB)/8, $0xbede2602bede2602
-DATA constants<>+3488(SB)/8, $0xbede2602bede2602
-DATA constants<>+3496(SB)/8, $0xbede2602bede2602
-DATA constants<>+3504(SB)/8, $0xbede2602bede2602
-DATA constants<>+3512(SB)/8, $0xbede2602bede2602
-DATA constants<>+3520(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+3528(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+3536(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+3544(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+3552(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+3560(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+3568(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+3576(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+3584(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+3592(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+3600(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+3608(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+3616(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+3624(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+3632(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+3640(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+3648(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+3656(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+3664(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+3672(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+3680(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+3688(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+3696(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+3704(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+3712(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+3720(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+3728(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+3736(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+3744(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+3752(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+3760(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+3768(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+3776(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+3784(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+3792(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+3800(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+3808(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+3816(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+3824(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+3832(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+3840(SB)/8, $0xbf6c835ebf6c835e
-DATA constants<>+3848(SB)/8, $0xbf6c835ebf6c835e
-DATA constants<>+3856(SB)/8, $0xbf6c835ebf6c835e
-DATA constants<>+3864(SB)/8, $0xbf6c835ebf6c835e
-DATA constants<>+3872(SB)/8, $0xbf6c835ebf6c835e
-DATA constants<>+3880(SB)/8, $0xbf6c835ebf6c835e
-DATA constants<>+3888(SB)/8, $0xbf6c835ebf6c835e
-DATA constants<>+3896(SB)/8, $0xbf6c835ebf6c835e
-DATA constants<>+3904(SB)/8, $0x8000000080000000
-DATA constants<>+3912(SB)/8, $0x8000000080000000
-DATA constants<>+3920(SB)/8, $0x8000000080000000
-DATA constants<>+3928(SB)/8, $0x8000000080000000
-DATA constants<>+3936(SB)/8, $0x8000000080000000
-DATA constants<>+3944(SB)/8, $0x8000000080000000
-DATA constants<>+3952(SB)/8, $0x8000000080000000
-DATA constants<>+3960(SB)/8, $0x8000000080000000
-GLOBL constants<>(SB), RODATA|NOPTR, $3968
+DATA constants<>+0(SB)/8, $0x2680000026800000
+DATA constants<>+8(SB)/8, $0x2680000026800000
+DATA constants<>+16(SB)/8, $0x2680000026800000
+DATA constants<>+24(SB)/8, $0x2680000026800000
+DATA constants<>+32(SB)/8, $0x2680000026800000
+DATA constants<>+40(SB)/8, $0x2680000026800000
+DATA constants<>+48(SB)/8, $0x2680000026800000
+DATA constants<>+56(SB)/8, $0x2680000026800000
+DATA constants<>+64(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+72(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+80(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+88(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+96(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+104(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+112(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+120(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+128(SB)/8, $0x0000000e0000000f
+DATA constants<>+136(SB)/8, $0x0000000c0000000d
+DATA constants<>+144(SB)/8, $0x0000000a0000000b
+DATA constants<>+152(SB)/8, $0x0000000800000009
+DATA constants<>+160(SB)/8, $0x0000000600000007
+DATA constants<>+168(SB)/8, $0x0000000400000005
+DATA constants<>+176(SB)/8, $0x0000000200000003
+DATA constants<>+184(SB)/8, $0x0000000000000001
+DATA constants<>+192(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+200(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+208(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+216(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+224(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+232(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+240(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+248(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+256(SB)/8, $0xbf000000bf000000
+DATA constants<>+264(SB)/8, $0xbf000000bf000000
+DATA constants<>+272(SB)/8, $0xbf000000bf000000
+DATA constants<>+280(SB)/8, $0xbf000000bf000000
+DATA constants<>+288(SB)/8, $0xbf000000bf000000
+DATA constants<>+296(SB)/8, $0xbf000000bf000000
+DATA constants<>+304(SB)/8, $0xbf000000bf000000
+DATA constants<>+312(SB)/8, $0xbf000000bf000000
+DATA constants<>+320(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+328(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+336(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+344(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+352(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+360(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+368(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+376(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+384(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+392(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+400(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+408(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+416(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+424(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+432(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+440(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+448(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+456(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+464(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+472(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+480(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+488(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+496(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+504(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+512(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+520(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+528(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+536(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+544(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+552(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+560(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+568(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+576(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+584(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+592(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+600(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+608(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+616(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+624(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+632(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+640(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+648(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+656(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+664(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+672(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+680(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+688(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+696(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+704(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+712(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+720(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+728(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+736(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+744(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+752(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+760(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+768(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+776(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+784(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+792(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+800(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+808(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+816(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+824(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+832(SB)/8, $0x3f7378713f737871
+DATA constants<>+840(SB)/8, $0x3f7378713f737871
+DATA constants<>+848(SB)/8, $0x3f7378713f737871
+DATA constants<>+856(SB)/8, $0x3f7378713f737871
+DATA constants<>+864(SB)/8, $0x3f7378713f737871
+DATA constants<>+872(SB)/8, $0x3f7378713f737871
+DATA constants<>+880(SB)/8, $0x3f7378713f737871
+DATA constants<>+888(SB)/8, $0x3f7378713f737871
+DATA constants<>+896(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+904(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+912(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+920(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+928(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+936(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+944(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+952(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+960(SB)/8, $0x3f1679183f167918
+DATA constants<>+968(SB)/8, $0x3f1679183f167918
+DATA constants<>+976(SB)/8, $0x3f1679183f167918
+DATA constants<>+984(SB)/8, $0x3f1679183f167918
+DATA constants<>+992(SB)/8, $0x3f1679183f167918
+DATA constants<>+1000(SB)/8, $0x3f1679183f167918
+DATA constants<>+1008(SB)/8, $0x3f1679183f167918
+DATA constants<>+1016(SB)/8, $0x3f1679183f167918
+DATA constants<>+1024(SB)/8, $0xbf737871bf737871
+DATA constants<>+1032(SB)/8, $0xbf737871bf737871
+DATA constants<>+1040(SB)/8, $0xbf737871bf737871
+DATA constants<>+1048(SB)/8, $0xbf737871bf737871
+DATA constants<>+1056(SB)/8, $0xbf737871bf737871
+DATA constants<>+1064(SB)/8, $0xbf737871bf737871
+DATA constants<>+1072(SB)/8, $0xbf737871bf737871
+DATA constants<>+1080(SB)/8, $0xbf737871bf737871
+DATA constants<>+1088(SB)/8, $0x3f575c643f575c64
+DATA constants<>+1096(SB)/8, $0x3f575c643f575c64
+DATA constants<>+1104(SB)/8, $0x3f575c643f575c64
+DATA constants<>+1112(SB)/8, $0x3f575c643f575c64
+DATA constants<>+1120(SB)/8, $0x3f575c643f575c64
+DATA constants<>+1128(SB)/8, $0x3f575c643f575c64
+DATA constants<>+1136(SB)/8, $0x3f575c643f575c64
+DATA constants<>+1144(SB)/8, $0x3f575c643f575c64
+DATA constants<>+1152(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+1160(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+1168(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+1176(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+1184(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+1192(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+1200(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+1208(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+1216(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+1224(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+1232(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+1240(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+1248(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+1256(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+1264(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+1272(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+1280(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+1288(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+1296(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+1304(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+1312(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+1320(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+1328(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+1336(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+1344(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+1352(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+1360(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+1368(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+1376(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+1384(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+1392(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+1400(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+1408(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+1416(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+1424(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+1432(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+1440(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+1448(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+1456(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+1464(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+1472(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+1480(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+1488(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+1496(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+1504(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+1512(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+1520(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+1528(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+1536(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+1544(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+1552(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+1560(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+1568(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+1576(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+1584(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+1592(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+1600(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+1608(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+1616(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+1624(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+1632(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+1640(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+1648(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+1656(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+1664(SB)/8, $0x3e903f403e903f40
+DATA constants<>+1672(SB)/8, $0x3e903f403e903f40
+DATA constants<>+1680(SB)/8, $0x3e903f403e903f40
+DATA constants<>+1688(SB)/8, $0x3e903f403e903f40
+DATA constants<>+1696(SB)/8, $0x3e903f403e903f40
+DATA constants<>+1704(SB)/8, $0x3e903f403e903f40
+DATA constants<>+1712(SB)/8, $0x3e903f403e903f40
+DATA constants<>+1720(SB)/8, $0x3e903f403e903f40
+DATA constants<>+1728(SB)/8, $0xbe903f40be903f40
+DATA constants<>+1736(SB)/8, $0xbe903f40be903f40
+DATA constants<>+1744(SB)/8, $0xbe903f40be903f40
+DATA constants<>+1752(SB)/8, $0xbe903f40be903f40
+DATA constants<>+1760(SB)/8, $0xbe903f40be903f40
+DATA constants<>+1768(SB)/8, $0xbe903f40be903f40
+DATA constants<>+1776(SB)/8, $0xbe903f40be903f40
+DATA constants<>+1784(SB)/8, $0xbe903f40be903f40
+DATA constants<>+1792(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+1800(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+1808(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+1816(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+1824(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+1832(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+1840(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+1848(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+1856(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+1864(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+1872(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+1880(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+1888(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+1896(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+1904(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+1912(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+1920(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+1928(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+1936(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+1944(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+1952(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+1960(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+1968(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+1976(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+1984(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+1992(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+2000(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+2008(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+2016(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+2024(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+2032(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+2040(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+2048(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+2056(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+2064(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+2072(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+2080(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+2088(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+2096(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+2104(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+2112(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+2120(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+2128(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+2136(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+2144(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+2152(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+2160(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+2168(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+2176(SB)/8, $0x3f52af123f52af12
+DATA constants<>+2184(SB)/8, $0x3f52af123f52af12
+DATA constants<>+2192(SB)/8, $0x3f52af123f52af12
+DATA constants<>+2200(SB)/8, $0x3f52af123f52af12
+DATA constants<>+2208(SB)/8, $0x3f52af123f52af12
+DATA constants<>+2216(SB)/8, $0x3f52af123f52af12
+DATA constants<>+2224(SB)/8, $0x3f52af123f52af12
+DATA constants<>+2232(SB)/8, $0x3f52af123f52af12
+DATA constants<>+2240(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+2248(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+2256(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+2264(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+2272(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+2280(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+2288(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+2296(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+2304(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+2312(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+2320(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+2328(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+2336(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+2344(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+2352(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+2360(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+2368(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+2376(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+2384(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+2392(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+2400(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+2408(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+2416(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+2424(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+2432(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+2440(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+2448(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+2456(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+2464(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+2472(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+2480(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+2488(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+2496(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+2504(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+2512(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+2520(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+2528(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+2536(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+2544(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+2552(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+2560(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+2568(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+2576(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+2584(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+2592(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+2600(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+2608(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+2616(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+2624(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+2632(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+2640(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+2648(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+2656(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+2664(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+2672(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+2680(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+2688(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+2696(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+2704(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+2712(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+2720(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+2728(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+2736(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+2744(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+2752(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+2760(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+2768(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+2776(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+2784(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+2792(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+2800(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+2808(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+2816(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+2824(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+2832(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+2840(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+2848(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+2856(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+2864(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+2872(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+2880(SB)/8, $0xbeedf032beedf032
+DATA constants<>+2888(SB)/8, $0xbeedf032beedf032
+DATA constants<>+2896(SB)/8, $0xbeedf032beedf032
+DATA constants<>+2904(SB)/8, $0xbeedf032beedf032
+DATA constants<>+2912(SB)/8, $0xbeedf032beedf032
+DATA constants<>+2920(SB)/8, $0xbeedf032beedf032
+DATA constants<>+2928(SB)/8, $0xbeedf032beedf032
+DATA constants<>+2936(SB)/8, $0xbeedf032beedf032
+DATA constants<>+2944(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+2952(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+2960(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+2968(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+2976(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+2984(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+2992(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+3000(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+3008(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+3016(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+3024(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+3032(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+3040(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+3048(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+3056(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+3064(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+3072(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+3080(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+3088(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+3096(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+3104(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+3112(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+3120(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+3128(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+3136(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+3144(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+3152(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+3160(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+3168(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+3176(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+3184(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+3192(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+3200(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+3208(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+3216(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+3224(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+3232(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+3240(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+3248(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+3256(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+3264(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+3272(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+3280(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+3288(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+3296(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+3304(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+3312(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+3320(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+3328(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+3336(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+3344(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+3352(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+3360(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+3368(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+3376(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+3384(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+3392(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+3400(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+3408(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+3416(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+3424(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+3432(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+3440(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+3448(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+3456(SB)/8, $0x3ede26023ede2602
+DATA constants<>+3464(SB)/8, $0x3ede26023ede2602
+DATA constants<>+3472(SB)/8, $0x3ede26023ede2602
+DATA constants<>+3480(SB)/8, $0x3ede26023ede2602
+DATA constants<>+3488(SB)/8, $0x3ede26023ede2602
+DATA constants<>+3496(SB)/8, $0x3ede26023ede2602
+DATA constants<>+3504(SB)/8, $0x3ede26023ede2602
+DATA constants<>+3512(SB)/8, $0x3ede26023ede2602
+DATA constants<>+3520(SB)/8, $0xbede2602bede2602
+DATA constants<>+3528(SB)/8, $0xbede2602bede2602
+DATA constants<>+3536(SB)/8, $0xbede2602bede2602
+DATA constants<>+3544(SB)/8, $0xbede2602bede2602
+DATA constants<>+3552(SB)/8, $0xbede2602bede2602
+DATA constants<>+3560(SB)/8, $0xbede2602bede2602
+DATA constants<>+3568(SB)/8, $0xbede2602bede2602
+DATA constants<>+3576(SB)/8, $0xbede2602bede2602
+DATA constants<>+3584(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+3592(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+3600(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+3608(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+3616(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+3624(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+3632(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+3640(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+3648(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+3656(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+3664(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+3672(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+3680(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+3688(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+3696(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+3704(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+3712(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+3720(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+3728(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+3736(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+3744(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+3752(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+3760(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+3768(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+3776(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+3784(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+3792(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+3800(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+3808(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+3816(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+3824(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+3832(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+3840(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+3848(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+3856(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+3864(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+3872(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+3880(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+3888(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+3896(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+3904(SB)/8, $0xbf6c835ebf6c835e
+DATA constants<>+3912(SB)/8, $0xbf6c835ebf6c835e
+DATA constants<>+3920(SB)/8, $0xbf6c835ebf6c835e
+DATA constants<>+3928(SB)/8, $0xbf6c835ebf6c835e
+DATA constants<>+3936(SB)/8, $0xbf6c835ebf6c835e
+DATA constants<>+3944(SB)/8, $0xbf6c835ebf6c835e
+DATA constants<>+3952(SB)/8, $0xbf6c835ebf6c835e
+DATA constants<>+3960(SB)/8, $0xbf6c835ebf6c835e
+DATA constants<>+3968(SB)/8, $0x8000000080000000
+DATA constants<>+3976(SB)/8, $0x8000000080000000
+DATA constants<>+3984(SB)/8, $0x8000000080000000
+DATA constants<>+3992(SB)/8, $0x8000000080000000
+DATA constants<>+4000(SB)/8, $0x8000000080000000
+DATA constants<>+4008(SB)/8, $0x8000000080000000
+DATA constants<>+4016(SB)/8, $0x8000000080000000
+DATA constants<>+4024(SB)/8, $0x8000000080000000
+GLOBL constants<>(SB), RODATA|NOPTR, $4032
 
 TEXT ·convolveAVX512(SB), 0, $0-96
 	MOVQ dst_base+0(FP), AX
@@ -3823,6 +3831,205 @@ done5:
 	VZEROUPPER
 	RET
 
+TEXT ·convolveLanesAVX512(SB), 0, $0-112
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+48(FP), CX
+	MOVQ stride+104(FP), DX
+	SHLQ $2, DX
+	MOVQ frames+96(FP), BX
+frames1:
+	CMPQ BX, $8
+	JLT done2
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	LEAQ (CX), SI
+	MOVQ taps_base+72(FP), DI
+	MOVQ taps_len+80(FP), R8
+taps3:
+	VMOVUPS (DI), Z8
+	VMOVUPS 64(DI), Z9
+	VMOVUPS 128(DI), Z10
+	VMOVUPS 192(DI), Z11
+	VMOVUPS (SI), Z12
+	VFMADD231PS Z8, Z12, Z0
+	VMOVUPS 64(SI), Z12
+	VFMADD231PS Z8, Z12, Z1
+	VFMADD231PS Z9, Z12, Z0
+	VMOVUPS 128(SI), Z12
+	VFMADD231PS Z8, Z12, Z2
+	VFMADD231PS Z9, Z12, Z1
+	VFMADD231PS Z10, Z12, Z0
+	VMOVUPS 192(SI), Z12
+	VFMADD231PS Z8, Z12, Z3
+	VFMADD231PS Z9, Z12, Z2
+	VFMADD231PS Z10, Z12, Z1
+	VFMADD231PS Z11, Z12, Z0
+	VMOVUPS 256(SI), Z12
+	VFMADD231PS Z8, Z12, Z4
+	VFMADD231PS Z9, Z12, Z3
+	VFMADD231PS Z10, Z12, Z2
+	VFMADD231PS Z11, Z12, Z1
+	VMOVUPS 320(SI), Z12
+	VFMADD231PS Z8, Z12, Z5
+	VFMADD231PS Z9, Z12, Z4
+	VFMADD231PS Z10, Z12, Z3
+	VFMADD231PS Z11, Z12, Z2
+	VMOVUPS 384(SI), Z12
+	VFMADD231PS Z8, Z12, Z6
+	VFMADD231PS Z9, Z12, Z5
+	VFMADD231PS Z10, Z12, Z4
+	VFMADD231PS Z11, Z12, Z3
+	VMOVUPS 448(SI), Z12
+	VFMADD231PS Z8, Z12, Z7
+	VFMADD231PS Z9, Z12, Z6
+	VFMADD231PS Z10, Z12, Z5
+	VFMADD231PS Z11, Z12, Z4
+	VMOVUPS 512(SI), Z8
+	VFMADD231PS Z9, Z8, Z7
+	VFMADD231PS Z10, Z8, Z6
+	VFMADD231PS Z11, Z8, Z5
+	VMOVUPS 576(SI), Z8
+	VFMADD231PS Z10, Z8, Z7
+	VFMADD231PS Z11, Z8, Z6
+	VMOVUPS 640(SI), Z8
+	VFMADD231PS Z11, Z8, Z7
+	LEAQ 256(SI), SI
+	LEAQ 256(DI), DI
+	SUBQ $64, R8
+	JGT taps3
+	CMPQ base_len+32(FP), $1
+	JLT skip4
+	LEAQ (AX), SI
+	VADDPS (SI), Z0, Z0
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Z1, Z1
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Z2, Z2
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Z3, Z3
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Z4, Z4
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Z5, Z5
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Z6, Z6
+	LEAQ (SI)(DX*1), SI
+	VADDPS (SI), Z7, Z7
+	LEAQ (SI)(DX*1), SI
+skip4:
+	LEAQ (AX), SI
+	VMOVUPS Z0, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Z1, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Z2, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Z3, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Z4, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Z5, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Z6, (SI)
+	LEAQ (SI)(DX*1), SI
+	VMOVUPS Z7, (SI)
+	LEAQ (SI)(DX*1), SI
+	LEAQ 512(CX), CX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	LEAQ (AX)(DX*1), AX
+	SUBQ $8, BX
+	JGT frames1
+done2:
+frame5:
+	CMPQ BX, $1
+	JLT done6
+	VXORPS Z0, Z0, Z0
+	LEAQ (CX), SI
+	MOVQ taps_base+72(FP), DI
+	MOVQ taps_len+80(FP), R8
+taps7:
+	VMOVUPS (DI), Z1
+	VMOVUPS 64(DI), Z2
+	VMOVUPS 128(DI), Z3
+	VMOVUPS 192(DI), Z4
+	VMOVUPS (SI), Z5
+	VFMADD231PS Z1, Z5, Z0
+	VMOVUPS 64(SI), Z1
+	VFMADD231PS Z2, Z1, Z0
+	VMOVUPS 128(SI), Z1
+	VFMADD231PS Z3, Z1, Z0
+	VMOVUPS 192(SI), Z1
+	VFMADD231PS Z4, Z1, Z0
+	LEAQ 256(SI), SI
+	LEAQ 256(DI), DI
+	SUBQ $64, R8
+	JGT taps7
+	CMPQ base_len+32(FP), $1
+	JLT skip8
+	LEAQ (AX), SI
+	VADDPS (SI), Z0, Z0
+	LEAQ (SI)(DX*1), SI
+skip8:
+	LEAQ (AX), SI
+	VMOVUPS Z0, (SI)
+	LEAQ (SI)(DX*1), SI
+	LEAQ 64(CX), CX
+	LEAQ (AX)(DX*1), AX
+	SUBQ $1, BX
+	JGT frame5
+done6:
+	VZEROUPPER
+	RET
+
+TEXT ·loadLanesAVX512(SB), 0, $0-56
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ stride+48(FP), DX
+	SHLQ $2, DX
+	VMOVUPS constants<>+0(SB), Z0
+	MOVQ dst_len+8(FP), BX
+frame1:
+	VADDPS (CX), Z0, Z1
+	VSUBPS Z0, Z1, Z1
+	VMOVUPS Z1, (AX)
+	LEAQ 64(AX), AX
+	LEAQ (CX)(DX*1), CX
+	SUBQ $16, BX
+	JGT frame1
+	VZEROUPPER
+	RET
+
+TEXT ·scaleLanesAVX512(SB), 0, $0-56
+	MOVQ frames_base+0(FP), AX
+	MOVQ count+48(FP), CX
+frame1:
+	MOVQ gains_base+24(FP), DX
+	MOVQ gains_len+32(FP), BX
+row2:
+	VMOVUPS (AX), Z0
+	VMULPS (DX), Z0, Z0
+	VMOVUPS Z0, (AX)
+	LEAQ 64(AX), AX
+	LEAQ 64(DX), DX
+	SUBQ $16, BX
+	JGT row2
+	SUBQ $1, CX
+	JGT frame1
+	VZEROUPPER
+	RET
+
 TEXT ·exchangeAVX512(SB), 0, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
@@ -3910,7 +4117,7 @@ TEXT ·distortAVX512(SB), 0, $0-60
 	VBROADCASTSS limit+56(FP), Z2
 	VXORPS Z5, Z5, Z5
 	VSUBPS Z2, Z5, Z3
-	VMOVUPS constants<>+0(SB), Z4
+	VMOVUPS constants<>+64(SB), Z4
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ dst_len+8(FP), DX
@@ -3945,7 +4152,7 @@ TEXT ·fadeAVX512(SB), 0, $0-76
 	MOVQ gains_base+24(FP), CX
 	MOVQ targets_base+48(FP), DX
 	VBROADCASTSS rate+72(FP), Z0
-	VMOVUPS constants<>+0(SB), Z1
+	VMOVUPS constants<>+64(SB), Z1
 	MOVQ lanes_len+8(FP), BX
 iteration1:
 	VMOVUPS (CX), Z2
@@ -4037,7 +4244,7 @@ TEXT ·sectionAVX512(SB), 0, $0-56
 	VBROADCASTSS 4(BX), Z1
 	VBROADCASTSS 8(BX), Z2
 	VBROADCASTSS 12(BX), Z3
-	VMOVUPS constants<>+0(SB), Z4
+	VMOVUPS constants<>+64(SB), Z4
 	VMOVUPS (CX), Z5
 	VMOVUPS 128(CX), Z6
 	VMOVUPS 64(CX), Z7
@@ -4135,7 +4342,7 @@ twoRecords1:
 	MOVQ realStride+192(FP), R8
 	SHLQ $2, R8
 	LEAQ (CX), R9
-	VMOVUPS constants<>+0(SB), Z0
+	VMOVUPS constants<>+64(SB), Z0
 	VBROADCASTSS (DI), Z1
 	VBROADCASTSS 32(DI), Z2
 	VBROADCASTSS 64(DI), Z3
@@ -5389,7 +5596,7 @@ done2:
 	MOVQ realStride+192(FP), DI
 	SHLQ $2, DI
 	LEAQ (CX), CX
-	VMOVUPS constants<>+0(SB), Y0
+	VMOVUPS constants<>+64(SB), Y0
 	VBROADCASTSS (SI), Y1
 	VBROADCASTSS 32(SI), Y2
 	VBROADCASTSS 64(SI), Y3
@@ -6386,7 +6593,7 @@ twoRecords1:
 	MOVQ realStride+192(FP), R8
 	SHLQ $2, R8
 	LEAQ (CX), R9
-	VMOVUPS constants<>+0(SB), Z0
+	VMOVUPS constants<>+64(SB), Z0
 	VBROADCASTSS (DI), Z1
 	VBROADCASTSS 64(DI), Z2
 	VBROADCASTSS 96(DI), Z3
@@ -7554,7 +7761,7 @@ done2:
 	MOVQ realStride+192(FP), DI
 	SHLQ $2, DI
 	LEAQ (CX), CX
-	VMOVUPS constants<>+0(SB), Y0
+	VMOVUPS constants<>+64(SB), Y0
 	VBROADCASTSS (SI), Y1
 	VBROADCASTSS 64(SI), Y2
 	VBROADCASTSS 96(SI), Y3
@@ -8477,7 +8684,7 @@ twoRecords1:
 	VINSERTF32X8 $1, 320(DX), Z23, Z4
 	VMOVUPS 160(DX), Y23
 	VINSERTF32X8 $1, 352(DX), Z23, Z5
-	VMOVUPS constants<>+0(SB), Z6
+	VMOVUPS constants<>+64(SB), Z6
 	VBROADCASTSS (DI), Z7
 	VBROADCASTSS 32(DI), Z8
 	VBROADCASTSS 64(DI), Z9
@@ -9735,7 +9942,7 @@ done2:
 	VMOVUPS 96(DX), Y3
 	VMOVUPS 128(DX), Y4
 	VMOVUPS 160(DX), Y5
-	VMOVUPS constants<>+0(SB), Y6
+	VMOVUPS constants<>+64(SB), Y6
 	VBROADCASTSS (SI), Y7
 	VBROADCASTSS 32(SI), Y8
 	VBROADCASTSS 64(SI), Y9
@@ -10738,7 +10945,7 @@ twoRecords1:
 	VINSERTF32X8 $1, 320(DX), Z21, Z4
 	VMOVUPS 160(DX), Y21
 	VINSERTF32X8 $1, 352(DX), Z21, Z5
-	VMOVUPS constants<>+0(SB), Z6
+	VMOVUPS constants<>+64(SB), Z6
 	VBROADCASTSS (DI), Z7
 	VBROADCASTSS 64(DI), Z8
 	VBROADCASTSS 96(DI), Z9
@@ -11910,7 +12117,7 @@ done2:
 	VMOVUPS 96(DX), Y3
 	VMOVUPS 128(DX), Y4
 	VMOVUPS 160(DX), Y5
-	VMOVUPS constants<>+0(SB), Y6
+	VMOVUPS constants<>+64(SB), Y6
 	VBROADCASTSS (SI), Y7
 	VBROADCASTSS 64(SI), Y8
 	VBROADCASTSS 96(SI), Y9
@@ -14499,7 +14706,7 @@ TEXT ·splitRealAVX512(SB), 0, $0-72
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ weights_base+48(FP), DX
-	VMOVUPS constants<>+64(SB), Z0
+	VMOVUPS constants<>+128(SB), Z0
 	MOVQ dst_len+8(FP), BX
 	LEAQ -128(AX)(BX*4), BX
 	MOVQ dst_len+8(FP), SI
@@ -14692,17 +14899,17 @@ vector2:
 	VADDPS Z1, Z9, Z6
 	VSUBPS Z9, Z1, Z1
 	VMOVUPS Z3, Z9
-	VFMADD231PS constants<>+128(SB), Z6, Z9
+	VFMADD231PS constants<>+192(SB), Z6, Z9
 	VMOVUPS Z7, Z11
-	VFMADD231PS constants<>+128(SB), Z1, Z11
+	VFMADD231PS constants<>+192(SB), Z1, Z11
 	VMOVUPS (BX), Z14
 	VMOVUPS 64(BX), Z19
 	VMULPS Z14, Z9, Z20
 	VFNMADD231PS Z19, Z11, Z20
 	VMULPS Z14, Z11, Z11
 	VFMADD231PS Z19, Z9, Z11
-	VFNMADD231PS constants<>+128(SB), Z6, Z3
-	VFNMADD231PS constants<>+128(SB), Z1, Z7
+	VFNMADD231PS constants<>+192(SB), Z6, Z3
+	VFNMADD231PS constants<>+192(SB), Z1, Z7
 	VMOVUPS 512(BX), Z1
 	VMOVUPS 576(BX), Z6
 	VMULPS Z1, Z3, Z9
@@ -14712,17 +14919,17 @@ vector2:
 	VSUBPS Z2, Z0, Z1
 	VADDPS Z0, Z2, Z2
 	VMOVUPS Z10, Z0
-	VFMADD231PS constants<>+128(SB), Z1, Z0
+	VFMADD231PS constants<>+192(SB), Z1, Z0
 	VMOVUPS Z5, Z3
-	VFNMADD231PS constants<>+128(SB), Z2, Z3
+	VFNMADD231PS constants<>+192(SB), Z2, Z3
 	VMOVUPS 256(BX), Z6
 	VMOVUPS 320(BX), Z14
 	VMULPS Z6, Z0, Z19
 	VFNMADD231PS Z14, Z3, Z19
 	VMULPS Z6, Z3, Z3
 	VFMADD231PS Z14, Z0, Z3
-	VFNMADD231PS constants<>+128(SB), Z1, Z10
-	VFMADD231PS constants<>+128(SB), Z2, Z5
+	VFNMADD231PS constants<>+192(SB), Z1, Z10
+	VFMADD231PS constants<>+192(SB), Z2, Z5
 	VMOVUPS 768(BX), Z0
 	VMOVUPS 832(BX), Z1
 	VMULPS Z0, Z10, Z2
@@ -14935,10 +15142,10 @@ vector2:
 	VSHUFPS $0xdd, Z5, Z1, Z1
 	VADDPS Z3, Z6, Z5
 	VADDPS Z4, Z1, Z7
-	VFMADD231PS constants<>+192(SB), Z3, Z6
-	VFMADD231PS constants<>+192(SB), Z4, Z1
-	VMULPS constants<>+256(SB), Z2, Z2
-	VMULPS constants<>+256(SB), Z0, Z0
+	VFMADD231PS constants<>+256(SB), Z3, Z6
+	VFMADD231PS constants<>+256(SB), Z4, Z1
+	VMULPS constants<>+320(SB), Z2, Z2
+	VMULPS constants<>+320(SB), Z0, Z0
 	VADDPS Z0, Z6, Z3
 	VSUBPS Z0, Z6, Z6
 	VSUBPS Z2, Z1, Z0
@@ -14964,10 +15171,10 @@ vector2:
 	VSHUFPS $0xdd, Z11, Z4, Z4
 	VADDPS Z9, Z12, Z11
 	VADDPS Z10, Z4, Z13
-	VFMADD231PS constants<>+192(SB), Z9, Z12
-	VFMADD231PS constants<>+192(SB), Z10, Z4
-	VMULPS constants<>+256(SB), Z8, Z8
-	VMULPS constants<>+256(SB), Z2, Z2
+	VFMADD231PS constants<>+256(SB), Z9, Z12
+	VFMADD231PS constants<>+256(SB), Z10, Z4
+	VMULPS constants<>+320(SB), Z8, Z8
+	VMULPS constants<>+320(SB), Z2, Z2
 	VADDPS Z2, Z12, Z9
 	VSUBPS Z2, Z12, Z12
 	VSUBPS Z8, Z4, Z2
@@ -14993,10 +15200,10 @@ vector2:
 	VSHUFPS $0xdd, Z17, Z10, Z10
 	VADDPS Z15, Z18, Z17
 	VADDPS Z16, Z10, Z19
-	VFMADD231PS constants<>+192(SB), Z15, Z18
-	VFMADD231PS constants<>+192(SB), Z16, Z10
-	VMULPS constants<>+256(SB), Z14, Z14
-	VMULPS constants<>+256(SB), Z8, Z8
+	VFMADD231PS constants<>+256(SB), Z15, Z18
+	VFMADD231PS constants<>+256(SB), Z16, Z10
+	VMULPS constants<>+320(SB), Z14, Z14
+	VMULPS constants<>+320(SB), Z8, Z8
 	VADDPS Z8, Z18, Z15
 	VSUBPS Z8, Z18, Z18
 	VSUBPS Z14, Z10, Z8
@@ -15007,10 +15214,10 @@ vector2:
 	VSUBPS Z19, Z13, Z13
 	VADDPS Z14, Z5, Z17
 	VADDPS Z16, Z7, Z19
-	VFMADD231PS constants<>+192(SB), Z14, Z5
-	VFMADD231PS constants<>+192(SB), Z16, Z7
-	VMULPS constants<>+256(SB), Z11, Z11
-	VMULPS constants<>+256(SB), Z13, Z13
+	VFMADD231PS constants<>+256(SB), Z14, Z5
+	VFMADD231PS constants<>+256(SB), Z16, Z7
+	VMULPS constants<>+320(SB), Z11, Z11
+	VMULPS constants<>+320(SB), Z13, Z13
 	VADDPS Z13, Z5, Z14
 	VSUBPS Z13, Z5, Z5
 	VSUBPS Z11, Z7, Z13
@@ -15027,14 +15234,14 @@ vector2:
 	VFNMADD231PS Z14, Z7, Z16
 	VMULPS Z11, Z7, Z7
 	VFMADD231PS Z14, Z5, Z7
-	VMULPS constants<>+320(SB), Z9, Z5
-	VFNMADD231PS constants<>+384(SB), Z2, Z5
-	VMULPS constants<>+320(SB), Z2, Z2
-	VFMADD231PS constants<>+384(SB), Z9, Z2
-	VMULPS constants<>+448(SB), Z15, Z9
-	VFNMADD231PS constants<>+512(SB), Z8, Z9
-	VMULPS constants<>+448(SB), Z8, Z8
-	VFMADD231PS constants<>+512(SB), Z15, Z8
+	VMULPS constants<>+384(SB), Z9, Z5
+	VFNMADD231PS constants<>+448(SB), Z2, Z5
+	VMULPS constants<>+384(SB), Z2, Z2
+	VFMADD231PS constants<>+448(SB), Z9, Z2
+	VMULPS constants<>+512(SB), Z15, Z9
+	VFNMADD231PS constants<>+576(SB), Z8, Z9
+	VMULPS constants<>+512(SB), Z8, Z8
+	VFMADD231PS constants<>+576(SB), Z15, Z8
 	VADDPS Z9, Z5, Z11
 	VSUBPS Z9, Z5, Z5
 	VADDPS Z8, Z2, Z9
@@ -15047,10 +15254,10 @@ vector2:
 	VFNMADD231PS Z21, Z14, Z22
 	VMULPS Z15, Z14, Z14
 	VFMADD231PS Z21, Z8, Z14
-	VFMADD231PS constants<>+192(SB), Z11, Z3
-	VFMADD231PS constants<>+192(SB), Z9, Z0
-	VMULPS constants<>+256(SB), Z5, Z5
-	VMULPS constants<>+256(SB), Z2, Z2
+	VFMADD231PS constants<>+256(SB), Z11, Z3
+	VFMADD231PS constants<>+256(SB), Z9, Z0
+	VMULPS constants<>+320(SB), Z5, Z5
+	VMULPS constants<>+320(SB), Z2, Z2
 	VADDPS Z2, Z3, Z8
 	VSUBPS Z2, Z3, Z3
 	VSUBPS Z5, Z0, Z2
@@ -15067,14 +15274,14 @@ vector2:
 	VFNMADD231PS Z8, Z0, Z9
 	VMULPS Z5, Z0, Z0
 	VFMADD231PS Z8, Z3, Z0
-	VMULPS constants<>+448(SB), Z12, Z3
-	VFNMADD231PS constants<>+512(SB), Z4, Z3
-	VMULPS constants<>+448(SB), Z4, Z4
-	VFMADD231PS constants<>+512(SB), Z12, Z4
-	VMULPS constants<>+576(SB), Z18, Z5
-	VFNMADD231PS constants<>+640(SB), Z10, Z5
-	VMULPS constants<>+576(SB), Z10, Z10
-	VFMADD231PS constants<>+640(SB), Z18, Z10
+	VMULPS constants<>+512(SB), Z12, Z3
+	VFNMADD231PS constants<>+576(SB), Z4, Z3
+	VMULPS constants<>+512(SB), Z4, Z4
+	VFMADD231PS constants<>+576(SB), Z12, Z4
+	VMULPS constants<>+640(SB), Z18, Z5
+	VFNMADD231PS constants<>+704(SB), Z10, Z5
+	VMULPS constants<>+640(SB), Z10, Z10
+	VFMADD231PS constants<>+704(SB), Z18, Z10
 	VADDPS Z5, Z3, Z8
 	VSUBPS Z5, Z3, Z3
 	VADDPS Z10, Z4, Z5
@@ -15087,10 +15294,10 @@ vector2:
 	VFNMADD231PS Z18, Z12, Z21
 	VMULPS Z15, Z12, Z12
 	VFMADD231PS Z18, Z10, Z12
-	VFMADD231PS constants<>+192(SB), Z8, Z6
-	VFMADD231PS constants<>+192(SB), Z5, Z1
-	VMULPS constants<>+256(SB), Z3, Z3
-	VMULPS constants<>+256(SB), Z4, Z4
+	VFMADD231PS constants<>+256(SB), Z8, Z6
+	VFMADD231PS constants<>+256(SB), Z5, Z1
+	VMULPS constants<>+320(SB), Z3, Z3
+	VMULPS constants<>+320(SB), Z4, Z4
 	VADDPS Z4, Z6, Z5
 	VSUBPS Z4, Z6, Z6
 	VSUBPS Z3, Z1, Z4
@@ -15375,15 +15582,15 @@ vector2:
 	VADDPS Z20, Z16, Z16
 	VADDPS Z15, Z21, Z21
 	VMOVUPS Z3, Z22
-	VFMADD231PS constants<>+704(SB), Z17, Z22
+	VFMADD231PS constants<>+768(SB), Z17, Z22
 	VMOVUPS Z4, Z23
-	VFMADD231PS constants<>+704(SB), Z19, Z23
-	VMULPS constants<>+768(SB), Z7, Z24
-	VMULPS constants<>+768(SB), Z8, Z25
-	VFMADD231PS constants<>+832(SB), Z20, Z22
-	VFMADD231PS constants<>+832(SB), Z15, Z23
-	VFMADD231PS constants<>+896(SB), Z11, Z24
-	VFMADD231PS constants<>+896(SB), Z12, Z25
+	VFMADD231PS constants<>+768(SB), Z19, Z23
+	VMULPS constants<>+832(SB), Z7, Z24
+	VMULPS constants<>+832(SB), Z8, Z25
+	VFMADD231PS constants<>+896(SB), Z20, Z22
+	VFMADD231PS constants<>+896(SB), Z15, Z23
+	VFMADD231PS constants<>+960(SB), Z11, Z24
+	VFMADD231PS constants<>+960(SB), Z12, Z25
 	VADDPS Z25, Z22, Z26
 	VSUBPS Z25, Z22, Z22
 	VSUBPS Z24, Z23, Z25
@@ -15400,14 +15607,14 @@ vector2:
 	VFNMADD231PS Z26, Z23, Z27
 	VMULPS Z24, Z23, Z23
 	VFMADD231PS Z26, Z22, Z23
-	VFMADD231PS constants<>+832(SB), Z17, Z3
-	VFMADD231PS constants<>+832(SB), Z19, Z4
-	VMULPS constants<>+896(SB), Z7, Z7
-	VMULPS constants<>+896(SB), Z8, Z8
-	VFMADD231PS constants<>+704(SB), Z20, Z3
-	VFMADD231PS constants<>+704(SB), Z15, Z4
-	VFMADD231PS constants<>+960(SB), Z11, Z7
-	VFMADD231PS constants<>+960(SB), Z12, Z8
+	VFMADD231PS constants<>+896(SB), Z17, Z3
+	VFMADD231PS constants<>+896(SB), Z19, Z4
+	VMULPS constants<>+960(SB), Z7, Z7
+	VMULPS constants<>+960(SB), Z8, Z8
+	VFMADD231PS constants<>+768(SB), Z20, Z3
+	VFMADD231PS constants<>+768(SB), Z15, Z4
+	VFMADD231PS constants<>+1024(SB), Z11, Z7
+	VFMADD231PS constants<>+1024(SB), Z12, Z8
 	VADDPS Z8, Z3, Z11
 	VSUBPS Z8, Z3, Z3
 	VSUBPS Z7, Z4, Z8
@@ -15443,15 +15650,15 @@ vector2:
 	VMULPS Z17, Z14, Z14
 	VFMADD231PS Z18, Z9, Z14
 	VMOVUPS Z2, Z9
-	VFMADD231PS constants<>+704(SB), Z3, Z9
+	VFMADD231PS constants<>+768(SB), Z3, Z9
 	VMOVUPS Z0, Z17
-	VFMADD231PS constants<>+704(SB), Z7, Z17
-	VMULPS constants<>+768(SB), Z6, Z18
-	VMULPS constants<>+768(SB), Z1, Z20
-	VFMADD231PS constants<>+832(SB), Z11, Z9
-	VFMADD231PS constants<>+832(SB), Z13, Z17
-	VFMADD231PS constants<>+896(SB), Z10, Z18
-	VFMADD231PS constants<>+896(SB), Z5, Z20
+	VFMADD231PS constants<>+768(SB), Z7, Z17
+	VMULPS constants<>+832(SB), Z6, Z18
+	VMULPS constants<>+832(SB), Z1, Z20
+	VFMADD231PS constants<>+896(SB), Z11, Z9
+	VFMADD231PS constants<>+896(SB), Z13, Z17
+	VFMADD231PS constants<>+960(SB), Z10, Z18
+	VFMADD231PS constants<>+960(SB), Z5, Z20
 	VADDPS Z20, Z9, Z22
 	VSUBPS Z20, Z9, Z9
 	VSUBPS Z18, Z17, Z20
@@ -15468,14 +15675,14 @@ vector2:
 	VFNMADD231PS Z22, Z17, Z24
 	VMULPS Z18, Z17, Z17
 	VFMADD231PS Z22, Z9, Z17
-	VFMADD231PS constants<>+832(SB), Z3, Z2
-	VFMADD231PS constants<>+832(SB), Z7, Z0
-	VMULPS constants<>+896(SB), Z6, Z6
-	VMULPS constants<>+896(SB), Z1, Z1
-	VFMADD231PS constants<>+704(SB), Z11, Z2
-	VFMADD231PS constants<>+704(SB), Z13, Z0
-	VFMADD231PS constants<>+960(SB), Z10, Z6
-	VFMADD231PS constants<>+960(SB), Z5, Z1
+	VFMADD231PS constants<>+896(SB), Z3, Z2
+	VFMADD231PS constants<>+896(SB), Z7, Z0
+	VMULPS constants<>+960(SB), Z6, Z6
+	VMULPS constants<>+960(SB), Z1, Z1
+	VFMADD231PS constants<>+768(SB), Z11, Z2
+	VFMADD231PS constants<>+768(SB), Z13, Z0
+	VFMADD231PS constants<>+1024(SB), Z10, Z6
+	VFMADD231PS constants<>+1024(SB), Z5, Z1
 	VADDPS Z1, Z2, Z3
 	VSUBPS Z1, Z2, Z2
 	VSUBPS Z6, Z0, Z1
@@ -15765,27 +15972,27 @@ vector2:
 	VADDPS Z19, Z21, Z21
 	VADDPS Z20, Z23, Z23
 	VMOVUPS Z22, Z24
-	VFMADD231PS constants<>+1024(SB), Z3, Z24
+	VFMADD231PS constants<>+1088(SB), Z3, Z24
 	VMOVUPS Z17, Z25
-	VFMADD231PS constants<>+1024(SB), Z4, Z25
-	VMULPS constants<>+1088(SB), Z2, Z26
-	VMULPS constants<>+1088(SB), Z0, Z27
-	VFMADD231PS constants<>+1152(SB), Z7, Z24
-	VFMADD231PS constants<>+1152(SB), Z8, Z25
-	VFMADD231PS constants<>+1216(SB), Z6, Z26
-	VFMADD231PS constants<>+1216(SB), Z1, Z27
-	VFMADD231PS constants<>+1280(SB), Z11, Z24
-	VFMADD231PS constants<>+1280(SB), Z12, Z25
-	VFMADD231PS constants<>+1344(SB), Z10, Z26
-	VFMADD231PS constants<>+1344(SB), Z5, Z27
-	VFMADD231PS constants<>+1408(SB), Z15, Z24
-	VFMADD231PS constants<>+1408(SB), Z16, Z25
-	VFMADD231PS constants<>+1472(SB), Z14, Z26
-	VFMADD231PS constants<>+1472(SB), Z9, Z27
-	VFMADD231PS constants<>+1536(SB), Z19, Z24
-	VFMADD231PS constants<>+1536(SB), Z20, Z25
-	VFMADD231PS constants<>+1600(SB), Z18, Z26
-	VFMADD231PS constants<>+1600(SB), Z13, Z27
+	VFMADD231PS constants<>+1088(SB), Z4, Z25
+	VMULPS constants<>+1152(SB), Z2, Z26
+	VMULPS constants<>+1152(SB), Z0, Z27
+	VFMADD231PS constants<>+1216(SB), Z7, Z24
+	VFMADD231PS constants<>+1216(SB), Z8, Z25
+	VFMADD231PS constants<>+1280(SB), Z6, Z26
+	VFMADD231PS constants<>+1280(SB), Z1, Z27
+	VFMADD231PS constants<>+1344(SB), Z11, Z24
+	VFMADD231PS constants<>+1344(SB), Z12, Z25
+	VFMADD231PS constants<>+1408(SB), Z10, Z26
+	VFMADD231PS constants<>+1408(SB), Z5, Z27
+	VFMADD231PS constants<>+1472(SB), Z15, Z24
+	VFMADD231PS constants<>+1472(SB), Z16, Z25
+	VFMADD231PS constants<>+1536(SB), Z14, Z26
+	VFMADD231PS constants<>+1536(SB), Z9, Z27
+	VFMADD231PS constants<>+1600(SB), Z19, Z24
+	VFMADD231PS constants<>+1600(SB), Z20, Z25
+	VFMADD231PS constants<>+1664(SB), Z18, Z26
+	VFMADD231PS constants<>+1664(SB), Z13, Z27
 	VADDPS Z27, Z24, Z28
 	VSUBPS Z27, Z24, Z24
 	VSUBPS Z26, Z25, Z27
@@ -15803,27 +16010,27 @@ vector2:
 	VMULPS Z26, Z25, Z25
 	VFMADD231PS Z28, Z24, Z25
 	VMOVUPS Z22, Z24
-	VFMADD231PS constants<>+1152(SB), Z3, Z24
+	VFMADD231PS constants<>+1216(SB), Z3, Z24
 	VMOVUPS Z17, Z26
-	VFMADD231PS constants<>+1152(SB), Z4, Z26
-	VMULPS constants<>+1216(SB), Z2, Z28
-	VMULPS constants<>+1216(SB), Z0, Z31
-	VFMADD231PS constants<>+1408(SB), Z7, Z24
-	VFMADD231PS constants<>+1408(SB), Z8, Z26
-	VFMADD231PS constants<>+1472(SB), Z6, Z28
-	VFMADD231PS constants<>+1472(SB), Z1, Z31
-	VFMADD231PS constants<>+1536(SB), Z11, Z24
-	VFMADD231PS constants<>+1536(SB), Z12, Z26
-	VFMADD231PS constants<>+1664(SB), Z10, Z28
-	VFMADD231PS constants<>+1664(SB), Z5, Z31
-	VFMADD231PS constants<>+1280(SB), Z15, Z24
-	VFMADD231PS constants<>+1280(SB), Z16, Z26
-	VFMADD231PS constants<>+1728(SB), Z14, Z28
-	VFMADD231PS constants<>+1728(SB), Z9, Z31
-	VFMADD231PS constants<>+1024(SB), Z19, Z24
-	VFMADD231PS constants<>+1024(SB), Z20, Z26
-	VFMADD231PS constants<>+1792(SB), Z18, Z28
-	VFMADD231PS constants<>+1792(SB), Z13, Z31
+	VFMADD231PS constants<>+1216(SB), Z4, Z26
+	VMULPS constants<>+1280(SB), Z2, Z28
+	VMULPS constants<>+1280(SB), Z0, Z31
+	VFMADD231PS constants<>+1472(SB), Z7, Z24
+	VFMADD231PS constants<>+1472(SB), Z8, Z26
+	VFMADD231PS constants<>+1536(SB), Z6, Z28
+	VFMADD231PS constants<>+1536(SB), Z1, Z31
+	VFMADD231PS constants<>+1600(SB), Z11, Z24
+	VFMADD231PS constants<>+1600(SB), Z12, Z26
+	VFMADD231PS constants<>+1728(SB), Z10, Z28
+	VFMADD231PS constants<>+1728(SB), Z5, Z31
+	VFMADD231PS constants<>+1344(SB), Z15, Z24
+	VFMADD231PS constants<>+1344(SB), Z16, Z26
+	VFMADD231PS constants<>+1792(SB), Z14, Z28
+	VFMADD231PS constants<>+1792(SB), Z9, Z31
+	VFMADD231PS constants<>+1088(SB), Z19, Z24
+	VFMADD231PS constants<>+1088(SB), Z20, Z26
+	VFMADD231PS constants<>+1856(SB), Z18, Z28
+	VFMADD231PS constants<>+1856(SB), Z13, Z31
 	VMOVUPS Z25, 0(R14)
 	VADDPS Z31, Z24, Z25
 	VSUBPS Z31, Z24, Z24
@@ -15844,28 +16051,28 @@ vector2:
 	VMULPS Z23, Z26, Z26
 	VFMADD231PS Z25, Z24, Z26
 	VMOVUPS Z22, Z23
-	VFMADD231PS constants<>+1280(SB), Z3, Z23
+	VFMADD231PS constants<>+1344(SB), Z3, Z23
 	VMOVUPS Z17, Z24
-	VFMADD231PS constants<>+1280(SB), Z4, Z24
-	VMULPS constants<>+1344(SB), Z2, Z25
+	VFMADD231PS constants<>+1344(SB), Z4, Z24
+	VMULPS constants<>+1408(SB), Z2, Z25
 	VMOVUPS Z26, 192(R14)
-	VMULPS constants<>+1344(SB), Z0, Z26
-	VFMADD231PS constants<>+1536(SB), Z7, Z23
-	VFMADD231PS constants<>+1536(SB), Z8, Z24
-	VFMADD231PS constants<>+1664(SB), Z6, Z25
-	VFMADD231PS constants<>+1664(SB), Z1, Z26
-	VFMADD231PS constants<>+1152(SB), Z11, Z23
-	VFMADD231PS constants<>+1152(SB), Z12, Z24
-	VFMADD231PS constants<>+1856(SB), Z10, Z25
-	VFMADD231PS constants<>+1856(SB), Z5, Z26
-	VFMADD231PS constants<>+1024(SB), Z15, Z23
-	VFMADD231PS constants<>+1024(SB), Z16, Z24
-	VFMADD231PS constants<>+1088(SB), Z14, Z25
-	VFMADD231PS constants<>+1088(SB), Z9, Z26
-	VFMADD231PS constants<>+1408(SB), Z19, Z23
-	VFMADD231PS constants<>+1408(SB), Z20, Z24
-	VFMADD231PS constants<>+1472(SB), Z18, Z25
-	VFMADD231PS constants<>+1472(SB), Z13, Z26
+	VMULPS constants<>+1408(SB), Z0, Z26
+	VFMADD231PS constants<>+1600(SB), Z7, Z23
+	VFMADD231PS constants<>+1600(SB), Z8, Z24
+	VFMADD231PS constants<>+1728(SB), Z6, Z25
+	VFMADD231PS constants<>+1728(SB), Z1, Z26
+	VFMADD231PS constants<>+1216(SB), Z11, Z23
+	VFMADD231PS constants<>+1216(SB), Z12, Z24
+	VFMADD231PS constants<>+1920(SB), Z10, Z25
+	VFMADD231PS constants<>+1920(SB), Z5, Z26
+	VFMADD231PS constants<>+1088(SB), Z15, Z23
+	VFMADD231PS constants<>+1088(SB), Z16, Z24
+	VFMADD231PS constants<>+1152(SB), Z14, Z25
+	VFMADD231PS constants<>+1152(SB), Z9, Z26
+	VFMADD231PS constants<>+1472(SB), Z19, Z23
+	VFMADD231PS constants<>+1472(SB), Z20, Z24
+	VFMADD231PS constants<>+1536(SB), Z18, Z25
+	VFMADD231PS constants<>+1536(SB), Z13, Z26
 	VMOVUPS Z31, 256(R14)
 	VADDPS Z26, Z23, Z31
 	VSUBPS Z26, Z23, Z23
@@ -15886,28 +16093,28 @@ vector2:
 	VMULPS Z25, Z24, Z24
 	VFMADD231PS Z28, Z23, Z24
 	VMOVUPS Z22, Z23
-	VFMADD231PS constants<>+1408(SB), Z3, Z23
+	VFMADD231PS constants<>+1472(SB), Z3, Z23
 	VMOVUPS Z17, Z25
-	VFMADD231PS constants<>+1408(SB), Z4, Z25
-	VMULPS constants<>+1472(SB), Z2, Z28
+	VFMADD231PS constants<>+1472(SB), Z4, Z25
+	VMULPS constants<>+1536(SB), Z2, Z28
 	VMOVUPS Z24, 448(R14)
-	VMULPS constants<>+1472(SB), Z0, Z24
-	VFMADD231PS constants<>+1280(SB), Z7, Z23
-	VFMADD231PS constants<>+1280(SB), Z8, Z25
-	VFMADD231PS constants<>+1728(SB), Z6, Z28
-	VFMADD231PS constants<>+1728(SB), Z1, Z24
-	VFMADD231PS constants<>+1024(SB), Z11, Z23
-	VFMADD231PS constants<>+1024(SB), Z12, Z25
-	VFMADD231PS constants<>+1088(SB), Z10, Z28
-	VFMADD231PS constants<>+1088(SB), Z5, Z24
-	VFMADD231PS constants<>+1536(SB), Z15, Z23
-	VFMADD231PS constants<>+1536(SB), Z16, Z25
-	VFMADD231PS constants<>+1600(SB), Z14, Z28
-	VFMADD231PS constants<>+1600(SB), Z9, Z24
-	VFMADD231PS constants<>+1152(SB), Z19, Z23
-	VFMADD231PS constants<>+1152(SB), Z20, Z25
-	VFMADD231PS constants<>+1856(SB), Z18, Z28
-	VFMADD231PS constants<>+1856(SB), Z13, Z24
+	VMULPS constants<>+1536(SB), Z0, Z24
+	VFMADD231PS constants<>+1344(SB), Z7, Z23
+	VFMADD231PS constants<>+1344(SB), Z8, Z25
+	VFMADD231PS constants<>+1792(SB), Z6, Z28
+	VFMADD231PS constants<>+1792(SB), Z1, Z24
+	VFMADD231PS constants<>+1088(SB), Z11, Z23
+	VFMADD231PS constants<>+1088(SB), Z12, Z25
+	VFMADD231PS constants<>+1152(SB), Z10, Z28
+	VFMADD231PS constants<>+1152(SB), Z5, Z24
+	VFMADD231PS constants<>+1600(SB), Z15, Z23
+	VFMADD231PS constants<>+1600(SB), Z16, Z25
+	VFMADD231PS constants<>+1664(SB), Z14, Z28
+	VFMADD231PS constants<>+1664(SB), Z9, Z24
+	VFMADD231PS constants<>+1216(SB), Z19, Z23
+	VFMADD231PS constants<>+1216(SB), Z20, Z25
+	VFMADD231PS constants<>+1920(SB), Z18, Z28
+	VFMADD231PS constants<>+1920(SB), Z13, Z24
 	VMOVUPS Z26, 512(R14)
 	VADDPS Z24, Z23, Z26
 	VSUBPS Z24, Z23, Z23
@@ -15927,26 +16134,26 @@ vector2:
 	VFNMADD231PS Z28, Z25, Z31
 	VMULPS Z26, Z25, Z25
 	VFMADD231PS Z28, Z23, Z25
-	VFMADD231PS constants<>+1536(SB), Z3, Z22
-	VFMADD231PS constants<>+1536(SB), Z4, Z17
-	VMULPS constants<>+1600(SB), Z2, Z2
-	VMULPS constants<>+1600(SB), Z0, Z0
-	VFMADD231PS constants<>+1024(SB), Z7, Z22
-	VFMADD231PS constants<>+1024(SB), Z8, Z17
-	VFMADD231PS constants<>+1792(SB), Z6, Z2
-	VFMADD231PS constants<>+1792(SB), Z1, Z0
-	VFMADD231PS constants<>+1408(SB), Z11, Z22
-	VFMADD231PS constants<>+1408(SB), Z12, Z17
-	VFMADD231PS constants<>+1472(SB), Z10, Z2
-	VFMADD231PS constants<>+1472(SB), Z5, Z0
-	VFMADD231PS constants<>+1152(SB), Z15, Z22
-	VFMADD231PS constants<>+1152(SB), Z16, Z17
-	VFMADD231PS constants<>+1856(SB), Z14, Z2
-	VFMADD231PS constants<>+1856(SB), Z9, Z0
-	VFMADD231PS constants<>+1280(SB), Z19, Z22
-	VFMADD231PS constants<>+1280(SB), Z20, Z17
-	VFMADD231PS constants<>+1344(SB), Z18, Z2
-	VFMADD231PS constants<>+1344(SB), Z13, Z0
+	VFMADD231PS constants<>+1600(SB), Z3, Z22
+	VFMADD231PS constants<>+1600(SB), Z4, Z17
+	VMULPS constants<>+1664(SB), Z2, Z2
+	VMULPS constants<>+1664(SB), Z0, Z0
+	VFMADD231PS constants<>+1088(SB), Z7, Z22
+	VFMADD231PS constants<>+1088(SB), Z8, Z17
+	VFMADD231PS constants<>+1856(SB), Z6, Z2
+	VFMADD231PS constants<>+1856(SB), Z1, Z0
+	VFMADD231PS constants<>+1472(SB), Z11, Z22
+	VFMADD231PS constants<>+1472(SB), Z12, Z17
+	VFMADD231PS constants<>+1536(SB), Z10, Z2
+	VFMADD231PS constants<>+1536(SB), Z5, Z0
+	VFMADD231PS constants<>+1216(SB), Z15, Z22
+	VFMADD231PS constants<>+1216(SB), Z16, Z17
+	VFMADD231PS constants<>+1920(SB), Z14, Z2
+	VFMADD231PS constants<>+1920(SB), Z9, Z0
+	VFMADD231PS constants<>+1344(SB), Z19, Z22
+	VFMADD231PS constants<>+1344(SB), Z20, Z17
+	VFMADD231PS constants<>+1408(SB), Z18, Z2
+	VFMADD231PS constants<>+1408(SB), Z13, Z0
 	VADDPS Z0, Z22, Z1
 	VSUBPS Z0, Z22, Z22
 	VSUBPS Z2, Z17, Z0
@@ -16273,10 +16480,10 @@ vector2:
 	VSUBPS Z23, Z15, Z15
 	VADDPS Z22, Z5, Z23
 	VADDPS Z21, Z7, Z25
-	VFMADD231PS constants<>+192(SB), Z22, Z5
-	VFMADD231PS constants<>+192(SB), Z21, Z7
-	VMULPS constants<>+256(SB), Z13, Z13
-	VMULPS constants<>+256(SB), Z15, Z15
+	VFMADD231PS constants<>+256(SB), Z22, Z5
+	VFMADD231PS constants<>+256(SB), Z21, Z7
+	VMULPS constants<>+320(SB), Z13, Z13
+	VMULPS constants<>+320(SB), Z15, Z15
 	VADDPS Z15, Z5, Z21
 	VSUBPS Z15, Z5, Z5
 	VSUBPS Z13, Z7, Z15
@@ -16305,10 +16512,10 @@ vector2:
 	VFNMADD231PS Z27, Z21, Z28
 	VMULPS Z24, Z21, Z21
 	VFMADD231PS Z27, Z17, Z21
-	VFMADD231PS constants<>+192(SB), Z5, Z8
-	VFMADD231PS constants<>+192(SB), Z13, Z1
-	VMULPS constants<>+256(SB), Z16, Z16
-	VMULPS constants<>+256(SB), Z9, Z9
+	VFMADD231PS constants<>+256(SB), Z5, Z8
+	VFMADD231PS constants<>+256(SB), Z13, Z1
+	VMULPS constants<>+320(SB), Z16, Z16
+	VMULPS constants<>+320(SB), Z9, Z9
 	VADDPS Z9, Z8, Z5
 	VSUBPS Z9, Z8, Z8
 	VSUBPS Z16, Z1, Z9
@@ -16337,10 +16544,10 @@ vector2:
 	VFNMADD231PS Z24, Z19, Z27
 	VMULPS Z20, Z19, Z19
 	VFMADD231PS Z24, Z13, Z19
-	VFMADD231PS constants<>+192(SB), Z5, Z3
-	VFMADD231PS constants<>+192(SB), Z8, Z4
-	VMULPS constants<>+256(SB), Z11, Z11
-	VMULPS constants<>+256(SB), Z12, Z12
+	VFMADD231PS constants<>+256(SB), Z5, Z3
+	VFMADD231PS constants<>+256(SB), Z8, Z4
+	VMULPS constants<>+320(SB), Z11, Z11
+	VMULPS constants<>+320(SB), Z12, Z12
 	VADDPS Z12, Z3, Z5
 	VSUBPS Z12, Z3, Z3
 	VSUBPS Z11, Z4, Z8
@@ -16369,10 +16576,10 @@ vector2:
 	VFNMADD231PS Z20, Z14, Z24
 	VMULPS Z18, Z14, Z14
 	VFMADD231PS Z20, Z11, Z14
-	VFMADD231PS constants<>+192(SB), Z3, Z2
-	VFMADD231PS constants<>+192(SB), Z5, Z0
-	VMULPS constants<>+256(SB), Z10, Z10
-	VMULPS constants<>+256(SB), Z6, Z6
+	VFMADD231PS constants<>+256(SB), Z3, Z2
+	VFMADD231PS constants<>+256(SB), Z5, Z0
+	VMULPS constants<>+320(SB), Z10, Z10
+	VMULPS constants<>+320(SB), Z6, Z6
 	VADDPS Z6, Z2, Z3
 	VSUBPS Z6, Z2, Z2
 	VSUBPS Z10, Z0, Z5
@@ -16678,31 +16885,31 @@ vector2:
 	VADDPS Z23, Z25, Z25
 	VADDPS Z24, Z27, Z27
 	VMOVUPS Z26, Z28
-	VFMADD231PS constants<>+1920(SB), Z3, Z28
+	VFMADD231PS constants<>+1984(SB), Z3, Z28
 	VMOVUPS Z21, Z29
-	VFMADD231PS constants<>+1920(SB), Z4, Z29
-	VMULPS constants<>+1984(SB), Z2, Z30
-	VMULPS constants<>+1984(SB), Z0, Z31
-	VFMADD231PS constants<>+2048(SB), Z7, Z28
-	VFMADD231PS constants<>+2048(SB), Z8, Z29
-	VFMADD231PS constants<>+2112(SB), Z6, Z30
-	VFMADD231PS constants<>+2112(SB), Z1, Z31
-	VFMADD231PS constants<>+2176(SB), Z11, Z28
-	VFMADD231PS constants<>+2176(SB), Z12, Z29
-	VFMADD231PS constants<>+2240(SB), Z10, Z30
-	VFMADD231PS constants<>+2240(SB), Z5, Z31
-	VFMADD231PS constants<>+2304(SB), Z15, Z28
-	VFMADD231PS constants<>+2304(SB), Z16, Z29
-	VFMADD231PS constants<>+2368(SB), Z14, Z30
-	VFMADD231PS constants<>+2368(SB), Z9, Z31
-	VFMADD231PS constants<>+2432(SB), Z19, Z28
-	VFMADD231PS constants<>+2432(SB), Z20, Z29
-	VFMADD231PS constants<>+2496(SB), Z18, Z30
-	VFMADD231PS constants<>+2496(SB), Z13, Z31
-	VFMADD231PS constants<>+2560(SB), Z23, Z28
-	VFMADD231PS constants<>+2560(SB), Z24, Z29
-	VFMADD231PS constants<>+2624(SB), Z22, Z30
-	VFMADD231PS constants<>+2624(SB), Z17, Z31
+	VFMADD231PS constants<>+1984(SB), Z4, Z29
+	VMULPS constants<>+2048(SB), Z2, Z30
+	VMULPS constants<>+2048(SB), Z0, Z31
+	VFMADD231PS constants<>+2112(SB), Z7, Z28
+	VFMADD231PS constants<>+2112(SB), Z8, Z29
+	VFMADD231PS constants<>+2176(SB), Z6, Z30
+	VFMADD231PS constants<>+2176(SB), Z1, Z31
+	VFMADD231PS constants<>+2240(SB), Z11, Z28
+	VFMADD231PS constants<>+2240(SB), Z12, Z29
+	VFMADD231PS constants<>+2304(SB), Z10, Z30
+	VFMADD231PS constants<>+2304(SB), Z5, Z31
+	VFMADD231PS constants<>+2368(SB), Z15, Z28
+	VFMADD231PS constants<>+2368(SB), Z16, Z29
+	VFMADD231PS constants<>+2432(SB), Z14, Z30
+	VFMADD231PS constants<>+2432(SB), Z9, Z31
+	VFMADD231PS constants<>+2496(SB), Z19, Z28
+	VFMADD231PS constants<>+2496(SB), Z20, Z29
+	VFMADD231PS constants<>+2560(SB), Z18, Z30
+	VFMADD231PS constants<>+2560(SB), Z13, Z31
+	VFMADD231PS constants<>+2624(SB), Z23, Z28
+	VFMADD231PS constants<>+2624(SB), Z24, Z29
+	VFMADD231PS constants<>+2688(SB), Z22, Z30
+	VFMADD231PS constants<>+2688(SB), Z17, Z31
 	VMOVUPS Z27, 0(R14)
 	VADDPS Z31, Z28, Z27
 	VSUBPS Z31, Z28, Z28
@@ -16723,34 +16930,34 @@ vector2:
 	VMULPS Z25, Z29, Z29
 	VFMADD231PS Z27, Z28, Z29
 	VMOVUPS Z26, Z25
-	VFMADD231PS constants<>+2048(SB), Z3, Z25
+	VFMADD231PS constants<>+2112(SB), Z3, Z25
 	VMOVUPS Z21, Z27
-	VFMADD231PS constants<>+2048(SB), Z4, Z27
-	VMULPS constants<>+2112(SB), Z2, Z28
+	VFMADD231PS constants<>+2112(SB), Z4, Z27
+	VMULPS constants<>+2176(SB), Z2, Z28
 	VMOVUPS Z29, 192(R14)
-	VMULPS constants<>+2112(SB), Z0, Z29
-	VFMADD231PS constants<>+2304(SB), Z7, Z25
-	VFMADD231PS constants<>+2304(SB), Z8, Z27
-	VFMADD231PS constants<>+2368(SB), Z6, Z28
-	VFMADD231PS constants<>+2368(SB), Z1, Z29
-	VFMADD231PS constants<>+2560(SB), Z11, Z25
-	VFMADD231PS constants<>+2560(SB), Z12, Z27
-	VFMADD231PS constants<>+2624(SB), Z10, Z28
-	VFMADD231PS constants<>+2624(SB), Z5, Z29
-	VFMADD231PS constants<>+2432(SB), Z15, Z25
-	VFMADD231PS constants<>+2432(SB), Z16, Z27
-	VFMADD231PS constants<>+2688(SB), Z14, Z28
-	VFMADD231PS constants<>+2688(SB), Z9, Z29
-	VFMADD231PS constants<>+2176(SB), Z19, Z25
-	VFMADD231PS constants<>+2176(SB), Z20, Z27
-	VFMADD231PS constants<>+2752(SB), Z18, Z28
-	VFMADD231PS constants<>+2752(SB), Z13, Z29
-	VFMADD231PS constants<>+1920(SB), Z23, Z25
-	VFMADD231PS constants<>+1920(SB), Z24, Z27
-	VFMADD231PS constants<>+2816(SB), Z22, Z28
+	VMULPS constants<>+2176(SB), Z0, Z29
+	VFMADD231PS constants<>+2368(SB), Z7, Z25
+	VFMADD231PS constants<>+2368(SB), Z8, Z27
+	VFMADD231PS constants<>+2432(SB), Z6, Z28
+	VFMADD231PS constants<>+2432(SB), Z1, Z29
+	VFMADD231PS constants<>+2624(SB), Z11, Z25
+	VFMADD231PS constants<>+2624(SB), Z12, Z27
+	VFMADD231PS constants<>+2688(SB), Z10, Z28
+	VFMADD231PS constants<>+2688(SB), Z5, Z29
+	VFMADD231PS constants<>+2496(SB), Z15, Z25
+	VFMADD231PS constants<>+2496(SB), Z16, Z27
+	VFMADD231PS constants<>+2752(SB), Z14, Z28
+	VFMADD231PS constants<>+2752(SB), Z9, Z29
+	VFMADD231PS constants<>+2240(SB), Z19, Z25
+	VFMADD231PS constants<>+2240(SB), Z20, Z27
+	VFMADD231PS constants<>+2816(SB), Z18, Z28
+	VFMADD231PS constants<>+2816(SB), Z13, Z29
+	VFMADD231PS constants<>+1984(SB), Z23, Z25
+	VFMADD231PS constants<>+1984(SB), Z24, Z27
+	VFMADD231PS constants<>+2880(SB), Z22, Z28
 	VMOVUPS Z31, 256(R14)
 	VMOVUPS 128(R14), Z31
-	VFMADD231PS constants<>+2816(SB), Z31, Z29
+	VFMADD231PS constants<>+2880(SB), Z31, Z29
 	VMOVUPS Z30, 320(R14)
 	VADDPS Z29, Z25, Z30
 	VSUBPS Z29, Z25, Z25
@@ -16770,34 +16977,34 @@ vector2:
 	VMULPS Z17, Z27, Z27
 	VFMADD231PS Z28, Z25, Z27
 	VMOVUPS Z26, Z17
-	VFMADD231PS constants<>+2176(SB), Z3, Z17
+	VFMADD231PS constants<>+2240(SB), Z3, Z17
 	VMOVUPS Z21, Z25
-	VFMADD231PS constants<>+2176(SB), Z4, Z25
-	VMULPS constants<>+2240(SB), Z2, Z28
+	VFMADD231PS constants<>+2240(SB), Z4, Z25
+	VMULPS constants<>+2304(SB), Z2, Z28
 	VMOVUPS Z27, 448(R14)
-	VMULPS constants<>+2240(SB), Z0, Z27
-	VFMADD231PS constants<>+2560(SB), Z7, Z17
-	VFMADD231PS constants<>+2560(SB), Z8, Z25
-	VFMADD231PS constants<>+2624(SB), Z6, Z28
-	VFMADD231PS constants<>+2624(SB), Z1, Z27
-	VFMADD231PS constants<>+2304(SB), Z11, Z17
-	VFMADD231PS constants<>+2304(SB), Z12, Z25
-	VFMADD231PS constants<>+2880(SB), Z10, Z28
-	VFMADD231PS constants<>+2880(SB), Z5, Z27
-	VFMADD231PS constants<>+1920(SB), Z15, Z17
-	VFMADD231PS constants<>+1920(SB), Z16, Z25
-	VFMADD231PS constants<>+2816(SB), Z14, Z28
-	VFMADD231PS constants<>+2816(SB), Z9, Z27
-	VFMADD231PS constants<>+2048(SB), Z19, Z17
-	VFMADD231PS constants<>+2048(SB), Z20, Z25
-	VFMADD231PS constants<>+2112(SB), Z18, Z28
-	VFMADD231PS constants<>+2112(SB), Z13, Z27
-	VFMADD231PS constants<>+2432(SB), Z23, Z17
-	VFMADD231PS constants<>+2432(SB), Z24, Z25
-	VFMADD231PS constants<>+2496(SB), Z22, Z28
+	VMULPS constants<>+2304(SB), Z0, Z27
+	VFMADD231PS constants<>+2624(SB), Z7, Z17
+	VFMADD231PS constants<>+2624(SB), Z8, Z25
+	VFMADD231PS constants<>+2688(SB), Z6, Z28
+	VFMADD231PS constants<>+2688(SB), Z1, Z27
+	VFMADD231PS constants<>+2368(SB), Z11, Z17
+	VFMADD231PS constants<>+2368(SB), Z12, Z25
+	VFMADD231PS constants<>+2944(SB), Z10, Z28
+	VFMADD231PS constants<>+2944(SB), Z5, Z27
+	VFMADD231PS constants<>+1984(SB), Z15, Z17
+	VFMADD231PS constants<>+1984(SB), Z16, Z25
+	VFMADD231PS constants<>+2880(SB), Z14, Z28
+	VFMADD231PS constants<>+2880(SB), Z9, Z27
+	VFMADD231PS constants<>+2112(SB), Z19, Z17
+	VFMADD231PS constants<>+2112(SB), Z20, Z25
+	VFMADD231PS constants<>+2176(SB), Z18, Z28
+	VFMADD231PS constants<>+2176(SB), Z13, Z27
+	VFMADD231PS constants<>+2496(SB), Z23, Z17
+	VFMADD231PS constants<>+2496(SB), Z24, Z25
+	VFMADD231PS constants<>+2560(SB), Z22, Z28
 	VMOVUPS Z29, 512(R14)
 	VMOVUPS 128(R14), Z29
-	VFMADD231PS constants<>+2496(SB), Z29, Z27
+	VFMADD231PS constants<>+2560(SB), Z29, Z27
 	VMOVUPS Z30, 576(R14)
 	VADDPS Z27, Z17, Z30
 	VSUBPS Z27, Z17, Z17
@@ -16817,34 +17024,34 @@ vector2:
 	VMULPS Z28, Z25, Z25
 	VFMADD231PS Z30, Z17, Z25
 	VMOVUPS Z26, Z17
-	VFMADD231PS constants<>+2304(SB), Z3, Z17
+	VFMADD231PS constants<>+2368(SB), Z3, Z17
 	VMOVUPS Z21, Z28
-	VFMADD231PS constants<>+2304(SB), Z4, Z28
-	VMULPS constants<>+2368(SB), Z2, Z30
+	VFMADD231PS constants<>+2368(SB), Z4, Z28
+	VMULPS constants<>+2432(SB), Z2, Z30
 	VMOVUPS Z25, 704(R14)
-	VMULPS constants<>+2368(SB), Z0, Z25
-	VFMADD231PS constants<>+2432(SB), Z7, Z17
-	VFMADD231PS constants<>+2432(SB), Z8, Z28
-	VFMADD231PS constants<>+2688(SB), Z6, Z30
-	VFMADD231PS constants<>+2688(SB), Z1, Z25
-	VFMADD231PS constants<>+1920(SB), Z11, Z17
-	VFMADD231PS constants<>+1920(SB), Z12, Z28
-	VFMADD231PS constants<>+2816(SB), Z10, Z30
-	VFMADD231PS constants<>+2816(SB), Z5, Z25
-	VFMADD231PS constants<>+2176(SB), Z15, Z17
-	VFMADD231PS constants<>+2176(SB), Z16, Z28
-	VFMADD231PS constants<>+2240(SB), Z14, Z30
-	VFMADD231PS constants<>+2240(SB), Z9, Z25
-	VFMADD231PS constants<>+2560(SB), Z19, Z17
-	VFMADD231PS constants<>+2560(SB), Z20, Z28
-	VFMADD231PS constants<>+2944(SB), Z18, Z30
-	VFMADD231PS constants<>+2944(SB), Z13, Z25
-	VFMADD231PS constants<>+2048(SB), Z23, Z17
-	VFMADD231PS constants<>+2048(SB), Z24, Z28
-	VFMADD231PS constants<>+3008(SB), Z22, Z30
+	VMULPS constants<>+2432(SB), Z0, Z25
+	VFMADD231PS constants<>+2496(SB), Z7, Z17
+	VFMADD231PS constants<>+2496(SB), Z8, Z28
+	VFMADD231PS constants<>+2752(SB), Z6, Z30
+	VFMADD231PS constants<>+2752(SB), Z1, Z25
+	VFMADD231PS constants<>+1984(SB), Z11, Z17
+	VFMADD231PS constants<>+1984(SB), Z12, Z28
+	VFMADD231PS constants<>+2880(SB), Z10, Z30
+	VFMADD231PS constants<>+2880(SB), Z5, Z25
+	VFMADD231PS constants<>+2240(SB), Z15, Z17
+	VFMADD231PS constants<>+2240(SB), Z16, Z28
+	VFMADD231PS constants<>+2304(SB), Z14, Z30
+	VFMADD231PS constants<>+2304(SB), Z9, Z25
+	VFMADD231PS constants<>+2624(SB), Z19, Z17
+	VFMADD231PS constants<>+2624(SB), Z20, Z28
+	VFMADD231PS constants<>+3008(SB), Z18, Z30
+	VFMADD231PS constants<>+3008(SB), Z13, Z25
+	VFMADD231PS constants<>+2112(SB), Z23, Z17
+	VFMADD231PS constants<>+2112(SB), Z24, Z28
+	VFMADD231PS constants<>+3072(SB), Z22, Z30
 	VMOVUPS Z27, 768(R14)
 	VMOVUPS 128(R14), Z27
-	VFMADD231PS constants<>+3008(SB), Z27, Z25
+	VFMADD231PS constants<>+3072(SB), Z27, Z25
 	VMOVUPS Z31, 832(R14)
 	VADDPS Z25, Z17, Z31
 	VSUBPS Z25, Z17, Z17
@@ -16864,34 +17071,34 @@ vector2:
 	VMULPS Z29, Z28, Z28
 	VFMADD231PS Z30, Z17, Z28
 	VMOVUPS Z26, Z17
-	VFMADD231PS constants<>+2432(SB), Z3, Z17
+	VFMADD231PS constants<>+2496(SB), Z3, Z17
 	VMOVUPS Z21, Z29
-	VFMADD231PS constants<>+2432(SB), Z4, Z29
-	VMULPS constants<>+2496(SB), Z2, Z30
+	VFMADD231PS constants<>+2496(SB), Z4, Z29
+	VMULPS constants<>+2560(SB), Z2, Z30
 	VMOVUPS Z28, 960(R14)
-	VMULPS constants<>+2496(SB), Z0, Z28
-	VFMADD231PS constants<>+2176(SB), Z7, Z17
-	VFMADD231PS constants<>+2176(SB), Z8, Z29
-	VFMADD231PS constants<>+2752(SB), Z6, Z30
-	VFMADD231PS constants<>+2752(SB), Z1, Z28
-	VFMADD231PS constants<>+2048(SB), Z11, Z17
-	VFMADD231PS constants<>+2048(SB), Z12, Z29
-	VFMADD231PS constants<>+2112(SB), Z10, Z30
-	VFMADD231PS constants<>+2112(SB), Z5, Z28
-	VFMADD231PS constants<>+2560(SB), Z15, Z17
-	VFMADD231PS constants<>+2560(SB), Z16, Z29
-	VFMADD231PS constants<>+2944(SB), Z14, Z30
-	VFMADD231PS constants<>+2944(SB), Z9, Z28
-	VFMADD231PS constants<>+1920(SB), Z19, Z17
-	VFMADD231PS constants<>+1920(SB), Z20, Z29
-	VFMADD231PS constants<>+2816(SB), Z18, Z30
-	VFMADD231PS constants<>+2816(SB), Z13, Z28
-	VFMADD231PS constants<>+2304(SB), Z23, Z17
-	VFMADD231PS constants<>+2304(SB), Z24, Z29
-	VFMADD231PS constants<>+2368(SB), Z22, Z30
+	VMULPS constants<>+2560(SB), Z0, Z28
+	VFMADD231PS constants<>+2240(SB), Z7, Z17
+	VFMADD231PS constants<>+2240(SB), Z8, Z29
+	VFMADD231PS constants<>+2816(SB), Z6, Z30
+	VFMADD231PS constants<>+2816(SB), Z1, Z28
+	VFMADD231PS constants<>+2112(SB), Z11, Z17
+	VFMADD231PS constants<>+2112(SB), Z12, Z29
+	VFMADD231PS constants<>+2176(SB), Z10, Z30
+	VFMADD231PS constants<>+2176(SB), Z5, Z28
+	VFMADD231PS constants<>+2624(SB), Z15, Z17
+	VFMADD231PS constants<>+2624(SB), Z16, Z29
+	VFMADD231PS constants<>+3008(SB), Z14, Z30
+	VFMADD231PS constants<>+3008(SB), Z9, Z28
+	VFMADD231PS constants<>+1984(SB), Z19, Z17
+	VFMADD231PS constants<>+1984(SB), Z20, Z29
+	VFMADD231PS constants<>+2880(SB), Z18, Z30
+	VFMADD231PS constants<>+2880(SB), Z13, Z28
+	VFMADD231PS constants<>+2368(SB), Z23, Z17
+	VFMADD231PS constants<>+2368(SB), Z24, Z29
+	VFMADD231PS constants<>+2432(SB), Z22, Z30
 	VMOVUPS Z25, 1024(R14)
 	VMOVUPS 128(R14), Z25
-	VFMADD231PS constants<>+2368(SB), Z25, Z28
+	VFMADD231PS constants<>+2432(SB), Z25, Z28
 	VMOVUPS Z31, 1088(R14)
 	VADDPS Z28, Z17, Z31
 	VSUBPS Z28, Z17, Z17
@@ -16910,31 +17117,31 @@ vector2:
 	VFNMADD231PS Z30, Z29, Z31
 	VMULPS Z27, Z29, Z29
 	VFMADD231PS Z30, Z17, Z29
-	VFMADD231PS constants<>+2560(SB), Z3, Z26
-	VFMADD231PS constants<>+2560(SB), Z4, Z21
-	VMULPS constants<>+2624(SB), Z2, Z2
-	VMULPS constants<>+2624(SB), Z0, Z0
-	VFMADD231PS constants<>+1920(SB), Z7, Z26
-	VFMADD231PS constants<>+1920(SB), Z8, Z21
-	VFMADD231PS constants<>+2816(SB), Z6, Z2
-	VFMADD231PS constants<>+2816(SB), Z1, Z0
-	VFMADD231PS constants<>+2432(SB), Z11, Z26
-	VFMADD231PS constants<>+2432(SB), Z12, Z21
-	VFMADD231PS constants<>+2496(SB), Z10, Z2
-	VFMADD231PS constants<>+2496(SB), Z5, Z0
-	VFMADD231PS constants<>+2048(SB), Z15, Z26
-	VFMADD231PS constants<>+2048(SB), Z16, Z21
-	VFMADD231PS constants<>+3008(SB), Z14, Z2
-	VFMADD231PS constants<>+3008(SB), Z9, Z0
-	VFMADD231PS constants<>+2304(SB), Z19, Z26
-	VFMADD231PS constants<>+2304(SB), Z20, Z21
-	VFMADD231PS constants<>+2368(SB), Z18, Z2
-	VFMADD231PS constants<>+2368(SB), Z13, Z0
-	VFMADD231PS constants<>+2176(SB), Z23, Z26
-	VFMADD231PS constants<>+2176(SB), Z24, Z21
-	VFMADD231PS constants<>+2752(SB), Z22, Z2
+	VFMADD231PS constants<>+2624(SB), Z3, Z26
+	VFMADD231PS constants<>+2624(SB), Z4, Z21
+	VMULPS constants<>+2688(SB), Z2, Z2
+	VMULPS constants<>+2688(SB), Z0, Z0
+	VFMADD231PS constants<>+1984(SB), Z7, Z26
+	VFMADD231PS constants<>+1984(SB), Z8, Z21
+	VFMADD231PS constants<>+2880(SB), Z6, Z2
+	VFMADD231PS constants<>+2880(SB), Z1, Z0
+	VFMADD231PS constants<>+2496(SB), Z11, Z26
+	VFMADD231PS constants<>+2496(SB), Z12, Z21
+	VFMADD231PS constants<>+2560(SB), Z10, Z2
+	VFMADD231PS constants<>+2560(SB), Z5, Z0
+	VFMADD231PS constants<>+2112(SB), Z15, Z26
+	VFMADD231PS constants<>+2112(SB), Z16, Z21
+	VFMADD231PS constants<>+3072(SB), Z14, Z2
+	VFMADD231PS constants<>+3072(SB), Z9, Z0
+	VFMADD231PS constants<>+2368(SB), Z19, Z26
+	VFMADD231PS constants<>+2368(SB), Z20, Z21
+	VFMADD231PS constants<>+2432(SB), Z18, Z2
+	VFMADD231PS constants<>+2432(SB), Z13, Z0
+	VFMADD231PS constants<>+2240(SB), Z23, Z26
+	VFMADD231PS constants<>+2240(SB), Z24, Z21
+	VFMADD231PS constants<>+2816(SB), Z22, Z2
 	VMOVUPS 128(R14), Z1
-	VFMADD231PS constants<>+2752(SB), Z1, Z0
+	VFMADD231PS constants<>+2816(SB), Z1, Z0
 	VADDPS Z0, Z26, Z1
 	VSUBPS Z0, Z26, Z26
 	VSUBPS Z2, Z21, Z0
@@ -17273,21 +17480,21 @@ vector2:
 	VADDPS Z24, Z20, Z20
 	VADDPS Z19, Z29, Z29
 	VMOVUPS Z3, Z30
-	VFMADD231PS constants<>+3072(SB), Z25, Z30
+	VFMADD231PS constants<>+3136(SB), Z25, Z30
 	VMOVUPS Z4, Z31
-	VFMADD231PS constants<>+3072(SB), Z27, Z31
+	VFMADD231PS constants<>+3136(SB), Z27, Z31
 	VMOVUPS Z29, 0(R14)
-	VMULPS constants<>+3136(SB), Z7, Z29
+	VMULPS constants<>+3200(SB), Z7, Z29
 	VMOVUPS Z20, 64(R14)
-	VMULPS constants<>+3136(SB), Z8, Z20
-	VFMADD231PS constants<>+3200(SB), Z28, Z30
-	VFMADD231PS constants<>+3200(SB), Z23, Z31
-	VFMADD231PS constants<>+3264(SB), Z11, Z29
-	VFMADD231PS constants<>+3264(SB), Z12, Z20
-	VFMADD231PS constants<>+3328(SB), Z24, Z30
-	VFMADD231PS constants<>+3328(SB), Z19, Z31
-	VFMADD231PS constants<>+3392(SB), Z15, Z29
-	VFMADD231PS constants<>+3392(SB), Z16, Z20
+	VMULPS constants<>+3200(SB), Z8, Z20
+	VFMADD231PS constants<>+3264(SB), Z28, Z30
+	VFMADD231PS constants<>+3264(SB), Z23, Z31
+	VFMADD231PS constants<>+3328(SB), Z11, Z29
+	VFMADD231PS constants<>+3328(SB), Z12, Z20
+	VFMADD231PS constants<>+3392(SB), Z24, Z30
+	VFMADD231PS constants<>+3392(SB), Z19, Z31
+	VFMADD231PS constants<>+3456(SB), Z15, Z29
+	VFMADD231PS constants<>+3456(SB), Z16, Z20
 	VMOVUPS Z0, 128(R14)
 	VADDPS Z20, Z30, Z0
 	VSUBPS Z20, Z30, Z30
@@ -17308,20 +17515,20 @@ vector2:
 	VMULPS Z0, Z31, Z31
 	VFMADD231PS Z2, Z30, Z31
 	VMOVUPS Z3, Z0
-	VFMADD231PS constants<>+3200(SB), Z25, Z0
+	VFMADD231PS constants<>+3264(SB), Z25, Z0
 	VMOVUPS Z4, Z2
-	VFMADD231PS constants<>+3200(SB), Z27, Z2
-	VMULPS constants<>+3264(SB), Z7, Z30
+	VFMADD231PS constants<>+3264(SB), Z27, Z2
+	VMULPS constants<>+3328(SB), Z7, Z30
 	VMOVUPS Z20, 320(R14)
-	VMULPS constants<>+3264(SB), Z8, Z20
-	VFMADD231PS constants<>+3328(SB), Z28, Z0
-	VFMADD231PS constants<>+3328(SB), Z23, Z2
-	VFMADD231PS constants<>+3456(SB), Z11, Z30
-	VFMADD231PS constants<>+3456(SB), Z12, Z20
-	VFMADD231PS constants<>+3072(SB), Z24, Z0
-	VFMADD231PS constants<>+3072(SB), Z19, Z2
-	VFMADD231PS constants<>+3520(SB), Z15, Z30
-	VFMADD231PS constants<>+3520(SB), Z16, Z20
+	VMULPS constants<>+3328(SB), Z8, Z20
+	VFMADD231PS constants<>+3392(SB), Z28, Z0
+	VFMADD231PS constants<>+3392(SB), Z23, Z2
+	VFMADD231PS constants<>+3520(SB), Z11, Z30
+	VFMADD231PS constants<>+3520(SB), Z12, Z20
+	VFMADD231PS constants<>+3136(SB), Z24, Z0
+	VFMADD231PS constants<>+3136(SB), Z19, Z2
+	VFMADD231PS constants<>+3584(SB), Z15, Z30
+	VFMADD231PS constants<>+3584(SB), Z16, Z20
 	VMOVUPS Z31, 384(R14)
 	VADDPS Z20, Z0, Z31
 	VSUBPS Z20, Z0, Z0
@@ -17341,18 +17548,18 @@ vector2:
 	VFNMADD231PS Z30, Z2, Z31
 	VMULPS Z9, Z2, Z2
 	VFMADD231PS Z30, Z0, Z2
-	VFMADD231PS constants<>+3328(SB), Z25, Z3
-	VFMADD231PS constants<>+3328(SB), Z27, Z4
-	VMULPS constants<>+3392(SB), Z7, Z7
-	VMULPS constants<>+3392(SB), Z8, Z8
-	VFMADD231PS constants<>+3072(SB), Z28, Z3
-	VFMADD231PS constants<>+3072(SB), Z23, Z4
-	VFMADD231PS constants<>+3520(SB), Z11, Z7
-	VFMADD231PS constants<>+3520(SB), Z12, Z8
-	VFMADD231PS constants<>+3200(SB), Z24, Z3
-	VFMADD231PS constants<>+3200(SB), Z19, Z4
-	VFMADD231PS constants<>+3264(SB), Z15, Z7
-	VFMADD231PS constants<>+3264(SB), Z16, Z8
+	VFMADD231PS constants<>+3392(SB), Z25, Z3
+	VFMADD231PS constants<>+3392(SB), Z27, Z4
+	VMULPS constants<>+3456(SB), Z7, Z7
+	VMULPS constants<>+3456(SB), Z8, Z8
+	VFMADD231PS constants<>+3136(SB), Z28, Z3
+	VFMADD231PS constants<>+3136(SB), Z23, Z4
+	VFMADD231PS constants<>+3584(SB), Z11, Z7
+	VFMADD231PS constants<>+3584(SB), Z12, Z8
+	VFMADD231PS constants<>+3264(SB), Z24, Z3
+	VFMADD231PS constants<>+3264(SB), Z19, Z4
+	VFMADD231PS constants<>+3328(SB), Z15, Z7
+	VFMADD231PS constants<>+3328(SB), Z16, Z8
 	VADDPS Z8, Z3, Z0
 	VSUBPS Z8, Z3, Z3
 	VSUBPS Z7, Z4, Z8
@@ -17397,19 +17604,19 @@ vector2:
 	VMULPS Z22, Z21, Z21
 	VFMADD231PS Z23, Z18, Z21
 	VMOVUPS Z13, Z18
-	VFMADD231PS constants<>+3072(SB), Z0, Z18
+	VFMADD231PS constants<>+3136(SB), Z0, Z18
 	VMOVUPS Z19, Z22
-	VFMADD231PS constants<>+3072(SB), Z3, Z22
-	VMULPS constants<>+3136(SB), Z6, Z23
-	VMULPS constants<>+3136(SB), Z1, Z25
-	VFMADD231PS constants<>+3200(SB), Z7, Z18
-	VFMADD231PS constants<>+3200(SB), Z12, Z22
-	VFMADD231PS constants<>+3264(SB), Z10, Z23
-	VFMADD231PS constants<>+3264(SB), Z5, Z25
-	VFMADD231PS constants<>+3328(SB), Z15, Z18
-	VFMADD231PS constants<>+3328(SB), Z17, Z22
-	VFMADD231PS constants<>+3392(SB), Z14, Z23
-	VFMADD231PS constants<>+3392(SB), Z16, Z25
+	VFMADD231PS constants<>+3136(SB), Z3, Z22
+	VMULPS constants<>+3200(SB), Z6, Z23
+	VMULPS constants<>+3200(SB), Z1, Z25
+	VFMADD231PS constants<>+3264(SB), Z7, Z18
+	VFMADD231PS constants<>+3264(SB), Z12, Z22
+	VFMADD231PS constants<>+3328(SB), Z10, Z23
+	VFMADD231PS constants<>+3328(SB), Z5, Z25
+	VFMADD231PS constants<>+3392(SB), Z15, Z18
+	VFMADD231PS constants<>+3392(SB), Z17, Z22
+	VFMADD231PS constants<>+3456(SB), Z14, Z23
+	VFMADD231PS constants<>+3456(SB), Z16, Z25
 	VADDPS Z25, Z18, Z26
 	VSUBPS Z25, Z18, Z18
 	VSUBPS Z23, Z22, Z25
@@ -17427,19 +17634,19 @@ vector2:
 	VMULPS Z23, Z22, Z22
 	VFMADD231PS Z26, Z18, Z22
 	VMOVUPS Z13, Z18
-	VFMADD231PS constants<>+3200(SB), Z0, Z18
+	VFMADD231PS constants<>+3264(SB), Z0, Z18
 	VMOVUPS Z19, Z23
-	VFMADD231PS constants<>+3200(SB), Z3, Z23
-	VMULPS constants<>+3264(SB), Z6, Z26
-	VMULPS constants<>+3264(SB), Z1, Z30
-	VFMADD231PS constants<>+3328(SB), Z7, Z18
-	VFMADD231PS constants<>+3328(SB), Z12, Z23
-	VFMADD231PS constants<>+3456(SB), Z10, Z26
-	VFMADD231PS constants<>+3456(SB), Z5, Z30
-	VFMADD231PS constants<>+3072(SB), Z15, Z18
-	VFMADD231PS constants<>+3072(SB), Z17, Z23
-	VFMADD231PS constants<>+3520(SB), Z14, Z26
-	VFMADD231PS constants<>+3520(SB), Z16, Z30
+	VFMADD231PS constants<>+3264(SB), Z3, Z23
+	VMULPS constants<>+3328(SB), Z6, Z26
+	VMULPS constants<>+3328(SB), Z1, Z30
+	VFMADD231PS constants<>+3392(SB), Z7, Z18
+	VFMADD231PS constants<>+3392(SB), Z12, Z23
+	VFMADD231PS constants<>+3520(SB), Z10, Z26
+	VFMADD231PS constants<>+3520(SB), Z5, Z30
+	VFMADD231PS constants<>+3136(SB), Z15, Z18
+	VFMADD231PS constants<>+3136(SB), Z17, Z23
+	VFMADD231PS constants<>+3584(SB), Z14, Z26
+	VFMADD231PS constants<>+3584(SB), Z16, Z30
 	VMOVUPS Z2, 256(R14)
 	VADDPS Z30, Z18, Z2
 	VSUBPS Z30, Z18, Z18
@@ -17459,18 +17666,18 @@ vector2:
 	VFNMADD231PS Z22, Z23, Z26
 	VMULPS Z2, Z23, Z23
 	VFMADD231PS Z22, Z18, Z23
-	VFMADD231PS constants<>+3328(SB), Z0, Z13
-	VFMADD231PS constants<>+3328(SB), Z3, Z19
-	VMULPS constants<>+3392(SB), Z6, Z6
-	VMULPS constants<>+3392(SB), Z1, Z1
-	VFMADD231PS constants<>+3072(SB), Z7, Z13
-	VFMADD231PS constants<>+3072(SB), Z12, Z19
-	VFMADD231PS constants<>+3520(SB), Z10, Z6
-	VFMADD231PS constants<>+3520(SB), Z5, Z1
-	VFMADD231PS constants<>+3200(SB), Z15, Z13
-	VFMADD231PS constants<>+3200(SB), Z17, Z19
-	VFMADD231PS constants<>+3264(SB), Z14, Z6
-	VFMADD231PS constants<>+3264(SB), Z16, Z1
+	VFMADD231PS constants<>+3392(SB), Z0, Z13
+	VFMADD231PS constants<>+3392(SB), Z3, Z19
+	VMULPS constants<>+3456(SB), Z6, Z6
+	VMULPS constants<>+3456(SB), Z1, Z1
+	VFMADD231PS constants<>+3136(SB), Z7, Z13
+	VFMADD231PS constants<>+3136(SB), Z12, Z19
+	VFMADD231PS constants<>+3584(SB), Z10, Z6
+	VFMADD231PS constants<>+3584(SB), Z5, Z1
+	VFMADD231PS constants<>+3264(SB), Z15, Z13
+	VFMADD231PS constants<>+3264(SB), Z17, Z19
+	VFMADD231PS constants<>+3328(SB), Z14, Z6
+	VFMADD231PS constants<>+3328(SB), Z16, Z1
 	VADDPS Z1, Z13, Z0
 	VSUBPS Z1, Z13, Z13
 	VSUBPS Z6, Z19, Z1
@@ -17721,27 +17928,27 @@ vector2:
 	VADDPS Z7, Z9, Z9
 	VADDPS Z8, Z11, Z11
 	VMOVUPS Z10, Z12
-	VFMADD231PS constants<>+704(SB), Z3, Z12
+	VFMADD231PS constants<>+768(SB), Z3, Z12
 	VMOVUPS Z5, Z13
-	VFMADD231PS constants<>+704(SB), Z4, Z13
-	VMULPS constants<>+768(SB), Z2, Z14
-	VMULPS constants<>+768(SB), Z0, Z15
-	VFMADD231PS constants<>+832(SB), Z7, Z12
-	VFMADD231PS constants<>+832(SB), Z8, Z13
-	VFMADD231PS constants<>+896(SB), Z6, Z14
-	VFMADD231PS constants<>+896(SB), Z1, Z15
+	VFMADD231PS constants<>+768(SB), Z4, Z13
+	VMULPS constants<>+832(SB), Z2, Z14
+	VMULPS constants<>+832(SB), Z0, Z15
+	VFMADD231PS constants<>+896(SB), Z7, Z12
+	VFMADD231PS constants<>+896(SB), Z8, Z13
+	VFMADD231PS constants<>+960(SB), Z6, Z14
+	VFMADD231PS constants<>+960(SB), Z1, Z15
 	VADDPS Z15, Z12, Z16
 	VSUBPS Z15, Z12, Z12
 	VSUBPS Z14, Z13, Z15
 	VADDPS Z14, Z13, Z13
-	VFMADD231PS constants<>+832(SB), Z3, Z10
-	VFMADD231PS constants<>+832(SB), Z4, Z5
-	VMULPS constants<>+896(SB), Z2, Z2
-	VMULPS constants<>+896(SB), Z0, Z0
-	VFMADD231PS constants<>+704(SB), Z7, Z10
-	VFMADD231PS constants<>+704(SB), Z8, Z5
-	VFMADD231PS constants<>+960(SB), Z6, Z2
-	VFMADD231PS constants<>+960(SB), Z1, Z0
+	VFMADD231PS constants<>+896(SB), Z3, Z10
+	VFMADD231PS constants<>+896(SB), Z4, Z5
+	VMULPS constants<>+960(SB), Z2, Z2
+	VMULPS constants<>+960(SB), Z0, Z0
+	VFMADD231PS constants<>+768(SB), Z7, Z10
+	VFMADD231PS constants<>+768(SB), Z8, Z5
+	VFMADD231PS constants<>+1024(SB), Z6, Z2
+	VFMADD231PS constants<>+1024(SB), Z1, Z0
 	VADDPS Z0, Z10, Z1
 	VSUBPS Z0, Z10, Z10
 	VSUBPS Z2, Z5, Z0
@@ -17784,27 +17991,27 @@ vector2:
 	VADDPS Z17, Z19, Z19
 	VADDPS Z18, Z21, Z21
 	VMOVUPS Z20, Z22
-	VFMADD231PS constants<>+704(SB), Z6, Z22
+	VFMADD231PS constants<>+768(SB), Z6, Z22
 	VMOVUPS Z8, Z23
-	VFMADD231PS constants<>+704(SB), Z7, Z23
-	VMULPS constants<>+768(SB), Z4, Z24
-	VMULPS constants<>+768(SB), Z2, Z25
-	VFMADD231PS constants<>+832(SB), Z17, Z22
-	VFMADD231PS constants<>+832(SB), Z18, Z23
-	VFMADD231PS constants<>+896(SB), Z14, Z24
-	VFMADD231PS constants<>+896(SB), Z3, Z25
+	VFMADD231PS constants<>+768(SB), Z7, Z23
+	VMULPS constants<>+832(SB), Z4, Z24
+	VMULPS constants<>+832(SB), Z2, Z25
+	VFMADD231PS constants<>+896(SB), Z17, Z22
+	VFMADD231PS constants<>+896(SB), Z18, Z23
+	VFMADD231PS constants<>+960(SB), Z14, Z24
+	VFMADD231PS constants<>+960(SB), Z3, Z25
 	VADDPS Z25, Z22, Z26
 	VSUBPS Z25, Z22, Z22
 	VSUBPS Z24, Z23, Z25
 	VADDPS Z24, Z23, Z23
-	VFMADD231PS constants<>+832(SB), Z6, Z20
-	VFMADD231PS constants<>+832(SB), Z7, Z8
-	VMULPS constants<>+896(SB), Z4, Z4
-	VMULPS constants<>+896(SB), Z2, Z2
-	VFMADD231PS constants<>+704(SB), Z17, Z20
-	VFMADD231PS constants<>+704(SB), Z18, Z8
-	VFMADD231PS constants<>+960(SB), Z14, Z4
-	VFMADD231PS constants<>+960(SB), Z3, Z2
+	VFMADD231PS constants<>+896(SB), Z6, Z20
+	VFMADD231PS constants<>+896(SB), Z7, Z8
+	VMULPS constants<>+960(SB), Z4, Z4
+	VMULPS constants<>+960(SB), Z2, Z2
+	VFMADD231PS constants<>+768(SB), Z17, Z20
+	VFMADD231PS constants<>+768(SB), Z18, Z8
+	VFMADD231PS constants<>+1024(SB), Z14, Z4
+	VFMADD231PS constants<>+1024(SB), Z3, Z2
 	VADDPS Z2, Z20, Z3
 	VSUBPS Z2, Z20, Z20
 	VSUBPS Z4, Z8, Z2
@@ -17848,31 +18055,31 @@ vector2:
 	VADDPS Z28, Z31, Z31
 	VMOVUPS Z13, 0(R14)
 	VMOVUPS Z30, Z13
-	VFMADD231PS constants<>+704(SB), Z14, Z13
+	VFMADD231PS constants<>+768(SB), Z14, Z13
 	VMOVUPS Z12, 64(R14)
 	VMOVUPS Z18, Z12
-	VFMADD231PS constants<>+704(SB), Z17, Z12
+	VFMADD231PS constants<>+768(SB), Z17, Z12
 	VMOVUPS Z23, 128(R14)
-	VMULPS constants<>+768(SB), Z7, Z23
+	VMULPS constants<>+832(SB), Z7, Z23
 	VMOVUPS Z22, 192(R14)
-	VMULPS constants<>+768(SB), Z4, Z22
-	VFMADD231PS constants<>+832(SB), Z27, Z13
-	VFMADD231PS constants<>+832(SB), Z28, Z12
-	VFMADD231PS constants<>+896(SB), Z24, Z23
-	VFMADD231PS constants<>+896(SB), Z6, Z22
+	VMULPS constants<>+832(SB), Z4, Z22
+	VFMADD231PS constants<>+896(SB), Z27, Z13
+	VFMADD231PS constants<>+896(SB), Z28, Z12
+	VFMADD231PS constants<>+960(SB), Z24, Z23
+	VFMADD231PS constants<>+960(SB), Z6, Z22
 	VMOVUPS Z5, 256(R14)
 	VADDPS Z22, Z13, Z5
 	VSUBPS Z22, Z13, Z13
 	VSUBPS Z23, Z12, Z22
 	VADDPS Z23, Z12, Z12
-	VFMADD231PS constants<>+832(SB), Z14, Z30
-	VFMADD231PS constants<>+832(SB), Z17, Z18
-	VMULPS constants<>+896(SB), Z7, Z7
-	VMULPS constants<>+896(SB), Z4, Z4
-	VFMADD231PS constants<>+704(SB), Z27, Z30
-	VFMADD231PS constants<>+704(SB), Z28, Z18
-	VFMADD231PS constants<>+960(SB), Z24, Z7
-	VFMADD231PS constants<>+960(SB), Z6, Z4
+	VFMADD231PS constants<>+896(SB), Z14, Z30
+	VFMADD231PS constants<>+896(SB), Z17, Z18
+	VMULPS constants<>+960(SB), Z7, Z7
+	VMULPS constants<>+960(SB), Z4, Z4
+	VFMADD231PS constants<>+768(SB), Z27, Z30
+	VFMADD231PS constants<>+768(SB), Z28, Z18
+	VFMADD231PS constants<>+1024(SB), Z24, Z7
+	VFMADD231PS constants<>+1024(SB), Z6, Z4
 	VADDPS Z4, Z30, Z6
 	VSUBPS Z4, Z30, Z30
 	VSUBPS Z7, Z18, Z4
@@ -17883,10 +18090,10 @@ vector2:
 	VSUBPS Z31, Z21, Z21
 	VADDPS Z7, Z9, Z17
 	VADDPS Z14, Z11, Z23
-	VFMADD231PS constants<>+192(SB), Z7, Z9
-	VFMADD231PS constants<>+192(SB), Z14, Z11
-	VMULPS constants<>+256(SB), Z19, Z19
-	VMULPS constants<>+256(SB), Z21, Z21
+	VFMADD231PS constants<>+256(SB), Z7, Z9
+	VFMADD231PS constants<>+256(SB), Z14, Z11
+	VMULPS constants<>+320(SB), Z19, Z19
+	VMULPS constants<>+320(SB), Z21, Z21
 	VADDPS Z21, Z9, Z7
 	VSUBPS Z21, Z9, Z9
 	VSUBPS Z19, Z11, Z14
@@ -17915,10 +18122,10 @@ vector2:
 	VFNMADD231PS Z27, Z19, Z28
 	VMULPS Z22, Z19, Z19
 	VFMADD231PS Z27, Z9, Z19
-	VFMADD231PS constants<>+192(SB), Z7, Z16
-	VFMADD231PS constants<>+192(SB), Z5, Z15
-	VMULPS constants<>+256(SB), Z26, Z26
-	VMULPS constants<>+256(SB), Z25, Z25
+	VFMADD231PS constants<>+256(SB), Z7, Z16
+	VFMADD231PS constants<>+256(SB), Z5, Z15
+	VMULPS constants<>+320(SB), Z26, Z26
+	VMULPS constants<>+320(SB), Z25, Z25
 	VADDPS Z25, Z16, Z5
 	VSUBPS Z25, Z16, Z16
 	VSUBPS Z26, Z15, Z7
@@ -17947,10 +18154,10 @@ vector2:
 	VFNMADD231PS Z26, Z9, Z27
 	VMULPS Z16, Z9, Z9
 	VFMADD231PS Z26, Z4, Z9
-	VFMADD231PS constants<>+192(SB), Z5, Z1
-	VFMADD231PS constants<>+192(SB), Z6, Z0
-	VMULPS constants<>+256(SB), Z3, Z3
-	VMULPS constants<>+256(SB), Z2, Z2
+	VFMADD231PS constants<>+256(SB), Z5, Z1
+	VFMADD231PS constants<>+256(SB), Z6, Z0
+	VMULPS constants<>+320(SB), Z3, Z3
+	VMULPS constants<>+320(SB), Z2, Z2
 	VADDPS Z2, Z1, Z4
 	VSUBPS Z2, Z1, Z1
 	VSUBPS Z3, Z0, Z2
@@ -17980,10 +18187,10 @@ vector2:
 	VFNMADD231PS Z29, Z18, Z30
 	VMULPS Z26, Z18, Z18
 	VFMADD231PS Z29, Z4, Z18
-	VFMADD231PS constants<>+192(SB), Z1, Z10
-	VFMADD231PS constants<>+192(SB), Z3, Z16
-	VMULPS constants<>+256(SB), Z20, Z20
-	VMULPS constants<>+256(SB), Z8, Z8
+	VFMADD231PS constants<>+256(SB), Z1, Z10
+	VFMADD231PS constants<>+256(SB), Z3, Z16
+	VMULPS constants<>+320(SB), Z20, Z20
+	VMULPS constants<>+320(SB), Z8, Z8
 	VADDPS Z8, Z10, Z1
 	VSUBPS Z8, Z10, Z10
 	VSUBPS Z20, Z16, Z3
@@ -18019,10 +18226,10 @@ vector2:
 	VFNMADD231PS Z19, Z31, Z9
 	VMULPS Z3, Z31, Z31
 	VFMADD231PS Z19, Z26, Z31
-	VFMADD231PS constants<>+192(SB), Z4, Z12
-	VFMADD231PS constants<>+192(SB), Z13, Z29
-	VMULPS constants<>+256(SB), Z1, Z1
-	VMULPS constants<>+256(SB), Z10, Z10
+	VFMADD231PS constants<>+256(SB), Z4, Z12
+	VFMADD231PS constants<>+256(SB), Z13, Z29
+	VMULPS constants<>+320(SB), Z1, Z1
+	VMULPS constants<>+320(SB), Z10, Z10
 	VADDPS Z10, Z12, Z3
 	VSUBPS Z10, Z12, Z12
 	VSUBPS Z1, Z29, Z4
@@ -18410,22 +18617,22 @@ vector2:
 	VFNMADD231PS Z23, Z7, Z29
 	VMULPS Z13, Z7, Z7
 	VFMADD231PS Z23, Z5, Z7
-	VMULPS constants<>+128(SB), Z24, Z5
-	VFNMADD231PS constants<>+3584(SB), Z17, Z5
-	VMULPS constants<>+128(SB), Z17, Z17
-	VFMADD231PS constants<>+3584(SB), Z24, Z17
+	VMULPS constants<>+192(SB), Z24, Z5
+	VFNMADD231PS constants<>+3648(SB), Z17, Z5
+	VMULPS constants<>+192(SB), Z17, Z17
+	VFMADD231PS constants<>+3648(SB), Z24, Z17
 	VADDPS Z5, Z8, Z13
 	VSUBPS Z5, Z8, Z8
 	VADDPS Z17, Z1, Z5
 	VSUBPS Z17, Z1, Z1
-	VMULPS constants<>+3648(SB), Z16, Z17
-	VFNMADD231PS constants<>+3712(SB), Z9, Z17
-	VMULPS constants<>+3648(SB), Z9, Z9
-	VFMADD231PS constants<>+3712(SB), Z16, Z9
-	VMULPS constants<>+3776(SB), Z6, Z16
-	VFNMADD231PS constants<>+3840(SB), Z25, Z16
-	VMULPS constants<>+3776(SB), Z25, Z25
-	VFMADD231PS constants<>+3840(SB), Z6, Z25
+	VMULPS constants<>+3712(SB), Z16, Z17
+	VFNMADD231PS constants<>+3776(SB), Z9, Z17
+	VMULPS constants<>+3712(SB), Z9, Z9
+	VFMADD231PS constants<>+3776(SB), Z16, Z9
+	VMULPS constants<>+3840(SB), Z6, Z16
+	VFNMADD231PS constants<>+3904(SB), Z25, Z16
+	VMULPS constants<>+3840(SB), Z25, Z25
+	VFMADD231PS constants<>+3904(SB), Z6, Z25
 	VADDPS Z16, Z17, Z6
 	VSUBPS Z16, Z17, Z17
 	VADDPS Z25, Z9, Z16
@@ -18462,19 +18669,19 @@ vector2:
 	VFNMADD231PS Z16, Z1, Z17
 	VMULPS Z13, Z1, Z1
 	VFMADD231PS Z16, Z8, Z1
-	VXORPS constants<>+3904(SB), Z19, Z19
+	VXORPS constants<>+3968(SB), Z19, Z19
 	VADDPS Z20, Z3, Z8
 	VSUBPS Z20, Z3, Z3
 	VADDPS Z19, Z4, Z13
 	VSUBPS Z19, Z4, Z4
-	VMULPS constants<>+128(SB), Z11, Z16
-	VFNMADD231PS constants<>+3584(SB), Z12, Z16
-	VMULPS constants<>+128(SB), Z12, Z12
-	VFMADD231PS constants<>+3584(SB), Z11, Z12
-	VMULPS constants<>+3584(SB), Z27, Z11
-	VFNMADD231PS constants<>+3584(SB), Z28, Z11
-	VMULPS constants<>+3584(SB), Z28, Z28
-	VFMADD231PS constants<>+3584(SB), Z27, Z28
+	VMULPS constants<>+192(SB), Z11, Z16
+	VFNMADD231PS constants<>+3648(SB), Z12, Z16
+	VMULPS constants<>+192(SB), Z12, Z12
+	VFMADD231PS constants<>+3648(SB), Z11, Z12
+	VMULPS constants<>+3648(SB), Z27, Z11
+	VFNMADD231PS constants<>+3648(SB), Z28, Z11
+	VMULPS constants<>+3648(SB), Z28, Z28
+	VFMADD231PS constants<>+3648(SB), Z27, Z28
 	VADDPS Z11, Z16, Z19
 	VSUBPS Z11, Z16, Z16
 	VADDPS Z28, Z12, Z11
@@ -18511,23 +18718,23 @@ vector2:
 	VFNMADD231PS Z12, Z4, Z16
 	VMULPS Z8, Z4, Z4
 	VFMADD231PS Z12, Z3, Z4
-	VMULPS constants<>+3584(SB), Z18, Z3
-	VFNMADD231PS constants<>+3584(SB), Z14, Z3
-	VMULPS constants<>+3584(SB), Z14, Z14
-	VFMADD231PS constants<>+3584(SB), Z18, Z14
+	VMULPS constants<>+3648(SB), Z18, Z3
+	VFNMADD231PS constants<>+3648(SB), Z14, Z3
+	VMULPS constants<>+3648(SB), Z14, Z14
+	VFMADD231PS constants<>+3648(SB), Z18, Z14
 	VADDPS Z3, Z2, Z8
 	VSUBPS Z3, Z2, Z2
 	VADDPS Z14, Z0, Z3
 	VSUBPS Z14, Z0, Z0
-	VMULPS constants<>+3776(SB), Z10, Z12
+	VMULPS constants<>+3840(SB), Z10, Z12
 	VMOVUPS 0(R14), Z14
-	VFNMADD231PS constants<>+3840(SB), Z14, Z12
-	VMULPS constants<>+3776(SB), Z14, Z14
-	VFMADD231PS constants<>+3840(SB), Z10, Z14
-	VMULPS constants<>+3840(SB), Z26, Z10
-	VFNMADD231PS constants<>+3776(SB), Z22, Z10
-	VMULPS constants<>+3840(SB), Z22, Z22
-	VFMADD231PS constants<>+3776(SB), Z26, Z22
+	VFNMADD231PS constants<>+3904(SB), Z14, Z12
+	VMULPS constants<>+3840(SB), Z14, Z14
+	VFMADD231PS constants<>+3904(SB), Z10, Z14
+	VMULPS constants<>+3904(SB), Z26, Z10
+	VFNMADD231PS constants<>+3840(SB), Z22, Z10
+	VMULPS constants<>+3904(SB), Z22, Z22
+	VFMADD231PS constants<>+3840(SB), Z26, Z22
 	VADDPS Z10, Z12, Z18
 	VSUBPS Z10, Z12, Z12
 	VADDPS Z22, Z14, Z10
@@ -18938,22 +19145,22 @@ vector2:
 	VFNMADD231PS Z24, Z8, Z27
 	VMULPS Z15, Z8, Z8
 	VFMADD231PS Z24, Z7, Z8
-	VMULPS constants<>+128(SB), Z22, Z7
-	VFNMADD231PS constants<>+3584(SB), Z21, Z7
-	VMULPS constants<>+128(SB), Z21, Z21
-	VFMADD231PS constants<>+3584(SB), Z22, Z21
+	VMULPS constants<>+192(SB), Z22, Z7
+	VFNMADD231PS constants<>+3648(SB), Z21, Z7
+	VMULPS constants<>+192(SB), Z21, Z21
+	VFMADD231PS constants<>+3648(SB), Z22, Z21
 	VADDPS Z7, Z6, Z15
 	VSUBPS Z7, Z6, Z6
 	VADDPS Z21, Z5, Z7
 	VSUBPS Z21, Z5, Z5
-	VMULPS constants<>+3648(SB), Z14, Z21
-	VFNMADD231PS constants<>+3712(SB), Z13, Z21
-	VMULPS constants<>+3648(SB), Z13, Z13
-	VFMADD231PS constants<>+3712(SB), Z14, Z13
-	VMULPS constants<>+3776(SB), Z30, Z14
-	VFNMADD231PS constants<>+3840(SB), Z29, Z14
-	VMULPS constants<>+3776(SB), Z29, Z29
-	VFMADD231PS constants<>+3840(SB), Z30, Z29
+	VMULPS constants<>+3712(SB), Z14, Z21
+	VFNMADD231PS constants<>+3776(SB), Z13, Z21
+	VMULPS constants<>+3712(SB), Z13, Z13
+	VFMADD231PS constants<>+3776(SB), Z14, Z13
+	VMULPS constants<>+3840(SB), Z30, Z14
+	VFNMADD231PS constants<>+3904(SB), Z29, Z14
+	VMULPS constants<>+3840(SB), Z29, Z29
+	VFMADD231PS constants<>+3904(SB), Z30, Z29
 	VADDPS Z14, Z21, Z22
 	VSUBPS Z14, Z21, Z21
 	VADDPS Z29, Z13, Z14
@@ -18990,19 +19197,19 @@ vector2:
 	VFNMADD231PS Z15, Z5, Z21
 	VMULPS Z14, Z5, Z5
 	VFMADD231PS Z15, Z6, Z5
-	VXORPS constants<>+3904(SB), Z20, Z20
+	VXORPS constants<>+3968(SB), Z20, Z20
 	VADDPS Z18, Z4, Z6
 	VSUBPS Z18, Z4, Z4
 	VADDPS Z20, Z2, Z14
 	VSUBPS Z20, Z2, Z2
-	VMULPS constants<>+128(SB), Z12, Z15
-	VFNMADD231PS constants<>+3584(SB), Z10, Z15
-	VMULPS constants<>+128(SB), Z10, Z10
-	VFMADD231PS constants<>+3584(SB), Z12, Z10
-	VMULPS constants<>+3584(SB), Z28, Z12
-	VFNMADD231PS constants<>+3584(SB), Z26, Z12
-	VMULPS constants<>+3584(SB), Z26, Z26
-	VFMADD231PS constants<>+3584(SB), Z28, Z26
+	VMULPS constants<>+192(SB), Z12, Z15
+	VFNMADD231PS constants<>+3648(SB), Z10, Z15
+	VMULPS constants<>+192(SB), Z10, Z10
+	VFMADD231PS constants<>+3648(SB), Z12, Z10
+	VMULPS constants<>+3648(SB), Z28, Z12
+	VFNMADD231PS constants<>+3648(SB), Z26, Z12
+	VMULPS constants<>+3648(SB), Z26, Z26
+	VFMADD231PS constants<>+3648(SB), Z28, Z26
 	VADDPS Z12, Z15, Z18
 	VSUBPS Z12, Z15, Z15
 	VADDPS Z26, Z10, Z12
@@ -19039,23 +19246,23 @@ vector2:
 	VFNMADD231PS Z12, Z2, Z15
 	VMULPS Z6, Z2, Z2
 	VFMADD231PS Z12, Z4, Z2
-	VMULPS constants<>+3584(SB), Z11, Z4
-	VFNMADD231PS constants<>+3584(SB), Z17, Z4
-	VMULPS constants<>+3584(SB), Z17, Z17
-	VFMADD231PS constants<>+3584(SB), Z11, Z17
+	VMULPS constants<>+3648(SB), Z11, Z4
+	VFNMADD231PS constants<>+3648(SB), Z17, Z4
+	VMULPS constants<>+3648(SB), Z17, Z17
+	VFMADD231PS constants<>+3648(SB), Z11, Z17
 	VADDPS Z4, Z0, Z6
 	VSUBPS Z4, Z0, Z0
 	VADDPS Z17, Z1, Z4
 	VSUBPS Z17, Z1, Z1
-	VMULPS constants<>+3776(SB), Z3, Z11
+	VMULPS constants<>+3840(SB), Z3, Z11
 	VMOVUPS 0(R14), Z12
-	VFNMADD231PS constants<>+3840(SB), Z12, Z11
-	VMULPS constants<>+3776(SB), Z12, Z12
-	VFMADD231PS constants<>+3840(SB), Z3, Z12
-	VMULPS constants<>+3840(SB), Z19, Z3
-	VFNMADD231PS constants<>+3776(SB), Z25, Z3
-	VMULPS constants<>+3840(SB), Z25, Z25
-	VFMADD231PS constants<>+3776(SB), Z19, Z25
+	VFNMADD231PS constants<>+3904(SB), Z12, Z11
+	VMULPS constants<>+3840(SB), Z12, Z12
+	VFMADD231PS constants<>+3904(SB), Z3, Z12
+	VMULPS constants<>+3904(SB), Z19, Z3
+	VFNMADD231PS constants<>+3840(SB), Z25, Z3
+	VMULPS constants<>+3904(SB), Z25, Z25
+	VFMADD231PS constants<>+3840(SB), Z19, Z25
 	VADDPS Z3, Z11, Z17
 	VSUBPS Z3, Z11, Z11
 	VADDPS Z25, Z12, Z3
@@ -19386,17 +19593,17 @@ vector2:
 	VADDPS Z5, Z11, Z3
 	VSUBPS Z11, Z5, Z5
 	VMOVUPS Z4, Z11
-	VFMADD231PS constants<>+128(SB), Z3, Z11
+	VFMADD231PS constants<>+192(SB), Z3, Z11
 	VMOVUPS Z8, Z12
-	VFMADD231PS constants<>+128(SB), Z5, Z12
+	VFMADD231PS constants<>+192(SB), Z5, Z12
 	VBROADCASTF32X8 (SI), Z13
 	VBROADCASTF32X8 32(SI), Z19
 	VMULPS Z13, Z11, Z20
 	VFNMADD231PS Z19, Z12, Z20
 	VMULPS Z13, Z12, Z12
 	VFMADD231PS Z19, Z11, Z12
-	VFNMADD231PS constants<>+128(SB), Z3, Z4
-	VFNMADD231PS constants<>+128(SB), Z5, Z8
+	VFNMADD231PS constants<>+192(SB), Z3, Z4
+	VFNMADD231PS constants<>+192(SB), Z5, Z8
 	VBROADCASTF32X8 256(SI), Z3
 	VBROADCASTF32X8 288(SI), Z5
 	VMULPS Z3, Z4, Z11
@@ -19406,17 +19613,17 @@ vector2:
 	VSUBPS Z0, Z1, Z3
 	VADDPS Z1, Z0, Z0
 	VMOVUPS Z7, Z1
-	VFMADD231PS constants<>+128(SB), Z3, Z1
+	VFMADD231PS constants<>+192(SB), Z3, Z1
 	VMOVUPS Z9, Z4
-	VFNMADD231PS constants<>+128(SB), Z0, Z4
+	VFNMADD231PS constants<>+192(SB), Z0, Z4
 	VBROADCASTF32X8 128(SI), Z5
 	VBROADCASTF32X8 160(SI), Z13
 	VMULPS Z5, Z1, Z19
 	VFNMADD231PS Z13, Z4, Z19
 	VMULPS Z5, Z4, Z4
 	VFMADD231PS Z13, Z1, Z4
-	VFNMADD231PS constants<>+128(SB), Z3, Z7
-	VFMADD231PS constants<>+128(SB), Z0, Z9
+	VFNMADD231PS constants<>+192(SB), Z3, Z7
+	VFMADD231PS constants<>+192(SB), Z0, Z9
 	VBROADCASTF32X8 384(SI), Z0
 	VBROADCASTF32X8 416(SI), Z1
 	VMULPS Z0, Z7, Z3
@@ -19528,10 +19735,10 @@ butterfly2:
 	VADDPS Z2, Z5, Z7
 	VMOVUPS Z6, (AX)
 	VMOVUPS Z7, 64(AX)
-	VFMADD231PS constants<>+192(SB), Z4, Z3
-	VFMADD231PS constants<>+192(SB), Z2, Z5
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z1, Z1
+	VFMADD231PS constants<>+256(SB), Z4, Z3
+	VFMADD231PS constants<>+256(SB), Z2, Z5
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z1, Z1
 	VADDPS Z1, Z3, Z2
 	VSUBPS Z1, Z3, Z3
 	VSUBPS Z0, Z5, Z1
@@ -19667,15 +19874,15 @@ butterfly2:
 	VMOVUPS Z10, (AX)
 	VMOVUPS Z11, 64(AX)
 	VMOVUPS Z7, Z10
-	VFMADD231PS constants<>+704(SB), Z4, Z10
+	VFMADD231PS constants<>+768(SB), Z4, Z10
 	VMOVUPS Z9, Z11
-	VFMADD231PS constants<>+704(SB), Z2, Z11
-	VMULPS constants<>+768(SB), Z0, Z12
-	VMULPS constants<>+768(SB), Z1, Z13
-	VFMADD231PS constants<>+832(SB), Z8, Z10
-	VFMADD231PS constants<>+832(SB), Z6, Z11
-	VFMADD231PS constants<>+896(SB), Z3, Z12
-	VFMADD231PS constants<>+896(SB), Z5, Z13
+	VFMADD231PS constants<>+768(SB), Z2, Z11
+	VMULPS constants<>+832(SB), Z0, Z12
+	VMULPS constants<>+832(SB), Z1, Z13
+	VFMADD231PS constants<>+896(SB), Z8, Z10
+	VFMADD231PS constants<>+896(SB), Z6, Z11
+	VFMADD231PS constants<>+960(SB), Z3, Z12
+	VFMADD231PS constants<>+960(SB), Z5, Z13
 	VADDPS Z13, Z10, Z14
 	VSUBPS Z13, Z10, Z10
 	VSUBPS Z12, Z11, Z13
@@ -19696,14 +19903,14 @@ butterfly2:
 	VFMADD231PS Z13, Z10, Z11
 	VMOVUPS Z14, (AX)(CX*4)
 	VMOVUPS Z11, 64(AX)(CX*4)
-	VFMADD231PS constants<>+832(SB), Z4, Z7
-	VFMADD231PS constants<>+832(SB), Z2, Z9
-	VMULPS constants<>+896(SB), Z0, Z0
-	VMULPS constants<>+896(SB), Z1, Z1
-	VFMADD231PS constants<>+704(SB), Z8, Z7
-	VFMADD231PS constants<>+704(SB), Z6, Z9
-	VFMADD231PS constants<>+960(SB), Z3, Z0
-	VFMADD231PS constants<>+960(SB), Z5, Z1
+	VFMADD231PS constants<>+896(SB), Z4, Z7
+	VFMADD231PS constants<>+896(SB), Z2, Z9
+	VMULPS constants<>+960(SB), Z0, Z0
+	VMULPS constants<>+960(SB), Z1, Z1
+	VFMADD231PS constants<>+768(SB), Z8, Z7
+	VFMADD231PS constants<>+768(SB), Z6, Z9
+	VFMADD231PS constants<>+1024(SB), Z3, Z0
+	VFMADD231PS constants<>+1024(SB), Z5, Z1
 	VADDPS Z1, Z7, Z2
 	VSUBPS Z1, Z7, Z7
 	VSUBPS Z0, Z9, Z1
@@ -19777,10 +19984,10 @@ butterfly2:
 	VADDPS Z12, Z2, Z13
 	VMOVUPS Z10, (AX)
 	VMOVUPS Z13, 64(AX)
-	VFMADD231PS constants<>+192(SB), Z11, Z4
-	VFMADD231PS constants<>+192(SB), Z12, Z2
-	VMULPS constants<>+256(SB), Z8, Z8
-	VMULPS constants<>+256(SB), Z6, Z6
+	VFMADD231PS constants<>+256(SB), Z11, Z4
+	VFMADD231PS constants<>+256(SB), Z12, Z2
+	VMULPS constants<>+320(SB), Z8, Z8
+	VMULPS constants<>+320(SB), Z6, Z6
 	VADDPS Z6, Z4, Z10
 	VSUBPS Z6, Z4, Z4
 	VSUBPS Z8, Z2, Z6
@@ -19815,10 +20022,10 @@ butterfly2:
 	VFMADD231PS Z9, Z6, Z7
 	VMOVUPS Z10, (AX)(DX*1)
 	VMOVUPS Z7, 64(AX)(DX*1)
-	VFMADD231PS constants<>+192(SB), Z2, Z0
-	VFMADD231PS constants<>+192(SB), Z4, Z1
-	VMULPS constants<>+256(SB), Z3, Z3
-	VMULPS constants<>+256(SB), Z5, Z5
+	VFMADD231PS constants<>+256(SB), Z2, Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z1
+	VMULPS constants<>+320(SB), Z3, Z3
+	VMULPS constants<>+320(SB), Z5, Z5
 	VADDPS Z5, Z0, Z2
 	VSUBPS Z5, Z0, Z0
 	VSUBPS Z3, Z1, Z4
@@ -19895,19 +20102,19 @@ butterfly2:
 	VMOVUPS Z14, (AX)
 	VMOVUPS Z15, 64(AX)
 	VMOVUPS Z11, Z14
-	VFMADD231PS constants<>+3072(SB), Z4, Z14
+	VFMADD231PS constants<>+3136(SB), Z4, Z14
 	VMOVUPS Z13, Z15
-	VFMADD231PS constants<>+3072(SB), Z2, Z15
-	VMULPS constants<>+3136(SB), Z0, Z16
-	VMULPS constants<>+3136(SB), Z1, Z17
-	VFMADD231PS constants<>+3200(SB), Z8, Z14
-	VFMADD231PS constants<>+3200(SB), Z6, Z15
-	VFMADD231PS constants<>+3264(SB), Z3, Z16
-	VFMADD231PS constants<>+3264(SB), Z5, Z17
-	VFMADD231PS constants<>+3328(SB), Z12, Z14
-	VFMADD231PS constants<>+3328(SB), Z10, Z15
-	VFMADD231PS constants<>+3392(SB), Z7, Z16
-	VFMADD231PS constants<>+3392(SB), Z9, Z17
+	VFMADD231PS constants<>+3136(SB), Z2, Z15
+	VMULPS constants<>+3200(SB), Z0, Z16
+	VMULPS constants<>+3200(SB), Z1, Z17
+	VFMADD231PS constants<>+3264(SB), Z8, Z14
+	VFMADD231PS constants<>+3264(SB), Z6, Z15
+	VFMADD231PS constants<>+3328(SB), Z3, Z16
+	VFMADD231PS constants<>+3328(SB), Z5, Z17
+	VFMADD231PS constants<>+3392(SB), Z12, Z14
+	VFMADD231PS constants<>+3392(SB), Z10, Z15
+	VFMADD231PS constants<>+3456(SB), Z7, Z16
+	VFMADD231PS constants<>+3456(SB), Z9, Z17
 	VADDPS Z17, Z14, Z18
 	VSUBPS Z17, Z14, Z14
 	VSUBPS Z16, Z15, Z17
@@ -19929,19 +20136,19 @@ butterfly2:
 	VMOVUPS Z18, (AX)(DX*2)
 	VMOVUPS Z15, 64(AX)(DX*2)
 	VMOVUPS Z11, Z14
-	VFMADD231PS constants<>+3200(SB), Z4, Z14
+	VFMADD231PS constants<>+3264(SB), Z4, Z14
 	VMOVUPS Z13, Z15
-	VFMADD231PS constants<>+3200(SB), Z2, Z15
-	VMULPS constants<>+3264(SB), Z0, Z16
-	VMULPS constants<>+3264(SB), Z1, Z17
-	VFMADD231PS constants<>+3328(SB), Z8, Z14
-	VFMADD231PS constants<>+3328(SB), Z6, Z15
-	VFMADD231PS constants<>+3456(SB), Z3, Z16
-	VFMADD231PS constants<>+3456(SB), Z5, Z17
-	VFMADD231PS constants<>+3072(SB), Z12, Z14
-	VFMADD231PS constants<>+3072(SB), Z10, Z15
-	VFMADD231PS constants<>+3520(SB), Z7, Z16
-	VFMADD231PS constants<>+3520(SB), Z9, Z17
+	VFMADD231PS constants<>+3264(SB), Z2, Z15
+	VMULPS constants<>+3328(SB), Z0, Z16
+	VMULPS constants<>+3328(SB), Z1, Z17
+	VFMADD231PS constants<>+3392(SB), Z8, Z14
+	VFMADD231PS constants<>+3392(SB), Z6, Z15
+	VFMADD231PS constants<>+3520(SB), Z3, Z16
+	VFMADD231PS constants<>+3520(SB), Z5, Z17
+	VFMADD231PS constants<>+3136(SB), Z12, Z14
+	VFMADD231PS constants<>+3136(SB), Z10, Z15
+	VFMADD231PS constants<>+3584(SB), Z7, Z16
+	VFMADD231PS constants<>+3584(SB), Z9, Z17
 	VADDPS Z17, Z14, Z18
 	VSUBPS Z17, Z14, Z14
 	VSUBPS Z16, Z15, Z17
@@ -19962,18 +20169,18 @@ butterfly2:
 	VFMADD231PS Z17, Z14, Z15
 	VMOVUPS Z18, (AX)(BX*1)
 	VMOVUPS Z15, 64(AX)(BX*1)
-	VFMADD231PS constants<>+3328(SB), Z4, Z11
-	VFMADD231PS constants<>+3328(SB), Z2, Z13
-	VMULPS constants<>+3392(SB), Z0, Z0
-	VMULPS constants<>+3392(SB), Z1, Z1
-	VFMADD231PS constants<>+3072(SB), Z8, Z11
-	VFMADD231PS constants<>+3072(SB), Z6, Z13
-	VFMADD231PS constants<>+3520(SB), Z3, Z0
-	VFMADD231PS constants<>+3520(SB), Z5, Z1
-	VFMADD231PS constants<>+3200(SB), Z12, Z11
-	VFMADD231PS constants<>+3200(SB), Z10, Z13
-	VFMADD231PS constants<>+3264(SB), Z7, Z0
-	VFMADD231PS constants<>+3264(SB), Z9, Z1
+	VFMADD231PS constants<>+3392(SB), Z4, Z11
+	VFMADD231PS constants<>+3392(SB), Z2, Z13
+	VMULPS constants<>+3456(SB), Z0, Z0
+	VMULPS constants<>+3456(SB), Z1, Z1
+	VFMADD231PS constants<>+3136(SB), Z8, Z11
+	VFMADD231PS constants<>+3136(SB), Z6, Z13
+	VFMADD231PS constants<>+3584(SB), Z3, Z0
+	VFMADD231PS constants<>+3584(SB), Z5, Z1
+	VFMADD231PS constants<>+3264(SB), Z12, Z11
+	VFMADD231PS constants<>+3264(SB), Z10, Z13
+	VFMADD231PS constants<>+3328(SB), Z7, Z0
+	VFMADD231PS constants<>+3328(SB), Z9, Z1
 	VADDPS Z1, Z11, Z2
 	VSUBPS Z1, Z11, Z11
 	VSUBPS Z0, Z13, Z1
@@ -20101,9 +20308,9 @@ butterfly2:
 	VADDPS Z5, Z6, Z3
 	VSUBPS Z6, Z5, Z5
 	VMOVUPS Z2, Z6
-	VFMADD231PS constants<>+128(SB), Z3, Z6
+	VFMADD231PS constants<>+192(SB), Z3, Z6
 	VMOVUPS Z4, Z8
-	VFMADD231PS constants<>+128(SB), Z5, Z8
+	VFMADD231PS constants<>+192(SB), Z5, Z8
 	VBROADCASTSS (R8), Z10
 	VBROADCASTSS 4(R8), Z11
 	VMULPS Z10, Z6, Z12
@@ -20112,8 +20319,8 @@ butterfly2:
 	VFMADD231PS Z11, Z6, Z8
 	VMOVUPS Z12, (AX)(CX*1)
 	VMOVUPS Z8, 64(AX)(CX*1)
-	VFNMADD231PS constants<>+128(SB), Z3, Z2
-	VFNMADD231PS constants<>+128(SB), Z5, Z4
+	VFNMADD231PS constants<>+192(SB), Z3, Z2
+	VFNMADD231PS constants<>+192(SB), Z5, Z4
 	VBROADCASTSS 32(R8), Z3
 	VBROADCASTSS 36(R8), Z5
 	VMULPS Z3, Z2, Z6
@@ -20125,9 +20332,9 @@ butterfly2:
 	VSUBPS Z0, Z1, Z2
 	VADDPS Z1, Z0, Z0
 	VMOVUPS Z7, Z1
-	VFMADD231PS constants<>+128(SB), Z2, Z1
+	VFMADD231PS constants<>+192(SB), Z2, Z1
 	VMOVUPS Z9, Z3
-	VFNMADD231PS constants<>+128(SB), Z0, Z3
+	VFNMADD231PS constants<>+192(SB), Z0, Z3
 	VBROADCASTSS 16(R8), Z4
 	VBROADCASTSS 20(R8), Z5
 	VMULPS Z4, Z1, Z6
@@ -20136,8 +20343,8 @@ butterfly2:
 	VFMADD231PS Z5, Z1, Z3
 	VMOVUPS Z6, (AX)(DX*1)
 	VMOVUPS Z3, 64(AX)(DX*1)
-	VFNMADD231PS constants<>+128(SB), Z2, Z7
-	VFMADD231PS constants<>+128(SB), Z0, Z9
+	VFNMADD231PS constants<>+192(SB), Z2, Z7
+	VFMADD231PS constants<>+192(SB), Z0, Z9
 	VBROADCASTSS 48(R8), Z0
 	VBROADCASTSS 52(R8), Z1
 	VMULPS Z0, Z7, Z2
@@ -20180,10 +20387,10 @@ butterfly2:
 	VMOVUPS 64(AX), Z5
 	VADDPS Z4, Z3, Z6
 	VADDPS Z2, Z5, Z7
-	VFMADD231PS constants<>+192(SB), Z4, Z3
-	VFMADD231PS constants<>+192(SB), Z2, Z5
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z1, Z1
+	VFMADD231PS constants<>+256(SB), Z4, Z3
+	VFMADD231PS constants<>+256(SB), Z2, Z5
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z1, Z1
 	VADDPS Z1, Z3, Z2
 	VSUBPS Z1, Z3, Z3
 	VSUBPS Z0, Z5, Z1
@@ -20200,10 +20407,10 @@ butterfly2:
 	VMOVUPS 64(AX)(CX*1), Z11
 	VADDPS Z10, Z9, Z12
 	VADDPS Z8, Z11, Z13
-	VFMADD231PS constants<>+192(SB), Z10, Z9
-	VFMADD231PS constants<>+192(SB), Z8, Z11
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z4, Z4
+	VFMADD231PS constants<>+256(SB), Z10, Z9
+	VFMADD231PS constants<>+256(SB), Z8, Z11
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z4, Z4
 	VADDPS Z4, Z9, Z8
 	VSUBPS Z4, Z9, Z9
 	VSUBPS Z0, Z11, Z4
@@ -20220,10 +20427,10 @@ butterfly2:
 	VMOVUPS 64(AX)(CX*2), Z17
 	VADDPS Z16, Z15, Z18
 	VADDPS Z14, Z17, Z19
-	VFMADD231PS constants<>+192(SB), Z16, Z15
-	VFMADD231PS constants<>+192(SB), Z14, Z17
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z10, Z10
+	VFMADD231PS constants<>+256(SB), Z16, Z15
+	VFMADD231PS constants<>+256(SB), Z14, Z17
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z10, Z10
 	VADDPS Z10, Z15, Z14
 	VSUBPS Z10, Z15, Z15
 	VSUBPS Z0, Z17, Z10
@@ -20236,10 +20443,10 @@ butterfly2:
 	VADDPS Z16, Z7, Z19
 	VMOVUPS Z18, (AX)
 	VMOVUPS Z19, 64(AX)
-	VFMADD231PS constants<>+192(SB), Z0, Z6
-	VFMADD231PS constants<>+192(SB), Z16, Z7
-	VMULPS constants<>+256(SB), Z12, Z12
-	VMULPS constants<>+256(SB), Z13, Z13
+	VFMADD231PS constants<>+256(SB), Z0, Z6
+	VFMADD231PS constants<>+256(SB), Z16, Z7
+	VMULPS constants<>+320(SB), Z12, Z12
+	VMULPS constants<>+320(SB), Z13, Z13
 	VADDPS Z13, Z6, Z0
 	VSUBPS Z13, Z6, Z6
 	VSUBPS Z12, Z7, Z13
@@ -20260,14 +20467,14 @@ butterfly2:
 	VFMADD231PS Z12, Z6, Z7
 	VMOVUPS Z13, (AX)(DX*2)
 	VMOVUPS Z7, 64(AX)(DX*2)
-	VMULPS constants<>+320(SB), Z8, Z0
-	VFNMADD231PS constants<>+384(SB), Z4, Z0
-	VMULPS constants<>+320(SB), Z4, Z4
-	VFMADD231PS constants<>+384(SB), Z8, Z4
-	VMULPS constants<>+448(SB), Z14, Z6
-	VFNMADD231PS constants<>+512(SB), Z10, Z6
-	VMULPS constants<>+448(SB), Z10, Z10
-	VFMADD231PS constants<>+512(SB), Z14, Z10
+	VMULPS constants<>+384(SB), Z8, Z0
+	VFNMADD231PS constants<>+448(SB), Z4, Z0
+	VMULPS constants<>+384(SB), Z4, Z4
+	VFMADD231PS constants<>+448(SB), Z8, Z4
+	VMULPS constants<>+512(SB), Z14, Z6
+	VFNMADD231PS constants<>+576(SB), Z10, Z6
+	VMULPS constants<>+512(SB), Z10, Z10
+	VFMADD231PS constants<>+576(SB), Z14, Z10
 	VADDPS Z6, Z0, Z7
 	VSUBPS Z6, Z0, Z0
 	VADDPS Z10, Z4, Z6
@@ -20282,10 +20489,10 @@ butterfly2:
 	VFMADD231PS Z13, Z8, Z10
 	VMOVUPS Z14, (AX)(CX*1)
 	VMOVUPS Z10, 64(AX)(CX*1)
-	VFMADD231PS constants<>+192(SB), Z7, Z2
-	VFMADD231PS constants<>+192(SB), Z6, Z1
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z4, Z4
+	VFMADD231PS constants<>+256(SB), Z7, Z2
+	VFMADD231PS constants<>+256(SB), Z6, Z1
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z4, Z4
 	VADDPS Z4, Z2, Z6
 	VSUBPS Z4, Z2, Z2
 	VSUBPS Z0, Z1, Z4
@@ -20306,14 +20513,14 @@ butterfly2:
 	VFMADD231PS Z4, Z2, Z1
 	VMOVUPS Z6, (AX)(SI*1)
 	VMOVUPS Z1, 64(AX)(SI*1)
-	VMULPS constants<>+448(SB), Z9, Z0
-	VFNMADD231PS constants<>+512(SB), Z11, Z0
-	VMULPS constants<>+448(SB), Z11, Z11
-	VFMADD231PS constants<>+512(SB), Z9, Z11
-	VMULPS constants<>+576(SB), Z15, Z1
-	VFNMADD231PS constants<>+640(SB), Z17, Z1
-	VMULPS constants<>+576(SB), Z17, Z17
-	VFMADD231PS constants<>+640(SB), Z15, Z17
+	VMULPS constants<>+512(SB), Z9, Z0
+	VFNMADD231PS constants<>+576(SB), Z11, Z0
+	VMULPS constants<>+512(SB), Z11, Z11
+	VFMADD231PS constants<>+576(SB), Z9, Z11
+	VMULPS constants<>+640(SB), Z15, Z1
+	VFNMADD231PS constants<>+704(SB), Z17, Z1
+	VMULPS constants<>+640(SB), Z17, Z17
+	VFMADD231PS constants<>+704(SB), Z15, Z17
 	VADDPS Z1, Z0, Z2
 	VSUBPS Z1, Z0, Z0
 	VADDPS Z17, Z11, Z1
@@ -20328,10 +20535,10 @@ butterfly2:
 	VFMADD231PS Z8, Z4, Z6
 	VMOVUPS Z9, (AX)(CX*2)
 	VMOVUPS Z6, 64(AX)(CX*2)
-	VFMADD231PS constants<>+192(SB), Z2, Z3
-	VFMADD231PS constants<>+192(SB), Z1, Z5
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z11, Z11
+	VFMADD231PS constants<>+256(SB), Z2, Z3
+	VFMADD231PS constants<>+256(SB), Z1, Z5
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z11, Z11
 	VADDPS Z11, Z3, Z1
 	VSUBPS Z11, Z3, Z3
 	VSUBPS Z0, Z5, Z2
@@ -20430,15 +20637,15 @@ butterfly2:
 	VMOVUPS Z14, (AX)
 	VMOVUPS Z21, 64(AX)
 	VMOVUPS Z4, Z14
-	VFMADD231PS constants<>+704(SB), Z19, Z14
+	VFMADD231PS constants<>+768(SB), Z19, Z14
 	VMOVUPS Z2, Z21
-	VFMADD231PS constants<>+704(SB), Z20, Z21
-	VMULPS constants<>+768(SB), Z8, Z22
-	VMULPS constants<>+768(SB), Z6, Z23
-	VFMADD231PS constants<>+832(SB), Z18, Z14
-	VFMADD231PS constants<>+832(SB), Z16, Z21
-	VFMADD231PS constants<>+896(SB), Z12, Z22
-	VFMADD231PS constants<>+896(SB), Z10, Z23
+	VFMADD231PS constants<>+768(SB), Z20, Z21
+	VMULPS constants<>+832(SB), Z8, Z22
+	VMULPS constants<>+832(SB), Z6, Z23
+	VFMADD231PS constants<>+896(SB), Z18, Z14
+	VFMADD231PS constants<>+896(SB), Z16, Z21
+	VFMADD231PS constants<>+960(SB), Z12, Z22
+	VFMADD231PS constants<>+960(SB), Z10, Z23
 	VADDPS Z23, Z14, Z24
 	VSUBPS Z23, Z14, Z14
 	VSUBPS Z22, Z21, Z23
@@ -20459,14 +20666,14 @@ butterfly2:
 	VFMADD231PS Z23, Z14, Z21
 	VMOVUPS Z24, (AX)(CX*4)
 	VMOVUPS Z21, 64(AX)(CX*4)
-	VFMADD231PS constants<>+832(SB), Z19, Z4
-	VFMADD231PS constants<>+832(SB), Z20, Z2
-	VMULPS constants<>+896(SB), Z8, Z8
-	VMULPS constants<>+896(SB), Z6, Z6
-	VFMADD231PS constants<>+704(SB), Z18, Z4
-	VFMADD231PS constants<>+704(SB), Z16, Z2
-	VFMADD231PS constants<>+960(SB), Z12, Z8
-	VFMADD231PS constants<>+960(SB), Z10, Z6
+	VFMADD231PS constants<>+896(SB), Z19, Z4
+	VFMADD231PS constants<>+896(SB), Z20, Z2
+	VMULPS constants<>+960(SB), Z8, Z8
+	VMULPS constants<>+960(SB), Z6, Z6
+	VFMADD231PS constants<>+768(SB), Z18, Z4
+	VFMADD231PS constants<>+768(SB), Z16, Z2
+	VFMADD231PS constants<>+1024(SB), Z12, Z8
+	VFMADD231PS constants<>+1024(SB), Z10, Z6
 	VADDPS Z6, Z4, Z10
 	VSUBPS Z6, Z4, Z4
 	VSUBPS Z8, Z2, Z6
@@ -20508,15 +20715,15 @@ butterfly2:
 	VMOVUPS Z14, (AX)(BX*1)
 	VMOVUPS Z11, 64(AX)(BX*1)
 	VMOVUPS Z0, Z10
-	VFMADD231PS constants<>+704(SB), Z2, Z10
+	VFMADD231PS constants<>+768(SB), Z2, Z10
 	VMOVUPS Z1, Z11
-	VFMADD231PS constants<>+704(SB), Z4, Z11
-	VMULPS constants<>+768(SB), Z3, Z12
-	VMULPS constants<>+768(SB), Z5, Z13
-	VFMADD231PS constants<>+832(SB), Z6, Z10
-	VFMADD231PS constants<>+832(SB), Z8, Z11
-	VFMADD231PS constants<>+896(SB), Z7, Z12
-	VFMADD231PS constants<>+896(SB), Z9, Z13
+	VFMADD231PS constants<>+768(SB), Z4, Z11
+	VMULPS constants<>+832(SB), Z3, Z12
+	VMULPS constants<>+832(SB), Z5, Z13
+	VFMADD231PS constants<>+896(SB), Z6, Z10
+	VFMADD231PS constants<>+896(SB), Z8, Z11
+	VFMADD231PS constants<>+960(SB), Z7, Z12
+	VFMADD231PS constants<>+960(SB), Z9, Z13
 	VADDPS Z13, Z10, Z14
 	VSUBPS Z13, Z10, Z10
 	VSUBPS Z12, Z11, Z13
@@ -20537,14 +20744,14 @@ butterfly2:
 	VFMADD231PS Z13, Z10, Z11
 	VMOVUPS Z14, (AX)(DI*1)
 	VMOVUPS Z11, 64(AX)(DI*1)
-	VFMADD231PS constants<>+832(SB), Z2, Z0
-	VFMADD231PS constants<>+832(SB), Z4, Z1
-	VMULPS constants<>+896(SB), Z3, Z3
-	VMULPS constants<>+896(SB), Z5, Z5
-	VFMADD231PS constants<>+704(SB), Z6, Z0
-	VFMADD231PS constants<>+704(SB), Z8, Z1
-	VFMADD231PS constants<>+960(SB), Z7, Z3
-	VFMADD231PS constants<>+960(SB), Z9, Z5
+	VFMADD231PS constants<>+896(SB), Z2, Z0
+	VFMADD231PS constants<>+896(SB), Z4, Z1
+	VMULPS constants<>+960(SB), Z3, Z3
+	VMULPS constants<>+960(SB), Z5, Z5
+	VFMADD231PS constants<>+768(SB), Z6, Z0
+	VFMADD231PS constants<>+768(SB), Z8, Z1
+	VFMADD231PS constants<>+1024(SB), Z7, Z3
+	VFMADD231PS constants<>+1024(SB), Z9, Z5
 	VADDPS Z5, Z0, Z2
 	VSUBPS Z5, Z0, Z0
 	VSUBPS Z3, Z1, Z4
@@ -20643,27 +20850,27 @@ butterfly2:
 	VMOVUPS Z22, (AX)
 	VMOVUPS Z23, 64(AX)
 	VMOVUPS Z19, Z22
-	VFMADD231PS constants<>+1024(SB), Z4, Z22
+	VFMADD231PS constants<>+1088(SB), Z4, Z22
 	VMOVUPS Z21, Z23
-	VFMADD231PS constants<>+1024(SB), Z2, Z23
-	VMULPS constants<>+1088(SB), Z0, Z24
-	VMULPS constants<>+1088(SB), Z1, Z25
-	VFMADD231PS constants<>+1152(SB), Z8, Z22
-	VFMADD231PS constants<>+1152(SB), Z6, Z23
-	VFMADD231PS constants<>+1216(SB), Z3, Z24
-	VFMADD231PS constants<>+1216(SB), Z5, Z25
-	VFMADD231PS constants<>+1280(SB), Z12, Z22
-	VFMADD231PS constants<>+1280(SB), Z10, Z23
-	VFMADD231PS constants<>+1344(SB), Z7, Z24
-	VFMADD231PS constants<>+1344(SB), Z9, Z25
-	VFMADD231PS constants<>+1408(SB), Z16, Z22
-	VFMADD231PS constants<>+1408(SB), Z14, Z23
-	VFMADD231PS constants<>+1472(SB), Z11, Z24
-	VFMADD231PS constants<>+1472(SB), Z13, Z25
-	VFMADD231PS constants<>+1536(SB), Z20, Z22
-	VFMADD231PS constants<>+1536(SB), Z18, Z23
-	VFMADD231PS constants<>+1600(SB), Z15, Z24
-	VFMADD231PS constants<>+1600(SB), Z17, Z25
+	VFMADD231PS constants<>+1088(SB), Z2, Z23
+	VMULPS constants<>+1152(SB), Z0, Z24
+	VMULPS constants<>+1152(SB), Z1, Z25
+	VFMADD231PS constants<>+1216(SB), Z8, Z22
+	VFMADD231PS constants<>+1216(SB), Z6, Z23
+	VFMADD231PS constants<>+1280(SB), Z3, Z24
+	VFMADD231PS constants<>+1280(SB), Z5, Z25
+	VFMADD231PS constants<>+1344(SB), Z12, Z22
+	VFMADD231PS constants<>+1344(SB), Z10, Z23
+	VFMADD231PS constants<>+1408(SB), Z7, Z24
+	VFMADD231PS constants<>+1408(SB), Z9, Z25
+	VFMADD231PS constants<>+1472(SB), Z16, Z22
+	VFMADD231PS constants<>+1472(SB), Z14, Z23
+	VFMADD231PS constants<>+1536(SB), Z11, Z24
+	VFMADD231PS constants<>+1536(SB), Z13, Z25
+	VFMADD231PS constants<>+1600(SB), Z20, Z22
+	VFMADD231PS constants<>+1600(SB), Z18, Z23
+	VFMADD231PS constants<>+1664(SB), Z15, Z24
+	VFMADD231PS constants<>+1664(SB), Z17, Z25
 	VADDPS Z25, Z22, Z26
 	VSUBPS Z25, Z22, Z22
 	VSUBPS Z24, Z23, Z25
@@ -20685,27 +20892,27 @@ butterfly2:
 	VMOVUPS Z26, (AX)(BX*2)
 	VMOVUPS Z23, 64(AX)(BX*2)
 	VMOVUPS Z19, Z22
-	VFMADD231PS constants<>+1152(SB), Z4, Z22
+	VFMADD231PS constants<>+1216(SB), Z4, Z22
 	VMOVUPS Z21, Z23
-	VFMADD231PS constants<>+1152(SB), Z2, Z23
-	VMULPS constants<>+1216(SB), Z0, Z24
-	VMULPS constants<>+1216(SB), Z1, Z25
-	VFMADD231PS constants<>+1408(SB), Z8, Z22
-	VFMADD231PS constants<>+1408(SB), Z6, Z23
-	VFMADD231PS constants<>+1472(SB), Z3, Z24
-	VFMADD231PS constants<>+1472(SB), Z5, Z25
-	VFMADD231PS constants<>+1536(SB), Z12, Z22
-	VFMADD231PS constants<>+1536(SB), Z10, Z23
-	VFMADD231PS constants<>+1664(SB), Z7, Z24
-	VFMADD231PS constants<>+1664(SB), Z9, Z25
-	VFMADD231PS constants<>+1280(SB), Z16, Z22
-	VFMADD231PS constants<>+1280(SB), Z14, Z23
-	VFMADD231PS constants<>+1728(SB), Z11, Z24
-	VFMADD231PS constants<>+1728(SB), Z13, Z25
-	VFMADD231PS constants<>+1024(SB), Z20, Z22
-	VFMADD231PS constants<>+1024(SB), Z18, Z23
-	VFMADD231PS constants<>+1792(SB), Z15, Z24
-	VFMADD231PS constants<>+1792(SB), Z17, Z25
+	VFMADD231PS constants<>+1216(SB), Z2, Z23
+	VMULPS constants<>+1280(SB), Z0, Z24
+	VMULPS constants<>+1280(SB), Z1, Z25
+	VFMADD231PS constants<>+1472(SB), Z8, Z22
+	VFMADD231PS constants<>+1472(SB), Z6, Z23
+	VFMADD231PS constants<>+1536(SB), Z3, Z24
+	VFMADD231PS constants<>+1536(SB), Z5, Z25
+	VFMADD231PS constants<>+1600(SB), Z12, Z22
+	VFMADD231PS constants<>+1600(SB), Z10, Z23
+	VFMADD231PS constants<>+1728(SB), Z7, Z24
+	VFMADD231PS constants<>+1728(SB), Z9, Z25
+	VFMADD231PS constants<>+1344(SB), Z16, Z22
+	VFMADD231PS constants<>+1344(SB), Z14, Z23
+	VFMADD231PS constants<>+1792(SB), Z11, Z24
+	VFMADD231PS constants<>+1792(SB), Z13, Z25
+	VFMADD231PS constants<>+1088(SB), Z20, Z22
+	VFMADD231PS constants<>+1088(SB), Z18, Z23
+	VFMADD231PS constants<>+1856(SB), Z15, Z24
+	VFMADD231PS constants<>+1856(SB), Z17, Z25
 	VADDPS Z25, Z22, Z26
 	VSUBPS Z25, Z22, Z22
 	VSUBPS Z24, Z23, Z25
@@ -20727,27 +20934,27 @@ butterfly2:
 	VMOVUPS Z26, (AX)(DI*1)
 	VMOVUPS Z23, 64(AX)(DI*1)
 	VMOVUPS Z19, Z22
-	VFMADD231PS constants<>+1280(SB), Z4, Z22
+	VFMADD231PS constants<>+1344(SB), Z4, Z22
 	VMOVUPS Z21, Z23
-	VFMADD231PS constants<>+1280(SB), Z2, Z23
-	VMULPS constants<>+1344(SB), Z0, Z24
-	VMULPS constants<>+1344(SB), Z1, Z25
-	VFMADD231PS constants<>+1536(SB), Z8, Z22
-	VFMADD231PS constants<>+1536(SB), Z6, Z23
-	VFMADD231PS constants<>+1664(SB), Z3, Z24
-	VFMADD231PS constants<>+1664(SB), Z5, Z25
-	VFMADD231PS constants<>+1152(SB), Z12, Z22
-	VFMADD231PS constants<>+1152(SB), Z10, Z23
-	VFMADD231PS constants<>+1856(SB), Z7, Z24
-	VFMADD231PS constants<>+1856(SB), Z9, Z25
-	VFMADD231PS constants<>+1024(SB), Z16, Z22
-	VFMADD231PS constants<>+1024(SB), Z14, Z23
-	VFMADD231PS constants<>+1088(SB), Z11, Z24
-	VFMADD231PS constants<>+1088(SB), Z13, Z25
-	VFMADD231PS constants<>+1408(SB), Z20, Z22
-	VFMADD231PS constants<>+1408(SB), Z18, Z23
-	VFMADD231PS constants<>+1472(SB), Z15, Z24
-	VFMADD231PS constants<>+1472(SB), Z17, Z25
+	VFMADD231PS constants<>+1344(SB), Z2, Z23
+	VMULPS constants<>+1408(SB), Z0, Z24
+	VMULPS constants<>+1408(SB), Z1, Z25
+	VFMADD231PS constants<>+1600(SB), Z8, Z22
+	VFMADD231PS constants<>+1600(SB), Z6, Z23
+	VFMADD231PS constants<>+1728(SB), Z3, Z24
+	VFMADD231PS constants<>+1728(SB), Z5, Z25
+	VFMADD231PS constants<>+1216(SB), Z12, Z22
+	VFMADD231PS constants<>+1216(SB), Z10, Z23
+	VFMADD231PS constants<>+1920(SB), Z7, Z24
+	VFMADD231PS constants<>+1920(SB), Z9, Z25
+	VFMADD231PS constants<>+1088(SB), Z16, Z22
+	VFMADD231PS constants<>+1088(SB), Z14, Z23
+	VFMADD231PS constants<>+1152(SB), Z11, Z24
+	VFMADD231PS constants<>+1152(SB), Z13, Z25
+	VFMADD231PS constants<>+1472(SB), Z20, Z22
+	VFMADD231PS constants<>+1472(SB), Z18, Z23
+	VFMADD231PS constants<>+1536(SB), Z15, Z24
+	VFMADD231PS constants<>+1536(SB), Z17, Z25
 	VADDPS Z25, Z22, Z26
 	VSUBPS Z25, Z22, Z22
 	VSUBPS Z24, Z23, Z25
@@ -20769,27 +20976,27 @@ butterfly2:
 	VMOVUPS Z26, (AX)(CX*8)
 	VMOVUPS Z23, 64(AX)(CX*8)
 	VMOVUPS Z19, Z22
-	VFMADD231PS constants<>+1408(SB), Z4, Z22
+	VFMADD231PS constants<>+1472(SB), Z4, Z22
 	VMOVUPS Z21, Z23
-	VFMADD231PS constants<>+1408(SB), Z2, Z23
-	VMULPS constants<>+1472(SB), Z0, Z24
-	VMULPS constants<>+1472(SB), Z1, Z25
-	VFMADD231PS constants<>+1280(SB), Z8, Z22
-	VFMADD231PS constants<>+1280(SB), Z6, Z23
-	VFMADD231PS constants<>+1728(SB), Z3, Z24
-	VFMADD231PS constants<>+1728(SB), Z5, Z25
-	VFMADD231PS constants<>+1024(SB), Z12, Z22
-	VFMADD231PS constants<>+1024(SB), Z10, Z23
-	VFMADD231PS constants<>+1088(SB), Z7, Z24
-	VFMADD231PS constants<>+1088(SB), Z9, Z25
-	VFMADD231PS constants<>+1536(SB), Z16, Z22
-	VFMADD231PS constants<>+1536(SB), Z14, Z23
-	VFMADD231PS constants<>+1600(SB), Z11, Z24
-	VFMADD231PS constants<>+1600(SB), Z13, Z25
-	VFMADD231PS constants<>+1152(SB), Z20, Z22
-	VFMADD231PS constants<>+1152(SB), Z18, Z23
-	VFMADD231PS constants<>+1856(SB), Z15, Z24
-	VFMADD231PS constants<>+1856(SB), Z17, Z25
+	VFMADD231PS constants<>+1472(SB), Z2, Z23
+	VMULPS constants<>+1536(SB), Z0, Z24
+	VMULPS constants<>+1536(SB), Z1, Z25
+	VFMADD231PS constants<>+1344(SB), Z8, Z22
+	VFMADD231PS constants<>+1344(SB), Z6, Z23
+	VFMADD231PS constants<>+1792(SB), Z3, Z24
+	VFMADD231PS constants<>+1792(SB), Z5, Z25
+	VFMADD231PS constants<>+1088(SB), Z12, Z22
+	VFMADD231PS constants<>+1088(SB), Z10, Z23
+	VFMADD231PS constants<>+1152(SB), Z7, Z24
+	VFMADD231PS constants<>+1152(SB), Z9, Z25
+	VFMADD231PS constants<>+1600(SB), Z16, Z22
+	VFMADD231PS constants<>+1600(SB), Z14, Z23
+	VFMADD231PS constants<>+1664(SB), Z11, Z24
+	VFMADD231PS constants<>+1664(SB), Z13, Z25
+	VFMADD231PS constants<>+1216(SB), Z20, Z22
+	VFMADD231PS constants<>+1216(SB), Z18, Z23
+	VFMADD231PS constants<>+1920(SB), Z15, Z24
+	VFMADD231PS constants<>+1920(SB), Z17, Z25
 	VADDPS Z25, Z22, Z26
 	VSUBPS Z25, Z22, Z22
 	VSUBPS Z24, Z23, Z25
@@ -20810,26 +21017,26 @@ butterfly2:
 	VFMADD231PS Z25, Z22, Z23
 	VMOVUPS Z26, (AX)(SI*1)
 	VMOVUPS Z23, 64(AX)(SI*1)
-	VFMADD231PS constants<>+1536(SB), Z4, Z19
-	VFMADD231PS constants<>+1536(SB), Z2, Z21
-	VMULPS constants<>+1600(SB), Z0, Z0
-	VMULPS constants<>+1600(SB), Z1, Z1
-	VFMADD231PS constants<>+1024(SB), Z8, Z19
-	VFMADD231PS constants<>+1024(SB), Z6, Z21
-	VFMADD231PS constants<>+1792(SB), Z3, Z0
-	VFMADD231PS constants<>+1792(SB), Z5, Z1
-	VFMADD231PS constants<>+1408(SB), Z12, Z19
-	VFMADD231PS constants<>+1408(SB), Z10, Z21
-	VFMADD231PS constants<>+1472(SB), Z7, Z0
-	VFMADD231PS constants<>+1472(SB), Z9, Z1
-	VFMADD231PS constants<>+1152(SB), Z16, Z19
-	VFMADD231PS constants<>+1152(SB), Z14, Z21
-	VFMADD231PS constants<>+1856(SB), Z11, Z0
-	VFMADD231PS constants<>+1856(SB), Z13, Z1
-	VFMADD231PS constants<>+1280(SB), Z20, Z19
-	VFMADD231PS constants<>+1280(SB), Z18, Z21
-	VFMADD231PS constants<>+1344(SB), Z15, Z0
-	VFMADD231PS constants<>+1344(SB), Z17, Z1
+	VFMADD231PS constants<>+1600(SB), Z4, Z19
+	VFMADD231PS constants<>+1600(SB), Z2, Z21
+	VMULPS constants<>+1664(SB), Z0, Z0
+	VMULPS constants<>+1664(SB), Z1, Z1
+	VFMADD231PS constants<>+1088(SB), Z8, Z19
+	VFMADD231PS constants<>+1088(SB), Z6, Z21
+	VFMADD231PS constants<>+1856(SB), Z3, Z0
+	VFMADD231PS constants<>+1856(SB), Z5, Z1
+	VFMADD231PS constants<>+1472(SB), Z12, Z19
+	VFMADD231PS constants<>+1472(SB), Z10, Z21
+	VFMADD231PS constants<>+1536(SB), Z7, Z0
+	VFMADD231PS constants<>+1536(SB), Z9, Z1
+	VFMADD231PS constants<>+1216(SB), Z16, Z19
+	VFMADD231PS constants<>+1216(SB), Z14, Z21
+	VFMADD231PS constants<>+1920(SB), Z11, Z0
+	VFMADD231PS constants<>+1920(SB), Z13, Z1
+	VFMADD231PS constants<>+1344(SB), Z20, Z19
+	VFMADD231PS constants<>+1344(SB), Z18, Z21
+	VFMADD231PS constants<>+1408(SB), Z15, Z0
+	VFMADD231PS constants<>+1408(SB), Z17, Z1
 	VADDPS Z1, Z19, Z2
 	VSUBPS Z1, Z19, Z19
 	VSUBPS Z0, Z21, Z1
@@ -20954,10 +21161,10 @@ butterfly2:
 	VADDPS Z23, Z8, Z25
 	VMOVUPS Z24, (AX)
 	VMOVUPS Z25, 64(AX)
-	VFMADD231PS constants<>+192(SB), Z19, Z7
-	VFMADD231PS constants<>+192(SB), Z23, Z8
-	VMULPS constants<>+256(SB), Z15, Z15
-	VMULPS constants<>+256(SB), Z16, Z16
+	VFMADD231PS constants<>+256(SB), Z19, Z7
+	VFMADD231PS constants<>+256(SB), Z23, Z8
+	VMULPS constants<>+320(SB), Z15, Z15
+	VMULPS constants<>+320(SB), Z16, Z16
 	VADDPS Z16, Z7, Z19
 	VSUBPS Z16, Z7, Z7
 	VSUBPS Z15, Z8, Z16
@@ -20992,10 +21199,10 @@ butterfly2:
 	VFMADD231PS Z21, Z15, Z16
 	VMOVUPS Z22, (AX)(DI*1)
 	VMOVUPS Z16, 64(AX)(DI*1)
-	VFMADD231PS constants<>+192(SB), Z7, Z6
-	VFMADD231PS constants<>+192(SB), Z8, Z5
-	VMULPS constants<>+256(SB), Z14, Z14
-	VMULPS constants<>+256(SB), Z13, Z13
+	VFMADD231PS constants<>+256(SB), Z7, Z6
+	VFMADD231PS constants<>+256(SB), Z8, Z5
+	VMULPS constants<>+320(SB), Z14, Z14
+	VMULPS constants<>+320(SB), Z13, Z13
 	VADDPS Z13, Z6, Z7
 	VSUBPS Z13, Z6, Z6
 	VSUBPS Z14, Z5, Z8
@@ -21030,10 +21237,10 @@ butterfly2:
 	VFMADD231PS Z14, Z7, Z8
 	VMOVUPS Z15, (AX)(DX*2)
 	VMOVUPS Z8, 64(AX)(DX*2)
-	VFMADD231PS constants<>+192(SB), Z5, Z4
-	VFMADD231PS constants<>+192(SB), Z6, Z2
-	VMULPS constants<>+256(SB), Z12, Z12
-	VMULPS constants<>+256(SB), Z10, Z10
+	VFMADD231PS constants<>+256(SB), Z5, Z4
+	VFMADD231PS constants<>+256(SB), Z6, Z2
+	VMULPS constants<>+320(SB), Z12, Z12
+	VMULPS constants<>+320(SB), Z10, Z10
 	VADDPS Z10, Z4, Z5
 	VSUBPS Z10, Z4, Z4
 	VSUBPS Z12, Z2, Z6
@@ -21068,10 +21275,10 @@ butterfly2:
 	VFMADD231PS Z8, Z5, Z6
 	VMOVUPS Z10, (AX)(DX*1)
 	VMOVUPS Z6, 64(AX)(DX*1)
-	VFMADD231PS constants<>+192(SB), Z2, Z0
-	VFMADD231PS constants<>+192(SB), Z4, Z1
-	VMULPS constants<>+256(SB), Z3, Z3
-	VMULPS constants<>+256(SB), Z9, Z9
+	VFMADD231PS constants<>+256(SB), Z2, Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z1
+	VMULPS constants<>+320(SB), Z3, Z3
+	VMULPS constants<>+320(SB), Z9, Z9
 	VADDPS Z9, Z0, Z2
 	VSUBPS Z9, Z0, Z0
 	VSUBPS Z3, Z1, Z4
@@ -21183,31 +21390,31 @@ butterfly2:
 	VMOVUPS Z26, (AX)
 	VMOVUPS Z27, 64(AX)
 	VMOVUPS Z23, Z26
-	VFMADD231PS constants<>+1920(SB), Z4, Z26
+	VFMADD231PS constants<>+1984(SB), Z4, Z26
 	VMOVUPS Z25, Z27
-	VFMADD231PS constants<>+1920(SB), Z2, Z27
-	VMULPS constants<>+1984(SB), Z0, Z28
-	VMULPS constants<>+1984(SB), Z1, Z29
-	VFMADD231PS constants<>+2048(SB), Z8, Z26
-	VFMADD231PS constants<>+2048(SB), Z6, Z27
-	VFMADD231PS constants<>+2112(SB), Z3, Z28
-	VFMADD231PS constants<>+2112(SB), Z5, Z29
-	VFMADD231PS constants<>+2176(SB), Z12, Z26
-	VFMADD231PS constants<>+2176(SB), Z10, Z27
-	VFMADD231PS constants<>+2240(SB), Z7, Z28
-	VFMADD231PS constants<>+2240(SB), Z9, Z29
-	VFMADD231PS constants<>+2304(SB), Z16, Z26
-	VFMADD231PS constants<>+2304(SB), Z14, Z27
-	VFMADD231PS constants<>+2368(SB), Z11, Z28
-	VFMADD231PS constants<>+2368(SB), Z13, Z29
-	VFMADD231PS constants<>+2432(SB), Z20, Z26
-	VFMADD231PS constants<>+2432(SB), Z18, Z27
-	VFMADD231PS constants<>+2496(SB), Z15, Z28
-	VFMADD231PS constants<>+2496(SB), Z17, Z29
-	VFMADD231PS constants<>+2560(SB), Z24, Z26
-	VFMADD231PS constants<>+2560(SB), Z22, Z27
-	VFMADD231PS constants<>+2624(SB), Z19, Z28
-	VFMADD231PS constants<>+2624(SB), Z21, Z29
+	VFMADD231PS constants<>+1984(SB), Z2, Z27
+	VMULPS constants<>+2048(SB), Z0, Z28
+	VMULPS constants<>+2048(SB), Z1, Z29
+	VFMADD231PS constants<>+2112(SB), Z8, Z26
+	VFMADD231PS constants<>+2112(SB), Z6, Z27
+	VFMADD231PS constants<>+2176(SB), Z3, Z28
+	VFMADD231PS constants<>+2176(SB), Z5, Z29
+	VFMADD231PS constants<>+2240(SB), Z12, Z26
+	VFMADD231PS constants<>+2240(SB), Z10, Z27
+	VFMADD231PS constants<>+2304(SB), Z7, Z28
+	VFMADD231PS constants<>+2304(SB), Z9, Z29
+	VFMADD231PS constants<>+2368(SB), Z16, Z26
+	VFMADD231PS constants<>+2368(SB), Z14, Z27
+	VFMADD231PS constants<>+2432(SB), Z11, Z28
+	VFMADD231PS constants<>+2432(SB), Z13, Z29
+	VFMADD231PS constants<>+2496(SB), Z20, Z26
+	VFMADD231PS constants<>+2496(SB), Z18, Z27
+	VFMADD231PS constants<>+2560(SB), Z15, Z28
+	VFMADD231PS constants<>+2560(SB), Z17, Z29
+	VFMADD231PS constants<>+2624(SB), Z24, Z26
+	VFMADD231PS constants<>+2624(SB), Z22, Z27
+	VFMADD231PS constants<>+2688(SB), Z19, Z28
+	VFMADD231PS constants<>+2688(SB), Z21, Z29
 	VADDPS Z29, Z26, Z30
 	VSUBPS Z29, Z26, Z26
 	VSUBPS Z28, Z27, Z29
@@ -21230,32 +21437,32 @@ butterfly2:
 	VMOVUPS Z29, (AX)(DX*4)
 	VMOVUPS Z27, 64(AX)(DX*4)
 	VMOVUPS Z23, Z21
-	VFMADD231PS constants<>+2048(SB), Z4, Z21
+	VFMADD231PS constants<>+2112(SB), Z4, Z21
 	VMOVUPS Z25, Z26
-	VFMADD231PS constants<>+2048(SB), Z2, Z26
-	VMULPS constants<>+2112(SB), Z0, Z27
-	VMULPS constants<>+2112(SB), Z1, Z28
-	VFMADD231PS constants<>+2304(SB), Z8, Z21
-	VFMADD231PS constants<>+2304(SB), Z6, Z26
-	VFMADD231PS constants<>+2368(SB), Z3, Z27
-	VFMADD231PS constants<>+2368(SB), Z5, Z28
-	VFMADD231PS constants<>+2560(SB), Z12, Z21
-	VFMADD231PS constants<>+2560(SB), Z10, Z26
-	VFMADD231PS constants<>+2624(SB), Z7, Z27
-	VFMADD231PS constants<>+2624(SB), Z9, Z28
-	VFMADD231PS constants<>+2432(SB), Z16, Z21
-	VFMADD231PS constants<>+2432(SB), Z14, Z26
-	VFMADD231PS constants<>+2688(SB), Z11, Z27
-	VFMADD231PS constants<>+2688(SB), Z13, Z28
-	VFMADD231PS constants<>+2176(SB), Z20, Z21
-	VFMADD231PS constants<>+2176(SB), Z18, Z26
-	VFMADD231PS constants<>+2752(SB), Z15, Z27
-	VFMADD231PS constants<>+2752(SB), Z17, Z28
-	VFMADD231PS constants<>+1920(SB), Z24, Z21
-	VFMADD231PS constants<>+1920(SB), Z22, Z26
-	VFMADD231PS constants<>+2816(SB), Z19, Z27
+	VFMADD231PS constants<>+2112(SB), Z2, Z26
+	VMULPS constants<>+2176(SB), Z0, Z27
+	VMULPS constants<>+2176(SB), Z1, Z28
+	VFMADD231PS constants<>+2368(SB), Z8, Z21
+	VFMADD231PS constants<>+2368(SB), Z6, Z26
+	VFMADD231PS constants<>+2432(SB), Z3, Z27
+	VFMADD231PS constants<>+2432(SB), Z5, Z28
+	VFMADD231PS constants<>+2624(SB), Z12, Z21
+	VFMADD231PS constants<>+2624(SB), Z10, Z26
+	VFMADD231PS constants<>+2688(SB), Z7, Z27
+	VFMADD231PS constants<>+2688(SB), Z9, Z28
+	VFMADD231PS constants<>+2496(SB), Z16, Z21
+	VFMADD231PS constants<>+2496(SB), Z14, Z26
+	VFMADD231PS constants<>+2752(SB), Z11, Z27
+	VFMADD231PS constants<>+2752(SB), Z13, Z28
+	VFMADD231PS constants<>+2240(SB), Z20, Z21
+	VFMADD231PS constants<>+2240(SB), Z18, Z26
+	VFMADD231PS constants<>+2816(SB), Z15, Z27
+	VFMADD231PS constants<>+2816(SB), Z17, Z28
+	VFMADD231PS constants<>+1984(SB), Z24, Z21
+	VFMADD231PS constants<>+1984(SB), Z22, Z26
+	VFMADD231PS constants<>+2880(SB), Z19, Z27
 	VMOVUPS 0(R14), Z29
-	VFMADD231PS constants<>+2816(SB), Z29, Z28
+	VFMADD231PS constants<>+2880(SB), Z29, Z28
 	VADDPS Z28, Z21, Z30
 	VSUBPS Z28, Z21, Z21
 	VSUBPS Z27, Z26, Z28
@@ -21277,32 +21484,32 @@ butterfly2:
 	VMOVUPS Z29, (AX)(R8*1)
 	VMOVUPS Z26, 64(AX)(R8*1)
 	VMOVUPS Z23, Z21
-	VFMADD231PS constants<>+2176(SB), Z4, Z21
+	VFMADD231PS constants<>+2240(SB), Z4, Z21
 	VMOVUPS Z25, Z26
-	VFMADD231PS constants<>+2176(SB), Z2, Z26
-	VMULPS constants<>+2240(SB), Z0, Z27
-	VMULPS constants<>+2240(SB), Z1, Z28
-	VFMADD231PS constants<>+2560(SB), Z8, Z21
-	VFMADD231PS constants<>+2560(SB), Z6, Z26
-	VFMADD231PS constants<>+2624(SB), Z3, Z27
-	VFMADD231PS constants<>+2624(SB), Z5, Z28
-	VFMADD231PS constants<>+2304(SB), Z12, Z21
-	VFMADD231PS constants<>+2304(SB), Z10, Z26
-	VFMADD231PS constants<>+2880(SB), Z7, Z27
-	VFMADD231PS constants<>+2880(SB), Z9, Z28
-	VFMADD231PS constants<>+1920(SB), Z16, Z21
-	VFMADD231PS constants<>+1920(SB), Z14, Z26
-	VFMADD231PS constants<>+2816(SB), Z11, Z27
-	VFMADD231PS constants<>+2816(SB), Z13, Z28
-	VFMADD231PS constants<>+2048(SB), Z20, Z21
-	VFMADD231PS constants<>+2048(SB), Z18, Z26
-	VFMADD231PS constants<>+2112(SB), Z15, Z27
-	VFMADD231PS constants<>+2112(SB), Z17, Z28
-	VFMADD231PS constants<>+2432(SB), Z24, Z21
-	VFMADD231PS constants<>+2432(SB), Z22, Z26
-	VFMADD231PS constants<>+2496(SB), Z19, Z27
+	VFMADD231PS constants<>+2240(SB), Z2, Z26
+	VMULPS constants<>+2304(SB), Z0, Z27
+	VMULPS constants<>+2304(SB), Z1, Z28
+	VFMADD231PS constants<>+2624(SB), Z8, Z21
+	VFMADD231PS constants<>+2624(SB), Z6, Z26
+	VFMADD231PS constants<>+2688(SB), Z3, Z27
+	VFMADD231PS constants<>+2688(SB), Z5, Z28
+	VFMADD231PS constants<>+2368(SB), Z12, Z21
+	VFMADD231PS constants<>+2368(SB), Z10, Z26
+	VFMADD231PS constants<>+2944(SB), Z7, Z27
+	VFMADD231PS constants<>+2944(SB), Z9, Z28
+	VFMADD231PS constants<>+1984(SB), Z16, Z21
+	VFMADD231PS constants<>+1984(SB), Z14, Z26
+	VFMADD231PS constants<>+2880(SB), Z11, Z27
+	VFMADD231PS constants<>+2880(SB), Z13, Z28
+	VFMADD231PS constants<>+2112(SB), Z20, Z21
+	VFMADD231PS constants<>+2112(SB), Z18, Z26
+	VFMADD231PS constants<>+2176(SB), Z15, Z27
+	VFMADD231PS constants<>+2176(SB), Z17, Z28
+	VFMADD231PS constants<>+2496(SB), Z24, Z21
+	VFMADD231PS constants<>+2496(SB), Z22, Z26
+	VFMADD231PS constants<>+2560(SB), Z19, Z27
 	VMOVUPS 0(R14), Z29
-	VFMADD231PS constants<>+2496(SB), Z29, Z28
+	VFMADD231PS constants<>+2560(SB), Z29, Z28
 	VADDPS Z28, Z21, Z30
 	VSUBPS Z28, Z21, Z21
 	VSUBPS Z27, Z26, Z28
@@ -21324,32 +21531,32 @@ butterfly2:
 	VMOVUPS Z29, (AX)(BX*2)
 	VMOVUPS Z26, 64(AX)(BX*2)
 	VMOVUPS Z23, Z21
-	VFMADD231PS constants<>+2304(SB), Z4, Z21
+	VFMADD231PS constants<>+2368(SB), Z4, Z21
 	VMOVUPS Z25, Z26
-	VFMADD231PS constants<>+2304(SB), Z2, Z26
-	VMULPS constants<>+2368(SB), Z0, Z27
-	VMULPS constants<>+2368(SB), Z1, Z28
-	VFMADD231PS constants<>+2432(SB), Z8, Z21
-	VFMADD231PS constants<>+2432(SB), Z6, Z26
-	VFMADD231PS constants<>+2688(SB), Z3, Z27
-	VFMADD231PS constants<>+2688(SB), Z5, Z28
-	VFMADD231PS constants<>+1920(SB), Z12, Z21
-	VFMADD231PS constants<>+1920(SB), Z10, Z26
-	VFMADD231PS constants<>+2816(SB), Z7, Z27
-	VFMADD231PS constants<>+2816(SB), Z9, Z28
-	VFMADD231PS constants<>+2176(SB), Z16, Z21
-	VFMADD231PS constants<>+2176(SB), Z14, Z26
-	VFMADD231PS constants<>+2240(SB), Z11, Z27
-	VFMADD231PS constants<>+2240(SB), Z13, Z28
-	VFMADD231PS constants<>+2560(SB), Z20, Z21
-	VFMADD231PS constants<>+2560(SB), Z18, Z26
-	VFMADD231PS constants<>+2944(SB), Z15, Z27
-	VFMADD231PS constants<>+2944(SB), Z17, Z28
-	VFMADD231PS constants<>+2048(SB), Z24, Z21
-	VFMADD231PS constants<>+2048(SB), Z22, Z26
-	VFMADD231PS constants<>+3008(SB), Z19, Z27
+	VFMADD231PS constants<>+2368(SB), Z2, Z26
+	VMULPS constants<>+2432(SB), Z0, Z27
+	VMULPS constants<>+2432(SB), Z1, Z28
+	VFMADD231PS constants<>+2496(SB), Z8, Z21
+	VFMADD231PS constants<>+2496(SB), Z6, Z26
+	VFMADD231PS constants<>+2752(SB), Z3, Z27
+	VFMADD231PS constants<>+2752(SB), Z5, Z28
+	VFMADD231PS constants<>+1984(SB), Z12, Z21
+	VFMADD231PS constants<>+1984(SB), Z10, Z26
+	VFMADD231PS constants<>+2880(SB), Z7, Z27
+	VFMADD231PS constants<>+2880(SB), Z9, Z28
+	VFMADD231PS constants<>+2240(SB), Z16, Z21
+	VFMADD231PS constants<>+2240(SB), Z14, Z26
+	VFMADD231PS constants<>+2304(SB), Z11, Z27
+	VFMADD231PS constants<>+2304(SB), Z13, Z28
+	VFMADD231PS constants<>+2624(SB), Z20, Z21
+	VFMADD231PS constants<>+2624(SB), Z18, Z26
+	VFMADD231PS constants<>+3008(SB), Z15, Z27
+	VFMADD231PS constants<>+3008(SB), Z17, Z28
+	VFMADD231PS constants<>+2112(SB), Z24, Z21
+	VFMADD231PS constants<>+2112(SB), Z22, Z26
+	VFMADD231PS constants<>+3072(SB), Z19, Z27
 	VMOVUPS 0(R14), Z29
-	VFMADD231PS constants<>+3008(SB), Z29, Z28
+	VFMADD231PS constants<>+3072(SB), Z29, Z28
 	VADDPS Z28, Z21, Z30
 	VSUBPS Z28, Z21, Z21
 	VSUBPS Z27, Z26, Z28
@@ -21371,32 +21578,32 @@ butterfly2:
 	VMOVUPS Z29, (AX)(DI*1)
 	VMOVUPS Z26, 64(AX)(DI*1)
 	VMOVUPS Z23, Z21
-	VFMADD231PS constants<>+2432(SB), Z4, Z21
+	VFMADD231PS constants<>+2496(SB), Z4, Z21
 	VMOVUPS Z25, Z26
-	VFMADD231PS constants<>+2432(SB), Z2, Z26
-	VMULPS constants<>+2496(SB), Z0, Z27
-	VMULPS constants<>+2496(SB), Z1, Z28
-	VFMADD231PS constants<>+2176(SB), Z8, Z21
-	VFMADD231PS constants<>+2176(SB), Z6, Z26
-	VFMADD231PS constants<>+2752(SB), Z3, Z27
-	VFMADD231PS constants<>+2752(SB), Z5, Z28
-	VFMADD231PS constants<>+2048(SB), Z12, Z21
-	VFMADD231PS constants<>+2048(SB), Z10, Z26
-	VFMADD231PS constants<>+2112(SB), Z7, Z27
-	VFMADD231PS constants<>+2112(SB), Z9, Z28
-	VFMADD231PS constants<>+2560(SB), Z16, Z21
-	VFMADD231PS constants<>+2560(SB), Z14, Z26
-	VFMADD231PS constants<>+2944(SB), Z11, Z27
-	VFMADD231PS constants<>+2944(SB), Z13, Z28
-	VFMADD231PS constants<>+1920(SB), Z20, Z21
-	VFMADD231PS constants<>+1920(SB), Z18, Z26
-	VFMADD231PS constants<>+2816(SB), Z15, Z27
-	VFMADD231PS constants<>+2816(SB), Z17, Z28
-	VFMADD231PS constants<>+2304(SB), Z24, Z21
-	VFMADD231PS constants<>+2304(SB), Z22, Z26
-	VFMADD231PS constants<>+2368(SB), Z19, Z27
+	VFMADD231PS constants<>+2496(SB), Z2, Z26
+	VMULPS constants<>+2560(SB), Z0, Z27
+	VMULPS constants<>+2560(SB), Z1, Z28
+	VFMADD231PS constants<>+2240(SB), Z8, Z21
+	VFMADD231PS constants<>+2240(SB), Z6, Z26
+	VFMADD231PS constants<>+2816(SB), Z3, Z27
+	VFMADD231PS constants<>+2816(SB), Z5, Z28
+	VFMADD231PS constants<>+2112(SB), Z12, Z21
+	VFMADD231PS constants<>+2112(SB), Z10, Z26
+	VFMADD231PS constants<>+2176(SB), Z7, Z27
+	VFMADD231PS constants<>+2176(SB), Z9, Z28
+	VFMADD231PS constants<>+2624(SB), Z16, Z21
+	VFMADD231PS constants<>+2624(SB), Z14, Z26
+	VFMADD231PS constants<>+3008(SB), Z11, Z27
+	VFMADD231PS constants<>+3008(SB), Z13, Z28
+	VFMADD231PS constants<>+1984(SB), Z20, Z21
+	VFMADD231PS constants<>+1984(SB), Z18, Z26
+	VFMADD231PS constants<>+2880(SB), Z15, Z27
+	VFMADD231PS constants<>+2880(SB), Z17, Z28
+	VFMADD231PS constants<>+2368(SB), Z24, Z21
+	VFMADD231PS constants<>+2368(SB), Z22, Z26
+	VFMADD231PS constants<>+2432(SB), Z19, Z27
 	VMOVUPS 0(R14), Z29
-	VFMADD231PS constants<>+2368(SB), Z29, Z28
+	VFMADD231PS constants<>+2432(SB), Z29, Z28
 	VADDPS Z28, Z21, Z30
 	VSUBPS Z28, Z21, Z21
 	VSUBPS Z27, Z26, Z28
@@ -21417,31 +21624,31 @@ butterfly2:
 	VFMADD231PS Z28, Z21, Z26
 	VMOVUPS Z29, (AX)(CX*8)
 	VMOVUPS Z26, 64(AX)(CX*8)
-	VFMADD231PS constants<>+2560(SB), Z4, Z23
-	VFMADD231PS constants<>+2560(SB), Z2, Z25
-	VMULPS constants<>+2624(SB), Z0, Z0
-	VMULPS constants<>+2624(SB), Z1, Z1
-	VFMADD231PS constants<>+1920(SB), Z8, Z23
-	VFMADD231PS constants<>+1920(SB), Z6, Z25
-	VFMADD231PS constants<>+2816(SB), Z3, Z0
-	VFMADD231PS constants<>+2816(SB), Z5, Z1
-	VFMADD231PS constants<>+2432(SB), Z12, Z23
-	VFMADD231PS constants<>+2432(SB), Z10, Z25
-	VFMADD231PS constants<>+2496(SB), Z7, Z0
-	VFMADD231PS constants<>+2496(SB), Z9, Z1
-	VFMADD231PS constants<>+2048(SB), Z16, Z23
-	VFMADD231PS constants<>+2048(SB), Z14, Z25
-	VFMADD231PS constants<>+3008(SB), Z11, Z0
-	VFMADD231PS constants<>+3008(SB), Z13, Z1
-	VFMADD231PS constants<>+2304(SB), Z20, Z23
-	VFMADD231PS constants<>+2304(SB), Z18, Z25
-	VFMADD231PS constants<>+2368(SB), Z15, Z0
-	VFMADD231PS constants<>+2368(SB), Z17, Z1
-	VFMADD231PS constants<>+2176(SB), Z24, Z23
-	VFMADD231PS constants<>+2176(SB), Z22, Z25
-	VFMADD231PS constants<>+2752(SB), Z19, Z0
+	VFMADD231PS constants<>+2624(SB), Z4, Z23
+	VFMADD231PS constants<>+2624(SB), Z2, Z25
+	VMULPS constants<>+2688(SB), Z0, Z0
+	VMULPS constants<>+2688(SB), Z1, Z1
+	VFMADD231PS constants<>+1984(SB), Z8, Z23
+	VFMADD231PS constants<>+1984(SB), Z6, Z25
+	VFMADD231PS constants<>+2880(SB), Z3, Z0
+	VFMADD231PS constants<>+2880(SB), Z5, Z1
+	VFMADD231PS constants<>+2496(SB), Z12, Z23
+	VFMADD231PS constants<>+2496(SB), Z10, Z25
+	VFMADD231PS constants<>+2560(SB), Z7, Z0
+	VFMADD231PS constants<>+2560(SB), Z9, Z1
+	VFMADD231PS constants<>+2112(SB), Z16, Z23
+	VFMADD231PS constants<>+2112(SB), Z14, Z25
+	VFMADD231PS constants<>+3072(SB), Z11, Z0
+	VFMADD231PS constants<>+3072(SB), Z13, Z1
+	VFMADD231PS constants<>+2368(SB), Z20, Z23
+	VFMADD231PS constants<>+2368(SB), Z18, Z25
+	VFMADD231PS constants<>+2432(SB), Z15, Z0
+	VFMADD231PS constants<>+2432(SB), Z17, Z1
+	VFMADD231PS constants<>+2240(SB), Z24, Z23
+	VFMADD231PS constants<>+2240(SB), Z22, Z25
+	VFMADD231PS constants<>+2816(SB), Z19, Z0
 	VMOVUPS 0(R14), Z2
-	VFMADD231PS constants<>+2752(SB), Z2, Z1
+	VFMADD231PS constants<>+2816(SB), Z2, Z1
 	VADDPS Z1, Z23, Z2
 	VSUBPS Z1, Z23, Z23
 	VSUBPS Z0, Z25, Z1
@@ -21537,10 +21744,10 @@ butterfly2:
 	VMOVUPS Z8, (AX)(DI*4)
 	VUNPCKHPS Z7, Z6, Z6
 	VMOVUPS Z6, (AX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z4, Z3
-	VFMADD231PS constants<>+192(SB), Z2, Z5
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z1, Z1
+	VFMADD231PS constants<>+256(SB), Z4, Z3
+	VFMADD231PS constants<>+256(SB), Z2, Z5
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z1, Z1
 	VADDPS Z1, Z3, Z2
 	VSUBPS Z1, Z3, Z3
 	VSUBPS Z0, Z5, Z1
@@ -21672,15 +21879,15 @@ butterfly2:
 	VUNPCKHPS Z11, Z10, Z10
 	VMOVUPS Z10, (AX)(R8*4)
 	VMOVUPS Z7, Z10
-	VFMADD231PS constants<>+704(SB), Z4, Z10
+	VFMADD231PS constants<>+768(SB), Z4, Z10
 	VMOVUPS Z9, Z11
-	VFMADD231PS constants<>+704(SB), Z2, Z11
-	VMULPS constants<>+768(SB), Z0, Z12
-	VMULPS constants<>+768(SB), Z1, Z13
-	VFMADD231PS constants<>+832(SB), Z8, Z10
-	VFMADD231PS constants<>+832(SB), Z6, Z11
-	VFMADD231PS constants<>+896(SB), Z3, Z12
-	VFMADD231PS constants<>+896(SB), Z5, Z13
+	VFMADD231PS constants<>+768(SB), Z2, Z11
+	VMULPS constants<>+832(SB), Z0, Z12
+	VMULPS constants<>+832(SB), Z1, Z13
+	VFMADD231PS constants<>+896(SB), Z8, Z10
+	VFMADD231PS constants<>+896(SB), Z6, Z11
+	VFMADD231PS constants<>+960(SB), Z3, Z12
+	VFMADD231PS constants<>+960(SB), Z5, Z13
 	VADDPS Z13, Z10, Z14
 	VSUBPS Z13, Z10, Z10
 	VSUBPS Z12, Z11, Z13
@@ -21697,14 +21904,14 @@ butterfly2:
 	VMOVUPS Z12, (AX)(DI*4)
 	VUNPCKHPS Z11, Z10, Z10
 	VMOVUPS Z10, (AX)(R8*4)
-	VFMADD231PS constants<>+832(SB), Z4, Z7
-	VFMADD231PS constants<>+832(SB), Z2, Z9
-	VMULPS constants<>+896(SB), Z0, Z0
-	VMULPS constants<>+896(SB), Z1, Z1
-	VFMADD231PS constants<>+704(SB), Z8, Z7
-	VFMADD231PS constants<>+704(SB), Z6, Z9
-	VFMADD231PS constants<>+960(SB), Z3, Z0
-	VFMADD231PS constants<>+960(SB), Z5, Z1
+	VFMADD231PS constants<>+896(SB), Z4, Z7
+	VFMADD231PS constants<>+896(SB), Z2, Z9
+	VMULPS constants<>+960(SB), Z0, Z0
+	VMULPS constants<>+960(SB), Z1, Z1
+	VFMADD231PS constants<>+768(SB), Z8, Z7
+	VFMADD231PS constants<>+768(SB), Z6, Z9
+	VFMADD231PS constants<>+1024(SB), Z3, Z0
+	VFMADD231PS constants<>+1024(SB), Z5, Z1
 	VADDPS Z1, Z7, Z2
 	VSUBPS Z1, Z7, Z7
 	VSUBPS Z0, Z9, Z1
@@ -21776,10 +21983,10 @@ butterfly2:
 	VMOVUPS Z14, (AX)(DI*4)
 	VUNPCKHPS Z13, Z10, Z10
 	VMOVUPS Z10, (AX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z11, Z4
-	VFMADD231PS constants<>+192(SB), Z12, Z2
-	VMULPS constants<>+256(SB), Z8, Z8
-	VMULPS constants<>+256(SB), Z6, Z6
+	VFMADD231PS constants<>+256(SB), Z11, Z4
+	VFMADD231PS constants<>+256(SB), Z12, Z2
+	VMULPS constants<>+320(SB), Z8, Z8
+	VMULPS constants<>+320(SB), Z6, Z6
 	VADDPS Z6, Z4, Z10
 	VSUBPS Z6, Z4, Z4
 	VSUBPS Z8, Z2, Z6
@@ -21808,10 +22015,10 @@ butterfly2:
 	VMOVUPS Z8, (AX)(DI*4)
 	VUNPCKHPS Z7, Z6, Z6
 	VMOVUPS Z6, (AX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z2, Z0
-	VFMADD231PS constants<>+192(SB), Z4, Z1
-	VMULPS constants<>+256(SB), Z3, Z3
-	VMULPS constants<>+256(SB), Z5, Z5
+	VFMADD231PS constants<>+256(SB), Z2, Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z1
+	VMULPS constants<>+320(SB), Z3, Z3
+	VMULPS constants<>+320(SB), Z5, Z5
 	VADDPS Z5, Z0, Z2
 	VSUBPS Z5, Z0, Z0
 	VSUBPS Z3, Z1, Z4
@@ -21886,19 +22093,19 @@ butterfly2:
 	VUNPCKHPS Z15, Z14, Z14
 	VMOVUPS Z14, (AX)(R8*4)
 	VMOVUPS Z11, Z14
-	VFMADD231PS constants<>+3072(SB), Z4, Z14
+	VFMADD231PS constants<>+3136(SB), Z4, Z14
 	VMOVUPS Z13, Z15
-	VFMADD231PS constants<>+3072(SB), Z2, Z15
-	VMULPS constants<>+3136(SB), Z0, Z16
-	VMULPS constants<>+3136(SB), Z1, Z17
-	VFMADD231PS constants<>+3200(SB), Z8, Z14
-	VFMADD231PS constants<>+3200(SB), Z6, Z15
-	VFMADD231PS constants<>+3264(SB), Z3, Z16
-	VFMADD231PS constants<>+3264(SB), Z5, Z17
-	VFMADD231PS constants<>+3328(SB), Z12, Z14
-	VFMADD231PS constants<>+3328(SB), Z10, Z15
-	VFMADD231PS constants<>+3392(SB), Z7, Z16
-	VFMADD231PS constants<>+3392(SB), Z9, Z17
+	VFMADD231PS constants<>+3136(SB), Z2, Z15
+	VMULPS constants<>+3200(SB), Z0, Z16
+	VMULPS constants<>+3200(SB), Z1, Z17
+	VFMADD231PS constants<>+3264(SB), Z8, Z14
+	VFMADD231PS constants<>+3264(SB), Z6, Z15
+	VFMADD231PS constants<>+3328(SB), Z3, Z16
+	VFMADD231PS constants<>+3328(SB), Z5, Z17
+	VFMADD231PS constants<>+3392(SB), Z12, Z14
+	VFMADD231PS constants<>+3392(SB), Z10, Z15
+	VFMADD231PS constants<>+3456(SB), Z7, Z16
+	VFMADD231PS constants<>+3456(SB), Z9, Z17
 	VADDPS Z17, Z14, Z18
 	VSUBPS Z17, Z14, Z14
 	VSUBPS Z16, Z15, Z17
@@ -21916,19 +22123,19 @@ butterfly2:
 	VUNPCKHPS Z15, Z14, Z14
 	VMOVUPS Z14, (AX)(R8*4)
 	VMOVUPS Z11, Z14
-	VFMADD231PS constants<>+3200(SB), Z4, Z14
+	VFMADD231PS constants<>+3264(SB), Z4, Z14
 	VMOVUPS Z13, Z15
-	VFMADD231PS constants<>+3200(SB), Z2, Z15
-	VMULPS constants<>+3264(SB), Z0, Z16
-	VMULPS constants<>+3264(SB), Z1, Z17
-	VFMADD231PS constants<>+3328(SB), Z8, Z14
-	VFMADD231PS constants<>+3328(SB), Z6, Z15
-	VFMADD231PS constants<>+3456(SB), Z3, Z16
-	VFMADD231PS constants<>+3456(SB), Z5, Z17
-	VFMADD231PS constants<>+3072(SB), Z12, Z14
-	VFMADD231PS constants<>+3072(SB), Z10, Z15
-	VFMADD231PS constants<>+3520(SB), Z7, Z16
-	VFMADD231PS constants<>+3520(SB), Z9, Z17
+	VFMADD231PS constants<>+3264(SB), Z2, Z15
+	VMULPS constants<>+3328(SB), Z0, Z16
+	VMULPS constants<>+3328(SB), Z1, Z17
+	VFMADD231PS constants<>+3392(SB), Z8, Z14
+	VFMADD231PS constants<>+3392(SB), Z6, Z15
+	VFMADD231PS constants<>+3520(SB), Z3, Z16
+	VFMADD231PS constants<>+3520(SB), Z5, Z17
+	VFMADD231PS constants<>+3136(SB), Z12, Z14
+	VFMADD231PS constants<>+3136(SB), Z10, Z15
+	VFMADD231PS constants<>+3584(SB), Z7, Z16
+	VFMADD231PS constants<>+3584(SB), Z9, Z17
 	VADDPS Z17, Z14, Z18
 	VSUBPS Z17, Z14, Z14
 	VSUBPS Z16, Z15, Z17
@@ -21945,18 +22152,18 @@ butterfly2:
 	VMOVUPS Z16, (AX)(DI*4)
 	VUNPCKHPS Z15, Z14, Z14
 	VMOVUPS Z14, (AX)(R8*4)
-	VFMADD231PS constants<>+3328(SB), Z4, Z11
-	VFMADD231PS constants<>+3328(SB), Z2, Z13
-	VMULPS constants<>+3392(SB), Z0, Z0
-	VMULPS constants<>+3392(SB), Z1, Z1
-	VFMADD231PS constants<>+3072(SB), Z8, Z11
-	VFMADD231PS constants<>+3072(SB), Z6, Z13
-	VFMADD231PS constants<>+3520(SB), Z3, Z0
-	VFMADD231PS constants<>+3520(SB), Z5, Z1
-	VFMADD231PS constants<>+3200(SB), Z12, Z11
-	VFMADD231PS constants<>+3200(SB), Z10, Z13
-	VFMADD231PS constants<>+3264(SB), Z7, Z0
-	VFMADD231PS constants<>+3264(SB), Z9, Z1
+	VFMADD231PS constants<>+3392(SB), Z4, Z11
+	VFMADD231PS constants<>+3392(SB), Z2, Z13
+	VMULPS constants<>+3456(SB), Z0, Z0
+	VMULPS constants<>+3456(SB), Z1, Z1
+	VFMADD231PS constants<>+3136(SB), Z8, Z11
+	VFMADD231PS constants<>+3136(SB), Z6, Z13
+	VFMADD231PS constants<>+3584(SB), Z3, Z0
+	VFMADD231PS constants<>+3584(SB), Z5, Z1
+	VFMADD231PS constants<>+3264(SB), Z12, Z11
+	VFMADD231PS constants<>+3264(SB), Z10, Z13
+	VFMADD231PS constants<>+3328(SB), Z7, Z0
+	VFMADD231PS constants<>+3328(SB), Z9, Z1
 	VADDPS Z1, Z11, Z2
 	VSUBPS Z1, Z11, Z11
 	VSUBPS Z0, Z13, Z1
@@ -22075,17 +22282,17 @@ butterfly2:
 	VADDPS Z5, Z6, Z3
 	VSUBPS Z6, Z5, Z5
 	VMOVUPS Z2, Z6
-	VFMADD231PS constants<>+128(SB), Z3, Z6
+	VFMADD231PS constants<>+192(SB), Z3, Z6
 	VMOVUPS Z4, Z8
-	VFMADD231PS constants<>+128(SB), Z5, Z8
+	VFMADD231PS constants<>+192(SB), Z5, Z8
 	MOVL 8(BX), DI
 	MOVL 12(BX), R8
 	VUNPCKLPS Z8, Z6, Z10
 	VMOVUPS Z10, (AX)(DI*4)
 	VUNPCKHPS Z8, Z6, Z6
 	VMOVUPS Z6, (AX)(R8*4)
-	VFNMADD231PS constants<>+128(SB), Z3, Z2
-	VFNMADD231PS constants<>+128(SB), Z5, Z4
+	VFNMADD231PS constants<>+192(SB), Z3, Z2
+	VFNMADD231PS constants<>+192(SB), Z5, Z4
 	MOVL 40(BX), DI
 	MOVL 44(BX), R8
 	VUNPCKLPS Z4, Z2, Z3
@@ -22095,17 +22302,17 @@ butterfly2:
 	VSUBPS Z0, Z1, Z2
 	VADDPS Z1, Z0, Z0
 	VMOVUPS Z7, Z1
-	VFMADD231PS constants<>+128(SB), Z2, Z1
+	VFMADD231PS constants<>+192(SB), Z2, Z1
 	VMOVUPS Z9, Z3
-	VFNMADD231PS constants<>+128(SB), Z0, Z3
+	VFNMADD231PS constants<>+192(SB), Z0, Z3
 	MOVL 24(BX), DI
 	MOVL 28(BX), R8
 	VUNPCKLPS Z3, Z1, Z4
 	VMOVUPS Z4, (AX)(DI*4)
 	VUNPCKHPS Z3, Z1, Z1
 	VMOVUPS Z1, (AX)(R8*4)
-	VFNMADD231PS constants<>+128(SB), Z2, Z7
-	VFMADD231PS constants<>+128(SB), Z0, Z9
+	VFNMADD231PS constants<>+192(SB), Z2, Z7
+	VFMADD231PS constants<>+192(SB), Z0, Z9
 	MOVL 56(BX), DI
 	MOVL 60(BX), R8
 	VUNPCKLPS Z9, Z7, Z0
@@ -22143,10 +22350,10 @@ butterfly2:
 	VMOVUPS 64(CX), Z5
 	VADDPS Z4, Z3, Z6
 	VADDPS Z2, Z5, Z7
-	VFMADD231PS constants<>+192(SB), Z4, Z3
-	VFMADD231PS constants<>+192(SB), Z2, Z5
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z1, Z1
+	VFMADD231PS constants<>+256(SB), Z4, Z3
+	VFMADD231PS constants<>+256(SB), Z2, Z5
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z1, Z1
 	VADDPS Z1, Z3, Z2
 	VSUBPS Z1, Z3, Z3
 	VSUBPS Z0, Z5, Z1
@@ -22163,10 +22370,10 @@ butterfly2:
 	VMOVUPS 192(CX), Z11
 	VADDPS Z10, Z9, Z12
 	VADDPS Z8, Z11, Z13
-	VFMADD231PS constants<>+192(SB), Z10, Z9
-	VFMADD231PS constants<>+192(SB), Z8, Z11
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z4, Z4
+	VFMADD231PS constants<>+256(SB), Z10, Z9
+	VFMADD231PS constants<>+256(SB), Z8, Z11
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z4, Z4
 	VADDPS Z4, Z9, Z8
 	VSUBPS Z4, Z9, Z9
 	VSUBPS Z0, Z11, Z4
@@ -22183,10 +22390,10 @@ butterfly2:
 	VMOVUPS 320(CX), Z17
 	VADDPS Z16, Z15, Z18
 	VADDPS Z14, Z17, Z19
-	VFMADD231PS constants<>+192(SB), Z16, Z15
-	VFMADD231PS constants<>+192(SB), Z14, Z17
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z10, Z10
+	VFMADD231PS constants<>+256(SB), Z16, Z15
+	VFMADD231PS constants<>+256(SB), Z14, Z17
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z10, Z10
 	VADDPS Z10, Z15, Z14
 	VSUBPS Z10, Z15, Z15
 	VSUBPS Z0, Z17, Z10
@@ -22203,10 +22410,10 @@ butterfly2:
 	VMOVUPS Z20, (AX)(DI*4)
 	VUNPCKHPS Z19, Z18, Z18
 	VMOVUPS Z18, (AX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z0, Z6
-	VFMADD231PS constants<>+192(SB), Z16, Z7
-	VMULPS constants<>+256(SB), Z12, Z12
-	VMULPS constants<>+256(SB), Z13, Z13
+	VFMADD231PS constants<>+256(SB), Z0, Z6
+	VFMADD231PS constants<>+256(SB), Z16, Z7
+	VMULPS constants<>+320(SB), Z12, Z12
+	VMULPS constants<>+320(SB), Z13, Z13
 	VADDPS Z13, Z6, Z0
 	VSUBPS Z13, Z6, Z6
 	VSUBPS Z12, Z7, Z13
@@ -22223,14 +22430,14 @@ butterfly2:
 	VMOVUPS Z0, (AX)(DI*4)
 	VUNPCKHPS Z7, Z6, Z6
 	VMOVUPS Z6, (AX)(R8*4)
-	VMULPS constants<>+320(SB), Z8, Z0
-	VFNMADD231PS constants<>+384(SB), Z4, Z0
-	VMULPS constants<>+320(SB), Z4, Z4
-	VFMADD231PS constants<>+384(SB), Z8, Z4
-	VMULPS constants<>+448(SB), Z14, Z6
-	VFNMADD231PS constants<>+512(SB), Z10, Z6
-	VMULPS constants<>+448(SB), Z10, Z10
-	VFMADD231PS constants<>+512(SB), Z14, Z10
+	VMULPS constants<>+384(SB), Z8, Z0
+	VFNMADD231PS constants<>+448(SB), Z4, Z0
+	VMULPS constants<>+384(SB), Z4, Z4
+	VFMADD231PS constants<>+448(SB), Z8, Z4
+	VMULPS constants<>+512(SB), Z14, Z6
+	VFNMADD231PS constants<>+576(SB), Z10, Z6
+	VMULPS constants<>+512(SB), Z10, Z10
+	VFMADD231PS constants<>+576(SB), Z14, Z10
 	VADDPS Z6, Z0, Z7
 	VSUBPS Z6, Z0, Z0
 	VADDPS Z10, Z4, Z6
@@ -22243,10 +22450,10 @@ butterfly2:
 	VMOVUPS Z12, (AX)(DI*4)
 	VUNPCKHPS Z10, Z8, Z8
 	VMOVUPS Z8, (AX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z7, Z2
-	VFMADD231PS constants<>+192(SB), Z6, Z1
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z4, Z4
+	VFMADD231PS constants<>+256(SB), Z7, Z2
+	VFMADD231PS constants<>+256(SB), Z6, Z1
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z4, Z4
 	VADDPS Z4, Z2, Z6
 	VSUBPS Z4, Z2, Z2
 	VSUBPS Z0, Z1, Z4
@@ -22263,14 +22470,14 @@ butterfly2:
 	VMOVUPS Z0, (AX)(DI*4)
 	VUNPCKHPS Z1, Z2, Z2
 	VMOVUPS Z2, (AX)(R8*4)
-	VMULPS constants<>+448(SB), Z9, Z0
-	VFNMADD231PS constants<>+512(SB), Z11, Z0
-	VMULPS constants<>+448(SB), Z11, Z11
-	VFMADD231PS constants<>+512(SB), Z9, Z11
-	VMULPS constants<>+576(SB), Z15, Z1
-	VFNMADD231PS constants<>+640(SB), Z17, Z1
-	VMULPS constants<>+576(SB), Z17, Z17
-	VFMADD231PS constants<>+640(SB), Z15, Z17
+	VMULPS constants<>+512(SB), Z9, Z0
+	VFNMADD231PS constants<>+576(SB), Z11, Z0
+	VMULPS constants<>+512(SB), Z11, Z11
+	VFMADD231PS constants<>+576(SB), Z9, Z11
+	VMULPS constants<>+640(SB), Z15, Z1
+	VFNMADD231PS constants<>+704(SB), Z17, Z1
+	VMULPS constants<>+640(SB), Z17, Z17
+	VFMADD231PS constants<>+704(SB), Z15, Z17
 	VADDPS Z1, Z0, Z2
 	VSUBPS Z1, Z0, Z0
 	VADDPS Z17, Z11, Z1
@@ -22283,10 +22490,10 @@ butterfly2:
 	VMOVUPS Z7, (AX)(DI*4)
 	VUNPCKHPS Z6, Z4, Z4
 	VMOVUPS Z4, (AX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z2, Z3
-	VFMADD231PS constants<>+192(SB), Z1, Z5
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z11, Z11
+	VFMADD231PS constants<>+256(SB), Z2, Z3
+	VFMADD231PS constants<>+256(SB), Z1, Z5
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z11, Z11
 	VADDPS Z11, Z3, Z1
 	VSUBPS Z11, Z3, Z3
 	VSUBPS Z0, Z5, Z2
@@ -22381,15 +22588,15 @@ butterfly2:
 	VUNPCKHPS Z21, Z14, Z14
 	VMOVUPS Z14, (AX)(R8*4)
 	VMOVUPS Z4, Z14
-	VFMADD231PS constants<>+704(SB), Z19, Z14
+	VFMADD231PS constants<>+768(SB), Z19, Z14
 	VMOVUPS Z2, Z21
-	VFMADD231PS constants<>+704(SB), Z20, Z21
-	VMULPS constants<>+768(SB), Z8, Z22
-	VMULPS constants<>+768(SB), Z6, Z23
-	VFMADD231PS constants<>+832(SB), Z18, Z14
-	VFMADD231PS constants<>+832(SB), Z16, Z21
-	VFMADD231PS constants<>+896(SB), Z12, Z22
-	VFMADD231PS constants<>+896(SB), Z10, Z23
+	VFMADD231PS constants<>+768(SB), Z20, Z21
+	VMULPS constants<>+832(SB), Z8, Z22
+	VMULPS constants<>+832(SB), Z6, Z23
+	VFMADD231PS constants<>+896(SB), Z18, Z14
+	VFMADD231PS constants<>+896(SB), Z16, Z21
+	VFMADD231PS constants<>+960(SB), Z12, Z22
+	VFMADD231PS constants<>+960(SB), Z10, Z23
 	VADDPS Z23, Z14, Z24
 	VSUBPS Z23, Z14, Z14
 	VSUBPS Z22, Z21, Z23
@@ -22406,14 +22613,14 @@ butterfly2:
 	VMOVUPS Z22, (AX)(DI*4)
 	VUNPCKHPS Z21, Z14, Z14
 	VMOVUPS Z14, (AX)(R8*4)
-	VFMADD231PS constants<>+832(SB), Z19, Z4
-	VFMADD231PS constants<>+832(SB), Z20, Z2
-	VMULPS constants<>+896(SB), Z8, Z8
-	VMULPS constants<>+896(SB), Z6, Z6
-	VFMADD231PS constants<>+704(SB), Z18, Z4
-	VFMADD231PS constants<>+704(SB), Z16, Z2
-	VFMADD231PS constants<>+960(SB), Z12, Z8
-	VFMADD231PS constants<>+960(SB), Z10, Z6
+	VFMADD231PS constants<>+896(SB), Z19, Z4
+	VFMADD231PS constants<>+896(SB), Z20, Z2
+	VMULPS constants<>+960(SB), Z8, Z8
+	VMULPS constants<>+960(SB), Z6, Z6
+	VFMADD231PS constants<>+768(SB), Z18, Z4
+	VFMADD231PS constants<>+768(SB), Z16, Z2
+	VFMADD231PS constants<>+1024(SB), Z12, Z8
+	VFMADD231PS constants<>+1024(SB), Z10, Z6
 	VADDPS Z6, Z4, Z10
 	VSUBPS Z6, Z4, Z4
 	VSUBPS Z8, Z2, Z6
@@ -22449,15 +22656,15 @@ butterfly2:
 	VUNPCKHPS Z11, Z10, Z10
 	VMOVUPS Z10, (AX)(R8*4)
 	VMOVUPS Z0, Z10
-	VFMADD231PS constants<>+704(SB), Z2, Z10
+	VFMADD231PS constants<>+768(SB), Z2, Z10
 	VMOVUPS Z1, Z11
-	VFMADD231PS constants<>+704(SB), Z4, Z11
-	VMULPS constants<>+768(SB), Z3, Z12
-	VMULPS constants<>+768(SB), Z5, Z13
-	VFMADD231PS constants<>+832(SB), Z6, Z10
-	VFMADD231PS constants<>+832(SB), Z8, Z11
-	VFMADD231PS constants<>+896(SB), Z7, Z12
-	VFMADD231PS constants<>+896(SB), Z9, Z13
+	VFMADD231PS constants<>+768(SB), Z4, Z11
+	VMULPS constants<>+832(SB), Z3, Z12
+	VMULPS constants<>+832(SB), Z5, Z13
+	VFMADD231PS constants<>+896(SB), Z6, Z10
+	VFMADD231PS constants<>+896(SB), Z8, Z11
+	VFMADD231PS constants<>+960(SB), Z7, Z12
+	VFMADD231PS constants<>+960(SB), Z9, Z13
 	VADDPS Z13, Z10, Z14
 	VSUBPS Z13, Z10, Z10
 	VSUBPS Z12, Z11, Z13
@@ -22474,14 +22681,14 @@ butterfly2:
 	VMOVUPS Z12, (AX)(DI*4)
 	VUNPCKHPS Z11, Z10, Z10
 	VMOVUPS Z10, (AX)(R8*4)
-	VFMADD231PS constants<>+832(SB), Z2, Z0
-	VFMADD231PS constants<>+832(SB), Z4, Z1
-	VMULPS constants<>+896(SB), Z3, Z3
-	VMULPS constants<>+896(SB), Z5, Z5
-	VFMADD231PS constants<>+704(SB), Z6, Z0
-	VFMADD231PS constants<>+704(SB), Z8, Z1
-	VFMADD231PS constants<>+960(SB), Z7, Z3
-	VFMADD231PS constants<>+960(SB), Z9, Z5
+	VFMADD231PS constants<>+896(SB), Z2, Z0
+	VFMADD231PS constants<>+896(SB), Z4, Z1
+	VMULPS constants<>+960(SB), Z3, Z3
+	VMULPS constants<>+960(SB), Z5, Z5
+	VFMADD231PS constants<>+768(SB), Z6, Z0
+	VFMADD231PS constants<>+768(SB), Z8, Z1
+	VFMADD231PS constants<>+1024(SB), Z7, Z3
+	VFMADD231PS constants<>+1024(SB), Z9, Z5
 	VADDPS Z5, Z0, Z2
 	VSUBPS Z5, Z0, Z0
 	VSUBPS Z3, Z1, Z4
@@ -22576,27 +22783,27 @@ butterfly2:
 	VUNPCKHPS Z23, Z22, Z22
 	VMOVUPS Z22, (AX)(R8*4)
 	VMOVUPS Z19, Z22
-	VFMADD231PS constants<>+1024(SB), Z4, Z22
+	VFMADD231PS constants<>+1088(SB), Z4, Z22
 	VMOVUPS Z21, Z23
-	VFMADD231PS constants<>+1024(SB), Z2, Z23
-	VMULPS constants<>+1088(SB), Z0, Z24
-	VMULPS constants<>+1088(SB), Z1, Z25
-	VFMADD231PS constants<>+1152(SB), Z8, Z22
-	VFMADD231PS constants<>+1152(SB), Z6, Z23
-	VFMADD231PS constants<>+1216(SB), Z3, Z24
-	VFMADD231PS constants<>+1216(SB), Z5, Z25
-	VFMADD231PS constants<>+1280(SB), Z12, Z22
-	VFMADD231PS constants<>+1280(SB), Z10, Z23
-	VFMADD231PS constants<>+1344(SB), Z7, Z24
-	VFMADD231PS constants<>+1344(SB), Z9, Z25
-	VFMADD231PS constants<>+1408(SB), Z16, Z22
-	VFMADD231PS constants<>+1408(SB), Z14, Z23
-	VFMADD231PS constants<>+1472(SB), Z11, Z24
-	VFMADD231PS constants<>+1472(SB), Z13, Z25
-	VFMADD231PS constants<>+1536(SB), Z20, Z22
-	VFMADD231PS constants<>+1536(SB), Z18, Z23
-	VFMADD231PS constants<>+1600(SB), Z15, Z24
-	VFMADD231PS constants<>+1600(SB), Z17, Z25
+	VFMADD231PS constants<>+1088(SB), Z2, Z23
+	VMULPS constants<>+1152(SB), Z0, Z24
+	VMULPS constants<>+1152(SB), Z1, Z25
+	VFMADD231PS constants<>+1216(SB), Z8, Z22
+	VFMADD231PS constants<>+1216(SB), Z6, Z23
+	VFMADD231PS constants<>+1280(SB), Z3, Z24
+	VFMADD231PS constants<>+1280(SB), Z5, Z25
+	VFMADD231PS constants<>+1344(SB), Z12, Z22
+	VFMADD231PS constants<>+1344(SB), Z10, Z23
+	VFMADD231PS constants<>+1408(SB), Z7, Z24
+	VFMADD231PS constants<>+1408(SB), Z9, Z25
+	VFMADD231PS constants<>+1472(SB), Z16, Z22
+	VFMADD231PS constants<>+1472(SB), Z14, Z23
+	VFMADD231PS constants<>+1536(SB), Z11, Z24
+	VFMADD231PS constants<>+1536(SB), Z13, Z25
+	VFMADD231PS constants<>+1600(SB), Z20, Z22
+	VFMADD231PS constants<>+1600(SB), Z18, Z23
+	VFMADD231PS constants<>+1664(SB), Z15, Z24
+	VFMADD231PS constants<>+1664(SB), Z17, Z25
 	VADDPS Z25, Z22, Z26
 	VSUBPS Z25, Z22, Z22
 	VSUBPS Z24, Z23, Z25
@@ -22614,27 +22821,27 @@ butterfly2:
 	VUNPCKHPS Z23, Z22, Z22
 	VMOVUPS Z22, (AX)(R8*4)
 	VMOVUPS Z19, Z22
-	VFMADD231PS constants<>+1152(SB), Z4, Z22
+	VFMADD231PS constants<>+1216(SB), Z4, Z22
 	VMOVUPS Z21, Z23
-	VFMADD231PS constants<>+1152(SB), Z2, Z23
-	VMULPS constants<>+1216(SB), Z0, Z24
-	VMULPS constants<>+1216(SB), Z1, Z25
-	VFMADD231PS constants<>+1408(SB), Z8, Z22
-	VFMADD231PS constants<>+1408(SB), Z6, Z23
-	VFMADD231PS constants<>+1472(SB), Z3, Z24
-	VFMADD231PS constants<>+1472(SB), Z5, Z25
-	VFMADD231PS constants<>+1536(SB), Z12, Z22
-	VFMADD231PS constants<>+1536(SB), Z10, Z23
-	VFMADD231PS constants<>+1664(SB), Z7, Z24
-	VFMADD231PS constants<>+1664(SB), Z9, Z25
-	VFMADD231PS constants<>+1280(SB), Z16, Z22
-	VFMADD231PS constants<>+1280(SB), Z14, Z23
-	VFMADD231PS constants<>+1728(SB), Z11, Z24
-	VFMADD231PS constants<>+1728(SB), Z13, Z25
-	VFMADD231PS constants<>+1024(SB), Z20, Z22
-	VFMADD231PS constants<>+1024(SB), Z18, Z23
-	VFMADD231PS constants<>+1792(SB), Z15, Z24
-	VFMADD231PS constants<>+1792(SB), Z17, Z25
+	VFMADD231PS constants<>+1216(SB), Z2, Z23
+	VMULPS constants<>+1280(SB), Z0, Z24
+	VMULPS constants<>+1280(SB), Z1, Z25
+	VFMADD231PS constants<>+1472(SB), Z8, Z22
+	VFMADD231PS constants<>+1472(SB), Z6, Z23
+	VFMADD231PS constants<>+1536(SB), Z3, Z24
+	VFMADD231PS constants<>+1536(SB), Z5, Z25
+	VFMADD231PS constants<>+1600(SB), Z12, Z22
+	VFMADD231PS constants<>+1600(SB), Z10, Z23
+	VFMADD231PS constants<>+1728(SB), Z7, Z24
+	VFMADD231PS constants<>+1728(SB), Z9, Z25
+	VFMADD231PS constants<>+1344(SB), Z16, Z22
+	VFMADD231PS constants<>+1344(SB), Z14, Z23
+	VFMADD231PS constants<>+1792(SB), Z11, Z24
+	VFMADD231PS constants<>+1792(SB), Z13, Z25
+	VFMADD231PS constants<>+1088(SB), Z20, Z22
+	VFMADD231PS constants<>+1088(SB), Z18, Z23
+	VFMADD231PS constants<>+1856(SB), Z15, Z24
+	VFMADD231PS constants<>+1856(SB), Z17, Z25
 	VADDPS Z25, Z22, Z26
 	VSUBPS Z25, Z22, Z22
 	VSUBPS Z24, Z23, Z25
@@ -22652,27 +22859,27 @@ butterfly2:
 	VUNPCKHPS Z23, Z22, Z22
 	VMOVUPS Z22, (AX)(R8*4)
 	VMOVUPS Z19, Z22
-	VFMADD231PS constants<>+1280(SB), Z4, Z22
+	VFMADD231PS constants<>+1344(SB), Z4, Z22
 	VMOVUPS Z21, Z23
-	VFMADD231PS constants<>+1280(SB), Z2, Z23
-	VMULPS constants<>+1344(SB), Z0, Z24
-	VMULPS constants<>+1344(SB), Z1, Z25
-	VFMADD231PS constants<>+1536(SB), Z8, Z22
-	VFMADD231PS constants<>+1536(SB), Z6, Z23
-	VFMADD231PS constants<>+1664(SB), Z3, Z24
-	VFMADD231PS constants<>+1664(SB), Z5, Z25
-	VFMADD231PS constants<>+1152(SB), Z12, Z22
-	VFMADD231PS constants<>+1152(SB), Z10, Z23
-	VFMADD231PS constants<>+1856(SB), Z7, Z24
-	VFMADD231PS constants<>+1856(SB), Z9, Z25
-	VFMADD231PS constants<>+1024(SB), Z16, Z22
-	VFMADD231PS constants<>+1024(SB), Z14, Z23
-	VFMADD231PS constants<>+1088(SB), Z11, Z24
-	VFMADD231PS constants<>+1088(SB), Z13, Z25
-	VFMADD231PS constants<>+1408(SB), Z20, Z22
-	VFMADD231PS constants<>+1408(SB), Z18, Z23
-	VFMADD231PS constants<>+1472(SB), Z15, Z24
-	VFMADD231PS constants<>+1472(SB), Z17, Z25
+	VFMADD231PS constants<>+1344(SB), Z2, Z23
+	VMULPS constants<>+1408(SB), Z0, Z24
+	VMULPS constants<>+1408(SB), Z1, Z25
+	VFMADD231PS constants<>+1600(SB), Z8, Z22
+	VFMADD231PS constants<>+1600(SB), Z6, Z23
+	VFMADD231PS constants<>+1728(SB), Z3, Z24
+	VFMADD231PS constants<>+1728(SB), Z5, Z25
+	VFMADD231PS constants<>+1216(SB), Z12, Z22
+	VFMADD231PS constants<>+1216(SB), Z10, Z23
+	VFMADD231PS constants<>+1920(SB), Z7, Z24
+	VFMADD231PS constants<>+1920(SB), Z9, Z25
+	VFMADD231PS constants<>+1088(SB), Z16, Z22
+	VFMADD231PS constants<>+1088(SB), Z14, Z23
+	VFMADD231PS constants<>+1152(SB), Z11, Z24
+	VFMADD231PS constants<>+1152(SB), Z13, Z25
+	VFMADD231PS constants<>+1472(SB), Z20, Z22
+	VFMADD231PS constants<>+1472(SB), Z18, Z23
+	VFMADD231PS constants<>+1536(SB), Z15, Z24
+	VFMADD231PS constants<>+1536(SB), Z17, Z25
 	VADDPS Z25, Z22, Z26
 	VSUBPS Z25, Z22, Z22
 	VSUBPS Z24, Z23, Z25
@@ -22690,27 +22897,27 @@ butterfly2:
 	VUNPCKHPS Z23, Z22, Z22
 	VMOVUPS Z22, (AX)(R8*4)
 	VMOVUPS Z19, Z22
-	VFMADD231PS constants<>+1408(SB), Z4, Z22
+	VFMADD231PS constants<>+1472(SB), Z4, Z22
 	VMOVUPS Z21, Z23
-	VFMADD231PS constants<>+1408(SB), Z2, Z23
-	VMULPS constants<>+1472(SB), Z0, Z24
-	VMULPS constants<>+1472(SB), Z1, Z25
-	VFMADD231PS constants<>+1280(SB), Z8, Z22
-	VFMADD231PS constants<>+1280(SB), Z6, Z23
-	VFMADD231PS constants<>+1728(SB), Z3, Z24
-	VFMADD231PS constants<>+1728(SB), Z5, Z25
-	VFMADD231PS constants<>+1024(SB), Z12, Z22
-	VFMADD231PS constants<>+1024(SB), Z10, Z23
-	VFMADD231PS constants<>+1088(SB), Z7, Z24
-	VFMADD231PS constants<>+1088(SB), Z9, Z25
-	VFMADD231PS constants<>+1536(SB), Z16, Z22
-	VFMADD231PS constants<>+1536(SB), Z14, Z23
-	VFMADD231PS constants<>+1600(SB), Z11, Z24
-	VFMADD231PS constants<>+1600(SB), Z13, Z25
-	VFMADD231PS constants<>+1152(SB), Z20, Z22
-	VFMADD231PS constants<>+1152(SB), Z18, Z23
-	VFMADD231PS constants<>+1856(SB), Z15, Z24
-	VFMADD231PS constants<>+1856(SB), Z17, Z25
+	VFMADD231PS constants<>+1472(SB), Z2, Z23
+	VMULPS constants<>+1536(SB), Z0, Z24
+	VMULPS constants<>+1536(SB), Z1, Z25
+	VFMADD231PS constants<>+1344(SB), Z8, Z22
+	VFMADD231PS constants<>+1344(SB), Z6, Z23
+	VFMADD231PS constants<>+1792(SB), Z3, Z24
+	VFMADD231PS constants<>+1792(SB), Z5, Z25
+	VFMADD231PS constants<>+1088(SB), Z12, Z22
+	VFMADD231PS constants<>+1088(SB), Z10, Z23
+	VFMADD231PS constants<>+1152(SB), Z7, Z24
+	VFMADD231PS constants<>+1152(SB), Z9, Z25
+	VFMADD231PS constants<>+1600(SB), Z16, Z22
+	VFMADD231PS constants<>+1600(SB), Z14, Z23
+	VFMADD231PS constants<>+1664(SB), Z11, Z24
+	VFMADD231PS constants<>+1664(SB), Z13, Z25
+	VFMADD231PS constants<>+1216(SB), Z20, Z22
+	VFMADD231PS constants<>+1216(SB), Z18, Z23
+	VFMADD231PS constants<>+1920(SB), Z15, Z24
+	VFMADD231PS constants<>+1920(SB), Z17, Z25
 	VADDPS Z25, Z22, Z26
 	VSUBPS Z25, Z22, Z22
 	VSUBPS Z24, Z23, Z25
@@ -22727,26 +22934,26 @@ butterfly2:
 	VMOVUPS Z24, (AX)(DI*4)
 	VUNPCKHPS Z23, Z22, Z22
 	VMOVUPS Z22, (AX)(R8*4)
-	VFMADD231PS constants<>+1536(SB), Z4, Z19
-	VFMADD231PS constants<>+1536(SB), Z2, Z21
-	VMULPS constants<>+1600(SB), Z0, Z0
-	VMULPS constants<>+1600(SB), Z1, Z1
-	VFMADD231PS constants<>+1024(SB), Z8, Z19
-	VFMADD231PS constants<>+1024(SB), Z6, Z21
-	VFMADD231PS constants<>+1792(SB), Z3, Z0
-	VFMADD231PS constants<>+1792(SB), Z5, Z1
-	VFMADD231PS constants<>+1408(SB), Z12, Z19
-	VFMADD231PS constants<>+1408(SB), Z10, Z21
-	VFMADD231PS constants<>+1472(SB), Z7, Z0
-	VFMADD231PS constants<>+1472(SB), Z9, Z1
-	VFMADD231PS constants<>+1152(SB), Z16, Z19
-	VFMADD231PS constants<>+1152(SB), Z14, Z21
-	VFMADD231PS constants<>+1856(SB), Z11, Z0
-	VFMADD231PS constants<>+1856(SB), Z13, Z1
-	VFMADD231PS constants<>+1280(SB), Z20, Z19
-	VFMADD231PS constants<>+1280(SB), Z18, Z21
-	VFMADD231PS constants<>+1344(SB), Z15, Z0
-	VFMADD231PS constants<>+1344(SB), Z17, Z1
+	VFMADD231PS constants<>+1600(SB), Z4, Z19
+	VFMADD231PS constants<>+1600(SB), Z2, Z21
+	VMULPS constants<>+1664(SB), Z0, Z0
+	VMULPS constants<>+1664(SB), Z1, Z1
+	VFMADD231PS constants<>+1088(SB), Z8, Z19
+	VFMADD231PS constants<>+1088(SB), Z6, Z21
+	VFMADD231PS constants<>+1856(SB), Z3, Z0
+	VFMADD231PS constants<>+1856(SB), Z5, Z1
+	VFMADD231PS constants<>+1472(SB), Z12, Z19
+	VFMADD231PS constants<>+1472(SB), Z10, Z21
+	VFMADD231PS constants<>+1536(SB), Z7, Z0
+	VFMADD231PS constants<>+1536(SB), Z9, Z1
+	VFMADD231PS constants<>+1216(SB), Z16, Z19
+	VFMADD231PS constants<>+1216(SB), Z14, Z21
+	VFMADD231PS constants<>+1920(SB), Z11, Z0
+	VFMADD231PS constants<>+1920(SB), Z13, Z1
+	VFMADD231PS constants<>+1344(SB), Z20, Z19
+	VFMADD231PS constants<>+1344(SB), Z18, Z21
+	VFMADD231PS constants<>+1408(SB), Z15, Z0
+	VFMADD231PS constants<>+1408(SB), Z17, Z1
 	VADDPS Z1, Z19, Z2
 	VSUBPS Z1, Z19, Z19
 	VSUBPS Z0, Z21, Z1
@@ -22866,10 +23073,10 @@ butterfly2:
 	VMOVUPS Z26, (AX)(DI*4)
 	VUNPCKHPS Z25, Z24, Z24
 	VMOVUPS Z24, (AX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z19, Z7
-	VFMADD231PS constants<>+192(SB), Z23, Z8
-	VMULPS constants<>+256(SB), Z15, Z15
-	VMULPS constants<>+256(SB), Z16, Z16
+	VFMADD231PS constants<>+256(SB), Z19, Z7
+	VFMADD231PS constants<>+256(SB), Z23, Z8
+	VMULPS constants<>+320(SB), Z15, Z15
+	VMULPS constants<>+320(SB), Z16, Z16
 	VADDPS Z16, Z7, Z19
 	VSUBPS Z16, Z7, Z7
 	VSUBPS Z15, Z8, Z16
@@ -22898,10 +23105,10 @@ butterfly2:
 	VMOVUPS Z19, (AX)(DI*4)
 	VUNPCKHPS Z16, Z15, Z15
 	VMOVUPS Z15, (AX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z7, Z6
-	VFMADD231PS constants<>+192(SB), Z8, Z5
-	VMULPS constants<>+256(SB), Z14, Z14
-	VMULPS constants<>+256(SB), Z13, Z13
+	VFMADD231PS constants<>+256(SB), Z7, Z6
+	VFMADD231PS constants<>+256(SB), Z8, Z5
+	VMULPS constants<>+320(SB), Z14, Z14
+	VMULPS constants<>+320(SB), Z13, Z13
 	VADDPS Z13, Z6, Z7
 	VSUBPS Z13, Z6, Z6
 	VSUBPS Z14, Z5, Z8
@@ -22930,10 +23137,10 @@ butterfly2:
 	VMOVUPS Z13, (AX)(DI*4)
 	VUNPCKHPS Z8, Z7, Z7
 	VMOVUPS Z7, (AX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z5, Z4
-	VFMADD231PS constants<>+192(SB), Z6, Z2
-	VMULPS constants<>+256(SB), Z12, Z12
-	VMULPS constants<>+256(SB), Z10, Z10
+	VFMADD231PS constants<>+256(SB), Z5, Z4
+	VFMADD231PS constants<>+256(SB), Z6, Z2
+	VMULPS constants<>+320(SB), Z12, Z12
+	VMULPS constants<>+320(SB), Z10, Z10
 	VADDPS Z10, Z4, Z5
 	VSUBPS Z10, Z4, Z4
 	VSUBPS Z12, Z2, Z6
@@ -22962,10 +23169,10 @@ butterfly2:
 	VMOVUPS Z7, (AX)(DI*4)
 	VUNPCKHPS Z6, Z5, Z5
 	VMOVUPS Z5, (AX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z2, Z0
-	VFMADD231PS constants<>+192(SB), Z4, Z1
-	VMULPS constants<>+256(SB), Z3, Z3
-	VMULPS constants<>+256(SB), Z9, Z9
+	VFMADD231PS constants<>+256(SB), Z2, Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z1
+	VMULPS constants<>+320(SB), Z3, Z3
+	VMULPS constants<>+320(SB), Z9, Z9
 	VADDPS Z9, Z0, Z2
 	VSUBPS Z9, Z0, Z0
 	VSUBPS Z3, Z1, Z4
@@ -23070,31 +23277,31 @@ butterfly2:
 	VUNPCKHPS Z27, Z26, Z26
 	VMOVUPS Z26, (AX)(R8*4)
 	VMOVUPS Z23, Z26
-	VFMADD231PS constants<>+1920(SB), Z4, Z26
+	VFMADD231PS constants<>+1984(SB), Z4, Z26
 	VMOVUPS Z25, Z27
-	VFMADD231PS constants<>+1920(SB), Z2, Z27
-	VMULPS constants<>+1984(SB), Z0, Z28
-	VMULPS constants<>+1984(SB), Z1, Z29
-	VFMADD231PS constants<>+2048(SB), Z8, Z26
-	VFMADD231PS constants<>+2048(SB), Z6, Z27
-	VFMADD231PS constants<>+2112(SB), Z3, Z28
-	VFMADD231PS constants<>+2112(SB), Z5, Z29
-	VFMADD231PS constants<>+2176(SB), Z12, Z26
-	VFMADD231PS constants<>+2176(SB), Z10, Z27
-	VFMADD231PS constants<>+2240(SB), Z7, Z28
-	VFMADD231PS constants<>+2240(SB), Z9, Z29
-	VFMADD231PS constants<>+2304(SB), Z16, Z26
-	VFMADD231PS constants<>+2304(SB), Z14, Z27
-	VFMADD231PS constants<>+2368(SB), Z11, Z28
-	VFMADD231PS constants<>+2368(SB), Z13, Z29
-	VFMADD231PS constants<>+2432(SB), Z20, Z26
-	VFMADD231PS constants<>+2432(SB), Z18, Z27
-	VFMADD231PS constants<>+2496(SB), Z15, Z28
-	VFMADD231PS constants<>+2496(SB), Z17, Z29
-	VFMADD231PS constants<>+2560(SB), Z24, Z26
-	VFMADD231PS constants<>+2560(SB), Z22, Z27
-	VFMADD231PS constants<>+2624(SB), Z19, Z28
-	VFMADD231PS constants<>+2624(SB), Z21, Z29
+	VFMADD231PS constants<>+1984(SB), Z2, Z27
+	VMULPS constants<>+2048(SB), Z0, Z28
+	VMULPS constants<>+2048(SB), Z1, Z29
+	VFMADD231PS constants<>+2112(SB), Z8, Z26
+	VFMADD231PS constants<>+2112(SB), Z6, Z27
+	VFMADD231PS constants<>+2176(SB), Z3, Z28
+	VFMADD231PS constants<>+2176(SB), Z5, Z29
+	VFMADD231PS constants<>+2240(SB), Z12, Z26
+	VFMADD231PS constants<>+2240(SB), Z10, Z27
+	VFMADD231PS constants<>+2304(SB), Z7, Z28
+	VFMADD231PS constants<>+2304(SB), Z9, Z29
+	VFMADD231PS constants<>+2368(SB), Z16, Z26
+	VFMADD231PS constants<>+2368(SB), Z14, Z27
+	VFMADD231PS constants<>+2432(SB), Z11, Z28
+	VFMADD231PS constants<>+2432(SB), Z13, Z29
+	VFMADD231PS constants<>+2496(SB), Z20, Z26
+	VFMADD231PS constants<>+2496(SB), Z18, Z27
+	VFMADD231PS constants<>+2560(SB), Z15, Z28
+	VFMADD231PS constants<>+2560(SB), Z17, Z29
+	VFMADD231PS constants<>+2624(SB), Z24, Z26
+	VFMADD231PS constants<>+2624(SB), Z22, Z27
+	VFMADD231PS constants<>+2688(SB), Z19, Z28
+	VFMADD231PS constants<>+2688(SB), Z21, Z29
 	VADDPS Z29, Z26, Z30
 	VSUBPS Z29, Z26, Z26
 	VSUBPS Z28, Z27, Z29
@@ -23112,31 +23319,31 @@ butterfly2:
 	VUNPCKHPS Z27, Z26, Z26
 	VMOVUPS Z26, (AX)(R8*4)
 	VMOVUPS Z23, Z26
-	VFMADD231PS constants<>+2048(SB), Z4, Z26
+	VFMADD231PS constants<>+2112(SB), Z4, Z26
 	VMOVUPS Z25, Z27
-	VFMADD231PS constants<>+2048(SB), Z2, Z27
-	VMULPS constants<>+2112(SB), Z0, Z28
-	VMULPS constants<>+2112(SB), Z1, Z29
-	VFMADD231PS constants<>+2304(SB), Z8, Z26
-	VFMADD231PS constants<>+2304(SB), Z6, Z27
-	VFMADD231PS constants<>+2368(SB), Z3, Z28
-	VFMADD231PS constants<>+2368(SB), Z5, Z29
-	VFMADD231PS constants<>+2560(SB), Z12, Z26
-	VFMADD231PS constants<>+2560(SB), Z10, Z27
-	VFMADD231PS constants<>+2624(SB), Z7, Z28
-	VFMADD231PS constants<>+2624(SB), Z9, Z29
-	VFMADD231PS constants<>+2432(SB), Z16, Z26
-	VFMADD231PS constants<>+2432(SB), Z14, Z27
-	VFMADD231PS constants<>+2688(SB), Z11, Z28
-	VFMADD231PS constants<>+2688(SB), Z13, Z29
-	VFMADD231PS constants<>+2176(SB), Z20, Z26
-	VFMADD231PS constants<>+2176(SB), Z18, Z27
-	VFMADD231PS constants<>+2752(SB), Z15, Z28
-	VFMADD231PS constants<>+2752(SB), Z17, Z29
-	VFMADD231PS constants<>+1920(SB), Z24, Z26
-	VFMADD231PS constants<>+1920(SB), Z22, Z27
-	VFMADD231PS constants<>+2816(SB), Z19, Z28
-	VFMADD231PS constants<>+2816(SB), Z21, Z29
+	VFMADD231PS constants<>+2112(SB), Z2, Z27
+	VMULPS constants<>+2176(SB), Z0, Z28
+	VMULPS constants<>+2176(SB), Z1, Z29
+	VFMADD231PS constants<>+2368(SB), Z8, Z26
+	VFMADD231PS constants<>+2368(SB), Z6, Z27
+	VFMADD231PS constants<>+2432(SB), Z3, Z28
+	VFMADD231PS constants<>+2432(SB), Z5, Z29
+	VFMADD231PS constants<>+2624(SB), Z12, Z26
+	VFMADD231PS constants<>+2624(SB), Z10, Z27
+	VFMADD231PS constants<>+2688(SB), Z7, Z28
+	VFMADD231PS constants<>+2688(SB), Z9, Z29
+	VFMADD231PS constants<>+2496(SB), Z16, Z26
+	VFMADD231PS constants<>+2496(SB), Z14, Z27
+	VFMADD231PS constants<>+2752(SB), Z11, Z28
+	VFMADD231PS constants<>+2752(SB), Z13, Z29
+	VFMADD231PS constants<>+2240(SB), Z20, Z26
+	VFMADD231PS constants<>+2240(SB), Z18, Z27
+	VFMADD231PS constants<>+2816(SB), Z15, Z28
+	VFMADD231PS constants<>+2816(SB), Z17, Z29
+	VFMADD231PS constants<>+1984(SB), Z24, Z26
+	VFMADD231PS constants<>+1984(SB), Z22, Z27
+	VFMADD231PS constants<>+2880(SB), Z19, Z28
+	VFMADD231PS constants<>+2880(SB), Z21, Z29
 	VADDPS Z29, Z26, Z30
 	VSUBPS Z29, Z26, Z26
 	VSUBPS Z28, Z27, Z29
@@ -23154,31 +23361,31 @@ butterfly2:
 	VUNPCKHPS Z27, Z26, Z26
 	VMOVUPS Z26, (AX)(R8*4)
 	VMOVUPS Z23, Z26
-	VFMADD231PS constants<>+2176(SB), Z4, Z26
+	VFMADD231PS constants<>+2240(SB), Z4, Z26
 	VMOVUPS Z25, Z27
-	VFMADD231PS constants<>+2176(SB), Z2, Z27
-	VMULPS constants<>+2240(SB), Z0, Z28
-	VMULPS constants<>+2240(SB), Z1, Z29
-	VFMADD231PS constants<>+2560(SB), Z8, Z26
-	VFMADD231PS constants<>+2560(SB), Z6, Z27
-	VFMADD231PS constants<>+2624(SB), Z3, Z28
-	VFMADD231PS constants<>+2624(SB), Z5, Z29
-	VFMADD231PS constants<>+2304(SB), Z12, Z26
-	VFMADD231PS constants<>+2304(SB), Z10, Z27
-	VFMADD231PS constants<>+2880(SB), Z7, Z28
-	VFMADD231PS constants<>+2880(SB), Z9, Z29
-	VFMADD231PS constants<>+1920(SB), Z16, Z26
-	VFMADD231PS constants<>+1920(SB), Z14, Z27
-	VFMADD231PS constants<>+2816(SB), Z11, Z28
-	VFMADD231PS constants<>+2816(SB), Z13, Z29
-	VFMADD231PS constants<>+2048(SB), Z20, Z26
-	VFMADD231PS constants<>+2048(SB), Z18, Z27
-	VFMADD231PS constants<>+2112(SB), Z15, Z28
-	VFMADD231PS constants<>+2112(SB), Z17, Z29
-	VFMADD231PS constants<>+2432(SB), Z24, Z26
-	VFMADD231PS constants<>+2432(SB), Z22, Z27
-	VFMADD231PS constants<>+2496(SB), Z19, Z28
-	VFMADD231PS constants<>+2496(SB), Z21, Z29
+	VFMADD231PS constants<>+2240(SB), Z2, Z27
+	VMULPS constants<>+2304(SB), Z0, Z28
+	VMULPS constants<>+2304(SB), Z1, Z29
+	VFMADD231PS constants<>+2624(SB), Z8, Z26
+	VFMADD231PS constants<>+2624(SB), Z6, Z27
+	VFMADD231PS constants<>+2688(SB), Z3, Z28
+	VFMADD231PS constants<>+2688(SB), Z5, Z29
+	VFMADD231PS constants<>+2368(SB), Z12, Z26
+	VFMADD231PS constants<>+2368(SB), Z10, Z27
+	VFMADD231PS constants<>+2944(SB), Z7, Z28
+	VFMADD231PS constants<>+2944(SB), Z9, Z29
+	VFMADD231PS constants<>+1984(SB), Z16, Z26
+	VFMADD231PS constants<>+1984(SB), Z14, Z27
+	VFMADD231PS constants<>+2880(SB), Z11, Z28
+	VFMADD231PS constants<>+2880(SB), Z13, Z29
+	VFMADD231PS constants<>+2112(SB), Z20, Z26
+	VFMADD231PS constants<>+2112(SB), Z18, Z27
+	VFMADD231PS constants<>+2176(SB), Z15, Z28
+	VFMADD231PS constants<>+2176(SB), Z17, Z29
+	VFMADD231PS constants<>+2496(SB), Z24, Z26
+	VFMADD231PS constants<>+2496(SB), Z22, Z27
+	VFMADD231PS constants<>+2560(SB), Z19, Z28
+	VFMADD231PS constants<>+2560(SB), Z21, Z29
 	VADDPS Z29, Z26, Z30
 	VSUBPS Z29, Z26, Z26
 	VSUBPS Z28, Z27, Z29
@@ -23196,31 +23403,31 @@ butterfly2:
 	VUNPCKHPS Z27, Z26, Z26
 	VMOVUPS Z26, (AX)(R8*4)
 	VMOVUPS Z23, Z26
-	VFMADD231PS constants<>+2304(SB), Z4, Z26
+	VFMADD231PS constants<>+2368(SB), Z4, Z26
 	VMOVUPS Z25, Z27
-	VFMADD231PS constants<>+2304(SB), Z2, Z27
-	VMULPS constants<>+2368(SB), Z0, Z28
-	VMULPS constants<>+2368(SB), Z1, Z29
-	VFMADD231PS constants<>+2432(SB), Z8, Z26
-	VFMADD231PS constants<>+2432(SB), Z6, Z27
-	VFMADD231PS constants<>+2688(SB), Z3, Z28
-	VFMADD231PS constants<>+2688(SB), Z5, Z29
-	VFMADD231PS constants<>+1920(SB), Z12, Z26
-	VFMADD231PS constants<>+1920(SB), Z10, Z27
-	VFMADD231PS constants<>+2816(SB), Z7, Z28
-	VFMADD231PS constants<>+2816(SB), Z9, Z29
-	VFMADD231PS constants<>+2176(SB), Z16, Z26
-	VFMADD231PS constants<>+2176(SB), Z14, Z27
-	VFMADD231PS constants<>+2240(SB), Z11, Z28
-	VFMADD231PS constants<>+2240(SB), Z13, Z29
-	VFMADD231PS constants<>+2560(SB), Z20, Z26
-	VFMADD231PS constants<>+2560(SB), Z18, Z27
-	VFMADD231PS constants<>+2944(SB), Z15, Z28
-	VFMADD231PS constants<>+2944(SB), Z17, Z29
-	VFMADD231PS constants<>+2048(SB), Z24, Z26
-	VFMADD231PS constants<>+2048(SB), Z22, Z27
-	VFMADD231PS constants<>+3008(SB), Z19, Z28
-	VFMADD231PS constants<>+3008(SB), Z21, Z29
+	VFMADD231PS constants<>+2368(SB), Z2, Z27
+	VMULPS constants<>+2432(SB), Z0, Z28
+	VMULPS constants<>+2432(SB), Z1, Z29
+	VFMADD231PS constants<>+2496(SB), Z8, Z26
+	VFMADD231PS constants<>+2496(SB), Z6, Z27
+	VFMADD231PS constants<>+2752(SB), Z3, Z28
+	VFMADD231PS constants<>+2752(SB), Z5, Z29
+	VFMADD231PS constants<>+1984(SB), Z12, Z26
+	VFMADD231PS constants<>+1984(SB), Z10, Z27
+	VFMADD231PS constants<>+2880(SB), Z7, Z28
+	VFMADD231PS constants<>+2880(SB), Z9, Z29
+	VFMADD231PS constants<>+2240(SB), Z16, Z26
+	VFMADD231PS constants<>+2240(SB), Z14, Z27
+	VFMADD231PS constants<>+2304(SB), Z11, Z28
+	VFMADD231PS constants<>+2304(SB), Z13, Z29
+	VFMADD231PS constants<>+2624(SB), Z20, Z26
+	VFMADD231PS constants<>+2624(SB), Z18, Z27
+	VFMADD231PS constants<>+3008(SB), Z15, Z28
+	VFMADD231PS constants<>+3008(SB), Z17, Z29
+	VFMADD231PS constants<>+2112(SB), Z24, Z26
+	VFMADD231PS constants<>+2112(SB), Z22, Z27
+	VFMADD231PS constants<>+3072(SB), Z19, Z28
+	VFMADD231PS constants<>+3072(SB), Z21, Z29
 	VADDPS Z29, Z26, Z30
 	VSUBPS Z29, Z26, Z26
 	VSUBPS Z28, Z27, Z29
@@ -23238,31 +23445,31 @@ butterfly2:
 	VUNPCKHPS Z27, Z26, Z26
 	VMOVUPS Z26, (AX)(R8*4)
 	VMOVUPS Z23, Z26
-	VFMADD231PS constants<>+2432(SB), Z4, Z26
+	VFMADD231PS constants<>+2496(SB), Z4, Z26
 	VMOVUPS Z25, Z27
-	VFMADD231PS constants<>+2432(SB), Z2, Z27
-	VMULPS constants<>+2496(SB), Z0, Z28
-	VMULPS constants<>+2496(SB), Z1, Z29
-	VFMADD231PS constants<>+2176(SB), Z8, Z26
-	VFMADD231PS constants<>+2176(SB), Z6, Z27
-	VFMADD231PS constants<>+2752(SB), Z3, Z28
-	VFMADD231PS constants<>+2752(SB), Z5, Z29
-	VFMADD231PS constants<>+2048(SB), Z12, Z26
-	VFMADD231PS constants<>+2048(SB), Z10, Z27
-	VFMADD231PS constants<>+2112(SB), Z7, Z28
-	VFMADD231PS constants<>+2112(SB), Z9, Z29
-	VFMADD231PS constants<>+2560(SB), Z16, Z26
-	VFMADD231PS constants<>+2560(SB), Z14, Z27
-	VFMADD231PS constants<>+2944(SB), Z11, Z28
-	VFMADD231PS constants<>+2944(SB), Z13, Z29
-	VFMADD231PS constants<>+1920(SB), Z20, Z26
-	VFMADD231PS constants<>+1920(SB), Z18, Z27
-	VFMADD231PS constants<>+2816(SB), Z15, Z28
-	VFMADD231PS constants<>+2816(SB), Z17, Z29
-	VFMADD231PS constants<>+2304(SB), Z24, Z26
-	VFMADD231PS constants<>+2304(SB), Z22, Z27
-	VFMADD231PS constants<>+2368(SB), Z19, Z28
-	VFMADD231PS constants<>+2368(SB), Z21, Z29
+	VFMADD231PS constants<>+2496(SB), Z2, Z27
+	VMULPS constants<>+2560(SB), Z0, Z28
+	VMULPS constants<>+2560(SB), Z1, Z29
+	VFMADD231PS constants<>+2240(SB), Z8, Z26
+	VFMADD231PS constants<>+2240(SB), Z6, Z27
+	VFMADD231PS constants<>+2816(SB), Z3, Z28
+	VFMADD231PS constants<>+2816(SB), Z5, Z29
+	VFMADD231PS constants<>+2112(SB), Z12, Z26
+	VFMADD231PS constants<>+2112(SB), Z10, Z27
+	VFMADD231PS constants<>+2176(SB), Z7, Z28
+	VFMADD231PS constants<>+2176(SB), Z9, Z29
+	VFMADD231PS constants<>+2624(SB), Z16, Z26
+	VFMADD231PS constants<>+2624(SB), Z14, Z27
+	VFMADD231PS constants<>+3008(SB), Z11, Z28
+	VFMADD231PS constants<>+3008(SB), Z13, Z29
+	VFMADD231PS constants<>+1984(SB), Z20, Z26
+	VFMADD231PS constants<>+1984(SB), Z18, Z27
+	VFMADD231PS constants<>+2880(SB), Z15, Z28
+	VFMADD231PS constants<>+2880(SB), Z17, Z29
+	VFMADD231PS constants<>+2368(SB), Z24, Z26
+	VFMADD231PS constants<>+2368(SB), Z22, Z27
+	VFMADD231PS constants<>+2432(SB), Z19, Z28
+	VFMADD231PS constants<>+2432(SB), Z21, Z29
 	VADDPS Z29, Z26, Z30
 	VSUBPS Z29, Z26, Z26
 	VSUBPS Z28, Z27, Z29
@@ -23279,30 +23486,30 @@ butterfly2:
 	VMOVUPS Z28, (AX)(DI*4)
 	VUNPCKHPS Z27, Z26, Z26
 	VMOVUPS Z26, (AX)(R8*4)
-	VFMADD231PS constants<>+2560(SB), Z4, Z23
-	VFMADD231PS constants<>+2560(SB), Z2, Z25
-	VMULPS constants<>+2624(SB), Z0, Z0
-	VMULPS constants<>+2624(SB), Z1, Z1
-	VFMADD231PS constants<>+1920(SB), Z8, Z23
-	VFMADD231PS constants<>+1920(SB), Z6, Z25
-	VFMADD231PS constants<>+2816(SB), Z3, Z0
-	VFMADD231PS constants<>+2816(SB), Z5, Z1
-	VFMADD231PS constants<>+2432(SB), Z12, Z23
-	VFMADD231PS constants<>+2432(SB), Z10, Z25
-	VFMADD231PS constants<>+2496(SB), Z7, Z0
-	VFMADD231PS constants<>+2496(SB), Z9, Z1
-	VFMADD231PS constants<>+2048(SB), Z16, Z23
-	VFMADD231PS constants<>+2048(SB), Z14, Z25
-	VFMADD231PS constants<>+3008(SB), Z11, Z0
-	VFMADD231PS constants<>+3008(SB), Z13, Z1
-	VFMADD231PS constants<>+2304(SB), Z20, Z23
-	VFMADD231PS constants<>+2304(SB), Z18, Z25
-	VFMADD231PS constants<>+2368(SB), Z15, Z0
-	VFMADD231PS constants<>+2368(SB), Z17, Z1
-	VFMADD231PS constants<>+2176(SB), Z24, Z23
-	VFMADD231PS constants<>+2176(SB), Z22, Z25
-	VFMADD231PS constants<>+2752(SB), Z19, Z0
-	VFMADD231PS constants<>+2752(SB), Z21, Z1
+	VFMADD231PS constants<>+2624(SB), Z4, Z23
+	VFMADD231PS constants<>+2624(SB), Z2, Z25
+	VMULPS constants<>+2688(SB), Z0, Z0
+	VMULPS constants<>+2688(SB), Z1, Z1
+	VFMADD231PS constants<>+1984(SB), Z8, Z23
+	VFMADD231PS constants<>+1984(SB), Z6, Z25
+	VFMADD231PS constants<>+2880(SB), Z3, Z0
+	VFMADD231PS constants<>+2880(SB), Z5, Z1
+	VFMADD231PS constants<>+2496(SB), Z12, Z23
+	VFMADD231PS constants<>+2496(SB), Z10, Z25
+	VFMADD231PS constants<>+2560(SB), Z7, Z0
+	VFMADD231PS constants<>+2560(SB), Z9, Z1
+	VFMADD231PS constants<>+2112(SB), Z16, Z23
+	VFMADD231PS constants<>+2112(SB), Z14, Z25
+	VFMADD231PS constants<>+3072(SB), Z11, Z0
+	VFMADD231PS constants<>+3072(SB), Z13, Z1
+	VFMADD231PS constants<>+2368(SB), Z20, Z23
+	VFMADD231PS constants<>+2368(SB), Z18, Z25
+	VFMADD231PS constants<>+2432(SB), Z15, Z0
+	VFMADD231PS constants<>+2432(SB), Z17, Z1
+	VFMADD231PS constants<>+2240(SB), Z24, Z23
+	VFMADD231PS constants<>+2240(SB), Z22, Z25
+	VFMADD231PS constants<>+2816(SB), Z19, Z0
+	VFMADD231PS constants<>+2816(SB), Z21, Z1
 	VADDPS Z1, Z23, Z2
 	VSUBPS Z1, Z23, Z23
 	VSUBPS Z0, Z25, Z1
@@ -23477,22 +23684,22 @@ butterfly2:
 	VMOVUPS Z9, (AX)(DI*4)
 	VUNPCKHPS Z8, Z7, Z7
 	VMOVUPS Z7, (AX)(R8*4)
-	VMULPS constants<>+128(SB), Z22, Z7
-	VFNMADD231PS constants<>+3584(SB), Z21, Z7
-	VMULPS constants<>+128(SB), Z21, Z21
-	VFMADD231PS constants<>+3584(SB), Z22, Z21
+	VMULPS constants<>+192(SB), Z22, Z7
+	VFNMADD231PS constants<>+3648(SB), Z21, Z7
+	VMULPS constants<>+192(SB), Z21, Z21
+	VFMADD231PS constants<>+3648(SB), Z22, Z21
 	VADDPS Z7, Z6, Z8
 	VSUBPS Z7, Z6, Z6
 	VADDPS Z21, Z5, Z7
 	VSUBPS Z21, Z5, Z5
-	VMULPS constants<>+3648(SB), Z14, Z9
-	VFNMADD231PS constants<>+3712(SB), Z13, Z9
-	VMULPS constants<>+3648(SB), Z13, Z13
-	VFMADD231PS constants<>+3712(SB), Z14, Z13
-	VMULPS constants<>+3776(SB), Z30, Z14
-	VFNMADD231PS constants<>+3840(SB), Z29, Z14
-	VMULPS constants<>+3776(SB), Z29, Z29
-	VFMADD231PS constants<>+3840(SB), Z30, Z29
+	VMULPS constants<>+3712(SB), Z14, Z9
+	VFNMADD231PS constants<>+3776(SB), Z13, Z9
+	VMULPS constants<>+3712(SB), Z13, Z13
+	VFMADD231PS constants<>+3776(SB), Z14, Z13
+	VMULPS constants<>+3840(SB), Z30, Z14
+	VFNMADD231PS constants<>+3904(SB), Z29, Z14
+	VMULPS constants<>+3840(SB), Z29, Z29
+	VFMADD231PS constants<>+3904(SB), Z30, Z29
 	VADDPS Z14, Z9, Z15
 	VSUBPS Z14, Z9, Z9
 	VADDPS Z29, Z13, Z14
@@ -23529,19 +23736,19 @@ butterfly2:
 	VMOVUPS Z7, (AX)(DI*4)
 	VUNPCKHPS Z5, Z6, Z6
 	VMOVUPS Z6, (AX)(R8*4)
-	VXORPS constants<>+3904(SB), Z20, Z20
+	VXORPS constants<>+3968(SB), Z20, Z20
 	VADDPS Z18, Z4, Z5
 	VSUBPS Z18, Z4, Z4
 	VADDPS Z20, Z2, Z6
 	VSUBPS Z20, Z2, Z2
-	VMULPS constants<>+128(SB), Z12, Z7
-	VFNMADD231PS constants<>+3584(SB), Z10, Z7
-	VMULPS constants<>+128(SB), Z10, Z10
-	VFMADD231PS constants<>+3584(SB), Z12, Z10
-	VMULPS constants<>+3584(SB), Z28, Z8
-	VFNMADD231PS constants<>+3584(SB), Z26, Z8
-	VMULPS constants<>+3584(SB), Z26, Z26
-	VFMADD231PS constants<>+3584(SB), Z28, Z26
+	VMULPS constants<>+192(SB), Z12, Z7
+	VFNMADD231PS constants<>+3648(SB), Z10, Z7
+	VMULPS constants<>+192(SB), Z10, Z10
+	VFMADD231PS constants<>+3648(SB), Z12, Z10
+	VMULPS constants<>+3648(SB), Z28, Z8
+	VFNMADD231PS constants<>+3648(SB), Z26, Z8
+	VMULPS constants<>+3648(SB), Z26, Z26
+	VFMADD231PS constants<>+3648(SB), Z28, Z26
 	VADDPS Z8, Z7, Z9
 	VSUBPS Z8, Z7, Z7
 	VADDPS Z26, Z10, Z8
@@ -23578,23 +23785,23 @@ butterfly2:
 	VMOVUPS Z5, (AX)(DI*4)
 	VUNPCKHPS Z2, Z4, Z4
 	VMOVUPS Z4, (AX)(R8*4)
-	VMULPS constants<>+3584(SB), Z11, Z2
-	VFNMADD231PS constants<>+3584(SB), Z17, Z2
-	VMULPS constants<>+3584(SB), Z17, Z17
-	VFMADD231PS constants<>+3584(SB), Z11, Z17
+	VMULPS constants<>+3648(SB), Z11, Z2
+	VFNMADD231PS constants<>+3648(SB), Z17, Z2
+	VMULPS constants<>+3648(SB), Z17, Z17
+	VFMADD231PS constants<>+3648(SB), Z11, Z17
 	VADDPS Z2, Z0, Z4
 	VSUBPS Z2, Z0, Z0
 	VADDPS Z17, Z1, Z2
 	VSUBPS Z17, Z1, Z1
-	VMULPS constants<>+3776(SB), Z3, Z5
+	VMULPS constants<>+3840(SB), Z3, Z5
 	VMOVUPS 0(R14), Z6
-	VFNMADD231PS constants<>+3840(SB), Z6, Z5
-	VMULPS constants<>+3776(SB), Z6, Z6
-	VFMADD231PS constants<>+3840(SB), Z3, Z6
-	VMULPS constants<>+3840(SB), Z19, Z3
-	VFNMADD231PS constants<>+3776(SB), Z25, Z3
-	VMULPS constants<>+3840(SB), Z25, Z25
-	VFMADD231PS constants<>+3776(SB), Z19, Z25
+	VFNMADD231PS constants<>+3904(SB), Z6, Z5
+	VMULPS constants<>+3840(SB), Z6, Z6
+	VFMADD231PS constants<>+3904(SB), Z3, Z6
+	VMULPS constants<>+3904(SB), Z19, Z3
+	VFNMADD231PS constants<>+3840(SB), Z25, Z3
+	VMULPS constants<>+3904(SB), Z25, Z25
+	VFMADD231PS constants<>+3840(SB), Z19, Z25
 	VADDPS Z3, Z5, Z7
 	VSUBPS Z3, Z5, Z5
 	VADDPS Z25, Z6, Z3
@@ -23748,10 +23955,10 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z10, 64(AX)(DI*4)
 	VMOVUPS Y13, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z13, 96(AX)(DI*4)
-	VFMADD231PS constants<>+192(SB), Z11, Z4
-	VFMADD231PS constants<>+192(SB), Z12, Z2
-	VMULPS constants<>+256(SB), Z8, Z8
-	VMULPS constants<>+256(SB), Z6, Z6
+	VFMADD231PS constants<>+256(SB), Z11, Z4
+	VFMADD231PS constants<>+256(SB), Z12, Z2
+	VMULPS constants<>+320(SB), Z8, Z8
+	VMULPS constants<>+320(SB), Z6, Z6
 	VADDPS Z6, Z4, Z10
 	VSUBPS Z6, Z4, Z4
 	VSUBPS Z8, Z2, Z6
@@ -23777,10 +23984,10 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z6, 64(AX)(DI*4)
 	VMOVUPS Y7, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z7, 96(AX)(DI*4)
-	VFMADD231PS constants<>+192(SB), Z2, Z0
-	VFMADD231PS constants<>+192(SB), Z4, Z1
-	VMULPS constants<>+256(SB), Z3, Z3
-	VMULPS constants<>+256(SB), Z5, Z5
+	VFMADD231PS constants<>+256(SB), Z2, Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z1
+	VMULPS constants<>+320(SB), Z3, Z3
+	VMULPS constants<>+320(SB), Z5, Z5
 	VADDPS Z5, Z0, Z2
 	VSUBPS Z5, Z0, Z0
 	VSUBPS Z3, Z1, Z4
@@ -23893,16 +24100,16 @@ butterfly2:
 	VADDPS Z5, Z6, Z3
 	VSUBPS Z6, Z5, Z5
 	VMOVUPS Z2, Z6
-	VFMADD231PS constants<>+128(SB), Z3, Z6
+	VFMADD231PS constants<>+192(SB), Z3, Z6
 	VMOVUPS Z4, Z8
-	VFMADD231PS constants<>+128(SB), Z5, Z8
+	VFMADD231PS constants<>+192(SB), Z5, Z8
 	MOVL 4(BX), DI
 	VMOVUPS Y6, (AX)(DI*4)
 	VEXTRACTF32X8 $1, Z6, 64(AX)(DI*4)
 	VMOVUPS Y8, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z8, 96(AX)(DI*4)
-	VFNMADD231PS constants<>+128(SB), Z3, Z2
-	VFNMADD231PS constants<>+128(SB), Z5, Z4
+	VFNMADD231PS constants<>+192(SB), Z3, Z2
+	VFNMADD231PS constants<>+192(SB), Z5, Z4
 	MOVL 20(BX), DI
 	VMOVUPS Y2, (AX)(DI*4)
 	VEXTRACTF32X8 $1, Z2, 64(AX)(DI*4)
@@ -23911,16 +24118,16 @@ butterfly2:
 	VSUBPS Z0, Z1, Z2
 	VADDPS Z1, Z0, Z0
 	VMOVUPS Z7, Z1
-	VFMADD231PS constants<>+128(SB), Z2, Z1
+	VFMADD231PS constants<>+192(SB), Z2, Z1
 	VMOVUPS Z9, Z3
-	VFNMADD231PS constants<>+128(SB), Z0, Z3
+	VFNMADD231PS constants<>+192(SB), Z0, Z3
 	MOVL 12(BX), DI
 	VMOVUPS Y1, (AX)(DI*4)
 	VEXTRACTF32X8 $1, Z1, 64(AX)(DI*4)
 	VMOVUPS Y3, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z3, 96(AX)(DI*4)
-	VFNMADD231PS constants<>+128(SB), Z2, Z7
-	VFMADD231PS constants<>+128(SB), Z0, Z9
+	VFNMADD231PS constants<>+192(SB), Z2, Z7
+	VFMADD231PS constants<>+192(SB), Z0, Z9
 	MOVL 28(BX), DI
 	VMOVUPS Y7, (AX)(DI*4)
 	VEXTRACTF32X8 $1, Z7, 64(AX)(DI*4)
@@ -23957,10 +24164,10 @@ butterfly2:
 	VMOVUPS 64(CX), Z5
 	VADDPS Z4, Z3, Z6
 	VADDPS Z2, Z5, Z7
-	VFMADD231PS constants<>+192(SB), Z4, Z3
-	VFMADD231PS constants<>+192(SB), Z2, Z5
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z1, Z1
+	VFMADD231PS constants<>+256(SB), Z4, Z3
+	VFMADD231PS constants<>+256(SB), Z2, Z5
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z1, Z1
 	VADDPS Z1, Z3, Z2
 	VSUBPS Z1, Z3, Z3
 	VSUBPS Z0, Z5, Z1
@@ -23977,10 +24184,10 @@ butterfly2:
 	VMOVUPS 192(CX), Z11
 	VADDPS Z10, Z9, Z12
 	VADDPS Z8, Z11, Z13
-	VFMADD231PS constants<>+192(SB), Z10, Z9
-	VFMADD231PS constants<>+192(SB), Z8, Z11
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z4, Z4
+	VFMADD231PS constants<>+256(SB), Z10, Z9
+	VFMADD231PS constants<>+256(SB), Z8, Z11
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z4, Z4
 	VADDPS Z4, Z9, Z8
 	VSUBPS Z4, Z9, Z9
 	VSUBPS Z0, Z11, Z4
@@ -23997,10 +24204,10 @@ butterfly2:
 	VMOVUPS 320(CX), Z17
 	VADDPS Z16, Z15, Z18
 	VADDPS Z14, Z17, Z19
-	VFMADD231PS constants<>+192(SB), Z16, Z15
-	VFMADD231PS constants<>+192(SB), Z14, Z17
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z10, Z10
+	VFMADD231PS constants<>+256(SB), Z16, Z15
+	VFMADD231PS constants<>+256(SB), Z14, Z17
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z10, Z10
 	VADDPS Z10, Z15, Z14
 	VSUBPS Z10, Z15, Z15
 	VSUBPS Z0, Z17, Z10
@@ -24016,10 +24223,10 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z18, 64(AX)(DI*4)
 	VMOVUPS Y19, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z19, 96(AX)(DI*4)
-	VFMADD231PS constants<>+192(SB), Z0, Z6
-	VFMADD231PS constants<>+192(SB), Z16, Z7
-	VMULPS constants<>+256(SB), Z12, Z12
-	VMULPS constants<>+256(SB), Z13, Z13
+	VFMADD231PS constants<>+256(SB), Z0, Z6
+	VFMADD231PS constants<>+256(SB), Z16, Z7
+	VMULPS constants<>+320(SB), Z12, Z12
+	VMULPS constants<>+320(SB), Z13, Z13
 	VADDPS Z13, Z6, Z0
 	VSUBPS Z13, Z6, Z6
 	VSUBPS Z12, Z7, Z13
@@ -24034,14 +24241,14 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z6, 64(AX)(DI*4)
 	VMOVUPS Y7, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z7, 96(AX)(DI*4)
-	VMULPS constants<>+320(SB), Z8, Z0
-	VFNMADD231PS constants<>+384(SB), Z4, Z0
-	VMULPS constants<>+320(SB), Z4, Z4
-	VFMADD231PS constants<>+384(SB), Z8, Z4
-	VMULPS constants<>+448(SB), Z14, Z6
-	VFNMADD231PS constants<>+512(SB), Z10, Z6
-	VMULPS constants<>+448(SB), Z10, Z10
-	VFMADD231PS constants<>+512(SB), Z14, Z10
+	VMULPS constants<>+384(SB), Z8, Z0
+	VFNMADD231PS constants<>+448(SB), Z4, Z0
+	VMULPS constants<>+384(SB), Z4, Z4
+	VFMADD231PS constants<>+448(SB), Z8, Z4
+	VMULPS constants<>+512(SB), Z14, Z6
+	VFNMADD231PS constants<>+576(SB), Z10, Z6
+	VMULPS constants<>+512(SB), Z10, Z10
+	VFMADD231PS constants<>+576(SB), Z14, Z10
 	VADDPS Z6, Z0, Z7
 	VSUBPS Z6, Z0, Z0
 	VADDPS Z10, Z4, Z6
@@ -24053,10 +24260,10 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z8, 64(AX)(DI*4)
 	VMOVUPS Y10, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z10, 96(AX)(DI*4)
-	VFMADD231PS constants<>+192(SB), Z7, Z2
-	VFMADD231PS constants<>+192(SB), Z6, Z1
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z4, Z4
+	VFMADD231PS constants<>+256(SB), Z7, Z2
+	VFMADD231PS constants<>+256(SB), Z6, Z1
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z4, Z4
 	VADDPS Z4, Z2, Z6
 	VSUBPS Z4, Z2, Z2
 	VSUBPS Z0, Z1, Z4
@@ -24071,14 +24278,14 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z2, 64(AX)(DI*4)
 	VMOVUPS Y1, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z1, 96(AX)(DI*4)
-	VMULPS constants<>+448(SB), Z9, Z0
-	VFNMADD231PS constants<>+512(SB), Z11, Z0
-	VMULPS constants<>+448(SB), Z11, Z11
-	VFMADD231PS constants<>+512(SB), Z9, Z11
-	VMULPS constants<>+576(SB), Z15, Z1
-	VFNMADD231PS constants<>+640(SB), Z17, Z1
-	VMULPS constants<>+576(SB), Z17, Z17
-	VFMADD231PS constants<>+640(SB), Z15, Z17
+	VMULPS constants<>+512(SB), Z9, Z0
+	VFNMADD231PS constants<>+576(SB), Z11, Z0
+	VMULPS constants<>+512(SB), Z11, Z11
+	VFMADD231PS constants<>+576(SB), Z9, Z11
+	VMULPS constants<>+640(SB), Z15, Z1
+	VFNMADD231PS constants<>+704(SB), Z17, Z1
+	VMULPS constants<>+640(SB), Z17, Z17
+	VFMADD231PS constants<>+704(SB), Z15, Z17
 	VADDPS Z1, Z0, Z2
 	VSUBPS Z1, Z0, Z0
 	VADDPS Z17, Z11, Z1
@@ -24090,10 +24297,10 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z4, 64(AX)(DI*4)
 	VMOVUPS Y6, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z6, 96(AX)(DI*4)
-	VFMADD231PS constants<>+192(SB), Z2, Z3
-	VFMADD231PS constants<>+192(SB), Z1, Z5
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z11, Z11
+	VFMADD231PS constants<>+256(SB), Z2, Z3
+	VFMADD231PS constants<>+256(SB), Z1, Z5
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z11, Z11
 	VADDPS Z11, Z3, Z1
 	VSUBPS Z11, Z3, Z3
 	VSUBPS Z0, Z5, Z2
@@ -24185,15 +24392,15 @@ butterfly2:
 	VMOVUPS Y21, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z21, 96(AX)(DI*4)
 	VMOVUPS Z4, Z14
-	VFMADD231PS constants<>+704(SB), Z19, Z14
+	VFMADD231PS constants<>+768(SB), Z19, Z14
 	VMOVUPS Z2, Z21
-	VFMADD231PS constants<>+704(SB), Z20, Z21
-	VMULPS constants<>+768(SB), Z8, Z22
-	VMULPS constants<>+768(SB), Z6, Z23
-	VFMADD231PS constants<>+832(SB), Z18, Z14
-	VFMADD231PS constants<>+832(SB), Z16, Z21
-	VFMADD231PS constants<>+896(SB), Z12, Z22
-	VFMADD231PS constants<>+896(SB), Z10, Z23
+	VFMADD231PS constants<>+768(SB), Z20, Z21
+	VMULPS constants<>+832(SB), Z8, Z22
+	VMULPS constants<>+832(SB), Z6, Z23
+	VFMADD231PS constants<>+896(SB), Z18, Z14
+	VFMADD231PS constants<>+896(SB), Z16, Z21
+	VFMADD231PS constants<>+960(SB), Z12, Z22
+	VFMADD231PS constants<>+960(SB), Z10, Z23
 	VADDPS Z23, Z14, Z24
 	VSUBPS Z23, Z14, Z14
 	VSUBPS Z22, Z21, Z23
@@ -24208,14 +24415,14 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z14, 64(AX)(DI*4)
 	VMOVUPS Y21, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z21, 96(AX)(DI*4)
-	VFMADD231PS constants<>+832(SB), Z19, Z4
-	VFMADD231PS constants<>+832(SB), Z20, Z2
-	VMULPS constants<>+896(SB), Z8, Z8
-	VMULPS constants<>+896(SB), Z6, Z6
-	VFMADD231PS constants<>+704(SB), Z18, Z4
-	VFMADD231PS constants<>+704(SB), Z16, Z2
-	VFMADD231PS constants<>+960(SB), Z12, Z8
-	VFMADD231PS constants<>+960(SB), Z10, Z6
+	VFMADD231PS constants<>+896(SB), Z19, Z4
+	VFMADD231PS constants<>+896(SB), Z20, Z2
+	VMULPS constants<>+960(SB), Z8, Z8
+	VMULPS constants<>+960(SB), Z6, Z6
+	VFMADD231PS constants<>+768(SB), Z18, Z4
+	VFMADD231PS constants<>+768(SB), Z16, Z2
+	VFMADD231PS constants<>+1024(SB), Z12, Z8
+	VFMADD231PS constants<>+1024(SB), Z10, Z6
 	VADDPS Z6, Z4, Z10
 	VSUBPS Z6, Z4, Z4
 	VSUBPS Z8, Z2, Z6
@@ -24248,15 +24455,15 @@ butterfly2:
 	VMOVUPS Y11, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z11, 96(AX)(DI*4)
 	VMOVUPS Z0, Z10
-	VFMADD231PS constants<>+704(SB), Z2, Z10
+	VFMADD231PS constants<>+768(SB), Z2, Z10
 	VMOVUPS Z1, Z11
-	VFMADD231PS constants<>+704(SB), Z4, Z11
-	VMULPS constants<>+768(SB), Z3, Z12
-	VMULPS constants<>+768(SB), Z5, Z13
-	VFMADD231PS constants<>+832(SB), Z6, Z10
-	VFMADD231PS constants<>+832(SB), Z8, Z11
-	VFMADD231PS constants<>+896(SB), Z7, Z12
-	VFMADD231PS constants<>+896(SB), Z9, Z13
+	VFMADD231PS constants<>+768(SB), Z4, Z11
+	VMULPS constants<>+832(SB), Z3, Z12
+	VMULPS constants<>+832(SB), Z5, Z13
+	VFMADD231PS constants<>+896(SB), Z6, Z10
+	VFMADD231PS constants<>+896(SB), Z8, Z11
+	VFMADD231PS constants<>+960(SB), Z7, Z12
+	VFMADD231PS constants<>+960(SB), Z9, Z13
 	VADDPS Z13, Z10, Z14
 	VSUBPS Z13, Z10, Z10
 	VSUBPS Z12, Z11, Z13
@@ -24271,14 +24478,14 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z10, 64(AX)(DI*4)
 	VMOVUPS Y11, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z11, 96(AX)(DI*4)
-	VFMADD231PS constants<>+832(SB), Z2, Z0
-	VFMADD231PS constants<>+832(SB), Z4, Z1
-	VMULPS constants<>+896(SB), Z3, Z3
-	VMULPS constants<>+896(SB), Z5, Z5
-	VFMADD231PS constants<>+704(SB), Z6, Z0
-	VFMADD231PS constants<>+704(SB), Z8, Z1
-	VFMADD231PS constants<>+960(SB), Z7, Z3
-	VFMADD231PS constants<>+960(SB), Z9, Z5
+	VFMADD231PS constants<>+896(SB), Z2, Z0
+	VFMADD231PS constants<>+896(SB), Z4, Z1
+	VMULPS constants<>+960(SB), Z3, Z3
+	VMULPS constants<>+960(SB), Z5, Z5
+	VFMADD231PS constants<>+768(SB), Z6, Z0
+	VFMADD231PS constants<>+768(SB), Z8, Z1
+	VFMADD231PS constants<>+1024(SB), Z7, Z3
+	VFMADD231PS constants<>+1024(SB), Z9, Z5
 	VADDPS Z5, Z0, Z2
 	VSUBPS Z5, Z0, Z0
 	VSUBPS Z3, Z1, Z4
@@ -24395,10 +24602,10 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z24, 64(AX)(DI*4)
 	VMOVUPS Y25, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z25, 96(AX)(DI*4)
-	VFMADD231PS constants<>+192(SB), Z19, Z7
-	VFMADD231PS constants<>+192(SB), Z23, Z8
-	VMULPS constants<>+256(SB), Z15, Z15
-	VMULPS constants<>+256(SB), Z16, Z16
+	VFMADD231PS constants<>+256(SB), Z19, Z7
+	VFMADD231PS constants<>+256(SB), Z23, Z8
+	VMULPS constants<>+320(SB), Z15, Z15
+	VMULPS constants<>+320(SB), Z16, Z16
 	VADDPS Z16, Z7, Z19
 	VSUBPS Z16, Z7, Z7
 	VSUBPS Z15, Z8, Z16
@@ -24424,10 +24631,10 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z15, 64(AX)(DI*4)
 	VMOVUPS Y16, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z16, 96(AX)(DI*4)
-	VFMADD231PS constants<>+192(SB), Z7, Z6
-	VFMADD231PS constants<>+192(SB), Z8, Z5
-	VMULPS constants<>+256(SB), Z14, Z14
-	VMULPS constants<>+256(SB), Z13, Z13
+	VFMADD231PS constants<>+256(SB), Z7, Z6
+	VFMADD231PS constants<>+256(SB), Z8, Z5
+	VMULPS constants<>+320(SB), Z14, Z14
+	VMULPS constants<>+320(SB), Z13, Z13
 	VADDPS Z13, Z6, Z7
 	VSUBPS Z13, Z6, Z6
 	VSUBPS Z14, Z5, Z8
@@ -24453,10 +24660,10 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z7, 64(AX)(DI*4)
 	VMOVUPS Y8, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z8, 96(AX)(DI*4)
-	VFMADD231PS constants<>+192(SB), Z5, Z4
-	VFMADD231PS constants<>+192(SB), Z6, Z2
-	VMULPS constants<>+256(SB), Z12, Z12
-	VMULPS constants<>+256(SB), Z10, Z10
+	VFMADD231PS constants<>+256(SB), Z5, Z4
+	VFMADD231PS constants<>+256(SB), Z6, Z2
+	VMULPS constants<>+320(SB), Z12, Z12
+	VMULPS constants<>+320(SB), Z10, Z10
 	VADDPS Z10, Z4, Z5
 	VSUBPS Z10, Z4, Z4
 	VSUBPS Z12, Z2, Z6
@@ -24482,10 +24689,10 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z5, 64(AX)(DI*4)
 	VMOVUPS Y6, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z6, 96(AX)(DI*4)
-	VFMADD231PS constants<>+192(SB), Z2, Z0
-	VFMADD231PS constants<>+192(SB), Z4, Z1
-	VMULPS constants<>+256(SB), Z3, Z3
-	VMULPS constants<>+256(SB), Z9, Z9
+	VFMADD231PS constants<>+256(SB), Z2, Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z1
+	VMULPS constants<>+320(SB), Z3, Z3
+	VMULPS constants<>+320(SB), Z9, Z9
 	VADDPS Z9, Z0, Z2
 	VSUBPS Z9, Z0, Z0
 	VSUBPS Z3, Z1, Z4
@@ -24654,22 +24861,22 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z7, 64(AX)(DI*4)
 	VMOVUPS Y8, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z8, 96(AX)(DI*4)
-	VMULPS constants<>+128(SB), Z22, Z7
-	VFNMADD231PS constants<>+3584(SB), Z21, Z7
-	VMULPS constants<>+128(SB), Z21, Z21
-	VFMADD231PS constants<>+3584(SB), Z22, Z21
+	VMULPS constants<>+192(SB), Z22, Z7
+	VFNMADD231PS constants<>+3648(SB), Z21, Z7
+	VMULPS constants<>+192(SB), Z21, Z21
+	VFMADD231PS constants<>+3648(SB), Z22, Z21
 	VADDPS Z7, Z6, Z8
 	VSUBPS Z7, Z6, Z6
 	VADDPS Z21, Z5, Z7
 	VSUBPS Z21, Z5, Z5
-	VMULPS constants<>+3648(SB), Z14, Z9
-	VFNMADD231PS constants<>+3712(SB), Z13, Z9
-	VMULPS constants<>+3648(SB), Z13, Z13
-	VFMADD231PS constants<>+3712(SB), Z14, Z13
-	VMULPS constants<>+3776(SB), Z30, Z14
-	VFNMADD231PS constants<>+3840(SB), Z29, Z14
-	VMULPS constants<>+3776(SB), Z29, Z29
-	VFMADD231PS constants<>+3840(SB), Z30, Z29
+	VMULPS constants<>+3712(SB), Z14, Z9
+	VFNMADD231PS constants<>+3776(SB), Z13, Z9
+	VMULPS constants<>+3712(SB), Z13, Z13
+	VFMADD231PS constants<>+3776(SB), Z14, Z13
+	VMULPS constants<>+3840(SB), Z30, Z14
+	VFNMADD231PS constants<>+3904(SB), Z29, Z14
+	VMULPS constants<>+3840(SB), Z29, Z29
+	VFMADD231PS constants<>+3904(SB), Z30, Z29
 	VADDPS Z14, Z9, Z15
 	VSUBPS Z14, Z9, Z9
 	VADDPS Z29, Z13, Z14
@@ -24702,19 +24909,19 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z6, 64(AX)(DI*4)
 	VMOVUPS Y5, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z5, 96(AX)(DI*4)
-	VXORPS constants<>+3904(SB), Z20, Z20
+	VXORPS constants<>+3968(SB), Z20, Z20
 	VADDPS Z18, Z4, Z5
 	VSUBPS Z18, Z4, Z4
 	VADDPS Z20, Z2, Z6
 	VSUBPS Z20, Z2, Z2
-	VMULPS constants<>+128(SB), Z12, Z7
-	VFNMADD231PS constants<>+3584(SB), Z10, Z7
-	VMULPS constants<>+128(SB), Z10, Z10
-	VFMADD231PS constants<>+3584(SB), Z12, Z10
-	VMULPS constants<>+3584(SB), Z28, Z8
-	VFNMADD231PS constants<>+3584(SB), Z26, Z8
-	VMULPS constants<>+3584(SB), Z26, Z26
-	VFMADD231PS constants<>+3584(SB), Z28, Z26
+	VMULPS constants<>+192(SB), Z12, Z7
+	VFNMADD231PS constants<>+3648(SB), Z10, Z7
+	VMULPS constants<>+192(SB), Z10, Z10
+	VFMADD231PS constants<>+3648(SB), Z12, Z10
+	VMULPS constants<>+3648(SB), Z28, Z8
+	VFNMADD231PS constants<>+3648(SB), Z26, Z8
+	VMULPS constants<>+3648(SB), Z26, Z26
+	VFMADD231PS constants<>+3648(SB), Z28, Z26
 	VADDPS Z8, Z7, Z9
 	VSUBPS Z8, Z7, Z7
 	VADDPS Z26, Z10, Z8
@@ -24747,23 +24954,23 @@ butterfly2:
 	VEXTRACTF32X8 $1, Z4, 64(AX)(DI*4)
 	VMOVUPS Y2, 32(AX)(DI*4)
 	VEXTRACTF32X8 $1, Z2, 96(AX)(DI*4)
-	VMULPS constants<>+3584(SB), Z11, Z2
-	VFNMADD231PS constants<>+3584(SB), Z17, Z2
-	VMULPS constants<>+3584(SB), Z17, Z17
-	VFMADD231PS constants<>+3584(SB), Z11, Z17
+	VMULPS constants<>+3648(SB), Z11, Z2
+	VFNMADD231PS constants<>+3648(SB), Z17, Z2
+	VMULPS constants<>+3648(SB), Z17, Z17
+	VFMADD231PS constants<>+3648(SB), Z11, Z17
 	VADDPS Z2, Z0, Z4
 	VSUBPS Z2, Z0, Z0
 	VADDPS Z17, Z1, Z2
 	VSUBPS Z17, Z1, Z1
-	VMULPS constants<>+3776(SB), Z3, Z5
+	VMULPS constants<>+3840(SB), Z3, Z5
 	VMOVUPS 0(R14), Z6
-	VFNMADD231PS constants<>+3840(SB), Z6, Z5
-	VMULPS constants<>+3776(SB), Z6, Z6
-	VFMADD231PS constants<>+3840(SB), Z3, Z6
-	VMULPS constants<>+3840(SB), Z19, Z3
-	VFNMADD231PS constants<>+3776(SB), Z25, Z3
-	VMULPS constants<>+3840(SB), Z25, Z25
-	VFMADD231PS constants<>+3776(SB), Z19, Z25
+	VFNMADD231PS constants<>+3904(SB), Z6, Z5
+	VMULPS constants<>+3840(SB), Z6, Z6
+	VFMADD231PS constants<>+3904(SB), Z3, Z6
+	VMULPS constants<>+3904(SB), Z19, Z3
+	VFNMADD231PS constants<>+3840(SB), Z25, Z3
+	VMULPS constants<>+3904(SB), Z25, Z25
+	VFMADD231PS constants<>+3840(SB), Z19, Z25
 	VADDPS Z3, Z5, Z7
 	VSUBPS Z3, Z5, Z5
 	VADDPS Z25, Z6, Z3
@@ -24919,10 +25126,10 @@ butterfly2:
 	VMOVUPS Z14, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z13, Z10, Z10
 	VMOVUPS Z10, (BX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z11, Z4
-	VFMADD231PS constants<>+192(SB), Z12, Z2
-	VMULPS constants<>+256(SB), Z8, Z8
-	VMULPS constants<>+256(SB), Z6, Z6
+	VFMADD231PS constants<>+256(SB), Z11, Z4
+	VFMADD231PS constants<>+256(SB), Z12, Z2
+	VMULPS constants<>+320(SB), Z8, Z8
+	VMULPS constants<>+320(SB), Z6, Z6
 	VADDPS Z6, Z4, Z10
 	VSUBPS Z6, Z4, Z4
 	VSUBPS Z8, Z2, Z6
@@ -24948,10 +25155,10 @@ butterfly2:
 	VMOVUPS Z8, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z7, Z6, Z6
 	VMOVUPS Z6, (BX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z2, Z0
-	VFMADD231PS constants<>+192(SB), Z4, Z1
-	VMULPS constants<>+256(SB), Z3, Z3
-	VMULPS constants<>+256(SB), Z5, Z5
+	VFMADD231PS constants<>+256(SB), Z2, Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z1
+	VMULPS constants<>+320(SB), Z3, Z3
+	VMULPS constants<>+320(SB), Z5, Z5
 	VADDPS Z5, Z0, Z2
 	VSUBPS Z5, Z0, Z0
 	VSUBPS Z3, Z1, Z4
@@ -25068,16 +25275,16 @@ butterfly2:
 	VADDPS Z5, Z6, Z3
 	VSUBPS Z6, Z5, Z5
 	VMOVUPS Z2, Z6
-	VFMADD231PS constants<>+128(SB), Z3, Z6
+	VFMADD231PS constants<>+192(SB), Z3, Z6
 	VMOVUPS Z4, Z8
-	VFMADD231PS constants<>+128(SB), Z5, Z8
+	VFMADD231PS constants<>+192(SB), Z5, Z8
 	MOVL 4(SI), R8
 	VSHUFF32X4 $0x88, Z8, Z6, Z10
 	VMOVUPS Z10, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z8, Z6, Z6
 	VMOVUPS Z6, (BX)(R8*4)
-	VFNMADD231PS constants<>+128(SB), Z3, Z2
-	VFNMADD231PS constants<>+128(SB), Z5, Z4
+	VFNMADD231PS constants<>+192(SB), Z3, Z2
+	VFNMADD231PS constants<>+192(SB), Z5, Z4
 	MOVL 20(SI), R8
 	VSHUFF32X4 $0x88, Z4, Z2, Z3
 	VMOVUPS Z3, (AX)(R8*4)
@@ -25086,16 +25293,16 @@ butterfly2:
 	VSUBPS Z0, Z1, Z2
 	VADDPS Z1, Z0, Z0
 	VMOVUPS Z7, Z1
-	VFMADD231PS constants<>+128(SB), Z2, Z1
+	VFMADD231PS constants<>+192(SB), Z2, Z1
 	VMOVUPS Z9, Z3
-	VFNMADD231PS constants<>+128(SB), Z0, Z3
+	VFNMADD231PS constants<>+192(SB), Z0, Z3
 	MOVL 12(SI), R8
 	VSHUFF32X4 $0x88, Z3, Z1, Z4
 	VMOVUPS Z4, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z3, Z1, Z1
 	VMOVUPS Z1, (BX)(R8*4)
-	VFNMADD231PS constants<>+128(SB), Z2, Z7
-	VFMADD231PS constants<>+128(SB), Z0, Z9
+	VFNMADD231PS constants<>+192(SB), Z2, Z7
+	VFMADD231PS constants<>+192(SB), Z0, Z9
 	MOVL 28(SI), R8
 	VSHUFF32X4 $0x88, Z9, Z7, Z0
 	VMOVUPS Z0, (AX)(R8*4)
@@ -25136,10 +25343,10 @@ butterfly2:
 	VMOVUPS 64(CX), Z5
 	VADDPS Z4, Z3, Z6
 	VADDPS Z2, Z5, Z7
-	VFMADD231PS constants<>+192(SB), Z4, Z3
-	VFMADD231PS constants<>+192(SB), Z2, Z5
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z1, Z1
+	VFMADD231PS constants<>+256(SB), Z4, Z3
+	VFMADD231PS constants<>+256(SB), Z2, Z5
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z1, Z1
 	VADDPS Z1, Z3, Z2
 	VSUBPS Z1, Z3, Z3
 	VSUBPS Z0, Z5, Z1
@@ -25156,10 +25363,10 @@ butterfly2:
 	VMOVUPS 192(CX), Z11
 	VADDPS Z10, Z9, Z12
 	VADDPS Z8, Z11, Z13
-	VFMADD231PS constants<>+192(SB), Z10, Z9
-	VFMADD231PS constants<>+192(SB), Z8, Z11
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z4, Z4
+	VFMADD231PS constants<>+256(SB), Z10, Z9
+	VFMADD231PS constants<>+256(SB), Z8, Z11
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z4, Z4
 	VADDPS Z4, Z9, Z8
 	VSUBPS Z4, Z9, Z9
 	VSUBPS Z0, Z11, Z4
@@ -25176,10 +25383,10 @@ butterfly2:
 	VMOVUPS 320(CX), Z17
 	VADDPS Z16, Z15, Z18
 	VADDPS Z14, Z17, Z19
-	VFMADD231PS constants<>+192(SB), Z16, Z15
-	VFMADD231PS constants<>+192(SB), Z14, Z17
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z10, Z10
+	VFMADD231PS constants<>+256(SB), Z16, Z15
+	VFMADD231PS constants<>+256(SB), Z14, Z17
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z10, Z10
 	VADDPS Z10, Z15, Z14
 	VSUBPS Z10, Z15, Z15
 	VSUBPS Z0, Z17, Z10
@@ -25195,10 +25402,10 @@ butterfly2:
 	VMOVUPS Z20, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z19, Z18, Z18
 	VMOVUPS Z18, (BX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z0, Z6
-	VFMADD231PS constants<>+192(SB), Z16, Z7
-	VMULPS constants<>+256(SB), Z12, Z12
-	VMULPS constants<>+256(SB), Z13, Z13
+	VFMADD231PS constants<>+256(SB), Z0, Z6
+	VFMADD231PS constants<>+256(SB), Z16, Z7
+	VMULPS constants<>+320(SB), Z12, Z12
+	VMULPS constants<>+320(SB), Z13, Z13
 	VADDPS Z13, Z6, Z0
 	VSUBPS Z13, Z6, Z6
 	VSUBPS Z12, Z7, Z13
@@ -25213,14 +25420,14 @@ butterfly2:
 	VMOVUPS Z0, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z7, Z6, Z6
 	VMOVUPS Z6, (BX)(R8*4)
-	VMULPS constants<>+320(SB), Z8, Z0
-	VFNMADD231PS constants<>+384(SB), Z4, Z0
-	VMULPS constants<>+320(SB), Z4, Z4
-	VFMADD231PS constants<>+384(SB), Z8, Z4
-	VMULPS constants<>+448(SB), Z14, Z6
-	VFNMADD231PS constants<>+512(SB), Z10, Z6
-	VMULPS constants<>+448(SB), Z10, Z10
-	VFMADD231PS constants<>+512(SB), Z14, Z10
+	VMULPS constants<>+384(SB), Z8, Z0
+	VFNMADD231PS constants<>+448(SB), Z4, Z0
+	VMULPS constants<>+384(SB), Z4, Z4
+	VFMADD231PS constants<>+448(SB), Z8, Z4
+	VMULPS constants<>+512(SB), Z14, Z6
+	VFNMADD231PS constants<>+576(SB), Z10, Z6
+	VMULPS constants<>+512(SB), Z10, Z10
+	VFMADD231PS constants<>+576(SB), Z14, Z10
 	VADDPS Z6, Z0, Z7
 	VSUBPS Z6, Z0, Z0
 	VADDPS Z10, Z4, Z6
@@ -25232,10 +25439,10 @@ butterfly2:
 	VMOVUPS Z12, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z10, Z8, Z8
 	VMOVUPS Z8, (BX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z7, Z2
-	VFMADD231PS constants<>+192(SB), Z6, Z1
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z4, Z4
+	VFMADD231PS constants<>+256(SB), Z7, Z2
+	VFMADD231PS constants<>+256(SB), Z6, Z1
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z4, Z4
 	VADDPS Z4, Z2, Z6
 	VSUBPS Z4, Z2, Z2
 	VSUBPS Z0, Z1, Z4
@@ -25250,14 +25457,14 @@ butterfly2:
 	VMOVUPS Z0, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z1, Z2, Z2
 	VMOVUPS Z2, (BX)(R8*4)
-	VMULPS constants<>+448(SB), Z9, Z0
-	VFNMADD231PS constants<>+512(SB), Z11, Z0
-	VMULPS constants<>+448(SB), Z11, Z11
-	VFMADD231PS constants<>+512(SB), Z9, Z11
-	VMULPS constants<>+576(SB), Z15, Z1
-	VFNMADD231PS constants<>+640(SB), Z17, Z1
-	VMULPS constants<>+576(SB), Z17, Z17
-	VFMADD231PS constants<>+640(SB), Z15, Z17
+	VMULPS constants<>+512(SB), Z9, Z0
+	VFNMADD231PS constants<>+576(SB), Z11, Z0
+	VMULPS constants<>+512(SB), Z11, Z11
+	VFMADD231PS constants<>+576(SB), Z9, Z11
+	VMULPS constants<>+640(SB), Z15, Z1
+	VFNMADD231PS constants<>+704(SB), Z17, Z1
+	VMULPS constants<>+640(SB), Z17, Z17
+	VFMADD231PS constants<>+704(SB), Z15, Z17
 	VADDPS Z1, Z0, Z2
 	VSUBPS Z1, Z0, Z0
 	VADDPS Z17, Z11, Z1
@@ -25269,10 +25476,10 @@ butterfly2:
 	VMOVUPS Z7, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z6, Z4, Z4
 	VMOVUPS Z4, (BX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z2, Z3
-	VFMADD231PS constants<>+192(SB), Z1, Z5
-	VMULPS constants<>+256(SB), Z0, Z0
-	VMULPS constants<>+256(SB), Z11, Z11
+	VFMADD231PS constants<>+256(SB), Z2, Z3
+	VFMADD231PS constants<>+256(SB), Z1, Z5
+	VMULPS constants<>+320(SB), Z0, Z0
+	VMULPS constants<>+320(SB), Z11, Z11
 	VADDPS Z11, Z3, Z1
 	VSUBPS Z11, Z3, Z3
 	VSUBPS Z0, Z5, Z2
@@ -25368,15 +25575,15 @@ butterfly2:
 	VSHUFF32X4 $0xdd, Z21, Z14, Z14
 	VMOVUPS Z14, (BX)(R8*4)
 	VMOVUPS Z4, Z14
-	VFMADD231PS constants<>+704(SB), Z19, Z14
+	VFMADD231PS constants<>+768(SB), Z19, Z14
 	VMOVUPS Z2, Z21
-	VFMADD231PS constants<>+704(SB), Z20, Z21
-	VMULPS constants<>+768(SB), Z8, Z22
-	VMULPS constants<>+768(SB), Z6, Z23
-	VFMADD231PS constants<>+832(SB), Z18, Z14
-	VFMADD231PS constants<>+832(SB), Z16, Z21
-	VFMADD231PS constants<>+896(SB), Z12, Z22
-	VFMADD231PS constants<>+896(SB), Z10, Z23
+	VFMADD231PS constants<>+768(SB), Z20, Z21
+	VMULPS constants<>+832(SB), Z8, Z22
+	VMULPS constants<>+832(SB), Z6, Z23
+	VFMADD231PS constants<>+896(SB), Z18, Z14
+	VFMADD231PS constants<>+896(SB), Z16, Z21
+	VFMADD231PS constants<>+960(SB), Z12, Z22
+	VFMADD231PS constants<>+960(SB), Z10, Z23
 	VADDPS Z23, Z14, Z24
 	VSUBPS Z23, Z14, Z14
 	VSUBPS Z22, Z21, Z23
@@ -25391,14 +25598,14 @@ butterfly2:
 	VMOVUPS Z22, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z21, Z14, Z14
 	VMOVUPS Z14, (BX)(R8*4)
-	VFMADD231PS constants<>+832(SB), Z19, Z4
-	VFMADD231PS constants<>+832(SB), Z20, Z2
-	VMULPS constants<>+896(SB), Z8, Z8
-	VMULPS constants<>+896(SB), Z6, Z6
-	VFMADD231PS constants<>+704(SB), Z18, Z4
-	VFMADD231PS constants<>+704(SB), Z16, Z2
-	VFMADD231PS constants<>+960(SB), Z12, Z8
-	VFMADD231PS constants<>+960(SB), Z10, Z6
+	VFMADD231PS constants<>+896(SB), Z19, Z4
+	VFMADD231PS constants<>+896(SB), Z20, Z2
+	VMULPS constants<>+960(SB), Z8, Z8
+	VMULPS constants<>+960(SB), Z6, Z6
+	VFMADD231PS constants<>+768(SB), Z18, Z4
+	VFMADD231PS constants<>+768(SB), Z16, Z2
+	VFMADD231PS constants<>+1024(SB), Z12, Z8
+	VFMADD231PS constants<>+1024(SB), Z10, Z6
 	VADDPS Z6, Z4, Z10
 	VSUBPS Z6, Z4, Z4
 	VSUBPS Z8, Z2, Z6
@@ -25431,15 +25638,15 @@ butterfly2:
 	VSHUFF32X4 $0xdd, Z11, Z10, Z10
 	VMOVUPS Z10, (BX)(R8*4)
 	VMOVUPS Z0, Z10
-	VFMADD231PS constants<>+704(SB), Z2, Z10
+	VFMADD231PS constants<>+768(SB), Z2, Z10
 	VMOVUPS Z1, Z11
-	VFMADD231PS constants<>+704(SB), Z4, Z11
-	VMULPS constants<>+768(SB), Z3, Z12
-	VMULPS constants<>+768(SB), Z5, Z13
-	VFMADD231PS constants<>+832(SB), Z6, Z10
-	VFMADD231PS constants<>+832(SB), Z8, Z11
-	VFMADD231PS constants<>+896(SB), Z7, Z12
-	VFMADD231PS constants<>+896(SB), Z9, Z13
+	VFMADD231PS constants<>+768(SB), Z4, Z11
+	VMULPS constants<>+832(SB), Z3, Z12
+	VMULPS constants<>+832(SB), Z5, Z13
+	VFMADD231PS constants<>+896(SB), Z6, Z10
+	VFMADD231PS constants<>+896(SB), Z8, Z11
+	VFMADD231PS constants<>+960(SB), Z7, Z12
+	VFMADD231PS constants<>+960(SB), Z9, Z13
 	VADDPS Z13, Z10, Z14
 	VSUBPS Z13, Z10, Z10
 	VSUBPS Z12, Z11, Z13
@@ -25454,14 +25661,14 @@ butterfly2:
 	VMOVUPS Z12, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z11, Z10, Z10
 	VMOVUPS Z10, (BX)(R8*4)
-	VFMADD231PS constants<>+832(SB), Z2, Z0
-	VFMADD231PS constants<>+832(SB), Z4, Z1
-	VMULPS constants<>+896(SB), Z3, Z3
-	VMULPS constants<>+896(SB), Z5, Z5
-	VFMADD231PS constants<>+704(SB), Z6, Z0
-	VFMADD231PS constants<>+704(SB), Z8, Z1
-	VFMADD231PS constants<>+960(SB), Z7, Z3
-	VFMADD231PS constants<>+960(SB), Z9, Z5
+	VFMADD231PS constants<>+896(SB), Z2, Z0
+	VFMADD231PS constants<>+896(SB), Z4, Z1
+	VMULPS constants<>+960(SB), Z3, Z3
+	VMULPS constants<>+960(SB), Z5, Z5
+	VFMADD231PS constants<>+768(SB), Z6, Z0
+	VFMADD231PS constants<>+768(SB), Z8, Z1
+	VFMADD231PS constants<>+1024(SB), Z7, Z3
+	VFMADD231PS constants<>+1024(SB), Z9, Z5
 	VADDPS Z5, Z0, Z2
 	VSUBPS Z5, Z0, Z0
 	VSUBPS Z3, Z1, Z4
@@ -25582,10 +25789,10 @@ butterfly2:
 	VMOVUPS Z26, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z25, Z24, Z24
 	VMOVUPS Z24, (BX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z19, Z7
-	VFMADD231PS constants<>+192(SB), Z23, Z8
-	VMULPS constants<>+256(SB), Z15, Z15
-	VMULPS constants<>+256(SB), Z16, Z16
+	VFMADD231PS constants<>+256(SB), Z19, Z7
+	VFMADD231PS constants<>+256(SB), Z23, Z8
+	VMULPS constants<>+320(SB), Z15, Z15
+	VMULPS constants<>+320(SB), Z16, Z16
 	VADDPS Z16, Z7, Z19
 	VSUBPS Z16, Z7, Z7
 	VSUBPS Z15, Z8, Z16
@@ -25611,10 +25818,10 @@ butterfly2:
 	VMOVUPS Z19, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z16, Z15, Z15
 	VMOVUPS Z15, (BX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z7, Z6
-	VFMADD231PS constants<>+192(SB), Z8, Z5
-	VMULPS constants<>+256(SB), Z14, Z14
-	VMULPS constants<>+256(SB), Z13, Z13
+	VFMADD231PS constants<>+256(SB), Z7, Z6
+	VFMADD231PS constants<>+256(SB), Z8, Z5
+	VMULPS constants<>+320(SB), Z14, Z14
+	VMULPS constants<>+320(SB), Z13, Z13
 	VADDPS Z13, Z6, Z7
 	VSUBPS Z13, Z6, Z6
 	VSUBPS Z14, Z5, Z8
@@ -25640,10 +25847,10 @@ butterfly2:
 	VMOVUPS Z13, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z8, Z7, Z7
 	VMOVUPS Z7, (BX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z5, Z4
-	VFMADD231PS constants<>+192(SB), Z6, Z2
-	VMULPS constants<>+256(SB), Z12, Z12
-	VMULPS constants<>+256(SB), Z10, Z10
+	VFMADD231PS constants<>+256(SB), Z5, Z4
+	VFMADD231PS constants<>+256(SB), Z6, Z2
+	VMULPS constants<>+320(SB), Z12, Z12
+	VMULPS constants<>+320(SB), Z10, Z10
 	VADDPS Z10, Z4, Z5
 	VSUBPS Z10, Z4, Z4
 	VSUBPS Z12, Z2, Z6
@@ -25669,10 +25876,10 @@ butterfly2:
 	VMOVUPS Z7, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z6, Z5, Z5
 	VMOVUPS Z5, (BX)(R8*4)
-	VFMADD231PS constants<>+192(SB), Z2, Z0
-	VFMADD231PS constants<>+192(SB), Z4, Z1
-	VMULPS constants<>+256(SB), Z3, Z3
-	VMULPS constants<>+256(SB), Z9, Z9
+	VFMADD231PS constants<>+256(SB), Z2, Z0
+	VFMADD231PS constants<>+256(SB), Z4, Z1
+	VMULPS constants<>+320(SB), Z3, Z3
+	VMULPS constants<>+320(SB), Z9, Z9
 	VADDPS Z9, Z0, Z2
 	VSUBPS Z9, Z0, Z0
 	VSUBPS Z3, Z1, Z4
@@ -25845,22 +26052,22 @@ butterfly2:
 	VMOVUPS Z9, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z8, Z7, Z7
 	VMOVUPS Z7, (BX)(R8*4)
-	VMULPS constants<>+128(SB), Z22, Z7
-	VFNMADD231PS constants<>+3584(SB), Z21, Z7
-	VMULPS constants<>+128(SB), Z21, Z21
-	VFMADD231PS constants<>+3584(SB), Z22, Z21
+	VMULPS constants<>+192(SB), Z22, Z7
+	VFNMADD231PS constants<>+3648(SB), Z21, Z7
+	VMULPS constants<>+192(SB), Z21, Z21
+	VFMADD231PS constants<>+3648(SB), Z22, Z21
 	VADDPS Z7, Z6, Z8
 	VSUBPS Z7, Z6, Z6
 	VADDPS Z21, Z5, Z7
 	VSUBPS Z21, Z5, Z5
-	VMULPS constants<>+3648(SB), Z14, Z9
-	VFNMADD231PS constants<>+3712(SB), Z13, Z9
-	VMULPS constants<>+3648(SB), Z13, Z13
-	VFMADD231PS constants<>+3712(SB), Z14, Z13
-	VMULPS constants<>+3776(SB), Z30, Z14
-	VFNMADD231PS constants<>+3840(SB), Z29, Z14
-	VMULPS constants<>+3776(SB), Z29, Z29
-	VFMADD231PS constants<>+3840(SB), Z30, Z29
+	VMULPS constants<>+3712(SB), Z14, Z9
+	VFNMADD231PS constants<>+3776(SB), Z13, Z9
+	VMULPS constants<>+3712(SB), Z13, Z13
+	VFMADD231PS constants<>+3776(SB), Z14, Z13
+	VMULPS constants<>+3840(SB), Z30, Z14
+	VFNMADD231PS constants<>+3904(SB), Z29, Z14
+	VMULPS constants<>+3840(SB), Z29, Z29
+	VFMADD231PS constants<>+3904(SB), Z30, Z29
 	VADDPS Z14, Z9, Z15
 	VSUBPS Z14, Z9, Z9
 	VADDPS Z29, Z13, Z14
@@ -25893,19 +26100,19 @@ butterfly2:
 	VMOVUPS Z7, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z5, Z6, Z6
 	VMOVUPS Z6, (BX)(R8*4)
-	VXORPS constants<>+3904(SB), Z20, Z20
+	VXORPS constants<>+3968(SB), Z20, Z20
 	VADDPS Z18, Z4, Z5
 	VSUBPS Z18, Z4, Z4
 	VADDPS Z20, Z2, Z6
 	VSUBPS Z20, Z2, Z2
-	VMULPS constants<>+128(SB), Z12, Z7
-	VFNMADD231PS constants<>+3584(SB), Z10, Z7
-	VMULPS constants<>+128(SB), Z10, Z10
-	VFMADD231PS constants<>+3584(SB), Z12, Z10
-	VMULPS constants<>+3584(SB), Z28, Z8
-	VFNMADD231PS constants<>+3584(SB), Z26, Z8
-	VMULPS constants<>+3584(SB), Z26, Z26
-	VFMADD231PS constants<>+3584(SB), Z28, Z26
+	VMULPS constants<>+192(SB), Z12, Z7
+	VFNMADD231PS constants<>+3648(SB), Z10, Z7
+	VMULPS constants<>+192(SB), Z10, Z10
+	VFMADD231PS constants<>+3648(SB), Z12, Z10
+	VMULPS constants<>+3648(SB), Z28, Z8
+	VFNMADD231PS constants<>+3648(SB), Z26, Z8
+	VMULPS constants<>+3648(SB), Z26, Z26
+	VFMADD231PS constants<>+3648(SB), Z28, Z26
 	VADDPS Z8, Z7, Z9
 	VSUBPS Z8, Z7, Z7
 	VADDPS Z26, Z10, Z8
@@ -25938,23 +26145,23 @@ butterfly2:
 	VMOVUPS Z5, (AX)(R8*4)
 	VSHUFF32X4 $0xdd, Z2, Z4, Z4
 	VMOVUPS Z4, (BX)(R8*4)
-	VMULPS constants<>+3584(SB), Z11, Z2
-	VFNMADD231PS constants<>+3584(SB), Z17, Z2
-	VMULPS constants<>+3584(SB), Z17, Z17
-	VFMADD231PS constants<>+3584(SB), Z11, Z17
+	VMULPS constants<>+3648(SB), Z11, Z2
+	VFNMADD231PS constants<>+3648(SB), Z17, Z2
+	VMULPS constants<>+3648(SB), Z17, Z17
+	VFMADD231PS constants<>+3648(SB), Z11, Z17
 	VADDPS Z2, Z0, Z4
 	VSUBPS Z2, Z0, Z0
 	VADDPS Z17, Z1, Z2
 	VSUBPS Z17, Z1, Z1
-	VMULPS constants<>+3776(SB), Z3, Z5
+	VMULPS constants<>+3840(SB), Z3, Z5
 	VMOVUPS 0(R14), Z6
-	VFNMADD231PS constants<>+3840(SB), Z6, Z5
-	VMULPS constants<>+3776(SB), Z6, Z6
-	VFMADD231PS constants<>+3840(SB), Z3, Z6
-	VMULPS constants<>+3840(SB), Z19, Z3
-	VFNMADD231PS constants<>+3776(SB), Z25, Z3
-	VMULPS constants<>+3840(SB), Z25, Z25
-	VFMADD231PS constants<>+3776(SB), Z19, Z25
+	VFNMADD231PS constants<>+3904(SB), Z6, Z5
+	VMULPS constants<>+3840(SB), Z6, Z6
+	VFMADD231PS constants<>+3904(SB), Z3, Z6
+	VMULPS constants<>+3904(SB), Z19, Z3
+	VFNMADD231PS constants<>+3840(SB), Z25, Z3
+	VMULPS constants<>+3904(SB), Z25, Z25
+	VFMADD231PS constants<>+3840(SB), Z19, Z25
 	VADDPS Z3, Z5, Z7
 	VSUBPS Z3, Z5, Z5
 	VADDPS Z25, Z6, Z3

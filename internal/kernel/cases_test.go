@@ -21,7 +21,7 @@ func twinCases() map[string]func(ISA, *arena) {
 		addFamily(family, 64, 192, 256)
 	}
 	addFamily(transformCases, 2, 13, 37, 45, 81, 130, 143)
-	for _, family := range []func(addCase, int){elementwiseCases, filterCases, modemCases, toneAndBankCases} {
+	for _, family := range []func(addCase, int){laneCases, elementwiseCases, filterCases, modemCases, toneAndBankCases} {
 		addFamily(family, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 37, 64)
 	}
 	return cases
@@ -38,6 +38,21 @@ func spectrumCases(add addCase, n int) {
 	add("splitReal", func(isa ISA, a *arena) { isa.kernels().splitReal(a.floats(2*n+6), a.floats(2*n+6), a.floats(n)) })
 	add("multiply", func(isa ISA, a *arena) { isa.kernels().multiply(a.floats(n), a.floats(n), a.floats(n)) })
 	add("matrix", func(isa ISA, a *arena) { isa.kernels().matrix(a.floats(n), a.floats(6*n), a.floats(6)) })
+}
+
+// laneCases adds the kernels of FIR filters side by side, on some frames.
+func laneCases(add addCase, frames int) {
+	strided := (frames-1)*caseStride + ConvolvedLanes
+	add("loadLanes", func(isa ISA, a *arena) { isa.LoadLanes(a.floats(frames*ConvolvedLanes), a.floats(strided), caseStride) })
+	add("scaleLanes", func(isa ISA, a *arena) { isa.ScaleLanes(a.floats(frames*3*ConvolvedLanes), a.floats(3*ConvolvedLanes)) })
+	for _, taps := range []int{4, 12} {
+		add(fmt.Sprint("convolveLanes", taps), func(isa ISA, a *arena) {
+			for _, adds := range []bool{false, true} {
+				src := a.floats((frames + taps - 1) * ConvolvedLanes)
+				isa.ConvolveLanes(a.floats(strided), src, a.floats(taps*ConvolvedLanes), frames, caseStride, adds)
+			}
+		})
+	}
 }
 
 // convolutionCases adds FIR filters of about n outputs.

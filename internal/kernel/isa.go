@@ -14,6 +14,11 @@ type kernels struct {
 	convolveShortSymmetric func(dst, base, src, taps []float32)
 	interpolate            func(dst [][Lanes]float32, src []Cubic)
 
+	// FIR filters side by side.
+	convolveLanes func(dst, base, src, taps []float32, frames, stride int)
+	loadLanes     func(dst, src []float32, stride int)
+	scaleLanes    func(frames, gains []float32, count int)
+
 	// Element by element.
 	exchange     func(dst, src []float32)
 	dot          func(a, b []float32) float32
@@ -65,14 +70,17 @@ var plain = kernels{
 	convolveShortSymmetric: convolveGo,
 	interpolate:            interpolateGo,
 
-	exchange:     exchangeGo,
-	dot:          dotGo,
-	scale:        scaleGo,
-	addScaled:    addScaledGo,
-	clip:         clipGo,
-	distort:      distortGo,
-	fade:         fadeGo,
-	multiplyAdds: multiplyAddsGo,
+	convolveLanes: convolveLanesGo,
+	loadLanes:     loadLanesGo,
+	scaleLanes:    scaleLanesGo,
+	exchange:      exchangeGo,
+	dot:           dotGo,
+	scale:         scaleGo,
+	addScaled:     addScaledGo,
+	clip:          clipGo,
+	distort:       distortGo,
+	fade:          fadeGo,
+	multiplyAdds:  multiplyAddsGo,
 
 	section: sectionGo,
 	ladder:  ladderGo,

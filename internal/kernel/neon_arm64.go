@@ -10,6 +10,9 @@ var neon = kernels{
 	convolve:               convolveNEON,
 	convolveSymmetric:      convolveSymmetricNEON,
 	convolveShortSymmetric: convolveShortSymmetricNEON,
+	convolveLanes:          convolveLanesNEON,
+	loadLanes:              loadLanesNEON,
+	scaleLanes:             scaleLanesNEON,
 	exchange:               exchangeNEON,
 	dot:                    dotNEON,
 	scale:                  scaleNEON,
@@ -91,6 +94,15 @@ func convolveSymmetricNEON(dst, base, src, taps []float32)
 
 //go:noescape
 func convolveShortSymmetricNEON(dst, base, src, taps []float32)
+
+//go:noescape
+func convolveLanesNEON(dst, base, src, taps []float32, frames, stride int)
+
+//go:noescape
+func loadLanesNEON(dst, src []float32, stride int)
+
+//go:noescape
+func scaleLanesNEON(frames, gains []float32, count int)
 
 //go:noescape
 func exchangeNEON(dst, src []float32)

@@ -4,173 +4,175 @@
 
 #include "textflag.h"
 
-DATA constants<>+0(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+8(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+16(SB)/8, $0x3f80000000000000
-DATA constants<>+24(SB)/8, $0x4040000040000000
-DATA constants<>+32(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+40(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+48(SB)/8, $0x3f0000003f000000
-DATA constants<>+56(SB)/8, $0x3f0000003f000000
-DATA constants<>+64(SB)/8, $0x3f8000003f800000
-DATA constants<>+72(SB)/8, $0x3f8000003f800000
-DATA constants<>+80(SB)/8, $0x40a0000040800000
-DATA constants<>+88(SB)/8, $0x40e0000040c00000
-DATA constants<>+96(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+104(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+112(SB)/8, $0x0000000200000001
-DATA constants<>+120(SB)/8, $0x0000000800000004
-DATA constants<>+128(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+136(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+144(SB)/8, $0x41f8000041f80000
-DATA constants<>+152(SB)/8, $0x41f8000041f80000
-DATA constants<>+160(SB)/8, $0xbfb17218bfb17218
-DATA constants<>+168(SB)/8, $0xbfb17218bfb17218
-DATA constants<>+176(SB)/8, $0xbf124925bf124925
-DATA constants<>+184(SB)/8, $0xbf124925bf124925
-DATA constants<>+192(SB)/8, $0xbf4ccccdbf4ccccd
-DATA constants<>+200(SB)/8, $0xbf4ccccdbf4ccccd
-DATA constants<>+208(SB)/8, $0xbfaaaaabbfaaaaab
-DATA constants<>+216(SB)/8, $0xbfaaaaabbfaaaaab
-DATA constants<>+224(SB)/8, $0xc0800000c0800000
-DATA constants<>+232(SB)/8, $0xc0800000c0800000
-DATA constants<>+240(SB)/8, $0x8000000080000000
-DATA constants<>+248(SB)/8, $0x8000000080000000
-DATA constants<>+256(SB)/8, $0x30490fdb30490fdb
-DATA constants<>+264(SB)/8, $0x30490fdb30490fdb
-DATA constants<>+272(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+280(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+288(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+296(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+304(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+312(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+320(SB)/8, $0xbf000000bf000000
-DATA constants<>+328(SB)/8, $0xbf000000bf000000
-DATA constants<>+336(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+344(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+352(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+360(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+368(SB)/8, $0x3c0888893c088889
-DATA constants<>+376(SB)/8, $0x3c0888893c088889
-DATA constants<>+384(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+392(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+400(SB)/8, $0x0b0a09080f0e0d0c
-DATA constants<>+408(SB)/8, $0x0302010007060504
-DATA constants<>+416(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+424(SB)/8, $0x3f5db3d73f5db3d7
-DATA constants<>+432(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+440(SB)/8, $0x3e9e377a3e9e377a
-DATA constants<>+448(SB)/8, $0x3f7378713f737871
-DATA constants<>+456(SB)/8, $0x3f7378713f737871
-DATA constants<>+464(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+472(SB)/8, $0xbf4f1bbdbf4f1bbd
-DATA constants<>+480(SB)/8, $0x3f1679183f167918
-DATA constants<>+488(SB)/8, $0x3f1679183f167918
-DATA constants<>+496(SB)/8, $0xbf737871bf737871
-DATA constants<>+504(SB)/8, $0xbf737871bf737871
-DATA constants<>+512(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+520(SB)/8, $0x3f1f9d073f1f9d07
-DATA constants<>+528(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+536(SB)/8, $0x3f48261c3f48261c
-DATA constants<>+544(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+552(SB)/8, $0xbe63dc87be63dc87
-DATA constants<>+560(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+568(SB)/8, $0x3f7994e03f7994e0
-DATA constants<>+576(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+584(SB)/8, $0xbf66a5e5bf66a5e5
-DATA constants<>+592(SB)/8, $0x3ede26023ede2602
-DATA constants<>+600(SB)/8, $0x3ede26023ede2602
-DATA constants<>+608(SB)/8, $0xbede2602bede2602
-DATA constants<>+616(SB)/8, $0xbede2602bede2602
-DATA constants<>+624(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+632(SB)/8, $0xbf48261cbf48261c
-DATA constants<>+640(SB)/8, $0x3f575c643f575c64
-DATA constants<>+648(SB)/8, $0x3f575c643f575c64
-DATA constants<>+656(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+664(SB)/8, $0x3f0a67703f0a6770
-DATA constants<>+672(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+680(SB)/8, $0x3ed4b1473ed4b147
-DATA constants<>+688(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+696(SB)/8, $0x3f68dda43f68dda4
-DATA constants<>+704(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+712(SB)/8, $0xbe11bafbbe11bafb
-DATA constants<>+720(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+728(SB)/8, $0x3f7d64f03f7d64f0
-DATA constants<>+736(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+744(SB)/8, $0xbf27a4f4bf27a4f4
-DATA constants<>+752(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+760(SB)/8, $0x3f4178ce3f4178ce
-DATA constants<>+768(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+776(SB)/8, $0xbf75a155bf75a155
-DATA constants<>+784(SB)/8, $0x3e903f403e903f40
-DATA constants<>+792(SB)/8, $0x3e903f403e903f40
-DATA constants<>+800(SB)/8, $0xbe903f40be903f40
-DATA constants<>+808(SB)/8, $0xbe903f40be903f40
-DATA constants<>+816(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+824(SB)/8, $0xbf7d64f0bf7d64f0
-DATA constants<>+832(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+840(SB)/8, $0xbf0a6770bf0a6770
-DATA constants<>+848(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+856(SB)/8, $0xbf68dda4bf68dda4
-DATA constants<>+864(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+872(SB)/8, $0x3f62ad3f3f62ad3f
-DATA constants<>+880(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+888(SB)/8, $0x3eedf0323eedf032
-DATA constants<>+896(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+904(SB)/8, $0x3f116cb13f116cb1
-DATA constants<>+912(SB)/8, $0x3f52af123f52af12
-DATA constants<>+920(SB)/8, $0x3f52af123f52af12
-DATA constants<>+928(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+936(SB)/8, $0x3df6dbef3df6dbef
-DATA constants<>+944(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+952(SB)/8, $0x3f7e222b3f7e222b
-DATA constants<>+960(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+968(SB)/8, $0xbeb58ec6beb58ec6
-DATA constants<>+976(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+984(SB)/8, $0x3f6f5d393f6f5d39
-DATA constants<>+992(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+1000(SB)/8, $0xbf3f9e67bf3f9e67
-DATA constants<>+1008(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+1016(SB)/8, $0x3f29c2683f29c268
-DATA constants<>+1024(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+1032(SB)/8, $0xbf788fa5bf788fa5
-DATA constants<>+1040(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+1048(SB)/8, $0x3e750f2a3e750f2a
-DATA constants<>+1056(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+1064(SB)/8, $0xbf29c268bf29c268
-DATA constants<>+1072(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+1080(SB)/8, $0xbf7e222bbf7e222b
-DATA constants<>+1088(SB)/8, $0xbeedf032beedf032
-DATA constants<>+1096(SB)/8, $0xbeedf032beedf032
-DATA constants<>+1104(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+1112(SB)/8, $0xbf6f5d39bf6f5d39
-DATA constants<>+1120(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+1128(SB)/8, $0xbe750f2abe750f2a
-DATA constants<>+1136(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+1144(SB)/8, $0xbf52af12bf52af12
-DATA constants<>+1152(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+1160(SB)/8, $0x3f441b7d3f441b7d
-DATA constants<>+1168(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+1176(SB)/8, $0xbf248dbbbf248dbb
-DATA constants<>+1184(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+1192(SB)/8, $0x3e31d0d43e31d0d4
-DATA constants<>+1200(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+1208(SB)/8, $0xbf7c1c5cbf7c1c5c
-DATA constants<>+1216(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+1224(SB)/8, $0xbf708fb2bf708fb2
-DATA constants<>+1232(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+1240(SB)/8, $0xbeaf1d44beaf1d44
-DATA constants<>+1248(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+1256(SB)/8, $0xbf3504f3bf3504f3
-DATA constants<>+1264(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+1272(SB)/8, $0x3f6c835e3f6c835e
-DATA constants<>+1280(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+1288(SB)/8, $0xbec3ef15bec3ef15
-DATA constants<>+1296(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+1304(SB)/8, $0x3ec3ef153ec3ef15
-DATA constants<>+1312(SB)/8, $0xbf6c835ebf6c835e
-DATA constants<>+1320(SB)/8, $0xbf6c835ebf6c835e
-GLOBL constants<>(SB), RODATA|NOPTR, $1328
+DATA constants<>+0(SB)/8, $0x2680000026800000
+DATA constants<>+8(SB)/8, $0x2680000026800000
+DATA constants<>+16(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+24(SB)/8, $0x26901d7d26901d7d
+DATA constants<>+32(SB)/8, $0x3f80000000000000
+DATA constants<>+40(SB)/8, $0x4040000040000000
+DATA constants<>+48(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constants<>+56(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constants<>+64(SB)/8, $0x3f0000003f000000
+DATA constants<>+72(SB)/8, $0x3f0000003f000000
+DATA constants<>+80(SB)/8, $0x3f8000003f800000
+DATA constants<>+88(SB)/8, $0x3f8000003f800000
+DATA constants<>+96(SB)/8, $0x40a0000040800000
+DATA constants<>+104(SB)/8, $0x40e0000040c00000
+DATA constants<>+112(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+120(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+128(SB)/8, $0x0000000200000001
+DATA constants<>+136(SB)/8, $0x0000000800000004
+DATA constants<>+144(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+152(SB)/8, $0x3f3504f33f3504f3
+DATA constants<>+160(SB)/8, $0x41f8000041f80000
+DATA constants<>+168(SB)/8, $0x41f8000041f80000
+DATA constants<>+176(SB)/8, $0xbfb17218bfb17218
+DATA constants<>+184(SB)/8, $0xbfb17218bfb17218
+DATA constants<>+192(SB)/8, $0xbf124925bf124925
+DATA constants<>+200(SB)/8, $0xbf124925bf124925
+DATA constants<>+208(SB)/8, $0xbf4ccccdbf4ccccd
+DATA constants<>+216(SB)/8, $0xbf4ccccdbf4ccccd
+DATA constants<>+224(SB)/8, $0xbfaaaaabbfaaaaab
+DATA constants<>+232(SB)/8, $0xbfaaaaabbfaaaaab
+DATA constants<>+240(SB)/8, $0xc0800000c0800000
+DATA constants<>+248(SB)/8, $0xc0800000c0800000
+DATA constants<>+256(SB)/8, $0x8000000080000000
+DATA constants<>+264(SB)/8, $0x8000000080000000
+DATA constants<>+272(SB)/8, $0x30490fdb30490fdb
+DATA constants<>+280(SB)/8, $0x30490fdb30490fdb
+DATA constants<>+288(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+296(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+304(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+312(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+320(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+328(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+336(SB)/8, $0xbf000000bf000000
+DATA constants<>+344(SB)/8, $0xbf000000bf000000
+DATA constants<>+352(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+360(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+368(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+376(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+384(SB)/8, $0x3c0888893c088889
+DATA constants<>+392(SB)/8, $0x3c0888893c088889
+DATA constants<>+400(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+408(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+416(SB)/8, $0x0b0a09080f0e0d0c
+DATA constants<>+424(SB)/8, $0x0302010007060504
+DATA constants<>+432(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+440(SB)/8, $0x3f5db3d73f5db3d7
+DATA constants<>+448(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+456(SB)/8, $0x3e9e377a3e9e377a
+DATA constants<>+464(SB)/8, $0x3f7378713f737871
+DATA constants<>+472(SB)/8, $0x3f7378713f737871
+DATA constants<>+480(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+488(SB)/8, $0xbf4f1bbdbf4f1bbd
+DATA constants<>+496(SB)/8, $0x3f1679183f167918
+DATA constants<>+504(SB)/8, $0x3f1679183f167918
+DATA constants<>+512(SB)/8, $0xbf737871bf737871
+DATA constants<>+520(SB)/8, $0xbf737871bf737871
+DATA constants<>+528(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+536(SB)/8, $0x3f1f9d073f1f9d07
+DATA constants<>+544(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+552(SB)/8, $0x3f48261c3f48261c
+DATA constants<>+560(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+568(SB)/8, $0xbe63dc87be63dc87
+DATA constants<>+576(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+584(SB)/8, $0x3f7994e03f7994e0
+DATA constants<>+592(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+600(SB)/8, $0xbf66a5e5bf66a5e5
+DATA constants<>+608(SB)/8, $0x3ede26023ede2602
+DATA constants<>+616(SB)/8, $0x3ede26023ede2602
+DATA constants<>+624(SB)/8, $0xbede2602bede2602
+DATA constants<>+632(SB)/8, $0xbede2602bede2602
+DATA constants<>+640(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+648(SB)/8, $0xbf48261cbf48261c
+DATA constants<>+656(SB)/8, $0x3f575c643f575c64
+DATA constants<>+664(SB)/8, $0x3f575c643f575c64
+DATA constants<>+672(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+680(SB)/8, $0x3f0a67703f0a6770
+DATA constants<>+688(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+696(SB)/8, $0x3ed4b1473ed4b147
+DATA constants<>+704(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+712(SB)/8, $0x3f68dda43f68dda4
+DATA constants<>+720(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+728(SB)/8, $0xbe11bafbbe11bafb
+DATA constants<>+736(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+744(SB)/8, $0x3f7d64f03f7d64f0
+DATA constants<>+752(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+760(SB)/8, $0xbf27a4f4bf27a4f4
+DATA constants<>+768(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+776(SB)/8, $0x3f4178ce3f4178ce
+DATA constants<>+784(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+792(SB)/8, $0xbf75a155bf75a155
+DATA constants<>+800(SB)/8, $0x3e903f403e903f40
+DATA constants<>+808(SB)/8, $0x3e903f403e903f40
+DATA constants<>+816(SB)/8, $0xbe903f40be903f40
+DATA constants<>+824(SB)/8, $0xbe903f40be903f40
+DATA constants<>+832(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+840(SB)/8, $0xbf7d64f0bf7d64f0
+DATA constants<>+848(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+856(SB)/8, $0xbf0a6770bf0a6770
+DATA constants<>+864(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+872(SB)/8, $0xbf68dda4bf68dda4
+DATA constants<>+880(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+888(SB)/8, $0x3f62ad3f3f62ad3f
+DATA constants<>+896(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+904(SB)/8, $0x3eedf0323eedf032
+DATA constants<>+912(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+920(SB)/8, $0x3f116cb13f116cb1
+DATA constants<>+928(SB)/8, $0x3f52af123f52af12
+DATA constants<>+936(SB)/8, $0x3f52af123f52af12
+DATA constants<>+944(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+952(SB)/8, $0x3df6dbef3df6dbef
+DATA constants<>+960(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+968(SB)/8, $0x3f7e222b3f7e222b
+DATA constants<>+976(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+984(SB)/8, $0xbeb58ec6beb58ec6
+DATA constants<>+992(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+1000(SB)/8, $0x3f6f5d393f6f5d39
+DATA constants<>+1008(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+1016(SB)/8, $0xbf3f9e67bf3f9e67
+DATA constants<>+1024(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+1032(SB)/8, $0x3f29c2683f29c268
+DATA constants<>+1040(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+1048(SB)/8, $0xbf788fa5bf788fa5
+DATA constants<>+1056(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+1064(SB)/8, $0x3e750f2a3e750f2a
+DATA constants<>+1072(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+1080(SB)/8, $0xbf29c268bf29c268
+DATA constants<>+1088(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+1096(SB)/8, $0xbf7e222bbf7e222b
+DATA constants<>+1104(SB)/8, $0xbeedf032beedf032
+DATA constants<>+1112(SB)/8, $0xbeedf032beedf032
+DATA constants<>+1120(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+1128(SB)/8, $0xbf6f5d39bf6f5d39
+DATA constants<>+1136(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+1144(SB)/8, $0xbe750f2abe750f2a
+DATA constants<>+1152(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+1160(SB)/8, $0xbf52af12bf52af12
+DATA constants<>+1168(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+1176(SB)/8, $0x3f441b7d3f441b7d
+DATA constants<>+1184(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+1192(SB)/8, $0xbf248dbbbf248dbb
+DATA constants<>+1200(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+1208(SB)/8, $0x3e31d0d43e31d0d4
+DATA constants<>+1216(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+1224(SB)/8, $0xbf7c1c5cbf7c1c5c
+DATA constants<>+1232(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+1240(SB)/8, $0xbf708fb2bf708fb2
+DATA constants<>+1248(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+1256(SB)/8, $0xbeaf1d44beaf1d44
+DATA constants<>+1264(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+1272(SB)/8, $0xbf3504f3bf3504f3
+DATA constants<>+1280(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+1288(SB)/8, $0x3f6c835e3f6c835e
+DATA constants<>+1296(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+1304(SB)/8, $0xbec3ef15bec3ef15
+DATA constants<>+1312(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+1320(SB)/8, $0x3ec3ef153ec3ef15
+DATA constants<>+1328(SB)/8, $0xbf6c835ebf6c835e
+DATA constants<>+1336(SB)/8, $0xbf6c835ebf6c835e
+GLOBL constants<>(SB), RODATA|NOPTR, $1344
 
 TEXT ·convolveNEON(SB), 0, $0-96
 	MOVD dst_base+0(FP), R0
@@ -2038,6 +2040,615 @@ done11:
 done2:
 	RET
 
+TEXT ·convolveLanesNEON(SB), 0, $0-112
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+48(FP), R1
+	MOVD stride+104(FP), R2
+	LSL $2, R2, R2
+	MOVD frames+96(FP), R3
+frames1:
+	CMP $8, R3
+	BLT done2
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	ADD $0, R1, R4
+	MOVD taps_base+72(FP), R5
+	MOVD taps_len+80(FP), R6
+taps3:
+	FMOVQ 0(R5), F8
+	FMOVQ 64(R5), F9
+	FMOVQ 128(R5), F10
+	FMOVQ 192(R5), F11
+	FMOVQ 0(R4), F12
+	WORD $0x4e28cd80 // fmla v0.4s, v12.4s, v8.4s
+	FMOVQ 64(R4), F12
+	WORD $0x4e28cd81 // fmla v1.4s, v12.4s, v8.4s
+	WORD $0x4e29cd80 // fmla v0.4s, v12.4s, v9.4s
+	FMOVQ 128(R4), F12
+	WORD $0x4e28cd82 // fmla v2.4s, v12.4s, v8.4s
+	WORD $0x4e29cd81 // fmla v1.4s, v12.4s, v9.4s
+	WORD $0x4e2acd80 // fmla v0.4s, v12.4s, v10.4s
+	FMOVQ 192(R4), F12
+	WORD $0x4e28cd83 // fmla v3.4s, v12.4s, v8.4s
+	WORD $0x4e29cd82 // fmla v2.4s, v12.4s, v9.4s
+	WORD $0x4e2acd81 // fmla v1.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd80 // fmla v0.4s, v12.4s, v11.4s
+	FMOVQ 256(R4), F12
+	WORD $0x4e28cd84 // fmla v4.4s, v12.4s, v8.4s
+	WORD $0x4e29cd83 // fmla v3.4s, v12.4s, v9.4s
+	WORD $0x4e2acd82 // fmla v2.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd81 // fmla v1.4s, v12.4s, v11.4s
+	FMOVQ 320(R4), F12
+	WORD $0x4e28cd85 // fmla v5.4s, v12.4s, v8.4s
+	WORD $0x4e29cd84 // fmla v4.4s, v12.4s, v9.4s
+	WORD $0x4e2acd83 // fmla v3.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd82 // fmla v2.4s, v12.4s, v11.4s
+	FMOVQ 384(R4), F12
+	WORD $0x4e28cd86 // fmla v6.4s, v12.4s, v8.4s
+	WORD $0x4e29cd85 // fmla v5.4s, v12.4s, v9.4s
+	WORD $0x4e2acd84 // fmla v4.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd83 // fmla v3.4s, v12.4s, v11.4s
+	FMOVQ 448(R4), F12
+	WORD $0x4e28cd87 // fmla v7.4s, v12.4s, v8.4s
+	WORD $0x4e29cd86 // fmla v6.4s, v12.4s, v9.4s
+	WORD $0x4e2acd85 // fmla v5.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd84 // fmla v4.4s, v12.4s, v11.4s
+	FMOVQ 512(R4), F8
+	WORD $0x4e29cd07 // fmla v7.4s, v8.4s, v9.4s
+	WORD $0x4e2acd06 // fmla v6.4s, v8.4s, v10.4s
+	WORD $0x4e2bcd05 // fmla v5.4s, v8.4s, v11.4s
+	FMOVQ 576(R4), F8
+	WORD $0x4e2acd07 // fmla v7.4s, v8.4s, v10.4s
+	WORD $0x4e2bcd06 // fmla v6.4s, v8.4s, v11.4s
+	FMOVQ 640(R4), F8
+	WORD $0x4e2bcd07 // fmla v7.4s, v8.4s, v11.4s
+	ADD $256, R4, R4
+	ADD $256, R5, R5
+	SUBS $64, R6
+	BGT taps3
+	MOVD base_len+32(FP), R26
+	CMP $1, R26
+	BLT skip4
+	ADD $0, R0, R4
+	FMOVQ 0(R4), F8
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 0(R4), F8
+	WORD $0x4e28d421 // fadd v1.4s, v1.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 0(R4), F8
+	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 0(R4), F8
+	WORD $0x4e28d463 // fadd v3.4s, v3.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 0(R4), F8
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 0(R4), F8
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 0(R4), F8
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 0(R4), F8
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	ADD R2<<0, R4, R4
+skip4:
+	ADD $0, R0, R4
+	FMOVQ F0, 0(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F1, 0(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F2, 0(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F3, 0(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F4, 0(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F5, 0(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F6, 0(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F7, 0(R4)
+	ADD R2<<0, R4, R4
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	ADD $0, R1, R4
+	MOVD taps_base+72(FP), R5
+	MOVD taps_len+80(FP), R6
+taps5:
+	FMOVQ 16(R5), F0
+	FMOVQ 80(R5), F1
+	FMOVQ 144(R5), F2
+	FMOVQ 208(R5), F3
+	FMOVQ 16(R4), F4
+	WORD $0x4e20cc88 // fmla v8.4s, v4.4s, v0.4s
+	FMOVQ 80(R4), F4
+	WORD $0x4e20cc89 // fmla v9.4s, v4.4s, v0.4s
+	WORD $0x4e21cc88 // fmla v8.4s, v4.4s, v1.4s
+	FMOVQ 144(R4), F4
+	WORD $0x4e20cc8a // fmla v10.4s, v4.4s, v0.4s
+	WORD $0x4e21cc89 // fmla v9.4s, v4.4s, v1.4s
+	WORD $0x4e22cc88 // fmla v8.4s, v4.4s, v2.4s
+	FMOVQ 208(R4), F4
+	WORD $0x4e20cc8b // fmla v11.4s, v4.4s, v0.4s
+	WORD $0x4e21cc8a // fmla v10.4s, v4.4s, v1.4s
+	WORD $0x4e22cc89 // fmla v9.4s, v4.4s, v2.4s
+	WORD $0x4e23cc88 // fmla v8.4s, v4.4s, v3.4s
+	FMOVQ 272(R4), F4
+	WORD $0x4e20cc8c // fmla v12.4s, v4.4s, v0.4s
+	WORD $0x4e21cc8b // fmla v11.4s, v4.4s, v1.4s
+	WORD $0x4e22cc8a // fmla v10.4s, v4.4s, v2.4s
+	WORD $0x4e23cc89 // fmla v9.4s, v4.4s, v3.4s
+	FMOVQ 336(R4), F4
+	WORD $0x4e20cc8d // fmla v13.4s, v4.4s, v0.4s
+	WORD $0x4e21cc8c // fmla v12.4s, v4.4s, v1.4s
+	WORD $0x4e22cc8b // fmla v11.4s, v4.4s, v2.4s
+	WORD $0x4e23cc8a // fmla v10.4s, v4.4s, v3.4s
+	FMOVQ 400(R4), F4
+	WORD $0x4e20cc8e // fmla v14.4s, v4.4s, v0.4s
+	WORD $0x4e21cc8d // fmla v13.4s, v4.4s, v1.4s
+	WORD $0x4e22cc8c // fmla v12.4s, v4.4s, v2.4s
+	WORD $0x4e23cc8b // fmla v11.4s, v4.4s, v3.4s
+	FMOVQ 464(R4), F4
+	WORD $0x4e20cc8f // fmla v15.4s, v4.4s, v0.4s
+	WORD $0x4e21cc8e // fmla v14.4s, v4.4s, v1.4s
+	WORD $0x4e22cc8d // fmla v13.4s, v4.4s, v2.4s
+	WORD $0x4e23cc8c // fmla v12.4s, v4.4s, v3.4s
+	FMOVQ 528(R4), F0
+	WORD $0x4e21cc0f // fmla v15.4s, v0.4s, v1.4s
+	WORD $0x4e22cc0e // fmla v14.4s, v0.4s, v2.4s
+	WORD $0x4e23cc0d // fmla v13.4s, v0.4s, v3.4s
+	FMOVQ 592(R4), F0
+	WORD $0x4e22cc0f // fmla v15.4s, v0.4s, v2.4s
+	WORD $0x4e23cc0e // fmla v14.4s, v0.4s, v3.4s
+	FMOVQ 656(R4), F0
+	WORD $0x4e23cc0f // fmla v15.4s, v0.4s, v3.4s
+	ADD $256, R4, R4
+	ADD $256, R5, R5
+	SUBS $64, R6
+	BGT taps5
+	MOVD base_len+32(FP), R26
+	CMP $1, R26
+	BLT skip6
+	ADD $0, R0, R4
+	FMOVQ 16(R4), F0
+	WORD $0x4e20d508 // fadd v8.4s, v8.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 16(R4), F0
+	WORD $0x4e20d529 // fadd v9.4s, v9.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 16(R4), F0
+	WORD $0x4e20d54a // fadd v10.4s, v10.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 16(R4), F0
+	WORD $0x4e20d56b // fadd v11.4s, v11.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 16(R4), F0
+	WORD $0x4e20d58c // fadd v12.4s, v12.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 16(R4), F0
+	WORD $0x4e20d5ad // fadd v13.4s, v13.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 16(R4), F0
+	WORD $0x4e20d5ce // fadd v14.4s, v14.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 16(R4), F0
+	WORD $0x4e20d5ef // fadd v15.4s, v15.4s, v0.4s
+	ADD R2<<0, R4, R4
+skip6:
+	ADD $0, R0, R4
+	FMOVQ F8, 16(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F9, 16(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F10, 16(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F11, 16(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F12, 16(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F13, 16(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F14, 16(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F15, 16(R4)
+	ADD R2<<0, R4, R4
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	ADD $0, R1, R4
+	MOVD taps_base+72(FP), R5
+	MOVD taps_len+80(FP), R6
+taps7:
+	FMOVQ 32(R5), F8
+	FMOVQ 96(R5), F9
+	FMOVQ 160(R5), F10
+	FMOVQ 224(R5), F11
+	FMOVQ 32(R4), F12
+	WORD $0x4e28cd80 // fmla v0.4s, v12.4s, v8.4s
+	FMOVQ 96(R4), F12
+	WORD $0x4e28cd81 // fmla v1.4s, v12.4s, v8.4s
+	WORD $0x4e29cd80 // fmla v0.4s, v12.4s, v9.4s
+	FMOVQ 160(R4), F12
+	WORD $0x4e28cd82 // fmla v2.4s, v12.4s, v8.4s
+	WORD $0x4e29cd81 // fmla v1.4s, v12.4s, v9.4s
+	WORD $0x4e2acd80 // fmla v0.4s, v12.4s, v10.4s
+	FMOVQ 224(R4), F12
+	WORD $0x4e28cd83 // fmla v3.4s, v12.4s, v8.4s
+	WORD $0x4e29cd82 // fmla v2.4s, v12.4s, v9.4s
+	WORD $0x4e2acd81 // fmla v1.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd80 // fmla v0.4s, v12.4s, v11.4s
+	FMOVQ 288(R4), F12
+	WORD $0x4e28cd84 // fmla v4.4s, v12.4s, v8.4s
+	WORD $0x4e29cd83 // fmla v3.4s, v12.4s, v9.4s
+	WORD $0x4e2acd82 // fmla v2.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd81 // fmla v1.4s, v12.4s, v11.4s
+	FMOVQ 352(R4), F12
+	WORD $0x4e28cd85 // fmla v5.4s, v12.4s, v8.4s
+	WORD $0x4e29cd84 // fmla v4.4s, v12.4s, v9.4s
+	WORD $0x4e2acd83 // fmla v3.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd82 // fmla v2.4s, v12.4s, v11.4s
+	FMOVQ 416(R4), F12
+	WORD $0x4e28cd86 // fmla v6.4s, v12.4s, v8.4s
+	WORD $0x4e29cd85 // fmla v5.4s, v12.4s, v9.4s
+	WORD $0x4e2acd84 // fmla v4.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd83 // fmla v3.4s, v12.4s, v11.4s
+	FMOVQ 480(R4), F12
+	WORD $0x4e28cd87 // fmla v7.4s, v12.4s, v8.4s
+	WORD $0x4e29cd86 // fmla v6.4s, v12.4s, v9.4s
+	WORD $0x4e2acd85 // fmla v5.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd84 // fmla v4.4s, v12.4s, v11.4s
+	FMOVQ 544(R4), F8
+	WORD $0x4e29cd07 // fmla v7.4s, v8.4s, v9.4s
+	WORD $0x4e2acd06 // fmla v6.4s, v8.4s, v10.4s
+	WORD $0x4e2bcd05 // fmla v5.4s, v8.4s, v11.4s
+	FMOVQ 608(R4), F8
+	WORD $0x4e2acd07 // fmla v7.4s, v8.4s, v10.4s
+	WORD $0x4e2bcd06 // fmla v6.4s, v8.4s, v11.4s
+	FMOVQ 672(R4), F8
+	WORD $0x4e2bcd07 // fmla v7.4s, v8.4s, v11.4s
+	ADD $256, R4, R4
+	ADD $256, R5, R5
+	SUBS $64, R6
+	BGT taps7
+	MOVD base_len+32(FP), R26
+	CMP $1, R26
+	BLT skip8
+	ADD $0, R0, R4
+	FMOVQ 32(R4), F8
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 32(R4), F8
+	WORD $0x4e28d421 // fadd v1.4s, v1.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 32(R4), F8
+	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 32(R4), F8
+	WORD $0x4e28d463 // fadd v3.4s, v3.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 32(R4), F8
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 32(R4), F8
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 32(R4), F8
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 32(R4), F8
+	WORD $0x4e28d4e7 // fadd v7.4s, v7.4s, v8.4s
+	ADD R2<<0, R4, R4
+skip8:
+	ADD $0, R0, R4
+	FMOVQ F0, 32(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F1, 32(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F2, 32(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F3, 32(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F4, 32(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F5, 32(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F6, 32(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F7, 32(R4)
+	ADD R2<<0, R4, R4
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	ADD $0, R1, R4
+	MOVD taps_base+72(FP), R5
+	MOVD taps_len+80(FP), R6
+taps9:
+	FMOVQ 48(R5), F0
+	FMOVQ 112(R5), F1
+	FMOVQ 176(R5), F2
+	FMOVQ 240(R5), F3
+	FMOVQ 48(R4), F4
+	WORD $0x4e20cc88 // fmla v8.4s, v4.4s, v0.4s
+	FMOVQ 112(R4), F4
+	WORD $0x4e20cc89 // fmla v9.4s, v4.4s, v0.4s
+	WORD $0x4e21cc88 // fmla v8.4s, v4.4s, v1.4s
+	FMOVQ 176(R4), F4
+	WORD $0x4e20cc8a // fmla v10.4s, v4.4s, v0.4s
+	WORD $0x4e21cc89 // fmla v9.4s, v4.4s, v1.4s
+	WORD $0x4e22cc88 // fmla v8.4s, v4.4s, v2.4s
+	FMOVQ 240(R4), F4
+	WORD $0x4e20cc8b // fmla v11.4s, v4.4s, v0.4s
+	WORD $0x4e21cc8a // fmla v10.4s, v4.4s, v1.4s
+	WORD $0x4e22cc89 // fmla v9.4s, v4.4s, v2.4s
+	WORD $0x4e23cc88 // fmla v8.4s, v4.4s, v3.4s
+	FMOVQ 304(R4), F4
+	WORD $0x4e20cc8c // fmla v12.4s, v4.4s, v0.4s
+	WORD $0x4e21cc8b // fmla v11.4s, v4.4s, v1.4s
+	WORD $0x4e22cc8a // fmla v10.4s, v4.4s, v2.4s
+	WORD $0x4e23cc89 // fmla v9.4s, v4.4s, v3.4s
+	FMOVQ 368(R4), F4
+	WORD $0x4e20cc8d // fmla v13.4s, v4.4s, v0.4s
+	WORD $0x4e21cc8c // fmla v12.4s, v4.4s, v1.4s
+	WORD $0x4e22cc8b // fmla v11.4s, v4.4s, v2.4s
+	WORD $0x4e23cc8a // fmla v10.4s, v4.4s, v3.4s
+	FMOVQ 432(R4), F4
+	WORD $0x4e20cc8e // fmla v14.4s, v4.4s, v0.4s
+	WORD $0x4e21cc8d // fmla v13.4s, v4.4s, v1.4s
+	WORD $0x4e22cc8c // fmla v12.4s, v4.4s, v2.4s
+	WORD $0x4e23cc8b // fmla v11.4s, v4.4s, v3.4s
+	FMOVQ 496(R4), F4
+	WORD $0x4e20cc8f // fmla v15.4s, v4.4s, v0.4s
+	WORD $0x4e21cc8e // fmla v14.4s, v4.4s, v1.4s
+	WORD $0x4e22cc8d // fmla v13.4s, v4.4s, v2.4s
+	WORD $0x4e23cc8c // fmla v12.4s, v4.4s, v3.4s
+	FMOVQ 560(R4), F0
+	WORD $0x4e21cc0f // fmla v15.4s, v0.4s, v1.4s
+	WORD $0x4e22cc0e // fmla v14.4s, v0.4s, v2.4s
+	WORD $0x4e23cc0d // fmla v13.4s, v0.4s, v3.4s
+	FMOVQ 624(R4), F0
+	WORD $0x4e22cc0f // fmla v15.4s, v0.4s, v2.4s
+	WORD $0x4e23cc0e // fmla v14.4s, v0.4s, v3.4s
+	FMOVQ 688(R4), F0
+	WORD $0x4e23cc0f // fmla v15.4s, v0.4s, v3.4s
+	ADD $256, R4, R4
+	ADD $256, R5, R5
+	SUBS $64, R6
+	BGT taps9
+	MOVD base_len+32(FP), R26
+	CMP $1, R26
+	BLT skip10
+	ADD $0, R0, R4
+	FMOVQ 48(R4), F0
+	WORD $0x4e20d508 // fadd v8.4s, v8.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 48(R4), F0
+	WORD $0x4e20d529 // fadd v9.4s, v9.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 48(R4), F0
+	WORD $0x4e20d54a // fadd v10.4s, v10.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 48(R4), F0
+	WORD $0x4e20d56b // fadd v11.4s, v11.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 48(R4), F0
+	WORD $0x4e20d58c // fadd v12.4s, v12.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 48(R4), F0
+	WORD $0x4e20d5ad // fadd v13.4s, v13.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 48(R4), F0
+	WORD $0x4e20d5ce // fadd v14.4s, v14.4s, v0.4s
+	ADD R2<<0, R4, R4
+	FMOVQ 48(R4), F0
+	WORD $0x4e20d5ef // fadd v15.4s, v15.4s, v0.4s
+	ADD R2<<0, R4, R4
+skip10:
+	ADD $0, R0, R4
+	FMOVQ F8, 48(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F9, 48(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F10, 48(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F11, 48(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F12, 48(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F13, 48(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F14, 48(R4)
+	ADD R2<<0, R4, R4
+	FMOVQ F15, 48(R4)
+	ADD R2<<0, R4, R4
+	ADD $512, R1, R1
+	ADD R2<<0, R0, R0
+	ADD R2<<0, R0, R0
+	ADD R2<<0, R0, R0
+	ADD R2<<0, R0, R0
+	ADD R2<<0, R0, R0
+	ADD R2<<0, R0, R0
+	ADD R2<<0, R0, R0
+	ADD R2<<0, R0, R0
+	SUBS $8, R3
+	BGT frames1
+done2:
+frame11:
+	CMP $1, R3
+	BLT done12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	ADD $0, R1, R4
+	MOVD taps_base+72(FP), R5
+	MOVD taps_len+80(FP), R6
+taps13:
+	FMOVQ 0(R5), F4
+	FMOVQ 64(R5), F5
+	FMOVQ 128(R5), F6
+	FMOVQ 192(R5), F7
+	FMOVQ 0(R4), F8
+	WORD $0x4e24cd00 // fmla v0.4s, v8.4s, v4.4s
+	FMOVQ 64(R4), F4
+	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
+	FMOVQ 128(R4), F4
+	WORD $0x4e26cc80 // fmla v0.4s, v4.4s, v6.4s
+	FMOVQ 192(R4), F4
+	WORD $0x4e27cc80 // fmla v0.4s, v4.4s, v7.4s
+	FMOVQ 16(R5), F4
+	FMOVQ 80(R5), F5
+	FMOVQ 144(R5), F6
+	FMOVQ 208(R5), F7
+	FMOVQ 16(R4), F8
+	WORD $0x4e24cd01 // fmla v1.4s, v8.4s, v4.4s
+	FMOVQ 80(R4), F4
+	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
+	FMOVQ 144(R4), F4
+	WORD $0x4e26cc81 // fmla v1.4s, v4.4s, v6.4s
+	FMOVQ 208(R4), F4
+	WORD $0x4e27cc81 // fmla v1.4s, v4.4s, v7.4s
+	FMOVQ 32(R5), F4
+	FMOVQ 96(R5), F5
+	FMOVQ 160(R5), F6
+	FMOVQ 224(R5), F7
+	FMOVQ 32(R4), F8
+	WORD $0x4e24cd02 // fmla v2.4s, v8.4s, v4.4s
+	FMOVQ 96(R4), F4
+	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
+	FMOVQ 160(R4), F4
+	WORD $0x4e26cc82 // fmla v2.4s, v4.4s, v6.4s
+	FMOVQ 224(R4), F4
+	WORD $0x4e27cc82 // fmla v2.4s, v4.4s, v7.4s
+	FMOVQ 48(R5), F4
+	FMOVQ 112(R5), F5
+	FMOVQ 176(R5), F6
+	FMOVQ 240(R5), F7
+	FMOVQ 48(R4), F8
+	WORD $0x4e24cd03 // fmla v3.4s, v8.4s, v4.4s
+	FMOVQ 112(R4), F4
+	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 176(R4), F4
+	WORD $0x4e26cc83 // fmla v3.4s, v4.4s, v6.4s
+	FMOVQ 240(R4), F4
+	WORD $0x4e27cc83 // fmla v3.4s, v4.4s, v7.4s
+	ADD $256, R4, R4
+	ADD $256, R5, R5
+	SUBS $64, R6
+	BGT taps13
+	MOVD base_len+32(FP), R26
+	CMP $1, R26
+	BLT skip14
+	ADD $0, R0, R4
+	FMOVQ 0(R4), F4
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	FMOVQ 16(R4), F4
+	WORD $0x4e24d421 // fadd v1.4s, v1.4s, v4.4s
+	FMOVQ 32(R4), F4
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	FMOVQ 48(R4), F4
+	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	ADD R2<<0, R4, R4
+skip14:
+	ADD $0, R0, R4
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	ADD R2<<0, R4, R4
+	ADD $64, R1, R1
+	ADD R2<<0, R0, R0
+	SUBS $1, R3
+	BGT frame11
+done12:
+	RET
+
+TEXT ·loadLanesNEON(SB), 0, $0-56
+	MOVD $constants<>(SB), R25
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD stride+48(FP), R2
+	LSL $2, R2, R2
+	FMOVQ 0(R25), F0
+	MOVD dst_len+8(FP), R3
+frame1:
+	FMOVQ 0(R1), F1
+	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
+	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 0(R0)
+	FMOVQ 16(R1), F1
+	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
+	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 16(R0)
+	FMOVQ 32(R1), F1
+	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
+	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 32(R0)
+	FMOVQ 48(R1), F1
+	WORD $0x4e21d401 // fadd v1.4s, v0.4s, v1.4s
+	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 48(R0)
+	ADD $64, R0, R0
+	ADD R2<<0, R1, R1
+	SUBS $16, R3
+	BGT frame1
+	RET
+
+TEXT ·scaleLanesNEON(SB), 0, $0-56
+	MOVD frames_base+0(FP), R0
+	MOVD count+48(FP), R1
+frame1:
+	MOVD gains_base+24(FP), R2
+	MOVD gains_len+32(FP), R3
+row2:
+	FMOVQ 0(R2), F0
+	FMOVQ 0(R0), F1
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 0(R0)
+	FMOVQ 16(R2), F0
+	FMOVQ 16(R0), F1
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 16(R0)
+	FMOVQ 32(R2), F0
+	FMOVQ 32(R0), F1
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 32(R0)
+	FMOVQ 48(R2), F0
+	FMOVQ 48(R0), F1
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	FMOVQ F1, 48(R0)
+	ADD $64, R0, R0
+	ADD $64, R2, R2
+	SUBS $16, R3
+	BGT row2
+	SUBS $1, R1
+	BGT frame1
+	RET
+
 TEXT ·exchangeNEON(SB), 0, $0-48
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
@@ -2277,7 +2888,7 @@ TEXT ·distortNEON(SB), 0, $0-60
 	VDUP V2.S[0], V2.S4
 	VMOVI $0, V5.B16
 	WORD $0x4ea2d4a3 // fsub v3.4s, v5.4s, v2.4s
-	FMOVQ 0(R25), F4
+	FMOVQ 16(R25), F4
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD dst_len+8(FP), R2
@@ -2375,7 +2986,7 @@ TEXT ·fadeNEON(SB), 0, $0-76
 	MOVD targets_base+48(FP), R2
 	FMOVS rate+72(FP), F0
 	VDUP V0.S[0], V0.S4
-	FMOVQ 0(R25), F1
+	FMOVQ 16(R25), F1
 	MOVD lanes_len+8(FP), R3
 iteration1:
 	FMOVQ 0(R1), F2
@@ -2523,7 +3134,7 @@ cubic1:
 	VDUP V0.S[0], V0.S4
 	FMOVS 52(R1), F1
 	VDUP V1.S[0], V1.S4
-	FMOVQ 16(R25), F2
+	FMOVQ 32(R25), F2
 	VMOV V0.B16, V3.B16
 	WORD $0x4e22cc23 // fmla v3.4s, v1.4s, v2.4s
 	FMOVQ 0(R1), F2
@@ -2536,18 +3147,18 @@ cubic1:
 	WORD $0x4ea5d4c6 // fsub v6.4s, v6.4s, v5.4s
 	WORD $0x4ea7d4c6 // fsub v6.4s, v6.4s, v7.4s
 	WORD $0x4ea2d4c6 // fsub v6.4s, v6.4s, v2.4s
-	FMOVQ 32(R25), F5
+	FMOVQ 48(R25), F5
 	WORD $0x6e25dcc6 // fmul v6.4s, v6.4s, v5.4s
-	FMOVQ 48(R25), F8
+	FMOVQ 64(R25), F8
 	WORD $0x6e28dc42 // fmul v2.4s, v2.4s, v8.4s
-	FMOVQ 64(R25), F9
+	FMOVQ 80(R25), F9
 	WORD $0x4e29d46a // fadd v10.4s, v3.4s, v9.4s
 	WORD $0x4e2accc2 // fmla v2.4s, v6.4s, v10.4s
 	WORD $0x4ea9d466 // fsub v6.4s, v3.4s, v9.4s
 	WORD $0x4e26cc47 // fmla v7.4s, v2.4s, v6.4s
 	WORD $0x4e23cce4 // fmla v4.4s, v7.4s, v3.4s
 	FMOVQ F4, 0(R0)
-	FMOVQ 80(R25), F2
+	FMOVQ 96(R25), F2
 	WORD $0x4e22cc20 // fmla v0.4s, v1.4s, v2.4s
 	FMOVQ 16(R1), F1
 	FMOVQ 20(R1), F2
@@ -2581,7 +3192,7 @@ TEXT ·sectionNEON(SB), 0, $0-56
 	LSL $2, R2, R2
 	MOVD s+40(FP), R3
 	FMOVQ 0(R3), F0
-	FMOVQ 0(R25), F1
+	FMOVQ 16(R25), F1
 	FMOVQ 0(R1), F2
 	FMOVQ 128(R1), F3
 	FMOVQ 16(R1), F4
@@ -2889,7 +3500,7 @@ part2:
 	MOVD frames+24(FP), R9
 firstTwo7:
 	FMOVQ 0(R8), F14
-	FMOVQ 0(R25), F15
+	FMOVQ 16(R25), F15
 	WORD $0x4e2ed5ec // fadd v12.4s, v15.4s, v14.4s
 	FMOVQ 32(R8), F13
 	PRFM 64(R8), PLDL1KEEP
@@ -2928,7 +3539,7 @@ firstTwo7:
 	SUBS $1, R9
 	BLE exit9
 	FMOVQ 0(R8), F14
-	FMOVQ 0(R25), F15
+	FMOVQ 16(R25), F15
 	WORD $0x4e2ed5e8 // fadd v8.4s, v15.4s, v14.4s
 	FMOVQ 32(R8), F9
 	PRFM 64(R8), PLDL1KEEP
@@ -2967,7 +3578,7 @@ firstTwo7:
 	SUBS $1, R9
 	BLE exit10
 	FMOVQ 0(R8), F14
-	FMOVQ 0(R25), F15
+	FMOVQ 16(R25), F15
 	WORD $0x4e2ed5e2 // fadd v2.4s, v15.4s, v14.4s
 	FMOVQ 32(R8), F3
 	PRFM 64(R8), PLDL1KEEP
@@ -3038,7 +3649,7 @@ oddPoles4:
 	MOVD frames+24(FP), R9
 firstOne12:
 	FMOVQ 0(R8), F8
-	FMOVQ 0(R25), F9
+	FMOVQ 16(R25), F9
 	WORD $0x4e28d526 // fadd v6.4s, v9.4s, v8.4s
 	FMOVQ 32(R8), F7
 	PRFM 64(R8), PLDL1KEEP
@@ -3065,7 +3676,7 @@ firstOne12:
 	SUBS $1, R9
 	BLE exit14
 	FMOVQ 0(R8), F8
-	FMOVQ 0(R25), F9
+	FMOVQ 16(R25), F9
 	WORD $0x4e28d522 // fadd v2.4s, v9.4s, v8.4s
 	FMOVQ 32(R8), F3
 	PRFM 64(R8), PLDL1KEEP
@@ -3427,7 +4038,7 @@ fewPoles3:
 	MOVD frames+24(FP), R8
 only29:
 	FMOVQ 0(R7), F14
-	FMOVQ 0(R25), F15
+	FMOVQ 16(R25), F15
 	WORD $0x4e2ed5ec // fadd v12.4s, v15.4s, v14.4s
 	FMOVQ 32(R7), F13
 	PRFM 64(R7), PLDL1KEEP
@@ -3470,7 +4081,7 @@ only29:
 	SUBS $1, R8
 	BLE exit31
 	FMOVQ 0(R7), F14
-	FMOVQ 0(R25), F15
+	FMOVQ 16(R25), F15
 	WORD $0x4e2ed5e8 // fadd v8.4s, v15.4s, v14.4s
 	FMOVQ 32(R7), F9
 	PRFM 64(R7), PLDL1KEEP
@@ -3513,7 +4124,7 @@ only29:
 	SUBS $1, R8
 	BLE exit32
 	FMOVQ 0(R7), F14
-	FMOVQ 0(R25), F15
+	FMOVQ 16(R25), F15
 	WORD $0x4e2ed5e2 // fadd v2.4s, v15.4s, v14.4s
 	FMOVQ 32(R7), F3
 	PRFM 64(R7), PLDL1KEEP
@@ -3589,7 +4200,7 @@ skip28:
 	MOVD frames+24(FP), R8
 only35:
 	FMOVQ 0(R7), F8
-	FMOVQ 0(R25), F9
+	FMOVQ 16(R25), F9
 	WORD $0x4e28d526 // fadd v6.4s, v9.4s, v8.4s
 	FMOVQ 32(R7), F7
 	PRFM 64(R7), PLDL1KEEP
@@ -3620,7 +4231,7 @@ only35:
 	SUBS $1, R8
 	BLE exit37
 	FMOVQ 0(R7), F8
-	FMOVQ 0(R25), F9
+	FMOVQ 16(R25), F9
 	WORD $0x4e28d522 // fadd v2.4s, v9.4s, v8.4s
 	FMOVQ 32(R7), F3
 	PRFM 64(R7), PLDL1KEEP
@@ -3668,7 +4279,7 @@ skip34:
 	MOVD frames+24(FP), R8
 only40:
 	FMOVQ 0(R7), F0
-	FMOVQ 0(R25), F1
+	FMOVQ 16(R25), F1
 	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
 	FMOVQ 32(R7), F0
 	PRFM 64(R7), PLDL1KEEP
@@ -3716,7 +4327,7 @@ part2:
 	MOVD realStride+192(FP), R7
 	LSL $2, R7, R7
 	ADD $0, R1, R8
-	FMOVQ 0(R25), F0
+	FMOVQ 16(R25), F0
 	FMOVS 0(R6), F1
 	VDUP V1.S[0], V1.S4
 	FMOVS 32(R6), F2
@@ -4765,7 +5376,7 @@ part2:
 	MOVD realStride+192(FP), R7
 	LSL $2, R7, R7
 	ADD $0, R1, R8
-	FMOVQ 0(R25), F0
+	FMOVQ 16(R25), F0
 	FMOVS 0(R6), F1
 	VDUP V1.S[0], V1.S4
 	FMOVS 64(R6), F2
@@ -5728,7 +6339,7 @@ part2:
 	FMOVQ 96(R2), F3
 	FMOVQ 128(R2), F4
 	FMOVQ 160(R2), F5
-	FMOVQ 0(R25), F6
+	FMOVQ 16(R25), F6
 	FMOVS 0(R6), F7
 	VDUP V7.S[0], V7.S4
 	FMOVS 32(R6), F8
@@ -6787,7 +7398,7 @@ part2:
 	FMOVQ 96(R2), F3
 	FMOVQ 128(R2), F4
 	FMOVQ 160(R2), F5
-	FMOVQ 0(R25), F6
+	FMOVQ 16(R25), F6
 	FMOVS 0(R6), F7
 	VDUP V7.S[0], V7.S4
 	FMOVS 64(R6), F8
@@ -7742,7 +8353,7 @@ TEXT ·markLoudNEON(SB), 0, $0-68
 	LSL $2, R2, R2
 	FMOVS threshold+64(FP), F0
 	VDUP V0.S[0], V0.S4
-	FMOVQ 96(R25), F1
+	FMOVQ 112(R25), F1
 	MOVD loud_len+8(FP), R3
 tile1:
 	ADD $0, R0, R4
@@ -7786,7 +8397,7 @@ frame2:
 	BGT frame2
 	WORD $0x4ea2d40a // fsub v10.4s, v0.4s, v2.4s
 	WORD $0x4f21054a // sshr v10.4s, v10.4s, #31
-	FMOVQ 112(R25), F11
+	FMOVQ 128(R25), F11
 	WORD $0x4e2b1d4a // and v10.16b, v10.16b, v11.16b
 	VADDV V10.S4, V10
 	VMOV V10.S[0], R4
@@ -9135,7 +9746,7 @@ radius1:
 	WORD $0x4eaa1d23 // orr v3.16b, v9.16b, v10.16b
 	VUSHR $1, V8.S4, V8.S4
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
-	FMOVQ 48(R25), F9
+	FMOVQ 64(R25), F9
 	WORD $0x4e29d508 // fadd v8.4s, v8.4s, v9.4s
 	WORD $0x4ea3840a // add v10.4s, v0.4s, v3.4s
 	VSHL $9, V1.S4, V11.S4
@@ -9148,29 +9759,29 @@ radius1:
 	VUSHR $21, V3.S4, V12.S4
 	WORD $0x4eac1d63 // orr v3.16b, v11.16b, v12.16b
 	FMOVQ F10, 32(R1)
-	FMOVQ 128(R25), F10
+	FMOVQ 144(R25), F10
 	WORD $0x6eaa850b // sub v11.4s, v8.4s, v10.4s
 	WORD $0x4f29056b // sshr v11.4s, v11.4s, #23
 	VSHL $23, V11.S4, V12.S4
 	WORD $0x6eac8508 // sub v8.4s, v8.4s, v12.4s
-	FMOVQ 64(R25), F12
+	FMOVQ 80(R25), F12
 	WORD $0x4eacd50d // fsub v13.4s, v8.4s, v12.4s
 	WORD $0x4e2cd508 // fadd v8.4s, v8.4s, v12.4s
 	WORD $0x6e28fdad // fdiv v13.4s, v13.4s, v8.4s
 	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
-	FMOVQ 144(R25), F8
+	FMOVQ 160(R25), F8
 	WORD $0x4ea8d56b // fsub v11.4s, v11.4s, v8.4s
-	FMOVQ 160(R25), F14
+	FMOVQ 176(R25), F14
 	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
 	WORD $0x6e2dddaf // fmul v15.4s, v13.4s, v13.4s
-	FMOVQ 176(R25), F16
-	FMOVQ 192(R25), F17
+	FMOVQ 192(R25), F16
+	FMOVQ 208(R25), F17
 	VMOV V17.B16, V18.B16
 	WORD $0x4e30cdf2 // fmla v18.4s, v15.4s, v16.4s
-	FMOVQ 208(R25), F19
+	FMOVQ 224(R25), F19
 	VMOV V19.B16, V20.B16
 	WORD $0x4e32cdf4 // fmla v20.4s, v15.4s, v18.4s
-	FMOVQ 224(R25), F18
+	FMOVQ 240(R25), F18
 	VMOV V18.B16, V21.B16
 	WORD $0x4e34cdf5 // fmla v21.4s, v15.4s, v20.4s
 	WORD $0x4e35cdab // fmla v11.4s, v13.4s, v21.4s
@@ -9235,35 +9846,35 @@ angle2:
 	FMOVQ 0(R0), F1
 	WORD $0x6ea1f821 // fsqrt v1.4s, v1.4s
 	WORD $0x6e28dc21 // fmul v1.4s, v1.4s, v8.4s
-	FMOVQ 240(R25), F2
+	FMOVQ 256(R25), F2
 	WORD $0x4e221c03 // and v3.16b, v0.16b, v2.16b
 	WORD $0x6e231c21 // eor v1.16b, v1.16b, v3.16b
 	VSHL $1, V0.S4, V0.S4
 	WORD $0x4e21d800 // scvtf v0.4s, v0.4s
-	FMOVQ 256(R25), F3
+	FMOVQ 272(R25), F3
 	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
 	WORD $0x6e20dc04 // fmul v4.4s, v0.4s, v0.4s
-	FMOVQ 272(R25), F5
-	FMOVQ 288(R25), F6
+	FMOVQ 288(R25), F5
+	FMOVQ 304(R25), F6
 	VMOV V6.B16, V7.B16
 	WORD $0x4e25cc87 // fmla v7.4s, v4.4s, v5.4s
-	FMOVQ 304(R25), F9
+	FMOVQ 320(R25), F9
 	VMOV V9.B16, V10.B16
 	WORD $0x4e27cc8a // fmla v10.4s, v4.4s, v7.4s
-	FMOVQ 320(R25), F7
+	FMOVQ 336(R25), F7
 	VMOV V7.B16, V11.B16
 	WORD $0x4e2acc8b // fmla v11.4s, v4.4s, v10.4s
-	FMOVQ 64(R25), F10
+	FMOVQ 80(R25), F10
 	VMOV V10.B16, V12.B16
 	WORD $0x4e2bcc8c // fmla v12.4s, v4.4s, v11.4s
-	FMOVQ 336(R25), F11
-	FMOVQ 352(R25), F13
+	FMOVQ 352(R25), F11
+	FMOVQ 368(R25), F13
 	VMOV V13.B16, V14.B16
 	WORD $0x4e2bcc8e // fmla v14.4s, v4.4s, v11.4s
-	FMOVQ 368(R25), F15
+	FMOVQ 384(R25), F15
 	VMOV V15.B16, V16.B16
 	WORD $0x4e2ecc90 // fmla v16.4s, v4.4s, v14.4s
-	FMOVQ 384(R25), F14
+	FMOVQ 400(R25), F14
 	VMOV V14.B16, V17.B16
 	WORD $0x4e30cc91 // fmla v17.4s, v4.4s, v16.4s
 	VMOV V10.B16, V16.B16
@@ -9398,7 +10009,7 @@ TEXT ·splitRealNEON(SB), 0, $0-72
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD weights_base+48(FP), R2
-	FMOVQ 400(R25), F0
+	FMOVQ 416(R25), F0
 	MOVD dst_len+8(FP), R3
 	ADD R3<<2, R0, R3
 	ADD $-32, R3
@@ -9566,10 +10177,10 @@ vector2:
 	WORD $0x4e855821 // uzp2 v1.4s, v1.4s, v5.4s
 	WORD $0x4e23d4c5 // fadd v5.4s, v6.4s, v3.4s
 	WORD $0x4e24d427 // fadd v7.4s, v1.4s, v4.4s
-	FMOVQ 320(R25), F8
+	FMOVQ 336(R25), F8
 	WORD $0x4e28cc66 // fmla v6.4s, v3.4s, v8.4s
 	WORD $0x4e28cc81 // fmla v1.4s, v4.4s, v8.4s
-	FMOVQ 416(R25), F3
+	FMOVQ 432(R25), F3
 	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
 	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
 	WORD $0x4e20d4c3 // fadd v3.4s, v6.4s, v0.4s
@@ -9785,18 +10396,18 @@ vector2:
 	WORD $0x4e24d4ab // fadd v11.4s, v5.4s, v4.4s
 	WORD $0x4e27d529 // fadd v9.4s, v9.4s, v7.4s
 	WORD $0x4e28d56b // fadd v11.4s, v11.4s, v8.4s
-	FMOVQ 432(R25), F12
+	FMOVQ 448(R25), F12
 	VMOV V10.B16, V13.B16
 	WORD $0x4e2ccc6d // fmla v13.4s, v3.4s, v12.4s
 	VMOV V5.B16, V14.B16
 	WORD $0x4e2ccc8e // fmla v14.4s, v4.4s, v12.4s
-	FMOVQ 448(R25), F15
+	FMOVQ 464(R25), F15
 	WORD $0x6e2fdc50 // fmul v16.4s, v2.4s, v15.4s
 	WORD $0x6e2fdc0f // fmul v15.4s, v0.4s, v15.4s
-	FMOVQ 464(R25), F17
+	FMOVQ 480(R25), F17
 	WORD $0x4e31cced // fmla v13.4s, v7.4s, v17.4s
 	WORD $0x4e31cd0e // fmla v14.4s, v8.4s, v17.4s
-	FMOVQ 480(R25), F18
+	FMOVQ 496(R25), F18
 	WORD $0x4e32ccd0 // fmla v16.4s, v6.4s, v18.4s
 	WORD $0x4e32cc2f // fmla v15.4s, v1.4s, v18.4s
 	WORD $0x4e2fd5b3 // fadd v19.4s, v13.4s, v15.4s
@@ -9821,7 +10432,7 @@ vector2:
 	WORD $0x6e32dc00 // fmul v0.4s, v0.4s, v18.4s
 	WORD $0x4e2cccea // fmla v10.4s, v7.4s, v12.4s
 	WORD $0x4e2ccd05 // fmla v5.4s, v8.4s, v12.4s
-	FMOVQ 496(R25), F3
+	FMOVQ 512(R25), F3
 	WORD $0x4e23ccc2 // fmla v2.4s, v6.4s, v3.4s
 	WORD $0x4e23cc20 // fmla v0.4s, v1.4s, v3.4s
 	WORD $0x4e20d541 // fadd v1.4s, v10.4s, v0.4s
@@ -9975,24 +10586,24 @@ vector2:
 	WORD $0x4e28d5ef // fadd v15.4s, v15.4s, v8.4s
 	WORD $0x4e2bd5ad // fadd v13.4s, v13.4s, v11.4s
 	WORD $0x4e2cd5ef // fadd v15.4s, v15.4s, v12.4s
-	FMOVQ 512(R25), F16
+	FMOVQ 528(R25), F16
 	VMOV V14.B16, V17.B16
 	WORD $0x4e30cc71 // fmla v17.4s, v3.4s, v16.4s
 	VMOV V9.B16, V18.B16
 	WORD $0x4e30cc92 // fmla v18.4s, v4.4s, v16.4s
-	FMOVQ 528(R25), F19
+	FMOVQ 544(R25), F19
 	WORD $0x6e33dc54 // fmul v20.4s, v2.4s, v19.4s
 	WORD $0x6e33dc13 // fmul v19.4s, v0.4s, v19.4s
-	FMOVQ 544(R25), F21
+	FMOVQ 560(R25), F21
 	WORD $0x4e35ccf1 // fmla v17.4s, v7.4s, v21.4s
 	WORD $0x4e35cd12 // fmla v18.4s, v8.4s, v21.4s
-	FMOVQ 560(R25), F22
+	FMOVQ 576(R25), F22
 	WORD $0x4e36ccd4 // fmla v20.4s, v6.4s, v22.4s
 	WORD $0x4e36cc33 // fmla v19.4s, v1.4s, v22.4s
-	FMOVQ 576(R25), F23
+	FMOVQ 592(R25), F23
 	WORD $0x4e37cd71 // fmla v17.4s, v11.4s, v23.4s
 	WORD $0x4e37cd92 // fmla v18.4s, v12.4s, v23.4s
-	FMOVQ 592(R25), F24
+	FMOVQ 608(R25), F24
 	WORD $0x4e38cd54 // fmla v20.4s, v10.4s, v24.4s
 	WORD $0x4e38ccb3 // fmla v19.4s, v5.4s, v24.4s
 	WORD $0x4e33d639 // fadd v25.4s, v17.4s, v19.4s
@@ -10019,12 +10630,12 @@ vector2:
 	WORD $0x6e36dc1c // fmul v28.4s, v0.4s, v22.4s
 	WORD $0x4e37ccf1 // fmla v17.4s, v7.4s, v23.4s
 	WORD $0x4e37cd14 // fmla v20.4s, v8.4s, v23.4s
-	FMOVQ 608(R25), F29
+	FMOVQ 624(R25), F29
 	WORD $0x4e3dccd9 // fmla v25.4s, v6.4s, v29.4s
 	WORD $0x4e3dcc3c // fmla v28.4s, v1.4s, v29.4s
 	WORD $0x4e30cd71 // fmla v17.4s, v11.4s, v16.4s
 	WORD $0x4e30cd94 // fmla v20.4s, v12.4s, v16.4s
-	FMOVQ 624(R25), F29
+	FMOVQ 640(R25), F29
 	WORD $0x4e3dcd59 // fmla v25.4s, v10.4s, v29.4s
 	WORD $0x4e3dccbc // fmla v28.4s, v5.4s, v29.4s
 	WORD $0x4e3cd63e // fadd v30.4s, v17.4s, v28.4s
@@ -10256,7 +10867,7 @@ vector2:
 	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
 	WORD $0x4e21d526 // fadd v6.4s, v9.4s, v1.4s
 	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
-	FMOVQ 128(R25), F9
+	FMOVQ 144(R25), F9
 	VMOV V3.B16, V11.B16
 	WORD $0x4e29cccb // fmla v11.4s, v6.4s, v9.4s
 	VMOV V7.B16, V14.B16
@@ -10466,39 +11077,39 @@ vector2:
 	WORD $0x4e30d6f7 // fadd v23.4s, v23.4s, v16.4s
 	WORD $0x4e33d6b5 // fadd v21.4s, v21.4s, v19.4s
 	WORD $0x4e34d6f7 // fadd v23.4s, v23.4s, v20.4s
-	FMOVQ 640(R25), F24
+	FMOVQ 656(R25), F24
 	VMOV V22.B16, V25.B16
 	WORD $0x4e38cc79 // fmla v25.4s, v3.4s, v24.4s
 	VMOV V17.B16, V26.B16
 	WORD $0x4e38cc9a // fmla v26.4s, v4.4s, v24.4s
-	FMOVQ 656(R25), F27
+	FMOVQ 672(R25), F27
 	WORD $0x6e3bdc5c // fmul v28.4s, v2.4s, v27.4s
 	WORD $0x6e3bdc1d // fmul v29.4s, v0.4s, v27.4s
-	FMOVQ 672(R25), F30
+	FMOVQ 688(R25), F30
 	WORD $0x4e3eccf9 // fmla v25.4s, v7.4s, v30.4s
 	WORD $0x4e3ecd1a // fmla v26.4s, v8.4s, v30.4s
-	FMOVQ 688(R25), F31
+	FMOVQ 704(R25), F31
 	WORD $0x4e3fccdc // fmla v28.4s, v6.4s, v31.4s
 	WORD $0x4e3fcc3d // fmla v29.4s, v1.4s, v31.4s
 	FMOVQ F23, 16(RSP)
-	FMOVQ 704(R25), F23
+	FMOVQ 720(R25), F23
 	WORD $0x4e37cd79 // fmla v25.4s, v11.4s, v23.4s
 	WORD $0x4e37cd9a // fmla v26.4s, v12.4s, v23.4s
 	FMOVQ F21, 32(RSP)
-	FMOVQ 720(R25), F21
+	FMOVQ 736(R25), F21
 	WORD $0x4e35cd5c // fmla v28.4s, v10.4s, v21.4s
 	WORD $0x4e35ccbd // fmla v29.4s, v5.4s, v21.4s
-	FMOVQ 736(R25), F27
+	FMOVQ 752(R25), F27
 	WORD $0x4e3bcdf9 // fmla v25.4s, v15.4s, v27.4s
 	WORD $0x4e3bce1a // fmla v26.4s, v16.4s, v27.4s
-	FMOVQ 752(R25), F21
+	FMOVQ 768(R25), F21
 	WORD $0x4e35cddc // fmla v28.4s, v14.4s, v21.4s
 	WORD $0x4e35cd3d // fmla v29.4s, v9.4s, v21.4s
-	FMOVQ 768(R25), F24
+	FMOVQ 784(R25), F24
 	WORD $0x4e38ce79 // fmla v25.4s, v19.4s, v24.4s
 	WORD $0x4e38ce9a // fmla v26.4s, v20.4s, v24.4s
 	FMOVQ F20, 48(RSP)
-	FMOVQ 784(R25), F20
+	FMOVQ 800(R25), F20
 	WORD $0x4e34ce5c // fmla v28.4s, v18.4s, v20.4s
 	WORD $0x4e34cdbd // fmla v29.4s, v13.4s, v20.4s
 	WORD $0x4e3dd734 // fadd v20.4s, v25.4s, v29.4s
@@ -10532,22 +11143,22 @@ vector2:
 	WORD $0x4e38cd6d // fmla v13.4s, v11.4s, v24.4s
 	WORD $0x4e38cd94 // fmla v20.4s, v12.4s, v24.4s
 	FMOVQ F26, 96(RSP)
-	FMOVQ 800(R25), F26
+	FMOVQ 816(R25), F26
 	WORD $0x4e3acd59 // fmla v25.4s, v10.4s, v26.4s
 	WORD $0x4e3accbf // fmla v31.4s, v5.4s, v26.4s
 	WORD $0x4e37cded // fmla v13.4s, v15.4s, v23.4s
 	WORD $0x4e37ce14 // fmla v20.4s, v16.4s, v23.4s
 	FMOVQ F28, 112(RSP)
-	FMOVQ 816(R25), F28
+	FMOVQ 832(R25), F28
 	WORD $0x4e3ccdd9 // fmla v25.4s, v14.4s, v28.4s
 	WORD $0x4e3ccd3f // fmla v31.4s, v9.4s, v28.4s
 	FMOVQ F29, 128(RSP)
-	FMOVQ 640(R25), F29
+	FMOVQ 656(R25), F29
 	WORD $0x4e3dce6d // fmla v13.4s, v19.4s, v29.4s
 	FMOVQ F18, 144(RSP)
 	FMOVQ 48(RSP), F18
 	WORD $0x4e3dce54 // fmla v20.4s, v18.4s, v29.4s
-	FMOVQ 832(R25), F28
+	FMOVQ 848(R25), F28
 	FMOVQ 80(RSP), F21
 	WORD $0x4e3cceb9 // fmla v25.4s, v21.4s, v28.4s
 	FMOVQ 64(RSP), F21
@@ -10572,7 +11183,7 @@ vector2:
 	WORD $0x4e37cc6d // fmla v13.4s, v3.4s, v23.4s
 	VMOV V17.B16, V21.B16
 	WORD $0x4e37cc95 // fmla v21.4s, v4.4s, v23.4s
-	FMOVQ 720(R25), F25
+	FMOVQ 736(R25), F25
 	FMOVQ F20, 160(RSP)
 	WORD $0x6e39dc54 // fmul v20.4s, v2.4s, v25.4s
 	FMOVQ F28, 176(RSP)
@@ -10583,20 +11194,20 @@ vector2:
 	WORD $0x4e3acc3c // fmla v28.4s, v1.4s, v26.4s
 	WORD $0x4e3ecd6d // fmla v13.4s, v11.4s, v30.4s
 	WORD $0x4e3ecd95 // fmla v21.4s, v12.4s, v30.4s
-	FMOVQ 848(R25), F26
+	FMOVQ 864(R25), F26
 	WORD $0x4e3acd54 // fmla v20.4s, v10.4s, v26.4s
 	WORD $0x4e3accbc // fmla v28.4s, v5.4s, v26.4s
 	WORD $0x4e3dcded // fmla v13.4s, v15.4s, v29.4s
 	WORD $0x4e3dce15 // fmla v21.4s, v16.4s, v29.4s
 	FMOVQ F31, 192(RSP)
-	FMOVQ 656(R25), F31
+	FMOVQ 672(R25), F31
 	WORD $0x4e3fcdd4 // fmla v20.4s, v14.4s, v31.4s
 	WORD $0x4e3fcd3c // fmla v28.4s, v9.4s, v31.4s
 	WORD $0x4e3bce6d // fmla v13.4s, v19.4s, v27.4s
 	FMOVQ F18, 208(RSP)
 	FMOVQ 48(RSP), F18
 	WORD $0x4e3bce55 // fmla v21.4s, v18.4s, v27.4s
-	FMOVQ 752(R25), F25
+	FMOVQ 768(R25), F25
 	FMOVQ 80(RSP), F26
 	WORD $0x4e39cf54 // fmla v20.4s, v26.4s, v25.4s
 	FMOVQ 64(RSP), F26
@@ -10628,7 +11239,7 @@ vector2:
 	WORD $0x4e37cced // fmla v13.4s, v7.4s, v23.4s
 	WORD $0x4e37cd12 // fmla v18.4s, v8.4s, v23.4s
 	FMOVQ F26, 256(RSP)
-	FMOVQ 816(R25), F26
+	FMOVQ 832(R25), F26
 	WORD $0x4e3accd4 // fmla v20.4s, v6.4s, v26.4s
 	WORD $0x4e3acc35 // fmla v21.4s, v1.4s, v26.4s
 	WORD $0x4e3dcd6d // fmla v13.4s, v11.4s, v29.4s
@@ -10637,7 +11248,7 @@ vector2:
 	WORD $0x4e3fccb5 // fmla v21.4s, v5.4s, v31.4s
 	WORD $0x4e38cded // fmla v13.4s, v15.4s, v24.4s
 	WORD $0x4e38ce12 // fmla v18.4s, v16.4s, v24.4s
-	FMOVQ 784(R25), F26
+	FMOVQ 800(R25), F26
 	WORD $0x4e3acdd4 // fmla v20.4s, v14.4s, v26.4s
 	WORD $0x4e3acd35 // fmla v21.4s, v9.4s, v26.4s
 	FMOVQ 224(RSP), F31
@@ -10646,7 +11257,7 @@ vector2:
 	FMOVQ 48(RSP), F28
 	WORD $0x4e3ecf92 // fmla v18.4s, v28.4s, v30.4s
 	FMOVQ F19, 288(RSP)
-	FMOVQ 848(R25), F19
+	FMOVQ 864(R25), F19
 	FMOVQ 80(RSP), F28
 	WORD $0x4e33cf94 // fmla v20.4s, v28.4s, v19.4s
 	FMOVQ 64(RSP), F28
@@ -10673,7 +11284,7 @@ vector2:
 	WORD $0x6e3adc00 // fmul v0.4s, v0.4s, v26.4s
 	WORD $0x4e3dccf6 // fmla v22.4s, v7.4s, v29.4s
 	WORD $0x4e3dcd11 // fmla v17.4s, v8.4s, v29.4s
-	FMOVQ 832(R25), F3
+	FMOVQ 848(R25), F3
 	WORD $0x4e23ccc2 // fmla v2.4s, v6.4s, v3.4s
 	WORD $0x4e23cc20 // fmla v0.4s, v1.4s, v3.4s
 	WORD $0x4e3bcd76 // fmla v22.4s, v11.4s, v27.4s
@@ -10684,12 +11295,12 @@ vector2:
 	WORD $0x4e3ece11 // fmla v17.4s, v16.4s, v30.4s
 	WORD $0x4e33cdc2 // fmla v2.4s, v14.4s, v19.4s
 	WORD $0x4e33cd20 // fmla v0.4s, v9.4s, v19.4s
-	FMOVQ 704(R25), F1
+	FMOVQ 720(R25), F1
 	FMOVQ 224(RSP), F3
 	WORD $0x4e21cc76 // fmla v22.4s, v3.4s, v1.4s
 	FMOVQ 48(RSP), F3
 	WORD $0x4e21cc71 // fmla v17.4s, v3.4s, v1.4s
-	FMOVQ 720(R25), F1
+	FMOVQ 736(R25), F1
 	FMOVQ 80(RSP), F3
 	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
 	FMOVQ 64(RSP), F3
@@ -10939,49 +11550,49 @@ vector2:
 	WORD $0x4e34d77b // fadd v27.4s, v27.4s, v20.4s
 	WORD $0x4e37d739 // fadd v25.4s, v25.4s, v23.4s
 	WORD $0x4e38d77b // fadd v27.4s, v27.4s, v24.4s
-	FMOVQ 864(R25), F28
+	FMOVQ 880(R25), F28
 	VMOV V26.B16, V29.B16
 	WORD $0x4e3ccc7d // fmla v29.4s, v3.4s, v28.4s
 	VMOV V21.B16, V30.B16
 	WORD $0x4e3ccc9e // fmla v30.4s, v4.4s, v28.4s
-	FMOVQ 880(R25), F31
+	FMOVQ 896(R25), F31
 	FMOVQ F27, 16(RSP)
 	WORD $0x6e3fdc5b // fmul v27.4s, v2.4s, v31.4s
 	WORD $0x6e3fdc1f // fmul v31.4s, v0.4s, v31.4s
 	FMOVQ F25, 32(RSP)
-	FMOVQ 896(R25), F25
+	FMOVQ 912(R25), F25
 	WORD $0x4e39ccfd // fmla v29.4s, v7.4s, v25.4s
 	WORD $0x4e39cd1e // fmla v30.4s, v8.4s, v25.4s
-	FMOVQ 912(R25), F28
+	FMOVQ 928(R25), F28
 	WORD $0x4e3cccdb // fmla v27.4s, v6.4s, v28.4s
 	WORD $0x4e3ccc3f // fmla v31.4s, v1.4s, v28.4s
 	FMOVQ F1, 48(RSP)
-	FMOVQ 928(R25), F1
+	FMOVQ 944(R25), F1
 	WORD $0x4e21cd7d // fmla v29.4s, v11.4s, v1.4s
 	WORD $0x4e21cd9e // fmla v30.4s, v12.4s, v1.4s
-	FMOVQ 944(R25), F1
+	FMOVQ 960(R25), F1
 	WORD $0x4e21cd5b // fmla v27.4s, v10.4s, v1.4s
 	WORD $0x4e21ccbf // fmla v31.4s, v5.4s, v1.4s
-	FMOVQ 960(R25), F1
+	FMOVQ 976(R25), F1
 	WORD $0x4e21cdfd // fmla v29.4s, v15.4s, v1.4s
 	WORD $0x4e21ce1e // fmla v30.4s, v16.4s, v1.4s
 	FMOVQ F16, 64(RSP)
-	FMOVQ 976(R25), F16
+	FMOVQ 992(R25), F16
 	WORD $0x4e30cddb // fmla v27.4s, v14.4s, v16.4s
 	WORD $0x4e30cd3f // fmla v31.4s, v9.4s, v16.4s
 	FMOVQ F9, 80(RSP)
-	FMOVQ 992(R25), F9
+	FMOVQ 1008(R25), F9
 	WORD $0x4e29ce7d // fmla v29.4s, v19.4s, v9.4s
 	WORD $0x4e29ce9e // fmla v30.4s, v20.4s, v9.4s
 	FMOVQ F20, 96(RSP)
-	FMOVQ 1008(R25), F20
+	FMOVQ 1024(R25), F20
 	WORD $0x4e34ce5b // fmla v27.4s, v18.4s, v20.4s
 	WORD $0x4e34cdbf // fmla v31.4s, v13.4s, v20.4s
-	FMOVQ 1024(R25), F20
+	FMOVQ 1040(R25), F20
 	WORD $0x4e34cefd // fmla v29.4s, v23.4s, v20.4s
 	WORD $0x4e34cf1e // fmla v30.4s, v24.4s, v20.4s
 	FMOVQ F24, 112(RSP)
-	FMOVQ 1040(R25), F24
+	FMOVQ 1056(R25), F24
 	WORD $0x4e38cedb // fmla v27.4s, v22.4s, v24.4s
 	WORD $0x4e38ce3f // fmla v31.4s, v17.4s, v24.4s
 	FMOVQ F17, 128(RSP)
@@ -11025,24 +11636,24 @@ vector2:
 	FMOVQ 64(RSP), F31
 	WORD $0x4e29cff6 // fmla v22.4s, v31.4s, v9.4s
 	FMOVQ F23, 224(RSP)
-	FMOVQ 1056(R25), F23
+	FMOVQ 1072(R25), F23
 	WORD $0x4e37cddd // fmla v29.4s, v14.4s, v23.4s
 	FMOVQ 80(RSP), F16
 	WORD $0x4e37ce1e // fmla v30.4s, v16.4s, v23.4s
-	FMOVQ 928(R25), F23
+	FMOVQ 944(R25), F23
 	WORD $0x4e37ce71 // fmla v17.4s, v19.4s, v23.4s
 	FMOVQ 96(RSP), F9
 	WORD $0x4e37cd36 // fmla v22.4s, v9.4s, v23.4s
-	FMOVQ 1072(R25), F28
+	FMOVQ 1088(R25), F28
 	WORD $0x4e3cce5d // fmla v29.4s, v18.4s, v28.4s
 	WORD $0x4e3ccdbe // fmla v30.4s, v13.4s, v28.4s
-	FMOVQ 864(R25), F28
+	FMOVQ 880(R25), F28
 	FMOVQ F13, 240(RSP)
 	FMOVQ 160(RSP), F13
 	WORD $0x4e3ccdb1 // fmla v17.4s, v13.4s, v28.4s
 	FMOVQ 112(RSP), F13
 	WORD $0x4e3ccdb6 // fmla v22.4s, v13.4s, v28.4s
-	FMOVQ 1088(R25), F13
+	FMOVQ 1104(R25), F13
 	FMOVQ F18, 256(RSP)
 	FMOVQ 144(RSP), F18
 	WORD $0x4e2dce5d // fmla v29.4s, v18.4s, v13.4s
@@ -11069,7 +11680,7 @@ vector2:
 	WORD $0x4e37cc69 // fmla v9.4s, v3.4s, v23.4s
 	VMOV V21.B16, V17.B16
 	WORD $0x4e37cc91 // fmla v17.4s, v4.4s, v23.4s
-	FMOVQ 944(R25), F18
+	FMOVQ 960(R25), F18
 	FMOVQ F22, 288(RSP)
 	WORD $0x6e32dc56 // fmul v22.4s, v2.4s, v18.4s
 	FMOVQ F29, 304(RSP)
@@ -11081,7 +11692,7 @@ vector2:
 	WORD $0x4e21cd69 // fmla v9.4s, v11.4s, v1.4s
 	WORD $0x4e21cd91 // fmla v17.4s, v12.4s, v1.4s
 	FMOVQ F30, 320(RSP)
-	FMOVQ 1104(R25), F30
+	FMOVQ 1120(R25), F30
 	WORD $0x4e3ecd56 // fmla v22.4s, v10.4s, v30.4s
 	WORD $0x4e3eccbd // fmla v29.4s, v5.4s, v30.4s
 	WORD $0x4e3ccde9 // fmla v9.4s, v15.4s, v28.4s
@@ -11093,17 +11704,17 @@ vector2:
 	FMOVQ F19, 336(RSP)
 	FMOVQ 96(RSP), F19
 	WORD $0x4e39ce71 // fmla v17.4s, v19.4s, v25.4s
-	FMOVQ 912(R25), F24
+	FMOVQ 928(R25), F24
 	FMOVQ 256(RSP), F25
 	WORD $0x4e38cf36 // fmla v22.4s, v25.4s, v24.4s
 	FMOVQ 240(RSP), F25
 	WORD $0x4e38cf3d // fmla v29.4s, v25.4s, v24.4s
-	FMOVQ 992(R25), F24
+	FMOVQ 1008(R25), F24
 	FMOVQ 160(RSP), F25
 	WORD $0x4e38cf29 // fmla v9.4s, v25.4s, v24.4s
 	FMOVQ 112(RSP), F25
 	WORD $0x4e38cf31 // fmla v17.4s, v25.4s, v24.4s
-	FMOVQ 1008(R25), F25
+	FMOVQ 1024(R25), F25
 	FMOVQ 144(RSP), F19
 	WORD $0x4e39ce76 // fmla v22.4s, v19.4s, v25.4s
 	FMOVQ 128(RSP), F19
@@ -11128,7 +11739,7 @@ vector2:
 	WORD $0x4e21cc69 // fmla v9.4s, v3.4s, v1.4s
 	VMOV V21.B16, V19.B16
 	WORD $0x4e21cc93 // fmla v19.4s, v4.4s, v1.4s
-	FMOVQ 976(R25), F22
+	FMOVQ 992(R25), F22
 	FMOVQ F17, 352(RSP)
 	WORD $0x6e36dc51 // fmul v17.4s, v2.4s, v22.4s
 	FMOVQ F25, 368(RSP)
@@ -11136,7 +11747,7 @@ vector2:
 	WORD $0x4e38cce9 // fmla v9.4s, v7.4s, v24.4s
 	WORD $0x4e38cd13 // fmla v19.4s, v8.4s, v24.4s
 	FMOVQ F29, 384(RSP)
-	FMOVQ 1056(R25), F29
+	FMOVQ 1072(R25), F29
 	WORD $0x4e3dccd1 // fmla v17.4s, v6.4s, v29.4s
 	WORD $0x4e3dcf79 // fmla v25.4s, v27.4s, v29.4s
 	WORD $0x4e3ccd69 // fmla v9.4s, v11.4s, v28.4s
@@ -11147,22 +11758,22 @@ vector2:
 	WORD $0x4e37cff3 // fmla v19.4s, v31.4s, v23.4s
 	WORD $0x4e32cdd1 // fmla v17.4s, v14.4s, v18.4s
 	WORD $0x4e32ce19 // fmla v25.4s, v16.4s, v18.4s
-	FMOVQ 1024(R25), F18
+	FMOVQ 1040(R25), F18
 	WORD $0x4e32cfc9 // fmla v9.4s, v30.4s, v18.4s
 	FMOVQ 96(RSP), F29
 	WORD $0x4e32cfb3 // fmla v19.4s, v29.4s, v18.4s
 	FMOVQ F20, 400(RSP)
-	FMOVQ 1120(R25), F20
+	FMOVQ 1136(R25), F20
 	FMOVQ 256(RSP), F22
 	WORD $0x4e34ced1 // fmla v17.4s, v22.4s, v20.4s
 	FMOVQ 240(RSP), F1
 	WORD $0x4e34cc39 // fmla v25.4s, v1.4s, v20.4s
-	FMOVQ 896(R25), F1
+	FMOVQ 912(R25), F1
 	FMOVQ 160(RSP), F13
 	WORD $0x4e21cda9 // fmla v9.4s, v13.4s, v1.4s
 	FMOVQ 112(RSP), F13
 	WORD $0x4e21cdb3 // fmla v19.4s, v13.4s, v1.4s
-	FMOVQ 1136(R25), F13
+	FMOVQ 1152(R25), F13
 	FMOVQ 144(RSP), F22
 	WORD $0x4e2dced1 // fmla v17.4s, v22.4s, v13.4s
 	FMOVQ 128(RSP), F22
@@ -11187,7 +11798,7 @@ vector2:
 	WORD $0x4e38cc69 // fmla v9.4s, v3.4s, v24.4s
 	VMOV V21.B16, V13.B16
 	WORD $0x4e38cc8d // fmla v13.4s, v4.4s, v24.4s
-	FMOVQ 1008(R25), F17
+	FMOVQ 1024(R25), F17
 	FMOVQ F19, 416(RSP)
 	WORD $0x6e31dc53 // fmul v19.4s, v2.4s, v17.4s
 	FMOVQ F22, 432(RSP)
@@ -11195,13 +11806,13 @@ vector2:
 	WORD $0x4e37cce9 // fmla v9.4s, v7.4s, v23.4s
 	WORD $0x4e37cd0d // fmla v13.4s, v8.4s, v23.4s
 	FMOVQ F25, 448(RSP)
-	FMOVQ 1072(R25), F25
+	FMOVQ 1088(R25), F25
 	WORD $0x4e39ccd3 // fmla v19.4s, v6.4s, v25.4s
 	WORD $0x4e39cf76 // fmla v22.4s, v27.4s, v25.4s
 	WORD $0x4e21cd69 // fmla v9.4s, v11.4s, v1.4s
 	WORD $0x4e21cd8d // fmla v13.4s, v12.4s, v1.4s
 	FMOVQ F29, 464(RSP)
-	FMOVQ 912(R25), F29
+	FMOVQ 928(R25), F29
 	WORD $0x4e3dcd53 // fmla v19.4s, v10.4s, v29.4s
 	WORD $0x4e3dccb6 // fmla v22.4s, v5.4s, v29.4s
 	WORD $0x4e32cde9 // fmla v9.4s, v15.4s, v18.4s
@@ -11211,17 +11822,17 @@ vector2:
 	WORD $0x4e3ccfc9 // fmla v9.4s, v30.4s, v28.4s
 	FMOVQ 96(RSP), F20
 	WORD $0x4e3cce8d // fmla v13.4s, v20.4s, v28.4s
-	FMOVQ 1088(R25), F29
+	FMOVQ 1104(R25), F29
 	FMOVQ 256(RSP), F25
 	WORD $0x4e3dcf33 // fmla v19.4s, v25.4s, v29.4s
 	FMOVQ 240(RSP), F23
 	WORD $0x4e3dcef6 // fmla v22.4s, v23.4s, v29.4s
-	FMOVQ 960(R25), F23
+	FMOVQ 976(R25), F23
 	FMOVQ 160(RSP), F25
 	WORD $0x4e37cf29 // fmla v9.4s, v25.4s, v23.4s
 	FMOVQ 112(RSP), F25
 	WORD $0x4e37cf2d // fmla v13.4s, v25.4s, v23.4s
-	FMOVQ 976(R25), F25
+	FMOVQ 992(R25), F25
 	FMOVQ 144(RSP), F20
 	WORD $0x4e39ce93 // fmla v19.4s, v20.4s, v25.4s
 	FMOVQ 128(RSP), F20
@@ -11244,7 +11855,7 @@ vector2:
 	WORD $0x4e34cd2d // fmla v13.4s, v9.4s, v20.4s
 	WORD $0x4e32cc7a // fmla v26.4s, v3.4s, v18.4s
 	WORD $0x4e32cc95 // fmla v21.4s, v4.4s, v18.4s
-	FMOVQ 1040(R25), F3
+	FMOVQ 1056(R25), F3
 	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
 	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
 	WORD $0x4e3cccfa // fmla v26.4s, v7.4s, v28.4s
@@ -11257,24 +11868,24 @@ vector2:
 	WORD $0x4e31cca0 // fmla v0.4s, v5.4s, v17.4s
 	WORD $0x4e21cdfa // fmla v26.4s, v15.4s, v1.4s
 	WORD $0x4e21cff5 // fmla v21.4s, v31.4s, v1.4s
-	FMOVQ 1136(R25), F1
+	FMOVQ 1152(R25), F1
 	WORD $0x4e21cdc2 // fmla v2.4s, v14.4s, v1.4s
 	WORD $0x4e21ce00 // fmla v0.4s, v16.4s, v1.4s
-	FMOVQ 960(R25), F1
+	FMOVQ 976(R25), F1
 	WORD $0x4e21cfda // fmla v26.4s, v30.4s, v1.4s
 	FMOVQ 96(RSP), F3
 	WORD $0x4e21cc75 // fmla v21.4s, v3.4s, v1.4s
-	FMOVQ 976(R25), F1
+	FMOVQ 992(R25), F1
 	FMOVQ 256(RSP), F3
 	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
 	FMOVQ 240(RSP), F3
 	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
-	FMOVQ 928(R25), F1
+	FMOVQ 944(R25), F1
 	FMOVQ 160(RSP), F3
 	WORD $0x4e21cc7a // fmla v26.4s, v3.4s, v1.4s
 	FMOVQ 112(RSP), F3
 	WORD $0x4e21cc75 // fmla v21.4s, v3.4s, v1.4s
-	FMOVQ 1072(R25), F1
+	FMOVQ 1088(R25), F1
 	FMOVQ 144(RSP), F3
 	WORD $0x4e21cc62 // fmla v2.4s, v3.4s, v1.4s
 	FMOVQ 128(RSP), F3
@@ -11532,7 +12143,7 @@ vector2:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e25d563 // fadd v3.4s, v11.4s, v5.4s
 	WORD $0x4eabd4a5 // fsub v5.4s, v5.4s, v11.4s
-	FMOVQ 128(R25), F11
+	FMOVQ 144(R25), F11
 	VMOV V4.B16, V12.B16
 	WORD $0x4e2bcc6c // fmla v12.4s, v3.4s, v11.4s
 	VMOV V8.B16, V13.B16
@@ -11662,10 +12273,10 @@ butterfly2:
 	WORD $0x4e22d4a7 // fadd v7.4s, v5.4s, v2.4s
 	FMOVQ F6, 0(R0)
 	FMOVQ F7, 16(R0)
-	FMOVQ 320(R25), F6
+	FMOVQ 336(R25), F6
 	WORD $0x4e26cc83 // fmla v3.4s, v4.4s, v6.4s
 	WORD $0x4e26cc45 // fmla v5.4s, v2.4s, v6.4s
-	FMOVQ 416(R25), F2
+	FMOVQ 432(R25), F2
 	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
 	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
 	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
@@ -11810,18 +12421,18 @@ butterfly2:
 	WORD $0x4e26d56b // fadd v11.4s, v11.4s, v6.4s
 	FMOVQ F10, 0(R0)
 	FMOVQ F11, 16(R0)
-	FMOVQ 432(R25), F10
+	FMOVQ 448(R25), F10
 	VMOV V7.B16, V11.B16
 	WORD $0x4e2acc8b // fmla v11.4s, v4.4s, v10.4s
 	VMOV V9.B16, V12.B16
 	WORD $0x4e2acc4c // fmla v12.4s, v2.4s, v10.4s
-	FMOVQ 448(R25), F13
+	FMOVQ 464(R25), F13
 	WORD $0x6e2ddc0e // fmul v14.4s, v0.4s, v13.4s
 	WORD $0x6e2ddc2d // fmul v13.4s, v1.4s, v13.4s
-	FMOVQ 464(R25), F15
+	FMOVQ 480(R25), F15
 	WORD $0x4e2fcd0b // fmla v11.4s, v8.4s, v15.4s
 	WORD $0x4e2fcccc // fmla v12.4s, v6.4s, v15.4s
-	FMOVQ 480(R25), F16
+	FMOVQ 496(R25), F16
 	WORD $0x4e30cc6e // fmla v14.4s, v3.4s, v16.4s
 	WORD $0x4e30ccad // fmla v13.4s, v5.4s, v16.4s
 	WORD $0x4e2dd571 // fadd v17.4s, v11.4s, v13.4s
@@ -11850,7 +12461,7 @@ butterfly2:
 	WORD $0x6e30dc21 // fmul v1.4s, v1.4s, v16.4s
 	WORD $0x4e2acd07 // fmla v7.4s, v8.4s, v10.4s
 	WORD $0x4e2accc9 // fmla v9.4s, v6.4s, v10.4s
-	FMOVQ 496(R25), F2
+	FMOVQ 512(R25), F2
 	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
 	WORD $0x4e22cca1 // fmla v1.4s, v5.4s, v2.4s
 	WORD $0x4e21d4e2 // fadd v2.4s, v7.4s, v1.4s
@@ -11933,10 +12544,10 @@ butterfly2:
 	WORD $0x4e2cd44d // fadd v13.4s, v2.4s, v12.4s
 	FMOVQ F10, 0(R0)
 	FMOVQ F13, 16(R0)
-	FMOVQ 320(R25), F10
+	FMOVQ 336(R25), F10
 	WORD $0x4e2acd64 // fmla v4.4s, v11.4s, v10.4s
 	WORD $0x4e2acd82 // fmla v2.4s, v12.4s, v10.4s
-	FMOVQ 416(R25), F11
+	FMOVQ 432(R25), F11
 	WORD $0x6e2bdd08 // fmul v8.4s, v8.4s, v11.4s
 	WORD $0x6e2bdcc6 // fmul v6.4s, v6.4s, v11.4s
 	WORD $0x4e26d48c // fadd v12.4s, v4.4s, v6.4s
@@ -12060,24 +12671,24 @@ butterfly2:
 	WORD $0x4e2ad5ef // fadd v15.4s, v15.4s, v10.4s
 	FMOVQ F14, 0(R0)
 	FMOVQ F15, 16(R0)
-	FMOVQ 512(R25), F14
+	FMOVQ 528(R25), F14
 	VMOV V11.B16, V15.B16
 	WORD $0x4e2ecc8f // fmla v15.4s, v4.4s, v14.4s
 	VMOV V13.B16, V16.B16
 	WORD $0x4e2ecc50 // fmla v16.4s, v2.4s, v14.4s
-	FMOVQ 528(R25), F17
+	FMOVQ 544(R25), F17
 	WORD $0x6e31dc12 // fmul v18.4s, v0.4s, v17.4s
 	WORD $0x6e31dc31 // fmul v17.4s, v1.4s, v17.4s
-	FMOVQ 544(R25), F19
+	FMOVQ 560(R25), F19
 	WORD $0x4e33cd0f // fmla v15.4s, v8.4s, v19.4s
 	WORD $0x4e33ccd0 // fmla v16.4s, v6.4s, v19.4s
-	FMOVQ 560(R25), F20
+	FMOVQ 576(R25), F20
 	WORD $0x4e34cc72 // fmla v18.4s, v3.4s, v20.4s
 	WORD $0x4e34ccb1 // fmla v17.4s, v5.4s, v20.4s
-	FMOVQ 576(R25), F21
+	FMOVQ 592(R25), F21
 	WORD $0x4e35cd8f // fmla v15.4s, v12.4s, v21.4s
 	WORD $0x4e35cd50 // fmla v16.4s, v10.4s, v21.4s
-	FMOVQ 592(R25), F22
+	FMOVQ 608(R25), F22
 	WORD $0x4e36ccf2 // fmla v18.4s, v7.4s, v22.4s
 	WORD $0x4e36cd31 // fmla v17.4s, v9.4s, v22.4s
 	WORD $0x4e31d5f7 // fadd v23.4s, v15.4s, v17.4s
@@ -12108,12 +12719,12 @@ butterfly2:
 	WORD $0x6e34dc32 // fmul v18.4s, v1.4s, v20.4s
 	WORD $0x4e35cd0f // fmla v15.4s, v8.4s, v21.4s
 	WORD $0x4e35ccd0 // fmla v16.4s, v6.4s, v21.4s
-	FMOVQ 608(R25), F23
+	FMOVQ 624(R25), F23
 	WORD $0x4e37cc71 // fmla v17.4s, v3.4s, v23.4s
 	WORD $0x4e37ccb2 // fmla v18.4s, v5.4s, v23.4s
 	WORD $0x4e2ecd8f // fmla v15.4s, v12.4s, v14.4s
 	WORD $0x4e2ecd50 // fmla v16.4s, v10.4s, v14.4s
-	FMOVQ 624(R25), F23
+	FMOVQ 640(R25), F23
 	WORD $0x4e37ccf1 // fmla v17.4s, v7.4s, v23.4s
 	WORD $0x4e37cd32 // fmla v18.4s, v9.4s, v23.4s
 	WORD $0x4e32d5f8 // fadd v24.4s, v15.4s, v18.4s
@@ -12284,7 +12895,7 @@ butterfly2:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e25d4c3 // fadd v3.4s, v6.4s, v5.4s
 	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
-	FMOVQ 128(R25), F6
+	FMOVQ 144(R25), F6
 	VMOV V2.B16, V8.B16
 	WORD $0x4e26cc68 // fmla v8.4s, v3.4s, v6.4s
 	VMOV V4.B16, V10.B16
@@ -12370,10 +12981,10 @@ butterfly2:
 	FMOVQ 16(R0), F5
 	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
 	WORD $0x4e22d4a7 // fadd v7.4s, v5.4s, v2.4s
-	FMOVQ 320(R25), F8
+	FMOVQ 336(R25), F8
 	WORD $0x4e28cc83 // fmla v3.4s, v4.4s, v8.4s
 	WORD $0x4e28cc45 // fmla v5.4s, v2.4s, v8.4s
-	FMOVQ 416(R25), F2
+	FMOVQ 432(R25), F2
 	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
 	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
 	WORD $0x4e21d464 // fadd v4.4s, v3.4s, v1.4s
@@ -12458,15 +13069,15 @@ butterfly2:
 	ADD R2<<1, R0, R26
 	FMOVQ F14, 0(R26)
 	FMOVQ F7, 16(R26)
-	FMOVQ 1152(R25), F0
+	FMOVQ 1168(R25), F0
 	WORD $0x6e20dd46 // fmul v6.4s, v10.4s, v0.4s
-	FMOVQ 1168(R25), F7
+	FMOVQ 1184(R25), F7
 	WORD $0x4ea7cd26 // fmls v6.4s, v9.4s, v7.4s
 	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
 	WORD $0x4e27cd49 // fmla v9.4s, v10.4s, v7.4s
-	FMOVQ 1184(R25), F0
+	FMOVQ 1200(R25), F0
 	WORD $0x6e20de07 // fmul v7.4s, v16.4s, v0.4s
-	FMOVQ 1200(R25), F10
+	FMOVQ 1216(R25), F10
 	WORD $0x4eaacd87 // fmls v7.4s, v12.4s, v10.4s
 	WORD $0x6e20dd8c // fmul v12.4s, v12.4s, v0.4s
 	WORD $0x4e2ace0c // fmla v12.4s, v16.4s, v10.4s
@@ -12512,9 +13123,9 @@ butterfly2:
 	WORD $0x4eaacda1 // fmls v1.4s, v13.4s, v10.4s
 	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
 	WORD $0x4e2acd6d // fmla v13.4s, v11.4s, v10.4s
-	FMOVQ 1216(R25), F0
+	FMOVQ 1232(R25), F0
 	WORD $0x6e20de24 // fmul v4.4s, v17.4s, v0.4s
-	FMOVQ 1232(R25), F6
+	FMOVQ 1248(R25), F6
 	WORD $0x4ea6ce64 // fmls v4.4s, v19.4s, v6.4s
 	WORD $0x6e20de73 // fmul v19.4s, v19.4s, v0.4s
 	WORD $0x4e26ce33 // fmla v19.4s, v17.4s, v6.4s
@@ -12646,18 +13257,18 @@ butterfly2:
 	WORD $0x4e30d6b5 // fadd v21.4s, v21.4s, v16.4s
 	FMOVQ F14, 0(R0)
 	FMOVQ F21, 16(R0)
-	FMOVQ 432(R25), F14
+	FMOVQ 448(R25), F14
 	VMOV V4.B16, V21.B16
 	WORD $0x4e2ece75 // fmla v21.4s, v19.4s, v14.4s
 	VMOV V2.B16, V22.B16
 	WORD $0x4e2ece96 // fmla v22.4s, v20.4s, v14.4s
-	FMOVQ 448(R25), F23
+	FMOVQ 464(R25), F23
 	WORD $0x6e37dd18 // fmul v24.4s, v8.4s, v23.4s
 	WORD $0x6e37dcd9 // fmul v25.4s, v6.4s, v23.4s
-	FMOVQ 464(R25), F26
+	FMOVQ 480(R25), F26
 	WORD $0x4e3ace55 // fmla v21.4s, v18.4s, v26.4s
 	WORD $0x4e3ace16 // fmla v22.4s, v16.4s, v26.4s
-	FMOVQ 480(R25), F27
+	FMOVQ 496(R25), F27
 	WORD $0x4e3bcd98 // fmla v24.4s, v12.4s, v27.4s
 	WORD $0x4e3bcd59 // fmla v25.4s, v10.4s, v27.4s
 	WORD $0x4e39d6bc // fadd v28.4s, v21.4s, v25.4s
@@ -12686,7 +13297,7 @@ butterfly2:
 	WORD $0x6e3bdcc6 // fmul v6.4s, v6.4s, v27.4s
 	WORD $0x4e2ece44 // fmla v4.4s, v18.4s, v14.4s
 	WORD $0x4e2ece02 // fmla v2.4s, v16.4s, v14.4s
-	FMOVQ 496(R25), F16
+	FMOVQ 512(R25), F16
 	WORD $0x4e30cd88 // fmla v8.4s, v12.4s, v16.4s
 	WORD $0x4e30cd46 // fmla v6.4s, v10.4s, v16.4s
 	WORD $0x4e26d48a // fadd v10.4s, v4.4s, v6.4s
@@ -12878,37 +13489,37 @@ butterfly2:
 	WORD $0x4e32d6f7 // fadd v23.4s, v23.4s, v18.4s
 	FMOVQ F22, 0(R0)
 	FMOVQ F23, 16(R0)
-	FMOVQ 640(R25), F22
+	FMOVQ 656(R25), F22
 	VMOV V19.B16, V23.B16
 	WORD $0x4e36cc97 // fmla v23.4s, v4.4s, v22.4s
 	VMOV V21.B16, V24.B16
 	WORD $0x4e36cc58 // fmla v24.4s, v2.4s, v22.4s
-	FMOVQ 656(R25), F25
+	FMOVQ 672(R25), F25
 	WORD $0x6e39dc1a // fmul v26.4s, v0.4s, v25.4s
 	WORD $0x6e39dc3b // fmul v27.4s, v1.4s, v25.4s
-	FMOVQ 672(R25), F28
+	FMOVQ 688(R25), F28
 	WORD $0x4e3ccd17 // fmla v23.4s, v8.4s, v28.4s
 	WORD $0x4e3cccd8 // fmla v24.4s, v6.4s, v28.4s
-	FMOVQ 688(R25), F29
+	FMOVQ 704(R25), F29
 	WORD $0x4e3dcc7a // fmla v26.4s, v3.4s, v29.4s
 	WORD $0x4e3dccbb // fmla v27.4s, v5.4s, v29.4s
-	FMOVQ 704(R25), F30
+	FMOVQ 720(R25), F30
 	WORD $0x4e3ecd97 // fmla v23.4s, v12.4s, v30.4s
 	WORD $0x4e3ecd58 // fmla v24.4s, v10.4s, v30.4s
-	FMOVQ 720(R25), F31
+	FMOVQ 736(R25), F31
 	WORD $0x4e3fccfa // fmla v26.4s, v7.4s, v31.4s
 	WORD $0x4e3fcd3b // fmla v27.4s, v9.4s, v31.4s
-	FMOVQ 736(R25), F25
+	FMOVQ 752(R25), F25
 	WORD $0x4e39ce17 // fmla v23.4s, v16.4s, v25.4s
 	WORD $0x4e39cdd8 // fmla v24.4s, v14.4s, v25.4s
-	FMOVQ 752(R25), F31
+	FMOVQ 768(R25), F31
 	WORD $0x4e3fcd7a // fmla v26.4s, v11.4s, v31.4s
 	WORD $0x4e3fcdbb // fmla v27.4s, v13.4s, v31.4s
-	FMOVQ 768(R25), F22
+	FMOVQ 784(R25), F22
 	WORD $0x4e36ce97 // fmla v23.4s, v20.4s, v22.4s
 	WORD $0x4e36ce58 // fmla v24.4s, v18.4s, v22.4s
 	FMOVQ F18, 16(RSP)
-	FMOVQ 784(R25), F18
+	FMOVQ 800(R25), F18
 	WORD $0x4e32cdfa // fmla v26.4s, v15.4s, v18.4s
 	WORD $0x4e32ce3b // fmla v27.4s, v17.4s, v18.4s
 	WORD $0x4e3bd6f2 // fadd v18.4s, v23.4s, v27.4s
@@ -12944,19 +13555,19 @@ butterfly2:
 	WORD $0x4e3fccbd // fmla v29.4s, v5.4s, v31.4s
 	WORD $0x4e36cd91 // fmla v17.4s, v12.4s, v22.4s
 	WORD $0x4e36cd52 // fmla v18.4s, v10.4s, v22.4s
-	FMOVQ 800(R25), F24
+	FMOVQ 816(R25), F24
 	WORD $0x4e38ccf7 // fmla v23.4s, v7.4s, v24.4s
 	WORD $0x4e38cd3d // fmla v29.4s, v9.4s, v24.4s
 	WORD $0x4e3ece11 // fmla v17.4s, v16.4s, v30.4s
 	WORD $0x4e3ecdd2 // fmla v18.4s, v14.4s, v30.4s
-	FMOVQ 816(R25), F26
+	FMOVQ 832(R25), F26
 	WORD $0x4e3acd77 // fmla v23.4s, v11.4s, v26.4s
 	WORD $0x4e3acdbd // fmla v29.4s, v13.4s, v26.4s
-	FMOVQ 640(R25), F27
+	FMOVQ 656(R25), F27
 	WORD $0x4e3bce91 // fmla v17.4s, v20.4s, v27.4s
 	FMOVQ 16(RSP), F26
 	WORD $0x4e3bcf52 // fmla v18.4s, v26.4s, v27.4s
-	FMOVQ 832(R25), F31
+	FMOVQ 848(R25), F31
 	WORD $0x4e3fcdf7 // fmla v23.4s, v15.4s, v31.4s
 	FMOVQ F15, 48(RSP)
 	FMOVQ 32(RSP), F15
@@ -12985,7 +13596,7 @@ butterfly2:
 	WORD $0x4e3ecc8f // fmla v15.4s, v4.4s, v30.4s
 	VMOV V21.B16, V17.B16
 	WORD $0x4e3ecc51 // fmla v17.4s, v2.4s, v30.4s
-	FMOVQ 720(R25), F18
+	FMOVQ 736(R25), F18
 	WORD $0x6e32dc17 // fmul v23.4s, v0.4s, v18.4s
 	WORD $0x6e32dc3d // fmul v29.4s, v1.4s, v18.4s
 	WORD $0x4e36cd0f // fmla v15.4s, v8.4s, v22.4s
@@ -12994,17 +13605,17 @@ butterfly2:
 	WORD $0x4e38ccbd // fmla v29.4s, v5.4s, v24.4s
 	WORD $0x4e3ccd8f // fmla v15.4s, v12.4s, v28.4s
 	WORD $0x4e3ccd51 // fmla v17.4s, v10.4s, v28.4s
-	FMOVQ 848(R25), F24
+	FMOVQ 864(R25), F24
 	WORD $0x4e38ccf7 // fmla v23.4s, v7.4s, v24.4s
 	WORD $0x4e38cd3d // fmla v29.4s, v9.4s, v24.4s
 	WORD $0x4e3bce0f // fmla v15.4s, v16.4s, v27.4s
 	WORD $0x4e3bcdd1 // fmla v17.4s, v14.4s, v27.4s
-	FMOVQ 656(R25), F31
+	FMOVQ 672(R25), F31
 	WORD $0x4e3fcd77 // fmla v23.4s, v11.4s, v31.4s
 	WORD $0x4e3fcdbd // fmla v29.4s, v13.4s, v31.4s
 	WORD $0x4e39ce8f // fmla v15.4s, v20.4s, v25.4s
 	WORD $0x4e39cf51 // fmla v17.4s, v26.4s, v25.4s
-	FMOVQ 752(R25), F18
+	FMOVQ 768(R25), F18
 	FMOVQ 48(RSP), F24
 	WORD $0x4e32cf17 // fmla v23.4s, v24.4s, v18.4s
 	FMOVQ 32(RSP), F24
@@ -13037,7 +13648,7 @@ butterfly2:
 	WORD $0x6e32dc38 // fmul v24.4s, v1.4s, v18.4s
 	WORD $0x4e3ecd0f // fmla v15.4s, v8.4s, v30.4s
 	WORD $0x4e3eccd1 // fmla v17.4s, v6.4s, v30.4s
-	FMOVQ 816(R25), F26
+	FMOVQ 832(R25), F26
 	WORD $0x4e3acc77 // fmla v23.4s, v3.4s, v26.4s
 	WORD $0x4e3accb8 // fmla v24.4s, v5.4s, v26.4s
 	WORD $0x4e3bcd8f // fmla v15.4s, v12.4s, v27.4s
@@ -13046,13 +13657,13 @@ butterfly2:
 	WORD $0x4e3fcd38 // fmla v24.4s, v9.4s, v31.4s
 	WORD $0x4e36ce0f // fmla v15.4s, v16.4s, v22.4s
 	WORD $0x4e36cdd1 // fmla v17.4s, v14.4s, v22.4s
-	FMOVQ 784(R25), F26
+	FMOVQ 800(R25), F26
 	WORD $0x4e3acd77 // fmla v23.4s, v11.4s, v26.4s
 	WORD $0x4e3acdb8 // fmla v24.4s, v13.4s, v26.4s
 	WORD $0x4e3cce8f // fmla v15.4s, v20.4s, v28.4s
 	FMOVQ 16(RSP), F29
 	WORD $0x4e3ccfb1 // fmla v17.4s, v29.4s, v28.4s
-	FMOVQ 848(R25), F31
+	FMOVQ 864(R25), F31
 	FMOVQ 48(RSP), F29
 	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
 	FMOVQ 32(RSP), F29
@@ -13084,7 +13695,7 @@ butterfly2:
 	WORD $0x6e3adc21 // fmul v1.4s, v1.4s, v26.4s
 	WORD $0x4e3bcd13 // fmla v19.4s, v8.4s, v27.4s
 	WORD $0x4e3bccd5 // fmla v21.4s, v6.4s, v27.4s
-	FMOVQ 832(R25), F2
+	FMOVQ 848(R25), F2
 	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
 	WORD $0x4e22cca1 // fmla v1.4s, v5.4s, v2.4s
 	WORD $0x4e39cd93 // fmla v19.4s, v12.4s, v25.4s
@@ -13099,7 +13710,7 @@ butterfly2:
 	WORD $0x4e3ecc53 // fmla v19.4s, v2.4s, v30.4s
 	FMOVQ 16(RSP), F2
 	WORD $0x4e3ecc55 // fmla v21.4s, v2.4s, v30.4s
-	FMOVQ 720(R25), F2
+	FMOVQ 736(R25), F2
 	FMOVQ 48(RSP), F3
 	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
 	FMOVQ 32(RSP), F3
@@ -13244,10 +13855,10 @@ butterfly2:
 	WORD $0x4e37d519 // fadd v25.4s, v8.4s, v23.4s
 	FMOVQ F24, 0(R0)
 	FMOVQ F25, 16(R0)
-	FMOVQ 320(R25), F24
+	FMOVQ 336(R25), F24
 	WORD $0x4e38ce67 // fmla v7.4s, v19.4s, v24.4s
 	WORD $0x4e38cee8 // fmla v8.4s, v23.4s, v24.4s
-	FMOVQ 416(R25), F19
+	FMOVQ 432(R25), F19
 	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
 	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
 	WORD $0x4e30d4f7 // fadd v23.4s, v7.4s, v16.4s
@@ -13489,47 +14100,47 @@ butterfly2:
 	WORD $0x4e36d77b // fadd v27.4s, v27.4s, v22.4s
 	FMOVQ F26, 0(R0)
 	FMOVQ F27, 16(R0)
-	FMOVQ 864(R25), F26
+	FMOVQ 880(R25), F26
 	VMOV V23.B16, V27.B16
 	WORD $0x4e3acc9b // fmla v27.4s, v4.4s, v26.4s
 	VMOV V25.B16, V28.B16
 	WORD $0x4e3acc5c // fmla v28.4s, v2.4s, v26.4s
-	FMOVQ 880(R25), F29
+	FMOVQ 896(R25), F29
 	WORD $0x6e3ddc1e // fmul v30.4s, v0.4s, v29.4s
 	WORD $0x6e3ddc3d // fmul v29.4s, v1.4s, v29.4s
-	FMOVQ 896(R25), F31
+	FMOVQ 912(R25), F31
 	WORD $0x4e3fcd1b // fmla v27.4s, v8.4s, v31.4s
 	WORD $0x4e3fccdc // fmla v28.4s, v6.4s, v31.4s
-	FMOVQ 912(R25), F26
+	FMOVQ 928(R25), F26
 	WORD $0x4e3acc7e // fmla v30.4s, v3.4s, v26.4s
 	WORD $0x4e3accbd // fmla v29.4s, v5.4s, v26.4s
 	FMOVQ F5, 16(RSP)
-	FMOVQ 928(R25), F5
+	FMOVQ 944(R25), F5
 	WORD $0x4e25cd9b // fmla v27.4s, v12.4s, v5.4s
 	WORD $0x4e25cd5c // fmla v28.4s, v10.4s, v5.4s
-	FMOVQ 944(R25), F5
+	FMOVQ 960(R25), F5
 	WORD $0x4e25ccfe // fmla v30.4s, v7.4s, v5.4s
 	WORD $0x4e25cd3d // fmla v29.4s, v9.4s, v5.4s
-	FMOVQ 960(R25), F5
+	FMOVQ 976(R25), F5
 	WORD $0x4e25ce1b // fmla v27.4s, v16.4s, v5.4s
 	WORD $0x4e25cddc // fmla v28.4s, v14.4s, v5.4s
 	FMOVQ F14, 32(RSP)
-	FMOVQ 976(R25), F14
+	FMOVQ 992(R25), F14
 	WORD $0x4e2ecd7e // fmla v30.4s, v11.4s, v14.4s
 	WORD $0x4e2ecdbd // fmla v29.4s, v13.4s, v14.4s
 	FMOVQ F13, 48(RSP)
-	FMOVQ 992(R25), F13
+	FMOVQ 1008(R25), F13
 	WORD $0x4e2dce9b // fmla v27.4s, v20.4s, v13.4s
 	WORD $0x4e2dce5c // fmla v28.4s, v18.4s, v13.4s
 	FMOVQ F18, 64(RSP)
-	FMOVQ 1008(R25), F18
+	FMOVQ 1024(R25), F18
 	WORD $0x4e32cdfe // fmla v30.4s, v15.4s, v18.4s
 	WORD $0x4e32ce3d // fmla v29.4s, v17.4s, v18.4s
-	FMOVQ 1024(R25), F18
+	FMOVQ 1040(R25), F18
 	WORD $0x4e32cf1b // fmla v27.4s, v24.4s, v18.4s
 	WORD $0x4e32cedc // fmla v28.4s, v22.4s, v18.4s
 	FMOVQ F22, 80(RSP)
-	FMOVQ 1040(R25), F22
+	FMOVQ 1056(R25), F22
 	WORD $0x4e36ce7e // fmla v30.4s, v19.4s, v22.4s
 	WORD $0x4e36cebd // fmla v29.4s, v21.4s, v22.4s
 	FMOVQ F21, 96(RSP)
@@ -13572,23 +14183,23 @@ butterfly2:
 	WORD $0x4e2dce13 // fmla v19.4s, v16.4s, v13.4s
 	FMOVQ 32(RSP), F30
 	WORD $0x4e2dcfd5 // fmla v21.4s, v30.4s, v13.4s
-	FMOVQ 1056(R25), F14
+	FMOVQ 1072(R25), F14
 	WORD $0x4e2ecd7b // fmla v27.4s, v11.4s, v14.4s
 	FMOVQ 48(RSP), F13
 	WORD $0x4e2ecdbc // fmla v28.4s, v13.4s, v14.4s
-	FMOVQ 928(R25), F14
+	FMOVQ 944(R25), F14
 	WORD $0x4e2ece93 // fmla v19.4s, v20.4s, v14.4s
 	FMOVQ 64(RSP), F26
 	WORD $0x4e2ecf55 // fmla v21.4s, v26.4s, v14.4s
-	FMOVQ 1072(R25), F26
+	FMOVQ 1088(R25), F26
 	WORD $0x4e3acdfb // fmla v27.4s, v15.4s, v26.4s
 	WORD $0x4e3ace3c // fmla v28.4s, v17.4s, v26.4s
-	FMOVQ 864(R25), F26
+	FMOVQ 880(R25), F26
 	WORD $0x4e3acf13 // fmla v19.4s, v24.4s, v26.4s
 	FMOVQ F24, 128(RSP)
 	FMOVQ 80(RSP), F24
 	WORD $0x4e3acf15 // fmla v21.4s, v24.4s, v26.4s
-	FMOVQ 1088(R25), F24
+	FMOVQ 1104(R25), F24
 	FMOVQ F17, 144(RSP)
 	FMOVQ 112(RSP), F17
 	WORD $0x4e38ce3b // fmla v27.4s, v17.4s, v24.4s
@@ -13619,7 +14230,7 @@ butterfly2:
 	WORD $0x4e2ecc8f // fmla v15.4s, v4.4s, v14.4s
 	VMOV V25.B16, V17.B16
 	WORD $0x4e2ecc51 // fmla v17.4s, v2.4s, v14.4s
-	FMOVQ 944(R25), F19
+	FMOVQ 960(R25), F19
 	WORD $0x6e33dc15 // fmul v21.4s, v0.4s, v19.4s
 	WORD $0x6e33dc3b // fmul v27.4s, v1.4s, v19.4s
 	WORD $0x4e32cd0f // fmla v15.4s, v8.4s, v18.4s
@@ -13628,7 +14239,7 @@ butterfly2:
 	WORD $0x4e36cfbb // fmla v27.4s, v29.4s, v22.4s
 	WORD $0x4e25cd8f // fmla v15.4s, v12.4s, v5.4s
 	WORD $0x4e25cd51 // fmla v17.4s, v10.4s, v5.4s
-	FMOVQ 1104(R25), F28
+	FMOVQ 1120(R25), F28
 	WORD $0x4e3cccf5 // fmla v21.4s, v7.4s, v28.4s
 	WORD $0x4e3ccd3b // fmla v27.4s, v9.4s, v28.4s
 	WORD $0x4e3ace0f // fmla v15.4s, v16.4s, v26.4s
@@ -13638,17 +14249,17 @@ butterfly2:
 	WORD $0x4e3fce8f // fmla v15.4s, v20.4s, v31.4s
 	FMOVQ 64(RSP), F28
 	WORD $0x4e3fcf91 // fmla v17.4s, v28.4s, v31.4s
-	FMOVQ 912(R25), F22
+	FMOVQ 928(R25), F22
 	FMOVQ 160(RSP), F31
 	WORD $0x4e36cff5 // fmla v21.4s, v31.4s, v22.4s
 	FMOVQ 144(RSP), F31
 	WORD $0x4e36cffb // fmla v27.4s, v31.4s, v22.4s
-	FMOVQ 992(R25), F22
+	FMOVQ 1008(R25), F22
 	FMOVQ 128(RSP), F31
 	WORD $0x4e36cfef // fmla v15.4s, v31.4s, v22.4s
 	FMOVQ 80(RSP), F31
 	WORD $0x4e36cff1 // fmla v17.4s, v31.4s, v22.4s
-	FMOVQ 1008(R25), F31
+	FMOVQ 1024(R25), F31
 	FMOVQ 112(RSP), F28
 	WORD $0x4e3fcf95 // fmla v21.4s, v28.4s, v31.4s
 	FMOVQ 96(RSP), F28
@@ -13677,12 +14288,12 @@ butterfly2:
 	WORD $0x4e25cc8f // fmla v15.4s, v4.4s, v5.4s
 	VMOV V25.B16, V17.B16
 	WORD $0x4e25cc51 // fmla v17.4s, v2.4s, v5.4s
-	FMOVQ 976(R25), F21
+	FMOVQ 992(R25), F21
 	WORD $0x6e35dc1b // fmul v27.4s, v0.4s, v21.4s
 	WORD $0x6e35dc3c // fmul v28.4s, v1.4s, v21.4s
 	WORD $0x4e36cd0f // fmla v15.4s, v8.4s, v22.4s
 	WORD $0x4e36ccd1 // fmla v17.4s, v6.4s, v22.4s
-	FMOVQ 1056(R25), F31
+	FMOVQ 1072(R25), F31
 	WORD $0x4e3fcc7b // fmla v27.4s, v3.4s, v31.4s
 	WORD $0x4e3fcfbc // fmla v28.4s, v29.4s, v31.4s
 	WORD $0x4e3acd8f // fmla v15.4s, v12.4s, v26.4s
@@ -13696,17 +14307,17 @@ butterfly2:
 	WORD $0x4e32ce8f // fmla v15.4s, v20.4s, v18.4s
 	FMOVQ 64(RSP), F19
 	WORD $0x4e32ce71 // fmla v17.4s, v19.4s, v18.4s
-	FMOVQ 1120(R25), F31
+	FMOVQ 1136(R25), F31
 	FMOVQ 160(RSP), F21
 	WORD $0x4e3fcebb // fmla v27.4s, v21.4s, v31.4s
 	FMOVQ 144(RSP), F5
 	WORD $0x4e3fccbc // fmla v28.4s, v5.4s, v31.4s
-	FMOVQ 896(R25), F5
+	FMOVQ 912(R25), F5
 	FMOVQ 128(RSP), F21
 	WORD $0x4e25ceaf // fmla v15.4s, v21.4s, v5.4s
 	FMOVQ 80(RSP), F21
 	WORD $0x4e25ceb1 // fmla v17.4s, v21.4s, v5.4s
-	FMOVQ 1136(R25), F21
+	FMOVQ 1152(R25), F21
 	FMOVQ 112(RSP), F24
 	WORD $0x4e35cf1b // fmla v27.4s, v24.4s, v21.4s
 	FMOVQ 96(RSP), F24
@@ -13735,17 +14346,17 @@ butterfly2:
 	WORD $0x4e36cc8f // fmla v15.4s, v4.4s, v22.4s
 	VMOV V25.B16, V17.B16
 	WORD $0x4e36cc51 // fmla v17.4s, v2.4s, v22.4s
-	FMOVQ 1008(R25), F21
+	FMOVQ 1024(R25), F21
 	WORD $0x6e35dc18 // fmul v24.4s, v0.4s, v21.4s
 	WORD $0x6e35dc3b // fmul v27.4s, v1.4s, v21.4s
 	WORD $0x4e2ecd0f // fmla v15.4s, v8.4s, v14.4s
 	WORD $0x4e2eccd1 // fmla v17.4s, v6.4s, v14.4s
-	FMOVQ 1072(R25), F28
+	FMOVQ 1088(R25), F28
 	WORD $0x4e3ccc78 // fmla v24.4s, v3.4s, v28.4s
 	WORD $0x4e3ccfbb // fmla v27.4s, v29.4s, v28.4s
 	WORD $0x4e25cd8f // fmla v15.4s, v12.4s, v5.4s
 	WORD $0x4e25cd51 // fmla v17.4s, v10.4s, v5.4s
-	FMOVQ 912(R25), F28
+	FMOVQ 928(R25), F28
 	WORD $0x4e3cccf8 // fmla v24.4s, v7.4s, v28.4s
 	WORD $0x4e3ccd3b // fmla v27.4s, v9.4s, v28.4s
 	WORD $0x4e32ce0f // fmla v15.4s, v16.4s, v18.4s
@@ -13754,17 +14365,17 @@ butterfly2:
 	WORD $0x4e3fcdbb // fmla v27.4s, v13.4s, v31.4s
 	WORD $0x4e3ace8f // fmla v15.4s, v20.4s, v26.4s
 	WORD $0x4e3ace71 // fmla v17.4s, v19.4s, v26.4s
-	FMOVQ 1088(R25), F28
+	FMOVQ 1104(R25), F28
 	FMOVQ 160(RSP), F31
 	WORD $0x4e3ccff8 // fmla v24.4s, v31.4s, v28.4s
 	FMOVQ 144(RSP), F14
 	WORD $0x4e3ccddb // fmla v27.4s, v14.4s, v28.4s
-	FMOVQ 960(R25), F14
+	FMOVQ 976(R25), F14
 	FMOVQ 128(RSP), F31
 	WORD $0x4e2ecfef // fmla v15.4s, v31.4s, v14.4s
 	FMOVQ 80(RSP), F31
 	WORD $0x4e2ecff1 // fmla v17.4s, v31.4s, v14.4s
-	FMOVQ 976(R25), F31
+	FMOVQ 992(R25), F31
 	FMOVQ 112(RSP), F19
 	WORD $0x4e3fce78 // fmla v24.4s, v19.4s, v31.4s
 	FMOVQ 96(RSP), F19
@@ -13791,7 +14402,7 @@ butterfly2:
 	FMOVQ F17, 16(R26)
 	WORD $0x4e32cc97 // fmla v23.4s, v4.4s, v18.4s
 	WORD $0x4e32cc59 // fmla v25.4s, v2.4s, v18.4s
-	FMOVQ 1040(R25), F2
+	FMOVQ 1056(R25), F2
 	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
 	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
 	WORD $0x4e3acd17 // fmla v23.4s, v8.4s, v26.4s
@@ -13804,23 +14415,23 @@ butterfly2:
 	WORD $0x4e35cd21 // fmla v1.4s, v9.4s, v21.4s
 	WORD $0x4e25ce17 // fmla v23.4s, v16.4s, v5.4s
 	WORD $0x4e25cfd9 // fmla v25.4s, v30.4s, v5.4s
-	FMOVQ 1136(R25), F2
+	FMOVQ 1152(R25), F2
 	WORD $0x4e22cd60 // fmla v0.4s, v11.4s, v2.4s
 	WORD $0x4e22cda1 // fmla v1.4s, v13.4s, v2.4s
 	WORD $0x4e2ece97 // fmla v23.4s, v20.4s, v14.4s
 	FMOVQ 64(RSP), F2
 	WORD $0x4e2ecc59 // fmla v25.4s, v2.4s, v14.4s
-	FMOVQ 976(R25), F2
+	FMOVQ 992(R25), F2
 	FMOVQ 160(RSP), F3
 	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
 	FMOVQ 144(RSP), F3
 	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
-	FMOVQ 928(R25), F2
+	FMOVQ 944(R25), F2
 	FMOVQ 128(RSP), F3
 	WORD $0x4e22cc77 // fmla v23.4s, v3.4s, v2.4s
 	FMOVQ 80(RSP), F3
 	WORD $0x4e22cc79 // fmla v25.4s, v3.4s, v2.4s
-	FMOVQ 1072(R25), F2
+	FMOVQ 1088(R25), F2
 	FMOVQ 112(RSP), F3
 	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
 	FMOVQ 96(RSP), F3
@@ -13925,10 +14536,10 @@ butterfly2:
 	WORD $0x4e8778c6 // zip2 v6.4s, v6.4s, v7.4s
 	ADD R6<<2, R0, R26
 	FMOVQ F6, 0(R26)
-	FMOVQ 320(R25), F6
+	FMOVQ 336(R25), F6
 	WORD $0x4e26cc83 // fmla v3.4s, v4.4s, v6.4s
 	WORD $0x4e26cc45 // fmla v5.4s, v2.4s, v6.4s
-	FMOVQ 416(R25), F2
+	FMOVQ 432(R25), F2
 	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
 	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
 	WORD $0x4e21d462 // fadd v2.4s, v3.4s, v1.4s
@@ -14074,18 +14685,18 @@ butterfly2:
 	WORD $0x4e8b794a // zip2 v10.4s, v10.4s, v11.4s
 	ADD R6<<2, R0, R26
 	FMOVQ F10, 0(R26)
-	FMOVQ 432(R25), F10
+	FMOVQ 448(R25), F10
 	VMOV V7.B16, V11.B16
 	WORD $0x4e2acc8b // fmla v11.4s, v4.4s, v10.4s
 	VMOV V9.B16, V12.B16
 	WORD $0x4e2acc4c // fmla v12.4s, v2.4s, v10.4s
-	FMOVQ 448(R25), F13
+	FMOVQ 464(R25), F13
 	WORD $0x6e2ddc0e // fmul v14.4s, v0.4s, v13.4s
 	WORD $0x6e2ddc2d // fmul v13.4s, v1.4s, v13.4s
-	FMOVQ 464(R25), F15
+	FMOVQ 480(R25), F15
 	WORD $0x4e2fcd0b // fmla v11.4s, v8.4s, v15.4s
 	WORD $0x4e2fcccc // fmla v12.4s, v6.4s, v15.4s
-	FMOVQ 480(R25), F16
+	FMOVQ 496(R25), F16
 	WORD $0x4e30cc6e // fmla v14.4s, v3.4s, v16.4s
 	WORD $0x4e30ccad // fmla v13.4s, v5.4s, v16.4s
 	WORD $0x4e2dd571 // fadd v17.4s, v11.4s, v13.4s
@@ -14114,7 +14725,7 @@ butterfly2:
 	WORD $0x6e30dc21 // fmul v1.4s, v1.4s, v16.4s
 	WORD $0x4e2acd07 // fmla v7.4s, v8.4s, v10.4s
 	WORD $0x4e2accc9 // fmla v9.4s, v6.4s, v10.4s
-	FMOVQ 496(R25), F2
+	FMOVQ 512(R25), F2
 	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
 	WORD $0x4e22cca1 // fmla v1.4s, v5.4s, v2.4s
 	WORD $0x4e21d4e2 // fadd v2.4s, v7.4s, v1.4s
@@ -14194,10 +14805,10 @@ butterfly2:
 	WORD $0x4e8d794a // zip2 v10.4s, v10.4s, v13.4s
 	ADD R6<<2, R0, R26
 	FMOVQ F10, 0(R26)
-	FMOVQ 320(R25), F10
+	FMOVQ 336(R25), F10
 	WORD $0x4e2acd64 // fmla v4.4s, v11.4s, v10.4s
 	WORD $0x4e2acd82 // fmla v2.4s, v12.4s, v10.4s
-	FMOVQ 416(R25), F11
+	FMOVQ 432(R25), F11
 	WORD $0x6e2bdd08 // fmul v8.4s, v8.4s, v11.4s
 	WORD $0x6e2bdcc6 // fmul v6.4s, v6.4s, v11.4s
 	WORD $0x4e26d48c // fadd v12.4s, v4.4s, v6.4s
@@ -14317,24 +14928,24 @@ butterfly2:
 	WORD $0x4e8f79ce // zip2 v14.4s, v14.4s, v15.4s
 	ADD R6<<2, R0, R26
 	FMOVQ F14, 0(R26)
-	FMOVQ 512(R25), F14
+	FMOVQ 528(R25), F14
 	VMOV V11.B16, V15.B16
 	WORD $0x4e2ecc8f // fmla v15.4s, v4.4s, v14.4s
 	VMOV V13.B16, V16.B16
 	WORD $0x4e2ecc50 // fmla v16.4s, v2.4s, v14.4s
-	FMOVQ 528(R25), F17
+	FMOVQ 544(R25), F17
 	WORD $0x6e31dc12 // fmul v18.4s, v0.4s, v17.4s
 	WORD $0x6e31dc31 // fmul v17.4s, v1.4s, v17.4s
-	FMOVQ 544(R25), F19
+	FMOVQ 560(R25), F19
 	WORD $0x4e33cd0f // fmla v15.4s, v8.4s, v19.4s
 	WORD $0x4e33ccd0 // fmla v16.4s, v6.4s, v19.4s
-	FMOVQ 560(R25), F20
+	FMOVQ 576(R25), F20
 	WORD $0x4e34cc72 // fmla v18.4s, v3.4s, v20.4s
 	WORD $0x4e34ccb1 // fmla v17.4s, v5.4s, v20.4s
-	FMOVQ 576(R25), F21
+	FMOVQ 592(R25), F21
 	WORD $0x4e35cd8f // fmla v15.4s, v12.4s, v21.4s
 	WORD $0x4e35cd50 // fmla v16.4s, v10.4s, v21.4s
-	FMOVQ 592(R25), F22
+	FMOVQ 608(R25), F22
 	WORD $0x4e36ccf2 // fmla v18.4s, v7.4s, v22.4s
 	WORD $0x4e36cd31 // fmla v17.4s, v9.4s, v22.4s
 	WORD $0x4e31d5f7 // fadd v23.4s, v15.4s, v17.4s
@@ -14365,12 +14976,12 @@ butterfly2:
 	WORD $0x6e34dc32 // fmul v18.4s, v1.4s, v20.4s
 	WORD $0x4e35cd0f // fmla v15.4s, v8.4s, v21.4s
 	WORD $0x4e35ccd0 // fmla v16.4s, v6.4s, v21.4s
-	FMOVQ 608(R25), F23
+	FMOVQ 624(R25), F23
 	WORD $0x4e37cc71 // fmla v17.4s, v3.4s, v23.4s
 	WORD $0x4e37ccb2 // fmla v18.4s, v5.4s, v23.4s
 	WORD $0x4e2ecd8f // fmla v15.4s, v12.4s, v14.4s
 	WORD $0x4e2ecd50 // fmla v16.4s, v10.4s, v14.4s
-	FMOVQ 624(R25), F23
+	FMOVQ 640(R25), F23
 	WORD $0x4e37ccf1 // fmla v17.4s, v7.4s, v23.4s
 	WORD $0x4e37cd32 // fmla v18.4s, v9.4s, v23.4s
 	WORD $0x4e32d5f8 // fadd v24.4s, v15.4s, v18.4s
@@ -14534,7 +15145,7 @@ butterfly2:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e25d4c3 // fadd v3.4s, v6.4s, v5.4s
 	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
-	FMOVQ 128(R25), F6
+	FMOVQ 144(R25), F6
 	VMOV V2.B16, V8.B16
 	WORD $0x4e26cc68 // fmla v8.4s, v3.4s, v6.4s
 	VMOV V4.B16, V10.B16
@@ -14612,10 +15223,10 @@ butterfly2:
 	FMOVQ 16(R1), F5
 	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
 	WORD $0x4e22d4a7 // fadd v7.4s, v5.4s, v2.4s
-	FMOVQ 320(R25), F8
+	FMOVQ 336(R25), F8
 	WORD $0x4e28cc83 // fmla v3.4s, v4.4s, v8.4s
 	WORD $0x4e28cc45 // fmla v5.4s, v2.4s, v8.4s
-	FMOVQ 416(R25), F2
+	FMOVQ 432(R25), F2
 	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
 	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
 	WORD $0x4e21d464 // fadd v4.4s, v3.4s, v1.4s
@@ -14700,15 +15311,15 @@ butterfly2:
 	WORD $0x4e8778c6 // zip2 v6.4s, v6.4s, v7.4s
 	ADD R6<<2, R0, R26
 	FMOVQ F6, 0(R26)
-	FMOVQ 1152(R25), F0
+	FMOVQ 1168(R25), F0
 	WORD $0x6e20dd46 // fmul v6.4s, v10.4s, v0.4s
-	FMOVQ 1168(R25), F7
+	FMOVQ 1184(R25), F7
 	WORD $0x4ea7cd26 // fmls v6.4s, v9.4s, v7.4s
 	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
 	WORD $0x4e27cd49 // fmla v9.4s, v10.4s, v7.4s
-	FMOVQ 1184(R25), F0
+	FMOVQ 1200(R25), F0
 	WORD $0x6e20de07 // fmul v7.4s, v16.4s, v0.4s
-	FMOVQ 1200(R25), F10
+	FMOVQ 1216(R25), F10
 	WORD $0x4eaacd87 // fmls v7.4s, v12.4s, v10.4s
 	WORD $0x6e20dd8c // fmul v12.4s, v12.4s, v0.4s
 	WORD $0x4e2ace0c // fmla v12.4s, v16.4s, v10.4s
@@ -14754,9 +15365,9 @@ butterfly2:
 	WORD $0x4eaacda1 // fmls v1.4s, v13.4s, v10.4s
 	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
 	WORD $0x4e2acd6d // fmla v13.4s, v11.4s, v10.4s
-	FMOVQ 1216(R25), F0
+	FMOVQ 1232(R25), F0
 	WORD $0x6e20de24 // fmul v4.4s, v17.4s, v0.4s
-	FMOVQ 1232(R25), F6
+	FMOVQ 1248(R25), F6
 	WORD $0x4ea6ce64 // fmls v4.4s, v19.4s, v6.4s
 	WORD $0x6e20de73 // fmul v19.4s, v19.4s, v0.4s
 	WORD $0x4e26ce33 // fmla v19.4s, v17.4s, v6.4s
@@ -14877,18 +15488,18 @@ butterfly2:
 	WORD $0x4e9579ce // zip2 v14.4s, v14.4s, v21.4s
 	ADD R6<<2, R0, R26
 	FMOVQ F14, 0(R26)
-	FMOVQ 432(R25), F14
+	FMOVQ 448(R25), F14
 	VMOV V4.B16, V21.B16
 	WORD $0x4e2ece75 // fmla v21.4s, v19.4s, v14.4s
 	VMOV V2.B16, V22.B16
 	WORD $0x4e2ece96 // fmla v22.4s, v20.4s, v14.4s
-	FMOVQ 448(R25), F23
+	FMOVQ 464(R25), F23
 	WORD $0x6e37dd18 // fmul v24.4s, v8.4s, v23.4s
 	WORD $0x6e37dcd9 // fmul v25.4s, v6.4s, v23.4s
-	FMOVQ 464(R25), F26
+	FMOVQ 480(R25), F26
 	WORD $0x4e3ace55 // fmla v21.4s, v18.4s, v26.4s
 	WORD $0x4e3ace16 // fmla v22.4s, v16.4s, v26.4s
-	FMOVQ 480(R25), F27
+	FMOVQ 496(R25), F27
 	WORD $0x4e3bcd98 // fmla v24.4s, v12.4s, v27.4s
 	WORD $0x4e3bcd59 // fmla v25.4s, v10.4s, v27.4s
 	WORD $0x4e39d6bc // fadd v28.4s, v21.4s, v25.4s
@@ -14917,7 +15528,7 @@ butterfly2:
 	WORD $0x6e3bdcc6 // fmul v6.4s, v6.4s, v27.4s
 	WORD $0x4e2ece44 // fmla v4.4s, v18.4s, v14.4s
 	WORD $0x4e2ece02 // fmla v2.4s, v16.4s, v14.4s
-	FMOVQ 496(R25), F16
+	FMOVQ 512(R25), F16
 	WORD $0x4e30cd88 // fmla v8.4s, v12.4s, v16.4s
 	WORD $0x4e30cd46 // fmla v6.4s, v10.4s, v16.4s
 	WORD $0x4e26d48a // fadd v10.4s, v4.4s, v6.4s
@@ -15097,37 +15708,37 @@ butterfly2:
 	WORD $0x4e977ad6 // zip2 v22.4s, v22.4s, v23.4s
 	ADD R6<<2, R0, R26
 	FMOVQ F22, 0(R26)
-	FMOVQ 640(R25), F22
+	FMOVQ 656(R25), F22
 	VMOV V19.B16, V23.B16
 	WORD $0x4e36cc97 // fmla v23.4s, v4.4s, v22.4s
 	VMOV V21.B16, V24.B16
 	WORD $0x4e36cc58 // fmla v24.4s, v2.4s, v22.4s
-	FMOVQ 656(R25), F25
+	FMOVQ 672(R25), F25
 	WORD $0x6e39dc1a // fmul v26.4s, v0.4s, v25.4s
 	WORD $0x6e39dc3b // fmul v27.4s, v1.4s, v25.4s
-	FMOVQ 672(R25), F28
+	FMOVQ 688(R25), F28
 	WORD $0x4e3ccd17 // fmla v23.4s, v8.4s, v28.4s
 	WORD $0x4e3cccd8 // fmla v24.4s, v6.4s, v28.4s
-	FMOVQ 688(R25), F29
+	FMOVQ 704(R25), F29
 	WORD $0x4e3dcc7a // fmla v26.4s, v3.4s, v29.4s
 	WORD $0x4e3dccbb // fmla v27.4s, v5.4s, v29.4s
-	FMOVQ 704(R25), F30
+	FMOVQ 720(R25), F30
 	WORD $0x4e3ecd97 // fmla v23.4s, v12.4s, v30.4s
 	WORD $0x4e3ecd58 // fmla v24.4s, v10.4s, v30.4s
-	FMOVQ 720(R25), F31
+	FMOVQ 736(R25), F31
 	WORD $0x4e3fccfa // fmla v26.4s, v7.4s, v31.4s
 	WORD $0x4e3fcd3b // fmla v27.4s, v9.4s, v31.4s
-	FMOVQ 736(R25), F25
+	FMOVQ 752(R25), F25
 	WORD $0x4e39ce17 // fmla v23.4s, v16.4s, v25.4s
 	WORD $0x4e39cdd8 // fmla v24.4s, v14.4s, v25.4s
-	FMOVQ 752(R25), F31
+	FMOVQ 768(R25), F31
 	WORD $0x4e3fcd7a // fmla v26.4s, v11.4s, v31.4s
 	WORD $0x4e3fcdbb // fmla v27.4s, v13.4s, v31.4s
-	FMOVQ 768(R25), F22
+	FMOVQ 784(R25), F22
 	WORD $0x4e36ce97 // fmla v23.4s, v20.4s, v22.4s
 	WORD $0x4e36ce58 // fmla v24.4s, v18.4s, v22.4s
 	FMOVQ F18, 16(RSP)
-	FMOVQ 784(R25), F18
+	FMOVQ 800(R25), F18
 	WORD $0x4e32cdfa // fmla v26.4s, v15.4s, v18.4s
 	WORD $0x4e32ce3b // fmla v27.4s, v17.4s, v18.4s
 	WORD $0x4e3bd6f2 // fadd v18.4s, v23.4s, v27.4s
@@ -15162,19 +15773,19 @@ butterfly2:
 	WORD $0x4e3fccbd // fmla v29.4s, v5.4s, v31.4s
 	WORD $0x4e36cd92 // fmla v18.4s, v12.4s, v22.4s
 	WORD $0x4e36cd57 // fmla v23.4s, v10.4s, v22.4s
-	FMOVQ 800(R25), F26
+	FMOVQ 816(R25), F26
 	WORD $0x4e3accf8 // fmla v24.4s, v7.4s, v26.4s
 	WORD $0x4e3acd3d // fmla v29.4s, v9.4s, v26.4s
 	WORD $0x4e3ece12 // fmla v18.4s, v16.4s, v30.4s
 	WORD $0x4e3ecdd7 // fmla v23.4s, v14.4s, v30.4s
-	FMOVQ 816(R25), F27
+	FMOVQ 832(R25), F27
 	WORD $0x4e3bcd78 // fmla v24.4s, v11.4s, v27.4s
 	WORD $0x4e3bcdbd // fmla v29.4s, v13.4s, v27.4s
-	FMOVQ 640(R25), F27
+	FMOVQ 656(R25), F27
 	WORD $0x4e3bce92 // fmla v18.4s, v20.4s, v27.4s
 	FMOVQ 16(RSP), F31
 	WORD $0x4e3bcff7 // fmla v23.4s, v31.4s, v27.4s
-	FMOVQ 832(R25), F31
+	FMOVQ 848(R25), F31
 	WORD $0x4e3fcdf8 // fmla v24.4s, v15.4s, v31.4s
 	WORD $0x4e3fce3d // fmla v29.4s, v17.4s, v31.4s
 	WORD $0x4e3dd65f // fadd v31.4s, v18.4s, v29.4s
@@ -15201,7 +15812,7 @@ butterfly2:
 	WORD $0x4e3ecc92 // fmla v18.4s, v4.4s, v30.4s
 	VMOV V21.B16, V23.B16
 	WORD $0x4e3ecc57 // fmla v23.4s, v2.4s, v30.4s
-	FMOVQ 720(R25), F24
+	FMOVQ 736(R25), F24
 	WORD $0x6e38dc1d // fmul v29.4s, v0.4s, v24.4s
 	WORD $0x6e38dc3f // fmul v31.4s, v1.4s, v24.4s
 	WORD $0x4e36cd12 // fmla v18.4s, v8.4s, v22.4s
@@ -15210,18 +15821,18 @@ butterfly2:
 	WORD $0x4e3accbf // fmla v31.4s, v5.4s, v26.4s
 	WORD $0x4e3ccd92 // fmla v18.4s, v12.4s, v28.4s
 	WORD $0x4e3ccd57 // fmla v23.4s, v10.4s, v28.4s
-	FMOVQ 848(R25), F26
+	FMOVQ 864(R25), F26
 	WORD $0x4e3accfd // fmla v29.4s, v7.4s, v26.4s
 	WORD $0x4e3acd3f // fmla v31.4s, v9.4s, v26.4s
 	WORD $0x4e3bce12 // fmla v18.4s, v16.4s, v27.4s
 	WORD $0x4e3bcdd7 // fmla v23.4s, v14.4s, v27.4s
-	FMOVQ 656(R25), F24
+	FMOVQ 672(R25), F24
 	WORD $0x4e38cd7d // fmla v29.4s, v11.4s, v24.4s
 	WORD $0x4e38cdbf // fmla v31.4s, v13.4s, v24.4s
 	WORD $0x4e39ce92 // fmla v18.4s, v20.4s, v25.4s
 	FMOVQ 16(RSP), F26
 	WORD $0x4e39cf57 // fmla v23.4s, v26.4s, v25.4s
-	FMOVQ 752(R25), F26
+	FMOVQ 768(R25), F26
 	WORD $0x4e3acdfd // fmla v29.4s, v15.4s, v26.4s
 	WORD $0x4e3ace3f // fmla v31.4s, v17.4s, v26.4s
 	FMOVQ F17, 32(RSP)
@@ -15253,7 +15864,7 @@ butterfly2:
 	WORD $0x6e3adc3d // fmul v29.4s, v1.4s, v26.4s
 	WORD $0x4e3ecd11 // fmla v17.4s, v8.4s, v30.4s
 	WORD $0x4e3eccd2 // fmla v18.4s, v6.4s, v30.4s
-	FMOVQ 816(R25), F31
+	FMOVQ 832(R25), F31
 	WORD $0x4e3fcc77 // fmla v23.4s, v3.4s, v31.4s
 	WORD $0x4e3fccbd // fmla v29.4s, v5.4s, v31.4s
 	WORD $0x4e3bcd91 // fmla v17.4s, v12.4s, v27.4s
@@ -15262,13 +15873,13 @@ butterfly2:
 	WORD $0x4e38cd3d // fmla v29.4s, v9.4s, v24.4s
 	WORD $0x4e36ce11 // fmla v17.4s, v16.4s, v22.4s
 	WORD $0x4e36cdd2 // fmla v18.4s, v14.4s, v22.4s
-	FMOVQ 784(R25), F24
+	FMOVQ 800(R25), F24
 	WORD $0x4e38cd77 // fmla v23.4s, v11.4s, v24.4s
 	WORD $0x4e38cdbd // fmla v29.4s, v13.4s, v24.4s
 	WORD $0x4e3cce91 // fmla v17.4s, v20.4s, v28.4s
 	FMOVQ 16(RSP), F31
 	WORD $0x4e3ccff2 // fmla v18.4s, v31.4s, v28.4s
-	FMOVQ 848(R25), F31
+	FMOVQ 864(R25), F31
 	WORD $0x4e3fcdf7 // fmla v23.4s, v15.4s, v31.4s
 	FMOVQ F15, 48(RSP)
 	FMOVQ 32(RSP), F15
@@ -15299,7 +15910,7 @@ butterfly2:
 	WORD $0x6e38dc21 // fmul v1.4s, v1.4s, v24.4s
 	WORD $0x4e3bcd13 // fmla v19.4s, v8.4s, v27.4s
 	WORD $0x4e3bccd5 // fmla v21.4s, v6.4s, v27.4s
-	FMOVQ 832(R25), F2
+	FMOVQ 848(R25), F2
 	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
 	WORD $0x4e22cca1 // fmla v1.4s, v5.4s, v2.4s
 	WORD $0x4e39cd93 // fmla v19.4s, v12.4s, v25.4s
@@ -15313,7 +15924,7 @@ butterfly2:
 	WORD $0x4e3ece93 // fmla v19.4s, v20.4s, v30.4s
 	FMOVQ 16(RSP), F2
 	WORD $0x4e3ecc55 // fmla v21.4s, v2.4s, v30.4s
-	FMOVQ 720(R25), F2
+	FMOVQ 736(R25), F2
 	FMOVQ 48(RSP), F3
 	WORD $0x4e22cc60 // fmla v0.4s, v3.4s, v2.4s
 	FMOVQ 32(RSP), F3
@@ -15443,10 +16054,10 @@ butterfly2:
 	WORD $0x4e997b18 // zip2 v24.4s, v24.4s, v25.4s
 	ADD R6<<2, R0, R26
 	FMOVQ F24, 0(R26)
-	FMOVQ 320(R25), F24
+	FMOVQ 336(R25), F24
 	WORD $0x4e38ce67 // fmla v7.4s, v19.4s, v24.4s
 	WORD $0x4e38cee8 // fmla v8.4s, v23.4s, v24.4s
-	FMOVQ 416(R25), F19
+	FMOVQ 432(R25), F19
 	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
 	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
 	WORD $0x4e30d4f7 // fadd v23.4s, v7.4s, v16.4s
@@ -15672,47 +16283,47 @@ butterfly2:
 	WORD $0x4e9b7b5a // zip2 v26.4s, v26.4s, v27.4s
 	ADD R6<<2, R0, R26
 	FMOVQ F26, 0(R26)
-	FMOVQ 864(R25), F26
+	FMOVQ 880(R25), F26
 	VMOV V23.B16, V27.B16
 	WORD $0x4e3acc9b // fmla v27.4s, v4.4s, v26.4s
 	VMOV V25.B16, V28.B16
 	WORD $0x4e3acc5c // fmla v28.4s, v2.4s, v26.4s
-	FMOVQ 880(R25), F29
+	FMOVQ 896(R25), F29
 	WORD $0x6e3ddc1e // fmul v30.4s, v0.4s, v29.4s
 	WORD $0x6e3ddc3d // fmul v29.4s, v1.4s, v29.4s
-	FMOVQ 896(R25), F31
+	FMOVQ 912(R25), F31
 	WORD $0x4e3fcd1b // fmla v27.4s, v8.4s, v31.4s
 	WORD $0x4e3fccdc // fmla v28.4s, v6.4s, v31.4s
-	FMOVQ 912(R25), F26
+	FMOVQ 928(R25), F26
 	WORD $0x4e3acc7e // fmla v30.4s, v3.4s, v26.4s
 	WORD $0x4e3accbd // fmla v29.4s, v5.4s, v26.4s
 	FMOVQ F5, 16(RSP)
-	FMOVQ 928(R25), F5
+	FMOVQ 944(R25), F5
 	WORD $0x4e25cd9b // fmla v27.4s, v12.4s, v5.4s
 	WORD $0x4e25cd5c // fmla v28.4s, v10.4s, v5.4s
-	FMOVQ 944(R25), F5
+	FMOVQ 960(R25), F5
 	WORD $0x4e25ccfe // fmla v30.4s, v7.4s, v5.4s
 	WORD $0x4e25cd3d // fmla v29.4s, v9.4s, v5.4s
-	FMOVQ 960(R25), F5
+	FMOVQ 976(R25), F5
 	WORD $0x4e25ce1b // fmla v27.4s, v16.4s, v5.4s
 	WORD $0x4e25cddc // fmla v28.4s, v14.4s, v5.4s
 	FMOVQ F14, 32(RSP)
-	FMOVQ 976(R25), F14
+	FMOVQ 992(R25), F14
 	WORD $0x4e2ecd7e // fmla v30.4s, v11.4s, v14.4s
 	WORD $0x4e2ecdbd // fmla v29.4s, v13.4s, v14.4s
 	FMOVQ F13, 48(RSP)
-	FMOVQ 992(R25), F13
+	FMOVQ 1008(R25), F13
 	WORD $0x4e2dce9b // fmla v27.4s, v20.4s, v13.4s
 	WORD $0x4e2dce5c // fmla v28.4s, v18.4s, v13.4s
 	FMOVQ F18, 64(RSP)
-	FMOVQ 1008(R25), F18
+	FMOVQ 1024(R25), F18
 	WORD $0x4e32cdfe // fmla v30.4s, v15.4s, v18.4s
 	WORD $0x4e32ce3d // fmla v29.4s, v17.4s, v18.4s
-	FMOVQ 1024(R25), F18
+	FMOVQ 1040(R25), F18
 	WORD $0x4e32cf1b // fmla v27.4s, v24.4s, v18.4s
 	WORD $0x4e32cedc // fmla v28.4s, v22.4s, v18.4s
 	FMOVQ F22, 80(RSP)
-	FMOVQ 1040(R25), F22
+	FMOVQ 1056(R25), F22
 	WORD $0x4e36ce7e // fmla v30.4s, v19.4s, v22.4s
 	WORD $0x4e36cebd // fmla v29.4s, v21.4s, v22.4s
 	FMOVQ F21, 96(RSP)
@@ -15754,24 +16365,24 @@ butterfly2:
 	WORD $0x4e2dce15 // fmla v21.4s, v16.4s, v13.4s
 	FMOVQ 32(RSP), F14
 	WORD $0x4e2dcddb // fmla v27.4s, v14.4s, v13.4s
-	FMOVQ 1056(R25), F13
+	FMOVQ 1072(R25), F13
 	WORD $0x4e2dcd7c // fmla v28.4s, v11.4s, v13.4s
 	FMOVQ 48(RSP), F26
 	WORD $0x4e2dcf5d // fmla v29.4s, v26.4s, v13.4s
-	FMOVQ 928(R25), F13
+	FMOVQ 944(R25), F13
 	WORD $0x4e2dce95 // fmla v21.4s, v20.4s, v13.4s
 	FMOVQ F20, 112(RSP)
 	FMOVQ 64(RSP), F20
 	WORD $0x4e2dce9b // fmla v27.4s, v20.4s, v13.4s
-	FMOVQ 1072(R25), F20
+	FMOVQ 1088(R25), F20
 	WORD $0x4e34cdfc // fmla v28.4s, v15.4s, v20.4s
 	WORD $0x4e34ce3d // fmla v29.4s, v17.4s, v20.4s
-	FMOVQ 864(R25), F20
+	FMOVQ 880(R25), F20
 	WORD $0x4e34cf15 // fmla v21.4s, v24.4s, v20.4s
 	FMOVQ F24, 128(RSP)
 	FMOVQ 80(RSP), F24
 	WORD $0x4e34cf1b // fmla v27.4s, v24.4s, v20.4s
-	FMOVQ 1088(R25), F24
+	FMOVQ 1104(R25), F24
 	WORD $0x4e38ce7c // fmla v28.4s, v19.4s, v24.4s
 	FMOVQ F19, 144(RSP)
 	FMOVQ 96(RSP), F19
@@ -15800,7 +16411,7 @@ butterfly2:
 	WORD $0x4e2dcc93 // fmla v19.4s, v4.4s, v13.4s
 	VMOV V25.B16, V21.B16
 	WORD $0x4e2dcc55 // fmla v21.4s, v2.4s, v13.4s
-	FMOVQ 944(R25), F27
+	FMOVQ 960(R25), F27
 	WORD $0x6e3bdc1c // fmul v28.4s, v0.4s, v27.4s
 	WORD $0x6e3bdc3d // fmul v29.4s, v1.4s, v27.4s
 	WORD $0x4e32cd13 // fmla v19.4s, v8.4s, v18.4s
@@ -15809,7 +16420,7 @@ butterfly2:
 	WORD $0x4e36cfdd // fmla v29.4s, v30.4s, v22.4s
 	WORD $0x4e25cd93 // fmla v19.4s, v12.4s, v5.4s
 	WORD $0x4e25cd55 // fmla v21.4s, v10.4s, v5.4s
-	FMOVQ 1104(R25), F22
+	FMOVQ 1120(R25), F22
 	WORD $0x4e36ccfc // fmla v28.4s, v7.4s, v22.4s
 	WORD $0x4e36cd3d // fmla v29.4s, v9.4s, v22.4s
 	WORD $0x4e34ce13 // fmla v19.4s, v16.4s, v20.4s
@@ -15820,16 +16431,16 @@ butterfly2:
 	WORD $0x4e3fced3 // fmla v19.4s, v22.4s, v31.4s
 	FMOVQ 64(RSP), F18
 	WORD $0x4e3fce55 // fmla v21.4s, v18.4s, v31.4s
-	FMOVQ 912(R25), F31
+	FMOVQ 928(R25), F31
 	WORD $0x4e3fcdfc // fmla v28.4s, v15.4s, v31.4s
 	WORD $0x4e3fce3d // fmla v29.4s, v17.4s, v31.4s
-	FMOVQ 992(R25), F31
+	FMOVQ 1008(R25), F31
 	FMOVQ F17, 160(RSP)
 	FMOVQ 128(RSP), F17
 	WORD $0x4e3fce33 // fmla v19.4s, v17.4s, v31.4s
 	FMOVQ 80(RSP), F17
 	WORD $0x4e3fce35 // fmla v21.4s, v17.4s, v31.4s
-	FMOVQ 1008(R25), F17
+	FMOVQ 1024(R25), F17
 	FMOVQ F15, 176(RSP)
 	FMOVQ 144(RSP), F15
 	WORD $0x4e31cdfc // fmla v28.4s, v15.4s, v17.4s
@@ -15859,12 +16470,12 @@ butterfly2:
 	WORD $0x4e25cc91 // fmla v17.4s, v4.4s, v5.4s
 	VMOV V25.B16, V19.B16
 	WORD $0x4e25cc53 // fmla v19.4s, v2.4s, v5.4s
-	FMOVQ 976(R25), F21
+	FMOVQ 992(R25), F21
 	WORD $0x6e35dc1c // fmul v28.4s, v0.4s, v21.4s
 	WORD $0x6e35dc3d // fmul v29.4s, v1.4s, v21.4s
 	WORD $0x4e3fcd11 // fmla v17.4s, v8.4s, v31.4s
 	WORD $0x4e3fccd3 // fmla v19.4s, v6.4s, v31.4s
-	FMOVQ 1056(R25), F21
+	FMOVQ 1072(R25), F21
 	WORD $0x4e35cc7c // fmla v28.4s, v3.4s, v21.4s
 	WORD $0x4e35cfdd // fmla v29.4s, v30.4s, v21.4s
 	WORD $0x4e34cd91 // fmla v17.4s, v12.4s, v20.4s
@@ -15875,20 +16486,20 @@ butterfly2:
 	WORD $0x4e2dcdd3 // fmla v19.4s, v14.4s, v13.4s
 	WORD $0x4e3bcd7c // fmla v28.4s, v11.4s, v27.4s
 	WORD $0x4e3bcf5d // fmla v29.4s, v26.4s, v27.4s
-	FMOVQ 1024(R25), F21
+	FMOVQ 1040(R25), F21
 	WORD $0x4e35ced1 // fmla v17.4s, v22.4s, v21.4s
 	WORD $0x4e35ce53 // fmla v19.4s, v18.4s, v21.4s
-	FMOVQ 1120(R25), F27
+	FMOVQ 1136(R25), F27
 	FMOVQ 176(RSP), F5
 	WORD $0x4e3bccbc // fmla v28.4s, v5.4s, v27.4s
 	FMOVQ 160(RSP), F5
 	WORD $0x4e3bccbd // fmla v29.4s, v5.4s, v27.4s
-	FMOVQ 896(R25), F5
+	FMOVQ 912(R25), F5
 	FMOVQ 128(RSP), F24
 	WORD $0x4e25cf11 // fmla v17.4s, v24.4s, v5.4s
 	FMOVQ 80(RSP), F24
 	WORD $0x4e25cf13 // fmla v19.4s, v24.4s, v5.4s
-	FMOVQ 1136(R25), F24
+	FMOVQ 1152(R25), F24
 	FMOVQ 144(RSP), F18
 	WORD $0x4e38ce5c // fmla v28.4s, v18.4s, v24.4s
 	WORD $0x4e38cdfd // fmla v29.4s, v15.4s, v24.4s
@@ -15916,17 +16527,17 @@ butterfly2:
 	WORD $0x4e3fcc91 // fmla v17.4s, v4.4s, v31.4s
 	VMOV V25.B16, V19.B16
 	WORD $0x4e3fcc53 // fmla v19.4s, v2.4s, v31.4s
-	FMOVQ 1008(R25), F24
+	FMOVQ 1024(R25), F24
 	WORD $0x6e38dc1c // fmul v28.4s, v0.4s, v24.4s
 	WORD $0x6e38dc3d // fmul v29.4s, v1.4s, v24.4s
 	WORD $0x4e2dcd11 // fmla v17.4s, v8.4s, v13.4s
 	WORD $0x4e2dccd3 // fmla v19.4s, v6.4s, v13.4s
-	FMOVQ 1072(R25), F13
+	FMOVQ 1088(R25), F13
 	WORD $0x4e2dcc7c // fmla v28.4s, v3.4s, v13.4s
 	WORD $0x4e2dcfdd // fmla v29.4s, v30.4s, v13.4s
 	WORD $0x4e25cd91 // fmla v17.4s, v12.4s, v5.4s
 	WORD $0x4e25cd53 // fmla v19.4s, v10.4s, v5.4s
-	FMOVQ 912(R25), F13
+	FMOVQ 928(R25), F13
 	WORD $0x4e2dccfc // fmla v28.4s, v7.4s, v13.4s
 	WORD $0x4e2dcd3d // fmla v29.4s, v9.4s, v13.4s
 	WORD $0x4e35ce11 // fmla v17.4s, v16.4s, v21.4s
@@ -15936,17 +16547,17 @@ butterfly2:
 	WORD $0x4e34ced1 // fmla v17.4s, v22.4s, v20.4s
 	FMOVQ 64(RSP), F13
 	WORD $0x4e34cdb3 // fmla v19.4s, v13.4s, v20.4s
-	FMOVQ 1088(R25), F27
+	FMOVQ 1104(R25), F27
 	FMOVQ 176(RSP), F13
 	WORD $0x4e3bcdbc // fmla v28.4s, v13.4s, v27.4s
 	FMOVQ 160(RSP), F13
 	WORD $0x4e3bcdbd // fmla v29.4s, v13.4s, v27.4s
-	FMOVQ 960(R25), F13
+	FMOVQ 976(R25), F13
 	FMOVQ 128(RSP), F22
 	WORD $0x4e2dced1 // fmla v17.4s, v22.4s, v13.4s
 	FMOVQ 80(RSP), F22
 	WORD $0x4e2dced3 // fmla v19.4s, v22.4s, v13.4s
-	FMOVQ 976(R25), F22
+	FMOVQ 992(R25), F22
 	WORD $0x4e36ce5c // fmla v28.4s, v18.4s, v22.4s
 	WORD $0x4e36cdfd // fmla v29.4s, v15.4s, v22.4s
 	WORD $0x4e3dd62f // fadd v15.4s, v17.4s, v29.4s
@@ -15971,7 +16582,7 @@ butterfly2:
 	FMOVQ F17, 0(R26)
 	WORD $0x4e35cc97 // fmla v23.4s, v4.4s, v21.4s
 	WORD $0x4e35cc59 // fmla v25.4s, v2.4s, v21.4s
-	FMOVQ 1040(R25), F2
+	FMOVQ 1056(R25), F2
 	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
 	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
 	WORD $0x4e34cd17 // fmla v23.4s, v8.4s, v20.4s
@@ -15984,7 +16595,7 @@ butterfly2:
 	WORD $0x4e38cd21 // fmla v1.4s, v9.4s, v24.4s
 	WORD $0x4e25ce17 // fmla v23.4s, v16.4s, v5.4s
 	WORD $0x4e25cdd9 // fmla v25.4s, v14.4s, v5.4s
-	FMOVQ 1136(R25), F2
+	FMOVQ 1152(R25), F2
 	WORD $0x4e22cd60 // fmla v0.4s, v11.4s, v2.4s
 	WORD $0x4e22cf41 // fmla v1.4s, v26.4s, v2.4s
 	FMOVQ 112(RSP), F2
@@ -15995,12 +16606,12 @@ butterfly2:
 	WORD $0x4e36cc40 // fmla v0.4s, v2.4s, v22.4s
 	FMOVQ 160(RSP), F2
 	WORD $0x4e36cc41 // fmla v1.4s, v2.4s, v22.4s
-	FMOVQ 928(R25), F2
+	FMOVQ 944(R25), F2
 	FMOVQ 128(RSP), F3
 	WORD $0x4e22cc77 // fmla v23.4s, v3.4s, v2.4s
 	FMOVQ 80(RSP), F3
 	WORD $0x4e22cc79 // fmla v25.4s, v3.4s, v2.4s
-	FMOVQ 1072(R25), F2
+	FMOVQ 1088(R25), F2
 	WORD $0x4e22ce40 // fmla v0.4s, v18.4s, v2.4s
 	FMOVQ 96(RSP), F3
 	WORD $0x4e22cc61 // fmla v1.4s, v3.4s, v2.4s
@@ -16188,9 +16799,9 @@ butterfly2:
 	WORD $0x4e8878e7 // zip2 v7.4s, v7.4s, v8.4s
 	ADD R6<<2, R0, R26
 	FMOVQ F7, 0(R26)
-	FMOVQ 128(R25), F7
+	FMOVQ 144(R25), F7
 	WORD $0x6e27dec8 // fmul v8.4s, v22.4s, v7.4s
-	FMOVQ 1248(R25), F9
+	FMOVQ 1264(R25), F9
 	WORD $0x4ea9cea8 // fmls v8.4s, v21.4s, v9.4s
 	WORD $0x6e27deb5 // fmul v21.4s, v21.4s, v7.4s
 	WORD $0x4e29ced5 // fmla v21.4s, v22.4s, v9.4s
@@ -16198,15 +16809,15 @@ butterfly2:
 	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
 	WORD $0x4e35d4a8 // fadd v8.4s, v5.4s, v21.4s
 	WORD $0x4eb5d4a5 // fsub v5.4s, v5.4s, v21.4s
-	FMOVQ 1264(R25), F16
+	FMOVQ 1280(R25), F16
 	WORD $0x6e30ddd5 // fmul v21.4s, v14.4s, v16.4s
-	FMOVQ 1280(R25), F22
+	FMOVQ 1296(R25), F22
 	WORD $0x4eb6cdb5 // fmls v21.4s, v13.4s, v22.4s
 	WORD $0x6e30ddad // fmul v13.4s, v13.4s, v16.4s
 	WORD $0x4e36cdcd // fmla v13.4s, v14.4s, v22.4s
-	FMOVQ 1296(R25), F14
+	FMOVQ 1312(R25), F14
 	WORD $0x6e2edfd0 // fmul v16.4s, v30.4s, v14.4s
-	FMOVQ 1312(R25), F22
+	FMOVQ 1328(R25), F22
 	WORD $0x4eb6cfb0 // fmls v16.4s, v29.4s, v22.4s
 	WORD $0x6e2edfbd // fmul v29.4s, v29.4s, v14.4s
 	WORD $0x4e36cfdd // fmla v29.4s, v30.4s, v22.4s
@@ -16254,7 +16865,7 @@ butterfly2:
 	WORD $0x4e8578c6 // zip2 v6.4s, v6.4s, v5.4s
 	ADD R6<<2, R0, R26
 	FMOVQ F6, 0(R26)
-	FMOVQ 240(R25), F5
+	FMOVQ 256(R25), F5
 	WORD $0x6e251e94 // eor v20.16b, v20.16b, v5.16b
 	WORD $0x4e32d485 // fadd v5.4s, v4.4s, v18.4s
 	WORD $0x4eb2d484 // fsub v4.4s, v4.4s, v18.4s
@@ -16484,10 +17095,10 @@ butterfly2:
 	ADD R5<<2, R0, R26
 	FMOVQ F10, 0(R26)
 	FMOVQ F13, 32(R26)
-	FMOVQ 320(R25), F10
+	FMOVQ 336(R25), F10
 	WORD $0x4e2acd64 // fmla v4.4s, v11.4s, v10.4s
 	WORD $0x4e2acd82 // fmla v2.4s, v12.4s, v10.4s
-	FMOVQ 416(R25), F11
+	FMOVQ 432(R25), F11
 	WORD $0x6e2bdd08 // fmul v8.4s, v8.4s, v11.4s
 	WORD $0x6e2bdcc6 // fmul v6.4s, v6.4s, v11.4s
 	WORD $0x4e26d48c // fadd v12.4s, v4.4s, v6.4s
@@ -16621,7 +17232,7 @@ butterfly2:
 	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
 	WORD $0x4e25d4c3 // fadd v3.4s, v6.4s, v5.4s
 	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
-	FMOVQ 128(R25), F6
+	FMOVQ 144(R25), F6
 	VMOV V2.B16, V8.B16
 	WORD $0x4e26cc68 // fmla v8.4s, v3.4s, v6.4s
 	VMOV V4.B16, V10.B16
@@ -16683,10 +17294,10 @@ butterfly2:
 	FMOVQ 16(R1), F5
 	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
 	WORD $0x4e22d4a7 // fadd v7.4s, v5.4s, v2.4s
-	FMOVQ 320(R25), F8
+	FMOVQ 336(R25), F8
 	WORD $0x4e28cc83 // fmla v3.4s, v4.4s, v8.4s
 	WORD $0x4e28cc45 // fmla v5.4s, v2.4s, v8.4s
-	FMOVQ 416(R25), F2
+	FMOVQ 432(R25), F2
 	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
 	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
 	WORD $0x4e21d464 // fadd v4.4s, v3.4s, v1.4s
@@ -16759,15 +17370,15 @@ butterfly2:
 	ADD R5<<2, R0, R26
 	FMOVQ F6, 0(R26)
 	FMOVQ F7, 32(R26)
-	FMOVQ 1152(R25), F0
+	FMOVQ 1168(R25), F0
 	WORD $0x6e20dd46 // fmul v6.4s, v10.4s, v0.4s
-	FMOVQ 1168(R25), F7
+	FMOVQ 1184(R25), F7
 	WORD $0x4ea7cd26 // fmls v6.4s, v9.4s, v7.4s
 	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
 	WORD $0x4e27cd49 // fmla v9.4s, v10.4s, v7.4s
-	FMOVQ 1184(R25), F0
+	FMOVQ 1200(R25), F0
 	WORD $0x6e20de07 // fmul v7.4s, v16.4s, v0.4s
-	FMOVQ 1200(R25), F10
+	FMOVQ 1216(R25), F10
 	WORD $0x4eaacd87 // fmls v7.4s, v12.4s, v10.4s
 	WORD $0x6e20dd8c // fmul v12.4s, v12.4s, v0.4s
 	WORD $0x4e2ace0c // fmla v12.4s, v16.4s, v10.4s
@@ -16801,9 +17412,9 @@ butterfly2:
 	WORD $0x4eaacda1 // fmls v1.4s, v13.4s, v10.4s
 	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
 	WORD $0x4e2acd6d // fmla v13.4s, v11.4s, v10.4s
-	FMOVQ 1216(R25), F0
+	FMOVQ 1232(R25), F0
 	WORD $0x6e20de24 // fmul v4.4s, v17.4s, v0.4s
-	FMOVQ 1232(R25), F6
+	FMOVQ 1248(R25), F6
 	WORD $0x4ea6ce64 // fmls v4.4s, v19.4s, v6.4s
 	WORD $0x6e20de73 // fmul v19.4s, v19.4s, v0.4s
 	WORD $0x4e26ce33 // fmla v19.4s, v17.4s, v6.4s
@@ -16908,18 +17519,18 @@ butterfly2:
 	ADD R5<<2, R0, R26
 	FMOVQ F14, 0(R26)
 	FMOVQ F21, 32(R26)
-	FMOVQ 432(R25), F14
+	FMOVQ 448(R25), F14
 	VMOV V4.B16, V21.B16
 	WORD $0x4e2ece75 // fmla v21.4s, v19.4s, v14.4s
 	VMOV V2.B16, V22.B16
 	WORD $0x4e2ece96 // fmla v22.4s, v20.4s, v14.4s
-	FMOVQ 448(R25), F23
+	FMOVQ 464(R25), F23
 	WORD $0x6e37dd18 // fmul v24.4s, v8.4s, v23.4s
 	WORD $0x6e37dcd9 // fmul v25.4s, v6.4s, v23.4s
-	FMOVQ 464(R25), F26
+	FMOVQ 480(R25), F26
 	WORD $0x4e3ace55 // fmla v21.4s, v18.4s, v26.4s
 	WORD $0x4e3ace16 // fmla v22.4s, v16.4s, v26.4s
-	FMOVQ 480(R25), F27
+	FMOVQ 496(R25), F27
 	WORD $0x4e3bcd98 // fmla v24.4s, v12.4s, v27.4s
 	WORD $0x4e3bcd59 // fmla v25.4s, v10.4s, v27.4s
 	WORD $0x4e39d6bc // fadd v28.4s, v21.4s, v25.4s
@@ -16940,7 +17551,7 @@ butterfly2:
 	WORD $0x6e3bdcc6 // fmul v6.4s, v6.4s, v27.4s
 	WORD $0x4e2ece44 // fmla v4.4s, v18.4s, v14.4s
 	WORD $0x4e2ece02 // fmla v2.4s, v16.4s, v14.4s
-	FMOVQ 496(R25), F16
+	FMOVQ 512(R25), F16
 	WORD $0x4e30cd88 // fmla v8.4s, v12.4s, v16.4s
 	WORD $0x4e30cd46 // fmla v6.4s, v10.4s, v16.4s
 	WORD $0x4e26d48a // fadd v10.4s, v4.4s, v6.4s
@@ -17114,10 +17725,10 @@ butterfly2:
 	ADD R5<<2, R0, R26
 	FMOVQ F24, 0(R26)
 	FMOVQ F25, 32(R26)
-	FMOVQ 320(R25), F24
+	FMOVQ 336(R25), F24
 	WORD $0x4e38ce67 // fmla v7.4s, v19.4s, v24.4s
 	WORD $0x4e38cee8 // fmla v8.4s, v23.4s, v24.4s
-	FMOVQ 416(R25), F19
+	FMOVQ 432(R25), F19
 	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
 	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
 	WORD $0x4e30d4f7 // fadd v23.4s, v7.4s, v16.4s
@@ -17358,9 +17969,9 @@ butterfly2:
 	ADD R5<<2, R0, R26
 	FMOVQ F7, 0(R26)
 	FMOVQ F8, 32(R26)
-	FMOVQ 128(R25), F7
+	FMOVQ 144(R25), F7
 	WORD $0x6e27dec8 // fmul v8.4s, v22.4s, v7.4s
-	FMOVQ 1248(R25), F9
+	FMOVQ 1264(R25), F9
 	WORD $0x4ea9cea8 // fmls v8.4s, v21.4s, v9.4s
 	WORD $0x6e27deb5 // fmul v21.4s, v21.4s, v7.4s
 	WORD $0x4e29ced5 // fmla v21.4s, v22.4s, v9.4s
@@ -17368,15 +17979,15 @@ butterfly2:
 	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
 	WORD $0x4e35d4a8 // fadd v8.4s, v5.4s, v21.4s
 	WORD $0x4eb5d4a5 // fsub v5.4s, v5.4s, v21.4s
-	FMOVQ 1264(R25), F16
+	FMOVQ 1280(R25), F16
 	WORD $0x6e30ddd5 // fmul v21.4s, v14.4s, v16.4s
-	FMOVQ 1280(R25), F22
+	FMOVQ 1296(R25), F22
 	WORD $0x4eb6cdb5 // fmls v21.4s, v13.4s, v22.4s
 	WORD $0x6e30ddad // fmul v13.4s, v13.4s, v16.4s
 	WORD $0x4e36cdcd // fmla v13.4s, v14.4s, v22.4s
-	FMOVQ 1296(R25), F14
+	FMOVQ 1312(R25), F14
 	WORD $0x6e2edfd0 // fmul v16.4s, v30.4s, v14.4s
-	FMOVQ 1312(R25), F22
+	FMOVQ 1328(R25), F22
 	WORD $0x4eb6cfb0 // fmls v16.4s, v29.4s, v22.4s
 	WORD $0x6e2edfbd // fmul v29.4s, v29.4s, v14.4s
 	WORD $0x4e36cfdd // fmla v29.4s, v30.4s, v22.4s
@@ -17408,7 +18019,7 @@ butterfly2:
 	ADD R5<<2, R0, R26
 	FMOVQ F6, 0(R26)
 	FMOVQ F5, 32(R26)
-	FMOVQ 240(R25), F5
+	FMOVQ 256(R25), F5
 	WORD $0x6e251e94 // eor v20.16b, v20.16b, v5.16b
 	WORD $0x4e32d485 // fadd v5.4s, v4.4s, v18.4s
 	WORD $0x4eb2d484 // fsub v4.4s, v4.4s, v18.4s

@@ -7,6 +7,7 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/engine/echoloop"
+	"github.com/longlines-fdm/longlines/internal/engine/subscriber"
 	"github.com/longlines-fdm/longlines/line"
 )
 
@@ -53,6 +54,11 @@ type Budget struct {
 func Draw(scenario longlines.Scenario) (Budget, error) {
 	const usualLossDeviationDB = 1 // of each circuit (G.122 §2.2)
 
+	stated := scenario
+	scenario, err := stated.SingleCall(0)
+	if err != nil {
+		return Budget{}, err
+	}
 	number, err := scenario.CircuitChannel()
 	if err != nil {
 		return Budget{}, err
@@ -82,12 +88,14 @@ func Draw(scenario longlines.Scenario) (Budget, error) {
 		Sections:    c.sections,
 		AsymmetryDB: math.Abs(a.asymmetryDB() - b.asymmetryDB()),
 		Loop:        c.loop(a, b, cmp.Or(scenario.Circuit.LossDeviationDB, usualLossDeviationDB)),
-		Omitted:     omittedEffects(scenario, c),
+		Omitted:     omittedEffects(stated, c),
 	}
 	listenerA := plan.listener(scenario, c, a, b)
 	listenerB := plan.listener(scenario, c, b, a)
 	plan.A = listenerA.Party
 	plan.B = listenerB.Party
+	plan.A.Subscriber = drawnSubscriber(stated.A, scenario.A)
+	plan.B.Subscriber = drawnSubscriber(stated.B, scenario.B)
 
 	hasEchoControl := echoloop.EchoControlDB(configA)+echoloop.EchoControlDB(configB) != 0
 	if plan.Loop.MarginDB <= 0 && !hasEchoControl {
@@ -96,6 +104,17 @@ func Draw(scenario longlines.Scenario) (Budget, error) {
 		plan.rateByWorseParty(listenerA, listenerB)
 	}
 	return plan, nil
+}
+
+// drawnSubscriber describes what the seed has drawn for an end, given that end as it was stated and as it came out. It
+// is empty for a fixed subscriber.
+func drawnSubscriber(stated, drawn longlines.End) string {
+	if stated.Subscriber != "random" || drawn.Termination == "four-wire" {
+		return ""
+	}
+	return subscriber.Subscriber{
+		Port: drawn.Port, Balance: drawn.Balance, Set: drawn.Set, Cable: drawn.Cable, LoopKm: drawn.LoopKm,
+	}.String()
 }
 
 // omittedEffects names the things in a scenario, which has a circuit, that the plan does not allow for.
@@ -120,6 +139,7 @@ func omittedEffects(scenario longlines.Scenario, c *circuit) []string {
 		{name: "faults", present: hasOmittedFaults(scenario.Faults)},
 		{name: "events", present: len(scenario.Events) > 0},
 		{name: "talkers", present: len(scenario.Talkers) > 0},
+		{name: "further calls", present: len(scenario.Calls) > 0},
 		{name: "wideband services", present: len(scenario.Services) > 0},
 		{name: "the second system's bursts of speech", present: hasTalkers(scenario) && hasSecondSystem(route)},
 		{name: "fading", present: route.Fading && hasRadio},

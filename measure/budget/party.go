@@ -15,6 +15,8 @@ type Party struct {
 	// OLRDB is the overall loudness rating from the other party to this one.
 	OLRDB float64 `json:"olr_db"`
 
+	// Subscriber says what the seed has drawn for a random one, and is otherwise empty.
+	Subscriber string `json:"subscriber,omitempty"`
 	// FourWire says that the end has no pads, hybrid or telephone.
 	FourWire bool `json:"four_wire"`
 	// AsymmetryDB is how much more loss the end has in receiving than in sending, up to its two-wire point.

@@ -10,6 +10,10 @@ import (
 	"github.com/longlines-fdm/longlines/internal/files/audio/internal/source"
 )
 
+// VoicePassHz is the band that is kept of a voice when it is resampled to 8 kHz. It is a design value, between the top
+// of a channel and the Nyquist frequency.
+const VoicePassHz = 3700
+
 const (
 	// usableBandShare is the most of a recording's rate that a filter of reasonable length can keep.
 	// It is just under the Nyquist frequency, at 0.5.

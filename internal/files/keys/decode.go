@@ -52,6 +52,9 @@ func (d decoder) decode(key Key, value *tomlfile.Value) error {
 		return nil
 	}
 
+	if key.IsSwitchable() {
+		return decodeScalar(key, value)
+	}
 	switch field.Kind() {
 	case reflect.Pointer:
 		field.Set(reflect.New(field.Type().Elem()))

@@ -5,7 +5,7 @@
 //	doc      what it means
 //	range    the least and the greatest number; where one is infinite, the key may be "off"
 //	oneof    the words that it may be
-//	optional it may be empty, which stands for the first of those words
+//	optional it may be empty, which stands for the first of those words; a *float64 may be nil, which is "off"
 //	form     "path"; "network", for text with numbers in it; "numbers" or "names", which may be a list
 //	default  its value in a new table of a list
 //	live     an event may change it; "ramp" takes the event's ramp, and "8ms" is heeded only that often
@@ -84,6 +84,12 @@ func (k Key) takesOneValue() bool {
 // IsPath reports whether the key may name a file or a folder.
 func (k Key) IsPath() bool { return k.Tag.Get("form") == "path" }
 
+// IsSwitchable reports whether the key is a number within a finite range, or else "off".
+func (k Key) IsSwitchable() bool {
+	_, optional := k.Tag.Lookup("optional")
+	return optional && k.value.Kind() == reflect.Pointer
+}
+
 // Live reports whether an event may change the key.
 func (k Key) Live() bool {
 	_, live := k.Tag.Lookup("live")
@@ -115,6 +121,8 @@ func (k Key) Allowed() string {
 
 	least, most := k.Range()
 	switch {
+	case k.IsSwitchable():
+		return formatNumber(least) + " to " + formatNumber(most) + ", or off"
 	case least == most:
 		return formatNumber(least)
 	case math.IsInf(most, 0):
@@ -130,6 +138,10 @@ func (k Key) Allowed() string {
 func (k Key) Text() string {
 	_, optional := k.Tag.Lookup("optional")
 	switch {
+	case k.IsSwitchable() && k.value.IsNil():
+		return offText
+	case k.IsSwitchable():
+		return formatNumber(k.value.Elem().Float())
 	case optional && k.value.IsZero():
 		return k.Words()[0]
 	case !k.value.CanFloat():

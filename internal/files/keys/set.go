@@ -35,6 +35,8 @@ func (k Key) Set(text string) error {
 		err = k.setBool(text)
 	case reflect.String:
 		err = k.setString(text)
+	case reflect.Pointer:
+		err = k.setSwitchable(text)
 	default:
 		err = k.setNumber(text)
 	}
@@ -74,6 +76,20 @@ func (k Key) setString(text string) error {
 		text = networkDecimalComma.ReplaceAllString(text, "$1.$3")
 	}
 	k.value.SetString(text)
+	return nil
+}
+
+// setSwitchable stores "off" as nil, and a number behind a new pointer, since copies of the struct share the old one.
+func (k Key) setSwitchable(text string) error {
+	if strings.EqualFold(strings.TrimSpace(text), offText) {
+		k.value.SetZero()
+		return nil
+	}
+	number, err := k.parseNumber(text)
+	if err != nil {
+		return Errorf(k.Name, " is %.80q: %w", text, err)
+	}
+	k.value.Set(reflect.ValueOf(new(number + 0))) // the sum is never minus zero
 	return nil
 }
 
@@ -146,8 +162,11 @@ func (k Key) check() error {
 
 // isInRange reports whether the value of a numeric key lies within its range. NaN does not.
 func (k Key) isInRange() bool {
+	if k.IsSwitchable() && k.value.IsNil() {
+		return true
+	}
 	least, most := k.Range()
-	number := k.value.Convert(reflect.TypeFor[float64]()).Float()
+	number := reflect.Indirect(k.value).Convert(reflect.TypeFor[float64]()).Float()
 	return least <= number && number <= most
 }
 

@@ -31,11 +31,14 @@ func (p *Parameter) Settle() { *p = New(p.Target) }
 
 // Next advances by one step, and returns the value. It reaches the target exactly.
 func (p *Parameter) Next() float64 {
-	if p.value != p.Target || p.firstLag != p.Target {
+	if !p.IsSettled() {
 		p.advance()
 	}
 	return p.value
 }
+
+// IsSettled reports whether the parameter rests at its target.
+func (p *Parameter) IsSettled() bool { return p.value == p.Target && p.firstLag == p.Target }
 
 func (p *Parameter) advance() {
 	p.firstLag += (p.Target - p.firstLag) / timeConstantSteps

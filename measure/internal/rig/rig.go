@@ -62,9 +62,14 @@ type Rig struct {
 	ctx context.Context
 }
 
-// New returns a rig for a scenario. It removes the events, the services, the talkers, the two ends and the circuit's
-// own loss, so that a signal passes from one four-wire point at 0 dBr to the other through a plant that stays constant.
+// New returns a rig for a scenario. It removes the events, the services, the talkers, any further calls, the two ends
+// and the circuit's own loss, so that a signal passes from one four-wire point at 0 dBr to the other through a plant
+// that stays constant.
 func New(ctx context.Context, scenario longlines.Scenario, options Options) (Rig, error) {
+	scenario, err := scenario.SingleCall(0)
+	if err != nil {
+		return Rig{}, err
+	}
 	circuitChannel, err := scenario.CircuitChannel()
 	if err != nil {
 		return Rig{}, err
@@ -110,6 +115,8 @@ func FourWireEnd(end longlines.End) longlines.End {
 	end.Codec = "none"
 	end.EchoControl = "none"
 	end.Canceller = nil
+	end.Subscriber = "fixed"
+	end.EchoLossDB = nil
 	return end
 }
 

@@ -11,10 +11,6 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// voicePassHz is the band that is kept of a recording at another rate. It is a design value, between
-// the top of a channel and the Nyquist frequency.
-const voicePassHz = 3700
-
 // inputRecordings are the sound files that a command has open for reading.
 type inputRecordings struct {
 	app        *app
@@ -48,7 +44,7 @@ func (r *inputRecordings) openVoiceAs(raw audio.Raw, path string) (*audio.Reader
 	}
 	file.WatchLevel(level.Voice)
 
-	voice, err := file.Resample(channel.RateHz, voicePassHz)
+	voice, err := file.Resample(channel.RateHz, audio.VoicePassHz)
 	if err != nil {
 		file.Close()
 		return nil, err

@@ -1,0 +1,9 @@
+//go:build acceptance
+
+package engine_test
+
+import "testing"
+
+func TestNineHundredAndSixtyRandomSubscribers(t *testing.T) {
+	checkRandomSubscribers(t, "960", 960, 1, 0.7)
+}

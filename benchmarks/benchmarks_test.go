@@ -12,7 +12,7 @@ import (
 func TestJobsRunAfterTheirProof(t *testing.T) {
 	s := longlines.Default()
 	s.System = "supergroup"
-	for _, job := range []bench.Job{bench.MuxDemux, bench.Full} {
+	for _, job := range []bench.Job{bench.MuxDemux, bench.Full, bench.Calls} {
 		r, err := bench.Run(t.Context(), bench.Config{Job: job, Scenario: s, Seconds: 0.1, Threads: 2})
 		if err != nil || r.Channels != 60 || r.Seconds != 0.1 || !(r.Realtime > 0) || r.Proof.LeakDB > -70 || r.Proof.LeakDB < -100 {
 			t.Errorf("%+v, %v", r, err)

@@ -90,7 +90,7 @@ func BenchmarkFIR(b *testing.B) {
 }
 
 func BenchmarkJob(b *testing.B) {
-	for _, job := range []bench.Job{bench.MuxDemux, bench.Full} {
+	for _, job := range []bench.Job{bench.MuxDemux, bench.Full, bench.Calls} {
 		b.Run(string(job), func(b *testing.B) {
 			var sum float64
 			for b.Loop() {

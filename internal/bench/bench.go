@@ -1,4 +1,4 @@
-// Package bench times the simulator's two standard jobs, after proving that the engine that it times does the
+// Package bench times the simulator's standard jobs, after proving that the engine that it times does the
 // work properly.
 //
 // A run has three steps. The proof sends combs of tones through the terminals, and holds their gain and leakage to
@@ -35,6 +35,8 @@ const (
 	// Full is a whole scenario with both parties talking and every channel of both
 	// directions demodulated.
 	Full Job = "full"
+	// Calls is a whole scenario with a call on every channel, and every party talking.
+	Calls Job = "calls"
 )
 
 // A Config describes a run.
@@ -54,8 +56,8 @@ type Config struct {
 // check returns an error unless the job exists and its length makes sense.
 func (c Config) check() error {
 	const longestSeconds = 1e6 // a design value: over eleven days
-	if c.Job != MuxDemux && c.Job != Full {
-		return fmt.Errorf("no job %q: use %s or %s", c.Job, MuxDemux, Full)
+	if c.Job != MuxDemux && c.Job != Full && c.Job != Calls {
+		return fmt.Errorf("no job %q: use %s, %s or %s", c.Job, MuxDemux, Full, Calls)
 	}
 	if !(c.Seconds > 0 && c.Seconds <= longestSeconds) {
 		return fmt.Errorf("cannot run for %g seconds: use more than 0, and at most %.0f", c.Seconds, longestSeconds)
@@ -69,6 +71,11 @@ func (c Config) threads() int {
 		return c.Threads
 	}
 	return runtime.GOMAXPROCS(0)
+}
+
+// simulatorOptions returns the options of a job that runs the whole scenario.
+func (c Config) simulatorOptions() longlines.Options {
+	return longlines.Options{Threads: c.threads(), AllChannels: true, OpenTalker: c.OpenTalker}
 }
 
 // A Result is what a run measured.
@@ -120,7 +127,7 @@ func Run(ctx context.Context, c Config) (Result, error) {
 	runtime.GC() // so that the proof's memory is not collected on the job's time
 
 	setupBegan := time.Now()
-	e, err := newEngine(c, terminal, r.Threads)
+	e, err := newEngine(c, terminal)
 	if err != nil {
 		return r, err
 	}
@@ -158,7 +165,7 @@ func (c Config) workload(frames int, layout *group.Layout) workload {
 		lanes:    float64(layout.Lanes()),
 		standard: true,
 	}
-	if c.Job == Full {
+	if c.Job != MuxDemux {
 		w.frames *= 2 // for the two directions
 		w.standard = hasStandardWork(c.Scenario)
 	}

@@ -18,11 +18,19 @@ type engine interface {
 }
 
 // newEngine sets up the configured job, with its input signals.
-func newEngine(c Config, terminal group.Terminal, threads int) (engine, error) {
-	if c.Job == Full {
-		return newFullCall(c, threads)
+func newEngine(c Config, terminal group.Terminal) (engine, error) {
+	switch c.Job {
+	case Full:
+		return newFullCall(c)
+	case Calls:
+		return newAllCalls(c, terminal.Plan)
+	default:
+		return newLoadedPair(terminal, c.threads())
 	}
+}
 
+// newLoadedPair returns the engine of the job MuxDemux.
+func newLoadedPair(terminal group.Terminal, threads int) (*terminalPair, error) {
 	pair, err := newTerminalPair(terminal, threads)
 	if err != nil {
 		return nil, err
@@ -39,9 +47,8 @@ type fullCall struct {
 }
 
 // newFullCall starts the scenario, with each party speaking the conventional telephone signal of G.227.
-func newFullCall(c Config, threads int) (engine, error) {
-	options := longlines.Options{Threads: threads, AllChannels: true, OpenTalker: c.OpenTalker}
-	sim, err := longlines.New(c.Scenario, options)
+func newFullCall(c Config) (*fullCall, error) {
+	sim, err := longlines.New(c.Scenario, c.simulatorOptions())
 	if err != nil {
 		return nil, err
 	}

@@ -29,6 +29,7 @@ func newBenchCommand(a *app) *cobra.Command {
 
   muxdemux  one direction: noise in every channel, modulated to the line and demodulated
   full      the whole scenario, with every channel of both directions demodulated
+  calls     the same, with a call on every channel and every party talking
 
 First it proves that every channel passes 300-3400 Hz within 0.5 dB and leaks less than
 -70 dB. If not, nothing is timed and the exit status is 1.`,
@@ -38,7 +39,7 @@ First it proves that every channel passes 300-3400 Hz within 0.5 dB and leaks le
 		RunE: func(cmd *cobra.Command, args []string) error { return a.bench(cmd.Context(), args, f) },
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.job, "job", string(bench.Full), "the `JOB`: muxdemux or full")
+	flags.StringVar(&f.job, "job", string(bench.Full), "the `JOB`: muxdemux, full or calls")
 	flags.Float64Var(&f.seconds, "seconds", 10, "simulate `T` seconds")
 	flags.StringVar(&f.profile, "cpuprofile", "", "write a profile of the timed run to `FILE`, for go tool pprof")
 	return cmd
@@ -57,7 +58,7 @@ func (a *app) bench(ctx context.Context, args []string, flags benchFlags) error 
 	}
 	job := bench.Job(flags.job)
 	hasOwnCanceller := a.cancellers[0] != nil || a.cancellers[1] != nil
-	if job != bench.Full && hasOwnCanceller {
+	if job == bench.MuxDemux && hasOwnCanceller {
 		a.warnf("the job %s has no ends, so your own echo control has no effect", job)
 	}
 

@@ -23,6 +23,9 @@ const (
 	ticksPerTimeout = 10
 	// exitWaitDivisor gives a program a fifth of the timeout to end by itself. It is a design value.
 	exitWaitDivisor = 5
+	// interruptedTimeout is the most that a packet may take once the user waits for the run to end. It is
+	// a design value.
+	interruptedTimeout = time.Second
 )
 
 // A process is one running copy of the user's program. It is a [longlines.Canceller].
@@ -39,8 +42,9 @@ type process struct {
 	ticksWaited atomic.Int32
 	timedOut    atomic.Bool
 
-	packets int // sent so far
-	pairs   [2 * packetSamples]float32
+	abandoned bool // It has failed since an interruption.
+	packets   int  // sent so far
+	pairs     [2 * packetSamples]float32
 	// buffer holds a packet and then its answer, so there is room to see that an answer is too long.
 	buffer [2 * answerBytes]byte
 }
@@ -70,7 +74,7 @@ func startProcess(c *Command) (*process, error) {
 		return nil, err
 	}
 
-	ctx, kill := context.WithCancel(c.ctx)
+	ctx, kill := context.WithCancel(context.Background())
 	p := &process{
 		Command:     c,
 		cmd:         cmd,
@@ -93,9 +97,13 @@ func startProcess(c *Command) (*process, error) {
 func (p *process) runWatchdog(ctx context.Context) {
 	ticker := time.NewTicker(p.timeout / ticksPerTimeout)
 	defer ticker.Stop()
+	interrupted := p.ctx.Done()
 	for ctx.Err() == nil && !p.timedOut.Load() {
 		select {
 		case <-ctx.Done():
+		case <-interrupted:
+			interrupted = nil // so that it is taken only once
+			ticker.Reset(min(p.timeout, interruptedTimeout) / ticksPerTimeout)
 		case <-ticker.C:
 			p.countTick()
 		}
@@ -119,8 +127,22 @@ func (p *process) countTick() {
 	}
 }
 
-// Cancel gives the program one packet, and replaces send with its answer.
+// Cancel gives the program one packet, and replaces send with its answer. If the program fails after
+// an interruption, the answer is silence, since an error would discard the whole run.
 func (p *process) Cancel(send, received []float32) error {
+	if !p.abandoned {
+		err := p.exchange(send, received)
+		if err == nil || p.ctx.Err() == nil {
+			return err
+		}
+		p.abandoned = true
+	}
+	clear(send)
+	return nil
+}
+
+// exchange writes a packet to the program, and reads its answer into send.
+func (p *process) exchange(send, received []float32) error {
 	for i := range send {
 		p.pairs[2*i] = received[i]
 		p.pairs[2*i+1] = send[i]
@@ -145,11 +167,11 @@ func (p *process) Cancel(send, received []float32) error {
 // badAnswerError says why the last packet got an answer of n bytes, which is not the right number.
 func (p *process) badAnswerError(n int) error {
 	if n > answerBytes {
-		return p.errorf("answers block %d with more than %d bytes: "+
+		return p.errorf("answers packet %d with more than %d bytes: "+
 			"write only the samples to send, and any text to standard error", p.packets, answerBytes)
 	}
 	if p.timedOut.Load() {
-		return p.errorf("has answered %d of the %d bytes of block %d in %v: answer each block in full, and flush it",
+		return p.errorf("has answered %d of the %d bytes of packet %d in %v: answer each packet in full, and flush it",
 			n, answerBytes, p.packets, p.timeout)
 	}
 
@@ -157,10 +179,7 @@ func (p *process) badAnswerError(n int) error {
 	if p.awaitExit() {
 		cause = fmt.Sprintf("ended (%v)", p.cmd.ProcessState)
 	}
-	if err := p.ctx.Err(); err != nil {
-		return err // The user interrupted the run, so the program is not at fault.
-	}
-	return p.errorf("has %s after %d of the %d bytes of block %d", cause, n, answerBytes, p.packets)
+	return p.errorf("has %s after %d of the %d bytes of packet %d", cause, n, answerBytes, p.packets)
 }
 
 // awaitExit gives the program a moment to end by itself, and reports whether it did.

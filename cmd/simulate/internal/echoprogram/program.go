@@ -1,11 +1,13 @@
 // Package echoprogram runs the user's program as an end's echo control.
 //
 // The program reads packets of 80 pairs of s16le samples, each what was received and what is to be
-// sent, and answers each packet with the 80 samples to send. Messages to the user call a packet a
-// block, as the manual does.
+// sent, and answers each packet with the 80 samples to send.
 //
 // The simulator waits for each answer, so a watchdog kills a program that stalls. Whatever the
 // program has started is killed with it.
+//
+// An interruption does not kill the program, and is no error here: the command that was interrupted
+// still has a chunk to finish before it can keep its results.
 package echoprogram
 
 import (
@@ -27,8 +29,8 @@ type Command struct {
 	timeout time.Duration // for the answer to one packet
 }
 
-// New returns a command that its errors call name. Its processes are killed when ctx ends, or when
-// they take longer than timeout over a packet.
+// New returns a command that its errors call name. Its processes are killed when they take longer than
+// timeout over a packet. The end of ctx is an interruption, after which they are given less time.
 func New(ctx context.Context, name, line string, timeout time.Duration) *Command {
 	return &Command{ctx: ctx, name: name, line: line, timeout: timeout}
 }

@@ -4,7 +4,6 @@ package echoprogram
 
 import (
 	"context"
-	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -71,11 +70,11 @@ func TestFailuresAreNamedAndLeaveNothingRunning(t *testing.T) {
 		timeout time.Duration
 		want    string
 	}{
-		{answer + "exit 3", long, "has ended (exit status 3) after 0 of the 160 bytes of block 2"},
-		{"head -c 320 >/dev/null; head -c 100 /dev/zero", long, "has ended (exit status 0) after 100 of the 160 bytes of block 1"},
+		{answer + "exit 3", long, "has ended (exit status 3) after 0 of the 160 bytes of packet 2"},
+		{"head -c 320 >/dev/null; head -c 100 /dev/zero", long, "has ended (exit status 0) after 100 of the 160 bytes of packet 1"},
 		{"no-such-program 2>/dev/null", long, "exit status 127"},
-		{"cat", long, "answers block 1 with more than 160 bytes"},
-		{"trap '' TERM; sleep 1000", short, "has answered 0 of the 160 bytes of block 1 in 200ms"},
+		{"cat", long, "answers packet 1 with more than 160 bytes"},
+		{"trap '' TERM; sleep 1000", short, "has answered 0 of the 160 bytes of packet 1 in 200ms"},
 	} {
 		_, err := run(t.Context(), t, test.line, test.timeout, 3)
 		if err == nil || !strings.HasPrefix(err.Error(), `--flag "`) || !strings.Contains(err.Error(), test.line+`" `) || !strings.Contains(err.Error(), test.want) {
@@ -95,7 +94,8 @@ func TestAnInterruptionEndsTheWait(t *testing.T) {
 		_, _ = os.ReadFile(started) // which only waits
 		cancel()
 	}()
-	if _, err := run(ctx, t, "head -c 320 >"+started+"; sleep 1000", time.Hour, 1); !errors.Is(err, context.Canceled) {
-		t.Error(err)
+	send, err := run(ctx, t, "head -c 320 >"+started+"; sleep 1000", time.Hour, 3)
+	if err != nil || !slices.Equal(send, packet(0)) {
+		t.Errorf("want silence and no error: %v, %v", send, err)
 	}
 }

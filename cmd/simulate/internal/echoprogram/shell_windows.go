@@ -8,10 +8,14 @@ import (
 )
 
 // shellCommand prepares a line for cmd.exe. That has its own rules for quotes, so the line is passed
-// whole, and not as arguments for Go to escape.
+// whole, and not as arguments for Go to escape. In a process group of its own, the program does not
+// get the console's Ctrl-C.
 func shellCommand(line string) *exec.Cmd {
 	cmd := exec.Command("cmd")
-	cmd.SysProcAttr = &syscall.SysProcAttr{CmdLine: `cmd /S /C "` + line + `"`}
+	cmd.SysProcAttr = &syscall.SysProcAttr{
+		CmdLine:       `cmd /S /C "` + line + `"`,
+		CreationFlags: syscall.CREATE_NEW_PROCESS_GROUP,
+	}
 	return cmd
 }
 

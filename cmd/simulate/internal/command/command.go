@@ -38,6 +38,7 @@ type recordedError struct{ error }
 
 // An app is what every command shares: the two streams and the common flags.
 type app struct {
+	args           []string // the whole command line, after the program's name
 	stdout, stderr io.Writer
 	interrupted    <-chan struct{} // closed at Ctrl-C
 	guard          *output.Guard
@@ -91,7 +92,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	}
 
 	results := &resultStream{raw: stdout}
-	a := &app{stdout: results, stderr: stderr, interrupted: ctx.Done()}
+	a := &app{args: args, stdout: results, stderr: stderr, interrupted: ctx.Done()}
 	a.guard = output.NewGuard(a.warnf)
 
 	root := a.rootCommand()
@@ -114,11 +115,14 @@ With no command, it holds the call of the built-in scenario "echo" between the b
 voices, and writes what each party hears.`,
 		Example: `  simulate
   simulate call long-haul --a me.wav --set route.length_km=5000`,
-		Version:           programVersion(),
-		SilenceErrors:     true,
-		SilenceUsage:      true,
-		PersistentPreRunE: func(*cobra.Command, []string) error { return a.limitThreads() },
-		RunE:              func(cmd *cobra.Command, _ []string) error { return a.demonstrate(cmd, demonstration) },
+		Version:       programVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			a.warnOfRepeatedFlags(cmd, a.args)
+			return a.limitThreads()
+		},
+		RunE: func(cmd *cobra.Command, _ []string) error { return a.demonstrate(cmd, demonstration) },
 	}
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
@@ -97,4 +98,36 @@ func checkFileFlags(cmd *cobra.Command, names ...string) error {
 		}
 	}
 	return nil
+}
+
+// warnOfRepeatedFlags warns of each value in args that a later one replaces, since its flag takes only
+// one. That is no error, because a script may add a flag to override its own default.
+func (a *app) warnOfRepeatedFlags(cmd *cobra.Command, args []string) {
+	if cmd.DisableFlagParsing {
+		return
+	}
+	latest := map[string]string{}
+	noteValue := func(flag *pflag.Flag, value string) error {
+		earlier, isRepeated := latest[flag.Name]
+		if isRepeated && earlier != value && !takesManyValues(flag) {
+			a.warnf("--%s takes one value, and is given again: %q replaces %q", flag.Name, value, earlier)
+		}
+		latest[flag.Name] = value
+		return nil
+	}
+
+	// This pass only looks at the values, and sets none. The arguments have been parsed once already.
+	flags := pflag.NewFlagSet(cmd.Name(), pflag.ContinueOnError)
+	flags.AddFlagSet(cmd.Flags())
+	_ = flags.ParseAll(args, noteValue)
+}
+
+// takesManyValues reports whether each use of a flag adds to a list.
+func takesManyValues(flag *pflag.Flag) bool {
+	switch flag.Value.(type) {
+	case pflag.SliceValue, *sweepFlag:
+		return true
+	default:
+		return false
+	}
 }

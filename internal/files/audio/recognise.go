@@ -23,6 +23,9 @@ const (
 	minSignatureBytes = 4
 )
 
+// ErrUnknownFormat is wrapped by the error for a file that is in no known format of sound.
+var ErrUnknownFormat = errors.New("this is not a known kind of sound file")
+
 // A signatureFormat is a format whose files begin with a signature.
 type signatureFormat struct {
 	signature string // in which ? is any byte
@@ -97,7 +100,7 @@ func (req request) openWithOwnDecoder(in *source.Input) (source.Stream, error) {
 	if !hasID3 && req.expectsHeaderless(in.Name) {
 		return req.openHeaderless(in)
 	}
-	return openBySyncWord(in, head, hasID3)
+	return openBySyncWord(in, hasID3)
 }
 
 // expectsHeaderless reports whether the user, or the ending of its name, gives a format for a file
@@ -130,11 +133,14 @@ func (req request) openHeaderless(in *source.Input) (source.Stream, error) {
 }
 
 // openBySyncWord tries the formats that are known only by the few bits that begin each unit of
-// their coding. head is the start of the input, after any ID3 tag.
-func openBySyncWord(in *source.Input, head []byte, hasID3 bool) (source.Stream, error) {
-	switch {
-	case mp3.Starts(in):
+// their coding. The input is at its start, after any ID3 tag.
+func openBySyncWord(in *source.Input, hasID3 bool) (source.Stream, error) {
+	if mp3.Starts(in) {
 		return mp3.Open(in)
+	}
+
+	head := in.Head(maxSignatureBytes) // only now, since looking further ahead may move the buffer
+	switch {
 	case source.MatchesAny(head, "\xff\xf1", "\xff\xf9"):
 		return source.Stream{}, ffmpeg.Needed{Format: "AAC", Demuxer: "aac"}
 	case source.Matches(head, "\x0b\x77"):
@@ -171,8 +177,8 @@ func explainUnrecognised(in *source.Input) error {
 	case source.Matches(head, "version https://git-lfs"):
 		return errors.New("this is a Git LFS pointer, not sound: fetch the file with git lfs pull")
 	default:
-		return fmt.Errorf("this is not a known kind of sound file; "+
+		return fmt.Errorf("%w; "+
 			"if it is bare samples, state their format, such as --raw s16le:8000; "+
-			"if it is other sound, %s", ffmpeg.ConversionAdvice(in.Name))
+			"if it is other sound, %s", ErrUnknownFormat, ffmpeg.ConversionAdvice(in.Name))
 	}
 }

@@ -137,10 +137,15 @@ func explainJSONError(text []byte, err error) error {
 		line := 1 + bytes.Count(before, []byte("\n"))
 		return fmt.Errorf("line %d is not JSON: %w", line, err)
 	}
-	if typeErr, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && typeErr.Field != "" {
+	typeErr, ok := errors.AsType[*json.UnmarshalTypeError](err)
+	switch {
+	case !ok:
+		return err
+	case typeErr.Field == "":
+		return fmt.Errorf(`it is a JSON %s: write an object that has the key "global"`, typeErr.Value)
+	default:
 		return fmt.Errorf("%s cannot be a JSON %s", typeErr.Field, typeErr.Value)
 	}
-	return err
 }
 
 // setLayout takes the type, rate and channels of the samples from the global keys.

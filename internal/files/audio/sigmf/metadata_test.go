@@ -30,6 +30,17 @@ func TestSigMFCaptures(t *testing.T) {
 	}
 }
 
+func TestJSONOfTheWrongShapeIsNamed(t *testing.T) {
+	for text, want := range map[string]string{
+		`[]`: "it is a JSON array", `"text"`: "it is a JSON string", `1`: "it is a JSON number",
+		`{"global": []}`: "global cannot be a JSON array", `{"captures": [{"core:frequency": "x"}]}`: "core:frequency cannot be",
+	} {
+		if _, err := parseDescription(strings.NewReader(text)); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s gives %v, want %q", text, err, want)
+		}
+	}
+}
+
 func FuzzSigMF(f *testing.F) {
 	f.Add(`{"global": {"core:datatype": "rf32_le", "core:sample_rate": 9600000.5, "core:num_channels": 2}, "captures": [], "annotations": [{}]}`)
 	f.Add("\ufeff" + `{"global": {"core:datatype": "ci16_be", "core:sample_rate": 2e6, "core:trailing_bytes": 0},

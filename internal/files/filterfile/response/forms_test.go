@@ -64,6 +64,7 @@ var toolExports = map[string]string{
 	"WaveForms as ratios":    waveFormsInput + "#Relative: no\n" + strings.ReplaceAll(waveFormsHeader, "dB", "X") + "1000,0.5,0.05,-90\n2500,0.5,0.005,180",
 	"WaveForms one channel":  "Frequency (Hz),Channel 1 Magnitude (dB),Channel 1 Phase (deg)\n1000,-20,-90\n2500,-40,180",
 
+	"a plain table":           "freq_hz,s21_db,phase_deg\n1000,-20,-90\n2500,-40,180",
 	"a level beside the gain": "hz,output dBFS,gain dB,deg\n1000,-3,-20,-90\n2500,-3,-40,180",
 	"S12 beside S21":          "hz,S12 re,S12 im,S21 dB,S21 deg\n1000,1,0,-20,-90\n2500,1,0,-40,180",
 	"a table in segments":     "hz,loss_db,deg\n1000,20,-90\n1000,20.1,-90\n2500,40,180",
@@ -75,7 +76,7 @@ func TestToolsExportsAreRead(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
-		for _, title := range []string{"", "My low-pass filter\n\n"} {
+		for _, title := range []string{"", "My low-pass filter\n\n", "Group loss plot\n", "Phase test\n"} {
 			if f, err := filterfile.Parse(title+text, ""); err != nil || !isSavedResponse(f) {
 				t.Errorf("%s, under %q, gives %v, %v", name, title, f, err)
 			}

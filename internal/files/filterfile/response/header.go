@@ -156,3 +156,18 @@ func assumeHertzForSPICE(columns []column) {
 		}
 	}
 }
+
+// isSelfContained reports whether the columns of one line need no names from the line above, which is then
+// a title. They must have every unit, and must name the frequency, which a line of units does not.
+func isSelfContained(columns []column) bool {
+	namesFrequency := false
+	for _, c := range columns {
+		if c.quantity != otherQuantity && c.scale == unknownScale && !c.isWrapped {
+			return false
+		}
+		if wordsOf(c.name).has(frequencyWords + "|acfrequency") {
+			namesFrequency = true
+		}
+	}
+	return namesFrequency
+}

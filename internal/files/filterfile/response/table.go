@@ -82,15 +82,16 @@ func (t *table) findHeader(candidates ...[]string) {
 			continue
 		}
 		for _, units := range candidates {
-			if i > 0 {
+			alone := t.form.parseHeader(t.lines[i], "", units)
+			if i > 0 && !isSelfContained(alone) {
 				t.columns = t.form.parseHeader(t.lines[i-1], t.lines[i], units)
 			}
 			if t.columns != nil {
 				t.headerLine = i // This line holds the units, and the one above it the names.
 				return
 			}
-			t.columns = t.form.parseHeader(t.lines[i], "", units)
-			if t.columns != nil {
+			if alone != nil {
+				t.columns = alone
 				t.headerLine = i + 1
 				return
 			}

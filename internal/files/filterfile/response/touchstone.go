@@ -93,11 +93,16 @@ func isTouchstone(lines []string) bool {
 			if len(text) > len("# s") || opensWithComment {
 				hasShortOptions = true
 			}
-		case tabular.LeadingNumbers(text) != "":
+		case opensWithNumbers(text):
 			return hasShortOptions && len(strings.Fields(text)) == fullRecordLength
 		}
 	}
 	return false
+}
+
+// opensWithNumbers reports whether a line is data, and not a title, which may open with a date.
+func opensWithNumbers(text string) bool {
+	return isNumeric(tabular.Row{Words: tabular.SplitWords(text)})
 }
 
 // A touchstoneReader holds what a file has said so far.
@@ -160,12 +165,13 @@ func (t *touchstoneReader) takeLine(text string) error {
 		return t.takeKeyword(match[1], match[2])
 	}
 	if strings.HasPrefix(text, "#") {
-		return t.takeOptions(text)
+		t.takeOptions(text)
+		return nil
 	}
 	if t.inReferences {
 		t.references = append(t.references, parseImpedances(text)...)
 	}
-	isTitle := t.unitHz == 0 && tabular.IsHeading(tabular.SplitCells(text))
+	isTitle := t.unitHz == 0 && !opensWithNumbers(text)
 	if text == "" || isTitle || !t.inNetworkData {
 		return nil
 	}
@@ -198,7 +204,7 @@ func (t *touchstoneReader) takeNumbers(numbers []float64) error {
 		}
 	}
 	if t.unitHz == 0 {
-		return t.errorf(`comes before the option line: put one above it, such as "# Hz S DB R 50"`)
+		return t.errorf(`has no valid option line above it: write one, such as "# Hz S DB R 50"`)
 	}
 
 	t.numbers = append(t.numbers, numbers...)
@@ -298,12 +304,10 @@ func (t *touchstoneReader) parameter(first, second float64) complex128 {
 }
 
 // takeOptions takes the unit, the format, the kind of parameter and the references from a line that begins with #.
-func (t *touchstoneReader) takeOptions(text string) error {
-	if t.unitHz != 0 {
-		return nil // The specification has later option lines ignored.
-	}
-	if !optionLine.MatchString(text) {
-		return t.errorf(`is not an option line: write one such as "# Hz S DB R 50", and ! before a comment`)
+func (t *touchstoneReader) takeOptions(text string) {
+	// The specification has later option lines ignored. Any other such line is taken for a title.
+	if t.unitHz != 0 || !optionLine.MatchString(text) {
+		return
 	}
 
 	t.unitHz = defaultUnitHz
@@ -318,7 +322,6 @@ func (t *touchstoneReader) takeOptions(text string) error {
 		}
 	}
 	t.references = parseImpedances(text)
-	return nil
 }
 
 // takeKeyword takes a keyword of version 2. It ignores those that do not bear on S21.

@@ -55,7 +55,7 @@ func TestEveryKindOfParameterGivesS21(t *testing.T) {
 
 func TestS21IsReadBetweenAnyReferences(t *testing.T) {
 	for _, reference := range []string{"R (50+0j)", "R 50.0-10.0j", "R (50 + j5)", "R 50 75", "R"} {
-		text := "A title\n# Hz S RI " + reference + "\n1000 1 0 0 -0.1 1 0 1 0\n! Port Impedance 50 0 50 0\n2500 1 0 -0.01 0 1 0 1 0"
+		text := "2026-01-05 a title\n# and another\n# Hz S RI " + reference + "\n1000 1 0 0 -0.1 1 0 1 0\n! Port Impedance 50 0 50 0\n2500 1 0 -0.01 0 1 0 1 0"
 		if f, err := filterfile.Parse(text, ""); err != nil || !isSavedResponse(f) {
 			t.Errorf("%s gives %v, %v", reference, f, err)
 		}

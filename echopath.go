@@ -1,24 +1,23 @@
 package longlines
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"maps"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/longlines-fdm/longlines/channel"
-	"github.com/longlines-fdm/longlines/internal/files/audio"
-	"github.com/longlines-fdm/longlines/internal/files/filterfile"
+	"github.com/longlines-fdm/longlines/internal/files/filterfile/impulse"
 	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
 )
 
 // hybridEcho is the echo path of an end that is given none.
 const hybridEcho = "hybrid"
+
+// maxEchoTaps, 250 ms, is the longest echo path that package hybrid takes.
+const maxEchoTaps = 2000
 
 // parseEchoPath reads a value of echo_path: "hybrid", which has no taps, or a list of taps. Anything else
 // is the name of a file.
@@ -108,7 +107,7 @@ func (r *echoPathReader) read(key, value string) string {
 	}
 
 	path := textfile.Locate(r.dir, value)
-	taps, err := readImpulseResponse(path)
+	taps, err := impulse.Read(path, channel.RateHz, maxEchoTaps)
 	if err != nil {
 		if r.firstErr == nil {
 			r.firstErr = keys.Wrap(key, err)
@@ -117,64 +116,4 @@ func (r *echoPathReader) read(key, value string) string {
 	}
 	r.paths = append(r.paths, path)
 	return formatEchoPath(taps)
-}
-
-// readImpulseResponse reads taps at 8 kHz from a WAV file, or from text as a design tool saves it.
-func readImpulseResponse(path string) ([]float64, error) {
-	read := readTextTaps
-	if strings.EqualFold(filepath.Ext(path), ".wav") {
-		read = readRecordedTaps
-	}
-	taps, rateHz, err := read(path)
-	if err != nil {
-		return nil, err
-	}
-
-	if len(taps) == 0 {
-		return nil, fmt.Errorf("%s has no samples", path)
-	}
-	if rateHz != 0 && rateHz != channel.RateHz {
-		return nil, fmt.Errorf("%s has a sample rate of %.10g Hz: give the response at %d Hz", path, rateHz, channel.RateHz)
-	}
-	return taps, nil
-}
-
-// readTextTaps reads the taps of a text file, and their sample rate, which is zero if it states none.
-func readTextTaps(path string) (taps []float64, rateHz float64, err error) {
-	text, err := readText(path)
-	if err != nil {
-		return nil, 0, err
-	}
-	filter, err := filterfile.Parse(text, filterfile.FIR)
-	if err != nil {
-		return nil, 0, fmt.Errorf("%s: %w", path, err)
-	}
-	return filter.B, filter.RateHz, nil
-}
-
-// readRecordedTaps reads the samples of an audio file as taps, and their sample rate.
-func readRecordedTaps(path string) (taps []float64, rateHz float64, err error) {
-	// It stops once it has a second, which is already too long for an end.
-	const enoughTaps = channel.RateHz
-
-	file, err := audio.Open(path)
-	if err != nil {
-		return nil, 0, err
-	}
-	defer file.Close()
-
-	samples := make([]float32, enoughTaps)
-	for len(taps) < enoughTaps {
-		n, err := file.Read(samples)
-		for _, sample := range samples[:n] {
-			taps = append(taps, float64(sample))
-		}
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if err != nil {
-			return nil, 0, err
-		}
-	}
-	return taps, float64(file.RateHz()), nil
 }

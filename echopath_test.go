@@ -25,15 +25,17 @@ func TestEchoPathIsReadFromAFile(t *testing.T) {
 	for name, rateHz := range map[string]int{"8000.wav": 8000, "16000.wav": 16000} {
 		w, err := audio.Create(filepath.Join(dir, name), rateHz, audio.S16)
 		if err == nil {
-			err = errors.Join(w.Write([]float32{0, 0.25, -0.125}), w.Close())
+			second := make([]float32, rateHz)
+			second[rateHz/8000], second[2*rateHz/8000] = 0.25, -0.125
+			err = errors.Join(w.Write(second), w.Close())
 		}
 		if err != nil {
 			t.Fatal(err)
 		}
 	}
 	for value, complaint := range map[string]string{
-		"0 0.25 -0.125": "", "column.txt": "", "row.csv": "", "8000.wav": "",
-		"16000.wav": "give the response at 8000 Hz", "words.csv": "words.csv", "absent.csv": "absent.csv", "long.txt": "at most 2000 taps", "0 NaN": "beyond ±100",
+		"0 0.25 -0.125": "", "column.txt": "", "row.csv": "", "8000.wav": "", "16000.wav": "",
+		"words.csv": "words.csv", "absent.csv": "absent.csv", "long.txt": "at most 2000 taps", "0 NaN": "beyond ±100",
 	} {
 		s := longlines.Default()
 		s.B.EchoPath, s.Events = value, []longlines.Event{{AtS: 1, Set: map[string]string{"a.echo_path": value}}}

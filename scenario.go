@@ -121,7 +121,7 @@ type End struct {
 	ComfortNoise bool    `toml:"comfort_noise" live:"" when:"echo_control=canceller nlp=true" doc:"Whether noise fills the gaps that the non-linear processor cuts."`
 	TailMs       float64 `toml:"tail_ms" range:"0,128" live:"" when:"echo_control=canceller" doc:"The longest echo path that a canceller models. A longer one learns more slowly. Zero means 24."`
 
-	EchoPath          string  `toml:"echo_path" live:"" form:"path" when:"termination=two-wire" doc:"An impulse response at 8 kHz, in place of the echo of the hybrid and pads: a file, relative to the scenario file, or the taps themselves."`
+	EchoPath          string  `toml:"echo_path" live:"" form:"path" when:"termination=two-wire" doc:"An impulse response, in place of the echo of the hybrid and pads: a file of sound or text, relative to the scenario file, or the taps themselves at 8 kHz."`
 	Handset           string  `toml:"handset" oneof:"flat irs carbon" optional:"" live:"" control:"End/Handset" when:"termination=two-wire" doc:"No response, that of P.48's intermediate reference system, or that with a carbon microphone."`
 	RoomNoiseDBA      float64 `toml:"room_noise_dba" range:"-inf,100" live:"" when:"termination=two-wire" doc:"The noise of the room, which the microphone picks up. A quiet home has 35, and an office 55."`
 	NationalNoisePW0p float64 `toml:"national_noise_pw0p" range:"0,1e7" live:"" when:"termination=two-wire" doc:"The noise that the national network sends. G.123 §4 allows 4000, and 4 for each km."`

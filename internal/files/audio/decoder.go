@@ -19,6 +19,8 @@ type decoder struct {
 	in     *source.Input
 	stream source.Stream
 	meter  meter
+	// keepsChannels leaves the channels interleaved.
+	keepsChannels bool
 
 	decodedLength int64 // sample frames so far
 	samples       []float32
@@ -61,11 +63,12 @@ func (d *decoder) finish(err error) error {
 	}
 }
 
-// mixDown returns the mean of the channels of each sample frame, and meters it. It leaves I and Q
-// side by side. It refuses a sample that is not a number, or is far beyond full scale.
+// mixDown returns the mean of the channels of each sample frame, and meters it. It leaves I and Q,
+// or channels that are to be kept, side by side. It refuses a sample that is not a number, or is far
+// beyond full scale.
 func (d *decoder) mixDown(interleaved []float64) ([]float32, error) {
 	averaged := d.stream.Channels // how many samples make each one of the result
-	if d.stream.IQ {
+	if d.stream.IQ || d.keepsChannels {
 		averaged = 1
 	}
 	weight := 1 / float64(averaged)

@@ -43,6 +43,8 @@ type request struct {
 	stated raw.Format
 	// isLineSignal allows complex samples.
 	isLineSignal bool
+	// keepsChannels leaves the channels interleaved, in place of averaging them.
+	keepsChannels bool
 	// description is nil unless the recording is SigMF.
 	description *sigmf.Description
 }
@@ -95,7 +97,7 @@ func (req request) newReader(in *source.Input) (*Reader, error) {
 		return nil, withName(in.Name, err)
 	}
 
-	d := &decoder{in: in, stream: stream}
+	d := &decoder{in: in, stream: stream, keepsChannels: req.keepsChannels}
 	r := &Reader{rateHz: stream.RateHz, length: stream.Length, decoder: d, next: d.next}
 	r.refill()
 	if r.err != nil && !errors.Is(r.err, io.EOF) {

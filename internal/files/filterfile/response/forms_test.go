@@ -33,6 +33,7 @@ var toolExports = map[string]string{
 	"LTspice one step":       "Freq.\tV(out)\nStep Information: F=1K Gain=2  (Run: 2/3)\n" + ltspicePolar,
 	"LTspice Latin-1":        "Freq.\tV(out)\r\n" + strings.ReplaceAll(ltspicePolar, "°", "\xb0"),
 	"LTspice Mac Roman":      "Freq.\tV(out)\n" + strings.ReplaceAll(ltspicePolar, "°", "\xa1"),
+	"LTspice with commas":    "Freq.\tS21(v1)\n" + strings.ReplaceAll(ltspicePolar, ".", ","),
 	"LTspice pasted":         "Freq.\tV(out)\n" + strings.ReplaceAll(ltspicePolar, "°", "\ufffd"),
 	"LTspice UTF-16":         strings.ReplaceAll(strings.Join(strings.Split("Freq.\tS21(v1)\n"+ltspicePolar, ""), "\x00"), "°", "\xb0") + "\x00",
 	"LTspice several": "Freq.\tS11(v1)\tS21(v1)\tI(R1)\n" +

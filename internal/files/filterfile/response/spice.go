@@ -17,6 +17,8 @@ var (
 	// have been through any code page.
 	ltspicePolarValue = regexp.MustCompile(
 		`(?i)(\( *` + tabular.NumberPattern + ` ?dB[,;\s]+` + tabular.NumberPattern + `) ?(?:[^\x00-\x7f]{1,3}|\?) *\)`)
+	// ltspiceDecimalComma is a number with an exponent whose point has been made a comma, in two parts about that.
+	ltspiceDecimalComma = regexp.MustCompile(`(\d),(\d+e[-+])`)
 	// ltspiceStep heads each run of a stepped simulation.
 	ltspiceStep = regexp.MustCompile(`^"?Step Information:`)
 	// ngspiceHeader is the start of a header from print, or from wrdata.
@@ -28,12 +30,15 @@ var (
 	ngspiceSummary = regexp.MustCompile(`^(Total (analysis|elapsed) time|CPU time since|ngspice-\d+ done|Note: )`)
 )
 
-// prepareLTspice restores the degree signs of an export from LTspice, and removes the heading of its
-// step. It refuses an export of several steps, since each is another filter.
+// prepareLTspice restores the degree signs and decimal points of an export from LTspice, and removes the
+// heading of its step. It refuses an export of several steps, since each is another filter.
 func prepareLTspice(lines []string) ([]string, error) {
 	prepared := make([]string, len(lines))
 	steps := 0
 	for i, line := range lines {
+		if strings.Contains(line, "dB") && !strings.Contains(line, ".") {
+			line = ltspiceDecimalComma.ReplaceAllString(line, "$1.$2")
+		}
 		if !ltspiceStep.MatchString(line) {
 			prepared[i] = ltspicePolarValue.ReplaceAllString(line, "$1°)")
 			continue

@@ -45,6 +45,8 @@ type Config struct {
 	OpenCopy func(name string) (longlines.Sink, error)
 	// CopyDir is the folder of the listening copies. The call keeps a temporary file there.
 	CopyDir string
+	// ListenGainDB, if set, is the gain of the listening copies. Otherwise [ListeningGainDB] chooses it.
+	ListenGainDB *float64
 }
 
 // A Result is what a call found, as far as it ran.
@@ -167,7 +169,7 @@ func (c *Call) openOutputs(ctx context.Context, config Config) error {
 		}
 		copySinks = append(copySinks, sink)
 	}
-	copies, err := newListeningCopies(config.CopyDir, copySinks)
+	copies, err := newListeningCopies(config.CopyDir, copySinks, config.ListenGainDB)
 	if err != nil {
 		return err
 	}

@@ -27,6 +27,8 @@ type listeningCopies struct {
 	dir      string
 	sinks    []longlines.Sink // one for each signal
 	loudness []Loudness       // likewise
+	// statedGainDB, if it is not nil, takes the place of the gain that suits the signals.
+	statedGainDB *float64
 
 	spool       *os.File
 	spoolWriter *bufio.Writer
@@ -34,8 +36,8 @@ type listeningCopies struct {
 }
 
 // newListeningCopies starts a copy for each sink, with the spool file in dir.
-func newListeningCopies(dir string, sinks []longlines.Sink) (*listeningCopies, error) {
-	c := &listeningCopies{dir: dir, sinks: sinks, loudness: make([]Loudness, len(sinks))}
+func newListeningCopies(dir string, sinks []longlines.Sink, statedGainDB *float64) (*listeningCopies, error) {
+	c := &listeningCopies{dir: dir, sinks: sinks, loudness: make([]Loudness, len(sinks)), statedGainDB: statedGainDB}
 	spool, err := os.CreateTemp(dir, atomicfile.Pattern)
 	if err != nil {
 		return nil, c.spoolError(err)
@@ -63,6 +65,9 @@ func (c *listeningCopies) finish(frames int64) (gainDB float64, err error) {
 		return 0, c.spoolError(err)
 	}
 	gainDB = ListeningGainDB(c.loudness...)
+	if c.statedGainDB != nil {
+		gainDB = *c.statedGainDB
+	}
 	gain := float32(level.Gain(gainDB))
 
 	fromStart := io.NewSectionReader(c.spool, 0, math.MaxInt64)

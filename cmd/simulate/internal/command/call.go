@@ -30,6 +30,7 @@ type callFlags struct {
 	stems          bool
 	noReport       bool
 	plot           string
+	listenGainDB   *float64 // nil unless it is stated
 }
 
 // register declares the flags, which the bare command has too.
@@ -44,6 +45,7 @@ func (f *callFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&f.stems, "stems", false, "also write each party's speech, echo, crosstalk and noise apart")
 	flags.BoolVar(&f.noReport, "no-report", false, "do not write report.html")
 	flags.StringVar(&f.plot, "plot", "", "draw the line's spectrum and what each party heard in `FILE`, as .svg or .png")
+	addListenGainFlag(cmd, &f.listenGainDB)
 	addFormatFlag(cmd, &f.format)
 }
 
@@ -226,6 +228,8 @@ func (j *callJob) config() call.Config {
 		Stems:    j.flags.stems,
 		OpenCopy: openCopy,
 		CopyDir:  j.copiesDir(),
+
+		ListenGainDB: j.flags.listenGainDB,
 	}
 }
 

@@ -62,6 +62,9 @@ func (a *app) rerunArguments(flags callFlags) []string {
 	if flags.stems {
 		arguments = append(arguments, "--stems")
 	}
+	if flags.listenGainDB != nil {
+		arguments = append(arguments, "--listen-gain-db", strconv.FormatFloat(*flags.listenGainDB, 'f', -1, 64))
+	}
 	return arguments
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -46,6 +47,22 @@ func (a *app) addRawFlag(cmd *cobra.Command) {
 
 func addFormatFlag(cmd *cobra.Command, format *string) {
 	cmd.Flags().StringVar(format, "format", string(audio.F32), "store samples as `FORMAT`: f32, s16, s24 or s32")
+}
+
+// addListenGainFlag adds --listen-gain-db. The gain stays nil unless the flag is given.
+func addListenGainFlag(cmd *cobra.Command, gainDB **float64) {
+	// maxGainDB, either way, is more than the range of a listening copy's 16 bits.
+	const maxGainDB = 100
+
+	const usage = "give the listening copies a gain of `G` dB (default: what suits the loudest)"
+	cmd.Flags().Func("listen-gain-db", usage, func(text string) error {
+		stated, err := strconv.ParseFloat(text, 64)
+		if err != nil || math.IsNaN(stated) || math.Abs(stated) > maxGainDB {
+			return fmt.Errorf("use a number of decibels from %d to %d", -maxGainDB, maxGainDB)
+		}
+		*gainDB = &stated
+		return nil
+	})
 }
 
 func addDirectionFlag(cmd *cobra.Command, direction *string) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"path/filepath"
+	"slices"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/internal/files/audio"
@@ -41,6 +42,7 @@ type Recordings struct {
 
 	paths   []string
 	writers []*audio.Writer // one for each path
+	copies  []*audio.Writer // those that are listening copies
 	// unannouncedMB is the expected size of all those that were too small for a warning of their own.
 	unannouncedMB float64
 }
@@ -73,7 +75,12 @@ func (r *Recordings) CreateIn(dir, name string, rateHz int) (*audio.Writer, erro
 // CreateListeningCopy is [Recordings.CreateIn] for a voice signal that any player can read. It has
 // 16-bit samples, whatever the format of the others.
 func (r *Recordings) CreateListeningCopy(dir, name string) (*audio.Writer, error) {
-	return r.createIn(dir, name, channel.RateHz, audio.S16)
+	writer, err := r.createIn(dir, name, channel.RateHz, audio.S16)
+	if err != nil {
+		return nil, err
+	}
+	r.copies = append(r.copies, writer)
+	return writer, nil
 }
 
 func (r *Recordings) createIn(dir, name string, rateHz int, format audio.Format) (*audio.Writer, error) {
@@ -187,9 +194,12 @@ func (r *Recordings) warnOfPeaks(path string, writer *audio.Writer) {
 	if path == StandardStream {
 		name = "standard output"
 	}
+	remedy := "--format f32 keeps them"
+	if slices.Contains(r.copies, writer) {
+		remedy = "lower --listen-gain-db"
+	}
 	if writer.Clipped() > 0 {
-		r.guard.warnf("%s: %d samples were clipped, by up to %.2f dB: --format f32 keeps them",
-			name, writer.Clipped(), writer.PeakDB())
+		r.guard.warnf("%s: %d samples were clipped, by up to %.2f dB: %s", name, writer.Clipped(), writer.PeakDB(), remedy)
 	} else if writer.PeakDB() > peakToleranceDB {
 		r.guard.warnf("%s peaks %.2f dB over full scale: the file keeps that, but most players and tools will clip it",
 			name, writer.PeakDB())

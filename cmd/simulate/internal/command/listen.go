@@ -116,6 +116,9 @@ func (a *app) listen(ctx context.Context, args []string, flags listenFlags) erro
 	} else if played.Underruns > 0 {
 		a.warnf("the sound had gaps: raise --buffer, or %s", played.Advice)
 	}
+	if played.InputGaps > 0 {
+		a.warnf("the microphone's signal had gaps (%d): raise --buffer, or %s", played.InputGaps, played.Advice)
+	}
 	text := fmt.Sprintf("Played %.1f s on %s at %d Hz. Underruns: %d. Buffering: %.0f ms.\n",
 		played.Seconds, played.Device, played.RateHz, played.Underruns, played.BufferingMs)
 	return a.printResult(played, text)

@@ -91,8 +91,12 @@ func (p *listenPanel) printLine(text string) {
 }
 
 func listenStatusLine(r soundcard.Report) string {
-	return fmt.Sprintf("says/hears A %4.0f/%4.0f B %4.0f/%4.0f dBm0  echo %3.0f ms  load %2.0f%%  underruns %d",
+	line := fmt.Sprintf("says/hears A %4.0f/%4.0f B %4.0f/%4.0f dBm0  echo %3.0f ms  load %2.0f%%  underruns %d",
 		r.A.Spoken, r.A.Heard, r.B.Spoken, r.B.Heard, r.EchoDelayMs, 100*r.Load, r.Underruns)
+	if r.InputGaps > 0 {
+		line += fmt.Sprintf("  input gaps %d", r.InputGaps)
+	}
+	return line
 }
 
 // readKeys acts on each key until the user quits, and leaves a note of what it did for show.

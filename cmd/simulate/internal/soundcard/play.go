@@ -136,8 +136,11 @@ func (p *player) bufferingMs() float64 {
 
 // callback is called by PortAudio, on a thread of its own, for each chunk.
 func (p *player) callback(in, out []float32, _ portaudio.StreamCallbackTimeInfo, flags portaudio.StreamCallbackFlags) {
-	deviceLate := flags&portaudio.OutputUnderflow != 0
-	p.ring.exchange(out, in, deviceLate)
+	faults := deviceFaults{
+		outputLate: flags&portaudio.OutputUnderflow != 0,
+		inputLost:  flags&(portaudio.InputOverflow|portaudio.InputUnderflow) != 0,
+	}
+	p.ring.exchange(out, in, faults)
 }
 
 // run keeps the ring full until the duration has been played, the context ends, or the device stops.
@@ -195,6 +198,7 @@ func (p *player) report() Report {
 		Device:    p.deviceName,
 		RateHz:    p.rateHz,
 		Underruns: int(p.ring.underruns.Load()),
+		InputGaps: int(p.ring.inputGaps.Load()),
 	}
 }
 

@@ -34,7 +34,7 @@ func TestALateSimulatorMakesAGapButNoDelay(t *testing.T) {
 	r, out := newRing(3, 1), make([]float32, 2)
 	var heard []float32
 	for i := range 12 {
-		r.exchange(out, []float32{float32(i + 1)}, false)
+		r.exchange(out, []float32{float32(i + 1)}, deviceFaults{})
 		heard = append(heard, out[0])
 		for stalled := i >= 2 && i < 6; !stalled; {
 			worked, err := r.refill(func(stereo, input []float32) error { stereo[0] = input[0]; return nil })
@@ -47,9 +47,29 @@ func TestALateSimulatorMakesAGapButNoDelay(t *testing.T) {
 	}
 }
 
+func TestLostInputIsCounted(t *testing.T) {
+	out, in := make([]float32, 2), []float32{1}
+	r := newRing(5, 1)
+	// The device loses input twice, and then the ring runs empty for two callbacks.
+	for _, lost := range []bool{true, true, false, true, false, false, false} {
+		r.exchange(out, in, deviceFaults{inputLost: lost})
+	}
+	if r.inputGaps.Load() != 3 || r.underruns.Load() != 1 {
+		t.Errorf("%d gaps in the input and %d in the sound, want 3 and 1", r.inputGaps.Load(), r.underruns.Load())
+	}
+
+	withoutMicrophone := newRing(1, 1)
+	for range 3 {
+		withoutMicrophone.exchange(out, nil, deviceFaults{})
+	}
+	if gaps := withoutMicrophone.inputGaps.Load(); gaps != 0 {
+		t.Errorf("%d gaps in an input that does not exist", gaps)
+	}
+}
+
 func TestTheCallbackDoesNotAllocate(t *testing.T) {
 	r, out, in := newRing(50, 240), make([]float32, 480), make([]float32, 240)
-	if n := testing.AllocsPerRun(100, func() { r.exchange(out, in, false) }); n > 0 {
+	if n := testing.AllocsPerRun(100, func() { r.exchange(out, in, deviceFaults{}) }); n > 0 {
 		t.Errorf("%g allocations", n)
 	}
 }

@@ -17,11 +17,33 @@ type ring struct {
 	played atomic.Int64
 	made   atomic.Int64
 
-	// callbacks counts the calls of exchange, and underruns the gaps in the sound.
+	// callbacks counts the calls of exchange.
 	callbacks atomic.Int64
-	underruns atomic.Int64
+	// underruns counts the gaps in the sound, and inputGaps those in the microphone's signal.
+	underruns gapCounter
+	inputGaps gapCounter
+}
+
+// A gapCounter counts runs of callbacks in which samples were lost, so that a gap counts once, however
+// long it is.
+type gapCounter struct {
+	atomic.Int64
 	// inGap says that the last callback was part of a gap. It is the callback's own.
 	inGap bool
+}
+
+// note takes whether the present callback has lost samples.
+func (c *gapCounter) note(lost bool) {
+	if lost && !c.inGap {
+		c.Add(1)
+	}
+	c.inGap = lost
+}
+
+// deviceFaults are what a device says that it has lost since the last callback.
+type deviceFaults struct {
+	outputLate bool
+	inputLost  bool
 }
 
 // newRing returns a ring that is full of silence.
@@ -48,17 +70,13 @@ func (r *ring) chunk(count int64) (stereo, input []float32) {
 // exchange is the callback's work: it gives out the oldest chunk of sound, and leaves the device's
 // input in its place. If none is ready it gives silence, and drops the input. It neither waits nor
 // allocates. The output has one channel or two, and the input may be empty.
-func (r *ring) exchange(out, in []float32, deviceLate bool) {
+func (r *ring) exchange(out, in []float32, faults deviceFaults) {
 	r.callbacks.Add(1)
 	played := r.played.Load()
 	empty := played == r.made.Load()
 
-	// A gap counts once, however long it is.
-	gap := empty || deviceLate
-	if gap && !r.inGap {
-		r.underruns.Add(1)
-	}
-	r.inGap = gap
+	r.underruns.note(empty || faults.outputLate)
+	r.inputGaps.note(len(in) > 0 && (empty || faults.inputLost))
 	if empty {
 		clear(out)
 		return

@@ -53,4 +53,6 @@ type Report struct {
 	RateHz int    `json:"rate_hz"`
 	// Underruns counts the gaps in the sound, whether the simulator or the device was late.
 	Underruns int `json:"underruns"`
+	// InputGaps counts the gaps in the microphone's signal, whether the device or the simulator lost it.
+	InputGaps int `json:"input_gaps"`
 }

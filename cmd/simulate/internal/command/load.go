@@ -297,19 +297,16 @@ func orDemonstration(args []string) []string {
 	return args
 }
 
-// loadProgramme reads the scenario of a live command, and its talkers' recordings. It also returns a
-// short name to show for it.
-func (a *app) loadProgramme(args []string) (programme *live.Programme, name string, err error) {
+// loadProgramme reads the scenario of a live command, and its talkers' recordings. It also returns
+// where the scenario came from.
+func (a *app) loadProgramme(args []string) (*live.Programme, loadedScenario, error) {
 	s, err := a.loadScenario(orDemonstration(args))
 	if err != nil {
-		return nil, "", err
+		return nil, s, err
 	}
 	defer s.inputs.close()
-	programme, err = live.NewProgramme(s.Scenario, s.openTalker)
-	if err != nil {
-		return nil, "", err
-	}
-	return programme, filepath.Base(s.name), nil
+	programme, err := live.NewProgramme(s.Scenario, s.openTalker)
+	return programme, s, err
 }
 
 // terminalForDirection returns the scenario's terminal, with true carriers, and with the plan of the

@@ -4,11 +4,13 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/console"
+	"github.com/longlines-fdm/longlines/internal/files/textfile"
 )
 
 const (
@@ -55,7 +57,7 @@ func (a *app) serve(ctx context.Context, args []string, flags serveFlags) error 
 	if host == "" {
 		host = loopbackHost
 	}
-	programme, name, err := a.loadProgramme(args)
+	programme, scenario, err := a.loadProgramme(args)
 	if err != nil {
 		return err
 	}
@@ -73,12 +75,33 @@ func (a *app) serve(ctx context.Context, args []string, flags serveFlags) error 
 	systemWasNamed := a.system != "" || slices.ContainsFunc(a.sets, setsSystem)
 	return console.Serve(ctx, socket, console.Config{
 		Programme:  programme,
-		Name:       name,
+		Name:       filepath.Base(scenario.name),
 		KeepSystem: systemWasNamed,
 		Host:       host,
 		Listeners:  flags.listeners,
 		Threads:    a.threads,
+		Raw:        a.raw,
+		Locate:     func(key, name string) string { return a.absolutePath(scenario, key, name) },
 	})
+}
+
+// absolutePath returns where the file is that a scenario's key names. A name that --set gave starts from
+// the working folder, and any other from the scenario's.
+func (a *app) absolutePath(scenario loadedScenario, key, name string) string {
+	dir := scenario.dir
+	if slices.ContainsFunc(a.sets, func(setting string) bool { return keyOfSetting(setting) == key }) {
+		dir = "."
+	}
+	path := textfile.Locate(dir, name)
+
+	// Links are followed first, since to clean "link/.." would give another folder.
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		path = resolved
+	}
+	if absolute, err := filepath.Abs(path); err == nil {
+		return absolute
+	}
+	return path
 }
 
 // announceConsole prints the URL of a console that is bound to an address, and warns if other

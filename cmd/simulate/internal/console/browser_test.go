@@ -108,7 +108,7 @@ func (p tab) drag(x, y, right float64) {
 
 // recording plays on, and returns the last seconds that were heard.
 func (p tab) recording(seconds int) (samples []float32, rateHz int) {
-	p.until(fmt.Sprintf("sound.tape?.written > %d + 2 * %d * sound.tape?.rate", evaluate[int](p, "return sound.tape?.written ?? 0"), seconds))
+	p.until(fmt.Sprintf("sound.tape?.written > %d + 2 * %d * sound.tape?.rateHz", evaluate[int](p, "return sound.tape?.written ?? 0"), seconds))
 	file := evaluate[[][]byte](p, fmt.Sprintf(`return [new Uint8Array(await sound.tape.wav(%d).arrayBuffer()).toBase64()]`, seconds))[0]
 	played, err := audio.NewReader(bytes.NewReader(file), "the page's recording")
 	must(p, err)

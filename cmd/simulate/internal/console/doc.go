@@ -5,7 +5,11 @@
 // message: a 32-bit serial number, and a chunk of its input as float32 samples. It gets back the
 // same number, and a left and a right sample for each that it sent, all little-endian. It plays them
 // a fixed time after it took the input, or not at all. While the monitor asks for stems, the answer
-// has [live.Tracks] such stereo chunks, one after another, which the page mixes.
+// has one such stereo chunk for the whole call and then one for each source, which the page mixes.
 //
-// Text messages are JSON: a request one way, an update the other.
+// Text messages are JSON: a request one way, an update the other. The listener's own recording
+// is posted to /recording, and read as the commands read one.
+//
+// The server keeps nothing of a page once its connection has ended. The page holds what the listener has
+// set, and tells it again to each new session.
 package console

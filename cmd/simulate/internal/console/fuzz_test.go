@@ -18,6 +18,7 @@ func FuzzRequest(f *testing.F) {
 		`{"load": "test", "edits": {"system": "300", "route.layout": "g215"}, "restart": true}`,
 		`{"monitor": {"ear": "b", "voice": "recorded", "stems": true, "tune_hz": 84000, "lower_sideband": true}}`,
 		`{"monitor": {"ear": "both", "voice": "microphone", "channel": 12, "ideal": true, "volume_db": -60}}`, `null`, `[`,
+		`{"monitor_changes": {"speaker": "b", "channel": 1.5, "ear": null}, "restart": true, "at_s": 1e6}`,
 	} {
 		f.Add([]byte(seed))
 	}
@@ -41,7 +42,7 @@ func FuzzRequest(f *testing.F) {
 		_ = c.apply(r)
 		now, linePlan, err := c.describeSettings()
 		must(t, err)
-		_, err = json.Marshal(update{Settings: now, Plan: describePlan(linePlan), Status: new(c.engine.Status())})
+		_, err = json.Marshal(update{Settings: now, Plan: describePlan(linePlan), Status: new(c.engine.Readings())})
 		must(t, err)
 	})
 }

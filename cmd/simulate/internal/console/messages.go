@@ -1,6 +1,7 @@
 package console
 
 import (
+	"encoding/json"
 	"fmt"
 
 	"github.com/longlines-fdm/longlines/channel"
@@ -14,11 +15,18 @@ type request struct {
 	RateHz int    `json:"rate_hz,omitempty"`
 	Load   string `json:"load,omitempty"`
 	// Edits, with Load, take the place of all earlier ones. That scenario plays on if it is playing.
-	Edits       map[string]string `json:"edits,omitzero"`
-	Restart     bool              `json:"restart,omitempty"`
-	Set         map[string]string `json:"set,omitempty"`
-	Monitor     *live.Monitor     `json:"monitor,omitempty"`
-	BufferingMs *float64          `json:"buffering_ms,omitempty"`
+	// Each edit is granted or refused on its own.
+	Edits map[string]string `json:"edits,omitzero"`
+	// Restart plays the scenario again, from AtS seconds into it.
+	Restart bool    `json:"restart,omitempty"`
+	AtS     float64 `json:"at_s,omitempty"`
+	// Set adds edits: all of them, or none.
+	Set map[string]string `json:"set,omitempty"`
+	// Monitor replaces the whole monitor. MonitorChanges has only the fields that are to change, and each
+	// is granted or refused on its own.
+	Monitor        *live.Monitor              `json:"monitor,omitempty"`
+	MonitorChanges map[string]json.RawMessage `json:"monitor_changes,omitempty"`
+	BufferingMs    *float64                   `json:"buffering_ms,omitempty"`
 	// View is the band of the line whose spectrum the page wants.
 	View *band `json:"view,omitempty"`
 }
@@ -30,9 +38,10 @@ type update struct {
 	ConverterMs *float64       `json:"converter_ms,omitempty"`
 	Settings    *settings      `json:"settings,omitempty"`
 	Plan        *plan          `json:"plan,omitempty"`
-	Status      *live.Status   `json:"status,omitempty"`
+	Status      *live.Readings `json:"status,omitempty"`
 	Spectrum    *live.Spectrum `json:"spectrum,omitempty"`
-	Error       string         `json:"error,omitempty"`
+	// Error has a line for each refusal.
+	Error string `json:"error,omitempty"`
 }
 
 // maxViewHz lies far above any line, so that a slip is an error.
@@ -55,6 +64,8 @@ func (b band) check() error {
 
 // A menu is all that a page may choose from. It is sent once.
 type menu struct {
+	// Session names the page's session, for the upload of a recording.
+	Session string `json:"session"`
 	// First is the scenario that the page starts with.
 	First     string    `json:"first"`
 	Scenarios []choice  `json:"scenarios"`
@@ -62,19 +73,23 @@ type menu struct {
 	Controls  []control `json:"controls"`
 	// Receiver is the band that free tuning passes, from its carrier.
 	Receiver band `json:"receiver"`
+	// MaxRecordingBytes is the size of the largest file that it may upload.
+	MaxRecordingBytes int `json:"max_recording_bytes"`
 }
 
 // menu lists the server's scenarios, systems and controls.
-func (s *server) menu() *menu {
+func (s *server) menu(sessionID string) *menu {
 	var scenarios []choice
 	for _, name := range s.programmeNames {
 		scenarios = append(scenarios, choice{Value: name, Label: s.programmes[name].Title()})
 	}
 	return &menu{
-		First:     s.Name,
-		Scenarios: scenarios,
-		Systems:   systemChoices(),
-		Controls:  s.controls,
-		Receiver:  band{LowHz: channel.LowHz, HighHz: channel.HighHz},
+		Session:           sessionID,
+		First:             s.Name,
+		Scenarios:         scenarios,
+		Systems:           systemChoices(),
+		Controls:          s.controls,
+		Receiver:          band{LowHz: channel.LowHz, HighHz: channel.HighHz},
+		MaxRecordingBytes: maxRecordingBytes,
 	}
 }

@@ -2,8 +2,10 @@ package console
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 )
@@ -40,66 +42,112 @@ func (c *session) noteHandled(serial int64) {
 	}
 }
 
-// apply does all that a request asks, and returns the refusals. A key that the page may not set
-// refuses the whole request. Otherwise each part is tried, whatever becomes of the others.
+// apply does all that a request asks, and returns the refusals, joined. Each part is tried, whatever
+// becomes of the others.
 func (c *session) apply(r request) error {
-	if err := c.checkKeys(r.Edits); err != nil {
-		return err
-	}
-	if err := c.checkKeys(r.Set); err != nil {
-		return err
-	}
-
 	refusals := []error{c.loadProgramme(r.Load, r.Edits)}
 	if r.Set != nil {
-		refusals = append(refusals, c.engine.Set(r.Set))
+		refusals = append(refusals, c.setKeys(r.Set))
 	}
 	if r.Restart {
-		refusals = append(refusals, c.engine.Restart())
+		refusals = append(refusals, c.engine.Restart(r.AtS))
 	}
 	if r.Monitor != nil {
 		refusals = append(refusals, c.engine.SetMonitor(*r.Monitor))
+	}
+	if r.MonitorChanges != nil {
+		refusals = append(refusals, c.changeMonitor(r.MonitorChanges))
 	}
 	if r.BufferingMs != nil {
 		refusals = append(refusals, c.engine.SetBuffering(*r.BufferingMs))
 	}
 	if r.View != nil {
-		if err := r.View.check(); err != nil {
-			return err
-		}
-		c.view.Store(r.View)
+		refusals = append(refusals, c.setView(r.View))
 	}
 	return errors.Join(refusals...)
 }
 
-// loadProgramme starts the programme with a name on the menu or, if edits are given, recalls it with
-// those. With no name it does nothing.
+// loadProgramme starts the programme with a name on the menu or, if edits are given, recalls it with as
+// many of those as it can have. With no name it does nothing.
 func (c *session) loadProgramme(name string, edits map[string]string) error {
+	if name == "" {
+		return nil
+	}
 	programme, onMenu := c.programmes[name]
-	switch {
-	case onMenu && edits != nil:
-		return c.engine.Recall(programme, edits)
-	case onMenu:
-		return c.engine.Load(programme)
-	case name != "":
+	if !onMenu {
 		return fmt.Errorf("there is no scenario %.80q on the menu", name)
 	}
-	return nil
+	if edits == nil {
+		return c.engine.Load(programme)
+	}
+
+	allowed, forbidden := c.allowedKeys(edits)
+	return errors.Join(forbidden, c.engine.Recall(programme, allowed))
 }
 
-// checkKeys keeps a page to the keys that it has controls for. Some others, such as the exact
-// model, could start a build that takes minutes. No file is read, whatever the values are: a
-// system is one of the catalogue, or the scenario's own.
-func (c *session) checkKeys(values map[string]string) error {
-	for key, value := range values {
-		if strings.HasSuffix(strings.ToLower(value), ".toml") {
-			return fmt.Errorf("%.80s: a page cannot name a file such as %.80q: give it to the command, with --system",
-				key, value)
-		}
-		hasControl := slices.ContainsFunc(c.controls, func(offered control) bool { return offered.Key == key })
-		if !hasControl {
-			return fmt.Errorf("the console has no control for %.80q: put it in the scenario, or use --set", key)
+// setKeys edits some keys, if it can edit all of them.
+func (c *session) setKeys(values map[string]string) error {
+	if _, err := c.allowedKeys(values); err != nil {
+		return err
+	}
+	return c.engine.Set(values)
+}
+
+// allowedKeys returns the values that a page may give, and the refusals of the others, joined.
+//
+// It keeps a page to the keys that it has controls for. Some others, such as the exact model, could start
+// a build that takes minutes. No file is read, whatever the values are: a system is one of the catalogue,
+// or the scenario's own.
+func (c *session) allowedKeys(values map[string]string) (map[string]string, error) {
+	allowed := map[string]string{}
+	var refusals []error
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		value := values[key]
+		switch {
+		case strings.HasSuffix(strings.ToLower(value), ".toml"):
+			refusals = append(refusals, fmt.Errorf(
+				"%.80s: a page cannot name a file such as %.80q: give it to the command, with --system", key, value))
+		case c.controlFor(key).Key == "":
+			refusals = append(refusals, fmt.Errorf(
+				"the console has no control for %.80q: put it in the scenario, or use --set", key))
+		default:
+			allowed[key] = value
 		}
 	}
+	return allowed, errors.Join(refusals...)
+}
+
+// changeMonitor gives some fields of the monitor new values: all at once if it can, and otherwise each
+// that it can. It returns the refusals, joined.
+func (c *session) changeMonitor(changes map[string]json.RawMessage) error {
+	if c.setMonitorFields(changes) == nil {
+		return nil
+	}
+	var refusals []error
+	for _, name := range slices.Sorted(maps.Keys(changes)) {
+		refusals = append(refusals, c.setMonitorFields(map[string]json.RawMessage{name: changes[name]}))
+	}
+	return errors.Join(refusals...)
+}
+
+// setMonitorFields gives the monitor's fields new values, by their names in JSON: all of them, or none.
+func (c *session) setMonitorFields(fields map[string]json.RawMessage) error {
+	text, err := json.Marshal(fields)
+	if err != nil {
+		return err
+	}
+	_, monitor := c.engine.Settings()
+	if err := json.Unmarshal(text, &monitor); err != nil {
+		return fmt.Errorf("%.80s is not understood as a way to listen", text)
+	}
+	return c.engine.SetMonitor(monitor)
+}
+
+// setView chooses the band whose spectrum the page is sent.
+func (c *session) setView(view *band) error {
+	if err := view.check(); err != nil {
+		return err
+	}
+	c.view.Store(view)
 	return nil
 }

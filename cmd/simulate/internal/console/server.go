@@ -19,6 +19,7 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 	"github.com/longlines-fdm/longlines/internal/signal/voices"
 	"github.com/longlines-fdm/longlines/scenarios"
 )
@@ -51,6 +52,10 @@ type Config struct {
 	Listeners int
 	// Threads caps the goroutines of each listener's simulator. Zero means GOMAXPROCS.
 	Threads int
+	// Raw describes the user's recordings that have no header.
+	Raw audio.Raw
+	// Locate, if set, returns the absolute path of a recording that one of the programme's keys names.
+	Locate func(key, name string) string
 
 	// These are for tests.
 
@@ -58,6 +63,8 @@ type Config struct {
 	sessionTimeout time.Duration
 	// voices take the place of the built-in conversation.
 	voices [2][]float32
+	// beforeSound, if set, is called before each chunk is simulated, to stand for a slow machine.
+	beforeSound func()
 }
 
 // A server is the HTTP handler of a console, and what its sessions share.
@@ -71,6 +78,7 @@ type server struct {
 	controls       []control
 	// sessionSlots is a semaphore, which holds a token for each session that runs.
 	sessionSlots chan struct{}
+	sessions     sessionTable
 	routes       *http.ServeMux
 }
 
@@ -131,6 +139,7 @@ func newServer(config Config, address net.Addr) (*server, error) {
 	}
 	s.routes.Handle("GET /", http.FileServerFS(page))
 	s.routes.HandleFunc("GET /live", s.serveWebSocket)
+	s.routes.HandleFunc("POST /recording", s.serveRecording)
 	return s, nil
 }
 

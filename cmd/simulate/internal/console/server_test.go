@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -20,6 +21,7 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
+	"github.com/longlines-fdm/longlines/internal/signal/voices"
 )
 
 const smallCall = `system = "group"
@@ -27,20 +29,48 @@ route = { model = "ideal", extra_delay_ms = 150 }
 traffic.load = "none"
 b.balance = "300"`
 
-// startConsole serves a scenario on loopback until the test ends, and returns the host and port.
+// A testServer is a console on loopback that can be stopped, and started again at the same address.
+type testServer struct {
+	testing.TB
+	config  Config
+	address string
+	stop    func()
+}
+
+// startServer serves a scenario, under the name "test", until the test ends.
+func startServer(t testing.TB, scenario string, c Config) *testServer {
+	t.Helper()
+	parsed, err := longlines.Parse([]byte(scenario))
+	must(t, err)
+	c.Name = "test"
+	c.Listeners = max(c.Listeners, 1)
+	c.Programme, err = live.NewProgramme(parsed, func(longlines.Talker) (longlines.Source, error) { return voices.A(), nil })
+	must(t, err)
+
+	s := &testServer{TB: t, config: c, address: "127.0.0.1:0"}
+	s.start()
+	t.Cleanup(func() { s.stop() })
+	return s
+}
+
+func (s *testServer) start() {
+	listener, err := net.Listen("tcp", s.address)
+	must(s, err)
+	s.address = listener.Addr().String()
+
+	ctx, cancel := context.WithCancel(s.Context())
+	done := make(chan error)
+	go func() { done <- Serve(ctx, listener, s.config) }()
+	s.stop = sync.OnceFunc(func() {
+		cancel()
+		must(s, <-done)
+	})
+}
+
+// startConsole is startServer for a test that needs only the host and port.
 func startConsole(t testing.TB, scenario string, c Config) string {
 	t.Helper()
-	s, err := longlines.Parse([]byte(scenario))
-	must(t, err)
-	c.Name, c.Listeners = "test", max(c.Listeners, 1)
-	c.Programme, err = live.NewProgramme(s, openBuiltInVoice)
-	must(t, err)
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	done := make(chan error)
-	go func() { done <- Serve(t.Context(), listener, c) }()
-	t.Cleanup(func() { must(t, <-done) })
-	return listener.Addr().String()
+	return startServer(t, scenario, c).address
 }
 
 func must(t testing.TB, err error) {
@@ -52,7 +82,7 @@ func must(t testing.TB, err error) {
 
 func eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(50 * time.Millisecond) {
+	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatal("gave up waiting until " + what)
 		}
@@ -108,6 +138,20 @@ func (c client) await(wanted func(update) bool) update {
 			return u
 		}
 	}
+}
+
+// ask sends a request, and returns the settings that answer it and its refusals.
+func (c client) ask(r request) (answer *settings, refusals string) {
+	c.Helper()
+	r.Serial = time.Now().UnixNano()
+	text, err := json.Marshal(r)
+	must(c, err)
+	c.say(string(text))
+	answered := c.await(func(u update) bool {
+		refusals += u.Error
+		return u.Settings != nil && u.Settings.Serial == r.Serial
+	})
+	return answered.Settings, refusals
 }
 
 // hearVoices exchanges chunks until one is as loud as speech.
@@ -212,6 +256,45 @@ func TestARefusedControlLeavesTheCallGoing(t *testing.T) {
 		t.Errorf("the saved scenario is %q: %v", u.Settings.File, err)
 	}
 	c.hearVoices()
+}
+
+func TestEveryPartOfARequestIsTriedAndEveryRefusalTold(t *testing.T) {
+	c := join(t, startConsole(t, smallCall, Config{}))
+	s, refusals := c.ask(request{
+		Load:           "test",
+		Edits:          map[string]string{"a.balance": "bt", "a.loop_km": "99", "route.model": "exact"},
+		Set:            map[string]string{"circuit.loss_db": "loud"},
+		MonitorChanges: map[string]json.RawMessage{"ear": []byte(`"c"`), "volume_db": []byte("12")},
+		BufferingMs:    new(-1.0),
+		View:           &band{LowHz: 2, HighHz: 1},
+	})
+	for _, want := range []string{"a.loop_km", "route.model", "circuit.loss_db", "a, b or both", "buffering", "rising band"} {
+		if !strings.Contains(refusals, want) {
+			t.Errorf("nothing is said of %s in\n%s", want, refusals)
+		}
+	}
+	if fmt.Sprint(s.Edits) != "map[a.balance:bt]" || s.Monitor.VolumeDB != 12 {
+		t.Errorf("the edits are %v, and the monitor %+v", s.Edits, s.Monitor)
+	}
+}
+
+func TestASlowSimulatorKeepsItsPageAndItsControls(t *testing.T) {
+	const timeout = 400 * time.Millisecond
+	release := make(chan struct{})
+	unblock := sync.OnceFunc(func() { close(release) })
+	c := join(t, startConsole(t, smallCall, Config{sessionTimeout: timeout, beforeSound: func() { <-release }}))
+	t.Cleanup(unblock)
+
+	// This is the most sound that a page leaves unanswered.
+	c.say(`{"rate_hz": 48000}`)
+	for range 2*48000/256 + 1 {
+		must(t, c.conn.Write(t.Context(), websocket.MessageBinary, make([]byte, 4+4*256)))
+	}
+	for began := time.Now(); time.Since(began) < 2*timeout; {
+		if s, _ := c.ask(request{Set: map[string]string{"b.balance": "bt"}}); s.Values["b.balance"] != "bt" {
+			t.Fatal("the control has no effect")
+		}
+	}
 }
 
 func TestListenersAreCapped(t *testing.T) {
@@ -335,14 +418,7 @@ section = [
 
 func TestEveryControlOffersOnlyWhatItsKeyTakes(t *testing.T) {
 	for _, c := range controls() {
-		var values []string
-		for _, each := range c.Choices {
-			values = append(values, each.Value)
-		}
-		if c.Slider != nil {
-			values = []string{fmt.Sprint(c.Slider.Min), fmt.Sprint(c.Slider.Max)}
-		}
-		for _, value := range values {
+		for _, value := range c.sampleValues() {
 			s := longlines.Default()
 			if err := s.Set(c.Key, value); err != nil {
 				t.Error(err)

@@ -9,37 +9,52 @@ import (
 	"github.com/longlines-fdm/longlines/line"
 )
 
-// settings describe the call to a page, as the controls and the events have left it.
+// settings describe the call to a page.
 type settings struct {
 	// Serial is that of the latest request that has been granted or refused.
 	Serial int64 `json:"serial"`
-	// Scenario is the one on the menu, and Edits are what the listener has changed in it.
+
+	// These are what the listener has set. Playing changes none of them.
+
+	// Scenario is the one on the menu, and Edits are the keys that the listener has set in it. Edited
+	// lists those of them that make the call differ from the scenario.
 	Scenario string            `json:"scenario"`
 	Edits    map[string]string `json:"edits"`
-	// Events are all the scenario's, and PeriodS is the time in which the voices repeat.
-	Events  []event   `json:"events"`
-	PeriodS float64   `json:"period_s"`
-	Route   []section `json:"route"`
+	Edited   []string          `json:"edited"`
+	Monitor  live.Monitor      `json:"monitor"`
+	// File is the scenario with the edits, as TOML, for the listener to save. Missing has a sentence for
+	// each thing that the call needs and that the file cannot supply.
+	File    string   `json:"file"`
+	Missing []string `json:"missing,omitempty"`
 
-	Values  map[string]string `json:"values"`
-	Monitor live.Monitor      `json:"monitor"`
+	// These are what the events have done.
+
+	// Events are all the scenario's, and PeriodS is the time in which the voices repeat.
+	Events  []event `json:"events"`
+	PeriodS float64 `json:"period_s"`
+	// Values are those of every key at present. Moved lists the keys that an event has taken from the
+	// value with which they began.
+	Values map[string]string `json:"values"`
+	Moved  []string          `json:"moved,omitempty"`
+
+	// These describe the plant.
+
+	Route []section `json:"route"`
 	// Sections counts those that the scenario lays out, which fix its length.
 	Sections int     `json:"sections"`
 	LengthKm float64 `json:"length_km"`
 	// Media are those of the route, and Hidden the controls that they have no use for.
 	Media  []line.Medium `json:"media"`
 	Hidden []string      `json:"hidden"`
-	// File is the scenario as TOML, for the listener to save.
-	File string `json:"file"`
-	// Warnings name the keys that are set to no purpose.
-	Warnings []string `json:"warnings,omitempty"`
-}
-
-// An event is one of the scenario's, for the page's timeline.
-type event struct {
-	AtS   float64           `json:"at_s"`
-	RampS float64           `json:"ramp_s"`
-	Set   map[string]string `json:"set"`
+	// Idle says why each key that is set has no effect, and Warnings are what the listener should mend.
+	Idle     map[string]string `json:"idle"`
+	Warnings []string          `json:"warnings,omitempty"`
+	// OwnChoices has the scenario's own value for each menu that lacks it, such as a system of the user's.
+	OwnChoices map[string]string `json:"own_choices"`
+	// Refused gives the reason, by key and value, for each choice that would be refused.
+	Refused map[string]map[string]string `json:"refused"`
+	// Sources are the parts into which the sound can be separated, in the order of their tracks.
+	Sources []live.Source `json:"sources"`
 }
 
 // A section is a length of one system's plant, for the page's drawing of the route.
@@ -47,6 +62,8 @@ type section struct {
 	System   string  `json:"system"`
 	Medium   string  `json:"medium"`
 	LengthKm float64 `json:"length_km"`
+	// DelayMs is the time that a signal takes to cross it.
+	DelayMs float64 `json:"delay_ms"`
 	// Station is the rank of the blocks that pass through its far end, if there is a station.
 	Station string `json:"station,omitempty"`
 	Drop    string `json:"drop,omitempty"`
@@ -55,36 +72,73 @@ type section struct {
 // describeSettings returns the engine's settings, with no serial number, and the plan of the line that
 // arrives at B.
 func (c *session) describeSettings() (*settings, *group.Plan, error) {
-	scenario, monitor := c.engine.Settings()
-	links, err := scenario.Links()
+	state := c.engine.State()
+	reviewed, err := c.reviewSetup(state.Setup, c.review)
 	if err != nil {
 		return nil, nil, err
 	}
-	values, err := controlValues(scenario)
+	c.review = reviewed
+	values, err := controlValues(state.Present)
 	if err != nil {
 		return nil, nil, err
 	}
 
-	programme, edits := c.engine.Edits()
+	links := reviewed.links
 	lengthKm, media := lengthAndMedia(links)
+	file, missing := c.savedFile(state.Setup, reviewed.saved)
 	described := &settings{
-		Scenario: c.nameOf(programme),
-		Edits:    edits,
-		Events:   describeEvents(programme),
-		PeriodS:  c.engine.PeriodS(),
-		Route:    describeRoute(scenario, links),
-		Values:   values,
-		Monitor:  monitor,
-		Sections: len(scenario.Sections),
-		LengthKm: lengthKm,
-		Media:    media,
-		Hidden:   c.keysUnusedOn(media),
-		File:     scenario.TOML(),
-	}
-	for _, warning := range scenario.Warnings() {
-		described.Warnings = append(described.Warnings, warning.Text)
+		Scenario:   c.nameOf(state.Setup.Programme),
+		Edits:      state.Setup.Edits,
+		Edited:     state.Setup.EffectiveEdits(),
+		Monitor:    state.Monitor,
+		File:       file,
+		Missing:    missing,
+		Events:     c.describeEvents(state, reviewed.idle),
+		PeriodS:    state.PeriodS,
+		Values:     values,
+		Moved:      movedKeys(state),
+		Route:      describeRoute(state.Present, links),
+		Sections:   len(state.Present.Sections),
+		LengthKm:   lengthKm,
+		Media:      media,
+		Hidden:     reviewed.hidden,
+		Idle:       reviewed.idle,
+		Warnings:   reviewed.warnings,
+		OwnChoices: c.ownChoices(state.Setup.Programme),
+		Refused:    reviewed.refused,
+		Sources:    state.Sources,
 	}
 	return described, links[len(links)-1].Plan, nil
+}
+
+// ownChoices returns the values that a programme gives to keys whose menus do not offer them.
+func (s *server) ownChoices(programme *live.Programme) map[string]string {
+	written := programme.Values()
+	if system, err := line.LookupSystem(written["system"]); err == nil {
+		written["system"] = system.Name // and not its alias
+	}
+
+	own := map[string]string{}
+	for _, offered := range s.controls {
+		value := written[offered.Key]
+		if len(offered.Choices) > 0 && value != "" && !slices.Contains(offered.sampleValues(), value) {
+			own[offered.Key] = value
+		}
+	}
+	return own
+}
+
+// movedKeys returns, in order, the keys whose values the events have changed since the call began.
+func movedKeys(state live.State) []string {
+	atStart := live.Values(state.Setup.Call)
+	var moved []string
+	for key, value := range live.Values(state.Present) {
+		if value != atStart[key] {
+			moved = append(moved, key)
+		}
+	}
+	slices.Sort(moved)
+	return moved
 }
 
 // controlValues returns the value of each of a scenario's keys. A system of the catalogue is given by
@@ -109,30 +163,6 @@ func (s *server) nameOf(programme *live.Programme) string {
 		}
 	}
 	return ""
-}
-
-// keysUnusedOn returns the keys of the controls that need a trait which none of the media has.
-func (s *server) keysUnusedOn(media []line.Medium) []string {
-	var unused []string
-	for _, offered := range s.controls {
-		if offered.Needs == "" {
-			continue
-		}
-		used := slices.ContainsFunc(media, func(medium line.Medium) bool { return medium.Has(offered.Needs) })
-		if !used {
-			unused = append(unused, offered.Key)
-		}
-	}
-	return unused
-}
-
-// describeEvents lists a programme's events. The list is never nil, so that it is an array in JSON.
-func describeEvents(programme *live.Programme) []event {
-	events := []event{}
-	for _, e := range programme.Events() {
-		events = append(events, event{AtS: e.AtS, RampS: e.RampS, Set: e.Set})
-	}
-	return events
 }
 
 // lengthAndMedia returns the length of a route, and its media in the order in which they first appear.
@@ -164,6 +194,7 @@ func describeRoute(scenario longlines.Scenario, links []longlines.Link) []sectio
 				System:   lineSection.System.Name,
 				Medium:   lineSection.System.Medium.Title(),
 				LengthKm: lineSection.LengthKm,
+				DelayMs:  lineSection.DelayMs(),
 				Drop:     written.Drop,
 			}
 

@@ -41,6 +41,32 @@ type soundStream struct {
 	reply  []byte
 }
 
+// A soundJob is a page's new sample rate or, if that is zero, a binary message with a chunk of its input.
+type soundJob struct {
+	rateHz  int
+	message []byte
+}
+
+// playSound does the queued jobs in order, until the context ends or one fails.
+func (c *session) playSound(ctx context.Context) error {
+	for ctx.Err() == nil {
+		var err error
+		select {
+		case <-ctx.Done():
+		case job := <-c.soundJobs:
+			if job.rateHz != 0 {
+				err = c.startSound(ctx, job.rateHz)
+			} else {
+				err = c.answerSound(ctx, job.message)
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
 // startSound begins a stream at the page's sample rate, and tells the page the delay of its conversion.
 func (c *session) startSound(ctx context.Context, rateHz int) error {
 	converter, err := live.NewConverter(c.engine, rateHz)
@@ -63,6 +89,9 @@ func (c *session) answerSound(ctx context.Context, message []byte) error {
 		return err
 	}
 	c.throttle.wait(payloadBytes/sampleBytes, c.sound.rateHz)
+	if c.beforeSound != nil {
+		c.beforeSound()
+	}
 
 	reply, err := c.sound.process(message)
 	if err != nil {

@@ -7,12 +7,19 @@ import (
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
 )
 
-// updateInterval is the longest time between two looks at the meters and the spectrum.
-const updateInterval = time.Second / 10
+const (
+	// updateInterval is the longest time between two looks at the meters and the spectrum.
+	updateInterval = time.Second / 10
+	// heartbeatInterval is how often the meters are sent even if they have not changed, so that a page
+	// can tell a server that has nothing to say from one that has stopped.
+	heartbeatInterval = time.Second / 2
+)
 
 // A pageState is what a page has been told, so that it is sent only what has changed.
 type pageState struct {
-	status live.Status
+	status live.Readings
+	// statusSentAt is when it was last told that.
+	statusSentAt time.Time
 	// serial is that of the latest request that has been answered.
 	serial int64
 	// planName and system together tell its plan from any other. Two plans may have one name, if
@@ -34,7 +41,7 @@ func (c *session) sendUpdates(ctx context.Context) error {
 			return err
 		}
 		if first {
-			u.Menu = c.menu()
+			u.Menu = c.menu(c.id)
 		}
 		if u != (update{}) {
 			if err := c.send(ctx, u); err != nil {
@@ -57,7 +64,7 @@ func (c *session) sendUpdates(ctx context.Context) error {
 func (c *session) nextUpdate(page *pageState) (update, error) {
 	// The serial number is read first, so that the settings sent with it have that request's effect.
 	serial := c.handledSerial.Load()
-	status := c.engine.Status()
+	status := c.engine.Readings()
 
 	var u update
 	if status.Revision != page.status.Revision || serial != page.serial {
@@ -77,9 +84,10 @@ func (c *session) nextUpdate(page *pageState) (update, error) {
 		}
 	}
 
-	if status != page.status {
+	if status != page.status || time.Since(page.statusSentAt) >= heartbeatInterval {
 		u.Status = &status
 		page.status = status
+		page.statusSentAt = time.Now()
 	}
 
 	if view := c.view.Load(); view != nil {

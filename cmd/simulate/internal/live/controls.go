@@ -3,33 +3,36 @@ package live
 import (
 	"fmt"
 	"maps"
-	"strings"
+	"math"
 	"time"
 
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/internal/files/keys"
+	"github.com/longlines-fdm/longlines/channel"
 )
 
 // maxBufferingMs is far more than any sound device needs, so that a slip is an error.
 const maxBufferingMs = 5000
 
-// controls holds the position of every control. Its maps never change once it is published.
+// controls holds all that a design follows from.
 type controls struct {
-	programme *Programme
 	// revision counts the changes of the controls.
 	revision int
-	// run counts the starts of a programme, by loading or by restarting.
-	run int
-	// eventsDone counts the programme's events that have happened in this run.
-	eventsDone int
-	// edits are the keys that the listener has set.
-	edits map[string]string
-	// overrides are those and the keys of the events so far. For each key, the latest value stands.
-	overrides map[string]string
-	// scenario is the programme's with the overrides, and with only the events still to come.
-	scenario    longlines.Scenario
+
+	// These are what the listener has set.
+	setup       *Setup
 	monitor     Monitor
 	bufferingMs float64
+	// recording is the listener's own, or nil.
+	recording *loopedRecording
+
+	// These are how far the programme has got.
+
+	// run counts the starts of a programme, by loading or by restarting.
+	run int
+	// startFrame is the place in the programme at which this run began.
+	startFrame int64
+	// eventsDone counts the programme's events whose time has come in this run.
+	eventsDone int
 }
 
 // change applies an edit to a copy of the controls, and publishes the design that follows from
@@ -39,7 +42,8 @@ func (e *Engine) change(edit func(*controls) error) error {
 	e.editing.Lock()
 	defer e.editing.Unlock()
 
-	changed := e.wanted.Load().controls
+	previous := e.wanted.Load()
+	changed := previous.controls
 	changed.revision++
 	if err := edit(&changed); err != nil {
 		return err
@@ -53,6 +57,10 @@ func (e *Engine) change(edit func(*controls) error) error {
 	}
 
 	d.requestedAt = requestedAt
+	d.plantRevision = previous.plantRevision
+	if d.run != previous.run || !maps.Equal(Values(d.simulated), Values(previous.simulated)) {
+		d.plantRevision++
+	}
 	e.wanted.Store(d)
 	return nil
 }
@@ -70,48 +78,67 @@ func (e *Engine) prepareRunning(d *design) error {
 	return err
 }
 
-// Load starts a programme from its beginning, with the ear that it names.
+// Load starts a programme from its beginning, with no edits, and with the ear that it names.
 func (e *Engine) Load(programme *Programme) error {
 	return e.change(func(c *controls) error {
-		c.load(programme)
-		return c.replaceEdits(nil)
+		setup, err := newSetup(programme, nil)
+		if err != nil {
+			return err
+		}
+		c.load(setup)
+		return nil
 	})
 }
 
 // Recall puts other edits in place of the listener's. It starts the programme, unless that is playing.
+// It keeps every edit that it can, and returns the refusals of the others, joined.
 func (e *Engine) Recall(programme *Programme, edits map[string]string) error {
-	return e.change(func(c *controls) error {
-		if programme != c.programme {
-			c.load(programme)
+	setup, refusals := salvageSetup(programme, mergeKeys(edits))
+	err := e.change(func(c *controls) error {
+		if programme == c.setup.Programme {
+			c.replaceSetup(setup)
+		} else {
+			c.load(setup)
 		}
-		return c.replaceEdits(edits)
+		return nil
 	})
+	if err != nil {
+		return err
+	}
+	return refusals
 }
 
-// Restart takes the programme back to its beginning, and keeps the listener's edits.
-func (e *Engine) Restart() error {
+// Restart plays the programme again from so many seconds into it, and keeps the listener's edits.
+// The events before then have happened, and their ramps are at an end.
+func (e *Engine) Restart(atS float64) error {
+	valid := 0 <= atS && atS < latestEventS
+	if !valid {
+		return fmt.Errorf("cannot start at %g s: use 0 to %g", atS, latestEventS)
+	}
 	return e.change(func(c *controls) error {
-		c.startRun()
-		return c.replaceEdits(c.edits)
+		c.startRun(atS)
+		return nil
 	})
 }
 
-// Set changes scenario keys. A new system is fitted to the rest of the scenario, and what it cannot
-// keep comes back with one that can. After an error nothing has changed.
+// Set edits scenario keys, as [Setup.With] does. After an error nothing has changed.
 func (e *Engine) Set(values map[string]string) error {
 	return e.change(func(c *controls) error {
-		requested, err := withKeys(c.scenario, values)
+		setup, err := c.setup.With(values)
 		if err != nil {
 			return err
 		}
-		// Only a new system may cost other keys their values. Any other change must be valid as it is.
-		if requested.System == c.scenario.System {
-			if err := requested.Validate(); err != nil {
-				return err
-			}
-		}
-		c.edits = mergeKeys(c.edits, values)
-		return c.override(values)
+		c.replaceSetup(setup)
+		return nil
+	})
+}
+
+// SetRecording gives the samples, at 8 kHz, that the voice [Playback] says over and over. Like the
+// built-in voices, they keep in step with the programme.
+func (e *Engine) SetRecording(samples []float32) error {
+	return e.change(func(c *controls) error {
+		c.recording = newLoopedRecording(samples, 0, 0)
+		return nil
 	})
 }
 
@@ -140,34 +167,44 @@ func (e *Engine) SetBuffering(bufferingMs float64) error {
 // programme is over. Events pass through the controls, so that they show there and outlast a rebuild.
 func (e *Engine) publishNextEvent(run int) error {
 	return e.change(func(c *controls) error {
-		if c.run != run {
-			return nil
+		if c.run == run {
+			c.eventsDone++
 		}
-		values := mergeKeys(c.scenario.Events[0].Set)
-		c.eventsDone++
-
-		// The event takes over from any edit of its keys, or the edits would not give back this call.
-		c.edits = maps.Clone(c.edits)
-		for key := range values {
-			delete(c.edits, key)
-		}
-		return c.override(values)
+		return nil
 	})
 }
 
-// load starts a run of another programme, heard at the ear that it names.
-func (c *controls) load(programme *Programme) {
-	c.programme = programme
-	c.startRun()
-	c.monitor.Ear = programme.Ear()
+// load starts a run of a setup's programme, heard at the ear that it names.
+func (c *controls) load(setup *Setup) {
+	c.setup = setup
+	c.startRun(0)
+	c.monitor.Ear = setup.Programme.Ear()
 	c.listenAtEar()
 }
 
-// startRun takes the programme back to its beginning, before any of its events.
-func (c *controls) startRun() {
-	c.run++
-	c.eventsDone = 0
+// replaceSetup goes on with other edits of the programme that is playing.
+func (c *controls) replaceSetup(setup *Setup) {
+	// Channels and frequencies mean something else on another system.
+	if setup.Call.System != c.setup.Call.System {
+		c.listenAtEar()
+	}
+	c.setup = setup
 }
+
+// startRun begins a run at a time in the programme, after the events that come before that time.
+func (c *controls) startRun(atS float64) {
+	c.run++
+	c.startFrame = frameAt(atS)
+	c.eventsDone = 0
+	for _, event := range c.setup.Programme.Events() {
+		if frameAt(event.AtS) < c.startFrame {
+			c.eventsDone++
+		}
+	}
+}
+
+// frameAt returns the frame of the programme that is nearest to a time.
+func frameAt(seconds float64) int64 { return int64(math.Round(seconds * channel.RateHz)) }
 
 // listenAtEar ends any listening to another channel, or to the tunable receiver.
 func (c *controls) listenAtEar() {
@@ -175,94 +212,40 @@ func (c *controls) listenAtEar() {
 	c.monitor.TuneHz = 0
 }
 
-// replaceEdits works out the scenario afresh: from the programme, its events so far, and then these
-// edits in place of all earlier ones.
-func (c *controls) replaceEdits(edits map[string]string) error {
-	c.edits = edits
-	c.overrides = map[string]string{}
-	for _, event := range c.programme.scenario.Events[:c.eventsDone] {
-		maps.Copy(c.overrides, event.Set)
-	}
-	return c.override(edits)
-}
+// playsOwnRecording reports whether the listener speaks with the recording given to SetRecording.
+func (c *controls) playsOwnRecording() bool { return c.monitor.Voice == Playback && c.recording != nil }
 
-// override adds values to the overrides, and works out the scenario that follows. It starts from the
-// programme each time, so that what one system could not keep comes back with another.
-func (c *controls) override(values map[string]string) error {
-	c.overrides = mergeKeys(c.overrides, values)
-	scenario, err := withKeys(c.programme.scenario, c.overrides)
-	if err != nil {
-		return err
-	}
-	scenario.Events = scenario.Events[c.eventsDone:]
-
-	// Channels and frequencies mean something else on another system.
-	if scenario.System != c.scenario.System {
-		c.listenAtEar()
-	}
-	c.scenario = fitToSystem(scenario)
-	return nil
-}
-
-// mergeKeys returns a new map of all the given values, with their keys in lower case. Where a key is
-// in several maps, the last one's value stands.
-func mergeKeys(valueMaps ...map[string]string) map[string]string {
-	merged := map[string]string{}
-	for _, values := range valueMaps {
-		for key, value := range values {
-			merged[strings.ToLower(key)] = value
-		}
-	}
-	return merged
-}
-
-// Settings returns the scenario as the controls and its events have left it, and the monitor.
+// Settings returns the scenario as the edits and the events so far have left it, and the monitor.
 func (e *Engine) Settings() (longlines.Scenario, Monitor) {
 	d := e.wanted.Load()
-	return d.scenario, d.monitor
+	return d.present, d.monitor
 }
 
-// Edits returns the programme, and the keys that the listener has changed from it.
-func (e *Engine) Edits() (*Programme, map[string]string) {
+// A State describes an engine's call at one instant.
+type State struct {
+	// Setup and Monitor are what the listener has set.
+	Setup   *Setup
+	Monitor Monitor
+	// Present is the call as the events so far have left it.
+	Present longlines.Scenario
+	// Sources are the parts into which the sound can be separated, in the order of their tracks.
+	Sources []Source
+	// PeriodS is the time in which the voices repeat.
+	PeriodS float64
+}
+
+// State returns what has been set, and what the events have made of it.
+func (e *Engine) State() State {
 	d := e.wanted.Load()
-	edited, _ := withKeys(d.programme.scenario, d.edits) // They have been accepted once.
-	baseline := d.baselineValues(edited.System)
-
-	changed := map[string]string{}
-	for key, value := range Values(edited) {
-		baselineValue, known := baseline[key]
-		if !known || value != baselineValue {
-			changed[key] = value
-		}
+	periodFrames := e.periodFrames
+	if d.playsOwnRecording() {
+		periodFrames = d.recording.periodFrames
 	}
-	return d.programme, changed
-}
-
-// baselineValues returns the value at which each key does not count as an edit, when the listener
-// has chosen the given system.
-func (c *controls) baselineValues(system string) map[string]string {
-	// A system brings defaults of its own. They are not edits, but the choice of system is.
-	onSystem := c.programme.scenario
-	_ = onSystem.Set("system", system) // It has been accepted once.
-	baseline := Values(onSystem)
-	baseline["system"] = c.programme.scenario.System
-
-	// An edit made after an event has set the same key counts, even if it restores the programme's value.
-	for _, event := range onSystem.Events[:c.eventsDone] {
-		for key := range mergeKeys(event.Set) {
-			if _, ok := c.edits[key]; ok {
-				delete(baseline, key)
-			}
-		}
+	return State{
+		Setup:   d.setup,
+		Monitor: d.monitor,
+		Present: d.present,
+		Sources: e.sources(d),
+		PeriodS: float64(periodFrames) / channel.RateHz,
 	}
-	return baseline
-}
-
-// Values returns a scenario's keys with their values, in the form that [Engine.Set] takes.
-func Values(scenario longlines.Scenario) map[string]string {
-	values := map[string]string{}
-	for _, key := range keys.Of("", &scenario) {
-		values[key.Name] = key.Text()
-	}
-	return values
 }

@@ -5,7 +5,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/scenarios"
+	"github.com/longlines-fdm/longlines/testsignals"
 )
 
 func TestANewSystemKeepsTheTalkers(t *testing.T) {
@@ -42,10 +44,10 @@ func TestARestartKeepsTheEditsAndUndoesTheEvents(t *testing.T) {
 		}
 		r.hear(silence(0.2))
 		s, _ := r.Settings()
-		if _, edits := r.Edits(); s.B.Set != "open" || !maps.Equal(edits, map[string]string{"a.balance": "bt"}) {
+		if edits := r.State().Setup.Edits; s.B.Set != "open" || !maps.Equal(edits, map[string]string{"a.balance": "bt"}) {
 			t.Errorf("after the event b.set is %s, and the edits are %v", s.B.Set, edits)
 		}
-		must(t, r.Restart())
+		must(t, r.Restart(0))
 		must(t, r.Prepare(t.Context()))
 	}
 }
@@ -55,7 +57,7 @@ func TestRecalledEditsGiveTheSameCallAndPlayOn(t *testing.T) {
 	r.set("system", "g451") // which brings suppressors
 	r.set("a.echo_control", "none")
 	want, _ := r.Settings()
-	programme, edits := r.Edits()
+	programme, edits := r.State().Setup.Programme, r.State().Setup.Edits
 	must(t, r.Recall(programme, map[string]string{"b.balance": "bt"}))
 	r.hear(silence(0.5))
 	if s, _ := r.Settings(); s.System != "group" || s.B.Balance != "bt" {
@@ -91,21 +93,137 @@ func TestARebuildKeepsTheVoicesInFlight(t *testing.T) {
 	near(t, "the far voice", toneDBm0(r.hear(silence(0.05)), bHz), before, 1)
 }
 
-func TestEditsAndEventsGiveWayToWhicheverCameLast(t *testing.T) {
-	r := newRig(t, smallCall+"[[event]]\nat_s = 0.1\nset = { 'b.set' = 'open' }", Recorded, Options{})
-	recalled := func() string {
-		must(t, r.Recall(r.Edits()))
-		s, _ := r.Settings()
-		return s.B.Set
+const eventfulCall = smallCall + "[[event]]\nat_s = 0.1\nset = { 'B.Set' = 'open', 'circuit.loss_db' = 3 }"
+
+func TestAnEditHoldsItsKeyAgainstEvents(t *testing.T) {
+	for _, value := range []string{"short", "600"} { // the second of which is the scenario's own
+		r := newRig(t, eventfulCall, Recorded, Options{})
+		r.set("b.set", value)
+		setup := r.State().Setup
+		r.hear(silence(0.2))
+
+		playing := r.current.simulators[wholeCall].Scenario()
+		if playing.B.Set != value || playing.Circuit.LossDB != 3 || r.State().Setup != setup {
+			t.Errorf("with b.set = %s, after the event the call is\n%s", value, playing.TOML())
+		}
+		if events := setup.Call.Events; len(events) != 1 || !maps.Equal(events[0].Set, map[string]string{"circuit.loss_db": "3"}) {
+			t.Errorf("the setup's events are %v", events)
+		}
+
+		must(t, r.Recall(setup.Programme, nil))
+		r.hear(silence(0.01))
+		if got := r.current.simulators[wholeCall].Scenario().B.Set; got != "open" {
+			t.Errorf("released, b.set is %s", got)
+		}
 	}
-	r.set("b.set", "short")
-	r.hear(silence(0.2))
-	if recalled() != "open" {
-		t.Error("an edit from before the event comes back")
+}
+
+func TestAnEditOutlastsASystemWhoseDefaultItIs(t *testing.T) {
+	r := newRig(t, smallCall, Recorded, Options{})
+	r.set("route.length_km", "5500")
+	r.set("system", "g451")
+	r.set("system", r.State().Setup.Programme.scenario.System)
+	if edits := r.State().Setup.Edits; !maps.Equal(edits, map[string]string{"route.length_km": "5500"}) {
+		t.Errorf("the edits are %v", edits)
 	}
-	r.set("b.set", "600")
-	if recalled() != "600" {
-		t.Error("an edit that undoes the event is lost")
+}
+
+func TestRecallKeepsTheGoodEdits(t *testing.T) {
+	r := newRig(t, smallCall, Recorded, Options{})
+	err := r.Recall(r.State().Setup.Programme, map[string]string{"a.loop_km": "99", "b.balance": "600", "route.extra_delay_ms": "abc", "system": "300"})
+	if err == nil || strings.Count(err.Error(), "\n") != 1 {
+		t.Errorf("two bad edits give %v", err)
+	}
+	if edits := r.State().Setup.Edits; !maps.Equal(edits, map[string]string{"b.balance": "600", "system": "300"}) {
+		t.Errorf("the edits are %v", edits)
+	}
+}
+
+func TestARunCanStartPartWay(t *testing.T) {
+	r := newRig(t, eventfulCall, Recorded, Options{})
+	must(t, r.Restart(7))
+	near(t, "the time before it plays", r.Status().Seconds, 7, 0)
+	must(t, r.Prepare(t.Context()))
+	r.hear(silence(0.1))
+	near(t, "the time after", r.Status().Seconds, 7.1, 1e-9)
+	if got := r.current.simulators[wholeCall].Scenario().B.Set; got != "open" {
+		t.Errorf("b.set is %s", got)
+	}
+}
+
+func TestReadingsSayWhenTheyAreStale(t *testing.T) {
+	for _, system := range []string{"group", "g361-1", "g473"} {
+		r := newRig(t, "traffic.load = 'none'\nsystem = '"+system+"'", Recorded, Options{})
+		r.hear(silence(0.2))
+		must(t, r.SetMonitor(Monitor{Ear: EarA, Voice: Recorded, VolumeDB: 3}))
+		if !r.Readings().Measured {
+			t.Errorf("on %s a change of volume spoils the readings", system)
+		}
+
+		r.set("route.extra_delay_ms", "200")
+		paused := r.Readings()
+		must(t, r.Prepare(t.Context()))
+		r.hear(silence(0.2))
+		if paused.Measured || !r.Readings().Measured {
+			t.Errorf("on %s Measured is %t after a change, and %t once it has played", system, paused.Measured, r.Readings().Measured)
+		}
+		near(t, "the calculated echo delay on "+system, paused.EchoDelayMs, r.Status().EchoDelayMs, 2)
+	}
+}
+
+func TestTheListenersRecordingKeepsInStepAndHasItsOwnSpeaker(t *testing.T) {
+	r := newRig(t, smallCall, Playback, Options{})
+	must(t, r.SetRecording(pip(channel.RateHz)))
+	r.monitor(Monitor{Ear: EarB, Voice: Playback, Speaker: EarA})
+	for range 2 {
+		// The pip is at 50 ms, and the line takes 115 ms more. As sidetone it would come at once.
+		near(t, "the time of the pip at B", centreMs(r.hear(silence(0.3)), channel.RateHz), 165, 5)
+		must(t, r.Restart(0))
+		must(t, r.Prepare(t.Context()))
+	}
+}
+
+func TestTheEchoMeterReadsWhatTheListenerNoLongerHears(t *testing.T) {
+	noise := testsignals.Record(testsignals.G227(-20, 1), 3)
+	hear := func(control string) (heardDBm0 float64, reading EchoReading) {
+		ends := "a.sidetone = false\nb.nlp = false\nb.codec = 'alaw'\nb.echo_control = '" + control + "'"
+		r := newRig(t, smallCall+ends, Recorded, Options{Voices: [2][]float32{noise, {}}})
+		if r.Readings().Echo.IsRead {
+			t.Error("there is a reading before there is an echo")
+		}
+		r.hear(silence(2.5))
+		r.set("route.drive_db", "1") // which starts the meter again, now that a canceller has converged
+		return dbm0(r.hear(silence(0.5))), r.Readings().Echo
+	}
+
+	uncontrolled, reading := hear("none")
+	near(t, "the echo removed by nothing", reading.RemovedDB, 0, 0.01)
+	cancelled, reading := hear("canceller")
+	near(t, "the echo removed by a canceller", reading.RemovedDB, uncontrolled-cancelled, 2)
+	if _, reading = hear("suppressor"); !reading.IsBound || reading.Control != "suppressor" || uncontrolled-cancelled < 15 {
+		t.Errorf("a suppressor reads %+v, and a canceller takes off %.1f dB", reading, uncontrolled-cancelled)
+	}
+}
+
+func TestAStatedSpeechLevelFollowsTheRecording(t *testing.T) {
+	r := newRig(t, smallCall+"a.speech_dbm0 = -25", Recorded, twoTones())
+	sent := func() float64 {
+		must(t, r.Prepare(t.Context()))
+		r.hear(silence(0.3))
+		return r.Status().A.Send
+	}
+	near(t, "the level of the first voice", sent(), -25, 1)
+	must(t, r.SetRecording(testsignals.Record(testsignals.Tone(aHz, -5), 5)))
+	r.monitor(Monitor{Ear: EarA, Voice: Playback})
+	near(t, "the level of the listener's recording", sent(), -25, 1)
+}
+
+func TestAFurtherCallIsHeardAndKeepsTheNoiseMeterOffItsChannel(t *testing.T) {
+	r := newRig(t, smallCall+"call = [{ channel = 'call-2', a_file = 'builtin:neighbour' }]", Playback, Options{})
+	r.monitor(Monitor{Ear: EarA, Voice: Playback, Channel: 5})
+	near(t, "the further call", dbm0(r.hear(silence(2.5))[channel.RateHz:]), -16, 5)
+	if idle := r.Status().IdleChannel; idle != 9 {
+		t.Errorf("the idle channel is %d", idle)
 	}
 }
 

@@ -32,8 +32,12 @@ type design struct {
 	controls
 	// requestedAt is when the change that led to it was asked for.
 	requestedAt time.Time
-	// simulated is the controls' scenario, once the monitor and the buffering are allowed for.
+	// present is the listener's call as the events so far have left it, with only those still to come.
+	present longlines.Scenario
+	// simulated is what plays: the present call, once the monitor and the buffering are allowed for.
 	simulated longlines.Scenario
+	// plantRevision changes with simulated and with each run. A reading of another revision is stale.
+	plantRevision int
 	// idleChannel is the number of the channel that is kept free for the noise meter, or 0.
 	idleChannel int
 	variants    []variant
@@ -42,6 +46,8 @@ type design struct {
 	routeDelayMs float64
 	// endsDelayMs is what the two ends add to the delay of the listener's echo.
 	endsDelayMs float64
+	// budgetOneWayMs is the calculated delay between the four-wire points of the two ends.
+	budgetOneWayMs float64
 }
 
 // Figures are those of the budget, without echo control.
@@ -56,11 +62,15 @@ type Figures struct {
 // newDesign checks the scenario of some controls, and works out all that follows from them without
 // building a simulator.
 func newDesign(c controls) (*design, error) {
-	simulated, err := c.simulatedScenario()
+	present, err := c.setup.after(c.eventsDone)
 	if err != nil {
 		return nil, err
 	}
-	d := &design{controls: c, simulated: simulated}
+	simulated, err := c.simulatedScenario(present)
+	if err != nil {
+		return nil, err
+	}
+	d := &design{controls: c, present: present, simulated: simulated}
 	d.variants = d.neededVariants()
 
 	d.endsDelayMs, err = endsDelayMs(simulated, c.monitor.ownParty())
@@ -80,6 +90,7 @@ func newDesign(c controls) (*design, error) {
 	if err != nil {
 		return nil, err
 	}
+	d.budgetOneWayMs = lossBudget.OneWayMs
 	farEnd := lossBudget.B
 	if c.monitor.ownParty() == partyB {
 		farEnd = lossBudget.A
@@ -97,21 +108,15 @@ func newDesign(c controls) (*design, error) {
 	return d, nil
 }
 
-// simulatedScenario checks the controls' scenario, and returns the one that a simulator must run for
-// the listener to hear it.
-func (c *controls) simulatedScenario() (longlines.Scenario, error) {
-	scenario := c.scenario
-	if err := scenario.Validate(); err != nil {
-		return longlines.Scenario{}, err
-	}
-
+// simulatedScenario returns the scenario that a simulator must run for the listener to hear a call.
+func (c *controls) simulatedScenario(scenario longlines.Scenario) (longlines.Scenario, error) {
 	// The engine runs the events itself, but the simulator must build the plant that they need.
 	scenario.Events = slices.Clone(scenario.Events)
 	for i := range scenario.Events {
 		scenario.Events[i].AtS = latestEventS
 	}
 
-	if c.monitor.Voice == Microphone {
+	if c.monitor.hearsOwnMicrophone() {
 		// A live talker hears the buffering as part of the round trip.
 		scenario.Route.ExtraDelayMs = max(scenario.Route.ExtraDelayMs-c.bufferingMs/2, 0)
 		// Late by the buffering, the sidetone would pass for an echo.
@@ -151,6 +156,7 @@ func idealised(scenario longlines.Scenario, a, b hybrid.Ratings) longlines.Scena
 	ideal.Route.Layout = scenario.Route.Layout
 	ideal.Circuit.Channel = scenario.Circuit.Channel
 	ideal.Circuit.Tandem = scenario.Circuit.Tandem
+	ideal.Circuit.RoundTripMs = scenario.Circuit.RoundTripMs
 	ideal.Talkers = slices.DeleteFunc(slices.Clone(scenario.Talkers), stems.OnSecondSystem)
 
 	bothWaysDB := a.SendLossDB + b.ReceiveLossDB + b.SendLossDB + a.ReceiveLossDB
@@ -159,6 +165,34 @@ func idealised(scenario longlines.Scenario, a, b hybrid.Ratings) longlines.Scena
 		ideal.Circuit.LossDB = lossDB
 	}
 	return ideal
+}
+
+// IdealKeeps reports whether a key acts on the ideal circuit: whether any of some values of it, other
+// than its default, passes from the real call to the ideal one.
+func IdealKeeps(key string, values []string) bool {
+	defaultValue := Values(longlines.Default())[key]
+	for _, value := range values {
+		call := longlines.Default()
+		if err := call.Set(key, value); err != nil {
+			continue
+		}
+		inCall := Values(call)[key]
+		inIdeal := Values(idealised(call, hybrid.Ratings{}, hybrid.Ratings{}))[key]
+		if inCall != defaultValue && inIdeal == inCall {
+			return true
+		}
+	}
+	return false
+}
+
+// echoDelayMs returns how late the listener's own voice returns, given the delay one way between the
+// four-wire points.
+func (d *design) echoDelayMs(oneWayMs float64) float64 {
+	delayMs := 2*oneWayMs + d.endsDelayMs
+	if d.monitor.hearsOwnMicrophone() {
+		delayMs += d.bufferingMs
+	}
+	return delayMs
 }
 
 // endsDelayMs returns what a scenario's ends add to the delay of a party's echo: out through the near
@@ -201,11 +235,14 @@ func throughChannels(links []longlines.Link) int {
 }
 
 // findIdleChannel returns the number of a channel near the call's, and at most lastChannel, that
-// has no talker and no wideband service. It returns 0 if there is none.
+// has no talker, no further call and no wideband service. It returns 0 if there is none.
 func findIdleChannel(scenario longlines.Scenario, plan *group.Plan, callChannel, lastChannel int) int {
 	hasTalker := map[int]bool{}
 	for _, talker := range scenario.Talkers {
 		hasTalker[channelNumber(talker.Channel, plan, callChannel, lastChannel)] = true
+	}
+	for _, call := range scenario.Calls {
+		hasTalker[channelNumber(call.Channel, plan, callChannel, lastChannel)] = true
 	}
 
 	// The call's neighbours come last, since it leaks into them.

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/internal/signal/voices"
 )
 
@@ -26,6 +26,22 @@ const (
 	partyA = 0
 	partyB = 1
 )
+
+// partyName returns "A" or "B".
+func partyName(party int) string {
+	if party == partyB {
+		return "B"
+	}
+	return "A"
+}
+
+// endOf returns a party's end in a scenario.
+func endOf(scenario longlines.Scenario, party int) longlines.End {
+	if party == partyB {
+		return scenario.B
+	}
+	return scenario.A
+}
 
 // Options are what an engine keeps for life.
 type Options struct {
@@ -126,9 +142,6 @@ func BuiltInConversation() ([2][]float32, error) {
 	}
 	return [2][]float32{partyA: a, partyB: b}, nil
 }
-
-// PeriodS returns the time in which the conversation repeats.
-func (e *Engine) PeriodS() float64 { return float64(e.periodFrames) / channel.RateHz }
 
 // Prepare waits until the simulation is all that the controls ask. Without it, Process is
 // silent until the first build is done.

@@ -354,7 +354,7 @@ func TestTheSingingMarginIsTheBudgets(t *testing.T) {
 		must(t, err)
 		plan, err := budget.Draw(s)
 		must(t, err)
-		d, err := newDesign(controls{scenario: s})
+		d, err := newDesign(controls{setup: &Setup{Programme: &Programme{scenario: s}, Call: s}})
 		must(t, err)
 		near(t, name, d.figures.SingingMarginDB, plan.Loop.MarginDB, 1e-9)
 	}

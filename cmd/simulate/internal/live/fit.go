@@ -2,36 +2,19 @@ package live
 
 import (
 	"fmt"
-	"maps"
-	"slices"
 
 	"github.com/longlines-fdm/longlines"
 )
 
-// withKeys returns a scenario with some keys set. The system is set first, since it brings defaults
-// of its own.
-func withKeys(scenario longlines.Scenario, values map[string]string) (longlines.Scenario, error) {
-	if system, ok := values["system"]; ok {
-		if err := scenario.Set("system", system); err != nil {
-			return scenario, err
-		}
-	}
-	for _, key := range slices.Sorted(maps.Keys(values)) {
-		if err := scenario.Set(key, values[key]); err != nil {
-			return scenario, err
-		}
-	}
-	return scenario, nil
-}
-
-// fitToSystem gives up whichever of the layout, signalling, channel number and second system a
-// scenario's system cannot keep, and moves its talkers to channels that exist.
+// fitToSystem gives up whichever of the layout, signalling, channel number, second system, stated
+// round trip and stated TELRs a scenario's system cannot keep, and moves its talkers to channels that
+// exist. If that is not enough, it returns the reason.
 //
 // The search is greedy. It takes all of those out, and then puts each back in turn if the scenario
 // is valid with it.
-func fitToSystem(wanted longlines.Scenario) longlines.Scenario {
+func fitToSystem(wanted longlines.Scenario) (longlines.Scenario, error) {
 	if wanted.Validate() == nil {
-		return wanted
+		return wanted, nil
 	}
 	fitted := withoutSystemChoices(wanted)
 
@@ -57,6 +40,9 @@ func fitToSystem(wanted longlines.Scenario) longlines.Scenario {
 	})
 	tryChange(func(s *longlines.Scenario) { s.Circuit.Channel = wanted.Circuit.Channel })
 	tryChange(func(s *longlines.Scenario) { s.Route.OtherSystem = wanted.Route.OtherSystem })
+	tryChange(func(s *longlines.Scenario) { s.Circuit.RoundTripMs = wanted.Circuit.RoundTripMs })
+	tryChange(func(s *longlines.Scenario) { s.A.TELRDB = wanted.A.TELRDB })
+	tryChange(func(s *longlines.Scenario) { s.B.TELRDB = wanted.B.TELRDB })
 
 	// A talker takes the first of these channels that will do, or is left out.
 	for i, talker := range wanted.Talkers {
@@ -69,7 +55,7 @@ func fitToSystem(wanted longlines.Scenario) longlines.Scenario {
 			}
 		}
 	}
-	return fitted
+	return fitted, fitted.Validate()
 }
 
 // withoutSystemChoices returns a scenario without the settings that only some systems allow.
@@ -81,6 +67,9 @@ func withoutSystemChoices(scenario longlines.Scenario) longlines.Scenario {
 	scenario.Circuit.SignalBA = false
 	scenario.Circuit.Channel = ""
 	scenario.Route.OtherSystem = ""
+	scenario.Circuit.RoundTripMs = nil
+	scenario.A.TELRDB = nil
+	scenario.B.TELRDB = nil
 	scenario.Talkers = nil
 	return scenario
 }

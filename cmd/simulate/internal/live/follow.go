@@ -3,7 +3,6 @@ package live
 import (
 	"context"
 	"errors"
-	"math"
 	"time"
 
 	"github.com/longlines-fdm/longlines"
@@ -95,10 +94,10 @@ func (e *Engine) closeUnwantedVariants() {
 // runDueEvents runs each of the scenario's events whose time has come. It returns how many of the
 // next maxFrames lie before the event after those.
 func (e *Engine) runDueEvents(maxFrames int) (int, error) {
-	for e.isPlayingRunOf(e.following) && len(e.following.scenario.Events) > 0 {
-		event := e.following.scenario.Events[0]
-		eventFrame := int64(math.Round(event.AtS * channel.RateHz))
-		framesToEvent := eventFrame - e.frame.Load()
+	events := e.following.setup.Programme.Events()
+	for e.isPlayingRunOf(e.following) && e.following.eventsDone < len(events) {
+		event := events[e.following.eventsDone]
+		framesToEvent := frameAt(event.AtS) - e.frame.Load()
 		if framesToEvent > 0 {
 			return int(min(framesToEvent, int64(maxFrames))), nil
 		}
@@ -114,11 +113,12 @@ func (e *Engine) runDueEvents(maxFrames int) (int, error) {
 // startBuild begins to build the simulation of a design in the background. If the design belongs to
 // the run that is playing, the new simulation will take over from the same point of the programme.
 func (e *Engine) startBuild(d *design) {
-	var presentFrame, preRollFrames int64
+	presentFrame := d.startFrame
+	var preRollFrames int64
 	if e.isPlayingRunOf(d) {
 		presentFrame = e.frame.Load()
 		// Only recordings can be played again.
-		if d.monitor.Voice == Recorded {
+		if d.monitor.Voice == Recorded || d.playsOwnRecording() {
 			preRollMs := min(2*d.routeDelayMs+preRollMarginMs, maxPreRollMs)
 			preRollFrames = min(presentFrame, int64(preRollMs*channel.RateHz/1000))
 		}
@@ -160,7 +160,7 @@ func (e *Engine) catchUp(ctx context.Context, s *simulation, maxFrames int64) er
 			return nil
 		}
 
-		e.fillSpoken(s, s.design.monitor, frames, nil)
+		e.fillSpoken(s, s.design, frames, nil)
 		if err := s.process(frames); err != nil {
 			return err
 		}
@@ -186,7 +186,7 @@ func (e *Engine) collectBuild() error {
 // one in its place.
 func (e *Engine) switchToNext() error {
 	if !e.isPlayingRunOf(e.next.design) {
-		e.frame.Store(0)
+		e.frame.Store(e.next.design.startFrame)
 	}
 
 	// The controls must see the new simulators before the old ones are closed.

@@ -67,6 +67,19 @@ type Status struct {
 // Overloaded reports whether the machine has too little time to spare.
 func (s Status) Overloaded() bool { return s.Load > maxSafeLoad }
 
+// Readings are a Status, and how far it can be believed.
+type Readings struct {
+	Status
+	// Measured is false from a change of the call until it has played for long enough to be read. Until
+	// then the echo delay is calculated, and the noise and the alarms are those of the call before.
+	Measured bool `json:"measured"`
+	// HearsBuffering says that the echo delay includes the buffering.
+	HearsBuffering bool `json:"hears_buffering"`
+	// FarEnd is the party, A or B, whose end returns the listener's echo, and Echo is measured there.
+	FarEnd string      `json:"far_end"`
+	Echo   EchoReading `json:"echo"`
+}
+
 // meters holds the engine's own instruments, and its latest readings.
 type meters struct {
 	// These belong to the goroutine that plays, and cover the time since the last reading.
@@ -74,27 +87,55 @@ type meters struct {
 	heard  [2]powerMeter
 	frames int
 	busy   time.Duration
+	// echo has a meter for each end. They have measured the design whose plantRevision is echoRevision.
+	echo         [2]echoMeter
+	echoRevision int
 
 	// applied is the channel that Applied returns. It holds one signal.
 	applied chan struct{}
 
-	mu     sync.Mutex
-	status Status
+	mu           sync.Mutex
+	status       Status
+	echoReadings [2]EchoReading
+	// run and plantRevision are those of the design that the status was read from.
+	run           int
+	plantRevision int
 }
 
 // Status returns the latest readings, which are made twenty times a second.
-func (e *Engine) Status() Status {
+func (e *Engine) Status() Status { return e.Readings().Status }
+
+// Readings returns the latest readings, with all that follows from the controls brought up to date. So
+// they are true even while nothing plays.
+func (e *Engine) Readings() Readings {
+	d := e.wanted.Load()
+	farParty := 1 - d.monitor.ownParty()
+
 	e.meters.mu.Lock()
-	status := e.meters.status
+	r := Readings{Status: e.meters.status, Measured: e.meters.plantRevision == d.plantRevision}
+	runHasPlayed := e.meters.run == d.run
+	if r.Measured {
+		r.Echo = e.meters.echoReadings[farParty]
+	}
 	e.meters.mu.Unlock()
 
-	// These follow the controls at once, even while nothing plays.
-	d := e.wanted.Load()
-	status.Figures = d.figures
-	status.Revision = d.revision
-	status.BufferingMs = d.bufferingMs
-	status.Advice = d.loadAdvice()
-	return status
+	r.FarEnd = partyName(farParty)
+	r.Echo.Control = endOf(d.simulated, farParty).EchoControl
+	r.Figures = d.figures
+	r.Revision = d.revision
+	r.BufferingMs = d.bufferingMs
+	r.HearsBuffering = d.monitor.hearsOwnMicrophone()
+	r.Advice = d.loadAdvice()
+	if !r.Measured {
+		r.EchoDelayMs = d.echoDelayMs(d.budgetOneWayMs)
+	}
+	if !runHasPlayed {
+		silent := Levels{Spoken: floorDBm0, Send: floorDBm0, Receive: floorDBm0, Heard: floorDBm0}
+		r.Seconds = float64(d.startFrame) / channel.RateHz
+		r.A = silent
+		r.B = silent
+	}
+	return r
 }
 
 // Applied signals that a control has reached the simulator.
@@ -150,19 +191,35 @@ func (e *Engine) takeReading() {
 	}
 	status.A = e.readLevels(partyA)
 	status.B = e.readLevels(partyB)
+	e.readEcho()
 	status.Seconds = float64(e.frame.Load()) / channel.RateHz
 	status.Channel = current.callChannel
 	status.NoiseDBm0p = shownLevelDBm0(current.noise.meanSquare)
 	status.IdleChannel = current.design.idleChannel
+	status.EchoDelayMs = e.following.echoDelayMs(current.oneWayMs)
 
-	status.EchoDelayMs = 2*current.oneWayMs + e.following.endsDelayMs
-	if e.following.monitor.Voice == Microphone {
-		status.EchoDelayMs += e.following.bufferingMs
+	m.run = current.design.run
+	noiseIsRead := current.noise.averaged > 0 || status.IdleChannel == 0
+	if e.upToDate && noiseIsRead {
+		m.plantRevision = e.following.plantRevision
 	}
 
 	status.AlarmCount = len(current.alarms)
 	shown := copy(status.Alarms[:], current.alarms)
 	clear(status.Alarms[shown:])
+}
+
+// readEcho gives the echo meters the levels that have just been read. Any change of the call starts them again.
+func (e *Engine) readEcho() {
+	m := &e.meters
+	if m.echoRevision != e.following.plantRevision || !e.upToDate {
+		m.echoRevision = e.following.plantRevision
+		m.echo = [2]echoMeter{}
+	}
+	for party, levels := range [2]Levels{partyA: m.status.A, partyB: m.status.B} {
+		m.echo[party].add(levels, e.current.hybrid[party].readDBm0())
+		m.echoReadings[party] = m.echo[party].read()
+	}
 }
 
 // readLevels reads the four power meters at one party's end of the current simulation.

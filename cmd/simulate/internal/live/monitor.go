@@ -1,6 +1,7 @@
 package live
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 )
@@ -15,7 +16,7 @@ const (
 	EarBoth Ear = "both"
 )
 
-// A Voice is what the listener's own party says. That is A, unless the ear is B's.
+// A Voice is what the listener says, as the monitor's speaker.
 type Voice string
 
 const (
@@ -23,7 +24,7 @@ const (
 	Recorded Voice = "recorded"
 	// Microphone takes the input as a live talker, who hears the buffering as delay.
 	Microphone Voice = "microphone"
-	// Playback takes the input as a recording.
+	// Playback plays the recording given to [Engine.SetRecording]. Without one, it takes the input as a recording.
 	Playback Voice = "playback"
 )
 
@@ -31,6 +32,9 @@ const (
 type Monitor struct {
 	Ear   Ear   `json:"ear"`
 	Voice Voice `json:"voice"`
+	// Speaker is the party, a or b, for whom the microphone or the playback speaks. If it is empty, that
+	// is B at B's ear, and otherwise A.
+	Speaker Ear `json:"speaker"`
 	// Channel, unless zero, is heard instead of the ear, as B's terminal receives it.
 	Channel int `json:"channel"`
 	// TuneHz, unless zero, is the carrier of a receiver on the line that reaches B, which is heard
@@ -58,6 +62,9 @@ func (m Monitor) check() error {
 	if m.Voice != Recorded && m.Voice != Microphone && m.Voice != Playback {
 		return fmt.Errorf("the voice is %q: use recorded, microphone or playback", m.Voice)
 	}
+	if m.Speaker != "" && m.Speaker != EarA && m.Speaker != EarB {
+		return fmt.Errorf("cannot speak as %.80q: use a or b", m.Speaker)
+	}
 
 	// Ranges are tested in the positive, so that NaN fails.
 	validTuning := 0 <= m.TuneHz && m.TuneHz <= maxTuneHz
@@ -71,12 +78,30 @@ func (m Monitor) check() error {
 	return nil
 }
 
-// ownParty returns the party for whom the listener speaks.
-func (m Monitor) ownParty() int {
-	if m.Ear == EarB {
+// speakingParty returns the party for whom the listener speaks.
+func (m Monitor) speakingParty() int {
+	if cmp.Or(m.Speaker, m.Ear) == EarB {
 		return partyB
 	}
 	return partyA
+}
+
+// ownParty returns the party whose voice is an echo to the listener: the one at whose ear they listen
+// or, at both ears, the one for whom they speak.
+func (m Monitor) ownParty() int {
+	switch m.Ear {
+	case EarB:
+		return partyB
+	case EarBoth:
+		return m.speakingParty()
+	default:
+		return partyA
+	}
+}
+
+// hearsOwnMicrophone reports whether the listener talks live, and listens at the end where they talk.
+func (m Monitor) hearsOwnMicrophone() bool {
+	return m.Voice == Microphone && m.speakingParty() == m.ownParty()
 }
 
 // partiesHeard returns the party as whom the left ear hears, and then that of the right ear.

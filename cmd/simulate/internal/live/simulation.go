@@ -37,7 +37,9 @@ type simulation struct {
 	callChannel int
 	oneWayMs    float64
 
-	// send and receive read each party's four-wire points, and noise the idle channel.
+	// send and receive read each party's four-wire points, hybrid what its end sends before echo
+	// control, and noise the idle channel.
+	hybrid  [2]powerMeter
 	send    [2]powerMeter
 	receive [2]powerMeter
 	noise   *psophometer
@@ -96,11 +98,17 @@ func (e *Engine) newSimulation(ctx context.Context, d *design, startFrame int64)
 		scenario.Talkers = append(slices.Clip(scenario.Talkers), silent)
 	}
 	openTalker := func(talker longlines.Talker) (longlines.Source, error) {
-		return newLoopedRecording(d.programme.recordings[talker.File], e.periodFrames, startFrame), nil
+		return newLoopedRecording(d.setup.Programme.recordings[talker.File], e.periodFrames, startFrame), nil
+	}
+	openSpeech := func(party int) (longlines.Source, error) {
+		if voice := e.recordingOf(party, &d.controls); voice != nil {
+			return voice.once(), nil
+		}
+		return nil, nil
 	}
 
 	for _, v := range d.variants {
-		options := longlines.Options{Threads: d.threadsOf(v, e.threads), OpenTalker: openTalker}
+		options := longlines.Options{Threads: d.threadsOf(v, e.threads), OpenTalker: openTalker, OpenSpeech: openSpeech}
 		if v == wholeCall {
 			e.connectInstruments(s, &options)
 		}
@@ -121,6 +129,8 @@ func (e *Engine) newSimulation(ctx context.Context, d *design, startFrame int64)
 // simulation, and its line to the engine's analyser if there is one.
 func (e *Engine) connectInstruments(s *simulation, options *longlines.Options) {
 	sinks := map[string]sinkFunc{
+		"a.hybrid":  s.hybrid[partyA].add,
+		"b.hybrid":  s.hybrid[partyB].add,
 		"a.send":    s.send[partyA].add,
 		"a.receive": s.receive[partyA].add,
 		"b.send":    s.send[partyB].add,
@@ -230,7 +240,7 @@ func (s *simulation) moveTowards(d *design, cause longlines.Event) (reached bool
 		return false
 	}
 
-	reached = s.isEquippedFor(d)
+	reached = s.isEquippedFor(d) && s.knowsSpeechOf(d)
 	for v, simulator := range s.simulators {
 		if simulator == nil {
 			continue
@@ -259,6 +269,17 @@ func (s *simulation) isEquippedFor(d *design) bool {
 		}
 	}
 	return true
+}
+
+// knowsSpeechOf reports whether the simulators have the right recordings for any speech level that a design
+// states. They measure only those that they were built with.
+func (s *simulation) knowsSpeechOf(d *design) bool {
+	if d.simulated.A.SpeechDBm0 == nil && d.simulated.B.SpeechDBm0 == nil {
+		return true
+	}
+	built := s.design
+	sameSpeaker := d.monitor.Voice == Recorded || d.monitor.speakingParty() == built.monitor.speakingParty()
+	return d.monitor.Voice == built.monitor.Voice && d.recording == built.recording && sameSpeaker
 }
 
 // applyLiveKeys gives a simulator one event that sets each live key in which it differs from a target

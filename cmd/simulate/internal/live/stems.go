@@ -102,6 +102,9 @@ func endsOnSmallestSystem(scenario longlines.Scenario) longlines.Scenario {
 	ends.Seed = scenario.Seed
 	ends.A = scenario.A
 	ends.B = scenario.B
+	// A stated TELR could not be met across so much loss, and has no part in the sidetone.
+	ends.A.TELRDB = nil
+	ends.B.TELRDB = nil
 	ends.System = "group"
 	ends.Route.Model = line.Ideal
 	ends.Traffic.Load = testsignals.None

@@ -16,7 +16,7 @@ func (e *Engine) step(outputs [][]float32, start int, input []float32) error {
 	monitor := e.following.monitor
 	frames := len(input)
 
-	e.fillSpoken(e.current, monitor, frames, input)
+	e.fillSpoken(e.current, e.following, frames, input)
 	if err := e.current.process(frames); err != nil {
 		return err
 	}
@@ -54,24 +54,40 @@ func (e *Engine) fadeStep() float32 {
 	return 1.0 / fadeFrames
 }
 
-// fillSpoken sets what each party says to a simulation in its next frames. Unless the monitor's
-// voice is Recorded, the listener's own party says the input, and is silent where that falls short.
-// The other party then plays only a recording of the user's: half of the built-in conversation would
-// talk over the listener.
-func (e *Engine) fillSpoken(s *simulation, monitor Monitor, frames int, input []float32) {
-	for party, voice := range e.voices {
+// fillSpoken sets what each party says to a simulation in its next frames, under a design. A party that
+// says the input is silent where that falls short.
+func (e *Engine) fillSpoken(s *simulation, d *design, frames int, input []float32) {
+	for party := range s.spoken {
 		spoken := s.spoken[party][:frames]
 		clear(spoken)
 
-		switch {
-		case monitor.Voice != Recorded && party == monitor.ownParty():
+		if voice := e.recordingOf(party, &d.controls); voice != nil {
+			voice.readAt(spoken, s.frame)
+		} else if party == d.monitor.speakingParty() {
 			for i, sample := range input {
 				spoken[i] = clampInput(sample)
 			}
-		case monitor.Voice == Recorded || !e.builtInVoices:
-			voice.readAt(spoken, s.frame)
 		}
 	}
+}
+
+// recordingOf returns the recording that a party says, or nil if it says the input or nothing.
+func (e *Engine) recordingOf(party int, c *controls) *loopedRecording {
+	isListener := c.monitor.Voice != Recorded && party == c.monitor.speakingParty()
+	switch {
+	case isListener && c.playsOwnRecording():
+		return c.recording
+	case !isListener && e.speaks(party, c.monitor):
+		return e.voices[party]
+	default:
+		return nil
+	}
+}
+
+// speaks reports whether a party says anything. While the listener speaks for one, the other plays only
+// a recording of the user's: half of the built-in conversation would talk over the listener.
+func (e *Engine) speaks(party int, monitor Monitor) bool {
+	return monitor.Voice == Recorded || party == monitor.speakingParty() || !e.builtInVoices
 }
 
 // clampInput brings a sample from outside within full scale, and takes NaN as silence.

@@ -1,10 +1,20 @@
-// Joins the parts of the page to each other and to the simulator.
-import {$, all, make, number, write} from './format.js';
-import {onNewAddress, readAddress, writeAddress} from './address.js';
+// Joins the parts of the page to each other and to the simulator. Three things are kept apart, and each has its own
+// function to show it:
+//
+//   - what the listener has set, which is the Setup (setup.js): showSetup;
+//   - what the scenario's events have made of that, which the simulator sends as settings: showSettings;
+//   - what is playing, which it sends as a status and a spectrum: showPlaying.
+import {Address, faultOfPart} from './address.js';
+import {describeCondition} from './condition.js';
 import {Controls} from './controls.js';
-import {showStatus} from './meters.js';
+import {$, download, make, write} from './dom.js';
+import {LinePanel} from './line.js';
+import {ListeningPanel} from './listening.js';
+import {showMeters} from './meters.js';
 import {Mixer} from './mixer.js';
-import {showRoute} from './route.js';
+import {Notices} from './notices.js';
+import {Route} from './route.js';
+import {Call} from './setup.js';
 import {Simulator} from './simulator.js';
 import {Snapshots} from './snapshots.js';
 import {Sound} from './sound.js';
@@ -12,225 +22,253 @@ import {Spectrogram} from './spectrogram.js';
 import {Spectrum} from './spectrum.js';
 import {Timeline} from './timeline.js';
 
-const simulator = new Simulator(receive);
-const tell = (request, ports) => simulator.tell(request, ports);
-export const sound = new Sound(tell);
-const mixer = new Mixer(sound, () => setMonitor(mixer.inUse ? {stems: true} : {}));
-const spectrogram = new Spectrogram($('#spectrogram'));
-const snapshots = new Snapshots();
-const timeline = new Timeline();
-let controls, spectrum, monitor, noticeTimer;
+// drawIntervalMs is the least rest between two drawings of what is playing.
+const drawIntervalMs = 70;
 
 // latest holds the newest of each kind of update.
 export const latest = {};
 
-function notify(text, lasting = false) {
-  write($('#notice'), text);
-  clearTimeout(noticeTimer);
-  if (!lasting) noticeTimer = setTimeout(() => write($('#notice'), ''), 8000);
-}
+const notices = new Notices();
+export const simulator = new Simulator(receive);
+export const sound = new Sound(simulator);
+export const call = new Call(simulator, notices, showSetup);
+const address = new Address(followAddress);
 
-function on(target, name, handle) {
-  target.addEventListener(name, async event => {
-    try {
-      await handle(event);
-    } catch (error) {
-      notify(error.message);
-    }
-  });
-}
+const listening = new ListeningPanel(call, sound, notices);
+const controls = new Controls(call);
+const snapshots = new Snapshots(call, key => controls.titleOf(key));
+const mixer = new Mixer(call, sound);
+const spectrum = new Spectrum(call, simulator);
+const linePanel = new LinePanel(spectrum, call);
+const spectrogram = new Spectrogram($('#spectrogram'));
+const timeline = new Timeline();
+const route = new Route();
 
-function setMonitor(change) {
-  monitor = {...monitor, ...change};
-  simulator.ask({monitor});
-  showMonitor();
-}
+// addressesPending counts the addresses that are being followed. Meanwhile the address is not written.
+let addressesPending = 0;
+// statuses holds the one that is shown and those that wait, each with the time at which its sound will be heard.
+const statuses = [];
+// newSweep is the spectrum that has come since the last drawing, or null.
+let newSweep = null;
+// shownPlan is the plan that the spectrum has, and its text. A new session sends the same one again.
+let shownPlan = {plan: null, text: ''};
 
-function showMonitor() {
-  $('#voice').value = monitor.voice;
-  $('#ear').value = monitor.ear;
-  $('#volume').value = spectrogram.volumeDB = monitor.volume_db;
-  $('#volume').ariaValueText = `${monitor.volume_db} dB`;
-  $('#ideal').checked = monitor.ideal;
-  if (spectrum.monitor.channel !== monitor.channel) $('#channel').value = monitor.channel || '';
-  if (spectrum.monitor.tune_hz !== monitor.tune_hz) $('#carrier').value = monitor.tune_hz / 1000;
-  $('#sideband').value = monitor.lower_sideband ? 'lower' : 'upper';
-  $('#tune').ariaPressed = monitor.tune_hz > 0;
-  $('#receiver').hidden = !monitor.tune_hz;
-  $('#channel').parentElement.hidden = monitor.tune_hz > 0;
-  $('#back').disabled = !monitor.channel && !monitor.tune_hz;
-  $('#headphones').hidden = monitor.voice !== 'microphone';
-  mixer.show(monitor);
-  spectrum.monitor = monitor;
-  spectrum.draw();
-}
-
-function chooseBuffer(ms) {
-  $('#buffer').value = ms;
-  sound.chosenLagMs = Number(ms);
-  sound.retime();
-}
-
-function keepAddress() {
-  const {scenario, edits} = latest.settings, {slot, other} = snapshots;
-  writeAddress({scenario, edits, monitor, slot, other, solo: mixer.pressed('solo'), mute: mixer.pressed('mute'), bufferMs: sound.chosenLagMs});
-}
-
-// recall takes up a snapshot. The call plays on, if the scenario is the same.
-function recall({scenario, edits}) {
-  simulator.ask({load: scenario ?? latest.menu.first, edits});
-  return simulator.settled();
-}
-
-async function followAddress() {
-  const address = readAddress();
-  if (address.faults.length > 0) notify(`The address has ${address.faults.join(', ')}, which is not understood and is left out.`);
-  Object.assign(snapshots, {slot: address.slot, other: address.other});
-  chooseBuffer(address.bufferMs);
-  await recall(address);
-  // If a key was refused, and the notice has said why, the scenario is still worth having.
-  const offered = latest.menu.scenarios.some(({value}) => value === address.scenario);
-  if (offered && address.scenario !== latest.settings.scenario) await recall({scenario: address.scenario, edits: {}});
-  mixer.press('solo', address.solo);
-  mixer.press('mute', address.mute);
-  setMonitor({channel: 0, tune_hz: 0, lower_sideband: false, ideal: false, ...address.monitor, stems: address.monitor.stems || mixer.inUse});
-  await simulator.settled();
-  if (monitor.tune_hz) spectrum.reveal();
-}
-
-async function flipTo(slot) {
-  await simulator.settled();
-  if (slot !== snapshots.slot) await recall(snapshots.flip(latest.settings));
-}
-
-async function talkWith(voice) {
-  setMonitor({voice});
-  if (!sound.running) return;
-  const fallBack = reason => {
-    notify(`${reason} The built-in voices are playing instead.`);
-    return talkWith('recorded');
-  };
-  await sound.connect(voice, () => fallBack('The microphone has gone.'))
-    .catch(error => fallBack(`The microphone cannot be used (${error.message}).`));
-}
-
-async function play(wanted) {
-  await (wanted ? sound.start() : sound.stop());
-  document.body.classList.toggle('playing', wanted);
-  write($('#play'), wanted ? 'Pause' : 'Listen');
-  write($('#strain'), '');
-  if (!wanted) return;
-  $('#save-sound').disabled = false;
-  await talkWith(monitor.voice);
-}
-
-async function useFile(file) {
-  if (!file) return;
-  await sound.load(file);
-  Object.assign($('#voice [value=playback]'), {disabled: false, text: file.name.slice(0, 24)});
-  setMonitor({voice: 'playback'});
-  await play(true);
-}
-
-function save(blob, extension) {
-  const name = $('#scenario').value.replace(/\.toml$/, '');
-  const link = make('a', {href: URL.createObjectURL(blob), download: name + extension});
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-}
-
-const updates = {
-  async menu({scenarios, controls: list, receiver}) {
-    for (const {value, label} of scenarios) $('#scenario').add(Object.assign(new Option(value), {title: label}));
-    controls = new Controls(list, (key, value) => simulator.ask({set: {[key]: value}}));
-    spectrum = new Spectrum(tell, receiver, setMonitor);
-    await followAddress();
-    onNewAddress(followAddress);
-    $('#page').inert = false;
-  },
-  converter_ms(ms) {
-    sound.converterMs = ms;
-    sound.retime();
-  },
-  plan(plan) {
-    spectrum.setPlan(plan);
-    write($('#return'), plan.return ? `B to A is at ${number(plan.return.low_hz / 1000)}–${number(plan.return.high_hz / 1000)} kHz` : '');
-    $('#channel').max = plan.carriers_hz.length;
-  },
-  settings(settings) {
-    monitor = settings.monitor;
-    if (!monitor.stems) mixer.release();
-    showMonitor();
-    controls.show(settings);
-    snapshots.show(settings);
-    timeline.lay(settings);
-    showRoute(settings);
-    keepAddress();
-    $('#scenario').value = settings.scenario;
-    write($('#title'), settings.values.title);
-    write($('#listen'), settings.values.listen);
-    write($('#warnings'), settings.warnings?.map(text => `${text}.`).join(' ') ?? '');
-    for (const route of all('.route')) write(route, `${number(settings.length_km)} km, ${latest.plan.carriers_hz.length} ch`);
-  },
-  status(status) {
-    spectrum.circuit = status.channel;
-    // The simulator is ahead of the ear by the buffer.
-    setTimeout(() => {
-      if (document.hidden || !monitor) return;
-      showStatus(status, sound, latest.plan);
-      timeline.show(status.seconds);
-      mixer.showLevels();
-      if (sound.tape) spectrogram.follow(sound.tape);
-    }, sound.lagMs);
-  },
-  spectrum: sweep => spectrum.add(sweep),
-  error: text => notify(text),
-  async closed() {
-    $('#play').disabled = true;
-    notify(`${$('#notice').textContent} The simulator has stopped, or has all the listeners that it may. Reload the page to try again.`, true);
-    await play(false);
-  },
-};
-
+// receive takes an update from the simulator. Only the parts that are new are in it.
 function receive(update) {
+  const previous = {...latest};
   Object.assign(latest, update);
-  for (const [kind, handle] of Object.entries(updates)) if (kind in update) handle(update[kind]);
+
+  if (update.menu) {
+    beginSession(update.menu, previous.menu);
+  }
+  if (update.connection === 'open') {
+    sound.forgetWaits(); // An interruption says nothing of how long the next answers will take.
+  }
+  if (update.converter_ms !== undefined) {
+    sound.setConverterDelay(update.converter_ms);
+  }
+  if (update.settings) {
+    showSettings(update.settings);
+  }
+  if (update.status) {
+    takeStatus(update.status);
+  }
+  if (update.error) {
+    notices.addFaults(update.error.split('\n'));
+  }
+  newSweep = update.spectrum ?? newSweep;
 }
 
-on($('#play'), 'click', () => play(!sound.running));
-on($('#scenario'), 'change', ({target}) => simulator.ask({load: target.value}));
-on($('#restart'), 'click', () => simulator.ask({restart: true}));
-on($('#undo'), 'click', () => recall({scenario: latest.settings.scenario, edits: {}}));
-snapshots.buttons.forEach((button, slot) => on(button, 'click', () => flipTo(slot)));
-on($('#apart'), 'change', ({target}) => {
-  mixer.release();
-  setMonitor({stems: target.checked});
-});
-on($('#voice'), 'change', ({target}) => talkWith(target.value));
-on($('#ear'), 'change', ({target}) => setMonitor({ear: target.value, channel: 0, tune_hz: 0}));
-on($('#volume'), 'input', ({target}) => setMonitor({volume_db: target.valueAsNumber}));
-on($('#ideal'), 'change', ({target}) => setMonitor({ideal: target.checked}));
-on($('#channel'), 'change', ({target}) => target.reportValidity() && setMonitor({channel: Number(target.value)}));
-on($('#tune'), 'click', () => monitor.tune_hz ? setMonitor({tune_hz: 0}) : spectrum.tuneIn());
-on($('#carrier'), 'change', ({target}) => {
-  if (target.valueAsNumber > 0) spectrum.tune(1000 * target.valueAsNumber);
-  target.value = monitor.tune_hz / 1000;
-  spectrum.reveal();
-});
-on($('#sideband'), 'change', ({target}) => spectrum.setSideband(target.value === 'lower'));
-on($('#back'), 'click', () => setMonitor({channel: 0, tune_hz: 0}));
-on($('#buffer'), 'change', ({target}) => {
-  chooseBuffer(target.value);
-  keepAddress();
-});
-on($('#choose'), 'click', () => $('#file').click());
-on($('#file'), 'change', ({target}) => useFile(target.files[0]).finally(() => { target.value = ''; }));
-on($('#save-scenario'), 'click', () => save(new Blob([latest.settings.file], {type: 'application/toml'}), '.toml'));
-on($('#save-sound'), 'click', () => save(sound.tape.wav(), '.wav'));
-for (const name of ['dragover', 'dragleave', 'drop']) {
-  on(document, name, event => {
-    event.preventDefault();
-    document.body.classList.toggle('dropping', name === 'dragover');
-    if (name === 'drop') return useFile(event.dataTransfer.files[0]);
-  });
+// beginSession takes the menu with which each session begins, and tells the session all that the page has.
+function beginSession(menu, previousMenu) {
+  const options = menu.scenarios.map(({value, label}) => make('option', {value, title: label}, value));
+  $('#scenario').replaceChildren(...options);
+  if (JSON.stringify(menu.controls) !== JSON.stringify(previousMenu?.controls)) {
+    controls.lay(menu.controls);
+  }
+  spectrum.receiverBand = menu.receiver;
+
+  if (previousMenu === undefined) {
+    followAddress();
+  } else {
+    notices.addFaults(keepToMenu(call.setup));
+    call.resume();
+  }
+  listening.join(menu);
+  spectrum.announce();
+
+  // No sound is sent until the session has the setup, or it would play its own scenario for a moment.
+  simulator.settled().then(() => sound.announce());
 }
+
+// keepToMenu puts the server's first scenario in place of any in a setup that the menu lacks, and returns a fault
+// for each.
+function keepToMenu(setup) {
+  const {first, scenarios} = latest.menu;
+  const faults = [];
+  for (const snapshot of setup.other ? [setup, setup.other] : [setup]) {
+    snapshot.scenario ??= first;
+    if (!scenarios.some(({value}) => value === snapshot.scenario)) {
+      faults.push(`There is no scenario "${snapshot.scenario.slice(0, 80)}" on the menu, so ${first} takes its place`);
+      snapshot.scenario = first;
+    }
+  }
+  return faults;
+}
+
+// followAddress takes up all that it can of the address, and lists the rest as faults.
+async function followAddress() {
+  if (!latest.menu) {
+    return; // The first session will.
+  }
+  const {setup, faults} = address.read();
+  faults.push(...keepToMenu(setup));
+
+  addressesPending++;
+  const refusals = await call.replace(setup);
+  await simulator.settled();
+  const isOvertaken = call.setup !== setup; // by a later address
+  if (!isOvertaken) {
+    faults.push(...keepToSources(setup));
+  }
+  addressesPending--;
+  if (isOvertaken) {
+    return;
+  }
+
+  notices.addFaults(faults);
+  address.accept(setup, faults.length + refusals.length > 0);
+  if (latest.settings) {
+    spectrum.revealReceiver();
+  }
+}
+
+// keepToSources takes out of a setup's solos and mutes the names that are no source's, and returns a fault for each.
+function keepToSources(setup) {
+  const isSource = name => latest.settings?.sources.some(source => source.name === name) ?? true;
+  const faults = [];
+  for (const list of ['solo', 'mute']) {
+    const unknown = setup[list].filter(name => !isSource(name));
+    faults.push(...unknown.map(name => faultOfPart(list, name)));
+  }
+  call.setMix(setup.solo.filter(isSource), setup.mute.filter(isSource));
+  return faults;
+}
+
+// showSetup shows what the listener has set, and writes it in the address.
+function showSetup() {
+  const {setup} = call;
+  $('#scenario').value = setup.scenario;
+  listening.show(setup);
+  linePanel.show(setup);
+  mixer.show(setup);
+  snapshots.show(setup);
+  if (addressesPending === 0) {
+    address.write(setup);
+  }
+}
+
+// showSettings shows the call as the simulator has it, once that has answered every request.
+function showSettings(settings) {
+  showPlan(latest.plan);
+  mixer.lay(settings.sources);
+  call.adopt(settings);
+
+  controls.show(settings);
+  timeline.lay(settings);
+  route.show(settings, latest.plan);
+  notices.showWarnings(settings.warnings ?? []);
+  write($('#title'), settings.values.title);
+  write($('#listen'), settings.values.listen);
+  $('#page').inert = false;
+}
+
+// showPlan gives the spectrum a plan, unless it has that already, and so keeps its view.
+function showPlan(plan) {
+  if (plan === shownPlan.plan) {
+    return;
+  }
+  const text = JSON.stringify(plan);
+  if (text !== shownPlan.text) {
+    newSweep = null;
+    linePanel.setPlan(plan);
+  }
+  shownPlan = {plan, text};
+}
+
+// takeStatus keeps a status until its sound is heard. The simulator is ahead of the ear by the buffer.
+function takeStatus(status) {
+  // Until every request is answered, the time may be that of a run that has been left.
+  if (!simulator.busy) {
+    call.positionS = status.seconds;
+  }
+  statuses.push({status, heardAt: performance.now() + (sound.playing ? sound.lagMs : 0)});
+
+  if (!sound.running && !status.measured) {
+    sound.discard();
+    spectrum.forgetSweep();
+  }
+}
+
+// showPlaying shows the newest status whose sound has been heard, and the newest spectrum. Older ones are dropped.
+function showPlaying() {
+  const lastHeard = statuses.findLastIndex(({heardAt}) => heardAt <= performance.now());
+  statuses.splice(0, Math.max(lastHeard, 0));
+  const status = statuses[0]?.status;
+  const {setup} = call;
+
+  sound.watchClock();
+  listening.showPlaying();
+  notices.showCondition(describeCondition({connection: simulator.connection, status, sound, setup}));
+  $('#save-scenario').disabled = simulator.connection !== 'open';
+  if (!status || !latest.settings || document.hidden) {
+    return;
+  }
+
+  const isLive = sound.playing && simulator.connection === 'open';
+  showMeters({status, plan: latest.plan, setup, sound, isLive});
+  timeline.showTime(status.seconds);
+  mixer.showLevels();
+  if (status.measured || !isLive) {
+    spectrum.setCallChannel(status.measured ? status.channel : 0);
+  }
+  if (newSweep !== null) {
+    spectrum.addSweep(newSweep);
+    newSweep = null;
+  }
+  if (sound.tape !== null) {
+    spectrogram.follow(sound.tape, setup.monitor.volume_db ?? 0);
+  }
+}
+
+// keepDrawing shows what is playing, again and again. It runs on the page's own clock, so that it can show that the
+// simulator has stopped. It rests for twice as long as it works, so that a slow browser still answers the listener.
+function keepDrawing() {
+  const began = performance.now();
+  try {
+    showPlaying();
+  } finally {
+    const workedMs = performance.now() - began;
+    setTimeout(keepDrawing, Math.max(drawIntervalMs, 2 * workedMs));
+  }
+}
+
+// fileName returns the name under which to save something of this scenario.
+function fileName(extension) {
+  return call.setup.scenario.replace(/\.toml$/, '') + extension;
+}
+
+async function saveScenario() {
+  await simulator.settled();
+  if (simulator.hasSession) {
+    const {file, missing = []} = latest.settings;
+    download(new Blob([file], {type: 'application/toml'}), fileName('.toml'));
+    notices.addFaults(missing, 'save');
+  }
+}
+
+$('#scenario').addEventListener('change', ({target}) => call.load(target.value));
+$('#restart').addEventListener('click', () => call.restart());
+$('#save-scenario').addEventListener('click', saveScenario);
+$('#save-sound').addEventListener('click', () => download(sound.tape.wav(), fileName('.wav')));
+keepDrawing();

@@ -1,21 +1,28 @@
-export const $ = selector => document.querySelector(selector);
-export const all = selector => [...document.querySelectorAll(selector)];
+// Numbers, and the text that shows them.
+
+// absent stands in place of a reading that there is not.
+export const absent = '–';
+
 export const clamp = (x, low, high) => Math.min(Math.max(x, low), high);
 
-// number writes a figure with a true minus sign.
-export const number = (x, places = 0) => Number(x).toFixed(places).replace(/^-(?=[0.]*$)/, '').replace('-', '−');
-
-// write leaves an element alone if it has the text already, which spares a layout and a screen reader.
-export function write(element, text) {
-  if (element.textContent !== text) element.textContent = text;
+// number writes a figure with a true minus sign, and with none if it rounds to zero.
+export function number(x, places = 0) {
+  const magnitude = Math.abs(x).toFixed(places);
+  const isNegative = x < 0 && Number(magnitude) !== 0;
+  return isNegative ? `−${magnitude}` : magnitude;
 }
 
-// make returns a new element. Its children may be text.
-export function make(tag, properties, ...children) {
-  const element = Object.assign(document.createElement(tag), properties);
-  element.append(...children);
-  return element;
+// clock writes a time as minutes, seconds and tenths, as in 1:05.3.
+export function clock(seconds) {
+  const tenths = Math.floor(10 * seconds);
+  const minutes = Math.floor(tenths / 600);
+  const secondsText = (tenths % 600 / 10).toFixed(1);
+  return `${minutes}:${secondsText.padStart(4, '0')}`;
 }
 
-// spelt writes keys and their values as a scenario does.
-export const spelt = values => Object.entries(values).map(([key, value]) => `${key} = ${value}`).join(', ');
+// roundUpToSeries returns the least number of the series 1, 2, 5, 10, 20… that is not below x.
+export function roundUpToSeries(x) {
+  const decade = 10 ** Math.floor(Math.log10(x));
+  const factor = [1, 2, 5, 10].find(candidate => candidate * decade >= x);
+  return factor * decade;
+}

@@ -1,22 +1,34 @@
-// The simulator limits the whole call, but cannot limit stems that the page has yet to mix.
-// These are its limits: half of full scale, and a tenth of it for a steady sound.
-const ceiling = 0.5, sustainedRMS = 0.1, floor = 1e-9;
+// The simulator limits the whole call, but cannot limit sources that the page has yet to mix. These are its limits.
 
-// A Limiter catches a peak at once, and lets go in a tenth of a second.
+// maxPeak is the greatest sample: 6 dB below full scale.
+const maxPeak = 0.5;
+// maxRMS bounds a steady sound, such as singing, to about the level of loud speech.
+const maxRMS = 0.1;
+// minMagnitude is the least that the detectors see. It keeps subnormals out of them.
+const minMagnitude = 1e-9;
+const timeConstantS = 0.1;
+
+// A Limiter protects the listener's ears. It is a feed-forward limiter with one gain for both ears, and two
+// detectors: a peak detector with instant attack and exponential release, and a running mean square. Whichever asks
+// for less gain has its way.
 export class Limiter {
-  peak = 0;
-  meanSquare = 0;
+  #peak = 0;
+  #meanSquare = 0;
+  // #smoothing is the share of the way that the detectors move with each sample.
+  #smoothing;
 
   constructor(rateHz) {
-    this.rate = 10 / rateHz;
+    this.#smoothing = 1 / (timeConstantS * rateHz);
   }
 
+  // limit works in place.
   limit(left, right) {
     for (let i = 0; i < left.length; i++) {
-      const size = Math.max(Math.abs(left[i]), Math.abs(right[i]), floor);
-      this.peak = Math.max(size, this.peak * (1 - this.rate));
-      this.meanSquare += (size * size - this.meanSquare) * this.rate;
-      const gain = Math.min(1, ceiling / this.peak, sustainedRMS / Math.sqrt(this.meanSquare));
+      const magnitude = Math.max(Math.abs(left[i]), Math.abs(right[i]), minMagnitude);
+      this.#peak = Math.max(magnitude, this.#peak * (1 - this.#smoothing));
+      this.#meanSquare += (magnitude * magnitude - this.#meanSquare) * this.#smoothing;
+
+      const gain = Math.min(1, maxPeak / this.#peak, maxRMS / Math.sqrt(this.#meanSquare));
       left[i] *= gain;
       right[i] *= gain;
     }

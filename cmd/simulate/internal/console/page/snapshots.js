@@ -1,24 +1,30 @@
-import {$, all, write} from './format.js';
+import {$, all, write} from './dom.js';
 
 // Snapshots are two sets of a scenario and its edits. The controls work on one, and the other waits.
 export class Snapshots {
-  slot = 0;
-  other = null;
-  buttons = all('#snapshots [role=group] button');
+  #buttons = all('#snapshots [role=group] button');
+  #titleOf;
 
-  // flip puts away the settings that are in use, and returns the others. At first they are a copy.
-  flip({scenario, edits}) {
-    const recalled = this.other ?? {scenario, edits};
-    this.other = {scenario, edits};
-    this.slot = 1 - this.slot;
-    return recalled;
+  // titleOf returns the name of a key's control.
+  constructor(call, titleOf) {
+    this.#titleOf = titleOf;
+    this.#buttons.forEach((button, i) => button.addEventListener('click', () => call.flipTo(i + 1)));
+    $('#undo').addEventListener('click', () => call.recall({scenario: call.setup.scenario, edits: {}}));
   }
 
-  show({scenario, edits}) {
-    this.buttons.forEach((button, i) => { button.ariaPressed = i === this.slot; });
-    const other = this.other ?? {scenario, edits};
-    const keys = Object.keys({...edits, ...other.edits}).filter(key => edits[key] !== other.edits[key]);
-    const difference = other.scenario === scenario ? keys.join(', ') : 'the scenario';
-    write($('#snapshots .note'), difference ? `They differ in ${difference}` : 'The two are the same');
+  show(setup) {
+    this.#buttons.forEach((button, i) => {
+      button.ariaPressed = i + 1 === setup.snapshot;
+    });
+    write($('#snapshots .note'), this.#describeDifference(setup, setup.other ?? setup));
+  }
+
+  #describeDifference(one, other) {
+    if (one.scenario !== other.scenario) {
+      return `The other has the scenario ${other.scenario}`;
+    }
+    const keys = Object.keys({...one.edits, ...other.edits});
+    const differing = keys.filter(key => one.edits[key] !== other.edits[key]);
+    return differing.length > 0 ? `They differ in: ${differing.map(this.#titleOf).join('; ')}` : 'The two are the same';
   }
 }

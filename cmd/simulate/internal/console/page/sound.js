@@ -1,63 +1,144 @@
 import {Buffer} from './buffer.js';
 import {Tape} from './tape.js';
 
+// quantum is how many samples the browser's audio thread works on at a time.
 const quantum = 128;
-const maxFileMB = 50;
-const maxFileMinutes = 10;
+// minChunkS is the least sound that is sent in one message.
+const minChunkS = 0.005;
+// stoppedAfterMs is how long the sound card's clock may stand still before the browser is taken to have stopped it.
+const stoppedAfterMs = 1500;
+// brokenForMs is how long after a gap the sound still counts as broken.
+const brokenForMs = 4000;
+// latencyToleranceMs is a change of the device's latency too small to hear. Each new figure rebuilds the line.
+const latencyToleranceMs = 5;
 
-// Sound is the page's side of the sound card: the input, the output and the buffering between.
+// Sound is the page's side of the sound card: the input, the output, and the buffering between them. The samples
+// themselves pass through worklet.js.
 export class Sound {
+  // running says that the listener wants sound, and stopped that the browser gives none all the same.
   running = false;
+  stopped = false;
+  // sounding says that the simulator's answers are coming in time, and underruns counts the gaps.
+  sounding = false;
   underruns = 0;
-  lastUnderrun = -Infinity;
-  converterMs = 0;
-  fixedMs = -Infinity;
-  chosenLagMs = 0;
-  choices = 0;
+  // lagMs is the time from the page's input to its output.
   lagMs = 0;
   buffer = new Buffer(false);
-  // powers has the mean square of each track, before it is mixed.
-  powers = [];
+  // gains has the gain of each track, and meanSquares its power before that gain.
+  gains = [];
+  meanSquares = [];
 
-  // ask sends a request to the simulator.
-  constructor(ask) {
-    this.ask = ask;
+  // These are null until the sound is first started.
+  context = null;
+  node = null;
+  tape = null;
+  // These are null unless the microphone is in use: its track, and the node that it feeds.
+  microphone = null;
+  source = null;
+
+  #simulator;
+  // #opening is the promise of the context, once one has been asked for.
+  #opening = null;
+  #hasFailed = false;
+  // #clock has the sound card's time when it was last seen to move, and the page's own time then.
+  #clock = {seconds: 0, seenAt: 0};
+  #lastUnderrunAt = -Infinity;
+  // #inputChoices counts the choices of input, so that a microphone that opens too late can be closed.
+  #inputChoices = 0;
+
+  #chunkSamples = 0;
+  #chosenLagMs = 0;
+  // #converterMs is the delay of the simulator's rate conversion, or null until it has said.
+  #converterMs = null;
+  // #deviceMs is the delay outside the lag, and #bufferingMs the whole that the simulator was last told.
+  #deviceMs = -Infinity;
+  #bufferingMs = null;
+
+  constructor(simulator) {
+    this.#simulator = simulator;
   }
 
+  // playing reports whether the sound card is running.
+  get playing() {
+    return this.running && !this.stopped;
+  }
+
+  // broken reports whether the sound is in a gap, or has lately had one.
+  get broken() {
+    return this.playing && performance.now() - this.#lastUnderrunAt < brokenForMs;
+  }
+
+  // start opens the sound card if need be, and asks for it to run. It does not wait for that, which may never happen.
   async start() {
-    await (this.opened ??= this.open());
-    await this.context.resume();
+    if (this.stopped || this.context?.state === 'closed') {
+      this.#close();
+    }
     this.running = true;
+    this.stopped = false;
+    this.#clock.seenAt = performance.now();
+
+    this.#opening ??= this.#open();
+    try {
+      await this.#opening;
+    } catch (error) {
+      this.running = false;
+      this.#close();
+      throw error;
+    }
+    if (this.running) {
+      this.context.resume();
+    }
   }
 
-  async stop() {
+  pause() {
     this.running = false;
-    this.disconnect();
-    await this.context?.suspend();
+    this.stopped = false;
+    this.closeMicrophone();
+    if (this.context !== null && this.context.state !== 'closed') {
+      this.context.suspend();
+    }
   }
 
-  async open() {
-    if (!isSecureContext) throw new Error('A browser gives live sound only to a page on localhost. Reach this one through a tunnel, such as ssh -L.');
-    const context = this.context = new AudioContext({latencyHint: 'interactive'});
-    await context.audioWorklet.addModule('worklet.js');
-    this.block = quantum * Math.ceil(0.005 * context.sampleRate / quantum);
-    this.node = new AudioWorkletNode(context, 'exchange', {
-      channelCount: 1, channelCountMode: 'explicit', outputChannelCount: [2], processorOptions: {block: this.block},
-    });
-    this.tape = new Tape(context.sampleRate);
-    this.node.port.onmessage = ({data}) => {
-      this.tape.add(data.played);
-      if (data.underruns > this.underruns) this.lastUnderrun = performance.now();
-      this.underruns = data.underruns;
-      this.powers = data.powers;
-      this.buffer.note(data.played.length / 2 / context.sampleRate, 1000 * data.slowest / context.sampleRate);
-      // A browser learns its output's latency only as it plays, and the device may change.
-      this.retime();
-    };
-    const {port1, port2} = new MessageChannel();
-    this.ask({rate_hz: Math.round(context.sampleRate)}, [port1]);
-    this.node.port.postMessage({gains: this.gains}, [port2]);
-    this.node.connect(context.destination);
+  // watchClock sets stopped. A browser may stop the sound when a device goes or another program takes it, and need
+  // not say so. But its clock then stands still.
+  watchClock() {
+    const seconds = this.context?.currentTime ?? 0;
+    if (seconds !== this.#clock.seconds) {
+      this.#clock = {seconds, seenAt: performance.now()};
+    }
+    const standsStill = performance.now() - this.#clock.seenAt > stoppedAfterMs;
+    this.stopped = this.running && (standsStill || this.#hasFailed);
+  }
+
+  // announce tells a new session the sample rate, after which it takes sound.
+  announce() {
+    if (this.node !== null) {
+      this.#bufferingMs = null;
+      this.#simulator.tell({rate_hz: Math.round(this.context.sampleRate)});
+    }
+  }
+
+  // setConverterDelay takes the simulator's answer to the sample rate.
+  setConverterDelay(ms) {
+    this.#converterMs = ms;
+    this.#setLag();
+  }
+
+  // chooseLag sets the buffer, or with 0 lets it be chosen from the time that answers take.
+  chooseLag(ms) {
+    this.#chosenLagMs = ms;
+    this.#setLag();
+  }
+
+  // forgetWaits starts the choice of the buffer afresh.
+  forgetWaits() {
+    this.buffer = new Buffer(this.microphone !== null);
+    this.#setLag();
+  }
+
+  // discard drops the sound that waits in the buffer, which a change made during a pause has outdated.
+  discard() {
+    this.node?.port.postMessage({discard: true});
   }
 
   // mix sets the gain of each track.
@@ -66,62 +147,127 @@ export class Sound {
     this.node?.port.postMessage({gains});
   }
 
-  // connect chooses the input. If lost is called, the microphone has gone.
-  async connect(voice, lost) {
-    this.disconnect();
-    const choice = this.choices;
-    if (voice === 'microphone') {
-      const stream = await navigator.mediaDevices.getUserMedia({
-        audio: {echoCancellation: false, autoGainControl: false, noiseSuppression: false, latency: 0},
-      });
-      const [track] = stream.getAudioTracks();
-      if (choice !== this.choices) return track.stop();
-      this.microphone = track;
-      track.onended = lost;
-      this.source = this.context.createMediaStreamSource(stream);
-    } else if (voice === 'playback') {
-      this.source = new AudioBufferSourceNode(this.context, {buffer: this.recording, loop: true});
-      this.source.start();
-    }
-    this.source?.connect(this.node);
-    this.buffer = new Buffer(voice === 'microphone');
-    this.retime();
-  }
-
-  disconnect() {
-    this.choices++;
-    this.microphone?.stop();
-    this.source?.stop?.();
-    this.source?.disconnect();
-    this.microphone = this.source = null;
-  }
-
-  // load decodes a file here in the page. It reaches the simulator as a microphone would.
-  async load(file) {
-    if (file.size > maxFileMB * 1e6) throw new Error(`${file.name} is over ${maxFileMB} MB: use a shorter recording.`);
-    const sampleRate = 48000, decoder = new OfflineAudioContext(1, 1, sampleRate);
-    const decoded = await decoder.decodeAudioData(await file.arrayBuffer()).catch(() => {
-      throw new Error(`This browser cannot read ${file.name} as sound: try a WAV file.`);
+  // openMicrophone makes that the input. onLost is called if it goes.
+  async openMicrophone(onLost) {
+    this.closeMicrophone();
+    const choice = this.#inputChoices;
+    const stream = await navigator.mediaDevices.getUserMedia({
+      audio: {echoCancellation: false, autoGainControl: false, noiseSuppression: false, latency: 0},
     });
-    if (decoded.duration > 60 * maxFileMinutes) throw new Error(`${file.name} is over ${maxFileMinutes} minutes long: use a shorter recording.`);
-    // A second of silence lets the last echo be heard before the recording repeats.
-    this.recording = new AudioBuffer({sampleRate, numberOfChannels: decoded.numberOfChannels, length: decoded.length + sampleRate});
-    for (let c = 0; c < decoded.numberOfChannels; c++) this.recording.copyToChannel(decoded.getChannelData(c), c);
+    await this.#opening;
+
+    const [track] = stream.getAudioTracks();
+    if (choice !== this.#inputChoices) {
+      track.stop();
+      return;
+    }
+    track.onended = onLost;
+    this.microphone = track;
+    this.source = this.context.createMediaStreamSource(stream);
+    this.source.connect(this.node);
+    this.forgetWaits();
   }
 
-  // retime sets the lag from input to output, and tells the simulator the whole buffering.
-  retime() {
-    if (!this.converterMs) return;
+  closeMicrophone() {
+    this.#inputChoices++;
+    if (this.microphone === null) {
+      return;
+    }
+    this.microphone.stop();
+    this.source.disconnect();
+    this.microphone = null;
+    this.source = null;
+    this.forgetWaits();
+  }
+
+  // #open makes the audio context and its one node, and joins that to the simulator.
+  async #open() {
+    if (!isSecureContext) {
+      throw new Error('A browser gives live sound only to a page on localhost. ' +
+        'Reach this one through a tunnel, such as ssh -L');
+    }
+    const context = new AudioContext({latencyHint: 'interactive'});
+    this.context = context;
+    await context.audioWorklet.addModule('worklet.js');
+
+    this.#chunkSamples = roundUpToQuantum(minChunkS * context.sampleRate);
+    const node = new AudioWorkletNode(context, 'exchange', {
+      channelCount: 1,
+      channelCountMode: 'explicit',
+      outputChannelCount: [2],
+      processorOptions: {chunkSamples: this.#chunkSamples},
+    });
+    node.port.onmessage = ({data}) => this.#takeReport(data);
+    node.onprocessorerror = () => {
+      this.#hasFailed = true;
+    };
+    node.connect(context.destination);
+    this.node = node;
+
+    if (this.tape?.rateHz !== context.sampleRate) {
+      this.tape = new Tape(context.sampleRate);
+    }
+    const {port1, port2} = new MessageChannel();
+    this.#simulator.connectSound(port1);
+    node.port.postMessage({simulatorPort: port2, gains: this.gains}, [port2]);
+    this.announce();
+  }
+
+  // #close gives up the audio context, so that the next start makes another, on whichever device there is by then.
+  #close() {
+    this.closeMicrophone();
+    this.node?.port.close();
+    if (this.context !== null && this.context.state !== 'closed') {
+      this.context.close();
+    }
+    this.context = null;
+    this.node = null;
+    this.underruns = 0;
+    this.#opening = null;
+    this.#hasFailed = false;
+    this.#converterMs = null;
+  }
+
+  // #takeReport takes what the audio thread has played since its last report.
+  #takeReport({played, meanSquares, longestWaitMs, sounding, underruns}) {
+    const isInGap = underruns > 0 && !sounding && this.broken;
+    if (underruns > this.underruns || isInGap) {
+      this.#lastUnderrunAt = performance.now();
+    }
+    this.underruns = underruns;
+    this.sounding = sounding;
+    this.meanSquares = meanSquares;
+    this.tape.add(played);
+    this.buffer.note(played.length / 2 / this.tape.rateHz, longestWaitMs);
+
+    // A browser learns its output's latency only as it plays, and the device may change.
+    this.#setLag();
+  }
+
+  // #setLag sets the time from input to output, and tells the simulator the whole buffering, if that has changed.
+  #setLag() {
+    if (this.node === null || this.#converterMs === null) {
+      return;
+    }
     const {sampleRate, baseLatency, outputLatency = 0} = this.context;
     const inputLatency = this.microphone?.getSettings().latency ?? 0;
-    const fixedMs = 1000 * (inputLatency + baseLatency + outputLatency) + this.converterMs;
-    // Each new figure rebuilds the line, so ignore a wobble too small to hear.
-    if (Math.abs(fixedMs - this.fixedMs) > 5) this.fixedMs = fixedMs;
-    const lag = quantum * Math.ceil((this.chosenLagMs || this.buffer.ms) / 1000 * sampleRate / quantum);
+    const deviceMs = 1000 * (inputLatency + baseLatency + outputLatency) + this.#converterMs;
+    if (Math.abs(deviceMs - this.#deviceMs) > latencyToleranceMs) {
+      this.#deviceMs = deviceMs;
+    }
+
+    const wantedMs = this.#chosenLagMs || this.buffer.ms;
+    const lag = roundUpToQuantum(wantedMs / 1000 * sampleRate);
     this.lagMs = 1000 * lag / sampleRate;
-    const ms = this.fixedMs + this.lagMs;
-    if (ms === this.bufferingMs) return;
-    this.node.port.postMessage({lag});
-    this.ask({buffering_ms: this.bufferingMs = ms});
+
+    const bufferingMs = this.#deviceMs + this.lagMs;
+    if (bufferingMs !== this.#bufferingMs) {
+      this.#bufferingMs = bufferingMs;
+      this.node.port.postMessage({lag});
+      this.#simulator.limitBacklog(lag / this.#chunkSamples);
+      this.#simulator.tell({buffering_ms: bufferingMs});
+    }
   }
 }
+
+const roundUpToQuantum = samples => quantum * Math.ceil(samples / quantum);

@@ -1,35 +1,66 @@
 import {FFT} from './fft.js';
-import {shade} from './waterfall.js';
+import {heat} from './palette.js';
 
-const topHz = 4000, shownS = 10, windowS = 0.04;
-// The range of the colours, against full scale at 0 dB of volume.
-const lowDB = -98, highDB = -24;
+const topHz = 4000;
+const shownS = 10;
+// windowS is about the length of a transform. It is long enough to part the harmonics of a voice.
+const windowS = 0.04;
+// The colours run between these levels, against full scale at 0 dB of volume.
+const lowestDB = -98;
+const highestDB = -24;
+// maxTransforms bounds the work of one drawing. A browser that has fallen further behind draws wider columns.
+const maxTransforms = 16;
+const bytesPerPixel = 4;
 
-// A Spectrogram shows the end of the tape, the newest on the right.
+// A Spectrogram shows the short-time Fourier transform of the end of the tape, with the newest on the right.
 export class Spectrogram {
-  volumeDB = 0;
-  drawn = 0;
+  #context;
+  #fft = null;
+  #tape = null;
+  // #drawnColumns counts the columns of the tape that have been drawn, from its beginning.
+  #drawnColumns = 0;
 
   constructor(canvas) {
-    this.pen = canvas.getContext('2d');
+    this.#context = canvas.getContext('2d');
   }
 
-  // follow draws the columns that the tape has gained.
-  follow(tape) {
-    const {pen} = this, {width, height} = pen.canvas, hop = Math.round(shownS * tape.rate / width);
-    const end = Math.floor(tape.frames / hop), count = Math.min(end - this.drawn, width);
-    if (count === 0) return;
-    const fft = this.fft ??= new FFT(2 ** Math.round(Math.log2(windowS * tape.rate))), image = pen.createImageData(count, height);
-    for (let x = 0; x < count; x++) {
-      const from = (end - count + x + 1) * hop - fft.size;
-      fft.transform(i => tape.mono(from + i));
-      for (let y = 0; y < height; y++) {
-        const db = fft.db(Math.round((height - y - 0.5) / height * topHz * fft.size / tape.rate)) - this.volumeDB;
-        image.data.set(shade((db - lowDB) / (highDB - lowDB)), 4 * (y * count + x));
-      }
+  // follow draws the columns that a tape has gained, which were played at some volume.
+  follow(tape, volumeDB) {
+    if (tape !== this.#tape) {
+      this.#tape = tape;
+      this.#drawnColumns = 0;
+      this.#fft = new FFT(2 ** Math.round(Math.log2(windowS * tape.rateHz)));
     }
-    pen.drawImage(pen.canvas, -count, 0);
-    pen.putImageData(image, width - count, 0);
-    this.drawn = end;
+    const {canvas} = this.#context;
+    const hop = Math.round(shownS * tape.rateHz / canvas.width);
+    const endColumn = Math.floor(tape.length / hop);
+    const count = Math.min(endColumn - this.#drawnColumns, canvas.width);
+    if (count === 0) {
+      return;
+    }
+
+    const image = this.#context.createImageData(count, canvas.height);
+    const columnsPerTransform = Math.ceil(count / maxTransforms);
+    for (let x = 0; x < count; x++) {
+      if (x % columnsPerTransform === 0) {
+        const start = (endColumn - count + x + 1) * hop - this.#fft.size;
+        this.#fft.transform(i => tape.mono(start + i));
+      }
+      this.#paintColumn(image, x, volumeDB);
+    }
+
+    this.#context.drawImage(canvas, -count, 0);
+    this.#context.putImageData(image, canvas.width - count, 0);
+    this.#drawnColumns = endColumn;
+  }
+
+  // #paintColumn puts the latest transform in a column of an image, with 0 Hz at the bottom.
+  #paintColumn(image, x, volumeDB) {
+    const binHz = this.#tape.rateHz / this.#fft.size;
+    for (let y = 0; y < image.height; y++) {
+      const hz = topHz * (1 - (y + 0.5) / image.height);
+      const levelDB = this.#fft.levelDB(Math.round(hz / binHz)) - volumeDB;
+      image.data.set(heat(levelDB, lowestDB, highestDB), bytesPerPixel * (y * image.width + x));
+    }
   }
 }

@@ -1,38 +1,46 @@
+import {wavFile} from './wav.js';
+
 const keptSeconds = 30;
 
-// A Tape keeps the last half minute of what was played, in stereo.
+// A Tape keeps the last half minute of what was played, as interleaved stereo in a ring buffer.
 export class Tape {
+  // written counts the samples that it has ever been given, of both channels.
   written = 0;
 
-  constructor(rate) {
-    this.rate = rate;
-    this.samples = new Int16Array(2 * keptSeconds * rate);
+  constructor(rateHz) {
+    this.rateHz = rateHz;
+    this.samples = new Float32Array(2 * keptSeconds * rateHz);
   }
 
   add(stereo) {
-    for (const sample of stereo) this.samples[this.written++ % this.samples.length] = Math.round(32767 * sample);
+    const start = this.written % this.samples.length;
+    const roomToEnd = this.samples.length - start;
+    this.samples.set(stereo.subarray(0, roomToEnd), start);
+    this.samples.set(stereo.subarray(roomToEnd), 0);
+    this.written += stereo.length;
   }
 
-  get frames() { return this.written / 2; }
-
-  // mono returns a frame's mean, from -1 to 1.
-  mono(frame) {
-    const at = 2 * frame % this.samples.length;
-    return frame < 0 ? 0 : (this.samples[at] + this.samples[at + 1]) / 65536;
+  // length counts the samples of one channel that it has ever been given.
+  get length() {
+    return this.written / 2;
   }
 
+  // mono returns the mean of the two channels at an index, counted like length. Before the start it is silent.
+  mono(index) {
+    if (index < 0) {
+      return 0;
+    }
+    const left = 2 * index % this.samples.length;
+    return (this.samples[left] + this.samples[left + 1]) / 2;
+  }
+
+  // wav returns the last so many seconds as a file.
   wav(seconds = keptSeconds) {
-    const count = Math.min(this.written, 2 * seconds * this.rate);
-    const file = new DataView(new ArrayBuffer(44 + 2 * count));
-    let at = 0;
-    const text = word => [...word].forEach(letter => file.setUint8(at++, letter.charCodeAt(0)));
-    const short = value => { file.setInt16(at, value, true); at += 2; };
-    const long = value => { file.setUint32(at, value, true); at += 4; };
-    const pcm = 1, channels = 2, frameBytes = 4, bits = 16;
-    text('RIFF'); long(file.byteLength - 8); text('WAVE');
-    text('fmt '); long(16); short(pcm); short(channels); long(this.rate); long(frameBytes * this.rate); short(frameBytes); short(bits);
-    text('data'); long(2 * count);
-    for (let i = this.written - count; i < this.written; i++) short(this.samples[i % this.samples.length]);
-    return new Blob([file], {type: 'audio/wav'});
+    const latest = new Float32Array(Math.min(this.written, 2 * seconds * this.rateHz));
+    const first = this.written - latest.length;
+    for (let i = 0; i < latest.length; i++) {
+      latest[i] = this.samples[(first + i) % this.samples.length];
+    }
+    return wavFile(latest, 2, this.rateHz);
   }
 }

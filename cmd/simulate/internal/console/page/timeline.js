@@ -1,33 +1,45 @@
-import {$, make, number, spelt, write} from './format.js';
+import {$, fillBar, make, write} from './dom.js';
+import {clock, number} from './format.js';
 
-const clock = seconds => `${Math.floor(seconds / 60)}:${(Math.floor(10 * seconds % 600) / 10).toFixed(1).padStart(4, '0')}`;
-const describe = event => `${clock(event.at_s)}  ${spelt(event.set)}${event.ramp_s ? `, over ${number(event.ramp_s, event.ramp_s % 1 ? 2 : 0)} s` : ''}`;
+// roomFactor makes the line a little longer than its last event.
+const roomFactor = 1.1;
 
-// A Timeline shows the time, and the scenario's events.
+const describe = event => `${clock(event.at_s)}  ${event.text}`;
+
+// A Timeline shows the time that is being heard, and the scenario's events before and after it.
 export class Timeline {
-  seconds = 0;
+  #events = [];
+  #lengthS = 1;
 
-  lay({events, period_s}) {
-    const text = JSON.stringify(events);
-    if (text === this.text) return;
-    Object.assign(this, {text, events, lengthS: events.reduce((s, e) => Math.max(s, 1.1 * (e.at_s + e.ramp_s)), period_s)});
-    $('#events').replaceChildren(...events.map(event => {
-      const mark = make('li', {title: describe(event), ariaLabel: describe(event)});
-      Object.assign(mark.style, {left: `${100 * event.at_s / this.lengthS}%`, width: `${100 * event.ramp_s / this.lengthS}%`});
-      return mark;
-    }));
-    this.show(this.seconds);
+  // lay marks the events, in place of any others.
+  lay({events, period_s: periodS}) {
+    const lengthS = Math.max(periodS, ...events.map(event => roomFactor * (event.at_s + event.ramp_s)));
+    if (lengthS !== this.#lengthS || JSON.stringify(events) !== JSON.stringify(this.#events)) {
+      this.#events = events;
+      this.#lengthS = lengthS;
+      $('#events').replaceChildren(...events.map(event => this.#newMark(event)));
+    }
   }
 
-  show(seconds) {
-    this.seconds = seconds;
+  // showTime moves the clock, and names the last event and the next.
+  showTime(seconds) {
+    const hasEvents = this.#events.length > 0;
+    const laps = seconds / this.#lengthS;
     write($('#clock'), clock(seconds));
-    if (!this.events) return;
-    // The voices repeat, but events happen once.
-    const share = this.events.length > 0 ? Math.min(seconds / this.lengthS, 1) : seconds / this.lengthS % 1;
-    $('#played').style.transform = `scaleX(${share})`;
-    const last = this.events.findLast(e => e.at_s <= seconds), next = this.events.find(e => e.at_s > seconds);
+    fillBar($('#played'), hasEvents ? laps : laps % 1); // The voices repeat, but events happen once.
+
+    const last = this.#events.findLast(event => event.at_s < seconds);
+    const next = this.#events.find(event => event.at_s >= seconds);
+    const nothingNext = hasEvents ? '' : `No events. The voices repeat every ${number(this.#lengthS)} s.`;
     write($('#last-event'), last ? describe(last) : '');
-    write($('#next-event'), next ? `Next: ${describe(next)}` : last ? '' : `No events. The voices repeat every ${number(this.lengthS)} s.`);
+    write($('#next-event'), next ? `Next: ${describe(next)}` : nothingNext);
+  }
+
+  #newMark(event) {
+    const mark = make('li', {title: describe(event), ariaLabel: describe(event)});
+    mark.classList.toggle('skipped', event.skipped);
+    mark.style.left = `${100 * event.at_s / this.#lengthS}%`;
+    mark.style.width = `${100 * event.ramp_s / this.#lengthS}%`;
+    return mark;
   }
 }

@@ -1,118 +1,177 @@
-// The audio thread. It sends each block of input to the simulator, and plays the answer a set
-// number of frames, the lag, after the input came. A late answer is dropped, and leaves a gap.
+// The audio thread, which is a jitter buffer with a fixed delay. It sends each chunk of input to the simulator, and
+// plays the answer a set number of samples, the lag, after the input came. A late answer is dropped, and leaves a
+// gap. So the delay cannot build up.
+//
+// A message, either way, is a 32-bit serial number and then float32 samples. An answer has a chunk of interleaved
+// stereo for each track: the whole call, and then each source if the call is being taken apart.
 import {Limiter} from './limiter.js';
 
+// quantum is how many samples the browser asks for at a time. A chunk and the lag are multiples of it.
 const quantum = 128;
-const slots = 512;
-const tapeFrames = 32 * quantum;
-const tracks = 6;
-const glide = 1 / (0.005 * sampleRate);
+// keptAnswers is the length of the ring of answers. Chunks last at least 5 ms, so it outlasts the longest lag, 2 s.
+const keptAnswers = 512;
+// reportSamples is the time between two reports to the page: about 85 ms.
+const reportSamples = 32 * quantum;
+// gainStep is the most that a track's gain moves with each sample. It takes 5 ms to go all the way, without a click.
+const gainStep = 1 / (0.005 * sampleRate);
+const serialBytes = 4;
 
-registerProcessor('exchange', class extends AudioWorkletProcessor {
-  frame = 0;
+class Exchange extends AudioWorkletProcessor {
+  // now counts the samples that have been played.
+  now = 0;
   lag = 0;
-  nextLag = 0;
-  answers = new Array(slots);
-  serials = new Float64Array(slots).fill(-1);
-  unanswered = 0;
-  catchingUp = false;
+  wantedLag = 0;
+
+  // answers holds the serial number and the samples of each, at that number modulo its length.
+  answers = new Array(keptAnswers).fill(null);
+  // sounding says that the last quantum had its answer in time, and underruns counts the gaps.
   sounding = false;
   underruns = 0;
-  gains = new Float32Array(tracks).fill(1);
-  nextGains = new Float32Array(tracks).fill(1);
+
+  // These have an entry for each track. One that the page has given no gain is played as it is.
+  gains = [];
+  wantedGains = [];
   limiter = new Limiter(sampleRate);
-  // What the page is told of: the sound, each track's energy, and the longest wait for an answer.
-  tape = new Float32Array(2 * tapeFrames);
-  energies = new Float64Array(tracks);
-  slowest = 0;
+
+  // These cover the time since the last report: the sound, each track's energy, and the longest wait for an answer.
+  played = new Float32Array(2 * reportSamples);
+  energies = [];
+  longestWait = 0;
 
   constructor({processorOptions}) {
     super();
-    this.block = processorOptions.block;
-    this.message = new ArrayBuffer(4 + 4 * this.block);
-    this.serial = new Uint32Array(this.message, 0, 1);
-    this.input = new Float32Array(this.message, 4);
-    this.port.onmessage = ({data, ports}) => {
-      if (ports.length > 0) {
-        this.simulator = ports[0];
-        this.simulator.onmessage = answer => this.receive(answer.data);
-      }
-      this.nextLag = data.lag ?? this.nextLag;
-      if (data.gains) this.nextGains.set(data.gains);
-    };
+    this.chunkSamples = processorOptions.chunkSamples;
+    this.message = new ArrayBuffer(serialBytes + Float32Array.BYTES_PER_ELEMENT * this.chunkSamples);
+    this.messageSerial = new Uint32Array(this.message, 0, 1);
+    this.messageSamples = new Float32Array(this.message, serialBytes);
+    this.port.onmessage = ({data}) => this.obey(data);
   }
 
-  receive(data) {
-    const serial = new Uint32Array(data, 0, 1)[0];
-    this.serials[serial % slots] = serial;
-    this.answers[serial % slots] = new Float32Array(data, 4);
-    this.slowest = Math.max(this.slowest, this.frame - serial * this.block);
-    this.unanswered--;
+  // obey takes an instruction from the page.
+  obey({simulatorPort, lag, gains, discard}) {
+    if (simulatorPort) {
+      this.simulatorPort = simulatorPort;
+      simulatorPort.onmessage = ({data}) => this.receive(data);
+    }
+    this.wantedLag = lag ?? this.wantedLag;
+    this.wantedGains = gains ?? this.wantedGains;
+
+    // The silence that follows is no gap.
+    if (discard) {
+      this.answers.fill(null);
+      this.sounding = false;
+    }
   }
 
+  // receive keeps an answer until it is due.
+  receive(message) {
+    const [serial] = new Uint32Array(message, 0, 1);
+    this.answers[serial % keptAnswers] = {serial, samples: new Float32Array(message, serialBytes)};
+    this.longestWait = Math.max(this.longestWait, this.now - serial * this.chunkSamples);
+  }
+
+  // process is called by the browser for each quantum. input is undefined if nothing is connected.
   process([[input]], [[left, right]]) {
-    if (this.simulator && this.nextLag > 0) {
+    if (this.simulatorPort && this.wantedLag > 0) {
       this.play(left, right);
       this.send(input);
-      this.record(left, right);
-      this.frame += quantum;
+      this.report(left, right);
+      this.now += quantum;
     }
     return true;
   }
 
+  // send adds a quantum to the chunk of input, and sends that if it is full.
   send(input) {
-    const at = this.frame % this.block;
-    if (input) this.input.set(input, at);
-    else this.input.fill(0, at, at + quantum);
-    if (at + quantum < this.block) return;
-    // A simulator that is behind gets no more work until it has finished what it has.
-    this.catchingUp = this.unanswered > (this.catchingUp ? 0 : this.lag / this.block);
-    if (this.catchingUp) return;
-    this.serial[0] = Math.floor(this.frame / this.block);
-    this.simulator.postMessage(this.message);
-    this.unanswered++;
+    const offset = this.now % this.chunkSamples;
+    if (input) {
+      this.messageSamples.set(input, offset);
+    } else {
+      this.messageSamples.fill(0, offset, offset + quantum);
+    }
+
+    if (offset + quantum === this.chunkSamples) {
+      this.messageSerial[0] = Math.floor(this.now / this.chunkSamples);
+      this.simulatorPort.postMessage(this.message);
+    }
   }
 
+  // play fills a quantum of the output with the sound that is due, and counts a gap if one begins.
   play(left, right) {
     left.fill(0);
     right.fill(0);
-    // A new lag repeats or skips a little of the sound, so fade from the one place to the other.
-    const moving = this.lag !== this.nextLag;
-    if (moving) this.mix(left, right, 1, -1 / quantum);
-    this.lag = this.nextLag;
-    const ready = moving ? this.mix(left, right, 0, 1 / quantum) : this.mix(left, right, 1, 0);
-    if (this.sounding && !ready && this.frame >= this.lag) this.underruns++;
-    this.sounding = ready;
+
+    let isInTime;
+    if (this.lag === this.wantedLag) {
+      isInTime = this.mix(left, right, 1, 1);
+    } else {
+      // A new lag repeats or skips a little of the sound, so cross-fade from the one place to the other.
+      this.mix(left, right, 1, 0);
+      this.lag = this.wantedLag;
+      isInTime = this.mix(left, right, 0, 1);
+    }
+
+    if (this.sounding && !isInTime && this.now >= this.lag) {
+      this.underruns++;
+    }
+    this.sounding = isInTime;
     this.limiter.limit(left, right);
   }
 
-  // mix adds in the tracks that are due, with a fade, and reports whether they have come.
-  mix(left, right, fade, slope) {
-    const frame = this.frame - this.lag, serial = Math.floor(frame / this.block);
-    if (frame < 0 || this.serials[serial % slots] !== serial) return false;
-    const answer = this.answers[serial % slots];
-    for (let track = 0, at = 2 * (frame % this.block); at < answer.length; track++, at += 2 * this.block) {
+  // mix adds the tracks that are due to the output, under a linear fade. It reports whether they have come.
+  mix(left, right, fadeFrom, fadeTo) {
+    const due = this.now - this.lag;
+    const serial = Math.floor(due / this.chunkSamples);
+    const answer = this.answers[serial % keptAnswers];
+    if (due < 0 || answer?.serial !== serial) {
+      return false;
+    }
+
+    const {samples} = answer;
+    const trackSamples = 2 * this.chunkSamples;
+    const fadeStep = (fadeTo - fadeFrom) / quantum;
+    for (let track = 0; track < samples.length / trackSamples; track++) {
+      const start = track * trackSamples + 2 * (due % this.chunkSamples);
+      const wantedGain = this.wantedGains[track] ?? 1;
+      let gain = this.gains[track] ?? wantedGain;
+      let energy = this.energies[track] ?? 0;
+
       for (let i = 0; i < quantum; i++) {
-        this.gains[track] += Math.min(Math.max(this.nextGains[track] - this.gains[track], -glide), glide);
-        const l = answer[at + 2 * i], r = answer[at + 2 * i + 1], gain = this.gains[track] * (fade + slope * i);
-        left[i] += gain * l;
-        right[i] += gain * r;
-        this.energies[track] += (l * l + r * r) / 2;
+        gain += Math.min(Math.max(wantedGain - gain, -gainStep), gainStep);
+        const weight = gain * (fadeFrom + fadeStep * i);
+        const leftSample = samples[start + 2 * i];
+        const rightSample = samples[start + 2 * i + 1];
+        left[i] += weight * leftSample;
+        right[i] += weight * rightSample;
+        energy += (leftSample * leftSample + rightSample * rightSample) / 2;
       }
+      this.gains[track] = gain;
+      this.energies[track] = energy;
     }
     return true;
   }
 
-  record(left, right) {
-    const at = this.frame % tapeFrames;
+  // report keeps a quantum of the output for the page, and sends it the report if that is complete.
+  report(left, right) {
+    const offset = this.now % reportSamples;
     for (let i = 0; i < quantum; i++) {
-      this.tape[2 * (at + i)] = left[i];
-      this.tape[2 * (at + i) + 1] = right[i];
+      this.played[2 * (offset + i)] = left[i];
+      this.played[2 * (offset + i) + 1] = right[i];
     }
-    if (at + quantum < tapeFrames) return;
-    const powers = this.energies.map(energy => energy / tapeFrames);
-    this.port.postMessage({played: this.tape, powers, slowest: this.slowest, underruns: this.underruns});
+    if (offset + quantum < reportSamples) {
+      return;
+    }
+
+    this.port.postMessage({
+      played: this.played,
+      meanSquares: this.energies.map(energy => energy / reportSamples),
+      longestWaitMs: 1000 * this.longestWait / sampleRate,
+      sounding: this.sounding,
+      underruns: this.underruns,
+    });
     this.energies.fill(0);
-    this.slowest = 0;
+    this.longestWait = 0;
   }
-});
+}
+
+registerProcessor('exchange', Exchange);

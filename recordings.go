@@ -61,14 +61,17 @@ func (o recordingOpener) partyAsTalker(r *resolved, index int, way engine.Way) (
 
 // openSpeech opens what a party will say, for its level to be measured. It returns nil if that is not known.
 func (o recordingOpener) openSpeech(r *resolved, party int) (Source, error) {
+	if o.options.OpenSpeech != nil {
+		source, err := o.options.OpenSpeech(party)
+		if source != nil || err != nil {
+			return source, err
+		}
+	}
 	index, way := party/engine.PartiesPerCall, engine.Way(party%engine.PartiesPerCall)
 	if talker, ok := o.partyAsTalker(r, index, way); ok {
 		return o.openTalker(talker)
 	}
-	if o.options.OpenSpeech == nil {
-		return nil, nil
-	}
-	return o.options.OpenSpeech(party)
+	return nil, nil
 }
 
 // openTalker opens a recording at the channel's rate.

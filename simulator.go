@@ -44,8 +44,8 @@ type Options struct {
 	// and those of its further calls, each described as a Talker. Otherwise the simulator opens them itself.
 	OpenTalker func(Talker) (Source, error)
 	// OpenSpeech, if set, opens afresh the recording that you will pass as what a party says, so that it can be brought
-	// to the level in the party's key speech_dbm0. That key has no effect without it, or if it returns nil. The party
-	// is a place in a frame of [Simulator.ProcessCalls]: 0 for A, and 1 for B.
+	// to the level in the party's key speech_dbm0. Without it, or if it returns nil, that key acts only on the a_file or
+	// b_file of a further call. The party is a place in a frame of [Simulator.ProcessCalls]: 0 for A, and 1 for B.
 	OpenSpeech func(party int) (Source, error)
 	// OpenService, if set, gives the signal of each service in place of its file: the block's basic
 	// band at a sample rate, on the scale of level.Line. If it returns nil, the file is read.

@@ -37,7 +37,8 @@ type callVariant struct {
 	atA, atB  []float32
 }
 
-// NewStems builds up to four simulators. Of the options it heeds Threads, and OpenTalker, which it calls for each.
+// NewStems builds up to four simulators. Of the options it heeds Threads, and OpenTalker and OpenSpeech, which it
+// calls for each.
 func NewStems(ctx context.Context, scenario longlines.Scenario, options longlines.Options) (*Stems, error) {
 	s := &Stems{}
 	if err := s.start(ctx, scenario, options); err != nil {
@@ -64,7 +65,11 @@ func (s *Stems) start(ctx context.Context, scenario longlines.Scenario, options 
 	if stems.HasCrosstalk(scenario) {
 		coupled = []*callVariant{&s.background, &s.onlyA, &s.onlyB}
 	}
-	realTalkers := longlines.Options{Threads: options.Threads, OpenTalker: options.OpenTalker}
+	realTalkers := longlines.Options{
+		Threads:    options.Threads,
+		OpenTalker: options.OpenTalker,
+		OpenSpeech: options.OpenSpeech,
+	}
 	for _, variant := range coupled {
 		variant.simulator, err = longlines.NewContext(ctx, scenario, realTalkers)
 		if err != nil {

@@ -13,9 +13,9 @@ import (
 	"github.com/longlines-fdm/longlines"
 )
 
-// HasCrosstalk reports whether a scenario has any talker, or any coupling that [Uncoupled] takes out.
+// HasCrosstalk reports whether a scenario has any talker or further call, or any coupling that [Uncoupled] takes out.
 func HasCrosstalk(s longlines.Scenario) bool {
-	if len(s.Talkers) > 0 {
+	if len(s.Talkers) > 0 || len(s.Calls) > 0 {
 		return true
 	}
 	// Scenarios hold slices and maps, so they are compared by their text.

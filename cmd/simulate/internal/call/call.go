@@ -7,6 +7,8 @@
 //
 // These signals are at the level of the line, which is too quiet for a loudspeaker. So each also
 // gets a listening copy, amplified by one gain that is common to them all.
+//
+// What the parties of the scenario's further calls hear is written too, with no stems or copies.
 package call
 
 import (
@@ -29,7 +31,7 @@ const MaxAlarms = 10000
 type Config struct {
 	Scenario longlines.Scenario
 	// Options are the simulator's. OpenTap also opens "a" and "b", which are what the parties
-	// hear, and the stems.
+	// hear, the stems, and "calls/N/a" and "calls/N/b" for the further call on channel N.
 	Options longlines.Options
 	// Voices are what A and B say. Nil is silence.
 	Voices [2]longlines.Source
@@ -60,6 +62,8 @@ type Result struct {
 	Alarms   []longlines.Alarm `json:"alarms"`
 	// ListenGainDB is the gain of the listening copies.
 	ListenGainDB float64 `json:"listen_gain_db"`
+	// Conditions are those of the scenario's own call, and then of each further one.
+	Conditions []longlines.Conditions `json:"conditions"`
 }
 
 // A Call is ready to run, once. It must be closed.
@@ -68,8 +72,11 @@ type Call struct {
 	stems     *measure.Stems // nil unless wanted
 	frames    int64          // the length of the run, or 0 to wait for the echoes
 
+	conditions []longlines.Conditions
+	line       *lineFrames
+
 	voices [2]*input // of A and B
-	inputs []*input  // the voices, and the talkers on other channels
+	inputs []*input  // the voices, and the recordings on other channels
 
 	sinks  []longlines.Sink // in the order of signalNames
 	copies *listeningCopies // of the same signals
@@ -152,6 +159,12 @@ func signalNames(withStems bool) []string {
 // openOutputs opens a sink and a listening copy for each signal, and starts the further
 // simulators that the stems need.
 func (c *Call) openOutputs(ctx context.Context, config Config) error {
+	var err error
+	c.conditions, err = config.Scenario.Conditions()
+	if err != nil {
+		return err
+	}
+
 	names := signalNames(config.Stems)
 	for _, name := range names {
 		sink, err := config.Options.OpenTap(name, channel.RateHz)
@@ -159,6 +172,11 @@ func (c *Call) openOutputs(ctx context.Context, config Config) error {
 			return err
 		}
 		c.sinks = append(c.sinks, sink)
+	}
+
+	c.line, err = newLineFrames(c.conditions, config.Options.OpenTap)
+	if err != nil {
+		return err
 	}
 
 	var copySinks []longlines.Sink
@@ -212,6 +230,7 @@ func (c *Call) Run(ctx context.Context, progress func(frames int)) (Result, erro
 		Realtime:     seconds / elapsed.Seconds(),
 		Alarms:       c.alarms,
 		ListenGainDB: gainDB,
+		Conditions:   c.conditions,
 	}, nil
 }
 
@@ -223,7 +242,7 @@ func (c *Call) processAll(ctx context.Context, progress func(frames int)) (int64
 	if openEnded {
 		wanted = math.MaxInt64
 	}
-	tail := newEchoTail(c.simulator.OneWayMs())
+	c.line.tails[0] = newEchoTail(c.simulator.OneWayMs()) // which counts the time that a user's canceller adds
 
 	var done int64
 	for done < wanted && ctx.Err() == nil {
@@ -236,7 +255,7 @@ func (c *Call) processAll(ctx context.Context, progress func(frames int)) (int64
 		done += int64(frames)
 		progress(frames)
 
-		if inTail && tail.hasDecayed(c.heard[0][:frames], c.heard[1][:frames]) {
+		if inTail && c.line.haveDecayed() {
 			break
 		}
 	}
@@ -254,9 +273,10 @@ func (c *Call) processChunk(frames int) error {
 	}
 
 	heardA, heardB := c.heard[0][:frames], c.heard[1][:frames]
-	if err := c.simulator.Process(heardA, heardB, spokenA, spokenB); err != nil {
+	if err := c.line.process(c.simulator, spokenA, spokenB); err != nil {
 		return err
 	}
+	c.line.copyHeard(heardA, heardB, 0)
 	if c.onVoices != nil {
 		c.onVoices(heardA, heardB, spokenA, spokenB)
 	}

@@ -28,6 +28,8 @@ type Call struct {
 	GainDB float64
 	// Arguments, such as the voice files, follow the scenario's name when it is run again.
 	Arguments []string
+	// Conditions are those of the scenario's own call, and then of each further one.
+	Conditions []longlines.Conditions
 }
 
 // Document returns the report of the call so far.
@@ -40,7 +42,11 @@ func (r *Recorder) Document(c Call) (report.Document, error) {
 	if err != nil {
 		return report.Document{}, err
 	}
-	calculated, err := newCircuit(c.Scenario, links, c.Channel)
+	alone, err := c.Scenario.SingleCall(0)
+	if err != nil {
+		return report.Document{}, err
+	}
+	calculated, err := newCircuit(alone, links, c.Channel)
 	if err != nil {
 		return report.Document{}, err
 	}
@@ -57,6 +63,7 @@ func (r *Recorder) Document(c Call) (report.Document, error) {
 			{Heading: "The line", Parts: r.lineParts(planAtB, c.Channel)},
 			{Heading: "Levels", Parts: []report.Part{calculated.levelDiagram()}},
 			{Heading: "The echo path", Parts: calculated.echoParts()},
+			{Heading: "Conditions", Parts: conditionParts(c.Conditions)},
 			{Heading: "Alarms", Parts: alarmParts(c.Alarms)},
 			{Heading: "Run it again", Parts: rerunParts(c)},
 		},

@@ -56,7 +56,8 @@ func newCallCommand(a *app) *cobra.Command {
 		Short: "Hold a two-way call, and write what each party hears",
 		Long: `Hold a two-way call. a.wav is what A hears, and b.wav what B hears, at the level of the
 line; the folder listen has louder copies to play. report.html has players, spectrograms,
-the line's spectrum, the levels and the echo path.
+the line's spectrum, the levels and the echo path. Each [[call]] of the scenario has its
+own a.wav and b.wav in calls/N, where N is its channel.
 
 SCENARIO is a TOML file or the name of a built-in one. With no voice file the built-in
 voices talk; with only one, the other party is silent. Ctrl-C keeps what has been simulated.`,
@@ -84,6 +85,7 @@ type callJob struct {
 	app        *app
 	flags      callFlags
 	scenario   loadedScenario
+	voicePaths [2]string // empty for a silent party
 	voices     [2]longlines.Source
 	frames     int64 // the length of the run, or 0 to wait for the echoes
 	recordings *output.Recordings
@@ -102,8 +104,8 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 	}
 	defer s.inputs.close()
 
-	job := &callJob{app: a, flags: flags, scenario: s, frames: frames}
-	job.voices, err = openParties(cmd, s.inputs, flags)
+	job := &callJob{app: a, flags: flags, scenario: s, frames: frames, voicePaths: partyPaths(cmd, flags)}
+	job.voices, err = openParties(cmd, s.inputs, job.voicePaths)
 	if err != nil {
 		return err
 	}
@@ -117,14 +119,17 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 	return job.run(cmd.Context())
 }
 
-// openParties opens what A and B say. That is the built-in conversation if no file is given;
-// otherwise a party who has no file is silent.
-func openParties(cmd *cobra.Command, inputs *inputRecordings, flags callFlags) ([2]longlines.Source, error) {
-	paths := [2]string{flags.voiceA, flags.voiceB}
+// partyPaths returns the recordings of what A and B say. That is the built-in conversation if no file
+// is given; otherwise a party who has no file is silent.
+func partyPaths(cmd *cobra.Command, flags callFlags) [2]string {
 	if !cmd.Flags().Changed("a") && !cmd.Flags().Changed("b") {
-		paths = [2]string{voices.Prefix + "a", voices.Prefix + "b"}
+		return [2]string{voices.Prefix + "a", voices.Prefix + "b"}
 	}
+	return [2]string{flags.voiceA, flags.voiceB}
+}
 
+// openParties opens the recordings of A and B.
+func openParties(cmd *cobra.Command, inputs *inputRecordings, paths [2]string) ([2]longlines.Source, error) {
 	var sources [2]longlines.Source
 	for i, party := range []string{"a", "b"} {
 		if err := checkFileFlags(cmd, party); err != nil {
@@ -158,7 +163,11 @@ func (j *callJob) expectedSeconds() float64 {
 	if inputSeconds == 0 {
 		return 0
 	}
-	return inputSeconds + echoCrossings*j.scenario.Route.ExtraDelayMs/1000 + cableAllowanceS
+	oneWayMs := j.scenario.Route.ExtraDelayMs
+	if roundTripMs := j.scenario.Circuit.RoundTripMs; roundTripMs != nil {
+		oneWayMs = *roundTripMs / 2
+	}
+	return inputSeconds + echoCrossings*oneWayMs/1000 + cableAllowanceS
 }
 
 // copiesDir returns the folder of the listening copies.
@@ -219,6 +228,7 @@ func (j *callJob) config() call.Config {
 		Options: longlines.Options{
 			Threads:    j.app.threads,
 			OpenTalker: j.scenario.openTalker,
+			OpenSpeech: j.scenario.speechOpener(j.voicePaths),
 			Taps:       taps,
 			OpenTap:    openTap,
 			OnAlarm:    j.app.newAlarmPrinter(&j.bar, alarmAdvice),
@@ -265,20 +275,51 @@ func (a *app) warnOfLateEvents(events []longlines.Event, callSeconds float64) {
 }
 
 // summary tells a person what was simulated, where the files are, and what to listen for. The
-// listening copies share one line.
+// listening copies share one line, and so do the further calls.
 func (j *callJob) summary(r callResult) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "Channel %d (%s) of system %s, %.1f ms one way.\n", r.Channel, r.Path, r.System, r.OneWayMs)
+	text.WriteString(describeConditions(r.Conditions[0], j.scenario.Scenario))
 	fmt.Fprintf(&text, "Simulated %.1f s at %.2f times real time.\n\n", r.Seconds, r.Realtime)
+	callsDir := filepath.Join(j.flags.out, output.CallsFolder)
 	for _, path := range r.Files {
-		if filepath.Dir(path) != j.copiesDir() {
+		if dir := filepath.Dir(path); dir != j.copiesDir() && filepath.Dir(dir) != callsDir {
 			fmt.Fprintf(&text, "  %s%s\n", path, callFileRemark(path))
 		}
+	}
+	if len(r.Conditions) > 1 {
+		fmt.Fprintf(&text, "  %s%c  a folder for each further call, by its channel\n", callsDir, filepath.Separator)
 	}
 	fmt.Fprintf(&text, "  %s%c  copies to play, with a gain of %+.1f dB\n",
 		j.copiesDir(), filepath.Separator, r.ListenGainDB)
 	if j.scenario.Listen != "" {
 		fmt.Fprintf(&text, "\nListen: %s\n", j.scenario.Listen)
+	}
+	return text.String()
+}
+
+// describeConditions gives a line for the echo that each party of the scenario's own call hears, and one for each
+// subscriber that was drawn. It is empty unless the scenario states a condition of the echo or draws a subscriber.
+func describeConditions(c longlines.Conditions, s longlines.Scenario) string {
+	statesEcho := s.Circuit.RoundTripMs != nil
+	for _, end := range []longlines.End{s.A, s.B} {
+		statesEcho = statesEcho || end.EchoLossDB != nil || end.TELRDB != nil
+	}
+	if !statesEcho && c.A.Subscriber == "" && c.B.Subscriber == "" {
+		return ""
+	}
+
+	var text strings.Builder
+	parties := []longlines.PartyConditions{c.A, c.B}
+	for i, name := range []string{"A", "B"} {
+		party, far := parties[i], parties[1-i]
+		if party.Subscriber != "" {
+			fmt.Fprintf(&text, "%s has %s.\n", name, party.Subscriber)
+		}
+		if party.TELRDB != nil && far.EchoLossDB != nil {
+			fmt.Fprintf(&text, "%s's echo, as calculated: TELR %.1f dB, echo loss %.1f dB, round trip %.1f ms.\n",
+				name, *party.TELRDB, *far.EchoLossDB, party.RoundTripMs)
+		}
 	}
 	return text.String()
 }

@@ -123,6 +123,8 @@ func (r *callReporter) save(s longlines.Scenario, result call.Result) ([]string,
 		Alarms:    result.Alarms,
 		GainDB:    result.ListenGainDB,
 		Arguments: r.rerunArguments,
+
+		Conditions: result.Conditions,
 	}
 
 	var paths []string

@@ -61,7 +61,7 @@ func (a *app) loadScenario(args []string) (loadedScenario, error) {
 		if err := a.applySetting(&s.Scenario, setting); err != nil {
 			return s, err
 		}
-		if err := s.anchorTalkerFile(keyOfSetting(setting)); err != nil {
+		if err := s.anchorRecording(keyOfSetting(setting)); err != nil {
 			return s, err
 		}
 	}
@@ -117,15 +117,21 @@ func (s *loadedScenario) anticipate(setting string) {
 	_ = s.Set(key.Name, value)
 }
 
-// anchorTalkerFile makes a talker's file start from the working folder, if the key that has just been
-// set is that file. Talkers are opened later, from the scenario's own folder.
-func (s *loadedScenario) anchorTalkerFile(key string) error {
-	list, index, inner, _ := keys.SplitInList(key)
-	if list != "talker" || inner != "file" || s.dir == "." {
+// anchorRecording makes the file of a talker or of a further call start from the working folder, if the
+// key that has just been set is that file. They are opened later, from the scenario's own folder.
+func (s *loadedScenario) anchorRecording(key string) error {
+	var file *string
+	switch list, index, inner, _ := keys.SplitInList(key); list + "." + inner {
+	case "talker.file":
+		file = &s.Talkers[index].File
+	case "call.a_file":
+		file = &s.Calls[index].AFile
+	case "call.b_file":
+		file = &s.Calls[index].BFile
+	default:
 		return nil
 	}
-	talker := &s.Talkers[index]
-	if talker.File == "" || strings.HasPrefix(talker.File, voices.Prefix) {
+	if s.dir == "." || *file == "" || strings.HasPrefix(*file, voices.Prefix) {
 		return nil
 	}
 
@@ -133,7 +139,7 @@ func (s *loadedScenario) anchorTalkerFile(key string) error {
 	if err != nil {
 		return err
 	}
-	talker.File = textfile.Locate(workingDir, talker.File)
+	*file = textfile.Locate(workingDir, *file)
 	return nil
 }
 
@@ -327,17 +333,45 @@ func (s loadedScenario) terminalForDirection(direction string) (group.Terminal, 
 func (s loadedScenario) files() []string {
 	paths := slices.Clone(s.sources)
 	for _, talker := range s.Talkers {
-		paths = append(paths, s.talkerPath(talker))
+		paths = append(paths, s.recordingPath(talker.File))
+	}
+	for _, call := range s.Calls {
+		for _, file := range []string{call.AFile, call.BFile} {
+			if path := s.recordingPath(file); file != "" && !slices.Contains(paths, path) {
+				paths = append(paths, path)
+			}
+		}
 	}
 	return paths
 }
 
-// talkerPath returns where a talker's recording is, or the name of its built-in voice.
-func (s loadedScenario) talkerPath(talker longlines.Talker) string {
-	if strings.HasPrefix(talker.File, voices.Prefix) {
-		return talker.File
+// recordingPath returns where a recording that the scenario names is, or the name of its built-in voice.
+func (s loadedScenario) recordingPath(file string) string {
+	if file == "" || strings.HasPrefix(file, voices.Prefix) {
+		return file
 	}
-	return textfile.Locate(s.dir, talker.File)
+	return textfile.Locate(s.dir, file)
+}
+
+// speechOpener returns longlines.Options.OpenSpeech, for a run in which A and B say the recordings at two
+// paths. Either may be empty.
+func (s loadedScenario) speechOpener(ownPaths [2]string) func(party int) (longlines.Source, error) {
+	paths := ownPaths[:]
+	for _, call := range s.Calls {
+		paths = append(paths, s.recordingPath(call.AFile), s.recordingPath(call.BFile))
+	}
+	return func(party int) (longlines.Source, error) {
+		path := paths[party]
+		if path == "" {
+			return nil, nil
+		}
+		info, err := os.Stat(path)
+		if path == standardStream || err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+			return nil, fmt.Errorf("%c.speech_dbm0 measures the recording before the call, but %s can be read only once: "+
+				"save it to a file", "ab"[party%2], path)
+		}
+		return s.inputs.openVoice(path)
+	}
 }
 
 // openTalker opens a talker's recording, for longlines.Options.OpenTalker. The talker's own key raw
@@ -346,7 +380,7 @@ func (s loadedScenario) openTalker(talker longlines.Talker) (longlines.Source, e
 	if talker.File == "" {
 		return nil, fmt.Errorf(`it has no recording: add file = "name.wav", or %q`, voices.Prefix+"neighbour")
 	}
-	path := s.talkerPath(talker)
+	path := s.recordingPath(talker.File)
 	if talker.Raw == "" {
 		return s.inputs.openVoice(path)
 	}

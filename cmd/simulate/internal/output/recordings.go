@@ -67,7 +67,7 @@ func (r *Recordings) Create(path string, rateHz int) (*audio.Writer, error) {
 	return r.create(path, rateHz, r.config.Format)
 }
 
-// CreateIn starts the recording dir/name.wav, and makes the folder if need be.
+// CreateIn starts the recording dir/name.wav, and makes its folder if need be.
 func (r *Recordings) CreateIn(dir, name string, rateHz int) (*audio.Writer, error) {
 	return r.createIn(dir, name, rateHz, r.config.Format)
 }
@@ -84,10 +84,11 @@ func (r *Recordings) CreateListeningCopy(dir, name string) (*audio.Writer, error
 }
 
 func (r *Recordings) createIn(dir, name string, rateHz int, format audio.Format) (*audio.Writer, error) {
-	if err := MakeFolder(dir); err != nil {
+	path := filepath.Join(dir, name+".wav")
+	if err := MakeFolder(filepath.Dir(path)); err != nil {
 		return nil, err
 	}
-	return r.create(filepath.Join(dir, name+".wav"), rateHz, format)
+	return r.create(path, rateHz, format)
 }
 
 // create starts a recording, and adds it to those that are committed or aborted together.

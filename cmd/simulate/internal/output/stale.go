@@ -1,6 +1,7 @@
 package output
 
 import (
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -10,6 +11,9 @@ import (
 
 // CallReportName is the name of a call's report, within its folder.
 const CallReportName = "report.html"
+
+// CallsFolder holds a folder for each further call, which is named after its channel.
+const CallsFolder = "calls"
 
 // earlierFolder is where the files of an earlier call are moved to, within their own folder.
 const earlierFolder = "earlier"
@@ -25,8 +29,8 @@ var (
 )
 
 // SetAsideEarlierCall moves the stems and the report of an earlier call out of dir, so that they are
-// not taken for those of the call that has just written its files there. It only names the taps that
-// it finds, and whatever it cannot move. Inputs and read-only files are left alone.
+// not taken for those of the call that has just written its files there. It only names the taps and
+// the further calls that it finds, and whatever it cannot move. Inputs and read-only files are left alone.
 func (g *Guard) SetAsideEarlierCall(dir string, written, inputs []string) {
 	entries, _ := os.ReadDir(dir) // The call has succeeded, whether or not its folder can be listed.
 	aside := filepath.Join(dir, earlierFolder)
@@ -50,6 +54,8 @@ func (g *Guard) SetAsideEarlierCall(dir string, written, inputs []string) {
 		}
 	}
 
+	left = append(left, earlierCalls(dir, written)...)
+
 	if len(moved) > 0 {
 		g.warnf("files of an earlier call are now in %s: %s", aside, strings.Join(moved, ", "))
 	}
@@ -57,6 +63,18 @@ func (g *Guard) SetAsideEarlierCall(dir string, written, inputs []string) {
 		// There may be a tap for every channel, so the list is cut short.
 		g.warnf("these files in %s are of an earlier call: %.300s", dir, strings.Join(left, ", "))
 	}
+}
+
+// earlierCalls lists the folders of further calls, within dir, whose recordings are not among those just written.
+func earlierCalls(dir string, written []string) []string {
+	recordings, _ := fs.Glob(os.DirFS(dir), CallsFolder+"/[0-9]*/a.wav") // The pattern is valid.
+	var folders []string
+	for _, recording := range recordings {
+		if !slices.Contains(written, filepath.Join(dir, recording)) {
+			folders = append(folders, filepath.Dir(recording))
+		}
+	}
+	return folders
 }
 
 // moveInto moves a file into a folder, which it makes if need be.

@@ -26,6 +26,7 @@ func newPipeCommand(a *app) *cobra.Command {
 		Short: "Hold a call on standard input and output, in lock step with another program",
 		Long: `Read what A and B say from standard input, and write what they hear to standard output.
 Both are two interleaved channels at 8 kHz with no header: A's sample, and then B's.
+Each [[call]] of the scenario adds its own A and B to the frame, in order.
 
 Every whole frame is answered at once, so a program may write any number and then wait for
 as many. The samples are those that "call" gives. It ends when either stream is closed.`,
@@ -116,16 +117,15 @@ func (a *app) checkStreamsAreFree(args []string) error {
 	}
 }
 
-// answerFrames writes a frame of what A and B hear for each whole frame of what they say, until the
+// answerFrames writes a frame of what every party hears for each whole frame of what they say, until the
 // input ends. It never waits for more than one frame, so the other program may wait for each answer.
 // It returns the number of samples that the coder had to clip.
 func answerFrames(out io.Writer, in io.Reader, coder audio.Coder, simulator *longlines.Simulator) (int64, error) {
-	frameBytes := 2 * coder.Bytes()
+	parties := 2 * (1 + len(simulator.Scenario().Calls))
+	frameBytes := parties * coder.Bytes()
 	input := make([]byte, maxPipeChunkFrames*frameBytes)
 	answer := make([]byte, maxPipeChunkFrames*frameBytes)
-	pairs := make([]float32, 2*maxPipeChunkFrames)
-	atA := make([]float32, maxPipeChunkFrames)
-	atB := make([]float32, maxPipeChunkFrames)
+	samples := make([]float32, maxPipeChunkFrames*parties)
 
 	var clipped int64
 	var heldBytes int // the part of a frame that is left at the start of input
@@ -140,34 +140,17 @@ func answerFrames(out io.Writer, in io.Reader, coder audio.Coder, simulator *lon
 		available := heldBytes + n
 		frames := available / frameBytes
 		wholeBytes := frames * frameBytes
-		pairs = coder.Decode(pairs[:0], input[:wholeBytes])
+		samples = coder.Decode(samples[:0], input[:wholeBytes])
 		heldBytes = copy(input, input[wholeBytes:available])
 
-		if err := processInterleaved(simulator, pairs, atA[:frames], atB[:frames]); err != nil {
+		if err := simulator.ProcessCalls(samples, samples); err != nil {
 			return clipped, err
 		}
 
-		encoded, clippedNow := coder.Encode(answer[:0], pairs)
+		encoded, clippedNow := coder.Encode(answer[:0], samples)
 		clipped += clippedNow
 		if _, err := out.Write(encoded); err != nil {
 			return clipped, err
 		}
 	}
-}
-
-// processInterleaved replaces pairs of what A and B say with pairs of what they hear. The slices atA
-// and atB are scratch, with a sample for each pair.
-func processInterleaved(simulator *longlines.Simulator, pairs, atA, atB []float32) error {
-	for i := range atA {
-		atA[i] = pairs[2*i]
-		atB[i] = pairs[2*i+1]
-	}
-	if err := simulator.Process(atA, atB, atA, atB); err != nil {
-		return err
-	}
-	for i := range atA {
-		pairs[2*i] = atA[i]
-		pairs[2*i+1] = atB[i]
-	}
-	return nil
 }

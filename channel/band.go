@@ -33,6 +33,7 @@ func (e Equipment) ForBand(lowHz, highHz float64) (Equipment, error) {
 		return e, fmt.Errorf("a channel cannot pass %g to %g Hz: use a band at least %d Hz wide, between %d and %d Hz",
 			lowHz, highHz, narrowestHz, lowestHz, highestHz)
 	}
+	e = e.orDefault()
 	middleHz := (lowHz + highHz) / 2
 	e.sidebandFilter.Centre = middleHz / RateHz
 	if e.grade == "" {

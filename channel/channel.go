@@ -17,9 +17,6 @@
 package channel
 
 import (
-	"math"
-	"math/cmplx"
-
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/level"
 )
@@ -62,6 +59,7 @@ const (
 )
 
 // Equipment is one design of channel modem. It holds no signal, and goroutines may share it.
+// The zero value is that of the grade [Precision].
 type Equipment struct {
 	sidebandFilter dsp.SidebandFilter
 	voiceFilter    dsp.Cascade // in tandem, if there is one
@@ -74,22 +72,33 @@ func New(grade Grade) (Equipment, error) {
 	if _, err := grade.designs(); err != nil {
 		return Equipment{}, err
 	}
-	return Equipment{grade: grade, limit: Limit}.ForBand(LowHz, HighHz)
+	e := withPrototype(nil)
+	e.grade = grade
+	return e.ForBand(LowHz, HighHz)
+}
+
+// orDefault returns the equipment, or that of the grade Precision in place of the zero value, which alone has no
+// centre frequency.
+func (e Equipment) orDefault() Equipment {
+	if e.sidebandFilter.Centre != 0 {
+		return e
+	}
+	precision, _ := New(Precision) // which is a grade
+	return precision
 }
 
 // Response returns the complex gain of one filter, send or receive. A negative
 // frequency lies on the other side of the carrier.
 func (e Equipment) Response(frequencyHz float64) complex128 {
+	e = e.orDefault()
 	frequency := frequencyHz / RateHz
 	return e.sidebandFilter.Response(frequency) * e.voiceFilter.Response(frequency)
 }
 
 // DelayMs returns the group delay of one filter.
 func (e Equipment) DelayMs(frequencyHz float64) float64 {
-	// It is the slope of the phase, here by a central difference.
-	const stepHz = 1
-	below := e.Response(frequencyHz - stepHz/2.0)
-	above := e.Response(frequencyHz + stepHz/2.0)
-	phaseLag := cmplx.Phase(below / above)
-	return 1000 * phaseLag / (2 * math.Pi * stepHz)
+	e = e.orDefault()
+	frequency := frequencyHz / RateHz
+	sidebandFrames := e.sidebandFilter.LowPass.GroupDelay(frequency - e.sidebandFilter.Centre)
+	return (sidebandFrames + e.voiceFilter.GroupDelay(frequency)) / framesPerMs
 }

@@ -38,21 +38,35 @@ func FromElliptic(order int, edgeHz, rippleDB, rejectionDB float64) (Equipment, 
 }
 
 // FromLowPass returns equipment whose filter is a low-pass prototype at 8 kHz, moved up
-// to 1850 Hz. It keeps the prototype's gain.
+// to 1850 Hz. It keeps the prototype's gain, and may reorder its sections. It is an error unless those,
+// run in float32, give the filter's output with an error at least 80 dB down.
 func FromLowPass(lowPass dsp.Cascade) (Equipment, error) {
-	e := Equipment{
-		sidebandFilter: dsp.SidebandFilter{LowPass: slices.Clone(lowPass), Centre: centreHz / float64(RateHz)},
-		limit:          Limit,
-	}
+	e := withPrototype(slices.Clone(lowPass))
 	if err := checkSections(lowPass); err != nil {
 		return e, err
 	}
-	return e, e.checkGain()
+	if err := e.checkGain(); err != nil {
+		return e, err
+	}
+
+	arranged, err := arrangeForFloat32(e.sidebandFilter.LowPass, prototypeErrorDB)
+	if err != nil {
+		return e, err
+	}
+	return withPrototype(arranged), nil
+}
+
+// withPrototype returns equipment with a low-pass prototype that is not checked.
+func withPrototype(lowPass dsp.Cascade) Equipment {
+	return Equipment{
+		sidebandFilter: dsp.SidebandFilter{LowPass: lowPass, Centre: centreHz / float64(RateHz)},
+		limit:          Limit,
+	}
 }
 
 // FromBandPass returns equipment with a real voice-frequency filter at 8 kHz, on each side.
 // Such a filter cannot tell the sidebands apart, so it works in tandem with the [Precision]
-// sideband filter. It keeps its gain.
+// sideband filter. It keeps its gain, and is reordered and checked as in [FromLowPass].
 func FromBandPass(bandPass dsp.Cascade) (Equipment, error) {
 	e, err := New(Precision)
 	if err != nil {
@@ -62,7 +76,16 @@ func FromBandPass(bandPass dsp.Cascade) (Equipment, error) {
 	if err := checkSections(bandPass); err != nil {
 		return e, err
 	}
-	return e, e.checkGain()
+	if err := e.checkGain(); err != nil {
+		return e, err
+	}
+
+	arranged, err := arrangeForFloat32(e.voiceFilter, voiceFilterErrorDB)
+	if err != nil {
+		return e, err
+	}
+	e.voiceFilter = arranged
+	return e, nil
 }
 
 // IsLowPass reports whether a filter at 8 kHz looks like a low-pass prototype, not a
@@ -77,7 +100,17 @@ func IsLowPass(filter dsp.Cascade) bool {
 
 // WithLimit returns the equipment with another level in the place of [Limit].
 func (e Equipment) WithLimit(limit level.DBm0) Equipment {
+	e = e.orDefault()
 	e.limit = limit
+	return e
+}
+
+// WithoutSidebandFilter returns the equipment with only its limiter, its mixers and any voice-frequency
+// filter. It passes both sidebands, for a filter at the carrier to choose between.
+func (e Equipment) WithoutSidebandFilter() Equipment {
+	e = e.orDefault()
+	e.sidebandFilter.LowPass = nil
+	e.grade = ""
 	return e
 }
 

@@ -22,8 +22,6 @@ const (
 	maxTapNorm = 1e6
 	// negligibleTap is the share of the norm below which a tap at either end counts as zero.
 	negligibleTap = 1e-9
-	// maxFactorErrorDB is the greatest error of the sections' impulse response, against the taps.
-	maxFactorErrorDB = -80
 )
 
 // FactorTaps turns an FIR filter into the second-order sections that the modem runs. Zeros
@@ -60,28 +58,26 @@ func checkFactors(filter dsp.Cascade, taps []float64) error {
 		return err
 	}
 	errorDB := level.GainDB(floats.Distance(response, taps, 2) / floats.Norm(taps, 2))
-	if !(errorDB <= maxFactorErrorDB) {
+	if !(errorDB <= maxErrorDB) {
 		return fmt.Errorf("the taps factor into sections with an error of %.0f dB, and %d dB is needed: use fewer taps",
-			errorDB, maxFactorErrorDB)
+			errorDB, maxErrorDB)
 	}
 	return nil
 }
 
 // float32ImpulseResponse returns the start of a filter's impulse response, with the rounding of the float32 kernels.
-// They run many lanes at once, of which it uses the first.
 func float32ImpulseResponse(filter dsp.Cascade, length int) ([]float64, error) {
-	const lanes = dsp.LaneMultiple
-	iir, err := dsp.NewIIR(filter, lanes)
+	iir, err := dsp.NewIIR(filter, trialLanes)
 	if err != nil {
 		return nil, err
 	}
-	frames := dsp.Floats(lanes * length)
+	frames := dsp.Floats(trialLanes * length)
 	frames[0] = 1
 	iir.Process(frames)
 
 	response := make([]float64, length)
 	for i := range response {
-		response[i] = float64(frames[i*lanes])
+		response[i] = float64(frames[i*trialLanes])
 	}
 	return response, nil
 }

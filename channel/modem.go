@@ -21,6 +21,7 @@ type Modulator struct {
 
 // NewModulator returns a modulator for signals on the [level.Voice] scale.
 func (e Equipment) NewModulator(lanes int) (*Modulator, error) {
+	e = e.orDefault()
 	limiter := dsp.Limiter{Peak: level.Voice.Peak(e.limit), ReleaseFrames: limiterReleaseMs * framesPerMs}
 	sideband, err := dsp.NewModulator(e.sidebandFilter, limiter, lanes)
 	if err != nil {
@@ -68,6 +69,7 @@ type Demodulator struct {
 
 // NewDemodulator returns a demodulator whose lanes are all idle.
 func (e Equipment) NewDemodulator(lanes int) (*Demodulator, error) {
+	e = e.orDefault()
 	sideband, err := dsp.NewDemodulator(e.sidebandFilter, lanes)
 	if err != nil {
 		return nil, err

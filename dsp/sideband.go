@@ -2,6 +2,7 @@ package dsp
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/longlines-fdm/longlines/internal/kernel"
 )
@@ -13,6 +14,9 @@ const (
 	// maxClearAllLanes is the width of the widest frames that are cleared whole. One sweep is then quicker than several
 	// short ones in each frame. It is a design value.
 	maxClearAllLanes = 256
+	// minInputGain is the least by which a modem multiplies a signal before its filter. The kernels add 1e-15
+	// there, against subnormal numbers, and the signal must stay far above that. It is a design value.
+	minInputGain = 1e-7
 )
 
 // A SidebandFilter passes a band of positive frequencies only. It is a real
@@ -34,11 +38,13 @@ func (f SidebandFilter) Response(frequency float64) complex128 {
 // moves it to its carrier. To demodulate, the steps run backwards. So every lane has the same filter and the same
 // first mixer, whatever its carrier, and one kernel can run them side by side.
 type weaverModem struct {
-	isa        kernel.ISA
-	modem      *kernel.Modem
-	lanes      int
-	centre     float64 // of the sideband filter
-	filterGain float64 // which the kernel's sections leave out
+	isa    kernel.ISA
+	modem  *kernel.Modem
+	lanes  int
+	centre float64 // of the sideband filter
+	// The kernel's sections leave out the filter's gain. It is the product of these two, which go with the first
+	// mixer and with the carriers. A very small gain is shared between them, to keep the signal in float32's range.
+	mixerGain, carrierGain float64
 
 	firstMixer   Oscillator  // at the next restart
 	firstPhasors []complex64 // its value in each frame since the last one
@@ -63,7 +69,8 @@ func newWeaverModem(f SidebandFilter, lanes int) (weaverModem, error) {
 		modem:        kernel.NewModem(sections, lanes),
 		lanes:        lanes,
 		centre:       f.Centre,
-		filterGain:   gain,
+		mixerGain:    gain,
+		carrierGain:  1,
 		firstMixer:   NewOscillator(-f.Centre),
 		firstPhasors: make([]complex64, RetuneFrames),
 		carriers:     newCarrierSet(lanes),
@@ -118,6 +125,10 @@ func NewModulator(f SidebandFilter, limiter Limiter, lanes int) (*Modulator, err
 	if err != nil {
 		return nil, err
 	}
+	if math.Abs(w.mixerGain) < minInputGain { // the first mixer comes before the filter
+		w.carrierGain = w.mixerGain / minInputGain
+		w.mixerGain = minInputGain
+	}
 	return &Modulator{weaverModem: w, limiters: newLaneLimiters(limiter, lanes)}, nil
 }
 
@@ -126,6 +137,7 @@ func NewModulator(f SidebandFilter, limiter Limiter, lanes int) (*Modulator, err
 // a hundredth of a cycle of 0 or ½. It panics if the modulator has no such lane.
 func (m *Modulator) Tune(lane int, c Carrier) {
 	c.Frequency += m.centre // to undo the first mixer too
+	c.Gain *= complex(m.carrierGain, 0)
 	m.carriers.tune(lane, c)
 }
 
@@ -137,7 +149,7 @@ func (m *Modulator) Process(dst ComplexFrames, src []float32) {
 	mustHaveLength(dst.count*m.lanes, len(src))
 	m.clearIdle(dst)
 	for done := 0; done < dst.count; {
-		run := m.nextRun(dst, src, done, 2*m.filterGain) // one sideband holds half the amplitude
+		run := m.nextRun(dst, src, done, 2*m.mixerGain) // one sideband holds half the amplitude
 		if m.Wobble != nil {
 			for i := range run.Phasors {
 				run.Phasors[i] *= m.Wobble()
@@ -198,6 +210,10 @@ func NewDemodulator(f SidebandFilter, lanes int) (*Demodulator, error) {
 	if err != nil {
 		return nil, err
 	}
+	if math.Abs(w.mixerGain) < minInputGain { // the carriers come before the filter
+		w.carrierGain = minInputGain
+		w.mixerGain /= minInputGain
+	}
 	return &Demodulator{weaverModem: w}, nil
 }
 
@@ -205,6 +221,7 @@ func NewDemodulator(f SidebandFilter, lanes int) (*Demodulator, error) {
 // It panics if the demodulator has no such lane.
 func (d *Demodulator) Tune(lane int, c Carrier) {
 	c.Frequency = -d.centre - c.Frequency // which brings the middle of the sideband to zero
+	c.Gain *= complex(d.carrierGain, 0)
 	d.carriers.tune(lane, c)
 }
 
@@ -215,7 +232,7 @@ func (d *Demodulator) Process(dst []float32, src ComplexFrames) {
 	mustHaveLength(d.lanes, src.lanes)
 	mustHaveLength(src.count*d.lanes, len(dst))
 	for done := 0; done < src.count; {
-		run := d.nextRun(src, dst, done, d.filterGain)
+		run := d.nextRun(src, dst, done, d.mixerGain)
 		for _, vectors := range d.carriers.active {
 			run.From = vectors.from
 			run.To = vectors.to

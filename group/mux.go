@@ -18,7 +18,8 @@ const (
 // A Terminal describes the translating equipment at one end of a line.
 type Terminal struct {
 	Plan *Plan
-	// Equipment is fitted to the plan's voice band: see [channel.Equipment.ForBand].
+	// Equipment is fitted to the plan's voice band: see [channel.Equipment.ForBand]. The zero value
+	// is of the grade [channel.Precision].
 	Equipment channel.Equipment
 	// Carriers are the errors of its oscillators. The zero value has none.
 	Carriers CarrierErrors

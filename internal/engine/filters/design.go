@@ -25,7 +25,7 @@ const prototypeEdge = 0.25
 // Real coils and crystals dissipate. That is modelled by damping every pole and zero alike, which adds
 // a loss in proportion to the group delay. The damping is set for droopDB at the edges.
 func bandPass(prototype dsp.Cascade, lowHz, highHz, droopDB, referenceHz float64) FrequencyResponse {
-	lossPerSampleDB := droopDB / edgeDelaySamples(prototype)
+	lossPerSampleDB := droopDB / prototype.GroupDelay(prototypeEdge)
 	lossy := prototype.Damped(level.Gain(-lossPerSampleDB))
 
 	unscaled := func(hz float64) complex128 {
@@ -34,16 +34,6 @@ func bandPass(prototype dsp.Cascade, lowHz, highHz, droopDB, referenceHz float64
 	}
 	scale := complex(1/cmplx.Abs(unscaled(referenceHz)), 0)
 	return func(hz float64) complex128 { return scale * unscaled(hz) }
-}
-
-// edgeDelaySamples returns the group delay of a low-pass prototype at its pass-band edge.
-func edgeDelaySamples(prototype dsp.Cascade) float64 {
-	// Any rate would do that is far above the step of DelayMs.
-	const rateHz = 1e6
-	const samplesPerMs = rateHz / 1000
-
-	response := func(hz float64) complex128 { return prototype.Response(hz / rateHz) }
-	return DelayMs(response, prototypeEdge*rateHz) * samplesPerMs
 }
 
 // designTranslation returns the filter of a modulator or demodulator (G.233). It has only the other

@@ -56,7 +56,7 @@ func Factor(b, a []float64) (dsp.Cascade, error) {
 	if err != nil {
 		return nil, err
 	}
-	sections := order(pair(quadratics(zeros, delay), quadratics(poles, 0)))
+	sections := Order(pair(quadratics(zeros, delay), quadratics(poles, 0)))
 	sections[0].B0 *= b[delay]
 	sections[0].B1 *= b[delay]
 	sections[0].B2 *= b[delay]

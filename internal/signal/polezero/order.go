@@ -20,12 +20,12 @@ const (
 // gridFrequency returns a frequency of the grid, in cycles per sample.
 func gridFrequency(point int) float64 { return (float64(point) + 0.5) / (2 * gridPoints) }
 
-// order arranges sections for low round-off noise, by a greedy search.
+// Order arranges sections for low round-off noise, by a greedy search.
 //
 // Floating-point rounding between two sections is in proportion to the signal there, and is then
 // amplified by the sections that follow. So the search takes next the section that leaves least the
 // product of two peak gains: that of the sections up to it, and that of the sections after it.
-func order(sections dsp.Cascade) dsp.Cascade {
+func Order(sections dsp.Cascade) dsp.Cascade {
 	sections = slices.Clone(sections)
 	logGains := make([][]float64, len(sections))
 	before := make([]float64, gridPoints)
@@ -33,7 +33,11 @@ func order(sections dsp.Cascade) dsp.Cascade {
 	for i := range sections {
 		logGains[i] = make([]float64, gridPoints)
 		for point := range gridPoints {
-			logGains[i][point] = math.Log(cmplx.Abs(sections[i:i+1].Response(gridFrequency(point))) + leastGain)
+			logGains[i][point] = cmplx.Abs(sections[i:i+1].Response(gridFrequency(point)))
+		}
+		floor := leastGain * floats.Max(logGains[i]) // whatever the section's scale
+		for point, gain := range logGains[i] {
+			logGains[i][point] = math.Log(gain + floor)
 		}
 		floats.Add(after, logGains[i])
 	}

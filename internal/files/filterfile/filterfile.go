@@ -5,6 +5,7 @@
 package filterfile
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/longlines-fdm/longlines/internal/files/filterfile/coefficients"
 	"github.com/longlines-fdm/longlines/internal/files/filterfile/response"
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
+	"github.com/longlines-fdm/longlines/internal/signal/polezero"
 )
 
 // A Form is a way to describe a filter. The empty Form lets the file tell.
@@ -25,6 +27,8 @@ const (
 	SOS = Form(coefficients.SOS)
 	// BA is the numerator b and the denominator a of a transfer function.
 	BA = Form(coefficients.BA)
+	// ZPK is zeros, poles and a gain, in the s-plane or the z-plane.
+	ZPK Form = "zpk"
 	// Response is the complex gain at each of several frequencies.
 	Response Form = "response"
 )
@@ -41,6 +45,11 @@ type Filter struct {
 	RateHz float64
 	// Points are those of Response, by rising frequency.
 	Points []Point
+	// Roots are those of ZPK. If the file gives no gain, that is 1 and LacksGain is set.
+	Roots     polezero.ZPK
+	LacksGain bool
+	// ComplexTaps take the place of B in an FIR filter from [ParseComplex].
+	ComplexTaps []complex128
 }
 
 // A Point is the response at one frequency.
@@ -51,17 +60,21 @@ type Point = response.Point
 // between the form and the file is an error.
 func Parse(text string, form Form) (Filter, error) {
 	switch form {
-	case "", FIR, SOS, BA, Response:
+	case "", FIR, SOS, BA, ZPK, Response:
 	default:
-		return Filter{}, fmt.Errorf("%q is not a form of filter: choose fir, sos, ba or response", form)
+		return Filter{}, fmt.Errorf("%q is not a form of filter: choose fir, sos, ba, zpk or response", form)
 	}
-	if len(text) > textfile.MaxBytes {
-		return Filter{}, textfile.ErrTooLarge
+	lines, err := splitLines(text)
+	if err != nil {
+		return Filter{}, err
 	}
 
-	text = textfile.PlainMinus(text)
-	text = strings.ReplaceAll(text, "\r\n", "\n")
-	lines := strings.Split(text, "\n")
+	if form == ZPK || form == "" {
+		read, err := coefficients.ReadZPK(lines, form == ZPK)
+		if form == ZPK || !errors.Is(err, coefficients.ErrNotZPK) {
+			return Filter{Form: ZPK, Roots: read.ZPK, LacksGain: read.LacksGain, RateHz: read.RateHz}, err
+		}
+	}
 
 	switch {
 	case form == Response:
@@ -74,6 +87,36 @@ func Parse(text string, form Form) (Filter, error) {
 		return Filter{}, fmt.Errorf("this is a response against frequency, but %q takes coefficients: "+
 			"fit a filter to it, and give that", form)
 	}
+}
+
+// ParseComplex is [Parse] for a filter that is expected to be complex. It also reads complex taps, and takes two
+// columns of numbers for their real and imaginary parts.
+func ParseComplex(text string, form Form) (Filter, error) {
+	parsed, parseErr := Parse(text, form)
+	mayBeTaps := form == FIR || form == "" && parsed.Form != ZPK && parsed.Form != Response
+	if !mayBeTaps {
+		return parsed, parseErr
+	}
+
+	lines, err := splitLines(text)
+	if err != nil {
+		return Filter{}, err
+	}
+	taps, rateHz, err := coefficients.ReadComplexTaps(lines)
+	if errors.Is(err, coefficients.ErrNotComplex) {
+		return parsed, parseErr
+	}
+	return Filter{Form: FIR, ComplexTaps: taps, RateHz: rateHz}, err
+}
+
+// splitLines parts text into lines, with plain minus signs.
+func splitLines(text string) ([]string, error) {
+	if len(text) > textfile.MaxBytes {
+		return nil, textfile.ErrTooLarge
+	}
+	text = textfile.PlainMinus(text)
+	text = strings.ReplaceAll(text, "\r\n", "\n")
+	return strings.Split(text, "\n"), nil
 }
 
 func readResponse(lines []string, form Form) (Filter, error) {

@@ -33,7 +33,7 @@ func Order(sections dsp.Cascade) dsp.Cascade {
 	for i := range sections {
 		logGains[i] = make([]float64, gridPoints)
 		for point := range gridPoints {
-			logGains[i][point] = cmplx.Abs(sections[i:i+1].Response(gridFrequency(point)))
+			logGains[i][point] = cmplx.Abs(sections[i : i+1].Response(gridFrequency(point)))
 		}
 		floor := leastGain * floats.Max(logGains[i]) // whatever the section's scale
 		for point, gain := range logGains[i] {

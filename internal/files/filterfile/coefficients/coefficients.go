@@ -9,6 +9,8 @@
 //     from its name or, failing that, its shape (shape.go).
 //
 // Text with two likely readings is refused, and the error gives both.
+//
+// Zeros and poles (zpk.go) and complex taps (complextaps.go) have a scanner of their own (complexscan.go).
 package coefficients
 
 import (
@@ -128,7 +130,8 @@ func tooManyError(count string) error {
 }
 
 func zerosAndPolesError(line int) error {
-	return subject.Errorf(line, "names zeros or poles: give second-order sections (zpk2sos or zp2sos makes them)")
+	return subject.Errorf(line, "names zeros or poles, which only a [[filter]] of the form zpk takes: "+
+		"give second-order sections (zpk2sos or zp2sos makes them)")
 }
 
 func blankCellError(line int) error {

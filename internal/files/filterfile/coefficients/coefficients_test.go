@@ -196,7 +196,7 @@ func TestDoubtIsNamed(t *testing.T) {
 		{"b = [1 2]\na = [1 0.5]\nk = 3", ba, "may or may not include"},
 		{`{"taps": [0.1, 0.2,`, fir, "still open"},
 		{"sos = [1 2 1 1 0 0]\ng = [1 2 3]", sos, "3 gains for 1 sections"},
-		{"z = [-1 -1]\np = [0.5 0.2]\nk = 1", "", "zeros or poles"},
+		{"z = [-1 -1]\np = [0.5 0.2]\nk = 1", sos, "zeros or poles"},
 		{"z,p,k\n-1,0.5,1\n-1,0.2,0", fir, "zeros or poles"},
 		{"taps,(0.1+0.2j),(0.3-0.1j)", fir, "real"},
 		{"restype,iir\nparamtype,analog\nb,1\na,1,0.5", ba, "digital"},

@@ -15,7 +15,7 @@ import (
 
 // Terminal is the channel equipment.
 type Terminal struct {
-	Filter      channel.Grade    `toml:"filter" oneof:"precision typical period faulty elliptic sos fir ba" control:"Filters/Channel" menu:"precision=Precision,typical=Typical,period=Period,faulty=Faulty" doc:"A grade of channel filter (a period one droops at the edges, and a faulty one lets a neighbour be heard), or the form of your own."`
+	Filter      channel.Grade    `toml:"filter" oneof:"precision typical period lc faulty elliptic sos fir ba" control:"Filters/Channel" menu:"precision=Precision,typical=Typical,period=Period,lc=LC,faulty=Faulty" doc:"A grade of channel filter (a period one droops at the edges, an lc one is a band-pass filter of coils and capacitors, and a faulty one lets a neighbour be heard), or the form of your own."`
 	Translation string           `toml:"translation" oneof:"flat period" optional:"" control:"Filters/Translating" doc:"The filters of the group and higher modulators (G.233)."`
 	Pilots      line.GroupPilots `toml:"pilots" oneof:"usual alternative both" optional:"" doc:"The group and supergroup pilots: 84.080 and 411.920 kHz, 84.140 and 411.860 kHz, or both pairs (Table 1/G.241)."`
 
@@ -30,6 +30,10 @@ type Terminal struct {
 
 	LimitDBm0 float64 `toml:"limit_dbm0" range:"-10,30" doc:"The loudest tone that the limiter lets out. G.232 wants 3.5 to 12."`
 }
+
+// LCFilter is the grade, for [Terminal].Filter, whose sideband filters are band-pass filters of coils and capacitors.
+// Each channel's is a little different.
+const LCFilter channel.Grade = "lc"
 
 // The forms of a user's own filter, for [Terminal].Filter.
 const (
@@ -62,7 +66,8 @@ func defaultTerminal() Terminal {
 	}
 }
 
-// Equipment designs the channel modem.
+// Equipment designs the channel modem. That of [LCFilter] is of the grade [channel.Period], whose sideband filter
+// the band-pass ones replace: see [Link.Response] and [Scenario.IdealTerminal].
 func (t Terminal) Equipment() (channel.Equipment, error) {
 	if err := t.checkFilterKeys(); err != nil {
 		return channel.Equipment{}, keys.Wrap("terminal", err)
@@ -109,6 +114,9 @@ func (t Terminal) checkFilterKeys() error {
 func (t Terminal) designFilter() (channel.Equipment, error) {
 	if t.Filter == EllipticFilter {
 		return channel.FromElliptic(t.Order, t.EdgeHz, t.RippleDB, t.RejectionDB)
+	}
+	if t.Filter == LCFilter {
+		return channel.New(channel.Period)
 	}
 	if !t.takesCoefficients() {
 		return channel.New(t.Filter)

@@ -35,7 +35,7 @@ func (s Scenario) Warnings() (all []Warning) {
 	review.checkOwnCanceller(engine.BA, "b.echo_control")
 	review.checkLastStation()
 	review.checkCircuit()
-	review.checkFilterPlaces()
+	review.checkFilters()
 	return review.warnings
 }
 
@@ -214,22 +214,5 @@ func (v *scenarioReview) checkCircuit() {
 	}
 	if engine.InService(v.resolved.Services, number) {
 		v.warn("circuit.channel", "is in the band of a service, so B hears that too")
-	}
-}
-
-// checkFilterPlaces warns of each of the user's filters whose place the route does not have.
-func (v *scenarioReview) checkFilterPlaces() {
-	for i, filter := range v.scenario.Filters {
-		place, _ := filters.ParsePlace(filter.At) // the scenario is valid
-		hasPlace := func(l engine.LinkConfig) bool { return l.Filters[engine.AB].HasPlace(place) }
-		if slices.ContainsFunc(v.resolved.Links, hasPlace) {
-			continue
-		}
-
-		reason := fmt.Sprintf("the system has no %v", place.Rank)
-		if place.Side == filters.Through {
-			reason = fmt.Sprintf("no section ends with station = %q", place.Rank)
-		}
-		v.warn("filter.at", "is %v in filter %d, which no call meets: %s", place, i+1, reason)
 	}
 }

@@ -90,10 +90,9 @@ func checkResonances(filter dsp.Cascade) error {
 		})
 	}
 
-	_, poles := polezero.SectionRoots(filter)
 	peakGain := 1.0 // at least, since the filter has about unit gain in its band
 	var worstError, worstHz float64
-	for _, pole := range poles {
+	for _, pole := range polezero.FromSections(filter).Poles {
 		frequency := math.Abs(cmplx.Phase(pole)) / (2 * math.Pi)
 		exact := filter.Response(frequency)
 		peakGain = max(peakGain, cmplx.Abs(exact))

@@ -18,6 +18,7 @@ type Demultiplexer struct {
 	bank        analyser
 	filters     *dsp.LaneFilters
 	demodulator *channel.Demodulator
+	bandPass    *bandPassReceiver // nil if every wanted channel has the modem's own sideband filter
 	// tile holds the lanes' complex signals between the bank and the demodulator.
 	tile dsp.ComplexFrames
 
@@ -70,7 +71,7 @@ func NewDemultiplexer(t Terminal, channels ...int) (*Demultiplexer, error) {
 		tile:        dsp.NewComplexFrames(layout.lanes, tileFrames(layout.lanes)),
 		wanted:      wanted,
 	}
-	if err := d.setUpChannels(); err != nil {
+	if err := d.setUpChannels(equipment); err != nil {
 		return nil, err
 	}
 	return d, nil
@@ -96,7 +97,7 @@ func wantedChannels(plan *Plan, requested []int) ([]int, error) {
 
 // setUpChannels gives every channel its gain and phase, and the wanted ones their receive
 // filters and carriers.
-func (d *Demultiplexer) setUpChannels() error {
+func (d *Demultiplexer) setUpChannels(equipment channel.Equipment) error {
 	// The carriers are delayed with the signal, so that a multiplexer's own line
 	// comes back in phase.
 	const delayFrames = MultiplexDelayFrames + DemultiplexDelayFrames
@@ -109,6 +110,17 @@ func (d *Demultiplexer) setUpChannels() error {
 
 	for _, number := range d.wanted {
 		if _, err := d.installFilters(d.filters, d.terminal.Receive, number); err != nil {
+			return err
+		}
+	}
+
+	unwanted, err := d.newUnwantedSidebands(d.terminal.Plan, d.terminal.Receive, d.wanted)
+	if err != nil {
+		return err
+	}
+	if unwanted != nil {
+		d.bandPass, err = d.newBandPassReceiver(unwanted, equipment)
+		if err != nil {
 			return err
 		}
 	}
@@ -151,7 +163,11 @@ func (d *Demultiplexer) retune(changed func(number int) bool) {
 		gain := d.carrierPhasors[number-1] * complex(d.channelGain(number), 0)
 		// Voice frequencies rise as the carrier moves away from the sideband.
 		errorHz := d.terminal.Carriers.channelErrorHz(number) - place.sense*d.offsetHz
-		d.demodulator.Tune(place.lane, place.carrier(errorHz, gain))
+		demodulator := d.demodulator
+		if d.bandPass != nil && d.bandPass.holds(place.lane) {
+			demodulator = d.bandPass.demodulator
+		}
+		demodulator.Tune(place.lane, place.carrier(errorHz, gain))
 	}
 	for _, receiver := range d.signalReceivers {
 		receiver.followChannel(d)
@@ -171,22 +187,28 @@ func (d *Demultiplexer) channelGain(number int) float64 {
 // wanted channel are either cleared or left alone.
 func (d *Demultiplexer) Process(voice, line []float32) {
 	forEachTile(voice, line, d.lanes, func(voice, line []float32, frameCount int) {
-		d.bank.Process(d.tile.Slice(0, frameCount), line)
+		frames := d.tile.Slice(0, frameCount)
+		d.bank.Process(frames, line)
+		if d.bandPass != nil {
+			d.bandPass.takeUnwanted(frames, line)
+		}
 
 		// Regulators act on a fixed grid, so that the result does not depend on the caller's
 		// chunks. So a tile is divided where it crosses that grid.
 		for start := 0; start < frameCount; {
 			framesToGrid := dsp.RetuneFrames - d.gridOffset
 			end := min(frameCount, start+framesToGrid)
-			d.demodulate(voice[start*d.lanes:end*d.lanes], d.tile.Slice(start, end))
+			d.demodulate(voice[start*d.lanes:end*d.lanes], start, end)
 			start = end
 		}
 	})
 }
 
-// demodulate turns frames from the analysis bank into voice, and reads their pilots and signalling
-// tones. The frames must end at or before the next instant of the retuning grid.
-func (d *Demultiplexer) demodulate(voice []float32, frames dsp.ComplexFrames) {
+// demodulate turns the tile's frames from start up to end into voice, and reads their pilots and signalling
+// tones. They must end at or before the next instant of the retuning grid.
+func (d *Demultiplexer) demodulate(voice []float32, start, end int) {
+	frames := d.tile.Slice(start, end)
+
 	// The filters are fitted to the voice band alone, so tones outside it are read first.
 	for _, receiver := range d.signalReceivers {
 		receiver.detect(frames)
@@ -198,6 +220,9 @@ func (d *Demultiplexer) demodulate(voice []float32, frames dsp.ComplexFrames) {
 
 	d.filters.Process(frames)
 	d.demodulator.Process(voice, frames)
+	if d.bandPass != nil {
+		d.bandPass.demodulate(voice, frames, start)
+	}
 
 	d.gridOffset = (d.gridOffset + frames.Len()) % dsp.RetuneFrames
 	if gainsChanged {

@@ -11,6 +11,9 @@
 // filter bank, which costs one FFT for each 125 µs frame. A [Demultiplexer] does the
 // reverse, and also reads the pilots and regulates each block by them.
 //
+// A scenario may give channels band-pass filters at their carriers, in place of the modem's own sideband filter.
+// What one lets by of the other sideband crosses the bank in the next slot.
+//
 // A plan with carriers off that raster, such as staggered open wire, has the same modems and
 // the same delay, and a bank whose lanes may lie anywhere. Its FFT is ten times as long.
 //

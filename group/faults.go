@@ -66,13 +66,9 @@ func (m *Multiplexer) SetFaults(f Faults) {
 		m.carrierLeaks.tones = dsp.NewTones(m.leakedCarriers())
 	}
 
-	// Amplitude modulation of depth d makes two sidebands of amplitude d/2.
-	m.mains.humDepth.Target = 2 * f.Hum
-	peakJitterDeg := f.JitterDeg / 2
-	m.mains.peakJitterRad.Target = peakJitterDeg * math.Pi / 180
-	m.mains.oscillator.SetFrequency(f.MainsHz / channel.RateHz)
-	if f.Hum > 0 || f.JitterDeg > 0 {
-		m.modulator.SetWobble(m.mains.nextGain)
+	m.mains.set(f, m.modulator)
+	if m.bandPass != nil {
+		m.bandPass.mains.set(f, m.bandPass.modulator)
 	}
 }
 
@@ -81,8 +77,10 @@ func (m *Multiplexer) Settle() {
 	for _, set := range m.toneSets() {
 		set.gain.Settle()
 	}
-	m.mains.humDepth.Settle()
-	m.mains.peakJitterRad.Settle()
+	m.mains.settle()
+	if m.bandPass != nil {
+		m.bandPass.mains.settle()
+	}
 }
 
 // leakedCarriers returns a tone for each carrier that reaches the line. A channel's is at 0 dBm0,
@@ -131,6 +129,24 @@ type mainsModulation struct {
 	oscillator    dsp.Oscillator
 	humDepth      smoothing.Parameter
 	peakJitterRad smoothing.Parameter
+}
+
+// set glides to the hum and the jitter of some faults. If they have either, it takes over a modulator's carriers.
+func (m *mainsModulation) set(f Faults, modulator *channel.Modulator) {
+	// Amplitude modulation of depth d makes two sidebands of amplitude d/2.
+	m.humDepth.Target = 2 * f.Hum
+	peakJitterDeg := f.JitterDeg / 2
+	m.peakJitterRad.Target = peakJitterDeg * math.Pi / 180
+	m.oscillator.SetFrequency(f.MainsHz / channel.RateHz)
+	if f.Hum > 0 || f.JitterDeg > 0 {
+		modulator.SetWobble(m.nextGain)
+	}
+}
+
+// settle ends any glide at once.
+func (m *mainsModulation) settle() {
+	m.humDepth.Settle()
+	m.peakJitterRad.Settle()
 }
 
 // nextGain advances by a frame, and returns the complex gain of the carriers. With the mains at a

@@ -34,6 +34,7 @@ type Multiplexer struct {
 	terminal  Terminal
 	modulator *channel.Modulator
 	filters   *dsp.LaneFilters
+	bandPass  *bandPassSender // nil if every channel has the modem's own sideband filter
 	bank      synthesiser
 	// tile holds the lanes' complex signals between the modulator and the bank.
 	tile dsp.ComplexFrames
@@ -72,7 +73,7 @@ func NewMultiplexer(t Terminal) (*Multiplexer, error) {
 		bank:      bank,
 		tile:      dsp.NewComplexFrames(layout.lanes, tileFrames(layout.lanes)),
 	}
-	if err := m.setUpChannels(); err != nil {
+	if err := m.setUpChannels(equipment); err != nil {
 		return nil, err
 	}
 	m.setUpPilots()
@@ -83,18 +84,38 @@ func NewMultiplexer(t Terminal) (*Multiplexer, error) {
 
 // setUpChannels gives each channel's lane its send filters and its carrier. A channel that the
 // filters stop altogether gets no carrier, so that its lane stays idle.
-func (m *Multiplexer) setUpChannels() error {
-	voiceToLineGain := complex(level.Gain(float64(level.Voice-level.Line)), 0)
-	for i, place := range m.placements {
-		number := i + 1
+func (m *Multiplexer) setUpChannels(equipment channel.Equipment) error {
+	var passing []int
+	for number := 1; number <= m.Channels(); number++ {
 		passes, err := m.installFilters(m.filters, m.terminal.Send, number)
 		if err != nil {
 			return err
 		}
 		if passes {
-			errorHz := m.terminal.Carriers.channelErrorHz(number)
-			m.modulator.Tune(place.lane, place.carrier(errorHz, voiceToLineGain))
+			passing = append(passing, number)
 		}
+	}
+
+	unwanted, err := m.newUnwantedSidebands(m.terminal.Plan, m.terminal.Send, passing)
+	if err != nil {
+		return err
+	}
+	if unwanted != nil {
+		m.bandPass, err = m.newBandPassSender(unwanted, equipment)
+		if err != nil {
+			return err
+		}
+	}
+
+	voiceToLineGain := complex(level.Gain(float64(level.Voice-level.Line)), 0)
+	for _, number := range passing {
+		place := m.placements[number-1]
+		modulator := m.modulator
+		if unwanted.holds(place.lane) {
+			modulator = m.bandPass.modulator
+		}
+		errorHz := m.terminal.Carriers.channelErrorHz(number)
+		modulator.Tune(place.lane, place.carrier(errorHz, voiceToLineGain))
 	}
 	return nil
 }
@@ -130,8 +151,7 @@ func (m *Multiplexer) toneSets() [3]*toneSet {
 func (m *Multiplexer) Process(line, voice []float32) {
 	forEachTile(line, voice, m.lanes, func(line, voice []float32, frameCount int) {
 		frames := m.tile.Slice(0, frameCount)
-		m.modulator.Process(frames, voice)
-		m.filters.Process(frames)
+		m.modulate(frames, voice)
 		for _, set := range m.toneSets() {
 			set.addTo(frames)
 		}
@@ -139,5 +159,20 @@ func (m *Multiplexer) Process(line, voice []float32) {
 			sender.addTo(frames)
 		}
 		m.bank.Process(line, frames)
+		if m.bandPass != nil {
+			m.bandPass.addOffRaster(line, frameCount)
+		}
 	})
+}
+
+// modulate turns a tile of voice into the lanes' sidebands, after their send filters.
+func (m *Multiplexer) modulate(frames dsp.ComplexFrames, voice []float32) {
+	m.modulator.Process(frames, voice)
+	if m.bandPass == nil {
+		m.filters.Process(frames)
+		return
+	}
+	m.bandPass.modulate(frames, voice)
+	m.filters.Process(frames)
+	m.bandPass.addUnwanted(frames)
 }

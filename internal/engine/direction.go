@@ -55,7 +55,7 @@ func newDirection(ctx context.Context, c *Config, way Way, tapPoints []tapPoint,
 	d := &direction{way: way, followed: c.followedChannels(way, tapPoints), calls: len(c.Calls), onAlarm: options.OnAlarm}
 
 	for range c.Links {
-		l, err := newLink(c, d, tapPoints, options.AllChannels)
+		l, err := newLink(ctx, c, d, tapPoints, options.AllChannels)
 		if err != nil {
 			return nil, err
 		}

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -50,8 +51,9 @@ type link struct {
 
 // newLink builds the next link of a direction, and adds to the direction the feeds that it needs. It
 // demodulates only the direction's followed channels, unless all are asked for.
-func newLink(c *Config, d *direction, tapPoints []tapPoint, allChannels bool) (*link, error) {
+func newLink(ctx context.Context, c *Config, d *direction, tapPoints []tapPoint, allChannels bool) (*link, error) {
 	l := placeLink(c, d)
+	l.config.Filters[l.way] = l.filters().WithContext(ctx)
 	sending, receiving := l.terminals(c)
 
 	if err := l.buildSendStage(c, d, sending, tapPoints); err != nil {

@@ -58,6 +58,11 @@ func (p pilotSuppressor) Channel(number int) ([]dsp.LaneFilter, error) {
 	return p.filters.Channel(number)
 }
 
+// UnwantedSideband returns the filters of a channel's other sideband, if it has a band-pass filter, unchanged.
+func (p pilotSuppressor) UnwantedSideband(number int) ([]dsp.LaneFilter, error) {
+	return filters.UnwantedSideband(p.filters, number)
+}
+
 // Pilot returns a pilot's gain, which is zero if it belongs to a service's block or to one within that.
 func (p pilotSuppressor) Pilot(pilot group.Pilot) float64 {
 	for _, service := range p.services {

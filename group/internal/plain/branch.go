@@ -22,6 +22,8 @@ type branch struct {
 	modulators []modulator
 	// selector passes the block's place in its parent's basic band.
 	selector filter
+	// sidebandGain is that of a channel's real sideband filter, or nil.
+	sidebandGain func(hz float64) complex128
 	// inverted says whether the block's basic band is inverted on the line.
 	inverted bool
 }
@@ -73,12 +75,18 @@ func (b branch) modulate(signal Signal) Signal {
 	for _, m := range b.modulators {
 		signal = m.lineSide.pass(mix(signal, m.carrierHz))
 	}
+	if b.sidebandGain != nil {
+		return withGain(signal, b.sidebandGain)
+	}
 	return signal
 }
 
 // demodulate selects the block from its parent's signal, and takes it to its own basic band.
 func (b branch) demodulate(signal Signal) Signal {
 	signal = b.selector.pass(signal)
+	if b.sidebandGain != nil {
+		signal = withGain(signal, b.sidebandGain)
+	}
 	for _, m := range slices.Backward(b.modulators) {
 		signal = m.channelSide.pass(mix(signal, m.carrierHz))
 	}

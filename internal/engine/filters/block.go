@@ -29,7 +29,7 @@ func (l *LinkFilters) BlockResponse(block group.Node, side Side) FrequencyRespon
 		response = l.slotsOf(block, side).gain
 	}
 
-	delayFrames := float64(l.fitsInSeries(side))
+	delayFrames := float64(l.modellingDelayFrames(side))
 	return func(lineHz float64) complex128 {
 		modellingDelay := cmplx.Rect(1, -2*math.Pi*lineHz*delayFrames/channel.RateHz)
 		return response(lineHz) * modellingDelay

@@ -2,8 +2,6 @@ package filters
 
 import (
 	"cmp"
-	"math"
-	"math/cmplx"
 	"slices"
 )
 
@@ -33,25 +31,11 @@ func (f *Filter) ResolutionHz() float64 {
 	return 1 / f.tapsDurationS
 }
 
-// digitalCriticalFrequencies returns those of poles or zeros in the z-plane, from minus to plus half the rate.
-func digitalCriticalFrequencies(roots []complex128, rateHz float64) []CriticalFrequency {
-	var critical []CriticalFrequency
-	for _, root := range roots {
-		if root == 0 { // which is only delay
-			continue
-		}
-		analogue := cmplx.Log(root) * complex(rateHz, 0)
-		critical = append(critical, analogueCriticalFrequency(analogue))
+// mapFrequencies returns a copy of critical frequencies, each moved by a function.
+func mapFrequencies(critical []CriticalFrequency, move func(hz float64) float64) []CriticalFrequency {
+	moved := slices.Clone(critical)
+	for i := range moved {
+		moved[i].Hz = move(moved[i].Hz)
 	}
-	return critical
-}
-
-// analogueCriticalFrequency returns that of a pole or zero in radians a second.
-func analogueCriticalFrequency(root complex128) CriticalFrequency {
-	return CriticalFrequency{Hz: imag(root) / (2 * math.Pi), BandwidthHz: math.Abs(real(root)) / math.Pi}
-}
-
-// withoutNegative leaves out the negative frequencies, which in a real filter only mirror the others.
-func withoutNegative(critical []CriticalFrequency) []CriticalFrequency {
-	return slices.DeleteFunc(critical, func(c CriticalFrequency) bool { return c.Hz < 0 })
+	return moved
 }

@@ -46,7 +46,7 @@ func TestEachPlaceIsFoundByItsName(t *testing.T) {
 // throughGroup returns the band of a group, and the response of its through filter of a grade.
 func throughGroup(t *testing.T, grade string) (Band, FrequencyResponse) {
 	band := BandOf(builtInPlan(t, "group"), group.KindGroup)
-	return band, NewSet(grade, Flat).At(Place{group.KindGroup, Through}, band).Gain
+	return band, NewSet(grade, Flat).At(Place{Rank: group.KindGroup, Side: Through}, band).Gain
 }
 
 func TestTheStandardThroughFilterMeetsG242(t *testing.T) {

@@ -11,5 +11,8 @@
 //  2. [LinkFilters] follows a channel through a plan and its stations, and collects the filters on its path.
 //  3. Vector fitting finds the poles and taps of a lane filter that has the response of that path.
 //
+// A channel may also have a [Sideband], a band-pass filter at its carrier, in place of the modem's own. That is
+// fitted by itself, to two lanes, since what it lets by of the other sideband lies in the next slot.
+//
 // [Tandem] joins the responses of several links, and designs the equaliser of a conditioned circuit.
 package filters

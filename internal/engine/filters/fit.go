@@ -1,6 +1,7 @@
 package filters
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -40,37 +41,61 @@ type gridPoint struct {
 	desired   complex128
 	tolerance float64 // of the complex error; its reciprocal is the point's weight in least squares
 	inBand    bool
+	isAdded   bool // for a resonance, between two points of the even grid
 }
 
-// newGrid samples a response for fitting, over the 8 kHz that are centred on a band. A lane filter is
-// complex, so all of those are distinct frequencies.
+// lowestGain, which is -80 dB, is where the tolerance stops falling with the gain.
+const lowestGain = 1e-4
+
+// toleranceAt returns the error that a fit aims for where the response has some gain.
+func toleranceAt(gain float64) float64 {
+	// The tolerance falls more slowly than the gain, as this power of it: deep in a stop band,
+	// an error of half a decibel will do.
+	const exponent = 0.65
+	return fitTolerance * math.Exp(exponent*math.Log(max(gain, lowestGain)))
+}
+
+// A grid is a response, sampled for fitting over a band.
+type grid struct {
+	points        []gridPoint
+	lowHz, highHz float64
+}
+
+// newGrid samples a response over the 8 kHz that are centred on a band, evenly and at any further frequencies
+// within the band. A lane filter is complex, so all of those are distinct frequencies.
 //
 // The desired response is delayed by one frame, the modelling delay. A response with less delay than
 // its loss implies is not causal, and without that frame no stable filter would come near it.
-func newGrid(response FrequencyResponse, lowHz, highHz float64) []gridPoint {
-	const (
-		// The tolerance falls more slowly than the gain, as this power of it: deep in a stop band,
-		// an error of half a decibel will do.
-		toleranceExponent = 0.65
-		// Below lowestGain, which is -80 dB, the tolerance falls no further.
-		lowestGain = 1e-4
-	)
-	grid := make([]gridPoint, channel.RateHz/gridStepHz)
-	hz := (lowHz + highHz - channel.RateHz) / 2
-	for i := range grid {
-		unitDelay := cmplx.Rect(1, -2*math.Pi*hz/channel.RateHz)
+func newGrid(response FrequencyResponse, lowHz, highHz float64, addedHz ...float64) grid {
+	pointAt := func(hz float64) gridPoint {
+		unitDelay := unitDelayAt(hz)
 		desired := response(hz) * unitDelay
-		grid[i] = gridPoint{
+		return gridPoint{
 			hz:        hz,
 			unitDelay: unitDelay,
 			desired:   desired,
-			tolerance: fitTolerance * math.Pow(max(cmplx.Abs(desired), lowestGain), toleranceExponent),
+			tolerance: toleranceAt(cmplx.Abs(desired)),
 			inBand:    lowHz <= hz && hz <= highHz,
 		}
-		hz += gridStepHz
 	}
-	relaxOutOfBand(grid, lowHz, highHz)
-	return grid
+
+	const evenPoints = channel.RateHz / gridStepHz
+	points := make([]gridPoint, 0, evenPoints+len(addedHz))
+	firstHz := (lowHz + highHz - channel.RateHz) / 2
+	for i := range evenPoints {
+		points = append(points, pointAt(firstHz+float64(i*gridStepHz)))
+	}
+	for _, hz := range addedHz {
+		point := pointAt(hz)
+		point.isAdded = true
+		points = append(points, point)
+	}
+	if len(addedHz) > 0 {
+		slices.SortFunc(points, func(a, b gridPoint) int { return cmp.Compare(a.hz, b.hz) })
+	}
+
+	relaxOutOfBand(points, lowHz, highHz)
+	return grid{points: points, lowHz: lowHz, highHz: highHz}
 }
 
 // relaxOutOfBand widens the tolerance with the distance from the band, since the modem's own filter
@@ -95,7 +120,7 @@ func relaxOutOfBand(grid []gridPoint, lowHz, highHz float64) {
 			continue
 		}
 		distanceHz := max(lowHz-point.hz, point.hz-highHz)
-		relaxed := point.tolerance * level.Gain(skirtDBPerHz*distanceHz)
+		relaxed := point.tolerance * math.Exp(skirtDBPerHz*distanceHz*math.Ln10/20)
 		ceiling := max(peakGain, cmplx.Abs(point.desired), harmlessGain)
 		grid[i].tolerance = min(relaxed, ceiling)
 	}
@@ -111,6 +136,9 @@ type fitError struct {
 	worstHz    float64
 	relativeDB float64
 }
+
+// worstFitError returns an error on which any fit improves.
+func worstFitError() fitError { return fitError{toleranceRatio: math.Inf(1), limitRatio: math.Inf(1)} }
 
 // meetsTolerance reports whether the fit is so good that more poles would be wasted.
 func (e fitError) meetsTolerance() bool { return e.toleranceRatio <= peakErrorFactor }
@@ -139,31 +167,52 @@ func (e fitError) String() string {
 }
 
 // measureFit compares a filter with the desired response at every point of a grid.
-func measureFit(filter dsp.LaneFilter, grid []gridPoint) fitError {
-	var worst fitError
-	var previousQuotient complex128
-	for i, point := range grid {
-		actual := filter.Response(point.hz / channel.RateHz)
-		gainError := cmplx.Abs(actual - point.desired)
-		worst.toleranceRatio = max(worst.toleranceRatio, gainError/point.tolerance)
-
-		limitRatio := gainError / (measuredFactor*point.tolerance + errorFloor)
-		if !(limitRatio <= worst.limitRatio) { // which is also true of NaN
-			worst.limitRatio = limitRatio
-			worst.worstHz = point.hz
-			worst.relativeDB = level.GainDB(gainError / cmplx.Abs(point.desired))
-		}
-
-		// The error in group delay is the slope of the error in phase.
-		quotient := actual / point.desired
-		if i > 0 && point.inPassBand() && grid[i-1].inPassBand() {
-			phaseStep := math.Abs(cmplx.Phase(quotient / previousQuotient))
-			delayErrorMs := 1000 * phaseStep / (2 * math.Pi * gridStepHz)
-			worst.toleranceRatio = max(worst.toleranceRatio, delayErrorMs/delayToleranceMs)
-		}
-		previousQuotient = quotient
+func measureFit(filter dsp.LaneFilter, points []gridPoint) fitError {
+	var meter fitMeter
+	for _, point := range points {
+		meter.add(point, filter.Response(point.hz/channel.RateHz))
 	}
-	return worst
+	return meter.worst
+}
+
+// A fitMeter finds the worst error of a fit, a point at a time.
+type fitMeter struct {
+	worst fitError
+	// previousQuotient is the fit's response over the desired one at previousHz, or zero outside the pass band.
+	previousQuotient complex128
+	previousHz       float64
+}
+
+// add takes the fit's response at the next point, in order of frequency.
+func (m *fitMeter) add(point gridPoint, actual complex128) {
+	gainError := cmplx.Abs(actual - point.desired)
+	m.worst.toleranceRatio = max(m.worst.toleranceRatio, gainError/point.tolerance)
+
+	limitRatio := gainError / (measuredFactor*point.tolerance + errorFloor)
+	if !(limitRatio <= m.worst.limitRatio) { // which is also true of NaN
+		m.worst.limitRatio = limitRatio
+		m.worst.worstHz = point.hz
+		m.worst.relativeDB = level.GainDB(gainError / cmplx.Abs(point.desired))
+	}
+
+	if !point.inPassBand() {
+		m.previousQuotient = 0
+		return
+	}
+	stepHz := point.hz - m.previousHz
+	if m.previousQuotient != 0 && stepHz < gridStepHz/2 {
+		return // over so short a step, the slope would be that of rounding or of a measurement's noise
+	}
+
+	// The error in group delay is the slope of the error in phase.
+	quotient := actual / point.desired
+	if m.previousQuotient != 0 {
+		phaseStep := math.Abs(cmplx.Phase(quotient * cmplx.Conj(m.previousQuotient)))
+		delayErrorMs := 1000 * phaseStep / (2 * math.Pi * stepHz)
+		m.worst.toleranceRatio = max(m.worst.toleranceRatio, delayErrorMs/delayToleranceMs)
+	}
+	m.previousQuotient = quotient
+	m.previousHz = point.hz
 }
 
 // inPassBand reports whether enough signal passes at the point for its group delay to matter.
@@ -171,78 +220,4 @@ func (p gridPoint) inPassBand() bool {
 	// leastGain is -20 dB, a design value.
 	const leastGain = 0.1
 	return p.inBand && cmplx.Abs(p.desired) > leastGain
-}
-
-// fitPath returns a lane filter with the response of a path over a voice band, and the error of the fit.
-func fitPath(p path, lowHz, highHz float64) (dsp.LaneFilter, fitError) {
-	// A user's filter at a channel's place may be there to stop a pilot or a neighbour. So the fit
-	// follows it this far beyond the band, if it can.
-	const extensionHz = 600
-
-	if p.hasOnlyChannelCoefficients() {
-		filter, residual := fitResponse(p.gain, lowHz-extensionHz, highHz+extensionHz)
-		if residual.meetsTolerance() {
-			return filter, residual
-		}
-	}
-	return fitResponse(p.gain, lowHz, highHz)
-}
-
-// fitResponse returns the lane filter of lowest order that matches a response, delayed by one frame,
-// over a band. If none meets the tolerance, it returns the best that it has found.
-//
-// The order that a response needs is not known beforehand, so it runs [vectorFit] at orders that grow
-// by a third each time. A noisy response never meets the tolerance, and the search for one ends when
-// an acceptable fit has stopped improving.
-func fitResponse(response FrequencyResponse, lowHz, highHz float64) (dsp.LaneFilter, fitError) {
-	const (
-		// maxOrder bounds the cost of the search, and of running the filter.
-		maxOrder = 120
-		// The search gives up after maxStalls orders in a row have brought no improvement.
-		maxStalls = 2
-		// It always tries the orders below minOrderToGiveUp, whose errors do not fall steadily.
-		minOrderToGiveUp = 16
-	)
-	grid := newGrid(response, lowHz, highHz)
-	passesAnything := slices.ContainsFunc(grid, func(point gridPoint) bool { return point.desired != 0 })
-	if !passesAnything {
-		return dsp.LaneFilter{}, fitError{}
-	}
-
-	var best dsp.LaneFilter
-	bestResidual := fitError{toleranceRatio: math.Inf(1), limitRatio: math.Inf(1)}
-	stalls := 0
-	for order := 0; order <= maxOrder; order = max(order+1, order*4/3) {
-		if order >= minOrderToGiveUp && stalls >= maxStalls && bestResidual.isAcceptable() {
-			break
-		}
-
-		filter := vectorFit(order, decimateGrid(grid, order), lowHz, highHz)
-		residual := measureFit(filter, grid)
-		if residual.meetsTolerance() {
-			return filter, residual
-		}
-
-		stalls++
-		if residual.improvesOn(bestResidual) {
-			best = filter
-			bestResidual = residual
-			stalls = 0
-		}
-	}
-	return best, bestResidual
-}
-
-// decimateGrid returns as many evenly spaced points as a fit of some order needs. A few poles need few
-// points, and fit faster with them.
-func decimateGrid(grid []gridPoint, order int) []gridPoint {
-	// strideScale is a design value, which takes every 12th point at order 0 and all of them from order 11.
-	const strideScale = 24
-
-	stride := max(strideScale/(order+2), 1)
-	var decimated []gridPoint
-	for i := 0; i < len(grid); i += stride {
-		decimated = append(decimated, grid[i])
-	}
-	return decimated
 }

@@ -11,7 +11,7 @@ import (
 func TestLeastSquaresFindsTheLineThroughSomePoints(t *testing.T) {
 	// The regression of 1, 2, 2, 5 on 0, 1, 2, 3 is 0.7 + 1.2x. The third column repeats the first.
 	columns := [][]complex128{{1, 1, 1, 1}, {0, 1i, 2i, 3i}, {1, 1, 1, 1}}
-	weights := leastSquares(columns, []complex128{1, 2, 2, 5})
+	weights := leastSquares(t.Context(), columns, []complex128{1, 2, 2, 5})[0]
 	for k, want := range []complex128{0.7, -1.2i, 0} {
 		wantGain(t, fmt.Sprint("weight ", k), weights[k], want, 1e-12)
 	}
@@ -27,7 +27,8 @@ func TestVectorFittingRecoversThePolesOfARationalResponse(t *testing.T) {
 		return gain
 	}
 
-	filter, residual := fitResponse(response, 300, 3400)
+	fit := fitByOrder(t.Context(), newGrid(response, 300, 3400), maxVectorOrder)
+	filter, residual := fit.filter, fit.residual
 	if len(filter.Poles) != len(poles) || !residual.meetsTolerance() {
 		t.Fatalf("the fit has %d poles and the error %+v, want %d within the tolerance", len(filter.Poles), residual, len(poles))
 	}
@@ -41,7 +42,7 @@ func TestVectorFittingRecoversThePolesOfARationalResponse(t *testing.T) {
 // A delay of a fraction of a frame is not rational, so no order fits it exactly.
 func TestAFitHoldsItsGainAndDelayBetweenThePointsOfTheGrid(t *testing.T) {
 	const delayMs = 0.31
-	filter, _ := fitResponse(delayOf(delayMs), 300, 3400)
+	filter := fitByOrder(t.Context(), newGrid(delayOf(delayMs), 300, 3400), maxVectorOrder).filter
 	fitted := func(hz float64) complex128 { return filter.Response(hz / 8000) }
 	for hz := 305.0; hz < 3400; hz += 70 {
 		wantNear(t, fmt.Sprint("the gain in dB at ", hz), decibels(fitted(hz)), 0, 0.023)
@@ -62,7 +63,7 @@ func TestPolesAreKeptInsideTheUnitCircle(t *testing.T) {
 
 func TestAnErrorIsJudgedAgainstTheToleranceAndTheLimit(t *testing.T) {
 	// The exact fit of a plain connection is the modelling delay alone.
-	exact, _ := fitResponse(unityGain, 300, 3400)
+	exact := fitByOrder(t.Context(), newGrid(unityGain, 300, 3400), maxVectorOrder).filter
 	for _, c := range []struct {
 		errorDB                      float64
 		meetsTolerance, isAcceptable bool
@@ -73,7 +74,7 @@ func TestAnErrorIsJudgedAgainstTheToleranceAndTheLimit(t *testing.T) {
 		{0.12, false, false},
 	} {
 		desired := func(float64) complex128 { return complex(math.Pow(10, c.errorDB/20), 0) }
-		residual := measureFit(exact, newGrid(desired, 300, 3400))
+		residual := measureFit(exact, newGrid(desired, 300, 3400).points)
 		if residual.meetsTolerance() != c.meetsTolerance || residual.isAcceptable() != c.isAcceptable {
 			t.Errorf("an error of %g dB is judged as %#v, want %+v", c.errorDB, residual, c)
 		}

@@ -2,6 +2,7 @@ package filters
 
 import (
 	"cmp"
+	"context"
 	"math/cmplx"
 	"slices"
 
@@ -25,6 +26,7 @@ const Terminal = -1
 // takes on all that it can: its own filters, and the stations after the last that drops the channel.
 // The rest falls to whoever sends.
 type LinkFilters struct {
+	ctx      context.Context // ends the fitting of filters, which group.Filters has no way to pass
 	set      *Set
 	plan     *group.Plan
 	stations []Station
@@ -43,11 +45,19 @@ func (s *Set) LinkFilters(plan *group.Plan, stations []Station) *LinkFilters {
 	if s == nil {
 		s = NewSet(Flat, Flat)
 	}
-	l := &LinkFilters{set: s, plan: plan, stations: stations}
-	if len(stations) > 0 || len(s.own) > 0 || s.translationGrade == Period {
+	l := &LinkFilters{ctx: context.Background(), set: s, plan: plan, stations: stations}
+	hasOwn := len(s.own) > 0 || len(s.sidebands) > 0
+	if len(stations) > 0 || hasOwn || s.translationGrade == Period || s.modems.IsLC {
 		l.buildHierarchy()
 	}
 	return l
+}
+
+// WithContext returns the same filters, whose fitting fails as soon as a context ends.
+func (l *LinkFilters) WithContext(ctx context.Context) *LinkFilters {
+	bound := *l
+	bound.ctx = ctx
+	return &bound
 }
 
 // isUnfiltered reports whether the link has neither a station nor a filter.
@@ -91,6 +101,9 @@ func (l *LinkFilters) hasDrops() bool {
 // Response returns a channel's gain against its audio frequency, from one terminal to the other, and the
 // part of that gain which falls to the receiver. If the link is regulated, both include the gain of the
 // blocks' regulators.
+//
+// Both leave out the modems' own filters. Where a band-pass sideband filter replaces one, they include the ratio
+// of the two, so that the product with the modems' is always the whole channel.
 func (l *LinkFilters) Response(number int, regulated bool) (endToEnd, received FrequencyResponse) {
 	if l.isUnfiltered() {
 		return unityGain, unityGain
@@ -104,8 +117,12 @@ func (l *LinkFilters) Response(number int, regulated bool) (endToEnd, received F
 	s := l.channelSignal(number)
 	wholePath := l.endToEndPath(s)
 	receiverPath := l.receiverPath(s)
-	endToEnd = func(hz float64) complex128 { return wholePath.gain(hz) * regulatorGain }
-	received = func(hz float64) complex128 { return receiverPath.gain(hz) * regulatorGain }
+	sendRatio := l.sidebandRatio(number, Send)
+	receiveRatio := l.sidebandRatio(number, Receive)
+	endToEnd = func(hz float64) complex128 {
+		return wholePath.gain(hz) * sendRatio(hz) * receiveRatio(hz) * regulatorGain
+	}
+	received = func(hz float64) complex128 { return receiverPath.gain(hz) * receiveRatio(hz) * regulatorGain }
 	return endToEnd, received
 }
 

@@ -78,6 +78,41 @@ func (p path) filters() []shiftedFilter {
 	return slices.Concat(branches...)
 }
 
+// take returns the filter that one step, of a single branch, has at a place, and then the path without it.
+func (p path) take(step int, place Place) (taken, rest path) {
+	if len(p[step]) == 0 { // it passes nothing
+		return nil, p
+	}
+	var there, elsewhere branch
+	for _, f := range p[step][0] {
+		if f.place == place {
+			there = append(there, f)
+		} else {
+			elsewhere = append(elsewhere, f)
+		}
+	}
+	rest = slices.Clone(p)
+	rest[step] = parallel{elsewhere}
+	return path{parallel{there}}, rest
+}
+
+// own returns the user's filters on the path, in tandem and against the audio frequency of its channel, or nil if it
+// has none. It holds their poles and the length of their taps; the path's gain is not its own.
+func (p path) own() *Filter {
+	var all *Filter
+	for _, f := range p.filters() {
+		if !f.isOwn {
+			continue
+		}
+		listed := *f.Filter
+		if f.isMeasured { // whose points may be very many, and say nothing of its poles
+			listed.critical = f.poles
+		}
+		all = listed.Translated(f.carrierHz, group.Upper).Then(all)
+	}
+	return all
+}
+
 // cacheKey returns a text that is the same for paths with the same filters at the same frequencies,
 // such as those of one channel in every group.
 func (p path) cacheKey() string {

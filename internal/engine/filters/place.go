@@ -18,17 +18,26 @@ const (
 	Receive Side = "receive"
 	// Through is the connection from a demodulator to a modulator at a station.
 	Through Side = "through"
+	// Both is a modulator and a demodulator. Only a sideband filter can be given to both at once.
+	Both Side = "both"
 )
 
 // A Place is where a filter can stand.
 type Place struct {
 	Rank group.Kind
 	Side Side
+	// IsSideband marks the place of a channel's sideband filter, which works at the carrier. The channel's other
+	// places are at voice frequency.
+	IsSideband bool
 }
 
 // String returns the name that a scenario uses, such as "group.send", "through.group" or "line".
 func (p Place) String() string {
 	switch {
+	case p.IsSideband && p.Side == Both:
+		return "sideband"
+	case p.IsSideband:
+		return "sideband." + string(p.Side)
 	case p.Rank == group.KindLine:
 		return p.Rank.String()
 	case p.Side == Through:
@@ -43,7 +52,20 @@ func (p Place) isAtBlock() bool {
 	return p.Rank != group.KindChannel && p.Rank != group.KindLine
 }
 
-// Places lists every place, from the channel up.
+// sides lists those that the place stands for.
+func (p Place) sides() []Side {
+	if p.Side == Both {
+		return []Side{Send, Receive}
+	}
+	return []Side{p.Side}
+}
+
+// SidebandPlace returns the place of the sideband filter on a side.
+func SidebandPlace(side Side) Place {
+	return Place{Rank: group.KindChannel, Side: side, IsSideband: true}
+}
+
+// Places lists every place but those of the sideband filters, from the channel up.
 func Places() []Place {
 	places := []Place{
 		{Rank: group.KindChannel, Side: Send},
@@ -60,13 +82,13 @@ func Places() []Place {
 // ParsePlace returns the place that has a name, in any letter case.
 func ParsePlace(name string) (Place, error) {
 	var names []string
-	for _, place := range Places() {
+	for _, place := range append(Places(), SidebandPlace(Both), SidebandPlace(Send), SidebandPlace(Receive)) {
 		if strings.EqualFold(strings.TrimSpace(name), place.String()) {
 			return place, nil
 		}
 		names = append(names, place.String())
 	}
 	return Place{}, fmt.Errorf("there is no place %.80q; the nearest is %q. "+
-		"Use channel.send, channel.receive, group.send, group.receive, through.group, "+
-		"the same for a higher rank, or line", name, spelling.Nearest(name, names))
+		"Use sideband, sideband.send, sideband.receive, channel.send, channel.receive, group.send, group.receive, "+
+		"through.group, the same for a higher rank, or line", name, spelling.Nearest(name, names))
 }

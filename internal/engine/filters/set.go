@@ -1,10 +1,12 @@
 package filters
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"sync"
 
+	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 )
@@ -29,11 +31,26 @@ const (
 type Set struct {
 	throughGrade     string
 	translationGrade string
-	own              map[Place]*Filter // the user's
+	modems           Modems
+	own              map[Place]*Filter         // the user's, but for sideband filters
+	sidebands        map[sidebandKey]*Sideband // those
 
-	mutex   sync.Mutex // guards the two caches
-	designs map[designKey]*Filter
-	fits    map[string]dsp.LaneFilter // by path and voice band
+	mutex     sync.Mutex // guards these three caches
+	designs   map[designKey]*Filter
+	lcDesigns map[float64]*Sideband     // by carrier
+	fits      map[string]dsp.LaneFilter // by path and goal
+
+	sidebandFits sidebandCache
+}
+
+// Modems is what a set needs to know of a scenario's channel equipment.
+type Modems struct {
+	// Equipment returns the modem, with the sideband filter that a band-pass one may replace. Nil is the default.
+	Equipment func() (channel.Equipment, error)
+	// IsLC gives every channel a band-pass filter of the grade lc.
+	IsLC bool
+	// Seed draws the tolerances of that grade, and the scatter of the user's filters.
+	Seed int
 }
 
 // A designKey is all that the design of a built-in filter depends on, within one set.
@@ -49,19 +66,28 @@ func NewSet(throughGrade, translationGrade string) *Set {
 		translationGrade: translationGrade,
 		own:              map[Place]*Filter{},
 		designs:          map[designKey]*Filter{},
+		sidebands:        map[sidebandKey]*Sideband{},
+		lcDesigns:        map[float64]*Sideband{},
 		fits:             map[string]dsp.LaneFilter{},
 	}
 }
 
+// SetModems describes the channel equipment. Call it before adding the user's filters.
+func (s *Set) SetModems(modems Modems) { s.modems = modems }
+
 // Add puts in a filter of the user's own, in tandem with any other of theirs at that place. It must
 // cover the place's band in each of the plans.
 func (s *Set) Add(own Own, plans ...*group.Plan) error {
-	filter, err := own.parse()
+	filter, err := own.Filter(s.modems.Seed)
 	if err != nil {
 		return err
 	}
+	if filter.place.IsSideband {
+		return s.addSideband(own, filter, plans)
+	}
 	for _, plan := range plans {
-		if err := filter.checkPassBand(BandOf(plan, filter.place.Rank)); err != nil {
+		band := BandOf(plan, filter.place.Rank)
+		if err := filter.checkBand(band.PassLowHz, band.PassHighHz); err != nil {
 			return err
 		}
 	}
@@ -70,7 +96,7 @@ func (s *Set) Add(own Own, plans ...*group.Plan) error {
 }
 
 // At returns the filter at a place, for a block with a band. It is nil if there is none. The
-// channel's sideband filter belongs to its modem, and does not count.
+// channel's sideband filter does not count: see [Set.Sideband].
 func (s *Set) At(place Place, band Band) *Filter {
 	if own := s.own[place]; own != nil {
 		return own
@@ -133,21 +159,26 @@ func (s *Set) FlatDelayMs(rank group.Kind) float64 {
 	}
 }
 
-// fit returns the lane filter that has a path's response over a voice band, and the error of the fit.
-// Most paths recur, as that of one channel does in every group, so acceptable fits are cached. One
-// that comes from the cache reports no error.
-func (s *Set) fit(p path, lowHz, highHz float64) (dsp.LaneFilter, fitError) {
+// fit returns the lane filter that has a path's response, and the error of the fit. Most paths recur, as that
+// of one channel does in every group, so acceptable fits are cached. One that comes from the cache reports
+// no error. It fails only if the context ends.
+func (s *Set) fit(ctx context.Context, p path, goal fitGoal) (fitResult, error) {
+	key := fmt.Sprint(p.cacheKey(), goal)
 	s.mutex.Lock()
-	defer s.mutex.Unlock()
-
-	key := fmt.Sprint(p.cacheKey(), lowHz, highHz)
-	if filter, ok := s.fits[key]; ok {
-		return filter, fitError{}
+	filter, isCached := s.fits[key]
+	s.mutex.Unlock()
+	if isCached {
+		return fitResult{filter: filter}, nil
 	}
 
-	filter, residual := fitPath(p, lowHz, highHz)
-	if residual.isAcceptable() {
-		s.fits[key] = filter
+	result := fitPath(ctx, p, goal)
+	if err := ctx.Err(); err != nil {
+		return fitResult{}, err
 	}
-	return filter, residual
+	if result.residual.isAcceptable() {
+		s.mutex.Lock()
+		s.fits[key] = result.filter
+		s.mutex.Unlock()
+	}
+	return result, nil
 }

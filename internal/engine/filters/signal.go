@@ -15,6 +15,15 @@ type signal struct {
 	block     *blockNode // the smallest that holds it, or nil
 	carrierHz float64
 	sense     float64 // 1 for an upper sideband, and -1 for a lower one
+	// isUnwanted marks what a channel's sideband filter lets by on the other side of its carrier.
+	isUnwanted bool
+}
+
+// unwantedSideband returns a channel's other sideband, which passes the same equipment at other frequencies.
+func (s signal) unwantedSideband() signal {
+	s.sense = -s.sense
+	s.isUnwanted = true
+	return s
 }
 
 // slotMiddleHz is the audio frequency at the middle of a channel's 4 kHz slot.
@@ -110,7 +119,8 @@ func (l *LinkFilters) stationStep(s signal, station Station, ownBlock *blockNode
 	}
 
 	throughFilter := l.set.At(Place{Rank: ownBlock.Kind, Side: Through}, ownBlock.band)
-	if throughFilter.flatPerChannel { // it has no stop band to leak through
+	// A flat filter has no stop band to leak through. But an edge channel's unwanted sideband lies in the next block.
+	if throughFilter.flatPerChannel && !s.isUnwanted {
 		return step
 	}
 

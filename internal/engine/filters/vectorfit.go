@@ -1,11 +1,10 @@
 package filters
 
 import (
+	"context"
 	"math"
 	"math/cmplx"
 	"slices"
-
-	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
@@ -28,18 +27,17 @@ import (
 // It is used because it needs no good first guess, and stays well conditioned at orders where a fit of
 // polynomial coefficients fails. Its usual basis is partial fractions. Here it is the Kautz basis of
 // [dsp.LaneFilter] itself, which allows repeated poles and gives the taps directly.
-func vectorFit(order int, grid []gridPoint, lowHz, highHz float64) dsp.LaneFilter {
+func vectorFit(ctx context.Context, order int, grid []gridPoint, lowHz, highHz float64) dsp.LaneFilter {
 	// relocations is a design value: the poles move little after the first few.
 	const relocations = 5
 
 	poles := startingPoles(order, lowHz, highHz)
 	if order > 0 {
 		for range relocations {
-			poles = relocatePoles(poles, grid)
+			poles = relocatePoles(ctx, poles, grid)
 		}
 	}
-	system := newFitSystem(poles, grid)
-	return dsp.LaneFilter{Poles: poles, Taps: leastSquares(system.tapColumns, system.desired)}
+	return fitTaps(ctx, poles, grid)
 }
 
 // startingPoles spreads poles evenly over a band. The more there are, the nearer they lie to the unit
@@ -57,9 +55,9 @@ func startingPoles(order int, lowHz, highHz float64) []complex128 {
 
 // relocatePoles is one iteration of vector fitting. It solves for the scaling function that goes with
 // some poles, and returns its zeros as better ones.
-func relocatePoles(poles []complex128, grid []gridPoint) []complex128 {
+func relocatePoles(ctx context.Context, poles []complex128, grid []gridPoint) []complex128 {
 	system := newFitSystem(poles, grid)
-	solution := leastSquares(slices.Concat(system.tapColumns, system.scalingColumns), system.desired)
+	solution := leastSquares(ctx, slices.Concat(system.tapColumns, system.scalingColumns), system.desired)[0]
 	scalingWeights := solution[len(system.tapColumns):]
 
 	zeros := scalingZeros(poles, scalingWeights)
@@ -101,72 +99,15 @@ func newFitSystem(poles []complex128, grid []gridPoint) fitSystem {
 		desired:        make([]complex128, len(grid)),
 	}
 	for i, point := range grid {
-		weight := complex(1/point.tolerance, 0)
-		system.desired[i] = weight * point.desired
-
-		// Each basis function is the state of one first-order all-pass section in the chain.
-		chain := weight
-		for k, pole := range poles {
-			basis := chain / (1 - pole*point.unitDelay)
-			system.tapColumns[k][i] = basis
-			system.scalingColumns[k][i] = -basis * point.unitDelay * point.desired
-			chain = basis * (point.unitDelay - cmplx.Conj(pole))
+		weight := 1 / point.tolerance
+		system.desired[i] = complex(weight, 0) * point.desired
+		setKautzRow(system.tapColumns, i, poles, point.unitDelay, weight)
+		for k := range poles {
+			system.scalingColumns[k][i] = -system.tapColumns[k][i] * point.unitDelay * point.desired
 		}
-		system.tapColumns[order][i] = chain
 	}
 	return system
 }
-
-// newMatrix returns count vectors of zeros, all of one length.
-func newMatrix(count, length int) [][]complex128 {
-	vectors := make([][]complex128, count)
-	for k := range vectors {
-		vectors[k] = make([]complex128, length)
-	}
-	return vectors
-}
-
-// leastSquares returns the weights with which the sum of some columns comes nearest to a right-hand
-// side. It overwrites both.
-//
-// The method is QR factorisation by modified Gram-Schmidt, with the right-hand side as a last column,
-// and then back substitution. The columns are made orthogonal but not normalised, so R has ones on its
-// diagonal. gonum solves only real systems, which would take twice as long.
-func leastSquares(columns [][]complex128, rightSide []complex128) []complex128 {
-	// A column with no more than this share of its energy left depends on those before it, to within
-	// rounding. It adds nothing, and keeps a weight of zero.
-	const dependentEnergyRatio = 1e-22
-
-	n := len(columns)
-	originalEnergy := make([]float64, n)
-	for k, column := range columns {
-		originalEnergy[k] = energy(column)
-	}
-
-	augmented := append(slices.Clip(columns), rightSide)
-	r := newMatrix(n, n+1)
-	for k, column := range columns {
-		remainingEnergy := energy(column)
-		if remainingEnergy > dependentEnergyRatio*originalEnergy[k] {
-			for j := k + 1; j <= n; j++ {
-				r[k][j] = cmplxs.Dot(column, augmented[j]) / complex(remainingEnergy, 0)
-				cmplxs.AddScaled(augmented[j], -r[k][j], column)
-			}
-		}
-	}
-
-	weights := make([]complex128, n)
-	for k := n - 1; k >= 0; k-- {
-		weights[k] = r[k][n]
-		for j := k + 1; j < n; j++ {
-			weights[k] -= r[k][j] * weights[j]
-		}
-	}
-	return weights
-}
-
-// energy returns the sum of the squared magnitudes.
-func energy(x []complex128) float64 { return real(cmplxs.Dot(x, x)) }
 
 // scalingZeros returns the zeros of the scaling function σ of a [fitSystem], given its poles and weights.
 //

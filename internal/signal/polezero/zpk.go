@@ -101,34 +101,69 @@ func nearestRoot(roots []complex128, point complex128) int {
 	return nearest
 }
 
-// SectionRoots returns the zeros and the poles of second-order sections, in the z-plane. It leaves out
-// those at the origin and at infinity, which are only delay.
-func SectionRoots(sections dsp.Cascade) (zeros, poles []complex128) {
+// FromSections returns the zeros, the poles and the gain of second-order sections, in the z-plane. Each section
+// gives its outer pole first.
+func FromSections(sections dsp.Cascade) ZPK {
+	f := ZPK{Gain: 1}
 	for _, s := range sections {
-		zeros = append(zeros, quadraticRoots(s.B0, s.B1, s.B2)...)
-		poles = append(poles, quadraticRoots(1, s.A1, s.A2)...)
+		numerator := []float64{s.B0, s.B1, s.B2}
+		denominator := []float64{1, s.A1, s.A2}
+		if s.B2 == 0 && s.A2 == 0 { // it is of the first order
+			numerator = numerator[:2]
+			denominator = denominator[:2]
+		}
+		for len(numerator) > 1 && numerator[0] == 0 { // a delay, which is a zero at infinity
+			numerator = numerator[1:]
+		}
+
+		f.Gain *= complex(numerator[0], 0)
+		f.Zeros = append(f.Zeros, lowOrderRoots(numerator)...)
+		f.Poles = append(f.Poles, lowOrderRoots(denominator)...)
 	}
-	return zeros, poles
+	return f
 }
 
-// quadraticRoots returns the finite roots of a·z² + b·z + c other than zero, the greater first. It finds
-// that one with no cancellation, and the other from their product.
-func quadraticRoots(a, b, c float64) []complex128 {
-	discriminantRoot := cmplx.Sqrt(complex(b*b-4*a*c, 0))
-	if b < 0 {
-		discriminantRoot = -discriminantRoot
-	}
-	q := -(complex(b, 0) + discriminantRoot) / 2
-	if q == 0 {
+// lowOrderRoots returns those of a polynomial of at most the second degree, given from its highest power. It finds
+// the greater of two with no cancellation, and the other from their product.
+func lowOrderRoots(polynomial []float64) []complex128 {
+	if len(polynomial) == 1 {
 		return nil
 	}
+	sum := -polynomial[1] / polynomial[0]
+	if len(polynomial) == 2 {
+		return []complex128{complex(sum, 0)}
+	}
 
-	var found []complex128
-	if a != 0 {
-		found = append(found, q/complex(a, 0))
+	product := polynomial[2] / polynomial[0]
+	discriminant := sum*sum/4 - product
+	if discriminant < 0 {
+		upper := complex(sum/2, math.Sqrt(-discriminant))
+		return []complex128{upper, cmplx.Conj(upper)}
 	}
-	if c != 0 {
-		found = append(found, complex(c, 0)/q)
+	greater := sum/2 + math.Copysign(math.Sqrt(discriminant), sum)
+	if greater == 0 {
+		return []complex128{0, 0}
 	}
-	return found
+	return []complex128{complex(greater, 0), complex(product/greater, 0)}
+}
+
+// AnalogueBandPass returns the zeros and poles, in radians a second, of the band-pass filter that has the shape of a
+// digital low-pass prototype between two edges. The prototype's edge is at a quarter of its rate. The gain is 1.
+//
+// It undoes the bilinear transform, s = (z − 1)/(z + 1), and then puts (s² + low·high) / (s·(high − low)) for s.
+// That parts each root into two. A zero at infinity becomes one at the origin.
+func (f ZPK) AnalogueBandPass(low, high float64) ZPK {
+	transform := func(roots []complex128) (moved []complex128) {
+		for _, z := range roots {
+			if z == -1 {
+				moved = append(moved, 0)
+				continue
+			}
+			halfSum := (z - 1) / (z + 1) * complex((high-low)/2, 0)
+			halfDifference := cmplx.Sqrt(halfSum*halfSum - complex(low*high, 0))
+			moved = append(moved, halfSum+halfDifference, halfSum-halfDifference)
+		}
+		return moved
+	}
+	return ZPK{Zeros: transform(f.Zeros), Poles: transform(f.Poles), Gain: 1}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/measure/internal/rig"
 	"github.com/longlines-fdm/longlines/testsignals"
@@ -131,6 +132,7 @@ type checkFunc func(*checker) error
 
 // newChecker returns a checker with no results, or an error if the scenario or the options are not valid.
 func newChecker(ctx context.Context, original longlines.Scenario, options Options) (checker, error) {
+	ctx = filters.WithSharedFits(ctx)
 	scenario := original
 	scenario.Circuit.Compandor = false
 	scenario.Route.Fading = false

@@ -187,23 +187,32 @@ func readShiftedTone(spectrum *Spectrum, hz float64) (dBm0 float64, atFloor bool
 	return float64(found), spectrum.isInNoise(found, hz)
 }
 
+// adjacentLoad is the level of the signal that disturbs, at which its peaks stay clear of the limiter.
+const adjacentLoad level.DBm0 = -6
+
 // AdjacentCrosstalk sends the conventional telephone signal into a channel, and compares it
 // on the psophometer with what the next channel on each side gains (G.232 §9.2). The plant's
-// noise is off, and what remains of the background is subtracted.
+// noise is off, and what remains of the background is subtracted. Where a band-pass sideband filter has loss, which
+// would flatter it, the comparison is with the signal as its own channel receives it.
 func AdjacentCrosstalk(ctx context.Context, scenario longlines.Scenario, options Options) ([]CrosstalkRatio, error) {
-	const load level.DBm0 = -6 // so that the peaks stay clear of the limiter
-
 	testRig, err := newRig(ctx, scenario, options)
 	if err != nil {
 		return nil, err
 	}
-	ratios, _, err := adjacentCrosstalk(testRig, load)
+	ratios, _, err := adjacentCrosstalk(testRig, adjacentLoad)
 	return ratios, err
 }
 
 // adjacentCrosstalk is [AdjacentCrosstalk] with the signal at a given level. It also returns what the psophometer
 // reads of the signal that is sent.
 func adjacentCrosstalk(testRig rig.Rig, load level.DBm0) ([]CrosstalkRatio, level.DBm0p, error) {
+	return crosstalkInto(testRig, load, func(from int) []int { return adjacentInGroup(testRig, from) })
+}
+
+// crosstalkInto is [adjacentCrosstalk], into the channels that neighboursOf lists for each.
+func crosstalkInto(
+	testRig rig.Rig, load level.DBm0, neighboursOf func(from int) []int,
+) ([]CrosstalkRatio, level.DBm0p, error) {
 	testRig = testRig.Noiseless()
 	silence := testRig.Silence(crosstalkReadingS)
 	signal := testRig.Generate(testsignals.G227(load, uint64(testRig.Scenario.Seed)), crosstalkReadingS)
@@ -214,11 +223,18 @@ func adjacentCrosstalk(testRig rig.Rig, load level.DBm0) ([]CrosstalkRatio, leve
 	silenceThenSignal := slices.Concat(silence, signal)
 
 	ratios, err := ratiosOfEachChannel(testRig, func(from int) ([]CrosstalkRatio, error) {
-		neighbours := adjacentInGroup(testRig, from)
+		neighbours := neighboursOf(from)
 		inputs := append(rig.SameInput(neighbours, nil), rig.Input{Channel: from, Signal: silenceThenSignal})
-		received, err := testRig.Transmit(len(silenceThenSignal), inputs, neighbours)
+		received, err := testRig.Transmit(len(silenceThenSignal), inputs, append(neighbours, from))
 		if err != nil {
 			return nil, err
+		}
+		wanted := sent
+		if hasBandPassFilters(testRig.Scenario) {
+			wanted, err = ReadNoise(rig.AfterSettling(received[len(neighbours)][len(silence):]))
+			if err != nil {
+				return nil, err
+			}
 		}
 
 		var ratios []CrosstalkRatio
@@ -227,7 +243,7 @@ func adjacentCrosstalk(testRig rig.Rig, load level.DBm0) ([]CrosstalkRatio, leve
 			if err != nil {
 				return nil, err
 			}
-			ratioDB := float64(sent.DBm0p - added)
+			ratioDB := float64(wanted.DBm0p - added)
 			ratios = append(ratios,
 				CrosstalkRatio{Coupling: Adjacent, From: from, Into: into, RatioDB: ratioDB, AtFloor: atFloor})
 		}

@@ -3,6 +3,7 @@ package measure
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -43,11 +44,15 @@ func (s Stage) validate() error {
 	case Route, Pair, Through, Hybrid:
 		return nil
 	}
-	if _, isPlace := s.place(); isPlace {
+	place, isPlace := s.place()
+	if place.Side == filters.Both {
+		return errors.New("the sideband filter is a stage on each side: use sideband.send or sideband.receive")
+	}
+	if isPlace {
 		return nil
 	}
 	return fmt.Errorf("there is no stage %.80q: use route, pair, send, receive, through or hybrid, "+
-		"or the place of a filter, such as channel.send, group.receive, through.supergroup or line", s)
+		"or the place of a filter, such as sideband.send, group.receive, through.supergroup or line", s)
 }
 
 // place returns the place of a filter that the stage names, and whether it names one.
@@ -67,7 +72,7 @@ func (s Stage) isChannel() bool {
 		return true
 	}
 	place, isPlace := s.place()
-	return isPlace && place.Rank == group.KindChannel
+	return isPlace && place.Rank == group.KindChannel && !place.IsSideband
 }
 
 // A ResponsePoint is a stage's response at one frequency.
@@ -95,8 +100,8 @@ type StageResponse struct {
 	Points  []ResponsePoint `json:"points"`
 	// Impulse ends where the rest is 100 dB down. Only a stage at voice frequencies has one.
 	Impulse []ImpulsePoint `json:"impulse,omitempty"`
-	// Basis is [Calculation] for the filter of a block or of the line, which a call applies channel
-	// by channel. It is empty for a reading.
+	// Basis is [Calculation] for a band-pass sideband filter, and for the filter of a block or of the line,
+	// which a call applies channel by channel. It is empty for a reading.
 	Basis Basis `json:"basis,omitempty"`
 
 	// passLowHz to passHighHz is the pass band.
@@ -155,7 +160,11 @@ const (
 
 // Response measures a stage by its response to an impulse, with the plant's noise off and its
 // carriers locked. There is one result for each chosen channel of the route, and one for
-// any other stage. The response at the place of a block or of the line is calculated.
+// any other stage. The response at the place of a block or of the line is calculated, and so
+// is that of a band-pass sideband filter.
+//
+// Where the channels' sideband filters differ, a stage of the channel equipment is that of the first chosen channel.
+// With none chosen, it is one that has a filter of the user's to itself, and the circuit's if possible.
 func Response(ctx context.Context, scenario longlines.Scenario, stage Stage, options Options) ([]StageResponse, error) {
 	testRig, err := newRig(ctx, scenario, options)
 	if err != nil {
@@ -172,6 +181,16 @@ func Response(ctx context.Context, scenario longlines.Scenario, stage Stage, opt
 	place, isPlace := stage.place()
 	if isPlace && place.Rank != group.KindChannel {
 		return []StageResponse{placeResponse(scenario, plan, stage, place)}, nil
+	}
+	if place.IsSideband {
+		response, err := sidebandResponse(testRig, stage, place.Side)
+		return []StageResponse{response}, err
+	}
+	if isPlace {
+		response, isBandPass, err := bandPassChannelResponse(testRig, stage, place.Side)
+		if isBandPass || err != nil {
+			return []StageResponse{response}, err
+		}
 	}
 
 	var response StageResponse

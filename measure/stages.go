@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -57,11 +58,19 @@ func channelResponses(testRig rig.Rig, ignoredDelayMs float64) ([]StageResponse,
 
 // pairResponse measures the sending end's channel equipment back to back, without the delay that the rig adds.
 func pairResponse(routeRig rig.Rig) (StageResponse, error) {
+	underTest, err := channelUnderTest(routeRig, filters.Send, filters.Receive)
+	if err != nil {
+		return StageResponse{}, err
+	}
 	routeRig.Channels = nil
 	terminals := rig.BackToBack(routeRig.Scenario, routeRig.SendingSection().TerminalSystem(), line.Ideal)
 	pairRig, err := routeRig.WithScenario(terminals)
 	if err != nil {
 		return StageResponse{}, err
+	}
+	if hasBandPassFilters(routeRig.Scenario) { // with which the channels differ
+		number := (filters.Position(underTest)-1)%len(pairRig.RouteChannels) + 1
+		pairRig.Channels = []string{strconv.Itoa(number)}
 	}
 
 	responses, err := channelResponses(pairRig, rig.PatchDelayMs+pairRig.Links[0].DelayMs())
@@ -231,7 +240,7 @@ func demodulatorImpulseResponse(equipment channel.Equipment, userFilter *dsp.Lan
 func userChannelFilter(
 	scenario longlines.Scenario, plan *group.Plan, side filters.Side,
 ) (laneFilters *dsp.LaneFilters, modellingDelayFrames int, err error) {
-	scenario.Terminal.Translation = filters.Flat
+	scenario.Terminal = longlines.Default().Terminal // whose channels have no other filters
 	scenario.Filters = rig.FiltersAt(scenario, filters.Place{Rank: group.KindChannel, Side: side})
 	linkFilters := rig.FilterSet(scenario).LinkFilters(plan, nil)
 
@@ -278,17 +287,24 @@ func calculateResponse(stage Stage, filter *filters.Filter, band filters.Band) S
 	if filter == nil {
 		filter = filters.None()
 	}
+	marginHz := (band.HighHz - band.LowHz) / 4
+	frequenciesHz := floats.Span(make([]float64, steps+1), band.LowHz-marginHz, band.HighHz+marginHz)
+	return calculatedAt(frequenciesHz, stage, filter, band.PassLowHz, band.PassHighHz)
+}
+
+// calculatedAt returns the response, at some frequencies, of a filter that has a pass band.
+func calculatedAt(
+	frequenciesHz []float64, stage Stage, filter *filters.Filter, passLowHz, passHighHz float64,
+) StageResponse {
 	response := StageResponse{
 		Stage:        stage,
 		Basis:        Calculation,
-		passLowHz:    band.PassLowHz,
-		passHighHz:   band.PassHighHz,
+		passLowHz:    passLowHz,
+		passHighHz:   passHighHz,
 		filter:       filter,
 		critical:     filter.CriticalFrequencies(),
 		resolutionHz: filter.ResolutionHz(),
 	}
-	marginHz := (band.HighHz - band.LowHz) / 4
-	frequenciesHz := floats.Span(make([]float64, steps+1), band.LowHz-marginHz, band.HighHz+marginHz)
 	return response.recalculated(frequenciesHz)
 }
 

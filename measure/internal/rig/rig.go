@@ -18,6 +18,7 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
@@ -66,6 +67,7 @@ type Rig struct {
 // and the circuit's own loss, so that a signal passes from one four-wire point at 0 dBr to the other through a plant
 // that stays constant.
 func New(ctx context.Context, scenario longlines.Scenario, options Options) (Rig, error) {
+	ctx = filters.WithSharedFits(ctx)
 	scenario, err := scenario.SingleCall(0)
 	if err != nil {
 		return Rig{}, err

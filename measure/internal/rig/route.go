@@ -153,6 +153,11 @@ func filtersWhere(scenario longlines.Scenario, wanted func(filters.Place) bool) 
 // FilterSet returns the built-in filters and the user's own, for a scenario that has been validated.
 func FilterSet(scenario longlines.Scenario) *filters.Set {
 	set := filters.NewSet(scenario.Route.Through, scenario.Terminal.Translation)
+	set.SetModems(filters.Modems{
+		Equipment: scenario.Terminal.Equipment,
+		IsLC:      scenario.Terminal.Filter == longlines.LCFilter,
+		Seed:      scenario.Seed,
+	})
 	for _, filter := range scenario.Filters {
 		_ = set.Add(filters.Own(filter)) // validation has added the same filter without error
 	}

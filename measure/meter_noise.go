@@ -12,8 +12,10 @@ import (
 )
 
 const (
-	// noiseResolutionHz follows the weighting curves closely enough, and keeps segments short.
+	// noiseResolutionHz follows the weighting curves closely enough in the voice band, and keeps segments short.
 	noiseResolutionHz = 16
+	// bassResolutionHz follows them below it, where they rise by 22 dB in an octave.
+	bassResolutionHz = 2
 	// upperQuantile is the top of the two-sided 95 % confidence interval that an uncertainty states.
 	upperQuantile = 0.975
 )
@@ -33,7 +35,7 @@ type NoiseReading struct {
 
 // ReadNoise reads a voice signal with the psophometer, the C-message meter and a flat one.
 //
-// Each meter weights the bins of one [Spectrum] by its curve, and sums them. That follows a curve as it is tabulated,
+// Each meter weights the bins of a [Spectrum] by its curve, and sums them. That follows a curve as it is tabulated,
 // where a weighting filter could only approximate it.
 func ReadNoise(voice []float32) (NoiseReading, error) {
 	const referenceNoiseDBm = -90 // 1 pW, the zero of the dBrn scale
@@ -42,13 +44,17 @@ func ReadNoise(voice []float32) (NoiseReading, error) {
 	if err != nil {
 		return NoiseReading{}, err
 	}
+	bass, err := voiceSpectrum(voice, max(bassResolutionHz, channel.RateHz/float64(len(voice))))
+	if err != nil {
+		return NoiseReading{}, err
+	}
 	powers, err := psophometricPowerBySegment(voice)
 	if err != nil {
 		return NoiseReading{}, err
 	}
 
-	psophometric := level.DBm0p(spectrum.Band(0, nyquistHz, level.Psophometric))
-	cMessage := spectrum.Band(0, nyquistHz, level.CMessage)
+	psophometric := level.DBm0p(weightedLevel(bass, spectrum, level.Psophometric))
+	cMessage := weightedLevel(bass, spectrum, level.CMessage)
 	return NoiseReading{
 		DBm0p:         psophometric,
 		PW0p:          psophometric.PW0p(),
@@ -56,6 +62,31 @@ func ReadNoise(voice []float32) (NoiseReading, error) {
 		Flat:          spectrum.Band(channel.LowHz, channel.HighHz, level.Flat),
 		UncertaintyDB: uncertaintyDB(powers),
 	}, nil
+}
+
+// weightedLevel returns the weighted power of a signal, from a fine spectrum for the bass and a coarse one above.
+//
+// A window spreads a tone over several bins. Where a weighting is steep, the upper ones then count for too much: the
+// coarse spectrum alone would read mains hum 5 dB high. The fine one alone would give the start and the end of a short
+// signal too little weight. So one fades into the other over a crossover band.
+func weightedLevel(fine, coarse *Spectrum, weighting level.Weighting) level.DBm0 {
+	const ( // design values
+		crossoverFromHz = 200
+		crossoverToHz   = 400
+	)
+	coarseShare := func(hz float64) float64 {
+		return min(max((hz-crossoverFromHz)/(crossoverToHz-crossoverFromHz), 0), 1)
+	}
+	bass := fine.Band(0, crossoverToHz, func(hz float64) float64 {
+		return weighting(hz) + level.PowerDB(1-coarseShare(hz))
+	})
+	rest := coarse.Band(crossoverFromHz, nyquistHz, func(hz float64) float64 {
+		return weighting(hz) + level.PowerDB(coarseShare(hz))
+	})
+	if max(bass, rest) == Floor {
+		return Floor
+	}
+	return level.DBm0(level.PowerDB(level.PowerRatio(float64(bass)) + level.PowerRatio(float64(rest))))
 }
 
 // psophometricPowerBySegment returns the weighted power, in milliwatts, of each whole segment of a voice signal. The

@@ -1,6 +1,7 @@
 package measure_test
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -11,6 +12,7 @@ import (
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/measure"
+	"github.com/longlines-fdm/longlines/testsignals"
 )
 
 func wantNear[T ~float64](t *testing.T, what string, got T, want, within float64) {
@@ -146,5 +148,12 @@ func TestSelectiveMeterTellsAPilotFromACarrier(t *testing.T) {
 	wantNear(t, "the carrier of channel 7", got(measure.ReadCarriers(s, plan))(t)[6].Level, -31, 0.04)
 	if _, err := measure.ReadPilots(s, got(group.LookupPlan("supergroup"))(t)); err == nil {
 		t.Error("pilots above the signal's band were read")
+	}
+}
+
+func TestThePsophometerFollowsTable4OfG223DownToTheMains(t *testing.T) {
+	for hz, wantDB := range map[float64]float64{50: -63, 100: -41, 150: -29, 200: -21, 250: -15, 300: -10.6, 400: -6.3, 3400: -7.7} {
+		r := got(measure.ReadNoise(testsignals.Record(testsignals.Tone(hz, 0), 1)))(t)
+		wantNear(t, fmt.Sprint(hz, " Hz"), r.DBm0p, wantDB, 0.2)
 	}
 }

@@ -38,10 +38,15 @@ const (
 )
 
 // The tables of P.48 and P.79 are second-hand, and so are design values. Each has a figure for
-// every third of an octave, and P.48 one for 3500 Hz too.
+// every third of an octave, and P.48 one for 3500 Hz too. A straight line to that would cut the
+// corner of the band by 2 to 3 dB. So the microphone also has the figures that the IRS filter of the
+// ITU-T Software Tool Library gives at 3300 and 3400 Hz, and the earpiece has a corner of the same shape.
 var (
 	// irsHz are the frequencies of the sensitivities.
-	irsHz = []float64{100, 125, 160, 200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600, 2000, 2500, 3150, 3500, 4000}
+	irsHz = []float64{
+		100, 125, 160, 200, 250, 315, 400, 500, 630,
+		800, 1000, 1250, 1600, 2000, 2500, 3150, 3300, 3400, 3500, 4000,
+	}
 	// loudnessHz are the frequencies of the weights.
 	loudnessHz = [...]float64{200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600, 2000, 2500, 3150, 4000}
 
@@ -49,7 +54,7 @@ var (
 	irsSend = newTransducer(
 		[]float64{
 			-45.8, -36.1, -25.6, -19.2, -14.3, -10.8, -8.4, -6.9, -6.1,
-			-4.9, -3.7, -2.3, -0.6, 0.3, 1.8, 1.8, -7.3, -37.2,
+			-4.9, -3.7, -2.3, -0.6, 0.3, 1.8, 1.8, 0, -2, -7.3, -37.2,
 		},
 		[...]float64{76.9, 62.6, 62, 44.7, 53.1, 48.5, 47.6, 50.1, 59.1, 56.7, 72.2, 72.6, 89.2, 117},
 	)
@@ -58,7 +63,7 @@ var (
 	irsReceive = newTransducer(
 		[]float64{
 			-27.2, -18.8, -10.8, -2.7, 2.7, 7.2, 9.9, 11.3, 11.9,
-			12.3, 12.6, 12.5, 13, 13.1, 13.1, 12.6, 3.9, -31.6,
+			12.3, 12.6, 12.5, 13, 13.1, 13.1, 12.6, 10.9, 9, 3.9, -31.6,
 		},
 		[...]float64{
 			85 + 8.4, 74.7 + 4.9, 79 + 1, 63.7 - 0.7, 73.5 - 2.2, 69.1 - 2.6, 68 - 3.2,

@@ -44,6 +44,8 @@ type player struct {
 	step     uint32  // its speed, as that of a voices.Head
 	activity float64 // the share of each slot that its phrase would fill at the speed of the recording
 	phrases  []voices.Phrase
+	// signaller, on a channel that carries signalling, takes the place of the tape.
+	signaller *signaller
 
 	phrase int // the index of the present one
 	// These are counted from the start of its slot.
@@ -82,8 +84,10 @@ func newPlayers(talk voices.Tape, busy []talker, seed uint64) []player {
 	speechGain := math.Sqrt(speechUW0 / float64(len(speech)) / meanUW0)
 	makeTalkers(speech, speechGain, random)
 	stagger(speech, talk, random)
-	stagger(signalling, voices.Signalling, random)
 	stagger(telegraph, voices.Telegraph, random)
+	for _, p := range signalling {
+		p.signaller = newSignaller(p.rms, random.Uint64())
+	}
 
 	slices.SortFunc(players, func(a, b player) int { return a.lane - b.lane }) // so that frames are written in order
 	return players
@@ -142,17 +146,27 @@ func (p *player) seek(index, tick int) {
 	p.endTick = p.slotTicks(phrase)
 }
 
-// advance moves the player on by a tick, and reports whether it has sound for all of the new one.
-func (p *player) advance() bool {
+// advance moves the player on by a tick. It returns the level for its fader, and whether it has sound for all of the
+// new tick.
+func (p *player) advance() (rms float64, hasSound bool) {
+	if p.signaller != nil {
+		return p.signaller.advance()
+	}
 	p.tick++
 	if p.tick == p.endTick {
 		p.seek(p.phrase+1, 0)
 	}
-	return p.tick < p.silentTick
+	if p.tick >= p.silentTick {
+		return 0, false
+	}
+	return p.rms, true
 }
 
 // head returns the player's place on the tape at the start of this tick, for a deck to play from.
 func (p *player) head() voices.Head {
+	if p.signaller != nil {
+		return p.signaller.head(p.lane)
+	}
 	return voices.Head{
 		Phrase:   p.phrases[p.phrase],
 		Position: uint32(p.tick*tickFrames) * p.step,

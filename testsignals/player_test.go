@@ -18,7 +18,7 @@ const (
 	syllableS   = 0.1
 )
 
-func voicesOf960(t *testing.T) *Traffic {
+func voicesOf960(t testing.TB) *Traffic {
 	t.Helper()
 	plan, err := group.LookupPlan("g343-1")
 	if err != nil {
@@ -137,5 +137,15 @@ func TestVoicesDoNotDependOnTheChunks(t *testing.T) {
 	})
 	if allocations > 0 || !slices.Equal(whole, pieces) {
 		t.Errorf("the samples differ, or each chunk allocates (%g)", allocations)
+	}
+}
+
+// BenchmarkVoices fills a second of 960 channels.
+func BenchmarkVoices(b *testing.B) {
+	traffic, frames := voicesOf960(b), make([]float32, 32*channels960)
+	for b.Loop() {
+		for range channel.RateHz / 32 {
+			traffic.Fill(frames)
+		}
 	}
 }

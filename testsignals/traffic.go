@@ -38,6 +38,7 @@ const (
 	talkerStream
 	uniformStream
 	playerStream
+	signallerStream
 )
 
 // A Load is a kind of traffic.
@@ -275,9 +276,10 @@ func (t *Traffic) tick() {
 		case Voices:
 			p := &t.players[i]
 			lane = p.lane // the players have the same lanes, but in another order
-			if p.advance() {
+			var hasSound bool
+			rms, hasSound = p.advance()
+			if hasSound {
 				t.playing = append(t.playing, p.head())
-				rms = p.rms
 			}
 		case Noise:
 			rms = t.noiseRMS

@@ -1,7 +1,7 @@
 //go:build ignore
 
 // Generate speaks script.txt with flite (the Debian package of that name) into a.wav, b.wav and
-// neighbour.wav, and talk.txt into talk.ulaw. It also makes the two tapes of tones.
+// neighbour.wav, and talk.txt into talk.ulaw. It also makes the tape of telegraphy.
 package main
 
 import (
@@ -46,11 +46,10 @@ const (
 var fliteVoices = map[string]string{"A": "slt", "B": "rms", "N": "awb"}
 
 func main() {
-	// Each is tried, so that the tones can be made without flite.
+	// Each is tried, so that the telegraphy can be made without flite.
 	err := errors.Join(
 		makeConversation(),
 		makeTalkTape(),
-		saveToneTape("signalling.ulaw", signalling()),
 		saveToneTape("telegraph.ulaw", telegraph()),
 	)
 	if err != nil {
@@ -249,63 +248,6 @@ func makeTalkTape() error {
 func saveToneTape(path string, samples []float32) error {
 	repeatable := slices.Concat(samples, samples[:voices.InterpolationTaps])
 	return os.WriteFile(path, []byte(voices.NewPhrase(repeatable)), 0o666)
-}
-
-// The level of each tone of the signalling. These are design values, as are its times and frequencies.
-const (
-	// lineSignalLevel is for the signals that seize, answer and clear a circuit.
-	lineSignalLevel level.DBm0 = -9
-	// registerSignalLevel is for those that carry the number.
-	registerSignalLevel level.DBm0 = -7
-	// ringingLevel is for the tone that the caller hears.
-	ringingLevel level.DBm0 = -10
-)
-
-// digitHz holds the two tones of each digit, in the two-out-of-six code.
-var digitHz = [10][]float64{
-	0: {1300, 1500},
-	1: {700, 900},
-	2: {700, 1100},
-	3: {900, 1100},
-	4: {700, 1300},
-	5: {900, 1300},
-	6: {1100, 1300},
-	7: {700, 1500},
-	8: {900, 1500},
-	9: {1100, 1500},
-}
-
-// signalling returns a call's tones after system No. 5, with a ringing tone.
-func signalling() []float32 {
-	var samples []float32
-	send := func(onMs, offMs int, l level.DBm0, frequenciesHz ...float64) {
-		samples = append(samples, toneBurst(onMs, offMs, l, frequenciesHz)...)
-	}
-	send(500, 0, lineSignalLevel, 2400)            // seize
-	send(500, 80, lineSignalLevel, 2600)           // proceed to send
-	send(100, 55, registerSignalLevel, 1100, 1700) // start of pulsing
-	for _, digit := range "061839274052" {
-		send(55, 55, registerSignalLevel, digitHz[digit-'0']...)
-	}
-	send(55, 300, registerSignalLevel, 1500, 1700) // end of pulsing
-	send(1000, 1000, ringingLevel, 425)
-	send(400, 300, lineSignalLevel, 2400)        // answer
-	send(1000, 300, lineSignalLevel, 2400, 2600) // clear forward
-	return samples
-}
-
-// toneBurst returns some sines together for onMs, each at the given level, and then silence for offMs.
-func toneBurst(onMs, offMs int, l level.DBm0, frequenciesHz []float64) []float32 {
-	const samplesPerMs = rateHz / 1000
-	burst := make([]float32, (onMs+offMs)*samplesPerMs)
-	for i := range onMs * samplesPerMs {
-		var x float64
-		for _, hz := range frequenciesHz {
-			x += level.Voice.Peak(l) * math.Sin(2*math.Pi*hz*float64(i)/rateHz)
-		}
-		burst[i] = float32(x)
-	}
-	return burst
 }
 
 // Voice-frequency telegraphy. These are design values, after R.35.

@@ -18,10 +18,6 @@ var (
 	//
 	//go:embed talk.ulaw
 	Talk Tape
-	// Signalling is one phrase: the tones that set up and clear a call.
-	//
-	//go:embed signalling.ulaw
-	Signalling Tape
 	// Telegraph is one phrase, which repeats without a join: 24 channels of voice-frequency telegraphy.
 	//
 	//go:embed telegraph.ulaw

@@ -20,10 +20,10 @@ func sine(hz, peak float64, samples, rateHz int) []float32 {
 }
 
 func TestTheTapesHoldMinutesOfTalkInTwoMegabytes(t *testing.T) {
-	if size := len(Talk) + len(Signalling) + len(Telegraph); size > 2e6 || len(Talk) < 3*60*RateHz {
+	if size := len(Talk) + len(Telegraph); size > 2e6 || len(Talk) < 3*60*RateHz {
 		t.Errorf("%d s of talk, and %d bytes in all", len(Talk)/RateHz, size)
 	}
-	for i, phrase := range append(Talk.Phrases(), Phrase(Signalling), Phrase(Telegraph)) {
+	for i, phrase := range append(Talk.Phrases(), Phrase(Telegraph)) {
 		played := make([]float32, phrase.Length(UnitStep))
 		NewDeck().Play(played, 1, []Head{{Phrase: phrase, Step: UnitStep}})
 		if len(phrase) > 8*RateHz || math.Abs(level.PowerDB(meanSquare(played))) > 0.1 {

@@ -47,6 +47,7 @@ type repeaterTable struct {
 	ThirdHarmonicDB  float64 `toml:"third_harmonic_db"`
 	OverloadDBm      float64 `toml:"overload_dbm"`
 	MatchingDB       float64 `toml:"matching_db"`
+	RegulatorLagMs   float64 `toml:"regulator_lag_ms"`
 }
 
 // An emphasisTable is the [emphasis] table of a system file: the constants of [Levels].
@@ -136,6 +137,7 @@ func defaultsFrom(base System) systemFile {
 			ThirdHarmonicDB:  base.Repeater.ThirdHarmonicDB,
 			OverloadDBm:      float64(base.Repeater.Overload),
 			MatchingDB:       base.MatchingDB,
+			RegulatorLagMs:   base.variant.RegulatorLagS * 1e3,
 		},
 		Emphasis: emphasisTable{
 			A:            base.Levels.A,
@@ -199,6 +201,7 @@ func (f systemFile) applyTo(system System) (System, error) {
 	system.Cable = f.Cable
 	system.SpanKm = f.Repeater.SpanKm
 	system.MatchingDB = f.Repeater.MatchingDB
+	system.variant.RegulatorLagS = f.Repeater.RegulatorLagMs / 1e3
 	system.Crosstalk = f.Crosstalk
 	system.Levels = Levels{
 		Output:      level.DBr(f.Repeater.OutputDBr),

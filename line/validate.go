@@ -95,6 +95,7 @@ func (s System) cablePlantChecks(plan *group.Plan) []rangeCheck {
 		{name: "repeater.third_harmonic_db", value: s.Repeater.ThirdHarmonicDB, min: 20, max: 200},
 		{name: "repeater.overload_dbm", value: float64(s.Repeater.Overload), min: -20, max: 60},
 		{name: "repeater.matching_db", value: s.MatchingDB, min: 0, max: 200},
+		{name: "repeater.regulator_lag_ms", value: s.variant.RegulatorLagS * 1e3, min: 0, max: 2000},
 		{name: "crosstalk.far_end_db", value: s.Crosstalk.FarEndDB, min: 0, max: 200},
 		{name: "crosstalk.near_end_db", value: s.Crosstalk.NearEndDB, min: 0, max: 200},
 	}

@@ -1,26 +1,26 @@
-package measure
+package measure_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/longlines-fdm/longlines/measure"
 )
 
-// No key makes the regulators overshoot, so that fault is planted in the readings.
-func TestAPilotThatOvershootsFailsG214(t *testing.T) {
-	var sound Report
-	sound.judgePilotStep([]float64{-10, -8.1, -9, -9.8})
-	if err := sound.Err(); err != nil {
-		t.Errorf("a step that dies away gives %v", err)
-	}
-
-	for failure, levelsDB := range map[string][]float64{
-		"after a step": {-10, -8.1, -12.2, -9.8},
-		"is left":      {-10, -8.1, -11, -9},
+// A lag makes each regulator amplify the pilot's fluctuations a little, and a chain of them a great deal.
+func TestRegulatorsWithALagOvershoot(t *testing.T) {
+	const wire = "like = 'g322-12'\nrepeater.span_km = 6\n"
+	for definition, missed := range map[string]string{
+		"like = 'g341-a'\nrepeater.span_km = 10\nrepeater.regulator_lag_ms = 100": "after a step of 2 dB",
+		wire + "repeater.regulator_lag_ms = 300":                                  "what is left of that step",
+		wire:                                                                      "<nil>",
 	} {
-		var r Report
-		r.judgePilotStep(levelsDB)
-		if len(r.Failures()) != 1 || !strings.Contains(r.Err().Error(), failure) {
-			t.Errorf("%v gives %v", levelsDB, r.Err())
+		s := plant(t, "route.model=exact")
+		s.System, s.Definition = "custom", definition
+		report := got(measure.Check(t.Context(), s, measure.Options{Direction: "ab", Threads: 1}, "regulation"))(t)
+		if !strings.Contains(fmt.Sprint(report.Err()), missed) {
+			t.Errorf("%q gives %v, want %s", definition, report.Err(), missed)
 		}
 	}
 }

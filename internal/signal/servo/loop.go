@@ -18,8 +18,8 @@ const (
 	Lost   State = "lost"
 )
 
-// A Loop sets a gain from readings of a pilot. It is of the first order, so that any number in tandem settle without a
-// growing oscillation (G.214). Set its exported fields before the first Update.
+// A Loop sets a gain from readings of a pilot. Without a lag it is of the first order, so that any number in tandem
+// settle without a growing oscillation (G.214). Set its exported fields before the first Update.
 type Loop struct {
 	// Name says which regulator this is, in an alarm.
 	Name string
@@ -27,6 +27,9 @@ type Loop struct {
 	RangeDB float64
 	// Rate is the share of the error that one update removes.
 	Rate float64
+	// LagUpdates is the time constant of a first-order lag inside the loop, such as a thermistor's. Zero is none. With
+	// one, the loop amplifies some fluctuations of the pilot, and a chain of loops overshoots.
+	LagUpdates float64
 	// Settling is the number of first readings that it averages instead, so as to start settled.
 	Settling int
 	// GainDB is the correction in force.
@@ -35,6 +38,7 @@ type Loop struct {
 	readings      int     // so far, counted only while it settles
 	meanPilotDB   float64 // an exponential average of the latest readings
 	meanGainDB    float64 // the same of the latest gains
+	laggedErrorDB float64 // the output of the lag
 	state         State
 	reportedState State // by the last call to Changed
 }
@@ -49,7 +53,7 @@ const (
 	suddenChangeDB = 2.5
 	// averagingSpeed is how many times as fast as the gain the two means move.
 	averagingSpeed = 8
-	// negligibleGainDB is where a gain that is being released becomes exactly zero.
+	// negligibleGainDB is where a gain or an error that is decaying becomes exactly zero.
 	negligibleGainDB = 1e-6
 )
 
@@ -109,10 +113,22 @@ func (l *Loop) settle(pilotDB float64) {
 // within range. It does nothing while the pilot is lost.
 func (l *Loop) regulate(pilotDB, rate float64) {
 	if l.state != Lost && pilotDB > l.lostDB() {
-		errorDB := pilotDB + l.GainDB
+		errorDB := l.lag(pilotDB + l.GainDB)
 		correctedDB := l.GainDB - rate*errorDB
 		l.GainDB = max(-l.RangeDB, min(correctedDB, l.RangeDB))
 	}
+}
+
+// lag passes the pilot's error through one update of the loop's lag, if it has one.
+func (l *Loop) lag(errorDB float64) float64 {
+	if l.LagUpdates == 0 {
+		return errorDB
+	}
+	l.laggedErrorDB += (errorDB - l.laggedErrorDB) / (1 + l.LagUpdates)
+	if errorDB == 0 && math.Abs(l.laggedErrorDB) < negligibleGainDB {
+		l.laggedErrorDB = 0
+	}
+	return l.laggedErrorDB
 }
 
 // updateState classes the mean of the latest readings. To end an alarm, that must come back a little past the
@@ -145,6 +161,7 @@ func (l *Loop) Release() {
 	l.state = Normal
 	l.Settling = 0
 	l.readings = 0
+	l.laggedErrorDB = 0
 
 	l.GainDB -= l.Rate * l.GainDB
 	if math.Abs(l.GainDB) < negligibleGainDB {

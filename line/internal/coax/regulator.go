@@ -64,6 +64,7 @@ func newRegulator(d *design, stretchKm float64, start plant.Setting) *regulator 
 		pickOff:       &d.pickOff,
 		holdOffFrames: holdOffFrames,
 	}
+	r.LagUpdates = d.System.RegulatorLagS / plant.FrameSeconds
 	if start.Regulation {
 		r.GainDB = d.driftDB(stretchKm, start.WarmingC)
 	}

@@ -29,7 +29,7 @@ type System struct {
 	Variant
 }
 
-// A Variant is the figures that only one medium has. At zero, each is that medium's usual one.
+// A Variant is the figures that only some media have. At zero, each is that medium's usual one.
 type Variant struct {
 	// Frogging repeaters swap the two bands of a pair at every span.
 	Frogging bool
@@ -38,6 +38,8 @@ type Variant struct {
 	ChosenPilots bool
 	// FlatRangeDB bounds the flat regulator of a wire line.
 	FlatRangeDB float64
+	// RegulatorLagS is the time constant of a lag inside the loop of each line regulator on cable or wire.
+	RegulatorLagS float64
 	// DeviationHz is how far a tone of 0 dBm0 moves a radio carrier, r.m.s., where the pre-emphasis has no gain.
 	DeviationHz float64
 }

@@ -59,13 +59,14 @@ type regulator struct {
 // regulation starts switched off.
 func newRegulatorSet(d *design, stretchKm float64, layout *group.Layout, start plant.Setting) *regulatorSet {
 	set := &regulatorSet{networks: d.networks, stretchKm: stretchKm, holdOffFrames: plant.PilotSettleFrames}
+	lagUpdates := d.System.RegulatorLagS / (updateFrames * plant.FrameSeconds)
 	for i, n := range d.networks {
 		name := n.pilot.Block
 		if i > 0 {
 			name += "." + n.pilot.Role.String()
 		}
 		set.regulators = append(set.regulators, &regulator{
-			Loop:         servo.Loop{Name: name, RangeDB: n.rangeDB, Rate: regulatorRate},
+			Loop:         servo.Loop{Name: name, RangeDB: n.rangeDB, Rate: regulatorRate, LagUpdates: lagUpdates},
 			filter:       plant.NewPilotFilter(n.pilot, layout),
 			pilotPresent: true,
 		})

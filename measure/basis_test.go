@@ -23,7 +23,6 @@ func TestAResultSaysWhatItIs(t *testing.T) {
 		{"", "tone", "hum", measure.FloorBound},
 		{"faults.hum_db=50", "tone", "hum", measure.Reading},
 		{"", "leak", "of a channel", measure.FloorBound},
-		{"", "impulses", "impulses", measure.FloorBound},
 		{"faults.impulses_per_minute=3000", "impulses", "impulses", measure.Reading},
 		{"", "modulator", "modulators", measure.Constant},
 		{"system=g423-24a;route.length_km=280", "fading", "20 % of a month", measure.Calculation},

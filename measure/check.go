@@ -39,10 +39,11 @@ func Check(ctx context.Context, scenario longlines.Scenario, options Options, ki
 		}
 
 		c := blank
+		c.isNamed = len(kinds) > 0
 		if err := c.checkInScope(e); err != nil {
 			return report, err
 		}
-		if len(c.Results) == 0 && len(kinds) > 0 {
+		if len(c.Results) == 0 && len(c.Skipped) == 0 && c.isNamed {
 			c.skip(e.Name, "nothing on this route has such a limit")
 		}
 		c.setKind(e.Name)
@@ -124,6 +125,8 @@ type checker struct {
 	rig rig.Rig
 	// section is the one whose line plant or terminals are being checked.
 	section rig.Section
+	// isNamed says that the user has asked for this kind of check by name, so that it may take longer.
+	isNamed bool
 }
 
 // A checkFunc makes some readings, and adds their results to a checker. An error means that it could not make them,
@@ -245,6 +248,7 @@ func (c *checker) checkVariant(check checkFunc, scenario longlines.Scenario, opt
 		options:  options,
 		rig:      testRig,
 		section:  c.section,
+		isNamed:  c.isNamed,
 	}
 	if err := check(&variant); err != nil {
 		return err

@@ -12,8 +12,8 @@ import (
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
-// crosstalk checks every kind of intelligible crosstalk: over the route, by way of the line pilot, and in the
-// translating equipment.
+// crosstalk checks every kind of intelligible crosstalk: over the route, by way of the line pilot, and between the
+// two directions of the terminals.
 func (c *checker) crosstalk() error {
 	if err := c.routeCrosstalk(); err != nil {
 		return err
@@ -21,7 +21,10 @@ func (c *checker) crosstalk() error {
 	if err := c.pilotBeatCrosstalk(); err != nil {
 		return err
 	}
-	return c.translatingCrosstalk()
+	if err := c.translatingCrosstalk(); err != nil {
+		return err
+	}
+	return c.terminalNearEndCrosstalk()
 }
 
 // routeCrosstalk checks the crosstalk over the whole route: within a group, from go to return, and from any second
@@ -58,12 +61,11 @@ func (c *checker) goToReturnLimit() Limit {
 		Clause: "G.232 §9.3", Name: "go-to-return crosstalk ratio",
 		Bound: AtLeast, Value: usualDB, Unit: "dB", Source: Recommendation,
 	}
-	hasSuppressor := c.scenario.A.EchoControl == "suppressor" || c.scenario.B.EchoControl == "suppressor"
 	hasG235Equipment := slices.ContainsFunc(c.rig.SectionPerSystem(), func(section rig.Section) bool {
 		return section.TerminalSystem() == rig.G235Group
 	})
 	switch {
-	case hasSuppressor:
+	case c.hasSuppressor():
 		limit.Value = suppressorDB
 	case hasG235Equipment:
 		limit.Clause = "G.235 §7.1"
@@ -72,9 +74,22 @@ func (c *checker) goToReturnLimit() Limit {
 	return limit
 }
 
+// hasSuppressor reports whether either end of the circuit has an echo suppressor.
+func (c *checker) hasSuppressor() bool {
+	return c.scenario.A.EchoControl == "suppressor" || c.scenario.B.EchoControl == "suppressor"
+}
+
+// partOptions returns the options for a check of one part of the route, which chooses its own channels and time.
+func (c *checker) partOptions(seconds float64) Options {
+	options := c.options
+	options.Channels = nil
+	options.Seconds = seconds
+	return options
+}
+
 // pilotBeatCrosstalk checks the crosstalk that comes of a channel's intermodulation with the line pilot.
 func (c *checker) pilotBeatCrosstalk() error {
-	options := Options{Threads: c.options.Threads, Direction: c.options.Direction}
+	options := c.partOptions(0)
 	ratios, err := PilotCrosstalk(c.ctx, c.scenario, options)
 	if err != nil {
 		return err
@@ -108,7 +123,7 @@ func (c *checker) translatingCrosstalk() error {
 
 	scenario := rig.BackToBack(c.scenario, section.SystemKey, line.Ideal)
 	scenario.Route.GoToReturnDB = c.scenario.Route.GoToReturnDB
-	options := Options{Seconds: minSeconds, Threads: c.options.Threads, Direction: c.options.Direction}
+	options := c.partOptions(minSeconds)
 	testRig, err := newRig(c.ctx, scenario, options)
 	if err != nil {
 		return err

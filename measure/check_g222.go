@@ -2,7 +2,6 @@ package measure
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -171,39 +170,5 @@ func (c *checker) npr() error {
 	}
 	curve.Edges = []Edge{{Limit: limit, From: curve.X[0], To: curve.X[len(slots)-1], Pass: result.Pass}}
 	c.Curves = append(c.Curves, curve)
-	return nil
-}
-
-// impulses counts the clicks in a quiet channel of the idle route. If the scenario has impulses, it waits long enough
-// to expect several.
-func (c *checker) impulses() error {
-	const (
-		// G.123 allows an exchange five in five minutes. A line gets the same rate, as a design value.
-		allowedPerS   = 5.0 / 300
-		expectedCount = 8    // so that it is unlikely to see none
-		shortestS     = 0.25 // a design value
-		longestS      = 30   // a design value
-	)
-	defaultS := shortestS
-	if perMinute := c.scenario.Faults.ImpulsesPerMinute; perMinute > 0 {
-		neededS := math.Ceil(expectedCount * 60 / perMinute)
-		defaultS = min(max(neededS, shortestS), longestS)
-	}
-	scenario, options := c.routeSetup(testsignals.None, defaultS)
-	counts, err := Impulses(c.ctx, scenario, options)
-	if err != nil {
-		return err
-	}
-
-	limit := Limit{
-		Clause: "G.123 §3.3", Name: fmt.Sprintf("impulses over -35 dBm0 in %g s", options.Seconds),
-		Bound: AtMost, Value: math.Round(allowedPerS * options.Seconds), Unit: "counts", Source: Design,
-	}
-	result, worst := judgeWorst(&c.Report, limit, counts, func(count ChannelImpulses) (float64, string) {
-		return float64(count.Count), channelLabel(count.Channel)
-	})
-	if worst.Count == 0 {
-		result.setBasis(FloorBound)
-	}
 	return nil
 }

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"fmt"
+	"math"
 	"math/cmplx"
 
 	"github.com/longlines-fdm/longlines/group"
@@ -17,8 +18,8 @@ const throughCrosstalkDB = 70
 // throughLimits are those of G.242 for the through connection of one rank of block.
 type throughLimits struct {
 	clause string
-	// spreadDB is how far the loss in the pass band may lie from that at the reference frequency.
-	spreadDB float64
+	// From passLowHz to passHighHz, the loss may lie spreadDB from that at the reference frequency.
+	passLowHz, passHighHz, spreadDB float64
 	// gapHz parts the block from the next one (G.211), and pilotsHz may lie in that gap.
 	gapHz    float64
 	pilotsHz []float64
@@ -28,15 +29,21 @@ type throughLimits struct {
 func throughLimitsOf(rank group.Kind) throughLimits {
 	switch rank {
 	case group.KindGroup:
-		return throughLimits{clause: "G.242 §2.1", spreadDB: 1}
+		return throughLimits{clause: "G.242 §2.1", passLowHz: 60.6e3, passHighHz: 107.7e3, spreadDB: 1}
 	case group.KindSupergroup:
-		return throughLimits{clause: "G.242 §3.1", spreadDB: 1, gapHz: 8e3, pilotsHz: []float64{308e3, 556e3}}
+		return throughLimits{
+			clause: "G.242 §3.1", passLowHz: 312.3e3, passHighHz: 551.4e3, spreadDB: 1,
+			gapHz: 8e3, pilotsHz: []float64{308e3, 556e3},
+		}
 	case group.KindMastergroup:
-		return throughLimits{clause: "G.242 §4", spreadDB: 1, gapHz: 88e3, pilotsHz: []float64{768e3, 2088e3}}
+		return throughLimits{
+			clause: "G.242 §4", passLowHz: 812e3, passHighHz: 2044e3, spreadDB: 1,
+			gapHz: 88e3, pilotsHz: []float64{768e3, 2088e3},
+		}
 	case group.KindSupermastergroup:
-		return throughLimits{clause: "G.242 §5", spreadDB: 1.5, gapHz: 88e3}
+		return throughLimits{clause: "G.242 §5", passLowHz: 8516e3, passHighHz: 12388e3, spreadDB: 1.5, gapHz: 88e3}
 	case group.KindAssembly:
-		return throughLimits{clause: "G.242 §6", spreadDB: 1.5, gapHz: 376e3}
+		return throughLimits{clause: "G.242 §6", passLowHz: 312e3, passHighHz: 4028e3, spreadDB: 1.5, gapHz: 376e3}
 	default:
 		return throughLimits{}
 	}
@@ -98,11 +105,7 @@ func (c *checker) throughFilter(place filters.Place, band filters.Band) error {
 	demodulator := set.At(filters.Place{Rank: place.Rank, Side: filters.Receive}, band)
 	modulator := set.At(filters.Place{Rank: place.Rank, Side: filters.Send}, band)
 	connection := normalisedResponse(place, filter.Then(demodulator).Then(modulator), band)
-	passBand := Band{
-		Name: limits.clause, FromHz: band.PassLowHz, ToHz: band.PassHighHz,
-		MinLossDB: new(-limits.spreadDB), MaxLossDB: new(limits.spreadDB),
-	}
-	if err := c.judgeBands(connection, Recommendation, passBand); err != nil {
+	if err := c.judgePassBand(connection, limits, band); err != nil {
 		return err
 	}
 
@@ -120,6 +123,34 @@ func (c *checker) throughFilter(place filters.Place, band filters.Band) error {
 		Band{Name: "G.242 §3.2", FromHz: 352e3, ToHz: 512e3, MaxDelayMs: new(0.025)},
 		Band{Name: "G.242 §3.2", FromHz: 364e3, ToHz: 500e3, MaxDelayMs: new(0.012)},
 	)
+}
+
+// judgePassBand holds a through connection to the spread of loss that G.242 allows. The clause gives the pass band of
+// the standard block. Any speech of this block that lies outside it gets the same limit, as a design value.
+func (r *Report) judgePassBand(connection StageResponse, limits throughLimits, band filters.Band) error {
+	within := func(fromHz, toHz float64) Band {
+		return Band{
+			Name: limits.clause, FromHz: fromHz, ToHz: toHz,
+			MinLossDB: new(-limits.spreadDB), MaxLossDB: new(limits.spreadDB),
+		}
+	}
+	const edgeHz = 1000 // the most by which a clause's pass band lies inside the band of its block
+	isStandard := math.Abs(band.LowHz-limits.passLowHz) < edgeHz && math.Abs(band.HighHz-limits.passHighHz) < edgeHz
+	if !isStandard {
+		return r.judgeBands(connection, Design, within(band.PassLowHz, band.PassHighHz))
+	}
+
+	if err := r.judgeBands(connection, Recommendation, within(limits.passLowHz, limits.passHighHz)); err != nil {
+		return err
+	}
+	var beyond []Band
+	if band.PassLowHz < limits.passLowHz {
+		beyond = append(beyond, within(band.PassLowHz, limits.passLowHz))
+	}
+	if band.PassHighHz > limits.passHighHz {
+		beyond = append(beyond, within(limits.passHighHz, band.PassHighHz))
+	}
+	return r.judgeBands(connection, Design, beyond...)
 }
 
 // normalisedResponse calculates the response of a filter at a place, against its gain at the band's reference

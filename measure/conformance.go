@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -18,8 +19,9 @@ type SystemReport struct {
 }
 
 // Conformance checks the named systems, or all of them, each on its reference circuit if it has one. To keep that to
-// minutes, it leaves out what another system has already shown, and reads only the noise, tone, pilots, fading and
-// television of one with over 960 channels. Of the options it heeds Progress.
+// minutes, it leaves out what another system has already shown, counts impulses only on the basic group, and reads only
+// the noise, tone, pilots, fading and television of a system with over 960 channels. Of the options it heeds Progress,
+// and Threads, which caps how many systems are checked at once.
 func Conformance(ctx context.Context, options Options, systems ...string) ([]SystemReport, error) {
 	list := strings.Join(systems, ",")
 	if list == "" {
@@ -30,7 +32,11 @@ func Conformance(ctx context.Context, options Options, systems ...string) ([]Sys
 		return nil, err
 	}
 
+	// Each system that is being checked holds one of these places.
+	places := make(chan struct{}, max(cmp.Or(options.Threads, len(sweep.Points)), 1))
 	reports, errs := RunSweep(ctx, sweep, func(ctx context.Context, scenario longlines.Scenario) (SystemReport, error) {
+		places <- struct{}{}
+		defer func() { <-places }()
 		return checkReferenceCircuit(ctx, scenario, options.Progress)
 	})
 	for _, err := range errs {
@@ -72,12 +78,12 @@ func checkReferenceCircuit(
 }
 
 // conformanceKinds names the checks that [Conformance] makes of a system. The channel equipment is checked on its
-// basic group alone, and the canceller once. The slow kinds are checked on the basic groups, and on the first system
-// of each Recommendation.
+// basic group alone, and the canceller and the impulses once. The slow kinds are checked on the basic groups, and on
+// the first system of each Recommendation.
 func conformanceKinds(system line.System) []string {
 	isBasicGroup := system.Name == rig.G232Group || system.Name == rig.G235Group
 	isFirst := isFirstOfItsRecommendation(system)
-	slowKinds := []string{"npr", "impulses", "interference"}
+	slowKinds := []string{"npr", "interference"}
 
 	var kinds []string
 	for _, e := range registry() {
@@ -85,7 +91,7 @@ func conformanceKinds(system line.System) []string {
 		switch {
 		case e.check == nil:
 			wanted = false
-		case e.scope == onCanceller:
+		case e.scope == onCanceller || e.Name == "impulses":
 			wanted = system.Name == rig.G232Group
 		case e.scope == onTerminals:
 			wanted = isBasicGroup

@@ -14,6 +14,9 @@ import (
 // LineResolutionHz tells a pilot from the carrier 80 Hz away.
 const LineResolutionHz = 16
 
+// lineSegmentFrames is the length of a segment that has that resolution.
+const lineSegmentFrames = channel.RateHz / LineResolutionHz
+
 // A PilotLevel is a pilot as a selective meter on the line reads it.
 type PilotLevel struct {
 	// Point is "sent" or "received", for a simulated line.
@@ -120,8 +123,6 @@ func (s *skippingSink) Write(samples []float32) error {
 // lineSpectrum returns the spectrum of one segment of the line that reaches the receiving terminal. If there are
 // inputs, the segment starts when they have arrived and settled.
 func lineSpectrum(testRig rig.Rig, inputs []rig.Input) (*Spectrum, error) {
-	const segmentFrames = channel.RateHz / LineResolutionHz
-
 	tap, plan := testRig.ReceivedLine()
 	layout, err := group.NewLayout(plan)
 	if err != nil {
@@ -137,7 +138,7 @@ func lineSpectrum(testRig rig.Rig, inputs []rig.Input) (*Spectrum, error) {
 		waitFrames = testRig.PropagationFrames() + rig.Frames(rig.SettleS)
 	}
 	sink := &skippingSink{sink: spectrum, skipSamples: waitFrames * layout.Lanes()}
-	if err := testRig.Run(waitFrames+segmentFrames, inputs, map[string]longlines.Sink{tap: sink}); err != nil {
+	if err := testRig.Run(waitFrames+lineSegmentFrames, inputs, map[string]longlines.Sink{tap: sink}); err != nil {
 		return nil, err
 	}
 	return spectrum, nil

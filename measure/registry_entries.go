@@ -193,8 +193,10 @@ func routeEntries() []entry {
 			scope: onRoute,
 			check: (*checker).crosstalk,
 			method: "Tones of 0 dBm0 enter one channel of the idle route, in each direction and on any second " +
-				"system. A selective meter reads its group; with no crosstalk it reads the noise. For G.233 " +
-				"the terminals are back to back.",
+				"system. A selective meter reads its group; with no crosstalk it reads the noise. For G.233, " +
+				"for G.232's ratio A between the high-frequency points, and for the pilots, the terminals " +
+				"are back to back. Crosstalk at a pilot is what the line gains when the two directions " +
+				"are coupled.",
 		},
 		{
 			Measurement: Measurement{
@@ -235,8 +237,9 @@ func routeEntries() []entry {
 			},
 			scope: onRoute,
 			check: (*checker).impulses,
-			method: "A counter watches a quiet channel of the idle route, for long enough to see several of any " +
-				"spikes that the scenario has, up to 30 s.",
+			method: "A counter watches a quiet channel of the idle route. A brief count can only show that the limit " +
+				"is missed, so a plain check lists it as not checked. If this kind is named, the count " +
+				"lasts the clause's five minutes.",
 		},
 		{
 			Measurement: Measurement{Name: "interference"},

@@ -113,7 +113,7 @@ func lineFrequencyLabel(hz float64) string { return fmt.Sprintf("%g kHz", hz/100
 // A Report holds the results of checks, and the curves behind them.
 type Report struct {
 	Results []Result `json:"checks"`
-	// Skipped lists the kinds of check that were wanted, but do not apply.
+	// Skipped lists the kinds of check that were wanted, but do not apply or could reach no verdict.
 	Skipped []Skip  `json:"skipped,omitempty"`
 	Curves  []Curve `json:"-"`
 }
@@ -132,7 +132,8 @@ func (r *Report) Add(other Report) {
 }
 
 // mergeWorst adds a report of the same checks made in another place, such as the opposite direction. Of two results
-// for one limit it keeps the worse, and it keeps every curve. The place, if it is not empty, is added to their labels.
+// for one limit it keeps the worse, and it keeps every curve and skip. The place, if it is not empty, is added to their
+// labels.
 func (r *Report) mergeWorst(other Report, place string) {
 	withPlace := func(label string) string { return strings.Trim(label+", "+place, ", ") }
 
@@ -144,6 +145,11 @@ func (r *Report) mergeWorst(other Report, place string) {
 			r.Results = append(r.Results, result)
 		case result.Margin < r.Results[earlier].Margin:
 			r.Results[earlier] = result
+		}
+	}
+	for _, skip := range other.Skipped {
+		if !slices.Contains(r.Skipped, skip) {
+			r.Skipped = append(r.Skipped, skip)
 		}
 	}
 	for _, curve := range other.Curves {

@@ -19,8 +19,9 @@ func TestCheckPassesOnABasicGroup(t *testing.T) {
 		if kind.Name == "canceller" {
 			break // A basic group has none, and no line plant.
 		}
-		if !slices.ContainsFunc(results, func(r measure.Result) bool { return r.Kind == kind.Name }) {
-			t.Errorf("no result of the kind %s", kind.Name)
+		isChecked := slices.ContainsFunc(results, func(r measure.Result) bool { return r.Kind == kind.Name })
+		if isChecked == (kind.Name == "impulses") { // which takes too long for a plain check
+			t.Errorf("the kind %s is checked: %t", kind.Name, isChecked)
 		}
 	}
 }
@@ -67,7 +68,9 @@ func TestEachCheckFailsOnItsFault(t *testing.T) {
 		{"tone", "faults.block_pilot_db=2", "G.214"},
 		{"crosstalk", "system=300 route.drive_db=-25", "G.232 §9.1"},
 		{"crosstalk", "system=300 route.drive_db=6", "G.221 §2.2"},
-		{"crosstalk", "route.go_to_return_db=50", "G.232 §9.3"},
+		{"crosstalk", "route.go_to_return_db=50", "G.232 §9.3, go-to-return"},
+		{"crosstalk", "route.go_to_return_db=46.5", "G.232 §9.3 (A)"},
+		{"crosstalk", "route.go_to_return_db=39.5", "G.221 §2.1, near-end"},
 		{"crosstalk", "faults.group_crosstalk_db=64", "G.232 §9.1"},
 		{"crosstalk", "system=supergroup route.go_to_return_db=79", "G.233 §12, go-to-return crosstalk ratio of the group"},
 		{"crosstalk", "system=300 route.length_km=50 route.go_to_return_db=84", "G.233 §12, go-to-return crosstalk ratio of the higher"},

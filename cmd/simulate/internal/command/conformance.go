@@ -35,7 +35,7 @@ func (a *app) checkConformance(ctx context.Context) error {
 		return fmt.Errorf(`the page is for the default plant: use "simulate check --set %s"`, a.sets[0])
 	}
 
-	var options measure.Options
+	options := measure.Options{Threads: a.threads}
 	spinner := a.newSpinner("Checking", &options)
 	systems, err := measure.Conformance(ctx, options)
 	spinner.clear()

@@ -18,13 +18,14 @@ import (
 const introduction = "# Conformance\n\n" +
 	"`simulate conformance` writes this page. It checks each system on its reference circuit, and `--json` lists\n" +
 	"every result. To save time, the channel equipment is checked once for each kind, and the slow checks once for\n" +
-	"each Recommendation. Above 960 channels, only noise, tone, pilots, fading and television are checked.\n"
+	"each Recommendation. Impulses are counted on the basic group alone. Above 960 channels, only noise, tone, pilots,\n" +
+	"fading and television are checked.\n"
 
 const limitsIntroduction = `
 ## Limits
 
-Each clause has one row: its limit with the least margin, on any system. A limit marked † is a design value.
-[Measuring](../measuring.md#checks) explains the basis.
+Each clause has a row for its limit with the least margin, on any system. A limit marked † is a design value,
+and has a row of its own. [Measuring](../measuring.md#checks) explains the basis.
 `
 
 // failureMark follows a figure that misses its limit.
@@ -122,7 +123,7 @@ func writeLimits(page *strings.Builder, results []measure.Result) {
 
 // leastMargins returns, of the results of one kind, the one with the least margin under each clause.
 // So a pass never stands for a failure. Margins in different units cannot be compared, and each
-// unit of a clause gets a result of its own.
+// unit of a clause gets a result of its own. Nor does a design value stand for the clause's own limit.
 func leastMargins(results []measure.Result, kind string) []measure.Result {
 	var least []measure.Result
 	for _, result := range results {
@@ -130,7 +131,7 @@ func leastMargins(results []measure.Result, kind string) []measure.Result {
 			continue
 		}
 		i := slices.IndexFunc(least, func(other measure.Result) bool {
-			return other.Clause == result.Clause && other.Unit == result.Unit
+			return other.Clause == result.Clause && other.Unit == result.Unit && other.Source == result.Source
 		})
 		if i < 0 {
 			least = append(least, result)

@@ -27,7 +27,11 @@ func recommendations() []recommendation {
 		{names: "G.214", modelled: "Line regulators", leftOut: "Ageing, power supplies"},
 		{names: "G.221", modelled: "Crosstalk, broadcast interference", leftOut: "Noise passed on by a failed system"},
 		{names: "G.222", modelled: "Noise", leftOut: "The full minute, unless `--seconds 60`"},
-		{names: "G.223", modelled: "Load, psophometer, overload"},
+		{
+			names:    "G.223",
+			modelled: "Load, psophometer, overload",
+			leftOut:  "Call concentrators such as TASI (§2.3); sound-programme circuits",
+		},
 		{names: "G.224", modelled: "Tones in the traffic", leftOut: "The power of signalling pulses"},
 		{names: "G.225", modelled: "Oscillator errors", leftOut: "Drift"},
 		{names: "G.226", modelled: "Noise in proportion to length", command: "budget"},
@@ -43,13 +47,18 @@ func recommendations() []recommendation {
 		{
 			names:    "G.232",
 			modelled: "Channel filters, limiter, leak, signalling",
-			leftOut:  "Graphs B and C, leaks outside the group, surges, impedances",
+			leftOut:  "Graphs B and C, leaks outside the group, surges, impedances; ratio X of §9.3 is read over the route",
 		},
 		{names: "G.233", modelled: "Translating filters and carriers", leftOut: "Limits on their loss, delay and leak"},
 		{names: "G.234, G.314, G.324, G.327, G.337, G.338, G.339, G.356", leftOut: onlyTitles},
 		{names: "G.235", modelled: "Channels of 3 kHz", leftOut: "Subgroup carriers, harmonics of pilots"},
 		{names: "G.241", modelled: "Block pilots and regulators", leftOut: "Drift, harmonics, the pilot at 104.08 kHz"},
-		{names: "G.242", modelled: "Through filters", leftOut: "Direct through connection in the line band"},
+		{
+			names:    "G.242",
+			modelled: "Through filters",
+			leftOut: "The limits of §2.2 on a through-group filter's delay, whose drawing is lost; sound-programme " +
+				"circuits; direct through connection in the line band",
+		},
 		{names: "G.243", modelled: "Line pilots end at stations", leftOut: "Measuring frequencies"},
 		{
 			names:    "G.311, G.312, G.313",

@@ -258,3 +258,25 @@ func FuzzParseSystem(f *testing.F) {
 		}
 	})
 }
+
+// Such a plan's top is that of its last channel's voice, below the top of the slot.
+func TestNoiseIsPredictedForChannelsOutsideAnyGroup(t *testing.T) {
+	const text = "like = 'g322-12'\n[line]\npilots = []\nholds = [{ block = 'channel', count = 3, step_khz = 4, "
+	for _, placing := range []string{"carrier_khz = 12, sideband = 'upper' }]", "carrier_khz = 12 }]"} {
+		system, plan := parsedSystem(t, text+placing)
+		section := line.Section{System: system, LengthKm: 500}
+		noise := section.PredictNoise(plan, plan.TopHz(), 0, line.NominalConditions())
+		if !(noise.Thermal > 0 && noise.ThirdOrder > 0 && noise.Total() < 1e4) {
+			t.Errorf("%s: %+v", placing, noise)
+		}
+	}
+}
+
+func TestASystemThatNamesNoMediumIsCheckedAsCoaxial(t *testing.T) {
+	system, plan := parsedSystem(t, "like = 'g341-a'")
+	system.Medium, system.MatchingDB = "", 10
+	config := line.Config{Model: line.Exact, Plan: plan, Sections: []line.Section{{System: system, LengthKm: 10}}}
+	if _, err := line.New(config, line.NominalConditions()); err == nil || !strings.Contains(err.Error(), "matching_db") {
+		t.Errorf("reflections of 10 dB give %v", err)
+	}
+}

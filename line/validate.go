@@ -106,7 +106,7 @@ func (s System) cablePlantChecks(plan *group.Plan) []rangeCheck {
 			rangeCheck{name: "emphasis.resonance_khz", value: s.Levels.ResonanceHz / 1e3, min: 1, max: 1e6},
 		)
 	}
-	if s.Medium == Coaxial { // only its plant has reflections
+	if s.medium() == Coaxial { // only its plant has reflections
 		checks = append(checks, rangeCheck{name: "repeater.matching_db", value: s.MatchingDB, min: 20, max: 200})
 	}
 	return checks

@@ -46,7 +46,7 @@ type Channel struct {
 // power between them.
 func (s Section) RepeaterNoise(channel Channel, repeaters float64, thermalPerHz level.DBm0) Noise {
 	levels := s.System.Levels
-	binHz := channel.Plan.TopHz() / (spectrumBins - 1)
+	binHz := loadTopHz(channel.Plan) / (spectrumBins - 1)
 	twofold, threefold := loadConvolutions(channel, levels, binHz)
 
 	// inChannel adds up a count of equal noises. The far end takes the drive out again.
@@ -69,6 +69,16 @@ func (s Section) RepeaterNoise(channel Channel, repeaters float64, thermalPerHz 
 		SecondOrder: inChannel(secondOrderPerHz, repeaters),
 		ThirdOrder:  inChannel(thirdOrderPerHz, thirdOrderCount),
 	}
+}
+
+// loadTopHz returns the highest frequency that a plan's load is spread to. The slot of a channel outside any group
+// reaches above the plan's own top.
+func loadTopHz(plan *group.Plan) float64 {
+	topHz := plan.TopHz()
+	for _, c := range plan.Channels() {
+		topHz = max(topHz, c.CarrierHz+float64(c.Sideband)*plan.SpacingHz(), c.CarrierHz)
+	}
+	return topHz
 }
 
 // loadConvolutions returns the twofold and threefold convolutions of the power spectrum at a repeater's

@@ -28,6 +28,11 @@ const (
 	// carrierShareOfTolerance is the part of G.225's tolerance that an oscillator may use: a design
 	// value that keeps every reference circuit within 2 Hz from end to end.
 	carrierShareOfTolerance = 1.0 / 6
+
+	// twoBandToleranceHz is the error allowed at the top of the line, at each end of a system whose directions differ.
+	// G.225 §1, note 2, leaves that to the system. The 5e-6 of G.311 §6 at 143 kHz, and the 2.5e-5 of G.361 §1.8 at
+	// 31 kHz, both come to about this.
+	twoBandToleranceHz = 0.75
 )
 
 // CarrierErrors holds the frequency error of every oscillator of a station, as it
@@ -46,12 +51,20 @@ type CarrierErrors struct {
 // G.225 allows: a design value that keeps every reference circuit within 2 Hz from end
 // to end. Each station that a line passes through on its way to this one adds the
 // errors of two oscillators for every rank from its own upward.
+//
+// If the plan's two directions differ, a station makes all its carriers from one master oscillator, and the stations
+// on the way add nothing. A channel then has another carrier in each direction, so its errors do not cancel round
+// the loop. What is left is phase roll.
 func NewCarrierErrors(plan *Plan, seed uint64, through ...Kind) CarrierErrors {
 	random := rand.New(rand.NewPCG(seed, carrierErrorStream))
 	e := CarrierErrors{
 		seed:            seed,
 		nodeErrorsHz:    map[string]float64{},
 		channelErrorsHz: make([]float64, len(plan.channels)),
+	}
+	if plan.Return() != plan {
+		e.drawMasterOscillator(plan, random)
+		return e
 	}
 
 	// Parents come first, so each channel is left with the error of the lowest block that holds it.
@@ -69,6 +82,20 @@ func NewCarrierErrors(plan *Plan, seed uint64, through ...Kind) CarrierErrors {
 		e.channelErrorsHz[i] += drawCarrierErrorHz(random, KindChannel, typicalChannelCarrierHz, through)
 	}
 	return e
+}
+
+// drawMasterOscillator gives every virtual carrier of a plan the same relative error, which is uniform. The same
+// random source gives the plan of the opposite direction the same one.
+func (e *CarrierErrors) drawMasterOscillator(plan *Plan, random *rand.Rand) {
+	tolerance := twoBandToleranceHz / max(plan.TopHz(), plan.Return().TopHz())
+	relativeError := (2*random.Float64() - 1) * carrierShareOfTolerance * tolerance
+
+	for _, node := range plan.nodes {
+		e.nodeErrorsHz[node.Name] = relativeError * node.OriginHz
+	}
+	for i, c := range plan.channels {
+		e.channelErrorsHz[i] = relativeError * c.CarrierHz
+	}
 }
 
 // drawCarrierErrorHz returns the summed error of all the oscillators that make one carrier for a

@@ -70,12 +70,20 @@ func TestALateEchoPathIsMeasuredBack(t *testing.T) {
 	}
 }
 
-func TestTheBudgetKnowsWhatLiesBeyondTheTail(t *testing.T) {
-	s := longlines.Default()
-	s.System, s.B.EchoControl, s.B.EchoPath = "group", "canceller", "0.3 "+strings.Repeat("0 ", 200)+"0.1"
-	plan, errPlan := budget.Draw(s)
-	echo, errEcho := measure.Echo(t.Context(), s, measure.Options{})
-	if err := errors.Join(errPlan, errEcho); err != nil || math.Abs(plan.B.EchoControlDB-echo.EchoControlDB) > 3 {
-		t.Errorf("the canceller gives %.1f dB on paper, and %.1f dB measured: %v", plan.B.EchoControlDB, echo.EchoControlDB, err)
+func TestTheBudgetKnowsWhatACancellerCannotModel(t *testing.T) {
+	for name, change := range map[string]func(*longlines.End){
+		"a late reflection":   func(b *longlines.End) { b.EchoPath = "0.3 " + strings.Repeat("0 ", 200) + "0.1" },
+		"a long tail circuit": func(b *longlines.End) { b.TailCircuitMs = 15 },
+		"phase roll":          func(b *longlines.End) { b.TailCircuitMs, b.TailRollHz = 2, -0.3 },
+	} {
+		s := longlines.Default()
+		s.System, s.B.EchoControl, s.B.Balance = "group", "canceller", "600"
+		change(&s.B)
+		plan, errPlan := budget.Draw(s)
+		echo, errEcho := measure.Echo(t.Context(), s, measure.Options{})
+		if err := errors.Join(errPlan, errEcho); err != nil || math.Abs(plan.B.EchoControlDB-echo.EchoControlDB) > 3 {
+			t.Errorf("%s: the canceller gives %.1f dB on paper, and %.1f dB measured: %v",
+				name, plan.B.EchoControlDB, echo.EchoControlDB, err)
+		}
 	}
 }

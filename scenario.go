@@ -64,6 +64,7 @@ type Route struct {
 	Through      string     `toml:"through" oneof:"standard equalised faulty flat" optional:"" control:"Filters/Through" doc:"The filters at through stations: to G.242, with their delay equalised too, leaking, or one gain for each channel."`
 
 	FrequencyOffsetHz float64      `toml:"frequency_offset_hz" range:"-500,500" live:"8ms" control:"Plant/Carrier error" doc:"Net carrier error from A to B, added to the oscillators' own. B to A has the opposite."`
+	PhaseRollHz       float64      `toml:"phase_roll_hz" range:"-50,50" live:"8ms" control:"Plant/Phase roll" doc:"The carrier error that is left round the loop, so that an echo returns that much higher. It is added from B to A."`
 	DriveDB           float64      `toml:"drive_db" range:"-40,40" live:"" needs:"line plant" control:"Loading/Drive" when:"model!=ideal" doc:"Repeater levels against the design (G.228 A.3 b)."`
 	TemperatureC      float64      `toml:"temperature_c" range:"-20,45" live:"ramp" needs:"cable" control:"Plant/Line temperature" when:"model!=ideal" doc:"The temperature of the cable. An event moves it in a ramp."`
 	Weather           line.Weather `toml:"weather" oneof:"dry wet iced" live:"ramp" needs:"open wire" control:"Plant/Weather" when:"model!=ideal" doc:"The state of an open-wire line. An event moves it in a ramp."`
@@ -125,6 +126,9 @@ type End struct {
 	Handset           string  `toml:"handset" oneof:"flat irs carbon" optional:"" live:"" control:"End/Handset" when:"termination=two-wire" doc:"No response, that of P.48's intermediate reference system, or that with a carbon microphone."`
 	RoomNoiseDBA      float64 `toml:"room_noise_dba" range:"-inf,100" live:"" when:"termination=two-wire" doc:"The noise of the room, which the microphone picks up. A quiet home has 35, and an office 55."`
 	NationalNoisePW0p float64 `toml:"national_noise_pw0p" range:"0,1e7" live:"" when:"termination=two-wire" doc:"The noise that the national network sends. G.123 §4 allows 4000, and 4 for each km."`
+
+	TailCircuitMs float64 `toml:"tail_circuit_ms" range:"0,60" live:"" when:"termination=two-wire" doc:"The delay, one way, of a carrier circuit between the echo control and the hybrid or echo_path. It passes 300 to 3400 Hz. Zero is none."`
+	TailRollHz    float64 `toml:"tail_roll_hz" range:"-50,50" live:"" when:"termination=two-wire tail_circuit_ms!=0" doc:"The phase roll of that circuit, which this end's canceller meets. It is added to what the end sends."`
 
 	Subscriber string   `toml:"subscriber" oneof:"fixed random" optional:"" live:"" control:"End/Subscriber" when:"termination=two-wire" doc:"Whether the seed and the channel draw the loop, the telephone and the exchange's impedances, in place of those keys."`
 	EchoLossDB *float64 `toml:"echo_loss_db" range:"-20,120" optional:"" live:"" control:"End/Echo loss" doc:"Scales this end's echo path, keeping its shape, to that loss before any echo control (G.122 §4.2)."`

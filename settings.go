@@ -35,6 +35,7 @@ func (r *resolved) settings(s Scenario) (*engine.Settings, error) {
 		Load:               s.Traffic.Load,
 		TrafficDB:          s.Traffic.LevelDB,
 		OffsetHz:           s.Route.FrequencyOffsetHz,
+		PhaseRollHz:        s.Route.PhaseRollHz,
 		InductionMV:        s.Faults.InductionMV,
 		BroadcastGain:      level.Gain(s.Faults.BroadcastDBm0),
 		GroupCrosstalkGain: s.Faults.groupCrosstalkGain(),
@@ -178,6 +179,10 @@ func (e End) config(table string, seed uint64) (hybrid.Config, error) {
 		RoomNoiseDBA:   max(e.RoomNoiseDBA, 0), // package hybrid takes zero for none
 		NationalNoise:  level.PW0p(e.NationalNoisePW0p),
 		Seed:           seed,
+	}
+	if !config.FourWire {
+		config.TailCircuitMs = e.TailCircuitMs
+		config.TailRollHz = e.TailRollHz
 	}
 	if key, err := e.parseTextKeys(&config); err != nil {
 		return hybrid.Config{}, keys.Wrap(table+"."+key, err)

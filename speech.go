@@ -114,6 +114,8 @@ func quietEnd(end hybrid.Config) hybrid.Config {
 		Handset:     min(end.Handset, hybrid.IRSHandset),
 		EchoPath:    []float64{0}, // so that none is fitted
 		Codec:       end.Codec,
+
+		TailCircuitMs: end.TailCircuitMs,
 	}
 }
 

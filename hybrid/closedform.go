@@ -26,7 +26,7 @@ type Paths struct {
 }
 
 // Paths returns the closed forms of Q.552 Appendix I for a valid Config. They
-// leave out the fixed [Delays] and any echo control.
+// leave out the fixed [Delays], any phase roll and any echo control.
 func (c Config) Paths(frequencyHz float64) Paths {
 	p := c.analoguePaths(frequencyHz)
 	f := frequencyHz / sampleRateHz
@@ -47,6 +47,12 @@ func (c Config) Paths(frequencyHz float64) Paths {
 		p.Echo = p.Echo * port * port
 		p.Send *= port
 		p.Receive *= port
+	}
+	if c.hasTailCircuit() {
+		oneWay := tailCircuitGain(frequencyHz)
+		p.Echo = p.Echo * oneWay * oneWay
+		p.Send *= oneWay
+		p.Receive *= oneWay
 	}
 	return p
 }

@@ -55,6 +55,12 @@ type Config struct {
 	// EchoGainDB scales the echo, whether of the hybrid or of the EchoPath, and keeps its shape.
 	EchoGainDB float64
 
+	// TailCircuitMs, unless it is zero, puts a carrier circuit with that delay each way, up to 60, between the echo
+	// control and all else. Voice and echo pass its channel filters, which keep 300 to 3400 Hz and add their own delay.
+	TailCircuitMs float64
+	// TailRollHz is that circuit's phase roll: it raises every frequency that the end sends, and none that it receives.
+	TailRollHz float64
+
 	// Codec puts a digital exchange port between the four-wire points and the hybrid.
 	Codec Codec
 	// EchoControl removes this end's echo, which the other party would hear.

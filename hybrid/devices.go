@@ -24,6 +24,7 @@ const (
 // side of the terminating set: for each sample, call inward and then outward.
 type devices struct {
 	echoControl *echocontrol.Controller
+	tailCircuit tailCircuit
 	port        digitalPort
 	microphone  microphone
 
@@ -34,7 +35,7 @@ type devices struct {
 // hasDevices reports whether an end is more than its terminating set.
 func (c Config) hasDevices() bool {
 	hasNoise := c.nationalNoise() > 0 || !c.FourWire && c.RoomNoiseDBA > 0
-	return hasNoise || c.EchoControl != NoEchoControl || c.Codec != Linear || c.hasCarbonMicrophone()
+	return hasNoise || c.EchoControl != NoEchoControl || c.Codec != Linear || c.hasCarbonMicrophone() || c.hasTailCircuit()
 }
 
 // newDevices returns those of a Config, in service from the first sample. The room's noise has the given taps.
@@ -42,6 +43,7 @@ func newDevices(c Config, seed uint64, roomTaps []float64) *devices {
 	random := func(stream uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, stream)) }
 	d := &devices{
 		echoControl:         echocontrol.New(c.echoControlSettings(), random(comfortNoiseStream)),
+		tailCircuit:         newTailCircuit(c),
 		port:                newDigitalPort(c, random(portStream)),
 		nationalNoiseRMS:    whiteNoiseRMS(c.nationalNoise().DBm0p()),
 		nationalNoiseRandom: random(nationalNoiseStream),
@@ -54,6 +56,7 @@ func newDevices(c Config, seed uint64, roomTaps []float64) *devices {
 func (d *devices) fadeTo(c Config, roomTaps []float64) {
 	d.nationalNoiseRMS = whiteNoiseRMS(c.nationalNoise().DBm0p())
 	d.echoControl.Change(c.echoControlSettings())
+	d.tailCircuit.fadeTo(c)
 	d.port.fadeTo(c)
 	d.microphone.fadeTo(roomTaps, c.hasCarbonMicrophone())
 }
@@ -62,6 +65,7 @@ func (d *devices) fadeTo(c Config, roomTaps []float64) {
 // terminating set.
 func (d *devices) inward(received, spoken float32) (toHybrid, toTelephone float32) {
 	far := d.echoControl.Receive(float64(received))
+	far = d.tailCircuit.receive(far)
 	far = d.port.receive(far)
 	voice := d.microphone.next(float64(spoken))
 	return float32(far), float32(voice)
@@ -71,6 +75,7 @@ func (d *devices) inward(received, spoken float32) (toHybrid, toTelephone float3
 // received is the sample that inward was just given.
 func (d *devices) outward(fromHybrid, received float32) (uncontrolled, send float32) {
 	near := d.port.send(float64(fromHybrid))
+	near = d.tailCircuit.send(near)
 	if d.nationalNoiseRMS > 0 {
 		near += d.nationalNoiseRMS * d.nationalNoiseRandom.NormFloat64()
 	}

@@ -20,6 +20,8 @@
 //	received ─▶ echo control ─▶ digital port ─▶ R pad ─▶ hybrid ◀─▶ loop ◀─▶ telephone ─▶ heard
 //	    send ◀─ echo control ◀─ digital port ◀─ T pad ◀────┘                     ▲─────── spoken
 //
+// A tail circuit, which is a carrier channel each way, may lie between the echo control and the port.
+//
 // An [End] works sample by sample, so it can sit inside a closed loop, and its
 // output does not depend on how the signal is cut into chunks. Its echo suppressor
 // and canceller are explained in the package internal/echocontrol below this one.

@@ -88,19 +88,20 @@ type Delays struct{ SendMs, ReceiveMs, EchoMs float64 }
 
 // Delays returns the fixed delays that such an end adds.
 func (c Config) Delays() Delays {
-	var portMs float64 // each way
+	// The tail circuit and the port lie between the four-wire points and the hybrid.
+	eachWayMs := float64(c.tailCircuitSamples()) / samplesPerMs
 	if c.Codec != Linear {
-		portMs = portDelayMs
+		eachWayMs += portDelayMs
 	}
 
-	d := Delays{SendMs: portMs, ReceiveMs: portMs}
+	d := Delays{SendMs: eachWayMs, ReceiveMs: eachWayMs}
 	if !c.FourWire {
 		d.SendMs += throughDelayMs
 		d.ReceiveMs += throughDelayMs
-		d.EchoMs = echoDelayMs + 2*portMs
+		d.EchoMs = echoDelayMs + 2*eachWayMs
 	}
 	if len(c.EchoPath) > 0 {
-		d.EchoMs = float64(c.echoPathDelay())/samplesPerMs + 2*portMs
+		d.EchoMs = float64(c.echoPathDelay())/samplesPerMs + 2*eachWayMs
 	}
 	return d
 }

@@ -65,7 +65,7 @@ func (c Config) validateFourWire() error {
 	if !within(c.TailMs, 0, echocontrol.MaxTailMs) {
 		return fmt.Errorf("a canceller's tail of %g ms: use at most %d", c.TailMs, echocontrol.MaxTailMs)
 	}
-	return nil
+	return c.validateTailCircuit()
 }
 
 // validateHandsetAndNoise checks a two-wire end's handset, and the noise of its room and its national network.

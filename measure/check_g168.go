@@ -78,6 +78,7 @@ func (c *checker) canceller() error {
 		loud.openPath, quiet.openPath,
 		loud.narrowBand,
 		loud.comfortNoise,
+		loud.carrierInTail, loud.phaseRoll,
 	}
 	for _, test := range tests {
 		if err := test(); err != nil {
@@ -267,6 +268,31 @@ func (t cancellerTest) comfortNoise() error {
 		ComfortNoise: true,
 	}
 	return t.judgeNearLevel("9", "change in the near end's noise", run, convergenceS-aboutOneS)
+}
+
+// carrierInTail repeats test 2B with a tail circuit before the echo path. Its filters lengthen the echo, and leave
+// the canceller nothing to learn from outside the voice band.
+func (t cancellerTest) carrierInTail() error {
+	run := rig.CancellerRun{
+		Far:  t.farSignal(aboutTenS + aboutOneS),
+		Path: t.path,
+		Tail: rig.TailCircuit{DelayMs: t.bench.Tail.DelayMs},
+	}
+	name := fmt.Sprintf("residual echo after 10 s beyond a tail circuit of %g ms", run.Tail.DelayMs)
+	return t.judgeRun("Convergence beyond a tail circuit", run, t.edge("2B", name, t.convergedResidualDBm0(), 10))
+}
+
+// phaseRoll gives that circuit its phase roll, if it has any. The echo path then never stops changing, so a canceller
+// is asked only to stay as well converged as test 2B wants it a second after a change. G.168 has no such test.
+func (t cancellerTest) phaseRoll() error {
+	if t.bench.Tail.RollHz == 0 {
+		return nil
+	}
+	run := rig.CancellerRun{Far: t.farSignal(aboutTenS + aboutOneS), Path: t.path, Tail: t.bench.Tail}
+	name := fmt.Sprintf("residual echo under a phase roll of %g Hz", run.Tail.RollHz)
+	edge := t.edge("2B", name, t.residualAfterOneSecondDBm0(), 1)
+	edge.Limit.Clause = "Phase roll"
+	return t.judgeRun("Tracking of phase roll", run, edge)
 }
 
 // farSignal returns the composite source signal, with its bursts at the receive level.

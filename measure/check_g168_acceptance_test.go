@@ -75,3 +75,15 @@ func TestPlainCheckTestsACancellerOnlyIfThereIsOne(t *testing.T) {
 		}
 	}
 }
+
+// Only the two tests with a tail circuit meet the end's own.
+func TestACancellerFailsOnAFastRollOrATailCircuitBeyondItsTail(t *testing.T) {
+	t.Parallel()
+	for want, circuit := range map[string]struct{ delayMs, rollHz float64 }{"Phase roll": {1, 0.5}, "2B": {12, 0}} {
+		s := longlines.Default()
+		s.B.TailCircuitMs, s.B.TailRollHz = circuit.delayMs, circuit.rollHz
+		if failed := failedTests(t, s); failed != want {
+			t.Errorf("with %+v it fails %q, want %q", circuit, failed, want)
+		}
+	}
+}

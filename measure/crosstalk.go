@@ -138,7 +138,7 @@ func intelligibleCrosstalk(testRig rig.Rig, number int, others []int) ([]Crossta
 
 	offsetHz := testRig.Scenario.Route.FrequencyOffsetHz
 	if testRig.BToA {
-		offsetHz = -offsetHz
+		offsetHz = testRig.Scenario.Route.PhaseRollHz - offsetHz
 	}
 	wantedDBm0, _ := readShiftedTone(ownSpectrum, channel.ReferenceHz+offsetHz)
 	ratioOf := func(coupling Coupling, into int, spectrum *Spectrum, sentHz float64) CrosstalkRatio {
@@ -281,6 +281,7 @@ func PilotCrosstalk(ctx context.Context, scenario longlines.Scenario, options Op
 	first := routeRig.SendingSection()
 	scenario = first.Isolated(scenario, min(first.LengthKm, homogeneousSectionKm))
 	scenario.Route.FrequencyOffsetHz = 0
+	scenario.Route.PhaseRollHz = 0
 	sectionRig, err := newRig(ctx, scenario, options)
 	if err != nil {
 		return nil, err

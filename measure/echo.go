@@ -36,6 +36,8 @@ type EchoResult struct {
 	// GoToReturnLossDB is the weighted loss from A's send point to its receive point, by way of go-to-return
 	// crosstalk in B's terminal.
 	GoToReturnLossDB float64 `json:"go_to_return_loss_db"`
+	// PhaseRollHz is how much higher than it was sent a frequency returns to A, by way of end B.
+	PhaseRollHz float64 `json:"phase_roll_hz"`
 }
 
 // Echo measures the echo of A's voice with tone bursts and noise. One end or the other is always
@@ -87,6 +89,7 @@ func Echo(ctx context.Context, scenario longlines.Scenario, options Options) (Ec
 		LossABDB:         circuit.ab.lossDB,
 		LossBADB:         circuit.ba.lossDB,
 		GoToReturnLossDB: min(losses.GoToReturnDB, NoPathDB),
+		PhaseRollHz:      ends.phaseRollHz,
 	}, nil
 }
 

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
@@ -53,20 +54,23 @@ func newEchoBench(ctx context.Context, scenario longlines.Scenario, options Opti
 	if err != nil {
 		return nil, err
 	}
-	bench.drainFrames = int((2*bench.simulator.OneWayMs() + settleMs) * channel.RateHz / 1000)
+	oneWayMs := bench.simulator.OneWayMs() + max(scenario.A.TailCircuitMs, scenario.B.TailCircuitMs)
+	bench.drainFrames = int((2*oneWayMs + settleMs) * channel.RateHz / 1000)
 	return bench, nil
 }
 
-// connect gives the circuit the terminations, codecs and echo control of two ends. It then waits until no earlier
-// signal is left on the circuit.
+// connect gives the circuit the terminations, codecs, echo control and phase roll of two ends. It then waits until no
+// earlier signal is left on the circuit.
 func (e *echoBench) connect(a, b longlines.End) error {
 	change := longlines.Event{Set: map[string]string{
 		"a.termination":  a.Termination,
 		"a.codec":        a.Codec,
 		"a.echo_control": a.EchoControl,
+		"a.tail_roll_hz": fmt.Sprint(a.TailRollHz),
 		"b.termination":  b.Termination,
 		"b.codec":        b.Codec,
 		"b.echo_control": b.EchoControl,
+		"b.tail_roll_hz": fmt.Sprint(b.TailRollHz),
 	}}
 	if err := e.simulator.Apply(change); err != nil {
 		return err

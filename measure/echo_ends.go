@@ -24,6 +24,8 @@ type endsReading struct {
 	echoLossDB, echoControlDB, stabilityLossDB float64
 	// delayOfBMs lies between B's four-wire points.
 	delayOfBMs float64
+	// phaseRollHz is that of the circuit and end B together.
+	phaseRollHz float64
 }
 
 // An endUnderTest is the end at A or at B, as the scenario has it and as package hybrid does.
@@ -40,18 +42,19 @@ func (u endUnderTest) withoutEchoControl() endUnderTest {
 }
 
 // bulkDelayFrames returns all the known delay between the end's four-wire points, which a segment of a transfer
-// function could not hold. It is that of the user's echo path, and a packet of the user's canceller.
+// function could not hold. It is that of a long echo path, and a packet of the user's canceller.
 func (u endUnderTest) bulkDelayFrames() int {
-	frames := userEchoPathFrames(u.config)
+	frames := longEchoPathFrames(u.config)
 	if u.Canceller != nil {
 		frames += longlines.CancellerBlock
 	}
 	return frames
 }
 
-// userEchoPathFrames returns the delay of the echo path that the user has given an end, or zero if there is none.
-func userEchoPathFrames(config hybrid.Config) int {
-	if len(config.EchoPath) == 0 {
+// longEchoPathFrames returns the fixed delay of an end's echo if it has a tail circuit or the user's echo path, and
+// otherwise zero.
+func longEchoPathFrames(config hybrid.Config) int {
+	if len(config.EchoPath) == 0 && config.TailCircuitMs == 0 {
 		return 0
 	}
 	return rig.Frames(config.Delays().EchoMs / 1000)
@@ -68,16 +71,24 @@ func measureEnds(ctx context.Context, scenario longlines.Scenario, options Optio
 
 	// Go-to-return crosstalk could close a loop with one end alone, and that loop might sing.
 	scenario.Route.GoToReturnDB = math.Inf(1)
+	if a.controlsRollingEcho() || b.controlsRollingEcho() {
+		scenario = withQuietEnds(scenario)
+	}
 	bench, err := newEchoBench(ctx, scenario, options)
 	if err != nil {
 		return endsReading{}, err
 	}
 	defer bench.simulator.Close()
 
+	rollHz, err := bench.phaseRollHz(b)
+	if err != nil {
+		return endsReading{}, err
+	}
 	reading, err := bench.readEndB(b)
 	if err != nil {
 		return endsReading{}, err
 	}
+	reading.phaseRollHz = rollHz
 	reading.loudnessOfADB, err = bench.loudnessOfA(a)
 	if err != nil {
 		return endsReading{}, err
@@ -87,7 +98,11 @@ func measureEnds(ctx context.Context, scenario longlines.Scenario, options Optio
 }
 
 // connectAlone connects an end to the circuit, and makes the other end four-wire.
+// Phase roll changes no loss, and would spoil a cross-spectrum. So it is stopped, unless the end's echo control meets it.
 func (e *echoBench) connectAlone(end endUnderTest) error {
+	if !end.controlsRollingEcho() {
+		end.TailRollHz = 0
+	}
 	if end.isB {
 		return e.connect(rig.FourWireEnd(end.End), end.End)
 	}
@@ -120,7 +135,7 @@ func (e *echoBench) readEndB(b endUnderTest) (endsReading, error) {
 		echoControlDB:   lossDB - bareLossDB,
 		stabilityLossDB: stabilityDB,
 		// A packet of the user's canceller is left out, since the circuit's delay includes it.
-		delayOfBMs: 1000*rig.Seconds(userEchoPathFrames(b.config)) + bare.meanDelayMs(),
+		delayOfBMs: 1000*rig.Seconds(longEchoPathFrames(b.config)) + bare.meanDelayMs(),
 	}, nil
 }
 
@@ -160,6 +175,9 @@ func (e *echoBench) transferOf(end endUnderTest) (transferFunction, error) {
 	to := arrival + len(noise)
 	received := e.taps[receiveTap].Samples[from : to-bulkFrames]
 	returned := e.taps[sendTap].Samples[from+bulkFrames : to]
+	if end.controlsRollingEcho() {
+		return estimateMagnitude(received, returned), nil
+	}
 	return estimateTransfer(received, returned), nil
 }
 
@@ -191,13 +209,19 @@ func (e *echoBench) loudnessOfA(a endUnderTest) (float64, error) {
 	return hybrid.NominalSetSLRDB + sendLossDB + hybrid.NominalSetRLRDB + receiveLossDB, nil
 }
 
+// newTimeInvariantEnd returns an end with no echo control and no phase roll, which therefore has transfer functions.
+func newTimeInvariantEnd(config hybrid.Config) (*hybrid.End, error) {
+	config.EchoControl = hybrid.NoEchoControl
+	config.TailRollHz = 0
+	return hybrid.NewEnd(config)
+}
+
 // weightedLoudnessDB returns the sum of an end's send and receive loudness ratings, from its transfer function each
 // way. It takes the end off the circuit, since P.79 weights a wider band than a channel's: 200 Hz to 4 kHz.
 func weightedLoudnessDB(config hybrid.Config) (float64, error) {
 	const seconds = 2 // a design value
 
-	config.EchoControl = hybrid.NoEchoControl
-	end, err := hybrid.NewEnd(config)
+	end, err := newTimeInvariantEnd(config)
 	if err != nil {
 		return 0, err
 	}
@@ -206,7 +230,11 @@ func weightedLoudnessDB(config hybrid.Config) (float64, error) {
 	sent, _ := runEnd(end, silence, noise)
 	_, heard := runEnd(end, noise, silence)
 
-	slrDB, rlrDB := hybrid.LoudnessDB(estimateTransfer(noise, sent).at, estimateTransfer(noise, heard).at)
+	tailFrames := rig.Frames(config.TailCircuitMs / 1000)
+	input := noise[:len(noise)-tailFrames]
+	send := estimateTransfer(input, sent[tailFrames:])
+	receive := estimateTransfer(input, heard[tailFrames:])
+	slrDB, rlrDB := hybrid.LoudnessDB(send.at, receive.at)
 	return slrDB + rlrDB, nil
 }
 
@@ -215,15 +243,14 @@ func weightedLoudnessDB(config hybrid.Config) (float64, error) {
 func stabilityLossDB(config hybrid.Config) (float64, error) {
 	const seconds = 16 // which averages a digital port's noise away
 
-	config.EchoControl = hybrid.NoEchoControl
-	end, err := hybrid.NewEnd(config)
+	end, err := newTimeInvariantEnd(config)
 	if err != nil {
 		return 0, err
 	}
 	noise := probeNoise(seconds)
 	echo, _ := runEnd(end, noise, make([]float32, len(noise)))
 
-	delayFrames := userEchoPathFrames(config)
+	delayFrames := longEchoPathFrames(config)
 	transfer := estimateTransfer(noise[:len(noise)-delayFrames], echo[delayFrames:])
 	return min(hybrid.StabilityLossDB(transfer.at), NoPathDB), nil
 }

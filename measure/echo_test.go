@@ -89,3 +89,27 @@ func TestEchoCountsGoToReturnCrosstalk(t *testing.T) {
 		}
 	}
 }
+
+func TestEchoReadsPhaseRollAndATailCircuit(t *testing.T) {
+	const reflecting = "route.length_km=0 b.port=600 b.balance=600 b.loop_km=0 b.set=open "
+	plain, err := echoOf(t.Context(), t, reflecting+"route.frequency_offset_hz=30")
+	if err != nil || math.Abs(plain.PhaseRollHz) > 0.02 {
+		t.Fatalf("with no roll: %+v, %v", plain, err)
+	}
+	const tailMs = 2 * (50 + 1.5) // with its filters
+	r, err := echoOf(t.Context(), t, reflecting+"route.phase_roll_hz=0.25 b.tail_circuit_ms=50 b.tail_roll_hz=-3")
+	t.Logf("%+v\n%+v", plain, r)
+	if err != nil || math.Abs(r.PhaseRollHz+2.75) > 0.02 || math.Abs(r.RoundTripMs-plain.RoundTripMs-tailMs) > 1 ||
+		math.Abs(r.TELRDB-plain.TELRDB) > 0.4 || math.Abs(r.StabilityLossDB-7) > 0.1 {
+		t.Errorf("got %+v, %v", r, err)
+	}
+}
+
+func TestEchoSeesWhatPhaseRollDoesToACanceller(t *testing.T) {
+	const beyondCarrier = "b.balance=150 b.echo_control=canceller b.nlp=false b.tail_circuit_ms=2 b.room_noise_dba=50 "
+	steady, errSteady := echoOf(t.Context(), t, beyondCarrier)
+	rolling, errRolling := echoOf(t.Context(), t, beyondCarrier+"b.tail_roll_hz=2")
+	if err := errors.Join(errSteady, errRolling); err != nil || steady.EchoControlDB < 25 || rolling.EchoControlDB > 10 {
+		t.Errorf("it cancels %.1f dB, and %.1f under roll: %v", steady.EchoControlDB, rolling.EchoControlDB, err)
+	}
+}

@@ -257,7 +257,7 @@ func echoEntries() []entry {
 		{
 			Measurement: Measurement{
 				Name:     "echo",
-				About:    "echo loss, stability loss and round trip",
+				About:    "echo loss, stability loss, round trip and phase roll",
 				Headline: "echo_loss_db",
 				Run:      untyped(Echo),
 			},
@@ -268,7 +268,7 @@ func echoEntries() []entry {
 			check:       (*checker).canceller,
 			method: "The composite source signal enters end B's canceller, off the circuit, and returns by echo " +
 				"paths with 6 dB of loss. A meter of 35 ms reads what is sent, after noise, double talk, " +
-				"silence, tones or a change of path.",
+				"silence, tones or a change of path, and with a carrier circuit in the path.",
 		},
 	}
 }

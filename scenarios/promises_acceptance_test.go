@@ -29,6 +29,7 @@ func TestEveryScenarioKeepsItsPromise(t *testing.T) {
 		"near-singing":        nearSinging,
 		"open-wire-storm":     openWireStorm,
 		"overload":            overload,
+		"phase-roll":          phaseRoll,
 		"radio-fade":          radioFade,
 		"satellite-echo":      satelliteEcho,
 		"ship-to-shore":       shipToShore,
@@ -136,6 +137,17 @@ func canceller(t *testing.T) {
 	atMost(t, "what is left of the echo, over the noise, dB", left, 2)
 	atLeast(t, "its fall, dB", without-left, plainDB)
 	atMost(t, "speech clipped, %", clippedPercent(t, take{}, hopS), 2)
+}
+
+func phaseRoll(t *testing.T) {
+	const roundTripS = 2 * (hopS + 0.004)
+	a := hold(t, take{untilS: 13, set: noSidetone, b: silence}).a
+	noise := a.in(span{8.5, 9}).db()
+	atMost(t, "the echo before the roll, over the noise, dB", a.in(aWait.later(roundTripS)).db()-noise, 2)
+	for name, phrase := range map[string]span{"Tick": aTick, "Tock": aTock} {
+		atLeast(t, "the echo of "+name+" over the noise, dB", a.in(phrase.later(roundTripS)).db()-noise, plainDB)
+	}
+	within(t, "its delay, s", a.lagS(builtIn("a"), aTick, span{0.45, 0.8}), 0.55, 0.57)
 }
 
 func carrierError(t *testing.T) {

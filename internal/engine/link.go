@@ -353,7 +353,7 @@ func (l *link) changeDemultiplexer(settings *Settings) {
 	}
 	offsetHz := settings.OffsetHz
 	if l.way == BA {
-		offsetHz = -offsetHz
+		offsetHz = settings.PhaseRollHz - offsetHz
 	}
 	l.demux.SetOffset(offsetHz)
 }

@@ -22,6 +22,8 @@ type Settings struct {
 	TrafficDB float64
 	// OffsetHz is the net carrier error from A to B. B to A has the opposite.
 	OffsetHz float64
+	// PhaseRollHz is a further error from B to A alone, and so is what is left round the loop.
+	PhaseRollHz float64
 	// InductionMV is the psophometric e.m.f. that power lines induce at each end.
 	InductionMV float64
 	// BroadcastGain is the amplitude of a broadcast transmitter's carrier, against 0 dBm0.

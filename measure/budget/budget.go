@@ -147,6 +147,7 @@ func omittedEffects(scenario longlines.Scenario, c *circuit) []string {
 		{name: "the regulators' error from pilots in go-to-return crosstalk", present: pilotsBeat},
 		{name: "the cable's temperature", present: route.TemperatureC != line.NominalTemperatureC},
 		{name: "frequency offset", present: route.FrequencyOffsetHz != 0},
+		{name: "phase roll round the loop", present: route.PhaseRollHz != 0},
 		{name: "overload", present: extraLoadDB > overloadMarginDB},
 		{name: "the suppressor's clipping", present: hasSuppressor},
 		{name: "the noise that a compandor lets through with speech", present: scenario.Circuit.Compandor},

@@ -17,6 +17,8 @@ const packetFrames = longlines.CancellerBlock
 type CancellerBench struct {
 	// Paths are two hybrids with 6 dB of echo loss. If B has an echo path of its own, they are that and its negative.
 	Paths [2]*EchoPath
+	// Tail is B's own tail circuit, or a short one with a slow roll if B has none.
+	Tail TailCircuit
 	// HasNLP and HasComfortNoise say whether the canceller has a non-linear processor, and noise to fill its gaps.
 	// The user's canceller is taken to have both, and neither can be switched off.
 	HasNLP, HasComfortNoise bool
@@ -28,6 +30,24 @@ type CancellerBench struct {
 	userCanceller longlines.CancellerOpener
 }
 
+// A TailCircuit is a carrier circuit between a canceller and its echo path, as in [hybrid.Config]. The zero value is
+// none.
+type TailCircuit struct{ DelayMs, RollHz float64 }
+
+// tailCircuitOf returns an end's tail circuit, or the one that stands in for it.
+func tailCircuitOf(end hybrid.Config) TailCircuit {
+	const ( // design values
+		// delayMs is that of about 250 km of cable.
+		delayMs = 1
+		// rollHz is typical of the oscillators of a system with a band for each direction.
+		rollHz = 0.05
+	)
+	if end.TailCircuitMs == 0 {
+		return TailCircuit{DelayMs: delayMs, RollHz: rollHz}
+	}
+	return TailCircuit{DelayMs: end.TailCircuitMs, RollHz: end.TailRollHz}
+}
+
 // A CancellerRun is the signals and settings that a fresh canceller is given.
 type CancellerRun struct {
 	// Far is what the canceller receives (Rin in G.168), and sets the length of the run. Near is what the near end
@@ -35,6 +55,8 @@ type CancellerRun struct {
 	Far, Near []float32
 	// Path returns the echo.
 	Path *EchoPath
+	// Tail lies between the canceller and that path.
+	Tail TailCircuit
 	// NextPath replaces Path at ChangeS, unless that is zero. Nil is an open path, which returns no echo.
 	NextPath *EchoPath
 	ChangeS  float64
@@ -56,6 +78,7 @@ func NewCancellerBench(r Rig, scenario longlines.Scenario) (CancellerBench, erro
 
 	bench := CancellerBench{
 		Paths:           paths,
+		Tail:            tailCircuitOf(endB),
 		HasNLP:          true,
 		HasComfortNoise: true,
 		rig:             r,
@@ -74,6 +97,8 @@ func NewCancellerBench(r Rig, scenario longlines.Scenario) (CancellerBench, erro
 func (b CancellerBench) Run(run CancellerRun) ([]float32, error) {
 	config := b.end
 	config.EchoPath = run.Path.taps
+	config.TailCircuitMs = run.Tail.DelayMs
+	config.TailRollHz = run.Tail.RollHz
 	config.NoNLP = !run.NLP
 	config.NoComfortNoise = !run.ComfortNoise
 	end, err := hybrid.NewEnd(config)

@@ -140,6 +140,7 @@ func (r Rig) Noiseless() Rig {
 	route.OscillatorError = false
 	route.Fading = false
 	route.FrequencyOffsetHz = 0
+	route.PhaseRollHz = 0
 
 	faults := &r.Scenario.Faults
 	faults.HumDB = math.Inf(1)

@@ -322,6 +322,26 @@ func (s Scenario) CircuitChannel() (int, error) {
 	return r.Calls[0].Channel, nil
 }
 
+// FreeChannels returns the channels on which a further call can be held from end to end, in order. It leaves out those
+// that a call, a talker or a service has, and those that a station drops.
+func (s Scenario) FreeChannels() ([]int, error) {
+	r, err := s.resolve()
+	if err != nil {
+		return nil, err
+	}
+	var free []int
+	for number := 1; number <= r.commonChannels(); number++ {
+		_, hasCall := r.callOnChannel[number]
+		hasTalker := slices.ContainsFunc(r.Talkers, func(t engine.Talker) bool {
+			return t.Channel == number && !t.OnSecondSystem
+		})
+		if !hasCall && !hasTalker && !engine.InService(r.Services, number) && !r.dropsChannel(number) {
+			free = append(free, number)
+		}
+	}
+	return free, nil
+}
+
 // LossErrorDB returns the seeded error in the loss of the circuit on one of the route's
 // links, counted from 0 at A. It is Gaussian, and alike in both directions (G.122 §2.2).
 //

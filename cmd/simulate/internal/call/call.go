@@ -242,7 +242,7 @@ func (c *Call) processAll(ctx context.Context, progress func(frames int)) (int64
 	if openEnded {
 		wanted = math.MaxInt64
 	}
-	c.line.tails[0] = newEchoTail(c.simulator.OneWayMs()) // which counts the time that a user's canceller adds
+	c.line.tails[0] = NewEchoTail(c.simulator.OneWayMs()) // which counts the time that a user's canceller adds
 
 	var done int64
 	for done < wanted && ctx.Err() == nil {

@@ -71,12 +71,12 @@ func TestTailEndsAtTheFirstRoundTripThatIsNoQuieter(t *testing.T) {
 		"singing":   {-20, -10},
 		"inaudible": {-60, -80, -91},
 	} {
-		tail := newEchoTail(75) // whose round trip, with the ringing, is 0.2 s
+		tail := NewEchoTail(75) // whose round trip, with the ringing, is 0.2 s
 		for i, l := range levels {
 			halfTrip := sine(level.Voice.Peak(l), 0.1)
 			silence := sine(0, 0.1)
-			endedEarly := tail.hasDecayed(halfTrip, silence)
-			ended := tail.hasDecayed(silence, halfTrip)
+			endedEarly := tail.HasDecayed(halfTrip, silence)
+			ended := tail.HasDecayed(silence, halfTrip)
 			if endedEarly || ended != (i == len(levels)-1) {
 				t.Errorf("%s: in round trip %d the answers are %t and %t", name, i+1, endedEarly, ended)
 			}

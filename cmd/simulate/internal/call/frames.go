@@ -16,7 +16,7 @@ type lineFrames struct {
 	width   int       // the samples in a frame
 
 	furtherSinks [][2]longlines.Sink // for A and B of each further call
-	tails        []*echoTail         // for each call; nil once its echoes have ended
+	tails        []*EchoTail         // for each call; nil once its echoes have ended
 	scratch      [2][chunkFrames]float32
 }
 
@@ -27,7 +27,7 @@ func newLineFrames(
 	l := &lineFrames{width: 2 * len(calls)}
 	l.samples = make([]float32, chunkFrames*l.width)
 	for _, call := range calls {
-		l.tails = append(l.tails, newEchoTail(call.OneWayMs))
+		l.tails = append(l.tails, NewEchoTail(call.OneWayMs))
 	}
 
 	for _, call := range calls[1:] {
@@ -88,7 +88,7 @@ func (l *lineFrames) heardOn(index int) (heardA, heardB []float32) {
 func (l *lineFrames) haveDecayed() bool {
 	allEnded := true
 	for index, tail := range l.tails {
-		if tail == nil || tail.hasDecayed(l.heardOn(index)) {
+		if tail == nil || tail.HasDecayed(l.heardOn(index)) {
 			l.tails[index] = nil
 		} else {
 			allEnded = false

@@ -17,12 +17,12 @@ const (
 	inaudibleLevel level.DBm0 = -90
 )
 
-// An echoTail decides when the echoes have died away, once the input has ended.
+// An EchoTail decides when the echoes have died away, once the input has ended.
 //
 // It cuts time into segments of one round trip, so that each holds one repeat of every echo, and
 // measures the power that the two parties hear in each. While echoes remain, each segment is
 // quieter than the one before. The first that is not holds only noise, or steady singing.
-type echoTail struct {
+type EchoTail struct {
 	segmentFrames int
 	previous      level.DBm0 // the level of the last complete segment
 
@@ -31,16 +31,17 @@ type echoTail struct {
 	energy float64
 }
 
-func newEchoTail(oneWayMs float64) *echoTail {
+// NewEchoTail returns the tail of a call that has a delay.
+func NewEchoTail(oneWayMs float64) *EchoTail {
 	segmentMs := 2*oneWayMs + ringingMs
-	return &echoTail{
+	return &EchoTail{
 		segmentFrames: int(segmentMs * channel.RateHz / 1000),
 		previous:      level.DBm0(math.Inf(1)), // so that the first segment counts as a fall
 	}
 }
 
-// hasDecayed takes the next chunk of what the parties heard, and reports whether the echoes have ended.
-func (t *echoTail) hasDecayed(heardA, heardB []float32) bool {
+// HasDecayed takes the next chunk of what the parties heard, and reports whether the echoes have ended.
+func (t *EchoTail) HasDecayed(heardA, heardB []float32) bool {
 	t.addEnergy(heardA)
 	t.addEnergy(heardB)
 	t.frames += len(heardA)
@@ -57,7 +58,7 @@ func (t *echoTail) hasDecayed(heardA, heardB []float32) bool {
 	return !stillFalling
 }
 
-func (t *echoTail) addEnergy(samples []float32) {
+func (t *EchoTail) addEnergy(samples []float32) {
 	for _, sample := range samples {
 		t.energy += float64(sample) * float64(sample)
 	}

@@ -49,6 +49,8 @@ type app struct {
 	system     string
 	raw        audio.Raw                    // what a recording with no header holds
 	cancellers [2]longlines.CancellerOpener // the user's own, at A and B
+	// cancellerLines are the commands that run those.
+	cancellerLines [2]string
 
 	scenarioFiles []string // those of the scenario that has been loaded, which no output may replace
 }
@@ -135,6 +137,7 @@ voices, and writes what each party hears.`,
 	flags.StringArrayVar(&a.sets, "set", nil, "override a scenario key, as `key=value`")
 
 	root.AddCommand(
+		newBatchCommand(a),
 		newBenchCommand(a),
 		newBudgetCommand(a),
 		newCallCommand(a),

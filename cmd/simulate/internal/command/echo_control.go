@@ -22,6 +22,7 @@ func (a *app) addEchoControlFlags(cmd *cobra.Command) {
 			if strings.TrimSpace(line) == "" {
 				return errors.New("name a program")
 			}
+			a.cancellerLines[i] = line
 			a.cancellers[i] = echoprogram.New(cmd.Context(), "--"+name, line, echoprogram.DefaultTimeout)
 			return nil
 		})

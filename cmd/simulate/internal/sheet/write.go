@@ -59,16 +59,16 @@ func (s Sheet) WriteCSV(w io.Writer) error {
 	for _, row := range s.Rows {
 		record := make([]string, len(row))
 		for i, cell := range row {
-			record[i] = cell.csvField()
+			record[i] = cell.CSVField()
 		}
 		records = append(records, record)
 	}
 	return csv.NewWriter(w).WriteAll(records)
 }
 
-// csvField gives a number more figures than a table does, and puts an apostrophe before text that
+// CSVField gives a number more figures than a table does, and puts an apostrophe before text that
 // a spreadsheet would take for a formula.
-func (c Cell) csvField() string {
+func (c Cell) CSVField() string {
 	if c.IsNumber {
 		return strconv.FormatFloat(c.Number, 'g', csvDigits, 64)
 	}

@@ -3,6 +3,7 @@ package dsp
 import (
 	"fmt"
 	"math"
+	"unsafe"
 )
 
 // nyquist is the highest frequency that a sampled signal can hold, in cycles per sample.
@@ -39,6 +40,18 @@ func isValidEdge(frequency float64) bool { return frequency > 0 && frequency < n
 
 // notFinite reports whether x is infinite or NaN.
 func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
+
+// notFiniteAsFloat32 reports whether x is NaN, or too large for a float32.
+func notFiniteAsFloat32(x float64) bool { return !(math.Abs(x) <= math.MaxFloat32) }
+
+// overlaps reports whether two slices share any memory.
+func overlaps(x, y []float32) bool {
+	address := func(sample *float32) uintptr { return uintptr(unsafe.Pointer(sample)) }
+	if len(x) == 0 || len(y) == 0 {
+		return false
+	}
+	return address(&x[0]) <= address(&y[len(y)-1]) && address(&y[0]) <= address(&x[len(x)-1])
+}
 
 // roundUp returns the least multiple of step that is at least n, for an n that is not negative.
 func roundUp(n, step int) int { return (n + step - 1) / step * step }

@@ -24,7 +24,7 @@ type FIR struct {
 // NewFIR returns a filter with the given impulse response. It is an error unless there is at least
 // one tap, and all are finite.
 func NewFIR(taps []float64) (*FIR, error) {
-	if len(taps) == 0 || slices.ContainsFunc(taps, notFinite) {
+	if len(taps) == 0 || slices.ContainsFunc(taps, notFiniteAsFloat32) {
 		return nil, errors.New("dsp: an FIR needs at least one tap, and all must be finite")
 	}
 	historyLength := len(taps) - 1
@@ -40,9 +40,12 @@ func NewFIR(taps []float64) (*FIR, error) {
 	return f, nil
 }
 
-// SetTaps changes the response and keeps the history. It panics if there are more taps than the
-// filter was made with. If there are none, it is the next Process or Add of any samples that panics.
+// SetTaps changes the response and keeps the history. It panics if a tap is not finite, or if there are more
+// taps than the filter was made with. If there are none, it is the next Process or Add of any samples that panics.
 func (f *FIR) SetTaps(taps []float64) {
+	if slices.ContainsFunc(taps, notFiniteAsFloat32) {
+		panic("dsp: an FIR's taps must all be finite")
+	}
 	f.reversedTaps = f.reversedTaps[:len(taps)]
 	reverseTaps(f.reversedTaps, taps, 1)
 }

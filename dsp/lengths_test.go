@@ -1,6 +1,7 @@
 package dsp_test
 
 import (
+	"math"
 	"testing"
 
 	"github.com/longlines-fdm/longlines/dsp"
@@ -93,6 +94,17 @@ func TestLengthsAreAsDocumented(t *testing.T) {
 		}
 		if !panics(func() { test.call(test.bad) }) {
 			t.Errorf("%s does not panic for %d", test.name, test.bad)
+		}
+	}
+}
+
+func TestAnFIRRefusesTapsThatAreNotFinite(t *testing.T) {
+	for _, tap := range []float64{math.NaN(), math.Inf(-1), 1e39} {
+		if _, err := dsp.NewFIR([]float64{tap}); err == nil {
+			t.Errorf("NewFIR takes %g", tap)
+		}
+		if !panics(func() { must(dsp.NewFIR([]float64{1})).SetTaps([]float64{tap}) }) {
+			t.Errorf("SetTaps takes %g", tap)
 		}
 	}
 }

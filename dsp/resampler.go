@@ -48,6 +48,8 @@ type Resampler struct {
 	history []float32
 	next    int   // where in history the next output's inputs begin
 	phase   int64 // how far that output lies past an input, in 1/up of a sample
+
+	inputCopy []float32 // scratch, for an input that the output would overwrite
 }
 
 // NewResampler returns a resampler that keeps the band from 0 to passHz. The
@@ -139,12 +141,17 @@ func resamplerTable(cutoff float64, taps, phases int) []float32 {
 }
 
 // Process takes the next samples of the stream, appends to dst the output that
-// they complete, and returns the extended slice. It allocates only to grow dst.
-// Both may have any length, and the output does not depend on how the input is
-// divided between calls.
+// they complete, and returns the extended slice. Both may have any length, and the
+// output does not depend on how the input is divided between calls.
+//
+// The two may share memory, as in Process(x[:0], x). It allocates only to grow dst, and to hold the longest such input.
 func (r *Resampler) Process(dst, src []float32) []float32 {
 	if r.up == r.down {
 		return append(dst, src...)
+	}
+	if overlaps(dst[len(dst):cap(dst)], src) {
+		r.inputCopy = append(r.inputCopy[:0], src...)
+		src = r.inputCopy
 	}
 	for len(src) > 0 {
 		n := copy(r.extendHistory(len(src)), src)

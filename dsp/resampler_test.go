@@ -136,3 +136,18 @@ func ExampleResampler() {
 	fmt.Println(len(out), "samples")
 	// Output: 8000 samples
 }
+
+func TestResamplerMayWriteOverItsInput(t *testing.T) {
+	const samples = 20000
+	for _, toHz := range []int{8000, 48000} {
+		for _, offset := range []int{0, 100} {
+			shared := make([]float32, samples, 4*samples)
+			dsp.NewNoise(1, 1, 0).Fill(shared)
+			want := must(dsp.NewResampler(16000, toHz, 3400)).Process(nil, shared)
+			got := must(dsp.NewResampler(16000, toHz, 3400)).Process(shared[offset:offset], shared)
+			if !slices.Equal(got, want) {
+				t.Errorf("to %d Hz, an output that begins at sample %d of the input differs", toHz, offset)
+			}
+		}
+	}
+}

@@ -1,8 +1,10 @@
 package longlines
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
@@ -27,6 +29,7 @@ func (v *scenarioReview) checkFilters() {
 			v.checkSidebandKeys(number, own)
 			v.checkFilterLoss(number, place, filter)
 		}
+		v.checkFilterSweep(number, filter)
 		if filter.LacksGain {
 			v.warn("filter.file", "gives no gain in filter %d, so its peak is put at 0 dB: "+
 				"add a line such as k = 1.5e3 to keep its own loss", number)
@@ -128,5 +131,21 @@ func (v *scenarioReview) checkSidebandFilter(number int, own Filter, filter *fil
 		v.warn("filter.carrier_hz", "is %.10g in filter %d, and the channel loses %.0f dB or more in it: check the carrier, "+
 			"rate_hz and the gain, and that analogue poles are in radians a second",
 			own.CarrierHz, number, math.Floor(wantedDB))
+	}
+}
+
+// checkFilterSweep warns of a measured filter whose points lie too far apart to describe it.
+func (v *scenarioReview) checkFilterSweep(number int, filter *filters.Filter) {
+	const maxListed = 4
+	var ranges []string
+	for _, rangeHz := range filter.CoarseRanges() {
+		ranges = append(ranges, fmt.Sprintf("%.9g to %.9g Hz", rangeHz[0], rangeHz[1]))
+	}
+	if len(ranges) > maxListed {
+		ranges = append(ranges[:maxListed], "elsewhere")
+	}
+	if len(ranges) > 0 {
+		v.warn("filter.file", "has a sweep that is too coarse to tell what filter %d does from %s: "+
+			"measure more points there", number, strings.Join(ranges, " and "))
 	}
 }

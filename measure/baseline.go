@@ -12,8 +12,13 @@ import (
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
 )
 
-// BaselineVersion is the version of the baseline format that this package reads and writes.
+// BaselineVersion is the first version of the baseline format. This package still reads it, but [NewBaseline] makes
+// a later one.
 const BaselineVersion = 1
+
+// latestBaselineVersion is the one that this package writes. Version 1 has the points of [Response] alone. Version 2
+// adds those that show every peak and the whole stop band, and counts the delay that a modem drops.
+const latestBaselineVersion = 2
 
 const (
 	// baselineFormat marks a JSON file as a baseline.
@@ -36,7 +41,7 @@ type Baseline struct {
 // NewBaseline takes the response of each filter above the channel that the route has, of the send
 // and receive filters, the pair, the hybrid and the route.
 func NewBaseline(ctx context.Context, scenario longlines.Scenario, options Options) (Baseline, error) {
-	baseline := Baseline{Format: baselineFormat, Version: BaselineVersion, Scenario: scenario.TOML()}
+	baseline := Baseline{Format: baselineFormat, Version: latestBaselineVersion, Scenario: scenario.TOML()}
 	testRig, err := newRig(ctx, scenario, options)
 	if err != nil {
 		return baseline, err
@@ -54,7 +59,7 @@ func NewBaseline(ctx context.Context, scenario longlines.Scenario, options Optio
 			return baseline, err
 		}
 		for _, response := range responses {
-			baseline.Responses = append(baseline.Responses, response.forStoring())
+			baseline.Responses = append(baseline.Responses, response.withDroppedDelay(scenario).surveyed().forStoring())
 		}
 	}
 	return baseline, nil
@@ -72,9 +77,7 @@ func (r StageResponse) forStoring() StageResponse {
 		point.DelayMs = round(point.DelayMs)
 		point.PhaseDeg = round(point.PhaseDeg)
 	}
-	r.Impulse = nil
-	r.filter = nil
-	return r
+	return StageResponse{Stage: r.Stage, Channel: r.Channel, Points: r.Points, Basis: r.Basis}
 }
 
 // ParseBaseline reads the JSON of a [Baseline].
@@ -93,7 +96,7 @@ func ParseBaseline(data []byte) (Baseline, error) {
 	var baseline Baseline
 	err = json.Unmarshal([]byte(text), &baseline)
 	// A later version may not fit these types, and its number is then the more useful message.
-	if err != nil && baseline.Version <= BaselineVersion {
+	if err != nil && baseline.Version <= latestBaselineVersion {
 		return baseline, textfile.LineErrorf(lineOfJSONError(text, err),
 			"this is not a baseline, or it has been cut or edited (%w): save one again", err)
 	}
@@ -128,7 +131,7 @@ func lineOfJSONError(text string, err error) int {
 	return 1 + strings.Count(before, "\n")
 }
 
-// checkPointsAreComplete returns an error if a baseline's JSON has a loss or delay that is null or missing, which
+// checkPointsAreComplete returns an error if a baseline's JSON has a loss, delay or phase that is null or missing, which
 // would otherwise be read as zero. It decodes the text again, into pointers.
 func checkPointsAreComplete(text string) error {
 	var baseline struct {
@@ -138,6 +141,7 @@ func checkPointsAreComplete(text string) error {
 				FrequencyHz float64  `json:"frequency_hz"`
 				LossDB      *float64 `json:"loss_db"`
 				DelayMs     *float64 `json:"delay_ms"`
+				PhaseDeg    *float64 `json:"phase_deg"`
 			} `json:"points"`
 		} `json:"responses"`
 	}
@@ -147,8 +151,8 @@ func checkPointsAreComplete(text string) error {
 
 	for _, response := range baseline.Responses {
 		for _, point := range response.Points {
-			if point.LossDB == nil || point.DelayMs == nil {
-				return fmt.Errorf("the baseline lacks the loss or delay of the %s stage at %g Hz: save it again",
+			if point.LossDB == nil || point.DelayMs == nil || point.PhaseDeg == nil {
+				return fmt.Errorf("the baseline lacks the loss, delay or phase of the %s stage at %g Hz: save it again",
 					response.Stage, point.FrequencyHz)
 			}
 		}
@@ -160,9 +164,9 @@ func checkPointsAreComplete(text string) error {
 // responses.
 func (b Baseline) validate() error {
 	switch {
-	case b.Format == baselineFormat && b.Version > BaselineVersion:
+	case b.Format == baselineFormat && b.Version > latestBaselineVersion:
 		return fmt.Errorf("the baseline's version is %d, but this program reads version %d: upgrade it",
-			b.Version, BaselineVersion)
+			b.Version, latestBaselineVersion)
 	case b.Format != baselineFormat || b.Version < 1 || len(b.Responses) == 0:
 		return fmt.Errorf("this is not a baseline, which has the format %q, a version and responses: save one again",
 			baselineFormat)

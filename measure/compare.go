@@ -1,22 +1,20 @@
 package measure
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// absurdMagnitude is beyond any real sum of a loss in decibels and a delay in milliseconds. A test that a sum lies
+// absurdMagnitude is beyond any real loss in decibels, or tolerance in milliseconds. A test that a value lies
 // below it also refuses NaN and the infinities.
 const absurdMagnitude = 1e6
 
-// A Tolerance is how far a response may move from its baseline.
+// A Tolerance is how far a response may move from its baseline. Its phase may move by 500° for each millisecond.
 type Tolerance struct{ LossDB, DelayMs float64 }
 
 // DefaultTolerance is well above the differences between instruction sets, and well below 0.1 dB.
@@ -31,10 +29,12 @@ func (t Tolerance) validate() error {
 }
 
 // Compare measures again what the baseline holds, in the same channels, and reports the largest
-// changes in each response: first those of loss in the pass bands, then of delay, then of loss elsewhere.
+// changes in each response: first those of loss in the pass bands, then of polarity, delay and phase, then of loss
+// on the skirts, and last of rejection. A stop band, where the loss is over 20 dB above the least, is judged by its
+// worst rejection, so its nulls may move.
 //
 // Rounding differs between instruction sets, so a change is ignored if it is 100 dB below
-// the signal that was sent, and delay is compared only within 20 dB of the least loss.
+// the signal that was sent, and delay and phase are compared only within 20 dB of the least loss.
 func (b Baseline) Compare(
 	ctx context.Context, scenario longlines.Scenario, tolerance Tolerance, options Options,
 ) (Report, error) {
@@ -59,22 +59,34 @@ func (b Baseline) CompareByBand(
 		return Report{}, err
 	}
 
-	var passBandLosses, delays, otherLosses Report
-	for _, before := range b.Responses {
-		now, err := measureAgain(ctx, scenario, before, options)
+	var report, polarities, delays, phases, skirtLosses, rejections Report
+	for _, stored := range b.migrated(ctx, options).Responses {
+		c, leftOut, err := b.measureAgain(ctx, scenario, stored, options)
 		if err != nil {
 			return Report{}, err
 		}
-		c := comparison{before: before, now: now, tolerance: tolerance, mask: mask}
-		passBandLosses.Add(c.judgePassBandLoss())
+		if leftOut != "" {
+			report.skip("baseline", leftOut)
+		}
+		c.tolerance = tolerance
+		c.mask = mask
+
+		polarity, phase := c.judgePhase()
+		report.Add(c.judgePassBandLoss())
+		polarities.Add(polarity)
 		delays.Add(c.judgeDelay())
-		otherLosses.Add(c.judgeOtherLoss())
+		phases.Add(phase)
+		skirtLosses.Add(c.judgeSkirtLoss())
+		rejections.Add(c.judgeRejection())
 	}
 
-	var report Report
-	report.Add(passBandLosses)
-	report.Add(delays)
-	report.Add(otherLosses)
+	added, err := b.judgeAddedFilters(ctx, scenario, tolerance, options)
+	if err != nil {
+		return Report{}, err
+	}
+	for _, later := range []Report{polarities, added, delays, phases, skirtLosses, rejections} {
+		report.Add(later)
+	}
 	report.setKind("baseline")
 	return report, nil
 }
@@ -110,64 +122,31 @@ func (b Band) toleranceApplies(stage Stage, hz float64) bool {
 	return isForStage && b.FromHz <= hz && hz <= b.ToHz
 }
 
-// measureAgain returns the scenario's response for the same stage, channel and frequencies as one in a baseline.
-func measureAgain(
-	ctx context.Context, scenario longlines.Scenario, before StageResponse, options Options,
-) (StageResponse, error) {
-	options.Channels = nil
-	if before.Stage == Route {
-		options.Channels = []string{strconv.Itoa(before.Channel)}
-	}
-	responses, err := Response(ctx, scenario, before.Stage, options)
-	if err != nil {
-		return StageResponse{}, fmt.Errorf("measuring what the baseline holds: %w", err)
-	}
-
-	now := responses[0]
-	if now.isCalculated() && len(before.Points) > 0 {
-		now, err = now.atBaselineFrequencies(before)
-		if err != nil {
-			return StageResponse{}, err
-		}
-	}
-
-	isComparable := func(stored, measured ResponsePoint) bool {
-		isUsable := math.Abs(stored.LossDB)+math.Abs(stored.DelayMs) < absurdMagnitude
-		return isUsable && stored.FrequencyHz == measured.FrequencyHz
-	}
-	if !slices.EqualFunc(before.Points, now.Points, isComparable) {
-		return StageResponse{}, fmt.Errorf(
-			"the baseline's points for the %s stage are not those that are measured: save it again", before.Stage)
-	}
-	return now, nil
-}
-
-// atBaselineFrequencies returns a calculated response at the frequencies of a baseline's, which may differ because
-// the two filters are known over different ranges.
-//
-// A baseline that neither spans the pass band nor has as many points has been cut short. The response is then
-// returned as it is, so that the two do not match and nothing passes unchecked.
-func (r StageResponse) atBaselineFrequencies(before StageResponse) (StageResponse, error) {
-	storedHz := before.frequenciesHz()
-	lowHz, highHz := slices.Min(storedHz), slices.Max(storedHz)
-	if !r.filter.Covers(lowHz, highHz) {
-		return StageResponse{}, fmt.Errorf("the baseline has the %s stage from %.9g to %.9g Hz, and the filter is not "+
-			"known over all of that: give a wider response, or save the baseline again", before.Stage, lowHz, highHz)
-	}
-
-	spansPassBand := storedHz[0] <= r.passLowHz && r.passHighHz <= storedHz[len(storedHz)-1]
-	if spansPassBand || len(storedHz) >= len(r.Points) {
-		return r.recalculated(storedHz), nil
-	}
-	return r, nil
-}
-
-// A comparison is one response as a baseline has it and as it is now, at the same frequencies.
+// A comparison is one response as a baseline has it and as it is now.
 type comparison struct {
-	before, now StageResponse
+	stored, now StageResponse
+	pairs       []pointPair
+	// passingLossDB is the greatest loss at which enough passes for rounding not to move the delay or the phase.
+	passingLossDB float64
 	// tolerance applies wherever no band of the mask gives another.
 	tolerance Tolerance
 	mask      Mask
+}
+
+// newComparison returns the comparison of two responses over the same range, with no tolerances yet.
+func newComparison(stored, now StageResponse) comparison {
+	const withinDB = 20 // of the least loss in the pass band: a design value
+	return comparison{
+		stored:        stored,
+		now:           now,
+		pairs:         pairPoints(stored, now),
+		passingLossDB: leastLossDB(stored.pointsIn(now.passBand())) + withinDB,
+	}
+}
+
+// isInStopBand reports whether a point of the baseline lies outside the pass band, and passes little.
+func (c comparison) isInStopBand(point ResponsePoint) bool {
+	return point.LossDB > c.passingLossDB && !c.now.inPassBand(point.FrequencyHz)
 }
 
 // An aspect is a part of a comparison that has results and a curve of its own.
@@ -176,6 +155,8 @@ type aspect struct {
 	name string
 	// isDelay says that the group delay is compared, rather than the loss.
 	isDelay bool
+	// onlyFalls says that a rise is no fault.
+	onlyFalls bool
 	// includes reports whether a point of the baseline counts.
 	includes func(ResponsePoint) bool
 }
@@ -196,14 +177,19 @@ func (a aspect) valueAt(point ResponsePoint) float64 {
 	return point.LossDB
 }
 
-// change returns the size of the change between two points. A change of loss counts as none if the difference between
-// the two gains is so far below the signal that was sent that it could be rounding.
-func (a aspect) change(before, now ResponsePoint) float64 {
-	gainDifference := math.Abs(level.Gain(-now.LossDB) - level.Gain(-before.LossDB))
-	if a.isDelay || gainDifference > level.Gain(-deepestLossDB) {
-		return math.Abs(a.valueAt(now) - a.valueAt(before))
+// change returns the size of the change in a pair of points, or if only a fall counts, the change itself. A change of
+// loss counts as none if the difference between the two gains is so far below the signal that was sent that it could
+// be rounding.
+func (a aspect) change(pair pointPair) float64 {
+	gainDifference := math.Abs(level.Gain(-pair.now.LossDB) - level.Gain(-pair.before.LossDB))
+	if !a.isDelay && gainDifference <= level.Gain(-deepestLossDB) {
+		return 0
 	}
-	return 0
+	change := a.valueAt(pair.now) - a.valueAt(pair.before)
+	if a.onlyFalls {
+		return change
+	}
+	return math.Abs(change)
 }
 
 // judgePassBandLoss reports the changes of loss within the pass band.
@@ -212,18 +198,15 @@ func (c comparison) judgePassBandLoss() Report {
 	return c.judge(aspect{name: "loss", includes: inPassBand})
 }
 
-// judgeOtherLoss reports the changes of loss outside the pass band.
-func (c comparison) judgeOtherLoss() Report {
-	outsidePassBand := func(point ResponsePoint) bool { return !c.now.inPassBand(point.FrequencyHz) }
-	return c.judge(aspect{name: "loss outside the pass band", includes: outsidePassBand})
+// judgeSkirtLoss reports the changes of loss between the pass band and the stop bands.
+func (c comparison) judgeSkirtLoss() Report {
+	onSkirt := func(point ResponsePoint) bool { return !c.now.inPassBand(point.FrequencyHz) && !c.isInStopBand(point) }
+	return c.judge(aspect{name: "loss outside the pass band", includes: onSkirt})
 }
 
 // judgeDelay reports the changes of group delay, wherever enough of the signal passes for rounding not to move it.
 func (c comparison) judgeDelay() Report {
-	const withinDB = 20 // of the least loss: a design value
-
-	least := slices.MinFunc(c.before.Points, func(x, y ResponsePoint) int { return cmp.Compare(x.LossDB, y.LossDB) })
-	passesEnough := func(point ResponsePoint) bool { return point.LossDB <= least.LossDB+withinDB }
+	passesEnough := func(point ResponsePoint) bool { return point.LossDB <= c.passingLossDB }
 	return c.judge(aspect{name: "delay", isDelay: true, includes: passesEnough})
 }
 
@@ -232,16 +215,15 @@ func (c comparison) judgeDelay() Report {
 func (c comparison) judge(a aspect) Report {
 	var limits []Limit // in the order of their first points
 	changes := map[Limit][]curvePoint{}
-	for i, before := range c.before.Points {
-		if !a.includes(before) {
+	for _, pair := range c.pairs {
+		if !a.includes(pair.before) {
 			continue
 		}
-		limit := c.limitAt(a, before.FrequencyHz)
+		limit := c.limitAt(a, pair.now.FrequencyHz)
 		if changes[limit] == nil {
 			limits = append(limits, limit)
 		}
-		change := curvePoint{x: before.FrequencyHz, y: a.change(before, c.now.Points[i])}
-		changes[limit] = append(changes[limit], change)
+		changes[limit] = append(changes[limit], curvePoint{x: pair.now.FrequencyHz, y: a.change(pair)})
 	}
 	if len(limits) == 0 {
 		return Report{}
@@ -251,10 +233,10 @@ func (c comparison) judge(a aspect) Report {
 	curve := c.curve(a)
 	for _, limit := range limits {
 		points := changes[limit]
-		result, _ := judgeWorst(&report, limit, points, func(change curvePoint) (float64, string) {
-			return change.y, fmt.Sprintf("%.9g Hz", change.x)
+		result, worst := judgeWorst(&report, limit, points, func(change curvePoint) (float64, string) {
+			return change.y, fmt.Sprintf("%.9g Hz", roundTo(change.x, 2))
 		})
-		if c.now.isCalculated() {
+		if c.now.isCalculatedAt(worst.x) {
 			result.setBasis(Calculation)
 		}
 		edge := Edge{Limit: limit, From: points[0].x, To: points[len(points)-1].x, Pass: result.Pass}
@@ -272,43 +254,54 @@ func (c comparison) curve(a aspect) Curve {
 		XAxis: frequencyAxis(),
 		YAxis: a.axis(),
 	}
-	for i, before := range c.before.Points {
-		beforeValue, nowValue := a.valueAt(before), a.valueAt(c.now.Points[i])
-		if !a.includes(before) {
+	for _, pair := range c.pairs {
+		beforeValue, nowValue := a.valueAt(pair.before), a.valueAt(pair.now)
+		if !a.includes(pair.before) {
 			isInGap := len(curve.Y) == 0 || math.IsNaN(curve.Y[len(curve.Y)-1])
 			if isInGap {
 				continue
 			}
 			beforeValue, nowValue = math.NaN(), math.NaN()
 		}
-		curve.add(before.FrequencyHz, nowValue)
+		allowed, _ := c.toleranceAt(a, pair.now.FrequencyHz)
+		curve.add(pair.now.FrequencyHz, nowValue)
 		curve.Before = append(curve.Before, beforeValue)
-		curve.Allowed = append(curve.Allowed, c.limitAt(a, before.FrequencyHz).Value)
+		curve.Allowed = append(curve.Allowed, allowed)
 	}
 	return curve
 }
 
-// limitAt returns the limit on the change of an aspect at a frequency. It is the tolerance of the last band that has
-// one there, or else the general tolerance.
+// limitAt returns the limit on the change of an aspect at a frequency.
 func (c comparison) limitAt(a aspect, hz float64) Limit {
+	tolerance, band := c.toleranceAt(a, hz)
 	limit := Limit{
 		Clause: "baseline", Name: c.now.label() + ", change of " + a.name,
-		Bound: AtMost, Value: c.tolerance.LossDB, Unit: a.axis().Unit, Source: User,
+		Bound: AtMost, Value: tolerance, Unit: a.axis().Unit, Source: User,
 	}
-	if a.isDelay {
-		limit.Value = c.tolerance.DelayMs
+	if band != nil {
+		limit.Name += ", " + band.rangeLabel()
 	}
+	if a.onlyFalls {
+		limit.Bound = AtLeast
+		limit.Value = -tolerance
+	}
+	return limit
+}
 
-	for _, band := range slices.Backward(c.mask) {
+// toleranceAt returns the tolerance of an aspect at a frequency, and the band that gives it: the last that has one
+// there. If none has, it returns the general tolerance and nil.
+func (c comparison) toleranceAt(a aspect, hz float64) (float64, *Band) {
+	for i, band := range slices.Backward(c.mask) {
 		tolerance := band.ToleranceDB
 		if a.isDelay {
 			tolerance = band.ToleranceMs
 		}
 		if tolerance != nil && band.toleranceApplies(c.now.Stage, hz) {
-			limit.Name += ", " + band.rangeLabel()
-			limit.Value = *tolerance
-			break
+			return *tolerance, &c.mask[i]
 		}
 	}
-	return limit
+	if a.isDelay {
+		return c.tolerance.DelayMs, nil
+	}
+	return c.tolerance.LossDB, nil
 }

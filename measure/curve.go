@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -19,7 +20,7 @@ type Curve struct {
 	X, Y         []float64
 	Edges        []Edge
 	// In a comparison with a baseline, the edges limit the change. Before is then the baseline, and
-	// Allowed the change that each point may have.
+	// Allowed the change that each point may have. An edge that is [AtLeast] limits only a fall.
 	Before, Allowed []float64
 }
 
@@ -40,6 +41,19 @@ func (e Edge) At(x float64) float64 {
 	return e.Value + e.Slope*(x-e.From)
 }
 
+// limitAt returns the edge's limit with its value at x. That of a slope is rounded, to be read.
+func (e Edge) limitAt(x float64) Limit {
+	const places = 4
+	limit := e.Limit
+	if e.Slope != 0 {
+		limit.Value = roundTo(e.At(x), places)
+	}
+	return limit
+}
+
+// frequencies returns the range of an edge of a response.
+func (e Edge) frequencies() frequencyRange { return frequencyRange{fromHz: e.From, toHz: e.To} }
+
 // A curvePoint is one point of a curve. Its y is NaN if it could not be measured.
 type curvePoint struct{ x, y float64 }
 
@@ -52,15 +66,24 @@ func (c *Curve) add(x, y float64) {
 // judgeCurve adds a curve to the report, with the result of the worst point against each of its edges. It is an error
 // if any part of an edge's range was not measured.
 func (r *Report) judgeCurve(curve Curve) error {
-	figure := func(point curvePoint) (float64, string) {
-		return point.y, fmt.Sprintf("%.9g %s", roundTo(point.x, 2), curve.XAxis.Unit)
-	}
+	return r.judgeCurveWith(curve, func(float64) bool { return false })
+}
+
+// judgeCurveWith is [Report.judgeCurve] for a curve of which some points are calculated.
+func (r *Report) judgeCurveWith(curve Curve, isCalculatedAt func(x float64) bool) error {
 	for i, edge := range curve.Edges {
 		points, err := curve.pointsBetween(edge.From, edge.To)
 		if err != nil {
 			return fmt.Errorf("%s, %s: %w", edge.Clause, edge.Name, err)
 		}
-		result, _ := judgeWorst(r, edge.Limit, points, figure)
+		margin := func(point curvePoint) float64 { return edge.limitAt(point.x).margin(point.y) }
+		worst := slices.MinFunc(points, func(a, b curvePoint) int { return cmp.Compare(margin(a), margin(b)) })
+
+		where := fmt.Sprintf("%.9g %s", roundTo(worst.x, 2), curve.XAxis.Unit)
+		result := r.judge(edge.limitAt(worst.x), worst.y, where)
+		if isCalculatedAt(worst.x) {
+			result.setBasis(Calculation)
+		}
 		curve.Edges[i].Pass = result.Pass
 	}
 	r.Curves = append(r.Curves, curve)
@@ -93,6 +116,9 @@ func (c Curve) pointsBetween(from, to float64) ([]curvePoint, error) {
 // checkCovers returns an error that names the part of a range which lies beyond the curve, if any does. A curve
 // stands for one step beyond each of its ends, so that one from 10 to 3990 Hz covers 0 to 4000 Hz.
 func (c Curve) checkCovers(from, to float64) error {
+	if len(c.X) == 0 {
+		return fmt.Errorf("%.9g to %.9g %s cannot be measured", from, to, c.XAxis.Unit)
+	}
 	last := len(c.X) - 1
 	lowest := 2*c.X[0] - c.X[min(1, last)]
 	highest := 2*c.X[last] - c.X[max(last-1, 0)]

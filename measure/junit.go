@@ -38,7 +38,7 @@ func (s Sweep) WriteJUnit(w io.Writer, name string, reports []Report, errs []err
 	return junit.Write(w, suites...)
 }
 
-// junitSuite returns a suite with a test for each result, whose name ends in a suffix.
+// junitSuite returns a suite with a test for each result and for each thing that was skipped. Their names end in a suffix.
 func (r Report) junitSuite(name, suffix string) junit.Suite {
 	suite := junit.Suite{Name: name}
 	for _, result := range r.Results {
@@ -51,6 +51,13 @@ func (r Report) junitSuite(name, suffix string) junit.Suite {
 			test.Failure = &junit.Reason{Message: result.String()}
 		}
 		suite.Add(test)
+	}
+	for _, skip := range r.Skipped {
+		suite.Add(junit.Case{
+			Class:   "longlines." + skip.Kind,
+			Name:    "not checked, since " + skip.Reason + suffix,
+			Skipped: &junit.Reason{Message: skip.Reason},
+		})
 	}
 	return suite
 }

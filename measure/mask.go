@@ -32,6 +32,14 @@ type Band struct {
 
 	// ToleranceDB and ToleranceMs are for [Baseline.CompareByBand]. With no Stage they apply to every one.
 	ToleranceDB, ToleranceMs *float64
+
+	// ToMinLossDB and ToMaxLossDB make a limit slope, in a straight line against frequency. They are its value at
+	// ToHz, and MinLossDB or MaxLossDB is then that at FromHz.
+	ToMinLossDB, ToMaxLossDB *float64
+	// MaxRippleDB limits the greatest loss in the band less the least.
+	MaxRippleDB *float64
+	// MaxPhaseErrorDeg limits the distance of the phase from the straight line that makes that distance least.
+	MaxPhaseErrorDeg *float64
 }
 
 // A quantity is what a band's limit is on.
@@ -42,6 +50,9 @@ const (
 	relativeDelay                 // against the least delay in the pass band
 	absoluteLoss
 	absoluteDelay
+	ripple
+	phaseError
+	endOfSlope // not a limit itself, but the value of another at the band's upper end
 	changeFromBaseline
 )
 
@@ -53,6 +64,8 @@ type bandLimit struct {
 	field    **float64
 	quantity quantity
 	bound    Bound
+	// slopesTo is the limit's value at the band's upper end, or nil if it is level.
+	slopesTo *float64
 }
 
 // value returns the limit's number, and whether the band has one.
@@ -69,13 +82,17 @@ func (l bandLimit) isSet() bool { return *l.field != nil }
 // limits lists the band's optional numbers, whether they are set or not. Each minimum comes just before its maximum.
 func (b *Band) limits() []bandLimit {
 	return []bandLimit{
-		{key: "min_loss_db", field: &b.MinLossDB, quantity: relativeLoss, bound: AtLeast},
-		{key: "max_loss_db", field: &b.MaxLossDB, quantity: relativeLoss, bound: AtMost},
+		{key: "min_loss_db", field: &b.MinLossDB, quantity: relativeLoss, bound: AtLeast, slopesTo: b.ToMinLossDB},
+		{key: "max_loss_db", field: &b.MaxLossDB, quantity: relativeLoss, bound: AtMost, slopesTo: b.ToMaxLossDB},
 		{key: "max_delay_ms", field: &b.MaxDelayMs, quantity: relativeDelay, bound: AtMost},
 		{key: "min_absolute_loss_db", field: &b.MinAbsoluteLossDB, quantity: absoluteLoss, bound: AtLeast},
 		{key: "max_absolute_loss_db", field: &b.MaxAbsoluteLossDB, quantity: absoluteLoss, bound: AtMost},
 		{key: "min_absolute_delay_ms", field: &b.MinAbsoluteDelayMs, quantity: absoluteDelay, bound: AtLeast},
 		{key: "max_absolute_delay_ms", field: &b.MaxAbsoluteDelayMs, quantity: absoluteDelay, bound: AtMost},
+		{key: "max_ripple_db", field: &b.MaxRippleDB, quantity: ripple, bound: AtMost},
+		{key: "max_phase_error_deg", field: &b.MaxPhaseErrorDeg, quantity: phaseError, bound: AtMost},
+		{key: "to_min_loss_db", field: &b.ToMinLossDB, quantity: endOfSlope, bound: AtLeast},
+		{key: "to_max_loss_db", field: &b.ToMaxLossDB, quantity: endOfSlope, bound: AtMost},
 		{key: "tolerance_db", field: &b.ToleranceDB, quantity: changeFromBaseline, bound: AtMost},
 		{key: "tolerance_ms", field: &b.ToleranceMs, quantity: changeFromBaseline, bound: AtMost},
 	}
@@ -129,6 +146,9 @@ func (b Band) validate() error {
 	if !slices.ContainsFunc(b.limits(), bandLimit.isSet) {
 		return errors.New("there is no limit: give one such as min_loss_db, max_loss_db or max_delay_ms")
 	}
+	if err := b.validateShapes(); err != nil {
+		return err
+	}
 	return b.limitedStage().validate()
 }
 
@@ -147,6 +167,9 @@ func (b Band) validateLimits() error {
 		if limit.quantity == changeFromBaseline && value <= 0 {
 			return fmt.Errorf("%s is %g: use a number above zero", limit.key, value)
 		}
+		if limit.quantity.isOfOneBand() && value < 0 {
+			return fmt.Errorf("%s is %g: nothing could pass, so use zero or more", limit.key, value)
+		}
 		if limit.bound != AtLeast {
 			continue
 		}
@@ -154,6 +177,31 @@ func (b Band) validateLimits() error {
 		upper := limits[i+1]
 		if maximum, ok := upper.value(); ok && value > maximum {
 			return fmt.Errorf("%s is %g, above %s, %g: nothing could pass", limit.key, value, upper.key, maximum)
+		}
+	}
+	return nil
+}
+
+// validateShapes returns an error for a slope with no start, for limits that cross, and for a limit that could not
+// fail because its band has no width.
+func (b Band) validateShapes() error {
+	if b.ToMinLossDB != nil && b.MinLossDB == nil {
+		return errors.New("to_min_loss_db is the end of a slope: give its start, at from_hz, as min_loss_db")
+	}
+	if b.ToMaxLossDB != nil && b.MaxLossDB == nil {
+		return errors.New("to_max_loss_db is the end of a slope: give its start, at from_hz, as max_loss_db")
+	}
+
+	least := cmp.Or(b.ToMinLossDB, b.MinLossDB)
+	most := cmp.Or(b.ToMaxLossDB, b.MaxLossDB)
+	if least != nil && most != nil && *least > *most {
+		return fmt.Errorf("at to_hz the least loss is %g, above the most, %g: nothing could pass", *least, *most)
+	}
+
+	for _, limit := range b.limits() {
+		needsWidth := limit.quantity.isOfOneBand() || limit.quantity == endOfSlope
+		if needsWidth && limit.isSet() && b.FromHz == b.ToHz {
+			return fmt.Errorf("%s has no meaning at one frequency: put to_hz above from_hz", limit.key)
 		}
 	}
 	return nil

@@ -8,13 +8,11 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/longlines-fdm/longlines"
-	"github.com/longlines-fdm/longlines/channel"
 )
 
-// CheckMask measures the stages that a mask names, and judges them by it.
+// CheckMask measures the stages that a mask names, and judges them by it. It also looks between the points of their
+// responses, at every pole, zero and measured point of the user's filters, so that no spur is too narrow to be found.
 func CheckMask(ctx context.Context, scenario longlines.Scenario, mask Mask, options Options) (Report, error) {
 	if len(mask) == 0 {
 		return Report{}, errors.New("the mask has no bands")
@@ -34,7 +32,7 @@ func CheckMask(ctx context.Context, scenario longlines.Scenario, mask Mask, opti
 			return report, err
 		}
 		for _, response := range responses {
-			if err := report.judgeMask(response, mask, User); err != nil {
+			if err := report.judgeMask(response.withDroppedDelay(scenario), mask, User); err != nil {
 				return report, err
 			}
 		}
@@ -58,138 +56,151 @@ func (m Mask) limitedStages() []Stage {
 // they limit, and a result for each limit. A band's name stands as the clause of its results.
 func (r *Report) judgeMask(response StageResponse, mask Mask, source Source) error {
 	bands := selectWhere(mask, func(band Band) bool { return band.limitedStage() == response.Stage && band.HasLimit() })
-	if response.isCalculated() {
-		response = response.refinedIn(bands)
+	if len(bands) == 0 {
+		return nil
 	}
+	response = response.searchedIn(bands)
 
-	firstResult := len(r.Results)
-	for _, q := range []quantity{relativeLoss, relativeDelay, absoluteLoss, absoluteDelay} {
-		edges := maskEdges(response, bands, q, source)
-		if len(edges) == 0 {
-			continue
+	for _, q := range []quantity{relativeLoss, relativeDelay, absoluteLoss, absoluteDelay, ripple, phaseError} {
+		edges := r.maskEdges(response, bands, q, source)
+		edgesPerCurve := max(len(edges), 1)
+		if q.isOfOneBand() {
+			edgesPerCurve = 1
 		}
-		if err := r.judgeCurve(response.curve(q, edges)); err != nil {
-			return err
-		}
-	}
-
-	if response.isCalculated() {
-		for i := firstResult; i < len(r.Results); i++ {
-			r.Results[i].setBasis(Calculation)
+		for ofCurve := range slices.Chunk(edges, edgesPerCurve) {
+			if err := r.judgeCurveWith(response.curve(q, ofCurve), response.isCalculatedAt); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-// refinedIn returns a calculated response with further points: at the ends of each band, and closely between them, so
-// that a narrow peak cannot pass unseen.
-func (r StageResponse) refinedIn(bands []Band) StageResponse {
-	const addedPoints = 20000 // shared among the bands: a design value
+// frequencies returns the band's range.
+func (b Band) frequencies() frequencyRange { return frequencyRange{fromHz: b.FromHz, toHz: b.ToHz} }
 
-	frequenciesHz := r.frequenciesHz()
+// searchedIn returns the response with further points wherever they can be calculated: at the ends of each band, closely
+// between them, and at the worst place for each of its limits.
+func (r StageResponse) searchedIn(bands []Band) StageResponse {
+	// These are design values.
+	const (
+		sharedSteps = 6000 // of the even grids, among all the bands
+		leastSteps  = 20   // in each
+	)
+	var frequenciesHz []float64
 	for _, band := range bands {
-		inBandHz := floats.Span(make([]float64, addedPoints/len(bands)), band.FromHz, band.ToHz)
-		inBandHz[len(inBandHz)-1] = band.ToHz // which rounding may have moved
-		frequenciesHz = append(frequenciesHz, inBandHz...)
+		frequenciesHz = append(frequenciesHz, r.searchFrequencies(band.frequencies(), max(sharedSteps/len(bands), leastSteps))...)
 	}
-	return r.recalculated(frequenciesHz)
+	r = r.sampledAt(frequenciesHz)
+
+	var peaksHz []float64
+	for _, band := range bands {
+		for _, limit := range band.limits() {
+			for _, figure := range band.figuresToMaximise(limit) {
+				peaksHz = append(peaksHz, r.peakFrequencies(band.frequencies(), figure)...)
+			}
+		}
+	}
+	return r.withPointsAt(peaksHz)
 }
 
-// quantityLabels are the words for a quantity: in the name of a limit, in a curve's title, and on its vertical axis.
-type quantityLabels struct {
-	name, title string
-	axis        Axis
-}
+// figuresToMaximise returns those figures of a point whose peaks decide one of the band's limits. A phase error has
+// none: it changes too slowly for the sampled points to miss its peak by much.
+func (b Band) figuresToMaximise(limit bandLimit) []func(ResponsePoint) float64 {
+	if !limit.isSet() {
+		return nil
+	}
+	edge := b.edge(limit)
+	excess := func(value func(ResponsePoint) float64) func(ResponsePoint) float64 {
+		return func(point ResponsePoint) float64 { return -edge.limitAt(point.FrequencyHz).margin(value(point)) }
+	}
 
-// labels returns the words for a quantity that a mask can limit.
-func (q quantity) labels() quantityLabels {
-	switch q {
-	case relativeLoss:
-		return quantityLabels{name: "loss", title: "Loss", axis: Axis{Label: "Loss", Unit: "dB"}}
-	case relativeDelay:
-		return quantityLabels{name: "delay", title: "Group delay", axis: Axis{Label: "Delay above the least", Unit: "ms"}}
-	case absoluteLoss:
-		return quantityLabels{name: "absolute loss", title: "Absolute loss", axis: Axis{Label: "Loss", Unit: "dB"}}
+	switch limit.quantity {
+	case relativeLoss, absoluteLoss:
+		return []func(ResponsePoint) float64{excess(lossDB)}
+	case relativeDelay, absoluteDelay:
+		return []func(ResponsePoint) float64{excess(delayMs)}
+	case ripple:
+		return []func(ResponsePoint) float64{lossDB, gainDB}
 	default:
-		return quantityLabels{name: "absolute delay", title: "Absolute group delay", axis: Axis{Label: "Delay", Unit: "ms"}}
+		return nil
 	}
 }
 
-// maskEdges returns the limits that some bands set on one quantity of a response.
-func maskEdges(response StageResponse, bands []Band, q quantity, source Source) []Edge {
+// edge returns one of the band's limits, which must be set, as an edge with no labels.
+func (b Band) edge(limit bandLimit) Edge {
+	value, _ := limit.value()
+	edge := Edge{Limit: Limit{Bound: limit.bound, Value: value}, From: b.FromHz, To: b.ToHz}
+	if limit.slopesTo != nil {
+		edge.Slope = (*limit.slopesTo - value) / (b.ToHz - b.FromHz)
+	}
+	return edge
+}
+
+// maskEdges returns the limits that some bands set on one quantity of a response. It notes in the report any end of a
+// band that they leave out.
+func (r *Report) maskEdges(response StageResponse, bands []Band, q quantity, source Source) []Edge {
 	labels := q.labels()
 
 	var edges []Edge
 	for _, band := range bands {
-		for _, candidate := range band.limits() {
-			value, isSet := candidate.value()
-			if !isSet || candidate.quantity != q {
+		for _, limit := range band.limits() {
+			if !limit.isSet() || limit.quantity != q {
 				continue
 			}
-			limit := Limit{
-				Clause: cmp.Or(band.Name, "mask"),
-				Name:   fmt.Sprintf("%s %s, %s", response.label(), labels.name, band.rangeLabel()),
-				Bound:  candidate.bound, Value: value, Unit: labels.axis.Unit, Source: source,
+			edge := band.edge(limit)
+			edge.Clause = cmp.Or(band.Name, "mask")
+			edge.Name = fmt.Sprintf("%s %s, %s", response.label(), labels.name, band.rangeLabel())
+			if limit.slopesTo != nil {
+				edge.Name += fmt.Sprintf(", sloping from %g to %g dB", edge.Value, *limit.slopesTo)
 			}
-			edges = append(edges, Edge{Limit: limit, From: band.FromHz, To: band.ToHz})
+			edge.Unit = labels.axis.Unit
+			edge.Source = source
+			edges = append(edges, r.withoutUnknownEnds(edge, q, response))
 		}
 	}
 	return edges
 }
 
-// curve returns one quantity of the response against frequency, with the edges that limit it.
-func (r StageResponse) curve(q quantity, edges []Edge) Curve {
-	labels := q.labels()
-	curve := Curve{Title: labels.title + ": " + r.label(), XAxis: frequencyAxis(), YAxis: labels.axis, Edges: edges}
+// withoutUnknownEnds returns an edge without any end that a measured filter's sweep cannot judge, and notes that end in
+// the report.
+//
+// A band often ends on a skirt, between a point that meets its limit and one beyond the band that does not. If the
+// sweep is coarse there, the interpolation alone would give the verdict. So the edge stops at the inner point. More than
+// a sliver is never left out, since a sparse file would then pass for want of points.
+func (r *Report) withoutUnknownEnds(edge Edge, q quantity, response StageResponse) Edge {
+	const sliverShare = 0.02 // of the band: a design value
+	if !response.isCalculated() {
+		return edge
+	}
 
-	if q == relativeDelay || q == absoluteDelay {
-		r.addDelays(&curve)
-		if q == relativeDelay {
-			floats.AddConst(-r.leastDelayMs(), curve.Y)
+	isInDoubt := func(endHz, innerHz, outerHz float64) bool {
+		if math.Abs(innerHz-endHz) > sliverShare*(edge.To-edge.From) {
+			return false
 		}
-		return curve
+		outer, _ := response.calculateAt(outerHz)
+		isOfLoss := q == relativeLoss || q == absoluteLoss
+		return !isOfLoss || edge.limitAt(endHz).margin(outer.LossDB) < 0
 	}
-
-	for _, point := range r.Points {
-		curve.add(point.FrequencyHz, point.LossDB)
-	}
-	if q == relativeLoss && r.Stage.isChannel() {
-		curve.YAxis.Label = "Loss against 800 Hz"
-		floats.AddConst(-r.At(channel.ReferenceHz).LossDB, curve.Y)
-	}
-	return curve
-}
-
-// addDelays adds the response's group delay to a curve, as NaN where too little passes to measure it. A stop band's
-// delay is of no interest, so the points cover only the pass band and the curve's edges.
-func (r StageResponse) addDelays(curve *Curve) {
-	fromHz, toHz := r.passLowHz, r.passHighHz
-	for _, edge := range curve.Edges {
-		fromHz = min(fromHz, edge.From)
-		toHz = max(toHz, edge.To)
-	}
-
-	for _, point := range r.Points {
-		// One point is kept beyond each end, so that an edge's own end can be interpolated.
-		if point.FrequencyHz <= fromHz-responseStepHz || toHz+responseStepHz <= point.FrequencyHz {
-			continue
+	leaveOut := func(fromHz, toHz float64) {
+		skip := Skip{Kind: "mask", Reason: fmt.Sprintf(
+			"the sweep of %s is too coarse to tell from %.9g to %.9g Hz", response.label(), fromHz, toHz)}
+		if !slices.Contains(r.Skipped, skip) {
+			r.Skipped = append(r.Skipped, skip)
 		}
-		delayMs := point.DelayMs
-		if point.LossDB > deepestLossDB {
-			delayMs = math.NaN()
-		}
-		curve.add(point.FrequencyHz, delayMs)
 	}
-}
 
-// leastDelayMs returns the least group delay that could be measured in the pass band, or +Inf if none could.
-func (r StageResponse) leastDelayMs() float64 {
-	leastMs := math.Inf(1)
-	for _, point := range r.Points {
-		if point.LossDB > deepestLossDB || !r.inPassBand(point.FrequencyHz) {
-			continue
+	for _, point := range response.critical {
+		lowHz, highHz := point.Hz, point.Hz+point.GapHz
+		if lowHz < edge.From && edge.From < highHz && isInDoubt(edge.From, highHz, lowHz) {
+			leaveOut(edge.From, highHz)
+			edge.Value = edge.At(highHz)
+			edge.From = highHz
 		}
-		leastMs = min(leastMs, point.DelayMs)
+		if lowHz < edge.To && edge.To < highHz && isInDoubt(edge.To, lowHz, highHz) {
+			leaveOut(lowHz, edge.To)
+			edge.To = lowHz
+		}
 	}
-	return leastMs
+	return edge
 }

@@ -90,7 +90,7 @@ func TestBaselineCatchesATenthOfADecibel(t *testing.T) {
 		wantNear(t, "the change", failures[0].Measured, 0.1, 0.005)
 	}
 	for text, want := range map[string]string{
-		`{"format":"longlines-baseline","version":2,"responses":7}`: "upgrade", `{}`: "not a baseline", string(text[:500]): "not a baseline",
+		`{"format":"longlines-baseline","version":3,"responses":7}`: "upgrade", `{}`: "not a baseline", string(text[:500]): "not a baseline",
 	} {
 		if _, err := measure.ParseBaseline([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -112,6 +112,8 @@ type StageResponse struct {
 	// resolutionHz is the width of the narrowest lobe that their taps can make, or zero if they have none.
 	critical     []filters.CriticalFrequency
 	resolutionHz float64
+	// model calculates a reading between its points. It is nil unless the stage holds a user's channel filter.
+	model *channelModel
 }
 
 // At returns the point nearest to a frequency.
@@ -174,7 +176,7 @@ func Response(ctx context.Context, scenario longlines.Scenario, stage Stage, opt
 		return nil, err
 	}
 	if stage == Route {
-		return channelResponses(testRig, 0)
+		return routeResponses(testRig)
 	}
 
 	plan := testRig.SentPlan()
@@ -212,9 +214,10 @@ func Response(ctx context.Context, scenario longlines.Scenario, stage Stage, opt
 	response.Stage = stage
 	response.passLowHz, response.passHighHz = passLowHz, passHighHz
 	if stage.isChannel() {
-		own := ownChannelFilters(scenario, stage)
-		response.critical = own.CriticalFrequencies()
-		response.resolutionHz = own.ResolutionHz()
+		response, err = response.withChannelModel(testRig)
+		if err != nil {
+			return nil, err
+		}
 	}
 	return []StageResponse{response}, nil
 }

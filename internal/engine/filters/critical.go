@@ -2,7 +2,10 @@ package filters
 
 import (
 	"cmp"
+	"math/rand/v2"
 	"slices"
+
+	"github.com/longlines-fdm/longlines/dsp"
 )
 
 // A CriticalFrequency is one at which a response may have a peak or a notch that an even grid would miss.
@@ -11,6 +14,11 @@ type CriticalFrequency struct {
 	// BandwidthHz is the width at 3 dB of the pole or zero that lies there. It is zero for a measured
 	// point, and for a zero that stops its frequency altogether.
 	BandwidthHz float64
+	// GapHz is the distance from a measured point to the next, if the sweep is too coarse to tell what lies
+	// between them. Otherwise it is zero.
+	GapHz float64
+	// hasSignificantGap says that such a gap lies in the pass band, or high on a skirt.
+	hasSignificantGap bool
 }
 
 // CriticalFrequencies returns, in rising order, a measured filter's own points, and the frequency of each
@@ -38,4 +46,14 @@ func mapFrequencies(critical []CriticalFrequency, move func(hz float64) float64)
 		moved[i].Hz = move(moved[i].Hz)
 	}
 	return moved
+}
+
+// SectionCriticalFrequencies returns those of second-order sections, from 0 Hz to half their sample rate. It returns
+// none if they are unstable.
+func SectionCriticalFrequencies(sections dsp.Cascade, rateHz float64) []CriticalFrequency {
+	filter, err := sectionsFilter(sections, rateHz, scatter{random: rand.New(rand.NewPCG(0, 0))})
+	if err != nil {
+		return nil
+	}
+	return filter.critical
 }

@@ -20,7 +20,7 @@ func TestCriticalFrequenciesAreThoseOfThePolesZerosAndPoints(t *testing.T) {
 	)
 	filter := set.At(Places()[len(Places())-1], Band{})
 
-	want := []CriticalFrequency{{50e3, 0}, {70e3, 50}, {120e3, 0}, {130013, 0.13}}
+	want := []CriticalFrequency{{Hz: 50e3}, {Hz: 70e3, BandwidthHz: 50}, {Hz: 120e3}, {Hz: 130013, BandwidthHz: 0.13}}
 	isClose := func(a, b CriticalFrequency) bool {
 		return math.Abs(a.Hz-b.Hz) < 1e-6 && math.Abs(a.BandwidthHz-b.BandwidthHz) < 1e-6
 	}

@@ -172,8 +172,8 @@ func measuredFilter(points []filterfile.Point, factor float64) *Filter {
 	filter := &Filter{isMeasured: true}
 	for i := range points {
 		points[i].FrequencyHz *= factor
-		filter.critical = append(filter.critical, CriticalFrequency{Hz: points[i].FrequencyHz})
 	}
+	filter.critical = measuredCriticalFrequencies(points)
 	filter.FromHz = points[0].FrequencyHz
 	filter.ToHz = points[len(points)-1].FrequencyHz
 	filter.gain = interpolate(points)

@@ -76,7 +76,7 @@ func (s Summary) limitFigure(standing Standing) (figure report.Figure, ok bool) 
 	}
 	members := s.familyOf(curve.Title, func(other measure.Edge) bool { return isSameLimit(other.Limit, edge.Limit) })
 
-	if curve.Before != nil && edge.Bound == measure.AtMost {
+	if curve.Before != nil {
 		curve = asChange(curve)
 		for i := range members {
 			members[i].Curve = asChange(members[i].Curve)

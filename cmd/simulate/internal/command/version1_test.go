@@ -26,8 +26,14 @@ import (
 // enterVersion1 works in a copy of the samples, with the baseline unpacked.
 func enterVersion1(t *testing.T) {
 	t.Helper()
+	enterSamples(t, "v1")
+}
+
+// enterSamples does the same for any folder of testdata.
+func enterSamples(t *testing.T, folder string) {
+	t.Helper()
 	dir := t.TempDir()
-	if err := os.CopyFS(dir, os.DirFS("../../../../testdata/v1")); err != nil {
+	if err := os.CopyFS(dir, os.DirFS("../../../../testdata/"+folder)); err != nil {
 		t.Fatal(err)
 	}
 	t.Chdir(dir)
@@ -189,11 +195,36 @@ func TestVersion1Masks(t *testing.T) {
 func TestVersion1Baseline(t *testing.T) {
 	enterVersion1(t)
 	const command = "check --system group --set route.length_km=100 --baseline baseline.json"
-	if r := jsonOfLine[checkResult](t, command); !r.Pass || len(r.Results) != 15 {
-		t.Errorf("want the pass band, the delay and the rest of five stages to pass: %+v", r)
+	if r := jsonOfLine[checkResult](t, command); !r.Pass || len(r.Results) != 26 {
+		t.Errorf("want every aspect of five stages to pass: %+v", r)
 	}
 	if status, _, _ := runLine(t, command+" --set b.r_pad_db=7.1"); status != statusLimitMissed {
 		t.Errorf("a change of 0.1 dB gives status %d", status)
+	}
+}
+
+func TestVersion1BaselineOfAMeasuredFilter(t *testing.T) {
+	// Its splines gave a loss that the filter does not have.
+	enterSamples(t, "v1-measured")
+	const command = "check scenario.toml --baseline baseline.json"
+	mustRunLine(t, command)
+	sweep := string(readSample(t, "sweep.csv"))
+	saveScratch(t, "sweep.csv", strings.Replace(sweep, "\n85000,0.", "\n85000,1.", 1))
+	if status, _, stderr := runLine(t, command); status != statusLimitMissed || !strings.Contains(stderr, "at 85000 Hz") {
+		t.Errorf("a changed point gives status %d: %s", status, stderr)
+	}
+}
+
+func TestVersion2Baseline(t *testing.T) {
+	enterSamples(t, "v2")
+	const command = "check scenario.toml --baseline baseline.json"
+	mustRunLine(t, command+" --mask mask.csv")
+	// This spur, at 130 kHz, lies beyond the frequencies that version 1 held.
+	const spur = "1.00003 1.056 0.999969 1 1.056 0.999999"
+	sections := strings.TrimSpace(string(readSample(t, "sections.txt")))
+	saveScratch(t, "sections.txt", sections+"\n"+spur+"\n")
+	if status, _, stderr := runLine(t, command); status != statusLimitMissed || !strings.Contains(stderr, "change of rejection") {
+		t.Errorf("a new spur gives status %d: %s", status, stderr)
 	}
 }
 
@@ -217,12 +248,12 @@ func TestLaterVersionsAreRefused(t *testing.T) {
 		{"scenario.toml", "\nversion = 1", "\nversion = 2" + unknown, "call scenario.toml"},
 		{"system.toml", "\nversion = 1", "\nversion = 2" + unknown, "plan --system system.toml"},
 		{"mask.toml", "version = 1", "version = 2" + unknown, "check --mask mask.toml"},
-		{"baseline.json", `"version":1`, `"version":2`, "check --baseline baseline.json"},
+		{"baseline.json", `"version":1`, `"version":3`, "check --baseline baseline.json"},
 		{"line.sigmf-meta", `"1.2.5"`, `"2.0.0"`, "demux --system group --channel 3 line.sigmf-data"},
 	} {
 		saveScratch(t, c.name, strings.Replace(string(readSample(t, c.name)), c.now, c.later, 1))
 		status, _, stderr := runLine(t, c.command)
-		if status != statusBadInput || !strings.Contains(stderr, c.name) || !strings.Contains(stderr, "reads version 1") {
+		if status != statusBadInput || !strings.Contains(stderr, c.name) || !strings.Contains(stderr, "reads version ") {
 			t.Errorf("%s: status %d: %s", c.command, status, stderr)
 		}
 	}

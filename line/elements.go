@@ -68,12 +68,15 @@ func haveSamePlant(a, b System) bool {
 	return a.medium() == b.medium() && a.plant() == b.plant()
 }
 
-// regulationOf returns what an element does with the line pilots: the zero value if nothing.
-func regulationOf(element plant.Element) plant.Regulation {
-	if regulated, ok := element.(plant.Regulated); ok {
-		return regulated.Regulation()
+// regulations returns every place on the line that acts on its pilots, in order.
+func regulations(elements []plant.Element) []plant.Regulation {
+	var all []plant.Regulation
+	for _, element := range elements {
+		if regulated, ok := element.(plant.Regulated); ok {
+			all = append(all, regulated.Regulations()...)
+		}
 	}
-	return plant.Regulation{}
+	return all
 }
 
 // startRegulators has each regulator wait for its pilot to cross the line's own filters. The first
@@ -84,8 +87,7 @@ func startRegulators(elements []plant.Element, latencyFrames int) {
 	const settlingReadings = 128
 
 	settling := settlingReadings
-	for _, element := range elements {
-		regulation := regulationOf(element)
+	for _, regulation := range regulations(elements) {
 		if len(regulation.Loops) == 0 {
 			continue
 		}
@@ -120,12 +122,12 @@ func nameAlarmSources(elements []plant.Element) []*servo.Loop {
 func lastRegulatorsBySection(elements []plant.Element) [][]*servo.Loop {
 	var sections [][]*servo.Loop
 	var last []*servo.Loop
-	for i, element := range elements {
-		regulation := regulationOf(element)
+	all := regulations(elements)
+	for i, regulation := range all {
 		if len(regulation.Loops) > 0 {
 			last = regulation.Loops
 		}
-		endsSection := regulation.Station || i == len(elements)-1
+		endsSection := regulation.Station || i == len(all)-1
 		if endsSection && last != nil {
 			sections = append(sections, last)
 			last = nil

@@ -22,6 +22,7 @@ func TestEveryScenarioKeepsItsPromise(t *testing.T) {
 		"crosstalk":           crosstalk,
 		"echo":                echo,
 		"edge-channel":        TestEdgeChannelChirps,
+		"every-repeater":      everyRepeater,
 		"hf-radio":            hfRadio,
 		"leaky-station":       TestLeakyStationLetsAThrough,
 		"long-haul":           longHaul,
@@ -223,6 +224,13 @@ func overload(t *testing.T) {
 	atLeast(t, "that at 8 s, dB", b.in(span{8.1, 12}).db()-swollen, 6)
 	atLeast(t, "the roar, dB", b.in(span{12.1, 17}).db()-quiet, 2*plainDB)
 	within(t, "the noise at the end, dB", b.in(span{17.1, 19}).db()-quiet, -3, 3)
+}
+
+func everyRepeater(t *testing.T) {
+	b := hold(t, take{untilS: 6.8, a: silence, b: silence}).b
+	quiet := b.in(span{2, 3}).db()
+	atLeast(t, "the swell, dB", b.in(span{3.1, 6}).db()-quiet, plainDB)
+	within(t, "the noise at the end, dB", b.in(span{6.1, 6.8}).db()-quiet, -3, 3)
 }
 
 // steadyTone lasts as long as the conversation, and leaves room beside it to measure what it brings.

@@ -10,6 +10,7 @@ var avx2 = kernels{
 	convolve:               convolveAVX2,
 	convolveSymmetric:      convolveSymmetricAVX2,
 	convolveShortSymmetric: convolveShortSymmetricAVX2,
+	amplify:                amplifyAVX2,
 	convolveLanes:          convolveLanesAVX2,
 	loadLanes:              loadLanesAVX2,
 	scaleLanes:             scaleLanesAVX2,
@@ -97,6 +98,9 @@ func convolveSymmetricAVX2(dst, base, src, taps []float32)
 
 //go:noescape
 func convolveShortSymmetricAVX2(dst, base, src, taps []float32)
+
+//go:noescape
+func amplifyAVX2(dst, base, src, taps []float32, square, cube, limit float32)
 
 //go:noescape
 func convolveLanesAVX2(dst, base, src, taps []float32, frames, stride int)

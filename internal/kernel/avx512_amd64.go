@@ -10,6 +10,7 @@ var avx512 = kernels{
 	convolve:               convolveAVX512,
 	convolveSymmetric:      convolveSymmetricAVX512,
 	convolveShortSymmetric: convolveShortSymmetricAVX512,
+	amplify:                amplifyAVX512,
 	convolveLanes:          convolveLanesAVX512,
 	loadLanes:              loadLanesAVX512,
 	scaleLanes:             scaleLanesAVX512,
@@ -105,6 +106,9 @@ func convolveSymmetricAVX512(dst, base, src, taps []float32)
 
 //go:noescape
 func convolveShortSymmetricAVX512(dst, base, src, taps []float32)
+
+//go:noescape
+func amplifyAVX512(dst, base, src, taps []float32, square, cube, limit float32)
 
 //go:noescape
 func convolveLanesAVX512(dst, base, src, taps []float32, frames, stride int)

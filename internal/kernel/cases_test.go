@@ -63,6 +63,11 @@ func convolutionCases(add addCase, n int) {
 			x := a.floats(n + taps - 1)
 			isa.Convolve(x[taps-1:], a.floats(n), x, a.floats(taps))
 		})
+		add(fmt.Sprint("amplify", taps), func(isa ISA, a *arena) {
+			isa.Amplify(a.floats(n), nil, a.floats(n+taps-1), a.floats(taps), 0.2, -0.3, 0.7)
+			x := a.floats(n + taps - 1)
+			isa.Amplify(x[taps-1:], a.floats(n), x, a.floats(taps), 0.2, -0.3, 0.7)
+		})
 	}
 	for _, length := range []int{SymmetricTaps, ShortSymmetricTaps} {
 		add(fmt.Sprint("symmetric", length), func(isa ISA, a *arena) {

@@ -35,6 +35,24 @@ func (isa ISA) ConvolveSymmetric(dst, base, src, taps []float32) {
 	kernel(dst, base, src, taps)
 }
 
+// Amplify is Convolve followed by an amplifier's transfer curve, in one pass. The amplifier clips each output of the
+// filter to c, within ±limit, and gives c + square·c² + cube·c³.
+func (isa ISA) Amplify(dst, base, src, taps []float32, square, cube, limit float32) {
+	_ = taps[0]
+	dst = mustBeMultiple(dst, ConvolveOutputs)
+	base = mustHoldUnlessNil(base, len(dst))
+	src = mustHold(src, len(dst)+len(taps)-1)
+	isa.kernels().amplify(dst, base, src, taps, square, cube, limit)
+}
+
+func amplifyGo(dst, base, src, taps []float32, square, cube, limit float32) {
+	convolveGo(dst, base, src, taps)
+	for i, x := range dst {
+		c := clamp(x, limit)
+		dst[i] = c + c*c*(square+cube*c)
+	}
+}
+
 // mustHoldUnlessNil is mustHold, for an argument that may be left out.
 func mustHoldUnlessNil(x []float32, n int) []float32 {
 	if x == nil {

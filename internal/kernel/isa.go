@@ -12,6 +12,7 @@ type kernels struct {
 	convolve               func(dst, base, src, taps []float32)
 	convolveSymmetric      func(dst, base, src, taps []float32)
 	convolveShortSymmetric func(dst, base, src, taps []float32)
+	amplify                func(dst, base, src, taps []float32, square, cube, limit float32)
 	interpolate            func(dst [][Lanes]float32, src []Cubic)
 
 	// FIR filters side by side.
@@ -68,6 +69,7 @@ var plain = kernels{
 	convolve:               convolveGo,
 	convolveSymmetric:      convolveGo,
 	convolveShortSymmetric: convolveGo,
+	amplify:                amplifyGo,
 	interpolate:            interpolateGo,
 
 	convolveLanes: convolveLanesGo,

@@ -10,6 +10,7 @@ var neon = kernels{
 	convolve:               convolveNEON,
 	convolveSymmetric:      convolveSymmetricNEON,
 	convolveShortSymmetric: convolveShortSymmetricNEON,
+	amplify:                amplifyNEON,
 	convolveLanes:          convolveLanesNEON,
 	loadLanes:              loadLanesNEON,
 	scaleLanes:             scaleLanesNEON,
@@ -94,6 +95,9 @@ func convolveSymmetricNEON(dst, base, src, taps []float32)
 
 //go:noescape
 func convolveShortSymmetricNEON(dst, base, src, taps []float32)
+
+//go:noescape
+func amplifyNEON(dst, base, src, taps []float32, square, cube, limit float32)
 
 //go:noescape
 func convolveLanesNEON(dst, base, src, taps []float32, frames, stride int)

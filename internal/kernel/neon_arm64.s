@@ -2040,6 +2040,927 @@ done11:
 done2:
 	RET
 
+TEXT ·amplifyNEON(SB), 0, $0-108
+	MOVD dst_base+0(FP), R0
+	MOVD base_base+24(FP), R1
+	MOVD src_base+48(FP), R2
+	MOVD dst_len+8(FP), R3
+outputs1:
+	CMP $64, R3
+	BLT done2
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	MOVD base_len+32(FP), R26
+	CMP $1, R26
+	BLT skip3
+	ADD R3<<2, R1, R4
+	ADD $-256, R4
+	FMOVQ 0(R4), F0
+	FMOVQ 16(R4), F1
+	FMOVQ 32(R4), F2
+	FMOVQ 48(R4), F3
+	FMOVQ 64(R4), F4
+	FMOVQ 80(R4), F5
+	FMOVQ 96(R4), F6
+	FMOVQ 112(R4), F7
+	FMOVQ 128(R4), F8
+	FMOVQ 144(R4), F9
+	FMOVQ 160(R4), F10
+	FMOVQ 176(R4), F11
+	FMOVQ 192(R4), F12
+	FMOVQ 208(R4), F13
+	FMOVQ 224(R4), F14
+	FMOVQ 240(R4), F15
+skip3:
+	ADD R3<<2, R2, R4
+	ADD $-256, R4
+	MOVD taps_base+72(FP), R5
+	MOVD taps_len+80(FP), R6
+	ADD $128, R4, R4
+taps4:
+	CMP $16, R6
+	BLT done5
+	FMOVQ 0(R5), F16
+	FMOVQ 16(R5), F17
+	FMOVQ 32(R5), F18
+	FMOVQ 48(R5), F19
+	FMOVQ -128(R4), F20
+	WORD $0x4f901280 // fmla v0.4s, v20.4s, v16.s[0]
+	FMOVQ -112(R4), F20
+	WORD $0x4f901281 // fmla v1.4s, v20.4s, v16.s[0]
+	WORD $0x4f911280 // fmla v0.4s, v20.4s, v17.s[0]
+	FMOVQ -96(R4), F20
+	WORD $0x4f901282 // fmla v2.4s, v20.4s, v16.s[0]
+	WORD $0x4f911281 // fmla v1.4s, v20.4s, v17.s[0]
+	WORD $0x4f921280 // fmla v0.4s, v20.4s, v18.s[0]
+	FMOVQ -80(R4), F20
+	WORD $0x4f901283 // fmla v3.4s, v20.4s, v16.s[0]
+	WORD $0x4f911282 // fmla v2.4s, v20.4s, v17.s[0]
+	WORD $0x4f921281 // fmla v1.4s, v20.4s, v18.s[0]
+	WORD $0x4f931280 // fmla v0.4s, v20.4s, v19.s[0]
+	FMOVQ -64(R4), F20
+	WORD $0x4f901284 // fmla v4.4s, v20.4s, v16.s[0]
+	WORD $0x4f911283 // fmla v3.4s, v20.4s, v17.s[0]
+	WORD $0x4f921282 // fmla v2.4s, v20.4s, v18.s[0]
+	WORD $0x4f931281 // fmla v1.4s, v20.4s, v19.s[0]
+	FMOVQ -48(R4), F20
+	WORD $0x4f901285 // fmla v5.4s, v20.4s, v16.s[0]
+	WORD $0x4f911284 // fmla v4.4s, v20.4s, v17.s[0]
+	WORD $0x4f921283 // fmla v3.4s, v20.4s, v18.s[0]
+	WORD $0x4f931282 // fmla v2.4s, v20.4s, v19.s[0]
+	FMOVQ -32(R4), F20
+	WORD $0x4f901286 // fmla v6.4s, v20.4s, v16.s[0]
+	WORD $0x4f911285 // fmla v5.4s, v20.4s, v17.s[0]
+	WORD $0x4f921284 // fmla v4.4s, v20.4s, v18.s[0]
+	WORD $0x4f931283 // fmla v3.4s, v20.4s, v19.s[0]
+	FMOVQ -16(R4), F20
+	WORD $0x4f901287 // fmla v7.4s, v20.4s, v16.s[0]
+	WORD $0x4f911286 // fmla v6.4s, v20.4s, v17.s[0]
+	WORD $0x4f921285 // fmla v5.4s, v20.4s, v18.s[0]
+	WORD $0x4f931284 // fmla v4.4s, v20.4s, v19.s[0]
+	FMOVQ 0(R4), F20
+	WORD $0x4f901288 // fmla v8.4s, v20.4s, v16.s[0]
+	WORD $0x4f911287 // fmla v7.4s, v20.4s, v17.s[0]
+	WORD $0x4f921286 // fmla v6.4s, v20.4s, v18.s[0]
+	WORD $0x4f931285 // fmla v5.4s, v20.4s, v19.s[0]
+	FMOVQ 16(R4), F20
+	WORD $0x4f901289 // fmla v9.4s, v20.4s, v16.s[0]
+	WORD $0x4f911288 // fmla v8.4s, v20.4s, v17.s[0]
+	WORD $0x4f921287 // fmla v7.4s, v20.4s, v18.s[0]
+	WORD $0x4f931286 // fmla v6.4s, v20.4s, v19.s[0]
+	FMOVQ 32(R4), F20
+	WORD $0x4f90128a // fmla v10.4s, v20.4s, v16.s[0]
+	WORD $0x4f911289 // fmla v9.4s, v20.4s, v17.s[0]
+	WORD $0x4f921288 // fmla v8.4s, v20.4s, v18.s[0]
+	WORD $0x4f931287 // fmla v7.4s, v20.4s, v19.s[0]
+	FMOVQ 48(R4), F20
+	WORD $0x4f90128b // fmla v11.4s, v20.4s, v16.s[0]
+	WORD $0x4f91128a // fmla v10.4s, v20.4s, v17.s[0]
+	WORD $0x4f921289 // fmla v9.4s, v20.4s, v18.s[0]
+	WORD $0x4f931288 // fmla v8.4s, v20.4s, v19.s[0]
+	FMOVQ 64(R4), F20
+	WORD $0x4f90128c // fmla v12.4s, v20.4s, v16.s[0]
+	WORD $0x4f91128b // fmla v11.4s, v20.4s, v17.s[0]
+	WORD $0x4f92128a // fmla v10.4s, v20.4s, v18.s[0]
+	WORD $0x4f931289 // fmla v9.4s, v20.4s, v19.s[0]
+	FMOVQ 80(R4), F20
+	WORD $0x4f90128d // fmla v13.4s, v20.4s, v16.s[0]
+	WORD $0x4f91128c // fmla v12.4s, v20.4s, v17.s[0]
+	WORD $0x4f92128b // fmla v11.4s, v20.4s, v18.s[0]
+	WORD $0x4f93128a // fmla v10.4s, v20.4s, v19.s[0]
+	FMOVQ 96(R4), F20
+	WORD $0x4f90128e // fmla v14.4s, v20.4s, v16.s[0]
+	WORD $0x4f91128d // fmla v13.4s, v20.4s, v17.s[0]
+	WORD $0x4f92128c // fmla v12.4s, v20.4s, v18.s[0]
+	WORD $0x4f93128b // fmla v11.4s, v20.4s, v19.s[0]
+	FMOVQ 112(R4), F20
+	WORD $0x4f90128f // fmla v15.4s, v20.4s, v16.s[0]
+	WORD $0x4f91128e // fmla v14.4s, v20.4s, v17.s[0]
+	WORD $0x4f92128d // fmla v13.4s, v20.4s, v18.s[0]
+	WORD $0x4f93128c // fmla v12.4s, v20.4s, v19.s[0]
+	FMOVQ 128(R4), F20
+	WORD $0x4f91128f // fmla v15.4s, v20.4s, v17.s[0]
+	WORD $0x4f92128e // fmla v14.4s, v20.4s, v18.s[0]
+	WORD $0x4f93128d // fmla v13.4s, v20.4s, v19.s[0]
+	FMOVQ 144(R4), F20
+	WORD $0x4f92128f // fmla v15.4s, v20.4s, v18.s[0]
+	WORD $0x4f93128e // fmla v14.4s, v20.4s, v19.s[0]
+	FMOVQ 160(R4), F20
+	WORD $0x4f93128f // fmla v15.4s, v20.4s, v19.s[0]
+	FMOVQ -124(R4), F20
+	WORD $0x4fb01280 // fmla v0.4s, v20.4s, v16.s[1]
+	FMOVQ -108(R4), F20
+	WORD $0x4fb01281 // fmla v1.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11280 // fmla v0.4s, v20.4s, v17.s[1]
+	FMOVQ -92(R4), F20
+	WORD $0x4fb01282 // fmla v2.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11281 // fmla v1.4s, v20.4s, v17.s[1]
+	WORD $0x4fb21280 // fmla v0.4s, v20.4s, v18.s[1]
+	FMOVQ -76(R4), F20
+	WORD $0x4fb01283 // fmla v3.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11282 // fmla v2.4s, v20.4s, v17.s[1]
+	WORD $0x4fb21281 // fmla v1.4s, v20.4s, v18.s[1]
+	WORD $0x4fb31280 // fmla v0.4s, v20.4s, v19.s[1]
+	FMOVQ -60(R4), F20
+	WORD $0x4fb01284 // fmla v4.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11283 // fmla v3.4s, v20.4s, v17.s[1]
+	WORD $0x4fb21282 // fmla v2.4s, v20.4s, v18.s[1]
+	WORD $0x4fb31281 // fmla v1.4s, v20.4s, v19.s[1]
+	FMOVQ -44(R4), F20
+	WORD $0x4fb01285 // fmla v5.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11284 // fmla v4.4s, v20.4s, v17.s[1]
+	WORD $0x4fb21283 // fmla v3.4s, v20.4s, v18.s[1]
+	WORD $0x4fb31282 // fmla v2.4s, v20.4s, v19.s[1]
+	FMOVQ -28(R4), F20
+	WORD $0x4fb01286 // fmla v6.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11285 // fmla v5.4s, v20.4s, v17.s[1]
+	WORD $0x4fb21284 // fmla v4.4s, v20.4s, v18.s[1]
+	WORD $0x4fb31283 // fmla v3.4s, v20.4s, v19.s[1]
+	FMOVQ -12(R4), F20
+	WORD $0x4fb01287 // fmla v7.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11286 // fmla v6.4s, v20.4s, v17.s[1]
+	WORD $0x4fb21285 // fmla v5.4s, v20.4s, v18.s[1]
+	WORD $0x4fb31284 // fmla v4.4s, v20.4s, v19.s[1]
+	FMOVQ 4(R4), F20
+	WORD $0x4fb01288 // fmla v8.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11287 // fmla v7.4s, v20.4s, v17.s[1]
+	WORD $0x4fb21286 // fmla v6.4s, v20.4s, v18.s[1]
+	WORD $0x4fb31285 // fmla v5.4s, v20.4s, v19.s[1]
+	FMOVQ 20(R4), F20
+	WORD $0x4fb01289 // fmla v9.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11288 // fmla v8.4s, v20.4s, v17.s[1]
+	WORD $0x4fb21287 // fmla v7.4s, v20.4s, v18.s[1]
+	WORD $0x4fb31286 // fmla v6.4s, v20.4s, v19.s[1]
+	FMOVQ 36(R4), F20
+	WORD $0x4fb0128a // fmla v10.4s, v20.4s, v16.s[1]
+	WORD $0x4fb11289 // fmla v9.4s, v20.4s, v17.s[1]
+	WORD $0x4fb21288 // fmla v8.4s, v20.4s, v18.s[1]
+	WORD $0x4fb31287 // fmla v7.4s, v20.4s, v19.s[1]
+	FMOVQ 52(R4), F20
+	WORD $0x4fb0128b // fmla v11.4s, v20.4s, v16.s[1]
+	WORD $0x4fb1128a // fmla v10.4s, v20.4s, v17.s[1]
+	WORD $0x4fb21289 // fmla v9.4s, v20.4s, v18.s[1]
+	WORD $0x4fb31288 // fmla v8.4s, v20.4s, v19.s[1]
+	FMOVQ 68(R4), F20
+	WORD $0x4fb0128c // fmla v12.4s, v20.4s, v16.s[1]
+	WORD $0x4fb1128b // fmla v11.4s, v20.4s, v17.s[1]
+	WORD $0x4fb2128a // fmla v10.4s, v20.4s, v18.s[1]
+	WORD $0x4fb31289 // fmla v9.4s, v20.4s, v19.s[1]
+	FMOVQ 84(R4), F20
+	WORD $0x4fb0128d // fmla v13.4s, v20.4s, v16.s[1]
+	WORD $0x4fb1128c // fmla v12.4s, v20.4s, v17.s[1]
+	WORD $0x4fb2128b // fmla v11.4s, v20.4s, v18.s[1]
+	WORD $0x4fb3128a // fmla v10.4s, v20.4s, v19.s[1]
+	FMOVQ 100(R4), F20
+	WORD $0x4fb0128e // fmla v14.4s, v20.4s, v16.s[1]
+	WORD $0x4fb1128d // fmla v13.4s, v20.4s, v17.s[1]
+	WORD $0x4fb2128c // fmla v12.4s, v20.4s, v18.s[1]
+	WORD $0x4fb3128b // fmla v11.4s, v20.4s, v19.s[1]
+	FMOVQ 116(R4), F20
+	WORD $0x4fb0128f // fmla v15.4s, v20.4s, v16.s[1]
+	WORD $0x4fb1128e // fmla v14.4s, v20.4s, v17.s[1]
+	WORD $0x4fb2128d // fmla v13.4s, v20.4s, v18.s[1]
+	WORD $0x4fb3128c // fmla v12.4s, v20.4s, v19.s[1]
+	FMOVQ 132(R4), F20
+	WORD $0x4fb1128f // fmla v15.4s, v20.4s, v17.s[1]
+	WORD $0x4fb2128e // fmla v14.4s, v20.4s, v18.s[1]
+	WORD $0x4fb3128d // fmla v13.4s, v20.4s, v19.s[1]
+	FMOVQ 148(R4), F20
+	WORD $0x4fb2128f // fmla v15.4s, v20.4s, v18.s[1]
+	WORD $0x4fb3128e // fmla v14.4s, v20.4s, v19.s[1]
+	FMOVQ 164(R4), F20
+	WORD $0x4fb3128f // fmla v15.4s, v20.4s, v19.s[1]
+	FMOVQ -120(R4), F20
+	WORD $0x4f901a80 // fmla v0.4s, v20.4s, v16.s[2]
+	FMOVQ -104(R4), F20
+	WORD $0x4f901a81 // fmla v1.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a80 // fmla v0.4s, v20.4s, v17.s[2]
+	FMOVQ -88(R4), F20
+	WORD $0x4f901a82 // fmla v2.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a81 // fmla v1.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a80 // fmla v0.4s, v20.4s, v18.s[2]
+	FMOVQ -72(R4), F20
+	WORD $0x4f901a83 // fmla v3.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a82 // fmla v2.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a81 // fmla v1.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a80 // fmla v0.4s, v20.4s, v19.s[2]
+	FMOVQ -56(R4), F20
+	WORD $0x4f901a84 // fmla v4.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a83 // fmla v3.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a82 // fmla v2.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a81 // fmla v1.4s, v20.4s, v19.s[2]
+	FMOVQ -40(R4), F20
+	WORD $0x4f901a85 // fmla v5.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a84 // fmla v4.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a83 // fmla v3.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a82 // fmla v2.4s, v20.4s, v19.s[2]
+	FMOVQ -24(R4), F20
+	WORD $0x4f901a86 // fmla v6.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a85 // fmla v5.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a84 // fmla v4.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a83 // fmla v3.4s, v20.4s, v19.s[2]
+	FMOVQ -8(R4), F20
+	WORD $0x4f901a87 // fmla v7.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a86 // fmla v6.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a85 // fmla v5.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a84 // fmla v4.4s, v20.4s, v19.s[2]
+	FMOVQ 8(R4), F20
+	WORD $0x4f901a88 // fmla v8.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a87 // fmla v7.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a86 // fmla v6.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a85 // fmla v5.4s, v20.4s, v19.s[2]
+	FMOVQ 24(R4), F20
+	WORD $0x4f901a89 // fmla v9.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a88 // fmla v8.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a87 // fmla v7.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a86 // fmla v6.4s, v20.4s, v19.s[2]
+	FMOVQ 40(R4), F20
+	WORD $0x4f901a8a // fmla v10.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a89 // fmla v9.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a88 // fmla v8.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a87 // fmla v7.4s, v20.4s, v19.s[2]
+	FMOVQ 56(R4), F20
+	WORD $0x4f901a8b // fmla v11.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a8a // fmla v10.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a89 // fmla v9.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a88 // fmla v8.4s, v20.4s, v19.s[2]
+	FMOVQ 72(R4), F20
+	WORD $0x4f901a8c // fmla v12.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a8b // fmla v11.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a8a // fmla v10.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a89 // fmla v9.4s, v20.4s, v19.s[2]
+	FMOVQ 88(R4), F20
+	WORD $0x4f901a8d // fmla v13.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a8c // fmla v12.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a8b // fmla v11.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a8a // fmla v10.4s, v20.4s, v19.s[2]
+	FMOVQ 104(R4), F20
+	WORD $0x4f901a8e // fmla v14.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a8d // fmla v13.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a8c // fmla v12.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a8b // fmla v11.4s, v20.4s, v19.s[2]
+	FMOVQ 120(R4), F20
+	WORD $0x4f901a8f // fmla v15.4s, v20.4s, v16.s[2]
+	WORD $0x4f911a8e // fmla v14.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a8d // fmla v13.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a8c // fmla v12.4s, v20.4s, v19.s[2]
+	FMOVQ 136(R4), F20
+	WORD $0x4f911a8f // fmla v15.4s, v20.4s, v17.s[2]
+	WORD $0x4f921a8e // fmla v14.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a8d // fmla v13.4s, v20.4s, v19.s[2]
+	FMOVQ 152(R4), F20
+	WORD $0x4f921a8f // fmla v15.4s, v20.4s, v18.s[2]
+	WORD $0x4f931a8e // fmla v14.4s, v20.4s, v19.s[2]
+	FMOVQ 168(R4), F20
+	WORD $0x4f931a8f // fmla v15.4s, v20.4s, v19.s[2]
+	FMOVQ -116(R4), F20
+	WORD $0x4fb01a80 // fmla v0.4s, v20.4s, v16.s[3]
+	FMOVQ -100(R4), F20
+	WORD $0x4fb01a81 // fmla v1.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a80 // fmla v0.4s, v20.4s, v17.s[3]
+	FMOVQ -84(R4), F20
+	WORD $0x4fb01a82 // fmla v2.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a81 // fmla v1.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a80 // fmla v0.4s, v20.4s, v18.s[3]
+	FMOVQ -68(R4), F20
+	WORD $0x4fb01a83 // fmla v3.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a82 // fmla v2.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a81 // fmla v1.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a80 // fmla v0.4s, v20.4s, v19.s[3]
+	FMOVQ -52(R4), F20
+	WORD $0x4fb01a84 // fmla v4.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a83 // fmla v3.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a82 // fmla v2.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a81 // fmla v1.4s, v20.4s, v19.s[3]
+	FMOVQ -36(R4), F20
+	WORD $0x4fb01a85 // fmla v5.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a84 // fmla v4.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a83 // fmla v3.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a82 // fmla v2.4s, v20.4s, v19.s[3]
+	FMOVQ -20(R4), F20
+	WORD $0x4fb01a86 // fmla v6.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a85 // fmla v5.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a84 // fmla v4.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a83 // fmla v3.4s, v20.4s, v19.s[3]
+	FMOVQ -4(R4), F20
+	WORD $0x4fb01a87 // fmla v7.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a86 // fmla v6.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a85 // fmla v5.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a84 // fmla v4.4s, v20.4s, v19.s[3]
+	FMOVQ 12(R4), F20
+	WORD $0x4fb01a88 // fmla v8.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a87 // fmla v7.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a86 // fmla v6.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a85 // fmla v5.4s, v20.4s, v19.s[3]
+	FMOVQ 28(R4), F20
+	WORD $0x4fb01a89 // fmla v9.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a88 // fmla v8.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a87 // fmla v7.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a86 // fmla v6.4s, v20.4s, v19.s[3]
+	FMOVQ 44(R4), F20
+	WORD $0x4fb01a8a // fmla v10.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a89 // fmla v9.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a88 // fmla v8.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a87 // fmla v7.4s, v20.4s, v19.s[3]
+	FMOVQ 60(R4), F20
+	WORD $0x4fb01a8b // fmla v11.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a8a // fmla v10.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a89 // fmla v9.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a88 // fmla v8.4s, v20.4s, v19.s[3]
+	FMOVQ 76(R4), F20
+	WORD $0x4fb01a8c // fmla v12.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a8b // fmla v11.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a8a // fmla v10.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a89 // fmla v9.4s, v20.4s, v19.s[3]
+	FMOVQ 92(R4), F20
+	WORD $0x4fb01a8d // fmla v13.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a8c // fmla v12.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a8b // fmla v11.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a8a // fmla v10.4s, v20.4s, v19.s[3]
+	FMOVQ 108(R4), F20
+	WORD $0x4fb01a8e // fmla v14.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a8d // fmla v13.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a8c // fmla v12.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a8b // fmla v11.4s, v20.4s, v19.s[3]
+	FMOVQ 124(R4), F20
+	WORD $0x4fb01a8f // fmla v15.4s, v20.4s, v16.s[3]
+	WORD $0x4fb11a8e // fmla v14.4s, v20.4s, v17.s[3]
+	WORD $0x4fb21a8d // fmla v13.4s, v20.4s, v18.s[3]
+	WORD $0x4fb31a8c // fmla v12.4s, v20.4s, v19.s[3]
+	FMOVQ 140(R4), F16
+	WORD $0x4fb11a0f // fmla v15.4s, v16.4s, v17.s[3]
+	WORD $0x4fb21a0e // fmla v14.4s, v16.4s, v18.s[3]
+	WORD $0x4fb31a0d // fmla v13.4s, v16.4s, v19.s[3]
+	FMOVQ 156(R4), F16
+	WORD $0x4fb21a0f // fmla v15.4s, v16.4s, v18.s[3]
+	WORD $0x4fb31a0e // fmla v14.4s, v16.4s, v19.s[3]
+	FMOVQ 172(R4), F16
+	WORD $0x4fb31a0f // fmla v15.4s, v16.4s, v19.s[3]
+	ADD $64, R4, R4
+	ADD $64, R5, R5
+	SUBS $16, R6
+	BGT taps4
+done5:
+taps6:
+	CMP $8, R6
+	BLT done7
+	FMOVQ 0(R5), F16
+	FMOVQ 16(R5), F17
+	FMOVQ -128(R4), F18
+	WORD $0x4f901240 // fmla v0.4s, v18.4s, v16.s[0]
+	FMOVQ -112(R4), F18
+	WORD $0x4f901241 // fmla v1.4s, v18.4s, v16.s[0]
+	WORD $0x4f911240 // fmla v0.4s, v18.4s, v17.s[0]
+	FMOVQ -96(R4), F18
+	WORD $0x4f901242 // fmla v2.4s, v18.4s, v16.s[0]
+	WORD $0x4f911241 // fmla v1.4s, v18.4s, v17.s[0]
+	FMOVQ -80(R4), F18
+	WORD $0x4f901243 // fmla v3.4s, v18.4s, v16.s[0]
+	WORD $0x4f911242 // fmla v2.4s, v18.4s, v17.s[0]
+	FMOVQ -64(R4), F18
+	WORD $0x4f901244 // fmla v4.4s, v18.4s, v16.s[0]
+	WORD $0x4f911243 // fmla v3.4s, v18.4s, v17.s[0]
+	FMOVQ -48(R4), F18
+	WORD $0x4f901245 // fmla v5.4s, v18.4s, v16.s[0]
+	WORD $0x4f911244 // fmla v4.4s, v18.4s, v17.s[0]
+	FMOVQ -32(R4), F18
+	WORD $0x4f901246 // fmla v6.4s, v18.4s, v16.s[0]
+	WORD $0x4f911245 // fmla v5.4s, v18.4s, v17.s[0]
+	FMOVQ -16(R4), F18
+	WORD $0x4f901247 // fmla v7.4s, v18.4s, v16.s[0]
+	WORD $0x4f911246 // fmla v6.4s, v18.4s, v17.s[0]
+	FMOVQ 0(R4), F18
+	WORD $0x4f901248 // fmla v8.4s, v18.4s, v16.s[0]
+	WORD $0x4f911247 // fmla v7.4s, v18.4s, v17.s[0]
+	FMOVQ 16(R4), F18
+	WORD $0x4f901249 // fmla v9.4s, v18.4s, v16.s[0]
+	WORD $0x4f911248 // fmla v8.4s, v18.4s, v17.s[0]
+	FMOVQ 32(R4), F18
+	WORD $0x4f90124a // fmla v10.4s, v18.4s, v16.s[0]
+	WORD $0x4f911249 // fmla v9.4s, v18.4s, v17.s[0]
+	FMOVQ 48(R4), F18
+	WORD $0x4f90124b // fmla v11.4s, v18.4s, v16.s[0]
+	WORD $0x4f91124a // fmla v10.4s, v18.4s, v17.s[0]
+	FMOVQ 64(R4), F18
+	WORD $0x4f90124c // fmla v12.4s, v18.4s, v16.s[0]
+	WORD $0x4f91124b // fmla v11.4s, v18.4s, v17.s[0]
+	FMOVQ 80(R4), F18
+	WORD $0x4f90124d // fmla v13.4s, v18.4s, v16.s[0]
+	WORD $0x4f91124c // fmla v12.4s, v18.4s, v17.s[0]
+	FMOVQ 96(R4), F18
+	WORD $0x4f90124e // fmla v14.4s, v18.4s, v16.s[0]
+	WORD $0x4f91124d // fmla v13.4s, v18.4s, v17.s[0]
+	FMOVQ 112(R4), F18
+	WORD $0x4f90124f // fmla v15.4s, v18.4s, v16.s[0]
+	WORD $0x4f91124e // fmla v14.4s, v18.4s, v17.s[0]
+	FMOVQ 128(R4), F18
+	WORD $0x4f91124f // fmla v15.4s, v18.4s, v17.s[0]
+	FMOVQ -124(R4), F18
+	WORD $0x4fb01240 // fmla v0.4s, v18.4s, v16.s[1]
+	FMOVQ -108(R4), F18
+	WORD $0x4fb01241 // fmla v1.4s, v18.4s, v16.s[1]
+	WORD $0x4fb11240 // fmla v0.4s, v18.4s, v17.s[1]
+	FMOVQ -92(R4), F18
+	WORD $0x4fb01242 // fmla v2.4s, v18.4s, v16.s[1]
+	WORD $0x4fb11241 // fmla v1.4s, v18.4s, v17.s[1]
+	FMOVQ -76(R4), F18
+	WORD $0x4fb01243 // fmla v3.4s, v18.4s, v16.s[1]
+	WORD $0x4fb11242 // fmla v2.4s, v18.4s, v17.s[1]
+	FMOVQ -60(R4), F18
+	WORD $0x4fb01244 // fmla v4.4s, v18.4s, v16.s[1]
+	WORD $0x4fb11243 // fmla v3.4s, v18.4s, v17.s[1]
+	FMOVQ -44(R4), F18
+	WORD $0x4fb01245 // fmla v5.4s, v18.4s, v16.s[1]
+	WORD $0x4fb11244 // fmla v4.4s, v18.4s, v17.s[1]
+	FMOVQ -28(R4), F18
+	WORD $0x4fb01246 // fmla v6.4s, v18.4s, v16.s[1]
+	WORD $0x4fb11245 // fmla v5.4s, v18.4s, v17.s[1]
+	FMOVQ -12(R4), F18
+	WORD $0x4fb01247 // fmla v7.4s, v18.4s, v16.s[1]
+	WORD $0x4fb11246 // fmla v6.4s, v18.4s, v17.s[1]
+	FMOVQ 4(R4), F18
+	WORD $0x4fb01248 // fmla v8.4s, v18.4s, v16.s[1]
+	WORD $0x4fb11247 // fmla v7.4s, v18.4s, v17.s[1]
+	FMOVQ 20(R4), F18
+	WORD $0x4fb01249 // fmla v9.4s, v18.4s, v16.s[1]
+	WORD $0x4fb11248 // fmla v8.4s, v18.4s, v17.s[1]
+	FMOVQ 36(R4), F18
+	WORD $0x4fb0124a // fmla v10.4s, v18.4s, v16.s[1]
+	WORD $0x4fb11249 // fmla v9.4s, v18.4s, v17.s[1]
+	FMOVQ 52(R4), F18
+	WORD $0x4fb0124b // fmla v11.4s, v18.4s, v16.s[1]
+	WORD $0x4fb1124a // fmla v10.4s, v18.4s, v17.s[1]
+	FMOVQ 68(R4), F18
+	WORD $0x4fb0124c // fmla v12.4s, v18.4s, v16.s[1]
+	WORD $0x4fb1124b // fmla v11.4s, v18.4s, v17.s[1]
+	FMOVQ 84(R4), F18
+	WORD $0x4fb0124d // fmla v13.4s, v18.4s, v16.s[1]
+	WORD $0x4fb1124c // fmla v12.4s, v18.4s, v17.s[1]
+	FMOVQ 100(R4), F18
+	WORD $0x4fb0124e // fmla v14.4s, v18.4s, v16.s[1]
+	WORD $0x4fb1124d // fmla v13.4s, v18.4s, v17.s[1]
+	FMOVQ 116(R4), F18
+	WORD $0x4fb0124f // fmla v15.4s, v18.4s, v16.s[1]
+	WORD $0x4fb1124e // fmla v14.4s, v18.4s, v17.s[1]
+	FMOVQ 132(R4), F18
+	WORD $0x4fb1124f // fmla v15.4s, v18.4s, v17.s[1]
+	FMOVQ -120(R4), F18
+	WORD $0x4f901a40 // fmla v0.4s, v18.4s, v16.s[2]
+	FMOVQ -104(R4), F18
+	WORD $0x4f901a41 // fmla v1.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a40 // fmla v0.4s, v18.4s, v17.s[2]
+	FMOVQ -88(R4), F18
+	WORD $0x4f901a42 // fmla v2.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a41 // fmla v1.4s, v18.4s, v17.s[2]
+	FMOVQ -72(R4), F18
+	WORD $0x4f901a43 // fmla v3.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a42 // fmla v2.4s, v18.4s, v17.s[2]
+	FMOVQ -56(R4), F18
+	WORD $0x4f901a44 // fmla v4.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a43 // fmla v3.4s, v18.4s, v17.s[2]
+	FMOVQ -40(R4), F18
+	WORD $0x4f901a45 // fmla v5.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a44 // fmla v4.4s, v18.4s, v17.s[2]
+	FMOVQ -24(R4), F18
+	WORD $0x4f901a46 // fmla v6.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a45 // fmla v5.4s, v18.4s, v17.s[2]
+	FMOVQ -8(R4), F18
+	WORD $0x4f901a47 // fmla v7.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a46 // fmla v6.4s, v18.4s, v17.s[2]
+	FMOVQ 8(R4), F18
+	WORD $0x4f901a48 // fmla v8.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a47 // fmla v7.4s, v18.4s, v17.s[2]
+	FMOVQ 24(R4), F18
+	WORD $0x4f901a49 // fmla v9.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a48 // fmla v8.4s, v18.4s, v17.s[2]
+	FMOVQ 40(R4), F18
+	WORD $0x4f901a4a // fmla v10.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a49 // fmla v9.4s, v18.4s, v17.s[2]
+	FMOVQ 56(R4), F18
+	WORD $0x4f901a4b // fmla v11.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a4a // fmla v10.4s, v18.4s, v17.s[2]
+	FMOVQ 72(R4), F18
+	WORD $0x4f901a4c // fmla v12.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a4b // fmla v11.4s, v18.4s, v17.s[2]
+	FMOVQ 88(R4), F18
+	WORD $0x4f901a4d // fmla v13.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a4c // fmla v12.4s, v18.4s, v17.s[2]
+	FMOVQ 104(R4), F18
+	WORD $0x4f901a4e // fmla v14.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a4d // fmla v13.4s, v18.4s, v17.s[2]
+	FMOVQ 120(R4), F18
+	WORD $0x4f901a4f // fmla v15.4s, v18.4s, v16.s[2]
+	WORD $0x4f911a4e // fmla v14.4s, v18.4s, v17.s[2]
+	FMOVQ 136(R4), F18
+	WORD $0x4f911a4f // fmla v15.4s, v18.4s, v17.s[2]
+	FMOVQ -116(R4), F18
+	WORD $0x4fb01a40 // fmla v0.4s, v18.4s, v16.s[3]
+	FMOVQ -100(R4), F18
+	WORD $0x4fb01a41 // fmla v1.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a40 // fmla v0.4s, v18.4s, v17.s[3]
+	FMOVQ -84(R4), F18
+	WORD $0x4fb01a42 // fmla v2.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a41 // fmla v1.4s, v18.4s, v17.s[3]
+	FMOVQ -68(R4), F18
+	WORD $0x4fb01a43 // fmla v3.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a42 // fmla v2.4s, v18.4s, v17.s[3]
+	FMOVQ -52(R4), F18
+	WORD $0x4fb01a44 // fmla v4.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a43 // fmla v3.4s, v18.4s, v17.s[3]
+	FMOVQ -36(R4), F18
+	WORD $0x4fb01a45 // fmla v5.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a44 // fmla v4.4s, v18.4s, v17.s[3]
+	FMOVQ -20(R4), F18
+	WORD $0x4fb01a46 // fmla v6.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a45 // fmla v5.4s, v18.4s, v17.s[3]
+	FMOVQ -4(R4), F18
+	WORD $0x4fb01a47 // fmla v7.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a46 // fmla v6.4s, v18.4s, v17.s[3]
+	FMOVQ 12(R4), F18
+	WORD $0x4fb01a48 // fmla v8.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a47 // fmla v7.4s, v18.4s, v17.s[3]
+	FMOVQ 28(R4), F18
+	WORD $0x4fb01a49 // fmla v9.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a48 // fmla v8.4s, v18.4s, v17.s[3]
+	FMOVQ 44(R4), F18
+	WORD $0x4fb01a4a // fmla v10.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a49 // fmla v9.4s, v18.4s, v17.s[3]
+	FMOVQ 60(R4), F18
+	WORD $0x4fb01a4b // fmla v11.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a4a // fmla v10.4s, v18.4s, v17.s[3]
+	FMOVQ 76(R4), F18
+	WORD $0x4fb01a4c // fmla v12.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a4b // fmla v11.4s, v18.4s, v17.s[3]
+	FMOVQ 92(R4), F18
+	WORD $0x4fb01a4d // fmla v13.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a4c // fmla v12.4s, v18.4s, v17.s[3]
+	FMOVQ 108(R4), F18
+	WORD $0x4fb01a4e // fmla v14.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a4d // fmla v13.4s, v18.4s, v17.s[3]
+	FMOVQ 124(R4), F18
+	WORD $0x4fb01a4f // fmla v15.4s, v18.4s, v16.s[3]
+	WORD $0x4fb11a4e // fmla v14.4s, v18.4s, v17.s[3]
+	FMOVQ 140(R4), F16
+	WORD $0x4fb11a0f // fmla v15.4s, v16.4s, v17.s[3]
+	ADD $32, R4, R4
+	ADD $32, R5, R5
+	SUBS $8, R6
+	BGT taps6
+done7:
+taps8:
+	CMP $4, R6
+	BLT done9
+	FMOVQ 0(R5), F16
+	FMOVQ -128(R4), F17
+	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
+	FMOVQ -112(R4), F17
+	WORD $0x4f901221 // fmla v1.4s, v17.4s, v16.s[0]
+	FMOVQ -96(R4), F17
+	WORD $0x4f901222 // fmla v2.4s, v17.4s, v16.s[0]
+	FMOVQ -80(R4), F17
+	WORD $0x4f901223 // fmla v3.4s, v17.4s, v16.s[0]
+	FMOVQ -64(R4), F17
+	WORD $0x4f901224 // fmla v4.4s, v17.4s, v16.s[0]
+	FMOVQ -48(R4), F17
+	WORD $0x4f901225 // fmla v5.4s, v17.4s, v16.s[0]
+	FMOVQ -32(R4), F17
+	WORD $0x4f901226 // fmla v6.4s, v17.4s, v16.s[0]
+	FMOVQ -16(R4), F17
+	WORD $0x4f901227 // fmla v7.4s, v17.4s, v16.s[0]
+	FMOVQ 0(R4), F17
+	WORD $0x4f901228 // fmla v8.4s, v17.4s, v16.s[0]
+	FMOVQ 16(R4), F17
+	WORD $0x4f901229 // fmla v9.4s, v17.4s, v16.s[0]
+	FMOVQ 32(R4), F17
+	WORD $0x4f90122a // fmla v10.4s, v17.4s, v16.s[0]
+	FMOVQ 48(R4), F17
+	WORD $0x4f90122b // fmla v11.4s, v17.4s, v16.s[0]
+	FMOVQ 64(R4), F17
+	WORD $0x4f90122c // fmla v12.4s, v17.4s, v16.s[0]
+	FMOVQ 80(R4), F17
+	WORD $0x4f90122d // fmla v13.4s, v17.4s, v16.s[0]
+	FMOVQ 96(R4), F17
+	WORD $0x4f90122e // fmla v14.4s, v17.4s, v16.s[0]
+	FMOVQ 112(R4), F17
+	WORD $0x4f90122f // fmla v15.4s, v17.4s, v16.s[0]
+	FMOVQ -124(R4), F17
+	WORD $0x4fb01220 // fmla v0.4s, v17.4s, v16.s[1]
+	FMOVQ -108(R4), F17
+	WORD $0x4fb01221 // fmla v1.4s, v17.4s, v16.s[1]
+	FMOVQ -92(R4), F17
+	WORD $0x4fb01222 // fmla v2.4s, v17.4s, v16.s[1]
+	FMOVQ -76(R4), F17
+	WORD $0x4fb01223 // fmla v3.4s, v17.4s, v16.s[1]
+	FMOVQ -60(R4), F17
+	WORD $0x4fb01224 // fmla v4.4s, v17.4s, v16.s[1]
+	FMOVQ -44(R4), F17
+	WORD $0x4fb01225 // fmla v5.4s, v17.4s, v16.s[1]
+	FMOVQ -28(R4), F17
+	WORD $0x4fb01226 // fmla v6.4s, v17.4s, v16.s[1]
+	FMOVQ -12(R4), F17
+	WORD $0x4fb01227 // fmla v7.4s, v17.4s, v16.s[1]
+	FMOVQ 4(R4), F17
+	WORD $0x4fb01228 // fmla v8.4s, v17.4s, v16.s[1]
+	FMOVQ 20(R4), F17
+	WORD $0x4fb01229 // fmla v9.4s, v17.4s, v16.s[1]
+	FMOVQ 36(R4), F17
+	WORD $0x4fb0122a // fmla v10.4s, v17.4s, v16.s[1]
+	FMOVQ 52(R4), F17
+	WORD $0x4fb0122b // fmla v11.4s, v17.4s, v16.s[1]
+	FMOVQ 68(R4), F17
+	WORD $0x4fb0122c // fmla v12.4s, v17.4s, v16.s[1]
+	FMOVQ 84(R4), F17
+	WORD $0x4fb0122d // fmla v13.4s, v17.4s, v16.s[1]
+	FMOVQ 100(R4), F17
+	WORD $0x4fb0122e // fmla v14.4s, v17.4s, v16.s[1]
+	FMOVQ 116(R4), F17
+	WORD $0x4fb0122f // fmla v15.4s, v17.4s, v16.s[1]
+	FMOVQ -120(R4), F17
+	WORD $0x4f901a20 // fmla v0.4s, v17.4s, v16.s[2]
+	FMOVQ -104(R4), F17
+	WORD $0x4f901a21 // fmla v1.4s, v17.4s, v16.s[2]
+	FMOVQ -88(R4), F17
+	WORD $0x4f901a22 // fmla v2.4s, v17.4s, v16.s[2]
+	FMOVQ -72(R4), F17
+	WORD $0x4f901a23 // fmla v3.4s, v17.4s, v16.s[2]
+	FMOVQ -56(R4), F17
+	WORD $0x4f901a24 // fmla v4.4s, v17.4s, v16.s[2]
+	FMOVQ -40(R4), F17
+	WORD $0x4f901a25 // fmla v5.4s, v17.4s, v16.s[2]
+	FMOVQ -24(R4), F17
+	WORD $0x4f901a26 // fmla v6.4s, v17.4s, v16.s[2]
+	FMOVQ -8(R4), F17
+	WORD $0x4f901a27 // fmla v7.4s, v17.4s, v16.s[2]
+	FMOVQ 8(R4), F17
+	WORD $0x4f901a28 // fmla v8.4s, v17.4s, v16.s[2]
+	FMOVQ 24(R4), F17
+	WORD $0x4f901a29 // fmla v9.4s, v17.4s, v16.s[2]
+	FMOVQ 40(R4), F17
+	WORD $0x4f901a2a // fmla v10.4s, v17.4s, v16.s[2]
+	FMOVQ 56(R4), F17
+	WORD $0x4f901a2b // fmla v11.4s, v17.4s, v16.s[2]
+	FMOVQ 72(R4), F17
+	WORD $0x4f901a2c // fmla v12.4s, v17.4s, v16.s[2]
+	FMOVQ 88(R4), F17
+	WORD $0x4f901a2d // fmla v13.4s, v17.4s, v16.s[2]
+	FMOVQ 104(R4), F17
+	WORD $0x4f901a2e // fmla v14.4s, v17.4s, v16.s[2]
+	FMOVQ 120(R4), F17
+	WORD $0x4f901a2f // fmla v15.4s, v17.4s, v16.s[2]
+	FMOVQ -116(R4), F17
+	WORD $0x4fb01a20 // fmla v0.4s, v17.4s, v16.s[3]
+	FMOVQ -100(R4), F17
+	WORD $0x4fb01a21 // fmla v1.4s, v17.4s, v16.s[3]
+	FMOVQ -84(R4), F17
+	WORD $0x4fb01a22 // fmla v2.4s, v17.4s, v16.s[3]
+	FMOVQ -68(R4), F17
+	WORD $0x4fb01a23 // fmla v3.4s, v17.4s, v16.s[3]
+	FMOVQ -52(R4), F17
+	WORD $0x4fb01a24 // fmla v4.4s, v17.4s, v16.s[3]
+	FMOVQ -36(R4), F17
+	WORD $0x4fb01a25 // fmla v5.4s, v17.4s, v16.s[3]
+	FMOVQ -20(R4), F17
+	WORD $0x4fb01a26 // fmla v6.4s, v17.4s, v16.s[3]
+	FMOVQ -4(R4), F17
+	WORD $0x4fb01a27 // fmla v7.4s, v17.4s, v16.s[3]
+	FMOVQ 12(R4), F17
+	WORD $0x4fb01a28 // fmla v8.4s, v17.4s, v16.s[3]
+	FMOVQ 28(R4), F17
+	WORD $0x4fb01a29 // fmla v9.4s, v17.4s, v16.s[3]
+	FMOVQ 44(R4), F17
+	WORD $0x4fb01a2a // fmla v10.4s, v17.4s, v16.s[3]
+	FMOVQ 60(R4), F17
+	WORD $0x4fb01a2b // fmla v11.4s, v17.4s, v16.s[3]
+	FMOVQ 76(R4), F17
+	WORD $0x4fb01a2c // fmla v12.4s, v17.4s, v16.s[3]
+	FMOVQ 92(R4), F17
+	WORD $0x4fb01a2d // fmla v13.4s, v17.4s, v16.s[3]
+	FMOVQ 108(R4), F17
+	WORD $0x4fb01a2e // fmla v14.4s, v17.4s, v16.s[3]
+	FMOVQ 124(R4), F17
+	WORD $0x4fb01a2f // fmla v15.4s, v17.4s, v16.s[3]
+	ADD $16, R4, R4
+	ADD $16, R5, R5
+	SUBS $4, R6
+	BGT taps8
+done9:
+tap10:
+	CMP $1, R6
+	BLT done11
+	FMOVS 0(R5), F16
+	FMOVQ -128(R4), F17
+	WORD $0x4f901220 // fmla v0.4s, v17.4s, v16.s[0]
+	FMOVQ -112(R4), F17
+	WORD $0x4f901221 // fmla v1.4s, v17.4s, v16.s[0]
+	FMOVQ -96(R4), F17
+	WORD $0x4f901222 // fmla v2.4s, v17.4s, v16.s[0]
+	FMOVQ -80(R4), F17
+	WORD $0x4f901223 // fmla v3.4s, v17.4s, v16.s[0]
+	FMOVQ -64(R4), F17
+	WORD $0x4f901224 // fmla v4.4s, v17.4s, v16.s[0]
+	FMOVQ -48(R4), F17
+	WORD $0x4f901225 // fmla v5.4s, v17.4s, v16.s[0]
+	FMOVQ -32(R4), F17
+	WORD $0x4f901226 // fmla v6.4s, v17.4s, v16.s[0]
+	FMOVQ -16(R4), F17
+	WORD $0x4f901227 // fmla v7.4s, v17.4s, v16.s[0]
+	FMOVQ 0(R4), F17
+	WORD $0x4f901228 // fmla v8.4s, v17.4s, v16.s[0]
+	FMOVQ 16(R4), F17
+	WORD $0x4f901229 // fmla v9.4s, v17.4s, v16.s[0]
+	FMOVQ 32(R4), F17
+	WORD $0x4f90122a // fmla v10.4s, v17.4s, v16.s[0]
+	FMOVQ 48(R4), F17
+	WORD $0x4f90122b // fmla v11.4s, v17.4s, v16.s[0]
+	FMOVQ 64(R4), F17
+	WORD $0x4f90122c // fmla v12.4s, v17.4s, v16.s[0]
+	FMOVQ 80(R4), F17
+	WORD $0x4f90122d // fmla v13.4s, v17.4s, v16.s[0]
+	FMOVQ 96(R4), F17
+	WORD $0x4f90122e // fmla v14.4s, v17.4s, v16.s[0]
+	FMOVQ 112(R4), F17
+	WORD $0x4f90122f // fmla v15.4s, v17.4s, v16.s[0]
+	ADD $4, R4, R4
+	ADD $4, R5, R5
+	SUBS $1, R6
+	BGT tap10
+done11:
+	FMOVS square+96(FP), F16
+	VDUP V16.S[0], V16.S4
+	FMOVS cube+100(FP), F17
+	VDUP V17.S[0], V17.S4
+	FMOVS limit+104(FP), F18
+	VDUP V18.S[0], V18.S4
+	VMOVI $0, V19.B16
+	WORD $0x4eb2d673 // fsub v19.4s, v19.4s, v18.4s
+	WORD $0x4eb2c414 // fminnm v20.4s, v0.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V0.B16
+	WORD $0x4e35cec0 // fmla v0.4s, v22.4s, v21.4s
+	WORD $0x4eb2c434 // fminnm v20.4s, v1.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V1.B16
+	WORD $0x4e35cec1 // fmla v1.4s, v22.4s, v21.4s
+	WORD $0x4eb2c454 // fminnm v20.4s, v2.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V2.B16
+	WORD $0x4e35cec2 // fmla v2.4s, v22.4s, v21.4s
+	WORD $0x4eb2c474 // fminnm v20.4s, v3.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V3.B16
+	WORD $0x4e35cec3 // fmla v3.4s, v22.4s, v21.4s
+	WORD $0x4eb2c494 // fminnm v20.4s, v4.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V4.B16
+	WORD $0x4e35cec4 // fmla v4.4s, v22.4s, v21.4s
+	WORD $0x4eb2c4b4 // fminnm v20.4s, v5.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V5.B16
+	WORD $0x4e35cec5 // fmla v5.4s, v22.4s, v21.4s
+	WORD $0x4eb2c4d4 // fminnm v20.4s, v6.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V6.B16
+	WORD $0x4e35cec6 // fmla v6.4s, v22.4s, v21.4s
+	WORD $0x4eb2c4f4 // fminnm v20.4s, v7.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V7.B16
+	WORD $0x4e35cec7 // fmla v7.4s, v22.4s, v21.4s
+	WORD $0x4eb2c514 // fminnm v20.4s, v8.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V8.B16
+	WORD $0x4e35cec8 // fmla v8.4s, v22.4s, v21.4s
+	WORD $0x4eb2c534 // fminnm v20.4s, v9.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V9.B16
+	WORD $0x4e35cec9 // fmla v9.4s, v22.4s, v21.4s
+	WORD $0x4eb2c554 // fminnm v20.4s, v10.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V10.B16
+	WORD $0x4e35ceca // fmla v10.4s, v22.4s, v21.4s
+	WORD $0x4eb2c574 // fminnm v20.4s, v11.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V11.B16
+	WORD $0x4e35cecb // fmla v11.4s, v22.4s, v21.4s
+	WORD $0x4eb2c594 // fminnm v20.4s, v12.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V12.B16
+	WORD $0x4e35cecc // fmla v12.4s, v22.4s, v21.4s
+	WORD $0x4eb2c5b4 // fminnm v20.4s, v13.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V13.B16
+	WORD $0x4e35cecd // fmla v13.4s, v22.4s, v21.4s
+	WORD $0x4eb2c5d4 // fminnm v20.4s, v14.4s, v18.4s
+	WORD $0x4e33c694 // fmaxnm v20.4s, v20.4s, v19.4s
+	VMOV V16.B16, V21.B16
+	WORD $0x4e34ce35 // fmla v21.4s, v17.4s, v20.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	VMOV V20.B16, V14.B16
+	WORD $0x4e35cece // fmla v14.4s, v22.4s, v21.4s
+	WORD $0x4eb2c5f2 // fminnm v18.4s, v15.4s, v18.4s
+	WORD $0x4e33c652 // fmaxnm v18.4s, v18.4s, v19.4s
+	WORD $0x4e32ce30 // fmla v16.4s, v17.4s, v18.4s
+	WORD $0x6e32de51 // fmul v17.4s, v18.4s, v18.4s
+	VMOV V18.B16, V15.B16
+	WORD $0x4e30ce2f // fmla v15.4s, v17.4s, v16.4s
+	ADD R3<<2, R0, R4
+	ADD $-256, R4
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	FMOVQ F6, 96(R4)
+	FMOVQ F7, 112(R4)
+	FMOVQ F8, 128(R4)
+	FMOVQ F9, 144(R4)
+	FMOVQ F10, 160(R4)
+	FMOVQ F11, 176(R4)
+	FMOVQ F12, 192(R4)
+	FMOVQ F13, 208(R4)
+	FMOVQ F14, 224(R4)
+	FMOVQ F15, 240(R4)
+	SUBS $64, R3
+	BGT outputs1
+done2:
+	RET
+
 TEXT ·convolveLanesNEON(SB), 0, $0-112
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+48(FP), R1

@@ -8,13 +8,35 @@ const convolveOutputs = 64
 // A tile of neighbouring outputs stays in registers as sums. Each tap multiplies the inputs at its own offset, and is
 // added to them all. A tile has eight vectors at least, to hide the latency of the multiply-adds, until too few
 // outputs are left.
-func convolve(t *target) {
+func convolve(t *target) { convolveInTiles(t, convolution.addAllTaps, t.convolutionTiles()...) }
+
+// convolutionTiles returns the sizes of the tiles of a direct-form filter, the largest first.
+func (t *target) convolutionTiles() []int {
 	const leastSums = 8
 	wideTile := leastSums * t.lanes
 	if wideTile > convolveOutputs {
-		convolveInTiles(t, convolution.addAllTaps, wideTile, convolveOutputs)
-	} else {
-		convolveInTiles(t, convolution.addAllTaps, convolveOutputs)
+		return []int{wideTile, convolveOutputs}
+	}
+	return []int{convolveOutputs}
+}
+
+// amplify emits convolve, followed by an amplifier's transfer curve while the sums are still in registers.
+func amplify(t *target) {
+	convolveInTiles(t, func(c convolution) {
+		c.addAllTaps()
+		c.applyTransferCurve()
+	}, t.convolutionTiles()...)
+}
+
+// applyTransferCurve replaces each sum by x + x²·(square + cube·x), where x is the sum after clipping.
+func (c convolution) applyTransferCurve() {
+	square := c.floatArgument("square")
+	cube := c.floatArgument("cube")
+	clamp := c.newClamp()
+	for _, sum := range c.sums {
+		x := clamp(sum)
+		weight := c.plusProduct(square, cube, x)
+		c.assign(sum, opAddProduct, x, c.mul(x, x), weight)
 	}
 }
 

@@ -36,6 +36,7 @@ func kernelSpecs() []kernelSpec {
 		{name: "convolve", emit: convolve},
 		{name: "convolveSymmetric", twin: "convolve", emit: convolveSymmetric(symmetricTaps)},
 		{name: "convolveShortSymmetric", twin: "convolve", emit: convolveSymmetric(shortSymmetricTaps)},
+		{name: "amplify", emit: amplify},
 		{name: "convolveLanes", emit: convolveLanes},
 		{name: "loadLanes", emit: loadLanes},
 		{name: "scaleLanes", emit: scaleLanes},

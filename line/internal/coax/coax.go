@@ -1,10 +1,12 @@
 // Package coax is the plant of land coaxial cable, whose main line pilot lies well clear of the channels.
 //
-// The line is a chain of stages, each a span and its repeater, or one stage that is the sum of them
-// all. A span's nominal loss and its equaliser cancel. One short filter has what is left: the
-// equaliser's error, the change with temperature, and the correction of the regulator at every
-// third repeater, which reads the pilot from a single frame. Around that filter a stage adds the
-// reflection from the ends of its span, thermal noise, and the amplifier's distortion.
+// A span's nominal loss and its equaliser cancel. What is left is the equaliser's error, the change with
+// temperature, and the correction of the regulator at every third repeater, which reads the pilot from a
+// single frame. To that the line adds the reflections from the ends of its spans, thermal noise, and its
+// amplifiers' distortion.
+//
+// There are two models. A [chain] runs every repeater. A [lumpedStage] is one span and repeater that stands
+// for them all.
 package coax
 
 import (
@@ -27,40 +29,63 @@ func (Medium) Elements(spec plant.Spec) ([]plant.Element, error) {
 	if len(stageSpecs) == 0 {
 		return nil, nil
 	}
-	tandem := plant.Lump(stageSpecs)
-	if spec.Lumped {
-		stageSpecs = []plant.StageSpec{tandem}
-	}
 	d, err := newDesign(spec.System, spec.Plan, spec.Layout)
 	if err != nil {
 		return nil, err
 	}
+	if spec.Lumped {
+		return lumpedElements(d, plant.Lump(stageSpecs), spec)
+	}
+	return exactElements(d, stageSpecs, spec)
+}
 
-	auxiliaryPilot, hasAuxiliaryPilot := plant.FindLinePilot(spec.Plan, group.RoleSlope)
-	hasSeveralPilots := len(plant.LinePilots(spec.Plan)) > 1
+// lumpedElements returns the one stage that stands for all the repeaters, and any station after it.
+func lumpedElements(d *design, tandem plant.StageSpec, spec plant.Spec) ([]plant.Element, error) {
+	stage, err := newLumpedStage(d, tandem, spec)
+	if err != nil {
+		return nil, err
+	}
+	elements := []plant.Element{stage}
+	if tandem.Station {
+		elements = appendStation(elements, d, spec)
+	}
+	return elements, nil
+}
+
+// exactElements returns the chains that hold all the repeaters, and the stations between them.
+func exactElements(d *design, stageSpecs []plant.StageSpec, spec plant.Spec) ([]plant.Element, error) {
+	stretches := splitIntoStretches(stageSpecs)
+	shared := newChainDesign(d, spec.Plan.TopHz(), len(stretches))
 
 	var elements []plant.Element
-	for i, stageSpec := range stageSpecs {
-		s, err := newStage(d, stageSpec, tandem, len(stageSpecs), spec, spec.FirstStream+uint64(i))
+	for len(stretches) > 0 {
+		own := stretches[:chainLength(stretches)]
+		stretches = stretches[len(own):]
+		endsAtStation := own[len(own)-1].lastSpan().Station
+
+		stream := spec.FirstStream + uint64(len(elements))
+		c, err := newChain(shared, own, endsAtStation || len(stretches) == 0, spec, stream)
 		if err != nil {
 			return nil, err
 		}
-		elements = append(elements, s)
-
-		endsRegulatedSection := stageSpec.Station || i == len(stageSpecs)-1
-		if hasAuxiliaryPilot && endsRegulatedSection {
-			s.auxiliary = newAuxiliaryRegulator(d, auxiliaryPilot, spec.Layout)
-		}
-
-		switch {
-		case stageSpec.Station && hasSeveralPilots:
-			// Some of the pilots lie close beside channels, and need narrower notches.
-			elements = append(elements, plant.NewStation(spec))
-		case stageSpec.Station && s.regulator != nil:
-			s.station = newStation(d)
+		elements = append(elements, c)
+		if endsAtStation {
+			elements = appendStation(elements, d, spec)
 		}
 	}
 	return elements, nil
+}
+
+// appendStation appends the element that renews the line pilots, if there are any.
+func appendStation(elements []plant.Element, d *design, spec plant.Spec) []plant.Element {
+	switch {
+	case len(plant.LinePilots(spec.Plan)) > 1:
+		// Some of the pilots lie close beside channels, and need narrower notches.
+		return append(elements, plant.NewStation(spec))
+	case d.hasPilot():
+		return append(elements, newStation(d))
+	}
+	return elements
 }
 
 // PredictNoise calculates the noise of a section's repeaters, which are those of a wire line that no

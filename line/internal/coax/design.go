@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
@@ -20,6 +21,9 @@ type design struct {
 
 	// slope is the shape of the cable's loss, scaled to a gain of 1 dB at the pilot.
 	slope dsp.Cepstrum
+	// slopeTail is that shape less its first few terms, and has no gain at the pilot. The loss rises as the root
+	// of frequency, so steeply at zero hertz that these later terms die away slowly.
+	slopeTail dsp.Cepstrum
 	// lowBand is the shape of that part of the change with temperature that a regulator of the slope
 	// cannot follow: a gain of about 1 dB at the bottom of the band, and none at the pilot.
 	lowBand dsp.Cepstrum
@@ -48,8 +52,21 @@ func newDesign(system plant.System, plan *group.Plan, layout *group.Layout) (*de
 	}
 	d.pilotLossDBPerKm = system.Cable.LossDB(1, pilotHz)
 	d.slope = d.MinimumPhase(func(hz float64) float64 { return system.Cable.LossDB(1, hz) / d.pilotLossDBPerKm })
+	d.slopeTail = cepstrumTail(d.slope, pilotHz/d.RateHz)
 	d.lowBand = d.MinimumPhase(func(hz float64) float64 { return lowBandShape(hz, pilotHz) })
 	return d, nil
+}
+
+// hasPilot reports whether the line has a main pilot, and so regulators.
+func (d *design) hasPilot() bool { return d.pilot.FrequencyHz > 0 }
+
+// cepstrumTail returns a cepstrum without its first headTerms terms, at the level that gives it no gain at a frequency
+// in cycles a sample.
+func cepstrumTail(whole dsp.Cepstrum, frequency float64) dsp.Cepstrum {
+	tail := slices.Clone(whole)
+	clear(tail[:headTerms])
+	tail[0] = -real(dsp.TapResponse(tail, frequency))
+	return tail
 }
 
 // fitRepeaterFilters makes the filters around the amplifier, and the one that gives white noise the

@@ -39,12 +39,69 @@ func (p *pickOff) phasor(frame []float32, vectors dsp.Vectors) complex128 {
 	return complex(inPhase, quadrature)
 }
 
+// The regulators of one repeater. Each is nil if the repeater lacks it.
+type regulators struct {
+	main      *regulator
+	auxiliary *auxiliaryRegulator // only at the end of a regulated section that has such a pilot
+}
+
+// newRegulators returns the regulators at the end of a stretch. gainDB is that from flat level to the point
+// where they read their pilots.
+func newRegulators(d *design, stretchKm float64, endsSection bool, line plant.Spec, gainDB plant.GainCurve) regulators {
+	var r regulators
+	if d.hasPilot() {
+		r.main = newRegulator(d, stretchKm, line.Start)
+		r.main.levelDB = gainDB(d.pilot.FrequencyHz)
+	}
+	pilot, hasAuxiliaryPilot := plant.FindLinePilot(line.Plan, group.RoleSlope)
+	if hasAuxiliaryPilot && endsSection {
+		r.auxiliary = newAuxiliaryRegulator(d, pilot, line.Layout)
+		r.auxiliary.levelDB = gainDB(pilot.FrequencyHz)
+	}
+	return r
+}
+
+// correction returns what the regulators now ask of their networks.
+func (r regulators) correction() shapes {
+	var c shapes
+	if r.main != nil {
+		c.slopeDB = r.main.GainDB
+	}
+	if r.auxiliary != nil {
+		c.lowBandDB = r.auxiliary.lowBandDB()
+	}
+	return c
+}
+
+// read updates the regulators from a frame that has been through their networks, the main one at a gain of appliedDB.
+func (r regulators) read(frame []float32, appliedDB float64, enabled bool, vectors dsp.Vectors) {
+	if r.main != nil {
+		r.main.read(frame, appliedDB, enabled, vectors)
+	}
+	if r.auxiliary != nil {
+		r.auxiliary.read(frame, enabled, vectors)
+	}
+}
+
+// Regulations lists the regulators, the main one first.
+func (r regulators) Regulations() []plant.Regulation {
+	if r.main == nil {
+		return nil
+	}
+	loops := []*servo.Loop{&r.main.Loop}
+	if r.auxiliary != nil {
+		loops = append(loops, &r.auxiliary.Loop)
+	}
+	return []plant.Regulation{{Loops: loops, HoldOffFrames: &r.main.holdOffFrames}}
+}
+
 // A regulator reads the main line pilot after its own network, and sets the network's slope. Its
 // GainDB is the network's gain at the pilot.
 type regulator struct {
 	servo.Loop
 	pickOff       *pickOff
-	holdOffFrames int // left before its first reading
+	levelDB       float64 // of the point where it reads, against flat level
+	holdOffFrames int     // left before its first reading
 }
 
 // newRegulator returns the regulator of a stretch, already set for the starting temperature. Its range
@@ -80,7 +137,7 @@ func (r *regulator) read(frame []float32, appliedDB float64, enabled bool, vecto
 	case enabled:
 		pilot := r.pickOff.phasor(frame, vectors)
 		pilotDB := level.GainDB(math.Hypot(real(pilot), imag(pilot)))
-		r.Update(pilotDB - appliedDB)
+		r.Update(pilotDB - r.levelDB - appliedDB)
 	default:
 		r.Release()
 	}
@@ -91,6 +148,8 @@ func (r *regulator) read(frame []float32, appliedDB float64, enabled bool, vecto
 type auxiliaryRegulator struct {
 	servo.Loop
 	filter *plant.PilotFilter
+	// levelDB is that of the point where it reads, against flat level.
+	levelDB float64
 	// shapeAtPilot is the share of the network's setting that its own pilot sees.
 	shapeAtPilot float64
 	// laggedGainDB is GainDB after each of the same lags as the filter has.
@@ -125,7 +184,7 @@ func (a *auxiliaryRegulator) read(frame []float32, enabled bool, vectors dsp.Vec
 	case a.holdOffFrames > 0:
 		a.holdOffFrames--
 	case enabled:
-		a.Update(a.filter.ErrorDB() - laggedDB)
+		a.Update(a.filter.ErrorDB() - a.levelDB - laggedDB)
 	default:
 		a.Release()
 	}

@@ -34,9 +34,9 @@ func newStation(d *design) *station {
 	}
 }
 
-// process replaces the line pilot in a frame, by adding the difference between the new one and the
+// Process replaces the line pilot in a frame, by adding the difference between the new one and the
 // estimate of the one that arrives.
-func (s *station) process(frame []float32, vectors dsp.Vectors) {
+func (s *station) Process(frame []float32, _ *plant.Setting, workspace *plant.Workspace) {
 	const (
 		// timeConstantFrames makes a notch about 300 Hz wide.
 		timeConstantFrames = 8
@@ -44,7 +44,7 @@ func (s *station) process(frame []float32, vectors dsp.Vectors) {
 		negligible = 1e-9
 	)
 
-	reading := s.pickOff.phasor(frame, vectors)
+	reading := s.pickOff.phasor(frame, workspace.Vectors)
 	s.arriving *= s.rotation
 	s.arriving += (reading - s.arriving) / timeConstantFrames
 	if cmplx.Abs(s.arriving) < negligible {
@@ -52,6 +52,9 @@ func (s *station) process(frame []float32, vectors dsp.Vectors) {
 	}
 
 	difference := s.oscillator.Next() - s.arriving
-	vectors.AddScaled(frame, s.cos, float32(real(difference)))
-	vectors.AddScaled(frame, s.sin, float32(-imag(difference)))
+	workspace.AddScaled(frame, s.cos, float32(real(difference)))
+	workspace.AddScaled(frame, s.sin, float32(-imag(difference)))
 }
+
+func (*station) DelaySamples() int               { return 0 }
+func (*station) Regulations() []plant.Regulation { return []plant.Regulation{{Station: true}} }

@@ -26,8 +26,6 @@ type Amplifier struct {
 // NewAmplifier returns the amplifier of a stage. tandem is the sum of all the stages, itself included.
 func NewAmplifier(d *Design, stage, tandem StageSpec) (*Amplifier, error) {
 	const (
-		// ceilingOverLimit puts the ceiling 12 dB above the peak at which a repeater clips: a design value.
-		ceilingOverLimit = 4
 		// aliasFloor keeps an alias 90 dB below the tone that makes it.
 		aliasFloor = 3e-5
 		// aliasShare is the most that an alias comes to, as a share of the distortion times the
@@ -40,13 +38,11 @@ func NewAmplifier(d *Design, stage, tandem StageSpec) (*Amplifier, error) {
 		return nil, err
 	}
 
-	repeater := d.System.Repeater.Nonlinearity()
-	leastEmphasisGain := real(dsp.TapResponse(d.Emphasis, 0))
 	a := &Amplifier{
 		distortion:  distortion,
-		curve:       weightedCurve(repeater, stage),
-		tandemCurve: weightedCurve(repeater, tandem),
-		ceiling:     ceilingOverLimit * repeater.Limit / leastEmphasisGain,
+		curve:       d.Curve(stage),
+		tandemCurve: d.Curve(tandem),
+		ceiling:     d.Ceiling(),
 	}
 	if d.shortHalfSample != nil {
 		distortion.SetShort(d.shortHalfSample)
@@ -55,8 +51,19 @@ func NewAmplifier(d *Design, stage, tandem StageSpec) (*Amplifier, error) {
 	return a, nil
 }
 
-// weightedCurve returns the transfer curve of a stage, given that of one repeater.
-func weightedCurve(repeater dsp.Nonlinearity, stage StageSpec) dsp.Nonlinearity {
+// Ceiling returns the peak at flat level to which the signal is clipped before it meets the emphasis. It is far above
+// overload, and only keeps a gross excess from growing in a chain of filters that do not cancel exactly.
+func (d *Design) Ceiling() float64 {
+	// ceilingOverLimit puts the ceiling 12 dB above the peak at which a repeater clips: a design value.
+	const ceilingOverLimit = 4
+
+	leastEmphasisGain := real(dsp.TapResponse(d.Emphasis, 0))
+	return ceilingOverLimit * d.System.Repeater.Nonlinearity().Limit / leastEmphasisGain
+}
+
+// Curve returns the transfer curve of a stage: that of one repeater, with the stage's weights.
+func (d *Design) Curve(stage StageSpec) dsp.Nonlinearity {
+	repeater := d.System.Repeater.Nonlinearity()
 	return dsp.Nonlinearity{
 		Square: repeater.Square * stage.SecondOrderWeight,
 		Cube:   repeater.Cube * stage.ThirdOrderWeight,

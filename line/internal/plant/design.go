@@ -65,8 +65,7 @@ func (d *Design) FitEmphasis(lowHz, topHz float64) error {
 		return err
 	}
 
-	inverse := func(f float64) complex128 { return 1 / dsp.TapResponse(emphasis, f) }
-	deEmphasis, err := fitResponse(toleranceDB, 0, top, inverse)
+	deEmphasis, err := FitInverse(toleranceDB, top, emphasis)
 	if err != nil {
 		return err
 	}

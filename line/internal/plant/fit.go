@@ -57,12 +57,13 @@ func nextLength(length int) int {
 	return length/8*8 + 8
 }
 
-// fitResponse returns the shortest least-squares filter that follows a response, in gain and phase,
-// within a tolerance between two frequencies.
-func fitResponse(toleranceDB, from, to float64, target dsp.Response) ([]float64, error) {
-	return ShortestFit(toleranceDB, from, to, func(length int) ([]float64, dsp.Response, error) {
-		taps, err := dsp.FitFIR(length, from, to, target)
-		return taps, target, err
+// FitInverse returns the shortest least-squares filter that undoes another, in gain and phase, within a
+// tolerance from zero up to a frequency.
+func FitInverse(toleranceDB, to float64, taps []float64) ([]float64, error) {
+	inverse := func(f float64) complex128 { return 1 / dsp.TapResponse(taps, f) }
+	return ShortestFit(toleranceDB, 0, to, func(length int) ([]float64, dsp.Response, error) {
+		fitted, err := dsp.FitFIR(length, 0, to, inverse)
+		return fitted, inverse, err
 	})
 }
 

@@ -62,9 +62,10 @@ type Element interface {
 }
 
 // A Regulated element lets the line start its regulators, and read their alarms.
-type Regulated interface{ Regulation() Regulation }
+// It lists each place in it that acts on the line pilots, in the order that the signal meets them.
+type Regulated interface{ Regulations() []Regulation }
 
-// Regulation is what an element does with the line pilots.
+// Regulation is what one repeater or station does with the line pilots.
 type Regulation struct {
 	// Loops are its regulators, one for each pilot that it reads.
 	Loops []*servo.Loop

@@ -38,5 +38,5 @@ func (s *station) Process(frame []float32, _ *Setting, workspace *Workspace) {
 	}
 }
 
-func (*station) DelaySamples() int      { return 0 }
-func (*station) Regulation() Regulation { return Regulation{Station: true} }
+func (*station) DelaySamples() int         { return 0 }
+func (*station) Regulations() []Regulation { return []Regulation{{Station: true}} }

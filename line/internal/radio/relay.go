@@ -115,6 +115,6 @@ func (r *basebandRegulator) Process(frame []float32, setting *plant.Setting, wor
 
 func (*basebandRegulator) DelaySamples() int { return 0 }
 
-func (r *basebandRegulator) Regulation() plant.Regulation {
-	return plant.Regulation{Loops: []*servo.Loop{&r.Loop}, HoldOffFrames: &r.holdOffFrames}
+func (r *basebandRegulator) Regulations() []plant.Regulation {
+	return []plant.Regulation{{Loops: []*servo.Loop{&r.Loop}, HoldOffFrames: &r.holdOffFrames}}
 }

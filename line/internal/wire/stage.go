@@ -191,10 +191,10 @@ func (s *stage) DelaySamples() int {
 	return samples
 }
 
-// Regulation lists the stage's regulators, if it has any.
-func (s *stage) Regulation() plant.Regulation {
+// Regulations lists the stage's regulators, if it has any.
+func (s *stage) Regulations() []plant.Regulation {
 	if s.regulators == nil {
-		return plant.Regulation{}
+		return nil
 	}
-	return s.regulators.regulation()
+	return []plant.Regulation{s.regulators.regulation()}
 }

@@ -53,6 +53,7 @@ func (a *app) pipe(ctx context.Context, args []string, sampleType string) error 
 		return err
 	}
 	defer s.inputs.close()
+	a.warnOfUnmeasuredSpeech(s.Scenario, 1)
 	out := rawStream(a.stdout)
 	if err := output.CheckStandardOutput(out, append(s.files(), standardStream)); err != nil {
 		return err
@@ -84,6 +85,17 @@ func (a *app) streamingOptions(s loadedScenario) longlines.Options {
 		Threads:    a.threads,
 		OpenTalker: s.openTalker,
 		OnAlarm:    a.newAlarmPrinter(&progress{}, ""),
+	}
+}
+
+// warnOfUnmeasuredSpeech warns if any of the first so many calls states a speech level. Their parties speak live.
+func (a *app) warnOfUnmeasuredSpeech(s longlines.Scenario, liveCalls int) {
+	isStated := s.A.SpeechDBm0 != nil || s.B.SpeechDBm0 != nil
+	for _, call := range s.Calls[:min(liveCalls-1, len(s.Calls))] {
+		isStated = isStated || call.A["speech_dbm0"] != "" || call.B["speech_dbm0"] != ""
+	}
+	if isStated {
+		a.warnf("speech_dbm0 has no effect on a party who speaks live, since that level cannot be measured beforehand")
 	}
 }
 

@@ -241,3 +241,48 @@ func TestBaresipIsServedAfterBadCallers(t *testing.T) {
 	s.dial(t, "PCMA", pips(1020, 1))
 	s.await(t, "A is 127")
 }
+
+func TestBaresipsOnNeighbouringChannelsOverhearEachOther(t *testing.T) {
+	t.Parallel()
+	const ratioDB = 25
+	scenario := fmt.Sprint(sipScenario, " --set b.termination=four-wire --set faults.group_crosstalk_db=", ratioDB)
+	s := startSIP(t, scenario+" --calls 2")
+	defer s.stop(t)
+	if len(s.Channels) != 2 || s.Channels[1] != s.Channels[0]+1 {
+		t.Fatalf("the circuits are on the channels %v", s.Channels)
+	}
+	ring := func(name, end string, channel int, said []float32) baresip {
+		named := s
+		named.URI = strings.Replace(s.URI, "line@", name+"@", 1)
+		phone := named.dial(t, "PCMA", said)
+		s.await(t, fmt.Sprintf("On channel %d, %s is 127", channel, end))
+		return phone
+	}
+
+	tryThrice(t, func() error {
+		tonesHz := []float64{820, 1220}
+		phones := []baresip{
+			ring("one", "A", s.Channels[0], pips(tonesHz[0], 5, 2, 3)),
+			ring("two", "A", s.Channels[1], pips(tonesHz[1], 5, 2, 3)),
+			ring("one", "B", s.Channels[0], pips(0, 4)),
+			ring("two", "B", s.Channels[1], pips(0, 4)),
+		}
+		for range phones {
+			s.await(t, "hung up")
+		}
+		heard := make([][]float32, len(phones))
+		for i, phone := range phones {
+			_, heard[i] = phone.quit(t)
+		}
+
+		for call, hz := range tonesHz {
+			wantedDB, _ := findPip(heard[2+call], hz)
+			overheardDB, _ := findPip(heard[3-call], hz)
+			t.Logf("call %d is overheard %.2f dB down", call+1, wantedDB-overheardDB)
+			if math.Abs(wantedDB-overheardDB-ratioDB) > 0.5 {
+				return fmt.Errorf("want %d dB within 0.5", ratioDB)
+			}
+		}
+		return nil
+	})
+}

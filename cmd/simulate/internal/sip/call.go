@@ -3,23 +3,30 @@ package sip
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/emiago/diago"
 	"github.com/emiago/sipgo/sip"
 )
 
-// These say why a new call is given no end of the circuit.
+// These say why a new call is given no end of a circuit.
 var (
-	errBusy      = errors.New("both ends are taken")
+	errBusy      = errors.New("there is no free end")
 	errStopping  = errors.New("the server is stopping")
 	errDuplicate = errors.New("the same call has come by another path")
 )
 
-// endLetter returns the name of an end of the circuit: 'A' or 'B'.
-func endLetter(end int) rune { return 'A' + rune(end) }
+// endName returns "A" or "B", with the channel if there are several circuits.
+func (s *Server) endName(end int) string {
+	letter := "AB"[end%endsPerCircuit:][:1]
+	if len(s.ends) == endsPerCircuit {
+		return letter
+	}
+	return fmt.Sprintf("On channel %d, %s", s.line.channels[end/endsPerCircuit], letter)
+}
 
-// beginCall gives a new call an end of the circuit, and has diago open its dialog. It returns when the
+// beginCall gives a new call an end of a circuit, and has diago open its dialog. It returns when the
 // call is over.
 func (s *Server) beginCall(first *invitation) {
 	request := first.request
@@ -40,47 +47,67 @@ func (s *Server) beginCall(first *invitation) {
 	}
 }
 
-// holdCall runs the leg of a dialog that diago has opened, and joins it to the circuit while it lasts.
+// holdCall runs the leg of a dialog that diago has opened, and joins it to the line while it lasts.
 func (s *Server) holdCall(ctx context.Context, dialog *diago.DialogServerSession) {
 	l, end := s.findLeg(func(l *leg) bool { return l.beganWith(dialog.InviteRequest) })
 	from := dialog.InviteRequest.Source()
 
 	outcome := errors.New("has failed") // which stands only if a library panics
 	defer func() {
-		s.circuit.leave(end)
+		s.line.leave(end)
 		s.releaseEnd(l)
-		s.log.Printf("%c is free: %s %v.", endLetter(end), from, outcome)
+		s.log.Printf("%s is free: %s %v.", s.endName(end), from, outcome)
 	}()
 	outcome = l.run(ctx, dialog, func(telephone *caller, law string) {
-		s.circuit.join(end, telephone)
-		s.log.Printf("%c is %s, in %s.", endLetter(end), from, law)
+		s.line.join(end, telephone)
+		s.log.Printf("%s is %s, in %s.", s.endName(end), from, law)
 	})
 }
 
-// claimEnd gives a leg the first free end of the circuit. releaseEnd must follow if it succeeds.
+// claimEnd gives a leg the first free end of the circuit that it dials. releaseEnd must follow if it succeeds.
 func (s *Server) claimEnd(newcomer *leg) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.stopping {
 		return errStopping
 	}
-	if slices.ContainsFunc(s.ends[:], func(l *leg) bool { return l != nil && l.beganWith(newcomer.first.request) }) {
+	if slices.ContainsFunc(s.ends, func(l *leg) bool { return l != nil && l.beganWith(newcomer.first.request) }) {
 		return errDuplicate
 	}
-	end := slices.Index(s.ends[:], nil)
+	circuit := s.circuitFor(newcomer.dialled())
+	end := slices.Index(circuit, nil)
 	if end < 0 {
 		return errBusy
 	}
-	s.ends[end] = newcomer
+	circuit[end] = newcomer
 	s.legs.Add(1)
 	return nil
+}
+
+// circuitFor returns the ends of the circuit whose callers have dialled a user name, or else of the first idle one. If
+// there is only one circuit, every name has it. The result is nil if all are taken. The mutex must be held.
+func (s *Server) circuitFor(name string) []*leg {
+	if len(s.ends) == endsPerCircuit {
+		return s.ends
+	}
+	var idle []*leg
+	for circuit := range slices.Chunk(s.ends, endsPerCircuit) {
+		taken := slices.IndexFunc(circuit, func(l *leg) bool { return l != nil })
+		if taken >= 0 && circuit[taken].dialled() == name {
+			return circuit
+		}
+		if taken < 0 && idle == nil {
+			idle = circuit
+		}
+	}
+	return idle
 }
 
 // releaseEnd makes a leg's end free for another call, unless that has been done.
 func (s *Server) releaseEnd(l *leg) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	end := slices.Index(s.ends[:], l)
+	end := slices.Index(s.ends, l)
 	if end < 0 {
 		return
 	}

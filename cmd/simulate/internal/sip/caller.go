@@ -6,7 +6,7 @@ import "time"
 // is a design value.
 const maxQueuedPackets = 128
 
-// A caller is a telephone as a circuit sees it: it says and hears one step of sound at a time.
+// A caller is a telephone as the line sees it: it says and hears one step of sound at a time.
 type caller struct {
 	// packets and keyReports hold those that have arrived since the last step.
 	packets    chan packet
@@ -14,9 +14,19 @@ type caller struct {
 	// send sends one step of sound to the telephone.
 	send func(samples []float32)
 
-	// playout and keypad belong to the goroutine that runs the circuit.
+	// What follows belongs to the goroutine that runs the line.
 	playout playoutBuffer
 	keypad  keypad
+	// converter is nil if the line keeps this caller's time.
+	converter *rateConverter
+}
+
+// An outgoingPacket is a step of sound for a caller.
+type outgoingPacket struct {
+	to      *caller
+	samples [stepFrames]float32
+	// waitFrames is how long after its step was due it is to be sent.
+	waitFrames int
 }
 
 func newCaller(send func(samples []float32)) *caller {
@@ -27,7 +37,7 @@ func newCaller(send func(samples []float32)) *caller {
 	}
 }
 
-// enqueue passes on a packet from the telephone. It drops the packet if the circuit is far behind.
+// enqueue passes on a packet from the telephone. It drops the packet if the line is far behind.
 func (c *caller) enqueue(p packet) {
 	select {
 	case c.packets <- p:
@@ -52,6 +62,24 @@ func (c *caller) readSpeech(speech []float32, due time.Time) {
 	for range len(c.keyReports) {
 		c.keypad.add(<-c.keyReports)
 	}
-	c.playout.read(speech)
+	if c.converter == nil {
+		c.playout.read(speech)
+	} else {
+		c.converter.read(speech, &c.playout)
+	}
 	c.keypad.overlay(speech)
+}
+
+// convertRate has the caller's sound resampled from now on.
+func (c *caller) convertRate(filter interpolationFilter) {
+	c.converter = newRateConverter(filter)
+	c.playout.isResampled = true
+}
+
+// appendPackets appends what the caller is to be sent, given the step that it hears.
+func (c *caller) appendPackets(packets []outgoingPacket, heard []float32) []outgoingPacket {
+	if c.converter == nil {
+		return append(packets, outgoingPacket{to: c, samples: [stepFrames]float32(heard)})
+	}
+	return c.converter.appendPackets(packets, c, heard)
 }

@@ -103,6 +103,9 @@ func (l *leg) beganWith(invite *sip.Request) bool {
 		first.From().Params.GetOr("tag", "") == invite.From().Params.GetOr("tag", "")
 }
 
+// dialled returns the user name that the caller has rung.
+func (l *leg) dialled() string { return l.first.request.Recipient.User }
+
 // hasDialog reports whether the leg is that of a dialog.
 func (l *leg) hasDialog(dialogID string) bool {
 	dialog := l.dialog.Load()

@@ -9,7 +9,7 @@ import (
 const (
 	// frameTime is the time of one sample: 125 µs.
 	frameTime = time.Second / channel.RateHz
-	// stepFrames is what the circuit simulates at a time, and sends as a packet: 20 ms, the default of
+	// stepFrames is what the line simulates at a time, and sends as a packet: 20 ms, the default of
 	// RFC 3551.
 	stepFrames = 160
 	stepTime   = stepFrames * frameTime
@@ -19,6 +19,8 @@ const (
 	// slipThreshold is the error at which a buffer slips. It is more than half a step, so that no slip
 	// undoes the last.
 	slipThreshold = 15 * time.Millisecond
+	// resampledSlipThreshold is the same where a rate converter takes up the error. Only a stall leaves one so large.
+	resampledSlipThreshold = 20 * time.Millisecond
 	// maxEarliness is the greatest lead that is put down to the network, and not to a jump of the timestamps.
 	maxEarliness = 2 * stepTime
 	// maxMissingTime is how long packets may all miss the buffer before their timestamps are taken to have
@@ -30,7 +32,7 @@ const (
 	playoutSlots = 1 << 13
 )
 
-// BufferingMs is the time from the start of a caller's packet until the circuit's answer to it is sent.
+// BufferingMs is the time from the start of a caller's packet until the line's answer to it is sent.
 const BufferingMs = float64((stepTime + playoutDelay) / time.Millisecond)
 
 // framesIn returns the number of samples in a time.
@@ -59,7 +61,7 @@ type playoutSlot struct {
 // order. When the timestamps jump, as they do when a PBX changes what it relays, the offset takes up the
 // jump, and what is already in the buffer is still played.
 //
-// It also compares the caller's clock with the circuit's. A packet's lead is how much longer than
+// It also compares the caller's clock with the line's. A packet's lead is how much longer than
 // playoutDelay it will wait. The network only ever delays a packet, so the greatest lead over some
 // time is that of the clock itself.
 type playoutBuffer struct {
@@ -67,6 +69,8 @@ type playoutBuffer struct {
 	concealer concealer
 	// nextPosition is that of the next sample to be played.
 	nextPosition uint32
+	// isResampled says that a rate converter reads the buffer, so that packets need not begin with a step.
+	isResampled bool
 
 	// started says that a packet has come, and newest is the last in sequence of those that were filed.
 	started bool
@@ -139,11 +143,11 @@ func (b *playoutBuffer) hasJumped(p packet, due time.Time) bool {
 }
 
 // resynchronise sets the offset so that a packet continues the newest. If it would then miss the buffer, it
-// is moved by whole steps until it waits about playoutDelay.
+// is moved until it waits about playoutDelay.
 func (b *playoutBuffer) resynchronise(p packet, due time.Time) {
 	b.offset += b.endOfNewest() - p.timestamp
 	if lead := b.leadOf(p, due); !b.started || !fitsBuffer(lead) {
-		b.offset -= uint32(framesIn(lead.Round(stepTime)))
+		b.offset -= uint32(framesIn(b.roundMove(lead)))
 		b.haveLead = false
 	}
 	b.started = true
@@ -167,34 +171,52 @@ func (b *playoutBuffer) leadOf(p packet, due time.Time) time.Duration {
 	return wait - playoutDelay
 }
 
-// slip takes up the whole number of steps nearest to a lead: it skips them, or repeats them if the
+// roundMove returns the time nearest to a lead by which the buffer can move: whole steps, or whole samples if it is
+// resampled.
+func (b *playoutBuffer) roundMove(lead time.Duration) time.Duration {
+	if b.isResampled {
+		return lead.Round(frameTime)
+	}
+	return lead.Round(stepTime)
+}
+
+// slip takes up as much of a lead as it can: it skips that much sound, or repeats it if the
 // lead is negative. It returns the lead that is left.
 func (b *playoutBuffer) slip(lead time.Duration) time.Duration {
-	slipped := lead.Round(stepTime)
+	slipped := b.roundMove(lead)
 	b.nextPosition += uint32(framesIn(slipped))
 	b.concealer.interrupt()
 	return lead - slipped
 }
 
-// checkClock slips if the caller's clock has drifted too far from the circuit's, and returns how far it
+// checkClock slips if the caller's clock has drifted too far from the line's, and returns how far it
 // is still ahead. It returns 0 if no packet has come since the last check.
 func (b *playoutBuffer) checkClock() time.Duration {
 	if !b.haveLead {
 		return 0
 	}
 	b.haveLead = false
-	if b.maxLead.Abs() > slipThreshold {
+	threshold := slipThreshold
+	if b.isResampled {
+		threshold = resampledSlipThreshold
+	}
+	if b.maxLead.Abs() > threshold {
 		return b.slip(b.maxLead)
 	}
 	return b.maxLead
 }
 
-// read fills dst with the next samples, and conceals any that have not come.
+// read fills dst with the next samples.
 func (b *playoutBuffer) read(dst []float32) {
 	for i := range dst {
-		slot := b.slots[b.nextPosition%playoutSlots]
-		received := slot.position == b.nextPosition
-		dst[i] = b.concealer.next(slot.sample, received)
-		b.nextPosition++
+		dst[i] = b.next()
 	}
+}
+
+// next returns the next sample, or conceals it if it has not come.
+func (b *playoutBuffer) next() float32 {
+	slot := b.slots[b.nextPosition%playoutSlots]
+	received := slot.position == b.nextPosition
+	b.nextPosition++
+	return b.concealer.next(slot.sample, received)
 }

@@ -26,26 +26,34 @@ func init() {
 type Config struct {
 	Scenario longlines.Scenario
 	Options  longlines.Options
+	// Calls is how many circuits can be dialled. If there are several, each user name has its own. They are the
+	// scenario's calls, and then new ones on the channels beside its own.
+	Calls int
 	// Log hears of callers as they come and go. It is given none of their text.
 	Log *log.Logger
 }
 
-// AddedMs is the part of [BufferingMs] that the route's extra delay cannot make up for, and by
-// which an echo is therefore late.
-func (c Config) AddedMs() float64 { return max(BufferingMs-2*c.Scenario.Route.ExtraDelayMs, 0) }
+// AddedMs is the part of [BufferingMs] that the extra delay of the scenario's own call cannot make
+// up for, and by which an echo is therefore late.
+func (c Config) AddedMs() float64 {
+	alone, _ := c.Scenario.SingleCall(0) // New reports any error.
+	return max(BufferingMs-2*alone.Route.ExtraDelayMs, 0)
+}
 
-// A Server answers calls, and joins each to one end of its circuit.
+func (c Config) circuitCount() int { return max(c.Calls, 1) }
+
+// A Server answers calls, and joins each to one end of a circuit.
 type Server struct {
-	circuit *circuit
-	log     *log.Logger
-	timers  timers
+	line   *line
+	log    *log.Logger
+	timers timers
 	// transport is set by Serve.
 	transport *transport
 
 	// mu guards ends and stopping.
 	mu sync.Mutex
-	// ends has the leg at each end of the circuit, or nil.
-	ends [2]*leg
+	// ends has the leg at each end of every circuit, or nil.
+	ends []*leg
 	// stopping says that Serve waits for the legs to end, so that no more may begin.
 	stopping bool
 	legs     sync.WaitGroup
@@ -53,12 +61,15 @@ type Server struct {
 
 // New builds the plant. Serve must follow, once.
 func New(ctx context.Context, config Config) (*Server, error) {
-	c, err := newCircuit(ctx, config)
+	l, err := newLine(ctx, config)
 	if err != nil {
 		return nil, err
 	}
-	return &Server{circuit: c, log: config.Log, timers: defaultTimers()}, nil
+	return &Server{line: l, log: config.Log, timers: defaultTimers(), ends: make([]*leg, len(l.callers))}, nil
 }
+
+// Channels returns the channel of each circuit, in the order in which they are given out.
+func (s *Server) Channels() []int { return s.line.channels }
 
 // Serve answers on the sockets until ctx ends or the simulator fails. It then hangs up, and closes them.
 func (s *Server) Serve(ctx context.Context, sockets Sockets) error {
@@ -75,7 +86,7 @@ func (s *Server) Serve(ctx context.Context, sockets Sockets) error {
 	s.installHandlers(ctx)
 	socketFailures := s.transport.serve(stop)
 
-	circuitErr := s.circuit.run(ctx)
+	lineErr := s.line.run(ctx)
 	stop()
 	s.waitForLegs()
 
@@ -83,7 +94,7 @@ func (s *Server) Serve(ctx context.Context, sockets Sockets) error {
 	case err := <-socketFailures:
 		return err
 	default:
-		return circuitErr
+		return lineErr
 	}
 }
 

@@ -130,3 +130,30 @@ func TestPipeRefusesWhatWouldSpoilItsStreams(t *testing.T) {
 		t.Errorf("it appends to its own input: %s", &p.errors)
 	}
 }
+
+func TestPipeHoldsEveryCallInAFrame(t *testing.T) {
+	const frames, parties = 4000, 6
+	saveTwoFurtherCalls(t)
+	const scenario = "job/calls.toml --set a.speech_dbm0=off"
+	mustRunLine(t, "call --no-report --seconds 0.5 --a tone.wav "+scenario)
+	var want []float32
+	for _, name := range []string{"a", "b", "calls/6/a", "calls/6/b", "calls/2/a", "calls/2/b"} {
+		heard, _ := loadRecording(t, "out/"+name+".wav")
+		want = append(want, heard...)
+	}
+
+	// The last party's recording now comes through the pipe.
+	tone, _ := loadRecording(t, "tone.wav")
+	high, _ := loadRecording(t, "job/high.wav")
+	said := make([]float32, frames*parties)
+	for i := range frames {
+		said[i*parties], said[i*parties+5] = tone[i], high[i]
+	}
+	spoken, _ := audio.F32LE.Encode(nil, said)
+	p := startPipe(t, scenario+" --samples f32le --set call.2.b_file=")
+	for i, got := range audio.F32LE.Decode(nil, p.exchange(t, spoken, len(spoken))) {
+		if got != want[i%parties*frames+i/parties] {
+			t.Fatalf("sample %d of party %d is not that of call", i/parties, i%parties)
+		}
+	}
+}

@@ -24,7 +24,8 @@ var (
 		`( *[-+]-? *` + unsignedPattern + `[jJ]\b|(?:[-+]| +[-+] +)` + unsignedPattern + `\*?i\b)?)`)
 	// arrayName opens a text. It captures a word, and the mark that makes it a label, if there is one. An index or
 	// a unit may stand between them, as in "pole(3) =" and "Poles (rad/s):".
-	arrayName = regexp.MustCompile(`^([\pL_][\pL\d_.]*)["']?(?: ?\((?:\d+|rad/s(?:ec)?)\)| \d+)? *([:=])|^([\pL_][\pL\d_]*)`)
+	arrayName = regexp.MustCompile(
+		`^(?:([\pL_][\pL\d_.]*)["']?(?: ?\((?:\d+|rad/s(?:ec)?)\)| \d+)? *([:=])|([\pL_][\pL\d_]*))`)
 	// complexSyntax is what tools put round complex arrays, and carries no meaning here. It captures a bracket to keep.
 	complexSyntax = regexp.MustCompile(
 		`(?:np\.|numpy\.)?(?:array|float\d+|complex\d+|ZerosPolesGain\w*)(\()` + // Python

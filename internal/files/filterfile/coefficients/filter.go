@@ -62,7 +62,8 @@ func fromRatio(b, a []float64, form Form, line int, adviceIfTaps string) (Filter
 	}
 	if !isStable(a) {
 		return Filter{}, subject.Errorf(line, "has an unstable denominator: "+
-			"check the signs and the order of b and a, and save every digit, or save sections")
+			"check the signs and the order of b and a, and save every digit, or save sections. "+
+			"Give an analogue filter as zeros, poles and gain")
 	}
 
 	sections, err := polezero.Factor(trimmedB, a)

@@ -43,6 +43,8 @@ type Filter struct {
 	isComplex bool
 	// isMeasured says that all or part of it is known only by its response, so that poles does not list them all.
 	isMeasured bool
+	// noiseGain is the RMS noise of that measurement.
+	noiseGain float64
 
 	critical      []CriticalFrequency
 	poles         []CriticalFrequency
@@ -111,6 +113,7 @@ func (f *Filter) Then(other *Filter) *Filter {
 	both.FromHz = max(f.FromHz, other.FromHz)
 	both.ToHz = min(f.ToHz, other.ToHz)
 	both.isMeasured = f.isMeasured || other.isMeasured
+	both.noiseGain = max(f.noiseGain, other.noiseGain)
 	both.critical = slices.Concat(f.critical, other.critical)
 	both.poles = slices.Concat(f.poles, other.poles)
 	both.tapsDurationS = f.tapsDurationS + other.tapsDurationS

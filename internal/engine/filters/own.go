@@ -82,10 +82,7 @@ func (o Own) parse(place Place) (filterfile.Filter, error) {
 	if form == auto {
 		form = ""
 	}
-	if o.isAtBaseband(place) {
-		return filterfile.ParseComplex(o.Coefficients, form)
-	}
-	return filterfile.Parse(o.Coefficients, form)
+	return parsedTexts.parse(filterText{text: o.Coefficients, form: form, isComplex: o.isAtBaseband(place)})
 }
 
 // isAtBaseband reports whether the filter is a sideband filter that was designed for a carrier of 0 Hz.
@@ -177,6 +174,7 @@ func measuredFilter(points []filterfile.Point, factor float64) *Filter {
 	filter.FromHz = points[0].FrequencyHz
 	filter.ToHz = points[len(points)-1].FrequencyHz
 	filter.gain = interpolate(points)
+	filter.noiseGain = measurementNoise(points)
 	return filter
 }
 

@@ -180,3 +180,48 @@ func TestRandomSidebandFiltersAreAccurateOrRefused(t *testing.T) {
 		t.Errorf("only %d of %d filters are accepted", accepted, trials)
 	}
 }
+
+// noisySweep returns a measurement of a filter whose stop band lies under the instrument's noise.
+func noisySweep(noiseGain float64) (Own, *Sideband) {
+	truth := lcSet(1).lcDesign(84e3)
+	random := rand.New(rand.NewPCG(7, 8))
+	measured := func(hz float64) complex128 {
+		return truth.Filter.Gain(hz) + complex(random.NormFloat64(), random.NormFloat64())*complex(noiseGain/math.Sqrt2, 0)
+	}
+	return with(tabulate("sideband.send", measured, 78e3, 90e3, 15), func(o *Own) { o.CarrierHz = 84e3 }), truth
+}
+
+func TestANoisyMeasurementIsFittedAsASmoothCurve(t *testing.T) {
+	const noiseGain = 1e-3
+	own, truth := noisySweep(noiseGain)
+	set := setWith(t, own)
+	sideband := set.sidebands[sidebandKey{side: Send}]
+	wantNear(t, "the estimate of the noise", sideband.Filter.noiseGain, noiseGain, 0.15*noiseGain)
+
+	fit, err := set.fitSideband(t.Context(), sideband)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for hz := -3300.0; hz <= 3300; hz += 110 {
+		want := truth.Baseband().Gain(hz) * delayOf(frameMs*float64(fit.delayFrames))(hz)
+		wantGain(t, fmt.Sprint("the gain at ", hz), fit.lineGain(hz), want, noiseGain+0.004*cmplx.Abs(want))
+	}
+}
+
+func TestScatterDoesNotBuildUpInATextThatIsReadAgain(t *testing.T) {
+	own, _ := noisySweep(0)
+	own.ScatterPPM = 1000
+	var first float64
+	for i := range 3 {
+		filter, err := own.Filter(1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if i == 0 {
+			first = filter.FromHz
+		}
+		if filter.FromHz != first || first == 78e3 {
+			t.Errorf("reading %d begins at %g Hz, and the first at %g", i+1, filter.FromHz, first)
+		}
+	}
+}

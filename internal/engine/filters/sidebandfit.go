@@ -128,9 +128,15 @@ func sidebandPoles(ctx context.Context, filter *Filter) (wanted, unwanted []comp
 	// maxOrder is enough for any band-pass filter that is built, and bounds the time that a noisy one takes.
 	const maxOrder = 40
 
-	wantedFit := fitByOrder(ctx, newGrid(filter.Gain, -crossoverHz, nyquistHz), maxOrder)
-	unwantedFit := fitByOrder(ctx, newGrid(filter.Gain, -nyquistHz, crossoverHz), maxOrder)
-	return wantedFit.filter.Poles, unwantedFit.filter.Poles, ctx.Err()
+	noiseTolerance := filter.noiseTolerance()
+	polesOver := func(lowHz, highHz float64) []complex128 {
+		g := newGrid(filter.Gain, lowHz, highHz)
+		for i, point := range g.points {
+			g.points[i].tolerance = max(point.tolerance, noiseTolerance)
+		}
+		return fitByOrder(ctx, g, maxOrder).filter.Poles
+	}
+	return polesOver(-crossoverHz, nyquistHz), polesOver(-nyquistHz, crossoverHz), ctx.Err()
 }
 
 // solveSideband fits both lanes, with some more poles at the origin, once for each of several delays from the least.
@@ -246,6 +252,7 @@ type sidebandBounds struct {
 	filter *Filter
 	// peakGain is the filter's greatest up to ±4 kHz. lowerEdgeGain and upperEdgeGain are its greatest beyond edgeHz.
 	peakGain, lowerEdgeGain, upperEdgeGain float64
+	noiseTolerance                         float64
 }
 
 // newSidebandBounds reads a filter's greatest gains at some frequencies.
@@ -253,7 +260,7 @@ func newSidebandBounds(filter *Filter, frequenciesHz []float64) sidebandBounds {
 	// leastPeakGain, which is -200 dB, keeps the tolerance above zero for a filter that passes nothing.
 	const leastPeakGain = 1e-10
 
-	bounds := sidebandBounds{filter: filter, peakGain: leastPeakGain}
+	bounds := sidebandBounds{filter: filter, peakGain: leastPeakGain, noiseTolerance: filter.noiseTolerance()}
 	for _, hz := range frequenciesHz {
 		if math.Abs(hz) > nyquistHz {
 			continue
@@ -290,7 +297,7 @@ func (b sidebandBounds) point(hz float64) gridPoint {
 	default:
 		point.tolerance = stopBandTolerance * gain
 	}
-	point.tolerance *= b.peakGain
+	point.tolerance = max(point.tolerance*b.peakGain, b.noiseTolerance)
 	return point
 }
 

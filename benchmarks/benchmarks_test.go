@@ -1,7 +1,7 @@
 package benchmarks_test
 
 import (
-	"errors"
+	"math"
 	"testing"
 
 	"github.com/longlines-fdm/longlines"
@@ -20,22 +20,15 @@ func TestJobsRunAfterTheirProof(t *testing.T) {
 	}
 }
 
-func TestProofFollowsTheVoiceBand(t *testing.T) {
+func TestProofFollowsTheVoiceBandAndTheGrade(t *testing.T) {
 	s := longlines.Default()
 	s.System = "g235-group"
-	for filter, want := range map[channel.Grade]error{channel.Precision: nil, channel.Faulty: bench.ErrProof} {
+	// The standard limit for narrow channels, and 6 dB above a stop band of 40 dB.
+	for filter, wantDB := range map[channel.Grade]float64{channel.Precision: -60, channel.Faulty: -34} {
 		s.Terminal.Filter = filter
-		if r, err := bench.Run(t.Context(), bench.Config{Job: bench.MuxDemux, Scenario: s, Seconds: 0.01}); !errors.Is(err, want) {
+		r, err := bench.Run(t.Context(), bench.Config{Job: bench.MuxDemux, Scenario: s, Seconds: 0.01})
+		if err != nil || math.Abs(r.Proof.LeakLimitDB-wantDB) > 1 {
 			t.Errorf("%s: %+v, %v", filter, r.Proof, err)
 		}
-	}
-}
-
-func TestProofFailsOnLeakyFilters(t *testing.T) {
-	s := longlines.Default()
-	s.System = "group"
-	s.Terminal.Filter = channel.Typical
-	if r, err := bench.Run(t.Context(), bench.Config{Job: bench.MuxDemux, Scenario: s, Seconds: 0.1}); !errors.Is(err, bench.ErrProof) {
-		t.Errorf("%+v, %v", r, err)
 	}
 }

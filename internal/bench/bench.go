@@ -1,21 +1,20 @@
 // Package bench times the simulator's standard jobs, after proving that the engine that it times does the
 // work properly.
 //
-// A run has three steps. The proof sends combs of tones through the terminals, and holds their gain and leakage to
-// limits, so that speed cannot be bought with poor filters. The job is then set up, and timed under the processor
-// profiler. Last, the profile is divided among the stages of the signal's way, and each is set against the core's
-// peak rate of arithmetic.
+// There are three steps. The proof sends combs of tones through the terminals, and holds their gain and leakage to
+// limits, so that speed cannot be bought with poor filters. The job is then set up and timed under the processor
+// profiler, once or several times. Last, the profile is divided among the stages of the signal's way, and each is set
+// against the core's peak rate of arithmetic.
+//
+// Runs can be stored in Go's benchmark format, and later ones compared with them.
 package bench
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"io"
 	"math"
 	"runtime"
-	"runtime/pprof"
-	"time"
 
 	"github.com/google/pprof/profile"
 
@@ -23,6 +22,14 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
+)
+
+const (
+	// maxRuns bounds the runs that are made, or read from a baseline. docs/limits.md states it.
+	maxRuns = 1000
+	// noisyWidth is the width of the speed's interval, over its median, above which runs are too noisy to quote.
+	// It is a design value.
+	noisyWidth = 0.2
 )
 
 // A Job is a standard piece of work.
@@ -39,22 +46,26 @@ const (
 	Calls Job = "calls"
 )
 
-// A Config describes a run.
+// A Config describes a benchmark.
 type Config struct {
 	Job      Job
 	Scenario longlines.Scenario
-	// Seconds is the simulated time.
+	// Seconds is the simulated time of each run.
 	Seconds float64
+	// Runs is how many times the job is set up and timed. Zero means once.
+	Runs int
+	// Cores, if it is not zero, asks for an estimate of the speed on so many cores.
+	Cores int
 	// Threads caps the threads. Zero means GOMAXPROCS.
 	Threads int
 	// OpenTalker is needed if the scenario has talkers.
 	OpenTalker func(longlines.Talker) (longlines.Source, error)
-	// Profile, if set, receives the processor profile of the timed run, for go tool pprof.
+	// Profile, if set, receives the processor profile of the timed runs, for go tool pprof.
 	Profile io.Writer
 }
 
-// check returns an error unless the job exists and its length makes sense.
-func (c Config) check() error {
+// Check returns an error unless the job exists and its size makes sense.
+func (c Config) Check() error {
 	const longestSeconds = 1e6 // a design value: over eleven days
 	if c.Job != MuxDemux && c.Job != Full && c.Job != Calls {
 		return fmt.Errorf("no job %q: use %s, %s or %s", c.Job, MuxDemux, Full, Calls)
@@ -62,8 +73,17 @@ func (c Config) check() error {
 	if !(c.Seconds > 0 && c.Seconds <= longestSeconds) {
 		return fmt.Errorf("cannot run for %g seconds: use more than 0, and at most %.0f", c.Seconds, longestSeconds)
 	}
+	if c.Runs < 0 || c.Runs > maxRuns {
+		return fmt.Errorf("cannot run %d times: use 1 to %d", c.Runs, maxRuns)
+	}
+	if c.Cores < 0 {
+		return fmt.Errorf("cannot estimate the speed on %d cores: use 1 or more", c.Cores)
+	}
 	return nil
 }
+
+// frames returns the least that each run does.
+func (c Config) frames() int { return int(math.Ceil(c.Seconds * channel.RateHz)) }
 
 // threads returns how many threads the run uses.
 func (c Config) threads() int {
@@ -78,8 +98,12 @@ func (c Config) simulatorOptions() longlines.Options {
 	return longlines.Options{Threads: c.threads(), AllChannels: true, OpenTalker: c.OpenTalker}
 }
 
-// A Result is what a run measured.
+// A Result is what a benchmark measured. Its times and speeds are the medians of its runs.
 type Result struct {
+	// Version is that of the program, and Scenario says how the user gave the scenario. Both are for the caller to set.
+	Version  string `json:"version"`
+	Scenario string `json:"scenario"`
+
 	Job            Job     `json:"job"`
 	System         string  `json:"system"`
 	Channels       int     `json:"channels"`
@@ -87,21 +111,30 @@ type Result struct {
 	InstructionSet string  `json:"instruction_set"`
 	Seconds        float64 `json:"seconds"`
 	// Realtime is simulated time over elapsed time. Set-up is not counted.
-	Realtime             float64 `json:"realtime"`
+	Realtime         float64  `json:"realtime"`
+	RealtimeInterval Interval `json:"realtime_interval"`
+	// TooNoisy is set if that interval is too wide for the speed to be quoted.
+	TooNoisy             bool    `json:"too_noisy"`
 	ChannelsInRealtime   float64 `json:"channels_in_realtime"`
 	LineSamplesPerSecond float64 `json:"line_samples_per_second"`
+	CPUSeconds           float64 `json:"cpu_seconds"`
 	SetupSeconds         float64 `json:"setup_seconds"`
 	// PeakMemoryMB is that of the whole process, the proof included.
-	PeakMemoryMB float64 `json:"peak_memory_mb"`
-	Proof        Proof   `json:"proof"`
-	Machine      Machine `json:"machine"`
-	// Stages is empty if the process was already being profiled.
+	PeakMemoryMB float64       `json:"peak_memory_mb"`
+	Runs         []Measurement `json:"runs"`
+	Proof        Proof         `json:"proof"`
+	Machine      Machine       `json:"machine"`
+	// Stages is empty if the runs were too short to profile, or the process was already being profiled.
 	Stages []Stage `json:"stages"`
+	// Scaling is there if Config.Cores asks for it.
+	Scaling *Scaling `json:"scaling,omitempty"`
+	// Baseline is for the caller to set, from Compare.
+	Baseline *Comparison `json:"baseline,omitempty"`
 }
 
 // Run proves the terminals, then times the job. With an error, the result holds what was measured before it.
 func Run(ctx context.Context, c Config) (Result, error) {
-	if err := c.check(); err != nil {
+	if err := c.Check(); err != nil {
 		return Result{}, err
 	}
 	terminal, err := c.Scenario.IdealTerminal()
@@ -112,6 +145,10 @@ func Run(ctx context.Context, c Config) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+	spec, err := specificationOf(c.Scenario, terminal)
+	if err != nil {
+		return Result{}, err
+	}
 
 	r := Result{
 		Job:            c.Job,
@@ -119,122 +156,74 @@ func Run(ctx context.Context, c Config) (Result, error) {
 		Channels:       layout.Channels(),
 		Threads:        c.threads(),
 		InstructionSet: dsp.InstructionSet(),
+		Stages:         []Stage{}, // not nil, so that JSON has a list
 	}
-	r.Proof, err = prove(terminal, r.Threads)
+	r.Proof, err = prove(ctx, terminal, spec, r.Threads)
 	if err != nil {
 		return r, err
 	}
-	runtime.GC() // so that the proof's memory is not collected on the job's time
 
-	setupBegan := time.Now()
-	e, err := newEngine(c, terminal)
-	if err != nil {
-		return r, err
+	runs := make([]completedRun, max(c.Runs, 1))
+	for i := range runs {
+		runs[i], err = c.runOnce(ctx, terminal)
+		if err != nil {
+			return r, err
+		}
 	}
-	r.SetupSeconds = time.Since(setupBegan).Seconds()
-
-	wantedFrames := int(math.Ceil(c.Seconds * channel.RateHz))
-	timed, err := timeEngine(ctx, e, wantedFrames)
-	if err != nil {
-		return r, err
-	}
-	r.setSpeeds(timed, layout)
+	r.summarise(runs, layout)
 	r.PeakMemoryMB = peakMemoryMB()
-	r.Machine = MeasureMachine()
+	r.Machine = measureMachine(r.Runs)
 
-	if timed.profile == nil {
-		return r, nil
+	if err := c.reportProfile(&r, runs, layout); err != nil {
+		return r, err
 	}
-	r.Stages, err = c.reportProfile(timed.profile, c.workload(timed.frames, layout), r.Machine)
+	if c.Cores > 0 {
+		r.Scaling, err = c.measureScaling(ctx, terminal)
+	}
 	return r, err
 }
 
-// setSpeeds fills in the simulated time of a timed run, and the three measures of its speed.
-func (r *Result) setSpeeds(timed timing, layout *group.Layout) {
-	r.Seconds = float64(timed.frames) / channel.RateHz
-	r.Realtime = r.Seconds / timed.elapsed.Seconds()
+// summarise fills in the runs, their simulated time, and the medians of their speeds and times.
+func (r *Result) summarise(runs []completedRun, layout *group.Layout) {
+	var realtimes, cpuSeconds, setupSeconds []float64
+	for _, run := range runs {
+		r.Runs = append(r.Runs, run.Measurement)
+		realtimes = append(realtimes, run.Realtime)
+		cpuSeconds = append(cpuSeconds, run.CPUSeconds)
+		setupSeconds = append(setupSeconds, run.SetupSeconds)
+	}
+
+	r.Seconds = float64(runs[0].frames) / channel.RateHz
+	r.RealtimeInterval = medianInterval(realtimes)
+	r.Realtime = r.RealtimeInterval.Median
+	r.TooNoisy = r.RealtimeInterval.High-r.RealtimeInterval.Low > noisyWidth*r.Realtime
 	r.ChannelsInRealtime = r.Realtime * float64(layout.Channels())
 	r.LineSamplesPerSecond = r.Realtime * float64(layout.RateHz())
+	r.CPUSeconds = median(cpuSeconds)
+	r.SetupSeconds = median(setupSeconds)
 }
 
-// workload describes what the job has done in some frames.
-func (c Config) workload(frames int, layout *group.Layout) workload {
-	w := workload{
-		frames:   float64(frames),
-		channels: float64(layout.Channels()),
-		lanes:    float64(layout.Lanes()),
-		standard: true,
-	}
-	if c.Job != MuxDemux {
-		w.frames *= 2 // for the two directions
-		w.standard = hasStandardWork(c.Scenario)
-	}
-	return w
-}
-
-// hasStandardWork reports whether a scenario does what the stages' counts of operations assume.
-func hasStandardWork(s longlines.Scenario) bool {
-	standard := longlines.Default()
-	return s.Route == standard.Route && s.Traffic == standard.Traffic && len(s.Sections) == 0
-}
-
-// reportProfile passes a recorded profile on to c.Profile, if that is set, and returns its stages.
-func (c Config) reportProfile(recorded *bytes.Buffer, w workload, machine Machine) ([]Stage, error) {
-	if c.Profile != nil {
-		if _, err := c.Profile.Write(recorded.Bytes()); err != nil {
-			return nil, err
+// reportProfile joins the profiles of the runs, gives the result its stages, and writes to c.Profile if that is set.
+func (c Config) reportProfile(r *Result, runs []completedRun, layout *group.Layout) error {
+	var profiles []*profile.Profile
+	var frames int
+	var cpuSeconds float64
+	for _, run := range runs {
+		if run.profile == nil {
+			return nil
 		}
+		profiles = append(profiles, run.profile)
+		frames += run.frames
+		cpuSeconds += run.CPUSeconds
 	}
-
-	parsed, err := profile.Parse(recorded)
+	joined, err := profile.Merge(profiles)
 	if err != nil {
-		return nil, err
-	}
-	return stages(parsed, w, machine.MultiplyAddsPerSecond), nil
-}
-
-// A timing is what was recorded while an engine ran.
-type timing struct {
-	frames  int
-	elapsed time.Duration
-	profile *bytes.Buffer // nil if the process was already being profiled
-}
-
-// timeEngine runs an engine for at least so many frames, under the profiler, and closes it.
-// The clock stops only then, since closing waits for the batches in hand.
-func timeEngine(ctx context.Context, e engine, wantedFrames int) (timing, error) {
-	var timed timing
-	var recorded bytes.Buffer
-	if err := pprof.StartCPUProfile(&recorded); err == nil {
-		timed.profile = &recorded
-		defer pprof.StopCPUProfile()
+		return err
 	}
 
-	began := time.Now()
-	frames, runErr := runFrames(ctx, e, wantedFrames)
-	closeErr := e.Close()
-	timed.elapsed = time.Since(began)
-	timed.frames = frames
-
-	if runErr != nil {
-		return timing{}, runErr
+	r.Stages = stages(joined, stageRules(c.workload(frames, layout)), cpuSeconds, r.Machine.MultiplyAddsPerSecond)
+	if c.Profile == nil {
+		return nil
 	}
-	return timed, closeErr
-}
-
-// runFrames runs an engine a period at a time, until it has done the wanted frames or the context ends.
-// It returns how many it did.
-func runFrames(ctx context.Context, e engine, wantedFrames int) (int, error) {
-	frames := 0
-	for frames < wantedFrames {
-		done, err := e.run(min(wantedFrames-frames, periodFrames))
-		if err != nil {
-			return 0, err
-		}
-		if err := ctx.Err(); err != nil {
-			return 0, err
-		}
-		frames += done
-	}
-	return frames, nil
+	return joined.Write(c.Profile)
 }

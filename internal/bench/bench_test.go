@@ -4,11 +4,15 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"flag"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/google/pprof/profile"
 )
 
 func TestRunRefusesABadJobOrLength(t *testing.T) {
@@ -31,24 +35,57 @@ func TestRunRefusesABadJobOrLength(t *testing.T) {
 
 func TestRunDoesWholeBatchesAndPassesOnItsProfile(t *testing.T) {
 	var recorded bytes.Buffer
-	r, err := Run(t.Context(), Config{Job: MuxDemux, Scenario: groupScenario(), Seconds: 0.01, Threads: 1, Profile: &recorded})
+	c := Config{Job: MuxDemux, Scenario: groupScenario(), Seconds: 0.01, Runs: 2, Threads: 1, Profile: &recorded}
+	r, err := Run(t.Context(), c)
 	if err != nil {
 		t.Fatal(err)
 	}
 	// 80 frames take three batches of 4 ms.
-	if r.Seconds != 0.012 || r.Channels != 12 || r.Threads != 1 || !(r.Realtime > 0) {
-		t.Errorf("%+v", r)
+	if r.Seconds != 0.012 || r.Channels != 12 || r.Threads != 1 || len(r.Runs) != 2 || len(r.Stages) != 0 {
+		t.Fatalf("%+v", r)
 	}
-	if profiled := r.Stages != nil; profiled != (recorded.Len() > 0) {
-		t.Errorf("the stages are %v, and the profile has %d bytes", r.Stages, recorded.Len())
+	if run := r.Runs[1]; math.Abs(run.Realtime*run.ElapsedSeconds-0.012) > 1e-9 || !(run.ReferenceMultiplyAddsPerSecond > 0) {
+		t.Errorf("%+v", run)
+	}
+	if _, err := profile.Parse(&recorded); err != nil && flag.Lookup("test.cpuprofile").Value.String() == "" {
+		t.Error(err)
 	}
 }
 
-func TestSpeedsAreSimulatedOverElapsedTime(t *testing.T) {
-	var r Result
-	r.setSpeeds(timing{frames: 16_000, elapsed: time.Second / 2}, groupLayout(t))
-	if r.Seconds != 2 || r.Realtime != 4 || r.ChannelsInRealtime != 48 || r.LineSamplesPerSecond != 4*512_000 {
-		t.Errorf("%+v", r)
+func TestAResultHasTheMediansOfItsRuns(t *testing.T) {
+	for _, c := range []struct {
+		speeds   []float64
+		tooNoisy bool
+	}{
+		{[]float64{4}, false},
+		{[]float64{4.1, 3.9, 4}, false},
+		{[]float64{4.1, 3, 4}, true},
+		{[]float64{4, 4, 4.1, 3.9, 1, 4, 4.2, 3.8, 4, 4}, false}, // one of ten is outside the interval
+	} {
+		var runs []completedRun
+		for _, speed := range c.speeds {
+			runs = append(runs, completedRun{frames: 16_000, Measurement: Measurement{Realtime: speed, CPUSeconds: 4 / speed}})
+		}
+		var r Result
+		r.summarise(runs, groupLayout(t))
+		hasSpeeds := r.Realtime == 4 && r.ChannelsInRealtime == 48 && r.LineSamplesPerSecond == 4*512_000
+		if !hasSpeeds || r.Seconds != 2 || r.CPUSeconds != 1 || r.TooNoisy != c.tooNoisy {
+			t.Errorf("%+v", r)
+		}
+	}
+}
+
+func TestCPUTimeCountsWork(t *testing.T) {
+	before, err := cpuTime()
+	if err != nil {
+		t.Fatal(err)
+	}
+	began := time.Now()
+	referenceRate(1)
+	after, err := cpuTime()
+	const tick = 20 * time.Millisecond // at most, of the system's accounting
+	if used := after - before; err != nil || used <= 0 || used > time.Duration(runtime.NumCPU())*(time.Since(began)+tick) {
+		t.Errorf("it counts %v: %v", used, err)
 	}
 }
 

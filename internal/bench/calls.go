@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -30,7 +31,7 @@ type allCalls struct {
 }
 
 // newAllCalls starts the scenario with a call on every channel.
-func newAllCalls(c Config, plan *group.Plan) (*allCalls, error) {
+func newAllCalls(ctx context.Context, c Config, plan *group.Plan) (*allCalls, error) {
 	scenario, err := withCallOnEveryChannel(c.Scenario)
 	if err != nil {
 		return nil, err
@@ -42,7 +43,7 @@ func newAllCalls(c Config, plan *group.Plan) (*allCalls, error) {
 		return nil, err
 	}
 
-	sim, err := longlines.New(scenario, c.simulatorOptions())
+	sim, err := longlines.NewContext(ctx, scenario, c.simulatorOptions())
 	if err != nil {
 		return nil, err
 	}

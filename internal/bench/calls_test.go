@@ -17,7 +17,7 @@ func startCalls(t *testing.T, s longlines.Scenario) *allCalls {
 	if err != nil {
 		t.Fatal(err)
 	}
-	calls, err := newAllCalls(Config{Scenario: s, Threads: 1}, terminal.Plan)
+	calls, err := newAllCalls(t.Context(), Config{Scenario: s, Threads: 1}, terminal.Plan)
 	if err != nil {
 		t.Fatal(err)
 	}

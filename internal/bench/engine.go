@@ -1,6 +1,8 @@
 package bench
 
 import (
+	"context"
+
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/testsignals"
@@ -18,20 +20,20 @@ type engine interface {
 }
 
 // newEngine sets up the configured job, with its input signals.
-func newEngine(c Config, terminal group.Terminal) (engine, error) {
+func newEngine(ctx context.Context, c Config, terminal group.Terminal) (engine, error) {
 	switch c.Job {
 	case Full:
-		return newFullCall(c)
+		return newFullCall(ctx, c)
 	case Calls:
-		return newAllCalls(c, terminal.Plan)
+		return newAllCalls(ctx, c, terminal.Plan)
 	default:
-		return newLoadedPair(terminal, c.threads())
+		return newLoadedPair(ctx, terminal, c.threads())
 	}
 }
 
 // newLoadedPair returns the engine of the job MuxDemux.
-func newLoadedPair(terminal group.Terminal, threads int) (*terminalPair, error) {
-	pair, err := newTerminalPair(terminal, threads)
+func newLoadedPair(ctx context.Context, terminal group.Terminal, threads int) (*terminalPair, error) {
+	pair, err := newTerminalPair(ctx, terminal, threads)
 	if err != nil {
 		return nil, err
 	}
@@ -47,8 +49,8 @@ type fullCall struct {
 }
 
 // newFullCall starts the scenario, with each party speaking the conventional telephone signal of G.227.
-func newFullCall(c Config) (*fullCall, error) {
-	sim, err := longlines.New(c.Scenario, c.simulatorOptions())
+func newFullCall(ctx context.Context, c Config) (*fullCall, error) {
+	sim, err := longlines.NewContext(ctx, c.Scenario, c.simulatorOptions())
 	if err != nil {
 		return nil, err
 	}

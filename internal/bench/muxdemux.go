@@ -1,6 +1,8 @@
 package bench
 
 import (
+	"context"
+
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine/pipeline"
@@ -31,7 +33,7 @@ type terminalPair struct {
 // A batch is batchFrames frames on their way: as voice, as the line signal, and as voice again.
 type batch struct{ in, line, out []float32 }
 
-func newTerminalPair(t group.Terminal, threads int) (*terminalPair, error) {
+func newTerminalPair(ctx context.Context, t group.Terminal, threads int) (*terminalPair, error) {
 	mux, err := group.NewMultiplexer(t)
 	if err != nil {
 		return nil, err
@@ -43,11 +45,13 @@ func newTerminalPair(t group.Terminal, threads int) (*terminalPair, error) {
 
 	send := func(b *batch) { mux.Process(b.line, b.in) }
 	receive := func(b *batch) { demux.Process(b.out, b.line) }
-	return startPair(mux.Layout, send, receive, threads), nil
+	times := pipeline.Times{Name: "A to B", MaxInFlight: threadedBatches, StageNames: []string{"send", "receive"}}
+	stages := pipeline.Timed(pipeline.TimerOf(ctx), times, []func(*batch){send, receive})
+	return startPair(mux.Layout, stages, threads), nil
 }
 
-// startPair makes the buffers and starts the threads of a pair whose two stages are given.
-func startPair(layout *group.Layout, send, receive func(*batch), threads int) *terminalPair {
+// startPair makes the buffers and starts the threads of a pair whose stages are given.
+func startPair(layout *group.Layout, stages []func(*batch), threads int) *terminalPair {
 	batches := 1
 	if threads > 1 {
 		batches = threadedBatches
@@ -58,7 +62,7 @@ func startPair(layout *group.Layout, send, receive func(*batch), threads int) *t
 		in:     dsp.Floats(periodFrames * layout.Lanes()),
 		out:    dsp.Floats(periodFrames * layout.Lanes()),
 	}
-	p.pipeline = pipeline.New(&p.pool, []func(*batch){send, receive}, batches)
+	p.pipeline = pipeline.New(&p.pool, stages, batches)
 	p.pool.Start(threads)
 	for range batches {
 		p.free = append(p.free, &batch{line: dsp.Floats(batchFrames * layout.Lanes())})

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -17,23 +18,21 @@ type Proof struct {
 	// LeastGainDB and MostGainDB bound the gain over the voice band.
 	LeastGainDB float64 `json:"least_gain_db"`
 	MostGainDB  float64 `json:"most_gain_db"`
+	// AgainstDesign is set if the filters are not the default ones, and so are held to their calculated response.
+	AgainstDesign bool `json:"against_design"`
+	// GainErrorDB is the furthest that a gain is from that response, or otherwise from 0 dB.
+	GainErrorDB float64 `json:"gain_error_db"`
 	// LeakDB is the strongest frequency in any channel that was not sent into it, against a test tone.
-	LeakDB float64 `json:"leak_db"`
+	LeakDB      float64 `json:"leak_db"`
+	LeakLimitDB float64 `json:"leak_limit_db"`
 	// PilotResidue is the strongest remnant of a pilot, which the peers do not have.
 	PilotResidue level.DBm0p `json:"pilot_residue_dbm0p"`
 }
 
 const (
-	// gainToleranceDB is how far any tone's gain may be from unity. The peers meet the same limit.
-	gainToleranceDB = 0.5
-	// leakLimitDB bounds what was not sent into a channel, against a test tone. The peers meet the same limit.
-	leakLimitDB = -70
-	// narrowLeakLimitDB is for any other band than the usual one, and within it. G.235 §7.2 limits
-	// only what is heard, to -60 dBm0p.
-	narrowLeakLimitDB = -60
-	// pilotResidueLimitDBm0p is that of G.232 Annex A.
-	pilotResidueLimitDBm0p = -73
-
+	// leastResolvedGain is -40 dB. A tone that is meant to be weaker is judged as if it stood on this much, since a
+	// fitted filter has an error of its own there.
+	leastResolvedGain = 0.01
 	// pilotThresholdDB is the level, against a test tone, above which a bin of an idle system is a pilot's.
 	// Anything weaker is too far below the limit to matter as a leak.
 	pilotThresholdDB = leakLimitDB - 20
@@ -42,45 +41,60 @@ const (
 )
 
 // prove sends combs of tones through the engine that MuxDemux times. If it misses a limit, the error wraps ErrProof.
-func prove(t group.Terminal, threads int) (Proof, error) {
-	pair, err := newTerminalPair(t, threads)
+func prove(ctx context.Context, t group.Terminal, spec specification, threads int) (Proof, error) {
+	pair, err := newTerminalPair(ctx, t, threads)
 	if err != nil {
 		return Proof{}, err
 	}
 	defer pair.Close()
-	return provePair(pair, newComb(t.Plan.VoiceBand()))
+	return provePair(ctx, pair, spec)
 }
 
 // provePair reads the pilots of a pair that is still idle. It then loads each set of its channels in turn with a comb.
 // Whatever arrives that is neither a tone of the channel's own comb nor a pilot is a leak.
-func provePair(pair *terminalPair, c comb) (Proof, error) {
+func provePair(ctx context.Context, pair *terminalPair, spec specification) (Proof, error) {
+	c := spec.comb
 	m, err := newCombMeter(pair, c)
 	if err != nil {
 		return Proof{}, err
 	}
 	pilotBins, residue := findPilots(m)
 
-	proof := Proof{LeastGainDB: math.Inf(1), MostGainDB: math.Inf(-1), PilotResidue: residue}
+	proof := Proof{
+		LeastGainDB:   math.Inf(1),
+		MostGainDB:    math.Inf(-1),
+		AgainstDesign: spec.designedGain != nil,
+		LeakLimitDB:   spec.leakLimitDB,
+		PilotResidue:  residue,
+	}
 	var leak float64
 	for set := range channelSets {
+		if err := ctx.Err(); err != nil {
+			return Proof{}, err
+		}
 		m.load(set)
 		m.measure(func(number, bin int, gain float64) {
 			switch {
 			case number%channelSets == set && c.hasTone(number, bin):
-				gainDB := level.GainDB(gain)
-				proof.LeastGainDB = min(proof.LeastGainDB, gainDB)
-				proof.MostGainDB = max(proof.MostGainDB, gainDB)
+				proof.addTone(gain, spec.gain(number, float64(bin*binHz)))
 			case gain > leak && !pilotBins[channelBin{number: number, bin: bin}] && c.limitsLeakAt(bin):
 				leak = gain
 			}
 		})
 	}
 	proof.LeakDB = max(level.GainDB(leak), silenceDB)
+	return proof, proof.check(spec.pilotResidueLimit)
+}
 
-	if c.isUsualBand() {
-		return proof, proof.check(leakLimitDB)
-	}
-	return proof, proof.check(narrowLeakLimitDB)
+// addTone takes the gain at which a tone has arrived, and that which it was meant to have.
+func (p *Proof) addTone(gain, wantedGain float64) {
+	gainDB := max(level.GainDB(gain), silenceDB)
+	p.LeastGainDB = min(p.LeastGainDB, gainDB)
+	p.MostGainDB = max(p.MostGainDB, gainDB)
+
+	shortfall := max(leastResolvedGain-wantedGain, 0)
+	errorDB := max(level.GainDB((gain+shortfall)/(wantedGain+shortfall)), silenceDB)
+	p.GainErrorDB = max(p.GainErrorDB, math.Abs(errorDB))
 }
 
 // A channelBin is one frequency in the channel of some number.
@@ -103,16 +117,15 @@ func findPilots(m *combMeter) (bins map[channelBin]bool, residue level.DBm0p) {
 }
 
 // check returns an error unless every figure is within its limit. One that is not a number fails.
-func (p Proof) check(mostLeakDB float64) error {
-	gainPasses := p.LeastGainDB > -gainToleranceDB && p.MostGainDB < gainToleranceDB
-	if gainPasses && p.LeakDB < mostLeakDB && p.PilotResidue < pilotResidueLimitDBm0p {
+func (p Proof) check(pilotResidueLimit level.DBm0p) error {
+	switch {
+	case !(p.GainErrorDB < gainToleranceDB):
+		return fmt.Errorf("%w: a tone's gain is %.2f dB out (limit %g)", ErrProof, p.GainErrorDB, gainToleranceDB)
+	case !(p.LeakDB < p.LeakLimitDB):
+		return fmt.Errorf("%w: a leak is at %.1f dB (limit %g)", ErrProof, p.LeakDB, p.LeakLimitDB)
+	case !(p.PilotResidue < pilotResidueLimit):
+		return fmt.Errorf("%w: a pilot's residue is %.1f dBm0p (limit %g)", ErrProof, p.PilotResidue, pilotResidueLimit)
+	default:
 		return nil
 	}
-	return fmt.Errorf(
-		"%w: gain %.2f to %.2f dB (limit ±%g), leak %.1f dB (limit %g), pilot residue %.1f dBm0p (limit %d)",
-		ErrProof,
-		p.LeastGainDB, p.MostGainDB, gainToleranceDB,
-		p.LeakDB, mostLeakDB,
-		p.PilotResidue, pilotResidueLimitDBm0p,
-	)
 }

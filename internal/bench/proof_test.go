@@ -3,6 +3,7 @@ package bench
 import (
 	"errors"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/longlines-fdm/longlines"
@@ -58,14 +59,14 @@ func wiredPair(layout *group.Layout, with impairments, threads int) *terminalPai
 			frame++
 		}
 	}
-	return startPair(layout, send, receive, threads)
+	return startPair(layout, []func(*batch){send, receive}, threads)
 }
 
 func proveWire(t *testing.T, with impairments, c comb, threads int) (Proof, error) {
 	t.Helper()
 	pair := wiredPair(groupLayout(t), with, threads)
 	defer pair.Close()
-	return provePair(pair, c)
+	return provePair(t.Context(), pair, standardSpecification(c))
 }
 
 func TestTheProofReadsKnownImpairments(t *testing.T) {
@@ -109,6 +110,47 @@ func TestTheProofHoldsEachLimit(t *testing.T) {
 	} {
 		if proof, err := proveWire(t, c.with, c.comb, 1); !errors.Is(err, c.want) {
 			t.Errorf("%s: %+v, %v", c.name, proof, err)
+		}
+	}
+}
+
+func TestOtherFiltersAreHeldToTheirOwnDesign(t *testing.T) {
+	grade := func(g channel.Grade) longlines.Scenario {
+		s := groupScenario()
+		s.Terminal.Filter = g
+		return s
+	}
+	halved := groupScenario()
+	halved.Filters = []longlines.Filter{{At: "channel.send", Form: "fir", Coefficients: "0.5", RateHz: 8000}}
+	for _, c := range []struct {
+		name            string
+		designed, built longlines.Scenario
+		want            string
+	}{
+		{"typical", grade(channel.Typical), grade(channel.Typical), ""},
+		{"period", grade(channel.Period), grade(channel.Period), ""},
+		{"faulty", grade(channel.Faulty), grade(channel.Faulty), ""},
+		{"a loss of the user's", halved, halved, ""},
+		{"cheaper filters than the default", groupScenario(), grade(channel.Typical), "a leak"},
+		{"cheaper filters than typical", grade(channel.Typical), grade(channel.Faulty), "a leak"},
+		{"coils with no loss", grade(channel.Period), groupScenario(), "a tone's gain"},
+		{"the user's filter skipped", halved, groupScenario(), "gain is 6.0"},
+	} {
+		designed, err := c.designed.IdealTerminal()
+		if err != nil {
+			t.Fatal(err)
+		}
+		spec, err := specificationOf(c.designed, designed)
+		if err != nil {
+			t.Fatal(err)
+		}
+		built, err := c.built.IdealTerminal()
+		if err != nil {
+			t.Fatal(err)
+		}
+		_, err = prove(t.Context(), built, spec, 1)
+		if (err == nil) != (c.want == "") || err != nil && !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%s: got %v, want %q", c.name, err, c.want)
 		}
 	}
 }

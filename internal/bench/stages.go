@@ -6,6 +6,20 @@ import (
 	"strings"
 
 	"github.com/google/pprof/profile"
+
+	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/line"
+)
+
+// A profile samples each thread 100 times a second, and a count of n samples has a standard error of √n.
+const (
+	// leastProfileSamples give every share to within 5 points, at 95 % confidence.
+	leastProfileSamples = 400
+	// leastStageSamples give a stage's time with a standard error of a tenth.
+	leastStageSamples = 100
+	// LeastProfiledSeconds is the processor time that gives leastProfileSamples.
+	LeastProfiledSeconds = leastProfileSamples / 100
 )
 
 // A Stage is one kind of work in a job, as a profile of the timed run shows it.
@@ -14,16 +28,52 @@ type Stage struct {
 	// Share is its part of the processor time.
 	Share float64 `json:"share"`
 	// OfBound is the time that its arithmetic would take at the core's peak rate, over the
-	// time that it took. It is zero where the work is not counted.
+	// time that it took. It is zero where the work is not counted, or has too few samples.
 	OfBound float64 `json:"of_bound"`
 }
 
-// A workload is what a timed run did.
+// A workload is what some timed runs did.
 type workload struct {
-	frames   float64 // in every link and direction together
 	channels float64
 	lanes    float64 // also the samples of the line in a frame
-	standard bool    // whether the job does what the counts of operations assume
+
+	// These count the frames of each kind of work, in every link and direction together. They are zero where the job
+	// does not do what the counts of operations assume.
+	terminalFrames   float64
+	trafficFrames    float64
+	distortionFrames float64
+}
+
+// workload describes what the job has done in some frames.
+func (c Config) workload(frames int, layout *group.Layout) workload {
+	w := workload{channels: float64(layout.Channels()), lanes: float64(layout.Lanes())}
+	s := c.Scenario
+	standard := longlines.Default()
+	if !hasDefaultFilters(s) {
+		return w
+	}
+	if c.Job == MuxDemux {
+		w.terminalFrames = float64(frames)
+		return w
+	}
+	if s.Route != standard.Route || len(s.Sections) > 0 || len(s.Services) > 0 {
+		return w
+	}
+
+	w.terminalFrames = 2 * float64(frames) // for the two directions
+	if c.Job == Full && s.Traffic == standard.Traffic {
+		w.trafficFrames = w.terminalFrames
+	}
+	if isCoaxial(s) {
+		w.distortionFrames = w.terminalFrames
+	}
+	return w
+}
+
+// isCoaxial reports whether a scenario's first section is of coaxial cable.
+func isCoaxial(s longlines.Scenario) bool {
+	links, err := s.Links()
+	return err == nil && links[0].Sections[0].System.Medium == line.Coaxial
 }
 
 // These count a stage's additions, multiplications and multiply-adds in a frame, in one link and one direction.
@@ -47,7 +97,7 @@ const (
 type stageRule struct {
 	name       string
 	markers    []string // a function is the stage's if its full name contains one of these
-	operations float64  // in a frame; zero if they are not counted
+	operations float64  // in all; zero if they are not counted
 }
 
 // stageRules returns a rule for each stage. The first that matches a function wins, and the last takes what is left.
@@ -56,32 +106,34 @@ func stageRules(w workload) []stageRule {
 		{
 			name:       "traffic",
 			markers:    []string{"/testsignals."},
-			operations: trafficOperations * w.lanes,
+			operations: trafficOperations * w.lanes * w.trafficFrames,
 		},
 		{
 			name:       "channel modems",
 			markers:    []string{"Modulator).Process", "Demodulator).Process"},
-			operations: modemOperations * w.channels,
+			operations: modemOperations * w.channels * w.terminalFrames,
 		},
 		{
 			name:       "FFT",
 			markers:    []string{"Transform)"},
-			operations: fftOperations * w.lanes * math.Log2(w.lanes),
+			operations: fftOperations * w.lanes * math.Log2(w.lanes) * w.terminalFrames,
 		},
 		{
 			name:       "polyphase filters",
 			markers:    []string{"Synthesiser).Process", "Analyser).Process"},
-			operations: polyphaseOperations * w.lanes,
+			operations: polyphaseOperations * w.lanes * w.terminalFrames,
 		},
 		{name: "filters of blocks", markers: []string{"LaneFilters).Process"}},
-		{name: "pilots and regulators", markers: []string{"/group.", "regulator"}},
+		{name: "pilots and regulators", markers: []string{"/group.", "regulator", "Regulator"}},
 		{
 			name:       "repeater distortion",
 			markers:    []string{"Amplifier).Process"},
-			operations: distortionOperations * w.lanes,
+			operations: distortionOperations * w.lanes * w.distortionFrames,
 		},
 		{name: "cable and noise", markers: []string{"longlines/line"}},
 		{name: "two-wire ends", markers: []string{"/hybrid."}},
+		{name: "queues and calls' lanes", markers: []string{"/internal/engine."}},
+		{name: "waiting for another thread", markers: []string{"pipeline.(*Pool)", "runtime.schedule"}},
 		{name: "other"},
 	}
 }
@@ -91,27 +143,33 @@ func (r stageRule) claims(function string) bool {
 	return slices.ContainsFunc(r.markers, func(marker string) bool { return strings.Contains(function, marker) })
 }
 
-// stages divides the time in a processor profile among the stages, and leaves out those that have none.
-func stages(p *profile.Profile, w workload, peakOperationsPerSecond float64) []Stage {
-	rules := stageRules(w)
-	seconds := make([]float64, len(rules))
-	var totalSeconds float64
+// stages divides some processor time among the stages, as a profile's samples are divided. It leaves out those that
+// have none, and all of them if the profile is too short.
+//
+// The time is that which the system has counted, since a profile can lose samples.
+func stages(p *profile.Profile, rules []stageRule, cpuSeconds, peakOperationsPerSecond float64) []Stage {
+	samples := make([]int64, len(rules))
+	var totalSamples int64
 	for _, sample := range p.Sample {
-		nanoseconds := sample.Value[len(sample.Value)-1]
-		spent := float64(nanoseconds) / 1e9
-		seconds[classify(sample, rules)] += spent
-		totalSeconds += spent
+		count := sample.Value[0]
+		samples[classify(sample, rules)] += count
+		totalSamples += count
 	}
 
 	list := []Stage{} // not nil, so that JSON has a list
+	if totalSamples < leastProfileSamples {
+		return list
+	}
 	for i, rule := range rules {
-		if seconds[i] == 0 {
+		if samples[i] == 0 {
 			continue
 		}
-		stage := Stage{Name: rule.name, Share: seconds[i] / totalSeconds}
-		if w.standard {
-			secondsAtPeak := w.frames * rule.operations / peakOperationsPerSecond
-			stage.OfBound = secondsAtPeak / seconds[i]
+		stage := Stage{Name: rule.name, Share: float64(samples[i]) / float64(totalSamples)}
+		secondsAtPeak := rule.operations / peakOperationsPerSecond
+		ofBound := secondsAtPeak / (stage.Share * cpuSeconds)
+		// Nothing beats the peak. A figure above it shows that the count of operations does not hold for this job.
+		if samples[i] >= leastStageSamples && ofBound <= 1 {
+			stage.OfBound = ofBound
 		}
 		list = append(list, stage)
 	}

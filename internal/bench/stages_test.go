@@ -4,13 +4,18 @@ import (
 	"math"
 	"reflect"
 	"runtime"
+	"slices"
 	"testing"
+	"time"
 
 	"github.com/google/pprof/profile"
 
+	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
+	callengine "github.com/longlines-fdm/longlines/internal/engine"
+	"github.com/longlines-fdm/longlines/internal/engine/pipeline"
 	"github.com/longlines-fdm/longlines/internal/kernel"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
@@ -18,7 +23,7 @@ import (
 // sampleOf returns a sample of a profile that has spent some seconds in a stack of real functions, innermost first.
 // So a function that is renamed, and no longer has its marker, fails the tests.
 func sampleOf(seconds float64, stack ...any) *profile.Sample {
-	sample := &profile.Sample{Value: []int64{1, int64(seconds * 1e9)}}
+	sample := &profile.Sample{Value: []int64{int64(math.Round(seconds * 100)), int64(seconds * 1e9)}}
 	for _, function := range stack {
 		name := runtime.FuncForPC(reflect.ValueOf(function).Pointer()).Name()
 		line := profile.Line{Function: &profile.Function{Name: name}}
@@ -43,6 +48,8 @@ func TestTheInnermostKnownFunctionGivesTheStage(t *testing.T) {
 		{"filters of blocks", []any{(*dsp.LaneFilters).Process, mux}},
 		{"pilots and regulators", []any{kernel.ISA.Scatter, mux}},
 		{"repeater distortion", []any{(*dsp.Amplifier).Process}},
+		{"queues and calls' lanes", []any{callengine.After, (*pipeline.Pool).Close}},
+		{"waiting for another thread", []any{time.Since, (*pipeline.Pool).Close, callengine.After}},
 		{"other", []any{math.Sincos}},
 	} {
 		sample := sampleOf(1, c.stack...)
@@ -52,55 +59,67 @@ func TestTheInnermostKnownFunctionGivesTheStage(t *testing.T) {
 	}
 }
 
-func TestStagesShareTheTimeAndMeetTheirBound(t *testing.T) {
-	p := &profile.Profile{Sample: []*profile.Sample{
-		sampleOf(1, math.Sincos),
-		sampleOf(1.5, (*kernel.Transform).InPlace),
-		sampleOf(5, (*channel.Modulator).Process),
-		sampleOf(2.5, (*kernel.Transform).InPlace),
-	}}
-	const peak = 1e9
-	w := workload{frames: 10_000, channels: 1000, lanes: 1024, standard: true}
-	want := []Stage{
-		{"channel modems", 0.5, 0.82 / 5}, // 10⁴ frames of 82 000 operations take 0.82 s at the peak
-		{"FFT", 0.4, 0.512 / 4},           // and of 5·1024·10, 0.512 s
-		{"other", 0.1, 0},
-	}
-
-	got := stages(p, w, peak)
-	if len(got) != len(want) {
-		t.Fatalf("got %v, want %v", got, want)
-	}
-	for i, stage := range got {
-		miss := math.Abs(stage.Share-want[i].Share) + math.Abs(stage.OfBound-want[i].OfBound)
-		if stage.Name != want[i].Name || !(miss < 1e-9) {
-			t.Errorf("got %v, want %v", stage, want[i])
-		}
-	}
-
-	w.standard = false
-	for _, stage := range stages(p, w, peak) {
-		if stage.OfBound != 0 {
-			t.Errorf("work that is not counted has a bound: %v", stage)
+func TestEveryRegulatorOfTheLineIsOne(t *testing.T) {
+	rules := stageRules(workload{})
+	for _, name := range []string{"coax.(*regulator).read", "coax.(*auxiliaryRegulator).read", "radio.(*basebandRegulator).Process"} {
+		function := &profile.Function{Name: "github.com/longlines-fdm/longlines/line/internal/" + name}
+		sample := &profile.Sample{Location: []*profile.Location{{Line: []profile.Line{{Function: function}}}}}
+		if got := rules[classify(sample, rules)].name; got != "pilots and regulators" {
+			t.Errorf("%s is in %q", name, got)
 		}
 	}
 }
 
-func TestAFullCallCountsBothDirectionsOfAStandardRoute(t *testing.T) {
+func TestStagesShowOnlyWhatIsMeasuredWellEnough(t *testing.T) {
+	// 10⁴ frames of 82 000 operations take 0.82 s at a peak of 10⁹, and as many of 5·1024·10 take 0.512 s.
+	rules := stageRules(workload{terminalFrames: 10_000, channels: 1000, lanes: 1024})
+	for _, c := range []struct {
+		name                       string
+		profiled, cpuSeconds, peak float64
+		want                       []Stage
+	}{
+		{"a long run", 10, 10, 1e9, []Stage{{"channel modems", 0.7, 0.82 / 7}, {"FFT", 0.2, 0.512 / 2}, {"other", 0.1, 0}}},
+		{"lost samples", 10, 20, 1e9, []Stage{{"channel modems", 0.7, 0.82 / 14}, {"FFT", 0.2, 0.512 / 4}, {"other", 0.1, 0}}},
+		{"a stage of 80 samples", 4, 4, 1e9, []Stage{{"channel modems", 0.7, 0.82 / 2.8}, {"FFT", 0.2, 0}, {"other", 0.1, 0}}},
+		{"a count that beats the peak", 10, 10, 2e8, []Stage{{"channel modems", 0.7, 4.1 / 7}, {"FFT", 0.2, 0}, {"other", 0.1, 0}}},
+		{"a short run", 3.9, 3.9, 1e9, nil},
+	} {
+		p := &profile.Profile{Sample: []*profile.Sample{
+			sampleOf(0.1*c.profiled, math.Sincos),
+			sampleOf(0.1*c.profiled, (*kernel.Transform).InPlace),
+			sampleOf(0.7*c.profiled, (*channel.Modulator).Process),
+			sampleOf(0.1*c.profiled, (*kernel.Transform).InPlace),
+		}}
+		got := stages(p, rules, c.cpuSeconds, c.peak)
+		isNear := func(a, b Stage) bool {
+			return a.Name == b.Name && math.Abs(a.Share-b.Share)+math.Abs(a.OfBound-b.OfBound) < 1e-9
+		}
+		if !slices.EqualFunc(got, c.want, isNear) {
+			t.Errorf("%s: got %v, want %v", c.name, got, c.want)
+		}
+	}
+}
+
+func TestOnlyStandardWorkIsCounted(t *testing.T) {
 	layout := groupLayout(t)
 	short := groupScenario()
 	short.Route.LengthKm = 40
+	typical := groupScenario()
+	typical.Terminal.Filter = channel.Typical
 	for _, c := range []struct {
-		config   Config
-		frames   float64
-		standard bool
+		config                        Config
+		terminal, traffic, distortion float64
 	}{
-		{Config{Job: MuxDemux, Scenario: short}, 100, true},
-		{Config{Job: Full, Scenario: groupScenario()}, 200, true},
-		{Config{Job: Full, Scenario: short}, 200, false},
+		{Config{Job: MuxDemux, Scenario: short}, 100, 0, 0},
+		{Config{Job: MuxDemux, Scenario: typical}, 0, 0, 0},
+		{Config{Job: Full, Scenario: longlines.Default()}, 200, 200, 200},
+		{Config{Job: Calls, Scenario: longlines.Default()}, 200, 0, 200},
+		{Config{Job: Full, Scenario: groupScenario()}, 200, 200, 0},
+		{Config{Job: Full, Scenario: short}, 0, 0, 0},
 	} {
-		if w := c.config.workload(100, layout); w.frames != c.frames || w.standard != c.standard || w.channels != 12 {
-			t.Errorf("%s over %v km: %+v", c.config.Job, c.config.Scenario.Route.LengthKm, w)
+		w := c.config.workload(100, layout)
+		if w.terminalFrames != c.terminal || w.trafficFrames != c.traffic || w.distortionFrames != c.distortion {
+			t.Errorf("%s on %s: %+v", c.config.Job, c.config.Scenario.System, w)
 		}
 	}
 }

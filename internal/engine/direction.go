@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/longlines-fdm/longlines/dsp"
@@ -33,6 +34,7 @@ type direction struct {
 
 	// A batch is being filled by the sending party, or is in flight in the pipeline, or is free.
 	pipeline  *pipeline.Pipeline[*batch]
+	timer     *pipeline.Timer // nil unless a benchmark times the stages
 	filling   *batch
 	free      []*batch
 	inFlight  int
@@ -53,6 +55,7 @@ type outlet struct {
 // newDirection builds the links of one way, and works out the delay that is left for its queues.
 func newDirection(ctx context.Context, c *Config, way Way, tapPoints []tapPoint, options Options) (*direction, error) {
 	d := &direction{way: way, followed: c.followedChannels(way, tapPoints), calls: len(c.Calls), onAlarm: options.OnAlarm}
+	d.timer = pipeline.TimerOf(ctx)
 
 	for range c.Links {
 		l, err := newLink(ctx, c, d, tapPoints, options.AllChannels)
@@ -125,12 +128,19 @@ func (d *direction) start(batchFrames int, pool *pipeline.Pool, threads int) {
 	d.batchFrames = batchFrames
 
 	var stages []func(*batch)
+	var names []string
 	for _, l := range d.links {
 		stages = append(stages, l.send, l.carry, l.receive)
+		names = append(names, d.stageName(l, "send"), d.stageName(l, "carry"), d.stageName(l, "receive"))
 		l.allocate(batchFrames)
 	}
 	depth := d.pipelineDepth(threads, len(stages))
-	d.pipeline = pipeline.New(pool, stages, depth)
+	times := pipeline.Times{
+		Name:        [...]string{AB: "A to B", BA: "B to A"}[d.way],
+		MaxInFlight: d.pipelineDepth(len(stages), len(stages)),
+		StageNames:  names,
+	}
+	d.pipeline = pipeline.New(pool, pipeline.Timed(d.timer, times, stages), depth)
 
 	for range depth + 1 { // one more is being filled
 		d.free = append(d.free, d.newBatch())
@@ -142,6 +152,14 @@ func (d *direction) start(batchFrames int, pool *pipeline.Pool, threads int) {
 	d.leadFrames = longestBatches * maxBatchFrames
 	d.submitted = -int64(d.leadFrames)
 	d.received = d.addOutlet(len(d.followed), d.delayFrames, (*batch).followedFrames)
+}
+
+// stageName returns what a benchmark calls a stage of one of the links.
+func (d *direction) stageName(l *link, stage string) string {
+	if len(d.links) == 1 {
+		return stage
+	}
+	return fmt.Sprintf("link %d, %s", l.index+1, stage)
 }
 
 // pipelineDepth returns how many batches may be in flight at once: enough to keep the threads busy,

@@ -21,6 +21,8 @@ import (
 var notRun = []struct{ prefix, reason string }{
 	{"simulate listen", "it needs a sound card"},
 	{"simulate conformance", "it is slow, and a test in cmd/simulate runs it"},
+	{"simulate bench --save", "it is slow"},
+	{"simulate bench --baseline", "its status depends on the machine's speed"},
 	{"go run ./benchmarks/compare", "it takes some minutes"},
 	{"go run ./internal/tools/release", "its own test builds an archive and runs it"},
 	{"go install ", "it needs the network or PortAudio; the test of internal/tools/release installs from a clone"},

@@ -174,8 +174,8 @@ func TestBenchProvesBeforeItTimes(t *testing.T) {
 			t.Errorf("%s: %+v", job, r)
 		}
 	}
-	if status, stdout, _ := runLine(t, "bench --system group --set terminal.filter=faulty"); status != statusLimitMissed || stdout != "" {
-		t.Errorf("faulty filters give status %d and %q", status, stdout)
+	if status, stdout, _ := runLine(t, "bench --system group --set terminal.limit_dbm0=-10"); status != statusLimitMissed || stdout != "" {
+		t.Errorf("a limiter that clips the test signal gives status %d and %q", status, stdout)
 	}
 }
 

@@ -41,7 +41,7 @@ func addCompletions(cmd *cobra.Command) {
 		"system":  completeNameOrFile(systemNames),
 		"tap":     completeWords("a.send", "a.receive", "b.send", "b.receive", "line.ab", "line.ba"),
 		"format":  completeWords("f32", "s16", "s24", "s32"),
-		"job":     completeWords("muxdemux", "full"),
+		"job":     completeWords("muxdemux", "full", "calls"),
 		"as":      completeWords("a", "b", "both"),
 		"samples": completeWords("s16le", "f32le", "alaw", "ulaw"),
 	}

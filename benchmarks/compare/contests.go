@@ -13,20 +13,15 @@ const (
 	threads = "2"
 )
 
-// contests builds the programs in a scratch folder, and returns every contest that they allow.
-func contests(scratch string) ([]contest, error) {
-	p, err := findPrograms(scratch)
-	if err != nil {
-		return nil, err
-	}
-
+// contests returns every contest that the programs allow. Some write in a scratch folder.
+func (p programs) contests(scratch string) []contest {
 	var list []contest
 	for _, size := range systemSizes() {
 		list = append(list, p.jobContests(size)...)
 	}
 	list = append(list, p.callContests(filepath.Join(scratch, "out"))...)
 	list = append(list, p.fftContests()...)
-	return append(list, firContests()...), nil
+	return append(list, firContests()...)
 }
 
 // A systemSize is a system on which the standard jobs are compared.

@@ -38,18 +38,24 @@ func allFFTSeries() []fftSeries {
 			sizes: []int{160, 256, 441, 480, 1000, 1009, 1024, 4096, 16384},
 		},
 		{
+			group: "small-fft",
+			kind:  "complex",
+			name:  "complex, every smooth size to 512",
+			sizes: smoothSizes(512),
+		},
+		{
 			group: "every-fft",
 			kind:  "complex",
 			name:  "complex, every smooth size",
-			sizes: smoothSizes(),
+			sizes: smoothSizes(16384),
 		},
 	}
 }
 
-// smoothSizes returns the sizes from 64 to 16 384 whose prime factors are 7 or less.
-func smoothSizes() []int {
+// smoothSizes returns the sizes from 64 up to a largest whose prime factors are 7 or less.
+func smoothSizes(largest int) []int {
 	var sizes []int
-	for n := 64; n <= 16384; n++ {
+	for n := 64; n <= largest; n++ {
 		rest := n
 		for factor := 2; factor <= 7; factor++ {
 			for rest%factor == 0 {

@@ -3,7 +3,7 @@
 //
 // Run it in the repository, on a machine that is otherwise idle:
 //
-//	go run ./benchmarks/compare [-runs 5] [-only GROUP,...] [-json FILE] [-chart FILE]
+//	go run ./benchmarks/compare [-runs 5] [-only GROUP,...] [-fftw PREFIX] [-json FILE] [-chart FILE]
 package main
 
 import (
@@ -18,32 +18,49 @@ import (
 	"github.com/longlines-fdm/longlines/internal/report"
 )
 
+// options are the program's flags.
+type options struct {
+	rounds     int
+	groups     []string
+	fftwPrefix string
+	jsonPath   string
+	chartPath  string
+}
+
+// hasAny reports whether any of some groups is to be run.
+func (o options) hasAny(groups ...string) bool {
+	return slices.ContainsFunc(groups, func(group string) bool { return slices.Contains(o.groups, group) })
+}
+
 func main() {
 	log.SetFlags(0)
-	rounds := flag.Int("runs", 5, "rounds of each contest")
+	var o options
+	flag.IntVar(&o.rounds, "runs", 5, "rounds of each contest")
 	only := flag.String("only", "muxdemux,full,call,fft,fir",
-		"the groups of contests to run; also threads, toolkits and every-fft")
-	jsonPath := flag.String("json", "", "also write the table to this file")
-	chartPath := flag.String("chart", "", "draw the ratios in this SVG or PNG file")
+		"the groups of contests to run; also threads, toolkits, small-fft and every-fft")
+	flag.StringVar(&o.fftwPrefix, "fftw", "", "use the FFTW that is installed under this `prefix`, and not the system's")
+	flag.StringVar(&o.jsonPath, "json", "", "also write the table to this file")
+	flag.StringVar(&o.chartPath, "chart", "", "draw the ratios in this SVG or PNG file")
 	flag.Parse()
+	o.groups = strings.Split(*only, ",")
 
-	if err := run(*rounds, strings.Split(*only, ","), *jsonPath, *chartPath); err != nil {
+	if err := run(o); err != nil {
 		log.Fatal("compare: ", err)
 	}
 }
 
 // run holds the contests of some groups and prints their table. It also writes each file whose path is not empty.
-func run(rounds int, groups []string, jsonPath, chartPath string) error {
-	if rounds < 1 {
-		return fmt.Errorf("-runs is %d: use 1 or more", rounds)
+func run(o options) error {
+	if o.rounds < 1 {
+		return fmt.Errorf("-runs is %d: use 1 or more", o.rounds)
 	}
-	if chartPath != "" {
-		if err := report.CheckPictureName(chartPath); err != nil {
+	if o.chartPath != "" {
+		if err := report.CheckPictureName(o.chartPath); err != nil {
 			return err
 		}
 	}
 
-	results, err := runGroups(groups, rounds)
+	results, err := runGroups(o)
 	if err != nil {
 		return err
 	}
@@ -51,30 +68,31 @@ func run(rounds int, groups []string, jsonPath, chartPath string) error {
 	if err := printTable(os.Stdout, results); err != nil {
 		return err
 	}
-	if jsonPath != "" {
-		if err := writeJSON(jsonPath, results); err != nil {
+	if o.jsonPath != "" {
+		if err := writeJSON(o.jsonPath, results); err != nil {
 			return err
 		}
 	}
-	if chartPath != "" {
-		return report.Save(chartPath, charts(results)...)
+	if o.chartPath != "" {
+		return report.Save(o.chartPath, charts(results)...)
 	}
 	return nil
 }
 
 // runGroups builds the programs in a temporary folder, and runs each contest that belongs to one of the groups.
-func runGroups(groups []string, rounds int) ([]result, error) {
+func runGroups(o options) ([]result, error) {
 	scratch, err := os.MkdirTemp("", "compare")
 	if err != nil {
 		return nil, err
 	}
 	defer os.RemoveAll(scratch)
 
-	all, err := contests(scratch)
+	p, err := findPrograms(scratch, o)
 	if err != nil {
 		return nil, err
 	}
-	for _, group := range groups {
+	all := p.contests(scratch)
+	for _, group := range o.groups {
 		if !slices.ContainsFunc(all, func(c contest) bool { return c.group == group }) {
 			return nil, fmt.Errorf("-only names %q, which is no group of contests: see -help", group)
 		}
@@ -83,11 +101,11 @@ func runGroups(groups []string, rounds int) ([]result, error) {
 	log.Println("kernels:", dsp.InstructionSet())
 	var results []result
 	for _, c := range all {
-		if !slices.Contains(groups, c.group) {
+		if !o.hasAny(c.group) {
 			continue
 		}
 		log.Println(c.work)
-		ofContest, err := c.run(rounds)
+		ofContest, err := c.run(o.rounds)
 		if err != nil {
 			return nil, err
 		}

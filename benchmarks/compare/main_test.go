@@ -34,3 +34,23 @@ func TestTableEndsWithEachSeriesOfFFTs(t *testing.T) {
 		t.Errorf("%s%v", &text, err)
 	}
 }
+
+func TestAFigureIsTheFirstUnderItsKey(t *testing.T) {
+	for output, want := range map[string]float64{
+		"channels=960 realtime=58.5\n": 58.5,
+		`{"channels_in_realtime": 9, "realtime": 1.5e+01, "runs": [{"realtime": 2}]}`: 15,
+	} {
+		if got, err := findFigure("realtime", []byte(output)); err != nil || got != want {
+			t.Errorf("%s: got %g, %v", output, got, err)
+		}
+	}
+	if _, err := findFigure("ns", []byte("usage")); err == nil || err.Error() != "it has no ns" {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAPrefixWithNoFFTWIsRefused(t *testing.T) {
+	if _, err := fftwArguments(t.TempDir()); err == nil || !strings.Contains(err.Error(), "libfftw3f.a") {
+		t.Errorf("got %v", err)
+	}
+}

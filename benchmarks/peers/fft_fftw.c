@@ -1,6 +1,7 @@
 /* FFTW's time for one transform: float32, out of place, on noise, one thread.
  * usage: fft_fftw SIZE complex|real
- * Prints the best mean of 20 batches of at least 2 ms, in nanoseconds. */
+ * Prints the best mean of 20 batches of at least 2 ms, in nanoseconds.
+ * "fft_fftw version" prints the library's version, which names its instruction sets. */
 #include <fftw3.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,6 +15,7 @@ static double now(void) {
 }
 
 int main(int argc, char **argv) {
+    if (argc == 2 && strcmp(argv[1], "version") == 0) return puts(fftwf_version), 0;
     if (argc < 3) return fprintf(stderr, "usage: %s SIZE complex|real\n", argv[0]), 2;
     int n = atoi(argv[1]);
     float *x = fftwf_alloc_real(2 * n);

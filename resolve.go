@@ -92,6 +92,10 @@ func (s Scenario) resolvePlant(links []Link) (*resolved, error) {
 		plantCoupling: s.plantCoupling(links),
 		links:         links,
 	}
+	r.RouteTo = func(site engine.Site, way engine.Way) ([]engine.LinkConfig, int, error) {
+		part, skipped, err := routeTo(links, s.Route.Model, site, way)
+		return s.linkConfigs(part), skipped, err
+	}
 	conditions := s.LineConditions()
 	r.lineLatencyFrames = sync.OnceValue(func() [2]int {
 		return [2]int{r.LineLatencyFrames(engine.AB, conditions), r.LineLatencyFrames(engine.BA, conditions)}

@@ -20,9 +20,10 @@ type Link struct {
 	// Stations are the through connections on the way, each by the rank of its blocks.
 	Stations []group.Kind
 
-	filterSet *filters.Set         // that of the whole route
-	dropped   map[int]map[int]bool // for a station's index, the channels that end there
-	regulated bool                 // whether the regulators follow their pilots
+	stationSections []int                // for a station's index, that of the section which it ends
+	filterSet       *filters.Set         // that of the whole route
+	dropped         map[int]map[int]bool // for a station's index, the channels that end there
+	regulated       bool                 // whether the regulators follow their pilots
 }
 
 // DelayMs returns the delay of the link's cable, and of through filters that are flat. That of
@@ -187,6 +188,7 @@ func (l *Link) addStation(rankName, dropList string) error {
 	}
 	last.Station = true
 	l.Stations = append(l.Stations, rank)
+	l.stationSections = append(l.stationSections, len(l.Sections)-1)
 
 	for _, blockName := range splitList(dropList) {
 		if err := l.dropBlock(len(l.Stations)-1, blockName); err != nil {

@@ -61,6 +61,11 @@ type Options struct {
 	// "group.9.1", is that block as sent from A. These are on the scale of level.Line.
 	//
 	// After a channel, a block or "line", "@a" or "@b" asks for it as that terminal receives it.
+	//
+	// Any of those, "a.receive" or "b.receive" may end in "@station.N" or, if the route's model is exact,
+	// "@repeater.N", counted from A. That is what a terminal placed there would receive: from A, unless the name is
+	// "a.receive" or "line.ba" or has "@a". Each such place runs the route up to it again, so the recordings of
+	// talkers and services are opened once more.
 	Taps []string
 	// OpenTap is called once for each tap. Sample 0 of a tap is the instant of sample 0 of the
 	// input. Close delivers the last few samples, or up to 0.1 s of a received block.

@@ -41,6 +41,11 @@ type Config struct {
 	Start *Settings
 	// Seed returns that of a named part, so that adding a part leaves the others' noise as it was.
 	Seed func(part string) uint64
+
+	// RouteTo returns the links that one way crosses to reach a site, from A to B, and how many lie between A and those.
+	RouteTo func(Site, Way) (links []LinkConfig, skipped int, err error)
+	// skippedLinks is that number, if Links are such a part of the route.
+	skippedLinks int
 }
 
 // A CallConfig is what cannot change of one two-way call.

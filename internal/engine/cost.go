@@ -12,6 +12,8 @@ import (
 const (
 	// maxTaps bounds the number of taps.
 	maxTaps = 1000
+	// maxBranches bounds the places along the route that are tapped, counting each direction.
+	maxBranches = 64
 	// maxExactWork is repeaters times line samples a second. It admits 2500 km of any system.
 	maxExactWork = 3e11
 	// maxDelayedBytes bounds the line signal that waits in queues for the route's delay to pass.
@@ -40,8 +42,7 @@ func (c *Config) checkCost(tapPoints []tapPoint) error {
 			line.Exact, size.repeaters, size.highestRateHz/1e6, allowedRepeaters, line.Lumped)
 	}
 
-	const bytesPerSample = 4 // of a float32
-	delayedBytes := float64(delayedLines) * bytesPerSample * size.highestRateHz * size.delayMs / 1000
+	delayedBytes := size.delayedBytes(delayedLines)
 	if delayedBytes > maxDelayedBytes {
 		return fmt.Errorf("%.0f ms of the line would take %.0f MB of memory, and at most %.0f MB is allowed: "+
 			"shorten the delay, or do without route.go_to_return_db and line taps (a call's report has one)",
@@ -76,6 +77,12 @@ type routeSize struct {
 	repeaters     int
 	highestRateHz float64 // of any line
 	exactWork     float64 // the sum of every repeater's sample rate
+}
+
+// delayedBytes returns the memory that so many line signals take while they wait for the route's delay to pass.
+func (s routeSize) delayedBytes(lines int) float64 {
+	const bytesPerSample = 4 // of a float32
+	return float64(lines) * bytesPerSample * s.highestRateHz * s.delayMs / 1000
 }
 
 // routeSize adds up the links.

@@ -149,7 +149,7 @@ func (d *direction) start(batchFrames int, pool *pipeline.Pool, threads int) {
 
 	// The lead is whole batches of any length, so that one ends at time zero.
 	longestBatches := (group.SettleFrames + d.delayFrames + maxBatchFrames - 1) / maxBatchFrames
-	d.leadFrames = longestBatches * maxBatchFrames
+	d.leadFrames = max(d.leadFrames, longestBatches*maxBatchFrames)
 	d.submitted = -int64(d.leadFrames)
 	d.received = d.addOutlet(len(d.followed), d.delayFrames, (*batch).followedFrames)
 }

@@ -32,6 +32,7 @@ type Engine struct {
 	config     *Config
 	parties    *parties
 	directions [2]*direction
+	branches   branches
 	taps       []*tap
 	pool       pipeline.Pool
 
@@ -47,12 +48,12 @@ var ErrClosed = errors.New("the simulator is closed")
 
 // New builds the plant, and runs it in silence until the line is full and the regulators have settled.
 func New(ctx context.Context, config *Config, options Options) (*Engine, error) {
-	tapPoints, err := config.resolveTaps(options.Taps)
+	tapPoints, along, err := config.resolveTaps(options.Taps)
 	if err != nil {
 		return nil, err
 	}
 
-	e := &Engine{config: config, batchFrames: maxBatchFrames}
+	e := &Engine{config: config, branches: along, batchFrames: maxBatchFrames}
 	e.parties, err = newParties(ctx, config, allowedThreads(options.Threads))
 	if err != nil {
 		return nil, err
@@ -63,6 +64,9 @@ func New(ctx context.Context, config *Config, options Options) (*Engine, error) 
 			return nil, err
 		}
 		e.batchFrames = min(e.batchFrames, e.directions[way].longestBatch())
+	}
+	if err := e.branches.build(ctx); err != nil {
+		return nil, err
 	}
 
 	e.startDirections(e.usefulThreads(options.Threads))
@@ -107,6 +111,7 @@ func (e *Engine) startDirections(threads int) {
 			}
 		}
 	}
+	e.startBranches(threads)
 	e.parties.changeLanes(e.config.Start)
 	e.parties.settle()
 	e.pool.Start(threads)
@@ -123,6 +128,9 @@ func (e *Engine) reachTimeZero(ctx context.Context, tapPoints []tapPoint, option
 		return err
 	}
 	if err := e.settle(ctx); err != nil {
+		return err
+	}
+	if err := e.branches.settle(ctx); err != nil {
 		return err
 	}
 	return e.openCancellers()
@@ -175,7 +183,7 @@ func (e *Engine) closeCancellers() {
 func (e *Engine) Process(heard, spoken []float32, width, frames int) {
 	for frames > 0 && e.err == nil {
 		roomInBatch := e.batchFrames - int(e.frame%int64(e.batchFrames))
-		step := min(frames, roomInBatch)
+		step := e.branches.room(e.frame, min(frames, roomInBatch))
 
 		e.runParties(heard, spoken, width, step)
 		heard = After(heard, width*step)
@@ -186,6 +194,7 @@ func (e *Engine) Process(heard, spoken []float32, width, frames int) {
 		if step == roomInBatch {
 			e.submit()
 		}
+		e.submitBranches(false)
 		e.deliverTaps()
 	}
 }
@@ -213,6 +222,7 @@ func (e *Engine) runParties(heard, spoken []float32, width, frames int) {
 	for _, d := range e.directions {
 		d.send(p.frames.Send, lanes, e.frame)
 	}
+	e.branches.exchange(p.frames.Send, lanes, e.frame)
 	if heard != nil {
 		copyLanes(heard, width, p.frames.Heard, lanes, width, frames)
 	}
@@ -226,6 +236,16 @@ func (e *Engine) submit() {
 	for _, d := range e.directions {
 		e.Fail(d.submit(e.frame))
 	}
+	e.submitBranches(true)
+}
+
+// allDirections returns the plant's two, and those of the branches.
+func (e *Engine) allDirections() []*direction {
+	all := []*direction{e.directions[AB], e.directions[BA]}
+	for _, b := range e.branches {
+		all = append(all, b.direction)
+	}
+	return all
 }
 
 // Change makes new settings take effect at the next sample, after any others that have been given
@@ -243,7 +263,7 @@ func (e *Engine) Change(settings *Settings) error {
 		return e.err
 	}
 	e.Fail(e.parties.change(settings))
-	for _, d := range e.directions {
+	for _, d := range e.allDirections() {
 		d.change(settings)
 	}
 	return e.err
@@ -285,7 +305,7 @@ func (e *Engine) Close() error {
 	}
 
 	e.submit()
-	for _, d := range e.directions {
+	for _, d := range e.allDirections() {
 		d.drain()
 	}
 	e.finishTaps()

@@ -84,6 +84,7 @@ func placeLink(c *Config, d *direction) *link {
 		l.indexFromA = len(c.Links) - 1 - l.index
 		l.config = c.Links[l.indexFromA].reversed()
 	}
+	l.indexFromA += c.skippedLinks
 
 	fadeIsTaken := slices.ContainsFunc(d.links, func(before *link) bool { return before.takesForcedFade })
 	l.takesForcedFade = l.config.hasRadio() && !fadeIsTaken

@@ -18,23 +18,34 @@ type tap struct {
 	written int64
 }
 
-// attachTaps opens a sink for each point, and connects it to its signal.
+// attachTaps attaches some points at the terminals, and then those of the branches.
 func (e *Engine) attachTaps(points []tapPoint, options Options) error {
 	for _, point := range points {
-		attach := e.attachQueuedTap
-		if point.kind == receivedBandTap {
-			attach = e.attachBandTap
-		}
-		if err := attach(point, options); err != nil {
+		if err := e.attachTap(e.directions[point.way], point, options); err != nil {
 			return err
+		}
+	}
+	for _, b := range e.branches {
+		for _, point := range b.points {
+			if err := e.attachTap(b.direction, point, options); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
+// attachTap opens a sink for a point of a direction, and connects it to its signal.
+func (e *Engine) attachTap(d *direction, point tapPoint, options Options) error {
+	if point.kind == receivedBandTap {
+		return e.attachBandTap(d, point, options)
+	}
+	return e.attachQueuedTap(d, point, options)
+}
+
 // attachQueuedTap connects a sink to a signal that the engine already has, which need only be queued.
-func (e *Engine) attachQueuedTap(point tapPoint, options Options) error {
-	q, width := e.queueSignal(point)
+func (e *Engine) attachQueuedTap(d *direction, point tapPoint, options Options) error {
+	q, width := e.queueSignal(d, point)
 	sink, err := options.OpenTap(point.name, width*channel.RateHz)
 	if err != nil {
 		return err
@@ -45,8 +56,7 @@ func (e *Engine) attachQueuedTap(point tapPoint, options Options) error {
 
 // queueSignal returns a new queue of the signal at a point, and the number of its samples in a frame.
 // The point is of any kind but receivedBandTap.
-func (e *Engine) queueSignal(point tapPoint) (q *queue, width int) {
-	d := e.directions[point.way]
+func (e *Engine) queueSignal(d *direction, point tapPoint) (q *queue, width int) {
 	switch point.kind {
 	case sentBlockTap:
 		blocks := d.firstLink().sentBlocks
@@ -74,8 +84,7 @@ func (e *Engine) queueSignal(point tapPoint) (q *queue, width int) {
 }
 
 // attachBandTap connects a sink to a band that is cut from the received line.
-func (e *Engine) attachBandTap(point tapPoint, options Options) error {
-	d := e.directions[point.way]
+func (e *Engine) attachBandTap(d *direction, point tapPoint, options Options) error {
 	band := point.band
 	receiver, err := e.bandReceiverFor(d, band.overlapSave)
 	if err != nil {
@@ -133,7 +142,7 @@ func (e *Engine) deliverTaps() {
 // finishTaps writes the rest of every tap, once no batch is in flight.
 func (e *Engine) finishTaps() {
 	e.deliverTaps()
-	for _, d := range e.directions {
+	for _, d := range e.allDirections() {
 		for _, receiver := range d.bandReceivers {
 			if e.err != nil {
 				return

@@ -53,35 +53,49 @@ func fixedTapPoints() []tapPoint {
 	}
 }
 
-// resolveTaps looks up the names of taps, each once, and refuses them if they would cost too much.
-func (c *Config) resolveTaps(names []string) ([]tapPoint, error) {
+// resolveTaps looks up the names of taps, each once, and refuses them if they would cost too much. It returns the points
+// at the terminals, and the branches that hold those along the route.
+func (c *Config) resolveTaps(names []string) ([]tapPoint, branches, error) {
 	if len(names) > maxTaps {
-		return nil, fmt.Errorf("there are %d taps: use at most %d, or tap the line and demultiplex it", len(names), maxTaps)
+		return nil, nil, fmt.Errorf("there are %d taps: use at most %d, or tap the line and demultiplex it",
+			len(names), maxTaps)
 	}
 
 	var points []tapPoint
+	var along branches
+	add := func(name string) error {
+		signal, site, err := cutSite(name)
+		if err != nil {
+			return err
+		}
+		if site != nil {
+			return along.resolveTap(c, name, signal, *site)
+		}
+		point, err := c.resolveTap(name)
+		points = append(points, point)
+		return err
+	}
 	for i, name := range names {
 		if slices.Contains(names[:i], name) {
 			continue
 		}
-		point, err := c.resolveTap(name)
-		if err != nil {
-			return nil, fmt.Errorf("tap %q: %w", name, err)
+		if err := add(name); err != nil {
+			return nil, nil, fmt.Errorf("tap %q: %w", name, err)
 		}
-		points = append(points, point)
 	}
 
 	if err := c.checkCost(points); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return points, nil
+	return points, along, along.checkCost()
 }
 
 // resolveTap looks up one name: a signal, perhaps followed by "@a" or "@b" for the terminal that receives it.
 func (c *Config) resolveTap(name string) (tapPoint, error) {
 	signal, terminal, hasTerminal := strings.Cut(name, "@")
 	if hasTerminal && terminal != "a" && terminal != "b" {
-		return tapPoint{}, errors.New("end it in @a or @b, for the terminal that receives it")
+		return tapPoint{}, errors.New("end it in @a or @b, for the terminal that receives it, " +
+			"and then perhaps in @station.N or @repeater.N")
 	}
 
 	for _, fixed := range fixedTapPoints() {

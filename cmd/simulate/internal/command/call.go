@@ -41,7 +41,7 @@ func (f *callFlags) register(cmd *cobra.Command) {
 	flags.Float64Var(&f.seconds, "seconds", 0, "run for `T` seconds (default: until the input and its echoes end)")
 	flags.StringVar(&f.out, "out", "out", "write into the folder `DIR`")
 	flags.StringSliceVar(&f.taps, "tap", nil,
-		"also record a `POINT`, such as b.receive, channel.488, group.9.1@b or line.ab")
+		"also record a `POINT`, such as b.receive, channel.488, group.9.1@b, line.ab or b.receive@station.2")
 	flags.BoolVar(&f.stems, "stems", false, "also write each party's speech, echo, crosstalk and noise apart")
 	flags.BoolVar(&f.noReport, "no-report", false, "do not write report.html")
 	flags.StringVar(&f.plot, "plot", "", "draw the line's spectrum and what each party heard in `FILE`, as .svg or .png")

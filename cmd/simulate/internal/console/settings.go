@@ -1,6 +1,7 @@
 package console
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/longlines-fdm/longlines"
@@ -67,6 +68,8 @@ type section struct {
 	// Station is the rank of the blocks that pass through its far end, if there is a station.
 	Station string `json:"station,omitempty"`
 	Drop    string `json:"drop,omitempty"`
+	// Tap names the point at which that station receives the call from A. B's terminal is no station, and has none.
+	Tap string `json:"tap,omitempty"`
 }
 
 // describeSettings returns the engine's settings, with no serial number, and the plan of the line that
@@ -208,6 +211,14 @@ func describeRoute(scenario longlines.Scenario, links []longlines.Link) []sectio
 				stationRanks = stationRanks[1:]
 			}
 			route = append(route, described)
+		}
+	}
+
+	var stations int
+	for i := range len(route) - 1 {
+		if route[i].Station != "" {
+			stations++
+			route[i].Tap = fmt.Sprint("b.receive@station.", stations)
 		}
 	}
 	return route

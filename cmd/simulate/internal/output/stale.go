@@ -22,10 +22,10 @@ const earlierFolder = "earlier"
 var (
 	stemName = regexp.MustCompile(`^[ab]\.(speech|echo|crosstalk|noise)\.wav$`)
 	tapName  = regexp.MustCompile(`^(` +
-		`[ab]\.(send|receive)` + // a four-wire point
-		`|line(\.ab|\.ba|@[ab])` + // the line
+		`[ab]\.(send|receive|hybrid)` + // a four-wire point
+		`|line(\.ab|\.ba|@[ab]|@(station|repeater)\.\d+)` + // the line
 		`|(channel|[a-z]*group|assembly)(\.\d+)+(@[ab])?` + // a channel or a block
-		`)\.wav$`)
+		`)(@(station|repeater)\.\d+)?\.wav$`)
 )
 
 // SetAsideEarlierCall moves the stems and the report of an earlier call out of dir, so that they are

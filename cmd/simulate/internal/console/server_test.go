@@ -406,9 +406,10 @@ section = [
 	s := c.await(func(u update) bool { return u.Settings != nil }).Settings
 	var got string
 	for _, each := range s.Route {
-		got += fmt.Sprintf("%s %g %s %s;", each.System, each.LengthKm, each.Station, each.Drop)
+		got += fmt.Sprintf("%s %g %s %s%s;", each.System, each.LengthKm, each.Station, each.Drop, each.Tap)
 	}
-	if want := "g341-a 10 group group.1.2;g341-a 20  ;g341-a 30 channel ;g451 40 channel ;"; got != want {
+	if want := "g341-a 10 group group.1.2b.receive@station.1;g341-a 20  ;" +
+		"g341-a 30 channel b.receive@station.2;g451 40 channel ;"; got != want {
 		t.Errorf("the route is %q, want %q", got, want)
 	}
 	if !strings.Contains(fmt.Sprint(s.Warnings), "route.weather has no effect") {

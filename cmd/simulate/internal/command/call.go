@@ -209,12 +209,17 @@ func (j *callJob) run(ctx context.Context) error {
 	return j.app.printResult(printed, j.summary(printed))
 }
 
+// tapNames returns the names of taps as the simulator takes them, whatever their case and spaces.
+func tapNames(typed []string) []string {
+	var names []string
+	for _, name := range typed {
+		names = append(names, strings.ToLower(strings.TrimSpace(name)))
+	}
+	return names
+}
+
 // config describes the call to package call, with every output going to the job's recordings.
 func (j *callJob) config() call.Config {
-	var taps []string
-	for _, name := range j.flags.taps {
-		taps = append(taps, strings.ToLower(strings.TrimSpace(name)))
-	}
 	openTap := func(name string, rateHz int) (longlines.Sink, error) {
 		return j.recordings.CreateIn(j.flags.out, name, rateHz)
 	}
@@ -229,7 +234,7 @@ func (j *callJob) config() call.Config {
 			Threads:    j.app.threads,
 			OpenTalker: j.scenario.openTalker,
 			OpenSpeech: j.scenario.speechOpener(j.voicePaths),
-			Taps:       taps,
+			Taps:       tapNames(j.flags.taps),
 			OpenTap:    openTap,
 			OnAlarm:    j.app.newAlarmPrinter(&j.bar, alarmAdvice),
 		},

@@ -21,26 +21,32 @@ const maxPipeChunkFrames = 256
 
 func newPipeCommand(a *app) *cobra.Command {
 	var sampleType string
+	var taps []string
 	cmd := &cobra.Command{
 		Use:   "pipe [SCENARIO]",
 		Short: "Hold a call on standard input and output, in lock step with another program",
 		Long: `Read what A and B say from standard input, and write what they hear to standard output.
 Both are two interleaved channels at 8 kHz with no header: A's sample, and then B's.
 Each [[call]] of the scenario adds its own A and B to the frame, in order.
+Each --tap then adds a sample to the frames that are written.
 
 Every whole frame is answered at once, so a program may write any number and then wait for
 as many. The samples are those that "call" gives. It ends when either stream is closed.`,
 		Example: `  sox -M alice.wav bob.wav -t s16 -r 8000 - | simulate pipe long-haul > heard.raw
   head -c 64000 /dev/zero | simulate pipe --samples f32le > idle.raw`,
 		Args: cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return a.pipe(cmd.Context(), args, sampleType) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return a.pipe(cmd.Context(), args, sampleType, newPipeTaps(taps))
+		},
 	}
 	cmd.Flags().StringVar(&sampleType, "samples", "s16le", "read and write samples of `TYPE` s16le, f32le, alaw or ulaw")
+	cmd.Flags().StringSliceVar(&taps, "tap", nil,
+		"also write a voice `POINT` in each frame, such as b.hybrid, channel.488 or b.receive@station.2")
 	return cmd
 }
 
 // pipe holds a call between standard input and standard output, until either is closed.
-func (a *app) pipe(ctx context.Context, args []string, sampleType string) error {
+func (a *app) pipe(ctx context.Context, args []string, sampleType string, taps *pipeTaps) error {
 	coder, err := findCoder(sampleType)
 	if err != nil {
 		return err
@@ -58,7 +64,10 @@ func (a *app) pipe(ctx context.Context, args []string, sampleType string) error 
 	if err := output.CheckStandardOutput(out, append(s.files(), standardStream)); err != nil {
 		return err
 	}
-	simulator, err := longlines.NewContext(ctx, s.Scenario, a.streamingOptions(s))
+	options := a.streamingOptions(s)
+	options.Taps = taps.names
+	options.OpenTap = taps.open
+	simulator, err := longlines.NewContext(ctx, s.Scenario, options)
 	if err != nil {
 		return err
 	}
@@ -68,7 +77,7 @@ func (a *app) pipe(ctx context.Context, args []string, sampleType string) error 
 	stopWatching := context.AfterFunc(ctx, in.stop) // Ctrl-C ends the input, even if it has stalled.
 	defer stopWatching()
 
-	clipped, err := answerFrames(out, in, coder, simulator)
+	clipped, err := answerFrames(out, in, coder, simulator, taps)
 	if clipped > 0 {
 		a.warnf("%d samples were clipped: --samples f32le keeps them", clipped)
 	}
@@ -79,7 +88,7 @@ func (a *app) pipe(ctx context.Context, args []string, sampleType string) error 
 	return simulator.Close()
 }
 
-// streamingOptions returns the simulator's options for a command that has no taps and no progress bar.
+// streamingOptions returns the simulator's options for a command that has no progress bar.
 func (a *app) streamingOptions(s loadedScenario) longlines.Options {
 	return longlines.Options{
 		Threads:    a.threads,
@@ -132,11 +141,13 @@ func (a *app) checkStreamsAreFree(args []string) error {
 // answerFrames writes a frame of what every party hears for each whole frame of what they say, until the
 // input ends. It never waits for more than one frame, so the other program may wait for each answer.
 // It returns the number of samples that the coder had to clip.
-func answerFrames(out io.Writer, in io.Reader, coder audio.Coder, simulator *longlines.Simulator) (int64, error) {
+func answerFrames(
+	out io.Writer, in io.Reader, coder audio.Coder, simulator *longlines.Simulator, taps *pipeTaps,
+) (int64, error) {
 	parties := 2 * (1 + len(simulator.Scenario().Calls))
 	frameBytes := parties * coder.Bytes()
 	input := make([]byte, maxPipeChunkFrames*frameBytes)
-	answer := make([]byte, maxPipeChunkFrames*frameBytes)
+	answer := make([]byte, maxPipeChunkFrames*(parties+len(taps.names))*coder.Bytes())
 	samples := make([]float32, maxPipeChunkFrames*parties)
 
 	var clipped int64
@@ -159,7 +170,7 @@ func answerFrames(out io.Writer, in io.Reader, coder audio.Coder, simulator *lon
 			return clipped, err
 		}
 
-		encoded, clippedNow := coder.Encode(answer[:0], samples)
+		encoded, clippedNow := coder.Encode(answer[:0], taps.extend(samples, parties))
 		clipped += clippedNow
 		if _, err := out.Write(encoded); err != nil {
 			return clipped, err

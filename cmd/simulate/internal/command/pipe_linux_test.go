@@ -5,6 +5,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -121,7 +122,7 @@ func TestPipeEnds(t *testing.T) {
 func TestPipeRefusesWhatWouldSpoilItsStreams(t *testing.T) {
 	t.Chdir(t.TempDir())
 	saveScratch(t, "s.toml", "seed = 2")
-	for args, want := range map[string]string{"-": "name a file", "--json": "leave out", "--samples s8": "use s16le"} {
+	for args, want := range map[string]string{"-": "name a file", "--json": "leave out", "--samples s8": "use s16le", "--tap line.ab": "only voice"} {
 		if status, _, said := runLine(t, "pipe --system group "+args); status != statusBadInput || !strings.Contains(said, want) {
 			t.Errorf("%s: status %d: %s", args, status, said)
 		}
@@ -154,6 +155,31 @@ func TestPipeHoldsEveryCallInAFrame(t *testing.T) {
 	for i, got := range audio.F32LE.Decode(nil, p.exchange(t, spoken, len(spoken))) {
 		if got != want[i%parties*frames+i/parties] {
 			t.Fatalf("sample %d of party %d is not that of call", i/parties, i%parties)
+		}
+	}
+}
+
+func TestPipeAddsItsTapsToEachAnswer(t *testing.T) {
+	t.Chdir(t.TempDir())
+	saveScratch(t, "s.toml", `system = "g322-12"
+section = [{ length_km = 20, station = "group" }, { length_km = 900 }]
+event = [{ at_s = 0.0123, set = { "route.drive_db" = 3 } }]`)
+	const frames = 1275 // 1 + 2 + ... + 50
+	names := []string{"a", "b", "b.hybrid", "b.receive@station.1", "channel.2", "a.receive@station.1", "b.hybrid"}
+	args := "s.toml --tap " + strings.Join(names[2:], ",")
+	mustRunLine(t, "call --no-report --seconds 0.2 "+args)
+
+	p := startPipe(t, args+" --samples f32le")
+	var got []float32
+	for size := 1; len(got) < frames*len(names); size++ {
+		got = audio.F32LE.Decode(got, p.exchange(t, make([]byte, size*2*4), size*len(names)*4))
+	}
+	for column, name := range names {
+		want, _ := loadRecording(t, "out/"+name+".wav")
+		for i := range frames {
+			if got[i*len(names)+column] != want[i] || slices.Max(want) == 0 {
+				t.Fatalf("sample %d of %s is not that of call, or it is silent", i, name)
+			}
 		}
 	}
 }

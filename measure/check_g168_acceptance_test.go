@@ -12,7 +12,8 @@ import (
 	"github.com/longlines-fdm/longlines/measure"
 )
 
-// A plainLMS is a textbook canceller of 32 taps, which nothing guards from noise or double talk.
+// A plainLMS is a textbook canceller of 32 taps, which nothing guards from noise or double talk. Its 4 ms do
+// not reach beyond a tail circuit, so it always fails that part of 2B, and phase roll.
 type plainLMS struct {
 	step      float64
 	fault     func(c *plainLMS, send []float32)
@@ -44,14 +45,14 @@ func TestG168FindsEachFault(t *testing.T) {
 		canceller plainLMS
 		fails     string
 	}{
-		"none at all":            {plainLMS{}, "2A 2B 2C 3A 3B 4 6 9"},
-		"thrown by the near end": {plainLMS{step: 0.5}, "2A 3B 3C 9"},
+		"none at all":            {plainLMS{}, "2A 2B 2C 3A 3B 4 6 9 Phase roll"},
+		"thrown by the near end": {plainLMS{step: 0.5}, "2A 2B 3B 3C 9 Phase roll"},
 		"sends only silence":     {plainLMS{fault: func(_ *plainLMS, send []float32) { clear(send) }}, "3C 9"},
 		"stops learning after 1s": {plainLMS{step: 0.5, fault: func(c *plainLMS, _ []float32) {
 			if c.blocks == 100 {
 				c.step = 0
 			}
-		}}, "2A 2B 2C 3A 5 9"},
+		}}, "2A 2B 2C 3A 5 9 Phase roll"},
 	} {
 		s := longlines.Default()
 		s.B.EchoPath, s.B.Canceller = "0.2 0.3 -0.1", &test.canceller

@@ -50,7 +50,7 @@ func TestSpeexdspBesideOurCanceller(t *testing.T) {
 	if with.ControlDB < 20 || math.Abs(with.RoundTripMs-plain.RoundTripMs) > 0.1 {
 		t.Error("want 20 dB from speexdsp, and the same round trip")
 	}
-	if status, stdout, stderr := runLine(t, "check --only canceller --echo-control-b "+speex); status == statusBadInput || !strings.Contains(stdout, " of 27 checks pass") {
+	if status, stdout, stderr := runLine(t, "check --only canceller --echo-control-b "+speex); status == statusBadInput || !strings.Contains(stdout, " of 29 checks pass") {
 		t.Errorf("check: status %d: %s%s", status, stdout, stderr)
 	}
 }

@@ -85,5 +85,8 @@ func TestTheBudgetKnowsWhatACancellerCannotModel(t *testing.T) {
 			t.Errorf("%s: the canceller gives %.1f dB on paper, and %.1f dB measured: %v",
 				name, plan.B.EchoControlDB, echo.EchoControlDB, err)
 		}
+		if s.B.TailCircuitMs > 0 && math.Abs(plan.A.RoundTripMs-echo.RoundTripMs) > 1 {
+			t.Errorf("%s: a round trip of %.1f ms on paper, and %.1f measured", name, plan.A.RoundTripMs, echo.RoundTripMs)
+		}
 	}
 }

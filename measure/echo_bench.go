@@ -59,19 +59,20 @@ func newEchoBench(ctx context.Context, scenario longlines.Scenario, options Opti
 	return bench, nil
 }
 
-// connect gives the circuit the terminations, codecs, echo control and phase roll of two ends. It then waits until no
-// earlier signal is left on the circuit.
+// connect gives the circuit two ends, by the keys in which the meter makes an end differ from the scenario's. It then
+// waits until no earlier signal is left on the circuit.
 func (e *echoBench) connect(a, b longlines.End) error {
-	change := longlines.Event{Set: map[string]string{
-		"a.termination":  a.Termination,
-		"a.codec":        a.Codec,
-		"a.echo_control": a.EchoControl,
-		"a.tail_roll_hz": fmt.Sprint(a.TailRollHz),
-		"b.termination":  b.Termination,
-		"b.codec":        b.Codec,
-		"b.echo_control": b.EchoControl,
-		"b.tail_roll_hz": fmt.Sprint(b.TailRollHz),
-	}}
+	change := longlines.Event{Set: map[string]string{}}
+	for table, end := range map[string]longlines.End{"a.": a, "b.": b} {
+		change.Set[table+"termination"] = end.Termination
+		change.Set[table+"codec"] = end.Codec
+		change.Set[table+"echo_control"] = end.EchoControl
+		change.Set[table+"tail_roll_hz"] = fmt.Sprint(end.TailRollHz)
+		change.Set[table+"echo_loss_db"] = "off"
+		if end.EchoLossDB != nil {
+			change.Set[table+"echo_loss_db"] = fmt.Sprint(*end.EchoLossDB)
+		}
+	}
 	if err := e.simulator.Apply(change); err != nil {
 		return err
 	}

@@ -113,3 +113,14 @@ func TestEchoSeesWhatPhaseRollDoesToACanceller(t *testing.T) {
 		t.Errorf("it cancels %.1f dB, and %.1f under roll: %v", steady.EchoControlDB, rolling.EchoControlDB, err)
 	}
 }
+
+func TestEchoReadsTheConditionsThatACallStates(t *testing.T) {
+	r, err := echoOf(t.Context(), t, "a.telr_db=25 a.echo_loss_db=20 circuit.round_trip_ms=100 b.tail_circuit_ms=5")
+	if err != nil || math.Abs(r.TELRDB-25) > 0.3 || math.Abs(r.RoundTripMs-100) > 1 {
+		t.Errorf("got %+v, %v", r, err)
+	}
+	r, err = echoOf(t.Context(), t, "b.echo_loss_db=12")
+	if err != nil || math.Abs(r.EchoLossDB-12) > 0.1 {
+		t.Errorf("got %+v, %v", r, err)
+	}
+}

@@ -129,6 +129,7 @@ func hybridResponse(scenario longlines.Scenario) (StageResponse, error) {
 		return StageResponse{}, err
 	}
 	config.Codec = hybrid.Linear
+	config.TailCircuitMs = 0
 	config.EchoControl = hybrid.NoEchoControl
 	end, err := hybrid.NewEnd(config)
 	if err != nil {

@@ -1,6 +1,9 @@
 package budget
 
 import (
+	"math"
+	"math/cmplx"
+
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/internal/engine/echoloop"
@@ -108,7 +111,7 @@ func (b *Budget) party(c *circuit, near, far end, noise level.PW0p) Party {
 
 	loop := c.echoLoop(near, far, echoloop.ControlledEndGain)
 	echo := loop.Losses()
-	roundTripMs := 2*b.OneWayMs + far.Delays().EchoMs
+	roundTripMs := 2*b.OneWayMs + far.delays().EchoMs
 	if echo.GoToReturnDB < echo.ThroughEndBDB {
 		roundTripMs = c.goToReturnMs(loop.GoToReturnAtB)
 	}
@@ -135,6 +138,21 @@ func (b *Budget) party(c *circuit, near, far end, noise level.PW0p) Party {
 	return party
 }
 
+// delays returns the end's fixed delays, and with them the group delay of any tail circuit's filters.
+func (e end) delays() hybrid.Delays {
+	const stepHz = 1 // of the difference that gives the slope of the phase
+
+	tail := hybrid.Config{FourWire: true, TailCircuitMs: e.TailCircuitMs}
+	phaseLag := cmplx.Phase(tail.Paths(referenceHz).Send / tail.Paths(referenceHz+stepHz).Send)
+	filtersMs := 1000 * phaseLag / (2 * math.Pi * stepHz)
+
+	delays := e.Delays()
+	delays.SendMs += filtersMs
+	delays.ReceiveMs += filtersMs
+	delays.EchoMs += 2 * filtersMs
+	return delays
+}
+
 // eModel returns the E-model's inputs for the listener at the near end, from that party's figures and the noise at
 // their four-wire receive point. That point is where the two loudness ratings meet. It leaves WEPL at its default.
 func (b *Budget) eModel(party Party, near, far end, noise level.PW0p) EModel {
@@ -144,9 +162,9 @@ func (b *Budget) eModel(party Party, near, far end, noise level.PW0p) EModel {
 	model.TELRDB = party.TELRDB
 	model.Noise = (noise + near.ratings.ReceiveNoise).DBm0p()
 
-	delays := near.Delays()
+	delays := near.delays()
 	model.EchoDelayMs = (delays.SendMs + party.RoundTripMs + delays.ReceiveMs) / 2
-	model.OneWayMs = far.Delays().SendMs + b.OneWayMs + delays.ReceiveMs
+	model.OneWayMs = far.delays().SendMs + b.OneWayMs + delays.ReceiveMs
 	model.LoopDelayMs = party.RoundTripMs + delays.EchoMs
 
 	if party.STMRDB < NoPathDB { // a party with no sidetone at all is not on a telephone

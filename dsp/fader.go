@@ -33,9 +33,7 @@ func (f *Fader) Settle() { copy(f.gains, f.Targets) }
 // Process scales any number of frames in place. It panics unless len(frames) is a multiple of the number of lanes,
 // there is at least one, and Targets still has a gain for each lane.
 func (f *Fader) Process(frames []float32) {
-	lanes := len(f.gains)
-	for i := range frameCount(len(frames), lanes) {
-		frame := frames[i*lanes:][:lanes]
-		f.isa.Fade(frame, f.gains, f.Targets, f.rate)
+	if frameCount(len(frames), len(f.gains)) > 0 {
+		f.isa.Fade(frames, f.gains, f.Targets, f.rate)
 	}
 }

@@ -168,3 +168,21 @@ func (c *controls) next() frameSetting {
 	c.previousFaultGain = faultGain
 	return setting
 }
+
+// atRest reports whether every frame from the next on has the same setting, until the target changes.
+func (c *controls) atRest() bool {
+	for _, r := range [...]*ramp{&c.warmingC, &c.wetness, &c.fadeDB} {
+		if r.value != r.target {
+			return false
+		}
+	}
+	smoothed := [...]*smoothing.Parameter{
+		&c.drive, &c.faultGain, &c.thermal, &c.secondOrder, &c.thirdOrder, &c.equipmentNoise, &c.fading, &c.gainControl,
+	}
+	for _, parameter := range smoothed {
+		if !parameter.IsSettled() {
+			return false
+		}
+	}
+	return c.previousFaultGain == c.faultGain.Target*switchGain(!c.broken())
+}

@@ -16,6 +16,10 @@ import (
 // the element's state is fetched into the cache once for all of them. It is a design value.
 const tileFrames = 8
 
+// cachedSamples is how much of the signal a line's last steps take at a time, if a frame is shorter. It stays in the
+// first-level cache from one step to the next. It is a design value.
+const cachedSamples = 1024
+
 // A line's seed gives independent streams of random numbers, each with one use.
 const (
 	toleranceStream      = 0  // the plant's tolerances, and the fading of radio paths
@@ -29,8 +33,10 @@ type Line struct {
 	frameSamples int
 	controls     *controls
 	settings     [tileFrames]frameSetting // of the tile in hand
-	elements     []plant.Element
-	workspace    *plant.Workspace
+	// steady says that those settings are all alike, and hold for every tile until the conditions change.
+	steady    bool
+	elements  []plant.Element
+	workspace *plant.Workspace
 
 	// padding makes up the elements' delay to latencyFrames.
 	padding       *dsp.Delay
@@ -39,6 +45,7 @@ type Line struct {
 	alarmSources []*servo.Loop
 
 	equipmentNoise *dsp.Noise // nil if there is none
+	noiseScratch   []float32  // as many whole frames as the last steps take at a time
 	impulseRandom  *rand.Rand
 }
 
@@ -59,6 +66,7 @@ func New(c Config, start Conditions) (*Line, error) {
 		frameSamples:  layout.Lanes(),
 		controls:      newControls(start),
 		workspace:     &plant.Workspace{Vectors: dsp.NewVectors(), Frame: dsp.Floats(layout.Lanes())},
+		noiseScratch:  dsp.Floats(max(cachedSamples/layout.Lanes(), 1) * layout.Lanes()),
 		impulseRandom: rand.New(rand.NewPCG(c.Seed, impulseStream)),
 	}
 	if c.EquipmentNoise > 0 {
@@ -121,6 +129,7 @@ func (l *Line) Set(c Conditions) error {
 		return err
 	}
 	l.controls.setTarget(c)
+	l.steady = false
 	return nil
 }
 
@@ -157,23 +166,55 @@ func (l *Line) Process(signal []float32) {
 // processTile carries the first frames of signal, at most tileFrames, through the whole line: the
 // loss of a fault, each element in turn, the padding, and what enters at the stations.
 func (l *Line) processTile(signal []float32, frames int) {
-	settings := &l.settings
-	frame := func(i int) []float32 { return signal[i*l.frameSamples:][:l.frameSamples] }
+	tile := signal[:frames*l.frameSamples]
+	frame := func(i int) []float32 { return tile[i*l.frameSamples:][:l.frameSamples] }
+	settings := l.nextSettings(frames)
 
-	for i := range frames {
-		settings[i] = l.controls.next()
-		l.applyGainRamp(frame(i), settings[i].previousFaultGain, settings[i].faultGain)
+	hasFault := !l.steady || settings[0].faultGain != 1
+	if hasFault {
+		for i := range settings {
+			l.applyGainRamp(frame(i), settings[i].previousFaultGain, settings[i].faultGain)
+		}
 	}
 	for _, element := range l.elements {
-		for i := range frames {
+		for i := range settings {
 			element.Process(frame(i), &settings[i].Setting, l.workspace)
 		}
 	}
-	for i := range frames {
-		l.padding.Process(frame(i), frame(i))
-		l.addEquipmentNoise(frame(i), settings[i].equipmentNoiseGain)
-		l.addImpulse(frame(i))
+
+	// Frames that have the same setting can take the last steps together.
+	step := 1
+	if l.steady {
+		step = len(l.noiseScratch) / l.frameSamples
 	}
+	for i := 0; i < frames; i += step {
+		piece := tile[i*l.frameSamples : min(i+step, frames)*l.frameSamples]
+		l.padding.Process(piece, piece)
+		l.addEquipmentNoise(piece, settings[i].equipmentNoiseGain)
+	}
+	if l.controls.target.ImpulsesPerMinute > 0 {
+		for i := range frames {
+			l.addImpulse(frame(i))
+		}
+	}
+}
+
+// nextSettings moves the controls on by some frames, and returns the setting of each.
+func (l *Line) nextSettings(frames int) []frameSetting {
+	switch {
+	case l.steady:
+	case l.controls.atRest():
+		l.steady = true
+		setting := l.controls.next()
+		for i := range l.settings {
+			l.settings[i] = setting
+		}
+	default:
+		for i := range frames {
+			l.settings[i] = l.controls.next()
+		}
+	}
+	return l.settings[:frames]
 }
 
 // applyGainRamp scales a frame by a gain that moves linearly from one value, just before the first
@@ -191,12 +232,12 @@ func (l *Line) applyGainRamp(frame []float32, from, to float64) {
 	}
 }
 
-// addEquipmentNoise adds the noise of the terminals and stations to a frame, scaled by gain.
-func (l *Line) addEquipmentNoise(frame []float32, gain float64) {
+// addEquipmentNoise adds the noise of the terminals and stations to some frames, scaled by gain.
+func (l *Line) addEquipmentNoise(frames []float32, gain float64) {
 	if l.equipmentNoise != nil && gain > 0 {
-		noise := l.workspace.Frame
+		noise := l.noiseScratch[:len(frames)]
 		l.equipmentNoise.Fill(noise)
-		l.workspace.AddScaled(frame, noise, float32(gain))
+		l.workspace.AddScaled(frames, noise, float32(gain))
 	}
 }
 
@@ -208,9 +249,6 @@ func (l *Line) addImpulse(frame []float32) {
 	const clickPeak = 0.6
 
 	conditions := &l.controls.target
-	if conditions.ImpulsesPerMinute == 0 {
-		return
-	}
 	probability := conditions.ImpulsesPerMinute / 60 / channel.RateHz
 	if l.impulseRandom.Float64() < probability {
 		height := level.Line.Peak(conditions.Impulse) * float64(l.frameSamples) / clickPeak

@@ -130,7 +130,7 @@ func clipAVX2(dst, src []float32, limit float32)
 func distortAVX2(dst, src []float32, square, cube, limit float32)
 
 //go:noescape
-func fadeAVX2(lanes, gains, targets []float32, rate float32)
+func fadeAVX2(frames, gains, targets []float32, count int, rate float32)
 
 //go:noescape
 func multiplyAddsAVX2(n int)

@@ -135,7 +135,7 @@ func clipAVX512(dst, src []float32, limit float32)
 func distortAVX512(dst, src []float32, square, cube, limit float32)
 
 //go:noescape
-func fadeAVX512(lanes, gains, targets []float32, rate float32)
+func fadeAVX512(frames, gains, targets []float32, count int, rate float32)
 
 //go:noescape
 func multiplyAddsAVX512(n int)

@@ -5994,33 +5994,37 @@ iteration1:
 	VZEROUPPER
 	RET
 
-TEXT ·fadeAVX512(SB), 0, $0-76
-	MOVQ lanes_base+0(FP), AX
-	MOVQ gains_base+24(FP), CX
-	MOVQ targets_base+48(FP), DX
-	VBROADCASTSS rate+72(FP), Z0
+TEXT ·fadeAVX512(SB), 0, $0-84
+	MOVQ frames_base+0(FP), AX
+	VBROADCASTSS rate+80(FP), Z0
 	VMOVUPS constants<>+64(SB), Z1
-	MOVQ lanes_len+8(FP), BX
-iteration1:
-	VMOVUPS (CX), Z2
-	VADDPS (DX), Z1, Z3
+	MOVQ count+72(FP), CX
+frame1:
+	MOVQ gains_base+24(FP), DX
+	MOVQ targets_base+48(FP), BX
+	MOVQ gains_len+32(FP), SI
+iteration2:
+	VMOVUPS (DX), Z2
+	VADDPS (BX), Z1, Z3
 	VSUBPS Z2, Z3, Z3
 	VFMADD231PS Z0, Z3, Z2
-	VMOVUPS Z2, (CX)
+	VMOVUPS Z2, (DX)
 	VMULPS (AX), Z2, Z2
 	VMOVUPS Z2, (AX)
-	VMOVUPS 64(CX), Z2
-	VADDPS 64(DX), Z1, Z3
+	VMOVUPS 64(DX), Z2
+	VADDPS 64(BX), Z1, Z3
 	VSUBPS Z2, Z3, Z3
 	VFMADD231PS Z0, Z3, Z2
-	VMOVUPS Z2, 64(CX)
+	VMOVUPS Z2, 64(DX)
 	VMULPS 64(AX), Z2, Z2
 	VMOVUPS Z2, 64(AX)
 	LEAQ 128(AX), AX
-	LEAQ 128(CX), CX
 	LEAQ 128(DX), DX
-	SUBQ $32, BX
-	JGT iteration1
+	LEAQ 128(BX), BX
+	SUBQ $32, SI
+	JGT iteration2
+	SUBQ $1, CX
+	JGT frame1
 	VZEROUPPER
 	RET
 

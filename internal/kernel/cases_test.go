@@ -115,7 +115,7 @@ func elementwiseCases(add addCase, n int) {
 	add("exchange", func(isa ISA, a *arena) { isa.Exchange(a.floats(n), a.floats(n)) })
 	add("clip", func(isa ISA, a *arena) { isa.Clip(a.floats(n), a.floats(n), 0.7) })
 	add("distort", func(isa ISA, a *arena) { isa.Distort(a.floats(n), a.floats(n), 0.2, -0.3, 0.7) })
-	add("fade", func(isa ISA, a *arena) { isa.Fade(a.floats(n), a.floats(n), a.floats(n), 0.1) })
+	add("fade", func(isa ISA, a *arena) { isa.Fade(a.floats(3*n), a.floats(n), a.floats(n), 0.1) })
 }
 
 // filterCases adds the recursive filters, on n frames.

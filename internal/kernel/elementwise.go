@@ -115,20 +115,23 @@ func distortGo(dst, src []float32, square, cube, limit float32) {
 	}
 }
 
-// Fade moves each gain towards its target by the fraction rate, and scales its lane by the new gain.
-// Called once a frame, that is a one-pole smoother.
-func (isa ISA) Fade(lanes, gains, targets []float32, rate float32) {
-	n := unrolledLength(lanes)
-	if n > 0 {
-		isa.kernels().fade(lanes[:n], mustHold(gains, n), mustHold(targets, n), rate)
+// Fade scales each lane of some frames by a gain that follows its target through a one-pole smoother. Before each
+// frame, the gain moves towards the target by the fraction rate. A frame has as many lanes as there are gains.
+func (isa ISA) Fade(frames, gains, targets []float32, rate float32) {
+	count := len(mustBeMultiple(frames, len(gains))) / len(gains)
+	fade := isa.kernels().fade
+	if unrolledLength(gains) < len(gains) {
+		fade = fadeGo
 	}
-	fadeGo(lanes[n:], gains[n:], targets[n:], rate)
+	fade(frames, gains, mustHold(targets, len(gains)), count, rate)
 }
 
-func fadeGo(lanes, gains, targets []float32, rate float32) {
-	for i := range lanes {
-		gains[i] += rate * (targets[i] + subnormalGuard - gains[i])
-		lanes[i] *= gains[i]
+func fadeGo(frames, gains, targets []float32, count int, rate float32) {
+	for frame := range count {
+		for i := range gains {
+			gains[i] += rate * (targets[i] + subnormalGuard - gains[i])
+			frames[frame*len(gains)+i] *= gains[i]
+		}
 	}
 }
 

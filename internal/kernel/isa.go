@@ -27,7 +27,7 @@ type kernels struct {
 	addScaled    func(dst, src []float32, gain float32)
 	clip         func(dst, src []float32, limit float32)
 	distort      func(dst, src []float32, square, cube, limit float32)
-	fade         func(lanes, gains, targets []float32, rate float32)
+	fade         func(frames, gains, targets []float32, count int, rate float32)
 	multiplyAdds func(n int)
 
 	// Recursive filters.

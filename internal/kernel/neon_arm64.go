@@ -127,7 +127,7 @@ func clipNEON(dst, src []float32, limit float32)
 func distortNEON(dst, src []float32, square, cube, limit float32)
 
 //go:noescape
-func fadeNEON(lanes, gains, targets []float32, rate float32)
+func fadeNEON(frames, gains, targets []float32, count int, rate float32)
 
 //go:noescape
 func multiplyAddsNEON(n int)

@@ -3900,93 +3900,97 @@ iteration1:
 	BGT iteration1
 	RET
 
-TEXT ·fadeNEON(SB), 0, $0-76
+TEXT ·fadeNEON(SB), 0, $0-84
 	MOVD $constants<>(SB), R25
-	MOVD lanes_base+0(FP), R0
-	MOVD gains_base+24(FP), R1
-	MOVD targets_base+48(FP), R2
-	FMOVS rate+72(FP), F0
+	MOVD frames_base+0(FP), R0
+	FMOVS rate+80(FP), F0
 	VDUP V0.S[0], V0.S4
 	FMOVQ 16(R25), F1
-	MOVD lanes_len+8(FP), R3
-iteration1:
-	FMOVQ 0(R1), F2
-	FMOVQ 0(R2), F3
+	MOVD count+72(FP), R1
+frame1:
+	MOVD gains_base+24(FP), R2
+	MOVD targets_base+48(FP), R3
+	MOVD gains_len+32(FP), R4
+iteration2:
+	FMOVQ 0(R2), F2
+	FMOVQ 0(R3), F3
 	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
 	WORD $0x4ea2d463 // fsub v3.4s, v3.4s, v2.4s
 	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FMOVQ F2, 0(R1)
+	FMOVQ F2, 0(R2)
 	FMOVQ 0(R0), F3
 	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
 	FMOVQ F2, 0(R0)
-	FMOVQ 16(R1), F2
-	FMOVQ 16(R2), F3
+	FMOVQ 16(R2), F2
+	FMOVQ 16(R3), F3
 	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
 	WORD $0x4ea2d463 // fsub v3.4s, v3.4s, v2.4s
 	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FMOVQ F2, 16(R1)
+	FMOVQ F2, 16(R2)
 	FMOVQ 16(R0), F3
 	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
 	FMOVQ F2, 16(R0)
-	FMOVQ 32(R1), F2
-	FMOVQ 32(R2), F3
+	FMOVQ 32(R2), F2
+	FMOVQ 32(R3), F3
 	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
 	WORD $0x4ea2d463 // fsub v3.4s, v3.4s, v2.4s
 	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FMOVQ F2, 32(R1)
+	FMOVQ F2, 32(R2)
 	FMOVQ 32(R0), F3
 	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
 	FMOVQ F2, 32(R0)
-	FMOVQ 48(R1), F2
-	FMOVQ 48(R2), F3
+	FMOVQ 48(R2), F2
+	FMOVQ 48(R3), F3
 	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
 	WORD $0x4ea2d463 // fsub v3.4s, v3.4s, v2.4s
 	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FMOVQ F2, 48(R1)
+	FMOVQ F2, 48(R2)
 	FMOVQ 48(R0), F3
 	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
 	FMOVQ F2, 48(R0)
-	FMOVQ 64(R1), F2
-	FMOVQ 64(R2), F3
+	FMOVQ 64(R2), F2
+	FMOVQ 64(R3), F3
 	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
 	WORD $0x4ea2d463 // fsub v3.4s, v3.4s, v2.4s
 	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FMOVQ F2, 64(R1)
+	FMOVQ F2, 64(R2)
 	FMOVQ 64(R0), F3
 	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
 	FMOVQ F2, 64(R0)
-	FMOVQ 80(R1), F2
-	FMOVQ 80(R2), F3
+	FMOVQ 80(R2), F2
+	FMOVQ 80(R3), F3
 	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
 	WORD $0x4ea2d463 // fsub v3.4s, v3.4s, v2.4s
 	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FMOVQ F2, 80(R1)
+	FMOVQ F2, 80(R2)
 	FMOVQ 80(R0), F3
 	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
 	FMOVQ F2, 80(R0)
-	FMOVQ 96(R1), F2
-	FMOVQ 96(R2), F3
+	FMOVQ 96(R2), F2
+	FMOVQ 96(R3), F3
 	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
 	WORD $0x4ea2d463 // fsub v3.4s, v3.4s, v2.4s
 	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FMOVQ F2, 96(R1)
+	FMOVQ F2, 96(R2)
 	FMOVQ 96(R0), F3
 	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
 	FMOVQ F2, 96(R0)
-	FMOVQ 112(R1), F2
-	FMOVQ 112(R2), F3
+	FMOVQ 112(R2), F2
+	FMOVQ 112(R3), F3
 	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
 	WORD $0x4ea2d463 // fsub v3.4s, v3.4s, v2.4s
 	WORD $0x4e20cc62 // fmla v2.4s, v3.4s, v0.4s
-	FMOVQ F2, 112(R1)
+	FMOVQ F2, 112(R2)
 	FMOVQ 112(R0), F3
 	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
 	FMOVQ F2, 112(R0)
 	ADD $128, R0, R0
-	ADD $128, R1, R1
 	ADD $128, R2, R2
-	SUBS $32, R3
-	BGT iteration1
+	ADD $128, R3, R3
+	SUBS $32, R4
+	BGT iteration2
+	SUBS $1, R1
+	BGT frame1
 	RET
 
 TEXT ·multiplyAddsNEON(SB), 0, $0-8

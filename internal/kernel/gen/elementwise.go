@@ -109,19 +109,21 @@ func distort(t *target) {
 	})
 }
 
-// fade emits one step of a one-pole smoother on each lane's gain, and scales the lane by the new gain.
+// fade emits, for each frame, one step of a one-pole smoother on each lane's gain, and scales the lane by the new gain.
 func fade(t *target) {
-	lanes := t.argument("lanes")
-	gains := t.argument("gains")
-	targets := t.argument("targets")
+	lanes := t.argument("frames")
 	rate := t.floatArgument("rate")
 	guard := t.load(t.constant(subnormalGuard))
 
-	t.unrolledLoop("lanes", func(i int) {
-		gain := t.load(t.at(gains, i))
-		wanted := t.add(guard, t.at(targets, i))
-		t.addProduct(gain, t.sub(wanted, gain), rate)
-		t.store(t.at(gains, i), gain)
-		t.store(t.at(lanes, i), t.mul(gain, t.at(lanes, i)))
-	}, lanes, gains, targets)
+	t.doWhile("frame", t.argument("count"), 1, func() {
+		gains := t.argument("gains")
+		targets := t.argument("targets")
+		t.unrolledLoop("gains", func(i int) {
+			gain := t.load(t.at(gains, i))
+			wanted := t.add(guard, t.at(targets, i))
+			t.addProduct(gain, t.sub(wanted, gain), rate)
+			t.store(t.at(gains, i), gain)
+			t.store(t.at(lanes, i), t.mul(gain, t.at(lanes, i)))
+		}, lanes, gains, targets)
+	})
 }

@@ -271,6 +271,16 @@ func hasGain(f filterfile.Filter, want func(z complex128) complex128) bool {
 	return true
 }
 
+func TestABlankLineAmongSectionsDoesNotPartBFromA(t *testing.T) {
+	const text = "0.5 1 0.5 1 -0.5 0.125\n\n1 0.2 0.1 1 0.1 0.1\n1 0.1 0.2 1 0.2 0.1\n"
+	for _, form := range []filterfile.Form{"", filterfile.SOS} {
+		f, err := filterfile.Parse(text, form)
+		if err != nil || len(f.Sections) != 3 || f.Sections[0].A1 != -0.5 || f.Sections[2].B2 != 0.2 {
+			t.Errorf("as %q it gives %+v, %v", form, f, err)
+		}
+	}
+}
+
 func FuzzRead(f *testing.F) {
 	for _, text := range slices.Concat(savedTaps, savedRatios, savedSections) {
 		f.Add(text)

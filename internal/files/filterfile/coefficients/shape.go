@@ -146,7 +146,8 @@ func (s *shape) looksLikeTaps() bool {
 func (s *shape) regroupAtBlankLine() {
 	// In a column of taps, a blank line is more likely an empty cell.
 	mayBeColumnOfTaps := tabular.HaveWidth(s.rows, 1) && !s.isRecursiveAskedFor()
-	if mayBeColumnOfTaps || tabular.HaveWidth(s.rows, 2) || s.looksLikeTaps() {
+	areRowsOfSections := tabular.HaveWidth(s.rows, sectionLength) && areNormalisedSections(s.numbers)
+	if mayBeColumnOfTaps || areRowsOfSections || tabular.HaveWidth(s.rows, 2) || s.looksLikeTaps() {
 		return
 	}
 	parts := joinRows(s.rows, func(_, row tabular.Row) bool { return row.BlankLineBefore == 0 })

@@ -125,7 +125,7 @@ func (s *Scenario) readSystem(path string) error {
 // isSystemFile reports whether the name of a system is that of a file.
 func isSystemFile(name string) bool { return strings.EqualFold(filepath.Ext(name), ".toml") }
 
-// readText returns the text of a file, in whichever encoding it was saved. An error names the file.
+// readText returns the text of a filter's file, in whichever encoding it was saved. An error names the file.
 func readText(path string) (string, error) {
 	data, err := textfile.Read(path, textfile.MaxBytes)
 	if err != nil {
@@ -134,6 +134,9 @@ func readText(path string) (string, error) {
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", path, err)
+	}
+	if strings.TrimSpace(text) == "" {
+		return "", fmt.Errorf("%s is empty: save the filter in it again", path)
 	}
 	return text, nil
 }

@@ -183,6 +183,7 @@ func TestBadInputIsNamedAndWritesNothing(t *testing.T) {
 	t.Chdir(t.TempDir())
 	saveScratch(t, "typo.toml", "[route]\nlenght_km = 3\n")
 	saveScratch(t, "talker.toml", "system = 'group'\n[[talker]]\nchannel = 1\nfile = 'gone.wav'\n")
+	saveScratch(t, "empty.csv", "\n")
 	mustRunLine(t, "signal tone --seconds 0.1 -o a.wav")
 	before, _ := filepath.Glob("*")
 	const small = "call --set system=group "
@@ -194,6 +195,7 @@ func TestBadInputIsNamedAndWritesNothing(t *testing.T) {
 		"call --set route.colour=red":           "route.colour",
 		"call --set seed":                       "key=value",
 		"call --set circuit.channel=961":        "961",
+		"call --set terminal.file=empty.csv":    "empty.csv is empty",
 		"call --a missing.wav":                  "missing.wav",
 		"call --b typo.toml":                    "typo.toml",
 		"call --a builtin:c":                    "builtin:c",

@@ -139,7 +139,7 @@ func TestBadImpulseResponsesAreNamed(t *testing.T) {
 		{"time_s,h\n0,1\n0.001,", "line 3 of the impulse response has 1 numbers"},
 		{"time_s,h\n0,1\n0.001,0\n#REF!,0", "#REF!"},
 		{"time_s,h\n0,\n0.001,\n0.002,", "names no amplitude"},
-		{"time_s,h\n,1\n0.001,0\n0.002,0", "line 3"},
+		{"time_s,h\n,1\n0.001,0\n0.002,0", "line 2 of the impulse response has a blank cell"},
 		{"time,V(a),V(b)\n0,1,1\n0.001,0,0\n0.004,0,0", "equal steps"},
 		{"time_s,h\n0,1", "under two rows"},
 		{"time_s,h\n1.7e9,1\n1.8e9,0", "check the unit"},

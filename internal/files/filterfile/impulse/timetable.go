@@ -16,6 +16,8 @@ var (
 	separatedName = regexp.MustCompile(`[^,;|\t]*[^,;|\s][^,;|\t]*`)
 	// spacedName is a name in any other header, with a unit that follows it in brackets.
 	spacedName = regexp.MustCompile(`"[^"]*"|\S+( +[(\[][^)\]]*[)\]])?`)
+	// opensWithBlankCell is a row with a separator before its first number.
+	opensWithBlankCell = regexp.MustCompile(`^ *("")?[,;]`)
 	// ignoredLine is a blank line, a rule or a comment. A spreadsheet's #REF! or #N/A is not one.
 	ignoredLine = regexp.MustCompile(`^[\s,;|"]*(-*$|[%*]|#($|[^A-Z]|[A-Z][^A-Z/]))`)
 )
@@ -109,6 +111,9 @@ func (t timeTable) readRows() ([]tabular.Row, error) {
 		line, _ := tabular.CutNote(tabular.UnquoteDecimalCommas(t.lines[i]), hasNotes)
 		if cell := tabular.FindSpoiltCell(line); cell != "" {
 			return nil, subject.SpoiltCellError(i+1, cell)
+		}
+		if len(tabular.SplitCells(line)) < 2 && opensWithBlankCell.MatchString(line) {
+			return nil, subject.Errorf(i+1, "has a blank cell: fill it in")
 		}
 		split = append(split, &tabular.Row{Line: i + 1, Words: tabular.SplitWords(line), CommasSeparate: commasSeparate})
 	}

@@ -112,6 +112,27 @@ func TestBadResponsesAreNamed(t *testing.T) {
 	}
 }
 
+func TestFaultyRowsUnderAHeaderAreNotTakenForCoefficients(t *testing.T) {
+	for _, header := range []string{"frequency_hz;loss_db;phase_deg", `"acfrequency";"r out.v";"i out.v"`} {
+		for rows, want := range map[string]string{
+			"1000;;-90\n2500;40;-180":        "line 2 of the response has a blank cell",
+			"1000;#DIV/0!;-90\n2500;40;-180": `line 2 of the response has "#DIV/0!"`,
+			"1000;1;\n2500;0.5;\n3000;0.2;":  "line 2 of the response has 2 numbers, and the table 3 columns",
+			"20 000;1;-9\n24 000;2;-18":      "line 2 of the response",
+			"":                               "there is no response",
+		} {
+			if f, err := filterfile.Parse(header+"\n"+rows, ""); err == nil || !strings.Contains(err.Error(), want) {
+				t.Errorf("%s over %q gives %v, %v; want %q", header, rows, f, err, want)
+			}
+		}
+	}
+
+	const titledTaps = "Cut-off frequency 3400 Hz, loss 60 dB, linear phase\n0.25 0.5 0.5 0.25"
+	if f, err := filterfile.Parse(titledTaps, ""); err != nil || len(f.B) != 4 {
+		t.Errorf("taps under a title give %v, %v", f, err)
+	}
+}
+
 func FuzzRead(f *testing.F) {
 	for _, text := range toolExports {
 		f.Add(text)

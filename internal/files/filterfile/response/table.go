@@ -53,6 +53,7 @@ func findTable(lines []string) (table, error) {
 		return isNumeric(row)
 	})
 	if t.firstRow < 0 {
+		t.findHeaderOfFaultyRows(len(t.lines))
 		return t, nil
 	}
 
@@ -69,7 +70,39 @@ func findTable(lines []string) (table, error) {
 	if t.columns == nil && fitsUnnamed {
 		t.columns = t.form.unnamed
 	}
+	if t.columns == nil && len(tabular.SplitCells(t.lines[t.firstRow])) > 1 {
+		t.findHeaderOfFaultyRows(t.firstRow)
+	}
 	return t, nil
+}
+
+// findHeaderOfFaultyRows takes the last text above the line of some index for the header, whatever the rows hold, if it
+// plainly heads a whole response. The error is then about those rows, and not about what they would be as coefficients.
+func (t *table) findHeaderOfFaultyRows(below int) {
+	const (
+		// minColumns are a frequency and a complex value.
+		minColumns = 3
+		// maxColumns is a design value.
+		maxColumns = 12
+	)
+	header := below - 1
+	for header >= 0 && strings.TrimSpace(t.lines[header]) == "" {
+		header--
+	}
+	if header < 0 || ignoredLine.MatchString(t.lines[header]) {
+		return
+	}
+
+	tellsPhase := func(c column) bool { return c.quantity == phase || c.quantity == imaginaryPart }
+	// From the widest, since a narrower reading would take the last names for those of notes.
+	for width := maxColumns; width >= minColumns; width-- {
+		columns := t.form.parseHeader(t.lines[header], "", make([]string, width))
+		if isSelfContained(columns) && slices.ContainsFunc(columns, tellsPhase) {
+			t.columns = columns
+			t.headerLine = header + 1
+			return
+		}
+	}
 }
 
 // findHeader takes for the header the nearest line above the numbers that fits them, perhaps with a

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/internal/files/textfile"
 )
 
@@ -38,8 +40,8 @@ type Baseline struct {
 	Responses []StageResponse `json:"responses"`
 }
 
-// NewBaseline takes the response of each filter above the channel that the route has, of the send
-// and receive filters, the pair, the hybrid and the route.
+// NewBaseline takes the response of each filter above the channel that the route has, of each sideband filter
+// of the user's, of the send and receive filters, the pair, the hybrid and the route.
 func NewBaseline(ctx context.Context, scenario longlines.Scenario, options Options) (Baseline, error) {
 	baseline := Baseline{Format: baselineFormat, Version: latestBaselineVersion, Scenario: scenario.TOML()}
 	testRig, err := newRig(ctx, scenario, options)
@@ -51,10 +53,19 @@ func NewBaseline(ctx context.Context, scenario longlines.Scenario, options Optio
 	for _, place := range testRig.BlockPlaces() {
 		stages = append(stages, Stage(place.String()))
 	}
+	for _, side := range []filters.Side{filters.Send, filters.Receive} {
+		if len(ownSidebandChannels(testRig, side)) > 0 {
+			stages = append(stages, Stage(filters.Place{Rank: group.KindChannel, Side: side, IsSideband: true}.String()))
+		}
+	}
 	stages = append(stages, Send, Receive, Pair, Hybrid, Route)
 
 	for _, stage := range stages {
-		responses, err := Response(ctx, scenario, stage, options)
+		stageOptions := options
+		if stage != Route {
+			stageOptions.Channels = nil // since a comparison could not tell which had been chosen
+		}
+		responses, err := distinctResponses(ctx, scenario, stage, stageOptions)
 		if err != nil {
 			return baseline, err
 		}

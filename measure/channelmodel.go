@@ -18,7 +18,7 @@ import (
 // A channelModel calculates a channel's response between the points of its reading. The meter listens for 200 ms and
 // has steps of 10 Hz, so it cannot read a narrower peak in a user's filter.
 //
-// The model's gain is that of the channel filters alone. What else the stage holds, such as the line, is smooth. It is
+// The model's gain is that of the filters alone. What else the stage holds, such as the line, is smooth. It is
 // found from the difference between the reading and that gain nearby.
 type channelModel struct {
 	gain filters.FrequencyResponse
@@ -26,9 +26,9 @@ type channelModel struct {
 	differences []ResponsePoint
 }
 
-// routeResponses measures the selected channels from end to end, and gives each its model.
-func routeResponses(testRig rig.Rig) ([]StageResponse, error) {
-	responses, err := channelResponses(testRig, 0)
+// routeResponses measures the selected channels from end to end, and gives each its model. It leaves out a delay.
+func routeResponses(testRig rig.Rig, ignoredDelayMs float64) ([]StageResponse, error) {
+	responses, err := channelResponses(testRig, ignoredDelayMs)
 	if err != nil {
 		return nil, err
 	}
@@ -42,12 +42,15 @@ func routeResponses(testRig rig.Rig) ([]StageResponse, error) {
 }
 
 // withChannelModel returns the reading of a channel's stage with a model and its critical frequencies, if the user has
-// given any of the stage's filters.
+// given any of the stage's filters. A reading of the route has the number of its channel, and any other is of one modem.
 func (r StageResponse) withChannelModel(testRig rig.Rig) (StageResponse, error) {
 	scenario := testRig.Scenario
+	plan := testRig.SentPlan()
 	own := ownChannelFilters(scenario, r.Stage)
-	terminalFilter := terminalCoefficients(scenario.Terminal)
-	r.critical = channelCriticalFrequencies(own, terminalFilter, testRig.SentPlan())
+	if r.Stage == Route {
+		own = own.Then(ownSidebandFilters(testRig, r.Channel))
+	}
+	r.critical = channelCriticalFrequencies(own, terminalCoefficients(scenario.Terminal), plan)
 	r.resolutionHz = own.ResolutionHz()
 	if len(r.critical) == 0 && r.resolutionHz == 0 {
 		return r, nil
@@ -57,25 +60,54 @@ func (r StageResponse) withChannelModel(testRig rig.Rig) (StageResponse, error) 
 	if err != nil {
 		return StageResponse{}, err
 	}
-	equipment, err = equipment.ForBand(testRig.SentPlan().VoiceBand())
+	equipment, err = equipment.ForBand(plan.VoiceBand())
 	if err != nil {
 		return StageResponse{}, err
 	}
 
-	modems := r.Stage.modems(len(testRig.Links))
-	gain := func(hz float64) complex128 {
-		modemGain, ownGain := equipment.Response(hz), own.Gain(hz)
-		product := complex(1, 0)
-		for modem := range modems {
-			product *= modemGain
-			if modem%2 == 0 { // own holds the filters of both ends of a link
-				product *= ownGain
-			}
-		}
-		return product
+	gain := func(hz float64) complex128 { return equipment.Response(hz) * own.Gain(hz) }
+	if r.Stage == Route {
+		gain = routeGain(testRig, r.Channel, equipment)
 	}
 	r.model = newChannelModel(gain, r)
 	return r, nil
+}
+
+// ownSidebandFilters returns the user's two sideband filters of a channel in tandem, against audio frequency.
+func ownSidebandFilters(testRig rig.Rig, number int) *filters.Filter {
+	both := filters.None()
+	for _, side := range []filters.Side{filters.Send, filters.Receive} {
+		if len(ownSidebandChannels(testRig, side)) == 0 {
+			continue
+		}
+		sideband := rig.FilterSet(testRig.Scenario).Sideband(testRig.SentPlan(), testRig.Channel(number), side)
+		if sideband != nil {
+			both = both.Then(sideband.Baseband())
+		}
+	}
+	return both
+}
+
+// routeGain returns that of a channel through the modems and the other filters of every link.
+func routeGain(testRig rig.Rig, number int, equipment channel.Equipment) filters.FrequencyResponse {
+	direction := longlines.AB
+	if testRig.BToA {
+		direction = longlines.BA
+	}
+	var linkGains []filters.FrequencyResponse
+	for _, link := range testRig.Links {
+		signal, _ := link.Response(number, direction)
+		linkGains = append(linkGains, signal)
+	}
+
+	return func(hz float64) complex128 {
+		modemGain := equipment.Response(hz)
+		product := complex(1, 0)
+		for _, linkGain := range linkGains {
+			product *= modemGain * linkGain(hz) * modemGain
+		}
+		return product
+	}
 }
 
 // modems returns how many modulators and demodulators a signal meets in the stage, on a route of so many links.
@@ -92,7 +124,7 @@ func (s Stage) modems(links int) int {
 	}
 }
 
-// newChannelModel returns the model of a reading, given the gain of its channel filters.
+// newChannelModel returns the model of a reading, given the gain of its filters.
 func newChannelModel(gain filters.FrequencyResponse, reading StageResponse) *channelModel {
 	// clearLossDB is well short of the floor of any reading. It is a design value.
 	const clearLossDB = 80
@@ -166,7 +198,8 @@ func channelCriticalFrequencies(
 		}
 	}
 
-	addAbout(0, selectWhere(own.CriticalFrequencies(), func(c filters.CriticalFrequency) bool { return c.Hz < nyquistHz }))
+	isInChannel := func(critical filters.CriticalFrequency) bool { return math.Abs(critical.Hz) < nyquistHz }
+	addAbout(0, selectWhere(own.CriticalFrequencies(), isInChannel))
 	ofTerminal := filters.SectionCriticalFrequencies(terminal.Sections, channel.RateHz)
 	addAbout(0, ofTerminal)
 	addAbout((lowHz+highHz)/2, ofTerminal)

@@ -16,7 +16,7 @@ func (b Baseline) measureAgain(
 	ctx context.Context, scenario longlines.Scenario, stored StageResponse, options Options,
 ) (c comparison, reason string, err error) {
 	options.Channels = nil
-	if stored.Stage == Route {
+	if stored.Stage == Route || stored.Channel != 0 {
 		options.Channels = []string{strconv.Itoa(stored.Channel)}
 	}
 	responses, err := Response(ctx, scenario, stored.Stage, options)
@@ -24,6 +24,7 @@ func (b Baseline) measureAgain(
 		return comparison{}, "", fmt.Errorf("measuring what the baseline holds: %w", err)
 	}
 	now := responses[0]
+	now.Channel = stored.Channel
 	if !now.isComparableWith(stored) {
 		return comparison{}, "", fmt.Errorf(
 			"the baseline's points for the %s stage are not those that are measured: save it again", stored.Stage)

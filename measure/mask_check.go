@@ -27,9 +27,13 @@ func CheckMask(ctx context.Context, scenario longlines.Scenario, mask Mask, opti
 
 	var report Report
 	for _, stage := range stages {
-		responses, err := Response(ctx, scenario, stage, options)
+		responses, err := distinctResponses(ctx, scenario, stage, options)
 		if err != nil {
 			return report, err
+		}
+		if place, _ := stage.place(); place.IsSideband && len(responses) > 1 {
+			return report, fmt.Errorf("the mask's stage %s has %d filters, each at its own carrier: choose one channel, "+
+				"or limit the stage %v, which is at audio frequencies", stage, len(responses), place.Side)
 		}
 		for _, response := range responses {
 			if err := report.judgeMask(response.withDroppedDelay(scenario), mask, User); err != nil {

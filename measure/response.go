@@ -125,10 +125,14 @@ func (r StageResponse) At(hz float64) ResponsePoint {
 
 // label names the response in results and titles: by its channel if it has one, and otherwise by its stage.
 func (r StageResponse) label() string {
-	if r.Channel > 0 {
+	switch {
+	case r.Channel == 0:
+		return string(r.Stage)
+	case r.Stage == Route:
 		return channelLabel(r.Channel)
+	default:
+		return string(r.Stage) + " of " + channelLabel(r.Channel)
 	}
-	return string(r.Stage)
 }
 
 // isCalculated reports whether the response was worked out from a filter, and so can be had at any frequency.
@@ -176,7 +180,7 @@ func Response(ctx context.Context, scenario longlines.Scenario, stage Stage, opt
 		return nil, err
 	}
 	if stage == Route {
-		return routeResponses(testRig)
+		return routeResponses(testRig, 0)
 	}
 
 	plan := testRig.SentPlan()
@@ -213,7 +217,7 @@ func Response(ctx context.Context, scenario longlines.Scenario, stage Stage, opt
 	}
 	response.Stage = stage
 	response.passLowHz, response.passHighHz = passLowHz, passHighHz
-	if stage.isChannel() {
+	if isPlace { // one modem
 		response, err = response.withChannelModel(testRig)
 		if err != nil {
 			return nil, err

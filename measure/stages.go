@@ -73,7 +73,7 @@ func pairResponse(routeRig rig.Rig) (StageResponse, error) {
 		pairRig.Channels = []string{strconv.Itoa(number)}
 	}
 
-	responses, err := channelResponses(pairRig, rig.PatchDelayMs+pairRig.Links[0].DelayMs())
+	responses, err := routeResponses(pairRig, rig.PatchDelayMs+pairRig.Links[0].DelayMs())
 	if err != nil {
 		return StageResponse{}, err
 	}

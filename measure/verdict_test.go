@@ -260,3 +260,37 @@ func TestABaselineJudgesThePolarityOfAnAddedFilter(t *testing.T) {
 		wantChanges(t, fmt.Sprint("a gain of ", gain), baseline, s, want)
 	}
 }
+
+// withSidebands returns a scenario in which positions 3 and 7 each send through a filter of their own. Both are designed
+// for 84 kHz, and the second has some further sections.
+func withSidebands(t *testing.T, sections ...dsp.Section) longlines.Scenario {
+	t.Helper()
+	design := got(dsp.Elliptic(6, 83700.0/groupRateHz, 0.1, 40))(t)
+	s := plant(t, "")
+	for i, cascade := range []dsp.Cascade{design, slices.Concat(design, sections)} {
+		s.Filters = append(s.Filters, longlines.Filter{
+			At: "sideband.send", Coefficients: sectionsText(cascade...), RateHz: groupRateHz,
+			CarrierHz: 84000, Sideband: "lower", Position: 3 + 4*i,
+		})
+	}
+	s.Circuit.Channel = "3"
+	return s
+}
+
+func TestEveryPositionsSidebandFilterIsJudged(t *testing.T) {
+	peak := peakingSection(82765.5, 1e6, level.Gain(6), groupRateHz)
+	failures := judged(t, withSidebands(t, peak), "stage,from_hz,to_hz,min_loss_db\nsend,900,3000,-1\npair,900,3000,-1\n").Failures()
+	for _, failure := range failures {
+		if !strings.Contains(failure.Name, "channel 7") || failure.Where != "1234.5 Hz" || math.Abs(failure.Measured+6) > 0.3 {
+			t.Errorf("got %v", failure)
+		}
+	}
+	if len(failures) != 2 {
+		t.Errorf("the failures are %v", failures)
+	}
+
+	baseline := storedBaseline(t, withSidebands(t), "sideband.send")
+	wantChanges(t, "nothing", baseline, withSidebands(t), "")
+	wantChanges(t, "a reversal", baseline, withSidebands(t, dsp.Section{B0: -1}), "polarity")
+	wantChanges(t, "a far spur", baseline, withSidebands(t, peakingSection(120001, 1e6, 8, groupRateHz)), "rejection")
+}

@@ -18,6 +18,9 @@ import (
 // sampleBytes is the size of a sample in the spool file, where it is a float32.
 const sampleBytes = 4
 
+// spoolBufferBytes makes system calls rare, since on a small system they would take a tenth of the time.
+const spoolBufferBytes = 1 << 17
+
 // listeningCopies are the call's signals, amplified for a loudspeaker by one common gain.
 //
 // That gain is known only at the end of the call, so they are made in two passes. The first
@@ -43,7 +46,7 @@ func newListeningCopies(dir string, sinks []longlines.Sink, statedGainDB *float6
 		return nil, c.spoolError(err)
 	}
 	c.spool = spool
-	c.spoolWriter = bufio.NewWriter(spool)
+	c.spoolWriter = bufio.NewWriterSize(spool, spoolBufferBytes)
 	return c, nil
 }
 
@@ -71,7 +74,7 @@ func (c *listeningCopies) finish(frames int64) (gainDB float64, err error) {
 	gain := float32(level.Gain(gainDB))
 
 	fromStart := io.NewSectionReader(c.spool, 0, math.MaxInt64)
-	spooled := bufio.NewReader(fromStart)
+	spooled := bufio.NewReaderSize(fromStart, spoolBufferBytes)
 	buffer := make([]float32, chunkFrames)
 	for left := frames; left > 0; left -= chunkFrames {
 		encoded := c.encoded[:min(left, chunkFrames)*sampleBytes]

@@ -171,6 +171,16 @@ func TestReadingsSayWhenTheyAreStale(t *testing.T) {
 	}
 }
 
+func TestTheEchoDelayFollowsAStatedRoundTrip(t *testing.T) {
+	r := newRig(t, smallCall, Recorded, Options{})
+	r.hear(silence(0.1))
+	r.set("circuit.round_trip_ms", "500")
+	near(t, "the calculated echo delay", r.Status().EchoDelayMs, 500, 1)
+	must(t, r.Prepare(t.Context()))
+	r.hear(silence(0.2))
+	near(t, "the echo delay", r.Status().EchoDelayMs, 500, 1)
+}
+
 func TestTheListenersRecordingKeepsInStepAndHasItsOwnSpeaker(t *testing.T) {
 	r := newRig(t, smallCall, Playback, Options{})
 	must(t, r.SetRecording(pip(channel.RateHz)))
@@ -206,7 +216,8 @@ func TestTheEchoMeterReadsWhatTheListenerNoLongerHears(t *testing.T) {
 }
 
 func TestAStatedSpeechLevelFollowsTheRecording(t *testing.T) {
-	r := newRig(t, smallCall+"a.speech_dbm0 = -25", Recorded, twoTones())
+	const furtherCall = "\ncall = [{ channel = 2, a_file = 'builtin:clicks' }]" // whose level is stated too
+	r := newRig(t, smallCall+"a.speech_dbm0 = -25"+furtherCall, Recorded, twoTones())
 	sent := func() float64 {
 		must(t, r.Prepare(t.Context()))
 		r.hear(silence(0.3))

@@ -196,7 +196,7 @@ func (e *Engine) takeReading() {
 	status.Channel = current.callChannel
 	status.NoiseDBm0p = shownLevelDBm0(current.noise.meanSquare)
 	status.IdleChannel = current.design.idleChannel
-	status.EchoDelayMs = e.following.echoDelayMs(current.oneWayMs)
+	status.EchoDelayMs = e.following.echoDelayMs(current.simulators[wholeCall].OneWayMs())
 
 	m.run = current.design.run
 	noiseIsRead := current.noise.averaged > 0 || status.IdleChannel == 0

@@ -35,7 +35,6 @@ type simulation struct {
 
 	// callChannel is the number of the channel that A and B talk on.
 	callChannel int
-	oneWayMs    float64
 
 	// send and receive read each party's four-wire points, hybrid what its end sends before echo
 	// control, and noise the idle channel.
@@ -101,6 +100,9 @@ func (e *Engine) newSimulation(ctx context.Context, d *design, startFrame int64)
 		return newLoopedRecording(d.setup.Programme.recordings[talker.File], e.periodFrames, startFrame), nil
 	}
 	openSpeech := func(party int) (longlines.Source, error) {
+		if party > partyB {
+			return nil, nil // The parties of further calls say their files.
+		}
 		if voice := e.recordingOf(party, &d.controls); voice != nil {
 			return voice.once(), nil
 		}
@@ -121,7 +123,6 @@ func (e *Engine) newSimulation(ctx context.Context, d *design, startFrame int64)
 	}
 
 	s.callChannel = s.simulators[wholeCall].Channel().Number
-	s.oneWayMs = s.simulators[wholeCall].OneWayMs()
 	return s, nil
 }
 

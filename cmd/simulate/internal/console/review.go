@@ -50,7 +50,13 @@ func (s *server) reviewSetup(setup *live.Setup, previous review) (review, error)
 			r.idle[key] = "this route cannot have " + value
 		}
 	}
-	r.warnings = r.shownWarnings()
+
+	// A built-in scenario has an idle key only if it has been moved to another system.
+	var idleAsWritten map[string]string
+	if setup.Programme == s.Programme {
+		idleAsWritten = idleKeys(setup.Programme.Warnings())
+	}
+	r.warnings = r.shownWarnings(idleAsWritten)
 
 	r.layout = s.layoutValues(values)
 	sameProgramme := previous.setup != nil && previous.setup.Programme == setup.Programme
@@ -78,18 +84,15 @@ func (s *server) keysUnusedOn(media []line.Medium) []string {
 }
 
 // shownWarnings returns the warnings that the listener can act on: of an idle edit whose control is in
-// view, of a key that was idle in the scenario as it was written, and of whatever is not an idle key. A
+// view, of a key that was idle in their scenario as they wrote it, and of whatever is not an idle key. A
 // key that is idle only since the listener changed something else is no mistake of theirs.
-func (r review) shownWarnings() []string {
+func (r review) shownWarnings(idleAsWritten map[string]string) []string {
 	var shown []string
-	if len(r.idle) > 0 {
-		idleAsWritten := idleKeys(r.setup.Programme.Warnings())
-		edited := r.setup.EffectiveEdits()
-		for _, key := range slices.Sorted(maps.Keys(r.idle)) {
-			isIdleEdit := slices.Contains(edited, key) && !slices.Contains(r.hidden, key)
-			if isIdleEdit || idleAsWritten[key] != "" {
-				shown = append(shown, key+noEffect+r.idle[key])
-			}
+	edited := r.setup.EffectiveEdits()
+	for _, key := range slices.Sorted(maps.Keys(r.idle)) {
+		isIdleEdit := slices.Contains(edited, key) && !slices.Contains(r.hidden, key)
+		if isIdleEdit || idleAsWritten[key] != "" {
+			shown = append(shown, key+noEffect+r.idle[key])
 		}
 	}
 	for _, warning := range r.saved.Warnings() {

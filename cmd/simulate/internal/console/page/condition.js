@@ -26,6 +26,9 @@ export function describeCondition({connection, status, sound, setup}) {
   if (status.load > maxSafeLoad) {
     return `This machine cannot keep up: ${status.advice}.`;
   }
+  if (sound.starved) {
+    return `The sound comes too late to be played: ${status.advice}.`;
+  }
   if (sound.broken && sound.underruns > toleratedGaps) {
     const bufferAdvice = setup.bufferMs > 0 ? 'let the buffer be automatic, or ' : '';
     return `The sound is breaking up: ${bufferAdvice}${status.advice}.`;

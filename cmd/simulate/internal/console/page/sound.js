@@ -9,6 +9,8 @@ const minChunkS = 0.005;
 const stoppedAfterMs = 1500;
 // brokenForMs is how long after a gap the sound still counts as broken.
 const brokenForMs = 4000;
+// starvedAfterS is the length of a gap that the listener must be told of, even if it is the first.
+const starvedAfterS = 1;
 // latencyToleranceMs is a change of the device's latency too small to hear. Each new figure rebuilds the line.
 const latencyToleranceMs = 5;
 
@@ -43,6 +45,8 @@ export class Sound {
   // #clock has the sound card's time when it was last seen to move, and the page's own time then.
   #clock = {seconds: 0, seenAt: 0};
   #lastUnderrunAt = -Infinity;
+  // #gapS is how long the present gap has lasted.
+  #gapS = 0;
   // #inputChoices counts the choices of input, so that a microphone that opens too late can be closed.
   #inputChoices = 0;
 
@@ -66,6 +70,11 @@ export class Sound {
   // broken reports whether the sound is in a gap, or has lately had one.
   get broken() {
     return this.playing && performance.now() - this.#lastUnderrunAt < brokenForMs;
+  }
+
+  // starved reports whether the sound has been in one gap for a long time.
+  get starved() {
+    return this.broken && this.#gapS > starvedAfterS;
   }
 
   // start opens the sound card if need be, and asks for it to run. It does not wait for that, which may never happen.
@@ -229,16 +238,17 @@ export class Sound {
   }
 
   // #takeReport takes what the audio thread has played since its last report.
-  #takeReport({played, meanSquares, longestWaitMs, sounding, underruns}) {
-    const isInGap = underruns > 0 && !sounding && this.broken;
-    if (underruns > this.underruns || isInGap) {
+  #takeReport({played, meanSquares, longestWaitMs, sounding, inGap, underruns}) {
+    if (underruns > this.underruns || inGap) {
       this.#lastUnderrunAt = performance.now();
     }
+    const reportedS = played.length / 2 / this.tape.rateHz;
+    this.#gapS = inGap ? this.#gapS + reportedS : 0;
     this.underruns = underruns;
     this.sounding = sounding;
     this.meanSquares = meanSquares;
     this.tape.add(played);
-    this.buffer.note(played.length / 2 / this.tape.rateHz, longestWaitMs);
+    this.buffer.note(reportedS, longestWaitMs);
 
     // A browser learns its output's latency only as it plays, and the device may change.
     this.#setLag();

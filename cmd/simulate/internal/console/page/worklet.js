@@ -26,7 +26,10 @@ class Exchange extends AudioWorkletProcessor {
   answers = new Array(keptAnswers).fill(null);
   // sounding says that the last quantum had its answer in time, and underruns counts the gaps.
   sounding = false;
+  inGap = false;
   underruns = 0;
+  // expectedFrom is the first sample of the input whose answer is awaited. The silence before that is no gap.
+  expectedFrom = 0;
 
   // These have an entry for each track. One that the page has given no gain is played as it is.
   gains = [];
@@ -56,10 +59,10 @@ class Exchange extends AudioWorkletProcessor {
     this.wantedLag = lag ?? this.wantedLag;
     this.wantedGains = gains ?? this.wantedGains;
 
-    // The silence that follows is no gap.
     if (discard) {
       this.answers.fill(null);
       this.sounding = false;
+      this.expectedFrom = this.now;
     }
   }
 
@@ -111,9 +114,11 @@ class Exchange extends AudioWorkletProcessor {
       isInTime = this.mix(left, right, 0, 1);
     }
 
-    if (this.sounding && !isInTime && this.now >= this.lag) {
+    const isGap = !isInTime && this.now - this.lag >= this.expectedFrom;
+    if (isGap && !this.inGap) {
       this.underruns++;
     }
+    this.inGap = isGap;
     this.sounding = isInTime;
     this.limiter.limit(left, right);
   }
@@ -167,6 +172,7 @@ class Exchange extends AudioWorkletProcessor {
       meanSquares: this.energies.map(energy => energy / reportSamples),
       longestWaitMs: 1000 * this.longestWait / sampleRate,
       sounding: this.sounding,
+      inGap: this.inGap,
       underruns: this.underruns,
     });
     this.energies.fill(0);

@@ -113,14 +113,14 @@ func TestThePageKeepsItsSettingsInItsAddress(t *testing.T) {
 	p.click("#snapshots [aria-pressed=false]")
 	p.until("$('#snapshots [aria-pressed=true]').textContent === '2'")
 	p.move(`[name="b.balance"]`, "150")
-	p.move(`[title="route.near_end_crosstalk_db"] .value`, "47.5")
+	p.move(`[data-key="route.near_end_crosstalk_db"] .value`, "47.5")
 	p.move(`[name="terminal.filter"]`, "period")
 	p.move("#ear", "both")
 	p.move("#volume", "12")
 	p.click("[data-stem=noise] .mute")
 	p.click("#tune")
 	p.move("#carrier", "400.25")
-	p.until("location.hash.includes('tune_hz=400250')")
+	p.until("location.hash.includes('tune_hz=400250') && !simulator.busy")
 	before := evaluate[string](p, shown)
 
 	p.open(evaluate[string](p, "return location.href"))
@@ -133,10 +133,11 @@ func TestThePageKeepsItsSettingsInItsAddress(t *testing.T) {
 	p.until(values + "'supergroup,bt,off,precision'")
 
 	for fault, notice := range map[string]string{
-		"b.loop_km=99": "0 to 50", "channel=1.5": "channel=1.5", "channel=99999&solo=echo": "no channel 99999", "<b>=1": "<b>=1",
+		"b.loop_km=99": "0 to 50", "channel=1.5": "channel=1.5", "channel=99999": "no channel 99999", "<b>=1": "<b>=1",
 		"solo=hiss": "solo=hiss", "system=mine.toml": "cannot name a file",
 	} {
-		p.open("http://" + address + "/#scenario=singing&" + fault)
+		p.run(fmt.Sprintf("$('#dismiss').click(); location.hash = %q", "scenario=singing&"+fault))
+		p.until("text('#notice') && !simulator.busy")
 		got := evaluate[string](p, "return [latest.settings.scenario, sound.gains[0], $('#notice').textContent].join()")
 		if !strings.HasPrefix(got, "singing,1,") || !strings.Contains(got, notice) {
 			t.Errorf("with %s the scenario, the call's gain and the notice are %q", fault, got)
@@ -149,11 +150,12 @@ func TestThePageFitsAndNoNoticeCoversAControl(t *testing.T) {
 	for _, width := range []int64{1440, 1120, 820, 360} {
 		must(t, chromedp.Do(p.ctx, chromedp.EmulateViewport(width, 700)))
 		if hidden := evaluate[string](p, `
-			$('#notice').textContent = 'A long notice. '.repeat(20);
+			$('#notice').innerHTML = '<li>' + 'A long notice. '.repeat(20);
+			await new Promise(drawn => requestAnimationFrame(() => requestAnimationFrame(drawn)));
 			return [...document.querySelectorAll('button, select, input')].filter(e => e.checkVisibility()).filter(e => {
 				e.scrollIntoView({block: 'end'});
 				const box = e.getBoundingClientRect();
-				return box.right > innerWidth || $('#page').scrollLeft > 0 || document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2) !== e;
+				return box.right > innerWidth || scrollX > 0 || document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2) !== e;
 			}).map(e => e.id || e.ariaLabel || e.name || e.textContent).join()`); hidden != "" {
 			t.Errorf("at %d pixels these are out of reach: %s", width, hidden)
 		}

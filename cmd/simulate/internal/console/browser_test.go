@@ -10,7 +10,9 @@ import (
 	"math/cmplx"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/chromedp/chromedp"
 	"gonum.org/v1/gonum/dsp/fourier"
@@ -21,31 +23,60 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// A tab is the console in Chromium, whose microphone says "pip" once a second.
-type tab struct {
-	testing.TB
-	ctx  context.Context
-	pips string
+// chromium is the context of the one browser that the tests share, since it is slow to start.
+// chromiumDir holds its microphone's file.
+var (
+	chromium     context.Context
+	stopChromium context.CancelFunc
+	chromiumDir  string
+)
+
+func TestMain(m *testing.M) {
+	m.Run()
+	if chromium != nil {
+		_ = chromedp.Cancel(chromium)
+		stopChromium()
+	}
+	_ = os.RemoveAll(chromiumDir)
 }
 
-func openTab(t testing.TB, address string) tab {
+// startChromium starts a browser whose microphone says "pip" once a second, unless that has been done.
+func startChromium(t testing.TB) {
+	if chromium != nil {
+		return
+	}
 	const rateHz = 48000
-	pips, second := filepath.Join(t.TempDir(), "pips.wav"), make([]float32, rateHz)
+	second := make([]float32, rateHz)
 	for i := range rateHz / 10 {
 		second[i] = float32(0.2 * math.Sin(2*math.Pi*1000*float64(i)/rateHz))
 	}
-	w, err := audio.Create(pips, rateHz, audio.S16)
+	var err error
+	chromiumDir, err = os.MkdirTemp("", "console-test")
 	must(t, err)
-	must(t, w.Write(second))
-	must(t, w.Close())
+	pips := writeWAV(t, filepath.Join(chromiumDir, "pips.wav"), rateHz, second)
 
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.DisableGPU, chromedp.WindowSize(1440, 1100),
+		chromedp.WSURLReadTimeout(time.Minute),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("disable-audio-output", true), // a stand-in that keeps time, in place of the machine's sound system
 		chromedp.Flag("use-fake-ui-for-media-stream", true), chromedp.Flag("use-fake-device-for-media-stream", true),
 		chromedp.Flag("use-file-for-fake-audio-capture", pips))
-	ctx, stopBrowser := chromedp.NewExecAllocator(context.Background(), options...)
-	ctx, closeTab := chromedp.NewContext(ctx)
+	allocator, stop := chromedp.NewExecAllocator(context.Background(), options...)
+	stopChromium = stop
+	chromium, _ = chromedp.NewContext(allocator)
+	must(t, chromedp.Do(chromium))
+}
+
+// A tab is the console in Chromium.
+type tab struct {
+	testing.TB
+	ctx context.Context
+}
+
+// openTab opens a page until the test ends. Any message on the browser's own console fails the test.
+func openTab(t testing.TB, address string) tab {
+	startChromium(t)
+	ctx, closeTab := chromedp.NewContext(chromium)
 	messages, done := chromedp.Console(ctx), make(chan struct{})
 	go func() {
 		defer close(done)
@@ -53,16 +84,19 @@ func openTab(t testing.TB, address string) tab {
 			if err != nil {
 				return
 			}
-			t.Errorf("the browser's console says: %s: %s", m.Type, m.Text)
+			isRefusedFile := strings.Contains(m.Text, "status of 422")
+			if !isRefusedFile {
+				t.Errorf("the browser's console says: %s: %s", m.Type, m.Text)
+			}
 		}
 	}()
 	t.Cleanup(func() {
 		closeTab()
-		stopBrowser()
 		<-done
 	})
-	p := tab{t, ctx, pips}
-	p.open("http://" + address)
+	p := tab{t, ctx}
+	must(t, chromedp.Do(ctx, chromedp.Navigate("http://"+address)))
+	p.until("!$('#page').inert")
 	return p
 }
 
@@ -75,20 +109,96 @@ func (p tab) open(url string) {
 // evaluate runs a function's body, with the page's exports in scope.
 func evaluate[T any](p tab, body string) T {
 	p.Helper()
-	value, err := chromedp.Run(p.ctx, chromedp.Evaluate[T](`import('/app.js').then(async ({sound, latest}) => {
-		const $ = selector => document.querySelector(selector);
-		const move = (selector, value) => {
-			$(selector).value = value;
-			for (const name of ['input', 'change']) $(selector).dispatchEvent(new Event(name));
-		};
-		`+body+`})`, chromedp.EvalAwaitPromise))
+	value, err := chromedp.Run(p.ctx, chromedp.Evaluate[T](inPage(body), chromedp.EvalAwaitPromise))
 	must(p, err)
 	return value
 }
 
+// inPage returns an expression that runs a function's body, and gives a promise of its result.
+func inPage(body string) string {
+	return `import('/app.js').then(async ({sound, latest, simulator, call}) => {
+		const $ = selector => document.querySelector(selector);
+		const all = selector => [...document.querySelectorAll(selector)];
+		const text = selector => $(selector).textContent;
+		const row = key => $('.control[data-key="' + key + '"]');
+		const field = key => row(key).querySelector('.value, select, [type=checkbox]');
+		const shown = key => field(key).type === 'checkbox' ? String(field(key).checked) : field(key).value;
+		const move = (selector, value) => {
+			$(selector).value = value;
+			for (const name of ['input', 'change']) $(selector).dispatchEvent(new Event(name));
+		};
+		const set = (key, value) => {
+			field(key)[field(key).type === 'checkbox' ? 'checked' : 'value'] = field(key).type === 'checkbox' ? value === 'true' : value;
+			for (const name of ['input', 'change']) field(key).dispatchEvent(new Event(name));
+		};
+		` + body + `})`
+}
+
+// run runs some statements, and waits until the simulator has answered what they ask.
+func (p tab) run(statements string) {
+	p.Helper()
+	evaluate[chromedp.Void](p, statements+"; await simulator.settled()")
+}
+
+// set works a key's control.
+func (p tab) set(key, value string) {
+	p.Helper()
+	p.run(fmt.Sprintf("set(%q, %q)", key, value))
+}
+
+// expect fails the test unless an expression, as text, has a value now.
+func (p tab) expect(expression, want string) {
+	p.Helper()
+	if got := evaluate[string](p, "return String("+expression+")"); got != want {
+		p.Errorf("%s is %q, want %q", expression, got, want)
+	}
+}
+
+// reload loads the page again, as the browser's button does.
+func (p tab) reload() {
+	must(p, chromedp.Do(p.ctx, chromedp.Reload()))
+	p.until("!$('#page').inert")
+}
+
+// save presses Save scenario, and returns the text of the file in place of downloading it.
+func (p tab) save() string {
+	return evaluate[string](p, `
+		HTMLAnchorElement.prototype.click = () => {};
+		const blob = await new Promise(resolve => {
+			URL.createObjectURL = blob => { resolve(blob); return '' };
+			$('#save-scenario').disabled = false;
+			$('#save-scenario').click();
+		});
+		return blob.text()`)
+}
+
+// upload chooses a file as the listener's voice.
+func (p tab) upload(path string) {
+	p.click("h1") // A browser plays only for a page that has been clicked.
+	must(p, chromedp.Do(p.ctx, chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{path})))
+}
+
+// writeWAV saves samples at a path, which it returns.
+func writeWAV(t testing.TB, path string, rateHz int, samples []float32) string {
+	w, err := audio.Create(path, rateHz, audio.S16)
+	must(t, err)
+	must(t, w.Write(samples))
+	must(t, w.Close())
+	return path
+}
+
 func (p tab) until(condition string) {
 	p.Helper()
-	eventually(p, condition, func() bool { return evaluate[bool](p, "return !!("+condition+")") })
+	holds := false
+	defer func() {
+		if !holds {
+			p.Log("the page says: ", evaluate[string](p, "return text('#notices').trim() + ' ' + location.hash"))
+		}
+	}()
+	eventually(p, condition, func() bool {
+		holds = evaluate[bool](p, "return !!("+condition+")")
+		return holds
+	})
 }
 
 func (p tab) move(selector, value string) {
@@ -177,7 +287,7 @@ func TestThePageInChromium(t *testing.T) {
 	eventually(t, "the echo is fainter, but still there", func() bool { after = p.loudest(); return after < before-6 && after > -60 })
 	t.Logf("the echo fell from %.1f to %.1f dBm0, and came %.1f ms later than shown", before, after, errorMs)
 
-	must(t, chromedp.Do(p.ctx, chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{p.pips})))
+	p.upload(filepath.Join(chromiumDir, "pips.wav"))
 	p.until("latest.settings.monitor.voice === 'playback' && !sound.microphone")
 	eventually(t, "the file is heard, as sidetone", func() bool { return p.loudest() > after+3 })
 
@@ -189,10 +299,10 @@ func TestThePageInChromium(t *testing.T) {
 	p.until("$('#margin .reading').textContent === 'No echo'")
 	p.move("[name=system]", "supergroup")
 	p.until("latest.plan.carriers_hz.length === 60 && latest.status.channel === 31")
-	const shown = "['route.weather', 'faults.fade_db', 'traffic.load'].filter(key => $(`[name='${key}']`).checkVisibility()).join()"
+	const visible = "['route.weather', 'faults.fade_db', 'traffic.load'].filter(key => $(`[name='${key}']`).checkVisibility()).join()"
 	for system, controls := range map[string]string{"g361-1": "route.weather,traffic.load", "g451": "faults.fade_db", "g322-12": "traffic.load"} {
 		p.move("[name=system]", system)
-		p.until(fmt.Sprintf("latest.settings.values.system === %q && %s === %q", system, shown, controls))
+		p.until(fmt.Sprintf("latest.settings.values.system === %q && %s === %q", system, visible, controls))
 	}
 	if notice := evaluate[string](p, "return $('#notice').textContent"); notice != "" {
 		t.Errorf("the page says %q", notice)

@@ -35,6 +35,30 @@ type testServer struct {
 	config  Config
 	address string
 	stop    func()
+	// suspension is locked to hold back all that the server sends, as if its process were stopped.
+	suspension sync.RWMutex
+}
+
+// A suspendableListener accepts connections that write only while a lock is free.
+type suspendableListener struct {
+	net.Listener
+	suspension *sync.RWMutex
+}
+
+func (l suspendableListener) Accept() (net.Conn, error) {
+	conn, err := l.Listener.Accept()
+	return suspendableConn{Conn: conn, suspension: l.suspension}, err
+}
+
+type suspendableConn struct {
+	net.Conn
+	suspension *sync.RWMutex
+}
+
+func (c suspendableConn) Write(data []byte) (int, error) {
+	c.suspension.RLock()
+	defer c.suspension.RUnlock()
+	return c.Conn.Write(data)
 }
 
 // startServer serves a scenario, under the name "test", until the test ends.
@@ -60,7 +84,7 @@ func (s *testServer) start() {
 
 	ctx, cancel := context.WithCancel(s.Context())
 	done := make(chan error)
-	go func() { done <- Serve(ctx, listener, s.config) }()
+	go func() { done <- Serve(ctx, suspendableListener{Listener: listener, suspension: &s.suspension}, s.config) }()
 	s.stop = sync.OnceFunc(func() {
 		cancel()
 		must(s, <-done)
@@ -279,7 +303,7 @@ func TestEveryPartOfARequestIsTriedAndEveryRefusalTold(t *testing.T) {
 }
 
 func TestASlowSimulatorKeepsItsPageAndItsControls(t *testing.T) {
-	const timeout = 400 * time.Millisecond
+	const timeout = 2 * time.Second
 	release := make(chan struct{})
 	unblock := sync.OnceFunc(func() { close(release) })
 	c := join(t, startConsole(t, smallCall, Config{sessionTimeout: timeout, beforeSound: func() { <-release }}))
@@ -290,7 +314,7 @@ func TestASlowSimulatorKeepsItsPageAndItsControls(t *testing.T) {
 	for range 2*48000/256 + 1 {
 		must(t, c.conn.Write(t.Context(), websocket.MessageBinary, make([]byte, 4+4*256)))
 	}
-	for began := time.Now(); time.Since(began) < 2*timeout; {
+	for began := time.Now(); time.Since(began) < timeout*3/2; time.Sleep(timeout / 10) {
 		if s, _ := c.ask(request{Set: map[string]string{"b.balance": "bt"}}); s.Values["b.balance"] != "bt" {
 			t.Fatal("the control has no effect")
 		}

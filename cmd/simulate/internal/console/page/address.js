@@ -4,7 +4,7 @@ import {all} from './dom.js';
 import {Setup} from './setup.js';
 
 // minWriteIntervalMs keeps within the rate at which browsers let a page change its address.
-const minWriteIntervalMs = 300;
+export const minWriteIntervalMs = 300;
 // maxFaultLength bounds how much of an address a notice repeats.
 const maxFaultLength = 80;
 

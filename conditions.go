@@ -36,6 +36,8 @@ type Conditions struct {
 	B        PartyConditions `json:"b"`
 	// Alone is the call's scenario, as [Scenario.SingleCall] gives it.
 	Alone Scenario `json:"-"`
+	// Ends are the plant at A and at B, as [Scenario.Ends] gives it for that scenario.
+	Ends [2]hybrid.Config `json:"-"`
 }
 
 // PartyConditions are those of one end. A loss or a rating is nil where there is no echo.
@@ -106,6 +108,7 @@ func (r *resolved) conditions(s Scenario, index int) (Conditions, error) {
 		A:        party(engine.AB),
 		B:        party(engine.BA),
 		Alone:    alone,
+		Ends:     settings.Ends,
 	}, nil
 }
 

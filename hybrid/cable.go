@@ -1,6 +1,9 @@
 package hybrid
 
-import "math/cmplx"
+import (
+	"math"
+	"math/cmplx"
+)
 
 // A cable holds the primary constants of a kilometre of pair, out and back.
 type cable struct {
@@ -63,18 +66,26 @@ type uniformLine struct {
 func (l uniformLine) chainMatrix(jw complex128) chainMatrix {
 	seriesImpedance := complex(l.cable.ohms, 0) + jw*complex(l.cable.henries, 0)
 	shuntAdmittance := complex(l.cable.siemens, 0) + jw*complex(l.cable.farads, 0)
-	characteristicImpedance := cmplx.Sqrt(seriesImpedance / shuntAdmittance) // Q.552 I-4
-	propagationPerKm := cmplx.Sqrt(seriesImpedance * shuntAdmittance)        // Q.552 I-5
+	propagationPerKm := cmplx.Sqrt(seriesImpedance * shuntAdmittance) // Q.552 I-5
+	characteristicImpedance := propagationPerKm / shuntAdmittance     // Q.552 I-4
 
-	propagation := propagationPerKm * complex(l.km, 0)
-	sinh := cmplx.Sinh(propagation)
-	cosh := cmplx.Cosh(propagation)
+	sinh, cosh := sinhCosh(propagationPerKm * complex(l.km, 0))
 	return chainMatrix{
 		a: cosh,
 		b: characteristicImpedance * sinh,
 		c: sinh / characteristicImpedance,
 		d: cosh,
 	}
+}
+
+// sinhCosh returns both hyperbolic functions of a number, from one exponential and one angle. Expm1 keeps the precision
+// of a small sine, as that of a short line is.
+func sinhCosh(z complex128) (sinh, cosh complex128) {
+	expLessOne := math.Expm1(real(z))
+	realSinh := (expLessOne + expLessOne/(expLessOne+1)) / 2
+	realCosh := expLessOne + 1 - realSinh
+	sin, cos := math.Sincos(imag(z))
+	return complex(realSinh*cos, realCosh*sin), complex(realCosh*cos, realSinh*sin)
 }
 
 // A bridgedTap is a length of cable left hanging across the pair, open at its far end.

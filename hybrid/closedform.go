@@ -5,7 +5,6 @@ import (
 	"math/cmplx"
 
 	"github.com/longlines-fdm/longlines/dsp"
-	"github.com/longlines-fdm/longlines/level"
 )
 
 const (
@@ -58,7 +57,10 @@ func (c Config) Paths(frequencyHz float64) Paths {
 }
 
 // echoGain returns the echo of [Config.Paths] alone.
-func (c Config) echoGain(frequencyHz float64) complex128 { return c.Paths(frequencyHz).Echo }
+func (c Config) echoGain(frequencyHz float64) complex128 {
+	c.NoSidetone = true // which saves working it out
+	return c.Paths(frequencyHz).Echo
+}
 
 // sendGain returns the send path of [Config.Paths] alone.
 func (c Config) sendGain(frequencyHz float64) complex128 { return c.Paths(frequencyHz).Send }
@@ -129,9 +131,16 @@ func transhybridGain(port, balance, line complex128) complex128 {
 // nominalOhms returns the impedance in which levels are reckoned. It is held to the
 // range of real apparatus, so that an open line can still be listened to.
 func nominalOhms(z Impedance) float64 {
-	magnitude := cmplx.Abs(z.At(referenceHz))
+	magnitude := math.Sqrt(powerGain(z.At(referenceHz)))
 	return min(max(magnitude, minNominalOhms), maxNominalOhms)
 }
 
-// padGain returns the complex gain of a flat loss.
-func padGain(lossDB float64) complex128 { return complex(level.Gain(-lossDB), 0) }
+// padGain returns the complex gain of a flat loss. It is level.Gain by way of Exp, which is several times as fast as Pow,
+// and a line of calls asks for it millions of times.
+func padGain(lossDB float64) complex128 {
+	const nepersPerDB = math.Ln10 / 20
+	if lossDB == 0 {
+		return 1
+	}
+	return complex(math.Exp(-lossDB*nepersPerDB), 0)
+}

@@ -2,7 +2,6 @@ package hybrid
 
 import (
 	"math"
-	"math/cmplx"
 )
 
 // An open and a short circuit are very large and very small resistances, so
@@ -80,11 +79,11 @@ func (p parallel) ohms(jw complex128) complex128 {
 // clampImpedance keeps an impedance between a short and an open circuit, even at resonance, so that it can be
 // divided by. One that is not a number comes of a division by zero, and is taken as open.
 func clampImpedance(z complex128) complex128 {
-	magnitude := cmplx.Abs(z)
+	squared := real(z)*real(z) + imag(z)*imag(z)
 	switch {
-	case magnitude < shortOhms:
+	case squared < shortOhms*shortOhms:
 		return shortOhms
-	case magnitude < openOhms:
+	case squared < openOhms*openOhms:
 		return z
 	default:
 		return openOhms

@@ -125,7 +125,7 @@ const (
 // band on a logarithmic scale, which is the weighting of G.122 §4.2.
 func echoLossPointHz(point int) float64 {
 	const bandRatio = float64(bandHighHz) / bandLowHz
-	return bandLowHz * math.Pow(bandRatio, float64(point)/(echoLossPoints-1))
+	return bandLowHz * math.Exp(math.Log(bandRatio)*float64(point)/(echoLossPoints-1))
 }
 
 // weightedLossDB returns the echo loss of a path, given its gain at each point of the integral. It averages the

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/longlines-fdm/longlines"
+	"github.com/longlines-fdm/longlines/hybrid"
 	"github.com/longlines-fdm/longlines/internal/engine/echoloop"
 	"github.com/longlines-fdm/longlines/internal/engine/subscriber"
 	"github.com/longlines-fdm/longlines/line"
@@ -52,8 +53,6 @@ type Budget struct {
 
 // Draw draws up the plan of a scenario.
 func Draw(scenario longlines.Scenario) (Budget, error) {
-	const usualLossDeviationDB = 1 // of each circuit (G.122 §2.2)
-
 	stated := scenario
 	scenario, err := stated.SingleCall(0)
 	if err != nil {
@@ -63,7 +62,7 @@ func Draw(scenario longlines.Scenario) (Budget, error) {
 	if err != nil {
 		return Budget{}, err
 	}
-	c, err := newCircuit(scenario, number)
+	links, err := scenario.Links()
 	if err != nil {
 		return Budget{}, err
 	}
@@ -71,6 +70,50 @@ func Draw(scenario longlines.Scenario) (Budget, error) {
 	if err != nil {
 		return Budget{}, err
 	}
+	plan, err := drawCall(stated, longlines.Conditions{
+		Channel: number, Alone: scenario, Ends: [2]hybrid.Config{configA, configB},
+	}, links)
+	if err != nil {
+		return Budget{}, err
+	}
+	plan.A.Subscriber = drawnSubscriber(stated.A, scenario.A)
+	plan.B.Subscriber = drawnSubscriber(stated.B, scenario.B)
+	return plan, nil
+}
+
+// DrawCalls draws up the plan of each of some calls, as if it were alone. They must come from one call of
+// [longlines.Scenario.Conditions]. It is several times as quick as [Draw] for each, since they share their route.
+func DrawCalls(calls []longlines.Conditions) ([]Budget, error) {
+	if len(calls) == 0 {
+		return nil, nil
+	}
+	links, err := calls[0].Alone.Links()
+	if err != nil {
+		return nil, err
+	}
+	plans := make([]Budget, len(calls))
+	for i, call := range calls {
+		plans[i], err = drawCall(call.Alone, call, links)
+		if err != nil {
+			return nil, err
+		}
+		plans[i].A.Subscriber = call.A.Subscriber
+		plans[i].B.Subscriber = call.B.Subscriber
+	}
+	return plans, nil
+}
+
+// drawCall draws up the plan of a call on some links, from its channel, its ends and its scenario alone. What the plan
+// omits is judged by the scenario as it was stated.
+func drawCall(stated longlines.Scenario, call longlines.Conditions, links []longlines.Link) (Budget, error) {
+	const usualLossDeviationDB = 1 // of each circuit (G.122 §2.2)
+
+	scenario, number := call.Alone, call.Channel
+	c, err := newCircuit(scenario, links, number)
+	if err != nil {
+		return Budget{}, err
+	}
+	configA, configB := call.Ends[0], call.Ends[1]
 	a := end{Config: configA, name: "A", sends: aToB, ratings: configA.Ratings()}
 	b := end{Config: configB, name: "B", sends: bToA, ratings: configB.Ratings()}
 
@@ -94,8 +137,6 @@ func Draw(scenario longlines.Scenario) (Budget, error) {
 	listenerB := plan.listener(scenario, c, b, a)
 	plan.A = listenerA.Party
 	plan.B = listenerB.Party
-	plan.A.Subscriber = drawnSubscriber(stated.A, scenario.A)
-	plan.B.Subscriber = drawnSubscriber(stated.B, scenario.B)
 
 	hasEchoControl := echoloop.EchoControlDB(configA)+echoloop.EchoControlDB(configB) != 0
 	if plan.Loop.MarginDB <= 0 && !hasEchoControl {

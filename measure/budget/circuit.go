@@ -92,11 +92,7 @@ type linkBudget struct {
 }
 
 // newCircuit adds up the links of a scenario's route, for the channel with a number.
-func newCircuit(scenario longlines.Scenario, number int) (*circuit, error) {
-	links, err := scenario.Links()
-	if err != nil {
-		return nil, err
-	}
+func newCircuit(scenario longlines.Scenario, links []longlines.Link, number int) (*circuit, error) {
 	equipment, err := scenario.Terminal.Equipment()
 	if err != nil {
 		return nil, err

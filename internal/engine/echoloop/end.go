@@ -15,6 +15,7 @@ import (
 
 // EndGain returns the gain from an end's four-wire receive point to its send point, without its echo control.
 func EndGain(end hybrid.Config) Gain {
+	end.NoSidetone = true // which saves working it out
 	return func(hz float64) complex128 { return end.Paths(hz).Echo }
 }
 

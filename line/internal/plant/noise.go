@@ -157,9 +157,7 @@ func oneSidePower(signal level.DBm0, point level.DBr) float64 {
 func selfConvolutions(spectrum []float64, bin int) (twofold, threefold float64) {
 	convolved := make([]float64, 2*len(spectrum)-1)
 	for i, a := range spectrum {
-		for j, b := range spectrum {
-			convolved[i+j] += a * b
-		}
+		floats.AddScaled(convolved[i:i+len(spectrum)], a, spectrum)
 	}
 
 	// Zero hertz is at index middle in S, at twice that in S∗S, and at three times that in S∗S∗S.

@@ -12,14 +12,11 @@ import (
 
 // holdAlone runs a job on a line of its own, as the command call does.
 func (l *line) holdAlone(ctx context.Context, j *job, conditions longlines.Conditions) error {
-	outcomes, err := calculateOutcomes([]longlines.Conditions{conditions})
+	outcomes, err := l.cores.calculateOutcomes(ctx, []longlines.Conditions{conditions})
 	if err != nil {
 		return err
 	}
-	cut, err := l.cutOf(j, conditions)
-	if err != nil {
-		return err
-	}
+	cut := l.cutOf(j, conditions)
 	folder, err := l.openFolder(j, cut)
 	if err != nil {
 		return err

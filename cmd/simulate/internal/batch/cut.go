@@ -28,22 +28,15 @@ func (c cut) expectedFrames(j *job) int64 {
 }
 
 // cutOf returns the cut of a job whose call has some conditions.
-func (o Options) cutOf(j *job, conditions longlines.Conditions) (cut, error) {
+func (o Options) cutOf(j *job, conditions longlines.Conditions) cut {
 	if !o.Align {
-		return cut{kept: o.Frames}, nil
+		return cut{kept: o.Frames}
 	}
-
-	// The level of an echo has no bearing on the delay of speech, and takes time to work out.
-	scenario := conditions.Alone
-	scenario.A.EchoLossDB, scenario.B.EchoLossDB = nil, nil
-	a, b, err := scenario.Ends()
-	if err != nil {
-		return cut{}, err
-	}
+	a, b := conditions.Ends[0], conditions.Ends[1]
 	return cut{
 		skipped: [parties]int64{mouthToEarFrames(b, a, conditions.OneWayMs), mouthToEarFrames(a, b, conditions.OneWayMs)},
 		kept:    cmp.Or(o.Frames, j.frames()),
-	}, nil
+	}
 }
 
 // mouthToEarFrames returns the group delay at 1 kHz from a talker to a listener, given that between their four-wire

@@ -125,7 +125,7 @@ func (m *manifest) add(j *job) {
 
 	record := []string{
 		textField(j.name), textField(j.speech[0].given), textField(j.speech[1].given),
-		ifFinished(strconv.Itoa(result.Conditions.Channel)), ifFinished(strconv.Itoa(j.seed)),
+		ifFinished(strconv.Itoa(result.Channel)), ifFinished(strconv.Itoa(j.seed)),
 	}
 	for _, key := range m.keys {
 		record = append(record, valueField(key.valueIn(j)))
@@ -134,7 +134,7 @@ func (m *manifest) add(j *job) {
 		record = append(record, ifFinished(figureField(f.of(result))))
 	}
 	m.write(append(record,
-		textField(result.Conditions.A.Subscriber), textField(result.Conditions.B.Subscriber),
+		textField(result.A.Subscriber), textField(result.B.Subscriber),
 		ifFinished(strconv.Itoa(j.line)), ifFinished(strconv.FormatFloat(result.Seconds, 'f', -1, 64)),
 		textField(j.fault()),
 	))

@@ -171,7 +171,7 @@ func (s *Summary) playerParts() ([]report.Part, error) {
 
 // describe gives a call's channel, rating and keys.
 func (s *Summary) describe(j *job) string {
-	text := fmt.Sprintf("Channel %d, R = %.0f", j.outcome.Conditions.Channel, j.outcome.R)
+	text := fmt.Sprintf("Channel %d, R = %.0f", j.outcome.Channel, j.outcome.R)
 	for _, key := range s.keys {
 		if value := key.valueIn(j); value != "" {
 			text += fmt.Sprintf(", %s = %s", key.name, value)

@@ -51,7 +51,7 @@ type sharedCall struct {
 
 // holdShared runs several jobs on one line, and writes those that are pending.
 func (l *line) holdShared(ctx context.Context, jobs []*job, conditions []longlines.Conditions) error {
-	outcomes, err := calculateOutcomes(conditions)
+	outcomes, err := l.cores.calculateOutcomes(ctx, conditions)
 	if err != nil {
 		return err
 	}
@@ -61,10 +61,7 @@ func (l *line) holdShared(ctx context.Context, jobs []*job, conditions []longlin
 		frames: make([]float32, chunkFrames*parties*len(jobs)),
 	}
 	for i, j := range jobs {
-		cut, err := l.cutOf(j, conditions[i])
-		if err != nil {
-			return err
-		}
+		cut := l.cutOf(j, conditions[i])
 		tail := call.NewEchoTail(conditions[i].OneWayMs)
 		r.calls = append(r.calls, sharedCall{job: j, cut: cut, tail: tail, endFrame: cut.framesToRun()})
 	}

@@ -114,8 +114,8 @@ func drawCall(stated longlines.Scenario, call longlines.Conditions, links []long
 		return Budget{}, err
 	}
 	configA, configB := call.Ends[0], call.Ends[1]
-	a := end{Config: configA, name: "A", sends: aToB, ratings: configA.Ratings()}
-	b := end{Config: configB, name: "B", sends: bToA, ratings: configB.Ratings()}
+	a := end{Config: configA, name: "A", sends: aToB, ratings: configA.Ratings(), echo: memoisedEcho(configA)}
+	b := end{Config: configB, name: "B", sends: bToA, ratings: configB.Ratings(), echo: memoisedEcho(configB)}
 
 	plan := Budget{
 		System:      scenario.SystemName(),

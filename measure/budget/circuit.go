@@ -109,6 +109,8 @@ func newCircuit(scenario longlines.Scenario, links []longlines.Link, number int)
 	if err != nil {
 		return nil, err
 	}
+	c.gains.AToB = echoloop.Memoised(c.gains.AToB)
+	c.gains.BToA = echoloop.Memoised(c.gains.BToA)
 
 	limit, clause := noiseObjective(links, scenario.Route.Layout)
 	for way := range c.noise {

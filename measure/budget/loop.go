@@ -22,14 +22,14 @@ type Loop struct {
 	Risk float64 `json:"singing_risk"`
 }
 
-// echoLoop returns the circuit closed by two ends, with the near one in the place of A. endGain gives the echo of each.
-func (c *circuit) echoLoop(near, far end, endGain func(hybrid.Config) echoloop.Gain) echoloop.Loop {
+// echoLoop returns the circuit closed by two ends, with the near one in the place of A. It has no echo control.
+func (c *circuit) echoLoop(near, far end) echoloop.Loop {
 	loop := echoloop.Loop{Circuit: c.gains}
 	if near.sends == bToA {
 		loop = loop.Reversed()
 	}
-	loop.EndA = endGain(near.Config)
-	loop.EndB = endGain(far.Config)
+	loop.EndA = near.echo
+	loop.EndB = far.echo
 	return loop
 }
 
@@ -45,7 +45,7 @@ func weightedLoopLossDB(loop echoloop.Loop) float64 {
 func (c *circuit) loop(a, b end, lossDeviationDB float64) Loop {
 	const stepHz = 5 // a design value
 
-	loop := c.echoLoop(a, b, echoloop.EndGain)
+	loop := c.echoLoop(a, b)
 	var peakGain, peakHz float64
 	for hz := 0.0; hz <= nyquistHz; hz += stepHz {
 		gain := loop.Paths(hz).PeakLoopGain()
@@ -86,7 +86,7 @@ func (c *circuit) receivedNoise(near, far end, inductionMV float64) level.PW0p {
 	sentByFar := float64(far.ratings.SendNoise) + induced
 	routeToNear, _ := c.idleNoise(far.sends)
 	routeToFar, _ := c.idleNoise(near.sends)
-	loop := c.echoLoop(near, far, echoloop.EndGain)
+	loop := c.echoLoop(near, far)
 
 	var weightedSum, totalWeight float64
 	for hz := c.lowHz; hz <= c.highHz; hz += stepHz {

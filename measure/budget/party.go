@@ -55,6 +55,13 @@ type end struct {
 	name    string
 	sends   direction
 	ratings hybrid.Ratings
+	// echo is the gain of its echo path, without echo control.
+	echo echoloop.Gain
+}
+
+// memoisedEcho returns the gain of an end's echo path. The parts of a budget ask for it at the same frequencies.
+func memoisedEcho(config hybrid.Config) echoloop.Gain {
+	return echoloop.Memoised(echoloop.EndGain(config))
 }
 
 // asymmetryDB returns how much more loss the end's pads have in receiving than in sending.
@@ -109,7 +116,9 @@ func (b *Budget) party(c *circuit, near, far end, noise level.PW0p) Party {
 	own, other := near.ratings, far.ratings
 	controlDB := echoloop.EchoControlDB(near.Config)
 
-	loop := c.echoLoop(near, far, echoloop.ControlledEndGain)
+	loop := c.echoLoop(near, far)
+	loop.EndA = echoloop.WithLoss(near.echo, controlDB)
+	loop.EndB = echoloop.WithLoss(far.echo, echoloop.EchoControlDB(far.Config))
 	echo := loop.Losses()
 	roundTripMs := 2*b.OneWayMs + far.delays().EchoMs
 	if echo.GoToReturnDB < echo.ThroughEndBDB {

@@ -19,9 +19,6 @@ func EndGain(end hybrid.Config) Gain {
 	return func(hz float64) complex128 { return end.Paths(hz).Echo }
 }
 
-// ControlledEndGain is [EndGain] with the loss of [EchoControlDB].
-func ControlledEndGain(end hybrid.Config) Gain { return WithLoss(EndGain(end), EchoControlDB(end)) }
-
 // EchoControlDB returns the echo loss that a plan may count on from an end's suppressor or canceller.
 func EchoControlDB(end hybrid.Config) float64 {
 	const ( // all design values

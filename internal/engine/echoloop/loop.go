@@ -103,23 +103,16 @@ type Losses struct {
 
 // Losses returns the weighted losses of A's echo.
 func (l Loop) Losses() Losses {
-	// Each of the integrals asks for the same frequencies.
-	known := map[float64]Paths{}
-	weightedLossDB := func(power func(Paths) float64) float64 {
-		return hybrid.EchoLossDB(func(hz float64) complex128 {
-			paths, ok := known[hz]
-			if !ok {
-				paths = l.Paths(hz)
-				known[hz] = paths
-			}
-			return complex(math.Sqrt(power(paths)), 0)
-		})
-	}
 	return Losses{
-		ThroughEndBDB: weightedLossDB(func(p Paths) float64 { return powerGain(p.ThroughEndB) }),
-		GoToReturnDB:  weightedLossDB(func(p Paths) float64 { return powerGain(p.GoToReturn) }),
-		TotalDB:       weightedLossDB(Paths.TotalPowerGain),
+		ThroughEndBDB: weightedLossDB(func(hz float64) float64 { return powerGain(l.AToB(hz) * l.EndB(hz) * l.BToA(hz)) }),
+		GoToReturnDB:  weightedLossDB(func(hz float64) float64 { return powerGain(l.GoToReturnAtB(hz)) }),
+		TotalDB:       weightedLossDB(func(hz float64) float64 { return l.Paths(hz).TotalPowerGain() }),
 	}
+}
+
+// weightedLossDB returns the echo loss of a path that has a power gain.
+func weightedLossDB(power func(hz float64) float64) float64 {
+	return hybrid.EchoLossDB(func(hz float64) complex128 { return complex(math.Sqrt(power(hz)), 0) })
 }
 
 // TELRDB returns the talker echo loudness rating of a talker whose send and receive loudness ratings, at the four-wire

@@ -21,20 +21,22 @@ type Talkers struct {
 
 // NewTalkers returns the parties at two ends of a circuit.
 func NewTalkers(circuit Circuit, ends [2]hybrid.Config) *Talkers {
-	circuit.AToB = memoised(circuit.AToB)
-	circuit.BToA = memoised(circuit.BToA)
+	circuit.AToB = Memoised(circuit.AToB)
+	circuit.BToA = Memoised(circuit.BToA)
 	t := &Talkers{circuit: circuit, ends: ends}
 	for i, end := range ends {
 		end.EchoGainDB = 0
-		t.shapes[i] = memoised(EndGain(end))
+		t.shapes[i] = Memoised(EndGain(end))
 		t.unscaledLossDB[i] = hybrid.EchoLossDB(t.shapes[i])
 	}
 	return t
 }
 
-// memoised returns a gain that works each frequency out only once.
-func memoised(gain Gain) Gain {
-	known := map[float64]complex128{}
+// Memoised returns a gain that works each frequency out only once. It is for one goroutine at a time.
+func Memoised(gain Gain) Gain {
+	const usualFrequencies = 256 // those of the echo loss integral, and some more
+
+	known := make(map[float64]complex128, usualFrequencies)
 	return func(hz float64) complex128 {
 		value, ok := known[hz]
 		if !ok {
@@ -72,7 +74,9 @@ func (t *Talkers) loop(end int) Loop {
 // TELRDB returns the talker echo loudness rating of the party at an end.
 func (t *Talkers) TELRDB(end int) float64 {
 	sendDB, receiveDB := t.ends[end].LoudnessDB()
-	return t.loop(end).Losses().TELRDB(sendDB + receiveDB)
+	loop := t.loop(end)
+	totalDB := weightedLossDB(func(hz float64) float64 { return loop.Paths(hz).TotalPowerGain() })
+	return Losses{TotalDB: totalDB}.TELRDB(sendDB + receiveDB)
 }
 
 // ApproachTELR scales the far end's echo path so that the party at an end has a TELR, or the nearest that it can have.

@@ -54,12 +54,16 @@ func Of[T any](prefix string, pointer *T) List {
 // allKeys lists the keys of a struct and of the structs within it, with a prefix before their names.
 // Unlike Of, it includes slices and maps.
 func allKeys(prefix string, structure reflect.Value) List {
-	var list List
+	return appendKeys(nil, prefix, structure)
+}
+
+// appendKeys is allKeys, but adds them to a list.
+func appendKeys(list List, prefix string, structure reflect.Value) List {
 	for field, value := range structure.Fields() {
 		name := field.Tag.Get("toml")
 		switch {
 		case value.Kind() == reflect.Struct:
-			list = append(list, allKeys(prefix+name+".", value)...)
+			list = appendKeys(list, prefix+name+".", value)
 		case name != "":
 			list = append(list, Key{Name: prefix + name, Tag: field.Tag, value: value})
 		}

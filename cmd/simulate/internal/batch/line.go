@@ -121,9 +121,13 @@ func (o Options) describe() string {
 // channel.
 func (l *line) keysOfCall(j *job) map[string]string {
 	values := map[string]string{}
-	for _, c := range l.Table.columns {
-		if c.isOfCall() && c.name != channelKey {
+	for i, c := range l.Table.columns {
+		switch {
+		case !c.isOfCall() || c.name == channelKey:
+		case c.dir != "": // The key now holds the file's content.
 			values[c.name] = valueOf(l.setups[j].Scenario, c.name)
+		default:
+			values[c.name] = j.values[i]
 		}
 	}
 	return values

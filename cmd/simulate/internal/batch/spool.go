@@ -1,10 +1,12 @@
 package batch
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"slices"
 
@@ -69,7 +71,9 @@ func (s *spool) readAt(dst []float32, at int64) error {
 	if _, err := s.file.ReadAt(encoded, at*sampleBytes); err != nil {
 		return s.explain(err)
 	}
-	audio.F32LE.Decode(dst[:0], encoded)
+	for i := range dst {
+		dst[i] = math.Float32frombits(binary.LittleEndian.Uint32(encoded[i*sampleBytes:]))
+	}
 	return nil
 }
 

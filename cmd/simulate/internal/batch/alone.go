@@ -11,11 +11,7 @@ import (
 )
 
 // holdAlone runs a job on a line of its own, as the command call does.
-func (l *line) holdAlone(ctx context.Context, j *job, conditions longlines.Conditions) error {
-	outcomes, err := l.cores.calculateOutcomes(ctx, []longlines.Conditions{conditions})
-	if err != nil {
-		return err
-	}
+func (l *line) holdAlone(ctx context.Context, j *job, conditions longlines.Conditions, result outcome) error {
 	cut := l.cutOf(j, conditions)
 	folder, err := l.openFolder(j, cut)
 	if err != nil {
@@ -44,7 +40,7 @@ func (l *line) holdAlone(ctx context.Context, j *job, conditions longlines.Condi
 	if err := errors.Join(err, ctx.Err()); err != nil {
 		return err
 	}
-	return folder.commit(outcomes[0])
+	return folder.commit(result)
 }
 
 // callConfig describes a job to package call. The recordings are added to those that are opened.

@@ -82,11 +82,11 @@ func (l *line) prepare() {
 			continue
 		}
 		own.Seed = j.seed
-		if len(l.jobs) > 1 {
+		if j.channel != 0 {
 			own.Circuit.Channel = strconv.Itoa(j.channel)
 		}
 		l.setups[j] = own
-		fmt.Fprintf(hash, "%d %q %q %v\n", j.seed, own.Circuit.Channel, l.keysOfCall(j), j.recordings)
+		fmt.Fprintf(hash, "%q %d %q %q %v\n", j.name, j.seed, own.Circuit.Channel, l.keysOfCall(j), j.recordings)
 	}
 	l.fingerprint = fmt.Sprintf("%x", hash.Sum(nil))
 }
@@ -161,11 +161,7 @@ func (l *line) hold(ctx context.Context, jobs []*job) error {
 	jobs, conditions, err := l.conditionsOfValid(ctx, jobs)
 	if err == nil {
 		l.warnOfIdleKeys(jobs)
-		if len(jobs) == 1 {
-			err = l.holdAlone(ctx, jobs[0], conditions[0])
-		} else {
-			err = l.holdShared(ctx, jobs, conditions)
-		}
+		err = l.holdValid(ctx, jobs, conditions)
 	}
 
 	switch {
@@ -180,6 +176,37 @@ func (l *line) hold(ctx context.Context, jobs []*job) error {
 		return err
 	}
 	return l.hold(ctx, jobs[half:])
+}
+
+// holdValid runs some jobs that have conditions. A call that sings fills its channel with a tone as loud as the limiter
+// allows, and a few such would overload the line for the others. So each of those is run apart.
+func (l *line) holdValid(ctx context.Context, jobs []*job, conditions []longlines.Conditions) error {
+	outcomes, err := l.cores.calculateOutcomes(ctx, conditions)
+	if err != nil {
+		return err
+	}
+	if len(jobs) == 1 {
+		return l.holdAlone(ctx, jobs[0], conditions[0], outcomes[0])
+	}
+
+	var stable []*job
+	var apart [][]*job
+	for i, j := range jobs {
+		if outcomes[i].sings {
+			apart = append(apart, []*job{j})
+		} else {
+			stable = append(stable, j)
+		}
+	}
+	if len(apart) == 0 {
+		return l.holdShared(ctx, jobs, conditions, outcomes)
+	}
+	for _, group := range append(apart, stable) {
+		if err := l.hold(ctx, group); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // hasWork reports whether any job is pending and valid. So a line is not run again only for rows that will be refused

@@ -20,6 +20,8 @@ type outcome struct {
 	// R is the E-model's rating for the party who is worse off.
 	R       float64 `json:"r"`
 	Seconds float64 `json:"seconds"`
+
+	sings bool
 }
 
 // calculateOutcomes returns the outcome of each call of a line, but for its length.
@@ -43,6 +45,7 @@ func (c cores) calculateOutcomes(ctx context.Context, calls []longlines.Conditio
 			B:          calls[i].B,
 			NoiseDBm0p: [parties]float64{float64(plan.A.Noise), float64(plan.B.Noise)},
 			R:          plan.R,
+			sings:      plan.Loop.MarginDB <= 0 && plan.R == 0, // Echo control may hold an unstable loop.
 		}
 	}
 	return outcomes, nil

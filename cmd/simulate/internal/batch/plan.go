@@ -13,8 +13,8 @@ import (
 	"github.com/longlines-fdm/longlines"
 )
 
-// This file gives each row its line, its channel and its seed. They depend on the table, the scenario and the lengths
-// of the recordings, and on nothing else: not on the number of cores, nor on what an earlier run has finished.
+// This file gives each row its line, its channel and its seed. They depend on the table, the scenario and the
+// recordings, and on nothing else: not on the number of cores, nor on what an earlier run has finished.
 
 const (
 	// maxCallsPerLine bounds the memory of a line. With this many, the line itself is a small part of the cost.
@@ -31,7 +31,8 @@ type job struct {
 	isFirst bool // in the table
 	// values has, for each column, the value that the call has.
 	values     []string
-	recordings [2]recording
+	recordings [parties]recording
+	talkers    [parties]talker
 	// These are true if the row draws a subscriber, and if it states its own seed.
 	isRandom, statesSeed bool
 	// statedChannel is the value of circuit.channel, or empty if the batch may choose.
@@ -74,7 +75,7 @@ func (b *batch) planWindow(ctx context.Context, jobs []*job) (lines [][]*job) {
 		}
 		for i, line := range b.planRoute(onRoute[route]) {
 			b.lineCount++
-			seed := b.seedOf(line, i == 0 && b.windowCount == 0)
+			seed := seedOf(line, i == 0 && b.windowCount == 0)
 			for _, j := range line {
 				j.line, j.seed = b.lineCount, seed
 			}
@@ -114,6 +115,7 @@ func (b *batch) newJob(r row) *job {
 		}
 	}
 	j.seed = scenario.Seed
+	j.talkers = [parties]talker{talkerAt(scenario.A, scenario.Circuit), talkerAt(scenario.B, scenario.Circuit)}
 	j.isRandom = scenario.A.Subscriber == "random" || scenario.B.Subscriber == "random"
 	j.statedChannel = scenario.Circuit.Channel
 	return j
@@ -173,7 +175,7 @@ func (b *batch) planRoute(jobs []*job) (lines [][]*job) {
 	plant := plantOf(route.Scenario)
 
 	// A line runs until its longest call has ended, so calls of like length go together. Lengths within a factor of two
-	// count as alike. A finer order would fill a line with copies of one recording, whose peaks would all coincide.
+	// count as alike. A finer order would fill a line with copies of one recording, whose syllables would coincide.
 	slices.SortStableFunc(jobs, func(x, y *job) int {
 		return cmp.Compare(bits.Len64(uint64(y.frames())), bits.Len64(uint64(x.frames())))
 	})
@@ -185,11 +187,14 @@ func (b *batch) planRoute(jobs []*job) (lines [][]*job) {
 	if err != nil {
 		return eachAlone
 	}
-	for line := range slices.Chunk(jobs, min(len(channels), maxCallsPerLine)) {
-		for i, j := range line {
+	limit := loadLimitOf(plant.Traffic, len(channels))
+	for len(jobs) > 0 {
+		count := limit.callsThatFit(jobs[:min(len(jobs), len(channels), maxCallsPerLine)])
+		for i, j := range jobs[:count] {
 			j.channel = channels[i]
 		}
-		lines = append(lines, line)
+		lines = append(lines, jobs[:count])
+		jobs = jobs[count:]
 	}
 	return lines
 }
@@ -199,7 +204,6 @@ func plantOf(scenario longlines.Scenario) longlines.Scenario {
 	plain := longlines.Default()
 	plain.Circuit.Tandem = scenario.Circuit.Tandem
 	scenario.A, scenario.B, scenario.Circuit = plain.A, plain.B, plain.Circuit
-	scenario.Events = nil
 	return scenario
 }
 
@@ -252,7 +256,7 @@ func placeOnStatedChannels(jobs []*job, plant longlines.Scenario) (lines [][]*jo
 
 // seedOf returns the seed of a line. That is the scenario's or the rows' own, unless the line would then repeat the
 // subscribers of any other, or the noise of an earlier shared line of its route.
-func (b *batch) seedOf(line []*job, isFirstOfRoute bool) int {
+func seedOf(line []*job, isFirstOfRoute bool) int {
 	first := line[0]
 	repeatsNoise := len(line) > 1 && !isFirstOfRoute
 	repeatsSubscribers := slices.ContainsFunc(line, func(j *job) bool { return j.isRandom }) &&
@@ -267,23 +271,14 @@ func (b *batch) seedOf(line []*job, isFirstOfRoute bool) int {
 
 // reasonNotToShare says what, in the scenario, needs a line for each call. It is empty if nothing does.
 func (c Config) reasonNotToShare() string {
-	setsKeyOfRows := func(event longlines.Event) bool {
-		for name := range event.Set {
-			if i := c.Table.columnIndex(strings.ToLower(name)); i >= 0 && c.Table.columns[i].isOfCall() {
-				return true
-			}
-		}
-		return false
-	}
-
 	s := c.Scenario
 	switch {
 	case len(s.Talkers) > 0 || len(s.Calls) > 0:
 		return "the scenario has talkers or further calls, which belong beside one call"
 	case s.A.Canceller != nil || s.B.Canceller != nil:
 		return "each call runs its own copy of your echo canceller"
-	case slices.ContainsFunc(s.Events, setsKeyOfRows):
-		return "an event changes a key that the rows set"
+	case len(s.Events) > 0:
+		return "the scenario has events, which are timed from the start of one call"
 	case s.Circuit.Channel != "" && c.Table.columnIndex(channelKey) < 0:
 		return fmt.Sprintf(`the scenario puts its call on channel %q, which --set %s= would free`,
 			s.Circuit.Channel, channelKey)

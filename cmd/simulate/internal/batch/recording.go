@@ -13,6 +13,7 @@ import (
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/internal/engine"
 	"github.com/longlines-fdm/longlines/internal/files/audio"
+	"github.com/longlines-fdm/longlines/internal/signal/activespeech"
 	"github.com/longlines-fdm/longlines/internal/signal/voices"
 	"github.com/longlines-fdm/longlines/level"
 )
@@ -20,6 +21,9 @@ import (
 // A recording is what was found by reading one to its end. The zero value is silence.
 type recording struct {
 	frames int64
+	// activeLevel is that of P.56, if it has any speech.
+	activeLevel level.DBm0
+	hasSpeech   bool
 	// digest is a hash of the samples, by which a later run knows whether they have changed.
 	digest [sha256.Size]byte
 }
@@ -58,6 +62,7 @@ func (b *batch) readRecording(ctx context.Context, path string, out io.Writer) (
 	defer voice.Close()
 
 	var found recording
+	var meter activespeech.Meter
 	hash := sha256.New()
 	samples := make([]float32, blockFrames)
 	var encoded []byte
@@ -74,6 +79,7 @@ func (b *batch) readRecording(ctx context.Context, path string, out io.Writer) (
 		}
 		encoded, _ = audio.F32LE.Encode(encoded[:0], samples[:n]) // Floats are never clipped.
 		hash.Write(encoded)
+		_ = meter.Write(samples[:n]) // which never fails
 		if _, err := out.Write(encoded); err != nil {
 			return recording{}, err
 		}
@@ -90,6 +96,7 @@ func (b *batch) readRecording(ctx context.Context, path string, out io.Writer) (
 		b.messages.warn(warning, "")
 	}
 	hash.Sum(found.digest[:0])
+	found.activeLevel, found.hasSpeech = meter.Level()
 	return found, nil
 }
 

@@ -2,7 +2,6 @@ package batch
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -12,7 +11,7 @@ import (
 )
 
 const (
-	// chunkFrames, 32 ms, is how much is simulated at a time. A call ends with a chunk, as it does in package call.
+	// chunkFrames, 32 ms, is how much is simulated at a time. A call's echoes are judged a chunk at a time.
 	chunkFrames = 256
 	// blockFrames is how much of a signal is read from a file, or written to one, at a time.
 	blockFrames = 4 * chunkFrames
@@ -45,27 +44,31 @@ type sharedCall struct {
 	tail *call.EchoTail
 	// speechAt is where each party's recording begins in the spool.
 	speechAt [parties]int64
-	// endFrame is the length of the call, or 0 until its echoes have died away.
-	endFrame int64
+	// start and end are frames of the line's own time. The end is 0 until the call's echoes have died away.
+	start, end int64
 }
 
 // holdShared runs several jobs on one line, and writes those that are pending.
-func (l *line) holdShared(ctx context.Context, jobs []*job, conditions []longlines.Conditions) error {
-	outcomes, err := l.cores.calculateOutcomes(ctx, conditions)
-	if err != nil {
-		return err
-	}
+func (l *line) holdShared(ctx context.Context, jobs []*job, conditions []longlines.Conditions, outcomes []outcome) error {
 	r := &sharedRun{
 		line:   l,
 		block:  make([]float32, blockFrames*parties*len(jobs)),
 		frames: make([]float32, chunkFrames*parties*len(jobs)),
 	}
 	for i, j := range jobs {
-		cut := l.cutOf(j, conditions[i])
-		tail := call.NewEchoTail(conditions[i].OneWayMs)
-		r.calls = append(r.calls, sharedCall{job: j, cut: cut, tail: tail, endFrame: cut.framesToRun()})
+		c := sharedCall{
+			job:   j,
+			cut:   l.cutOf(j, conditions[i]),
+			tail:  call.NewEchoTail(conditions[i].OneWayMs),
+			start: startFrame(j, len(jobs)),
+		}
+		if frames := c.cut.framesToRun(); frames > 0 {
+			c.end = c.start + frames
+		}
+		r.calls = append(r.calls, c)
 	}
 
+	var err error
 	r.spool, err = createSpool(l.Dir)
 	if err != nil {
 		return err
@@ -128,11 +131,11 @@ func (r *sharedRun) simulate(ctx context.Context, scenario longlines.Scenario) e
 
 	var expectedFrames int64
 	for _, c := range r.calls {
-		expectedFrames = max(expectedFrames, c.cut.expectedFrames(c.job))
+		expectedFrames = max(expectedFrames, c.start+c.cut.expectedFrames(c.job))
 	}
 
 	for start := int64(0); ; start += blockFrames {
-		goesOn := func(c sharedCall) bool { return c.endFrame == 0 || c.endFrame > start }
+		goesOn := func(c sharedCall) bool { return c.end == 0 || c.end > start }
 		if !slices.ContainsFunc(r.calls, goesOn) {
 			return simulator.Close()
 		}
@@ -156,11 +159,11 @@ func (r *sharedRun) simulateBlock(simulator *longlines.Simulator, start int64) e
 	clear(r.block)
 	for i, c := range r.calls {
 		for party, recording := range c.recordings {
-			count := min(recording.frames-start, blockFrames)
-			if count <= 0 {
+			from, to := max(start, c.start), min(start+blockFrames, c.start+recording.frames)
+			if from >= to {
 				continue
 			}
-			if err := r.spool.readAt(r.signal(i, party)[:count], c.speechAt[party]+start); err != nil {
+			if err := r.spool.readAt(r.signal(i, party)[from-start:to-start], c.speechAt[party]+from-c.start); err != nil {
 				return err
 			}
 		}
@@ -201,11 +204,11 @@ func (r *sharedRun) endDecayedCalls(start int64, offset int) {
 	chunkStart := start + int64(offset)
 	for i := range r.calls {
 		c := &r.calls[i]
-		if c.endFrame != 0 || chunkStart <= c.frames() {
+		if c.end != 0 || chunkStart <= c.start+c.frames() {
 			continue
 		}
 		if c.tail.HasDecayed(r.signal(i, 0)[offset:][:chunkFrames], r.signal(i, 1)[offset:][:chunkFrames]) {
-			c.endFrame = chunkStart + chunkFrames
+			c.end = chunkStart + chunkFrames
 		}
 	}
 }
@@ -225,13 +228,17 @@ func (r *sharedRun) writeCall(index int, result outcome) error {
 		if err != nil {
 			return err
 		}
-		at := r.heardAt + int64(index*parties+party)*blockFrames
-		for left := c.endFrame; left > 0; left -= blockFrames {
-			part := samples[:min(left, blockFrames)]
-			if err := errors.Join(r.spool.readAt(part, at), sink.Write(part)); err != nil {
+		for frame := c.start; frame < c.end; {
+			block, offset := frame/blockFrames, frame%blockFrames
+			at := r.heardAt + block*int64(len(r.block)) + int64(index*parties+party)*blockFrames + offset
+			part := samples[:min(c.end-frame, blockFrames-offset)]
+			if err := r.spool.readAt(part, at); err != nil {
 				return err
 			}
-			at += int64(len(r.block))
+			if err := sink.Write(part); err != nil {
+				return err
+			}
+			frame += int64(len(part))
 		}
 	}
 	return folder.commit(result)

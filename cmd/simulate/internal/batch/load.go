@@ -97,8 +97,7 @@ func (l loadLimit) callsThatFit(jobs []*job) int {
 	var added [parties]float64
 	for i, j := range jobs {
 		for party, t := range j.talkers {
-			// A quiet call makes no room for a loud one, since it may end sooner.
-			added[party] += max(t.milliwatts(j.recordings[party])-l.displaced, 0)
+			added[party] += t.milliwatts(j.recordings[party]) - l.displaced
 			if added[party] > l.spare {
 				return max(i, 1)
 			}

@@ -72,9 +72,11 @@ type combMeter struct {
 	fft     *dsp.RealFFT
 	samples []float32 // a period of one channel
 	bins    []complex64
+	// settlingPeriods is how long the pair is given to reach the steady state.
+	settlingPeriods int
 }
 
-func newCombMeter(pair *terminalPair, c comb) (*combMeter, error) {
+func newCombMeter(pair *terminalPair, c comb, settlingPeriods int) (*combMeter, error) {
 	fft, err := dsp.NewRealFFT(periodFrames)
 	if err != nil {
 		return nil, err
@@ -85,6 +87,8 @@ func newCombMeter(pair *terminalPair, c comb) (*combMeter, error) {
 		fft:     fft,
 		samples: make([]float32, periodFrames),
 		bins:    make([]complex64, periodFrames/2+1),
+
+		settlingPeriods: settlingPeriods,
 	}, nil
 }
 
@@ -115,10 +119,10 @@ func (m *combMeter) load(set int) {
 	}
 }
 
-// measure runs the pair for a period to reach the steady state, and for another to be read. It calls read for every
-// bin of every channel, with the amplitude there over that of a test tone.
+// measure runs the pair until it has reached the steady state, and for one more period to be read. It calls read for
+// every bin of every channel, with the amplitude there over that of a test tone.
 func (m *combMeter) measure(read func(number, bin int, gain float64)) {
-	m.pair.submit(2 * periodFrames)
+	m.pair.submit((m.settlingPeriods + 1) * periodFrames)
 	m.pair.drain()
 
 	scale := 2 / (periodFrames * level.Voice.Peak(toneLevel))

@@ -42,19 +42,30 @@ const (
 
 // prove sends combs of tones through the engine that MuxDemux times. If it misses a limit, the error wraps ErrProof.
 func prove(ctx context.Context, t group.Terminal, spec specification, threads int) (Proof, error) {
-	pair, err := newTerminalPair(ctx, t, threads)
-	if err != nil {
-		return Proof{}, err
+	// longSettlingPeriods is 4 s, a design value. The built-in filters settle within one period.
+	const longSettlingPeriods = 20
+
+	proveAfter := func(settlingPeriods int) (Proof, error) {
+		pair, err := newTerminalPair(ctx, t, threads)
+		if err != nil {
+			return Proof{}, err
+		}
+		defer pair.Close()
+		return provePair(ctx, pair, spec, settlingPeriods)
 	}
-	defer pair.Close()
-	return provePair(ctx, pair, spec)
+	proof, err := proveAfter(1)
+	if errors.Is(err, ErrProof) && proof.AgainstDesign {
+		// A steep filter of the user's may still have been ringing, which reads as a leak.
+		return proveAfter(longSettlingPeriods)
+	}
+	return proof, err
 }
 
 // provePair reads the pilots of a pair that is still idle. It then loads each set of its channels in turn with a comb.
 // Whatever arrives that is neither a tone of the channel's own comb nor a pilot is a leak.
-func provePair(ctx context.Context, pair *terminalPair, spec specification) (Proof, error) {
+func provePair(ctx context.Context, pair *terminalPair, spec specification, settlingPeriods int) (Proof, error) {
 	c := spec.comb
-	m, err := newCombMeter(pair, c)
+	m, err := newCombMeter(pair, c, settlingPeriods)
 	if err != nil {
 		return Proof{}, err
 	}
@@ -87,11 +98,12 @@ func provePair(ctx context.Context, pair *terminalPair, spec specification) (Pro
 }
 
 // addTone takes the gain at which a tone has arrived, and that which it was meant to have.
-func (p *Proof) addTone(gain, wantedGain float64) {
+func (p *Proof) addTone(gain float64, wanted gainRange) {
 	gainDB := max(level.GainDB(gain), silenceDB)
 	p.LeastGainDB = min(p.LeastGainDB, gainDB)
 	p.MostGainDB = max(p.MostGainDB, gainDB)
 
+	wantedGain := min(max(gain, wanted.least), wanted.most)
 	shortfall := max(leastResolvedGain-wantedGain, 0)
 	errorDB := max(level.GainDB((gain+shortfall)/(wantedGain+shortfall)), silenceDB)
 	p.GainErrorDB = max(p.GainErrorDB, math.Abs(errorDB))

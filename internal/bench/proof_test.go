@@ -66,7 +66,7 @@ func proveWire(t *testing.T, with impairments, c comb, threads int) (Proof, erro
 	t.Helper()
 	pair := wiredPair(groupLayout(t), with, threads)
 	defer pair.Close()
-	return provePair(t.Context(), pair, standardSpecification(c))
+	return provePair(t.Context(), pair, standardSpecification(c), 1)
 }
 
 func TestTheProofReadsKnownImpairments(t *testing.T) {
@@ -120,6 +120,11 @@ func TestOtherFiltersAreHeldToTheirOwnDesign(t *testing.T) {
 		s.Terminal.Filter = g
 		return s
 	}
+	elliptic := func(order int, rippleDB, rejectionDB float64) longlines.Scenario {
+		s := grade(longlines.EllipticFilter)
+		s.Terminal.Order, s.Terminal.RippleDB, s.Terminal.RejectionDB = order, rippleDB, rejectionDB
+		return s
+	}
 	halved := groupScenario()
 	halved.Filters = []longlines.Filter{{At: "channel.send", Form: "fir", Coefficients: "0.5", RateHz: 8000}}
 	for _, c := range []struct {
@@ -130,6 +135,8 @@ func TestOtherFiltersAreHeldToTheirOwnDesign(t *testing.T) {
 		{"typical", grade(channel.Typical), grade(channel.Typical), ""},
 		{"period", grade(channel.Period), grade(channel.Period), ""},
 		{"faulty", grade(channel.Faulty), grade(channel.Faulty), ""},
+		{"both sidebands", elliptic(2, 0.05, 10), elliptic(2, 0.05, 10), ""},
+		{"a filter that rings", elliptic(14, 1, 90), elliptic(14, 1, 90), ""},
 		{"a loss of the user's", halved, halved, ""},
 		{"cheaper filters than the default", groupScenario(), grade(channel.Typical), "a leak"},
 		{"cheaper filters than typical", grade(channel.Typical), grade(channel.Faulty), "a leak"},

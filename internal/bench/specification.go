@@ -25,16 +25,19 @@ const (
 // A specification is what the proof holds the terminals to.
 type specification struct {
 	comb comb
-	// designedGain has the magnitude of each channel's gain, against frequency. It is nil for unity.
-	designedGain      []func(hz float64) float64
+	// designedGain has that of each channel, against frequency. It is nil for unity.
+	designedGain      []func(hz float64) gainRange
 	leakLimitDB       float64
 	pilotResidueLimit level.DBm0p
 }
 
+// A gainRange bounds the magnitude of a gain.
+type gainRange struct{ least, most float64 }
+
 // gain returns that which the channel of some number should have at a frequency.
-func (s specification) gain(number int, hz float64) float64 {
+func (s specification) gain(number int, hz float64) gainRange {
 	if s.designedGain == nil {
-		return 1
+		return gainRange{least: 1, most: 1}
 	}
 	return s.designedGain[number-1](hz)
 }
@@ -93,13 +96,16 @@ type filterDesign struct {
 	comb  comb
 }
 
-// gain returns the magnitude of a channel's gain, through both modems and all the filters between them.
-func (d filterDesign) gain(number int) func(hz float64) float64 {
+// gain returns a channel's, through both modems and all the filters between them. What passes of the other sideband
+// arrives at the same frequency, in a phase that depends on the banks, and so may add or subtract.
+func (d filterDesign) gain(number int) func(hz float64) gainRange {
 	between, _ := d.link.Response(number, longlines.AB)
-	return func(hz float64) float64 {
-		wanted := d.modem.Response(hz)
-		other := d.modem.Response(-hz) // what passes of the other sideband arrives at the same frequency
-		return cmplx.Abs(between(hz) * (wanted*wanted + cmplx.Conj(other*other)))
+	bothModems := func(hz float64) float64 { return math.Pow(cmplx.Abs(d.modem.Response(hz)), 2) }
+	return func(hz float64) gainRange {
+		scale := cmplx.Abs(between(hz))
+		wanted := scale * bothModems(hz)
+		other := scale * bothModems(-hz)
+		return gainRange{least: max(wanted-other, 0), most: wanted + other}
 	}
 }
 

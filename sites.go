@@ -110,7 +110,8 @@ func (l Link) before(point routePoint) Link {
 	return part
 }
 
-// after returns the rest of the link, which has no sections if the point is its end. A station at the point is left out.
+// after returns the rest of the link, which has no sections if the point is its end. A station at the point is left
+// out.
 func (l Link) after(point routePoint) Link {
 	isWithinSection := point.share < 1
 	first := point.section + 1

@@ -142,8 +142,8 @@ func lineOfJSONError(text string, err error) int {
 	return 1 + strings.Count(before, "\n")
 }
 
-// checkPointsAreComplete returns an error if a baseline's JSON has a loss, delay or phase that is null or missing, which
-// would otherwise be read as zero. It decodes the text again, into pointers.
+// checkPointsAreComplete returns an error if a baseline's JSON has a loss, delay or phase that is null or missing,
+// which would otherwise be read as zero. It decodes the text again, into pointers.
 func checkPointsAreComplete(text string) error {
 	var baseline struct {
 		Responses []struct {

@@ -42,7 +42,8 @@ func routeResponses(testRig rig.Rig, ignoredDelayMs float64) ([]StageResponse, e
 }
 
 // withChannelModel returns the reading of a channel's stage with a model and its critical frequencies, if the user has
-// given any of the stage's filters. A reading of the route has the number of its channel, and any other is of one modem.
+// given any of the stage's filters. A reading of the route has the number of its channel, and any other is of one
+// modem.
 func (r StageResponse) withChannelModel(testRig rig.Rig) (StageResponse, error) {
 	scenario := testRig.Scenario
 	plan := testRig.SentPlan()
@@ -172,7 +173,8 @@ func (m *channelModel) pointAt(hz, delayStepHz float64) (ResponsePoint, bool) {
 	return point, true
 }
 
-// terminalCoefficients returns the filter that a valid terminal gives by its coefficients, which is empty if it does not.
+// terminalCoefficients returns the filter that a valid terminal gives by its coefficients, which is empty if it does
+// not.
 func terminalCoefficients(terminal longlines.Terminal) filterfile.Filter {
 	if terminal.Coefficients == "" {
 		return filterfile.Filter{}

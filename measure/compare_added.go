@@ -9,8 +9,8 @@ import (
 )
 
 // judgeAddedFilters reports on the user's filters at places for which the baseline has no response, since it was saved
-// with no filter there. The route shows their loss and delay in one channel, but not their polarity. So that is compared
-// with a plain wire's, and the rest is listed as not checked.
+// with no filter there. The route shows their loss and delay in one channel, but not their polarity. So that is
+// compared with a plain wire's, and the rest is listed as not checked.
 func (b Baseline) judgeAddedFilters(
 	ctx context.Context, scenario longlines.Scenario, tolerance Tolerance, options Options,
 ) (Report, error) {

@@ -10,8 +10,8 @@ import (
 	"github.com/longlines-fdm/longlines"
 )
 
-// measureAgain returns a comparison of one response of the baseline with the scenario's, for the same stage and channel.
-// The reason is empty, or says why a part of the stored response is left out.
+// measureAgain returns a comparison of one response of the baseline with the scenario's, for the same stage and
+// channel. The reason is empty, or says why a part of the stored response is left out.
 func (b Baseline) measureAgain(
 	ctx context.Context, scenario longlines.Scenario, stored StageResponse, options Options,
 ) (c comparison, reason string, err error) {
@@ -73,9 +73,9 @@ func (r StageResponse) isComparableWith(stored StageResponse) bool {
 	return stored.extent() == r.extent() && !slices.ContainsFunc(r.Points, isMissing)
 }
 
-// knownPartOf returns the part of a stored response over which this calculated one is known, and a reason if that is not
-// all of it. A filter at another rate, or one that has been measured, may lack the far stop band. It is an error if it
-// lacks anything within a quarter of the pass band's width.
+// knownPartOf returns the part of a stored response over which this calculated one is known, and a reason if that is
+// not all of it. A filter at another rate, or one that has been measured, may lack the far stop band. It is an error if
+// it lacks anything within a quarter of the pass band's width.
 func (r StageResponse) knownPartOf(stored StageResponse) (known StageResponse, reason string, err error) {
 	whole := stored.extent()
 	if r.filter.Covers(whole.fromHz, whole.toHz) {

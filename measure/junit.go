@@ -38,7 +38,8 @@ func (s Sweep) WriteJUnit(w io.Writer, name string, reports []Report, errs []err
 	return junit.Write(w, suites...)
 }
 
-// junitSuite returns a suite with a test for each result and for each thing that was skipped. Their names end in a suffix.
+// junitSuite returns a suite with a test for each result and for each thing that was skipped. Their names end in a
+// suffix.
 func (r Report) junitSuite(name, suffix string) junit.Suite {
 	suite := junit.Suite{Name: name}
 	for _, result := range r.Results {

@@ -83,17 +83,18 @@ func (r *Report) judgeMask(response StageResponse, mask Mask, source Source) err
 // frequencies returns the band's range.
 func (b Band) frequencies() frequencyRange { return frequencyRange{fromHz: b.FromHz, toHz: b.ToHz} }
 
-// searchedIn returns the response with further points wherever they can be calculated: at the ends of each band, closely
-// between them, and at the worst place for each of its limits.
+// searchedIn returns the response with further points wherever they can be calculated: at the ends of each band,
+// closely between them, and at the worst place for each of its limits.
 func (r StageResponse) searchedIn(bands []Band) StageResponse {
 	// These are design values.
 	const (
 		sharedSteps = 6000 // of the even grids, among all the bands
 		leastSteps  = 20   // in each
 	)
+	steps := max(sharedSteps/len(bands), leastSteps)
 	var frequenciesHz []float64
 	for _, band := range bands {
-		frequenciesHz = append(frequenciesHz, r.searchFrequencies(band.frequencies(), max(sharedSteps/len(bands), leastSteps))...)
+		frequenciesHz = append(frequenciesHz, r.searchFrequencies(band.frequencies(), steps)...)
 	}
 	r = r.sampledAt(frequenciesHz)
 
@@ -170,8 +171,8 @@ func (r *Report) maskEdges(response StageResponse, bands []Band, q quantity, sou
 // the report.
 //
 // A band often ends on a skirt, between a point that meets its limit and one beyond the band that does not. If the
-// sweep is coarse there, the interpolation alone would give the verdict. So the edge stops at the inner point. More than
-// a sliver is never left out, since a sparse file would then pass for want of points.
+// sweep is coarse there, the interpolation alone would give the verdict. So the edge stops at the inner point. More
+// than a sliver is never left out, since a sparse file would then pass for want of points.
 func (r *Report) withoutUnknownEnds(edge Edge, q quantity, response StageResponse) Edge {
 	const sliverShare = 0.02 // of the band: a design value
 	if !response.isCalculated() {

@@ -91,7 +91,8 @@ func (c *Config) receivedName(signal string) (string, Way, error) {
 	case "line.ba":
 		signal = "line@a"
 	case "a.send", "a.hybrid", "b.send", "b.hybrid":
-		return "", AB, errors.New("that point is only at an end: along the route, A's voice is b.receive and B's is a.receive")
+		return "", AB, errors.New("that point is only at an end: " +
+			"along the route, A's voice is b.receive and B's is a.receive")
 	}
 
 	point, terminal, hasTerminal := strings.Cut(signal, "@")
@@ -172,9 +173,9 @@ func (all branches) build(ctx context.Context) error {
 	return nil
 }
 
-// startBranches readies each branch for its first batch, once the plant's own directions have started. It begins as long
-// before time zero as its own way does, so that the two have the same traffic at the same time. Its batches may have to
-// be shorter, to hide in its shorter delay.
+// startBranches readies each branch for its first batch, once the plant's own directions have started. It begins as
+// long before time zero as its own way does, so that the two have the same traffic at the same time. Its batches may
+// have to be shorter, to hide in its shorter delay.
 func (e *Engine) startBranches(threads int) {
 	for _, b := range e.branches {
 		b.leadFrames = e.directions[b.way].leadFrames

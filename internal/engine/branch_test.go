@@ -27,9 +27,9 @@ func routeWith(t *testing.T, sections, settings string) longlines.Scenario {
 const onlyThermal = " traffic.load=none route.terminal_noise=false route.second_order=false route.third_order=false"
 
 // wantNoiseAsLength checks that the noise at each tap is the share of that at the first which its length gives.
-func wantNoiseAsLength(t *testing.T, s longlines.Scenario, seconds float64, names []string, lengthsKm []float64) {
+func wantNoiseAsLength(t *testing.T, s longlines.Scenario, names []string, lengthsKm []float64) {
 	t.Helper()
-	taps := plantTaps(t, s, seconds, nil, nil, names...)
+	taps := plantTaps(t, s, 1, nil, nil, names...)
 	for i, name := range names {
 		gotDB := level.PowerDB(taps[i].pW0p() / taps[0].pW0p())
 		plantWant(t, name+", dB", gotDB, level.PowerDB(lengthsKm[i]/lengthsKm[0]), 0.5)
@@ -38,7 +38,7 @@ func wantNoiseAsLength(t *testing.T, s longlines.Scenario, seconds float64, name
 
 func TestHalfTheRouteHasHalfTheThermalNoise(t *testing.T) {
 	s := routeWith(t, "{length_km = 650, station = 'group'}, {length_km = 650}", "system=g322-12"+onlyThermal)
-	wantNoiseAsLength(t, s, 1, []string{"b.receive", "b.receive@station.1"}, []float64{2, 1})
+	wantNoiseAsLength(t, s, []string{"b.receive", "b.receive@station.1"}, []float64{2, 1})
 }
 
 // differenceDB returns the power of the difference between two signals, against that of the first.

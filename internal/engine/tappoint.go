@@ -53,8 +53,8 @@ func fixedTapPoints() []tapPoint {
 	}
 }
 
-// resolveTaps looks up the names of taps, each once, and refuses them if they would cost too much. It returns the points
-// at the terminals, and the branches that hold those along the route.
+// resolveTaps looks up the names of taps, each once, and refuses them if they would cost too much. It returns the
+// points at the terminals, and the branches that hold those along the route.
 func (c *Config) resolveTaps(names []string) ([]tapPoint, branches, error) {
 	if len(names) > maxTaps {
 		return nil, nil, fmt.Errorf("there are %d taps: use at most %d, or tap the line and demultiplex it",

@@ -39,6 +39,8 @@ type Options struct {
 	Threads int
 	// AllChannels demodulates even the channels that nobody observes, as a benchmark must.
 	AllChannels bool
+	// Sources also parts what A and B hear by cause, for [Simulator.Sources].
+	Sources bool
 
 	// OpenTalker, if set, opens each recording that the scenario names, perhaps several times: those of its talkers,
 	// and those of its further calls, each described as a Talker. Otherwise the simulator opens them itself.
@@ -92,6 +94,7 @@ func (o Options) engineOptions() engine.Options {
 	return engine.Options{
 		Threads:     o.Threads,
 		AllChannels: o.AllChannels,
+		Sources:     o.Sources,
 		Taps:        o.Taps,
 		OpenTap:     openTap,
 		OnAlarm:     onAlarm,
@@ -111,6 +114,9 @@ type Simulator struct {
 	oneWayMs         float64 // of the scenario's own call, without the delay that it adds
 	addedDelayFrames int
 	vectors          dsp.Vectors
+	keepsSources     bool
+	// sources has room for what Sources returns, at A and at B.
+	sources [2][len(causes)][]float32
 	// ownFrames is scratch, for frames of the scenario's own call.
 	ownFrames [ownChunkFrames * engine.PartiesPerCall]float32
 }
@@ -143,6 +149,7 @@ func NewContext(ctx context.Context, scenario Scenario, options Options) (*Simul
 		files:            &openFiles{},
 		addedDelayFrames: r.Start.Calls[0].AddedDelayFrames,
 		vectors:          dsp.NewVectors(),
+		keepsSources:     options.Sources,
 	}
 	if err := s.start(ctx, options); err != nil {
 		_ = s.files.close() // the error that led here is the one to report
@@ -194,6 +201,7 @@ func (s *Simulator) Process(heardA, heardB, spokenA, spokenB []float32) error {
 		return err
 	}
 
+	s.engine.EmptySources()
 	for start := 0; start < length; start += ownChunkFrames {
 		count := min(length-start, ownChunkFrames)
 		frames := s.ownFrames[:count*engine.PartiesPerCall]
@@ -238,6 +246,7 @@ func (s *Simulator) ProcessCalls(heard, spoken []float32) error {
 		err := engine.CheckSamples(spoken[i:i+1], who, s.engine.Frame()+int64(i/width))
 		return blameCall(party/engine.PartiesPerCall, err)
 	}
+	s.engine.EmptySources()
 	s.run(heard, spoken, width, length/width)
 	return s.engine.Err()
 }

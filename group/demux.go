@@ -7,6 +7,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/signal/sources"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -36,6 +37,9 @@ type Demultiplexer struct {
 
 	regulators      *blockRegulators // nil until regulation is first switched on
 	signalReceivers []*SignalReceiver
+
+	receiveHook
+	trace *receiveTrace // nil unless the sources of a channel are kept apart
 }
 
 // NewDemultiplexer returns an unregulated demultiplexer for the numbered channels,
@@ -74,6 +78,7 @@ func NewDemultiplexer(t Terminal, channels ...int) (*Demultiplexer, error) {
 	if err := d.setUpChannels(equipment); err != nil {
 		return nil, err
 	}
+	d.receiveHook = sources.NewHook(d.startTrace)
 	return d, nil
 }
 
@@ -168,6 +173,9 @@ func (d *Demultiplexer) retune(changed func(number int) bool) {
 			demodulator = d.bandPass.demodulator
 		}
 		demodulator.Tune(place.lane, place.carrier(errorHz, gain))
+		if d.trace != nil && d.trace.number == number {
+			d.trace.tune(place.carrier(errorHz, gain))
+		}
 	}
 	for _, receiver := range d.signalReceivers {
 		receiver.followChannel(d)
@@ -222,6 +230,9 @@ func (d *Demultiplexer) demodulate(voice []float32, start, end int) {
 	d.demodulator.Process(voice, frames)
 	if d.bandPass != nil {
 		d.bandPass.demodulate(voice, frames, start)
+	}
+	if d.trace != nil {
+		d.trace.next(frames.Len())
 	}
 
 	d.gridOffset = (d.gridOffset + frames.Len()) % dsp.RetuneFrames

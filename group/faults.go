@@ -57,6 +57,9 @@ func leakLimit(rank Kind) level.DBm0 {
 
 // SetFaults glides to new faults over about 10 ms.
 func (m *Multiplexer) SetFaults(f Faults) {
+	if m.trace != nil {
+		m.trace.setFaults(f)
+	}
 	m.linePilots.gain.Target = level.Gain(f.LinePilotDB)
 	m.blockPilots.gain.Target = level.Gain(f.BlockPilotDB)
 
@@ -74,6 +77,9 @@ func (m *Multiplexer) SetFaults(f Faults) {
 
 // Settle ends any glide at once.
 func (m *Multiplexer) Settle() {
+	if m.trace != nil {
+		m.trace.mains.settle()
+	}
 	for _, set := range m.toneSets() {
 		set.gain.Settle()
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/signal/sources"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -44,6 +45,9 @@ type Multiplexer struct {
 	carrierLeaks  toneSet
 	mains         mainsModulation
 	signalSenders []*SignalSender
+
+	sendHook
+	trace *sendTrace // nil unless the sources of a channel are kept apart
 }
 
 // NewMultiplexer returns a multiplexer with no faults.
@@ -76,6 +80,7 @@ func NewMultiplexer(t Terminal) (*Multiplexer, error) {
 	if err := m.setUpChannels(equipment); err != nil {
 		return nil, err
 	}
+	m.sendHook = sources.NewHook(m.startTrace)
 	m.setUpPilots()
 	m.SetFaults(Faults{})
 	m.Settle()
@@ -107,17 +112,21 @@ func (m *Multiplexer) setUpChannels(equipment channel.Equipment) error {
 		}
 	}
 
-	voiceToLineGain := complex(level.Gain(float64(level.Voice-level.Line)), 0)
 	for _, number := range passing {
 		place := m.placements[number-1]
 		modulator := m.modulator
 		if unwanted.holds(place.lane) {
 			modulator = m.bandPass.modulator
 		}
-		errorHz := m.terminal.Carriers.channelErrorHz(number)
-		modulator.Tune(place.lane, place.carrier(errorHz, voiceToLineGain))
+		modulator.Tune(place.lane, m.channelCarrier(number))
 	}
 	return nil
+}
+
+// channelCarrier returns that of a numbered channel, which also brings its voice to the line's level.
+func (m *Multiplexer) channelCarrier(number int) dsp.Carrier {
+	voiceToLineGain := complex(level.Gain(float64(level.Voice-level.Line)), 0)
+	return m.placements[number-1].carrier(m.terminal.Carriers.channelErrorHz(number), voiceToLineGain)
 }
 
 // setUpPilots makes a tone for each pilot of the plan, with the frequency error of its block and
@@ -152,11 +161,9 @@ func (m *Multiplexer) Process(line, voice []float32) {
 	forEachTile(line, voice, m.lanes, func(line, voice []float32, frameCount int) {
 		frames := m.tile.Slice(0, frameCount)
 		m.modulate(frames, voice)
-		for _, set := range m.toneSets() {
-			set.addTo(frames)
-		}
-		for _, sender := range m.signalSenders {
-			sender.addTo(frames)
+		m.addTones(frames)
+		if m.trace != nil {
+			m.trace.next(frameCount)
 		}
 		m.bank.Process(line, frames)
 		if m.bandPass != nil {
@@ -168,11 +175,34 @@ func (m *Multiplexer) Process(line, voice []float32) {
 // modulate turns a tile of voice into the lanes' sidebands, after their send filters.
 func (m *Multiplexer) modulate(frames dsp.ComplexFrames, voice []float32) {
 	m.modulator.Process(frames, voice)
+	if m.bandPass != nil {
+		m.bandPass.modulate(frames, voice)
+	}
+	m.filters.Process(frames)
+	if m.trace != nil {
+		m.trace.neighbours.Gather(frames, 1)
+	}
 	if m.bandPass == nil {
-		m.filters.Process(frames)
 		return
 	}
-	m.bandPass.modulate(frames, voice)
-	m.filters.Process(frames)
 	m.bandPass.addUnwanted(frames)
+	if m.trace != nil {
+		m.trace.unwanted.Gather(m.bandPass.tile.Slice(0, frames.Len()), 1)
+	}
+}
+
+// addTones adds the pilots, the leaked carriers and the signalling tones to a tile.
+func (m *Multiplexer) addTones(frames dsp.ComplexFrames) {
+	if m.trace != nil {
+		m.trace.tones.Gather(frames, -1) // so that only what is added is left
+	}
+	for _, set := range m.toneSets() {
+		set.addTo(frames)
+	}
+	for _, sender := range m.signalSenders {
+		sender.addTo(frames)
+	}
+	if m.trace != nil {
+		m.trace.tones.Gather(frames, 1)
+	}
 }

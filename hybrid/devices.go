@@ -30,6 +30,7 @@ type devices struct {
 
 	nationalNoiseRMS    float64
 	nationalNoiseRandom *rand.Rand
+	nationalNoise       float64 // the latest sample of it
 }
 
 // hasDevices reports whether an end is more than its terminating set.
@@ -76,8 +77,10 @@ func (d *devices) inward(received, spoken float32) (toHybrid, toTelephone float3
 func (d *devices) outward(fromHybrid, received float32) (uncontrolled, send float32) {
 	near := d.port.send(float64(fromHybrid))
 	near = d.tailCircuit.send(near)
+	d.nationalNoise = 0
 	if d.nationalNoiseRMS > 0 {
-		near += d.nationalNoiseRMS * d.nationalNoiseRandom.NormFloat64()
+		d.nationalNoise = d.nationalNoiseRMS * d.nationalNoiseRandom.NormFloat64()
+		near += d.nationalNoise
 	}
 	controlled := d.echoControl.Send(near, float64(received))
 	return normalFloat32(near), normalFloat32(controlled)

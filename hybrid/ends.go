@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/longlines-fdm/longlines/internal/kernel"
+	"github.com/longlines-fdm/longlines/internal/signal/sources"
 )
 
 // maxDeepTiles is the most tiles that each keep enough of their inputs for the longest possible filter, so that a
@@ -27,6 +28,8 @@ type Ends struct {
 	// fits holds the filters of the last Configs to be fitted. It is atomic since Prepare may run beside the
 	// other methods.
 	fits atomic.Pointer[fitCache]
+
+	traceHook
 }
 
 // An endTile is the ends whose filters run together.
@@ -35,6 +38,8 @@ type endTile struct {
 	// devices is nil for a lane that has never had any. lanesWithDevices lists the others.
 	devices          [tileLanes]*devices
 	lanesWithDevices []int
+	// traces are those of the ends that keep their sources apart.
+	traces []*endTrace
 
 	// One frame on its way through the terminating sets.
 	toHybrid, toTelephone, fromHybrid, atEar [tileLanes]float32
@@ -82,6 +87,7 @@ func NewEnds(ctx context.Context, configs []Config, threads int) (*Ends, error) 
 			tile.sets.spoken.reserve(maxTaps)
 		}
 	}
+	e.traceHook = sources.NewHook(e.startTrace)
 	return e, nil
 }
 
@@ -136,6 +142,7 @@ func (e *Ends) Change(configs []Config) error {
 		tile, lane := e.tiles[i/tileLanes], i%tileLanes
 		taps := *fits[c.fitKey()]
 		tile.sets.fadeTo(lane, c, taps)
+		tile.fadeTraces(lane, c, taps)
 		if tile.devices[lane] == nil && c.hasDevices() {
 			tile.addDevices(lane, newDevices(e.configs[i], e.seeds[i], nil)) // all out of service, to be faded in
 		}
@@ -167,10 +174,17 @@ func (e *Ends) Process(f Frames) {
 // process runs the tile for up to tileFrames frames. Its first lane of the first is at an index of each signal, and
 // the others follow a stride apart.
 func (t *endTile) process(f *Frames, index, frames, stride int) {
+	for _, trace := range t.traces {
+		if t.devices[trace.lane] == nil {
+			trace.process(f.Spoken, index, frames, stride)
+		}
+	}
 	if len(t.lanesWithDevices) > 0 {
 		// A suppressor's loss in the receive path depends on what was sent a sample before.
 		for frame := range frames {
+			t.startTracedFrame(f.Spoken[index+frame*stride:])
 			t.processFrame(f, index+frame*stride)
+			t.finishTracedFrame(index/stride + frame)
 		}
 		return
 	}

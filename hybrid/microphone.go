@@ -36,6 +36,7 @@ type microphone struct {
 	random     *rand.Rand
 	whiteNoise voiceband.History
 	roomFilter fadingFilter // turns that into the room's noise
+	roomNoise  float64      // the latest sample of it
 
 	carbonShare voiceband.Ramp // how far the distortion and hiss are faded in
 	carbonBand  *dsp.CascadeFilter
@@ -58,9 +59,11 @@ func (m *microphone) fadeTo(roomTaps []float64, carbon bool) {
 
 // next returns what the microphone makes of one sample of the voice.
 func (m *microphone) next(x float64) float64 {
+	m.roomNoise = 0
 	if m.roomFilter.active() {
 		m.whiteNoise.Push(m.random.NormFloat64())
-		x += m.roomFilter.next(&m.whiteNoise)
+		m.roomNoise = m.roomFilter.next(&m.whiteNoise)
+		x += m.roomNoise
 	}
 
 	carbonShare := m.carbonShare.Next(voiceband.FadeStep)

@@ -38,6 +38,13 @@ type halfConnection struct {
 	bandPass  *dsp.CascadeFilter
 	delayLine [portDelaySamples]float64 // the oldest sample first
 	noiseRMS  float64
+	noise     float64 // the latest sample of it
+}
+
+// nextNoise draws a sample of the connection's analogue noise.
+func (h *halfConnection) nextNoise(random *rand.Rand) float64 {
+	h.noise = h.noiseRMS * random.NormFloat64()
+	return h.noise
 }
 
 // filter passes one sample through the band-pass filter and the fixed delay.
@@ -104,7 +111,7 @@ func (p *digitalPort) receive(x float64) float64 {
 		return x
 	}
 	quantised := p.law.decode(p.law.encode(x))
-	analogue := p.output.filter(quantised) + p.output.noiseRMS*p.random.NormFloat64()
+	analogue := p.output.filter(quantised) + p.output.nextNoise(p.random)
 	return voiceband.Mix(x, analogue, share)
 }
 
@@ -113,7 +120,7 @@ func (p *digitalPort) send(x float64) float64 {
 	if p.share.Value() == 0 {
 		return x
 	}
-	analogue := p.input.filter(x) + p.input.noiseRMS*p.random.NormFloat64()
+	analogue := p.input.filter(x) + p.input.nextNoise(p.random)
 	quantised := p.law.decode(p.law.encode(analogue))
 	return voiceband.Mix(x, quantised, p.share.Value())
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/signal/servo"
+	"github.com/longlines-fdm/longlines/internal/signal/sources"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
@@ -47,6 +48,9 @@ type Line struct {
 	equipmentNoise *dsp.Noise // nil if there is none
 	noiseScratch   []float32  // as many whole frames as the last steps take at a time
 	impulseRandom  *rand.Rand
+
+	traceHook
+	trace *lineTrace // nil unless the sources of a channel are kept apart
 }
 
 // New builds a line that starts in the given conditions, with its regulators set for them.
@@ -84,6 +88,7 @@ func New(c Config, start Conditions) (*Line, error) {
 	l.padLatency(2)
 	startRegulators(l.elements, l.latencyFrames)
 	l.alarmSources = nameAlarmSources(l.elements)
+	l.traceHook = sources.NewHook(l.startTrace)
 	return l, nil
 }
 
@@ -176,8 +181,12 @@ func (l *Line) processTile(signal []float32, frames int) {
 			l.applyGainRamp(frame(i), settings[i].previousFaultGain, settings[i].faultGain)
 		}
 	}
+	sidebands := l.startTracedTile(frames)
 	for _, element := range l.elements {
 		for i := range settings {
+			if sidebands != nil {
+				l.workspace.Sources = &sidebands[i]
+			}
 			element.Process(frame(i), &settings[i].Setting, l.workspace)
 		}
 	}
@@ -191,10 +200,17 @@ func (l *Line) processTile(signal []float32, frames int) {
 		piece := tile[i*l.frameSamples : min(i+step, frames)*l.frameSamples]
 		l.padding.Process(piece, piece)
 		l.addEquipmentNoise(piece, settings[i].equipmentNoiseGain)
+		if sidebands != nil {
+			l.traceEquipmentNoise(sidebands[i:min(i+step, frames)], settings[i].equipmentNoiseGain)
+		}
 	}
-	if l.controls.target.ImpulsesPerMinute > 0 {
-		for i := range frames {
-			l.addImpulse(frame(i))
+	if l.controls.target.ImpulsesPerMinute == 0 && sidebands == nil {
+		return
+	}
+	for i := range frames {
+		spike := l.addImpulse(frame(i))
+		if sidebands != nil {
+			l.traceImpulse(&sidebands[i], spike)
 		}
 	}
 }
@@ -241,20 +257,28 @@ func (l *Line) addEquipmentNoise(frames []float32, gain float64) {
 	}
 }
 
-// addImpulse may add a spike to one sample of a frame. Each frame has the same small chance, so
+// An impulse is a spike on one sample of a frame. The zero value is none.
+type impulse struct {
+	position int
+	height   float32
+}
+
+// addImpulse may add a spike to a frame, and returns it. Each frame has the same small chance, so
 // the spikes are nearly a Poisson process, at the rate that the conditions give.
-func (l *Line) addImpulse(frame []float32) {
+func (l *Line) addImpulse(frame []float32) impulse {
 	// clickPeak is about the peak of the click that a channel filter makes of a spike whose area is
 	// that of a frame of ones.
 	const clickPeak = 0.6
 
 	conditions := &l.controls.target
 	probability := conditions.ImpulsesPerMinute / 60 / channel.RateHz
-	if l.impulseRandom.Float64() < probability {
-		height := level.Line.Peak(conditions.Impulse) * float64(l.frameSamples) / clickPeak
-		position := l.impulseRandom.IntN(l.frameSamples)
-		frame[position] += float32(height)
+	if probability == 0 || l.impulseRandom.Float64() >= probability {
+		return impulse{}
 	}
+	height := level.Line.Peak(conditions.Impulse) * float64(l.frameSamples) / clickPeak
+	spike := impulse{position: l.impulseRandom.IntN(l.frameSamples), height: float32(height)}
+	frame[spike.position] += spike.height
+	return spike
 }
 
 // Alarms appends the changes of alarm since the last call. The regulator is "line",

@@ -93,7 +93,7 @@ func (s *bandSender) addTo(line []float32, b *batch) {
 		copy(s.basicSegment[(2*s.overlapFrames+s.framesIntoHop)*s.Lanes:], input)
 
 		output := s.lineSegment[(s.overlapFrames+s.framesIntoHop)*lineLanes:]
-		s.coupling.add(line[done*lineLanes:][:frames*lineLanes], output, lineLanes)
+		s.coupling.add(line[done*lineLanes:][:frames*lineLanes], output, lineLanes, b.sidebandsFrom(done))
 
 		done += frames
 		s.framesIntoHop += frames

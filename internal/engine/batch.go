@@ -1,6 +1,9 @@
 package engine
 
-import "github.com/longlines-fdm/longlines/dsp"
+import (
+	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/signal/sources"
+)
 
 // A batch is some frames on their way through a direction. Whichever stage has it owns it.
 type batch struct {
@@ -12,6 +15,8 @@ type batch struct {
 	// lanes. Each link takes them as they are sent, and overwrites them as they are received.
 	channels []float32
 	width    int // the lanes in those frames
+	// sources has room for those of the first call, if they are traced.
+	sources sources.Signals
 	// feeds holds what each of the direction's feeds has read.
 	feeds [][]float32
 	// line is the line signal of the link that has the batch.
@@ -30,6 +35,10 @@ func (d *direction) newBatch() *batch {
 		channels: make([]float32, len(d.followed)*d.batchFrames),
 		width:    len(d.followed),
 		line:     dsp.Floats(d.maxLanes() * d.batchFrames),
+	}
+	if d.isTraced {
+		b.sources.Voice = dsp.Floats(sources.Lanes * d.batchFrames)
+		b.sources.Sidebands = make([]sources.Sidebands, d.batchFrames)
 	}
 	for _, f := range d.feeds {
 		b.feeds = append(b.feeds, make([]float32, f.width*d.batchFrames))

@@ -26,6 +26,8 @@ type circuitPlant struct {
 	toneSenders    []*group.SignalSender // on the line, and in any tapped block
 	toneReceiver   *group.SignalReceiver
 
+	trace *linkTrace // nil unless the call's sources are kept apart
+
 	sent, received [maxBatchFrames]float32 // scratch, for each half
 }
 
@@ -133,6 +135,9 @@ func (p *circuitPlant) beforeMultiplexer(b *batch, isFirstLink bool) {
 		voice := p.sent[:b.frames]
 		readLane(voice, b.channels[p.call:], b.width)
 		p.compressor.Process(voice)
+		if p.trace != nil {
+			p.trace.compress(b, voice)
+		}
 		writeLane(b.channels[p.call:], voice, b.width)
 	}
 	if p.signallingLead != nil && !isFirstLink {
@@ -147,6 +152,9 @@ func (p *circuitPlant) afterDemultiplexer(b *batch) {
 	readLane(voice, b.channels[p.call:], b.width)
 	if p.expander != nil {
 		p.expander.Process(voice)
+		if p.trace != nil {
+			p.trace.expand(b, voice)
+		}
 	}
 	if p.equaliser != nil {
 		p.equaliser.Process(voice, voice)

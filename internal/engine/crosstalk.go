@@ -7,6 +7,7 @@ import (
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/signal/smoothing"
+	"github.com/longlines-fdm/longlines/internal/signal/sources"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
 )
@@ -17,6 +18,7 @@ type coupling struct {
 	vectors dsp.Vectors
 	gain    smoothing.Parameter
 	hasGain bool
+	probe   *sources.Probe // nil unless it is traced
 }
 
 // setGain sets the gain: at once the first time, and smoothly after that.
@@ -25,13 +27,18 @@ func (c *coupling) setGain(gain float64) {
 		c.gain.Target = gain
 		return
 	}
-	*c = coupling{vectors: dsp.NewVectors(), gain: smoothing.New(gain), hasGain: true}
+	*c = coupling{vectors: dsp.NewVectors(), gain: smoothing.New(gain), hasGain: true, probe: c.probe}
 }
 
-// add adds src, times the gain, to dst. A frame of each has so many lanes.
-func (c *coupling) add(dst, src []float32, lanes int) {
-	for len(dst) > 0 {
-		c.vectors.AddScaled(dst[:lanes], src[:lanes], float32(c.gain.Next()))
+// add adds src, times the gain, to dst. A frame of each has so many lanes. A coupling that is traced also adds to the
+// sources of those frames.
+func (c *coupling) add(dst, src []float32, lanes int, sidebands []sources.Sidebands) {
+	for frame := 0; len(dst) > 0; frame++ {
+		gain := float32(c.gain.Next())
+		c.vectors.AddScaled(dst[:lanes], src[:lanes], gain)
+		if c.probe != nil {
+			c.probe.AddTo(&sidebands[frame], src[:lanes], gain)
+		}
 		dst = dst[lanes:]
 		src = src[lanes:]
 	}
@@ -39,13 +46,13 @@ func (c *coupling) add(dst, src []float32, lanes int) {
 
 // addClipped is add for go-to-return crosstalk, which closes a loop. It first clips src in place, since a
 // line without repeaters has nothing else to bound it if it sings.
-func (c *coupling) addClipped(dst, src []float32, lanes int) {
+func (c *coupling) addClipped(dst, src []float32, lanes int, sidebands []sources.Sidebands) {
 	// ceiling is a design value, far above any load.
 	const ceiling level.DBm0 = 60
 
 	src = src[:len(dst)]
 	c.vectors.Clip(src, src, float32(level.Line.Peak(ceiling)))
-	c.add(dst, src, lanes)
+	c.add(dst, src, lanes, sidebands)
 }
 
 // groupCrosstalk couples each voice into the channels beside it in its group, before they are modulated,
@@ -164,5 +171,5 @@ func (d *disturber) addTo(victim []float32, b *batch) {
 	if d.shaping != nil {
 		d.shaping.Process(signal, signal)
 	}
-	d.coupling.add(victim, signal, d.sender.mux.Lanes())
+	d.coupling.add(victim, signal, d.sender.mux.Lanes(), b.sidebandsFrom(0))
 }

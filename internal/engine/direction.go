@@ -8,6 +8,7 @@ import (
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/engine/pipeline"
+	"github.com/longlines-fdm/longlines/internal/signal/sources"
 	"github.com/longlines-fdm/longlines/line"
 )
 
@@ -19,6 +20,7 @@ type direction struct {
 	followed []int // the channel numbers of batch.channels
 	calls    int   // how many of those are calls
 	feeds    []*feed
+	isTraced bool // its batches carry the sources
 	onAlarm  func(Alarm)
 	// samplesPerFrame is a rough measure of a frame's work: its line samples, once for each link and
 	// once for each repeater that is run.
@@ -40,10 +42,11 @@ type direction struct {
 	inFlight  int
 	submitted int64 // the time up to which batches have been submitted, at which the filling one begins
 
-	outlets       []outlet
-	received      *queue          // frames of the followed channels at the far end
-	leak          *queue          // the opposite line; nil without go-to-return crosstalk
-	bandReceivers []*bandReceiver // for the taps that are received whole
+	outlets         []outlet
+	received        *queue          // frames of the followed channels at the far end
+	receivedSources *queue          // frames of the sources there; nil unless they are traced
+	leak            *queue          // the opposite line; nil without go-to-return crosstalk
+	bandReceivers   []*bandReceiver // for the taps that are received whole
 }
 
 // An outlet queues one signal of every batch that is collected.
@@ -76,6 +79,9 @@ func newDirection(ctx context.Context, c *Config, way Way, tapPoints []tapPoint,
 
 	d.delayFrames, _ = c.queueDelay(way, d.latencyFrames)
 	d.reclaimPadding()
+	if options.Sources {
+		return d, d.traceSources(c)
+	}
 	return d, nil
 }
 
@@ -152,6 +158,9 @@ func (d *direction) start(batchFrames int, pool *pipeline.Pool, threads int) {
 	d.leadFrames = max(d.leadFrames, longestBatches*maxBatchFrames)
 	d.submitted = -int64(d.leadFrames)
 	d.received = d.addOutlet(len(d.followed), d.delayFrames, (*batch).followedFrames)
+	if d.isTraced {
+		d.receivedSources = d.addOutlet(sources.Lanes, d.delayFrames, (*batch).sourceFrames)
+	}
 }
 
 // stageName returns what a benchmark calls a stage of one of the links.
@@ -221,6 +230,11 @@ func (d *direction) send(partyFrames []float32, lanes int, frame int64) {
 	}
 }
 
+// sendSources is send for frames of the sources.
+func (d *direction) sendSources(frames []float32, frame int64) {
+	copy(d.filling.sources.Voice[int(frame-d.submitted)*sources.Lanes:], frames)
+}
+
 // submit ends the batch that is being filled at a time, reads the rest of its inputs, and hands it to
 // the pipeline. If that is full, it first waits for the oldest batch.
 func (d *direction) submit(endFrame int64) error {
@@ -252,6 +266,7 @@ func (d *direction) takeFreeBatch() {
 	d.filling = d.free[last]
 	d.free = d.free[:last]
 	clear(d.filling.channels)
+	clear(d.filling.sources.Voice)
 }
 
 // receive gives the far party of each call what arrives next, in frames of the parties, which have so many lanes.

@@ -13,6 +13,7 @@ import (
 type Options struct {
 	Threads     int
 	AllChannels bool
+	Sources     bool
 	Taps        []string
 	OpenTap     func(point string, rateHz int) (Sink, error)
 	OnAlarm     func(Alarm)
@@ -57,6 +58,9 @@ func New(ctx context.Context, config *Config, options Options) (*Engine, error) 
 	e.parties, err = newParties(ctx, config, allowedThreads(options.Threads))
 	if err != nil {
 		return nil, err
+	}
+	if options.Sources {
+		e.parties.traceSources()
 	}
 	for _, way := range ways() {
 		e.directions[way], err = newDirection(ctx, config, way, tapPoints, options)
@@ -216,6 +220,9 @@ func (e *Engine) runParties(heard, spoken []float32, width, frames int) {
 	for _, d := range e.directions {
 		d.receive(p.frames.Received, lanes)
 	}
+	for _, t := range p.traces {
+		e.directions[t.way.opposite()].receivedSources.pop(t.frames.Received)
+	}
 
 	e.Fail(p.process())
 
@@ -223,6 +230,9 @@ func (e *Engine) runParties(heard, spoken []float32, width, frames int) {
 		d.send(p.frames.Send, lanes, e.frame)
 	}
 	e.branches.exchange(p.frames.Send, lanes, e.frame)
+	for _, t := range p.traces {
+		e.directions[t.way].sendSources(t.frames.Send, e.frame)
+	}
 	if heard != nil {
 		copyLanes(heard, width, p.frames.Heard, lanes, width, frames)
 	}

@@ -21,10 +21,12 @@ func newInduction(emfMV float64, mainsHz int) induction {
 	return induction{emfMV: smoothing.New(emfMV), waveform: inductionWaveform(mainsHz)}
 }
 
-// addTo adds the next samples of the noise to the first count lanes of some frames, which have so many lanes.
-func (in *induction) addTo(frames []float32, count, lanes int) {
-	for ; len(frames) > 0; frames = frames[lanes:] {
+// addTo fills a signal with the next samples of the noise, and adds them to the first count lanes of as many frames.
+func (in *induction) addTo(frames []float32, count int, signal []float32) {
+	lanes := len(frames) / len(signal)
+	for i := range signal {
 		noise := float32(in.emfMV.Next()) * in.waveform[in.position]
+		signal[i] = noise
 		in.position++
 		if in.position == len(in.waveform) {
 			in.position = 0
@@ -33,7 +35,7 @@ func (in *induction) addTo(frames []float32, count, lanes int) {
 			continue
 		}
 		for lane := range count {
-			frames[lane] += noise
+			frames[i*lanes+lane] += noise
 		}
 	}
 }

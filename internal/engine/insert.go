@@ -5,6 +5,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/signal/sources"
 )
 
 // An insert is the fresh traffic that a station puts in place of the blocks that it drops. It joins
@@ -13,6 +14,8 @@ type insert struct {
 	sender  *sender
 	vectors dsp.Vectors
 	line    []float32 // its own line signal
+	// traced is what its multiplexer adds to, or nil unless the sources are kept apart.
+	traced *sources.Signals
 }
 
 // newInserts returns an insert for each of a link's stations that drops anything. It leaves the channels
@@ -48,6 +51,9 @@ func (in *insert) allocate(batchFrames int) {
 func (in *insert) addTo(line []float32, b *batch) {
 	for _, settings := range b.changes {
 		in.sender.change(settings, group.Faults{})
+	}
+	if in.traced != nil {
+		in.traced.Sidebands = b.sidebandsFrom(0)
 	}
 	traffic := in.line[:len(line)]
 	in.sender.process(traffic, b)

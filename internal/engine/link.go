@@ -30,10 +30,14 @@ type link struct {
 	// line, and near-end crosstalk after it.
 	disturbers [2]*disturber
 
+	// trace is nil unless the sources are kept apart.
+	trace *linkTrace
+
 	// The send stage.
 	sender      *sender
 	inserts     []*insert
 	bandSenders []*bandSender
+	broadcast   *bandSender  // one of those, or nil
 	sentBlocks  []*sentBlock // on the first link only
 	goToReturn  coupling     // on the first link only
 
@@ -288,7 +292,7 @@ func (l *link) send(b *batch) {
 	}
 
 	if l.isFirst() && b.leak != nil {
-		l.goToReturn.addClipped(signal, b.leak, l.lanes)
+		l.goToReturn.addClipped(signal, b.leak, l.lanes, b.sidebandsFrom(0))
 	}
 	if farEnd := l.disturbers[line.FarEnd]; farEnd != nil {
 		farEnd.addTo(signal, b)
@@ -302,6 +306,9 @@ func (l *link) carry(b *batch) {
 		l.line.RestartRamps(settings.Restart.Temperature, settings.Restart.Weather, settings.Restart.Fade)
 	}
 
+	if l.trace != nil {
+		l.trace.carried = b.tracedSignals()
+	}
 	l.line.Process(l.lineSignal(b))
 	l.lineAlarms = l.line.Alarms(l.lineAlarms[:0])
 	l.recordAlarms(b, l.lineAlarms)
@@ -317,6 +324,9 @@ func (l *link) receive(b *batch) {
 	if nearEnd := l.disturbers[line.NearEnd]; nearEnd != nil {
 		nearEnd.addTo(signal, b)
 	}
+	if l.trace != nil {
+		l.trace.received = b.tracedSignals()
+	}
 	l.demux.Process(l.voice[:len(signal)], signal)
 	for frame := range b.frames {
 		voice := l.voice[frame*l.lanes:][:l.lanes]
@@ -329,6 +339,9 @@ func (l *link) receive(b *batch) {
 		circuit.afterDemultiplexer(b)
 	}
 	l.applyLossErrors(b)
+	if l.trace != nil {
+		l.trace.finishReceiving(b, l.followedGains[tracedCall])
+	}
 
 	l.blockAlarms = l.demux.Alarms(l.blockAlarms[:0])
 	l.recordAlarms(b, l.blockAlarms)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/hybrid"
+	"github.com/longlines-fdm/longlines/internal/signal/sources"
 )
 
 // PartiesPerCall is the number of lanes that a call has in a frame of the parties: A, and then B.
@@ -26,6 +27,7 @@ type parties struct {
 	speechGains  *laneGains
 	induction    induction
 	taps         []partyTap
+	traces       []*partyTrace // of A and B of the first call, if its sources are kept apart
 	// scratch holds the frames in hand of two lanes.
 	scratch [2][maxBatchFrames]float32
 }
@@ -95,6 +97,9 @@ func (p *party) build(c *Config, call CallConfig, way Way) error {
 func (p *parties) settle() {
 	p.circuitGains.settle()
 	p.speechGains.settle()
+	for _, t := range p.traces {
+		t.settle()
+	}
 	for i := range p.all {
 		if p.all[i].delay != nil {
 			p.all[i].delay.settle()
@@ -130,6 +135,9 @@ func (p *parties) change(settings *Settings) error {
 
 // changeLanes applies those settings of each call that are not for package hybrid.
 func (p *parties) changeLanes(settings *Settings) {
+	for _, t := range p.traces {
+		t.change(settings.Calls[tracedCall])
+	}
 	for index, call := range settings.Calls {
 		for _, way := range ways() {
 			lane := partyIndex(index, way)
@@ -165,6 +173,9 @@ func (p *parties) begin(frames int) {
 	p.frames.Spoken = p.buffers.Spoken[:size]
 	p.frames.Send = p.buffers.Send[:size]
 	p.frames.Heard = p.buffers.Heard[:size]
+	for _, t := range p.traces {
+		t.begin(frames)
+	}
 	if p.buffers.Hybrid != nil {
 		p.frames.Hybrid = p.buffers.Hybrid[:size]
 	}
@@ -217,16 +228,26 @@ func (p *parties) process() error {
 		}
 	}
 	p.circuitGains.apply(p.frames.Received)
+	for _, t := range p.traces {
+		t.beforeEnd(p.lane(0, p.frames.Received, t.lane()))
+	}
 
 	p.ends.Process(p.frames)
 
+	for _, t := range p.traces {
+		t.afterEnd(p.lane(0, p.frames.Heard, t.lane()))
+	}
 	for lane := range p.all {
 		if err := p.runOwnCanceller(lane); err != nil {
 			return err
 		}
 		p.readSignalling(&p.all[lane])
 	}
-	p.induction.addTo(p.frames.Send, len(p.all), lanes)
+	induced := p.scratch[0][:len(p.frames.Send)/lanes]
+	p.induction.addTo(p.frames.Send, len(p.all), induced)
+	for _, t := range p.traces {
+		addToLane(t.frames.Send[sources.Interference:], induced, sources.Lanes)
+	}
 
 	for _, t := range p.taps {
 		t.queue.push(p.lane(0, *t.signal, t.lane))
@@ -244,6 +265,9 @@ func (p *parties) runOwnCanceller(lane int) error {
 	received := p.lane(1, p.frames.Received, lane)
 	if err := own.process(send, received); err != nil {
 		return err
+	}
+	if lane < len(p.traces) {
+		p.traces[lane].followOwnCanceller(p.lane(1, p.frames.Send, lane), send)
 	}
 	writeLane(p.frames.Send[lane:], send, p.ends.Lanes())
 	return nil

@@ -17,6 +17,7 @@ type sender struct {
 	inputs         channelInputs
 	followedLanes  []int           // of inputs.followed
 	groupCrosstalk *groupCrosstalk // on the first link only
+	trace          *linkTrace      // nil unless it sends the call whose sources are kept apart
 
 	voice       []float32 // the frames that go into the multiplexer
 	hasSettings bool      // whether change has been called
@@ -125,6 +126,9 @@ func (s *sender) process(line []float32, b *batch) {
 	}
 	if s.groupCrosstalk != nil {
 		s.groupCrosstalk.process(voice, lanes)
+	}
+	if s.trace != nil {
+		s.trace.beforeMultiplexer(b, voice[s.followedLanes[tracedCall]:], lanes)
 	}
 	s.mux.Process(line, voice)
 }

@@ -170,7 +170,11 @@ func (l *link) addBroadcast(d *direction, carrierHz float64) error {
 	}
 	input := &feed{source: &audio.Loop{Samples: samples}}
 	gainOf := func(settings *Settings) float64 { return settings.BroadcastGain }
-	return l.addBandSender(d, band, filters.None().Gain, input, gainOf)
+	if err := l.addBandSender(d, band, filters.None().Gain, input, gainOf); err != nil {
+		return err
+	}
+	l.broadcast = l.bandSenders[len(l.bandSenders)-1]
+	return nil
 }
 
 // broadcastSignal returns a carrier of 0 dBm0, amplitude-modulated by a built-in voice. It holds whole

@@ -122,3 +122,18 @@ func (c *Controller) Send(send, far float64) float64 {
 	}
 	return out
 }
+
+// SendGains returns what the latest Send has made of the send signal, and of the canceller's estimate of the echo, which
+// it subtracts. Only comfort noise has been added besides.
+func (c *Controller) SendGains() (send, estimate float64) {
+	suppressorGain := voiceband.Mix(1, c.suppressor.sendGain(), c.suppressorShare.Value())
+	residualGain := 1 - c.nlp.blocked.Value()
+	cancellerShare := c.cancellerShare.Value()
+	return suppressorGain * voiceband.Mix(1, residualGain, cancellerShare), suppressorGain * residualGain * cancellerShare
+}
+
+// EchoModel returns the taps by which the canceller will next estimate the echo. It also reports whether the latest
+// Send used the canceller, and whether it may have changed the taps.
+func (c *Controller) EchoModel() (taps []float64, isInService, mayBeNew bool) {
+	return c.canceller.foreground, c.cancellerShare.Value() > 0, c.canceller.elapsed <= 1 // 1 after a new tail
+}

@@ -51,6 +51,9 @@ func (s *suppressor) nextSendGain(send, far float64) float64 {
 	s.receivePad.Next(switchStep)
 
 	s.blocked.Turn(farTalking && !brokenIn)
-	blockedShare := s.blocked.Next(switchStep)
-	return voiceband.Mix(1, suppressionGain, blockedShare)
+	s.blocked.Next(switchStep)
+	return s.sendGain()
 }
+
+// sendGain returns the present gain of the send path.
+func (s *suppressor) sendGain() float64 { return voiceband.Mix(1, suppressionGain, s.blocked.Value()) }

@@ -51,6 +51,8 @@ type chain struct {
 
 	emphasis, deEmphasis *dsp.FIR
 	oversamplers         []*oversampler // one for each oversampledStretches
+
+	trace *chainTrace // nil unless the line is traced
 }
 
 // A chainDesign is what all the chains of a line share.
@@ -159,18 +161,30 @@ func (c *chain) Process(frame []float32, setting *plant.Setting, workspace *plan
 	c.isa.Clip(frame, frame, float32(c.design.ceiling/setting.Drive))
 	raised := &c.design.frame
 	c.emphasis.Process(raised.even().samples, frame)
+	if c.trace != nil {
+		c.trace.start(raised.even().samples)
+	}
 
 	remaining := c.stretches
-	for _, oversampler := range c.oversamplers {
+	for i, oversampler := range c.oversamplers {
 		count := min(len(remaining), oversampledStretches)
 		oversampler.interpolate(raised)
+		if c.trace != nil {
+			c.trace.interpolate(i)
+		}
 		for _, s := range remaining[:count] {
 			s.process(raised, c.whiteNoise, setting, workspace)
 		}
 		oversampler.decimate(raised, &c.design.scratch)
+		if c.trace != nil {
+			c.trace.decimate(i, &c.design.scratch)
+		}
 		remaining = remaining[count:]
 	}
 	c.deEmphasis.Process(frame, raised.even().samples)
+	if c.trace != nil {
+		c.trace.finish(c, frame, workspace)
+	}
 }
 
 // updateFilters gives each stretch the cable's drift at a temperature, less its regulators' correction.

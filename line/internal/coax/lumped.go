@@ -22,6 +22,7 @@ type lumpedStage struct {
 	noiseRMS float64
 
 	amplifier *plant.Amplifier
+	trace     *lumpedTrace // nil unless the line is traced
 }
 
 // newLumpedStage builds the stage for tandem, the sum of a line's spans. Its span gets its taps with the first frame.
@@ -61,13 +62,20 @@ func (s *lumpedStage) Process(frame []float32, setting *plant.Setting, workspace
 	s.span.Process(frame, frame)
 	s.read(frame, s.response.regulatorDB, setting.Regulation, workspace.Vectors)
 
+	if s.trace != nil {
+		workspace.Sources.Scale(s.trace.gain)
+		workspace.Mark(frame)
+	}
 	if setting.Thermal > 0 {
 		// More drive leaves the noise where it is, and so lowers it against the signal.
 		s.whiteNoise.SetRMS(s.noiseRMS * setting.Thermal / setting.Drive)
 		s.whiteNoise.Fill(workspace.Frame)
 		s.noiseFilter.Add(frame, workspace.Frame)
 	}
-	s.amplifier.Process(frame, setting)
+	if s.trace != nil {
+		s.trace.noise.AddTo(workspace.Sources, workspace.Added(frame), -1)
+	}
+	s.amplifier.Process(frame, setting, workspace)
 }
 
 // updateSpan gives the span's filter the cable's drift in this frame, less the regulators' correction.
@@ -75,8 +83,13 @@ func (s *lumpedStage) updateSpan(setting *plant.Setting) {
 	correction := s.correction()
 	driftingKm := s.nextDriftingKm(s.main != nil && setting.Regulation)
 	wanted := s.response.corrected(correction, driftingKm, setting.WarmingC)
-	if s.response.moveTo(wanted, correction.slopeDB) {
-		s.span.SetTaps(plant.TruncateTail(s.response.impulseResponse(), s.response.tolerance))
+	if !s.response.moveTo(wanted, correction.slopeDB) {
+		return
+	}
+	taps := plant.TruncateTail(s.response.impulseResponse(), s.response.tolerance)
+	s.span.SetTaps(taps)
+	if s.trace != nil {
+		s.trace.gain = complex64(dsp.TapResponse(taps, s.trace.frequency))
 	}
 }
 

@@ -94,6 +94,8 @@ type repeater struct {
 	reversedTaps []float32
 	// history holds the last inputs of each component, as many as the filter can ever have taps.
 	history [2][]float32
+	// twins are its copies in a traced chain.
+	twins []*repeater
 }
 
 // newRepeater returns a repeater whose filter can have up to maxTaps taps. It has none until setTaps is called.

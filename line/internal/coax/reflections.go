@@ -15,6 +15,9 @@ import (
 type reflections struct {
 	delay  *dsp.Delay
 	filter *dsp.FIR
+	// These are what those two were made from.
+	delaySamples int
+	taps         []float64
 }
 
 // newReflections returns the sum of the reflections of spans, each with its own length and sign.
@@ -37,7 +40,7 @@ func newReflections(d *design, spans []plant.StageSpec) (*reflections, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &reflections{delay: dsp.NewDelay(earliest), filter: filter}, nil
+	return &reflections{delay: dsp.NewDelay(earliest), filter: filter, delaySamples: earliest, taps: taps}, nil
 }
 
 // addTo adds its reflections to a frame. scratch is as long as the frame.

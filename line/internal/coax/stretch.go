@@ -41,6 +41,7 @@ type stretch struct {
 	noisyStretches int
 	// lastTaps is scratch space for setFilters.
 	lastTaps []float64
+	trace    *chainTrace // nil unless the line is traced
 }
 
 // newStretch builds a stretch, which has no filters until setFilters is called.
@@ -96,7 +97,11 @@ func (s *stretch) process(frame *polyphaseFrame, white *dsp.Noise, setting *plan
 			white.Fill(workspace.Frame)
 			s.noiseFilters[i].Process(noise, workspace.Frame)
 		}
-		r.process(frame, noise, plant.DrivenCurve(r.curve, setting))
+		curve := plant.DrivenCurve(r.curve, setting)
+		r.process(frame, noise, curve)
+		if s.trace != nil {
+			s.trace.repeat(r, noise, curve)
+		}
 	}
 	s.read(frame.even().samples, s.response.regulatorDB, setting.Regulation, workspace.Vectors)
 }

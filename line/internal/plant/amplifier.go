@@ -12,7 +12,9 @@ import (
 // signal. That filter's error lets a little of them alias. While the signal is weak the products are
 // small, and a shorter, cheaper filter keeps the aliases below the floor just as well.
 type Amplifier struct {
+	design     *Design
 	distortion *dsp.Amplifier
+	trace      *AmplifierTrace // nil unless the line is traced
 	// curve is the stage's own. tandemCurve is that of all the repeaters in tandem with it, whose
 	// aliases add as their products do.
 	curve, tandemCurve dsp.Nonlinearity
@@ -33,22 +35,44 @@ func NewAmplifier(d *Design, stage, tandem StageSpec) (*Amplifier, error) {
 		aliasShare = 0.25
 	)
 
-	distortion, err := dsp.NewAmplifier(d.Emphasis, d.HalfSample, d.DeEmphasis)
+	distortion, err := d.newDistortion()
 	if err != nil {
 		return nil, err
 	}
 
 	a := &Amplifier{
+		design:      d,
 		distortion:  distortion,
 		curve:       d.Curve(stage),
 		tandemCurve: d.Curve(tandem),
 		ceiling:     d.Ceiling(),
 	}
 	if d.shortHalfSample != nil {
-		distortion.SetShort(d.shortHalfSample)
 		a.shortFilterDistortion = aliasFloor / (aliasShare * d.shortHalfSampleError)
 	}
 	return a, nil
+}
+
+// newDistortion returns a nonlinearity between the design's filters.
+func (d *Design) newDistortion() (*dsp.Amplifier, error) {
+	distortion, err := dsp.NewAmplifier(d.Emphasis, d.HalfSample, d.DeEmphasis)
+	if err != nil {
+		return nil, err
+	}
+	if d.shortHalfSample != nil {
+		distortion.SetShort(d.shortHalfSample)
+	}
+	return distortion, nil
+}
+
+// StartTrace has the amplifier add its products to the sources. It must be the last part of its element with a delay.
+func (a *Amplifier) StartTrace(place TracePlace) (*AmplifierTrace, error) {
+	twin, err := a.design.newDistortion()
+	if err != nil {
+		return nil, err
+	}
+	a.trace = NewAmplifierTrace(twin, len(a.design.HalfSample)-1, place)
+	return a.trace, nil
 }
 
 // Ceiling returns the peak at flat level to which the signal is clipped before it meets the emphasis. It is far above
@@ -72,13 +96,23 @@ func (d *Design) Curve(stage StageSpec) dsp.Nonlinearity {
 }
 
 // Process distorts a frame in place.
-func (a *Amplifier) Process(frame []float32, setting *Setting) {
+func (a *Amplifier) Process(frame []float32, setting *Setting, workspace *Workspace) {
+	var shortBelowPower float64
 	if a.shortFilterDistortion > 0 {
 		peak := peakAtDistortion(DrivenCurve(a.tandemCurve, setting), a.shortFilterDistortion)
-		tonePower := peak * peak / 2
-		a.distortion.UseShortBelow(tonePower)
+		shortBelowPower = peak * peak / 2 // that of a tone
 	}
-	a.distortion.Process(frame, DrivenCurve(a.curve, setting), a.ceiling/setting.Drive)
+	curve := DrivenCurve(a.curve, setting)
+	if a.trace != nil {
+		a.trace.twin.UseShortBelow(shortBelowPower)
+		a.trace.Prepare(frame, curve.Square, workspace)
+	}
+
+	a.distortion.UseShortBelow(shortBelowPower)
+	a.distortion.Process(frame, curve, a.ceiling/setting.Drive)
+	if a.trace != nil {
+		a.trace.Part(frame, workspace)
+	}
 }
 
 // DrivenCurve returns a transfer curve f as it acts in a frame's setting. The drive g raises the signal

@@ -18,6 +18,7 @@ import (
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/signal/servo"
+	"github.com/longlines-fdm/longlines/internal/signal/sources"
 )
 
 // FrameSeconds is the length of a frame.
@@ -103,4 +104,8 @@ type SkyPath struct{ DelayMs, SpreadHz float64 }
 type Workspace struct {
 	dsp.Vectors
 	Frame []float32
+
+	// These are nil unless the line is traced: the sources in the frame in hand, and scratch space for their traces.
+	Sources *sources.Sidebands
+	Traces  [2][]float32
 }

@@ -87,8 +87,8 @@ func TestEmphasisFollowsG343AndIsUndone(t *testing.T) {
 type amplifierElement struct{ *plant.Amplifier }
 
 func (a amplifierElement) DelaySamples() int { return 0 }
-func (a amplifierElement) Process(frame []float32, setting *plant.Setting, _ *plant.Workspace) {
-	a.Amplifier.Process(frame, setting)
+func (a amplifierElement) Process(frame []float32, setting *plant.Setting, workspace *plant.Workspace) {
+	a.Amplifier.Process(frame, setting, workspace)
 }
 
 func TestHarmonicsFollowTheDriveAndTheWeights(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/longlines-fdm/longlines/dsp"
+	"github.com/longlines-fdm/longlines/internal/signal/sources"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line/internal/plant"
 )
@@ -16,8 +17,9 @@ type hopChain struct {
 	forcedFade    forcedFade
 	elapsedFrames int64
 
-	modem *dsp.Amplifier
-	curve dsp.Nonlinearity
+	filters basebandFilters
+	modem   *dsp.Amplifier
+	curve   dsp.Nonlinearity
 
 	whiteNoise  *dsp.Noise
 	noiseFilter *dsp.FIR
@@ -29,6 +31,10 @@ type hopChain struct {
 	deEmphasis     *dsp.FIR
 	deEmphasisTaps int
 	tailSamples    int
+
+	// These are nil unless the line is traced.
+	products   *plant.AmplifierTrace
+	noiseProbe *sources.Probe
 }
 
 // newHopChain builds the hops of a run of sections from firstHop up to, but not including, endHop. Its
@@ -36,7 +42,7 @@ type hopChain struct {
 func newHopChain(
 	spec plant.Spec, b *baseband, filters basebandFilters, firstHop, endHop int, stream uint64,
 ) (*hopChain, error) {
-	modem, err := dsp.NewAmplifier(filters.emphasis, filters.halfSample, filters.products)
+	modem, err := filters.newModem()
 	if err != nil {
 		return nil, err
 	}
@@ -60,6 +66,7 @@ func newHopChain(
 		baseband:       b,
 		fading:         newTandemFading(endHop-firstHop, spec.Random),
 		forcedFade:     forcedFade(spec.TakesForcedFade && firstHop == 0),
+		filters:        filters,
 		modem:          modem,
 		curve:          curve,
 		whiteNoise:     dsp.NewUniformNoise(1, spec.Seed, stream),
@@ -110,10 +117,29 @@ func (c *hopChain) Process(frame []float32, setting *plant.Setting, workspace *p
 	c.elapsedFrames++
 
 	curve := plant.DrivenCurve(c.curve, setting)
+	if c.products != nil {
+		c.products.Prepare(frame, curve.Square, workspace)
+	}
 	c.modem.Process(frame, curve, ceilingOverLimit*curve.Limit)
+	if c.products != nil {
+		c.products.Part(frame, workspace)
+	}
 	if output.signalGain != 1 {
 		workspace.Scale(frame, frame, float32(output.signalGain))
 	}
+
+	if c.noiseProbe == nil {
+		c.addNoise(frame, output, setting, workspace)
+		return
+	}
+	workspace.Sources.Scale(complex(float32(output.signalGain), 0))
+	workspace.Mark(frame)
+	c.addNoise(frame, output, setting, workspace)
+	c.noiseProbe.AddTo(workspace.Sources, workspace.Added(frame), -1)
+}
+
+// addNoise adds the receivers' Gaussian noise and their clicks to a frame.
+func (c *hopChain) addNoise(frame []float32, output fmOutput, setting *plant.Setting, workspace *plant.Workspace) {
 	if setting.Thermal == 0 {
 		return
 	}

@@ -64,6 +64,8 @@ type hfHop struct {
 	receiveFilter *sidebandFilter
 	receiveAGC    receiverAGC
 	restorer      *levelRestorer // nil unless the loss is to be constant
+
+	trace *hopTrace // nil unless the line is traced
 }
 
 // newHFHop returns the hop of one section.
@@ -105,10 +107,12 @@ func newHFHop(spec plant.Spec) (plant.Element, error) {
 }
 
 // DelaySamples is that of the converter and of both sideband filters.
-func (h *hfHop) DelaySamples() int {
+func (h *hfHop) DelaySamples() int { return h.converter.delaySamples() + h.FilterDelaySamples() }
+
+// FilterDelaySamples implements [plant.Narrowband].
+func (h *hfHop) FilterDelaySamples() int {
 	frameSamples := h.converter.frameSamples
-	filters := h.sendFilter.delaySamples(frameSamples) + h.receiveFilter.delaySamples(frameSamples)
-	return h.converter.delaySamples() + filters
+	return h.sendFilter.delaySamples(frameSamples) + h.receiveFilter.delaySamples(frameSamples)
 }
 
 // Process carries a frame from the transmitter's input to the receiver's output, in place.
@@ -120,10 +124,11 @@ func (h *hfHop) Process(frame []float32, setting *plant.Setting, workspace *plan
 	sent := scaled(spoken, sendGain) + complex(h.carrierAmplitude, 0)
 
 	// More drive is more power, for which the receiver is lined up, so it lowers the noise.
-	faded := h.ionosphere.propagate(sent, setting.Sky, setting.Fading)
+	sky := h.ionosphere.nextGains(setting.Sky, setting.Fading)
+	faded := h.ionosphere.delay.propagate(sent, sky)
 	forcedGain := math.Sqrt(h.forcedFade.carrierPower(setting))
-	noise := h.ionosphere.nextNoise(setting.Fading)
-	arriving := scaled(faded, forcedGain) + scaled(noise, setting.Thermal/setting.Drive)
+	noise := scaled(h.ionosphere.nextNoise(setting.Fading), setting.Thermal/setting.Drive)
+	arriving := scaled(faded, forcedGain) + noise
 
 	// The receiver keeps the sideband, and makes up for the fading.
 	sideband := h.receiveFilter.next(arriving)
@@ -131,8 +136,13 @@ func (h *hfHop) Process(frame []float32, setting *plant.Setting, workspace *plan
 	if h.restorer != nil {
 		receiveGain *= h.restorer.nextGain(spoken, scaled(sideband, receiveGain), &h.sendAmplifier)
 	}
-	outputGain := switchedGain(receiveGain, setting.GainControl) * h.fullLoadPeak
-	h.converter.up(frame, scaled(sideband, outputGain), workspace.Vectors)
+	receiveGain = switchedGain(receiveGain, setting.GainControl)
+	h.converter.up(frame, scaled(sideband, receiveGain*h.fullLoadPeak), workspace.Vectors)
+
+	if h.trace != nil {
+		gains := hopGains{send: sendGain * forcedGain, sky: sky, receive: receiveGain}
+		h.trace.next(gains, scaled(noise, h.fullLoadPeak), workspace)
+	}
 }
 
 // switchedGain returns a gain control's gain when its switch is at 1, unity when it is at 0, and a

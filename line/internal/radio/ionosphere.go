@@ -26,9 +26,7 @@ const (
 type ionosphere struct {
 	path                  plant.SkyPath // that the faders are set for
 	firstWave, secondWave *rayleighFader
-	// history is a circular buffer of what was sent, whose oldest sample is at the index oldest.
-	history [maxSkyDelayFrames]complex128
-	oldest  int
+	delay                 skyDelay
 
 	random     *rand.Rand
 	noisePower float64 // against full load, over the whole 8 kHz of the complex envelope
@@ -48,22 +46,43 @@ func newIonosphere(random *rand.Rand) ionosphere {
 	}
 }
 
-// propagate takes the next sample that is sent, and returns what arrives. It blends from one steady
-// wave, when fading is 0, to the two fading ones, when it is 1.
-func (s *ionosphere) propagate(sent complex128, path plant.SkyPath, fading float64) complex128 {
+// skyGains are the state of the path in one frame.
+type skyGains struct {
+	firstWave, secondWave complex128
+	delayFrames           int // of the second wave
+	// fading blends from one steady wave, at 0, to the two fading ones, at 1.
+	fading float64
+}
+
+// nextGains moves the fading on by a frame.
+func (s *ionosphere) nextGains(path plant.SkyPath, fading float64) skyGains {
 	if path != s.path {
 		s.path = path
 		s.firstWave.setSpread(path.SpreadHz)
 		s.secondWave.setSpread(path.SpreadHz)
 	}
+	return skyGains{
+		firstWave:   s.firstWave.next(),
+		secondWave:  s.secondWave.next(),
+		delayFrames: int(path.DelayMs * channel.RateHz / 1000),
+		fading:      fading,
+	}
+}
 
-	delayFrames := int(path.DelayMs * channel.RateHz / 1000)
-	delayed := s.history[(s.oldest+maxSkyDelayFrames-delayFrames)%maxSkyDelayFrames]
-	s.history[s.oldest] = sent
-	s.oldest = (s.oldest + 1) % maxSkyDelayFrames
+// A skyDelay is a circular buffer of what was sent, whose oldest sample is at the index oldest.
+type skyDelay struct {
+	history [maxSkyDelayFrames]complex128
+	oldest  int
+}
 
-	bothWaves := s.firstWave.next()*sent + s.secondWave.next()*delayed // of twice the mean power
-	return scaled(sent, 1-fading) + scaled(bothWaves, fading/math.Sqrt2)
+// propagate takes the next sample that is sent, and returns what arrives.
+func (d *skyDelay) propagate(sent complex128, gains skyGains) complex128 {
+	delayed := d.history[(d.oldest+maxSkyDelayFrames-gains.delayFrames)%maxSkyDelayFrames]
+	d.history[d.oldest] = sent
+	d.oldest = (d.oldest + 1) % maxSkyDelayFrames
+
+	bothWaves := gains.firstWave*sent + gains.secondWave*delayed // of twice the mean power
+	return scaled(sent, 1-gains.fading) + scaled(bothWaves, gains.fading/math.Sqrt2)
 }
 
 // nextNoise returns the next sample of the noise at the aerial. It is Gaussian, with a power that the

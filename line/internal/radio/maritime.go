@@ -72,6 +72,8 @@ type satelliteHop struct {
 	noisePower  float64 // with no fade, over the whole 8 kHz of the complex envelope
 	clicks      poissonProcess
 	clickHeight float64
+
+	trace *hopTrace // nil unless the line is traced
 }
 
 // newSatelliteHop returns the hop of one section.
@@ -108,8 +110,11 @@ func newSatelliteHop(spec plant.Spec) (plant.Element, error) {
 }
 
 // DelaySamples is that of the converter and the sideband filter.
-func (h *satelliteHop) DelaySamples() int {
-	return h.converter.delaySamples() + h.filter.delaySamples(h.converter.frameSamples)
+func (h *satelliteHop) DelaySamples() int { return h.converter.delaySamples() + h.FilterDelaySamples() }
+
+// FilterDelaySamples implements [plant.Narrowband].
+func (h *satelliteHop) FilterDelaySamples() int {
+	return h.filter.delaySamples(h.converter.frameSamples)
 }
 
 // Process carries a frame over the hop, in place. It finds the carrier's power in this frame, and
@@ -122,6 +127,10 @@ func (h *satelliteHop) Process(frame []float32, setting *plant.Setting, workspac
 	signal := scaled(h.converter.down(frame, workspace.Vectors), output.signalGain)
 	noise := scaled(h.nextNoise(output), setting.Thermal/setting.Drive)
 	h.converter.up(frame, h.filter.next(signal+noise), workspace.Vectors)
+
+	if h.trace != nil {
+		h.trace.next(hopGains{send: output.signalGain, receive: 1}, noise, workspace)
+	}
 }
 
 // nextNoise draws the next sample of the receiver's noise: the Gaussian part, and any clicks of random sign.

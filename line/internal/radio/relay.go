@@ -110,7 +110,11 @@ func (r *basebandRegulator) Process(frame []float32, setting *plant.Setting, wor
 	default:
 		r.Release()
 	}
-	workspace.Scale(frame, frame, float32(level.Gain(r.GainDB)))
+	gain := float32(level.Gain(r.GainDB))
+	workspace.Scale(frame, frame, gain)
+	if workspace.Sources != nil {
+		workspace.Sources.Scale(complex(gain, 0))
+	}
 }
 
 func (*basebandRegulator) DelaySamples() int { return 0 }

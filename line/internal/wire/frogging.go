@@ -63,6 +63,7 @@ type froggingModulator struct {
 	position int       // in carrier, of the next frame's first sample
 	// sidebandFilter keeps the lower sideband, and delays it by delaySamples.
 	sidebandFilter *dsp.FIR
+	sidebandTaps   []float64
 	delaySamples   int
 }
 
@@ -91,7 +92,7 @@ func newFroggingModulator(d *design, signalDelaySamples int) (*froggingModulator
 		phase := 2 * math.Pi * carrierHz * float64(i-signalDelaySamples) / d.RateHz
 		carrier[i] = float32(2 * math.Cos(phase))
 	}
-	return &froggingModulator{carrier: carrier, sidebandFilter: filter, delaySamples: len(taps) / 2}, nil
+	return &froggingModulator{carrier: carrier, sidebandFilter: filter, sidebandTaps: taps, delaySamples: len(taps) / 2}, nil
 }
 
 // mix multiplies a frame by the next frame of the carrier, in place, which leaves both sidebands.

@@ -34,6 +34,8 @@ type stage struct {
 	calculatedStretches float64
 
 	modulator *froggingModulator // nil without frogging
+	// sendsOtherBand is true of every second repeater of a frogging line, from the first.
+	sendsOtherBand bool
 	// spanFilter is the cable's drift, the equaliser's error and the regulators' networks, in one.
 	spanFilter   variableFilter
 	regulators   *regulatorSet // nil at an unattended repeater
@@ -44,6 +46,7 @@ type stage struct {
 	noiseFilter variableFilter
 
 	framesSinceReshape int
+	trace              *stageTrace // nil unless the line is traced
 }
 
 // newStage builds one of stageCount stages in tandem, with thermal noise from a stream of the line's
@@ -97,11 +100,17 @@ func (s *stage) Process(frame []float32, setting *plant.Setting, workspace *plan
 		s.modulator.mix(frame)
 	}
 	s.spanFilter.Process(frame, frame)
+	if s.trace != nil {
+		workspace.Mark(frame)
+	}
 	if setting.Thermal > 0 {
 		// The repeaters' noises add in power. More drive lowers them against the signal.
 		s.whiteNoise.SetRMS(math.Sqrt(float64(s.spec.Repeaters)) * setting.Thermal / setting.Drive)
 		s.whiteNoise.Fill(workspace.Frame)
 		s.noiseFilter.Add(frame, workspace.Frame)
+	}
+	if s.trace != nil {
+		s.trace.next(frame, workspace)
 	}
 	if s.modulator != nil {
 		s.modulator.sidebandFilter.Process(frame, frame)
@@ -110,7 +119,7 @@ func (s *stage) Process(frame []float32, setting *plant.Setting, workspace *plan
 	if s.regulators != nil {
 		s.regulators.read(frame, &s.appliedGains, setting, workspace.Vectors)
 	}
-	s.amplifier.Process(frame, setting)
+	s.amplifier.Process(frame, setting, workspace)
 }
 
 // reshape brings the filters of the span and of the noise up to date with the climate and the regulators.
@@ -123,6 +132,9 @@ func (s *stage) reshape(climate plant.Climate) {
 	s.setSpanTarget(climate, &measured, &calculated)
 	if s.spanFilter.update() {
 		s.appliedGains = measured
+		if s.trace != nil {
+			s.trace.gain = complex64(dsp.TapResponse(s.spanFilter.taps, s.trace.frequency))
+		}
 	}
 
 	// Most repeaters of a lumped stage are in the stretches that are calculated.

@@ -135,6 +135,7 @@ func buildStages(spec plant.Spec, designs []*design, stageSpecs []plant.StageSpe
 			return nil, err
 		}
 		s.spanKm = meanSpanKm
+		s.sendsOtherBand = d != designs[0]
 		if spec.System.Frogging {
 			s.modulator, err = newFroggingModulator(d, delaySamples)
 			if err != nil {

@@ -60,8 +60,9 @@ func (l *line) callConfig(j *job, opened *openVoices, folder *callFolder) (call.
 			OpenTalker: func(talker longlines.Talker) (longlines.Source, error) { return l.openTalker(talker, opened) },
 			OpenTap:    func(name string, _ int) (longlines.Sink, error) { return folder.create(name) },
 		},
-		Frames: folder.cut.framesToRun(),
-		Stems:  l.Stems,
+		Frames:  folder.cut.framesToRun(),
+		Stems:   l.Stems,
+		Sources: l.Sources,
 		// The folder makes its own copies, which are cut as the signals are.
 		OpenCopy: func(string) (longlines.Sink, error) { return discard{}, nil },
 		CopyDir:  folder.dir,

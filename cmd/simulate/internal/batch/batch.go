@@ -49,8 +49,8 @@ type Options struct {
 	Alone bool
 	// Align takes the one-way delay out of what is heard, and cuts it to the length of the longer recording.
 	Align bool
-	// Stems is as for package call. It needs a line for each call.
-	Stems bool
+	// Stems and Sources are as for package call. They need a line for each call.
+	Stems, Sources bool
 	// Frames is the length of every call. Zero lets the recordings and their echoes end.
 	Frames int64
 	// Raw describes recordings that have no header.
@@ -88,7 +88,7 @@ func Run(ctx context.Context, config Config) (*Summary, error) {
 	rows, b.inputs = config.listInputs()
 	b.messages = &messages{config: config, rows: rows, warned: map[string]bool{}}
 
-	isAsked := config.Alone || config.Stems
+	isAsked := config.Alone || config.Stems || config.Sources
 	reason := config.reasonNotToShare()
 	b.isEachAlone = isAsked || reason != ""
 	if !isAsked && reason != "" && rows > 1 {

@@ -2,11 +2,11 @@
 //
 // A [Call] feeds the simulator with what the two parties say, a chunk at a time, and writes what
 // they hear. Unless it is given a length, it runs until every recording has ended and the echoes
-// have died away. It can also write the stems, which are what each party hears separated into
-// speech, echo, crosstalk and noise.
+// have died away. It can also write the sources of what each party hears, and the stems, which
+// gather those into speech, echo, crosstalk and noise.
 //
-// These signals are at the level of the line, which is too quiet for a loudspeaker. So each also
-// gets a listening copy, amplified by one gain that is common to them all.
+// These signals are at the level of the line, which is too quiet for a loudspeaker. So each but the
+// sources also gets a listening copy, amplified by one gain that is common to them all.
 //
 // What the parties of the scenario's further calls hear is written too, with no stems or copies.
 package call
@@ -18,6 +18,7 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/internal/engine/stems"
 	"github.com/longlines-fdm/longlines/measure"
 )
 
@@ -39,10 +40,14 @@ type Config struct {
 	Frames int64
 	// Stems adds "a.speech", "a.echo", "a.crosstalk" and "a.noise", and the same for B.
 	Stems bool
+	// Sources adds "sources/a.NAME" and "sources/b.NAME" for each source that the call has, and their ranking.
+	Sources bool
 	// OnVoices, if set, sees each chunk of the call. It may not keep the slices.
 	OnVoices func(heardA, heardB, spokenA, spokenB []float32)
 	// OnStems is the same for the stems, if there are any.
 	OnStems func(atA, atB measure.Heard)
+	// OnSources is the same for the sources, as [longlines.Simulator.Sources] gives them.
+	OnSources func(atA, atB [][]float32)
 	// OpenCopy opens the listening copy of "a", "b" or a stem.
 	OpenCopy func(name string) (longlines.Sink, error)
 	// CopyDir is the folder of the listening copies. The call keeps a temporary file there.
@@ -64,12 +69,15 @@ type Result struct {
 	ListenGainDB float64 `json:"listen_gain_db"`
 	// Conditions are those of the scenario's own call, and then of each further one.
 	Conditions []longlines.Conditions `json:"conditions"`
+	// Sources is nil unless they were asked for.
+	Sources *Ranking `json:"sources,omitempty"`
 }
 
 // A Call is ready to run, once. It must be closed.
 type Call struct {
 	simulator *longlines.Simulator
-	stems     *measure.Stems // nil unless wanted
+	stems     []*stems.Mixer // of A and B, or nil unless wanted
+	sources   *sourceFiles   // nil unless wanted
 	frames    int64          // the length of the run, or 0 to wait for the echoes
 
 	conditions []longlines.Conditions
@@ -86,29 +94,32 @@ type Call struct {
 	spoken [2][chunkFrames]float32
 	heard  [2][chunkFrames]float32
 
-	onVoices func(heardA, heardB, spokenA, spokenB []float32)
-	onStems  func(atA, atB measure.Heard)
+	onVoices  func(heardA, heardB, spokenA, spokenB []float32)
+	onStems   func(atA, atB measure.Heard)
+	onSources func(atA, atB [][]float32)
 }
 
 // New builds the plant and opens every output.
 func New(ctx context.Context, config Config) (*Call, error) {
 	c := &Call{
-		frames:   config.Frames,
-		alarms:   []longlines.Alarm{}, // so that JSON shows an empty list, and not null
-		onVoices: config.OnVoices,
-		onStems:  config.OnStems,
+		frames:    config.Frames,
+		alarms:    []longlines.Alarm{}, // so that JSON shows an empty list, and not null
+		onVoices:  config.OnVoices,
+		onStems:   config.OnStems,
+		onSources: config.OnSources,
 	}
 	for party, voice := range config.Voices {
 		c.voices[party] = c.addInput(voice)
 	}
 
+	config.Options.Sources = config.Sources || config.Stems
 	simulator, err := longlines.NewContext(ctx, config.Scenario, c.intercept(config.Options))
 	if err != nil {
 		return nil, err
 	}
 	c.simulator = simulator
 
-	if err := c.openOutputs(ctx, config); err != nil {
+	if err := c.openOutputs(config); err != nil {
 		c.Close()
 		return nil, err
 	}
@@ -156,9 +167,8 @@ func signalNames(withStems bool) []string {
 	return names
 }
 
-// openOutputs opens a sink and a listening copy for each signal, and starts the further
-// simulators that the stems need.
-func (c *Call) openOutputs(ctx context.Context, config Config) error {
+// openOutputs opens a sink and a listening copy for each signal.
+func (c *Call) openOutputs(config Config) error {
 	var err error
 	c.conditions, err = config.Scenario.Conditions()
 	if err != nil {
@@ -193,10 +203,12 @@ func (c *Call) openOutputs(ctx context.Context, config Config) error {
 	}
 	c.copies = copies
 
-	if !config.Stems {
-		return nil
+	if config.Stems {
+		c.stems = []*stems.Mixer{stems.NewMixer(), stems.NewMixer()}
 	}
-	c.stems, err = measure.NewStems(ctx, config.Scenario, config.Options)
+	if config.Sources {
+		c.sources, err = newSourceFiles(config.Options.OpenTap)
+	}
 	return err
 }
 
@@ -222,7 +234,7 @@ func (c *Call) Run(ctx context.Context, progress func(frames int)) (Result, erro
 	seconds := float64(frames) / channel.RateHz
 	elapsed := max(time.Since(began), time.Microsecond) // a coarse clock may not have moved
 	circuit := c.simulator.Channel()
-	return Result{
+	result := Result{
 		Channel:      circuit.Number,
 		Path:         circuit.Path,
 		Seconds:      seconds,
@@ -231,7 +243,11 @@ func (c *Call) Run(ctx context.Context, progress func(frames int)) (Result, erro
 		Alarms:       c.alarms,
 		ListenGainDB: gainDB,
 		Conditions:   c.conditions,
-	}, nil
+	}
+	if c.sources != nil {
+		result.Sources = c.sources.ranking()
+	}
+	return result, nil
 }
 
 // processAll simulates chunks until the call has its given length or, if it has none, until the
@@ -281,11 +297,11 @@ func (c *Call) processChunk(frames int) error {
 		c.onVoices(heardA, heardB, spokenA, spokenB)
 	}
 
-	atA, atB, err := c.processStems(spokenA, spokenB)
-	if err != nil {
+	if err := c.writeSources(); err != nil {
 		return err
 	}
 
+	atA, atB := c.mixStems()
 	signals := [...][]float32{
 		heardA, heardB,
 		atA.Speech, atA.Echo, atA.Crosstalk, atA.Noise,
@@ -299,19 +315,29 @@ func (c *Call) processChunk(frames int) error {
 	return c.copies.write(signals[:len(c.sinks)])
 }
 
-// processStems returns the stems at A and B for a chunk of speech. They are empty if the call has none.
-func (c *Call) processStems(spokenA, spokenB []float32) (atA, atB measure.Heard, err error) {
+// writeSources writes those of the latest chunk, if they are wanted.
+func (c *Call) writeSources() error {
+	if c.sources == nil {
+		return nil
+	}
+	if c.onSources != nil {
+		c.onSources(c.simulator.Sources())
+	}
+	return c.sources.write(c.simulator.Sources())
+}
+
+// mixStems returns the stems at A and B of the latest chunk. They are empty if the call has none.
+func (c *Call) mixStems() (atA, atB measure.Heard) {
 	if c.stems == nil {
-		return atA, atB, nil
+		return atA, atB
 	}
-	atA, atB, err = c.stems.Process(spokenA, spokenB)
-	if err != nil {
-		return atA, atB, err
-	}
+	sourcesAtA, sourcesAtB := c.simulator.Sources()
+	atA = measure.Heard(c.stems[0].Mix(sourcesAtA))
+	atB = measure.Heard(c.stems[1].Mix(sourcesAtB))
 	if c.onStems != nil {
 		c.onStems(atA, atB)
 	}
-	return atA, atB, nil
+	return atA, atB
 }
 
 // inputsEnded reports whether every voice and every talker has come to the end of its recording.
@@ -324,20 +350,12 @@ func (c *Call) inputsEnded() bool {
 	return true
 }
 
-// Close removes the temporary file and ends the simulators. Closing again does nothing.
+// Close removes the temporary file and ends the simulator. Closing again does nothing.
 func (c *Call) Close() error {
 	if c.copies != nil {
 		c.copies.removeSpool()
 		c.copies = nil
 	}
 
-	simulatorErr := c.simulator.Close()
-	if c.stems == nil {
-		return simulatorErr
-	}
-	stemsErr := c.stems.Close()
-	if simulatorErr != nil {
-		return simulatorErr // The stems run the same scenario, so theirs would add nothing.
-	}
-	return stemsErr
+	return c.simulator.Close()
 }

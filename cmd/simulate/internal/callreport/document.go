@@ -10,6 +10,7 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
+	"github.com/longlines-fdm/longlines/cmd/simulate/internal/call"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/report"
 )
@@ -30,6 +31,8 @@ type Call struct {
 	Arguments []string
 	// Conditions are those of the scenario's own call, and then of each further one.
 	Conditions []longlines.Conditions
+	// Sources is empty unless the recorder has been given them.
+	Sources call.Ranking
 }
 
 // Document returns the report of the call so far.
@@ -58,6 +61,8 @@ func (r *Recorder) Document(c Call) (report.Document, error) {
 		Sections: []report.Section{
 			{Parts: []report.Part{r.facts(links, channelAtA, c.OneWayMs)}},
 			{Heading: "The conversation", Parts: r.conversationParts(c.GainDB)},
+			{Heading: "The sources at A", Parts: r.sourcesA.parts("A", c.Sources.A)},
+			{Heading: "The sources at B", Parts: r.sourcesB.parts("B", c.Sources.B)},
 			{Heading: "What A heard, taken apart", Parts: r.stemParts("A", r.stemsA, c.GainDB)},
 			{Heading: "What B heard, taken apart", Parts: r.stemParts("B", r.stemsB, c.GainDB)},
 			{Heading: "The line", Parts: r.lineParts(planAtB, c.Channel)},

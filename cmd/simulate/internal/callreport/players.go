@@ -44,7 +44,7 @@ func (r *Recorder) stemParts(party string, stems []track, gainDB float64) []repo
 	if stems == nil {
 		return nil
 	}
-	const intro = "These play with the gain of the whole, and add up to it as far as the circuit is linear. " +
+	const intro = "These play with the gain of the whole, and add up to it. " +
 		"Sidetone is the party's own voice from their own end, and echo is what returns of it through the far end."
 	parts := []report.Part{report.Text(intro)}
 	for i, title := range stemTitles {

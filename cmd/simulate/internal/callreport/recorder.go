@@ -50,6 +50,10 @@ type Recorder struct {
 	stemsA, stemsB []track   // in the order of stemTitles, or nil if the call has none
 	farEcho        []float32 // scratch, for a chunk of echo without its sidetone
 
+	// causes and the sources are nil if the call has none.
+	causes             []longlines.Cause
+	sourcesA, sourcesB sourceOpenings
+
 	line      *spectrum.Average
 	lineBinHz float64
 }

@@ -56,6 +56,7 @@ same command finishes the rest.`,
 	flags.BoolVar(&f.options.Alone, "alone", false, "give each call a line to itself")
 	flags.BoolVar(&f.options.Align, "align", false, "take out the one-way delay, and keep the length of the input")
 	flags.BoolVar(&f.options.Stems, "stems", false, "also write the stems, as call does; implies --alone")
+	flags.BoolVar(&f.options.Sources, "sources", false, "also write the sources, as call does; implies --alone")
 	flags.BoolVar(&f.noReport, "no-report", false, "do not write report.html")
 	addListenGainFlag(cmd, &f.options.ListenGainDB)
 	flags.Lookup("listen-gain-db").Usage = "also write copies to play, all with a gain of `G` dB"

@@ -28,6 +28,7 @@ type callFlags struct {
 	format         string
 	taps           []string
 	stems          bool
+	sources        bool
 	noReport       bool
 	plot           string
 	listenGainDB   *float64 // nil unless it is stated
@@ -43,6 +44,7 @@ func (f *callFlags) register(cmd *cobra.Command) {
 	flags.StringSliceVar(&f.taps, "tap", nil,
 		"also record a `POINT`, such as b.receive, channel.488, group.9.1@b, line.ab or b.receive@station.2")
 	flags.BoolVar(&f.stems, "stems", false, "also write each party's speech, echo, crosstalk and noise apart")
+	flags.BoolVar(&f.sources, "sources", false, "also write and rank each cause of what the parties hear, such as thermal")
 	flags.BoolVar(&f.noReport, "no-report", false, "do not write report.html")
 	flags.StringVar(&f.plot, "plot", "", "draw the line's spectrum and what each party heard in `FILE`, as .svg or .png")
 	addListenGainFlag(cmd, &f.listenGainDB)
@@ -61,7 +63,7 @@ own a.wav and b.wav in calls/N, where N is its channel.
 
 SCENARIO is a TOML file or the name of a built-in one. With no voice file the built-in
 voices talk; with only one, the other party is silent. Ctrl-C keeps what has been simulated.`,
-		Example: `  simulate call crosstalk --stems
+		Example: `  simulate call crosstalk --sources
   simulate call --a alice.wav --b bob.wav --set route.extra_delay_ms=270
   simulate call mine.toml --seconds 1 --tap line.ab --out line`,
 		Args: cobra.MaximumNArgs(1),
@@ -175,6 +177,11 @@ func (j *callJob) copiesDir() string {
 	return filepath.Join(j.flags.out, copiesFolder)
 }
 
+// sourcesDir returns the folder of the sources.
+func (j *callJob) sourcesDir() string {
+	return filepath.Join(j.flags.out, call.SourcesFolder)
+}
+
 // run simulates the call, completes its recordings and its report, and prints what was written.
 func (j *callJob) run(ctx context.Context) error {
 	config := j.config()
@@ -204,6 +211,7 @@ func (j *callJob) run(ctx context.Context) error {
 	written := slices.Concat(j.recordings.Paths(), reports)
 	j.app.guard.SetAsideEarlierCall(j.flags.out, written, j.recordings.Inputs())
 	j.app.guard.SetAsideEarlierCall(j.copiesDir(), written, j.recordings.Inputs())
+	j.app.guard.SetAsideEarlierCall(j.sourcesDir(), written, j.recordings.Inputs())
 
 	printed := callResult{Scenario: j.scenario.name, System: j.scenario.SystemName(), Result: result, Files: written}
 	return j.app.printResult(printed, j.summary(printed))
@@ -241,6 +249,7 @@ func (j *callJob) config() call.Config {
 		Voices:   j.voices,
 		Frames:   j.frames,
 		Stems:    j.flags.stems,
+		Sources:  j.flags.sources,
 		OpenCopy: openCopy,
 		CopyDir:  j.copiesDir(),
 
@@ -288,7 +297,7 @@ func (j *callJob) summary(r callResult) string {
 	fmt.Fprintf(&text, "Simulated %.1f s at %.2f times real time.\n\n", r.Seconds, r.Realtime)
 	callsDir := filepath.Join(j.flags.out, output.CallsFolder)
 	for _, path := range r.Files {
-		if dir := filepath.Dir(path); dir != j.copiesDir() && filepath.Dir(dir) != callsDir {
+		if dir := filepath.Dir(path); dir != j.copiesDir() && dir != j.sourcesDir() && filepath.Dir(dir) != callsDir {
 			fmt.Fprintf(&text, "  %s%s\n", path, callFileRemark(path))
 		}
 	}
@@ -297,8 +306,27 @@ func (j *callJob) summary(r callResult) string {
 	}
 	fmt.Fprintf(&text, "  %s%c  copies to play, with a gain of %+.1f dB\n",
 		j.copiesDir(), filepath.Separator, r.ListenGainDB)
+	if r.Sources != nil {
+		fmt.Fprintf(&text, "  %s%c  each source alone, at the level of the line\n", j.sourcesDir(), filepath.Separator)
+		text.WriteString(describeSources("A", r.Sources.A) + describeSources("B", r.Sources.B))
+	}
 	if j.scenario.Listen != "" {
 		fmt.Fprintf(&text, "\nListen: %s\n", j.scenario.Listen)
+	}
+	return text.String()
+}
+
+// describeSources gives a line for each source that a party could hear, the loudest first.
+func describeSources(party string, ranking []call.SourceLevel) string {
+	// quietest is far below hearing. The report and the JSON list the fainter ones too.
+	const quietest = -100
+
+	var text strings.Builder
+	fmt.Fprintf(&text, "\n%s hears, in dBm0p:\n", party)
+	for _, source := range ranking {
+		if source.DBm0p > quietest {
+			fmt.Fprintf(&text, "  %-12s %6.1f  %s (%s)\n", source.Name, source.DBm0p, source.Meaning, source.Key)
+		}
 	}
 	return text.String()
 }

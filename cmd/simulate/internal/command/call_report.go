@@ -62,6 +62,9 @@ func (a *app) rerunArguments(flags callFlags) []string {
 	if flags.stems {
 		arguments = append(arguments, "--stems")
 	}
+	if flags.sources {
+		arguments = append(arguments, "--sources")
+	}
 	if flags.listenGainDB != nil {
 		arguments = append(arguments, "--listen-gain-db", strconv.FormatFloat(*flags.listenGainDB, 'f', -1, 64))
 	}
@@ -78,6 +81,9 @@ func (r *callReporter) attach(config *call.Config) {
 	config.OnVoices = r.recorder.Voices
 	if config.Stems && r.pagePath != "" {
 		config.OnStems = r.recorder.Stems
+	}
+	if r.pagePath != "" {
+		config.OnSources = r.recorder.Sources
 	}
 
 	userTaps := config.Options.Taps
@@ -125,6 +131,9 @@ func (r *callReporter) save(s longlines.Scenario, result call.Result) ([]string,
 		Arguments: r.rerunArguments,
 
 		Conditions: result.Conditions,
+	}
+	if result.Sources != nil {
+		finished.Sources = *result.Sources
 	}
 
 	var paths []string

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/longlines-fdm/longlines"
 )
 
 // CallReportName is the name of a call's report, within its folder.
@@ -20,7 +22,7 @@ const earlierFolder = "earlier"
 
 // The names that a call gives to files which the next call need not write.
 var (
-	stemName = regexp.MustCompile(`^[ab]\.(speech|echo|crosstalk|noise)\.wav$`)
+	stemName = regexp.MustCompile(`^[ab]\.(` + strings.Join(stemsAndSources(), "|") + `)\.wav$`)
 	tapName  = regexp.MustCompile(`^(` +
 		`[ab]\.(send|receive|hybrid)` + // a four-wire point
 		`|line(\.ab|\.ba|@[ab]|@(station|repeater)\.\d+)` + // the line
@@ -28,7 +30,17 @@ var (
 		`)(@(station|repeater)\.\d+)?\.wav$`)
 )
 
-// SetAsideEarlierCall moves the stems and the report of an earlier call out of dir, so that they are
+// stemsAndSources lists the names of both.
+func stemsAndSources() []string {
+	names := []string{"crosstalk", "noise"} // the other stems have the names of sources
+	causes, _ := longlines.Causes()
+	for _, cause := range causes {
+		names = append(names, cause.Name)
+	}
+	return names
+}
+
+// SetAsideEarlierCall moves the stems, the sources and the report of an earlier call out of dir, so that they are
 // not taken for those of the call that has just written its files there. It only names the taps and
 // the further calls that it finds, and whatever it cannot move. Inputs and read-only files are left alone.
 func (g *Guard) SetAsideEarlierCall(dir string, written, inputs []string) {

@@ -53,6 +53,36 @@ func (c ComplexFrames) Set(frame, lane int, sample complex64) {
 	parts[0], parts[kernel.Lanes] = real(sample), imag(sample)
 }
 
+// AddLane adds a lane of src, or its conjugate, to one of these frames. It panics if src has fewer frames.
+//
+// Deprecated: exported only for this module's own packages.
+func (c ComplexFrames) AddLane(lane int, src ComplexFrames, srcLane int, isConjugated bool) {
+	imaginarySign := float32(1)
+	if isConjugated {
+		imaginarySign = -1
+	}
+	to := kernel.RowIndex(lane)
+	from := kernel.RowIndex(srcLane)
+	for range c.count {
+		c.rows[to] += src.rows[from]
+		c.rows[to+kernel.Lanes] += imaginarySign * src.rows[from+kernel.Lanes]
+		to += c.stride
+		from += src.stride
+	}
+}
+
+// ClearLane silences one lane.
+//
+// Deprecated: exported only for this module's own packages.
+func (c ComplexFrames) ClearLane(lane int) {
+	at := kernel.RowIndex(lane)
+	for range c.count {
+		c.rows[at] = 0
+		c.rows[at+kernel.Lanes] = 0
+		at += c.stride
+	}
+}
+
 // frame returns the rows of frame i, without any padding after them.
 func (c ComplexFrames) frame(i int) kernel.Rows {
 	return c.rows[i*c.stride:][:2*roundUp(c.lanes, kernel.Lanes)]

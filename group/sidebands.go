@@ -90,8 +90,11 @@ func (u *unwantedSidebands) place(l *Layout, plan *Plan) {
 // holds reports whether the channel in a lane has a band-pass filter. u may be nil.
 func (u *unwantedSidebands) holds(lane int) bool { return u != nil && u.isBandPass[lane] }
 
-// conjugate returns that of a sample.
-func conjugate(z complex64) complex64 { return complex(real(z), -imag(z)) }
+// The ways in which one lane is added to another.
+const (
+	asItIs     = false
+	conjugated = true
+)
 
 // A bandPassSender modulates the channels that have band-pass filters.
 type bandPassSender struct {
@@ -121,14 +124,13 @@ func (l *Layout) newBandPassSender(u *unwantedSidebands, equipment channel.Equip
 	return s, err
 }
 
-// modulate puts both sidebands of each of its channels into that channel's lane of frames, and keeps a copy.
+// modulate puts both sidebands of each of its channels into that channel's lane of frames, which the other modulator
+// has left silent, and keeps a copy.
 func (s *bandPassSender) modulate(frames dsp.ComplexFrames, voice []float32) {
 	copied := s.tile.Slice(0, frames.Len())
 	s.modulator.Process(copied, voice)
-	for frame := range frames.Len() {
-		for _, lane := range s.lanes {
-			frames.Set(frame, lane, copied.At(frame, lane))
-		}
+	for _, lane := range s.lanes {
+		frames.AddLane(lane, copied, lane, asItIs)
 	}
 }
 
@@ -136,11 +138,8 @@ func (s *bandPassSender) modulate(frames dsp.ComplexFrames, voice []float32) {
 func (s *bandPassSender) addUnwanted(frames dsp.ComplexFrames) {
 	unwanted := s.tile.Slice(0, frames.Len())
 	s.filters.Process(unwanted)
-	for frame := range frames.Len() {
-		for _, pair := range s.adjacentLanes {
-			sum := frames.At(frame, pair.adjacent) + conjugate(unwanted.At(frame, pair.own))
-			frames.Set(frame, pair.adjacent, sum)
-		}
+	for _, pair := range s.adjacentLanes {
+		frames.AddLane(pair.adjacent, unwanted, pair.own, conjugated)
 	}
 }
 
@@ -185,15 +184,12 @@ func (r *bandPassReceiver) takeUnwanted(frames dsp.ComplexFrames, line []float32
 	unwanted := r.tile.Slice(0, frames.Len())
 	if r.bank != nil {
 		r.bank.Process(unwanted, line)
-	}
-	for frame := range frames.Len() {
-		if len(r.adjacentLanes) < len(r.lanes) && r.bank == nil { // or a lane with no source would be filtered again
-			for _, lane := range r.lanes {
-				unwanted.Set(frame, lane, 0)
-			}
+	} else {
+		for _, lane := range r.lanes {
+			unwanted.ClearLane(lane)
 		}
 		for _, pair := range r.adjacentLanes {
-			unwanted.Set(frame, pair.own, conjugate(frames.At(frame, pair.adjacent)))
+			unwanted.AddLane(pair.own, frames, pair.adjacent, conjugated)
 		}
 	}
 	r.filters.Process(unwanted)
@@ -203,10 +199,8 @@ func (r *bandPassReceiver) takeUnwanted(frames dsp.ComplexFrames, line []float32
 // after their filters.
 func (r *bandPassReceiver) demodulate(voice []float32, frames dsp.ComplexFrames, start int) {
 	both := r.tile.Slice(start, start+frames.Len())
-	for frame := range frames.Len() {
-		for _, lane := range r.lanes {
-			both.Set(frame, lane, both.At(frame, lane)+frames.At(frame, lane))
-		}
+	for _, lane := range r.lanes {
+		both.AddLane(lane, frames, lane, asItIs)
 	}
 
 	demodulated := r.voice[:len(voice)]

@@ -9,8 +9,10 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/group"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/level"
 	"github.com/longlines-fdm/longlines/line"
+	"github.com/longlines-fdm/longlines/measure/internal/rig"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
@@ -155,7 +157,7 @@ func (p channelPath) noise(equipment channel.Equipment) (noise Noise, bySection 
 	}
 
 	if p.scenario.Traffic.Load == testsignals.Noise {
-		share := adjacentChannelShare(p.plan, p.number, equipment)
+		share := p.adjacentChannelShare(equipment)
 		noise.count(&noise.Equipment, level.PW0p(share)*level.DBm0p(channelLoad).PW0p())
 	}
 
@@ -283,12 +285,11 @@ func weightedPowerGain(gain func(hz float64) complex128, lowHz, highHz float64) 
 //
 // It integrates over both sidebands of a neighbour, by the midpoint rule. Each frequency passes the neighbour's send
 // filter, is translated to the line and back, and passes this channel's receive filter.
-func adjacentChannelShare(plan *group.Plan, number int, equipment channel.Equipment) float64 {
+func (p channelPath) adjacentChannelShare(equipment channel.Equipment) float64 {
 	const stepHz = 10 // a design value
 
-	passed := func(hz float64) float64 { return powerGain(equipment.Response(hz)) }
-	channels := plan.Channels()
-	index := number - 1
+	channels := p.plan.Channels()
+	index := p.number - 1
 	own := channels[index]
 	var neighbours []group.Channel
 	if index > 0 {
@@ -298,14 +299,21 @@ func adjacentChannelShare(plan *group.Plan, number int, equipment channel.Equipm
 		neighbours = append(neighbours, channels[index+1])
 	}
 
+	set := rig.FilterSet(p.scenario)
+	receiveGain := set.ModemGain(equipment, p.plan, own, filters.Receive)
+	var sendGains []filters.FrequencyResponse
+	for _, neighbour := range neighbours {
+		sendGains = append(sendGains, set.ModemGain(equipment, p.plan, neighbour, filters.Send))
+	}
+
 	var leaked, sent float64
 	for hz := -nyquistHz + stepHz/2.0; hz < nyquistHz; hz += stepHz {
-		sent += passed(hz)
-		for _, neighbour := range neighbours {
+		sent += powerGain(equipment.Response(hz))
+		for i, neighbour := range neighbours {
 			lineHz := neighbour.CarrierHz + float64(neighbour.Sideband)*hz
 			receivedHz := (lineHz - own.CarrierHz) * float64(own.Sideband)
 			if receivedHz != 0 && math.Abs(receivedHz) < nyquistHz {
-				leaked += passed(hz) * passed(receivedHz) * psophometricWeight(math.Abs(receivedHz))
+				leaked += powerGain(sendGains[i](hz)*receiveGain(receivedHz)) * psophometricWeight(math.Abs(receivedHz))
 			}
 		}
 	}

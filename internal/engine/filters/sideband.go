@@ -136,6 +136,18 @@ func (s *Set) SidebandOrModem(plan *group.Plan, c group.Channel, side Side) *Sid
 	return &Sideband{Filter: filter, CarrierHz: carrierHz, Sense: group.Lower}
 }
 
+// ModemGain returns the response, against audio frequency, of some equipment on one side of a channel. Any band-pass
+// filter there takes the place of its own sideband filter.
+func (s *Set) ModemGain(equipment channel.Equipment, plan *group.Plan, c group.Channel, side Side) FrequencyResponse {
+	sideband := s.Sideband(plan, c, side)
+	if sideband == nil {
+		return equipment.Response
+	}
+	voiceFilter := equipment.WithoutSidebandFilter()
+	baseband := sideband.Baseband()
+	return func(hz float64) complex128 { return voiceFilter.Response(hz) * baseband.Gain(hz) }
+}
+
 // hasSidebands reports whether any channel may have a band-pass filter on a side.
 func (s *Set) hasSidebands(side Side) bool {
 	for key := range s.sidebands {

@@ -132,3 +132,25 @@ func TestAFilterThatIsNotCausalIsRefusedByName(t *testing.T) {
 		t.Errorf("the error is %v", err)
 	}
 }
+
+func TestAChannelFilterIsFittedOnceUnderAFilterOfTheLine(t *testing.T) {
+	voice := Own{At: "channel.send", Coefficients: "sos = 0.1 0 -0.1 1 -1.2 0.8"}
+	onLine := Own{At: "line", Coefficients: "taps = 1 0.3", RateHz: 2e6}
+	link := setWith(t, voice, onLine).LinkFilters(builtInPlan(t, "supergroup"), nil)
+
+	var shared *complex128
+	for _, number := range []int{1, 30, 60} {
+		series, err := link.Send(Terminal).Channel(number)
+		if err != nil || len(series) != 2 {
+			t.Fatalf("channel %d has %d fits: %v", number, len(series), err)
+		}
+		if shared != nil && shared != &series[0].Taps[0] {
+			t.Errorf("channel %d has a fit of its own", number)
+		}
+		shared = &series[0].Taps[0]
+
+		calculated, _ := link.Response(number, false)
+		want := calculated(1000) * delayOf(frameMs*float64(link.ModellingDelayFrames()))(1000)
+		wantGain(t, fmt.Sprint("channel ", number), seriesGain(series, 1000), want, 0.005)
+	}
+}

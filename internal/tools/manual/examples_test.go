@@ -146,7 +146,7 @@ func (r *reader) try(t *testing.T, dir string, p page, l listing) (output string
 		return withFile("listing.toml", briefCall+"FILE")
 	case l.language == "python" && !strings.Contains(l.text, "sys.argv"):
 		return withFile("listing.py", "python3 FILE")
-	case l.language == "csv" || l.language == "python":
+	case l.language == "csv" || l.language == "python" || l.language == "spice":
 		return withFile("listing."+l.language, "true") // the page's commands read it
 	case l.language == "go" && strings.HasPrefix(l.text, "package main"):
 		return withFile(fmt.Sprintf("line%d/main.go", l.line), "go mod tidy && go run ./FILE")

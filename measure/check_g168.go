@@ -291,7 +291,7 @@ func (t cancellerTest) phaseRoll() error {
 	run := rig.CancellerRun{Far: t.farSignal(aboutTenS + aboutOneS), Path: t.path, Tail: t.bench.Tail}
 	name := fmt.Sprintf("residual echo under a phase roll of %g Hz", run.Tail.RollHz)
 	edge := t.edge("2B", name, t.residualAfterOneSecondDBm0(), 1)
-	edge.Limit.Clause = "Phase roll"
+	edge.Clause = "Phase roll"
 	return t.judgeRun("Tracking of phase roll", run, edge)
 }
 

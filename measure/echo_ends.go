@@ -98,7 +98,8 @@ func measureEnds(ctx context.Context, scenario longlines.Scenario, options Optio
 }
 
 // connectAlone connects an end to the circuit, and makes the other end four-wire.
-// Phase roll changes no loss, and would spoil a cross-spectrum. So it is stopped, unless the end's echo control meets it.
+// Phase roll changes no loss, and would spoil a cross-spectrum. So it is stopped unless the end's echo control meets
+// it.
 func (e *echoBench) connectAlone(end endUnderTest) error {
 	if !end.controlsRollingEcho() {
 		end.TailRollHz = 0

@@ -19,8 +19,6 @@ import (
 const (
 	// faintestEchoDB is the loss beyond which an echo path counts as none, having no shape to keep.
 	faintestEchoDB = 120
-	// agreementDB is how nearly two conditions that set one echo path must agree.
-	agreementDB = 0.05
 	// alikeEchoMs is the most that the delays of the two ends' echoes may differ, for one round trip to hold for both.
 	alikeEchoMs = 0.75
 	// randomSubscriber is the value of the key subscriber that has the seed draw one.
@@ -225,68 +223,6 @@ func noEchoError(key, table string, end End) error {
 			table, fourWire)
 	}
 	return keys.Errorf(key, `: end %s returns no echo to scale: give it another balance or echo_path, or use "off"`, table)
-}
-
-// meetTELRs scales the echo path that each party's voice meets, so that the party has the TELR that its key states.
-// Each echo is repeated round the loop, which the other path is part of, so it solves for the two in turn until they
-// agree.
-func (k *callKeys) meetTELRs(talk *echoloop.Talkers) error {
-	const rounds = 6 // each of which shrinks the error by about the loop's power gain
-
-	// Until a path has been solved for, its own loss must not count against the other.
-	for _, way := range []engine.Way{engine.AB, engine.BA} {
-		talker, table := k.end(way)
-		far, farTable := k.end(1 - way)
-		if talker.TELRDB == nil {
-			continue
-		}
-		if talk.EchoLossDB(int(1-way)) >= faintestEchoDB && far.EchoLossDB == nil {
-			return noEchoError(table+".telr_db", farTable, *far)
-		}
-		if far.EchoLossDB == nil {
-			talk.SetEchoLossDB(int(1-way), faintestEchoDB)
-		}
-	}
-
-	for range rounds {
-		for _, way := range []engine.Way{engine.AB, engine.BA} {
-			talker, _ := k.end(way)
-			far, _ := k.end(1 - way)
-			if talker.TELRDB != nil && far.EchoLossDB == nil {
-				talk.ApproachTELR(int(way), *talker.TELRDB)
-			}
-		}
-	}
-
-	if err := k.checkTELR(talk, engine.AB); err != nil {
-		return err
-	}
-	return k.checkTELR(talk, engine.BA)
-}
-
-// checkTELR refuses the TELR that the party who sends one way states, unless the echo paths now give it.
-func (k *callKeys) checkTELR(talk *echoloop.Talkers, way engine.Way) error {
-	talker, table := k.end(way)
-	far, farTable := k.end(1 - way)
-	if talker.TELRDB == nil {
-		return nil
-	}
-	key, statedDB := table+".telr_db", *talker.TELRDB
-	reachedDB := talk.TELRDB(int(way))
-
-	switch {
-	case math.Abs(reachedDB-statedDB) <= agreementDB:
-		return nil
-	case far.EchoLossDB != nil:
-		return keys.Errorf(key, ` is %g, but %s.echo_loss_db is %g, which gives %.1f: use that, or set one to "off"`,
-			statedDB, farTable, *far.EchoLossDB, reachedDB)
-	case reachedDB > statedDB:
-		return keys.Errorf(key, " is %g, but with so strong an echo the circuit would sing: the nearest that works is %.1f",
-			statedDB, math.Ceil(10*reachedDB)/10)
-	default:
-		return keys.Errorf(key, " is %g, but more than that comes back by other paths, such as go-to-return crosstalk: "+
-			"the nearest that works is %.1f", statedDB, math.Floor(10*reachedDB)/10)
-	}
 }
 
 // echoDelayMs returns the delay within an end that a stated round trip allows for. That is midway between those of the

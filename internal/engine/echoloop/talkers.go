@@ -100,7 +100,7 @@ func (t *Talkers) ApproachTELR(end int, telrDB float64) {
 	for step := range steps {
 		t.SetEchoLossDB(far, lossDB)
 		errorDB := t.TELRDB(end) - telrDB
-		sings := t.sings()
+		sings := t.Sings()
 		if !sings && math.Abs(errorDB) < toleranceDB {
 			return
 		}
@@ -108,6 +108,9 @@ func (t *Talkers) ApproachTELR(end int, telrDB float64) {
 			lowDB = lossDB
 		} else {
 			highDB = lossDB
+		}
+		if highDB-lowDB < toleranceDB {
+			break
 		}
 
 		if step > 0 {
@@ -122,8 +125,8 @@ func (t *Talkers) ApproachTELR(end int, telrDB float64) {
 	t.SetEchoLossDB(far, highDB)
 }
 
-// sings reports whether the loop has too little margin against singing for an echo to have a steady rating.
-func (t *Talkers) sings() bool {
+// Sings reports whether the loop has too little margin against singing for an echo to have a steady rating.
+func (t *Talkers) Sings() bool {
 	const (
 		marginDB = 1  // a design value
 		stepHz   = 25 // likewise

@@ -99,7 +99,7 @@ type Circuit struct {
 	SignalAB        bool    `toml:"signal_ab" live:"" doc:"Whether A sends the signalling tone."`
 	SignalBA        bool    `toml:"signal_ba" live:"" doc:"Whether B sends the signalling tone."`
 
-	RoundTripMs *float64 `toml:"round_trip_ms" range:"0,4000" optional:"" live:"" control:"Route/Round trip" doc:"The delay of each party's echo, from their four-wire send point back to the receive point. Delay is added in this call alone, half each way."`
+	RoundTripMs *float64 `toml:"round_trip_ms" range:"0,4000" optional:"" live:"" control:"Route/Round trip" doc:"The delay of each party's echo at 1 kHz, from their four-wire send point back to the receive point. Delay is added in this call alone, half each way."`
 }
 
 // An End is the plant between the four-wire circuit and one party.

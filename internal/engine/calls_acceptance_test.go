@@ -7,3 +7,5 @@ import "testing"
 func TestNineHundredAndSixtyRandomSubscribers(t *testing.T) {
 	checkRandomSubscribers(t, "960", 960, 1, 0.7)
 }
+
+func TestStatedConditionsHoldOnAHundredRandomLoops(t *testing.T) { checkStatedConditions(t, 3, 103) }

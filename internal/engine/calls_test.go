@@ -3,8 +3,11 @@ package engine_test
 import (
 	"errors"
 	"fmt"
+	"io"
+	"maps"
 	"math"
 	"math/cmplx"
+	"math/rand/v2"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,6 +17,7 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/hybrid"
+	"github.com/longlines-fdm/longlines/internal/signal/activespeech"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -166,14 +170,29 @@ func TestRandomSubscribersOnEveryChannel(t *testing.T) {
 	checkRandomSubscribers(t, "supergroup", 60, 1.5, 1)
 }
 
-func TestStatedConditionsHoldAtTheTaps(t *testing.T) {
-	for seed := range 6 {
+func TestStatedConditionsHoldAtTheTaps(t *testing.T) { checkStatedConditions(t, 0, 3) }
+
+// checkStatedConditions draws conditions and two loops from each of some seeds, and measures the call at its taps.
+func checkStatedConditions(t *testing.T, fromSeed, toSeed int) {
+	t.Helper()
+	worst := map[string]float64{}
+	for seed := fromSeed; seed < toSeed; seed++ {
+		want := func(what string, got, stated, tolerance float64) {
+			if !(math.Abs(got-stated) <= tolerance) {
+				t.Errorf("with seed %d, %s is %.3f, want %.3f ± %g", seed, what, got, stated, tolerance)
+			}
+			worst[what] = max(worst[what], math.Abs(got-stated))
+		}
+		random := rand.New(rand.NewPCG(uint64(seed), 24))
+		between := func(least, most float64) float64 { return least + (most-least)*random.Float64() }
+		lossDB, telrDB, roundTripMs, speechDBm0 := between(15, 40), between(20, 50), between(30, 230), between(-35, -15)
 		s := scenarioWith(t, endsSmall+"a.termination=two-wire b.termination=two-wire a.subscriber=random b.subscriber=random route.terminal_noise=false "+
-			fmt.Sprintf("seed=%d a.echo_loss_db=%d a.telr_db=%d circuit.round_trip_ms=%g", seed, 20+3*seed, 22+5*seed, 40.3+31.7*float64(seed)))
+			fmt.Sprintf("seed=%d a.echo_loss_db=%g a.telr_db=%g circuit.round_trip_ms=%g", seed, lossDB, telrDB, roundTripMs))
+
 		comb := endsComb(-20, 2)
 		fromA := endsRun(t, s, 2, comb, nil, "a.send", "a.receive")
 		fromB := endsRun(t, s, 2, nil, comb, "a.send", "a.receive", "b.send", "b.receive")
-		plantWant(t, "the echo loss", combLossDB(fromB["a.receive"], fromB["a.send"]), float64(20+3*seed), 0.2)
+		want("the echo loss", combLossDB(fromB["a.receive"], fromB["a.send"]), lossDB, 0.2)
 
 		// The loudness ratings are read from the same run: G.121 §4 takes them as the losses at 1020 Hz.
 		gainDB := func(in, out plantSignal) float64 {
@@ -181,12 +200,71 @@ func TestStatedConditionsHoldAtTheTaps(t *testing.T) {
 			return level.GainDB(cmplx.Abs(endsTones(out)[k] / endsTones(in)[k]))
 		}
 		loudnessDB := hybrid.NominalSetSLRDB + hybrid.NominalSetRLRDB - gainDB(comb, fromA["a.send"]) - gainDB(fromB["a.receive"], fromB["a"])
-		plantWant(t, "the TELR", loudnessDB+combLossDB(fromA["a.send"], fromA["a.receive"]), float64(22+5*seed), 0.3)
+		want("the TELR", loudnessDB+combLossDB(fromA["a.send"], fromA["a.receive"]), telrDB, 0.3)
 
+		// A circuit's delay is quoted at 1 kHz. The channel's filters are faster in the middle of the band.
 		for party, taps := range map[string]map[string]plantSignal{"a": fromA, "b": fromB} {
-			plantWant(t, party+"'s round trip", combDelayMs(taps[party+".send"], taps[party+".receive"]), 40.3+31.7*float64(seed), 0.5)
+			sent, received := taps[party+".send"], taps[party+".receive"]
+			want("the round trip", combGroupDelayMs(sent, received, 1000), roundTripMs, 0.5)
+			want("the peak of the echo's correlation", combDelayMs(sent, received), roundTripMs, 1)
 		}
+
+		s.A.SpeechDBm0 = &speechDBm0
+		want("the speech level", sentSpeechDBm0(t, s), speechDBm0, 0.2)
 	}
+	for _, what := range slices.Sorted(maps.Keys(worst)) {
+		t.Logf("%s misses by at most %.3f", what, worst[what])
+	}
+}
+
+// sentSpeechDBm0 returns the active level at A's send point, while A says the first seconds of a built-in voice.
+func sentSpeechDBm0(t *testing.T, s longlines.Scenario) float64 {
+	t.Helper()
+	const spokenFrames, tailFrames = 3 * plantRateHz, plantRateHz / 2
+	said := make([]float32, spokenFrames+tailFrames)
+	voice, err := longlines.BuiltInVoice("builtin:neighbour")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = voice.Read(said[:spokenFrames])
+
+	var meter activespeech.Meter
+	sim, errNew := longlines.New(s, longlines.Options{
+		Threads:    1,
+		OpenSpeech: func(int) (longlines.Source, error) { return &recordedSpeech{said[:spokenFrames]}, nil },
+		Taps:       []string{"a.send"},
+		OpenTap:    func(string, int) (longlines.Sink, error) { return &meter, nil },
+	})
+	if err := errors.Join(err, errNew); err != nil {
+		t.Fatal(err)
+	}
+	if err := errors.Join(sim.Process(nil, nil, said, nil), sim.Close()); err != nil {
+		t.Fatal(err)
+	}
+	dBm0, _ := meter.Level()
+	return float64(dBm0)
+}
+
+type recordedSpeech struct{ left []float32 }
+
+func (r *recordedSpeech) Read(dst []float32) (int, error) {
+	n := copy(dst, r.left)
+	r.left = r.left[n:]
+	if n == 0 {
+		return 0, io.EOF
+	}
+	return n, nil
+}
+
+// combGroupDelayMs returns the slope of the phase from one signal to another, over 100 Hz round a frequency. It is
+// between 0 and 500 ms.
+func combGroupDelayMs(in, out plantSignal, hz int) float64 {
+	sent, received := endsTones(in), endsTones(out)
+	var turn complex128
+	for k := (hz - 50) / endsCombHz; k < (hz+50)/endsCombHz; k++ {
+		turn += received[k] / sent[k] * cmplx.Conj(received[k+1]/sent[k+1])
+	}
+	return 1000 * math.Mod(cmplx.Phase(turn)/(2*math.Pi)+1, 1) / endsCombHz
 }
 
 // combDelayMs returns the delay at which the envelope of two signals' cross-correlation peaks, in the middle of the band.

@@ -29,12 +29,15 @@ func (s Scenario) Warnings() (all []Warning) {
 
 	review := scenarioReview{scenario: s, resolved: r}
 	review.followEvents() // first, since it gathers the values that the others look at
+	review.followCalls()
 	review.checkIdleKeys()
+	review.checkIdleCallKeys()
 	review.checkRecordings()
 	review.checkOwnCanceller(engine.AB, "a.echo_control")
 	review.checkOwnCanceller(engine.BA, "b.echo_control")
 	review.checkLastStation()
-	review.checkCircuit()
+	review.checkChannels()
+	review.checkRoundTrips()
 	review.checkFilters()
 	return review.warnings
 }
@@ -44,7 +47,9 @@ type scenarioReview struct {
 	scenario Scenario
 	resolved *resolved
 	// values holds, for each key, the text of every value that it has during the run.
-	values   map[string][]string
+	values map[string][]string
+	// calls has the same for each further call.
+	calls    []callReview
 	warnings []Warning
 }
 
@@ -103,7 +108,7 @@ func (v *scenarioReview) checkIdleKeys() {
 			continue
 		}
 		reason := cmp.Or(v.missingTrait(key), v.unmetCondition(key), routeReasons[key.Name])
-		if reason != "" {
+		if reason != "" && !v.actsInFurtherCall(key, routeReasons) {
 			v.warn(key.Name, "has no effect: %s", reason)
 		}
 	}
@@ -204,15 +209,19 @@ func (v *scenarioReview) checkLastStation() {
 	}
 }
 
-// checkCircuit warns if A and B do not have their channel from end to end, or not to themselves.
-func (v *scenarioReview) checkCircuit() {
-	number := v.resolved.Calls[0].Channel
-	// With faulty through filters, the leak is what the user wants to hear.
-	if v.resolved.dropsChannel(number) && v.scenario.Route.Through != filters.Faulty {
-		v.warn("circuit.channel",
-			"is in a block that a station drops, so A and B hear only what the through filters let by")
-	}
-	if engine.InService(v.resolved.Services, number) {
-		v.warn("circuit.channel", "is in the band of a service, so B hears that too")
+// checkChannels warns if the parties of a call do not have their channel from end to end, or not to themselves.
+func (v *scenarioReview) checkChannels() {
+	for index, call := range v.resolved.Calls {
+		key := "circuit.channel"
+		if index > 0 {
+			key = callKeyName(index, "channel")
+		}
+		// With faulty through filters, the leak is what the user wants to hear.
+		if v.resolved.dropsChannel(call.Channel) && v.scenario.Route.Through != filters.Faulty {
+			v.warn(key, "is in a block that a station drops, so A and B hear only what the through filters let by")
+		}
+		if engine.InService(v.resolved.Services, call.Channel) {
+			v.warn(key, "is in the band of a service, so B hears that too")
+		}
 	}
 }

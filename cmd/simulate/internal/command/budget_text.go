@@ -28,6 +28,8 @@ func budgetText(plan budget.Budget) string {
 	}
 
 	text.WriteString("\n")
+	writeSubscriber(&text, "A", plan.A.Subscriber)
+	writeSubscriber(&text, "B", plan.B.Subscriber)
 	writeBalance(&text, "A", plan.A.Balance)
 	writeBalance(&text, "B", plan.B.Balance)
 	if len(plan.Omitted) > 0 {
@@ -64,6 +66,13 @@ func writeSectionNoise(text *strings.Builder, sections []budget.Section) {
 		label := fmt.Sprintf("%d: %.0f km of %s", i+1, section.LengthKm, section.System)
 		remark := fmt.Sprintf("and %.0f back", section.NoiseBA)
 		writeBudgetLine(text, label, float64(section.NoiseAB), "pW0p", remark)
+	}
+}
+
+// writeSubscriber gives the keys of the subscriber that was drawn for an end, if one was.
+func writeSubscriber(text *strings.Builder, end, drawn string) {
+	if drawn != "" {
+		fmt.Fprintf(text, "The subscriber drawn at %s has %s.\n", end, drawn)
 	}
 }
 

@@ -346,9 +346,7 @@ func describeConditions(c longlines.Conditions, s longlines.Scenario) string {
 	parties := []longlines.PartyConditions{c.A, c.B}
 	for i, name := range []string{"A", "B"} {
 		party, far := parties[i], parties[1-i]
-		if party.Subscriber != "" {
-			fmt.Fprintf(&text, "%s has %s.\n", name, party.Subscriber)
-		}
+		writeSubscriber(&text, name, party.Subscriber)
 		if party.TELRDB != nil && far.EchoLossDB != nil {
 			fmt.Fprintf(&text, "%s's echo, as calculated: TELR %.1f dB, echo loss %.1f dB, round trip %.1f ms.\n",
 				name, *party.TELRDB, *far.EchoLossDB, party.RoundTripMs)

@@ -103,3 +103,12 @@ func TestACallWaitsForTheEchoesOfEveryCallAndNamesEarlierOnes(t *testing.T) {
 		t.Errorf("replacing the recording of a further call gives status %d and %q", status, stderr)
 	}
 }
+
+func TestTheBudgetShowsTheSubscriberThatACallHas(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const scenario = " --system group --set b.subscriber=random --set seed=7"
+	drawn := jsonOfLine[callResult](t, "call --no-report --seconds 0.1"+scenario).Conditions[0].B.Subscriber
+	if text := mustRunLine(t, "budget"+scenario); !strings.Contains(text, "drawn at B has "+drawn+".") || drawn == "" {
+		t.Errorf("the call has %q, and the budget is\n%s", drawn, text)
+	}
+}

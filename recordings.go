@@ -14,8 +14,8 @@ import (
 	"github.com/longlines-fdm/longlines/internal/signal/voices"
 )
 
-// BuiltInVoice returns "builtin:a" or "builtin:b", which are the two sides of a conversation, "builtin:neighbour" or
-// "builtin:clicks".
+// BuiltInVoice returns "builtin:a" or "builtin:b", which are the two sides of a conversation, "builtin:c" or
+// "builtin:d", which are those of another, "builtin:neighbour" or "builtin:clicks".
 func BuiltInVoice(name string) (Source, error) {
 	voice, err := voices.Open(name)
 	if err != nil {

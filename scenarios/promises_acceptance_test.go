@@ -28,6 +28,7 @@ func TestEveryScenarioKeepsItsPromise(t *testing.T) {
 		"long-haul":           longHaul,
 		"long-loop":           longLoop,
 		"near-singing":        nearSinging,
+		"neighbours":          neighbours,
 		"open-wire-storm":     openWireStorm,
 		"overload":            overload,
 		"phase-roll":          phaseRoll,
@@ -80,6 +81,37 @@ func adjacentChannel(t *testing.T) {
 	atLeast(t, "its top half over its bottom, dB", garble.band(2000, 4000)-garble.band(0, 2000), plainDB)
 	within(t, "its rhythm after the neighbour's, s", h.b.lagS(builtIn("neighbour"), span{4.45, 5.1}, span{-0.1, 0.1}), -0.01, 0.02)
 	within(t, "the shift of the tapped words, Hz", h.tap.in(span{1, 2}).shiftHz(builtIn("neighbour").in(span{1, 2})), -2, 2)
+}
+
+func neighbours(t *testing.T) {
+	// A and B are silent, and each neighbour is heard alone.
+	only := func(key string) heard {
+		var set string
+		for _, other := range []string{"call.1.a_file", "call.2.a_file", "call.2.b_file"} {
+			if other != key {
+				set += " " + other + "="
+			}
+		}
+		return hold(t, take{untilS: 5.3, a: silence, b: silence, set: set})
+	}
+	idle, harbour, woman, man := only(""), only("call.1.a_file"), only("call.2.a_file"), only("call.2.b_file")
+
+	for _, c := range []struct {
+		what, voice string
+		ear, noise  sound
+		phrase      span
+		lateS       float64
+	}{
+		{"the harbour office at B", "neighbour", harbour.b, idle.b, span{0.8, 3}, 0},
+		{"its echo at A", "neighbour", harbour.a, idle.a, span{0.8, 3}, 0.3},
+		{"the woman at B", "c", woman.b, idle.b, span{0.3, 2.6}, 0},
+		{"her echo at A", "c", woman.a, idle.a, span{0.3, 2.6}, 0.15},
+		{"the man at A", "d", man.a, idle.a, span{2.9, 4.7}, 0},
+	} {
+		when := c.phrase.later(c.lateS)
+		atLeast(t, c.what+" over the noise, dB", c.ear.in(when).db()-c.noise.in(when).db(), plainDB)
+		within(t, "its delay, s", c.ear.lagS(builtIn(c.voice), c.phrase, span{-0.1, 0.5}), c.lateS-0.01, c.lateS+0.02)
+	}
 }
 
 func crosstalk(t *testing.T) {

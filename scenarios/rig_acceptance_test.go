@@ -71,8 +71,7 @@ func hold(t *testing.T, k take) (h heard) {
 	}
 	sim, errNew := longlines.New(s, longlines.Options{
 		Threads: 1, Taps: strings.Fields(k.tap),
-		OpenTap:    func(string, int) (longlines.Sink, error) { return &h.tap, nil },
-		OpenTalker: func(talker longlines.Talker) (longlines.Source, error) { return voices.Open(talker.File) },
+		OpenTap: func(string, int) (longlines.Sink, error) { return &h.tap, nil },
 	})
 	if err = errors.Join(err, errNew); err != nil {
 		t.Fatal(err)

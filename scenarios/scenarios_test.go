@@ -50,7 +50,7 @@ func TestEveryScenarioFitsEverySystemWithRoomForIt(t *testing.T) {
 		}
 		for _, system := range line.Systems() {
 			plan, _ := system.Plan()
-			if n := len(plan.Channels()); n > 600 || n < map[string]int{"adjacent-channel": 2, "edge-channel": 12, "leaky-station": 180}[name] {
+			if n := len(plan.Channels()); n > 600 || n < map[string]int{"adjacent-channel": 2, "edge-channel": 12, "leaky-station": 180, "neighbours": 12}[name] {
 				continue // too slow, or too small
 			}
 			s := own

@@ -3,7 +3,6 @@ package voices
 import (
 	"errors"
 	"io"
-	"strings"
 
 	"github.com/longlines-fdm/longlines/internal/files/audio"
 )
@@ -32,21 +31,5 @@ func clicks() (*audio.Reader, error) {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	return clicksReader(samples)
-}
-
-// clicksReader returns a reader of the samples of the clicks, by way of a WAV file in memory.
-func clicksReader(samples []float32) (*audio.Reader, error) {
-	var wav strings.Builder
-	w, err := audio.NewWriter(&wav, "clicks.wav", RateHz, audio.F32)
-	if err != nil {
-		return nil, err
-	}
-	if err := w.Write(samples); err != nil {
-		return nil, err
-	}
-	if err := w.Close(); err != nil {
-		return nil, err
-	}
-	return audio.NewReader(strings.NewReader(wav.String()), "built-in clicks")
+	return readerOf(samples, "built-in clicks")
 }

@@ -36,19 +36,24 @@ const RateHz = 8000
 // Prefix begins the name of a built-in voice, where a file's name would stand.
 const Prefix = "builtin:"
 
-// Open returns the voice "builtin:a", "builtin:b", "builtin:neighbour" or "builtin:clicks".
+// Open returns the voice "builtin:a", "builtin:b", "builtin:c", "builtin:d", "builtin:neighbour" or "builtin:clicks".
 func Open(name string) (*audio.Reader, error) {
 	switch strings.ToLower(name) {
 	case Prefix + "a":
 		return A(), nil
 	case Prefix + "b":
 		return B(), nil
+	case Prefix + "c":
+		return readerOf(secondConversation()[0], "built-in voice C")
+	case Prefix + "d":
+		return readerOf(secondConversation()[1], "built-in voice D")
 	case Prefix + "neighbour":
 		return openEmbedded(wavNeighbour, "built-in neighbour"), nil
 	case Prefix + "clicks":
 		return clicks()
 	default:
-		return nil, fmt.Errorf("no voice is called %[2]q: use %[1]sa, %[1]sb, %[1]sneighbour or %[1]sclicks", Prefix, name)
+		return nil, fmt.Errorf("no voice is called %[2]q: use %[1]sa, %[1]sb, %[1]sc, %[1]sd, %[1]sneighbour or %[1]sclicks",
+			Prefix, name)
 	}
 }
 
@@ -65,4 +70,20 @@ func openEmbedded(wav, name string) *audio.Reader {
 		panic(err) // Only a damaged build can get here.
 	}
 	return r
+}
+
+// readerOf returns a reader of some samples, by way of a WAV file in memory. name is what messages call it.
+func readerOf(samples []float32, name string) (*audio.Reader, error) {
+	var wav strings.Builder
+	w, err := audio.NewWriter(&wav, "voice.wav", RateHz, audio.F32)
+	if err != nil {
+		return nil, err
+	}
+	if err := w.Write(samples); err != nil {
+		return nil, err
+	}
+	if err := w.Close(); err != nil {
+		return nil, err
+	}
+	return audio.NewReader(strings.NewReader(wav.String()), name)
 }

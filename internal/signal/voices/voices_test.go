@@ -25,7 +25,7 @@ func load(t *testing.T, r *audio.Reader) []float32 {
 }
 
 func TestLevelsAndSize(t *testing.T) {
-	for _, name := range []string{"a", "b", "neighbour"} {
+	for _, name := range []string{"a", "b", "c", "d", "neighbour"} {
 		r, err := Open(Prefix + name)
 		if err != nil {
 			t.Fatal(err)

@@ -97,3 +97,18 @@ func TestThinningKeepsASpurAndItsPlotIsACloseUp(t *testing.T) {
 		t.Errorf("the plot has the axes %+v and %+v", figure.X, figure.Y)
 	}
 }
+
+func TestACurveThatIsJudgedTwiceIsDrawnOnceWithAllItsLimits(t *testing.T) {
+	var judged measure.Report
+	for i, name := range []string{"low", "high"} {
+		result := resultOf(name, measure.AtMost, float64(2+i), 1, "dB")
+		edge := measure.Edge{Limit: result.Limit, From: float64(2 * i), To: float64(2*i + 1), Pass: true}
+		curve := measure.Curve{Title: "Loss", X: []float64{0, 1, 2, 3}, Y: []float64{1, 1, 1, 1}, Edges: []measure.Edge{edge}}
+		judged.Results = append(judged.Results, result)
+		judged.Curves = append(judged.Curves, curve)
+	}
+	figures := Summarise(Point{Report: judged}).Figures()
+	if len(figures) != 1 || len(figures[0].Curves) != 1 || figures[0].Curves[0].Name != "measured" || len(figures[0].Limits) != 2 {
+		t.Errorf("the figures are %+v", figures)
+	}
+}

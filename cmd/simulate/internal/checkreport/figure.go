@@ -25,6 +25,24 @@ type member struct {
 	passes bool
 }
 
+// merged returns a copy of one point's curves, in which a curve that was judged more than once is there once, with
+// all its edges.
+func merged(curves []measure.Curve) []measure.Curve {
+	var distinct []measure.Curve
+	for _, curve := range curves {
+		i := slices.IndexFunc(distinct, func(earlier measure.Curve) bool {
+			return earlier.Title == curve.Title && floats.Same(earlier.X, curve.X) && floats.Same(earlier.Y, curve.Y) &&
+				floats.Same(earlier.Before, curve.Before)
+		})
+		if i < 0 {
+			distinct = append(distinct, curve)
+		} else {
+			distinct[i].Edges = slices.Concat(distinct[i].Edges, curve.Edges)
+		}
+	}
+	return distinct
+}
+
 // familyOf returns the curves that have a title. Each passes if it meets those of its edges that count.
 func (s Summary) familyOf(title string, counts func(measure.Edge) bool) family {
 	var members family

@@ -58,6 +58,11 @@ type limitID struct {
 
 // Summarise ranks the limits that some points were checked against.
 func Summarise(points ...Point) Summary {
+	points = slices.Clone(points)
+	for i := range points {
+		points[i].Curves = merged(points[i].Curves)
+	}
+
 	var standings []Standing
 	indexOfLimit := map[limitID]int{}
 	for i, point := range points {

@@ -22,7 +22,7 @@ const (
 // column it keeps the lowest and the highest point, so no peak is lost. It also keeps every gap. The columns are
 // narrower at the ends of a piece, where a filter's skirt is apt to break its limit and be shown in close-up.
 func Thinned(results measure.Report) measure.Report {
-	results.Curves = slices.Clone(results.Curves)
+	results.Curves = merged(results.Curves)
 	for i, curve := range results.Curves {
 		if len(curve.X) <= columnsPerPiece || !slices.IsSorted(curve.X) {
 			continue

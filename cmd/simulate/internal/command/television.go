@@ -101,7 +101,7 @@ func (a *app) televise(cmd *cobra.Command, args []string, flags televisionFlags)
 		return err
 	}
 	result := televisionResult{System: s.SystemName(), TelevisionReading: reading, Files: paths}
-	if err := result.save(receivedPath, pagePath); err != nil {
+	if err := result.save(receivedPath, pagePath, s); err != nil {
 		return err
 	}
 
@@ -143,12 +143,12 @@ func (s loadedScenario) picturePath(televisionChannel int) string {
 }
 
 // save writes the received picture as PNG, and the report.
-func (r televisionResult) save(picturePath, pagePath string) error {
+func (r televisionResult) save(picturePath, pagePath string, s loadedScenario) error {
 	encodePicture := func(w io.Writer) error { return png.Encode(w, r.Picture) }
 	if err := atomicfile.Write(picturePath, encodePicture); err != nil {
 		return err
 	}
-	return r.document().Save(pagePath)
+	return r.document(s).Save(pagePath)
 }
 
 // facts returns the headline figures, for the terminal and the report alike.
@@ -167,7 +167,7 @@ func (r televisionResult) facts() report.Facts {
 
 // document returns the report, which sets what was received beside what was sent: the picture, and
 // the waveform of the pulse-and-bar test line.
-func (r televisionResult) document() report.Document {
+func (r televisionResult) document(s loadedScenario) report.Document {
 	pictures := report.Images{
 		{Title: "Sent", Image: r.Sent.Picture},
 		{Title: "Received", Image: r.Picture},
@@ -176,8 +176,9 @@ func (r televisionResult) document() report.Document {
 	pulseView := r.testLineFigure("The end of the bar, and the pulse", pulseViewFromUs, pulseViewToUs)
 	return report.Document{
 		Title:    "Television",
-		Subtitle: r.System,
+		Subtitle: s.Title,
 		Sections: []report.Section{
+			{Parts: s.description()},
 			{Heading: "The picture", Parts: []report.Part{r.facts(), pictures}},
 			{Heading: "Pulse and bar", Parts: []report.Part{wholeLine, pulseView}},
 		},

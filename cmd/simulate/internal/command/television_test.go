@@ -41,6 +41,9 @@ func TestTelevisionSendsAUsersPicture(t *testing.T) {
 	if strings.Count(string(page), "data:image/png") != 2 {
 		t.Error("the page lacks its two pictures")
 	}
+	if top, _, _ := strings.Cut(string(page), "data:image/png"); !strings.Contains(top, "g332-tv") || !strings.Contains(top, "280 km") {
+		t.Error("the page does not begin with the system and the route")
+	}
 	for line, want := range map[string]string{
 		"--system 960": "g332-tv", "--channel 2": "no television channel 2", "--picture absent.png": "absent.png",
 		"--picture out/received.png": "received.png", "--set route.layout=reference": "station",

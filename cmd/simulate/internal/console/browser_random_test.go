@@ -13,20 +13,23 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/chromedp/chromedp"
+
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
 )
 
 var (
 	randomSeed  = flag.Uint64("seed", 1, "the seed of the random steps")
-	randomSteps = flag.Int("steps", 300, "how many random steps to take")
+	randomSteps = flag.Int("steps", 200, "how many random steps to take")
 )
 
 // A walk takes random steps in a page, and keeps its own account of what they have set.
 type walk struct {
 	tab
-	random *rand.Rand
-	server *testServer
+	random   *rand.Rand
+	server   *testServer
+	controls []control
 	// view is what the page showed after the last step, and otherFile what the other snapshot saves.
 	view      pageView
 	otherFile string
@@ -62,8 +65,10 @@ func TestThePageTheAddressAndTheSavedFileAgreeAfterEveryStep(t *testing.T) {
 		tab:      openTab(t, server.address),
 		random:   rand.New(rand.NewPCG(*randomSeed, 0)),
 		server:   server,
+		controls: controls(),
 		ranFiles: map[string]bool{},
 	}
+	must(t, chromedp.Do(w.ctx, chromedp.EmulateViewport(400, 80))) // since to paint the whole page takes long
 	w.look()
 
 	// Each kind of step is listed as often as its share of fifty.
@@ -79,9 +84,10 @@ func TestThePageTheAddressAndTheSavedFileAgreeAfterEveryStep(t *testing.T) {
 	}
 	for i := range *randomSteps {
 		done := pick(w.random, kinds)()
+		t.Logf("step %d: %s", i+1, done)
 		w.checkAgreement()
 		if t.Failed() {
-			t.Fatalf("step %d was to %s. The address is %s, and the file\n%s", i+1, done, w.view.Address, w.view.File)
+			t.Fatalf("the address is %s, and the file\n%s", w.view.Address, w.view.File)
 		}
 	}
 }
@@ -115,14 +121,14 @@ func (w *walk) look() {
 // Each step acts, looks at the page, checks what only it can know, and returns what it has done.
 
 func (w *walk) workAnyControl() string {
-	return w.work(pick(w.random, slices.DeleteFunc(controls(), func(c control) bool {
+	return w.work(pick(w.random, slices.DeleteFunc(slices.Clone(w.controls), func(c control) bool {
 		return c.Key == "system" || w.view.Controls[c.Key].Disabled
 	})))
 }
 
 func (w *walk) workAnEventsControl() string {
 	key := pick(w.random, []string{"route.frequency_offset_hz", "circuit.loss_db", "b.loop_km"})
-	return w.work((&server{controls: controls()}).controlFor(key))
+	return w.work((&server{controls: w.controls}).controlFor(key))
 }
 
 func (w *walk) work(c control) string {

@@ -226,7 +226,7 @@ func TestThePageStatesConditionsAndGivesTheReasonForARefusal(t *testing.T) {
 	p.set("circuit.round_trip_ms", "100")
 	p.set("a.telr_db", "50")
 	p.until("$('#notice').children.length === 2")
-	p.expect(`[shown('circuit.round_trip_ms'), shown('a.telr_db'), /round_trip_ms.*30\d/.test(text('#notice'))]`, "500,off,true")
+	p.expect(`[shown('circuit.round_trip_ms'), shown('a.telr_db'), /round_trip_ms.*nearest that works is 3\d\d/.test(text('#notice'))]`, "500,off,true")
 
 	p.set("b.echo_loss_db", "off")
 	p.set("a.telr_db", "50")

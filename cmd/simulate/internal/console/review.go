@@ -63,7 +63,7 @@ func (s *server) reviewSetup(setup *live.Setup, previous review) (review, error)
 	if sameProgramme && maps.Equal(r.layout, previous.layout) {
 		r.refused = previous.refused
 	} else {
-		r.refused = s.refusedChoices(setup)
+		r.refused = s.refusedChoices(setup, r.layout)
 	}
 	return r, nil
 }
@@ -114,9 +114,9 @@ func (s *server) layoutValues(values map[string]string) map[string]string {
 	return layout
 }
 
-// refusedChoices tries each choice of the menus that lay out the plant, and returns the refusals by key
-// and value.
-func (s *server) refusedChoices(setup *live.Setup) map[string]map[string]string {
+// refusedChoices tries each choice of the menus that lay out the plant, given their present values, and
+// returns the refusals by key and value.
+func (s *server) refusedChoices(setup *live.Setup, present map[string]string) map[string]map[string]string {
 	// To try every system takes up to a second. A call is fitted to a new one, all but these parts of it.
 	mayRefuseSystem := len(setup.Call.Services)+len(setup.Call.Filters)+len(setup.Call.Calls) > 0
 
@@ -127,7 +127,10 @@ func (s *server) refusedChoices(setup *live.Setup) map[string]map[string]string 
 		}
 		refused[offered.Key] = map[string]string{}
 		for _, each := range offered.Choices {
-			if _, err := setup.With(map[string]string{offered.Key: each.Value}); err != nil {
+			if each.Value == present[offered.Key] {
+				continue
+			}
+			if err := setup.Refusal(offered.Key, each.Value); err != nil {
 				refused[offered.Key][each.Value] = err.Error()
 			}
 		}

@@ -74,13 +74,9 @@ func salvageSetup(programme *Programme, edits map[string]string) (setup *Setup, 
 // being an edit, unless it must be held against an event.
 func (s *Setup) With(values map[string]string) (*Setup, error) {
 	values = mergeKeys(values)
-	requested, err := withKeys(s.Call, values)
-	if err != nil {
-		return nil, err
-	}
 	// Only a new system may cost other keys their values. Any other change must be valid as it is.
 	if _, setsSystem := values["system"]; !setsSystem {
-		if err := requested.Validate(); err != nil {
+		if err := s.validateWith(values); err != nil {
 			return nil, err
 		}
 	}
@@ -96,6 +92,25 @@ func (s *Setup) With(values map[string]string) (*Setup, error) {
 		}
 	}
 	return changed, nil
+}
+
+// Refusal returns the error that [Setup.With] would give for one edit, or nil. It is quicker.
+func (s *Setup) Refusal(key, value string) error {
+	values := map[string]string{key: value}
+	if key != "system" {
+		return s.validateWith(values)
+	}
+	_, err := s.With(values)
+	return err
+}
+
+// validateWith returns the reason why the call is not valid with some keys set, or nil.
+func (s *Setup) validateWith(values map[string]string) error {
+	requested, err := withKeys(s.Call, values)
+	if err != nil {
+		return err
+	}
+	return requested.Validate()
 }
 
 // EffectiveEdits returns, in order, the keys of the edits that make the call differ from the programme.

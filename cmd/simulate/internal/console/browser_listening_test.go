@@ -98,6 +98,35 @@ func TestThePageTunesByTheAmountDragged(t *testing.T) {
 	hears(300 + 3400 - shiftedHz)
 }
 
+func TestThePageListensAtAStation(t *testing.T) {
+	const route = `system = "g322-12"
+route = { model = "ideal", layout = "reference" }
+traffic.load = "none"
+a.termination = "four-wire"
+b.termination = "four-wire"
+circuit.loss_db = 20`
+	p := openTab(t, startConsole(t, route, twoTones(-20)))
+	// The circuit's loss lies at the far end, so a station has the tone as it was sent. The volume adds 6 dB.
+	hears := func(hz int, wantDBm0 float64) {
+		t.Helper()
+		eventually(t, fmt.Sprintf("%d Hz is heard at %g dBm0", hz, wantDBm0), func() bool {
+			return math.Abs(p.tones()[hz]-wantDBm0-6) < 1
+		})
+	}
+	p.click("#play")
+	p.click("#route button[value='1']")
+	hears(bHz, -20)
+	p.move("#ear", "b")
+	hears(aHz, -20)
+	p.until("location.hash.includes('station=1') && text('#site').includes('station 1 you hear the call, on its way to B')")
+	p.click("#route [aria-pressed=true]")
+	hears(aHz, -40)
+
+	p.click("#route button[value='1']")
+	p.set("route.layout", "direct")
+	p.expect("[call.setup.monitor.station, $('#site').hidden, text('#notice')]", "0,true,")
+}
+
 // shown is all that the page shows of its settings.
 const shown = `return JSON.stringify([
 	...[...document.querySelectorAll('select, input')].map(e => e.type === 'checkbox' ? e.checked : e.value),
@@ -155,7 +184,7 @@ func TestThePageFitsAndNoNoticeCoversAControl(t *testing.T) {
 			return [...document.querySelectorAll('button, select, input')].filter(e => e.checkVisibility()).filter(e => {
 				e.scrollIntoView({block: 'end'});
 				const box = e.getBoundingClientRect();
-				return box.right > innerWidth || scrollX > 0 || document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2) !== e;
+				return box.right > innerWidth || scrollX > 0 || !e.contains(document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2));
 			}).map(e => e.id || e.ariaLabel || e.name || e.textContent).join()`); hidden != "" {
 			t.Errorf("at %d pixels these are out of reach: %s", width, hidden)
 		}

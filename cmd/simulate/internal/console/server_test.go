@@ -84,7 +84,9 @@ func (s *testServer) start() {
 
 	ctx, cancel := context.WithCancel(s.Context())
 	done := make(chan error)
-	go func() { done <- Serve(ctx, suspendableListener{Listener: listener, suspension: &s.suspension}, s.config) }()
+	go func() {
+		done <- Serve(ctx, suspendableListener{Listener: listener, suspension: &s.suspension}, s.config)
+	}()
 	s.stop = sync.OnceFunc(func() {
 		cancel()
 		must(s, <-done)
@@ -430,10 +432,9 @@ section = [
 	s := c.await(func(u update) bool { return u.Settings != nil }).Settings
 	var got string
 	for _, each := range s.Route {
-		got += fmt.Sprintf("%s %g %s %s%s;", each.System, each.LengthKm, each.Station, each.Drop, each.Tap)
+		got += fmt.Sprintf("%s %g %s %s %d;", each.System, each.LengthKm, each.Station, each.Drop, each.StationNumber)
 	}
-	if want := "g341-a 10 group group.1.2b.receive@station.1;g341-a 20  ;" +
-		"g341-a 30 channel b.receive@station.2;g451 40 channel ;"; got != want {
+	if want := "g341-a 10 group group.1.2 1;g341-a 20   0;g341-a 30 channel  2;g451 40 channel  0;"; got != want {
 		t.Errorf("the route is %q, want %q", got, want)
 	}
 	if !strings.Contains(fmt.Sprint(s.Warnings), "route.weather has no effect") {

@@ -1,7 +1,6 @@
 package console
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/longlines-fdm/longlines"
@@ -68,8 +67,8 @@ type section struct {
 	// Station is the rank of the blocks that pass through its far end, if there is a station.
 	Station string `json:"station,omitempty"`
 	Drop    string `json:"drop,omitempty"`
-	// Tap names the point at which that station receives the call from A. B's terminal is no station, and has none.
-	Tap string `json:"tap,omitempty"`
+	// StationNumber is that station's, as a monitor counts them. B's terminal is no station, and has 0.
+	StationNumber int `json:"station_number,omitempty"`
 }
 
 // describeSettings returns the engine's settings, with no serial number, and the plan of the line that
@@ -218,7 +217,7 @@ func describeRoute(scenario longlines.Scenario, links []longlines.Link) []sectio
 	for i := range len(route) - 1 {
 		if route[i].Station != "" {
 			stations++
-			route[i].Tap = fmt.Sprint("b.receive@station.", stations)
+			route[i].StationNumber = stations
 		}
 	}
 	return route

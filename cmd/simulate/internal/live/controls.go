@@ -188,6 +188,9 @@ func (c *controls) replaceSetup(setup *Setup) {
 	if setup.Call.System != c.setup.Call.System {
 		c.listenAtEar()
 	}
+	if setup.Call.Route.Layout != c.setup.Call.Route.Layout {
+		c.monitor.Station = 0
+	}
 	c.setup = setup
 }
 
@@ -206,9 +209,10 @@ func (c *controls) startRun(atS float64) {
 // frameAt returns the frame of the programme that is nearest to a time.
 func frameAt(seconds float64) int64 { return int64(math.Round(seconds * channel.RateHz)) }
 
-// listenAtEar ends any listening to another channel, or to the tunable receiver.
+// listenAtEar ends any listening to another channel, at a station, or to the tunable receiver.
 func (c *controls) listenAtEar() {
 	c.monitor.Channel = 0
+	c.monitor.Station = 0
 	c.monitor.TuneHz = 0
 }
 

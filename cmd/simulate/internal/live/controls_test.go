@@ -181,6 +181,37 @@ func TestTheEchoDelayFollowsAStatedRoundTrip(t *testing.T) {
 	near(t, "the echo delay", r.Status().EchoDelayMs, 500, 1)
 }
 
+func TestAStationHearsTheCallAfterTheDelaySoFar(t *testing.T) {
+	const route = `system = "supergroup"
+route.model = "ideal"
+traffic.load = "none"
+section = [{ length_km = 3000, station = "group" }, { length_km = 6000, station = "channel" }, { length_km = 1000 }]`
+	r := newRig(t, route, Playback, Options{})
+	must(t, r.SetRecording(pip(channel.RateHz)))
+	arrivalMs := func(monitor Monitor) float64 {
+		monitor.Voice = Playback
+		must(t, r.SetMonitor(monitor))
+		must(t, r.Restart(0))
+		must(t, r.Prepare(t.Context()))
+		return centreMs(r.hear(silence(0.2)), channel.RateHz)
+	}
+
+	call, _ := r.Settings()
+	links, err := call.Links()
+	must(t, err)
+	betweenMs := links[0].Sections[1].DelayMs()
+	const filtersMs = 4 // of the first station, or of the second
+	firstMs := arrivalMs(Monitor{Ear: EarB, Speaker: EarA, Station: 1})
+	near(t, "the time from station 1 to 2", arrivalMs(Monitor{Ear: EarB, Speaker: EarA, Station: 2})-firstMs, betweenMs, filtersMs)
+	secondMs := arrivalMs(Monitor{Ear: EarA, Speaker: EarB, Station: 2})
+	near(t, "the time from station 2 to 1", arrivalMs(Monitor{Ear: EarA, Speaker: EarB, Station: 1})-secondMs, betweenMs, filtersMs)
+	near(t, "the call's channel at station 1", arrivalMs(Monitor{Ear: EarA, Speaker: EarA, Station: 1, Channel: r.Status().Channel}), firstMs, 0.1)
+
+	if err := r.SetMonitor(Monitor{Ear: EarA, Voice: Recorded, Station: 3}); err == nil || !strings.Contains(err.Error(), "1 to 2") {
+		t.Errorf("a third station gives %v", err)
+	}
+}
+
 func TestTheListenersRecordingKeepsInStepAndHasItsOwnSpeaker(t *testing.T) {
 	r := newRig(t, smallCall, Playback, Options{})
 	must(t, r.SetRecording(pip(channel.RateHz)))

@@ -104,6 +104,9 @@ func newDesign(c controls) (*design, error) {
 	if c.monitor.Channel < 0 || c.monitor.Channel > channels {
 		return nil, fmt.Errorf("there is no channel %d: use 1 to %d", c.monitor.Channel, channels)
 	}
+	if err := checkStation(c.monitor.Station, links); err != nil {
+		return nil, err
+	}
 	d.idleChannel = findIdleChannel(simulated, links[0].Plan, lossBudget.Channel, channels)
 	return d, nil
 }
@@ -234,6 +237,23 @@ func throughChannels(links []longlines.Link) int {
 	return channels
 }
 
+// checkStation returns an error unless a number is zero, or that of a station between the ends of some links.
+func checkStation(number int, links []longlines.Link) error {
+	stations := len(links) - 1
+	for _, link := range links {
+		stations += len(link.Stations)
+	}
+
+	switch {
+	case 0 <= number && number <= stations:
+		return nil
+	case stations == 0:
+		return fmt.Errorf("there is no station %d: the route has none between its terminals", number)
+	default:
+		return fmt.Errorf("there is no station %d: use 1 to %d", number, stations)
+	}
+}
+
 // findIdleChannel returns the number of a channel near the call's, and at most lastChannel, that
 // has no talker, no further call and no wideband service. It returns 0 if there is none.
 func findIdleChannel(scenario longlines.Scenario, plan *group.Plan, callChannel, lastChannel int) int {
@@ -295,6 +315,8 @@ func (d *design) loadAdvice() string {
 	switch {
 	case d.monitor.Stems:
 		return "do without solo and mute, or choose a system with fewer channels"
+	case d.monitor.Station > 0:
+		return "go back from the station to the call, or choose a system with fewer channels"
 	case route.Model == line.Exact:
 		return "use the lumped model instead of the exact one"
 	case hasCrosstalk:

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"strconv"
+	"strings"
 )
 
 // An Ear is the place from which the call is heard.
@@ -37,6 +39,9 @@ type Monitor struct {
 	Speaker Ear `json:"speaker"`
 	// Channel, unless zero, is heard instead of the ear, as B's terminal receives it.
 	Channel int `json:"channel"`
+	// Station, unless zero, counts the stations from A. What a terminal there would receive is heard
+	// instead: Channel if that is set, and otherwise the call, on its way to the listener's ear.
+	Station int `json:"station"`
 	// TuneHz, unless zero, is the carrier of a receiver on the line that reaches B, which is heard
 	// instead. The engine needs an [Analyser] for it.
 	TuneHz        float64 `json:"tune_hz"`
@@ -54,7 +59,7 @@ const (
 	maxVolumeDB = 60 // either way
 )
 
-// check validates all of the monitor but its channel, which depends on the system.
+// check validates all of the monitor but its channel and its station, which depend on the route.
 func (m Monitor) check() error {
 	if m.Ear != EarA && m.Ear != EarB && m.Ear != EarBoth {
 		return fmt.Errorf("cannot listen as %q: use a, b or both", m.Ear)
@@ -77,6 +82,25 @@ func (m Monitor) check() error {
 	}
 	return nil
 }
+
+// tap returns the point that is heard in place of the ear, or nothing.
+func (m Monitor) tap() string {
+	var site string
+	if m.Station > 0 {
+		site = "@station." + strconv.Itoa(m.Station)
+	}
+	switch {
+	case m.Channel > 0:
+		return channelTap(m.Channel) + site
+	case m.Station > 0:
+		return strings.ToLower(partyName(m.ownParty())) + ".receive" + site
+	default:
+		return ""
+	}
+}
+
+// channelTap returns the tap point of a numbered channel, from A to B.
+func channelTap(number int) string { return "channel." + strconv.Itoa(number) }
 
 // speakingParty returns the party for whom the listener speaks.
 func (m Monitor) speakingParty() int {

@@ -28,7 +28,7 @@ type simulation struct {
 	// spoken and heard hold what each party says and hears in the latest step.
 	spoken [2][stepFrames]float32
 	heard  [variantCount][2][stepFrames]float32
-	// monitored holds that step's samples of the monitored channel, and tuned those of the tunable
+	// monitored holds that step's samples of the monitor's tap, and tuned those of the tunable
 	// receiver. Each is empty unless it is in use.
 	monitored []float32
 	tuned     []float32
@@ -137,10 +137,11 @@ func (e *Engine) connectInstruments(s *simulation, options *longlines.Options) {
 		"b.send":    s.send[partyB].add,
 		"b.receive": s.receive[partyB].add,
 	}
-	for _, number := range []int{s.design.idleChannel, s.design.monitor.Channel} {
-		if number > 0 {
-			sinks["channel."+strconv.Itoa(number)] = func(samples []float32) { s.takeChannel(number, samples) }
-		}
+	if s.design.idleChannel > 0 {
+		sinks[channelTap(s.design.idleChannel)] = s.noise.add
+	}
+	if point := s.design.monitor.tap(); point != "" {
+		sinks[point] = s.monitoring(sinks[point])
 	}
 	if e.analyser != nil {
 		sinks[lineTap] = nil // made when the tap is opened, since it needs the line's sample rate
@@ -178,13 +179,14 @@ func (e *Engine) newLineSink(s *simulation, rateHz int) (sinkFunc, error) {
 	return sink, nil
 }
 
-// takeChannel passes the samples of a tapped channel to the noise meter, to the monitor, or to both.
-func (s *simulation) takeChannel(number int, samples []float32) {
-	if number == s.design.idleChannel {
-		s.noise.add(samples)
-	}
-	if number == s.design.monitor.Channel {
+// monitoring returns a sink that keeps its samples for the monitor. It passes them on to a meter that
+// reads the same point, unless that is nil.
+func (s *simulation) monitoring(meter sinkFunc) sinkFunc {
+	return func(samples []float32) {
 		s.monitored = append(s.monitored, samples...)
+		if meter != nil {
+			meter(samples)
+		}
 	}
 }
 
@@ -220,13 +222,13 @@ func (s *simulation) process(frames int) error {
 }
 
 // sound returns what a monitor's ears hear in the latest step, which was so many frames long. That is
-// the tunable receiver or the monitored channel, if either is in use. Otherwise it is what the parties
+// the tunable receiver or the monitor's tap, if either is in use. Otherwise it is what the parties
 // hear, and atTelephones is true.
 func (s *simulation) sound(monitor Monitor, frames int) (left, right []float32, atTelephones bool) {
 	if len(s.tuned) == frames {
 		return s.tuned, s.tuned, false
 	}
-	if monitor.Channel > 0 && len(s.monitored) == frames {
+	if (monitor.Channel > 0 || monitor.Station > 0) && len(s.monitored) == frames {
 		return s.monitored, s.monitored, false
 	}
 	parties := monitor.partiesHeard()
@@ -255,10 +257,11 @@ func (s *simulation) moveTowards(d *design, cause longlines.Event) (reached bool
 }
 
 // isEquippedFor reports whether the simulation has the tap and the variants that a design's monitor
-// needs. A tap that is no longer heard does no harm.
+// needs. A tap that is no longer heard does no harm, unless it is at a station: that runs the route again.
 func (s *simulation) isEquippedFor(d *design) bool {
 	built := s.design.monitor
-	if d.monitor.Channel != 0 && d.monitor.Channel != built.Channel {
+	tapMatters := d.monitor.tap() != "" || built.Station > 0
+	if tapMatters && d.monitor.tap() != built.tap() {
 		return false
 	}
 	for _, v := range d.variants {

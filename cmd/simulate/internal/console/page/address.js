@@ -49,6 +49,7 @@ const monitorReaders = new Map([
   ['ear', String],
   ['speaker', String],
   ['channel', readCount],
+  ['station', readCount],
   ['tune_hz', readNumber],
   ['lower_sideband', readFlag],
   ['ideal', readFlag],

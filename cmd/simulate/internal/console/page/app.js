@@ -42,7 +42,7 @@ const spectrum = new Spectrum(call, simulator);
 const linePanel = new LinePanel(spectrum, call);
 const spectrogram = new Spectrogram($('#spectrogram'));
 const timeline = new Timeline();
-const route = new Route();
+const route = new Route(call);
 
 // addressesPending counts the addresses that are being followed. Meanwhile the address is not written.
 let addressesPending = 0;
@@ -162,6 +162,7 @@ function showSetup() {
   listening.show(setup);
   linePanel.show(setup);
   mixer.show(setup);
+  route.showListening(setup);
   snapshots.show(setup);
   if (addressesPending === 0) {
     address.write(setup);

@@ -134,7 +134,7 @@ function isAudible({name}, {solo, mute}) {
   return !mute.includes(name) && (solo.length === 0 || solo.includes(name));
 }
 
-// listensElsewhere reports whether a monitor hears a channel or the tunable receiver, and not a party's ear.
+// listensElsewhere reports whether a monitor hears a channel, a station or the tunable receiver, and not an ear.
 export function listensElsewhere(monitor) {
-  return monitor.channel > 0 || monitor.tune_hz > 0;
+  return monitor.channel > 0 || monitor.station > 0 || monitor.tune_hz > 0;
 }

@@ -13,7 +13,7 @@ export class Setup {
   edits = {};
   // monitor says how the call is heard, in the simulator's own terms. Until the simulator has answered, it lacks
   // whatever is left to that, such as the ear that a scenario is meant for.
-  monitor = {speaker: 'a', channel: 0, tune_hz: 0, lower_sideband: false, ideal: false, stems: false};
+  monitor = {speaker: 'a', channel: 0, station: 0, tune_hz: 0, lower_sideband: false, ideal: false, stems: false};
   // solo and mute list sources by name.
   solo = [];
   mute = [];
@@ -149,7 +149,7 @@ export class Call {
   #startScenario(scenario) {
     this.positionS = 0;
     this.setup.scenario = scenario;
-    this.setup.monitor = {...this.setup.monitor, ear: undefined, channel: 0, tune_hz: 0};
+    this.setup.monitor = {...this.setup.monitor, ear: undefined, channel: 0, station: 0, tune_hz: 0};
   }
 
   // #ask shows the changed setup, sends a request, and lists and returns its refusals. Requests with the same

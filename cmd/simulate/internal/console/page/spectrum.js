@@ -123,7 +123,7 @@ export class Spectrum {
   tune(carrierHz, isLowerSideband = this.#call.setup.monitor.lower_sideband) {
     const highestHz = this.#wholeView.high_hz + this.receiverBand.high_hz;
     const allowedHz = clamp(Math.round(carrierHz), 1, highestHz);
-    this.#call.setMonitor({channel: 0, lower_sideband: isLowerSideband, tune_hz: allowedHz});
+    this.#call.setMonitor({channel: 0, station: 0, lower_sideband: isLowerSideband, tune_hz: allowedHz});
   }
 
   // tuneIn starts the receiver on the channel being heard.
@@ -166,7 +166,7 @@ export class Spectrum {
   }
 
   returnToCall() {
-    this.#call.setMonitor({channel: 0, tune_hz: 0});
+    this.#call.setMonitor({channel: 0, station: 0, tune_hz: 0});
   }
 
   // drawSoon draws before the screen is next painted, once however often it is called.

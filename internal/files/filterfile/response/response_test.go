@@ -113,7 +113,7 @@ func TestBadResponsesAreNamed(t *testing.T) {
 }
 
 func TestFaultyRowsUnderAHeaderAreNotTakenForCoefficients(t *testing.T) {
-	for _, header := range []string{"frequency_hz;loss_db;phase_deg", `"acfrequency";"r out.v";"i out.v"`} {
+	for _, header := range []string{"frequency_hz;loss_db;phase_deg", "Frequency (Hz);Output Gain (dB);Output Phase (deg)", `"acfrequency";"r out.v";"i out.v"`} {
 		for rows, want := range map[string]string{
 			"1000;;-90\n2500;40;-180":        "line 2 of the response has a blank cell",
 			"1000;#DIV/0!;-90\n2500;40;-180": `line 2 of the response has "#DIV/0!"`,

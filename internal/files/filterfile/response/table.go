@@ -94,8 +94,8 @@ func (t *table) findHeaderOfFaultyRows(below int) {
 	}
 
 	tellsPhase := func(c column) bool { return c.quantity == phase || c.quantity == imaginaryPart }
-	// From the widest, since a narrower reading would take the last names for those of notes.
-	for width := maxColumns; width >= minColumns; width-- {
+	// From the narrowest, since a wider reading could take each word of a name for a column.
+	for width := minColumns; width <= maxColumns; width++ {
 		columns := t.form.parseHeader(t.lines[header], "", make([]string, width))
 		if isSelfContained(columns) && slices.ContainsFunc(columns, tellsPhase) {
 			t.columns = columns

@@ -156,7 +156,7 @@ func (m *Multiplexer) toneSets() [3]*toneSet {
 }
 
 // Process turns whole frames of voice into as many frames of line. The two slices
-// have the same length, a multiple of Lanes; it panics otherwise.
+// have the same length, a multiple of Lanes; it panics otherwise. They may be the same slice.
 func (m *Multiplexer) Process(line, voice []float32) {
 	forEachTile(line, voice, m.lanes, func(line, voice []float32, frameCount int) {
 		frames := m.tile.Slice(0, frameCount)

@@ -19,7 +19,7 @@ type batch struct {
 	sources sources.Signals
 	// feeds holds what each of the direction's feeds has read.
 	feeds [][]float32
-	// line is the line signal of the link that has the batch.
+	// line is the line signal of the link that has the batch, and before that its frames of voice.
 	line []float32
 	// leak is the opposite direction's line, for go-to-return crosstalk. It is nil without that.
 	leak []float32

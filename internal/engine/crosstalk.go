@@ -155,14 +155,12 @@ func newDisturber(c *Config, d *direction, victim *link, kind line.Coupling) (*d
 
 // allocate makes room for batches of a length.
 func (d *disturber) allocate(batchFrames int) {
-	d.sender.allocate(batchFrames)
-	d.line = dsp.Floats(len(d.sender.voice))
+	d.line = dsp.Floats(d.sender.mux.Lanes() * batchFrames)
 }
 
 // addTo runs the disturber for a batch, and adds its crosstalk to a line signal.
 func (d *disturber) addTo(victim []float32, b *batch) {
 	for _, settings := range b.changes {
-		d.sender.change(settings, group.Faults{})
 		d.coupling.setGain(settings.Crosstalk.Second[d.kind])
 	}
 

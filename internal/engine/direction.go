@@ -136,8 +136,10 @@ func (d *direction) start(batchFrames int, pool *pipeline.Pool, threads int) {
 	var stages []func(*batch)
 	var names []string
 	for _, l := range d.links {
-		stages = append(stages, l.send, l.carry, l.receive)
-		names = append(names, d.stageName(l, "send"), d.stageName(l, "carry"), d.stageName(l, "receive"))
+		stages = append(stages, l.load, l.send, l.carry, l.receive)
+		for _, stage := range []string{"load", "send", "carry", "receive"} {
+			names = append(names, d.stageName(l, stage))
+		}
 		l.allocate(batchFrames)
 	}
 	depth := d.pipelineDepth(threads, len(stages))

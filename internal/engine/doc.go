@@ -8,7 +8,7 @@
 // a batch of frames, which crosses its direction's links at once, on other threads. The result waits in
 // a queue until the route's delay has passed, so the batches add no delay of their own.
 //
-// Each link is three stages of a pipeline: send (traffic and the multiplexer), carry (the line) and
+// Each link is four stages of a pipeline: load (traffic), send (the multiplexer), carry (the line) and
 // receive (the demultiplexer). A change of [Settings] travels with the batch that it precedes, so
 // every stage meets it at the same frame, whichever thread runs that stage.
 //

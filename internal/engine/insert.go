@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/longlines-fdm/longlines/dsp"
-	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/internal/signal/sources"
 )
 
@@ -43,15 +42,11 @@ func newInserts(c *Config, l *link) ([]*insert, error) {
 
 // allocate makes room for batches of a length.
 func (in *insert) allocate(batchFrames int) {
-	in.sender.allocate(batchFrames)
-	in.line = dsp.Floats(len(in.sender.voice))
+	in.line = dsp.Floats(in.sender.mux.Lanes() * batchFrames)
 }
 
 // addTo runs the insert for a batch, and adds its traffic to a line signal. The terminal's faults are not its own.
 func (in *insert) addTo(line []float32, b *batch) {
-	for _, settings := range b.changes {
-		in.sender.change(settings, group.Faults{})
-	}
 	if in.traced != nil {
 		in.traced.Sidebands = b.sidebandsFrom(0)
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/longlines-fdm/longlines/line"
 )
 
-// A link runs a [LinkConfig] in one direction. Its three stages, send, carry and receive, may run on
+// A link runs a [LinkConfig] in one direction. Its four stages, load, send, carry and receive, may run on
 // different goroutines, so they share nothing that changes.
 type link struct {
 	config     LinkConfig // as this direction meets it
@@ -33,7 +33,7 @@ type link struct {
 	// trace is nil unless the sources are kept apart.
 	trace *linkTrace
 
-	// The send stage.
+	// The load and send stages.
 	sender      *sender
 	inserts     []*insert
 	bandSenders []*bandSender
@@ -248,7 +248,6 @@ func (l *link) terminalFaults(settings *Settings) group.Faults {
 // allocate makes room in every part for batches of a length.
 func (l *link) allocate(batchFrames int) {
 	l.voice = dsp.Floats(l.lanes * batchFrames)
-	l.sender.allocate(batchFrames)
 	for _, in := range l.inserts {
 		in.allocate(batchFrames)
 	}
@@ -265,11 +264,14 @@ func (l *link) allocate(batchFrames int) {
 // lineSignal returns the part of a batch that holds this link's line signal.
 func (l *link) lineSignal(b *batch) []float32 { return b.line[:l.lanes*b.frames] }
 
-// send is the first stage. It modulates a batch's channels and the traffic into the line signal, and adds
+// load is the first stage. It puts frames of the other channels' traffic where the line signal is to be.
+func (l *link) load(b *batch) { l.sender.fillWithTraffic(l.lineSignal(b), b) }
+
+// send is the second stage. It modulates a batch's channels and the traffic into the line signal, and adds
 // all else that enters the line at its start.
 func (l *link) send(b *batch) {
 	for _, settings := range b.changes {
-		l.sender.change(settings, l.terminalFaults(settings))
+		l.sender.changeMultiplexer(settings, l.terminalFaults(settings))
 		l.goToReturn.setGain(settings.Crosstalk.GoToReturn)
 		for _, circuit := range l.circuits {
 			circuit.keyTone(settings.Calls[circuit.call].SendsTone[l.way])
@@ -280,15 +282,16 @@ func (l *link) send(b *batch) {
 	for _, circuit := range l.circuits {
 		circuit.beforeMultiplexer(b, l.isFirst())
 	}
-	l.sender.process(signal, b)
+	l.sender.addInputs(signal, b)
+	for _, block := range l.sentBlocks {
+		block.process(b, signal)
+	}
+	l.sender.multiplex(signal)
 	for _, in := range l.inserts {
 		in.addTo(signal, b)
 	}
 	for _, band := range l.bandSenders {
 		band.addTo(signal, b)
-	}
-	for _, block := range l.sentBlocks {
-		block.process(b, l.sender.voice)
 	}
 
 	if l.isFirst() && b.leak != nil {
@@ -299,7 +302,7 @@ func (l *link) send(b *batch) {
 	}
 }
 
-// carry is the second stage. It passes a batch's line signal along the line.
+// carry is the third stage. It passes a batch's line signal along the line.
 func (l *link) carry(b *batch) {
 	for _, settings := range b.changes {
 		mustBeValid(l.line.Set(l.conditions(settings)))
@@ -314,7 +317,7 @@ func (l *link) carry(b *batch) {
 	l.recordAlarms(b, l.lineAlarms)
 }
 
-// receive is the third stage. It demodulates the followed channels from the line signal, back into the batch.
+// receive is the fourth stage. It demodulates the followed channels from the line signal, back into the batch.
 func (l *link) receive(b *batch) {
 	for _, settings := range b.changes {
 		l.changeDemultiplexer(settings)

@@ -3,12 +3,13 @@ package engine
 import (
 	"slices"
 
-	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/testsignals"
 )
 
-// A sender is a multiplexer and all that feeds it: traffic, and the signals that a batch brings.
+// A sender is a multiplexer and all that feeds it: traffic, and the signals that a batch brings. It makes a line
+// signal in place, by three steps: fillWithTraffic, addInputs and multiplex. The first shares nothing that changes
+// with the others, so it may run on another goroutine.
 type sender struct {
 	mux     *group.Multiplexer
 	traffic *testsignals.Traffic
@@ -19,8 +20,8 @@ type sender struct {
 	groupCrosstalk *groupCrosstalk // on the first link only
 	trace          *linkTrace      // nil unless it sends the call whose sources are kept apart
 
-	voice       []float32 // the frames that go into the multiplexer
-	hasSettings bool      // whether change has been called
+	// These say whether the traffic and the multiplexer have had their first settings.
+	trafficIsSet, multiplexerIsSet bool
 }
 
 // channelInputs are the signals of a batch that one sender's channels carry in place of traffic. Those that share a
@@ -62,7 +63,7 @@ func (c *Config) newSender(
 }
 
 // newTrafficSender returns a sender with traffic on chosen channels, and no inputs. It is silent until
-// its first change.
+// it has settings.
 func (c *Config) newTrafficSender(
 	terminal group.Terminal, hasTraffic func(number int) bool, seed uint64,
 ) (*sender, error) {
@@ -87,33 +88,44 @@ func (c *Config) newTrafficSender(
 	return &sender{mux: mux, traffic: traffic}, nil
 }
 
-// allocate makes room for batches of a length.
-func (s *sender) allocate(batchFrames int) {
-	s.voice = dsp.Floats(s.mux.Lanes() * batchFrames)
+// process takes all three steps, with a multiplexer that has no faults.
+func (s *sender) process(line []float32, b *batch) {
+	for _, settings := range b.changes {
+		s.changeMultiplexer(settings, group.Faults{})
+	}
+	s.fillWithTraffic(line, b)
+	s.addInputs(line, b)
+	s.multiplex(line)
 }
 
-// change applies new settings, and gives the multiplexer its faults. The first takes effect at once,
-// and later ones are smoothed.
-func (s *sender) change(settings *Settings, faults group.Faults) {
-	mustBeValid(s.traffic.Set(settings.Load, settings.TrafficDB+s.extraLoadDB))
+// changeMultiplexer applies new settings to all but the traffic, and gives the multiplexer its faults. The first
+// take effect at once, and later ones are smoothed.
+func (s *sender) changeMultiplexer(settings *Settings, faults group.Faults) {
 	s.mux.SetFaults(faults)
 	if s.groupCrosstalk != nil {
 		s.groupCrosstalk.coupling.setGain(settings.GroupCrosstalkGain)
 	}
-
-	if !s.hasSettings {
-		s.traffic.Settle()
+	if !s.multiplexerIsSet {
 		s.mux.Settle()
-		s.hasSettings = true
+		s.multiplexerIsSet = true
 	}
 }
 
-// process fills line with the multiplex of the traffic and of a batch's inputs.
-func (s *sender) process(line []float32, b *batch) {
-	voice := s.voice[:len(line)]
-	lanes := s.mux.Lanes()
-
+// fillWithTraffic writes a batch's frames of voice, after it has applied the batch's changes to the traffic.
+func (s *sender) fillWithTraffic(voice []float32, b *batch) {
+	for _, settings := range b.changes {
+		mustBeValid(s.traffic.Set(settings.Load, settings.TrafficDB+s.extraLoadDB))
+		if !s.trafficIsSet {
+			s.traffic.Settle()
+			s.trafficIsSet = true
+		}
+	}
 	s.traffic.Fill(voice)
+}
+
+// addInputs adds a batch's calls and talkers to its frames of voice, and the crosstalk between their channels.
+func (s *sender) addInputs(voice []float32, b *batch) {
+	lanes := s.mux.Lanes()
 	for frame := range b.frames {
 		frameVoice := voice[frame*lanes:][:lanes]
 		channels := b.channels[frame*b.width:][:len(s.followedLanes)]
@@ -130,5 +142,7 @@ func (s *sender) process(line []float32, b *batch) {
 	if s.trace != nil {
 		s.trace.beforeMultiplexer(b, voice[s.followedLanes[tracedCall]:], lanes)
 	}
-	s.mux.Process(line, voice)
 }
+
+// multiplex replaces frames of voice with the line signal that they make.
+func (s *sender) multiplex(frames []float32) { s.mux.Process(frames, frames) }

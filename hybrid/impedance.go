@@ -57,7 +57,7 @@ func (l inductor) ohms(jw complex128) complex128 { return clampImpedance(jw * co
 
 func (c capacitor) ohms(jw complex128) complex128 {
 	admittance := jw * complex(float64(c), 0)
-	return clampImpedance(1 / admittance)
+	return clampImpedance(reciprocal(admittance))
 }
 
 func (s series) ohms(jw complex128) complex128 {
@@ -71,9 +71,16 @@ func (s series) ohms(jw complex128) complex128 {
 func (p parallel) ohms(jw complex128) complex128 {
 	var admittance complex128
 	for _, part := range p {
-		admittance += 1 / part.ohms(jw)
+		admittance += reciprocal(part.ohms(jw))
 	}
-	return clampImpedance(1 / admittance)
+	return clampImpedance(reciprocal(admittance))
+}
+
+// reciprocal returns 1/z. It is several times as fast as Go's division, which guards against an overflow that
+// clampImpedance deals with.
+func reciprocal(z complex128) complex128 {
+	scale := 1 / (real(z)*real(z) + imag(z)*imag(z))
+	return complex(real(z)*scale, -imag(z)*scale)
 }
 
 // clampImpedance keeps an impedance between a short and an open circuit, even at resonance, so that it can be

@@ -135,8 +135,8 @@ func nominalOhms(z Impedance) float64 {
 	return min(max(magnitude, minNominalOhms), maxNominalOhms)
 }
 
-// padGain returns the complex gain of a flat loss. It is level.Gain by way of Exp, which is several times as fast as Pow,
-// and a line of calls asks for it millions of times.
+// padGain returns the complex gain of a flat loss. It is level.Gain by way of Exp, which is several times as fast as
+// Pow, and a line of calls asks for it millions of times.
 func padGain(lossDB float64) complex128 {
 	const nepersPerDB = math.Ln10 / 20
 	if lossDB == 0 {

@@ -80,8 +80,8 @@ type window struct {
 	running sync.WaitGroup
 }
 
-// Run holds the calls that are not yet in the folder, and writes the manifest. A bad row is no error: the summary counts
-// it. If the context ends, the manifest marks the rows that are left.
+// Run holds the calls that are not yet in the folder, and writes the manifest. A bad row is no error: the summary
+// counts it. If the context ends, the manifest marks the rows that are left.
 func Run(ctx context.Context, config Config) (*Summary, error) {
 	b := &batch{Config: config, cores: make(cores, runtime.GOMAXPROCS(0)), names: nameSet{}}
 	var rows int
@@ -117,8 +117,8 @@ func Run(ctx context.Context, config Config) (*Summary, error) {
 	return summary, errors.Join(runErr, manifest.commit())
 }
 
-// runWindows plans each window, starts its lines, and sends it on. Once the batch has been stopped, by the context or by
-// an error that is not one row's own, it sends the rest as they are.
+// runWindows plans each window, starts its lines, and sends it on. Once the batch has been stopped, by the context or
+// by an error that is not one row's own, it sends the rest as they are.
 func (b *batch) runWindows(ctx context.Context, windows chan<- *window) error {
 	lines, ctx := errgroup.WithContext(ctx)
 	lines.SetLimit(cap(b.cores))

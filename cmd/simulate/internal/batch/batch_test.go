@@ -254,7 +254,8 @@ alone,x.wav,y.wav,,,70
 		for heard, spoken := range map[string]string{"b.wav": "x.wav", "a.wav": "y.wav"} {
 			signal := load(t, filepath.Join("out", name, heard))
 			lag, _ := strongestCopy(slices.Concat(make([]float64, earlyFrames), signal), load(t, spoken), 2*earlyFrames)
-			if lag -= earlyFrames; lag < -2 || lag > 2 || len(signal) != burstFrames {
+			lag -= earlyFrames
+			if lag < -2 || lag > 2 || len(signal) != burstFrames {
 				t.Errorf("%s/%s has %d samples, and lags by %d", name, heard, len(signal), lag)
 			}
 		}
@@ -427,5 +428,44 @@ func TestCallThatSingsIsRunApart(t *testing.T) {
 	singingDB := energyDB(load(t, "out/sings/b.wav")[2*burstFrames:])
 	if besideDB := energyDB(load(t, "out/beside/b.wav")[2*burstFrames:]); singingDB < 0 || besideDB > singingDB-60 {
 		t.Errorf("the singing has an energy of %.1f dB, and the call beside it %.1f", singingDB, besideDB)
+	}
+}
+
+func TestManifestKeepsTheOrderOfATableOfSeveralWindows(t *testing.T) {
+	enterFolder(t)
+	const pair = ",x.wav\n,y.wav\n"
+	config := configOf(t, "out", "name,a\n"+pair+strings.Repeat(",missing.wav\n", windowRows)+pair)
+	config.Frames = 1
+	var done float64
+	config.OnProgress = func(rows float64, _ int) { done = rows }
+
+	summary, rows := run(t, config)
+	if summary.Finished != 4 || summary.Lines != 2 || math.Abs(done-float64(len(rows))) > 1e-6 {
+		t.Errorf("the summary is %+v, after the progress of %g rows", summary, done)
+	}
+	for i, row := range rows {
+		if !strings.HasPrefix(row["name"], fmt.Sprintf("%04d-", i+1)) {
+			t.Fatalf("row %d is %v", i+1, row)
+		}
+	}
+	if first, last := rows[0], rows[len(rows)-2]; first["channel"] != last["channel"] || first["seed"] == last["seed"] {
+		t.Errorf("%v and %v should have one channel, and other noise", first, last)
+	}
+}
+
+func TestCallsKeepOffChannelsThatAStationDrops(t *testing.T) {
+	scenario, err := longlines.Parse([]byte(`
+		system = "300"
+		[[section]]
+		station = "group"
+		drop = ["group.1.1"]
+		[[section]]
+		length_km = 100`))
+	must(t, err)
+	channels, err := channelsInOrder(scenario)
+	must(t, err)
+
+	if len(channels) != 288 || slices.Min(channels) != 13 || !slices.Equal(channels[:3], []int{151, 149, 153}) {
+		t.Errorf("the channels are %v", channels)
 	}
 }

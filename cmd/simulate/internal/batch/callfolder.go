@@ -157,15 +157,15 @@ func (f *callFolder) commit(result outcome) error {
 	return nil
 }
 
-// abort removes the files that have not been committed, and then the folder if it is empty.
+// abort removes the files that have not been committed, and the folders that are then empty.
 func (f *callFolder) abort() {
 	if f.job.outcome != nil {
 		return
 	}
-	for _, writer := range f.writers {
+	for i, writer := range f.writers {
 		writer.Abort()
+		_ = os.Remove(filepath.Join(f.dir, path.Dir(f.names[i])))
 	}
-	_ = os.Remove(filepath.Join(f.dir, copiesFolder))
 	_ = os.Remove(f.dir)
 }
 

@@ -20,7 +20,8 @@ func (c Config) listInputs() (rows int, inputs inputSet) {
 	inputs = inputSet{}
 	dir := realPath(c.Dir)
 	add := func(path string) {
-		if path = realPath(path); strings.HasPrefix(path, dir) {
+		path = realPath(path)
+		if strings.HasPrefix(path, dir) {
 			inputs[path] = true
 		}
 	}

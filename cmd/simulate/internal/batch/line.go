@@ -51,7 +51,8 @@ func hasFailed(j *job) bool { return j.err != nil }
 
 // report tells the user that a share of the line's work is done.
 func (l *line) report(share float64) {
-	if share = min(share, 1); share > l.reported {
+	share = min(share, 1)
+	if share > l.reported {
 		l.messages.advance((share - l.reported) * float64(len(l.jobs)))
 		l.reported = share
 	}
@@ -63,7 +64,7 @@ func (l *line) prepare() {
 	route, routeErr := l.base().with(columns, l.jobs[0].cells, column.isOfRoute)
 
 	hash := sha256.New()
-	fmt.Fprintln(hash, l.Program, l.Options.describe(), route.TOML())
+	fmt.Fprintln(hash, l.Program, l.describeOptions(), route.TOML())
 	for _, path := range route.files {
 		// The scenario's text holds its filters and plans, but only the names of its recordings.
 		if info, err := os.Stat(path); err == nil {
@@ -73,7 +74,8 @@ func (l *line) prepare() {
 
 	l.setups = map[*job]setup{}
 	for _, j := range l.jobs {
-		if j.err = routeErr; j.err != nil {
+		if routeErr != nil {
+			j.err = routeErr
 			continue
 		}
 		var own setup
@@ -106,8 +108,8 @@ func contentStamp(path string, info os.FileInfo) string {
 	return fmt.Sprintf("%x", sha256.Sum256(content))
 }
 
-// describe returns text that differs for any options that give other files.
-func (o Options) describe() string {
+// describeOptions returns text that differs for any options that give other files.
+func (o Options) describeOptions() string {
 	gain := "none"
 	if o.ListenGainDB != nil {
 		gain = fmt.Sprint(*o.ListenGainDB)
@@ -228,8 +230,8 @@ func (l *line) hasWork(ctx context.Context, jobs []*job) bool {
 	return false
 }
 
-// conditionsOfValid returns those of some jobs that can run, and their conditions on one line. It gives the others their
-// errors. Checking each alone costs far more than checking them together, so that is done only if one is bad.
+// conditionsOfValid returns those of some jobs that can run, and their conditions on one line. It gives the others
+// their errors. Checking each alone costs far more than checking them together, so that is done only if one is bad.
 func (l *line) conditionsOfValid(ctx context.Context, jobs []*job) ([]*job, []longlines.Conditions, error) {
 	conditions, err := l.scenarioOf(jobs).Conditions()
 	if err == nil || len(jobs) == 1 {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 
 	"github.com/longlines-fdm/longlines/internal/files/atomicfile"
@@ -78,7 +79,8 @@ func (inputs inputSet) removeEarlierCall(dir string) error {
 
 	for name := range earlier.FileBytes {
 		if inputs.checkReplaceable(filepath.Join(dir, name)) == nil {
-			_ = root.Remove(name) // It may be gone already.
+			_ = root.Remove(name)           // It may be gone already.
+			_ = root.Remove(path.Dir(name)) // which fails unless that leaves a folder below this one empty
 		}
 	}
 	if err := root.Remove(receiptName); !errors.Is(err, fs.ErrNotExist) {

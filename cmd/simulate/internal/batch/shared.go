@@ -49,7 +49,9 @@ type sharedCall struct {
 }
 
 // holdShared runs several jobs on one line, and writes those that are pending.
-func (l *line) holdShared(ctx context.Context, jobs []*job, conditions []longlines.Conditions, outcomes []outcome) error {
+func (l *line) holdShared(
+	ctx context.Context, jobs []*job, conditions []longlines.Conditions, outcomes []outcome,
+) error {
 	r := &sharedRun{
 		line:   l,
 		block:  make([]float32, blockFrames*parties*len(jobs)),

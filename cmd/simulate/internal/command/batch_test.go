@@ -39,14 +39,14 @@ func contentOf(t *testing.T, path string) []byte {
 func TestBatchAloneGivesTheFilesOfCall(t *testing.T) {
 	t.Chdir(t.TempDir())
 	saveSines(t, "tone.wav", 8000, 0.2, level.Voice, map[float64]float64{1000: -10})
-	const common = " --system group --a tone.wav --set a.speech_dbm0=-20 --stems --listen-gain-db 6 --no-report"
+	const common = " --system group --a tone.wav --set a.speech_dbm0=-20 --stems --sources --listen-gain-db 6 --no-report"
 
 	result := jsonOfLine[batchResult](t, "batch --out many --sweep b.echo_loss_db=10,20"+common)
 	jsonOfLine[callResult](t, "call --out one --set b.echo_loss_db=20"+common)
 	if result.Finished != 2 || result.Lines != 2 {
 		t.Errorf("the result is %+v", result.Summary)
 	}
-	for _, name := range []string{"a.wav", "b.wav", "a.echo.wav", "listen/b.wav"} {
+	for _, name := range []string{"a.wav", "b.wav", "a.echo.wav", "sources/b.speech.wav", "listen/b.wav"} {
 		if !bytes.Equal(contentOf(t, "many/tone_b.echo_loss_db=20/"+name), contentOf(t, "one/"+name)) {
 			t.Errorf("%s differs from that of call", name)
 		}

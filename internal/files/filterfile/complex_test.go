@@ -24,11 +24,12 @@ func TestZerosAndPolesAreReadAsToolsPrintThem(t *testing.T) {
 		"list":  "Zeros: [550000j, -550000j, 0j]\nPoles: [(-4300+500000j), (-4300-500000j), (-20000+0j)]\nGain: 2.5",
 		"savetxt": "# zeros\n (0.0e+00+5.5e+05j)\n (0.0e+00+-5.5e+05j)\n (0.0e+00+0.0e+00j)\n" +
 			"# poles\n (-4.3e+03+5.0e+05j)\n (-4.3e+03-5.0e+05j)\n (-2.0e+04+0.0e+00j)\n# gain\n2.5",
-		"columns": "Zeros (rad/s):\n0 5.5e5\n0 -5.5e5\n0 0\nPoles (rad/s):\n-4300 5e5\n-4300 -5e5\n-2e4 0\nk = 2.5",
-		"JSON":    `{"order": 3, "z": [[0, 550000], [0, -550000], [0, 0]], "p": [[-4300, 5e5], [-4300, -5e5], [-2e4, 0]], "k": 2.5}`,
-		"strings": `{"zeros": ["550000j", "-550000j", "0j"], "poles": ["(-4300+500000j)", "(-4300-500000j)", "(-20000+0j)"], "gain": 2.5}`,
-		"table":   ",z,p,k\n0,550000j,(-4300+500000j),2.5\n1,-550000j,(-4300-500000j),\n2,0j,(-20000+0j),\n",
-		"long":    "type,real,imag\nzero,0,5.5e5\nzero,0,-5.5e5\nzero,0,0\npole,-4300,5e5\npole,-4300,-5e5\npole,-2e4,0\ngain,2.5,0",
+		"columns":   "Zeros (rad/s):\n0 5.5e5\n0 -5.5e5\n0 0\nPoles (rad/s):\n-4300 5e5\n-4300 -5e5\n-2e4 0\nk = 2.5",
+		"JSON":      `{"order": 3, "z": [[0, 550000], [0, -550000], [0, 0]], "p": [[-4300, 5e5], [-4300, -5e5], [-2e4, 0]], "k": 2.5}`,
+		"strings":   `{"zeros": ["550000j", "-550000j", "0j"], "poles": ["(-4300+500000j)", "(-4300-500000j)", "(-20000+0j)"], "gain": 2.5}`,
+		"table":     ",z,p,k\n0,550000j,(-4300+500000j),2.5\n1,-550000j,(-4300-500000j),\n2,0j,(-20000+0j),\n",
+		"long":      "type,real,imag\nzero,0,5.5e5\nzero,0,-5.5e5\nzero,0,0\npole,-4300,5e5\npole,-4300,-5e5\npole,-2e4,0\ngain,2.5,0",
+		"any order": "imag;real;type;notes\n5.5e5;0;Zero;a null\n-5.5e5;0;Zero;\n0;0;Zero;\n5e5;-4300;Pole;\n-5e5;-4300;Pole;\n0;-2e4;Pole;\n0;2.5;Gain;",
 		"MATLAB": ">> [z,p,k] = ellip(3,0.1,40,w,'s')\n\nz =\n\n   1.0e+05 *\n\n   0.0000 + 5.5000i\n   0.0000 - 5.5000i\n   0.0000 + 0.0000i\n\n\n" +
 			"p =\n\n   1.0e+05 *\n\n  Columns 1 through 2\n\n  -0.0430 + 5.0000i  -0.0430 - 5.0000i\n\n  Column 3\n\n  -0.2000 + 0.0000i\n\n\nk =\n\n    2.5000\n",
 		"script": "z = [5.5e5i -5.5e5i 0].';\np = [-4300+5e5i; -4300-5e5i; ... % the pair\n -2e4];\nk = 2.5;",
@@ -82,18 +83,23 @@ func TestSettingsAreNotTakenForZerosAndPoles(t *testing.T) {
 
 func TestSpoiltZerosAndPolesAreRefused(t *testing.T) {
 	for text, want := range map[string]string{
-		"z = []\np = [-1+2j, nan+0j]\nk = 1":              "nan",
-		"z = []\np = 2*pi*[-1+2j, -1-2j]\nk = 1":          "'*'",
-		"z = []\np = [-1+2j, ..., -1-2j]\nk = 1":          "'.'",
-		"k = 1\np = [-1+2j, -1-2j,":                       "bracket",
-		"k = 1\np =\n-1+2i\n-1-2i\nand\n-3+2i\n-3-2i":     "not named",
-		"z = []\np = [-1+2j, -1-2j]\nk = 3 dB":            "dB",
-		"z = []\np = [-1+2j, -1-2j]\nk = inf":             "inf",
-		"z = []\np = [-1+2j, -1-2j]\nk = 1e999":           "too great",
-		"z = []\np = [-1+2j, -1-2j]\nk = 0.0000":          "k is 0",
-		"z = []\np = [-1+2j, -1-2j]\nk = [1 2]":           "2 gains",
-		"Index pole(1) pole(2)\n0\t-1e3,\t5e5\t-1e3,":     "whole of the table",
-		"k = 1\np = [" + strings.Repeat("-1 ", 129) + "]": "at most 128",
+		"z = []\np = [-1+2j, nan+0j]\nk = 1":                    "nan",
+		"z = []\np = 2*pi*[-1+2j, -1-2j]\nk = 1":                "'*'",
+		"z = []\np = [-1+2j, ..., -1-2j]\nk = 1":                "'.'",
+		"k = 1\np = [-1+2j, -1-2j,":                             "bracket",
+		"k = 1\np =\n-1+2i\n-1-2i\nand\n-3+2i\n-3-2i":           "not named",
+		"z = []\np = [-1+2j, -1-2j]\nk = 3 dB":                  "dB",
+		"z = []\np = [-1+2j, -1-2j]\nk = inf":                   "inf",
+		"z = []\np = [-1+2j, -1-2j]\nk = 1e999":                 "too great",
+		"z = []\np = [-1+2j, -1-2j]\nk = 0.0000":                "k is 0",
+		"z = []\np = [-1+2j, -1-2j]\nk = [1 2]":                 "2 gains",
+		"Index pole(1) pole(2)\n0\t-1e3,\t5e5\t-1e3,":           "whole of the table",
+		"zero,NaN,0\npole,-1,2\npole,-1,-2":                     "NaN",
+		"type,real,imag\nzreo,0,0\npole,-1,2\npole,-1,-2":       "zreo",
+		"type,real,imag\nzero,n/a,0\npole,-1,2\npole,-1,-2":     "n/a",
+		"type,real,imag\npole,-1,2\npole,-1,-2\nzero,#DIV/0!,0": "#DIV/0!",
+		"type;real;imag\npole;-1,5;2\npole;-1,5;-2":             "a point before the decimals",
+		"k = 1\np = [" + strings.Repeat("-1 ", 129) + "]":       "at most 128",
 	} {
 		if _, err := filterfile.Parse(text, ""); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.50q: the error is %v, want %q in it", text, err, want)
@@ -120,6 +126,15 @@ func TestComplexTapsAreRead(t *testing.T) {
 	for _, text := range []string{"b = [1j, 2]\na = [1, 0.5]", "1 2j 1 1 0.5j 0.1", "re = [1 2]\nim = [1]"} {
 		if got, err := filterfile.ParseComplex(text, ""); err == nil {
 			t.Errorf("%q is read as %+v", text, got)
+		}
+	}
+}
+
+func TestSpoiltCellsAmongComplexTapsAreRefused(t *testing.T) {
+	for _, cell := range []string{"#DIV/0!", "(0.25)"} {
+		_, err := filterfile.ParseComplex("real,imag\n"+cell+",-0.25\n0.5,0\n0.01,0.25\n", "")
+		if err == nil || !strings.Contains(err.Error(), cell) {
+			t.Errorf("with %s, the error is %v", cell, err)
 		}
 	}
 }

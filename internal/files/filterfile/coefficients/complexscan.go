@@ -91,6 +91,7 @@ type complexScanner struct {
 	// columns are those of a table under a heading, and spiceColumns the names in one of ngspice's.
 	columns      []*complexArray
 	spiceColumns []string
+	rootTable    *rootTable
 }
 
 // scanComplex returns the arrays in lines, and any sample rate that is stated.
@@ -137,6 +138,7 @@ func (s *complexScanner) scanLine(text string) {
 	if s.takeLayout(text) {
 		return
 	}
+	s.checkCells(text)
 
 	if mark := commentMark.FindStringIndex(text); mark != nil {
 		comment := strings.ToLower(strings.Trim(text[mark[1]:], " \t:"))
@@ -250,7 +252,8 @@ func (s *complexScanner) takeName(text string) (length int) {
 	a := s.current()
 	isKnown := partNamed(strings.ToLower(name)) != noPart
 	interrupts := s.depth > 0 || !a.isClosed && (len(a.rows) > 0 && !s.startsRow || a.isLabelled && len(a.rows) == 0)
-	if interrupts && !isLabelled && !isKnown {
+	isNotFinite := strings.EqualFold(name, "nan") || strings.EqualFold(name, "inf")
+	if (interrupts || isNotFinite) && !isLabelled && !isKnown {
 		s.fail("has %.80q among its numbers: give only numbers, such as -1.5e3+2e5j", name)
 		return len(match[0])
 	}

@@ -1,7 +1,6 @@
 package coefficients
 
 import (
-	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -24,10 +23,77 @@ func (s *complexScanner) takeTableLine(text string) bool {
 		}
 	case s.columns != nil:
 		s.takeColumnsRow(text)
+	case s.rootTable != nil:
+		s.takeRootRow(text)
 	default:
-		return s.takeColumnsHeading(text)
+		return s.takeRootHeading(text) || s.takeColumnsHeading(text)
 	}
 	return true
+}
+
+// A rootTable has a row for each zero and pole, and for the gain. These are the indices of its columns.
+type rootTable struct{ kind, real, imaginary, width int }
+
+// takeRootHeading takes the heading of a rootTable, and reports whether the line was one.
+func (s *complexScanner) takeRootHeading(text string) bool {
+	names := tableCells(strings.ToLower(text))
+	table := rootTable{
+		kind:      slices.IndexFunc(names, func(name string) bool { return name == "type" || name == "kind" }),
+		real:      slices.IndexFunc(names, func(name string) bool { return partNamed(name) == realPart }),
+		imaginary: slices.IndexFunc(names, func(name string) bool { return partNamed(name) == imaginaryPart }),
+		width:     len(names),
+	}
+	if min(table.kind, table.real, table.imaginary) < 0 {
+		return false
+	}
+	s.rootTable = &table
+	return true
+}
+
+// takeRootRow takes a row of a rootTable, as an array of one number.
+func (s *complexScanner) takeRootRow(text string) {
+	table := s.rootTable
+	cells := tableCells(text)
+	if strings.Join(cells, "") == "" {
+		return
+	}
+	a := s.open("pole") // until the row tells, so that a fault in it counts
+	a.isLabelled = true
+	if len(cells) != table.width {
+		s.fail("has %d cells under %d headings: fill in each, with a point before the decimals", len(cells), table.width)
+		return
+	}
+	kind := strings.ToLower(cells[table.kind])
+	if !slices.Contains([]part{zerosPart, polesPart, gainPart}, partNamed(kind)) {
+		s.fail("is of the type %.80q: write zero, pole or gain", cells[table.kind])
+		return
+	}
+	a.name = kind
+
+	var parts []complex128
+	for _, cell := range []string{cells[table.real], cells[table.imaginary]} {
+		number, hasImaginary, length := cutComplex(cell)
+		if hasImaginary || length == 0 || length < len(cell) {
+			s.fail("has %.80q: give a real and an imaginary part, each as a plain number", cell)
+		}
+		parts = append(parts, number)
+	}
+	s.add(a, parts[0]+1i*parts[1], true)
+}
+
+// checkCells notes a spreadsheet's error on a line, which would pass for a comment. In a table, it also notes a
+// negative number that is written in brackets.
+func (s *complexScanner) checkCells(text string) {
+	cell := tabular.FindSpoiltCell(text)
+	isInTable := s.columns != nil || s.rootTable != nil
+	if cell == "" || strings.HasPrefix(text, "# ") || !isInTable && !strings.Contains(cell, "#") {
+		return
+	}
+	for _, a := range append(slices.Clone(s.columns), s.current()) {
+		if a.fault == nil {
+			a.fault = subject.SpoiltCellError(s.line, cell)
+		}
+	}
 }
 
 // takeSpiceRow takes the one row of a table of ngspice's: an index, and a real and an imaginary part for each column.
@@ -45,15 +111,18 @@ func (s *complexScanner) takeSpiceRow(text string) {
 	s.spiceColumns = nil
 }
 
-// takeColumnsHeading takes a line that names two or more parts of a filter and nothing else but an index, and
-// reports whether it was one.
+// takeColumnsHeading takes a line that names two or more parts of a filter and nothing else but an index or
+// notes, and reports whether it was one.
 func (s *complexScanner) takeColumnsHeading(text string) bool {
 	names := tableCells(strings.ToLower(text))
 	parts := 0
-	for _, name := range names {
-		if partNamed(name) != noPart {
+	for i, name := range names {
+		switch {
+		case partNamed(name) != noPart:
 			parts++
-		} else if !slices.Contains([]string{"", "n", "index"}, name) {
+		case name == "" || name == "n" || name == "index" || tabular.NamesNotes(name):
+			names[i] = "index" // which nothing reads
+		default:
 			return false
 		}
 	}
@@ -62,7 +131,7 @@ func (s *complexScanner) takeColumnsHeading(text string) bool {
 	}
 
 	for _, name := range names {
-		s.columns = append(s.columns, s.open(cmp.Or(name, "index")))
+		s.columns = append(s.columns, s.open(name))
 	}
 	return true
 }

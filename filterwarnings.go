@@ -41,7 +41,8 @@ func (v *scenarioReview) checkFilters() {
 // grade lc for channels that it is not designed for.
 func (v *scenarioReview) checkChannelGrade() {
 	terminal := v.scenario.Terminal
-	if terminal.Filter == LCFilter && v.resolved.anyLink(func(l engine.LinkConfig) bool { return !filters.SuitsLC(l.Plan) }) {
+	hasOtherBand := func(l engine.LinkConfig) bool { return !filters.SuitsLC(l.Plan) }
+	if terminal.Filter == LCFilter && v.resolved.anyLink(hasOtherBand) {
 		v.warn("terminal.filter", "is %q, which is for channels of %d to %d Hz: the others have the grade %q",
 			LCFilter, channel.LowHz, channel.HighHz, channel.Period)
 	}

@@ -46,7 +46,8 @@ func pairErrorDB(t *testing.T, e channel.Equipment) float64 {
 			errorEnergy += math.Pow(float64(voice[i*lanes+lane])-want, 2)
 		}
 	}
-	toneEnergy := math.Pow(peakGain*amplitude, 2) / 2 * float64(len(tonesHz)*(frames-settling))
+	peak := peakGain * amplitude
+	toneEnergy := peak * peak / 2 * float64(len(tonesHz)*(frames-settling))
 	return level.PowerDB(errorEnergy / toneEnergy)
 }
 

@@ -96,15 +96,6 @@ func (r *Report) judgeBands(response StageResponse, source Source, bands ...Band
 	return r.judgeMask(response, mask, source)
 }
 
-// judgeTerminalStage measures a stage of the channel equipment under test, and holds it to some bands.
-func (c *checker) judgeTerminalStage(stage Stage, source Source, bands ...Band) error {
-	response, err := c.terminalResponse(stage)
-	if err != nil {
-		return err
-	}
-	return c.judgeBands(response, source, bands...)
-}
-
 // g232Response checks the loss and the group delay of a pair of terminals against frequency.
 func (c *checker) g232Response() error { return c.checkEachPosition((*checker).g232ResponseAt) }
 
@@ -390,8 +381,8 @@ func (c *checker) g232AdjacentCrosstalk() error {
 	return nil
 }
 
-// crosstalkBetweenGroups measures adjacent-channel crosstalk both ways between the first channel of a group and the last
-// of the one beside it, which is where the first one's unwanted sideband lies. It takes a supergroup to have both.
+// crosstalkBetweenGroups measures adjacent-channel crosstalk both ways between the first channel of a group and the
+// last of the one beside it, where the first one's unwanted sideband lies. It takes a supergroup to have both.
 func (c *checker) crosstalkBetweenGroups() ([]CrosstalkRatio, error) {
 	const (
 		last  = rig.ChannelsInGroup

@@ -123,8 +123,8 @@ func (s *Set) Sideband(plan *group.Plan, c group.Channel, side Side) *Sideband {
 	return nil
 }
 
-// SidebandOrModem is [Set.Sideband], but for a channel with no band-pass filter it returns the modem's own, as the lower
-// sideband of the channel's carrier in the basic group. That one is known only within 4 kHz of the carrier.
+// SidebandOrModem is [Set.Sideband], but for a channel with no band-pass filter it returns the modem's own, as the
+// lower sideband of the channel's carrier in the basic group. That one is known only within 4 kHz of the carrier.
 func (s *Set) SidebandOrModem(plan *group.Plan, c group.Channel, side Side) *Sideband {
 	if sideband := s.Sideband(plan, c, side); sideband != nil {
 		return sideband

@@ -17,7 +17,7 @@ import (
 // lineGain returns what the two lanes of a fit make on the line, at an audio frequency.
 func (f sidebandFit) lineGain(hz float64) complex128 {
 	bank := func(fromMiddleHz float64) complex128 {
-		return complex(dsp.BankResponse(fromMiddleHz/8000), 0) //nolint:staticcheck // this is one of the module's own
+		return complex(dsp.BankResponse(fromMiddleHz/8000), 0)
 	}
 	return f.wanted.Response(hz/8000)*bank(hz-2000) + f.unwanted.Response(hz/8000)*bank(hz+2000)
 }
@@ -25,7 +25,8 @@ func (f sidebandFit) lineGain(hz float64) complex128 {
 // resonator returns a sideband filter for 84 kHz that is one tuned circuit, 4 kHz wide, with no loss at its centre.
 func resonator(centreHz float64) Own {
 	const damping = math.Pi * 4000
-	rad := math.Sqrt(math.Pow(2*math.Pi*centreHz, 2) - damping*damping)
+	centreRad := 2 * math.Pi * centreHz
+	rad := math.Sqrt(centreRad*centreRad - damping*damping)
 	text := fmt.Sprintf("z = [0]\np = [%[1]g+%[2]gj, %[1]g-%[2]gj]\nk = %[3]g", -damping, rad, 2*damping)
 	return Own{At: "sideband", Coefficients: text, CarrierHz: 84e3}
 }

@@ -208,7 +208,7 @@ func sidebandEquations(filter *Filter, poles int) []sidebandEquation {
 		if math.Abs(fromMiddleHz) >= reachHz {
 			return 0
 		}
-		return dsp.BankResponse(fromMiddleHz / channel.RateHz) //nolint:staticcheck // this is one of the module's own
+		return dsp.BankResponse(fromMiddleHz / channel.RateHz)
 	}
 
 	stepHz := min(maxStepHz, channel.RateHz/(pointsPerPole*float64(poles)))

@@ -17,6 +17,7 @@ func FuzzParse(f *testing.F) {
 		"frequency_hz,loss_db,phase_deg\n1000,20,-90\n2500,40,-180",
 		"z = array([0.+5.j, 0.-5.j])\np = [-1 + 2i; -1 - 2i]\nk = 9",
 		"Index pole(1)\n0\t-1e3,\t0",
+		"type,real,imag\npole,-1,2\npole,-1,-2",
 		"re,im\n0.5,0\n0,0.5",
 	} {
 		f.Add(text)
@@ -30,22 +31,10 @@ func FuzzParse(f *testing.F) {
 			if err != nil {
 				continue
 			}
-			numbers := slices.Concat(got.B, got.A)
-			for _, z := range slices.Concat(got.Roots.Zeros, got.Roots.Poles, got.ComplexTaps) {
-				numbers = append(numbers, real(z), imag(z))
+			if !frequenciesRise(got.Points) {
+				t.Errorf("as %q, the frequencies fall: %v", form, got.Points)
 			}
-			if got.Form == filterfile.ZPK {
-				numbers = append(numbers, real(got.Roots.Gain), imag(got.Roots.Gain))
-			}
-			for _, s := range got.Sections {
-				numbers = append(numbers, s.B0, s.B1, s.B2, s.A1, s.A2)
-			}
-			for i, p := range got.Points {
-				numbers = append(numbers, p.FrequencyHz, real(p.Gain), imag(p.Gain))
-				if i > 0 && p.FrequencyHz <= got.Points[i-1].FrequencyHz {
-					t.Errorf("as %q, the frequencies fall: %v", form, got.Points)
-				}
-			}
+			numbers := numbersOf(got)
 			isUsable := len(numbers) > 0 && tabular.AllFinite(numbers...) && tabular.AllFinite(got.RateHz) && len(got.Sections) <= 64
 			hasItsForm := form == "" || got.Form == form || got.Form == filterfile.FIR
 			if !isUsable || !hasItsForm {
@@ -53,4 +42,31 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 	})
+}
+
+func frequenciesRise(points []filterfile.Point) bool {
+	for i := 1; i < len(points); i++ {
+		if points[i].FrequencyHz <= points[i-1].FrequencyHz {
+			return false
+		}
+	}
+	return true
+}
+
+// numbersOf lists every number that describes a filter.
+func numbersOf(f filterfile.Filter) []float64 {
+	numbers := slices.Concat(f.B, f.A)
+	for _, z := range slices.Concat(f.Roots.Zeros, f.Roots.Poles, f.ComplexTaps) {
+		numbers = append(numbers, real(z), imag(z))
+	}
+	if f.Form == filterfile.ZPK {
+		numbers = append(numbers, real(f.Roots.Gain), imag(f.Roots.Gain))
+	}
+	for _, s := range f.Sections {
+		numbers = append(numbers, s.B0, s.B1, s.B2, s.A1, s.A2)
+	}
+	for _, p := range f.Points {
+		numbers = append(numbers, p.FrequencyHz, real(p.Gain), imag(p.Gain))
+	}
+	return numbers
 }

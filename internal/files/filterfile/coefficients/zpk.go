@@ -45,7 +45,7 @@ func partNamed(name string) part {
 var mayHoldRoots = regexp.MustCompile(`(?i)\b(p|poles?)\b|[ij]\s*\][\s,)]*(array\()?\[|\[\][^\]]*j`)
 
 // ErrNotZPK reports that text does not look like zeros and poles.
-var ErrNotZPK = errors.New("there are no zeros and poles: write z = [...], p = [...] and k = ...")
+var ErrNotZPK = errors.New("there are no zeros and poles: write z = [...], p = [...] and k = 1, or its gain")
 
 // A ZPK is the zeros, the poles and the gain that a text holds. It does not say which plane they are in.
 type ZPK struct {

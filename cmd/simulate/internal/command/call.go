@@ -111,6 +111,7 @@ func (a *app) holdCall(cmd *cobra.Command, args []string, flags callFlags) error
 	if err != nil {
 		return err
 	}
+	job.warnOfSilentSpeech()
 	inputs := append(s.files(), flags.voiceA, flags.voiceB)
 	job.recordings, err = a.newRecordings(flags.format, inputs, job.expectedSeconds)
 	if err != nil {
@@ -147,6 +148,16 @@ func openParties(cmd *cobra.Command, inputs *inputRecordings, paths [2]string) (
 		sources[i] = voice
 	}
 	return sources, nil
+}
+
+// warnOfSilentSpeech warns of a speech level that is stated for a party who has no recording, unless a further call
+// may inherit it.
+func (j *callJob) warnOfSilentSpeech() {
+	for party, end := range []longlines.End{j.scenario.A, j.scenario.B} {
+		if end.SpeechDBm0 != nil && j.voicePaths[party] == "" && len(j.scenario.Calls) == 0 {
+			j.app.warnf("%c.speech_dbm0 has no effect: that party is silent, so give --%[1]c", "ab"[party])
+		}
+	}
 }
 
 // expectedSeconds estimates the length of the call, for the progress bar and the warnings of large

@@ -112,3 +112,15 @@ func TestTheBudgetShowsTheSubscriberThatACallHas(t *testing.T) {
 		t.Errorf("the call has %q, and the budget is\n%s", drawn, text)
 	}
 }
+
+func TestASpeechLevelNeedsARecordingThatCanBeReadTwice(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const call = "call --system group --no-report --seconds 0.1 --set b.speech_dbm0=-20 "
+	if _, _, stderr := runLine(t, call+"--a builtin:a"); !strings.Contains(stderr, "b.speech_dbm0 has no effect") {
+		t.Errorf("a silent party gives %q", stderr)
+	}
+	_, err := loadedScenario{}.speechOpener([2]string{"", standardStream})(1)
+	if err == nil || !strings.Contains(err.Error(), "b.speech_dbm0") {
+		t.Errorf("standard input gives %v", err)
+	}
+}

@@ -1,57 +1,111 @@
-// Package stems says what counts as crosstalk when a call is taken apart, in files or in the console.
-//
-// A stem is the part of what a party hears that has one cause. That of crosstalk is the difference
-// between the call and a second run of it, with the same seed, from which the crosstalk has been left out.
+// Package stems gathers the sources of what a party hears into four: speech, echo, crosstalk and noise.
 package stems
 
 import (
-	"maps"
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/longlines-fdm/longlines"
 )
 
-// HasCrosstalk reports whether a scenario has any talker or further call, or any coupling that [Uncoupled] takes out.
-func HasCrosstalk(s longlines.Scenario) bool {
-	if len(s.Talkers) > 0 || len(s.Calls) > 0 {
-		return true
-	}
-	// Scenarios hold slices and maps, so they are compared by their text.
-	return Uncoupled(s).TOML() != s.TOML()
+// Heard is what one party hears, as package measure describes it.
+type Heard struct {
+	Speech, Echo, Crosstalk, Noise []float32
+	Sidetone                       []float32
 }
 
-// OnSecondSystem reports whether a talker is heard only by way of a coupling.
-func OnSecondSystem(talker longlines.Talker) bool { return talker.System == "other" }
+// The stems that add up to what is heard.
+const (
+	speech = iota
+	echo
+	crosstalk
+	noise
+	stemCount
+)
 
-// Uncoupled returns a copy of the scenario with every kind of crosstalk off throughout, and so without
-// the second system and its talkers.
-func Uncoupled(s longlines.Scenario) longlines.Scenario {
-	offDB := math.Inf(1)
-	s.Route.CrosstalkDB = offDB
-	s.Route.NearEndCrosstalkDB = offDB
-	s.Route.GoToReturnDB = offDB
-	s.Faults.GroupCrosstalkDB = offDB
-
-	s.Route.OtherSystem = ""
-	s.Talkers = slices.DeleteFunc(slices.Clone(s.Talkers), OnSecondSystem)
-
-	s.Events = slices.Clone(s.Events)
-	for i, event := range s.Events {
-		s.Events[i].Set = withCrosstalkOff(event.Set)
+// stemOf returns the stem that takes a source whole. A voice's stem has all that comes of it, by whatever path: so
+// what leaks past a station is the far party's speech, and go-to-return crosstalk is an echo.
+func stemOf(source string) int {
+	switch source {
+	case "speech", "station":
+		return speech
+	case "echo", "sidetone", "go-to-return":
+		return echo
+	case "far-end", "near-end", "adjacent", "within-group":
+		return crosstalk
+	default:
+		return noise
 	}
-	return s
 }
 
-// withCrosstalkOff returns a copy of an event's changes, in which each crosstalk ratio is set to "off".
-func withCrosstalkOff(changes map[string]string) map[string]string {
-	changes = maps.Clone(changes)
-	for key := range changes {
-		switch strings.ToLower(key) {
-		case "route.crosstalk_db", "route.near_end_crosstalk_db", "route.go_to_return_db", "faults.group_crosstalk_db":
-			changes[key] = "off"
+// A Mixer makes the stems of one party.
+type Mixer struct {
+	causes []longlines.Cause
+	stems  [stemCount][]float32
+	powers [stemCount]float64 // of each over the last few milliseconds
+}
+
+// NewMixer returns one for a call that has not begun.
+func NewMixer() *Mixer {
+	causes, _ := longlines.Causes()
+	return &Mixer{causes: causes}
+}
+
+// Mix takes the party's next sources, from [longlines.Simulator.Sources]. What it returns is valid as long as those
+// are, and until the next call.
+func (m *Mixer) Mix(sources [][]float32) Heard {
+	frames := len(sources[0])
+	for i, stem := range m.stems {
+		m.stems[i] = slices.Grow(stem[:0], frames)[:frames]
+		clear(m.stems[i])
+	}
+
+	var sidetone, rest []float32
+	for i, cause := range m.causes {
+		switch cause.Name {
+		case "rest":
+			rest = sources[i]
+			continue
+		case "sidetone":
+			sidetone = sources[i]
+		}
+		stem := m.stems[stemOf(cause.Name)]
+		for frame, sample := range sources[i] {
+			stem[frame] += sample
 		}
 	}
-	return changes
+	m.shareOut(rest)
+
+	return Heard{
+		Speech: m.stems[speech], Echo: m.stems[echo], Crosstalk: m.stems[crosstalk], Noise: m.stems[noise],
+		Sidetone: sidetone,
+	}
+}
+
+// shareOut adds what is not linear to the stems, in proportion to their present powers. The distortion of a codec, a
+// limiter or a microphone then goes with the voice that makes it.
+func (m *Mixer) shareOut(rest []float32) {
+	const (
+		// smoothing gives the powers a time constant of 8 ms, a design value.
+		smoothing = 1.0 / 64
+		// floorPower is added to each, so that none decays without end. The noise has far more, and so takes the rest
+		// while all are silent.
+		floorPower      = 1e-40
+		noiseFloorPower = 1e-20
+	)
+
+	for frame, sample := range rest {
+		total := 0.0
+		for i, stem := range m.stems {
+			x := float64(stem[frame])
+			floor := floorPower
+			if i == noise {
+				floor = noiseFloorPower
+			}
+			m.powers[i] += smoothing * (x*x + floor - m.powers[i])
+			total += m.powers[i]
+		}
+		for i, stem := range m.stems {
+			stem[frame] += float32(float64(sample) * m.powers[i] / total)
+		}
+	}
 }

@@ -21,7 +21,7 @@ var (
 // the echo in solo, and with a microphone. Run it with -benchtime 1x.
 func BenchmarkPage(b *testing.B) {
 	b.Run("default", func(b *testing.B) { playPage(b, 0, func(tab) {}) })
-	b.Run("solo", func(b *testing.B) { playPage(b, 0, func(p tab) { p.click("[data-stem=echo] .solo") }) })
+	b.Run("solo", func(b *testing.B) { playPage(b, 0, func(p tab) { p.work("[data-stem=echo] .solo") }) })
 	b.Run("microphone", func(b *testing.B) { playPage(b, 10, func(p tab) { p.move("#voice", "microphone") }) })
 }
 

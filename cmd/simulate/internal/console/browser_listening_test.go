@@ -32,17 +32,15 @@ func TestThePageSolosAndMutes(t *testing.T) {
 		whole = p.tones()
 		return min(whole[aHz], whole[bHz]) > -40 && whole[bHz+50] < whole[bHz]-70
 	})
-	p.click("[data-stem=echo] .solo")
+	p.work("[data-stem=echo] .solo")
 	eventually(t, "the echo is heard alone", func() bool {
 		heard = p.tones()
 		return heard[aHz] > -50 && max(heard[bHz], heard[aHz+50]) < whole[bHz]-60
 	})
 	t.Logf("the far voice fell from %.1f to %.1f dBm0, beside an echo of %.1f", whole[bHz], heard[bHz], heard[aHz])
 
-	// With the page's requests cut off, the mix still changes: it waits for neither simulator nor buffer.
-	evaluate[chromedp.Void](p, "Worker.prototype.postMessage = () => {}")
 	for _, button := range []string{"echo] .solo", "echo] .mute", "sidetone] .mute"} {
-		p.click("[data-stem=" + button)
+		p.work("[data-stem=" + button)
 	}
 	eventually(t, "the far voice is heard alone, as loud as in the call", func() bool {
 		heard = p.tones()
@@ -50,7 +48,7 @@ func TestThePageSolosAndMutes(t *testing.T) {
 	})
 }
 
-func TestThePageLimitsTheStems(t *testing.T) {
+func TestThePageLimitsASolo(t *testing.T) {
 	p := openTab(t, startConsole(t, smallCall, twoTones(-20))+"/#solo=far&volume_db=40")
 	p.click("#play")
 	var samples []float32
@@ -146,7 +144,7 @@ func TestThePageKeepsItsSettingsInItsAddress(t *testing.T) {
 	p.move(`[name="terminal.filter"]`, "period")
 	p.move("#ear", "both")
 	p.move("#volume", "12")
-	p.click("[data-stem=noise] .mute")
+	p.work("[data-stem=thermal] .mute")
 	p.click("#tune")
 	p.move("#carrier", "400.25")
 	p.until("location.hash.includes('tune_hz=400250') && !simulator.busy")
@@ -167,9 +165,9 @@ func TestThePageKeepsItsSettingsInItsAddress(t *testing.T) {
 	} {
 		p.run(fmt.Sprintf("$('#dismiss').click(); location.hash = %q", "scenario=singing&"+fault))
 		p.until("text('#notice') && !simulator.busy")
-		got := evaluate[string](p, "return [latest.settings.scenario, sound.gains[0], $('#notice').textContent].join()")
-		if !strings.HasPrefix(got, "singing,1,") || !strings.Contains(got, notice) {
-			t.Errorf("with %s the scenario, the call's gain and the notice are %q", fault, got)
+		got := evaluate[string](p, "return [latest.settings.scenario, latest.settings.monitor.solo, $('#notice').textContent].join()")
+		if !strings.HasPrefix(got, "singing,,") || !strings.Contains(got, notice) {
+			t.Errorf("with %s the scenario, the solo and the notice are %q", fault, got)
 		}
 	}
 }
@@ -209,3 +207,6 @@ func TestThePageSizesItsBufferByTheSlowestAnswer(t *testing.T) {
 		}
 	}
 }
+
+// work presses a button without the pointer. A source's buttons may move in the ranking before that could reach them.
+func (p tab) work(selector string) { p.run(fmt.Sprintf("$(%q).click()", selector)) }

@@ -102,13 +102,11 @@ func TestThePageIsTrueWhilePaused(t *testing.T) {
 func TestThePageSaysWhatAControlCannotDo(t *testing.T) {
 	p := openTab(t, startConsole(t, smallCall+"\na.sidetone = false", twoTones(-20)))
 	p.click("#play")
-	p.click("[data-stem=echo] .solo")
+	p.work("[data-stem=echo] .solo")
 	eventually(t, "the echo is heard", func() bool { return p.loudest() > -50 })
-	p.click("[data-stem=echo] .mute")
-	if heardDBm0 := p.loudest(); heardDBm0 > -90 {
-		t.Errorf("a muted solo is heard at %.1f dBm0", heardDBm0)
-	}
-	p.click("[data-stem=sidetone] .solo")
+	p.work("[data-stem=echo] .mute")
+	eventually(t, "a muted solo is silent", func() bool { return p.loudest() <= -90 })
+	p.work("[data-stem=sidetone] .solo")
 	p.until("text('#mixer .note').startsWith('No sidetone: ')")
 
 	p.click("#ideal")

@@ -4,8 +4,7 @@
 // The page's sound card is the only clock. Every few milliseconds the page sends a binary
 // message: a 32-bit serial number, and a chunk of its input as float32 samples. It gets back the
 // same number, and a left and a right sample for each that it sent, all little-endian. It plays them
-// a fixed time after it took the input, or not at all. While the monitor asks for stems, the answer
-// has one such stereo chunk for the whole call and then one for each source, which the page mixes.
+// a fixed time after it took the input, or not at all.
 //
 // Text messages are JSON: a request one way, an update the other. The listener's own recording
 // is posted to /recording, and read as the commands read one.

@@ -16,7 +16,7 @@ func FuzzRequest(f *testing.F) {
 		`{"set": {"system": "g451", "faults.fade_db": "30"}}`, `{"set": {"system": "g361-2", "route.weather": "iced"}}`,
 		`{"set": {"a.set": "open", "route.crosstalk_db": "off"}}`,
 		`{"load": "test", "edits": {"system": "300", "route.layout": "g215"}, "restart": true}`,
-		`{"monitor": {"ear": "b", "voice": "recorded", "stems": true, "tune_hz": 84000, "lower_sideband": true}}`,
+		`{"monitor": {"ear": "b", "voice": "recorded", "solo": "noise,echo", "mute": "thermal", "tune_hz": 84000, "lower_sideband": true}}`,
 		`{"monitor": {"ear": "both", "voice": "microphone", "channel": 12, "ideal": true, "volume_db": -60}}`, `null`, `[`,
 		`{"monitor_changes": {"speaker": "b", "channel": 1.5, "ear": null}, "restart": true, "at_s": 1e6}`,
 	} {

@@ -53,7 +53,7 @@ type settings struct {
 	OwnChoices map[string]string `json:"own_choices"`
 	// Refused gives the reason, by key and value, for each choice that would be refused.
 	Refused map[string]map[string]string `json:"refused"`
-	// Sources are the parts into which the sound can be separated, in the order of their tracks.
+	// Sources are the parts into which the sound can be separated, in the order of their levels in a status.
 	Sources []live.Source `json:"sources"`
 }
 

@@ -29,11 +29,8 @@ const (
 
 // A soundStream joins a page's sound, at one sample rate, to its engine.
 type soundStream struct {
-	engine    *live.Engine
 	rateHz    int
 	converter *live.Converter
-	// tracks is how many the converter has been making, or 0 if it has made none yet.
-	tracks int
 
 	// These are working space.
 	input  []float32
@@ -73,7 +70,7 @@ func (c *session) startSound(ctx context.Context, rateHz int) error {
 	if err != nil {
 		return err
 	}
-	c.sound = &soundStream{engine: c.engine, rateHz: rateHz, converter: converter}
+	c.sound = &soundStream{rateHz: rateHz, converter: converter}
 
 	delayMs := converter.DelayMs()
 	return c.send(ctx, update{ConverterMs: &delayMs})
@@ -84,9 +81,6 @@ func (c *session) answerSound(ctx context.Context, message []byte) error {
 	payloadBytes := len(message) - serialBytes
 	if c.sound == nil || payloadBytes < sampleBytes || payloadBytes%sampleBytes != 0 {
 		return errors.New("a block of sound is a serial number and float32 samples, and comes after rate_hz")
-	}
-	if err := c.sound.followMonitor(); err != nil {
-		return err
 	}
 	c.throttle.wait(payloadBytes/sampleBytes, c.sound.rateHz)
 	if c.beforeSound != nil {
@@ -100,35 +94,15 @@ func (c *session) answerSound(ctx context.Context, message []byte) error {
 	return c.conn.Write(ctx, websocket.MessageBinary, reply)
 }
 
-// followMonitor makes the stream carry every track while the monitor asks for stems, and otherwise one.
-// A converter keeps one number of tracks for life, so a change takes a new one.
-func (s *soundStream) followMonitor() error {
-	tracks := 1
-	_, monitor := s.engine.Settings()
-	if monitor.Stems {
-		tracks = live.Tracks
-	}
-
-	if s.tracks != 0 && s.tracks != tracks {
-		converter, err := live.NewConverter(s.engine, s.rateHz)
-		if err != nil {
-			return err
-		}
-		s.converter = converter
-	}
-	s.tracks = tracks
-	return nil
-}
-
 // process plays the samples of a well-formed binary message into the engine, and returns the reply:
-// the same serial number, and the sound of each track. The reply lasts until the next call.
+// the same serial number, and the sound for both ears. The reply lasts until the next call.
 func (s *soundStream) process(message []byte) ([]byte, error) {
 	s.input = s.input[:0]
 	for encoded := range slices.Chunk(message[serialBytes:], sampleBytes) {
 		s.input = append(s.input, math.Float32frombits(binary.LittleEndian.Uint32(encoded)))
 	}
 
-	stereoSamples := 2 * s.tracks * len(s.input)
+	stereoSamples := 2 * len(s.input)
 	s.stereo = slices.Grow(s.stereo[:0], stereoSamples)[:stereoSamples]
 	if err := s.converter.Process(s.stereo, s.input); err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package live
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -65,15 +66,15 @@ func (e *Engine) change(edit func(*controls) error) error {
 	return nil
 }
 
-// prepareRunning has the running simulators do the slow work for a design, on the caller's goroutine.
+// prepareRunning has the running simulator do the slow work for a design, on the caller's goroutine.
 func (e *Engine) prepareRunning(d *design) error {
 	running := e.running.Load()
 	if running == nil {
 		return nil
 	}
-	err := running.prepare(d.simulated)
+	err := running.Prepare(d.simulated)
 	if e.running.Load() != running {
-		return nil // They have just been replaced and closed, so an error says nothing of the design.
+		return nil // It has just been replaced and closed, so an error says nothing of the design.
 	}
 	return err
 }
@@ -145,8 +146,11 @@ func (e *Engine) SetRecording(samples []float32) error {
 // SetMonitor changes how the listener is joined to the call.
 func (e *Engine) SetMonitor(monitor Monitor) error {
 	return e.change(func(c *controls) error {
+		var soloErr, muteErr error
 		c.monitor = monitor
-		return monitor.check()
+		c.monitor.Solo, soloErr = expandSources("solo", monitor.Solo)
+		c.monitor.Mute, muteErr = expandSources("mute", monitor.Mute)
+		return errors.Join(monitor.check(), soloErr, muteErr)
 	})
 }
 
@@ -232,7 +236,7 @@ type State struct {
 	Monitor Monitor
 	// Present is the call as the events so far have left it.
 	Present longlines.Scenario
-	// Sources are the parts into which the sound can be separated, in the order of their tracks.
+	// Sources are the parts into which the sound can be separated, in the order of their levels in [Readings].
 	Sources []Source
 	// PeriodS is the time in which the voices repeat.
 	PeriodS float64

@@ -78,7 +78,7 @@ func TestAWordThatIsNotLiveRebuildsThePlant(t *testing.T) {
 	if err := r.Set(map[string]string{"terminal.filter": "sos"}); err == nil || !strings.Contains(err.Error(), "sos") {
 		t.Errorf("a filter with no coefficients gives %v", err)
 	}
-	if got := r.current.simulators[wholeCall].Scenario().Terminal.Filter; got != "faulty" {
+	if got := r.current.simulator.Scenario().Terminal.Filter; got != "faulty" {
 		t.Errorf("the plant has the filter %s", got)
 	}
 }
@@ -102,7 +102,7 @@ func TestAnEditHoldsItsKeyAgainstEvents(t *testing.T) {
 		setup := r.State().Setup
 		r.hear(silence(0.2))
 
-		playing := r.current.simulators[wholeCall].Scenario()
+		playing := r.current.simulator.Scenario()
 		if playing.B.Set != value || playing.Circuit.LossDB != 3 || r.State().Setup != setup {
 			t.Errorf("with b.set = %s, after the event the call is\n%s", value, playing.TOML())
 		}
@@ -112,7 +112,7 @@ func TestAnEditHoldsItsKeyAgainstEvents(t *testing.T) {
 
 		must(t, r.Recall(setup.Programme, nil))
 		r.hear(silence(0.01))
-		if got := r.current.simulators[wholeCall].Scenario().B.Set; got != "open" {
+		if got := r.current.simulator.Scenario().B.Set; got != "open" {
 			t.Errorf("released, b.set is %s", got)
 		}
 	}
@@ -146,7 +146,7 @@ func TestARunCanStartPartWay(t *testing.T) {
 	must(t, r.Prepare(t.Context()))
 	r.hear(silence(0.1))
 	near(t, "the time after", r.Status().Seconds, 7.1, 1e-9)
-	if got := r.current.simulators[wholeCall].Scenario().B.Set; got != "open" {
+	if got := r.current.simulator.Scenario().B.Set; got != "open" {
 		t.Errorf("b.set is %s", got)
 	}
 }

@@ -35,8 +35,8 @@ const (
 type Converter struct {
 	engine *Engine
 	input  inputPath
-	// outputs has the left and then the right of each track.
-	outputs [2 * Tracks]outputPath
+	// outputs has the left and then the right.
+	outputs [2]outputPath
 	// intermediate is working space at 16 kHz, which the paths use in turn.
 	intermediate []float32
 	delayMs      float64
@@ -123,30 +123,24 @@ func groupDelayMs(filter dsp.Cascade) float64 {
 func (c *Converter) DelayMs() float64 { return c.delayMs }
 
 // Process takes the input, which it may alter, and fills stereo with a left and a right sample for
-// each of its samples. Given [Tracks] times that room at every call, it fills in one track after another.
+// each of its samples.
 func (c *Converter) Process(stereo, input []float32) error {
 	if len(input) == 0 {
 		return nil
 	}
 	spoken := c.toEngineRate(input)
 
-	outputs := c.outputs[:len(stereo)/len(input)]
-	var voices [len(c.outputs)][]float32
-	for i := range outputs {
-		output := &outputs[i]
+	for side := range c.outputs {
+		output := &c.outputs[side]
 		output.voice = slices.Grow(output.voice[:0], len(spoken))[:len(spoken)]
-		voices[i] = output.voice
 	}
-	if err := c.engine.play(voices[:len(outputs)], spoken); err != nil {
+	if err := c.engine.Process(c.outputs[0].voice, c.outputs[1].voice, spoken); err != nil {
 		return err
 	}
 
-	trackSamples := 2 * len(input)
-	for i := range outputs {
-		track := i / 2
-		side := i % 2
-		c.toDeviceRate(&outputs[i])
-		outputs[i].dequeue(stereo[track*trackSamples+side:], len(input))
+	for side := range c.outputs {
+		c.toDeviceRate(&c.outputs[side])
+		c.outputs[side].dequeue(stereo[side:], len(input))
 	}
 	return nil
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/group"
 	"github.com/longlines-fdm/longlines/hybrid"
-	"github.com/longlines-fdm/longlines/internal/engine/stems"
 	"github.com/longlines-fdm/longlines/internal/files/keys"
 	"github.com/longlines-fdm/longlines/line"
 	"github.com/longlines-fdm/longlines/measure/budget"
@@ -40,7 +39,8 @@ type design struct {
 	plantRevision int
 	// idleChannel is the number of the channel that is kept free for the noise meter, or 0.
 	idleChannel int
-	variants    []variant
+	// sourceGains are those that the monitor asks for.
+	sourceGains sourceGains
 	figures     Figures
 	// routeDelayMs is the delay of the route, one way.
 	routeDelayMs float64
@@ -71,7 +71,7 @@ func newDesign(c controls) (*design, error) {
 		return nil, err
 	}
 	d := &design{controls: c, present: present, simulated: simulated}
-	d.variants = d.neededVariants()
+	d.sourceGains = c.monitor.wantedGains()
 
 	d.endsDelayMs, err = endsDelayMs(simulated, c.monitor.ownParty())
 	if err != nil {
@@ -160,7 +160,8 @@ func idealised(scenario longlines.Scenario, a, b hybrid.Ratings) longlines.Scena
 	ideal.Circuit.Channel = scenario.Circuit.Channel
 	ideal.Circuit.Tandem = scenario.Circuit.Tandem
 	ideal.Circuit.RoundTripMs = scenario.Circuit.RoundTripMs
-	ideal.Talkers = slices.DeleteFunc(slices.Clone(scenario.Talkers), stems.OnSecondSystem)
+	isOnSecondSystem := func(talker longlines.Talker) bool { return talker.System == "other" }
+	ideal.Talkers = slices.DeleteFunc(slices.Clone(scenario.Talkers), isOnSecondSystem)
 
 	bothWaysDB := a.SendLossDB + b.ReceiveLossDB + b.SendLossDB + a.ReceiveLossDB
 	lossDB := scenario.Circuit.LossDB + bothWaysDB/2
@@ -313,8 +314,6 @@ func (d *design) loadAdvice() string {
 	hasCrosstalk := route.OtherSystem != "" || !math.IsInf(leastCrosstalkLossDB, 1)
 
 	switch {
-	case d.monitor.Stems:
-		return "do without solo and mute, or choose a system with fewer channels"
 	case d.monitor.Station > 0:
 		return "go back from the station to the call, or choose a system with fewer channels"
 	case route.Model == line.Exact:

@@ -17,5 +17,5 @@
 // is built in the background while the first plays on. The sound then fades out, and fades in from the
 // new one.
 //
-// To separate the call into stems, variants of it run in step, as in package measure.
+// The simulator can also part the call by cause. A solo or a mute then mixes those sources, before the limiter.
 package live

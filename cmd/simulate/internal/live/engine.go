@@ -52,15 +52,18 @@ type Options struct {
 	Voices [2][]float32
 	// Analyser, if set, is joined to the line from A to B.
 	Analyser *Analyser
+	// Sources keeps the call parted by cause, so that each source has a level, and a solo or a mute acts at once.
+	Sources bool
 }
 
 // An Engine is a call with controls. Prepare, Process and Close are for one goroutine at
 // a time; the other methods are for any.
 type Engine struct {
 	// These never change.
-	threads  int
-	analyser *Analyser
-	voices   [2]*loopedRecording
+	threads      int
+	analyser     *Analyser
+	readsSources bool
+	voices       [2]*loopedRecording
 	// builtInVoices says that the voices are the built-in conversation.
 	builtInVoices bool
 	// periodFrames is the time in which the conversation repeats.
@@ -72,8 +75,8 @@ type Engine struct {
 	editing sync.Mutex
 	// wanted is the design that follows from the controls as they now stand.
 	wanted atomic.Pointer[design]
-	// running is a copy of the current simulation's simulators, for the controls to prepare.
-	running atomic.Pointer[simulators]
+	// running is the current simulation's simulator, for the controls to prepare.
+	running atomic.Pointer[longlines.Simulator]
 	// frame is how much of the programme has been played, for a build to catch up with.
 	frame  atomic.Int64
 	meters meters
@@ -93,6 +96,7 @@ type Engine struct {
 	cancelBuild context.CancelFunc
 	// fadeGain runs from 0, for silence, to 1.
 	fadeGain float32
+	mixer    mixer
 	limiter  limiter
 	closed   bool
 }
@@ -102,6 +106,7 @@ func New(programme *Programme, monitor Monitor, options Options) (*Engine, error
 	e := &Engine{
 		threads:       cmp.Or(options.Threads, runtime.GOMAXPROCS(0)),
 		analyser:      options.Analyser,
+		readsSources:  options.Sources,
 		builtInVoices: options.Voices[partyA] == nil && options.Voices[partyB] == nil,
 	}
 
@@ -167,22 +172,15 @@ func (e *Engine) Prepare(ctx context.Context) error {
 // Process takes the next samples of the input, at 8 kHz, and makes as many for each ear.
 // Whatever the input and the circuit do, the output stays within half of full scale.
 func (e *Engine) Process(left, right, input []float32) error {
-	return e.play([][]float32{left, right}, input)
-}
-
-// play is Process for the first track or for all of them. outputs holds the left and then the right
-// signal of each track.
-func (e *Engine) play(outputs [][]float32, input []float32) error {
-	for _, output := range outputs {
-		clear(output[:len(input)])
-	}
+	clear(left[:len(input)])
+	clear(right[:len(input)])
 	for start := 0; start < len(input); {
 		began := time.Now()
 		frames, err := e.followControls(min(len(input)-start, stepFrames))
 		if err != nil {
 			return err
 		}
-		if err := e.step(outputs, start, input[start:start+frames]); err != nil {
+		if err := e.step(left[start:], right[start:], input[start:start+frames]); err != nil {
 			return err
 		}
 		e.updateMeters(frames, time.Since(began))

@@ -167,7 +167,7 @@ func TestEventsShowAndOutlastARebuild(t *testing.T) {
 		r.set("route.crosstalk_db", "60") // needs plant that was not built
 		must(t, r.Prepare(t.Context()))
 		shown, _ := r.Settings()
-		if running := r.current.simulators[wholeCall].Scenario(); shown.B.Set != want || running.B.Set != want || running.Route.CrosstalkDB != 60 {
+		if running := r.current.simulator.Scenario(); shown.B.Set != want || running.B.Set != want || running.Route.CrosstalkDB != 60 {
 			t.Errorf("at %g s b.set shows %s and is %s, want %s", r.Status().Seconds, shown.B.Set, running.B.Set, want)
 		}
 	}

@@ -54,7 +54,6 @@ func (e *Engine) followControls(maxFrames int) (int, error) {
 			e.noteControlApplied(time.Since(wanted.requestedAt))
 		}
 	}
-	e.closeUnwantedVariants()
 
 	frames, err := e.runDueEvents(maxFrames)
 	if err != nil {
@@ -80,15 +79,6 @@ func (e *Engine) follow(d *design, cause longlines.Event) {
 // design does: nothing has been loaded or restarted between them.
 func (e *Engine) isPlayingRunOf(d *design) bool {
 	return e.current != nil && e.current.design.run == d.run
-}
-
-// closeUnwantedVariants closes all but the whole call, once the listener no longer asks for stems.
-func (e *Engine) closeUnwantedVariants() {
-	if e.current == nil || !e.current.hasStems() || e.following.monitor.Stems {
-		return
-	}
-	e.running.Store(&simulators{wholeCall: e.current.simulators[wholeCall]})
-	e.current.simulators.closeFrom(ownVoice)
 }
 
 // runDueEvents runs each of the scenario's events whose time has come. It returns how many of the
@@ -189,9 +179,8 @@ func (e *Engine) switchToNext() error {
 		e.frame.Store(e.next.design.startFrame)
 	}
 
-	// The controls must see the new simulators before the old ones are closed.
-	running := e.next.simulators
-	e.running.Store(&running)
+	// The controls must see the new simulator before the old one is closed.
+	e.running.Store(e.next.simulator)
 	if e.current != nil {
 		e.current.close()
 	}

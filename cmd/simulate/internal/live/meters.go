@@ -78,6 +78,8 @@ type Readings struct {
 	// FarEnd is the party, A or B, whose end returns the listener's echo, and Echo is measured there.
 	FarEnd string      `json:"far_end"`
 	Echo   EchoReading `json:"echo"`
+	// SourcesDBm0p has the weighted level of each source at the ear, over the last half second.
+	SourcesDBm0p [SourceCount]float64 `json:"sources_dbm0p"`
 }
 
 // meters holds the engine's own instruments, and its latest readings.
@@ -97,6 +99,7 @@ type meters struct {
 	mu           sync.Mutex
 	status       Status
 	echoReadings [2]EchoReading
+	sourcesDBm0p [SourceCount]float64
 	// run and plantRevision are those of the design that the status was read from.
 	run           int
 	plantRevision int
@@ -117,6 +120,7 @@ func (e *Engine) Readings() Readings {
 	if r.Measured {
 		r.Echo = e.meters.echoReadings[farParty]
 	}
+	r.SourcesDBm0p = e.meters.sourcesDBm0p
 	e.meters.mu.Unlock()
 
 	r.FarEnd = partyName(farParty)
@@ -134,6 +138,7 @@ func (e *Engine) Readings() Readings {
 		r.Seconds = float64(d.startFrame) / channel.RateHz
 		r.A = silent
 		r.B = silent
+		r.SourcesDBm0p = (*sourceMeters)(nil).read(d.monitor)
 	}
 	return r
 }
@@ -162,7 +167,7 @@ func (e *Engine) updateMeters(frames int, elapsed time.Duration) {
 	if e.current != nil {
 		for party := range m.spoken {
 			m.spoken[party].add(e.current.spoken[party][:frames])
-			m.heard[party].add(e.current.heard[wholeCall][party][:frames])
+			m.heard[party].add(e.current.heard[party][:frames])
 		}
 	}
 	m.frames += frames
@@ -192,11 +197,12 @@ func (e *Engine) takeReading() {
 	status.A = e.readLevels(partyA)
 	status.B = e.readLevels(partyB)
 	e.readEcho()
+	m.sourcesDBm0p = current.sourceMeters.read(e.following.monitor)
 	status.Seconds = float64(e.frame.Load()) / channel.RateHz
 	status.Channel = current.callChannel
 	status.NoiseDBm0p = shownLevelDBm0(current.noise.meanSquare)
 	status.IdleChannel = current.design.idleChannel
-	status.EchoDelayMs = e.following.echoDelayMs(current.simulators[wholeCall].OneWayMs())
+	status.EchoDelayMs = e.following.echoDelayMs(current.simulator.OneWayMs())
 
 	m.run = current.design.run
 	noiseIsRead := current.noise.averaged > 0 || status.IdleChannel == 0

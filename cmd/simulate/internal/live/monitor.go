@@ -46,7 +46,10 @@ type Monitor struct {
 	// instead. The engine needs an [Analyser] for it.
 	TuneHz        float64 `json:"tune_hz"`
 	LowerSideband bool    `json:"lower_sideband"`
-	// Stems separates what the ear hears into [Tracks]. That is three or four times the work.
+	// Solo and Mute each list sources by name, with commas between them. They act only on what an ear hears.
+	Solo string `json:"solo"`
+	Mute string `json:"mute"`
+	// Stems has no effect. Earlier pages and addresses set it before a solo.
 	Stems bool `json:"stems"`
 	// Ideal swaps the plant for a circuit as loud, with no noise, distortion, fault or echo.
 	Ideal    bool    `json:"ideal"`

@@ -14,10 +14,9 @@ import (
 // lineTap is the tap point of the line from A to B.
 const lineTap = "line.ab"
 
-// A simulation is the simulator of the call, those of any variants, and the instruments that are
-// connected to the call's taps.
+// A simulation is the simulator of the call, and the instruments that are connected to its taps.
 type simulation struct {
-	simulators simulators
+	simulator *longlines.Simulator
 	// design is the one that it was built for. Events may have moved it on since.
 	design *design
 	// frame is its position in the programme.
@@ -27,7 +26,10 @@ type simulation struct {
 
 	// spoken and heard hold what each party says and hears in the latest step.
 	spoken [2][stepFrames]float32
-	heard  [variantCount][2][stepFrames]float32
+	heard  [2][stepFrames]float32
+	// sources holds the same by cause, and sourceMeters reads those. They are nil unless the call is parted.
+	sources      [2][][]float32
+	sourceMeters *sourceMeters
 	// monitored holds that step's samples of the monitor's tap, and tuned those of the tunable
 	// receiver. Each is empty unless it is in use.
 	monitored []float32
@@ -46,33 +48,6 @@ type simulation struct {
 	alarms []longlines.Alarm
 }
 
-// simulators has one for each variant, or nil where a variant does not run.
-type simulators [variantCount]*longlines.Simulator
-
-// prepare has each simulator do the slow work for a change to its variant of a scenario, so that the
-// change itself will not hold up the sound.
-func (all *simulators) prepare(scenario longlines.Scenario) error {
-	for v, simulator := range all {
-		if simulator == nil {
-			continue
-		}
-		if err := simulator.Prepare(variant(v).of(scenario)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// closeFrom closes and forgets the simulators of a variant and of all those after it.
-func (all *simulators) closeFrom(first variant) {
-	for v := first; v < variantCount; v++ {
-		if all[v] != nil {
-			all[v].Close()
-			all[v] = nil
-		}
-	}
-}
-
 // A sinkFunc is a tap that cannot fail.
 type sinkFunc func([]float32)
 
@@ -82,7 +57,7 @@ func (f sinkFunc) Write(samples []float32) error {
 	return nil
 }
 
-// newSimulation builds the simulators of a design, with the talkers at startFrame of their recordings.
+// newSimulation builds the simulator of a design, with the talkers at startFrame of their recordings.
 func (e *Engine) newSimulation(ctx context.Context, d *design, startFrame int64) (*simulation, error) {
 	noise, err := newPsophometer()
 	if err != nil {
@@ -109,20 +84,20 @@ func (e *Engine) newSimulation(ctx context.Context, d *design, startFrame int64)
 		return nil, nil
 	}
 
-	for _, v := range d.variants {
-		options := longlines.Options{Threads: d.threadsOf(v, e.threads), OpenTalker: openTalker, OpenSpeech: openSpeech}
-		if v == wholeCall {
-			e.connectInstruments(s, &options)
-		}
-		simulator, err := longlines.NewContext(ctx, v.of(scenario), options)
+	options := longlines.Options{Threads: e.threads, OpenTalker: openTalker, OpenSpeech: openSpeech}
+	e.connectInstruments(s, &options)
+	if e.keepsSources(d) {
+		options.Sources = true
+		s.sourceMeters, err = newSourceMeters()
 		if err != nil {
-			s.close()
 			return nil, err
 		}
-		s.simulators[v] = simulator
 	}
-
-	s.callChannel = s.simulators[wholeCall].Channel().Number
+	s.simulator, err = longlines.NewContext(ctx, scenario, options)
+	if err != nil {
+		return nil, err
+	}
+	s.callChannel = s.simulator.Channel().Number
 	return s, nil
 }
 
@@ -200,23 +175,19 @@ func (s *simulation) noteAlarm(alarm longlines.Alarm) {
 	}
 }
 
-// process runs every variant for one step: the first frames of what has been spoken.
+// process runs the call for one step: the first frames of what has been spoken.
 func (s *simulation) process(frames int) error {
 	s.monitored = s.monitored[:0]
 	s.tuned = s.tuned[:0]
 	s.frame += int64(frames)
 
-	spoken := [2][]float32{s.spoken[partyA][:frames], s.spoken[partyB][:frames]}
-	for v, simulator := range s.simulators {
-		if simulator == nil {
-			continue
-		}
-		speech := variant(v).speech(spoken, s.design.monitor.ownParty())
-		heardA := s.heard[v][partyA][:frames]
-		heardB := s.heard[v][partyB][:frames]
-		if err := simulator.Process(heardA, heardB, speech[partyA], speech[partyB]); err != nil {
-			return err
-		}
+	heardA, heardB := s.heard[partyA][:frames], s.heard[partyB][:frames]
+	if err := s.simulator.Process(heardA, heardB, s.spoken[partyA][:frames], s.spoken[partyB][:frames]); err != nil {
+		return err
+	}
+	if s.sourceMeters != nil {
+		s.sources[partyA], s.sources[partyB] = s.simulator.Sources()
+		s.sourceMeters.add(s.sources)
 	}
 	return nil
 }
@@ -232,8 +203,7 @@ func (s *simulation) sound(monitor Monitor, frames int) (left, right []float32, 
 		return s.monitored, s.monitored, false
 	}
 	parties := monitor.partiesHeard()
-	heard := &s.heard[wholeCall]
-	return heard[parties[0]][:], heard[parties[1]][:], true
+	return s.heard[parties[0]][:], s.heard[parties[1]][:], true
 }
 
 // moveTowards brings the simulation as near to a design as an event can, and reports whether it got
@@ -243,20 +213,11 @@ func (s *simulation) moveTowards(d *design, cause longlines.Event) (reached bool
 		return false
 	}
 
-	reached = s.isEquippedFor(d) && s.knowsSpeechOf(d)
-	for v, simulator := range s.simulators {
-		if simulator == nil {
-			continue
-		}
-		complete := applyLiveKeys(simulator, variant(v).of(d.simulated), cause)
-		if !complete {
-			reached = false
-		}
-	}
-	return reached
+	complete := applyLiveKeys(s.simulator, d.simulated, cause)
+	return complete && s.isEquippedFor(d) && s.knowsSpeechOf(d)
 }
 
-// isEquippedFor reports whether the simulation has the tap and the variants that a design's monitor
+// isEquippedFor reports whether the simulation has the tap and the sources that a design's monitor
 // needs. A tap that is no longer heard does no harm, unless it is at a station: that runs the route again.
 func (s *simulation) isEquippedFor(d *design) bool {
 	built := s.design.monitor
@@ -264,19 +225,11 @@ func (s *simulation) isEquippedFor(d *design) bool {
 	if tapMatters && d.monitor.tap() != built.tap() {
 		return false
 	}
-	for _, v := range d.variants {
-		if s.simulators[v] == nil {
-			return false
-		}
-		if v == ownVoice && d.monitor.ownParty() != built.ownParty() {
-			return false
-		}
-	}
-	return true
+	return s.sourceMeters != nil || !d.monitor.mixesSources()
 }
 
-// knowsSpeechOf reports whether the simulators have the right recordings for any speech level that a design
-// states. They measure only those that they were built with.
+// knowsSpeechOf reports whether the simulator has the right recordings for any speech level that a design
+// states. It measures only those that it was built with.
 func (s *simulation) knowsSpeechOf(d *design) bool {
 	if d.simulated.A.SpeechDBm0 == nil && d.simulated.B.SpeechDBm0 == nil {
 		return true
@@ -316,8 +269,8 @@ func applyLiveKeys(simulator *longlines.Simulator, target longlines.Scenario, ca
 	return complete
 }
 
-// close silences the simulation, and closes all its simulators.
+// close silences the simulation, and closes its simulator.
 func (s *simulation) close() {
 	s.audible = false
-	s.simulators.closeFrom(wholeCall)
+	s.simulator.Close()
 }

@@ -6,10 +6,9 @@ import (
 	"github.com/longlines-fdm/longlines/level"
 )
 
-// step simulates as many frames as the input has, at most stepFrames, and writes their sound into
-// outputs from the index start on. outputs holds the left and right signal of the first track, or of
-// all. While there is nothing to play it leaves them alone.
-func (e *Engine) step(outputs [][]float32, start int, input []float32) error {
+// step simulates as many frames as the input has, at most stepFrames, and writes their sound for each ear.
+// While there is nothing to play it leaves those alone.
+func (e *Engine) step(leftOutput, rightOutput, input []float32) error {
 	if !e.isPlayingRunOf(e.following) && e.fadeGain == 0 {
 		return nil
 	}
@@ -23,24 +22,16 @@ func (e *Engine) step(outputs [][]float32, start int, input []float32) error {
 	e.frame.Store(e.current.frame)
 
 	left, right, atTelephones := e.current.sound(monitor, frames)
-	separate := atTelephones && e.current.hasStems() && len(outputs) == 2*Tracks
+	if atTelephones {
+		left, right = e.mixer.mix(e.current, e.following, left, right)
+	}
 	fadeStep := e.fadeStep()
 	volume := float32(level.Gain(monitor.VolumeDB))
 	for i := range frames {
 		e.fadeGain = min(max(e.fadeGain+fadeStep, 0), 1)
 		limitedLeft, limitedRight := e.limiter.next(volume*left[i], volume*right[i])
-		if !separate {
-			outputs[0][start+i] = e.fadeGain * limitedLeft
-			outputs[1][start+i] = e.fadeGain * limitedRight
-			continue
-		}
-
-		// Whoever mixes the stems must limit them, or a muted voice would make the rest dip.
-		for side, party := range monitor.partiesHeard() {
-			for track, sample := range e.current.stemSamples(party, i) {
-				outputs[2*track+side][start+i] = e.fadeGain * volume * sample
-			}
-		}
+		leftOutput[i] = e.fadeGain * limitedLeft
+		rightOutput[i] = e.fadeGain * limitedRight
 	}
 	return nil
 }

@@ -22,10 +22,6 @@ function readCount(text) {
   return /^\d{1,9}$/.test(text) ? Number(text) : undefined;
 }
 
-function readList(text) {
-  return text.split(',').filter(name => name !== '');
-}
-
 function readBufferMs(text) {
   return all('#buffer option').some(option => option.value === text) ? Number(text) : undefined;
 }
@@ -53,15 +49,14 @@ const monitorReaders = new Map([
   ['tune_hz', readNumber],
   ['lower_sideband', readFlag],
   ['ideal', readFlag],
-  ['stems', readFlag],
+  ['solo', String],
+  ['mute', String],
   ['volume_db', readNumber],
 ]);
 
 // setupReaders has, for each other name, the field of the setup that it gives and its reader.
 const setupReaders = new Map([
   ['scenario', {field: 'scenario', read: String}],
-  ['solo', {field: 'solo', read: readList}],
-  ['mute', {field: 'mute', read: readList}],
   ['buffer_ms', {field: 'bufferMs', read: readBufferMs}],
   ['snapshot', {field: 'snapshot', read: readSnapshotNumber}],
   ['other', {field: 'other', read: readOtherSnapshot}],
@@ -77,6 +72,10 @@ function readPart(setup, name, text) {
     return true;
   }
 
+  if (name === 'stems') {
+    return true; // Earlier addresses have it, and it is no longer needed.
+  }
+
   const ofMonitor = monitorReaders.has(name);
   const reader = ofMonitor ? {field: name, read: monitorReaders.get(name)} : setupReaders.get(name);
   const value = reader?.read(text);
@@ -89,7 +88,7 @@ function readPart(setup, name, text) {
 }
 
 // faultOfPart returns the notice for a part of an address that is left out.
-export function faultOfPart(name, text) {
+function faultOfPart(name, text) {
   const part = `${name}=${text}`.slice(0, maxFaultLength);
   return `The address has ${part}, which is not understood and is left out`;
 }

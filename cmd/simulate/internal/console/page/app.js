@@ -4,7 +4,7 @@
 //   - what the listener has set, which is the Setup (setup.js): showSetup;
 //   - what the scenario's events have made of that, which the simulator sends as settings: showSettings;
 //   - what is playing, which it sends as a status and a spectrum: showPlaying.
-import {Address, faultOfPart} from './address.js';
+import {Address} from './address.js';
 import {describeCondition} from './condition.js';
 import {Controls} from './controls.js';
 import {$, download, make, write} from './dom.js';
@@ -37,7 +37,7 @@ const address = new Address(followAddress);
 const listening = new ListeningPanel(call, sound, notices);
 const controls = new Controls(call);
 const snapshots = new Snapshots(call, key => controls.titleOf(key));
-const mixer = new Mixer(call, sound);
+const mixer = new Mixer(call);
 const spectrum = new Spectrum(call, simulator);
 const linePanel = new LinePanel(spectrum, call);
 const spectrogram = new Spectrogram($('#spectrogram'));
@@ -128,9 +128,6 @@ async function followAddress() {
   const refusals = await call.replace(setup);
   await simulator.settled();
   const isOvertaken = call.setup !== setup; // by a later address
-  if (!isOvertaken) {
-    faults.push(...keepToSources(setup));
-  }
   addressesPending--;
   if (isOvertaken) {
     return;
@@ -141,18 +138,6 @@ async function followAddress() {
   if (latest.settings) {
     spectrum.revealReceiver();
   }
-}
-
-// keepToSources takes out of a setup's solos and mutes the names that are no source's, and returns a fault for each.
-function keepToSources(setup) {
-  const isSource = name => latest.settings?.sources.some(source => source.name === name) ?? true;
-  const faults = [];
-  for (const list of ['solo', 'mute']) {
-    const unknown = setup[list].filter(name => !isSource(name));
-    faults.push(...unknown.map(name => faultOfPart(list, name)));
-  }
-  call.setMix(setup.solo.filter(isSource), setup.mute.filter(isSource));
-  return faults;
 }
 
 // showSetup shows what the listener has set, and writes it in the address.
@@ -229,7 +214,7 @@ function showPlaying() {
   const isLive = sound.playing && simulator.connection === 'open';
   showMeters({status, plan: latest.plan, setup, sound, isLive});
   timeline.showTime(status.seconds);
-  mixer.showLevels();
+  mixer.showLevels(status, isLive);
   if (status.measured || !isLive) {
     spectrum.setCallChannel(status.measured ? status.channel : 0);
   }

@@ -13,10 +13,7 @@ export class Setup {
   edits = {};
   // monitor says how the call is heard, in the simulator's own terms. Until the simulator has answered, it lacks
   // whatever is left to that, such as the ear that a scenario is meant for.
-  monitor = {speaker: 'a', channel: 0, station: 0, tune_hz: 0, lower_sideband: false, ideal: false, stems: false};
-  // solo and mute list sources by name.
-  solo = [];
-  mute = [];
+  monitor = {speaker: 'a', channel: 0, station: 0, tune_hz: 0, lower_sideband: false, ideal: false, solo: '', mute: ''};
   // bufferMs is the listener's choice of buffer, or 0 to have one chosen.
   bufferMs = 0;
   // snapshot is the number of the one in use, 1 or 2. other holds the scenario and the edits of the other one, or
@@ -105,17 +102,6 @@ export class Call {
   setMonitor(changes) {
     this.setup.monitor = {...this.setup.monitor, ...changes};
     this.#ask({monitor_changes: changes}, `monitor ${Object.keys(changes)}`);
-  }
-
-  // setMix changes the lists of sources in solo and muted. The first of either has the call taken apart.
-  setMix(solo, mute) {
-    this.setup.solo = solo;
-    this.setup.mute = mute;
-    if (solo.length + mute.length > 0 && !this.setup.monitor.stems) {
-      this.setMonitor({stems: true});
-    } else {
-      this.#onChange();
-    }
   }
 
   setBuffer(bufferMs) {

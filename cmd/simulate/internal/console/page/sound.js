@@ -26,9 +26,6 @@ export class Sound {
   // lagMs is the time from the page's input to its output.
   lagMs = 0;
   buffer = new Buffer(false);
-  // gains has the gain of each track, and meanSquares its power before that gain.
-  gains = [];
-  meanSquares = [];
 
   // These are null until the sound is first started.
   context = null;
@@ -150,12 +147,6 @@ export class Sound {
     this.node?.port.postMessage({discard: true});
   }
 
-  // mix sets the gain of each track.
-  mix(gains) {
-    this.gains = gains;
-    this.node?.port.postMessage({gains});
-  }
-
   // openMicrophone makes that the input. onLost is called if it goes.
   async openMicrophone(onLost) {
     this.closeMicrophone();
@@ -218,7 +209,7 @@ export class Sound {
     }
     const {port1, port2} = new MessageChannel();
     this.#simulator.connectSound(port1);
-    node.port.postMessage({simulatorPort: port2, gains: this.gains}, [port2]);
+    node.port.postMessage({simulatorPort: port2}, [port2]);
     this.announce();
   }
 
@@ -238,7 +229,7 @@ export class Sound {
   }
 
   // #takeReport takes what the audio thread has played since its last report.
-  #takeReport({played, meanSquares, longestWaitMs, sounding, inGap, underruns}) {
+  #takeReport({played, longestWaitMs, sounding, inGap, underruns}) {
     if (underruns > this.underruns || inGap) {
       this.#lastUnderrunAt = performance.now();
     }
@@ -246,7 +237,6 @@ export class Sound {
     this.#gapS = inGap ? this.#gapS + reportedS : 0;
     this.underruns = underruns;
     this.sounding = sounding;
-    this.meanSquares = meanSquares;
     this.tape.add(played);
     this.buffer.note(reportedS, longestWaitMs);
 

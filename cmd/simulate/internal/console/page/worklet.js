@@ -3,8 +3,7 @@
 // gap. So the delay cannot build up.
 //
 // A message, either way, is a 32-bit serial number and then float32 samples. An answer has a chunk of interleaved
-// stereo for each track: the whole call, and then each source if the call is being taken apart.
-import {Limiter} from './limiter.js';
+// stereo.
 
 // quantum is how many samples the browser asks for at a time. A chunk and the lag are multiples of it.
 const quantum = 128;
@@ -12,8 +11,6 @@ const quantum = 128;
 const keptAnswers = 512;
 // reportSamples is the time between two reports to the page: about 85 ms.
 const reportSamples = 32 * quantum;
-// gainStep is the most that a track's gain moves with each sample. It takes 5 ms to go all the way, without a click.
-const gainStep = 1 / (0.005 * sampleRate);
 const serialBytes = 4;
 
 class Exchange extends AudioWorkletProcessor {
@@ -31,14 +28,8 @@ class Exchange extends AudioWorkletProcessor {
   // expectedFrom is the first sample of the input whose answer is awaited. The silence before that is no gap.
   expectedFrom = 0;
 
-  // These have an entry for each track. One that the page has given no gain is played as it is.
-  gains = [];
-  wantedGains = [];
-  limiter = new Limiter(sampleRate);
-
-  // These cover the time since the last report: the sound, each track's energy, and the longest wait for an answer.
+  // These cover the time since the last report: the sound, and the longest wait for an answer.
   played = new Float32Array(2 * reportSamples);
-  energies = [];
   longestWait = 0;
 
   constructor({processorOptions}) {
@@ -51,13 +42,12 @@ class Exchange extends AudioWorkletProcessor {
   }
 
   // obey takes an instruction from the page.
-  obey({simulatorPort, lag, gains, discard}) {
+  obey({simulatorPort, lag, discard}) {
     if (simulatorPort) {
       this.simulatorPort = simulatorPort;
       simulatorPort.onmessage = ({data}) => this.receive(data);
     }
     this.wantedLag = lag ?? this.wantedLag;
-    this.wantedGains = gains ?? this.wantedGains;
 
     if (discard) {
       this.answers.fill(null);
@@ -120,10 +110,9 @@ class Exchange extends AudioWorkletProcessor {
     }
     this.inGap = isGap;
     this.sounding = isInTime;
-    this.limiter.limit(left, right);
   }
 
-  // mix adds the tracks that are due to the output, under a linear fade. It reports whether they have come.
+  // mix adds the sound that is due to the output, under a linear fade. It reports whether that has come.
   mix(left, right, fadeFrom, fadeTo) {
     const due = this.now - this.lag;
     const serial = Math.floor(due / this.chunkSamples);
@@ -133,25 +122,12 @@ class Exchange extends AudioWorkletProcessor {
     }
 
     const {samples} = answer;
-    const trackSamples = 2 * this.chunkSamples;
+    const start = 2 * (due % this.chunkSamples);
     const fadeStep = (fadeTo - fadeFrom) / quantum;
-    for (let track = 0; track < samples.length / trackSamples; track++) {
-      const start = track * trackSamples + 2 * (due % this.chunkSamples);
-      const wantedGain = this.wantedGains[track] ?? 1;
-      let gain = this.gains[track] ?? wantedGain;
-      let energy = this.energies[track] ?? 0;
-
-      for (let i = 0; i < quantum; i++) {
-        gain += Math.min(Math.max(wantedGain - gain, -gainStep), gainStep);
-        const weight = gain * (fadeFrom + fadeStep * i);
-        const leftSample = samples[start + 2 * i];
-        const rightSample = samples[start + 2 * i + 1];
-        left[i] += weight * leftSample;
-        right[i] += weight * rightSample;
-        energy += (leftSample * leftSample + rightSample * rightSample) / 2;
-      }
-      this.gains[track] = gain;
-      this.energies[track] = energy;
+    for (let i = 0; i < quantum; i++) {
+      const weight = fadeFrom + fadeStep * i;
+      left[i] += weight * samples[start + 2 * i];
+      right[i] += weight * samples[start + 2 * i + 1];
     }
     return true;
   }
@@ -169,13 +145,11 @@ class Exchange extends AudioWorkletProcessor {
 
     this.port.postMessage({
       played: this.played,
-      meanSquares: this.energies.map(energy => energy / reportSamples),
       longestWaitMs: 1000 * this.longestWait / sampleRate,
       sounding: this.sounding,
       inGap: this.inGap,
       underruns: this.underruns,
     });
-    this.energies.fill(0);
     this.longestWait = 0;
   }
 }

@@ -174,7 +174,7 @@ func (r *resolved) hasTrait(trait line.Trait) bool {
 // propagation time and the extra delay, so that those two change nothing.
 func (r *resolved) latencyExceedsDelay() bool {
 	first := r.Links[0]
-	frames, err := first.LatencyFrames(r.Model, line.NominalConditions())
+	frames, err := first.LatencyFrames(r.Model)
 	if err != nil {
 		return false
 	}

@@ -96,9 +96,8 @@ func (s Scenario) resolvePlant(links []Link) (*resolved, error) {
 		part, skipped, err := routeTo(links, s.Route.Model, site, way)
 		return s.linkConfigs(part), skipped, err
 	}
-	conditions := s.LineConditions()
 	r.lineLatencyFrames = sync.OnceValue(func() [2]int {
-		return [2]int{r.LineLatencyFrames(engine.AB, conditions), r.LineLatencyFrames(engine.BA, conditions)}
+		return [2]int{r.LineLatencyFrames(engine.AB), r.LineLatencyFrames(engine.BA)}
 	})
 
 	var err error

@@ -2,6 +2,7 @@ package line
 
 import (
 	"fmt"
+	"iter"
 	"math/rand/v2"
 
 	"github.com/longlines-fdm/longlines/group"
@@ -10,44 +11,74 @@ import (
 )
 
 // buildElements turns the sections into elements, in the order that the signal meets them.
-// Neighbouring sections with the same plant go to their medium together, so that it can lump them.
 func buildElements(c Config, layout *group.Layout, start plant.Setting) ([]plant.Element, error) {
-	spec := plant.Spec{
-		Lumped:          c.Model == Lumped,
-		Plan:            c.Plan,
-		Layout:          layout,
-		Start:           start,
-		Random:          rand.New(rand.NewPCG(c.Seed, toleranceStream)),
-		Seed:            c.Seed,
-		TakesForcedFade: true,
-		ConstantLoss:    c.ConstantLoss,
-	}
-
 	var elements []plant.Element
-	for _, run := range runsOfSamePlant(c.Sections) {
-		system := run[0].System
-		builder := system.medium().entry().plant
-		if builder == nil {
-			continue
-		}
-
-		spec.System = system.plant()
-		spec.Sections = nil
-		for _, section := range run {
-			spec.Sections = append(spec.Sections, section.plant())
-		}
+	for medium, spec := range plantSpecs(c, layout) {
+		spec.Start = start
 		spec.FirstStream = firstElementStream + uint64(len(elements))
-		built, err := builder.Elements(spec)
+		built, err := medium.Elements(spec)
 		if err != nil {
 			return nil, err
 		}
 		elements = append(elements, built...)
-
-		if system.medium().Has(TraitRadio) {
-			spec.TakesForcedFade = false
-		}
 	}
 	return elements, nil
+}
+
+// plantSpecs yields each length of a line's plant, with the medium that builds it. Neighbouring sections with
+// the same plant go to their medium together, so that it can lump them.
+func plantSpecs(c Config, layout *group.Layout) iter.Seq2[plant.Medium, plant.Spec] {
+	return func(yield func(plant.Medium, plant.Spec) bool) {
+		spec := plant.Spec{
+			Lumped:          c.Model == Lumped,
+			Plan:            c.Plan,
+			Layout:          layout,
+			Random:          rand.New(rand.NewPCG(c.Seed, toleranceStream)),
+			Seed:            c.Seed,
+			TakesForcedFade: true,
+			ConstantLoss:    c.ConstantLoss,
+		}
+		for _, run := range runsOfSamePlant(c.Sections) {
+			system := run[0].System
+			medium := system.medium().entry().plant
+			if medium == nil {
+				continue
+			}
+
+			spec.System = system.plant()
+			spec.Sections = nil
+			for _, section := range run {
+				spec.Sections = append(spec.Sections, section.plant())
+			}
+			if !yield(medium, spec) {
+				return
+			}
+			if system.medium().Has(TraitRadio) {
+				spec.TakesForcedFade = false
+			}
+		}
+	}
+}
+
+// LatencyFrames returns what [Line.LatencyFrames] would for a new line, without building one.
+func (c Config) LatencyFrames() (int, error) {
+	if err := c.check(); err != nil {
+		return 0, err
+	}
+	layout, err := group.NewLayout(c.Plan)
+	if err != nil || c.Model == Ideal {
+		return 0, err
+	}
+
+	var delaySamples int
+	for medium, spec := range plantSpecs(c, layout) {
+		samples, err := medium.DelaySamples(spec)
+		if err != nil {
+			return 0, err
+		}
+		delaySamples += samples
+	}
+	return paddedFrames(delaySamples, layout.Lanes(), latencyStepFrames), nil
 }
 
 // runsOfSamePlant divides a line's sections wherever the medium or a figure of the plant changes.

@@ -17,6 +17,10 @@ import (
 // the element's state is fetched into the cache once for all of them. It is a design value.
 const tileFrames = 8
 
+// latencyStepFrames divides a new line's latency. An even number of frames keeps the phase of every carrier that is
+// a multiple of 4 kHz.
+const latencyStepFrames = 2
+
 // cachedSamples is how much of the signal a line's last steps take at a time, if a frame is shorter. It stays in the
 // first-level cache from one step to the next. It is a design value.
 const cachedSamples = 1024
@@ -84,8 +88,7 @@ func New(c Config, start Conditions) (*Line, error) {
 		}
 	}
 
-	// An even number of frames keeps the phase of every carrier that is a multiple of 4 kHz.
-	l.padLatency(2)
+	l.padLatency(latencyStepFrames)
 	startRegulators(l.elements, l.latencyFrames)
 	l.alarmSources = nameAlarmSources(l.elements)
 	l.traceHook = sources.NewHook(l.startTrace)
@@ -108,11 +111,15 @@ func (l *Line) padLatency(stepFrames int) {
 	for _, element := range l.elements {
 		delaySamples += element.DelaySamples()
 	}
-	stepSamples := stepFrames * l.frameSamples
-	steps := (delaySamples + stepSamples - 1) / stepSamples
+	l.latencyFrames = paddedFrames(delaySamples, l.frameSamples, stepFrames)
+	l.padding = dsp.NewDelay(l.latencyFrames*l.frameSamples - delaySamples)
+}
 
-	l.latencyFrames = steps * stepFrames
-	l.padding = dsp.NewDelay(steps*stepSamples - delaySamples)
+// paddedFrames returns the least multiple of stepFrames that holds a delay.
+func paddedFrames(delaySamples, frameSamples, stepFrames int) int {
+	stepSamples := stepFrames * frameSamples
+	steps := (delaySamples + stepSamples - 1) / stepSamples
+	return steps * stepFrames
 }
 
 // AllowOddLatency takes a frame from the latency of a new line if it can, and reports whether it has.

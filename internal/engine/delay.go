@@ -49,19 +49,19 @@ func (c *Config) CancellerAddsDelay(way Way) bool {
 		return false
 	}
 
-	_, hidesPacket := c.queueDelay(way, c.LineLatencyFrames(way, c.Start.Line))
+	_, hidesPacket := c.queueDelay(way, c.LineLatencyFrames(way))
 	return !hidesPacket
 }
 
 // LineLatencyFrames returns the time that the filters of one direction's lines take.
-func (c *Config) LineLatencyFrames(way Way, conditions line.Conditions) int {
+func (c *Config) LineLatencyFrames(way Way) int {
 	var latencyFrames int
 	for _, l := range c.Links {
 		if way == BA {
 			l = l.reversed()
 		}
 		// A line that cannot be built is for New to report.
-		if frames, err := l.LatencyFrames(c.Model, conditions); err == nil {
+		if frames, err := l.LatencyFrames(c.Model); err == nil {
 			latencyFrames += frames
 		}
 	}
@@ -92,12 +92,8 @@ func (c *Config) OneWayMs(call int, way Way, latencyFrames int) (float64, error)
 }
 
 // LatencyFrames returns the time that the filters of the link's line take.
-func (l LinkConfig) LatencyFrames(model line.Model, conditions line.Conditions) (int, error) {
-	built, err := line.New(line.Config{Model: model, Plan: l.Plan, Sections: l.Sections}, conditions)
-	if err != nil {
-		return 0, err
-	}
-	return built.LatencyFrames(), nil
+func (l LinkConfig) LatencyFrames(model line.Model) (int, error) {
+	return line.Config{Model: model, Plan: l.Plan, Sections: l.Sections}.LatencyFrames()
 }
 
 // reclaimPadding moves a frame of delay from a line to the queues, wherever the line has only been padded

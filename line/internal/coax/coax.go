@@ -21,7 +21,7 @@ type Medium struct{}
 // Elements returns the stages of a coaxial line, and its stations. If the plan's pilots cannot be read
 // from a single frame, it leaves the line to package wire, whose regulators have narrow filters.
 func (Medium) Elements(spec plant.Spec) ([]plant.Element, error) {
-	if !spec.System.ChosenPilots && !pilotIsClearOfChannels(spec.Plan) {
+	if needsNarrowPilotFilters(spec) {
 		return wire.Medium{}.Elements(spec)
 	}
 
@@ -37,6 +37,31 @@ func (Medium) Elements(spec plant.Spec) ([]plant.Element, error) {
 		return lumpedElements(d, plant.Lump(stageSpecs), spec)
 	}
 	return exactElements(d, stageSpecs, spec)
+}
+
+// DelaySamples is that of the half-sample filters: a lumped line has one pair of them, and a chain has a pair for
+// every few stretches.
+func (Medium) DelaySamples(spec plant.Spec) (int, error) {
+	if needsNarrowPilotFilters(spec) {
+		return wire.Medium{}.DelaySamples(spec)
+	}
+
+	stretches := splitIntoStretches(plant.LayOutRepeaters(spec.Sections, plant.CoaxStretchSpans, spec.Random))
+	var pairs int
+	for len(stretches) > 0 {
+		length := chainLength(stretches)
+		pairs += (length + oversampledStretches - 1) / oversampledStretches
+		stretches = stretches[length:]
+	}
+	if spec.Lumped {
+		pairs = min(pairs, 1)
+	}
+	return pairs * oversamplerDelay, nil
+}
+
+// needsNarrowPilotFilters reports whether the plan's pilots cannot be read from a single frame.
+func needsNarrowPilotFilters(spec plant.Spec) bool {
+	return !spec.System.ChosenPilots && !pilotIsClearOfChannels(spec.Plan)
 }
 
 // lumpedElements returns the one stage that stands for all the repeaters, and any station after it.

@@ -28,6 +28,8 @@ const FrameSeconds = 1.0 / channel.RateHz
 type Medium interface {
 	// Elements returns what the sections do to the signal, in order.
 	Elements(Spec) ([]Element, error)
+	// DelaySamples returns the sum of those elements' delays, with no more design than it takes to know them.
+	DelaySamples(Spec) (int, error)
 	// PredictNoise calculates what a section adds to a channel.
 	PredictNoise(Section, Channel) Noise
 }

@@ -71,13 +71,7 @@ type froggingModulator struct {
 // the signal by signalDelaySamples. Its carrier is delayed as much, so that two modulators in tandem
 // give back a plain delay, with no shift of phase.
 func newFroggingModulator(d *design, signalDelaySamples int) (*froggingModulator, error) {
-	// rejectionDB is high because the next modulator turns what this one lets through back into the
-	// band, and a line has over a hundred.
-	const rejectionDB = 86
-
-	carrierHz := d.froggingCarrierHz
-	upperSidebandFromHz := 2*carrierHz - d.topHz
-	taps, err := dsp.Kaiser(d.topHz/d.RateHz, upperSidebandFromHz/d.RateHz, rejectionDB)
+	taps, err := d.froggingSidebandTaps()
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +83,7 @@ func newFroggingModulator(d *design, signalDelaySamples int) (*froggingModulator
 	// With an amplitude of 2, each sideband has the level of the signal.
 	carrier := make([]float32, carrierPeriodFrames*d.FrameSamples)
 	for i := range carrier {
-		phase := 2 * math.Pi * carrierHz * float64(i-signalDelaySamples) / d.RateHz
+		phase := 2 * math.Pi * d.froggingCarrierHz * float64(i-signalDelaySamples) / d.RateHz
 		carrier[i] = float32(2 * math.Cos(phase))
 	}
 	return &froggingModulator{carrier: carrier, sidebandFilter: filter, sidebandTaps: taps, delaySamples: len(taps) / 2}, nil
@@ -101,4 +95,14 @@ func (m *froggingModulator) mix(frame []float32) {
 		frame[i] *= c
 	}
 	m.position = (m.position + len(frame)) % len(m.carrier)
+}
+
+// froggingSidebandTaps returns the linear-phase filter that keeps a frogging modulator's lower sideband.
+func (d *design) froggingSidebandTaps() ([]float64, error) {
+	// rejectionDB is high because the next modulator turns what this one lets through back into the
+	// band, and a line has over a hundred.
+	const rejectionDB = 86
+
+	upperSidebandFromHz := 2*d.froggingCarrierHz - d.topHz
+	return dsp.Kaiser(d.topHz/d.RateHz, upperSidebandFromHz/d.RateHz, rejectionDB)
 }

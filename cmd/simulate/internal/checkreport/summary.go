@@ -2,7 +2,7 @@
 //
 // It treats a single check as a sweep of one point. [Summarise] follows each limit through all the points,
 // and ranks the limits: first by how many points miss them, and then by how much of their allowance the
-// worst point uses. [Summary.Document] leads with the first of those, each beside its plot.
+// worst point uses. [Summary.Sections] leads with the first of those, each beside its plot.
 package checkreport
 
 import (

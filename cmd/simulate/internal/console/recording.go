@@ -14,6 +14,7 @@ import (
 
 	"github.com/longlines-fdm/longlines/channel"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
+	"github.com/longlines-fdm/longlines/internal/files/audio"
 	"github.com/longlines-fdm/longlines/level"
 )
 
@@ -24,8 +25,6 @@ const (
 	maxRecordingMinutes = 10
 	// uploadTimeout is how long a page may take to send a recording, and the server to decode it.
 	uploadTimeout = 2 * time.Minute
-	// voicePassHz is the band that is kept of a recording at another rate, as the commands keep it.
-	voicePassHz = 3700
 	// maxNameRunes bounds the name of a recording in a message.
 	maxNameRunes = 80
 )
@@ -117,7 +116,7 @@ func (s *server) readRecording(path string) (samples []float32, warnings []strin
 		return nil, nil, err
 	}
 	file.WatchLevel(level.Voice)
-	voice, err := file.Resample(channel.RateHz, voicePassHz)
+	voice, err := file.Resample(channel.RateHz, audio.VoicePassHz)
 	if err != nil {
 		file.Close()
 		return nil, nil, err

@@ -241,7 +241,8 @@ func TestTheEchoMeterReadsWhatTheListenerNoLongerHears(t *testing.T) {
 	near(t, "the echo removed by nothing", reading.RemovedDB, 0, 0.01)
 	cancelled, reading := hear("canceller")
 	near(t, "the echo removed by a canceller", reading.RemovedDB, uncontrolled-cancelled, 2)
-	if _, reading = hear("suppressor"); !reading.IsBound || reading.Control != "suppressor" || uncontrolled-cancelled < 15 {
+	_, reading = hear("suppressor")
+	if !reading.IsBound || reading.Control != "suppressor" || uncontrolled-cancelled < 15 {
 		t.Errorf("a suppressor reads %+v, and a canceller takes off %.1f dB", reading, uncontrolled-cancelled)
 	}
 }

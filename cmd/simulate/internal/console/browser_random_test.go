@@ -17,6 +17,7 @@ import (
 
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/cmd/simulate/internal/live"
+	"github.com/longlines-fdm/longlines/testsignals"
 )
 
 var (
@@ -57,10 +58,8 @@ type controlView struct {
 }
 
 func TestThePageTheAddressAndTheSavedFileAgreeAfterEveryStep(t *testing.T) {
-	config := twoTones(-20)
-	config.KeepSystem = true
-	config.Listeners = 2
-	server := startServer(t, eventfulCall, config)
+	tone := testsignals.Record(testsignals.Tone(aHz, -20), 0.5)
+	server := startServer(t, eventfulCall, Config{KeepSystem: true, Listeners: 2, voices: [2][]float32{tone, tone}})
 	w := &walk{
 		tab:      openTab(t, server.address),
 		random:   rand.New(rand.NewPCG(*randomSeed, 0)),
@@ -210,7 +209,7 @@ func (w *walk) playEvents() string {
 		if !evaluate[bool](w.tab, "return sound.playing") {
 			w.click("#play")
 		}
-		w.until("call.positionS > 0.5")
+		w.until("call.positionS > 0.5 || latest.status.failure")
 	})
 }
 

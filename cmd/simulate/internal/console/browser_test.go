@@ -166,8 +166,8 @@ func (p tab) save() string {
 		HTMLAnchorElement.prototype.click = () => {};
 		const blob = await new Promise(resolve => {
 			URL.createObjectURL = blob => { resolve(blob); return '' };
-			$('#save-scenario').disabled = false;
-			$('#save-scenario').click();
+			const press = () => simulator.hasSession && !$('#save-scenario').disabled ? $('#save-scenario').click() : setTimeout(press, 10);
+			press();
 		});
 		return blob.text()`)
 }

@@ -235,3 +235,15 @@ func TestThePageStatesConditionsAndGivesTheReasonForARefusal(t *testing.T) {
 		return p.loudest() > -30 && p.tones()[aHz] < -35
 	})
 }
+
+func TestThePageSaysWhyACallCannotBeBuilt(t *testing.T) {
+	// Only the recording shows that this level is out of reach, so the link is accepted.
+	tone := testsignals.Record(testsignals.Tone(aHz, -60), 1)
+	p := openTab(t, startConsole(t, smallCall, Config{voices: [2][]float32{tone, tone}})+"/#a.speech_dbm0=10&a.loop_km=10")
+	session := evaluate[string](p, "return latest.menu.session")
+	p.click("#play")
+	p.until("text('#strain').startsWith('This call cannot be played: a.speech_dbm0')")
+	p.set("a.speech_dbm0", "off")
+	p.until("latest.status.seconds > 0 && !text('#strain').includes('cannot be played')")
+	p.expect("latest.menu.session", session)
+}

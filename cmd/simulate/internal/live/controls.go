@@ -38,7 +38,18 @@ type controls struct {
 
 // change applies an edit to a copy of the controls, and publishes the design that follows from
 // them. After an error nothing has changed.
+//
+// What the running simulator cannot prepare for is published all the same, so that a snapshot or an
+// event is not lost. Its build then fails, with the reason.
 func (e *Engine) change(edit func(*controls) error) error {
+	return e.changeIf(edit, func(d *design) error {
+		_ = e.prepareRunning(d)
+		return nil
+	})
+}
+
+// changeIf is change with another way to prepare for the design, which may refuse it.
+func (e *Engine) changeIf(edit func(*controls) error, prepare func(*design) error) error {
 	requestedAt := time.Now()
 	e.editing.Lock()
 	defer e.editing.Unlock()
@@ -53,7 +64,7 @@ func (e *Engine) change(edit func(*controls) error) error {
 	if err != nil {
 		return err
 	}
-	if err := e.prepareRunning(d); err != nil {
+	if err := prepare(d); err != nil {
 		return err
 	}
 
@@ -124,14 +135,15 @@ func (e *Engine) Restart(atS float64) error {
 
 // Set edits scenario keys, as [Setup.With] does. After an error nothing has changed.
 func (e *Engine) Set(values map[string]string) error {
-	return e.change(func(c *controls) error {
+	edit := func(c *controls) error {
 		setup, err := c.setup.With(values)
 		if err != nil {
 			return err
 		}
 		c.replaceSetup(setup)
 		return nil
-	})
+	}
+	return e.changeIf(edit, e.prepareRunning)
 }
 
 // SetRecording gives the samples, at 8 kHz, that the voice [Playback] says over and over. Like the

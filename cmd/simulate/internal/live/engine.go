@@ -54,16 +54,20 @@ type Options struct {
 	Analyser *Analyser
 	// Sources keeps the call parted by cause, so that each source has a level, and a solo or a mute acts at once.
 	Sources bool
+	// OutlivesFailure makes a call that cannot be built no error. The engine is then silent until the
+	// controls change, and its readings give the reason.
+	OutlivesFailure bool
 }
 
 // An Engine is a call with controls. Prepare, Process and Close are for one goroutine at
 // a time; the other methods are for any.
 type Engine struct {
 	// These never change.
-	threads      int
-	analyser     *Analyser
-	readsSources bool
-	voices       [2]*loopedRecording
+	threads         int
+	analyser        *Analyser
+	readsSources    bool
+	outlivesFailure bool
+	voices          [2]*loopedRecording
 	// builtInVoices says that the voices are the built-in conversation.
 	builtInVoices bool
 	// periodFrames is the time in which the conversation repeats.
@@ -94,6 +98,8 @@ type Engine struct {
 	// building is nil unless a build is under way.
 	building    chan buildResult
 	cancelBuild context.CancelFunc
+	// failed is the latest build that has failed.
+	failed buildResult
 	// fadeGain runs from 0, for silence, to 1.
 	fadeGain float32
 	mixer    mixer
@@ -104,10 +110,11 @@ type Engine struct {
 // New returns an engine, which must be closed. It builds nothing until it is asked for sound.
 func New(programme *Programme, monitor Monitor, options Options) (*Engine, error) {
 	e := &Engine{
-		threads:       cmp.Or(options.Threads, runtime.GOMAXPROCS(0)),
-		analyser:      options.Analyser,
-		readsSources:  options.Sources,
-		builtInVoices: options.Voices[partyA] == nil && options.Voices[partyB] == nil,
+		threads:         cmp.Or(options.Threads, runtime.GOMAXPROCS(0)),
+		analyser:        options.Analyser,
+		readsSources:    options.Sources,
+		outlivesFailure: options.OutlivesFailure,
+		builtInVoices:   options.Voices[partyA] == nil && options.Voices[partyB] == nil,
 	}
 
 	recordings := options.Voices
@@ -159,6 +166,9 @@ func (e *Engine) Prepare(ctx context.Context) error {
 		}
 		if e.upToDate {
 			return nil
+		}
+		if e.hasFailed() {
+			return e.failed.err
 		}
 
 		select {

@@ -24,8 +24,9 @@ const (
 	switchCatchUpFrames = 2 * fadeFrames
 )
 
-// A buildResult is a new simulation, or the reason why there is none.
+// A buildResult is the new simulation of a design, or the reason why there is none.
 type buildResult struct {
+	design     *design
 	simulation *simulation
 	err        error
 }
@@ -59,7 +60,7 @@ func (e *Engine) followControls(maxFrames int) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	if !e.upToDate && e.building == nil && e.next == nil {
+	if !e.upToDate && e.building == nil && e.next == nil && !e.hasFailed() {
 		e.startBuild(e.following)
 	}
 	return frames, nil
@@ -74,6 +75,9 @@ func (e *Engine) follow(d *design, cause longlines.Event) {
 		e.upToDate = e.current.moveTowards(d, cause)
 	}
 }
+
+// hasFailed reports whether the design that is being followed has proved impossible to build.
+func (e *Engine) hasFailed() bool { return e.failed.design == e.following }
 
 // isPlayingRunOf reports whether the current simulation belongs to the same run of a programme as a
 // design does: nothing has been loaded or restarted between them.
@@ -121,7 +125,7 @@ func (e *Engine) startBuild(d *design) {
 	go func() {
 		defer cancel()
 		built, err := e.buildAndCatchUp(ctx, d, presentFrame-preRollFrames, maxCatchUpFactor*preRollFrames)
-		done <- buildResult{simulation: built, err: err}
+		done <- buildResult{design: d, simulation: built, err: err}
 	}()
 }
 
@@ -166,6 +170,10 @@ func (e *Engine) collectBuild() error {
 	case result := <-e.building: // which is never ready while it is nil
 		e.building = nil
 		e.next = result.simulation
+		if result.err != nil && e.outlivesFailure {
+			e.failed = result
+			return nil
+		}
 		return result.err
 	default:
 		return nil

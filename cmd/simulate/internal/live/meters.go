@@ -75,6 +75,8 @@ type Readings struct {
 	Measured bool `json:"measured"`
 	// HearsBuffering says that the echo delay includes the buffering.
 	HearsBuffering bool `json:"hears_buffering"`
+	// Failure, unless it is empty, is why the call cannot be built, and so is not played.
+	Failure string `json:"failure,omitempty"`
 	// FarEnd is the party, A or B, whose end returns the listener's echo, and Echo is measured there.
 	FarEnd string      `json:"far_end"`
 	Echo   EchoReading `json:"echo"`
@@ -100,6 +102,9 @@ type meters struct {
 	status       Status
 	echoReadings [2]EchoReading
 	sourcesDBm0p [SourceCount]float64
+	// failure, unless it is empty, is why the design whose plantRevision is failedRevision cannot be built.
+	failure        string
+	failedRevision int
 	// run and plantRevision are those of the design that the status was read from.
 	run           int
 	plantRevision int
@@ -121,6 +126,9 @@ func (e *Engine) Readings() Readings {
 		r.Echo = e.meters.echoReadings[farParty]
 	}
 	r.SourcesDBm0p = e.meters.sourcesDBm0p
+	if e.meters.failedRevision == d.plantRevision {
+		r.Failure = e.meters.failure
+	}
 	e.meters.mu.Unlock()
 
 	r.FarEnd = partyName(farParty)
@@ -188,7 +196,12 @@ func (e *Engine) takeReading() {
 	status.Load += (load - status.Load) / loadTimeConstantReadings
 	m.frames = 0
 	m.busy = 0
-	status.Rebuilding = !e.upToDate
+	status.Rebuilding = !e.upToDate && !e.hasFailed()
+	m.failure = ""
+	if e.hasFailed() {
+		m.failure = e.failed.err.Error()
+		m.failedRevision = e.following.plantRevision
+	}
 
 	current := e.current
 	if current == nil {

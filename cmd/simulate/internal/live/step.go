@@ -37,9 +37,9 @@ func (e *Engine) step(leftOutput, rightOutput, input []float32) error {
 }
 
 // fadeStep returns the change of the fade's gain in each frame. It is negative if the current
-// simulation is on its way out: its successor is ready, or its run of the programme is over.
+// simulation is on its way out: its successor is ready or cannot be built, or its run of the programme is over.
 func (e *Engine) fadeStep() float32 {
-	if e.next != nil || !e.isPlayingRunOf(e.following) {
+	if e.next != nil || e.hasFailed() || !e.isPlayingRunOf(e.following) {
 		return -1.0 / fadeFrames
 	}
 	return 1.0 / fadeFrames

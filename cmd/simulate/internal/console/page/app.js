@@ -211,7 +211,7 @@ function showPlaying() {
     return;
   }
 
-  const isLive = sound.playing && simulator.connection === 'open';
+  const isLive = sound.playing && simulator.connection === 'open' && !status.failure;
   showMeters({status, plan: latest.plan, setup, sound, isLive});
   timeline.showTime(status.seconds);
   mixer.showLevels(status, isLive);

@@ -16,6 +16,9 @@ export function describeCondition({connection, status, sound, setup}) {
   if (connectionTexts.has(connection)) {
     return connectionTexts.get(connection);
   }
+  if (status?.failure) {
+    return `This call cannot be played: ${status.failure}.`;
+  }
   if (sound.stopped) {
     return 'The browser has stopped the sound, or has no device to play it on. Press Listen to try again.';
   }

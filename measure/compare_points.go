@@ -148,7 +148,7 @@ func (r StageResponse) surveyed() StageResponse {
 		reachFactor = 2
 	)
 	near := r.extent()
-	frequenciesHz := r.revealingFrequencies(near, (near.toHz-near.fromHz)/float64(max(len(r.Points)-1, 1)))
+	frequenciesHz := r.refinementFrequencies(near, (near.toHz-near.fromHz)/float64(max(len(r.Points)-1, 1)))
 
 	if r.isCalculated() && (len(r.critical) > 0 || r.resolutionHz > 0) {
 		reachHz := max(-near.fromHz, near.toHz)

@@ -56,12 +56,12 @@ func (r StageResponse) indexOf(hz float64) (index int, isPoint bool) {
 	})
 }
 
-// revealingFrequencies returns those in a range that show the narrow peaks and notches of the stage's filters, when
+// refinementFrequencies returns those in a range that show the narrow peaks and notches of the stage's filters, when
 // they are added to an even grid with steps of stepHz.
-func (r StageResponse) revealingFrequencies(within frequencyRange, stepHz float64) []float64 {
+func (r StageResponse) refinementFrequencies(within frequencyRange, stepHz float64) []float64 {
 	const (
-		// pointsPerWidth are taken across a pole's bandwidth, or a lobe of some taps. The highest is then within 0.2 dB of
-		// the peak.
+		// pointsPerWidth are taken across a pole's bandwidth, or a lobe of some taps. The highest is then within 0.2 dB
+		// of the peak.
 		pointsPerWidth = 8
 		// growth is the ratio of each distance from a critical frequency to the one before.
 		growth = 1.4
@@ -103,14 +103,14 @@ func (r StageResponse) knownPart(within frequencyRange) frequencyRange {
 	return frequencyRange{fromHz: max(within.fromHz, known.fromHz), toHz: min(within.toHz, known.toHz)}
 }
 
-// searchFrequencies returns those at which a range is to be sampled: an even grid of so many steps, and the revealing
-// frequencies. A reading has its own grid.
+// searchFrequencies returns those at which a range is to be sampled: an even grid of so many steps, and the refinement
+// frequencies. A measured response has its own grid.
 func (r StageResponse) searchFrequencies(within frequencyRange, steps int) []float64 {
 	if !r.isCalculated() {
-		return r.revealingFrequencies(within, responseStepHz)
+		return r.refinementFrequencies(within, responseStepHz)
 	}
 	stepHz := (within.toHz - within.fromHz) / float64(steps)
-	return append(within.evenGrid(steps), r.revealingFrequencies(within, stepHz)...)
+	return append(within.evenGrid(steps), r.refinementFrequencies(within, stepHz)...)
 }
 
 // withPointsAt returns the response with further points, at those of some frequencies where they can be calculated.
@@ -225,6 +225,13 @@ func (r StageResponse) peakFrequencies(within frequencyRange, figure func(Respon
 		left := curvePoint{x: before.FrequencyHz, y: figure(before)}
 		middle := curvePoint{x: point.FrequencyHz, y: figure(point)}
 		right := curvePoint{x: after.FrequencyHz, y: figure(after)}
+		// A point beside one that has no figure is at the end of its curve, as the first and the last are.
+		if math.IsNaN(left.y) {
+			left = middle
+		}
+		if math.IsNaN(right.y) {
+			right = middle
+		}
 		if middle.y >= left.y && middle.y >= right.y && r.isCalculatedAt(middle.x) {
 			about := frequencyRange{fromHz: left.x, toHz: right.x}
 			peaks = append(peaks, peak{about: about, height: parabolaPeak(left, middle, right)})

@@ -169,7 +169,7 @@ func (d *Demultiplexer) retune(changed func(number int) bool) {
 		// Voice frequencies rise as the carrier moves away from the sideband.
 		errorHz := d.terminal.Carriers.channelErrorHz(number) - place.sense*d.offsetHz
 		demodulator := d.demodulator
-		if d.bandPass != nil && d.bandPass.holds(place.lane) {
+		if d.bandPass != nil && d.bandPass.hasBandPass(place.lane) {
 			demodulator = d.bandPass.demodulator
 		}
 		demodulator.Tune(place.lane, place.carrier(errorHz, gain))

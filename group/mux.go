@@ -115,7 +115,7 @@ func (m *Multiplexer) setUpChannels(equipment channel.Equipment) error {
 	for _, number := range passing {
 		place := m.placements[number-1]
 		modulator := m.modulator
-		if unwanted.holds(place.lane) {
+		if unwanted.hasBandPass(place.lane) {
 			modulator = m.bandPass.modulator
 		}
 		modulator.Tune(place.lane, m.channelCarrier(number))

@@ -9,11 +9,12 @@ import (
 // sidebandFilters are [Filters] that may give a channel a band-pass filter at its carrier, in place of the modem's
 // own sideband filter.
 //
-// Such a channel's modem passes both sidebands. The series that Channel returns keeps the wanted one, on the channel's
-// lane. A lane cannot hold the other too, since -3400 Hz and 4600 Hz are one frequency there. So a second series takes
-// a copy of the signal, and what that lets by crosses the bank in the slot on the other side of the carrier.
+// Such a channel's modem passes both sidebands. The cascade of filters that Channel returns keeps the wanted one, on
+// the channel's lane. A lane cannot hold the other too, since -3400 Hz and 4600 Hz are one frequency there. So a second
+// cascade takes a copy of the signal, and what that passes crosses the bank in the slot on the other side of the
+// carrier.
 type sidebandFilters interface {
-	// UnwantedSideband returns that second series, with the carrier at 0 Hz and the unwanted sideband at negative
+	// UnwantedSideband returns that second cascade, with the carrier at 0 Hz and the unwanted sideband at negative
 	// frequencies. It is nil for a channel that keeps the modem's filter.
 	UnwantedSideband(number int) ([]dsp.LaneFilter, error)
 }
@@ -27,7 +28,7 @@ type unwantedSidebands struct {
 	lanes      []int
 	isBandPass []bool
 
-	// On the raster, adjacentLanes says which lane of the bank carries each unwanted sideband.
+	// With carriers on the 4 kHz raster, adjacentLanes says which lane of the bank carries each unwanted sideband.
 	adjacentLanes []lanePair
 	// Off it, they have a bank of their own, and this is the centre of each of its lanes, in cycles per frame.
 	centres []float64
@@ -70,8 +71,8 @@ func (l *Layout) newUnwantedSidebands(plan *Plan, filters Filters, numbers []int
 	return u, nil
 }
 
-// place finds where each unwanted sideband crosses the bank. One that would lie below 0 Hz is left out: its channel
-// is at voice frequency, and has no other sideband.
+// place finds where each unwanted sideband crosses the bank. On the raster, one that would lie below 0 Hz is left
+// out: its channel is at voice frequency, and has no other sideband.
 func (u *unwantedSidebands) place(l *Layout, plan *Plan) {
 	for i, c := range plan.channels {
 		lane := l.placements[i].lane
@@ -87,8 +88,8 @@ func (u *unwantedSidebands) place(l *Layout, plan *Plan) {
 	}
 }
 
-// holds reports whether the channel in a lane has a band-pass filter. u may be nil.
-func (u *unwantedSidebands) holds(lane int) bool { return u != nil && u.isBandPass[lane] }
+// hasBandPass reports whether the channel in a lane has a band-pass filter. u may be nil.
+func (u *unwantedSidebands) hasBandPass(lane int) bool { return u != nil && u.isBandPass[lane] }
 
 // The ways in which one lane is added to another.
 const (

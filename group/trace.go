@@ -75,7 +75,7 @@ func (l *Layout) unwantedEmitters(u *unwantedSidebands) []sources.Emitter {
 		add(pair.own, -l.laneCentre(pair.adjacent))
 	}
 	for lane, centre := range u.centres {
-		if u.holds(lane) {
+		if u.hasBandPass(lane) {
 			add(lane, centre)
 		}
 	}
@@ -101,7 +101,7 @@ func (l *Layout) copyChannel(t Terminal, filters Filters, u *unwantedSidebands, 
 		return c, err
 	}
 
-	if err := c.install(0, place, filters.Channel, number); err != nil || !u.holds(place.lane) {
+	if err := c.install(0, place, filters.Channel, number); err != nil || !u.hasBandPass(place.lane) {
 		return c, err
 	}
 	c.equipment = c.equipment.WithoutSidebandFilter()
@@ -147,8 +147,8 @@ type sendTrace struct {
 	own, neighbours, unwanted, tones *sources.Crossing
 }
 
-// startTrace has a new multiplexer add to some signals' sidebands what a receiver of a numbered channel will get from each
-// source. It takes the sources of the channel's own voice from the signals too, unless those have none.
+// startTrace has a new multiplexer add to some signals' sidebands what a receiver of a numbered channel will get from
+// each source. It takes the sources of the channel's own voice from the signals too, unless those have none.
 func (m *Multiplexer) startTrace(number int, receiver sources.Receiver, signals *sources.Signals) error {
 	var unwanted *unwantedSidebands
 	if m.bandPass != nil {
@@ -284,8 +284,8 @@ type receiveTrace struct {
 	voice       []float32
 }
 
-// startTrace has a new demultiplexer turn the sidebands of some signals into their voice, as it does those of a numbered
-// channel, which must be a wanted one. It returns where that channel is received.
+// startTrace has a new demultiplexer turn the sidebands of some signals into their voice, as it does those of a
+// numbered channel, which must be a wanted one. It returns where that channel is received.
 func (d *Demultiplexer) startTrace(number int, signals *sources.Signals) (sources.Receiver, error) {
 	var unwanted *unwantedSidebands
 	if d.bandPass != nil {

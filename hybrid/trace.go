@@ -31,7 +31,8 @@ type endTrace struct {
 	toHybrid, toTelephone, estimate [sources.Lanes]float32
 }
 
-// startTrace has one of some new ends keep its sources apart, in signals that hold as many frames as each later [Frames].
+// startTrace has one of some new ends keep its sources apart, in signals that hold as many frames as each later
+// [Frames].
 func (e *Ends) startTrace(end int, signals *sources.End) {
 	tile := e.tiles[end/tileLanes]
 	t := &endTrace{
@@ -158,7 +159,7 @@ func (t *endTrace) controlEcho(send, received []float32, d *devices) {
 	}
 }
 
-// setEchoModel gives every lane a canceller's taps.
+// setEchoModel gives every source's lane a canceller's taps, at unit gain, and keeps enough of the far signal for them.
 func (t *endTrace) setEchoModel(taps []float64) {
 	for lane := range sources.Lanes {
 		t.echoModel.set(lane, taps, 1)

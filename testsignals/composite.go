@@ -39,7 +39,8 @@ func CompositeSource(l level.DBm0, seed uint64) Signal {
 	return form.signal(l, seed)
 }
 
-// CompositeDoubleTalk returns the form for a second talker, with another pitch and parts of 73, 200 and 127 ms.
+// CompositeDoubleTalk returns the composite source signal for a second talker. It has another pitch, and its
+// voiced sound, noise and pause last 73, 200 and 127 ms.
 func CompositeDoubleTalk(l level.DBm0, seed uint64) Signal {
 	form := compositeForm{voicedMs: 72.69, noiseMs: 200, pauseMs: 127.31, pitchPeriods: 14}
 	return form.signal(l, seed)

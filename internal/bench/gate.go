@@ -3,7 +3,7 @@ package bench
 import "fmt"
 
 const (
-	// MinRunsToJudge is the fewest runs, on each side, whose order could not be chance at 95 % confidence.
+	// MinRunsToJudge is the fewest runs, on each side, with which a rank test can reach 95 % confidence.
 	MinRunsToJudge = 4
 	// resolutionPercent is how far beyond the tolerance an interval may reach, and the runs still pass. It is a design
 	// value. With none, ordinary noise would leave most comparisons of a program with itself undecided.
@@ -14,7 +14,8 @@ const (
 type Verdict string
 
 const (
-	// Pass is for runs that are not surely slower than the tolerance allows, and surely not much slower than that.
+	// Pass is for a slowdown whose confidence interval begins within the tolerance, and ends no more than
+	// resolutionPercent beyond it.
 	Pass Verdict = "pass"
 	// Slower is for runs that are surely slower than the tolerance allows.
 	Slower Verdict = "slower"

@@ -175,7 +175,7 @@ func (all branches) build(ctx context.Context) error {
 
 // startBranches readies each branch for its first batch, once the plant's own directions have started. It begins as
 // long before time zero as its own way does, so that the two have the same traffic at the same time. Its batches may
-// have to be shorter, to hide in its shorter delay.
+// have to be shorter, since their latency must fit within its shorter delay.
 func (e *Engine) startBranches(threads int) {
 	for _, b := range e.branches {
 		b.leadFrames = e.directions[b.way].leadFrames

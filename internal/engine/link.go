@@ -78,7 +78,8 @@ func newLink(ctx context.Context, c *Config, d *direction, tapPoints []tapPoint,
 	return l, nil
 }
 
-// placeLink returns the next link of a direction, with its place on the route but no parts yet.
+// placeLink returns the next link of a direction, with its place on the route but no parts yet. The first link
+// that has a radio hop takes any fade that the scenario forces.
 func placeLink(c *Config, d *direction) *link {
 	l := &link{way: d.way, index: len(d.links)}
 	if d.way == AB {

@@ -8,20 +8,22 @@ import (
 	"github.com/longlines-fdm/longlines/line"
 )
 
-// This file carries the sources of the first call over the links: see package sources. They travel in the batch, beside
-// the real signal: as voice into and out of each link, and as sidebands between its stages.
+// This file carries the sources of the first call over the links. A source is the additive component of the signal that
+// one cause makes: see package sources. They travel in the batch, beside the real signal:
+// as voice into and out of each link, and as sidebands between its stages.
 
 // tracedCall is the index of the call whose sources are kept apart.
 const tracedCall = 0
 
-// A linkTrace holds the signals through which the traced parts of one link reach the batch that their stage has.
+// A linkTrace keeps the sources apart on one link.
 type linkTrace struct {
+	// These are views of the sources in a batch. Each stage has its own, since each may have a different batch.
 	sent, inserted, carried, received sources.Signals
 	// isDropped says that the call's channel ends at a station of the link, so that all that goes on is a leak.
 	isDropped bool
 	// equalisers are copies of the circuit's conditioning, one for each source, if it has any.
 	equalisers []*dsp.FIR
-	// The compandor's latest gains, and scratch space for each half of the circuit's plant.
+	// The compandor's latest gains, and scratch space for the compressor's side and the expander's.
 	compressorGain, expanderGain  float32
 	beforeSending, afterReceiving [maxBatchFrames]float32
 }
@@ -100,7 +102,7 @@ func (l *link) traceCircuit(c *Config) error {
 	if err != nil {
 		return err
 	}
-	for range sources.Circulating {
+	for range sources.Circulating { // the number of sources that go round the loop
 		equaliser, err := dsp.NewFIR(taps)
 		if err != nil {
 			return err

@@ -60,7 +60,8 @@ func (isa ISA) Gather(
 	isa.kernels().gather(sums, src, stride, lanes, rotors, gains)
 }
 
-// gatherGo adds lane·phasor·gain to each tone's sum, in each frame. It does not conjugate the phasor.
+// gatherGo correlates each tone with its lane: in each frame, it adds lane·phasor·gain to the tone's sum. It does not
+// conjugate the phasor.
 func gatherGo(sums *[2 * ToneCount]float32, rows Rows, stride int, lanes *ToneLanes, rotors *Rotors, gains []float32) {
 	for f, gain := range gains {
 		for tone, index := range lanes {

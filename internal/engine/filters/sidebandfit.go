@@ -26,8 +26,8 @@ import (
 // there is heard as the filter lets it be. A receiver is the transpose, and has the same fit.
 //
 // The poles are known beforehand, so the problem is linear. They are the filter's own, mapped to 8 kHz, and some more
-// at the origin. Those make the edges at ±4 kHz, which the filter itself does not have and which take time. The worse
-// its stop band, the steeper they must be, and the longer is the modelling delay.
+// at the origin, which are FIR taps. Those realise a cut-off at ±4 kHz that the filter itself does not have, and add
+// delay. The worse the filter's stop band, the steeper that cut-off must be, and the longer is the modelling delay.
 
 // The tolerances of the fit, against the filter's greatest gain. They are design values.
 const (
@@ -46,8 +46,8 @@ const (
 	imageTolerance = 1.6e-5
 	imageFromHz    = channel.RateHz - channel.HighHz
 
-	// The filters above the channel are fitted to each lane's own slot. So from crossoverHz into the other one, a lane
-	// may carry only crossoverFactor times the tolerance.
+	// The filters of groups and higher stages are fitted to each lane's own slot. So from crossoverHz into the other
+	// one, a lane may carry only crossoverFactor times the tolerance.
 	crossoverHz     = 300
 	crossoverFactor = 40
 )
@@ -58,7 +58,7 @@ const nyquistHz = channel.RateHz / 2
 // A sidebandFit is the two lane filters that stand for a sideband filter, both against its audio frequency.
 type sidebandFit struct {
 	wanted, unwanted dsp.LaneFilter
-	// delayFrames is the modelling delay: what they have more than the filter itself.
+	// delayFrames is the modelling delay: their delay beyond the filter's own.
 	delayFrames int
 }
 
@@ -176,6 +176,7 @@ func solveSideband(
 			unwanted:    dsp.LaneFilter{Poles: unwantedPoles, Taps: taps[len(wantedColumns):]},
 			delayFrames: delayFrames,
 		})
+		// The solver has overwritten each right-hand side with its residual.
 		residuals = append(residuals, measureSidebandFit(equations, rightSides[delayFrames], delayFrames))
 	}
 	return fits, residuals, nil
@@ -301,8 +302,8 @@ func (b sidebandBounds) point(hz float64) gridPoint {
 	return point
 }
 
-// imageBound returns the most that may pass at a frequency beyond ±4 kHz: up to imageFromHz no more than the filter
-// passes at that edge, and beyond it next to nothing.
+// imageBound returns the most that may pass at a frequency beyond ±4 kHz: up to imageFromHz a margin more than the
+// filter passes at that edge, and beyond it next to nothing.
 func (b sidebandBounds) imageBound(hz float64) float64 {
 	// edgeMarginDB allows for a skirt that is still rising at the edge.
 	const edgeMarginDB = 6

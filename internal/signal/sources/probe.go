@@ -11,14 +11,15 @@ import (
 const (
 	// moments is the most Legendre polynomials that stand for the prototype within one frame.
 	moments = 7
-	// probeTaps is the number of outputs that one frame reaches: the pulse's length, and one for a fractional delay.
+	// probeTaps is the number of outputs that one frame reaches: the prototype's length, and one for a fractional
+	// delay.
 	probeTaps = pulseFrames + 1
-	// quadraturePoints integrate a polynomial times the pulse over one frame, to rounding.
+	// quadraturePoints integrate a polynomial times the prototype over one frame, to rounding.
 	quadraturePoints = 8
 )
 
-// momentsOf returns how many the probe of a source takes. Each lowers its error by about 15 dB. Four leave 45 dB below
-// white noise, which will do for a noise. A whole system's line needs more, since its pilots and its talkers may be far
+// momentsOf returns how many the probe of a source takes. Each lowers its error by about 15 dB. With four, the error is
+// -45 dB for a white input, which is enough for noise. A whole system's line needs more, since its pilots and its talkers may be far
 // louder than the channel. The third order's products have a faint copy of those.
 func momentsOf(lane int) int {
 	switch lane {
@@ -93,16 +94,16 @@ func legendre(position float64) [moments]float64 {
 
 // A Probe gives the channel's part of what the analysis bank would make of one source's line signal, after any delay.
 //
-// A lane of the bank is the line mixed down by its centre frequency, and filtered by the bank's prototype. The probe has the
-// structure of a transposed Farrow decimator. The prototype is smooth, so within any one frame a few polynomials
-// describe it. The probe takes the moments of each mixed frame against those, and every output that the frame reaches
-// is a weighted sum of the moments. That takes two multiply-adds a sample for each, and no transform.
+// A lane of the bank is the line mixed down by its centre frequency, and filtered by the bank's prototype. The probe
+// has the structure of a transposed Farrow decimator. The prototype is smooth, so within any one frame a few
+// polynomials describe it. The probe takes the moments of each mixed frame against those, and every output that the
+// frame reaches is a weighted sum of the moments. That takes two multiply-adds a sample for each, and no transform.
 type Probe struct {
 	tuner   *Tuner
 	vectors dsp.Vectors
 	lane    int // of the source
 	moments int
-	// Output firstTap + k after a frame takes its moments by weights[k], and turns them by turns[side][k].
+	// Output firstTap + k after a frame takes its moments by weights[k], and rotates their phase by turns[side][k].
 	firstTap int
 	weights  [probeTaps][moments]float32
 	turns    [Sides][probeTaps]complex64
@@ -121,7 +122,7 @@ func (t *Tuner) NewProbe(lane int, delayFrames float64) *Probe {
 	prototype := newPulse()
 	halfSample := t.Frames(1) / 2 // by which the polynomials are sampled late
 	for k := range probeTaps {
-		// The output is the pulse's view of the line about this time, counted from the start of the frame.
+		// The output is the line weighted by the prototype centred at this time, counted from the start of the frame.
 		centreTime := float64(p.firstTap+k-dsp.AnalysisDelayFrames) - delayFrames
 		for side := range t.sides {
 			p.turns[side][k] = complex64(phasor(t.sides[side].centre * centreTime))

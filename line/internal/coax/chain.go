@@ -30,13 +30,14 @@ const (
 
 // A chain is some stretches of equal spans, in which every repeater filters and distorts the signal.
 //
-// The signal is raised to the repeaters' level as it enters, and stays at twice the sample rate for many repeaters
-// at a time. So each of them costs only a short filter and a cubic. The rest of a repeater's work is linear, and
-// linear filters commute, so it is gathered into a few places:
+// The signal is pre-emphasised to the repeaters' level as it enters, and stays at twice the sample rate for many
+// repeaters at a time. So each of them costs only a short filter and a cubic. The rest of a repeater's work is linear,
+// and linear filters commute, so it is gathered into a few places:
 //
 //   - The [reflections] of all the spans are made together, at the input.
-//   - A regulated stretch is nearly flat, but the little slope that it has would need a long filter. So each stretch
-//     applies only the head of that slope's cepstrum, and the last one applies the sum of their tails.
+//   - A regulated stretch is nearly flat, but even a slight slope, a loss that rises as √f, needs a long filter. So
+//     each stretch applies only the first terms of that slope's cepstrum, its head. The last stretch applies the sum
+//     of all their later terms, the tails.
 //   - Noise that is followed by flat stretches is the same whether it enters before them or after. So a run of flat
 //     stretches adds the noise of all its repeaters in its last stretch.
 //
@@ -63,9 +64,9 @@ type chainDesign struct {
 	// exactDeEmphasis undoes the emphasis far more closely than the lumped model needs, since here the signal itself
 	// passes through both.
 	exactDeEmphasis []float64
-	// raisedNoiseTaps make one repeater's noise at the repeaters' level, from white noise of unit power. They have a
-	// gain of two, because noise enters the even samples alone.
-	raisedNoiseTaps []float64
+	// emphasisedNoiseTaps make one repeater's noise at the repeaters' level, from white noise of unit power. They have
+	// a gain of two, because noise enters the even samples alone.
+	emphasisedNoiseTaps []float64
 
 	// These are scratch space, for one chain at a time.
 	frame   polyphaseFrame
@@ -85,13 +86,13 @@ func newChainDesign(d *design, topHz float64, stretchCount int) *chainDesign {
 	floats.Scale(2, noiseTaps)
 
 	return &chainDesign{
-		design:          d,
-		stretchCount:    stretchCount,
-		ceiling:         d.Ceiling(),
-		exactDeEmphasis: deEmphasis,
-		raisedNoiseTaps: noiseTaps,
-		frame:           polyphaseFrame{newComponent(d.FrameSamples), newComponent(d.FrameSamples)},
-		scratch:         newComponent(d.FrameSamples),
+		design:              d,
+		stretchCount:        stretchCount,
+		ceiling:             d.Ceiling(),
+		exactDeEmphasis:     deEmphasis,
+		emphasisedNoiseTaps: noiseTaps,
+		frame:               polyphaseFrame{newComponent(d.FrameSamples), newComponent(d.FrameSamples)},
+		scratch:             newComponent(d.FrameSamples),
 	}
 }
 
@@ -159,35 +160,35 @@ func (c *chain) Process(frame []float32, setting *plant.Setting, workspace *plan
 
 	c.reflections.addTo(frame, workspace.Frame)
 	c.isa.Clip(frame, frame, float32(c.design.ceiling/setting.Drive))
-	raised := &c.design.frame
-	c.emphasis.Process(raised.even().samples, frame)
+	emphasised := &c.design.frame
+	c.emphasis.Process(emphasised.even().samples, frame)
 	if c.trace != nil {
-		c.trace.start(raised.even().samples)
+		c.trace.start(emphasised.even().samples)
 	}
 
 	remaining := c.stretches
 	for i, oversampler := range c.oversamplers {
 		count := min(len(remaining), oversampledStretches)
-		oversampler.interpolate(raised)
+		oversampler.interpolate(emphasised)
 		if c.trace != nil {
 			c.trace.interpolate(i)
 		}
 		for _, s := range remaining[:count] {
-			s.process(raised, c.whiteNoise, setting, workspace)
+			s.process(emphasised, c.whiteNoise, setting, workspace)
 		}
-		oversampler.decimate(raised, &c.design.scratch)
+		oversampler.decimate(emphasised, &c.design.scratch)
 		if c.trace != nil {
 			c.trace.decimate(i, &c.design.scratch)
 		}
 		remaining = remaining[count:]
 	}
-	c.deEmphasis.Process(frame, raised.even().samples)
+	c.deEmphasis.Process(frame, emphasised.even().samples)
 	if c.trace != nil {
 		c.trace.finish(c, frame, workspace)
 	}
 }
 
-// updateFilters gives each stretch the cable's drift at a temperature, less its regulators' correction.
+// updateFilters gives each stretch its net gain at a temperature, with its regulators' correction.
 func (c *chain) updateFilters(warmingC float64) {
 	driftChanged := c.drift.moveTo(warmingC)
 
@@ -205,7 +206,7 @@ func (c *chain) updateFilters(warmingC float64) {
 		if responseChanged || driftChanged {
 			s.setFilters(c.drift)
 		}
-		deferredDB -= s.response.held.slopeTailDB
+		deferredDB -= s.response.current.slopeTailDB
 	}
 }
 
@@ -217,17 +218,17 @@ func (c *chain) placeNoise() {
 	var runSlopeDB float64
 	for i, s := range c.stretches {
 		runLength++
-		runSlopeDB += s.response.held.slopeDB
+		runSlopeDB += s.response.current.slopeDB
 
 		if i < len(c.stretches)-2 {
 			next := c.stretches[i+1]
-			staysFlat := max(math.Abs(runSlopeDB), math.Abs(runSlopeDB+next.response.held.slopeDB)) < flatSlopeDB
+			staysFlat := max(math.Abs(runSlopeDB), math.Abs(runSlopeDB+next.response.current.slopeDB)) < flatSlopeDB
 			if staysFlat && len(next.repeaters) == len(s.repeaters) {
-				s.noisyStretches = 0
+				s.noisePower = 0
 				continue
 			}
 		}
-		s.noisyStretches = runLength
+		s.noisePower = runLength
 		runLength = 0
 		runSlopeDB = 0
 	}

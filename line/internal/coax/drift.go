@@ -53,7 +53,7 @@ func newDrift(d *chainDesign, spanKm float64) *drift {
 	return f
 }
 
-// moveTo makes the filters for a temperature, unless those that it has will do. It reports whether it has.
+// moveTo makes the filters for a temperature, unless those that it has will do. It reports whether it made new ones.
 func (f *drift) moveTo(warmingC float64) bool {
 	lossDB := f.design.driftDB(f.spanKm, warmingC)
 	if math.Abs(lossDB-f.lossDB) < driftStepDB {

@@ -78,7 +78,7 @@ func (s *lumpedStage) Process(frame []float32, setting *plant.Setting, workspace
 	s.amplifier.Process(frame, setting, workspace)
 }
 
-// updateSpan gives the span's filter the cable's drift in this frame, less the regulators' correction.
+// updateSpan gives the span's filter its net gain in this frame, with the regulators' correction.
 func (s *lumpedStage) updateSpan(setting *plant.Setting) {
 	correction := s.correction()
 	driftingKm := s.nextDriftingKm(s.main != nil && setting.Regulation)

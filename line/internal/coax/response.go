@@ -9,9 +9,10 @@ import (
 
 // These are design values.
 const (
-	// maxSpanTaps is the length of a span's impulse response before its tail is dropped.
+	// maxSpanTaps is the length of a span's impulse response before it is truncated.
 	maxSpanTaps = 2 * plant.CepstrumTerms
-	// headTerms is how many terms of a cepstrum give the broad shape of a response: as many as an equaliser's error has.
+	// headTerms is how many terms of a cepstrum give the broad shape of a response: as many as an equaliser's error
+	// has.
 	headTerms = 5
 	// lineGainTolerance is the error in gain that the filters of all the spans may make together: 0.009 dB.
 	lineGainTolerance = 1e-3
@@ -21,8 +22,8 @@ const (
 
 // shapes is how many decibels a response has of each of the design's shapes.
 type shapes struct {
-	slopeDB     float64
-	slopeTailDB float64 // beyond the tail that slopeDB itself has
+	slopeDB     float64 // the gain at the pilot, of a shape that follows the cable's loss
+	slopeTailDB float64 // more of that shape's later cepstral terms alone; -slopeDB takes them all out
 	lowBandDB   float64
 }
 
@@ -46,8 +47,8 @@ type response struct {
 	// tolerance is the error in gain that the filter may make: its share of the line's.
 	tolerance float64
 
-	held        shapes  // what the filter now has
-	regulatorDB float64 // the main regulator's part of held.slopeDB
+	current     shapes  // what the filter now has
+	regulatorDB float64 // the main regulator's part of current.slopeDB
 
 	// These are scratch space for impulseResponse.
 	cepstrum dsp.Cepstrum
@@ -60,14 +61,14 @@ func newResponse(d *design, spec plant.StageSpec, filterCount int) response {
 		design:    d,
 		spec:      spec,
 		tolerance: lineGainTolerance / float64(filterCount),
-		held:      shapes{slopeDB: math.Inf(1)}, // far from any slope, so that the first frame designs the filter
+		current:   shapes{slopeDB: math.Inf(1)}, // far from any slope, so that the first frame designs the filter
 		cepstrum:  make(dsp.Cepstrum, plant.CepstrumTerms),
 		taps:      make([]float64, maxSpanTaps),
 	}
 }
 
-// corrected returns the drift of the spans at a temperature, less the regulators' correction. Only driftingKm of
-// them drift in slope.
+// corrected returns the net gain of the spans at a temperature: the regulators' correction, less the added loss.
+// Only driftingKm of them drift in slope.
 func (r *response) corrected(correction shapes, driftingKm, warmingC float64) shapes {
 	slopeDB := correction.slopeDB - r.design.driftDB(driftingKm, warmingC)
 	return shapes{
@@ -76,18 +77,18 @@ func (r *response) corrected(correction shapes, driftingKm, warmingC float64) sh
 	}
 }
 
-// moveTo takes new shapes, of which regulatorDB is the main regulator's, if they are far enough from those that it
-// holds to need new taps. It reports whether they are.
+// moveTo takes new shapes, of which regulatorDB is the main regulator's, if they are far enough from its current
+// ones to need new taps. It reports whether they are.
 func (r *response) moveTo(wanted shapes, regulatorDB float64) bool {
-	if wanted.distanceDB(r.held)*plant.NepersPerDB <= r.tolerance/4 {
+	if wanted.distanceDB(r.current)*plant.NepersPerDB <= r.tolerance/4 {
 		return false
 	}
-	r.held = wanted
+	r.current = wanted
 	r.regulatorDB = regulatorDB
 	return true
 }
 
-// impulseResponse returns the taps for the shapes that it holds and the equalisers' error, before any are dropped.
+// impulseResponse returns the taps for its current shapes and the equalisers' error, before any are dropped.
 // They last until the next call.
 func (r *response) impulseResponse() []float64 {
 	const (
@@ -98,15 +99,15 @@ func (r *response) impulseResponse() []float64 {
 	)
 
 	taps := r.taps
-	hasNoTail := r.held.slopeTailDB == -r.held.slopeDB
-	if hasNoTail && math.Abs(r.held.lowBandDB) < smallLowBandDB {
+	hasNoTail := r.current.slopeTailDB == -r.current.slopeDB
+	if hasNoTail && math.Abs(r.current.lowBandDB) < smallLowBandDB {
 		taps = taps[:shortTaps]
 	}
 
 	d := r.design
 	cepstrum := r.cepstrum[:min(len(taps), len(r.cepstrum))]
 	for i := range cepstrum {
-		cepstrum[i] = r.held.slopeDB*d.slope[i] + r.held.lowBandDB*d.lowBand[i] + r.held.slopeTailDB*d.slopeTail[i]
+		cepstrum[i] = r.current.slopeDB*d.slope[i] + r.current.lowBandDB*d.lowBand[i] + r.current.slopeTailDB*d.slopeTail[i]
 	}
 	r.spec.AddEqualiserError(cepstrum)
 	cepstrum.Taps(taps)

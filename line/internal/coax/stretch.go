@@ -37,8 +37,9 @@ type stretch struct {
 	repeaters []*repeater
 	// noiseFilters shape the noise of each repeater.
 	noiseFilters []*dsp.FIR
-	// noisyStretches is for how many stretches it adds thermal noise in this frame.
-	noisyStretches int
+	// noisePower multiplies the thermal noise that its repeaters add in this frame: it is the number of stretches for
+	// which they add it.
+	noisePower int
 	// lastTaps is scratch space for setFilters.
 	lastTaps []float64
 	trace    *chainTrace // nil unless the line is traced
@@ -60,7 +61,7 @@ func newStretch(d *chainDesign, spans stretchSpec, endsSection bool, line plant.
 		}
 		s.repeaters = append(s.repeaters, newRepeater(d.Curve(span), maxTaps))
 
-		noiseFilter, err := dsp.NewFIR(d.raisedNoiseTaps)
+		noiseFilter, err := dsp.NewFIR(d.emphasisedNoiseTaps)
 		if err != nil {
 			return nil, err
 		}
@@ -87,7 +88,7 @@ func (s *stretch) setFilters(drift *drift) {
 func (s *stretch) process(frame *polyphaseFrame, white *dsp.Noise, setting *plant.Setting, workspace *plant.Workspace) {
 	// The noises of many repeaters add in power. More drive leaves them where they are, and so lowers them against
 	// the signal.
-	noiseRMS := math.Sqrt(float64(s.noisyStretches)) * setting.Thermal / setting.Drive
+	noiseRMS := math.Sqrt(float64(s.noisePower)) * setting.Thermal / setting.Drive
 
 	for i, r := range s.repeaters {
 		var noise []float32

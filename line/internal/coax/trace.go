@@ -87,10 +87,10 @@ func (c *chain) StartTrace(place plant.TracePlace) error {
 }
 
 // start gives the twins a frame of the input, at the repeaters' level.
-func (t *chainTrace) start(raised []float32) {
+func (t *chainTrace) start(emphasised []float32) {
 	clear(t.twins[noiseTwin].frame.even().samples)
-	copy(t.twins[linearTwin].frame.even().samples, raised)
-	copy(t.twins[squareTwin].frame.even().samples, raised)
+	copy(t.twins[linearTwin].frame.even().samples, emphasised)
+	copy(t.twins[squareTwin].frame.even().samples, emphasised)
 }
 
 // interpolate takes every twin to twice the rate, by the oversampler with an index.

@@ -10,8 +10,8 @@ import (
 	"github.com/longlines-fdm/longlines/internal/files/audio"
 )
 
-// holdAlone runs a job on a line of its own, as the command call does.
-func (l *line) holdAlone(ctx context.Context, j *job, conditions longlines.Conditions, result outcome) error {
+// runAlone runs a job on a line of its own, as the command call does.
+func (l *line) runAlone(ctx context.Context, j *job, conditions longlines.Conditions, result outcome) error {
 	cut := l.cutOf(j, conditions)
 	folder, err := l.openFolder(j, cut)
 	if err != nil {

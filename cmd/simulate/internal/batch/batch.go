@@ -1,4 +1,4 @@
-// Package batch holds a call for each row of a table, and writes a folder for each and one manifest.
+// Package batch runs a call for each row of a table, and writes a folder for each and one manifest.
 //
 // Rows that differ only in the keys of their ends and circuits share a line, a channel each, so one run of the plant
 // serves them all. The table is taken a window of rows at a time. Each window is sorted into lines, the lines run side
@@ -80,7 +80,7 @@ type window struct {
 	running sync.WaitGroup
 }
 
-// Run holds the calls that are not yet in the folder, and writes the manifest. A bad row is no error: the summary
+// Run runs the calls that are not yet in the folder, and writes the manifest. A bad row is no error: the summary
 // counts it. If the context ends, the manifest marks the rows that are left.
 func Run(ctx context.Context, config Config) (*Summary, error) {
 	b := &batch{Config: config, cores: make(cores, runtime.GOMAXPROCS(0)), names: nameSet{}}

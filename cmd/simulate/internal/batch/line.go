@@ -39,7 +39,7 @@ func (l *line) run(ctx context.Context) error {
 		}
 	}
 
-	err := l.hold(ctx, slices.DeleteFunc(slices.Clone(l.jobs), hasFailed))
+	err := l.runJobs(ctx, slices.DeleteFunc(slices.Clone(l.jobs), hasFailed))
 	if ctx.Err() != nil {
 		return nil // What has failed was only stopped.
 	}
@@ -152,18 +152,18 @@ func (l *line) scenarioOf(jobs []*job) longlines.Scenario {
 	return scenario
 }
 
-// hold runs some jobs together, if any of them is pending.
+// runJobs runs some jobs together, if any of them is pending.
 //
 // A fault may show only once the plant is built, as does a recording that is too quiet for its stated level. Each half
 // of the jobs is then run apart, and so on, until the one at fault is alone and has an error of its own.
-func (l *line) hold(ctx context.Context, jobs []*job) error {
+func (l *line) runJobs(ctx context.Context, jobs []*job) error {
 	if !l.hasWork(ctx, jobs) {
 		return nil
 	}
 	jobs, conditions, err := l.conditionsOfValid(ctx, jobs)
 	if err == nil {
 		l.warnOfIdleKeys(jobs)
-		err = l.holdValid(ctx, jobs, conditions)
+		err = l.runValid(ctx, jobs, conditions)
 	}
 
 	switch {
@@ -174,21 +174,21 @@ func (l *line) hold(ctx context.Context, jobs []*job) error {
 		return nil
 	}
 	half := len(jobs) / 2
-	if err := l.hold(ctx, jobs[:half]); err != nil {
+	if err := l.runJobs(ctx, jobs[:half]); err != nil {
 		return err
 	}
-	return l.hold(ctx, jobs[half:])
+	return l.runJobs(ctx, jobs[half:])
 }
 
-// holdValid runs some jobs that have conditions. A call that sings fills its channel with a tone as loud as the limiter
+// runValid runs some jobs that have conditions. A call that sings fills its channel with a tone as loud as the limiter
 // allows, and a few such would overload the line for the others. So each of those is run apart.
-func (l *line) holdValid(ctx context.Context, jobs []*job, conditions []longlines.Conditions) error {
+func (l *line) runValid(ctx context.Context, jobs []*job, conditions []longlines.Conditions) error {
 	outcomes, err := l.cores.calculateOutcomes(ctx, conditions)
 	if err != nil {
 		return err
 	}
 	if len(jobs) == 1 {
-		return l.holdAlone(ctx, jobs[0], conditions[0], outcomes[0])
+		return l.runAlone(ctx, jobs[0], conditions[0], outcomes[0])
 	}
 
 	var stable []*job
@@ -201,10 +201,10 @@ func (l *line) holdValid(ctx context.Context, jobs []*job, conditions []longline
 		}
 	}
 	if len(apart) == 0 {
-		return l.holdShared(ctx, jobs, conditions, outcomes)
+		return l.runShared(ctx, jobs, conditions, outcomes)
 	}
 	for _, group := range append(apart, stable) {
-		if err := l.hold(ctx, group); err != nil {
+		if err := l.runJobs(ctx, group); err != nil {
 			return err
 		}
 	}

@@ -75,6 +75,7 @@ func (b *batch) planWindow(ctx context.Context, jobs []*job) (lines [][]*job) {
 		}
 		for i, line := range b.planRoute(onRoute[route]) {
 			b.lineCount++
+			// The routes of earlier windows are not remembered, so any later line is taken to have one before it.
 			seed := seedOf(line, i == 0 && b.windowCount == 0)
 			for _, j := range line {
 				j.line, j.seed = b.lineCount, seed

@@ -48,8 +48,8 @@ type sharedCall struct {
 	start, end int64
 }
 
-// holdShared runs several jobs on one line, and writes those that are pending.
-func (l *line) holdShared(
+// runShared runs several jobs on one line, and writes those that are pending.
+func (l *line) runShared(
 	ctx context.Context, jobs []*job, conditions []longlines.Conditions, outcomes []outcome,
 ) error {
 	r := &sharedRun{

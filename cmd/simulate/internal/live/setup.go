@@ -14,13 +14,13 @@ import (
 // A Setup is what the listener has set: a programme, and edits to its keys. Playing never changes it,
 // so it gives the same call whenever it is recalled or saved. It is never changed once it is made.
 //
-// An edit holds its key from the start of the call to the end. So an event leaves that key alone.
+// An edit overrides its key from the start of the call to the end. So an event leaves that key alone.
 type Setup struct {
 	Programme *Programme
 	// Edits has each key and value in the scenario's own spelling. It is not nil.
 	Edits map[string]string
 	// Call is the programme with the edits, from its beginning and with all the events that the edits
-	// leave. It lacks whatever its system cannot keep, which comes back with a system that can.
+	// leave. It lacks any setting that its carrier system does not support, which returns with one that does.
 	Call longlines.Scenario
 }
 
@@ -41,7 +41,7 @@ func newSetup(programme *Programme, edits map[string]string) (*Setup, error) {
 		edited.System = programme.scenario.System
 	}
 
-	edited.Events = s.withoutHeldKeys(programme.Events())
+	edited.Events = s.withoutOverriddenKeys(programme.Events())
 	s.Call, err = fitToSystem(edited)
 	if err != nil {
 		return nil, err
@@ -71,7 +71,7 @@ func salvageSetup(programme *Programme, edits map[string]string) (setup *Setup, 
 }
 
 // With returns the setup with further edits. A key that is set to the programme's own value stops
-// being an edit, unless it must be held against an event.
+// being an edit, unless it must override an event.
 func (s *Setup) With(values map[string]string) (*Setup, error) {
 	values = mergeKeys(values)
 	// Only a new system may cost other keys their values. Any other change must be valid as it is.
@@ -96,8 +96,8 @@ func (s *Setup) With(values map[string]string) (*Setup, error) {
 
 // Refusal returns the error that [Setup.With] would give for one edit, or nil. It is quicker.
 func (s *Setup) Refusal(key, value string) error {
-	values := map[string]string{key: value}
-	if key != "system" {
+	values := mergeKeys(map[string]string{key: value})
+	if _, setsSystem := values["system"]; !setsSystem {
 		return s.validateWith(values)
 	}
 	_, err := s.With(values)
@@ -134,7 +134,7 @@ func (s *Setup) EffectiveEdits() []string {
 func (s *Setup) after(eventsDone int) (longlines.Scenario, error) {
 	events := s.Programme.Events()
 	values := map[string]string{}
-	for _, event := range s.withoutHeldKeys(events[:eventsDone]) {
+	for _, event := range s.withoutOverriddenKeys(events[:eventsDone]) {
 		maps.Copy(values, event.Set)
 	}
 
@@ -142,12 +142,12 @@ func (s *Setup) after(eventsDone int) (longlines.Scenario, error) {
 	if err != nil {
 		return longlines.Scenario{}, err
 	}
-	present.Events = s.withoutHeldKeys(events[eventsDone:])
+	present.Events = s.withoutOverriddenKeys(events[eventsDone:])
 	return present, nil
 }
 
-// withoutHeldKeys returns events without their changes to the keys that are edited.
-func (s *Setup) withoutHeldKeys(events []longlines.Event) []longlines.Event {
+// withoutOverriddenKeys returns events without their changes to the keys that are edited.
+func (s *Setup) withoutOverriddenKeys(events []longlines.Event) []longlines.Event {
 	return WithoutKeys(events, slices.Collect(maps.Keys(s.Edits)))
 }
 

@@ -21,28 +21,76 @@ type Cause struct {
 // A cause is a Cause, with its lane among the sources that A hears. B has the two voices the other way round.
 // Its key may begin with "near" for the table of the party who hears it, or with "far" for the other's.
 type cause struct {
-	Cause
-	lane int
+	name, meaning, key string
+	lane               int
 }
 
 // causes lists them all.
 var causes = [...]cause{
-	{Cause{"speech", "The far party's voice", "circuit.loss_db"}, sources.VoiceB},
-	{Cause{"echo", "The party's own voice, back from the far end", "far.balance"}, sources.VoiceA},
-	{Cause{"sidetone", "The party's own voice, within their own end", "near.set_balance"}, sources.Sidetone},
-	{Cause{"thermal", "The noise of the repeaters, or of radio receivers", "route.drive_db"}, sources.Thermal},
-	{Cause{"second-order", "Products of two signals in the repeaters", "route.drive_db"}, sources.SecondOrder},
-	{Cause{"third-order", "Products of three signals, and clipping", "route.drive_db"}, sources.ThirdOrder},
-	{Cause{"equipment", "The noise of terminals and stations", "route.terminal_noise"}, sources.Equipment},
-	{Cause{"far-end", "A second system that sends the same way", "route.crosstalk_db"}, sources.FarEnd},
-	{Cause{"near-end", "A second system that sends the opposite way", "route.near_end_crosstalk_db"}, sources.NearEnd},
-	{Cause{"go-to-return", "The opposite direction of the same system", "route.go_to_return_db"}, sources.GoToReturn},
-	{Cause{"adjacent", "The next channels, through the channel filters", "terminal.filter"}, sources.Adjacent},
-	{Cause{"within-group", "The next channels, through the wiring", "faults.group_crosstalk_db"}, sources.WithinGroup},
-	{Cause{"station", "What leaks past a station that drops the channel", "route.through"}, sources.Station},
-	{Cause{"interference", "Hum, impulses, broadcasts and stray tones", "faults.induction_mv"}, sources.Interference},
-	{Cause{"local", "The rooms, exchanges and national networks", "far.room_noise_dba"}, sources.Local},
-	{Cause{"rest", "Distortion of codecs and limiters, and comfort noise", "far.codec"}, sources.Rest},
+	{
+		lane: sources.VoiceB, name: "speech", key: "circuit.loss_db",
+		meaning: "The far party's voice",
+	},
+	{
+		lane: sources.VoiceA, name: "echo", key: "far.balance",
+		meaning: "The party's own voice, back from the far end",
+	},
+	{
+		lane: sources.Sidetone, name: "sidetone", key: "near.set_balance",
+		meaning: "The party's own voice, within their own end",
+	},
+	{
+		lane: sources.Thermal, name: "thermal", key: "route.drive_db",
+		meaning: "The noise of the repeaters, or of radio receivers",
+	},
+	{
+		lane: sources.SecondOrder, name: "second-order", key: "route.drive_db",
+		meaning: "Products of two signals in the repeaters",
+	},
+	{
+		lane: sources.ThirdOrder, name: "third-order", key: "route.drive_db",
+		meaning: "Products of three signals, and clipping",
+	},
+	{
+		lane: sources.Equipment, name: "equipment", key: "route.terminal_noise",
+		meaning: "The noise of terminals and stations",
+	},
+	{
+		lane: sources.FarEnd, name: "far-end", key: "route.crosstalk_db",
+		meaning: "A second system that sends the same way",
+	},
+	{
+		lane: sources.NearEnd, name: "near-end", key: "route.near_end_crosstalk_db",
+		meaning: "A second system that sends the opposite way",
+	},
+	{
+		lane: sources.GoToReturn, name: "go-to-return", key: "route.go_to_return_db",
+		meaning: "The opposite direction of the same system",
+	},
+	{
+		lane: sources.Adjacent, name: "adjacent", key: "terminal.filter",
+		meaning: "The next channels, through the channel filters",
+	},
+	{
+		lane: sources.WithinGroup, name: "within-group", key: "faults.group_crosstalk_db",
+		meaning: "The next channels, through the wiring",
+	},
+	{
+		lane: sources.Station, name: "station", key: "route.through",
+		meaning: "What leaks past a station that drops the channel",
+	},
+	{
+		lane: sources.Interference, name: "interference", key: "faults.induction_mv",
+		meaning: "Hum, impulses, broadcasts and stray tones",
+	},
+	{
+		lane: sources.Local, name: "local", key: "far.room_noise_dba",
+		meaning: "The rooms, exchanges and national networks",
+	},
+	{
+		lane: sources.Rest, name: "rest", key: "far.codec",
+		meaning: "Distortion of codecs and limiters, and comfort noise",
+	},
 }
 
 // Causes lists the sources at A and at B, in the order of [Simulator.Sources]. The two differ only in their keys.
@@ -56,8 +104,8 @@ func Causes() (atA, atB []Cause) {
 
 // heardBy returns the Cause for one party, given the names of their table and of the other's.
 func (c cause) heardBy(near, far string) Cause {
-	c.Key = strings.NewReplacer("near.", near+".", "far.", far+".").Replace(c.Key)
-	return c.Cause
+	key := strings.NewReplacer("near.", near+".", "far.", far+".").Replace(c.key)
+	return Cause{Name: c.name, Meaning: c.meaning, Key: key}
 }
 
 // Sources returns what A and B of the scenario's own call heard in the latest [Simulator.Process] or

@@ -180,21 +180,21 @@ func (m *Multiplexer) modulate(frames dsp.ComplexFrames, voice []float32) {
 	}
 	m.filters.Process(frames)
 	if m.trace != nil {
-		m.trace.neighbours.Gather(frames, 1)
+		m.trace.neighbours.Gather(frames)
 	}
 	if m.bandPass == nil {
 		return
 	}
 	m.bandPass.addUnwanted(frames)
 	if m.trace != nil {
-		m.trace.unwanted.Gather(m.bandPass.tile.Slice(0, frames.Len()), 1)
+		m.trace.unwanted.Gather(m.bandPass.tile.Slice(0, frames.Len()))
 	}
 }
 
 // addTones adds the pilots, the leaked carriers and the signalling tones to a tile.
 func (m *Multiplexer) addTones(frames dsp.ComplexFrames) {
 	if m.trace != nil {
-		m.trace.tones.Gather(frames, -1) // so that only what is added is left
+		m.trace.tones.Gather(frames)
 	}
 	for _, set := range m.toneSets() {
 		set.addTo(frames)
@@ -203,6 +203,6 @@ func (m *Multiplexer) addTones(frames dsp.ComplexFrames) {
 		sender.addTo(frames)
 	}
 	if m.trace != nil {
-		m.trace.tones.Gather(frames, 1)
+		m.trace.tones.GatherChange(frames)
 	}
 }

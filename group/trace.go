@@ -1,6 +1,7 @@
 package group
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/longlines-fdm/longlines/channel"
@@ -101,8 +102,11 @@ func (l *Layout) copyChannel(t Terminal, filters Filters, u *unwantedSidebands, 
 		return c, err
 	}
 
-	if err := c.install(0, place, filters.Channel, number); err != nil || !u.hasBandPass(place.lane) {
+	if err := c.install(0, place, filters.Channel, number); err != nil {
 		return c, err
+	}
+	if !u.hasBandPass(place.lane) {
+		return c, nil
 	}
 	c.equipment = c.equipment.WithoutSidebandFilter()
 	for _, emitter := range l.unwantedEmitters(u) {
@@ -114,8 +118,8 @@ func (l *Layout) copyChannel(t Terminal, filters Filters, u *unwantedSidebands, 
 }
 
 // install puts a numbered channel's series of filters on every source's lane of one side.
-func (c channelCopy) install(side int, place placement, seriesOf func(int) ([]dsp.LaneFilter, error), number int) error {
-	series, err := seriesOf(number)
+func (c channelCopy) install(side int, place placement, filters func(int) ([]dsp.LaneFilter, error), number int) error {
+	series, err := filters(number)
 	if err != nil {
 		return err
 	}
@@ -170,20 +174,24 @@ func (m *Multiplexer) startTrace(number int, receiver sources.Receiver, signals 
 		return err
 	}
 
-	isOwn := func(emitter sources.Emitter) bool { return emitter.Lane == m.Lane(number) }
-	for crossing, emitters := range map[**sources.Crossing][]sources.Emitter{
-		&t.own:        t.emitters(),
-		&t.neighbours: slices.DeleteFunc(m.emitters(sources.Adjacent), isOwn),
-		&t.unwanted:   slices.DeleteFunc(m.unwantedEmitters(unwanted), isOwn),
-		&t.tones:      m.emitters(sources.Interference),
-	} {
-		*crossing, err = sources.NewCrossing(emitters, receiver, frames)
-		if err != nil {
-			return err
-		}
+	if err := t.buildCrossings(m, m.Lane(number), unwanted, receiver); err != nil {
+		return err
 	}
 	m.trace = t
 	return nil
+}
+
+// buildCrossings makes the ways to a receiver from the copy, and from the lanes of a multiplexer beside the channel's.
+func (t *sendTrace) buildCrossings(m *Multiplexer, lane int, u *unwantedSidebands, receiver sources.Receiver) error {
+	isOwn := func(emitter sources.Emitter) bool { return emitter.Lane == lane }
+	frames := t.frames.Len()
+
+	var errs [4]error
+	t.own, errs[0] = sources.NewCrossing(t.emitters(), receiver, frames)
+	t.neighbours, errs[1] = sources.NewCrossing(slices.DeleteFunc(m.emitters(sources.Adjacent), isOwn), receiver, frames)
+	t.unwanted, errs[2] = sources.NewCrossing(slices.DeleteFunc(m.unwantedEmitters(u), isOwn), receiver, frames)
+	t.tones, errs[3] = sources.NewCrossing(m.emitters(sources.Interference), receiver, frames)
+	return errors.Join(errs[:]...)
 }
 
 // buildModulators gives every source a carrier, with no limiter.
@@ -246,7 +254,7 @@ func (t *sendTrace) next(frameCount int) {
 	frames := t.frames.Slice(0, frameCount)
 	t.modulate(frames, signals.Voice)
 	t.filters.Process(frames)
-	t.own.Gather(frames, 1)
+	t.own.Gather(frames)
 	t.own.AddTo(signals.Sidebands)
 }
 

@@ -17,8 +17,8 @@ type lineTrace struct {
 	equipment, impulses *sources.Probe
 }
 
-// startTrace has a new line carry the sources of one channel beside its signal, and add its own noises to them. The line
-// only scales what enters at its start, so that must first be given the delay that it returns, in frames.
+// startTrace has a new line carry the sources of one channel beside its signal, and add its own noises to them. The
+// line only scales what enters at its start, so that must first be given the delay that it returns, in frames.
 func (l *Line) startTrace(tuner *sources.Tuner, signals *sources.Signals) (float64, error) {
 	l.trace = &lineTrace{
 		signals:   signals,

@@ -139,7 +139,8 @@ func (b *loopBound) apply(frame []float32, x float32) {
 	}
 	b.realPower += smoothing * (float64(x)*float64(x) + floorPower - b.realPower)
 	b.sourcePower += smoothing * (max(sum*sum, separatePower/cancellation, floorPower) - b.sourcePower)
-	if allowed := margin * b.realPower; b.sourcePower > allowed {
+	allowed := margin * b.realPower
+	if b.sourcePower > allowed {
 		sources.Scale(frame, float32(math.Sqrt(allowed/b.sourcePower)))
 	}
 }

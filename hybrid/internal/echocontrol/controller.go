@@ -123,8 +123,8 @@ func (c *Controller) Send(send, far float64) float64 {
 	return out
 }
 
-// SendGains returns what the latest Send has made of the send signal, and of the canceller's estimate of the echo, which
-// it subtracts. Only comfort noise has been added besides.
+// SendGains returns what the latest Send has made of the send signal, and of the canceller's estimate of the echo,
+// which it subtracts. Only comfort noise has been added besides.
 func (c *Controller) SendGains() (send, estimate float64) {
 	suppressorGain := voiceband.Mix(1, c.suppressor.sendGain(), c.suppressorShare.Value())
 	residualGain := 1 - c.nlp.blocked.Value()

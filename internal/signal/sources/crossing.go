@@ -88,16 +88,28 @@ func (c *Crossing) addInput(input crossingInput, sign float64, receiver Receiver
 	return c.filters.Set(len(c.inputs)-1, dsp.Carrier{}, bankFilter(from, to, receiver.DelayFrames))
 }
 
-// Gather adds the emitters' samples in some frames, times a gain, to what is to cross next.
-func (c *Crossing) Gather(frames dsp.ComplexFrames, gain float32) {
+// Gather takes the emitters' samples in some frames as what is to cross next.
+func (c *Crossing) Gather(frames dsp.ComplexFrames) {
 	for frame := range frames.Len() {
 		for i := range c.inputs {
-			input := &c.inputs[i]
-			z := frames.At(frame, input.Lane)
-			z = complex(gain*real(z), gain*input.imaginarySign*imag(z))
-			c.gathered.Set(frame, i, c.gathered.At(frame, i)+z)
+			c.gathered.Set(frame, i, c.inputs[i].sample(&frames, frame))
 		}
 	}
+}
+
+// GatherChange takes in its place what has been added to those frames since they were gathered.
+func (c *Crossing) GatherChange(frames dsp.ComplexFrames) {
+	for frame := range frames.Len() {
+		for i := range c.inputs {
+			c.gathered.Set(frame, i, c.inputs[i].sample(&frames, frame)-c.gathered.At(frame, i))
+		}
+	}
+}
+
+// sample returns the input's sample in one of some frames.
+func (input *crossingInput) sample(frames *dsp.ComplexFrames, frame int) complex64 {
+	z := frames.At(frame, input.Lane)
+	return complex(real(z), input.imaginarySign*imag(z))
 }
 
 // AddTo takes what has been gathered across, and adds it to as many frames of the sources.
@@ -107,7 +119,6 @@ func (c *Crossing) AddTo(dst []Sidebands) {
 	for frame := range dst {
 		for i := range c.inputs {
 			dst[frame][c.inputs[i].side][c.inputs[i].Source] += frames.At(frame, i)
-			frames.Set(frame, i, 0)
 		}
 	}
 }

@@ -74,7 +74,7 @@ func TestACrossingGivesOneLaneOfBothBanks(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := make([]sources.Sidebands, frames)
-		crossing.Gather(sent, 1)
+		crossing.Gather(sent)
 		crossing.AddTo(got)
 
 		synthesiser, err := dsp.NewSynthesiser(lanes)

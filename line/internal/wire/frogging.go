@@ -86,7 +86,9 @@ func newFroggingModulator(d *design, signalDelaySamples int) (*froggingModulator
 		phase := 2 * math.Pi * d.froggingCarrierHz * float64(i-signalDelaySamples) / d.RateHz
 		carrier[i] = float32(2 * math.Cos(phase))
 	}
-	return &froggingModulator{carrier: carrier, sidebandFilter: filter, sidebandTaps: taps, delaySamples: len(taps) / 2}, nil
+	return &froggingModulator{
+		carrier: carrier, sidebandFilter: filter, sidebandTaps: taps, delaySamples: len(taps) / 2,
+	}, nil
 }
 
 // mix multiplies a frame by the next frame of the carrier, in place, which leaves both sidebands.

@@ -188,7 +188,8 @@ func (m *sourceMeters) add(sources [2][][]float32) {
 	}
 }
 
-// read returns each source's level in dBm0p, as the mean of the powers at a monitor's two ears. Nil meters read the floor.
+// read returns each source's level in dBm0p, as the mean of the powers at a monitor's two ears. Nil meters read the
+// floor.
 func (m *sourceMeters) read(monitor Monitor) (levels [SourceCount]float64) {
 	parties := monitor.partiesHeard()
 	for source := range levels {

@@ -31,6 +31,7 @@ type Filter struct {
 func (s Scenario) filterSet(links []Link) (*filters.Set, error) {
 	set := filters.NewSet(s.Route.Through, s.Terminal.Translation)
 	set.SetModems(filters.Modems{Equipment: s.Terminal.Equipment, IsLC: s.Terminal.Filter == LCFilter, Seed: s.Seed})
+	set.SetTexts(s.filterTexts)
 	for i, filter := range s.Filters {
 		if err := keys.Of("", &filter).Check(); err != nil {
 			return nil, keys.InTable("filter", i, err)

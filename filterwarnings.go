@@ -19,7 +19,7 @@ func (v *scenarioReview) checkFilters() {
 	for i, own := range v.scenario.Filters {
 		// Neither can fail in a valid scenario.
 		place, _ := filters.ParsePlace(own.At)
-		filter, _ := filters.Own(own).Filter(v.scenario.Seed)
+		filter, _ := v.scenario.filterTexts.Filter(filters.Own(own), v.scenario.Seed)
 		number := i + 1
 
 		v.checkFilterPlace(number, place)

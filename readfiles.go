@@ -64,29 +64,40 @@ func (t *Terminal) readCoefficients(path string) error {
 	return nil
 }
 
-// readFilters reads the file of each filter that names one, and returns the paths that it has tried.
+// readFilters puts the text of each filter's file in the place of its name, and returns the paths that it has tried.
+// It parses every filter's text, and checks that of a file at once, while an error can still name the file.
 func (s *Scenario) readFilters(dir string) (paths []string, err error) {
 	s.Filters = slices.Clone(s.Filters) // copies of the scenario share them
+	owns := make([]filters.Own, len(s.Filters))
+	pathOf := make([]string, len(s.Filters)) // empty for a filter with no file
 	for i := range s.Filters {
 		filter := &s.Filters[i]
-		if filter.File == "" {
+		if filter.File != "" {
+			if filter.Coefficients != "" {
+				return paths, keys.InTable("filter", i, errors.New("it has both a file and coefficients: keep one"))
+			}
+			pathOf[i] = textfile.Locate(dir, filter.File)
+			paths = append(paths, pathOf[i])
+			if err := filter.readCoefficients(pathOf[i]); err != nil {
+				return paths, keys.InTable("filter", i, err)
+			}
+		}
+		owns[i] = filters.Own(*filter)
+	}
+
+	s.filterTexts = s.filterTexts.For(owns...)
+	for i, path := range pathOf {
+		if path == "" {
 			continue
 		}
-		if filter.Coefficients != "" {
-			return paths, keys.InTable("filter", i, errors.New("it has both a file and coefficients: keep one"))
-		}
-
-		path := textfile.Locate(dir, filter.File)
-		paths = append(paths, path)
-		if err := filter.readCoefficients(path); err != nil {
-			return paths, keys.InTable("filter", i, err)
+		if _, err := s.filterTexts.Filter(owns[i], 0); err != nil {
+			return paths, keys.InTable("filter", i, fmt.Errorf("%s: %w", path, err))
 		}
 	}
 	return paths, nil
 }
 
-// readCoefficients puts the text of the filter's file in the place of its name. It checks that text at
-// once, while an error can still name the file.
+// readCoefficients puts the text of the filter's file in the place of its name.
 func (f *Filter) readCoefficients(path string) error {
 	text, err := readText(path)
 	if err != nil {
@@ -94,10 +105,6 @@ func (f *Filter) readCoefficients(path string) error {
 	}
 	f.File = ""
 	f.Coefficients = response.MarkByName(path, text)
-
-	if err := filters.Own(*f).Check(); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
 	return nil
 }
 

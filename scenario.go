@@ -2,6 +2,7 @@ package longlines
 
 import (
 	"github.com/longlines-fdm/longlines/internal/engine"
+	"github.com/longlines-fdm/longlines/internal/engine/filters"
 	"github.com/longlines-fdm/longlines/line"
 )
 
@@ -37,6 +38,8 @@ type Scenario struct {
 	Calls    []Call    `toml:"call"`
 	Events   []Event   `toml:"event"`
 
+	// filterTexts is what ReadFiles has parsed the filters' coefficients as.
+	filterTexts filters.Texts
 	// recordings is the speech that ReadFiles has found for Traffic.Recordings.
 	recordings loadedRecordings
 	// recordingsDir is where the files of talkers and calls are. It is empty until ReadFiles has met one.

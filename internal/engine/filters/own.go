@@ -38,25 +38,26 @@ type Own struct {
 	ScatterPPM float64
 }
 
-// Check reports what is wrong with the filter, whatever the plan and the seed.
-func (o Own) Check() error {
-	_, err := o.Filter(0)
-	return err
-}
-
 // Filter returns the filter that the user's text describes, at its own frequencies, with its shift and with the
 // scatter that a scenario's seed gives it.
-func (o Own) Filter(seed int) (*Filter, error) {
+func (o Own) Filter(seed int) (*Filter, error) { return Texts{}.Filter(o, seed) }
+
+// Filter is [Own.Filter], which does not parse again a text that t holds.
+func (t Texts) Filter(o Own, seed int) (*Filter, error) {
 	place, err := ParsePlace(o.At)
 	if err != nil {
 		return nil, err
 	}
-	parsed, err := o.parse(place)
+	text, err := o.text(place)
+	if err != nil {
+		return nil, err
+	}
+	parsed, err := t.parse(text)
 	if err != nil {
 		return nil, err
 	}
 
-	filter, err := o.build(place, parsed, o.newScatter(seed))
+	filter, err := o.build(place, cloneParsed(parsed), o.newScatter(seed))
 	if err != nil {
 		return nil, err
 	}
@@ -68,21 +69,21 @@ func (o Own) Filter(seed int) (*Filter, error) {
 	return filter.shifted(o.ShiftHz), nil
 }
 
-// parse reads the filter's text.
-func (o Own) parse(place Place) (filterfile.Filter, error) {
+// text returns the filter's text, and how it is to be parsed.
+func (o Own) text(place Place) (filterText, error) {
 	if o.File != "" {
-		return filterfile.Filter{},
+		return filterText{},
 			errors.New("its file has not been read: give the coefficients themselves, or call Scenario.ReadFiles")
 	}
 	if o.Coefficients == "" {
-		return filterfile.Filter{}, errors.New(`it has no coefficients: add file = "name.csv"`)
+		return filterText{}, errors.New(`it has no coefficients: add file = "name.csv"`)
 	}
 
 	form := filterfile.Form(o.Form)
 	if form == auto {
 		form = ""
 	}
-	return parsedTexts.parse(filterText{text: o.Coefficients, form: form, isComplex: o.isAtBaseband(place)})
+	return filterText{text: o.Coefficients, form: form, isComplex: o.isAtBaseband(place)}, nil
 }
 
 // isAtBaseband reports whether the filter is a sideband filter that was designed for a carrier of 0 Hz.

@@ -32,6 +32,7 @@ type Set struct {
 	throughGrade     string
 	translationGrade string
 	modems           Modems
+	texts            Texts
 	own              map[Place]*Filter         // the user's, but for sideband filters
 	sidebands        map[sidebandKey]*Sideband // those
 
@@ -75,10 +76,13 @@ func NewSet(throughGrade, translationGrade string) *Set {
 // SetModems describes the channel equipment. Call it before adding the user's filters.
 func (s *Set) SetModems(modems Modems) { s.modems = modems }
 
+// SetTexts gives the set the user's texts that have been parsed already. Call it before adding their filters.
+func (s *Set) SetTexts(texts Texts) { s.texts = texts }
+
 // Add puts in a filter of the user's own, in tandem with any other of theirs at that place. It must
 // cover the place's band in each of the plans.
 func (s *Set) Add(own Own, plans ...*group.Plan) error {
-	filter, err := own.Filter(s.modems.Seed)
+	filter, err := s.texts.Filter(own, s.modems.Seed)
 	if err != nil {
 		return err
 	}

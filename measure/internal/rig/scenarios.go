@@ -3,6 +3,7 @@ package rig
 import (
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"strconv"
 
@@ -62,7 +63,7 @@ func (s Section) linePilotsKHz() string {
 // That is where the limits of G.232 and G.235 apply. From the given scenario it takes only what describes that
 // equipment, and the seed.
 func BackToBack(scenario longlines.Scenario, system string, model line.Model) longlines.Scenario {
-	pair := longlines.Default()
+	pair := withDefaultKeys(scenario)
 	pair.System = system
 	pair.Definition = scenario.Definition
 	pair.Seed = scenario.Seed
@@ -78,6 +79,19 @@ func BackToBack(scenario longlines.Scenario, system string, model line.Model) lo
 	pair.Faults.CarrierLeakDBm0 = scenario.Faults.CarrierLeakDBm0
 	pair.Filters = filtersWhere(scenario, func(place filters.Place) bool { return place.Rank == group.KindChannel })
 	return pair
+}
+
+// withDefaultKeys returns a scenario with every key at its default. It keeps what ReadFiles has parsed, which is not
+// exported, so that a filter which is put back need not be parsed again.
+func withDefaultKeys(scenario longlines.Scenario) longlines.Scenario {
+	defaults := reflect.ValueOf(longlines.Default())
+	target := reflect.ValueOf(&scenario).Elem()
+	for i := range target.NumField() {
+		if field := target.Field(i); field.CanSet() {
+			field.Set(defaults.Field(i))
+		}
+	}
+	return scenario
 }
 
 // ThroughGroup returns a scenario of two ideal sections of a system, joined at a station that has the given

@@ -190,6 +190,32 @@ func TestConditioningMeetsM1020(t *testing.T) {
 	}
 }
 
+// At even steps of frequency, delays that differ by a whole turn in each step give the same complex gains.
+func TestASteepPhaseIsHeardAsItsDelay(t *testing.T) {
+	s := plantScenario(t, plantQuiet, "system=group route.model=ideal route.extra_delay_ms=10")
+	bare := plantGain(t, s)
+	for _, c := range []struct {
+		delayMs   float64
+		isWrapped bool
+	}{{1.6, true}, {2.75, false}} {
+		text := "frequency_hz,loss_db,phase_deg\n"
+		for hz := 50e3; hz <= 120e3; hz += 400 {
+			phaseDeg := -0.36 * c.delayMs * hz
+			if c.isWrapped {
+				phaseDeg = math.Remainder(phaseDeg, 360)
+			}
+			text += fmt.Sprintf("%g,1,%.3f\n", hz, phaseDeg)
+		}
+		s.Filters = []longlines.Filter{{At: "group.send", Coefficients: text}}
+		filtered := plantGain(t, s)
+		ratio := func(hz float64) complex128 { return filtered(hz) / bare(hz) }
+		for _, hz := range []float64{450, 1020, 3250} {
+			plantWant(t, fmt.Sprint(c, ": the gain at ", hz, " Hz"), gainDB(ratio(hz)), -1, 0.1)
+			plantWant(t, fmt.Sprint(c, ": the delay at ", hz, " Hz"), groupDelayMs(ratio, hz), c.delayMs, 0.02)
+		}
+	}
+}
+
 func TestBadFiltersAreRefusedWithTheirFrequency(t *testing.T) {
 	table := func(fromHz, toHz float64, point func(hz float64) (lossDB, phaseDeg float64)) string {
 		text := "frequency_hz,loss_db,phase_deg\n"

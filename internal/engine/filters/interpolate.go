@@ -54,9 +54,9 @@ func newMeasuredSweep(points []filterfile.Point) measuredSweep {
 	if !ok {
 		return s
 	}
-	// Even steps cannot tell one multiple from another. A filter delays, so a lag is the likelier.
+	// Even steps cannot tell one multiple from another.
 	if math.Abs(s.widthHz(anchor)/s.widthHz(anchor-1)-1) < 1e-3 {
-		s.phaseSteps[anchor] = s.stepNearest(anchor, -math.Pi/2)
+		s.phaseSteps[anchor] = s.stepNearest(anchor, expectedStep(points, anchor))
 	}
 	for i := anchor + 1; i < intervals; i++ {
 		s.unwrap(i, i-1)
@@ -65,6 +65,17 @@ func newMeasuredSweep(points []filterfile.Point) measuredSweep {
 		s.unwrap(i, i+1)
 	}
 	return s
+}
+
+// expectedStep returns about what step of phase an interval, other than the first, has in an even sweep. That is the
+// file's own if it gives the whole turns, unless it wraps just there. Otherwise it is a lag, since a filter delays.
+func expectedStep(points []filterfile.Point, interval int) float64 {
+	stated := points[interval+1].UnwrappedPhaseRad - points[interval].UnwrappedPhaseRad
+	statedBefore := points[interval].UnwrappedPhaseRad - points[interval-1].UnwrappedPhaseRad
+	if stated != 0 && math.Abs(stated-statedBefore) < math.Pi {
+		return stated
+	}
+	return -math.Pi / 2
 }
 
 func (s measuredSweep) widthHz(interval int) float64 {

@@ -2,6 +2,7 @@ package response
 
 import (
 	"cmp"
+	"math"
 	"math/cmplx"
 	"slices"
 	"strings"
@@ -36,6 +37,7 @@ func (t table) readRecords(isDeclared bool) ([]record, error) {
 		return nil, err
 	}
 
+	isUnwrapped := values.haveUnwrappedPhase()
 	records := make([]record, len(t.rows))
 	for i, row := range t.rows {
 		gain, err := t.gainAt(values, i)
@@ -43,6 +45,9 @@ func (t table) readRecords(isDeclared bool) ([]record, error) {
 			return nil, err
 		}
 		point := Point{FrequencyHz: values[frequency][i], Gain: gain}
+		if isUnwrapped {
+			point.UnwrappedPhaseRad = values[phase][i]
+		}
 		records[i] = record{Point: point, line: row.Line}
 		if err := records[i].check(); err != nil {
 			return nil, err
@@ -150,6 +155,17 @@ func (t table) scaleWrappedPhase(values traces, roles []role) error {
 // areCartesian reports whether the traces include a real and an imaginary part.
 func (v traces) areCartesian() bool {
 	return v[realPart] != nil && v[imaginaryPart] != nil
+}
+
+// haveUnwrappedPhase reports whether the gain is made from a phase that spans more than a wrapped one can.
+func (v traces) haveUnwrappedPhase() bool {
+	// widestWrappedRad is a turn, and a tenth more for rounding.
+	const widestWrappedRad = 2.2 * math.Pi
+
+	if v.areCartesian() || len(v[phase]) == 0 {
+		return false
+	}
+	return slices.Max(v[phase])-slices.Min(v[phase]) > widestWrappedRad
 }
 
 // gainAt returns the complex gain in row i. It prefers real and imaginary parts, then decibels and a

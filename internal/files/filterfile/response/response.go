@@ -20,6 +20,8 @@ const subject tabular.Subject = "response"
 type Point struct {
 	FrequencyHz float64
 	Gain        complex128
+	// UnwrappedPhaseRad is the phase with its whole turns, if the file gives those. Otherwise it is zero at every point.
+	UnwrappedPhaseRad float64
 }
 
 // Recognise reports whether lines are a response, and not coefficients: whether they are a Touchstone

@@ -63,6 +63,9 @@ func New(ctx context.Context, config *Config, options Options) (*Engine, error) 
 		e.parties.traceSources()
 	}
 	for _, way := range ways() {
+		for _, l := range config.Links {
+			l.Filters[way].WithContext(ctx).FitAhead(allowedThreads(options.Threads))
+		}
 		e.directions[way], err = newDirection(ctx, config, way, tapPoints, options)
 		if err != nil {
 			return nil, err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/blas/gonum"
 	"gonum.org/v1/gonum/cmplxs"
 )
 
@@ -44,7 +45,7 @@ func leastSquares(ctx context.Context, columns [][]complex128, rightSides ...[]c
 		}
 		from, to := nonZeroRange(column)
 		for j := k + 1; j < len(augmented); j++ {
-			r[k][j] = cmplxs.Dot(column[from:to], augmented[j][from:to]) / complex(remainingEnergy, 0)
+			r[k][j] = dot(column[from:to], augmented[j][from:to]) / complex(remainingEnergy, 0)
 			cmplxs.AddScaled(augmented[j][from:to], -r[k][j], column[from:to])
 		}
 	}
@@ -74,4 +75,7 @@ func nonZeroRange(x []complex128) (from, to int) {
 }
 
 // energy returns the sum of the squared magnitudes.
-func energy(x []complex128) float64 { return real(cmplxs.Dot(x, x)) }
+func energy(x []complex128) float64 { return real(dot(x, x)) }
+
+// dot returns the sum of the products of y with the conjugate of x. BLAS has it in assembly, and cmplxs does not.
+func dot(x, y []complex128) complex128 { return gonum.Implementation{}.Zdotc(len(x), x, 1, y, 1) }

@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/longlines-fdm/longlines/channel"
-	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/group"
 )
 
@@ -38,8 +37,8 @@ type Set struct {
 
 	mutex     sync.Mutex // guards these three caches
 	designs   map[designKey]*Filter
-	lcDesigns map[float64]*Sideband     // by carrier
-	fits      map[string]dsp.LaneFilter // by path and goal
+	lcDesigns map[float64]*Sideband // by carrier
+	fits      map[string]fitResult  // by path and goal
 
 	sidebandFits sidebandCache
 }
@@ -69,7 +68,7 @@ func NewSet(throughGrade, translationGrade string) *Set {
 		designs:          map[designKey]*Filter{},
 		sidebands:        map[sidebandKey]*Sideband{},
 		lcDesigns:        map[float64]*Sideband{},
-		fits:             map[string]dsp.LaneFilter{},
+		fits:             map[string]fitResult{},
 	}
 }
 
@@ -163,26 +162,26 @@ func (s *Set) FlatDelayMs(rank group.Kind) float64 {
 	}
 }
 
+// fitKey returns a text that is the same for two fits only if their results are.
+func fitKey(p path, goal fitGoal) string { return fmt.Sprint(p.cacheKey(), goal) }
+
 // fit returns the lane filter that has a path's response, and the error of the fit. Most paths recur, as that
-// of one channel does in every group, so acceptable fits are cached. One that comes from the cache reports
-// no error. It fails only if the context ends.
+// of one channel does in every group, so fits are cached. It fails only if the context ends.
 func (s *Set) fit(ctx context.Context, p path, goal fitGoal) (fitResult, error) {
-	key := fmt.Sprint(p.cacheKey(), goal)
+	key := fitKey(p, goal)
 	s.mutex.Lock()
-	filter, isCached := s.fits[key]
+	cached, isCached := s.fits[key]
 	s.mutex.Unlock()
 	if isCached {
-		return fitResult{filter: filter}, nil
+		return cached, nil
 	}
 
 	result := fitPath(ctx, p, goal)
 	if err := ctx.Err(); err != nil {
 		return fitResult{}, err
 	}
-	if result.residual.isAcceptable() {
-		s.mutex.Lock()
-		s.fits[key] = result.filter
-		s.mutex.Unlock()
-	}
+	s.mutex.Lock()
+	s.fits[key] = result
+	s.mutex.Unlock()
 	return result, nil
 }

@@ -2,26 +2,31 @@ package line
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/longlines-fdm/longlines/internal/files/spelling"
 )
 
 // Systems returns the catalogue: the basic blocks, then the systems by medium and size.
-func Systems() (all []System) {
+func Systems() (all []System) { return slices.Collect(eachSystem) }
+
+// eachSystem yields the catalogue in order. It builds a medium's systems only when it comes to them.
+func eachSystem(yield func(System) bool) {
 	for _, entry := range media() {
 		for _, system := range entry.systems() {
 			system.Medium = entry.medium
-			all = append(all, system)
+			if !yield(system) {
+				return
+			}
 		}
 	}
-	return all
 }
 
 // LookupSystem returns the system with a name or an alias, in any letter case.
 func LookupSystem(name string) (System, error) {
 	var known []string
-	for _, system := range Systems() {
+	for system := range eachSystem {
 		isAlias := system.Alias != "" && name == system.Alias
 		if isAlias || strings.EqualFold(name, system.Name) {
 			return system, nil

@@ -160,7 +160,7 @@ func (p pilotProtection) band(minLossDB float64) Band {
 // g232Suppression checks that the channel filters keep speech out of the pilots, and the pilots out of the channels.
 func (c *checker) g232Suppression() error {
 	scenario, options := c.terminalSetup("6", "7") // on each side of the group pilot
-	residues, err := Noise(c.ctx, scenario, options)
+	residues, err := idleNoise(c.ctx, scenario, options)
 	if err != nil {
 		return err
 	}

@@ -95,12 +95,14 @@ func psophometricPowerBySegment(voice []float32) ([]float64, error) {
 	const segmentFrames = channel.RateHz / noiseResolutionHz // the least that the analyser reads
 
 	wholeSegments := voice[:len(voice)-len(voice)%segmentFrames]
+	spectrum, err := NewSpectrum(channel.RateHz, level.Voice, noiseResolutionHz)
+	if err != nil {
+		return nil, err
+	}
 	var powers []float64
 	for segment := range slices.Chunk(wholeSegments, segmentFrames) {
-		spectrum, err := spectrumOf(segment, channel.RateHz, level.Voice, noiseResolutionHz)
-		if err != nil {
-			return nil, err
-		}
+		spectrum.average.Restart()
+		spectrum.average.Write(segment)
 		weighted := spectrum.Band(0, nyquistHz, level.Psophometric)
 		powers = append(powers, level.PowerRatio(float64(weighted)))
 	}

@@ -68,6 +68,21 @@ func Noise(ctx context.Context, scenario longlines.Scenario, options Options) ([
 	return noises, nil
 }
 
+// idleNoise reads the selected channels of a plant that has no traffic and whose noise is steady. Silence in them takes
+// away no load, so one run serves for all. It does not part the line's noise from the terminals'.
+func idleNoise(ctx context.Context, scenario longlines.Scenario, options Options) ([]ChannelNoise, error) {
+	testRig, err := newRig(ctx, scenario, options)
+	if err != nil {
+		return nil, err
+	}
+	numbers, err := testRig.SelectedChannels()
+	if err != nil {
+		return nil, err
+	}
+	seeds := rand.New(rand.NewPCG(uint64(scenario.Seed), 0))
+	return noiseSampler{rig: testRig, minTrials: 1, maxTrials: 1, seeds: seeds}.readChannels(numbers)
+}
+
 // withoutLineNoise returns a scenario whose line adds no noise, intermodulation, crosstalk or interference, so that
 // the noise of the terminals and stations is all that is left.
 func withoutLineNoise(scenario longlines.Scenario) longlines.Scenario {

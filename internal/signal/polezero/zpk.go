@@ -15,21 +15,24 @@ type ZPK struct {
 }
 
 // At returns the function's value. The products of a hundred roots may overflow where their ratio does not, so it
-// takes a power of two out of the result after each root, and puts them all back at the end.
+// takes a power of two out of each product after each root, and puts them all back at the end.
 func (f ZPK) At(x complex128) complex128 {
-	value, exponent := splitExponent(f.Gain)
-	for i := range max(len(f.Zeros), len(f.Poles)) {
-		if i < len(f.Zeros) {
-			value *= x - f.Zeros[i]
-		}
-		if i < len(f.Poles) {
-			value /= x - f.Poles[i]
-		}
+	numerator, numeratorExponent := productOfFactors(f.Gain, x, f.Zeros)
+	denominator, denominatorExponent := productOfFactors(1, x, f.Poles)
+	value := numerator / denominator
+	exponent := numeratorExponent - denominatorExponent
+	return complex(math.Ldexp(real(value), exponent), math.Ldexp(imag(value), exponent))
+}
+
+// productOfFactors returns a gain times x − root for each of some roots, as [splitExponent] would give it.
+func productOfFactors(gain, x complex128, roots []complex128) (scaled complex128, exponent int) {
+	scaled, exponent = splitExponent(gain)
+	for _, root := range roots {
 		var taken int
-		value, taken = splitExponent(value)
+		scaled, taken = splitExponent(scaled * (x - root))
 		exponent += taken
 	}
-	return complex(math.Ldexp(real(value), exponent), math.Ldexp(imag(value), exponent))
+	return scaled, exponent
 }
 
 // splitExponent returns x as a power of two times a number that is far from overflow and from underflow.

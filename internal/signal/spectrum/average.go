@@ -37,6 +37,13 @@ func (a *Average) Power(bin int) float64 { return a.sum[bin] / float64(max(a.seg
 // NoiseBins returns the width, in bins, of the band of noise that each bin reads.
 func (a *Average) NoiseBins() float64 { return a.analyser.noiseBins }
 
+// Restart begins a new mean of a new stream, as if nothing had been written.
+func (a *Average) Restart() {
+	a.Reset()
+	a.analyser.segment = a.analyser.segment[:0]
+	a.analyser.toSkip = 0
+}
+
 // Reset begins a new mean with the next segment to be completed.
 func (a *Average) Reset() {
 	clear(a.sum)

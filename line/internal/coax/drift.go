@@ -69,7 +69,8 @@ func (f *drift) moveTo(warmingC float64) bool {
 // broad shape.
 func (f *drift) designTaps() {
 	if math.Abs(f.lossDB) < driftStepDB {
-		f.taps = append(f.tapsBuffer[:0], 1)
+		f.taps = f.tapsBuffer[:1]
+		f.taps[0] = 1
 		return
 	}
 	for i, term := range f.design.slope {

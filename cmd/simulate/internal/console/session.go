@@ -98,7 +98,13 @@ func (s *server) runSession(ctx context.Context, conn *websocket.Conn) {
 		requestHandled: make(chan struct{}, 1),
 	}
 	monitor := live.Monitor{Ear: s.Programme.Ear(), Voice: live.Recorded, VolumeDB: startVolumeDB}
-	options := live.Options{Threads: s.Threads, Voices: s.voices, Analyser: &c.analyser, Sources: true, OutlivesFailure: true}
+	options := live.Options{
+		Threads:         s.Threads,
+		Voices:          s.voices,
+		Analyser:        &c.analyser,
+		Sources:         true,
+		OutlivesFailure: true,
+	}
 	engine, err := live.New(s.Programme, monitor, options)
 	if err != nil {
 		_ = c.send(ctx, update{Error: err.Error()})

@@ -72,7 +72,7 @@ func (r *Report) judgeCurve(curve Curve) error {
 // judgeCurveWith is [Report.judgeCurve] for a curve of which some points are calculated.
 func (r *Report) judgeCurveWith(curve Curve, isCalculatedAt func(x float64) bool) error {
 	for i, edge := range curve.Edges {
-		points, err := curve.pointsBetween(edge.From, edge.To)
+		points, err := curve.pointsBetween(edge.From, edge.To, isCalculatedAt)
 		if err != nil {
 			return fmt.Errorf("%s, %s: %w", edge.Clause, edge.Name, err)
 		}
@@ -92,8 +92,8 @@ func (r *Report) judgeCurveWith(curve Curve, isCalculatedAt func(x float64) bool
 
 // pointsBetween returns the points in a range of a curve whose X rises, and an interpolated one at each end of that
 // range. It returns an error if the range reaches beyond the curve, or holds a point that could not be measured.
-func (c Curve) pointsBetween(from, to float64) ([]curvePoint, error) {
-	if err := c.checkCovers(from, to); err != nil {
+func (c Curve) pointsBetween(from, to float64, isCalculatedAt func(x float64) bool) ([]curvePoint, error) {
+	if err := c.checkCovers(from, to, isCalculatedAt); err != nil {
 		return nil, err
 	}
 
@@ -114,14 +114,23 @@ func (c Curve) pointsBetween(from, to float64) ([]curvePoint, error) {
 }
 
 // checkCovers returns an error that names the part of a range which lies beyond the curve, if any does. A curve
-// stands for one step beyond each of its ends, so that one from 10 to 3990 Hz covers 0 to 4000 Hz.
-func (c Curve) checkCovers(from, to float64) error {
+// stands for one step beyond each of its ends, so that one from 10 to 3990 Hz covers 0 to 4000 Hz. Points that
+// were calculated between the readings do not shorten that step.
+func (c Curve) checkCovers(from, to float64, isCalculatedAt func(x float64) bool) error {
 	if len(c.X) == 0 {
 		return fmt.Errorf("%.9g to %.9g %s cannot be measured", from, to, c.XAxis.Unit)
 	}
 	last := len(c.X) - 1
-	lowest := 2*c.X[0] - c.X[min(1, last)]
-	highest := 2*c.X[last] - c.X[max(last-1, 0)]
+	if c.X[0] <= from && to <= c.X[last] {
+		return nil
+	}
+	grid := slices.DeleteFunc(slices.Clone(c.X), isCalculatedAt)
+	if len(grid) < 2 { // the whole curve is calculated
+		grid = c.X
+	}
+	gridLast := len(grid) - 1
+	lowest := c.X[0] - (grid[min(1, gridLast)] - grid[0])
+	highest := c.X[last] + (grid[gridLast] - grid[max(gridLast-1, 0)])
 
 	switch {
 	case to > highest:

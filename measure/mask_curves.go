@@ -164,7 +164,7 @@ func (r StageResponse) addPhaseErrors(curve *Curve) {
 		curve.add(points[i].FrequencyHz, phaseDeg)
 	}
 
-	along, err := curve.pointsBetween(edge.From, edge.To)
+	along, err := curve.pointsBetween(edge.From, edge.To, r.isCalculatedAt)
 	if err != nil {
 		return // Judging the curve will report it.
 	}

@@ -3,6 +3,7 @@ package measure_test
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"strings"
 	"testing"
 
@@ -45,6 +46,20 @@ func TestAFilterWithTwelveDecibelsOfRejectionFailsG232(t *testing.T) {
 			t.Errorf("at position %d, the verdict is %v", position, err)
 		}
 		wantNear(t, "the crosstalk ratio", report.Results[0].Measured, better-20, 0.3)
+	}
+}
+
+func TestASweepWhosePointsLieBetweenTheMetersIsJudgedToTheBandsEnds(t *testing.T) {
+	table := "frequency_hz,loss_db,phase_deg\n"
+	for hz := 74003.0; hz < 94e3; hz += 20 {
+		gain := 1 / complex(1, (hz-82e3)/1500) // one resonator
+		table += fmt.Sprintf("%g,%g,%g\n", hz, -20*math.Log10(cmplx.Abs(gain)), cmplx.Phase(gain)*180/math.Pi)
+	}
+	s := plant(t, "")
+	s.Filters = []longlines.Filter{{At: "sideband", Coefficients: table, CarrierHz: 84e3}}
+	report := got(measure.Check(t.Context(), s, on(), "response"))(t)
+	if err := report.Err(); err == nil || !strings.Contains(err.Error(), "G.232 §1") {
+		t.Errorf("the verdict on so round a pass band is %v", err)
 	}
 }
 

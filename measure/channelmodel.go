@@ -81,7 +81,7 @@ func ownSidebandFilters(testRig rig.Rig, number int) *filters.Filter {
 		if len(ownSidebandChannels(testRig, side)) == 0 {
 			continue
 		}
-		sideband := rig.FilterSet(testRig.Scenario).Sideband(testRig.SentPlan(), testRig.Channel(number), side)
+		sideband := testRig.FilterSet().Sideband(testRig.SentPlan(), testRig.Channel(number), side)
 		if sideband != nil {
 			both = both.Then(sideband.Baseband())
 		}

@@ -265,6 +265,10 @@ func userChannelFilter(
 
 // ownChannelFilters returns the user's filters that a stage of the channel equipment holds, in tandem.
 func ownChannelFilters(scenario longlines.Scenario, stage Stage) *filters.Filter {
+	scenario.Filters = slices.DeleteFunc(slices.Clone(scenario.Filters), func(own longlines.Filter) bool {
+		place, _ := filters.ParsePlace(own.At) // the scenario is valid
+		return place.IsSideband                // which is dear to build, and not wanted here
+	})
 	set := rig.FilterSet(scenario)
 	if place, isPlace := stage.place(); isPlace {
 		return filters.None().Then(set.At(place, filters.Band{}))

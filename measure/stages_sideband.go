@@ -72,7 +72,7 @@ func sidebandResponse(testRig rig.Rig, stage Stage, side filters.Side) (StageRes
 		return StageResponse{}, err
 	}
 	plan := testRig.SentPlan()
-	sideband := rig.FilterSet(testRig.Scenario).SidebandOrModem(plan, ch, side)
+	sideband := testRig.FilterSet().SidebandOrModem(plan, ch, side)
 
 	ownHz := func(audioHz float64) float64 { return sideband.CarrierHz + float64(sideband.Sense)*audioHz }
 	var frequenciesHz []float64
@@ -99,7 +99,7 @@ func bandPassChannelResponse(
 		return StageResponse{}, false, err
 	}
 	plan := testRig.SentPlan()
-	set := rig.FilterSet(testRig.Scenario)
+	set := testRig.FilterSet()
 	sideband := set.Sideband(plan, ch, side)
 	if sideband == nil {
 		return StageResponse{}, false, nil

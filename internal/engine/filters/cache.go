@@ -11,7 +11,15 @@ type sidebandCache struct {
 	fits  map[string]sidebandFit
 }
 
-// cacheKey is that of a sidebandCache among a context's values.
+// sharedWork is what the sets of one test have in common.
+type sharedWork struct {
+	fits sidebandCache
+
+	mutex sync.Mutex // guards texts
+	texts Texts
+}
+
+// cacheKey is that of a sharedWork among a context's values.
 type cacheKey struct{}
 
 // WithSharedFits returns a context in which every set shares its fits of sideband filters. A test of a scenario
@@ -20,7 +28,21 @@ func WithSharedFits(ctx context.Context) context.Context {
 	if ctx.Value(cacheKey{}) != nil {
 		return ctx
 	}
-	return context.WithValue(ctx, cacheKey{}, &sidebandCache{})
+	return context.WithValue(ctx, cacheKey{}, &sharedWork{})
+}
+
+// SharedTexts returns the parsed texts of some filters. In a context from [WithSharedFits], it parses none that it
+// was asked for the last time.
+func SharedTexts(ctx context.Context, all ...Own) Texts {
+	shared, ok := ctx.Value(cacheKey{}).(*sharedWork)
+	if !ok || len(all) == 0 {
+		return Texts{}.For(all...)
+	}
+	shared.mutex.Lock()
+	defer shared.mutex.Unlock()
+
+	shared.texts = shared.texts.For(all...)
+	return shared.texts
 }
 
 // fitSideband returns the fit of a band-pass sideband filter, which it makes on first use.
@@ -32,8 +54,8 @@ func (s *Set) fitSideband(ctx context.Context, sideband *Sideband) (sidebandFit,
 
 	return s.sidebandFits.get(sideband.identity, func() (sidebandFit, error) {
 		fit := func() (sidebandFit, error) { return fitSideband(ctx, sideband) }
-		if shared, ok := ctx.Value(cacheKey{}).(*sidebandCache); ok {
-			return shared.get(sideband.identity, fit)
+		if shared, ok := ctx.Value(cacheKey{}).(*sharedWork); ok {
+			return shared.fits.get(sideband.identity, fit)
 		}
 		return fit()
 	})

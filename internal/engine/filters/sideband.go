@@ -50,7 +50,7 @@ func (s *Set) addSideband(own Own, filter *Filter, plans []*group.Plan) error {
 	}
 
 	added := &Sideband{Filter: filter, CarrierHz: own.CarrierHz, Sense: own.Sense(filter)}
-	added.identity = fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%#v %d", own, s.modems.Seed)))
+	added.identity = own.identity(s.modems.Seed)
 	for _, side := range filter.place.sides() {
 		key := sidebandKey{side: side, position: own.Position}
 		before := s.sidebands[key]
@@ -72,6 +72,13 @@ func (s *Set) addSideband(own Own, filter *Filter, plans []*group.Plan) error {
 		}
 	}
 	return nil
+}
+
+// identity returns a text that is the same for two filters, each with a seed, only if their responses are.
+func (o Own) identity(seed int) string {
+	textHash := sha256.Sum256([]byte(o.Coefficients))
+	o.Coefficients = "" // which may be long, and slow to quote
+	return fmt.Sprintf("%x %#v %d", textHash, o, seed)
 }
 
 // sidebandIsAuto reports whether the user leaves the filter to tell which sideband it passes.

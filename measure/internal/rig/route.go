@@ -151,13 +151,26 @@ func filtersWhere(scenario longlines.Scenario, wanted func(filters.Place) bool) 
 }
 
 // FilterSet returns the built-in filters and the user's own, for a scenario that has been validated.
-func FilterSet(scenario longlines.Scenario) *filters.Set {
+func FilterSet(scenario longlines.Scenario) *filters.Set { return filterSet(scenario, filters.Texts{}) }
+
+// FilterSet returns the filters of the rig's scenario. The rigs of one test parse the user's texts once between them.
+func (r Rig) FilterSet() *filters.Set {
+	var owns []filters.Own
+	for _, filter := range r.Scenario.Filters {
+		owns = append(owns, filters.Own(filter))
+	}
+	return filterSet(r.Scenario, filters.SharedTexts(r.ctx, owns...))
+}
+
+// filterSet is [FilterSet] with some texts that have been parsed already.
+func filterSet(scenario longlines.Scenario, texts filters.Texts) *filters.Set {
 	set := filters.NewSet(scenario.Route.Through, scenario.Terminal.Translation)
 	set.SetModems(filters.Modems{
 		Equipment: scenario.Terminal.Equipment,
 		IsLC:      scenario.Terminal.Filter == longlines.LCFilter,
 		Seed:      scenario.Seed,
 	})
+	set.SetTexts(texts)
 	for _, filter := range scenario.Filters {
 		_ = set.Add(filters.Own(filter)) // validation has added the same filter without error
 	}

@@ -57,7 +57,7 @@ func laneCases(add addCase, frames int) {
 
 // convolutionCases adds FIR filters of about n outputs.
 func convolutionCases(add addCase, n int) {
-	for _, taps := range []int{1, 5, 8, 15, 16, 17, 24, 31, 39, 43, 56, 113} {
+	for _, taps := range []int{1, 3, 5, 6, 8, 15, 16, 17, 24, 31, 39, 43, 56, 113} {
 		add(fmt.Sprint("convolve", taps), func(isa ISA, a *arena) {
 			isa.Convolve(a.floats(n), nil, a.floats(n+taps-1), a.floats(taps))
 			x := a.floats(n + taps - 1)

@@ -129,6 +129,14 @@ func (c convolution) addAllTaps() {
 		return
 	}
 
+	if c.lanes == avx2Lanes {
+		for _, taps := range []int{quadLanes, quadLanes - 1} {
+			c.while("taps", c.tapsLeft, taps, func() {
+				c.addTapsByShuffling(taps)
+				c.advance(taps*floatBytes, c.inputs, c.taps)
+			})
+		}
+	}
 	c.while("tap", c.tapsLeft, 1, func() {
 		tap := c.factor(c.at(c.taps, 0))
 		for i, sum := range c.sums {
@@ -159,6 +167,30 @@ func (c convolution) addVectorsOfTaps(vectors int) {
 					c.addProduct(c.sums[sum], x, tap)
 				}
 			}
+		}
+	}
+}
+
+// addTapsByShuffling adds the products of the next three or four taps to the sums, for AVX2. There a shifted load
+// takes twice as long as a multiply-add. So it loads only the inputs of the first tap and the last. Every quad of
+// those between lies within the same quads of these two, and takes one shuffle.
+func (c convolution) addTapsByShuffling(count int) {
+	taps := make([]vector, count)
+	for k := range taps {
+		taps[k] = c.broadcast(memory{base: c.taps, offset: k * floatBytes})
+	}
+
+	for i, sum := range c.sums {
+		inputs := make([]vector, count)
+		inputs[0] = c.load(c.input(i, 0))
+		inputs[count-1] = c.load(c.input(i, count-1))
+		if count == quadLanes {
+			inputs[2] = c.apply(opHighAndMiddlePairs, inputs[0], inputs[3])
+		}
+		inputs[1] = c.apply(opMiddlePairs, inputs[0], inputs[2])
+
+		for k, tap := range taps {
+			c.addProduct(sum, inputs[k], tap)
 		}
 	}
 }

@@ -72,12 +72,14 @@ const (
 
 	// Shuffles that act on each quad of a and of b.
 
-	opZipLow    // a0 b0 a1 b1
-	opZipHigh   // a2 b2 a3 b3
-	opLowPairs  // a0 a1 b0 b1
-	opHighPairs // a2 a3 b2 b3
-	opEvens     // a0 a2 b0 b2
-	opOdds      // a1 a3 b1 b3
+	opZipLow             // a0 b0 a1 b1
+	opZipHigh            // a2 b2 a3 b3
+	opLowPairs           // a0 a1 b0 b1
+	opHighPairs          // a2 a3 b2 b3
+	opMiddlePairs        // a1 a2 b1 b2; x86 only
+	opHighAndMiddlePairs // a2 a3 b1 b2; x86 only
+	opEvens              // a0 a2 b0 b2
+	opOdds               // a1 a3 b1 b3
 
 	// Shuffles across the whole vector.
 

@@ -29,8 +29,11 @@ type shapes struct {
 
 // distanceDB bounds the difference in gain between two responses.
 func (s shapes) distanceDB(other shapes) float64 {
+	// tailShare bounds the gain of a slope's tail at any frequency, against the slope's at the pilot.
+	const tailShare = 0.25
+
 	slope := math.Abs(s.slopeDB - other.slopeDB)
-	tail := math.Abs(s.slopeTailDB - other.slopeTailDB)
+	tail := tailShare * math.Abs(s.slopeTailDB-other.slopeTailDB)
 	lowBand := math.Abs(s.lowBandDB - other.lowBandDB)
 	return slope + tail + lowBand
 }

@@ -18,9 +18,9 @@ const (
 	maxBatchFrames = 32
 	// Below smallBatchFrames, a longer batch gains more than a second one in flight does.
 	smallBatchFrames = 4
-	// maxBatchSamples is a megabyte of line signal. Full batches of the widest lines would not fit in
-	// the processor's caches.
-	maxBatchSamples = 1 << 18
+	// maxBatchSamples is two megabytes of line signal. A longer batch fetches each stage's state less often, but
+	// on the widest lines a full one would leave too few in flight to keep many threads busy.
+	maxBatchSamples = 1 << 19
 )
 
 // queueDelay returns what is left of the route's delay for the queues of one way, given the latency of

@@ -1,6 +1,8 @@
 package voices
 
 import (
+	"errors"
+	"io"
 	"math"
 	"os"
 	"slices"
@@ -16,11 +18,12 @@ const rateHz = 8000
 
 func load(t *testing.T, r *audio.Reader) []float32 {
 	t.Helper()
-	length, _ := r.Len()
-	samples := make([]float32, length)
-	if n, err := r.Read(samples); err != nil || n != len(samples) || r.RateHz() != rateHz {
-		t.Fatalf("%s: %d of %d samples at %d Hz: %v", r.Name(), n, length, r.RateHz(), err)
+	samples := make([]float32, 60*rateHz)
+	n, err := r.Read(samples)
+	if (err != nil && !errors.Is(err, io.EOF)) || n == len(samples) || r.RateHz() != rateHz {
+		t.Fatalf("%s: %d samples at %d Hz: %v", r.Name(), n, r.RateHz(), err)
 	}
+	samples = samples[:n]
 	return samples
 }
 

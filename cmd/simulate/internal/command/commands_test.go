@@ -198,7 +198,7 @@ func TestBadInputIsNamedAndWritesNothing(t *testing.T) {
 		"call --set terminal.file=empty.csv":    "empty.csv is empty",
 		"call --a missing.wav":                  "missing.wav",
 		"call --b typo.toml":                    "typo.toml",
-		"call --a builtin:c":                    "builtin:c",
+		"call --a builtin:z":                    "builtin:z",
 		"call --seconds 0":                      "--seconds",
 		"call --seconds NaN":                    "NaN",
 		"call --format mp3":                     "mp3",

@@ -47,6 +47,9 @@ func Parse(data []byte) (Scenario, error) {
 // checkEventKeys tries each change of each event on a copy of the scenario. An error has its place in
 // the document that the scenario came from.
 func (s Scenario) checkEventKeys(document *tomlfile.Value) error {
+	if len(s.Events) > maxEvents {
+		return nil // Validate refuses so many, without the time that it takes to try each
+	}
 	for i, event := range s.Events {
 		for _, key := range event.sortedKeys() {
 			if _, err := s.setLive(key, event.Set[key]); err != nil {

@@ -6,10 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/longlines-fdm/longlines"
 	"github.com/longlines-fdm/longlines/measure"
+	"gonum.org/v1/gonum/floats"
 )
 
 // A plainLMS is a textbook canceller of 32 taps, which nothing guards from noise or double talk. Its 4 ms do
@@ -86,5 +85,14 @@ func TestACancellerFailsOnAFastRollOrATailCircuitBeyondItsTail(t *testing.T) {
 		if failed := failedTests(t, s); failed != want {
 			t.Errorf("with %+v it fails %q, want %q", circuit, failed, want)
 		}
+	}
+}
+
+func TestBuiltInCancellerPassesG168(t *testing.T) {
+	t.Parallel()
+	s := longlines.Default()
+	s.B.Codec = "alaw"
+	if failed := failedTests(t, s); failed != "" {
+		t.Errorf("it fails %s", failed)
 	}
 }

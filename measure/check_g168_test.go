@@ -22,12 +22,3 @@ func failedTests(t *testing.T, s longlines.Scenario) string {
 	slices.Sort(tests)
 	return strings.Join(slices.Compact(tests), " ")
 }
-
-func TestBuiltInCancellerPassesG168(t *testing.T) {
-	t.Parallel()
-	s := longlines.Default()
-	s.B.Codec = "alaw"
-	if failed := failedTests(t, s); failed != "" {
-		t.Errorf("it fails %s", failed)
-	}
-}

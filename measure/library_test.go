@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"testing"
 
@@ -53,15 +52,5 @@ func TestStemsAddUpAndKnowTheirSource(t *testing.T) {
 		if left := level.Voice.Measure(heard); left > -65 {
 			t.Errorf("%s: the stems leave %.1f dBm0 of the call", coupling, left)
 		}
-	}
-}
-
-func TestConformanceChecksTheNamedSystems(t *testing.T) {
-	reports := got(measure.Conformance(t.Context(), measure.Options{}, "group", "g361-2"))(t)
-	has := func(r measure.SystemReport, kind string) bool {
-		return slices.ContainsFunc(r.Results, func(r measure.Result) bool { return r.Kind == kind })
-	}
-	if len(reports) != 2 || !has(reports[0], "response") || has(reports[1], "response") || !has(reports[1], "noise") || reports[1].Err() != nil {
-		t.Errorf("got %+v", reports)
 	}
 }

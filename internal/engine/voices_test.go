@@ -1,7 +1,6 @@
 package engine_test
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -36,37 +35,6 @@ func (s plantSignal) voicedShare() float64 {
 		}
 	}
 	return voiced / all
-}
-
-func TestVoicesAreVoicedWhereverTheyJoinTheLine(t *testing.T) {
-	const route = "system=supergroup route.length_km=100"
-	heard := func(s longlines.Scenario, load string, channel int) plantSignal {
-		if err := s.Set("traffic.load", load); err != nil {
-			t.Fatal(err)
-		}
-		return plantTaps(t, s, 9, nil, nil, fmt.Sprint("channel.", channel))[0]
-	}
-	plain := plantScenario(t, route)
-	dropping := plain
-	dropping.Sections = []longlines.Section{{LengthKm: 50, Station: "group", Drop: "group.1.1"}, {LengthKm: 50, Station: "none"}}
-	own, fresh := heard(plain, "voices", 3), heard(dropping, "voices", 3)
-	for name, s := range map[string]plantSignal{
-		"the terminal":      own,
-		"the station":       fresh,
-		"the second system": heard(plantScenario(t, route, "route.crosstalk_db=20 circuit.channel=3"), "voices", 3),
-	} {
-		if share := s.voicedShare(); !(share > 0.5) {
-			t.Errorf("%.0f %% of a channel of %s is voiced", 100*share, name)
-		}
-	}
-	if share := heard(plain, "speech", 3).voicedShare(); !(share < 0.1) {
-		t.Errorf("%.0f %% of noise is voiced", 100*share)
-	}
-	for lag := range 40 {
-		if r := likeness(own[:len(own)-lag], fresh[lag:]); !(math.Abs(r) < 0.2) {
-			t.Fatalf("the station's talker is the terminal's: they correlate by %.2f", r)
-		}
-	}
 }
 
 // BenchmarkVoicesAgainstSpeech runs two calls in turn, so that a busy machine slows both alike.

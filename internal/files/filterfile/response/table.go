@@ -84,12 +84,14 @@ func (t *table) findHeaderOfFaultyRows(below int) {
 		minColumns = 3
 		// maxColumns is a design value.
 		maxColumns = 12
+		// maxHeaderBytes spares the search a line of hundreds of coefficients.
+		maxHeaderBytes = 80 * maxColumns
 	)
 	header := below - 1
 	for header >= 0 && strings.TrimSpace(t.lines[header]) == "" {
 		header--
 	}
-	if header < 0 || ignoredLine.MatchString(t.lines[header]) {
+	if header < 0 || len(t.lines[header]) > maxHeaderBytes || ignoredLine.MatchString(t.lines[header]) {
 		return
 	}
 

@@ -53,6 +53,9 @@ type toneSet struct {
 // addTo adds the tones to at most maxTileFrames frames. The gain advances even if there are no tones.
 func (s *toneSet) addTo(frames dsp.ComplexFrames) {
 	gains := s.frameGains[:frames.Len()]
+	if s.tones == nil && s.gain.IsSettled() {
+		return
+	}
 	for i := range gains {
 		gains[i] = float32(s.gain.Next())
 	}

@@ -20,10 +20,14 @@ func (c Coder) Bytes() int { return c.encoding.Bytes }
 
 // Decode appends the whole samples in data to dst.
 func (c Coder) Decode(dst []float32, data []byte) []float32 {
-	var sample [1]float64
-	for ; len(data) >= c.Bytes(); data = data[c.Bytes():] {
-		c.encoding.Decode(sample[:], data)
-		dst = append(dst, float32(sample[0]))
+	var buffer [64]float64 // short enough to lie on the stack
+	for len(data) >= c.Bytes() {
+		samples := buffer[:min(len(buffer), len(data)/c.Bytes())]
+		c.encoding.Decode(samples, data)
+		for _, sample := range samples {
+			dst = append(dst, float32(sample))
+		}
+		data = data[len(samples)*c.Bytes():]
 	}
 	return dst
 }

@@ -40,7 +40,9 @@ type Loudness struct {
 func (l *Loudness) Write(samples []float32) {
 	for _, sample := range samples {
 		x := float64(sample)
-		l.peak = max(l.peak, math.Abs(x))
+		if size := math.Abs(x); size > l.peak { // max would make each sample wait for the last
+			l.peak = size
+		}
 		l.energy += x * x
 		l.samples++
 		if l.samples == segmentSamples {

@@ -134,11 +134,13 @@ func (e Encoding) encodeIntegers(dst []byte, samples []float32) (_ []byte, clipp
 	for _, sample := range samples {
 		if sample > 1 || sample < -1 {
 			clipped++
+			sample = max(-1, min(sample, 1))
 		}
-		rounded := math.RoundToEven(float64(sample) * fullScale)
-		word := int32(max(-fullScale, min(fullScale-1, rounded)))
-		for i := range e.Bytes {
-			dst = append(dst, byte(word>>(8*i)))
+		rounded := int64(math.RoundToEven(float64(sample) * fullScale))
+		word := min(rounded, int64(fullScale)-1)
+		for range e.Bytes {
+			dst = append(dst, byte(word))
+			word >>= 8
 		}
 	}
 	return dst, clipped

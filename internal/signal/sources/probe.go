@@ -19,8 +19,8 @@ const (
 )
 
 // momentsOf returns how many the probe of a source takes. Each lowers its error by about 15 dB. With four, the error is
-// -45 dB for a white input, which is enough for noise. A whole system's line needs more, since its pilots and its talkers may be far
-// louder than the channel. The third order's products have a faint copy of those.
+// 45 dB below a white input, which is enough for noise. A whole system's line needs more, since its pilots and its
+// talkers may be far louder than the channel. The third order's products have a faint copy of those.
 func momentsOf(lane int) int {
 	switch lane {
 	case Thermal, Equipment, SecondOrder:

@@ -22,7 +22,7 @@ func otherValue(k keys.Key) string {
 		"definition": "like = 'group'", "other_system": "", "channel": "last", "tandem": "2", "mains_hz": "60", "coefficients": "1 0.1",
 		"filter": "typical", "port": "900", "balance": "900", "set_balance": "900", "set": "900", "cable": "0.4mm",
 		"carrier_leak_dbm0": "-30", "impulses_per_minute": "60000", "temperature_c": "30", "limit_dbm0": "0",
-		"echo_path": "0 0.3", "line_pilots_khz": "308", "broadcast_khz": "10",
+		"echo_path": "0 0.3", "line_pilots_khz": "308", "broadcast_khz": "10", "speech_dbm0": "-20",
 	}
 	if value, found := chosen[k.Name[strings.LastIndex(k.Name, ".")+1:]]; found {
 		return value
@@ -37,7 +37,8 @@ func otherValue(k keys.Key) string {
 
 // briefCall returns what both parties hear when A speaks loudly, and B joins in.
 func briefCall(s longlines.Scenario, seconds float64) ([]float32, error) {
-	simulator, err := longlines.New(s, longlines.Options{Threads: 1})
+	openSpeech := func(int) (longlines.Source, error) { return longlines.BuiltInVoice("builtin:clicks") }
+	simulator, err := longlines.New(s, longlines.Options{Threads: 1, OpenSpeech: openSpeech})
 	if err != nil {
 		return nil, err
 	}

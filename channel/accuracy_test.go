@@ -117,6 +117,9 @@ func randomFilter(random *rand.Rand, isLowPass bool) dsp.Cascade {
 }
 
 func TestRandomStableFiltersAreAccurateOrRefused(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a minute under emulation")
+	}
 	const trials = 40
 	random := rand.New(rand.NewPCG(1, 2))
 	refused := 0

@@ -4,4 +4,9 @@ package measure_test
 
 import "testing"
 
-func TestTwoHundredSpursAreAllFound(t *testing.T) { findSpurs(t, 200) }
+func TestTwoHundredSpursAreAllFound(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes half a minute")
+	}
+	findSpurs(t, 200)
+}

@@ -11,6 +11,9 @@ import (
 )
 
 func TestTheBudgetAgreesWithSignalsInEveryLinearBuiltIn(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes half a minute")
+	}
 	for _, name := range scenarios.Names() {
 		t.Run(name, func(t *testing.T) {
 			s := endsScenario(t, name, "")

@@ -26,6 +26,9 @@ func (m *powerMeter) Write(samples []float32) error {
 
 // The limiters and the channel filters come between the talkers and the line.
 func TestAMinuteOfVoicesPutsTheMeanLoadOnTheLine(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes half a minute")
+	}
 	power := func(load string, seconds int) float64 {
 		var m powerMeter
 		sim, err := longlines.New(plantScenario(t, "system=960 route.model=ideal traffic.load="+load), longlines.Options{

@@ -12,6 +12,10 @@ const helpFiles = `simulate signal g227 --level -15 --seconds 0.5 -o me.wav
 for name in you alice bob recording; do cp me.wav $name.wav; done
 simulate scenarios echo | tee mine.toml > my-route.toml
 echo 'terminal.filter = "typical"' > my-filter.toml
+printf '[[filter]]\nat = "group.send"\nfile = "a.csv"\n' >> my-filter.toml
+printf 'frequency_khz,loss_db,phase_deg\n50,0,0\n80,0,0\n120,0,0\n' | tee a.csv > b.csv
+for folder in speech near far; do mkdir $folder; cp me.wav $folder; done
+printf 'name,a,b\nfirst,alice.wav,bob.wav\n' > calls.csv
 printf 'from_hz,to_hz,max_loss_db\n300,3400,3\n' > limits.csv
 simulate mux --system group --in 1=me.wav -o group.wav
 simulate mux --system 960 --in 9.1.7=me.wav --seconds 0.1 -o line.sigmf-data
@@ -63,6 +67,10 @@ func TestEveryExampleInTheHelpRuns(t *testing.T) {
 				continue
 			case command == "listen" && !strings.Contains(line, "--devices"):
 				line += " --seconds 0.5"
+			case command == "bench" && strings.Contains(line, "--baseline"): // whose verdict must not depend on the machine
+				line += " --seconds 0.2 --tolerance-percent 1000"
+			case command == "bench":
+				line += " --seconds 0.2"
 			case command == "conformance": // which takes minutes, and has a test of its own
 				line = "timeout --preserve-status -s INT 2 " + line
 				status = interruptedStatus

@@ -75,6 +75,9 @@ func TestArchiveRunsOutsideTheCheckout(t *testing.T) {
 // The module comes from this repository through git, and its dependencies from the module
 // cache, so no other host is asked.
 func TestGoInstallFromAGitURL(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes half a minute")
+	}
 	repository := output(t, ".", nil, "git", "rev-parse", "--show-toplevel")
 	scratch := t.TempDir()
 	config := filepath.Join(scratch, "gitconfig")

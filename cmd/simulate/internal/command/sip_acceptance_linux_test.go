@@ -260,10 +260,11 @@ func TestBaresipsOnNeighbouringChannelsOverhearEachOther(t *testing.T) {
 	}
 
 	tryThrice(t, func() error {
+		// The pips come a second apart, since the clicks of a loud one would be read as part of a faint one.
 		tonesHz := []float64{820, 1220}
 		phones := []baresip{
-			ring("one", "A", s.Channels[0], pips(tonesHz[0], 5, 2, 3)),
-			ring("two", "A", s.Channels[1], pips(tonesHz[1], 5, 2, 3)),
+			ring("one", "A", s.Channels[0], pips(tonesHz[0], 5, 2)),
+			ring("two", "A", s.Channels[1], pips(tonesHz[1], 5, 3)),
 			ring("one", "B", s.Channels[0], pips(0, 4)),
 			ring("two", "B", s.Channels[1], pips(0, 4)),
 		}

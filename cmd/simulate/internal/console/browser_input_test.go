@@ -18,8 +18,13 @@ func (p tab) press(keys string) {
 // swipe puts a finger down on an element, at a share of its width, and moves it by so many pixels.
 func (p tab) swipe(selector string, share, rightPx, downPx float64) {
 	at := evaluate[struct{ X, Y float64 }](p, fmt.Sprintf(`
-		$(%[1]q).scrollIntoView({block: 'center'});
-		await new Promise(drawn => requestAnimationFrame(() => requestAnimationFrame(drawn)));
+		// An earlier swipe may have left the page gliding, and a touch would then only stop it.
+		for (let stillFrames = 0; stillFrames < 10;) {
+			$(%[1]q).scrollIntoView({block: 'center'});
+			const before = scrollY;
+			await new Promise(drawn => requestAnimationFrame(drawn));
+			stillFrames = scrollY === before ? stillFrames + 1 : 0;
+		}
 		window.scrolledFrom = scrollY;
 		const box = $(%[1]q).getBoundingClientRect();
 		return {x: box.x + %[2]g * box.width, y: box.y + box.height / 2}`, selector, share))

@@ -20,8 +20,17 @@ const (
 
 // Every channel of every plan carries a tone of its own frequency and level, so a
 // channel that is misplaced, inverted or exchanged with another shows.
-func TestFastAndPlainEnginesAgree(t *testing.T) {
+func TestFastAndPlainEnginesAgree(t *testing.T) { checkEnginesAgree(t, 1, largestQuickPlan) }
+
+// largestQuickPlan is the most channels that the plain engine takes in a second or so.
+const largestQuickPlan = 2700
+
+// checkEnginesAgree compares the two on every plan that has from least to most channels.
+func checkEnginesAgree(t *testing.T, least, most int) {
 	forEachPlan(t, func(t *testing.T, plan *group.Plan, table tabledPlan) {
+		if table.channels < least || table.channels > most {
+			t.Skip("another test has the plans of this size")
+		}
 		rng := rand.New(rand.NewPCG(uint64(table.channels), 2))
 		tones, voices := make([]channelTone, table.channels), make([]plain.Signal, table.channels)
 		for i := range tones {

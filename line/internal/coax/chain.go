@@ -82,7 +82,7 @@ func newChainDesign(d *design, topHz float64, stretchCount int) *chainDesign {
 	if err != nil {
 		deEmphasis = d.DeEmphasis // no filter follows so steep a level diagram more closely
 	}
-	noiseTaps := convolveTaps(nil, d.noiseTaps, d.Emphasis)
+	noiseTaps := plant.Convolve(nil, d.noiseTaps, d.Emphasis)
 	floats.Scale(2, noiseTaps)
 
 	return &chainDesign{

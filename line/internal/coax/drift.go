@@ -2,7 +2,6 @@ package coax
 
 import (
 	"math"
-	"slices"
 
 	"github.com/longlines-fdm/longlines/dsp"
 	"github.com/longlines-fdm/longlines/line/internal/plant"
@@ -105,17 +104,4 @@ func divideSeries(quotient, dividend, divisor []float64) {
 		}
 		quotient[n] = remainder / divisor[0]
 	}
-}
-
-// convolveTaps returns the impulse response of two filters in series. It uses the room in dst, which may be nil.
-func convolveTaps(dst, a, b []float64) []float64 {
-	length := len(a) + len(b) - 1
-	dst = slices.Grow(dst[:0], length)[:length]
-	clear(dst)
-	for i, x := range a {
-		for j, y := range b {
-			dst[i+j] += x * y
-		}
-	}
-	return dst
 }

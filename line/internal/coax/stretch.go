@@ -79,7 +79,7 @@ func (s *stretch) setFilters(drift *drift) {
 
 	tolerance := s.response.tolerance
 	whole := plant.TruncateTail(s.response.impulseResponse(), tolerance*factorToleranceShare)
-	s.lastTaps = convolveTaps(s.lastTaps, whole, drift.inversePowers[last])
+	s.lastTaps = plant.Convolve(s.lastTaps, whole, drift.inversePowers[last])
 	taps := s.lastTaps[:min(len(s.lastTaps), maxSpanTaps)]
 	s.repeaters[last].setTaps(plant.TruncateTail(taps, tolerance*(1-2*factorToleranceShare)))
 }

@@ -66,14 +66,5 @@ func CouplingTaps(system plant.System, nearEnd bool, plan *group.Plan) ([]float6
 	if err != nil {
 		return nil, err
 	}
-	return convolve(taps, directional), nil
-}
-
-// convolve returns the impulse response of two filters in series.
-func convolve(first, second []float64) []float64 {
-	both := make([]float64, len(first)+len(second)-1)
-	for i, tap := range first {
-		addScaled(both[i:], second, tap)
-	}
-	return both
+	return plant.Convolve(nil, taps, directional), nil
 }
